@@ -1,0 +1,477 @@
+//! A profile as it stands in its RON file. `docs/profiles.md` is the reference for authors.
+//!
+//! In a repeated group, `{n}` and `{k}` in ids, labels and gates stand for the first and the second counter.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::{Gate, Id, Label};
+use crate::link::{Parity, StopBits};
+use crate::modbus::{Framing, Table};
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ProfileSpec {
+    pub version: u32,
+    pub id: Id,
+    pub name: Label,
+    /// What kind of device this is, in a few words.
+    pub about: Option<Label>,
+    #[serde(default)]
+    pub family: Family,
+    #[serde(default)]
+    pub line: LineSpec,
+    #[serde(default)]
+    pub order: Order,
+    #[serde(default)]
+    pub addressing: Addressing,
+    /// A value with every bit set means "no data".
+    #[serde(default)]
+    pub all_ones_is_absent: bool,
+    /// A device for which all of these hold is this model for sure.
+    #[serde(default)]
+    pub recognise: Vec<Gate>,
+    /// Why nothing can be written to this model.
+    pub read_only: Option<Label>,
+    /// What the user does on the device to open protected settings.
+    pub unlock: Option<Label>,
+    /// Protected settings are open while any one of these holds.
+    #[serde(default)]
+    pub open_when: Vec<Gate>,
+    /// The family's own words for exception codes.
+    #[serde(default)]
+    pub exceptions: BTreeMap<u8, Label>,
+    #[serde(default)]
+    pub facts: Vec<FactSpec>,
+    /// Named lists of choices, or of bits, that parameters refer to.
+    #[serde(default)]
+    pub lists: BTreeMap<Id, Vec<Item>>,
+    /// Mapped but meaningless cells, which a merged read may span.
+    #[serde(default)]
+    pub reserved: Vec<Reserved>,
+    pub groups: Vec<GroupSpec>,
+    #[serde(default)]
+    pub commands: Vec<CommandSpec>,
+    /// Named record layouts. In them an `address` is a byte offset into the record.
+    #[serde(default)]
+    pub layouts: BTreeMap<Id, Vec<BlockSpec>>,
+    #[serde(default)]
+    pub archives: Vec<ArchiveSpec>,
+}
+
+/// The driver that does what data cannot say.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+pub enum Family {
+    #[default]
+    Plain,
+    Adi,
+    Ast,
+    /// Vzljot devices with registers, function 17 and function 65.
+    Vzljot,
+    UrsvV1,
+    VzljotRt,
+    Sipu,
+    Piu,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct LineSpec {
+    /// The speeds that the device can be set to, the likeliest first.
+    pub bauds: Vec<u32>,
+    pub parity: Parity,
+    pub stop_bits: StopBits,
+    /// The likeliest first.
+    pub framings: Vec<Framing>,
+    pub unit: u8,
+    /// An address that every device of this model answers.
+    pub any_unit: Option<u8>,
+    /// How long the device may take to begin its answer.
+    pub read_ms: u64,
+    pub write_ms: u64,
+    /// The most cells in one read.
+    pub max_read: u16,
+    /// Whether one register is written with function 6 rather than 16.
+    pub single_write: bool,
+}
+
+impl Default for LineSpec {
+    fn default() -> Self {
+        Self {
+            bauds: vec![9600],
+            parity: Parity::None,
+            stop_bits: StopBits::One,
+            framings: vec![Framing::Rtu],
+            unit: 1,
+            any_unit: None,
+            read_ms: 1000,
+            write_ms: 2000,
+            max_read: 125,
+            single_write: true,
+        }
+    }
+}
+
+/// The order on the wire of a number whose bytes are A (most significant), B, C and D.
+#[derive(Clone, Copy, Debug, Default, Deserialize, serde::Serialize, PartialEq, Eq)]
+pub enum Order {
+    #[default]
+    Abcd,
+    /// Low word first. Text and byte-wise dates then start in a register's low byte.
+    Cdab,
+    Badc,
+    Dcba,
+}
+
+/// What one address, a cell, holds.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+pub enum Addressing {
+    #[default]
+    Registers,
+    Bytes,
+}
+
+/// A number that gates can test, looked up from a parameter's value.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct FactSpec {
+    pub id: Id,
+    pub from: Id,
+    pub map: BTreeMap<i64, i64>,
+}
+
+/// One choice, or one bit, in which case `code` is the bit's number.
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Item {
+    pub code: i64,
+    pub name: Label,
+    /// Listed among the active faults while it is set or chosen.
+    #[serde(default)]
+    pub fault: bool,
+    #[serde(default)]
+    pub when: Vec<Gate>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Reserved {
+    pub table: Table,
+    pub address: u16,
+    pub count: u16,
+}
+
+/// Groups whose ids come out equal, after repeating or as written, are joined into one.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct GroupSpec {
+    pub id: Id,
+    pub name: Label,
+    /// A heading that gathers groups in the tree.
+    pub section: Option<Label>,
+    pub kind: GroupKind,
+    pub table: Table,
+    #[serde(default)]
+    pub repeat: Vec<Repeat>,
+    #[serde(default)]
+    pub when: Vec<Gate>,
+    #[serde(default)]
+    pub sentences: Vec<SentenceSpec>,
+    pub params: Vec<ParamSpec>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+pub enum GroupKind {
+    /// Read on connecting and on request.
+    Info,
+    /// Changes by itself, so it is polled.
+    Live,
+    /// Saved to settings files and compared, whether writable or not.
+    Settings,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Repeat {
+    pub count: u16,
+    pub stride: u16,
+    /// The counter's first value.
+    #[serde(default = "one")]
+    pub first: u16,
+    /// A fact that says how many of the instances this device has.
+    pub limit: Option<Id>,
+}
+
+fn one() -> u16 {
+    1
+}
+
+/// Several parameters read aloud: the parts whose gates hold are joined, and `{id}` gives that parameter in words.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SentenceSpec {
+    pub id: Id,
+    pub name: Label,
+    pub parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Part {
+    #[serde(default)]
+    pub when: Vec<Gate>,
+    pub text: Label,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ParamSpec {
+    pub id: Id,
+    /// Clear without its group: plots, reports and events show it alone.
+    pub name: Label,
+    pub note: Option<Label>,
+    /// In place of the group's.
+    pub table: Option<Table>,
+    /// The wire address, of the first instance if repeated.
+    pub address: u16,
+    /// In place of the strides of the group's repeats.
+    pub strides: Option<Vec<u16>>,
+    #[serde(rename = "type")]
+    pub kind: Type,
+    /// In place of the profile's.
+    pub order: Option<Order>,
+    /// The lowest and highest bit of a packed field. A write keeps the other bits.
+    pub bits: Option<(u8, u8)>,
+    /// How many cells above `address` a total keeps its fraction, in the same type.
+    pub fraction: Option<u16>,
+    /// The English symbol.
+    pub unit: Option<String>,
+    /// The value is the stored number times this.
+    pub scale: Option<f64>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    #[serde(default)]
+    pub except: Vec<i64>,
+    pub choices: Option<Id>,
+    pub flags: Option<Id>,
+    #[serde(default)]
+    pub show: Show,
+    #[serde(default)]
+    pub access: Access,
+    #[serde(default)]
+    pub when: Vec<Gate>,
+    #[serde(default)]
+    pub variants: Vec<Variant>,
+    pub role: Option<Role>,
+    /// How values over time combine.
+    pub tally: Option<Tally>,
+    /// Shown on the overview and in a new plot's choice.
+    #[serde(default)]
+    pub overview: bool,
+    /// Belongs to one unit, so it is not copied to another unless the user asks.
+    #[serde(default)]
+    pub own: bool,
+    /// A password: masked wherever it is shown or logged.
+    #[serde(default)]
+    pub secret: bool,
+    /// The parameter that holds this one's ADC code.
+    pub adc: Option<Id>,
+}
+
+/// Where cells are registers, a one-byte type is a register's low byte; its high byte is written as 0.
+#[derive(Clone, Copy, Debug, Deserialize, serde::Serialize, PartialEq, Eq)]
+pub enum Type {
+    /// A coil or a discrete input.
+    Bool,
+    U8,
+    I8,
+    U16,
+    I16,
+    U32,
+    I32,
+    U64,
+    I64,
+    F32,
+    F64,
+    /// Eight decimal digits in 32 bits.
+    Bcd32,
+    /// So many bytes of Windows-1251, padded with NULs.
+    Text(u16),
+    Bytes(u16),
+    Time(TimeForm),
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, serde::Serialize, PartialEq, Eq)]
+pub enum TimeForm {
+    /// Wall-clock seconds from 1970 in 32 bits.
+    Unix,
+    /// Six BCD bytes: second, minute, hour, day, month, year − 2000.
+    BcdSmhDmy,
+    /// Six binary bytes: day, month, year − 2000, hour, minute, second.
+    DmyHms,
+    /// Seven binary bytes: hour, minute, second, day, month, and the year in 16 bits.
+    HmsDmYear,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+pub enum Show {
+    #[default]
+    Plain,
+    Hex,
+    /// High byte, a point, low byte: 0x0203 is 2.03.
+    Version,
+    /// A choice with its code beside it, for lists in which names repeat.
+    Coded,
+}
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+pub enum Access {
+    #[default]
+    Read,
+    Write,
+    /// Written only after the device is unlocked.
+    Protected,
+    /// Used by the driver's own procedures. No read or edit touches it, and no merged read spans it.
+    Service,
+}
+
+/// What differs in a parameter while the gates hold. Every matching variant applies, in order.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Variant {
+    pub when: Vec<Gate>,
+    #[serde(rename = "type")]
+    pub kind: Option<Type>,
+    pub order: Option<Order>,
+    pub unit: Option<String>,
+    pub except: Option<Vec<i64>>,
+    pub choices: Option<Id>,
+}
+
+/// What generic code may use a parameter or a record's field for.
+#[derive(Clone, Debug, Deserialize, PartialEq, Eq)]
+pub enum Role {
+    Serial,
+    Firmware,
+    /// A checksum or identifier of the program.
+    Software,
+    /// A checksum of the settings or the calibration.
+    Seal,
+    Clock,
+    /// The largest clock correction that the device will take now, in seconds.
+    ClockAllowance,
+    Address,
+    /// The speed for each code, from 0.
+    Baud(Vec<u32>),
+    Parity(BTreeMap<i64, Parity>),
+    /// 1 or 2.
+    StopBits,
+    /// One step of the device's running task, shown on the overview.
+    Task,
+    /// In a record: its time, or when the event began.
+    Time,
+    /// In a record: which event it is.
+    Code,
+    /// In a record: when the event ended.
+    End,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+pub enum Tally {
+    /// A counter that only rises.
+    Total,
+    /// An amount for one interval.
+    Sum,
+    /// Time in an abnormal state during one interval.
+    Abnormal,
+    /// Time in an abnormal state, as a counter that only rises.
+    AbnormalTotal,
+    Mean,
+    Min,
+    Max,
+}
+
+/// One write of `code` at `address`, with the arguments at their own addresses and 0 between them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct CommandSpec {
+    pub id: Id,
+    pub name: Label,
+    pub note: Option<Label>,
+    pub table: Table,
+    pub address: u16,
+    pub code: u16,
+    /// The least number of registers written.
+    #[serde(default = "one")]
+    pub span: u16,
+    /// `Write` or `Protected`.
+    pub access: Access,
+    #[serde(default)]
+    pub args: Vec<ParamSpec>,
+    /// What is lost or put at risk. The user confirms it first.
+    pub warning: Option<Label>,
+    /// The archives that it empties, so that they can be downloaded first.
+    #[serde(default)]
+    pub erases: Vec<Id>,
+    pub role: Option<CommandRole>,
+    #[serde(default)]
+    pub when: Vec<Gate>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+pub enum CommandRole {
+    /// Its one argument is the time. Without such a command, the clock is set by writing its parameter.
+    SetClock,
+    /// Its one argument is the shift in seconds.
+    CorrectClock,
+    ResetMaxima,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BlockSpec {
+    #[serde(default)]
+    pub repeat: Vec<Repeat>,
+    pub fields: Vec<ParamSpec>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ArchiveSpec {
+    pub id: Id,
+    pub name: Label,
+    pub kind: ArchiveKind,
+    pub layout: Id,
+    /// Where the driver finds it: a content type, an array number or an address.
+    pub source: u16,
+    /// The ring's length in records and a record's in bytes; 0 where the driver learns them from the device.
+    #[serde(default)]
+    pub capacity: u16,
+    #[serde(default)]
+    pub size: u16,
+    pub check: Option<Check>,
+    /// The layout comes from a related device and not from this one's manual.
+    #[serde(default)]
+    pub unconfirmed: bool,
+    #[serde(default)]
+    pub when: Vec<Gate>,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+pub enum ArchiveKind {
+    Hourly,
+    Daily,
+    Monthly,
+    /// Periodic, with a step that the record does not give.
+    Variable,
+    Events,
+}
+
+/// What a record's last byte holds about those before it.
+#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
+pub enum Check {
+    /// Their XOR, starting from 0xFF.
+    Xor,
+    Sum,
+}
