@@ -1,1 +1,21 @@
+//! A desktop configurator for Russian Modbus metering devices.
+//!
+//! The library exports only the two programs' entry points. `docs/architecture.md` describes the layers.
 
+mod cli;
+mod device;
+mod job;
+mod link;
+mod modbus;
+mod profile;
+mod report;
+mod sim;
+mod store;
+#[cfg(test)]
+mod tests;
+mod text;
+mod ui;
+mod worker;
+
+pub use cli::run as run_cli;
+pub use ui::run as run_window;

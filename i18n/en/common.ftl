@@ -1,0 +1,13 @@
+about-device = Device
+about-firmware = Firmware
+about-unit = Address
+about-framing = Framing
+about-not-given = not reported
+port-none = No serial ports. Plug an adapter in.
+file-saved = Saved: { $path }
+command-done = Done: { $command }.
+clock-device = Device clock
+clock-computer = Computer clock
+clock-drift = Drift
+clock-set-question = Set the device's clock to the computer's?
+clock-correct-question = Shift the device's clock by { $shift }?

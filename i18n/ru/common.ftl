@@ -1,0 +1,13 @@
+about-device = Прибор
+about-firmware = Версия ПО
+about-unit = Сетевой адрес
+about-framing = Протокол
+about-not-given = не сообщается
+port-none = Последовательных портов нет. Подключите адаптер.
+file-saved = Сохранено: { $path }
+command-done = Выполнено: { $command }.
+clock-device = Часы прибора
+clock-computer = Часы компьютера
+clock-drift = Расхождение
+clock-set-question = Установить часы прибора по часам компьютера?
+clock-correct-question = Сдвинуть часы прибора на { $shift }?

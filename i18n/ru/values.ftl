@@ -1,0 +1,81 @@
+span-seconds = { $s } с
+span-minutes = { $m } мин { $s } с
+span-hours = { $h } ч { $m } мин
+span-days = { $d } сут { $h } ч
+value-bit = бит { $bit }
+value-no-flags = нет
+doubt-out-of-range = вне допустимых пределов
+doubt-not-finite = не число
+doubt-unknown-code = неизвестный код
+doubt-malformed = невозможное значение
+absent-no-data = нет данных
+absent-not-fitted = нет в этом исполнении
+absent-refused = прибор отказал (код { $code })
+absent-not-read = не прочитано
+absent-service = служебный, не читается
+allowed-text = текст до { $length } { $length ->
+        [one] знака
+        [few] знаков
+       *[other] знаков
+    }, русскими или латинскими буквами
+allowed-bytes = { $length } { $length ->
+        [one] байт
+        [few] байта
+       *[other] байт
+    } в шестнадцатеричной записи
+allowed-time = дата и время, например 14.03.2025 09:26:53
+allowed-between = от { $min } до { $max }
+allowed-from = не меньше { $min }
+allowed-to = не больше { $max }
+allowed-number = число, например 0,25
+allowed-step = { $range } с шагом { $step }
+allowed-except = { $range }, кроме { $except }
+bad-value = { $why }; допустимо: { $allowed }
+bad-not-a-number = это не число
+bad-not-whole = такую дробь прибор не хранит
+bad-out-of-range = вне допустимых пределов
+bad-not-a-choice = такого варианта нет
+bad-not-a-time = такую дату прибор не примет
+bad-text = текст не помещается или содержит недопустимый знак
+bad-bytes = неверные байты
+event-unknown = Событие с неизвестным кодом { $code }
+event-register = Регистр { $address }
+event-until = { $event }, до { $end }
+event-only-end = { $event }, до { $end }; начало не записано
+event-no-end = { $event }; окончание не записано
+event-continues = { $event }; продолжается
+column-time = Время
+column-event = Событие
+archive-records = { $count } { $count ->
+        [one] запись
+        [few] записи
+       *[other] записей
+    }
+archive-none = У этого прибора нет архивов.
+archive-unconfirmed = Формат этого архива не подтверждён: он взят у родственного прибора. Сверьте несколько записей с индикатором.
+archive-gap = нет данных: { $count } { $count ->
+        [one] интервал
+        [few] интервала
+       *[other] интервалов
+    }
+table-coil = катушки
+table-discrete = дискретные входы
+table-holding = регистры хранения
+table-input = входные регистры
+meaning-read = чтение: { $table } { $cells }
+meaning-write = запись: { $table } { $cells }
+meaning-written = записано: { $cells }
+meaning-file = чтение файла { $file }, запись { $record }
+meaning-report-id = запрос сведений о приборе
+meaning-loop-back = проверка связи
+meaning-data = данные, { $count } { $count ->
+        [one] байт
+        [few] байта
+       *[other] байт
+    }
+meaning-exception = отказ функции { $function }: { $words } (код { $code })
+meaning-other = функция { $function }
+meaning-text = служебный текст
+meaning-discarded = отброшено: эхо, помеха или запоздавший ответ
+meaning-silence = нет ответа
+meaning-missed = нет годного ответа

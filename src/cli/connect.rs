@@ -1,0 +1,179 @@
+//! From the link options to an identified device.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::terminal::Terminal;
+use super::{Console, Result};
+use crate::device::{Seek, Session, identify};
+use crate::job::Context;
+use crate::link::{Clock, Endpoint, Line, LineSettings, Listener, Parity, Serial, StopBits, Tcp, Transport, Wire};
+use crate::modbus::Framing;
+use crate::profile::Profile;
+use crate::sim::{Bench, Loopback, Pace};
+use crate::text::tr;
+
+/// How long `--listen` waits for a device to call.
+const CALL_WAIT: Duration = Duration::from_secs(600);
+
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Link")]
+pub struct LinkArgs {
+    /// Serial port, such as COM4 or /dev/ttyUSB0
+    #[arg(long, group = "way", value_name = "NAME")]
+    pub port: Option<String>,
+    /// Call a device or a gateway
+    #[arg(long, group = "way", value_name = "HOST:PORT")]
+    pub tcp: Option<String>,
+    /// Wait for a device to call this address
+    #[arg(long, group = "way", value_name = "HOST:PORT")]
+    pub listen: Option<String>,
+    /// Use simulated devices
+    #[arg(long, group = "way")]
+    pub demo: bool,
+    #[command(flatten)]
+    pub wire: WireArgs,
+    /// The adapter returns what is sent
+    #[arg(long)]
+    echo: bool,
+    /// Time for a reply to begin [default: the profile's]
+    #[arg(long, value_name = "MS", value_parser = clap::value_parser!(u64).range(1..=600_000))]
+    timeout: Option<u64>,
+    /// Further tries of a read that gets no reply
+    #[arg(long, value_name = "N", default_value_t = 2)]
+    retries: u8,
+    /// Silence before each request, if the device needs more than the standard's
+    #[arg(long, value_name = "MS", default_value_t = 0, value_parser = clap::value_parser!(u64).range(0..=60_000))]
+    pause: u64,
+    /// Model, as `devices` lists them [default: recognised]
+    #[arg(long, value_name = "ID")]
+    pub device: Option<String>,
+    /// Network address [default: the profile's]
+    #[arg(long, value_name = "N")]
+    pub unit: Option<u8>,
+    /// Address the device by its serial number
+    #[arg(long, value_name = "N", conflicts_with = "unit")]
+    serial: Option<u64>,
+    /// What to file a device with no serial number under [default: its port and address]
+    #[arg(long)]
+    name: Option<String>,
+}
+
+/// What both ends of a line must agree on.
+#[derive(Clone, clap::Args)]
+pub struct WireArgs {
+    /// Speed [default: the profile's]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(50..=4_000_000))]
+    pub baud: Option<u32>,
+    /// Parity [default: the profile's]
+    #[arg(long, value_parser = named([("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd)]))]
+    parity: Option<Parity>,
+    /// Stop bits [default: the profile's]
+    #[arg(long, value_parser = named([("1", StopBits::One), ("2", StopBits::Two)]))]
+    stop_bits: Option<StopBits>,
+    /// Framing [default: found out]
+    #[arg(long, value_parser = named(Framing::ALL.map(|framing| (framing.id(), framing))))]
+    pub framing: Option<Framing>,
+    /// Hold DTR low
+    #[arg(long)]
+    no_dtr: bool,
+    /// Hold RTS low
+    #[arg(long)]
+    no_rts: bool,
+}
+
+fn named<T: Copy + Send + Sync + 'static, const N: usize>(
+    all: [(&'static str, T); N],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.map(|(name, _)| name))
+        .map(move |typed| all.iter().find(|(name, _)| *name == typed).unwrap_or(&all[0]).1)
+}
+
+impl WireArgs {
+    pub fn wire(&self, model: Option<&Profile>) -> Wire {
+        let usual = model.map(Profile::usual_wire).unwrap_or_default();
+        Wire {
+            baud: self.baud.unwrap_or(usual.baud),
+            parity: self.parity.unwrap_or(usual.parity),
+            stop_bits: self.stop_bits.unwrap_or(usual.stop_bits),
+            dtr: !self.no_dtr,
+            rts: !self.no_rts,
+        }
+    }
+}
+
+/// An open line, with nothing on it identified yet.
+pub struct Opened<'a> {
+    pub line: Line,
+    pub terminal: Terminal<'a>,
+    pub seek: Seek,
+}
+
+impl LinkArgs {
+    pub fn model(&self, console: &Console) -> Result<Option<Arc<Profile>>> {
+        self.device.as_deref().map(|id| console.model(id)).transpose()
+    }
+
+    pub fn endpoint(&self) -> Option<Endpoint> {
+        (self.port.clone().map(Endpoint::Port))
+            .or(self.tcp.clone().map(Endpoint::Tcp))
+            .or(self.listen.clone().map(Endpoint::Listen))
+    }
+
+    pub fn settings(&self, model: Option<&Profile>) -> LineSettings {
+        let (wire, framing) = (self.wire.wire(model), self.wire.framing);
+        LineSettings {
+            wire,
+            framing,
+            timeout_ms: self.timeout,
+            retries: self.retries,
+            echo: self.echo,
+            pause_ms: self.pause,
+        }
+    }
+
+    pub fn open<'a>(&self, console: &'a Console) -> Result<Opened<'a>> {
+        let (t, model, endpoint) = (console.t, self.model(console)?, self.endpoint());
+        let mut demo = None;
+        let transport: Box<dyn Transport> = match &endpoint {
+            Some(Endpoint::Port(name)) => Box::new(Serial::new(name)),
+            Some(Endpoint::Tcp(address)) => Box::new(Tcp::dial(address)),
+            Some(Endpoint::Listen(address)) => {
+                let listener = Listener::bind(address)?;
+                console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
+                Box::new(Tcp::answer(listener, CALL_WAIT))
+            }
+            None if self.demo => {
+                console.note(t.get("cli-demo"));
+                let bench =
+                    model.as_ref().map_or_else(|| Bench::demo(Clock::Real), |model| Bench::of([model], Clock::Real));
+                Box::new(Loopback::new(demo.insert(bench).clone(), Pace::Instant))
+            }
+            None => return Err(super::Failure::usage(t.get("cli-needs-link"))),
+        };
+        let mut line = Line::new(transport, self.settings(model.as_deref()), Clock::Real);
+        line.open(&console.cancel)?;
+        let seek = Seek {
+            model,
+            unit: self.unit,
+            serial: self.serial,
+            likely_framing: endpoint.as_ref().map_or(Some(Framing::Rtu), Endpoint::likely_framing),
+            name: self.name.clone(),
+            place: endpoint.map_or_else(|| "demo".to_owned(), |endpoint| endpoint.to_string()),
+        };
+        Ok(Opened { line, terminal: Terminal::new(console, demo), seek })
+    }
+
+    /// Opens the line, identifies the device and does the work.
+    pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
+        let Opened { mut line, mut terminal, seek } = self.open(console)?;
+        let device = identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek)?;
+        let store = console.store(self.demo);
+        work(&mut Context {
+            session: Session::new(&mut line, &mut terminal, device, console.cancel.clone()),
+            store: &store,
+        })
+    }
+}

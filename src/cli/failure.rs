@@ -1,0 +1,68 @@
+//! How a command fails: a message, and the exit code that scripts go by.
+
+use std::process::ExitCode;
+
+use super::Console;
+use crate::device::DeviceError;
+use crate::job::{InputError, JobError};
+use crate::link::{LinkError, OpenFault};
+use crate::store::{Fault, StoreError};
+use crate::text::Tell;
+
+pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
+
+pub struct Failure {
+    code: u8,
+    what: Box<dyn Tell>,
+}
+
+impl Failure {
+    /// Exit 1: the device, the line or the disk failed.
+    pub fn failed(what: impl Tell + 'static) -> Self {
+        Self { code: 1, what: Box::new(what) }
+    }
+
+    /// Exit 2: bad usage or input.
+    pub fn usage(what: impl Tell + 'static) -> Self {
+        Self { code: 2, what: Box::new(what) }
+    }
+
+    /// Whoever reads our output has stopped, as `head` does. That is no failure.
+    pub fn output_closed() -> Self {
+        Self { code: 0, what: Box::new(String::new()) }
+    }
+
+    pub fn report(self, console: &Console) -> ExitCode {
+        if self.code != 0 {
+            console.note(self.what.tell(console.t));
+        }
+        ExitCode::from(self.code)
+    }
+}
+
+impl From<JobError> for Failure {
+    fn from(error: JobError) -> Self {
+        let usage = match &error {
+            JobError::Input(_) | JobError::Device(DeviceError::Unsupported) => true,
+            JobError::Device(DeviceError::Unrecognised { candidates, .. }) => !candidates.is_empty(),
+            JobError::Device(DeviceError::Link(LinkError::Open { fault, .. })) => *fault == OpenFault::BadAddress,
+            JobError::Store(StoreError { fault, .. }) => matches!(
+                fault,
+                Fault::Missing | Fault::TooLarge | Fault::NotText | Fault::Source(_) | Fault::IdTaken(_)
+            ),
+            _ => false,
+        };
+        if usage { Self::usage(error) } else { Self::failed(error) }
+    }
+}
+
+macro_rules! through_job_error {
+    ($($error:ty),+) => {$(
+        impl From<$error> for Failure {
+            fn from(error: $error) -> Self {
+                JobError::from(error).into()
+            }
+        }
+    )+};
+}
+through_job_error!(DeviceError, InputError, LinkError, StoreError);

@@ -1,0 +1,138 @@
+//! The command line: a front over the same jobs as the window. Each command has a file, with its own arguments.
+
+mod archive;
+mod average;
+mod clock;
+mod collect;
+mod command;
+mod connect;
+mod console;
+mod failure;
+mod history;
+mod json;
+mod lists;
+mod profile;
+mod raw;
+mod read;
+mod report;
+mod scan;
+mod settings;
+mod simulate;
+mod terminal;
+mod verify;
+mod watch;
+mod write;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::connect::LinkArgs;
+use self::console::Console;
+use self::failure::{Failure, Result};
+use crate::text::Lang;
+
+/// Reads, sets up and backs up Modbus metering devices.
+///
+/// Results go to standard output, progress and prompts to standard error.
+/// Exit codes: 0 success, 1 the device or the line failed, 2 bad usage or input.
+#[derive(Parser)]
+#[command(name = "meterbench-cli", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+struct Common {
+    /// Print JSON
+    #[arg(long, global = true)]
+    json: bool,
+    /// Answer every confirmation with yes; a device's button is still waited for
+    #[arg(long, global = true)]
+    yes: bool,
+    /// Language of names and messages [default: the system's]
+    #[arg(long, global = true)]
+    lang: Option<Lang>,
+    /// Folder of the database, the user's profiles and the log
+    #[arg(long, global = true, value_name = "DIR")]
+    data_dir: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// List this computer's serial ports
+    Ports,
+    /// List the supported models
+    Devices,
+    /// Tell which device answers
+    Identify(LinkArgs),
+    /// Read parameters
+    Read(read::Args),
+    /// Write settings, and read them back
+    Write(write::Args),
+    /// Run one of the device's commands, or list them
+    #[command(name = "command")]
+    Run(command::Args),
+    /// Show, set or correct the device's clock
+    Clock(clock::Args),
+    /// Read parameters again and again
+    Watch(watch::Args),
+    /// Download what is new in an archive, then print what is stored
+    Archive(archive::Args),
+    /// Find the devices on a line
+    Scan(scan::Args),
+    /// Send any PDU
+    Raw(raw::Args),
+    /// Make a profile from a register list
+    Profile(profile::Args),
+    /// Save, compare and load settings files
+    Settings(settings::Args),
+    /// List what was written, when and by whom
+    History(history::Args),
+    /// Make a printable report
+    Report(report::Args),
+    /// Download what is new from every device of a project
+    Collect(collect::Args),
+    /// Average parameters over a time
+    Average(average::Args),
+    /// Run a verification plan
+    Verify(verify::Args),
+    /// Serve simulated devices to other programs
+    Simulate(simulate::Args),
+    /// Print a completion script for a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+/// Runs the command line on the process's own arguments.
+pub fn run() -> ExitCode {
+    let Cli { command, common } = Cli::parse();
+    let console = Console::start(common);
+    let done = match command {
+        Command::Ports => lists::ports(&console),
+        Command::Devices => lists::devices(&console),
+        Command::Identify(link) => read::identify(&console, &link),
+        Command::Read(args) => read::run(&console, &args),
+        Command::Write(args) => write::run(&console, &args),
+        Command::Run(args) => command::run(&console, &args),
+        Command::Clock(args) => clock::run(&console, &args),
+        Command::Watch(args) => watch::run(&console, &args),
+        Command::Archive(args) => archive::run(&console, &args),
+        Command::Scan(args) => scan::run(&console, &args),
+        Command::Raw(args) => raw::run(&console, &args),
+        Command::Profile(args) => profile::run(&console, &args),
+        Command::Settings(args) => settings::run(&console, &args),
+        Command::History(args) => history::run(&console, &args),
+        Command::Report(args) => report::run(&console, &args),
+        Command::Collect(args) => collect::run(&console, &args),
+        Command::Average(args) => average::run(&console, &args),
+        Command::Verify(args) => verify::run(&console, &args),
+        Command::Simulate(args) => simulate::run(&console, &args),
+        Command::Completions { shell } => lists::completions(&console, shell, <Cli as clap::CommandFactory>::command()),
+    };
+    done.map_or_else(|failure| failure.report(&console), |()| ExitCode::SUCCESS)
+}

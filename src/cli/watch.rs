@@ -1,0 +1,96 @@
+//! `watch`.
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde_json::json;
+
+use super::{Console, Failure, LinkArgs, Result, json};
+use crate::device::Snapshot;
+use crate::job::{InputError, sample, select, usually_watched};
+use crate::profile::{Param, Profile};
+use crate::report::{Cell, CsvWriter};
+use crate::store::Fault;
+use crate::text::Tell;
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    sampling: Sampling,
+    /// Also write each sample to this CSV file, as it arrives
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+#[derive(clap::Args)]
+pub struct Sampling {
+    /// Parameters or groups [default: those of the overview]
+    #[arg(value_name = "ID")]
+    names: Vec<String>,
+    /// Time from one sample to the next; 0 is as fast as the line goes
+    #[arg(long, value_name = "MS", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(0..=86_400_000))]
+    every: u64,
+    /// Stop after so many samples [default: on Ctrl+C]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    count: Option<u64>,
+}
+
+impl Sampling {
+    pub fn params<'a>(&self, profile: &'a Profile) -> Result<Vec<&'a Param>, InputError> {
+        if self.names.is_empty() { Ok(usually_watched(profile)) } else { select(profile, &self.names) }
+    }
+
+    pub fn pace(&self) -> (Duration, Option<u64>) {
+        (Duration::from_millis(self.every), self.count)
+    }
+}
+
+pub fn run(console: &Console, args: &Args) -> Result {
+    let t = console.t;
+    args.link.with_device(console, |context| {
+        let profile = context.profile();
+        let params = args.sampling.params(&profile)?;
+        let headings: Vec<String> =
+            std::iter::once(t.get("column-time")).chain(params.iter().map(|param| t.heading(param))).collect();
+        let disk = |error: std::io::Error| Fault::from(error).at(args.out.as_deref().unwrap_or(Path::new("")));
+        let mut file = args
+            .out
+            .as_ref()
+            .map(|path| CsvWriter::start(t, File::create(path)?, &headings))
+            .transpose()
+            .map_err(disk)?;
+        if !console.json {
+            console.say(headings.join("\t"))?;
+        }
+        let (mut answered, mut last_error) = (false, None);
+        sample(context, &params, args.sampling.pace(), |_, snapshot, error| {
+            answered |= error.is_none();
+            if let Some(error) = error.as_ref().filter(|_| error != last_error) {
+                console.note(error.tell(t));
+            }
+            last_error = error;
+            if let Some(file) = &mut file {
+                let cells = params.iter().map(|param| Cell::of(t, param, snapshot.get(&param.id)));
+                file.row(&std::iter::once(Cell::Time(snapshot.time)).chain(cells).collect::<Vec<_>>())
+                    .and_then(|()| file.flush())
+                    .map_err(disk)?;
+            }
+            print(console, &params, snapshot)
+        })?;
+        last_error.filter(|_| !answered).map_or(Ok(()), |error| Err(Failure::failed(error)))
+    })
+}
+
+fn print(console: &Console, params: &[&Param], snapshot: &Snapshot) -> Result {
+    let t = console.t;
+    if console.json {
+        let (values, suspect) = json::values(params.iter().map(|param| (*param, snapshot.get(&param.id).clone())));
+        let millisecond = snapshot.time.and_utc().timestamp_subsec_millis();
+        return console.say(json!({"time": json::time(snapshot.time), "millisecond": millisecond, "values": values, "suspect": suspect}));
+    }
+    let cells: String = params.iter().map(|param| format!("\t{}", t.reading(param, snapshot.get(&param.id)))).collect();
+    console.say(t.time(snapshot.time) + &cells)
+}

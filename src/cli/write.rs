@@ -1,0 +1,88 @@
+//! `write`, and the review that every writing of settings goes through.
+
+use serde_json::json;
+
+use super::{Console, Failure, LinkArgs, Result, json};
+use crate::job::{Applied, Change, Context, Edit, Fate, apply, parse_edit, review};
+use crate::profile::{Profile, Reading};
+use crate::text::{Tell, tr};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[arg(value_name = "ID=VALUE", required = true)]
+    edits: Vec<String>,
+    /// Show old and new values, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+pub fn run(console: &Console, args: &Args) -> Result {
+    let t = console.t;
+    let pairs: Option<Vec<_>> = args.edits.iter().map(|edit| edit.split_once('=')).collect();
+    let pairs = pairs.ok_or_else(|| Failure::usage(t.get("cli-needs-equals")))?;
+    let parse = |profile: &Profile| {
+        pairs.iter().map(|(id, typed)| parse_edit(profile, id.trim(), typed)).collect::<Result<Vec<_>, _>>()
+    };
+    // With the model known, a bad value is refused before the line is even opened.
+    args.link.model(console)?.as_deref().map(parse).transpose()?;
+    args.link.with_device(console, |context| {
+        let edits = parse(&context.profile())?;
+        if args.dry_run {
+            let changes = review(context, &edits)?;
+            let listed: Vec<_> = changes
+                .iter()
+                .map(|change| entry(change, if change.changes_anything() { "planned" } else { "same" }))
+                .collect();
+            return console.result(
+                json::about(&context.session.device, json!({"results": listed})),
+                changes.iter().map(|change| vec![change.tell(t)]),
+            );
+        }
+        let results = review_and_apply(console, context, &edits)?;
+        print_results(console, context, &results)
+    })
+}
+
+/// Shows old and new, asks, and writes.
+pub fn review_and_apply(console: &Console, context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
+    let t = console.t;
+    let changes: Vec<Change> = review(context, edits)?.into_iter().filter(Change::changes_anything).collect();
+    if !changes.is_empty() {
+        changes.iter().for_each(|change| console.note(change.tell(t)));
+        let device = &context.session.device;
+        console.confirm(&tr!(t, "cli-write-question", device = t.device(&device.profile, &device.identity)))?;
+    }
+    Ok(apply(context, edits)?)
+}
+
+/// Fails unless every parameter now holds what was asked.
+pub fn print_results(console: &Console, context: &Context, results: &[Applied]) -> Result {
+    let t = console.t;
+    let listed = results.iter().map(|applied| {
+        let result = match applied.fate {
+            Fate::Same => "same",
+            Fate::Written => "written",
+            Fate::Differs(_) => "differs",
+            Fate::Failed(_) => "failed",
+            Fate::Unknown(_) => "unknown",
+            Fate::Skipped => "skipped",
+        };
+        let mut listed = entry(&applied.change, result);
+        listed["text"] = json!(applied.tell(t));
+        listed
+    });
+    let rows = results
+        .iter()
+        .map(|applied| vec![applied.change.param.id.to_string(), applied.change.tell(t), applied.tell(t)]);
+    console.result(json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>()})), rows)?;
+    match results.iter().find(|applied| !applied.fate.is_good() && applied.fate != Fate::Skipped) {
+        Some(applied) => Err(Failure::failed(format!("{}: {}", t.label(&applied.change.param.name), applied.tell(t)))),
+        None => Ok(()),
+    }
+}
+
+fn entry(Change { param, old, new }: &Change, result: &str) -> serde_json::Value {
+    json!({"id": param.id, "old": json::reading(param, old), "new": json::reading(param, &Reading::Good(new.clone())), "result": result})
+}

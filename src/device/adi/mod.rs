@@ -1,0 +1,75 @@
+//! The АДИ: a button opens its settings, and its archives are files of function 20.
+
+mod events;
+mod files;
+mod ring;
+
+use std::time::Duration;
+
+use super::{DeviceError, Download, Driver, Event, Progress, Purpose, Result, Session};
+use crate::modbus::{Effect, Table};
+use crate::profile::{Access, Archive, Gate, Profile, Value};
+
+const BUTTON_WAIT: Duration = Duration::from_secs(60);
+const BUTTON_POLL: Duration = Duration::from_millis(300);
+const ACCESS_DENIED: u8 = 129;
+
+pub(super) struct Adi;
+
+impl Driver for Adi {
+    fn write_cells(
+        &self,
+        session: &mut Session,
+        table: Table,
+        address: u16,
+        cells: &[u16],
+        purpose: Purpose,
+    ) -> Result<()> {
+        if purpose.access == Access::Protected {
+            // Authorizing twice does no harm, so one lost reply need not fail the write.
+            authorize(session)
+                .or_else(|error| if error.is_unconfirmed() { authorize(session) } else { Err(error) })
+                .map_err(DeviceError::certain)?;
+        }
+        session.write_standard(table, address, cells, purpose.effect)
+    }
+
+    fn unlock(&self, session: &mut Session) -> Result<()> {
+        let (profile, clock) = (session.device.profile.clone(), session.line.clock().clone());
+        let until = clock.now() + BUTTON_WAIT;
+        loop {
+            let snapshot = session.read_ids(profile.spec.open_when.iter().map(Gate::subject))?;
+            if profile.access_open(&snapshot.readings) == Some(true) {
+                session.host.progress(Progress::Busy);
+                return Ok(());
+            }
+            let left = until.checked_sub(clock.now()).ok_or(DeviceError::Locked)?;
+            session.host.progress(Progress::Button {
+                instruction: profile.spec.unlock.clone().ok_or(DeviceError::Locked)?,
+                left,
+            });
+            session.pause(BUTTON_POLL)?;
+        }
+    }
+
+    fn means_locked(&self, code: u8) -> bool {
+        code == ACCESS_DENIED
+    }
+
+    fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
+        ring::download(session, archive, download)
+    }
+
+    fn event(&self, profile: &Profile, archive: &Archive, record: &[u8]) -> Event {
+        events::describe(profile, archive, record)
+    }
+}
+
+/// The key may hold anything; the time goes into the event that the next write causes.
+fn authorize(session: &mut Session) -> Result<()> {
+    let profile = session.device.profile.clone();
+    let (key, stamp) = profile.param("auth_key").zip(profile.param("auth_time")).ok_or(DeviceError::Unsupported)?;
+    let mut cells = vec![0; key.width() as usize];
+    cells.extend(stamp.encode(&Value::Time(session.line.clock().wall()), &[]).ok_or(DeviceError::Unsupported)?);
+    session.write_standard(key.table, key.address, &cells, Effect::Write)
+}

@@ -1,0 +1,5 @@
+//! Not written yet.
+
+pub(super) struct Ast;
+
+impl super::Driver for Ast {}

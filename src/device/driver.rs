@@ -1,0 +1,102 @@
+//! The seam between generic code and a family's own procedures. The defaults are plain Modbus.
+
+use super::{Device, DeviceError, Download, Event, Result, Session, adi, identify};
+use crate::modbus::{Effect, Table};
+use crate::profile::{Access, Archive, Block, Family, Profile};
+
+/// How well a device fits a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Match {
+    No,
+    /// Nothing tells either way, so it is this model only if the user says so.
+    Possible,
+    /// Offered to the user, never assumed.
+    Likely,
+    Sure,
+}
+
+/// What a write is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Purpose {
+    pub access: Access,
+    pub effect: Effect,
+}
+
+pub trait Driver: Sync {
+    /// Tests the device against the session's profile with harmless reads. A refusal is passed up and counts as `No`.
+    /// It may note the firmware in the identity; the serial number and firmware parameters are read afterwards.
+    fn recognise(&self, session: &mut Session) -> Result<Match> {
+        identify::by_gates(session)
+    }
+
+    fn most_cells(&self, device: &Device) -> u16 {
+        device.profile.spec.line.max_read
+    }
+
+    fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
+        session.read_standard(block)
+    }
+
+    fn write_cells(
+        &self,
+        session: &mut Session,
+        table: Table,
+        address: u16,
+        cells: &[u16],
+        purpose: Purpose,
+    ) -> Result<()> {
+        session.write_standard(table, address, cells, purpose.effect)
+    }
+
+    /// Opens protected settings and commands, with the user's help.
+    fn unlock(&self, _session: &mut Session) -> Result<()> {
+        Ok(())
+    }
+
+    /// Whether this exception says that access has closed again.
+    fn means_locked(&self, _code: u8) -> bool {
+        false
+    }
+
+    /// Follows every `unlock` that succeeded, whatever came of the work.
+    fn relock(&self, _session: &mut Session) -> Result<()> {
+        Ok(())
+    }
+
+    /// Comes before a batch of settings is written.
+    fn begin_settings(&self, _session: &mut Session) -> Result<()> {
+        Ok(())
+    }
+
+    /// Comes after a batch of settings, only if every one of them was taken.
+    fn end_settings(&self, _session: &mut Session) -> Result<()> {
+        Ok(())
+    }
+
+    /// Hands over the records that are newer than the download's bookmark.
+    fn download(&self, _session: &mut Session, _archive: &Archive, _download: &mut Download) -> Result<()> {
+        Err(DeviceError::Unsupported)
+    }
+
+    /// What a record of an event archive tells.
+    fn event(&self, _profile: &Profile, archive: &Archive, record: &[u8]) -> Event {
+        Event::plain(archive, record)
+    }
+}
+
+struct Plain;
+
+impl Driver for Plain {}
+
+pub fn driver(profile: &Profile) -> &'static dyn Driver {
+    match profile.spec.family {
+        Family::Adi => &adi::Adi,
+        Family::Vzljot => &super::vzljot::Vzljot,
+        Family::UrsvV1 => &super::vzljot::UrsvV1,
+        Family::VzljotRt => &super::vzljot::VzljotRt,
+        Family::Sipu => &super::sipu::Sipu,
+        Family::Piu => &super::piu::Piu,
+        Family::Ast => &super::ast::Ast,
+        Family::Plain => &Plain,
+    }
+}

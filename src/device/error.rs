@@ -1,0 +1,52 @@
+//! What can go wrong with a device.
+
+use crate::link::LinkError;
+use crate::profile::{Id, Label};
+
+pub type Result<T, E = DeviceError> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum DeviceError {
+    #[error(transparent)]
+    Link(#[from] LinkError),
+    /// An exception, with the family's own words for it.
+    #[error("refused with exception {code}")]
+    Refused { code: u8, words: Option<Label> },
+    #[error("a reply makes no sense")]
+    Malformed,
+    /// Something answers, and it may be any of the candidates or none.
+    #[error("unit {unit} is not recognised; candidates: {candidates:?}")]
+    Unrecognised { unit: u8, candidates: Vec<Id> },
+    #[error("unit {unit} is not a {expected:?}")]
+    WrongModel { unit: u8, expected: Label },
+    /// Another device now sits at this address; `serial` is its own, if it is of the same model.
+    #[error("another device is at this address: {serial:?}")]
+    Replaced { serial: Option<u64> },
+    #[error("the device acknowledged a write and holds something else")]
+    NotTaken,
+    #[error("access was not opened in time")]
+    Locked,
+    #[error("the device has no such thing")]
+    Unsupported,
+}
+
+impl DeviceError {
+    pub const CANCELLED: Self = Self::Link(LinkError::Cancelled);
+
+    pub fn refusal(&self) -> Option<u8> {
+        if let Self::Refused { code, .. } = self { Some(*code) } else { None }
+    }
+
+    /// Whether a write or command went out and may have been carried out.
+    pub fn is_unconfirmed(&self) -> bool {
+        matches!(self, Self::Link(LinkError::Unconfirmed(_)))
+    }
+
+    /// For a preparatory write, whose unknown outcome leaves no doubt that the main one was not sent.
+    pub fn certain(self) -> Self {
+        match self {
+            Self::Link(LinkError::Unconfirmed(cause)) => Self::Link(*cause),
+            other => other,
+        }
+    }
+}

@@ -1,0 +1,273 @@
+//! Finding out what is at an address, with harmless reads only.
+
+use std::sync::Arc;
+
+use super::session::Memo;
+use super::{Device, DeviceError, Host, Identity, Match, Result, Route, Session};
+use crate::link::{Cancel, Line, LinkError, Medium};
+use crate::modbus::{Framing, Miss};
+use crate::profile::{Block, Catalog, Cuts, Facts, Gate, Id, Image, Param, Profile, Reading, Role, Show, plan};
+
+/// What the user has said about a device. Whatever is not said is looked for.
+#[derive(Clone, Debug, Default)]
+pub struct Seek {
+    pub model: Option<Arc<Profile>>,
+    pub unit: Option<u8>,
+    pub serial: Option<u64>,
+    /// Tried first when the line's framing is "Auto".
+    pub likely_framing: Option<Framing>,
+    /// For a device with no serial number. By default it is named after its place and its address.
+    pub name: Option<String>,
+    /// The line's name.
+    pub place: String,
+}
+
+/// Finds the device, and fits its profile to its firmware and model.
+pub fn identify(
+    line: &mut Line,
+    host: &mut dyn Host,
+    cancel: &Cancel,
+    catalog: &Catalog,
+    seek: &Seek,
+) -> Result<Device> {
+    let models: Vec<Arc<Profile>> =
+        seek.model.clone().map_or_else(|| catalog.iter().cloned().collect(), |model| vec![model]);
+    let tries = tries(line, &models, seek);
+    let mut failure = None::<(Miss, DeviceError)>;
+    // Where there are several guesses, each gets one quick try; only then is the likeliest given its retries.
+    let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, 0));
+    let again =
+        tries.first().filter(|_| tries.len() == 1 || line.settings().retries > 0).map(|attempt| (attempt, u8::MAX));
+    for ((route, models), retries) in quick.chain(again) {
+        let mut session = Session::new(line, host, Device::new(models[0].clone(), *route), cancel.clone());
+        session.retries = retries;
+        let mut found = session.recognise_among(models, seek.model.is_some());
+        if retries == 0
+            && matches!(&found, Err(DeviceError::Link(LinkError::NoReply { heard, .. })) if *heard > Miss::Echo)
+        {
+            session.retries = u8::MAX;
+            found = session.recognise_among(models, seek.model.is_some());
+        }
+        match found {
+            Ok(()) => {
+                session.retries = u8::MAX;
+                session.fit()?;
+                session.memo = None;
+                let unit = session.device.route.unit;
+                session.device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
+                return Ok(session.device);
+            }
+            Err(error @ DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))) => {
+                let heard =
+                    if let DeviceError::Link(LinkError::NoReply { heard, .. }) = error { heard } else { Miss::Silence };
+                failure = failure.filter(|(earlier, _)| *earlier >= heard).or(Some((heard, error)));
+            }
+            Err(error) => return Err(error),
+        }
+    }
+    Err(failure.map_or(DeviceError::Unsupported, |(_, error)| error))
+}
+
+/// Each way to reach the device, with the models that could be there, likeliest first.
+fn tries(line: &Line, models: &[Arc<Profile>], seek: &Seek) -> Vec<(Route, Vec<Arc<Profile>>)> {
+    let auto = match line.medium() {
+        Medium::Serial => vec![Framing::Rtu, Framing::Ascii],
+        Medium::Network | Medium::Call => vec![Framing::Tcp, Framing::Rtu, Framing::Ascii],
+    };
+    let mut framings = line.settings().framing.map_or(auto, |framing| vec![framing]);
+    framings.sort_by_key(|framing| Some(*framing) != seek.likely_framing);
+    let mut units: Vec<u8> = seek.unit.into_iter().collect();
+    if units.is_empty() {
+        let usual = models
+            .iter()
+            .map(|model| Some(model.spec.line.unit))
+            .chain(models.iter().map(|model| model.spec.line.any_unit));
+        for unit in usual.flatten() {
+            units.extend((!units.contains(&unit)).then_some(unit));
+        }
+    }
+    // A serial number replaces the unit, so there is only one way to try.
+    units.truncate(if seek.serial.is_some() { 1 } else { units.len() });
+
+    let mut tries = Vec::new();
+    for (index, &unit) in units.iter().enumerate() {
+        let answers = |model: &Arc<Profile>| model.spec.line.any_unit == Some(unit);
+        for &framing in &framings {
+            let speaks = |model: &&Arc<Profile>| {
+                framing != Framing::Ascii || framings.len() == 1 || model.spec.line.framings.contains(&framing)
+            };
+            let expected = |model: &&Arc<Profile>| index == 0 || model.spec.line.unit == unit || answers(model);
+            let mut here: Vec<_> = models.iter().filter(speaks).filter(expected).cloned().collect();
+            here.sort_by_key(|model| !answers(model));
+            let route = Route {
+                unit,
+                anyone: here.iter().any(answers),
+                serial: seek.serial,
+                framing,
+                wire: line.settings().wire,
+            };
+            tries.extend((!here.is_empty()).then_some((route, here)));
+        }
+    }
+    tries
+}
+
+impl Session<'_> {
+    /// Leaves the session's device as the first model that fits for sure, or as the `chosen` one unless it cannot be.
+    /// Its serial number, firmware and own address are then known, but its profile is not yet fitted.
+    pub fn recognise_among(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
+        let route = self.device.route;
+        let (mut candidates, mut silence) = (Vec::new(), None);
+        self.memo = Some(Memo::default());
+        for model in models {
+            // Some devices ignore a function that they lack, so one silence is not the end.
+            if self.memo.as_ref().is_some_and(|memo| memo.answered.is_none() && memo.silences >= 2) {
+                break;
+            }
+            self.device = Device::new(model.clone(), route);
+            match self.driver().recognise(self) {
+                Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
+                Ok(Match::Likely) => candidates.push(model.id().clone()),
+                Ok(_) | Err(DeviceError::Refused { .. } | DeviceError::Malformed | DeviceError::Unsupported) => {}
+                Err(error @ DeviceError::Link(LinkError::NoReply { .. })) => _ = silence.get_or_insert(error),
+                Err(error) => return Err(error),
+            }
+        }
+        Err(match (self.memo.take().and_then(|memo| memo.answered), silence, models) {
+            (None, Some(error), _) => error,
+            (_, Some(error), [_]) => error,
+            (_, _, [model]) if chosen => {
+                DeviceError::WrongModel { unit: route.unit, expected: model.spec.name.clone() }
+            }
+            (unit, ..) => DeviceError::Unrecognised { unit: unit.unwrap_or(route.unit), candidates },
+        })
+    }
+
+    /// Makes sure that the same device is still there. It comes before every write and download.
+    pub fn confirm_identity(&mut self) -> Result<()> {
+        let known = self.device.clone();
+        let found = self.recognise_among(&[Arc::new(known.profile.fit(Facts::new()))], true);
+        self.memo = None;
+        let serial = std::mem::replace(&mut self.device, known).identity.serial;
+        match found {
+            Ok(()) if serial == self.device.identity.serial => Ok(()),
+            Ok(()) => Err(DeviceError::Replaced { serial }),
+            Err(DeviceError::WrongModel { .. }) => Err(DeviceError::Replaced { serial: None }),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// Reads what decides the rest, in as many rounds as one gate depends on another.
+    pub fn fit(&mut self) -> Result<()> {
+        let mut tried: Vec<Id> = Vec::new();
+        loop {
+            let profile = self.device.profile.clone();
+            let round: Vec<&Param> = profile.undecided().filter(|param| !tried.contains(&param.id)).collect();
+            if round.is_empty() {
+                return Ok(());
+            }
+            tried.extend(round.iter().map(|param| param.id.clone()));
+            self.read(round)?;
+        }
+    }
+
+    fn introduce(&mut self) -> Result<()> {
+        // The form of the serial number may itself depend on other values.
+        if self
+            .device
+            .profile
+            .spec
+            .groups
+            .iter()
+            .flat_map(|group| &group.params)
+            .any(|param| param.role == Some(Role::Serial) && !param.variants.is_empty())
+        {
+            self.fit_serial()?;
+        }
+        let profile = self.device.profile.clone();
+        let [serial, firmware] = [Role::Serial, Role::Firmware].map(|role| profile.with_role(&role));
+        let snapshot = self.read(serial.into_iter().chain(firmware))?;
+        let Identity { serial: known_serial, firmware: known_firmware, .. } = &mut self.device.identity;
+        if let Some(param) = serial {
+            *known_serial =
+                snapshot.get(&param.id).code().and_then(|code| u64::try_from(code).ok()).filter(|serial| *serial != 0);
+        }
+        if let Some((param, code)) = firmware.and_then(|param| Some((param, snapshot.get(&param.id).code()?))) {
+            *known_firmware = Some(if param.show == Show::Version { version(code) } else { format!("0x{code:04X}") });
+        }
+        if self.device.route.anyone {
+            self.learn_address()?;
+        }
+        Ok(())
+    }
+
+    fn fit_serial(&mut self) -> Result<()> {
+        let spec = self.device.profile.spec.clone();
+        let serials =
+            spec.groups.iter().flat_map(|group| &group.params).filter(|param| param.role == Some(Role::Serial));
+        for subject in serials.flat_map(|param| &param.variants).flat_map(|variant| &variant.when).map(Gate::subject) {
+            let gates = self.device.profile.param(subject).map(|param| param.gates.clone()).unwrap_or_default();
+            self.read_ids(gates.iter().map(Gate::subject))?;
+            self.read_ids([subject])?;
+        }
+        Ok(())
+    }
+
+    /// A write to an answer-all address would reach every device on the bus, so the device's own is used from here on.
+    fn learn_address(&mut self) -> Result<()> {
+        let route = self.device.route;
+        let mut own = self.memo.as_ref().and_then(|memo| memo.answered).filter(|unit| *unit != route.unit);
+        if let (None, Some(param)) = (own, self.device.profile.with_role(&Role::Address).cloned()) {
+            own = self.read([&param])?.get(&param.id).good().and_then(|value| u8::try_from(value.code()?).ok());
+        }
+        if let Some(unit) = own.filter(|_| self.device.profile.spec.line.any_unit == Some(route.unit)) {
+            self.device.route = Route { unit, anyone: false, ..route };
+        }
+        Ok(())
+    }
+}
+
+/// 0x0203 is 2.03.
+pub fn version(code: i64) -> String {
+    format!("{}.{:02}", code >> 8, code & 0xFF)
+}
+
+/// Tests the profile's `recognise` gates. What else identification needs is read along, where it costs no request.
+pub(super) fn by_gates(session: &mut Session) -> Result<Match> {
+    let profile = session.device.profile.clone();
+    let gates = &profile.spec.recognise;
+    let tested = |param: &Param| gates.iter().any(|gate| *gate.subject() == param.id);
+    let useful = |param: &&Param| {
+        tested(param)
+            || param.gates.is_empty()
+                && (profile.decides(param) || matches!(param.role, Some(Role::Serial | Role::Firmware)))
+    };
+    let most = session.driver().most_cells(&session.device);
+    if gates.is_empty() {
+        // Any answer, even a refusal, shows that something is there.
+        let first = profile.readable().next().and_then(|param| Block::around(&[param]));
+        return match session.read_block(first.unwrap_or(Block {
+            table: crate::modbus::Table::Holding,
+            address: 0,
+            count: 1,
+        })) {
+            Ok(_) | Err(DeviceError::Refused { .. }) => Ok(Match::Possible),
+            Err(error) => Err(error),
+        };
+    }
+    let mut image = Image::default();
+    for run in plan(&profile, profile.params.iter().filter(useful), most, &Cuts::new()) {
+        if let Some(block) = Block::around(&run).filter(|_| run.iter().any(|param| tested(param))) {
+            image.put(block.table, block.address, &session.read_block(block)?);
+        }
+    }
+    let holds = |gate: &Gate| {
+        profile
+            .param(gate.subject())
+            .map(|param| param.read(&image))
+            .as_ref()
+            .and_then(Reading::code)
+            .is_some_and(|code| gate.holds_for(code))
+    };
+    Ok(if gates.iter().all(holds) { Match::Sure } else { Match::No })
+}

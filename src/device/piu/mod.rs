@@ -1,0 +1,5 @@
+//! Not written yet.
+
+pub(super) struct Piu;
+
+impl super::Driver for Piu {}

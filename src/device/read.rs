@@ -1,0 +1,115 @@
+//! Reading parameters in the fewest requests, and finding the way round what a device refuses.
+
+use std::sync::Arc;
+
+use chrono::{NaiveDateTime, SubsecRound};
+
+use super::{DeviceError, Result, Session};
+use crate::modbus::exception;
+use crate::profile::{Absence, Block, Id, Image, Param, Reading, Readings, Role, plan};
+
+/// What one reading of a device gave.
+#[derive(Clone, Debug, Default)]
+pub struct Snapshot {
+    /// By the computer's clock.
+    pub time: NaiveDateTime,
+    pub readings: Readings,
+    pub image: Image,
+    /// Seconds by which the device's clock is ahead of the computer's, if it was read.
+    pub drift: Option<i64>,
+}
+
+impl Snapshot {
+    pub fn get(&self, id: &str) -> &Reading {
+        self.readings.get(id).unwrap_or(&Reading::Absent(Absence::NotRead))
+    }
+}
+
+/// What reading one run has shown.
+#[derive(Default)]
+struct Haul {
+    snapshot: Snapshot,
+    refused: Vec<(Id, u8)>,
+}
+
+impl Session<'_> {
+    pub fn read_all(&mut self) -> Result<Snapshot> {
+        let profile = self.device.profile.clone();
+        self.read(&profile.params)
+    }
+
+    /// Ids that the profile does not have are left out.
+    pub fn read_ids<'a>(&mut self, ids: impl IntoIterator<Item = &'a Id>) -> Result<Snapshot> {
+        let profile = self.device.profile.clone();
+        self.read(ids.into_iter().filter_map(|id| profile.param(id)))
+    }
+
+    /// One parameter, for which a refusal is an error.
+    pub fn read_one(&mut self, id: &str) -> Result<Reading> {
+        let profile = self.device.profile.clone();
+        match self.read([profile.param(id).ok_or(DeviceError::Unsupported)?])?.get(id) {
+            Reading::Absent(Absence::Refused(code)) => {
+                Err(DeviceError::Refused { code: *code, words: profile.spec.exceptions.get(code).cloned() })
+            }
+            reading => Ok(reading.clone()),
+        }
+    }
+
+    /// A parameter that the device refuses is absent; only a failure of the line is an error.
+    pub fn read<'a>(&mut self, params: impl IntoIterator<Item = &'a Param>) -> Result<Snapshot> {
+        let params: Vec<&Param> = params.into_iter().collect();
+        let most = self.driver().most_cells(&self.device);
+        let mut haul = Haul::default();
+        for run in plan(&self.device.profile, params.iter().copied(), most, &self.device.cuts) {
+            // One stray exception must not break up a run for good.
+            if self.read_run(&run, &mut haul)?.is_some() {
+                self.read_apart(&run, &mut haul)?;
+            }
+        }
+        let Haul { mut snapshot, refused } = haul;
+        if let Some(facts) = self.device.profile.facts_after(&snapshot.image) {
+            self.device.profile = Arc::new(self.device.profile.fit(facts));
+        }
+        let fitted = params.iter().map(|param| self.device.profile.param(&param.id).unwrap_or(param));
+        snapshot.readings = fitted.map(|param| (param.id.clone(), param.read(&snapshot.image))).collect();
+        snapshot.readings.extend(refused.into_iter().map(|(id, code)| (id, Reading::Absent(Absence::Refused(code)))));
+        snapshot.time = self.line.clock().wall();
+        if self.memo.is_none() {
+            self.host.saw(&self.device, &snapshot);
+        }
+        Ok(snapshot)
+    }
+
+    /// Returns the exception code if the device refuses.
+    fn read_run(&mut self, run: &[&Param], haul: &mut Haul) -> Result<Option<u8>> {
+        let Some(block) = Block::around(run) else { return Ok(None) };
+        match self.read_block(block) {
+            Ok(cells) => haul.snapshot.image.put(block.table, block.address, &cells),
+            Err(DeviceError::Refused { code, .. }) if code != exception::BUSY => return Ok(Some(code)),
+            Err(error) => return Err(error),
+        }
+        if let Some(clock) = run.iter().find(|param| param.role == Some(Role::Clock)) {
+            let now = self.line.clock().wall().trunc_subsecs(0);
+            haul.snapshot.drift = clock.read(&haul.snapshot.image).time().map(|time| (time - now).num_seconds());
+        }
+        Ok(None)
+    }
+
+    /// Halves a refused run until what is refused stands alone. Returns whether the run was read whole.
+    fn read_apart(&mut self, run: &[&Param], haul: &mut Haul) -> Result<bool> {
+        let Some(code) = self.read_run(run, haul)? else { return Ok(true) };
+        let starts: Vec<usize> = (1..run.len()).filter(|at| run[*at].address != run[at - 1].address).collect();
+        let Some(&middle) = starts.get(starts.len() / 2).filter(|_| code != exception::FUNCTION) else {
+            haul.refused.extend(run.iter().map(|param| (param.id.clone(), code)));
+            if let Some(block) = Block::around(run) {
+                self.device.cuts.extend([(block.table, block.address.into()), (block.table, block.end())]);
+            }
+            return Ok(false);
+        };
+        let (low, high) = run.split_at(middle);
+        if self.read_apart(low, haul)? & self.read_apart(high, haul)? {
+            self.device.cuts.insert((high[0].table, high[0].address.into()));
+        }
+        Ok(false)
+    }
+}

@@ -1,0 +1,168 @@
+//! A device together with the line that reaches it, for the length of one piece of work.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use super::{Device, DeviceError, Driver, Host, Lull, Result, driver};
+use crate::link::{Cancel, Line, LinkError, Reply, Target};
+use crate::modbus::{Effect, Request, Table, unpack_bits, words};
+use crate::profile::{Block, Image};
+
+const PAUSE_SLICE: Duration = Duration::from_millis(50);
+
+pub struct Session<'a> {
+    pub line: &'a mut Line,
+    pub host: &'a mut dyn Host,
+    pub device: Device,
+    pub cancel: Cancel,
+    /// At most so many retries of a read, within the line's own setting.
+    pub retries: u8,
+    /// In place of the profile's time-out for reads.
+    pub patience: Option<Duration>,
+    pub(super) memo: Option<Memo>,
+    /// The opening of the line on which the device was last confirmed, while that matters.
+    pinned: Option<u64>,
+}
+
+/// While a device is being recognised, what one model's test has asked is not asked again for the next.
+#[derive(Default)]
+pub(super) struct Memo {
+    replies: HashMap<Vec<u8>, Result<Vec<u8>, LinkError>>,
+    image: Image,
+    /// The address under which the device answered.
+    pub(super) answered: Option<u8>,
+    pub(super) silences: u8,
+}
+
+impl<'a> Session<'a> {
+    pub fn new(line: &'a mut Line, host: &'a mut dyn Host, device: Device, cancel: Cancel) -> Self {
+        Self { line, host, device, cancel, retries: u8::MAX, patience: None, memo: None, pinned: None }
+    }
+
+    pub fn driver(&self) -> &'static dyn Driver {
+        driver(&self.device.profile)
+    }
+
+    /// One exchange; returns the reply's PDU.
+    pub fn ask(&mut self, request: &Request) -> Result<Vec<u8>> {
+        let remembered = self.memo.as_ref().and_then(|memo| memo.replies.get(&request.pdu).cloned());
+        let reply = remembered.unwrap_or_else(|| {
+            let reply = self.exchange(request);
+            if let Some(memo) = &mut self.memo {
+                match &reply {
+                    Ok(reply) => memo.answered = Some(reply.unit),
+                    Err(LinkError::Exception(_)) => _ = memo.answered.get_or_insert(self.device.route.unit),
+                    Err(_) => memo.silences += 1,
+                }
+                memo.replies.insert(request.pdu.clone(), reply.clone().map(|reply| reply.pdu));
+            }
+            reply.map(|reply| reply.pdu)
+        });
+        if reply.is_ok() && self.pinned.is_some_and(|opening| opening != self.line.openings()) {
+            self.pinned = None;
+            let confirmed = self.confirm_identity();
+            self.pin_line();
+            confirmed?;
+        }
+        reply.map_err(|error| match error {
+            LinkError::Exception(code) => {
+                DeviceError::Refused { code, words: self.device.profile.spec.exceptions.get(&code).cloned() }
+            }
+            other => other.into(),
+        })
+    }
+
+    /// From here on, a reply that came after the line was reopened counts only once the device is confirmed again.
+    pub fn pin_line(&mut self) {
+        self.pinned = Some(self.line.openings());
+    }
+
+    pub fn unpin_line(&mut self) {
+        self.pinned = None;
+    }
+
+    fn exchange(&mut self, request: &Request) -> Result<Reply, LinkError> {
+        let (route, line) = (self.device.route, &self.device.profile.spec.line);
+        let patience = match request.effect {
+            Effect::Read => self.patience.unwrap_or(Duration::from_millis(line.read_ms)),
+            Effect::Write | Effect::Command => Duration::from_millis(line.write_ms),
+        };
+        let target =
+            Target { unit: route.unit, anyone: route.anyone, framing: route.framing, patience, retries: self.retries };
+        if request.effect == Effect::Read {
+            self.host.interlude(self.line, Lull::BeforeRead);
+        }
+        self.line.set_wire(route.wire, &self.cancel)?;
+        self.line.exchange(target, request, &self.cancel, &mut |line| self.host.interlude(line, Lull::BeforeRead))
+    }
+
+    /// Exactly these cells, in the family's own way and with no second try at a refusal.
+    pub fn read_block(&mut self, block: Block) -> Result<Vec<u16>> {
+        let cells = u32::from(block.address)..block.end();
+        if let Some(known) = self.memo.as_ref().and_then(|memo| memo.image.get(block.table, cells)) {
+            return Ok(known);
+        }
+        let cells = self.driver().read_cells(self, block)?;
+        if cells.len() != usize::from(block.count) {
+            return Err(DeviceError::Malformed);
+        }
+        if let Some(memo) = self.memo.as_mut().filter(|_| self.device.profile.spec.addressing == Default::default()) {
+            memo.image.put(block.table, block.address, &cells);
+        }
+        Ok(cells)
+    }
+
+    /// Whether these cells hold a password.
+    pub fn holds_secret(&self, block: Block) -> bool {
+        let registers = |table: Table| !table.holds_bits();
+        let mut secrets = self
+            .device
+            .profile
+            .params
+            .iter()
+            .filter(|param| param.secret && registers(param.table) == registers(block.table));
+        secrets.any(|param| Block { table: param.table, ..block }.touches(param))
+    }
+
+    /// Functions 1 to 4.
+    pub fn read_standard(&mut self, block: Block) -> Result<Vec<u16>> {
+        let request =
+            Request { secret: self.holds_secret(block), ..Request::read(block.table, block.address, block.count) };
+        let reply = self.ask(&request)?;
+        let data = reply.get(2..).unwrap_or_default();
+        Ok(if block.table.holds_bits() { unpack_bits(data, block.count.into()) } else { words(data) })
+    }
+
+    /// Functions 5, 6, 15 and 16.
+    pub fn write_standard(&mut self, table: Table, address: u16, cells: &[u16], effect: Effect) -> Result<()> {
+        let request = match (table.holds_bits(), cells, self.device.profile.spec.line.single_write) {
+            (true, [cell], true) => Request::write_coil(address, if *cell == 0 { 0 } else { 0xFF00 }),
+            (true, ..) => Request::write_coils(address, &cells.iter().map(|cell| *cell != 0).collect::<Vec<_>>()),
+            (false, [cell], true) => Request::write_register(address, *cell),
+            (false, ..) => Request::write_registers(address, cells),
+        };
+        let secret = self.holds_secret(Block { table, address, count: cells.len() as u16 });
+        self.ask(&Request { secret, effect, ..request }).map(drop)
+    }
+
+    /// Waits, and lends the line to other work meanwhile. With zero it only lends the line.
+    pub fn pause(&mut self, time: Duration) -> Result<()> {
+        let clock = self.line.clock().clone();
+        let until = clock.now() + time;
+        loop {
+            self.host.interlude(self.line, Lull::Waiting);
+            clock.pause_until(until.min(clock.now() + PAUSE_SLICE), &self.cancel)?;
+            if clock.now() >= until {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Runs what must happen even after a cancel, such as reading back or putting things as they were.
+    pub fn despite_cancel<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let cancel = std::mem::take(&mut self.cancel);
+        let result = work(self);
+        self.cancel = cancel;
+        result
+    }
+}

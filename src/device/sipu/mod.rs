@@ -1,0 +1,5 @@
+//! Not written yet.
+
+pub(super) struct Sipu;
+
+impl super::Driver for Sipu {}

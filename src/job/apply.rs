@@ -1,0 +1,214 @@
+//! Writing settings: check, review, unlock, write, read back, and a result for each parameter.
+
+use super::context::outcome_of;
+use super::{Context, InputError, JobError, Result, follow, select};
+use crate::device::{self, DeviceError, Progress, Purpose};
+use crate::modbus::Effect;
+use crate::profile::{Access, Id, Param, Profile, Reading, Role, Value};
+use crate::store::{Action, EntryId, Outcome};
+
+/// A clock that was written has moved on by the time it is read back.
+const CLOCK_SLACK_SECONDS: i64 = 3;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Edit {
+    pub id: Id,
+    pub value: Value,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Change {
+    pub param: Param,
+    pub old: Reading,
+    pub new: Value,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fate {
+    /// The device held this value already, so nothing was sent.
+    Same,
+    /// Read back as it was written.
+    Written,
+    /// The device holds this instead.
+    Differs(Reading),
+    /// Refused, or never on the line.
+    Failed(JobError),
+    /// It was sent, and could not be read back.
+    Unknown(DeviceError),
+    /// Left alone, since an earlier one failed.
+    Skipped,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Applied {
+    pub change: Change,
+    pub fate: Fate,
+}
+
+impl Change {
+    pub fn changes_anything(&self) -> bool {
+        self.old.held() != Some(&self.new)
+    }
+}
+
+impl Fate {
+    pub fn is_good(&self) -> bool {
+        matches!(self, Self::Same | Self::Written)
+    }
+}
+
+/// Checks the edits, and reads what the device holds now. Writes nothing.
+pub fn review(context: &mut Context, edits: &[Edit]) -> Result<Vec<Change>> {
+    let profile = context.profile();
+    let checked = check(&profile, edits)?;
+    let snapshot = context.session.read(checked.iter().map(|(param, _)| *param))?;
+    Ok(checked
+        .into_iter()
+        .map(|(param, new)| Change { param: param.clone(), old: snapshot.get(&param.id).clone(), new })
+        .collect())
+}
+
+/// An error means that nothing was written. It stops at the first parameter that fails, since settings depend on each other.
+pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
+    let mut changes = review(context, edits)?;
+    changes.sort_by_key(|change| follow::rank(&change.param));
+    let fate = |change: &Change| if change.changes_anything() { Fate::Skipped } else { Fate::Same };
+    let mut results: Vec<Applied> = changes.into_iter().map(|change| Applied { fate: fate(&change), change }).collect();
+    let mut due: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == Fate::Skipped).collect();
+    if !due.is_empty() {
+        let protected = due.iter().any(|applied| applied.change.param.access == Access::Protected);
+        context.with_access(if protected { Access::Protected } else { Access::Write }, |context| {
+            write_all(context, &mut due)
+        })?;
+    }
+    Ok(results)
+}
+
+fn check<'a>(profile: &'a Profile, edits: &[Edit]) -> Result<Vec<(&'a Param, Value)>, InputError> {
+    let mut checked: Vec<(&Param, Value)> = Vec::new();
+    for Edit { id, value } in edits {
+        let param = select::writable(profile, id)?;
+        if checked.iter().any(|(other, _)| other.id == *id) {
+            return Err(InputError::Repeated(param.name.clone()));
+        }
+        let typed = || value.number().map(|number| number.to_string()).unwrap_or_default();
+        checked.push((
+            param,
+            param.check(value).map_err(|why| InputError::Value {
+                param: Box::new(param.clone()),
+                typed: typed(),
+                why,
+            })?,
+        ));
+    }
+    Ok(checked)
+}
+
+/// One that went out, waiting to be read back.
+struct Sent {
+    index: usize,
+    entry: EntryId,
+    at: std::time::Duration,
+}
+
+fn write_all(context: &mut Context, due: &mut [&mut Applied]) -> Result<()> {
+    let driver = context.session.driver();
+    context.send_unlocked(|session| driver.begin_settings(session))?;
+    let (total, mut sent) = (due.len() as u64, Vec::new());
+    for (index, applied) in due.iter_mut().enumerate() {
+        context.session.host.progress(Progress::Steps { done: index as u64, total });
+        let at = context.session.line.clock().now();
+        match write_one(context, &applied.change) {
+            Ok(entry) => sent.push(Sent { index, entry, at }),
+            Err(fate) => {
+                applied.fate = *fate;
+                break;
+            }
+        }
+    }
+    // What went out is finished and read back even after a cancel: the user must know what the device now holds.
+    let ended = if sent.len() == due.len() {
+        context.session.despite_cancel(|session| driver.end_settings(session))
+    } else {
+        Ok(())
+    };
+    let back = ended.and_then(|()| {
+        context.session.despite_cancel(|session| session.read(sent.iter().map(|sent| &due[sent.index].change.param)))
+    });
+    context.session.host.progress(Progress::Busy);
+    for Sent { index, entry, at } in sent {
+        let applied = &mut due[index];
+        let elapsed = (context.session.line.clock().now() - at).as_secs() as i64;
+        applied.fate = match &back {
+            Ok(snapshot) => judge(&applied.change, snapshot.get(&applied.change.param.id), elapsed),
+            Err(error) => Fate::Unknown(error.clone()),
+        };
+        context.record_outcome(entry, recorded(&applied.fate));
+    }
+    Ok(())
+}
+
+fn write_one(context: &mut Context, change: &Change) -> Result<EntryId, Box<Fate>> {
+    let Change { param, old, new } = change;
+    let failed = |error: JobError| Box::new(Fate::Failed(error));
+    let cells = cells_for(context, change).map_err(|error| failed(error.into()))?;
+    let told = |value: &Value| (!param.secret).then(|| value.clone());
+    let entry = context
+        .record_intent(&Action::Write { param: param.id.clone(), old: old.held().and_then(told), new: told(new) })
+        .map_err(failed)?;
+
+    let (driver, started) = (context.session.driver(), context.session.line.clock().now());
+    let purpose = Purpose { access: param.access, effect: Effect::Write };
+    let written =
+        context.send_unlocked(|session| driver.write_cells(session, param.table, param.address, &cells, purpose));
+    let lost = written.as_ref().is_err_and(DeviceError::is_unconfirmed);
+    if written.is_ok() || lost {
+        context.session.despite_cancel(|session| follow::follow(session, param, new));
+    }
+    let (fate, outcome) = match &written {
+        Ok(()) => return Ok(entry),
+        Err(_) if lost => {
+            let back = context.session.despite_cancel(|session| session.read_one(&param.id));
+            let elapsed = (context.session.line.clock().now() - started).as_secs() as i64;
+            match back.map_or_else(Fate::Unknown, |reading| judge(change, &reading, elapsed)) {
+                Fate::Written => return Ok(entry),
+                fate => (fate.clone(), recorded(&fate)),
+            }
+        }
+        Err(error) => (Fate::Failed(error.clone().into()), outcome_of(&written)),
+    };
+    context.record_outcome(entry, outcome);
+    Err(Box::new(fate))
+}
+
+/// A packed field's neighbours are read just before, so that they keep what they hold.
+fn cells_for(context: &mut Context, Change { param, new, .. }: &Change) -> device::Result<Vec<u16>> {
+    context.session.cancel.check()?;
+    let around = match crate::profile::Block::around(&[param]).filter(|_| param.bits.is_some()) {
+        Some(block) => context.session.read_block(block)?,
+        None => Vec::new(),
+    };
+    param.encode(new, &around).ok_or(DeviceError::Malformed)
+}
+
+fn judge(change: &Change, back: &Reading, elapsed: i64) -> Fate {
+    let ticked = back.time().zip(change.new.time()).filter(|_| change.param.role == Some(Role::Clock));
+    let in_step = ticked.is_some_and(|(now, set)| {
+        (-CLOCK_SLACK_SECONDS..=elapsed + CLOCK_SLACK_SECONDS).contains(&(now - set).num_seconds())
+    });
+    match back {
+        _ if in_step || back.held() == Some(&change.new) => Fate::Written,
+        Reading::Absent(crate::profile::Absence::Refused(code)) => {
+            Fate::Unknown(DeviceError::Refused { code: *code, words: None })
+        }
+        _ => Fate::Differs(back.clone()),
+    }
+}
+
+fn recorded(fate: &Fate) -> Outcome {
+    match fate {
+        Fate::Written => Outcome::Done,
+        Fate::Unknown(_) => Outcome::Unknown,
+        _ => Outcome::NotDone,
+    }
+}

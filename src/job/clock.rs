@@ -1,0 +1,58 @@
+//! The device's clock against the computer's.
+
+use chrono::SubsecRound;
+
+use super::command::allowance;
+use super::{Applied, Argument, Context, Edit, Fate, InputError, JobError, Result, apply, run_command};
+use crate::device::DeviceError;
+use crate::profile::{CommandRole, Profile, Role, Value};
+
+/// Seconds by which the device is ahead.
+pub fn read_drift(context: &mut Context) -> Result<i64> {
+    let profile = context.profile();
+    let clock = profile.with_role(&Role::Clock).ok_or(DeviceError::Unsupported)?;
+    context.session.read([clock])?.drift.ok_or(JobError::NoClock)
+}
+
+pub fn can_set_clock(profile: &Profile) -> bool {
+    profile.command_for(CommandRole::SetClock).is_some()
+        || profile.with_role(&Role::Clock).is_some_and(|clock| clock.writable())
+}
+
+/// Sets it to the computer's time, and returns the drift as read afterwards.
+pub fn set_clock(context: &mut Context) -> Result<i64> {
+    let profile = context.profile();
+    if let Some(command) = profile.command_for(CommandRole::SetClock) {
+        run_command(context, &command.spec.id, &[Argument::Now])?;
+    } else {
+        let clock = profile.with_role(&Role::Clock).ok_or(DeviceError::Unsupported)?;
+        let value = Value::Time(context.session.line.clock().wall().round_subsecs(0));
+        match apply(context, &[Edit { id: clock.id.clone(), value }])?.pop() {
+            Some(Applied { fate: Fate::Failed(error), .. }) => return Err(error),
+            Some(Applied { fate: Fate::Unknown(error), .. }) => return Err(error.into()),
+            Some(Applied { fate: Fate::Differs(_), .. }) => return Err(DeviceError::NotTaken.into()),
+            _ => {}
+        }
+    }
+    read_drift(context)
+}
+
+/// The shift in seconds that removes as much of the drift as the device allows now.
+pub fn plan_correction(context: &mut Context) -> Result<i64> {
+    context.profile().command_for(CommandRole::CorrectClock).ok_or(DeviceError::Unsupported)?;
+    let drift = read_drift(context)?;
+    match allowance(context)? {
+        Some(..=0) if drift != 0 => Err(InputError::BeyondAllowance { allowed: 0 }.into()),
+        allowed => Ok(allowed.map_or(-drift, |allowed| (-drift).clamp(-allowed.max(0), allowed.max(0)))),
+    }
+}
+
+/// Returns the drift as read afterwards.
+pub fn correct_clock(context: &mut Context, shift: i64) -> Result<i64> {
+    let profile = context.profile();
+    let command = profile.command_for(CommandRole::CorrectClock).ok_or(DeviceError::Unsupported)?;
+    if shift != 0 {
+        run_command(context, &command.spec.id, &super::parse_arguments(command, &[shift.to_string()])?)?;
+    }
+    read_drift(context)
+}

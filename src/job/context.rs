@@ -1,0 +1,77 @@
+//! What a job works with, and the steps that every change of a device goes through.
+
+use std::sync::Arc;
+
+use super::{InputError, Result};
+use crate::device::{self, DeviceError, Session};
+use crate::profile::{Access, Profile};
+use crate::store::{Action, EntryId, Outcome, Store};
+
+pub struct Context<'a> {
+    pub session: Session<'a>,
+    pub store: &'a Store,
+}
+
+impl Context<'_> {
+    pub fn profile(&self) -> Arc<Profile> {
+        self.session.device.profile.clone()
+    }
+
+    /// Runs `work` on a device that is still the same one, unlocked if `access` needs it, and locked again afterwards.
+    pub(super) fn with_access<T>(&mut self, access: Access, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let route = self.session.device.route;
+        if route.anyone {
+            return Err(InputError::AnswerAllAddress(route.unit).into());
+        }
+        self.session.confirm_identity()?;
+        if access != Access::Protected {
+            return work(self);
+        }
+        let driver = self.session.driver();
+        let openings = self.session.line.openings();
+        let before = self.session.line.clock().now();
+        driver.unlock(&mut self.session)?;
+        // Waiting for a person leaves time enough to move the cable to another device.
+        let waited = self.session.line.clock().now() - before > std::time::Duration::from_secs(2);
+        let same =
+            if waited || openings != self.session.line.openings() { self.session.confirm_identity() } else { Ok(()) };
+        let result = same.map_err(Into::into).and_then(|()| work(self));
+        if let Err(error) = self.session.despite_cancel(|session| driver.relock(session)) {
+            tracing::warn!("access was not closed again: {error}");
+        }
+        result
+    }
+
+    /// A refusal shows that nothing was done, so if access has closed meanwhile it is opened and `send` runs once more.
+    pub(super) fn send_unlocked(&mut self, send: impl Fn(&mut Session) -> device::Result<()>) -> device::Result<()> {
+        let driver = self.session.driver();
+        match send(&mut self.session) {
+            Err(DeviceError::Refused { code, .. }) if driver.means_locked(code) => {
+                driver.unlock(&mut self.session)?;
+                send(&mut self.session)
+            }
+            other => other,
+        }
+    }
+
+    /// Nothing is sent that could not be recorded.
+    pub(super) fn record_intent(&self, action: &Action) -> Result<EntryId> {
+        Ok(self.store.record_intent(&self.session.device, self.session.line.clock().wall(), action)?)
+    }
+
+    /// By now the device has changed, and the user must hear of that whatever the disk does.
+    pub(super) fn record_outcome(&self, entry: EntryId, outcome: Outcome) {
+        if let Err(error) = self.store.record_outcome(entry, outcome) {
+            tracing::error!("an outcome stays unknown in the history: {error}");
+        }
+    }
+}
+
+pub(super) fn outcome_of<T>(result: &device::Result<T>) -> Outcome {
+    match result {
+        Ok(_) => Outcome::Done,
+        Err(DeviceError::Refused { code, .. }) => Outcome::Refused(*code),
+        Err(error) if error.is_unconfirmed() => Outcome::Unknown,
+        Err(_) => Outcome::NotDone,
+    }
+}

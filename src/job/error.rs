@@ -1,0 +1,74 @@
+//! Why a job did not finish.
+
+use crate::device::DeviceError;
+use crate::link::LinkError;
+use crate::profile::{BadValue, Id, Label, Param};
+use crate::store::StoreError;
+
+pub type Result<T, E = JobError> = std::result::Result<T, E>;
+
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum JobError {
+    #[error(transparent)]
+    Device(#[from] DeviceError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    /// Nothing was written.
+    #[error("bad input: {0:?}")]
+    Input(InputError),
+    /// The device's clock cannot be read as a time, so there is nothing to correct.
+    #[error("the clock is not readable")]
+    NoClock,
+    /// A fault of ours; the log has the details.
+    #[error("the work crashed")]
+    Crashed,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum InputError {
+    UnknownParam(String),
+    UnknownCommand(String),
+    UnknownArchive {
+        name: String,
+        known: Vec<Id>,
+    },
+    Value {
+        param: Box<Param>,
+        typed: String,
+        why: BadValue,
+    },
+    /// With the model's own reason, if nothing in it can be written.
+    NotWritable {
+        name: Label,
+        reason: Option<Label>,
+    },
+    NotFitted(Label),
+    Repeated(Label),
+    Arguments {
+        command: Label,
+        expected: Vec<Label>,
+    },
+    BeyondAllowance {
+        allowed: i64,
+    },
+    /// The device's own address is not known, and a write would reach every device on the bus.
+    AnswerAllAddress(u8),
+}
+
+impl From<InputError> for JobError {
+    fn from(error: InputError) -> Self {
+        Self::Input(error)
+    }
+}
+
+impl From<LinkError> for JobError {
+    fn from(error: LinkError) -> Self {
+        Self::Device(error.into())
+    }
+}
+
+impl JobError {
+    pub fn is_cancel(&self) -> bool {
+        *self == Self::Device(DeviceError::CANCELLED)
+    }
+}

@@ -1,0 +1,36 @@
+//! Keeping in touch with a device whose address, speed or serial number has just been written.
+
+use crate::device::Session;
+use crate::link::StopBits;
+use crate::profile::{Param, Role, Value};
+
+/// What changes the way to the device is written last, so that a failure to follow loses the least.
+pub(super) fn rank(param: &Param) -> u8 {
+    match param.role {
+        Some(Role::Serial) => 1,
+        Some(Role::Address) => 2,
+        Some(Role::Baud(_) | Role::Parity(_) | Role::StopBits) => 3,
+        _ => 0,
+    }
+}
+
+/// Moves to where the device should now be. If it is not there, as when a change waits for a restart, stays where it was.
+pub(super) fn follow(session: &mut Session, param: &Param, new: &Value) {
+    let before = session.device.clone();
+    let (route, identity) = (&mut session.device.route, &mut session.device.identity);
+    let code = new.code().unwrap_or(-1);
+    match &param.role {
+        Some(Role::Address) if route.serial.is_none() => route.unit = u8::try_from(code).unwrap_or(route.unit),
+        Some(Role::Baud(bauds)) => route.wire.baud = bauds.get(code as usize).copied().unwrap_or(route.wire.baud),
+        Some(Role::Parity(parities)) => route.wire.parity = parities.get(&code).copied().unwrap_or(route.wire.parity),
+        Some(Role::StopBits) => route.wire.stop_bits = if code == 2 { StopBits::Two } else { StopBits::One },
+        Some(Role::Serial) => {
+            identity.serial = u64::try_from(code).ok().filter(|serial| *serial != 0);
+            route.serial = route.serial.and(identity.serial);
+        }
+        _ => {}
+    }
+    if (*route != before.route || *identity != before.identity) && session.confirm_identity().is_err() {
+        session.device = before;
+    }
+}

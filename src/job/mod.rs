@@ -1,0 +1,31 @@
+//! What users do. Each job reports progress, can be cancelled, and reaches the user only through the session's host.
+
+mod apply;
+mod archive_view;
+mod clock;
+pub mod collect;
+mod command;
+mod context;
+mod download;
+mod error;
+mod follow;
+pub mod generic;
+pub mod history;
+pub mod measure;
+pub mod raw;
+pub mod reports;
+mod sampling;
+pub mod scan;
+mod select;
+pub mod settings;
+pub mod verify;
+
+pub use apply::{Applied, Change, Edit, Fate, apply, review};
+pub use archive_view::{ArchiveView, Row};
+pub use clock::{can_set_clock, correct_clock, plan_correction, read_drift, set_clock};
+pub use command::{Argument, parse_arguments, run_command};
+pub use context::Context;
+pub use download::{Downloaded, download, find_archive};
+pub use error::{InputError, JobError, Result};
+pub use sampling::{sample, usually_watched};
+pub use select::{parse_edit, select};

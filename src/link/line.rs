@@ -1,0 +1,192 @@
+//! One open line: its transport, its settings, and moving bytes over it.
+
+use std::time::Duration;
+
+use super::clock::SLICE;
+use super::exchange::Memory;
+use super::{Cancel, Clock, Counters, Direction, LineSettings, LinkError, Medium, Traffic, Transport, Wire};
+
+/// More than two of the longest ASCII frames. Noise that never stops is cut to this.
+const MOST_KEPT: usize = 2048;
+/// A lost line is not reopened more often than this.
+const REOPEN_EVERY: Duration = Duration::from_millis(500);
+
+type Tap = Box<dyn FnMut(Traffic, Counters) + Send>;
+
+pub struct Line {
+    transport: Box<dyn Transport>,
+    pub(super) settings: LineSettings,
+    pub(super) clock: Clock,
+    pub(super) counters: Counters,
+    pub(super) memory: Memory,
+    /// When the last byte was on the wire, in either direction.
+    busy_until: Duration,
+    /// While closed, the earliest time to try opening.
+    reopen_at: Option<Duration>,
+    openings: u64,
+    tap: Option<Tap>,
+}
+
+impl Line {
+    /// The transport is opened by [`Self::open`] or by the first exchange.
+    pub fn new(transport: Box<dyn Transport>, settings: LineSettings, clock: Clock) -> Self {
+        Self {
+            transport,
+            settings,
+            clock,
+            counters: Counters::default(),
+            memory: Memory::default(),
+            busy_until: Duration::ZERO,
+            reopen_at: Some(Duration::ZERO),
+            openings: 0,
+            tap: None,
+        }
+    }
+
+    pub fn set_tap(&mut self, tap: impl FnMut(Traffic, Counters) + Send + 'static) {
+        self.tap = Some(Box::new(tap));
+    }
+
+    pub fn settings(&self) -> &LineSettings {
+        &self.settings
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    pub fn counters(&self) -> Counters {
+        self.counters
+    }
+
+    pub fn medium(&self) -> Medium {
+        self.transport.medium()
+    }
+
+    /// How many times it has been opened. After a change, anything may be at the other end.
+    pub fn openings(&self) -> u64 {
+        self.openings
+    }
+
+    pub fn open(&mut self, cancel: &Cancel) -> Result<(), LinkError> {
+        let Some(earliest) = self.reopen_at else { return Ok(()) };
+        self.clock.pause_until(earliest, cancel)?;
+        let opened = self.transport.open(&self.settings.wire, cancel);
+        self.reopen_at = opened.is_err().then(|| self.clock.now() + REOPEN_EVERY);
+        self.openings += u64::from(opened.is_ok());
+        opened
+    }
+
+    /// Changes the speed or the character format. A device on the old ones can be reached again by changing back.
+    pub fn set_wire(&mut self, wire: Wire, cancel: &Cancel) -> Result<(), LinkError> {
+        if self.settings.wire == wire {
+            return Ok(());
+        }
+        self.settings.wire = wire;
+        if self.reopen_at.is_some() {
+            return Ok(());
+        }
+        self.clock.pause_until(self.busy_until, cancel)?;
+        self.transport.open(&wire, cancel).inspect_err(|_| self.close())
+    }
+
+    /// Sends bytes that are no Modbus frame, and tells whether `answer` came back in time.
+    pub fn converse(
+        &mut self,
+        text: &[u8],
+        answer: &[u8],
+        patience: Duration,
+        cancel: &Cancel,
+    ) -> Result<bool, LinkError> {
+        self.open(cancel)?;
+        self.log(Direction::SentText, None, Some(text));
+        self.send(text)?;
+        let deadline = self.clock.now() + patience;
+        let mut heard = Vec::new();
+        while self.listen(&mut heard, deadline, cancel)? {
+            if heard.windows(answer.len().max(1)).any(|window| window == answer) {
+                self.log(Direction::ReceivedText, None, Some(answer));
+                return Ok(true);
+            }
+            if self.clock.now() >= deadline {
+                break;
+            }
+        }
+        self.discard(&heard);
+        Ok(false)
+    }
+
+    pub(super) fn wire_time(&self, bytes: usize) -> Duration {
+        if self.medium() == Medium::Serial { self.settings.wire.time_of(bytes) } else { Duration::ZERO }
+    }
+
+    pub(super) fn send(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
+        self.busy_until = self.clock.now() + self.wire_time(bytes.len());
+        self.transport.send(bytes).map_err(|error| self.lost(&error))
+    }
+
+    /// Adds the next bytes to `heard`, or returns `false` if none came by `until`. It always looks once.
+    pub(super) fn listen(&mut self, heard: &mut Vec<u8>, until: Duration, cancel: &Cancel) -> Result<bool, LinkError> {
+        let mut chunk = [0; 512];
+        loop {
+            cancel.check()?;
+            let wait = until.saturating_sub(self.clock.now()).min(SLICE);
+            let count = self.transport.receive(&mut chunk, wait).map_err(|error| self.lost(&error))?;
+            if count > 0 {
+                self.busy_until = self.clock.now();
+                heard.extend(&chunk[..count]);
+                heard.drain(..heard.len().saturating_sub(MOST_KEPT));
+                return Ok(true);
+            }
+            if self.clock.now() >= until {
+                return Ok(false);
+            }
+        }
+    }
+
+    /// Collects what arrives until `earliest` has passed and the line is silent. Endless noise gets `patience` more.
+    pub(super) fn wait_for_silence(
+        &mut self,
+        earliest: Duration,
+        patience: Duration,
+        cancel: &Cancel,
+    ) -> Result<Vec<u8>, LinkError> {
+        let standard = if self.medium() == Medium::Serial { self.settings.wire.silence() } else { Duration::ZERO };
+        let mut silence = standard.max(Duration::from_millis(self.settings.pause_ms));
+        let latest = earliest.max(self.clock.now()) + silence + patience;
+        let mut heard = Vec::new();
+        while self.listen(&mut heard, earliest.max(self.busy_until + silence).min(latest), cancel)?
+            && self.clock.now() < latest
+        {
+            // More than a stray byte or two may be a frame that is arriving in pieces.
+            if heard.len() > 2 {
+                silence = silence.max(Duration::from_millis(30));
+            }
+        }
+        Ok(heard)
+    }
+
+    pub(super) fn discard(&mut self, bytes: &[u8]) {
+        if !bytes.is_empty() {
+            // A late reply cannot be told from noise, so after one secret all of it is withheld.
+            self.log(Direction::Discarded, None, (!self.memory.carried_secret).then_some(bytes));
+        }
+    }
+
+    pub(super) fn log(&mut self, direction: Direction, unit: Option<u8>, bytes: Option<&[u8]>) {
+        if let Some(tap) = &mut self.tap {
+            tap(Traffic { time: self.clock.wall(), direction, unit, bytes: bytes.map(<[u8]>::to_vec) }, self.counters);
+        }
+    }
+
+    fn lost(&mut self, error: &std::io::Error) -> LinkError {
+        tracing::warn!("line lost: {error}");
+        self.close();
+        LinkError::Lost(error.to_string())
+    }
+
+    fn close(&mut self) {
+        self.transport.close();
+        self.reopen_at = Some(self.clock.now() + REOPEN_EVERY / 5);
+    }
+}

@@ -1,0 +1,60 @@
+//! Serial ports and TCP behind one trait, and one exchange over them: deadline, retry, resynchronising, traffic log.
+
+mod clock;
+mod endpoint;
+mod error;
+mod exchange;
+mod line;
+mod ports;
+mod serial;
+mod settings;
+mod tcp;
+mod traffic;
+
+use std::io;
+use std::time::Duration;
+
+pub use clock::{Cancel, Clock};
+pub use endpoint::Endpoint;
+pub use error::{LinkError, OpenFault};
+pub use exchange::{Reply, Target};
+pub use line::Line;
+pub use ports::{PortInfo, UsbIdentity, list_ports};
+pub use serial::Serial;
+pub use settings::{LineSettings, Parity, StopBits, Wire};
+pub use tcp::{Listener, Tcp};
+pub use traffic::{Counters, Direction, Traffic};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    /// Bytes take time, and frames need silence between them.
+    Serial,
+    Network,
+    /// A connection that the device made, often over a mobile network.
+    Call,
+}
+
+/// A way to move bytes.
+pub trait Transport: Send {
+    fn medium(&self) -> Medium;
+
+    /// Opens it if it is closed, and applies the settings.
+    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError>;
+
+    fn close(&mut self);
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
+
+    /// Returns as soon as there are bytes, or with 0 after `wait`.
+    fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize>;
+}
+
+/// Turns a stream's way of reporting a time-out or its end into [`Transport::receive`]'s.
+fn received(result: io::Result<usize>) -> io::Result<usize> {
+    use io::ErrorKind::{Interrupted, TimedOut, UnexpectedEof, WouldBlock};
+    match result {
+        Ok(0) => Err(UnexpectedEof.into()),
+        Err(error) if matches!(error.kind(), TimedOut | WouldBlock | Interrupted) => Ok(0),
+        other => other,
+    }
+}

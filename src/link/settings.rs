@@ -1,0 +1,86 @@
+//! How a line is set up.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::modbus::Framing;
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum Parity {
+    None,
+    Even,
+    Odd,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum StopBits {
+    One,
+    Two,
+}
+
+/// A serial port's electrical settings.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+#[serde(default)]
+pub struct Wire {
+    pub baud: u32,
+    pub parity: Parity,
+    pub stop_bits: StopBits,
+    /// High by default, since some adapters draw their power from these two.
+    pub dtr: bool,
+    pub rts: bool,
+}
+
+impl Default for Wire {
+    fn default() -> Self {
+        Self { baud: 9600, parity: Parity::None, stop_bits: StopBits::One, dtr: true, rts: true }
+    }
+}
+
+impl Wire {
+    pub const COMMON_BAUDS: [u32; 8] = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115_200];
+
+    pub fn time_of(&self, bytes: usize) -> Duration {
+        let bits = 10 + u64::from(self.parity != Parity::None) + u64::from(self.stop_bits == StopBits::Two);
+        Duration::from_nanos(bytes as u64 * bits * 1_000_000_000 / u64::from(self.baud.max(1)))
+    }
+
+    /// The least silence between frames: 3.5 characters, or 1.75 ms above 19200.
+    pub fn silence(&self) -> Duration {
+        if self.baud > 19200 { Duration::from_micros(1750) } else { self.time_of(7) / 2 }
+    }
+}
+
+/// `9600 8N1`.
+impl fmt::Display for Wire {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let parity = match self.parity {
+            Parity::None => 'N',
+            Parity::Even => 'E',
+            Parity::Odd => 'O',
+        };
+        write!(f, "{} 8{parity}{}", self.baud, if self.stop_bits == StopBits::One { 1 } else { 2 })
+    }
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
+#[serde(default)]
+pub struct LineSettings {
+    pub wire: Wire,
+    /// `None` is "Auto": each device's framing is found when it is identified.
+    pub framing: Option<Framing>,
+    /// In place of each profile's own time-outs.
+    pub timeout_ms: Option<u64>,
+    pub retries: u8,
+    /// The adapter returns what we send.
+    pub echo: bool,
+    /// Silence before each request, if longer than the standard's.
+    pub pause_ms: u64,
+}
+
+impl Default for LineSettings {
+    fn default() -> Self {
+        Self { wire: Wire::default(), framing: None, timeout_ms: None, retries: 2, echo: false, pause_ms: 0 }
+    }
+}

@@ -1,0 +1,162 @@
+//! TCP connections, outgoing and incoming.
+
+use std::io::{self, Read, Write};
+use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::{Duration, Instant};
+
+use super::clock::SLICE;
+use super::{Cancel, LinkError, Medium, OpenFault, Transport, Wire};
+
+const CONNECT_DEADLINE: Duration = Duration::from_secs(5);
+const WRITE_DEADLINE: Duration = Duration::from_secs(5);
+
+pub struct Tcp {
+    source: Source,
+    stream: Option<TcpStream>,
+}
+
+enum Source {
+    Dial(String),
+    Answer {
+        listener: Listener,
+        wait: Duration,
+    },
+    /// One call. When it ends, only the caller can make another.
+    Call(SocketAddr),
+}
+
+impl Tcp {
+    pub fn dial(address: &str) -> Self {
+        Self { source: Source::Dial(address.to_owned()), stream: None }
+    }
+
+    /// Takes the next caller whenever it has none, waiting so long for one.
+    pub fn answer(listener: Listener, wait: Duration) -> Self {
+        Self { source: Source::Answer { listener, wait }, stream: None }
+    }
+
+    /// Who is at the other end.
+    pub fn peer(&self) -> Option<SocketAddr> {
+        self.stream.as_ref()?.peer_addr().ok()
+    }
+
+    fn stream(&mut self) -> io::Result<&mut TcpStream> {
+        Ok(self.stream.as_mut().ok_or(io::ErrorKind::NotConnected)?)
+    }
+}
+
+impl Transport for Tcp {
+    fn medium(&self) -> Medium {
+        if matches!(self.source, Source::Dial(_)) { Medium::Network } else { Medium::Call }
+    }
+
+    fn open(&mut self, _: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+        if self.stream.is_none() {
+            self.stream = match &self.source {
+                Source::Dial(address) => Some(connect(address, cancel)?),
+                Source::Answer { listener, wait } => listener.accept(*wait, cancel)?.stream,
+                Source::Call(peer) => return Err(LinkError::Lost(peer.to_string())),
+            };
+        }
+        Ok(())
+    }
+
+    fn close(&mut self) {
+        self.stream = None;
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        let stream = self.stream()?;
+        stream.set_nonblocking(false)?;
+        stream.write_all(bytes)
+    }
+
+    fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
+        let stream = self.stream()?;
+        stream.set_nonblocking(wait.is_zero())?;
+        if !wait.is_zero() {
+            stream.set_read_timeout(Some(wait))?;
+        }
+        super::received(stream.read(into))
+    }
+}
+
+/// Neither a name look-up nor a connect can be interrupted, so they run on a thread that a cancel leaves behind.
+fn connect(address: &str, cancel: &Cancel) -> Result<TcpStream, LinkError> {
+    let (sender, receiver) = mpsc::channel();
+    let place = address.to_owned();
+    std::thread::spawn(move || sender.send(connect_blocking(&place)));
+    let started = Instant::now();
+    loop {
+        cancel.check()?;
+        match receiver.recv_timeout(SLICE) {
+            Ok(result) => return result,
+            Err(RecvTimeoutError::Timeout) if started.elapsed() < 3 * CONNECT_DEADLINE => {}
+            Err(error) => return Err(LinkError::open(address, OpenFault::Unreachable, error)),
+        }
+    }
+}
+
+fn connect_blocking(address: &str) -> Result<TcpStream, LinkError> {
+    let mut result = Err(io::Error::from(io::ErrorKind::NotFound));
+    for socket in resolve(address)? {
+        result = TcpStream::connect_timeout(&socket, CONNECT_DEADLINE).and_then(prepare);
+        if result.is_ok() {
+            break;
+        }
+    }
+    result.map_err(|error| LinkError::open(address, OpenFault::Unreachable, error))
+}
+
+fn resolve(address: &str) -> Result<Vec<SocketAddr>, LinkError> {
+    address.to_socket_addrs().map(Iterator::collect).map_err(|error| {
+        let fault =
+            if error.kind() == io::ErrorKind::InvalidInput { OpenFault::BadAddress } else { OpenFault::Unreachable };
+        LinkError::open(address, fault, error)
+    })
+}
+
+fn prepare(stream: TcpStream) -> io::Result<TcpStream> {
+    stream.set_nodelay(true)?;
+    stream.set_write_timeout(Some(WRITE_DEADLINE))?;
+    Ok(stream)
+}
+
+/// Listens on exactly the address that it was given.
+pub struct Listener {
+    socket: TcpListener,
+    address: SocketAddr,
+}
+
+impl Listener {
+    pub fn bind(address: &str) -> Result<Self, LinkError> {
+        let bind = |addresses: Vec<SocketAddr>| {
+            let socket = TcpListener::bind(addresses.as_slice())?;
+            socket.set_nonblocking(true)?;
+            Ok(Self { address: socket.local_addr()?, socket })
+        };
+        bind(resolve(address)?).map_err(|error: io::Error| LinkError::open(address, OpenFault::CannotListen, error))
+    }
+
+    pub fn address(&self) -> SocketAddr {
+        self.address
+    }
+
+    pub fn accept(&self, wait: Duration, cancel: &Cancel) -> Result<Tcp, LinkError> {
+        let started = Instant::now();
+        loop {
+            cancel.check()?;
+            // A caller who hangs up at once is no reason to stop waiting for another.
+            if let Ok((stream, peer)) = self.socket.accept()
+                && let Ok(stream) = prepare(stream)
+            {
+                return Ok(Tcp { source: Source::Call(peer), stream: Some(stream) });
+            }
+            if started.elapsed() >= wait {
+                return Err(LinkError::open(&self.address.to_string(), OpenFault::NobodyCalled, ""));
+            }
+            std::thread::sleep(SLICE / 2);
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! What a line reports of itself.
+
+use std::time::Duration;
+
+use chrono::NaiveDateTime;
+
+use crate::modbus::{Meaning, Miss};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Direction {
+    Sent(Meaning),
+    Received(Meaning),
+    /// Bytes that were no frame, sent or taken on purpose.
+    SentText,
+    ReceivedText,
+    /// An echo, noise, or a reply that nobody waits for any more.
+    Discarded,
+    /// The wait ended with no reply.
+    Missed(Miss),
+}
+
+#[derive(Clone, Debug)]
+pub struct Traffic {
+    pub time: NaiveDateTime,
+    pub direction: Direction,
+    pub unit: Option<u8>,
+    /// `None` where they could hold a password.
+    pub bytes: Option<Vec<u8>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub requests: u64,
+    /// Requests that got no usable reply. An exception is a reply.
+    pub errors: u64,
+    /// Of the last answered request, from its first byte to the reply's last.
+    pub round_trip: Duration,
+}

@@ -1,0 +1,49 @@
+//! PDUs and the RTU, ASCII and TCP framings: bytes in, bytes out, no I/O.
+
+mod framing;
+mod meaning;
+mod request;
+mod search;
+mod shape;
+
+pub use framing::{Frame, Framing};
+pub use meaning::Meaning;
+pub use request::{Effect, FileGroup, Request, Table, unpack_bits, words};
+pub use search::{Certainty, Found, Miss, Wanted, search};
+pub use shape::{Fit, ReplyShape, request_fit};
+
+/// The exception codes that mean the same in every family.
+pub mod exception {
+    pub const FUNCTION: u8 = 1;
+    pub const ADDRESS: u8 = 2;
+    pub const VALUE: u8 = 3;
+    pub const BUSY: u8 = 6;
+}
+
+/// The longest PDU of any supported device; the standard's limit is 253.
+pub const MAX_PDU: usize = 360;
+
+/// The big-endian word at `at`.
+pub fn word_at(bytes: &[u8], at: usize) -> Option<u16> {
+    Some(u16::from_be_bytes([*bytes.get(at)?, *bytes.get(at + 1)?]))
+}
+
+/// Words as they go on the wire.
+pub fn wire_bytes(words: &[u16]) -> Vec<u8> {
+    words.iter().flat_map(|word| word.to_be_bytes()).collect()
+}
+
+/// Bytes as `01 03 FF`.
+pub fn spaced_hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
+}
+
+/// Hex digits as people paste them: in either case, with spaces, commas, dashes or `0x` between bytes.
+pub fn parse_hex(text: &str) -> Option<Vec<u8>> {
+    let mut bytes = Vec::new();
+    for piece in text.split(|c: char| c.is_whitespace() || ",;-".contains(c)) {
+        let digits = piece.strip_prefix("0x").or_else(|| piece.strip_prefix("0X")).unwrap_or(piece);
+        bytes.extend(hex::decode(digits).ok()?);
+    }
+    Some(bytes)
+}

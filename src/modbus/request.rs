@@ -1,0 +1,179 @@
+//! Requests. Each knows the shape of its reply and whether it may be sent again.
+
+use serde::{Deserialize, Serialize};
+
+use super::{ReplyShape, wire_bytes};
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Table {
+    Coil,
+    Discrete,
+    Holding,
+    Input,
+}
+
+impl Table {
+    pub const ALL: [Self; 4] = [Self::Coil, Self::Discrete, Self::Holding, Self::Input];
+
+    pub fn read_function(self) -> u8 {
+        match self {
+            Self::Coil => 1,
+            Self::Discrete => 2,
+            Self::Holding => 3,
+            Self::Input => 4,
+        }
+    }
+
+    pub fn read_by(function: u8) -> Option<Self> {
+        Self::ALL.into_iter().find(|table| table.read_function() == function)
+    }
+
+    pub fn holds_bits(self) -> bool {
+        matches!(self, Self::Coil | Self::Discrete)
+    }
+
+    /// The spelling in JSON.
+    pub fn id(self) -> &'static str {
+        match self {
+            Self::Coil => "coil",
+            Self::Discrete => "discrete",
+            Self::Holding => "holding",
+            Self::Input => "input",
+        }
+    }
+}
+
+/// What a request does to the device, and so whether it may be sent again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Effect {
+    /// Harmless: repeated until it is answered.
+    Read,
+    /// Repeated only when the device says that it was too busy to take it.
+    Write,
+    /// Never sent twice.
+    Command,
+}
+
+/// One sub-request of function 20.
+#[derive(Clone, Copy, Debug)]
+pub struct FileGroup {
+    pub file: u16,
+    pub record: u16,
+    pub registers: u16,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Request {
+    pub pdu: Vec<u8>,
+    pub reply: ReplyShape,
+    pub effect: Effect,
+    /// It or its reply carries a password, so neither is logged.
+    pub secret: bool,
+}
+
+impl Request {
+    pub fn new(pdu: Vec<u8>, reply: ReplyShape, effect: Effect) -> Self {
+        Self { pdu, reply, effect, secret: false }
+    }
+
+    pub fn function(&self) -> u8 {
+        self.pdu.first().copied().unwrap_or(0)
+    }
+
+    /// Functions 1 to 4.
+    pub fn read(table: Table, address: u16, count: u16) -> Self {
+        let function = table.read_function();
+        let data = if table.holds_bits() { usize::from(count).div_ceil(8) } else { 2 * usize::from(count) };
+        let reply = ReplyShape::Sized { head: vec![function, data as u8], len: 2 + data };
+        Self::new(pdu(function, &[address, count]), reply, Effect::Read)
+    }
+
+    /// Function 5; `value` is 0xFF00 or 0.
+    pub fn write_coil(address: u16, value: u16) -> Self {
+        Self::acknowledged(pdu(5, &[address, value]))
+    }
+
+    /// Function 6.
+    pub fn write_register(address: u16, value: u16) -> Self {
+        Self::acknowledged(pdu(6, &[address, value]))
+    }
+
+    /// Function 15.
+    pub fn write_coils(address: u16, values: &[bool]) -> Self {
+        let pack = |bits: &[bool]| bits.iter().rev().fold(0u8, |byte, bit| byte << 1 | u8::from(*bit));
+        Self::write_many(15, address, values.len(), values.chunks(8).map(pack).collect())
+    }
+
+    /// Function 16.
+    pub fn write_registers(address: u16, values: &[u16]) -> Self {
+        Self::write_many(16, address, values.len(), wire_bytes(values))
+    }
+
+    /// Function 8 with code 0: the device sends the request back.
+    pub fn loop_back(data: u16) -> Self {
+        Self::acknowledged(pdu(8, &[0, data])).with_effect(Effect::Read)
+    }
+
+    /// Function 17.
+    pub fn report_id() -> Self {
+        Self::new(vec![17], ReplyShape::Counted, Effect::Read)
+    }
+
+    /// Function 20.
+    pub fn read_file(groups: &[FileGroup]) -> Self {
+        let mut bytes = vec![20, (7 * groups.len()) as u8];
+        for group in groups {
+            bytes.extend(pdu(6, &[group.file, group.record, group.registers]));
+        }
+        Self::new(bytes, ReplyShape::FileRecord, Effect::Read)
+    }
+
+    /// Any PDU. What is not a well-formed standard read counts as a command.
+    pub fn raw(bytes: Vec<u8>) -> Self {
+        let fields = words(bytes.get(1..).unwrap_or_default());
+        match (bytes.as_slice(), fields.as_slice()) {
+            ([1..=4, _, _, _, _], _) | ([17], _) | ([20, ..], _) => {
+                let standard = match (Table::read_by(bytes[0]), fields.as_slice()) {
+                    (Some(table), &[address, count]) if count <= if table.holds_bits() { 2000 } else { 125 } => {
+                        Self::read(table, address, count).reply
+                    }
+                    _ if bytes[0] == 20 => ReplyShape::FileRecord,
+                    _ => ReplyShape::Counted,
+                };
+                Self::new(bytes, standard, Effect::Read)
+            }
+            ([8, 0, 0, _, _], &[_, data]) => Self::loop_back(data),
+            ([7 | 11 | 12], _) | ([43, 14, _, _], _) => Self::new(bytes, ReplyShape::Open, Effect::Read),
+            ([5 | 6 | 15 | 16, _, _, _, _, ..], _) => Self::acknowledged(bytes).with_effect(Effect::Command),
+            _ => Self::new(bytes, ReplyShape::Open, Effect::Command),
+        }
+    }
+
+    pub fn with_effect(self, effect: Effect) -> Self {
+        Self { effect, ..self }
+    }
+
+    fn write_many(function: u8, address: u16, count: usize, data: Vec<u8>) -> Self {
+        Self::acknowledged([pdu(function, &[address, count as u16]), vec![data.len() as u8], data].concat())
+    }
+
+    /// A write whose reply is its own first five bytes.
+    fn acknowledged(bytes: Vec<u8>) -> Self {
+        let head = bytes.iter().take(5).copied().collect();
+        Self::new(bytes, ReplyShape::Sized { head, len: 5 }, Effect::Write)
+    }
+}
+
+fn pdu(function: u8, fields: &[u16]) -> Vec<u8> {
+    [vec![function], wire_bytes(fields)].concat()
+}
+
+/// Registers from their bytes on the wire; an odd last byte is dropped.
+pub fn words(bytes: &[u8]) -> Vec<u16> {
+    bytes.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]])).collect()
+}
+
+/// The first `count` packed bits, each as 0 or 1.
+pub fn unpack_bits(bytes: &[u8], count: usize) -> Vec<u16> {
+    bytes.iter().flat_map(|byte| (0..8).map(move |bit| u16::from(byte >> bit & 1))).take(count).collect()
+}

@@ -1,0 +1,159 @@
+//! Finds a frame among whatever else a line delivered.
+
+use std::ops::Range;
+
+use super::{Fit, Frame, Framing, MAX_PDU, word_at};
+
+pub struct Wanted<'a> {
+    pub unit: Option<u8>,
+    pub transaction: Option<u16>,
+    pub fit: &'a dyn Fn(&[u8]) -> Fit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Certainty {
+    Sure,
+    /// A longer frame could begin with these same bytes.
+    IfSilent,
+    /// It lies inside what may be an earlier frame, still arriving.
+    IfNothingElse,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Found {
+    pub frame: Frame,
+    pub at: Range<usize>,
+    pub certainty: Certainty,
+}
+
+/// The nearest thing to the wanted frame, least telling first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Miss {
+    Silence,
+    /// Our own request and nothing else.
+    Echo,
+    Garbage,
+    BadChecksum,
+    Incomplete,
+    OtherRequest,
+    OtherUnit(u8),
+}
+
+pub fn search(framing: Framing, bytes: &[u8], wanted: &Wanted) -> Result<Found, Miss> {
+    let mut search = Search { framing, bytes, wanted, miss: Miss::Garbage, pending: false };
+    for start in 0..bytes.len() {
+        let found = match framing {
+            Framing::Rtu => search.rtu(start),
+            Framing::Ascii => search.ascii(start),
+            Framing::Tcp => search.tcp(start),
+        };
+        if let Some(found) = found {
+            return Ok(found);
+        }
+    }
+    Err(if bytes.is_empty() { Miss::Silence } else { search.miss })
+}
+
+struct Search<'a> {
+    framing: Framing,
+    bytes: &'a [u8],
+    wanted: &'a Wanted<'a>,
+    miss: Miss,
+    /// An earlier start may yet turn out to be the frame.
+    pending: bool,
+}
+
+impl Search<'_> {
+    fn rtu(&mut self, start: usize) -> Option<Found> {
+        let ours = self.wanted.unit.is_none_or(|unit| unit == self.bytes[start]);
+        let rest = &self.bytes[start + 1..];
+        let fit = (self.wanted.fit)(rest);
+        let lengths = match fit {
+            Fit::No | Fit::More => return None,
+            Fit::Is(len) => [Some(len), None],
+            Fit::Either(long, short) => [Some(long), Some(short)],
+            Fit::Open => [rest.len().checked_sub(2).filter(|len| *len <= MAX_PDU), None],
+        };
+        let mut longer_pending = false;
+        for len in lengths.into_iter().flatten() {
+            let at = start..start + len + 3;
+            let Some(bytes) = self.bytes.get(at.clone()) else {
+                longer_pending = true;
+                continue;
+            };
+            if let Some(frame) = self.framing.decode(bytes) {
+                let certainty = match (longer_pending, at.end == self.bytes.len()) {
+                    (true, true) => Certainty::IfSilent,
+                    (true, false) => Certainty::IfNothingElse,
+                    (false, _) if fit == Fit::Open => Certainty::IfSilent,
+                    (false, _) => Certainty::Sure,
+                };
+                return self.accept(frame, at, certainty);
+            }
+        }
+        if ours {
+            let unfinished = longer_pending || fit == Fit::Open;
+            // What only looks like a beginning, inside a damaged frame, does not make that frame unfinished.
+            if self.miss < Miss::BadChecksum {
+                self.note(if unfinished { Miss::Incomplete } else { Miss::BadChecksum });
+            }
+            self.pending |= longer_pending;
+        }
+        None
+    }
+
+    fn ascii(&mut self, start: usize) -> Option<Found> {
+        if self.bytes[start] != b':' {
+            return None;
+        }
+        let digits = self.bytes[start + 1..].iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
+        let at = start..start + digits + 3;
+        match self.bytes.get(at.clone()).map(|bytes| self.framing.decode(bytes)) {
+            Some(Some(frame)) => return self.accept(frame, at, Certainty::Sure),
+            _ if digits < 2 => {}
+            Some(None) => self.note(Miss::BadChecksum),
+            None => self.note(Miss::Incomplete),
+        }
+        None
+    }
+
+    fn tcp(&mut self, start: usize) -> Option<Found> {
+        let rest = &self.bytes[start..];
+        let length = usize::from(word_at(rest, 4)?);
+        if word_at(rest, 2) != Some(0) || !(2..=MAX_PDU + 1).contains(&length) {
+            return None;
+        }
+        let ours = self.wanted.transaction.is_none_or(|id| word_at(rest, 0) == Some(id));
+        let Some(bytes) = rest.get(..6 + length) else {
+            if ours {
+                self.note(Miss::Incomplete);
+                self.pending |= self.wanted.transaction.is_none();
+            }
+            return None;
+        };
+        // With no checksum, half a frame followed by the whole of it would pass for one with wrong data.
+        let restarted = (1..bytes.len()).any(|inner| rest[inner..].starts_with(&bytes[..8]));
+        let frame = self.framing.decode(bytes).filter(|_| !restarted)?;
+        if !ours {
+            self.note(Miss::OtherRequest);
+            return None;
+        }
+        self.accept(frame, start..start + bytes.len(), Certainty::Sure)
+    }
+
+    fn accept(&mut self, frame: Frame, at: Range<usize>, certainty: Certainty) -> Option<Found> {
+        if self.wanted.unit.is_some_and(|unit| unit != frame.unit) {
+            self.note(Miss::OtherUnit(frame.unit));
+            return None;
+        }
+        if !(self.wanted.fit)(&frame.pdu).allows(frame.pdu.len()) {
+            self.note(Miss::OtherRequest);
+            return None;
+        }
+        Some(Found { frame, at, certainty: if self.pending { Certainty::IfNothingElse } else { certainty } })
+    }
+
+    fn note(&mut self, miss: Miss) {
+        self.miss = self.miss.max(miss);
+    }
+}

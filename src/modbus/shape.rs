@@ -1,0 +1,97 @@
+//! How long a PDU is, told from its first bytes. RTU has no other way to end a frame than this and its checksum.
+
+use super::word_at;
+
+/// What the first bytes of a PDU say of its length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fit {
+    /// This is not the PDU that is looked for.
+    No,
+    /// Too few bytes to tell.
+    More,
+    Is(usize),
+    /// The longer first.
+    Either(usize, usize),
+    /// Only the checksum and the silence after it can tell.
+    Open,
+}
+
+impl Fit {
+    pub fn allows(self, len: usize) -> bool {
+        match self {
+            Self::No | Self::More => false,
+            Self::Is(only) => len == only,
+            Self::Either(long, short) => len == long || len == short,
+            Self::Open => true,
+        }
+    }
+}
+
+/// The reply that a request expects. An exception fits any of them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ReplyShape {
+    /// `len` bytes that begin with `head`.
+    Sized {
+        head: Vec<u8>,
+        len: usize,
+    },
+    /// As `Sized`, with the request's number at the end of `head` and of a five-byte exception.
+    Numbered {
+        head: Vec<u8>,
+        len: usize,
+    },
+    /// The function, a byte count and so many bytes.
+    Counted,
+    /// As `Counted`, or four bytes for "no record", whatever the count claims.
+    FileRecord,
+    Open,
+}
+
+impl ReplyShape {
+    pub fn fit(&self, function: u8, pdu: &[u8]) -> Fit {
+        let Some(&first) = pdu.first() else { return Fit::More };
+        if first == function | 0x80 && first != function {
+            return match (self, pdu.get(3..5)) {
+                (Self::Numbered { head, .. }, Some(number)) if !head.ends_with(number) => Fit::Is(2),
+                (Self::Numbered { .. }, _) => Fit::Either(5, 2),
+                _ => Fit::Is(2),
+            };
+        }
+        if first != function {
+            return Fit::No;
+        }
+        match (self, pdu.get(1).map(|count| 2 + usize::from(*count))) {
+            (Self::Sized { head, len } | Self::Numbered { head, len }, _) => {
+                if head.iter().zip(pdu).all(|(a, b)| a == b) { Fit::Is(*len) } else { Fit::No }
+            }
+            (Self::Open, _) => Fit::Open,
+            (_, None) => Fit::More,
+            (Self::FileRecord, Some(len)) if len > 4 => Fit::Either(len, 4),
+            (Self::FileRecord, Some(_)) => Fit::Is(4),
+            (Self::Counted, Some(len)) => Fit::Is(len),
+        }
+    }
+
+    /// The longest that the reply can be, for its time on the wire.
+    pub fn longest(&self) -> usize {
+        match self {
+            Self::Sized { len, .. } | Self::Numbered { len, .. } => *len,
+            _ => 253,
+        }
+    }
+}
+
+/// The length of a request, for the side that serves it.
+pub fn request_fit(pdu: &[u8]) -> Fit {
+    let counted = |at: usize| pdu.get(at).map_or(Fit::More, |count| Fit::Is(at + 1 + usize::from(*count)));
+    match pdu.first() {
+        None => Fit::More,
+        Some(1..=6 | 8) => Fit::Is(5),
+        Some(7 | 17) => Fit::Is(1),
+        Some(15 | 16) => counted(5),
+        Some(20) => counted(1),
+        Some(72) => word_at(pdu, 9).map_or(Fit::More, |count| Fit::Is(13 + usize::from(count))),
+        Some(1..=127) => Fit::Open,
+        Some(_) => Fit::No,
+    }
+}

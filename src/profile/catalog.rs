@@ -1,0 +1,70 @@
+//! The models that the program knows.
+
+use std::sync::{Arc, LazyLock};
+
+use super::Profile;
+
+/// In the order in which a device is tried against them: those that can be told for sure, and cheaply, come first.
+const SHIPPED: [&str; 9] = [
+    include_str!("../../assets/profiles/adi.ron"),
+    include_str!("../../assets/profiles/ast.ron"),
+    include_str!("../../assets/profiles/ursv-010m.ron"),
+    include_str!("../../assets/profiles/tsp-6.ron"),
+    include_str!("../../assets/profiles/ursv-020.ron"),
+    include_str!("../../assets/profiles/sipu.ron"),
+    include_str!("../../assets/profiles/piu-1c.ron"),
+    include_str!("../../assets/profiles/ursv-010m-v1.ron"),
+    include_str!("../../assets/profiles/vzljot-rt.ron"),
+];
+
+#[derive(Clone, Debug)]
+pub struct Catalog(Vec<Arc<Profile>>);
+
+impl Catalog {
+    pub fn shipped() -> Self {
+        static PARSED: LazyLock<Catalog> = LazyLock::new(|| {
+            let parse = |text: &&str| {
+                Profile::parse(text).inspect_err(|error| tracing::error!("shipped profile: {error}")).ok()
+            };
+            Catalog(SHIPPED.iter().filter_map(parse).map(Arc::new).collect())
+        });
+        PARSED.clone()
+    }
+
+    /// Adds a user's profile, unless its id is taken.
+    pub fn add(&mut self, profile: Arc<Profile>) -> bool {
+        let free = self.get(profile.id()).is_none();
+        self.0.extend(free.then_some(profile));
+        free
+    }
+
+    pub fn get(&self, id: &str) -> Option<&Arc<Profile>> {
+        self.0.iter().find(|profile| *profile.id() == id)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Arc<Profile>> + Clone {
+        self.0.iter()
+    }
+}
+
+#[cfg(test)]
+#[test]
+fn every_shipped_profile_is_valid_and_listed() {
+    for text in SHIPPED {
+        let profile = Profile::parse(text).unwrap_or_else(|error| panic!("{}: {error}", text.lines().next().unwrap()));
+        let sentences = profile.groups.iter().flat_map(|group| &group.sentences).map(|sentence| &sentence.name);
+        let fields = profile.archives.iter().flat_map(|archive| &archive.fields);
+        let names = profile
+            .params
+            .iter()
+            .chain(fields)
+            .map(|param| &param.name)
+            .chain(profile.groups.iter().map(|group| &group.name));
+        for name in names.chain(sentences) {
+            assert!(!name.en.contains(|c| ('А'..='я').contains(&c)), "{}: Russian in {:?}", profile.id(), name.en);
+            assert!(!name.ru.contains('{') && !name.en.contains('{'), "{}: {:?}", profile.id(), name.en);
+        }
+    }
+    let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/profiles")).unwrap();
+    assert_eq!(files.count(), SHIPPED.len());
+}

@@ -1,0 +1,53 @@
+//! Conditions on a device's own values: firmware, model bits, channel counts.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::Id;
+
+/// The values that a profile's gates test, as last read from one device.
+pub type Facts = BTreeMap<Id, i64>;
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Eq)]
+pub enum Gate {
+    OneOf(Id, Vec<i64>),
+    NoneOf(Id, Vec<i64>),
+    AtLeast(Id, i64),
+    Below(Id, i64),
+    Bit(Id, u8),
+}
+
+impl Gate {
+    pub fn subject(&self) -> &Id {
+        let (Self::OneOf(id, _) | Self::NoneOf(id, _) | Self::AtLeast(id, _) | Self::Below(id, _) | Self::Bit(id, _)) =
+            self;
+        id
+    }
+
+    pub(super) fn subject_mut(&mut self) -> &mut Id {
+        let (Self::OneOf(id, _) | Self::NoneOf(id, _) | Self::AtLeast(id, _) | Self::Below(id, _) | Self::Bit(id, _)) =
+            self;
+        id
+    }
+
+    pub fn holds_for(&self, value: i64) -> bool {
+        match self {
+            Self::OneOf(_, values) => values.contains(&value),
+            Self::NoneOf(_, values) => !values.contains(&value),
+            Self::AtLeast(_, least) => value >= *least,
+            Self::Below(_, bound) => value < *bound,
+            Self::Bit(_, bit) => value.checked_shr(u32::from(*bit)).is_some_and(|rest| rest & 1 == 1),
+        }
+    }
+
+    /// `None` while its subject is not known.
+    pub fn holds(&self, facts: &Facts) -> Option<bool> {
+        facts.get(self.subject()).map(|value| self.holds_for(*value))
+    }
+
+    /// Whether none of the gates is known to fail.
+    pub(super) fn none_fails(gates: &[Self], facts: &Facts) -> bool {
+        gates.iter().all(|gate| gate.holds(facts) != Some(false))
+    }
+}

@@ -1,0 +1,123 @@
+//! What a user types, turned into a value that the device may be given.
+
+use chrono::{Datelike, NaiveDate, NaiveDateTime, Timelike};
+
+use super::codec::scaled;
+use super::{Doubt, Param, Role, Type, Value};
+use crate::modbus::parse_hex;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BadValue {
+    NotANumber,
+    /// Not a whole number of the parameter's steps.
+    NotWhole,
+    OutOfRange,
+    NotAChoice,
+    NotATime,
+    /// Too long, or with a character that the device cannot hold.
+    BadText,
+    BadBytes,
+}
+
+/// A finite number with a decimal point or comma, or in hex after `0x`. Spaces may group thousands.
+pub fn parse_number(text: &str) -> Option<f64> {
+    let text = plain_number(text)?;
+    parse_int(&text).map(|int| int as f64).or_else(|| text.parse().ok()).filter(|number: &f64| number.is_finite())
+}
+
+fn plain_number(text: &str) -> Option<String> {
+    let text = text.trim().replace(',', ".").replace('−', "-");
+    let whole = text.split('.').next()?;
+    // "1 2" is a slip of the hand, not twelve.
+    let grouped = whole.split(char::is_whitespace).skip(1).all(|group| group.len() == 3);
+    grouped.then(|| whole.split_whitespace().collect::<String>() + &text[whole.len()..])
+}
+
+fn parse_int(plain: &str) -> Option<i128> {
+    match plain.strip_prefix("0x").or_else(|| plain.strip_prefix("0X")) {
+        Some(digits) => u64::from_str_radix(digits, 16).ok().map(i128::from),
+        None => plain.parse().ok(),
+    }
+}
+
+/// `2025-03-14` or `14.03.2025`, then perhaps a time after a space or `T`. The flag tells whether a time was given.
+pub fn parse_time(text: &str) -> Option<(NaiveDateTime, bool)> {
+    let text = text.trim().replace('T', " ");
+    let parsed = ["%Y-%m-%d", "%d.%m.%Y"].into_iter().find_map(|date| {
+        let timed = ["%H:%M:%S", "%H:%M"]
+            .into_iter()
+            .find_map(|time| NaiveDateTime::parse_from_str(&text, &format!("{date} {time}")).ok());
+        timed.map(|time| (time, true)).or_else(|| Some((NaiveDate::parse_from_str(&text, date).ok()?.into(), false)))
+    });
+    // A two-digit year would be taken for the first century, and second 60 for a leap second.
+    parsed.filter(|(time, _)| (1900..=9999).contains(&time.year()) && time.nanosecond() == 0)
+}
+
+impl Param {
+    /// A choice may be given by its code or by its name in either language.
+    pub fn parse(&self, text: &str) -> Result<Value, BadValue> {
+        let value = match (self.kind, self.choices.as_deref()) {
+            (Type::Text(_), _) => Value::Text(text.to_owned()),
+            (Type::Bytes(_), _) => Value::Bytes(parse_hex(text).ok_or(BadValue::BadBytes)?),
+            (Type::Time(_), _) => Value::Time(parse_time(text).ok_or(BadValue::NotATime)?.0),
+            (_, Some(choices)) => {
+                let by_code = parse_number(text).and_then(|code| choices.iter().find(|item| item.code as f64 == code));
+                let item = by_code.or_else(|| choices.iter().find(|item| item.name.is(text.trim())));
+                self.value_of(item.ok_or(BadValue::NotAChoice)?.code as f64)?
+            }
+            _ => match plain_number(text).as_deref().and_then(parse_int) {
+                // Through an f64, the last digits of a 64-bit number would change.
+                Some(int) if self.scale.is_none() && self.kind.int_range().is_some() => Value::Int(int),
+                _ => self.value_of(parse_number(text).ok_or(BadValue::NotANumber)?)?,
+            },
+        };
+        self.check(&value)
+    }
+
+    /// A number as the kind of value that this parameter reads as.
+    pub fn value_of(&self, number: f64) -> Result<Value, BadValue> {
+        match self.kind {
+            _ if self.scale.is_some() || self.fraction.is_some() => Ok(Value::F64(number)),
+            Type::F32 if number != 0.0 && !(number as f32).is_normal() => Err(BadValue::OutOfRange),
+            Type::F32 => Ok(Value::F32(number as f32)),
+            Type::F64 => Ok(Value::F64(number)),
+            _ if number.fract() == 0.0 => Ok(Value::Int(number as i128)),
+            _ => Err(BadValue::NotWhole),
+        }
+    }
+
+    /// Whether the device may be given this value. Returns it as it will read back.
+    pub fn check(&self, value: &Value) -> Result<Value, BadValue> {
+        if self.kind.is_number() {
+            let number = value.number().ok_or(BadValue::NotANumber)?;
+            match self.doubt(value) {
+                Some(Doubt::NotFinite) => return Err(BadValue::NotANumber),
+                Some(Doubt::UnknownCode) => return Err(BadValue::NotAChoice),
+                Some(_) => return Err(BadValue::OutOfRange),
+                None => {}
+            }
+            let steps = number / self.scale.unwrap_or(1.0);
+            if (self.kind.int_range().is_some() || self.role == Some(Role::Address))
+                && (steps - steps.round()).abs() > 1e-6
+            {
+                return Err(BadValue::NotWhole);
+            }
+        }
+        let blank = vec![0; self.width() as usize];
+        let stored = self.encode(value, &blank).and_then(|cells| self.decode(&cells).good().cloned());
+        stored.ok_or(match self.kind {
+            Type::Text(_) => BadValue::BadText,
+            Type::Bytes(_) => BadValue::BadBytes,
+            Type::Time(_) => BadValue::NotATime,
+            _ => BadValue::OutOfRange,
+        })
+    }
+
+    /// The least and greatest allowed number: the profile's, or else the type's.
+    pub fn limits(&self) -> (Option<f64>, Option<f64>) {
+        let ends = self
+            .raw_range()
+            .map(|(least, greatest)| [least, greatest].map(|raw| scaled(raw as f64, self.scale.unwrap_or(1.0))));
+        (self.min.or(ends.map(|[a, b]| a.min(b))), self.max.or(ends.map(|[a, b]| a.max(b))))
+    }
+}

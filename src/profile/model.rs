@@ -1,0 +1,210 @@
+//! A profile worked out for one device.
+
+use std::collections::{BTreeSet, HashMap};
+use std::sync::Arc;
+
+use super::schema::{ArchiveSpec, CommandSpec, Part, ProfileSpec};
+use super::{
+    Absence, CommandRole, Facts, Gate, GroupKind, Id, Image, Item, Label, Param, Reading, Readings, Role, SourceError,
+    Value, expand, parse_versioned, validate,
+};
+use crate::link::Wire;
+use crate::modbus::Table;
+
+/// The newest version of the profile format.
+const VERSION: u32 = 1;
+
+/// Before a device is met, nothing is known: every parameter is there and no variant applies.
+#[derive(Debug)]
+pub struct Profile {
+    pub spec: Arc<ProfileSpec>,
+    pub facts: Facts,
+    pub params: Vec<Param>,
+    pub groups: Vec<Group>,
+    /// Those that this device has, as with the archives.
+    pub commands: Vec<Command>,
+    pub archives: Vec<Archive>,
+    pub(super) index: HashMap<Id, usize>,
+    /// The cells that a merged read may span.
+    pub(super) mapped: BTreeSet<(Table, u32)>,
+    /// What gates and variants test.
+    pub(super) subjects: BTreeSet<Id>,
+}
+
+#[derive(Debug)]
+pub struct Group {
+    pub id: Id,
+    pub name: Label,
+    pub section: Option<Label>,
+    pub kind: GroupKind,
+    pub sentences: Vec<Sentence>,
+    pub(super) members: Vec<usize>,
+}
+
+#[derive(Debug)]
+pub struct Sentence {
+    pub id: Id,
+    pub name: Label,
+    pub(super) parts: Vec<Part>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Command {
+    pub spec: CommandSpec,
+    pub args: Vec<Param>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Archive {
+    pub spec: ArchiveSpec,
+    /// Those that this device has.
+    pub fields: Vec<Param>,
+}
+
+impl Profile {
+    /// Reads and validates a profile's text.
+    pub fn parse(text: &str) -> Result<Self, SourceError> {
+        let spec: ProfileSpec = parse_versioned(text, VERSION)?;
+        let flawed = |(id, flaw): (Id, validate::Flaw)| SourceError::Flawed { line: line_of(text, &id), id, flaw };
+        validate::size(&spec).map_err(flawed)?;
+        let profile = expand::fit(Arc::new(spec), Facts::new());
+        validate::whole(&profile).map_err(flawed)?;
+        Ok(profile)
+    }
+
+    /// The same model with these values known.
+    pub fn fit(&self, facts: Facts) -> Self {
+        expand::fit(self.spec.clone(), facts)
+    }
+
+    pub fn id(&self) -> &Id {
+        &self.spec.id
+    }
+
+    /// The settings with which the model leaves the factory.
+    pub fn usual_wire(&self) -> Wire {
+        let line = &self.spec.line;
+        Wire { baud: line.bauds[0], parity: line.parity, stop_bits: line.stop_bits, ..Wire::default() }
+    }
+
+    pub fn param(&self, id: &str) -> Option<&Param> {
+        self.index.get(id).map(|index| &self.params[*index])
+    }
+
+    pub fn with_role(&self, role: &Role) -> Option<&Param> {
+        self.readable().find(|param| param.role.as_ref() == Some(role))
+    }
+
+    pub fn readable(&self) -> impl Iterator<Item = &Param> {
+        self.params.iter().filter(|param| param.readable())
+    }
+
+    pub fn members<'a>(&'a self, group: &'a Group) -> impl Iterator<Item = &'a Param> {
+        group.members.iter().map(|index| &self.params[*index])
+    }
+
+    /// The readable parameters of all groups of one kind.
+    pub fn of_kind(&self, kind: GroupKind) -> impl Iterator<Item = &Param> {
+        let groups = self.groups.iter().filter(move |group| group.kind == kind);
+        groups.flat_map(|group| self.members(group)).filter(|param| param.readable())
+    }
+
+    pub fn command(&self, id: &str) -> Option<&Command> {
+        self.commands.iter().find(|command| command.spec.id == id)
+    }
+
+    pub fn command_for(&self, role: CommandRole) -> Option<&Command> {
+        self.commands.iter().find(|command| command.spec.role == Some(role))
+    }
+
+    pub fn archive(&self, id: &str) -> Option<&Archive> {
+        self.archives.iter().find(|archive| archive.spec.id == id)
+    }
+
+    /// Whether this parameter's value decides what else the device has.
+    pub fn decides(&self, param: &Param) -> bool {
+        self.subjects.contains(&param.id)
+    }
+
+    /// The deciding parameters that are not known yet, but are known to be there.
+    pub fn undecided(&self) -> impl Iterator<Item = &Param> {
+        let there = |param: &Param| param.gates.iter().all(|gate| gate.holds(&self.facts) == Some(true));
+        self.readable().filter(move |param| self.decides(param) && !self.facts.contains_key(&param.id) && there(param))
+    }
+
+    /// Whether protected settings are open; `None` if the device has no such state or it was not read.
+    pub fn access_open(&self, readings: &Readings) -> Option<bool> {
+        self.spec.open_when.iter().filter_map(|gate| holds_in(gate, readings)).max()
+    }
+
+    /// The faults that are set or chosen, each with its parameter.
+    pub fn faults<'a>(&'a self, readings: &'a Readings) -> impl Iterator<Item = (&'a Param, &'a Item)> {
+        let coded = self.of_kind(GroupKind::Live).filter_map(|param| Some((param, readings.get(&param.id)?.code()?)));
+        coded.flat_map(|(param, code)| param.items(code).filter(|item| item.fault).map(move |item| (param, item)))
+    }
+
+    /// The facts as they stand after this image; `None` if it changes none.
+    pub fn facts_after(&self, image: &Image) -> Option<Facts> {
+        let deciding = self.subjects.iter().filter_map(|id| self.param(id));
+        let mut changed = deciding
+            .filter_map(|param| Some((param.id.clone(), param.read(image).code()?)))
+            .filter(|(id, code)| self.facts.get(id) != Some(code))
+            .peekable();
+        changed.peek()?;
+        Some(self.facts.clone().into_iter().chain(changed).collect())
+    }
+}
+
+fn holds_in(gate: &Gate, readings: &Readings) -> Option<bool> {
+    Some(gate.holds_for(readings.get(gate.subject())?.code()?))
+}
+
+impl Sentence {
+    /// The texts of the parts that apply; `None` if a value that decides this was not read.
+    pub fn parts(&self, readings: &Readings) -> Option<Vec<&Label>> {
+        let mut texts = Vec::new();
+        for part in &self.parts {
+            let verdicts: Option<Vec<bool>> = part.when.iter().map(|gate| holds_in(gate, readings)).collect();
+            if !verdicts?.contains(&false) {
+                texts.push(&part.text);
+            }
+        }
+        Some(texts)
+    }
+}
+
+impl Command {
+    /// What is written, from the command's address on; `None` if the values do not fit the arguments.
+    pub fn cells(&self, values: &[Value]) -> Option<Vec<u16>> {
+        let offset = |cell: u32| (cell - u32::from(self.spec.address)) as usize;
+        let len = self.args.iter().map(|arg| offset(arg.span().end)).fold(self.spec.span.max(1).into(), usize::max);
+        let mut cells = vec![0; len];
+        cells[0] = self.spec.code;
+        for (arg, value) in self.args.iter().zip(values) {
+            let place = &mut cells[offset(arg.span().start)..offset(arg.span().end)];
+            let encoded = arg.encode(value, place).filter(|encoded| encoded.len() == place.len())?;
+            place.copy_from_slice(&encoded);
+        }
+        (values.len() == self.args.len()).then_some(cells)
+    }
+}
+
+impl Archive {
+    pub fn field(&self, role: &Role) -> Option<&Param> {
+        self.fields.iter().find(|field| field.role.as_ref() == Some(role))
+    }
+
+    pub fn read(&self, role: &Role, record: &[u8]) -> Reading {
+        self.field(role).map_or(Reading::Absent(Absence::NotFitted), |field| field.read_field(record))
+    }
+}
+
+/// The last line that names the id, or its form before repeating: of two that clash, the later is the newcomer.
+fn line_of(text: &str, id: &str) -> Option<usize> {
+    let bare = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
+    let last = |same: &dyn Fn(&str) -> bool| {
+        let lines = text.lines().enumerate().filter(|(_, line)| line.split('"').skip(1).step_by(2).any(same));
+        lines.last().map(|(index, _)| index + 1)
+    };
+    last(&|quoted| quoted == id).or_else(|| last(&|quoted| quoted.contains('{') && bare(quoted) == bare(id)))
+}

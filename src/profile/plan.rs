@@ -1,0 +1,69 @@
+//! The fewest reads that cover a set of parameters.
+
+use std::collections::BTreeSet;
+
+use super::{Param, Profile};
+use crate::modbus::Table;
+
+/// One read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Block {
+    pub table: Table,
+    pub address: u16,
+    pub count: u16,
+}
+
+/// Addresses at which one device has shown that a read must begin anew.
+pub type Cuts = BTreeSet<(Table, u32)>;
+
+impl Block {
+    /// The least block that holds all of these parameters of one table.
+    pub fn around(params: &[&Param]) -> Option<Self> {
+        let start = params.iter().map(|param| param.address).min()?;
+        let end = params.iter().map(|param| param.span().end).max()?;
+        Some(Self { table: params.first()?.table, address: start, count: (end - u32::from(start)) as u16 })
+    }
+
+    pub fn end(&self) -> u32 {
+        u32::from(self.address) + u32::from(self.count)
+    }
+
+    pub fn touches(&self, param: &Param) -> bool {
+        param.table == self.table && param.span().start < self.end() && u32::from(self.address) < param.span().end
+    }
+}
+
+/// Sorts the readable ones into runs, each of which is one read: it splits no value and spans no hole and no cut.
+pub fn plan<'a>(
+    profile: &Profile,
+    params: impl IntoIterator<Item = &'a Param>,
+    most: u16,
+    cuts: &Cuts,
+) -> Vec<Vec<&'a Param>> {
+    let mut params: Vec<&Param> = params.into_iter().filter(|param| param.readable()).collect();
+    params.sort_by_key(|param| (param.table, param.address));
+    let mut runs: Vec<Vec<&Param>> = Vec::new();
+    let mut end = 0;
+    for param in params {
+        let span = param.span();
+        let joins = |first: &Param| {
+            let start = u32::from(first.address);
+            first.table == param.table
+                && span.end.max(end) - start <= u32::from(most)
+                && (end..span.start).all(|cell| profile.mapped.contains(&(param.table, cell)))
+                && (start == span.start
+                    || cuts.range((param.table, start + 1)..=(param.table, span.start)).next().is_none())
+        };
+        match runs.last_mut() {
+            Some(run) if joins(run[0]) => {
+                run.push(param);
+                end = end.max(span.end);
+            }
+            _ => {
+                runs.push(vec![param]);
+                end = span.end;
+            }
+        }
+    }
+    runs
+}

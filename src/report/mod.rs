@@ -1,0 +1,15 @@
+//! Results as CSV, XLSX, HTML and XML.
+
+mod archive;
+mod csv;
+pub mod documents;
+pub mod history;
+pub mod html;
+pub mod measure;
+pub mod protocol;
+mod sheet;
+mod xlsx;
+
+pub use archive::archive_sheet;
+pub use csv::CsvWriter;
+pub use sheet::{Cell, Sheet, file_stem};

@@ -1,0 +1,60 @@
+//! A table on its way to a spreadsheet.
+
+use std::path::Path;
+
+use chrono::NaiveDateTime;
+
+use super::{CsvWriter, xlsx};
+use crate::profile::{Param, Reading, Value};
+use crate::store::{self, replace_file};
+use crate::text::Text;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cell {
+    Empty,
+    Number(f64),
+    Time(NaiveDateTime),
+    /// Stays text, whatever it looks like.
+    Text(String),
+}
+
+/// Rows are made as they are written, so a long table takes little memory.
+pub struct Sheet<'a> {
+    pub title: String,
+    pub headings: Vec<String>,
+    pub rows: Box<dyn Iterator<Item = Vec<Cell>> + 'a>,
+}
+
+impl Cell {
+    /// A doubtful value goes out as text with its doubt, so that no formula adds it up.
+    pub fn of(t: Text, param: &Param, reading: &Reading) -> Self {
+        match reading {
+            Reading::Absent(_) => Self::Empty,
+            Reading::Good(Value::Time(time)) => Self::Time(*time),
+            Reading::Good(value) if param.is_quantity() => value.number().map_or(Self::Empty, Self::Number),
+            _ => Self::Text(t.reading(param, reading)),
+        }
+    }
+}
+
+impl Sheet<'_> {
+    /// XLSX if the name ends so, and otherwise CSV in the language's form.
+    pub fn save(self, t: Text, path: &Path) -> store::Result<()> {
+        replace_file(path, |out| {
+            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx")) {
+                return xlsx::write(t, self, out);
+            }
+            let mut csv = CsvWriter::start(t, out, &self.headings)?;
+            self.rows.into_iter().try_for_each(|row| csv.row(&row))?;
+            Ok(csv.flush()?)
+        })
+    }
+}
+
+/// A name that any file system takes, from any text.
+pub fn file_stem(text: &str) -> String {
+    let words = text.split(|c: char| !c.is_alphanumeric() && c != '-').filter(|word| !word.is_empty());
+    let stem: String = words.collect::<Vec<_>>().join("_").chars().take(100).collect();
+    // Windows keeps short names such as CON and COM1 for devices.
+    if stem.len() <= 4 { format!("meterbench_{stem}") } else { stem }
+}

@@ -1,0 +1,59 @@
+//! XLSX, in which numbers are numbers, dates are dates and text is never a formula.
+
+use std::io::Write;
+
+use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
+
+use super::{Cell, Sheet};
+use crate::store::Fault;
+use crate::text::{Lang, Text};
+
+/// Excel's limit, less the heading. A longer table goes on in further sheets.
+const ROWS_A_SHEET: u32 = 1_048_575;
+const MOST_CHARACTERS: usize = 32_767;
+
+pub(super) fn write(t: Text, sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<(), Fault> {
+    let bytes = build(t, sheet).map_err(|error| match error {
+        XlsxError::IoError(error) => error.into(),
+        other => Fault::Other(other.to_string()),
+    })?;
+    Ok(out.write_all(&bytes)?)
+}
+
+fn build(t: Text, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
+    let time =
+        Format::new().set_num_format(if t.0 == Lang::Ru { "dd.mm.yyyy hh:mm:ss" } else { "yyyy-mm-dd hh:mm:ss" });
+    let mut book = Workbook::new();
+    let mut rows = sheet.rows.peekable();
+    for page in 1.. {
+        let out = book.add_worksheet_with_constant_memory()?;
+        start(out, &sheet.title, page, &sheet.headings)?;
+        for (row, cells) in (1..=ROWS_A_SHEET).zip(&mut rows) {
+            for (column, cell) in (0..).zip(cells) {
+                match cell {
+                    Cell::Empty => continue,
+                    Cell::Number(number) => out.write_number(row, column, number)?,
+                    Cell::Time(when) => out.write_datetime_with_format(row, column, when, &time)?,
+                    Cell::Text(text) => {
+                        out.write_string(row, column, text.chars().take(MOST_CHARACTERS).collect::<String>())?
+                    }
+                };
+            }
+        }
+        if rows.peek().is_none() {
+            break;
+        }
+    }
+    book.save_to_buffer()
+}
+
+fn start(out: &mut Worksheet, title: &str, page: u32, headings: &[String]) -> Result<(), XlsxError> {
+    let name: String = title.chars().filter(|c| c.is_alphanumeric() || " -".contains(*c)).take(26).collect();
+    // Excel keeps the name "History" for itself.
+    out.set_name(if page > 1 || name.is_empty() || name == "History" { format!("{name} {page}") } else { name })?;
+    let bold = Format::new().set_bold().set_text_wrap().set_align(FormatAlign::Top);
+    for (column, heading) in (0..).zip(headings) {
+        out.set_column_width(column, 20)?.write_string_with_format(0, column, heading, &bold)?;
+    }
+    out.set_freeze_panes(1, 1).map(drop)
+}

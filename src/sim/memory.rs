@@ -1,0 +1,284 @@
+//! A simulated device's cells, laid out by its profile. It refuses as a device does: holes, limits, read-only values.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use chrono::{DateTime, NaiveDateTime, TimeDelta};
+
+use super::signal::signals_of;
+use super::{Answer, Signal};
+use crate::link::{Clock, Wire};
+use crate::modbus::{Framing, Table, exception, unpack_bits, wire_bytes, word_at, words};
+use crate::profile::{Absence, Access, Addressing, Block, Id, Image, Param, Profile, Reading, Role, Type, Value};
+
+pub struct Memory {
+    /// Fitted to what the device now holds.
+    pub profile: Arc<Profile>,
+    /// How far the device's clock is ahead of the computer's.
+    pub ahead: TimeDelta,
+    /// For a model whose address or speed is no parameter.
+    pub unit: u8,
+    pub baud: u32,
+    clock: Clock,
+    image: Image,
+    signals: BTreeMap<Id, Signal>,
+}
+
+/// A parameter that a write gave a value.
+pub struct Written {
+    pub param: Param,
+    pub old: Reading,
+    pub new: Value,
+}
+
+impl Memory {
+    pub fn new(model: &Profile, clock: Clock) -> Self {
+        let line = &model.spec.line;
+        let (profile, image) = (Arc::new(model.fit(model.facts.clone())), Image::default());
+        let mut memory = Self {
+            profile,
+            ahead: TimeDelta::zero(),
+            unit: line.unit,
+            baud: line.bauds[0],
+            clock,
+            image,
+            signals: BTreeMap::new(),
+        };
+        for run in &model.spec.reserved {
+            memory.image.put(run.table, run.address, &vec![0; run.count.into()]);
+        }
+        for param in &model.params {
+            memory.store_cells(param, &vec![0; param.cells().count()]);
+        }
+        let mut signals = signals_of(model.id()).unwrap_or_default();
+        for param in &model.params {
+            let least = param
+                .choices
+                .as_deref()
+                .and_then(<[_]>::first)
+                .map(|item| item.code as f64)
+                .or(param.min.filter(|min| *min > 0.0));
+            if let Some(signal) = signals.remove(&param.id).or(least.map(Signal::Is)) {
+                memory.drive(&param.id, signal);
+            }
+        }
+        memory.set_unit(line.unit);
+        memory
+    }
+
+    /// By the device's own clock.
+    pub fn now(&self) -> NaiveDateTime {
+        self.clock.wall() + self.ahead
+    }
+
+    pub fn clock(&self) -> &Clock {
+        &self.clock
+    }
+
+    pub fn get(&mut self, id: &str) -> Reading {
+        let Some(param) = self.profile.param(id).cloned() else { return Reading::Absent(Absence::NotFitted) };
+        self.refresh(&param);
+        self.image.cells(&param).map_or(Reading::Absent(Absence::NotRead), |cells| param.decode(&cells))
+    }
+
+    pub fn code(&mut self, id: &str) -> i64 {
+        self.get(id).code().unwrap_or(0)
+    }
+
+    /// What a parameter held, or will hold, at another time.
+    pub fn number_at(&self, id: &str, time: NaiveDateTime) -> Option<f64> {
+        self.signals.get(id)?.at(time)
+    }
+
+    pub fn set(&mut self, id: &str, number: f64) {
+        self.drive(id, Signal::Is(number));
+    }
+
+    pub fn drive(&mut self, id: &str, signal: Signal) {
+        let Some(param) = self.profile.param(id).cloned() else { return };
+        self.signals.insert(param.id.clone(), signal);
+        self.refresh(&param);
+        self.refit(&param);
+    }
+
+    /// Puts cells in with no check, as a fault in the device would.
+    pub fn poke(&mut self, id: &str, cells: &[u16]) {
+        if let Some(param) = self.profile.param(id).cloned() {
+            self.signals.remove(id);
+            self.store_cells(&param, cells);
+        }
+    }
+
+    pub fn address(&mut self) -> u8 {
+        let id = self.profile.with_role(&Role::Address).map(|param| param.id.clone());
+        id.map_or(self.unit, |id| self.code(&id) as u8)
+    }
+
+    pub fn set_unit(&mut self, unit: u8) {
+        self.unit = unit;
+        if let Some(id) = self.profile.with_role(&Role::Address).map(|param| param.id.clone()) {
+            self.set(&id, unit.into());
+        }
+    }
+
+    /// Whether it can make out what is sent with these settings.
+    pub fn understands(&mut self, wire: &Wire) -> bool {
+        let profile = self.profile.clone();
+        let set = profile.readable().find_map(|param| match &param.role {
+            Some(Role::Baud(bauds)) => bauds.get(self.code(&param.id) as usize).copied(),
+            _ => None,
+        });
+        set.unwrap_or(self.baud) == wire.baud
+    }
+
+    pub fn set_baud(&mut self, baud: u32) {
+        self.baud = baud;
+        for param in self.profile.clone().readable() {
+            if let Some(Role::Baud(bauds)) = &param.role
+                && let Some(code) = bauds.iter().position(|known| *known == baud)
+            {
+                self.set(&param.id, code as f64);
+            }
+        }
+    }
+
+    /// Every model answers Modbus TCP here, as it would through a gateway.
+    pub fn hears(&mut self, unit: u8, framing: Framing) -> Option<u8> {
+        let (own, line) = (self.address(), &self.profile.spec.line);
+        let speaks = framing == Framing::Tcp || line.framings.contains(&framing);
+        (speaks && (unit == own || Some(unit) == line.any_unit)).then_some(own)
+    }
+
+    /// Functions 1 to 6, 15 and 16.
+    pub fn serve(&mut self, pdu: &[u8]) -> Answer {
+        let function = *pdu.first().ok_or(exception::FUNCTION)?;
+        let Some(table) = Table::read_by(function) else {
+            let (table, address, cells) = Self::parse_write(pdu)?;
+            self.write(table, address, &cells)?;
+            return Ok(pdu[..5].to_vec());
+        };
+        if !self.profile.params.iter().any(|param| param.table == table) {
+            return Err(exception::FUNCTION);
+        }
+        let block = Self::parse_read(table, pdu)?;
+        Ok(Self::read_reply(function, &self.read(block)?))
+    }
+
+    pub fn parse_read(table: Table, pdu: &[u8]) -> Result<Block, u8> {
+        let (address, count) = word_at(pdu, 1).zip(word_at(pdu, 3)).ok_or(exception::VALUE)?;
+        Ok(Block { table, address, count })
+    }
+
+    pub fn read_reply(function: u8, cells: &[u16]) -> Vec<u8> {
+        let pack = |bits: &[u16]| bits.iter().rev().fold(0u8, |byte, bit| byte << 1 | u8::from(*bit != 0));
+        let data = if function <= 2 { cells.chunks(8).map(pack).collect() } else { wire_bytes(cells) };
+        [vec![function, data.len() as u8], data].concat()
+    }
+
+    /// The table, address and cells of a request of function 5, 6, 15 or 16.
+    pub fn parse_write(pdu: &[u8]) -> Result<(Table, u16, Vec<u16>), u8> {
+        let function = pdu.first().filter(|function| matches!(function, 5 | 6 | 15 | 16)).ok_or(exception::FUNCTION)?;
+        let (address, operand) = word_at(pdu, 1).zip(word_at(pdu, 3)).ok_or(exception::VALUE)?;
+        let data = pdu.get(6..).unwrap_or_default();
+        let (table, cells) = match function {
+            5 => return Ok((Table::Coil, address, vec![u16::from(operand != 0)])),
+            6 => return Ok((Table::Holding, address, vec![operand])),
+            15 => (Table::Coil, unpack_bits(data, operand.into())),
+            _ => (Table::Holding, words(data)),
+        };
+        if cells.len() == usize::from(operand) && operand > 0 {
+            Ok((table, address, cells))
+        } else {
+            Err(exception::VALUE)
+        }
+    }
+
+    pub fn read(&mut self, block: Block) -> Result<Vec<u16>, u8> {
+        if !(1..=self.profile.spec.line.max_read).contains(&block.count)
+            && self.profile.spec.addressing == Addressing::Registers
+        {
+            return Err(exception::VALUE);
+        }
+        self.read_any_size(block)
+    }
+
+    /// A value that lies at the end of the block and that this firmware lacks is a hole.
+    pub fn read_any_size(&mut self, block: Block) -> Result<Vec<u16>, u8> {
+        let profile = self.profile.clone();
+        for param in profile.params.iter().filter(|param| block.touches(param)) {
+            if !param.fitted && param.span().end >= block.end() {
+                return Err(exception::ADDRESS);
+            }
+            self.refresh(param);
+        }
+        self.image.get(block.table, block.address.into()..block.end()).ok_or(exception::ADDRESS)
+    }
+
+    /// Takes all of it or none. `Holding` stands for any register, since writing has no function of its own for input registers.
+    pub fn write(&mut self, table: Table, address: u16, cells: &[u16]) -> Result<Vec<Written>, u8> {
+        let profile = self.profile.clone();
+        let block = |param: &Param| Block { table: param.table, address, count: cells.len() as u16 };
+        let open = |param: &&Param| {
+            param.table.holds_bits() == table.holds_bits() && param.fitted && param.access != Access::Read
+        };
+        let touched: Vec<&Param> =
+            profile.params.iter().filter(open).filter(|param| block(param).touches(param)).collect();
+        let covered = |cell: u32| touched.iter().any(|param| param.span().contains(&cell));
+        let range = u32::from(address)..u32::from(address) + cells.len() as u32;
+        if !range.clone().all(covered) || touched.iter().any(|param| !param.cells().all(|cell| range.contains(&cell))) {
+            return Err(exception::ADDRESS);
+        }
+        let own = |param: &Param| param.cells().map(|cell| cells[(cell - range.start) as usize]).collect::<Vec<_>>();
+        let mut written = Vec::new();
+        for param in &touched {
+            match param.decode(&own(param)) {
+                Reading::Good(new) => written.push(Written { param: (*param).clone(), old: self.get(&param.id), new }),
+                _ if param.access == Access::Service => {}
+                _ => return Err(exception::VALUE),
+            }
+        }
+        for param in touched {
+            self.poke(&param.id, &own(param));
+        }
+        for Written { param, new, .. } in &written {
+            if let (Some(Role::Clock), Some(time)) = (&param.role, new.time()) {
+                self.ahead = time - self.clock.wall();
+            }
+            self.refit(param);
+        }
+        Ok(written)
+    }
+
+    fn refit(&mut self, changed: &Param) {
+        if let Some(facts) = self.profile.decides(changed).then(|| self.profile.facts_after(&self.image)).flatten() {
+            self.profile = Arc::new(self.profile.fit(facts));
+        }
+    }
+
+    fn refresh(&mut self, param: &Param) {
+        let now = self.now();
+        let value = match (self.signals.get(&param.id), &param.role) {
+            (_, Some(Role::Clock)) => Some(Value::Time(now)),
+            (Some(Signal::Text(text)), _) => Some(Value::Text(text.clone())),
+            (Some(Signal::Absent), _) => return self.store_cells(param, &vec![0xFFFF; param.cells().count()]),
+            (signal, _) => signal.and_then(|signal| signal.at(now)).and_then(|number| value_for(param, number)),
+        };
+        if let Some(cells) = value.zip(self.image.cells(param)).and_then(|(value, old)| param.encode(&value, &old)) {
+            self.store_cells(param, &cells);
+        }
+    }
+
+    fn store_cells(&mut self, param: &Param, cells: &[u16]) {
+        for (address, cell) in param.cells().zip(cells) {
+            self.image.put(param.table, address as u16, &[*cell]);
+        }
+    }
+}
+
+/// The nearest value that the parameter can hold.
+pub fn value_for(param: &Param, number: f64) -> Option<Value> {
+    match param.kind {
+        Type::Time(_) => DateTime::from_timestamp(number as i64, 0).map(|time| Value::Time(time.naive_utc())),
+        _ => param.value_of(number).or_else(|_| param.value_of(number.floor())).ok(),
+    }
+}

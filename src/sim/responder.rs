@@ -1,0 +1,55 @@
+//! The devices' end of one connection: bytes in, timed bytes out.
+
+use std::time::Duration;
+
+use super::Bench;
+use crate::link::Wire;
+use crate::modbus::{Certainty, Framing, Wanted, request_fit, search};
+
+/// An unfinished request is forgotten after this silence.
+const FORGET_AFTER: Duration = Duration::from_millis(250);
+const MOST_HEARD: usize = 2048;
+
+/// Bytes that go out after a pause.
+pub struct Burst {
+    pub after: Duration,
+    pub bytes: Vec<u8>,
+}
+
+pub struct Responder {
+    bench: Bench,
+    /// Those that it listens for.
+    framings: Vec<Framing>,
+    heard: Vec<u8>,
+    heard_at: Duration,
+}
+
+impl Responder {
+    /// With no framing given it tells each request's own, as an АДИ does.
+    pub fn new(bench: Bench, framing: Option<Framing>) -> Self {
+        let framings = framing.map_or(vec![Framing::Tcp, Framing::Ascii, Framing::Rtu], |framing| vec![framing]);
+        Self { bench, framings, heard: Vec::new(), heard_at: Duration::ZERO }
+    }
+
+    pub fn hear(&mut self, bytes: &[u8], wire: Option<&Wire>) -> Vec<Burst> {
+        let now = self.bench.clock.now();
+        if now - self.heard_at > FORGET_AFTER || self.heard.len() > MOST_HEARD {
+            self.heard.clear();
+        }
+        self.heard_at = now;
+        self.heard.extend(bytes);
+        let wanted = Wanted { unit: None, transaction: None, fit: &request_fit };
+        let mut bursts = Vec::new();
+        // Data inside one framing's request can look like another's, so the request that begins first is the real one.
+        while let Some((framing, found)) = (self.framings.iter())
+            .filter_map(|framing| Some((*framing, search(*framing, &self.heard, &wanted).ok()?)))
+            .filter(|(_, found)| found.certainty != Certainty::IfNothingElse || found.at.end == self.heard.len())
+            .min_by_key(|(_, found)| found.at.start)
+        {
+            self.heard.drain(..found.at.end);
+            bursts.push(Burst { after: Duration::ZERO, bytes: self.bench.answer(framing, &found.frame, wire) });
+        }
+        bursts.retain(|burst| !burst.bytes.is_empty());
+        bursts
+    }
+}

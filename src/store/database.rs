@@ -1,0 +1,115 @@
+//! Opening the database. Several threads and several copies of the program may have it open at once.
+
+use std::cell::OnceCell;
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use chrono::{DateTime, NaiveDateTime};
+use rusqlite::{Connection, Transaction, TransactionBehavior};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Fault, Home, Result};
+use crate::profile::SourceError;
+
+/// Step `n` takes a database from version `n` to `n + 1`. A released step never changes.
+const MIGRATIONS: [&[&str]; 1] = [&[
+    super::devices::SCHEMA,
+    super::archives::SCHEMA,
+    super::history::SCHEMA,
+    super::snapshots::SCHEMA,
+    super::recordings::SCHEMA,
+    super::verification::SCHEMA,
+]];
+const LOCK_WAIT: Duration = Duration::from_secs(10);
+
+/// Each clone has a connection of its own, opened when it is first needed.
+pub struct Store {
+    pub home: Home,
+    connection: OnceCell<Connection>,
+}
+
+impl Clone for Store {
+    fn clone(&self) -> Self {
+        Self::new(self.home.clone())
+    }
+}
+
+impl Store {
+    pub fn new(home: Home) -> Self {
+        Self { home, connection: OnceCell::new() }
+    }
+
+    pub fn path(&self) -> PathBuf {
+        self.home.data().join("meterbench.sqlite")
+    }
+
+    pub(super) fn read<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
+        let run = || match self.connection.get() {
+            Some(connection) => work(connection),
+            None => self.open().and_then(|opened| work(self.connection.get_or_init(|| opened))),
+        };
+        run().map_err(|fault| fault.at(&self.path()))
+    }
+
+    /// All of `work` is kept, or none of it.
+    pub(super) fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
+        self.read(|connection| atomically(connection, work))
+    }
+
+    fn open(&self) -> Result<Connection, Fault> {
+        std::fs::create_dir_all(self.home.data())?;
+        let connection = Connection::open(self.path())?;
+        connection.busy_timeout(LOCK_WAIT)?;
+        // Before anything is changed, so that a newer database is left untouched.
+        let outdated = !pending(&connection)?.is_empty();
+        // SQLite does not wait for another program while it changes the journal mode.
+        let started = Instant::now();
+        while let Err(fault) = connection.pragma_update(None, "journal_mode", "WAL").map_err(Fault::from) {
+            if fault != Fault::Locked || started.elapsed() > LOCK_WAIT {
+                return Err(fault);
+            }
+            std::thread::sleep(Duration::from_millis(10));
+        }
+        connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;")?;
+        if outdated {
+            atomically(&connection, |connection| {
+                for sql in pending(connection)?.iter().copied().flatten() {
+                    connection.execute_batch(sql)?;
+                }
+                Ok(connection.pragma_update(None, "user_version", MIGRATIONS.len() as u32)?)
+            })?;
+        }
+        Ok(connection)
+    }
+}
+
+fn pending(connection: &Connection) -> Result<&'static [&'static [&'static str]], Fault> {
+    let found: u32 = connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
+    MIGRATIONS.get(found as usize..).ok_or(SourceError::Newer { found, known: MIGRATIONS.len() as u32 }.into())
+}
+
+fn atomically<T>(connection: &Connection, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T, Fault> {
+    let transaction = Transaction::new_unchecked(connection, TransactionBehavior::Immediate)?;
+    let result = work(&transaction)?;
+    transaction.commit()?;
+    Ok(result)
+}
+
+/// Times are stored as wall-clock seconds from 1970, with no zone.
+pub(super) fn seconds(time: NaiveDateTime) -> i64 {
+    time.and_utc().timestamp()
+}
+
+pub(super) fn time_from(seconds: i64) -> NaiveDateTime {
+    DateTime::from_timestamp(seconds, 0).unwrap_or_default().naive_utc()
+}
+
+/// A structured value as the text of one column.
+pub(super) fn to_column(value: &impl Serialize) -> Result<String, Fault> {
+    ron::to_string(value).map_err(|error| Fault::Other(error.to_string()))
+}
+
+pub(super) fn from_column<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
+    ron::from_str(text).map_err(|_| Fault::Damaged)
+}

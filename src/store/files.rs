@@ -1,0 +1,104 @@
+//! Reading text as people's editors save it, and replacing a file all at once or not at all.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Read, Write};
+use std::path::Path;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::{Fault, MOST_FILE_BYTES, Result};
+use crate::profile::parse_versioned;
+
+/// UTF-8, UTF-16 or Windows-1251, with any line ends.
+pub fn read_text(path: &Path) -> Result<String> {
+    let read = || {
+        let mut bytes = Vec::new();
+        File::open(path)?.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MOST_FILE_BYTES {
+            Err(Fault::TooLarge)
+        } else {
+            decode_text(&bytes).ok_or(Fault::NotText)
+        }
+    };
+    read().map_err(|fault| fault.at(path))
+}
+
+pub(super) fn decode_text(bytes: &[u8]) -> Option<String> {
+    let zeros_from = |first: usize| bytes.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match (zeros_from(0), zeros_from(1)) {
+        (0, 0) if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        (0, 0) => (WINDOWS_1251, 0),
+        (even, odd) => (if odd > even { UTF_16LE } else { UTF_16BE }, 0),
+    });
+    let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
+    (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// Until `write` has finished and the bytes are on the disk, an older file stays as it was.
+pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), Fault>) -> Result<()> {
+    let replace = || {
+        let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        // Made as any other file is, since a temporary file's own permissions would shut other users out.
+        let draft = tempfile::Builder::new().prefix(".meterbench-").make_in(folder, |path| File::create_new(path))?;
+        let mut out = BufWriter::new(draft.as_file());
+        write(&mut out)?;
+        out.flush()?;
+        drop(out);
+        draft.as_file().sync_all()?;
+        draft.persist(path).map(drop).map_err(|error| Fault::from(error.error))
+    };
+    replace().map_err(|fault| fault.at(path))
+}
+
+/// A struct whose first member is `version`; `known` is the newest that this release reads.
+pub fn load_ron<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T> {
+    parse_versioned(&read_text(path)?, known).map_err(|error| Fault::from(error).at(path))
+}
+
+/// Lists nested deeper than `depth` stay on one line.
+pub fn save_ron(path: &Path, value: &impl Serialize, depth: usize) -> Result<()> {
+    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    if let Some(folder) = path.parent() {
+        fs::create_dir_all(folder).map_err(|error| Fault::from(error).at(folder))?;
+    }
+    replace_file(path, |out| {
+        let text = options.to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(depth));
+        Ok(writeln!(out, "{}", text.map_err(|error| Fault::Other(error.to_string()))?)?)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn notepads_encodings_read_the_same() {
+        let (text, saved) = ("(note: \"Узел №1\")\n", "(note: \"Узел №1\")\r\n");
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| saved.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
+        let forms = [
+            [b"\xEF\xBB\xBF", saved.as_bytes()].concat(),
+            [vec![0xFF, 0xFE], utf16(u16::to_le_bytes)].concat(),
+            utf16(u16::to_be_bytes),
+            WINDOWS_1251.encode(saved).0.into_owned(),
+        ];
+        for bytes in forms {
+            assert_eq!(decode_text(&bytes).as_deref(), Some(text));
+        }
+    }
+
+    #[test]
+    fn a_failed_save_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("kept.ron");
+        fs::write(&path, "old").unwrap();
+        let failed = replace_file(&path, |out| {
+            out.write_all(b"half")?;
+            Err(Fault::DiskFull)
+        });
+        assert_eq!(failed.unwrap_err().fault, Fault::DiskFull);
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

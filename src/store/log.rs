@@ -1,0 +1,27 @@
+//! The program's own log. It holds no frames and no values, and so no passwords.
+
+use std::fs::{self, File};
+use std::sync::Mutex;
+
+use super::Home;
+
+/// A longer log is set aside at start, in place of the one before it.
+const MOST_BYTES: u64 = 1 << 20;
+
+/// Sends warnings and panics to the log. If it cannot be written, the program works without it.
+pub fn start_log(home: &Home) {
+    let path = home.log();
+    if fs::metadata(&path).is_ok_and(|log| log.len() > MOST_BYTES) {
+        _ = fs::rename(&path, path.with_extension("old.log"));
+    }
+    let Ok(file) = fs::create_dir_all(home.root()).and_then(|()| File::options().create(true).append(true).open(&path))
+    else {
+        return;
+    };
+    _ = tracing_subscriber::fmt().with_max_level(tracing::Level::INFO).with_writer(Mutex::new(file)).try_init();
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        tracing::error!("{panic}\n{}", std::backtrace::Backtrace::force_capture());
+        usual(panic);
+    }));
+}

@@ -1,0 +1,29 @@
+//! The SQLite database, and the files that users keep.
+
+mod archives;
+mod database;
+mod devices;
+mod error;
+mod files;
+mod history;
+mod home;
+mod log;
+mod period;
+mod profiles;
+pub mod project;
+pub mod recordings;
+pub mod settings;
+pub mod signatories;
+pub mod snapshots;
+pub mod verification;
+
+pub use archives::StoredRecord;
+pub use database::Store;
+pub use devices::StoredDevice;
+pub use error::{Fault, MOST_FILE_BYTES, Result, StoreError};
+pub use files::{load_ron, read_text, replace_file, save_ron};
+pub use history::{Action, EntryId, Outcome};
+pub use home::Home;
+pub use log::start_log;
+pub use period::{BadPeriod, Period};
+pub use profiles::load_catalog;

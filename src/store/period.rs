@@ -1,0 +1,32 @@
+//! A span of time that the user picks.
+
+use chrono::{NaiveDateTime, TimeDelta};
+
+use crate::profile::parse_time;
+
+/// Both ends are inside it; a missing end is open.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Period {
+    pub from: Option<NaiveDateTime>,
+    pub to: Option<NaiveDateTime>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BadPeriod {
+    NotATime(String),
+    Backwards,
+}
+
+impl Period {
+    /// An empty text leaves that end open. A date alone as the end takes in its whole day.
+    pub fn parse(from: &str, to: &str) -> Result<Self, BadPeriod> {
+        let end = |text: &str| {
+            (!text.trim().is_empty())
+                .then(|| parse_time(text).ok_or_else(|| BadPeriod::NotATime(text.to_owned())))
+                .transpose()
+        };
+        let from = end(from)?.map(|(time, _)| time);
+        let to = end(to)?.map(|(time, timed)| if timed { time } else { time + TimeDelta::seconds(86_399) });
+        if from.zip(to).is_some_and(|(from, to)| from > to) { Err(BadPeriod::Backwards) } else { Ok(Self { from, to }) }
+    }
+}

@@ -1,0 +1,177 @@
+//! Finding, reading and writing a simulated АДИ.
+
+use std::time::Duration;
+
+use chrono::TimeDelta;
+
+use super::Rig;
+use crate::device::{DeviceError, Progress, Seek};
+use crate::job::{self, Argument, Fate, InputError, JobError};
+use crate::modbus::Framing;
+use crate::profile::{Absence, BadValue, Doubt, Reading, Value};
+use crate::sim::{AdiSim, Memory};
+
+const SINCE: &str = "2025-03-01";
+
+fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
+    rig.bench.with(0, |adi: &mut AdiSim| work(&mut adi.memory))
+}
+
+fn fates(results: job::Result<Vec<job::Applied>>) -> Vec<Fate> {
+    results.unwrap().into_iter().map(|applied| applied.fate).collect()
+}
+
+fn writes(rig: &Rig) -> Vec<u16> {
+    rig.sent().iter().filter(|pdu| matches!(pdu[0], 6 | 16)).map(|pdu| u16::from_be_bytes([pdu[1], pdu[2]])).collect()
+}
+
+#[test]
+fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
+    for (firmware, model, absent) in [(0x0203, 3, 0), (0x0105, 2, 7), (0x0102, 3, 2), (0x0101, 0, 13)] {
+        let mut rig = Rig::simulated("adi", SINCE);
+        memory(&rig, |memory| {
+            memory.set("firmware", firmware.into());
+            memory.set("model", model.into());
+        });
+        let device = rig
+            .identify(&Seek {
+                unit: Some(1),
+                likely_framing: (firmware < 0x0102).then_some(Framing::Ascii),
+                ..Seek::default()
+            })
+            .unwrap();
+        assert_eq!((&**device.profile.id(), device.identity.serial), ("adi", Some(170_523)));
+        let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+        assert!(rig.requests() <= 10, "{} requests", rig.requests());
+        let count =
+            |wanted: &dyn Fn(&Reading) -> bool| snapshot.readings.values().filter(|reading| wanted(reading)).count();
+        assert_eq!(count(&|reading| *reading == Reading::Absent(Absence::NotFitted)), absent);
+        assert_eq!(count(&|reading| reading.good().is_some()) + absent + 5, device.profile.params.len());
+    }
+}
+
+#[test]
+fn unit_240_finds_a_lone_device_and_learns_its_address() {
+    for unit in [Some(240), None] {
+        let mut rig = Rig::simulated("adi", SINCE);
+        memory(&rig, |memory| memory.set_unit(17));
+        let route = rig.identify(&Seek { unit, ..Seek::default() }).unwrap().route;
+        assert_eq!((route.unit, route.anyone), (17, false));
+    }
+}
+
+#[test]
+fn auto_framing_finds_that_old_firmware_speaks_only_ascii() {
+    let mut rig = Rig::simulated("adi", SINCE);
+    memory(&rig, |memory| memory.set("firmware", 257.0));
+    let device = rig.identify(&Seek::default()).unwrap();
+    assert_eq!((device.route.framing, device.identity.firmware.as_deref()), (Framing::Ascii, Some("1.01")));
+    assert!(matches!(
+        rig.write(&[("output_mode", "10")]),
+        Err(JobError::Input(InputError::Value { why: BadValue::NotAChoice, .. }))
+    ));
+    assert_eq!(fates(rig.write(&[("output_mode", "9")])), [Fate::Written]);
+}
+
+#[test]
+fn a_write_waits_for_the_button_and_authorizes_each_parameter() {
+    let mut rig = Rig::connected("adi", SINCE);
+    let results = rig.write(&[("v1_weight", "0,25"), ("report_hour", "23"), ("v2_weight", "10")]);
+    assert_eq!(fates(results), [Fate::Written, Fate::Written, Fate::Same]);
+    assert!(matches!(rig.user.seen[0], Progress::Button { left, .. } if left > Duration::from_secs(59)));
+    assert_eq!(writes(&rig), [577, 71, 577, 65]);
+    assert_eq!(memory(&rig, |memory| memory.get("v1_weight")), Reading::Good(Value::F32(0.25)));
+}
+
+#[test]
+fn with_no_button_nothing_is_written() {
+    let mut rig = Rig::connected("adi", SINCE);
+    rig.user.presses_at = None;
+    assert_eq!(rig.write(&[("report_hour", "5")]), Err(DeviceError::Locked.into()));
+    assert_eq!(rig.clock.now().as_secs(), 60);
+    assert!(writes(&rig).is_empty());
+}
+
+#[test]
+fn a_bad_value_is_refused_before_anything_is_sent() {
+    let mut rig = Rig::connected("adi", SINCE);
+    let before = rig.requests();
+    for edit in [
+        ("report_hour", "24"),
+        ("address", "58"),
+        ("address", "240"),
+        ("v1_weight", "NaN"),
+        ("v1_weight", "1e39"),
+        ("p1_max", "two"),
+        ("report_day", "1,5"),
+        ("flow", "1"),
+    ] {
+        assert!(matches!(rig.write(&[("v2_weight", "1"), edit]), Err(JobError::Input(_))), "{edit:?}");
+    }
+    assert_eq!(rig.requests(), before);
+}
+
+#[test]
+fn we_follow_the_device_to_its_new_address_and_speed() {
+    let mut rig = Rig::connected("adi", SINCE);
+    assert_eq!(
+        fates(rig.write(&[("baud", "19200"), ("address", "9"), ("report_day", "25")])),
+        [Fate::Written, Fate::Written, Fate::Written]
+    );
+    assert_eq!(writes(&rig), [577, 66, 577, 64, 577, 68]);
+    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 19200));
+    assert!(rig.run(|context| context.session.read_one("flow")).unwrap().good().is_some());
+}
+
+#[test]
+fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
+    let mut rig = Rig::connected("adi", SINCE);
+    memory(&rig, |memory| memory.set("serial", 5.0));
+    let replaced = JobError::from(DeviceError::Replaced { serial: Some(5) });
+    assert_eq!(rig.write(&[("report_hour", "5")]), Err(replaced.clone()));
+    assert_eq!(rig.run(|context| job::download(context, "daily", None)), Err(replaced));
+    assert!(writes(&rig).is_empty());
+}
+
+#[test]
+fn the_clock_is_set_to_the_time_after_the_wait_for_the_button() {
+    let mut rig = Rig::connected("adi", SINCE);
+    memory(&rig, |memory| memory.ahead = TimeDelta::hours(-3));
+    rig.user.presses_at = Some(Duration::from_secs(10));
+    assert!(rig.run(job::set_clock).unwrap().abs() <= 1);
+}
+
+#[test]
+fn a_correction_stays_within_the_allowed_amount() {
+    let mut rig = Rig::connected("adi", SINCE);
+    memory(&rig, |memory| memory.ahead = TimeDelta::seconds(100));
+    let beyond = rig.run(|context| job::run_command(context, "correct-clock", &[Argument::Given(Value::F32(-31.0))]));
+    assert_eq!(beyond, Err(InputError::BeyondAllowance { allowed: 30 }.into()));
+    assert_eq!(rig.run(job::plan_correction), Ok(-30));
+    assert_eq!(rig.run(|context| job::correct_clock(context, -30)), Ok(70));
+    assert_eq!(writes(&rig), [32]);
+}
+
+#[test]
+fn the_output_switches_with_no_button() {
+    let mut rig = Rig::connected("adi", SINCE);
+    rig.user.presses_at = None;
+    for (command, state) in [("output-on", 1), ("output-off", 0)] {
+        rig.run(|context| job::run_command(context, command, &[])).unwrap();
+        assert_eq!(rig.run(|context| context.session.read_one("output")).unwrap().code(), Some(state));
+    }
+}
+
+#[test]
+fn what_a_device_should_not_hold_is_shown_as_it_is_and_marked() {
+    let mut rig = Rig::connected("adi", SINCE);
+    memory(&rig, |memory| {
+        memory.poke("report_hour", &[99]);
+        memory.poke("output_mode", &[77]);
+        memory.poke("p1", &[0, 0x7FC0]);
+    });
+    let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+    assert_eq!(snapshot.get("report_hour"), &Reading::Suspect(Value::Int(99), Doubt::OutOfRange));
+    assert_eq!(snapshot.get("output_mode"), &Reading::Suspect(Value::Int(77), Doubt::UnknownCode));
+    assert_eq!((snapshot.get("p1").number(), writes(&rig)), (None, vec![]));
+}

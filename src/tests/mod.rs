@@ -1,0 +1,24 @@
+//! Tests that cross layers. They live inside the crate so that it need export nothing for them.
+
+mod adi;
+mod adi_archives;
+mod adi_frames;
+mod ast;
+mod faults;
+mod generic;
+mod layers;
+mod measure;
+mod piu;
+mod project;
+mod reports;
+mod rig;
+mod scan;
+mod script;
+mod service;
+mod sipu;
+mod verify;
+mod vzljot;
+
+pub use layers::sources;
+pub use rig::{Rig, at, model};
+pub use script::Script;

@@ -1,0 +1,178 @@
+//! A line, a device and a database on injected time, as a job needs them.
+
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use chrono::NaiveDateTime;
+
+use super::Script;
+use crate::device::{self, Device, Host, Password, Progress, Route, Seek, Session, identify};
+use crate::job::{self, Applied, ArchiveView, Context, Downloaded, parse_edit};
+use crate::link::{Cancel, Clock, Direction, Line, LineSettings, Traffic, Transport};
+use crate::modbus::Framing;
+use crate::profile::{Catalog, Profile, parse_time};
+use crate::sim::{Bench, Loopback, Pace, simulate};
+use crate::store::{Home, Period, Store};
+
+pub fn at(time: &str) -> NaiveDateTime {
+    parse_time(time).unwrap().0
+}
+
+pub fn model(id: &str) -> Arc<Profile> {
+    Catalog::shipped().get(id).unwrap().clone()
+}
+
+/// The person at the device.
+#[derive(Default)]
+pub struct User {
+    /// They press the button when this much of the wait is left; `None` is never.
+    pub presses_at: Option<Duration>,
+    pub password: Option<Password>,
+    /// They cancel when so many steps are done.
+    pub cancels_at: Option<u64>,
+    pub seen: Vec<Progress>,
+    bench: Option<Bench>,
+    cancel: Cancel,
+}
+
+impl Host for User {
+    fn progress(&mut self, progress: Progress) {
+        match &progress {
+            Progress::Button { left, .. } if self.presses_at.is_some_and(|at| *left <= at) => {
+                self.bench.iter().for_each(Bench::press_buttons)
+            }
+            Progress::Steps { done, .. } if self.cancels_at.is_some_and(|at| *done >= at) => self.cancel.cancel(),
+            _ => {}
+        }
+        self.seen.push(progress);
+    }
+
+    fn password(&mut self, _: &mut Line) -> Option<Password> {
+        self.password.clone()
+    }
+}
+
+pub struct Rig {
+    pub clock: Clock,
+    pub bench: Bench,
+    pub line: Line,
+    pub store: Store,
+    pub user: User,
+    pub device: Option<Device>,
+    traffic: Arc<Mutex<Vec<Traffic>>>,
+    pub folder: tempfile::TempDir,
+}
+
+impl Rig {
+    /// The computer's time when a test begins.
+    pub const START: &str = "2025-03-14 09:26:53";
+
+    pub fn clock() -> Clock {
+        Clock::starting_at(at(Self::START))
+    }
+
+    /// One simulated device on a serial line, not yet identified, whose archives have been filling since `since`.
+    pub fn simulated(id: &str, since: &str) -> Self {
+        let (clock, model) = (Self::clock(), model(id));
+        let bench = Bench::new(vec![simulate(&model, &clock, at(since))], clock);
+        Self::over(
+            Loopback::new(bench.clone(), Pace::Wire),
+            LineSettings { wire: model.usual_wire(), ..LineSettings::default() },
+            bench,
+        )
+    }
+
+    /// As [`Self::simulated`], and identified with its model given.
+    pub fn connected(id: &str, since: &str) -> Self {
+        let mut rig = Self::simulated(id, since);
+        rig.identify(&Seek { model: Some(model(id)), ..Seek::default() }).unwrap();
+        rig
+    }
+
+    /// A device that is taken as identified, and says only what the transcript has it say.
+    pub fn scripted(id: &str, unit: u8, framing: Framing, transcript: &str) -> Self {
+        let clock = Self::clock();
+        let mut rig =
+            Self::over(Script::new(transcript, clock.clone()), LineSettings::default(), Bench::new(Vec::new(), clock));
+        rig.device = Some(Device::new(
+            model(id),
+            Route { unit, anyone: false, serial: None, framing, wire: rig.line.settings().wire },
+        ));
+        rig
+    }
+
+    pub fn over(transport: impl Transport + 'static, settings: LineSettings, bench: Bench) -> Self {
+        let (folder, traffic) = (tempfile::tempdir().unwrap(), Arc::<Mutex<Vec<Traffic>>>::default());
+        let mut line = Line::new(Box::new(transport), settings, bench.clock.clone());
+        let log = traffic.clone();
+        line.set_tap(move |entry, _| log.lock().unwrap().push(entry));
+        let user = User { presses_at: Some(Duration::from_secs(55)), bench: Some(bench.clone()), ..User::default() };
+        Self {
+            clock: bench.clock.clone(),
+            bench,
+            line,
+            store: Store::new(Home::new(Some(folder.path().into()), false)),
+            user,
+            device: None,
+            traffic,
+            folder,
+        }
+    }
+
+    pub fn identify(&mut self, seek: &Seek) -> device::Result<Device> {
+        let device = identify(&mut self.line, &mut self.user, &Cancel::default(), &Catalog::shipped(), seek)?;
+        Ok(self.device.insert(device).clone())
+    }
+
+    pub fn device(&self) -> &Device {
+        self.device.as_ref().unwrap()
+    }
+
+    pub fn run<T>(&mut self, job: impl FnOnce(&mut Context) -> T) -> T {
+        self.user.cancel = Cancel::default();
+        let (device, cancel) = (self.device().clone(), self.user.cancel.clone());
+        let mut context =
+            Context { session: Session::new(&mut self.line, &mut self.user, device, cancel), store: &self.store };
+        let result = job(&mut context);
+        self.device = Some(context.session.device);
+        result
+    }
+
+    pub fn write(&mut self, edits: &[(&str, &str)]) -> job::Result<Vec<Applied>> {
+        let edits = edits
+            .iter()
+            .map(|(id, typed)| parse_edit(&self.device().profile, id, typed))
+            .collect::<Result<Vec<_>, _>>()?;
+        self.run(|context| job::apply(context, &edits))
+    }
+
+    /// With the number of requests that it took.
+    pub fn download(&mut self, archive: &str) -> (Downloaded, u64) {
+        let before = self.requests();
+        (self.run(|context| job::download(context, archive, None)).unwrap(), self.requests() - before)
+    }
+
+    pub fn stored(&self, archive: &str) -> ArchiveView {
+        ArchiveView::load(&self.store, &self.device().profile, &self.device().key(), archive, Period::default())
+            .unwrap()
+    }
+
+    pub fn requests(&self) -> u64 {
+        self.line.counters().requests
+    }
+
+    /// The traffic since this or [`Self::sent`] was last called.
+    pub fn traffic(&self) -> Vec<Traffic> {
+        std::mem::take(&mut self.traffic.lock().unwrap())
+    }
+
+    /// The PDUs of the RTU requests among [`Self::traffic`].
+    pub fn sent(&self) -> Vec<Vec<u8>> {
+        let requests = self.traffic().into_iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)));
+        requests.filter_map(|entry| Some(Framing::Rtu.decode(&entry.bytes?)?.pdu)).collect()
+    }
+
+    pub fn pass_hours(&self, hours: u64) {
+        self.clock.sleep(Duration::from_secs(hours * 3600));
+    }
+}

@@ -1,0 +1,153 @@
+//! Errors in words: what happened and what to try, with any raw code last.
+
+use super::{Tell, Text, tr};
+use crate::device::DeviceError;
+use crate::link::{LinkError, OpenFault};
+use crate::modbus::Miss;
+use crate::profile::{Flaw, Id, MOST_NESTING, MOST_PARAMS, SourceError};
+use crate::store::{BadPeriod, Fault, MOST_FILE_BYTES, StoreError};
+
+impl Tell for LinkError {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::Open { place, fault, detail } => {
+                let key = match fault {
+                    OpenFault::PortMissing => "open-port-missing",
+                    OpenFault::PortBusy => "open-port-busy",
+                    OpenFault::PortForbidden => "open-port-forbidden",
+                    OpenFault::PortFailed => "open-port-failed",
+                    OpenFault::BadAddress => "open-bad-address",
+                    OpenFault::Unreachable => "open-unreachable",
+                    OpenFault::CannotListen => "open-cannot-listen",
+                    OpenFault::NobodyCalled => "open-nobody-called",
+                };
+                tr!(t, key, place = place.as_str(), detail = detail.as_str())
+            }
+            Self::Lost(detail) => tr!(t, "link-lost", detail = detail.as_str()),
+            Self::NoReply { unit, heard } => tr!(t, "link-no-reply", unit = *unit, heard = heard.tell(t)),
+            Self::Exception(code) => refusal(t, *code, None),
+            Self::Unconfirmed(cause) => tr!(t, "link-unconfirmed", cause = cause.tell(t)),
+            Self::Cancelled => t.get("link-cancelled"),
+        }
+    }
+}
+
+impl Tell for Miss {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::Silence => t.get("miss-silence"),
+            Self::Echo => t.get("miss-echo"),
+            Self::Garbage => t.get("miss-garbage"),
+            Self::BadChecksum => t.get("miss-bad-checksum"),
+            Self::Incomplete => t.get("miss-incomplete"),
+            Self::OtherRequest => t.get("miss-other-request"),
+            Self::OtherUnit(unit) => tr!(t, "miss-other-unit", unit = *unit),
+        }
+    }
+}
+
+/// The standard's words for an exception code.
+pub(super) fn exception(t: Text, code: u8) -> String {
+    t.get(match code {
+        1 => "exception-function",
+        2 => "exception-address",
+        3 => "exception-value",
+        4 => "exception-failure",
+        6 => "exception-busy",
+        10 | 11 => "exception-gateway",
+        _ => "exception-other",
+    })
+}
+
+fn refusal(t: Text, code: u8, words: Option<&str>) -> String {
+    tr!(t, "device-refused", words = words.map_or_else(|| exception(t, code), str::to_owned), code = code)
+}
+
+pub(super) fn list(ids: &[Id]) -> String {
+    ids.iter().map(|id| &**id).collect::<Vec<_>>().join(", ")
+}
+
+impl Tell for DeviceError {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::Link(error) => error.tell(t),
+            Self::Refused { code, words } => refusal(t, *code, words.as_ref().map(|words| t.label(words))),
+            Self::Malformed => t.get("device-malformed"),
+            Self::Unrecognised { unit, candidates } if candidates.is_empty() => {
+                tr!(t, "device-unrecognised", unit = *unit)
+            }
+            Self::Unrecognised { unit, candidates } => {
+                tr!(t, "device-candidates", unit = *unit, candidates = list(candidates))
+            }
+            Self::WrongModel { unit, expected } => {
+                tr!(t, "device-wrong-model", unit = *unit, model = t.label(expected))
+            }
+            Self::Replaced { serial: Some(serial) } => tr!(t, "device-replaced-by", serial = serial.to_string()),
+            Self::Replaced { serial: None } => t.get("device-replaced"),
+            Self::NotTaken => t.get("device-not-taken"),
+            Self::Locked => t.get("device-locked"),
+            Self::Unsupported => t.get("device-unsupported"),
+        }
+    }
+}
+
+impl Tell for StoreError {
+    fn tell(&self, t: Text) -> String {
+        let what = match &self.fault {
+            Fault::Missing => t.get("file-missing"),
+            Fault::Forbidden => t.get("file-forbidden"),
+            Fault::DiskFull => t.get("file-disk-full"),
+            Fault::TooLarge => tr!(t, "file-too-large", megabytes = MOST_FILE_BYTES >> 20),
+            Fault::NotText => t.get("file-not-text"),
+            Fault::Locked => t.get("file-locked"),
+            Fault::Damaged => t.get("file-damaged"),
+            Fault::Source(error) => error.tell(t),
+            Fault::IdTaken(id) => tr!(t, "file-id-taken", id = id.to_string()),
+            Fault::Other(detail) => tr!(t, "file-other", detail = detail.as_str()),
+        };
+        format!("{}: {what}", self.path.display())
+    }
+}
+
+impl Tell for BadPeriod {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::NotATime(typed) => tr!(t, "period-not-a-time", typed = typed.as_str()),
+            Self::Backwards => t.get("period-backwards"),
+        }
+    }
+}
+
+impl Tell for SourceError {
+    fn tell(&self, t: Text) -> String {
+        let (line, reason) = match self {
+            Self::Syntax { line, reason } => (Some(*line), reason.clone()),
+            Self::TooDeep { line } => (Some(*line), tr!(t, "file-too-deep", most = MOST_NESTING)),
+            Self::Newer { found, known } => (None, tr!(t, "file-newer", found = *found, known = *known)),
+            Self::Flawed { line, id, flaw } => (*line, format!("«{id}»: {}", flaw.tell(t))),
+        };
+        line.map_or(reason.clone(), |line| tr!(t, "file-line", line = line.to_string(), reason = reason))
+    }
+}
+
+impl Tell for Flaw {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::BadId => t.get("flaw-bad-id"),
+            Self::DuplicateId => t.get("flaw-duplicate-id"),
+            Self::EmptyName => t.get("flaw-empty-name"),
+            Self::Unknown(id) => tr!(t, "flaw-unknown", id = id.to_string()),
+            Self::Overlaps(id) => tr!(t, "flaw-overlaps", id = id.to_string()),
+            Self::BeyondLastAddress => t.get("flaw-beyond-last-address"),
+            Self::TooWide => t.get("flaw-too-wide"),
+            Self::BadBits => t.get("flaw-bad-bits"),
+            Self::BadScale => t.get("flaw-bad-scale"),
+            Self::BadLimits => t.get("flaw-bad-limits"),
+            Self::WrongTable => t.get("flaw-wrong-table"),
+            Self::NotWritable => t.get("flaw-not-writable"),
+            Self::TooMany => tr!(t, "flaw-too-many", most = MOST_PARAMS),
+            Self::BadLine => t.get("flaw-bad-line"),
+            Self::MissingRole => t.get("flaw-missing-role"),
+        }
+    }
+}

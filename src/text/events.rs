@@ -1,0 +1,40 @@
+//! Archive events as sentences.
+
+use super::{Text, tr};
+use crate::device::{Change, Ending, Event, Subject};
+use crate::profile::Reading;
+
+impl Text {
+    /// `Pulse weight V1: 10 → 2.5`.
+    pub fn event(self, event: &Event) -> String {
+        let t = self;
+        let name = match &event.code {
+            Some((_, Reading::Suspect(code, _))) => tr!(t, "event-unknown", code = self.plain(code)),
+            Some((field, reading)) => self.reading(field, reading),
+            None => String::new(),
+        };
+        let told = event.change.as_ref().map_or_else(|| name.clone(), |change| self.change(&name, change));
+        match event.ending {
+            None => told,
+            Some(Ending::At(end)) => tr!(t, "event-until", event = told, end = self.time(end)),
+            Some(Ending::OnlyEnd(end)) => tr!(t, "event-only-end", event = told, end = self.time(end)),
+            Some(Ending::NotRecorded) => tr!(t, "event-no-end", event = told),
+            Some(Ending::Continues) => tr!(t, "event-continues", event = told),
+        }
+    }
+
+    fn change(self, event: &str, Change { subject, old, new }: &Change) -> String {
+        let t = self;
+        let (name, param) = match subject {
+            Some(Subject::Param(param)) => (self.label(&param.name).to_owned(), Some(param)),
+            Some(Subject::Register(address)) => (tr!(t, "event-register", address = address.to_string()), None),
+            None => (event.to_owned(), None),
+        };
+        let [old, new] = [old, new].map(|reading| match (param, reading.held()) {
+            (Some(param), _) => self.reading(param, reading),
+            (None, Some(value)) => self.plain(value),
+            (None, None) => t.get("absent-no-data"),
+        });
+        format!("{name}: {old} → {new}")
+    }
+}

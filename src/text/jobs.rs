@@ -1,0 +1,90 @@
+//! What the common jobs come to, in words.
+
+use super::errors::list;
+use super::{MASK, Tell, Text, tr};
+use crate::job::{Applied, Change, Downloaded, Fate, InputError, JobError};
+use crate::profile::Reading;
+
+impl Tell for JobError {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::Device(error) => error.tell(t),
+            Self::Store(error) => error.tell(t),
+            Self::Input(error) => error.tell(t),
+            Self::NoClock => t.get("job-no-clock"),
+            Self::Crashed => t.get("job-crashed"),
+        }
+    }
+}
+
+impl Tell for InputError {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::UnknownParam(name) => tr!(t, "input-unknown-param", name = name.as_str()),
+            Self::UnknownCommand(name) => tr!(t, "input-unknown-command", name = name.as_str()),
+            Self::UnknownArchive { known, .. } if known.is_empty() => t.get("archive-none"),
+            Self::UnknownArchive { name, known } => {
+                tr!(t, "input-unknown-archive", name = name.as_str(), known = list(known))
+            }
+            Self::Value { param, typed, why } => {
+                format!(
+                    "{} = «{}»: {}",
+                    t.label(&param.name),
+                    if param.secret { MASK } else { typed },
+                    t.bad_value(param, *why)
+                )
+            }
+            Self::NotWritable { name, reason } => {
+                let told = tr!(t, "input-not-writable", name = t.label(name));
+                reason.as_ref().map_or(told.clone(), |reason| format!("{told} {}", t.label(reason)))
+            }
+            Self::NotFitted(name) => tr!(t, "input-not-fitted", name = t.label(name)),
+            Self::Repeated(name) => tr!(t, "input-repeated", name = t.label(name)),
+            Self::Arguments { command, expected } => {
+                let names: Vec<&str> = expected.iter().map(|name| t.label(name)).collect();
+                tr!(t, "input-arguments", command = t.label(command), count = names.len(), names = names.join("; "))
+            }
+            Self::BeyondAllowance { allowed } => tr!(t, "input-beyond-allowance", allowed = *allowed),
+            Self::AnswerAllAddress(unit) => tr!(t, "input-answer-all", unit = *unit),
+        }
+    }
+}
+
+/// `Pulse weight V1: 10 → 2.5 l/pulse`.
+impl Tell for Change {
+    fn tell(&self, t: Text) -> String {
+        let Self { param, old, new } = self;
+        format!(
+            "{}: {} → {}",
+            t.label(&param.name),
+            t.reading(param, old),
+            t.with_unit(param, &Reading::Good(new.clone()))
+        )
+    }
+}
+
+/// Only its fate.
+impl Tell for Applied {
+    fn tell(&self, t: Text) -> String {
+        match &self.fate {
+            Fate::Same => t.get("fate-same"),
+            Fate::Written => t.get("fate-written"),
+            Fate::Differs(held) => tr!(t, "fate-differs", held = t.with_unit(&self.change.param, held)),
+            Fate::Failed(error) => tr!(t, "fate-failed", error = error.tell(t)),
+            Fate::Unknown(error) => tr!(t, "fate-unknown", error = error.tell(t)),
+            Fate::Skipped => t.get("fate-skipped"),
+        }
+    }
+}
+
+impl Tell for Downloaded {
+    fn tell(&self, t: Text) -> String {
+        let damaged = (self.damaged > 0).then(|| tr!(t, "download-damaged", count = self.damaged));
+        let unchecked = (self.unchecked > 0).then(|| tr!(t, "download-unchecked", count = self.unchecked));
+        [Some(tr!(t, "download-new", count = self.new)), damaged, unchecked]
+            .into_iter()
+            .flatten()
+            .collect::<Vec<_>>()
+            .join(" ")
+    }
+}

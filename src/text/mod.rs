@@ -1,0 +1,42 @@
+//! Language: messages from `i18n/`, and values, times and errors in words. Nothing above this layer knows a language.
+
+mod errors;
+mod events;
+mod generic;
+mod history;
+mod jobs;
+mod measure;
+mod messages;
+mod numbers;
+mod project;
+mod raw;
+mod reports;
+mod scan;
+mod settings;
+mod traffic;
+mod values;
+mod verify;
+
+pub use messages::{Lang, Text};
+pub use values::MASK;
+
+/// Something that can be put into the user's words.
+pub trait Tell {
+    fn tell(&self, t: Text) -> String;
+}
+
+impl Tell for String {
+    fn tell(&self, _: Text) -> String {
+        self.clone()
+    }
+}
+
+/// A message with arguments: `tr!(t, "key", count = 3, name = "x")`. Numbers choose plural forms.
+macro_rules! tr {
+    ($t:expr, $key:expr $(, $name:ident = $value:expr)+ $(,)?) => {{
+        let mut args = fluent_bundle::FluentArgs::new();
+        $(args.set(stringify!($name), $value);)+
+        $t.with($key, Some(&args))
+    }};
+}
+pub(crate) use tr;

@@ -1,0 +1,135 @@
+//! Numbers, times and units as each language writes them.
+
+use std::fmt::{Display, LowerExp};
+use std::time::Duration;
+
+use chrono::{NaiveDate, NaiveDateTime};
+
+use super::{Lang, Text, tr};
+
+/// A unit that is not here is shown as the profile writes it.
+const RUSSIAN_UNITS: [(&str, &str); 30] = [
+    ("GJ", "ГДж"),
+    ("Hz", "Гц"),
+    ("MHz", "МГц"),
+    ("MPa", "МПа"),
+    ("Mcal", "Мкал"),
+    ("V", "В"),
+    ("Wh", "Вт·ч"),
+    ("cSt", "сСт"),
+    ("h", "ч"),
+    ("kPa", "кПа"),
+    ("kWh", "кВт·ч"),
+    ("km/s", "км/с"),
+    ("l", "л"),
+    ("l/pulse", "л/имп"),
+    ("m", "м"),
+    ("m/s", "м/с"),
+    ("mA", "мА"),
+    ("min", "мин"),
+    ("mm", "мм"),
+    ("ms", "мс"),
+    ("m³", "м³"),
+    ("m³/h", "м³/ч"),
+    ("m³/pulse", "м³/имп"),
+    ("s", "с"),
+    ("t", "т"),
+    ("t/h", "т/ч"),
+    ("µAh", "мкА·ч"),
+    ("µs", "мкс"),
+    ("×10 Wh", "×10 Вт·ч"),
+    ("×10 l", "×10 л"),
+];
+
+impl Text {
+    /// The shortest form that reads back as the same number.
+    pub fn number<F: Copy + Display + LowerExp + Into<f64>>(self, number: F) -> String {
+        let size = number.into().abs();
+        self.decimal_mark(if size != 0.0 && size.is_finite() && !(1e-7..1e16).contains(&size) {
+            format!("{number:e}")
+        } else {
+            number.to_string()
+        })
+    }
+
+    pub fn fixed(self, number: f64, decimals: usize) -> String {
+        if number.abs() >= 1e16 {
+            return self.number(number);
+        }
+        let text = format!("{number:.decimals$}");
+        // What rounds to nothing has no sign.
+        self.decimal_mark(if text.bytes().all(|byte| b"-0.".contains(&byte)) { text.replace('-', "") } else { text })
+    }
+
+    /// For a column or a display that must stay steady while its value moves: three decimals, or four digits if that is more.
+    pub fn brief(self, number: f64) -> String {
+        match number.abs() {
+            size if size == 0.0 || size >= 1.0 => self.fixed(number, 3),
+            size if size >= 1e-5 => self.fixed(number, (3.0 - size.log10().floor()) as usize),
+            _ => self.decimal_mark(format!("{number:.3e}")),
+        }
+    }
+
+    fn decimal_mark(self, text: String) -> String {
+        if self.0 == Lang::Ru { text.replace('.', ",") } else { text }
+    }
+
+    pub fn date(self, date: NaiveDate) -> String {
+        date.format(if self.0 == Lang::Ru { "%d.%m.%Y" } else { "%Y-%m-%d" }).to_string()
+    }
+
+    pub fn time(self, time: NaiveDateTime) -> String {
+        format!("{} {}", self.date(time.date()), time.format("%H:%M:%S"))
+    }
+
+    pub fn unit(self, unit: &str) -> &str {
+        let russian = RUSSIAN_UNITS.iter().find(|(english, _)| *english == unit).filter(|_| self.0 == Lang::Ru);
+        russian.map_or(unit, |(_, russian)| russian)
+    }
+
+    /// In its two largest units.
+    pub fn duration(self, time: Duration) -> String {
+        let (t, seconds) = (self, time.as_secs());
+        match seconds {
+            0..60 => tr!(t, "span-seconds", s = seconds),
+            60..3600 => tr!(t, "span-minutes", m = seconds / 60, s = seconds % 60),
+            3600..86_400 => tr!(t, "span-hours", h = seconds / 3600, m = seconds % 3600 / 60),
+            _ => tr!(t, "span-days", d = seconds / 86_400, h = seconds % 86_400 / 3600),
+        }
+    }
+
+    /// `+4 s`.
+    pub fn shift(self, seconds: i64) -> String {
+        let sign = ["−", "", "+"][(seconds.signum() + 1) as usize];
+        format!("{sign}{}", self.duration(Duration::from_secs(seconds.unsigned_abs())))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_float_shows_its_shortest_exact_form_with_the_languages_mark() {
+        assert_eq!(Text(Lang::Ru).number(0.1f32), "0,1");
+        assert_eq!(Text(Lang::En).number(f32::MAX), "3.4028235e38");
+        assert_eq!(
+            [12.5, 0.62134, 0.000_012_34, -0.0].map(|number| Text(Lang::En).brief(number)),
+            ["12.500", "0.6213", "0.00001234", "0.000"]
+        );
+    }
+
+    #[test]
+    fn every_shipped_unit_has_its_russian() {
+        for model in crate::profile::Catalog::shipped().iter() {
+            for unit in model
+                .params
+                .iter()
+                .chain(model.archives.iter().flat_map(|archive| &archive.fields))
+                .filter_map(|param| param.unit.as_deref())
+            {
+                assert!(Text(Lang::Ru).unit(unit) != unit || ["%", "°C"].contains(&unit), "{unit}");
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! What goes over a line, in words.
+
+use super::errors::exception;
+use super::{MASK, Tell, Text, tr};
+use crate::link::{Direction, Traffic};
+use crate::modbus::{Framing, Meaning, Miss, Table, spaced_hex};
+
+impl Tell for Table {
+    fn tell(&self, t: Text) -> String {
+        t.get(match self {
+            Self::Coil => "table-coil",
+            Self::Discrete => "table-discrete",
+            Self::Holding => "table-holding",
+            Self::Input => "table-input",
+        })
+    }
+}
+
+impl Tell for Framing {
+    fn tell(&self, _: Text) -> String {
+        match self {
+            Self::Rtu => "RTU",
+            Self::Ascii => "ASCII",
+            Self::Tcp => "Modbus TCP",
+        }
+        .to_owned()
+    }
+}
+
+impl Tell for Meaning {
+    fn tell(&self, t: Text) -> String {
+        let cells = |address: u16, count: u16| {
+            if count > 1 {
+                format!("{address}–{}", u32::from(address) + u32::from(count) - 1)
+            } else {
+                address.to_string()
+            }
+        };
+        match *self {
+            Self::Read { table, address, count } => {
+                tr!(t, "meaning-read", table = table.tell(t), cells = cells(address, count))
+            }
+            Self::Write { table, address, count } => {
+                tr!(t, "meaning-write", table = table.tell(t), cells = cells(address, count))
+            }
+            Self::Written { address, count } => tr!(t, "meaning-written", cells = cells(address, count)),
+            Self::ReadFile { file, record } => tr!(t, "meaning-file", file = file, record = record),
+            Self::ReportId => t.get("meaning-report-id"),
+            Self::LoopBack => t.get("meaning-loop-back"),
+            Self::Data { bytes } => tr!(t, "meaning-data", count = bytes),
+            Self::Exception { function, code } => {
+                tr!(t, "meaning-exception", function = function, code = code, words = exception(t, code))
+            }
+            Self::Other { function } => tr!(t, "meaning-other", function = function),
+        }
+    }
+}
+
+/// Only its meaning.
+impl Tell for Traffic {
+    fn tell(&self, t: Text) -> String {
+        let told = match self.direction {
+            Direction::Sent(meaning) | Direction::Received(meaning) => meaning.tell(t),
+            Direction::SentText | Direction::ReceivedText => t.get("meaning-text"),
+            Direction::Discarded => t.get("meaning-discarded"),
+            Direction::Missed(Miss::Silence) => t.get("meaning-silence"),
+            Direction::Missed(_) => t.get("meaning-missed"),
+        };
+        self.unit.map_or(told.clone(), |unit| format!("#{unit} {told}"))
+    }
+}
+
+impl Text {
+    pub fn traffic_arrow(self, entry: &Traffic) -> &'static str {
+        match entry.direction {
+            Direction::Sent(_) | Direction::SentText => "→",
+            Direction::Received(_) | Direction::ReceivedText => "←",
+            Direction::Discarded | Direction::Missed(_) => "×",
+        }
+    }
+
+    /// An ASCII frame is shown as its own characters.
+    pub fn traffic_bytes(self, entry: &Traffic) -> String {
+        match entry.bytes.as_deref() {
+            None => MASK.to_owned(),
+            Some(bytes)
+                if bytes.ends_with(b"\r\n") && bytes.trim_ascii().iter().all(|byte| (b' '..=b'~').contains(byte)) =>
+            {
+                String::from_utf8_lossy(bytes.trim_ascii()).into_owned()
+            }
+            Some(bytes) => spaced_hex(bytes),
+        }
+    }
+
+    /// One line of a saved log.
+    pub fn traffic_line(self, entry: &Traffic) -> String {
+        format!(
+            "{} {} {}  {}",
+            entry.time.format("%Y-%m-%d %H:%M:%S%.3f"),
+            self.traffic_arrow(entry),
+            entry.tell(self),
+            self.traffic_bytes(entry)
+        )
+    }
+}

@@ -1,0 +1,170 @@
+//! A parameter's values in words.
+
+use super::{Tell, Text, tr};
+use crate::device::{Identity, version};
+use crate::modbus::spaced_hex;
+use crate::profile::{Absence, BadValue, Doubt, Param, Profile, Reading, Readings, Sentence, Show, Type, Value};
+
+/// Stands for any password, whatever its length.
+pub const MASK: &str = "••••••";
+
+impl Text {
+    /// With no parameter to say what it means.
+    pub fn plain(self, value: &Value) -> String {
+        match value {
+            Value::Int(int) => int.to_string(),
+            Value::F32(float) => self.number(*float),
+            Value::F64(float) => self.number(*float),
+            Value::Text(text) => text.replace(char::is_control, "·"),
+            Value::Time(time) => self.time(*time),
+            Value::Bytes(bytes) => spaced_hex(bytes),
+        }
+    }
+
+    /// With no unit. A password is masked.
+    pub fn value(self, param: &Param, value: &Value) -> String {
+        if param.secret { MASK.to_owned() } else { self.revealed(param, value) }
+    }
+
+    /// As [`Self::value`], for a user who has asked to see a password.
+    pub fn revealed(self, param: &Param, value: &Value) -> String {
+        let t = self;
+        let Some(code) = value.code() else { return self.plain(value) };
+        if let Some(flags) = &param.flags {
+            let unnamed = (0..63).filter(|bit| code >> bit & 1 == 1 && flags.iter().all(|flag| flag.code != *bit));
+            let set: Vec<String> = param
+                .items(code)
+                .map(|item| self.label(&item.name).to_owned())
+                .chain(unnamed.map(|bit| tr!(t, "value-bit", bit = bit)))
+                .collect();
+            return if set.is_empty() { t.get("value-no-flags") } else { set.join(", ") };
+        }
+        match (param.choice(code), param.show) {
+            (Some(item), Show::Coded) => format!("{} ({code})", self.label(&item.name)),
+            (Some(item), _) => self.label(&item.name).to_owned(),
+            (None, Show::Hex) => format!("0x{code:0digits$X}", digits = 2 * param.kind.bytes()),
+            (None, Show::Version) => version(code),
+            (None, _) => self.plain(value),
+        }
+    }
+
+    /// A doubtful value comes with its doubt, and a missing one as the reason.
+    pub fn reading(self, param: &Param, reading: &Reading) -> String {
+        match reading {
+            Reading::Good(value) => self.value(param, value),
+            Reading::Suspect(value, doubt) => format!("{} ({})", self.value(param, value), doubt.tell(self)),
+            Reading::Absent(absence) => absence.tell(self),
+        }
+    }
+
+    /// As [`Self::reading`], with a measured number rounded so that it stands steady.
+    pub fn brief_reading(self, param: &Param, reading: &Reading) -> String {
+        match reading.good() {
+            Some(value @ (Value::F32(_) | Value::F64(_))) if param.is_quantity() && param.scale.is_none() => {
+                self.brief(value.number().unwrap_or(f64::NAN))
+            }
+            _ => self.reading(param, reading),
+        }
+    }
+
+    /// Empty if it has none.
+    pub fn unit_of(self, param: &Param) -> &str {
+        param.unit.as_deref().map_or("", |unit| self.unit(unit))
+    }
+
+    pub fn with_unit(self, param: &Param, reading: &Reading) -> String {
+        let unit = reading.good().map_or("", |_| self.unit_of(param));
+        format!("{} {unit}", self.reading(param, reading)).trim_end().to_owned()
+    }
+
+    /// `Pressure P1, MPa`.
+    pub fn heading(self, param: &Param) -> String {
+        match self.unit_of(param) {
+            "" => self.label(&param.name).to_owned(),
+            unit => format!("{}, {unit}", self.label(&param.name)),
+        }
+    }
+
+    /// `АДИ № 170523`, or the model and the user's name for a device with no serial number.
+    pub fn device(self, profile: &Profile, identity: &Identity) -> String {
+        let model = self.label(&profile.spec.name);
+        identity.serial.map_or_else(|| format!("{model} «{}»", identity.name), |serial| format!("{model} № {serial}"))
+    }
+
+    /// `None` until its parameters have been read.
+    pub fn sentence(self, profile: &Profile, sentence: &Sentence, readings: &Readings) -> Option<String> {
+        let template = sentence.parts(readings)?.iter().map(|part| self.label(part)).collect::<Vec<_>>().join(" ");
+        let mut pieces = template.split('{');
+        let mut text = pieces.next()?.to_owned();
+        for (id, rest) in pieces.filter_map(|piece| piece.split_once('}')) {
+            text += &self.reading(profile.param(id)?, readings.get(id)?);
+            text += rest;
+        }
+        Some(text)
+    }
+
+    /// What may be typed for it; empty where anything of its kind will do.
+    pub fn allowed(self, param: &Param) -> String {
+        let t = self;
+        let range = match (&param.choices, param.kind, param.limits()) {
+            (Some(choices), ..) => {
+                return choices
+                    .iter()
+                    .map(|item| format!("{} ({})", item.code, self.label(&item.name)))
+                    .collect::<Vec<_>>()
+                    .join(", ");
+            }
+            (_, Type::Text(length), _) => tr!(t, "allowed-text", length = length),
+            (_, Type::Bytes(length), _) => tr!(t, "allowed-bytes", length = length),
+            (_, Type::Time(_), _) => t.get("allowed-time"),
+            (_, _, (Some(min), Some(max))) => tr!(t, "allowed-between", min = self.number(min), max = self.number(max)),
+            (_, _, (Some(min), None)) => tr!(t, "allowed-from", min = self.number(min)),
+            (_, _, (None, Some(max))) => tr!(t, "allowed-to", max = self.number(max)),
+            (_, _, (None, None)) => t.get("allowed-number"),
+        };
+        let stepped = match param.scale.filter(|_| param.kind.int_range().is_some()) {
+            Some(step) => tr!(t, "allowed-step", range = range, step = self.number(step.abs())),
+            None => range,
+        };
+        let except = param.except.iter().map(i64::to_string).collect::<Vec<_>>().join(", ");
+        if except.is_empty() { stepped } else { tr!(t, "allowed-except", range = stepped, except = except) }
+    }
+
+    /// Why a typed value is refused, and what would do.
+    pub fn bad_value(self, param: &Param, why: BadValue) -> String {
+        let t = self;
+        let why = t.get(match why {
+            BadValue::NotANumber => "bad-not-a-number",
+            BadValue::NotWhole => "bad-not-whole",
+            BadValue::OutOfRange => "bad-out-of-range",
+            BadValue::NotAChoice => "bad-not-a-choice",
+            BadValue::NotATime => "bad-not-a-time",
+            BadValue::BadText => "bad-text",
+            BadValue::BadBytes => "bad-bytes",
+        });
+        tr!(t, "bad-value", why = why, allowed = self.allowed(param))
+    }
+}
+
+impl Tell for Doubt {
+    fn tell(&self, t: Text) -> String {
+        t.get(match self {
+            Self::OutOfRange => "doubt-out-of-range",
+            Self::NotFinite => "doubt-not-finite",
+            Self::UnknownCode => "doubt-unknown-code",
+            Self::Malformed => "doubt-malformed",
+        })
+    }
+}
+
+impl Tell for Absence {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::NoData => t.get("absent-no-data"),
+            Self::NotFitted => t.get("absent-not-fitted"),
+            Self::Refused(code) => tr!(t, "absent-refused", code = *code),
+            Self::NotRead => t.get("absent-not-read"),
+            Self::Service => t.get("absent-service"),
+        }
+    }
+}

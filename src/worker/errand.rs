@@ -1,0 +1,126 @@
+//! Running one piece of work on the worker's thread.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use super::desk::Desk;
+use super::task::{Note, Reporter};
+use super::{DeviceId, Event};
+use crate::device::{Device, DeviceError, Host, Lull, Password, Progress, Session, Snapshot};
+use crate::job::{Context, JobError};
+use crate::link::{Cancel, Line};
+use crate::store::Store;
+
+const PASSWORD_WAIT: Duration = Duration::from_secs(300);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Urgency {
+    /// Someone waits for it. It starts after the exchange that is under way, and other work waits for it.
+    Now,
+    /// Long work, such as a download. Urgent work and polling go on between its requests.
+    Background,
+}
+
+pub(super) type Errand = Box<dyn FnOnce(&mut Desk, &mut Line) + Send>;
+
+/// What work on a line as a whole is given.
+pub struct Post<'a> {
+    pub line: &'a mut Line,
+    pub host: &'a mut dyn Host,
+    pub cancel: Cancel,
+    pub store: &'a Store,
+}
+
+/// Stands between running work and the rest of the worker.
+pub(super) struct Steward<'a> {
+    pub desk: &'a mut Desk,
+    pub device: Option<DeviceId>,
+    pub work: Work<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Work<'a> {
+    Job(Urgency, &'a Reporter),
+    /// Urgent work cancels it, and it starts afresh afterwards, so that one sample is never spread over a long wait.
+    Poll(&'a Cancel),
+}
+
+impl Host for Steward<'_> {
+    fn progress(&mut self, progress: Progress) {
+        if let Work::Job(_, reporter) = self.work {
+            _ = reporter.notes.send(Note::Progress(progress));
+            (self.desk.wake)();
+        }
+    }
+
+    fn password(&mut self, line: &mut Line) -> Option<Password> {
+        let Work::Job(_, reporter) = self.work else { return None };
+        let (sender, answer) = mpsc::channel();
+        reporter.notes.send(Note::NeedPassword(sender)).ok()?;
+        (self.desk.wake)();
+        let asked = std::time::Instant::now();
+        while !reporter.cancel.is_cancelled() && asked.elapsed() < PASSWORD_WAIT {
+            match answer.recv_timeout(Duration::from_millis(50)) {
+                Err(mpsc::RecvTimeoutError::Timeout) => self.interlude(line, Lull::Waiting),
+                answer => return answer.ok()?,
+            }
+        }
+        None
+    }
+
+    fn saw(&mut self, device: &Device, snapshot: &Snapshot) {
+        if let Some(id) = self.device.filter(|id| self.desk.holds(*id, device)) {
+            self.desk.emit(Event::Read(id, snapshot.clone().into()));
+        }
+    }
+
+    fn interlude(&mut self, line: &mut Line, lull: Lull) {
+        match self.work {
+            Work::Poll(cancel) if self.desk.is_wanted() => cancel.cancel(),
+            Work::Job(Urgency::Now, _) if lull == Lull::Waiting => self.desk.poll_one(line, true),
+            Work::Job(Urgency::Background, _) => {
+                self.desk.run_urgent(line);
+                self.desk.poll_one(line, true);
+                self.desk.run_urgent(line);
+            }
+            Work::Poll(_) | Work::Job(Urgency::Now, _) => {}
+        }
+    }
+}
+
+impl Desk {
+    pub(super) fn run_on_line<T>(
+        &mut self,
+        line: &mut Line,
+        urgency: Urgency,
+        reporter: &Reporter,
+        work: impl FnOnce(Post) -> T,
+    ) -> T {
+        let store = self.store.clone();
+        let mut steward = Steward { desk: self, device: None, work: Work::Job(urgency, reporter) };
+        work(Post { line, host: &mut steward, cancel: reporter.cancel.clone(), store: &store })
+    }
+
+    pub(super) fn run_on_device<T, E: From<JobError>>(
+        &mut self,
+        line: &mut Line,
+        id: DeviceId,
+        (urgency, reporter): (Urgency, &Reporter),
+        work: impl FnOnce(&mut Context) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let before = self
+            .device(id)
+            .filter(|_| !reporter.cancel.is_cancelled())
+            .ok_or(JobError::from(DeviceError::CANCELLED))?;
+        let store = self.store.clone();
+        let mut steward = Steward { desk: self, device: Some(id), work: Work::Job(urgency, reporter) };
+        let mut context = Context {
+            session: Session::new(line, &mut steward, before.clone(), reporter.cancel.clone()),
+            store: &store,
+        };
+        let result = work(&mut context);
+        let after = context.session.device;
+        self.update(id, &before, after);
+        result
+    }
+}

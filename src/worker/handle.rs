@@ -1,0 +1,119 @@
+//! The owner's end of a worker.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::thread::JoinHandle;
+use std::time::Duration;
+
+use super::desk::{Command, Desk};
+use super::polling::Poll;
+use super::{DeviceId, Event, Post, Selection, Task, Urgency, Wake, Watch};
+use crate::device::Device;
+use crate::job::{Context, JobError};
+use crate::link::{Cancel, Line};
+use crate::store::Store;
+
+/// Dropping it stops polling, and closes the line once the work that was not cancelled is done.
+pub struct Worker {
+    commands: Sender<Command>,
+    events: Receiver<Event>,
+    closing: Cancel,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Worker {
+    pub fn start(mut line: Line, store: Store, wake: Wake) -> Self {
+        let ((commands, inbox), (outbox, events)) = (mpsc::channel(), mpsc::channel());
+        let closing = Cancel::default();
+        let (traffic, stop) = (outbox.clone(), closing.clone());
+        line.set_tap(move |entry, counters| _ = traffic.send(Event::Traffic(entry, counters)));
+        let thread = std::thread::spawn(move || Desk::new(inbox, outbox, wake, store, stop).serve(line));
+        Self { commands, events, closing, thread: Some(thread) }
+    }
+
+    pub fn events(&self) -> impl Iterator<Item = Event> {
+        self.events.try_iter()
+    }
+
+    /// Takes an identified device on.
+    pub fn adopt(&self, device: Device) -> DeviceId {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let id = DeviceId(NEXT.fetch_add(1, Ordering::Relaxed));
+        self.readopt(id, device);
+        id
+    }
+
+    /// Takes on, or replaces, a device that already has an id.
+    pub fn readopt(&self, id: DeviceId, device: Device) {
+        self.send(Command::Adopt(id, Box::new(device)));
+    }
+
+    pub fn forget(&self, device: DeviceId) {
+        self.send(Command::Forget(device));
+    }
+
+    pub fn run<T, E>(
+        &self,
+        device: DeviceId,
+        urgency: Urgency,
+        job: impl FnOnce(&mut Context) -> Result<T, E> + Send + 'static,
+    ) -> Task<T, E>
+    where
+        T: Send + 'static,
+        E: From<JobError> + Send + 'static,
+    {
+        let (task, reporter, result) = Task::new();
+        self.send(Command::Run(
+            urgency,
+            Box::new(move |desk, line| _ = result.send(desk.run_on_device(line, device, (urgency, &reporter), job))),
+        ));
+        task
+    }
+
+    /// For work that is about the line and no known device: identifying, scanning.
+    pub fn run_on_line<T, E>(
+        &self,
+        urgency: Urgency,
+        job: impl FnOnce(Post) -> Result<T, E> + Send + 'static,
+    ) -> Task<T, E>
+    where
+        T: Send + 'static,
+        E: From<JobError> + Send + 'static,
+    {
+        let (task, reporter, result) = Task::new();
+        self.send(Command::Run(
+            urgency,
+            Box::new(move |desk, line| _ = result.send(desk.run_on_line(line, urgency, &reporter, job))),
+        ));
+        task
+    }
+
+    pub fn watch(&self, device: DeviceId, selection: Selection, every: Duration) -> Watch {
+        let ((sender, samples), stop) = (mpsc::channel(), Cancel::default());
+        self.send(Command::Poll(Poll {
+            device,
+            selection,
+            every,
+            due: Duration::ZERO,
+            samples: sender,
+            stop: stop.clone(),
+        }));
+        Watch { samples, stop }
+    }
+
+    /// As dropping it, and gives the thread to wait for.
+    pub fn close(mut self) -> Option<JoinHandle<()>> {
+        self.thread.take()
+    }
+
+    /// If the thread is gone, a task sees its channel close.
+    fn send(&self, command: Command) {
+        _ = self.commands.send(command);
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        self.closing.cancel();
+    }
+}

@@ -1,0 +1,39 @@
+//! One thread owns each line. Typed commands go in and typed events come out; a user's action goes before polling.
+
+pub mod calls;
+mod desk;
+mod errand;
+mod handle;
+mod polling;
+mod task;
+
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+
+pub use errand::{Post, Urgency};
+pub use handle::Worker;
+pub use polling::{Sample, Selection, Watch};
+pub use task::{Task, TaskState};
+
+use crate::device::{Device, DeviceError, Snapshot};
+use crate::link::{Counters, Traffic};
+
+/// Called from the worker's thread when there is something to look at.
+pub type Wake = Arc<dyn Fn() + Send + Sync>;
+
+/// Names a device for as long as it is connected, on whichever line.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DeviceId(u64);
+
+pub enum Event {
+    Traffic(Traffic, Counters),
+    /// Its address, speed, identity or fitted profile has changed.
+    Changed(DeviceId, Box<Device>),
+    /// Whatever was read, by polling or by any job.
+    Read(DeviceId, Arc<Snapshot>),
+    /// A poll failed.
+    Missed(DeviceId, NaiveDateTime, DeviceError),
+    /// Polling panicked and has been stopped for this device.
+    Crashed(DeviceId),
+}

@@ -1,0 +1,134 @@
+//! Reading devices again and again, without letting a silent one hold up the rest.
+
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, Sender};
+use std::time::Duration;
+
+use chrono::NaiveDateTime;
+
+use super::desk::Desk;
+use super::errand::{Steward, Work};
+use super::{DeviceId, Event};
+use crate::device::{DeviceError, Session, Snapshot};
+use crate::link::{Cancel, Line};
+use crate::profile::{GroupKind, Id};
+
+/// A silent device is tried again after this, or after so many times what the last try cost, whichever is longer.
+const SILENT_PAUSE: Duration = Duration::from_secs(2);
+const SILENT_SHARE: u32 = 4;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Selection {
+    /// Everything that changes by itself.
+    Live,
+    Ids(Vec<Id>),
+}
+
+/// One turn of a watch. While a device is silent, turns go on at their pace with nothing in them.
+#[derive(Clone, Debug)]
+pub struct Sample {
+    pub time: NaiveDateTime,
+    pub snapshot: Option<Arc<Snapshot>>,
+}
+
+/// Polling goes on until this is dropped. It may be moved to any thread.
+pub struct Watch {
+    pub samples: Receiver<Sample>,
+    pub(super) stop: Cancel,
+}
+
+impl Drop for Watch {
+    fn drop(&mut self) {
+        self.stop.cancel();
+    }
+}
+
+pub(super) struct Poll {
+    pub device: DeviceId,
+    pub selection: Selection,
+    pub every: Duration,
+    pub due: Duration,
+    pub samples: Sender<Sample>,
+    pub stop: Cancel,
+}
+
+/// How polling has found a device.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Contact {
+    /// While it is silent, when to try it again.
+    retry_at: Option<Duration>,
+    /// The opening of the line on which it last answered.
+    opening: Option<u64>,
+}
+
+impl Desk {
+    pub(super) fn next_due(&self) -> Option<Duration> {
+        self.polls.iter().map(|poll| poll.due).min()
+    }
+
+    /// Runs the poll that is most overdue. One that `shares` the line with other work leaves it at least half.
+    pub(super) fn poll_one(&mut self, line: &mut Line, shares: bool) {
+        self.polls.retain(|poll| !poll.stop.is_cancelled());
+        let started = line.clock().now();
+        let overdue =
+            self.polls.iter().enumerate().filter(|(_, poll)| poll.due <= started).min_by_key(|(_, poll)| poll.due);
+        let Some((index, _)) = overdue.filter(|_| !shares || started >= self.shared_until) else { return };
+        let mut poll = self.polls.remove(index);
+        let interrupted = Cancel::default();
+        let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.sample(line, &poll, &interrupted)));
+        let Ok(snapshot) = read else { return self.emit(Event::Crashed(poll.device)) };
+        if snapshot.is_none() && interrupted.is_cancelled() {
+            return self.polls.push(poll);
+        }
+
+        let now = line.clock().now();
+        self.shared_until = now + (now - started);
+        // A turn that was missed is dropped, so that no backlog builds up.
+        poll.due = if snapshot.is_some() {
+            (poll.due + poll.every).max(now)
+        } else {
+            now + poll.every.max(Duration::from_millis(100))
+        };
+        let time = snapshot.as_ref().map_or_else(|| line.clock().wall(), |snapshot| snapshot.time);
+        if poll.samples.send(Sample { time, snapshot }).is_ok() && self.device(poll.device).is_some() {
+            self.polls.push(poll);
+        }
+    }
+
+    fn sample(&mut self, line: &mut Line, poll: &Poll, interrupted: &Cancel) -> Option<Arc<Snapshot>> {
+        let (before, contact) =
+            (self.device(poll.device)?, self.contacts.get(&poll.device).copied().unwrap_or_default());
+        let started = line.clock().now();
+        if contact.retry_at.is_some_and(|at| started < at.max(line.free_at(before.route.unit))) {
+            return None;
+        }
+        let mut steward = Steward { desk: self, device: Some(poll.device), work: Work::Poll(interrupted) };
+        let mut session = Session::new(line, &mut steward, before.clone(), interrupted.clone());
+        session.retries = u8::from(contact.retry_at.is_none());
+        let result = read(&mut session, &poll.selection, contact);
+        let after = session.device;
+        self.update(poll.device, &before, after);
+        if result.as_ref().is_err_and(|error| *error == DeviceError::CANCELLED) {
+            return None;
+        }
+
+        let now = line.clock().now();
+        let retry_at =
+            result.is_err().then(|| now + SILENT_PAUSE.max((now - started).min(SILENT_PAUSE) * SILENT_SHARE));
+        self.contacts.insert(poll.device, Contact { retry_at, opening: Some(line.openings()) });
+        result.map(Arc::new).map_err(|error| self.emit(Event::Missed(poll.device, line.clock().wall(), error))).ok()
+    }
+}
+
+/// After a silence or a new connection, another device may be answering in this one's place.
+fn read(session: &mut Session, selection: &Selection, contact: Contact) -> Result<Snapshot, DeviceError> {
+    if contact.retry_at.is_some() || contact.opening.is_some_and(|opening| opening != session.line.openings()) {
+        session.confirm_identity()?;
+    }
+    session.pin_line();
+    let profile = session.device.profile.clone();
+    match selection {
+        Selection::Live => session.read(profile.of_kind(GroupKind::Live)),
+        Selection::Ids(ids) => session.read_ids(ids),
+    }
+}

@@ -1,0 +1,77 @@
+//! The caller's end of one piece of work.
+
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+
+use crate::device::{Password, Progress};
+use crate::job::JobError;
+use crate::link::Cancel;
+
+pub(super) enum Note {
+    Progress(Progress),
+    NeedPassword(Sender<Option<Password>>),
+}
+
+/// The worker's end.
+pub(super) struct Reporter {
+    pub notes: Sender<Note>,
+    pub cancel: Cancel,
+}
+
+/// What a front shows of running work. Dropping it cancels the work.
+pub struct TaskState {
+    pub progress: Progress,
+    notes: Receiver<Note>,
+    asking: Option<Sender<Option<Password>>>,
+    cancel: Cancel,
+}
+
+pub struct Task<T, E = JobError> {
+    pub state: TaskState,
+    result: Receiver<Result<T, E>>,
+}
+
+impl TaskState {
+    pub fn cancel(&self) {
+        self.cancel.cancel();
+    }
+
+    pub fn wants_password(&self) -> bool {
+        self.asking.is_some()
+    }
+
+    pub fn give_password(&mut self, password: Option<Password>) {
+        if let Some(asking) = self.asking.take() {
+            _ = asking.send(password);
+        }
+    }
+}
+
+impl Drop for TaskState {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
+
+impl<T, E: From<JobError>> Task<T, E> {
+    pub(super) fn new() -> (Self, Reporter, Sender<Result<T, E>>) {
+        let ((note_sender, notes), (result_sender, result)) = (mpsc::channel(), mpsc::channel());
+        let cancel = Cancel::default();
+        let state = TaskState { progress: Progress::Busy, notes, asking: None, cancel: cancel.clone() };
+        (Self { state, result }, Reporter { notes: note_sender, cancel }, result_sender)
+    }
+
+    /// Brings the state up to date, and gives the result once there is one. It never waits.
+    pub fn poll(&mut self) -> Option<Result<T, E>> {
+        for note in self.state.notes.try_iter() {
+            match note {
+                Note::Progress(progress) => self.state.progress = progress,
+                Note::NeedPassword(asking) => self.state.asking = Some(asking),
+            }
+        }
+        match self.result.try_recv() {
+            Ok(result) => Some(result),
+            Err(TryRecvError::Empty) => None,
+            Err(TryRecvError::Disconnected) => Some(Err(JobError::Crashed.into())),
+        }
+    }
+}

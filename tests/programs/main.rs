@@ -1,0 +1,12 @@
+//! Tests of the built programs. They are one binary, since each would link the whole library again.
+
+mod ast;
+mod basics;
+mod devices;
+mod faults;
+mod generic;
+mod measure;
+mod scan;
+mod service;
+mod support;
+mod verify;

@@ -1,0 +1,81 @@
+//! Running `meterbench-cli` as a script would.
+
+#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
+
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, Stdio};
+
+use serde_json::Value;
+
+/// A user with an empty data folder, which is also the working folder.
+pub struct Desk(tempfile::TempDir);
+
+pub struct Ran {
+    pub code: i32,
+    pub out: String,
+    pub err: String,
+}
+
+/// `meterbench-cli simulate` on a loopback port of its own, until this is dropped.
+pub struct Simulator {
+    child: Child,
+    pub address: String,
+}
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    /// The words of `line` are the arguments. It speaks English unless they say otherwise, and has no terminal.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_meterbench-cli"));
+        command.args(line.split_whitespace()).arg("--data-dir").arg(self.0.path()).current_dir(self.0.path());
+        if !line.contains("--lang") {
+            command.args(["--lang", "en"]);
+        }
+        command.env_remove("METERBENCH_PASSWORD").stdin(Stdio::null());
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Ran {
+        Ran::of(&mut self.command(line))
+    }
+
+    /// Runs it with `--json`, and expects success.
+    pub fn json(&self, line: &str) -> Value {
+        let ran = self.run(&format!("{line} --json"));
+        assert_eq!(ran.code, 0, "{line}: {}", ran.err);
+        serde_json::from_str(&ran.out).unwrap()
+    }
+
+    pub fn simulate(&self, arguments: &str) -> Simulator {
+        let mut command = self.command(&format!("simulate {arguments} --listen 127.0.0.1:0 --json"));
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
+        Simulator {
+            child,
+            address: serde_json::from_str::<Value>(&line).unwrap()["place"].as_str().unwrap().to_owned(),
+        }
+    }
+}
+
+impl Ran {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+        Self { code: output.status.code().unwrap_or(-1), out, err }
+    }
+}
+
+impl Drop for Simulator {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
