@@ -1,1 +1,5 @@
-//! Not written yet.
+//! Measuring any numeric parameter: statistics, corrections, limits and recording.
+
+mod statistics;
+
+pub use statistics::{LeastShare, Statistics};
