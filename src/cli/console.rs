@@ -52,7 +52,7 @@ impl Console {
 
     pub fn model(&self, id: &str) -> Result<Arc<Profile>> {
         let t = self.t;
-        let known = || self.catalog().iter().map(|model| &**model.id()).collect::<Vec<_>>().join(", ");
+        let known = || self.catalog().choices().map(|model| &**model.id()).collect::<Vec<_>>().join(", ");
         self.catalog()
             .get(id)
             .cloned()

@@ -22,7 +22,7 @@ pub fn ports(console: &Console) -> Result {
 pub fn devices(console: &Console) -> Result {
     let t = console.t;
     let about = |model: &Profile| model.spec.about.as_ref().map_or("", |about| t.label(about)).to_owned();
-    let models = console.catalog().iter();
+    let models = console.catalog().choices();
     let listed = models.clone().map(|model| {
         let archives: Vec<_> = model.archives.iter().map(|archive| &archive.spec.id).collect();
         json!({"id": model.id(), "name": t.label(&model.spec.name), "about": about(model), "archives": archives})

@@ -17,8 +17,14 @@ const SHIPPED: [&str; 9] = [
     include_str!("../../assets/profiles/vzljot-rt.ron"),
 ];
 
+const GENERIC: &str = include_str!("../../assets/profiles/generic.ron");
+
 #[derive(Clone, Debug)]
-pub struct Catalog(Vec<Arc<Profile>>);
+pub struct Catalog {
+    models: Vec<Arc<Profile>>,
+    /// Kept apart, since no device is ever tried against it.
+    generic: Option<Arc<Profile>>,
+}
 
 impl Catalog {
     pub fn shipped() -> Self {
@@ -26,7 +32,10 @@ impl Catalog {
             let parse = |text: &&str| {
                 Profile::parse(text).inspect_err(|error| tracing::error!("shipped profile: {error}")).ok()
             };
-            Catalog(SHIPPED.iter().filter_map(parse).map(Arc::new).collect())
+            Catalog {
+                models: SHIPPED.iter().filter_map(parse).map(Arc::new).collect(),
+                generic: parse(&GENERIC).map(Arc::new),
+            }
         });
         PARSED.clone()
     }
@@ -34,23 +43,36 @@ impl Catalog {
     /// Adds a user's profile, unless its id is taken.
     pub fn add(&mut self, profile: Arc<Profile>) -> bool {
         let free = self.get(profile.id()).is_none();
-        self.0.extend(free.then_some(profile));
+        self.models.extend(free.then_some(profile));
         free
     }
 
     pub fn get(&self, id: &str) -> Option<&Arc<Profile>> {
-        self.0.iter().find(|profile| *profile.id() == id)
+        self.choices().find(|profile| *profile.id() == id)
     }
 
+    /// The models that a device is tried against.
     pub fn iter(&self) -> impl Iterator<Item = &Arc<Profile>> + Clone {
-        self.0.iter()
+        self.models.iter()
+    }
+
+    /// The models that the user can choose: those of [`Self::iter`], and the generic one last.
+    pub fn choices(&self) -> impl Iterator<Item = &Arc<Profile>> + Clone {
+        self.models.iter().chain(&self.generic)
+    }
+}
+
+impl Profile {
+    /// Whether its registers are a list that the user keeps for one device.
+    pub fn is_generic(&self) -> bool {
+        *self.id() == "generic"
     }
 }
 
 #[cfg(test)]
 #[test]
 fn every_shipped_profile_is_valid_and_listed() {
-    for text in SHIPPED {
+    for text in SHIPPED.into_iter().chain([GENERIC]) {
         let profile = Profile::parse(text).unwrap_or_else(|error| panic!("{}: {error}", text.lines().next().unwrap()));
         let sentences = profile.groups.iter().flat_map(|group| &group.sentences).map(|sentence| &sentence.name);
         let fields = profile.archives.iter().flat_map(|archive| &archive.fields);
@@ -66,5 +88,5 @@ fn every_shipped_profile_is_valid_and_listed() {
         }
     }
     let files = std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/assets/profiles")).unwrap();
-    assert_eq!(files.count(), SHIPPED.len());
+    assert_eq!(files.count(), Catalog::shipped().choices().count());
 }

@@ -9,6 +9,7 @@ mod model;
 mod names;
 mod param;
 mod plan;
+mod registers;
 mod schema;
 mod source;
 #[cfg(test)]
@@ -24,6 +25,7 @@ pub use model::{Archive, Command, Group, Profile, Sentence};
 pub use names::{Id, Label};
 pub use param::{Param, Span};
 pub use plan::{Block, Cuts, plan};
+pub use registers::{Register, RegisterList};
 pub use schema::{
     Access, Addressing, ArchiveKind, Check, CommandRole, Family, GroupKind, Item, Order, Role, Show, Tally, TimeForm,
     Type,

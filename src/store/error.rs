@@ -32,6 +32,8 @@ pub enum Fault {
     Source(SourceError),
     /// A user's profile has the id of one that is already known.
     IdTaken(Id),
+    /// A project names a model for which there is no profile.
+    UnknownModel(Id),
     /// In the system's own words.
     Other(String),
 }

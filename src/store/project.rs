@@ -1,1 +1,181 @@
-//! Not written yet.
+//! A site's project file: its lines and devices, with their names, notes and plots.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Fault, Result, load_ron, save_ron};
+use crate::device::Seek;
+use crate::link::{Endpoint, LineSettings, PortInfo, UsbIdentity, Wire};
+use crate::modbus::Framing;
+use crate::profile::{Catalog, Id, Profile, RegisterList};
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Project {
+    pub version: u32,
+    /// The site's name.
+    #[serde(default)]
+    pub name: String,
+    #[serde(default)]
+    pub notes: String,
+    pub lines: Vec<ProjectLine>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct ProjectLine {
+    pub endpoint: Endpoint,
+    /// The adapter that was behind the port.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub usb: Option<UsbIdentity>,
+    #[serde(default)]
+    pub settings: LineSettings,
+    #[serde(default)]
+    pub devices: Vec<ProjectDevice>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct ProjectDevice {
+    pub model: Id,
+    pub address: Address,
+    /// In place of the line's, as is the framing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub wire: Option<Wire>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub framing: Option<Framing>,
+    /// The serial number that it last gave.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub serial: Option<u64>,
+    /// A device with no serial number is filed under it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub notes: String,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plotted: Vec<Id>,
+    /// A generic device's own list.
+    #[serde(default, skip_serializing_if = "RegisterList::is_empty")]
+    pub registers: RegisterList,
+}
+
+/// What requests to a device are addressed by.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum Address {
+    Unit(u8),
+    Serial(u64),
+}
+
+/// Where a line's port is now.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Whereabouts {
+    /// As saved, which a network address always is.
+    Same,
+    /// Its adapter is now this port.
+    Moved(String),
+    /// It is not there, another adapter has its name, or several could be it. Only the user can tell.
+    Missing,
+}
+
+impl Default for Project {
+    fn default() -> Self {
+        Self { version: VERSION, name: String::new(), notes: String::new(), lines: Vec::new() }
+    }
+}
+
+impl Project {
+    pub fn load(path: &Path) -> Result<Self> {
+        load_ron(path, VERSION)
+    }
+
+    pub fn save(&self, path: &Path) -> Result<()> {
+        save_ron(path, self, 6)
+    }
+
+    /// One answer for each line, in order. `ports` is what [`crate::link::list_ports`] gives.
+    pub fn find_ports(&self, ports: &[PortInfo]) -> Vec<Whereabouts> {
+        let (settled, adrift): (Vec<_>, Vec<_>) = self.lines.iter().partition(|line| line.is_in_place(ports));
+        let free = |port: &&PortInfo| !settled.iter().any(|line| line.port() == Some(&port.name));
+        let find = |line: &ProjectLine| {
+            if line.is_in_place(ports) {
+                return Whereabouts::Same;
+            }
+            // Cheap adapters have no serial number, so two of a make cannot be told apart.
+            let alone = line.usb.is_some() && adrift.iter().filter(|other| other.usb == line.usb).count() == 1;
+            match ports.iter().filter(free).filter(|port| port.usb == line.usb).collect::<Vec<_>>()[..] {
+                [port] if alone => Whereabouts::Moved(port.name.clone()),
+                _ => Whereabouts::Missing,
+            }
+        };
+        self.lines.iter().map(find).collect()
+    }
+}
+
+impl ProjectLine {
+    fn port(&self) -> Option<&str> {
+        if let Endpoint::Port(name) = &self.endpoint { Some(name) } else { None }
+    }
+
+    fn is_in_place(&self, ports: &[PortInfo]) -> bool {
+        let Some(name) = self.port() else { return true };
+        match ports.iter().find(|port| port.name == name) {
+            Some(port) => self.usb.is_none() || port.usb == self.usb,
+            // Pseudo-terminals and links such as /dev/serial/by-id/… are never listed.
+            None => name.starts_with('/') && Path::new(name).exists(),
+        }
+    }
+
+    /// The line's settings as this device needs them.
+    pub fn settings_for(&self, device: &ProjectDevice) -> LineSettings {
+        let line = &self.settings;
+        LineSettings {
+            wire: device.wire.unwrap_or(line.wire),
+            framing: device.framing.or(line.framing),
+            ..line.clone()
+        }
+    }
+}
+
+impl ProjectDevice {
+    pub fn new(model: Id, address: Address) -> Self {
+        Self {
+            model,
+            address,
+            wire: None,
+            framing: None,
+            serial: None,
+            name: String::new(),
+            notes: String::new(),
+            plotted: Vec::new(),
+            registers: RegisterList::default(),
+        }
+    }
+
+    /// Its model's profile, or for a generic device the one that its list makes.
+    pub fn profile(&self, catalog: &Catalog) -> Result<Arc<Profile>, Fault> {
+        match catalog.get(&self.model).ok_or_else(|| Fault::UnknownModel(self.model.clone()))? {
+            model if model.is_generic() => Ok(Arc::new(self.registers.profile(model.id(), &model.spec.name)?)),
+            model => Ok(model.clone()),
+        }
+    }
+
+    /// How to look for it, on a line that is set as [`ProjectLine::settings_for`] says.
+    pub fn seek(&self, line: &ProjectLine, catalog: &Catalog) -> Result<Seek, Fault> {
+        let (unit, serial) = match self.address {
+            Address::Unit(unit) => (Some(unit), None),
+            Address::Serial(serial) => (None, Some(serial)),
+        };
+        Ok(Seek {
+            model: Some(self.profile(catalog)?),
+            unit,
+            serial,
+            likely_framing: self.framing.or(line.endpoint.likely_framing()),
+            name: Some(self.name.clone()).filter(|name| !name.is_empty()),
+            place: line.endpoint.to_string(),
+        })
+    }
+}

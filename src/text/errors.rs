@@ -93,7 +93,13 @@ impl Tell for DeviceError {
 
 impl Tell for StoreError {
     fn tell(&self, t: Text) -> String {
-        let what = match &self.fault {
+        format!("{}: {}", self.path.display(), self.fault.tell(t))
+    }
+}
+
+impl Tell for Fault {
+    fn tell(&self, t: Text) -> String {
+        match self {
             Fault::Missing => t.get("file-missing"),
             Fault::Forbidden => t.get("file-forbidden"),
             Fault::DiskFull => t.get("file-disk-full"),
@@ -103,9 +109,9 @@ impl Tell for StoreError {
             Fault::Damaged => t.get("file-damaged"),
             Fault::Source(error) => error.tell(t),
             Fault::IdTaken(id) => tr!(t, "file-id-taken", id = id.to_string()),
+            Fault::UnknownModel(id) => tr!(t, "project-unknown-model", id = id.to_string()),
             Fault::Other(detail) => tr!(t, "file-other", detail = detail.as_str()),
-        };
-        format!("{}: {what}", self.path.display())
+        }
     }
 }
 
