@@ -1,1 +1,171 @@
-//! Not written yet.
+//! Self-contained pages that print on A4. The templates are in `assets/templates/`; the user's own come first.
+
+use std::error::Error as _;
+use std::path::{Path, PathBuf};
+
+use chrono::NaiveDateTime;
+use include_dir::{Dir, include_dir};
+use minijinja::value::Serde;
+use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior};
+use serde::Serialize;
+
+use crate::profile::SourceError;
+use crate::store::signatories::Signatories;
+use crate::store::{self, Fault, Home, StoreError, read_text, replace_file};
+use crate::text::Text;
+
+static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/templates");
+
+/// A template sees the members of `body`, and `title`, `made`, `simulated`, `signatories`, `lang` and the function `t`.
+pub struct Page<B> {
+    /// A file name, such as `settings.html`.
+    pub template: &'static str,
+    pub title: String,
+    pub made: NaiveDateTime,
+    /// Puts a mark across every page.
+    pub simulated: bool,
+    pub signatories: Signatories,
+    pub body: B,
+}
+
+#[derive(Serialize)]
+struct Scope<'a, B> {
+    title: &'a str,
+    made: String,
+    simulated: bool,
+    signatories: &'a Signatories,
+    lang: &'static str,
+    version: &'static str,
+    #[serde(flatten)]
+    body: &'a B,
+}
+
+impl<B: Serialize> Page<B> {
+    pub fn render(&self, t: Text, home: &Home) -> store::Result<String> {
+        let folder = templates_folder(home);
+        let mut engine = Environment::new();
+        engine.set_auto_escape_callback(|_| AutoEscape::Html);
+        // A misspelt name would otherwise print as an empty cell.
+        engine.set_undefined_behavior(UndefinedBehavior::SemiStrict);
+        engine.add_function("t", move |key: &str| t.get(key));
+        let own = folder.clone();
+        engine.set_loader(move |name| source(&own, name));
+        let scope = Scope {
+            title: &self.title,
+            made: t.time(self.made),
+            simulated: self.simulated || home.is_demo(),
+            signatories: &self.signatories,
+            lang: t.0.code(),
+            version: env!("CARGO_PKG_VERSION"),
+            body: &self.body,
+        };
+        let page = engine.get_template(self.template).and_then(|template| template.render(Serde(&scope)));
+        page.map_err(|error| blame(&folder, self.template, &error))
+    }
+
+    pub fn save(&self, t: Text, home: &Home, path: &Path) -> store::Result<()> {
+        let page = self.render(t, home)?;
+        replace_file(path, |out| Ok(out.write_all(page.as_bytes())?))
+    }
+}
+
+pub fn templates_folder(home: &Home) -> PathBuf {
+    home.root().join("templates")
+}
+
+/// Where a report goes when the user names no file. The folder is made if need be.
+pub fn usual_path(home: &Home, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
+    let folder = home.data().join("reports");
+    std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
+    Ok(folder.join(format!("{}_{}.html", super::file_stem(title), made.format("%Y-%m-%d_%H-%M-%S"))))
+}
+
+/// Tests start no browser.
+pub fn open_in_browser(path: &Path) -> store::Result<()> {
+    let open = || {
+        let whole = std::path::absolute(path)?;
+        if cfg!(test) { whole.metadata().map(drop) } else { webbrowser::open(&whole.to_string_lossy()) }
+    };
+    open().map_err(|error| Fault::Other(error.to_string()).at(path))
+}
+
+/// `shipped/NAME` is always ours, so that a user's template can extend the one that it replaces.
+fn source(folder: &Path, name: &str) -> Result<Option<String>, Error> {
+    let shipped = |name| SHIPPED.get_file(name).and_then(|file| file.contents_utf8()).map(str::to_owned);
+    if let Some(name) = name.strip_prefix("shipped/") {
+        return Ok(shipped(name));
+    }
+    // A template from someone else must not pull the user's other files into a report.
+    if name.contains(['/', '\\', ':']) {
+        return Ok(None);
+    }
+    match read_text(&folder.join(name)) {
+        Ok(text) => Ok(Some(text)),
+        Err(StoreError { fault: Fault::Missing, .. }) => Ok(shipped(name)),
+        Err(error) => Err(Error::new(ErrorKind::InvalidOperation, "unreadable").with_source(error)),
+    }
+}
+
+/// The innermost cause names the file and the line that are at fault.
+fn blame(folder: &Path, template: &str, error: &Error) -> StoreError {
+    if let Some(unreadable) = error.source().and_then(|cause| cause.downcast_ref::<StoreError>()) {
+        return unreadable.clone();
+    }
+    if let Some(inner) = error.source().and_then(|cause| cause.downcast_ref::<Error>()) {
+        return blame(folder, template, inner);
+    }
+    let reason = error.detail().map_or_else(|| error.kind().to_string(), |more| format!("{}: {more}", error.kind()));
+    Fault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason })
+        .at(&folder.join(error.name().unwrap_or(template)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::report::chart::{Chart, Marks, Series};
+    use crate::text::Lang;
+
+    const HOSTILE: &str = "<b>=1+1\";";
+
+    fn render(own: Option<&str>, body: impl Serialize) -> store::Result<String> {
+        let folder = tempfile::tempdir().unwrap();
+        let home = Home::new(Some(folder.path().into()), false);
+        if let Some(own) = own {
+            std::fs::create_dir(templates_folder(&home)).unwrap();
+            std::fs::write(templates_folder(&home).join("base.html"), own).unwrap();
+        }
+        let signatories = Signatories { site: HOSTILE.into(), ..Signatories::default() };
+        let made = NaiveDateTime::default();
+        Page { template: "base.html", title: HOSTILE.into(), made, simulated: true, signatories, body }
+            .render(Text(Lang::Ru), &home)
+    }
+
+    #[test]
+    fn names_stay_text_and_a_simulated_device_is_marked() {
+        let page = render(None, serde_json::json!({})).unwrap();
+        assert!(page.contains("&lt;b&gt;=1+1&quot;;") && !page.contains("<b>="));
+        assert!(page.contains("ИМИТАТОР"));
+    }
+
+    #[test]
+    fn a_users_template_replaces_ours_and_may_extend_it() {
+        let own = r#"{% extends "shipped/base.html" %}{% block body %}{% import "parts.html" as parts %}Своё {{ parts.chart(drawing) }}{% endblock %}"#;
+        let series = vec![Series {
+            name: HOSTILE.into(),
+            marks: Marks::Line,
+            points: vec![(0.0, Some(1.0)), (1.0, None), (2.0, Some(3.0))],
+        }];
+        let drawing = Chart { title: "V".into(), series, x_labels: Vec::new() }.draw(Text(Lang::Ru));
+        let page = render(Some(own), std::collections::BTreeMap::from([("drawing", drawing)])).unwrap();
+        assert!(page.contains("Своё") && page.contains("<svg") && !page.contains("<b>="));
+    }
+
+    #[test]
+    fn a_broken_template_names_its_file_and_line() {
+        for own in ["one\n{% if %}", "one\n{{ misspelt }}", "one\n{% include \"../signatories.ron\" %}"] {
+            let error = render(Some(own), serde_json::json!({})).unwrap_err();
+            assert!(error.path.ends_with("templates/base.html"));
+            assert!(matches!(error.fault, Fault::Source(SourceError::Syntax { line: 2, .. })), "{error}");
+        }
+    }
+}

@@ -1,6 +1,7 @@
 //! Results as CSV, XLSX, HTML and XML.
 
 mod archive;
+pub mod chart;
 mod csv;
 pub mod documents;
 pub mod history;

@@ -67,9 +67,4 @@ impl Store {
                 .map(drop)?)
         })
     }
-
-    /// Who is at the computer.
-    pub fn operator(&self) -> String {
-        ["USERNAME", "USER"].iter().find_map(|name| std::env::var(name).ok()).unwrap_or_default()
-    }
 }

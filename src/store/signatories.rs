@@ -1,1 +1,63 @@
-//! Not written yet.
+//! Who stands at the head and the foot of a report. Remembered from one report to the next.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Fault, Home, Result, Store, StoreError, load_ron, save_ron};
+
+const VERSION: u32 = 1;
+
+/// An empty member is printed as a line to fill in by hand.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
+pub struct Signatories {
+    pub organisation: String,
+    pub site: String,
+    pub operator: String,
+    /// Who accepts the work.
+    pub customer: String,
+}
+
+#[derive(Default, Deserialize, Serialize)]
+#[serde(deny_unknown_fields, default)]
+struct File {
+    version: u32,
+    organisation: String,
+    site: String,
+    operator: String,
+    customer: String,
+}
+
+impl Signatories {
+    /// Empty until they are first saved.
+    pub fn load(home: &Home) -> Result<Self> {
+        match load_ron(&path(home), VERSION) {
+            Ok(File { organisation, site, operator, customer, .. }) => {
+                Ok(Self { organisation, site, operator, customer })
+            }
+            Err(StoreError { fault: Fault::Missing, .. }) => Ok(Self::default()),
+            Err(error) => Err(error),
+        }
+    }
+
+    /// A file that cannot be read, such as a newer release's, is left as it is.
+    pub fn save(&self, home: &Home) -> Result<()> {
+        if Self::load(home)? == *self {
+            return Ok(());
+        }
+        let Self { organisation, site, operator, customer } = self.clone();
+        save_ron(&path(home), &File { version: VERSION, organisation, site, operator, customer }, 1)
+    }
+}
+
+fn path(home: &Home) -> PathBuf {
+    home.root().join("signatories.ron")
+}
+
+impl Store {
+    /// Who is at the computer: the operator of the reports, or else the system's user.
+    pub fn operator(&self) -> String {
+        let named = Signatories::load(&self.home).ok().map(|all| all.operator).filter(|name| !name.trim().is_empty());
+        named.or_else(|| ["USERNAME", "USER"].iter().find_map(|name| std::env::var(name).ok())).unwrap_or_default()
+    }
+}

@@ -1,0 +1,11 @@
+page-simulated-mark = SIMULATED
+page-simulated = The data comes from a simulator, not from a real device.
+page-print = Print
+page-organisation = Organisation
+page-site = Site
+page-made = Made on
+page-operator = Operator
+page-customer = Accepted by
+page-signature = signature
+page-name = name
+page-date = date

@@ -1,0 +1,11 @@
+page-simulated-mark = ИМИТАТОР
+page-simulated = Данные получены от имитатора, а не от настоящего прибора.
+page-print = Печать
+page-organisation = Организация
+page-site = Объект
+page-made = Дата составления
+page-operator = Исполнитель
+page-customer = Представитель заказчика
+page-signature = подпись
+page-name = фамилия, инициалы
+page-date = дата
