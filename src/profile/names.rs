@@ -96,3 +96,9 @@ impl<'de> Deserialize<'de> for Label {
         deserializer.deserialize_any(OneOrTwo)
     }
 }
+
+impl Serialize for Label {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        if self.ru == self.en { self.ru.serialize(serializer) } else { (&self.ru, &self.en).serialize(serializer) }
+    }
+}
