@@ -1,6 +1,6 @@
 //! The seam between generic code and a family's own procedures. The defaults are plain Modbus.
 
-use super::{Device, DeviceError, Download, Event, Result, Session, adi, identify};
+use super::{Device, DeviceError, Download, Event, Relay, Result, Session, adi, identify};
 use crate::modbus::{Effect, Table};
 use crate::profile::{Access, Archive, Block, Family, Profile};
 
@@ -63,6 +63,11 @@ pub trait Driver: Sync {
         Ok(())
     }
 
+    /// Whether written settings take effect only with `end_settings`. Until then, reading them back proves nothing.
+    fn stages_settings(&self) -> bool {
+        false
+    }
+
     /// Comes before a batch of settings is written.
     fn begin_settings(&self, _session: &mut Session) -> Result<()> {
         Ok(())
@@ -71,6 +76,11 @@ pub trait Driver: Sync {
     /// Comes after a batch of settings, only if every one of them was taken.
     fn end_settings(&self, _session: &mut Session) -> Result<()> {
         Ok(())
+    }
+
+    /// A terminal's procedures: waking it, the meters behind it, and ending its call.
+    fn relay(&self) -> Option<&'static dyn Relay> {
+        None
     }
 
     /// Hands over the records that are newer than the download's bookmark.

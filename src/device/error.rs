@@ -26,6 +26,13 @@ pub enum DeviceError {
     NotTaken,
     #[error("access was not opened in time")]
     Locked,
+    #[error("a password is needed, and none was given")]
+    NoPassword,
+    #[error("the password is wrong")]
+    WrongPassword,
+    /// The device shows the value, but its batch of settings was never put into effect.
+    #[error("the batch of settings was broken off")]
+    NotInEffect,
     #[error("the device has no such thing")]
     Unsupported,
 }

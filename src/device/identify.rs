@@ -74,7 +74,8 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &Seek) -> Vec<(Route, Vec<A
         Medium::Serial => vec![Framing::Rtu, Framing::Ascii],
         Medium::Network | Medium::Call => vec![Framing::Tcp, Framing::Rtu, Framing::Ascii],
     };
-    let mut framings = line.settings().framing.map_or(auto, |framing| vec![framing]);
+    let imposed = seek.unit.and_then(|unit| line.imposed_framing(unit));
+    let mut framings = imposed.or(line.settings().framing).map_or(auto, |framing| vec![framing]);
     framings.sort_by_key(|framing| Some(*framing) != seek.likely_framing);
     let mut units: Vec<u8> = seek.unit.into_iter().collect();
     if units.is_empty() {

@@ -3,6 +3,7 @@
 mod adi;
 mod archive;
 mod ast;
+mod call;
 mod driver;
 mod error;
 mod host;
@@ -15,6 +16,7 @@ mod sipu;
 mod vzljot;
 
 pub use archive::{Batch, Change, Download, Ending, Event, Record, Subject};
+pub use call::{Attached, Caller, Relay, answer_call};
 pub use driver::{Driver, Match, Purpose, driver};
 pub use error::{DeviceError, Result};
 pub use host::{Host, Lull, Password, Progress};

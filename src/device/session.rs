@@ -93,7 +93,10 @@ impl<'a> Session<'a> {
             self.host.interlude(self.line, Lull::BeforeRead);
         }
         self.line.set_wire(route.wire, &self.cancel)?;
-        self.line.exchange(target, request, &self.cancel, &mut |line| self.host.interlude(line, Lull::BeforeRead))
+        let reply =
+            self.line.exchange(target, request, &self.cancel, &mut |line| self.host.interlude(line, Lull::BeforeRead));
+        self.device.route.framing = self.line.imposed_framing(route.unit).unwrap_or(route.framing);
+        reply
     }
 
     /// Exactly these cells, in the family's own way and with no second try at a refusal.

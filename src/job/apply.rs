@@ -4,7 +4,7 @@ use super::context::outcome_of;
 use super::{Context, InputError, JobError, Result, follow, select};
 use crate::device::{self, DeviceError, Progress, Purpose};
 use crate::modbus::Effect;
-use crate::profile::{Access, Id, Param, Profile, Reading, Role, Value};
+use crate::profile::{Access, Block, Id, Image, Param, Profile, Reading, Role, Value};
 use crate::store::{Action, EntryId, Outcome};
 
 /// A clock that was written has moved on by the time it is read back.
@@ -80,8 +80,24 @@ pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
         context.with_access(if protected { Access::Protected } else { Access::Write }, |context| {
             write_all(context, &mut due)
         })?;
+        if context.session.driver().stages_settings() {
+            recheck_untouched(context, &mut results);
+        }
     }
     Ok(results)
+}
+
+/// What looked right already may have been left over from a batch that was broken off, and be gone with this one.
+fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
+    let same: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == Fate::Same).collect();
+    let params = same.iter().map(|applied| &applied.change.param);
+    let Ok(snapshot) = context.session.read(params) else { return };
+    for applied in same {
+        let held = snapshot.get(&applied.change.param.id);
+        if held.held().is_some_and(|value| *value != applied.change.new) {
+            applied.fate = Fate::Differs(held.clone());
+        }
+    }
 }
 
 fn check<'a>(profile: &'a Profile, edits: &[Edit]) -> Result<Vec<(&'a Param, Value)>, InputError> {
@@ -114,11 +130,11 @@ struct Sent {
 fn write_all(context: &mut Context, due: &mut [&mut Applied]) -> Result<()> {
     let driver = context.session.driver();
     context.send_unlocked(|session| driver.begin_settings(session))?;
-    let (total, mut sent) = (due.len() as u64, Vec::new());
+    let (total, mut sent, mut staged) = (due.len() as u64, Vec::new(), Image::default());
     for (index, applied) in due.iter_mut().enumerate() {
         context.session.host.progress(Progress::Steps { done: index as u64, total });
         let at = context.session.line.clock().now();
-        match write_one(context, &applied.change) {
+        match write_one(context, &applied.change, &mut staged) {
             Ok(entry) => sent.push(Sent { index, entry, at }),
             Err(fate) => {
                 applied.fate = *fate;
@@ -127,11 +143,8 @@ fn write_all(context: &mut Context, due: &mut [&mut Applied]) -> Result<()> {
         }
     }
     // What went out is finished and read back even after a cancel: the user must know what the device now holds.
-    let ended = if sent.len() == due.len() {
-        context.session.despite_cancel(|session| driver.end_settings(session))
-    } else {
-        Ok(())
-    };
+    let whole = sent.len() == due.len();
+    let ended = if whole { context.session.despite_cancel(|session| driver.end_settings(session)) } else { Ok(()) };
     let back = ended.and_then(|()| {
         context.session.despite_cancel(|session| session.read(sent.iter().map(|sent| &due[sent.index].change.param)))
     });
@@ -143,15 +156,21 @@ fn write_all(context: &mut Context, due: &mut [&mut Applied]) -> Result<()> {
             Ok(snapshot) => judge(&applied.change, snapshot.get(&applied.change.param.id), elapsed),
             Err(error) => Fate::Unknown(error.clone()),
         };
+        if applied.fate == Fate::Written && !whole && driver.stages_settings() {
+            applied.fate = Fate::Unknown(DeviceError::NotInEffect);
+        }
         context.record_outcome(entry, recorded(&applied.fate));
     }
     Ok(())
 }
 
-fn write_one(context: &mut Context, change: &Change) -> Result<EntryId, Box<Fate>> {
+fn write_one(context: &mut Context, change: &Change, staged: &mut Image) -> Result<EntryId, Box<Fate>> {
     let Change { param, old, new } = change;
     let failed = |error: JobError| Box::new(Fate::Failed(error));
-    let cells = cells_for(context, change).map_err(|error| failed(error.into()))?;
+    let cells = cells_for(context, change, staged).map_err(|error| failed(error.into()))?;
+    if context.session.driver().stages_settings() {
+        staged.put(param.table, param.address, &cells);
+    }
     let told = |value: &Value| (!param.secret).then(|| value.clone());
     let entry = context
         .record_intent(&Action::Write { param: param.id.clone(), old: old.held().and_then(told), new: told(new) })
@@ -181,11 +200,11 @@ fn write_one(context: &mut Context, change: &Change) -> Result<EntryId, Box<Fate
     Err(Box::new(fate))
 }
 
-/// A packed field's neighbours are read just before, so that they keep what they hold.
-fn cells_for(context: &mut Context, Change { param, new, .. }: &Change) -> device::Result<Vec<u16>> {
+/// A packed field's neighbours are read just before, so that they keep what they hold. What is `staged` may not read back yet.
+fn cells_for(context: &mut Context, Change { param, new, .. }: &Change, staged: &Image) -> device::Result<Vec<u16>> {
     context.session.cancel.check()?;
-    let around = match crate::profile::Block::around(&[param]).filter(|_| param.bits.is_some()) {
-        Some(block) => context.session.read_block(block)?,
+    let around = match Block::around(&[param]).filter(|_| param.bits.is_some()) {
+        Some(block) => staged.cells(param).map_or_else(|| context.session.read_block(block), Ok)?,
         None => Vec::new(),
     };
     param.encode(new, &around).ok_or(DeviceError::Malformed)

@@ -78,7 +78,7 @@ impl Line {
         let (mut retries, mut busy_retries) = (target.retries.min(self.settings.retries), BUSY_RETRIES);
         let wire = self.settings.wire;
         loop {
-            match self.attempt(target, request, cancel) {
+            match self.pass(target, request, cancel) {
                 Err(LinkError::Exception(exception::BUSY)) if request.effect != Effect::Command && busy_retries > 0 => {
                     busy_retries -= 1;
                     self.clock.pause_until(self.clock.now() + BUSY_PAUSE, cancel)?;
@@ -98,7 +98,8 @@ impl Line {
         }
     }
 
-    fn attempt(&mut self, target: Target, request: &Request, cancel: &Cancel) -> Result<Reply, LinkError> {
+    /// One try, past any gateway.
+    pub fn attempt(&mut self, target: Target, request: &Request, cancel: &Cancel) -> Result<Reply, LinkError> {
         let transaction = if target.framing == Framing::Tcp { self.next_number() } else { 0 };
         let sent = target.framing.encode(&Frame { transaction, unit: target.unit, pdu: request.pdu.clone() });
         let patience = self.patience(target);

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::clock::SLICE;
 use super::exchange::Memory;
-use super::{Cancel, Clock, Counters, Direction, LineSettings, LinkError, Medium, Traffic, Transport, Wire};
+use super::{Cancel, Clock, Counters, Direction, Gateway, LineSettings, LinkError, Medium, Traffic, Transport, Wire};
 
 /// More than two of the longest ASCII frames. Noise that never stops is cut to this.
 const MOST_KEPT: usize = 2048;
@@ -25,6 +25,7 @@ pub struct Line {
     reopen_at: Option<Duration>,
     openings: u64,
     tap: Option<Tap>,
+    pub(super) gateway: Option<Box<dyn Gateway>>,
 }
 
 impl Line {
@@ -40,6 +41,7 @@ impl Line {
             reopen_at: Some(Duration::ZERO),
             openings: 0,
             tap: None,
+            gateway: None,
         }
     }
 
@@ -66,6 +68,10 @@ impl Line {
     /// How many times it has been opened. After a change, anything may be at the other end.
     pub fn openings(&self) -> u64 {
         self.openings
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.reopen_at.is_none()
     }
 
     pub fn open(&mut self, cancel: &Cancel) -> Result<(), LinkError> {
@@ -185,7 +191,8 @@ impl Line {
         LinkError::Lost(error.to_string())
     }
 
-    fn close(&mut self) {
+    /// The next exchange opens it again. A call is cut off without being ended, so the caller will try again.
+    pub fn close(&mut self) {
         self.transport.close();
         self.reopen_at = Some(self.clock.now() + REOPEN_EVERY / 5);
     }

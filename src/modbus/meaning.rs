@@ -28,6 +28,11 @@ impl Meaning {
             (8, Some(0), ..) => Self::LoopBack,
             (17, ..) => Self::ReportId,
             (20, _, Some(file), _) => Self::ReadFile { file, record: word_at(pdu, 5).unwrap_or(0) },
+            (72, Some(address), Some(count), _) => match (count, word_at(pdu, 5), word_at(pdu, 7)) {
+                (0, Some(address), Some(count)) => write(Table::Holding, address, count),
+                (_, _, Some(0)) => Self::Read { table: Table::Holding, address, count },
+                _ => Self::Other { function },
+            },
             _ => Self::Other { function },
         }
     }
@@ -44,6 +49,7 @@ impl Meaning {
             (5 | 6, Some(address), _) => Self::Written { address, count: 1 },
             (15 | 16, Some(address), Some(count)) => Self::Written { address, count },
             (8, Some(0), _) => Self::LoopBack,
+            (72, Some(bytes @ 1..), _) => Self::Data { bytes: bytes.into() },
             _ => Self::Other { function },
         }
     }

@@ -86,6 +86,9 @@ impl Tell for DeviceError {
             Self::Replaced { serial: None } => t.get("device-replaced"),
             Self::NotTaken => t.get("device-not-taken"),
             Self::Locked => t.get("device-locked"),
+            Self::NoPassword => t.get("device-no-password"),
+            Self::WrongPassword => t.get("device-wrong-password"),
+            Self::NotInEffect => t.get("device-not-in-effect"),
             Self::Unsupported => t.get("device-unsupported"),
         }
     }

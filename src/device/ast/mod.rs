@@ -1,5 +1,83 @@
-//! Not written yet.
+//! The АСТ terminal: a password opens its settings, which go in batches, and it calls in with meters behind it.
+
+mod access;
+mod gprs;
+mod numbered;
+
+use super::{Driver, Match, Purpose, Relay, Result, Session, identify};
+use crate::device::Device;
+use crate::link::Medium;
+use crate::modbus::{Effect, Table};
+use crate::profile::Block;
+
+/// The register that takes a command's code.
+const COMMAND: u16 = 512;
+const DROP_ACCESS: u16 = 0;
+const BEGIN_SETTINGS: u16 = 27;
+const END_SETTINGS: u16 = 28;
+
+/// The very read by which an АДИ is told. Its reply is remembered, so testing for an АСТ costs no request.
+const FIRST_PROBE: Block = Block { table: Table::Input, address: 0, count: 10 };
 
 pub(super) struct Ast;
 
-impl super::Driver for Ast {}
+impl Driver for Ast {
+    fn recognise(&self, session: &mut Session) -> Result<Match> {
+        session.read_block(FIRST_PROBE)?;
+        if session.line.medium() != Medium::Serial {
+            numbered::allow_long_reads(&mut session.device);
+        }
+        identify::by_gates(session)
+    }
+
+    fn most_cells(&self, device: &Device) -> u16 {
+        numbered::most_cells(device)
+    }
+
+    fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
+        numbered::read(session, block)
+    }
+
+    fn write_cells(
+        &self,
+        session: &mut Session,
+        _: Table,
+        address: u16,
+        cells: &[u16],
+        purpose: Purpose,
+    ) -> Result<()> {
+        numbered::write(session, address, cells, purpose.effect)
+    }
+
+    fn unlock(&self, session: &mut Session) -> Result<()> {
+        access::open(session)
+    }
+
+    fn means_locked(&self, code: u8) -> bool {
+        access::means_locked(code)
+    }
+
+    fn relock(&self, session: &mut Session) -> Result<()> {
+        access::close(session)
+    }
+
+    fn stages_settings(&self) -> bool {
+        true
+    }
+
+    fn begin_settings(&self, session: &mut Session) -> Result<()> {
+        command(session, BEGIN_SETTINGS).map_err(super::DeviceError::certain)
+    }
+
+    fn end_settings(&self, session: &mut Session) -> Result<()> {
+        command(session, END_SETTINGS)
+    }
+
+    fn relay(&self) -> Option<&'static dyn Relay> {
+        Some(&Ast)
+    }
+}
+
+fn command(session: &mut Session, code: u16) -> Result<()> {
+    numbered::write(session, COMMAND, &[code], Effect::Command)
+}

@@ -1,0 +1,126 @@
+//! Function 72, a write and a read with the request's number. Over a network, that number tells a late reply.
+
+use crate::device::{Device, DeviceError, Result, Session};
+use crate::link::{LinkError, Medium};
+use crate::modbus::{Effect, ReplyShape, Request, Table, exception, wire_bytes, words};
+use crate::profile::Block;
+
+const FUNCTION: u8 = 72;
+/// The function, the byte count and the number.
+const REPLY_HEAD: usize = 5;
+const MOST_READ: u16 = 171;
+/// "Too many registers" and "other error": either may mean that a read was too long.
+const TOO_LONG: [u8; 2] = [10, 16];
+/// A read this short is refused for some other reason.
+const SHORT_READ: u16 = 32;
+
+/// What this terminal, and whatever lies between it and us, has shown of the function.
+#[derive(Clone, Copy, Default)]
+struct Learned {
+    most: Option<u16>,
+    answered: bool,
+    /// Unknown to the firmware, or not passed on by a converter.
+    missing: bool,
+    /// It reads only what function 3 does.
+    refuses_inputs: bool,
+}
+
+fn learn(device: &mut Device, change: impl FnOnce(&mut Learned)) {
+    let mut learned = device.learned();
+    change(&mut learned);
+    device.learn(learned);
+}
+
+pub(super) fn allow_long_reads(device: &mut Device) {
+    learn(device, |learned| learned.most = Some(MOST_READ));
+}
+
+pub(super) fn most_cells(device: &Device) -> u16 {
+    device.learned::<Learned>().most.unwrap_or(device.profile.spec.line.max_read)
+}
+
+/// While a device is being recognised it may be anything, and 72 could mean anything to it.
+fn is_usable(session: &Session) -> bool {
+    session.line.medium() != Medium::Serial && session.memo.is_none() && !session.device.learned::<Learned>().missing
+}
+
+pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {
+    let learned: Learned = session.device.learned();
+    if !is_usable(session) || block.table == Table::Input && learned.refuses_inputs {
+        return read_plainly(session, block);
+    }
+    let error = match exchange(session, block, (0, &[]), Effect::Read) {
+        Ok(cells) => return Ok(cells),
+        Err(error) => error,
+    };
+    let unheard = !learned.answered && matches!(error, DeviceError::Link(LinkError::NoReply { .. }));
+    match error.refusal() {
+        Some(code) if TOO_LONG.contains(&code) && block.count > SHORT_READ => {
+            let standard = session.device.profile.spec.line.max_read;
+            let most = if block.count > standard { standard } else { block.count / 2 };
+            learn(&mut session.device, |learned| learned.most = Some(most));
+            in_pieces(block, most, |piece| read(session, piece))
+        }
+        code if unheard || code == Some(exception::FUNCTION) => {
+            let cells = read_plainly(session, block)?;
+            learn(&mut session.device, |learned| learned.missing = true);
+            Ok(cells)
+        }
+        Some(code) if block.table == Table::Input && code != exception::BUSY => {
+            let cells = read_plainly(session, block)?;
+            learn(&mut session.device, |learned| learned.refuses_inputs = true);
+            Ok(cells)
+        }
+        _ => Err(error),
+    }
+}
+
+pub(super) fn write(session: &mut Session, address: u16, cells: &[u16], effect: Effect) -> Result<()> {
+    if is_usable(session) {
+        let nothing = Block { table: Table::Holding, address: 0, count: 0 };
+        match exchange(session, nothing, (address, cells), effect) {
+            Err(DeviceError::Refused { code: exception::FUNCTION, .. }) => {
+                learn(&mut session.device, |learned| learned.missing = true);
+            }
+            done => return done.map(drop),
+        }
+    }
+    session.write_standard(Table::Holding, address, cells, effect)
+}
+
+/// The address and the first cell of a request of function 16 or 72 that writes anything.
+pub(super) fn written(pdu: &[u8]) -> Option<(u16, u16)> {
+    let word = |at| crate::modbus::word_at(pdu, at);
+    match *pdu.first()? {
+        16 => word(1).zip(word(6)),
+        FUNCTION => word(5).zip(word(13)),
+        _ => None,
+    }
+}
+
+fn read_plainly(session: &mut Session, block: Block) -> Result<Vec<u16>> {
+    in_pieces(block, session.device.profile.spec.line.max_read, |piece| session.read_standard(piece))
+}
+
+fn in_pieces(block: Block, most: u16, mut read: impl FnMut(Block) -> Result<Vec<u16>>) -> Result<Vec<u16>> {
+    let mut cells = Vec::new();
+    for done in (0..block.count).step_by(most.max(1).into()) {
+        let address = block.address.saturating_add(done);
+        cells.extend(read(Block { address, count: most.min(block.count - done), ..block })?);
+    }
+    Ok(cells)
+}
+
+fn exchange(session: &mut Session, read: Block, (address, cells): (u16, &[u16]), effect: Effect) -> Result<Vec<u16>> {
+    let (number, count) = (session.line.next_number(), cells.len() as u16);
+    let fields = [read.address, read.count, address, count, 2 * count, number];
+    let reply = ReplyShape::Numbered {
+        head: [vec![FUNCTION], wire_bytes(&[2 * read.count, number])].concat(),
+        len: REPLY_HEAD + 2 * usize::from(read.count),
+    };
+    let secret = session.holds_secret(read) || session.holds_secret(Block { table: Table::Holding, address, count });
+    let pdu = [vec![FUNCTION], wire_bytes(&fields), wire_bytes(cells)].concat();
+    let reply = session.ask(&Request { pdu, reply, effect, secret })?;
+    learn(&mut session.device, |learned| learned.answered = true);
+    Ok(words(reply.get(REPLY_HEAD..).unwrap_or_default()))
+}
