@@ -43,6 +43,8 @@ pub struct Device {
     pub profile: Arc<Profile>,
     pub route: Route,
     pub identity: Identity,
+    /// Its settings have been backed up since it was identified.
+    pub backed_up: bool,
     pub(super) cuts: Cuts,
     learned: Option<Arc<dyn Any + Send + Sync>>,
 }
@@ -58,7 +60,7 @@ impl Identity {
 
 impl Device {
     pub fn new(profile: Arc<Profile>, route: Route) -> Self {
-        Self { profile, route, identity: Identity::default(), cuts: Cuts::new(), learned: None }
+        Self { profile, route, identity: Identity::default(), backed_up: false, cuts: Cuts::new(), learned: None }
     }
 
     pub fn key(&self) -> DeviceKey {

@@ -1,5 +1,7 @@
 //! Writing settings: check, review, unlock, write, read back, and a result for each parameter.
 
+use std::sync::Arc;
+
 use super::context::outcome_of;
 use super::{Context, InputError, JobError, Result, follow, select};
 use crate::device::{self, DeviceError, Progress, Purpose};
@@ -59,7 +61,8 @@ impl Fate {
 
 /// Checks the edits, and reads what the device holds now. Writes nothing.
 pub fn review(context: &mut Context, edits: &[Edit]) -> Result<Vec<Change>> {
-    let profile = context.profile();
+    // One edit may decide what another is allowed to be.
+    let profile = fitted_to(&context.profile(), edits.iter().map(|edit| (&edit.id, &edit.value)));
     let checked = check(&profile, edits)?;
     let snapshot = context.session.read(checked.iter().map(|(param, _)| *param))?;
     Ok(checked
@@ -71,7 +74,8 @@ pub fn review(context: &mut Context, edits: &[Edit]) -> Result<Vec<Change>> {
 /// An error means that nothing was written. It stops at the first parameter that fails, since settings depend on each other.
 pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
     let mut changes = review(context, edits)?;
-    changes.sort_by_key(|change| follow::rank(&change.param));
+    let profile = context.profile();
+    changes.sort_by_key(|change| (follow::rank(&change.param), !profile.decides(&change.param)));
     let fate = |change: &Change| if change.changes_anything() { Fate::Skipped } else { Fate::Same };
     let mut results: Vec<Applied> = changes.into_iter().map(|change| Applied { fate: fate(&change), change }).collect();
     let mut due: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == Fate::Skipped).collect();
@@ -98,6 +102,17 @@ fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
             applied.fate = Fate::Differs(held.clone());
         }
     }
+}
+
+/// The profile as it is once the device holds these values.
+pub(super) fn fitted_to<'a>(
+    profile: &Arc<Profile>,
+    values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
+) -> Arc<Profile> {
+    let deciding = values.into_iter().filter(|(id, _)| profile.param(id).is_some_and(|param| profile.decides(param)));
+    let mut facts = profile.facts.clone();
+    facts.extend(deciding.filter_map(|(id, value)| Some((id.clone(), value.code()?))));
+    if facts == profile.facts { profile.clone() } else { Arc::new(profile.fit(facts)) }
 }
 
 fn check<'a>(profile: &'a Profile, edits: &[Edit]) -> Result<Vec<(&'a Param, Value)>, InputError> {

@@ -26,6 +26,8 @@ pub fn set_clock(context: &mut Context) -> Result<i64> {
         run_command(context, &command.spec.id, &[Argument::Now])?;
     } else {
         let clock = profile.with_role(&Role::Clock).ok_or(DeviceError::Unsupported)?;
+        // The backup takes time, which must not come between reading the computer's clock and writing it.
+        context.prepare_change()?;
         let value = Value::Time(context.session.line.clock().wall().round_subsecs(0));
         match apply(context, &[Edit { id: clock.id.clone(), value }])?.pop() {
             Some(Applied { fate: Fate::Failed(error), .. }) => return Err(error),

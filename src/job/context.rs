@@ -2,9 +2,11 @@
 
 use std::sync::Arc;
 
+use super::settings::{Secrets, Setup};
 use super::{InputError, Result};
 use crate::device::{self, DeviceError, Session};
 use crate::profile::{Access, Profile};
+use crate::store::snapshots::Cause;
 use crate::store::{Action, EntryId, Outcome, Store};
 
 pub struct Context<'a> {
@@ -17,13 +19,26 @@ impl Context<'_> {
         self.session.device.profile.clone()
     }
 
-    /// Runs `work` on a device that is still the same one, unlocked if `access` needs it, and locked again afterwards.
-    pub(super) fn with_access<T>(&mut self, access: Access, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    /// Makes sure that it is still the same device, and before its first change backs its settings up.
+    pub(super) fn prepare_change(&mut self) -> Result<()> {
         let route = self.session.device.route;
         if route.anyone {
             return Err(InputError::AnswerAllAddress(route.unit).into());
         }
         self.session.confirm_identity()?;
+        if !self.session.device.backed_up {
+            let Setup { settings, .. } = Setup::read(self, Secrets::Leave)?;
+            if !settings.values.is_empty() {
+                self.store.keep_backup(&self.session.device, Cause::BeforeWrite, &settings)?;
+            }
+            self.session.device.backed_up = true;
+        }
+        Ok(())
+    }
+
+    /// Runs `work` on a prepared device, unlocked if `access` needs it, and locked again afterwards.
+    pub(super) fn with_access<T>(&mut self, access: Access, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.prepare_change()?;
         if access != Access::Protected {
             return work(self);
         }
@@ -56,7 +71,16 @@ impl Context<'_> {
 
     /// Nothing is sent that could not be recorded.
     pub(super) fn record_intent(&self, action: &Action) -> Result<EntryId> {
-        Ok(self.store.record_intent(&self.session.device, self.session.line.clock().wall(), action)?)
+        let device = &self.session.device;
+        let takes_secret =
+            |id| device.profile.command(id).is_some_and(|command| command.args.iter().any(|arg| arg.secret));
+        let action = match action {
+            Action::Command { command, .. } if takes_secret(command) => {
+                &Action::Command { command: command.clone(), args: Vec::new() }
+            }
+            action => action,
+        };
+        Ok(self.store.record_intent(device, self.session.line.clock().wall(), action)?)
     }
 
     /// By now the device has changed, and the user must hear of that whatever the disk does.

@@ -53,6 +53,13 @@ pub enum InputError {
     },
     /// The device's own address is not known, and a write would reach every device on the bus.
     AnswerAllAddress(u8),
+    /// Settings of one model were offered to another.
+    OtherModel {
+        given: Label,
+        needed: Label,
+    },
+    /// This archive has no stored records with amounts for the period.
+    NothingToState(Label),
 }
 
 impl From<InputError> for JobError {

@@ -4,10 +4,10 @@ use chrono::NaiveDateTime;
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
 
-use super::database::{seconds, to_column};
+use super::database::{from_column, seconds, time_from, to_column};
 use super::devices::remember;
-use super::{Result, Store};
-use crate::device::Device;
+use super::{Period, Result, Store};
+use crate::device::{Device, DeviceKey};
 use crate::profile::{Id, Value};
 
 pub(super) const SCHEMA: &str = "
@@ -21,8 +21,9 @@ pub(super) const SCHEMA: &str = "
     );
     CREATE INDEX history_of_device ON history (device, time);";
 
-#[derive(Clone, Copy, Debug)]
-pub struct EntryId(i64);
+/// A later entry has a greater one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct EntryId(pub(super) i64);
 
 /// A password's values are left out.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
@@ -42,7 +43,41 @@ pub enum Outcome {
     Unknown,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub struct Entry {
+    pub id: EntryId,
+    pub device: DeviceKey,
+    pub time: NaiveDateTime,
+    pub operator: String,
+    pub action: Action,
+    pub outcome: Outcome,
+}
+
 impl Store {
+    /// Of one device or of all, the oldest first.
+    pub fn history(&self, device: Option<&DeviceKey>, period: Period) -> Result<Vec<Entry>> {
+        self.read(|db| {
+            let mut query = db.prepare(
+                "SELECT history.id, time, model, tag, operator, action, outcome FROM history JOIN device ON device.id = device
+                 WHERE (?1 IS NULL OR model = ?1 AND tag = ?2) AND (?3 IS NULL OR time >= ?3) AND (?4 IS NULL OR time <= ?4)
+                 ORDER BY 1",
+            )?;
+            let entry = |row: &rusqlite::Row| {
+                let [model, tag, operator, action, outcome] = [2, 3, 4, 5, 6].map(|column| row.get::<_, String>(column));
+                Ok(Entry {
+                    id: EntryId(row.get(0)?),
+                    device: DeviceKey { model: model?.as_str().into(), tag: tag? },
+                    time: time_from(row.get(1)?),
+                    operator: operator?,
+                    action: from_column(&action?)?,
+                    outcome: from_column(&outcome?)?,
+                })
+            };
+            let (model, tag) = (device.map(|key| &*key.model), device.map(|key| &key.tag));
+            query.query_and_then(params![model, tag, period.from.map(seconds), period.to.map(seconds)], entry)?.collect()
+        })
+    }
+
     pub fn record_intent(&self, device: &Device, time: NaiveDateTime, action: &Action) -> Result<EntryId> {
         let operator = self.operator();
         self.write(|db| {

@@ -1,1 +1,215 @@
-//! Not written yet.
+//! A device's settings at one moment, as a file that people can read and edit. The database keeps the same text.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::Path;
+
+use chrono::NaiveDateTime;
+use serde::de::{Error, MapAccess, Visitor};
+use serde::{Deserialize, Deserializer, Serialize};
+
+use super::database::to_column;
+use super::{Fault, Result, load_ron, replace_file};
+use crate::device::Identity;
+use crate::profile::{Facts, Id, Value, parse_versioned};
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub model: Id,
+    pub identity: Identity,
+    pub saved: NaiveDateTime,
+    pub note: String,
+    pub simulated: bool,
+    /// What fits the profile to the device that they came from.
+    pub facts: Facts,
+    pub values: BTreeMap<Id, Value>,
+}
+
+/// The comments around one value in a file.
+pub struct Caption {
+    pub id: Id,
+    pub group: String,
+    pub text: String,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, rename = "Settings")]
+struct File {
+    #[serde(rename = "version")]
+    _version: u32,
+    model: Id,
+    serial: Option<u64>,
+    firmware: Option<String>,
+    #[serde(default)]
+    name: String,
+    saved: NaiveDateTime,
+    #[serde(default)]
+    note: String,
+    #[serde(default)]
+    simulated: bool,
+    #[serde(default)]
+    facts: Facts,
+    #[serde(deserialize_with = "once_each")]
+    values: BTreeMap<Id, Value>,
+}
+
+/// A [`Value`], with two more forms: decimal text cannot tell one NaN from another.
+#[derive(Deserialize, Serialize)]
+enum Literal {
+    Int(i128),
+    F32(f32),
+    F64(f64),
+    F32Bits(u32),
+    F64Bits(u64),
+    Text(String),
+    Time(NaiveDateTime),
+    Bytes(Vec<u8>),
+}
+
+impl From<Value> for Literal {
+    fn from(value: Value) -> Self {
+        match value {
+            Value::Int(int) => Self::Int(int),
+            Value::F32(float) if float.is_nan() => Self::F32Bits(float.to_bits()),
+            Value::F64(float) if float.is_nan() => Self::F64Bits(float.to_bits()),
+            Value::F32(float) => Self::F32(float),
+            Value::F64(float) => Self::F64(float),
+            Value::Text(text) => Self::Text(text),
+            Value::Time(time) => Self::Time(time),
+            Value::Bytes(bytes) => Self::Bytes(bytes),
+        }
+    }
+}
+
+impl From<Literal> for Value {
+    fn from(literal: Literal) -> Self {
+        match literal {
+            Literal::Int(int) => Self::Int(int),
+            Literal::F32(float) => Self::F32(float),
+            Literal::F64(float) => Self::F64(float),
+            Literal::F32Bits(bits) => Self::F32(f32::from_bits(bits)),
+            Literal::F64Bits(bits) => Self::F64(f64::from_bits(bits)),
+            Literal::Text(text) => Self::Text(text),
+            Literal::Time(time) => Self::Time(time),
+            Literal::Bytes(bytes) => Self::Bytes(bytes),
+        }
+    }
+}
+
+/// Of two lines for one parameter, a plain map would silently keep the later.
+fn once_each<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<Id, Value>, D::Error> {
+    struct Values;
+
+    impl<'de> Visitor<'de> for Values {
+        type Value = BTreeMap<Id, Value>;
+
+        fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+            f.write_str("a map of ids to values")
+        }
+
+        fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Result<Self::Value, A::Error> {
+            let mut values = BTreeMap::new();
+            while let Some(id) = entries.next_key::<Id>()? {
+                if values.contains_key(&id) {
+                    return Err(Error::custom(format!("\"{id}\" stands twice")));
+                }
+                values.insert(id, entries.next_value::<Literal>()?.into());
+            }
+            Ok(values)
+        }
+    }
+
+    deserializer.deserialize_map(Values)
+}
+
+impl From<File> for Settings {
+    fn from(File { model, serial, firmware, name, saved, note, simulated, facts, values, .. }: File) -> Self {
+        Self { model, identity: Identity { serial, firmware, name }, saved, note, simulated, facts, values }
+    }
+}
+
+impl Settings {
+    pub fn load(path: &Path) -> Result<Self> {
+        load_ron::<File>(path, VERSION).map(Self::from)
+    }
+
+    /// The values stand in the order of `captions`, and those with none come last.
+    pub fn save(&self, path: &Path, captions: &[Caption]) -> Result<()> {
+        replace_file(path, |out| Ok(out.write_all(self.text(captions)?.as_bytes())?))
+    }
+
+    pub(super) fn parse(text: &str) -> Result<Self, Fault> {
+        Ok(parse_versioned::<File>(text, VERSION)?.into())
+    }
+
+    /// Laid out here, since a serializer writes no comments.
+    pub(super) fn text(&self, captions: &[Caption]) -> Result<String, Fault> {
+        let Identity { serial, firmware, name } = &self.identity;
+        let head = [
+            ("version", Some(VERSION.to_string())),
+            ("model", Some(to_column(&self.model)?)),
+            ("serial", serial.map(|serial| serial.to_string())),
+            ("firmware", firmware.as_ref().map(to_column).transpose()?),
+            ("name", Some(to_column(name)?)),
+            ("saved", Some(to_column(&self.saved)?)),
+            ("note", Some(to_column(&self.note)?)),
+            ("simulated", self.simulated.then(|| true.to_string())),
+            ("facts", Some(to_column(&self.facts)?)),
+        ];
+        let mut text = String::from("(\n");
+        text.extend(head.into_iter().filter_map(|(name, value)| Some(format!("    {name}: {},\n", value?))));
+        text += "    values: {\n";
+        let entry = |id: &Id, value: Value| {
+            Ok::<_, Fault>(format!("{}: {},", to_column(id)?, to_column(&Literal::from(value))?))
+        };
+        let comment = |words: &str| words.replace(char::is_control, " ");
+        let (mut left, mut group) = (self.values.clone(), "");
+        for caption in captions {
+            let Some(value) = left.remove(&caption.id) else { continue };
+            if group != caption.group {
+                group = &caption.group;
+                text += &format!("        // {}\n", comment(group));
+            }
+            text += &format!("        {:<40} // {}\n", entry(&caption.id, value)?, comment(&caption.text));
+        }
+        for (id, value) in left {
+            text += &format!("        {}\n", entry(&id, value)?);
+        }
+        Ok(text + "    },\n)\n")
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn any_float_and_any_text_survive(single: u32, double: u64, words in "(?s).{0,30}") {
+            let values = [
+                Value::F32(f32::from_bits(single)),
+                Value::F64(f64::from_bits(double)),
+                Value::F32(f32::from_bits(single | 0x7F80_0000)),
+                Value::F32(f32::from_bits(single & 0x807F_FFFF)),
+                Value::F32(-0.0),
+                Value::F64(f64::NEG_INFINITY),
+                Value::Text(words.clone()),
+            ];
+            let settings = Settings {
+                model: "any".into(),
+                identity: Identity { serial: Some(double), firmware: None, name: words.clone() },
+                saved: NaiveDateTime::default(),
+                note: words.clone(),
+                simulated: true,
+                facts: Facts::new(),
+                values: ["a", "b", "c", "d", "e", "f", "g"].map(Id::from).into_iter().zip(values).collect(),
+            };
+            let captions = [Caption { id: "g".into(), group: words.clone(), text: words }];
+            prop_assert_eq!(Settings::parse(&settings.text(&captions).unwrap()).unwrap(), settings);
+        }
+    }
+}

@@ -1,3 +1,102 @@
-//! Not written yet.
+//! Settings that the program keeps by itself: backups, and what each device held when it was last seen.
 
-pub(super) const SCHEMA: &str = "";
+use rusqlite::{Connection, OptionalExtension, params};
+use serde::{Deserialize, Serialize};
+
+use super::database::{from_column, to_column};
+use super::devices::remember;
+use super::settings::Settings;
+use super::{EntryId, Fault, Result, Store};
+use crate::device::{Device, DeviceKey};
+
+pub(super) const SCHEMA: &str = "
+    CREATE TABLE snapshot (
+        id INTEGER PRIMARY KEY,
+        device INTEGER NOT NULL REFERENCES device,
+        cause TEXT NOT NULL,
+        settings TEXT NOT NULL
+    );
+    CREATE INDEX snapshot_of_device ON snapshot (device);
+    CREATE TABLE seen (
+        device INTEGER PRIMARY KEY REFERENCES device,
+        settings TEXT NOT NULL,
+        last_entry INTEGER NOT NULL
+    );";
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum Cause {
+    BeforeWrite,
+    /// What the device held before someone else changed it.
+    BeforeOthers,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Backup {
+    pub number: i64,
+    pub cause: Cause,
+    pub settings: Settings,
+}
+
+pub struct Seen {
+    pub settings: Settings,
+    /// The history's newest entry at that moment.
+    pub last_entry: EntryId,
+}
+
+const OF_DEVICE: &str = "JOIN device ON device.id = device WHERE (?1 IS NULL OR model = ?1 AND tag = ?2)";
+
+impl Store {
+    /// Nothing is added if the device's newest backup holds the same values.
+    pub fn keep_backup(&self, device: &Device, cause: Cause, settings: &Settings) -> Result<()> {
+        self.write(|db| {
+            let device = remember(db, device)?;
+            let sql = "SELECT settings FROM snapshot WHERE device = ?1 ORDER BY id DESC LIMIT 1";
+            let newest: Option<String> = db.query_row(sql, [device], |row| row.get(0)).optional()?;
+            if newest.and_then(|text| Settings::parse(&text).ok()).is_none_or(|old| old.values != settings.values) {
+                let sql = "INSERT INTO snapshot (device, cause, settings) VALUES (?1, ?2, ?3)";
+                db.execute(sql, params![device, to_column(&cause)?, settings.text(&[])?])?;
+            }
+            see(db, "IGNORE", device, settings)
+        })
+    }
+
+    /// Of one device or of all, the newest first.
+    pub fn backups(&self, device: Option<&DeviceKey>) -> Result<Vec<Backup>> {
+        self.read(|db| {
+            let mut query =
+                db.prepare(&format!("SELECT snapshot.id, cause, settings FROM snapshot {OF_DEVICE} ORDER BY 1 DESC"))?;
+            query.query_and_then(params![device.map(|key| &*key.model), device.map(|key| &key.tag)], backup)?.collect()
+        })
+    }
+
+    pub fn backup(&self, number: i64) -> Result<Option<Backup>> {
+        self.read(|db| {
+            let mut query = db.prepare("SELECT id, cause, settings FROM snapshot WHERE id = ?1")?;
+            query.query_and_then([number], backup)?.next().transpose()
+        })
+    }
+
+    pub fn last_seen(&self, device: &DeviceKey) -> Result<Option<Seen>> {
+        self.read(|db| {
+            let mut query = db.prepare(&format!("SELECT settings, last_entry FROM seen {OF_DEVICE}"))?;
+            let seen = |row: &rusqlite::Row| {
+                Ok(Seen { settings: Settings::parse(&row.get::<_, String>(0)?)?, last_entry: EntryId(row.get(1)?) })
+            };
+            query.query_and_then(params![&*device.model, device.tag], seen)?.next().transpose()
+        })
+    }
+
+    pub fn set_seen(&self, device: &Device, settings: &Settings) -> Result<()> {
+        self.write(|db| see(db, "REPLACE", remember(db, device)?, settings))
+    }
+}
+
+fn see(db: &Connection, on_conflict: &str, device: i64, settings: &Settings) -> Result<(), Fault> {
+    let sql = format!("INSERT OR {on_conflict} INTO seen VALUES (?1, ?2, (SELECT coalesce(max(id), 0) FROM history))");
+    Ok(db.execute(&sql, params![device, settings.text(&[])?]).map(drop)?)
+}
+
+fn backup(row: &rusqlite::Row) -> Result<Backup, Fault> {
+    let [cause, settings] = [1, 2].map(|column| row.get::<_, String>(column));
+    Ok(Backup { number: row.get(0)?, cause: from_column(&cause?)?, settings: Settings::parse(&settings?)? })
+}

@@ -98,6 +98,8 @@ impl Rig {
             model(id),
             Route { unit, anyone: false, serial: None, framing, wire: rig.line.settings().wire },
         ));
+        // A transcript is about the write, and not about the backup before it.
+        rig.device.iter_mut().for_each(|device| device.backed_up = true);
         rig
     }
 

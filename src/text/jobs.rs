@@ -46,6 +46,10 @@ impl Tell for InputError {
             }
             Self::BeyondAllowance { allowed } => tr!(t, "input-beyond-allowance", allowed = *allowed),
             Self::AnswerAllAddress(unit) => tr!(t, "input-answer-all", unit = *unit),
+            Self::OtherModel { given, needed } => {
+                tr!(t, "settings-other-model", given = t.label(given), needed = t.label(needed))
+            }
+            Self::NothingToState(archive) => tr!(t, "statement-nothing", archive = t.label(archive)),
         }
     }
 }

@@ -1,1 +1,48 @@
-//! Not written yet.
+//! What was done to devices: by this program, as its history tells, and by others, as their settings show.
+
+mod foreign;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+pub use foreign::{ForeignChange, look_for_changes};
+
+use crate::device::{DeviceKey, Identity};
+use crate::profile::{Catalog, Profile};
+use crate::store::{self, Entry, Period, Store};
+
+/// A device that the database has data of, fitted as it was last met.
+#[derive(Clone, Debug)]
+pub struct Filed {
+    pub profile: Arc<Profile>,
+    pub identity: Identity,
+}
+
+impl Filed {
+    /// A device whose profile is no longer installed is left out.
+    pub fn all(store: &Store, catalog: &Catalog) -> store::Result<Vec<Self>> {
+        let fit = |device: store::StoredDevice| {
+            Some(Self { profile: Arc::new(catalog.get(&device.model)?.fit(device.facts)), identity: device.identity })
+        };
+        Ok(store.devices()?.into_iter().filter_map(fit).collect())
+    }
+
+    pub fn key(&self) -> DeviceKey {
+        self.identity.key(self.profile.id())
+    }
+}
+
+/// The history's entries, oldest first, with the devices that they are about.
+pub struct Journal {
+    pub entries: Vec<Entry>,
+    pub devices: BTreeMap<DeviceKey, Filed>,
+}
+
+impl Journal {
+    pub fn load(store: &Store, catalog: &Catalog, device: Option<&DeviceKey>, period: Period) -> store::Result<Self> {
+        Ok(Self {
+            entries: store.history(device, period)?,
+            devices: Filed::all(store, catalog)?.into_iter().map(|filed| (filed.key(), filed)).collect(),
+        })
+    }
+}

@@ -1,0 +1,57 @@
+//! Noticing that someone else has changed a device's settings.
+
+use chrono::NaiveDateTime;
+
+use crate::job::settings::{Comparison, Secrets, Setup};
+use crate::job::{Context, Result};
+use crate::store::snapshots::{Cause, Seen};
+use crate::store::{Action, Outcome, Period};
+
+#[derive(Clone, Debug)]
+pub struct ForeignChange {
+    /// When the settings were last seen.
+    pub since: NaiveDateTime,
+    /// What they should be by this program's history, and what they are.
+    pub comparison: Comparison,
+    /// A command or a raw request went out from here meanwhile, and may be the cause.
+    pub maybe_ours: bool,
+}
+
+/// Reads the settings, and tells of a change once. What they were before it is kept as a backup.
+pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> {
+    let mut now = Setup::take(context, Secrets::Leave)?;
+    if now.settings.values.is_empty() {
+        return Ok(None);
+    }
+    let (store, device) = (context.store, &context.session.device);
+    let Some(Seen { settings: mut expected, last_entry }) = store.last_seen(&device.key())? else {
+        store.set_seen(device, &now.settings)?;
+        return Ok(None);
+    };
+    let mut maybe_ours = false;
+    for entry in
+        store.history(Some(&device.key()), Period::default())?.into_iter().filter(|entry| entry.id > last_entry)
+    {
+        match (entry.action, entry.outcome) {
+            (Action::Write { param, new: Some(new), .. }, outcome) => {
+                if outcome == Outcome::Done || now.settings.values.get(&param) == Some(&new) {
+                    expected.values.insert(param, new);
+                }
+            }
+            (Action::Command { .. } | Action::Raw { .. }, Outcome::Done | Outcome::Unknown) => maybe_ours = true,
+            _ => {}
+        }
+    }
+    let mut comparison = Comparison::new(&Setup::new(&now.profile, expected.clone()), &now)?;
+    // A value that was refused on either occasion has not been seen to change.
+    comparison.pairs.retain(|pair| pair.readings.iter().all(|side| side.held().is_some()));
+    let changed = comparison.differences().next().is_some();
+    if changed {
+        store.keep_backup(device, Cause::BeforeOthers, &expected)?;
+    }
+    let since = expected.saved;
+    expected.values.append(&mut now.settings.values);
+    now.settings.values = expected.values;
+    store.set_seen(device, &now.settings)?;
+    Ok(changed.then_some(ForeignChange { since, comparison, maybe_ours }))
+}

@@ -1,0 +1,61 @@
+//! Two sets of settings side by side. Passwords take no part.
+
+use super::{Setup, places};
+use crate::job::InputError;
+use crate::profile::{Id, Label, Reading};
+
+#[derive(Clone, Debug)]
+pub struct Comparison {
+    pub sides: [Setup; 2],
+    pub pairs: Vec<Pair>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pair {
+    pub id: Id,
+    /// The id, for a value that the profile does not know.
+    pub name: Label,
+    pub group: Option<Label>,
+    /// It belongs to one unit.
+    pub own: bool,
+    pub readings: [Reading; 2],
+}
+
+impl Pair {
+    /// A value that only one side has is a difference too.
+    pub fn differs(&self) -> bool {
+        self.readings[0].held() != self.readings[1].held()
+    }
+}
+
+impl Comparison {
+    pub fn new(left: &Setup, right: &Setup) -> Result<Self, InputError> {
+        let left = left.for_model(&right.profile)?;
+        let right = right.for_model(&left.profile)?;
+        let readings = |id: &Id| [&left, &right].map(|side| side.reading(id));
+        let known = places(&left.profile).filter(|place| place.is_compared()).map(|place| Pair {
+            id: place.param.id.clone(),
+            name: place.param.name.clone(),
+            group: Some(place.group.name.clone()),
+            own: place.is_own(),
+            readings: readings(&place.param.id),
+        });
+        let ids: std::collections::BTreeSet<&Id> =
+            left.settings.values.keys().chain(right.settings.values.keys()).collect();
+        let strange = ids.into_iter().filter(|id| left.profile.param(id).is_none());
+        let strange = strange.map(|id| Pair {
+            id: id.clone(),
+            name: Label::same(id),
+            group: None,
+            own: false,
+            readings: readings(id),
+        });
+        let pairs =
+            known.chain(strange).filter(|pair| pair.readings.iter().any(|side| side.held().is_some())).collect();
+        Ok(Self { sides: [left, right], pairs })
+    }
+
+    pub fn differences(&self) -> impl Iterator<Item = &Pair> {
+        self.pairs.iter().filter(|pair| pair.differs())
+    }
+}

@@ -1,0 +1,112 @@
+//! What loading settings into a device would change. The writing itself is [`crate::job::apply`]'s.
+
+use super::{Secrets, Setup, places};
+use crate::job::apply::fitted_to;
+use crate::job::{Applied, Change, Context, Edit, Fate, Result};
+use crate::profile::{BadValue, Id, Param, Role};
+
+#[derive(Clone, Debug, Default)]
+pub struct Load {
+    pub changes: Vec<Change>,
+    /// Differences in what belongs to one unit. They are written only if the user picks them.
+    pub own: Vec<Change>,
+    pub unloaded: Vec<Unloaded>,
+    /// How many values the device holds already.
+    pub same: usize,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Unloaded {
+    pub id: Id,
+    /// As the device has it.
+    pub param: Option<Param>,
+    pub why: Misfit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Misfit {
+    /// The model has no such setting.
+    Unknown,
+    /// This firmware or version has no such setting.
+    NotFitted,
+    /// It differs, and cannot be written.
+    ReadOnly,
+    /// This firmware or version does not take the value.
+    Unsuited(BadValue),
+    /// Not even the device that the file came from would take the value.
+    Invalid(BadValue),
+    /// The device has it and the file does not, so it stays as it is.
+    NotInFile,
+}
+
+impl Load {
+    /// Reads the device, and writes nothing.
+    pub fn plan(context: &mut Context, source: &Setup) -> Result<Self> {
+        let source = source.for_model(&context.profile())?;
+        let has_secrets =
+            source.settings.values.keys().any(|id| source.profile.param(id).is_some_and(|param| param.secret));
+        Ok(Self::between(&source, &Setup::take(context, if has_secrets { Secrets::Take } else { Secrets::Leave })?))
+    }
+
+    fn between(source: &Setup, device: &Setup) -> Self {
+        let values = &source.settings.values;
+        let copied = places(&device.profile).filter(|place| place.param.writable() && !place.is_own());
+        let taken = copied.filter_map(|place| {
+            values.get_key_value(&place.param.id).filter(|(_, value)| place.param.check(value).is_ok())
+        });
+        let after = fitted_to(&device.profile, taken);
+
+        let mut load = Self::default();
+        for place in places(&after) {
+            let (param, old) = (place.param, device.reading(&place.param.id));
+            let why = match source.held(&param.id) {
+                None if old.held().is_some() && place.is_compared() => Misfit::NotInFile,
+                None => continue,
+                Some(value) if old.held() == Some(&value) => {
+                    load.same += 1;
+                    continue;
+                }
+                Some(_) if !param.fitted => Misfit::NotFitted,
+                Some(_) if !param.writable() => Misfit::ReadOnly,
+                Some(value) => match param.check(&value) {
+                    Ok(new) => {
+                        let list = if place.is_own() { &mut load.own } else { &mut load.changes };
+                        list.push(Change { param: param.clone(), old, new });
+                        continue;
+                    }
+                    Err(why) if source.reading(&param.id).good().is_some() => Misfit::Unsuited(why),
+                    Err(why) => Misfit::Invalid(why),
+                },
+            };
+            load.unloaded.push(Unloaded { id: param.id.clone(), param: Some(param.clone()), why });
+        }
+        for id in values.keys().filter(|id| places(&after).all(|place| place.param.id != **id)) {
+            let param = after.param(id).cloned();
+            let why = param
+                .as_ref()
+                .map_or(Misfit::Unknown, |param| if param.fitted { Misfit::ReadOnly } else { Misfit::NotFitted });
+            load.unloaded.push(Unloaded { id: id.clone(), param, why });
+        }
+        load
+    }
+
+    /// The changes, with those of the unit's own that `picked` accepts.
+    pub fn edits(&self, picked: impl Fn(&Param) -> bool) -> Vec<Edit> {
+        let changes = self.changes.iter().chain(self.own.iter().filter(|change| picked(&change.param)));
+        changes.map(|change| Edit { id: change.param.id.clone(), value: change.new.clone() }).collect()
+    }
+}
+
+/// What is still to be written after a failure.
+pub fn edits_to_retry(results: &[Applied]) -> Vec<Edit> {
+    let left = results.iter().filter(|applied| !applied.fate.is_good());
+    left.map(|Applied { change, .. }| Edit { id: change.param.id.clone(), value: change.new.clone() }).collect()
+}
+
+/// The old values of all that has, or may have, changed. The clock's old time would be wrong by now.
+pub fn edits_to_undo(results: &[Applied]) -> Vec<Edit> {
+    let touched =
+        results.iter().filter(|applied| matches!(applied.fate, Fate::Written | Fate::Differs(_) | Fate::Unknown(_)));
+    let changes = touched.map(|applied| &applied.change).filter(|change| change.param.role != Some(Role::Clock));
+    changes.filter_map(|change| Some(Edit { id: change.param.id.clone(), value: change.old.good()?.clone() })).collect()
+}
