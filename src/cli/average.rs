@@ -1,8 +1,90 @@
-//! Not written yet.
+//! `average`.
+
+use serde_json::{Map, json};
+
+use super::watch::{Sampling, Silence};
+use super::{Console, Failure, LinkArgs, Result, json};
+use crate::device::Progress;
+use crate::job::measure::{Averaging, LeastShare, quantities};
+use crate::job::sample;
+use crate::store::measuring::{Average, Setup};
+use crate::text::{Text, tr};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(flatten)]
+    sampling: Sampling,
+    /// Give no mean unless this percentage of the samples is good
+    #[arg(long, value_name = "PERCENT", default_value_t = LeastShare::default().percent(), value_parser = clap::value_parser!(u8).range(0..=100))]
+    least_good: u8,
+    #[command(flatten)]
+    link: LinkArgs,
+}
 
-pub fn run(_: &super::Console, _: &Args) -> super::Result {
-    Err(crate::device::DeviceError::Unsupported.into())
+pub fn run(console: &Console, args: &Args) -> Result {
+    let t = console.t;
+    args.link.with_device(console, |context| {
+        let profile = context.profile();
+        let mut params = args.sampling.params(&profile)?;
+        // A group may hold anything, but what was asked for by name must not go missing in silence.
+        if let Some(param) = params.iter().find(|param| !param.is_quantity() && args.sampling.names(param)) {
+            return Err(Failure::usage(tr!(t, "average-not-a-number", name = t.label(&param.name))));
+        }
+        params.retain(|param| param.is_quantity());
+        if params.is_empty() {
+            return Err(Failure::usage(t.get("average-nothing")));
+        }
+        let (_, count) = args.sampling.pace();
+        if count.is_none() {
+            console.note(t.get("average-until-interrupted"));
+        }
+        let least = args.least_good.try_into().unwrap_or_default();
+        let mut averaging = Averaging::new(quantities(&params, &Setup::default()), least);
+        let (mut silence, mut done) = (Silence::default(), 0);
+        sample(context, &params, args.sampling.pace(), |context, snapshot, error| -> Result {
+            silence.note(console, error);
+            averaging.take(snapshot.time, Some(snapshot));
+            done += 1;
+            if let Some(total) = count {
+                context.session.host.progress(Progress::Steps { done, total });
+            }
+            Ok(())
+        })?;
+        let average = averaging.result().ok_or_else(|| Failure::failed(t.get("average-no-samples")))?;
+        console.result(json::about(&context.session.device, as_json(&average)), table(t, &average))?;
+        silence.outcome()?;
+        Ok(context.store.keep_average(&context.session.device, &average)?)
+    })
+}
+
+fn as_json(average: &Average) -> serde_json::Value {
+    let values = average.results.iter().map(|(quantity, found)| {
+        let figures = json!({
+            "mean": found.mean,
+            "min": found.min,
+            "max": found.max,
+            "deviation": found.deviation,
+            "departure": found.departure,
+            "count": found.good,
+            "missing": found.missing,
+            "unit": quantity.unit,
+        });
+        (quantity.channel.id.to_string(), figures)
+    });
+    json!({"from": json::time(average.from), "to": json::time(average.to), "values": values.collect::<Map<_, _>>()})
+}
+
+fn table(t: Text, average: &Average) -> Vec<Vec<String>> {
+    let line = |about: [String; 2], figures: [String; 6], counts: [String; 2]| [&about[..], &figures, &counts].concat();
+    let words = |keys: [&str; 2]| keys.map(|key| t.get(key));
+    let heading = line(
+        words(["measure-parameter", "measure-unit"]),
+        t.summary_headings(),
+        words(["measure-good", "measure-missing"]),
+    );
+    let rows = average.results.iter().map(|(quantity, found)| {
+        let about = [t.quantity(quantity), t.quantity_unit(quantity).to_owned()];
+        line(about, t.summary(quantity, found), [found.good, found.missing].map(|count| count.to_string()))
+    });
+    std::iter::once(heading).chain(rows).collect()
 }

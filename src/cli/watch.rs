@@ -7,7 +7,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::{Console, Failure, LinkArgs, Result, json};
-use crate::device::Snapshot;
+use crate::device::{DeviceError, Snapshot};
 use crate::job::{InputError, sample, select, usually_watched};
 use crate::profile::{Param, Profile};
 use crate::report::{Cell, CsvWriter};
@@ -43,8 +43,36 @@ impl Sampling {
         if self.names.is_empty() { Ok(usually_watched(profile)) } else { select(profile, &self.names) }
     }
 
+    /// Whether it was asked for by its own id.
+    pub fn names(&self, param: &Param) -> bool {
+        self.names.iter().any(|name| param.id == name.as_str())
+    }
+
     pub fn pace(&self) -> (Duration, Option<u64>) {
         (Duration::from_millis(self.every), self.count)
+    }
+}
+
+/// Follows the failures of a run of samples.
+#[derive(Default)]
+pub struct Silence {
+    answered: bool,
+    last: Option<DeviceError>,
+}
+
+impl Silence {
+    /// A failure is told once, however long it lasts.
+    pub fn note(&mut self, console: &Console, error: Option<DeviceError>) {
+        self.answered |= error.is_none();
+        if let Some(error) = error.as_ref().filter(|_| error != self.last) {
+            console.note(error.tell(console.t));
+        }
+        self.last = error;
+    }
+
+    /// The run has failed only if no sample at all was read.
+    pub fn outcome(self) -> Result {
+        self.last.filter(|_| !self.answered).map_or(Ok(()), |error| Err(Failure::failed(error)))
     }
 }
 
@@ -65,13 +93,9 @@ pub fn run(console: &Console, args: &Args) -> Result {
         if !console.json {
             console.say(headings.join("\t"))?;
         }
-        let (mut answered, mut last_error) = (false, None);
+        let mut silence = Silence::default();
         sample(context, &params, args.sampling.pace(), |_, snapshot, error| {
-            answered |= error.is_none();
-            if let Some(error) = error.as_ref().filter(|_| error != last_error) {
-                console.note(error.tell(t));
-            }
-            last_error = error;
+            silence.note(console, error);
             if let Some(file) = &mut file {
                 let cells = params.iter().map(|param| Cell::of(t, param, snapshot.get(&param.id)));
                 file.row(&std::iter::once(Cell::Time(snapshot.time)).chain(cells).collect::<Vec<_>>())
@@ -80,7 +104,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             }
             print(console, &params, snapshot)
         })?;
-        last_error.filter(|_| !answered).map_or(Ok(()), |error| Err(Failure::failed(error)))
+        silence.outcome()
     })
 }
 

@@ -1,1 +1,88 @@
-//! Not written yet.
+//! Recordings, stretches of a plot, averages and alarms as spreadsheets, and a plot as a picture.
+
+use std::path::Path;
+
+use super::{Cell, Sheet};
+use crate::job::measure::Alarm;
+use crate::store::measuring::{Average, Column, Recording, Row};
+use crate::store::{self, Fault, Store, replace_file};
+use crate::text::{Tell, Text};
+
+/// So many rows of a recording are in memory at a time.
+const RUN: u32 = 4096;
+
+fn number(value: Option<f64>) -> Cell {
+    value.map_or(Cell::Empty, Cell::Number)
+}
+
+/// Spreadsheets show times to the second, so a second column counts from the first row in thousandths.
+pub fn samples_sheet<'a>(t: Text, columns: &[Column], rows: impl Iterator<Item = Row> + 'a) -> Sheet<'a> {
+    let mut first = None;
+    let cells = move |row: Row| {
+        let elapsed = (row.time - *first.get_or_insert(row.time)).num_milliseconds() as f64 / 1000.0;
+        [Cell::Time(row.time), Cell::Number(elapsed)].into_iter().chain(row.values.into_iter().map(number)).collect()
+    };
+    let headings = [t.get("column-time"), t.get("measure-elapsed")];
+    Sheet {
+        title: t.get("measure-samples"),
+        headings: headings.into_iter().chain(columns.iter().map(|column| t.column_heading(column))).collect(),
+        rows: Box::new(rows.map(cells)),
+    }
+}
+
+/// The rows that it had when it was listed; it may go on growing meanwhile.
+pub fn export_recording(t: Text, store: &Store, recording: &Recording, path: &Path) -> store::Result<()> {
+    let mut failure = None;
+    let runs =
+        recording.runs(RUN).map_while(|run| store.recorded(recording, run).map_err(|error| failure = Some(error)).ok());
+    samples_sheet(t, &recording.columns, runs.flatten()).save(t, path)?;
+    failure.map_or(Ok(()), |error| {
+        // A file that is cut short would pass for the whole.
+        _ = std::fs::remove_file(path);
+        Err(error)
+    })
+}
+
+pub fn averages_sheet(t: Text, averages: &[Average]) -> Sheet<'_> {
+    let rows = averages.iter().flat_map(move |average| {
+        average.results.iter().map(move |(quantity, found)| {
+            let about = [t.quantity(quantity), t.quantity_unit(quantity).to_owned()].map(Cell::Text);
+            let figures = [found.mean, found.min, found.max, found.departure, found.deviation, found.share].map(number);
+            let counts = [found.good, found.missing].map(|count| Cell::Number(count as f64));
+            [average.from, average.to].map(Cell::Time).into_iter().chain(about).chain(figures).chain(counts).collect()
+        })
+    });
+    let before = ["measure-from", "measure-to", "measure-parameter", "measure-unit"].map(|key| t.get(key));
+    let after = ["measure-good", "measure-missing"].map(|key| t.get(key));
+    Sheet {
+        title: t.get("measure-averages"),
+        headings: before.into_iter().chain(t.summary_headings()).chain(after).collect(),
+        rows: Box::new(rows),
+    }
+}
+
+pub fn alarms_sheet(t: Text, alarms: &[Alarm]) -> Sheet<'_> {
+    let row = move |alarm: &Alarm| {
+        let times =
+            [Some(alarm.began), alarm.ended, alarm.acknowledged].map(|time| time.map_or(Cell::Empty, Cell::Time));
+        times.into_iter().chain([Cell::Text(alarm.tell(t))]).collect()
+    };
+    Sheet {
+        title: t.get("measure-alarms"),
+        headings: ["measure-from", "measure-to", "alarm-acknowledged", "alarm-what"].map(|key| t.get(key)).into(),
+        rows: Box::new(alarms.iter().map(row)),
+    }
+}
+
+/// A PNG file from rows of red, green, blue and alpha bytes.
+pub fn save_picture(path: &Path, [width, height]: [usize; 2], rgba: &[u8]) -> store::Result<()> {
+    replace_file(path, |out| {
+        let mut encoder = png::Encoder::new(out, width as u32, height as u32);
+        encoder.set_color(png::ColorType::Rgba);
+        let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(rgba).and(writer.finish()));
+        written.map_err(|error| match error {
+            png::EncodingError::IoError(error) => error.into(),
+            other => Fault::Other(other.to_string()),
+        })
+    })
+}

@@ -18,7 +18,7 @@ const MIGRATIONS: [&[&str]; 1] = [&[
     super::archives::SCHEMA,
     super::history::SCHEMA,
     super::snapshots::SCHEMA,
-    super::recordings::SCHEMA,
+    super::measuring::SCHEMA,
     super::verification::SCHEMA,
 ]];
 const LOCK_WAIT: Duration = Duration::from_secs(10);

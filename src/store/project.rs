@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::measuring::Setup;
 use super::{Fault, Result, load_ron, save_ron};
 use crate::device::Seek;
 use crate::link::{Endpoint, LineSettings, PortInfo, UsbIdentity, Wire};
@@ -56,8 +57,9 @@ pub struct ProjectDevice {
     pub name: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub notes: String,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub plotted: Vec<Id>,
+    /// What is plotted and measured, and how.
+    #[serde(default, skip_serializing_if = "Setup::is_default")]
+    pub measuring: Setup,
     /// A generic device's own list.
     #[serde(default, skip_serializing_if = "RegisterList::is_empty")]
     pub registers: RegisterList,
@@ -93,7 +95,7 @@ impl Project {
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
-        save_ron(path, self, 6)
+        save_ron(path, self, 7)
     }
 
     /// One answer for each line, in order. `ports` is what [`crate::link::list_ports`] gives.
@@ -150,7 +152,7 @@ impl ProjectDevice {
             serial: None,
             name: String::new(),
             notes: String::new(),
-            plotted: Vec::new(),
+            measuring: Setup::default(),
             registers: RegisterList::default(),
         }
     }

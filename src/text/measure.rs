@@ -1,1 +1,104 @@
-//! Not written yet.
+//! Measured quantities, their numbers and their alarms in words.
+
+use super::{Tell, Text, tr};
+use crate::job::measure::{Alarm, Side};
+use crate::store::measuring::{BadChannel, Channel, Column, Figure, Quantity, Summary};
+
+/// Stands for a number that there is not.
+const NO_NUMBER: &str = "—";
+
+impl Text {
+    /// The user's own name, if any. A corrected value always says so.
+    pub fn quantity(self, quantity: &Quantity) -> String {
+        let t = self;
+        let name = quantity.channel.name.as_deref().unwrap_or(t.label(&quantity.name));
+        match quantity.channel.correction {
+            Some(_) => tr!(t, "measure-corrected", name = name),
+            None if quantity.raw => tr!(t, "measure-raw", name = name),
+            None => name.to_owned(),
+        }
+    }
+
+    /// Empty if it has none.
+    pub fn quantity_unit(self, quantity: &Quantity) -> &str {
+        quantity.channel.unit.as_deref().or(quantity.unit.as_deref().map(|unit| self.unit(unit))).unwrap_or_default()
+    }
+
+    pub fn column_name(self, column: &Column) -> String {
+        let name = self.quantity(&column.quantity);
+        column.figure.map_or(name.clone(), |figure| format!("{name}: {}", figure.tell(self).to_lowercase()))
+    }
+
+    /// `Level: mean, m`.
+    pub fn column_heading(self, column: &Column) -> String {
+        match self.quantity_unit(&column.quantity) {
+            "" => self.column_name(column),
+            unit => format!("{}, {unit}", self.column_name(column)),
+        }
+    }
+
+    /// With the user's decimals.
+    pub fn measured(self, quantity: &Quantity, value: Option<f64>) -> String {
+        match (value, quantity.channel.decimals) {
+            (None, _) => NO_NUMBER.to_owned(),
+            (Some(value), Some(decimals)) => self.fixed(value, decimals.into()),
+            (Some(value), None) => self.brief(value),
+        }
+    }
+
+    /// The headings of [`Self::summary`].
+    pub fn summary_headings(self) -> [String; 6] {
+        ["measure-mean", "measure-min", "measure-max", "measure-departure", "measure-deviation", "measure-share"]
+            .map(|key| self.get(key))
+    }
+
+    pub fn summary(self, quantity: &Quantity, summary: &Summary) -> [String; 6] {
+        let Summary { mean, min, max, departure, deviation, share, .. } = *summary;
+        let [mean, min, max, departure, deviation] =
+            [mean, min, max, departure, deviation].map(|value| self.measured(quantity, value));
+        // Rounded down, so that 100 % means that none is missing.
+        let share = share.map_or(NO_NUMBER.to_owned(), |share| self.fixed((share * 10.0).floor() / 10.0, 1));
+        [mean, min, max, departure, deviation, share]
+    }
+}
+
+impl Tell for Figure {
+    fn tell(&self, t: Text) -> String {
+        t.get(match self {
+            Self::Mean => "measure-mean",
+            Self::Current => "measure-current",
+            Self::Min => "measure-min",
+            Self::Max => "measure-max",
+        })
+    }
+}
+
+/// `Pressure P1: 0.712 MPa, above the limit of 0.7`.
+impl Tell for Alarm {
+    fn tell(&self, t: Text) -> String {
+        let rounded = t.measured(&self.quantity, Some(self.worst));
+        // A value that has left its limit must not look as if it had not.
+        let on_limit = rounded == t.measured(&self.quantity, Some(self.limit));
+        let number = if on_limit { t.number(self.worst) } else { rounded };
+        let value = format!("{number} {}", t.quantity_unit(&self.quantity));
+        let (name, value, limit) = (t.quantity(&self.quantity), value.trim_end(), t.number(self.limit));
+        match self.side {
+            Side::Below => tr!(t, "alarm-below", name = name, value = value, limit = limit),
+            Side::Above => tr!(t, "alarm-above", name = name, value = value, limit = limit),
+        }
+    }
+}
+
+impl Tell for BadChannel {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::NotFinite => t.get("channel-not-finite"),
+            Self::Decimals => tr!(t, "channel-bad-decimals", most = Channel::MOST_DECIMALS),
+            Self::Window => tr!(t, "channel-bad-window", most = *Channel::WINDOWS_S.end()),
+            Self::LimitsCrossed => t.get("channel-limits-crossed"),
+            Self::Degree => tr!(t, "channel-bad-degree", most = Channel::MOST_DEGREE),
+            Self::NegativeTolerance => t.get("channel-negative-tolerance"),
+            Self::ThresholdWithoutLimits => t.get("channel-threshold-limits"),
+        }
+    }
+}

@@ -2,6 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
@@ -15,10 +16,39 @@ use crate::store::Store;
 
 /// Dropping it stops polling, and closes the line once the work that was not cancelled is done.
 pub struct Worker {
-    commands: Sender<Command>,
+    commands: Arc<Sender<Command>>,
     events: Receiver<Event>,
     closing: Cancel,
     thread: Option<JoinHandle<()>>,
+}
+
+/// Runs work on one device from any thread, without keeping the line open.
+pub struct Remote {
+    commands: Weak<Sender<Command>>,
+    device: DeviceId,
+}
+
+impl Remote {
+    pub fn run<T, E>(
+        &self,
+        urgency: Urgency,
+        job: impl FnOnce(&mut Context) -> Result<T, E> + Send + 'static,
+    ) -> Task<T, E>
+    where
+        T: Send + 'static,
+        E: From<JobError> + Send + 'static,
+    {
+        let ((task, reporter, result), device) = (Task::new(), self.device);
+        if let Some(commands) = self.commands.upgrade() {
+            _ = commands.send(Command::Run(
+                urgency,
+                Box::new(move |desk, line| {
+                    _ = result.send(desk.run_on_device(line, device, (urgency, &reporter), job))
+                }),
+            ));
+        }
+        task
+    }
 }
 
 impl Worker {
@@ -28,7 +58,7 @@ impl Worker {
         let (traffic, stop) = (outbox.clone(), closing.clone());
         line.set_tap(move |entry, counters| _ = traffic.send(Event::Traffic(entry, counters)));
         let thread = std::thread::spawn(move || Desk::new(inbox, outbox, wake, store, stop).serve(line));
-        Self { commands, events, closing, thread: Some(thread) }
+        Self { commands: Arc::new(commands), events, closing, thread: Some(thread) }
     }
 
     pub fn events(&self) -> impl Iterator<Item = Event> {
@@ -62,12 +92,11 @@ impl Worker {
         T: Send + 'static,
         E: From<JobError> + Send + 'static,
     {
-        let (task, reporter, result) = Task::new();
-        self.send(Command::Run(
-            urgency,
-            Box::new(move |desk, line| _ = result.send(desk.run_on_device(line, device, (urgency, &reporter), job))),
-        ));
-        task
+        self.remote(device).run(urgency, job)
+    }
+
+    pub fn remote(&self, device: DeviceId) -> Remote {
+        Remote { commands: Arc::downgrade(&self.commands), device }
     }
 
     /// For work that is about the line and no known device: identifying, scanning.

@@ -4,6 +4,7 @@ pub mod calls;
 mod desk;
 mod errand;
 mod handle;
+pub mod meter;
 mod polling;
 mod task;
 
@@ -12,7 +13,7 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 pub use errand::{Post, Urgency};
-pub use handle::Worker;
+pub use handle::{Remote, Worker};
 pub use polling::{Sample, Selection, Watch};
 pub use task::{Task, TaskState};
 

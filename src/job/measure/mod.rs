@@ -1,5 +1,20 @@
-//! Measuring any numeric parameter: statistics, corrections, limits and recording.
+//! Measuring any numeric parameter: statistics, limits, recording, and the numbers behind a plot.
 
+mod alarms;
+mod averaging;
+mod choice;
+mod gauges;
+mod recorder;
+mod series;
 mod statistics;
+mod traces;
 
-pub use statistics::{LeastShare, Statistics};
+pub use alarms::{Alarm, Alarms, Side};
+pub use averaging::Averaging;
+pub use choice::{Quantities, chosen, measurable, polled, quantities, read_row};
+pub use gauges::{Gauge, Gauges};
+pub use recorder::{Recorder, RecordingPlan, reset_maxima};
+pub use statistics::Statistics;
+pub use traces::{Traces, seconds_of, time_at};
+
+pub use crate::store::measuring::LeastShare;

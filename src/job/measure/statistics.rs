@@ -1,40 +1,6 @@
 //! Mean, extremes and deviation of samples, some of which are missing.
 
-use serde::{Deserialize, Serialize};
-
-/// The percentage of samples that must be good for their mean to count.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "u8", into = "u8")]
-pub struct LeastShare(u8);
-
-impl LeastShare {
-    /// One good sample is enough.
-    pub const ANY: Self = Self(0);
-
-    pub fn percent(self) -> u8 {
-        self.0
-    }
-}
-
-impl Default for LeastShare {
-    fn default() -> Self {
-        Self(50)
-    }
-}
-
-impl TryFrom<u8> for LeastShare {
-    type Error = &'static str;
-
-    fn try_from(percent: u8) -> Result<Self, Self::Error> {
-        if percent <= 100 { Ok(Self(percent)) } else { Err("expected 0..=100") }
-    }
-}
-
-impl From<LeastShare> for u8 {
-    fn from(share: LeastShare) -> Self {
-        share.0
-    }
-}
+use crate::store::measuring::{LeastShare, Summary};
 
 /// Takes samples one by one, in constant memory.
 ///
@@ -94,7 +60,7 @@ impl Statistics {
 
     /// Absent when too few of the samples were good.
     pub fn mean(&self, least: LeastShare) -> Option<f64> {
-        let enough = self.good > 0 && 100 * self.good >= u64::from(least.0) * (self.good + self.missing);
+        let enough = self.good > 0 && 100 * self.good >= u64::from(least.percent()) * (self.good + self.missing);
         enough.then_some(self.origin + self.shift)
     }
 
@@ -114,6 +80,19 @@ impl Statistics {
     /// The greatest distance of a sample from the mean.
     pub fn departure(&self, least: LeastShare) -> Option<f64> {
         self.mean(least).map(|_| (self.max - self.origin - self.shift).max(self.shift - (self.min - self.origin)))
+    }
+
+    pub fn summary(&self, least: LeastShare) -> Summary {
+        Summary {
+            mean: self.mean(least),
+            min: self.min(),
+            max: self.max(),
+            departure: self.departure(least),
+            deviation: self.deviation(),
+            share: self.share(),
+            good: self.good,
+            missing: self.missing,
+        }
     }
 }
 
@@ -165,10 +144,9 @@ mod tests {
         let found: Statistics = [Some(2.0), None, Some(f64::NAN), Some(f64::INFINITY)].into_iter().collect();
         assert_eq!((found.good(), found.missing(), found.share()), (1, 3, Some(25.0)));
         assert_eq!(
-            (found.mean(LeastShare(25)), found.mean(LeastShare(26)), found.deviation()),
+            (found.mean(25.try_into().unwrap()), found.mean(26.try_into().unwrap()), found.deviation()),
             (Some(2.0), None, None)
         );
         assert_eq!(Statistics::default().mean(LeastShare::ANY), None);
-        assert!(LeastShare::try_from(101).is_err());
     }
 }

@@ -1,0 +1,47 @@
+//! From a profile and the user's setup to what is measured.
+
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+
+use crate::device::Snapshot;
+use crate::job::usually_watched;
+use crate::profile::{Id, Param, Profile};
+use crate::store::measuring::{Quantity, Row, Setup};
+
+/// A row of samples has a value for each of these, in this order.
+pub type Quantities = Arc<[Arc<Quantity>]>;
+
+pub fn measurable(param: &Param) -> bool {
+    param.readable() && param.is_quantity()
+}
+
+/// Ids that this device does not have are passed over.
+pub fn chosen<'a>(profile: &'a Profile, setup: &Setup) -> Vec<&'a Param> {
+    let mut params = match &setup.chosen {
+        Some(ids) => profile.params.iter().filter(|param| ids.contains(&param.id)).collect(),
+        None => usually_watched(profile),
+    };
+    params.retain(|param| measurable(param));
+    params
+}
+
+/// Each corrected one is followed by its raw twin, so that whatever keeps the one keeps the other.
+pub fn quantities(params: &[&Param], setup: &Setup) -> Quantities {
+    let own = params.iter().map(|param| Quantity::new(param, setup.channel(&param.id)));
+    own.flat_map(|quantity| [quantity.raw_twin(), Some(quantity)].into_iter().rev().flatten()).map(Arc::new).collect()
+}
+
+/// What has to be read for them.
+pub fn polled(quantities: &Quantities) -> Vec<Id> {
+    let mut ids: Vec<Id> =
+        quantities.iter().flat_map(|quantity| quantity.adc.iter().chain([&quantity.channel.id])).cloned().collect();
+    ids.sort();
+    ids.dedup();
+    ids
+}
+
+/// With no snapshot, the read has failed and every value is missing.
+pub fn read_row(quantities: &Quantities, time: NaiveDateTime, snapshot: Option<&Snapshot>) -> Row {
+    Row { time, values: quantities.iter().map(|quantity| quantity.read(snapshot?)).collect() }
+}

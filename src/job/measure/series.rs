@@ -1,0 +1,126 @@
+//! A long run of values, with summaries from which any stretch's extremes and mean come in a few steps.
+
+use std::ops::Range;
+
+use super::Statistics;
+
+/// Each level of the pyramid has one entry for so many of the level below.
+const FAN: usize = 8;
+const LEVELS: usize = 4;
+/// The values under one entry of the top level. The oldest are dropped in such blocks.
+pub(super) const BLOCK: usize = FAN.pow(LEVELS as u32);
+/// The values under one of the kept statistics.
+const TALLY: usize = BLOCK / FAN;
+
+/// The least and the greatest. With no good value both are NaN, which `min` and `max` pass over.
+#[derive(Clone, Copy)]
+struct Extent(f64, f64);
+
+#[derive(Clone, Default)]
+pub(super) struct Series {
+    /// NaN is a missing value.
+    values: Vec<f64>,
+    pyramid: [Vec<Extent>; LEVELS],
+    tallies: Vec<Statistics>,
+}
+
+impl Extent {
+    const NONE: Self = Self(f64::NAN, f64::NAN);
+
+    fn with(self, other: Self) -> Self {
+        Self(self.0.min(other.0), self.1.max(other.1))
+    }
+}
+
+impl Series {
+    /// Only whole groups are summed up; a query takes the rest from the level below.
+    pub fn push(&mut self, value: Option<f64>) {
+        self.values.push(value.unwrap_or(f64::NAN));
+        let mut below = self.values.len();
+        if below.is_multiple_of(TALLY) {
+            self.tallies.push(self.values[below - TALLY..].iter().copied().map(Some).collect());
+        }
+        for level in 0..LEVELS {
+            if !below.is_multiple_of(FAN) {
+                break;
+            }
+            let group = self.scan(level, below - FAN..below);
+            self.pyramid[level].push(group);
+            below /= FAN;
+        }
+    }
+
+    pub fn get(&self, at: usize) -> Option<f64> {
+        self.values.get(at).copied().filter(|value| !value.is_nan())
+    }
+
+    /// Keeps the values of `kept`, which starts at a multiple of [`BLOCK`].
+    pub fn keep(&mut self, kept: Range<usize>) {
+        fn cut<T>(entries: &mut Vec<T>, kept: &Range<usize>, each: usize) {
+            entries.truncate(kept.end / each);
+            entries.drain(..kept.start / each);
+        }
+        cut(&mut self.values, &kept, 1);
+        cut(&mut self.tallies, &kept, TALLY);
+        (1..).zip(&mut self.pyramid).for_each(|(power, level)| cut(level, &kept, FAN.pow(power)));
+        self.values.shrink_to(2 * kept.len());
+    }
+
+    pub fn extremes(&self, Range { mut start, mut end }: Range<usize>) -> Option<(f64, f64)> {
+        let (mut found, mut depth) = (Extent::NONE, 0);
+        while depth < LEVELS && start.div_ceil(FAN) < end / FAN {
+            let whole = start.div_ceil(FAN)..end / FAN;
+            found = found.with(self.scan(depth, start..whole.start * FAN)).with(self.scan(depth, whole.end * FAN..end));
+            (start, end, depth) = (whole.start, whole.end, depth + 1);
+        }
+        let Extent(min, max) = found.with(self.scan(depth, start..end));
+        (!min.is_nan()).then_some((min, max))
+    }
+
+    pub fn statistics(&self, range: Range<usize>) -> Statistics {
+        let plain = |range: Range<usize>| self.values[range].iter().copied().map(Some).collect::<Statistics>();
+        let whole = range.start.div_ceil(TALLY)..range.end / TALLY;
+        if whole.is_empty() {
+            return plain(range);
+        }
+        let mut all = plain(range.start..whole.start * TALLY);
+        all.merge(&plain(whole.end * TALLY..range.end));
+        self.tallies[whole].iter().for_each(|tally| all.merge(tally));
+        all
+    }
+
+    /// Depth 0 is the values themselves.
+    fn scan(&self, depth: usize, range: Range<usize>) -> Extent {
+        match depth.checked_sub(1) {
+            None => self.values[range].iter().fold(Extent::NONE, |all, value| all.with(Extent(*value, *value))),
+            Some(level) => self.pyramid[level][range].iter().fold(Extent::NONE, |all, part| all.with(*part)),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_stretch_agrees_with_a_plain_pass_even_after_cutting() {
+        let value = |n: usize| (n % 11 != 3 && !(9000..9700).contains(&n)).then_some((n * n % 10_007) as f64);
+        let (mut series, mut plain) = (Series::default(), Vec::new());
+        (0..30_000).for_each(|n| series.push(value(n)));
+        series.keep(BLOCK..25_003);
+        plain.extend((BLOCK..25_003).map(value));
+        for n in 40_000..45_000 {
+            series.push(value(n));
+            plain.push(value(n));
+        }
+        let ends = (0..200).map(|n| (n * 7919 % plain.len(), n * n * n * 31 % plain.len()));
+        for (a, b) in ends.chain([(0, plain.len()), (5000, 5500), (7, 9)]) {
+            let range = a.min(b)..a.max(b);
+            let expected: Statistics = plain[range.clone()].iter().copied().collect();
+            assert_eq!(series.extremes(range.clone()), expected.min().zip(expected.max()));
+            let found = series.statistics(range);
+            assert_eq!((found.good(), found.missing()), (expected.good(), expected.missing()));
+            assert!((found.deviation().unwrap_or(0.0) - expected.deviation().unwrap_or(0.0)).abs() < 1e-8);
+        }
+    }
+}

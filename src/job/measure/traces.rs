@@ -1,0 +1,197 @@
+//! The numbers behind a plot: series on one time axis, in bounded memory. Drawing costs by the pixel, not by the sample.
+
+use std::ops::{Range, RangeInclusive};
+use std::time::Duration;
+
+use chrono::{DateTime, NaiveDateTime};
+
+use super::Statistics;
+use super::series::{BLOCK, Series};
+use crate::store::measuring::{Column, Recording, Row};
+use crate::store::{self, Store};
+
+/// Eight series of a million points fit, in about 100 MB.
+const MOST_ROWS: usize = 1 << 20;
+const MOST_VALUES: usize = 8 * MOST_ROWS;
+
+/// A place on the time axis: wall-clock seconds from 1970.
+pub fn seconds_of(time: NaiveDateTime) -> f64 {
+    time.and_utc().timestamp_millis() as f64 / 1000.0
+}
+
+pub fn time_at(seconds: f64) -> NaiveDateTime {
+    DateTime::from_timestamp_millis((seconds * 1000.0).round() as i64).unwrap_or_default().naive_utc()
+}
+
+#[derive(Default)]
+pub struct Traces {
+    columns: Vec<Column>,
+    series: Vec<Series>,
+    /// They never fall.
+    times: Vec<f64>,
+    /// The rows that follow a time in which nothing was sampled. No line leads to them.
+    resumptions: Vec<f64>,
+    step: Duration,
+}
+
+/// The rows in view, sorted into the columns of pixels that they fall on.
+pub struct Strips(Vec<Range<usize>>);
+
+impl Traces {
+    /// The numbers of the rows of each part that a recording is shown in. One part is all, unless it is very long.
+    pub fn parts(recording: &Recording) -> Vec<Range<u32>> {
+        recording.runs(most_rows(recording.columns.len()) as u32).collect()
+    }
+
+    pub fn load(store: &Store, recording: &Recording, part: Range<u32>) -> store::Result<Self> {
+        let mut traces = Self::default();
+        traces.show(recording.columns.clone(), recording.step);
+        for run in recording.runs(BLOCK as u32).filter(|run| part.contains(&run.start)) {
+            store.recorded(recording, run)?.iter().for_each(|row| traces.push(row));
+        }
+        Ok(traces)
+    }
+
+    /// Sets what the coming rows hold and how far apart they are. A column keeps its past unless its correction has changed.
+    pub fn show(&mut self, columns: Vec<Column>, step: Duration) {
+        self.make_room(columns.len());
+        let mut old: Vec<_> =
+            std::mem::take(&mut self.columns).into_iter().zip(std::mem::take(&mut self.series)).collect();
+        for column in &columns {
+            let same = old.iter().position(|(other, _)| {
+                other.figure == column.figure && other.quantity.channel.corrects_like(&column.quantity.channel)
+            });
+            self.series.push(same.map(|at| old.swap_remove(at).1).unwrap_or_else(|| {
+                let mut empty = Series::default();
+                self.times.iter().for_each(|_| empty.push(None));
+                empty
+            }));
+        }
+        (self.columns, self.step) = (columns, step);
+    }
+
+    /// If the computer's clock has been set back, the rows that now lie ahead of it give way.
+    pub fn push(&mut self, row: &Row) {
+        let time = seconds_of(row.time);
+        if self.times.last().is_some_and(|last| time < *last) {
+            self.keep(0..self.times.partition_point(|earlier| *earlier <= time));
+        }
+        self.make_room(self.columns.len());
+        // A slow line or a retry makes a sample late by a few seconds.
+        if self.times.last().is_some_and(|last| time - last > 1.5 * self.step.as_secs_f64() + 5.0) {
+            self.resumptions.push(time);
+        }
+        self.times.push(time);
+        for (at, series) in self.series.iter_mut().enumerate() {
+            series.push(row.values.get(at).copied().flatten());
+        }
+    }
+
+    pub fn clear(&mut self) {
+        self.keep(0..0);
+    }
+
+    fn make_room(&mut self, columns: usize) {
+        let (rows, most) = (self.times.len(), most_rows(columns));
+        if rows >= most {
+            self.keep((rows - most + most / 32).next_multiple_of(BLOCK).min(rows / BLOCK * BLOCK)..rows);
+        }
+    }
+
+    fn keep(&mut self, rows: Range<usize>) {
+        self.series.iter_mut().for_each(|series| series.keep(rows.clone()));
+        self.times.truncate(rows.end);
+        self.times.drain(..rows.start);
+        let span = self.span();
+        self.resumptions.retain(|time| span.as_ref().is_some_and(|span| span.contains(time)));
+    }
+
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    /// From the first row to the last.
+    pub fn span(&self) -> Option<RangeInclusive<f64>> {
+        Some(*self.times.first()?..=*self.times.last()?)
+    }
+
+    fn within(&self, span: &RangeInclusive<f64>) -> Range<usize> {
+        let first = self.times.partition_point(|time| time < span.start());
+        first..self.times.partition_point(|time| time <= span.end()).max(first)
+    }
+
+    fn row(&self, at: usize) -> Row {
+        Row { time: time_at(self.times[at]), values: self.series.iter().map(|series| series.get(at)).collect() }
+    }
+
+    /// The row closest to a time.
+    pub fn nearest(&self, time: f64) -> Option<Row> {
+        let after = self.times.partition_point(|earlier| *earlier < time);
+        let distance = |at: &usize| (self.times[*at] - time).abs();
+        let around = after.saturating_sub(1)..self.times.len().min(after + 1);
+        around.min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|at| self.row(at))
+    }
+
+    pub fn rows(&self, span: &RangeInclusive<f64>) -> impl Iterator<Item = Row> + use<'_> {
+        self.within(span).map(|at| self.row(at))
+    }
+
+    /// A copy that has at least the rows of `span`, for another thread to work through.
+    pub fn excerpt(&self, span: &RangeInclusive<f64>) -> Self {
+        let (columns, series, times) = (self.columns.clone(), self.series.clone(), self.times.clone());
+        let (mut copy, rows) = (Self { columns, series, times, ..Self::default() }, self.within(span));
+        copy.keep(rows.start / BLOCK * BLOCK..rows.end);
+        copy
+    }
+
+    pub fn statistics(&self, column: usize, span: &RangeInclusive<f64>) -> Statistics {
+        self.series[column].statistics(self.within(span))
+    }
+
+    pub fn extremes(&self, column: usize, span: &RangeInclusive<f64>) -> Option<(f64, f64)> {
+        self.series[column].extremes(self.within(span))
+    }
+
+    /// With one more row on each side, so that lines run out to the edges.
+    pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> Strips {
+        let (rows, width) = (self.within(span), (span.end() - span.start()) / pixels.max(1) as f64);
+        let mut strips: Vec<_> = rows.start.checked_sub(1).map(|before| before..rows.start).into_iter().collect();
+        let mut first = rows.start;
+        while first < rows.end {
+            // Edges at fixed times keep the line from shimmering as the view slides.
+            let edge = ((self.times[first] / width).floor() + 1.0) * width;
+            let end = first + self.times[first..rows.end].partition_point(|time| *time < edge).max(1);
+            strips.push(first..end);
+            first = end;
+        }
+        strips.extend((rows.end < self.times.len()).then_some(rows.end..rows.end + 1));
+        Strips(strips)
+    }
+
+    /// The unbroken stretches of a column's line as `[time, value]`. Each strip gives its least and its greatest value,
+    /// so that no spike is lost.
+    pub fn lines(&self, column: usize, strips: &Strips) -> Vec<Vec<[f64; 2]>> {
+        let (series, mut lines, mut line) = (&self.series[column], Vec::new(), Vec::<[f64; 2]>::new());
+        let mut end_line = |line: &mut Vec<_>| lines.extend((!line.is_empty()).then(|| std::mem::take(line)));
+        for strip in &strips.0 {
+            let (from, to) = (self.times[strip.start], self.times[strip.end - 1]);
+            let resumes = self.resumptions.binary_search_by(|time| time.total_cmp(&from)).is_ok();
+            if resumes || series.get(strip.start).is_none() {
+                end_line(&mut line);
+            }
+            let Some((min, max)) = series.extremes(strip.clone()) else { continue };
+            let rises = line.last().is_none_or(|[_, last]| (last - min).abs() <= (last - max).abs());
+            line.push([from, if rises { min } else { max }]);
+            line.extend((strip.len() > 1).then_some([to, if rises { max } else { min }]));
+            if series.get(strip.end - 1).is_none() {
+                end_line(&mut line);
+            }
+        }
+        end_line(&mut line);
+        lines
+    }
+}
+
+fn most_rows(columns: usize) -> usize {
+    (MOST_VALUES / columns.max(1)).clamp(2 * BLOCK, MOST_ROWS) / BLOCK * BLOCK
+}

@@ -1,0 +1,63 @@
+//! The results of averaging.
+
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+use rusqlite::params;
+use serde::{Deserialize, Serialize};
+
+use super::Quantity;
+use crate::device::{Device, DeviceKey};
+use crate::store::database::{from_column, to_column};
+use crate::store::devices::remember;
+use crate::store::{Result, Store};
+
+/// What a run of samples comes to.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq)]
+pub struct Summary {
+    pub mean: Option<f64>,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    pub departure: Option<f64>,
+    pub deviation: Option<f64>,
+    /// Of good samples, in percent.
+    pub share: Option<f64>,
+    pub good: u64,
+    pub missing: u64,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Average {
+    /// The times of its first and last sample.
+    pub from: NaiveDateTime,
+    pub to: NaiveDateTime,
+    pub results: Vec<(Arc<Quantity>, Summary)>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AverageId(i64);
+
+impl Store {
+    pub fn keep_average(&self, device: &Device, average: &Average) -> Result<()> {
+        self.write(|db| {
+            let row = params![remember(db, device)?, to_column(average)?];
+            Ok(db.execute("INSERT INTO average (device, result) VALUES (?1, ?2)", row).map(drop)?)
+        })
+    }
+
+    /// Newest first.
+    pub fn averages(&self, device: &DeviceKey) -> Result<Vec<(AverageId, Average)>> {
+        self.read(|db| {
+            let mut query = db.prepare(
+                "SELECT average.id, result FROM average JOIN device ON device.id = device
+                 WHERE model = ?1 AND tag = ?2 ORDER BY average.id DESC",
+            )?;
+            let average = |row: &rusqlite::Row| Ok((AverageId(row.get(0)?), from_column(&row.get::<_, String>(1)?)?));
+            query.query_and_then(params![&*device.model, device.tag], average)?.collect()
+        })
+    }
+
+    pub fn delete_average(&self, id: AverageId) -> Result<()> {
+        self.write(|db| Ok(db.execute("DELETE FROM average WHERE id = ?1", [id.0]).map(drop)?))
+    }
+}

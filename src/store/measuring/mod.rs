@@ -1,0 +1,31 @@
+//! What measuring keeps: the user's setup in the project, and recordings and averages in the database.
+
+mod averages;
+mod quantity;
+mod recordings;
+mod setup;
+
+pub use averages::{Average, AverageId, Summary};
+pub use quantity::{Column, Quantity};
+pub use recordings::{Recording, RecordingId, Row};
+pub use setup::{BadChannel, Channel, Figure, LeastShare, Polynomial, Setup, Sound};
+
+pub(super) const SCHEMA: &str = "
+    CREATE TABLE recording (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        device INTEGER NOT NULL REFERENCES device,
+        step_ms INTEGER NOT NULL,
+        columns TEXT NOT NULL
+    );
+    CREATE TABLE recorded (
+        recording INTEGER NOT NULL REFERENCES recording ON DELETE CASCADE,
+        number INTEGER NOT NULL,
+        time_ms INTEGER NOT NULL,
+        numbers BLOB NOT NULL,
+        PRIMARY KEY (recording, number)
+    ) WITHOUT ROWID;
+    CREATE TABLE average (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        device INTEGER NOT NULL REFERENCES device,
+        result TEXT NOT NULL
+    );";

@@ -1,0 +1,49 @@
+//! What a stored number is a measurement of. It is kept whole with the numbers, so later changes of the setup alter nothing.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Channel, Figure};
+use crate::device::Snapshot;
+use crate::profile::{Id, Label, Param};
+
+/// A parameter as the user's channel presents it.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Quantity {
+    pub channel: Channel,
+    /// The profile's name and unit.
+    pub name: Label,
+    pub unit: Option<Arc<str>>,
+    pub adc: Option<Id>,
+    /// It is the device's own value, standing beside a corrected one.
+    pub raw: bool,
+}
+
+/// One series of a plot or a recording.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Column {
+    pub quantity: Arc<Quantity>,
+    /// `None` where every sample is kept.
+    pub figure: Option<Figure>,
+}
+
+impl Quantity {
+    pub fn new(param: &Param, channel: Channel) -> Self {
+        Self { channel, name: param.name.clone(), unit: param.unit.clone(), adc: param.adc.clone(), raw: false }
+    }
+
+    /// For one that is corrected: the same without the correction, in the device's unit.
+    pub fn raw_twin(&self) -> Option<Self> {
+        let Channel { id, name, window_s, figures, correction: Some(_), .. } = self.channel.clone() else {
+            return None;
+        };
+        let channel = Channel { name, window_s, figures, ..Channel::new(id) };
+        Some(Self { channel, adc: None, raw: true, ..self.clone() })
+    }
+
+    /// A doubtful reading counts as missing.
+    pub fn read(&self, snapshot: &Snapshot) -> Option<f64> {
+        self.channel.correct(snapshot.get(&self.channel.id).number()?)
+    }
+}

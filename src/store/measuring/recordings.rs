@@ -1,0 +1,122 @@
+//! Recordings: numbered rows of a time and a value for each column. They can be read while they grow.
+
+use std::ops::Range;
+use std::time::Duration;
+
+use chrono::{DateTime, NaiveDateTime};
+use rusqlite::params;
+
+use super::Column;
+use crate::device::{Device, DeviceKey};
+use crate::store::database::{from_column, to_column};
+use crate::store::devices::remember;
+use crate::store::{Fault, Result, Store};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RecordingId(i64);
+
+/// A recording as it stood when it was listed.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Recording {
+    pub id: RecordingId,
+    pub columns: Vec<Column>,
+    /// The time that was meant to pass from one row to the next.
+    pub step: Duration,
+    pub rows: u32,
+    pub from: NaiveDateTime,
+    pub to: NaiveDateTime,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Row {
+    pub time: NaiveDateTime,
+    pub values: Vec<Option<f64>>,
+}
+
+impl Store {
+    pub fn start_recording(&self, device: &Device, columns: &[Column], step: Duration) -> Result<RecordingId> {
+        self.write(|db| {
+            db.execute(
+                "INSERT INTO recording (device, step_ms, columns) VALUES (?1, ?2, ?3)",
+                params![remember(db, device)?, step.as_millis() as i64, to_column(&columns)?],
+            )?;
+            Ok(RecordingId(db.last_insert_rowid()))
+        })
+    }
+
+    /// Numbers the rows from `first`, replacing any that have those numbers.
+    pub fn record<'a>(&self, id: RecordingId, first: u32, rows: impl IntoIterator<Item = &'a Row>) -> Result<()> {
+        self.write(|db| {
+            let mut insert = db.prepare_cached("INSERT OR REPLACE INTO recorded VALUES (?1, ?2, ?3, ?4)")?;
+            for (number, row) in (first..=u32::MAX).zip(rows) {
+                let bytes: Vec<u8> =
+                    row.values.iter().flat_map(|value| value.unwrap_or(f64::NAN).to_le_bytes()).collect();
+                insert.execute(params![id.0, number, row.time.and_utc().timestamp_millis(), bytes])?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Those that have any rows, newest first.
+    pub fn recordings(&self, device: &DeviceKey) -> Result<Vec<Recording>> {
+        self.read(|db| {
+            let mut query = db.prepare(
+                "SELECT r.id, columns, step_ms, tail.number + 1, head.time_ms, tail.time_ms
+                 FROM recording r JOIN device ON device.id = r.device
+                 JOIN recorded head ON head.recording = r.id AND head.number = 0
+                 JOIN recorded tail ON tail.recording = r.id
+                     AND tail.number = (SELECT max(number) FROM recorded WHERE recording = r.id)
+                 WHERE model = ?1 AND tag = ?2 ORDER BY r.id DESC",
+            )?;
+            let recording = |row: &rusqlite::Row| {
+                Ok(Recording {
+                    id: RecordingId(row.get(0)?),
+                    columns: from_column(&row.get::<_, String>(1)?)?,
+                    step: Duration::from_millis(row.get::<_, i64>(2)?.unsigned_abs()),
+                    rows: row.get(3)?,
+                    from: time_from(row.get(4)?)?,
+                    to: time_from(row.get(5)?)?,
+                })
+            };
+            query.query_and_then(params![&*device.model, device.tag], recording)?.collect()
+        })
+    }
+
+    /// The rows with these numbers, in the order in which they were made.
+    pub fn recorded(&self, recording: &Recording, numbers: Range<u32>) -> Result<Vec<Row>> {
+        self.read(|db| {
+            let mut query = db.prepare_cached(
+                "SELECT time_ms, numbers FROM recorded WHERE recording = ?1 AND number >= ?2 AND number < ?3 ORDER BY number",
+            )?;
+            let row = |row: &rusqlite::Row| {
+                let bytes: Vec<u8> = row.get(1)?;
+                if bytes.len() != size_of::<f64>() * recording.columns.len() {
+                    return Err(Fault::Damaged);
+                }
+                let values = bytes.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes));
+                let values = values.map(|value| value.is_finite().then_some(value)).collect();
+                Ok(Row { time: time_from(row.get(0)?)?, values })
+            };
+            let rows: Vec<Row> =
+                query.query_and_then(params![recording.id.0, numbers.start, numbers.end], row)?.collect::<Result<_, _>>()?;
+            // It has been deleted since it was listed.
+            if rows.len() < numbers.len() { Err(Fault::Missing) } else { Ok(rows) }
+        })
+    }
+
+    pub fn delete_recording(&self, id: RecordingId) -> Result<()> {
+        self.write(|db| Ok(db.execute("DELETE FROM recording WHERE id = ?1", [id.0]).map(drop)?))
+    }
+}
+
+impl Recording {
+    /// The numbers of all its rows, in runs of at most `size`.
+    pub fn runs(&self, size: u32) -> impl Iterator<Item = Range<u32>> + use<> {
+        let rows = self.rows;
+        (0..rows).step_by(size as usize).map(move |first| first..first.saturating_add(size).min(rows))
+    }
+}
+
+fn time_from(milliseconds: i64) -> Result<NaiveDateTime, Fault> {
+    Ok(DateTime::from_timestamp_millis(milliseconds).ok_or(Fault::Damaged)?.naive_utc())
+}

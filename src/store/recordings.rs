@@ -1,3 +1,0 @@
-//! Not written yet.
-
-pub(super) const SCHEMA: &str = "";
