@@ -1,0 +1,211 @@
+menu-file = Файл
+menu-device = Прибор
+menu-tools = Сервис
+menu-view = Вид
+menu-help = Справка
+action-quit = Выход
+action-traffic = Журнал обмена
+action-help = Справка по этому экрану
+action-disconnect = Отключить прибор
+action-read-all = Прочитать всё заново
+action-search = Найти параметр
+action-review = Проверить и записать
+action-set-clock = Установить часы…
+action-correct-clock = Скорректировать часы…
+action-commands = Команды прибора…
+look-system = Тема как в системе
+look-light = Светлая тема
+look-dark = Тёмная тема
+look-zoom = Масштаб { $percent } %
+tab-overview = Обзор
+tab-parameters = Параметры
+tab-plot = График
+tab-measuring = Измерения
+tab-archives = Архивы
+tab-verification = Поверка
+tab-history = История
+button-cancel = Отмена
+button-close = Закрыть
+button-done = Готово
+button-stop = Прервать
+button-dismiss = Скрыть
+button-connect = Подключить
+button-disconnect = Отключить
+button-listen = Принимать
+button-find = Найти
+button-pause = Пауза
+button-copy = Копировать
+button-save-as = Сохранить…
+button-clear = Очистить
+close-title = Закрыть Meterbench?
+close-anyway = Всё равно закрыть
+close-job = Будет прервано: { $job }
+close-edits = В приборы не { $count ->
+        [one] записано
+        [few] записаны
+       *[other] записаны
+    } { $count } { $count ->
+        [one] изменение
+        [few] изменения
+       *[other] изменений
+    }.
+disconnect-loses = Незаписанные изменения пропадут, а начатая работа будет прервана.
+access-title = Откройте доступ на приборе
+access-left = осталось { $seconds } с
+access-goes-on = Как только доступ откроется, работа продолжится сама. При отмене ваши изменения не пропадут.
+password-title = Пароль прибора
+password-field = Пароль
+password-not-saved = Пароль нигде не сохраняется.
+password-go = Открыть доступ
+job-connecting = Подключение: { $line }
+job-reading = Чтение…
+job-writing = Запись…
+job-more = ещё { $count }
+line-counters = { $requests } { $requests ->
+        [one] запрос
+        [few] запроса
+       *[other] запросов
+    } · { $errors } { $errors ->
+        [one] ошибка
+        [few] ошибки
+       *[other] ошибок
+    } · { $ms } мс
+choose-title = Какой это прибор?
+choose-text = По адресу { $unit } кто-то отвечает, но по ответам нельзя узнать модель наверняка. Посмотрите на табличку прибора.
+choose-likely = Похоже на
+choose-others = Другие модели
+name-title = { $model }: дайте прибору имя
+name-text = Прибор не сообщает серийного номера. Его архивы и история хранятся под этим именем, поэтому у каждого прибора оно должно быть своё, например адрес объекта.
+name-field = Имя прибора
+name-earlier = Или это один из известных
+name-taken = Так уже назван другой прибор.
+port-way-port = COM-порт
+port-way-tcp = TCP
+port-way-listen = Входящие
+port-name = Порт
+port-list = Список портов
+port-address = Узел и порт
+port-listen-address = Адрес для вызовов
+port-listen-hint = свой адрес и порт: 0.0.0.0:5001
+port-speed = Скорость
+port-model = Модель
+port-unit = Адрес
+port-auto = Авто
+port-auto-ms = авто, мс
+port-more = Дополнительно
+port-parity = Чётность
+port-parity-none = нет
+port-parity-even = чётная
+port-parity-odd = нечётная
+port-stop-bits = Стоп-биты
+port-retries = Повторы
+port-timeout = Тайм-аут
+port-pause = Пауза
+port-serial = По номеру
+port-serial-hint = серийный №
+port-echo = Эхо
+port-echo-hint = Адаптер возвращает всё, что передано. Чтению это не мешает и без отметки; с ней эхо не сойдёт за подтверждение записи.
+port-bad-field = «{ $field }»: нужно целое число от 0 до { $most }.
+tree-stored = Сохранённые
+tree-close-line = Отключить { $line }
+tree-all-groups = Все параметры
+state-online = на связи
+state-offline = нет связи
+state-stored = не подключён, сохранённые данные
+state-firmware = ПО { $version }
+state-drift = часы { $shift }
+state-open = доступ открыт
+state-locked = доступ закрыт
+state-access-unknown = доступ неизвестен
+state-read-only = только чтение
+state-retrying = { $error } Показанные значения устарели; связь восстановится сама.
+state-connect-anew = Подключить новый
+empty-no-device = Прибор не подключён
+empty-no-device-next = Вставьте адаптер, выберите слева порт и нажмите «Подключить». Если скорость или адрес неизвестны, нажмите «Найти».
+empty-stored = Этот прибор не подключён
+empty-stored-next = Без связи открываются его архивы и история. Для остального подключите прибор.
+about-serial = Серийный номер
+about-line = Линия
+value-stale = устарело
+overview-no-faults = Неисправностей нет
+overview-clock = Часы
+overview-actions = Действия
+clock-set = Установить
+clock-correct = Скорректировать
+clock-right = Часы прибора идут верно.
+clock-changed = Часы изменены. Теперь расхождение { $shift }.
+command-title = Команды прибора
+command-field = Команда
+command-choose = Выберите команду
+command-now = пусто — время компьютера
+command-protected = Для этой команды нужно открыть доступ.
+command-download-first = Сначала скачать архивы
+command-understood = Я понимаю последствия
+command-run = Выполнить
+editor-search = Поиск
+editor-read = Прочитать
+editor-addresses = Адреса и регистры
+editor-discard = Отменить изменения
+editor-nothing-yet = В прибор ничего не уходит, пока вы не проверите и не подтвердите запись.
+editor-changes = { $count } { $count ->
+        [one] изменение
+        [few] изменения
+       *[other] изменений
+    }
+editor-only-edited = Показать только изменённые
+editor-no-params = Параметров пока нет
+editor-no-params-next = Добавьте регистры или загрузите их список кнопками выше.
+editor-no-match = Ничего не найдено
+editor-no-match-next = Ищите по части названия, по id или по адресу.
+editor-reveal = Показать или скрыть пароль
+editor-protected = Для записи нужно открыть доступ
+editor-address-hint = { $id } · { $table } · адрес { $address } ({ $hex })
+editor-allowed = Допустимо: { $allowed }
+editor-undo = Вернуть как было
+editor-was = было: { $value }
+editor-refused = не записано
+review-title = Проверьте изменения
+review-parameter = Параметр
+review-old = Было
+review-new = Новое значение
+review-needs-access = Доступ закрыт: на следующем шаге программа попросит его открыть.
+review-write = Записать
+review-nothing = В приборе уже эти значения, записывать нечего.
+results-all = Всё записано
+results-some = Записано { $good } из { $all }
+results-retry = Повторить
+results-put-back = Вернуть прежние значения
+period-title = Период
+period-all = Всё время
+period-today = Сегодня
+period-week = Последние 7 дней
+period-month = Этот месяц
+period-last-month = Прошлый месяц
+period-from = с даты
+period-to = по дату
+archive-none-next = Чтобы накопить данные, включите запись на вкладке «Измерения».
+archive-download = Скачать новое
+archive-export-hint = Сохранить все столбцы за выбранный период
+archive-stopped = Скачивание прервано; полученное сохранено.
+archive-resumes = Полученное сохранено, следующее скачивание продолжит с этого места.
+archive-empty = Записей нет
+archive-empty-period = За этот период ничего не сохранено. Выберите другой период или скачайте новые записи.
+archive-empty-download = Нажмите «Скачать новое». Записи сохраняются на компьютере, и в следующий раз скачаются только новые.
+archive-empty-connect = Подключите прибор и скачайте архив.
+archive-table = Таблица
+archive-chart = Диаграмма
+archive-charted = Величина
+archive-all-columns = Все столбцы
+archive-total = Итого
+archive-gap-short = пропуск: { $count }
+archive-no-time = время неизвестно
+tally-mean = ср.
+tally-min = мин.
+tally-max = макс.
+traffic-title = Журнал обмена
+traffic-filter = Фильтр
+traffic-only-errors = Только ошибки
+traffic-kept = { $count } из последних { $most }
+demo-line = Имитация
+demo-mark = Демонстрация: приборы имитируются
+demo-press = Нажать «Доступ»

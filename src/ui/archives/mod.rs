@@ -1,0 +1,251 @@
+//! The Archives tab: what is stored for a period, downloading what is new, and export.
+
+mod chart;
+mod table;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use chrono::{Datelike, Days, Local, Months, NaiveDateTime};
+use egui::Ui;
+
+use self::chart::Chart;
+use super::widgets::{self, Tone};
+use super::work::{JobId, Title};
+use super::workspace::Subject;
+use super::{App, Feature, Workspace, header, icons};
+use crate::device::DeviceKey;
+use crate::job::{self, ArchiveView};
+use crate::profile::Id;
+use crate::report::archive_sheet;
+use crate::store::Period;
+use crate::text::{Tell, Text, tr};
+use crate::worker::DeviceId;
+
+/// While a download runs, what has arrived is shown this often.
+const RELOAD_EVERY: Duration = Duration::from_secs(2);
+
+#[derive(Clone, PartialEq)]
+struct Query {
+    device: DeviceKey,
+    archive: Id,
+    period: Period,
+}
+
+struct Loaded {
+    query: Query,
+    view: Arc<ArchiveView>,
+    /// By field. They come after the records, since a long archive takes a moment to add up.
+    totals: HashMap<Id, f64>,
+    chart: Chart,
+}
+
+#[derive(Default)]
+pub struct Archives {
+    archive: Option<Id>,
+    period: PeriodFields,
+    as_chart: bool,
+    all_columns: bool,
+    /// The field that the chart shows.
+    charted: Option<Id>,
+    /// What was last asked of the database, and when.
+    asked: Option<(Query, Instant)>,
+    loaded: Option<Loaded>,
+    downloads: HashMap<(DeviceId, Id), JobId>,
+}
+
+/// The two ends of a period as the user types them, with the usual periods at hand.
+#[derive(Default)]
+pub struct PeriodFields {
+    from: String,
+    to: String,
+}
+
+impl PeriodFields {
+    pub fn parse(&self) -> Result<Period, crate::store::BadPeriod> {
+        Period::parse(&self.from, &self.to)
+    }
+
+    pub fn show(&mut self, t: Text, ui: &mut Ui) {
+        ui.menu_button(format!("{} {}", t.get("period-title"), icons::UNFOLDED), |ui| {
+            let today = Local::now().date_naive();
+            let month = today - Days::new(today.day0().into());
+            let usual = [
+                ("period-all", None, None),
+                ("period-today", Some(today), None),
+                ("period-week", Some(today - Days::new(6)), None),
+                ("period-month", Some(month), None),
+                ("period-last-month", Some(month - Months::new(1)), month.pred_opt()),
+            ];
+            for (key, from, to) in usual {
+                if ui.button(t.get(key)).clicked() {
+                    [self.from, self.to] = [from, to].map(|date| date.map(|date| t.date(date)).unwrap_or_default());
+                }
+            }
+        });
+        for (key, typed) in [("period-from", &mut self.from), ("period-to", &mut self.to)] {
+            let field = widgets::field(ui, &t.get(key), typed, &t.get(key), 110.0);
+            if Period::parse(typed, "").is_err() {
+                widgets::mark_refused(ui, &field);
+            }
+        }
+    }
+}
+
+/// Downloads what is new, and tells how it went.
+pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, since: Option<NaiveDateTime>) -> Option<JobId> {
+    let (t, id) = (ws.t, archive.clone());
+    let name = t.label(&ws.device(device)?.device.profile.archive(archive)?.spec.name).to_owned();
+    ws.run(
+        device,
+        Title::background(name.clone()),
+        move |context| job::download(context, &id, since),
+        move |App { ws, features, .. }, result| {
+            features.archives.asked = None;
+            ws.refresh_stored();
+            let (tone, told) = match result {
+                Ok(downloaded) => (
+                    if downloaded.damaged + downloaded.unchecked > 0 { Tone::Warning } else { Tone::Good },
+                    downloaded.tell(t),
+                ),
+                Err(error) if error.is_cancel() => (Tone::Plain, t.get("archive-stopped")),
+                Err(error) => (Tone::Bad, format!("{} {}", error.tell(t), t.get("archive-resumes"))),
+            };
+            ws.notify(tone, format!("{name}. {told}"));
+        },
+    )
+}
+
+impl Feature for Archives {
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(subject)) = (ws.t, ws.subject()) else { return header::no_device(ws, ui) };
+        let archives = &subject.profile.archives;
+        let Some(archive) = self.archive.as_ref().and_then(|id| subject.profile.archive(id)).or(archives.first())
+        else {
+            return widgets::empty(ui, &t.get("archive-none"), &t.get("archive-none-next"), |_| {});
+        };
+        let mut id = archive.spec.id.clone();
+        ui.horizontal_wrapped(|ui| {
+            widgets::segments(
+                ui,
+                &mut id,
+                archives.iter().map(|archive| (archive.spec.id.clone(), t.label(&archive.spec.name).to_owned())),
+            )
+        });
+        self.archive = Some(id.clone());
+        let period = self.period.parse();
+        let query = period.clone().ok().map(|period| Query { device: subject.key(), archive: id.clone(), period });
+        let running = subject
+            .connected
+            .and_then(|device| self.downloads.get(&(device, id.clone())).copied())
+            .filter(|job| ws.work.job(*job).is_some());
+        ui.horizontal_wrapped(|ui| self.toolbar(ws, &subject, query.as_ref(), running, ui));
+        if archive.spec.unconfirmed {
+            widgets::banner(ui, Tone::Warning, &t.get("archive-unconfirmed"), |_| {});
+        }
+        let Some(query) = query else {
+            return period.err().into_iter().for_each(|error| _ = widgets::told(ui, Tone::Bad, error.tell(t)));
+        };
+        if self
+            .asked
+            .as_ref()
+            .is_none_or(|(asked, at)| *asked != query || running.is_some() && at.elapsed() > RELOAD_EVERY)
+        {
+            self.load(ws, &subject, query.clone());
+        }
+        let Some(loaded) = self.loaded.as_mut().filter(|loaded| loaded.query == query) else { return };
+        if loaded.view.records.is_empty() {
+            let next = match (query.period == Period::default(), subject.connected) {
+                (false, _) => "archive-empty-period",
+                (true, Some(_)) => "archive-empty-download",
+                (true, None) => "archive-empty-connect",
+            };
+            return widgets::empty(ui, &t.get("archive-empty"), &t.get(next), |_| {});
+        }
+        let as_chart = self.as_chart && !loaded.view.is_events();
+        ui.horizontal_wrapped(|ui| {
+            if !loaded.view.is_events() {
+                widgets::segments(
+                    ui,
+                    &mut self.as_chart,
+                    [(false, t.get("archive-table")), (true, t.get("archive-chart"))],
+                );
+            }
+            if as_chart {
+                chart::choose(t, &loaded.view, &mut self.charted, ui);
+            } else {
+                ui.checkbox(&mut self.all_columns, t.get("archive-all-columns"));
+            }
+            widgets::muted(ui, tr!(t, "archive-records", count = loaded.view.records.len()));
+            if let missing @ 1.. = loaded.view.missing() {
+                widgets::told(ui, Tone::Warning, tr!(t, "archive-gap", count = missing));
+            }
+        });
+        match &self.charted {
+            Some(field) if as_chart => loaded.chart.show(t, &loaded.view, field, ui),
+            _ => table::show(t, &loaded.view, &loaded.totals, self.all_columns, ui),
+        }
+    }
+}
+
+impl Archives {
+    fn toolbar(
+        &mut self,
+        ws: &mut Workspace,
+        subject: &Subject,
+        query: Option<&Query>,
+        running: Option<JobId>,
+        ui: &mut Ui,
+    ) {
+        let t = ws.t;
+        let ready = subject.connected.zip(query).filter(|_| running.is_none());
+        let button =
+            widgets::primary(ui, ready.is_some(), widgets::with_icon(icons::DOWNLOAD, t.get("archive-download")));
+        if let Some((device, query)) = ready.filter(|_| button.clicked()) {
+            self.downloads.extend(
+                download(ws, device, &query.archive, query.period.from)
+                    .map(|job| ((device, query.archive.clone()), job)),
+            );
+        }
+        self.period.show(t, ui);
+        let view = self
+            .loaded
+            .as_ref()
+            .filter(|loaded| Some(&loaded.query) == query && !loaded.view.records.is_empty())
+            .map(|loaded| &loaded.view);
+        for extension in ["xlsx", "csv"] {
+            let name = widgets::with_icon(icons::EXPORT, extension.to_uppercase());
+            if widgets::button(ui, view.is_some(), name).on_hover_text(t.get("archive-export-hint")).clicked()
+                && let Some(view) = view.cloned()
+            {
+                let about = format!("{} {}", subject.title(t), t.label(&view.archive.spec.name));
+                ws.save_file(&about, extension, move |_, path| archive_sheet(t, &view).save(t, path));
+            }
+        }
+    }
+
+    fn load(&mut self, ws: &mut Workspace, subject: &Subject, query: Query) {
+        self.asked = Some((query.clone(), Instant::now()));
+        let (profile, asked) = (subject.profile.clone(), query.clone());
+        let load = move |store: &_| {
+            ArchiveView::load(store, &profile, &asked.device, &asked.archive, asked.period).map(Arc::new)
+        };
+        ws.off_thread(load, move |App { ws, features, .. }, view| {
+            let still_wanted = features.archives.asked.as_ref().is_some_and(|(asked, _)| *asked == query);
+            let Some(view) = ws.ok(view).filter(|_| still_wanted) else { return };
+            features.archives.loaded =
+                Some(Loaded { query, view: view.clone(), totals: HashMap::new(), chart: Chart::default() });
+            let add_up = move |_: &_| {
+                (view.columns().filter_map(|field| Some((field.id.clone(), view.total(field)?))).collect(), view)
+            };
+            ws.off_thread(add_up, |app, (totals, view)| {
+                if let Some(loaded) =
+                    app.features.archives.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.view, &view))
+                {
+                    loaded.totals = totals;
+                }
+            });
+        });
+    }
+}

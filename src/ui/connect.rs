@@ -1,0 +1,190 @@
+//! Opening and closing lines, and bringing devices into the tree and out of it.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::{Duration, Instant};
+
+use super::device_view::{DeviceView, LineId, LineView};
+use super::introduce::{ChooseModel, NameDevice};
+use super::widgets::Tone;
+use super::work::Title;
+use super::workspace::Selected;
+use super::{Action, App, Menu, Tab, Workspace, calls};
+use crate::device::{Device, DeviceError, Seek, identify};
+use crate::job::JobError;
+use crate::link::{Clock, Counters, Endpoint, Line, LineSettings, Serial, Tcp, Transport};
+use crate::text::tr;
+use crate::worker::{DeviceId, Post, Selection, Wake, Worker};
+
+const POLL_EVERY: Duration = Duration::from_secs(1);
+/// A worker's news is shown after this, so that a fast download does not repaint the window for each record.
+const REPAINT_AFTER: Duration = Duration::from_millis(60);
+/// On exit, time for a worker to put a device back as it found it.
+const PARTING_WAIT: Duration = Duration::from_secs(5);
+
+pub const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-disconnect", |app| {
+    app.ws.current_id().into_iter().for_each(|id| app.ws.ask_to_disconnect(vec![id]));
+})
+.when_connected()];
+
+impl Workspace {
+    pub fn wake(&self) -> Wake {
+        let ctx = self.ctx.clone();
+        Arc::new(move || ctx.request_repaint_after(REPAINT_AFTER))
+    }
+
+    /// Gives the transport a worker and a row in the tree. It is opened by its first work.
+    pub fn add_line(
+        &mut self,
+        endpoint: Option<Endpoint>,
+        transport: Box<dyn Transport>,
+        settings: LineSettings,
+    ) -> LineId {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let id = LineId(NEXT.fetch_add(1, Ordering::Relaxed));
+        let worker =
+            Worker::start(Line::new(transport, settings.clone(), Clock::Real), self.store.clone(), self.wake());
+        self.lines.push(LineView { id, endpoint, settings, worker, counters: Counters::default() });
+        id
+    }
+
+    /// The line to this port or address, opened if it is not. `None` for incoming calls, which have a line each.
+    pub fn open_line(&mut self, endpoint: &Endpoint, settings: LineSettings) -> Option<LineId> {
+        if let Some(line) = self.lines.iter_mut().find(|line| line.endpoint.as_ref() == Some(endpoint)) {
+            line.settings = settings;
+            return Some(line.id);
+        }
+        let transport: Box<dyn Transport> = match endpoint {
+            Endpoint::Port(name) => Box::new(Serial::new(name)),
+            Endpoint::Tcp(address) => Box::new(Tcp::dial(address)),
+            Endpoint::Listen(_) => return None,
+        };
+        Some(self.add_line(Some(endpoint.clone()), transport, settings))
+    }
+
+    /// Identifies a device with the line's present settings.
+    pub fn identify(
+        &mut self,
+        line: LineId,
+        mut seek: Seek,
+        then: impl FnOnce(&mut App, Result<Device, JobError>) + 'static,
+    ) {
+        let Some(view) = self.line(line) else { return };
+        let (t, catalog, settings) = (self.t, self.catalog.clone(), view.settings.clone());
+        seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
+        seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
+        let title = Title::reading(tr!(t, "job-connecting", line = view.name(t)));
+        let job = move |Post { line, host, cancel, .. }: Post| {
+            line.configure(settings, &cancel)?;
+            Ok(identify(line, host, &cancel, &catalog, &seek)?)
+        };
+        self.run_on_line(line, title, job, then);
+    }
+
+    /// Identifies a device and shows it, asking the user for its model or its name where that is needed.
+    pub fn connect(&mut self, line: LineId, seek: Seek) {
+        self.identify(line, seek.clone(), move |App { ws, .. }, found| match found {
+            Ok(device) if device.identity.serial.is_none() && seek.name.is_none() => {
+                ws.open_dialog(NameDevice { line, device })
+            }
+            Ok(device) => ws.adopt_and_show(line, device),
+            Err(JobError::Device(DeviceError::Unrecognised { unit, candidates })) => {
+                let chosen = candidates.first().filter(|_| candidates.len() == 1).cloned();
+                ws.open_dialog(ChooseModel { line, seek: Seek { unit: Some(unit), ..seek }, candidates, chosen });
+            }
+            Err(error) => {
+                ws.done::<()>(Err(error));
+                ws.close_if_unused(line);
+            }
+        });
+    }
+
+    /// Puts an identified device into the tree, reads all of it and polls it. One that is there already keeps its id and its edits.
+    pub fn adopt(&mut self, line: LineId, device: Device) -> Option<DeviceId> {
+        let same = |view: &DeviceView| view.device.key() == device.key() && (view.line == line || !view.is_online());
+        let known = self.devices.iter().position(same);
+        if let Some(view) = known.map(|index| &self.devices[index]).filter(|view| view.line != line) {
+            self.line(view.line).inspect(|old| old.worker.forget(view.id));
+        }
+        let worker = &self.line(line)?.worker;
+        let id = match known {
+            Some(index) => {
+                worker.readopt(self.devices[index].id, device.clone());
+                self.devices[index].id
+            }
+            None => worker.adopt(device.clone()),
+        };
+        let watch = worker.watch(id, Selection::Live, POLL_EVERY);
+        match known.map(|index| &mut self.devices[index]) {
+            Some(view) => (view.line, view.device, view.watch, view.trouble) = (line, device, watch, None),
+            None => self.devices.push(DeviceView::new(id, line, device, watch)),
+        }
+        self.selected.get_or_insert(Selected::Connected(id));
+        self.read_all(id);
+        Some(id)
+    }
+
+    pub fn adopt_and_show(&mut self, line: LineId, device: Device) {
+        if let Some(id) = self.adopt(line, device) {
+            self.notices.retain(|notice| notice.tone != Tone::Bad);
+            (self.selected, self.tab) = (Some(Selected::Connected(id)), Tab::Overview);
+        }
+    }
+
+    pub fn read_all(&mut self, id: DeviceId) {
+        let title = Title::reading(self.t.get("job-reading"));
+        self.run(id, title, |context| Ok(context.session.read_all().map(drop)?), |app, read| _ = app.ws.done(read));
+    }
+
+    /// Asks first if edits or work would be lost.
+    pub fn ask_to_disconnect(&mut self, ids: Vec<DeviceId>) {
+        let t = self.t;
+        let busy = self.work.jobs.iter().any(|job| job.matters && job.device.is_some_and(|id| ids.contains(&id)));
+        let edited = ids
+            .iter()
+            .filter_map(|id| self.device(*id))
+            .any(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
+        let disconnect = move |app: &mut App| ids.into_iter().for_each(|id| app.ws.disconnect(id));
+        if busy || edited {
+            self.confirm(t.get("action-disconnect"), t.get("disconnect-loses"), t.get("button-disconnect"), disconnect)
+        } else {
+            self.later(disconnect)
+        }
+    }
+
+    /// Takes a device out of the tree, with those behind it. A line with nothing left on it is closed.
+    pub fn disconnect(&mut self, id: DeviceId) {
+        let behind: Vec<DeviceId> =
+            self.devices.iter().filter(|view| view.parent == Some(id)).map(|view| view.id).collect();
+        behind.into_iter().for_each(|id| self.disconnect(id));
+        let Some(line) = self.device(id).map(|view| view.line) else { return };
+        self.work.jobs.iter().filter(|job| job.device == Some(id)).for_each(|job| job.state().cancel());
+        calls::parting(self, id);
+        self.line(line).inspect(|line| line.worker.forget(id));
+        self.devices.retain(|view| view.id != id);
+        if self.selected == Some(Selected::Connected(id)) {
+            self.selected = self.devices.first().map(|view| Selected::Connected(view.id));
+        }
+        self.close_if_unused(line);
+        self.refresh_stored();
+    }
+
+    /// Frees the port for other programs.
+    pub fn close_if_unused(&mut self, line: LineId) {
+        let used = self.devices.iter().any(|view| view.line == line)
+            || self.work.jobs.iter().any(|job| job.line == line && job.device.is_none());
+        self.lines.retain(|view| view.id != line || used || view.endpoint.is_none());
+    }
+
+    /// Only for exit: it waits for the workers.
+    pub fn close_all_lines(&mut self) {
+        self.work.jobs.iter().for_each(|job| job.state().cancel());
+        let ids: Vec<DeviceId> = self.devices.iter().map(|view| view.id).collect();
+        ids.into_iter().for_each(|id| calls::parting(self, id));
+        let threads: Vec<_> = self.lines.drain(..).filter_map(|line| line.worker.close()).collect();
+        let began = Instant::now();
+        while threads.iter().any(|thread| !thread.is_finished()) && began.elapsed() < PARTING_WAIT {
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+}

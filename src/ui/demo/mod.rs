@@ -1,0 +1,48 @@
+//! The demo: simulated devices behind the real framing and worker, plainly marked as such.
+
+pub mod faults;
+
+use egui::{RichText, Ui};
+
+use super::theme::palette;
+use super::{App, Workspace, icons, widgets};
+use crate::device::Seek;
+use crate::link::{Clock, LineSettings};
+use crate::modbus::Framing;
+use crate::sim::{Bench, Loopback, Pace};
+use crate::text::Text;
+
+/// Connects to one device of each shipped model. The first is shown.
+pub fn start(ws: &mut Workspace) {
+    let bench = Bench::demo(Clock::Real);
+    let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
+    let line = ws.add_line(None, Box::new(Loopback::new(bench.clone(), Pace::Instant)), settings);
+    let placed: Vec<_> = bench
+        .devices()
+        .iter_mut()
+        .map(|device| (device.memory().profile.id().clone(), device.memory().address()))
+        .collect();
+    for (model, unit) in placed {
+        let seek = Seek { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..Seek::default() };
+        ws.identify(line, seek, move |App { ws, .. }, found| _ = ws.done(found).map(|device| ws.adopt(line, device)));
+    }
+    ws.demo = Some(bench);
+}
+
+/// In the menu bar, from the right.
+pub fn mark(ws: &Workspace, ui: &mut Ui) {
+    if let Some(bench) = &ws.demo {
+        press_button(ws.t, bench, ui);
+        ui.add_space(8.0);
+        widgets::cut(
+            ui,
+            RichText::new(widgets::with_icon(icons::WARNING, ws.t.get("demo-mark"))).color(palette(ui).warning),
+        );
+    }
+}
+
+pub fn press_button(t: Text, bench: &Bench, ui: &mut Ui) {
+    if ui.button(widgets::with_icon(icons::PRESS, t.get("demo-press"))).clicked() {
+        bench.press_buttons();
+    }
+}

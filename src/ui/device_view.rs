@@ -1,0 +1,102 @@
+//! What the window knows of a line and of each device on it.
+
+use std::time::{Duration, Instant};
+
+use super::editor::Edits;
+use crate::device::{Device, DeviceError, Snapshot};
+use crate::link::{Counters, Endpoint, LineSettings};
+use crate::profile::{Id, Image, Readings};
+use crate::text::Text;
+use crate::worker::{DeviceId, Watch, Worker};
+
+/// Live values older than this are stale even if no poll has failed, as while a slow write holds the line.
+const FRESH_FOR: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LineId(pub u64);
+
+pub struct LineView {
+    pub id: LineId,
+    /// `None` for the demo's line.
+    pub endpoint: Option<Endpoint>,
+    pub settings: LineSettings,
+    pub worker: Worker,
+    pub counters: Counters,
+}
+
+pub struct DeviceView {
+    pub id: DeviceId,
+    pub line: LineId,
+    /// The terminal through which it is reached.
+    pub parent: Option<DeviceId>,
+    pub device: Device,
+    /// The user's own name for it; empty if they gave none.
+    pub label: String,
+    /// The latest reading of each parameter, and the cells that they came from.
+    pub readings: Readings,
+    pub image: Image,
+    pub drift: Option<i64>,
+    /// Why the last poll failed.
+    pub trouble: Option<DeviceError>,
+    pub edits: Edits,
+    /// The group that the editor shows; `None` is all.
+    pub group: Option<Id>,
+    /// Polls its live values.
+    pub watch: Watch,
+    heard_at: Instant,
+}
+
+impl LineView {
+    pub fn name(&self, t: Text) -> String {
+        self.endpoint.as_ref().map_or_else(|| t.get("demo-line"), Endpoint::to_string)
+    }
+}
+
+impl DeviceView {
+    pub fn new(id: DeviceId, line: LineId, device: Device, watch: Watch) -> Self {
+        Self {
+            id,
+            line,
+            parent: None,
+            device,
+            label: String::new(),
+            readings: Readings::new(),
+            image: Image::default(),
+            drift: None,
+            trouble: None,
+            edits: Edits::default(),
+            group: None,
+            watch,
+            heard_at: Instant::now(),
+        }
+    }
+
+    pub fn title(&self, t: Text) -> String {
+        let device = t.device(&self.device.profile, &self.device.identity);
+        if self.label.is_empty() { device } else { format!("{} · {device}", self.label) }
+    }
+
+    pub fn is_online(&self) -> bool {
+        self.trouble.is_none()
+    }
+
+    pub fn is_stale(&self) -> bool {
+        !self.is_online() || self.heard_at.elapsed() > FRESH_FOR
+    }
+
+    pub fn take(&mut self, snapshot: &Snapshot) {
+        self.readings.extend(snapshot.readings.iter().map(|(id, reading)| (id.clone(), reading.clone())));
+        self.image.merge(&snapshot.image);
+        let clock = self.device.profile.with_role(&crate::profile::Role::Clock);
+        if clock.is_some_and(|clock| snapshot.readings.contains_key(&clock.id)) {
+            self.drift = snapshot.drift;
+        }
+    }
+
+    /// Only a poll counts, since it alone makes sure after a silence that the same device is answering.
+    pub fn follow_polls(&mut self) {
+        if self.watch.samples.try_iter().last().is_some_and(|sample| sample.snapshot.is_some()) {
+            (self.trouble, self.heard_at) = (None, Instant::now());
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! Pending edits: what the user has typed and not yet written.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::job::{Edit, InputError, parse_edit};
+use crate::profile::{Id, Param, Profile, Readings, Show, Value};
+use crate::text::Text;
+
+#[derive(Default)]
+pub struct Edits {
+    /// As typed, so that a half-typed or refused value stays in its field.
+    typed: BTreeMap<Id, String>,
+    /// The device did not take these at the last write.
+    pub refused: BTreeSet<Id>,
+    /// Passwords that the user has asked to see.
+    pub revealed: BTreeSet<Id>,
+}
+
+/// A value as it stands in its field. It parses back to the same value.
+pub fn typed_form(t: Text, param: &Param, value: &Value) -> String {
+    match value {
+        Value::Text(text) => text.clone(),
+        _ if param.show == Show::Hex && param.choices.is_none() && param.flags.is_none() => t.revealed(param, value),
+        _ => t.plain(value),
+    }
+}
+
+impl Edits {
+    pub fn is_empty(&self) -> bool {
+        self.typed.is_empty()
+    }
+
+    pub fn get(&self, id: &str) -> Option<&String> {
+        self.typed.get(id)
+    }
+
+    pub fn type_in(&mut self, id: &Id, typed: String) {
+        self.refused.remove(id);
+        self.typed.insert(id.clone(), typed);
+    }
+
+    pub fn set(&mut self, t: Text, param: &Param, value: &Value) {
+        self.type_in(&param.id, typed_form(t, param, value));
+    }
+
+    pub fn remove(&mut self, id: &str) {
+        self.refused.remove(id);
+        self.typed.remove(id);
+    }
+
+    /// Those that differ from what is held, or are no value at all.
+    pub fn count(&self, profile: &Profile, held: &Readings) -> usize {
+        self.changes(profile, held).count()
+    }
+
+    /// In the profile's order.
+    pub fn checked(&self, profile: &Profile, held: &Readings) -> Result<Vec<Edit>, InputError> {
+        let mut edits = self.changes(profile, held).collect::<Result<Vec<_>, _>>()?;
+        edits.sort_by_cached_key(|edit| profile.params.iter().position(|param| param.id == edit.id));
+        Ok(edits)
+    }
+
+    fn changes(&self, profile: &Profile, held: &Readings) -> impl Iterator<Item = Result<Edit, InputError>> {
+        let same = |edit: &Edit| held.get(&edit.id).and_then(|reading| reading.held()) == Some(&edit.value);
+        self.typed
+            .iter()
+            .map(|(id, typed)| parse_edit(profile, id, typed))
+            .filter(move |edit| !edit.as_ref().is_ok_and(same))
+    }
+}

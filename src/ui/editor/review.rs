@@ -1,0 +1,201 @@
+//! From pending edits to the device: the review of old and new, and the result for each parameter.
+
+use egui::Ui;
+
+use crate::job::{self, Applied, Change, Edit, Fate};
+use crate::profile::{Access, Reading};
+use crate::text::{Tell, Text, tr};
+use crate::ui::widgets::{self, Tone};
+use crate::ui::work::Title;
+use crate::ui::{App, Dialog, Flow, Workspace, icons};
+use crate::worker::DeviceId;
+
+/// Reads what the device holds now, and shows it against the pending edits.
+pub fn review(ws: &mut Workspace, device: DeviceId) {
+    let Some(checked) = ws.device(device).map(|view| view.edits.checked(&view.device.profile, &view.readings)) else {
+        return;
+    };
+    let (t, Some(edits)) = (ws.t, ws.ok(checked)) else { return };
+    ws.run(
+        device,
+        Title::reading(t.get("job-reading")),
+        move |context| job::review(context, &edits),
+        move |App { ws, .. }, changes| match ws
+            .done(changes)
+            .map(|changes| changes.into_iter().filter(Change::changes_anything).collect::<Vec<_>>())
+        {
+            Some(changes) if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
+            Some(changes) => ws.open_dialog(Review { device, changes }),
+            None => {}
+        },
+    );
+}
+
+fn write(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>) {
+    ws.run(
+        device,
+        Title::writing(ws.t.get("job-writing")),
+        move |context| job::apply(context, &edits),
+        move |App { ws, .. }, results| {
+            let Some(results) = ws.done(results) else { return };
+            if let Some(view) = ws.device_mut(device) {
+                for Applied { change, fate } in &results {
+                    match fate {
+                        Fate::Same | Fate::Written => view.edits.remove(&change.param.id),
+                        Fate::Skipped => {}
+                        _ => _ = view.edits.refused.insert(change.param.id.clone()),
+                    }
+                }
+            }
+            // Checksums follow the settings.
+            ws.read_all(device);
+            ws.open_dialog(Results { device, results });
+        },
+    );
+}
+
+/// The headings and a row for each change, with what is said under it.
+fn changes<'a>(t: Text, changes: impl Iterator<Item = (&'a Change, Option<egui::RichText>)>, ui: &mut Ui) {
+    let width = ui.available_width() - 2.0 * ui.spacing().item_spacing.x;
+    let row = |ui: &mut Ui, cells: [egui::RichText; 3]| {
+        ui.horizontal_top(|ui| {
+            for (cell, share) in cells.into_iter().zip([0.46, 0.27, 0.27]) {
+                ui.vertical(|ui| {
+                    ui.set_width(width * share);
+                    ui.label(cell);
+                });
+            }
+        });
+    };
+    row(ui, ["review-parameter", "review-old", "review-new"].map(|key| egui::RichText::new(t.get(key)).weak()));
+    for (Change { param, old, new }, under) in changes {
+        ui.separator();
+        row(
+            ui,
+            [
+                t.label(&param.name).into(),
+                t.with_unit(param, old).into(),
+                widgets::strong(t.with_unit(param, &Reading::Good(new.clone()))),
+            ],
+        );
+        under.map(|text| ui.label(text));
+    }
+}
+
+struct Review {
+    device: DeviceId,
+    changes: Vec<Change>,
+}
+
+impl Dialog for Review {
+    fn title(&self, t: Text) -> String {
+        t.get("review-title")
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        ui.label(view.title(t));
+        let noted: Vec<_> = self
+            .changes
+            .iter()
+            .map(|change| (change, change.param.note.as_ref().map(|note| Tone::Warning.text(ui, t.label(note)))))
+            .collect();
+        changes(t, noted.into_iter(), ui);
+        let protected = self.changes.iter().any(|change| change.param.access == Access::Protected);
+        if protected && view.device.profile.access_open(&view.readings) != Some(true) {
+            ui.separator();
+            widgets::muted(ui, widgets::with_icon(icons::LOCKED, t.get("review-needs-access")));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let agreed = widgets::primary(ui, true, ws.t.get("review-write")).clicked();
+        if agreed {
+            write(
+                ws,
+                self.device,
+                self.changes
+                    .iter()
+                    .map(|change| Edit { id: change.param.id.clone(), value: change.new.clone() })
+                    .collect(),
+            );
+        }
+        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+    }
+}
+
+struct Results {
+    device: DeviceId,
+    results: Vec<Applied>,
+}
+
+impl Results {
+    fn good(&self) -> usize {
+        self.results.iter().filter(|applied| applied.fate.is_good()).count()
+    }
+
+    /// The old values of what was, or may have been, changed become the pending edits.
+    fn put_back(&self, ws: &mut Workspace) {
+        let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
+        for Applied { change, fate } in &self.results {
+            match change.old.held().filter(|_| matches!(fate, Fate::Written | Fate::Differs(_) | Fate::Unknown(_))) {
+                Some(old) => view.edits.set(t, &change.param, old),
+                None => view.edits.remove(&change.param.id),
+            }
+        }
+        review(ws, self.device);
+    }
+}
+
+impl Dialog for Results {
+    fn title(&self, t: Text) -> String {
+        if self.good() == self.results.len() {
+            t.get("results-all")
+        } else {
+            tr!(t, "results-some", good = self.good(), all = self.results.len())
+        }
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let tone = |fate: &Fate| match fate {
+            Fate::Same | Fate::Written => Tone::Good,
+            Fate::Skipped | Fate::Unknown(_) => Tone::Warning,
+            Fate::Differs(_) | Fate::Failed(_) => Tone::Bad,
+        };
+        let told: Vec<_> = self
+            .results
+            .iter()
+            .map(|applied| (&applied.change, Some(tone(&applied.fate).text(ui, applied.tell(ws.t)))))
+            .collect();
+        changes(ws.t, told.into_iter(), ui);
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let t = ws.t;
+        if self.good() == self.results.len() {
+            return Flow::close_if(widgets::primary(ui, true, t.get("button-done")).clicked());
+        }
+        let touched = self
+            .results
+            .iter()
+            .any(|applied| matches!(applied.fate, Fate::Written | Fate::Differs(_) | Fate::Unknown(_)));
+        let (retry, undo) = (
+            widgets::primary(ui, true, t.get("results-retry")).clicked(),
+            widgets::button(ui, touched, t.get("results-put-back")).clicked(),
+        );
+        if retry {
+            review(ws, self.device);
+        } else if undo {
+            self.put_back(ws);
+        }
+        Flow::close_if(retry || undo).closing(ui, t.get("button-close"))
+    }
+}

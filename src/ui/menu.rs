@@ -1,0 +1,96 @@
+//! The menu bar and the keyboard's shortcuts.
+
+use egui::{Button, Key, Modifiers, Ui};
+
+use super::preferences::Look;
+use super::{Menu, Tab, Workspace, actions, demo};
+use crate::text::{Lang, Text};
+
+const MENUS: [(Menu, &str); 5] = [
+    (Menu::File, "menu-file"),
+    (Menu::Device, "menu-device"),
+    (Menu::Tools, "menu-tools"),
+    (Menu::View, "menu-view"),
+    (Menu::Help, "menu-help"),
+];
+const TAB_KEYS: [Key; Tab::ALL.len()] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7];
+
+pub fn show(ws: &mut Workspace, ui: &mut Ui) {
+    let free = ui.memory(|memory| memory.top_modal_layer().is_none());
+    if free {
+        shortcuts(ws, ui);
+    }
+    egui::MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 6.0;
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (menu, key) in MENUS {
+            let opener = ui.menu_button(ws.t.get(key), |ui| entries(ws, ui, menu)).response;
+            if menu == Menu::File && free && ui.input(|input| input.key_pressed(Key::F10)) {
+                opener.request_focus();
+            }
+        }
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| demo::mark(ws, ui));
+    });
+}
+
+/// A key that is no Latin letter in the current layout arrives as the one in its place, so these work under a Russian layout.
+fn shortcuts(ws: &mut Workspace, ui: &mut Ui) {
+    // Ctrl+S would also take Ctrl+Shift+S, so those with Shift look first.
+    let mut keyed: Vec<_> = actions::all().filter_map(|action| Some((action.shortcut?, action))).collect();
+    keyed.sort_by_key(|(shortcut, _)| !shortcut.modifiers.shift);
+    for (shortcut, action) in keyed {
+        if ui.input_mut(|input| input.consume_shortcut(&shortcut)) && (action.enabled)(ws) {
+            ws.later(action.run);
+        }
+    }
+    for (tab, key) in Tab::ALL.into_iter().zip(TAB_KEYS) {
+        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key)) {
+            ws.tab = tab;
+        }
+    }
+}
+
+fn entries(ws: &mut Workspace, ui: &mut Ui, menu: Menu) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    if menu == Menu::View {
+        view_entries(ws, ui);
+    }
+    let lists = actions::LISTS.into_iter().filter(|list| list.iter().any(|action| action.menu == menu));
+    egui::ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 60.0).show(ui, |ui| {
+        for (index, list) in lists.enumerate() {
+            if index > 0 {
+                ui.separator();
+            }
+            for action in list.iter().filter(|action| action.menu == menu) {
+                let shortcut = action.shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
+                if ui
+                    .add_enabled((action.enabled)(ws), Button::new(ws.t.get(action.key)).shortcut_text(shortcut))
+                    .clicked()
+                {
+                    ws.later(action.run);
+                }
+            }
+        }
+    });
+}
+
+fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
+    let t = ws.t;
+    for (lang, name) in [(Lang::Ru, "Русский"), (Lang::En, "English")] {
+        if ui.radio(t.0 == lang, name).clicked() {
+            (ws.t, ws.preferences.lang) = (Text(lang), Some(lang));
+        }
+    }
+    ui.separator();
+    for (look, key) in [(Look::System, "look-system"), (Look::Light, "look-light"), (Look::Dark, "look-dark")] {
+        ui.radio_value(&mut ws.preferences.look, look, t.get(key));
+    }
+    ui.separator();
+    for percent in [100u8, 125, 150] {
+        let zoom = f32::from(percent) / 100.0;
+        if ui.radio(ui.ctx().zoom_factor() == zoom, crate::text::tr!(t, "look-zoom", percent = percent)).clicked() {
+            ui.ctx().set_zoom_factor(zoom);
+        }
+    }
+    ui.separator();
+}

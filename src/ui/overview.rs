@@ -1,0 +1,174 @@
+//! The overview: what the device is, what it measures, and what is wrong with it.
+
+use egui::{Align, Layout, RichText, Ui};
+
+use super::device_view::DeviceView;
+use super::theme::{self, palette};
+use super::widgets::{self, Tone};
+use super::{Workspace, actions, calls, commands, header, icons};
+use crate::job::usually_watched;
+use crate::link::Endpoint;
+use crate::profile::{GroupKind, Param, Reading, Role};
+use crate::text::{Tell, Text};
+
+const CARD_WIDTH: f32 = 190.0;
+const MOST_CARDS: usize = 24;
+
+pub fn show(ws: &mut Workspace, ui: &mut Ui) {
+    let t = ws.t;
+    if ws.current().is_none() {
+        return header::no_device(ws, ui);
+    }
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        if let Some(view) = ws.current() {
+            faults(t, view, ui);
+            values(t, view, ui);
+            calls::overview(t, view, ui);
+        }
+        ui.columns(2, |columns| {
+            columns[0].vertical(|ui| identity(ws, ui));
+            columns[1].vertical(|ui| {
+                clock(ws, ui);
+                quick_actions(ws, ui);
+            });
+        });
+    });
+}
+
+fn faults(t: Text, view: &DeviceView, ui: &mut Ui) {
+    let profile = &view.device.profile;
+    let faults: Vec<String> = profile
+        .faults(&view.readings)
+        .map(|(param, fault)| format!("{}: {}", t.label(&param.name), t.label(&fault.name)))
+        .collect();
+    let lists = |param: &&Param| {
+        [&param.flags, &param.choices].into_iter().flatten().any(|items| items.iter().any(|item| item.fault))
+    };
+    let mut reporters = profile.of_kind(GroupKind::Live).filter(lists).peekable();
+    let all_known = reporters.peek().is_some()
+        && reporters.all(|param| view.readings.get(&param.id).and_then(Reading::good).is_some());
+    if !faults.is_empty() {
+        widgets::banner(ui, Tone::Bad, &faults.join("\n"), |_| {});
+    } else if all_known && !view.is_stale() {
+        widgets::told(ui, Tone::Good, t.get("overview-no-faults"));
+    }
+}
+
+fn values(t: Text, view: &DeviceView, ui: &mut Ui) {
+    let mut params = usually_watched(&view.device.profile);
+    params.truncate(MOST_CARDS);
+    let most_across = ((ui.available_width() / CARD_WIDTH) as usize).max(1);
+    // Rows come out as even as they can: eight cards are four and four, not five and three.
+    let across = params.len().div_ceil(params.len().div_ceil(most_across).max(1)).max(most_across.min(3));
+    for row in params.chunks(across) {
+        ui.columns(across, |columns| {
+            columns
+                .iter_mut()
+                .zip(row)
+                .for_each(|(ui, param)| widgets::card(ui, |ui| ui.vertical(|ui| card(t, view, param, ui)).inner))
+        });
+        ui.add_space(2.0);
+    }
+}
+
+fn card(t: Text, view: &DeviceView, param: &Param, ui: &mut Ui) {
+    let palette = palette(ui);
+    ui.set_width(ui.available_width());
+    widgets::cut(ui, RichText::new(t.label(&param.name)).weak());
+    let reading = view.readings.get(&param.id).unwrap_or(&Reading::Absent(crate::profile::Absence::NotRead));
+    let (icon, colour) = match reading {
+        Reading::Suspect(..) => (icons::WARNING, palette.warning),
+        Reading::Absent(_) => ("", palette.muted),
+        Reading::Good(_) if view.is_stale() => (icons::STALE, palette.muted),
+        Reading::Good(_) => ("", palette.text),
+    };
+    let size = if reading.good().is_some() && param.is_quantity() { theme::FIGURE } else { theme::BODY };
+    ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), 28.0), Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().item_spacing.x = 5.0;
+        widgets::muted(ui, reading.good().map_or("", |_| t.unit_of(param)));
+        let figure = RichText::new(widgets::with_icon(icon, t.brief_reading(param, reading)).trim_start())
+            .font(theme::strong(size))
+            .color(colour);
+        widgets::cut(ui, figure).on_hover_ui(|ui| {
+            _ = ui.label(if view.is_stale() { t.get("value-stale") } else { t.with_unit(param, reading) })
+        });
+    });
+}
+
+fn identity(ws: &Workspace, ui: &mut Ui) {
+    let (t, Some(view)) = (ws.t, ws.current()) else { return };
+    let (device, route) = (&view.device, view.device.route);
+    let not_given = || t.get("about-not-given");
+    let serial_line = ws.line(view.line).is_some_and(|line| matches!(line.endpoint, Some(Endpoint::Port(_))));
+    let way = [
+        ws.line(view.line).map(|line| line.name(t)),
+        serial_line.then(|| route.wire.to_string()),
+        Some(route.framing.tell(t)),
+    ];
+    let mut rows = vec![
+        (t.get("port-model"), t.label(&device.profile.spec.name).to_owned()),
+        (t.get("about-serial"), device.identity.serial.map_or_else(not_given, |serial| serial.to_string())),
+        (t.get("about-firmware"), device.identity.firmware.clone().unwrap_or_else(not_given)),
+        (t.get("about-unit"), route.unit.to_string()),
+        (t.get("about-line"), way.into_iter().flatten().collect::<Vec<_>>().join(" · ")),
+    ];
+    let checksums = device.profile.readable().filter(|param| matches!(param.role, Some(Role::Software | Role::Seal)));
+    rows.extend(
+        checksums.filter_map(|param| {
+            Some((t.label(&param.name).to_owned(), t.reading(param, view.readings.get(&param.id)?)))
+        }),
+    );
+    widgets::section(ui, t.get("about-device"));
+    pairs(ui, rows);
+    if let Some(reason) = &device.profile.spec.read_only {
+        widgets::told(ui, Tone::Plain, t.label(reason));
+    }
+}
+
+/// Names on the left, values on the right; a long name gives way to its value.
+fn pairs(ui: &mut Ui, rows: impl IntoIterator<Item = (String, String)>) {
+    for (name, value) in rows {
+        ui.allocate_ui_with_layout(
+            egui::vec2(ui.available_width().min(440.0) - 16.0, 18.0),
+            Layout::right_to_left(Align::Center),
+            |ui| {
+                ui.add(egui::Label::new(value).selectable(true).truncate());
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::cut(ui, RichText::new(name).weak()));
+            },
+        );
+    }
+}
+
+fn clock(ws: &mut Workspace, ui: &mut Ui) {
+    let (t, Some(view)) = (ws.t, ws.current()) else { return };
+    let Some(param) = view.device.profile.with_role(&Role::Clock) else { return };
+    widgets::section(ui, t.get("overview-clock"));
+    let fresh = |text: Option<String>| {
+        if view.is_stale() { t.get("value-stale") } else { text.unwrap_or_else(|| "—".to_owned()) }
+    };
+    let time = view.readings.get(&param.id).map(|reading| t.reading(param, reading));
+    pairs(
+        ui,
+        [(t.get("clock-device"), fresh(time)), (t.get("clock-drift"), fresh(view.drift.map(|drift| t.shift(drift))))],
+    );
+    ui.horizontal_wrapped(|ui| {
+        for action in commands::CLOCK {
+            if (action.enabled)(ws) && ui.button(t.get(action.key)).clicked() {
+                ws.later(action.run);
+            }
+        }
+    });
+}
+
+fn quick_actions(ws: &mut Workspace, ui: &mut Ui) {
+    widgets::section(ui, ws.t.get("overview-actions"));
+    ui.horizontal_wrapped(|ui| {
+        for action in actions::all() {
+            if let Some(icon) = action.quick.filter(|_| (action.enabled)(ws))
+                && ui.button(widgets::with_icon(icon, ws.t.get(action.key))).clicked()
+            {
+                ws.later(action.run);
+            }
+        }
+    });
+}

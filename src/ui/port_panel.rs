@@ -1,0 +1,287 @@
+//! The port panel: where to connect, and how.
+
+use std::sync::mpsc::{self, Receiver};
+use std::time::Duration;
+
+use egui::Ui;
+use serde::{Deserialize, Serialize};
+
+use super::widgets::{self, Tone};
+use super::{Feature, Workspace, calls, icons, scan};
+use crate::device::Seek;
+use crate::link::{Cancel, Endpoint, LineSettings, Parity, PortInfo, StopBits, Wire, list_ports};
+use crate::modbus::Framing;
+use crate::profile::{Catalog, Id};
+use crate::text::{Tell, Text, tr};
+
+const LIST_EVERY: Duration = Duration::from_millis(1500);
+const LABEL_WIDTH: f32 = 78.0;
+
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
+pub enum Way {
+    #[default]
+    Port,
+    Tcp,
+    Listen,
+}
+
+/// What the panel holds. An empty number is left to the profile.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
+#[serde(default)]
+pub struct PortForm {
+    pub way: Way,
+    pub port: String,
+    pub tcp: String,
+    pub listen: String,
+    pub settings: LineSettings,
+    pub model: Option<Id>,
+    pub unit: String,
+    pub serial: String,
+    timeout: String,
+    pause: String,
+}
+
+/// A field of the form that holds no number of its range.
+pub struct BadField {
+    key: &'static str,
+    most: u64,
+}
+
+impl Tell for BadField {
+    fn tell(&self, t: Text) -> String {
+        tr!(t, "port-bad-field", field = t.get(self.key), most = self.most.to_string())
+    }
+}
+
+fn number(typed: &str, key: &'static str, most: u64) -> Result<Option<u64>, BadField> {
+    let parse = || typed.trim().parse().ok().filter(|number| *number <= most).ok_or(BadField { key, most });
+    (!typed.trim().is_empty()).then(parse).transpose()
+}
+
+impl PortForm {
+    /// `None` while its field is empty.
+    pub fn endpoint(&self) -> Option<Endpoint> {
+        let (make, typed): (fn(String) -> Endpoint, _) = match self.way {
+            Way::Port => (Endpoint::Port, &self.port),
+            Way::Tcp => (Endpoint::Tcp, &self.tcp),
+            Way::Listen => (Endpoint::Listen, &self.listen),
+        };
+        (!typed.trim().is_empty()).then(|| make(typed.trim().to_owned()))
+    }
+
+    pub fn line_settings(&self) -> Result<LineSettings, BadField> {
+        let timeout_ms = number(&self.timeout, "port-timeout", 600_000)?.filter(|ms| *ms > 0);
+        Ok(LineSettings {
+            timeout_ms,
+            pause_ms: number(&self.pause, "port-pause", 60_000)?.unwrap_or(0),
+            ..self.settings.clone()
+        })
+    }
+
+    fn seek(&self, catalog: &Catalog) -> Result<Seek, BadField> {
+        let serial = number(&self.serial, "port-serial", 99_999_999)?;
+        let unit = number(&self.unit, "port-unit", 255)?.filter(|_| serial.is_none()).map(|unit| unit as u8);
+        Ok(Seek { model: self.model.as_ref().and_then(|id| catalog.get(id)).cloned(), unit, serial, ..Seek::default() })
+    }
+}
+
+#[derive(Default)]
+pub struct PortPanel {
+    pub ports: Vec<PortInfo>,
+    listings: Option<Receiver<Vec<PortInfo>>>,
+    stop: Cancel,
+}
+
+impl Drop for PortPanel {
+    fn drop(&mut self) {
+        self.stop.cancel();
+    }
+}
+
+impl Feature for PortPanel {
+    /// An adapter that has just been plugged in is the one that the user means.
+    fn logic(&mut self, ws: &mut Workspace) {
+        let listings = self.listings.get_or_insert_with(|| keep_listing(ws.ctx.clone(), self.stop.clone()));
+        let Some(ports) = listings.try_iter().last() else { return };
+        let typed = &mut ws.preferences.port.port;
+        let plugged = ports.iter().find(|port| port.usb.is_some() && !self.ports.contains(port));
+        let first_look = self.ports.is_empty() && ports.iter().any(|port| port.name == *typed);
+        if let Some(port) = plugged.filter(|_| !first_look).or(ports.first().filter(|_| typed.is_empty())) {
+            typed.clone_from(&port.name);
+        }
+        self.ports = ports;
+    }
+
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.add_space(4.0);
+        let form = &mut ws.preferences.port;
+        let ways = [(Way::Port, "port-way-port"), (Way::Tcp, "port-way-tcp"), (Way::Listen, "port-way-listen")];
+        ui.horizontal(|ui| widgets::segments(ui, &mut form.way, ways.map(|(way, key)| (way, t.get(key)))));
+        let width = ui.available_width() - 12.0;
+        match form.way {
+            Way::Port => self.port_field(t, &mut form.port, ui),
+            Way::Tcp => _ = widgets::field(ui, &t.get("port-address"), &mut form.tcp, "192.168.1.10:502", width),
+            Way::Listen => {
+                _ = widgets::field(
+                    ui,
+                    &t.get("port-listen-address"),
+                    &mut form.listen,
+                    &t.get("port-listen-hint"),
+                    width,
+                )
+            }
+        }
+        main_settings(t, &ws.catalog, form, ui);
+        ui.collapsing(t.get("port-more"), |ui| more_settings(t, form, ui));
+        buttons(ws, ui);
+    }
+}
+
+impl PortPanel {
+    fn port_field(&self, t: Text, typed: &mut String, ui: &mut Ui) {
+        let friendly = |port: &PortInfo| format!("{}  {}", port.name, port.description.as_deref().unwrap_or_default());
+        ui.horizontal(|ui| {
+            widgets::field(ui, &t.get("port-name"), typed, &t.get("port-name"), ui.available_width() - 44.0);
+            let list = ui.menu_button(icons::UNFOLDED, |ui| {
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                self.ports.iter().for_each(|port| _ = ui.selectable_value(typed, port.name.clone(), friendly(port)));
+                if self.ports.is_empty() {
+                    widgets::muted(ui, t.get("port-none"));
+                }
+            });
+            widgets::named(list.response, &t.get("port-list"));
+        });
+        match self.ports.iter().find(|port| port.name == *typed) {
+            Some(PortInfo { description: Some(description), .. }) => {
+                _ = widgets::cut(ui, egui::RichText::new(description).weak())
+            }
+            None if typed.is_empty() => _ = widgets::muted(ui, t.get("port-none")),
+            _ => {}
+        }
+    }
+}
+
+/// Wakes the window only when the list has changed.
+fn keep_listing(ctx: egui::Context, stop: Cancel) -> Receiver<Vec<PortInfo>> {
+    let (sender, listings) = mpsc::channel();
+    std::thread::spawn(move || {
+        let mut last = Vec::new();
+        while !stop.is_cancelled() {
+            let ports = list_ports();
+            if ports != last && sender.send(ports.clone()).is_ok() {
+                ctx.request_repaint();
+            }
+            last = ports;
+            std::thread::sleep(LIST_EVERY);
+        }
+    });
+    listings
+}
+
+fn row(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui, &str, f32)) {
+    ui.horizontal(|ui| {
+        ui.allocate_ui_with_layout(
+            egui::vec2(LABEL_WIDTH, 22.0),
+            egui::Layout::left_to_right(egui::Align::Center),
+            |ui| {
+                ui.set_min_width(LABEL_WIDTH);
+                widgets::cut(ui, name);
+            },
+        );
+        control(ui, name, ui.available_width() - 2.0);
+    });
+}
+
+fn main_settings(t: Text, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
+    let auto = t.get("port-auto");
+    if form.way == Way::Port {
+        let wire = form.settings.wire;
+        let mut bauds: Vec<u32> = catalog
+            .iter()
+            .flat_map(|model| model.spec.line.bauds.iter().copied())
+            .chain(Wire::COMMON_BAUDS)
+            .chain([wire.baud])
+            .collect();
+        bauds.sort_unstable();
+        bauds.dedup();
+        let speeds = bauds.into_iter().map(|baud| (baud, Wire { baud, ..wire }.to_string()));
+        row(ui, &t.get("port-speed"), |ui, name, width| {
+            _ = widgets::pick(ui, name, width, &mut form.settings.wire.baud, speeds)
+        });
+    }
+    let framings =
+        [(None, auto.clone())].into_iter().chain(Framing::ALL.map(|framing| (Some(framing), framing.tell(t))));
+    row(ui, &t.get("about-framing"), |ui, name, width| {
+        _ = widgets::pick(ui, name, width, &mut form.settings.framing, framings)
+    });
+    let models = [(None, auto.clone())]
+        .into_iter()
+        .chain(catalog.iter().map(|model| (Some(model.id().clone()), t.label(&model.spec.name).to_owned())));
+    row(ui, &t.get("port-model"), |ui, name, width| {
+        if widgets::pick(ui, name, width, &mut form.model, models).changed()
+            && let Some(model) = form.model.as_ref().and_then(|id| catalog.get(id))
+        {
+            form.settings.wire =
+                Wire { dtr: form.settings.wire.dtr, rts: form.settings.wire.rts, ..model.usual_wire() };
+        }
+    });
+    row(ui, &t.get("port-unit"), |ui, name, width| _ = widgets::field(ui, name, &mut form.unit, &auto, width - 10.0));
+}
+
+fn more_settings(t: Text, form: &mut PortForm, ui: &mut Ui) {
+    let settings = &mut form.settings;
+    if form.way == Way::Port {
+        let parities =
+            [(Parity::None, "port-parity-none"), (Parity::Even, "port-parity-even"), (Parity::Odd, "port-parity-odd")]
+                .map(|(parity, key)| (parity, t.get(key)));
+        row(ui, &t.get("port-parity"), |ui, name, width| {
+            _ = widgets::pick(ui, name, width, &mut settings.wire.parity, parities)
+        });
+        let stop_bits = [(StopBits::One, "1".to_owned()), (StopBits::Two, "2".to_owned())];
+        row(ui, &t.get("port-stop-bits"), |ui, name, width| {
+            _ = widgets::pick(ui, name, width, &mut settings.wire.stop_bits, stop_bits)
+        });
+    }
+    row(ui, &t.get("port-retries"), |ui, name, width| {
+        _ = widgets::pick(ui, name, width, &mut settings.retries, (0..=5).map(|count| (count, count.to_string())))
+    });
+    for (key, typed, hint) in [
+        ("port-timeout", &mut form.timeout, "port-auto-ms"),
+        ("port-pause", &mut form.pause, "port-auto-ms"),
+        ("port-serial", &mut form.serial, "port-serial-hint"),
+    ] {
+        row(ui, &t.get(key), |ui, name, width| _ = widgets::field(ui, name, typed, &t.get(hint), width - 10.0));
+    }
+    ui.horizontal_wrapped(|ui| {
+        ui.checkbox(&mut settings.echo, t.get("port-echo")).on_hover_text(t.get("port-echo-hint"));
+        if form.way == Way::Port {
+            ui.checkbox(&mut settings.wire.dtr, "DTR");
+            ui.checkbox(&mut settings.wire.rts, "RTS");
+        }
+    });
+}
+
+fn buttons(ws: &mut Workspace, ui: &mut Ui) {
+    let (t, form) = (ws.t, &ws.preferences.port);
+    let (endpoint, way) = (form.endpoint(), form.way);
+    let asked = form.line_settings().and_then(|settings| Ok((settings, form.seek(&ws.catalog)?)));
+    if let Err(field) = &asked {
+        widgets::told(ui, Tone::Bad, field.tell(t));
+    }
+    ui.horizontal(|ui| {
+        let name =
+            widgets::with_icon(icons::PLUG, t.get(if way == Way::Listen { "button-listen" } else { "button-connect" }));
+        if widgets::primary(ui, endpoint.is_some() && asked.is_ok(), name).clicked()
+            && let (Some(endpoint), Ok((settings, seek))) = (endpoint, asked)
+        {
+            match ws.open_line(&endpoint, settings.clone()) {
+                Some(line) => ws.connect(line, seek),
+                None => ws.later(move |app| calls::listen(app, endpoint.to_string(), settings, seek)),
+            }
+        }
+        if widgets::button(ui, way != Way::Listen, widgets::with_icon(icons::SEARCH, t.get("button-find"))).clicked() {
+            ws.later(scan::open);
+        }
+    });
+}

@@ -1,0 +1,94 @@
+//! Connecting, writing and archives.
+
+use super::Window;
+use crate::profile::{Reading, Value};
+use crate::sim::Bench;
+use crate::text::Lang;
+use crate::ui::Tab;
+use crate::ui::launch::Options;
+
+fn held(bench: &Bench, id: &str) -> Reading {
+    bench.devices()[0].memory().get(id)
+}
+
+fn edit(window: &mut Window, name: &str, typed: &str) {
+    window.click("Parameters");
+    window.type_in("Search", name);
+    window.type_in(name, typed);
+}
+
+#[test]
+fn connect_edit_press_the_button_written() {
+    let (mut window, bench) = Window::connected("adi");
+    window.sees("settings locked");
+    edit(&mut window, "Pulse weight V1", "2,5");
+    window.sees("1 change");
+    window.click("Review and write");
+    window.sees("2.5 l/pulse");
+    window.click("Write");
+    window.sees("hold it for at least 1 second");
+    assert_eq!(held(&bench, "v1_weight"), Reading::Good(Value::F32(10.0)));
+    bench.press_buttons();
+    window.sees("written and read back");
+    window.sees("access open");
+    assert_eq!(held(&bench, "v1_weight"), Reading::Good(Value::F32(2.5)));
+    assert!(window.ws().current().unwrap().edits.is_empty());
+}
+
+#[test]
+fn an_edit_survives_a_cancel_and_a_bad_one_is_not_offered_for_writing() {
+    let (mut window, bench) = Window::connected("adi");
+    edit(&mut window, "Report hour", "24");
+    window.sees("allowed: 0 to 23");
+    window.type_in("Report hour", "7");
+    window.click("Review and write");
+    window.click("Write");
+    window.sees("hold it for at least 1 second");
+    window.click("Cancel");
+    window.settle();
+    assert_eq!(window.ws().current().unwrap().edits.get("report_hour").unwrap(), "7");
+    assert_eq!(held(&bench, "report_hour").code(), Some(0));
+}
+
+#[test]
+fn download_export_and_open_again_with_no_connection() {
+    let (mut window, _bench) = Window::connected("adi");
+    window.click("Archives");
+    window.click("Monthly archive");
+    window.sees("No records");
+    window.click("Download new");
+    window.sees("New records:");
+    let path = window.will_pick("months.csv");
+    window.click("CSV");
+    window.sees("Saved:");
+    let csv = std::fs::read_to_string(path).unwrap();
+    assert!(
+        csv.starts_with("\u{feff}Time,\"Increase of V+ LIN, m³\"") && csv.contains("\r\n2025-02-01 00:00:00,"),
+        "{csv}"
+    );
+
+    let mut later = Window::with(Options::default(), window.folder.clone());
+    later.click("ADI № 170523");
+    later.click("Monthly archive");
+    later.sees(&format!("{} records", csv.lines().count() - 1));
+}
+
+#[test]
+fn the_demo_opens_connected_and_every_tab_of_every_device_draws_in_russian() {
+    let mut window = Window::with(
+        Options { demo: true, lang: Some(Lang::Ru), ..Options::default() },
+        tempfile::tempdir().unwrap().into(),
+    );
+    window.sees("АДИ № 170523");
+    window.sees("приборы имитируются");
+    window.settle();
+    let ids: Vec<_> = window.ws().devices.iter().map(|view| view.id).collect();
+    assert!(ids.len() >= 9, "{}", ids.len());
+    for (id, tab) in ids.into_iter().flat_map(|id| Tab::ALL.map(|tab| (id, tab))) {
+        (window.ws().selected, window.ws().tab) = (Some(crate::ui::workspace::Selected::Connected(id)), tab);
+        window.harness.step();
+    }
+    window.settle();
+    assert!(window.ws().notices.is_empty() && window.ws().devices.iter().all(|view| view.is_online()));
+    assert!(!window.folder.path().join("meterbench.sqlite").exists());
+}

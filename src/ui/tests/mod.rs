@@ -1,0 +1,13 @@
+//! The real window, driven by role and label.
+
+mod basics;
+mod calls;
+mod generic;
+mod history;
+mod measure;
+mod project;
+mod scan;
+mod verify;
+mod window;
+
+use self::window::Window;

@@ -1,0 +1,156 @@
+//! A user in front of the window.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use egui::accesskit::Role;
+use egui_kittest::Harness;
+use egui_kittest::kittest::{NodeT, Queryable};
+
+use crate::link::{Cancel, Clock, Listener};
+use crate::sim::{Bench, serve_callers};
+use crate::store::Home;
+use crate::text::Lang;
+use crate::ui::launch::Options;
+use crate::ui::preferences::Keeper;
+use crate::ui::{App, Workspace};
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub struct Window {
+    pub harness: Harness<'static, App>,
+    pub folder: std::rc::Rc<tempfile::TempDir>,
+    servers: Cancel,
+}
+
+impl Window {
+    /// In English, with an empty data folder and nothing connected.
+    pub fn new() -> Self {
+        Self::with(Options::default(), tempfile::tempdir().unwrap().into())
+    }
+
+    pub fn with(options: Options, folder: std::rc::Rc<tempfile::TempDir>) -> Self {
+        let options =
+            Options { data_dir: Some(folder.path().into()), lang: options.lang.or(Some(Lang::En)), ..options };
+        let keeper = Keeper::load(&Home::new(options.data_dir.clone(), options.demo));
+        let harness = Harness::builder()
+            .with_size([1366.0, 740.0])
+            .with_max_steps(1000)
+            .build_eframe(move |created| App::new(&created.egui_ctx, &options, keeper));
+        Self { harness, folder, servers: Cancel::default() }
+    }
+
+    /// Connected through the port panel to a simulated device of this model, on a loopback port.
+    pub fn connected(model: &str) -> (Self, Bench) {
+        let mut window = Self::new();
+        let bench = Bench::of([&crate::tests::model(model)], Clock::Real);
+        let address = window.serve(&bench);
+        window.click("TCP");
+        window.type_in("Host and port", &address);
+        window.ws().preferences.port.model = Some(model.into());
+        window.click("Connect");
+        window.settle();
+        if !window.ws().dialogs.is_empty() {
+            window.click("Connect");
+        }
+        window.until(|app| app.ws.current().is_some_and(|view| !view.readings.is_empty()) && app.ws.work.is_idle());
+        (window, bench)
+    }
+
+    /// Returns the address. The server stops with the window.
+    pub fn serve(&self, bench: &Bench) -> String {
+        let (listener, bench, stop) = (Listener::bind("127.0.0.1:0").unwrap(), bench.clone(), self.servers.clone());
+        let address = listener.address().to_string();
+        std::thread::spawn(move || serve_callers(&listener, &bench, None, &stop));
+        address
+    }
+
+    pub fn ws(&mut self) -> &mut Workspace {
+        &mut self.harness.state_mut().ws
+    }
+
+    /// The next file dialog gives this file of the data folder.
+    pub fn will_pick(&mut self, name: &str) -> PathBuf {
+        let path = self.folder.path().join(name);
+        self.ws().work.picks.insert(0, path.clone());
+        path
+    }
+
+    /// Runs frames until it holds.
+    #[track_caller]
+    pub fn until(&mut self, done: impl Fn(&App) -> bool) {
+        self.wait("a condition", |window| done(window.harness.state()));
+    }
+
+    /// Runs frames until no work is under way.
+    #[track_caller]
+    pub fn settle(&mut self) {
+        self.until(|app| app.ws.work.is_idle());
+        self.harness.step();
+    }
+
+    /// Waits until some label holds this text.
+    #[track_caller]
+    pub fn sees(&mut self, text: &str) {
+        self.wait(text, |window| window.shows(text));
+    }
+
+    pub fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    /// Clicks the enabled control with this name, icon aside. Of several, the last, which is a dialog's.
+    #[track_caller]
+    pub fn click(&mut self, name: &str) {
+        self.wait(name, |window| window.control(name).is_some());
+        self.control(name).unwrap().click_accesskit();
+        self.harness.run_steps(2);
+    }
+
+    /// Replaces the text of the field with this name.
+    #[track_caller]
+    pub fn type_in(&mut self, name: &str, text: &str) {
+        let is_field = |node: &egui_kittest::Node| {
+            matches!(node.accesskit_node().role(), Role::TextInput | Role::PasswordInput | Role::MultilineTextInput)
+        };
+        self.wait(name, |window| window.harness.query_all_by_label(name).any(|node| is_field(&node)));
+        self.harness.query_all_by_label(name).filter(is_field).last().unwrap().focus();
+        self.harness.step();
+        self.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
+        self.harness.key_press(egui::Key::Backspace);
+        self.harness.event(egui::Event::Text(text.to_owned()));
+        self.harness.run_steps(2);
+    }
+
+    fn control<'a>(&'a self, name: &'a str) -> Option<egui_kittest::Node<'a>> {
+        let bare = |label: String| label.replace(|c| ('\u{E000}'..='\u{F8FF}').contains(&c), "").trim() == name;
+        let is_control = |node: &egui_kittest::Node| {
+            let node = node.accesskit_node();
+            !matches!(node.role(), Role::Label | Role::TextRun | Role::TextInput | Role::Heading)
+                && !node.is_disabled()
+                && node.label().is_some_and(bare)
+        };
+        self.harness.query_all_by_label_contains(name).filter(is_control).last()
+    }
+
+    #[track_caller]
+    fn wait(&mut self, what: &str, done: impl Fn(&Self) -> bool) {
+        let began = Instant::now();
+        loop {
+            self.harness.step();
+            if done(self) {
+                return;
+            }
+            let notices: Vec<_> = self.ws().notices.iter().map(|notice| notice.text.clone()).collect();
+            assert!(began.elapsed() < PATIENCE, "waited in vain for {what:?}; notices: {notices:?}");
+            std::thread::sleep(Duration::from_millis(10));
+        }
+    }
+}
+
+impl Drop for Window {
+    fn drop(&mut self) {
+        self.servers.cancel();
+    }
+}

@@ -1,0 +1,76 @@
+//! A plot's axis of wall-clock time, counted in seconds from 1970.
+
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use egui_plot::{GridInput, GridMark, Plot};
+
+use crate::text::Text;
+
+const DAY: f64 = 86_400.0;
+const STEPS: [f64; 22] = [
+    0.1,
+    0.2,
+    0.5,
+    1.0,
+    2.0,
+    5.0,
+    10.0,
+    15.0,
+    30.0,
+    60.0,
+    120.0,
+    300.0,
+    600.0,
+    900.0,
+    1800.0,
+    3600.0,
+    7200.0,
+    10_800.0,
+    21_600.0,
+    43_200.0,
+    DAY,
+    2.0 * DAY,
+];
+/// Marks are at least so many of the plot's finest steps apart, which leaves room for a date.
+const ROOM: f64 = 13.0;
+
+pub fn x_of(time: NaiveDateTime) -> f64 {
+    time.and_utc().timestamp_millis() as f64 / 1000.0
+}
+
+pub fn time_of(x: f64) -> NaiveDateTime {
+    DateTime::from_timestamp_millis((x * 1000.0).round() as i64).unwrap_or_default().naive_utc()
+}
+
+/// Gives a plot marks at round times, and numbers in the language's form.
+pub fn over_time<'a>(plot: Plot<'a>, t: Text) -> Plot<'a> {
+    let label = move |mark: GridMark, _: &_| match time_of(mark.value) {
+        time if time.time() == NaiveTime::MIN => t.date(time.date()),
+        time if mark.step_size >= 60.0 => time.format("%H:%M").to_string(),
+        time => time.format(if mark.step_size >= 1.0 { "%H:%M:%S" } else { "%M:%S%.3f" }).to_string(),
+    };
+    let number =
+        move |mark: GridMark, _: &_| t.fixed(mark.value, (-mark.step_size.log10().floor()).clamp(0.0, 12.0) as usize);
+    plot.x_grid_spacer(marks).x_axis_formatter(label).y_axis_formatter(number).y_axis_min_width(56.0)
+}
+
+fn marks(input: GridInput) -> Vec<GridMark> {
+    let ((from, to), least) = (input.bounds, input.base_step_size * ROOM);
+    let even = |step: f64| {
+        ((from / step).ceil() as i64..=(to / step).floor() as i64)
+            .take(200)
+            .map(|n| GridMark { value: n as f64 * step, step_size: step })
+            .collect()
+    };
+    if let Some(step) = STEPS.into_iter().chain([7.0 * DAY, 14.0 * DAY]).find(|step| *step >= least) {
+        return even(step);
+    }
+    let months = [1, 2, 3, 6, 12, 24, 60, 120]
+        .into_iter()
+        .find(|months| f64::from(*months) * 30.0 * DAY >= least)
+        .unwrap_or(1200);
+    let ordinal = |x: f64| time_of(x).year() * 12 + time_of(x).month0() as i32;
+    let starts = (ordinal(from)..=ordinal(to)).filter(|month| month % months == 0).take(200);
+    let firsts =
+        starts.filter_map(|month| NaiveDate::from_ymd_opt(month.div_euclid(12), month.rem_euclid(12) as u32 + 1, 1));
+    firsts.map(|first| GridMark { value: x_of(first.into()), step_size: f64::from(months) * 30.0 * DAY }).collect()
+}

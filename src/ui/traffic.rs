@@ -1,0 +1,132 @@
+//! The traffic log.
+
+use std::collections::VecDeque;
+
+use egui::{RichText, Ui};
+use egui_extras::Column;
+
+use super::theme::palette;
+use super::{Workspace, icons, widgets};
+use crate::link::{Direction, Traffic};
+use crate::modbus::Meaning;
+use crate::store::replace_file;
+use crate::text::{Tell, Text, tr};
+
+pub const MOST_ENTRIES: usize = 10_000;
+
+struct Entry {
+    line: String,
+    traffic: Traffic,
+    /// Whether it passes the filter; worked out once for each filter.
+    passes: Option<bool>,
+}
+
+#[derive(Default)]
+pub struct TrafficLog {
+    entries: VecDeque<Entry>,
+    filter: String,
+    only_errors: bool,
+    paused: bool,
+}
+
+fn is_error(traffic: &Traffic) -> bool {
+    matches!(
+        traffic.direction,
+        Direction::Discarded | Direction::Missed(_) | Direction::Received(Meaning::Exception { .. })
+    )
+}
+
+impl Entry {
+    fn text(&self, t: Text) -> String {
+        format!("{}  {}", self.line, t.traffic_line(&self.traffic))
+    }
+}
+
+impl TrafficLog {
+    /// The oldest entry gives way. While the log is paused, nothing is added.
+    pub fn push(&mut self, line: String, traffic: Traffic) {
+        if !self.paused {
+            self.entries.drain(..(self.entries.len() + 1).saturating_sub(MOST_ENTRIES));
+            self.entries.push_back(Entry { line, traffic, passes: None });
+        }
+    }
+
+    /// Every entry, whatever the filter.
+    pub fn text(&self, t: Text) -> String {
+        self.entries.iter().map(|entry| entry.text(t) + "\n").collect()
+    }
+
+    fn shown(&mut self, t: Text) -> Vec<&Entry> {
+        let (filter, only_errors) = (self.filter.trim().to_lowercase(), self.only_errors);
+        let passes = |entry: &Entry| {
+            (!only_errors || is_error(&entry.traffic))
+                && (filter.is_empty() || entry.text(t).to_lowercase().contains(&filter))
+        };
+        for entry in self.entries.iter_mut().filter(|entry| entry.passes.is_none()) {
+            entry.passes = Some(passes(entry));
+        }
+        self.entries.iter().filter(|entry| entry.passes == Some(true)).collect()
+    }
+}
+
+pub fn show(ws: &mut Workspace, ui: &mut Ui) {
+    let (t, log) = (ws.t, &mut ws.traffic);
+    let mut to_save = None;
+    ui.add_space(4.0);
+    ui.horizontal(|ui| {
+        let filter = widgets::field(
+            ui,
+            &t.get("traffic-filter"),
+            &mut log.filter,
+            &widgets::with_icon(icons::SEARCH, t.get("traffic-filter")),
+            160.0,
+        );
+        if filter.changed() | ui.checkbox(&mut log.only_errors, t.get("traffic-only-errors")).changed() {
+            log.entries.iter_mut().for_each(|entry| entry.passes = None);
+        }
+        ui.toggle_value(&mut log.paused, widgets::with_icon(icons::PAUSE, t.get("button-pause")));
+        let mut shown_text = || log.shown(t).iter().map(|entry| entry.text(t) + "\n").collect::<String>();
+        if ui.button(widgets::with_icon(icons::COPY, t.get("button-copy"))).clicked() {
+            ui.ctx().copy_text(shown_text());
+        }
+        if ui.button(widgets::with_icon(icons::SAVE, t.get("button-save-as"))).clicked() {
+            to_save = Some(shown_text());
+        }
+        if ui.button(widgets::with_icon(icons::TRASH, t.get("button-clear"))).clicked() {
+            log.entries.clear();
+        }
+        widgets::cut(ui, RichText::new(tr!(t, "traffic-kept", count = log.entries.len(), most = MOST_ENTRIES)).weak());
+    });
+    rows(t, &log.shown(t), ui);
+    if let Some(text) = to_save {
+        ws.save_file(&t.get("traffic-title"), "txt", move |_, path| {
+            replace_file(path, |out| Ok(out.write_all(text.as_bytes())?))
+        });
+    }
+}
+
+fn rows(t: Text, entries: &[&Entry], ui: &mut Ui) {
+    let columns = [96.0, 96.0, 14.0, 330.0].map(|width| Column::exact(width).clip(true));
+    let table = columns.into_iter().fold(widgets::table(ui, "traffic"), |table, column| table.column(column));
+    table.column(Column::remainder().clip(true)).stick_to_bottom(true).body(|body| {
+        body.rows(19.0, entries.len(), |mut row| {
+            let Entry { line, traffic, .. } = entries[row.index()];
+            let cells = [
+                RichText::new(traffic.time.format("%H:%M:%S%.3f").to_string()).monospace().weak(),
+                RichText::new(line).weak(),
+                RichText::new(t.traffic_arrow(traffic)),
+                RichText::new(traffic.tell(t)),
+                RichText::new(t.traffic_bytes(traffic)).monospace(),
+            ];
+            for cell in cells {
+                row.col(|ui| {
+                    _ = ui.add(
+                        egui::Label::new(if is_error(traffic) { cell.color(palette(ui).bad) } else { cell })
+                            .truncate()
+                            .selectable(true),
+                    )
+                });
+            }
+        });
+    });
+}

@@ -1,0 +1,197 @@
+//! What every screen shares: the lines and devices, the selection, and the way to the user.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::device_view::{DeviceView, LineId, LineView};
+use super::preferences::Preferences;
+use super::traffic::TrafficLog;
+use super::widgets::Tone;
+use super::work::Work;
+use super::{Dialog, Tab};
+use crate::device::{DeviceKey, Identity};
+use crate::job::JobError;
+use crate::profile::{Catalog, Profile};
+use crate::sim::Bench;
+use crate::store::Store;
+use crate::text::{Lang, Tell, Text};
+use crate::worker::{DeviceId, Event, Worker};
+
+const GOOD_NEWS_FOR: Duration = Duration::from_secs(8);
+const MOST_NOTICES: usize = 3;
+
+pub struct Workspace {
+    pub t: Text,
+    pub ctx: egui::Context,
+    /// For its paths and for cloning. Use its database only off the UI thread.
+    pub store: Store,
+    pub catalog: Catalog,
+    pub preferences: Preferences,
+    pub lines: Vec<LineView>,
+    pub devices: Vec<DeviceView>,
+    /// The devices that the database has data of, connected or not.
+    pub stored: Vec<Subject>,
+    pub selected: Option<Selected>,
+    pub tab: Tab,
+    pub traffic: TrafficLog,
+    pub demo: Option<Bench>,
+    pub work: Work,
+    /// Only the last is shown.
+    pub dialogs: Vec<Box<dyn Dialog>>,
+    pub notices: Vec<Notice>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Selected {
+    Connected(DeviceId),
+    Stored(DeviceKey),
+}
+
+/// A device whose stored data can be looked at.
+#[derive(Clone)]
+pub struct Subject {
+    pub profile: Arc<Profile>,
+    pub identity: Identity,
+    pub connected: Option<DeviceId>,
+}
+
+pub struct Notice {
+    pub tone: Tone,
+    pub text: String,
+    /// Good news goes away by itself.
+    pub until: Option<Instant>,
+}
+
+impl Subject {
+    pub fn key(&self) -> DeviceKey {
+        self.identity.key(self.profile.id())
+    }
+
+    pub fn title(&self, t: Text) -> String {
+        t.device(&self.profile, &self.identity)
+    }
+}
+
+impl Workspace {
+    pub fn new(ctx: &egui::Context, store: Store, catalog: Catalog, preferences: Preferences) -> Self {
+        Self {
+            t: Text(preferences.lang.unwrap_or_else(Lang::of_system)),
+            ctx: ctx.clone(),
+            store,
+            catalog,
+            preferences,
+            lines: Vec::new(),
+            devices: Vec::new(),
+            stored: Vec::new(),
+            selected: None,
+            tab: Tab::Overview,
+            traffic: TrafficLog::default(),
+            demo: None,
+            work: Work::default(),
+            dialogs: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
+
+    pub fn line(&self, id: LineId) -> Option<&LineView> {
+        self.lines.iter().find(|line| line.id == id)
+    }
+
+    pub fn device(&self, id: DeviceId) -> Option<&DeviceView> {
+        self.devices.iter().find(|view| view.id == id)
+    }
+
+    pub fn device_mut(&mut self, id: DeviceId) -> Option<&mut DeviceView> {
+        self.devices.iter_mut().find(|view| view.id == id)
+    }
+
+    pub fn worker_of(&self, device: DeviceId) -> Option<&Worker> {
+        Some(&self.line(self.device(device)?.line)?.worker)
+    }
+
+    /// The selected device, if it is connected.
+    pub fn current(&self) -> Option<&DeviceView> {
+        if let Some(Selected::Connected(id)) = self.selected { self.device(id) } else { None }
+    }
+
+    pub fn current_id(&self) -> Option<DeviceId> {
+        self.current().map(|view| view.id)
+    }
+
+    /// The selected device, connected or stored.
+    pub fn subject(&self) -> Option<Subject> {
+        match self.selected.as_ref()? {
+            Selected::Stored(key) => self.stored.iter().find(|stored| stored.key() == *key).cloned(),
+            Selected::Connected(id) => {
+                let device = &self.device(*id)?.device;
+                Some(Subject {
+                    profile: device.profile.clone(),
+                    identity: device.identity.clone(),
+                    connected: Some(*id),
+                })
+            }
+        }
+    }
+
+    pub fn open_dialog(&mut self, dialog: impl Dialog + 'static) {
+        self.dialogs.push(Box::new(dialog));
+        self.ctx.request_repaint();
+    }
+
+    /// A line at the foot of the window.
+    pub fn notify(&mut self, tone: Tone, text: String) {
+        self.notices.retain(|notice| notice.text != text && notice.until.is_none());
+        let until = matches!(tone, Tone::Good | Tone::Plain).then(|| Instant::now() + GOOD_NEWS_FOR);
+        self.notices.push(Notice { tone, text, until });
+        self.notices.drain(..self.notices.len().saturating_sub(MOST_NOTICES));
+        self.ctx.request_repaint();
+    }
+
+    /// Shows an error, and passes anything else on.
+    pub fn ok<T>(&mut self, result: Result<T, impl Tell>) -> Option<T> {
+        result.map_err(|error| self.notify(Tone::Bad, error.tell(self.t))).ok()
+    }
+
+    /// As [`Self::ok`], where the user's own cancel is no error.
+    pub fn done<T>(&mut self, result: Result<T, JobError>) -> Option<T> {
+        if result.as_ref().is_err_and(JobError::is_cancel) { None } else { self.ok(result) }
+    }
+
+    /// Lists the database's devices anew.
+    pub fn refresh_stored(&mut self) {
+        let catalog = self.catalog.clone();
+        let list = move |store: &Store| {
+            let known = store.devices()?.into_iter().filter_map(|stored| {
+                let profile = Arc::new(catalog.get(&stored.model)?.fit(stored.facts));
+                Some(Subject { profile, identity: stored.identity, connected: None })
+            });
+            Ok::<_, JobError>(known.collect())
+        };
+        self.off_thread(list, |app, listed| app.ws.stored = app.ws.ok(listed).unwrap_or_default());
+    }
+
+    /// Takes in what the workers have reported.
+    pub fn follow_lines(&mut self) {
+        let events: Vec<(LineId, Event)> =
+            self.lines.iter().flat_map(|line| line.worker.events().map(|event| (line.id, event))).collect();
+        for (line, event) in events {
+            match event {
+                Event::Traffic(entry, counters) => {
+                    if let Some(line) = self.lines.iter_mut().find(|view| view.id == line) {
+                        line.counters = counters;
+                        self.traffic.push(line.name(self.t), entry);
+                    }
+                }
+                Event::Changed(id, device) => {
+                    self.device_mut(id).into_iter().for_each(|view| view.device = (*device).clone())
+                }
+                Event::Read(id, snapshot) => self.device_mut(id).into_iter().for_each(|view| view.take(&snapshot)),
+                Event::Missed(id, _, error) => {
+                    self.device_mut(id).into_iter().for_each(|view| view.trouble = Some(error.clone()))
+                }
+                Event::Crashed(_) => _ = self.ok::<()>(Err(JobError::Crashed)),
+            }
+        }
+        self.devices.iter_mut().for_each(DeviceView::follow_polls);
+    }
+}
