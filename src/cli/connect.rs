@@ -12,6 +12,7 @@ use crate::job::Context;
 use crate::link::{Clock, Endpoint, Line, LineSettings, Listener, Parity, Serial, StopBits, Tcp, Transport, Wire};
 use crate::modbus::Framing;
 use crate::profile::Profile;
+use crate::sim::faults::Faults;
 use crate::sim::{Bench, Loopback, Pace};
 use crate::text::tr;
 
@@ -33,6 +34,9 @@ pub struct LinkArgs {
     /// Use simulated devices
     #[arg(long, group = "way")]
     pub demo: bool,
+    /// Make the demo's line bad, as in echo,flip=10,late=5,seed=7
+    #[arg(long, value_name = "LIST", conflicts_with_all = ["port", "tcp", "listen"], long_help = Faults::help())]
+    faults: Option<Faults>,
     #[command(flatten)]
     pub wire: WireArgs,
     /// The adapter returns what is sent
@@ -149,6 +153,7 @@ impl LinkArgs {
                 console.note(t.get("cli-demo"));
                 let bench =
                     model.as_ref().map_or_else(|| Bench::demo(Clock::Real), |model| Bench::of([model], Clock::Real));
+                bench.saboteur().set(self.faults.clone().unwrap_or_default());
                 Box::new(Loopback::new(demo.insert(bench).clone(), Pace::Instant))
             }
             None => return Err(super::Failure::usage(t.get("cli-needs-link"))),

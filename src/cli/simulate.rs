@@ -7,6 +7,7 @@ use serde_json::json;
 use super::connect::WireArgs;
 use super::{Console, Result};
 use crate::link::{Clock, Listener, Serial, Transport};
+use crate::sim::faults::Faults;
 use crate::sim::{Bench, serve_callers, serve_line};
 use crate::text::tr;
 
@@ -28,6 +29,9 @@ pub struct Args {
     /// Keep the access button pressed; otherwise Enter presses it
     #[arg(long)]
     unlocked: bool,
+    /// Make the line bad, as in echo,flip=10,late=5,seed=7
+    #[arg(long, value_name = "LIST", long_help = Faults::help())]
+    faults: Option<Faults>,
     #[command(flatten)]
     wire: WireArgs,
 }
@@ -38,6 +42,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     for (device, unit) in bench.devices().iter_mut().zip(args.unit.into_iter().flat_map(|first| first..=u8::MAX)) {
         device.memory().set_unit(unit);
     }
+    bench.saboteur().set(args.faults.clone().unwrap_or_default());
     work_the_button(bench.clone(), args.unlocked);
     if let Some(name) = &args.port {
         let mut port = Serial::new(name);

@@ -146,6 +146,16 @@ impl Session<'_> {
 
     /// Makes sure that the same device is still there. It comes before every write and download.
     pub fn confirm_identity(&mut self) -> Result<()> {
+        // One stray exception can make a device look like a stranger.
+        match self.compare_identity() {
+            Err(DeviceError::Replaced { serial: None }) => self.compare_identity(),
+            other => other,
+        }?;
+        self.pin_line();
+        Ok(())
+    }
+
+    fn compare_identity(&mut self) -> Result<()> {
         let known = self.device.clone();
         let found = self.recognise_among(&[Arc::new(known.profile.fit(Facts::new()))], true);
         self.memo = None;

@@ -61,9 +61,8 @@ impl Session<'_> {
         let most = self.driver().most_cells(&self.device);
         let mut haul = Haul::default();
         for run in plan(&self.device.profile, params.iter().copied(), most, &self.device.cuts) {
-            // One stray exception must not break up a run for good.
-            if self.read_run(&run, &mut haul)?.is_some() {
-                self.read_apart(&run, &mut haul)?;
+            if let Some(code) = self.read_run(&run, &mut haul)? {
+                self.read_refused(&run, code, &mut haul)?;
             }
         }
         let Haul { mut snapshot, refused } = haul;
@@ -85,7 +84,12 @@ impl Session<'_> {
         let Some(block) = Block::around(run) else { return Ok(None) };
         match self.read_block(block) {
             Ok(cells) => haul.snapshot.image.put(block.table, block.address, &cells),
-            Err(DeviceError::Refused { code, .. }) if code != exception::BUSY => return Ok(Some(code)),
+            // These say nothing of the registers, so no smaller read would fare better.
+            Err(error @ DeviceError::Refused { code: exception::BUSY, .. }) => return Err(error),
+            Err(error @ DeviceError::Refused { code, words: None }) if exception::GATEWAY.contains(&code) => {
+                return Err(error);
+            }
+            Err(DeviceError::Refused { code, .. }) => return Ok(Some(code)),
             Err(error) => return Err(error),
         }
         if let Some(clock) = run.iter().find(|param| param.role == Some(Role::Clock)) {
@@ -93,6 +97,26 @@ impl Session<'_> {
             haul.snapshot.drift = clock.read(&haul.snapshot.image).time().map(|time| (time - now).num_seconds());
         }
         Ok(None)
+    }
+
+    fn read_refused(&mut self, run: &[&Param], code: u8, haul: &mut Haul) -> Result<()> {
+        let cuts = self.device.cuts.clone();
+        let alone = run.iter().all(|param| param.address == run[0].address);
+        let fenced =
+            |block: Block| [block.address.into(), block.end()].iter().all(|at| cuts.contains(&(block.table, *at)));
+        if alone && code == exception::ADDRESS && Block::around(run).is_some_and(fenced) {
+            haul.refused.extend(run.iter().map(|param| (param.id.clone(), code)));
+            return Ok(());
+        }
+        // It is tried whole once more, since one stray exception must not break it up for good.
+        self.forget_refusals();
+        let refused = haul.refused.len();
+        self.read_apart(run, haul)?;
+        // Nor must a spell in which the device refuses everything.
+        if !alone && haul.refused.len() - refused == run.len() {
+            self.device.cuts = cuts;
+        }
+        Ok(())
     }
 
     /// Halves a refused run until what is refused stands alone. Returns whether the run was read whole.

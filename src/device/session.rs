@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Device, DeviceError, Driver, Host, Lull, Result, driver};
 use crate::link::{Cancel, Line, LinkError, Reply, Target};
-use crate::modbus::{Effect, Request, Table, unpack_bits, words};
+use crate::modbus::{Effect, Request, Table, exception, unpack_bits, words};
 use crate::profile::{Block, Image};
 
 const PAUSE_SLICE: Duration = Duration::from_millis(50);
@@ -45,24 +45,14 @@ impl<'a> Session<'a> {
 
     /// One exchange; returns the reply's PDU.
     pub fn ask(&mut self, request: &Request) -> Result<Vec<u8>> {
-        let remembered = self.memo.as_ref().and_then(|memo| memo.replies.get(&request.pdu).cloned());
-        let reply = remembered.unwrap_or_else(|| {
-            let reply = self.exchange(request);
-            if let Some(memo) = &mut self.memo {
-                match &reply {
-                    Ok(reply) => memo.answered = Some(reply.unit),
-                    Err(LinkError::Exception(_)) => _ = memo.answered.get_or_insert(self.device.route.unit),
-                    Err(_) => memo.silences += 1,
-                }
-                memo.replies.insert(request.pdu.clone(), reply.clone().map(|reply| reply.pdu));
-            }
-            reply.map(|reply| reply.pdu)
-        });
-        if reply.is_ok() && self.pinned.is_some_and(|opening| opening != self.line.openings()) {
-            self.pinned = None;
-            let confirmed = self.confirm_identity();
-            self.pin_line();
-            confirmed?;
+        if request.effect != Effect::Read && self.pinned.is_some() {
+            self.line.open(&self.cancel)?;
+            self.confirm_if_reopened()?;
+        }
+        let reply =
+            if self.memo.is_some() { self.recall(request) } else { self.exchange(request).map(|reply| reply.pdu) };
+        if matches!(reply, Ok(_) | Err(LinkError::Exception(_))) {
+            self.confirm_if_reopened()?;
         }
         reply.map_err(|error| match error {
             LinkError::Exception(code) => {
@@ -72,9 +62,47 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// From here on, a reply that came after the line was reopened counts only once the device is confirmed again.
+    fn recall(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {
+        if let Some(remembered) = self.memo.as_ref().and_then(|memo| memo.replies.get(&request.pdu)) {
+            return remembered.clone();
+        }
+        let reply = match self.exchange(request) {
+            // The first three codes tell of the model; any other may be a passing trouble.
+            Err(LinkError::Exception(code)) if code > exception::VALUE && self.retries > 0 => self.exchange(request),
+            reply => reply,
+        };
+        if let Some(memo) = &mut self.memo {
+            match &reply {
+                Ok(reply) => memo.answered = Some(reply.unit),
+                Err(LinkError::Exception(_)) => _ = memo.answered.get_or_insert(self.device.route.unit),
+                Err(_) => memo.silences += 1,
+            }
+            memo.replies.insert(request.pdu.clone(), reply.clone().map(|reply| reply.pdu));
+        }
+        reply.map(|reply| reply.pdu)
+    }
+
+    /// Makes a second try really go to the device.
+    pub(super) fn forget_refusals(&mut self) {
+        if let Some(memo) = &mut self.memo {
+            memo.replies.retain(|_, reply| !matches!(reply, Err(LinkError::Exception(_))));
+        }
+    }
+
+    /// A failure leaves the doubt standing, so that nothing later in this session reaches a stranger either.
+    fn confirm_if_reopened(&mut self) -> Result<()> {
+        let doubted = self.memo.is_none() && self.pinned.is_some_and(|opening| opening != self.line.openings());
+        if doubted { self.confirm_identity() } else { Ok(()) }
+    }
+
+    /// From here on, once the line has been reopened, no reply counts and no write goes out until the device is confirmed.
     pub fn pin_line(&mut self) {
         self.pinned = Some(self.line.openings());
+    }
+
+    /// As if the line had been reopened already.
+    pub fn doubt_identity(&mut self) {
+        self.pinned = Some(0);
     }
 
     pub fn unpin_line(&mut self) {

@@ -18,6 +18,8 @@ pub mod exception {
     pub const ADDRESS: u8 = 2;
     pub const VALUE: u8 = 3;
     pub const BUSY: u8 = 6;
+    /// A gateway has no way to the device, or no reply from it. A family may give these codes a meaning of its own.
+    pub const GATEWAY: [u8; 2] = [10, 11];
 }
 
 /// The longest PDU of any supported device; the standard's limit is 253.

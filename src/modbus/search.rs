@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use super::{Fit, Frame, Framing, MAX_PDU, word_at};
 
+const RECENT_TRANSACTIONS: u16 = 32;
+
 pub struct Wanted<'a> {
     pub unit: Option<u8>,
     pub transaction: Option<u16>,
@@ -131,8 +133,8 @@ impl Search<'_> {
             }
             return None;
         };
-        // With no checksum, half a frame followed by the whole of it would pass for one with wrong data.
-        let restarted = (1..bytes.len()).any(|inner| rest[inner..].starts_with(&bytes[..8]));
+        // With no checksum, half a frame followed by another would pass for a whole one with wrong data.
+        let restarted = (7..bytes.len()).any(|inner| begins_like(&rest[inner..], bytes));
         let frame = self.framing.decode(bytes).filter(|_| !restarted)?;
         if !ours {
             self.note(Miss::OtherRequest);
@@ -155,5 +157,19 @@ impl Search<'_> {
 
     fn note(&mut self, miss: Miss) {
         self.miss = self.miss.max(miss);
+    }
+}
+
+/// Whether `bytes` begin with the header of this Modbus TCP frame, or of one shortly before it from the same unit.
+fn begins_like(bytes: &[u8], frame: &[u8]) -> bool {
+    let age = word_at(frame, 0).zip(word_at(bytes, 0)).map(|(own, other)| own.wrapping_sub(other));
+    match (bytes, age) {
+        ([_, _, _, _, _, _, _, _, ..], Some(0)) => bytes[..8] == frame[..8],
+        // Data may look like any header, so only one whose frame is all there counts.
+        ([_, _, 0, 0, high, low, rest @ ..], Some(1..=RECENT_TRANSACTIONS)) => {
+            let length = usize::from(u16::from_be_bytes([*high, *low]));
+            (3..=rest.len()).contains(&length) && rest[0] == frame[6] && rest[1] != 0
+        }
+        _ => false,
     }
 }

@@ -72,6 +72,11 @@ impl ReplyShape {
         }
     }
 
+    /// Whether every byte of it is known beforehand, as a write's acknowledgement is.
+    pub fn is_foreseen(&self) -> bool {
+        matches!(self, Self::Sized { head, len } if head.len() == *len)
+    }
+
     /// The longest that the reply can be, for its time on the wire.
     pub fn longest(&self) -> usize {
         match self {

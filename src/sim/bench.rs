@@ -1,7 +1,9 @@
 //! Simulated devices that share one line.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
+use super::faults::Saboteur;
 use super::{EPOCH, Simulated, simulate};
 use crate::link::{Clock, Wire};
 use crate::modbus::{Frame, Framing};
@@ -10,12 +12,15 @@ use crate::profile::{Catalog, Profile};
 #[derive(Clone)]
 pub struct Bench {
     devices: Arc<Mutex<Vec<Box<dyn Simulated>>>>,
+    saboteur: Arc<Mutex<Saboteur>>,
     pub clock: Clock,
 }
 
 impl Bench {
-    pub fn new(devices: Vec<Box<dyn Simulated>>, clock: Clock) -> Self {
-        Self { devices: Arc::new(Mutex::new(devices)), clock }
+    pub fn new(mut devices: Vec<Box<dyn Simulated>>, clock: Clock) -> Self {
+        let time_out = devices.iter_mut().map(|device| device.memory().profile.spec.line.read_ms).min();
+        let saboteur = Saboteur::new(Duration::from_millis(time_out.unwrap_or_default()));
+        Self { devices: Arc::new(Mutex::new(devices)), saboteur: Arc::new(Mutex::new(saboteur)), clock }
     }
 
     /// One of each model, each at its usual address or at the next that is free.
@@ -38,6 +43,11 @@ impl Bench {
 
     pub fn devices(&self) -> MutexGuard<'_, Vec<Box<dyn Simulated>>> {
         self.devices.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// What makes the line bad. It may be changed while the line is in use.
+    pub fn saboteur(&self) -> MutexGuard<'_, Saboteur> {
+        self.saboteur.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn press_buttons(&self) {

@@ -1,10 +1,10 @@
 //! A line to simulated devices inside the program.
 
-use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
 use super::Bench;
+use super::outbox::{Outbox, Piece};
 use super::responder::Responder;
 use crate::link::{Cancel, Clock, LinkError, Medium, Transport, Wire};
 
@@ -24,8 +24,9 @@ pub struct Loopback {
     clock: Clock,
     pace: Pace,
     wire: Wire,
-    /// What is on its way, with the time at which each piece is there.
-    arriving: VecDeque<(Duration, Vec<u8>)>,
+    outbox: Outbox,
+    /// What has arrived and has not been read.
+    unread: Vec<u8>,
 }
 
 impl Loopback {
@@ -35,12 +36,9 @@ impl Loopback {
             responder: Responder::new(bench, None),
             pace,
             wire: Wire::default(),
-            arriving: VecDeque::new(),
+            outbox: Outbox::default(),
+            unread: Vec::new(),
         }
-    }
-
-    fn time_of(&self, bytes: usize) -> Duration {
-        if self.pace == Pace::Wire { self.wire.time_of(bytes) } else { Duration::ZERO }
     }
 }
 
@@ -55,30 +53,31 @@ impl Transport for Loopback {
     }
 
     fn close(&mut self) {
-        self.arriving.clear();
+        self.outbox = Outbox::default();
+        self.unread.clear();
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let mut at = self.clock.now() + self.time_of(bytes.len()) + TURNAROUND;
-        for burst in self.responder.hear(bytes, (self.pace == Pace::Wire).then_some(&self.wire)) {
-            at += burst.after + self.time_of(burst.bytes.len());
-            self.arriving.insert(self.arriving.partition_point(|(earlier, _)| *earlier <= at), (at, burst.bytes));
-        }
+        let wire = (self.pace == Pace::Wire).then_some(&self.wire);
+        let time_of = |bytes| wire.map_or(Duration::ZERO, |wire| wire.time_of(bytes));
+        let heard_at = self.clock.now() + time_of(bytes.len()) + TURNAROUND;
+        self.outbox.post(heard_at, self.responder.hear(bytes, wire), time_of);
         Ok(())
     }
 
     fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
-        let now = self.clock.now();
-        let Some((at, bytes)) = self.arriving.front_mut().filter(|(at, _)| *at <= now + wait) else {
-            self.clock.sleep(wait);
-            return Ok(0);
-        };
-        self.clock.sleep(at.saturating_sub(now));
-        let count = bytes.len().min(into.len());
-        into.iter_mut().zip(bytes.drain(..count)).for_each(|(slot, byte)| *slot = byte);
-        if bytes.is_empty() {
-            self.arriving.pop_front();
+        if self.unread.is_empty() {
+            let now = self.clock.now();
+            let until = self.outbox.next_at().map_or(now + wait, |at| at.clamp(now, now + wait));
+            self.clock.sleep(until - now);
+            match self.outbox.take(until) {
+                Some(Piece::Bytes(bytes)) => self.unread = bytes,
+                Some(Piece::HangUp) => return Err(io::ErrorKind::ConnectionReset.into()),
+                None => {}
+            }
         }
+        let count = self.unread.len().min(into.len());
+        into.iter_mut().zip(self.unread.drain(..count)).for_each(|(slot, byte)| *slot = byte);
         Ok(count)
     }
 }

@@ -8,6 +8,7 @@ mod bench;
 pub mod faults;
 mod loopback;
 mod memory;
+mod outbox;
 mod periods;
 pub mod piu;
 mod responder;

@@ -3,18 +3,13 @@
 use std::time::Duration;
 
 use super::Bench;
+use super::outbox::Burst;
 use crate::link::Wire;
 use crate::modbus::{Certainty, Framing, Wanted, request_fit, search};
 
 /// An unfinished request is forgotten after this silence.
 const FORGET_AFTER: Duration = Duration::from_millis(250);
 const MOST_HEARD: usize = 2048;
-
-/// Bytes that go out after a pause.
-pub struct Burst {
-    pub after: Duration,
-    pub bytes: Vec<u8>,
-}
 
 pub struct Responder {
     bench: Bench,
@@ -47,9 +42,9 @@ impl Responder {
             .min_by_key(|(_, found)| found.at.start)
         {
             self.heard.drain(..found.at.end);
-            bursts.push(Burst { after: Duration::ZERO, bytes: self.bench.answer(framing, &found.frame, wire) });
+            let answer = || self.bench.answer(framing, &found.frame, wire);
+            bursts.extend(self.bench.saboteur().meddle(framing, &found.frame, answer));
         }
-        bursts.retain(|burst| !burst.bytes.is_empty());
         bursts
     }
 }

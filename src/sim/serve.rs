@@ -3,8 +3,9 @@
 use std::time::Duration;
 
 use super::Bench;
+use super::outbox::{Outbox, Piece};
 use super::responder::Responder;
-use crate::link::{Cancel, LinkError, Listener, Transport};
+use crate::link::{Cancel, LinkError, Listener, Medium, Transport};
 use crate::modbus::Framing;
 
 const LOOK_UP_EVERY: Duration = Duration::from_millis(100);
@@ -19,13 +20,19 @@ pub fn serve_line(
 ) -> Result<(), LinkError> {
     let lost = |error: std::io::Error| LinkError::Lost(error.to_string());
     let mut responder = Responder::new(bench.clone(), framing);
-    let mut chunk = [0; 512];
+    let (mut chunk, mut outbox, clock) = ([0; 512], Outbox::default(), &bench.clock);
     while !cancel.is_cancelled() {
-        let count = transport.receive(&mut chunk, LOOK_UP_EVERY).map_err(lost)?;
+        let wait = outbox.next_at().map_or(LOOK_UP_EVERY, |at| at.saturating_sub(clock.now()).min(LOOK_UP_EVERY));
+        let count = transport.receive(&mut chunk, wait).map_err(lost)?;
         if count > 0 {
-            for burst in responder.hear(&chunk[..count], None) {
-                bench.clock.sleep(burst.after);
-                transport.send(&burst.bytes).map_err(lost)?;
+            outbox.post(clock.now(), responder.hear(&chunk[..count], None), |_| Duration::ZERO);
+        }
+        while let Some(piece) = outbox.take(clock.now()) {
+            match piece {
+                Piece::Bytes(bytes) => transport.send(&bytes).map_err(lost)?,
+                // A serial port cannot be pulled out from this end, so there the reply is only lost.
+                Piece::HangUp if transport.medium() == Medium::Serial => {}
+                Piece::HangUp => return Ok(()),
             }
         }
     }

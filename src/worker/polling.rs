@@ -13,7 +13,7 @@ use crate::device::{DeviceError, Session, Snapshot};
 use crate::link::{Cancel, Line};
 use crate::profile::{GroupKind, Id};
 
-/// A silent device is tried again after this, or after so many times what the last try cost, whichever is longer.
+/// A silent device is tried again after this, or after so many times what trying all the silent ones costs.
 const SILENT_PAUSE: Duration = Duration::from_secs(2);
 const SILENT_SHARE: u32 = 4;
 
@@ -61,6 +61,13 @@ pub(super) struct Contact {
     opening: Option<u64>,
 }
 
+impl Contact {
+    /// After a silence or a new connection, another device may be answering in this one's place.
+    pub fn is_broken(self, line: &Line) -> bool {
+        self.retry_at.is_some() || self.opening.is_some_and(|opening| opening != line.openings())
+    }
+}
+
 impl Desk {
     pub(super) fn next_due(&self) -> Option<Duration> {
         self.polls.iter().map(|poll| poll.due).min()
@@ -84,10 +91,10 @@ impl Desk {
         let now = line.clock().now();
         self.shared_until = now + (now - started);
         // A turn that was missed is dropped, so that no backlog builds up.
-        poll.due = if snapshot.is_some() {
-            (poll.due + poll.every).max(now)
-        } else {
-            now + poll.every.max(Duration::from_millis(100))
+        poll.due = match (&snapshot, poll.due + poll.every) {
+            (None, _) => now + poll.every.max(Duration::from_millis(100)),
+            (Some(_), next) if next > started && !poll.due.is_zero() => next.max(now),
+            (Some(_), _) => (started + poll.every).max(now),
         };
         let time = snapshot.as_ref().map_or_else(|| line.clock().wall(), |snapshot| snapshot.time);
         if poll.samples.send(Sample { time, snapshot }).is_ok() && self.device(poll.device).is_some() {
@@ -113,16 +120,16 @@ impl Desk {
         }
 
         let now = line.clock().now();
-        let retry_at =
-            result.is_err().then(|| now + SILENT_PAUSE.max((now - started).min(SILENT_PAUSE) * SILENT_SHARE));
+        let others = self.contacts.iter().filter(|(id, other)| **id != poll.device && other.retry_at.is_some());
+        let cost = (now - started).min(SILENT_PAUSE) * (others.count() as u32 + 1);
+        let retry_at = result.is_err().then(|| now + SILENT_PAUSE.max(cost * SILENT_SHARE));
         self.contacts.insert(poll.device, Contact { retry_at, opening: Some(line.openings()) });
         result.map(Arc::new).map_err(|error| self.emit(Event::Missed(poll.device, line.clock().wall(), error))).ok()
     }
 }
 
-/// After a silence or a new connection, another device may be answering in this one's place.
 fn read(session: &mut Session, selection: &Selection, contact: Contact) -> Result<Snapshot, DeviceError> {
-    if contact.retry_at.is_some() || contact.opening.is_some_and(|opening| opening != session.line.openings()) {
+    if contact.is_broken(session.line) {
         session.confirm_identity()?;
     }
     session.pin_line();

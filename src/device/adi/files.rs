@@ -37,14 +37,21 @@ impl Slot {
     }
 }
 
-/// The files that hold this type of content: all of them, or only the first.
-pub fn find(session: &mut Session, content: u16, all: bool) -> Result<Vec<File>> {
+/// The files that hold this type of content: all of them, or only the first. `last_known` has been seen before.
+pub fn find(session: &mut Session, content: u16, all: bool, last_known: u16) -> Result<Vec<File>> {
     let mut files = Vec::new();
     for number in 1..=MOST_FILES {
-        let groups = match ask(session, &[FileGroup { file: number, record: 0, registers: DESCRIPTOR_REGISTERS }]) {
-            Err(error) if error.refusal() == Some(exception::ADDRESS) => break,
-            other => other?.unwrap_or_default(),
-        };
+        let descriptor = [FileGroup { file: number, record: 0, registers: DESCRIPTOR_REGISTERS }];
+        let is_end = |reply: &Result<_>| reply.as_ref().is_err_and(|error| error.refusal() == Some(exception::ADDRESS));
+        let mut reply = ask(session, &descriptor);
+        // An end that comes too soon may be a stray exception.
+        if is_end(&reply) && (files.is_empty() || number <= last_known) {
+            reply = ask(session, &descriptor);
+        }
+        if is_end(&reply) {
+            break;
+        }
+        let groups = reply?.unwrap_or_default();
         if let Some(&[_, 1, capacity, record_len, kind, next, low, high]) =
             groups.first().map(|data| words(data)).as_deref()
             && kind == content

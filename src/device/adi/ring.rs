@@ -38,7 +38,9 @@ struct Anchor {
 
 pub fn download(session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
     let is_events = archive.spec.kind == ArchiveKind::Events;
-    let files = files::find(session, archive.spec.source, is_events)?;
+    let mut bookmark: Bookmark = download.bookmark();
+    let last_known = bookmark.files.last_key_value().map_or(0, |(number, _)| *number);
+    let files = files::find(session, archive.spec.source, is_events, last_known)?;
     let least = archive.fields.iter().map(|field| field.span().end).max().unwrap_or(0) + TRAILER;
     if files.is_empty() {
         return Err(DeviceError::Unsupported);
@@ -47,7 +49,6 @@ pub fn download(session: &mut Session, archive: &Archive, download: &mut Downloa
         return Err(DeviceError::Malformed);
     }
 
-    let mut bookmark: Bookmark = download.bookmark();
     let mut reset = false;
     for file in &files {
         let mark = bookmark.files.entry(file.number).or_default();
@@ -75,7 +76,8 @@ pub fn download(session: &mut Session, archive: &Archive, download: &mut Downloa
             let ordinals = mark.next..file.total.min(mark.next.saturating_add(file.per_request()));
             let mut records = Vec::new();
             for (ordinal, mut slot) in ordinals.clone().zip(file.read(session, ordinals.clone())?) {
-                if is_out_of_step(&slot, ordinal, &mark) {
+                // Modbus TCP has no checksum and ASCII a weak one, so the damage may have been done on the way.
+                if slot == Slot::Damaged || is_out_of_step(&slot, ordinal, &mark) {
                     slot = file.read_one(session, ordinal)?;
                 }
                 download.damaged += u64::from(slot == Slot::Damaged);

@@ -1,0 +1,72 @@
+//! What the devices' end has still to send, and when.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+/// As long as a USB adapter may hold bytes back, and many times the silence that ends an RTU frame.
+const BETWEEN_PIECES: Duration = Duration::from_millis(20);
+
+pub enum Piece {
+    Bytes(Vec<u8>),
+    HangUp,
+}
+
+/// What goes out some time after a request, with a pause between its pieces and nothing else among them.
+pub struct Burst {
+    pub after: Duration,
+    pub pieces: Vec<Piece>,
+}
+
+impl Burst {
+    pub fn of(bytes: Vec<u8>) -> Self {
+        Self { after: Duration::ZERO, pieces: vec![Piece::Bytes(bytes)] }
+    }
+}
+
+struct Queued {
+    /// When its next piece may begin.
+    from: Duration,
+    /// Each with its time on the wire.
+    pieces: VecDeque<(Duration, Piece)>,
+}
+
+#[derive(Default)]
+pub struct Outbox {
+    /// The one that is going out, then the rest by their time.
+    queue: VecDeque<Queued>,
+    /// When the last piece ended.
+    free_at: Duration,
+    in_burst: bool,
+}
+
+impl Outbox {
+    pub fn post(&mut self, now: Duration, bursts: Vec<Burst>, time_of: impl Fn(usize) -> Duration) {
+        for Burst { after, pieces } in bursts.into_iter().filter(|burst| !burst.pieces.is_empty()) {
+            let timed = |piece: Piece| {
+                (if let Piece::Bytes(bytes) = &piece { time_of(bytes.len()) } else { Duration::ZERO }, piece)
+            };
+            let from = now + after;
+            let later = (self.in_burst.into()..self.queue.len()).find(|at| self.queue[*at].from > from);
+            let pieces = pieces.into_iter().map(timed).collect();
+            self.queue.insert(later.unwrap_or(self.queue.len()), Queued { from, pieces });
+        }
+    }
+
+    /// When the next piece is all there.
+    pub fn next_at(&self) -> Option<Duration> {
+        let next = self.queue.front()?;
+        Some(next.from.max(self.free_at) + next.pieces.front()?.0)
+    }
+
+    pub fn take(&mut self, now: Duration) -> Option<Piece> {
+        self.free_at = self.next_at().filter(|at| *at <= now)?;
+        let next = self.queue.front_mut()?;
+        let (_, piece) = next.pieces.pop_front()?;
+        next.from = self.free_at + BETWEEN_PIECES;
+        self.in_burst = !next.pieces.is_empty();
+        if !self.in_burst {
+            self.queue.pop_front();
+        }
+        Some(piece)
+    }
+}
