@@ -165,6 +165,11 @@ impl App {
 
     fn remember_layout(&mut self, ctx: &egui::Context) {
         let preferences = &mut self.ws.preferences;
+        // The first frames are drawn before the window is shown, and some window managers ignore its state until then.
+        if ctx.cumulative_frame_nr() < 3 {
+            ctx.send_viewport_cmd(ViewportCommand::Maximized(preferences.maximized));
+            return;
+        }
         preferences.zoom = ctx.zoom_factor();
         preferences.maximized = ctx.input(|input| input.viewport().maximized).unwrap_or(preferences.maximized);
         if !preferences.maximized {
