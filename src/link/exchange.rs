@@ -37,6 +37,7 @@ pub(super) struct Memory {
     /// For so many more replies without an echo, the adapter is still taken to echo.
     pub echoes: u8,
     pub carried_secret: bool,
+    exception: Vec<u8>,
     /// The longest that a device has lately thought before it replied.
     pub turnaround: Duration,
     pub residue: Residue,
@@ -78,6 +79,11 @@ impl Line {
     pub fn next_number(&mut self) -> u16 {
         self.memory.number = self.memory.number.checked_add(1).unwrap_or(1);
         self.memory.number
+    }
+
+    /// The whole PDU behind the latest [`LinkError::Exception`], which may hold more than its code.
+    pub fn last_exception(&self) -> &[u8] {
+        &self.memory.exception
     }
 
     /// The first time at which `unit` can be asked without waiting out a late reply.
@@ -150,7 +156,10 @@ impl Line {
             if request.effect == Effect::Read { error } else { LinkError::Unconfirmed(Box::new(error)) }
         })?;
         match Meaning::of_reply(&frame.pdu) {
-            Meaning::Exception { code, .. } => Err(LinkError::Exception(code)),
+            Meaning::Exception { code, .. } => {
+                self.memory.exception = frame.pdu;
+                Err(LinkError::Exception(code))
+            }
             _ => Ok(Reply { unit: frame.unit, pdu: frame.pdu }),
         }
     }

@@ -65,7 +65,9 @@ pub fn save_ron(path: &Path, value: &impl Serialize, depth: usize) -> Result<()>
     }
     replace_file(path, |out| {
         let text = options.to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(depth));
-        Ok(writeln!(out, "{}", text.map_err(|error| Fault::Other(error.to_string()))?)?)
+        let text = text.map_err(|error| Fault::Other(error.to_string()))? + "\n";
+        // It could never be opened again.
+        if text.len() as u64 > MOST_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(out.write_all(text.as_bytes())?) }
     })
 }
 

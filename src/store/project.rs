@@ -13,6 +13,9 @@ use crate::modbus::Framing;
 use crate::profile::{Catalog, Id, Profile, RegisterList};
 
 const VERSION: u32 = 1;
+/// Each line takes a thread and a port.
+pub const MOST_LINES: usize = 500;
+pub const MOST_DEVICES: usize = 5000;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields)]
@@ -91,11 +94,19 @@ impl Default for Project {
 
 impl Project {
     pub fn load(path: &Path) -> Result<Self> {
-        load_ron(path, VERSION)
+        let project: Self = load_ron(path, VERSION)?;
+        project.check_size(path)?;
+        Ok(project)
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
+        self.check_size(path)?;
         save_ron(path, self, 7)
+    }
+
+    fn check_size(&self, path: &Path) -> Result<()> {
+        let devices: usize = self.lines.iter().map(|line| line.devices.len()).sum();
+        if self.lines.len() > MOST_LINES || devices > MOST_DEVICES { Err(Fault::TooLarge.at(path)) } else { Ok(()) }
     }
 
     /// One answer for each line, in order. `ports` is what [`crate::link::list_ports`] gives.

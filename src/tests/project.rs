@@ -1,1 +1,108 @@
-//! Not written yet.
+//! Project files, and finding their ports again.
+
+use std::path::Path;
+
+use crate::device::Seek;
+use crate::link::{Endpoint, LineSettings, PortInfo, StopBits, UsbIdentity};
+use crate::profile::{Catalog, SourceError};
+use crate::store::project::{Address, MOST_LINES, Project, ProjectDevice, ProjectLine, Whereabouts};
+use crate::store::{Fault, MOST_FILE_BYTES};
+
+fn sample() -> Project {
+    Project::load(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/project-1.ron"))).unwrap()
+}
+
+fn adapter(serial: Option<&str>) -> Option<UsbIdentity> {
+    Some(UsbIdentity { vendor: 0x1A86, product: 0x7523, serial: serial.map(String::from) })
+}
+
+fn line(port: &str, usb: Option<UsbIdentity>) -> ProjectLine {
+    ProjectLine { endpoint: Endpoint::Port(port.into()), usb, settings: LineSettings::default(), devices: Vec::new() }
+}
+
+fn find(lines: &[(&str, Option<UsbIdentity>)], ports: &[(&str, Option<UsbIdentity>)]) -> Vec<Whereabouts> {
+    let port = |(name, usb): &(&str, Option<UsbIdentity>)| PortInfo {
+        name: (*name).into(),
+        description: None,
+        usb: usb.clone(),
+    };
+    let lines = lines.iter().map(|(name, usb)| line(name, usb.clone())).collect();
+    Project { lines, ..Project::default() }.find_ports(&ports.iter().map(port).collect::<Vec<_>>())
+}
+
+fn refusal(text: &str) -> Fault {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("site.ron");
+    std::fs::write(&path, text).unwrap();
+    let fault = Project::load(&path).unwrap_err().fault;
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), text);
+    fault
+}
+
+#[test]
+fn the_first_format_opens_and_says_how_to_reach_each_device() {
+    let (project, catalog) = (sample(), Catalog::shipped());
+    let [serial, network] = &project.lines[..] else { panic!() };
+    assert_eq!((project.name.as_str(), serial.settings_for(&serial.devices[0]).wire.baud), ("ЦТП-14", 19200));
+    assert_eq!(serial.settings_for(&serial.devices[1]).wire.stop_bits, StopBits::Two);
+    let Seek { unit, serial: number, .. } = serial.devices[1].seek(serial, &catalog).unwrap();
+    assert_eq!((unit, number), (None, Some(12_345_678)));
+    let pump = network.devices[0].profile(&catalog).unwrap();
+    assert_eq!(pump.param("speed").unwrap().decode(&[499]).number(), Some(49.9));
+    let stranger = ProjectDevice::new("mine".into(), Address::Unit(1));
+    assert_eq!(stranger.profile(&catalog).unwrap_err(), Fault::UnknownModel("mine".into()));
+}
+
+#[test]
+fn a_saved_project_opens_as_it_was() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut project) = (folder.path().join("Объект 1.ron"), sample());
+    project.notes = format!("\"кавычки\" \\ // не комментарий\n{}", "(".repeat(100));
+    project.save(&path).unwrap();
+    assert_eq!(Project::load(&path).unwrap(), project);
+}
+
+#[test]
+fn a_renumbered_port_is_found_by_its_adapter() {
+    use Whereabouts::{Moved, Same};
+    let (a, b) = (adapter(Some("A")), adapter(Some("B")));
+    let swapped = find(&[("COM4", a.clone()), ("COM5", b.clone())], &[("COM4", b), ("COM5", a)]);
+    assert_eq!(swapped, [Moved("COM5".into()), Moved("COM4".into())]);
+    let alike = [("COM4", adapter(None)), ("COM5", adapter(None))];
+    assert_eq!(find(&alike, &[("COM4", adapter(None)), ("COM9", adapter(None))]), [Same, Moved("COM9".into())]);
+    assert_eq!(find(&[("COM1", None)], &[("COM1", None)]), [Same]);
+}
+
+#[test]
+fn a_port_that_cannot_be_told_is_left_to_the_user() {
+    use Whereabouts::Missing;
+    let plain = || adapter(None);
+    assert_eq!(find(&[("COM4", adapter(Some("A")))], &[("COM4", adapter(Some("B")))]), [Missing]);
+    assert_eq!(find(&[("COM4", plain())], &[("COM7", plain()), ("COM8", plain())]), [Missing]);
+    assert_eq!(find(&[("COM4", plain()), ("COM5", plain())], &[("COM7", plain())]), [Missing, Missing]);
+    assert_eq!(find(&[("COM2", None)], &[("COM1", None)]), [Missing]);
+}
+
+#[test]
+fn files_past_the_limits_or_from_a_newer_release_are_refused_untouched() {
+    assert_eq!(refusal("(version: 2, sites: [])"), Fault::Source(SourceError::Newer { found: 2, known: 1 }));
+    assert_eq!(refusal(&" ".repeat(MOST_FILE_BYTES as usize + 1)), Fault::TooLarge);
+    let deep = format!("(version: 1,\nlines: {}", "[".repeat(100_000));
+    assert_eq!(refusal(&deep), Fault::Source(SourceError::TooDeep { line: 2 }));
+    let crowded = format!("(version: 1, lines: [{}])", "(endpoint: Port(\"COM1\")),".repeat(MOST_LINES + 1));
+    assert_eq!(refusal(&crowded), Fault::TooLarge);
+    assert!(matches!(
+        refusal("(version: 1,\nlines: [\n(endpoint: 4)])"),
+        Fault::Source(SourceError::Syntax { line: 3, .. })
+    ));
+}
+
+#[test]
+fn what_could_not_be_opened_again_does_not_replace_a_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, mut project) = (folder.path().join("site.ron"), sample());
+    project.save(&path).unwrap();
+    project.notes = "x".repeat(MOST_FILE_BYTES as usize);
+    assert_eq!(project.save(&path).unwrap_err().fault, Fault::TooLarge);
+    assert_eq!(Project::load(&path).unwrap(), sample());
+}

@@ -1,1 +1,134 @@
-//! Not written yet.
+//! Raw requests, their replies and pasted frames, in words.
+
+use super::{MASK, Tell, Text, tr};
+use crate::job::generic::{ORDERS, order_word};
+use crate::job::raw::{BadFrame, BadPdu, Caution, Cells, Envelope, Explanation, RawReply, RawRequest, Side};
+use crate::modbus::{Framing, MAX_PDU, Meaning, spaced_hex, wire_bytes};
+use crate::profile::{Order, Type, Value, decode_bytes, swap_pairs};
+
+impl Tell for BadPdu {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::NotHex => t.get("raw-not-hex"),
+            Self::Empty => t.get("raw-empty"),
+            Self::TooLong => tr!(t, "raw-too-long", most = MAX_PDU),
+            Self::Function(function) => tr!(t, "raw-bad-function", function = format!("{function:02X}")),
+        }
+    }
+}
+
+impl Tell for BadFrame {
+    fn tell(&self, t: Text) -> String {
+        t.get(match self {
+            Self::NotHex => "raw-not-hex",
+            Self::NotAFrame => "raw-not-a-frame",
+        })
+    }
+}
+
+impl Tell for Caution {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::NotARead => t.get("raw-not-a-read"),
+            Self::Service(name) => tr!(t, "raw-service", name = t.label(name)),
+        }
+    }
+}
+
+/// Its bytes with any password masked, and what they ask for.
+impl Tell for RawRequest {
+    fn tell(&self, t: Text) -> String {
+        match self.public() {
+            (pdu, true) => format!("{} ({})", spaced_hex(pdu), Meaning::of_request(pdu).tell(t)),
+            (head, false) => format!("{} {MASK}", spaced_hex(head)),
+        }
+    }
+}
+
+impl Tell for Envelope {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::Whole { framing: Framing::Tcp, unit, transaction } => {
+                tr!(t, "raw-frame-tcp", unit = *unit, transaction = transaction.to_string())
+            }
+            Self::Whole { framing, unit, .. } => tr!(t, "raw-frame-whole", framing = framing.tell(t), unit = *unit),
+            Self::Damaged { framing, unit, expected } => {
+                tr!(t, "raw-frame-damaged", framing = framing.tell(t), unit = *unit, expected = spaced_hex(expected))
+            }
+            Self::Bare => t.get("raw-frame-bare"),
+        }
+    }
+}
+
+/// Only its side and its meaning.
+impl Tell for Explanation {
+    fn tell(&self, t: Text) -> String {
+        let key = match self.side {
+            Side::Request => "raw-side-request",
+            Side::Reply => "raw-side-reply",
+            Side::Either => "raw-side-either",
+        };
+        tr!(t, key, meaning = self.meaning.tell(t))
+    }
+}
+
+impl Text {
+    /// Its bytes; of one that holds a password only the function, unless the user has asked to see it.
+    pub fn raw_reply(self, reply: &RawReply, reveal: bool) -> String {
+        match reply.pdu.first() {
+            Some(function) if reply.secret && !reveal => format!("{function:02X} {MASK}"),
+            _ => spaced_hex(&reply.pdu),
+        }
+    }
+
+    /// Names and values: the profile's parameters, or data that is no registers.
+    pub fn explained_values(self, explanation: &Explanation) -> Vec<Vec<String>> {
+        let (t, data) = (self, &explanation.data);
+        let named = explanation.named.iter();
+        let mut rows: Vec<_> =
+            named.map(|(param, reading)| vec![t.label(&param.name).to_owned(), t.with_unit(param, reading)]).collect();
+        if !data.is_empty() {
+            let text = encoding_rs::WINDOWS_1251.decode_without_bom_handling(data).0.into_owned();
+            rows.push(vec![t.get("raw-data"), spaced_hex(data)]);
+            rows.push(vec![t.get("raw-as-text"), t.plain(&Value::Text(text))]);
+        }
+        rows
+    }
+
+    /// A heading, then a row for each cell. A float begins at every register and is given in all four orders,
+    /// which is how the right one is found.
+    pub fn explained_cells(self, cells: &Cells) -> Vec<Vec<String>> {
+        let (t, bits) = (self, cells.table.holds_bits());
+        let mut heading = vec![t.get(if cells.address.is_some() { "raw-address" } else { "raw-offset" })];
+        if bits {
+            heading.push(t.get("raw-bit"));
+        } else {
+            heading.extend(["hex", "u16", "i16"].map(String::from));
+            heading.extend(
+                ORDERS.iter().filter(|_| cells.values.len() > 1).map(|order| format!("f32 {}", order_word(*order))),
+            );
+        }
+        let row = |(index, &value): (usize, &u16)| {
+            let place = cells.address.map_or(format!("+{index}"), |first| (usize::from(first) + index).to_string());
+            if bits {
+                return vec![place, value.to_string()];
+            }
+            let floats = cells
+                .values
+                .get(index..index + 2)
+                .into_iter()
+                .flat_map(|pair| ORDERS.map(|order| t.float(pair, order)));
+            [place, format!("{value:04X}"), value.to_string(), (value as i16).to_string()]
+                .into_iter()
+                .chain(floats)
+                .collect()
+        };
+        std::iter::once(heading).chain(cells.values.iter().enumerate().map(row)).collect()
+    }
+
+    fn float(self, pair: &[u16], order: Order) -> String {
+        let bytes = wire_bytes(pair);
+        let memory = if matches!(order, Order::Cdab | Order::Badc) { swap_pairs(bytes) } else { bytes };
+        decode_bytes(Type::F32, order, &memory).map(|value| self.plain(&value)).unwrap_or_default()
+    }
+}

@@ -1,1 +1,63 @@
-//! Not written yet.
+//! `profile import` and `raw`.
+
+use serde_json::json;
+
+use crate::support::Desk;
+
+const LIST: &str =
+    "Регистры насоса\n\nНазвание;Адрес;Тип;Множитель;Ед. изм.\nЧастота;40101;u16;0,1;Hz\nПуск;00001;bool;;\n";
+
+#[test]
+fn an_imported_list_is_a_model_at_once() {
+    let desk = Desk::new();
+    std::fs::write(desk.path("list.csv"), LIST).unwrap();
+    let printed = desk.run("profile import list.csv");
+    assert!(printed.out.contains(r#"name: "Частота", address: 100, type: U16, scale: 0.1"#), "{}", printed.out);
+    assert!(!desk.path("profiles").exists());
+    assert_eq!(desk.json("profile import list.csv --name Pump --save")["registers"][1]["table"], "coil");
+    assert_eq!(desk.run("profile import list.csv --name Pump --save").code, 2, "nobody agreed to replace it");
+
+    std::fs::write(desk.path("profiles/broken.ron"), "(\nversion: 1,\nid: 7)").unwrap();
+    let pump = desk.simulate("pump");
+    let link = format!("--tcp {} --device pump", pump.address);
+    let written = desk.run(&format!("write chastota=49,9 pusk=1 --yes {link}"));
+    assert!(written.code == 0 && written.err.contains("broken.ron: line 3"), "{}", written.err);
+    assert_eq!(desk.json(&format!("read chastota {link}"))["values"][0]["value"], json!(49.9));
+}
+
+#[test]
+fn a_bad_list_names_its_row() {
+    let desk = Desk::new();
+    std::fs::write(desk.path("list.csv"), LIST.replace("u16", "u17")).unwrap();
+    let ran = desk.run("profile import list.csv");
+    assert!(ran.code == 2 && ran.out.is_empty() && ran.err.contains("row 4. The type \"u17\""), "{}", ran.err);
+    assert_eq!(desk.run("profile import missing.csv").code, 2);
+}
+
+#[test]
+fn raw_works_on_a_device_that_is_not_recognised() {
+    let desk = Desk::new();
+    std::fs::write(desk.path("list.csv"), LIST).unwrap();
+    desk.json("profile import list.csv --save");
+    let pump = desk.simulate("imported");
+    let (stranger, link) = (Desk::new(), format!("--tcp {}", pump.address));
+    assert_eq!(stranger.run(&format!("identify {link}")).code, 1);
+    assert_eq!(stranger.run(&format!("raw 06 0064 01F3 {link}")).code, 2, "nobody confirmed it");
+    assert_eq!(stranger.json(&format!("raw 0300640001 {link}"))["reply"], "03020000");
+    assert_eq!(stranger.json(&format!("raw 06 0064 01F3 --yes {link}"))["reply"], "06006401F3");
+    assert_eq!(stranger.json(&format!("raw 0300640001 {link} --device generic --framing rtu"))["cells"], json!([499]));
+    assert_eq!(stranger.run(&format!("raw 06 0064 0000 --yes --device adi {link}")).code, 1, "it is no АДИ");
+
+    let refused = stranger.run(&format!("raw 03 0000 0001 --json {link}"));
+    assert!(refused.code == 1 && refused.out.contains(r#""reply":"8302""#), "{}", refused.out);
+    assert_eq!(stranger.run(&format!("raw 0 {link}")).code, 2);
+}
+
+#[test]
+fn a_pasted_frame_needs_no_link() {
+    let decoded = Desk::new().json("raw --decode 01 03 00 00 00 02 C4 0B");
+    assert_eq!(
+        [&decoded["framing"], &decoded["intact"], &decoded["pdu"]],
+        [&json!("rtu"), &json!(true), &json!("0300000002")]
+    );
+}

@@ -1,1 +1,11 @@
-//! Not written yet.
+//! Any request that the user types, and any frame that the user pastes.
+
+mod decode;
+mod request;
+
+pub use decode::{BadFrame, Cells, Envelope, Explanation, Pasted, Side, decode_frame};
+pub use request::{BadPdu, Caution, RawReply, RawRequest, Reached, parse_pdu, reach, send_raw};
+
+/// Functions that read one run of registers and write another.
+const READ_WRITE: u8 = 23;
+const READ_WRITE_NUMBERED: u8 = 72;

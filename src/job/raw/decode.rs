@@ -1,0 +1,184 @@
+//! What a reply or a pasted frame says.
+
+use super::READ_WRITE_NUMBERED;
+use crate::modbus::{
+    Fit, Frame, Framing, MAX_PDU, Meaning, Table, parse_hex, request_fit, unpack_bits, word_at, words,
+};
+use crate::profile::{Addressing, Image, Param, Profile, Reading};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Side {
+    Request,
+    Reply,
+    /// A function whose forms we do not know.
+    Either,
+}
+
+/// The registers or bits that a PDU carries.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cells {
+    pub table: Table,
+    /// A reply does not say where they begin; only its request does.
+    pub address: Option<u16>,
+    pub values: Vec<u16>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Explanation {
+    pub side: Side,
+    pub meaning: Meaning,
+    pub cells: Option<Cells>,
+    /// The data of a function that carries no cells.
+    pub data: Vec<u8>,
+    /// The profile's parameters that lie wholly within the cells.
+    pub named: Vec<(Param, Reading)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Envelope {
+    Whole {
+        framing: Framing,
+        unit: u8,
+        transaction: u16,
+    },
+    /// The checksum should have been `expected`.
+    Damaged {
+        framing: Framing,
+        unit: u8,
+        expected: Vec<u8>,
+    },
+    /// A PDU alone.
+    Bare,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Pasted {
+    pub envelope: Envelope,
+    pub pdu: Vec<u8>,
+    /// Two where it can be a request as well as a reply.
+    pub explanations: Vec<Explanation>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BadFrame {
+    NotHex,
+    /// No checksum or length holds, and no standard function has this form.
+    NotAFrame,
+}
+
+/// An RTU or Modbus TCP frame in hex, an ASCII frame as its characters or in hex, or a PDU alone.
+pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
+    let text = pasted.trim().trim_end_matches("\\r\\n").trim_end_matches("<CR><LF>");
+    let bytes = match text.strip_prefix(':') {
+        Some(digits) => format!(":{}\r\n", digits.split_whitespace().collect::<String>()).into_bytes(),
+        // Other programs' logs print [01][03], <01><03> or 01:03.
+        None => parse_hex(&text.replace(['[', ']', '<', '>', ':'], " ")).ok_or(BadFrame::NotHex)?,
+    };
+    if bytes.len() > Framing::Ascii.frame_len(MAX_PDU) {
+        return Err(BadFrame::NotAFrame);
+    }
+    let whole = |framing: Framing| {
+        let Frame { transaction, unit, pdu } = framing.decode(&bytes)?;
+        Some((Envelope::Whole { framing, unit, transaction }, pdu))
+    };
+    // Modbus TCP has no checksum, and an RTU read of two registers from 0 happens to have its very header.
+    let (envelope, pdu) = (whole(Framing::Ascii).or_else(|| whole(Framing::Rtu)))
+        .or_else(|| whole(Framing::Tcp).filter(|(_, pdu)| !sides(pdu).is_empty()))
+        .or_else(|| damaged(&bytes))
+        .or_else(|| whole(Framing::Tcp))
+        .or_else(|| (!sides(&bytes).is_empty()).then(|| (Envelope::Bare, bytes.clone())))
+        .ok_or(BadFrame::NotAFrame)?;
+    let sides = Some(sides(&pdu)).filter(|sides| !sides.is_empty()).unwrap_or(vec![Side::Either]);
+    Ok(Pasted { envelope, explanations: sides.into_iter().map(|side| Explanation::new(side, &pdu)).collect(), pdu })
+}
+
+/// A frame that has all but the right checksum.
+fn damaged(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
+    let ascii = bytes.strip_prefix(b":").and_then(|rest| hex::decode(rest.trim_ascii_end()).ok());
+    let (framing, body) = match &ascii {
+        Some(body) => (Framing::Ascii, body.split_last()?.1),
+        None => (Framing::Rtu, bytes.split_last_chunk::<2>()?.0),
+    };
+    let (&unit, pdu) = body.split_first().filter(|(_, pdu)| !sides(pdu).is_empty())?;
+    let right = framing.encode(&Frame { transaction: 0, unit, pdu: pdu.to_vec() });
+    let expected = match framing {
+        Framing::Ascii => hex::decode(right.trim_ascii_end().last_chunk::<2>()?).ok()?,
+        _ => right.last_chunk::<2>()?.to_vec(),
+    };
+    Some((Envelope::Damaged { framing, unit, expected }, pdu.to_vec()))
+}
+
+/// The sides for which the PDU has the right length. The replies to 5, 6 and 8 only repeat their requests.
+fn sides(pdu: &[u8]) -> Vec<Side> {
+    let counted = pdu.get(1).is_some_and(|count| pdu.len() == 2 + usize::from(*count));
+    let reply = match pdu.first() {
+        Some(1 | 2 | 17 | 20) => counted,
+        Some(3 | 4) => counted && pdu.len() % 2 == 0,
+        Some(15 | 16) => pdu.len() == 5,
+        Some(&READ_WRITE_NUMBERED) => word_at(pdu, 1).is_some_and(|bytes| pdu.len() == 5 + usize::from(bytes)),
+        Some(0x81..) => pdu.len() == 2 || pdu.len() == 5,
+        _ => false,
+    };
+    let request = request_fit(pdu) == Fit::Is(pdu.len());
+    [(request, Side::Request), (reply, Side::Reply)]
+        .into_iter()
+        .filter(|(fits, _)| *fits)
+        .map(|(_, side)| side)
+        .collect()
+}
+
+impl Explanation {
+    fn new(side: Side, pdu: &[u8]) -> Self {
+        let function = pdu.first().copied().unwrap_or(0);
+        let from = |at: usize| pdu.get(at..).unwrap_or_default();
+        let meaning = match side {
+            Side::Request => Meaning::of_request(pdu),
+            Side::Reply => Meaning::of_reply(pdu),
+            Side::Either => Meaning::Other { function },
+        };
+        let unpack = |table: Table, data: &[u8], most: usize| {
+            if table.holds_bits() { unpack_bits(data, most) } else { words(data) }
+        };
+        let cells = match (meaning, Table::read_by(function)) {
+            (Meaning::Data { .. }, Some(table)) => {
+                Some(Cells { table, address: None, values: unpack(table, from(2), usize::MAX) })
+            }
+            (Meaning::Data { .. }, None) if function == READ_WRITE_NUMBERED => {
+                Some(Cells { table: Table::Holding, address: None, values: words(from(5)) })
+            }
+            (Meaning::Write { table, address, count }, _) => {
+                let values = match function {
+                    5 => vec![u16::from(word_at(pdu, 3) != Some(0))],
+                    6 => words(from(3)),
+                    READ_WRITE_NUMBERED => words(from(13)),
+                    _ => unpack(table, from(6), count.into()),
+                };
+                Some(Cells { table, address: Some(address), values })
+            }
+            _ => None,
+        };
+        let data = match meaning {
+            Meaning::Data { .. } if cells.is_none() => from(2),
+            Meaning::Other { .. } => from(1),
+            _ => &[],
+        };
+        Self { side, meaning, cells, data: data.to_vec(), named: Vec::new() }
+    }
+
+    /// The request says where the cells are, and the profile what they mean.
+    pub(super) fn of_answer(request: &[u8], reply: &[u8], profile: &Profile) -> Self {
+        let mut explanation = Self::new(Side::Reply, reply);
+        if let (Some(cells), Meaning::Read { table, address, count }) =
+            (&mut explanation.cells, Meaning::of_request(request))
+            && profile.spec.addressing == Addressing::Registers
+        {
+            cells.address = Some(address);
+            cells.values.truncate(count.into());
+            let mut image = Image::default();
+            image.put(table, address, &cells.values);
+            let within = profile.readable().filter(|param| image.cells(param).is_some());
+            explanation.named = within.map(|param| (param.clone(), param.read(&image))).collect();
+        }
+        explanation
+    }
+}

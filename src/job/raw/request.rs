@@ -1,0 +1,190 @@
+//! Sending a PDU as it was typed. Whatever is not a known read is sent once, and recorded in the history.
+
+use std::sync::Arc;
+
+use super::{Explanation, READ_WRITE, READ_WRITE_NUMBERED};
+use crate::device::{Device, DeviceError, Host, Route, Seek, identify};
+use crate::job::context::outcome_of;
+use crate::job::{Context, Result};
+use crate::link::{Cancel, Line, LinkError};
+use crate::modbus::{Effect, Framing, MAX_PDU, Meaning, ReplyShape, Request, Table, parse_hex, word_at};
+use crate::profile::{Access, Addressing, Block, Catalog, Label, Param, Profile};
+use crate::store::Action;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BadPdu {
+    NotHex,
+    Empty,
+    TooLong,
+    Function(u8),
+}
+
+/// Why a request is put to the user first.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Caution {
+    NotARead,
+    /// It reads this service register, which may move a cursor in the device.
+    Service(Label),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RawRequest {
+    request: Request,
+    pub caution: Option<Caution>,
+    /// How many of its first bytes hold no password.
+    public: usize,
+    reveals_secret: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RawReply {
+    /// An exception is a reply too.
+    pub pdu: Vec<u8>,
+    /// The refusal that it stands for.
+    pub refusal: Option<DeviceError>,
+    /// It holds a password, so it is shown only if the user asks.
+    pub secret: bool,
+    pub explanation: Explanation,
+}
+
+/// Whom a raw request goes to.
+pub struct Reached {
+    pub device: Device,
+    /// The models that it may be, if it is not recognised.
+    pub candidates: Vec<Arc<Profile>>,
+    /// It is not the model that the user named, so nothing but a read may go to it.
+    pub mistaken: Option<DeviceError>,
+}
+
+pub fn parse_pdu(typed: &str) -> Result<Vec<u8>, BadPdu> {
+    let pdu = parse_hex(typed).ok_or(BadPdu::NotHex)?;
+    match pdu.first() {
+        None => Err(BadPdu::Empty),
+        Some(_) if pdu.len() > MAX_PDU => Err(BadPdu::TooLong),
+        Some(1..=127) => Ok(pdu),
+        Some(function) => Err(BadPdu::Function(*function)),
+    }
+}
+
+impl RawRequest {
+    /// `models` are all that the device may be: they say where its passwords and service registers are.
+    pub fn new<'a>(pdu: Vec<u8>, models: impl IntoIterator<Item = &'a Profile>) -> Self {
+        let params: Vec<&Param> = models.into_iter().flat_map(|model| &model.params).collect();
+        let (read, written) = runs(&pdu);
+        let secret_in = |run| params.iter().any(|param| param.secret && touches(run, param));
+        let service = params.iter().find(|param| param.access == Access::Service && touches(read, param));
+        let public = match pdu.first() {
+            _ if !secret_in(written) => pdu.len(),
+            Some(6) => 3,
+            Some(16) => 5,
+            _ => 9,
+        };
+        // Function 6 is answered with the value that it wrote.
+        let reveals_secret = secret_in(read) || secret_in(written) && pdu.first() == Some(&6);
+        let mut request = Request { secret: secret_in(read) || secret_in(written), ..Request::raw(pdu) };
+        if let Some(shape) = numbered_reply(&request.pdu) {
+            request.reply = shape;
+        }
+        let caution = match request.effect {
+            Effect::Read => service.map(|param| Caution::Service(param.name.clone())),
+            Effect::Write | Effect::Command => Some(Caution::NotARead),
+        };
+        if caution.is_some() {
+            request.effect = Effect::Command;
+        }
+        Self { request, caution, public, reveals_secret }
+    }
+
+    /// Its bytes up to any password, and whether that is all of them.
+    pub fn public(&self) -> (&[u8], bool) {
+        let pdu = &self.request.pdu;
+        (pdu.get(..self.public).unwrap_or(pdu), self.public >= pdu.len())
+    }
+}
+
+/// What a request reads and what it writes, as far as its function is known.
+fn runs(pdu: &[u8]) -> (Option<Block>, Option<Block>) {
+    let run =
+        |at: usize| Some(Block { table: Table::Holding, address: word_at(pdu, at)?, count: word_at(pdu, at + 2)? });
+    match Meaning::of_request(pdu) {
+        _ if matches!(pdu.first(), Some(&(READ_WRITE | READ_WRITE_NUMBERED))) => (run(1), run(5)),
+        Meaning::Read { table, address, count } => (Some(Block { table, address, count }), None),
+        Meaning::Write { table, address, count } => (None, Some(Block { table, address, count })),
+        _ => (None, None),
+    }
+}
+
+/// Many devices give the same registers to functions 3 and 4, so the two tables count as one.
+fn touches(run: Option<Block>, param: &Param) -> bool {
+    let per_register = if param.addressing == Addressing::Bytes { 2 } else { 1 };
+    run.filter(|run| run.count > 0 && run.table.holds_bits() == param.table.holds_bits()).is_some_and(|run| {
+        Block { table: param.table, address: run.address, count: run.count.saturating_mul(per_register) }.touches(param)
+    })
+}
+
+/// Function 72 has an exception of five bytes, which no other shape would take for a frame.
+fn numbered_reply(pdu: &[u8]) -> Option<ReplyShape> {
+    let bytes = word_at(pdu, 3).filter(|_| pdu.first() == Some(&READ_WRITE_NUMBERED))?.checked_mul(2)?;
+    let head = [&[READ_WRITE_NUMBERED], &bytes.to_be_bytes()[..], pdu.get(11..13)?].concat();
+    Some(ReplyShape::Numbered { head, len: 5 + usize::from(bytes) }).filter(|shape| shape.longest() <= MAX_PDU)
+}
+
+/// The front has put the request's caution to the user, who has agreed.
+pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
+    let recorded = |context: &mut Context| -> Result<_> {
+        let entry = context.record_intent(&Action::Raw { pdu: raw.public().0.to_vec() })?;
+        let answer = context.session.ask(&raw.request);
+        context.record_outcome(entry, outcome_of(&answer));
+        Ok(answer)
+    };
+    let answer = match raw.caution {
+        None => context.session.ask(&raw.request),
+        // It has no identity to confirm, and may well ignore the read that would ask.
+        Some(_) if context.profile().is_generic() => recorded(context)?,
+        Some(_) => context.with_access(Access::Write, recorded)?,
+    };
+    let (pdu, refusal) = match answer {
+        Ok(pdu) => (pdu, None),
+        Err(refusal @ DeviceError::Refused { .. }) => (context.session.line.last_exception().to_vec(), Some(refusal)),
+        Err(error) => return Err(error.into()),
+    };
+    let explanation = Explanation::of_answer(&raw.request.pdu, &pdu, &context.profile());
+    Ok(RawReply { secret: raw.reveals_secret && refusal.is_none(), pdu, refusal, explanation })
+}
+
+/// As [`identify`], but a device that is not recognised, or that ignores every read, is reached all the same.
+pub fn reach(
+    line: &mut Line,
+    host: &mut dyn Host,
+    cancel: &Cancel,
+    catalog: &Catalog,
+    seek: &Seek,
+) -> Result<Reached, DeviceError> {
+    let generic = catalog.choices().find(|model| model.is_generic()).ok_or(DeviceError::Unsupported)?;
+    let model = seek.model.as_ref().unwrap_or(generic);
+    let (settings, imposed) = (line.settings().clone(), seek.unit.and_then(|unit| line.imposed_framing(unit)));
+    let assumed = |model: &Arc<Profile>| {
+        let unit = seek.unit.unwrap_or(model.spec.line.unit);
+        let framing = imposed.or(settings.framing).or(seek.likely_framing).unwrap_or(Framing::Rtu);
+        let anyone = model.spec.line.any_unit == Some(unit);
+        let mut device = Device::new(model.clone(), Route { unit, anyone, serial: None, framing, wire: settings.wire });
+        device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
+        device
+    };
+    let plain = |device| Reached { device, candidates: Vec::new(), mistaken: None };
+    if settings.framing.is_some() && seek.model.as_ref().is_some_and(|model| model.is_generic()) {
+        return Ok(plain(assumed(model)));
+    }
+    let (unit, candidates, mistaken) = match identify(line, host, cancel, catalog, seek) {
+        Err(DeviceError::Link(LinkError::NoReply { .. })) => return Ok(plain(assumed(model))),
+        Err(DeviceError::Unrecognised { unit, candidates }) => (unit, candidates, None),
+        Err(error @ DeviceError::WrongModel { unit, .. }) => (unit, Vec::new(), Some(error)),
+        other => return other.map(plain),
+    };
+    let unknown = Seek { model: Some(generic.clone()), unit: seek.unit.or(Some(unit)), ..seek.clone() };
+    let device = match identify(line, host, cancel, catalog, &unknown) {
+        Err(DeviceError::Link(LinkError::NoReply { .. })) => assumed(generic),
+        other => other?,
+    };
+    Ok(Reached { device, candidates: candidates.iter().filter_map(|id| catalog.get(id).cloned()).collect(), mistaken })
+}

@@ -1,0 +1,156 @@
+//! A list that the user types, read and written with literal frames, and saved as a profile.
+
+use std::sync::Arc;
+
+use super::framed;
+use crate::device::{DeviceError, Seek};
+use crate::job::Fate;
+use crate::job::generic::{BadRegister, Draft, NewProfile, Place, Standing, parse_address, put};
+use crate::modbus::{Framing, Table};
+use crate::profile::{Catalog, Label, Order, Profile, RegisterList, SourceError, Type};
+use crate::store::{Fault, Home, load_catalog};
+use crate::tests::Rig;
+use crate::text::{Lang, Tell, Text};
+
+fn draft(name: &str, address: &str, kind: Type) -> Draft {
+    Draft { name: name.into(), address: address.into(), kind: Some(kind), ..Draft::default() }
+}
+
+fn list(drafts: &[Draft]) -> RegisterList {
+    drafts.iter().fold(RegisterList::default(), |list, draft| put(&list, None, draft).unwrap())
+}
+
+fn rig(list: &RegisterList, transcript: &str) -> Rig {
+    let mut rig = Rig::scripted("generic", 1, Framing::Rtu, &framed(transcript));
+    rig.device.as_mut().unwrap().profile = Arc::new(list.profile(&"generic".into(), &Label::same("G")).unwrap());
+    rig
+}
+
+#[test]
+fn addresses_from_zero_in_hex_and_as_reference_numbers() {
+    use Table::{Coil, Discrete, Holding, Input};
+    for (typed, stated, kind, table, address) in [
+        ("107", None, None, Holding, 107),
+        (" 0x006B ", Some(Input), None, Input, 107),
+        ("6Bh", None, None, Holding, 107),
+        ("40108", None, None, Holding, 107),
+        ("400108", Some(Holding), None, Holding, 107),
+        ("465536", None, None, Holding, 65535),
+        ("30001", None, Some(Type::F32), Input, 0),
+        ("10001", None, None, Discrete, 0),
+        ("00017", None, Some(Type::Bool), Coil, 16),
+        ("12288", None, Some(Type::U16), Holding, 12288),
+        ("30001", Some(Holding), None, Holding, 30001),
+        ("0x9C41", None, None, Holding, 40001),
+    ] {
+        assert_eq!(parse_address(typed, stated, kind), Ok(Place { table, address }), "{typed}");
+    }
+    for typed in ["", "-1", "65536", "465537", "1.5", "40,000", "1 2", "6B", "0x10000"] {
+        assert_eq!(parse_address(typed, None, None), Err(BadRegister::Address(typed.into())));
+    }
+    assert_eq!(parse_address("40000", None, None), Err(BadRegister::ReferenceZero("40000".into())));
+}
+
+#[test]
+fn all_four_tables_and_byte_orders_are_read() {
+    let float = |name, address, order| Draft { order, ..draft(name, address, Type::F32) };
+    let list = list(&[
+        draft("Pump", "00004", Type::Bool),
+        draft("Door", "10001", Type::Bool),
+        float("A", "40001", Order::Abcd),
+        float("B", "2", Order::Cdab),
+        float("C", "0x4", Order::Badc),
+        float("D", "40007", Order::Dcba),
+        Draft { scale: "0,1".into(), unit: "°C".into(), ..draft("Температура", "30011", Type::I16) },
+    ]);
+    let mut rig = rig(
+        &list,
+        "> 01 0003 0001 \n < 01 01 01 \n > 02 0000 0001 \n < 02 01 00
+         > 03 0000 0008 \n < 03 10 C145851F 851FC145 45C11F85 1F8545C1
+         > 04 000A 0001 \n < 04 02 FF85",
+    );
+    let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+    let numbers = ["pump", "door", "a", "b", "c", "d", "temperatura"].map(|id| snapshot.get(id).number().unwrap());
+    assert_eq!(numbers, [1.0, 0.0, -12.345, -12.345, -12.345, -12.345, -12.3]);
+    assert_eq!(crate::job::usually_watched(&rig.device().profile).len(), 7);
+}
+
+#[test]
+fn coils_and_registers_are_written_and_read_back() {
+    for (register, typed, read, old, write, new) in [
+        (draft("X", "3", Type::Bool), "1", "01 0003 0001", "01 01 00", "05 0003 FF00", "01 01 01"),
+        (draft("X", "3", Type::I16), "-2", "03 0003 0001", "03 02 0000", "06 0003 FFFE", "03 02 FFFE"),
+        (
+            Draft { order: Order::Cdab, ..draft("X", "3", Type::F32) },
+            "2,5",
+            "03 0003 0002",
+            "03 04 00000000",
+            "10 0003 0002 04 00004020",
+            "03 04 00004020",
+        ),
+    ] {
+        let before = format!("> {read}\n< {old}\n").repeat(2);
+        let mut rig = rig(&list(&[register]), &format!("{before}> {write}\n< {}\n> {read}\n< {new}", &write[..12]));
+        assert_eq!(rig.write(&[("x", typed)]).unwrap()[0].fate, Fate::Written);
+    }
+}
+
+#[test]
+fn a_list_stays_whole() {
+    let list = list(&[draft("Flow", "0", Type::U16), draft("Flow", "30001", Type::U16), draft("Next", "1", Type::U16)]);
+    assert_eq!(
+        list.0.iter().map(|register| (&*register.id, register.writable)).collect::<Vec<_>>(),
+        [("flow", true), ("flow_2", false), ("next", true)]
+    );
+    assert_eq!(put(&list, Some(0), &draft("Flow", "0", Type::F32)), Err(BadRegister::Overlaps("Next".into())));
+    assert_eq!(put(&list, None, &draft(" ", "9", Type::U16)), Err(BadRegister::NoName));
+    assert_eq!(
+        put(&list, None, &Draft { scale: "0".into(), ..draft("S", "9", Type::U16) }),
+        Err(BadRegister::Scale("0".into()))
+    );
+    let moved = put(&list, Some(0), &draft("Renamed", "0x9C41", Type::F32)).unwrap();
+    assert_eq!(moved.0[0].id, "flow");
+    assert_eq!(put(&moved, Some(0), &Draft::of(&moved.0[0])).unwrap(), moved);
+}
+
+#[test]
+fn nothing_is_taken_for_the_generic_model_unless_the_user_says_so() {
+    assert!(Catalog::shipped().iter().all(|model| !model.is_generic()));
+    let mut rig = Rig::simulated("generic", Rig::START);
+    assert!(matches!(rig.identify(&Seek::default()), Err(DeviceError::Unrecognised { unit: 1, .. })));
+    let chosen = Seek { model: Catalog::shipped().get("generic").cloned(), ..Seek::default() };
+    assert!(rig.identify(&chosen).unwrap().profile.params.is_empty());
+}
+
+#[test]
+fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
+    let folder = tempfile::tempdir().unwrap();
+    let home = Home::new(Some(folder.path().into()), false);
+    let awkward = "Расход \"сырой\" \\ (м³) // 1";
+    let new = NewProfile::named("../Насос №2", list(&[draft(awkward, "5", Type::U32)]));
+    assert_eq!(new.standing(&home, &Catalog::shipped()), Ok(Standing::Free));
+    assert_eq!(new.save(&home).unwrap(), home.profiles().join("nasos-2.ron"));
+    std::fs::write(home.profiles().join("broken.ron"), "(\nversion: 1,\nid: broken,\n)").unwrap();
+
+    let (catalog, errors) = load_catalog(&home);
+    assert_eq!(&*catalog.get("nasos-2").unwrap().params[0].name.ru, awkward);
+    assert!(
+        matches!(errors[..], [ref error] if matches!(error.fault, Fault::Source(SourceError::Syntax { line: 3, .. })))
+    );
+    assert!(errors[0].tell(Text(Lang::En)).contains("broken.ron: line 3: "));
+    assert_eq!(new.standing(&home, &catalog), Ok(Standing::Replaces));
+    let taken = NewProfile::named("ADI", new.list).standing(&home, &catalog);
+    assert_eq!(taken.unwrap_err().fault, Fault::IdTaken("adi".into()));
+}
+
+#[test]
+fn the_manuals_example_loads_and_reads() {
+    let page = include_str!("../../../docs/profiles.md").replace('\r', "");
+    let example = page.split("```ron\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    let profile = Profile::parse(example).unwrap();
+    assert_eq!(
+        profile.param("t2").map(|param| (param.address, param.decode(&[0xFF85]).number())),
+        Some((11, Some(-12.3)))
+    );
+    assert!(profile.param("mode").unwrap().writable());
+}

@@ -1,0 +1,16 @@
+//! Any other device: register lists, their import, users' profiles and raw requests.
+
+mod import;
+mod lists;
+mod raw;
+
+use crate::modbus::{Frame, Framing, parse_hex, spaced_hex};
+
+/// A transcript of PDUs as one of RTU frames for unit 1.
+fn framed(transcript: &str) -> String {
+    let frame = |line: &str| {
+        let pdu = parse_hex(&line[2..]).unwrap();
+        format!("{}{}\n", &line[..2], spaced_hex(&Framing::Rtu.encode(&Frame { transaction: 0, unit: 1, pdu })))
+    };
+    transcript.lines().map(str::trim).filter(|line| !line.is_empty()).map(frame).collect()
+}
