@@ -1,3 +1,129 @@
-//! Not written yet.
+//! Verifications under way, and the finished protocols, which the database itself refuses to change.
 
-pub(super) const SCHEMA: &str = "";
+use rusqlite::{Connection, OptionalExtension, params};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use super::database::{from_column, to_column};
+use super::{Fault, Result, Store};
+
+pub(super) const SCHEMA: &str = "
+    CREATE TABLE verification (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        revision INTEGER NOT NULL,
+        record TEXT NOT NULL
+    );
+    CREATE TABLE protocol (
+        id INTEGER PRIMARY KEY,
+        number TEXT NOT NULL UNIQUE,
+        summary TEXT NOT NULL,
+        record TEXT NOT NULL,
+        page TEXT NOT NULL
+    );
+    CREATE TRIGGER protocol_is_not_changed BEFORE UPDATE ON protocol
+        BEGIN SELECT RAISE(ABORT, 'a finished protocol cannot be changed'); END;
+    CREATE TRIGGER protocol_is_not_deleted BEFORE DELETE ON protocol
+        BEGIN SELECT RAISE(ABORT, 'a finished protocol cannot be deleted'); END;";
+
+/// An unfinished run as it was last seen, so that two copies of the program cannot overwrite each other's attempts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Draft {
+    id: i64,
+    revision: i64,
+}
+
+pub struct Issued<'a, S, R> {
+    pub number: &'a str,
+    pub summary: S,
+    pub record: &'a R,
+    /// As it was printed.
+    pub page: String,
+}
+
+impl Store {
+    /// `None` if the run is no longer as `draft` saw it.
+    pub fn save_run(&self, draft: Option<Draft>, run: &impl Serialize) -> Result<Option<Draft>> {
+        self.write(|db| {
+            let record = to_column(run)?;
+            let Some(Draft { id, revision }) = draft else {
+                db.execute("INSERT INTO verification (revision, record) VALUES (0, ?1)", [record])?;
+                return Ok(Some(Draft { id: db.last_insert_rowid(), revision: 0 }));
+            };
+            let changed = db.execute(
+                "UPDATE verification SET record = ?1, revision = revision + 1 WHERE id = ?2 AND revision = ?3",
+                params![record, id, revision],
+            )?;
+            Ok((changed == 1).then_some(Draft { id, revision: revision + 1 }))
+        })
+    }
+
+    pub fn runs<R: DeserializeOwned>(&self) -> Result<Vec<(Draft, R)>> {
+        self.read(|db| {
+            let mut query = db.prepare("SELECT id, revision, record FROM verification ORDER BY id DESC")?;
+            let run = |row: &rusqlite::Row| {
+                Ok((Draft { id: row.get(0)?, revision: row.get(1)? }, from_column(&row.get::<_, String>(2)?)?))
+            };
+            query.query_and_then([], run)?.collect()
+        })
+    }
+
+    /// A run that has moved on since `draft` stays.
+    pub fn discard_run(&self, draft: Draft) -> Result<()> {
+        self.write(|db| remove(db, draft).map(drop))
+    }
+
+    /// Puts the protocols in the run's place. False, with nothing done, if the run is no longer as `draft` saw it.
+    pub fn issue_protocols(
+        &self,
+        draft: Option<Draft>,
+        protocols: &[Issued<impl Serialize, impl Serialize>],
+    ) -> Result<bool> {
+        self.write(|db| {
+            if !draft.map_or(Ok(true), |draft| remove(db, draft))? {
+                return Ok(false);
+            }
+            for Issued { number, summary, record, page } in protocols {
+                db.execute(
+                    "INSERT INTO protocol (number, summary, record, page) VALUES (?1, ?2, ?3, ?4)",
+                    params![number, to_column(summary)?, to_column(record)?, page],
+                )?;
+            }
+            Ok(true)
+        })
+    }
+
+    pub fn protocol_numbers(&self) -> Result<Vec<String>> {
+        self.read(|db| texts(db, "SELECT number FROM protocol"))
+    }
+
+    pub fn protocol_summaries<S: DeserializeOwned>(&self) -> Result<Vec<S>> {
+        self.read(|db| {
+            texts(db, "SELECT summary FROM protocol ORDER BY id DESC")?.iter().map(|text| from_column(text)).collect()
+        })
+    }
+
+    pub fn protocol<R: DeserializeOwned>(&self, number: &str) -> Result<Option<R>> {
+        self.read(|db| {
+            text(db, "SELECT record FROM protocol WHERE number = ?1", number)?
+                .map(|text| from_column(&text))
+                .transpose()
+        })
+    }
+
+    /// The page of a protocol that is known to be there.
+    pub fn protocol_page(&self, number: &str) -> Result<String> {
+        self.read(|db| text(db, "SELECT page FROM protocol WHERE number = ?1", number)?.ok_or(Fault::Damaged))
+    }
+}
+
+fn remove(db: &Connection, Draft { id, revision }: Draft) -> Result<bool, Fault> {
+    Ok(db.execute("DELETE FROM verification WHERE id = ?1 AND revision = ?2", [id, revision])? == 1)
+}
+
+fn texts(db: &Connection, sql: &str) -> Result<Vec<String>, Fault> {
+    Ok(db.prepare(sql)?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?)
+}
+
+fn text(db: &Connection, sql: &str, number: &str) -> Result<Option<String>, Fault> {
+    Ok(db.query_row(sql, [number], |row| row.get(0)).optional()?)
+}

@@ -1,0 +1,106 @@
+//! The devices of a run and its references on one line, for a front that has the line to itself.
+
+use std::time::Duration;
+
+use super::{EVERY, Examined, Measurement, Obstacle, Plan, Run, Turn, examine};
+use crate::device::{self, Device, DeviceError, Host, Session, Snapshot};
+use crate::link::{Cancel, Line, LinkError};
+use crate::profile::Param;
+
+pub struct Bus<'a> {
+    line: &'a mut Line,
+    host: &'a mut dyn Host,
+    cancel: Cancel,
+    /// Those under test, then the references.
+    stations: Vec<Station>,
+    subjects: usize,
+    /// The station behind each channel of the present measurement.
+    channels: Vec<usize>,
+}
+
+struct Station {
+    device: Device,
+    /// The opening of the line on which it last answered; `None` after a silence.
+    heard_on: Option<u64>,
+}
+
+impl<'a> Bus<'a> {
+    pub fn new(
+        (line, host, cancel): (&'a mut Line, &'a mut dyn Host, Cancel),
+        subjects: Vec<Device>,
+        references: Vec<Device>,
+    ) -> Self {
+        let (count, heard_on) = (subjects.len(), Some(line.openings()));
+        let stations = subjects.into_iter().chain(references).map(|device| Station { device, heard_on }).collect();
+        Self { line, host, cancel, stations, subjects: count, channels: Vec::new() }
+    }
+
+    pub fn now(&self) -> chrono::NaiveDateTime {
+        self.line.clock().wall()
+    }
+
+    pub fn pause(&self, time: Duration) -> Result<(), LinkError> {
+        let clock = self.line.clock();
+        clock.pause_until(clock.now() + time, &self.cancel)
+    }
+
+    fn subjects(&self) -> Vec<&Device> {
+        self.stations[..self.subjects].iter().map(|station| &station.device).collect()
+    }
+
+    /// Each device under test in turn; one that fails does not keep the others from being read.
+    pub fn examine(&mut self, plan: &Plan) -> Vec<device::Result<Examined>> {
+        (0..self.subjects).map(|index| self.with(index, |session| examine(session, plan))).collect()
+    }
+
+    pub fn prepare(&mut self, run: &Run, turn: Turn) -> Result<Measurement, Obstacle> {
+        let reference = self.stations.iter().position(|station| run.may_refer_to(turn, &station.device));
+        self.channels = (0..self.subjects).chain(reference).collect();
+        run.measure(turn, &self.subjects(), reference.map(|index| &self.stations[index].device))
+    }
+
+    /// Reads every channel in rounds, for as long as `go_on` says so after each. It fails only on a cancel.
+    pub fn sample(
+        &mut self,
+        measurement: &mut Measurement,
+        mut go_on: impl FnMut(&Measurement) -> bool,
+    ) -> device::Result<()> {
+        let clock = self.line.clock().clone();
+        loop {
+            let next = clock.now() + EVERY;
+            let params: Vec<Param> = measurement.channels.iter().map(|channel| channel.param.clone()).collect();
+            for (channel, (station, param)) in self.channels.clone().into_iter().zip(&params).enumerate() {
+                match self.read(station, param) {
+                    Ok(snapshot) => measurement.feed(channel, snapshot.time, Some(&snapshot)),
+                    Err(error) if error == DeviceError::CANCELLED => return Err(error),
+                    Err(_) => measurement.feed(channel, clock.wall(), None),
+                }
+            }
+            if !go_on(measurement) {
+                return Ok(());
+            }
+            clock.pause_until(next, &self.cancel)?;
+        }
+    }
+
+    /// After a silence or a new connection, another device may be answering in this one's place.
+    fn read(&mut self, index: usize, param: &Param) -> device::Result<Snapshot> {
+        let doubted = self.stations[index].heard_on != Some(self.line.openings());
+        self.with(index, |session| {
+            if doubted {
+                session.confirm_identity()?;
+            }
+            session.pin_line();
+            session.read([param])
+        })
+    }
+
+    fn with<T>(&mut self, index: usize, work: impl FnOnce(&mut Session) -> device::Result<T>) -> device::Result<T> {
+        let station = &mut self.stations[index];
+        let mut session = Session::new(self.line, self.host, station.device.clone(), self.cancel.clone());
+        let result = work(&mut session);
+        station.device = session.device;
+        station.heard_on = result.is_ok().then(|| self.line.openings());
+        result
+    }
+}

@@ -1,0 +1,209 @@
+//! What is checked and against which limits. The metrologist fills it in from the instrument's own method.
+
+use std::path::Path;
+
+use include_dir::{Dir, include_dir};
+use serde::{Deserialize, Serialize};
+
+use super::{ErrorKind, Tolerance};
+use crate::job::measure::LeastShare;
+use crate::profile::{Id, Label, Param, Profile, Role, Tally, parse_versioned};
+use crate::store::{self, load_ron, save_ron};
+
+const VERSION: u32 = 1;
+pub const MOST_REPEATS: u32 = 20;
+
+static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/plans");
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Plan {
+    version: u32,
+    pub name: Label,
+    pub model: Id,
+    /// The document that lays the method down.
+    #[serde(default)]
+    pub method: String,
+    /// The model's type approval number.
+    #[serde(default)]
+    pub type_number: String,
+    /// The time between verifications.
+    pub interval_months: Option<u32>,
+    /// With a smaller share of good samples a mean has no verdict.
+    #[serde(default)]
+    pub least_good: LeastShare,
+    pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Step {
+    pub title: Label,
+    pub instruction: Option<Label>,
+    pub check: Check,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub enum Check {
+    Manual,
+    Software(Vec<Expected>),
+    Point(Point),
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Expected {
+    /// With none, it is the firmware's version.
+    pub param: Option<Id>,
+    pub value: String,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Point {
+    pub taken: Taken,
+    pub param: Id,
+    /// What the standard is to be set to. It is offered as the typed reference.
+    pub nominal: Option<f64>,
+    /// With none, the reference is typed.
+    pub reference: Option<Source>,
+    pub error: ErrorKind,
+    pub span: Option<f64>,
+    pub limit: Option<f64>,
+    #[serde(default = "once")]
+    pub repeats: u32,
+}
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum Taken {
+    Mean {
+        seconds: u32,
+    },
+    /// Between Start and Stop.
+    Rise,
+    /// The seconds by which a clock is ahead of the computer's.
+    Clock,
+}
+
+/// A parameter of another connected device.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Source {
+    pub model: Id,
+    pub param: Id,
+}
+
+/// One repeat of one step, both counted from 0.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Turn {
+    pub step: usize,
+    pub repeat: u32,
+}
+
+fn once() -> u32 {
+    1
+}
+
+impl Plan {
+    pub fn empty(name: Label, model: Id) -> Self {
+        Self {
+            version: VERSION,
+            name,
+            model,
+            method: String::new(),
+            type_number: String::new(),
+            interval_months: None,
+            least_good: LeastShare::default(),
+            steps: Vec::new(),
+        }
+    }
+
+    pub fn example_names() -> impl Iterator<Item = &'static str> {
+        EXAMPLES.files().filter_map(|file| file.path().file_stem()?.to_str())
+    }
+
+    /// A shipped plan. Its limits are blank.
+    pub fn example(name: &str) -> Option<Self> {
+        parse_versioned(EXAMPLES.get_file(format!("{name}.ron"))?.contents_utf8()?, VERSION).ok()
+    }
+
+    pub fn load(path: &Path) -> store::Result<Self> {
+        load_ron(path, VERSION)
+    }
+
+    pub fn save(&self, path: &Path) -> store::Result<()> {
+        save_ron(path, self, 3)
+    }
+
+    pub fn turns(&self) -> impl Iterator<Item = Turn> {
+        let steps = self.steps.iter().enumerate();
+        steps.flat_map(|(step, of)| (0..of.repeats()).map(move |repeat| Turn { step, repeat }))
+    }
+
+    /// The models from which references are read, in the order in which they are first needed.
+    pub fn reference_models(&self) -> Vec<&Id> {
+        let mut models = Vec::new();
+        for source in self.steps.iter().filter_map(|step| step.point()?.reference.as_ref()) {
+            models.extend((!models.contains(&&source.model)).then_some(&source.model));
+        }
+        models
+    }
+
+    pub fn point(&self, turn: Turn) -> Option<&Point> {
+        self.steps.get(turn.step)?.point()
+    }
+}
+
+impl Step {
+    pub fn point(&self) -> Option<&Point> {
+        if let Check::Point(point) = &self.check { Some(point) } else { None }
+    }
+
+    pub fn repeats(&self) -> u32 {
+        self.point().map_or(1, |point| point.repeats.min(MOST_REPEATS))
+    }
+}
+
+impl Check {
+    /// Asks for all that the model tells of its software, with the values left blank.
+    pub fn software(profile: &Profile) -> Self {
+        let checksums = profile.readable().filter(|param| param.role == Some(Role::Software));
+        let params = std::iter::once(None).chain(checksums.map(|param| Some(param.id.clone())));
+        Self::Software(params.map(|param| Expected { param, value: String::new() }).collect())
+    }
+
+    /// A point on the model's first parameter that suits, with its limit left blank.
+    pub fn point(profile: &Profile, taken: Taken) -> Option<Self> {
+        let suited = || profile.readable().filter(|param| taken.suits(param));
+        let param = suited().find(|param| param.overview).or(suited().next())?.id.clone();
+        let (error, nominal) =
+            if taken == Taken::Clock { (ErrorKind::Absolute, Some(0.0)) } else { (ErrorKind::Relative, None) };
+        Some(Self::Point(Point { taken, param, nominal, reference: None, error, span: None, limit: None, repeats: 1 }))
+    }
+}
+
+impl Point {
+    /// `None` while the limit is blank.
+    pub fn tolerance(&self) -> Option<Tolerance> {
+        let span = self.span.filter(|_| self.error == ErrorKind::Reduced);
+        Some(Tolerance { kind: self.error, span, limit: self.limit? })
+    }
+}
+
+impl Taken {
+    /// The rise of a clock gives its rate.
+    pub fn suits(self, param: &Param) -> bool {
+        let clock = param.role == Some(Role::Clock);
+        param.readable()
+            && match self {
+                Self::Mean { .. } => param.is_quantity() && param.tally != Some(Tally::Total),
+                Self::Rise => clock || param.is_quantity(),
+                Self::Clock => clock,
+            }
+    }
+
+    /// A clock's readings are seconds.
+    pub fn unit(param: &Param) -> Option<&str> {
+        if param.role == Some(Role::Clock) { Some("s") } else { param.unit.as_deref() }
+    }
+}

@@ -1,0 +1,173 @@
+//! A verification under way: a plan, the devices, and all that has been found so far.
+
+use chrono::NaiveDateTime;
+use serde::{Deserialize, Serialize};
+
+use super::{
+    Attempt, Channel, Check, Details, Examined, Finding, Laboratory, Measurement, Obstacle, Phase, Plan, PlanFault,
+    PlanFlaw, Subject, Taken, Turn, Verdict,
+};
+use crate::device::Device;
+use crate::profile::{Catalog, Id};
+use crate::store::verification::Draft;
+use crate::store::{self, Store};
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Run {
+    /// Where it is kept; `None` until it is first saved.
+    #[serde(skip)]
+    pub draft: Option<Draft>,
+    plan: Plan,
+    pub simulated: bool,
+    pub started: NaiveDateTime,
+    pub laboratory: Laboratory,
+    pub details: Details,
+    pub subjects: Vec<Subject>,
+}
+
+impl Run {
+    /// A plan with a blank in it does not run.
+    pub fn begin(store: &Store, catalog: &Catalog, plan: &Plan, seen: &[Examined]) -> Result<Self, Obstacle> {
+        let started = seen.first().ok_or(Obstacle::OtherDevices)?.time;
+        for (index, Examined { device, .. }) in seen.iter().enumerate() {
+            if *device.profile.id() != plan.model {
+                let found = device.profile.spec.name.clone();
+                return Err(Obstacle::OtherModel { found, planned: plan.model.clone() });
+            }
+            if seen[..index].iter().any(|other| other.device.key() == device.key()) {
+                return Err(Obstacle::SameDevice);
+            }
+            let faults = plan.faults_on(&device.profile, catalog);
+            if !faults.is_empty() {
+                return Err(Obstacle::Plan(faults));
+            }
+        }
+        Ok(Self {
+            draft: None,
+            plan: plan.clone(),
+            simulated: store.home.is_demo(),
+            started,
+            laboratory: Laboratory::load(&store.home)?,
+            details: Details::default(),
+            subjects: seen.iter().map(Subject::new).collect(),
+        })
+    }
+
+    /// The newest first.
+    pub fn unfinished(store: &Store) -> store::Result<Vec<Self>> {
+        Ok(store.runs()?.into_iter().map(|(draft, run)| Self { draft: Some(draft), ..run }).collect())
+    }
+
+    pub fn save(&mut self, store: &Store) -> Result<(), Obstacle> {
+        self.draft = Some(store.save_run(self.draft, self)?.ok_or(Obstacle::Overtaken)?);
+        Ok(())
+    }
+
+    /// The plan cannot change once the run has begun.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// Whether these are its devices, in its order.
+    pub fn is_of<'a>(&self, devices: impl IntoIterator<Item = &'a Device>) -> bool {
+        devices.into_iter().map(Device::key).eq(self.subjects.iter().map(|subject| subject.key.clone()))
+    }
+
+    pub fn is_tried(&self, turn: Turn) -> bool {
+        self.subjects.iter().all(|subject| subject.latest(turn).is_some())
+    }
+
+    /// The first that is not yet tried on every device.
+    pub fn next_turn(&self) -> Option<Turn> {
+        self.plan.turns().find(|turn| !self.is_tried(*turn))
+    }
+
+    /// The worst of the devices' verdicts.
+    pub fn verdict(&self, turn: Turn) -> Verdict {
+        Verdict::of_all(self.subjects.iter().map(|subject| subject.verdict(turn)))
+    }
+
+    /// The outcome of a manual check on one device.
+    pub fn answer(&mut self, turn: Turn, subject: usize, passed: bool, note: &str, time: NaiveDateTime) {
+        if let (Some(Check::Manual), Some(subject)) =
+            (self.plan.steps.get(turn.step).map(|step| &step.check), self.subjects.get_mut(subject))
+        {
+            subject.add(Attempt { turn, time, finding: Finding::Manual { passed, note: note.trim().to_owned() } });
+        }
+    }
+
+    /// Holds one device's software against what the step expects.
+    pub fn compare_software(&mut self, turn: Turn, seen: &Examined) {
+        let Some(Check::Software(expected)) = self.plan.steps.get(turn.step).map(|step| &step.check) else { return };
+        let finding = Finding::Software(expected.iter().map(|one| seen.compare(one)).collect());
+        if let Some(subject) = self.subject_of(seen) {
+            subject.add(Attempt { turn, time: seen.time, finding });
+            subject.check_seals(seen);
+        }
+    }
+
+    /// Must follow the last attempt before a device that has checksums can be found fit.
+    pub fn check_seals(&mut self, seen: &Examined) {
+        if let Some(subject) = self.subject_of(seen) {
+            subject.check_seals(seen);
+        }
+    }
+
+    fn subject_of(&mut self, seen: &Examined) -> Option<&mut Subject> {
+        self.subjects.iter_mut().find(|subject| subject.key == seen.device.key())
+    }
+
+    /// Whether this device could give the point its reference.
+    pub fn may_refer_to(&self, turn: Turn, device: &Device) -> bool {
+        let source = self.plan.point(turn).and_then(|point| point.reference.as_ref());
+        source.is_some_and(|source| source.model == *device.profile.id())
+            && self.subjects.iter().all(|subject| subject.key != device.key())
+    }
+
+    /// Gets a point ready. `devices` are the run's own, in its order.
+    pub fn measure(
+        &self,
+        turn: Turn,
+        devices: &[&Device],
+        reference: Option<&Device>,
+    ) -> Result<Measurement, Obstacle> {
+        let flawed = |flaw| Obstacle::Plan(vec![PlanFault { step: Some(turn.step), flaw }]);
+        let point = self.plan.point(turn).ok_or_else(|| flawed(PlanFlaw::BlankLimit))?;
+        if !self.is_of(devices.iter().copied()) {
+            return Err(Obstacle::OtherDevices);
+        }
+        let mut sources: Vec<(&Device, &Id)> = devices.iter().map(|device| (*device, &point.param)).collect();
+        let reference = reference.filter(|device| self.may_refer_to(turn, device));
+        if let Some(source) = &point.reference {
+            sources.push((reference.ok_or_else(|| Obstacle::NoReference(source.model.clone()))?, &source.param));
+        }
+        for device in devices {
+            point.fits(&device.profile, reference.map(|device| &*device.profile)).map_err(flawed)?;
+        }
+        let channels: Vec<Channel> =
+            sources.iter().filter_map(|(device, id)| Some(Channel::new(device, device.profile.param(id)?))).collect();
+        // A unit can depend on a device's settings, and all of them are held against one reference.
+        let units: Vec<&str> = channels.iter().filter_map(|channel| Taken::unit(&channel.param)).collect();
+        if let Some(other) = units.iter().find(|unit| **unit != units[0]) {
+            return Err(flawed(PlanFlaw::Units(units[0].to_owned(), (*other).to_owned())));
+        }
+        Ok(Measurement {
+            turn,
+            taken: point.taken,
+            tolerance: point.tolerance().ok_or_else(|| flawed(PlanFlaw::BlankLimit))?,
+            channels,
+            subjects: devices.len(),
+            least: self.plan.least_good,
+            phase: Phase::Ready,
+        })
+    }
+
+    /// Takes a measurement that is done; any other leaves no trace.
+    pub fn record(&mut self, measurement: &Measurement, typed: Option<f64>, time: NaiveDateTime) {
+        if measurement.phase() == Phase::Done {
+            for (subject, measured) in self.subjects.iter_mut().zip(measurement.results(typed)) {
+                subject.add(Attempt { turn: measurement.turn, time, finding: Finding::Point(Box::new(measured)) });
+            }
+        }
+    }
+}
