@@ -1,28 +1,142 @@
 //! Help for the current screen, and what a user sends when they need more.
 
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
 use egui::{Key, Modifiers, Ui};
 
-use super::{Action, Dialog, Flow, Menu, Tab, Workspace, actions, widgets};
-use crate::text::Text;
+use super::widgets::{self, Tone};
+use super::{Action, App, Dialog, Flow, Menu, Tab, Workspace, actions};
+use crate::store::replace_file;
+use crate::text::{Lang, Tell, Text, tr};
 
-pub const ACTIONS: &[Action] =
-    &[Action::new(Menu::Help, "action-help", |app| app.ws.open_dialog(Help(app.ws.tab))).on(Modifiers::NONE, Key::F1)];
+const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-struct Help(Tab);
+/// The packages put it beside the program or among the system's documents.
+static GUIDE: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+    let folder = std::env::current_exe().ok()?.parent()?.to_owned();
+    ["guide.html", "../share/doc/meterbench/guide.html"].iter().map(|path| folder.join(path)).find(|path| path.exists())
+});
+
+pub const ACTIONS: &[Action] = &[
+    Action::new(Menu::Help, "action-help", help).on(Modifiers::NONE, Key::F1),
+    Action::new(Menu::Help, "action-guide", guide).when(|_| GUIDE.is_some()),
+    Action::new(Menu::Help, "action-diagnostics", save_diagnostics),
+    Action::new(Menu::Help, "action-about", |app| app.ws.open_dialog(About)),
+];
+
+fn help(App { ws, .. }: &mut App) {
+    let connecting = ws.tab == Tab::Overview && ws.current().is_none();
+    ws.open_dialog(Help(Some(ws.tab).filter(|_| !connecting)));
+}
+
+fn guide(App { ws, .. }: &mut App) {
+    let open = |_: &_| {
+        GUIDE.iter().try_for_each(|path| webbrowser::open(&path.to_string_lossy())).map_err(|error| error.to_string())
+    };
+    ws.off_thread(open, |app, opened| _ = app.ws.ok(opened));
+}
+
+/// Neither the log nor the traffic log ever holds a password, and no parameter's value is added.
+fn save_diagnostics(App { ws, .. }: &mut App) {
+    let t = Text(Lang::En);
+    let mut text = format!(
+        "Meterbench {VERSION} on {} {}\nData folder: {}\n",
+        std::env::consts::OS,
+        std::env::consts::ARCH,
+        ws.store.home.data().display()
+    );
+    for line in &ws.lines {
+        _ = writeln!(text, "\n== Line {} ==\n{:?}\n{:?}", line.name(t), line.settings, line.counters);
+        for view in ws.devices.iter().filter(|view| view.line == line.id) {
+            let state = view.trouble.as_ref().map_or_else(|| t.get("state-online"), |trouble| trouble.tell(t));
+            _ = writeln!(
+                text,
+                "{}, firmware {:?}, {:?}: {state}",
+                view.title(t),
+                view.device.identity.firmware,
+                view.device.route
+            );
+        }
+    }
+    _ = write!(text, "\n== Traffic ==\n{}\n== Log ==\n", ws.traffic.text(t));
+    ws.save_file("meterbench diagnostics", "txt", move |store, path| {
+        let log = std::fs::read(store.home.log()).unwrap_or_default();
+        replace_file(path, |out| Ok(out.write_all(&[text.as_bytes(), &log].concat())?))
+    });
+}
+
+/// For a tab, or with `None` for connecting.
+struct Help(Option<Tab>);
 
 impl Dialog for Help {
     fn title(&self, t: Text) -> String {
-        self.0.name(t)
+        tr!(t, "help-title", screen = self.0.map_or_else(|| t.get("help-connecting-title"), |tab| tab.name(t)))
+    }
+
+    fn width(&self) -> f32 {
+        640.0
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        widgets::form(ui, "keys", |ui| {
-            for (shortcut, action) in actions::all().filter_map(|action| Some((action.shortcut?, action))) {
-                ui.monospace(ui.ctx().format_shortcut(&shortcut));
-                ui.label(ws.t.get(action.key));
-                ui.end_row();
-            }
+        let t = ws.t;
+        let text = t.get(match self.0 {
+            None => "help-connecting",
+            Some(Tab::Overview) => "help-overview",
+            Some(Tab::Parameters) => "help-parameters",
+            Some(Tab::Plot) => "help-plot",
+            Some(Tab::Measuring) => "help-measuring",
+            Some(Tab::Archives) => "help-archives",
+            Some(Tab::Verification) => "help-verification",
+            Some(Tab::History) => "help-history",
         });
+        text.lines().for_each(|paragraph| _ = ui.label(paragraph));
+        ui.add_space(4.0);
+        ui.collapsing(t.get("help-keys"), |ui| widgets::form(ui, "keys", |ui| keys(t, ui)));
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let flow = Flow::Stay.closing(ui, ws.t.get("button-close"));
+        if GUIDE.is_some() && ui.button(ws.t.get("action-guide")).clicked() {
+            ws.later(guide);
+        }
+        flow
+    }
+}
+
+fn keys(t: Text, ui: &mut Ui) {
+    let fixed = [
+        ("Tab, Shift+Tab", "help-key-tab"),
+        ("Enter, Space", "help-key-press"),
+        ("Esc", "help-key-escape"),
+        ("F10", "help-key-menu"),
+        ("Ctrl+1…7", "help-key-tabs"),
+    ];
+    let own: Vec<_> =
+        actions::all().filter_map(|action| Some((ui.ctx().format_shortcut(&action.shortcut?), action.key))).collect();
+    for (keys, what) in fixed.into_iter().map(|(keys, what)| (keys.to_owned(), what)).chain(own) {
+        ui.monospace(keys);
+        ui.label(t.get(what));
+        ui.end_row();
+    }
+}
+
+struct About;
+
+impl Dialog for About {
+    fn title(&self, _: Text) -> String {
+        format!("Meterbench {VERSION}")
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(t.get("about-text"));
+        widgets::told(ui, Tone::Warning, t.get("about-untried"));
+        for (key, path) in [("about-data-folder", ws.store.home.data()), ("about-log", ws.store.home.log())] {
+            widgets::section(ui, t.get(key));
+            ui.add(egui::Label::new(path.display().to_string()).selectable(true));
+        }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

@@ -1,14 +1,24 @@
 //! From the program's arguments to an open window.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
+use std::sync::{Arc, Mutex};
 
-use clap::Parser;
+use clap::{Parser, ValueEnum};
 
 use super::App;
+use super::graphics::{Renderer, Starts};
 use super::preferences::Keeper;
 use crate::store::{Home, start_log};
-use crate::text::Lang;
+use crate::text::{Lang, Text, tr};
+
+/// Set for a copy that is started to try the next renderer. The first copy speaks for it.
+const FALLBACK: &str = "METERBENCH_FALLBACK";
+/// Such a copy's exit code once its window has been drawn and has then failed.
+const FAILED_LATER: u8 = 3;
+/// A window counts as started when so many frames have reached the screen.
+const FIRST_FRAMES: u64 = 2;
 
 /// A configurator for Modbus metering devices.
 #[derive(Clone, Default, Parser)]
@@ -23,33 +33,106 @@ pub struct Options {
     /// Folder of the database, the user's profiles and the log
     #[arg(long, value_name = "DIR")]
     pub data_dir: Option<PathBuf>,
+    /// How to draw [default: the first that works]
+    #[arg(long)]
+    pub renderer: Option<Renderer>,
     /// A project to open
     #[arg(value_name = "PROJECT.ron")]
     pub project: Option<PathBuf>,
 }
 
+enum Failure {
+    NotStarted(String),
+    Later,
+}
+
 /// Opens the window on the process's own arguments, and returns when it is closed.
 pub fn run() -> ExitCode {
-    let options = Options::parse();
+    let options = Options::try_parse().unwrap_or_else(|usage| {
+        // On Windows this program has no console to print to.
+        if cfg!(windows) {
+            tell(&usage.to_string());
+        }
+        usage.exit()
+    });
     let home = Home::new(options.data_dir.clone(), options.demo);
     start_log(&home);
     let keeper = Keeper::load(&home);
+    let t = Text(options.lang.or(keeper.saved().lang).unwrap_or_else(Lang::of_system));
+    let log = home.log().display().to_string();
+    let mut starts = Starts::open(&home);
+    let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);
+    match open(&options, keeper, renderers[0], starts) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(Failure::Later) => {
+            tell(&tr!(t, "start-crashed", log = log));
+            ExitCode::from(FAILED_LATER)
+        }
+        Err(Failure::NotStarted(cause)) => {
+            tracing::warn!("{:?} did not start: {cause}", renderers[0]);
+            renderers[1..].iter().find_map(|renderer| open_in_another_process(*renderer)).unwrap_or_else(|| {
+                if std::env::var_os(FALLBACK).is_none() {
+                    tell(&tr!(t, "start-no-graphics", log = log, cause = cause));
+                }
+                ExitCode::FAILURE
+            })
+        }
+    }
+}
+
+fn open(options: &Options, keeper: Keeper, renderer: Renderer, mut starts: Starts) -> Result<(), Failure> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("meterbench")
+        .with_icon(
+            eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon/meterbench.png")).unwrap_or_default(),
+        )
         .with_inner_size(keeper.saved().window_size)
         .with_min_inner_size([800.0, 440.0])
         .with_maximized(keeper.saved().maximized);
-    let native = eframe::NativeOptions { viewport, ..Default::default() };
-    match eframe::run_native(
-        "Meterbench",
-        native,
-        Box::new(|created| Ok(Box::new(App::new(&created.egui_ctx, &options, keeper)))),
-    ) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            tracing::error!("the window did not open: {error}");
-            eprintln!("{error}");
-            ExitCode::FAILURE
+    let mut native = eframe::NativeOptions { viewport, ..Default::default() };
+    renderer.apply(&mut native);
+    starts.begin(renderer);
+    let starting = Arc::new(Mutex::new(Some(starts)));
+    let end_start = move || starting.lock().ok().and_then(|mut starts| starts.take()).map(Starts::end).is_some();
+    let drawn = end_start.clone();
+    let create = |created: &eframe::CreationContext| {
+        let watch = move |ui: &mut egui::Ui| match ui.ctx().cumulative_frame_nr() {
+            ..FIRST_FRAMES => ui.ctx().request_repaint(),
+            FIRST_FRAMES if drawn() => {
+                tracing::info!("Meterbench {} draws with {renderer:?}", env!("CARGO_PKG_VERSION"))
+            }
+            _ => {}
+        };
+        created.egui_ctx.on_end_pass("start", Arc::new(watch));
+        Ok(Box::new(App::new(&created.egui_ctx, options, keeper)) as Box<dyn eframe::App>)
+    };
+    let ended = catch_unwind(AssertUnwindSafe(|| {
+        eframe::run_native("Meterbench", native, Box::new(create)).map_err(|error| error.to_string())
+    }));
+    match (ended.unwrap_or_else(|_| Err("panic".to_owned())), end_start()) {
+        (Ok(()), _) => Ok(()),
+        (Err(cause), true) => Err(Failure::NotStarted(cause)),
+        (Err(cause), false) => {
+            tracing::error!("the window failed: {cause}");
+            Err(Failure::Later)
         }
+    }
+}
+
+/// A renderer that has failed may leave the process unfit for another. `None` if this one did not start either.
+fn open_in_another_process(renderer: Renderer) -> Option<ExitCode> {
+    let mut copy = Command::new(std::env::current_exe().ok()?);
+    copy.args(["--renderer", renderer.to_possible_value()?.get_name()])
+        .args(std::env::args_os().skip(1))
+        .env(FALLBACK, "1");
+    let code = u8::try_from(copy.status().ok()?.code()?).ok()?;
+    [0, FAILED_LATER].contains(&code).then(|| code.into())
+}
+
+/// With no window of ours, the system's own message box is all there is.
+fn tell(text: &str) {
+    eprintln!("{text}");
+    if cfg!(windows) || ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|display| std::env::var_os(display).is_some()) {
+        rfd::MessageDialog::new().set_title("Meterbench").set_description(text).show();
     }
 }

@@ -14,6 +14,7 @@ mod dialogs;
 mod editor;
 mod files;
 mod generic;
+mod graphics;
 mod header;
 mod help;
 mod history;

@@ -1,0 +1,134 @@
+//! Choosing a renderer. Remote Desktop and virtual machines often lack one kind, and a driver may crash on another.
+
+use std::fs::File;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use crate::store::{Fault, Home, load_ron, save_ron};
+
+const VERSION: u32 = 1;
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, clap::ValueEnum)]
+pub enum Renderer {
+    /// DirectX 12; on Linux the same as opengl
+    Dx12,
+    /// On the processor, with no graphics card
+    Software,
+    #[value(name = "opengl")]
+    OpenGl,
+}
+
+/// The best first.
+pub const RENDERERS: &[Renderer] = if cfg!(windows) {
+    &[Renderer::Dx12, Renderer::Software, Renderer::OpenGl]
+} else {
+    &[Renderer::OpenGl, Renderer::Software]
+};
+
+impl Renderer {
+    #[cfg(windows)]
+    pub fn apply(self, options: &mut eframe::NativeOptions) {
+        options.renderer = if self == Self::OpenGl { eframe::Renderer::Glow } else { eframe::Renderer::Wgpu };
+        let mut setup = eframe::egui_wgpu::WgpuSetupCreateNew::without_display_handle();
+        setup.instance_descriptor.backends = wgpu::Backends::DX12;
+        setup.power_preference = wgpu::PowerPreference::LowPower;
+        if self == Self::Software {
+            setup.native_adapter_selector = Some(std::sync::Arc::new(|adapters, _| {
+                let software = adapters.iter().find(|adapter| adapter.get_info().device_type == wgpu::DeviceType::Cpu);
+                software.cloned().ok_or_else(|| "no software adapter".to_owned())
+            }));
+        }
+        options.wgpu_options.wgpu_setup = setup.into();
+    }
+
+    /// Must come before the program starts any thread.
+    #[cfg(not(windows))]
+    pub fn apply(self, _: &mut eframe::NativeOptions) {
+        if self == Self::Software {
+            // SAFETY: no other thread exists yet. Mesa has no other switch.
+            unsafe { std::env::set_var("LIBGL_ALWAYS_SOFTWARE", "1") };
+        }
+    }
+}
+
+#[derive(Default, Deserialize, Serialize)]
+struct Record {
+    version: u32,
+    /// Those that crashed the program while it started.
+    crashed: Vec<Renderer>,
+    /// Set until the first frames are drawn.
+    starting: Option<Renderer>,
+}
+
+/// A crash in a driver cannot be caught, so each start leaves a mark that only a drawn window removes.
+pub struct Starts {
+    path: PathBuf,
+    record: Record,
+    /// Held while starting, so that a second copy does not take the mark for a crash. Without it nothing is written.
+    lock: Option<File>,
+}
+
+impl Starts {
+    pub fn open(home: &Home) -> Self {
+        let path = home.root().join("graphics.ron");
+        let lock = File::create(path.with_extension("lock")).ok().filter(|lock| lock.try_lock().is_ok());
+        let loaded = load_ron::<Record>(&path, VERSION);
+        let lock = lock.filter(|_| loaded.as_ref().err().is_none_or(|error| error.fault == Fault::Missing));
+        let mut record = Record { version: VERSION, ..loaded.unwrap_or_default() };
+        record.crashed.extend(record.starting.take().filter(|_| lock.is_some()));
+        Self { path, record, lock }
+    }
+
+    /// Those to try, in order. If every one has crashed, they all get another chance.
+    pub fn worth_trying(&mut self) -> Vec<Renderer> {
+        if RENDERERS.iter().all(|renderer| self.record.crashed.contains(renderer)) {
+            self.record.crashed.clear();
+        }
+        RENDERERS.iter().copied().filter(|renderer| !self.record.crashed.contains(renderer)).collect()
+    }
+
+    pub fn begin(&mut self, renderer: Renderer) {
+        self.record.crashed.retain(|crashed| *crashed != renderer);
+        self.record.starting = Some(renderer);
+        self.save();
+    }
+
+    /// The start has ended, well or in an error that was caught.
+    pub fn end(mut self) {
+        self.record.starting = None;
+        self.save();
+    }
+
+    fn save(&self) {
+        if let Some(Err(error)) = self.lock.as_ref().map(|_| save_ron(&self.path, &self.record, 1)) {
+            tracing::warn!("the start was not recorded: {error}");
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_renderer_that_crashed_is_passed_over_until_all_have() {
+        let folder = tempfile::tempdir().unwrap();
+        let home = Home::new(Some(folder.path().into()), false);
+        for tried in 0..RENDERERS.len() {
+            let mut starts = Starts::open(&home);
+            assert_eq!(starts.worth_trying(), RENDERERS[tried..]);
+            starts.begin(RENDERERS[tried]);
+            assert_eq!(
+                Starts::open(&home).worth_trying(),
+                RENDERERS[tried..],
+                "a second copy took a start for a crash"
+            );
+        }
+        let mut starts = Starts::open(&home);
+        assert_eq!(starts.worth_trying(), RENDERERS);
+        starts.begin(RENDERERS[0]);
+        starts.end();
+        assert_eq!(Starts::open(&home).worth_trying(), RENDERERS);
+    }
+}
