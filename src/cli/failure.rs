@@ -43,7 +43,7 @@ impl Failure {
 impl From<JobError> for Failure {
     fn from(error: JobError) -> Self {
         let usage = match &error {
-            JobError::Input(_) | JobError::Device(DeviceError::Unsupported) => true,
+            JobError::Input(_) | JobError::Device(DeviceError::Unsupported | DeviceError::NotBySerial) => true,
             JobError::Device(DeviceError::Unrecognised { candidates, .. }) => !candidates.is_empty(),
             JobError::Device(DeviceError::Link(LinkError::Open { fault, .. })) => *fault == OpenFault::BadAddress,
             JobError::Store(StoreError { fault, .. }) => matches!(

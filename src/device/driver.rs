@@ -29,6 +29,11 @@ pub trait Driver: Sync {
         identify::by_gates(session)
     }
 
+    /// The unit at which its devices answer by their serial numbers, if they can.
+    fn serial_unit(&self) -> Option<u8> {
+        None
+    }
+
     fn most_cells(&self, device: &Device) -> u16 {
         device.profile.spec.line.max_read
     }

@@ -33,6 +33,11 @@ pub enum DeviceError {
     /// The device shows the value, but its batch of settings was never put into effect.
     #[error("the batch of settings was broken off")]
     NotInEffect,
+    #[error("the model cannot be addressed by its serial number")]
+    NotBySerial,
+    /// A download has moved registers that other programs rely on.
+    #[error("the journal's pointers were not put back: {0}")]
+    NotPutBack(Box<DeviceError>),
     #[error("the device has no such thing")]
     Unsupported,
 }

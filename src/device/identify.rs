@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::session::Memo;
-use super::{Device, DeviceError, Host, Identity, Match, Result, Route, Session};
+use super::{Device, DeviceError, Host, Identity, Match, Result, Route, Session, driver};
 use crate::link::{Cancel, Line, LinkError, Medium};
 use crate::modbus::{Framing, Miss};
 use crate::profile::{Block, Catalog, Cuts, Facts, Gate, Id, Image, Param, Profile, Reading, Role, Show, plan};
@@ -30,8 +30,12 @@ pub fn identify(
     catalog: &Catalog,
     seek: &Seek,
 ) -> Result<Device> {
-    let models: Vec<Arc<Profile>> =
+    let mut models: Vec<Arc<Profile>> =
         seek.model.clone().map_or_else(|| catalog.iter().cloned().collect(), |model| vec![model]);
+    models.retain(|model| seek.serial.is_none() || driver(model).serial_unit().is_some());
+    if models.is_empty() && seek.serial.is_some() {
+        return Err(DeviceError::NotBySerial);
+    }
     let tries = tries(line, &models, seek);
     let mut failure = None::<(Miss, DeviceError)>;
     // Where there are several guesses, each gets one quick try; only then is the likeliest given its retries.
@@ -77,7 +81,9 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &Seek) -> Vec<(Route, Vec<A
     let imposed = seek.unit.and_then(|unit| line.imposed_framing(unit));
     let mut framings = imposed.or(line.settings().framing).map_or(auto, |framing| vec![framing]);
     framings.sort_by_key(|framing| Some(*framing) != seek.likely_framing);
-    let mut units: Vec<u8> = seek.unit.into_iter().collect();
+    // A serial number replaces the unit, so there is only one way to try.
+    let by_serial = seek.serial.and_then(|_| driver(models.first()?).serial_unit());
+    let mut units: Vec<u8> = by_serial.or(seek.unit).into_iter().collect();
     if units.is_empty() {
         let usual = models
             .iter()
@@ -87,8 +93,6 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &Seek) -> Vec<(Route, Vec<A
             units.extend((!units.contains(&unit)).then_some(unit));
         }
     }
-    // A serial number replaces the unit, so there is only one way to try.
-    units.truncate(if seek.serial.is_some() { 1 } else { units.len() });
 
     let mut tries = Vec::new();
     for (index, &unit) in units.iter().enumerate() {
@@ -117,24 +121,42 @@ impl Session<'_> {
     /// Leaves the session's device as the first model that fits for sure, or as the `chosen` one unless it cannot be.
     /// Its serial number, firmware and own address are then known, but its profile is not yet fitted.
     pub fn recognise_among(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
-        let route = self.device.route;
-        let (mut candidates, mut silence) = (Vec::new(), None);
         self.memo = Some(Memo::default());
+        self.try_models(models, chosen)
+    }
+
+    /// As [`Self::recognise_among`], for a device that has just answered: no silence of it ends the search.
+    pub fn recognise_present(&mut self, models: &[Arc<Profile>]) -> Result<()> {
+        self.memo.insert(Memo::default()).answered = Some(self.device.route.unit);
+        self.try_models(models, false)
+    }
+
+    fn try_models(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
+        let route = self.device.route;
+        let (mut candidates, mut silence, mut damage) = (Vec::new(), None, None);
+        // Finding how a device takes its serial number costs time-outs, so that is not done twice.
+        let learned = route.serial.and(self.device.learned.clone());
         for model in models {
             // Some devices ignore a function that they lack, so one silence is not the end.
             if self.memo.as_ref().is_some_and(|memo| memo.answered.is_none() && memo.silences >= 2) {
                 break;
             }
             self.device = Device::new(model.clone(), route);
+            self.device.learned = learned.clone();
             match self.driver().recognise(self) {
                 Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
                 Ok(Match::Likely) => candidates.push(model.id().clone()),
                 Ok(_) | Err(DeviceError::Refused { .. } | DeviceError::Malformed | DeviceError::Unsupported) => {}
+                Err(error @ DeviceError::Link(LinkError::NoReply { heard: Miss::BadChecksum, .. })) => {
+                    damage = Some(error)
+                }
                 Err(error @ DeviceError::Link(LinkError::NoReply { .. })) => _ = silence.get_or_insert(error),
                 Err(error) => return Err(error),
             }
         }
-        Err(match (self.memo.take().and_then(|memo| memo.answered), silence, models) {
+        // Two devices on one address refuse in one voice, and must not pass for one stranger.
+        let answered = self.memo.take().and_then(|memo| memo.answered).filter(|_| damage.is_none());
+        Err(match (answered, damage.or(silence), models) {
             (None, Some(error), _) => error,
             (_, Some(error), [_]) => error,
             (_, _, [model]) if chosen => {
@@ -205,6 +227,9 @@ impl Session<'_> {
         }
         if let Some((param, code)) = firmware.and_then(|param| Some((param, snapshot.get(&param.id).code()?))) {
             *known_firmware = Some(if param.show == Show::Version { version(code) } else { format!("0x{code:04X}") });
+        }
+        if self.device.route.serial.is_some_and(|asked| Some(asked) != *known_serial) {
+            return Err(DeviceError::Replaced { serial: *known_serial });
         }
         if self.device.route.anyone {
             self.learn_address()?;

@@ -46,7 +46,7 @@ pub struct Device {
     /// Its settings have been backed up since it was identified.
     pub backed_up: bool,
     pub(super) cuts: Cuts,
-    learned: Option<Arc<dyn Any + Send + Sync>>,
+    pub(super) learned: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Identity {

@@ -22,7 +22,8 @@ pub struct Responder {
 impl Responder {
     /// With no framing given it tells each request's own, as an АДИ does.
     pub fn new(bench: Bench, framing: Option<Framing>) -> Self {
-        let framings = framing.map_or(vec![Framing::Tcp, Framing::Ascii, Framing::Rtu], |framing| vec![framing]);
+        // An RTU read of registers 0 and 1 is also a well-formed TCP frame, so those with a checksum go first.
+        let framings = framing.map_or(vec![Framing::Rtu, Framing::Ascii, Framing::Tcp], |framing| vec![framing]);
         Self { bench, framings, heard: Vec::new(), heard_at: Duration::ZERO }
     }
 

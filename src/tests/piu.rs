@@ -1,1 +1,94 @@
-//! Not written yet.
+//! The ПИУ-1Ц: literal frames, and a simulated one.
+
+use super::{Rig, model};
+use crate::device::{DeviceError, Purpose, Seek};
+use crate::job::{self, Fate};
+use crate::link::LineSettings;
+use crate::modbus::{Effect, Framing, Request, Table};
+use crate::profile::{Absence, Access, Block, GroupKind, Id, Reading, Value};
+use crate::sim::{Loopback, Pace, Signal};
+
+const PIU: &str = "piu-1c";
+
+fn scripted(transcript: &str) -> Rig {
+    Rig::scripted(PIU, 1, Framing::Rtu, transcript)
+}
+
+#[test]
+fn a_level_and_a_missing_temperature() {
+    let mut rig = scripted(
+        "> 01 04 00 00 00 04 F1 C9
+         < 01 04 08 00 00 3F C0 FF FF FF FF 20 87",
+    );
+    let read = rig.run(|context| context.session.read_ids(&["level_mean", "temperature_mean"].map(Id::from))).unwrap();
+    assert_eq!(read.get("level_mean"), &Reading::Good(Value::F32(1.5)));
+    assert_eq!(read.get("temperature_mean"), &Reading::Absent(Absence::NoData));
+}
+
+#[test]
+fn the_manuals_reads_and_writes() {
+    let mut rig = scripted(
+        "> 01 03 00 0B 00 02 B5 C9
+         < 01 03 04 00 00 D2 0F E6 97
+         > 01 06 00 00 01 00 88 5A
+         < 01 06 00 00 01 00 88 5A
+         > 01 10 00 00 00 03 06 01 19 04 05 02 04 EB 01
+         < 01 10 00 00 00 03 80 08
+         > 01 03 00 00 00 03 05 CB
+         < 01 03 06 01 19 04 05 02 04 2C F4",
+    );
+    rig.run(|context| {
+        let (session, table) = (&mut context.session, Table::Holding);
+        assert_eq!(session.read_block(Block { table, address: 11, count: 2 }), Ok(vec![0, 0xD20F]));
+        let purpose = Purpose { access: Access::Write, effect: Effect::Write };
+        for cells in [&[0x0100][..], &[0x0119, 0x0405, 0x0204]] {
+            assert_eq!(session.driver().write_cells(session, table, 0, cells, purpose), Ok(()));
+        }
+        assert_eq!(session.read_block(Block { table, address: 0, count: 3 }), Ok(vec![0x0119, 0x0405, 0x0204]));
+    });
+}
+
+#[test]
+fn it_is_offered_and_never_assumed() {
+    let mut rig = Rig::simulated(PIU, Rig::START);
+    let unsure = DeviceError::Unrecognised { unit: 1, candidates: vec![PIU.into()] };
+    assert_eq!(rig.identify(&Seek::default()).unwrap_err(), unsure);
+    assert!(rig.sent().iter().all(|pdu| Request::raw(pdu.clone()).effect == Effect::Read));
+}
+
+#[test]
+fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
+    let mut rig = Rig::simulated(PIU, Rig::START);
+    for result in model(PIU).of_kind(GroupKind::Live) {
+        rig.bench.devices()[0].memory().drive(&result.id, Signal::Absent);
+    }
+    assert_eq!(rig.identify(&Seek::default()).unwrap_err(), DeviceError::Unrecognised { unit: 1, candidates: vec![] });
+    rig.identify(&Seek { model: Some(model(PIU)), name: Some("Pier".into()), ..Seek::default() }).unwrap();
+    let read = rig.run(|context| context.session.read_all()).unwrap();
+    assert_eq!(read.readings.values().filter(|reading| **reading == Reading::Absent(Absence::NoData)).count(), 11);
+    assert_eq!(rig.device().key().tag, "@Pier");
+}
+
+#[test]
+fn all_is_read_and_the_settings_are_written_over_rtu_and_tcp() {
+    for (framing, pace) in [(Framing::Rtu, Pace::Wire), (Framing::Tcp, Pace::Instant)] {
+        let bench = Rig::simulated(PIU, Rig::START).bench;
+        let settings = LineSettings { wire: model(PIU).usual_wire(), framing: Some(framing), ..Default::default() };
+        let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
+        rig.identify(&Seek { model: Some(model(PIU)), ..Seek::default() }).unwrap();
+        let edits = [("setpoint_min", "0,75"), ("setpoint_max", "4"), ("offset", "-1.5"), ("scale", "2")];
+        assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.fate == Fate::Written));
+        let before = rig.requests();
+        let read = rig.run(|context| context.session.read_all()).unwrap();
+        assert_eq!((read.readings.values().filter_map(Reading::good).count(), rig.requests() - before), (15, 2));
+        assert_eq!(edits.map(|(id, _)| read.get(id).number().unwrap()), [0.75, 4.0, -1.5, 2.0]);
+    }
+}
+
+#[test]
+fn the_maxima_are_reset_by_function_5() {
+    let mut rig = Rig::connected(PIU, Rig::START);
+    rig.run(|context| job::run_command(context, "reset-maxima", &[])).unwrap();
+    assert_eq!(rig.sent().last().unwrap(), &[5, 0, 0, 0xFF, 0]);
+    assert!(rig.run(|context| context.session.read_one("wave_height_max")).unwrap().number().unwrap() < 0.3);
+}

@@ -89,6 +89,8 @@ impl Tell for DeviceError {
             Self::NoPassword => t.get("device-no-password"),
             Self::WrongPassword => t.get("device-wrong-password"),
             Self::NotInEffect => t.get("device-not-in-effect"),
+            Self::NotBySerial => t.get("device-not-by-serial"),
+            Self::NotPutBack(cause) => tr!(t, "device-not-put-back", cause = cause.tell(t)),
             Self::Unsupported => t.get("device-unsupported"),
         }
     }

@@ -1,5 +1,60 @@
-//! Not written yet.
+//! The СИПУ: it can be addressed by its serial number, and reading its journals changes it.
+
+mod by_serial;
+mod events;
+mod journal;
+mod periods;
+
+use super::{Device, Download, Driver, Match, Purpose, Result, Session, identify};
+use crate::modbus::{Effect, Request, Table, words};
+use crate::profile::{Archive, ArchiveKind, Block};
 
 pub(super) struct Sipu;
 
-impl super::Driver for Sipu {}
+impl Driver for Sipu {
+    fn recognise(&self, session: &mut Session) -> Result<Match> {
+        if session.device.route.serial.is_some() { by_serial::recognise(session) } else { identify::by_gates(session) }
+    }
+
+    fn serial_unit(&self) -> Option<u8> {
+        Some(by_serial::UNIT)
+    }
+
+    fn most_cells(&self, device: &Device) -> u16 {
+        device.route.serial.map_or(device.profile.spec.line.max_read, |_| by_serial::MOST_CELLS)
+    }
+
+    fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
+        read(session, block.address, block.count, Effect::Read)
+    }
+
+    fn write_cells(
+        &self,
+        session: &mut Session,
+        _: Table,
+        address: u16,
+        cells: &[u16],
+        purpose: Purpose,
+    ) -> Result<()> {
+        write(session, address, cells, purpose.effect)
+    }
+
+    fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
+        match archive.spec.kind {
+            ArchiveKind::Events => journal::borrow(session, archive, download, events::fetch),
+            _ => journal::borrow(session, archive, download, periods::fetch),
+        }
+    }
+}
+
+fn read(session: &mut Session, address: u16, count: u16, effect: Effect) -> Result<Vec<u16>> {
+    let request = by_serial::addressed(&session.device, Request::read(Table::Holding, address, count));
+    let reply = session.ask(&request.with_effect(effect))?;
+    Ok(words(&reply[reply.len().saturating_sub(2 * usize::from(count))..]))
+}
+
+/// Function 16 serves for one register too: every build has it, and its reply cannot be taken for an echo.
+fn write(session: &mut Session, address: u16, cells: &[u16], effect: Effect) -> Result<()> {
+    let request = by_serial::addressed(&session.device, Request::write_registers(address, cells));
+    session.ask(&request.with_effect(effect)).map(drop)
+}

@@ -1,0 +1,113 @@
+//! Literal СИПУ frames, computed from the manual and not by our code.
+
+use crate::device::{Batch, Download, Purpose, Record};
+use crate::modbus::{Effect, Framing, Request, Table};
+use crate::profile::{Access, Facts};
+use crate::tests::{Rig, at};
+use crate::text::{Lang, Tell, Text};
+
+/// The clock is 2025-03-14 09:26:53; 7 hours and 2 events are unread, and the cursor stands at 03:00.
+const BEGINNING: &str = "
+    > 4E 03 00 07 00 03 BA 35
+    < 4E 03 06 00 01 F6 5D 67 D3 A5 71
+    > 4E 03 21 00 00 04 40 0A
+    < 4E 03 08 00 07 00 02 9B B0 67 D3 BA 6C";
+
+const ASK_FOR_NINE: &str = "
+    > 4E 10 21 02 00 02 04 F0 10 67 D3 DA 9A
+    < 4E 10 21 02 00 02 E4 0B
+    > 4E 03 21 10 00 08 41 CA";
+
+const READINGS: &str = "< 4E 03 10 00 00 41 48 00 00 3F C0 00 00 00 00 00 00 40 20 56 98";
+
+const PUTTING_BACK: &str = "
+    > 4E 03 21 00 00 04 40 0A
+    < 4E 03 08 00 06 00 02 FE 20 67 D3 B4 4D
+    > 4E 10 21 00 00 04 08 00 07 00 02 9B B0 67 D3 8E C1
+    < 4E 10 21 00 00 04 C5 C9
+    > 4E 03 21 00 00 04 40 0A
+    < 4E 03 08 00 07 00 02 9B B0 67 D3 BA 6C";
+
+fn scripted(unit: u8, protocol: i64, transcript: &str) -> Rig {
+    let mut rig = Rig::scripted("sipu", unit, Framing::Rtu, transcript);
+    let facts = [("firmware", 0x0100), ("build", 0x14), ("protocol", protocol)].map(|(id, value)| (id.into(), value));
+    let device = rig.device.as_mut().unwrap();
+    device.profile = device.profile.fit(Facts::from(facts)).into();
+    rig
+}
+
+/// The records, as their readings.
+fn download_from_nine(middle: &str) -> Vec<Vec<f64>> {
+    let mut records: Vec<Record> = Vec::new();
+    scripted(78, 0, &[BEGINNING, middle, PUTTING_BACK].join("\n")).run(|context| {
+        let (profile, nine) = (context.profile(), Some(at("2025-03-14 09:00")));
+        let mut keep = |batch: Batch| {
+            records.extend(batch.records);
+            true
+        };
+        let (session, hourly) = (&mut context.session, profile.archive("hourly").unwrap());
+        session.driver().download(session, hourly, &mut Download::new(None, nine, &mut keep)).unwrap();
+        assert!(records.iter().all(|record| record.time == nine));
+        let readings = |record: &Record| {
+            hourly.fields.iter().filter_map(|field| field.read_field(&record.bytes).number()).collect()
+        };
+        records.iter().map(readings).collect()
+    })
+}
+
+#[test]
+fn the_serial_number_is_bcd_with_its_low_word_first() {
+    let mut rig = scripted(78, 0, "> 4E 03 00 00 00 02 CA 34 \n < 4E 03 04 01 78 20 21 1C CA");
+    assert_eq!(rig.run(|context| context.session.read_one("serial")).unwrap().code(), Some(20_210_178));
+}
+
+#[test]
+fn in_the_other_variant_it_is_binary_and_the_clocks_high_word_comes_first() {
+    let mut rig = scripted(
+        78,
+        1,
+        "> 4E 03 00 00 00 02 CA 34
+         < 4E 03 04 62 02 01 34 FA C8
+         > 4E 03 00 08 00 02 4B F6
+         < 4E 03 04 67 D3 F6 5D 2C 23",
+    );
+    assert_eq!(rig.run(|context| context.session.read_one("serial")).unwrap().code(), Some(20_210_178));
+    assert_eq!(rig.run(|context| context.session.read_one("clock")).unwrap().time(), Some(at(Rig::START)));
+}
+
+#[test]
+fn an_hour_with_no_record() {
+    assert!(download_from_nine(&format!("{ASK_FOR_NINE}\n < 4E 83 05 B0 E4")).is_empty());
+    let mut rig = scripted(78, 0, "> 4E 03 21 10 00 08 41 CA \n < 4E 83 05 B0 E4");
+    let refusal = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0x2110, 8))).unwrap_err();
+    assert!(refusal.tell(Text(Lang::Ru)).contains("такой записи в журнале нет"));
+}
+
+#[test]
+fn an_hourly_record() {
+    assert_eq!(download_from_nine(&[ASK_FOR_NINE, READINGS].join("\n")), [[12.5, 1.5, 0.0, 2.5]]);
+}
+
+#[test]
+fn after_a_lost_reply_the_cursor_is_set_again() {
+    assert_eq!(download_from_nine(&[ASK_FOR_NINE, ASK_FOR_NINE, READINGS].join("\n")), [[12.5, 1.5, 0.0, 2.5]]);
+}
+
+#[test]
+fn reading_and_writing_by_serial_number() {
+    let mut rig = scripted(
+        253,
+        0,
+        "> FD 41 01 78 20 21 00 00 20 50 00 02 71 20
+         < FD 41 01 78 20 21 00 00 04 00 00 41 48 B0 25
+         > FD 43 01 78 20 21 00 00 00 07 00 01 02 00 19 06 72
+         < FD 43 01 78 20 21 00 00 00 07 00 01 80 89",
+    );
+    rig.run(|context| {
+        let session = &mut context.session;
+        session.device.route.serial = Some(20_210_178);
+        assert_eq!(session.read_one("ch1_reading").unwrap().number(), Some(12.5));
+        let purpose = Purpose { access: Access::Write, effect: Effect::Write };
+        assert_eq!(session.driver().write_cells(session, Table::Holding, 7, &[25], purpose), Ok(()));
+    });
+}
