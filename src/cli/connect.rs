@@ -59,7 +59,7 @@ pub struct LinkArgs {
     pub unit: Option<u8>,
     /// Address the device by its serial number
     #[arg(long, value_name = "N", conflicts_with = "unit")]
-    serial: Option<u64>,
+    pub serial: Option<u64>,
     /// What to file a device with no serial number under [default: its port and address]
     #[arg(long)]
     name: Option<String>,
@@ -73,10 +73,10 @@ pub struct WireArgs {
     pub baud: Option<u32>,
     /// Parity [default: the profile's]
     #[arg(long, value_parser = named([("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd)]))]
-    parity: Option<Parity>,
+    pub parity: Option<Parity>,
     /// Stop bits [default: the profile's]
     #[arg(long, value_parser = named([("1", StopBits::One), ("2", StopBits::Two)]))]
-    stop_bits: Option<StopBits>,
+    pub stop_bits: Option<StopBits>,
     /// Framing [default: found out]
     #[arg(long, value_parser = named(Framing::ALL.map(|framing| (framing.id(), framing))))]
     pub framing: Option<Framing>,

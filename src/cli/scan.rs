@@ -1,8 +1,209 @@
-//! Not written yet.
+//! `scan`.
+
+use std::collections::BTreeMap;
+use std::sync::mpsc;
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::{Value as Json, json};
+
+use super::connect::Opened;
+use super::{Console, Failure, LinkArgs, Result};
+use crate::job::scan::{Advance, Find, Kind, News, Plan, Summary};
+use crate::job::{self, scan};
+use crate::link::{Cancel, Line, Medium, Parity, StopBits, list_ports};
+use crate::text::{Tell, tr};
+
+/// Rows are printed as they come, so the columns cannot be measured first.
+const WIDTHS: [usize; 4] = [5, 22, 11, 13];
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Only these units, such as 1-10,78 [default: 1-10, and the models' factory and answer-all addresses]
+    #[arg(long, value_name = "LIST", conflicts_with = "unit")]
+    units: Option<String>,
+    /// Only these speeds, such as 9600,19200 [default: 1200 to 115200]
+    #[arg(long, value_name = "LIST", conflicts_with = "baud")]
+    bauds: Option<String>,
+    /// Try even and odd parity too
+    #[arg(long, conflicts_with = "parity")]
+    parities: bool,
+    /// Search several serial ports at once: their names with commas between, or `all`
+    #[arg(long, group = "way", value_name = "LIST", value_delimiter = ',')]
+    ports: Vec<String>,
+    /// Stop at the first device
+    #[arg(long)]
+    first: bool,
+    #[command(flatten)]
+    link: LinkArgs,
+}
 
-pub fn run(_: &super::Console, _: &Args) -> super::Result {
-    Err(crate::device::DeviceError::Unsupported.into())
+/// A line that is searched.
+struct Place {
+    name: String,
+    medium: Medium,
+}
+
+impl Args {
+    fn plan(&self, console: &Console) -> Result<Plan> {
+        let LinkArgs { wire, unit, .. } = &self.link;
+        let units = self.units.clone().or(unit.map(|unit| unit.to_string())).unwrap_or_default();
+        let bauds = self.bauds.clone().or(wire.baud.map(|baud| baud.to_string())).unwrap_or_default();
+        let parities =
+            if self.parities { Plan::ALL_PARITIES.into() } else { vec![wire.parity.unwrap_or(Parity::None)] };
+        let plan = Plan::parse(&units, &bauds).map_err(Failure::usage)?;
+        Ok(Plan { parities, stop_bits: wire.stop_bits, model: self.link.model(console)?, ..plan })
+    }
+
+    /// Of several ports, one that cannot be opened is reported and left out.
+    fn open<'a>(&self, console: &'a Console) -> Result<Vec<Opened<'a>>> {
+        let t = console.t;
+        let names = match self.ports.as_slice() {
+            [] => return Ok(vec![self.link.open(console)?]),
+            [all] if all == "all" => list_ports().into_iter().map(|port| port.name).collect(),
+            names => names.to_vec(),
+        };
+        let open = |name| {
+            let mut link = self.link.clone();
+            link.port = Some(name);
+            link.open(console).map_err(|failure| failure.report(console)).ok()
+        };
+        let none = if names.is_empty() { t.get("port-none") } else { t.get("scan-none") };
+        let opened: Vec<_> = names.into_iter().filter_map(open).collect();
+        if opened.is_empty() { Err(Failure::failed(none)) } else { Ok(opened) }
+    }
+}
+
+pub fn run(console: &Console, args: &Args) -> Result {
+    let (t, mut plan) = (console.t, args.plan(console)?);
+    if args.link.serial.is_some() {
+        return Err(Failure::usage(t.get("scan-cli-serial")));
+    }
+    let (mut places, mut lines) = (Vec::new(), Vec::new());
+    for Opened { line, seek, .. } in args.open(console)? {
+        plan.likely_framing = seek.likely_framing;
+        places.push(Place { name: seek.place, medium: line.medium() });
+        lines.push(line);
+    }
+    let mut view = View { console, places: &places, bar: bar(), advances: BTreeMap::new(), found: Vec::new() };
+    let endings = search(&mut view, lines, &plan, args.first);
+    view.bar.finish_and_clear();
+
+    let (mut notes, mut failed) = (Vec::new(), false);
+    for (place, ending) in places.iter().zip(endings?) {
+        failed |= ending.is_err();
+        let told = ending
+            .map_or_else(|error| vec![error.tell(t)], |ended| ended.signs.iter().map(|sign| sign.tell(t)).collect());
+        notes.extend(
+            told.into_iter().map(|note| if places.len() > 1 { format!("{}: {note}", place.name) } else { note }),
+        );
+    }
+    notes.iter().for_each(|note| console.note(note));
+    let count = view.found.len();
+    if console.json {
+        console.say(json!({"devices": view.found, "notes": notes}))?;
+    }
+    if plan.beyond && !console.cancel.is_cancelled() {
+        console.note(t.get("scan-cli-wider"));
+    }
+    let verdict = if count == 0 { t.get("scan-none") } else { tr!(t, "scan-count", count = count) };
+    if console.cancel.is_cancelled() && (count == 0 || !args.first) {
+        return Err(Failure::failed(t.get("scan-stopped")));
+    }
+    if count == 0 || failed {
+        return Err(Failure::failed(verdict));
+    }
+    console.note(verdict);
+    Ok(())
+}
+
+/// Each line has a thread of its own; this one shows what they tell.
+fn search(view: &mut View, lines: Vec<Line>, plan: &Plan, first: bool) -> Result<Vec<job::Result<Summary>>> {
+    let (catalog, cancel): (_, &Cancel) = (view.console.catalog(), &view.console.cancel);
+    let (sender, news) = mpsc::channel();
+    std::thread::scope(|scope| {
+        let start = |(index, mut line): (usize, Line)| {
+            let sender = sender.clone();
+            let mut tell = move |news| _ = sender.send((index, news));
+            scope.spawn(move || scan::scan(&mut line, &mut (), cancel, catalog, plan, &mut tell))
+        };
+        let threads: Vec<_> = lines.into_iter().enumerate().map(start).collect();
+        drop(sender);
+        for (index, news) in news {
+            match news {
+                News::Advance(advance) => view.advance(index, advance),
+                News::Found(find) => {
+                    view.list(index, &find).inspect_err(|_| cancel.cancel())?;
+                    if first {
+                        cancel.cancel();
+                    }
+                }
+            }
+        }
+        Ok(threads.into_iter().map(|thread| thread.join().unwrap_or(Err(job::JobError::Crashed))).collect())
+    })
+}
+
+/// It draws nothing unless standard error is a terminal.
+fn bar() -> ProgressBar {
+    let style = ProgressStyle::with_template("{bar:24} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(1).with_style(style)
+}
+
+struct View<'a> {
+    console: &'a Console,
+    places: &'a [Place],
+    bar: ProgressBar,
+    advances: BTreeMap<usize, Advance>,
+    found: Vec<Json>,
+}
+
+impl View<'_> {
+    /// The line with the most still to do stands for them all.
+    fn advance(&mut self, index: usize, advance: Advance) {
+        let t = self.console.t;
+        self.advances.insert(index, advance);
+        if let Some((index, slowest)) = self.advances.iter().max_by_key(|(_, advance)| advance.left) {
+            self.bar.set_length(slowest.total);
+            self.bar.set_position(slowest.done);
+            self.bar.set_message(t.advance(slowest, self.places[*index].medium));
+        }
+    }
+
+    fn list(&mut self, index: usize, find: &Find) -> Result {
+        let (t, place) = (self.console.t, &self.places[index]);
+        self.found.push(listed(find, place));
+        if self.console.json {
+            return Ok(());
+        }
+        let say = |cells: [String; 4], last: String| {
+            let cells: String = cells.iter().zip(WIDTHS).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+            self.bar.suspend(|| self.console.say(cells + &last))
+        };
+        if self.found.len() == 1 {
+            let headings = ["scan-column-unit", "scan-column-model", "scan-column-serial", "scan-column-firmware"];
+            say(headings.map(|key| t.get(key)), t.get("scan-column-line"))?;
+        }
+        let [model, serial, firmware] = t.find(find);
+        let way = format!("{} {}", place.name, t.way(find.route, place.medium));
+        say([find.route.unit.to_string(), model, serial, firmware], way)
+    }
+}
+
+fn listed(find: &Find, place: &Place) -> Json {
+    let ids: Vec<_> = find.models().iter().map(|model| model.id()).collect();
+    let (device, candidates) =
+        if matches!(find.kind, Kind::Sure(..)) { (ids.first(), &[][..]) } else { (None, &ids[..]) };
+    let wire = Some(find.route.wire).filter(|_| place.medium == Medium::Serial);
+    json!({
+        "device": device,
+        "candidates": candidates,
+        "unit": find.route.unit,
+        "serial": find.identity().and_then(|identity| identity.serial),
+        "firmware": find.identity().and_then(|identity| identity.firmware.as_ref()),
+        "place": place.name,
+        "framing": find.route.framing.id(),
+        "baud": wire.map(|wire| wire.baud),
+        "parity": wire.map(|wire| format!("{:?}", wire.parity).to_lowercase()),
+        "stop_bits": wire.map(|wire| if wire.stop_bits == StopBits::Two { 2 } else { 1 }),
+    })
 }

@@ -1,1 +1,80 @@
-//! Not written yet.
+//! `scan`, and addressing by serial number.
+
+use serde_json::{Value, json};
+
+use crate::support::Desk;
+
+fn listed(found: &Value) -> Vec<Value> {
+    let mut devices = found["devices"].as_array().unwrap().clone();
+    devices.sort_by_key(|device| device["unit"].as_u64());
+    devices
+        .iter()
+        .map(|device| json!([device["device"], device["unit"], device["serial"], device["candidates"]]))
+        .collect()
+}
+
+#[test]
+fn devices_behind_a_tcp_port_are_listed_once_each() {
+    let desk = Desk::new();
+    let site = desk.simulate("adi sipu piu-1c");
+    let found = desk.json(&format!("scan --tcp {} --units 1-3 --framing tcp", site.address));
+    let expected =
+        [json!(["adi", 1, 170_523, []]), json!(["sipu", 2, 20_210_178, []]), json!([null, 3, null, ["piu-1c"]])];
+    assert_eq!(listed(&found), expected);
+
+    let first = desk.run(&format!("scan --tcp {} --first --lang ru", site.address));
+    assert!(first.code == 0 && first.out.contains("АДИ") && first.out.contains("2.03"), "{}{}", first.out, first.err);
+}
+
+#[test]
+fn finding_nothing_is_exit_1_with_advice_and_a_bad_list_is_exit_2() {
+    let desk = Desk::new();
+    let nothing = desk.run("scan --demo --device piu-1c --units 9 --timeout 20 --json");
+    assert!(nothing.code == 1 && nothing.err.contains("The line is silent"), "{}", nothing.err);
+    assert_eq!(serde_json::from_str::<Value>(&nothing.out).unwrap()["devices"], json!([]));
+    for (options, words) in [("--units 9-1", "«9-1»"), ("--bauds fast", "«fast»"), ("--serial 5", "identify --serial")]
+    {
+        let bad = desk.run(&format!("scan --demo {options}"));
+        assert!(bad.code == 2 && bad.err.contains(words), "{}", bad.err);
+    }
+}
+
+#[test]
+fn a_serial_number_addresses_only_the_models_that_can_take_one() {
+    let desk = Desk::new();
+    assert_eq!(desk.json("identify --demo --serial 20210178")["device"], "sipu");
+    let refused = desk.run("identify --demo --device adi --serial 170523");
+    assert!(refused.code == 2 && refused.err.contains("serial number"), "{}", refused.err);
+}
+
+/// A pseudo-terminal takes any speed, so the device answers at both.
+#[cfg(unix)]
+#[test]
+fn several_ports_are_searched_and_one_that_is_missing_is_reported() {
+    use std::io::{Read, Write};
+
+    use serialport::{SerialPort, TTYPort};
+
+    let desk = Desk::new();
+    let counter = desk.simulate("sipu --unit 2");
+    let (mut near, far) = TTYPort::pair().unwrap();
+    let mut socket = std::net::TcpStream::connect(&counter.address).unwrap();
+    let (mut back, mut replies) = (near.try_clone_native().unwrap(), socket.try_clone().unwrap());
+    std::thread::spawn(move || std::io::copy(&mut replies, &mut back));
+    std::thread::spawn(move || {
+        let mut chunk = [0; 256];
+        loop {
+            match near.read(&mut chunk) {
+                Ok(count) if socket.write_all(&chunk[..count]).is_ok() => {}
+                Err(error) if error.kind() == std::io::ErrorKind::TimedOut => {}
+                _ => return,
+            }
+        }
+    });
+    let ports = format!("no-such-port,{}", far.name().unwrap());
+    let ran = desk.run(&format!("scan --ports {ports} --device sipu --units 2 --bauds 9600,19200 --json"));
+    assert!(ran.code == 0 && ran.err.contains("There is no port no-such-port"), "{}", ran.err);
+    let found: Value = serde_json::from_str(&ran.out).unwrap();
+    assert_eq!(listed(&found), [json!(["sipu", 2, 20_210_178, []])]);
+    assert_eq!([&found["devices"][0]["baud"], &found["devices"][0]["stop_bits"]], [&json!(9600), &json!(2)]);
+}

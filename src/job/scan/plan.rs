@@ -1,0 +1,92 @@
+//! Where the user wants a search to look.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use crate::link::{Parity, StopBits};
+use crate::modbus::Framing;
+use crate::profile::Profile;
+
+const USUAL_UNITS: RangeInclusive<u8> = 1..=10;
+
+/// The framing, the time-out and the modem lines are the line's own.
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// Each is asked in turn.
+    pub units: Vec<u8>,
+    /// Devices outside `units` are wanted too, where a factory or an answer-all address leads to them.
+    pub beyond: bool,
+    /// Empty for all the common ones.
+    pub bauds: Vec<u32>,
+    pub parities: Vec<Parity>,
+    /// `None` is each model's own.
+    pub stop_bits: Option<StopBits>,
+    /// Tried first on a network.
+    pub likely_framing: Option<Framing>,
+    /// Only this model's factory settings are guessed at. Whatever answers is still listed.
+    pub model: Option<Arc<Profile>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BadPlan {
+    Unit(String),
+    Baud(String),
+}
+
+impl Default for Plan {
+    fn default() -> Self {
+        Self {
+            units: USUAL_UNITS.collect(),
+            beyond: true,
+            bauds: Vec::new(),
+            parities: vec![Parity::None],
+            stop_bits: None,
+            likely_framing: None,
+            model: None,
+        }
+    }
+}
+
+impl Plan {
+    pub const ALL_PARITIES: [Parity; 3] = [Parity::None, Parity::Even, Parity::Odd];
+
+    /// From lists as people type them: `1-10, 78` and `9600 19200`. An empty one leaves the usual choice.
+    pub fn parse(units: &str, bauds: &str) -> Result<Self, BadPlan> {
+        let mut plan = Self::default();
+        let units = units.replace(['–', '—', '…'], "-").replace("..", "-");
+        let units = units.split('-').map(str::trim).collect::<Vec<_>>().join("-");
+        let ranges = pieces(&units).map(|piece| unit_range(piece).ok_or_else(|| BadPlan::Unit(piece.to_owned())));
+        let units = distinct(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
+        if !units.is_empty() {
+            (plan.units, plan.beyond) = (units, false);
+        }
+        let baud = |piece: &str| {
+            piece.parse().ok().filter(|baud| (50..=4_000_000).contains(baud)).ok_or(BadPlan::Baud(piece.to_owned()))
+        };
+        plan.bauds = distinct(pieces(bauds).map(baud).collect::<Result<Vec<u32>, _>>()?);
+        Ok(plan)
+    }
+
+    pub(super) fn wants(&self, unit: u8) -> bool {
+        self.beyond || self.units.contains(&unit)
+    }
+}
+
+fn pieces(list: &str) -> impl Iterator<Item = &str> {
+    list.split(|c: char| c.is_whitespace() || ",;".contains(c)).filter(|piece| !piece.is_empty())
+}
+
+fn unit_range(piece: &str) -> Option<RangeInclusive<u8>> {
+    let (first, last) = piece.split_once('-').unwrap_or((piece, piece));
+    Some(first.parse().ok()?..=last.parse().ok()?).filter(|range| !range.is_empty())
+}
+
+/// Each once, where it first stands.
+pub(super) fn distinct<T: PartialEq>(all: impl IntoIterator<Item = T>) -> Vec<T> {
+    all.into_iter().fold(Vec::new(), |mut kept, item| {
+        if !kept.contains(&item) {
+            kept.push(item);
+        }
+        kept
+    })
+}

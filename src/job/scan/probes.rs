@@ -1,0 +1,134 @@
+//! The order in which a line is knocked on: each model's own settings first, then every unit at every speed.
+
+use std::sync::Arc;
+
+use super::Plan;
+use super::plan::distinct;
+use crate::device::Route;
+use crate::link::{Line, Medium, Parity, StopBits, Wire};
+use crate::modbus::Framing;
+use crate::profile::{Catalog, Profile};
+
+/// Where a model's factory address ranks among the guesses when it is the one that most models share.
+const SHARED_ADDRESS_RANK: usize = 4;
+
+/// One short read, to learn whether anything is there.
+#[derive(Clone, Copy, Debug)]
+pub struct Probe {
+    pub route: Route,
+    /// In a way that few devices need, so it is skipped where nothing hints at one.
+    pub spare: bool,
+}
+
+pub fn probes(line: &Line, catalog: &Catalog, plan: &Plan) -> Vec<Probe> {
+    let models: Vec<&Arc<Profile>> = plan.model.as_ref().map_or_else(|| catalog.iter().collect(), |model| vec![model]);
+    let order = Order { line, plan, framings: framings(line, plan), bauds: bauds(line, plan, &models), models };
+    let parities = if order.is_serial() { plan.parities.clone() } else { vec![line.settings().wire.parity] };
+    let mut probes = Vec::new();
+    for parity in parities {
+        let guesses = order.guesses(parity);
+        let new = |probe: &Probe| guesses.iter().all(|guess| guess.route != probe.route);
+        let sweep: Vec<Probe> = order.sweep(parity).into_iter().filter(new).collect();
+        probes.extend(guesses.into_iter().chain(sweep));
+    }
+    probes
+}
+
+fn framings(line: &Line, plan: &Plan) -> Vec<Framing> {
+    let mut framings = match (line.imposed_framing(1).or(line.settings().framing), line.medium()) {
+        (Some(framing), _) => vec![framing],
+        (None, Medium::Serial) => vec![Framing::Rtu, Framing::Ascii],
+        (None, _) => vec![Framing::Tcp, Framing::Rtu, Framing::Ascii],
+    };
+    framings.sort_by_key(|framing| Some(*framing) != plan.likely_framing);
+    framings
+}
+
+/// The models' factory speeds, and then the other common ones that they can be set to.
+fn bauds(line: &Line, plan: &Plan, models: &[&Arc<Profile>]) -> Vec<u32> {
+    if line.medium() != Medium::Serial {
+        return vec![line.settings().wire.baud];
+    }
+    if !plan.bauds.is_empty() {
+        return plan.bauds.clone();
+    }
+    let mut ranked: Vec<_> = models.iter().flat_map(|model| model.spec.line.bauds.iter().enumerate()).collect();
+    ranked.retain(|(rank, baud)| *rank == 0 || Wire::COMMON_BAUDS.contains(baud));
+    ranked.sort_by_key(|(rank, _)| *rank);
+    distinct(ranked.into_iter().map(|(_, baud)| *baud))
+}
+
+struct Order<'a> {
+    line: &'a Line,
+    plan: &'a Plan,
+    models: Vec<&'a Arc<Profile>>,
+    framings: Vec<Framing>,
+    bauds: Vec<u32>,
+}
+
+impl Order<'_> {
+    fn is_serial(&self) -> bool {
+        self.line.medium() == Medium::Serial
+    }
+
+    fn is_spare(&self, framing: Framing) -> bool {
+        framing == Framing::Ascii && self.framings.len() > 1
+    }
+
+    fn route(&self, unit: u8, framing: Framing, baud: u32, parity: Parity, stop_bits: StopBits) -> Route {
+        let own = self.line.settings().wire;
+        let stop_bits = self.plan.stop_bits.unwrap_or(stop_bits);
+        let wire = if self.is_serial() { Wire { baud, parity, stop_bits, ..own } } else { own };
+        Route { unit, anyone: false, serial: None, framing, wire }
+    }
+
+    /// Whether a device of this model could be reached so.
+    fn suits(&self, model: &Profile, framing: Framing, baud: u32) -> bool {
+        let line = &model.spec.line;
+        (!self.is_spare(framing) || line.framings.contains(&framing))
+            && (!self.is_serial() || line.bauds.contains(&baud))
+    }
+
+    /// An answer-all address at each of its model's speeds; any other factory address at its factory speed.
+    fn guesses(&self, parity: Parity) -> Vec<Probe> {
+        let mut ranked = Vec::new();
+        for (model, line) in self.models.iter().map(|model| (model, &model.spec.line)) {
+            let shared = self.models.iter().filter(|other| other.spec.line.unit == line.unit).count() > 1;
+            for (turn, &framing) in self.framings.iter().enumerate() {
+                for &baud in self.bauds.iter().filter(|baud| self.suits(model, framing, **baud)) {
+                    let speed = line.bauds.iter().position(|own| self.is_serial() && *own == baud).unwrap_or(0);
+                    let route = self.route(line.unit, framing, baud, parity, line.stop_bits);
+                    let (route, rank) = match line.any_unit {
+                        // The more speeds a model has, the less likely is each but its first.
+                        Some(unit) => (Route { unit, anyone: true, ..route }, speed * line.bauds.len()),
+                        None if speed > 0 || self.is_spare(framing) || !self.plan.wants(line.unit) => continue,
+                        None => (route, if shared { SHARED_ADDRESS_RANK } else { 0 }),
+                    };
+                    // A network device may drop the connection over a wrong framing, so one is finished before the next.
+                    let rank = if self.is_serial() { (0, rank + turn) } else { (turn, rank) };
+                    ranked.push((rank, route));
+                }
+            }
+        }
+        ranked.sort_by_key(|(rank, _)| *rank);
+        distinct(ranked.into_iter().map(|(_, route)| route))
+            .into_iter()
+            .map(|route| Probe { route, spare: false })
+            .collect()
+    }
+
+    fn sweep(&self, parity: Parity) -> Vec<Probe> {
+        let mut probes = Vec::new();
+        for &framing in &self.framings {
+            let spare = self.is_spare(framing);
+            for &baud in &self.bauds {
+                if !spare || self.models.iter().any(|model| self.suits(model, framing, baud)) {
+                    let routes =
+                        self.plan.units.iter().map(|unit| self.route(*unit, framing, baud, parity, StopBits::One));
+                    probes.extend(routes.map(|route| Probe { route, spare }));
+                }
+            }
+        }
+        probes
+    }
+}
