@@ -92,13 +92,15 @@ pub enum Ending {
     At(NaiveDateTime),
     /// It ended then, and its beginning was not recorded.
     OnlyEnd(NaiveDateTime),
+    /// The event is a setting of the clock, to this time.
+    ClockSetTo(NaiveDateTime),
     NotRecorded,
     Continues,
 }
 
 impl Ending {
     pub fn time(self) -> Option<NaiveDateTime> {
-        if let Self::At(time) | Self::OnlyEnd(time) = self { Some(time) } else { None }
+        if let Self::At(time) | Self::OnlyEnd(time) | Self::ClockSetTo(time) = self { Some(time) } else { None }
     }
 }
 

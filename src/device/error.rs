@@ -24,6 +24,11 @@ pub enum DeviceError {
     Replaced { serial: Option<u64> },
     #[error("the device acknowledged a write and holds something else")]
     NotTaken,
+    /// A value that is written in pieces went in wrongly, and the old one is back.
+    #[error("a write went wrong and was undone")]
+    Undone,
+    #[error("a write went wrong and could not be undone")]
+    Torn,
     #[error("access was not opened in time")]
     Locked,
     #[error("a password is needed, and none was given")]

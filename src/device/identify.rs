@@ -121,7 +121,7 @@ impl Session<'_> {
     /// Leaves the session's device as the first model that fits for sure, or as the `chosen` one unless it cannot be.
     /// Its serial number, firmware and own address are then known, but its profile is not yet fitted.
     pub fn recognise_among(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
-        self.memo = Some(Memo::default());
+        self.memo = Some(Memo::new(chosen));
         self.try_models(models, chosen)
     }
 
@@ -140,6 +140,9 @@ impl Session<'_> {
             // Some devices ignore a function that they lack, so one silence is not the end.
             if self.memo.as_ref().is_some_and(|memo| memo.answered.is_none() && memo.silences >= 2) {
                 break;
+            }
+            if self.memo.as_ref().is_some_and(|memo| memo.rules_out(model.spec.family)) {
+                continue;
             }
             self.device = Device::new(model.clone(), route);
             self.device.learned = learned.clone();

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Device, DeviceError, Driver, Host, Lull, Result, driver};
 use crate::link::{Cancel, Line, LinkError, Reply, Target};
 use crate::modbus::{Effect, Request, Table, exception, unpack_bits, words};
-use crate::profile::{Block, Image};
+use crate::profile::{Block, Family, Image};
 
 const PAUSE_SLICE: Duration = Duration::from_millis(50);
 
@@ -32,6 +32,21 @@ pub(super) struct Memo {
     /// The address under which the device answered.
     pub(super) answered: Option<u8>,
     pub(super) silences: u8,
+    /// The user has named the model.
+    chosen: bool,
+    /// The family that the device has said it is of.
+    family: Option<Family>,
+}
+
+impl Memo {
+    pub(super) fn new(chosen: bool) -> Self {
+        Self { chosen, ..Self::default() }
+    }
+
+    /// A plain profile may be a user's own for a device of any make.
+    pub(super) fn rules_out(&self, family: Family) -> bool {
+        family != Family::Plain && self.family.is_some_and(|own| own != family)
+    }
 }
 
 impl<'a> Session<'a> {
@@ -80,6 +95,18 @@ impl<'a> Session<'a> {
             memo.replies.insert(request.pdu.clone(), reply.clone().map(|reply| reply.pdu));
         }
         reply.map(|reply| reply.pdu)
+    }
+
+    /// Whether the model under test is the user's choice, and so worth more requests than one of many.
+    pub(super) fn model_is_chosen(&self) -> bool {
+        self.memo.as_ref().is_some_and(|memo| memo.chosen)
+    }
+
+    /// For a device that has named its make: other families' tests are not sent.
+    pub(super) fn rule_out_other_families(&mut self) {
+        if let Some(memo) = &mut self.memo {
+            memo.family = Some(self.device.profile.spec.family);
+        }
     }
 
     /// Makes a second try really go to the device.

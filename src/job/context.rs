@@ -95,7 +95,7 @@ pub(super) fn outcome_of<T>(result: &device::Result<T>) -> Outcome {
     match result {
         Ok(_) => Outcome::Done,
         Err(DeviceError::Refused { code, .. }) => Outcome::Refused(*code),
-        Err(error) if error.is_unconfirmed() => Outcome::Unknown,
+        Err(error) if error.is_unconfirmed() || *error == DeviceError::Torn => Outcome::Unknown,
         Err(_) => Outcome::NotDone,
     }
 }

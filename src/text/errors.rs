@@ -85,6 +85,8 @@ impl Tell for DeviceError {
             Self::Replaced { serial: Some(serial) } => tr!(t, "device-replaced-by", serial = serial.to_string()),
             Self::Replaced { serial: None } => t.get("device-replaced"),
             Self::NotTaken => t.get("device-not-taken"),
+            Self::Undone => t.get("device-undone"),
+            Self::Torn => t.get("device-torn"),
             Self::Locked => t.get("device-locked"),
             Self::NoPassword => t.get("device-no-password"),
             Self::WrongPassword => t.get("device-wrong-password"),

@@ -18,6 +18,7 @@ impl Text {
             None => told,
             Some(Ending::At(end)) => tr!(t, "event-until", event = told, end = self.time(end)),
             Some(Ending::OnlyEnd(end)) => tr!(t, "event-only-end", event = told, end = self.time(end)),
+            Some(Ending::ClockSetTo(time)) => tr!(t, "event-clock-set", event = told, time = self.time(time)),
             Some(Ending::NotRecorded) => tr!(t, "event-no-end", event = told),
             Some(Ending::Continues) => tr!(t, "event-continues", event = told),
         }

@@ -1,1 +1,58 @@
-//! Not written yet.
+//! The Vzljot devices through the command line.
+
+use serde_json::json;
+
+use crate::support::Desk;
+
+#[test]
+fn those_with_function_17_are_recognised_and_the_others_offered() {
+    let desk = Desk::new();
+    for (id, serial) in [("ursv-010m", json!(null)), ("ursv-020", json!(200_417)), ("tsp-6", json!(300_417))] {
+        let device = desk.simulate(id);
+        let found = desk.json(&format!("identify --tcp {}", device.address));
+        assert_eq!([&found["device"], &found["serial"]], [&json!(id), &serial]);
+    }
+    for id in ["ursv-010m-v1", "vzljot-rt"] {
+        let device = desk.simulate(id);
+        let ran = desk.run(&format!("identify --tcp {}", device.address));
+        assert!(ran.code == 1 && ran.err.contains(id), "{}", ran.err);
+    }
+}
+
+#[test]
+fn two_devices_with_no_serial_number_keep_their_archives_apart() {
+    let desk = Desk::new();
+    let device = desk.simulate("ursv-010m");
+    let new = |name: &str| desk.json(&format!("archive monthly --tcp {} --name {name}", device.address))["new"].clone();
+    let first = new("north");
+    assert_ne!(first, json!(0));
+    assert_eq!([new("north"), new("south")], [json!(0), first]);
+}
+
+#[test]
+fn a_journal_gives_each_event_its_name_and_end() {
+    let journal = Desk::new().json("archive failures --demo --device ursv-020");
+    let records = journal["records"].as_array().unwrap();
+    assert_eq!(records.len(), 32);
+    assert!(records.iter().all(|record| record["time"].as_str() < record["end"].as_str()), "{records:?}");
+    assert!(records.iter().any(|record| record["text"].as_str().unwrap().starts_with("Pulse generator error, until")));
+}
+
+#[test]
+fn a_tsp_6_archive_is_marked_as_unconfirmed() {
+    let archive = Desk::new().json("archive monthly --demo --device tsp-6");
+    assert_eq!([&archive["unconfirmed"], &archive["records"][0]["ch0_temperature"]], [&json!(true), &json!(5.0)]);
+}
+
+#[test]
+fn a_write_in_pieces_is_warned_of_and_a_read_only_device_says_why() {
+    let desk = Desk::new();
+    let written = desk.run("write wall=4.7 --demo --device ursv-010m-v1 --yes");
+    assert!(
+        written.code == 0 && written.err.contains("in pieces") && written.out.contains("written"),
+        "{}",
+        written.err
+    );
+    let refused = desk.run("write wall=4.7 --demo --device ursv-010m --yes");
+    assert!(refused.code == 2 && refused.err.contains("no write function"), "{}", refused.err);
+}

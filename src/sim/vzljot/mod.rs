@@ -1,5 +1,25 @@
-//! Not written yet.
+//! Simulated Vzljot devices.
 
-pub(super) fn simulate(memory: super::Memory, _since: chrono::NaiveDateTime) -> Box<dyn super::Simulated> {
-    Box::new(memory)
+mod history;
+mod older;
+mod registers;
+
+use chrono::NaiveDateTime;
+
+#[cfg(test)]
+pub use history::Entry;
+pub use older::{RtSim, V1Sim};
+pub use registers::VzljotSim;
+#[cfg(test)]
+pub use registers::{Quirks, Several};
+
+use super::{Memory, Simulated};
+use crate::profile::Family;
+
+pub(super) fn simulate(memory: Memory, since: NaiveDateTime) -> Box<dyn Simulated> {
+    match memory.profile.spec.family {
+        Family::UrsvV1 => Box::new(V1Sim::new(memory, since)),
+        Family::VzljotRt => Box::new(RtSim::new(memory, since)),
+        _ => Box::new(VzljotSim::new(memory, since)),
+    }
 }

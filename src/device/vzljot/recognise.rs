@@ -1,0 +1,78 @@
+//! Telling the model from its reply to function 17, and from its registers where that is not enough.
+
+use encoding_rs::WINDOWS_1251;
+
+use super::models::{MODELS, Model};
+use crate::device::{Match, Result, Session};
+use crate::modbus::Request;
+use crate::profile::{Block, Cuts, Image, Role, plan};
+
+const VENDOR: &str = "VZLJOT";
+const UNITS: std::ops::RangeInclusive<i64> = 1..=247;
+
+/// The two strings of a reply, in capitals. Either may be missing.
+struct Report {
+    version: String,
+    name: String,
+}
+
+pub fn recognise(session: &mut Session) -> Result<Match> {
+    let report = Report::parse(session.ask(&Request::report_id())?.get(2..).unwrap_or_default());
+    let (model, ours) = (Model::of(&session.device.profile), report.version.starts_with(VENDOR));
+    session.device.identity.firmware = report.firmware().map(str::to_owned);
+    if ours {
+        session.rule_out_other_families();
+    }
+    if report.names(model) {
+        Ok(Match::Sure)
+    } else if MODELS.iter().any(|other| report.names(other)) {
+        Ok(Match::No)
+    } else if session.model_is_chosen() || ours && !model.reply_known {
+        by_own_address(session)
+    } else {
+        Ok(Match::No)
+    }
+}
+
+/// Each model keeps its network address in another register. The serial number is read along if it lies near.
+fn by_own_address(session: &mut Session) -> Result<Match> {
+    let profile = session.device.profile.clone();
+    let Some(address) = profile.with_role(&Role::Address) else { return Ok(Match::Possible) };
+    let wanted = [Some(address), profile.with_role(&Role::Serial)];
+    let runs = plan(&profile, wanted.into_iter().flatten(), profile.spec.line.max_read, &Cuts::new());
+    let mut image = Image::default();
+    if let Some(block) = runs.iter().filter_map(|run| Block::around(run)).find(|block| block.touches(address)) {
+        image.put(block.table, block.address, &session.read_block(block)?);
+    }
+    Ok(match address.read(&image).code() {
+        Some(unit) if unit == i64::from(session.device.route.unit) => Match::Likely,
+        // A gateway may show a device under another address.
+        Some(unit) if UNITS.contains(&unit) => Match::Possible,
+        _ => Match::No,
+    })
+}
+
+impl Report {
+    fn parse(data: &[u8]) -> Self {
+        let mut strings = data.split(|byte| *byte == 0);
+        let mut next =
+            || WINDOWS_1251.decode_without_bom_handling(strings.next().unwrap_or_default()).0.trim().to_uppercase();
+        Self { version: next(), name: next() }
+    }
+
+    /// `AA.BB.CC.DD`, wherever it stands.
+    fn firmware(&self) -> Option<&str> {
+        let dotted = |word: &&str| word.split('.').count() == 4 && word.split('.').all(|part| !part.is_empty());
+        self.version.split(|c: char| !c.is_ascii_digit() && c != '.').find(dotted)
+    }
+
+    fn names(&self, model: &Model) -> bool {
+        let bare = |word: &str| word.replace(|c: char| !c.is_alphanumeric(), "");
+        let words: Vec<String> =
+            [&self.version, &self.name].iter().flat_map(|text| text.split(' ')).map(bare).collect();
+        // A designation may be written as two words; a longer one, such as TSR60, is another model's.
+        let named = words.iter().cloned().chain(words.windows(2).map(<[String]>::concat));
+        let numbered = model.version.zip(self.firmware()).is_some_and(|(start, firmware)| firmware.starts_with(start));
+        numbered && self.version.starts_with(VENDOR) || named.into_iter().any(|word| model.names.contains(&&*word))
+    }
+}

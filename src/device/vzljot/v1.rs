@@ -1,0 +1,143 @@
+//! УРСВ-010М up to v1.43: memory addressed in bytes, of which a register carries one or two, written a register at a time.
+
+use super::pointed::{self, Pointers};
+use crate::device::{Device, DeviceError, Download, Driver, Match, Purpose, Result, Session};
+use crate::link::LinkError;
+use crate::modbus::{Request, Table, exception, wire_bytes};
+use crate::profile::{Archive, Block, Id, Role};
+
+/// Bytes after a value that a write must leave as they are: the next value, whole.
+const NEIGHBOUR: u16 = 4;
+
+/// The bytes that one register carries.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Width {
+    One = 1,
+    Two = 2,
+}
+
+pub(in crate::device) struct UrsvV1;
+
+impl Driver for UrsvV1 {
+    fn recognise(&self, session: &mut Session) -> Result<Match> {
+        let clock = clock_registers(session)?;
+        // A clock that stands at 0 looks the same in both widths; the device's own address tells them apart.
+        let widths: &[Width] = if width_of(&clock) == Width::One { &[Width::One, Width::Two] } else { &[Width::Two] };
+        let address = session.device.profile.with_role(&Role::Address).ok_or(DeviceError::Unsupported)?.clone();
+        for &width in widths {
+            let cells = match read(session, width, address.address, address.width() as u16) {
+                Err(DeviceError::Malformed) => continue,
+                cells => cells?,
+            };
+            if address.decode(&cells).code() == Some(session.device.route.unit.into()) {
+                session.device.learn(Some(width));
+                return Ok(Match::Likely);
+            }
+        }
+        session.device.learn(Some(width_of(&clock)));
+        Ok(if clock.iter().all(|register| *register == 0) { Match::No } else { Match::Possible })
+    }
+
+    fn most_cells(&self, device: &Device) -> u16 {
+        device.profile.spec.line.max_read * device.learned::<Option<Width>>().unwrap_or(Width::One) as u16
+    }
+
+    fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
+        let width = width(session)?;
+        read(session, width, block.address, block.count)
+    }
+
+    /// A value takes several requests, so the device ends with all of the new bytes or all of the old, or this says so.
+    fn write_cells(&self, session: &mut Session, _: Table, address: u16, cells: &[u16], _: Purpose) -> Result<()> {
+        let width = width(session)?;
+        let own = (cells.len() as u16).next_multiple_of(width as u16);
+        let old = match read(session, width, address, own + NEIGHBOUR) {
+            Err(DeviceError::Refused { code: exception::ADDRESS, .. }) => read(session, width, address, own),
+            old => old,
+        }?;
+        let new = [cells, &old[cells.len()..]].concat();
+        session.cancel.check()?;
+        session.despite_cancel(|session| {
+            let (held, failure) = change(session, width, address, &old, &new).map_err(unconfirmed)?;
+            if held == new {
+                Ok(())
+            } else if held == old {
+                Err(failure.map_or(DeviceError::Undone, DeviceError::certain))
+            } else if change(session, width, address, &held, &old).is_ok_and(|(held, _)| held == old) {
+                Err(DeviceError::Undone)
+            } else {
+                Err(DeviceError::Torn)
+            }
+        })
+    }
+
+    fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
+        width(session)?;
+        let ids = ["oldest", "next"].map(|end| Id::from(format!("{}_{end}", archive.spec.id).as_str()));
+        pointed::download(session, archive, download, |session| {
+            let snapshot = session.read_ids(&ids)?;
+            let slot = |id: &Id| snapshot.get(id).code().map(|slot| slot as usize).ok_or(DeviceError::Malformed);
+            Ok(Pointers { oldest: slot(&ids[0])?, next: slot(&ids[1])? })
+        })
+    }
+}
+
+fn clock_registers(session: &mut Session) -> Result<Vec<u16>> {
+    let address = session.device.profile.with_role(&Role::Clock).ok_or(DeviceError::Unsupported)?.address;
+    session.read_standard(Block { table: Table::Holding, address, count: 2 })
+}
+
+fn width_of(clock: &[u16]) -> Width {
+    if clock.iter().all(|register| *register <= 0xFF) { Width::One } else { Width::Two }
+}
+
+fn width(session: &mut Session) -> Result<Width> {
+    if let Some(width) = session.device.learned() {
+        return Ok(width);
+    }
+    let width = width_of(&clock_registers(session)?);
+    session.device.learn(Some(width));
+    Ok(width)
+}
+
+/// So many bytes, each as a cell.
+fn read(session: &mut Session, width: Width, address: u16, bytes: u16) -> Result<Vec<u16>> {
+    let registers =
+        session.read_standard(Block { table: Table::Holding, address, count: bytes.div_ceil(width as u16) })?;
+    match width {
+        Width::Two => Ok(wire_bytes(&registers).into_iter().take(bytes.into()).map(u16::from).collect()),
+        Width::One if width_of(&registers) == Width::One => Ok(registers),
+        Width::One => Err(DeviceError::Malformed),
+    }
+}
+
+/// Writes the registers in which `to` differs from `from`. Returns what the device then holds, and what went wrong on the way.
+fn change(
+    session: &mut Session,
+    width: Width,
+    address: u16,
+    from: &[u16],
+    to: &[u16],
+) -> Result<(Vec<u16>, Option<DeviceError>)> {
+    let (step, mut failure) = (width as usize, None);
+    let pieces = from.chunks(step).zip(to.chunks(step)).enumerate();
+    for (index, (_, piece)) in pieces.filter(|(_, (from, to))| from != to) {
+        let register = piece.iter().fold(0, |register, byte| register << 8 | byte);
+        if let Err(error) = session.ask(&Request::write_register(address.wrapping_add((index * step) as u16), register))
+        {
+            // A piece whose reply was lost may well have been taken, and then the rest must follow it.
+            if !failure.insert(error).is_unconfirmed() {
+                break;
+            }
+        }
+    }
+    Ok((read(session, width, address, to.len() as u16)?, failure))
+}
+
+/// Something was written, and it could not be read back.
+fn unconfirmed(error: DeviceError) -> DeviceError {
+    match error {
+        DeviceError::Link(cause) => LinkError::Unconfirmed(Box::new(cause)).into(),
+        _ => DeviceError::Torn,
+    }
+}

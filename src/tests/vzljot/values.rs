@@ -1,0 +1,181 @@
+//! Reading and writing the simulated devices.
+
+use super::{ALL, chosen, v1};
+use crate::device::{DeviceError, Snapshot};
+use crate::job::{self, Fate, InputError, JobError};
+use crate::modbus::{Request, Table};
+use crate::profile::{Absence, Reading, Value};
+use crate::sim::vzljot::V1Sim;
+use crate::tests::Rig;
+use crate::text::{Lang, Text};
+
+fn read_all(rig: &mut Rig) -> Snapshot {
+    rig.run(|context| context.session.read_all()).unwrap()
+}
+
+fn told(rig: &mut Rig, id: &str) -> String {
+    let reading = rig.run(|context| context.session.read_one(id)).unwrap();
+    Text(Lang::En).reading(rig.device().profile.param(id).unwrap(), &reading)
+}
+
+fn set(rig: &Rig, id: &str, number: f64) {
+    rig.bench.devices()[0].memory().set(id, number);
+}
+
+fn fate(rig: &mut Rig, id: &str, typed: &str) -> Fate {
+    rig.write(&[(id, typed)]).unwrap().remove(0).fate
+}
+
+#[test]
+fn everything_is_read_in_few_requests_and_none_is_refused() {
+    for (id, (params, requests)) in ALL.into_iter().zip([(53, 3), (117, 13), (491, 10), (39, 5), (4, 3)]) {
+        let mut rig = Rig::connected(id, "2025-03-01");
+        let before = rig.requests();
+        let readings = read_all(&mut rig).readings;
+        assert_eq!(readings.iter().find(|(_, reading)| reading.good().is_none()), None);
+        assert_eq!((readings.len(), rig.requests() - before), (params, requests), "{id}");
+    }
+}
+
+#[test]
+fn a_simulator_refuses_a_split_value_and_a_gap() {
+    let reads =
+        [("ursv-010m", 1, 2), ("ursv-010m", 0, 3), ("ursv-010m", 28, 12), ("ursv-020", 219, 3), ("tsp-6", 198, 2)];
+    for (id, address, count) in reads.into_iter().chain([("ursv-010m-v1", 0x817E, 4), ("vzljot-rt", 0xB001, 1)]) {
+        let request = Request::read(Table::Holding, address, count);
+        let reply = Rig::connected(id, Rig::START).run(|context| context.session.ask(&request));
+        assert_eq!(reply.unwrap_err().refusal(), Some(2), "{id} {address}");
+    }
+}
+
+#[test]
+fn a_read_only_device_says_why() {
+    for (id, param) in [("ursv-010m", "wall"), ("vzljot-rt", "p1")] {
+        let refused = Rig::connected(id, Rig::START).write(&[(param, "1")]).unwrap_err();
+        assert!(matches!(refused, JobError::Input(InputError::NotWritable { reason: Some(_), .. })), "{refused:?}");
+    }
+}
+
+#[test]
+fn floats_that_are_codes_read_as_words() {
+    let mut rig = Rig::connected("ursv-010m", Rig::START);
+    set(&rig, "current_range", 2.0);
+    set(&rig, "flow_sign", -1.0);
+    let words = ["current_range", "flow_sign", "mode", "baud"].map(|id| told(&mut rig, id));
+    assert_eq!(words, ["0–20 mA (2)", "−1", "normal", "9600"]);
+}
+
+#[test]
+fn a_flag_of_the_020_is_a_fault_although_it_has_no_name() {
+    let mut rig = Rig::connected("ursv-020", Rig::START);
+    set(&rig, "ch2_abnormal_flags", 8.0);
+    let readings = read_all(&mut rig).readings;
+    let faults = rig.device().profile.faults(&readings).map(|(param, item)| format!("{} {}", param.id, item.name.en));
+    assert_eq!(faults.collect::<Vec<_>>(), ["ch2_abnormal_flags bit 3"]);
+}
+
+#[test]
+fn the_clock_is_set_and_the_tsp_6s_rtc_follows() {
+    for id in ["ursv-020", "tsp-6"] {
+        let mut rig = Rig::connected(id, Rig::START);
+        rig.bench.devices()[0].memory().ahead = chrono::TimeDelta::hours(3);
+        let rtc_hour = |rig: &mut Rig| read_all(rig).get("rtc_hour").code();
+        assert_eq!(rtc_hour(&mut rig), (id == "tsp-6").then_some(12));
+        assert!(rig.run(job::set_clock).unwrap().abs() <= 3);
+        assert_eq!(rtc_hour(&mut rig), (id == "tsp-6").then_some(9));
+    }
+}
+
+#[test]
+fn the_line_follows_a_tsp_6_to_its_new_address_and_speed() {
+    let mut rig = Rig::connected("tsp-6", Rig::START);
+    let results = rig.write(&[("baud", "19200"), ("address", "9"), ("pt2_temperature_correction", "-3")]).unwrap();
+    assert!(results.iter().all(|applied| applied.fate == Fate::Written), "{results:?}");
+    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 19200));
+}
+
+#[test]
+fn a_packed_field_is_written_with_its_neighbours_kept() {
+    let mut rig = Rig::connected("tsp-6", Rig::START);
+    assert_eq!(fate(&mut rig, "pt1_pressure_max", "8"), Fate::Written);
+    // Register 400173: 20 mA, 4 mA and 2.5 MPa.
+    assert!(rig.sent().contains(&vec![6, 0, 172, 0, 0b1010_1000]));
+}
+
+#[test]
+fn states_formulas_and_rules_read_as_words() {
+    let mut rig = Rig::connected("tsp-6", Rig::START);
+    set(&rig, "hs1_state", 4098.0);
+    assert_eq!(told(&mut rig, "hs1_state"), "W1: flow sensor failure for m2, abnormal situation 1");
+    assert_eq!(told(&mut rig, "hs1_w1_formula"), "W = m1·(h1 − h2)");
+    let (readings, profile) = (read_all(&mut rig).readings, &rig.device().profile);
+    let rule = profile.groups.iter().flat_map(|group| &group.sentences).next().unwrap();
+    assert_eq!(
+        Text(Lang::En).sentence(profile, rule, &readings).unwrap(),
+        "If the mass flow in channel 2 is greater than (the mass flow in channel 1) times 1.04, \
+         then the mass flow in channel 2 is taken from channel 1."
+    );
+}
+
+#[test]
+fn an_rt_with_no_open_record_yet_has_no_pressure() {
+    let zeros = |count: usize| [vec![3, 2 * count as u8], vec![0; 2 * count]].concat();
+    let frame =
+        |pdu| hex::encode(crate::modbus::Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: 1, pdu }));
+    let frames = [vec![3, 0x3E, 0x20, 0, 2], zeros(2), vec![3, 0, 0, 0, 16], zeros(16)].map(frame);
+    let transcript = format!("> {}\n< {}\n> {}\n< {}", frames[0], frames[1], frames[2], frames[3]);
+    let mut rig = Rig::scripted("vzljot-rt", 1, crate::modbus::Framing::Rtu, &transcript);
+    assert_eq!(rig.run(|context| context.session.read_one("p1")), Ok(Reading::Absent(Absence::NoData)));
+}
+
+#[test]
+fn both_widths_read_the_same_even_with_a_stopped_clock() {
+    let settings = |rig: &mut Rig| ["wall", "pulse_weight", "hourly_next"].map(|id| told(rig, id));
+    for wide in [false, true] {
+        let mut rig = v1(wide, "2025-03-14");
+        assert_eq!(settings(&mut rig), ["4", "0.01", "9"]);
+        assert!(read_all(&mut rig).drift.unwrap().abs() <= 1);
+        rig.bench.devices()[0].memory().ahead = crate::tests::at("1970-01-01 00:00:05") - rig.clock.wall();
+        rig.identify(&chosen("ursv-010m-v1")).unwrap();
+        assert_eq!(settings(&mut rig), ["4", "0.01", "9"]);
+    }
+}
+
+#[test]
+fn the_old_010m_is_written_by_function_6_and_warns_of_it() {
+    // 4.7 is 40 96 66 66, in place of 40 80 00 00.
+    let narrow = vec![vec![6, 0x80, 0x35, 0, 0x96], vec![6, 0x80, 0x36, 0, 0x66], vec![6, 0x80, 0x37, 0, 0x66]];
+    let wide = vec![vec![6, 0x80, 0x34, 0x40, 0x96], vec![6, 0x80, 0x36, 0x66, 0x66]];
+    for (is_wide, writes) in [(false, narrow), (true, wide)] {
+        let mut rig = v1(is_wide, Rig::START);
+        assert_eq!(fate(&mut rig, "wall", "4.7"), Fate::Written);
+        assert_eq!(rig.sent().into_iter().filter(|pdu| pdu[0] != 3).collect::<Vec<_>>(), writes);
+        assert_eq!(fate(&mut rig, "pulse_weight", "0.1"), Fate::Written, "nothing follows it in memory");
+        let mut writable = rig.device().profile.params.iter().filter(|param| param.writable());
+        assert!(writable.all(|param| param.note.as_ref().is_some_and(|note| note.en.contains("in pieces"))));
+    }
+}
+
+#[test]
+fn a_write_that_goes_wrong_is_undone() {
+    let faults: [fn(&mut V1Sim); 2] =
+        [|device| _ = device.stuck.insert(0x8037), |device| device.spills_to = Some(0x8038)];
+    for (wide, fault) in [false, true].into_iter().flat_map(|wide| faults.map(|fault| (wide, fault))) {
+        let mut rig = v1(wide, Rig::START);
+        rig.bench.with(0, fault);
+        assert_eq!(fate(&mut rig, "wall", "4.7"), Fate::Failed(DeviceError::Undone.into()));
+        assert_eq!(["wall", "roughness"].map(|id| told(&mut rig, id)), ["4", "0.2"]);
+    }
+}
+
+#[test]
+fn a_write_that_cannot_be_undone_says_so() {
+    let mut rig = v1(true, Rig::START);
+    rig.bench.with(0, |device: &mut V1Sim| device.writes_left = 1);
+    assert_eq!(fate(&mut rig, "wall", "4.7"), Fate::Failed(DeviceError::Torn.into()));
+    assert_eq!(read_all(&mut rig).get("wall").good(), Some(&Value::F32(4.6875)));
+    assert!(matches!(
+        fate(&mut rig, "wall", "5"),
+        Fate::Failed(JobError::Device(DeviceError::Refused { code: 3, .. }))
+    ));
+}
