@@ -216,7 +216,8 @@ fn a_cancelled_download_resumes_although_the_ring_has_moved_on() {
         let kept = times(&rig, archive).len() as u64;
         assert!((25..holds).contains(&kept), "{id}: {kept}");
         rig.pass_hours(25 * 24);
-        assert_new(&mut rig, archive, holds + 25 - kept);
+        let (rest, requests) = rig.download(archive);
+        assert!(rest.new == holds + 25 - kept && requests <= rest.new + 20, "{id}: {rest:?} in {requests}");
         assert_eq!(rig.stored(archive).missing(), 0);
     }
 }
