@@ -7,14 +7,15 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::terminal::Terminal;
 use super::{Console, Result};
-use crate::device::{Seek, Session, identify};
+use crate::device::{Caller, DeviceError, Seek, Session, identify};
 use crate::job::Context;
 use crate::link::{Clock, Endpoint, Line, LineSettings, Listener, Parity, Serial, StopBits, Tcp, Transport, Wire};
 use crate::modbus::Framing;
 use crate::profile::Profile;
 use crate::sim::faults::Faults;
 use crate::sim::{Bench, Loopback, Pace};
-use crate::text::tr;
+use crate::text::{Tell, tr};
+use crate::worker::calls::{Call, Switchboard};
 
 /// How long `--listen` waits for a device to call.
 const CALL_WAIT: Duration = Duration::from_secs(600);
@@ -139,15 +140,33 @@ impl LinkArgs {
     }
 
     pub fn open<'a>(&self, console: &'a Console) -> Result<Opened<'a>> {
+        let (opened, caller) = self.open_or_answer(console)?;
+        Ok(match caller {
+            Some(caller) => Opened { seek: caller.aim(opened.seek), ..opened },
+            None => opened,
+        })
+    }
+
+    /// With whoever called, if the line is a call and they were recognised. Dropping the line ends their call.
+    fn open_or_answer<'a>(&self, console: &'a Console) -> Result<(Opened<'a>, Option<Caller>)> {
         let (t, model, endpoint) = (console.t, self.model(console)?, self.endpoint());
+        let settings = self.settings(model.as_deref());
+        let seek = Seek {
+            model: model.clone(),
+            unit: self.unit,
+            serial: self.serial,
+            likely_framing: endpoint.as_ref().map_or(Some(Framing::Rtu), Endpoint::likely_framing),
+            name: self.name.clone(),
+            place: endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string),
+        };
         let mut demo = None;
         let transport: Box<dyn Transport> = match &endpoint {
             Some(Endpoint::Port(name)) => Box::new(Serial::new(name)),
             Some(Endpoint::Tcp(address)) => Box::new(Tcp::dial(address)),
             Some(Endpoint::Listen(address)) => {
-                let listener = Listener::bind(address)?;
-                console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
-                Box::new(Tcp::answer(listener, CALL_WAIT))
+                let Call { peer, line, caller } = wait_for_call(console, address, settings, &seek)?;
+                let seek = Seek { place: peer.ip().to_string(), ..seek };
+                return Ok((Opened { line, terminal: Terminal::new(console, None), seek }, caller.ok()));
             }
             None if self.demo => {
                 console.note(t.get("cli-demo"));
@@ -158,27 +177,36 @@ impl LinkArgs {
             }
             None => return Err(super::Failure::usage(t.get("cli-needs-link"))),
         };
-        let mut line = Line::new(transport, self.settings(model.as_deref()), Clock::Real);
+        let mut line = Line::new(transport, settings, Clock::Real);
         line.open(&console.cancel)?;
-        let seek = Seek {
-            model,
-            unit: self.unit,
-            serial: self.serial,
-            likely_framing: endpoint.as_ref().map_or(Some(Framing::Rtu), Endpoint::likely_framing),
-            name: self.name.clone(),
-            place: endpoint.map_or_else(|| "demo".to_owned(), |endpoint| endpoint.to_string()),
-        };
-        Ok(Opened { line, terminal: Terminal::new(console, demo), seek })
+        Ok((Opened { line, terminal: Terminal::new(console, demo), seek }, None))
     }
 
     /// Opens the line, identifies the device and does the work.
     pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let Opened { mut line, mut terminal, seek } = self.open(console)?;
-        let device = identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek)?;
+        let (Opened { mut line, mut terminal, seek }, caller) = self.open_or_answer(console)?;
+        let device = match caller {
+            Some(caller) => caller.reach(&mut line, &mut terminal, &console.cancel, console.catalog(), seek),
+            None => identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek),
+        }?;
         let store = console.store(self.demo);
         work(&mut Context {
             session: Session::new(&mut line, &mut terminal, device, console.cancel.clone()),
             store: &store,
         })
     }
+}
+
+fn wait_for_call(console: &Console, address: &str, settings: LineSettings, seek: &Seek) -> Result<Call> {
+    let (t, listener) = (console.t, Listener::bind(address)?);
+    console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
+    let switchboard = Switchboard::start(listener, settings, console.catalog().clone(), seek.clone(), Arc::new(|| ()));
+    let call = switchboard.first_call(CALL_WAIT, &console.cancel, |peer, error: DeviceError| {
+        console.note(tr!(t, "calls-passed-over", peer = peer.to_string(), error = error.tell(t)));
+    })?;
+    if let Ok(Caller { device, .. }) = &call.caller {
+        let device = t.device(&device.profile, &device.identity);
+        console.note(tr!(t, "calls-answered", device = device, peer = call.peer.to_string()));
+    }
+    Ok(call)
 }

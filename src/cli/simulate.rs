@@ -6,13 +6,18 @@ use serde_json::json;
 
 use super::connect::WireArgs;
 use super::{Console, Result};
-use crate::link::{Clock, Listener, Serial, Transport};
+use crate::device::driver;
+use crate::link::{Clock, LinkError, Listener, OpenFault, Serial, Transport};
+use crate::profile::Role;
+use crate::sim::ast::{Ending, Mode, PASSWORD, call_in, put_meters_behind};
 use crate::sim::faults::Faults;
 use crate::sim::{Bench, serve_callers, serve_line};
-use crate::text::tr;
+use crate::text::{Tell, tr};
+
+const CALL_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
-#[group(id = "way", required = true, multiple = false, args = ["port", "listen"])]
+#[group(id = "way", required = true, multiple = false, args = ["port", "listen", "call"])]
 pub struct Args {
     /// Models; each takes its usual address, or the next that is free
     #[arg(value_name = "ID", required = true)]
@@ -23,7 +28,16 @@ pub struct Args {
     /// Serve whoever calls this address; port 0 takes any that is free
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
-    /// The first device's address; the others follow it
+    /// Call this address, again and again until a terminal is told to end its call. The other devices are behind it
+    #[arg(long, value_name = "HOST:PORT")]
+    call: Option<String>,
+    /// The terminal calls in transparent mode; otherwise it converts --framing [default: tcp]
+    #[arg(long, conflicts_with_all = ["port", "listen", "framing"])]
+    transparent: bool,
+    /// The first device's serial number; the others follow it
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=99_999_000))]
+    serial: Option<u32>,
+    /// The first device's address; the others follow it. A terminal keeps its own
     #[arg(long, value_name = "N")]
     unit: Option<u8>,
     /// Keep the access button pressed; otherwise Enter presses it
@@ -39,9 +53,10 @@ pub struct Args {
 pub fn run(console: &Console, args: &Args) -> Result {
     let models = args.models.iter().map(|id| console.model(id)).collect::<Result<Vec<_>>>()?;
     let bench = Bench::of(&models, Clock::Real);
-    for (device, unit) in bench.devices().iter_mut().zip(args.unit.into_iter().flat_map(|first| first..=u8::MAX)) {
-        device.memory().set_unit(unit);
+    if args.call.is_some() {
+        put_meters_behind(&bench);
     }
+    renumber(&bench, args);
     bench.saboteur().set(args.faults.clone().unwrap_or_default());
     work_the_button(bench.clone(), args.unlocked);
     if let Some(name) = &args.port {
@@ -53,8 +68,54 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let listener = Listener::bind(address)?;
         announce(console, &bench, &listener.address().to_string())?;
         serve_callers(&listener, &bench, args.wire.framing, &console.cancel);
+    } else if let Some(address) = &args.call {
+        // Again, for the addresses that its meters have now.
+        put_meters_behind(&bench);
+        announce(console, &bench, address)?;
+        let mode = if args.transparent { Some(Mode::Transparent) } else { args.wire.framing.map(Mode::Modbus) };
+        keep_calling(console, &bench, address, mode)?;
     }
     Ok(())
+}
+
+fn renumber(bench: &Bench, args: &Args) {
+    let mut units = args.unit.into_iter().flat_map(|first| first..=u8::MAX);
+    let mut serials = args.serial.into_iter().flat_map(|first| first..=u32::MAX);
+    for memory in bench.devices().iter_mut().map(|device| device.memory()) {
+        let profile = memory.profile.clone();
+        if driver(&profile).relay().is_none()
+            && let Some(unit) = units.next()
+        {
+            memory.set_unit(unit);
+        }
+        if let Some((param, serial)) = profile.with_role(&Role::Serial).zip(serials.next()) {
+            memory.set(&param.id, serial.into());
+        }
+    }
+}
+
+fn keep_calling(console: &Console, bench: &Bench, address: &str, mode: Option<Mode>) -> Result {
+    let (t, mut last_error) = (console.t, None);
+    loop {
+        let pause = match call_in(address, bench, mode, &console.cancel) {
+            Ok(Ending::Finished) => {
+                console.note(t.get("simulate-call-ended"));
+                return Ok(());
+            }
+            Ok(Ending::Later(delay)) => delay,
+            Err(error @ LinkError::Open { fault: OpenFault::BadAddress, .. }) => return Err(error.into()),
+            Err(error) => {
+                if !console.cancel.is_cancelled() && last_error.as_ref() != Some(&error) {
+                    console.note(tr!(t, "simulate-call-again", error = error.tell(t)));
+                }
+                last_error = Some(error);
+                CALL_AGAIN_AFTER
+            }
+        };
+        if bench.clock.pause_until(bench.clock.now() + pause, &console.cancel).is_err() {
+            return Ok(());
+        }
+    }
 }
 
 fn work_the_button(bench: Bench, held: bool) {
@@ -79,5 +140,8 @@ fn announce(console: &Console, bench: &Bench, place: &str) -> Result {
     });
     console.result(json!({"place": place, "devices": listed}), rows)?;
     console.note(t.get("cli-simulate-keys"));
+    if served.iter().any(|(model, _)| driver(model).relay().is_some()) {
+        console.note(tr!(t, "demo-password", password = PASSWORD));
+    }
     Ok(())
 }

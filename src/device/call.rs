@@ -42,6 +42,12 @@ pub struct Caller {
 }
 
 impl Caller {
+    /// The session's device, with the meters that it lists now.
+    pub fn read(session: &mut Session) -> Result<Self> {
+        let meters = session.driver().relay().map_or(Ok(Vec::new()), |relay| relay.attached(session))?;
+        Ok(Self { device: session.device.clone(), meters })
+    }
+
     /// Narrows what the user asked for to one device of this call: the caller, unless they named another unit or model.
     pub fn aim(&self, seek: Seek) -> Seek {
         let Device { profile, route, .. } = &self.device;
@@ -171,10 +177,10 @@ impl Greeting<'_> {
             // No cancel breaks in from here on, so that a terminal which has been met always has its call ended.
             let mut session = Session::new(self.line, &mut nobody, device, Cancel::default());
             session.fit()?;
-            let meters = relay.attached(&mut session)?;
-            let (gateway, device) = (relay.gateway(&session, self.woken, &meters), session.device);
+            let caller = Caller::read(&mut session)?;
+            let gateway = relay.gateway(&session, self.woken, &caller.meters);
             self.line.set_gateway(gateway);
-            return Ok(Some(Caller { device, meters }));
+            return Ok(Some(caller));
         }
         Ok(None)
     }

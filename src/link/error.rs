@@ -29,6 +29,7 @@ pub enum OpenFault {
     Unreachable,
     CannotListen,
     NobodyCalled,
+    CallEnded,
 }
 
 impl LinkError {

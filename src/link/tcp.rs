@@ -18,10 +18,6 @@ pub struct Tcp {
 
 enum Source {
     Dial(String),
-    Answer {
-        listener: Listener,
-        wait: Duration,
-    },
     /// One call. When it ends, only the caller can make another.
     Call(SocketAddr),
 }
@@ -29,11 +25,6 @@ enum Source {
 impl Tcp {
     pub fn dial(address: &str) -> Self {
         Self { source: Source::Dial(address.to_owned()), stream: None }
-    }
-
-    /// Takes the next caller whenever it has none, waiting so long for one.
-    pub fn answer(listener: Listener, wait: Duration) -> Self {
-        Self { source: Source::Answer { listener, wait }, stream: None }
     }
 
     /// Who is at the other end.
@@ -55,8 +46,7 @@ impl Transport for Tcp {
         if self.stream.is_none() {
             self.stream = match &self.source {
                 Source::Dial(address) => Some(connect(address, cancel)?),
-                Source::Answer { listener, wait } => listener.accept(*wait, cancel)?.stream,
-                Source::Call(peer) => return Err(LinkError::Lost(peer.to_string())),
+                Source::Call(peer) => return Err(LinkError::open(&peer.to_string(), OpenFault::CallEnded, "")),
             };
         }
         Ok(())

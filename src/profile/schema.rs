@@ -367,8 +367,15 @@ pub enum Role {
     Parity(BTreeMap<i64, Parity>),
     /// 1 or 2.
     StopBits,
-    /// One step of the device's running task, shown on the overview.
+    /// Says what the device's running task is. The overview shows it with the next two.
     Task,
+    TaskStep,
+    /// With its codes. Any other means that there is no task.
+    TaskResult {
+        running: i64,
+        succeeded: i64,
+        failed: i64,
+    },
     /// In a record: its time, or when the event began.
     Time,
     /// In a record: which event it is.

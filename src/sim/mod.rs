@@ -26,6 +26,8 @@ pub use adi::{AdiSim, FileQuirks};
 pub use bench::Bench;
 pub use loopback::{Loopback, Pace};
 pub use memory::Memory;
+#[cfg(test)]
+pub use outbox::Piece;
 pub use serve::{serve_callers, serve_line};
 pub use signal::{EPOCH, Signal};
 

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::Bench;
-use super::outbox::{Outbox, Piece};
+use super::outbox::{Burst, Outbox, Piece};
 use super::responder::Responder;
 use crate::link::{Cancel, LinkError, Listener, Medium, Transport};
 use crate::modbus::Framing;
@@ -18,14 +18,25 @@ pub fn serve_line(
     framing: Option<Framing>,
     cancel: &Cancel,
 ) -> Result<(), LinkError> {
-    let lost = |error: std::io::Error| LinkError::Lost(error.to_string());
     let mut responder = Responder::new(bench.clone(), framing);
+    serve(transport, bench, cancel, |bytes| responder.hear(bytes, None), || false)
+}
+
+/// Sends what `hear` makes of each piece that arrives. Once the devices have `finished`, it stops after their last reply.
+pub(super) fn serve(
+    transport: &mut dyn Transport,
+    bench: &Bench,
+    cancel: &Cancel,
+    mut hear: impl FnMut(&[u8]) -> Vec<Burst>,
+    finished: impl Fn() -> bool,
+) -> Result<(), LinkError> {
+    let lost = |error: std::io::Error| LinkError::Lost(error.to_string());
     let (mut chunk, mut outbox, clock) = ([0; 512], Outbox::default(), &bench.clock);
-    while !cancel.is_cancelled() {
+    while !cancel.is_cancelled() && (outbox.next_at().is_some() || !finished()) {
         let wait = outbox.next_at().map_or(LOOK_UP_EVERY, |at| at.saturating_sub(clock.now()).min(LOOK_UP_EVERY));
         let count = transport.receive(&mut chunk, wait).map_err(lost)?;
         if count > 0 {
-            outbox.post(clock.now(), responder.hear(&chunk[..count], None), |_| Duration::ZERO);
+            outbox.post(clock.now(), hear(&chunk[..count]), |_| Duration::ZERO);
         }
         while let Some(piece) = outbox.take(clock.now()) {
             match piece {

@@ -20,6 +20,7 @@ impl Tell for LinkError {
                     OpenFault::Unreachable => "open-unreachable",
                     OpenFault::CannotListen => "open-cannot-listen",
                     OpenFault::NobodyCalled => "open-nobody-called",
+                    OpenFault::CallEnded => "open-call-ended",
                 };
                 tr!(t, key, place = place.as_str(), detail = detail.as_str())
             }

@@ -1,5 +1,6 @@
 //! Opening and closing lines, and bringing devices into the tree and out of it.
 
+use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::{Duration, Instant};
@@ -40,17 +41,24 @@ impl Workspace {
         transport: Box<dyn Transport>,
         settings: LineSettings,
     ) -> LineId {
+        self.start_line(endpoint, None, Line::new(transport, settings, Clock::Real))
+    }
+
+    /// As [`Self::add_line`], for a line that is at work already. `peer` is who made it, if it is an incoming call.
+    pub fn start_line(&mut self, endpoint: Option<Endpoint>, peer: Option<SocketAddr>, line: Line) -> LineId {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = LineId(NEXT.fetch_add(1, Ordering::Relaxed));
-        let worker =
-            Worker::start(Line::new(transport, settings.clone(), Clock::Real), self.store.clone(), self.wake());
-        self.lines.push(LineView { id, endpoint, settings, worker, counters: Counters::default() });
+        let settings = line.settings().clone();
+        let worker = Worker::start(line, self.store.clone(), self.wake());
+        self.lines.push(LineView { id, endpoint, peer, settings, worker, counters: Counters::default() });
         id
     }
 
     /// The line to this port or address, opened if it is not. `None` for incoming calls, which have a line each.
     pub fn open_line(&mut self, endpoint: &Endpoint, settings: LineSettings) -> Option<LineId> {
-        if let Some(line) = self.lines.iter_mut().find(|line| line.endpoint.as_ref() == Some(endpoint)) {
+        if let Some(line) =
+            self.lines.iter_mut().find(|line| line.endpoint.as_ref() == Some(endpoint) && line.peer.is_none())
+        {
             line.settings = settings;
             return Some(line.id);
         }
@@ -119,6 +127,8 @@ impl Workspace {
             Some(view) => (view.line, view.device, view.watch, view.trouble) = (line, device, watch, None),
             None => self.devices.push(DeviceView::new(id, line, device, watch)),
         }
+        let terminal = calls::terminal_on(self, line).filter(|terminal| *terminal != id);
+        self.device_mut(id)?.parent = terminal;
         self.selected.get_or_insert(Selected::Connected(id));
         self.read_all(id);
         Some(id)
@@ -137,8 +147,10 @@ impl Workspace {
     }
 
     /// Asks first if edits or work would be lost.
-    pub fn ask_to_disconnect(&mut self, ids: Vec<DeviceId>) {
+    pub fn ask_to_disconnect(&mut self, mut ids: Vec<DeviceId>) {
         let t = self.t;
+        let behind = self.devices.iter().filter(|view| view.parent.is_some_and(|parent| ids.contains(&parent)));
+        ids.extend(behind.map(|view| view.id).collect::<Vec<_>>());
         let busy = self.work.jobs.iter().any(|job| job.matters && job.device.is_some_and(|id| ids.contains(&id)));
         let edited = ids
             .iter()
@@ -179,8 +191,6 @@ impl Workspace {
     /// Only for exit: it waits for the workers.
     pub fn close_all_lines(&mut self) {
         self.work.jobs.iter().for_each(|job| job.state().cancel());
-        let ids: Vec<DeviceId> = self.devices.iter().map(|view| view.id).collect();
-        ids.into_iter().for_each(|id| calls::parting(self, id));
         let threads: Vec<_> = self.lines.drain(..).filter_map(|line| line.worker.close()).collect();
         let began = Instant::now();
         while threads.iter().any(|thread| !thread.is_finished()) && began.elapsed() < PARTING_WAIT {

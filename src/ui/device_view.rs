@@ -1,12 +1,14 @@
 //! What the window knows of a line and of each device on it.
 
+use std::net::SocketAddr;
 use std::time::{Duration, Instant};
 
+use super::calls::TaskTrail;
 use super::editor::Edits;
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::link::{Counters, Endpoint, LineSettings};
 use crate::profile::{Id, Image, Readings};
-use crate::text::Text;
+use crate::text::{Text, tr};
 use crate::worker::{DeviceId, Watch, Worker};
 
 /// Live values older than this are stale even if no poll has failed, as while a slow write holds the line.
@@ -19,6 +21,8 @@ pub struct LineView {
     pub id: LineId,
     /// `None` for the demo's line.
     pub endpoint: Option<Endpoint>,
+    /// Who made it, if it is an incoming call.
+    pub peer: Option<SocketAddr>,
     pub settings: LineSettings,
     pub worker: Worker,
     pub counters: Counters,
@@ -36,6 +40,7 @@ pub struct DeviceView {
     pub readings: Readings,
     pub image: Image,
     pub drift: Option<i64>,
+    pub task: TaskTrail,
     /// Why the last poll failed.
     pub trouble: Option<DeviceError>,
     pub edits: Edits,
@@ -48,6 +53,9 @@ pub struct DeviceView {
 
 impl LineView {
     pub fn name(&self, t: Text) -> String {
+        if let Some(peer) = self.peer {
+            return tr!(t, "calls-line", peer = peer.to_string());
+        }
         self.endpoint.as_ref().map_or_else(|| t.get("demo-line"), Endpoint::to_string)
     }
 }
@@ -63,6 +71,7 @@ impl DeviceView {
             readings: Readings::new(),
             image: Image::default(),
             drift: None,
+            task: TaskTrail::default(),
             trouble: None,
             edits: Edits::default(),
             group: None,
@@ -87,6 +96,7 @@ impl DeviceView {
     pub fn take(&mut self, snapshot: &Snapshot) {
         self.readings.extend(snapshot.readings.iter().map(|(id, reading)| (id.clone(), reading.clone())));
         self.image.merge(&snapshot.image);
+        self.task.follow(&self.device.profile, snapshot);
         let clock = self.device.profile.with_role(&crate::profile::Role::Clock);
         if clock.is_some_and(|clock| snapshot.readings.contains_key(&clock.id)) {
             self.drift = snapshot.drift;

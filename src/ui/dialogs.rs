@@ -172,6 +172,9 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
                 field.request_focus();
             }
             widgets::told(ui, Tone::Plain, t.get("password-not-saved"));
+            if bench.is_some() {
+                widgets::muted(ui, tr!(t, "demo-password", password = crate::sim::ast::PASSWORD));
+            }
             buttons(ui, |ui| {
                 let given = widgets::primary(ui, true, widgets::with_icon(icons::UNLOCKED, t.get("password-go")))
                     .clicked()

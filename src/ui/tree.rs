@@ -50,6 +50,10 @@ fn line_rows(ws: &mut Workspace, ui: &mut Ui, id: LineId) {
     let Some(line) = ws.line(id) else { return };
     let devices: Vec<DeviceId> =
         ws.devices.iter().filter(|view| view.line == id && view.parent.is_none()).map(|view| view.id).collect();
+    // A call that its terminal has left for a newer one lives on only under the meters that have not followed yet.
+    if devices.is_empty() && line.peer.is_some() {
+        return;
+    }
     let counters = tr!(
         t,
         "line-counters",

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::calls::Listening;
 use super::device_view::{DeviceView, LineId, LineView};
 use super::preferences::Preferences;
 use super::traffic::TrafficLog;
@@ -27,6 +28,7 @@ pub struct Workspace {
     pub store: Store,
     pub catalog: Catalog,
     pub preferences: Preferences,
+    pub listeners: Vec<Listening>,
     pub lines: Vec<LineView>,
     pub devices: Vec<DeviceView>,
     /// The devices that the database has data of, connected or not.
@@ -80,6 +82,7 @@ impl Workspace {
             store,
             catalog,
             preferences,
+            listeners: Vec::new(),
             lines: Vec::new(),
             devices: Vec::new(),
             stored: Vec::new(),

@@ -1,1 +1,135 @@
-//! Not written yet.
+//! The АСТ through the command line: its password, and calls to `--listen`.
+
+#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
+
+use std::io::{BufRead, BufReader, Read};
+use std::net::TcpStream;
+use std::process::{Child, ChildStderr, Stdio};
+
+use serde_json::Value;
+
+use crate::support::{Desk, Ran};
+
+/// A run with `--listen`, waiting for its call.
+struct Listening {
+    child: Child,
+    notes: BufReader<ChildStderr>,
+    address: String,
+}
+
+impl Listening {
+    fn start(desk: &Desk, line: &str) -> Self {
+        let mut command = desk.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json"));
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let (mut notes, mut first) = (BufReader::new(child.stderr.take().unwrap()), String::new());
+        notes.read_line(&mut first).unwrap();
+        let address = first.split_whitespace().last().unwrap().trim_end_matches('…').to_owned();
+        Self { child, notes, address }
+    }
+
+    /// The simulated terminal exits only once it has had command 10.
+    fn call(&self, desk: &Desk, arguments: &str) -> Child {
+        let mut command = desk.command(&format!("simulate {arguments} --call {}", self.address));
+        command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    }
+
+    fn finish(mut self) -> Ran {
+        let (output, mut err) = (self.child.wait_with_output().unwrap(), String::new());
+        self.notes.read_to_string(&mut err).unwrap();
+        Ran { code: output.status.code().unwrap(), out: String::from_utf8(output.stdout).unwrap(), err }
+    }
+}
+
+fn was_told_to_end(mut terminal: Child) -> bool {
+    for _ in 0..400 {
+        if let Some(status) = terminal.try_wait().unwrap() {
+            return status.success();
+        }
+        std::thread::sleep(std::time::Duration::from_millis(50));
+    }
+    _ = terminal.kill();
+    false
+}
+
+fn json(ran: &Ran) -> Value {
+    assert_eq!(ran.code, 0, "{}", ran.err);
+    serde_json::from_str(&ran.out).unwrap()
+}
+
+#[test]
+fn the_password_comes_from_the_environment_and_is_shown_nowhere() {
+    let desk = Desk::new();
+    let terminal = desk.simulate("ast");
+    let link = format!("--device ast --tcp {}", terminal.address);
+    let write = format!("write sim1_password=s3cr3t --yes --json {link}");
+    let stored = || desk.json(&format!("read sim1_password --show-passwords {link}"))["values"][0]["value"].clone();
+
+    assert_eq!(desk.run(&write).code, 1);
+    let wrong = Ran::of(desk.command(&write).env("METERBENCH_PASSWORD", "000000"));
+    assert!(wrong.code == 1 && wrong.err.contains("password is wrong"), "{}", wrong.err);
+    assert_eq!(stored(), "apn-pass-1");
+
+    let right = Ran::of(desk.command(&write).env("METERBENCH_PASSWORD", "123456"));
+    assert_eq!(json(&right)["results"][0]["result"], "written");
+    assert_eq!(stored(), "s3cr3t");
+    let log = std::fs::read_to_string(desk.path("meterbench.log")).unwrap_or_default();
+    let [text, as_json] = ["", "--json"].map(|form| desk.run(&format!("read {form} {link}")).out);
+    let shown = [right.out, right.err, text, as_json, log].concat();
+    assert!(["s3cr3t", "123456", "apn-pass", "ftp-pass"].iter().all(|secret| !shown.contains(secret)));
+}
+
+#[test]
+fn an_archive_downloads_through_a_terminal_in_both_modes() {
+    for mode in ["", "--transparent"] {
+        let desk = Desk::new();
+        let run = Listening::start(&desk, "archive monthly --unit 1");
+        let terminal = run.call(&desk, &format!("ast {mode}"));
+        let archive = json(&run.finish());
+        assert_eq!(archive["device"], "adi");
+        assert!(!archive["records"].as_array().unwrap().is_empty());
+        assert!(was_told_to_end(terminal));
+    }
+}
+
+#[test]
+fn a_silent_caller_does_not_keep_the_terminal_out() {
+    let desk = Desk::new();
+    let run = Listening::start(&desk, "identify");
+    let _silent = TcpStream::connect(&run.address).unwrap();
+    let terminal = run.call(&desk, "ast --serial 77");
+    assert_eq!(json(&run.finish())["serial"], 77);
+    assert!(was_told_to_end(terminal));
+}
+
+#[test]
+fn a_run_that_fails_still_ends_the_call() {
+    let desk = Desk::new();
+    let run = Listening::start(&desk, "write time_zone=5 --yes");
+    let terminal = run.call(&desk, "ast");
+    assert_eq!(run.finish().code, 1);
+    assert!(was_told_to_end(terminal));
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_the_call() {
+    let desk = Desk::new();
+    let mut run = Listening::start(&desk, "watch --unit 1 --every 100");
+    let terminal = run.call(&desk, "ast --transparent");
+    run.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+    let interrupt = format!("kill -INT {}", run.child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+    assert_eq!(run.finish().code, 0);
+    assert!(was_told_to_end(terminal));
+}
+
+#[test]
+fn a_meter_may_call_by_itself() {
+    let desk = Desk::new();
+    let run = Listening::start(&desk, "identify");
+    let mut meter = run.call(&desk, "adi --unit 17");
+    let ran = run.finish();
+    meter.kill().unwrap();
+    meter.wait().unwrap();
+    assert_eq!((&json(&ran)["device"], &json(&ran)["unit"]), (&"adi".into(), &17.into()));
+}

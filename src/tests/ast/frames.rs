@@ -1,0 +1,182 @@
+//! Literal frames, and the choice between function 72 and the standard ones.
+
+use std::io;
+use std::time::Duration;
+
+use crate::device::{Device, DeviceError, Purpose, Route, Seek};
+use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, Transport, Wire};
+use crate::modbus::{Effect, Frame, Framing, Table, parse_hex, spaced_hex};
+use crate::profile::{Access, Block, Reading, Value};
+use crate::sim::ast::{AstSim, Quirks};
+use crate::sim::{Bench, Loopback, Pace};
+use crate::tests::rig::{at, model};
+use crate::tests::{Rig, Script};
+
+/// A transcript as it would be played over TCP.
+struct Networked(Script);
+
+impl Transport for Networked {
+    fn medium(&self) -> Medium {
+        Medium::Network
+    }
+
+    fn open(&mut self, _: &Wire, _: &Cancel) -> Result<(), LinkError> {
+        Ok(())
+    }
+
+    fn close(&mut self) {}
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        self.0.send(bytes)
+    }
+
+    fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
+        self.0.receive(into, wait)
+    }
+}
+
+/// The first request will have this number.
+fn networked(number: u16, transcript: &str) -> Rig {
+    let clock = Rig::clock();
+    let script = Networked(Script::new(transcript, clock.clone()));
+    let mut rig = Rig::over(script, LineSettings::default(), Bench::new(Vec::new(), clock));
+    let route = Route { unit: 245, anyone: false, serial: None, framing: Framing::Rtu, wire: Wire::default() };
+    rig.device = Some(Device::new(model("ast"), route));
+    (1..number).for_each(|_| _ = rig.line.next_number());
+    rig
+}
+
+/// Wraps each PDU of a transcript in an RTU frame.
+fn framed(transcript: &str) -> String {
+    let frame = |line: &str| {
+        let (direction, pdu) = line.trim().split_at(2);
+        let bytes = Framing::Rtu.encode(&Frame { transaction: 0, unit: 245, pdu: parse_hex(pdu).unwrap() });
+        format!("{direction}{}\n", spaced_hex(&bytes))
+    };
+    transcript.lines().map(frame).collect()
+}
+
+const APN: Block = Block { table: Table::Holding, address: 764, count: 4 };
+
+#[test]
+fn function_72_reads_with_its_number() {
+    let mut rig = networked(
+        7,
+        "> F5 48 02 FC 00 04 00 00 00 00 00 00 00 07 09 EA
+         < F5 48 00 08 00 07 6E 69 65 74 6E 72 74 65 2F A8",
+    );
+    let mut cells = rig.run(|context| context.session.read_block(APN)).unwrap();
+    cells.resize(12, 0);
+    assert_eq!(model("ast").param("sim1_apn").unwrap().decode(&cells), Reading::Good(Value::Text("internet".into())));
+}
+
+#[test]
+fn a_reply_or_a_refusal_with_another_number_is_not_taken() {
+    let transcript = "> 48 02 FC 00 04 00 00 00 00 00 00 00 07
+                      < 48 00 08 00 06 11 11 11 11 11 11 11 11
+                      < C8 02 00 00 06
+                      < 48 00 08 00 07 00 01 00 02 00 03 00 04";
+    assert_eq!(networked(7, &framed(transcript)).run(|context| context.session.read_block(APN)), Ok(vec![1, 2, 3, 4]));
+}
+
+#[test]
+fn command_27_is_refused_with_131_and_the_password_stays_out_of_the_traffic() {
+    let mut rig = networked(
+        8,
+        "> F5 48 00 00 00 00 02 00 00 01 00 02 00 08 00 1B 78 D2
+         < F5 C8 00 83 00 08 05 40
+         > F5 10 07 A0 00 03 06 32 31 34 33 36 35 E4 5D
+         < F5 10 07 A0 00 03 94 2A",
+    );
+    let refused = rig.run(|context| context.session.driver().begin_settings(&mut context.session));
+    assert!(matches!(refused, Err(DeviceError::Refused { code: 131, words: Some(_) })));
+    rig.traffic();
+    let cells = model("ast").param("password").unwrap().encode(&Value::Text("123456".into()), &[]).unwrap();
+    rig.run(|context| context.session.write_standard(Table::Holding, 1952, &cells, Effect::Write)).unwrap();
+    assert_eq!(rig.traffic().iter().map(|entry| entry.bytes.is_some()).collect::<Vec<_>>(), [false, false]);
+}
+
+#[test]
+fn the_two_halves_of_the_manuals_example_have_its_layout() {
+    let transcript = "> 48 00 00 00 00 21 66 00 02 00 04 00 01 00 00 00 00
+                      < 48 00 00 00 01
+                      > 48 00 1C 00 02 00 00 00 00 00 00 00 02
+                      < 48 00 04 00 02 00 00 00 00";
+    networked(1, &framed(transcript)).run(|context| {
+        let (session, purpose) = (&mut context.session, Purpose { access: Access::Write, effect: Effect::Write });
+        session.driver().write_cells(session, Table::Holding, 8550, &[0, 0], purpose).unwrap();
+        assert_eq!(session.read_block(Block { table: Table::Holding, address: 28, count: 2 }), Ok(vec![0, 0]));
+    });
+}
+
+#[test]
+fn the_state_is_decoded_as_table_4_4_lays_it_out() {
+    let transcript = "> 04 06 80 00 10
+        < 04 20 03 0E 09 19 35 1A 00 05 05 01 01 01 FF FF 21 00 00 00 40 60 00 00 00 00 00 00 C0 A0 38 80 04 E3";
+    let mut rig = Rig::scripted("ast", 245, Framing::Rtu, &framed(transcript));
+    let ids =
+        ["clock", "access_level", "gsm_state", "active_sim", "subscriber2_next_server", "voltage", "battery_left"];
+    let snapshot = rig.run(|context| context.session.read_ids(&ids.map(Into::into))).unwrap();
+    assert_eq!(snapshot.get("clock").time(), Some(at("2025-03-14 09:26:53")));
+    assert_eq!(
+        ids[1..].iter().map(|id| snapshot.get(id).number().unwrap()).collect::<Vec<_>>(),
+        [5.0, 5.0, 1.0, 2.0, 3.5, 82.0]
+    );
+}
+
+#[test]
+fn every_register_of_the_manual_is_mapped_and_every_code_has_words() {
+    let ast = model("ast");
+    for (table, runs) in [
+        (Table::Input, &[0..=217, 1664..=1739, 2144..=2155][..]),
+        (Table::Holding, &[512..=521, 640..=957, 960..=961, 968..=1017, 1952..=1954]),
+    ] {
+        let params = ast.params.iter().filter(|param| param.table == table).flat_map(|param| param.cells());
+        let reserved = ast.spec.reserved.iter().filter(|run| run.table == table);
+        let mapped: std::collections::BTreeSet<u32> =
+            params.chain(reserved.flat_map(|run| (run.address..run.address + run.count).map(u32::from))).collect();
+        assert!(mapped.into_iter().eq(runs.iter().cloned().flatten()));
+    }
+    assert!(ast.commands.iter().map(|command| command.spec.code).eq(0..=30));
+    assert!((0..=16).chain(128..=143).all(|code| ast.spec.exceptions.contains_key(&code)));
+}
+
+#[test]
+fn it_is_told_by_the_very_request_that_tells_an_adi() {
+    let mut rig = Rig::simulated("ast", Rig::START);
+    let device = rig.identify(&Seek { unit: Some(245), ..Seek::default() }).unwrap();
+    assert_eq!((&**device.profile.id(), device.identity.serial), ("ast", Some(190342)));
+    assert_eq!(device.identity.firmware.as_deref(), Some("1.05"));
+    assert_eq!(rig.sent(), [[4, 0, 0, 0, 10]]);
+
+    let mut other = Rig::simulated("ursv-010m", Rig::START);
+    _ = other.identify(&Seek { unit: Some(1), ..Seek::default() });
+    // The catalog has the АДИ, the АСТ and then this model, which is not told with function 4.
+    let sent = other.sent();
+    assert!(sent[0] == [4, 0, 0, 0, 10] && sent[1][0] != 4, "{sent:?}");
+}
+
+/// The function of each request of a second reading of everything, once the first has shown the way.
+fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
+    let bench = Bench::of([&model("ast")], Rig::clock());
+    bench.with(0, |sim: &mut AstSim| change(&mut sim.quirks));
+    let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Instant), LineSettings::default(), bench);
+    rig.identify(&Seek { model: Some(model("ast")), ..Seek::default() }).unwrap();
+    for _ in 0..2 {
+        rig.traffic();
+        let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+        assert!(model("ast").readable().all(|param| snapshot.get(&param.id).good().is_some()));
+        assert_eq!(snapshot.get("site").good(), Some(&Value::Text("Водомерный узел, колодец 7".into())));
+    }
+    let sent = rig.traffic().into_iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)));
+    // A request that reaches a password is withheld, and counts as 0.
+    sent.map(|entry| entry.bytes.map_or(0, |bytes| bytes[7])).collect()
+}
+
+#[test]
+fn over_a_network_it_reads_with_72_wherever_that_is_taken() {
+    assert_eq!(functions_once_settled(|quirks| quirks.numbered_inputs = true), [0, 0, 72, 72, 72, 72, 72, 72]);
+    assert_eq!(functions_once_settled(|_| ()), [0, 0, 72, 72, 4, 4, 4, 4, 4]);
+    assert!(!functions_once_settled(|quirks| quirks.most_numbered = 0).contains(&72));
+    assert!(functions_once_settled(|quirks| quirks.most_numbered = 100).contains(&72));
+}

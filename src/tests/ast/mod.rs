@@ -1,0 +1,40 @@
+//! The АСТ terminal: its frames, its settings and commands, and its calls.
+
+mod calls;
+mod frames;
+mod settings;
+mod switchboard;
+
+use super::Rig;
+use crate::device::Password;
+use crate::job::{self, parse_arguments, run_command};
+use crate::link::{Direction, Traffic};
+use crate::modbus::{Framing, word_at};
+use crate::sim::ast::PASSWORD;
+
+fn knowing_the_password(mut rig: Rig) -> Rig {
+    rig.user.password = Some(Password(PASSWORD.into()));
+    rig
+}
+
+fn command(rig: &mut Rig, id: &str, typed: &[&str]) -> job::Result<()> {
+    let typed: Vec<String> = typed.iter().map(|text| text.to_string()).collect();
+    let arguments = parse_arguments(rig.device().profile.command(id).unwrap(), &typed)?;
+    rig.run(|context| run_command(context, id, &arguments))
+}
+
+fn code(rig: &mut Rig, id: &str) -> i64 {
+    rig.run(|context| context.session.read_one(id)).unwrap().code().unwrap()
+}
+
+/// The codes of the service commands that went out, in any framing and by either function.
+fn commands(traffic: &[Traffic]) -> Vec<u16> {
+    let sent = traffic.iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)) && entry.unit == Some(245));
+    let frames = sent.filter_map(|entry| Framing::ALL.iter().find_map(|framing| framing.decode(entry.bytes.as_ref()?)));
+    let code = |pdu: &[u8]| match pdu[0] {
+        16 if word_at(pdu, 1) == Some(512) => word_at(pdu, 6),
+        72 if word_at(pdu, 5) == Some(512) => word_at(pdu, 13),
+        _ => None,
+    };
+    frames.filter_map(|frame| code(&frame.pdu)).collect()
+}
