@@ -1,11 +1,48 @@
-//! Not written yet.
+//! Finding devices, and bringing those found into the tree.
 
-pub const ACTIONS: &[super::Action] = &[];
+mod dialog;
+mod place;
+mod search;
+
+use std::collections::VecDeque;
+
+use egui::{Key, Modifiers};
+
+use self::dialog::Finder;
+use self::place::Place;
+use super::{Action, App, Feature, Menu, Workspace};
+use crate::job::scan::Find;
+
+pub const ACTIONS: &[Action] =
+    &[Action::new(Menu::Device, "action-find", open).on(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::D)];
 
 #[derive(Default)]
-pub struct Scan {}
+pub struct Scan {
+    /// Devices are added one by one, since any of them may need the user's word on its model or its name.
+    to_add: VecDeque<(Place, Find)>,
+}
 
-impl super::Feature for Scan {}
+impl Feature for Scan {
+    fn logic(&mut self, ws: &mut Workspace) {
+        let connecting = ws.work.jobs.iter().any(|job| job.device.is_none());
+        if let Some((place, find)) = self.to_add.pop_front_if(|_| ws.dialogs.is_empty() && !connecting) {
+            place.add(ws, &find);
+        }
+    }
+}
 
-/// The port panel's Find; its form is `app.ws.preferences.port`.
-pub fn open(_: &mut super::App) {}
+/// Begins at once if it is clear where: at the port panel's port or address, or on the demo's line.
+pub fn open(app: &mut App) {
+    if app.ws.dialog::<Finder>().is_none() {
+        let finder = Finder::new(&mut app.ws, &app.features.port.ports);
+        app.ws.open_dialog(finder);
+    }
+}
+
+/// Frees the port, unless a device found there is about to be added.
+fn release(app: &mut App, place: &Place) {
+    let awaited = app.features.scan.to_add.iter().any(|(own, _)| own == place);
+    if let Some(line) = place.line(&app.ws).filter(|_| !awaited) {
+        app.ws.close_if_unused(line);
+    }
+}

@@ -1,0 +1,71 @@
+//! A search on one line, as the window follows it.
+
+use std::sync::mpsc::{self, Receiver};
+
+use super::place::Place;
+use super::{Finder, release};
+use crate::job::JobError;
+use crate::job::scan::{Advance, Find, News, Plan, Summary, scan};
+use crate::link::{Endpoint, Medium};
+use crate::text::tr;
+use crate::ui::work::{JobId, Title};
+use crate::ui::{App, Workspace};
+use crate::worker::Post;
+
+pub struct Search {
+    pub place: Place,
+    pub name: String,
+    pub found: Vec<Find>,
+    pub advance: Option<Advance>,
+    /// `None` while it runs.
+    pub ending: Option<Result<Summary, JobError>>,
+    job: JobId,
+    news: Receiver<News>,
+    end: Receiver<Result<Summary, JobError>>,
+}
+
+impl Search {
+    /// It shares the line, so devices that are connected there go on being polled.
+    pub fn start(ws: &mut Workspace, place: Place, plan: &Plan) -> Option<Self> {
+        let id = place.open(ws)?;
+        let (t, view, catalog, wake) = (ws.t, ws.line(id)?, ws.catalog.clone(), ws.wake());
+        let (name, settings) = (view.name(t), view.settings.clone());
+        let plan = Plan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
+        let ((teller, news), (ender, end)) = (mpsc::channel(), mpsc::channel());
+        let job = move |Post { line, host, cancel, .. }: Post| {
+            line.configure(settings, &cancel)?;
+            scan(line, host, &cancel, &catalog, &plan, &mut |news| {
+                _ = teller.send(news);
+                wake();
+            })
+        };
+        let own = place.clone();
+        let then = move |app: &mut App, ending: Result<Summary, JobError>| {
+            let offers = ending.as_ref().is_ok_and(|summary| !summary.found.is_empty());
+            if !offers || app.ws.dialog::<Finder>().is_none() {
+                release(app, &own);
+            }
+            _ = ender.send(ending);
+        };
+        let job = ws.run_on_line(id, Title::background(tr!(t, "scan-job", line = name.as_str())), job, then)?;
+        Some(Self { place, name, found: Vec::new(), advance: None, ending: None, job, news, end })
+    }
+
+    pub fn medium(&self) -> Medium {
+        if self.place.is_serial() { Medium::Serial } else { Medium::Network }
+    }
+
+    pub fn follow(&mut self) {
+        for news in self.news.try_iter() {
+            match news {
+                News::Found(find) => self.found.push(find),
+                News::Advance(advance) => self.advance = Some(advance),
+            }
+        }
+        self.ending = self.ending.take().or_else(|| self.end.try_recv().ok());
+    }
+
+    pub fn stop(&self, ws: &Workspace) {
+        ws.work.job(self.job).inspect(|job| job.state().cancel());
+    }
+}
