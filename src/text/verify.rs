@@ -154,7 +154,7 @@ impl Text {
         self.amount(typed.trim().to_owned(), parse_number(typed).map(|_| unit))
     }
 
-    pub fn condition_name(self, key: &str, unit: &str) -> String {
+    pub fn name_with_unit(self, key: &str, unit: &str) -> String {
         format!("{}, {}", self.get(key), self.unit(unit))
     }
 

@@ -18,9 +18,9 @@ pub(super) fn describe(console: &Console, store: &Store, run: &mut Run) -> Resul
     let details = &mut run.details;
     let initial = yes_or_no(console, &t.get("verify-cli-initial"))?;
     details.occasion = if initial { Occasion::Initial } else { Occasion::Periodic };
-    fill(console, &t.condition_name("verify-temperature", "°C"), &mut details.temperature)?;
-    fill(console, &t.condition_name("verify-pressure", "kPa"), &mut details.pressure)?;
-    fill(console, &t.condition_name("verify-humidity", "%"), &mut details.humidity)?;
+    fill(console, &t.name_with_unit("verify-temperature", "°C"), &mut details.temperature)?;
+    fill(console, &t.name_with_unit("verify-pressure", "kPa"), &mut details.pressure)?;
+    fill(console, &t.name_with_unit("verify-humidity", "%"), &mut details.humidity)?;
     let mark = |place| format!("{}: {}?", t.get("verify-mark"), t.get(place));
     details.mark_in_passport = yes_or_no(console, &mark("verify-mark-in-passport"))?;
     details.mark_on_instrument = yes_or_no(console, &mark("verify-mark-on-instrument"))?;

@@ -7,7 +7,7 @@ use crate::profile::{Catalog, Id, Label, Profile};
 use crate::store::StoreError;
 
 const LONGEST_MEAN_SECONDS: u32 = 86_400;
-const LONGEST_INTERVAL_MONTHS: u32 = 600;
+pub const LONGEST_INTERVAL_MONTHS: u32 = 600;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct PlanFault {

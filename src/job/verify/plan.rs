@@ -1,6 +1,6 @@
 //! What is checked and against which limits. The metrologist fills it in from the instrument's own method.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use include_dir::{Dir, include_dir};
 use serde::{Deserialize, Serialize};
@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{ErrorKind, Tolerance};
 use crate::job::measure::LeastShare;
 use crate::profile::{Id, Label, Param, Profile, Role, Tally, parse_versioned};
-use crate::store::{self, load_ron, save_ron};
+use crate::store::{self, Home, load_ron, save_ron};
 
 const VERSION: u32 = 1;
 pub const MOST_REPEATS: u32 = 20;
@@ -94,10 +94,17 @@ pub struct Source {
 }
 
 /// One repeat of one step, both counted from 0.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, Hash)]
 pub struct Turn {
     pub step: usize,
     pub repeat: u32,
+}
+
+/// The members of a plan that decide no verdict.
+pub struct Papers<'a> {
+    pub method: &'a mut String,
+    pub type_number: &'a mut String,
+    pub interval_months: &'a mut Option<u32>,
 }
 
 fn once() -> u32 {
@@ -133,6 +140,39 @@ impl Plan {
 
     pub fn save(&self, path: &Path) -> store::Result<()> {
         save_ron(path, self, 3)
+    }
+
+    /// Where the window keeps the user's plans. The demo has its own, so that limits made up for a trial stay there.
+    pub fn folder(home: &Home) -> PathBuf {
+        home.data().join("plans")
+    }
+
+    /// The files in that folder, each with its plan or with what is wrong with it.
+    pub fn kept(home: &Home) -> Vec<(PathBuf, store::Result<Self>)> {
+        let files = Self::folder(home).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        let mut paths: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|end| end == "ron")).collect();
+        paths.sort();
+        paths.into_iter().map(|path| (path.clone(), Self::load(&path))).collect()
+    }
+
+    pub fn papers(&mut self) -> Papers<'_> {
+        Papers {
+            method: &mut self.method,
+            type_number: &mut self.type_number,
+            interval_months: &mut self.interval_months,
+        }
+    }
+
+    /// Gives one point's limit and span to the points that lack a limit and whose errors are of its kind and unit.
+    pub fn share_limit(&mut self, from: usize, profile: &Profile) {
+        let Some(given) = self.steps.get(from).and_then(Step::point).cloned() else { return };
+        for step in &mut self.steps {
+            if let Check::Point(point) = &mut step.check
+                && point.could_take_limit_of(&given, profile)
+            {
+                (point.limit, point.span) = (given.limit, point.span.or(given.span));
+            }
+        }
     }
 
     pub fn turns(&self) -> impl Iterator<Item = Turn> {
@@ -183,6 +223,11 @@ impl Check {
 }
 
 impl Point {
+    pub fn could_take_limit_of(&self, other: &Self, profile: &Profile) -> bool {
+        let kind = |point: &Self| (point.error, profile.param(&point.param).map(Taken::unit));
+        self.limit.is_none() && other.limit.is_some_and(|limit| limit > 0.0) && kind(self) == kind(other)
+    }
+
     /// `None` while the limit is blank.
     pub fn tolerance(&self) -> Option<Tolerance> {
         let span = self.span.filter(|_| self.error == ErrorKind::Reduced);

@@ -4,8 +4,8 @@ use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
 use super::{
-    Attempt, Channel, Check, Details, Examined, Finding, Laboratory, Measurement, Obstacle, Phase, Plan, PlanFault,
-    PlanFlaw, Subject, Taken, Turn, Verdict,
+    Attempt, Channel, Check, Details, Examined, Finding, Laboratory, Measurement, Obstacle, Papers, Phase, Plan,
+    PlanFault, PlanFlaw, Subject, Taken, Turn, Verdict,
 };
 use crate::device::Device;
 use crate::profile::{Catalog, Id};
@@ -63,9 +63,14 @@ impl Run {
         Ok(())
     }
 
-    /// The plan cannot change once the run has begun.
+    /// The steps cannot change once the run has begun.
     pub fn plan(&self) -> &Plan {
         &self.plan
+    }
+
+    /// What the plan says for the protocol alone may be filled in to the last.
+    pub fn papers(&mut self) -> Papers<'_> {
+        self.plan.papers()
     }
 
     /// Whether these are its devices, in its order.

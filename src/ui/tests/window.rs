@@ -100,10 +100,16 @@ impl Window {
         self.harness.query_all_by_label_contains(text).next().is_some()
     }
 
+    /// Waits until the control with this name is enabled.
+    #[track_caller]
+    pub fn offers(&mut self, name: &str) {
+        self.wait(name, |window| window.control(name).is_some());
+    }
+
     /// Clicks the enabled control with this name, icon aside. Of several, the last, which is a dialog's.
     #[track_caller]
     pub fn click(&mut self, name: &str) {
-        self.wait(name, |window| window.control(name).is_some());
+        self.offers(name);
         self.control(name).unwrap().click_accesskit();
         self.harness.run_steps(2);
     }

@@ -1,0 +1,94 @@
+//! The end of a run: the conclusions, what the registry would miss, and turning it into protocols.
+
+use chrono::Local;
+use egui::Ui;
+
+use super::guided::{Guided, Place};
+use super::{Page, conclusion_tone, go};
+use crate::job::verify::{Conclusion, Protocol, Run, Verdict};
+use crate::report::protocol::{print, registry_gaps};
+use crate::store::Store;
+use crate::text::{Tell, Text, tr};
+use crate::ui::widgets::{self, Tone};
+use crate::ui::{App, Workspace, icons, theme};
+
+impl Guided {
+    pub(super) fn closing(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, now) = (ws.t, Local::now().naive_local());
+        ui.heading(t.get("verify-closing"));
+        // Until the checksums are in, every conclusion would read as none.
+        if self.busy {
+            ui.spinner();
+            return;
+        }
+        for subject in &self.run.subjects {
+            widgets::card(ui, |ui| outlook(t, &self.run.preview(subject, now), ui));
+        }
+        for warning in t.expired_standards(&self.run.laboratory, now.date()) {
+            widgets::told(ui, Tone::Warning, warning);
+        }
+        ui.add_space(theme::GAP);
+        ui.horizontal_wrapped(|ui| {
+            if widgets::primary(ui, true, widgets::with_icon(icons::CHECK, t.get("verify-finish"))).clicked() {
+                self.check_seals(ws, confirm);
+            }
+            if ui.button(widgets::with_icon(icons::EDITED, t.get("verify-to-details"))).clicked() {
+                self.go(ws, Place::Details);
+            }
+        });
+    }
+}
+
+fn outlook(t: Text, protocol: &Protocol, ui: &mut Ui) {
+    let Protocol { subject, plan, conclusion, .. } = protocol;
+    ui.set_width(ui.available_width());
+    ui.label(widgets::strong(t.subject(subject)));
+    ui.label(conclusion_tone(*conclusion).text(ui, t.conclusion(*conclusion)).size(theme::TITLE));
+    t.unfit_reasons(plan, subject).into_iter().for_each(|reason| _ = ui.label(reason));
+    let open = plan.turns().filter(|turn| subject.verdict(*turn) == Verdict::Undecided);
+    let open: Vec<String> = open.map(|turn| t.turn_number(plan, turn)).collect();
+    if !open.is_empty() {
+        ui.label(tr!(t, "verify-open-steps", steps = open.join(", ")));
+    }
+    match protocol.valid_until {
+        Some(date) => _ = ui.label(format!("{} {}", t.get("protocol-valid-until"), t.date(date))),
+        None if *conclusion == Conclusion::Fit => _ = widgets::told(ui, Tone::Warning, t.get("verify-no-interval")),
+        None => {}
+    }
+    if !subject.seals.is_empty() && subject.seals.iter().all(|seal| seal.end.as_ref() == Some(&seal.start)) {
+        widgets::muted(ui, t.get("verify-seals-whole"));
+    }
+    let gaps = registry_gaps(protocol);
+    if !gaps.is_empty() {
+        ui.add_space(theme::GAP);
+        widgets::told(ui, Tone::Warning, t.get("registry-would-refuse"));
+        gaps.iter().for_each(|gap| _ = ui.label(format!("• {}", gap.tell(t))));
+    }
+}
+
+fn confirm(App { ws, features, .. }: &mut App) {
+    let (t, Some(Guided { run, .. })) = (ws.t, &features.verify.guided) else { return };
+    let lines = run.subjects.iter().map(|one| format!("{}: {}.", t.subject(one), one.conclusion(run.plan()).tell(t)));
+    let text = lines.chain([t.get("verify-finish-final")]).collect::<Vec<_>>().join("\n");
+    ws.confirm(t.get("verify-finish"), text, t.get("verify-issue"), finish);
+}
+
+fn finish(App { ws, features, .. }: &mut App) {
+    let (t, Some(guided)) = (ws.t, &mut features.verify.guided) else { return };
+    guided.busy = true;
+    let issue = move |run: &mut Run, store: &Store| {
+        run.finish(store, Local::now().naive_local(), |protocol| print(t, &store.home, protocol))
+    };
+    ws.off_thread(guided.keeper.write(&guided.run, issue), |app, issued| {
+        let verify = &mut app.features.verify;
+        if let Some(protocols) = issued.and_then(|issued| app.ws.ok(issued)) {
+            verify.guided = None;
+            verify.shelf.refresh();
+            verify.protocols.welcome(protocols.into_iter().map(|protocol| protocol.number).collect());
+            go(app, Page::Protocols);
+        } else if let Some(guided) = &mut verify.guided {
+            guided.busy = false;
+            guided.keeper.note_change();
+        }
+    });
+}

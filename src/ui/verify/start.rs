@@ -1,0 +1,140 @@
+//! Beginning and resuming a run, and reading its devices on whichever lines they are.
+
+use egui::Ui;
+
+use super::guided::Guided;
+use super::{Page, go};
+use crate::device::DeviceKey;
+use crate::job::JobError;
+use crate::job::verify::{Examined, Obstacle, Plan, Run, examine};
+use crate::store::Store;
+use crate::text::{Text, tr};
+use crate::ui::device_view::DeviceView;
+use crate::ui::widgets::{self, Tone};
+use crate::ui::work::Title;
+use crate::ui::workspace::Selected;
+use crate::ui::{App, Dialog, Flow, Workspace};
+use crate::worker::DeviceId;
+
+type Seen = Vec<Result<Examined, JobError>>;
+
+/// A device that was moved to another line is found there.
+pub fn connected<'a>(ws: &'a Workspace, key: &DeviceKey) -> Option<&'a DeviceView> {
+    ws.devices.iter().filter(|view| view.device.key() == *key).min_by_key(|view| !view.is_online())
+}
+
+/// Those of the run's devices that are connected.
+pub fn devices_of<'a>(ws: &'a Workspace, run: &Run) -> Vec<&'a DeviceView> {
+    run.subjects.iter().filter_map(|subject| connected(ws, &subject.key)).collect()
+}
+
+/// Examines them one after another, and gives `then` what came of each.
+pub fn examine_all(
+    ws: &mut Workspace,
+    devices: Vec<DeviceId>,
+    plan: Plan,
+    then: impl FnOnce(&mut App, Seen) + 'static,
+) {
+    examine_rest(ws, devices, plan, Vec::new(), Box::new(then));
+}
+
+fn examine_rest(
+    ws: &mut Workspace,
+    devices: Vec<DeviceId>,
+    plan: Plan,
+    mut seen: Seen,
+    then: Box<dyn FnOnce(&mut App, Seen)>,
+) {
+    let Some(&device) = devices.get(seen.len()).filter(|device| ws.worker_of(**device).is_some()) else {
+        seen.resize(devices.len(), Err(crate::device::DeviceError::CANCELLED.into()));
+        return ws.later(|app| then(app, seen));
+    };
+    let (title, asked) = (Title::reading(ws.t.get("verify-job")), plan.clone());
+    ws.run(
+        device,
+        title,
+        move |context| Ok(examine(&mut context.session, &asked)?),
+        |app, examined| {
+            seen.push(examined);
+            examine_rest(&mut app.ws, devices, plan, seen, then);
+        },
+    );
+}
+
+pub fn is_beginning(ws: &Workspace) -> bool {
+    let title = ws.t.get("verify-job");
+    ws.work.jobs.iter().any(|job| job.title == title)
+}
+
+/// Asks only if there is a choice.
+pub fn choose_devices(ws: &mut Workspace, plan: Plan) {
+    let t = ws.t;
+    let of_model = ws.devices.iter().filter(|view| *view.device.profile.id() == plan.model);
+    let devices: Vec<_> = of_model.map(|view| (view.id, ws.current_id() == Some(view.id))).collect();
+    match devices[..] {
+        [] => {
+            let model = ws.catalog.get(&plan.model).map_or(&*plan.model, |model| t.label(&model.spec.name));
+            ws.notify(Tone::Warning, tr!(t, "verify-connect-model", model = model));
+        }
+        [(only, _)] => begin(ws, plan, vec![only]),
+        _ => ws.open_dialog(ChooseDevices { plan, devices }),
+    }
+}
+
+fn begin(ws: &mut Workspace, plan: Plan, devices: Vec<DeviceId>) {
+    examine_all(ws, devices, plan.clone(), |App { ws, .. }, seen| {
+        let Some(seen) = ws.done(seen.into_iter().collect::<Result<Vec<_>, _>>()) else { return };
+        let catalog = ws.catalog.clone();
+        let make = move |store: &Store| {
+            let mut run = Run::begin(store, &catalog, &plan, &seen)?;
+            run.save(store)?;
+            Ok::<_, Obstacle>(run)
+        };
+        ws.off_thread(make, |app, run| {
+            if let Some(run) = app.ws.ok(run) {
+                open(app, Guided::begun(run));
+            }
+        });
+    });
+}
+
+pub fn resume(app: &mut App, run: Run) {
+    let mut guided = Guided::resumed(run);
+    guided.check_seals(&mut app.ws, |_| {});
+    open(app, guided);
+}
+
+fn open(app: &mut App, guided: Guided) {
+    let first = devices_of(&app.ws, &guided.run).first().map(|view| Selected::Connected(view.id));
+    app.ws.selected = first.or(app.ws.selected.take());
+    app.features.verify.guided.get_or_insert(guided);
+    go(app, Page::Run);
+}
+
+struct ChooseDevices {
+    plan: Plan,
+    devices: Vec<(DeviceId, bool)>,
+}
+
+impl Dialog for ChooseDevices {
+    fn title(&self, t: Text) -> String {
+        t.get("verify-choose-devices")
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        widgets::muted(ui, ws.t.get("verify-choose-devices-note"));
+        self.devices.retain(|(id, _)| ws.device(*id).is_some());
+        for (id, chosen) in &mut self.devices {
+            ui.checkbox(chosen, ws.device(*id).map(|view| view.title(ws.t)).unwrap_or_default());
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let chosen: Vec<DeviceId> = self.devices.iter().filter(|(_, chosen)| *chosen).map(|(id, _)| *id).collect();
+        let agreed = widgets::primary(ui, !chosen.is_empty(), ws.t.get("verify-begin")).clicked();
+        if agreed {
+            begin(ws, self.plan.clone(), chosen);
+        }
+        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+    }
+}
