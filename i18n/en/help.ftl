@@ -30,8 +30,8 @@ help-parameters =
     A lock means that writing needs the device's button or password; you are asked for it.
     Before the first write, the settings are saved on the History tab. Settings files are in the Device menu.
 help-plot =
-    Tick the values that you want to see. Each unit has its own axis. A break in a line is a failed read.
-    Drag to pan, turn the wheel with Ctrl to zoom, and double-click to see everything. Polling goes on during a pause.
+    Choose the values with "What to measure". Each unit has its own axis. A break in a line is a failed read.
+    Drag to pan, turn the wheel to zoom, and double-click to go back to the first view. Polling goes on during a pause.
     Between two cursors you get the difference, mean, minimum and maximum. The visible range saves as a table or a picture.
 help-measuring =
     The table shows each current value and its statistics over a sliding window. Missing samples are counted and never averaged.

@@ -32,3 +32,103 @@ average-not-a-number = «{ $name }» is not a measured number and cannot be aver
 average-nothing = None of these parameters is a number. The read command lists them all.
 average-until-interrupted = Averaging. Press Ctrl+C to stop and see the result.
 average-no-samples = Averaging was stopped before the first sample.
+action-start-averaging = Start averaging
+action-stop-averaging = Stop averaging
+action-recordings = Recordings…
+measure-table = Table
+measure-alarms-count = Alarms ({ $count })
+measure-adc = ADC code
+measure-table-note = The mean, extremes, greatest departure from the mean and deviation cover a sliding window, usually 10 minutes. The button beside a parameter sets its window, limits and correction.
+measure-clear = Clear statistics
+measure-clear-hint = Starts the sliding window afresh. Nothing changes in the device.
+measure-polling = Poll
+measure-polling-hint = Polling goes on while other tabs are open. Turn it off to free the line.
+measure-stopped = Polling is off: values are not updated and limits are not checked.
+measure-ended = Measuring has ended: the device is no longer polled. All that was recorded is kept.
+measure-apply = Apply
+measure-delete = Delete
+measure-samples-count = { $count } { $count ->
+        [one] sample
+       *[other] samples
+    }
+measure-choose = What to measure…
+measure-choose-title = What to measure
+measure-choose-none = Untick all
+measure-chosen = Chosen: { $count }
+measure-nothing = No parameters are chosen
+measure-nothing-next = Tick the numeric parameters that you want to follow.
+measure-every = Poll every
+measure-every-fixed = The pace stays as it is while a recording runs.
+measure-seconds = { $seconds } s
+measure-least-share = Good samples needed for a mean, %
+measure-bad-share = a whole number, 0 to 100
+alarm-sound = Alarm sound
+alarm-sound-off = None
+alarm-sound-once = Once
+alarm-sound-every = Repeat every { $time }
+alarm-began = since { $time }
+alarm-ended = back within limits at { $time }
+alarm-more = And { $count } more { $count ->
+        [one] alarm
+       *[other] alarms
+    }.
+alarm-acknowledge = Acknowledge
+alarm-goes-on = goes on
+alarm-not-acknowledged = no
+alarm-none = There have been no alarms
+alarm-none-next = Set limits in the table of the Measuring tab, with the button beside a parameter.
+average-start = Start averaging (F8)
+average-stop = Stop averaging (F9)
+average-under-way = Averaging
+average-result = The average
+average-kept = The average is kept.
+average-none = There are no averages
+average-none-next = With the device connected, F8 starts averaging, and F9 stops it and keeps the result here.
+average-delete-title = Delete the average
+average-delete-question = Delete the average of { $when }? It cannot be brought back.
+average-unfinished = { $device }: averaging is under way, and its result will not be kept.
+channel-open = Set up: { $name }
+channel-name = Own name
+channel-unit = Own unit
+channel-decimals = Decimals
+channel-automatic = automatic
+channel-window = Sliding window, s
+channel-lower = Lower limit
+channel-upper = Upper limit
+channel-none = none
+channel-coefficients = Correction coefficients
+channel-coefficients-hint = c0 c1 c2 … with spaces between
+channel-x0 = Offset x0
+channel-tolerance = Threshold tolerance
+channel-polynomial-note = The correction is y = c0 + c1·(x − x0) + c2·(x − x0)² + …, up to degree 9. The limits apply to the corrected value. Nothing is written to the device.
+channel-threshold-note = A lone coefficient is a threshold. From c0 plus the tolerance upwards the value is the upper limit, from c0 minus the tolerance downwards the lower limit, and halfway in between.
+channel-unit-only = Only the label changes: the device gives values in { $unit }. Set coefficients to convert them.
+channel-preview = Now: { $raw } → { $corrected }
+record-open = Record…
+record-title = Recording
+record-every-sample = Every sample
+record-by-periods = Figures for every
+record-period = Recording period
+record-bad-period = The period is a whole number of seconds from { $least } to { $most }.
+record-no-figures = Tick at least one figure.
+record-reset-maxima = Reset the device's maxima after each period
+record-reset-note = A command goes to the device after each period, and the maxima that it holds are lost.
+record-note = Data goes to the disk as it arrives, even with the window minimised. Open or export it at any time under Recordings.
+record-start = Start recording
+record-stop = Stop recording
+record-rows = { $count } { $count ->
+        [one] row
+       *[other] rows
+    }
+record-under-way = { $device }: recording, { $rows }.
+record-disk-error = New rows are not being saved and wait in memory. { $error }
+record-reset-error = The reset of the maxima was not confirmed. { $error }
+record-stopped = The recording has stopped. Open or export it under Recordings.
+record-unfinished = { $device }: a recording is under way. It will stop, and what it holds is kept.
+recordings-open = Recordings…
+recordings-title = Recordings: { $device }
+recordings-none = There are no recordings. With the device connected, press Record on the Plot or the Measuring tab.
+recordings-running = running
+recordings-plot = Show in the plot
+recordings-delete-title = Delete the recording
+recordings-delete-question = Delete the recording of { $when }? It cannot be brought back.

@@ -212,13 +212,13 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
         let meter =
             Meter::start(store.clone(), Arc::new(|| ()), Arc::new(move || _ = signal.fetch_add(1, Ordering::SeqCst)));
         let plan = RecordingPlan { reset_maxima, ..plan(Channel { upper: Some(1.0), ..level() }, 5) };
-        let selection = Selection::Ids(polled(&plan.quantities));
+        let selection = Selection::Ids(polled(plan.quantities.iter()));
         meter.order(Order::Measure(plan.quantities.clone(), plan.least, Sound::Once));
         meter.order(Order::StartRecording(Box::new(device.clone()), plan));
         meter.order(Order::Watch(Some((worker.watch(id, selection, SECOND), worker.remote(id)))));
         wait(&meter, |news| news.readout.and_then(|readout| readout.recording).is_some_and(|(_, rows)| rows >= 3));
         worker.forget(id);
-        wait(&meter, |news| news.notices.iter().any(|notice| matches!(notice, Notice::WatchEnded)));
+        wait(&meter, |news| news.notices.iter().any(|notice| matches!(notice, Notice::WatchEnded(1))));
 
         assert_eq!(signals.load(Ordering::SeqCst), 1);
         assert!(store.recordings(&device.key()).unwrap()[0].rows >= 3);

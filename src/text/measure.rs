@@ -1,5 +1,7 @@
 //! Measured quantities, their numbers and their alarms in words.
 
+use chrono::NaiveDateTime;
+
 use super::{Tell, Text, tr};
 use crate::job::measure::{Alarm, Side};
 use crate::store::measuring::{BadChannel, Channel, Column, Figure, Quantity, Summary};
@@ -44,6 +46,12 @@ impl Text {
             (Some(value), Some(decimals)) => self.fixed(value, decimals.into()),
             (Some(value), None) => self.brief(value),
         }
+    }
+
+    /// To the thousandth of a second.
+    pub fn instant(self, time: NaiveDateTime) -> String {
+        let fraction = self.fixed(f64::from(time.and_utc().timestamp_subsec_millis()) / 1000.0, 3);
+        self.time(time) + fraction.trim_start_matches('0')
     }
 
     /// The headings of [`Self::summary`].

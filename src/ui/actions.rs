@@ -3,8 +3,8 @@
 use egui::{Key, KeyboardShortcut, Modifiers};
 
 use super::{
-    App, Workspace, calls, commands, connect, demo, editor, generic, help, history, measure, plot, project, raw,
-    reports, scan, settings, verify,
+    App, Workspace, calls, commands, connect, demo, editor, generic, help, history, measure, project, raw, reports,
+    scan, settings, verify,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -58,7 +58,7 @@ const WINDOW: &[Action] = &[
 ];
 
 /// In the menus' order. A line parts one list from the next.
-pub const LISTS: [&[Action]; 17] = [
+pub const LISTS: [&[Action]; 16] = [
     project::ACTIONS,
     scan::ACTIONS,
     editor::ACTIONS,
@@ -68,7 +68,6 @@ pub const LISTS: [&[Action]; 17] = [
     reports::ACTIONS,
     history::ACTIONS,
     measure::ACTIONS,
-    plot::ACTIONS,
     verify::ACTIONS,
     raw::ACTIONS,
     calls::ACTIONS,

@@ -156,11 +156,14 @@ impl Workspace {
             .iter()
             .filter_map(|id| self.device(*id))
             .any(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
+        let measuring = ids.iter().filter_map(|id| super::measure::unfinished(t, self.device(*id)?));
+        let losses: Vec<String> =
+            (busy || edited).then(|| t.get("disconnect-loses")).into_iter().chain(measuring).collect();
         let disconnect = move |app: &mut App| ids.into_iter().for_each(|id| app.ws.disconnect(id));
-        if busy || edited {
-            self.confirm(t.get("action-disconnect"), t.get("disconnect-loses"), t.get("button-disconnect"), disconnect)
-        } else {
+        if losses.is_empty() {
             self.later(disconnect)
+        } else {
+            self.confirm(t.get("action-disconnect"), losses.join("\n"), t.get("button-disconnect"), disconnect)
         }
     }
 

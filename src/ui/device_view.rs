@@ -5,9 +5,11 @@ use std::time::{Duration, Instant};
 
 use super::calls::TaskTrail;
 use super::editor::Edits;
+use super::measure::Live;
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::link::{Counters, Endpoint, LineSettings};
 use crate::profile::{Id, Image, Readings};
+use crate::store::measuring::Setup;
 use crate::text::{Text, tr};
 use crate::worker::{DeviceId, Watch, Worker};
 
@@ -48,6 +50,9 @@ pub struct DeviceView {
     pub group: Option<Id>,
     /// Polls its live values.
     pub watch: Watch,
+    /// What the user has chosen to plot and measure, and the measuring itself once it has begun.
+    pub measuring: Setup,
+    pub meter: Option<Live>,
     heard_at: Instant,
 }
 
@@ -76,6 +81,8 @@ impl DeviceView {
             edits: Edits::default(),
             group: None,
             watch,
+            measuring: Setup::default(),
+            meter: None,
             heard_at: Instant::now(),
         }
     }

@@ -1,8 +1,9 @@
 //! A plot's axis of wall-clock time, counted in seconds from 1970.
 
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
+use chrono::{Datelike, NaiveDate, NaiveTime};
 use egui_plot::{GridInput, GridMark, Plot};
 
+use crate::job::measure::{seconds_of, time_at};
 use crate::text::Text;
 
 const DAY: f64 = 86_400.0;
@@ -33,17 +34,9 @@ const STEPS: [f64; 22] = [
 /// Marks are at least so many of the plot's finest steps apart, which leaves room for a date.
 const ROOM: f64 = 13.0;
 
-pub fn x_of(time: NaiveDateTime) -> f64 {
-    time.and_utc().timestamp_millis() as f64 / 1000.0
-}
-
-pub fn time_of(x: f64) -> NaiveDateTime {
-    DateTime::from_timestamp_millis((x * 1000.0).round() as i64).unwrap_or_default().naive_utc()
-}
-
 /// Gives a plot marks at round times, and numbers in the language's form.
 pub fn over_time<'a>(plot: Plot<'a>, t: Text) -> Plot<'a> {
-    let label = move |mark: GridMark, _: &_| match time_of(mark.value) {
+    let label = move |mark: GridMark, _: &_| match time_at(mark.value) {
         time if time.time() == NaiveTime::MIN => t.date(time.date()),
         time if mark.step_size >= 60.0 => time.format("%H:%M").to_string(),
         time => time.format(if mark.step_size >= 1.0 { "%H:%M:%S" } else { "%M:%S%.3f" }).to_string(),
@@ -68,9 +61,11 @@ fn marks(input: GridInput) -> Vec<GridMark> {
         .into_iter()
         .find(|months| f64::from(*months) * 30.0 * DAY >= least)
         .unwrap_or(1200);
-    let ordinal = |x: f64| time_of(x).year() * 12 + time_of(x).month0() as i32;
+    let ordinal = |x: f64| time_at(x).year() * 12 + time_at(x).month0() as i32;
     let starts = (ordinal(from)..=ordinal(to)).filter(|month| month % months == 0).take(200);
     let firsts =
         starts.filter_map(|month| NaiveDate::from_ymd_opt(month.div_euclid(12), month.rem_euclid(12) as u32 + 1, 1));
-    firsts.map(|first| GridMark { value: x_of(first.into()), step_size: f64::from(months) * 30.0 * DAY }).collect()
+    firsts
+        .map(|first| GridMark { value: seconds_of(first.into()), step_size: f64::from(months) * 30.0 * DAY })
+        .collect()
 }

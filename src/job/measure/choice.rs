@@ -33,9 +33,9 @@ pub fn quantities(params: &[&Param], setup: &Setup) -> Quantities {
 }
 
 /// What has to be read for them.
-pub fn polled(quantities: &Quantities) -> Vec<Id> {
+pub fn polled<'a>(quantities: impl Iterator<Item = &'a Arc<Quantity>>) -> Vec<Id> {
     let mut ids: Vec<Id> =
-        quantities.iter().flat_map(|quantity| quantity.adc.iter().chain([&quantity.channel.id])).cloned().collect();
+        quantities.flat_map(|quantity| quantity.adc.iter().chain([&quantity.channel.id])).cloned().collect();
     ids.sort();
     ids.dedup();
     ids

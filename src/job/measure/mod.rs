@@ -15,6 +15,6 @@ pub use choice::{Quantities, chosen, measurable, polled, quantities, read_row};
 pub use gauges::{Gauge, Gauges};
 pub use recorder::{Recorder, RecordingPlan, reset_maxima};
 pub use statistics::Statistics;
-pub use traces::{Traces, seconds_of, time_at};
+pub use traces::{Strips, Traces, seconds_of, time_at};
 
 pub use crate::store::measuring::LeastShare;

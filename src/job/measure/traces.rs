@@ -87,10 +87,6 @@ impl Traces {
         }
     }
 
-    pub fn clear(&mut self) {
-        self.keep(0..0);
-    }
-
     fn make_room(&mut self, columns: usize) {
         let (rows, most) = (self.times.len(), most_rows(columns));
         if rows >= most {

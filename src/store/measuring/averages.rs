@@ -34,7 +34,7 @@ pub struct Average {
     pub results: Vec<(Arc<Quantity>, Summary)>,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct AverageId(i64);
 
 impl Store {

@@ -59,7 +59,7 @@ pub struct Polynomial {
     pub tolerance: f64,
 }
 
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, Hash)]
 pub enum Figure {
     Mean,
     Current,
@@ -101,6 +101,10 @@ impl Setup {
 
     pub fn every(&self) -> Duration {
         Duration::from_millis(self.every_ms.max(Self::LEAST_EVERY_MS).into())
+    }
+
+    pub fn has_limits(&self) -> bool {
+        self.channels.iter().any(|channel| channel.limits().next().is_some())
     }
 
     pub fn channel(&self, id: &Id) -> Channel {
@@ -147,10 +151,14 @@ impl Channel {
         }
     }
 
+    pub fn limits(&self) -> impl Iterator<Item = f64> + use<> {
+        self.lower.into_iter().chain(self.upper)
+    }
+
     pub fn check(&self) -> Result<(), BadChannel> {
         let require = |holds: bool, otherwise| if holds { Ok(()) } else { Err(otherwise) };
         let limits = self.lower.zip(self.upper);
-        require(self.lower.into_iter().chain(self.upper).all(f64::is_finite), BadChannel::NotFinite)?;
+        require(self.limits().all(f64::is_finite), BadChannel::NotFinite)?;
         require(self.decimals.is_none_or(|decimals| decimals <= Self::MOST_DECIMALS), BadChannel::Decimals)?;
         require(Self::WINDOWS_S.contains(&self.window_s), BadChannel::Window)?;
         require(limits.is_none_or(|(lower, upper)| lower < upper), BadChannel::LimitsCrossed)?;

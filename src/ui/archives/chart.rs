@@ -3,11 +3,12 @@
 use egui::Ui;
 use egui_plot::{HoverPosition, Line, Plot, Points};
 
+use crate::job::measure::{seconds_of, time_at};
 use crate::job::{ArchiveView, Row};
 use crate::profile::Id;
 use crate::text::Text;
 use crate::ui::theme::palette;
-use crate::ui::time_axis::{over_time, time_of, x_of};
+use crate::ui::time_axis::over_time;
 use crate::ui::widgets;
 
 /// Beyond so many points in view, each group of them is drawn as its least and its greatest.
@@ -39,9 +40,10 @@ impl Chart {
         let Some(field) = view.columns().find(|field| field.id == *id) else { return };
         if self.field.as_ref() != Some(id) {
             let point = |row: &Row| match *row {
-                Row::Record(index) => {
-                    Some([x_of(view.records[index].time?), field.read_field(&view.records[index].bytes).number()?])
-                }
+                Row::Record(index) => Some([
+                    seconds_of(view.records[index].time?),
+                    field.read_field(&view.records[index].bytes).number()?,
+                ]),
                 Row::Gap { .. } => None,
             };
             let points: Vec<Option<[f64; 2]>> = view.rows.iter().map(point).collect();
@@ -55,7 +57,7 @@ impl Chart {
         let colour = palette(ui).series[0];
         let hover = |at: &HoverPosition| match at {
             HoverPosition::NearDataPoint { position, .. } => {
-                Some(format!("{}\n{} {}", t.time(time_of(position.x)), t.number(position.y), t.unit_of(field)))
+                Some(format!("{}\n{} {}", t.time(time_at(position.x)), t.number(position.y), t.unit_of(field)))
             }
             HoverPosition::Elsewhere { .. } => None,
         };

@@ -1,8 +1,182 @@
-//! Not written yet.
+//! The Plot tab: live values or a recording over time.
 
-pub const ACTIONS: &[super::Action] = &[];
+mod cursors;
+mod export;
+mod lanes;
+mod legend;
+mod view;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use egui::{RichText, Ui};
+
+use self::export::Export;
+use self::view::{Range, View};
+use super::widgets::{self, Tone};
+use super::{App, Feature, Tab, Workspace, header, icons, measure};
+use crate::device::DeviceKey;
+use crate::job::measure::{Traces, time_at};
+use crate::store::measuring::Recording;
+use crate::text::{Text, tr};
+use crate::worker::DeviceId;
 
 #[derive(Default)]
-pub struct Plot {}
+pub struct Plot {
+    views: HashMap<DeviceId, View>,
+    /// It takes the place of its device's live plot until it is closed.
+    opened: Option<Opened>,
+    /// Where the next frame's picture is to be saved.
+    picture: Option<PathBuf>,
+}
 
-impl super::Feature for Plot {}
+struct Opened {
+    device: DeviceKey,
+    recording: Recording,
+    part: usize,
+    /// `None` while they are being read.
+    traces: Option<Traces>,
+    view: View,
+}
+
+pub fn open_recording(ws: &mut Workspace, device: DeviceKey, recording: Recording, part: usize) {
+    let Some(rows) = Traces::parts(&recording).into_iter().nth(part) else { return };
+    ws.later(move |App { ws, features, .. }| {
+        let (id, view) = (recording.id, View::of(Range::All));
+        features.plot.opened = Some(Opened { device, recording: recording.clone(), part, traces: None, view });
+        ws.tab = Tab::Plot;
+        ws.off_thread(
+            move |store| Traces::load(store, &recording, rows),
+            move |App { ws, features, .. }, traces| {
+                let awaited = features.plot.opened.take_if(|opened| (opened.recording.id, opened.part) == (id, part));
+                if let Some((opened, traces)) = awaited.zip(ws.ok(traces)) {
+                    features.plot.opened = Some(Opened { traces: Some(traces), ..opened });
+                }
+            },
+        );
+    });
+}
+
+impl Feature for Plot {
+    fn logic(&mut self, ws: &mut Workspace) {
+        self.views.retain(|device, _| ws.device(*device).is_some());
+    }
+
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(subject)) = (ws.t, ws.subject()) else { return header::no_device(ws, ui) };
+        let (title, posing) = (subject.title(t), self.picture.is_some());
+        let shown = match (self.opened.as_mut().filter(|opened| opened.device == subject.key()), subject.connected) {
+            (Some(opened), _) => opened.show(ws, &title, posing, ui),
+            (None, Some(device)) => {
+                let view = self.views.entry(device).or_insert_with(|| View::of(Range::Last(60.0)));
+                show_live(ws, device, view, (&title, posing), ui)
+            }
+            (None, None) => {
+                return widgets::empty(ui, &t.get("plot-stored"), &t.get("plot-stored-next"), |ui| {
+                    measure::recordings_button(ws, ui)
+                });
+            }
+        };
+        if let Some((area, path)) = shown.zip(self.picture.take()) {
+            export::take_picture(ws, area, path);
+        }
+    }
+}
+
+/// Returns where it was drawn.
+fn show_live(
+    ws: &mut Workspace,
+    device: DeviceId,
+    view: &mut View,
+    (title, posing): (&str, bool),
+    ui: &mut Ui,
+) -> Option<egui::Rect> {
+    let t = ws.t;
+    if ws.live(device)?.quantities.is_empty() {
+        ui.horizontal(|ui| measure::recordings_button(ws, ui));
+        measure::nothing_chosen(ws, device, ui);
+        return None;
+    }
+    let toolbar = |ui: &mut Ui| {
+        measure::choose_button(ws, device, ui);
+        let traces = &ws.live(device)?.traces;
+        view.live_controls(t, traces, ui);
+        let export = common_controls(t, traces, view, ui);
+        measure::record_button(ws, device, ui);
+        measure::recordings_button(ws, ui);
+        export
+    };
+    if let Some(export) = ui.horizontal_wrapped(toolbar).inner {
+        export.start(ws, title);
+    }
+    let live = ws.live(device)?;
+    if !live.running {
+        widgets::banner(ui, Tone::Warning, &t.get("measure-stopped"), |ui| {
+            live.running = ui.button(t.get("plot-poll")).clicked()
+        });
+    }
+    Some(draw(t, title, &live.traces, view, posing, ui))
+}
+
+impl Opened {
+    fn show(&mut self, ws: &mut Workspace, title: &str, posing: bool, ui: &mut Ui) -> Option<egui::Rect> {
+        let t = ws.t;
+        let toolbar = |ui: &mut Ui| {
+            if widgets::primary(ui, true, widgets::with_icon(icons::CLOSE, t.get("plot-close-recording"))).clicked() {
+                ws.later(|app| app.features.plot.opened = None);
+            }
+            let (count, mut part) = (Traces::parts(&self.recording).len(), self.part);
+            let parts = (0..count).map(|part| (part, tr!(t, "plot-part", part = part + 1, count = count)));
+            if count > 1 && widgets::pick(ui, &t.get("plot-parts"), 130.0, &mut part, parts).changed() {
+                open_recording(ws, self.device.clone(), self.recording.clone(), part);
+            }
+            if widgets::button(ui, self.view.is_paused(), t.get("plot-whole")).clicked() {
+                self.view.resume();
+            }
+            let export = common_controls(t, self.traces.as_ref()?, &mut self.view, ui);
+            measure::recordings_button(ws, ui);
+            export
+        };
+        if let Some(export) = ui.horizontal_wrapped(toolbar).inner {
+            export.start(ws, title);
+        }
+        let Some(traces) = &self.traces else {
+            ui.spinner();
+            return None;
+        };
+        Some(draw(t, &tr!(t, "plot-recording", device = title), traces, &mut self.view, posing, ui))
+    }
+}
+
+fn common_controls(t: Text, traces: &Traces, view: &mut View, ui: &mut Ui) -> Option<Export> {
+    let mut cursors = view.cursors.is_some();
+    if ui.add_enabled(traces.span().is_some(), egui::Checkbox::new(&mut cursors, t.get("plot-cursors"))).changed() {
+        view.show_cursors(cursors, traces);
+    }
+    let limited = traces.columns().iter().any(|column| column.quantity.channel.limits().next().is_some());
+    ui.add_enabled(limited, egui::Checkbox::new(&mut view.limits, t.get("plot-limits")))
+        .on_disabled_hover_text(t.get("alarm-none-next"));
+    export::menu(t, traces, view, ui)
+}
+
+/// All that a picture holds. While `posing` for one, nothing follows the pointer. Returns where it was drawn.
+fn draw(t: Text, title: &str, traces: &Traces, view: &mut View, posing: bool, ui: &mut Ui) -> egui::Rect {
+    let area = ui.available_rect_before_wrap();
+    let Some(span) = view.span(traces) else {
+        widgets::empty(ui, &t.get("plot-waiting"), &t.get("plot-waiting-next"), |_| {});
+        return area;
+    };
+    let [from, to] = [span.start(), span.end()].map(|x| t.time(time_at(*x)));
+    let caption = widgets::cut(ui, RichText::new(format!("{title} · {from} — {to}")).small().weak());
+    caption.on_hover_text(t.get("plot-hint"));
+    legend::show(t, traces, view, ui);
+    if let Some(cursors) = view.cursors {
+        let panel =
+            egui::Panel::bottom("cursors").frame(egui::Frame::new()).show_separator_line(false).resizable(false);
+        panel
+            .exact_size(cursors::height(traces, view).min(area.height() * 0.42))
+            .show(ui, |ui| cursors::show(t, traces, view, cursors, ui));
+    }
+    lanes::show(t, traces, view, &span, posing, ui);
+    area
+}

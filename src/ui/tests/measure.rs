@@ -1,1 +1,175 @@
-//! Not written yet.
+//! Measuring, alarms, recordings and the plot.
+
+use std::sync::Arc;
+
+use egui::{Event, Key, Pos2, ViewportCommand, ViewportId, pos2};
+
+use egui_kittest::kittest::Queryable;
+
+use super::Window;
+use crate::sim::Bench;
+use crate::store::measuring::Sound;
+use crate::ui::App;
+use crate::ui::launch::Options;
+use crate::ui::measure::Live;
+
+/// Within the first lane, when it is the only one.
+const IN_PLOT: Pos2 = pos2(800.0, 400.0);
+
+/// The pressure alone is measured, quickly and in silence.
+fn measuring() -> (Window, Bench) {
+    let (mut window, bench) = Window::connected("adi");
+    let setup = &mut window.ws().devices[0].measuring;
+    (setup.chosen, setup.every_ms, setup.sound) = (Some(vec!["p1".into()]), 50, Sound::Off);
+    (window, bench)
+}
+
+fn live(app: &App) -> &Live {
+    app.ws.devices[0].meter.as_ref().unwrap()
+}
+
+fn samples(app: &App) -> u64 {
+    let traces = &live(app).traces;
+    traces.span().map_or(0, |span| traces.statistics(0, &span).good())
+}
+
+fn exported(window: &mut Window, name: &str) -> Vec<String> {
+    let path = window.will_pick(name);
+    window.click("Export");
+    window.click("Visible range as CSV…");
+    window.sees(name);
+    std::fs::read_to_string(path).unwrap().lines().map(str::to_owned).collect()
+}
+
+#[test]
+fn a_corrected_value_is_marked_and_its_alarm_shows_on_every_tab_until_acknowledged() {
+    let (mut window, _bench) = measuring();
+    window.click("Measuring");
+    window.click("Set up: Pressure P1");
+    window.type_in("Correction coefficients", "0,5");
+    window.sees("needs both limits");
+    window.type_in("Correction coefficients", "0 1000");
+    window.type_in("Own unit", "kPa");
+    window.type_in("Upper limit", "10");
+    window.click("Apply");
+    window.sees("Pressure P1 (raw)");
+    window.until(|app| live(app).readout.gauges.iter().all(|gauge| gauge.current.is_some()));
+    let [corrected, raw] = [0, 1].map(|at| live(window.harness.state()).readout.gauges[at].current.unwrap());
+    assert_eq!(corrected, raw * 1000.0);
+
+    window.click("Overview");
+    window.sees("kPa, above the limit of 10");
+    window.click("Acknowledge");
+    window.until(|app| live(app).readout.alarms[0].acknowledged.is_some());
+    assert!(window.shows("above the limit"));
+    window.click("Measuring");
+    window.click("Set up: Pressure P1 (corrected)");
+    window.type_in("Upper limit", "");
+    window.click("Apply");
+    window.until(|app| live(app).readout.alarms[0].ended.is_some());
+    assert!(!window.shows("above the limit"));
+    window.click("Alarms (1)");
+    let path = window.will_pick("alarms.csv");
+    window.click("CSV");
+    window.sees("Saved:");
+    assert!(std::fs::read_to_string(path).unwrap().contains("above the limit of 10"));
+}
+
+#[test]
+fn f8_and_f9_average_and_the_result_is_there_with_no_connection() {
+    let (mut window, _bench) = measuring();
+    window.harness.key_press(Key::F8);
+    window.sees("Averaging:");
+    window.until(|app| live(app).readout.average.as_ref().is_some_and(|average| average.results[0].1.good >= 3));
+    window.harness.key_press(Key::F9);
+    window.sees("The average is kept");
+    window.sees("The average:");
+    let mean = live(window.harness.state()).readout.average.as_ref().unwrap().results[0].1.mean.unwrap();
+
+    let mut later = Window::with(Options::default(), window.folder.clone());
+    later.click("ADI № 170523");
+    later.click("Measuring");
+    later.sees(&format!("{mean:.4}"));
+    let path = later.will_pick("averages.csv");
+    later.click("CSV");
+    later.sees("Saved:");
+    assert!(std::fs::read_to_string(path).unwrap().contains(&format!(",Pressure P1,MPa,{mean},")));
+}
+
+#[test]
+fn a_recording_runs_with_no_frames_drawn_and_reopens_in_the_plot() {
+    let (mut window, _bench) = measuring();
+    window.click("Plot");
+    window.click("Record…");
+    window.click("Start recording");
+    window.sees(": recording, ");
+    let (store, key) = (window.ws().store.clone(), window.ws().devices[0].device.key());
+    let rows = || store.recordings(&key).unwrap().first().map_or(0, |recording| recording.rows);
+    let wanted = rows() + 4;
+    assert!((0..6000).any(|_| {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+        rows() >= wanted
+    }));
+    window.click("Stop recording");
+    window.sees("The recording has stopped");
+
+    let mut later = Window::with(Options::default(), window.folder.clone());
+    later.click("ADI № 170523");
+    later.click("Plot");
+    later.click("Recordings…");
+    later.click("Show in the plot");
+    later.sees("Recording: ADI № 170523");
+    let lines = exported(&mut later, "recording.csv");
+    assert_eq!(
+        (lines[0].as_str(), lines.len() as u32),
+        ("\u{feff}Time,\"Elapsed, s\",\"Pressure P1, MPa\"", rows() + 1)
+    );
+    later.click("Recordings…");
+    later.click("Delete");
+    later.click("Delete");
+    later.sees("There are no recordings");
+}
+
+#[test]
+fn the_plot_pauses_zooms_measures_between_cursors_and_saves_a_picture() {
+    let (mut window, _bench) = measuring();
+    window.click("Plot");
+    window.until(|app| samples(app) >= 30);
+    window.click("What to measure…");
+    window.type_in("Search", "Pressure P2");
+    window.click("Pressure P2, MPa");
+    window.click("Apply");
+    window.sees("Pressure P2");
+    window.click("Time in view");
+    window.click("All");
+    window.click("Pause");
+    let all = exported(&mut window, "all.csv");
+    assert!(all[0].ends_with("\"Pressure P2, MPa\"") && all[1].ends_with(','), "{all:?}");
+    let before = samples(window.harness.state());
+    window.until(|app| samples(app) > before);
+    assert_eq!(exported(&mut window, "paused.csv"), all);
+
+    window.click("Cursors");
+    window.sees("B − A:");
+    window.harness.event(Event::PointerMoved(IN_PLOT));
+    window.sees(" MPa");
+    window.harness.event(Event::Zoom(2.0));
+    window.harness.run_steps(2);
+    window.harness.event(Event::PointerGone);
+    assert!(exported(&mut window, "zoomed.csv").len() < all.len());
+
+    let path = window.will_pick("plot.png");
+    window.click("Export");
+    window.harness.query_by_label_contains("Picture as PNG").unwrap().click_accesskit();
+    let asked = (0..6000).find_map(|_| {
+        window.harness.step();
+        let mut commands = window.harness.output().viewport_output[&ViewportId::ROOT].commands.iter();
+        commands.find_map(
+            |command| if let ViewportCommand::Screenshot(asked) = command { Some(asked.clone()) } else { None },
+        )
+    });
+    asked.unwrap().complete(Arc::new(egui::ColorImage::filled([1366, 740], egui::Color32::WHITE)));
+    window.sees("plot.png");
+    let picture = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap())).read_info().unwrap();
+    assert!((900..1366).contains(&picture.info().width) && (400..740).contains(&picture.info().height));
+}

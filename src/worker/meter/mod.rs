@@ -43,10 +43,10 @@ pub struct Readout {
 }
 
 pub enum Notice {
-    /// The line has closed, or has let the device go.
-    WatchEnded,
+    /// The line has closed, or has let the device go. So many [`Order::Watch`] had been obeyed by then.
+    WatchEnded(u64),
     AverageKept(Result<(), StoreError>),
-    RecordingRefused(StoreError),
+    RecordingStarted(Result<(), StoreError>),
     RecordingStopped(Result<(), StoreError>),
 }
 

@@ -31,6 +31,7 @@ pub(super) struct Station {
     store: Store,
     news: Arc<Mutex<News>>,
     watch: Option<(Watch, Remote)>,
+    watches: u64,
     quantities: Quantities,
     least: LeastShare,
     sound: Sound,
@@ -50,6 +51,7 @@ impl Station {
             store,
             news,
             watch: None,
+            watches: 0,
             quantities: Quantities::default(),
             least: LeastShare::default(),
             sound: Sound::Off,
@@ -97,7 +99,7 @@ impl Station {
                 (self.quantities, self.least, self.sound) = (quantities, least, sound);
             }
             Order::Watch(watch) => {
-                self.watch = watch;
+                (self.watch, self.watches) = (watch, self.watches + 1);
                 self.gauges.go_stale();
             }
             Order::ClearStatistics => self.gauges.clear(),
@@ -111,10 +113,11 @@ impl Station {
                     self.last_average = Some(average);
                 }
             }
-            Order::StartRecording(device, plan) => match Recorder::start(&self.store, &device, plan) {
-                Ok(recorder) => self.recorder = Some(recorder),
-                Err(error) => self.tell(Notice::RecordingRefused(error)),
-            },
+            Order::StartRecording(device, plan) => {
+                let started =
+                    Recorder::start(&self.store, &device, plan).map(|recorder| self.recorder = Some(recorder));
+                self.tell(Notice::RecordingStarted(started));
+            }
             Order::StopRecording => {
                 (self.reset, self.disk_error, self.reset_error) = (None, None, None);
                 if let Some(mut recorder) = self.recorder.take() {
@@ -136,8 +139,9 @@ impl Station {
             }
             Err(RecvTimeoutError::Timeout) => return false,
             Err(RecvTimeoutError::Disconnected) => {
-                self.obey(Order::Watch(None));
-                self.tell(Notice::WatchEnded);
+                self.watch = None;
+                self.gauges.go_stale();
+                self.tell(Notice::WatchEnded(self.watches));
             }
         }
         true

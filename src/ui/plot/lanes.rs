@@ -1,0 +1,204 @@
+//! The plots themselves, one above another for each unit, on one time axis.
+
+use egui::{CursorIcon, Id, Response, Ui};
+use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points, VLine};
+
+use super::cursors::NAMES;
+use super::legend::{colour, swatch};
+use super::view::{Span, View};
+use crate::job::measure::{Strips, Traces, seconds_of};
+use crate::store::measuring::Column;
+use crate::text::Text;
+use crate::ui::theme::palette;
+use crate::ui::time_axis::over_time;
+use crate::ui::widgets;
+
+const LEAST_HEIGHT: f32 = 60.0;
+const TIME_AXIS_HEIGHT: f32 = 20.0;
+/// The same for every lane, so that their times line up.
+const VALUE_AXIS_WIDTH: f32 = 96.0;
+/// How near the pointer must be to take hold of a cursor.
+const REACH: f32 = 8.0;
+const ZOOM_PER_POINT: f64 = 0.004;
+
+/// The series that share an axis, with their places among all columns.
+type Lane<'a> = Vec<(usize, &'a Column)>;
+
+/// Values with no unit may be anything, so only those of one parameter share an axis.
+fn sort_into_lanes<'a>(t: Text, shown: &[(usize, &'a Column)]) -> Vec<Lane<'a>> {
+    let share = |a: &Column, b: &Column| match [a, b].map(|column| t.quantity_unit(&column.quantity)) {
+        ["", ""] => a.quantity == b.quantity,
+        [first, second] => first == second,
+    };
+    let mut lanes: Vec<Lane> = Vec::new();
+    for &(at, column) in shown {
+        match lanes.iter_mut().find(|lane| share(lane[0].1, column)) {
+            Some(lane) => lane.push((at, column)),
+            None => lanes.push(vec![(at, column)]),
+        }
+    }
+    lanes
+}
+
+pub fn show(t: Text, traces: &Traces, view: &mut View, span: &Span, posing: bool, ui: &mut Ui) {
+    let shown = view.shown(traces);
+    let lanes = sort_into_lanes(t, &shown);
+    if lanes.is_empty() {
+        return widgets::empty(ui, &t.get("plot-all-hidden"), &t.get("plot-all-hidden-next"), |_| {});
+    }
+    let strips = traces.strips(span, (ui.available_width() - VALUE_AXIS_WIDTH).max(1.0) as usize);
+    let height = (ui.available_height() - TIME_AXIS_HEIGHT) / lanes.len() as f32 - ui.spacing().item_spacing.y;
+    egui::ScrollArea::vertical().id_salt("lanes").auto_shrink(false).show(ui, |ui| {
+        for (place, lane) in lanes.iter().enumerate() {
+            let last = place + 1 == lanes.len();
+            let plot = over_time(Plot::new(("lane", place)), t)
+                .height(height.floor().max(LEAST_HEIGHT) + if last { TIME_AXIS_HEIGHT } else { 0.0 })
+                .min_size(egui::Vec2::ZERO)
+                .show_axes([last, true])
+                .y_axis_label(t.quantity_unit(&lane[0].1.quantity))
+                .y_axis_min_width(VALUE_AXIS_WIDTH)
+                .allow_drag(false)
+                .allow_zoom(false)
+                .allow_scroll(false)
+                .allow_boxed_zoom(false)
+                .allow_axis_zoom_drag(false)
+                .allow_double_click_reset(false)
+                .show_x(false)
+                .show_y(false);
+            let colours: Vec<_> = lane.iter().map(|(at, _)| colour(ui, *at)).collect();
+            let ink = palette(ui).text;
+            let drawn = plot.show(ui, |plot| {
+                let mut values = Vec::new();
+                for (&(at, column), colour) in lane.iter().zip(colours) {
+                    values.extend(draw_series(traces, at, &strips, colour, plot));
+                    for limit in column.quantity.channel.limits().filter(|_| view.limits) {
+                        plot.hline(HLine::new("", limit).color(colour).style(LineStyle::dashed_loose()));
+                        values.push(limit);
+                    }
+                }
+                let (low, high) = value_range(&values);
+                plot.set_plot_bounds(PlotBounds::from_min_max([*span.start(), low], [*span.end(), high]));
+                for (time, name) in view.cursors.into_iter().flatten().zip(NAMES) {
+                    plot.vline(VLine::new("", time).color(ink).width(1.0));
+                    if place == 0 {
+                        let label =
+                            egui_plot::Text::new("", PlotPoint::new(time, high), widgets::strong(format!(" {name}")));
+                        plot.text(label.anchor(egui::Align2::LEFT_TOP).color(ink));
+                    }
+                }
+            });
+            steer(view, span, &drawn.response, &drawn.transform, ui);
+            if !posing && !drawn.response.dragged() {
+                point_out(t, traces, &shown, &drawn.response, &drawn.transform, ui);
+            }
+        }
+    });
+}
+
+/// Returns the least and the greatest of what it drew.
+fn draw_series(traces: &Traces, column: usize, strips: &Strips, colour: egui::Color32, plot: &mut PlotUi) -> Vec<f64> {
+    let (dots, lines): (Vec<_>, Vec<_>) = traces.lines(column, strips).into_iter().partition(|line| line.len() == 1);
+    let values = || dots.iter().chain(&lines).flatten().map(|[_, value]| *value);
+    let extremes = values().reduce(f64::min).into_iter().chain(values().reduce(f64::max)).collect();
+    plot.points(Points::new("", dots.concat()).color(colour).radius(2.0));
+    lines.into_iter().for_each(|line| plot.line(Line::new("", line).color(colour).width(1.5)));
+    extremes
+}
+
+/// With a margin, which a value that never changes needs too.
+fn value_range(values: &[f64]) -> (f64, f64) {
+    // The plot's arithmetic overflows beyond this, and a correction can give any number.
+    let drawable = || values.iter().map(|value| value.clamp(-1e300, 1e300));
+    let (low, high) = drawable().reduce(f64::min).zip(drawable().reduce(f64::max)).unwrap_or_default();
+    let size = low.abs().max(high.abs());
+    let margin = if high - low > size * 1e-12 { (high - low) * 0.1 } else { (size * 0.01).max(1e-3) };
+    (low - margin, high + margin)
+}
+
+/// Dragging moves a cursor or the view, the wheel zooms, and a double click goes back to the newest samples.
+fn steer(view: &mut View, span: &Span, lane: &Response, transform: &PlotTransform, ui: &Ui) {
+    let cursor_near = |view: &View, at: egui::Pos2| {
+        let distances = view.cursors?.map(|time| (transform.position_from_point_x(time) - at.x).abs());
+        Some(usize::from(distances[1] < distances[0])).filter(|nearer| distances[*nearer] <= REACH)
+    };
+    if lane.drag_started() {
+        view.held = ui.input(|input| input.pointer.press_origin()).and_then(|at| cursor_near(view, at));
+    }
+    if let Some(at) = lane.interact_pointer_pos().filter(|_| lane.dragged()) {
+        match (view.held, &mut view.cursors) {
+            (Some(held), Some(cursors)) => {
+                cursors[held] = transform.value_from_position(at).x.clamp(*span.start(), *span.end())
+            }
+            _ => view.pan(span, -f64::from(lane.drag_delta().x) * transform.dvalue_dpos()[0]),
+        }
+        ui.ctx().request_repaint();
+    } else if lane.double_clicked() {
+        view.resume();
+        ui.ctx().request_repaint();
+    } else if let Some(at) = lane.hover_pos() {
+        if cursor_near(view, at).is_some() {
+            ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal);
+        }
+        let (wheel, pinch) =
+            ui.input_mut(|input| (std::mem::take(&mut input.smooth_scroll_delta.y), input.zoom_delta()));
+        if wheel != 0.0 || pinch != 1.0 {
+            view.zoom(
+                span,
+                transform.value_from_position(at).x,
+                (f64::from(wheel) * ZOOM_PER_POINT).exp() * f64::from(pinch),
+            );
+            ui.ctx().request_repaint();
+        }
+    }
+}
+
+/// Marks the sample nearest to the pointer, and lists its values.
+fn point_out(
+    t: Text,
+    traces: &Traces,
+    shown: &[(usize, &Column)],
+    lane: &Response,
+    transform: &PlotTransform,
+    ui: &Ui,
+) {
+    let Some(row) = lane.hover_pos().and_then(|at| traces.nearest(transform.value_from_position(at).x)) else { return };
+    let (frame, x) = (*transform.frame(), transform.position_from_point_x(seconds_of(row.time)));
+    ui.painter().with_clip_rect(frame).vline(x, frame.y_range(), egui::Stroke::new(1.0, palette(ui).muted));
+    let tooltip = egui::Tooltip::always_open(
+        ui.ctx().clone(),
+        ui.layer_id(),
+        Id::unique("under the pointer"),
+        egui::PopupAnchor::Pointer,
+    );
+    tooltip.gap(16.0).show(|ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        ui.label(widgets::strong(t.instant(row.time)));
+        egui::Grid::new("values").min_col_width(0.0).min_row_height(16.0).spacing([6.0, 1.0]).show(ui, |ui| {
+            for &(at, column) in shown {
+                ui.label(swatch(ui, at));
+                ui.label(t.column_name(column));
+                let value = t.measured(&column.quantity, row.values[at]);
+                ui.label(widgets::strong(format!("{value} {}", t.quantity_unit(&column.quantity))));
+                ui.end_row();
+            }
+        });
+    });
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::job::measure::{chosen, quantities};
+    use crate::store::measuring::Setup;
+    use crate::text::Lang;
+
+    #[test]
+    fn only_values_of_one_known_unit_share_an_axis() {
+        let (profile, setup) = (crate::tests::model("piu-1c"), Setup::default());
+        let quantities = quantities(&chosen(&profile, &setup), &setup);
+        let columns: Vec<_> =
+            quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
+        let lanes = sort_into_lanes(Text(Lang::En), &columns.iter().enumerate().collect::<Vec<_>>());
+        assert_eq!(lanes.iter().map(Vec::len).collect::<Vec<_>>(), [4, 1, 1, 1, 1]);
+    }
+}
