@@ -24,6 +24,7 @@ pub(super) fn fit(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
             fitter.add_group(group, &instance, &mut params, &mut groups);
         }
     }
+    let groups = by_section(groups);
     let (commands, archives, subjects) = (fitter.commands(), fitter.archives(), fitter.subjects);
 
     let spanned = params.iter().filter(|param| param.access != Access::Service);
@@ -33,6 +34,16 @@ pub(super) fn fit(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
     }
     let index = params.iter().enumerate().map(|(index, param)| (param.id.clone(), index)).collect();
     Profile { spec, facts, params, groups, commands, archives, index, mapped, subjects }
+}
+
+/// Repeating makes each channel's first group, then each channel's second; a reader wants one channel after another.
+fn by_section(groups: Vec<Group>) -> Vec<Group> {
+    let mut gathered: Vec<Group> = Vec::new();
+    for group in groups {
+        let last_alike = gathered.iter().rposition(|other| other.section.is_some() && other.section == group.section);
+        gathered.insert(last_alike.map_or(gathered.len(), |at| at + 1), group);
+    }
+    gathered
 }
 
 /// One turn of a group's repeats: each with its index from 0.

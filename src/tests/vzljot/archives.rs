@@ -6,6 +6,7 @@ use super::{ALL, quirks, v1};
 use crate::job::{self, Row};
 use crate::modbus::Framing;
 use crate::profile::ArchiveKind;
+use crate::sim::faults::Faults;
 use crate::sim::vzljot::{Several, VzljotSim};
 use crate::sim::{Answer, Memory, Simulated, simulate};
 use crate::tests::{Rig, at, model};
@@ -279,5 +280,21 @@ fn a_late_copy_of_a_reply_puts_no_record_in_a_wrong_place() {
             (rig.stored("hourly").records, requests)
         });
         assert!(stale.0 == clean.0 && stale.1 > clean.1, "{id}");
+    }
+}
+
+#[test]
+fn a_download_over_a_bad_line_ends_as_a_clean_one_does() {
+    for (id, archive) in ALL.map(|id| (id, "hourly")).into_iter().chain([("ursv-010m", "events")]) {
+        let stored = |faults: Faults| {
+            let mut rig = with_hours(id, if id == "tsp-6" { 60 } else { 900 });
+            rig.bench.saboteur().set(faults);
+            assert!((0..20).any(|_| rig.run(|context| job::download(context, archive, None)).is_ok()), "{id}");
+            rig.stored(archive).records
+        };
+        let clean = stored(Faults::default());
+        for seed in 0..2 {
+            assert!(stored(Faults::mixed(seed)) == clean, "{id} {archive}, seed {seed}");
+        }
     }
 }

@@ -5,6 +5,7 @@ use crate::device::{DeviceError, Snapshot};
 use crate::job::{self, Fate, InputError, JobError};
 use crate::modbus::{Request, Table};
 use crate::profile::{Absence, Reading, Value};
+use crate::sim::faults::Faults;
 use crate::sim::vzljot::V1Sim;
 use crate::tests::Rig;
 use crate::text::{Lang, Text};
@@ -178,4 +179,26 @@ fn a_write_that_cannot_be_undone_says_so() {
         fate(&mut rig, "wall", "5"),
         Fate::Failed(JobError::Device(DeviceError::Refused { code: 3, .. }))
     ));
+}
+
+#[test]
+fn on_a_bad_line_a_value_is_never_left_in_pieces_without_a_word() {
+    for seed in 0..40 {
+        let mut rig = v1(false, Rig::START);
+        rig.bench.saboteur().set(format!("mixed,lost=10,deaf=10,seed={seed}").parse::<Faults>().unwrap());
+        let fate = rig.write(&[("wall", "4.7")]).map(|mut results| results.remove(0).fate);
+        let held = rig.bench.devices()[0].memory().get("wall").number();
+        match fate {
+            Ok(Fate::Written) => assert_eq!(held, Some(4.7), "seed {seed}"),
+            Ok(Fate::Unknown(_) | Fate::Differs(_) | Fate::Failed(JobError::Device(DeviceError::Torn))) => {}
+            other => assert_eq!(held, Some(4.0), "seed {seed}: {other:?}"),
+        }
+    }
+}
+
+#[test]
+fn the_tsp_6s_groups_stand_together_by_heat_system() {
+    let profile = crate::tests::model("tsp-6");
+    let ids: Vec<&str> = profile.groups.iter().skip(3).take(6).map(|group| &*group.id).collect();
+    assert_eq!(ids, ["system1", "system1_formulas", "system1_rule1", "system1_rule2", "system1_rule3", "system2"]);
 }
