@@ -1,1 +1,105 @@
-//! Not written yet.
+//! The checks of commissioning, in words.
+
+use super::{Tell, Text, tr};
+use crate::job::collect::Visit;
+use crate::job::reports::{Commissioning, Finding, Topic, Unchecked, Verdict};
+
+impl Tell for Topic {
+    fn tell(&self, t: Text) -> String {
+        t.get(match self {
+            Self::Link => "check-link",
+            Self::Clock => "check-clock",
+            Self::Faults => "check-faults",
+            Self::Limits => "check-limits",
+            Self::Totals => "check-totals",
+            Self::Archives => "check-archives",
+            Self::Access => "check-access",
+            Self::Settings => "check-settings",
+        })
+    }
+}
+
+impl Tell for Verdict {
+    fn tell(&self, t: Text) -> String {
+        t.get(match self {
+            Self::Passed => "check-passed",
+            Self::NotChecked => "check-not-checked",
+            Self::Failed => "check-failed",
+        })
+    }
+}
+
+impl Tell for Unchecked {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::NotTold => t.get("finding-not-told"),
+            Self::NotAsked => t.get("finding-not-asked"),
+            Self::NoFile => t.get("finding-no-file"),
+            Self::Failed(error) => error.tell(t),
+        }
+    }
+}
+
+/// How many checks came to each verdict, or why there were none.
+impl Tell for Visit<Commissioning> {
+    fn tell(&self, t: Text) -> String {
+        match &self.outcome {
+            Ok(done) => {
+                let [passed, failed, unchecked] = [Verdict::Passed, Verdict::Failed, Verdict::NotChecked].map(|verdict| done.count(verdict));
+                tr!(t, "check-counts", passed = passed, failed = failed, unchecked = unchecked)
+            }
+            Err(error) => error.tell(t),
+        }
+    }
+}
+
+impl Text {
+    /// A sentence, then a line for each thing that it is about.
+    pub fn finding(self, finding: &Finding) -> Vec<String> {
+        let t = self;
+        let (sentence, items) = match finding {
+            Finding::Link { sent, lost, slowest } => {
+                (tr!(t, "finding-link", sent = *sent, lost = *lost, ms = slowest.as_millis() as u64), Vec::new())
+            }
+            Finding::Clock { drift: None, .. } => (t.get("finding-no-time"), Vec::new()),
+            Finding::Clock { drift: Some(drift), allowed } => {
+                (tr!(t, "finding-clock", drift = t.shift(*drift), allowed = *allowed), Vec::new())
+            }
+            Finding::Faults(faults) => (
+                tr!(t, "finding-faults", count = faults.len()),
+                faults.iter().map(|(param, fault)| format!("{}: {}", t.label(param), t.label(fault))).collect(),
+            ),
+            Finding::Limits { read, doubtful } => (
+                tr!(t, "finding-limits", read = *read, count = doubtful.len()),
+                doubtful.iter().map(|(param, reading)| format!("{}: {}", t.label(&param.name), t.reading(param, reading))).collect(),
+            ),
+            Finding::Totals { watched, .. } if finding.verdict() == Verdict::NotChecked => {
+                (tr!(t, "finding-totals-still", time = t.duration(*watched)), Vec::new())
+            }
+            Finding::Totals { watched, moves } => {
+                let line = |(param, by): &(crate::profile::Param, f64)| {
+                    let moved = format!("{}{} {}", if *by > 0.0 { "+" } else { "" }, t.brief(*by), t.unit_of(param));
+                    format!("{}: {}", t.label(&param.name), if *by == 0.0 { t.get("finding-still") } else { moved })
+                };
+                (tr!(t, "finding-totals", time = t.duration(*watched)), moves.iter().map(line).collect())
+            }
+            Finding::Archive { name, newest: None, .. } => (tr!(t, "finding-archive-empty", archive = t.label(name)), Vec::new()),
+            Finding::Archive { name, newest: Some(time), .. } => {
+                (tr!(t, "finding-archive", archive = t.label(name), time = t.time(*time)), Vec::new())
+            }
+            Finding::Access { open } => (t.get(if *open { "finding-open" } else { "finding-closed" }), Vec::new()),
+            Finding::Settings { file, comparison, same_unit } => {
+                let (compared, count) = (comparison.pairs.len(), comparison.differences().count());
+                let told = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = count);
+                let line = |pair: &crate::job::settings::Pair| {
+                    let [wanted, held] = comparison.sides.each_ref().map(|side| t.setting(side, &pair.id));
+                    tr!(t, "finding-setting", name = t.label(&pair.name), wanted = wanted, held = held)
+                };
+                let told = if *same_unit { told } else { format!("{told} {}", t.get("finding-other-unit")) };
+                (told, comparison.differences().map(line).collect())
+            }
+            Finding::Unchecked(why) => (why.tell(t), Vec::new()),
+        };
+        [vec![sentence], items].concat()
+    }
+}

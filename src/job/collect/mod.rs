@@ -1,1 +1,52 @@
-//! Not written yet.
+//! Downloading what is new from a whole site.
+
+mod tour;
+
+pub use tour::{Stop, Tour, Visit};
+
+use super::history::{ForeignChange, look_for_changes};
+use super::{Context, Downloaded, JobError, Result, download};
+use crate::device::{Device, DeviceError};
+use crate::profile::{Id, Label};
+
+#[derive(Clone, Debug)]
+pub struct Collected {
+    pub device: Device,
+    pub archives: Vec<Fetched>,
+    pub changed: Option<ForeignChange>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fetched {
+    pub id: Id,
+    pub name: Label,
+    pub outcome: Result<Downloaded>,
+}
+
+impl Collected {
+    pub fn new_records(&self) -> u64 {
+        self.archives.iter().flat_map(|archive| &archive.outcome).map(|downloaded| downloaded.new).sum()
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.archives.iter().all(|archive| archive.outcome.is_ok())
+    }
+}
+
+impl Visit<Collected> {
+    pub fn is_complete(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(Collected::is_complete)
+    }
+}
+
+/// Every archive of one device. One that fails does not stop the next, unless the line has failed or the user has cancelled.
+pub fn collect(context: &mut Context) -> Result<Collected> {
+    let changed = look_for_changes(context)?;
+    let (mut archives, mut lost) = (Vec::new(), None);
+    for archive in &context.profile().archives {
+        let outcome = lost.clone().map_or_else(|| download(context, &archive.spec.id, None), Err);
+        lost = outcome.clone().err().filter(|error| matches!(error, JobError::Device(DeviceError::Link(_))));
+        archives.push(Fetched { id: archive.spec.id.clone(), name: archive.spec.name.clone(), outcome });
+    }
+    Ok(Collected { device: context.session.device.clone(), archives, changed })
+}

@@ -1,1 +1,35 @@
-//! Not written yet.
+//! What the reports tell: a device's settings, the checks of commissioning, and consumption over a period.
+
+mod checks;
+mod commissioning;
+mod intervals;
+mod statement;
+
+pub use checks::{Check, Finding, Topic, Unchecked, Verdict};
+pub use commissioning::{Commissioning, Criteria, commission};
+pub use statement::{Column, Figure, Interval, Statement, Step, statable};
+
+use super::settings::{Secrets, Setup};
+use super::{Context, Result};
+use crate::profile::{GroupKind, Readings};
+
+/// What a settings sheet lists.
+pub struct Passport {
+    pub setup: Setup,
+    /// Versions, checksums and calibration, which a settings file does not hold.
+    pub information: Readings,
+}
+
+impl Passport {
+    pub fn read(context: &mut Context) -> Result<Self> {
+        let setup = Setup::take(context, Secrets::Leave)?;
+        let information = context.session.read(setup.profile.of_kind(GroupKind::Info).filter(|param| !param.secret))?.readings;
+        Ok(Self { setup, information })
+    }
+}
+
+impl From<Setup> for Passport {
+    fn from(setup: Setup) -> Self {
+        Self { setup, information: Readings::new() }
+    }
+}

@@ -1,0 +1,102 @@
+//! Doing the same work on each device of a project, for a front that has no lines open.
+
+use std::path::Path;
+
+use crate::device::{Host, Session, identify};
+use crate::job::{Context, JobError, Result};
+use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, OpenFault, PortInfo};
+use crate::profile::{Catalog, Id, Label};
+use crate::store::Store;
+use crate::store::project::{Address, Project, ProjectDevice, ProjectLine, Whereabouts};
+
+/// A device as the site lists it, whether or not it answers.
+#[derive(Clone, Debug)]
+pub struct Stop {
+    pub model: Id,
+    pub model_name: Label,
+    /// The user's name for it; may be empty.
+    pub name: String,
+    /// The serial number that it gave last.
+    pub serial: Option<u64>,
+    /// The line's name.
+    pub place: String,
+    pub address: Address,
+}
+
+#[derive(Clone, Debug)]
+pub struct Visit<T> {
+    pub stop: Stop,
+    pub outcome: Result<T>,
+}
+
+pub struct Tour<'a> {
+    pub project: &'a Project,
+    /// The project's file, which errors in it name.
+    pub path: &'a Path,
+    pub ports: &'a [PortInfo],
+    pub catalog: &'a Catalog,
+    pub store: &'a Store,
+    pub host: &'a mut dyn Host,
+    pub cancel: &'a Cancel,
+    pub open: &'a mut dyn FnMut(&Endpoint, LineSettings) -> Result<Line, LinkError>,
+}
+
+impl Stop {
+    pub fn of(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Self {
+        Self {
+            model: device.model.clone(),
+            model_name: catalog.get(&device.model).map_or_else(|| Label::same(&device.model), |model| model.spec.name.clone()),
+            name: device.name.clone(),
+            serial: device.serial,
+            place: line.endpoint.to_string(),
+            address: device.address,
+        }
+    }
+}
+
+impl Tour<'_> {
+    /// A visit for every device, in the project's order. One that fails does not stop the rest.
+    pub fn run<T>(mut self, mut work: impl FnMut(&mut Context) -> Result<T>) -> Vec<Visit<T>> {
+        let mut visits = Vec::new();
+        for (listed, whereabouts) in self.project.lines.iter().zip(self.project.find_ports(self.ports)) {
+            let mut line: Option<Result<Line, LinkError>> = None;
+            for device in &listed.devices {
+                let settings = listed.settings_for(device);
+                // The port must be closed before it is opened in another way. One that would not open is not tried again.
+                line.take_if(|line| line.as_ref().is_ok_and(|line| *line.settings() != settings));
+                let outcome = match line.get_or_insert_with(|| self.open_line(listed, &whereabouts, settings)) {
+                    Ok(line) => self.visit(line, listed, device, &mut work),
+                    Err(error) => Err(error.clone().into()),
+                };
+                visits.push(Visit { stop: Stop::of(listed, device, self.catalog), outcome });
+            }
+        }
+        visits
+    }
+
+    fn open_line(&mut self, listed: &ProjectLine, whereabouts: &Whereabouts, settings: LineSettings) -> Result<Line, LinkError> {
+        self.cancel.check()?;
+        let endpoint = match whereabouts {
+            Whereabouts::Same => listed.endpoint.clone(),
+            Whereabouts::Moved(port) => Endpoint::Port(port.clone()),
+            Whereabouts::Missing => {
+                return Err(LinkError::Open { place: listed.endpoint.to_string(), fault: OpenFault::PortMissing, detail: String::new() });
+            }
+        };
+        let mut line = (self.open)(&endpoint, settings)?;
+        line.open(self.cancel)?;
+        Ok(line)
+    }
+
+    fn visit<T>(
+        &mut self,
+        line: &mut Line,
+        listed: &ProjectLine,
+        device: &ProjectDevice,
+        work: &mut impl FnMut(&mut Context) -> Result<T>,
+    ) -> Result<T, JobError> {
+        let seek = device.seek(listed, self.catalog).map_err(|fault| fault.at(self.path))?;
+        let device = identify(line, self.host, self.cancel, self.catalog, &seek)?;
+        work(&mut Context { session: Session::new(line, self.host, device, self.cancel.clone()), store: self.store })
+    }
+}

@@ -1,0 +1,81 @@
+//! What each check of commissioning can find, and the verdict that follows.
+
+use std::time::Duration;
+
+use chrono::NaiveDateTime;
+
+use crate::job::JobError;
+use crate::job::settings::Comparison;
+use crate::profile::{Label, Param, Reading};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Topic {
+    Link,
+    Clock,
+    Faults,
+    Limits,
+    Totals,
+    Archives,
+    Access,
+    Settings,
+}
+
+/// The worst is the greatest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Passed,
+    NotChecked,
+    Failed,
+}
+
+#[derive(Clone, Debug)]
+pub struct Check {
+    pub topic: Topic,
+    pub finding: Finding,
+}
+
+#[derive(Clone, Debug)]
+pub enum Finding {
+    Link { sent: u32, lost: u32, slowest: Duration },
+    /// Seconds; `None` if the clock holds no time.
+    Clock { drift: Option<i64>, allowed: u32 },
+    /// Each with the parameter that reports it.
+    Faults(Vec<(Label, Label)>),
+    Limits { read: usize, doubtful: Vec<(Param, Reading)> },
+    /// How far each total moved.
+    Totals { watched: Duration, moves: Vec<(Param, f64)> },
+    Archive { name: Label, newest: Option<NaiveDateTime>, fresh: bool },
+    Access { open: bool },
+    /// Against the named file. What belongs to one unit counts only if the file is that unit's.
+    Settings { file: String, comparison: Box<Comparison>, same_unit: bool },
+    Unchecked(Unchecked),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Unchecked {
+    /// The device has nothing of the kind, or does not tell it.
+    NotTold,
+    NotAsked,
+    NoFile,
+    Failed(JobError),
+}
+
+impl Finding {
+    pub fn verdict(&self) -> Verdict {
+        let passed = match self {
+            Self::Link { lost, .. } => *lost == 0,
+            Self::Clock { drift, allowed } => drift.is_some_and(|drift| drift.unsigned_abs() <= u64::from(*allowed)),
+            Self::Faults(faults) => faults.is_empty(),
+            Self::Limits { doubtful, .. } => doubtful.is_empty(),
+            // With no flow a sound total stands still, so that shows nothing either way.
+            Self::Totals { moves, .. } if moves.iter().all(|(_, by)| *by == 0.0) => return Verdict::NotChecked,
+            Self::Totals { moves, .. } => moves.iter().all(|(_, by)| *by >= 0.0),
+            Self::Archive { fresh, .. } => *fresh,
+            Self::Access { open } => !open,
+            Self::Settings { comparison, .. } if comparison.pairs.is_empty() => return Verdict::NotChecked,
+            Self::Settings { comparison, .. } => comparison.differences().next().is_none(),
+            Self::Unchecked(_) => return Verdict::NotChecked,
+        };
+        if passed { Verdict::Passed } else { Verdict::Failed }
+    }
+}

@@ -1,0 +1,45 @@
+//! The service reports. Everything is put into words here, so that a template only lays it out.
+
+mod commissioning;
+mod settings;
+mod statement;
+
+use chrono::NaiveDateTime;
+use minijinja::Value;
+use minijinja::value::Serde;
+use serde::Serialize;
+
+pub use commissioning::commissioning_report;
+pub use settings::settings_sheet;
+pub use statement::{statement_report, summary_rows};
+
+use super::html::Page;
+use crate::device::Identity;
+use crate::profile::Profile;
+use crate::store::signatories::Signatories;
+use crate::text::Text;
+
+pub type Document = Page<Value>;
+
+/// What every report is given besides its subject.
+#[derive(Clone)]
+pub struct Letterhead {
+    pub t: Text,
+    pub made: NaiveDateTime,
+    pub signatories: Signatories,
+}
+
+/// A name and its value.
+type Fact = (String, String);
+
+impl Letterhead {
+    fn page(self, template: &'static str, title: String, body: impl Serialize) -> Document {
+        Page { template, title, made: self.made, simulated: false, signatories: self.signatories, body: Serde(body).into() }
+    }
+}
+
+fn device_facts(t: Text, profile: &Profile, identity: &Identity) -> Vec<Fact> {
+    let kind = profile.spec.about.as_ref().map(|about| format!(" — {}", t.label(about))).unwrap_or_default();
+    let firmware = identity.firmware.clone().unwrap_or_else(|| t.get("about-not-given"));
+    vec![(t.get("about-device"), t.device(profile, identity) + &kind), (t.get("about-firmware"), firmware)]
+}

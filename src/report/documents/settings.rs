@@ -1,0 +1,62 @@
+//! The settings sheet.
+
+use serde::Serialize;
+
+use super::{Document, Fact, Letterhead, device_facts};
+use crate::job::reports::Passport;
+use crate::job::settings::places;
+use crate::profile::{Group, Param};
+use crate::text::tr;
+
+#[derive(Serialize)]
+struct Body {
+    facts: Vec<Fact>,
+    groups: Vec<Part>,
+}
+
+#[derive(Serialize)]
+struct Part {
+    name: String,
+    /// Settings read aloud, where the profile knows how.
+    sentences: Vec<Fact>,
+    rows: Vec<Row>,
+}
+
+#[derive(Serialize)]
+struct Row {
+    id: String,
+    name: String,
+    value: String,
+    unit: String,
+    doubtful: bool,
+}
+
+/// Passwords are left out, even where a file has them.
+pub fn settings_sheet(head: Letterhead, Passport { setup, information }: &Passport) -> Document {
+    let (t, profile, settings) = (head.t, &setup.profile, &setup.settings);
+    let mut readings = information.clone();
+    readings.extend(places(profile).filter(|place| place.is_compared() && place.param.fitted).map(|place| (place.param.id.clone(), setup.reading(&place.param.id))));
+    let row = |param: &Param| {
+        let reading = readings.get(&param.id)?;
+        Some(Row {
+            id: param.id.to_string(),
+            name: t.label(&param.name).to_owned(),
+            value: t.reading(param, reading),
+            unit: t.unit_of(param).to_owned(),
+            doubtful: reading.good().is_none(),
+        })
+    };
+    let part = |group: &Group| Part {
+        name: t.label(&group.name).to_owned(),
+        sentences: (group.sentences.iter())
+            .filter_map(|sentence| Some((t.label(&sentence.name).to_owned(), t.sentence(profile, sentence, &readings)?)))
+            .collect(),
+        rows: profile.members(group).filter_map(row).collect(),
+    };
+    let mut facts = device_facts(t, profile, &settings.identity);
+    facts.push((t.get("sheet-read-on"), t.time(settings.saved)));
+    facts.extend((!settings.note.is_empty()).then(|| (t.get("settings-note"), settings.note.clone())));
+    let groups = profile.groups.iter().map(part).filter(|part| !part.rows.is_empty()).collect();
+    let title = tr!(t, "sheet-title", device = t.device(profile, &settings.identity));
+    Document { simulated: settings.simulated, ..head.page("settings.html", title, Body { facts, groups }) }
+}
