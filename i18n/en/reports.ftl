@@ -81,3 +81,4 @@ statement-gap = no data: { $count } { $count ->
 statement-reset = total reset
 statement-bridged = rise includes the gap
 statement-repeats = time repeats
+report-templates = Sample templates are in { $folder }. Take «.sample» off a file's name, and it replaces the shipped one.

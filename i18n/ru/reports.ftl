@@ -84,3 +84,4 @@ statement-gap = нет данных: { $count } { $count ->
 statement-reset = сброс показаний
 statement-bridged = прирост с учётом пропуска
 statement-repeats = время повторяется
+report-templates = Образцы шаблонов лежат в { $folder }. Уберите «.sample» из имени файла, и он заменит встроенный.

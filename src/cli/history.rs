@@ -1,8 +1,100 @@
-//! Not written yet.
+//! `history`.
 
+use std::path::PathBuf;
+
+use serde_json::{Value as Json, json};
+
+use super::archive::PeriodArgs;
+use super::{Console, LinkArgs, Result, json};
+use crate::device::DeviceKey;
+use crate::job::history::Journal;
+use crate::job::settings::Setup;
+use crate::modbus::spaced_hex;
+use crate::report::history::history_sheet;
+use crate::store::{Action, Outcome};
+use crate::text::{Deed, Tell, tr};
+
+/// It needs no device. --device, --serial and --name choose among the stored ones, --demo takes the demo's, and a link takes the device on it.
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    /// Only entries with all of these words: an operator, a parameter's id or name, an outcome
+    #[arg(long, value_name = "WORDS", default_value = "", hide_default_value = true)]
+    search: String,
+    #[command(flatten)]
+    period: PeriodArgs,
+    /// List the automatic backups of settings instead
+    #[arg(long, conflicts_with_all = ["search", "out"])]
+    snapshots: bool,
+    /// Write the entries to this CSV or XLSX file
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    link: LinkArgs,
+}
 
-pub fn run(_: &super::Console, _: &Args) -> super::Result {
-    Err(crate::device::DeviceError::Unsupported.into())
+pub fn run(console: &Console, args: &Args) -> Result {
+    let (t, period, store) = (console.t, args.period.period()?, console.store(args.link.demo));
+    args.link.model(console)?;
+    let linked = args.link.endpoint().map(|_| args.link.with_device(console, |context| Ok(context.session.device.key()))).transpose()?;
+    if args.snapshots {
+        let mut listed = Vec::new();
+        for backup in store.backups(linked.as_ref())?.into_iter().rev() {
+            let (key, saved) = (backup.settings.identity.key(&backup.settings.model), backup.settings.saved);
+            if is_chosen(&args.link, &key) && period.from.is_none_or(|from| saved >= from) && period.to.is_none_or(|to| saved <= to) {
+                let name = Setup::among(backup.settings, console.catalog()).map_or_else(|_| key.model.to_string(), |setup| t.setup(&setup));
+                let about = json!({"number": backup.number, "time": json::time(saved), "device": key.model, "serial": key.tag.parse::<u64>().ok()});
+                listed.push((about, vec![format!("snapshot:{}", backup.number), name, backup.cause.tell(t)]));
+            }
+        }
+        let (snapshots, rows): (Vec<_>, Vec<_>) = listed.into_iter().unzip();
+        return console.result(json!({"snapshots": snapshots}), rows);
+    }
+    let mut deeds = t.deeds(&Journal::load(&store, console.catalog(), linked.as_ref(), period)?);
+    deeds.retain(|deed| is_chosen(&args.link, &deed.entry.device) && deed.matches(&args.search));
+    if let Some(path) = &args.out {
+        history_sheet(t, deeds.iter()).save(t, path)?;
+        console.note(tr!(t, "file-saved", path = path.display().to_string()));
+    }
+    if deeds.is_empty() {
+        console.note(t.get("history-none"));
+    }
+    let row = |Deed { entry, device, what, old, new, outcome }: &Deed| {
+        [&t.time(entry.time), &entry.operator, device, what, old, new, outcome].map(String::clone).to_vec()
+    };
+    let rows = std::iter::once(t.history_headings().to_vec()).chain(deeds.iter().map(row));
+    console.result(json!({"entries": deeds.iter().map(entry).collect::<Json>()}), rows.filter(|_| args.out.is_none() && !deeds.is_empty()))
+}
+
+/// Whether a stored device fits `--device`, `--serial` and `--name`.
+pub fn is_chosen(link: &LinkArgs, key: &DeviceKey) -> bool {
+    link.device.as_deref().is_none_or(|model| key.model == model)
+        && link.serial.is_none_or(|serial| key.tag == serial.to_string())
+        && link.name.as_deref().is_none_or(|name| key.tag.strip_prefix('@') == Some(name))
+}
+
+fn entry(Deed { entry, what, .. }: &Deed) -> Json {
+    let (action, id, old, new) = match &entry.action {
+        Action::Write { param, old, new } => ("write", Some(param), old.as_ref().map(json::plain), new.as_ref().map(json::plain)),
+        Action::Command { command, args } => ("command", Some(command), None, Some(args.iter().map(json::plain).collect())),
+        Action::Raw { pdu } => ("raw", None, None, Some(json!(spaced_hex(pdu)))),
+    };
+    let outcome = match entry.outcome {
+        Outcome::Done => "done",
+        Outcome::Refused(_) => "refused",
+        Outcome::NotDone => "not-done",
+        Outcome::Unknown => "unknown",
+    };
+    json!({
+        "time": json::time(entry.time),
+        "operator": entry.operator,
+        "device": entry.device.model,
+        "serial": entry.device.tag.parse::<u64>().ok(),
+        "device_name": entry.device.tag.strip_prefix('@'),
+        "action": action,
+        "id": id,
+        "name": what,
+        "old": old,
+        "new": new,
+        "outcome": outcome,
+    })
 }

@@ -1,8 +1,236 @@
-//! Not written yet.
+//! `report`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde_json::{Value as Json, json};
+
+use super::archive::PeriodArgs;
+use super::settings::{source, tell_of_changes};
+use super::{Console, Failure, LinkArgs, Result, collect, history, json};
+use crate::job::collect::{Stop, Visit};
+use crate::job::history::Filed;
+use crate::job::reports::{Check, Commissioning, Criteria, Passport, Statement, Verdict, commission};
+use crate::job::{Context, download};
+use crate::link::Clock;
+use crate::profile::Id;
+use crate::report::documents::{Document, Letterhead, commissioning_report, settings_sheet, statement_report, summary_rows};
+use crate::report::html::{copy_samples, open_in_browser, usual_path};
+use crate::store::project::Project;
+use crate::store::signatories::Signatories;
+use crate::text::{Tell, Text, tr};
 
 #[derive(clap::Args)]
-pub struct Args {}
+pub struct Args {
+    #[command(subcommand)]
+    kind: Kind,
+    /// The HTML file [default: a new one in the data folder's reports/]
+    #[arg(long, global = true, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Open it in the browser
+    #[arg(long, global = true)]
+    open: bool,
+    /// Remembered for later reports, as are the next three
+    #[arg(long, global = true, value_name = "TEXT")]
+    organisation: Option<String>,
+    /// Where the devices stand [default for a project: its name]
+    #[arg(long, global = true, value_name = "TEXT")]
+    site: Option<String>,
+    /// Who did the work; the history names them too
+    #[arg(long, global = true, value_name = "TEXT")]
+    operator: Option<String>,
+    /// Who accepts the work
+    #[arg(long, global = true, value_name = "TEXT")]
+    customer: Option<String>,
+}
 
-pub fn run(_: &super::Console, _: &Args) -> super::Result {
-    Err(crate::device::DeviceError::Unsupported.into())
+#[derive(clap::Subcommand)]
+enum Kind {
+    /// A sheet of the device's settings, or of a file's
+    Settings {
+        /// A settings file or snapshot:N, in place of a device
+        file: Option<PathBuf>,
+        #[command(flatten)]
+        link: LinkArgs,
+    },
+    /// Check a device or a whole site; exits with 1 if a check fails
+    Commissioning(CommissioningArgs),
+    /// Consumption from the stored archives; with a link, what is new is downloaded first
+    Statement(StatementArgs),
+    /// Put copies of the shipped templates into the data folder, to start your own from
+    Templates,
+}
+
+#[derive(clap::Args)]
+struct CommissioningArgs {
+    /// Check every device of this project, in place of a link
+    #[arg(conflicts_with = "way")]
+    project: Option<PathBuf>,
+    /// The settings that a device must have; one file for each model or device
+    #[arg(long, value_name = "FILE")]
+    settings: Vec<PathBuf>,
+    /// The largest clock drift that passes
+    #[arg(long, value_name = "SECONDS", default_value_t = Criteria::USUAL_DRIFT_SECONDS)]
+    max_drift: u32,
+    /// How long to watch the totals
+    #[arg(long, value_name = "SECONDS", default_value_t = Criteria::USUAL_WATCH_SECONDS)]
+    watch: u32,
+    /// Do not check the archive, whose first download can take minutes
+    #[arg(long)]
+    no_archives: bool,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+#[derive(clap::Args)]
+struct StatementArgs {
+    /// hourly, daily, monthly, or another of the device's
+    #[arg(default_value = "hourly")]
+    archive: String,
+    #[command(flatten)]
+    period: PeriodArgs,
+    /// The fields to list [default: the main ones]
+    #[arg(long, value_name = "ID", value_delimiter = ',')]
+    columns: Vec<String>,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+pub fn run(console: &Console, args: &Args) -> Result {
+    let (t, home) = (console.t, console.store(false).home);
+    let mut signatories = Signatories::load(&home)?;
+    let Signatories { organisation, site, operator, customer } = &mut signatories;
+    for (kept, given) in [(organisation, &args.organisation), (site, &args.site), (operator, &args.operator), (customer, &args.customer)] {
+        given.iter().for_each(|given| kept.clone_from(given));
+    }
+    signatories.save(&home)?;
+    let head = Letterhead { t, made: Clock::Real.wall(), signatories };
+    match &args.kind {
+        Kind::Settings { file, link } => {
+            let passport = match file {
+                Some(file) => source(console, link, file)?.into(),
+                None => link.with_device(console, |context| {
+                    tell_of_changes(console, context)?;
+                    Ok(Passport::read(context)?)
+                })?,
+            };
+            args.issue(console, link, settings_sheet(head, &passport), json!({}), Vec::new())
+        }
+        Kind::Commissioning(wanted) => commissioning(console, args, wanted, head),
+        Kind::Statement(wanted) => statement(console, args, wanted, head),
+        Kind::Templates => {
+            let folder = copy_samples(&home)?.display().to_string();
+            console.result(json!({"folder": folder}), [vec![tr!(t, "report-templates", folder = folder.as_str())]])
+        }
+    }
+}
+
+impl Args {
+    fn issue(&self, console: &Console, link: &LinkArgs, document: Document, mut result: Json, rows: Vec<Vec<String>>) -> Result {
+        let (t, home) = (console.t, console.store(link.demo).home);
+        let path = self.out.clone().map_or_else(|| usual_path(&home, &document.title, document.made), Ok)?;
+        document.save(t, &home, &path)?;
+        result["file"] = json!(path.to_string_lossy());
+        console.result(result, rows.into_iter().chain([vec![tr!(t, "file-saved", path = path.display().to_string())]]))?;
+        if self.open {
+            open_in_browser(&path)?;
+        }
+        Ok(())
+    }
+}
+
+fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut head: Letterhead) -> Result {
+    let (t, link) = (console.t, &wanted.link);
+    let reference = |file: &PathBuf| Ok((Criteria::name_of(file), source(console, link, file)?));
+    let criteria = Criteria {
+        drift_seconds: wanted.max_drift,
+        watch: Duration::from_secs(wanted.watch.into()),
+        archives: !wanted.no_archives,
+        references: wanted.settings.iter().map(reference).collect::<Result<_>>()?,
+    };
+    let check = |context: &mut Context| tell_of_changes(console, context).and_then(|()| commission(context, &criteria));
+    let visits = match &wanted.project {
+        Some(path) => {
+            let project = Project::load(path)?;
+            if args.site.is_none() && !project.name.is_empty() {
+                head.signatories.site.clone_from(&project.name);
+            }
+            collect::tour(console, &project, path, collect::CALL_WAIT_SECONDS, check)?
+        }
+        None => link.with_device(console, |context| {
+            criteria.references.iter().try_for_each(|(_, file)| file.for_model(&context.profile()).map(drop))?;
+            let place = link.endpoint().map_or_else(|| "demo".to_owned(), |endpoint| endpoint.to_string());
+            Ok(vec![Visit { stop: Stop::at(place, &context.session.device), outcome: Ok(check(context)?) }])
+        })?,
+    };
+    let rows = visits.iter().flat_map(|visit| {
+        let checks = visit.outcome.iter().flat_map(|done| &done.checks);
+        let row = |Check { topic, finding }: &Check| vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.finding(finding).join(" ")];
+        std::iter::once(vec![format!("{}: {}", visit.stop.tell(t), visit.tell(t))]).chain(checks.map(row))
+    });
+    let passed = visits.iter().all(Visit::has_passed);
+    let result = json!({"passed": passed, "devices": visits.iter().map(|visit| checked(t, visit)).collect::<Json>()});
+    args.issue(console, link, commissioning_report(head, &visits), result, rows.collect())?;
+    if passed { Ok(()) } else { Err(Failure::failed(t.get("commissioning-remarks"))) }
+}
+
+fn checked(t: Text, visit: &Visit<Commissioning>) -> Json {
+    let check = |Check { topic, finding }: &Check| {
+        let result = match finding.verdict() {
+            Verdict::Passed => "passed",
+            Verdict::NotChecked => "not-checked",
+            Verdict::Failed => "failed",
+        };
+        json!({"id": topic, "result": result, "text": t.finding(finding).join("\n")})
+    };
+    let mut entry = collect::about(t, visit);
+    entry["checks"] = visit.outcome.iter().flat_map(|done| &done.checks).map(check).collect();
+    entry
+}
+
+fn statement(console: &Console, args: &Args, wanted: &StatementArgs, head: Letterhead) -> Result {
+    let (t, link, period) = (console.t, &wanted.link, wanted.period.period()?);
+    let device = if link.demo || link.endpoint().is_some() {
+        link.with_device(console, |context| {
+            console.note(download(context, &wanted.archive, None)?.tell(t));
+            Ok(Filed { profile: context.profile(), identity: context.session.device.identity.clone() })
+        })?
+    } else {
+        stored_device(console, link)?
+    };
+    let columns: Vec<Id> = wanted.columns.iter().map(|id| id.as_str().into()).collect();
+    let statement = Statement::make(&console.store(link.demo), &device, &wanted.archive, period, &columns, head.made)?;
+    let column = |column: &crate::job::reports::Column| {
+        let [opening, closing] = [column.opening, column.closing].map(|end| end.map(|(_, number)| number));
+        let resets: Json = column.resets.iter().copied().map(json::time).collect();
+        json!({"id": column.field.id, "unit": column.field.unit, "opening": opening, "closing": closing, "result": column.result, "resets": resets})
+    };
+    let result = json!({
+        "device": device.profile.id(),
+        "serial": device.identity.serial,
+        "archive": wanted.archive,
+        "from": json::time(statement.from),
+        "to": json::time(statement.to),
+        "records": statement.present(),
+        "missing": statement.missing(),
+        "columns": statement.columns.iter().map(column).collect::<Json>(),
+    });
+    let counts = tr!(t, "statement-counts", present = statement.present(), missing = statement.missing());
+    let rows = summary_rows(t, &statement).into_iter().map(Vec::from).chain([vec![format!("{}: {counts}", t.get("statement-records"))]]);
+    args.issue(console, link, statement_report(head, &statement), result, rows.collect())
+}
+
+fn stored_device(console: &Console, link: &LinkArgs) -> Result<Filed> {
+    let (t, mut devices) = (console.t, Filed::all(&console.store(false), console.catalog())?);
+    link.model(console)?;
+    devices.retain(|device| history::is_chosen(link, &device.key()) && !device.profile.archives.is_empty());
+    let choice = |Filed { profile, identity }: &Filed| {
+        let which = identity.serial.map_or_else(|| format!("--name \"{}\"", identity.name), |serial| format!("--serial {serial}"));
+        format!("\n  --device {} {which}", profile.id())
+    };
+    match &devices[..] {
+        [] => Err(Failure::usage(t.get("stored-none"))),
+        [device] => Ok(device.clone()),
+        _ => Err(Failure::usage(tr!(t, "stored-several", choices = devices.iter().map(choice).collect::<String>()))),
+    }
 }

@@ -48,6 +48,10 @@ pub struct Applied {
 }
 
 impl Change {
+    pub fn edit(&self) -> Edit {
+        Edit { id: self.param.id.clone(), value: self.new.clone() }
+    }
+
     pub fn changes_anything(&self) -> bool {
         self.old.held() != Some(&self.new)
     }
@@ -105,7 +109,7 @@ fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
 }
 
 /// The profile as it is once the device holds these values.
-pub(super) fn fitted_to<'a>(
+pub fn fitted_to<'a>(
     profile: &Arc<Profile>,
     values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
 ) -> Arc<Profile> {

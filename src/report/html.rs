@@ -73,6 +73,16 @@ pub fn templates_folder(home: &Home) -> PathBuf {
     home.root().join("templates")
 }
 
+/// Puts each shipped template into the user's folder as `NAME.sample`, which takes effect once it is renamed.
+pub fn copy_samples(home: &Home) -> store::Result<PathBuf> {
+    let folder = templates_folder(home);
+    std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
+    for file in SHIPPED.files() {
+        replace_file(&folder.join(file.path()).with_added_extension("sample"), |out| Ok(out.write_all(file.contents())?))?;
+    }
+    Ok(folder)
+}
+
 /// Where a report goes when the user names no file. The folder is made if need be.
 pub fn usual_path(home: &Home, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
     let folder = home.data().join("reports");

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::device::{Host, Session, identify};
+use crate::device::{Device, Host, Session, identify};
 use crate::job::{Context, JobError, Result};
 use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, OpenFault, PortInfo};
 use crate::profile::{Catalog, Id, Label};
@@ -42,6 +42,18 @@ pub struct Tour<'a> {
 }
 
 impl Stop {
+    /// A device that has answered on the line of this name.
+    pub fn at(place: String, Device { profile, route, identity, .. }: &Device) -> Self {
+        Self {
+            model: profile.id().clone(),
+            model_name: profile.spec.name.clone(),
+            name: identity.name.clone(),
+            serial: identity.serial,
+            place,
+            address: route.serial.map_or(Address::Unit(route.unit), Address::Serial),
+        }
+    }
+
     pub fn of(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Self {
         Self {
             model: device.model.clone(),
@@ -59,11 +71,10 @@ impl Tour<'_> {
     pub fn run<T>(mut self, mut work: impl FnMut(&mut Context) -> Result<T>) -> Vec<Visit<T>> {
         let mut visits = Vec::new();
         for (listed, whereabouts) in self.project.lines.iter().zip(self.project.find_ports(self.ports)) {
-            let mut line: Option<Result<Line, LinkError>> = None;
+            // One that would not open is not tried again for each of its devices.
+            let mut line = None;
             for device in &listed.devices {
                 let settings = listed.settings_for(device);
-                // The port must be closed before it is opened in another way. One that would not open is not tried again.
-                line.take_if(|line| line.as_ref().is_ok_and(|line| *line.settings() != settings));
                 let outcome = match line.get_or_insert_with(|| self.open_line(listed, &whereabouts, settings)) {
                     Ok(line) => self.visit(line, listed, device, &mut work),
                     Err(error) => Err(error.clone().into()),
@@ -96,6 +107,7 @@ impl Tour<'_> {
         work: &mut impl FnMut(&mut Context) -> Result<T>,
     ) -> Result<T, JobError> {
         let seek = device.seek(listed, self.catalog).map_err(|fault| fault.at(self.path))?;
+        line.configure(listed.settings_for(device), self.cancel)?;
         let device = identify(line, self.host, self.cancel, self.catalog, &seek)?;
         work(&mut Context { session: Session::new(line, self.host, device, self.cancel.clone()), store: self.store })
     }

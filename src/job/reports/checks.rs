@@ -8,7 +8,8 @@ use crate::job::JobError;
 use crate::job::settings::Comparison;
 use crate::profile::{Label, Param, Reading};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, serde::Serialize, PartialEq, Eq)]
+#[serde(rename_all = "lowercase")]
 pub enum Topic {
     Link,
     Clock,
@@ -20,8 +21,7 @@ pub enum Topic {
     Settings,
 }
 
-/// The worst is the greatest.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Verdict {
     Passed,
     NotChecked,

@@ -1,10 +1,12 @@
 //! Checking a device before it is handed over. It only reads.
 
+use std::path::Path;
 use std::time::Duration;
 
 use super::intervals::shifted;
 use super::{Check, Finding, Topic, Unchecked, Verdict};
 use crate::device::{Device, DeviceError, Progress, Snapshot};
+use crate::job::collect::Visit;
 use crate::job::settings::{Comparison, Secrets, Setup};
 use crate::job::{Context, Result, download};
 use crate::link::LinkError;
@@ -29,6 +31,11 @@ pub struct Criteria {
 impl Criteria {
     pub const USUAL_DRIFT_SECONDS: u32 = 60;
     pub const USUAL_WATCH_SECONDS: u32 = 10;
+
+    /// What the report calls a settings file.
+    pub fn name_of(file: &Path) -> String {
+        file.file_name().unwrap_or_default().to_string_lossy().into_owned()
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -41,6 +48,13 @@ pub struct Commissioning {
 impl Commissioning {
     pub fn count(&self, verdict: Verdict) -> usize {
         self.checks.iter().filter(|check| check.finding.verdict() == verdict).count()
+    }
+}
+
+impl Visit<Commissioning> {
+    /// It answered, and no check failed.
+    pub fn has_passed(&self) -> bool {
+        self.outcome.as_ref().is_ok_and(|done| done.count(Verdict::Failed) == 0)
     }
 }
 

@@ -45,7 +45,7 @@ impl Load {
         let source = source.for_model(&context.profile())?;
         let has_secrets =
             source.settings.values.keys().any(|id| source.profile.param(id).is_some_and(|param| param.secret));
-        Ok(Self::between(&source, &Setup::take(context, if has_secrets { Secrets::Take } else { Secrets::Leave })?))
+        Ok(Self::between(&source, &Setup::take(context, if source.has_secrets() { Secrets::Take } else { Secrets::Leave })?))
     }
 
     fn between(source: &Setup, device: &Setup) -> Self {
@@ -91,16 +91,19 @@ impl Load {
     }
 
     /// The changes, with those of the unit's own that `picked` accepts.
+    pub fn picked(&self, picked: impl Fn(&Param) -> bool) -> impl Iterator<Item = &Change> {
+        self.changes.iter().chain(self.own.iter().filter(move |change| picked(&change.param)))
+    }
+
     pub fn edits(&self, picked: impl Fn(&Param) -> bool) -> Vec<Edit> {
-        let changes = self.changes.iter().chain(self.own.iter().filter(|change| picked(&change.param)));
-        changes.map(|change| Edit { id: change.param.id.clone(), value: change.new.clone() }).collect()
+        self.picked(picked).map(Change::edit).collect()
     }
 }
 
 /// What is still to be written after a failure.
 pub fn edits_to_retry(results: &[Applied]) -> Vec<Edit> {
     let left = results.iter().filter(|applied| !applied.fate.is_good());
-    left.map(|Applied { change, .. }| Edit { id: change.param.id.clone(), value: change.new.clone() }).collect()
+    left.map(|applied| applied.change.edit()).collect()
 }
 
 /// The old values of all that has, or may have, changed. The clock's old time would be wrong by now.

@@ -136,6 +136,10 @@ impl Setup {
         Ok(())
     }
 
+    pub fn has_secrets(&self) -> bool {
+        self.settings.values.keys().any(|id| self.profile.param(id).is_some_and(|param| param.secret))
+    }
+
     /// Whether both come from one and the same device.
     pub fn is_of_same_unit(&self, other: &Self) -> bool {
         let key = |Self { settings, .. }: &Self| settings.identity.key(&settings.model);

@@ -61,10 +61,9 @@ fn part(t: Text, visit: &Visit<Commissioning>) -> Part {
     let mut stop = visit.stop.clone();
     let listed = stop.serial;
     stop.serial = visit.outcome.as_ref().map_or(listed, |done| done.device.identity.serial);
-    let mut part = Part { name: stop.tell(t), passed: false, summary: visit.tell(t), facts: Vec::new(), checks: Vec::new(), values: Vec::new() };
-    let Ok(done @ Commissioning { device, values, checks }) = &visit.outcome else { return part };
+    let mut part = Part { name: stop.tell(t), passed: visit.has_passed(), summary: visit.tell(t), facts: Vec::new(), checks: Vec::new(), values: Vec::new() };
+    let Ok(Commissioning { device, values, checks }) = &visit.outcome else { return part };
     let fact = |param: &crate::profile::Param| (t.label(&param.name).to_owned(), t.with_unit(param, values.get(&param.id)));
-    part.passed = done.count(Verdict::Failed) == 0;
     part.facts = device_facts(t, &device.profile, &device.identity);
     part.facts.extend(listed.filter(|_| listed != stop.serial).map(|serial| (t.get("commissioning-listed"), serial.to_string())));
     part.facts.extend([(t.get("about-unit"), device.route.unit.to_string()), (t.get("commissioning-checked-on"), t.time(values.time))]);

@@ -1,8 +1,0 @@
-//! Not written yet.
-
-#[derive(clap::Args)]
-pub struct Args {}
-
-pub fn run(_: &super::Console, _: &Args) -> super::Result {
-    Err(crate::device::DeviceError::Unsupported.into())
-}

@@ -1,0 +1,132 @@
+//! `settings load`.
+
+use std::io::IsTerminal;
+use std::path::PathBuf;
+
+use serde_json::json;
+
+use super::{source, tell_of_changes};
+use crate::cli::write::{print_planned, print_results, review_and_apply};
+use crate::cli::{Console, Failure, LinkArgs, Result};
+use crate::job::settings::{Load, Misfit, Setup, edits_to_retry, edits_to_undo};
+use crate::job::{Applied, Context, Fate, apply};
+use crate::profile::{Param, Role};
+use crate::text::{Tell, tr};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A file, snapshot:N from `history --snapshots`, or unit:N for another device on the link
+    file: PathBuf,
+    /// Also write these of the unit's own values: address, speed, serial number, totals, calibration
+    #[arg(long, value_name = "ID", value_delimiter = ',', conflicts_with = "units")]
+    with: Vec<String>,
+    /// Also write all of the unit's own values but the clock
+    #[arg(long, conflicts_with = "units")]
+    with_own: bool,
+    /// Load the rest of a file that has invalid values
+    #[arg(long)]
+    skip_invalid: bool,
+    /// If a write fails half-way, put the old values back
+    #[arg(long)]
+    undo_on_failure: bool,
+    /// Show what would be written, and write nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Load into these devices in turn: 1,2,5
+    #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with_all = ["unit", "serial", "name"])]
+    units: Vec<u8>,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+pub fn run(console: &Console, args: &Args) -> Result {
+    let (t, setup) = (console.t, source(console, &args.link, &args.file)?);
+    if let Some(model) = args.link.model(console)? {
+        setup.for_model(&model)?;
+    }
+    if let Some(id) = args.with.iter().find(|id| !setup.settings.values.contains_key(id.as_str())) {
+        return Err(Failure::usage(tr!(t, "load-not-in-file", id = id.as_str())));
+    }
+    if setup.settings.simulated && !args.link.demo {
+        console.note(t.get("settings-simulated"));
+    }
+    if args.units.is_empty() {
+        return args.link.with_device(console, |context| load(console, context, &setup, args));
+    }
+    let mut done = 0;
+    for unit in args.units.iter().take_while(|_| !console.cancel.is_cancelled()) {
+        let (mut link, name) = (args.link.clone(), tr!(t, "load-unit", unit = *unit));
+        link.unit = Some(*unit);
+        console.note(&name);
+        let loaded = link.with_device(console, |context| load(console, context, &setup, args));
+        done += usize::from(loaded.is_ok());
+        let error = loaded.err().map(|failure| failure.tell(t));
+        let told = error.clone().unwrap_or_else(|| t.get("outcome-done"));
+        console.result(json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error}), [vec![format!("{name}: {told}")]])?;
+    }
+    if done == args.units.len() { Ok(()) } else { Err(Failure::failed(tr!(t, "load-some-failed", done = done, all = args.units.len()))) }
+}
+
+fn load(console: &Console, context: &mut Context, setup: &Setup, args: &Args) -> Result {
+    let (t, plan) = (console.t, Load::plan(context, setup)?);
+    tell_of_changes(console, context)?;
+    let picked = |param: &Param| args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock);
+    plan.unloaded.iter().for_each(|unloaded| console.note(format!("{}  {}", unloaded.id, unloaded.tell(t))));
+    for change in plan.own.iter().filter(|change| !picked(&change.param)) {
+        console.note(tr!(t, "load-own-left", id = change.param.id.to_string(), change = change.tell(t)));
+    }
+    console.note(plan.tell(t));
+    if !args.skip_invalid && plan.unloaded.iter().any(|unloaded| matches!(unloaded.why, Misfit::Invalid(_))) {
+        return Err(Failure::usage(t.get("load-invalid")));
+    }
+    if args.dry_run {
+        return print_planned(console, context, &plan.picked(picked).cloned().collect::<Vec<_>>());
+    }
+    let mut results = review_and_apply(console, context, &plan.edits(picked))?;
+    while !edits_to_retry(&results).is_empty() && !console.cancel.is_cancelled() {
+        match next_step(console, &results, args) {
+            Next::Retry => {
+                for again in apply(context, &edits_to_retry(&results))? {
+                    let earlier = results.iter_mut().filter(|applied| applied.change.param.id == again.change.param.id);
+                    // A value that turns out to be there was written by the earlier try.
+                    earlier.for_each(|applied| applied.fate = if again.fate.is_good() { Fate::Written } else { again.fate.clone() });
+                }
+            }
+            Next::Undo => {
+                let undone = apply(context, &edits_to_undo(&results))?;
+                print_results(console, context, &undone)?;
+                return Err(Failure::failed(t.get("load-undone")));
+            }
+            Next::Leave => {
+                if let Some(backup) = context.store.backups(Some(&context.session.device.key()))?.first() {
+                    console.note(tr!(t, "load-failed-hint", number = backup.number.to_string()));
+                }
+                break;
+            }
+        }
+    }
+    print_results(console, context, &results)
+}
+
+enum Next {
+    Retry,
+    Undo,
+    Leave,
+}
+
+/// After a failure half-way.
+fn next_step(console: &Console, results: &[Applied], args: &Args) -> Next {
+    let t = console.t;
+    if !args.undo_on_failure && (console.unattended() || !std::io::stdin().is_terminal()) {
+        return Next::Leave;
+    }
+    results.iter().for_each(|applied| console.note(format!("{}  {}", applied.change.tell(t), applied.tell(t))));
+    if args.undo_on_failure {
+        return Next::Undo;
+    }
+    match console.ask(&t.get("load-failed-ask")).as_deref() {
+        Some("r" | "R") => Next::Retry,
+        Some("u" | "U") => Next::Undo,
+        _ => Next::Leave,
+    }
+}

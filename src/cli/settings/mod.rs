@@ -1,0 +1,185 @@
+//! `settings`.
+
+mod load;
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Value as Json, json};
+
+use super::{Console, Failure, LinkArgs, Result, json};
+use crate::job::Context;
+use crate::job::history::look_for_changes;
+use crate::job::settings::{Comparison, Pair, Secrets, Setup, places};
+use crate::text::{Tell, tr};
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(subcommand)]
+    action: Action,
+}
+
+#[derive(clap::Subcommand)]
+enum Action {
+    /// Save the device's settings to a file
+    Save {
+        file: PathBuf,
+        /// A remark to keep in the file
+        #[arg(long, default_value = "")]
+        note: String,
+        /// Save the passwords that the device stores too, in plain text
+        #[arg(long)]
+        passwords: bool,
+        #[command(flatten)]
+        link: LinkArgs,
+    },
+    /// Compare a file with the device or with another file; writes nothing
+    Diff {
+        /// A file, snapshot:N from `history --snapshots`, or unit:N for a device on the link
+        file: PathBuf,
+        /// As FILE [default: the device]
+        file2: Option<PathBuf>,
+        /// List equal values too
+        #[arg(long)]
+        all: bool,
+        #[command(flatten)]
+        link: LinkArgs,
+    },
+    /// Write what differs from a file into the device
+    Load(load::Args),
+    /// List a file's values; needs no device
+    Show { file: PathBuf },
+    /// Change values in a file; needs no device
+    Edit {
+        file: PathBuf,
+        #[arg(value_name = "ID=VALUE", required_unless_present = "note")]
+        edits: Vec<String>,
+        /// In place of the file's remark
+        #[arg(long)]
+        note: Option<String>,
+    },
+}
+
+pub fn run(console: &Console, args: &Args) -> Result {
+    match &args.action {
+        Action::Save { file, note, passwords, link } => link.with_device(console, |context| {
+            tell_of_changes(console, context)?;
+            let mut setup = Setup::read(context, if *passwords { Secrets::Take } else { Secrets::Leave })?;
+            if setup.settings.values.is_empty() {
+                return Err(Failure::usage(console.t.get("settings-none")));
+            }
+            setup.settings.note.clone_from(note);
+            save(console, &setup, file)
+        }),
+        Action::Diff { file, file2, all, link } => {
+            let left = source(console, link, file)?;
+            let right = match file2 {
+                Some(file) => source(console, link, file)?,
+                None => of_device(console, link)?,
+            };
+            diff(console, &Comparison::new(&left, &right)?, *all)
+        }
+        Action::Load(args) => load::run(console, args),
+        Action::Show { file } => show(console, &stored(console, false, file)?),
+        Action::Edit { file, edits, note } => {
+            let mut setup = Setup::open(file, console.catalog())?;
+            for edit in edits {
+                let (id, typed) = edit.split_once('=').ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
+                setup.set(id.trim(), typed)?;
+            }
+            setup.settings.note = note.clone().unwrap_or(setup.settings.note);
+            save(console, &setup, file)
+        }
+    }
+}
+
+/// A file, `snapshot:N` or `unit:N`.
+pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<Setup> {
+    match name.to_str().and_then(|name| name.strip_prefix("unit:")?.parse().ok()) {
+        Some(unit) => {
+            let mut link = link.clone();
+            link.unit = Some(unit);
+            of_device(console, &link)
+        }
+        None => stored(console, link.demo, name),
+    }
+}
+
+fn stored(console: &Console, demo: bool, name: &Path) -> Result<Setup> {
+    let (t, store) = (console.t, console.store(demo));
+    let Some(number) = name.to_str().and_then(|name| name.strip_prefix("snapshot:")) else {
+        return Ok(Setup::open(name, console.catalog())?);
+    };
+    let backup = number.parse().ok().map(|number| store.backup(number)).transpose()?.flatten();
+    let backup = backup.ok_or_else(|| Failure::usage(tr!(t, "backup-unknown", number = number)))?;
+    Ok(Setup::among(backup.settings, console.catalog()).map_err(|fault| fault.at(&store.path()))?)
+}
+
+fn of_device(console: &Console, link: &LinkArgs) -> Result<Setup> {
+    link.with_device(console, |context| {
+        tell_of_changes(console, context)?;
+        Ok(Setup::read(context, Secrets::Leave)?)
+    })
+}
+
+/// Notes what someone else has changed since the device was last seen.
+pub fn tell_of_changes(console: &Console, context: &mut Context) -> crate::job::Result<()> {
+    if let Some(change) = look_for_changes(context)? {
+        console.note(change.tell(console.t));
+        console.t.foreign_lines(&change).iter().for_each(|line| console.note(format!("  {line}")));
+    }
+    Ok(())
+}
+
+fn save(console: &Console, setup: &Setup, file: &Path) -> Result {
+    let t = console.t;
+    setup.settings.save(file, &t.captions(setup))?;
+    if setup.has_secrets() {
+        console.note(t.get("settings-has-passwords"));
+    }
+    let mut about = about(setup);
+    (about["file"], about["count"]) = (json!(file.to_string_lossy()), json!(setup.settings.values.len()));
+    console.result(about, [vec![tr!(t, "file-saved", path = file.display().to_string())]])
+}
+
+fn about(Setup { settings, .. }: &Setup) -> Json {
+    json!({
+        "device": settings.model,
+        "serial": settings.identity.serial,
+        "firmware": settings.identity.firmware,
+        "saved": json::time(settings.saved),
+        "note": settings.note,
+    })
+}
+
+fn value(setup: &Setup, id: &str) -> Json {
+    let reading = setup.reading(id);
+    setup.profile.param(id).map_or_else(|| reading.held().map_or(Json::Null, json::plain), |param| json::reading(param, &reading))
+}
+
+fn show(console: &Console, setup: &Setup) -> Result {
+    let t = console.t;
+    console.note(format!("{} {}", t.setup(setup), setup.settings.note).trim_end());
+    let params = || places(&setup.profile).map(|place| place.param).filter(|param| setup.settings.values.contains_key(&param.id));
+    let mut about = about(setup);
+    about["values"] = params().map(|param| json!({"id": param.id, "name": t.label(&param.name), "value": value(setup, &param.id)})).collect();
+    console.result(about, params().map(|param| vec![param.id.to_string(), t.label(&param.name).to_owned(), t.setting(setup, &param.id)]))
+}
+
+fn diff(console: &Console, comparison: &Comparison, all: bool) -> Result {
+    let (t, [left, right]) = (console.t, &comparison.sides);
+    let listed = |pair: &Pair| {
+        json!({"id": pair.id, "name": t.label(&pair.name), "left": value(left, &pair.id), "right": value(right, &pair.id), "own": pair.own})
+    };
+    let mut result = json!({"left": about(left), "right": about(right), "differences": comparison.differences().map(listed).collect::<Json>()});
+    if all {
+        result["equal"] = comparison.pairs.iter().filter(|pair| !pair.differs()).map(listed).collect();
+    }
+    let row = |pair: &Pair| {
+        let sign = if pair.differs() { "≠" } else { "=" };
+        vec![pair.id.to_string(), t.label(&pair.name).to_owned(), t.setting(left, &pair.id), sign.to_owned(), t.setting(right, &pair.id)]
+    };
+    console.note(format!("{}  ↔  {}", t.setup(left), t.setup(right)));
+    console.result(result, comparison.pairs.iter().filter(|pair| all || pair.differs()).map(row))?;
+    console.note(t.differences(comparison.differences().count()));
+    Ok(())
+}
