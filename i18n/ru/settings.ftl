@@ -29,3 +29,47 @@ load-undone = Загрузка не удалась, прежние значен�
 load-some-failed = Загружено не во все приборы: { $done } из { $all }.
 load-unit = Адрес { $unit }
 load-done = Записано параметров: { $count }.
+action-open-settings = Открыть файл настроек…
+action-save-settings = Сохранить настройки…
+action-load-settings = Загрузить настройки…
+action-load-many = Загрузить настройки в несколько приборов…
+action-compare = Сравнить настройки…
+save-title = Сохранить настройки в файл
+save-passwords = Сохранить и пароли
+save-without-edits = В файл попадёт то, что сейчас в приборе. Незаписанных изменений: { $count }.
+load-title = Загрузка настроек
+load-source = Откуда: { $source }
+load-target = Куда: { $device }
+load-counts = Отличается и будет записано: { $changes }. Уже совпадает: { $same }.
+load-own = Относится к конкретному экземпляру
+load-own-hint = Записывается, только если отметить.
+load-unloaded = Не будет загружено
+load-drops-edits = Незаписанные изменения на вкладке «Параметры» будут отменены.
+many-title = Загрузка в несколько приборов
+many-results = Итоги загрузки
+many-none = Это настройки прибора «{ $model }», а таких среди подключённых нет.
+many-no-own = Адрес, скорость, серийный номер, часы, показания и калибровки не переносятся.
+many-write = Записать в { $count } { $count ->
+        [one] прибор
+        [few] прибора
+       *[other] приборов
+    }
+many-details = Подробнее…
+many-skipped = Пропущен, ничего не записано.
+compare-title = Сравнение настроек
+compare-only = Только различия
+compare-file = Файл…
+compare-left-file = Файл слева
+compare-right-file = Файл справа
+compare-left-device = Прибор слева
+compare-right-device = Прибор справа
+compare-choose = Выберите файл или прибор.
+compare-in-device = В приборе
+compare-saved = Сохранённые
+compare-own = у каждого экземпляра своё
+compare-load = Загрузить левые значения в прибор…
+file-editor-title = Файл настроек { $name }
+file-editor-save = Сохранить
+file-editor-save-as = Сохранить как…
+file-editor-close = Закрыть файл?
+file-editor-unsaved = Изменения в файле настроек не сохранены.

@@ -1,0 +1,77 @@
+//! Work on every device of the site, and "Collect all".
+
+use egui::Ui;
+
+use crate::job::collect::{Collected, Stop, Visit, collect};
+use crate::job::{self, Context};
+use crate::text::{Tell, Text};
+use crate::ui::device_view::DeviceView;
+use crate::ui::widgets::{self, Tone};
+use crate::ui::work::Title;
+use crate::ui::{App, Dialog, Flow, Workspace};
+use crate::worker::DeviceId;
+
+pub fn has_devices(ws: &Workspace) -> bool {
+    !ws.devices.is_empty()
+}
+
+/// One device, or with `None` all of them.
+pub fn visit<T: Send + 'static>(
+    app: &mut App,
+    only: Option<DeviceId>,
+    title: String,
+    job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
+    then: impl FnOnce(&mut App, Vec<Visit<T>>) + 'static,
+) {
+    let ws = &mut app.ws;
+    let stop = |view: &DeviceView| {
+        let mut stop = Stop::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
+        if !view.label.is_empty() || stop.serial.is_some() {
+            stop.name.clone_from(&view.label);
+        }
+        (view.id, stop)
+    };
+    let (devices, stops): (Vec<_>, Vec<_>) = ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
+    ws.run_in_turn(devices, Title::background, title, job, |app, outcomes| {
+        then(app, stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| Visit { stop, outcome }).collect());
+    });
+}
+
+pub fn collect_all(app: &mut App) {
+    visit(app, None, app.ws.t.get("collect-title"), collect, |App { ws, features, .. }, visits| {
+        features.archives.reload();
+        ws.refresh_stored();
+        ws.open_dialog(Summary(visits));
+    });
+}
+
+struct Summary(Vec<Visit<Collected>>);
+
+impl Dialog for Summary {
+    fn title(&self, t: Text) -> String {
+        t.get("collect-title")
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(widgets::strong(t.collected_in_all(&self.0)));
+        for visit in &self.0 {
+            let tone = match &visit.outcome {
+                _ if !visit.is_complete() => Tone::Bad,
+                Ok(Collected { changed: Some(_), .. }) => Tone::Warning,
+                _ => Tone::Good,
+            };
+            ui.separator();
+            ui.label(visit.stop.tell(t));
+            widgets::told(ui, tone, visit.tell(t));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
+    }
+}
