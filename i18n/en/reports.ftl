@@ -104,3 +104,4 @@ report-drop-file = Remove the file
 report-download = Download what is new first
 report-downloading = Downloading the archive
 report-columns = Columns ({ $count })
+archive-statement = Statement…

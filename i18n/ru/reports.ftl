@@ -107,3 +107,4 @@ report-drop-file = Убрать файл
 report-download = Сначала скачать новые записи
 report-downloading = Скачивание архива
 report-columns = Столбцы ({ $count })
+archive-statement = Ведомость…

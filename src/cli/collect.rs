@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 
-use super::connect::transport;
+use super::connect::wait_for_call;
 use super::terminal::Terminal;
 use super::{Console, Failure, Result};
 use crate::job::collect::{Collected, Fetched, Stop, Tour, Visit, collect};
 use crate::job::{self, Context};
-use crate::link::{Clock, Line, list_ports};
+use crate::device::Seek;
+use crate::link::{Clock, Endpoint, Line, Serial, Tcp, list_ports};
 use crate::store::project::{Address, Project};
 use crate::text::{Tell, Text};
 
@@ -53,8 +54,13 @@ pub fn tour<T>(
         store: &console.store(false),
         host: &mut Terminal::new(console, None),
         cancel: &console.cancel,
-        open: &mut |endpoint, settings| {
-            Ok(Line::new(transport(console, endpoint, Duration::from_secs(call_wait.into()))?, settings, Clock::Real))
+        open: &mut |endpoint, settings| match endpoint {
+            Endpoint::Port(name) => Ok((Line::new(Box::new(Serial::new(name)), settings, Clock::Real), None)),
+            Endpoint::Tcp(address) => Ok((Line::new(Box::new(Tcp::dial(address)), settings, Clock::Real), None)),
+            Endpoint::Listen(address) => {
+                let call = wait_for_call(console, address, settings, &Seek::default(), Duration::from_secs(call_wait.into()))?;
+                Ok((call.line, call.caller.ok()))
+            }
         },
     };
     Some(tour.run(work)).filter(|visits| !visits.is_empty()).ok_or_else(|| Failure::usage(console.t.get("collect-empty")))

@@ -63,7 +63,7 @@ pub struct LinkArgs {
     pub serial: Option<u64>,
     /// What to file a device with no serial number under [default: its port and address]
     #[arg(long)]
-    name: Option<String>,
+    pub name: Option<String>,
 }
 
 /// What both ends of a line must agree on.
@@ -164,7 +164,7 @@ impl LinkArgs {
             Some(Endpoint::Port(name)) => Box::new(Serial::new(name)),
             Some(Endpoint::Tcp(address)) => Box::new(Tcp::dial(address)),
             Some(Endpoint::Listen(address)) => {
-                let Call { peer, line, caller } = wait_for_call(console, address, settings, &seek)?;
+                let Call { peer, line, caller } = wait_for_call(console, address, settings, &seek, CALL_WAIT)?;
                 let seek = Seek { place: peer.ip().to_string(), ..seek };
                 return Ok((Opened { line, terminal: Terminal::new(console, None), seek }, caller.ok()));
             }
@@ -197,11 +197,11 @@ impl LinkArgs {
     }
 }
 
-fn wait_for_call(console: &Console, address: &str, settings: LineSettings, seek: &Seek) -> Result<Call> {
+pub fn wait_for_call(console: &Console, address: &str, settings: LineSettings, seek: &Seek, wait: Duration) -> crate::job::Result<Call> {
     let (t, listener) = (console.t, Listener::bind(address)?);
     console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
     let switchboard = Switchboard::start(listener, settings, console.catalog().clone(), seek.clone(), Arc::new(|| ()));
-    let call = switchboard.first_call(CALL_WAIT, &console.cancel, |peer, error: DeviceError| {
+    let call = switchboard.first_call(wait, &console.cancel, |peer, error: DeviceError| {
         console.note(tr!(t, "calls-passed-over", peer = peer.to_string(), error = error.tell(t)));
     })?;
     if let Ok(Caller { device, .. }) = &call.caller {

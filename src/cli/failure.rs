@@ -7,7 +7,7 @@ use crate::device::DeviceError;
 use crate::job::{InputError, JobError};
 use crate::link::{LinkError, OpenFault};
 use crate::store::{Fault, StoreError};
-use crate::text::Tell;
+use crate::text::{Tell, Text};
 
 pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
@@ -32,9 +32,13 @@ impl Failure {
         Self { code: 0, what: Box::new(String::new()) }
     }
 
+    pub fn tell(&self, t: Text) -> String {
+        self.what.tell(t)
+    }
+
     pub fn report(self, console: &Console) -> ExitCode {
         if self.code != 0 {
-            console.note(self.what.tell(console.t));
+            console.note(self.tell(console.t));
         }
         ExitCode::from(self.code)
     }

@@ -165,7 +165,7 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
     };
     let rows = visits.iter().flat_map(|visit| {
         let checks = visit.outcome.iter().flat_map(|done| &done.checks);
-        let row = |Check { topic, finding }: &Check| vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.finding(finding).join(" ")];
+        let row = |Check { topic, finding }: &Check| vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.found(finding).join(" ")];
         std::iter::once(vec![format!("{}: {}", visit.stop.tell(t), visit.tell(t))]).chain(checks.map(row))
     });
     let passed = visits.iter().all(Visit::has_passed);
@@ -181,7 +181,7 @@ fn checked(t: Text, visit: &Visit<Commissioning>) -> Json {
             Verdict::NotChecked => "not-checked",
             Verdict::Failed => "failed",
         };
-        json!({"id": topic, "result": result, "text": t.finding(finding).join("\n")})
+        json!({"id": topic, "result": result, "text": t.found(finding).join("\n")})
     };
     let mut entry = collect::about(t, visit);
     entry["checks"] = visit.outcome.iter().flat_map(|done| &done.checks).map(check).collect();

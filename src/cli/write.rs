@@ -31,18 +31,20 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let edits = parse(&context.profile())?;
         if args.dry_run {
             let changes = review(context, &edits)?;
-            let listed: Vec<_> = changes
-                .iter()
-                .map(|change| entry(change, if change.changes_anything() { "planned" } else { "same" }))
-                .collect();
-            return console.result(
-                json::about(&context.session.device, json!({"results": listed})),
-                changes.iter().map(|change| vec![change.tell(t)]),
-            );
+            return print_planned(console, context, &changes);
         }
         let results = review_and_apply(console, context, &edits)?;
         print_results(console, context, &results)
     })
+}
+
+/// What a dry run shows.
+pub fn print_planned(console: &Console, context: &Context, changes: &[Change]) -> Result {
+    let listed = changes.iter().map(|change| entry(change, if change.changes_anything() { "planned" } else { "same" }));
+    console.result(
+        json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>()})),
+        changes.iter().map(|change| vec![change.tell(console.t)]),
+    )
 }
 
 /// Shows old and new, asks, and writes.

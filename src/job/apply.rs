@@ -109,14 +109,16 @@ fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
 }
 
 /// The profile as it is once the device holds these values.
-pub fn fitted_to<'a>(
-    profile: &Arc<Profile>,
-    values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
-) -> Arc<Profile> {
+pub(super) fn fitted_to<'a>(profile: &Arc<Profile>, values: impl IntoIterator<Item = (&'a Id, &'a Value)>) -> Arc<Profile> {
+    refitted(profile, values).map_or_else(|| profile.clone(), Arc::new)
+}
+
+/// As [`fitted_to`]; `None` if the values change nothing in it.
+pub fn refitted<'a>(profile: &Profile, values: impl IntoIterator<Item = (&'a Id, &'a Value)>) -> Option<Profile> {
     let deciding = values.into_iter().filter(|(id, _)| profile.param(id).is_some_and(|param| profile.decides(param)));
     let mut facts = profile.facts.clone();
     facts.extend(deciding.filter_map(|(id, value)| Some((id.clone(), value.code()?))));
-    if facts == profile.facts { profile.clone() } else { Arc::new(profile.fit(facts)) }
+    (facts != profile.facts).then(|| profile.fit(facts))
 }
 
 fn check<'a>(profile: &'a Profile, edits: &[Edit]) -> Result<Vec<(&'a Param, Value)>, InputError> {

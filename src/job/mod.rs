@@ -20,7 +20,7 @@ mod select;
 pub mod settings;
 pub mod verify;
 
-pub use apply::{Applied, Change, Edit, Fate, apply, review};
+pub use apply::{Applied, Change, Edit, Fate, apply, refitted, review};
 pub use archive_view::{ArchiveView, Row};
 pub use clock::{can_set_clock, correct_clock, plan_correction, read_drift, set_clock};
 pub use command::{Argument, parse_arguments, run_command};

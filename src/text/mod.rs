@@ -17,6 +17,7 @@ mod traffic;
 mod values;
 mod verify;
 
+pub use history::Deed;
 pub use messages::{Lang, Text};
 pub use values::MASK;
 

@@ -55,7 +55,7 @@ impl Tell for Visit<Commissioning> {
 
 impl Text {
     /// A sentence, then a line for each thing that it is about.
-    pub fn finding(self, finding: &Finding) -> Vec<String> {
+    pub fn found(self, finding: &Finding) -> Vec<String> {
         let t = self;
         let (sentence, items) = match finding {
             Finding::Link { sent, lost, slowest } => {

@@ -19,6 +19,7 @@ mod header;
 mod help;
 mod history;
 mod icons;
+mod in_turn;
 mod introduce;
 mod launch;
 mod measure;

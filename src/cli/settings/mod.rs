@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::{Console, Failure, LinkArgs, Result, json};
-use crate::job::Context;
+use crate::job::{Context, parse_edit};
 use crate::job::history::look_for_changes;
 use crate::job::settings::{Comparison, Pair, Secrets, Setup, places};
 use crate::text::{Tell, tr};
@@ -84,7 +84,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             let mut setup = Setup::open(file, console.catalog())?;
             for edit in edits {
                 let (id, typed) = edit.split_once('=').ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
-                setup.set(id.trim(), typed)?;
+                setup.set(parse_edit(&setup.profile, id.trim(), typed)?);
             }
             setup.settings.note = note.clone().unwrap_or(setup.settings.note);
             save(console, &setup, file)

@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use crate::device::{Device, Host, Session, identify};
-use crate::job::{Context, JobError, Result};
+use crate::device::{Caller, Device, Host, Session, identify};
+use crate::job::{Context, Result};
 use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, OpenFault, PortInfo};
 use crate::profile::{Catalog, Id, Label};
 use crate::store::Store;
@@ -29,6 +29,9 @@ pub struct Visit<T> {
     pub outcome: Result<T>,
 }
 
+/// With whoever called, if the line is a call.
+type Opened = (Line, Option<Caller>);
+
 pub struct Tour<'a> {
     pub project: &'a Project,
     /// The project's file, which errors in it name.
@@ -38,7 +41,7 @@ pub struct Tour<'a> {
     pub store: &'a Store,
     pub host: &'a mut dyn Host,
     pub cancel: &'a Cancel,
-    pub open: &'a mut dyn FnMut(&Endpoint, LineSettings) -> Result<Line, LinkError>,
+    pub open: &'a mut dyn FnMut(&Endpoint, LineSettings) -> Result<Opened>,
 }
 
 impl Stop {
@@ -76,8 +79,8 @@ impl Tour<'_> {
             for device in &listed.devices {
                 let settings = listed.settings_for(device);
                 let outcome = match line.get_or_insert_with(|| self.open_line(listed, &whereabouts, settings)) {
-                    Ok(line) => self.visit(line, listed, device, &mut work),
-                    Err(error) => Err(error.clone().into()),
+                    Ok(opened) => self.visit(opened, listed, device, &mut work),
+                    Err(error) => Err(error.clone()),
                 };
                 visits.push(Visit { stop: Stop::of(listed, device, self.catalog), outcome });
             }
@@ -85,30 +88,33 @@ impl Tour<'_> {
         visits
     }
 
-    fn open_line(&mut self, listed: &ProjectLine, whereabouts: &Whereabouts, settings: LineSettings) -> Result<Line, LinkError> {
+    fn open_line(&mut self, listed: &ProjectLine, whereabouts: &Whereabouts, settings: LineSettings) -> Result<Opened> {
         self.cancel.check()?;
         let endpoint = match whereabouts {
             Whereabouts::Same => listed.endpoint.clone(),
             Whereabouts::Moved(port) => Endpoint::Port(port.clone()),
             Whereabouts::Missing => {
-                return Err(LinkError::Open { place: listed.endpoint.to_string(), fault: OpenFault::PortMissing, detail: String::new() });
+                return Err(LinkError::Open { place: listed.endpoint.to_string(), fault: OpenFault::PortMissing, detail: String::new() }.into());
             }
         };
-        let mut line = (self.open)(&endpoint, settings)?;
+        let (mut line, caller) = (self.open)(&endpoint, settings)?;
         line.open(self.cancel)?;
-        Ok(line)
+        Ok((line, caller))
     }
 
     fn visit<T>(
         &mut self,
-        line: &mut Line,
+        (line, caller): &mut Opened,
         listed: &ProjectLine,
         device: &ProjectDevice,
         work: &mut impl FnMut(&mut Context) -> Result<T>,
-    ) -> Result<T, JobError> {
+    ) -> Result<T> {
         let seek = device.seek(listed, self.catalog).map_err(|fault| fault.at(self.path))?;
         line.configure(listed.settings_for(device), self.cancel)?;
-        let device = identify(line, self.host, self.cancel, self.catalog, &seek)?;
+        let device = match caller {
+            Some(caller) => caller.reach(line, self.host, self.cancel, self.catalog, seek),
+            None => identify(line, self.host, self.cancel, self.catalog, &seek),
+        }?;
         work(&mut Context { session: Session::new(line, self.host, device, self.cancel.clone()), store: self.store })
     }
 }

@@ -43,8 +43,6 @@ impl Load {
     /// Reads the device, and writes nothing.
     pub fn plan(context: &mut Context, source: &Setup) -> Result<Self> {
         let source = source.for_model(&context.profile())?;
-        let has_secrets =
-            source.settings.values.keys().any(|id| source.profile.param(id).is_some_and(|param| param.secret));
         Ok(Self::between(&source, &Setup::take(context, if source.has_secrets() { Secrets::Take } else { Secrets::Leave })?))
     }
 

@@ -7,7 +7,7 @@ use chrono::SubsecRound;
 
 use crate::device::{Device, Snapshot};
 use crate::job::apply::fitted_to;
-use crate::job::{Context, InputError, Result};
+use crate::job::{Context, Edit, InputError, Result};
 use crate::profile::{
     Absence, BadValue, Catalog, Doubt, Group, GroupKind, Param, Profile, Reading, Readings, Role, Value,
 };
@@ -128,12 +128,10 @@ impl Setup {
     }
 
     /// Changes a value with no device at hand.
-    pub fn set(&mut self, id: &str, typed: &str) -> Result<(), InputError> {
-        let edit = crate::job::parse_edit(&self.profile, id, typed)?;
-        self.profile = fitted_to(&self.profile, [(&edit.id, &edit.value)]);
+    pub fn set(&mut self, Edit { id, value }: Edit) {
+        self.profile = fitted_to(&self.profile, [(&id, &value)]);
         self.settings.facts = self.profile.facts.clone();
-        self.settings.values.insert(edit.id, edit.value);
-        Ok(())
+        self.settings.values.insert(id, value);
     }
 
     pub fn has_secrets(&self) -> bool {

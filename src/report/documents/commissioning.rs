@@ -77,7 +77,7 @@ fn part(t: Text, visit: &Visit<Commissioning>) -> Part {
             Verdict::NotChecked => "muted",
             Verdict::Failed => "bad",
         };
-        part.checks.push(Row { topic: check.topic.tell(t), verdict: verdict.tell(t), look, lines: t.finding(&check.finding) });
+        part.checks.push(Row { topic: check.topic.tell(t), verdict: verdict.tell(t), look, lines: t.found(&check.finding) });
     }
     part
 }

@@ -56,7 +56,7 @@ pub struct Archives {
 }
 
 /// The two ends of a period as the user types them, with the usual periods at hand.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct PeriodFields {
     from: String,
     to: String,
@@ -102,7 +102,7 @@ pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, since: Optio
         Title::background(name.clone()),
         move |context| job::download(context, &id, since),
         move |App { ws, features, .. }, result| {
-            features.archives.asked = None;
+            features.archives.reload();
             ws.refresh_stored();
             let (tone, told) = match result {
                 Ok(downloaded) => (
@@ -190,6 +190,11 @@ impl Feature for Archives {
 }
 
 impl Archives {
+    /// More records may have been stored.
+    pub fn reload(&mut self) {
+        self.asked = None;
+    }
+
     fn toolbar(
         &mut self,
         ws: &mut Workspace,
@@ -222,6 +227,10 @@ impl Archives {
                 let about = format!("{} {}", subject.title(t), t.label(&view.archive.spec.name));
                 ws.save_file(&about, extension, move |_, path| archive_sheet(t, &view).save(t, path));
             }
+        }
+        let statable = view.filter(|view| !job::reports::statable(&view.archive).is_empty());
+        if widgets::button(ui, statable.is_some(), widgets::with_icon(icons::PRINT, t.get("archive-statement"))).clicked() {
+            super::reports::statement_of(ws, self.archive.as_ref(), self.period.clone());
         }
     }
 

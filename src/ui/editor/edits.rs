@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::job::{Edit, InputError, parse_edit};
+use crate::job::{Edit, InputError, parse_edit, refitted};
 use crate::profile::{Id, Param, Profile, Readings, Show, Value};
 use crate::text::Text;
 
@@ -62,9 +62,11 @@ impl Edits {
 
     fn changes(&self, profile: &Profile, held: &Readings) -> impl Iterator<Item = Result<Edit, InputError>> {
         let same = |edit: &Edit| held.get(&edit.id).and_then(|reading| reading.held()) == Some(&edit.value);
-        self.typed
-            .iter()
-            .map(|(id, typed)| parse_edit(profile, id, typed))
-            .filter(move |edit| !edit.as_ref().is_ok_and(same))
+        let parse = |profile| self.typed.iter().map(|(id, typed)| parse_edit(profile, id, typed)).collect::<Vec<_>>();
+        let edits = parse(profile);
+        // One edit may decide what another is allowed to be.
+        let values = edits.iter().flatten().map(|edit| (&edit.id, &edit.value));
+        let after = edits.iter().any(Result::is_err).then(|| refitted(profile, values)).flatten();
+        after.as_ref().map_or(edits, parse).into_iter().filter(move |edit| !edit.as_ref().is_ok_and(same))
     }
 }

@@ -21,6 +21,8 @@ pub struct List<'a> {
     pub group: Option<&'a Id>,
     pub search: &'a str,
     pub only_edited: bool,
+    /// For a file, which has no live values.
+    pub only_held: bool,
 }
 
 enum Row<'a> {
@@ -98,6 +100,7 @@ impl<'a> List<'a> {
             let listed = |param: &&Param| {
                 (param.readable() || self.image.is_some())
                     && (!self.only_edited || edits.get(&param.id).is_some())
+                    && (!self.only_held || self.readings.contains_key(&param.id))
                     && matches(param)
             };
             let mut params = self.profile.members(group).filter(listed).peekable();

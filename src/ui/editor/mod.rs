@@ -10,7 +10,7 @@ use egui::{Key, Modifiers, Ui};
 pub use self::control::control;
 pub use self::edits::Edits;
 pub use self::list::List;
-pub use self::review::review;
+pub use self::review::{review, show_results, write};
 use super::widgets::{self, Tone};
 use super::{Action, App, Feature, Menu, Tab, Workspace, generic, header, icons};
 use crate::text::tr;
@@ -57,6 +57,7 @@ impl Feature for Editor {
             group: view.group.as_ref(),
             search: &self.search,
             only_edited: self.only_edited,
+            only_held: false,
         };
         ui.push_id(id, |ui| list.show(t, &mut view.edits, ui));
     }

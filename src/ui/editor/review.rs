@@ -2,6 +2,7 @@
 
 use egui::Ui;
 
+use crate::job::settings::{edits_to_retry, edits_to_undo};
 use crate::job::{self, Applied, Change, Edit, Fate};
 use crate::profile::{Access, Reading};
 use crate::text::{Tell, Text, tr};
@@ -31,13 +32,19 @@ pub fn review(ws: &mut Workspace, device: DeviceId) {
     );
 }
 
-fn write(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>) {
+/// Writes what the user has reviewed.
+pub fn write(
+    ws: &mut Workspace,
+    device: DeviceId,
+    edits: Vec<Edit>,
+    then: impl FnOnce(&mut Workspace, job::Result<Vec<Applied>>) + 'static,
+) {
     ws.run(
         device,
         Title::writing(ws.t.get("job-writing")),
         move |context| job::apply(context, &edits),
         move |App { ws, .. }, results| {
-            let Some(results) = ws.done(results) else { return };
+            let Ok(results) = results else { return then(ws, results) };
             if let Some(view) = ws.device_mut(device) {
                 for Applied { change, fate } in &results {
                     match fate {
@@ -49,9 +56,14 @@ fn write(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>) {
             }
             // Checksums follow the settings.
             ws.read_all(device);
-            ws.open_dialog(Results { device, results });
+            then(ws, Ok(results));
         },
     );
+}
+
+/// What came of each parameter. After a failure it offers to retry or to put the old values back.
+pub fn show_results(ws: &mut Workspace, device: DeviceId, results: Vec<Applied>) {
+    ws.open_dialog(Results { device, results });
 }
 
 /// The headings and a row for each change, with what is said under it.
@@ -115,14 +127,10 @@ impl Dialog for Review {
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let agreed = widgets::primary(ui, true, ws.t.get("review-write")).clicked();
         if agreed {
-            write(
-                ws,
-                self.device,
-                self.changes
-                    .iter()
-                    .map(|change| Edit { id: change.param.id.clone(), value: change.new.clone() })
-                    .collect(),
-            );
+            let device = self.device;
+            write(ws, device, self.changes.iter().map(Change::edit).collect(), move |ws, results| {
+                ws.done(results).into_iter().for_each(|results| show_results(ws, device, results));
+            });
         }
         Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
     }
@@ -138,13 +146,13 @@ impl Results {
         self.results.iter().filter(|applied| applied.fate.is_good()).count()
     }
 
-    /// The old values of what was, or may have been, changed become the pending edits.
-    fn put_back(&self, ws: &mut Workspace) {
+    /// These become the pending edits, in place of those that were written.
+    fn offer(&self, ws: &mut Workspace, edits: Vec<Edit>) {
         let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
-        for Applied { change, fate } in &self.results {
-            match change.old.held().filter(|_| matches!(fate, Fate::Written | Fate::Differs(_) | Fate::Unknown(_))) {
-                Some(old) => view.edits.set(t, &change.param, old),
-                None => view.edits.remove(&change.param.id),
+        for Change { param, .. } in self.results.iter().map(|applied| &applied.change) {
+            match edits.iter().find(|edit| edit.id == param.id) {
+                Some(edit) => view.edits.set(t, param, &edit.value),
+                None => view.edits.remove(&param.id),
             }
         }
         review(ws, self.device);
@@ -183,18 +191,15 @@ impl Dialog for Results {
         if self.good() == self.results.len() {
             return Flow::close_if(widgets::primary(ui, true, t.get("button-done")).clicked());
         }
-        let touched = self
-            .results
-            .iter()
-            .any(|applied| matches!(applied.fate, Fate::Written | Fate::Differs(_) | Fate::Unknown(_)));
+        let touched = !edits_to_undo(&self.results).is_empty();
         let (retry, undo) = (
             widgets::primary(ui, true, t.get("results-retry")).clicked(),
             widgets::button(ui, touched, t.get("results-put-back")).clicked(),
         );
         if retry {
-            review(ws, self.device);
+            self.offer(ws, edits_to_retry(&self.results));
         } else if undo {
-            self.put_back(ws);
+            self.offer(ws, edits_to_undo(&self.results));
         }
         Flow::close_if(retry || undo).closing(ui, t.get("button-close"))
     }

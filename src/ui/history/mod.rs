@@ -12,7 +12,7 @@ use self::foreign::Watchman;
 use self::tables::Kept;
 use super::archives::PeriodFields;
 use super::widgets::{self, Tone};
-use super::{App, Feature, Workspace, icons};
+use super::{Action, App, Feature, Menu, Tab, Workspace, icons};
 use crate::device::DeviceKey;
 use crate::job::history::Journal;
 use crate::job::settings::Setup;
@@ -20,6 +20,9 @@ use crate::profile::Catalog;
 use crate::report::history::history_sheet;
 use crate::store::{self, Period, Store};
 use crate::text::{Deed, Tell, Text, tr};
+
+pub const ACTIONS: &[Action] =
+    &[Action::new(Menu::Tools, "history-backups", |app| (app.ws.tab, app.features.history.backups) = (Tab::History, true))];
 
 /// Any job may add to the history, and so may another copy of the program.
 const RELOAD_EVERY: Duration = Duration::from_secs(2);
@@ -89,7 +92,7 @@ impl Feature for History {
             ui.horizontal_wrapped(|ui| self.toolbar(ws, ui));
         }
         let period = match self.period.parse() {
-            Err(error) if !self.backups => return _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+            Err(error) if !self.backups => return drop(widgets::told(ui, Tone::Bad, error.tell(t))),
             period => period.unwrap_or_default(),
         };
         let device = subject.filter(|_| !self.all_devices).map(|subject| subject.key());

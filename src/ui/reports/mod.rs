@@ -41,6 +41,11 @@ pub const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-signatories", |app| ask(&mut app.ws, Kind::Signatories)),
 ];
 
+#[derive(Default)]
+pub struct Reports {}
+
+impl super::Feature for Reports {}
+
 #[derive(Clone)]
 enum Kind {
     Sheet(DeviceId),
