@@ -8,9 +8,9 @@ use serde_json::{Value as Json, json};
 use super::connect::wait_for_call;
 use super::terminal::Terminal;
 use super::{Console, Failure, Result};
+use crate::device::Seek;
 use crate::job::collect::{Collected, Fetched, Stop, Tour, Visit, collect};
 use crate::job::{self, Context};
-use crate::device::Seek;
 use crate::link::{Clock, Endpoint, Line, Serial, Tcp, list_ports};
 use crate::store::project::{Address, Project};
 use crate::text::{Tell, Text};
@@ -58,12 +58,15 @@ pub fn tour<T>(
             Endpoint::Port(name) => Ok((Line::new(Box::new(Serial::new(name)), settings, Clock::Real), None)),
             Endpoint::Tcp(address) => Ok((Line::new(Box::new(Tcp::dial(address)), settings, Clock::Real), None)),
             Endpoint::Listen(address) => {
-                let call = wait_for_call(console, address, settings, &Seek::default(), Duration::from_secs(call_wait.into()))?;
+                let call =
+                    wait_for_call(console, address, settings, &Seek::default(), Duration::from_secs(call_wait.into()))?;
                 Ok((call.line, call.caller.ok()))
             }
         },
     };
-    Some(tour.run(work)).filter(|visits| !visits.is_empty()).ok_or_else(|| Failure::usage(console.t.get("collect-empty")))
+    Some(tour.run(work))
+        .filter(|visits| !visits.is_empty())
+        .ok_or_else(|| Failure::usage(console.t.get("collect-empty")))
 }
 
 /// The fields that say which device of a site it is, and why it failed if it did.

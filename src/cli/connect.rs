@@ -197,7 +197,13 @@ impl LinkArgs {
     }
 }
 
-pub fn wait_for_call(console: &Console, address: &str, settings: LineSettings, seek: &Seek, wait: Duration) -> crate::job::Result<Call> {
+pub fn wait_for_call(
+    console: &Console,
+    address: &str,
+    settings: LineSettings,
+    seek: &Seek,
+    wait: Duration,
+) -> crate::job::Result<Call> {
     let (t, listener) = (console.t, Listener::bind(address)?);
     console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
     let switchboard = Switchboard::start(listener, settings, console.catalog().clone(), seek.clone(), Arc::new(|| ()));

@@ -35,13 +35,21 @@ pub struct Args {
 pub fn run(console: &Console, args: &Args) -> Result {
     let (t, period, store) = (console.t, args.period.period()?, console.store(args.link.demo));
     args.link.model(console)?;
-    let linked = args.link.endpoint().map(|_| args.link.with_device(console, |context| Ok(context.session.device.key()))).transpose()?;
+    let linked = args
+        .link
+        .endpoint()
+        .map(|_| args.link.with_device(console, |context| Ok(context.session.device.key())))
+        .transpose()?;
     if args.snapshots {
         let mut listed = Vec::new();
         for backup in store.backups(linked.as_ref())?.into_iter().rev() {
             let (key, saved) = (backup.settings.identity.key(&backup.settings.model), backup.settings.saved);
-            if is_chosen(&args.link, &key) && period.from.is_none_or(|from| saved >= from) && period.to.is_none_or(|to| saved <= to) {
-                let name = Setup::among(backup.settings, console.catalog()).map_or_else(|_| key.model.to_string(), |setup| t.setup(&setup));
+            if is_chosen(&args.link, &key)
+                && period.from.is_none_or(|from| saved >= from)
+                && period.to.is_none_or(|to| saved <= to)
+            {
+                let name = Setup::among(backup.settings, console.catalog())
+                    .map_or_else(|_| key.model.to_string(), |setup| t.setup(&setup));
                 let about = json!({"number": backup.number, "time": json::time(saved), "device": key.model, "serial": key.tag.parse::<u64>().ok()});
                 listed.push((about, vec![format!("snapshot:{}", backup.number), name, backup.cause.tell(t)]));
             }
@@ -62,7 +70,10 @@ pub fn run(console: &Console, args: &Args) -> Result {
         [&t.time(entry.time), &entry.operator, device, what, old, new, outcome].map(String::clone).to_vec()
     };
     let rows = std::iter::once(t.history_headings().to_vec()).chain(deeds.iter().map(row));
-    console.result(json!({"entries": deeds.iter().map(entry).collect::<Json>()}), rows.filter(|_| args.out.is_none() && !deeds.is_empty()))
+    console.result(
+        json!({"entries": deeds.iter().map(entry).collect::<Json>()}),
+        rows.filter(|_| args.out.is_none() && !deeds.is_empty()),
+    )
 }
 
 /// Whether a stored device fits `--device`, `--serial` and `--name`.
@@ -74,8 +85,12 @@ pub fn is_chosen(link: &LinkArgs, key: &DeviceKey) -> bool {
 
 fn entry(Deed { entry, what, .. }: &Deed) -> Json {
     let (action, id, old, new) = match &entry.action {
-        Action::Write { param, old, new } => ("write", Some(param), old.as_ref().map(json::plain), new.as_ref().map(json::plain)),
-        Action::Command { command, args } => ("command", Some(command), None, Some(args.iter().map(json::plain).collect())),
+        Action::Write { param, old, new } => {
+            ("write", Some(param), old.as_ref().map(json::plain), new.as_ref().map(json::plain))
+        }
+        Action::Command { command, args } => {
+            ("command", Some(command), None, Some(args.iter().map(json::plain).collect()))
+        }
         Action::Raw { pdu } => ("raw", None, None, Some(json!(spaced_hex(pdu)))),
     };
     let outcome = match entry.outcome {

@@ -14,7 +14,9 @@ use crate::job::reports::{Check, Commissioning, Criteria, Passport, Statement, V
 use crate::job::{Context, download};
 use crate::link::Clock;
 use crate::profile::Id;
-use crate::report::documents::{Document, Letterhead, commissioning_report, settings_sheet, statement_report, summary_rows};
+use crate::report::documents::{
+    Document, Letterhead, commissioning_report, settings_sheet, statement_report, summary_rows,
+};
 use crate::report::html::{copy_samples, open_in_browser, usual_path};
 use crate::store::project::Project;
 use crate::store::signatories::Signatories;
@@ -100,7 +102,9 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let (t, home) = (console.t, console.store(false).home);
     let mut signatories = Signatories::load(&home)?;
     let Signatories { organisation, site, operator, customer } = &mut signatories;
-    for (kept, given) in [(organisation, &args.organisation), (site, &args.site), (operator, &args.operator), (customer, &args.customer)] {
+    for (kept, given) in
+        [(organisation, &args.organisation), (site, &args.site), (operator, &args.operator), (customer, &args.customer)]
+    {
         given.iter().for_each(|given| kept.clone_from(given));
     }
     signatories.save(&home)?;
@@ -126,12 +130,20 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 impl Args {
-    fn issue(&self, console: &Console, link: &LinkArgs, document: Document, mut result: Json, rows: Vec<Vec<String>>) -> Result {
+    fn issue(
+        &self,
+        console: &Console,
+        link: &LinkArgs,
+        document: Document,
+        mut result: Json,
+        rows: Vec<Vec<String>>,
+    ) -> Result {
         let (t, home) = (console.t, console.store(link.demo).home);
         let path = self.out.clone().map_or_else(|| usual_path(&home, &document.title, document.made), Ok)?;
         document.save(t, &home, &path)?;
         result["file"] = json!(path.to_string_lossy());
-        console.result(result, rows.into_iter().chain([vec![tr!(t, "file-saved", path = path.display().to_string())]]))?;
+        console
+            .result(result, rows.into_iter().chain([vec![tr!(t, "file-saved", path = path.display().to_string())]]))?;
         if self.open {
             open_in_browser(&path)?;
         }
@@ -165,7 +177,9 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
     };
     let rows = visits.iter().flat_map(|visit| {
         let checks = visit.outcome.iter().flat_map(|done| &done.checks);
-        let row = |Check { topic, finding }: &Check| vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.found(finding).join(" ")];
+        let row = |Check { topic, finding }: &Check| {
+            vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.found(finding).join(" ")]
+        };
         std::iter::once(vec![format!("{}: {}", visit.stop.tell(t), visit.tell(t))]).chain(checks.map(row))
     });
     let passed = visits.iter().all(Visit::has_passed);
@@ -216,7 +230,10 @@ fn statement(console: &Console, args: &Args, wanted: &StatementArgs, head: Lette
         "columns": statement.columns.iter().map(column).collect::<Json>(),
     });
     let counts = tr!(t, "statement-counts", present = statement.present(), missing = statement.missing());
-    let rows = summary_rows(t, &statement).into_iter().map(Vec::from).chain([vec![format!("{}: {counts}", t.get("statement-records"))]]);
+    let rows = summary_rows(t, &statement)
+        .into_iter()
+        .map(Vec::from)
+        .chain([vec![format!("{}: {counts}", t.get("statement-records"))]]);
     args.issue(console, link, statement_report(head, &statement), result, rows.collect())
 }
 
@@ -225,7 +242,9 @@ fn stored_device(console: &Console, link: &LinkArgs) -> Result<Filed> {
     link.model(console)?;
     devices.retain(|device| history::is_chosen(link, &device.key()) && !device.profile.archives.is_empty());
     let choice = |Filed { profile, identity }: &Filed| {
-        let which = identity.serial.map_or_else(|| format!("--name \"{}\"", identity.name), |serial| format!("--serial {serial}"));
+        let which = identity
+            .serial
+            .map_or_else(|| format!("--name \"{}\"", identity.name), |serial| format!("--serial {serial}"));
         format!("\n  --device {} {which}", profile.id())
     };
     match &devices[..] {

@@ -109,7 +109,10 @@ fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
 }
 
 /// The profile as it is once the device holds these values.
-pub(super) fn fitted_to<'a>(profile: &Arc<Profile>, values: impl IntoIterator<Item = (&'a Id, &'a Value)>) -> Arc<Profile> {
+pub(super) fn fitted_to<'a>(
+    profile: &Arc<Profile>,
+    values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
+) -> Arc<Profile> {
     refitted(profile, values).map_or_else(|| profile.clone(), Arc::new)
 }
 

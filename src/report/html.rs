@@ -78,7 +78,9 @@ pub fn copy_samples(home: &Home) -> store::Result<PathBuf> {
     let folder = templates_folder(home);
     std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
     for file in SHIPPED.files() {
-        replace_file(&folder.join(file.path()).with_added_extension("sample"), |out| Ok(out.write_all(file.contents())?))?;
+        replace_file(&folder.join(file.path()).with_added_extension("sample"), |out| {
+            Ok(out.write_all(file.contents())?)
+        })?;
     }
     Ok(folder)
 }

@@ -27,7 +27,9 @@ impl Deed {
             Action::Write { param: id, .. } | Action::Command { command: id, .. } => id,
             Action::Raw { .. } => "",
         };
-        let all = [id, &self.entry.operator, &self.device, &self.what, &self.old, &self.new, &self.outcome].join(" ").to_lowercase();
+        let all = [id, &self.entry.operator, &self.device, &self.what, &self.old, &self.new, &self.outcome]
+            .join(" ")
+            .to_lowercase();
         search.to_lowercase().split_whitespace().all(|word| all.contains(word))
     }
 }
@@ -48,13 +50,22 @@ impl Text {
         let (what, old, new) = match &entry.action {
             Action::Write { param: id, old, new } => {
                 let param = filed.and_then(|filed| filed.profile.param(id));
-                (param.map_or(&**id, |param| t.label(&param.name)).to_owned(), told(param, old.as_ref()), told(param, new.as_ref()))
+                (
+                    param.map_or(&**id, |param| t.label(&param.name)).to_owned(),
+                    told(param, old.as_ref()),
+                    told(param, new.as_ref()),
+                )
             }
             Action::Command { command: id, args } => {
                 let command = filed.and_then(|filed| filed.profile.command(id));
-                let arg = |(index, value)| told(command.and_then(|command| command.args.get::<usize>(index)), Some(value));
+                let arg =
+                    |(index, value)| told(command.and_then(|command| command.args.get::<usize>(index)), Some(value));
                 let name = command.map_or(&**id, |command| t.label(&command.spec.name));
-                (tr!(t, "history-command", name = name), String::new(), args.iter().enumerate().map(arg).collect::<Vec<_>>().join("; "))
+                (
+                    tr!(t, "history-command", name = name),
+                    String::new(),
+                    args.iter().enumerate().map(arg).collect::<Vec<_>>().join("; "),
+                )
             }
             Action::Raw { pdu } => (t.get("history-raw"), String::new(), spaced_hex(pdu)),
         };
@@ -67,14 +78,28 @@ impl Text {
 
     /// Time, operator, device, what, old, new and outcome.
     pub fn history_headings(self) -> [String; 7] {
-        ["column-time", "history-operator", "about-device", "history-what", "history-old", "history-new", "history-outcome"].map(|key| self.get(key))
+        [
+            "column-time",
+            "history-operator",
+            "about-device",
+            "history-what",
+            "history-old",
+            "history-new",
+            "history-outcome",
+        ]
+        .map(|key| self.get(key))
     }
 
     /// A line for each setting that was changed.
     pub fn foreign_lines(self, change: &ForeignChange) -> Vec<String> {
         let [before, after] = &change.comparison.sides;
         let line = |pair: &crate::job::settings::Pair| {
-            format!("{}: {} → {}", self.label(&pair.name), self.setting(before, &pair.id), self.setting(after, &pair.id))
+            format!(
+                "{}: {} → {}",
+                self.label(&pair.name),
+                self.setting(before, &pair.id),
+                self.setting(after, &pair.id)
+            )
         };
         change.comparison.differences().map(line).collect()
     }
@@ -82,7 +107,13 @@ impl Text {
     pub fn collected_in_all(self, visits: &[Visit<Collected>]) -> String {
         let t = self;
         let new: u64 = visits.iter().flat_map(|visit| &visit.outcome).map(Collected::new_records).sum();
-        tr!(t, "collect-summary", done = visits.iter().filter(|visit| visit.is_complete()).count(), all = visits.len(), new = new)
+        tr!(
+            t,
+            "collect-summary",
+            done = visits.iter().filter(|visit| visit.is_complete()).count(),
+            all = visits.len(),
+            new = new
+        )
     }
 }
 
@@ -123,8 +154,14 @@ impl Tell for Stop {
             Address::Serial(_) => self.place.clone(),
         };
         // A device that the user has not named is called after its place.
-        let name = (!self.name.is_empty() && !self.name.starts_with(&format!("{} #", self.place))).then(|| format!("«{}»", self.name));
-        let parts = [Some(t.label(&self.model_name).to_owned()), serial.map(|serial| format!("№ {serial}")), name, Some(format!("({place})"))];
+        let name = (!self.name.is_empty() && !self.name.starts_with(&format!("{} #", self.place)))
+            .then(|| format!("«{}»", self.name));
+        let parts = [
+            Some(t.label(&self.model_name).to_owned()),
+            serial.map(|serial| format!("№ {serial}")),
+            name,
+            Some(format!("({place})")),
+        ];
         parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
     }
 }
@@ -137,19 +174,34 @@ impl Tell for Visit<Collected> {
             Err(error) => return error.tell(t),
         };
         let new = collected.new_records();
-        let mut told = vec![if collected.archives.is_empty() { t.get("archive-none") } else { tr!(t, "download-new", count = new) }];
+        let mut told = vec![if collected.archives.is_empty() {
+            t.get("archive-none")
+        } else {
+            tr!(t, "download-new", count = new)
+        }];
         let mut last_error = None;
         for archive in &collected.archives {
             let remark = match &archive.outcome {
-                Ok(downloaded) => (downloaded.damaged > 0).then(|| tr!(t, "download-damaged", count = downloaded.damaged)),
+                Ok(downloaded) => {
+                    (downloaded.damaged > 0).then(|| tr!(t, "download-damaged", count = downloaded.damaged))
+                }
                 Err(error) => (last_error.replace(error) != Some(error)).then(|| error.tell(t)),
             };
             told.extend(remark.map(|remark| format!("{}: {remark}", t.label(&archive.name))));
         }
         if self.stop.serial.is_some_and(|serial| Some(serial) != collected.device.identity.serial) {
-            told.push(tr!(t, "collect-replaced", device = t.device(&collected.device.profile, &collected.device.identity)));
+            told.push(tr!(
+                t,
+                "collect-replaced",
+                device = t.device(&collected.device.profile, &collected.device.identity)
+            ));
         }
-        told.extend(collected.changed.as_ref().map(|change| format!("{} {}.", change.tell(t), t.foreign_lines(change).join("; "))));
+        told.extend(
+            collected
+                .changed
+                .as_ref()
+                .map(|change| format!("{} {}.", change.tell(t), t.foreign_lines(change).join("; "))),
+        );
         told.join(" ")
     }
 }

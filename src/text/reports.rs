@@ -45,7 +45,8 @@ impl Tell for Visit<Commissioning> {
     fn tell(&self, t: Text) -> String {
         match &self.outcome {
             Ok(done) => {
-                let [passed, failed, unchecked] = [Verdict::Passed, Verdict::Failed, Verdict::NotChecked].map(|verdict| done.count(verdict));
+                let [passed, failed, unchecked] =
+                    [Verdict::Passed, Verdict::Failed, Verdict::NotChecked].map(|verdict| done.count(verdict));
                 tr!(t, "check-counts", passed = passed, failed = failed, unchecked = unchecked)
             }
             Err(error) => error.tell(t),
@@ -71,7 +72,10 @@ impl Text {
             ),
             Finding::Limits { read, doubtful } => (
                 tr!(t, "finding-limits", read = *read, count = doubtful.len()),
-                doubtful.iter().map(|(param, reading)| format!("{}: {}", t.label(&param.name), t.reading(param, reading))).collect(),
+                doubtful
+                    .iter()
+                    .map(|(param, reading)| format!("{}: {}", t.label(&param.name), t.reading(param, reading)))
+                    .collect(),
             ),
             Finding::Totals { watched, .. } if finding.verdict() == Verdict::NotChecked => {
                 (tr!(t, "finding-totals-still", time = t.duration(*watched)), Vec::new())
@@ -83,7 +87,9 @@ impl Text {
                 };
                 (tr!(t, "finding-totals", time = t.duration(*watched)), moves.iter().map(line).collect())
             }
-            Finding::Archive { name, newest: None, .. } => (tr!(t, "finding-archive-empty", archive = t.label(name)), Vec::new()),
+            Finding::Archive { name, newest: None, .. } => {
+                (tr!(t, "finding-archive-empty", archive = t.label(name)), Vec::new())
+            }
             Finding::Archive { name, newest: Some(time), .. } => {
                 (tr!(t, "finding-archive", archive = t.label(name), time = t.time(*time)), Vec::new())
             }

@@ -8,7 +8,8 @@ impl Text {
     /// `АДИ № 170523, firmware 2.03, 2025-03-14 09:26:53`.
     pub fn setup(self, Setup { profile, settings }: &Setup) -> String {
         let t = self;
-        let firmware = settings.identity.firmware.as_deref().map(|firmware| tr!(t, "settings-firmware", firmware = firmware));
+        let firmware =
+            settings.identity.firmware.as_deref().map(|firmware| tr!(t, "settings-firmware", firmware = firmware));
         let parts = [Some(t.device(profile, &settings.identity)), firmware, Some(t.time(settings.saved))];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
@@ -57,6 +58,13 @@ impl Tell for Unloaded {
 /// In one line.
 impl Tell for Load {
     fn tell(&self, t: Text) -> String {
-        tr!(t, "load-summary", changes = self.changes.len(), same = self.same, own = self.own.len(), unloaded = self.unloaded.len())
+        tr!(
+            t,
+            "load-summary",
+            changes = self.changes.len(),
+            same = self.same,
+            own = self.own.len(),
+            unloaded = self.unloaded.len()
+        )
     }
 }

@@ -31,7 +31,14 @@ impl Workspace {
         job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
         then: impl FnOnce(&mut App, Outcomes<T>) + 'static,
     ) {
-        Round { left: devices.into(), outcomes: Vec::new(), title: (kind, title), job: Arc::new(job), then: Box::new(then) }.next(self, false);
+        Round {
+            left: devices.into(),
+            outcomes: Vec::new(),
+            title: (kind, title),
+            job: Arc::new(job),
+            then: Box::new(then),
+        }
+        .next(self, false);
     }
 }
 
@@ -43,9 +50,14 @@ impl<T: Send + 'static> Round<T> {
                 continue;
             }
             let (job, (kind, text), turn) = (self.job.clone(), &self.title, self.outcomes.len() + 1);
-            let title = kind(if turn + self.left.len() > 1 { format!("{text} {turn}/{}", turn + self.left.len()) } else { text.clone() });
+            let title = kind(if turn + self.left.len() > 1 {
+                format!("{text} {turn}/{}", turn + self.left.len())
+            } else {
+                text.clone()
+            });
             // A job may keep what it has and end well after a cancel.
-            let work = move |context: &mut Context| Ok::<_, JobError>((job(context), context.session.cancel.is_cancelled()));
+            let work =
+                move |context: &mut Context| Ok::<_, JobError>((job(context), context.session.cancel.is_cancelled()));
             ws.run(device, title, work, move |app, ended| {
                 let (outcome, cancelled) = ended.unwrap_or_else(|error| (Err(error.clone()), error.is_cancel()));
                 self.outcomes.push((device, outcome));

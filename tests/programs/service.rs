@@ -1,1 +1,134 @@
-//! Not written yet.
+//! `settings`, `history`, `report` and `collect`.
+
+use serde_json::json;
+
+use crate::support::Desk;
+
+const SAMPLE: &str = include_str!("../formats/settings-1.ron");
+
+fn page(desk: &Desk, name: &str) -> String {
+    std::fs::read_to_string(desk.path(name)).unwrap_or_default()
+}
+
+#[test]
+fn a_backup_is_edited_compared_loaded_and_taken_back() {
+    let desk = Desk::new();
+    let simulator = desk.simulate("sipu");
+    let link = format!("--tcp {} --device sipu", simulator.address);
+    assert_eq!(desk.json(&format!("settings save a.ron --note old {link}"))["serial"], 20_210_178);
+    assert_eq!(desk.json(&format!("settings load a.ron {link}"))["results"], json!([]));
+    assert_eq!(desk.json("history")["entries"], json!([]));
+
+    std::fs::copy(desk.path("a.ron"), desk.path("b.ron")).unwrap();
+    assert_eq!(desk.run("settings edit b.ron address=0").code, 2);
+    assert_eq!(desk.run("settings edit b.ron ch1_weight=2,5 address=9").code, 0);
+    assert_eq!(desk.json("settings show b.ron")["note"], "old");
+    let listed = desk.run("settings diff a.ron b.ron").out;
+    let words: Vec<String> = listed.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
+    assert_eq!(words[1], "ch1_weight Channel 1: pulse weight 10 ≠ 2.5");
+
+    assert_eq!(desk.run(&format!("settings load b.ron {link}")).code, 2);
+    assert_eq!(desk.json(&format!("settings load b.ron --dry-run {link}"))["results"][0]["result"], "planned");
+    let loaded = desk.json(&format!("settings load b.ron --yes {link}"));
+    assert_eq!((loaded["results"].as_array().unwrap().len(), &loaded["results"][0]["result"]), (1, &json!("written")));
+    assert_eq!(desk.json(&format!("settings diff b.ron {link}"))["differences"][0]["id"], "address");
+    let entry = &desk.json("history --search weight")["entries"][0];
+    assert_eq!([&entry["old"], &entry["new"], &entry["outcome"]], [&json!(10.0), &json!(2.5), &json!("done")]);
+
+    assert_eq!(desk.json("history --snapshots")["snapshots"][0]["number"], 1);
+    desk.json(&format!("settings load snapshot:1 --yes {link}"));
+    assert_eq!(desk.json(&format!("settings diff a.ron {link}"))["differences"], json!([]));
+
+    Desk::new().json(&format!("write report_day=5 --yes {link}"));
+    assert!(desk.run(&format!("settings diff a.ron {link}")).err.contains("someone else has changed 1 setting"));
+}
+
+#[test]
+fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
+    let desk = Desk::new();
+    let simulator = desk.simulate("sipu");
+    std::fs::write(desk.path("adi.ron"), SAMPLE).unwrap();
+    std::fs::write(desk.path("broken.ron"), SAMPLE.replace("F32(0.1)", "F32(0,1)")).unwrap();
+    std::fs::write(desk.path("invalid.ron"), SAMPLE.replace("Int(23)", "Int(24)")).unwrap();
+    let link = format!("--tcp {} --yes", simulator.address);
+    for (line, told) in [
+        (format!("settings load adi.ron {link}"), "settings of «ADI»"),
+        (format!("settings load broken.ron {link}"), "18"),
+        (format!("settings load snapshot:7 {link}"), "no snapshot"),
+        ("settings load invalid.ron --demo --device adi --yes".into(), "--skip-invalid"),
+    ] {
+        let ran = desk.run(&line);
+        assert!(ran.code == 2 && ran.err.contains(told), "{line}: {}", ran.err);
+    }
+    assert_eq!([&desk.json("history")["entries"], &desk.json("history --demo")["entries"]], [&json!([]); 2]);
+}
+
+#[test]
+fn one_file_goes_into_several_devices_past_a_silent_one() {
+    let desk = Desk::new();
+    let simulator = desk.simulate("piu-1c piu-1c");
+    let link = format!("--tcp {} --device piu-1c --framing tcp --timeout 500 --retries 0", simulator.address);
+    let first = desk.json(&format!("settings save a.ron {link}"));
+    assert_eq!(first["count"], 4);
+    let unit = desk.json(&format!("identify {link}"))["unit"].as_u64().unwrap();
+    desk.json("settings edit a.ron setpoint_max=7.5");
+    let ran = desk.run(&format!("settings load a.ron --yes --units {unit},99,{} {link}", unit + 1));
+    assert!(
+        ran.code == 1 && ran.err.contains("2 of 3") && ran.out.matches("written").count() == 2,
+        "{}{}",
+        ran.out,
+        ran.err
+    );
+    assert_eq!(desk.json(&format!("settings diff unit:{unit} unit:{} {link}", unit + 1))["differences"], json!([]));
+}
+
+#[test]
+fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() {
+    let desk = Desk::new();
+    let simulator = desk.simulate("ursv-020");
+    let unit = &desk.json(&format!("identify --tcp {}", simulator.address))["unit"];
+    let devices = format!(
+        r#"[(model: "adi", address: Unit(99)), (model: "ursv-020", address: Unit({unit}), name: "<b>=1+1\";")]"#
+    );
+    let settings = "(framing: Tcp, timeout_ms: 700, retries: 0)";
+    let line = format!(r#"(endpoint: Tcp("{}"), settings: {settings}, devices: {devices})"#, simulator.address);
+    std::fs::write(desk.path("site.ron"), format!("(version: 1, name: \"Boiler house\", lines: [{line}])")).unwrap();
+
+    let both = std::thread::scope(|scope| {
+        [(); 2].map(|()| scope.spawn(|| desk.run("collect site.ron --json"))).map(|run| run.join().unwrap())
+    });
+    let mut hourly = 0;
+    for ran in both {
+        let devices = &serde_json::from_str::<serde_json::Value>(&ran.out).unwrap()["devices"];
+        assert_eq!(
+            (ran.code, &devices[0]["complete"], &devices[1]["complete"]),
+            (1, &json!(false), &json!(true)),
+            "{}",
+            ran.out
+        );
+        hourly += devices[1]["archives"][0]["new"].as_u64().unwrap();
+    }
+    let ran = desk.run("report commissioning site.ron --watch 0 --out site.html --operator Metrologist");
+    assert!(ran.code == 1 && ran.out.contains("Link quality"), "{}", ran.err);
+    assert!(page(&desk, "site.html").contains("Boiler house") && !page(&desk, "site.html").contains("<b>="));
+
+    drop(simulator);
+    // An hour may have ended meanwhile.
+    let records = desk.json("report statement hourly --out s.html")["records"].as_u64().unwrap();
+    assert!(hourly > 600 && (hourly..=hourly + 1).contains(&records), "{hourly} and {records}");
+    assert!(page(&desk, "s.html").contains("Metrologist"));
+    assert_eq!(desk.run("report statement hourly --to 2001-01-01").code, 2);
+}
+
+#[test]
+fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
+    let desk = Desk::new();
+    let made = desk.json("report settings --demo --device adi --lang ru");
+    assert!(page(&desk, made["file"].as_str().unwrap()).contains("ИМИТАТОР"));
+    desk.json("report templates");
+    let own = page(&desk, "templates/settings.html.sample").replace("<tbody>", "<tbody><tr><td>Form 7</td></tr>");
+    std::fs::write(desk.path("templates/settings.html"), own).unwrap();
+    std::fs::write(desk.path("adi.ron"), SAMPLE).unwrap();
+    desk.json("report settings adi.ron --out own.html");
+    assert!(page(&desk, "own.html").contains("Form 7") && page(&desk, "own.html").contains("до замены"));
+}

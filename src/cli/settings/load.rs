@@ -62,15 +62,24 @@ pub fn run(console: &Console, args: &Args) -> Result {
         done += usize::from(loaded.is_ok());
         let error = loaded.err().map(|failure| failure.tell(t));
         let told = error.clone().unwrap_or_else(|| t.get("outcome-done"));
-        console.result(json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error}), [vec![format!("{name}: {told}")]])?;
+        console.result(
+            json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error}),
+            [vec![format!("{name}: {told}")]],
+        )?;
     }
-    if done == args.units.len() { Ok(()) } else { Err(Failure::failed(tr!(t, "load-some-failed", done = done, all = args.units.len()))) }
+    if done == args.units.len() {
+        Ok(())
+    } else {
+        Err(Failure::failed(tr!(t, "load-some-failed", done = done, all = args.units.len())))
+    }
 }
 
 fn load(console: &Console, context: &mut Context, setup: &Setup, args: &Args) -> Result {
     let (t, plan) = (console.t, Load::plan(context, setup)?);
     tell_of_changes(console, context)?;
-    let picked = |param: &Param| args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock);
+    let picked = |param: &Param| {
+        args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock)
+    };
     plan.unloaded.iter().for_each(|unloaded| console.note(format!("{}  {}", unloaded.id, unloaded.tell(t))));
     for change in plan.own.iter().filter(|change| !picked(&change.param)) {
         console.note(tr!(t, "load-own-left", id = change.param.id.to_string(), change = change.tell(t)));
@@ -89,7 +98,9 @@ fn load(console: &Console, context: &mut Context, setup: &Setup, args: &Args) ->
                 for again in apply(context, &edits_to_retry(&results))? {
                     let earlier = results.iter_mut().filter(|applied| applied.change.param.id == again.change.param.id);
                     // A value that turns out to be there was written by the earlier try.
-                    earlier.for_each(|applied| applied.fate = if again.fate.is_good() { Fate::Written } else { again.fate.clone() });
+                    earlier.for_each(|applied| {
+                        applied.fate = if again.fate.is_good() { Fate::Written } else { again.fate.clone() }
+                    });
                 }
             }
             Next::Undo => {

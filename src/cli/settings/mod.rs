@@ -7,9 +7,9 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::{Console, Failure, LinkArgs, Result, json};
-use crate::job::{Context, parse_edit};
 use crate::job::history::look_for_changes;
 use crate::job::settings::{Comparison, Pair, Secrets, Setup, places};
+use crate::job::{Context, parse_edit};
 use crate::text::{Tell, tr};
 
 #[derive(clap::Args)]
@@ -83,7 +83,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
         Action::Edit { file, edits, note } => {
             let mut setup = Setup::open(file, console.catalog())?;
             for edit in edits {
-                let (id, typed) = edit.split_once('=').ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
+                let (id, typed) =
+                    edit.split_once('=').ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
                 setup.set(parse_edit(&setup.profile, id.trim(), typed)?);
             }
             setup.settings.note = note.clone().unwrap_or(setup.settings.note);
@@ -153,30 +154,44 @@ fn about(Setup { settings, .. }: &Setup) -> Json {
 
 fn value(setup: &Setup, id: &str) -> Json {
     let reading = setup.reading(id);
-    setup.profile.param(id).map_or_else(|| reading.held().map_or(Json::Null, json::plain), |param| json::reading(param, &reading))
+    setup
+        .profile
+        .param(id)
+        .map_or_else(|| reading.held().map_or(Json::Null, json::plain), |param| json::reading(param, &reading))
 }
 
 fn show(console: &Console, setup: &Setup) -> Result {
     let t = console.t;
     console.note(format!("{} {}", t.setup(setup), setup.settings.note).trim_end());
-    let params = || places(&setup.profile).map(|place| place.param).filter(|param| setup.settings.values.contains_key(&param.id));
+    let params = || {
+        places(&setup.profile).map(|place| place.param).filter(|param| setup.settings.values.contains_key(&param.id))
+    };
     let mut about = about(setup);
-    about["values"] = params().map(|param| json!({"id": param.id, "name": t.label(&param.name), "value": value(setup, &param.id)})).collect();
-    console.result(about, params().map(|param| vec![param.id.to_string(), t.label(&param.name).to_owned(), t.setting(setup, &param.id)]))
+    about["values"] = params()
+        .map(|param| json!({"id": param.id, "name": t.label(&param.name), "value": value(setup, &param.id)}))
+        .collect();
+    console.result(
+        about,
+        params().map(|param| vec![param.id.to_string(), t.label(&param.name).to_owned(), t.setting(setup, &param.id)]),
+    )
 }
 
 fn diff(console: &Console, comparison: &Comparison, all: bool) -> Result {
     let (t, [left, right]) = (console.t, &comparison.sides);
-    let listed = |pair: &Pair| {
-        json!({"id": pair.id, "name": t.label(&pair.name), "left": value(left, &pair.id), "right": value(right, &pair.id), "own": pair.own})
-    };
+    let listed = |pair: &Pair| json!({"id": pair.id, "name": t.label(&pair.name), "left": value(left, &pair.id), "right": value(right, &pair.id), "own": pair.own});
     let mut result = json!({"left": about(left), "right": about(right), "differences": comparison.differences().map(listed).collect::<Json>()});
     if all {
         result["equal"] = comparison.pairs.iter().filter(|pair| !pair.differs()).map(listed).collect();
     }
     let row = |pair: &Pair| {
         let sign = if pair.differs() { "≠" } else { "=" };
-        vec![pair.id.to_string(), t.label(&pair.name).to_owned(), t.setting(left, &pair.id), sign.to_owned(), t.setting(right, &pair.id)]
+        vec![
+            pair.id.to_string(),
+            t.label(&pair.name).to_owned(),
+            t.setting(left, &pair.id),
+            sign.to_owned(),
+            t.setting(right, &pair.id),
+        ]
     };
     console.note(format!("{}  ↔  {}", t.setup(left), t.setup(right)));
     console.result(result, comparison.pairs.iter().filter(|pair| all || pair.differs()).map(row))?;

@@ -60,7 +60,9 @@ impl Stop {
     pub fn of(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Self {
         Self {
             model: device.model.clone(),
-            model_name: catalog.get(&device.model).map_or_else(|| Label::same(&device.model), |model| model.spec.name.clone()),
+            model_name: catalog
+                .get(&device.model)
+                .map_or_else(|| Label::same(&device.model), |model| model.spec.name.clone()),
             name: device.name.clone(),
             serial: device.serial,
             place: line.endpoint.to_string(),
@@ -94,7 +96,12 @@ impl Tour<'_> {
             Whereabouts::Same => listed.endpoint.clone(),
             Whereabouts::Moved(port) => Endpoint::Port(port.clone()),
             Whereabouts::Missing => {
-                return Err(LinkError::Open { place: listed.endpoint.to_string(), fault: OpenFault::PortMissing, detail: String::new() }.into());
+                return Err(LinkError::Open {
+                    place: listed.endpoint.to_string(),
+                    fault: OpenFault::PortMissing,
+                    detail: String::new(),
+                }
+                .into());
             }
         };
         let (mut line, caller) = (self.open)(&endpoint, settings)?;

@@ -36,18 +36,41 @@ pub struct Check {
 
 #[derive(Clone, Debug)]
 pub enum Finding {
-    Link { sent: u32, lost: u32, slowest: Duration },
+    Link {
+        sent: u32,
+        lost: u32,
+        slowest: Duration,
+    },
     /// Seconds; `None` if the clock holds no time.
-    Clock { drift: Option<i64>, allowed: u32 },
+    Clock {
+        drift: Option<i64>,
+        allowed: u32,
+    },
     /// Each with the parameter that reports it.
     Faults(Vec<(Label, Label)>),
-    Limits { read: usize, doubtful: Vec<(Param, Reading)> },
+    Limits {
+        read: usize,
+        doubtful: Vec<(Param, Reading)>,
+    },
     /// How far each total moved.
-    Totals { watched: Duration, moves: Vec<(Param, f64)> },
-    Archive { name: Label, newest: Option<NaiveDateTime>, fresh: bool },
-    Access { open: bool },
+    Totals {
+        watched: Duration,
+        moves: Vec<(Param, f64)>,
+    },
+    Archive {
+        name: Label,
+        newest: Option<NaiveDateTime>,
+        fresh: bool,
+    },
+    Access {
+        open: bool,
+    },
     /// Against the named file. What belongs to one unit counts only if the file is that unit's.
-    Settings { file: String, comparison: Box<Comparison>, same_unit: bool },
+    Settings {
+        file: String,
+        comparison: Box<Comparison>,
+        same_unit: bool,
+    },
     Unchecked(Unchecked),
 }
 

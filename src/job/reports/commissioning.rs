@@ -70,7 +70,8 @@ pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissi
     };
     let link = settled(link(context, &values))?;
     let totals = settled(totals(context, &values, started, criteria.watch))?;
-    let archives = if criteria.archives { settled(archives(context, &values))? } else { Finding::Unchecked(Unchecked::NotAsked) };
+    let archives =
+        if criteria.archives { settled(archives(context, &values))? } else { Finding::Unchecked(Unchecked::NotAsked) };
     let device = context.session.device.clone();
     let findings = [
         (Topic::Link, link),
@@ -88,7 +89,9 @@ pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissi
 /// With no retries, which would hide the losses.
 fn link(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     let (profile, session) = (context.profile(), &mut context.session);
-    let Some(probe) = profile.readable().find(|param| values.get(&param.id).held().is_some()) else { return Ok(NOT_TOLD) };
+    let Some(probe) = profile.readable().find(|param| values.get(&param.id).held().is_some()) else {
+        return Ok(NOT_TOLD);
+    };
     let retries = std::mem::replace(&mut session.retries, 0);
     let (mut lost, mut slowest) = (0, Duration::ZERO);
     let probed = (0..PROBES).try_for_each(|done| {
@@ -111,8 +114,10 @@ fn clock(profile: &Profile, values: &Snapshot, allowed: u32) -> Finding {
 }
 
 fn faults(profile: &Profile, values: &Snapshot) -> Finding {
-    let active: Vec<_> = profile.faults(&values.readings).map(|(param, item)| (param.name.clone(), item.name.clone())).collect();
-    let tells = |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));
+    let active: Vec<_> =
+        profile.faults(&values.readings).map(|(param, item)| (param.name.clone(), item.name.clone())).collect();
+    let tells =
+        |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));
     let telling: Vec<&Param> = profile.of_kind(GroupKind::Live).filter(tells).collect();
     let all_told = !telling.is_empty() && telling.iter().all(|param| values.get(&param.id).good().is_some());
     if active.is_empty() && !all_told { NOT_TOLD } else { Finding::Faults(active) }
@@ -120,7 +125,8 @@ fn faults(profile: &Profile, values: &Snapshot) -> Finding {
 
 fn limits(profile: &Profile, values: &Snapshot) -> Finding {
     let params = profile.of_kind(GroupKind::Live).chain(profile.of_kind(GroupKind::Settings));
-    let held: Vec<_> = params.map(|param| (param, values.get(&param.id))).filter(|(_, reading)| reading.held().is_some()).collect();
+    let held: Vec<_> =
+        params.map(|param| (param, values.get(&param.id))).filter(|(_, reading)| reading.held().is_some()).collect();
     let doubtful = held.iter().filter(|(_, reading)| matches!(reading, Reading::Suspect(..)));
     let doubtful = doubtful.map(|(param, reading)| ((*param).clone(), (*reading).clone())).collect();
     if held.is_empty() { NOT_TOLD } else { Finding::Limits { read: held.len(), doubtful } }
@@ -129,7 +135,8 @@ fn limits(profile: &Profile, values: &Snapshot) -> Finding {
 /// Only the main totals, since a counter of run time rises with no flow at all.
 fn totals(context: &mut Context, before: &Snapshot, started: Duration, watch: Duration) -> Result<Finding> {
     let (profile, session) = (context.profile(), &mut context.session);
-    let mut totals: Vec<&Param> = profile.of_kind(GroupKind::Live).filter(|param| param.tally == Some(Tally::Total)).collect();
+    let mut totals: Vec<&Param> =
+        profile.of_kind(GroupKind::Live).filter(|param| param.tally == Some(Tally::Total)).collect();
     let marked = totals.iter().any(|param| param.overview);
     totals.retain(|param| (param.overview || !marked) && before.get(&param.id).number().is_some());
     if totals.is_empty() {
@@ -151,7 +158,8 @@ fn totals(context: &mut Context, before: &Snapshot, started: Duration, watch: Du
 fn archives(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     let profile = context.profile();
     let of_kind = |kind| profile.archives.iter().find(|archive| archive.spec.kind == kind);
-    let Some(archive) = [ArchiveKind::Hourly, ArchiveKind::Daily, ArchiveKind::Monthly].into_iter().find_map(of_kind) else {
+    let Some(archive) = [ArchiveKind::Hourly, ArchiveKind::Daily, ArchiveKind::Monthly].into_iter().find_map(of_kind)
+    else {
         return Ok(NOT_TOLD);
     };
     let now = values.time + chrono::TimeDelta::seconds(values.drift.unwrap_or(0));
@@ -168,7 +176,8 @@ fn archives(context: &mut Context, values: &Snapshot) -> Result<Finding> {
 
 fn settings(now: &Setup, criteria: &Criteria) -> Result<Finding> {
     let of_model = || criteria.references.iter().filter(|(_, file)| file.settings.model == now.settings.model);
-    let Some((file, wanted)) = of_model().find(|(_, file)| file.is_of_same_unit(now)).or_else(|| of_model().next()) else {
+    let Some((file, wanted)) = of_model().find(|(_, file)| file.is_of_same_unit(now)).or_else(|| of_model().next())
+    else {
         return Ok(Finding::Unchecked(Unchecked::NoFile));
     };
     let (mut comparison, same_unit) = (Comparison::new(wanted, now)?, wanted.is_of_same_unit(now));

@@ -21,7 +21,9 @@ pub(super) fn steps_within(kind: ArchiveKind, time: NaiveDateTime, bound: NaiveD
     let steps = match kind {
         ArchiveKind::Hourly => (bound - time).num_hours(),
         ArchiveKind::Daily => (bound - time).num_days(),
-        ArchiveKind::Monthly => i64::from((bound.year() - time.year()) * 12) + i64::from(bound.month()) - i64::from(time.month()),
+        ArchiveKind::Monthly => {
+            i64::from((bound.year() - time.year()) * 12) + i64::from(bound.month()) - i64::from(time.month())
+        }
         ArchiveKind::Variable | ArchiveKind::Events => 0,
     };
     let passes = shifted(kind, time, steps).is_some_and(|end| steps > 0 && end > bound || steps < 0 && end < bound);

@@ -23,7 +23,8 @@ pub struct Passport {
 impl Passport {
     pub fn read(context: &mut Context) -> Result<Self> {
         let setup = Setup::take(context, Secrets::Leave)?;
-        let information = context.session.read(setup.profile.of_kind(GroupKind::Info).filter(|param| !param.secret))?.readings;
+        let information =
+            context.session.read(setup.profile.of_kind(GroupKind::Info).filter(|param| !param.secret))?.readings;
         Ok(Self { setup, information })
     }
 }

@@ -35,8 +35,16 @@ pub struct Column {
 
 pub enum Interval {
     /// With a figure for each column. It is `repeated` if it does not follow the one before, as when the clock was set back.
-    Record { time: NaiveDateTime, figures: Vec<Figure>, faults: Vec<Label>, repeated: bool },
-    Missing { first: NaiveDateTime, count: u64 },
+    Record {
+        time: NaiveDateTime,
+        figures: Vec<Figure>,
+        faults: Vec<Label>,
+        repeated: bool,
+    },
+    Missing {
+        first: NaiveDateTime,
+        count: u64,
+    },
 }
 
 pub struct Figure {
@@ -56,18 +64,30 @@ pub enum Step {
 
 /// The fields that a statement can list. Those marked for the overview are listed unless the user chooses.
 pub fn statable(archive: &Archive) -> Vec<(&Param, bool)> {
-    let fields = || archive.fields.iter().filter(|field| field.tally.is_some() && archive.spec.kind != ArchiveKind::Events);
+    let fields =
+        || archive.fields.iter().filter(|field| field.tally.is_some() && archive.spec.kind != ArchiveKind::Events);
     let marked = fields().any(|field| field.overview);
     fields().map(|field| (field, field.overview || !marked)).collect()
 }
 
 impl Statement {
     /// With no `chosen` fields, the usual ones. Intervals that have not ended by `now` are not missing.
-    pub fn make(store: &Store, device: &Filed, archive: &str, period: Period, chosen: &[Id], now: NaiveDateTime) -> Result<Self> {
+    pub fn make(
+        store: &Store,
+        device: &Filed,
+        archive: &str,
+        period: Period,
+        chosen: &[Id],
+        now: NaiveDateTime,
+    ) -> Result<Self> {
         let archive = find_archive(&device.profile, archive)?.clone();
         let (kind, mut columns) = (archive.spec.kind, columns(&archive, chosen)?);
         let timed = |period| -> Result<Vec<StoredRecord>> {
-            Ok(store.records(&device.key(), &archive.spec.id, period)?.into_iter().filter(|record| record.time.is_some()).collect())
+            Ok(store
+                .records(&device.key(), &archive.spec.id, period)?
+                .into_iter()
+                .filter(|record| record.time.is_some())
+                .collect())
         };
         let view = ArchiveView::new(device.profile.clone(), archive.clone(), timed(period)?);
         let times = || view.records.iter().filter_map(|record| record.time);
@@ -86,7 +106,9 @@ impl Statement {
                 column.closing = column.opening;
             }
         }
-        let missing = |first: Option<NaiveDateTime>, count| Some(Interval::Missing { first: first?, count }).filter(|_| count > 0);
+        let missing = |first: Option<NaiveDateTime>, count| {
+            Some(Interval::Missing { first: first?, count }).filter(|_| count > 0)
+        };
         let mut intervals = Vec::from_iter(missing(shifted(kind, first, -(before as i64)), before));
         intervals.extend(walk(&view, &mut columns));
         intervals.extend(missing(shifted(kind, last, 1), after));
@@ -101,7 +123,10 @@ impl Statement {
     }
 
     pub fn missing(&self) -> u64 {
-        self.intervals.iter().map(|interval| if let Interval::Missing { count, .. } = interval { *count } else { 0 }).sum()
+        self.intervals
+            .iter()
+            .map(|interval| if let Interval::Missing { count, .. } = interval { *count } else { 0 })
+            .sum()
     }
 
     /// The time that a record so many intervals after this one bears.
@@ -119,7 +144,9 @@ fn columns(archive: &Archive, chosen: &[Id]) -> Result<Vec<Column>, InputError> 
     let by_interval = all.iter().any(|(field, _)| field.tally == Some(Tally::Abnormal));
     let abnormal = Some(if by_interval { Tally::Abnormal } else { Tally::AbnormalTotal });
     let has_amounts = |counter: &Param| {
-        all.iter().any(|(field, usual)| field.tally == Some(Tally::Sum) && field.unit == counter.unit && is_listed(field, *usual))
+        all.iter().any(|(field, usual)| {
+            field.tally == Some(Tally::Sum) && field.unit == counter.unit && is_listed(field, *usual)
+        })
     };
     let column = |(field, usual): &(&Param, bool)| Column {
         field: (*field).clone(),
@@ -161,7 +188,9 @@ impl Column {
     fn take(&mut self, kind: ArchiveKind, time: NaiveDateTime, record: &[u8]) -> Figure {
         let reading = self.field.read_field(record);
         self.unusable += u64::from(reading.number().is_none());
-        let Some(number) = reading.number().filter(|_| self.is_counter()) else { return Figure { reading, step: None } };
+        let Some(number) = reading.number().filter(|_| self.is_counter()) else {
+            return Figure { reading, step: None };
+        };
         self.opening.get_or_insert((time, number));
         let step = self.closing.replace((time, number)).map(|(then, last)| {
             if number < last {

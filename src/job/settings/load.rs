@@ -43,7 +43,10 @@ impl Load {
     /// Reads the device, and writes nothing.
     pub fn plan(context: &mut Context, source: &Setup) -> Result<Self> {
         let source = source.for_model(&context.profile())?;
-        Ok(Self::between(&source, &Setup::take(context, if source.has_secrets() { Secrets::Take } else { Secrets::Leave })?))
+        Ok(Self::between(
+            &source,
+            &Setup::take(context, if source.has_secrets() { Secrets::Take } else { Secrets::Leave })?,
+        ))
     }
 
     fn between(source: &Setup, device: &Setup) -> Self {

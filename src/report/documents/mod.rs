@@ -5,8 +5,6 @@ mod settings;
 mod statement;
 
 use chrono::NaiveDateTime;
-use minijinja::Value;
-use minijinja::value::Serde;
 use serde::Serialize;
 
 pub use commissioning::commissioning_report;
@@ -19,7 +17,7 @@ use crate::profile::Profile;
 use crate::store::signatories::Signatories;
 use crate::text::Text;
 
-pub type Document = Page<Value>;
+pub type Document = Page<serde_json::Value>;
 
 /// What every report is given besides its subject.
 #[derive(Clone)]
@@ -34,7 +32,14 @@ type Fact = (String, String);
 
 impl Letterhead {
     fn page(self, template: &'static str, title: String, body: impl Serialize) -> Document {
-        Page { template, title, made: self.made, simulated: false, signatories: self.signatories, body: Serde(body).into() }
+        Page {
+            template,
+            title,
+            made: self.made,
+            simulated: false,
+            signatories: self.signatories,
+            body: serde_json::json!(body),
+        }
     }
 }
 

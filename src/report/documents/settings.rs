@@ -35,7 +35,11 @@ struct Row {
 pub fn settings_sheet(head: Letterhead, Passport { setup, information }: &Passport) -> Document {
     let (t, profile, settings) = (head.t, &setup.profile, &setup.settings);
     let mut readings = information.clone();
-    readings.extend(places(profile).filter(|place| place.is_compared() && place.param.fitted).map(|place| (place.param.id.clone(), setup.reading(&place.param.id))));
+    readings.extend(
+        places(profile)
+            .filter(|place| place.is_compared() && place.param.fitted)
+            .map(|place| (place.param.id.clone(), setup.reading(&place.param.id))),
+    );
     let row = |param: &Param| {
         let reading = readings.get(&param.id)?;
         Some(Row {
@@ -49,7 +53,9 @@ pub fn settings_sheet(head: Letterhead, Passport { setup, information }: &Passpo
     let part = |group: &Group| Part {
         name: t.label(&group.name).to_owned(),
         sentences: (group.sentences.iter())
-            .filter_map(|sentence| Some((t.label(&sentence.name).to_owned(), t.sentence(profile, sentence, &readings)?)))
+            .filter_map(|sentence| {
+                Some((t.label(&sentence.name).to_owned(), t.sentence(profile, sentence, &readings)?))
+            })
             .collect(),
         rows: profile.members(group).filter_map(row).collect(),
     };

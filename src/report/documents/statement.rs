@@ -66,7 +66,10 @@ pub fn statement_report(head: Letterhead, statement: &Statement) -> Document {
     facts.extend([
         (t.get("statement-archive"), t.label(&statement.archive.spec.name).to_owned()),
         (t.get("statement-period"), format!("{} — {}", t.time(statement.from), t.time(statement.to))),
-        (t.get("statement-records"), tr!(t, "statement-counts", present = statement.present(), missing = statement.missing())),
+        (
+            t.get("statement-records"),
+            tr!(t, "statement-counts", present = statement.present(), missing = statement.missing()),
+        ),
     ]);
     let consumed = strips.iter().filter(|strip| strip.steps || strip.column.field.tally == Some(Tally::Sum));
     let mut charted: Vec<&Strip> = consumed.filter(|strip| strip.column.result.is_some_and(|sum| sum != 0.0)).collect();
@@ -89,7 +92,8 @@ pub fn summary_rows(t: Text, statement: &Statement) -> Vec<[String; 5]> {
     let row = |strip: Strip| {
         let Column { field, opening, closing, result, .. } = strip.column;
         let [opening, closing] = [opening, closing].map(|end| {
-            end.map(|(time, number)| format!("{} ({})", strip.number(t, Some(number)), stamp(t, time))).unwrap_or_default()
+            end.map(|(time, number)| format!("{} ({})", strip.number(t, Some(number)), stamp(t, time)))
+                .unwrap_or_default()
         });
         let how = t.get(match field.tally {
             Some(Tally::Mean) => "statement-mean",
@@ -107,9 +111,18 @@ pub fn summary_rows(t: Text, statement: &Statement) -> Vec<[String; 5]> {
 fn readings(statement: &Statement) -> impl Iterator<Item = Strip<'_>> {
     statement.columns.iter().enumerate().map(|(index, column)| {
         let figures = statement.intervals.iter().filter_map(|interval| figure(interval, index));
-        let greatest = figures.filter_map(|figure| figure.reading.number()).fold(0.0, |most, number| number.abs().max(most));
-        let whole = column.field.kind.int_range().is_some() && column.field.scale.is_none() && column.field.tally != Some(Tally::Mean);
-        let decimals = if whole { 0 } else if greatest > 0.0 && greatest < 0.1 { 6 } else { 3 };
+        let greatest =
+            figures.filter_map(|figure| figure.reading.number()).fold(0.0, |most, number| number.abs().max(most));
+        let whole = column.field.kind.int_range().is_some()
+            && column.field.scale.is_none()
+            && column.field.tally != Some(Tally::Mean);
+        let decimals = if whole {
+            0
+        } else if greatest > 0.0 && greatest < 0.1 {
+            6
+        } else {
+            3
+        };
         Strip { index, column, steps: false, decimals }
     })
 }
@@ -123,7 +136,8 @@ fn stamp(t: Text, time: NaiveDateTime) -> String {
 }
 
 fn warnings(t: Text, statement: &Statement) -> Vec<String> {
-    let repeated = statement.intervals.iter().any(|interval| matches!(interval, Interval::Record { repeated: true, .. }));
+    let repeated =
+        statement.intervals.iter().any(|interval| matches!(interval, Interval::Record { repeated: true, .. }));
     let general = [
         statement.archive.spec.unconfirmed.then(|| t.get("archive-unconfirmed")),
         (statement.missing() > 0).then(|| tr!(t, "statement-missing", count = statement.missing())),
@@ -132,7 +146,9 @@ fn warnings(t: Text, statement: &Statement) -> Vec<String> {
     let of_column = |Column { field, resets, unusable, .. }: &Column| {
         let name = t.label(&field.name);
         [
-            resets.first().map(|time| tr!(t, "statement-resets", name = name, count = resets.len(), time = stamp(t, *time))),
+            resets
+                .first()
+                .map(|time| tr!(t, "statement-resets", name = name, count = resets.len(), time = stamp(t, *time))),
             (*unusable > 0).then(|| tr!(t, "statement-unusable", name = name, count = *unusable)),
         ]
     };
@@ -149,23 +165,37 @@ fn table(t: Text, statement: &Statement, strips: &[Strip]) -> Table {
                 rows.push(missing(stamp(t, first), tr!(t, "statement-gap", count = count, last = last)));
             }
             Interval::Missing { first, count } => {
-                rows.extend((0..count).map(|step| missing(stamp(t, statement.later(first, step)), t.get("absent-no-data"))));
+                rows.extend(
+                    (0..count).map(|step| missing(stamp(t, statement.later(first, step)), t.get("absent-no-data"))),
+                );
             }
             Interval::Record { time, ref figures, ref faults, repeated } => {
                 let reset = strips.iter().any(|strip| figures[strip.index].step == Some(Step::Reset));
-                let bridged = strips.iter().any(|strip| strip.steps && matches!(figures[strip.index].step, Some(Step::RoseOverGap(_))));
-                let marks = [(reset, "statement-reset"), (bridged, "statement-bridged"), (repeated, "statement-repeats")];
+                let bridged = strips
+                    .iter()
+                    .any(|strip| strip.steps && matches!(figures[strip.index].step, Some(Step::RoseOverGap(_))));
+                let marks =
+                    [(reset, "statement-reset"), (bridged, "statement-bridged"), (repeated, "statement-repeats")];
                 let marks = marks.into_iter().filter(|(holds, _)| *holds).map(|(_, key)| t.get(key));
                 rows.push(Row {
                     time: stamp(t, time),
                     cells: strips.iter().map(|strip| strip.cell(t, &figures[strip.index])).collect(),
-                    remark: marks.chain(faults.iter().map(|fault| t.label(fault).to_owned())).collect::<Vec<_>>().join("; "),
+                    remark: marks
+                        .chain(faults.iter().map(|fault| t.label(fault).to_owned()))
+                        .collect::<Vec<_>>()
+                        .join("; "),
                 });
             }
         }
     }
-    let result = |strip: &Strip| if strip.column.is_counter() && !strip.steps { String::new() } else { strip.number(t, strip.column.result) };
-    Table { headings: strips.iter().map(|strip| strip.heading(t)).collect(), rows, results: strips.iter().map(result).collect() }
+    let result = |strip: &Strip| {
+        if strip.column.is_counter() && !strip.steps { String::new() } else { strip.number(t, strip.column.result) }
+    };
+    Table {
+        headings: strips.iter().map(|strip| strip.heading(t)).collect(),
+        rows,
+        results: strips.iter().map(result).collect(),
+    }
 }
 
 fn chart(t: Text, statement: &Statement, strip: Strip) -> Drawing {
@@ -189,9 +219,19 @@ fn chart(t: Text, statement: &Statement, strip: Strip) -> Drawing {
     let label = |time: NaiveDateTime| if hourly && slot <= 168 { stamp(t, time) } else { t.date(time.date()) };
     let (every, mut due) = (slot.div_ceil(6).next_multiple_of(if hourly && slot > 168 { 24 } else { 1 }), 0);
     // A label near the right edge would be cut off.
-    times.retain(|(at, _)| *at >= due && *at * 100 <= slot * 93 && { due = at + every; true });
+    times.retain(|(at, _)| {
+        *at >= due && *at * 100 <= slot * 93 && {
+            due = at + every;
+            true
+        }
+    });
     let x_labels = times.into_iter().map(|(at, time)| (at as f64, label(time))).collect();
-    Chart { title: strip.heading(t), series: vec![Series { name: String::new(), marks: Marks::Bars, points }], x_labels }.draw(t)
+    Chart {
+        title: strip.heading(t),
+        series: vec![Series { name: String::new(), marks: Marks::Bars, points }],
+        x_labels,
+    }
+    .draw(t)
 }
 
 impl Strip<'_> {
@@ -228,9 +268,13 @@ impl Strip<'_> {
 
     fn time_spent(self, t: Text) -> String {
         let Column { field, result, .. } = self.column;
-        let seconds = [("s", 1.0), ("min", 60.0), ("h", 3600.0)].into_iter().find(|(unit, _)| field.unit.as_deref() == Some(unit));
-        let span = result.zip(seconds).and_then(|(amount, (_, seconds))| Duration::try_from_secs_f64(amount * seconds).ok());
+        let seconds = [("s", 1.0), ("min", 60.0), ("h", 3600.0)]
+            .into_iter()
+            .find(|(unit, _)| field.unit.as_deref() == Some(unit));
+        let span =
+            result.zip(seconds).and_then(|(amount, (_, seconds))| Duration::try_from_secs_f64(amount * seconds).ok());
         let told = format!("{} {}", self.number(t, *result), t.unit_of(field));
-        span.filter(|_| result.is_some_and(|amount| amount >= 60.0)).map_or(told.clone(), |span| format!("{told} ({})", t.duration(span)))
+        span.filter(|_| result.is_some_and(|amount| amount >= 60.0))
+            .map_or(told.clone(), |span| format!("{told} ({})", t.duration(span)))
     }
 }

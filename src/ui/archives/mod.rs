@@ -229,7 +229,9 @@ impl Archives {
             }
         }
         let statable = view.filter(|view| !job::reports::statable(&view.archive).is_empty());
-        if widgets::button(ui, statable.is_some(), widgets::with_icon(icons::PRINT, t.get("archive-statement"))).clicked() {
+        if widgets::button(ui, statable.is_some(), widgets::with_icon(icons::PRINT, t.get("archive-statement")))
+            .clicked()
+        {
             super::reports::statement_of(ws, self.archive.as_ref(), self.period.clone());
         }
     }

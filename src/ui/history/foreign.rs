@@ -46,20 +46,32 @@ impl Watchman {
                 watched.due = Some(now);
             }
             // A procedure that is under way may have changed settings for a while.
-            if ws.work.jobs.iter().all(|job| job.device != Some(view.id)) && watched.due.take_if(|due| *due <= now).is_some() {
+            if ws.work.jobs.iter().all(|job| job.device != Some(view.id))
+                && watched.due.take_if(|due| *due <= now).is_some()
+            {
                 due.push(view.id);
             }
         }
         for device in due {
-            ws.run(device, Title::reading(ws.t.get("job-reading")), look_for_changes, move |App { ws, features, .. }, found| {
-                let watchman = &mut features.history.watchman;
-                match found {
-                    Ok(change) => watchman.changes.extend(change.map(|change| (device, change))),
-                    Err(error @ JobError::Store(_)) => _ = ws.ok::<()>(Err(error)),
-                    // The header tells of the line's trouble already.
-                    Err(_) => _ = watchman.watched.get_mut(&device).map(|watched| watched.due = Some(Instant::now() + RETRY_AFTER)),
-                }
-            });
+            ws.run(
+                device,
+                Title::reading(ws.t.get("job-reading")),
+                look_for_changes,
+                move |App { ws, features, .. }, found| {
+                    let watchman = &mut features.history.watchman;
+                    match found {
+                        Ok(change) => watchman.changes.extend(change.map(|change| (device, change))),
+                        Err(error @ JobError::Store(_)) => _ = ws.ok::<()>(Err(error)),
+                        // The header tells of the line's trouble already.
+                        Err(_) => {
+                            _ = watchman
+                                .watched
+                                .get_mut(&device)
+                                .map(|watched| watched.due = Some(Instant::now() + RETRY_AFTER))
+                        }
+                    }
+                },
+            );
         }
     }
 

@@ -21,8 +21,9 @@ use crate::report::history::history_sheet;
 use crate::store::{self, Period, Store};
 use crate::text::{Deed, Tell, Text, tr};
 
-pub const ACTIONS: &[Action] =
-    &[Action::new(Menu::Tools, "history-backups", |app| (app.ws.tab, app.features.history.backups) = (Tab::History, true))];
+pub const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "history-backups", |app| {
+    (app.ws.tab, app.features.history.backups) = (Tab::History, true)
+})];
 
 /// Any job may add to the history, and so may another copy of the program.
 const RELOAD_EVERY: Duration = Duration::from_secs(2);
@@ -59,11 +60,15 @@ pub struct History {
 impl Query {
     fn run(&self, store: &Store, catalog: &Catalog) -> store::Result<Found> {
         if self.backups {
-            let kept = |backup: store::snapshots::Backup| Some(Kept { cause: backup.cause, setup: Setup::among(backup.settings, catalog).ok()? });
+            let kept = |backup: store::snapshots::Backup| {
+                Some(Kept { cause: backup.cause, setup: Setup::among(backup.settings, catalog).ok()? })
+            };
             return Ok(Found::Backups(store.backups(self.device.as_ref())?.into_iter().filter_map(kept).collect()));
         }
         let mut deeds = self.t.deeds(&Journal::load(store, catalog, self.device.as_ref(), self.period)?);
-        deeds.retain(|deed| deed.matches(&self.search) && !(self.only_failed && deed.entry.outcome == store::Outcome::Done));
+        deeds.retain(|deed| {
+            deed.matches(&self.search) && !(self.only_failed && deed.entry.outcome == store::Outcome::Done)
+        });
         Ok(Found::Deeds(deeds.into()))
     }
 
@@ -84,7 +89,11 @@ impl Feature for History {
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, subject) = (ws.t, ws.subject());
         ui.horizontal_wrapped(|ui| {
-            widgets::segments(ui, &mut self.backups, [(false, t.get("history-deeds")), (true, t.get("history-backups"))]);
+            widgets::segments(
+                ui,
+                &mut self.backups,
+                [(false, t.get("history-deeds")), (true, t.get("history-backups"))],
+            );
             subject.as_ref().map(|_| ui.checkbox(&mut self.all_devices, t.get("history-all-devices")));
             (!self.backups).then(|| ui.checkbox(&mut self.only_failed, t.get("history-only-failed")));
         });
@@ -96,12 +105,23 @@ impl Feature for History {
             period => period.unwrap_or_default(),
         };
         let device = subject.filter(|_| !self.all_devices).map(|subject| subject.key());
-        let query = Query { t, device, backups: self.backups, period, search: self.search.clone(), only_failed: self.only_failed };
-        if !self.loading && self.found.as_ref().is_none_or(|(asked, at, _)| *asked != query || at.elapsed() > RELOAD_EVERY) {
+        let query = Query {
+            t,
+            device,
+            backups: self.backups,
+            period,
+            search: self.search.clone(),
+            only_failed: self.only_failed,
+        };
+        if !self.loading
+            && self.found.as_ref().is_none_or(|(asked, at, _)| *asked != query || at.elapsed() > RELOAD_EVERY)
+        {
             self.load(ws, query.clone());
         }
         // While a word is being typed the last result stays, but never another device's.
-        let Some((asked, _, found)) = self.found.as_ref().filter(|(asked, ..)| (&asked.device, asked.backups) == (&query.device, query.backups)) else {
+        let Some((asked, _, found)) =
+            self.found.as_ref().filter(|(asked, ..)| (&asked.device, asked.backups) == (&query.device, query.backups))
+        else {
             return;
         };
         match found {
@@ -111,7 +131,9 @@ impl Feature for History {
                 widgets::empty(ui, &t.get("history-none"), &t.get(next), |_| {});
             }
             Ok(Found::Deeds(deeds)) => tables::deeds(t, deeds, asked.device.is_none(), ui),
-            Ok(Found::Backups(kept)) if kept.is_empty() => widgets::empty(ui, &t.get("backups-none"), &t.get("backups-none-next"), |_| {}),
+            Ok(Found::Backups(kept)) if kept.is_empty() => {
+                widgets::empty(ui, &t.get("backups-none"), &t.get("backups-none-next"), |_| {})
+            }
             Ok(Found::Backups(kept)) => tables::backups(ws, kept, ui),
         }
     }
@@ -126,10 +148,13 @@ impl History {
         let deeds = if let Some((_, _, Ok(Found::Deeds(deeds)))) = &self.found { Some(deeds) } else { None };
         let deeds = deeds.filter(|deeds| !deeds.is_empty() && self.period.parse().is_ok());
         for extension in ["xlsx", "csv"] {
-            if widgets::button(ui, deeds.is_some(), widgets::with_icon(icons::EXPORT, extension.to_uppercase())).clicked()
+            if widgets::button(ui, deeds.is_some(), widgets::with_icon(icons::EXPORT, extension.to_uppercase()))
+                .clicked()
                 && let Some(deeds) = deeds.cloned()
             {
-                ws.save_file(&t.get("history-title"), extension, move |_, path| history_sheet(t, deeds.iter()).save(t, path));
+                ws.save_file(&t.get("history-title"), extension, move |_, path| {
+                    history_sheet(t, deeds.iter()).save(t, path)
+                });
             }
         }
         deeds.map(|deeds| widgets::muted(ui, tr!(t, "archive-records", count = deeds.len())));
@@ -138,8 +163,11 @@ impl History {
     fn load(&mut self, ws: &mut Workspace, query: Query) {
         self.loading = true;
         let (catalog, asked) = (ws.catalog.clone(), query.clone());
-        ws.off_thread(move |store| asked.run(store, &catalog), |App { features, .. }, found| {
-            (features.history.loading, features.history.found) = (false, Some((query, Instant::now(), found)));
-        });
+        ws.off_thread(
+            move |store| asked.run(store, &catalog),
+            |App { features, .. }, found| {
+                (features.history.loading, features.history.found) = (false, Some((query, Instant::now(), found)));
+            },
+        );
     }
 }

@@ -21,11 +21,21 @@ pub struct Kept {
 pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
     let device = if with_device { 0.19 } else { 0.0 };
     let free = (ui.available_width() - TIME_WIDTH - 200.0).max(480.0);
-    let widths = [TIME_WIDTH, free * 0.16, free * device, free * (0.44 - device * 0.6), free * (0.2 - device * 0.2), free * (0.2 - device * 0.2), 130.0];
+    let widths = [
+        TIME_WIDTH,
+        free * 0.16,
+        free * device,
+        free * (0.44 - device * 0.6),
+        free * (0.2 - device * 0.2),
+        free * (0.2 - device * 0.2),
+        130.0,
+    ];
     let shown = || (0..widths.len()).filter(|column| widths[*column] > 0.0);
     let headings = t.history_headings();
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
-        let table = shown().fold(widgets::table(ui, "history"), |table, column| table.column(Column::exact(widths[column]).clip(true)));
+        let table = shown().fold(widgets::table(ui, "history"), |table, column| {
+            table.column(Column::exact(widths[column]).clip(true))
+        });
         let table = table.header(ROW, |mut row| {
             shown().for_each(|column| _ = row.col(|ui| _ = widgets::cut(ui, RichText::new(&headings[column]).weak())));
         });
@@ -39,7 +49,12 @@ pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
                 };
                 let cells = [&t.time(entry.time), &entry.operator, device, what, old, new];
                 for column in shown() {
-                    row.col(|ui| _ = widgets::cut(ui, cells.get(column).map_or_else(|| tone.text(ui, outcome), |text| RichText::new(*text))));
+                    row.col(|ui| {
+                        _ = widgets::cut(
+                            ui,
+                            cells.get(column).map_or_else(|| tone.text(ui, outcome), |text| RichText::new(*text)),
+                        )
+                    });
                 }
             });
         });
@@ -50,19 +65,27 @@ pub fn backups(ws: &mut Workspace, kept: &[Kept], ui: &mut Ui) {
     let t = ws.t;
     let buttons = 330.0;
     let about = (ui.available_width() - TIME_WIDTH - buttons - 40.0).max(60.0);
-    let table = [TIME_WIDTH, about, buttons].into_iter().fold(widgets::table(ui, "backups"), |table, width| table.column(Column::exact(width).clip(true)));
+    let table = [TIME_WIDTH, about, buttons]
+        .into_iter()
+        .fold(widgets::table(ui, "backups"), |table, width| table.column(Column::exact(width).clip(true)));
     table.body(|body| {
         body.rows(ROW + 4.0, kept.len(), |mut row| {
             let Kept { cause, setup } = &kept[row.index()];
             let key = setup.settings.identity.key(&setup.settings.model);
             let device = ws.devices.iter().find(|view| view.device.key() == key).map(|view| view.id);
             row.col(|ui| _ = widgets::cut(ui, t.time(setup.settings.saved)));
-            row.col(|ui| _ = widgets::cut(ui, format!("{} · {}", t.device(&setup.profile, &setup.settings.identity), cause.tell(t))));
+            row.col(|ui| {
+                _ = widgets::cut(
+                    ui,
+                    format!("{} · {}", t.device(&setup.profile, &setup.settings.identity), cause.tell(t)),
+                )
+            });
             row.col(|ui| {
                 if ui.button(t.get("backup-compare")).clicked() {
                     settings::compare_with_device(ws, setup.clone(), device);
                 }
-                let restore = widgets::button(ui, device.is_some(), t.get("backup-restore")).on_disabled_hover_text(t.get("backup-connect"));
+                let restore = widgets::button(ui, device.is_some(), t.get("backup-restore"))
+                    .on_disabled_hover_text(t.get("backup-connect"));
                 if let Some(device) = device.filter(|_| restore.clicked()) {
                     settings::load(ws, device, setup.clone());
                 }

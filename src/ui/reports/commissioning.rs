@@ -31,7 +31,8 @@ fn seconds(typed: &str) -> Option<u32> {
 
 impl Checks {
     pub fn of(device: Option<DeviceId>) -> Self {
-        let [drift, watch] = [Criteria::USUAL_DRIFT_SECONDS, Criteria::USUAL_WATCH_SECONDS].map(|seconds| seconds.to_string());
+        let [drift, watch] =
+            [Criteria::USUAL_DRIFT_SECONDS, Criteria::USUAL_WATCH_SECONDS].map(|seconds| seconds.to_string());
         Self { device, drift, watch, archives: true, references: Vec::new() }
     }
 
@@ -46,7 +47,9 @@ impl Checks {
 
     pub fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        ui.label(self.device.and_then(|id| ws.device(id)).map_or_else(|| t.get("report-whole-site"), |view| view.title(t)));
+        ui.label(
+            self.device.and_then(|id| ws.device(id)).map_or_else(|| t.get("report-whole-site"), |view| view.title(t)),
+        );
         widgets::muted(ui, t.get("report-checks-hint"));
         widgets::form(ui, "criteria", |ui| {
             for (key, typed) in [("report-drift", &mut self.drift), ("report-watch", &mut self.watch)] {
@@ -70,7 +73,9 @@ impl Checks {
             });
             !removed.inner
         });
-        if (self.device.is_none() || self.references.is_empty()) && ui.button(widgets::with_icon(icons::OPEN, t.get("report-pick-file"))).clicked() {
+        if (self.device.is_none() || self.references.is_empty())
+            && ui.button(widgets::with_icon(icons::OPEN, t.get("report-pick-file"))).clicked()
+        {
             let model = self.device.and_then(|id| ws.device(id)).map(|view| view.device.profile.clone());
             settings::pick_settings(ws, move |ws, path, setup| {
                 let Some(Order { kind: Kind::Commissioning(checks), trouble, .. }) = ws.dialog() else { return };
@@ -92,7 +97,9 @@ impl Checks {
             } else {
                 (Tone::Warning, t.get("commissioning-remarks"))
             };
-            order.issue(ws, Some(verdict), move |_, head| failure.map_or_else(|| Ok(commissioning_report(head, &visits)), Err));
+            order.issue(ws, Some(verdict), move |_, head| {
+                failure.map_or_else(|| Ok(commissioning_report(head, &visits)), Err)
+            });
         });
     }
 }

@@ -30,13 +30,16 @@ pub const ACTIONS: &[Action] = &[
     })
     .when_connected()
     .quick(icons::PRINT),
-    Action::new(Menu::Tools, "action-sheet", |App { ws, .. }| ws.current_id().into_iter().for_each(|device| ask(ws, Kind::Sheet(device))))
-        .when(settings::has_settings)
-        .quick(icons::PRINT),
+    Action::new(Menu::Tools, "action-sheet", |App { ws, .. }| {
+        ws.current_id().into_iter().for_each(|device| ask(ws, Kind::Sheet(device)))
+    })
+    .when(settings::has_settings)
+    .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-statement", |app| statement_of(&mut app.ws, None, PeriodFields::default()))
         .when(|ws| ws.subject().is_some_and(|subject| statement::archives(&subject.profile).next().is_some()))
         .quick(icons::PRINT),
-    Action::new(Menu::Tools, "action-site-report", |app| ask(&mut app.ws, Kind::Commissioning(Checks::of(None)))).when(site::has_devices),
+    Action::new(Menu::Tools, "action-site-report", |app| ask(&mut app.ws, Kind::Commissioning(Checks::of(None))))
+        .when(site::has_devices),
     Action::new(Menu::Tools, "action-collect", site::collect_all).when(site::has_devices),
     Action::new(Menu::Tools, "action-signatories", |app| ask(&mut app.ws, Kind::Signatories)),
 ];
@@ -76,10 +79,13 @@ pub fn statement_of(ws: &mut Workspace, archive: Option<&Id>, period: PeriodFiel
 }
 
 fn ask(ws: &mut Workspace, kind: Kind) {
-    ws.off_thread(|store| Signatories::load(&store.home), |App { ws, .. }, remembered| {
-        let trouble = remembered.as_ref().err().map(|error| error.tell(ws.t));
-        ws.open_dialog(Order { kind, signatories: remembered.unwrap_or_default(), trouble });
-    });
+    ws.off_thread(
+        |store| Signatories::load(&store.home),
+        |App { ws, .. }, remembered| {
+            let trouble = remembered.as_ref().err().map(|error| error.tell(ws.t));
+            ws.open_dialog(Order { kind, signatories: remembered.unwrap_or_default(), trouble });
+        },
+    );
 }
 
 impl Order {
@@ -117,7 +123,10 @@ impl Order {
         ws.off_thread(save, move |App { ws, .. }, saved| match saved {
             Ok(path) => {
                 let (tone, verdict) = verdict.unwrap_or((Tone::Good, String::new()));
-                ws.notify(tone, format!("{verdict} {}", tr!(t, "file-saved", path = path.display().to_string())).trim().to_owned());
+                ws.notify(
+                    tone,
+                    format!("{verdict} {}", tr!(t, "file-saved", path = path.display().to_string())).trim().to_owned(),
+                );
                 ws.off_thread(move |_| open_in_browser(&path), |app, opened| _ = app.ws.ok(opened));
             }
             Err(error) if error.is_cancel() => {}
@@ -155,7 +164,12 @@ impl Dialog for Order {
         ui.separator();
         let Signatories { organisation, site, operator, customer } = &mut self.signatories;
         widgets::form(ui, "signatories", |ui| {
-            for (key, text) in [("page-organisation", organisation), ("page-site", site), ("page-operator", operator), ("page-customer", customer)] {
+            for (key, text) in [
+                ("page-organisation", organisation),
+                ("page-site", site),
+                ("page-operator", operator),
+                ("page-customer", customer),
+            ] {
                 ui.label(t.get(key));
                 widgets::field(ui, &t.get(key), text, "", f32::INFINITY);
                 ui.end_row();

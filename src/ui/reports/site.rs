@@ -31,7 +31,8 @@ pub fn visit<T: Send + 'static>(
         }
         (view.id, stop)
     };
-    let (devices, stops): (Vec<_>, Vec<_>) = ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
+    let (devices, stops): (Vec<_>, Vec<_>) =
+        ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
     ws.run_in_turn(devices, Title::background, title, job, |app, outcomes| {
         then(app, stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| Visit { stop, outcome }).collect());
     });

@@ -58,15 +58,18 @@ impl Consumption {
         ui.horizontal_wrapped(|ui| self.period.show(t, ui));
         self.period.parse().err().map(|error| widgets::told(ui, Tone::Bad, error.tell(t)));
         self.subject.connected.map(|_| ui.checkbox(&mut self.download, t.get("report-download")));
-        egui::CollapsingHeader::new(tr!(t, "report-columns", count = self.columns.len())).id_salt("columns").show(ui, |ui| {
-            for (field, _) in statable(archive) {
-                let mut listed = self.columns.contains(&field.id);
-                if ui.checkbox(&mut listed, t.heading(field)).changed() {
-                    self.columns.retain(|id| *id != field.id);
-                    self.columns.extend(listed.then(|| field.id.clone()));
+        egui::CollapsingHeader::new(tr!(t, "report-columns", count = self.columns.len())).id_salt("columns").show(
+            ui,
+            |ui| {
+                for (field, _) in statable(archive) {
+                    let mut listed = self.columns.contains(&field.id);
+                    if ui.checkbox(&mut listed, t.heading(field)).changed() {
+                        self.columns.retain(|id| *id != field.id);
+                        self.columns.extend(listed.then(|| field.id.clone()));
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 
     pub fn start(self, ws: &mut Workspace, order: Order) {
@@ -75,15 +78,23 @@ impl Consumption {
         let issue = move |ws: &mut Workspace, downloaded: job::Result<()>| {
             order.issue(ws, None, move |store, head| {
                 downloaded?;
-                let statement = Statement::make(store, &Filed { profile, identity }, &archive, period, &columns, head.made)?;
+                let statement =
+                    Statement::make(store, &Filed { profile, identity }, &archive, period, &columns, head.made)?;
                 Ok(statement_report(head, &statement))
             });
         };
-        let Some(device) = connected.filter(|device| download && ws.device(*device).is_some()) else { return issue(ws, Ok(())) };
+        let Some(device) = connected.filter(|device| download && ws.device(*device).is_some()) else {
+            return issue(ws, Ok(()));
+        };
         let fetch = move |context: &mut Context| job::download(context, &id, None).map(drop);
-        ws.run(device, Title::background(ws.t.get("report-downloading")), fetch, |App { ws, features, .. }, downloaded| {
-            features.archives.reload();
-            issue(ws, downloaded);
-        });
+        ws.run(
+            device,
+            Title::background(ws.t.get("report-downloading")),
+            fetch,
+            |App { ws, features, .. }, downloaded| {
+                features.archives.reload();
+                issue(ws, downloaded);
+            },
+        );
     }
 }

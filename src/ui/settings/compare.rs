@@ -104,7 +104,11 @@ impl Side {
         });
         match (&self.setup, &self.trouble) {
             (Some(setup), _) => {
-                ui.label(widgets::strong(t.get(if self.device.is_some() { "compare-in-device" } else { "compare-saved" })));
+                ui.label(widgets::strong(t.get(if self.device.is_some() {
+                    "compare-in-device"
+                } else {
+                    "compare-saved"
+                })));
                 ui.label(t.setup(setup));
                 (!setup.settings.note.is_empty()).then(|| widgets::muted(ui, &setup.settings.note));
             }
@@ -123,7 +127,8 @@ fn pair(t: Text, comparison: &Comparison, pair: &Pair, ui: &mut Ui) {
             None => RichText::new(t.label(&pair.name)),
         };
         ui.label(text);
-        (index == 0 && pair.own && pair.differs()).then(|| ui.label(RichText::new(t.get("compare-own")).small().weak()));
+        (index == 0 && pair.own && pair.differs())
+            .then(|| ui.label(RichText::new(t.get("compare-own")).small().weak()));
     });
 }
 
@@ -154,7 +159,10 @@ impl Dialog for Compare {
                 for shown in comparison.pairs.iter().filter(|pair| pair.differs() || !self.differences_only) {
                     if group.replace(&shown.group) != Some(&shown.group) {
                         ui.separator();
-                        shown.group.as_ref().map(|name| ui.label(widgets::strong(t.label(name)).color(palette(ui).accent)));
+                        shown
+                            .group
+                            .as_ref()
+                            .map(|name| ui.label(widgets::strong(t.label(name)).color(palette(ui).accent)));
                     }
                     pair(t, comparison, shown, ui);
                 }

@@ -78,7 +78,13 @@ impl Dialog for FileEditor {
         let t = ws.t;
         ui.label(t.setup(&self.saved));
         ui.horizontal(|ui| {
-            widgets::field(ui, &t.get("editor-search"), &mut self.search, &widgets::with_icon(icons::SEARCH, t.get("editor-search")), 220.0);
+            widgets::field(
+                ui,
+                &t.get("editor-search"),
+                &mut self.search,
+                &widgets::with_icon(icons::SEARCH, t.get("editor-search")),
+                220.0,
+            );
             widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
         });
         let list = List {
@@ -102,7 +108,8 @@ impl Dialog for FileEditor {
         let (t, edited) = (ws.t, self.edited());
         let here = widgets::primary(ui, edited.is_ok() && self.is_edited(), t.get("file-editor-save")).clicked();
         let elsewhere = widgets::button(ui, edited.is_ok(), t.get("file-editor-save-as")).clicked();
-        let print = widgets::button(ui, edited.is_ok(), widgets::with_icon(icons::PRINT, t.get("action-sheet"))).clicked();
+        let print =
+            widgets::button(ui, edited.is_ok(), widgets::with_icon(icons::PRINT, t.get("action-sheet"))).clicked();
         let flow = Flow::Stay.closing(ui, t.get("button-close"));
         let news = self.news.clone().filter(|(tone, _)| *tone == Tone::Bad || !self.is_edited());
         if let Some((tone, text)) = edited.as_ref().err().map(|error| (Tone::Bad, error.tell(t))).or(news) {
@@ -110,7 +117,9 @@ impl Dialog for FileEditor {
         }
         match edited {
             Ok(setup) if here => save(ws, self.path.clone(), setup),
-            Ok(setup) if elsewhere => ws.pick_new_file(&file_name(t, &setup), "ron", |app, path| save(&mut app.ws, path, setup)),
+            Ok(setup) if elsewhere => {
+                ws.pick_new_file(&file_name(t, &setup), "ron", |app, path| save(&mut app.ws, path, setup))
+            }
             Ok(setup) if print => reports::sheet_of(ws, setup),
             _ => {}
         }

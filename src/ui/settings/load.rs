@@ -24,16 +24,21 @@ struct Loading {
 /// Where there is nothing to choose or to be warned of, it goes straight to the review.
 pub fn load(ws: &mut Workspace, device: DeviceId, source: Setup) {
     let (t, planned) = (ws.t, source.clone());
-    ws.run(device, Title::reading(t.get("job-reading")), move |context| Load::plan(context, &planned), move |App { ws, .. }, plan| {
-        let Some(plan) = ws.done(plan) else { return };
-        let loading = Loading { device, source, plan, ticked: BTreeSet::new() };
-        match &loading.plan {
-            Load { own, unloaded, .. } if !own.is_empty() || !unloaded.is_empty() => ws.open_dialog(loading),
-            Load { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
-            _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
-            _ => ws.open_dialog(loading),
-        }
-    });
+    ws.run(
+        device,
+        Title::reading(t.get("job-reading")),
+        move |context| Load::plan(context, &planned),
+        move |App { ws, .. }, plan| {
+            let Some(plan) = ws.done(plan) else { return };
+            let loading = Loading { device, source, plan, ticked: BTreeSet::new() };
+            match &loading.plan {
+                Load { own, unloaded, .. } if !own.is_empty() || !unloaded.is_empty() => ws.open_dialog(loading),
+                Load { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
+                _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
+                _ => ws.open_dialog(loading),
+            }
+        },
+    );
 }
 
 /// Which settings these are.
@@ -46,15 +51,24 @@ pub fn about(t: Text, source: &Setup, ui: &mut Ui) {
 
 pub fn unloaded(t: Text, plan: &Load, ui: &mut Ui) {
     for unloaded in &plan.unloaded {
-        widgets::told(ui, if matches!(unloaded.why, Misfit::Invalid(_)) { Tone::Bad } else { Tone::Warning }, unloaded.tell(t));
+        widgets::told(
+            ui,
+            if matches!(unloaded.why, Misfit::Invalid(_)) { Tone::Bad } else { Tone::Warning },
+            unloaded.tell(t),
+        );
     }
 }
 
 impl Loading {
     fn warnings(&self, ws: &Workspace) -> Vec<String> {
-        let edited = ws.device(self.device).is_some_and(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
+        let edited =
+            ws.device(self.device).is_some_and(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
         let simulated = self.source.settings.simulated && ws.demo.is_none();
-        [(edited, "load-drops-edits"), (simulated, "settings-simulated")].into_iter().filter(|(holds, _)| *holds).map(|(_, key)| ws.t.get(key)).collect()
+        [(edited, "load-drops-edits"), (simulated, "settings-simulated")]
+            .into_iter()
+            .filter(|(holds, _)| *holds)
+            .map(|(_, key)| ws.t.get(key))
+            .collect()
     }
 
     fn go_on(&self, ws: &mut Workspace) {

@@ -29,22 +29,29 @@ struct Many {
 /// Reads each connected device of the file's model, and shows what would change in it.
 pub fn plan(ws: &mut Workspace, source: Setup) {
     let (t, model) = (ws.t, &source.settings.model);
-    let devices: Vec<DeviceId> = ws.devices.iter().filter(|view| view.device.profile.id() == model).map(|view| view.id).collect();
+    let devices: Vec<DeviceId> =
+        ws.devices.iter().filter(|view| view.device.profile.id() == model).map(|view| view.id).collect();
     if devices.is_empty() {
         return ws.notify(Tone::Bad, tr!(t, "many-none", model = t.label(&source.profile.spec.name)));
     }
     let planned = source.clone();
-    ws.run_in_turn(devices, Title::reading, t.get("job-reading"), move |context| Load::plan(context, &planned), move |App { ws, .. }, plans| {
-        if plans.iter().any(|(_, plan)| plan.as_ref().is_err_and(JobError::is_cancel)) {
-            return;
-        }
-        let target = |(device, plan): (DeviceId, Result<Load, JobError>)| {
-            let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
-            Some(Target { device, name: ws.device(device)?.title(t), plan, ticked, results: None })
-        };
-        let targets = plans.into_iter().filter_map(target).collect();
-        ws.open_dialog(Many { source, targets, written: false });
-    });
+    ws.run_in_turn(
+        devices,
+        Title::reading,
+        t.get("job-reading"),
+        move |context| Load::plan(context, &planned),
+        move |App { ws, .. }, plans| {
+            if plans.iter().any(|(_, plan)| plan.as_ref().is_err_and(JobError::is_cancel)) {
+                return;
+            }
+            let target = |(device, plan): (DeviceId, Result<Load, JobError>)| {
+                let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
+                Some(Target { device, name: ws.device(device)?.title(t), plan, ticked, results: None })
+            };
+            let targets = plans.into_iter().filter_map(target).collect();
+            ws.open_dialog(Many { source, targets, written: false });
+        },
+    );
 }
 
 /// A device that fails does not stop the rest; a cancel does.
@@ -63,7 +70,9 @@ fn write_next(ws: &mut Workspace, mut many: Many) {
 impl Target {
     fn was_cancelled(&self) -> bool {
         let cancelled = |applied: &Applied| matches!(&applied.fate, Fate::Failed(error) if error.is_cancel());
-        self.results.as_ref().is_some_and(|results| results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled)))
+        self.results.as_ref().is_some_and(|results| {
+            results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled))
+        })
     }
 
     fn planned(&mut self, t: Text, ui: &mut Ui) {
@@ -92,7 +101,9 @@ impl Target {
                     editor::show_results(ws, self.device, results.clone());
                 }
             }
-            (Some(Err(error)), _) | (_, Err(error)) => _ = widgets::told(ui, Tone::Bad, tr!(t, "fate-failed", error = error.tell(t))),
+            (Some(Err(error)), _) | (_, Err(error)) => {
+                _ = widgets::told(ui, Tone::Bad, tr!(t, "fate-failed", error = error.tell(t)))
+            }
             (None, Ok(plan)) if plan.changes.is_empty() => _ = widgets::told(ui, Tone::Good, t.get("review-nothing")),
             (None, Ok(_)) => _ = widgets::told(ui, Tone::Warning, t.get("many-skipped")),
         });
@@ -129,7 +140,10 @@ impl Dialog for Many {
         let count = self.targets.iter().filter(|target| target.ticked).count();
         let agreed = widgets::primary(ui, count > 0, tr!(t, "many-write", count = count)).clicked();
         if agreed {
-            write_next(ws, Many { source: self.source.clone(), targets: std::mem::take(&mut self.targets), written: true });
+            write_next(
+                ws,
+                Many { source: self.source.clone(), targets: std::mem::take(&mut self.targets), written: true },
+            );
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
     }

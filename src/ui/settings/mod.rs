@@ -16,7 +16,9 @@ use crate::job::settings::{Setup, places};
 
 pub const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-open-settings", |app| pick_settings(&mut app.ws, file::open)),
-    Action::new(Menu::Device, "action-save-settings", |app| save::ask(&mut app.ws)).when(has_settings).quick(icons::SAVE),
+    Action::new(Menu::Device, "action-save-settings", |app| save::ask(&mut app.ws))
+        .when(has_settings)
+        .quick(icons::SAVE),
     Action::new(Menu::Device, "action-load-settings", |App { ws, .. }| {
         if let Some(device) = ws.current_id() {
             pick_settings(ws, move |ws, _, setup| load(ws, device, setup));
@@ -24,8 +26,10 @@ pub const ACTIONS: &[Action] = &[
     })
     .when(|ws| ws.current().is_some_and(|view| view.device.profile.params.iter().any(|param| param.writable())))
     .quick(icons::OPEN),
-    Action::new(Menu::Device, "action-load-many", |app| pick_settings(&mut app.ws, |ws, _, setup| many::plan(ws, setup)))
-        .when(|ws| ws.devices.len() > 1),
+    Action::new(Menu::Device, "action-load-many", |app| {
+        pick_settings(&mut app.ws, |ws, _, setup| many::plan(ws, setup))
+    })
+    .when(|ws| ws.devices.len() > 1),
     Action::new(Menu::Device, "action-compare", |app| compare::ask(&mut app.ws)).quick(icons::COPY),
 ];
 

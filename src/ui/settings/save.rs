@@ -56,13 +56,15 @@ impl Dialog for Save {
         if agreed {
             let (note, secrets) = (self.note.clone(), if self.passwords { Secrets::Take } else { Secrets::Leave });
             let read = move |context: &mut crate::job::Context| Setup::take(context, secrets);
-            ws.run(self.device, Title::reading(t.get("job-reading")), read, move |App { ws, .. }, setup| match ws.done(setup) {
-                Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),
-                Some(mut setup) => {
-                    setup.settings.note = note;
-                    save_as(ws, setup);
+            ws.run(self.device, Title::reading(t.get("job-reading")), read, move |App { ws, .. }, setup| {
+                match ws.done(setup) {
+                    Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),
+                    Some(mut setup) => {
+                        setup.settings.note = note;
+                        save_as(ws, setup);
+                    }
+                    None => {}
                 }
-                None => {}
             });
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))

@@ -1,1 +1,158 @@
-//! Not written yet.
+//! Settings files, the history and reports in the window.
+
+use super::window::Window;
+use crate::device::Seek;
+use crate::link::{Clock, Endpoint, LineSettings};
+use crate::modbus::Framing;
+use crate::profile::Value;
+use crate::sim::Bench;
+use crate::store::settings::Settings;
+use crate::tests::model;
+
+fn held(bench: &Bench, device: usize, id: &str) -> f64 {
+    bench.devices()[device].memory().get(id).number().unwrap()
+}
+
+fn menu(window: &mut Window, menu: &str, entry: &str) {
+    window.click(menu);
+    window.click(entry);
+    window.settle();
+}
+
+fn save(window: &mut Window, name: &str) -> std::path::PathBuf {
+    let path = window.will_pick(name);
+    window.click("Save settings…");
+    window.type_in("Note", "as found");
+    window.click("Save…");
+    window.settle();
+    path
+}
+
+fn report(window: &mut Window) -> String {
+    window.sees("Saved");
+    window.settle();
+    let file = std::fs::read_dir(window.folder.path().join("reports")).unwrap().next().unwrap().unwrap().path();
+    let page = std::fs::read_to_string(&file).unwrap();
+    std::fs::remove_file(file).unwrap();
+    window.ws().notices.clear();
+    page
+}
+
+#[test]
+fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
+    let (mut window, bench) = Window::connected("sipu");
+    let path = save(&mut window, "a.ron");
+    assert_eq!(Settings::load(&path).unwrap().note, "as found");
+
+    window.will_pick("a.ron");
+    menu(&mut window, "File", "Open a settings file…");
+    window.type_in("Search", "ch1_weight");
+    window.type_in("Channel 1: pulse weight", "2,5");
+    window.click("Close");
+    window.sees("are not saved");
+    window.click("Cancel");
+    window.click("Save");
+    window.settle();
+    window.click("Close");
+    assert_eq!(Settings::load(&path).unwrap().values["ch1_weight"], Value::F32(2.5));
+
+    bench.devices()[0].memory().set("ch1_serial", 77.0);
+    window.click("Compare settings…");
+    window.will_pick("a.ron");
+    window.click("File on the left");
+    window.sees("2 differences");
+    assert!(!window.shows("Channel 2: pulse weight"));
+    window.click("Differences only");
+    window.sees("Channel 2: pulse weight");
+    window.click("Load the left side into the device…");
+    window.sees("What belongs to one unit");
+    window.click("Review and write");
+    window.sees("Review the changes");
+    assert_eq!(held(&bench, 0, "ch1_weight"), 10.0);
+    window.click("Write");
+    window.click("Done");
+    assert_eq!([held(&bench, 0, "ch1_weight"), held(&bench, 0, "ch1_serial")], [2.5, 77.0]);
+
+    window.click("History");
+    window.sees("Channel 1: pulse weight");
+    let exported = window.will_pick("history.csv");
+    window.click("CSV");
+    window.settle();
+    assert!(std::fs::read_to_string(exported).unwrap().contains("Channel 1: pulse weight,10,2.5,done"));
+    window.type_in("Search", "address");
+    window.sees("No entries");
+    window.click("Settings backups");
+    window.click("Restore…");
+    window.settle();
+    if window.shows("What belongs to one unit") {
+        window.click("Review and write");
+    }
+    window.click("Write");
+    window.click("Done");
+    assert_eq!(held(&bench, 0, "ch1_weight"), 10.0);
+}
+
+#[test]
+fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting() {
+    let (mut window, bench) = (Window::new(), Bench::of([&model("piu-1c"), &model("piu-1c")], Clock::Real));
+    let endpoint = Endpoint::Tcp(window.serve(&bench));
+    let connect = |window: &mut Window, index: usize| {
+        let line = window
+            .ws()
+            .open_line(&endpoint, LineSettings { framing: Some(Framing::Tcp), ..Default::default() })
+            .unwrap();
+        let unit = Some(bench.devices()[index].memory().address());
+        window.ws().connect(
+            line,
+            Seek { model: Some(model("piu-1c")), unit, name: Some(format!("Well {index}")), ..Seek::default() },
+        );
+        window.settle();
+    };
+    connect(&mut window, 0);
+    connect(&mut window, 1);
+    let path = save(&mut window, "a.ron");
+    let mut file = Settings::load(&path).unwrap();
+    file.values.extend([("setpoint_max".into(), Value::F32(7.5)), ("scale".into(), Value::F32(3.0))]);
+    file.save(&path, &[]).unwrap();
+    window.will_pick("a.ron");
+    menu(&mut window, "Device", "Load settings into several devices…");
+    window.click("Write to 2 devices");
+    window.sees("Results of loading");
+    assert_eq!([0, 1].map(|device| held(&bench, device, "setpoint_max")), [7.5; 2]);
+    assert_ne!(held(&bench, 0, "scale"), 3.0);
+    window.click("Close");
+
+    let id = window.ws().devices[1].id;
+    window.ws().disconnect(id);
+    window.settle();
+    bench.devices()[1].memory().set("setpoint_max", 9.0);
+    connect(&mut window, 1);
+    window.sees("someone else has changed 1 setting in the device. Upper set point: 7.5 m → 9 m");
+    window.click("Compare");
+    window.sees("1 difference");
+}
+
+#[test]
+fn each_report_is_two_clicks_away_and_remembers_who_signs() {
+    let (mut window, _bench) = Window::connected("ursv-020");
+    window.click("Commissioning report…");
+    window.type_in("Organisation", "Service centre");
+    window.type_in("Watch the totals for, s", "0");
+    window.click("Check and open");
+    assert!(report(&mut window).contains("Link quality"));
+
+    window.click("Settings sheet…");
+    window.click("Open the report");
+    assert!(report(&mut window).contains("Service centre"));
+
+    menu(&mut window, "Tools", "Collect all");
+    window.sees("Devices collected in full: 1 of 1");
+    window.click("Close");
+    window.click("Consumption statement…");
+    window.type_in("to date", "2001-01-01");
+    window.click("Open the report");
+    window.sees("no records with readings are stored");
+    window.type_in("to date", "");
+    window.click("Open the report");
+    assert!(report(&mut window).contains("Daily archive"));
+}

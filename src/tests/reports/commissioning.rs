@@ -1,0 +1,105 @@
+//! Each check passes on a sound device, and fails on one that has its fault.
+
+use std::time::Duration;
+
+use super::page;
+use crate::job::collect::{Stop, Visit};
+use crate::job::reports::Verdict::{Failed, NotChecked, Passed};
+use crate::job::reports::{Commissioning, Criteria, Topic, Verdict, commission};
+use crate::job::{self, JobError};
+use crate::profile::Catalog;
+use crate::report::documents::commissioning_report;
+use crate::sim::Signal;
+use crate::tests::Rig;
+use crate::tests::service::{SINCE, memory, sample, take};
+
+fn criteria() -> Criteria {
+    Criteria { drift_seconds: 60, watch: Duration::from_secs(10), archives: true, references: Vec::new() }
+}
+
+fn check(rig: &mut Rig, criteria: &Criteria) -> Commissioning {
+    rig.run(|context| commission(context, criteria)).unwrap()
+}
+
+fn with(done: &Commissioning, verdict: Verdict) -> Vec<Topic> {
+    done.checks.iter().filter(|check| check.finding.verdict() == verdict).map(|check| check.topic).collect()
+}
+
+#[test]
+fn a_sound_device_passes_all_eight_and_nothing_is_written() {
+    let mut rig = Rig::connected("adi", SINCE);
+    let references = vec![("other.ron".into(), sample()), ("own.ron".into(), take(&mut rig))];
+    assert_eq!(check(&mut rig, &Criteria { references, ..criteria() }).count(Passed), 8);
+    assert!(rig.sent().iter().all(|pdu| !matches!(pdu[0], 6 | 16)));
+}
+
+#[test]
+fn each_fault_fails_its_own_check() {
+    let spoilers: [(Topic, fn(&mut Rig)); 6] = [
+        (Topic::Clock, |rig| {
+            let late =
+                job::Argument::Given(crate::profile::Value::Time(rig.clock.wall() + chrono::TimeDelta::seconds(100)));
+            rig.run(|context| job::run_command(context, "set-clock", &[late])).unwrap();
+            rig.pass_hours(1);
+        }),
+        (Topic::Faults, |rig| memory(rig, |memory| memory.drive("status", Signal::Is(4.0)))),
+        (Topic::Limits, |rig| memory(rig, |memory| memory.set("report_hour", 24.0))),
+        (Topic::Totals, |rig| memory(rig, |memory| memory.drive("v1_total", Signal::Rise(1e9, -5.0)))),
+        (Topic::Archives, |rig| {
+            rig.run(|context| job::run_command(context, "reset-archive", &[])).unwrap();
+        }),
+        (Topic::Access, |rig| rig.bench.press_buttons()),
+    ];
+    for (topic, spoil) in spoilers {
+        let mut rig = Rig::connected("adi", SINCE);
+        spoil(&mut rig);
+        let mut failed = with(&check(&mut rig, &criteria()), Failed);
+        // The reset itself needed access.
+        failed.retain(|failed| topic != Topic::Archives || *failed != Topic::Access);
+        assert_eq!(failed, [topic]);
+    }
+}
+
+#[test]
+fn lost_replies_fail_the_link_although_retries_hide_them_elsewhere() {
+    let mut rig = Rig::connected("adi", SINCE);
+    rig.bench.saboteur().set("lost=15,seed=1".parse().unwrap());
+    assert_eq!(with(&check(&mut rig, &criteria()), Failed), [Topic::Link]);
+}
+
+#[test]
+fn what_cannot_be_judged_is_not_checked_and_never_passed() {
+    let mut rig = Rig::connected("adi", SINCE);
+    for total in ["volume_forward", "v1_total", "v2_total"] {
+        memory(&rig, |memory| memory.drive(total, Signal::Is(5.0)));
+    }
+    let done = check(&mut rig, &Criteria { archives: false, ..criteria() });
+    assert_eq!(with(&done, NotChecked), [Topic::Totals, Topic::Archives, Topic::Settings]);
+    assert_eq!(with(&check(&mut Rig::connected("piu-1c", SINCE), &criteria()), Passed), [Topic::Link, Topic::Limits]);
+}
+
+#[test]
+fn a_cancel_gives_no_report() {
+    let mut rig = Rig::connected("adi", SINCE);
+    rig.user.cancels_at = Some(3);
+    assert!(rig.run(|context| commission(context, &criteria())).is_err_and(|error| error.is_cancel()));
+}
+
+#[test]
+fn a_sites_report_has_every_model_its_differences_and_the_silent_device() {
+    let criteria = Criteria { references: vec![("type.ron".into(), sample())], ..criteria() };
+    let visit = |model: &std::sync::Arc<crate::profile::Profile>| {
+        let mut rig = Rig::connected(model.id(), SINCE);
+        Visit { stop: Stop::at("COM4".into(), rig.device()), outcome: Ok(check(&mut rig, &criteria)) }
+    };
+    let mut visits: Vec<_> = Catalog::shipped().iter().map(visit).collect();
+    for Visit { stop, outcome } in &visits[1..] {
+        let done = outcome.as_ref().unwrap();
+        assert!(with(done, Failed).iter().all(|topic| *topic == Topic::Faults), "{}: {:?}", stop.model, done.checks);
+    }
+    visits.push(Visit { stop: visits[0].stop.clone(), outcome: Err(JobError::Crashed) });
+    let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &visits));
+    assert_eq!(page.matches("<section").count(), visits.len() - 1);
+    assert!(page.contains("Something is wrong.") && page.contains("Devices that could not be checked: 1."));
+    assert!(page.contains("Report hour: 23 in the file, 0 in the device") && !page.contains("Network address: 7"));
+}

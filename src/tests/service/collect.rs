@@ -1,0 +1,56 @@
+//! Collecting a whole project.
+
+use super::{EN, SINCE, memory};
+use crate::job::collect::{Collected, Tour, Visit, collect};
+use crate::link::{Cancel, Endpoint, Line, LineSettings};
+use crate::profile::Catalog;
+use crate::sim::{Loopback, Pace};
+use crate::store::project::{Address, Project, ProjectDevice, ProjectLine};
+use crate::tests::Rig;
+use crate::text::Tell;
+
+fn round(rig: &Rig) -> Vec<Visit<Collected>> {
+    let device = |model: &str, unit| ProjectDevice {
+        serial: Some(170_523),
+        ..ProjectDevice::new(model.into(), Address::Unit(unit))
+    };
+    let line = |endpoint, devices| ProjectLine { endpoint, usb: None, settings: LineSettings::default(), devices };
+    let lines = vec![
+        line(Endpoint::Port("COM99".into()), vec![device("adi", 1)]),
+        line(Endpoint::Tcp("bench:5001".into()), vec![device("adi", 9), device("gone", 2), device("adi", 1)]),
+    ];
+    let tour = Tour {
+        project: &Project { lines, ..Project::default() },
+        path: "site.ron".as_ref(),
+        ports: &[],
+        catalog: &Catalog::shipped(),
+        store: &rig.store,
+        host: &mut (),
+        cancel: &Cancel::default(),
+        open: &mut |_, settings| {
+            Ok((Line::new(Box::new(Loopback::new(rig.bench.clone(), Pace::Wire)), settings, rig.clock.clone()), None))
+        },
+    };
+    tour.run(collect)
+}
+
+#[test]
+fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_is_new() {
+    let rig = Rig::simulated("adi", SINCE);
+    let hourly =
+        |visits: &[Visit<Collected>]| visits[3].outcome.as_ref().unwrap().archives[0].outcome.clone().unwrap().new;
+    let first = round(&rig);
+    assert_eq!(first.iter().map(Visit::is_complete).collect::<Vec<_>>(), [false, false, false, true]);
+    // From the 13th at 00:00 to the 14th at 09:00.
+    assert_eq!(hourly(&first), 33);
+
+    rig.pass_hours(2);
+    memory(&rig, |memory| memory.set("v1_weight", 1.0));
+    let second = round(&rig);
+    assert_eq!(hourly(&second), 2);
+    assert_eq!(EN.collected_in_all(&second), "Devices collected in full: 1 of 4. New records: 2.");
+    assert!(second[3].tell(EN).contains("Pulse weight V1: 10 l/pulse → 1 l/pulse"));
+
+    memory(&rig, |memory| memory.set("serial", 5.0));
+    assert!(round(&rig)[3].tell(EN).contains("Another device is now at this address: ADI № 5"));
+}

@@ -1,0 +1,120 @@
+//! Backups, the history, and changes by others.
+
+use calamine::{Data, Reader};
+
+use super::{EN, HOSTILE, SINCE, format_sample, memory, take};
+use crate::device::Seek;
+use crate::job;
+use crate::job::history::{Journal, look_for_changes};
+use crate::job::settings::{Load, Setup};
+use crate::profile::{Catalog, Value};
+use crate::report::history::history_sheet;
+use crate::store::signatories::Signatories;
+use crate::store::snapshots::Cause;
+use crate::store::{Action, Outcome, Period};
+use crate::tests::Rig;
+use crate::text::Deed;
+
+fn deeds(rig: &Rig, period: Period) -> Vec<Deed> {
+    EN.deeds(&Journal::load(&rig.store, &Catalog::shipped(), Some(&rig.device().key()), period).unwrap())
+}
+
+fn changed(rig: &mut Rig) -> Vec<String> {
+    rig.run(look_for_changes).unwrap().map(|change| EN.foreign_lines(&change)).unwrap_or_default()
+}
+
+#[test]
+fn the_first_write_of_a_connection_is_preceded_by_a_backup_that_restores() {
+    let mut rig = Rig::connected("adi", SINCE);
+    let before = take(&mut rig);
+    rig.write(&[("v1_weight", "10")]).unwrap();
+    assert_eq!(rig.store.backups(None).unwrap(), []);
+    rig.write(&[("v1_weight", "2,5")]).unwrap();
+    rig.write(&[("report_hour", "5")]).unwrap();
+    let [backup] = &rig.store.backups(Some(&rig.device().key())).unwrap()[..] else { panic!("one backup") };
+    assert_eq!((backup.cause, &backup.settings.values), (Cause::BeforeWrite, &before.settings.values));
+
+    rig.identify(&Seek::default()).unwrap();
+    let backup = Setup::among(backup.settings.clone(), &Catalog::shipped()).unwrap();
+    rig.run(|context| Load::plan(context, &backup).and_then(|plan| job::apply(context, &plan.edits(|_| false))))
+        .unwrap();
+    assert_eq!(take(&mut rig).settings.values, before.settings.values);
+    assert_eq!(rig.store.backups(None).unwrap()[0].settings.values["v1_weight"], Value::F32(2.5));
+}
+
+#[test]
+fn nothing_is_written_if_the_backup_cannot_be_kept() {
+    let mut rig = Rig::connected("adi", SINCE);
+    std::fs::create_dir(rig.store.path()).unwrap();
+    assert!(matches!(rig.write(&[("v1_weight", "2,5")]), Err(job::JobError::Store(_))));
+    assert!(rig.sent().iter().all(|pdu| !matches!(pdu[0], 6 | 16)));
+}
+
+#[test]
+fn the_history_tells_who_changed_what_and_filters() {
+    let mut rig = Rig::connected("adi", SINCE);
+    std::fs::copy(format_sample("signatories-1.ron"), rig.folder.path().join("signatories.ron")).unwrap();
+    rig.write(&[("v1_weight", "2,5")]).unwrap();
+    rig.pass_hours(24);
+    rig.run(|context| job::run_command(context, "output-on", &[])).unwrap();
+    // As when the program dies between sending and the reply.
+    let unfinished = Action::Write { param: "report_hour".into(), old: None, new: Some(Value::Int(3)) };
+    rig.store.record_intent(rig.device(), rig.clock.wall(), &unfinished).unwrap();
+
+    let all = deeds(&rig, Period::default());
+    let Deed { entry, device, what, old, new, outcome } = &all[0];
+    assert_eq!(
+        [&entry.operator, device, what, old, new, outcome],
+        ["Operator 1", "ADI № 170523", "Pulse weight V1", "10 l/pulse", "2.5 l/pulse", "done"]
+    );
+    assert_eq!((all[1].what.as_str(), all[2].entry.outcome), ("Command «Switch the output on»", Outcome::Unknown));
+    assert_eq!(all.iter().map(|deed| deed.matches("operator V1_WEIGHT")).collect::<Vec<_>>(), [true, false, false]);
+    assert_eq!(deeds(&rig, Period::parse("2025-03-15", "").unwrap()).len(), 2);
+}
+
+#[test]
+fn a_hostile_name_stays_text_in_the_database_and_in_both_exports() {
+    let mut rig = Rig::simulated("piu-1c", SINCE);
+    let name = format!("{HOSTILE}'; DROP TABLE history; --");
+    rig.identify(&Seek { model: Some(crate::tests::model("piu-1c")), name: Some(name.clone()), ..Seek::default() })
+        .unwrap();
+    Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.home).unwrap();
+    rig.write(&[("setpoint_max", "7,5")]).unwrap();
+    let (deeds, folder) = (deeds(&rig, Period::default()), rig.folder.path());
+    assert!(deeds[0].device.contains(&name));
+    for file in ["h.csv", "h.xlsx"] {
+        history_sheet(EN, deeds.iter()).save(EN, &folder.join(file)).unwrap();
+    }
+    let csv = csv::Reader::from_path(folder.join("h.csv")).unwrap().records().next().unwrap().unwrap();
+    assert_eq!((&csv[1], &csv[2]), ("'=1+1", deeds[0].device.as_str()));
+    let sheet = calamine::open_workbook_auto(folder.join("h.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
+    assert_eq!(sheet[(1, 1)], Data::String("=1+1".into()));
+}
+
+#[test]
+fn a_change_by_someone_else_is_told_once_and_our_own_never() {
+    let mut rig = Rig::connected("adi", SINCE);
+    assert_eq!(changed(&mut rig), [""; 0]);
+    rig.write(&[("v1_weight", "2,5")]).unwrap();
+    assert_eq!(changed(&mut rig), [""; 0]);
+
+    memory(&rig, |memory| memory.set("p1_max", 2.5));
+    rig.write(&[("v2_weight", "1")]).unwrap();
+    memory(&rig, |memory| memory.set("v2_weight", 10.0));
+    assert_eq!(
+        changed(&mut rig),
+        ["Pulse weight V2: 1 l/pulse → 10 l/pulse", "Upper limit P1 (Pmax): 1.6 MPa → 2.5 MPa"]
+    );
+    assert_eq!(changed(&mut rig), [""; 0]);
+    let backup = &rig.store.backups(None).unwrap()[0];
+    assert_eq!((backup.cause, &backup.settings.values["p1_max"]), (Cause::BeforeOthers, &Value::F32(1.6)));
+}
+
+#[test]
+fn a_newer_file_of_signatories_is_left_untouched() {
+    let rig = Rig::simulated("adi", SINCE);
+    let path = rig.folder.path().join("signatories.ron");
+    std::fs::write(&path, "(\nversion: 2,\n)").unwrap();
+    assert!(Signatories { site: "x".into(), ..Signatories::default() }.save(&rig.store.home).is_err());
+    assert_eq!(std::fs::read_to_string(path).unwrap(), "(\nversion: 2,\n)");
+}

@@ -1,0 +1,34 @@
+//! Settings files, backups, the history and collecting, on simulated devices.
+
+mod collect;
+mod history;
+mod settings;
+
+use std::path::{Path, PathBuf};
+
+use super::Rig;
+use crate::job::settings::{Secrets, Setup};
+use crate::profile::Catalog;
+use crate::sim::Memory;
+use crate::text::{Lang, Text};
+
+pub const SINCE: &str = "2025-03-13";
+pub const HOSTILE: &str = "<b>=1+1\";";
+pub const EN: Text = Text(Lang::En);
+
+pub fn format_sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name)
+}
+
+/// Another АДИ's: it differs from the simulator's in three settings and in two of its own values.
+pub fn sample() -> Setup {
+    Setup::open(&format_sample("settings-1.ron"), &Catalog::shipped()).unwrap()
+}
+
+pub fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
+    work(rig.bench.devices()[0].memory())
+}
+
+pub fn take(rig: &mut Rig) -> Setup {
+    rig.run(|context| Setup::take(context, Secrets::Leave)).unwrap()
+}

@@ -1,0 +1,228 @@
+//! Saving, comparing and loading.
+
+use super::{EN, HOSTILE, SINCE, format_sample, memory, sample, take};
+use crate::device::{Password, Seek};
+use crate::job::settings::{Comparison, Load, Misfit, Secrets, Setup, edits_to_retry, edits_to_undo};
+use crate::job::{self, Applied, Change, Fate, InputError, JobError, parse_edit};
+use crate::profile::{BadValue, Catalog, SourceError, Value};
+use crate::sim::{Answer, Bench, Loopback, Memory, Pace, Simulated};
+use crate::store::Fault;
+use crate::store::settings::Settings;
+use crate::tests::{Rig, model};
+
+fn plan(rig: &mut Rig, setup: &Setup) -> Load {
+    rig.run(|context| Load::plan(context, setup)).unwrap()
+}
+
+fn load(rig: &mut Rig, setup: &Setup, own: &[&str]) -> Vec<Applied> {
+    let edits = plan(rig, setup).edits(|param| own.contains(&&*param.id));
+    rig.run(|context| job::apply(context, &edits)).unwrap()
+}
+
+fn ids(changes: &[Change]) -> Vec<&str> {
+    changes.iter().map(|change| &*change.param.id).collect()
+}
+
+fn differing(left: &Setup, right: &Setup) -> Vec<String> {
+    Comparison::new(left, right).unwrap().differences().map(|pair| pair.id.to_string()).collect()
+}
+
+fn wrote(rig: &Rig) -> bool {
+    rig.sent().iter().any(|pdu| matches!(pdu[0], 5 | 6 | 15 | 16))
+}
+
+#[test]
+fn every_model_is_saved_and_its_own_file_differs_in_nothing_and_writes_nothing() {
+    for model in Catalog::shipped().iter() {
+        let mut rig = Rig::connected(model.id(), SINCE);
+        let (mut saved, path) = (take(&mut rig), rig.folder.path().join("saved.ron"));
+        saved.settings.note = format!("{HOSTILE}\nвторая строка");
+        saved.settings.save(&path, &EN.captions(&saved)).unwrap();
+        let opened = Setup::open(&path, &Catalog::shipped()).unwrap();
+        assert_eq!(opened.settings, saved.settings);
+        assert_eq!(opened.settings.identity, rig.device().identity);
+
+        rig.pass_hours(2);
+        assert_eq!(differing(&opened, &take(&mut rig)), [""; 0], "{}", model.id());
+        assert_eq!(plan(&mut rig, &opened).unloaded, [], "{}", model.id());
+        assert_eq!(load(&mut rig, &opened, &[]), []);
+        assert!(!wrote(&rig), "{}", model.id());
+    }
+}
+
+#[test]
+fn only_differences_are_written_and_the_units_own_only_if_picked() {
+    let mut rig = Rig::connected("adi", SINCE);
+    assert_eq!(
+        differing(&sample(), &take(&mut rig)),
+        ["address", "report_hour", "v1_weight", "v1_start", "output_mode"]
+    );
+    let planned = plan(&mut rig, &sample());
+    assert_eq!(
+        (ids(&planned.changes), ids(&planned.own)),
+        (vec!["report_hour", "v1_weight", "output_mode"], vec!["address", "v1_start"])
+    );
+    assert!(!wrote(&rig));
+
+    assert!(load(&mut rig, &sample(), &[]).iter().all(|applied| applied.fate == Fate::Written));
+    assert_eq!(
+        memory(&rig, |memory| memory.get("v1_weight").good().cloned()),
+        Some(Value::F32(f32::from_bits(0x3DCC_CCCD)))
+    );
+    assert_eq!(differing(&sample(), &take(&mut rig)), ["address", "v1_start"]);
+    load(&mut rig, &sample(), &["address"]);
+    assert_eq!((differing(&sample(), &take(&mut rig)), rig.device().route.unit), (vec!["v1_start".to_owned()], 7));
+}
+
+#[test]
+fn the_serial_number_the_clock_and_the_totals_belong_to_the_unit() {
+    let mut rig = Rig::connected("sipu", SINCE);
+    let mut saved = take(&mut rig);
+    saved.set(parse_edit(&saved.profile, "serial", "5").unwrap());
+    rig.pass_hours(5);
+    let planned = plan(&mut rig, &saved);
+    assert_eq!(planned.changes, []);
+    assert!(["serial", "clock", "ch1_reading", "ch1_pulses"].iter().all(|id| ids(&planned.own).contains(id)));
+}
+
+#[test]
+fn a_setting_whose_choices_depend_on_another_is_loaded_after_it() {
+    let mut rig = Rig::connected("sipu", SINCE);
+    let mut saved = take(&mut rig);
+    assert!(parse_edit(&saved.profile, "ch1_dib", "0x4085").is_err());
+    for (id, typed) in [("ch1_medium", "2"), ("ch1_dib", "0x4085")] {
+        saved.set(parse_edit(&saved.profile, id, typed).unwrap());
+    }
+    let written: Vec<_> =
+        load(&mut rig, &saved, &[]).into_iter().map(|done| (done.change.param.id.to_string(), done.fate)).collect();
+    assert_eq!(written, [("ch1_medium".into(), Fate::Written), ("ch1_dib".into(), Fate::Written)]);
+}
+
+#[test]
+fn another_models_file_is_refused_before_any_request() {
+    let mut rig = Rig::connected("sipu", SINCE);
+    let before = rig.requests();
+    assert!(matches!(
+        rig.run(|context| Load::plan(context, &sample())),
+        Err(JobError::Input(InputError::OtherModel { .. }))
+    ));
+    assert_eq!(rig.requests(), before);
+    assert!(Comparison::new(&sample(), &take(&mut rig)).is_err());
+}
+
+#[test]
+fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
+    let mut rig = Rig::simulated("adi", SINCE);
+    memory(&rig, |memory| memory.set("firmware", f64::from(0x0102)));
+    rig.identify(&Seek::default()).unwrap();
+    let mut file = sample();
+    file.settings.values.extend([("report_day".into(), Value::Int(32)), ("later".into(), Value::Int(1))]);
+    file.settings.values.remove("p2_max");
+    let unloaded: Vec<_> =
+        plan(&mut rig, &file).unloaded.into_iter().map(|left| (left.id.to_string(), left.why)).collect();
+    let expected = [
+        ("report_day", Misfit::Invalid(BadValue::OutOfRange)),
+        ("v1_start", Misfit::NotFitted),
+        ("v2_start", Misfit::NotFitted),
+        ("p2_max", Misfit::NotInFile),
+        ("output_mode", Misfit::Unsuited(BadValue::NotAChoice)),
+        ("later", Misfit::Unknown),
+    ];
+    assert_eq!(unloaded, expected.map(|(id, why)| (id.to_owned(), why)));
+    assert_eq!(
+        load(&mut rig, &file, &[]).into_iter().map(|applied| applied.fate).collect::<Vec<_>>(),
+        [Fate::Written, Fate::Written]
+    );
+}
+
+#[test]
+fn read_only_settings_are_saved_and_compared_and_never_written() {
+    let mut rig = Rig::connected("ursv-010m", SINCE);
+    let saved = take(&mut rig);
+    memory(&rig, |memory| memory.set("factor_k", 1.25));
+    assert_eq!(differing(&saved, &take(&mut rig)), ["factor_k"]);
+    let planned = plan(&mut rig, &saved);
+    assert_eq!((planned.edits(|_| true), planned.unloaded[0].why), (vec![], Misfit::ReadOnly));
+}
+
+/// An АДИ's registers that refuse a write to the pulse weight V1, so many times.
+struct Stubborn(Memory, u8);
+
+impl Simulated for Stubborn {
+    fn memory(&mut self) -> &mut Memory {
+        &mut self.0
+    }
+
+    fn answer(&mut self, pdu: &[u8]) -> Answer {
+        match pdu {
+            [16, 0, 71, ..] if self.1 > 0 => {
+                self.1 -= 1;
+                Err(4)
+            }
+            // The authorization before each write.
+            [16, 2, 65, ..] => Ok(pdu[..5].to_vec()),
+            _ => self.0.serve(pdu),
+        }
+    }
+}
+
+#[test]
+fn after_a_failure_half_way_it_can_be_retried_or_undone() {
+    for retry in [true, false] {
+        let clock = Rig::clock();
+        let bench = Bench::new(vec![Box::new(Stubborn(Memory::new(&model("adi"), clock.clone()), 1))], clock);
+        let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), Default::default(), bench);
+        memory(&rig, |memory| memory.set("status", 2.0));
+        rig.identify(&Seek::default()).unwrap();
+        let (before, results) = (take(&mut rig), load(&mut rig, &sample(), &[]));
+        assert!(matches!(
+            results.iter().map(|applied| &applied.fate).collect::<Vec<_>>()[..],
+            [Fate::Written, Fate::Failed(_), Fate::Skipped]
+        ));
+        assert_eq!(differing(&before, &take(&mut rig)), ["report_hour"]);
+
+        let edits = if retry { edits_to_retry(&results) } else { edits_to_undo(&results) };
+        rig.run(|context| job::apply(context, &edits)).unwrap();
+        assert_eq!(differing(&before, &take(&mut rig)).len(), if retry { 3 } else { 0 });
+    }
+}
+
+#[test]
+fn passwords_reach_a_file_only_on_request_and_never_a_comparison_a_backup_or_the_history() {
+    let mut rig = Rig::connected("ast", SINCE);
+    rig.user.password = Some(Password(crate::sim::ast::PASSWORD.into()));
+    let (plain, full) = (take(&mut rig), rig.run(|context| Setup::take(context, Secrets::Take)).unwrap());
+    assert!(!plain.has_secrets());
+    assert_eq!(full.settings.values["ftp_password"], Value::Text("ftp-pass".into()));
+    assert_eq!(rig.write(&[("ftp_password", "new-pass")]).unwrap()[0].fate, Fate::Written);
+    assert!(Comparison::new(&full, &plain).unwrap().pairs.iter().all(|pair| !pair.id.contains("password")));
+    assert_eq!(load(&mut rig, &plain, &[]), []);
+    assert_eq!(load(&mut rig, &full, &[])[0].fate, Fate::Written);
+
+    assert_eq!(rig.store.history(None, Default::default()).unwrap().len(), 2);
+    for file in std::fs::read_dir(rig.folder.path()).unwrap() {
+        assert!(!String::from_utf8_lossy(&std::fs::read(file.unwrap().path()).unwrap()).contains("-pass"));
+    }
+}
+
+#[test]
+fn a_file_from_notepad_reads_the_same_and_a_broken_one_names_its_line() {
+    let (folder, text) =
+        (tempfile::tempdir().unwrap(), std::fs::read_to_string(format_sample("settings-1.ron")).unwrap());
+    let open = |bytes: &[u8]| {
+        std::fs::write(folder.path().join("a.ron"), bytes).unwrap();
+        Settings::load(&folder.path().join("a.ron")).map_err(|error| error.fault)
+    };
+    let windows = text.replace('\n', "\r\n").replace('³', "3");
+    let wide: Vec<u8> = format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [format!("\u{feff}{windows}").as_bytes(), &wide, &encoding_rs::WINDOWS_1251.encode(&windows).0] {
+        assert_eq!(open(bytes), Ok(sample().settings));
+    }
+    for (from, to, at) in [("F32(0.1)", "F32(0,1)", 18), ("\"v2_weight\"", "\"v1_weight\"", 21), ("Int(23)", "23", 13)]
+    {
+        let fault = open(text.replace(from, to).as_bytes());
+        assert!(matches!(fault, Err(Fault::Source(SourceError::Syntax { line, .. })) if line == at), "{fault:?}");
+    }
+    let newer = text.replace("version: 1", "version: 2");
+    assert_eq!(open(newer.as_bytes()), Err(SourceError::Newer { found: 2, known: 1 }.into()));
+}
