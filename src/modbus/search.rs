@@ -134,7 +134,7 @@ impl Search<'_> {
             return None;
         };
         // With no checksum, half a frame followed by another would pass for a whole one with wrong data.
-        let restarted = (7..bytes.len()).any(|inner| begins_like(&rest[inner..], bytes));
+        let restarted = (7..bytes.len()).any(|inner| begins_like(&rest[inner..], bytes, bytes.len() - inner));
         let frame = self.framing.decode(bytes).filter(|_| !restarted)?;
         if !ours {
             self.note(Miss::OtherRequest);
@@ -161,14 +161,17 @@ impl Search<'_> {
 }
 
 /// Whether `bytes` begin with the header of this Modbus TCP frame, or of one shortly before it from the same unit.
-fn begins_like(bytes: &[u8], frame: &[u8]) -> bool {
+/// `left` is how much of the frame they would have to fill.
+fn begins_like(bytes: &[u8], frame: &[u8], left: usize) -> bool {
     let age = word_at(frame, 0).zip(word_at(bytes, 0)).map(|(own, other)| own.wrapping_sub(other));
     match (bytes, age) {
         ([_, _, _, _, _, _, _, _, ..], Some(0)) => bytes[..8] == frame[..8],
-        // Data may look like any header, so only one whose frame is all there counts.
+        // No request has the number 0.
+        ([0, 0, ..], _) => false,
+        // Data may look like any header, so only one whose frame is all there, and fills the rest, counts.
         ([_, _, 0, 0, high, low, rest @ ..], Some(1..=RECENT_TRANSACTIONS)) => {
             let length = usize::from(u16::from_be_bytes([*high, *low]));
-            (3..=rest.len()).contains(&length) && rest[0] == frame[6] && rest[1] != 0
+            (left.saturating_sub(6).max(3)..=rest.len()).contains(&length) && rest[0] == frame[6] && rest[1] != 0
         }
         _ => false,
     }
