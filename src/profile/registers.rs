@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Id, Label, Order, Profile, SourceError, Type};
+use super::{Id, Label, Order, Param, Profile, SourceError, Type};
 use crate::modbus::Table;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
@@ -34,6 +34,23 @@ pub struct Register {
 pub struct RegisterList(pub Vec<Register>);
 
 impl RegisterList {
+    /// The list that a generic device's profile was made from, table by table.
+    pub fn of(profile: &Profile) -> Self {
+        let register = |param: &Param| Register {
+            id: param.id.clone(),
+            name: param.name.ru.to_string(),
+            table: param.table,
+            address: param.address,
+            kind: param.kind,
+            order: param.order,
+            scale: param.scale,
+            unit: param.unit.as_deref().unwrap_or_default().to_owned(),
+            writable: param.writable(),
+            note: param.note.as_ref().map(|note| note.ru.to_string()).unwrap_or_default(),
+        };
+        Self(profile.params.iter().map(register).collect())
+    }
+
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }

@@ -28,12 +28,17 @@ pub fn read_text(path: &Path) -> Result<String> {
 pub(super) fn decode_text(bytes: &[u8]) -> Option<String> {
     let zeros_from = |first: usize| bytes.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match (zeros_from(0), zeros_from(1)) {
-        (0, 0) if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        (0, 0) => (WINDOWS_1251, 0),
+        (0, 0) | (0, 1) | (1, 0) => (if is_mostly_utf8(bytes) { UTF_8 } else { WINDOWS_1251 }, 0),
         (even, odd) => (if odd > even { UTF_16LE } else { UTF_16BE }, 0),
     });
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
     (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+/// One stray byte must get a UTF-8 file refused, and not all of it misread as Windows-1251.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    letters >= 2 * bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>()
 }
 
 /// Until `write` has finished and the bytes are on the disk, an older file stays as it was.

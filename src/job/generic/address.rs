@@ -38,7 +38,7 @@ pub fn parse_address(typed: &str, table: Option<Table>, kind: Option<Type>) -> R
 }
 
 /// A form that [`parse_address`] reads back as this wire address in any table.
-pub fn typed_address(address: u16) -> String {
+pub(super) fn typed_address(address: u16) -> String {
     if address < 10_000 { address.to_string() } else { format!("0x{address:04X}") }
 }
 

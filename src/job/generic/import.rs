@@ -12,13 +12,14 @@ const DELIMITERS: [u8; 3] = [b';', b'\t', b','];
 /// How many rows of titles may stand above the header.
 const MOST_TITLES: usize = 100;
 const MOST_COLUMNS: usize = 256;
+const INVISIBLE: [char; 5] = ['\u{200b}', '\u{200e}', '\u{200f}', '\u{feff}', '\u{ad}'];
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Imported {
     pub list: RegisterList,
     /// The headings that mean nothing to us. One of them may be a scale, so the user is told.
     pub unused_columns: Vec<String>,
-    /// Rows with a single cell, taken for subheadings.
+    /// Subheadings and totals.
     pub skipped_rows: Vec<usize>,
 }
 
@@ -83,7 +84,7 @@ fn parse(text: &str) -> Result<Imported, ImportFault> {
         if count == MOST_PARAMS {
             return Err(bad(BadRow::Register(BadRegister::Flawed(Flaw::TooMany))));
         }
-        if header.is_subheading(&row) {
+        if header.is_subheading(&row) || header.is_total(&row) {
             imported.skipped_rows.push(row.line);
             continue;
         }
@@ -123,7 +124,7 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
 
 /// Without stray spaces, invisible marks, and the wrappers that keep a spreadsheet from changing a value.
 fn tidy(cell: &str) -> String {
-    let visible = cell.replace(['\u{200b}', '\u{200e}', '\u{200f}', '\u{feff}', '\u{ad}', '\u{1a}'], "");
+    let visible = cell.replace(|c: char| INVISIBLE.contains(&c) || c.is_control() && !c.is_whitespace(), "");
     let cell = visible.trim();
     let quoted = cell.trim_start_matches('=').strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     let cell = quoted.filter(|inner| !inner.contains('"')).unwrap_or(cell.trim_start_matches('\''));
@@ -163,6 +164,12 @@ impl Header {
         let lone = filled.next().filter(|_| filled.next().is_none() && !row.unclosed);
         lone.is_some_and(|cell| cell.matches([';', ',']).count() < 2)
             && !self.cell(row, Column::Address).starts_with(|c: char| c.is_ascii_digit())
+    }
+
+    /// A spreadsheet's sum of the addresses would pass for one. A register that is named "Total" has a type.
+    fn is_total(&self, row: &Row) -> bool {
+        let untyped = self.index(Column::Kind).is_some() && self.cell(row, Column::Kind).is_empty();
+        untyped && words::says_total(self.cell(row, Column::Name))
     }
 
     fn draft(&self, row: &Row) -> Result<Draft, BadRow> {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{parse_address, typed_address};
+use super::address::{parse_address, typed_address};
 use crate::modbus::Table;
 use crate::profile::{Flaw, Id, Label, Order, Register, RegisterList, SourceError, Type, parse_number};
 
@@ -98,6 +98,14 @@ pub fn put(list: &RegisterList, index: Option<usize>, draft: &Draft) -> Result<R
         }
         Some((_, why)) => Err(why),
     }
+}
+
+/// The list with an imported one after it.
+pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, BadRegister> {
+    let mut ids = Ids(list.0.iter().map(|register| register.id.clone()).collect());
+    let renamed = more.0.iter().map(|register| Register { id: ids.fresh(&register.id), ..register.clone() });
+    let joined = RegisterList(list.0.iter().cloned().chain(renamed).collect());
+    check(&joined).map_or(Ok(joined), |(_, why)| Err(why))
 }
 
 /// The index of the first register that a profile could not hold, and why.

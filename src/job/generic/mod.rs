@@ -6,8 +6,8 @@ mod list;
 mod save;
 mod words;
 
-pub use address::{Place, parse_address, typed_address};
+pub use address::{Place, parse_address};
 pub use import::{BadRow, ImportError, ImportFault, Imported, import};
-pub use list::{BadRegister, Draft, put};
+pub use list::{BadRegister, Draft, join, put};
 pub use save::{NewProfile, Standing};
 pub use words::{NUMBER_TYPES, ORDERS, order_word, type_word};

@@ -119,6 +119,10 @@ pub(super) fn says_hex(heading: &str) -> bool {
     bare(heading).contains("hex")
 }
 
+pub(super) fn says_total(name: &str) -> bool {
+    ["total", "итого", "всего"].contains(&bare(name).as_str())
+}
+
 /// Text is `text(16)`, `string[16]` or `char16`, with its length in bytes.
 pub(super) fn kind(cell: &str) -> Option<Type> {
     let word = bare(cell);

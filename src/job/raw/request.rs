@@ -6,7 +6,7 @@ use super::{Explanation, READ_WRITE, READ_WRITE_NUMBERED};
 use crate::device::{Device, DeviceError, Host, Route, Seek, identify};
 use crate::job::context::outcome_of;
 use crate::job::{Context, Result};
-use crate::link::{Cancel, Line, LinkError};
+use crate::link::{Cancel, Line, LineSettings, LinkError};
 use crate::modbus::{Effect, Framing, MAX_PDU, Meaning, ReplyShape, Request, Table, parse_hex, word_at};
 use crate::profile::{Access, Addressing, Block, Catalog, Label, Param, Profile};
 use crate::store::Action;
@@ -162,17 +162,11 @@ pub fn reach(
 ) -> Result<Reached, DeviceError> {
     let generic = catalog.choices().find(|model| model.is_generic()).ok_or(DeviceError::Unsupported)?;
     let model = seek.model.as_ref().unwrap_or(generic);
-    let (settings, imposed) = (line.settings().clone(), seek.unit.and_then(|unit| line.imposed_framing(unit)));
-    let assumed = |model: &Arc<Profile>| {
-        let unit = seek.unit.unwrap_or(model.spec.line.unit);
-        let framing = imposed.or(settings.framing).or(seek.likely_framing).unwrap_or(Framing::Rtu);
-        let anyone = model.spec.line.any_unit == Some(unit);
-        let mut device = Device::new(model.clone(), Route { unit, anyone, serial: None, framing, wire: settings.wire });
-        device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
-        device
-    };
+    let settings = line.settings().clone();
+    let framing = seek.unit.and_then(|unit| line.imposed_framing(unit)).or(settings.framing);
+    let assumed = |model| assume(model, seek, &LineSettings { framing, ..settings.clone() });
     let plain = |device| Reached { device, candidates: Vec::new(), mistaken: None };
-    if settings.framing.is_some() && seek.model.as_ref().is_some_and(|model| model.is_generic()) {
+    if framing.is_some() && seek.model.as_ref().is_some_and(|model| model.is_generic()) {
         return Ok(plain(assumed(model)));
     }
     let (unit, candidates, mistaken) = match identify(line, host, cancel, catalog, seek) {
@@ -187,4 +181,14 @@ pub fn reach(
         other => other?,
     };
     Ok(Reached { device, candidates: candidates.iter().filter_map(|id| catalog.get(id).cloned()).collect(), mistaken })
+}
+
+/// A device that has not answered, on the user's word that it is there.
+pub fn assume(model: &Arc<Profile>, seek: &Seek, settings: &LineSettings) -> Device {
+    let unit = seek.unit.unwrap_or(model.spec.line.unit);
+    let framing = settings.framing.or(seek.likely_framing).unwrap_or(Framing::Rtu);
+    let anyone = model.spec.line.any_unit == Some(unit);
+    let mut device = Device::new(model.clone(), Route { unit, anyone, serial: None, framing, wire: settings.wire });
+    device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
+    device
 }

@@ -69,6 +69,13 @@ fn tables_by_function_hex_columns_access_and_what_was_left_out() {
 }
 
 #[test]
+fn a_total_is_no_register_and_damaged_utf8_is_not_taken_for_1251() {
+    let totalled = read(format!("{CLEAN}Итого:,10016,,,1.1,\n")).unwrap();
+    assert_eq!((totalled.list, totalled.skipped_rows), (read(CLEAN).unwrap().list, vec![5]));
+    assert_eq!(read([CLEAN.as_bytes(), b"X\xE9,7\n"].concat()), Err(ImportFault::File(crate::store::Fault::NotText)));
+}
+
+#[test]
 fn a_bad_row_is_named_with_its_cause() {
     for (row, why) in [
         ("B,5,flaot,1,V", BadRow::Kind("flaot".into())),
