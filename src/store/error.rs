@@ -34,6 +34,8 @@ pub enum Fault {
     IdTaken(Id),
     /// A project names a model for which there is no profile.
     UnknownModel(Id),
+    /// A project has more lines or devices than it may.
+    Crowded,
     /// In the system's own words.
     Other(String),
 }

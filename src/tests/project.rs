@@ -90,7 +90,7 @@ fn files_past_the_limits_or_from_a_newer_release_are_refused_untouched() {
     let deep = format!("(version: 1,\nlines: {}", "[".repeat(100_000));
     assert_eq!(refusal(&deep), Fault::Source(SourceError::TooDeep { line: 2 }));
     let crowded = format!("(version: 1, lines: [{}])", "(endpoint: Port(\"COM1\")),".repeat(MOST_LINES + 1));
-    assert_eq!(refusal(&crowded), Fault::TooLarge);
+    assert_eq!(refusal(&crowded), Fault::Crowded);
     assert!(matches!(
         refusal("(version: 1,\nlines: [\n(endpoint: 4)])"),
         Fault::Source(SourceError::Syntax { line: 3, .. })

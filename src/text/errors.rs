@@ -5,6 +5,7 @@ use crate::device::DeviceError;
 use crate::link::{LinkError, OpenFault};
 use crate::modbus::Miss;
 use crate::profile::{Flaw, Id, MOST_NESTING, MOST_PARAMS, SourceError};
+use crate::store::project::{MOST_DEVICES, MOST_LINES};
 use crate::store::{BadPeriod, Fault, MOST_FILE_BYTES, StoreError};
 
 impl Tell for LinkError {
@@ -118,6 +119,7 @@ impl Tell for Fault {
             Fault::Source(error) => error.tell(t),
             Fault::IdTaken(id) => tr!(t, "file-id-taken", id = id.to_string()),
             Fault::UnknownModel(id) => tr!(t, "project-unknown-model", id = id.to_string()),
+            Fault::Crowded => tr!(t, "project-crowded", lines = MOST_LINES, devices = MOST_DEVICES),
             Fault::Other(detail) => tr!(t, "file-other", detail = detail.as_str()),
         }
     }

@@ -147,13 +147,16 @@ impl App {
         }
     }
 
-    fn ask_before_closing(&mut self, ctx: &egui::Context) {
-        let ws = &mut self.ws;
-        let t = ws.t;
+    /// What would be lost if every device were disconnected now.
+    pub fn losses(&mut self) -> Vec<String> {
+        let (ws, t) = (&self.ws, self.ws.t);
         let jobs =
             ws.work.jobs.iter().filter(|job| job.matters).map(|job| tr!(t, "close-job", job = job.title.as_str()));
-        let losses: Vec<String> =
-            self.features.all().iter().filter_map(|feature| feature.unfinished(ws)).chain(jobs).collect();
+        self.features.all().iter().filter_map(|feature| feature.unfinished(ws)).chain(jobs).collect()
+    }
+
+    fn ask_before_closing(&mut self, ctx: &egui::Context) {
+        let (t, losses, ws) = (self.ws.t, self.losses(), &mut self.ws);
         if !self.may_close && !losses.is_empty() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             ws.confirm(t.get("close-title"), losses.join("\n"), t.get("close-anyway"), |app| {
@@ -213,7 +216,10 @@ impl eframe::App for App {
                 egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
                     self.features.port.show(&mut self.ws, ui);
                     ui.separator();
+                    self.features.project.heading(&mut self.ws, ui);
                     tree::show(&mut self.ws, ui);
+                    self.features.project.show(&mut self.ws, ui);
+                    tree::stored(&mut self.ws, ui);
                 });
             });
         self.ws.preferences.side_width = side.response.rect.width().round();

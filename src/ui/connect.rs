@@ -3,6 +3,7 @@
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::device_view::{DeviceView, LineId, LineView};
@@ -10,11 +11,12 @@ use super::introduce::{ChooseModel, NameDevice};
 use super::widgets::Tone;
 use super::work::Title;
 use super::workspace::Selected;
-use super::{Action, App, Menu, Tab, Workspace, calls};
+use super::{Action, App, Menu, Tab, Workspace, calls, generic};
 use crate::device::{Device, DeviceError, Seek, identify};
 use crate::job::JobError;
-use crate::link::{Clock, Counters, Endpoint, Line, LineSettings, Serial, Tcp, Transport};
+use crate::link::{Clock, Counters, Endpoint, Line, LineSettings, LinkError, Serial, Tcp, Transport};
 use crate::text::tr;
+use crate::worker::calls::Switchboard;
 use crate::worker::{DeviceId, Post, Selection, Wake, Worker};
 
 const POLL_EVERY: Duration = Duration::from_secs(1);
@@ -99,6 +101,11 @@ impl Workspace {
             Err(JobError::Device(DeviceError::Unrecognised { unit, candidates })) => {
                 let chosen = candidates.first().filter(|_| candidates.len() == 1).cloned();
                 ws.open_dialog(ChooseModel { line, seek: Seek { unit: Some(unit), ..seek }, candidates, chosen });
+            }
+            Err(JobError::Device(error @ DeviceError::Link(LinkError::NoReply { .. })))
+                if seek.model.as_ref().is_some_and(|model| model.is_generic()) =>
+            {
+                generic::offer_unchecked(ws, line, seek, &error)
             }
             Err(error) => {
                 ws.done::<()>(Err(error));
@@ -191,13 +198,32 @@ impl Workspace {
         self.lines.retain(|view| view.id != line || used || view.endpoint.is_none());
     }
 
+    /// Disconnects everything, and runs `then` once the ports and the addresses are free again.
+    pub fn close_everything(&mut self, then: impl FnOnce(&mut App) + 'static) {
+        let switchboards: Vec<_> = self.listeners.drain(..).map(|listening| listening.switchboard).collect();
+        let threads = self.stop_workers();
+        self.devices.iter().map(|view| view.id).collect::<Vec<_>>().into_iter().for_each(|id| self.disconnect(id));
+        let wait = move |_: &_| {
+            switchboards.into_iter().for_each(Switchboard::close);
+            wait_for(&threads);
+        };
+        self.off_thread(wait, |app, ()| then(app));
+    }
+
     /// Only for exit: it waits for the workers.
     pub fn close_all_lines(&mut self) {
+        wait_for(&self.stop_workers());
+    }
+
+    fn stop_workers(&mut self) -> Vec<JoinHandle<()>> {
         self.work.jobs.iter().for_each(|job| job.state().cancel());
-        let threads: Vec<_> = self.lines.drain(..).filter_map(|line| line.worker.close()).collect();
-        let began = Instant::now();
-        while threads.iter().any(|thread| !thread.is_finished()) && began.elapsed() < PARTING_WAIT {
-            std::thread::sleep(Duration::from_millis(10));
-        }
+        self.lines.drain(..).filter_map(|line| line.worker.close()).collect()
+    }
+}
+
+fn wait_for(threads: &[JoinHandle<()>]) {
+    let began = Instant::now();
+    while threads.iter().any(|thread| !thread.is_finished()) && began.elapsed() < PARTING_WAIT {
+        std::thread::sleep(Duration::from_millis(10));
     }
 }

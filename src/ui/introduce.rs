@@ -26,7 +26,7 @@ impl Dialog for ChooseModel {
         let t = ws.t;
         ui.label(tr!(t, "choose-text", unit = self.seek.unit.unwrap_or(0)));
         let (likely, others): (Vec<_>, Vec<_>) =
-            ws.catalog.iter().partition(|model| self.candidates.contains(model.id()));
+            ws.catalog.choices().partition(|model| self.candidates.contains(model.id()));
         for (key, models) in
             [("choose-likely", likely), ("choose-others", others)].into_iter().filter(|(_, models)| !models.is_empty())
         {

@@ -217,7 +217,7 @@ fn main_settings(t: Text, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
     });
     let models = [(None, auto.clone())]
         .into_iter()
-        .chain(catalog.iter().map(|model| (Some(model.id().clone()), t.label(&model.spec.name).to_owned())));
+        .chain(catalog.choices().map(|model| (Some(model.id().clone()), t.label(&model.spec.name).to_owned())));
     row(ui, &t.get("port-model"), |ui, name, width| {
         if widgets::pick(ui, name, width, &mut form.model, models).changed()
             && let Some(model) = form.model.as_ref().and_then(|id| catalog.get(id))

@@ -12,12 +12,15 @@ use crate::text::tr;
 use crate::worker::DeviceId;
 
 pub fn show(ws: &mut Workspace, ui: &mut Ui) {
-    let t = ws.t;
     ui.spacing_mut().item_spacing.y = 2.0;
     calls::tree(ws, ui);
     for line in ws.lines.iter().map(|line| line.id).collect::<Vec<_>>() {
         line_rows(ws, ui, line);
     }
+}
+
+pub fn stored(ws: &mut Workspace, ui: &mut Ui) {
+    let t = ws.t;
     let offline: Vec<_> = ws
         .stored
         .iter()

@@ -98,7 +98,12 @@ fn text_row(ui: &mut Ui, name: &str, text: &mut String, hint: &str) -> egui::Res
     field
 }
 
-fn pick_row<T: PartialEq + Clone>(ui: &mut Ui, name: &str, chosen: &mut T, all: impl Iterator<Item = (T, String)>) -> bool {
+fn pick_row<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    name: &str,
+    chosen: &mut T,
+    all: impl Iterator<Item = (T, String)>,
+) -> bool {
     ui.label(name);
     let changed = widgets::pick(ui, name, FIELD, chosen, all).changed();
     ui.end_row();
@@ -131,7 +136,7 @@ impl Dialog for Form {
         match self.place() {
             Ok(place) => _ = ui.label(widgets::strong(place.tell(t))),
             Err(_) if self.draft.address.trim().is_empty() => {}
-            Err(why) => return _ = widgets::told(ui, Tone::Bad, why.tell(t)),
+            Err(why) => return drop(widgets::told(ui, Tone::Bad, why.tell(t))),
         }
         if let Some((_, why)) = self.refused.as_ref().filter(|(tried, _)| *tried == self.shown()) {
             widgets::told(ui, Tone::Bad, why.tell(t));

@@ -42,7 +42,7 @@ impl Dialog for Preview {
         let t = ws.t;
         let imported = match &self.imported {
             Ok(imported) => imported,
-            Err(error) => return _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+            Err(error) => return drop(widgets::told(ui, Tone::Bad, error.tell(t))),
         };
         ui.label(tr!(t, "generic-import-found", count = imported.list.0.len()));
         t.import_remarks(imported).into_iter().for_each(|remark| _ = widgets::told(ui, Tone::Warning, remark));

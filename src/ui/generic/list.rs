@@ -121,7 +121,11 @@ pub fn table(t: Text, list: &RegisterList, last_heading: &str, ui: &mut Ui, mut 
                 register.name.clone(),
                 register.table.tell(t),
                 t.wire_address(register.address),
-                format!("{} {}", type_word(register.kind), if ordered { order_word(register.order) } else { String::new() }),
+                format!(
+                    "{} {}",
+                    type_word(register.kind),
+                    if ordered { order_word(register.order) } else { String::new() }
+                ),
                 register.scale.map(|scale| t.number(scale)).unwrap_or_default(),
                 t.unit(&register.unit).to_owned(),
             ];

@@ -71,7 +71,9 @@ fn list_of(ws: &Workspace, id: DeviceId) -> RegisterList {
 /// What was read or typed for a register that has changed is dropped, since it now means something else.
 pub fn set_list(ws: &mut Workspace, id: DeviceId, list: &RegisterList) {
     let Some(old) = ws.device(id).map(|view| view.device.profile.clone()) else { return };
-    let (Some(profile), Some(view)) = (ws.ok(list.profile(old.id(), &old.spec.name)), ws.device_mut(id)) else { return };
+    let (Some(profile), Some(view)) = (ws.ok(list.profile(old.id(), &old.spec.name)), ws.device_mut(id)) else {
+        return;
+    };
     for param in old.params.iter().filter(|param| profile.param(&param.id) != Some(param)) {
         view.readings.remove(&param.id);
         view.edits.remove(&param.id);
@@ -85,7 +87,9 @@ pub fn set_list(ws: &mut Workspace, id: DeviceId, list: &RegisterList) {
 
 /// The same address once more, for registers that its profile does not have.
 fn open_as_generic(App { ws, .. }: &mut App) {
-    let (Some(view), Some(model)) = (ws.current(), ws.catalog.choices().find(|model| model.is_generic())) else { return };
+    let (Some(view), Some(model)) = (ws.current(), ws.catalog.choices().find(|model| model.is_generic())) else {
+        return;
+    };
     let mut device = Device::new(model.clone(), Route { serial: None, ..view.device.route });
     device.identity.name = view.title(ws.t);
     let line = view.line;

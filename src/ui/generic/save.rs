@@ -36,7 +36,9 @@ fn check(ws: &mut Workspace, profile: NewProfile) {
         (_, Ok((profile, Standing::Free))) => write(ws, profile),
         (t, Ok((profile, Standing::Replaces))) => {
             let question = tr!(t, "generic-replace-profile", id = profile.id.to_string());
-            ws.confirm(t.get("generic-replace-title"), question, t.get("generic-replace-go"), |app| write(&mut app.ws, profile));
+            ws.confirm(t.get("generic-replace-title"), question, t.get("generic-replace-go"), |app| {
+                write(&mut app.ws, profile)
+            });
         }
         (t, Err(error)) => tell(ws, Tone::Bad, error.tell(t)),
     });

@@ -50,7 +50,8 @@ impl Raw {
         let (Ok(request), false) = (self.request(ws), ws.work.is_running(self.job)) else { return };
         let Some(caution) = &request.caution else { return ws.later(move |app| send(&mut app.ws, id, request)) };
         let device = ws.device(id).map(|view| view.title(t)).unwrap_or_default();
-        let text = format!("{}\n{}", caution.tell(t), tr!(t, "raw-question", request = request.tell(t), device = device));
+        let text =
+            format!("{}\n{}", caution.tell(t), tr!(t, "raw-question", request = request.tell(t), device = device));
         ws.confirm(t.get("raw-confirm-title"), text, t.get("raw-send"), move |app| send(&mut app.ws, id, request));
     }
 
@@ -60,7 +61,7 @@ impl Raw {
         bytes(ui, format!("→ {}", request.tell(t)));
         let reply = match answer {
             Ok(reply) => reply,
-            Err(error) => return _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+            Err(error) => return drop(widgets::told(ui, Tone::Bad, error.tell(t))),
         };
         bytes(ui, format!("← {}", t.raw_reply(reply, self.reveal)));
         if reply.secret {
@@ -77,16 +78,21 @@ impl Raw {
 fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
     let (name, changes) = (ws.t.get("raw-title"), request.caution.is_some());
     let (title, sent) = (if changes { Title::writing(name) } else { Title::reading(name) }, request.clone());
-    let job = ws.run(device, title, move |context| send_raw(context, &sent), move |App { ws, .. }, answer| {
-        // What the other screens hold may no longer be so.
-        if changes && answer.is_ok() {
-            ws.read_all(device);
-        }
-        match ws.dialog::<Raw>() {
-            Some(dialog) => (dialog.answer, dialog.reveal) = (Some((request, answer)), false),
-            None => _ = ws.done(answer),
-        }
-    });
+    let job = ws.run(
+        device,
+        title,
+        move |context| send_raw(context, &sent),
+        move |App { ws, .. }, answer| {
+            // What the other screens hold may no longer be so.
+            if changes && answer.is_ok() {
+                ws.read_all(device);
+            }
+            match ws.dialog::<Raw>() {
+                Some(dialog) => (dialog.answer, dialog.reveal) = (Some((request, answer)), false),
+                None => _ = ws.done(answer),
+            }
+        },
+    );
     ws.dialog::<Raw>().into_iter().for_each(|dialog| (dialog.job, dialog.answer) = (job, None));
 }
 

@@ -1,1 +1,153 @@
-//! Not written yet.
+//! A device that no profile describes.
+
+use std::sync::Arc;
+
+use super::Window;
+use crate::link::Clock;
+use crate::profile::Profile;
+use crate::sim::Bench;
+use crate::store::{Action, Period};
+
+const PUMP: &str = r#"(version: 1, id: "pump", name: "P", groups: [(id: "g", name: "G", kind: Live, table: Holding, params: [
+    (id: "speed", name: "S", address: 100, type: U16, access: Write),
+    (id: "flow", name: "F", table: Input, address: 0, type: F32, order: Cdab),
+])])"#;
+
+/// Connected with no model given, and named "Pump 1".
+pub fn pump() -> (Window, Bench) {
+    let (mut window, bench) = (Window::new(), Bench::of([&Arc::new(Profile::parse(PUMP).unwrap())], Clock::Real));
+    bench.devices()[0].memory().set("speed", 499.0);
+    bench.devices()[0].memory().set("flow", 12.5);
+    let address = window.serve(&bench);
+    window.click("TCP");
+    window.type_in("Host and port", &address);
+    window.click("Connect");
+    window.sees("Which device");
+    window.click("Other Modbus device");
+    window.click("Connect");
+    window.type_in("Device name", "Pump 1");
+    window.click("Connect");
+    window.sees("no registers yet");
+    (window, bench)
+}
+
+pub fn add_speed(window: &mut Window) {
+    window.click("Add a register…");
+    window.type_in("Name", "Speed");
+    window.type_in("Address", "40101");
+    window.sees("On the wire: holding registers, address 100 (0x0064)");
+    window.type_in("Scale", "0,1");
+    window.click("Add");
+    window.sees("49.9");
+}
+
+fn speed(bench: &Bench) -> i64 {
+    bench.devices()[0].memory().code("speed")
+}
+
+#[test]
+fn a_register_is_added_polled_written_changed_and_removed() {
+    let (mut window, bench) = pump();
+    add_speed(&mut window);
+    bench.devices()[0].memory().set("speed", 321.0);
+    window.sees("32.1");
+    window.click("Add a register…");
+    window.type_in("Name", "Again");
+    window.type_in("Address", "0x64");
+    window.click("Add");
+    window.sees("\"Speed\" already takes this address");
+    window.click("Cancel");
+    window.click("Close");
+
+    window.click("Parameters");
+    window.type_in("Speed", "25,5");
+    window.click("Review and write");
+    window.click("Write");
+    window.sees("written and read back");
+    assert_eq!(speed(&bench), 255);
+    window.ws().dialogs.clear();
+
+    window.click("Register list…");
+    window.click("Edit Speed");
+    window.type_in("Scale", "2");
+    window.click("Apply");
+    window.sees("510");
+    window.click("Remove Speed");
+    assert!(window.ws().current().unwrap().device.profile.params.is_empty());
+    window.click("Undo");
+    window.sees("510");
+}
+
+#[test]
+fn a_list_is_imported_and_saved_as_a_model() {
+    let (mut window, _bench) = pump();
+    std::fs::write(window.will_pick("bad.csv"), "name;address\nA;x").unwrap();
+    window.click("Import CSV…");
+    window.sees("row 2");
+    window.click("Close");
+    add_speed(&mut window);
+    std::fs::write(window.will_pick("map.csv"), "Название;Адрес;Тип;Порядок байт\nРасход;30001;float;CDAB").unwrap();
+    window.click("Import CSV…");
+    window.sees("0 (0x0000)");
+    window.click("Add to the list");
+    window.sees("12.5");
+    window.click("Save as a profile…");
+    window.type_in("Model name", "My pump");
+    window.click("Save");
+    window.sees("my-pump.ron");
+    assert_eq!(window.ws().catalog.get("my-pump").unwrap().params.len(), 2);
+}
+
+#[test]
+fn a_silent_device_is_added_only_on_the_users_word() {
+    let mut window = Window::new();
+    let address = window.serve(&Bench::new(Vec::new(), Clock::Real));
+    window.click("TCP");
+    window.type_in("Host and port", &address);
+    window.click("More");
+    window.type_in("Time-out", "20");
+    window.ws().preferences.port.model = Some("generic".into());
+    window.click("Connect");
+    window.sees("can be added unchecked");
+    assert!(window.ws().lines.is_empty());
+    window.click("Add anyway");
+    window.click("Connect");
+    window.sees("no registers yet");
+}
+
+#[test]
+fn a_raw_read_goes_at_once_and_a_write_only_after_a_question() {
+    let (mut window, bench) = pump();
+    window.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::R);
+    window.type_in("Function and data", "03 0064 0001");
+    window.click("Send");
+    window.sees("← 03 02 01 F3");
+    window.type_in("Function and data", "03 0000 0001");
+    window.click("Send");
+    window.sees("← 83 02");
+    window.type_in("Function and data", "06 0064 0007");
+    window.click("Send");
+    window.sees("not a known read");
+    window.click("Cancel");
+    window.settle();
+    assert_eq!(speed(&bench), 499);
+    window.click("Send");
+    window.click("Send");
+    window.sees("← 06 00 64 00 07");
+    assert_eq!(speed(&bench), 7);
+    let history = window.ws().store.history(None, Period::default()).unwrap();
+    assert_eq!(
+        history.into_iter().map(|entry| entry.action).collect::<Vec<_>>(),
+        [Action::Raw { pdu: vec![6, 0, 100, 0, 7] }]
+    );
+}
+
+#[test]
+fn a_pasted_frame_is_decoded_with_nothing_connected() {
+    let mut window = Window::new();
+    window.click("Tools");
+    window.click("Decode a frame…");
+    window.type_in("Frame", "01 03 00 00 00 02 C4 0C");
+    window.sees("it should be C4 0B");
+    window.sees("read holding registers 0–1");
+}

@@ -1,10 +1,13 @@
 //! A site's project file: its lines and devices, with their names, notes and plots.
 
+mod last;
+
 use std::path::Path;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::last::LastState;
 use super::measuring::Setup;
 use super::{Fault, Result, load_ron, save_ron};
 use crate::device::Seek;
@@ -106,7 +109,7 @@ impl Project {
 
     fn check_size(&self, path: &Path) -> Result<()> {
         let devices: usize = self.lines.iter().map(|line| line.devices.len()).sum();
-        if self.lines.len() > MOST_LINES || devices > MOST_DEVICES { Err(Fault::TooLarge.at(path)) } else { Ok(()) }
+        if self.lines.len() > MOST_LINES || devices > MOST_DEVICES { Err(Fault::Crowded.at(path)) } else { Ok(()) }
     }
 
     /// One answer for each line, in order. `ports` is what [`crate::link::list_ports`] gives.

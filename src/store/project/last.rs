@@ -1,0 +1,57 @@
+//! What the window had open when it last ran, and the projects before that.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Project;
+use crate::store::{Fault, Home, Result, load_ron, save_ron};
+
+const VERSION: u32 = 1;
+const MOST_RECENT: usize = 10;
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(default)]
+pub struct LastState {
+    version: u32,
+    /// `None` until the project has been saved.
+    pub path: Option<PathBuf>,
+    /// `project` holds changes that its file does not.
+    pub unsaved: bool,
+    /// The latest first.
+    pub recent: Vec<PathBuf>,
+    pub project: Project,
+}
+
+impl Default for LastState {
+    fn default() -> Self {
+        Self { version: VERSION, path: None, unsaved: false, recent: Vec::new(), project: Project::default() }
+    }
+}
+
+/// The demo has a data folder of its own, and so a state of its own.
+fn file(home: &Home) -> PathBuf {
+    home.data().join("last-state.ron")
+}
+
+impl LastState {
+    pub fn load(home: &Home) -> Result<Self> {
+        match load_ron::<Self>(&file(home), VERSION) {
+            Err(error) if error.fault == Fault::Missing => Ok(Self::default()),
+            Ok(state) => state.project.check_size(&file(home)).map(|()| state),
+            failed => failed,
+        }
+    }
+
+    pub fn save(&self, home: &Home) -> Result<()> {
+        save_ron(&file(home), self, 8)
+    }
+
+    /// The project now lives in this file.
+    pub fn use_file(&mut self, path: &Path) {
+        self.recent.retain(|earlier| earlier != path);
+        self.recent.insert(0, path.to_owned());
+        self.recent.truncate(MOST_RECENT);
+        self.path = Some(path.to_owned());
+    }
+}

@@ -1,0 +1,251 @@
+//! Connecting a project's devices. It only reads, and listens only once the user has agreed.
+
+use egui::Ui;
+
+use super::site::{Key, Link, SiteLine, demo_endpoint};
+use crate::device::{Device, DeviceError, Seek};
+use crate::job::JobError;
+use crate::link::{Endpoint, PortInfo, list_ports};
+use crate::store::project::Whereabouts;
+use crate::text::{Tell, Text, tr};
+use crate::ui::device_view::LineId;
+use crate::ui::introduce::NameDevice;
+use crate::ui::widgets::{self, Tone};
+use crate::ui::{App, Dialog, Flow, Workspace, calls, icons};
+
+/// Why devices are being connected, which decides what is worth a question.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Occasion {
+    /// The program has started, perhaps at another site.
+    Restoring,
+    Opening,
+    /// The user has clicked this entry.
+    Clicked(Key),
+}
+
+struct PortGone(String);
+
+impl Tell for PortGone {
+    fn tell(&self, t: Text) -> String {
+        tr!(t, "project-port-gone", port = self.0.as_str())
+    }
+}
+
+impl Occasion {
+    fn concerns(self, entry: Key) -> bool {
+        !matches!(self, Self::Clicked(clicked) if clicked != entry)
+    }
+}
+
+pub fn connect(app: &mut App, occasion: Occasion) {
+    let site = &app.features.project.site;
+    if site.lines.is_empty() {
+        return;
+    }
+    let (project, keys): (_, Vec<Key>) = (site.project(), site.lines.iter().map(|line| line.key).collect());
+    let look = move |_: &_| {
+        let ports = list_ports();
+        (project.find_ports(&ports), ports)
+    };
+    app.ws.off_thread(look, move |app, (found, ports)| {
+        keys.into_iter().zip(found).for_each(|(key, found)| _ = reach_line(app, key, found, &ports, occasion))
+    });
+}
+
+fn reach_line(app: &mut App, key: Key, found: Whereabouts, ports: &[PortInfo], occasion: Occasion) -> Option<()> {
+    let (t, project) = (app.ws.t, &mut app.features.project);
+    let quiet = occasion == Occasion::Restoring && project.is_scratch();
+    let taken: Vec<Endpoint> =
+        project.site.lines.iter().filter(|line| line.key != key).map(|line| line.line.endpoint.clone()).collect();
+    let line = project.site.line_mut(key)?;
+    let (endpoint, clicked) = (line.line.endpoint.clone(), matches!(occasion, Occasion::Clicked(_)));
+    let simulated = endpoint == demo_endpoint();
+    // The demo reaches for nothing real by itself.
+    if !clicked && app.ws.demo.is_some() != simulated {
+        return None;
+    }
+    if clicked && !line.entries.iter().any(|entry| occasion.concerns(entry.key)) {
+        return None;
+    }
+    match found {
+        _ if line.takes_calls() => offer_listening(&mut app.ws, line),
+        Whereabouts::Moved(port) if !simulated => {
+            app.ws.notify(Tone::Plain, tr!(t, "project-port-moved", old = endpoint.to_string(), new = port.as_str()));
+            line.line.endpoint = Endpoint::Port(port);
+            connect_line(app, key, occasion);
+        }
+        Whereabouts::Missing if !simulated => {
+            let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
+            away.for_each(|entry| entry.link = Link::Failed(Box::new(PortGone(endpoint.to_string()))));
+            if !quiet {
+                let (old, ports) = (endpoint.to_string(), ports.to_vec());
+                app.ws.open_dialog(MissingPort { line: key, old, typed: String::new(), ports, taken });
+            }
+        }
+        _ => _ = connect_line(app, key, occasion),
+    }
+    Some(())
+}
+
+pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
+    let (t, address, settings) = (ws.t, line.line.endpoint.to_string(), line.line.settings.clone());
+    if line.listening {
+        return ws.notify(Tone::Plain, t.get("project-awaits-call"));
+    }
+    let question = tr!(t, "project-listen-text", address = address.as_str());
+    ws.confirm(t.get("project-listen-title"), question, t.get("project-listen-go"), |app| {
+        calls::listen(app, address, settings, Seek::default())
+    });
+}
+
+fn connect_line(App { ws, features, .. }: &mut App, key: Key, occasion: Occasion) -> Option<()> {
+    let SiteLine { line, entries, .. } = features.project.site.line_mut(key)?;
+    let simulated = ws.lines.iter().find(|view| view.endpoint.is_none() && line.endpoint == demo_endpoint());
+    let simulated = simulated.map(|view| view.id);
+    for entry in entries.iter_mut().filter(|entry| occasion.concerns(entry.key)) {
+        // The demo connects its own models.
+        let comes_anyway =
+            simulated.is_some() && entry.device.registers.is_empty() && occasion != Occasion::Clicked(entry.key);
+        if comes_anyway || matches!(entry.link, Link::Here(..) | Link::Connecting) {
+            continue;
+        }
+        let seek = match entry.device.seek(line, &ws.catalog) {
+            Ok(seek) => seek,
+            Err(fault) => {
+                ws.notify(Tone::Warning, format!("{}: {}", line.endpoint, fault.tell(ws.t)));
+                entry.link = Link::Failed(Box::new(fault));
+                continue;
+            }
+        };
+        let (id, key) =
+            (simulated.or_else(|| ws.open_line(&line.endpoint, line.settings_for(&entry.device)))?, entry.key);
+        entry.link = Link::Connecting;
+        ws.identify(id, seek, move |app, found| {
+            arrive(app, key, id, found, occasion);
+            // Not at once: another device of this line may have answered within the same frame.
+            app.ws.later(move |App { ws, .. }| {
+                if ws.dialog::<NameDevice>().is_none() {
+                    ws.close_if_unused(id)
+                }
+            });
+        });
+    }
+    Some(())
+}
+
+fn arrive(
+    App { ws, features, .. }: &mut App,
+    key: Key,
+    line: LineId,
+    found: Result<Device, JobError>,
+    occasion: Occasion,
+) {
+    let (t, scratch, site) = (ws.t, features.project.is_scratch(), &mut features.project.site);
+    let Some(entry) = site.entry_mut(key).filter(|entry| entry.connected().is_none()) else { return };
+    entry.link = Link::Away;
+    let expected = entry.device.serial.filter(|_| !scratch || entry.holds_work());
+    let error = match found {
+        Ok(device) if expected.is_some() && expected != device.identity.serial => {
+            if occasion == Occasion::Clicked(key) {
+                offer_replacement(ws, key, t.device(&device.profile, &device.identity));
+            }
+            DeviceError::Replaced { serial: device.identity.serial }.into()
+        }
+        // Nothing but the user can tell it from the same model at yesterday's site, whose archives it would join.
+        Ok(device)
+            if occasion == Occasion::Restoring
+                && device.identity.serial.is_none()
+                && !device.profile.archives.is_empty() =>
+        {
+            return ws.open_dialog(NameDevice { line, device });
+        }
+        Ok(device) => {
+            let Some(id) = ws.adopt(line, device) else { return };
+            if occasion == Occasion::Clicked(key) {
+                ws.selected = Some(crate::ui::workspace::Selected::Connected(id));
+            }
+            return site.link(ws, key, id);
+        }
+        Err(error) if error.is_cancel() => return,
+        Err(error) => error,
+    };
+    match occasion {
+        Occasion::Clicked(_) if matches!(error, JobError::Device(DeviceError::Replaced { .. })) => {}
+        Occasion::Clicked(_) => ws.notify(Tone::Bad, error.tell(t)),
+        Occasion::Restoring if scratch => {}
+        _ => ws.notify(Tone::Warning, t.get("project-some-away")),
+    }
+    entry.link = Link::Failed(Box::new(error));
+}
+
+fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {
+    let t = ws.t;
+    let question = tr!(t, "project-replaced-text", device = found);
+    ws.confirm(t.get("project-replaced-title"), question, t.get("project-replaced-go"), move |app| {
+        app.features.project.site.entry_mut(key).into_iter().for_each(|entry| entry.device.serial = None);
+        connect(app, Occasion::Clicked(key));
+    });
+}
+
+struct MissingPort {
+    line: Key,
+    old: String,
+    typed: String,
+    ports: Vec<PortInfo>,
+    /// By the project's other lines.
+    taken: Vec<Endpoint>,
+}
+
+impl Dialog for MissingPort {
+    fn title(&self, t: Text) -> String {
+        tr!(t, "project-port-title", port = self.old.as_str())
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(t.get("project-port-text"));
+        for port in &self.ports {
+            let name = format!("{}  {}", port.name, port.description.as_deref().unwrap_or_default());
+            ui.radio_value(&mut self.typed, port.name.clone(), name);
+        }
+        if self.ports.is_empty() {
+            widgets::muted(ui, t.get("port-none"));
+        }
+        ui.horizontal(|ui| {
+            widgets::field(ui, &t.get("project-port-field"), &mut self.typed, &t.get("port-name"), 240.0);
+            if ui.button(widgets::with_icon(icons::REFRESH, t.get("project-port-refresh"))).clicked() {
+                ws.off_thread(
+                    |_| list_ports(),
+                    |app, ports| {
+                        if let Some(dialog) = app.ws.dialog::<Self>() {
+                            dialog.ports = ports;
+                        }
+                    },
+                );
+            }
+        });
+        if self.taken.contains(&self.endpoint()) {
+            widgets::told(ui, Tone::Warning, t.get("project-port-taken"));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let (key, endpoint) = (self.line, self.endpoint());
+        let chosen = widgets::primary(ui, !self.typed.trim().is_empty(), ws.t.get("button-connect")).clicked();
+        if chosen {
+            ws.later(move |app| {
+                if let Some(line) = app.features.project.site.line_mut(key) {
+                    (line.line.endpoint, line.line.usb, line.adapter_noted) = (endpoint, None, false);
+                }
+                connect_line(app, key, Occasion::Opening);
+            });
+        }
+        Flow::close_if(chosen).closing(ui, ws.t.get("project-port-skip"))
+    }
+}
+
+impl MissingPort {
+    fn endpoint(&self) -> Endpoint {
+        Endpoint::Port(self.typed.trim().to_owned())
+    }
+}

@@ -1,0 +1,130 @@
+//! A project as the window holds it: each device of the file, with how it stands now.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use crate::link::Endpoint;
+use crate::profile::Profile;
+use crate::store::project::{Project, ProjectDevice, ProjectLine};
+use crate::text::Tell;
+use crate::worker::DeviceId;
+
+/// Names a line or an entry to work that ends later, by when another project may be open.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Key(u64);
+
+#[derive(Default)]
+pub struct Site {
+    pub name: String,
+    pub notes: String,
+    pub lines: Vec<SiteLine>,
+}
+
+pub struct SiteLine {
+    pub key: Key,
+    /// Its devices are in `entries`.
+    pub line: ProjectLine,
+    pub entries: Vec<Entry>,
+    /// The adapter behind its port has been looked up since the project was opened.
+    pub adapter_noted: bool,
+    pub listening: bool,
+}
+
+pub struct Entry {
+    pub key: Key,
+    pub device: ProjectDevice,
+    pub link: Link,
+}
+
+pub enum Link {
+    Away,
+    Connecting,
+    Failed(Box<dyn Tell>),
+    /// With the profile that it had when it was last looked at.
+    Here(DeviceId, Arc<Profile>),
+}
+
+/// What a project calls the demo's line.
+pub fn demo_endpoint() -> Endpoint {
+    Endpoint::Port("demo".to_owned())
+}
+
+impl Key {
+    fn fresh() -> Self {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        Self(NEXT.fetch_add(1, Ordering::Relaxed))
+    }
+}
+
+impl Entry {
+    pub fn new(device: ProjectDevice) -> Self {
+        Self { key: Key::fresh(), device, link: Link::Away }
+    }
+
+    pub fn connected(&self) -> Option<DeviceId> {
+        if let Link::Here(id, _) = self.link { Some(id) } else { None }
+    }
+
+    /// Whether it holds anything that connecting again would not bring back.
+    pub fn holds_work(&self) -> bool {
+        let ProjectDevice { serial, name, notes, measuring, registers, .. } = &self.device;
+        serial.is_some() && !name.is_empty() || !notes.is_empty() || !measuring.is_default() || !registers.is_empty()
+    }
+}
+
+impl SiteLine {
+    pub fn new(mut line: ProjectLine) -> Self {
+        let entries = line.devices.drain(..).map(Entry::new).collect();
+        Self { key: Key::fresh(), line, entries, adapter_noted: false, listening: false }
+    }
+
+    pub fn takes_calls(&self) -> bool {
+        matches!(self.line.endpoint, Endpoint::Listen(_))
+    }
+}
+
+impl Site {
+    pub fn of(project: Project) -> Self {
+        Self { name: project.name, notes: project.notes, lines: project.lines.into_iter().map(SiteLine::new).collect() }
+    }
+
+    pub fn project(&self) -> Project {
+        let line = |SiteLine { line, entries, .. }: &SiteLine| ProjectLine {
+            devices: entries.iter().map(|entry| entry.device.clone()).collect(),
+            ..line.clone()
+        };
+        let lines = self.lines.iter().map(line).collect();
+        Project { name: self.name.clone(), notes: self.notes.clone(), lines, ..Project::default() }
+    }
+
+    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+        self.lines.iter().flat_map(|line| &line.entries)
+    }
+
+    pub fn holds_work(&self) -> bool {
+        !self.name.is_empty() || !self.notes.is_empty() || self.entries().any(Entry::holds_work)
+    }
+
+    pub fn entry_of(&self, device: DeviceId) -> Option<&Entry> {
+        self.entries().find(|entry| entry.connected() == Some(device))
+    }
+
+    pub fn entry_mut(&mut self, key: Key) -> Option<&mut Entry> {
+        self.lines.iter_mut().flat_map(|line| &mut line.entries).find(|entry| entry.key == key)
+    }
+
+    pub fn line_mut(&mut self, key: Key) -> Option<&mut SiteLine> {
+        self.lines.iter_mut().find(|line| line.key == key)
+    }
+
+    /// A line goes with its last device, unless it takes calls.
+    pub fn take_out(&mut self, key: Key) -> Option<Entry> {
+        let index = self.lines.iter().position(|line| line.entries.iter().any(|entry| entry.key == key))?;
+        let line = &mut self.lines[index];
+        let entry = line.entries.extract_if(.., |entry| entry.key == key).next();
+        if line.entries.is_empty() && !line.takes_calls() {
+            self.lines.remove(index);
+        }
+        entry
+    }
+}
