@@ -130,7 +130,6 @@ fn plan(units: &str, bauds: &str) -> Plan {
 }
 
 #[test]
-#[ignore = "needs the Vzljot drivers"]
 fn a_mixed_bus_is_named_in_under_20_seconds() {
     for units in [[1, 2, 3], [8, 7, 6]] {
         let bus = [("adi", units[0], 19200), ("tsp-6", units[1], 9600), ("sipu", units[2], 9600)];
@@ -170,7 +169,6 @@ fn a_lone_device_is_found_at_any_address_in_under_5_seconds_and_listed_once() {
 }
 
 #[test]
-#[ignore = "needs the Vzljot drivers"]
 fn every_model_is_found_by_harmless_reads_and_the_unsure_ones_are_not_named() {
     let catalog = Catalog::shipped();
     let all: Vec<_> = catalog.iter().zip(1..).map(|(model, unit)| (&**model.id(), unit, 9600)).collect();
