@@ -1,8 +1,9 @@
 //! From the program's arguments to an open window.
 
+use std::io::{BufRead, BufReader, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
-use std::process::{Command, ExitCode};
+use std::process::{Command, ExitCode, Stdio};
 use std::sync::{Arc, Mutex};
 
 use clap::{Parser, ValueEnum};
@@ -13,10 +14,10 @@ use super::preferences::Keeper;
 use crate::store::{Home, start_log};
 use crate::text::{Lang, Text, tr};
 
-/// Set for a copy that is started to try the next renderer. The first copy speaks for it.
+/// Set for a copy that is started to try a renderer. The first copy speaks for it.
 const FALLBACK: &str = "METERBENCH_FALLBACK";
-/// Such a copy's exit code once its window has been drawn and has then failed.
-const FAILED_LATER: u8 = 3;
+/// What such a copy prints once its window is drawn.
+const DRAWN: &str = "drawn";
 /// A window counts as started when so many frames have reached the screen.
 const FIRST_FRAMES: u64 = 2;
 
@@ -62,22 +63,27 @@ pub fn run() -> ExitCode {
     let log = home.log().display().to_string();
     let mut starts = Starts::open(&home);
     let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);
-    match open(&options, keeper, renderers[0], starts) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(Failure::Later) => {
+    // On Windows a driver may kill the process outright, so there even the first choice is tried in another one.
+    let (own, others) = renderers.split_at(usize::from(options.renderer.is_some() || !cfg!(windows)));
+    let mut cause = String::new();
+    match own.first().map(|renderer| open(&options, keeper, *renderer, starts)) {
+        Some(Ok(())) => return ExitCode::SUCCESS,
+        Some(Err(Failure::Later)) => {
             tell(&tr!(t, "start-crashed", log = log));
-            ExitCode::from(FAILED_LATER)
+            return ExitCode::FAILURE;
         }
-        Err(Failure::NotStarted(cause)) => {
-            tracing::warn!("{:?} did not start: {cause}", renderers[0]);
-            renderers[1..].iter().find_map(|renderer| open_in_another_process(*renderer)).unwrap_or_else(|| {
-                if std::env::var_os(FALLBACK).is_none() {
-                    tell(&tr!(t, "start-no-graphics", log = log, cause = cause));
-                }
-                ExitCode::FAILURE
-            })
+        Some(Err(Failure::NotStarted(error))) => {
+            tracing::warn!("{own:?} did not start: {error}");
+            cause = error;
         }
+        None => {}
     }
+    others.iter().find_map(|renderer| open_in_another_process(*renderer)).unwrap_or_else(|| {
+        if std::env::var_os(FALLBACK).is_none() {
+            tell(&tr!(t, "start-no-graphics", log = log, cause = cause));
+        }
+        ExitCode::FAILURE
+    })
 }
 
 fn open(options: &Options, keeper: Keeper, renderer: Renderer, mut starts: Starts) -> Result<(), Failure> {
@@ -99,7 +105,10 @@ fn open(options: &Options, keeper: Keeper, renderer: Renderer, mut starts: Start
         let watch = move |ui: &mut egui::Ui| match ui.ctx().cumulative_frame_nr() {
             ..FIRST_FRAMES => ui.ctx().request_repaint(),
             FIRST_FRAMES if drawn() => {
-                tracing::info!("Meterbench {} draws with {renderer:?}", env!("CARGO_PKG_VERSION"))
+                tracing::info!("Meterbench {} draws with {renderer:?}", env!("CARGO_PKG_VERSION"));
+                if std::env::var_os(FALLBACK).is_some() {
+                    _ = writeln!(std::io::stdout(), "{DRAWN}");
+                }
             }
             _ => {}
         };
@@ -125,8 +134,14 @@ fn open_in_another_process(renderer: Renderer) -> Option<ExitCode> {
     copy.args(["--renderer", renderer.to_possible_value()?.get_name()])
         .args(std::env::args_os().skip(1))
         .env(FALLBACK, "1");
-    let code = u8::try_from(copy.status().ok()?.code()?).ok()?;
-    [0, FAILED_LATER].contains(&code).then(|| code.into())
+    let mut child = copy.stdout(Stdio::piped()).spawn().ok()?;
+    let mut lines = BufReader::new(child.stdout.take()?).lines().map_while(Result::ok);
+    let drawn = lines.any(|line| line == DRAWN);
+    let ended = child.wait().ok()?;
+    if !drawn {
+        tracing::warn!("{renderer:?} ended before it drew a window: {ended}");
+    }
+    (drawn || ended.success()).then(|| if ended.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
 
 /// With no window of ours, the system's own message box is all there is.

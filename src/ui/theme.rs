@@ -10,6 +10,8 @@ pub const BODY: f32 = 13.5;
 pub const TITLE: f32 = 16.0;
 pub const FIGURE: f32 = 22.0;
 pub const RADIUS: u8 = 5;
+/// A chart's grid: faint on both a light and a dark page.
+pub const GRID: Color32 = Color32::from_rgba_premultiplied(45, 48, 52, 90);
 
 const FONTS: [(&str, &[u8]); 4] = [
     ("text", include_bytes!("../../assets/fonts/Inter-Regular.otf")),
@@ -125,8 +127,7 @@ pub fn install(ctx: &egui::Context) {
         style.spacing.item_spacing = vec2(GAP, 5.0);
         style.spacing.button_padding = vec2(GAP, 3.0);
         style.spacing.interact_size = vec2(24.0, 22.0);
-        style.spacing.scroll =
-            egui::style::ScrollStyle { foreground_color: true, bar_width: 7.0, ..egui::style::ScrollStyle::solid() };
+        style.spacing.scroll = egui::style::ScrollStyle { bar_width: 7.0, ..egui::style::ScrollStyle::solid() };
         style.spacing.combo_height = 360.0;
         style.interaction.selectable_labels = false;
     });
@@ -158,6 +159,8 @@ fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
         (state.bg_stroke, state.fg_stroke.color) = (Stroke::new(1.0, outline), palette.text);
         state.corner_radius = CornerRadius::same(RADIUS - 1);
     }
+    // Scroll bars and tick boxes take this, and must stand out from the page.
+    widgets.inactive.bg_fill = palette.border;
     visuals
 }
 

@@ -3,6 +3,7 @@
 use chrono::{Datelike, NaiveDate, NaiveTime};
 use egui_plot::{GridInput, GridMark, Plot};
 
+use super::theme;
 use crate::job::measure::{seconds_of, time_at};
 use crate::text::Text;
 
@@ -43,7 +44,11 @@ pub fn over_time<'a>(plot: Plot<'a>, t: Text) -> Plot<'a> {
     };
     let number =
         move |mark: GridMark, _: &_| t.fixed(mark.value, (-mark.step_size.log10().floor()).clamp(0.0, 12.0) as usize);
-    plot.x_grid_spacer(marks).x_axis_formatter(label).y_axis_formatter(number).y_axis_min_width(56.0)
+    plot.x_grid_spacer(marks)
+        .x_axis_formatter(label)
+        .y_axis_formatter(number)
+        .y_axis_min_width(56.0)
+        .grid_color(theme::GRID)
 }
 
 fn marks(input: GridInput) -> Vec<GridMark> {

@@ -73,7 +73,9 @@ pub fn section(ui: &mut Ui, title: impl Into<String>) {
 
 /// The one main button of a screen or a dialog.
 pub fn primary(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response {
-    let button = Button::new(RichText::new(text).color(Color32::WHITE)).fill(palette(ui).primary);
+    let text = RichText::new(text);
+    let button =
+        if enabled { Button::new(text.color(Color32::WHITE)).fill(palette(ui).primary) } else { Button::new(text) };
     // The fill hides the usual sign of the keyboard's focus.
     let response = ui.add_enabled(enabled, button);
     if response.has_focus() {
