@@ -134,3 +134,4 @@ plan-reference-param = Parameter of the reference
 plan-limit = Limit ±
 plan-span = Span
 plan-nominal = Value at the point
+registry-will-refuse = It will not go into the state registry's file: the conclusion names the causes.

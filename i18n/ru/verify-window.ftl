@@ -136,3 +136,4 @@ plan-reference-param = Параметр эталона
 plan-limit = Предел ±
 plan-span = Диапазон
 plan-nominal = Значение в точке
+registry-will-refuse = Выгрузить его для ФГИС «Аршин» будет нельзя: причины названы в заключении.

@@ -157,3 +157,4 @@ verify-cli-standard-used = Применяется «{ $name }»?
 verify-cli-new-standard = Наименование нового средства поверки (Enter — больше нет):
 verify-cli-bad-out = { $path }: имя должно оканчиваться на .html, .xlsx, .csv или .xml.
 verify-cli-no-protocol = Протокола № { $number } нет. Список даёт verify --list.
+protocol-error-of-kind = погрешность { $kind }

@@ -10,13 +10,15 @@ use crate::report::chart::{Chart, Drawing, Marks, Series};
 use crate::report::html::Page;
 use crate::store::signatories::Signatories;
 use crate::store::{self, Home, Store, replace_file};
-use crate::text::Text;
+use crate::text::{Text, tr};
 
 /// So many numbers fit under the chart.
 const MOST_LABELS: usize = 24;
 
 #[derive(Serialize)]
 struct Body {
+    /// Stands on every sheet, so it is a string of the style sheet.
+    running_title: String,
     head: Facts,
     standards: Vec<[String; 5]>,
     conditions: Facts,
@@ -41,7 +43,6 @@ struct Row {
     reference: String,
     reading: String,
     error: String,
-    kind: String,
     limit: String,
     outcome: String,
     /// A class of the style sheet.
@@ -68,6 +69,7 @@ pub fn print(t: Text, home: &Home, protocol: &Protocol) -> store::Result<String>
             ..Signatories::default()
         },
         body: Body {
+            running_title: facts::title(t, protocol).chars().map(|c| format!("\\{:06x}", u32::from(c))).collect(),
             head: facts::head(t, protocol),
             standards: facts::standards(t, protocol),
             conditions: facts::conditions(t, protocol),
@@ -107,12 +109,14 @@ fn row(t: Text, protocol: &Protocol, entry: Entry) -> Row {
     };
     match finding {
         Some(Finding::Point(measured)) => Row {
-            found: vec![t.point_basis(measured)],
+            found: vec![
+                t.point_basis(measured),
+                tr!(t, "protocol-error-of-kind", kind = t.error_kind(&measured.tolerance, measured.unit.as_deref())),
+            ],
             warning: t.point_warning(measured),
             reference: t.point_value(measured, measured.reference),
             reading: t.point_value(measured, measured.reading),
             error: t.point_error(measured),
-            kind: t.error_kind(&measured.tolerance, measured.unit.as_deref()),
             limit: t.error_limit(&measured.tolerance, measured.unit.as_deref()),
             ..row
         },

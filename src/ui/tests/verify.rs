@@ -31,6 +31,16 @@ fn fill(window: &mut Window, fields: &[(&str, &str)]) {
     fields.iter().for_each(|(name, text)| window.type_in(name, text));
 }
 
+/// Opens a file with this one point, and begins its run.
+fn open_plan(window: &mut Window, model: &str, point: &str) {
+    let steps = format!("[(title: \"Point\", check: Point(({point})))]");
+    let plan = format!("(version: 1, name: \"Plan\", model: \"{model}\", steps: {steps})");
+    fs::write(window.will_pick("plan.ron"), plan).unwrap();
+    for name in ["Verification", "Open a file…", "Begin the run"] {
+        window.click(name);
+    }
+}
+
 fn finish(window: &mut Window) {
     window.click("Finish the run");
     window.click("Issue the protocol");
@@ -144,13 +154,7 @@ fn two_devices_run_against_a_reference_on_another_line() {
     [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)]
         .map(|(bench, at, level)| set(bench, at, "level", level));
     let point = "taken: Mean(seconds: 2), param: \"level\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 0.01";
-    let plan = format!(
-        "(version: 1, name: \"Levels\", model: \"piu-1c\", steps: [(title: \"Level\", check: Point(({point})))])"
-    );
-    fs::write(window.will_pick("levels.ron"), plan).unwrap();
-    for name in ["Verification", "Open a file…", "Begin the run"] {
-        window.click(name);
-    }
+    open_plan(&mut window, "piu-1c", point);
     window.sees("Which devices are verified?");
     for gauge in 1..=3 {
         let name = format!("PIU-1C «Gauge {gauge}»");
@@ -166,4 +170,21 @@ fn two_devices_run_against_a_reference_on_another_line() {
     window.click("Next");
     finish(&mut window);
     window.sees("File for the state registry (2)");
+}
+
+#[test]
+fn the_users_polynomial_does_not_touch_a_verification() {
+    let (mut window, bench) = Window::connected("adi");
+    set(&bench, 0, "p1", 0.8);
+    window.click("Measuring");
+    window.click("Set up: Pressure P1");
+    window.type_in("Correction coefficients", "0 1000");
+    window.click("Apply");
+    window.sees("Pressure P1 (raw)");
+    let point = "taken: Mean(seconds: 2), param: \"p1\", nominal: 0.8, error: Relative, limit: 1";
+    open_plan(&mut window, "adi", point);
+    for name in ["Next", "Start"] {
+        window.click(name);
+    }
+    window.sees("reading 0.8 MPa, reference 0.8 MPa");
 }

@@ -69,7 +69,10 @@ fn outlook(t: Text, protocol: &Protocol, ui: &mut Ui) {
 fn confirm(App { ws, features, .. }: &mut App) {
     let (t, Some(Guided { run, .. })) = (ws.t, &features.verify.guided) else { return };
     let lines = run.subjects.iter().map(|one| format!("{}: {}.", t.subject(one), one.conclusion(run.plan()).tell(t)));
-    let text = lines.chain([t.get("verify-finish-final")]).collect::<Vec<_>>().join("\n");
+    let now = Local::now().naive_local();
+    let refused = run.subjects.iter().any(|one| !registry_gaps(&run.preview(one, now)).is_empty());
+    let warnings = refused.then(|| t.get("registry-will-refuse")).into_iter().chain([t.get("verify-finish-final")]);
+    let text = lines.chain(warnings).collect::<Vec<_>>().join("\n");
     ws.confirm(t.get("verify-finish"), text, t.get("verify-issue"), finish);
 }
 
