@@ -135,3 +135,4 @@ plan-limit = Limit ±
 plan-span = Span
 plan-nominal = Value at the point
 registry-will-refuse = It will not go into the state registry's file: the conclusion names the causes.
+verify-break-off = Break off

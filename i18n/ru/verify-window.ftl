@@ -137,3 +137,4 @@ plan-limit = Предел ±
 plan-span = Диапазон
 plan-nominal = Значение в точке
 registry-will-refuse = Выгрузить его для ФГИС «Аршин» будет нельзя: причины названы в заключении.
+verify-break-off = Прервать

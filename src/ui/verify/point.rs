@@ -219,5 +219,5 @@ fn buttons(ws: &Workspace, trial: &mut Trial, has_reference: bool, ui: &mut Ui) 
         }
         _ => _ = ui.spinner(),
     }
-    !matches!(phase, Phase::Ready | Phase::Done) && ui.button(t.get("button-stop")).clicked()
+    !matches!(phase, Phase::Ready | Phase::Done) && ui.button(t.get("verify-break-off")).clicked()
 }
