@@ -153,3 +153,4 @@ verify-cli-new-standard = Name of a new standard (Enter for no more):
 verify-cli-bad-out = { $path }: the name must end in .html, .xlsx, .csv or .xml.
 verify-cli-no-protocol = There is no protocol No. { $number }. verify --list shows them all.
 protocol-error-of-kind = error: { $kind }
+protocol-chart-cut = Error at each point, % of its limit (over { $edge } % is drawn at the edge)

@@ -158,3 +158,4 @@ verify-cli-new-standard = Наименование нового средства
 verify-cli-bad-out = { $path }: имя должно оканчиваться на .html, .xlsx, .csv или .xml.
 verify-cli-no-protocol = Протокола № { $number } нет. Список даёт verify --list.
 protocol-error-of-kind = погрешность { $kind }
+protocol-chart-cut = Погрешность в точках, % от предела (свыше { $edge } % — у края)

@@ -57,7 +57,9 @@ impl Text {
     /// With two digits more than its limit, and more still if a failed point would look equal to the limit.
     pub fn point_error(self, measured: &Measured) -> String {
         let Some(error) = measured.error else { return "—".to_owned() };
-        let digits = self.fixed(error.abs(), error_decimals(measured));
+        // A clock tells whole seconds, and decimals would claim more.
+        let whole = measured.basis == Basis::Clock && error.fract() == 0.0;
+        let digits = self.fixed(error.abs(), if whole { 0 } else { error_decimals(measured) });
         let zero = digits.bytes().all(|byte| b"0.,".contains(&byte));
         let sign = [["+", "−"][usize::from(error < 0.0)], ""][usize::from(zero)];
         self.amount(format!("{sign}{digits}"), error_unit(&measured.tolerance, measured.unit.as_deref()))
@@ -76,7 +78,7 @@ impl Text {
     /// What the reading and the reference rest on.
     pub fn point_basis(self, measured: &Measured) -> String {
         let t = self;
-        let exact = |number: Option<f64>| number.map_or("—".to_owned(), |number| self.number(number));
+        let total = |total| self.point_value(measured, total);
         let mut parts = vec![self.label(&measured.quantity).to_owned()];
         match measured.basis {
             Basis::Mean { good, missing, deviation } => {
@@ -84,7 +86,7 @@ impl Text {
                 parts.extend((missing > 0).then(|| tr!(t, "verify-basis-missing", count = missing)));
                 parts.extend(deviation.map(|value| tr!(t, "verify-basis-deviation", value = self.brief(value))));
             }
-            Basis::Rise { start, stop } => parts.push(format!("{} → {}", exact(start), exact(stop))),
+            Basis::Rise { start, stop } => parts.push(format!("{} → {}", total(start), total(stop))),
             Basis::Clock => parts.push(t.get("verify-basis-clock")),
         }
         parts.extend(measured.origin.as_ref().map(|of| tr!(t, "verify-basis-origin", origin = self.origin(of))));

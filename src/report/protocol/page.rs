@@ -14,6 +14,8 @@ use crate::text::{Text, tr};
 
 /// So many numbers fit under the chart.
 const MOST_LABELS: usize = 24;
+/// In per cent of the limit. One gross error would otherwise press the limits and all other points into a line.
+const CHART_EDGE: f64 = 400.0;
 
 #[derive(Serialize)]
 struct Body {
@@ -133,16 +135,19 @@ fn chart(t: Text, protocol: &Protocol, points: &[Entry]) -> Option<Drawing> {
     let placed: Vec<_> = (1..).map(f64::from).zip(counted).collect();
     let end = placed.last()?.0 + 0.5;
     let share = |measured: &Measured| Some(100.0 * measured.error? / measured.tolerance.limit);
+    let cut = placed.iter().any(|(_, (_, measured))| share(measured).is_some_and(|share| share.abs() > CHART_EDGE));
     let dots = |verdict, name: String| {
         let of = placed.iter().filter(|(_, (_, measured))| measured.verdict == verdict);
-        let points: Vec<_> = of.map(|(at, (_, measured))| (*at, share(measured))).collect();
+        let points: Vec<_> = of
+            .map(|(at, (_, measured))| (*at, share(measured).map(|share| share.clamp(-CHART_EDGE, CHART_EDGE))))
+            .collect();
         Series { name: if points.is_empty() { String::new() } else { name }, marks: Marks::Dots, points }
     };
     let limit =
         |level, name| Series { name, marks: Marks::Limit, points: vec![(0.5, Some(level)), (end, Some(level))] };
     let labelled = placed.iter().step_by(placed.len().div_ceil(MOST_LABELS));
     let chart = Chart {
-        title: t.get("protocol-chart"),
+        title: if cut { tr!(t, "protocol-chart-cut", edge = CHART_EDGE) } else { t.get("protocol-chart") },
         series: vec![
             dots(Verdict::Passed, t.get("verify-passed")),
             dots(Verdict::Failed, t.get("verify-failed")),

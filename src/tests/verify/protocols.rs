@@ -53,6 +53,14 @@ fn a_kept_record_of_the_first_release_opens() {
 }
 
 #[test]
+fn a_gross_error_does_not_flatten_the_chart() {
+    let mut stand = Stand::new("adi", 1, 0);
+    verified(&mut stand, 1.6, |_| {});
+    let page = stand.rig.store.protocol_page("2025-0001").unwrap();
+    assert!(page.contains("+50,000 %") && page.contains("свыше 400 %") && page.contains(">400</text>"));
+}
+
+#[test]
 fn a_number_is_given_once() {
     let mut stand = Stand::new("adi", 1, 0);
     verified(&mut stand, 0.8, |run| run.subjects[0].instrument.number = "2025-0041".into());

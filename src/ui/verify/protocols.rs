@@ -76,9 +76,9 @@ fn cells(t: Text, one: &Summary) -> [String; 4] {
 
 fn table(ws: &mut Workspace, shown: &[&Summary], chosen: &mut BTreeSet<String>, ui: &mut Ui) {
     let t = ws.t;
-    let columns = [22.0, 100.0, 84.0, 170.0].map(|width| Column::exact(width).clip(true));
+    // The buttons come early, to stay in view in a narrow window.
+    let columns = [22.0, 100.0, 232.0, 140.0, 84.0, 200.0].map(|width| Column::exact(width).clip(true));
     let table = columns.into_iter().fold(widgets::table(ui, "protocols"), |table, column| table.column(column));
-    let table = table.column(Column::exact(140.0)).column(Column::exact(250.0));
     let table = table.column(Column::remainder().at_least(120.0).clip(true)).header(theme::ROW, |mut row| {
         row.col(|ui| {
             let mut all = !shown.is_empty() && shown.iter().all(|one| chosen.contains(&one.number));
@@ -87,7 +87,7 @@ fn table(ws: &mut Workspace, shown: &[&Summary], chosen: &mut BTreeSet<String>, 
             }
         });
         for key in
-            ["verify-number", "verify-date", "about-device", "verify-conclusion", "protocol-sheet", "verify-owner"]
+            ["verify-number", "protocol-sheet", "verify-conclusion", "verify-date", "about-device", "verify-owner"]
         {
             row.col(|ui| _ = ui.label(widgets::strong(t.get(key))));
         }
@@ -102,12 +102,12 @@ fn table(ws: &mut Workspace, shown: &[&Summary], chosen: &mut BTreeSet<String>, 
                     chosen.insert(one.number.clone());
                 }
             });
-            for text in [number, date, device] {
+            row.col(|ui| _ = widgets::cut(ui, number));
+            row.col(|ui| outputs(ws, one, ui));
+            row.col(|ui| _ = widgets::told(ui, conclusion_tone(one.conclusion), one.conclusion.tell(t)));
+            for text in [date, device, owner] {
                 row.col(|ui| _ = widgets::cut(ui, text));
             }
-            row.col(|ui| _ = widgets::told(ui, conclusion_tone(one.conclusion), one.conclusion.tell(t)));
-            row.col(|ui| outputs(ws, one, ui));
-            row.col(|ui| _ = widgets::cut(ui, owner));
         });
     });
 }
