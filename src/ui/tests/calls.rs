@@ -98,7 +98,7 @@ fn a_test_of_the_connection_asks_for_the_password_and_is_watched_to_its_result()
     window.sees("no task");
     window.click("Device commands…");
     window.click("Command");
-    window.click("Test the connection to a server of subscriber 1");
+    window.click("Start a connection test to a server of subscriber 1");
     window.click("Server");
     window.click("server 1");
     window.click("Run");
