@@ -52,7 +52,10 @@ pub fn review_and_apply(console: &Console, context: &mut Context, edits: &[Edit]
     let t = console.t;
     let changes: Vec<Change> = review(context, edits)?.into_iter().filter(Change::changes_anything).collect();
     if !changes.is_empty() {
-        changes.iter().for_each(|change| console.note(change.tell(t)));
+        for change in &changes {
+            console.note(change.tell(t));
+            change.param.note.iter().for_each(|note| console.note(format!("  {}", t.label(note))));
+        }
         let device = &context.session.device;
         console.confirm(&tr!(t, "cli-write-question", device = t.device(&device.profile, &device.identity)))?;
     }

@@ -261,7 +261,7 @@ impl Simulated for Stale {
         self.replies.push(reply.clone());
         let earlier = self.replies.iter().rev().nth(2).filter(|earlier| earlier.len() == reply.len());
         let held = |earlier: &&Vec<u8>| earlier.len() > 100 && earlier[2..].iter().any(|byte| *byte != 0);
-        Ok(earlier.filter(held).filter(|_| self.replies.len() % 5 == 0).cloned().unwrap_or(reply))
+        Ok(earlier.filter(held).filter(|_| self.replies.len().is_multiple_of(5)).cloned().unwrap_or(reply))
     }
 }
 

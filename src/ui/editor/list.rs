@@ -59,6 +59,7 @@ impl<'a> List<'a> {
                     let title = group
                         .section
                         .iter()
+                        .filter(|section| !t.label(&group.name).starts_with(t.label(section)))
                         .chain([&group.name])
                         .map(|label| t.label(label))
                         .collect::<Vec<_>>()
