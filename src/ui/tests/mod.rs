@@ -2,6 +2,7 @@
 
 mod basics;
 mod calls;
+mod faults;
 mod generic;
 mod history;
 mod measure;

@@ -1,0 +1,272 @@
+//! Echoes, stray bytes, pieces, exceptions, noise and timing.
+
+use std::io;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::{Cable, Master, Step, TIME_OUT, frame, ms, rtu};
+use crate::link::{Cancel, Clock, Direction, Line, LineSettings, LinkError, Medium, Transport, Wire};
+use crate::modbus::{Effect, FileGroup, Framing, Miss, ReplyShape, Request, Table, parse_hex, spaced_hex};
+use crate::sim::faults::Dice;
+use crate::sim::{Bench, Loopback, Pace};
+use crate::tests::{Rig, model};
+use crate::text::{Lang, Tell, Text};
+
+/// The same bytes as two steps, for each place at which they can be parted.
+fn splits(hex: &str, pause_ms: u64) -> impl Iterator<Item = String> {
+    (2..hex.len()).step_by(3).map(move |at| format!("< {} | ~ {pause_ms} | <{}", &hex[..at], &hex[at..]))
+}
+
+#[test]
+fn an_echo_whole_or_in_pieces_needs_no_setting() {
+    for framing in Framing::ALL {
+        let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, 1, pdu));
+        for echo in splits(&ask, 25).chain([format!("< {ask}"), format!("< 00 {ask}")]) {
+            let mut master = Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {echo} | < {reply}"));
+            assert_eq!(master.read(7), Ok(42), "{echo}");
+            assert!(master.now() < ms(40));
+        }
+    }
+}
+
+#[test]
+fn the_echo_of_a_file_request_is_not_its_reply() {
+    let (ask, reply) = (rtu("14 07 06 0001 0001 0001"), rtu("14 04 03 06 002A"));
+    for echo in splits(&ask, 25) {
+        let request = Request::read_file(&[FileGroup { file: 1, record: 1, registers: 1 }]);
+        assert_eq!(Master::rtu(&format!("> {ask} | {echo} | < {reply}")).ask(&request).ok(), parse_hex("14040306002A"));
+    }
+}
+
+#[test]
+fn an_echo_alone_never_confirms_function_5_6_or_8() {
+    let settings = LineSettings { echo: true, retries: 0, ..LineSettings::default() };
+    for request in [Request::write_coil(3, 0xFF00), Request::write_register(3, 9), Request::loop_back(9)] {
+        let own = rtu(&spaced_hex(&request.pdu));
+        for before in ["", "00", "FF 12 34 56 78"] {
+            let ask = |rest: &str| {
+                Master::scripted(Framing::Rtu, settings.clone(), &format!("> {own} | < {before} {own} {rest}")).ask(&request)
+            };
+            assert!(ask("").unwrap_err().tell(Text(Lang::En)).contains("Only the echo"));
+            assert_eq!(ask(&format!("| ~ 30 | < {own}")), Ok(request.pdu.clone()));
+        }
+    }
+}
+
+#[test]
+fn an_echo_is_learned_from_reads_and_forgotten_when_the_adapter_is_changed() {
+    let (ask, reply, own) = (rtu("04 0007 0001"), rtu("04 02 002A"), rtu("06 0003 0009"));
+    let plain = format!("> {ask} | < {reply}");
+    let mut master =
+        Master::rtu(&format!("> {ask} | < {ask} {reply} | > {own} | < {own} | {plain} | {plain} | > {own} | < {own}"));
+    assert_eq!(master.read(7), Ok(42));
+    assert!(matches!(master.ask(&Request::write_register(3, 9)), Err(LinkError::Unconfirmed(_))));
+    assert_eq!([master.read(7), master.read(7)], [Ok(42), Ok(42)]);
+    assert!(master.ask(&Request::write_register(3, 9)).is_ok());
+}
+
+#[test]
+fn a_stray_byte_before_a_reply_or_junk_after_it_costs_no_retry() {
+    for framing in Framing::ALL {
+        for (before, after) in [("00", ""), ("FF", ""), ("", "00"), ("01", "01 04 02"), ("", "| ~ 10 | < 3A 30 FF 00 01")] {
+            let [first, one] = ["04 0007 0001", "04 02 0001"].map(|pdu| frame(framing, 1, 1, pdu));
+            let [second, two] = ["04 0008 0001", "04 02 0002"].map(|pdu| frame(framing, 2, 1, pdu));
+            let transcript = format!("> {first} | < {before} {one} {after} | > {second} | < {before} {two}");
+            let mut master = Master::scripted(framing, LineSettings::default(), &transcript);
+            assert_eq!([master.read(7), master.read(8)], [Ok(1), Ok(2)], "{transcript}");
+            assert!(master.now() < ms(100));
+        }
+    }
+}
+
+#[test]
+fn a_frame_split_anywhere_is_one_frame() {
+    for framing in Framing::ALL {
+        let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, 1, pdu));
+        for pause in [20, 300] {
+            for pieces in splits(&reply, pause) {
+                let mut master = Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {pieces}"));
+                assert_eq!(master.read(7), Ok(42), "{pieces}");
+                assert!(master.now() < ms(pause + 10), "its length and checksum end it, and not silence");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_reply_that_has_begun_in_time_may_end_after_the_time_out() {
+    let pdu = format!("04 FA {}", "12 ".repeat(250));
+    let dribble: String = rtu(&pdu).split(' ').map(|byte| format!("| ~ 20 | < {byte}")).collect();
+    let mut master = Master::rtu(&format!("> {} {dribble}", rtu("04 0000 007D")));
+    assert_eq!(master.ask(&Request::read(Table::Input, 0, 125)).ok(), parse_hex(&pdu));
+}
+
+#[test]
+fn an_exception_is_reported_at_once_also_to_a_vendor_function() {
+    let shapes = [ReplyShape::Counted, ReplyShape::Open, ReplyShape::Sized { head: vec![65, 200], len: 202 }];
+    for shape in shapes {
+        let mut master = Master::rtu(&format!("> {} | < {}", rtu("41 0001"), rtu("C1 05")));
+        assert_eq!(master.ask(&Request::new(vec![65, 0, 1], shape, Effect::Read)), Err(LinkError::Exception(5)));
+        assert!(master.now() < ms(10));
+    }
+}
+
+#[test]
+fn an_exception_is_told_in_the_familys_own_words() {
+    let told = |id| {
+        let mut rig = Rig::scripted(id, 1, Framing::Rtu, &format!("> {}\n< {}", rtu("03 0000 0001"), rtu("83 04")));
+        let refused = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0, 1))).unwrap_err();
+        let told = refused.tell(Text(Lang::En));
+        assert!(told.contains(Text(Lang::En).label(&model(id).spec.exceptions[&4])) && told.contains('4'), "{told}");
+        told
+    };
+    assert_ne!(told("adi"), told("sipu"));
+}
+
+#[test]
+fn busy_is_retried_but_not_for_ever_and_not_for_a_command() {
+    let busy = format!("> {} | < {} |", rtu("04 0007 0001"), rtu("84 06"));
+    let answered = format!("{busy} {busy} > {} | < {}", rtu("04 0007 0001"), rtu("04 02 002A"));
+    assert_eq!(Master::rtu(&answered).read(7), Ok(42));
+    assert_eq!(Master::rtu(&busy.repeat(6)).read(7), Err(LinkError::Exception(6)));
+    let command = Request::write_register(3, 9).with_effect(Effect::Command);
+    let refused = Master::rtu(&format!("> {} | < {}", rtu("06 0003 0009"), rtu("86 06"))).ask(&command);
+    assert_eq!(refused, Err(LinkError::Exception(6)));
+}
+
+#[test]
+fn over_tcp_what_is_not_our_reply_is_skipped() {
+    let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
+    let (ask, reply, stale) = (tcp(1, 1, "04 0007 0001"), tcp(1, 1, "04 02 002A"), tcp(0, 1, "04 02 0063"));
+    let (half, other_unit) = (&reply[..26], tcp(1, 2, "04 02 0063"));
+    for first in [&stale, &other_unit, "00 00 00", "FF", half, &stale[..26], &format!("{half} {stale}")] {
+        for between in ["", "| ~ 30 | <"] {
+            let transcript = format!("> {ask} | < {first} {between} {reply}");
+            let mut master = Master::scripted(Framing::Tcp, LineSettings::default(), &transcript);
+            assert_eq!(master.read(7), Ok(42), "{transcript}");
+        }
+    }
+}
+
+#[test]
+fn a_mismatch_that_persists_is_named() {
+    let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
+    for (reply, heard, words) in [
+        (tcp(9, 1, "04 02 002A"), Miss::OtherRequest, "another transaction id"),
+        (tcp(1, 2, "04 02 002A"), Miss::OtherUnit(2), "Unit 2 answers instead"),
+        (tcp(1, 1, "04 02 002A")[..26].to_owned(), Miss::Incomplete, "breaks off"),
+    ] {
+        let settings = LineSettings { retries: 0, ..LineSettings::default() };
+        let error = Master::scripted(Framing::Tcp, settings, &format!("> {} | < {reply}", tcp(1, 1, "04 0007 0001"))).read(7);
+        assert_eq!(error, Err(LinkError::NoReply { unit: 1, heard }));
+        assert!(error.unwrap_err().tell(Text(Lang::En)).contains(words));
+    }
+}
+
+#[test]
+fn a_damaged_reply_is_asked_for_again_without_waiting_for_the_time_out() {
+    let (ask, reply) = (rtu("04 0007 0001"), rtu("04 02 002A"));
+    let mut master = Master::rtu(&format!("> {ask} | < {} | > {ask} | < {reply}", reply.replace("2A", "2B")));
+    assert_eq!(master.read(7), Ok(42));
+    assert!(master.now() < TIME_OUT / 2);
+}
+
+/// Never silent, and never a frame.
+struct Noise(Clock, Dice);
+
+impl Transport for Noise {
+    fn medium(&self) -> Medium {
+        Medium::Serial
+    }
+
+    fn open(&mut self, _: &Wire, _: &Cancel) -> Result<(), LinkError> {
+        Ok(())
+    }
+
+    fn close(&mut self) {}
+
+    fn send(&mut self, _: &[u8]) -> io::Result<()> {
+        Ok(())
+    }
+
+    fn receive(&mut self, into: &mut [u8], _: Duration) -> io::Result<usize> {
+        self.0.sleep(ms(10));
+        into.copy_from_slice(&self.1.bytes(into.len()));
+        Ok(into.len())
+    }
+}
+
+#[test]
+fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
+    for framing in Framing::ALL {
+        let (clock, longest) = (Rig::clock(), Arc::new(Mutex::new(0)));
+        let settings = LineSettings { retries: 0, ..LineSettings::default() };
+        let mut line = Line::new(Box::new(Noise(clock.clone(), Dice(1))), settings, clock);
+        let seen = longest.clone();
+        line.set_tap(move |entry, _| {
+            let mut seen = seen.lock().unwrap();
+            *seen = entry.bytes.map_or(0, |bytes| bytes.len()).max(*seen);
+        });
+        let mut master = Master::over(line, framing);
+        assert!(matches!(master.read(7), Err(LinkError::NoReply { heard, .. }) if heard >= Miss::Garbage));
+        assert!(master.now() < 2 * TIME_OUT + ms(100), "one time-out for silence and one for the reply");
+        assert!((1..=2048).contains(&*longest.lock().unwrap()));
+    }
+}
+
+#[test]
+fn the_deadline_includes_the_time_on_the_wire() {
+    let bench = Bench::of([&model("adi")], Rig::clock());
+    bench.with(0, |adi: &mut crate::sim::AdiSim| {
+        adi.memory.poke("baud", &[9]);
+        adi.memory.baud = 1200;
+    });
+    let settings = LineSettings { wire: Wire { baud: 1200, ..Wire::default() }, ..LineSettings::default() };
+    let line = Line::new(Box::new(Loopback::new(bench.clone(), Pace::Wire)), settings, bench.clock.clone());
+    let mut master = Master::over(line, Framing::Rtu);
+    let reply = master.ask(&Request::read_file(&[FileGroup { file: 3, record: 1, registers: 124 }])).unwrap();
+    assert!(reply.len() == 252 && master.now() > ms(2000) && master.line.counters().requests == 1);
+}
+
+#[test]
+fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
+    for (baud, pause_ms, micros) in [(9600, 0, 3645), (19200, 0, 1822), (115_200, 0, 1750), (9600, 50, 50_000)] {
+        let (bench, sent_at) = (Bench::of([&model("adi")], Rig::clock()), Arc::new(Mutex::new(Duration::ZERO)));
+        bench.with(0, |adi: &mut crate::sim::AdiSim| {
+            adi.memory.poke("baud", &[9]);
+            adi.memory.baud = baud;
+        });
+        let (clock, noted) = (bench.clock.clone(), sent_at.clone());
+        let cable = Cable::new(&bench, move |_: Step| {
+            *noted.lock().unwrap() = clock.now();
+            Ok(())
+        });
+        let settings = LineSettings { wire: Wire { baud, ..Wire::default() }, pause_ms, ..LineSettings::default() };
+        let mut master = Master::over(Line::new(Box::new(cable), settings, bench.clock.clone()), Framing::Rtu);
+        master.read(0).unwrap();
+        for address in [1, 2, 0, 1, 2, 2, 2] {
+            let ended = master.now();
+            master.read(address).unwrap();
+            assert_eq!((*sent_at.lock().unwrap() - ended).as_micros(), micros);
+        }
+    }
+}
+
+#[test]
+fn a_clean_line_is_never_idle() {
+    let mut rig = Rig::connected("adi", "2025-03-10");
+    rig.user.presses_at = None;
+    rig.bench.press_buttons();
+    rig.traffic();
+    let started = rig.clock.now();
+    for _ in 0..3 {
+        rig.run(|context| context.session.read_all()).unwrap();
+    }
+    rig.write(&[("report_hour", "5"), ("report_day", "6")]).unwrap();
+    rig.download("hourly");
+    let (wire, traffic) = (rig.line.settings().wire, rig.traffic());
+    assert!(traffic.iter().all(|entry| matches!(entry.direction, Direction::Sent(_) | Direction::Received(_))));
+    let bytes = traffic.iter().map(|entry| entry.bytes.as_ref().unwrap().len()).sum();
+    let needed = wire.time_of(bytes) + (wire.silence() + ms(1)) * (traffic.len() as u32 / 2);
+    assert!(rig.clock.now() - started <= needed + ms(1), "{:?} idle", rig.clock.now() - started - needed);
+}

@@ -1,0 +1,282 @@
+//! Lost writes, refusals, pulled cables, swapped devices and impossible values, as the jobs meet them.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, Ordering};
+
+use super::{Cable, Step, rtu};
+use crate::device::{DeviceError, Seek, Snapshot};
+use crate::job::{self, Argument, Fate, JobError};
+use crate::link::{LineSettings, LinkError};
+use crate::modbus::{Framing, parse_hex};
+use crate::profile::{Absence, Doubt, Id, Reading, Value};
+use crate::sim::faults::Fault;
+use crate::sim::{AdiSim, Answer, Bench, Memory, Simulated, simulate};
+use crate::store::Period;
+use crate::tests::{Rig, at, model};
+use crate::text::{Lang, Tell, Text};
+
+const SINCE: &str = "2025-03-10";
+
+fn adi() -> Rig {
+    let rig = Rig::connected("adi", SINCE);
+    rig.bench.press_buttons();
+    rig
+}
+
+fn ambush(rig: &Rig, pdu: &str, fault: Fault) {
+    rig.bench.saboteur().ambush = Some((parse_hex(pdu).unwrap(), fault));
+}
+
+fn count_sent(rig: &Rig, start: &str) -> usize {
+    rig.sent().iter().filter(|pdu| pdu.starts_with(&parse_hex(start).unwrap())).count()
+}
+
+fn held(bench: &Bench, id: &str) -> Option<f64> {
+    bench.devices()[0].memory().get(id).number()
+}
+
+fn read_all(rig: &mut Rig) -> (Snapshot, u64) {
+    let before = rig.requests();
+    (rig.run(|context| context.session.read_all()).unwrap(), rig.requests() - before)
+}
+
+#[test]
+fn a_write_whose_reply_is_lost_is_read_back_and_not_sent_again() {
+    for (fault, taken) in [(Fault::Lost, true), (Fault::Drop, true), (Fault::Cut, true), (Fault::Deaf, false)] {
+        let mut rig = adi();
+        ambush(&rig, "10 0047", fault);
+        let fate = rig.write(&[("v1_weight", "2.5")]).unwrap().remove(0).fate;
+        assert_eq!(fate, if taken { Fate::Written } else { Fate::Differs(Reading::Good(Value::F32(10.0))) });
+        assert_eq!(count_sent(&rig, "10 0047"), 1);
+    }
+}
+
+#[test]
+fn a_command_whose_reply_is_lost_is_not_sent_again_and_its_outcome_is_unknown() {
+    for fault in [Fault::Lost, Fault::Drop, Fault::Flip, Fault::Noise] {
+        for (command, args) in [("correct-clock", vec![Argument::Given(Value::F32(-4.0))]), ("reset-archive", vec![])] {
+            let mut rig = adi();
+            ambush(&rig, "10 0020", fault);
+            let error = rig.run(|context| job::run_command(context, command, &args)).unwrap_err();
+            assert!(error.tell(Text(Lang::En)).starts_with("Outcome unknown"), "{error}");
+            assert_eq!(count_sent(&rig, "10 0020"), 1);
+            assert_eq!(held(&rig.bench, "clock_allowance"), Some(if args.is_empty() { 30.0 } else { 26.0 }));
+        }
+    }
+}
+
+type Refusal = Box<dyn FnMut(&[u8]) -> Option<u8> + Send>;
+
+/// A device that first asks its `Refusal` whether to answer.
+struct Fussy(Box<dyn Simulated>, Refusal);
+
+impl Simulated for Fussy {
+    fn memory(&mut self) -> &mut Memory {
+        self.0.memory()
+    }
+
+    fn answer(&mut self, pdu: &[u8]) -> Answer {
+        (self.1)(pdu).map_or_else(|| self.0.answer(pdu), Err)
+    }
+}
+
+fn refuse(rig: &Rig, refusal: impl FnMut(&[u8]) -> Option<u8> + Send + 'static) {
+    let device = rig.bench.devices().remove(0);
+    rig.bench.devices().push(Box::new(Fussy(device, Box::new(refusal))));
+}
+
+/// Exception 2 to so many requests, after so many that are answered.
+fn refuse_some(rig: &Rig, after: usize, count: usize) {
+    let mut turns = std::iter::repeat_n(None, after).chain(std::iter::repeat_n(Some(2), count));
+    refuse(rig, move |_| turns.next().flatten());
+}
+
+fn refused(snapshot: &Snapshot) -> Vec<&str> {
+    let refused = snapshot.readings.iter().filter(|(_, reading)| matches!(reading, Reading::Absent(Absence::Refused(_))));
+    refused.map(|(id, _)| &**id).collect()
+}
+
+#[test]
+fn one_stray_exception_loses_nothing_and_is_not_remembered() {
+    let mut rig = adi();
+    let usual = read_all(&mut rig).1;
+    refuse_some(&rig, 2, 1);
+    let (snapshot, requests) = read_all(&mut rig);
+    assert_eq!((refused(&snapshot).len(), requests, read_all(&mut rig).1), (0, usual + 1, usual));
+}
+
+#[test]
+fn what_was_refused_for_a_while_is_tried_again_by_the_next_poll() {
+    let mut rig = adi();
+    let ids = ["p1", "p2"].map(Id::from);
+    refuse_some(&rig, 0, 4);
+    assert_eq!(refused(&rig.run(|context| context.session.read_ids(&ids)).unwrap()), ["p1", "p2"]);
+    rig.traffic();
+    assert!(rig.run(|context| context.session.read_ids(&ids)).unwrap().get("p2").good().is_some());
+    assert_eq!(rig.sent().len(), 1);
+}
+
+#[test]
+fn a_stray_exception_anywhere_in_a_download_changes_nothing() {
+    for after in 0..12 {
+        let mut rig = Rig::connected("adi", "2025-03-14");
+        refuse_some(&rig, after, 1);
+        assert_eq!(rig.download("hourly").0.new, 9, "after {after}");
+    }
+}
+
+#[test]
+fn a_stray_exception_does_not_hide_the_serial_number() {
+    for request in ["04 0000", "04 0008"] {
+        let mut rig = Rig::simulated("adi", SINCE);
+        ambush(&rig, request, Fault::Refusal);
+        assert_eq!(rig.identify(&Seek::default()).unwrap().identity.serial, Some(170_523));
+    }
+}
+
+#[test]
+fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
+    let span = |pdu: &[u8]| Memory::parse_read(crate::modbus::Table::Input, pdu).map(|block| block.address.into()..block.end());
+    let hole: Refusal = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.contains(&343)).then_some(2));
+    let size: Refusal = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.len() > 32).then_some(3));
+    for (refusal, lost, more) in [(hole, vec!["p2"], 2), (size, vec![], 1)] {
+        let mut rig = adi();
+        let usual = read_all(&mut rig).1;
+        refuse(&rig, refusal);
+        assert_eq!(refused(&read_all(&mut rig).0), lost);
+        let (snapshot, requests) = read_all(&mut rig);
+        assert_eq!((refused(&snapshot), requests), (lost, usual + more));
+    }
+}
+
+#[test]
+fn a_gateway_that_cannot_reach_the_device_is_an_error_and_no_reason_to_split() {
+    let mut rig = Rig::scripted("adi", 1, Framing::Rtu, &format!("> {}\n< {}", rtu("04 0155 0004"), rtu("84 0B")));
+    let error = rig.run(|context| context.session.read_ids(&["p1", "p2"].map(Id::from))).unwrap_err();
+    assert!(error.tell(Text(Lang::En)).contains("the gateway cannot reach the device"));
+}
+
+/// An АДИ whose adapter comes out after so many requests as the counter is given, and stays out while it is below 0.
+fn pluggable() -> (Rig, Arc<AtomicI64>) {
+    let (clock, left) = (Rig::clock(), Arc::new(AtomicI64::new(i64::MAX)));
+    let (bench, counter) = (Bench::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock), left.clone());
+    let cable = Cable::new(&bench, move |step: Step| {
+        let sent = i64::from(matches!(step, Step::Send(_)));
+        if counter.fetch_sub(sent, Ordering::Relaxed) < sent { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
+    });
+    let mut rig = Rig::over(cable, LineSettings::default(), bench);
+    rig.identify(&Seek { model: Some(model("adi")), ..Seek::default() }).unwrap();
+    (rig, left)
+}
+
+#[test]
+fn a_download_keeps_what_it_had_when_the_adapter_is_pulled_out_and_resumes() {
+    let (mut rig, left) = pluggable();
+    left.store(50, Ordering::Relaxed);
+    let error = rig.run(|context| job::download(context, "hourly", None)).unwrap_err();
+    assert!(matches!(error, JobError::Device(DeviceError::Link(LinkError::Open { .. }))), "{error}");
+    let kept = rig.stored("hourly").records.len() as u64;
+    assert!((40..50).contains(&kept));
+
+    left.store(i64::MAX, Ordering::Relaxed);
+    let (rest, requests) = rig.download("hourly");
+    assert!(kept + rest.new == 105 && requests <= rest.new + 12, "{rest:?} in {requests}");
+    let mut clean = adi();
+    clean.download("hourly");
+    assert_eq!(rig.stored("hourly").records, clean.stored("hourly").records);
+}
+
+#[test]
+fn a_download_with_one_reply_in_ten_damaged_equals_a_clean_one() {
+    let mut clean = adi();
+    clean.download("hourly");
+    for framing in [Framing::Rtu, Framing::Ascii] {
+        let mut rig = adi();
+        rig.device.as_mut().unwrap().route.framing = framing;
+        rig.bench.saboteur().set("flip=10,seed=1".parse().unwrap());
+        assert_eq!(rig.download("hourly").0.damaged, 0);
+        assert!(rig.line.counters().errors >= 5);
+        assert_eq!(rig.stored("hourly").records, clean.stored("hourly").records);
+    }
+}
+
+fn swap(bench: &Bench) {
+    bench.with(0, |adi: &mut AdiSim| adi.memory.set("serial", 170_999.0));
+}
+
+#[test]
+fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
+    let other_model = |bench: &Bench| bench.with(0, |adi: &mut AdiSim| adi.memory.set("device_type", 1.0));
+    for (change, serial) in [(swap as fn(&Bench), Some(170_999)), (other_model, None)] {
+        let mut rig = adi();
+        change(&rig.bench);
+        let replaced = JobError::Device(DeviceError::Replaced { serial });
+        assert_eq!(rig.write(&[("report_hour", "5")]).unwrap_err(), replaced);
+        assert_eq!(rig.run(|context| job::run_command(context, "output-on", &[])).unwrap_err(), replaced);
+        assert_eq!(rig.run(|context| job::download(context, "hourly", None)).unwrap_err(), replaced);
+        assert!(rig.sent().iter().all(|pdu| pdu[0] == 4));
+    }
+}
+
+/// An АДИ whose connection drops at the request that begins so, and comes back with another one on it.
+fn swapped_at(start: &'static str) -> Rig {
+    let clock = Rig::clock();
+    let bench = Bench::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
+    let (behind, mut armed) = (bench.clone(), true);
+    let cable = Cable::new(&bench, move |step: Step| match step {
+        Step::Send(bytes) if armed && bytes[1..].starts_with(&parse_hex(start).unwrap()) => {
+            armed = false;
+            swap(&behind);
+            Err(io::ErrorKind::ConnectionReset.into())
+        }
+        _ => Ok(()),
+    });
+    let mut rig = Rig::over(cable, LineSettings::default(), bench);
+    rig.identify(&Seek { model: Some(model("adi")), ..Seek::default() }).unwrap();
+    rig.bench.press_buttons();
+    rig
+}
+
+#[test]
+fn a_line_that_comes_back_with_another_device_takes_no_write() {
+    let mut rig = swapped_at("10 0241");
+    let fate = rig.write(&[("report_hour", "5")]).unwrap().remove(0).fate;
+    assert_eq!(fate, Fate::Failed(DeviceError::Replaced { serial: Some(170_999) }.into()));
+    assert_eq!(held(&rig.bench, "report_hour"), Some(0.0));
+    assert!(rig.sent().iter().all(|pdu| pdu[0] == 4));
+}
+
+#[test]
+fn archives_of_two_devices_never_mix() {
+    let mut rig = swapped_at("14 07 06 0003 0015");
+    let error = rig.run(|context| job::download(context, "hourly", None)).unwrap_err();
+    assert_eq!(error, DeviceError::Replaced { serial: Some(170_999) }.into());
+    let first = rig.device().key();
+    rig.identify(&Seek::default()).unwrap();
+    assert_eq!(rig.download("hourly").0.new, 105);
+    assert_eq!(rig.store.records(&first, "hourly", Period::default()).unwrap().len(), 20);
+}
+
+#[test]
+fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
+    let mut rig = Rig::scripted(
+        "adi",
+        1,
+        Framing::Rtu,
+        &[("04 0041 0003", "04 06 0063 0001 0007"), ("04 0140 0005", "04 0A 0000 3100 2502 0000 7FC0")]
+            .map(|(ask, reply)| format!("> {}\n< {}\n", rtu(ask), rtu(reply)))
+            .concat(),
+    );
+    let ids = ["report_hour", "flowmeter_present", "clock", "flow"].map(Id::from);
+    let snapshot = rig.run(|context| context.session.read_ids(&ids)).unwrap();
+    let doubts = [Doubt::OutOfRange, Doubt::UnknownCode, Doubt::Malformed, Doubt::NotFinite];
+    for ((id, doubt), shown) in ids.iter().zip(doubts).zip(["99", "7", "31", "NaN"]) {
+        let (param, reading) = (rig.device().profile.param(id).unwrap(), snapshot.get(id));
+        assert!(matches!(reading, Reading::Suspect(_, found) if *found == doubt), "{id}: {reading:?}");
+        let [told, bare] = [Text(Lang::En).reading(param, reading), Text(Lang::En).value(param, reading.held().unwrap())];
+        assert!(told.contains(shown) && told != bare, "{told}");
+        assert_eq!(reading.number(), None, "a plot or a sum would take it");
+    }
+    assert_eq!(snapshot.drift, None);
+}

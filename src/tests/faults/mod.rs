@@ -1,0 +1,109 @@
+//! What goes wrong in the field. A wrong value is never shown or stored as right, and a command never runs twice.
+
+mod bytes;
+mod devices;
+mod ports;
+mod properties;
+mod recording;
+mod soak;
+mod stale;
+mod worker;
+
+use std::io;
+use std::time::Duration;
+
+use super::{Rig, Script};
+use crate::link::{Cancel, Line, LineSettings, LinkError, Medium, OpenFault, Target, Transport, Wire};
+use crate::modbus::{Frame, Framing, Request, Table, parse_hex, spaced_hex, words};
+use crate::sim::{Bench, Loopback, Pace};
+
+const TIME_OUT: Duration = ms(500);
+
+const fn ms(count: u64) -> Duration {
+    Duration::from_millis(count)
+}
+
+fn frame(framing: Framing, transaction: u16, unit: u8, pdu: &str) -> String {
+    spaced_hex(&framing.encode(&Frame { transaction, unit, pdu: parse_hex(pdu).unwrap() }))
+}
+
+/// This PDU to or from unit 1.
+fn rtu(pdu: &str) -> String {
+    frame(Framing::Rtu, 0, 1, pdu)
+}
+
+/// A master with one line and no notion of a device.
+struct Master {
+    line: Line,
+    target: Target,
+}
+
+impl Master {
+    /// The transcript's steps may also be parted by `|`.
+    fn scripted(framing: Framing, settings: LineSettings, transcript: &str) -> Self {
+        let clock = Rig::clock();
+        let script = Script::new(&transcript.replace('|', "\n"), clock.clone());
+        Self::over(Line::new(Box::new(script), settings, clock), framing)
+    }
+
+    fn rtu(transcript: &str) -> Self {
+        Self::scripted(Framing::Rtu, LineSettings::default(), transcript)
+    }
+
+    fn over(line: Line, framing: Framing) -> Self {
+        Self { line, target: Target { unit: 1, anyone: false, framing, patience: TIME_OUT, retries: u8::MAX } }
+    }
+
+    fn ask(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {
+        self.line.exchange(self.target, request, &Cancel::default(), &mut |_| {}).map(|reply| reply.pdu)
+    }
+
+    /// One input register.
+    fn read(&mut self, address: u16) -> Result<u16, LinkError> {
+        self.ask(&Request::read(Table::Input, address, 1)).map(|pdu| words(&pdu[2..])[0])
+    }
+
+    fn now(&self) -> Duration {
+        self.line.clock().now()
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Step<'a> {
+    Open,
+    Send(&'a [u8]),
+}
+
+/// A serial line to simulated devices, with a hand on it that sees each step first and may make it fail.
+struct Cable<F>(Loopback, F);
+
+impl<F: FnMut(Step) -> io::Result<()>> Cable<F> {
+    fn new(bench: &Bench, hand: F) -> Self {
+        Self(Loopback::new(bench.clone(), Pace::Wire), hand)
+    }
+}
+
+impl<F: FnMut(Step) -> io::Result<()> + Send> Transport for Cable<F> {
+    fn medium(&self) -> Medium {
+        self.0.medium()
+    }
+
+    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+        let missing = |_| LinkError::Open { place: "COM4".into(), fault: OpenFault::PortMissing, detail: String::new() };
+        (self.1)(Step::Open).map_err(missing)?;
+        self.0.open(wire, cancel)
+    }
+
+    fn close(&mut self) {
+        self.0.close();
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        (self.1)(Step::Send(bytes))?;
+        self.0.send(bytes)
+    }
+
+    fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
+        self.0.receive(into, wait)
+    }
+}

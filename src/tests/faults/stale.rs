@@ -1,0 +1,101 @@
+//! Replies that come late or twice, when the next request's reply has the same size.
+
+use super::{Master, TIME_OUT, frame, ms, rtu};
+use crate::link::{LineSettings, LinkError};
+use crate::modbus::{Effect, Framing, Miss, Request};
+
+/// The request for a register, and a reply with this value.
+fn ask(address: u16) -> String {
+    format!("> {}", rtu(&format!("04 {address:04X} 0001")))
+}
+
+fn holds(value: u16) -> String {
+    format!("< {}", rtu(&format!("04 02 {value:04X}")))
+}
+
+fn play(steps: &[&str]) -> Master {
+    Master::rtu(&steps.join("|"))
+}
+
+#[test]
+fn a_late_reply_is_not_taken_for_the_next_ones() {
+    for framing in Framing::ALL {
+        for late in [530, 750, 990] {
+            let [first, one] = ["04 0001 0001", "04 02 0001"].map(|pdu| frame(framing, 1, 1, pdu));
+            let [second, two] = ["04 0002 0001", "04 02 0002"].map(|pdu| frame(framing, 2, 1, pdu));
+            let transcript = format!("> {first} | ~ {} | < {one} | > {second} | < {two}", late + 20);
+            let mut master = Master::scripted(framing, LineSettings { retries: 0, ..Default::default() }, &transcript);
+            assert!(master.read(1).is_err());
+            assert_eq!(master.read(2), Ok(2));
+        }
+    }
+}
+
+#[test]
+fn a_late_reply_holds_up_no_other_unit_and_is_not_taken_for_its_reply() {
+    let [ask_other, other] = ["04 0001 0001", "04 02 0002"].map(|pdu| frame(Framing::Rtu, 0, 2, pdu));
+    let mut master = play(&[&ask(1), "~ 560", &format!("> {ask_other}"), &holds(1), &format!("< {other}")]);
+    master.target.retries = 0;
+    assert!(master.read(1).is_err());
+    master.target.unit = 2;
+    assert_eq!(master.read(1), Ok(2));
+    assert!(master.now() < TIME_OUT + ms(100));
+}
+
+#[test]
+fn a_copy_is_not_taken_for_the_next_reply() {
+    for gap in ["~ 0", "~ 40"] {
+        let mut master = play(&[&ask(1), &holds(1), &ask(2), &holds(1), gap, &holds(2)]);
+        assert_eq!([master.read(1), master.read(2)], [Ok(1), Ok(2)]);
+    }
+}
+
+#[test]
+fn nor_is_a_copy_from_several_exchanges_back() {
+    let mut master = play(&[&ask(1), &holds(1), &ask(2), &holds(2), &ask(3), &holds(1), "~ 20", &holds(3)]);
+    assert_eq!([master.read(1), master.read(2), master.read(3)], [Ok(1), Ok(2), Ok(3)]);
+}
+
+#[test]
+fn a_copy_taken_for_the_same_read_does_not_shift_the_replies_after_it() {
+    let mut master = play(&[&ask(1), &holds(1), &ask(1), &holds(1), "~ 20", &holds(11), &ask(2), &holds(2)]);
+    assert_eq!([master.read(1), master.read(1), master.read(2)], [Ok(1), Ok(1), Ok(2)]);
+}
+
+#[test]
+fn registers_that_truly_hold_the_same_cost_a_short_wait_that_does_not_grow() {
+    let steps: Vec<String> = (1..=20).flat_map(|address| [ask(address), holds(0)]).collect();
+    let mut master = Master::rtu(&steps.join("|"));
+    assert!((1..=20).all(|address| master.read(address) == Ok(0)));
+    assert!(master.now() < 20 * ms(75));
+}
+
+#[test]
+fn once_a_line_has_repeated_a_copy_with_the_true_reply_lost_is_not_believed() {
+    let mut master = play(&[&ask(1), &holds(1), &holds(1), &ask(2), &holds(2), &ask(3), &holds(2), &ask(3), &holds(3)]);
+    assert_eq!([master.read(1), master.read(2), master.read(3)], [Ok(1), Ok(2), Ok(3)]);
+}
+
+#[test]
+fn nor_does_a_copy_of_an_acknowledgement_confirm_a_later_command() {
+    let (send, taken) = (format!("> {}", rtu("10 0020 0001 02 000D")), format!("< {}", rtu("10 0020 0001")));
+    let mut master = play(&[&ask(1), &holds(1), &holds(1), &send, &taken, "~ 300", &taken, &send]);
+    let command = Request::write_registers(32, &[13]).with_effect(Effect::Command);
+    assert!(master.read(1).is_ok() && master.ask(&command).is_ok());
+    assert!(matches!(master.ask(&command), Err(LinkError::Unconfirmed(_))));
+}
+
+#[test]
+fn of_two_different_replies_to_one_request_neither_is_believed() {
+    let both = format!("{}{}", holds(7), &holds(8)[1..]);
+    let mut master = play(&[&ask(1), &both]);
+    master.target.retries = 0;
+    assert_eq!(master.read(1), Err(LinkError::NoReply { unit: 1, heard: Miss::OtherRequest }));
+}
+
+#[test]
+fn a_damaged_frame_that_was_not_the_reply_does_not_shift_the_replies_after_it() {
+    let damaged = holds(0x2A).replace("2A", "2B");
+    let mut master = play(&[&ask(1), &damaged, &ask(1), &holds(1), "~ 20", &holds(11), &ask(2), &holds(2)]);
+    assert_eq!([master.read(1), master.read(2)], [Ok(1), Ok(2)]);
+}

@@ -1,0 +1,235 @@
+//! The worker's pace and fairness, on injected time.
+
+use std::io;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use chrono::TimeDelta;
+
+use super::{Cable, Step, ms};
+use crate::device::{DeviceError, Seek};
+use crate::job::{self, Context, JobError};
+use crate::link::LineSettings;
+use crate::sim::{AdiSim, Bench};
+use crate::tests::{Rig, model};
+use crate::worker::{DeviceId, Event, Sample, Selection, Task, Urgency, Watch, Worker};
+
+/// Only a failing test waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// What the test can do to the cable, and see of it.
+#[derive(Default)]
+struct Hand {
+    sent: AtomicU64,
+    opened: AtomicU64,
+    pulled_out: AtomicBool,
+    panics: AtomicBool,
+    /// Before the request with this number, the worker says so and waits to be let go.
+    hold: Mutex<Option<(u64, Sender<()>, Receiver<()>)>>,
+}
+
+struct Bus {
+    worker: Worker,
+    devices: Vec<DeviceId>,
+    bench: Bench,
+    hand: Arc<Hand>,
+    _folder: tempfile::TempDir,
+}
+
+impl Hand {
+    fn on(&self, step: Step) -> io::Result<()> {
+        if let Step::Send(_) = step {
+            assert!(!self.panics.swap(false, Ordering::SeqCst), "a fault of ours");
+            let number = self.sent.fetch_add(1, Ordering::SeqCst) + 1;
+            let hold = self.hold.lock().unwrap().take_if(|(at, ..)| *at <= number);
+            if let Some((_, there, go)) = hold {
+                _ = (there.send(()), go.recv());
+            }
+        } else {
+            self.opened.fetch_add(1, Ordering::SeqCst);
+        }
+        if self.pulled_out.load(Ordering::SeqCst) { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
+    }
+}
+
+impl Bus {
+    /// So many АДИ at units from 1, of which the first `silent` have stopped answering.
+    fn new(count: u8, silent: usize) -> Self {
+        let (adi, hand) = (model("adi"), Arc::new(Hand::default()));
+        let (bench, on_cable) = (Bench::of(vec![&adi; count.into()], Rig::clock()), hand.clone());
+        let mut rig = Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
+        let seek = |unit| Seek { model: Some(adi.clone()), unit: Some(unit), ..Seek::default() };
+        let found: Vec<_> = (1..=count).map(|unit| rig.identify(&seek(unit)).unwrap()).collect();
+        rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(200));
+        let worker = Worker::start(rig.line, rig.store, Arc::new(|| {}));
+        let devices = found.into_iter().map(|device| worker.adopt(device)).collect();
+        Self { worker, devices, bench: rig.bench, hand, _folder: rig.folder }
+    }
+
+    /// Injected time races on by itself, so the worker is kept still while things are changed.
+    fn paused<T>(&self, change: impl FnOnce() -> T) -> T {
+        let ((there, arrived), (go, released)) = (mpsc::channel(), mpsc::channel::<()>());
+        let _task = self.worker.run_on_line(Urgency::Now, move |_| Ok::<_, JobError>((there.send(()), released.recv())));
+        arrived.recv_timeout(PATIENCE).unwrap();
+        let result = change();
+        drop(go);
+        result
+    }
+
+    fn watch(&self, index: usize, every: Duration) -> Watch {
+        self.worker.watch(self.devices[index], Selection::Ids(vec!["flow".into(), "p1_adc".into()]), every)
+    }
+
+    /// A user acts while a request goes out, so many after `start`. Gives the further requests and the time until the action begins.
+    fn delay_of_action<T>(&self, after: u64, start: impl FnOnce() -> T) -> (u64, Duration, T) {
+        let ((there, arrived), (go, released)) = (mpsc::channel(), mpsc::channel());
+        *self.hand.hold.lock().unwrap() = Some((self.hand.sent.load(Ordering::SeqCst) + after, there, released));
+        let started = start();
+        arrived.recv_timeout(PATIENCE).unwrap();
+        let (hand, sent, asked) = (self.hand.clone(), self.hand.sent.load(Ordering::SeqCst), self.bench.clock.now());
+        let action = self.worker.run(*self.devices.last().unwrap(), Urgency::Now, move |context| {
+            Ok((hand.sent.load(Ordering::SeqCst) - sent, context.session.line.clock().now() - asked))
+        });
+        drop(go);
+        let (requests, time) = finish(action).unwrap();
+        (requests, time, started)
+    }
+
+    fn download(&self, archive: &'static str) -> Task<job::Downloaded> {
+        self.worker.run(self.devices[0], Urgency::Background, move |context| job::download(context, archive, None))
+    }
+}
+
+fn finish<T>(mut task: Task<T>) -> Result<T, JobError> {
+    let began = Instant::now();
+    loop {
+        if let Some(result) = task.poll() {
+            return result;
+        }
+        assert!(began.elapsed() < PATIENCE);
+        std::thread::sleep(ms(1));
+    }
+}
+
+fn samples(watch: &Watch) -> impl Iterator<Item = Sample> {
+    std::iter::repeat_with(|| watch.samples.recv_timeout(PATIENCE).unwrap())
+}
+
+fn gaps(samples: &[Sample]) -> impl Iterator<Item = i64> {
+    samples.windows(2).map(|pair| (pair[1].time - pair[0].time).num_milliseconds())
+}
+
+#[test]
+fn a_users_action_starts_within_one_exchange_during_polling() {
+    for after in 1..=4 {
+        let bus = Bus::new(2, 0);
+        let (requests, time, watch) = bus.delay_of_action(after, || bus.watch(0, Duration::ZERO));
+        assert!(requests == 0 && time < ms(50), "{requests} in {time:?}");
+        assert!(samples(&watch).take(5).all(|sample| sample.snapshot.is_some()));
+    }
+}
+
+#[test]
+fn a_users_action_starts_within_one_exchange_during_a_download() {
+    for after in [1, 3, 30] {
+        let bus = Bus::new(2, 0);
+        let (requests, time, download) = bus.delay_of_action(after, || bus.download("daily"));
+        assert!(requests == 0 && time < ms(200), "{requests} in {time:?}");
+        assert_eq!(finish(download).unwrap().new, 72);
+    }
+}
+
+#[test]
+fn a_users_action_waits_for_one_time_out_of_a_silent_device_at_most() {
+    for after in 1..=3 {
+        let (polled, downloaded) = (Bus::new(2, 1), Bus::new(2, 1));
+        let (requests, time, _watch) = polled.delay_of_action(after, || polled.watch(0, Duration::ZERO));
+        assert!(requests == 0 && time < ms(650), "{requests} in {time:?}");
+        let (requests, time, _task) = downloaded.delay_of_action(after, || downloaded.download("daily"));
+        assert!(requests == 0 && time < ms(650), "{requests} in {time:?}");
+    }
+}
+
+#[test]
+fn polling_goes_on_during_a_download() {
+    let bus = Bus::new(2, 0);
+    let (watch, download) = bus.paused(|| (bus.watch(1, ms(1000)), bus.download("daily")));
+    let taken: Vec<_> = samples(&watch).take(10).collect();
+    assert!(gaps(&taken).all(|gap| (800..1200).contains(&gap)), "{:?}", gaps(&taken).collect::<Vec<_>>());
+    assert_eq!(finish(download).unwrap().new, 72);
+}
+
+#[test]
+fn silent_devices_hold_nobody_up_and_come_back_with_no_burst() {
+    for silent in [1, 6] {
+        let bus = Bus::new(silent as u8 + 1, silent);
+        let watches: Vec<_> = bus.paused(|| (0..=silent).map(|index| bus.watch(index, ms(1000))).collect());
+        let taken: Vec<_> = samples(&watches[silent]).skip(20).take(181).collect();
+        assert!(taken.iter().all(|sample| sample.snapshot.is_some()));
+        assert!(taken[180].time - taken[0].time < TimeDelta::seconds(200), "{}", taken[180].time - taken[0].time);
+
+        bus.paused(|| bus.bench.devices()[0].memory().set_unit(1));
+        let back: Vec<_> = samples(&watches[0]).skip_while(|sample| sample.snapshot.is_none()).take(11).collect();
+        assert!(back[10].time - back[0].time > TimeDelta::seconds(9));
+    }
+}
+
+#[test]
+fn with_the_adapter_out_values_go_stale_nothing_spins_and_the_line_reopens() {
+    let bus = Bus::new(1, 0);
+    let watch = bus.watch(0, Duration::ZERO);
+    assert!(samples(&watch).next().unwrap().snapshot.is_some());
+    let count = || (bus.hand.opened.load(Ordering::SeqCst), bus.bench.clock.now());
+    let (opened, since) = bus.paused(|| {
+        bus.hand.pulled_out.store(true, Ordering::SeqCst);
+        count()
+    });
+    let empty: Vec<_> = samples(&watch).skip_while(|sample| sample.snapshot.is_some()).take(200).collect();
+    assert!(empty.iter().all(|sample| sample.snapshot.is_none()) && gaps(&empty).all(|gap| gap >= 100));
+    let (tried, until) = bus.paused(|| {
+        bus.hand.pulled_out.store(false, Ordering::SeqCst);
+        count()
+    });
+    assert!((2..=(until - since).as_secs()).contains(&(tried - opened)));
+    assert!(samples(&watch).any(|sample| sample.snapshot.is_some()));
+    drop(watch);
+    assert!(bus.worker.events().any(|event| matches!(event, Event::Missed(..))));
+}
+
+#[test]
+fn after_a_silence_a_strangers_values_are_not_shown_as_the_devices() {
+    let bus = Bus::new(1, 1);
+    let watch = bus.watch(0, ms(1000));
+    assert!(samples(&watch).next().unwrap().snapshot.is_none());
+    bus.paused(|| {
+        bus.bench.with(0, |adi: &mut AdiSim| {
+            adi.memory.set("serial", 7.0);
+            adi.memory.set_unit(1);
+        })
+    });
+    let read = bus.worker.run(bus.devices[0], Urgency::Now, |context| Ok(context.session.read_all()?));
+    assert_eq!(finish(read).unwrap_err(), DeviceError::Replaced { serial: Some(7) }.into());
+    assert!(samples(&watch).take(30).all(|sample| sample.snapshot.is_none()));
+    drop(watch);
+    assert!(!bus.worker.events().any(|event| matches!(event, Event::Read(..))));
+}
+
+#[test]
+fn a_panic_fails_its_own_work_and_the_line_carries_on() {
+    let bus = Bus::new(2, 0);
+    let read = |context: &mut Context| Ok(context.session.read_one("serial")?.code());
+    for urgency in [Urgency::Now, Urgency::Background] {
+        bus.hand.panics.store(true, Ordering::SeqCst);
+        assert_eq!(finish(bus.worker.run(bus.devices[0], urgency, read)), Err(JobError::Crashed));
+        assert_eq!(finish(bus.worker.run(bus.devices[0], urgency, read)), Ok(Some(170_523)));
+    }
+
+    bus.hand.panics.store(true, Ordering::SeqCst);
+    let (crashing, other) = bus.paused(|| (bus.watch(0, ms(1000)), bus.watch(1, ms(1000))));
+    assert!(samples(&other).take(3).all(|sample| sample.snapshot.is_some()));
+    drop(other);
+    assert!(crashing.samples.try_recv().is_err());
+    assert!(bus.worker.events().any(|event| matches!(event, Event::Crashed(id) if id == bus.devices[0])));
+}

@@ -1,0 +1,42 @@
+//! A bad line and a fault of our own, as the window meets them.
+
+use super::Window;
+use crate::job::JobError;
+use crate::sim::faults::{Fault, Faults};
+use crate::ui::launch::Options;
+use crate::ui::work::Title;
+
+#[test]
+fn the_demos_switches_spoil_its_line_and_mend_it() {
+    let mut window = Window::with(Options { demo: true, ..Options::default() }, tempfile::tempdir().unwrap().into());
+    window.until(|app| app.ws.current().is_some() && app.ws.work.is_idle());
+    let bench = window.ws().demo.clone().unwrap();
+    window.click("Tools");
+    window.click("Faults on the demo's line…");
+    window.click("The connection drops");
+    window.click("always");
+    assert_eq!(bench.saboteur().faults().rates.get(&Fault::Drop), Some(&100));
+    window.until(|app| app.ws.lines[0].counters.errors > 0);
+    window.click("A little of each");
+    assert_eq!(*bench.saboteur().faults(), Faults::mixed(0));
+    window.click("No faults");
+    assert_eq!(*bench.saboteur().faults(), Faults::default());
+}
+
+#[test]
+fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
+    let (mut window, bench) = Window::connected("adi");
+    window.click("Parameters");
+    window.type_in("Search", "Report hour");
+    window.type_in("Report hour", "7");
+    let device = window.ws().current_id().unwrap();
+    let crash = |_: &mut crate::job::Context| -> Result<(), JobError> { panic!("a fault of ours") };
+    window.ws().run(device, Title::reading(String::new()), crash, |app, result| _ = app.ws.done(result));
+    window.sees("meterbench.log");
+
+    bench.press_buttons();
+    window.click("Review and write");
+    window.click("Write");
+    window.sees("written and read back");
+    assert_eq!(bench.devices()[0].memory().code("report_hour"), 7);
+}

@@ -1,0 +1,30 @@
+//! The real program on a bad line, on a bad disk, and killed at any moment.
+
+#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
+
+#[cfg(target_os = "linux")]
+mod disk;
+mod kills;
+#[cfg(target_os = "linux")]
+mod line;
+
+use chrono::{Days, Local};
+use rusqlite::Connection;
+
+use crate::support::{Desk, Simulator};
+
+const DATABASE: &str = "meterbench.sqlite";
+
+/// Downloads the daily archive, and gives a period of it that stays the same while a test runs.
+fn daily(adi: &Simulator) -> String {
+    let [from, to] = [300, 2].map(|days| Local::now().date_naive() - Days::new(days));
+    format!("archive daily --from {from} --to {to} --device adi --tcp {} --framing tcp", adi.address)
+}
+
+/// Fails unless the database is whole, or was never begun.
+fn stored_records(desk: &Desk) -> i64 {
+    let database = Connection::open(desk.path(DATABASE)).unwrap();
+    assert_eq!(database.query_row("PRAGMA integrity_check", [], |row| row.get::<_, String>(0)).unwrap(), "ok");
+    let begun = database.table_exists(None, "record").unwrap();
+    if begun { database.query_row("SELECT count(*) FROM record", [], |row| row.get(0)).unwrap() } else { 0 }
+}
