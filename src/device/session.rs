@@ -83,7 +83,7 @@ impl<'a> Session<'a> {
         }
         let reply = match self.exchange(request) {
             // The first three codes tell of the model; any other may be a passing trouble.
-            Err(LinkError::Exception(code)) if code > exception::VALUE && self.retries > 0 => self.exchange(request),
+            Err(LinkError::Exception(code)) if code > exception::VALUE && !exception::GATEWAY.contains(&code) => self.exchange(request),
             reply => reply,
         };
         if let Some(memo) = &mut self.memo {

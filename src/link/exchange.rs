@@ -70,7 +70,7 @@ impl Question<'_> {
     }
 
     pub fn longest_reply(&self) -> usize {
-        self.target.framing.frame_len(self.request.reply.longest())
+        self.target.framing.frame_len(self.request.longest_reply())
     }
 }
 

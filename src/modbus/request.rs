@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{ReplyShape, wire_bytes};
+use super::{ReplyShape, wire_bytes, word_at};
+
+const STANDARD_PDU: usize = 253;
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Table {
@@ -78,6 +80,19 @@ impl Request {
 
     pub fn function(&self) -> u8 {
         self.pdu.first().copied().unwrap_or(0)
+    }
+
+    /// The longest that its reply's PDU can be, for its time on the wire.
+    pub fn longest_reply(&self) -> usize {
+        match &self.reply {
+            ReplyShape::Sized { len, .. } | ReplyShape::Numbered { len, .. } => *len,
+            ReplyShape::FileRecord => {
+                let groups = self.pdu.get(2..).unwrap_or_default().chunks(7);
+                let data: usize = groups.map(|group| 2 + 2 * usize::from(word_at(group, 5).unwrap_or(0))).sum();
+                (2 + data).min(STANDARD_PDU)
+            }
+            ReplyShape::Counted | ReplyShape::Open => STANDARD_PDU,
+        }
     }
 
     /// Functions 1 to 4.

@@ -76,14 +76,6 @@ impl ReplyShape {
     pub fn is_foreseen(&self) -> bool {
         matches!(self, Self::Sized { head, len } if head.len() == *len)
     }
-
-    /// The longest that the reply can be, for its time on the wire.
-    pub fn longest(&self) -> usize {
-        match self {
-            Self::Sized { len, .. } | Self::Numbered { len, .. } => *len,
-            _ => 253,
-        }
-    }
 }
 
 /// The length of a request, for the side that serves it.

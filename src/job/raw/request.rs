@@ -126,7 +126,8 @@ fn touches(run: Option<Block>, param: &Param) -> bool {
 fn numbered_reply(pdu: &[u8]) -> Option<ReplyShape> {
     let bytes = word_at(pdu, 3).filter(|_| pdu.first() == Some(&READ_WRITE_NUMBERED))?.checked_mul(2)?;
     let head = [&[READ_WRITE_NUMBERED], &bytes.to_be_bytes()[..], pdu.get(11..13)?].concat();
-    Some(ReplyShape::Numbered { head, len: 5 + usize::from(bytes) }).filter(|shape| shape.longest() <= MAX_PDU)
+    let len = 5 + usize::from(bytes);
+    (len <= MAX_PDU).then_some(ReplyShape::Numbered { head, len })
 }
 
 /// The front has put the request's caution to the user, who has agreed.

@@ -255,7 +255,8 @@ fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
 #[test]
 fn a_clean_line_is_never_idle() {
     let mut rig = Rig::connected("adi", "2025-03-10");
-    rig.user.presses_at = None;
+    // Equal replies to two different requests are the one thing that a clean line is made to wait for.
+    rig.bench.devices()[0].memory().set("v2_weight", 1.0);
     rig.bench.press_buttons();
     rig.traffic();
     let started = rig.clock.now();

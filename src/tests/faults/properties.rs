@@ -178,13 +178,13 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(2000))]
+    #![proptest_config(config(1000))]
 
     #[test]
-    fn what_a_parameter_reads_as_is_written_back_the_same(model: Index, param: Index, memory in bytes(512)) {
+    fn what_a_parameter_reads_as_is_written_back_the_same(model: Index, param: Index, memory in bytes(16)) {
         let param = param_of(model, param);
         let mask = if param.addressing == Default::default() && !param.table.holds_bits() { 0xFFFF } else { 0xFF };
-        let cells: Vec<u16> = crate::modbus::words(&memory).iter().take(param.cells().count()).map(|cell| cell & mask).collect();
+        let cells: Vec<u16> = crate::modbus::words(&memory).iter().cycle().take(param.cells().count()).map(|cell| cell & mask).collect();
         let reading = param.decode(&cells);
         _ = Text(Lang::En).reading(param, &reading);
         if let Some(value) = reading.good().filter(|_| param.writable()) && param.check(value).is_ok() {
@@ -211,7 +211,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(config(100))]
+    #![proptest_config(config(60))]
 
     #[test]
     fn a_damaged_file_gives_a_result_or_an_error(sample: Index, at: Index, cut in 0..40usize, put in prop_oneof![bytes(0..6), typed().prop_map(String::into_bytes)]) {

@@ -60,7 +60,7 @@ fn kill_recorders(count: usize) {
         let recordings = store.recordings(&rig.device().key()).unwrap();
         let new = recordings.iter().find(|recording| !seen.contains(&recording.id)).unwrap();
         seen.push(new.id);
-        let rows = store.recorded(new, 0..MOST_ROWS).unwrap();
+        let rows = store.recorded(new, 0..new.rows).unwrap();
         assert!(recordings.len() == seen.len() && rows.len() >= reported as usize, "{} of {reported}", rows.len());
         assert!(rows.iter().all(|row| row.values == [Some(10.0), Some(1.6)]));
     }
