@@ -1,6 +1,5 @@
 //! `watch`.
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -11,7 +10,7 @@ use crate::device::{DeviceError, Snapshot};
 use crate::job::{InputError, sample, select, usually_watched};
 use crate::profile::{Param, Profile};
 use crate::report::{Cell, CsvWriter};
-use crate::store::Fault;
+use crate::store::{Fault, GrowingFile};
 use crate::text::Tell;
 
 #[derive(clap::Args)]
@@ -87,7 +86,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let mut file = args
             .out
             .as_ref()
-            .map(|path| CsvWriter::start(t, File::create(path)?, &headings))
+            .map(|path| CsvWriter::start(t, GrowingFile::create(path)?, &headings))
             .transpose()
             .map_err(disk)?;
         if !console.json {

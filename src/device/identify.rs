@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::session::Memo;
 use super::{Device, DeviceError, Host, Identity, Match, Result, Route, Session, driver};
 use crate::link::{Cancel, Line, LinkError, Medium};
-use crate::modbus::{Framing, Miss};
+use crate::modbus::{Framing, Miss, exception};
 use crate::profile::{Block, Catalog, Cuts, Facts, Gate, Id, Image, Param, Profile, Reading, Role, Show, plan};
 
 /// What the user has said about a device. Whatever is not said is looked for.
@@ -149,6 +149,13 @@ impl Session<'_> {
             match self.driver().recognise(self) {
                 Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
                 Ok(Match::Likely) => candidates.push(model.id().clone()),
+                // Neither says that this is another model.
+                Err(error @ DeviceError::Refused { code: exception::BUSY, .. }) => return Err(error),
+                Err(error @ DeviceError::Refused { code, words: None })
+                    if chosen && exception::GATEWAY.contains(&code) =>
+                {
+                    return Err(error);
+                }
                 Ok(_) | Err(DeviceError::Refused { .. } | DeviceError::Malformed | DeviceError::Unsupported) => {}
                 Err(error @ DeviceError::Link(LinkError::NoReply { heard: Miss::BadChecksum, .. })) => {
                     damage = Some(error)

@@ -82,8 +82,12 @@ impl<'a> Session<'a> {
             return remembered.clone();
         }
         let reply = match self.exchange(request) {
-            // The first three codes tell of the model; any other may be a passing trouble.
-            Err(LinkError::Exception(code)) if code > exception::VALUE && !exception::GATEWAY.contains(&code) => self.exchange(request),
+            // The first three codes tell of the model. Another may be a passing trouble, unless it has been waited for.
+            Err(LinkError::Exception(code))
+                if code > exception::VALUE && code != exception::BUSY && !exception::GATEWAY.contains(&code) =>
+            {
+                self.exchange(request)
+            }
             reply => reply,
         };
         if let Some(memo) = &mut self.memo {

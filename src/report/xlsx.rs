@@ -1,6 +1,7 @@
 //! XLSX, in which numbers are numbers, dates are dates and text is never a formula.
 
 use std::io::Write;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
 
@@ -13,7 +14,13 @@ const ROWS_A_SHEET: u32 = 1_048_575;
 const MOST_CHARACTERS: usize = 32_767;
 
 pub(super) fn write(t: Text, sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<(), Fault> {
-    let bytes = build(t, sheet).map_err(|error| match error {
+    // The writer keeps rows in a scratch file, and panics when that cannot be written.
+    let built =
+        catch_unwind(AssertUnwindSafe(|| build(t, sheet))).map_err(|panic| match panic.downcast_ref::<String>() {
+            Some(words) if words.contains("Os {") => Fault::DiskFull,
+            _ => resume_unwind(panic),
+        })?;
+    let bytes = built.map_err(|error| match error {
         XlsxError::IoError(error) => error.into(),
         other => Fault::Other(other.to_string()),
     })?;

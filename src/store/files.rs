@@ -1,7 +1,7 @@
 //! Reading text as people's editors save it, and replacing a file all at once or not at all.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Read, Write};
+use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251};
@@ -55,6 +55,33 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> 
         draft.persist(path).map(drop).map_err(|error| Fault::from(error.error))
     };
     replace().map_err(|fault| fault.at(path))
+}
+
+/// A file that takes each write whole or not at all, since half a row on a full disk would read as a wrong number.
+pub struct GrowingFile {
+    file: File,
+    len: u64,
+}
+
+impl GrowingFile {
+    pub fn create(path: &Path) -> io::Result<Self> {
+        Ok(Self { file: File::create(path)?, len: 0 })
+    }
+}
+
+impl Write for GrowingFile {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if let Err(error) = self.file.write_all(bytes) {
+            _ = self.file.set_len(self.len).and_then(|()| self.file.seek(SeekFrom::Start(self.len)));
+            return Err(error);
+        }
+        self.len += bytes.len() as u64;
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.flush()
+    }
 }
 
 /// A struct whose first member is `version`; `known` is the newest that this release reads.

@@ -21,7 +21,7 @@ pub use archives::StoredRecord;
 pub use database::Store;
 pub use devices::StoredDevice;
 pub use error::{Fault, MOST_FILE_BYTES, Result, StoreError};
-pub use files::{load_ron, read_text, replace_file, save_ron};
+pub use files::{GrowingFile, load_ron, read_text, replace_file, save_ron};
 pub use history::{Action, Entry, EntryId, Outcome};
 pub use home::Home;
 pub use log::start_log;

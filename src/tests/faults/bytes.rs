@@ -22,7 +22,8 @@ fn an_echo_whole_or_in_pieces_needs_no_setting() {
     for framing in Framing::ALL {
         let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, 1, pdu));
         for echo in splits(&ask, 25).chain([format!("< {ask}"), format!("< 00 {ask}")]) {
-            let mut master = Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {echo} | < {reply}"));
+            let mut master =
+                Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {echo} | < {reply}"));
             assert_eq!(master.read(7), Ok(42), "{echo}");
             assert!(master.now() < ms(40));
         }
@@ -45,7 +46,8 @@ fn an_echo_alone_never_confirms_function_5_6_or_8() {
         let own = rtu(&spaced_hex(&request.pdu));
         for before in ["", "00", "FF 12 34 56 78"] {
             let ask = |rest: &str| {
-                Master::scripted(Framing::Rtu, settings.clone(), &format!("> {own} | < {before} {own} {rest}")).ask(&request)
+                Master::scripted(Framing::Rtu, settings.clone(), &format!("> {own} | < {before} {own} {rest}"))
+                    .ask(&request)
             };
             assert!(ask("").unwrap_err().tell(Text(Lang::En)).contains("Only the echo"));
             assert_eq!(ask(&format!("| ~ 30 | < {own}")), Ok(request.pdu.clone()));
@@ -68,7 +70,9 @@ fn an_echo_is_learned_from_reads_and_forgotten_when_the_adapter_is_changed() {
 #[test]
 fn a_stray_byte_before_a_reply_or_junk_after_it_costs_no_retry() {
     for framing in Framing::ALL {
-        for (before, after) in [("00", ""), ("FF", ""), ("", "00"), ("01", "01 04 02"), ("", "| ~ 10 | < 3A 30 FF 00 01")] {
+        for (before, after) in
+            [("00", ""), ("FF", ""), ("", "00"), ("01", "01 04 02"), ("", "| ~ 10 | < 3A 30 FF 00 01")]
+        {
             let [first, one] = ["04 0007 0001", "04 02 0001"].map(|pdu| frame(framing, 1, 1, pdu));
             let [second, two] = ["04 0008 0001", "04 02 0002"].map(|pdu| frame(framing, 2, 1, pdu));
             let transcript = format!("> {first} | < {before} {one} {after} | > {second} | < {before} {two}");
@@ -157,7 +161,8 @@ fn a_mismatch_that_persists_is_named() {
         (tcp(1, 1, "04 02 002A")[..26].to_owned(), Miss::Incomplete, "breaks off"),
     ] {
         let settings = LineSettings { retries: 0, ..LineSettings::default() };
-        let error = Master::scripted(Framing::Tcp, settings, &format!("> {} | < {reply}", tcp(1, 1, "04 0007 0001"))).read(7);
+        let error =
+            Master::scripted(Framing::Tcp, settings, &format!("> {} | < {reply}", tcp(1, 1, "04 0007 0001"))).read(7);
         assert_eq!(error, Err(LinkError::NoReply { unit: 1, heard }));
         assert!(error.unwrap_err().tell(Text(Lang::En)).contains(words));
     }

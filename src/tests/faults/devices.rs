@@ -93,7 +93,8 @@ fn refuse_some(rig: &Rig, after: usize, count: usize) {
 }
 
 fn refused(snapshot: &Snapshot) -> Vec<&str> {
-    let refused = snapshot.readings.iter().filter(|(_, reading)| matches!(reading, Reading::Absent(Absence::Refused(_))));
+    let refused =
+        snapshot.readings.iter().filter(|(_, reading)| matches!(reading, Reading::Absent(Absence::Refused(_))));
     refused.map(|(id, _)| &**id).collect()
 }
 
@@ -137,7 +138,9 @@ fn a_stray_exception_does_not_hide_the_serial_number() {
 
 #[test]
 fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
-    let span = |pdu: &[u8]| Memory::parse_read(crate::modbus::Table::Input, pdu).map(|block| block.address.into()..block.end());
+    let span = |pdu: &[u8]| {
+        Memory::parse_read(crate::modbus::Table::Input, pdu).map(|block| block.address.into()..block.end())
+    };
     let hole: Refusal = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.contains(&343)).then_some(2));
     let size: Refusal = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.len() > 32).then_some(3));
     for (refusal, lost, more) in [(hole, vec!["p2"], 2), (size, vec![], 1)] {
@@ -274,7 +277,8 @@ fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
     for ((id, doubt), shown) in ids.iter().zip(doubts).zip(["99", "7", "31", "NaN"]) {
         let (param, reading) = (rig.device().profile.param(id).unwrap(), snapshot.get(id));
         assert!(matches!(reading, Reading::Suspect(_, found) if *found == doubt), "{id}: {reading:?}");
-        let [told, bare] = [Text(Lang::En).reading(param, reading), Text(Lang::En).value(param, reading.held().unwrap())];
+        let [told, bare] =
+            [Text(Lang::En).reading(param, reading), Text(Lang::En).value(param, reading.held().unwrap())];
         assert!(told.contains(shown) && told != bare, "{told}");
         assert_eq!(reading.number(), None, "a plot or a sum would take it");
     }

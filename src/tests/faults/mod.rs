@@ -89,7 +89,8 @@ impl<F: FnMut(Step) -> io::Result<()> + Send> Transport for Cable<F> {
     }
 
     fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
-        let missing = |_| LinkError::Open { place: "COM4".into(), fault: OpenFault::PortMissing, detail: String::new() };
+        let missing =
+            |_| LinkError::Open { place: "COM4".into(), fault: OpenFault::PortMissing, detail: String::new() };
         (self.1)(Step::Open).map_err(missing)?;
         self.0.open(wire, cancel)
     }

@@ -47,7 +47,13 @@ fn framing() -> impl Strategy<Value = Framing> {
 }
 
 fn typed() -> impl Strategy<Value = String> {
-    prop_oneof!["(?s).{0,20}", "[-+−0-9 ,.:eExXT\u{a0}]{0,24}", "[0-9]{1,45}", "0x[0-9a-f]{0,20}", "-?[0-9]e-?[0-9]{1,3}"]
+    prop_oneof![
+        "(?s).{0,20}",
+        "[-+−0-9 ,.:eExXT\u{a0}]{0,24}",
+        "[0-9]{1,45}",
+        "0x[0-9a-f]{0,20}",
+        "-?[0-9]e-?[0-9]{1,3}"
+    ]
 }
 
 fn param_of(model: Index, param: Index) -> &'static Param {

@@ -61,7 +61,8 @@ impl Round {
                     let (request, reply) = &served[sent - 1];
                     // A copy of the answer to the same read, a moment older, is no wrong value.
                     let reads = matches!(meaning, Meaning::Data { .. } | Meaning::Exception { .. });
-                    let earlier = served[..sent].iter().rev().take(8).any(|(same, said)| same == request && *said == bytes);
+                    let earlier =
+                        served[..sent].iter().rev().take(8).any(|(same, said)| same == request && *said == bytes);
                     assert!(
                         *reply == bytes || reads && earlier,
                         "{}: {request:02X?} took {:02X?}",
@@ -114,7 +115,8 @@ impl Round {
             let moves_archives = param.id.starts_with("report_");
             param.writable() && param.role.is_none() && !param.secret && !profile.decides(param) && !moves_archives
         };
-        let edit = |param: &Param| Some(Edit { id: param.id.clone(), value: param.parse(&(turn % 2 + 1).to_string()).ok()? });
+        let edit =
+            |param: &Param| Some(Edit { id: param.id.clone(), value: param.parse(&(turn % 2 + 1).to_string()).ok()? });
         let Some(edit) = profile.of_kind(GroupKind::Settings).filter(harmless).find_map(edit) else { return };
         let applied = self.watched(|rig| rig.run(|context| job::apply(context, std::slice::from_ref(&edit)))).0;
         for applied in applied.into_iter().flatten() {

@@ -59,7 +59,8 @@ impl Bus {
     fn new(count: u8, silent: usize) -> Self {
         let (adi, hand) = (model("adi"), Arc::new(Hand::default()));
         let (bench, on_cable) = (Bench::of(vec![&adi; count.into()], Rig::clock()), hand.clone());
-        let mut rig = Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
+        let mut rig =
+            Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
         let seek = |unit| Seek { model: Some(adi.clone()), unit: Some(unit), ..Seek::default() };
         let found: Vec<_> = (1..=count).map(|unit| rig.identify(&seek(unit)).unwrap()).collect();
         rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(200));
@@ -71,7 +72,8 @@ impl Bus {
     /// Injected time races on by itself, so the worker is kept still while things are changed.
     fn paused<T>(&self, change: impl FnOnce() -> T) -> T {
         let ((there, arrived), (go, released)) = (mpsc::channel(), mpsc::channel::<()>());
-        let _task = self.worker.run_on_line(Urgency::Now, move |_| Ok::<_, JobError>((there.send(()), released.recv())));
+        let _task =
+            self.worker.run_on_line(Urgency::Now, move |_| Ok::<_, JobError>((there.send(()), released.recv())));
         arrived.recv_timeout(PATIENCE).unwrap();
         let result = change();
         drop(go);

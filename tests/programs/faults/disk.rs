@@ -24,7 +24,12 @@ fn with_room(desk: &Desk, kilobytes: u32, line: &str) -> Ran {
 
 #[track_caller]
 fn assert_fails(ran: &Ran, file: &str, words: &str) {
-    assert!(ran.code != 0 && ran.code <= 2 && ran.err.contains(file) && ran.err.contains(words), "{}: {}", ran.code, ran.err);
+    assert!(
+        ran.code != 0 && ran.code <= 2 && ran.err.contains(file) && ran.err.contains(words),
+        "{}: {}",
+        ran.code,
+        ran.err
+    );
 }
 
 #[test]
@@ -69,8 +74,9 @@ fn in_a_read_only_folder_reading_works_and_nothing_is_written_to_the_device() {
     let is_root = fs::metadata(desk.path("")).unwrap().uid() == 0;
     let script = if is_root { "exec setpriv --inh-caps -dac_override --bounding-set -dac_override" } else { "exec" };
     fs::set_permissions(desk.path(""), Permissions::from_mode(0o555)).unwrap();
-    let [read, download, write, record] = ["read", "archive monthly", "write report_hour=5 --yes", "watch --count 1 --out log.csv"]
-        .map(|command| under(&desk, script, &format!("{command} {link}")));
+    let [read, download, write, record] =
+        ["read", "archive monthly", "write report_hour=5 --yes", "watch --count 1 --out log.csv"]
+            .map(|command| under(&desk, script, &format!("{command} {link}")));
     fs::set_permissions(desk.path(""), Permissions::from_mode(0o755)).unwrap();
 
     assert_eq!(read.code, 0, "{}", read.err);
@@ -89,7 +95,8 @@ fn a_damaged_or_newer_database_is_named_and_left_untouched() {
     let sound = fs::read(&path).unwrap();
     Connection::open(&path).unwrap().pragma_update(None, "user_version", 99).unwrap();
     let newer = fs::read(&path).unwrap();
-    let (cut_short, overwritten) = (sound[..sound.len() / 2].to_vec(), [&sound[..4096], &vec![0x5A; sound.len() - 4096]].concat());
+    let (cut_short, overwritten) =
+        (sound[..sound.len() / 2].to_vec(), [&sound[..4096], &vec![0x5A; sound.len() - 4096]].concat());
     for (bytes, words) in [
         (newer, "a newer Meterbench made this"),
         (b"this is no database".repeat(100), "is damaged"),

@@ -69,7 +69,8 @@ fn kill_saves(count: u32) {
         assert!(notes.any(|note| note.unwrap().contains("New records")));
         child
     };
-    let sheet = || calamine::open_workbook_auto(desk.path("book.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
+    let sheet =
+        || calamine::open_workbook_auto(desk.path("book.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
     let (mut child, began) = (start_saving(), Instant::now());
     assert!(child.wait().unwrap().success());
     let (takes, whole) = (began.elapsed(), sheet());

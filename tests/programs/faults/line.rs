@@ -63,7 +63,11 @@ fn both_ways(faults: &str, command: &str, framings: [&str; 2]) -> [Ran; 2] {
         let desk = Desk::new();
         let adi = desk.simulate(&format!("adi --unlocked --faults {faults}"));
         let run = |link: &str| desk.run(&format!("{command} {link} --framing {framing}"));
-        if by_port { through_port(&adi, |port| run(&format!("--port {port}"))) } else { run(&format!("--tcp {}", adi.address)) }
+        if by_port {
+            through_port(&adi, |port| run(&format!("--port {port}")))
+        } else {
+            run(&format!("--tcp {}", adi.address))
+        }
     };
     std::thread::scope(|scope| {
         let over_tcp = scope.spawn(|| run(false, framings[0]));
