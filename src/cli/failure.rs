@@ -52,7 +52,12 @@ impl From<JobError> for Failure {
             JobError::Device(DeviceError::Link(LinkError::Open { fault, .. })) => *fault == OpenFault::BadAddress,
             JobError::Store(StoreError { fault, .. }) => matches!(
                 fault,
-                Fault::Missing | Fault::TooLarge | Fault::NotText | Fault::Source(_) | Fault::IdTaken(_)
+                Fault::Missing
+                    | Fault::TooLarge
+                    | Fault::Crowded
+                    | Fault::NotText
+                    | Fault::Source(_)
+                    | Fault::IdTaken(_)
             ),
             _ => false,
         };

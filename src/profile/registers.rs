@@ -101,7 +101,7 @@ impl Register {
 /// The id and the names of a table's group. They are data of the profile, which carries both languages.
 fn group_of(table: Table) -> (&'static str, &'static str, &'static str) {
     match table {
-        Table::Coil => ("all-coils", "Дискретные выходы", "Coils"),
+        Table::Coil => ("all-coils", "Катушки", "Coils"),
         Table::Discrete => ("all-discrete", "Дискретные входы", "Discrete inputs"),
         Table::Holding => ("all-holding", "Регистры хранения", "Holding registers"),
         Table::Input => ("all-input", "Входные регистры", "Input registers"),

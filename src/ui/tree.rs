@@ -1,6 +1,6 @@
 //! The device tree: line, device, groups; then the devices that are only stored.
 
-use egui::{Button, Response, RichText, Ui};
+use egui::{AtomExt, Button, Response, RichText, Ui};
 
 use super::device_view::LineId;
 use super::theme::palette;
@@ -91,7 +91,7 @@ fn device_rows(ws: &mut Workspace, ui: &mut Ui, id: DeviceId) {
     };
     let selected = ws.selected == Some(Selected::Connected(id));
     let (title, unit) = (view.title(t), view.device.route.unit);
-    let text = (RichText::new(dot).color(colour), title.clone());
+    let text = (RichText::new(dot).color(colour), title.clone().atom_shrink(true));
     let button = Button::selectable(selected, text).right_text(RichText::new(unit.to_string()).weak()).truncate();
     let hint = format!("{title}\n{}: {unit} · {}", t.get("about-unit"), t.get(state));
     if widgets::named(ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0))), &title)

@@ -1,6 +1,6 @@
 //! The project in the tree: its name, and what it has that is not connected.
 
-use egui::{Align, Button, Layout, RichText, Ui};
+use egui::{Align, AtomExt, Button, Layout, RichText, Ui};
 
 use super::reach::{self, Occasion};
 use super::site::{Entry, Link, Site, SiteLine};
@@ -53,7 +53,9 @@ fn row(
         ui.spacing_mut().item_spacing.x = 0.0;
         let removed = widgets::icon_button(ui, icons::CLOSE, remove).clicked();
         more(ui);
-        let button = Button::selectable(false, (mark, title)).right_text(RichText::new(place).weak()).truncate();
+        let button = Button::selectable(false, (mark, title.atom_shrink(true)))
+            .right_text(RichText::new(place).weak())
+            .truncate();
         let button = button.min_size(egui::vec2(ui.available_width(), 0.0));
         let shown = ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(button)).inner;
         (widgets::named(shown, title).on_hover_text(hint).clicked(), removed)

@@ -116,6 +116,20 @@ fn a_silent_device_is_added_only_on_the_users_word() {
 }
 
 #[test]
+fn a_known_device_opens_a_second_time_with_the_users_own_list() {
+    let (mut window, _bench) = Window::connected("adi");
+    window.click("Device");
+    window.click("Open as another Modbus device");
+    window.click("Connect");
+    window.click("Add a register…");
+    window.type_in("Name", "Type");
+    window.type_in("Address", "30001");
+    window.click("Add");
+    window.sees("5893");
+    assert_eq!(window.ws().devices.len(), 2);
+}
+
+#[test]
 fn a_raw_read_goes_at_once_and_a_write_only_after_a_question() {
     let (mut window, bench) = pump();
     window.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::R);
