@@ -7,6 +7,7 @@ use crate::link::{Parity, StopBits};
 use crate::modbus::Framing;
 use crate::profile::Profile;
 
+pub(super) const ALL_UNITS: RangeInclusive<u8> = 1..=247;
 const USUAL_UNITS: RangeInclusive<u8> = 1..=10;
 
 /// The framing, the time-out and the modem lines are the line's own.
@@ -65,6 +66,10 @@ impl Plan {
         };
         plan.bauds = distinct(pieces(bauds).map(baud).collect::<Result<Vec<u32>, _>>()?);
         Ok(plan)
+    }
+
+    pub fn asks_all_units(&self) -> bool {
+        ALL_UNITS.into_iter().all(|unit| self.units.contains(&unit))
     }
 
     pub(super) fn wants(&self, unit: u8) -> bool {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::plan::ALL_UNITS;
 use super::probes::{Probe, probes};
 use super::{Advance, Find, Kind, News, Plan, Sign, Summary};
 use crate::device::{self, Device, DeviceError, Host, Route, Session};
@@ -14,7 +15,6 @@ use crate::profile::{Catalog, Profile, Role};
 
 /// The slowest of the models answers within half a second, and a USB adapter adds a little.
 const PATIENCE: Duration = Duration::from_millis(540);
-const ALL_UNITS: std::ops::RangeInclusive<u8> = 1..=247;
 /// No device can be given this address, so one that answers it answers any.
 const NOBODYS_UNIT: u8 = 254;
 /// A gateway's own exceptions: it has no path to the unit, or the unit is silent.

@@ -67,6 +67,14 @@ fn the_other_protocol_variant_keeps_the_serial_number_and_the_clock() {
 }
 
 #[test]
+fn what_is_written_together_with_the_protocol_variant_takes_its_form() {
+    let mut rig = Rig::connected("sipu", Rig::START);
+    let written = rig.write(&[("serial", "20210179"), ("clock", "2025-03-15 10:00"), ("protocol", "1")]).unwrap();
+    assert!(written.iter().all(|applied| applied.fate == Fate::Written), "{written:?}");
+    assert_eq!(rig.identify(&Seek::default()).unwrap().identity.serial, Some(20_210_179));
+}
+
+#[test]
 fn an_early_build_gets_neither_function_6_nor_the_protocol_register() {
     let mut rig = counter(&[("build", 14)], Rig::START);
     rig.identify(&Seek::default()).unwrap();

@@ -22,7 +22,7 @@ pub struct Finder {
     bauds: String,
     parities: bool,
     searches: Vec<Search>,
-    /// The last search asked only the usual units.
+    /// The last search left some units out.
     narrow: bool,
 }
 
@@ -63,7 +63,7 @@ impl Finder {
         let Ok(plan) = self.plan(ws) else { return };
         self.end(ws);
         self.searches = self.chosen.iter().filter_map(|place| Search::start(ws, place.clone(), &plan)).collect();
-        self.narrow = plan.beyond;
+        self.narrow = !plan.asks_all_units();
     }
 
     fn end(&mut self, ws: &mut Workspace) {
@@ -131,6 +131,8 @@ impl Finder {
         let advances = self.running().filter_map(|search| Some((search.advance?, search.medium())));
         if let Some((advance, medium)) = advances.max_by_key(|(advance, _)| advance.left) {
             let share = advance.done as f32 / advance.total.max(1) as f32;
+            // The usual track has the dialog's own colour.
+            ui.visuals_mut().extreme_bg_color = theme::palette(ui).border;
             ui.add(egui::ProgressBar::new(share).desired_width(200.0).show_percentage());
             widgets::cut(ui, t.advance(&advance, medium));
         }
