@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::support::Desk;
 
 fn listed(found: &Value) -> Vec<Value> {
-    let mut devices = found["devices"].as_array().unwrap().clone();
+    let mut devices = found["devices"].as_array().cloned().unwrap_or_default();
     devices.sort_by_key(|device| device["unit"].as_u64());
     devices
         .iter()
