@@ -1,5 +1,7 @@
 //! `verify`.
 
+#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
+
 use std::fs;
 use std::path::Path;
 

@@ -122,13 +122,16 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
     }
     window.settle();
 
-    let mut later = Window::with(Options::default(), window.folder.clone());
+    // The next window reopens the same line, and must find nobody there.
+    bench.devices()[0].memory().set_unit(2);
+    let folder = window.folder.clone();
     drop(window);
+    let mut later = Window::with(Options::default(), folder);
     for name in ["Verification", "Go to it", "Resume"] {
         later.click(name);
     }
     later.sees("ADI № 170523 is not connected");
-    connect(&mut later, &bench, "adi", &[1]);
+    connect(&mut later, &bench, "adi", &[2]);
     set(&bench, 0, "flow", 10.2);
     later.click("Verification");
     later.type_in("Reference value, m³/h", "10");
@@ -151,8 +154,9 @@ fn two_devices_run_against_a_reference_on_another_line() {
     let (tested, standard) = (gauges(2), gauges(1));
     connect(&mut window, &tested, "piu-1c", &[1, 2]);
     connect(&mut window, &standard, "piu-1c", &[1]);
-    [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)]
-        .map(|(bench, at, level)| set(bench, at, "level", level));
+    for (bench, at, level) in [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)] {
+        set(bench, at, "level", level);
+    }
     let point = "taken: Mean(seconds: 2), param: \"level\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 0.01";
     open_plan(&mut window, "piu-1c", point);
     window.sees("Which devices are verified?");

@@ -17,6 +17,7 @@ use crate::ui::{App, Dialog, Flow, Workspace};
 use crate::worker::DeviceId;
 
 type Seen = Vec<Result<Examined, JobError>>;
+type Then = Box<dyn FnOnce(&mut App, Seen)>;
 
 /// A device that was moved to another line is found there.
 pub fn connected<'a>(ws: &'a Workspace, key: &DeviceKey) -> Option<&'a DeviceView> {
@@ -38,13 +39,7 @@ pub fn examine_all(
     examine_rest(ws, devices, plan, Vec::new(), Box::new(then));
 }
 
-fn examine_rest(
-    ws: &mut Workspace,
-    devices: Vec<DeviceId>,
-    plan: Plan,
-    mut seen: Seen,
-    then: Box<dyn FnOnce(&mut App, Seen)>,
-) {
+fn examine_rest(ws: &mut Workspace, devices: Vec<DeviceId>, plan: Plan, mut seen: Seen, then: Then) {
     let Some(&device) = devices.get(seen.len()).filter(|device| ws.worker_of(**device).is_some()) else {
         seen.resize(devices.len(), Err(crate::device::DeviceError::CANCELLED.into()));
         return ws.later(|app| then(app, seen));
