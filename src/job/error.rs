@@ -60,6 +60,8 @@ pub enum InputError {
     },
     /// This archive has no stored records with amounts for the period.
     NothingToState(Label),
+    /// A device of the site is not on any open line.
+    NotConnected,
 }
 
 impl From<InputError> for JobError {

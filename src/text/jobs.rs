@@ -49,6 +49,7 @@ impl Tell for InputError {
             Self::OtherModel { given, needed } => {
                 tr!(t, "settings-other-model", given = t.label(given), needed = t.label(needed))
             }
+            Self::NotConnected => t.get("collect-not-connected"),
             Self::NothingToState(archive) => tr!(t, "statement-nothing", archive = t.label(archive)),
         }
     }

@@ -9,7 +9,7 @@ use crate::store::{Action, Outcome, Period};
 
 #[derive(Clone, Debug)]
 pub struct ForeignChange {
-    /// When the settings were last seen.
+    /// When the settings were last seen, or last written from here.
     pub since: NaiveDateTime,
     /// What they should be by this program's history, and what they are.
     pub comparison: Comparison,
@@ -36,6 +36,7 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
             (Action::Write { param, new: Some(new), .. }, outcome) => {
                 if outcome == Outcome::Done || now.settings.values.get(&param) == Some(&new) {
                     expected.values.insert(param, new);
+                    expected.saved = entry.time;
                 }
             }
             (Action::Command { .. } | Action::Raw { .. }, Outcome::Done | Outcome::Unknown) => maybe_ours = true,

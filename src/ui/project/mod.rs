@@ -15,6 +15,8 @@ pub use self::files::start;
 use self::site::Site;
 use super::widgets::{self, Tone};
 use super::{Action, Feature, Menu, Tab, Workspace};
+use crate::job::collect::Stop;
+use crate::profile::Catalog;
 use crate::store::project::{self, LastState};
 use crate::text::Text;
 
@@ -44,6 +46,13 @@ pub struct Project {
 }
 
 impl Project {
+    /// Its devices that are not connected now.
+    pub fn absent(&self, catalog: &Catalog) -> Vec<Stop> {
+        let entries = self.site.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
+        let away = entries.filter(|(_, entry)| entry.connected().is_none());
+        away.map(|(line, entry)| Stop::of(&line.line, &entry.device, catalog)).collect()
+    }
+
     /// With no file it is a scratch pad: a device that the user has noted nothing about leaves it when disconnected.
     fn is_scratch(&self) -> bool {
         self.state.path.is_none()

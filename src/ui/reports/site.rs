@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use crate::job::collect::{Collected, Stop, Visit, collect};
-use crate::job::{self, Context};
+use crate::job::{self, Context, InputError};
 use crate::text::{Tell, Text};
 use crate::ui::device_view::DeviceView;
 use crate::ui::widgets::{self, Tone};
@@ -15,7 +15,7 @@ pub fn has_devices(ws: &Workspace) -> bool {
     !ws.devices.is_empty()
 }
 
-/// One device, or with `None` all of them.
+/// One device, or with `None` all of them. Those of the project that are not connected count as failed.
 pub fn visit<T: Send + 'static>(
     app: &mut App,
     only: Option<DeviceId>,
@@ -23,6 +23,7 @@ pub fn visit<T: Send + 'static>(
     job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
     then: impl FnOnce(&mut App, Vec<Visit<T>>) + 'static,
 ) {
+    let absent = if only.is_none() { app.features.project.absent(&app.ws.catalog) } else { Vec::new() };
     let ws = &mut app.ws;
     let stop = |view: &DeviceView| {
         let mut stop = Stop::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
@@ -34,7 +35,9 @@ pub fn visit<T: Send + 'static>(
     let (devices, stops): (Vec<_>, Vec<_>) =
         ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
     ws.run_in_turn(devices, Title::background, title, job, |app, outcomes| {
-        then(app, stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| Visit { stop, outcome }).collect());
+        let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| Visit { stop, outcome });
+        let missed = absent.into_iter().map(|stop| Visit { stop, outcome: Err(InputError::NotConnected.into()) });
+        then(app, visited.chain(missed).collect());
     });
 }
 

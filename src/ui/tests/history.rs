@@ -130,6 +130,17 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
     window.sees("someone else has changed 1 setting in the device. Upper set point: 7.5 m → 9 m");
     window.click("Compare");
     window.sees("1 difference");
+    window.click("Close");
+
+    window.will_pick("site.ron");
+    window.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::S);
+    window.harness.run_steps(3);
+    window.settle();
+    let id = window.ws().devices[1].id;
+    window.ws().disconnect(id);
+    window.settle();
+    menu(&mut window, "Tools", "Collect all");
+    window.sees("Devices collected in full: 1 of 2");
 }
 
 #[test]
