@@ -15,7 +15,7 @@ fn those_with_function_17_are_recognised_and_the_others_offered() {
     for id in ["ursv-010m-v1", "vzljot-rt"] {
         let device = desk.simulate(id);
         let ran = desk.run(&format!("identify --tcp {}", device.address));
-        assert!(ran.code == 1 && ran.err.contains(id), "{}", ran.err);
+        assert!(ran.code == 2 && ran.err.contains(id), "{}", ran.err);
     }
 }
 
