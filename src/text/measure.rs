@@ -81,7 +81,7 @@ impl Tell for Figure {
     }
 }
 
-/// `Pressure P1: 0.712 MPa, above the limit of 0.7`.
+/// `Pressure P1: up to 0.712 MPa, above the limit of 0.7`.
 impl Tell for Alarm {
     fn tell(&self, t: Text) -> String {
         let rounded = t.measured(&self.quantity, Some(self.worst));

@@ -9,7 +9,7 @@ use crate::ui::widgets;
 const LEAST_NAME_WIDTH: f32 = 190.0;
 const MOST_NAME_WIDTH: f32 = 380.0;
 const UNIT_WIDTH: f32 = 46.0;
-const LEAST_NUMBER_WIDTH: f32 = 58.0;
+const LEAST_NUMBER_WIDTH: f32 = 62.0;
 
 pub struct Figures {
     /// Of the name, of the unit, and then of each number.
@@ -32,14 +32,19 @@ impl Figures {
         let width = |(at, heading): (usize, &String)| {
             let digits =
                 self.rows.iter().filter_map(|(_, numbers)| numbers.get(at)).map(|text| text.text().chars().count());
-            (digits.max().unwrap_or(0) as f32 * 8.8).max(heading.chars().count() as f32 * 6.8).max(LEAST_NUMBER_WIDTH)
+            (digits.max().unwrap_or(0) as f32 * 8.8).max(heading.chars().count() as f32 * 7.6).max(LEAST_NUMBER_WIDTH)
         };
-        let widths: Vec<f32> = headings.iter().enumerate().map(width).collect();
+        let mut widths: Vec<f32> = headings.iter().enumerate().map(width).collect();
+        // Nor do they narrow again when a value loses a digit.
+        let memory = ui.make_persistent_id((id, &self.headings, self.rows.len()));
+        let before: Vec<f32> = ui.data(|data| data.get_temp(memory)).unwrap_or_default();
+        widths.iter_mut().zip(before).for_each(|(width, before)| *width = width.max(before));
+        ui.data_mut(|data| data.insert_temp(memory, widths.clone()));
         let taken = widths.iter().chain([&UNIT_WIDTH]).map(|width| width + ui.spacing().item_spacing.x).sum::<f32>();
-        let name_width = (ui.available_width() - taken - 2.0).clamp(LEAST_NAME_WIDTH, MOST_NAME_WIDTH);
+        let name_width = (ui.available_width() - taken - 8.0).clamp(LEAST_NAME_WIDTH, MOST_NAME_WIDTH);
         egui::ScrollArea::horizontal().id_salt(id).show(ui, |ui| {
             let all = [name_width, UNIT_WIDTH].into_iter().chain(widths);
-            let table = all.fold(widgets::table(ui, id).vscroll(false), |table, width| {
+            let table = all.fold(widgets::table(ui, id).vscroll(false).auto_shrink([false, true]), |table, width| {
                 table.column(Column::exact(width).clip(true))
             });
             let table = table.header(ROW - 6.0, |mut row| {

@@ -15,13 +15,14 @@ pub const NAMES: [&str; 2] = ["A", "B"];
 
 /// What [`show`] takes with no scrolling.
 pub fn height(traces: &Traces, view: &View) -> f32 {
-    (view.shown(traces).len() + 2) as f32 * (ROW - 3.0) + 4.0
+    (view.shown(traces).len() + 2) as f32 * (ROW - 3.0) + 8.0
 }
 
 /// Each cursor stands for the sample nearest to it, and both count among those between.
 pub fn show(t: Text, traces: &Traces, view: &View, cursors: [f64; 2], ui: &mut Ui) {
     let [Some(a), Some(b)] = cursors.map(|time| traces.nearest(time)) else { return };
     let apart = t.number((b.time - a.time).num_milliseconds() as f64 / 1000.0);
+    ui.add_space(4.0);
     widgets::cut(ui, tr!(t, "plot-cursor-times", a = t.instant(a.time), b = t.instant(b.time), seconds = apart));
     let between = seconds_of(a.time.min(b.time))..=seconds_of(a.time.max(b.time));
     let row = |&(at, column): &(usize, &Column)| {

@@ -40,6 +40,9 @@ pub fn menu(t: Text, traces: &Traces, view: &View, ui: &mut Ui) -> Option<Export
         if widgets::button(ui, span.is_some(), t.get("plot-export-picture")).clicked() {
             export = Some(Export::Picture);
         }
+        if export.is_some() {
+            ui.close();
+        }
     });
     export
 }

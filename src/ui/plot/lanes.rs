@@ -1,7 +1,10 @@
 //! The plots themselves, one above another for each unit, on one time axis.
 
 use egui::{CursorIcon, Id, Response, Ui};
-use egui_plot::{HLine, Line, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points, VLine};
+use egui_plot::{
+    AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points,
+    VLine,
+};
 
 use super::cursors::NAMES;
 use super::legend::{colour, swatch};
@@ -51,7 +54,9 @@ pub fn show(t: Text, traces: &Traces, view: &mut View, span: &Span, posing: bool
     egui::ScrollArea::vertical().id_salt("lanes").auto_shrink(false).show(ui, |ui| {
         for (place, lane) in lanes.iter().enumerate() {
             let last = place + 1 == lanes.len();
-            let plot = over_time(Plot::new(("lane", place)), t)
+            let value_axis = AxisHints::new_y().label_spacing(8.0..=12.0);
+            let plot = over_time(Plot::new(("lane", place)).custom_y_axes(vec![value_axis]), t)
+                .y_grid_spacer(value_marks)
                 .height(height.floor().max(LEAST_HEIGHT) + if last { TIME_AXIS_HEIGHT } else { 0.0 })
                 .min_size(egui::Vec2::ZERO)
                 .show_axes([last, true])
@@ -103,6 +108,17 @@ fn draw_series(traces: &Traces, column: usize, strips: &Strips, colour: egui::Co
     plot.points(Points::new("", dots.concat()).color(colour).radius(2.0));
     lines.into_iter().for_each(|line| plot.line(Line::new("", line).color(colour).width(1.5)));
     extremes
+}
+
+/// Steps of 1, 2 and 5. The plot's own powers of ten can leave a low lane with no number at all.
+fn value_marks(input: GridInput) -> Vec<GridMark> {
+    let (low, high) = input.bounds;
+    let least = (2.0 * input.base_step_size).max((high - low) / 10.0);
+    let power = 10f64.powf(least.log10().floor());
+    let step =
+        [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|step| *step >= least).unwrap_or(10.0 * power);
+    let marks = (0..12).map(|n| GridMark { value: ((low / step).ceil() + f64::from(n)) * step, step_size: step });
+    marks.filter(|mark| mark.value <= high).collect()
 }
 
 /// With a margin, which a value that never changes needs too.
