@@ -45,7 +45,7 @@ fn generic_code_names_no_model() {
         let tests = path.ends_with("tests.rs") || path.parent().unwrap().ends_with("tests");
         for model in crate::profile::Catalog::shipped().iter() {
             assert!(
-                tests || !code.contains(&format!("\"{}\"", model.id())) && !code.contains("Family::"),
+                tests || !code.contains(&format!("\"{}\"", model.id())) && !code.contains("spec.family"),
                 "{} names a model",
                 path.display()
             );

@@ -8,7 +8,7 @@ mod jobs;
 mod measure;
 mod messages;
 mod numbers;
-mod project;
+
 mod raw;
 mod reports;
 mod scan;

@@ -120,6 +120,15 @@ mod tests {
     }
 
     #[test]
+    fn a_large_f32_is_not_padded_with_digits_that_it_lacks() {
+        let flow = crate::tests::model("adi").param("flow").unwrap().clone();
+        let shown = |float| {
+            Text(Lang::En).brief_reading(&flow, &crate::profile::Reading::Good(crate::profile::Value::F32(float)))
+        };
+        assert_eq!([12.5, 20_000.25, 640_868.9, 2_517_878.3].map(shown), ["12.500", "20000.25", "640868.9", "2517878"]);
+    }
+
+    #[test]
     fn every_shipped_unit_has_its_russian() {
         for model in crate::profile::Catalog::shipped().iter() {
             for unit in model

@@ -60,9 +60,13 @@ impl Text {
     /// As [`Self::reading`], with a measured number rounded so that it stands steady.
     pub fn brief_reading(self, param: &Param, reading: &Reading) -> String {
         match reading.good() {
-            Some(value @ (Value::F32(_) | Value::F64(_))) if param.is_quantity() && param.scale.is_none() => {
-                self.brief(value.number().unwrap_or(f64::NAN))
+            _ if !param.is_quantity() || param.scale.is_some() => self.reading(param, reading),
+            // A large f32 has no third decimal, and padding it with zeros would claim one.
+            Some(Value::F32(float)) if float.abs() >= 16_384.0 => {
+                let step = float.abs().next_up() - float.abs();
+                self.fixed((*float).into(), (-step.log10()).max(0.0) as usize)
             }
+            Some(value @ (Value::F32(_) | Value::F64(_))) => self.brief(value.number().unwrap_or(f64::NAN)),
             _ => self.reading(param, reading),
         }
     }

@@ -8,7 +8,7 @@ use egui_extras::Column;
 use crate::job::{ArchiveView, Row};
 use crate::profile::{Id, Param, Reading, Tally};
 use crate::text::{Text, tr};
-use crate::ui::theme::{ROW, palette};
+use crate::ui::theme::{GAP, ROW, palette};
 use crate::ui::widgets::{self, Tone};
 
 const TIME_WIDTH: f32 = 142.0;
@@ -18,12 +18,14 @@ pub fn show(t: Text, view: &ArchiveView, totals: &HashMap<Id, f64>, all_columns:
     let mut columns: Vec<&Param> = if all_columns { view.columns().collect() } else { view.main_columns() };
     columns.sort_by_key(|field| field.flags.is_some());
     let width = |field: &Param| if field.flags.is_some() { 220.0 } else { 104.0 };
+    let others: f32 = columns.iter().map(|field| width(field) + GAP).sum();
+    let event_width = EVENT_WIDTH.max(ui.available_width() - TIME_WIDTH - others - 4.0 * GAP);
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
         let mut table = widgets::table(ui, (view.profile.id(), &view.archive.spec.id, all_columns))
             .resizable(true)
             .column(Column::initial(TIME_WIDTH).clip(true));
         if view.is_events() {
-            table = table.column(Column::initial(EVENT_WIDTH).clip(true));
+            table = table.column(Column::initial(event_width).clip(true));
         }
         let table = columns
             .iter()

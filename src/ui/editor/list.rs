@@ -120,8 +120,9 @@ impl<'a> List<'a> {
         row.col(|ui| {
             ui.add_space(10.0);
             if let Some(note) = &param.note {
-                ui.set_max_width(ui.available_width() - 22.0);
-                widgets::cut(ui, t.label(&param.name));
+                ui.allocate_ui(ui.available_size() - egui::vec2(22.0, 0.0), |ui| {
+                    widgets::cut(ui, t.label(&param.name))
+                });
                 widgets::muted(ui, icons::INFO).on_hover_text(t.label(note));
             } else {
                 widgets::cut(ui, t.label(&param.name));

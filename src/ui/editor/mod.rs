@@ -39,11 +39,16 @@ pub struct Editor {
     search: String,
     only_edited: bool,
     wants_focus: bool,
+    /// Whose parameters the search was typed for.
+    searched: Option<DeviceId>,
 }
 
 impl Feature for Editor {
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, Some(id)) = (ws.t, ws.current_id()) else { return header::no_device(ws, ui) };
+        if self.searched.replace(id) != Some(id) {
+            self.search.clear();
+        }
         self.toolbar(ws, id, ui);
         let foot = egui::Frame::new().inner_margin(egui::Margin { top: 6, bottom: 2, ..Default::default() });
         egui::Panel::bottom("pending").frame(foot).show(ui, |ui| self.pending(ws, id, ui));
