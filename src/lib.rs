@@ -2,6 +2,9 @@
 //!
 //! The library exports only the two programs' entry points. `docs/architecture.md` describes the layers.
 
+#[cfg(feature = "bench")]
+#[doc(hidden)]
+pub mod bench;
 mod cli;
 mod device;
 mod job;

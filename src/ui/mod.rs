@@ -5,6 +5,8 @@
 mod actions;
 mod app;
 mod archives;
+#[cfg(feature = "bench")]
+pub mod bench;
 mod calls;
 mod commands;
 mod connect;

@@ -13,6 +13,8 @@ use crate::store::replace_file;
 use crate::text::{Tell, Text, tr};
 
 pub const MOST_ENTRIES: usize = 10_000;
+/// Putting a full log into words would hold a frame up, so a new filter takes several.
+const SIFTED_A_FRAME: usize = 400;
 
 struct Entry {
     line: String,
@@ -56,15 +58,21 @@ impl TrafficLog {
         self.entries.iter().map(|entry| entry.text(t) + "\n").collect()
     }
 
-    fn shown(&mut self, t: Text) -> Vec<&Entry> {
+    /// Tries the filter on at most so many more entries, newest first. Returns whether all have been tried.
+    fn sift(&mut self, t: Text, most: usize) -> bool {
         let (filter, only_errors) = (self.filter.trim().to_lowercase(), self.only_errors);
         let passes = |entry: &Entry| {
             (!only_errors || is_error(&entry.traffic))
                 && (filter.is_empty() || entry.text(t).to_lowercase().contains(&filter))
         };
-        for entry in self.entries.iter_mut().filter(|entry| entry.passes.is_none()) {
+        let mut untried = self.entries.iter_mut().rev().filter(|entry| entry.passes.is_none());
+        for entry in untried.by_ref().take(if filter.is_empty() { usize::MAX } else { most }) {
             entry.passes = Some(passes(entry));
         }
+        untried.next().is_none()
+    }
+
+    fn shown(&self) -> Vec<&Entry> {
         self.entries.iter().filter(|entry| entry.passes == Some(true)).collect()
     }
 }
@@ -85,7 +93,10 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
             log.entries.iter_mut().for_each(|entry| entry.passes = None);
         }
         ui.toggle_value(&mut log.paused, widgets::with_icon(icons::PAUSE, t.get("button-pause")));
-        let mut shown_text = || log.shown(t).iter().map(|entry| entry.text(t) + "\n").collect::<String>();
+        let mut shown_text = || {
+            log.sift(t, usize::MAX);
+            log.shown().iter().map(|entry| entry.text(t) + "\n").collect::<String>()
+        };
         if ui.button(widgets::with_icon(icons::COPY, t.get("button-copy"))).clicked() {
             ui.ctx().copy_text(shown_text());
         }
@@ -97,7 +108,10 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
         }
         widgets::cut(ui, RichText::new(tr!(t, "traffic-kept", count = log.entries.len(), most = MOST_ENTRIES)).weak());
     });
-    rows(t, &log.shown(t), ui);
+    if !log.sift(t, SIFTED_A_FRAME) {
+        ui.ctx().request_repaint();
+    }
+    rows(t, &log.shown(), ui);
     if let Some(text) = to_save {
         ws.save_file(&t.get("traffic-title"), "txt", move |_, path| {
             replace_file(path, |out| Ok(out.write_all(text.as_bytes())?))

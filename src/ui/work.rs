@@ -140,7 +140,7 @@ impl Work {
         due
     }
 
-    #[cfg(test)]
+    #[cfg(any(test, feature = "bench"))]
     pub fn is_idle(&self) -> bool {
         self.jobs.is_empty() && self.promises.is_empty() && self.later.is_empty()
     }

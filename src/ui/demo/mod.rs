@@ -14,7 +14,10 @@ use crate::text::Text;
 
 /// Connects to one device of each shipped model. The first is shown.
 pub fn start(ws: &mut Workspace) {
-    let bench = Bench::demo(Clock::Real);
+    connect(ws, Bench::demo(Clock::Real));
+}
+
+pub fn connect(ws: &mut Workspace, bench: Bench) {
     let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
     let line = ws.add_line(None, Box::new(Loopback::new(bench.clone(), Pace::Instant)), settings);
     let placed: Vec<_> = bench

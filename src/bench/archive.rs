@@ -1,0 +1,73 @@
+//! The widest hourly archive, on the screen and in a spreadsheet.
+
+use std::time::Duration;
+
+use chrono::{DateTime, TimeDelta};
+
+use super::{noise, show_frames, show_memory, show_time, simulated, timed};
+use crate::device::{Batch, Device, Record};
+use crate::job::ArchiveView;
+use crate::profile::{Archive, Role, Value};
+use crate::report::archive_sheet;
+use crate::store::{Period, Store};
+use crate::text::tr;
+use crate::ui::bench::{MIDDLE, Stage, Tab};
+
+const MODEL: &str = "tsp-6";
+const ARCHIVE: &str = "hourly";
+const HOURS_A_YEAR: u32 = 8766;
+
+/// Every quantity differs from hour to hour, and a float has all its digits: the worst case for text and for packing.
+fn record(archive: &Archive, hour: u32) -> Record {
+    let time = DateTime::UNIX_EPOCH.naive_utc() + TimeDelta::hours(i64::from(hour) + 1);
+    let mut bytes = vec![0; archive.fields.iter().map(|field| field.span().end).max().unwrap() as usize];
+    archive.field(&Role::Time).unwrap().write_field(&Value::Time(time), &mut bytes).unwrap();
+    for (place, field) in (0..).zip(&archive.fields).filter(|(_, field)| field.is_quantity()) {
+        let number = noise(hour * 100 + place) * 60.0;
+        let whole = field.kind.int_range().is_some() && field.scale.is_none();
+        field.write_field(&if whole { Value::Int(number as i128) } else { Value::F64(number) }, &mut bytes).unwrap();
+    }
+    Record::timed(archive, bytes)
+}
+
+fn fill(store: &Store, device: &Device, hours: u32) {
+    let archive = device.profile.archive(ARCHIVE).unwrap();
+    for first in (0..hours).step_by(1000) {
+        let records = (first..hours.min(first + 1000)).map(|hour| record(archive, hour)).collect();
+        store.keep(device, ARCHIVE, &Batch { records, bookmark: String::new() }).unwrap();
+    }
+}
+
+pub fn table(years: u32) {
+    let mut stage = Stage::new();
+    let (device, hours) = (stage.connect(simulated(MODEL)), years * HOURS_A_YEAR);
+    fill(&stage.ws().store.clone(), &device, hours);
+    let counted = tr!(stage.ws().t, "archive-records", count = hours as usize);
+    stage.ws().tab = Tab::Archives;
+    let open = |_| {
+        stage.app.features.archives = Default::default();
+        (timed(|| stage.until(|stage| stage.texts().contains(&counted))), timed(|| stage.settle()))
+    };
+    let (opening, totals): (Vec<Duration>, Vec<Duration>) = (0..3).map(open).unzip();
+    show_frames("opening", opening.into_iter());
+    show_frames("the totals follow after", totals.into_iter());
+    show_frames("scrolling", (0..300).map(|_| stage.wheel(MIDDLE, -60.0)));
+    stage.click("archive-all-columns");
+    show_frames("scrolling all columns", (0..300).map(|_| stage.wheel(MIDDLE, -60.0)));
+    stage.click("archive-chart");
+    show_frames("chart", (0..100).map(|_| stage.wheel(MIDDLE, 10.0)));
+    show_memory("memory");
+}
+
+pub fn xlsx(cells: u32) {
+    let mut stage = Stage::new();
+    let device = stage.connect(simulated(MODEL));
+    let (t, store) = (stage.ws().t, stage.ws().store.clone());
+    let load = || ArchiveView::load(&store, &device.profile, &device.key(), ARCHIVE, Period::default()).unwrap();
+    let columns = archive_sheet(t, &load()).headings.len() as u32;
+    fill(&store, &device, cells.div_ceil(columns));
+    let (view, path) = (load(), store.home.root().join("archive.xlsx"));
+    show_time("saving", timed(|| archive_sheet(t, &view).save(t, &path).unwrap()));
+    println!("  {} rows of {columns}, {} bytes", view.records.len(), path.metadata().unwrap().len());
+    show_memory("memory");
+}

@@ -1,0 +1,58 @@
+//! The start, the editor and the traffic log.
+
+use super::{show_frames, show_memory, show_time, simulated, timed};
+use crate::link::{Clock, Direction, Traffic};
+use crate::modbus::{Frame, Framing, Meaning};
+use crate::profile::Catalog;
+use crate::ui::bench::{MIDDLE, Stage, Tab};
+
+pub fn start(frames: u32) {
+    let mut opened = None;
+    let profiles = timed(|| drop(Catalog::shipped()));
+    let window = timed(|| {
+        let stage = opened.insert(Stage::new());
+        (0..frames).for_each(|_| _ = stage.frame(Vec::new()));
+    });
+    show_time("until it is drawn", profiles + window);
+    show_time("of which the profiles", profiles);
+    println!("  repaints in 2 s of rest: {}", opened.unwrap().repaints_at_rest());
+}
+
+pub fn editor(frames: u32) {
+    let mut stage = Stage::new();
+    let device = stage.connect(simulated("tsp-6"));
+    println!("  parameters: {}", device.profile.params.len());
+    stage.ws().tab = Tab::Parameters;
+    show_frames(
+        "scrolling",
+        (0..frames).map(|frame| stage.wheel(MIDDLE, if frame / 100 % 2 == 0 { -60.0 } else { 60.0 })),
+    );
+    stage.click("editor-search");
+    show_frames("searching", stage.type_and_erase("температура").into_iter());
+}
+
+pub fn traffic(entries: u32) {
+    let mut stage = Stage::new();
+    let entry = |number: u32| {
+        let (pdu, direction): (_, fn(&[u8]) -> Direction) = match number % 2 {
+            0 => (vec![4, 1, 64, 0, 38], |pdu| Direction::Sent(Meaning::of_request(pdu))),
+            _ => ([vec![4, 76], number.to_be_bytes().repeat(19)].concat(), |pdu| {
+                Direction::Received(Meaning::of_reply(pdu))
+            }),
+        };
+        let direction = direction(&pdu);
+        let bytes = Some(Framing::Rtu.encode(&Frame { transaction: 0, unit: 1, pdu }));
+        Traffic { time: Clock::Real.wall(), direction, unit: Some(1), bytes }
+    };
+    (0..entries).for_each(|number| stage.ws().traffic.push("COM4".to_owned(), entry(number)));
+    (stage.ws().preferences.traffic_open, stage.ws().preferences.traffic_height) = (true, 450.0);
+    stage.settle();
+    let arriving = (entries..entries + 300).map(|number| {
+        stage.ws().traffic.push("COM4".to_owned(), entry(number));
+        stage.frame(Vec::new())
+    });
+    show_frames("entries arriving", arriving);
+    stage.click("traffic-filter");
+    show_frames("filtering", stage.type_and_erase("01 04 4c").into_iter());
+    show_memory("memory");
+}

@@ -1,0 +1,148 @@
+//! The worker: how soon it turns to the user, and what a week of polling leaves in memory.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::mpsc::{self, SyncSender};
+use std::time::Duration;
+
+use super::{noise, show_memory, simulated};
+use crate::device::{Device, Host, Password, Progress, Seek, identify};
+use crate::job::{self, JobError};
+use crate::link::{Cancel, Clock, Direction, Line, LineSettings, LinkError, Medium, Transport, Wire};
+use crate::modbus::Framing;
+use crate::profile::{Catalog, Role};
+use crate::sim::{Bench, EPOCH, Loopback, Pace};
+use crate::store::{Home, Store};
+use crate::ui::bench::Stage;
+use crate::worker::{DeviceId, Event, Selection, Urgency, Worker};
+
+const DAY: Duration = Duration::from_secs(86_400);
+const DEVICES: usize = 32;
+/// Of simulated time.
+const FRAME_EVERY: Duration = Duration::from_secs(300);
+
+struct Nobody;
+
+impl Host for Nobody {
+    fn progress(&mut self, _: Progress) {}
+
+    fn password(&mut self, _: &mut Line) -> Option<Password> {
+        None
+    }
+}
+
+fn line_over(transport: impl Transport + 'static, bench: &Bench) -> (Line, Vec<Device>) {
+    let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
+    let (mut line, catalog) = (Line::new(Box::new(transport), settings, bench.clock.clone()), Catalog::shipped());
+    let seeks: Vec<Seek> = (bench.devices().iter_mut().map(|device| device.memory()))
+        .map(|memory| Seek {
+            model: catalog.get(memory.profile.id()).cloned(),
+            unit: Some(memory.address()),
+            ..Seek::default()
+        })
+        .collect();
+    let find = |seek| identify(&mut line, &mut Nobody, &Cancel::default(), &catalog, seek).unwrap();
+    let devices = seeks.iter().map(find).collect();
+    (line, devices)
+}
+
+/// In real time at 9600.
+pub fn action(actions: u32) {
+    let (folder, bench) = (tempfile::tempdir().unwrap(), simulated("adi"));
+    let (line, mut devices) = line_over(Loopback::new(bench.clone(), Pace::Wire), &bench);
+    let worker = Worker::start(line, Store::new(Home::new(Some(folder.path().into()), false)), Arc::new(|| {}));
+    let device = worker.adopt(devices.remove(0));
+    let watch = worker.watch(device, Selection::Live, Duration::ZERO);
+    interrupt("polling", &worker, device, actions);
+    drop(watch);
+    let mut download = worker.run(device, Urgency::Background, |context| job::download(context, "hourly", None));
+    interrupt("a download", &worker, device, actions);
+    assert!(download.poll().is_none(), "the download ended before the actions did");
+}
+
+fn interrupt(what: &str, worker: &Worker, device: DeviceId, actions: u32) {
+    let (mut wait, mut exchange, mut most_replies) = (Duration::ZERO, Duration::ZERO, 0);
+    for action in 0..actions {
+        std::thread::sleep(Duration::from_millis(300).mul_f64(noise(action + 1)));
+        let (asked, (sender, start)) = (Clock::Real.wall(), mpsc::channel());
+        let _task = worker.run(device, Urgency::Now, move |_| Ok::<_, JobError>(sender.send(Clock::Real.wall())));
+        let started = start.recv_timeout(Duration::from_secs(10)).unwrap();
+        let mut replies = 0;
+        for event in worker.events() {
+            if let Event::Traffic(entry, counters) = event {
+                exchange = exchange.max(counters.round_trip);
+                let meanwhile = (asked..started).contains(&entry.time);
+                replies += u32::from(meanwhile && matches!(entry.direction, Direction::Received(_)));
+            }
+        }
+        (wait, most_replies) = (wait.max((started - asked).to_std().unwrap()), most_replies.max(replies));
+    }
+    println!(
+        "  during {what}: waits for at most {most_replies} exchange, {wait:.0?}; the longest exchange {exchange:.0?}"
+    );
+}
+
+/// Holds simulated time back until the window has drawn, as real time would.
+struct InStep {
+    line: Loopback,
+    clock: Clock,
+    next_frame: Duration,
+    frames: SyncSender<Duration>,
+}
+
+impl Transport for InStep {
+    fn medium(&self) -> Medium {
+        self.line.medium()
+    }
+
+    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+        self.line.open(wire, cancel)
+    }
+
+    fn close(&mut self) {
+        self.line.close();
+    }
+
+    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.clock.now() >= self.next_frame {
+            self.next_frame = self.clock.now() + FRAME_EVERY;
+            _ = self.frames.send(self.clock.now());
+        }
+        self.line.send(bytes)
+    }
+
+    fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
+        self.line.receive(into, wait)
+    }
+}
+
+pub fn week(seconds_between_polls: u32) {
+    let (catalog, clock) = (Catalog::shipped(), Clock::starting_at(EPOCH + DAY));
+    let models = ["adi", "sipu"].map(|id| catalog.get(id).unwrap());
+    let bench = Bench::of(models.into_iter().cycle().take(DEVICES), clock.clone());
+    for (serial, memory) in (170_001..).zip(bench.devices().iter_mut().map(|device| device.memory())) {
+        let id = memory.profile.with_role(&Role::Serial).unwrap().id.clone();
+        memory.set(&id, serial.into());
+    }
+    let (frames, due) = mpsc::sync_channel(0);
+    let transport =
+        InStep { line: Loopback::new(bench.clone(), Pace::Instant), clock, next_frame: FRAME_EVERY, frames };
+    let (line, devices) = line_over(transport, &bench);
+
+    let mut stage = Stage::new();
+    let ws = stage.ws();
+    ws.preferences.traffic_open = true;
+    let line = ws.start_line(None, None, line);
+    for device in devices {
+        let id = ws.adopt(line, device).unwrap();
+        let every = Duration::from_secs(seconds_between_polls.into());
+        ws.device_mut(id).unwrap().watch = ws.worker_of(id).unwrap().watch(id, Selection::Live, every);
+    }
+    for day in 1..=7 {
+        while due.recv_timeout(Duration::from_secs(60)).unwrap() < DAY * day {
+            stage.frame(Vec::new());
+        }
+        assert_eq!(stage.ws().devices.iter().filter(|view| view.is_online()).count(), DEVICES);
+        show_memory(&format!("day {day}, {} requests", stage.ws().lines[0].counters.requests));
+    }
+}
