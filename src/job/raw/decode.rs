@@ -113,7 +113,7 @@ fn sides(pdu: &[u8]) -> Vec<Side> {
     let counted = pdu.get(1).is_some_and(|count| pdu.len() == 2 + usize::from(*count));
     let reply = match pdu.first() {
         Some(1 | 2 | 17 | 20) => counted,
-        Some(3 | 4) => counted && pdu.len() % 2 == 0,
+        Some(3 | 4) => counted && pdu.len().is_multiple_of(2),
         Some(15 | 16) => pdu.len() == 5,
         Some(&READ_WRITE_NUMBERED) => word_at(pdu, 1).is_some_and(|bytes| pdu.len() == 5 + usize::from(bytes)),
         Some(0x81..) => pdu.len() == 2 || pdu.len() == 5,
