@@ -268,7 +268,7 @@ fn a_million_points_draw_as_a_few_with_their_spike_and_the_oldest_then_give_way(
     (1_000_000..1_100_000).for_each(|n| traces.push(&Row { time: second(n), values: vec![Some(2.0)] }));
     let span = traces.span().unwrap();
     assert!((1_000_000..=1 << 20).contains(&traces.statistics(0, &span).good()));
-    assert_eq!((*span.end(), traces.extremes(0, &span)), (start + 1_099_999.0, Some((1.0, 9.0))));
+    assert_eq!((*span.end(), traces.statistics(0, &span).max()), (start + 1_099_999.0, Some(9.0)));
 }
 
 #[test]

@@ -144,10 +144,6 @@ impl Traces {
         self.series[column].statistics(self.within(span))
     }
 
-    pub fn extremes(&self, column: usize, span: &RangeInclusive<f64>) -> Option<(f64, f64)> {
-        self.series[column].extremes(self.within(span))
-    }
-
     /// With one more row on each side, so that lines run out to the edges.
     pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> Strips {
         let (rows, width) = (self.within(span), (span.end() - span.start()) / pixels.max(1) as f64);
