@@ -31,7 +31,6 @@ pub struct Series {
 pub enum Marks {
     /// One unit of the horizontal axis wide.
     Bars,
-    Line,
     Dots,
     /// A dashed line.
     Limit,

@@ -164,7 +164,7 @@ mod tests {
         let own = r#"{% extends "shipped/base.html" %}{% block body %}{% import "parts.html" as parts %}Своё {{ parts.chart(drawing) }}{% endblock %}"#;
         let series = vec![Series {
             name: HOSTILE.into(),
-            marks: Marks::Line,
+            marks: Marks::Limit,
             points: vec![(0.0, Some(1.0)), (1.0, None), (2.0, Some(3.0))],
         }];
         let drawing = Chart { title: "V".into(), series, x_labels: Vec::new() }.draw(Text(Lang::Ru));

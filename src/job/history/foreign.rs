@@ -33,11 +33,11 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
         store.history(Some(&device.key()), Period::default())?.into_iter().filter(|entry| entry.id > last_entry)
     {
         match (entry.action, entry.outcome) {
-            (Action::Write { param, new: Some(new), .. }, outcome) => {
-                if outcome == Outcome::Done || now.settings.values.get(&param) == Some(&new) {
-                    expected.values.insert(param, new);
-                    expected.saved = entry.time;
-                }
+            (Action::Write { param, new: Some(new), .. }, outcome)
+                if outcome == Outcome::Done || now.settings.values.get(&param) == Some(&new) =>
+            {
+                expected.values.insert(param, new);
+                expected.saved = entry.time;
             }
             (Action::Command { .. } | Action::Raw { .. }, Outcome::Done | Outcome::Unknown) => maybe_ours = true,
             _ => {}

@@ -35,7 +35,8 @@ fn a_sound_device_passes_all_eight_and_nothing_is_written() {
 
 #[test]
 fn each_fault_fails_its_own_check() {
-    let spoilers: [(Topic, fn(&mut Rig)); 6] = [
+    type Spoil = fn(&mut Rig);
+    let spoilers: [(Topic, Spoil); 6] = [
         (Topic::Clock, |rig| {
             let late =
                 job::Argument::Given(crate::profile::Value::Time(rig.clock.wall() + chrono::TimeDelta::seconds(100)));

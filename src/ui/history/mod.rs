@@ -157,7 +157,11 @@ impl History {
                 });
             }
         }
-        deeds.map(|deeds| widgets::muted(ui, tr!(t, "archive-records", count = deeds.len())));
+        deeds.map(|deeds| {
+            ui.add(
+                egui::Label::new(egui::RichText::new(tr!(t, "archive-records", count = deeds.len())).weak()).extend(),
+            )
+        });
     }
 
     fn load(&mut self, ws: &mut Workspace, query: Query) {

@@ -20,7 +20,7 @@ pub struct Kept {
 
 pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
     let device = if with_device { 0.19 } else { 0.0 };
-    let free = (ui.available_width() - TIME_WIDTH - 200.0).max(480.0);
+    let free = (ui.available_width() - TIME_WIDTH - 200.0).max(420.0);
     let widths = [
         TIME_WIDTH,
         free * 0.16,
