@@ -219,12 +219,15 @@ fn fact(session: &Session, id: &str) -> Result<u16> {
 fn persist<T>(session: &mut Session, opening: &mut u64, mut step: impl FnMut(&mut Session) -> Result<T>) -> Result<T> {
     let allowed = std::mem::take(&mut session.retries);
     let mut retries = 2 * u16::from(allowed.min(session.line.settings().retries));
+    let mut refused = false;
     loop {
         match confirm_line(session, opening).and_then(|()| step(session)).map_err(DeviceError::certain) {
             Err(
                 DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))
                 | DeviceError::Refused { code: exception::BUSY, .. },
             ) if retries > 0 => retries -= 1,
+            // One stray exception must not end a download.
+            Err(DeviceError::Refused { .. }) if retries > 0 && !refused => refused = true,
             done => {
                 session.retries = allowed;
                 return done;

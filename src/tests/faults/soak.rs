@@ -155,8 +155,11 @@ impl Round {
     /// Returns the line's counters as they stood when it was last bad.
     fn download(&mut self) -> Counters {
         let ids: Vec<_> = self.rig.device().profile.archives.iter().map(|archive| archive.spec.id.clone()).collect();
+        // A СИПУ would be asked for each of the empty hours before, which would be most of the soak.
+        let since = (&**self.rig.device().profile.id() == "sipu").then(|| at(SINCE) - chrono::Days::new(1));
+        let download = |rig: &mut Rig, id: &str| rig.run(|context| job::download(context, id, since));
         for id in &ids {
-            self.persist(|rig| rig.run(|context| job::download(context, id, None)));
+            self.persist(|rig| download(rig, id));
         }
         let counters = self.rig.line.counters();
         // The device has gone on meanwhile, so the first database catches up before it is compared with a fresh one.
@@ -165,7 +168,7 @@ impl Round {
         self.rig.clock.sleep(Duration::from_secs(left + 60));
         let stored = |rig: &mut Rig| -> Vec<Vec<StoredRecord>> {
             let whole = |id: &crate::profile::Id| {
-                rig.download(id);
+                download(rig, id).unwrap();
                 rig.stored(id).records
             };
             ids.iter().map(whole).collect()
