@@ -5,6 +5,7 @@ mod adi_archives;
 mod adi_frames;
 mod ast;
 mod faults;
+mod formats;
 mod generic;
 mod layers;
 mod measure;
@@ -19,6 +20,7 @@ mod sipu;
 mod verify;
 mod vzljot;
 
+pub use formats::folder_with;
 pub use layers::sources;
 pub use rig::{Rig, at, model};
 pub use script::Script;

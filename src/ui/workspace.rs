@@ -12,6 +12,7 @@ use super::work::Work;
 use super::{Dialog, Tab};
 use crate::device::{DeviceKey, Identity};
 use crate::job::JobError;
+use crate::job::history::Filed;
 use crate::profile::{Catalog, Profile};
 use crate::sim::Bench;
 use crate::store::Store;
@@ -163,13 +164,8 @@ impl Workspace {
     /// Lists the database's devices anew.
     pub fn refresh_stored(&mut self) {
         let catalog = self.catalog.clone();
-        let list = move |store: &Store| {
-            let known = store.devices()?.into_iter().filter_map(|stored| {
-                let profile = Arc::new(catalog.get(&stored.model)?.fit(stored.facts));
-                Some(Subject { profile, identity: stored.identity, connected: None })
-            });
-            Ok::<_, JobError>(known.collect())
-        };
+        let subject = |Filed { profile, identity }| Subject { profile, identity, connected: None };
+        let list = move |store: &Store| Filed::all(store, &catalog).map(|all| all.into_iter().map(subject).collect());
         self.off_thread(list, |app, listed| app.ws.stored = app.ws.ok(listed).unwrap_or_default());
     }
 

@@ -8,6 +8,7 @@ mod history;
 mod measure;
 mod project;
 mod scan;
+mod shell;
 mod verify;
 mod window;
 

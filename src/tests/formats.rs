@@ -1,0 +1,55 @@
+//! What the first release stored must open whole in every later one. The other samples are opened beside their features.
+
+use crate::job::ArchiveView;
+use crate::job::history::Filed;
+use crate::job::verify::{Conclusion, Protocol};
+use crate::profile::Value;
+use crate::store::{Action, Home, Outcome, Period, Store, load_catalog};
+use crate::text::{Lang, Text};
+
+/// A data folder that holds these samples under these names.
+pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (sample, name) in samples {
+        let copy = folder.path().join(name);
+        std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
+        std::fs::copy(format!("{}/tests/formats/{sample}", env!("CARGO_MANIFEST_DIR")), copy).unwrap();
+    }
+    folder
+}
+
+#[test]
+fn the_first_database_opens_whole() {
+    let folder = folder_with(&[("database-1.sqlite", "meterbench.sqlite")]);
+    let store = Store::new(Home::new(Some(folder.path().into()), false));
+    let device = Filed::all(&store, &load_catalog(&store.home).0).unwrap().remove(0);
+    let key = device.key();
+    assert_eq!((&*key.model, &*key.tag), ("adi", "170523"));
+
+    let archive = |name| ArchiveView::load(&store, &device.profile, &key, name, Period::default()).unwrap();
+    let (months, events) = (archive("monthly"), archive("events"));
+    let first_volume = months.columns().next().unwrap().read_field(&months.records[0].bytes).number();
+    assert_eq!((months.records.len(), first_volume), (23, Some(9300.0)));
+    assert_eq!(Text(Lang::En).event(&events.event(&events.records[5])), "Pulse weight V1: 10 → 2.5");
+    assert!(store.bookmark(&key, "monthly").unwrap().is_some());
+
+    let history = store.history(Some(&key), Period::default()).unwrap();
+    let write = Action::Write { param: "v1_weight".into(), old: Some(Value::F32(10.0)), new: Some(Value::F32(2.5)) };
+    assert_eq!((history.len(), &history[0].action, history[0].outcome), (2, &write, Outcome::Done));
+    assert_eq!(store.backups(Some(&key)).unwrap().len(), 2);
+    assert!(store.last_seen(&key).unwrap().is_some());
+
+    let recording = store.recordings(&key).unwrap().remove(0);
+    assert_eq!(store.recorded(&recording, 0..100).unwrap().len(), 6);
+    assert_eq!(store.averages(&key).unwrap().len(), 1);
+    assert!(Protocol::load(&store, "2026-0001").unwrap().unwrap().conclusion == Conclusion::Unfit);
+    assert!(store.protocol_page("2026-0001").unwrap().contains("170523"));
+}
+
+#[test]
+fn the_first_profile_format_loads() {
+    let folder = folder_with(&[("profile-1.ron", "profiles/boiler.ron")]);
+    let (catalog, errors) = load_catalog(&Home::new(Some(folder.path().into()), false));
+    assert_eq!(errors, []);
+    assert_eq!(catalog.get("boiler").unwrap().param("t2").unwrap().decode(&[215]).number(), Some(21.5));
+}

@@ -1,0 +1,78 @@
+//! What the window does around its features: remembering, closing, help, the keyboard.
+
+use egui::{Key, Modifiers, ViewportCommand};
+
+use super::Window;
+use crate::store::Home;
+use crate::tests::folder_with;
+use crate::text::Lang;
+use crate::ui::graphics::{Renderer, Starts};
+use crate::ui::preferences::{Keeper, Look};
+
+#[test]
+fn the_first_preferences_are_remembered_and_newer_ones_are_left_alone() {
+    let folder = folder_with(&[("preferences-1.ron", "preferences.ron"), ("graphics-1.ron", "graphics.ron")]);
+    let home = Home::new(Some(folder.path().into()), false);
+    let mut preferences = Keeper::load(&home).saved().clone();
+    assert_eq!((preferences.lang, preferences.look, preferences.zoom), (Some(Lang::Ru), Look::Dark, 1.25));
+    assert_eq!(Starts::open(&home).worth_trying(), [Renderer::Software]);
+
+    preferences.side_width = 300.0;
+    Keeper::load(&home).save(&preferences);
+    assert_eq!(Keeper::load(&home).saved(), &preferences);
+
+    let path = folder.path().join("preferences.ron");
+    std::fs::write(&path, "(version: 2)").unwrap();
+    Keeper::load(&home).save(&preferences);
+    assert_eq!(std::fs::read_to_string(path).unwrap(), "(version: 2)");
+}
+
+#[test]
+fn closing_with_a_pending_edit_asks_first() {
+    let (mut window, _bench) = Window::connected("adi");
+    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::F);
+    window.type_in("Search", "report hour");
+    window.type_in("Report hour", "7");
+    let viewport = window.harness.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
+    viewport.events.push(egui::ViewportEvent::Close);
+    window.harness.step();
+    assert!(
+        window.harness.output().viewport_output[&egui::ViewportId::ROOT]
+            .commands
+            .contains(&ViewportCommand::CancelClose)
+    );
+    window.sees("1 change has not been written");
+}
+
+#[test]
+fn f1_helps_with_the_current_screen() {
+    let mut window = Window::new();
+    window.harness.key_press(Key::F1);
+    window.sees("Help: Connecting");
+    window.click("Close");
+    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::Num5);
+    window.harness.step();
+    window.harness.key_press(Key::F1);
+    window.sees("Help: Archives");
+}
+
+#[test]
+fn diagnostics_hold_the_traffic_and_no_password() {
+    let (mut window, bench) = Window::connected("ast");
+    let profile = window.ws().current().unwrap().device.profile.clone();
+    let secrets: Vec<_> = profile.readable().filter(|param| param.secret).collect();
+    secrets
+        .iter()
+        .for_each(|param| bench.devices()[0].memory().drive(&param.id, crate::sim::Signal::Text("zzzzzz".into())));
+    window.harness.key_press(Key::F5);
+    window.until(|app| {
+        app.ws.current().unwrap().readings[&secrets[0].id].good() == Some(&crate::profile::Value::Text("zzzzzz".into()))
+    });
+    let path = window.will_pick("diagnostics.txt");
+    window.click("Help");
+    window.click("Save diagnostics…");
+    window.sees("Saved:");
+    let saved = std::fs::read_to_string(path).unwrap();
+    assert!(saved.starts_with("Meterbench ") && saved.contains("#245") && saved.contains(crate::text::MASK), "{saved}");
+    assert!(!saved.contains("zzz") && !saved.contains("7A 7A 7A"));
+}
