@@ -23,7 +23,7 @@ pub use gate::{Facts, Gate};
 pub use input::{BadValue, parse_number, parse_time};
 pub use model::{Archive, Command, Group, Profile, Sentence};
 pub use names::{Id, Label};
-pub use param::{Param, Span};
+pub use param::Param;
 pub use plan::{Block, Cuts, plan};
 pub use registers::{Register, RegisterList};
 pub use schema::{

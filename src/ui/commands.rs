@@ -176,7 +176,7 @@ impl Dialog for Commands {
                     if ws.done(done).is_some() {
                         ws.notify(Tone::Good, tr!(t, "command-done", command = name));
                         // A command may change settings too. It may also end the call, so a failure to read them is no news.
-                        let reread = |context: &mut Context| job::Result::Ok(context.session.read_all().is_ok());
+                        let reread = |context: &mut Context| Ok::<_, job::JobError>(context.session.read_all().is_ok());
                         ws.run(device, Title::reading(t.get("job-reading")), reread, |_, _| {});
                     }
                 },

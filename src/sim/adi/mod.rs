@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use chrono::{NaiveDateTime, TimeDelta};
 
+#[cfg(test)]
 pub use files::FileQuirks;
 
 use self::files::Files;

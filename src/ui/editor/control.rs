@@ -1,7 +1,7 @@
 //! The fitting control for each type of parameter.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
-use egui::{Align, PopupCloseBehavior, Response, TextEdit, Ui};
+use egui::{Align2, PopupCloseBehavior, Response, TextEdit, Ui};
 
 use crate::profile::{Param, Type, Value, parse_number};
 use crate::text::Text;
@@ -38,11 +38,11 @@ pub fn control(t: Text, param: &Param, typed: &mut String, hint: &str, width: f3
         code = if tick.changed() { Some(on.into()) } else { code };
         tick
     } else {
-        let align = if param.kind.is_number() { Align::Max } else { Align::Min };
+        let align = if param.kind.is_number() { Align2::RIGHT_CENTER } else { Align2::LEFT_CENTER };
         let field = TextEdit::singleline(typed)
             .hint_text(hint)
             .password(param.secret)
-            .horizontal_align(align)
+            .align(align)
             .margin(egui::vec2(5.0, 3.0));
         return widgets::named(ui.add_sized([width, 22.0], field), name);
     };
