@@ -34,10 +34,12 @@ pub enum Clock {
     #[default]
     Real,
     /// Moves only when someone sleeps on it.
+    #[allow(dead_code, reason = "only tests and benchmarks make one")]
     Virtual { start: NaiveDateTime, nanos: Arc<AtomicU64> },
 }
 
 impl Clock {
+    #[allow(dead_code, reason = "only tests and benchmarks make one")]
     pub fn starting_at(start: NaiveDateTime) -> Self {
         Self::Virtual { start, nanos: Arc::default() }
     }

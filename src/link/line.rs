@@ -83,6 +83,13 @@ impl Line {
         opened
     }
 
+    /// Takes new settings, whether it is open or not.
+    pub fn configure(&mut self, settings: LineSettings, cancel: &Cancel) -> Result<(), LinkError> {
+        self.set_wire(settings.wire, cancel)?;
+        self.settings = settings;
+        Ok(())
+    }
+
     /// Changes the speed or the character format. A device on the old ones can be reached again by changing back.
     pub fn set_wire(&mut self, wire: Wire, cancel: &Cancel) -> Result<(), LinkError> {
         if self.settings.wire == wire {

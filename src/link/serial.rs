@@ -20,6 +20,7 @@ impl Serial {
     }
 
     /// A port that is open already, such as one end of a pseudo-terminal.
+    #[cfg(test)]
     pub fn adopt(port: Box<dyn SerialPort>) -> Self {
         Self { name: port.name().unwrap_or_default(), port: Some(port) }
     }

@@ -84,12 +84,3 @@ impl Default for LineSettings {
         Self { wire: Wire::default(), framing: None, timeout_ms: None, retries: 2, echo: false, pause_ms: 0 }
     }
 }
-
-impl super::Line {
-    /// Takes new settings, whether it is open or not.
-    pub fn configure(&mut self, settings: LineSettings, cancel: &super::Cancel) -> Result<(), super::LinkError> {
-        self.set_wire(settings.wire, cancel)?;
-        self.settings = settings;
-        Ok(())
-    }
-}

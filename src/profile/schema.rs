@@ -13,7 +13,8 @@ use crate::modbus::{Framing, Table};
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct ProfileSpec {
-    pub version: u32,
+    #[expect(dead_code, reason = "it is checked before the rest is read")]
+    version: u32,
     pub id: Id,
     pub name: Label,
     /// What kind of device this is, in a few words.

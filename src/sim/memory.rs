@@ -131,6 +131,7 @@ impl Memory {
         set.unwrap_or(self.baud) == wire.baud
     }
 
+    #[cfg(test)]
     pub fn set_baud(&mut self, baud: u32) {
         self.baud = baud;
         for param in self.profile.clone().readable() {

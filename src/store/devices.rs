@@ -4,7 +4,7 @@ use rusqlite::{Connection, params};
 
 use super::database::{from_column, to_column};
 use super::{Fault, Result, Store};
-use crate::device::{Device, DeviceKey, Identity};
+use crate::device::{Device, Identity};
 use crate::profile::{Facts, Id};
 
 pub(super) const SCHEMA: &str = "
@@ -23,12 +23,6 @@ pub struct StoredDevice {
     pub model: Id,
     pub identity: Identity,
     pub facts: Facts,
-}
-
-impl StoredDevice {
-    pub fn key(&self) -> DeviceKey {
-        self.identity.key(&self.model)
-    }
 }
 
 impl Store {

@@ -84,7 +84,7 @@ impl Workspace {
         seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
         seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
         let title = Title::reading(tr!(t, "job-connecting", line = view.name(t)));
-        let job = move |Post { line, host, cancel, .. }: Post| {
+        let job = move |Post { line, host, cancel }: Post| {
             line.configure(settings, &cancel)?;
             Ok(identify(line, host, &cancel, &catalog, &seek)?)
         };

@@ -13,7 +13,6 @@ pub const ERROR: &str = "\u{E4F8}";
 pub const EXPORT: &str = "\u{EAF0}";
 pub const FOLDED: &str = "\u{E13A}";
 pub const GOOD: &str = "\u{E184}";
-pub const IMAGE: &str = "\u{E2CA}";
 pub const INFO: &str = "\u{E2CE}";
 pub const LOCKED: &str = "\u{E308}";
 pub const OPEN: &str = "\u{E256}";

@@ -185,10 +185,13 @@ impl Workspace {
                     self.device_mut(id).into_iter().for_each(|view| view.device = (*device).clone())
                 }
                 Event::Read(id, snapshot) => self.device_mut(id).into_iter().for_each(|view| view.take(&snapshot)),
-                Event::Missed(id, _, error) => {
+                Event::Missed(id, error) => {
                     self.device_mut(id).into_iter().for_each(|view| view.trouble = Some(error.clone()))
                 }
-                Event::Crashed(_) => _ = self.ok::<()>(Err(JobError::Crashed)),
+                Event::Crashed(id) => {
+                    let device = self.device(id).map(|view| view.title(self.t)).unwrap_or_default();
+                    self.notify(Tone::Bad, format!("{device}: {}", JobError::Crashed.tell(self.t)));
+                }
             }
         }
         self.devices.iter_mut().for_each(DeviceView::follow_polls);

@@ -9,7 +9,6 @@ use super::{DeviceId, Event};
 use crate::device::{Device, DeviceError, Host, Lull, Password, Progress, Session, Snapshot};
 use crate::job::{Context, JobError};
 use crate::link::{Cancel, Line};
-use crate::store::Store;
 
 const PASSWORD_WAIT: Duration = Duration::from_secs(300);
 
@@ -28,7 +27,6 @@ pub struct Post<'a> {
     pub line: &'a mut Line,
     pub host: &'a mut dyn Host,
     pub cancel: Cancel,
-    pub store: &'a Store,
 }
 
 /// Stands between running work and the rest of the worker.
@@ -96,9 +94,8 @@ impl Desk {
         reporter: &Reporter,
         work: impl FnOnce(Post) -> T,
     ) -> T {
-        let store = self.store.clone();
         let mut steward = Steward { desk: self, device: None, work: Work::Job(urgency, reporter) };
-        work(Post { line, host: &mut steward, cancel: reporter.cancel.clone(), store: &store })
+        work(Post { line, host: &mut steward, cancel: reporter.cancel.clone() })
     }
 
     pub(super) fn run_on_device<T, E: From<JobError>>(

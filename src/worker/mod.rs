@@ -10,8 +10,6 @@ mod task;
 
 use std::sync::Arc;
 
-use chrono::NaiveDateTime;
-
 pub use errand::{Post, Urgency};
 pub use handle::{Remote, Worker};
 pub use polling::{Sample, Selection, Watch};
@@ -34,7 +32,7 @@ pub enum Event {
     /// Whatever was read, by polling or by any job.
     Read(DeviceId, Arc<Snapshot>),
     /// A poll failed.
-    Missed(DeviceId, NaiveDateTime, DeviceError),
+    Missed(DeviceId, DeviceError),
     /// Polling panicked and has been stopped for this device.
     Crashed(DeviceId),
 }

@@ -124,7 +124,7 @@ impl Desk {
         let cost = (now - started).min(SILENT_PAUSE) * (others.count() as u32 + 1);
         let retry_at = result.is_err().then(|| now + SILENT_PAUSE.max(cost * SILENT_SHARE));
         self.contacts.insert(poll.device, Contact { retry_at, opening: Some(line.openings()) });
-        result.map(Arc::new).map_err(|error| self.emit(Event::Missed(poll.device, line.clock().wall(), error))).ok()
+        result.map(Arc::new).map_err(|error| self.emit(Event::Missed(poll.device, error))).ok()
     }
 }
 

@@ -27,8 +27,10 @@ struct Hand {
     pulled_out: AtomicBool,
     panics: AtomicBool,
     /// Before the request with this number, the worker says so and waits to be let go.
-    hold: Mutex<Option<(u64, Sender<()>, Receiver<()>)>>,
+    hold: Mutex<Option<Hold>>,
 }
+
+type Hold = (u64, Sender<()>, Receiver<()>);
 
 struct Bus {
     worker: Worker,

@@ -65,7 +65,7 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
         let seek =
             Seek { unit: Some(unit), name: known.map(|view| view.device.identity.name.clone()), ..Seek::default() };
         let (caller, catalog) = (caller.clone(), ws.catalog.clone());
-        let job = move |Post { line, host, cancel, .. }: Post| {
+        let job = move |Post { line, host, cancel }: Post| {
             Ok(match caller.reach(line, host, &cancel, &catalog, seek.clone()) {
                 Err(DeviceError::Unrecognised { .. }) if chosen.is_some() => {
                     caller.reach(line, host, &cancel, &catalog, Seek { model: chosen, ..seek })

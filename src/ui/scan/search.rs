@@ -32,7 +32,7 @@ impl Search {
         let (name, settings) = (view.name(t), view.settings.clone());
         let plan = Plan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
         let ((teller, news), (ender, end)) = (mpsc::channel(), mpsc::channel());
-        let job = move |Post { line, host, cancel, .. }: Post| {
+        let job = move |Post { line, host, cancel }: Post| {
             line.configure(settings, &cancel)?;
             scan(line, host, &cancel, &catalog, &plan, &mut |news| {
                 _ = teller.send(news);

@@ -121,7 +121,7 @@ impl Window {
             matches!(node.accesskit_node().role(), Role::TextInput | Role::PasswordInput | Role::MultilineTextInput)
         };
         self.wait(name, |window| window.harness.query_all_by_label(name).any(|node| is_field(&node)));
-        self.harness.query_all_by_label(name).filter(is_field).last().unwrap().focus();
+        self.harness.query_all_by_label(name).rfind(is_field).unwrap().focus();
         self.harness.step();
         self.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
         self.harness.key_press(egui::Key::Backspace);
@@ -137,7 +137,7 @@ impl Window {
                 && !node.is_disabled()
                 && node.label().is_some_and(bare)
         };
-        self.harness.query_all_by_label_contains(name).filter(is_control).last()
+        self.harness.query_all_by_label_contains(name).rfind(is_control)
     }
 
     #[track_caller]
