@@ -123,7 +123,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
     window.settle();
 
     // The next window reopens the same line, and must find nobody there.
-    bench.devices()[0].memory().set_unit(2);
+    let bench = Bench::new(std::mem::take(&mut *bench.devices()), Clock::Real);
     let folder = window.folder.clone();
     drop(window);
     let mut later = Window::with(Options::default(), folder);
@@ -131,7 +131,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
         later.click(name);
     }
     later.sees("ADI № 170523 is not connected");
-    connect(&mut later, &bench, "adi", &[2]);
+    connect(&mut later, &bench, "adi", &[1]);
     set(&bench, 0, "flow", 10.2);
     later.click("Verification");
     later.type_in("Reference value, m³/h", "10");
