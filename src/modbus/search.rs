@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Fit, Frame, Framing, MAX_PDU, word_at};
 
-const RECENT_TRANSACTIONS: u16 = 32;
+const RECENT_TRANSACTIONS: u16 = 4096;
 
 pub struct Wanted<'a> {
     pub unit: Option<u8>,
@@ -134,13 +134,15 @@ impl Search<'_> {
             return None;
         };
         // With no checksum, half a frame followed by another would pass for a whole one with wrong data.
-        let restarted = (7..bytes.len()).any(|inner| begins_like(&rest[inner..], bytes, bytes.len() - inner));
-        let frame = self.framing.decode(bytes).filter(|_| !restarted)?;
+        let restarted = (7..bytes.len()).any(|inner| rest[inner..].starts_with(&bytes[..8]));
+        // Data may look like an earlier frame's header, so that counts only once bytes come beyond this frame's end.
+        let overrun = (7..bytes.len()).any(|inner| earlier_len(&rest[inner..], bytes) > Some(bytes.len() - inner));
+        let frame = self.framing.decode(bytes).filter(|_| !(restarted || overrun && rest.len() > bytes.len()))?;
         if !ours {
             self.note(Miss::OtherRequest);
             return None;
         }
-        self.accept(frame, start..start + bytes.len(), Certainty::Sure)
+        self.accept(frame, start..start + bytes.len(), if overrun { Certainty::IfSilent } else { Certainty::Sure })
     }
 
     fn accept(&mut self, frame: Frame, at: Range<usize>, certainty: Certainty) -> Option<Found> {
@@ -160,19 +162,12 @@ impl Search<'_> {
     }
 }
 
-/// Whether `bytes` begin with the header of this Modbus TCP frame, or of one shortly before it from the same unit.
-/// `left` is how much of the frame they would have to fill.
-fn begins_like(bytes: &[u8], frame: &[u8], left: usize) -> bool {
-    let age = word_at(frame, 0).zip(word_at(bytes, 0)).map(|(own, other)| own.wrapping_sub(other));
-    match (bytes, age) {
-        ([_, _, _, _, _, _, _, _, ..], Some(0)) => bytes[..8] == frame[..8],
-        // No request has the number 0.
-        ([0, 0, ..], _) => false,
-        // Data may look like any header, so only one whose frame is all there, and fills the rest, counts.
-        ([_, _, 0, 0, high, low, rest @ ..], Some(1..=RECENT_TRANSACTIONS)) => {
-            let length = usize::from(u16::from_be_bytes([*high, *low]));
-            (left.saturating_sub(6).max(3)..=rest.len()).contains(&length) && rest[0] == frame[6] && rest[1] != 0
-        }
-        _ => false,
-    }
+/// The length of the Modbus TCP frame that `bytes` begin, if it may be a reply from the same unit to an earlier request.
+fn earlier_len(bytes: &[u8], frame: &[u8]) -> Option<usize> {
+    let (transaction, length) = (word_at(bytes, 0)?, usize::from(word_at(bytes, 4)?));
+    let age = word_at(frame, 0)?.wrapping_sub(transaction);
+    // No request has the number 0, or the function 0.
+    let earlier = transaction != 0 && (1..=RECENT_TRANSACTIONS).contains(&age);
+    let header = word_at(bytes, 2)? == 0 && bytes.get(6) == frame.get(6) && *bytes.get(7)? != 0;
+    (earlier && header && (3..=MAX_PDU + 1).contains(&length)).then_some(6 + length)
 }

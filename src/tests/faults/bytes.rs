@@ -141,15 +141,30 @@ fn busy_is_retried_but_not_for_ever_and_not_for_a_command() {
 #[test]
 fn over_tcp_what_is_not_our_reply_is_skipped() {
     let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
-    let (ask, reply, stale) = (tcp(1, 1, "04 0007 0001"), tcp(1, 1, "04 02 002A"), tcp(0, 1, "04 02 0063"));
-    let (half, other_unit) = (&reply[..26], tcp(1, 2, "04 02 0063"));
+    let (ask, reply, stale) = (tcp(2, 1, "04 0007 0001"), tcp(2, 1, "04 02 002A"), tcp(1, 1, "04 02 0063"));
+    let (half, other_unit) = (&reply[..26], tcp(2, 2, "04 02 0063"));
     for first in [&stale, &other_unit, "00 00 00", "FF", half, &stale[..26], &format!("{half} {stale}")] {
         for between in ["", "| ~ 30 | <"] {
             let transcript = format!("> {ask} | < {first} {between} {reply}");
             let mut master = Master::scripted(Framing::Tcp, LineSettings::default(), &transcript);
+            master.line.next_number();
             assert_eq!(master.read(7), Ok(42), "{transcript}");
         }
     }
+}
+
+#[test]
+fn over_tcp_half_a_frame_is_not_filled_up_by_a_late_one_and_data_that_looks_so_is_still_read() {
+    let tcp = |transaction, pdu| frame(Framing::Tcp, transaction, 1, pdu);
+    let read = |heard: &str| {
+        let settings = LineSettings { retries: 0, ..LineSettings::default() };
+        let mut master = Master::scripted(Framing::Tcp, settings, &format!("> {} | < {heard}", tcp(2, "04 0000 0004")));
+        master.line.next_number();
+        master.ask(&Request::read(Table::Input, 0, 4)).ok()
+    };
+    let look_alike = "04 08 0001 0000 0005 0104";
+    assert_eq!(read(&tcp(2, look_alike)), parse_hex(look_alike));
+    assert_eq!(read(&format!("{} | ~ 20 | < 02 00 63", tcp(2, look_alike))), None);
 }
 
 #[test]
