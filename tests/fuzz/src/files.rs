@@ -1,0 +1,96 @@
+//! Files in any encoding. The first byte of an input says what the rest is opened as, and what opens is then used.
+
+use std::path::Path;
+use std::sync::{Arc, LazyLock};
+
+use libfuzzer_sys::arbitrary::{Result, Unstructured};
+
+use crate::job::generic::{Draft, NewProfile, import};
+use crate::job::settings::{Comparison, Setup};
+use crate::job::verify::{Answers, Plan};
+use crate::profile::{Catalog, Profile};
+use crate::store::project::Project;
+use crate::store::{self, read_text};
+use crate::text::{Tell, Text};
+use crate::{records, typed};
+
+static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
+
+pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
+    let (kind, path) = (input.bytes(1)?[0], FOLDER.path().join("input"));
+    std::fs::write(&path, input.take_rest()).unwrap();
+    let opened = match kind {
+        b'p' => read_text(&path).map(|text| profile(t, &text)),
+        b'j' => project(&path),
+        b's' => settings(t, &path),
+        b'v' => plan(t, &path),
+        b'a' => Answers::load(&path).map(|answers| _ = answers.reply(0, 0)),
+        _ => return Ok(registers(t, &path)),
+    };
+    _ = opened.map_err(|error| error.tell(t));
+    Ok(())
+}
+
+fn profile(t: Text, text: &str) {
+    let Ok(model) = Profile::parse(text).map_err(|error| error.tell(t)) else { return };
+    let deciding = model.params.iter().filter(|param| model.decides(param)).map(|param| &param.id);
+    let facts = deciding.chain(model.spec.facts.iter().map(|fact| &fact.id));
+    let fitted = model.fit(facts.map(|id| (id.clone(), text.len() as i64 % 8)).collect());
+    for model in [model, fitted].map(Arc::new) {
+        exercise(t, &model);
+    }
+}
+
+/// A profile that was accepted must be safe to read and write by.
+fn exercise(t: Text, model: &Arc<Profile>) {
+    let fills = [[0x01; 360], [0xFF; 360]];
+    _ = model.usual_wire();
+    _ = crate::profile::plan(model, model.readable(), model.spec.line.max_read, &Default::default());
+    for param in model.params.iter().chain(model.commands.iter().flat_map(|command| &command.args)).take(60) {
+        fills.iter().for_each(|fill| _ = records::param(t, param, &mut Unstructured::new(fill)));
+        ["1", "0", "-1", "1e30"].iter().for_each(|typed| typed::value(t, param, typed));
+    }
+    for command in &model.commands {
+        _ = command.cells(&command.args.iter().filter_map(|arg| arg.parse("1").ok()).collect::<Vec<_>>());
+    }
+    for archive in model.archives.iter().take(4) {
+        records::records(t, model, archive, fills.iter().map(|fill| &fill[..]));
+    }
+}
+
+fn project(path: &Path) -> store::Result<()> {
+    let project = Project::load(path)?;
+    for line in &project.lines {
+        for device in &line.devices {
+            _ = (device.seek(line, &Catalog::shipped()), line.settings_for(device));
+        }
+    }
+    project.save(path)?;
+    Project::load(path).expect("a saved project opens");
+    Ok(())
+}
+
+fn settings(t: Text, path: &Path) -> store::Result<()> {
+    let setup = Setup::open(path, &Catalog::shipped())?;
+    _ = (t.setup(&setup), setup.readings(), Comparison::new(&setup, &setup));
+    setup.settings.save(path, &t.captions(&setup))?;
+    assert_eq!(store::settings::Settings::load(path).expect("saved settings open"), setup.settings);
+    Ok(())
+}
+
+fn plan(t: Text, path: &Path) -> store::Result<()> {
+    let plan = Plan::load(path)?;
+    plan.faults(&Catalog::shipped()).iter().for_each(|fault| _ = fault.tell(t));
+    plan.turns().take(100).for_each(|turn| _ = t.turn_title(&plan, turn));
+    plan.save(path)?;
+    Plan::load(path).expect("a saved plan opens");
+    Ok(())
+}
+
+fn registers(t: Text, path: &Path) {
+    let Ok(imported) = import(path).map_err(|error| error.tell(t)) else { return };
+    _ = t.import_remarks(&imported);
+    imported.list.0.iter().for_each(|register| _ = Draft::of(register));
+    let text = NewProfile::named("Meter", imported.list).text().expect("an imported list makes a profile");
+    exercise(t, &Arc::new(Profile::parse(&text).unwrap()));
+}

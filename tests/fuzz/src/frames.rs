@@ -1,0 +1,47 @@
+//! Whatever a line delivers, and whatever frame a user pastes.
+
+use libfuzzer_sys::arbitrary::{Result, Unstructured};
+
+use crate::MODELS;
+use crate::job::raw::{RawRequest, decode_frame, parse_pdu};
+use crate::modbus::{Fit, Frame, Framing, Meaning, ReplyShape, Request, Wanted, request_fit, search, spaced_hex};
+use crate::text::{Tell, Text};
+
+pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
+    let framing = *input.choose(&Framing::ALL)?;
+    let (unit, transaction, framed): (Option<u8>, Option<u16>, bool) = input.arbitrary()?;
+    let model = input.choose(&MODELS)?;
+    let (asked, junk) = (input.int_in_range(0..=24)?, input.int_in_range(0..=12)?);
+    let (asked, junk, rest) = (input.bytes(asked)?, input.bytes(junk)?, input.take_rest());
+
+    // Chance alone would hardly ever get a checksum right.
+    let frame = Frame { transaction: transaction.unwrap_or(1), unit: unit.unwrap_or(1), pdu: rest.to_vec() };
+    let wire = if framed { framing.encode(&frame) } else { frame.pdu };
+    let heard = [junk, &wire].concat();
+    let look = |fit: &dyn Fn(&[u8]) -> Fit| {
+        if let Ok(found) = search(framing, &heard, &Wanted { unit, transaction, fit }) {
+            assert!(fit(&found.frame.pdu).allows(found.frame.pdu.len()));
+            assert!(unit.is_none_or(|unit| unit == found.frame.unit));
+            assert_eq!(framing.decode(&heard[found.at]), Some(found.frame));
+        }
+    };
+    look(&request_fit);
+    let numbered = ReplyShape::Numbered { head: asked.iter().take(5).copied().collect(), len: 5 + 2 * junk.len() };
+    look(&|pdu| numbered.fit(72, pdu));
+    // A raw request takes each of the other shapes, by its function.
+    if let Ok(pdu) = parse_pdu(&spaced_hex(asked)) {
+        let request = Request::raw(pdu.clone());
+        _ = (RawRequest::new(pdu, [&**model]).tell(t), request.longest_reply());
+        look(&|pdu| request.reply.fit(request.function(), pdu));
+    }
+    _ = (Meaning::of_request(rest).tell(t), Meaning::of_reply(rest).tell(t));
+
+    for pasted in [spaced_hex(&wire), String::from_utf8_lossy(&wire).into_owned()] {
+        let Ok(pasted) = decode_frame(&pasted) else { continue };
+        _ = pasted.envelope.tell(t);
+        for one in &pasted.explanations {
+            _ = (one.tell(t), t.explained_values(one), one.cells.as_ref().map(|cells| t.explained_cells(cells)));
+        }
+    }
+    Ok(())
+}
