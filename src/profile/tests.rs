@@ -31,6 +31,18 @@ fn a_packed_field_keeps_its_neighbours() {
 }
 
 #[test]
+fn a_variant_cannot_give_a_packed_field_a_type_that_has_no_bits() {
+    let varied = |bits: &str, kind: &str| {
+        let variants = format!("variants: [(when: [AtLeast(\"x\", 1)], type: {kind})]");
+        profile(&format!("(id: \"x\", name: \"X\", address: 0, type: U32, {bits} {variants})"))
+    };
+    for kind in ["F32", "I32", "Text(4)"] {
+        assert!(matches!(varied("bits: (1, 9),", kind), Err(SourceError::Flawed { flaw: Flaw::BadBits, .. })));
+        assert!(varied("", kind).is_ok());
+    }
+}
+
+#[test]
 fn a_scaled_value_is_the_decimal_that_it_looks_like() {
     let hundredths = param("type: I16, scale: 0.01");
     assert_eq!(hundredths.decode(&[7023]).number(), Some(70.23));

@@ -78,9 +78,14 @@ fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Ve
     {
         require(spec.lists.contains_key(list), &param.id, Flaw::Unknown(list.clone()))?;
     }
-    let same_size =
-        param.variants.iter().filter_map(|variant| variant.kind).all(|kind| kind.bytes() == param.kind.bytes());
-    require(same_size, &param.id, Flaw::BadBits)
+    // No variant applies before a device is met, so the checks of the worked-out parameter never see its type.
+    let packed = param.bits.is_some() || param.flags.is_some();
+    let suits = |kind: Type| kind.bytes() == param.kind.bytes() && (!packed || is_unsigned(kind));
+    require(param.variants.iter().filter_map(|variant| variant.kind).all(suits), &param.id, Flaw::BadBits)
+}
+
+fn is_unsigned(kind: Type) -> bool {
+    matches!(kind, Type::U8 | Type::U16 | Type::U32 | Type::U64)
 }
 
 pub(super) fn whole(profile: &Profile) -> Verdict {
@@ -177,7 +182,7 @@ fn layout(params: &[Param]) -> Verdict {
 
 fn single(param: &Param) -> Verdict {
     let id = &param.id;
-    let unsigned = matches!(param.kind, Type::U8 | Type::U16 | Type::U32 | Type::U64);
+    let unsigned = is_unsigned(param.kind);
     let width = 8 * param.kind.bytes();
     require(
         param.bits.is_none_or(|(low, high)| unsigned && low <= high && usize::from(high) < width),
