@@ -40,7 +40,7 @@ fn the_first_database_opens_whole() {
     assert!(store.last_seen(&key).unwrap().is_some());
 
     let recording = store.recordings(&key).unwrap().remove(0);
-    assert_eq!(store.recorded(&recording, 0..100).unwrap().len(), 6);
+    assert_eq!(store.recorded(&recording, recording.runs(100).next().unwrap()).unwrap().len(), 6);
     assert_eq!(store.averages(&key).unwrap().len(), 1);
     assert!(Protocol::load(&store, "2026-0001").unwrap().unwrap().conclusion == Conclusion::Unfit);
     assert!(store.protocol_page("2026-0001").unwrap().contains("170523"));

@@ -107,7 +107,7 @@ impl Commands {
                 if ui.button(t.get("button-stop")).clicked() {
                     self.downloads.iter().filter_map(|job| ws.work.job(*job)).for_each(|job| job.state().cancel());
                 }
-                ui.add(egui::ProgressBar::new(job.share().unwrap_or(0.0)).text(&job.title));
+                widgets::progress(ui, egui::ProgressBar::new(job.share().unwrap_or(0.0)).text(&job.title));
             });
         } else if !command.spec.erases.is_empty()
             && ui.button(widgets::with_icon(icons::DOWNLOAD, t.get("command-download-first"))).clicked()

@@ -147,11 +147,10 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
             widgets::muted(ui, device);
             ui.label(egui::RichText::new(t.label(&instruction)).size(theme::TITLE));
             ui.add_space(4.0);
-            ui.add(egui::ProgressBar::new(left.as_secs_f32() / 60.0).text(tr!(
-                t,
-                "access-left",
-                seconds = left.as_secs()
-            )));
+            widgets::progress(
+                ui,
+                egui::ProgressBar::new(left.as_secs_f32() / 60.0).text(tr!(t, "access-left", seconds = left.as_secs())),
+            );
             widgets::muted(ui, t.get("access-goes-on"));
             buttons(ui, |ui| {
                 let flow = Flow::Stay.closing(ui, t.get("button-cancel"));

@@ -119,30 +119,26 @@ impl Feature for PortPanel {
         let ways = [(Way::Port, "port-way-port"), (Way::Tcp, "port-way-tcp"), (Way::Listen, "port-way-listen")];
         ui.horizontal(|ui| widgets::segments(ui, &mut form.way, ways.map(|(way, key)| (way, t.get(key)))));
         let width = ui.available_width() - 12.0;
-        match form.way {
+        let place = match form.way {
             Way::Port => self.port_field(t, &mut form.port, ui),
-            Way::Tcp => _ = widgets::field(ui, &t.get("port-address"), &mut form.tcp, "192.168.1.10:502", width),
+            Way::Tcp => widgets::field(ui, &t.get("port-address"), &mut form.tcp, "192.168.1.10:502", width),
             Way::Listen => {
-                _ = widgets::field(
-                    ui,
-                    &t.get("port-listen-address"),
-                    &mut form.listen,
-                    &t.get("port-listen-hint"),
-                    width,
-                )
+                widgets::field(ui, &t.get("port-listen-address"), &mut form.listen, &t.get("port-listen-hint"), width)
             }
-        }
+        };
+        let entered = place.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
         main_settings(t, &ws.catalog, form, ui);
         ui.collapsing(t.get("port-more"), |ui| more_settings(t, form, ui));
-        buttons(ws, ui);
+        buttons(ws, entered, ui);
     }
 }
 
 impl PortPanel {
-    fn port_field(&self, t: Text, typed: &mut String, ui: &mut Ui) {
+    fn port_field(&self, t: Text, typed: &mut String, ui: &mut Ui) -> egui::Response {
         let friendly = |port: &PortInfo| format!("{}  {}", port.name, port.description.as_deref().unwrap_or_default());
-        ui.horizontal(|ui| {
-            widgets::field(ui, &t.get("port-name"), typed, &t.get("port-name"), ui.available_width() - 44.0);
+        let row = ui.horizontal(|ui| {
+            let field =
+                widgets::field(ui, &t.get("port-name"), typed, &t.get("port-name"), ui.available_width() - 44.0);
             let list = ui.menu_button(icons::UNFOLDED, |ui| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                 self.ports.iter().for_each(|port| _ = ui.selectable_value(typed, port.name.clone(), friendly(port)));
@@ -151,6 +147,7 @@ impl PortPanel {
                 }
             });
             widgets::named(list.response, &t.get("port-list"));
+            field
         });
         match self.ports.iter().find(|port| port.name == *typed) {
             Some(PortInfo { description: Some(description), .. }) => {
@@ -159,6 +156,7 @@ impl PortPanel {
             None if typed.is_empty() => _ = widgets::muted(ui, t.get("port-none")),
             _ => {}
         }
+        row.inner
     }
 }
 
@@ -262,7 +260,8 @@ fn more_settings(t: Text, form: &mut PortForm, ui: &mut Ui) {
     });
 }
 
-fn buttons(ws: &mut Workspace, ui: &mut Ui) {
+/// Enter in the field of the port or the address connects too.
+fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
     let (t, form) = (ws.t, &ws.preferences.port);
     let (endpoint, way) = (form.endpoint(), form.way);
     let asked = form.line_settings().and_then(|settings| Ok((settings, form.seek(&ws.catalog)?)));
@@ -272,7 +271,7 @@ fn buttons(ws: &mut Workspace, ui: &mut Ui) {
     ui.horizontal(|ui| {
         let name =
             widgets::with_icon(icons::PLUG, t.get(if way == Way::Listen { "button-listen" } else { "button-connect" }));
-        if widgets::primary(ui, endpoint.is_some() && asked.is_ok(), name).clicked()
+        if (widgets::primary(ui, endpoint.is_some() && asked.is_ok(), name).clicked() || entered)
             && let (Some(endpoint), Ok((settings, seek))) = (endpoint, asked)
         {
             match ws.open_line(&endpoint, settings.clone()) {

@@ -47,7 +47,10 @@ fn progress(t: Text, job: &Running, ui: &mut Ui) {
     }
     if let Some(share) = job.share() {
         let left = job.time_left().map(|left| format!(" · {}", t.duration(left))).unwrap_or_default();
-        ui.add(egui::ProgressBar::new(share).desired_width(170.0).text(format!("{:.0} %{left}", share * 100.0)));
+        widgets::progress(
+            ui,
+            egui::ProgressBar::new(share).desired_width(170.0).text(format!("{:.0} %{left}", share * 100.0)),
+        );
     }
     ui.label(&job.title);
 }

@@ -36,6 +36,8 @@ pub struct Palette {
     pub primary: Color32,
     /// Lines of a chart, told apart also by those who confuse red and green.
     pub series: [Color32; 8],
+    /// The part of a progress bar that is still to go.
+    pub track: Color32,
     control: Color32,
     selected: Color32,
 }
@@ -66,6 +68,7 @@ const LIGHT: Palette = Palette {
         rgb(0x008B9E),
         rgb(0x555555),
     ],
+    track: rgb(0xE9ECF0),
     control: rgb(0xE6EAEF),
     selected: rgb(0xD2E3FA),
 };
@@ -92,6 +95,7 @@ const DARK: Palette = Palette {
         rgb(0x4FD0E0),
         rgb(0xBBBBBB),
     ],
+    track: rgb(0x2B313A),
     control: rgb(0x323943),
     selected: rgb(0x264470),
 };

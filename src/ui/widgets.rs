@@ -157,6 +157,14 @@ pub fn segments<T: PartialEq>(ui: &mut Ui, chosen: &mut T, options: impl IntoIte
     changed
 }
 
+/// Its track would otherwise have the page's own colour.
+pub fn progress(ui: &mut Ui, bar: egui::ProgressBar) {
+    ui.scope(|ui| {
+        ui.visuals_mut().extreme_bg_color = palette(ui).track;
+        ui.add(bar);
+    });
+}
+
 pub fn card<T>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> T) -> T {
     let palette = palette(ui);
     egui::Frame::new()

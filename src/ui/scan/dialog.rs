@@ -131,9 +131,7 @@ impl Finder {
         let advances = self.running().filter_map(|search| Some((search.advance?, search.medium())));
         if let Some((advance, medium)) = advances.max_by_key(|(advance, _)| advance.left) {
             let share = advance.done as f32 / advance.total.max(1) as f32;
-            // The usual track has the dialog's own colour.
-            ui.visuals_mut().extreme_bg_color = theme::palette(ui).border;
-            ui.add(egui::ProgressBar::new(share).desired_width(200.0).show_percentage());
+            widgets::progress(ui, egui::ProgressBar::new(share).desired_width(200.0).show_percentage());
             widgets::cut(ui, t.advance(&advance, medium));
         }
     }

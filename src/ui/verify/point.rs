@@ -199,10 +199,7 @@ fn buttons(ws: &Workspace, trial: &mut Trial, has_reference: bool, ui: &mut Ui) 
         (Phase::Running(since), Taken::Mean { seconds }) => {
             let left = (f64::from(seconds) - (now() - since).as_seconds_f64()).max(0.0);
             let bar = egui::ProgressBar::new(1.0 - left as f32 / seconds as f32).desired_width(MEDIUM);
-            ui.scope(|ui| {
-                ui.visuals_mut().extreme_bg_color = theme::palette(ui).border;
-                ui.add(bar);
-            });
+            widgets::progress(ui, bar);
             ui.label(tr!(t, "verify-left", time = t.duration(std::time::Duration::from_secs(left.ceil() as u64))));
         }
         (Phase::Running(since), Taken::Rise) => {
