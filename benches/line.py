@@ -22,6 +22,11 @@ DEADLINE_SECONDS: Final = 120
 ROUNDS: Final = 5
 #: Unit 1 is asked for 38 input registers from 320.
 POLL: Final = bytes.fromhex("01 04 0140 0026")
+#: The parameters that fill them.
+POLLED: Final = (
+    "clock flow volume_forward volume_reverse v1_total v2_total p1 p2 inputs output output_current status"
+    " clock_allowance run_time unpowered_time flowmeter_serial"
+)
 #: A reply is passed on in pieces, as by a UART's buffer.
 PIECE: Final = 16
 
@@ -146,7 +151,7 @@ def poll(device: socket.socket) -> bool:
             print(f"{count} polls of 38 registers at {wire.baud}, {ROUNDS} times")
             line = ["PORT", str(wire.baud), str(count)]
             commands = {
-                "Meterbench": meterbench(f"watch current --every 0 --count {count}", wire),
+                "Meterbench": meterbench(f"watch {POLLED} --every 0 --count {count}", wire),
                 "libmodbus": [client, *line, str(round(wire.silence * 1e6))],
                 "pymodbus": [sys.executable, str(HERE / "pymodbus_poll.py"), *line],
             }

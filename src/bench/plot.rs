@@ -28,11 +28,13 @@ pub fn pan_and_zoom(points: u32) {
 
     open_recording(stage.ws(), device.key(), store.recordings(&device.key()).unwrap().remove(0), 0);
     show_time("opening", timed(|| stage.settle()));
-    assert!(stage.draws_a_spike(), "the spike is lost");
-    println!("  the one-sample spike is drawn");
-    let whole = stage.texts();
+    let spike = stage.draws_a_spike();
     show_frames("panning", stage.drag(MIDDLE, (0..300).map(|frame| (frame as f32 / 20.0).sin() * 150.0)).into_iter());
-    assert_ne!(stage.texts(), whole, "the view has not moved");
-    show_frames("zooming", (0..400).map(|frame| stage.wheel(MIDDLE, if frame < 200 { 10.0 } else { -10.0 })));
+    let before = stage.texts();
+    show_frames("zooming in", (0..200).map(|_| stage.wheel(MIDDLE, 10.0)));
+    let moved = stage.texts() != before;
+    show_frames("zooming out", (0..200).map(|_| stage.wheel(MIDDLE, -10.0)));
     show_memory("memory");
+    assert!(moved, "the view has not moved");
+    assert!(spike, "the one-sample spike is lost");
 }
