@@ -1,7 +1,7 @@
 //! A plot's axis of wall-clock time, counted in seconds from 1970.
 
 use chrono::{Datelike, NaiveDate, NaiveTime};
-use egui_plot::{GridInput, GridMark, Plot};
+use egui_plot::{GridInput, GridMark, Line, Plot};
 
 use super::theme;
 use crate::job::measure::{seconds_of, time_at};
@@ -34,6 +34,11 @@ const STEPS: [f64; 22] = [
 ];
 /// Marks are at least so many of the plot's finest steps apart, which leaves room for a date.
 const ROOM: f64 = 13.0;
+
+/// For points that are thinned to their extremes already. Banding them again would draw false gaps and peaks.
+pub fn trace<'a>(points: Vec<[f64; 2]>, colour: egui::Color32) -> Line<'a> {
+    Line::new("", points).color(colour).width(1.5).allow_band(false)
+}
 
 /// Gives a plot marks at round times, and numbers in the language's form.
 pub fn over_time<'a>(plot: Plot<'a>, t: Text) -> Plot<'a> {

@@ -153,6 +153,9 @@ impl Traces {
             // Edges at fixed times keep the line from shimmering as the view slides.
             let edge = ((self.times[first] / width).floor() + 1.0) * width;
             let end = first + self.times[first..rows.end].partition_point(|time| *time < edge).max(1);
+            // Ending on a round row, a fraction of a pixel late, lets the summaries answer without the rows under them.
+            let round = end.next_multiple_of(1 << ((end - first) / 8).max(1).ilog2());
+            let end = if round <= rows.end && self.times[round - 1] < edge + width / 4.0 { round } else { end };
             strips.push(first..end);
             first = end;
         }

@@ -1,14 +1,14 @@
 //! One column of an archive over time.
 
 use egui::Ui;
-use egui_plot::{HoverPosition, Line, Plot, Points};
+use egui_plot::{HoverPosition, Plot, Points};
 
 use crate::job::measure::{seconds_of, time_at};
 use crate::job::{ArchiveView, Row};
 use crate::profile::Id;
 use crate::text::Text;
 use crate::ui::theme::palette;
-use crate::ui::time_axis::over_time;
+use crate::ui::time_axis::{over_time, trace};
 use crate::ui::widgets;
 
 /// Beyond so many points in view, each group of them is drawn as its least and its greatest.
@@ -78,11 +78,7 @@ impl Chart {
             for run in in_view {
                 match run {
                     [single] => plot.points(Points::new("", vec![*single]).color(colour).radius(2.5)),
-                    _ => plot.line(
-                        Line::new("", run.chunks(group).flat_map(extremes).collect::<Vec<_>>())
-                            .color(colour)
-                            .width(1.5),
-                    ),
+                    _ => plot.line(trace(run.chunks(group).flat_map(extremes).collect(), colour)),
                 }
             }
         });

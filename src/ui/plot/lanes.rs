@@ -2,8 +2,7 @@
 
 use egui::{CursorIcon, Id, Response, Ui};
 use egui_plot::{
-    AxisHints, GridInput, GridMark, HLine, Line, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points,
-    VLine,
+    AxisHints, GridInput, GridMark, HLine, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points, VLine,
 };
 
 use super::cursors::NAMES;
@@ -13,7 +12,7 @@ use crate::job::measure::{Strips, Traces, seconds_of};
 use crate::store::measuring::Column;
 use crate::text::Text;
 use crate::ui::theme::palette;
-use crate::ui::time_axis::over_time;
+use crate::ui::time_axis::{over_time, trace};
 use crate::ui::widgets;
 
 const LEAST_HEIGHT: f32 = 60.0;
@@ -106,7 +105,7 @@ fn draw_series(traces: &Traces, column: usize, strips: &Strips, colour: egui::Co
     let values = || dots.iter().chain(&lines).flatten().map(|[_, value]| *value);
     let extremes = values().reduce(f64::min).into_iter().chain(values().reduce(f64::max)).collect();
     plot.points(Points::new("", dots.concat()).color(colour).radius(2.0));
-    lines.into_iter().for_each(|line| plot.line(Line::new("", line).color(colour).width(1.5)));
+    lines.into_iter().for_each(|line| plot.line(trace(line, colour)));
     extremes
 }
 
