@@ -136,7 +136,8 @@ impl App {
         let Self { ws, features, .. } = self;
         header::show(ws, ui);
         features.all().into_iter().for_each(|feature| feature.banner(ws, ui));
-        match ws.tab {
+        // Without an id of its own, a tab would inherit the focus of whatever stood in the same place on the last.
+        ui.push_id(ws.tab as u8, |ui| match ws.tab {
             Tab::Overview => overview::show(ws, ui),
             Tab::Parameters => features.editor.show(ws, ui),
             Tab::Plot => features.plot.show(ws, ui),
@@ -144,7 +145,7 @@ impl App {
             Tab::Archives => features.archives.show(ws, ui),
             Tab::Verification => features.verify.show(ws, ui),
             Tab::History => features.history.show(ws, ui),
-        }
+        });
     }
 
     /// What would be lost if every device were disconnected now.

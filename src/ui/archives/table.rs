@@ -11,7 +11,7 @@ use crate::text::{Text, tr};
 use crate::ui::theme::{GAP, ROW, palette};
 use crate::ui::widgets::{self, Tone};
 
-const TIME_WIDTH: f32 = 142.0;
+const TIME_WIDTH: f32 = 152.0;
 const EVENT_WIDTH: f32 = 430.0;
 
 pub fn show(t: Text, view: &ArchiveView, totals: &HashMap<Id, f64>, all_columns: bool, ui: &mut Ui) {

@@ -44,8 +44,9 @@ impl<'a> List<'a> {
         }
         let raw = if self.image.is_some() { 0.2 } else { 0.0 };
         let width = ui.available_width() - 150.0;
-        let [name, value, state] =
-            [0.44, 0.29, 0.27].map(|share| Column::exact(width * share * (1.0 - raw)).clip(true));
+        // In a narrow window a state keeps only its signs, and the foot of the page spells out an error.
+        let shares = if width < 640.0 { [0.53, 0.36, 0.11] } else { [0.44, 0.29, 0.27] };
+        let [name, value, state] = shares.map(|share| Column::exact(width * share * (1.0 - raw)).clip(true));
         let whole = ui.available_width() - 16.0;
         let table = widgets::table(ui, (self.group, self.search))
             .column(name)

@@ -51,6 +51,21 @@ fn an_edit_survives_a_cancel_and_a_bad_one_is_not_offered_for_writing() {
 }
 
 #[test]
+fn resetting_the_archive_names_the_loss_and_waits_for_a_tick() {
+    let (mut window, bench) = Window::connected("adi");
+    bench.press_buttons();
+    for name in ["Device commands…", "Command", "Reset the archive"] {
+        window.click(name);
+    }
+    window.sees("will be destroyed");
+    assert!(window.offers("Download the archives first") && !window.offers("Run"));
+    window.click("I understand what this does");
+    window.click("Run");
+    window.sees("Done: Reset the archive");
+    assert!(held(&bench, "v1_total").number().unwrap() < 1.0);
+}
+
+#[test]
 fn download_export_and_open_again_with_no_connection() {
     let (mut window, _bench) = Window::connected("adi");
     window.click("Archives");
