@@ -1,5 +1,7 @@
 //! Connecting, writing and archives.
 
+use egui_kittest::kittest::{NodeT, Queryable};
+
 use super::Window;
 use crate::profile::{Reading, Value};
 use crate::sim::Bench;
@@ -58,7 +60,8 @@ fn resetting_the_archive_names_the_loss_and_waits_for_a_tick() {
         window.click(name);
     }
     window.sees("will be destroyed");
-    assert!(window.offers("Download the archives first") && !window.offers("Run"));
+    window.offers("Download the archives first");
+    assert!(window.harness.get_by_label("Run").accesskit_node().is_disabled());
     window.click("I understand what this does");
     window.click("Run");
     window.sees("Done: Reset the archive");
