@@ -58,6 +58,9 @@ impl Store {
     /// Who is at the computer: the operator of the reports, or else the system's user.
     pub fn operator(&self) -> String {
         let named = Signatories::load(&self.home).ok().map(|all| all.operator).filter(|name| !name.trim().is_empty());
-        named.or_else(|| ["USERNAME", "USER"].iter().find_map(|name| std::env::var(name).ok())).unwrap_or_default()
+        let logged_in = || ["USERNAME", "USER"].iter().find_map(|name| std::env::var(name).ok());
+        // A scheduler may set neither.
+        let at_home = || Some(std::env::home_dir()?.file_name()?.to_string_lossy().into_owned());
+        named.or_else(logged_in).or_else(at_home).unwrap_or_default()
     }
 }

@@ -1,5 +1,7 @@
 //! A plot's axis of wall-clock time, counted in seconds from 1970.
 
+use std::ops::RangeInclusive;
+
 use chrono::{Datelike, NaiveDate, NaiveTime};
 use egui_plot::{GridInput, GridMark, Line, Plot};
 
@@ -42,7 +44,9 @@ pub fn trace<'a>(points: Vec<[f64; 2]>, colour: egui::Color32) -> Line<'a> {
 
 /// Gives a plot marks at round times, and numbers in the language's form.
 pub fn over_time<'a>(plot: Plot<'a>, t: Text) -> Plot<'a> {
-    let label = move |mark: GridMark, _: &_| match time_at(mark.value) {
+    let label = move |mark: GridMark, shown: &RangeInclusive<f64>| match time_at(mark.value) {
+        // A label at the very end would run off the page.
+        _ if shown.end() - mark.value < (shown.end() - shown.start()) * 0.035 => String::new(),
         time if time.time() == NaiveTime::MIN => t.date(time.date()),
         time if mark.step_size >= 60.0 => time.format("%H:%M").to_string(),
         time => time.format(if mark.step_size >= 1.0 { "%H:%M:%S" } else { "%M:%S%.3f" }).to_string(),

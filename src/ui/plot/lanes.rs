@@ -16,6 +16,8 @@ use crate::ui::time_axis::{over_time, trace};
 use crate::ui::widgets;
 
 const LEAST_HEIGHT: f32 = 60.0;
+/// For the upper half of a label at the top of the first lane.
+const HEADROOM: f32 = 7.0;
 const TIME_AXIS_HEIGHT: f32 = 20.0;
 /// The same for every lane, so that their times line up.
 const VALUE_AXIS_WIDTH: f32 = 96.0;
@@ -49,8 +51,10 @@ pub fn show(t: Text, traces: &Traces, view: &mut View, span: &Span, posing: bool
         return widgets::empty(ui, &t.get("plot-all-hidden"), &t.get("plot-all-hidden-next"), |_| {});
     }
     let strips = traces.strips(span, (ui.available_width() - VALUE_AXIS_WIDTH).max(1.0) as usize);
-    let height = (ui.available_height() - TIME_AXIS_HEIGHT) / lanes.len() as f32 - ui.spacing().item_spacing.y;
+    let height =
+        (ui.available_height() - HEADROOM - TIME_AXIS_HEIGHT) / lanes.len() as f32 - ui.spacing().item_spacing.y;
     egui::ScrollArea::vertical().id_salt("lanes").auto_shrink(false).show(ui, |ui| {
+        ui.add_space(HEADROOM);
         for (place, lane) in lanes.iter().enumerate() {
             let last = place + 1 == lanes.len();
             let value_axis = AxisHints::new_y().label_spacing(8.0..=12.0);
