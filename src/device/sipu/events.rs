@@ -1,9 +1,11 @@
 //! The event journal. Events have no numbers, only a depth from the newest, so those already stored are the landmarks.
 
+use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
 use super::journal::{Journal, Place};
 use crate::device::Result;
+use crate::profile::Role;
 
 const FINGERPRINT: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 
@@ -13,6 +15,9 @@ pub struct Seen {
     fingerprints: Vec<u32>,
     /// What the unread counter would show if the last of them were the newest. Its rise hints at how many are new.
     unread: i32,
+    /// Events before this time have been passed over.
+    #[serde(default)]
+    passed_over: Option<NaiveDateTime>,
 }
 
 /// How many events are to be fetched.
@@ -24,15 +29,19 @@ enum Backlog {
 }
 
 pub fn fetch(journal: &mut Journal<Seen>) -> Result<()> {
-    let capacity = journal.capacity()?;
+    let (capacity, since) = (journal.capacity()?, journal.since());
+    if journal.fetched.passed_over > since {
+        journal.fetched = Seen::default();
+    }
     let count = loop {
         match backlog(journal, capacity)? {
             Backlog::New(count) if follows_last_seen(journal, count)? => break count,
             // Twin events, or one that came during the search, have misled us. With no landmarks that cannot recur.
             Backlog::New(_) => journal.fetched.fingerprints.clear(),
-            Backlog::All(count) => {
-                journal.fetched.fingerprints.clear();
-                break count;
+            Backlog::All(held) => {
+                let wanted = count_since(journal, held, since)?;
+                journal.fetched = Seen { passed_over: since.filter(|_| wanted < held), ..Seen::default() };
+                break wanted;
             }
         }
     };
@@ -41,7 +50,7 @@ pub fn fetch(journal: &mut Journal<Seen>) -> Result<()> {
     for depth in (1..=count).rev() {
         journal.progress((count - depth).into(), count.into());
         let event = event(journal, depth)?;
-        let Seen { fingerprints, unread } = &mut journal.fetched;
+        let Seen { fingerprints, unread, .. } = &mut journal.fetched;
         fingerprints.extend(event.as_deref().map(|event| FINGERPRINT.checksum(event)));
         fingerprints.drain(..fingerprints.len().saturating_sub(capacity.into()));
         *unread += 1;
@@ -71,6 +80,18 @@ fn backlog(journal: &mut Journal<Seen>, capacity: u16) -> Result<Backlog> {
     }
     // A counter may take a depth beyond its oldest event for that event's.
     Ok(Backlog::All(if held == capacity { journal.depth()?.saturating_add(1).min(capacity) } else { held }))
+}
+
+/// How many of the newest `count` events the user wants. Tries all of them first, and then halves.
+fn count_since(journal: &mut Journal<Seen>, count: u16, since: Option<NaiveDateTime>) -> Result<u16> {
+    let Some(since) = since else { return Ok(count) };
+    let (mut wanted, mut older, mut depth) = (0, count + 1, count);
+    while older - wanted > 1 {
+        let time = event(journal, depth)?.and_then(|event| journal.archive.read(&Role::Time, &event).time());
+        *(if time.is_some_and(|time| time < since) { &mut older } else { &mut wanted }) = depth;
+        depth = wanted + (older - wanted) / 2;
+    }
+    Ok(wanted)
 }
 
 fn follows_last_seen(journal: &mut Journal<Seen>, new: u16) -> Result<bool> {

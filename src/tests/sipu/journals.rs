@@ -96,6 +96,22 @@ fn from_limits_the_work_and_an_earlier_from_fetches_the_older_part() {
 }
 
 #[test]
+fn from_limits_the_events_too_and_none_is_lost_by_it() {
+    let mut rig = connected("2023-01-01");
+    let counted = |rig: &mut Rig, from: &str| {
+        let before = rig.requests();
+        (download_from(rig, "events", from).unwrap(), rig.requests() - before)
+    };
+    let (new, requests) = counted(&mut rig, "2025-03-01");
+    assert!(new == 6 && requests < 45, "{new} in {requests}");
+    rig.pass_hours(3 * 53);
+    let (new, requests) = counted(&mut rig, "2025-03-01");
+    assert!(new == 3 && requests <= 3 + 12, "{new} in {requests}");
+    assert_eq!(rig.download("events").0.new, 110 - 9);
+    assert_eq!((times(&rig, "events").len(), pointers(&rig)[1]), (110, BILLING[1] + 3));
+}
+
+#[test]
 fn hours_are_counted_from_the_devices_clock_even_after_it_is_put_back() {
     let mut rig = connected("2025-03-14");
     sim(&rig, |sipu| sipu.memory.ahead = TimeDelta::days(400));
@@ -183,8 +199,8 @@ fn a_bad_line_shifts_no_record_and_leaves_the_pointers_as_they_were() {
     for (faults, seed) in ["lost=10", "twice=10", "flip=10", "late=5,drop=3,deaf=3,busy=5,echo"].into_iter().zip(1..) {
         let mut rig = connected("2024-01-01");
         rig.bench.saboteur().set(Faults { seed, ..faults.parse().unwrap() });
-        for (archive, held) in [("hourly", 58), ("events", 110)] {
-            assert_eq!(download_from(&mut rig, archive, "2025-03-12"), Ok(held), "{faults}");
+        for (archive, from, held) in [("hourly", "2025-03-12", 58), ("events", "2024-01-01", 110)] {
+            assert_eq!(download_from(&mut rig, archive, from), Ok(held), "{faults}");
             assert_eq!((times(&rig, archive).len() as u64, pointers(&rig)), (held, BILLING), "{faults}");
         }
     }
@@ -212,14 +228,14 @@ impl Host for Puller {
 
 #[test]
 fn pointers_that_a_dead_line_left_moved_are_reported_and_put_back_by_the_next_download() {
-    for (archive, held) in [("hourly", 58), ("events", 110)] {
+    for (archive, from, held) in [("hourly", "2025-03-12", 58), ("events", "2024-01-01", 110)] {
         let mut rig = connected("2024-01-01");
         let (device, mut puller) = (rig.device().clone(), Puller(rig.bench.clone()));
         let session = Session::new(&mut rig.line, &mut puller, device, Cancel::default());
-        let failed = job::download(&mut Context { session, store: &rig.store }, archive, Some(at("2025-03-12")));
+        let failed = job::download(&mut Context { session, store: &rig.store }, archive, Some(at(from)));
         assert!(matches!(failed, Err(JobError::Device(DeviceError::NotPutBack(_)))) && pointers(&rig) != BILLING);
         rig.bench.saboteur().set(Faults::default());
-        assert_eq!(download_from(&mut rig, archive, "2025-03-12"), Ok(held - 20));
+        assert_eq!(download_from(&mut rig, archive, from), Ok(held - 20));
         assert_eq!((times(&rig, archive).len() as u64, pointers(&rig)), (held, BILLING));
     }
 }
