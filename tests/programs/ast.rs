@@ -4,7 +4,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 use std::net::TcpStream;
-use std::process::{Child, ChildStderr, Stdio};
+use std::process::{Child, ChildStderr, Command, Stdio};
 
 use serde_json::Value;
 
@@ -19,7 +19,10 @@ struct Listening {
 
 impl Listening {
     fn start(desk: &Desk, line: &str) -> Self {
-        let mut command = desk.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json"));
+        Self::of(desk.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json")))
+    }
+
+    fn of(mut command: Command) -> Self {
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         let (mut notes, mut first) = (BufReader::new(child.stderr.take().unwrap()), String::new());
         notes.read_line(&mut first).unwrap();
@@ -89,6 +92,21 @@ fn an_archive_downloads_through_a_terminal_in_both_modes() {
         assert!(!archive["records"].as_array().unwrap().is_empty());
         assert!(was_told_to_end(terminal));
     }
+}
+
+#[test]
+fn collect_waits_for_a_terminal_to_call_and_takes_the_meter_behind_it() {
+    let desk = Desk::new();
+    let devices = r#"[(model: "adi", address: Unit(1))]"#;
+    let line = format!(r#"(endpoint: Listen("127.0.0.1:0"), settings: (timeout_ms: 500), devices: {devices})"#);
+    std::fs::write(desk.path("site.ron"), format!("(version: 1, lines: [{line}])")).unwrap();
+    assert_eq!(desk.run("collect site.ron --wait 0").code, 1);
+
+    let run = Listening::of(desk.command("collect site.ron --json"));
+    let terminal = run.call(&desk, "ast");
+    let meter = &json(&run.finish())["devices"][0];
+    assert!(meter["complete"] == true && meter["new"].as_u64() > Some(100), "{meter}");
+    assert!(was_told_to_end(terminal));
 }
 
 #[test]

@@ -1,8 +1,10 @@
 //! `settings`, `history`, `report` and `collect`.
 
+#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
+
 use serde_json::json;
 
-use crate::support::Desk;
+use crate::support::{Desk, Simulator};
 
 const SAMPLE: &str = include_str!("../formats/settings-1.ron");
 
@@ -131,4 +133,59 @@ fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
     std::fs::write(desk.path("adi.ron"), SAMPLE).unwrap();
     desk.json("report settings adi.ron --out own.html");
     assert!(page(&desk, "own.html").contains("Form 7") && page(&desk, "own.html").contains("до замены"));
+}
+
+/// A device that takes `a` and refuses `b`, though the profile on the user's desk allows both.
+fn refusing_half_way(desk: &Desk, far: &Desk) -> (Simulator, String) {
+    for (desk, most) in [(desk, 100), (far, 10)] {
+        let params = format!(
+            r#"(id: "serial", name: "Serial", address: 0, type: U16, role: Serial),
+               (id: "a", name: "A", address: 10, type: U16, access: Write),
+               (id: "b", name: "B", address: 20, type: U16, max: {most}, access: Write)"#
+        );
+        let group = format!(r#"(id: "all", name: "All", kind: Settings, table: Holding, params: [{params}])"#);
+        let profile = format!(r#"(version: 1, id: "box", name: "Box", groups: [{group}])"#);
+        std::fs::create_dir(desk.path("profiles")).unwrap();
+        std::fs::write(desk.path("profiles/box.ron"), profile).unwrap();
+    }
+    let simulator = far.simulate("box");
+    let link = format!("--tcp {} --device box", simulator.address);
+    desk.json(&format!("write a=1 b=2 --yes {link}"));
+    desk.json(&format!("settings save box.ron {link}"));
+    desk.json("settings edit box.ron a=7 b=50");
+    (simulator, link)
+}
+
+fn held(desk: &Desk, link: &str) -> [Option<u64>; 2] {
+    let read = desk.json(&format!("read a b {link}"));
+    [0, 1].map(|at| read["values"][at]["value"].as_u64())
+}
+
+#[test]
+fn a_load_that_fails_half_way_is_undone_only_on_request() {
+    let (desk, far) = (Desk::new(), Desk::new());
+    let (_simulator, link) = refusing_half_way(&desk, &far);
+    let undone = desk.run(&format!("settings load box.ron --yes --undo-on-failure {link}"));
+    assert!(undone.code == 1 && undone.err.contains("old values were put back"), "{}", undone.err);
+    assert_eq!(held(&desk, &link), [Some(1), Some(2)]);
+    let left = desk.run(&format!("settings load box.ron --yes {link}"));
+    assert!(left.code == 1 && left.err.contains("snapshot:"), "{}", left.err);
+    assert_eq!(held(&desk, &link), [Some(7), Some(2)]);
+}
+
+#[cfg(unix)]
+#[test]
+fn at_a_terminal_a_load_that_fails_half_way_is_retried_and_then_undone() {
+    use std::io::Write;
+
+    use serialport::SerialPort;
+
+    let (desk, far) = (Desk::new(), Desk::new());
+    let (_simulator, link) = refusing_half_way(&desk, &far);
+    let (mut keyboard, terminal) = serialport::TTYPort::pair().unwrap();
+    let input = std::fs::File::open(terminal.name().unwrap()).unwrap();
+    keyboard.write_all(b"y\nr\nu\n").unwrap();
+    let ran = crate::support::Ran::of(desk.command(&format!("settings load box.ron {link}")).stdin(input));
+    assert!(ran.code == 1 && ran.err.matches("Retry (r)").count() == 2, "{}", ran.err);
+    assert_eq!(held(&desk, &link), [Some(1), Some(2)]);
 }
