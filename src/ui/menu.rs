@@ -3,8 +3,8 @@
 use egui::{Button, Key, Modifiers, Ui};
 
 use super::preferences::Look;
-use super::{Menu, Tab, Workspace, actions, demo};
-use crate::text::{Lang, Text};
+use super::{Menu, Tab, Workspace, actions, demo, widgets};
+use crate::text::{Lang, Text, tr};
 
 const MENUS: [(Menu, &str); 5] = [
     (Menu::File, "menu-file"),
@@ -64,10 +64,8 @@ fn entries(ws: &mut Workspace, ui: &mut Ui, menu: Menu) {
             }
             for action in list.iter().filter(|action| action.menu == menu) {
                 let shortcut = action.shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
-                if ui
-                    .add_enabled((action.enabled)(ws), Button::new(ws.t.get(action.key)).shortcut_text(shortcut))
-                    .clicked()
-                {
+                let entry = Button::new(ws.t.get(action.key)).shortcut_text(shortcut);
+                if widgets::taken(ui.add_enabled((action.enabled)(ws), entry), ui) {
                     ws.later(action.run);
                 }
             }
@@ -78,18 +76,18 @@ fn entries(ws: &mut Workspace, ui: &mut Ui, menu: Menu) {
 fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     for (lang, name) in [(Lang::Ru, "Русский"), (Lang::En, "English")] {
-        if ui.radio(t.0 == lang, name).clicked() {
+        if widgets::taken(ui.radio(t.0 == lang, name), ui) {
             (ws.t, ws.preferences.lang) = (Text(lang), Some(lang));
         }
     }
     ui.separator();
     for (look, key) in [(Look::System, "look-system"), (Look::Light, "look-light"), (Look::Dark, "look-dark")] {
-        ui.radio_value(&mut ws.preferences.look, look, t.get(key));
+        widgets::taken(ui.radio_value(&mut ws.preferences.look, look, t.get(key)), ui);
     }
     ui.separator();
     for percent in [100u8, 125, 150] {
         let zoom = f32::from(percent) / 100.0;
-        if ui.radio(ui.ctx().zoom_factor() == zoom, crate::text::tr!(t, "look-zoom", percent = percent)).clicked() {
+        if widgets::taken(ui.radio(ui.ctx().zoom_factor() == zoom, tr!(t, "look-zoom", percent = percent)), ui) {
             ui.ctx().set_zoom_factor(zoom);
         }
     }

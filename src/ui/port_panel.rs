@@ -141,7 +141,9 @@ impl PortPanel {
                 widgets::field(ui, &t.get("port-name"), typed, &t.get("port-name"), ui.available_width() - 44.0);
             let list = ui.menu_button(icons::UNFOLDED, |ui| {
                 ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-                self.ports.iter().for_each(|port| _ = ui.selectable_value(typed, port.name.clone(), friendly(port)));
+                for port in &self.ports {
+                    widgets::taken(ui.selectable_value(typed, port.name.clone(), friendly(port)), ui);
+                }
                 if self.ports.is_empty() {
                     widgets::muted(ui, t.get("port-none"));
                 }

@@ -119,6 +119,14 @@ pub fn mark_refused(ui: &Ui, field: &Response) {
     );
 }
 
+/// Whether this entry of a menu or a list was chosen. egui closes those after a click, but not after Enter.
+pub fn taken(entry: Response, ui: &Ui) -> bool {
+    if entry.clicked() {
+        ui.close();
+    }
+    entry.clicked()
+}
+
 /// A drop-down list. It reports a change when another option is picked.
 pub fn pick<T: PartialEq + Clone>(
     ui: &mut Ui,
@@ -133,11 +141,16 @@ pub fn pick<T: PartialEq + Clone>(
     let list = ui.allocate_ui(egui::vec2(width, ui.spacing().interact_size.y), |ui| {
         egui::ComboBox::from_id_salt(name).width(width).truncate().selected_text(shown).show_ui(ui, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            let mut picked = false;
             for (option, text) in &options {
-                ui.selectable_value(chosen, option.clone(), text);
+                picked |= taken(ui.selectable_value(chosen, option.clone(), text), ui);
             }
+            picked
         })
     });
+    if list.inner.inner == Some(true) && !ui.input(|input| input.pointer.any_click()) {
+        list.inner.response.request_focus();
+    }
     let mut response = named(list.inner.response, name);
     if *chosen != before {
         response.mark_changed();

@@ -94,7 +94,7 @@ impl Side {
                 let menu = ui.menu_button(format!("{} {}", t.get("about-device"), icons::UNFOLDED), |ui| {
                     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                     for (device, name) in devices {
-                        if ui.button(name).clicked() {
+                        if widgets::taken(ui.button(name), ui) {
                             ws.later(move |app| read(&mut app.ws, index, device));
                         }
                     }
