@@ -27,7 +27,6 @@ project-calls = Calls to { $address }
 project-listen-title = Listen for calls?
 project-listen-text = The project takes calls at { $address }. Anyone who can reach that address will be able to connect to it.
 project-listen-go = Start listening
-project-port-gone = The adapter that was { $port } is not found.
 project-port-moved = The adapter that was { $old } is now { $new }.
 project-port-title = Port { $port } is not found
 project-port-text = This line's adapter is unplugged, replaced, or cannot be told from another. Say which port the line is on now.

@@ -33,6 +33,9 @@ pub enum OpenFault {
 }
 
 impl LinkError {
+    pub fn port_missing(port: &impl ToString) -> Self {
+        Self::open(&port.to_string(), OpenFault::PortMissing, "")
+    }
     pub(super) fn open(place: &str, fault: OpenFault, detail: impl ToString) -> Self {
         Self::Open { place: place.to_owned(), fault, detail: detail.to_string() }
     }

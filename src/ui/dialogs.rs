@@ -3,6 +3,7 @@
 use egui::{Align, Key, Layout, Ui};
 
 use super::widgets::{self, Tone};
+use super::work::Then;
 use super::{App, Workspace, demo, icons, theme};
 use crate::device::{Password, Progress};
 use crate::text::{Text, tr};
@@ -105,8 +106,6 @@ fn buttons(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> Flow) -> Flow {
     )
     .inner
 }
-
-type Then = Box<dyn FnOnce(&mut App)>;
 
 struct Confirm {
     title: String,

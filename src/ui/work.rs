@@ -11,7 +11,7 @@ use crate::job::{Context, JobError};
 use crate::store::Store;
 use crate::worker::{DeviceId, Post, Task, TaskState, Urgency};
 
-type Then = Box<dyn FnOnce(&mut App)>;
+pub type Then = Box<dyn FnOnce(&mut App)>;
 
 /// Names a job for as long as it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

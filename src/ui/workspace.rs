@@ -34,6 +34,8 @@ pub struct Workspace {
     pub devices: Vec<DeviceView>,
     /// The devices that the database has data of, connected or not.
     pub stored: Vec<Subject>,
+    /// The project has some, connected or not.
+    pub site_has_devices: bool,
     pub selected: Option<Selected>,
     pub tab: Tab,
     pub traffic: TrafficLog,
@@ -87,6 +89,7 @@ impl Workspace {
             lines: Vec::new(),
             devices: Vec::new(),
             stored: Vec::new(),
+            site_has_devices: false,
             selected: None,
             tab: Tab::Overview,
             traffic: TrafficLog::default(),

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::device::{Caller, Device, Host, Session, identify};
 use crate::job::{Context, Result};
-use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, OpenFault, PortInfo};
+use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, PortInfo};
 use crate::profile::{Catalog, Id, Label};
 use crate::store::Store;
 use crate::store::project::{Address, Project, ProjectDevice, ProjectLine, Whereabouts};
@@ -95,14 +95,7 @@ impl Tour<'_> {
         let endpoint = match whereabouts {
             Whereabouts::Same => listed.endpoint.clone(),
             Whereabouts::Moved(port) => Endpoint::Port(port.clone()),
-            Whereabouts::Missing => {
-                return Err(LinkError::Open {
-                    place: listed.endpoint.to_string(),
-                    fault: OpenFault::PortMissing,
-                    detail: String::new(),
-                }
-                .into());
-            }
+            Whereabouts::Missing => return Err(LinkError::port_missing(&listed.endpoint).into()),
         };
         let (mut line, caller) = (self.open)(&endpoint, settings)?;
         line.open(self.cancel)?;

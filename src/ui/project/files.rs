@@ -10,9 +10,8 @@ use super::site::{Site, demo_endpoint};
 use crate::store::project::{LastState, Project};
 use crate::text::{Text, tr};
 use crate::ui::widgets::{self, Tone};
+use crate::ui::work::Then;
 use crate::ui::{App, Dialog, Flow, Workspace, demo};
-
-type Then = Box<dyn FnOnce(&mut App)>;
 
 /// Opens the project that was named, or else the last state.
 pub fn start(app: &mut App, named: Option<PathBuf>) {

@@ -12,10 +12,13 @@ use egui::{Key, Modifiers, Ui, ViewportCommand};
 
 use self::autosave::Autosave;
 pub use self::files::start;
-use self::site::Site;
+pub use self::reach::gather;
+use self::site::{Entry, Link, Site, SiteLine};
 use super::widgets::{self, Tone};
+use super::work::Then;
 use super::{Action, Feature, Menu, Tab, Workspace};
-use crate::job::collect::Stop;
+use crate::job::InputError;
+use crate::job::collect::{Stop, Visit};
 use crate::profile::Catalog;
 use crate::store::project::{self, LastState};
 use crate::text::Text;
@@ -43,14 +46,21 @@ pub struct Project {
     given_up: Option<project::Project>,
     autosave: Autosave,
     window_title: String,
+    /// Waits until no device is being connected.
+    once_gathered: Option<Then>,
 }
 
 impl Project {
-    /// Its devices that are not connected now.
-    pub fn absent(&self, catalog: &Catalog) -> Vec<Stop> {
+    /// Its devices that are not connected now, each with why not.
+    pub fn absent<T>(&self, catalog: &Catalog) -> Vec<Visit<T>> {
+        let missed = |(line, entry): (&SiteLine, &Entry)| {
+            let why =
+                if let Link::Failed(error) = &entry.link { error.clone() } else { InputError::NotConnected.into() };
+            Visit { stop: Stop::of(&line.line, &entry.device, catalog), outcome: Err(why) }
+        };
         let entries = self.site.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
         let away = entries.filter(|(_, entry)| entry.connected().is_none());
-        away.map(|(line, entry)| Stop::of(&line.line, &entry.device, catalog)).collect()
+        away.map(missed).collect()
     }
 
     /// With no file it is a scratch pad: a device that the user has noted nothing about leaves it when disconnected.
@@ -61,6 +71,7 @@ impl Project {
     fn catch_up(&mut self, ws: &mut Workspace) {
         let scratch = self.is_scratch();
         self.site.follow(ws, scratch);
+        ws.site_has_devices = self.site.entries().next().is_some();
         self.state.project = self.site.project();
         self.state.unsaved = self.saved.as_ref() != Some(&self.state.project);
     }
@@ -86,6 +97,10 @@ impl Feature for Project {
     fn logic(&mut self, ws: &mut Workspace) {
         self.catch_up(ws);
         self.autosave.follow(&self.state, ws);
+        let connecting = |entry: &Entry| matches!(entry.link, Link::Connecting);
+        if let Some(then) = self.once_gathered.take_if(|_| !self.site.entries().any(connecting)) {
+            ws.later(then);
+        }
         let mark = if self.state.unsaved { "*" } else { "" };
         let title = self.name().map_or_else(|| "Meterbench".to_owned(), |name| format!("{name}{mark} — Meterbench"));
         if title != self.window_title {

@@ -5,7 +5,7 @@ use egui::Ui;
 use super::site::{Key, Link, SiteLine, demo_endpoint};
 use crate::device::{Device, DeviceError, Seek};
 use crate::job::JobError;
-use crate::link::{Endpoint, PortInfo, list_ports};
+use crate::link::{Endpoint, LinkError, PortInfo, list_ports};
 use crate::store::project::Whereabouts;
 use crate::text::{Tell, Text, tr};
 use crate::ui::device_view::LineId;
@@ -21,14 +21,8 @@ pub enum Occasion {
     Opening,
     /// The user has clicked this entry.
     Clicked(Key),
-}
-
-struct PortGone(String);
-
-impl Tell for PortGone {
-    fn tell(&self, t: Text) -> String {
-        tr!(t, "project-port-gone", port = self.0.as_str())
-    }
+    /// Work on the whole site is about to begin. Its summary tells of failures, so nothing is asked.
+    Gathering,
 }
 
 impl Occasion {
@@ -38,9 +32,18 @@ impl Occasion {
 }
 
 pub fn connect(app: &mut App, occasion: Occasion) {
+    begin(app, occasion, |_| {});
+}
+
+/// Tries each device that is not connected, and runs `then` once all have answered or failed, unless the user cancels.
+pub fn gather(app: &mut App, then: impl FnOnce(&mut App) + 'static) {
+    begin(app, Occasion::Gathering, |app| app.features.project.once_gathered = Some(Box::new(then)));
+}
+
+fn begin(app: &mut App, occasion: Occasion, begun: impl FnOnce(&mut App) + 'static) {
     let site = &app.features.project.site;
     if site.lines.is_empty() {
-        return;
+        return begun(app);
     }
     let (project, keys): (_, Vec<Key>) = (site.project(), site.lines.iter().map(|line| line.key).collect());
     let look = move |_: &_| {
@@ -48,13 +51,14 @@ pub fn connect(app: &mut App, occasion: Occasion) {
         (project.find_ports(&ports), ports)
     };
     app.ws.off_thread(look, move |app, (found, ports)| {
-        keys.into_iter().zip(found).for_each(|(key, found)| _ = reach_line(app, key, found, &ports, occasion))
+        keys.into_iter().zip(found).for_each(|(key, found)| _ = reach_line(app, key, found, &ports, occasion));
+        begun(app);
     });
 }
 
 fn reach_line(app: &mut App, key: Key, found: Whereabouts, ports: &[PortInfo], occasion: Occasion) -> Option<()> {
     let (t, project) = (app.ws.t, &mut app.features.project);
-    let quiet = occasion == Occasion::Restoring && project.is_scratch();
+    let quiet = occasion == Occasion::Gathering || occasion == Occasion::Restoring && project.is_scratch();
     let taken: Vec<Endpoint> =
         project.site.lines.iter().filter(|line| line.key != key).map(|line| line.line.endpoint.clone()).collect();
     let line = project.site.line_mut(key)?;
@@ -68,6 +72,7 @@ fn reach_line(app: &mut App, key: Key, found: Whereabouts, ports: &[PortInfo], o
         return None;
     }
     match found {
+        _ if line.takes_calls() && occasion == Occasion::Gathering => {}
         _ if line.takes_calls() => offer_listening(&mut app.ws, line),
         Whereabouts::Moved(port) if !simulated => {
             app.ws.notify(Tone::Plain, tr!(t, "project-port-moved", old = endpoint.to_string(), new = port.as_str()));
@@ -76,7 +81,7 @@ fn reach_line(app: &mut App, key: Key, found: Whereabouts, ports: &[PortInfo], o
         }
         Whereabouts::Missing if !simulated => {
             let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
-            away.for_each(|entry| entry.link = Link::Failed(Box::new(PortGone(endpoint.to_string()))));
+            away.for_each(|entry| entry.link = Link::Failed(LinkError::port_missing(&endpoint).into()));
             if !quiet {
                 let (old, ports) = (endpoint.to_string(), ports.to_vec());
                 app.ws.open_dialog(MissingPort { line: key, old, typed: String::new(), ports, taken });
@@ -113,7 +118,7 @@ fn connect_line(App { ws, features, .. }: &mut App, key: Key, occasion: Occasion
             Ok(seek) => seek,
             Err(fault) => {
                 ws.notify(Tone::Warning, format!("{}: {}", line.endpoint, fault.tell(ws.t)));
-                entry.link = Link::Failed(Box::new(fault));
+                entry.link = Link::Unusable(fault);
                 continue;
             }
         };
@@ -151,14 +156,10 @@ fn arrive(
             }
             DeviceError::Replaced { serial: device.identity.serial }.into()
         }
-        // Nothing but the user can tell it from the same model at yesterday's site, whose archives it would join.
-        Ok(device)
-            if occasion == Occasion::Restoring
-                && device.identity.serial.is_none()
-                && !device.profile.archives.is_empty() =>
-        {
+        Ok(device) if occasion == Occasion::Restoring && may_be_another(&device) => {
             return ws.open_dialog(NameDevice { line, device });
         }
+        Ok(device) if occasion == Occasion::Gathering && may_be_another(&device) && scratch => return,
         Ok(device) => {
             let Some(id) = ws.adopt(line, device) else { return };
             if occasion == Occasion::Clicked(key) {
@@ -166,16 +167,22 @@ fn arrive(
             }
             return site.link(ws, key, id);
         }
-        Err(error) if error.is_cancel() => return,
+        Err(error) if error.is_cancel() => return features.project.once_gathered = None,
         Err(error) => error,
     };
     match occasion {
         Occasion::Clicked(_) if matches!(error, JobError::Device(DeviceError::Replaced { .. })) => {}
         Occasion::Clicked(_) => ws.notify(Tone::Bad, error.tell(t)),
         Occasion::Restoring if scratch => {}
+        Occasion::Gathering => {}
         _ => ws.notify(Tone::Warning, t.get("project-some-away")),
     }
-    entry.link = Link::Failed(Box::new(error));
+    entry.link = Link::Failed(error);
+}
+
+/// Nothing but the user can tell it from the same model at yesterday's site, whose archives it would join.
+fn may_be_another(device: &Device) -> bool {
+    device.identity.serial.is_none() && !device.profile.archives.is_empty()
 }
 
 fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {

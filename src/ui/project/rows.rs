@@ -7,7 +7,7 @@ use super::site::{Entry, Link, Site, SiteLine};
 use super::{Project, notes};
 use crate::device::Identity;
 use crate::store::project::Address;
-use crate::text::tr;
+use crate::text::{Tell, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons};
 
@@ -93,14 +93,16 @@ fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
         (Some(model), Some(_), name) if !name.is_empty() => format!("{name} · {}", t.device(model, &identity)),
         (Some(model), ..) => t.device(model, &identity),
     };
+    let warning = |why: String| {
+        let mark = RichText::new(Tone::Warning.icon()).color(Tone::Warning.colour(ui));
+        (mark, format!("{why}\n{}", t.get("project-click-connect")))
+    };
     let (mark, state) = match &entry.link {
         Link::Connecting => {
             (RichText::new("…").weak(), tr!(t, "job-connecting", line = line.line.endpoint.to_string()))
         }
-        Link::Failed(why) => (
-            RichText::new(Tone::Warning.icon()).color(Tone::Warning.colour(ui)),
-            format!("{}\n{}", why.tell(t), t.get("project-click-connect")),
-        ),
+        Link::Failed(error) => warning(error.tell(t)),
+        Link::Unusable(fault) => warning(fault.tell(t)),
         _ if line.takes_calls() => (RichText::new("○").weak(), t.get("project-awaits-call")),
         _ => (RichText::new("○").weak(), t.get("project-click-connect")),
     };

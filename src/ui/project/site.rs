@@ -3,10 +3,11 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::job::JobError;
 use crate::link::Endpoint;
 use crate::profile::Profile;
+use crate::store::Fault;
 use crate::store::project::{Project, ProjectDevice, ProjectLine};
-use crate::text::Tell;
 use crate::worker::DeviceId;
 
 /// Names a line or an entry to work that ends later, by when another project may be open.
@@ -39,7 +40,9 @@ pub struct Entry {
 pub enum Link {
     Away,
     Connecting,
-    Failed(Box<dyn Tell>),
+    Failed(JobError),
+    /// The project does not say enough to look for it.
+    Unusable(Fault),
     /// With the profile that it had when it was last looked at.
     Here(DeviceId, Arc<Profile>),
 }

@@ -3,20 +3,27 @@
 use egui::Ui;
 
 use crate::job::collect::{Collected, Stop, Visit, collect};
-use crate::job::{self, Context, InputError};
+use crate::job::{self, Context};
 use crate::text::{Tell, Text};
 use crate::ui::device_view::DeviceView;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
-use crate::ui::{App, Dialog, Flow, Workspace};
+use crate::ui::{App, Dialog, Flow, Workspace, project};
 use crate::worker::DeviceId;
 
-pub fn has_devices(ws: &Workspace) -> bool {
-    !ws.devices.is_empty()
+/// One device, or with `None` all of the project's, which are first connected where they are not.
+pub fn visit<T: Send + 'static>(
+    app: &mut App,
+    only: Option<DeviceId>,
+    title: String,
+    job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
+    then: impl FnOnce(&mut App, Vec<Visit<T>>) + 'static,
+) {
+    let start = move |app: &mut App| visit_connected(app, only, title, job, then);
+    if only.is_some() { start(app) } else { project::gather(app, start) }
 }
 
-/// One device, or with `None` all of them. Those of the project that are not connected count as failed.
-pub fn visit<T: Send + 'static>(
+fn visit_connected<T: Send + 'static>(
     app: &mut App,
     only: Option<DeviceId>,
     title: String,
@@ -36,9 +43,12 @@ pub fn visit<T: Send + 'static>(
         ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
     ws.run_in_turn(devices, Title::background, title, job, |app, outcomes| {
         let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| Visit { stop, outcome });
-        let missed = absent.into_iter().map(|stop| Visit { stop, outcome: Err(InputError::NotConnected.into()) });
-        then(app, visited.chain(missed).collect());
+        then(app, visited.chain(absent).collect());
     });
+}
+
+pub fn has_devices(ws: &Workspace) -> bool {
+    ws.site_has_devices
 }
 
 pub fn collect_all(app: &mut App) {

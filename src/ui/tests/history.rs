@@ -140,7 +140,16 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
     window.ws().disconnect(id);
     window.settle();
     menu(&mut window, "Tools", "Collect all");
+    window.sees("Devices collected in full: 2 of 2");
+    window.click("Close");
+
+    let ids: Vec<_> = window.ws().devices.iter().map(|view| view.id).collect();
+    ids.into_iter().for_each(|id| window.ws().disconnect(id));
+    bench.devices().remove(0);
+    window.settle();
+    menu(&mut window, "Tools", "Collect all");
     window.sees("Devices collected in full: 1 of 2");
+    window.sees("No reply from unit");
 }
 
 #[test]
