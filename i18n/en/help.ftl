@@ -32,6 +32,7 @@ help-parameters =
 help-plot =
     Choose the values with "What to measure". Each unit has its own axis. A break in a line is a failed read.
     Drag to pan, turn the wheel to zoom, and double-click to go back to the first view. Polling goes on during a pause.
+    By keyboard, Tab to the plot: ← → pan, ↑ ↓ zoom, Home goes back. With Shift, ← → move cursor A, and with Ctrl cursor B.
     Between two cursors you get the difference, mean, minimum and maximum. The visible range saves as a table or a picture.
 help-measuring =
     The table shows each current value and its statistics over a sliding window. Missing samples are counted and never averaged.

@@ -24,3 +24,4 @@ plot-close-recording = Close the recording
 plot-whole = Show all
 plot-parts = Part of the recording
 plot-part = Part { $part } of { $count }
+plot-lane = Plot area

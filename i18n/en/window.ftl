@@ -101,6 +101,7 @@ port-echo-hint = The adapter returns all that is sent. Reads work without this; 
 port-bad-field = "{ $field }" takes a whole number from 0 to { $most }.
 tree-stored = Stored
 tree-close-line = Disconnect { $line }
+tree-groups = Groups of { $device }
 tree-all-groups = All parameters
 state-online = online
 state-offline = offline

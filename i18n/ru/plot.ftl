@@ -24,3 +24,4 @@ plot-close-recording = Закрыть запись
 plot-whole = Показать целиком
 plot-parts = Часть записи
 plot-part = Часть { $part } из { $count }
+plot-lane = Область графика

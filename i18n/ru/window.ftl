@@ -108,6 +108,7 @@ port-echo-hint = Адаптер возвращает всё, что переда
 port-bad-field = «{ $field }»: нужно целое число от 0 до { $most }.
 tree-stored = Сохранённые
 tree-close-line = Отключить { $line }
+tree-groups = Группы параметров: { $device }
 tree-all-groups = Все параметры
 state-online = на связи
 state-offline = нет связи

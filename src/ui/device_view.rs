@@ -48,6 +48,8 @@ pub struct DeviceView {
     pub edits: Edits,
     /// The group that the editor shows; `None` is all.
     pub group: Option<Id>,
+    /// Whether the tree lists its groups. `None` lists them while the editor shows it.
+    pub unfolded: Option<bool>,
     /// Polls its live values.
     pub watch: Watch,
     /// What the user has chosen to plot and measure, and the measuring itself once it has begun.
@@ -80,6 +82,7 @@ impl DeviceView {
             trouble: None,
             edits: Edits::default(),
             group: None,
+            unfolded: None,
             watch,
             measuring: Setup::default(),
             meter: None,

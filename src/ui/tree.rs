@@ -94,15 +94,26 @@ fn device_rows(ws: &mut Workspace, ui: &mut Ui, id: DeviceId) {
     let text = (RichText::new(dot).color(colour), title.clone().atom_shrink(true));
     let button = Button::selectable(selected, text).right_text(RichText::new(unit.to_string()).weak()).truncate();
     let hint = format!("{title}\n{}: {unit} · {}", t.get("about-unit"), t.get(state));
-    if widgets::named(ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0))), &title)
-        .on_hover_text(hint)
-        .clicked()
-    {
+    let unfolded = view.unfolded.unwrap_or(selected && ws.tab == Tab::Parameters);
+    let (folded, chosen) = ui
+        .horizontal(|ui| {
+            ui.spacing_mut().item_spacing.x = 0.0;
+            let arrow = if unfolded { icons::UNFOLDED } else { icons::FOLDED };
+            let arrow = widgets::icon_button(ui, arrow, &tr!(t, "tree-groups", device = title.as_str()));
+            let row = ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0)));
+            (arrow.clicked(), widgets::named(row, &title).on_hover_text(hint).clicked())
+        })
+        .inner;
+    let Some(view) = ws.device_mut(id) else { return };
+    if folded {
+        view.unfolded = Some(!unfolded);
+    }
+    if chosen {
+        (view.group, view.unfolded) = (None, None);
         ws.selected = Some(Selected::Connected(id));
-        ws.device_mut(id).into_iter().for_each(|view| view.group = None);
     }
     let behind: Vec<DeviceId> = ws.devices.iter().filter(|view| view.parent == Some(id)).map(|view| view.id).collect();
-    if selected && ws.tab == Tab::Parameters {
+    if unfolded {
         ui.indent((id, "groups"), |ui| group_rows(ws, ui, id));
     }
     if !behind.is_empty() {
@@ -112,26 +123,30 @@ fn device_rows(ws: &mut Workspace, ui: &mut Ui, id: DeviceId) {
 
 fn group_rows(ws: &mut Workspace, ui: &mut Ui, id: DeviceId) {
     let t = ws.t;
-    let Some(view) = ws.device_mut(id) else { return };
+    let Some(view) = ws.device(id) else { return };
     let profile = view.device.profile.clone();
+    let shown = (ws.current_id() == Some(id) && ws.tab == Tab::Parameters).then(|| view.group.clone());
     let groups: Vec<&Group> =
         profile.groups.iter().filter(|group| profile.members(group).any(|param| param.readable())).collect();
-    if entry(ui, view.group.is_none(), t.get("tree-all-groups")).clicked() {
-        view.group = None;
-    }
-    let mut rows = |ui: &mut Ui, groups: &mut dyn Iterator<Item = &&Group>| {
-        for group in groups {
-            if entry(ui, view.group.as_ref() == Some(&group.id), t.label(&group.name)).clicked() {
-                view.group = Some(group.id.clone());
-            }
+    let mut row = |ui: &mut Ui, group: Option<&Group>| {
+        let name = group.map_or_else(|| t.get("tree-all-groups"), |group| t.label(&group.name).to_owned());
+        let group = group.map(|group| group.id.clone());
+        if entry(ui, shown.as_ref() == Some(&group), name).clicked()
+            && let Some(view) = ws.device_mut(id)
+        {
+            view.group = group;
+            (ws.selected, ws.tab) = (Some(Selected::Connected(id)), Tab::Parameters);
         }
     };
+    row(ui, None);
     for (index, group) in groups.iter().enumerate() {
         let alike = |other: &&&Group| other.section == group.section;
         match &group.section {
-            None => rows(ui, &mut std::iter::once(group)),
+            None => row(ui, Some(group)),
             Some(section) if !groups[..index].iter().any(|other| alike(&other)) => {
-                _ = ui.collapsing(t.label(section), |ui| rows(ui, &mut groups.iter().filter(alike)))
+                _ = ui.collapsing(t.label(section), |ui| {
+                    groups.iter().filter(alike).for_each(|group| row(ui, Some(group)))
+                })
             }
             Some(_) => {}
         }

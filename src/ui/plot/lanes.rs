@@ -1,12 +1,13 @@
 //! The plots themselves, one above another for each unit, on one time axis.
 
-use egui::{CursorIcon, Id, Response, Ui};
+use egui::{Id, Response, Ui};
 use egui_plot::{
     AxisHints, GridInput, GridMark, HLine, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points, VLine,
 };
 
 use super::cursors::NAMES;
 use super::legend::{colour, swatch};
+use super::steer::steer;
 use super::view::{Span, View};
 use crate::job::measure::{Strips, Traces, seconds_of};
 use crate::store::measuring::Column;
@@ -21,9 +22,6 @@ const HEADROOM: f32 = 7.0;
 const TIME_AXIS_HEIGHT: f32 = 20.0;
 /// The same for every lane, so that their times line up.
 const VALUE_AXIS_WIDTH: f32 = 96.0;
-/// How near the pointer must be to take hold of a cursor.
-const REACH: f32 = 8.0;
-const ZOOM_PER_POINT: f64 = 0.004;
 
 /// The series that share an axis, with their places among all columns.
 type Lane<'a> = Vec<(usize, &'a Column)>;
@@ -95,6 +93,7 @@ pub fn show(t: Text, traces: &Traces, view: &mut View, span: &Span, posing: bool
                     }
                 }
             });
+            widgets::named(drawn.response.clone(), &t.get("plot-lane"));
             steer(view, span, &drawn.response, &drawn.transform, ui);
             if !posing && !drawn.response.dragged() {
                 point_out(t, traces, &shown, &drawn.response, &drawn.transform, ui);
@@ -132,43 +131,6 @@ fn value_range(values: &[f64]) -> (f64, f64) {
     let size = low.abs().max(high.abs());
     let margin = if high - low > size * 1e-12 { (high - low) * 0.1 } else { (size * 0.01).max(1e-3) };
     (low - margin, high + margin)
-}
-
-/// Dragging moves a cursor or the view, the wheel zooms, and a double click goes back to the newest samples.
-fn steer(view: &mut View, span: &Span, lane: &Response, transform: &PlotTransform, ui: &Ui) {
-    let cursor_near = |view: &View, at: egui::Pos2| {
-        let distances = view.cursors?.map(|time| (transform.position_from_point_x(time) - at.x).abs());
-        Some(usize::from(distances[1] < distances[0])).filter(|nearer| distances[*nearer] <= REACH)
-    };
-    if lane.drag_started() {
-        view.held = ui.input(|input| input.pointer.press_origin()).and_then(|at| cursor_near(view, at));
-    }
-    if let Some(at) = lane.interact_pointer_pos().filter(|_| lane.dragged()) {
-        match (view.held, &mut view.cursors) {
-            (Some(held), Some(cursors)) => {
-                cursors[held] = transform.value_from_position(at).x.clamp(*span.start(), *span.end())
-            }
-            _ => view.pan(span, -f64::from(lane.drag_delta().x) * transform.dvalue_dpos()[0]),
-        }
-        ui.ctx().request_repaint();
-    } else if lane.double_clicked() {
-        view.resume();
-        ui.ctx().request_repaint();
-    } else if let Some(at) = lane.hover_pos() {
-        if cursor_near(view, at).is_some() {
-            ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal);
-        }
-        let (wheel, pinch) =
-            ui.input_mut(|input| (std::mem::take(&mut input.smooth_scroll_delta.y), input.zoom_delta()));
-        if wheel != 0.0 || pinch != 1.0 {
-            view.zoom(
-                span,
-                transform.value_from_position(at).x,
-                (f64::from(wheel) * ZOOM_PER_POINT).exp() * f64::from(pinch),
-            );
-            ui.ctx().request_repaint();
-        }
-    }
 }
 
 /// Marks the sample nearest to the pointer, and lists its values.

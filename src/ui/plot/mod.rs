@@ -4,6 +4,7 @@ mod cursors;
 mod export;
 mod lanes;
 mod legend;
+mod steer;
 mod view;
 
 use std::collections::HashMap;

@@ -53,6 +53,16 @@ fn an_edit_survives_a_cancel_and_a_bad_one_is_not_offered_for_writing() {
 }
 
 #[test]
+fn a_group_in_the_tree_opens_its_parameters_from_any_tab() {
+    let (mut window, _bench) = Window::connected("adi");
+    assert!(!window.shows("Input V2"));
+    window.click("Groups of ADI № 170523");
+    window.click("Input V2");
+    window.sees("Pulse weight V2");
+    assert!(window.ws().tab == Tab::Parameters && !window.shows("Pulse weight V1"));
+}
+
+#[test]
 fn resetting_the_archive_names_the_loss_and_waits_for_a_tick() {
     let (mut window, bench) = Window::connected("adi");
     bench.press_buttons();
@@ -85,7 +95,7 @@ fn download_export_and_open_again_with_no_connection() {
         "{csv}"
     );
 
-    let mut later = Window::with(Options::default(), window.folder.clone());
+    let mut later = window.next_run_with_no_device();
     later.click("ADI № 170523");
     later.click("Monthly archive");
     later.sees(&format!("{} records", csv.lines().count() - 1));

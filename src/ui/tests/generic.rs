@@ -46,7 +46,7 @@ fn speed(bench: &Bench) -> i64 {
 }
 
 #[test]
-fn a_register_is_added_polled_written_changed_and_removed() {
+fn a_register_is_added_polled_written_plotted_changed_and_removed() {
     let (mut window, bench) = pump();
     add_speed(&mut window);
     bench.devices()[0].memory().set("speed", 321.0);
@@ -66,6 +66,12 @@ fn a_register_is_added_polled_written_changed_and_removed() {
     window.sees("written and read back");
     assert_eq!(speed(&bench), 255);
     window.ws().dialogs.clear();
+
+    window.click("Plot");
+    window.offers("Plot area");
+    let traces = &window.ws().devices[0].meter.as_ref().unwrap().traces;
+    assert_eq!(traces.statistics(0, &traces.span().unwrap()).max(), Some(25.5));
+    window.click("Parameters");
 
     window.click("Register list…");
     window.click("Edit Speed");

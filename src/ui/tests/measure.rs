@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{Event, Key, Pos2, ViewportCommand, ViewportId, pos2};
+use egui::{Event, Key, Modifiers, Pos2, ViewportCommand, ViewportId, pos2};
 
 use egui_kittest::kittest::Queryable;
 
@@ -10,7 +10,6 @@ use super::Window;
 use crate::sim::Bench;
 use crate::store::measuring::Sound;
 use crate::ui::App;
-use crate::ui::launch::Options;
 use crate::ui::measure::Live;
 
 /// Within the first lane, when it is the only one.
@@ -39,6 +38,15 @@ fn exported(window: &mut Window, name: &str) -> Vec<String> {
     window.click("Visible range as CSV…");
     window.sees(name);
     std::fs::read_to_string(path).unwrap().lines().map(str::to_owned).collect()
+}
+
+fn press_in_plot(window: &mut Window, modifiers: Modifiers, keys: &[Key]) {
+    window.harness.get_by_label("Plot area").focus();
+    window.harness.run_steps(2);
+    for key in keys {
+        window.harness.key_press_modifiers(modifiers, *key);
+        window.harness.run_steps(2);
+    }
 }
 
 #[test]
@@ -86,7 +94,7 @@ fn f8_and_f9_average_and_the_result_is_there_with_no_connection() {
     window.sees("The average:");
     let mean = live(window.harness.state()).readout.average.as_ref().unwrap().results[0].1.mean.unwrap();
 
-    let mut later = Window::with(Options::default(), window.folder.clone());
+    let mut later = window.next_run_with_no_device();
     later.click("ADI № 170523");
     later.click("Measuring");
     later.sees(&format!("{mean:.4}"));
@@ -113,7 +121,7 @@ fn a_recording_runs_with_no_frames_drawn_and_reopens_in_the_plot() {
     window.click("Stop recording");
     window.sees("The recording has stopped");
 
-    let mut later = Window::with(Options::default(), window.folder.clone());
+    let mut later = window.next_run_with_no_device();
     later.click("ADI № 170523");
     later.click("Plot");
     later.click("Recordings…");
@@ -156,7 +164,18 @@ fn the_plot_pauses_zooms_measures_between_cursors_and_saves_a_picture() {
     window.harness.event(Event::Zoom(2.0));
     window.harness.run_steps(2);
     window.harness.event(Event::PointerGone);
-    assert!(exported(&mut window, "zoomed.csv").len() < all.len());
+    let zoomed = exported(&mut window, "zoomed.csv");
+    assert!(zoomed.len() < all.len());
+
+    press_in_plot(&mut window, Modifiers::NONE, &[Key::ArrowUp, Key::ArrowLeft]);
+    let keyed = exported(&mut window, "keyed.csv");
+    assert!(keyed.len() < zoomed.len() && keyed.last() < zoomed.last(), "{keyed:?}");
+    let apart = |window: &Window| window.harness.get_by_label_contains("B − A:").value();
+    let before = apart(&window);
+    press_in_plot(&mut window, Modifiers::SHIFT, &[Key::ArrowRight; 40]);
+    assert_ne!(apart(&window), before);
+    press_in_plot(&mut window, Modifiers::NONE, &[Key::Home]);
+    window.offers("Pause");
 
     let path = window.will_pick("plot.png");
     window.click("Export");

@@ -9,7 +9,6 @@ use crate::device::Seek;
 use crate::link::{Clock, Endpoint, LineSettings};
 use crate::sim::Bench;
 use crate::tests::model;
-use crate::ui::launch::Options;
 
 fn set(bench: &Bench, device: usize, id: &str, number: f64) {
     bench.devices()[device].memory().set(id, number);
@@ -122,11 +121,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
     }
     window.settle();
 
-    // The next window reopens the same line, and must find nobody there.
-    let bench = Bench::new(std::mem::take(&mut *bench.devices()), Clock::Real);
-    let folder = window.folder.clone();
-    drop(window);
-    let mut later = Window::with(Options::default(), folder);
+    let mut later = window.next_run_with_no_device();
     for name in ["Verification", "Go to it", "Resume"] {
         later.click(name);
     }

@@ -58,6 +58,13 @@ impl Window {
         (window, bench)
     }
 
+    /// The next run with the same data folder, and nothing connected.
+    pub fn next_run_with_no_device(&mut self) -> Self {
+        eframe::App::on_exit(self.harness.state_mut(), None);
+        _ = std::fs::remove_file(self.folder.path().join("last-state.ron"));
+        Self::with(Options::default(), self.folder.clone())
+    }
+
     /// Returns the address. The server stops with the window.
     pub fn serve(&self, bench: &Bench) -> String {
         let (listener, bench, stop) = (Listener::bind("127.0.0.1:0").unwrap(), bench.clone(), self.servers.clone());
