@@ -8,6 +8,7 @@ use crate::text::{Lang, Text};
 pub struct CsvWriter<W: Write> {
     t: Text,
     out: csv::Writer<W>,
+    width: usize,
 }
 
 impl<W: Write> CsvWriter<W> {
@@ -16,11 +17,12 @@ impl<W: Write> CsvWriter<W> {
         out.write_all("\u{feff}".as_bytes())?;
         let delimiter = if t.0 == Lang::Ru { b';' } else { b',' };
         let out = csv::WriterBuilder::new().delimiter(delimiter).terminator(csv::Terminator::CRLF).from_writer(out);
-        let mut writer = Self { t, out };
+        let mut writer = Self { t, out, width: headings.len() };
         writer.row(&headings.iter().cloned().map(Cell::Text).collect::<Vec<_>>())?;
         Ok(writer)
     }
 
+    /// A short row is filled up with empty cells.
     pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
         let field = |cell: &Cell| match cell {
             Cell::Empty => String::new(),
@@ -33,7 +35,8 @@ impl<W: Write> CsvWriter<W> {
             }
             Cell::Text(text) => text.clone(),
         };
-        self.out.write_record(cells.iter().map(field)).map_err(|error| match error.into_kind() {
+        let fields = (0..self.width.max(cells.len())).map(|at| field(cells.get(at).unwrap_or(&Cell::Empty)));
+        self.out.write_record(fields).map_err(|error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,
             other => io::Error::other(format!("{other:?}")),
         })

@@ -89,6 +89,11 @@ fn the_spreadsheet_has_numbers_and_keeps_text_as_text() {
     assert_eq!(row("Owner")[2], HOSTILE);
     assert_eq!(row("1. Точка")[2..5], [Data::String("fails".into()), Data::Float(0.8), Data::Float(0.802)]);
     assert!(matches!(row("1. Точка")[7], Data::Float(error) if (error - 0.125).abs() < 1e-12));
+
+    let path = path.with_extension("csv");
+    protocol_sheet(EN, &protocol).save(EN, &path).unwrap();
+    let rows: Vec<_> = csv::Reader::from_path(path).unwrap().records().map(Result::unwrap).collect();
+    assert!(rows.iter().any(|row| (&row[0], &row[3], &row[4]) == ("1. Точка", "0.8", "0.802")));
 }
 
 #[test]
