@@ -81,6 +81,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
 fn renumber(bench: &Bench, args: &Args) {
     let mut units = args.unit.into_iter().flat_map(|first| first..=u8::MAX);
     let mut serials = args.serial.into_iter().flat_map(|first| first..=u32::MAX);
+    let mut models = Vec::new();
     for memory in bench.devices().iter_mut().map(|device| device.memory()) {
         let profile = memory.profile.clone();
         if driver(&profile).relay().is_none()
@@ -88,9 +89,13 @@ fn renumber(bench: &Bench, args: &Args) {
         {
             memory.set_unit(unit);
         }
-        if let Some((param, serial)) = profile.with_role(&Role::Serial).zip(serials.next()) {
-            memory.set(&param.id, serial.into());
+        let given = serials.next();
+        if let Some(param) = profile.with_role(&Role::Serial) {
+            let twins = models.iter().filter(|model| *model == profile.id()).count() as i64;
+            let serial = given.map_or(memory.code(&param.id) + twins, i64::from);
+            memory.set(&param.id, serial as f64);
         }
+        models.push(profile.id().clone());
     }
 }
 

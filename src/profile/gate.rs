@@ -41,6 +41,19 @@ impl Gate {
         }
     }
 
+    /// A value of this subject that passes all the gates, if any of them tests it.
+    pub fn passing(gates: &[Self], subject: &Id) -> Option<i64> {
+        let own = || gates.iter().filter(|gate| gate.subject() == subject);
+        let mut likely = own().flat_map(|gate| match gate {
+            Self::OneOf(_, values) => values.clone(),
+            Self::NoneOf(_, values) => (0..=values.len() as i64).collect(),
+            Self::AtLeast(_, least) => vec![*least],
+            Self::Below(_, bound) => vec![bound.saturating_sub(1)],
+            Self::Bit(_, bit) => 1i64.checked_shl(u32::from(*bit)).into_iter().collect(),
+        });
+        likely.find(|value| own().all(|gate| gate.holds_for(*value)))
+    }
+
     /// `None` while its subject is not known.
     pub fn holds(&self, facts: &Facts) -> Option<bool> {
         facts.get(self.subject()).map(|value| self.holds_for(*value))

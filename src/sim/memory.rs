@@ -9,7 +9,7 @@ use super::signal::signals_of;
 use super::{Answer, Signal};
 use crate::link::{Clock, Wire};
 use crate::modbus::{Framing, Table, exception, unpack_bits, wire_bytes, word_at, words};
-use crate::profile::{Absence, Access, Addressing, Block, Id, Image, Param, Profile, Reading, Role, Type, Value};
+use crate::profile::{Absence, Access, Addressing, Block, Gate, Id, Image, Param, Profile, Reading, Role, Type, Value};
 
 pub struct Memory {
     /// Fitted to what the device now holds.
@@ -58,7 +58,8 @@ impl Memory {
                 .and_then(<[_]>::first)
                 .map(|item| item.code as f64)
                 .or(param.min.filter(|min| *min > 0.0));
-            if let Some(signal) = signals.remove(&param.id).or(least.map(Signal::Is)) {
+            let known_by = Gate::passing(&model.spec.recognise, &param.id).map(|value| value as f64);
+            if let Some(signal) = signals.remove(&param.id).or(known_by.or(least).map(Signal::Is)) {
                 memory.drive(&param.id, signal);
             }
         }

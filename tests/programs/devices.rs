@@ -56,3 +56,11 @@ fn a_write_in_pieces_is_warned_of_and_a_read_only_device_says_why() {
     let refused = desk.run("write wall=4.7 --demo --device ursv-010m --yes");
     assert!(refused.code == 2 && refused.err.contains("no write function"), "{}", refused.err);
 }
+
+#[test]
+fn two_simulated_devices_of_one_model_have_their_own_serial_numbers() {
+    let desk = Desk::new();
+    let simulator = desk.simulate("adi adi");
+    let serial = |unit| desk.json(&format!("identify --tcp {} --unit {unit}", simulator.address))["serial"].clone();
+    assert_eq!([1, 2].map(serial), [170_523, 170_524]);
+}

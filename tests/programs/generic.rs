@@ -61,3 +61,12 @@ fn a_pasted_frame_needs_no_link() {
         [&json!("rtu"), &json!(true), &json!("0300000002")]
     );
 }
+
+#[test]
+fn the_manuals_example_is_recognised_in_its_own_simulator() {
+    let (desk, page) = (Desk::new(), include_str!("../../docs/profiles.md").replace('\r', ""));
+    let example = page.split("```ron\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
+    std::fs::create_dir(desk.path("profiles")).unwrap();
+    std::fs::write(desk.path("profiles/boiler.ron"), example).unwrap();
+    assert_eq!(desk.json("read --demo --device boiler")["values"][0]["value"], 0x0B01);
+}
