@@ -23,7 +23,6 @@ stored-none = The database has no data of such a device. Download its archive fi
 stored-several = Several devices fit. Choose one: { $choices }
 collect-place = { $place }, unit { $unit }
 collect-summary = Devices collected in full: { $done } of { $all }. New records: { $new }.
-collect-replaced = Another device is now at this address: { $device }.
 collect-empty = The project has no devices.
 history-deeds = Writes and commands
 history-backups = Settings backups

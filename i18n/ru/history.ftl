@@ -24,7 +24,6 @@ stored-none = Данных такого прибора в базе нет. Сн�
 stored-several = Подходит несколько приборов. Выберите один: { $choices }
 collect-place = { $place }, адрес { $unit }
 collect-summary = Полностью опрошено приборов: { $done } из { $all }. Новых записей: { $new }.
-collect-replaced = По этому адресу теперь другой прибор: { $device }.
 collect-empty = В проекте нет приборов.
 history-deeds = Записи и команды
 history-backups = Копии настроек

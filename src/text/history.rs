@@ -189,13 +189,6 @@ impl Tell for Visit<Collected> {
             };
             told.extend(remark.map(|remark| format!("{}: {remark}", t.label(&archive.name))));
         }
-        if self.stop.serial.is_some_and(|serial| Some(serial) != collected.device.identity.serial) {
-            told.push(tr!(
-                t,
-                "collect-replaced",
-                device = t.device(&collected.device.profile, &collected.device.identity)
-            ));
-        }
         told.extend(
             collected
                 .changed

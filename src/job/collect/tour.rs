@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::device::{Caller, Device, Host, Session, identify};
+use crate::device::{Caller, Device, DeviceError, Host, Session, identify};
 use crate::job::{Context, Result};
 use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, PortInfo};
 use crate::profile::{Catalog, Id, Label};
@@ -111,10 +111,13 @@ impl Tour<'_> {
     ) -> Result<T> {
         let seek = device.seek(listed, self.catalog).map_err(|fault| fault.at(self.path))?;
         line.configure(listed.settings_for(device), self.cancel)?;
-        let device = match caller {
+        let found = match caller {
             Some(caller) => caller.reach(line, self.host, self.cancel, self.catalog, seek),
             None => identify(line, self.host, self.cancel, self.catalog, &seek),
         }?;
-        work(&mut Context { session: Session::new(line, self.host, device, self.cancel.clone()), store: self.store })
+        if device.serial.is_some_and(|serial| Some(serial) != found.identity.serial) {
+            return Err(DeviceError::Replaced { serial: found.identity.serial }.into());
+        }
+        work(&mut Context { session: Session::new(line, self.host, found, self.cancel.clone()), store: self.store })
     }
 }

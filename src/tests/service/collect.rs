@@ -52,5 +52,6 @@ fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_i
     assert!(second[3].tell(EN).contains("Pulse weight V1: 10 l/pulse → 1 l/pulse"));
 
     memory(&rig, |memory| memory.set("serial", 5.0));
-    assert!(round(&rig)[3].tell(EN).contains("Another device is now at this address: ADI № 5"));
+    let replaced = &round(&rig)[3];
+    assert!(!replaced.is_complete() && replaced.tell(EN).contains("Another device, № 5, is now at this address"));
 }
