@@ -53,6 +53,7 @@ impl From<JobError> for Failure {
             JobError::Store(StoreError { fault, .. }) => matches!(
                 fault,
                 Fault::Missing
+                    | Fault::Folder
                     | Fault::TooLarge
                     | Fault::Crowded
                     | Fault::NotText

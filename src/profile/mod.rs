@@ -11,6 +11,7 @@ mod param;
 mod plan;
 mod registers;
 mod schema;
+mod slip;
 mod source;
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ pub use schema::{
     Access, Addressing, ArchiveKind, Check, CommandRole, Family, GroupKind, Item, Order, Role, Show, Tally, TimeForm,
     Type,
 };
+pub use slip::Slip;
 pub use source::{MOST_NESTING, SourceError, parse_versioned};
 pub use validate::{Flaw, MOST_PARAMS};
 pub use value::{Absence, Doubt, Reading, Readings, Value};

@@ -3,15 +3,15 @@
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::{Flaw, Id};
+use super::{Flaw, Id, Slip};
 
 /// A profile needs about 12.
 pub const MOST_NESTING: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SourceError {
-    #[error("line {line}: {reason}")]
-    Syntax { line: usize, reason: String },
+    #[error("line {line}: {reason:?}")]
+    Syntax { line: usize, reason: Slip },
     #[error("line {line}: nested deeper than {MOST_NESTING}")]
     TooDeep { line: usize },
     #[error("format version {found} is newer than {known}")]
@@ -29,10 +29,8 @@ pub fn parse_versioned<T: DeserializeOwned>(text: &str, known: u32) -> Result<T,
 
     check_nesting(text)?;
     let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
-    let syntax = |error: ron::error::SpannedError| SourceError::Syntax {
-        line: error.span.end.line,
-        reason: error.code.to_string(),
-    };
+    let syntax =
+        |error: ron::error::SpannedError| SourceError::Syntax { line: error.span.end.line, reason: error.code.into() };
     let parsed = options.from_str(text);
     // Our own files give the version first, which saves parsing a large one twice.
     let first = text.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with("//") && *line != "(");

@@ -81,7 +81,7 @@ fn a_faulty_profile_names_its_line_and_reason() {
         SourceError::Flawed { line: Some(3), id: "b".into(), flaw: Flaw::Overlaps("a".into()) }
     );
     assert!(
-        matches!(profile("(id: \"a\", name: \"A\", adress: 0)"), Err(SourceError::Syntax { line: 2, reason }) if reason.contains("adress"))
+        matches!(profile("(id: \"a\", name: \"A\", adress: 0)"), Err(SourceError::Syntax { line: 2, reason: super::Slip::UnknownMember { found, .. } }) if found == "adress")
     );
     assert_eq!(
         Profile::parse("(version: 2, shape: Unheard(of: 1))").unwrap_err(),

@@ -9,7 +9,7 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior};
 use serde::Serialize;
 
-use crate::profile::SourceError;
+use crate::profile::{Slip, SourceError};
 use crate::store::signatories::Signatories;
 use crate::store::{self, Fault, Home, StoreError, read_text, replace_file};
 use crate::text::Text;
@@ -127,7 +127,7 @@ fn blame(folder: &Path, template: &str, error: &Error) -> StoreError {
         return blame(folder, template, inner);
     }
     let reason = error.detail().map_or_else(|| error.kind().to_string(), |more| format!("{}: {more}", error.kind()));
-    Fault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason })
+    Fault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason: Slip::Other(reason) })
         .at(&folder.join(error.name().unwrap_or(template)))
 }
 

@@ -5,13 +5,13 @@ use std::fmt;
 use std::path::Path;
 
 use chrono::NaiveDateTime;
-use serde::de::{Error, MapAccess, Visitor};
+use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::database::to_column;
 use super::{Fault, Result, load_ron, replace_file};
 use crate::device::Identity;
-use crate::profile::{Facts, Id, Value, parse_versioned};
+use crate::profile::{Facts, Id, Slip, Value, parse_versioned};
 
 const VERSION: u32 = 1;
 
@@ -113,7 +113,7 @@ fn once_each<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<Id, 
             let mut values = BTreeMap::new();
             while let Some(id) = entries.next_key::<Id>()? {
                 if values.contains_key(&id) {
-                    return Err(Error::custom(format!("\"{id}\" stands twice")));
+                    return Err(Slip::twice(&id));
                 }
                 values.insert(id, entries.next_value::<Literal>()?.into());
             }

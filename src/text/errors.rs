@@ -4,7 +4,7 @@ use super::{Tell, Text, tr};
 use crate::device::DeviceError;
 use crate::link::{LinkError, OpenFault};
 use crate::modbus::Miss;
-use crate::profile::{Flaw, Id, MOST_NESTING, MOST_PARAMS, SourceError};
+use crate::profile::{Flaw, Id, MOST_NESTING, MOST_PARAMS, Slip, SourceError};
 use crate::store::project::{MOST_DEVICES, MOST_LINES};
 use crate::store::{BadPeriod, Fault, MOST_FILE_BYTES, StoreError};
 
@@ -110,6 +110,7 @@ impl Tell for Fault {
     fn tell(&self, t: Text) -> String {
         match self {
             Fault::Missing => t.get("file-missing"),
+            Fault::Folder => t.get("file-folder"),
             Fault::Forbidden => t.get("file-forbidden"),
             Fault::DiskFull => t.get("file-disk-full"),
             Fault::TooLarge => tr!(t, "file-too-large", megabytes = MOST_FILE_BYTES >> 20),
@@ -137,12 +138,37 @@ impl Tell for BadPeriod {
 impl Tell for SourceError {
     fn tell(&self, t: Text) -> String {
         let (line, reason) = match self {
-            Self::Syntax { line, reason } => (Some(*line), reason.clone()),
+            Self::Syntax { line, reason } => (Some(*line), reason.tell(t)),
             Self::TooDeep { line } => (Some(*line), tr!(t, "file-too-deep", most = MOST_NESTING)),
             Self::Newer { found, known } => (None, tr!(t, "file-newer", found = *found, known = *known)),
             Self::Flawed { line, id, flaw } => (*line, format!("«{id}»: {}", flaw.tell(t))),
         };
         line.map_or(reason.clone(), |line| tr!(t, "file-line", line = line.to_string(), reason = reason))
+    }
+}
+
+impl Tell for Slip {
+    fn tell(&self, t: Text) -> String {
+        match self {
+            Self::EndsEarly => t.get("slip-ends-early"),
+            Self::GoesOn => t.get("slip-goes-on"),
+            Self::NeedsMark(')') => t.get("slip-needs-bracket"),
+            Self::NeedsMark(mark) => tr!(t, "slip-needs-mark", mark = mark.to_string()),
+            Self::NeedsNumber => t.get("slip-needs-number"),
+            Self::NeedsWholeNumber => t.get("slip-needs-whole-number"),
+            Self::NumberOutOfRange => t.get("slip-number-out-of-range"),
+            Self::NeedsText => t.get("slip-needs-text"),
+            Self::NeedsWord => t.get("slip-needs-word"),
+            Self::UnknownMember { found, known } => {
+                tr!(t, "slip-unknown-member", found = found.as_str(), known = known.join(", "))
+            }
+            Self::UnknownWord { found, known } => {
+                tr!(t, "slip-unknown-word", found = found.as_str(), known = known.join(", "))
+            }
+            Self::Lacks(member) => tr!(t, "slip-lacks", member = *member),
+            Self::Twice(key) => tr!(t, "slip-twice", key = key.as_str()),
+            Self::Other(detail) => tr!(t, "slip-other", detail = detail.as_str()),
+        }
     }
 }
 

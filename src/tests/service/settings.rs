@@ -6,9 +6,9 @@ use crate::job::settings::{Comparison, Load, Misfit, Secrets, Setup, edits_to_re
 use crate::job::{self, Applied, Change, Fate, InputError, JobError, parse_edit};
 use crate::profile::{BadValue, Catalog, SourceError, Value};
 use crate::sim::{Answer, Bench, Loopback, Memory, Pace, Simulated};
-use crate::store::Fault;
 use crate::store::settings::Settings;
 use crate::tests::{Rig, model};
+use crate::text::{Lang, Tell, Text};
 
 fn plan(rig: &mut Rig, setup: &Setup) -> Load {
     rig.run(|context| Load::plan(context, setup)).unwrap()
@@ -218,10 +218,13 @@ fn a_file_from_notepad_reads_the_same_and_a_broken_one_names_its_line() {
     for bytes in [format!("\u{feff}{windows}").as_bytes(), &wide, &encoding_rs::WINDOWS_1251.encode(&windows).0] {
         assert_eq!(open(bytes), Ok(sample().settings));
     }
-    for (from, to, at) in [("F32(0.1)", "F32(0,1)", 18), ("\"v2_weight\"", "\"v1_weight\"", 21), ("Int(23)", "23", 13)]
-    {
-        let fault = open(text.replace(from, to).as_bytes());
-        assert!(matches!(fault, Err(Fault::Source(SourceError::Syntax { line, .. })) if line == at), "{fault:?}");
+    for (from, to, told) in [
+        ("F32(0.1)", "F32(0,1)", "строка 18: ожидается «)». Дробная часть здесь отделяется точкой"),
+        ("\"v2_weight\"", "\"v1_weight\"", "строка 21: «v1_weight» встречается дважды"),
+        ("Int(23)", "23", "строка 13: ожидается имя поля или вид значения"),
+    ] {
+        let fault = open(text.replace(from, to).as_bytes()).unwrap_err().tell(Text(Lang::Ru));
+        assert!(fault.starts_with(told), "{fault}");
     }
     let newer = text.replace("version: 1", "version: 2");
     assert_eq!(open(newer.as_bytes()), Err(SourceError::Newer { found: 2, known: 1 }.into()));
