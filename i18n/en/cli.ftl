@@ -2,6 +2,8 @@ cli-unknown-model = There is no model "{ $id }". There are: { $known }.
 cli-yes-no = { $question } [y/N]
 cli-needs-yes = Not confirmed, so nothing was changed. In a script, add --yes.
 cli-declined = Declined; nothing was changed.
+cli-replace-file = The file { $path } exists. Replace it?
+cli-wrong-format = { $path }: the name must end in one of { $endings }.
 cli-needs-link = Give a link: --port, --tcp, --listen or --demo.
 cli-needs-equals = Write each change as ID=VALUE, such as v1_weight=2.5.
 cli-button = Access is closed. { $instruction } Waiting { $seconds } s; Ctrl+C cancels.

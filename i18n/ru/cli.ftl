@@ -2,6 +2,8 @@ cli-unknown-model = Модели «{ $id }» нет. Есть: { $known }.
 cli-yes-no = { $question } [д/Н]
 cli-needs-yes = Подтверждение не получено, ничего не изменено. В сценариях добавляйте --yes.
 cli-declined = Отменено, ничего не изменено.
+cli-replace-file = Файл { $path } уже есть. Заменить его?
+cli-wrong-format = { $path }: имя должно оканчиваться на одно из расширений { $endings }.
 cli-needs-link = Укажите линию: --port, --tcp, --listen или --demo.
 cli-needs-equals = Каждое изменение пишется как ID=ЗНАЧЕНИЕ, например v1_weight=2,5.
 cli-button = Доступ закрыт. { $instruction } Ждём { $seconds } с; Ctrl+C отменяет.

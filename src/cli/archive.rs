@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Console, Failure, LinkArgs, Result, json};
+use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::device::Subject;
 use crate::job::{ArchiveView, Row, download, find_archive};
 use crate::profile::Role;
@@ -44,6 +44,7 @@ impl PeriodArgs {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
+    output::check_format(console, args.out.as_deref(), &["csv", "xlsx"])?;
     let (t, period) = (console.t, args.period.period()?);
     if let Some(model) = args.link.model(console)? {
         find_archive(&model, &args.archive)?;

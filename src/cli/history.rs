@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde_json::{Value as Json, json};
 
 use super::archive::PeriodArgs;
-use super::{Console, LinkArgs, Result, json};
+use super::{Console, LinkArgs, Result, json, output};
 use crate::device::DeviceKey;
 use crate::job::history::Journal;
 use crate::job::settings::Setup;
@@ -33,6 +33,7 @@ pub struct Args {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
+    output::check_format(console, args.out.as_deref(), &["csv", "xlsx"])?;
     let (t, period, store) = (console.t, args.period.period()?, console.store(args.link.demo));
     args.link.model(console)?;
     let linked = args

@@ -11,6 +11,7 @@ mod failure;
 mod history;
 mod json;
 mod lists;
+mod output;
 mod profile;
 mod raw;
 mod read;

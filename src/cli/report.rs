@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use super::archive::PeriodArgs;
 use super::settings::{source, tell_of_changes};
-use super::{Console, Failure, LinkArgs, Result, collect, history, json};
+use super::{Console, Failure, LinkArgs, Result, collect, history, json, output};
 use crate::job::collect::{Stop, Visit};
 use crate::job::history::Filed;
 use crate::job::reports::{Check, Commissioning, Criteria, Passport, Statement, Verdict, commission};
@@ -99,6 +99,7 @@ struct StatementArgs {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
+    output::check_format(console, args.out.as_deref(), &["html", "htm"])?;
     let (t, home) = (console.t, console.store(false).home);
     let mut signatories = Signatories::load(&home)?;
     let Signatories { organisation, site, operator, customer } = &mut signatories;

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde_json::json;
 
-use super::{Console, Failure, LinkArgs, Result, json};
+use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::device::{DeviceError, Snapshot};
 use crate::job::{InputError, sample, select, usually_watched};
 use crate::profile::{Param, Profile};
@@ -76,6 +76,8 @@ impl Silence {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
+    output::check_format(console, args.out.as_deref(), &["csv"])?;
+    args.out.iter().try_for_each(|path| output::confirm_replacing_at_terminal(console, path))?;
     let t = console.t;
     args.link.with_device(console, |context| {
         let profile = context.profile();

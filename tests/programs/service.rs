@@ -174,18 +174,45 @@ fn a_load_that_fails_half_way_is_undone_only_on_request() {
 }
 
 #[cfg(unix)]
-#[test]
-fn at_a_terminal_a_load_that_fails_half_way_is_retried_and_then_undone() {
+fn at_a_terminal(desk: &Desk, line: &str, typed: &str) -> crate::support::Ran {
     use std::io::Write;
 
     use serialport::SerialPort;
 
-    let (desk, far) = (Desk::new(), Desk::new());
-    let (_simulator, link) = refusing_half_way(&desk, &far);
     let (mut keyboard, terminal) = serialport::TTYPort::pair().unwrap();
     let input = std::fs::File::open(terminal.name().unwrap()).unwrap();
-    keyboard.write_all(b"y\nr\nu\n").unwrap();
-    let ran = crate::support::Ran::of(desk.command(&format!("settings load box.ron {link}")).stdin(input));
+    keyboard.write_all(typed.as_bytes()).unwrap();
+    crate::support::Ran::of(desk.command(line).stdin(input))
+}
+
+#[cfg(unix)]
+#[test]
+fn at_a_terminal_a_backup_or_a_recording_is_replaced_only_on_a_yes() {
+    let desk = Desk::new();
+    for line in ["settings save kept --demo", "watch --count 1 --out kept --demo"] {
+        std::fs::write(desk.path("kept"), "old").unwrap();
+        assert_eq!((at_a_terminal(&desk, line, "n\n").code, page(&desk, "kept").as_str()), (2, "old"));
+        assert!(at_a_terminal(&desk, line, "y\n").code == 0 && page(&desk, "kept") != "old");
+    }
+}
+
+#[test]
+fn no_file_gets_a_name_that_promises_another_format() {
+    let desk = Desk::new();
+    for (command, file) in
+        [("watch", "a.xlsx"), ("archive daily", "a.html"), ("history", "a.XLS"), ("report settings", "a.pdf")]
+    {
+        let ran = desk.run(&format!("{command} --out {file} --demo"));
+        assert!(ran.code == 2 && ran.err.contains("must end in") && !desk.path(file).exists(), "{}", ran.err);
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn at_a_terminal_a_load_that_fails_half_way_is_retried_and_then_undone() {
+    let (desk, far) = (Desk::new(), Desk::new());
+    let (_simulator, link) = refusing_half_way(&desk, &far);
+    let ran = at_a_terminal(&desk, &format!("settings load box.ron {link}"), "y\nr\nu\n");
     assert!(ran.code == 1 && ran.err.matches("Retry (r)").count() == 2, "{}", ran.err);
     assert_eq!(held(&desk, &link), [Some(1), Some(2)]);
 }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
 
-use super::{Console, Failure, LinkArgs, Result, json};
+use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::job::history::look_for_changes;
 use crate::job::settings::{Comparison, Pair, Secrets, Setup, places};
 use crate::job::{Context, parse_edit};
@@ -62,6 +62,7 @@ enum Action {
 pub fn run(console: &Console, args: &Args) -> Result {
     match &args.action {
         Action::Save { file, note, passwords, link } => link.with_device(console, |context| {
+            output::confirm_replacing_at_terminal(console, file)?;
             tell_of_changes(console, context)?;
             let mut setup = Setup::read(context, if *passwords { Secrets::Take } else { Secrets::Leave })?;
             if setup.settings.values.is_empty() {

@@ -83,9 +83,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
 
 fn write_example(console: &Console, name: &str, path: &Path) -> Result {
     let (t, shown) = (console.t, path.display().to_string());
-    if path.exists() {
-        console.confirm(&tr!(t, "verify-cli-replace", path = shown.as_str()))?;
-    }
+    super::output::confirm_replacing(console, path)?;
     Plan::example(name).ok_or(DeviceError::Unsupported)?.save(path)?;
     console.note(tr!(t, "file-saved", path = shown));
     Ok(())

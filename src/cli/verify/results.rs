@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
 
-use crate::cli::{Console, Failure, Result, json};
+use crate::cli::{Console, Failure, Result, json, output};
 use crate::job::verify::{Conclusion, Entry, Finding, Protocol, Verdict};
 use crate::report::file_stem;
 use crate::report::protocol::{protocol_sheet, registry_file, save_page};
@@ -24,14 +24,13 @@ pub(super) struct Outputs<'a>(Vec<(Form, &'a Path)>);
 
 impl<'a> Outputs<'a> {
     pub fn new(console: &Console, paths: &'a [PathBuf]) -> Result<Self> {
-        let t = console.t;
         let mut outputs = Vec::new();
         for path in paths {
             let form = match path.extension().map(|end| end.to_string_lossy().to_lowercase()).as_deref() {
                 Some("html" | "htm") => Form::Page,
                 Some("xlsx" | "csv") => Form::Sheet,
                 Some("xml") => Form::Registry,
-                _ => return Err(Failure::usage(tr!(t, "verify-cli-bad-out", path = path.display().to_string()))),
+                _ => return Err(output::wrong_format(console, path, &["html", "xlsx", "csv", "xml"])),
             };
             outputs.push((form, path.as_path()));
         }

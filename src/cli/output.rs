@@ -1,0 +1,38 @@
+//! Checking the name of a file to be written, before any work is done.
+
+use std::io::IsTerminal;
+use std::path::Path;
+
+use super::{Console, Failure, Result};
+use crate::text::tr;
+
+/// Endings that promise a format. A file with any other gets the command's usual one.
+const FORMATS: [&str; 10] = ["csv", "xlsx", "xls", "ods", "html", "htm", "pdf", "docx", "xml", "json"];
+
+/// Refuses a name that promises another format than those that the command writes.
+pub fn check_format(console: &Console, path: Option<&Path>, written: &[&str]) -> Result {
+    let ending = path.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase();
+    match path {
+        Some(path) if FORMATS.contains(&&*ending) && !written.contains(&&*ending) => {
+            Err(wrong_format(console, path, written))
+        }
+        _ => Ok(()),
+    }
+}
+
+pub fn wrong_format(console: &Console, path: &Path, written: &[&str]) -> Failure {
+    let endings = format!(".{}", written.join(", ."));
+    Failure::usage(tr!(console.t, "cli-wrong-format", path = path.display().to_string(), endings = endings))
+}
+
+pub fn confirm_replacing(console: &Console, path: &Path) -> Result {
+    if !path.exists() {
+        return Ok(());
+    }
+    console.confirm(&tr!(console.t, "cli-replace-file", path = path.display().to_string()))
+}
+
+/// For what cannot be made again, as a backup or a recording. A script that names the same file each time means it.
+pub fn confirm_replacing_at_terminal(console: &Console, path: &Path) -> Result {
+    if std::io::stdin().is_terminal() { confirm_replacing(console, path) } else { Ok(()) }
+}
