@@ -1,6 +1,6 @@
 //! Consumption over a period, from the stored records. A record belongs to the period by the time that it bears.
 
-use chrono::NaiveDateTime;
+use chrono::{NaiveDateTime, TimeDelta};
 
 use super::intervals::{shifted, steps_within};
 use crate::job::history::Filed;
@@ -94,8 +94,11 @@ impl Statement {
         let (first, last) = (times().min().zip(times().max()).filter(|_| !columns.is_empty()))
             .ok_or_else(|| InputError::NothingToState(archive.spec.name.clone()))?;
         let from = period.from.unwrap_or(first);
-        let to = period.to.unwrap_or(last).min(shifted(kind, now, -1).unwrap_or(now).max(last));
-        let (before, after) = (steps_within(kind, first, from), steps_within(kind, last, to));
+        let asked = period.to.unwrap_or(last);
+        let ended = asked.min(shifted(kind, now, -1).unwrap_or(now).max(last));
+        let (before, after) = (steps_within(kind, first, from), steps_within(kind, last, ended));
+        // It ends with a whole interval, and so reprints the same.
+        let to = shifted(kind, last, after as i64 + 1).map_or(ended, |next| asked.min(next - TimeDelta::seconds(1)));
 
         // A reading from further back would bring in consumption from outside the period.
         let just_before = shifted(kind, first, -1).map(|time| time - (first - time) / 2).filter(|_| before == 0);

@@ -158,3 +158,12 @@ fn every_model_with_an_hourly_archive_has_a_statement() {
         assert!(page(&rig, |head| statement_report(head, &statement)).contains("2025-03-13 23:"), "{}", model.id());
     }
 }
+
+#[test]
+fn a_period_that_reaches_the_present_ends_with_its_last_whole_interval() {
+    let rig = stored("daily", &[("2025-03-11", 1.0, 1.0, 0), ("2025-03-12", 1.0, 2.0, 0)]);
+    for to in ["2025-03-13", "2025-04-01"] {
+        let statement = state(&rig, "daily", ("2025-03-11", to), &[]).unwrap();
+        assert_eq!((statement.to, statement.missing()), (at("2025-03-13 23:59:59"), 1));
+    }
+}
