@@ -67,7 +67,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     if deeds.is_empty() {
         console.note(t.get("history-none"));
     }
-    let row = |Deed { entry, device, what, old, new, outcome }: &Deed| {
+    let row = |Deed { entry, device, what, old, new, outcome, .. }: &Deed| {
         [&t.time(entry.time), &entry.operator, device, what, old, new, outcome].map(String::clone).to_vec()
     };
     let rows = std::iter::once(t.history_headings().to_vec()).chain(deeds.iter().map(row));

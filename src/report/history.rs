@@ -4,9 +4,15 @@ use super::{Cell, Sheet};
 use crate::text::{Deed, Text};
 
 pub fn history_sheet<'a>(t: Text, deeds: impl Iterator<Item = &'a Deed> + 'a) -> Sheet<'a> {
-    let row = |Deed { entry, device, what, old, new, outcome }: &Deed| {
-        let words = [&entry.operator, device, what, old, new, outcome].map(|text| Cell::Text(text.clone()));
-        std::iter::once(Cell::Time(entry.time)).chain(words).collect()
+    let row = |Deed { entry, device, what, old, new, outcome, figures }: &Deed| {
+        let text = |text: &String| Cell::Text(text.clone());
+        let ([old, new], unit) = match figures {
+            Some((numbers, unit)) => (numbers.map(|number| number.map_or(Cell::Empty, Cell::Number)), text(unit)),
+            None => ([old, new].map(text), Cell::Empty),
+        };
+        vec![Cell::Time(entry.time), text(&entry.operator), text(device), text(what), old, new, unit, text(outcome)]
     };
-    Sheet { title: t.get("history-title"), headings: t.history_headings().into(), rows: Box::new(deeds.map(row)) }
+    let mut headings = Vec::from(t.history_headings());
+    headings.insert(headings.len() - 1, t.get("measure-unit"));
+    Sheet { title: t.get("history-title"), headings, rows: Box::new(deeds.map(row)) }
 }

@@ -18,6 +18,8 @@ pub struct Deed {
     /// Or a command's arguments.
     pub new: String,
     pub outcome: String,
+    /// The old and the new value and their unit, if a quantity was written.
+    pub figures: Option<([Option<f64>; 2], String)>,
 }
 
 impl Deed {
@@ -73,7 +75,14 @@ impl Text {
             || format!("{} {}", entry.device.model, entry.device.tag),
             |filed| t.device(&filed.profile, &filed.identity),
         );
-        Deed { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(t) }
+        let figures = match &entry.action {
+            Action::Write { param: id, old, new } => filed
+                .and_then(|filed| filed.profile.param(id))
+                .filter(|param| param.is_quantity() && !param.secret)
+                .map(|param| ([old, new].map(|value| value.as_ref()?.number()), t.unit_of(param).to_owned())),
+            _ => None,
+        };
+        Deed { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(t), figures }
     }
 
     /// Time, operator, device, what, old, new and outcome.

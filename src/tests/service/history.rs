@@ -8,6 +8,7 @@ use crate::job;
 use crate::job::history::{Journal, look_for_changes};
 use crate::job::settings::{Load, Setup};
 use crate::profile::{Catalog, Value};
+use crate::report::Cell;
 use crate::report::history::history_sheet;
 use crate::store::signatories::Signatories;
 use crate::store::snapshots::Cause;
@@ -62,11 +63,13 @@ fn the_history_tells_who_changed_what_and_filters() {
     rig.store.record_intent(rig.device(), rig.clock.wall(), &unfinished).unwrap();
 
     let all = deeds(&rig, Period::default());
-    let Deed { entry, device, what, old, new, outcome } = &all[0];
+    let Deed { entry, device, what, old, new, outcome, .. } = &all[0];
     assert_eq!(
         [&entry.operator, device, what, old, new, outcome],
         ["Operator 1", "ADI № 170523", "Pulse weight V1", "10 l/pulse", "2.5 l/pulse", "done"]
     );
+    let exported = history_sheet(EN, all.iter()).rows.next().unwrap();
+    assert_eq!(exported[4..7], [Cell::Number(10.0), Cell::Number(2.5), Cell::Text("l/pulse".into())]);
     assert_eq!((all[1].what.as_str(), all[2].entry.outcome), ("Command «Switch the output on»", Outcome::Unknown));
     assert_eq!(all.iter().map(|deed| deed.matches("operator V1_WEIGHT")).collect::<Vec<_>>(), [true, false, false]);
     assert_eq!(deeds(&rig, Period::parse("2025-03-15", "").unwrap()).len(), 2);

@@ -41,7 +41,7 @@ pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
         });
         table.body(|body| {
             body.rows(ROW - 2.0, deeds.len(), |mut row| {
-                let Deed { entry, device, what, old, new, outcome } = &deeds[deeds.len() - 1 - row.index()];
+                let Deed { entry, device, what, old, new, outcome, .. } = &deeds[deeds.len() - 1 - row.index()];
                 let tone = match entry.outcome {
                     Outcome::Done => Tone::Good,
                     Outcome::Unknown => Tone::Warning,

@@ -78,7 +78,7 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
     let exported = window.will_pick("history.csv");
     window.click("CSV");
     window.settle();
-    assert!(std::fs::read_to_string(exported).unwrap().contains("Channel 1: pulse weight,10,2.5,done"));
+    assert!(std::fs::read_to_string(exported).unwrap().contains("Channel 1: pulse weight,10,2.5,,done"));
     window.type_in("Search", "address");
     window.sees("No entries");
     window.click("Settings backups");
