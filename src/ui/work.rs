@@ -128,7 +128,7 @@ impl Work {
 
     /// What is to be done now that its work has ended.
     pub fn finished(&mut self) -> Vec<Then> {
-        let mut due = std::mem::take(&mut self.later);
+        let mut due = Vec::new();
         self.jobs.retain_mut(|job| {
             let then = job.task.finish();
             if let Progress::Steps { done, .. } = job.state().progress {
@@ -137,6 +137,8 @@ impl Work {
             then.map(|then| due.push(then)).is_none()
         });
         self.promises.retain_mut(|promise| promise().map(|then| due.push(then)).is_none());
+        // Last, since it must not see a job as gone whose result has not been taken in yet.
+        due.append(&mut self.later);
         due
     }
 

@@ -155,8 +155,9 @@ impl Window {
             if done(self) {
                 return;
             }
-            let notices: Vec<_> = self.ws().notices.iter().map(|notice| notice.text.clone()).collect();
-            assert!(began.elapsed() < PATIENCE, "waited in vain for {what:?}; notices: {notices:?}");
+            let texts =
+                || self.harness.query_all_by_role(Role::Label).filter_map(|node| node.value()).collect::<Vec<_>>();
+            assert!(began.elapsed() < PATIENCE, "waited in vain for {what:?}; the window shows {:?}", texts());
             std::thread::sleep(Duration::from_millis(10));
         }
     }
