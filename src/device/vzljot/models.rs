@@ -9,8 +9,8 @@ pub struct Model {
     pub version: Option<&'static str>,
     /// Its designation in capitals and digits alone, as it may stand in the reply to function 17.
     pub names: &'static [&'static str],
-    /// Its reply to function 17 is known, so one that says something else is hardly from this model.
-    pub reply_known: bool,
+    /// How the version begins in a reply that names no model, for this one to be offered.
+    pub likely_version: &'static str,
     /// What a journal record with no end means.
     pub without_end: Ending,
     /// The journal and the code of the event whose end is the clock's new time.
@@ -27,7 +27,7 @@ const OTHER: Model = Model {
     id: "",
     version: None,
     names: &[],
-    reply_known: false,
+    likely_version: "",
     without_end: Ending::NotRecorded,
     clock_event: None,
     by_time: false,
@@ -36,14 +36,20 @@ const OTHER: Model = Model {
 };
 
 pub const MODELS: [Model; 3] = [
-    Model { id: "ursv-010m", version: Some("35.12."), reply_known: true, clock_event: Some(("events", 2)), ..OTHER },
+    Model {
+        id: "ursv-010m",
+        version: Some("35.12."),
+        likely_version: "35.12.",
+        clock_event: Some(("events", 2)),
+        ..OTHER
+    },
     Model {
         id: "ursv-020", names: &["URSV020", "УРСВ020"], without_end: Ending::Continues, by_time: true, ..OTHER
     },
     Model {
         id: "tsp-6",
         names: &["TSR6", "TSP6", "ТСП6"],
-        reply_known: true,
+        likely_version: "62.10.",
         newest_unfinished: true,
         spare: 4,
         ..OTHER

@@ -27,7 +27,9 @@ pub fn recognise(session: &mut Session) -> Result<Match> {
         Ok(Match::Sure)
     } else if MODELS.iter().any(|other| report.names(other)) {
         Ok(Match::No)
-    } else if session.model_is_chosen() || ours && !model.reply_known {
+    } else if session.model_is_chosen()
+        || ours && report.firmware().unwrap_or_default().starts_with(model.likely_version)
+    {
         by_own_address(session)
     } else {
         Ok(Match::No)

@@ -14,6 +14,9 @@ use crate::profile::{Archive, ArchiveKind};
 const LOOK_AHEAD: usize = 2;
 /// Where each slot costs a request, so many empty ones in a row end a ring that has not wrapped.
 const EMPTY_RUN: usize = 8;
+/// One download looks at so many more places that may be the ring's end, and at so many old holes.
+const OTHER_ENDS: usize = 1;
+const HOLES: usize = 2;
 /// The bookmark is large, so it is not stored with every single record.
 const BATCH: usize = 16;
 
@@ -61,10 +64,36 @@ pub fn download(session: &mut Session, archive: &Archive, download: &mut Downloa
 
 impl Walk<'_, '_, '_> {
     fn run(&mut self) -> Result<()> {
-        let followed = self.slots.head.map(|head| self.follow(head)).transpose()?.flatten();
+        let followed = self.slots.head.map(|head| self.catch_up(head)).transpose()?.flatten();
         let head = followed.map_or_else(|| self.survey(), Ok)?;
         self.slots.head = Some(head);
+        self.ask_for_holes()?;
         self.settle(head)
+    }
+
+    /// As [`Self::follow`]. If the ring has not grown there, it may have where else its time runs back.
+    fn catch_up(&mut self, head: usize) -> Result<Option<usize>> {
+        let mut others = self.slots.descents();
+        others.retain(|(slot, _)| *slot != head && self.archive.spec.kind != ArchiveKind::Events);
+        others.sort_by_key(|(_, fall)| -fall);
+        for from in std::iter::once(head).chain(others.into_iter().map(|(slot, _)| slot).take(OTHER_ENDS)) {
+            let end = self.follow(from)?;
+            if end != Some(from) {
+                return Ok(end);
+            }
+            self.slots.head = Some(head);
+        }
+        Ok(Some(head))
+    }
+
+    /// A refusal or a bad check byte may have been a passing trouble, so each gets one more try in a later download.
+    fn ask_for_holes(&mut self) -> Result<()> {
+        let holes: Vec<usize> = self.slots.holes().filter(|slot| !self.fresh.contains(slot)).take(HOLES).collect();
+        for slot in holes {
+            self.fetch(slot, 1)?;
+            self.slots.asked_again.extend(self.slots.time(slot).is_none().then_some(slot));
+        }
+        Ok(())
     }
 
     fn capacity(&self) -> usize {
@@ -82,7 +111,8 @@ impl Walk<'_, '_, '_> {
                 break;
             }
         }
-        Ok(self.slots.newest(device_time(self.session)?.map(|now| now.and_utc().timestamp())))
+        let now = device_time(self.session)?.map(|now| now.and_utc().timestamp());
+        Ok(self.slots.newest(now, longest_period(self.archive)))
     }
 
     fn read_unread(&mut self) -> Result<()> {
@@ -179,6 +209,9 @@ impl Walk<'_, '_, '_> {
         };
         let changed = std::mem::replace(&mut self.slots.seen[slot], seen) != seen;
         self.fresh.insert(slot);
+        if changed {
+            self.slots.asked_again.remove(&slot);
+        }
         match content {
             Content::Empty => _ = self.slots.open.remove(&slot),
             Content::Damaged => self.download.damaged += u64::from(changed),

@@ -8,8 +8,9 @@ use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
 const DAY: i64 = 86_400;
-/// No record of a clock that runs true lies this far ahead of it.
-const FAR_AHEAD: i64 = 32 * DAY;
+const WIDEST_HOLE: usize = 8;
+/// Between records that come at no known step.
+const LEAP: i64 = 32 * DAY;
 
 #[derive(Clone, Copy, Deserialize, Serialize, PartialEq, Eq)]
 pub enum Seen {
@@ -27,6 +28,9 @@ pub struct Slots {
     pub head: Option<usize>,
     /// Those whose record may yet change.
     pub open: BTreeSet<usize>,
+    /// Holes that a second download has asked for too.
+    #[serde(default)]
+    pub asked_again: BTreeSet<usize>,
     /// The stretch that has been fetched by time, while the ring has not been seen.
     pub by_time: Option<(NaiveDateTime, NaiveDateTime)>,
 }
@@ -52,22 +56,44 @@ impl Slots {
         (0..self.seen.len()).filter_map(|slot| Some((slot, self.time(slot)?)))
     }
 
-    /// The slots after which time runs back, each with the size of that step.
-    pub fn descents(&self) -> Vec<(usize, i64)> {
-        let steps = self.held().zip(self.held().cycle().skip(1)).map(|((slot, time), (_, next))| (slot, time - next));
-        steps.filter(|(_, fall)| *fall > 0).collect()
+    /// Each slot that holds a record, with how far time runs back to the next that does.
+    fn steps(&self) -> impl Iterator<Item = (usize, i64)> {
+        self.held().zip(self.held().cycle().skip(1)).map(|((slot, time), (_, next))| (slot, time - next))
     }
 
-    /// A ring fills from slot 0. Once it is full, the step from the newest record to the oldest is the longest one back,
-    /// unless the device's clock, which shows `now`, was once far out.
-    pub fn newest(&self, now: Option<i64>) -> usize {
+    /// The slots after which time runs back, each with the size of that step.
+    pub fn descents(&self) -> Vec<(usize, i64)> {
+        self.steps().filter(|(_, fall)| *fall > 0).collect()
+    }
+
+    /// Slots with no good record among good ones, which have been asked for in one download only.
+    pub fn holes(&self) -> impl Iterator<Item = usize> {
+        let holds = |slots: &[Seen]| slots.iter().any(|seen| matches!(seen, Seen::Held(_)));
+        (0..self.seen.len()).filter(move |&slot| {
+            let near = slot.saturating_sub(WIDEST_HOLE)..self.seen.len().min(slot + 1 + WIDEST_HOLE);
+            let amid = || holds(&self.seen[slot + 1..near.end]) && (slot == 0 || holds(&self.seen[near.start..slot]));
+            !self.asked_again.contains(&slot)
+                && (self.seen[slot] == Seen::Damaged || self.seen[slot] == Seen::Empty && amid())
+        })
+    }
+
+    /// A ring fills from slot 0. Once it is full, time runs back after its newest record, and also wherever the clock was
+    /// put back. The newest is the one nearest to the device's `now`, give or take a `period`, with the longest step back.
+    pub fn newest(&self, now: Option<i64>, period: Option<i64>) -> usize {
         let last_used = self.seen.iter().rposition(|seen| *seen != Seen::Empty).unwrap_or(self.seen.len() - 1);
-        let longest = self.descents().into_iter().max_by_key(|(_, fall)| *fall);
+        let (descents, off) =
+            (self.descents(), |slot| now.zip(self.time(slot)).map_or(0, |(now, time)| (now - time).abs()));
+        let near = descents.iter().map(|(slot, _)| off(*slot)).min().unwrap_or(0) + period.unwrap_or(DAY);
+        let longest = descents.into_iter().filter(|(slot, _)| off(*slot) <= near).max_by_key(|(_, fall)| *fall);
         let Some((slot, _)) = longest.filter(|_| !self.seen.ends_with(&[Seen::Empty; 2])) else { return last_used };
-        let by_clock = now
-            .filter(|now| self.time(slot) > Some(now + FAR_AHEAD))
-            .and_then(|now| self.held().filter(|(_, time)| *time <= now + DAY).max_by_key(|(_, time)| *time));
-        by_clock.map_or(slot, |(slot, _)| slot)
+        // Put back by more than the ring spans, the clock makes time leap forward after the newest record.
+        let ahead = now.filter(|now| self.time(slot) > Some(now + DAY));
+        let by_clock = ahead.and_then(|now| {
+            self.steps()
+                .filter(|(slot, _)| self.time(*slot) <= Some(now + DAY))
+                .max_by_key(|(slot, _)| self.time(*slot))
+        });
+        by_clock.filter(|(_, fall)| -fall > period.map_or(LEAP, |period| 2 * period)).map_or(slot, |(slot, _)| slot)
     }
 }
 
@@ -76,7 +102,7 @@ impl Slots {
 fn the_newest_slot_is_found_whatever_the_clock_did() {
     let newest = |days: &[i64], now: i64| {
         let seen = days.iter().map(|day| if *day == 0 { Seen::Empty } else { Seen::Held(day * DAY) }).collect();
-        Slots { seen, ..Slots::default() }.newest(Some(now * DAY))
+        Slots { seen, ..Slots::default() }.newest(Some(now * DAY), Some(DAY))
     };
     assert_eq!(newest(&[0, 0, 0, 0], 9), 3, "empty, so that slot 0 comes next");
     assert_eq!(newest(&[8, 9, 2, 0, 0], 2), 2, "set back before it wrapped");
@@ -85,4 +111,7 @@ fn the_newest_slot_is_found_whatever_the_clock_did() {
     assert_eq!(newest(&[10, 9, 10, 5, 6, 7, 8, 9], 10), 2, "set back a little");
     assert_eq!(newest(&[905, 1, 2, 902, 903, 904], 2), 2, "started again from the year dot");
     assert_eq!(newest(&[7, 900, 9, 10, 5, 6], 10), 3, "far ahead for a while");
+    assert_eq!(newest(&[905, 1, 2, 908, 909, 902, 903, 904], 909), 4, "from the year dot for a while");
+    assert_eq!(newest(&[48, 49, 20, 21, 45, 46, 47], 21), 3, "set far back");
+    assert_eq!(newest(&[48, 49, 44, 45, 46, 47], 45), 1, "set back, with no record since");
 }

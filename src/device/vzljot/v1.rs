@@ -58,7 +58,10 @@ impl Driver for UrsvV1 {
         let new = [cells, &old[cells.len()..]].concat();
         session.cancel.check()?;
         session.despite_cancel(|session| {
-            let (held, failure) = change(session, width, address, &old, &new).map_err(unconfirmed)?;
+            let pieces =
+                old.chunks(width as usize).zip(new.chunks(width as usize)).filter(|(old, new)| old != new).count();
+            let (held, failure) =
+                change(session, width, address, &old, &new).map_err(|error| unconfirmed(error, pieces))?;
             if held == new {
                 Ok(())
             } else if held == old {
@@ -134,10 +137,10 @@ fn change(
     Ok((read(session, width, address, to.len() as u16)?, failure))
 }
 
-/// Something was written, and it could not be read back.
-fn unconfirmed(error: DeviceError) -> DeviceError {
+/// So many pieces were to be written, and they could not be read back. Of several, the device may hold only some.
+fn unconfirmed(error: DeviceError, pieces: usize) -> DeviceError {
     match error {
-        DeviceError::Link(cause) => LinkError::Unconfirmed(Box::new(cause)).into(),
+        DeviceError::Link(cause) if pieces <= 1 => LinkError::Unconfirmed(Box::new(cause)).into(),
         _ => DeviceError::Torn,
     }
 }

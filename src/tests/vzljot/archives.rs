@@ -7,7 +7,7 @@ use crate::job::{self, Row};
 use crate::modbus::Framing;
 use crate::profile::ArchiveKind;
 use crate::sim::faults::Faults;
-use crate::sim::vzljot::{Several, VzljotSim};
+use crate::sim::vzljot::{Entry, Several, VzljotSim};
 use crate::sim::{Answer, Memory, Simulated, simulate};
 use crate::tests::{Rig, at, model};
 
@@ -297,4 +297,36 @@ fn a_download_over_a_bad_line_ends_as_a_clean_one_does() {
             assert!(stored(Faults::mixed(seed)) == clean, "{id} {archive}, seed {seed}");
         }
     }
+}
+
+/// Changes the hourly ring of a simulated УРСВ-010М, counting back from its newest record.
+fn with_slot(rig: &mut Rig, back: usize, change: impl FnOnce(&mut Option<Entry>)) {
+    rig.run(job::read_drift).unwrap();
+    rig.bench.with(0, |sim: &mut VzljotSim| {
+        let ring = sim.history.ring("hourly").unwrap();
+        let slot = (ring.written - 1 - back) % ring.slots.len();
+        change(&mut ring.slots[slot]);
+    });
+}
+
+#[test]
+fn a_slip_of_the_clock_in_a_wrapped_ring_is_not_taken_for_its_end() {
+    let mut rig = with_hours("ursv-010m", 2000);
+    for back in 20..25 {
+        let time = at("2000-01-02") - TimeDelta::hours(back as i64);
+        with_slot(&mut rig, back, |slot| *slot = Some(Entry::new(0, time - TimeDelta::hours(1), time)));
+    }
+    rig.download("hourly");
+    assert_new(&mut rig, "hourly", 0);
+    rig.pass_hours(24);
+    assert_new(&mut rig, "hourly", 24);
+}
+
+#[test]
+fn a_record_that_was_missing_once_is_fetched_by_the_next_download() {
+    let (mut rig, mut hidden) = (with_hours("ursv-010m", 90), None);
+    with_slot(&mut rig, 50, |slot| hidden = slot.take());
+    assert_eq!(rig.download("hourly").0.new, 89);
+    with_slot(&mut rig, 50, |slot| *slot = hidden);
+    assert_new(&mut rig, "hourly", 1);
 }

@@ -73,7 +73,8 @@ fn an_hourly_record_of_the_010m() {
     );
     let mut archive = rig.device().profile.archive("hourly").unwrap().clone();
     archive.spec.capacity = 6;
-    let bookmark = r#"{"seen": ["Empty", "Empty", "Empty", "Empty", "Empty", "Unread"], "open": []}"#;
+    let bookmark =
+        r#"{"seen": ["Empty", "Empty", "Empty", "Empty", "Empty", "Unread"], "open": [], "asked_again": [0]}"#;
     let mut records = Vec::new();
     let mut keep = |batch: Batch| {
         records.extend(batch.records);
