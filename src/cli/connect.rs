@@ -191,7 +191,7 @@ impl LinkArgs {
         }?;
         let store = console.store(self.demo);
         work(&mut Context {
-            session: Session::new(&mut line, &mut terminal, device, console.cancel.clone()),
+            session: Session::fresh(&mut line, &mut terminal, device, console.cancel.clone()),
             store: &store,
         })
     }

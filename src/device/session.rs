@@ -8,6 +8,8 @@ use crate::link::{Cancel, Line, LinkError, Reply, Target};
 use crate::modbus::{Effect, Request, Table, exception, unpack_bits, words};
 use crate::profile::{Block, Family, Image};
 
+/// Too short a time to move a cable in.
+const FRESH_FOR: Duration = Duration::from_secs(1);
 const PAUSE_SLICE: Duration = Duration::from_millis(50);
 
 pub struct Session<'a> {
@@ -20,8 +22,10 @@ pub struct Session<'a> {
     /// In place of the profile's time-out for reads.
     pub patience: Option<Duration>,
     pub(super) memo: Option<Memo>,
-    /// The opening of the line on which the device was last confirmed, while that matters.
+    /// The line's count of lapses when the device was last confirmed, while that matters.
     pinned: Option<u64>,
+    /// When the device was identified, if that was on this line and for this very work.
+    identified_at: Option<Duration>,
 }
 
 /// While a device is being recognised, what one model's test has asked is not asked again for the next.
@@ -51,7 +55,24 @@ impl Memo {
 
 impl<'a> Session<'a> {
     pub fn new(line: &'a mut Line, host: &'a mut dyn Host, device: Device, cancel: Cancel) -> Self {
-        Self { line, host, device, cancel, retries: u8::MAX, patience: None, memo: None, pinned: None }
+        Self {
+            line,
+            host,
+            device,
+            cancel,
+            retries: u8::MAX,
+            patience: None,
+            memo: None,
+            pinned: None,
+            identified_at: None,
+        }
+    }
+
+    /// For a device that has only just been identified.
+    pub fn fresh(line: &'a mut Line, host: &'a mut dyn Host, device: Device, cancel: Cancel) -> Self {
+        let mut session = Self { identified_at: Some(line.clock().now()), ..Self::new(line, host, device, cancel) };
+        session.pin_line();
+        session
     }
 
     pub fn driver(&self) -> &'static dyn Driver {
@@ -62,12 +83,12 @@ impl<'a> Session<'a> {
     pub fn ask(&mut self, request: &Request) -> Result<Vec<u8>> {
         if request.effect != Effect::Read && self.pinned.is_some() {
             self.line.open(&self.cancel)?;
-            self.confirm_if_reopened()?;
+            self.confirm_after_lapse()?;
         }
         let reply =
             if self.memo.is_some() { self.recall(request) } else { self.exchange(request).map(|reply| reply.pdu) };
         if matches!(reply, Ok(_) | Err(LinkError::Exception(_))) {
-            self.confirm_if_reopened()?;
+            self.confirm_after_lapse()?;
         }
         reply.map_err(|error| match error {
             LinkError::Exception(code) => {
@@ -121,17 +142,24 @@ impl<'a> Session<'a> {
     }
 
     /// A failure leaves the doubt standing, so that nothing later in this session reaches a stranger either.
-    fn confirm_if_reopened(&mut self) -> Result<()> {
-        let doubted = self.memo.is_none() && self.pinned.is_some_and(|opening| opening != self.line.openings());
+    pub(super) fn confirm_after_lapse(&mut self) -> Result<()> {
+        let lapses = self.line.lapses(self.device.route.unit);
+        let doubted = self.memo.is_none() && self.pinned.is_some_and(|pinned| pinned != lapses);
         if doubted { self.confirm_identity() } else { Ok(()) }
     }
 
-    /// From here on, once the line has been reopened, no reply counts and no write goes out until the device is confirmed.
-    pub fn pin_line(&mut self) {
-        self.pinned = Some(self.line.openings());
+    /// As [`Self::confirm_identity`], but an identification of a moment ago is not repeated.
+    pub fn confirm_unless_fresh(&mut self) -> Result<()> {
+        let fresh = self.identified_at.take().is_some_and(|at| self.line.clock().now() - at < FRESH_FOR);
+        if fresh { self.confirm_after_lapse() } else { self.confirm_identity() }
     }
 
-    /// As if the line had been reopened already.
+    /// From here on, after a lapse of the line, no reply counts and no write goes out until the device is confirmed.
+    pub fn pin_line(&mut self) {
+        self.pinned = Some(self.line.lapses(self.device.route.unit));
+    }
+
+    /// As if there had been a lapse already.
     pub fn doubt_identity(&mut self) {
         self.pinned = Some(0);
     }

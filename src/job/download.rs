@@ -19,7 +19,7 @@ pub struct Downloaded {
 pub fn download(context: &mut Context, archive: &str, since: Option<NaiveDateTime>) -> Result<Downloaded> {
     let profile = context.profile();
     let archive = find_archive(&profile, archive)?;
-    context.session.confirm_identity()?;
+    context.session.confirm_unless_fresh()?;
     let (store, device) = (context.store, context.session.device.clone());
     let (mut new, mut failure) = (0, None);
     let mut keep = |batch: Batch| {
@@ -31,8 +31,6 @@ pub fn download(context: &mut Context, archive: &str, since: Option<NaiveDateTim
     };
     let mut download = Download::new(store.bookmark(&device.key(), &archive.spec.id)?, since, &mut keep);
 
-    // A line that was lost may come back with another device on it.
-    context.session.pin_line();
     let fetched = context.session.driver().download(&mut context.session, archive, &mut download);
     context.session.unpin_line();
     context.session.host.progress(Progress::Busy);

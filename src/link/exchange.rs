@@ -1,5 +1,6 @@
 //! One request and its reply, on a line that may echo, lose, delay, repeat or damage either.
 
+use std::collections::HashMap;
 use std::time::Duration;
 
 use super::clock::SLICE;
@@ -38,6 +39,8 @@ pub(super) struct Memory {
     pub echoes: u8,
     pub carried_secret: bool,
     exception: Vec<u8>,
+    /// How many requests each unit has left unanswered.
+    silences: HashMap<u8, u64>,
     /// The longest that a device has lately thought before it replied.
     pub turnaround: Duration,
     pub residue: Residue,
@@ -84,6 +87,11 @@ impl Line {
     /// The whole PDU behind the latest [`LinkError::Exception`], which may hold more than its code.
     pub fn last_exception(&self) -> &[u8] {
         &self.memory.exception
+    }
+
+    /// Rises whenever another device could have taken this unit's place: the line was reopened, or a request met silence.
+    pub fn lapses(&self, unit: u8) -> u64 {
+        self.openings() + self.memory.silences.get(&unit).copied().unwrap_or(0)
     }
 
     /// The first time at which `unit` can be asked without waiting out a late reply.
@@ -215,7 +223,10 @@ impl Line {
                 self.memory.residue.damaged(question, now + grace);
                 Err(Miss::BadChecksum)
             }
-            Heard::Nothing(miss) => Err(miss),
+            Heard::Nothing(miss) => {
+                *self.memory.silences.entry(target.unit).or_default() += 1;
+                Err(miss)
+            }
         };
         self.sweep(&hearing.bytes);
         outcome.map_err(|heard| LinkError::NoReply { unit: target.unit, heard })

@@ -49,10 +49,13 @@ pub fn download(session: &mut Session, archive: &Archive, download: &mut Downloa
         return Err(DeviceError::Malformed);
     }
 
-    let mut reset = false;
+    // A reset clears every file, so one that still holds its last record speaks for the rest.
+    let (mut reset, mut vouched) = (false, false);
     for file in &files {
         let mark = bookmark.files.entry(file.number).or_default();
-        let standing = standing(session, file, mark)?;
+        let standing =
+            if vouched && file.total >= mark.next { Standing::Holds } else { standing(session, file, mark)? };
+        vouched |= standing == Standing::Holds;
         reset |= standing == Standing::Reset;
         if standing != Standing::Holds {
             *mark = Mark::default();

@@ -29,10 +29,26 @@ enum Backlog {
 }
 
 pub fn fetch(journal: &mut Journal<Seen>) -> Result<()> {
-    let (capacity, since) = (journal.capacity()?, journal.since());
-    if journal.fetched.passed_over > since {
+    if journal.fetched.passed_over > journal.since() {
         journal.fetched = Seen::default();
     }
+    if !journal.fetched.fingerprints.is_empty() {
+        return fetch_backlog(journal);
+    }
+    // With no landmarks the search is long, and an event that comes meanwhile shifts every depth.
+    let newest = event(journal, 1)?.map(|event| FINGERPRINT.checksum(&event));
+    fetch_backlog(journal)?;
+    let arrived = journal.fetched.fingerprints.iter().rev().take_while(|seen| Some(**seen) != newest).count();
+    if arrived == 0 {
+        return Ok(());
+    }
+    journal.count_as_unread(arrived as u16);
+    journal.fetched = Seen::default();
+    fetch_backlog(journal)
+}
+
+fn fetch_backlog(journal: &mut Journal<Seen>) -> Result<()> {
+    let (capacity, since) = (journal.capacity()?, journal.since());
     let count = loop {
         match backlog(journal, capacity)? {
             Backlog::New(count) if follows_last_seen(journal, count)? => break count,

@@ -64,8 +64,6 @@ pub struct Journal<'a, 's, 'd, T> {
     loan: Loan,
     /// Where the device stands, while that is certain.
     place: Option<Place>,
-    /// The opening of the line on which the device was last confirmed.
-    opening: u64,
 }
 
 /// Runs `fetch`, and puts the pointers back whatever comes of it.
@@ -81,24 +79,23 @@ pub fn borrow<T: Default + Serialize + DeserializeOwned>(
     let report_day = snapshot.get("report_day").code().ok_or(DeviceError::Malformed)? as u32;
     let (started, at) = (session.line.clock().now(), now.and_utc().timestamp());
     let found = Pointers::read(session)?;
-    let most_hours = fact(session, "hourly_capacity")?;
-    let pointers = earlier.map_or(found, |loan| loan.due(found, at, most_hours));
+    let (kind, most_hours) = (archive.spec.kind, fact(session, "hourly_capacity")?);
+    let pointers = earlier.map_or(found, |loan| loan.due(kind, found, at, most_hours));
     let loan = Loan { pointers, at, events_left: found.events };
-    let opening = session.line.openings();
-    let mut journal = Journal { session, download, archive, fetched, now, report_day, loan, place: None, opening };
+    let mut journal = Journal { session, download, archive, fetched, now, report_day, loan, place: None };
     journal.keep(None)?;
 
     let result = fetch(&mut journal);
     if matches!(result, Err(DeviceError::Replaced { .. })) {
         return result;
     }
-    let Journal { session, download, fetched, loan, mut opening, .. } = journal;
+    let Journal { session, download, fetched, loan, .. } = journal;
     let mut due = None;
     let returned = session.despite_cancel(|session| {
-        persist(session, &mut opening, |session| {
+        persist(session, |session| {
             let held = Pointers::read(session)?;
             let now = at + (session.line.clock().now() - started).as_secs() as i64;
-            let due = *due.get_or_insert(loan.due(held, now, most_hours));
+            let due = *due.get_or_insert(loan.due(kind, held, now, most_hours));
             if held == due { Ok(()) } else { due.write(session) }
         })
     });
@@ -125,12 +122,20 @@ impl Pointers {
 
 impl Loan {
     /// What the pointers would be at `now` had we never read: what the device has recorded meanwhile is unread too.
-    fn due(self, held: Pointers, now: i64, most_hours: u16) -> Pointers {
+    /// What this kind of journal never moves stays as it is.
+    fn due(self, kind: ArchiveKind, held: Pointers, now: i64, most_hours: u16) -> Pointers {
         let Pointers { hours, events, cursor } = self.pointers;
+        if kind == ArchiveKind::Events {
+            return Pointers { events: events.saturating_add(held.events.saturating_sub(self.events_left)), ..held };
+        }
+        // We leave the cursor no later than this, so a billing system has read since, and knows best where it stands.
+        let [low, high] = held.cursor.map(i64::from);
+        if held.cursor != cursor && (high << 16 | low) > self.at + i64::from(HOUR) {
+            return held;
+        }
         let closed = now / i64::from(HOUR) - self.at / i64::from(HOUR);
         let closed = closed.clamp(0, most_hours.saturating_sub(hours).into()) as u16;
-        let events = events.saturating_add(held.events.saturating_sub(self.events_left));
-        Pointers { hours: held.hours.max(hours + closed), events, cursor }
+        Pointers { hours: held.hours.max(hours + closed), cursor, ..held }
     }
 }
 
@@ -145,6 +150,11 @@ impl<T: Serialize> Journal<'_, '_, '_, T> {
 
     pub fn unread_events(&self) -> u16 {
         self.loan.pointers.events
+    }
+
+    /// For events that came while the counter was ours, and whose count our own writes have wiped out.
+    pub fn count_as_unread(&mut self, events: u16) {
+        self.loan.pointers.events = self.loan.pointers.events.saturating_add(events);
     }
 
     pub fn progress(&mut self, done: u64, total: u64) {
@@ -169,7 +179,7 @@ impl<T: Serialize> Journal<'_, '_, '_, T> {
         if let Place::Depth(depth) = place {
             self.loan.events_left = self.loan.events_left.max(depth);
         }
-        let cells = persist(self.session, &mut self.opening, |session| {
+        let cells = persist(self.session, |session| {
             if stands.take() != Some(place) && !place.go(session)? {
                 return Ok(None);
             }
@@ -216,33 +226,24 @@ fn fact(session: &Session, id: &str) -> Result<u16> {
 }
 
 /// Repeats a step that begins afresh each time. It has two exchanges, so it gets twice the line's retries.
-fn persist<T>(session: &mut Session, opening: &mut u64, mut step: impl FnMut(&mut Session) -> Result<T>) -> Result<T> {
-    let allowed = std::mem::take(&mut session.retries);
+fn persist<T>(session: &mut Session, mut step: impl FnMut(&mut Session) -> Result<T>) -> Result<T> {
+    let allowed = session.retries;
     let mut retries = 2 * u16::from(allowed.min(session.line.settings().retries));
     let mut refused = false;
     loop {
-        match confirm_line(session, opening).and_then(|()| step(session)).map_err(DeviceError::certain) {
+        // After a lapse another counter may be there, whose pointers are not ours to write.
+        let same = session.line.open(&session.cancel).map_err(Into::into).and_then(|()| session.confirm_after_lapse());
+        session.retries = 0;
+        let done = same.and_then(|()| step(session));
+        session.retries = allowed;
+        match done.map_err(DeviceError::certain) {
             Err(
                 DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))
                 | DeviceError::Refused { code: exception::BUSY, .. },
             ) if retries > 0 => retries -= 1,
             // One stray exception must not end a download.
             Err(DeviceError::Refused { .. }) if retries > 0 && !refused => refused = true,
-            done => {
-                session.retries = allowed;
-                return done;
-            }
+            done => return done,
         }
     }
-}
-
-/// A line that was lost may come back with another counter on it, whose pointers are not ours to write.
-fn confirm_line(session: &mut Session, opening: &mut u64) -> Result<()> {
-    session.line.open(&session.cancel)?;
-    if *opening != session.line.openings() {
-        session.pin_line();
-        session.confirm_identity()?;
-        *opening = session.line.openings();
-    }
-    Ok(())
 }

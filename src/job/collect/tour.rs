@@ -118,6 +118,6 @@ impl Tour<'_> {
         if device.serial.is_some_and(|serial| Some(serial) != found.identity.serial) {
             return Err(DeviceError::Replaced { serial: found.identity.serial }.into());
         }
-        work(&mut Context { session: Session::new(line, self.host, found, self.cancel.clone()), store: self.store })
+        work(&mut Context { session: Session::fresh(line, self.host, found, self.cancel.clone()), store: self.store })
     }
 }

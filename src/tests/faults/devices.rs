@@ -5,9 +5,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use super::{Cable, Step, rtu};
-use crate::device::{DeviceError, Seek, Snapshot};
+use crate::device::{DeviceError, Host, Lull, Progress, Seek, Session, Snapshot};
 use crate::job::{self, Argument, Fate, JobError};
-use crate::link::{LineSettings, LinkError};
+use crate::link::{Line, LineSettings, LinkError};
 use crate::modbus::{Framing, parse_hex};
 use crate::profile::{Absence, Doubt, Id, Reading, Value};
 use crate::sim::faults::Fault;
@@ -283,4 +283,32 @@ fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
         assert_eq!(reading.number(), None, "a plot or a sum would take it");
     }
     assert_eq!(snapshot.drift, None);
+}
+
+/// At the fifth record, moves the cable to another device of the same model, which takes one request's time.
+struct Swapper(Bench);
+
+impl Host for Swapper {
+    fn progress(&mut self, progress: Progress) {
+        if matches!(progress, Progress::Steps { done: 5, .. }) {
+            self.0.saboteur().set("deaf=100".parse().unwrap());
+            self.0.devices()[0].memory().set("serial", 777.0);
+        }
+    }
+
+    fn interlude(&mut self, line: &mut Line, _: Lull) {
+        if line.counters().errors > 0 {
+            self.0.saboteur().set(Default::default());
+        }
+    }
+}
+
+#[test]
+fn row_16_a_device_that_takes_the_place_in_mid_download_adds_no_record() {
+    let mut rig = Rig::connected("adi", "2025-03-13");
+    let (device, mut swapper) = (rig.device().clone(), Swapper(rig.bench.clone()));
+    let session = Session::new(&mut rig.line, &mut swapper, device, Default::default());
+    let failed = job::download(&mut job::Context { session, store: &rig.store }, "hourly", None);
+    assert_eq!(failed, Err(DeviceError::Replaced { serial: Some(777) }.into()));
+    assert_eq!(rig.stored("hourly").records.len(), 5);
 }

@@ -239,3 +239,42 @@ fn pointers_that_a_dead_line_left_moved_are_reported_and_put_back_by_the_next_do
         assert_eq!((times(&rig, archive).len() as u64, pointers(&rig)), (held, BILLING));
     }
 }
+
+#[test]
+fn pointers_that_a_billing_system_has_used_since_are_not_put_back() {
+    let mut rig = connected("2024-01-01");
+    let (device, mut puller) = (rig.device().clone(), Puller(rig.bench.clone()));
+    let session = Session::new(&mut rig.line, &mut puller, device, Cancel::default());
+    job::download(&mut Context { session, store: &rig.store }, "hourly", Some(at("2025-03-12"))).unwrap_err();
+    rig.bench.saboteur().set(Faults::default());
+    rig.pass_hours(48);
+    rig.run(|context| context.session.read_one("status")).unwrap();
+    let cursor = at("2025-03-16 10:00").and_utc().timestamp();
+    let read_out = [0, 0, cursor as u16, (cursor >> 16) as u16];
+    sim(&rig, |sipu| sipu.journals.pointers = read_out);
+    download_from(&mut rig, "hourly", "2025-03-12").unwrap();
+    assert_eq!(pointers(&rig), read_out);
+}
+
+/// Lets the time to the next event pass before its n-th record is asked for.
+struct Dawdler(u32);
+
+impl Host for Dawdler {
+    fn interlude(&mut self, line: &mut Line, lull: Lull) {
+        self.0 = self.0.wrapping_sub(u32::from(lull == Lull::Waiting));
+        if lull == Lull::Waiting && self.0 == 0 {
+            line.clock().sleep(Duration::from_secs(53 * 3600));
+        }
+    }
+}
+
+#[test]
+fn an_event_that_comes_during_a_first_search_stays_unread_and_hides_no_other() {
+    for turn in 2..=10 {
+        let mut rig = connected("2025-03-01");
+        let (device, mut dawdler) = (rig.device().clone(), Dawdler(turn));
+        let session = Session::new(&mut rig.line, &mut dawdler, device, Cancel::default());
+        job::download(&mut Context { session, store: &rig.store }, "events", None).unwrap();
+        assert_eq!((times(&rig, "events").len(), pointers(&rig)[1]), (8, BILLING[1] + 1), "{turn}");
+    }
+}
