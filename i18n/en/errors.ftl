@@ -90,6 +90,7 @@ input-arguments = "{ $command }" takes { $count } { $count ->
     }. { $names }
 input-beyond-allowance = The device now allows a correction of at most { $allowed } s. For more, set the clock.
 input-answer-all = Every device answers unit { $unit }, so nothing is written to it. Give the device's own address.
+input-address-taken = Another device answers at unit { $unit }, so nothing was written. Choose a free address.
 fate-same = already so; not written
 fate-written = written and read back
 fate-differs = not written: the device holds { $held }

@@ -49,6 +49,7 @@ archive-records = { $count } { $count ->
        *[other] records
     }
 archive-none = This device has no archives.
+archive-not-kept = The device keeps no such archive.
 archive-unconfirmed = This archive's layout is unconfirmed: it comes from a related device. Check a few records against the display.
 archive-gap = no data: { $count } { $count ->
         [one] interval

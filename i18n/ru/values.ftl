@@ -52,6 +52,7 @@ archive-records = { $count } { $count ->
        *[other] записей
     }
 archive-none = У этого прибора нет архивов.
+archive-not-kept = Прибор не ведёт такого архива.
 archive-unconfirmed = Формат этого архива не подтверждён: он взят у родственного прибора. Сверьте несколько записей с индикатором.
 archive-gap = нет данных: { $count } { $count ->
         [one] интервал

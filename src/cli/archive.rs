@@ -50,6 +50,10 @@ pub fn run(console: &Console, args: &Args) -> Result {
         find_archive(&model, &args.archive)?;
     }
     args.link.with_device(console, |context| {
+        let identity = &context.session.device.identity;
+        if identity.serial.is_none() && args.link.name.is_none() {
+            console.note(tr!(t, "cli-default-name", name = identity.name.as_str()));
+        }
         let downloaded = download(context, &args.archive, period.from)?;
         console.note(downloaded.tell(t));
         let device = &context.session.device;

@@ -3,7 +3,8 @@
 use serde_json::json;
 
 use super::{Console, LinkArgs, Result, json};
-use crate::job::{Argument, Context, InputError, download, parse_arguments, run_command};
+use crate::device::DeviceError;
+use crate::job::{Argument, Context, InputError, JobError, download, parse_arguments, run_command};
 use crate::profile::{Access, Command, Profile};
 use crate::text::{Tell, tr};
 
@@ -56,8 +57,11 @@ fn offer_download(console: &Console, context: &mut Context, command: &Command, w
         return Ok(());
     }
     for archive in erased {
-        let downloaded = download(context, &archive.spec.id, None)?;
-        console.note(format!("{}. {}", t.label(&archive.spec.name), downloaded.tell(t)));
+        let told = match download(context, &archive.spec.id, None) {
+            Err(JobError::Device(DeviceError::Unsupported)) => t.get("archive-not-kept"),
+            downloaded => downloaded?.tell(t),
+        };
+        console.note(format!("{}. {told}", t.label(&archive.spec.name)));
     }
     Ok(())
 }

@@ -27,6 +27,8 @@ impl Console {
         _ = ctrlc::set_handler(
             move || if interrupt.is_cancelled() { std::process::exit(130) } else { interrupt.cancel() },
         );
+        #[cfg(unix)]
+        cancel_on_termination(cancel.clone());
         let console = Self {
             t: Text(common.lang.unwrap_or_else(Lang::of_system)),
             json: common.json,
@@ -127,4 +129,13 @@ impl Console {
     pub fn unattended(&self) -> bool {
         self.common.yes
     }
+}
+
+/// `kill`, `timeout` and service managers end the work as cleanly as Ctrl+C does. A hang-up is left alone, for `nohup`.
+#[cfg(unix)]
+fn cancel_on_termination(cancel: Cancel) {
+    let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) else { return };
+    std::thread::spawn(move || {
+        signals.forever().for_each(|_| if cancel.is_cancelled() { std::process::exit(143) } else { cancel.cancel() })
+    });
 }

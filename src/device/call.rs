@@ -52,7 +52,9 @@ impl Caller {
     pub fn aim(&self, seek: Seek) -> Seek {
         let Device { profile, route, .. } = &self.device;
         let other_model = seek.model.as_ref().is_some_and(|model| model.id() != profile.id());
-        if driver(profile).relay().is_none() || seek.unit.map_or(!other_model, |unit| unit == route.unit) {
+        let other_serial = seek.serial.is_some_and(|serial| Some(serial) != self.device.identity.serial);
+        let meant = seek.unit.map_or(!other_model && !other_serial, |unit| unit == route.unit);
+        if driver(profile).relay().is_none() || meant {
             let model = seek.model.or_else(|| Some(Arc::new(profile.fit(Default::default()))));
             return Seek { model, unit: Some(route.unit), likely_framing: Some(route.framing), ..seek };
         }

@@ -84,6 +84,7 @@ pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
     let mut results: Vec<Applied> = changes.into_iter().map(|change| Applied { fate: fate(&change), change }).collect();
     let mut due: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == Fate::Skipped).collect();
     if !due.is_empty() {
+        due.iter().try_for_each(|applied| follow::check_address_is_free(&mut context.session, &applied.change))?;
         let protected = due.iter().any(|applied| applied.change.param.access == Access::Protected);
         context.with_access(if protected { Access::Protected } else { Access::Write }, |context| {
             write_all(context, &mut due)

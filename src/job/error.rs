@@ -37,7 +37,7 @@ pub enum InputError {
         typed: String,
         why: BadValue,
     },
-    /// With the model's own reason, if nothing in it can be written.
+    /// With the model's own reason if nothing in it can be written, or else the parameter's note.
     NotWritable {
         name: Label,
         reason: Option<Label>,
@@ -53,6 +53,8 @@ pub enum InputError {
     },
     /// The device's own address is not known, and a write would reach every device on the bus.
     AnswerAllAddress(u8),
+    /// Another device answers at the address that this one was to be given.
+    AddressTaken(u8),
     /// Settings of one model were offered to another.
     OtherModel {
         given: Label,

@@ -1,7 +1,8 @@
 //! Keeping in touch with a device whose address, speed or serial number has just been written.
 
-use crate::device::Session;
-use crate::link::StopBits;
+use super::{Change, InputError, Result};
+use crate::device::{DeviceError, Session};
+use crate::link::{Medium, StopBits};
 use crate::profile::{Param, Role, Value};
 
 /// What changes the way to the device is written last, so that a failure to follow loses the least.
@@ -11,6 +12,24 @@ pub(super) fn rank(param: &Param) -> u8 {
         Some(Role::Address) => 2,
         Some(Role::Baud(_) | Role::Parity(_) | Role::StopBits) => 3,
         _ => 0,
+    }
+}
+
+/// Two devices on one address would garble each other's replies, and neither could be reached to put it right.
+pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, .. }: &Change) -> Result<()> {
+    let route = session.device.route;
+    let moves = |unit: &u8| param.role == Some(Role::Address) && route.serial.is_none() && *unit != route.unit;
+    let Some(unit) = new.code().and_then(|code| u8::try_from(code).ok()).filter(moves) else { return Ok(()) };
+    let mut device = session.device.clone();
+    device.route.unit = unit;
+    let mut probe = Session::new(session.line, session.host, device, session.cancel.clone());
+    probe.retries = 0;
+    match probe.confirm_identity() {
+        // A gateway may answer for a device that is not there, though not with a serial number.
+        Err(DeviceError::Replaced { serial }) if serial.is_some() || probe.line.medium() == Medium::Serial => {
+            Err(InputError::AddressTaken(unit).into())
+        }
+        _ => Ok(session.cancel.check()?),
     }
 }
 

@@ -34,7 +34,8 @@ pub(super) fn writable<'a>(profile: &'a Profile, id: &str) -> Result<&'a Param, 
         None => Err(InputError::UnknownParam(id.to_owned())),
         Some(param) if !param.fitted => Err(InputError::NotFitted(param.name.clone())),
         Some(param) if !param.writable() => {
-            Err(InputError::NotWritable { name: param.name.clone(), reason: profile.spec.read_only.clone() })
+            let reason = profile.spec.read_only.clone().or_else(|| param.note.clone());
+            Err(InputError::NotWritable { name: param.name.clone(), reason })
         }
         Some(param) => Ok(param),
     }

@@ -45,6 +45,7 @@ impl Tell for InputError {
                 tr!(t, "input-arguments", command = t.label(command), count = names.len(), names = names.join("; "))
             }
             Self::BeyondAllowance { allowed } => tr!(t, "input-beyond-allowance", allowed = *allowed),
+            Self::AddressTaken(unit) => tr!(t, "input-address-taken", unit = *unit),
             Self::AnswerAllAddress(unit) => tr!(t, "input-answer-all", unit = *unit),
             Self::OtherModel { given, needed } => {
                 tr!(t, "settings-other-model", given = t.label(given), needed = t.label(needed))

@@ -110,6 +110,15 @@ fn collect_waits_for_a_terminal_to_call_and_takes_the_meter_behind_it() {
 }
 
 #[test]
+fn a_serial_number_reaches_past_the_terminal() {
+    let desk = Desk::new();
+    let run = Listening::start(&desk, "identify --serial 20210178");
+    let terminal = run.call(&desk, "ast sipu");
+    assert_eq!(json(&run.finish())["device"], "sipu");
+    assert!(was_told_to_end(terminal));
+}
+
+#[test]
 fn a_silent_caller_does_not_keep_the_terminal_out() {
     let desk = Desk::new();
     let run = Listening::start(&desk, "identify");
@@ -130,15 +139,17 @@ fn a_run_that_fails_still_ends_the_call() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_ends_the_call() {
-    let desk = Desk::new();
-    let mut run = Listening::start(&desk, "watch --unit 1 --every 100");
-    let terminal = run.call(&desk, "ast --transparent");
-    run.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-    let interrupt = format!("kill -INT {}", run.child.id());
-    assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
-    assert_eq!(run.finish().code, 0);
-    assert!(was_told_to_end(terminal));
+fn ctrl_c_or_a_kill_ends_the_call() {
+    for signal in ["INT", "TERM"] {
+        let desk = Desk::new();
+        let mut run = Listening::start(&desk, "watch --unit 1 --every 100");
+        let terminal = run.call(&desk, "ast --transparent");
+        run.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        let interrupt = format!("kill -{signal} {}", run.child.id());
+        assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+        assert_eq!(run.finish().code, 0);
+        assert!(was_told_to_end(terminal));
+    }
 }
 
 #[test]

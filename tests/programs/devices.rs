@@ -64,3 +64,14 @@ fn two_simulated_devices_of_one_model_have_their_own_serial_numbers() {
     let serial = |unit| desk.json(&format!("identify --tcp {} --unit {unit}", simulator.address))["serial"].clone();
     assert_eq!([1, 2].map(serial), [170_523, 170_524]);
 }
+
+#[test]
+fn an_address_at_which_another_device_answers_is_refused() {
+    let desk = Desk::new();
+    let simulator = desk.simulate("adi adi --unlocked");
+    let link = format!("--tcp {} --unit 1 --timeout 500 --yes", simulator.address);
+    let refused = desk.run(&format!("write address=2 report_hour=5 {link}"));
+    assert!(refused.code == 2 && refused.err.contains("Another device answers at unit 2"), "{}", refused.err);
+    assert_eq!(desk.json("history")["entries"], serde_json::json!([]));
+    assert_eq!(desk.json(&format!("write address=3 {link}"))["unit"], 3);
+}
