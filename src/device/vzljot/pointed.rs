@@ -85,6 +85,7 @@ impl<'a> Ring<'a> {
 
     /// At least one record and at most `wanted`. It asks for fewer from the time that the device refuses so many.
     fn read(&mut self, session: &mut Session, first: usize, wanted: usize) -> Result<Vec<Vec<u8>>> {
+        let mut refused = false;
         loop {
             let count = wanted.min(self.per_request);
             let address = self.archive.spec.source + (first * self.size) as u16;
@@ -97,6 +98,8 @@ impl<'a> Ring<'a> {
                 Err(DeviceError::Refused { code: exception::ADDRESS | exception::VALUE, .. }) if count > 1 => {
                     self.per_request = count / 2
                 }
+                // One stray exception must not end a download.
+                Err(DeviceError::Refused { .. }) if !refused => refused = true,
                 done => return done,
             }
         }
