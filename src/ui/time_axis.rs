@@ -37,6 +37,16 @@ const STEPS: [f64; 22] = [
 /// Marks are at least so many of the plot's finest steps apart, which leaves room for a date.
 const ROOM: f64 = 13.0;
 
+/// With a margin, which a value that never changes needs too.
+pub fn value_range(values: &[f64]) -> (f64, f64) {
+    // The plot's arithmetic overflows beyond this, and a correction can give any number.
+    let drawable = || values.iter().map(|value| value.clamp(-1e300, 1e300));
+    let (low, high) = drawable().reduce(f64::min).zip(drawable().reduce(f64::max)).unwrap_or_default();
+    let size = low.abs().max(high.abs());
+    let margin = if high - low > size * 1e-12 { (high - low) * 0.1 } else { (size * 0.01).max(1e-3) };
+    (low - margin, high + margin)
+}
+
 /// For points that are thinned to their extremes already. Banding them again would draw false gaps and peaks.
 pub fn trace<'a>(points: Vec<[f64; 2]>, colour: egui::Color32) -> Line<'a> {
     Line::new("", points).color(colour).width(1.5).allow_band(false)

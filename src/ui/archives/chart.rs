@@ -8,7 +8,7 @@ use crate::job::{ArchiveView, Row};
 use crate::profile::Id;
 use crate::text::Text;
 use crate::ui::theme::palette;
-use crate::ui::time_axis::{over_time, trace};
+use crate::ui::time_axis::{over_time, trace, value_range};
 use crate::ui::widgets;
 
 /// Beyond so many points in view, each group of them is drawn as its least and its greatest.
@@ -19,6 +19,7 @@ pub struct Chart {
     field: Option<Id>,
     /// A missing interval or value ends a run, so that no line is drawn across it.
     runs: Vec<Vec<[f64; 2]>>,
+    range: (f64, f64),
 }
 
 pub fn choose(t: Text, view: &ArchiveView, chosen: &mut Option<Id>, ui: &mut Ui) {
@@ -52,6 +53,7 @@ impl Chart {
                 .filter(|run| !run.is_empty())
                 .map(|run| run.iter().flatten().copied().collect())
                 .collect();
+            self.range = value_range(&points.iter().flatten().map(|point| point[1]).collect::<Vec<_>>());
             self.field = Some(id.clone());
         }
         let colour = palette(ui).series[0];
@@ -63,6 +65,8 @@ impl Chart {
         };
         let plot = Plot::new((view.profile.id(), &view.archive.spec.id, id))
             .y_axis_label(t.unit_of(field))
+            .include_y(self.range.0)
+            .include_y(self.range.1)
             .label_formatter(hover);
         over_time(plot, t).show(ui, |plot| {
             let [from, to] = if plot.auto_bounds().x {

@@ -13,7 +13,7 @@ use crate::job::measure::{Strips, Traces, seconds_of};
 use crate::store::measuring::Column;
 use crate::text::Text;
 use crate::ui::theme::palette;
-use crate::ui::time_axis::{over_time, trace};
+use crate::ui::time_axis::{over_time, trace, value_range};
 use crate::ui::widgets;
 
 const LEAST_HEIGHT: f32 = 60.0;
@@ -121,16 +121,6 @@ fn value_marks(input: GridInput) -> Vec<GridMark> {
         [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|step| *step >= least).unwrap_or(10.0 * power);
     let marks = (0..12).map(|n| GridMark { value: ((low / step).ceil() + f64::from(n)) * step, step_size: step });
     marks.filter(|mark| mark.value <= high).collect()
-}
-
-/// With a margin, which a value that never changes needs too.
-fn value_range(values: &[f64]) -> (f64, f64) {
-    // The plot's arithmetic overflows beyond this, and a correction can give any number.
-    let drawable = || values.iter().map(|value| value.clamp(-1e300, 1e300));
-    let (low, high) = drawable().reduce(f64::min).zip(drawable().reduce(f64::max)).unwrap_or_default();
-    let size = low.abs().max(high.abs());
-    let margin = if high - low > size * 1e-12 { (high - low) * 0.1 } else { (size * 0.01).max(1e-3) };
-    (low - margin, high + margin)
 }
 
 /// Marks the sample nearest to the pointer, and lists its values.
