@@ -62,19 +62,30 @@ fn values(t: Text, view: &DeviceView, ui: &mut Ui) {
     let across = params.len().div_ceil(params.len().div_ceil(most_across).max(1)).max(most_across.min(3));
     for row in params.chunks(across) {
         ui.columns(across, |columns| {
-            columns
-                .iter_mut()
-                .zip(row)
-                .for_each(|(ui, param)| widgets::card(ui, |ui| ui.vertical(|ui| card(t, view, param, ui)).inner))
+            let room = columns[0].available_width() - 2.0 * theme::GAP - 4.0;
+            let names: Vec<_> = row
+                .iter()
+                .map(|param| widgets::lines(&columns[0], t.label(&param.name), palette(&columns[0]).muted, room, 2))
+                .collect();
+            let height = names.iter().map(|name| name.size().y).fold(0.0, f32::max);
+            for ((ui, param), name) in columns.iter_mut().zip(row).zip(names) {
+                widgets::card(ui, |ui| {
+                    ui.vertical(|ui| {
+                        let short_by = height - name.size().y;
+                        ui.label(name);
+                        ui.add_space(short_by);
+                        card_value(t, view, param, ui)
+                    })
+                });
+            }
         });
         ui.add_space(2.0);
     }
 }
 
-fn card(t: Text, view: &DeviceView, param: &Param, ui: &mut Ui) {
+fn card_value(t: Text, view: &DeviceView, param: &Param, ui: &mut Ui) {
     let palette = palette(ui);
     ui.set_width(ui.available_width());
-    widgets::cut(ui, RichText::new(t.label(&param.name)).weak());
     let reading = view.readings.get(&param.id).unwrap_or(&Reading::Absent(crate::profile::Absence::NotRead));
     let (icon, colour) = match reading {
         Reading::Suspect(..) => (icons::WARNING, palette.warning),

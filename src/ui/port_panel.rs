@@ -118,7 +118,7 @@ impl Feature for PortPanel {
         let form = &mut ws.preferences.port;
         let ways = [(Way::Port, "port-way-port"), (Way::Tcp, "port-way-tcp"), (Way::Listen, "port-way-listen")];
         ui.horizontal(|ui| widgets::segments(ui, &mut form.way, ways.map(|(way, key)| (way, t.get(key)))));
-        let width = ui.available_width() - 12.0;
+        let width = ui.available_width() - 2.0;
         let place = match form.way {
             Way::Port => self.port_field(t, &mut form.port, ui),
             Way::Tcp => widgets::field(ui, &t.get("port-address"), &mut form.tcp, "192.168.1.10:502", width),
@@ -226,7 +226,7 @@ fn main_settings(t: Text, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
                 Wire { dtr: form.settings.wire.dtr, rts: form.settings.wire.rts, ..model.usual_wire() };
         }
     });
-    row(ui, &t.get("port-unit"), |ui, name, width| _ = widgets::field(ui, name, &mut form.unit, &auto, width - 10.0));
+    row(ui, &t.get("port-unit"), |ui, name, width| _ = widgets::field(ui, name, &mut form.unit, &auto, width));
 }
 
 fn more_settings(t: Text, form: &mut PortForm, ui: &mut Ui) {
@@ -251,7 +251,7 @@ fn more_settings(t: Text, form: &mut PortForm, ui: &mut Ui) {
         ("port-pause", &mut form.pause, "port-auto-ms"),
         ("port-serial", &mut form.serial, "port-serial-hint"),
     ] {
-        row(ui, &t.get(key), |ui, name, width| _ = widgets::field(ui, name, typed, &t.get(hint), width - 10.0));
+        row(ui, &t.get(key), |ui, name, width| _ = widgets::field(ui, name, typed, &t.get(hint), width));
     }
     ui.horizontal_wrapped(|ui| {
         ui.checkbox(&mut settings.echo, t.get("port-echo")).on_hover_text(t.get("port-echo-hint"));

@@ -5,6 +5,8 @@ use egui::{
 };
 
 pub const ROW: f32 = 26.0;
+/// Of a date with its time, in either language.
+pub const TIME_WIDTH: f32 = 150.0;
 pub const GAP: f32 = 8.0;
 pub const BODY: f32 = 13.5;
 pub const TITLE: f32 = 16.0;

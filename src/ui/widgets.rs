@@ -61,6 +61,14 @@ pub fn cut(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
     ui.add(Label::new(text).truncate())
 }
 
+/// For a label of at most so many lines. What is cut off shows under the pointer.
+pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> std::sync::Arc<egui::Galley> {
+    let mut job =
+        egui::text::LayoutJob::simple(text.to_owned(), egui::TextStyle::Body.resolve(ui.style()), colour, width);
+    (job.wrap.max_rows, job.wrap.break_anywhere) = (most, most == 1);
+    ui.painter().layout_job(job)
+}
+
 /// As [`cut`], against the right edge, for a number.
 pub fn right(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| cut(ui, text)).inner
@@ -95,7 +103,10 @@ pub fn button(ui: &mut Ui, enabled: bool, text: impl Into<egui::WidgetText>) -> 
 
 /// `name` is its tooltip, and what a screen reader and a test call it.
 pub fn icon_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
-    named(ui.add(Button::new(icon).small().frame_when_inactive(false)), name).on_hover_text(name)
+    let usual = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
+    let button = ui.add(Button::new(icon).small().frame_when_inactive(false));
+    ui.spacing_mut().button_padding.x = usual;
+    named(button, name).on_hover_text(name)
 }
 
 /// Gives a control the name by which a screen reader and a test know it.

@@ -11,6 +11,10 @@ use crate::ui::icons;
 use crate::ui::theme::{ROW, palette};
 use crate::ui::widgets::{self, Tone};
 
+/// For guessing which names need a second line, since laying all of them out would take a frame's time.
+const LETTER_WIDTH: f32 = 7.7;
+const NAME_MARGINS: f32 = 20.0;
+
 pub struct List<'a> {
     pub profile: &'a Profile,
     pub readings: &'a Readings,
@@ -43,9 +47,10 @@ impl<'a> List<'a> {
             return widgets::empty(ui, &t.get(title), &t.get(next), |_| {});
         }
         let raw = if self.image.is_some() { 0.2 } else { 0.0 };
-        let width = ui.available_width() - 150.0;
-        // In a narrow window a state keeps only its signs, and the foot of the page spells out an error.
-        let shares = if width < 640.0 { [0.53, 0.36, 0.11] } else { [0.44, 0.29, 0.27] };
+        let width = ui.available_width() - 135.0;
+        // In a narrow window a long state is cut short, and the foot of the page spells out an error.
+        let shares = if width < 640.0 { [0.43, 0.33, 0.24] } else { [0.44, 0.29, 0.27] };
+        let letters = (width * shares[0] * (1.0 - raw) - NAME_MARGINS) / LETTER_WIDTH;
         let [name, value, state] = shares.map(|share| Column::exact(width * share * (1.0 - raw)).clip(true));
         let whole = ui.available_width() - 16.0;
         let table = widgets::table(ui, (self.group, self.search))
@@ -53,7 +58,11 @@ impl<'a> List<'a> {
             .column(value)
             .column(Column::exact(64.0).clip(true))
             .column(Column::exact(18.0));
-        let heights = rows.iter().map(|row| if matches!(row, Row::Sentence(_)) { 2.0 * ROW } else { ROW });
+        let heights = rows.iter().map(|row| match row {
+            Row::Sentence(_) => 2.0 * ROW,
+            Row::Param(param, _) if t.label(&param.name).chars().count() as f32 > letters => 1.6 * ROW,
+            _ => ROW,
+        });
         table.column(state).column(Column::remainder().clip(true)).body(|body| {
             body.heterogeneous_rows(heights, |mut row| match rows[row.index()] {
                 Row::Group(group) => {
@@ -120,13 +129,11 @@ impl<'a> List<'a> {
         let stale = self.stale && kind == GroupKind::Live;
         row.col(|ui| {
             ui.add_space(10.0);
+            let width = ui.available_width() - if param.note.is_some() { 22.0 } else { 0.0 };
+            let lines = if ui.available_height() > 1.5 * ROW { 2 } else { 1 };
+            ui.label(widgets::lines(ui, t.label(&param.name), palette(ui).text, width, lines));
             if let Some(note) = &param.note {
-                ui.allocate_ui(ui.available_size() - egui::vec2(22.0, 0.0), |ui| {
-                    widgets::cut(ui, t.label(&param.name))
-                });
                 widgets::muted(ui, icons::INFO).on_hover_text(t.label(note));
-            } else {
-                widgets::cut(ui, t.label(&param.name));
             }
         });
         row.col(|ui| _ = ui.push_id(&param.id, |ui| value(t, param, reading, stale, edits, ui)));

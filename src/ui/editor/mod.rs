@@ -112,7 +112,7 @@ impl Editor {
                 view.edits = Edits::default();
             }
             if count == 0 {
-                widgets::cut(ui, egui::RichText::new(t.get("editor-nothing-yet")).weak());
+                ui.add(egui::Label::new(egui::RichText::new(t.get("editor-nothing-yet")).weak()).wrap());
                 return;
             }
             ui.toggle_value(&mut self.only_edited, tr!(t, "editor-changes", count = count))

@@ -7,11 +7,9 @@ use crate::job::settings::Setup;
 use crate::store::Outcome;
 use crate::store::snapshots::Cause;
 use crate::text::{Deed, Tell, Text};
-use crate::ui::theme::ROW;
+use crate::ui::theme::{ROW, TIME_WIDTH};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, settings};
-
-const TIME_WIDTH: f32 = 142.0;
 
 pub struct Kept {
     pub cause: Cause,
@@ -20,18 +18,22 @@ pub struct Kept {
 
 pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
     let device = if with_device { 0.19 } else { 0.0 };
-    let free = (ui.available_width() - TIME_WIDTH - 200.0).max(420.0);
+    // In a narrow window an outcome keeps only its sign.
+    let wide = ui.available_width() > 780.0;
+    let outcome = if wide { 130.0 } else { 24.0 };
+    let free = (ui.available_width() - TIME_WIDTH - outcome - 50.0).max(360.0);
     let widths = [
         TIME_WIDTH,
-        free * 0.16,
+        free * 0.19,
         free * device,
-        free * (0.44 - device * 0.6),
+        free * (0.41 - device * 0.6),
         free * (0.2 - device * 0.2),
         free * (0.2 - device * 0.2),
-        130.0,
+        outcome,
     ];
     let shown = || (0..widths.len()).filter(|column| widths[*column] > 0.0);
-    let headings = t.history_headings();
+    let mut headings = t.history_headings();
+    headings.last_mut().into_iter().filter(|_| !wide).for_each(String::clear);
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
         let table = shown().fold(widgets::table(ui, "history"), |table, column| {
             table.column(Column::exact(widths[column]).clip(true))
@@ -49,11 +51,10 @@ pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
                 };
                 let cells = [&t.time(entry.time), &entry.operator, device, what, old, new];
                 for column in shown() {
-                    row.col(|ui| {
-                        _ = widgets::cut(
-                            ui,
-                            cells.get(column).map_or_else(|| tone.text(ui, outcome), |text| RichText::new(*text)),
-                        )
+                    row.col(|ui| match cells.get(column) {
+                        Some(text) => _ = widgets::cut(ui, *text),
+                        None if wide => _ = widgets::cut(ui, tone.text(ui, outcome)),
+                        None => _ = widgets::told(ui, tone, "").on_hover_text(outcome),
                     });
                 }
             });
@@ -69,16 +70,14 @@ pub fn backups(ws: &mut Workspace, kept: &[Kept], ui: &mut Ui) {
         .into_iter()
         .fold(widgets::table(ui, "backups"), |table, width| table.column(Column::exact(width).clip(true)));
     table.body(|body| {
-        body.rows(ROW + 4.0, kept.len(), |mut row| {
+        body.rows(if about < 350.0 { 2.3 * ROW } else { ROW + 4.0 }, kept.len(), |mut row| {
             let Kept { cause, setup } = &kept[row.index()];
             let key = setup.settings.identity.key(&setup.settings.model);
             let device = ws.devices.iter().find(|view| view.device.key() == key).map(|view| view.id);
             row.col(|ui| _ = widgets::cut(ui, t.time(setup.settings.saved)));
             row.col(|ui| {
-                _ = widgets::cut(
-                    ui,
-                    format!("{} · {}", t.device(&setup.profile, &setup.settings.identity), cause.tell(t)),
-                )
+                let about = format!("{} · {}", t.device(&setup.profile, &setup.settings.identity), cause.tell(t));
+                ui.label(widgets::lines(ui, &about, ui.visuals().text_color(), ui.available_width(), 3));
             });
             row.col(|ui| {
                 if ui.button(t.get("backup-compare")).clicked() {

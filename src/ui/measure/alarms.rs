@@ -8,13 +8,11 @@ use crate::job::measure::Alarm;
 use crate::report::measure::alarms_sheet;
 use crate::text::{Tell, Text, tr};
 use crate::ui::device_view::DeviceView;
-use crate::ui::theme::ROW;
+use crate::ui::theme::{ROW, TIME_WIDTH};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons};
 use crate::worker::DeviceId;
 use crate::worker::meter::Order;
-
-const TIME_WIDTH: f32 = 146.0;
 
 /// It stays until the value is back within its limits and the user has acknowledged it.
 pub fn banner(t: Text, view: &DeviceView, ui: &mut Ui) {
@@ -54,6 +52,7 @@ pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
             }
         }
     });
+    let lines = if ui.available_width() - 3.0 * TIME_WIDTH < 400.0 { 3 } else { 1 };
     let table =
         widgets::table(ui, "alarms").columns(Column::exact(TIME_WIDTH), 3).column(Column::remainder().clip(true));
     let table = table.header(ROW - 6.0, |mut row| {
@@ -66,12 +65,14 @@ pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
         None => _ = widgets::told(ui, Tone::Bad, t.get(otherwise)),
     };
     table.body(|body| {
-        body.rows(ROW - 3.0, alarms.len(), |mut row| {
+        body.rows(ROW - 3.0 + 17.0 * (lines - 1) as f32, alarms.len(), |mut row| {
             let alarm = &alarms[alarms.len() - 1 - row.index()];
             row.col(|ui| _ = widgets::cut(ui, t.time(alarm.began)));
             row.col(|ui| time(ui, alarm.ended, "alarm-goes-on"));
             row.col(|ui| time(ui, alarm.acknowledged, "alarm-not-acknowledged"));
-            row.col(|ui| _ = widgets::cut(ui, alarm.tell(t)));
+            row.col(|ui| {
+                _ = ui.label(widgets::lines(ui, &alarm.tell(t), ui.visuals().text_color(), ui.available_width(), lines))
+            });
         });
     });
 }
