@@ -30,7 +30,7 @@ fn has(ws: &Workspace, test: fn(&Profile) -> bool) -> bool {
 
 fn set_clock(App { ws, .. }: &mut App) {
     let (t, Some(id)) = (ws.t, ws.current_id()) else { return };
-    ws.confirm(t.get("overview-clock"), t.get("clock-set-question"), t.get("clock-set"), move |app| {
+    ws.confirm(clock_title(ws, id), t.get("clock-set-question"), t.get("clock-set"), move |app| {
         change_clock(&mut app.ws, id, job::set_clock)
     });
 }
@@ -41,7 +41,7 @@ fn correct_clock(App { ws, .. }: &mut App) {
         match ws.done(shift) {
             Some(0) => ws.notify(Tone::Good, t.get("clock-right")),
             Some(shift) => ws.confirm(
-                t.get("overview-clock"),
+                clock_title(ws, id),
                 tr!(t, "clock-correct-question", shift = t.shift(shift)),
                 t.get("clock-correct"),
                 move |app| {
@@ -51,6 +51,10 @@ fn correct_clock(App { ws, .. }: &mut App) {
             None => {}
         }
     });
+}
+
+fn clock_title(ws: &Workspace, id: DeviceId) -> String {
+    format!("{}: {}", ws.t.get("overview-clock"), ws.device(id).map(|view| view.title(ws.t)).unwrap_or_default())
 }
 
 fn change_clock(ws: &mut Workspace, id: DeviceId, job: impl FnOnce(&mut Context) -> job::Result<i64> + Send + 'static) {

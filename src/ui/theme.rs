@@ -6,7 +6,7 @@ use egui::{
 
 pub const ROW: f32 = 26.0;
 /// Of a date with its time, in either language.
-pub const TIME_WIDTH: f32 = 150.0;
+pub const TIME_WIDTH: f32 = 152.0;
 pub const GAP: f32 = 8.0;
 pub const BODY: f32 = 13.5;
 pub const TITLE: f32 = 16.0;

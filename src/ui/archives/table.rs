@@ -8,10 +8,9 @@ use egui_extras::Column;
 use crate::job::{ArchiveView, Row};
 use crate::profile::{Id, Param, Reading, Tally};
 use crate::text::{Text, tr};
-use crate::ui::theme::{GAP, ROW, palette};
+use crate::ui::theme::{GAP, ROW, TIME_WIDTH, palette};
 use crate::ui::widgets::{self, Tone};
 
-const TIME_WIDTH: f32 = 152.0;
 const EVENT_WIDTH: f32 = 430.0;
 
 pub fn show(t: Text, view: &ArchiveView, totals: &HashMap<Id, f64>, all_columns: bool, ui: &mut Ui) {
