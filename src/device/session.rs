@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::{Device, DeviceError, Driver, Host, Lull, Result, driver};
 use crate::link::{Cancel, Line, LinkError, Reply, Target};
 use crate::modbus::{Effect, Request, Table, exception, unpack_bits, words};
-use crate::profile::{Block, Family, Image};
+use crate::profile::{Block, Family, Image, Role};
 
 /// Too short a time to move a cable in.
 const FRESH_FOR: Duration = Duration::from_secs(1);
@@ -70,7 +70,10 @@ impl<'a> Session<'a> {
 
     /// For a device that has only just been identified.
     pub fn fresh(line: &'a mut Line, host: &'a mut dyn Host, device: Device, cancel: Cancel) -> Self {
-        let mut session = Self { identified_at: Some(line.clock().now()), ..Self::new(line, host, device, cancel) };
+        // A serial number that was refused deserves another try before anything is filed without it.
+        let whole = device.identity.serial.is_some() || device.profile.with_role(&Role::Serial).is_none();
+        let mut session =
+            Self { identified_at: whole.then(|| line.clock().now()), ..Self::new(line, host, device, cancel) };
         session.pin_line();
         session
     }

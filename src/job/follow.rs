@@ -3,7 +3,8 @@
 use super::{Change, InputError, Result};
 use crate::device::{DeviceError, Session};
 use crate::link::{Medium, StopBits};
-use crate::profile::{Param, Role, Value};
+use crate::modbus::exception;
+use crate::profile::{Block, Param, Role, Value};
 
 /// What changes the way to the device is written last, so that a failure to follow loses the least.
 pub(super) fn rank(param: &Param) -> u8 {
@@ -24,13 +25,14 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
     device.route.unit = unit;
     let mut probe = Session::new(session.line, session.host, device, session.cancel.clone());
     probe.retries = 0;
-    match probe.confirm_identity() {
-        // A gateway may answer for a device that is not there, though not with a serial number.
-        Err(DeviceError::Replaced { serial }) if serial.is_some() || probe.line.medium() == Medium::Serial => {
-            Err(InputError::AddressTaken(unit).into())
-        }
-        _ => Ok(session.cancel.check()?),
-    }
+    // Any other exception may be a gateway's, for a device that is not there.
+    let asked = Block::around(&[param]).map(|block| probe.read_block(block));
+    let answered = matches!(asked, Some(Ok(_) | Err(DeviceError::Refused { code: ..=exception::VALUE, .. })));
+    // Some devices answer to any unit, on a network above all.
+    let knowable = probe.device.identity.serial.is_some() || probe.line.medium() != Medium::Serial;
+    let taken = answered && !(knowable && probe.confirm_identity().is_ok());
+    session.cancel.check()?;
+    if taken { Err(InputError::AddressTaken(unit).into()) } else { Ok(()) }
 }
 
 /// Moves to where the device should now be. If it is not there, as when a change waits for a restart, stays where it was.

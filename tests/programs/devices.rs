@@ -68,10 +68,12 @@ fn two_simulated_devices_of_one_model_have_their_own_serial_numbers() {
 #[test]
 fn an_address_at_which_another_device_answers_is_refused() {
     let desk = Desk::new();
-    let simulator = desk.simulate("adi adi --unlocked");
+    let simulator = desk.simulate("adi adi sipu --unit 1 --unlocked");
     let link = format!("--tcp {} --unit 1 --timeout 500 --yes", simulator.address);
-    let refused = desk.run(&format!("write address=2 report_hour=5 {link}"));
-    assert!(refused.code == 2 && refused.err.contains("Another device answers at unit 2"), "{}", refused.err);
+    for unit in [2, 3] {
+        let refused = desk.run(&format!("write address={unit} report_hour=5 {link}"));
+        assert!(refused.code == 2 && refused.err.contains("Another device answers at unit"), "{}", refused.err);
+    }
     assert_eq!(desk.json("history")["entries"], serde_json::json!([]));
-    assert_eq!(desk.json(&format!("write address=3 {link}"))["unit"], 3);
+    assert_eq!(desk.json(&format!("write address=4 {link}"))["unit"], 4);
 }

@@ -49,12 +49,12 @@ pub fn download(session: &mut Session, archive: &Archive, download: &mut Downloa
         return Err(DeviceError::Malformed);
     }
 
-    // A reset clears every file, so one that still holds its last record speaks for the rest.
+    // After one file that still holds its last record, those that have not grown are not looked into.
     let (mut reset, mut vouched) = (false, false);
     for file in &files {
         let mark = bookmark.files.entry(file.number).or_default();
         let standing =
-            if vouched && file.total >= mark.next { Standing::Holds } else { standing(session, file, mark)? };
+            if vouched && file.total == mark.next { Standing::Holds } else { standing(session, file, mark)? };
         vouched |= standing == Standing::Holds;
         reset |= standing == Standing::Reset;
         if standing != Standing::Holds {

@@ -38,10 +38,8 @@ pub fn fetch(journal: &mut Journal<Seen>) -> Result<()> {
     // With no landmarks the search is long, and an event that comes meanwhile shifts every depth.
     let newest = event(journal, 1)?.map(|event| FINGERPRINT.checksum(&event));
     fetch_backlog(journal)?;
-    let arrived = journal.fetched.fingerprints.iter().rev().take_while(|seen| Some(**seen) != newest).count();
-    if arrived == 0 {
-        return Ok(());
-    }
+    let arrived = journal.fetched.fingerprints.iter().rev().position(|seen| Some(*seen) == newest);
+    let Some(arrived @ 1..) = arrived else { return Ok(()) };
     journal.count_as_unread(arrived as u16);
     journal.fetched = Seen::default();
     fetch_backlog(journal)
@@ -101,10 +99,15 @@ fn backlog(journal: &mut Journal<Seen>, capacity: u16) -> Result<Backlog> {
 /// How many of the newest `count` events the user wants. Tries all of them first, and then halves.
 fn count_since(journal: &mut Journal<Seen>, count: u16, since: Option<NaiveDateTime>) -> Result<u16> {
     let Some(since) = since else { return Ok(count) };
-    let (mut wanted, mut older, mut depth) = (0, count + 1, count);
+    let (mut wanted, mut older, mut depth, mut reached) = (0, count + 1, count, None);
     while older - wanted > 1 {
         let time = event(journal, depth)?.and_then(|event| journal.archive.read(&Role::Time, &event).time());
-        *(if time.is_some_and(|time| time < since) { &mut older } else { &mut wanted }) = depth;
+        match time {
+            // The clock has been put back, so wanted events may lie anywhere.
+            Some(_) if time < reached => return Ok(count),
+            Some(at) if at < since => (older, reached) = (depth, time),
+            _ => wanted = depth,
+        }
         depth = wanted + (older - wanted) / 2;
     }
     Ok(wanted)
@@ -117,6 +120,10 @@ fn follows_last_seen(journal: &mut Journal<Seen>, new: u16) -> Result<bool> {
 
 /// A cell that was never written has a time of all zeros or all ones.
 fn event(journal: &mut Journal<Seen>, depth: u16) -> Result<Option<Vec<u8>>> {
-    let record = journal.record(Place::Depth(depth))?;
+    let mut record = journal.record(Place::Depth(depth))?;
+    // One stray exception must not pass for the journal's end.
+    if record.is_none() {
+        record = journal.record(Place::Depth(depth))?;
+    }
     Ok(record.filter(|event| !event.starts_with(&[0; 4]) && !event.starts_with(&[0xFF; 4])))
 }

@@ -14,7 +14,7 @@ use crate::profile::{Archive, ArchiveKind};
 const LOOK_AHEAD: usize = 2;
 /// Where each slot costs a request, so many empty ones in a row end a ring that has not wrapped.
 const EMPTY_RUN: usize = 8;
-/// One download looks at so many more places that may be the ring's end, and at so many old holes.
+/// One download looks at so many more places that may be the ring's end, and at so many old holes in vain.
 const OTHER_ENDS: usize = 1;
 const HOLES: usize = 2;
 /// The bookmark is large, so it is not stored with every single record.
@@ -67,18 +67,18 @@ impl Walk<'_, '_, '_> {
         let followed = self.slots.head.map(|head| self.catch_up(head)).transpose()?.flatten();
         let head = followed.map_or_else(|| self.survey(), Ok)?;
         self.slots.head = Some(head);
-        self.ask_for_holes()?;
+        self.ask_for_holes(head)?;
         self.settle(head)
     }
 
     /// As [`Self::follow`]. If the ring has not grown there, it may have where else its time runs back.
     fn catch_up(&mut self, head: usize) -> Result<Option<usize>> {
         let mut others = self.slots.descents();
-        others.retain(|(slot, _)| *slot != head && self.archive.spec.kind != ArchiveKind::Events);
+        others.retain(|(slot, _)| *slot != head);
         others.sort_by_key(|(_, fall)| -fall);
         for from in std::iter::once(head).chain(others.into_iter().map(|(slot, _)| slot).take(OTHER_ENDS)) {
             let end = self.follow(from)?;
-            if end != Some(from) {
+            if end != Some(from) || self.reads_whole() {
                 return Ok(end);
             }
             self.slots.head = Some(head);
@@ -87,11 +87,15 @@ impl Walk<'_, '_, '_> {
     }
 
     /// A refusal or a bad check byte may have been a passing trouble, so each gets one more try in a later download.
-    fn ask_for_holes(&mut self) -> Result<()> {
-        let holes: Vec<usize> = self.slots.holes().filter(|slot| !self.fresh.contains(slot)).take(HOLES).collect();
+    fn ask_for_holes(&mut self, head: usize) -> Result<()> {
+        let (holes, mut in_vain): (Vec<usize>, _) =
+            (self.slots.holes(head).filter(|slot| !self.fresh.contains(slot)).collect(), 0);
         for slot in holes {
             self.fetch(slot, 1)?;
-            self.slots.asked_again.extend(self.slots.time(slot).is_none().then_some(slot));
+            in_vain += usize::from(self.slots.time(slot).is_none() && self.slots.asked_again.insert(slot));
+            if in_vain == HOLES {
+                break;
+            }
         }
         Ok(())
     }
@@ -140,9 +144,7 @@ impl Walk<'_, '_, '_> {
         let (witness, known) = if self.holding_back { (self.slots.before(from), 2) } else { (from, 1) };
         let (mut head, mut steps, mut quiet) = (from, 0, 0);
         let expected = self.periods_since(from);
-        // Events are not always written in the order of their times, and a whole journal takes only a few replies.
-        let journal = self.archive.spec.kind == ArchiveKind::Events;
-        while steps < self.capacity() && (quiet < LOOK_AHEAD || journal && self.reader.takes_several()) {
+        while steps < self.capacity() && (quiet < LOOK_AHEAD || self.reads_whole()) {
             self.session.host.progress(Progress::Steps { done: steps as u64, total: expected.max(steps + 1) as u64 });
             for (slot, changed) in self.fetch((witness + steps) % self.capacity(), self.capacity() - steps)? {
                 steps += 1;
@@ -164,6 +166,11 @@ impl Walk<'_, '_, '_> {
             self.slots.head = self.slots.head.and(Some(head));
         }
         Ok(Some(head))
+    }
+
+    /// Events are not always written in the order of their times, and a whole journal takes only a few replies.
+    fn reads_whole(&self) -> bool {
+        self.archive.spec.kind == ArchiveKind::Events && self.reader.takes_several()
     }
 
     /// A guess at how many slots are to be read, for showing progress.

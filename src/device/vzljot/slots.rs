@@ -8,7 +8,6 @@ use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
 const DAY: i64 = 86_400;
-const WIDEST_HOLE: usize = 8;
 /// Between records that come at no known step.
 const LEAP: i64 = 32 * DAY;
 
@@ -66,24 +65,24 @@ impl Slots {
         self.steps().filter(|(_, fall)| *fall > 0).collect()
     }
 
-    /// Slots with no good record among good ones, which have been asked for in one download only.
-    pub fn holes(&self) -> impl Iterator<Item = usize> {
-        let holds = |slots: &[Seen]| slots.iter().any(|seen| matches!(seen, Seen::Held(_)));
-        (0..self.seen.len()).filter(move |&slot| {
-            let near = slot.saturating_sub(WIDEST_HOLE)..self.seen.len().min(slot + 1 + WIDEST_HOLE);
-            let amid = || holds(&self.seen[slot + 1..near.end]) && (slot == 0 || holds(&self.seen[near.start..slot]));
-            !self.asked_again.contains(&slot)
-                && (self.seen[slot] == Seen::Damaged || self.seen[slot] == Seen::Empty && amid())
-        })
+    /// Slots that the ring has passed and that gave no good record, if they have been asked for in one download only.
+    pub fn holes(&self, head: usize) -> impl Iterator<Item = usize> {
+        let passed = match self.held().last() {
+            Some((last, _)) if last > head => self.seen.len(),
+            Some(_) => head,
+            None => 0,
+        };
+        (0..passed).filter(|slot| self.time(*slot).is_none() && !self.asked_again.contains(slot))
     }
 
     /// A ring fills from slot 0. Once it is full, time runs back after its newest record, and also wherever the clock was
-    /// put back. The newest is the one nearest to the device's `now`, give or take a `period`, with the longest step back.
+    /// put back. The newest has the longest step back of those within a `period` of the nearest to the device's `now`.
     pub fn newest(&self, now: Option<i64>, period: Option<i64>) -> usize {
         let last_used = self.seen.iter().rposition(|seen| *seen != Seen::Empty).unwrap_or(self.seen.len() - 1);
         let (descents, off) =
             (self.descents(), |slot| now.zip(self.time(slot)).map_or(0, |(now, time)| (now - time).abs()));
-        let near = descents.iter().map(|(slot, _)| off(*slot)).min().unwrap_or(0) + period.unwrap_or(DAY);
+        let nearest = descents.iter().map(|(slot, _)| off(*slot)).min();
+        let near = nearest.zip(period).map_or(i64::MAX, |(nearest, period)| nearest + period);
         let longest = descents.into_iter().filter(|(slot, _)| off(*slot) <= near).max_by_key(|(_, fall)| *fall);
         let Some((slot, _)) = longest.filter(|_| !self.seen.ends_with(&[Seen::Empty; 2])) else { return last_used };
         // Put back by more than the ring spans, the clock makes time leap forward after the newest record.

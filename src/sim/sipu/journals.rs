@@ -25,6 +25,8 @@ pub struct Journals {
     pub missing: BTreeSet<NaiveDateTime>,
     /// It takes a depth beyond its oldest event for that event's, which the manual leaves open.
     pub limits_depth: bool,
+    /// It says "no record" for any event.
+    pub hides_events: bool,
     since: NaiveDateTime,
     hours_since: NaiveDateTime,
     /// The hours and events that the unread counters have counted.
@@ -35,7 +37,7 @@ impl Journals {
     pub(super) fn new(since: NaiveDateTime) -> Self {
         let [low, high] = words(since.and_utc().timestamp() as u32);
         let (pointers, missing) = ([0, 0, low, high], BTreeSet::new());
-        Self { pointers, missing, limits_depth: false, since, hours_since: since, counted: [0; 2] }
+        Self { pointers, missing, limits_depth: false, hides_events: false, since, hours_since: since, counted: [0; 2] }
     }
 
     pub(super) fn catch_up(&mut self, memory: &mut Memory) {
@@ -74,6 +76,7 @@ impl Journals {
                 readings(memory, time)
             }),
             MONTHLY => self.holds_month(memory, time).then(|| readings(memory, time)),
+            EVENTS if self.hides_events => None,
             EVENTS => self.next_event(memory),
             address => Some(self.pointers.get(usize::from(address - POINTERS)..).unwrap_or_default().to_vec()),
         };

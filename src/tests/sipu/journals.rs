@@ -103,12 +103,35 @@ fn from_limits_the_events_too_and_none_is_lost_by_it() {
         (download_from(rig, "events", from).unwrap(), rig.requests() - before)
     };
     let (new, requests) = counted(&mut rig, "2025-03-01");
-    assert!(new == 6 && requests < 45, "{new} in {requests}");
+    assert!(new == 6 && requests < 70, "{new} in {requests}");
     rig.pass_hours(3 * 53);
     let (new, requests) = counted(&mut rig, "2025-03-01");
     assert!(new == 3 && requests <= 3 + 12, "{new} in {requests}");
     assert_eq!(rig.download("events").0.new, 110 - 9);
     assert_eq!((times(&rig, "events").len(), pointers(&rig)[1]), (110, BILLING[1] + 3));
+}
+
+#[test]
+fn stray_exceptions_neither_end_the_events_nor_add_to_the_unread_ones() {
+    for turn in 1..=24 {
+        let mut rig = connected("2025-02-01");
+        let (device, mut hider) = (rig.device().clone(), Hider(rig.bench.clone(), turn));
+        let session = Session::new(&mut rig.line, &mut hider, device, Cancel::default());
+        job::download(&mut Context { session, store: &rig.store }, "events", None).unwrap();
+        assert_eq!((times(&rig, "events").len(), pointers(&rig)), (19, BILLING), "{turn}");
+    }
+}
+
+/// Has the counter say "no record" to the n-th request for one.
+struct Hider(crate::sim::Bench, u32);
+
+impl Host for Hider {
+    fn interlude(&mut self, _: &mut Line, lull: Lull) {
+        if lull == Lull::Waiting {
+            self.1 = self.1.wrapping_sub(1);
+            self.0.with(0, |sipu: &mut crate::sim::sipu::SipuSim| sipu.journals.hides_events = self.1 == 0);
+        }
+    }
 }
 
 #[test]

@@ -73,8 +73,7 @@ fn an_hourly_record_of_the_010m() {
     );
     let mut archive = rig.device().profile.archive("hourly").unwrap().clone();
     archive.spec.capacity = 6;
-    let bookmark =
-        r#"{"seen": ["Empty", "Empty", "Empty", "Empty", "Empty", "Unread"], "open": [], "asked_again": [0]}"#;
+    let bookmark = r#"{"seen": ["Empty", "Empty", "Empty", "Empty", "Empty", "Unread"], "open": [], "asked_again": [0, 1, 2, 3, 4]}"#;
     let mut records = Vec::new();
     let mut keep = |batch: Batch| {
         records.extend(batch.records);
