@@ -49,11 +49,9 @@ impl Signal {
                         + swing * (0.6 * cycle(24.0, phase) + 0.3 * cycle(0.0137, phase) + 0.1 * cycle(0.0019, phase)),
                 )
             }
-            // A counter of seconds or minutes keeps exact time; anything else follows the day and the week.
+            // A counter of seconds or minutes keeps exact time; anything else follows the day.
             Self::Rise(start, rate) if rate == 3600.0 || rate == 60.0 => Some(start + rate * hours),
-            Self::Rise(start, rate) => {
-                Some(start + rate * (hours + 0.3 * (cycle(24.0, 1.0) - 1f64.sin()) + 2.0 * cycle(168.0, 0.0)))
-            }
+            Self::Rise(start, rate) => Some(start + rate * (hours + 0.3 * (cycle(24.0, 1.0) - 1f64.sin()))),
             Self::Text(_) | Self::Absent => None,
         }
     }

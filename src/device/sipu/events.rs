@@ -36,9 +36,9 @@ pub fn fetch(journal: &mut Journal<Seen>) -> Result<()> {
         return fetch_backlog(journal);
     }
     // With no landmarks the search is long, and an event that comes meanwhile shifts every depth.
-    let newest = event(journal, 1)?.map(|event| FINGERPRINT.checksum(&event));
+    let Some(newest) = event(journal, 1)?.map(|event| FINGERPRINT.checksum(&event)) else { return Ok(()) };
     fetch_backlog(journal)?;
-    let arrived = journal.fetched.fingerprints.iter().rev().position(|seen| Some(*seen) == newest);
+    let arrived = journal.fetched.fingerprints.iter().rev().position(|seen| *seen == newest);
     let Some(arrived @ 1..) = arrived else { return Ok(()) };
     journal.count_as_unread(arrived as u16);
     journal.fetched = Seen::default();
