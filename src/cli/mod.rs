@@ -20,6 +20,7 @@ mod scan;
 mod settings;
 mod simulate;
 mod terminal;
+mod usage;
 mod verify;
 mod watch;
 mod write;
@@ -111,7 +112,7 @@ enum Command {
 
 /// Runs the command line on the process's own arguments.
 pub fn run() -> ExitCode {
-    let Cli { command, common } = Cli::parse();
+    let Cli { command, common } = Cli::try_parse().unwrap_or_else(|error| usage::exit(&error));
     let console = Console::start(common);
     let done = match command {
         Command::Ports => lists::ports(&console),

@@ -48,6 +48,9 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let profile = context.profile();
         let shown = |param: &Param| Param { secret: param.secret && !args.show_passwords, ..param.clone() };
         let params: Vec<Param> = select(&profile, &args.names)?.into_iter().map(shown).collect();
+        if params.is_empty() {
+            return Err(super::Failure::usage(t.get("cli-no-params")));
+        }
         let sentences = sentences(t, &profile, &snapshot, &args.names);
 
         let values: Vec<_> = params.iter().map(|param| entry(t, param, snapshot.get(&param.id))).collect();
@@ -62,7 +65,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
         console.result(
             json::about(&context.session.device, json!({"values": values, "sentences": told})),
             rows.chain(sentences.into_iter().map(Vec::from)),
-        )
+        )?;
+        snapshot.refusal(&profile).map_or(Ok(()), |error| Err(error.into()))
     })
 }
 

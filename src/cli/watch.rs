@@ -82,6 +82,9 @@ pub fn run(console: &Console, args: &Args) -> Result {
     args.link.with_device(console, |context| {
         let profile = context.profile();
         let params = args.sampling.params(&profile)?;
+        if params.is_empty() {
+            return Err(Failure::usage(t.get("cli-nothing-to-watch")));
+        }
         let headings: Vec<String> =
             std::iter::once(t.get("column-time")).chain(params.iter().map(|param| t.heading(param))).collect();
         let disk = |error: std::io::Error| Fault::from(error).at(args.out.as_deref().unwrap_or(Path::new("")));

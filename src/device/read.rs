@@ -6,7 +6,7 @@ use chrono::{NaiveDateTime, SubsecRound};
 
 use super::{DeviceError, Result, Session};
 use crate::modbus::exception;
-use crate::profile::{Absence, Block, Id, Image, Param, Reading, Readings, Role, plan};
+use crate::profile::{Absence, Block, Id, Image, Param, Profile, Reading, Readings, Role, plan};
 
 /// What one reading of a device gave.
 #[derive(Clone, Debug, Default)]
@@ -22,6 +22,17 @@ pub struct Snapshot {
 impl Snapshot {
     pub fn get(&self, id: &str) -> &Reading {
         self.readings.get(id).unwrap_or(&Reading::Absent(Absence::NotRead))
+    }
+
+    /// The device's refusal, if it gave no value at all.
+    pub fn refusal(&self, profile: &Profile) -> Option<DeviceError> {
+        let refused = |reading: &Reading| match reading {
+            Reading::Absent(Absence::Refused(code)) => Some(*code),
+            _ => None,
+        };
+        let gave = |reading: &Reading| reading.held().is_some() || *reading == Reading::Absent(Absence::NoData);
+        let code = self.readings.values().find_map(refused).filter(|_| !self.readings.values().any(gave))?;
+        Some(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() })
     }
 }
 
@@ -47,12 +58,8 @@ impl Session<'_> {
     /// One parameter, for which a refusal is an error.
     pub fn read_one(&mut self, id: &str) -> Result<Reading> {
         let profile = self.device.profile.clone();
-        match self.read([profile.param(id).ok_or(DeviceError::Unsupported)?])?.get(id) {
-            Reading::Absent(Absence::Refused(code)) => {
-                Err(DeviceError::Refused { code: *code, words: profile.spec.exceptions.get(code).cloned() })
-            }
-            reading => Ok(reading.clone()),
-        }
+        let snapshot = self.read([profile.param(id).ok_or(DeviceError::Unsupported)?])?;
+        snapshot.refusal(&profile).map_or_else(|| Ok(snapshot.get(id).clone()), Err)
     }
 
     /// A parameter that the device refuses is absent; only a failure of the line is an error.

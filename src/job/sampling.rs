@@ -31,7 +31,7 @@ pub fn sample<E: From<JobError>>(
             .and_then(|()| session.read(params.iter().copied()));
         silent = read.is_err();
         match read {
-            Ok(snapshot) => take(context, &snapshot, None)?,
+            Ok(snapshot) => take(context, &snapshot, snapshot.refusal(&context.profile()))?,
             Err(DeviceError::Link(LinkError::Cancelled)) => break,
             Err(error) => take(context, &Snapshot { time: clock.wall(), ..Snapshot::default() }, Some(error))?,
         }

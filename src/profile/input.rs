@@ -34,6 +34,9 @@ fn plain_number(text: &str) -> Option<String> {
 }
 
 fn parse_int(plain: &str) -> Option<i128> {
+    let zeros =
+        |(whole, fraction): &(&str, &str)| !whole.contains(['x', 'X']) && fraction.bytes().all(|digit| digit == b'0');
+    let plain = plain.split_once('.').filter(zeros).map_or(plain, |(whole, _)| whole);
     match plain.strip_prefix("0x").or_else(|| plain.strip_prefix("0X")) {
         Some(digits) => u64::from_str_radix(digits, 16).ok().map(i128::from),
         None => plain.parse().ok(),

@@ -97,3 +97,16 @@ fn resetting_the_archive_names_the_loss_and_can_download_first() {
     let kept = desk.json(&format!("archive monthly {link}"));
     assert!(kept["new"] == 0 && !kept["records"].as_array().unwrap().is_empty());
 }
+
+#[test]
+fn a_slip_in_the_arguments_is_told_in_russian() {
+    for (line, told) in [
+        ("read --unit 256", "«256» не подходит для --unit"),
+        ("read --nonsense", "«--nonsense»"),
+        ("archive", "Нужно указать <ARCHIVE>"),
+        ("clock --set --correct", "--set нельзя указывать вместе с --correct"),
+    ] {
+        let ran = Desk::new().run(&format!("{line} --lang ru"));
+        assert!(ran.code == 2 && ran.err.contains(told), "{}", ran.err);
+    }
+}

@@ -70,3 +70,22 @@ fn the_manuals_example_is_recognised_in_its_own_simulator() {
     std::fs::write(desk.path("profiles/boiler.ron"), example).unwrap();
     assert_eq!(desk.json("read --demo --device boiler")["values"][0]["value"], 0x0B01);
 }
+
+#[test]
+fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_usage() {
+    let (desk, far) = (Desk::new(), Desk::new());
+    for (desk, list) in [(&desk, LIST.replace("40101", "40201")), (&far, LIST.to_owned())] {
+        std::fs::write(desk.path("list.csv"), list).unwrap();
+        desk.json("profile import list.csv --save");
+    }
+    let pump = far.simulate("imported");
+    let run = |line: &str, model| desk.run(&format!("{line} --tcp {} --device {model}", pump.address));
+    for line in ["read chastota", "watch chastota --count 1", "average chastota --count 1"] {
+        let ran = run(line, "imported");
+        assert!(ran.code == 1 && ran.err.contains("code 2"), "{line}: {}", ran.err);
+    }
+    assert_eq!(
+        [run("read", "imported"), run("read", "generic"), run("watch", "generic")].map(|ran| ran.code),
+        [0, 2, 2]
+    );
+}
