@@ -78,7 +78,7 @@ pub fn borrow<T: Default + Serialize + DeserializeOwned>(
     let now = snapshot.get("clock").time().ok_or(DeviceError::Malformed)?;
     let report_day = snapshot.get("report_day").code().ok_or(DeviceError::Malformed)? as u32;
     let (started, at) = (session.line.clock().now(), now.and_utc().timestamp());
-    let found = Pointers::read(session)?;
+    let found = persist(session, Pointers::read)?;
     let (kind, most_hours) = (archive.spec.kind, fact(session, "hourly_capacity")?);
     let pointers = earlier.map_or(found, |loan| loan.due(kind, found, at, most_hours));
     let loan = Loan { pointers, at, events_left: found.events };
