@@ -5,6 +5,8 @@ use std::ops::Range;
 use super::{Fit, Frame, Framing, MAX_PDU, word_at};
 
 const RECENT_TRANSACTIONS: u16 = 4096;
+/// Data that only looks like a whole earlier frame is refused for no more than so many requests.
+const LATEST_TRANSACTIONS: u16 = 256;
 
 pub struct Wanted<'a> {
     pub unit: Option<u8>,
@@ -136,8 +138,12 @@ impl Search<'_> {
         // With no checksum, half a frame followed by another would pass for a whole one with wrong data.
         let restarted = (7..bytes.len()).any(|inner| rest[inner..].starts_with(&bytes[..8]));
         // Data may look like an earlier frame's header, so that counts only once bytes come beyond this frame's end.
-        let overrun = (7..bytes.len()).any(|inner| earlier_len(&rest[inner..], bytes) > Some(bytes.len() - inner));
-        let frame = self.framing.decode(bytes).filter(|_| !(restarted || overrun && rest.len() > bytes.len()))?;
+        let earlier = |inner: usize, most_age| earlier_len(&rest[inner..], bytes, most_age);
+        let overrun = (7..bytes.len()).any(|inner| earlier(inner, RECENT_TRANSACTIONS) > Some(bytes.len() - inner));
+        // One that ends just where this does leaves no such bytes.
+        let filled = (7..bytes.len()).any(|inner| earlier(inner, LATEST_TRANSACTIONS) == Some(bytes.len() - inner));
+        let frame =
+            self.framing.decode(bytes).filter(|_| !(restarted || filled || overrun && rest.len() > bytes.len()))?;
         if !ours {
             self.note(Miss::OtherRequest);
             return None;
@@ -163,11 +169,23 @@ impl Search<'_> {
 }
 
 /// The length of the Modbus TCP frame that `bytes` begin, if it may be a reply from the same unit to an earlier request.
-fn earlier_len(bytes: &[u8], frame: &[u8]) -> Option<usize> {
+fn earlier_len(bytes: &[u8], frame: &[u8], most_age: u16) -> Option<usize> {
     let (transaction, length) = (word_at(bytes, 0)?, usize::from(word_at(bytes, 4)?));
     let age = word_at(frame, 0)?.wrapping_sub(transaction);
     // No request has the number 0, or the function 0.
-    let earlier = transaction != 0 && (1..=RECENT_TRANSACTIONS).contains(&age);
+    let earlier = transaction != 0 && (1..=most_age).contains(&age);
     let header = word_at(bytes, 2)? == 0 && bytes.get(6) == frame.get(6) && *bytes.get(7)? != 0;
     (earlier && header && (3..=MAX_PDU + 1).contains(&length)).then_some(6 + length)
+}
+
+#[cfg(test)]
+#[test]
+fn half_a_tcp_frame_that_a_late_reply_fills_exactly_is_no_frame() {
+    let wanted = Wanted { unit: Some(0xF5), transaction: Some(0xAC), fit: &|_| Fit::Is(26) };
+    let heard = |rest: &str| {
+        let bytes = super::parse_hex(&format!("00AC 0000 001B F5 04 18 0001 0000 030F 0900 {rest}")).unwrap();
+        search(Framing::Tcp, &bytes, &wanted).is_ok()
+    };
+    assert!(!heard("00A3 0000 000A F5 48 0004 00A2 0000 0000"));
+    assert!(heard("00A3 0001 000A F5 48 0004 00A2 0000 0000"));
 }
