@@ -25,6 +25,10 @@ struct Round {
     name: String,
     /// Each request that reached the line, and what the device said to it.
     served: Vec<(Frame, Vec<u8>)>,
+    /// The line has discarded a copy of an earlier reply.
+    warned: bool,
+    /// Before that, a copy came in place of a lost reply and was believed: the limit that RTU and ASCII set.
+    fooled: bool,
 }
 
 impl Round {
@@ -41,7 +45,14 @@ impl Round {
         faults.rates.insert(Fault::Echo, if seed.is_multiple_of(2) { 100 } else { 0 });
         faults.late_ms = Some(model.spec.line.read_ms as u16 * if pace == Pace::Wire { 3 } else { 6 } / 2);
         rig.bench.saboteur().set(faults);
-        Self { rig, framing, served: Vec::new(), name: format!("{} in {framing:?} with seed {seed}", model.id()) }
+        Self {
+            rig,
+            framing,
+            served: Vec::new(),
+            warned: false,
+            fooled: false,
+            name: format!("{} in {framing:?} with seed {seed}", model.id()),
+        }
     }
 
     /// Runs one job, and checks every reply that it accepted against what the device said to that very request.
@@ -53,22 +64,28 @@ impl Round {
         assert!(self.rig.clock.now() - started < LONGEST_JOB, "{} hangs", self.name);
 
         self.served.extend(self.rig.bench.saboteur().served.take().unwrap());
-        let (served, mut sent) = (&self.served, first);
+        let (served, mut sent, mut accepted) = (&self.served, first, Vec::new());
         for entry in self.rig.traffic() {
             match (entry.direction, entry.bytes) {
                 (Direction::Sent(_), _) => sent += 1,
                 (Direction::Received(meaning), Some(bytes)) => {
                     let (request, reply) = &served[sent - 1];
+                    accepted.push(sent - 1);
                     // A copy of the answer to the same read, a moment older, is no wrong value.
                     let reads = matches!(meaning, Meaning::Data { .. } | Meaning::Exception { .. });
                     let earlier =
                         served[..sent].iter().rev().take(8).any(|(same, said)| same == request && *said == bytes);
-                    assert!(
-                        *reply == bytes || reads && earlier,
-                        "{}: {request:02X?} took {:02X?}",
-                        self.name,
-                        self.framing.decode(&bytes)
-                    );
+                    let right = *reply == bytes || reads && earlier;
+                    let copies_last = sent >= 2 && served[sent - 2].1 == bytes && self.framing != Framing::Tcp;
+                    let fooled = !right && reads && copies_last && !self.warned;
+                    self.fooled |= fooled;
+                    assert!(right || fooled, "{}: {request:02X?} took {:02X?}", self.name, self.framing.decode(&bytes));
+                }
+                (Direction::Discarded, Some(bytes)) => {
+                    let is_copied = |(request, said): &(Frame, Vec<u8>)| {
+                        request.pdu[0] <= 4 && !said.is_empty() && bytes.windows(said.len()).any(|part| part == said)
+                    };
+                    self.warned |= accepted.iter().any(|index: &usize| is_copied(&served[*index]));
                 }
                 _ => {}
             }
@@ -102,6 +119,9 @@ impl Round {
 
     fn read(&mut self) {
         let snapshot = self.persist(|rig| rig.run(|context| context.session.read_all()));
+        if self.fooled {
+            return;
+        }
         for param in self.rig.device().profile.of_kind(GroupKind::Settings).filter(|param| param.readable()) {
             let reading = snapshot.get(&param.id);
             let refused = matches!(reading, Reading::Absent(Absence::Refused(_)));
@@ -186,7 +206,7 @@ impl Round {
 
 /// Goes round all families and framings until there have been so many exchanges on a bad line.
 fn soak(least: u64, turns: usize) {
-    let (mut exchanges, mut failed, mut seeds) = (0, 0, 0..);
+    let (mut exchanges, mut failed, mut fooled, mut seeds) = (0, 0, 0, 0..);
     while exchanges < least {
         for model in Catalog::shipped().iter().filter(|model| !model.params.is_empty()) {
             let spoken = |framing: &Framing| *framing == Framing::Tcp || model.spec.line.framings.contains(framing);
@@ -195,16 +215,19 @@ fn soak(least: u64, turns: usize) {
                 round.identify(model);
                 for turn in 0..turns {
                     round.read();
+                    fooled += u64::from(std::mem::take(&mut round.fooled));
                     round.write(turn);
                     round.command();
                 }
                 let counters = round.download();
+                fooled += u64::from(round.fooled);
                 exchanges += counters.requests;
                 failed += counters.errors;
             }
         }
     }
-    println!("{exchanges} exchanges, of which {failed} failed");
+    println!("{exchanges} exchanges, of which {failed} failed and {fooled} took a line's first copy");
+    assert!(fooled <= exchanges / 100_000, "{fooled} first copies were believed");
     assert!(failed * 25 > exchanges, "the line was not bad");
 }
 
