@@ -11,9 +11,9 @@ mod worker;
 use std::process::{Command, ExitCode};
 use std::time::{Duration, Instant};
 
-use crate::link::Clock;
+use crate::link::TimeSource;
 use crate::profile::Catalog;
-use crate::sim::Bench;
+use crate::sim::SimBus;
 
 struct Benchmark {
     name: &'static str,
@@ -62,8 +62,8 @@ pub fn run() -> ExitCode {
     if passed { ExitCode::SUCCESS } else { ExitCode::FAILURE }
 }
 
-fn simulated(model: &str) -> Bench {
-    Bench::of(Catalog::shipped().get(model), Clock::Real)
+fn simulated(model: &str) -> SimBus {
+    SimBus::of(Catalog::shipped().get(model), TimeSource::Real)
 }
 
 /// From 0 to 1, and the same in every run.

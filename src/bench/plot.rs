@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::{noise, show_frames, show_memory, show_time, simulated, timed};
 use crate::job::measure::{chosen, quantities};
 use crate::sim::EPOCH;
-use crate::store::measuring::{Column, Row, Setup};
+use crate::store::measuring::{Column, MonitorConfig, RecordedRow};
 use crate::ui::bench::{MIDDLE, Stage, open_recording};
 
 const SERIES: u32 = 8;
@@ -14,12 +14,13 @@ const ROWS_AT_ONCE: u32 = 10_000;
 
 pub fn pan_and_zoom(points: u32) {
     let mut stage = Stage::new();
-    let (device, setup) = (stage.connect(simulated("piu-1c")), Setup::default());
+    let (device, setup) = (stage.connect(simulated("piu-1c")), MonitorConfig::default());
     let measured = quantities(&chosen(&device.profile, &setup), &setup);
     let columns: Vec<_> = measured.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
     assert_eq!(columns.len(), SERIES as usize);
     let value = |row, series| if (row, series) == (points / 3, 0) { 20.0 } else { noise(row * SERIES + series) };
-    let row = |row| Row { time: EPOCH + STEP * row, values: (0..SERIES).map(|at| Some(value(row, at))).collect() };
+    let row =
+        |row| RecordedRow { time: EPOCH + STEP * row, values: (0..SERIES).map(|at| Some(value(row, at))).collect() };
     let store = stage.ws().store.clone();
     let id = store.start_recording(&device, &columns, STEP).unwrap();
     for first in (0..points).step_by(ROWS_AT_ONCE as usize) {

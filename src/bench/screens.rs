@@ -1,8 +1,8 @@
 //! The start, the editor and the traffic log.
 
 use super::{show_frames, show_memory, show_time, simulated, timed};
-use crate::link::{Clock, Direction, Traffic};
-use crate::modbus::{Frame, Framing, Meaning};
+use crate::link::{Direction, TimeSource, Traffic};
+use crate::modbus::{Frame, Framing, PduSummary};
 use crate::profile::Catalog;
 use crate::ui::bench::{MIDDLE, Stage, Tab};
 
@@ -35,14 +35,14 @@ pub fn traffic(entries: u32) {
     let mut stage = Stage::new();
     let entry = |number: u32| {
         let (pdu, direction): (_, fn(&[u8]) -> Direction) = match number % 2 {
-            0 => (vec![4, 1, 64, 0, 38], |pdu| Direction::Sent(Meaning::of_request(pdu))),
+            0 => (vec![4, 1, 64, 0, 38], |pdu| Direction::Sent(PduSummary::of_request(pdu))),
             _ => ([vec![4, 76], number.to_be_bytes().repeat(19)].concat(), |pdu| {
-                Direction::Received(Meaning::of_reply(pdu))
+                Direction::Received(PduSummary::of_reply(pdu))
             }),
         };
         let direction = direction(&pdu);
         let bytes = Some(Framing::Rtu.encode(&Frame { transaction: 0, unit: 1, pdu }));
-        Traffic { time: Clock::Real.wall(), direction, unit: Some(1), bytes }
+        Traffic { time: TimeSource::Real.wall(), direction, unit: Some(1), bytes }
     };
     (0..entries).for_each(|number| stage.ws().traffic.push("COM4".to_owned(), entry(number)));
     (stage.ws().preferences.traffic_open, stage.ws().preferences.traffic_height) = (true, 450.0);

@@ -6,15 +6,15 @@ use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
 use super::{noise, show_memory, simulated};
-use crate::device::{Device, Host, Password, Progress, Seek, identify};
+use crate::device::{Device, DeviceQuery, JobObserver, Password, Progress, identify};
 use crate::job::{self, JobError};
-use crate::link::{Cancel, Clock, Direction, Line, LineSettings, LinkError, Medium, Transport, Wire};
+use crate::link::{Cancel, Direction, Line, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
 use crate::modbus::Framing;
 use crate::profile::{Catalog, Role};
-use crate::sim::{Bench, EPOCH, Loopback, Pace};
-use crate::store::{Home, Store};
+use crate::sim::{EPOCH, Loopback, Pace, SimBus};
+use crate::store::{DataDir, Store};
 use crate::ui::bench::Stage;
-use crate::worker::{DeviceId, Event, Selection, Urgency, Worker};
+use crate::worker::{DeviceId, Selection, Urgency, Worker, WorkerEvent};
 
 const DAY: Duration = Duration::from_secs(86_400);
 const DEVICES: usize = 32;
@@ -23,7 +23,7 @@ const FRAME_EVERY: Duration = Duration::from_secs(300);
 
 struct Nobody;
 
-impl Host for Nobody {
+impl JobObserver for Nobody {
     fn progress(&mut self, _: Progress) {}
 
     fn password(&mut self, _: &mut Line) -> Option<Password> {
@@ -31,14 +31,14 @@ impl Host for Nobody {
     }
 }
 
-fn line_over(transport: impl Transport + 'static, bench: &Bench) -> (Line, Vec<Device>) {
+fn line_over(transport: impl Transport + 'static, bench: &SimBus) -> (Line, Vec<Device>) {
     let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
     let (mut line, catalog) = (Line::new(Box::new(transport), settings, bench.clock.clone()), Catalog::shipped());
-    let seeks: Vec<Seek> = (bench.devices().iter_mut().map(|device| device.memory()))
-        .map(|memory| Seek {
+    let seeks: Vec<DeviceQuery> = (bench.devices().iter_mut().map(|device| device.memory()))
+        .map(|memory| DeviceQuery {
             model: catalog.get(memory.profile.id()).cloned(),
             unit: Some(memory.address()),
-            ..Seek::default()
+            ..DeviceQuery::default()
         })
         .collect();
     let find = |seek| identify(&mut line, &mut Nobody, &Cancel::default(), &catalog, seek).unwrap();
@@ -50,7 +50,7 @@ fn line_over(transport: impl Transport + 'static, bench: &Bench) -> (Line, Vec<D
 pub fn action(actions: u32) {
     let (folder, bench) = (tempfile::tempdir().unwrap(), simulated("adi"));
     let (line, mut devices) = line_over(Loopback::new(bench.clone(), Pace::Wire), &bench);
-    let worker = Worker::start(line, Store::new(Home::new(Some(folder.path().into()), false)), Arc::new(|| {}));
+    let worker = Worker::start(line, Store::new(DataDir::new(Some(folder.path().into()), false)), Arc::new(|| {}));
     let device = worker.adopt(devices.remove(0));
     let watch = worker.watch(device, Selection::Live, Duration::ZERO);
     interrupt("polling", &worker, device, actions);
@@ -64,12 +64,12 @@ fn interrupt(what: &str, worker: &Worker, device: DeviceId, actions: u32) {
     let (mut wait, mut exchange, mut most_replies) = (Duration::ZERO, Duration::ZERO, 0);
     for action in 0..actions {
         std::thread::sleep(Duration::from_millis(300).mul_f64(noise(action + 1)));
-        let (asked, (sender, start)) = (Clock::Real.wall(), mpsc::channel());
-        let _task = worker.run(device, Urgency::Now, move |_| Ok::<_, JobError>(sender.send(Clock::Real.wall())));
+        let (asked, (sender, start)) = (TimeSource::Real.wall(), mpsc::channel());
+        let _task = worker.run(device, Urgency::Now, move |_| Ok::<_, JobError>(sender.send(TimeSource::Real.wall())));
         let started = start.recv_timeout(Duration::from_secs(10)).unwrap();
         let mut replies = 0;
         for event in worker.events() {
-            if let Event::Traffic(entry, counters) = event {
+            if let WorkerEvent::Traffic(entry, counters) = event {
                 exchange = exchange.max(counters.round_trip);
                 let meanwhile = (asked..started).contains(&entry.time);
                 replies += u32::from(meanwhile && matches!(entry.direction, Direction::Received(_)));
@@ -85,7 +85,7 @@ fn interrupt(what: &str, worker: &Worker, device: DeviceId, actions: u32) {
 /// Holds simulated time back until the window has drawn, as real time would.
 struct InStep {
     line: Loopback,
-    clock: Clock,
+    clock: TimeSource,
     next_frame: Duration,
     frames: SyncSender<Duration>,
 }
@@ -95,7 +95,7 @@ impl Transport for InStep {
         self.line.medium()
     }
 
-    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
         self.line.open(wire, cancel)
     }
 
@@ -117,9 +117,9 @@ impl Transport for InStep {
 }
 
 pub fn week(seconds_between_polls: u32) {
-    let (catalog, clock) = (Catalog::shipped(), Clock::starting_at(EPOCH + DAY));
+    let (catalog, clock) = (Catalog::shipped(), TimeSource::starting_at(EPOCH + DAY));
     let models = ["adi", "sipu"].map(|id| catalog.get(id).unwrap());
-    let bench = Bench::of(models.into_iter().cycle().take(DEVICES), clock.clone());
+    let bench = SimBus::of(models.into_iter().cycle().take(DEVICES), clock.clone());
     for (serial, memory) in (170_001..).zip(bench.devices().iter_mut().map(|device| device.memory())) {
         let id = memory.profile.with_role(&Role::Serial).unwrap().id.clone();
         memory.set(&id, serial.into());

@@ -10,7 +10,7 @@ use crate::job::{ArchiveView, Row, download, find_archive};
 use crate::profile::Role;
 use crate::report::archive_sheet;
 use crate::store::{Period, StoredRecord};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -81,7 +81,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     })
 }
 
-fn record(t: Text, view: &ArchiveView, stored: &StoredRecord) -> Json {
+fn record(t: Localizer, view: &ArchiveView, stored: &StoredRecord) -> Json {
     let fields = view.archive.fields.iter().filter(|field| field.role != Some(Role::Time));
     let (values, suspect) = json::values(fields.map(|field| (field, field.read_field(&stored.bytes))));
     let mut record = Map::from_iter([("time".to_owned(), stored.time.map_or(Json::Null, json::time))]);
@@ -107,7 +107,7 @@ fn record(t: Text, view: &ArchiveView, stored: &StoredRecord) -> Json {
 }
 
 /// The main columns; a file or JSON has them all.
-fn rows(t: Text, view: &ArchiveView) -> Vec<Vec<String>> {
+fn rows(t: Localizer, view: &ArchiveView) -> Vec<Vec<String>> {
     let columns = view.main_columns();
     let line = |time: String, event: Option<String>, cells: Vec<String>| {
         [vec![time], event.into_iter().collect(), cells].concat()

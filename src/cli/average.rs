@@ -2,20 +2,20 @@
 
 use serde_json::{Map, json};
 
-use super::watch::{Sampling, Silence};
+use super::watch::{FailureTracker, Sampling};
 use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Progress;
-use crate::job::measure::{Averaging, LeastShare, quantities};
+use crate::job::measure::{Averaging, MinValidPercent, quantities};
 use crate::job::sample;
-use crate::store::measuring::{Average, Setup};
-use crate::text::{Text, tr};
+use crate::store::measuring::{Average, MonitorConfig};
+use crate::text::{Localizer, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(flatten)]
     sampling: Sampling,
     /// Give no mean unless this percentage of the samples is good
-    #[arg(long, value_name = "PERCENT", default_value_t = LeastShare::default().percent(), value_parser = clap::value_parser!(u8).range(0..=100))]
+    #[arg(long, value_name = "PERCENT", default_value_t = MinValidPercent::default().percent(), value_parser = clap::value_parser!(u8).range(0..=100))]
     least_good: u8,
     #[command(flatten)]
     link: LinkArgs,
@@ -39,8 +39,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
             console.note(t.get("average-until-interrupted"));
         }
         let least = args.least_good.try_into().unwrap_or_default();
-        let mut averaging = Averaging::new(quantities(&params, &Setup::default()), least);
-        let (mut silence, mut done) = (Silence::default(), 0);
+        let mut averaging = Averaging::new(quantities(&params, &MonitorConfig::default()), least);
+        let (mut silence, mut done) = (FailureTracker::default(), 0);
         sample(context, &params, args.sampling.pace(), |context, snapshot, error| -> Result {
             silence.note(console, error);
             averaging.take(snapshot.time, Some(snapshot));
@@ -74,7 +74,7 @@ fn as_json(average: &Average) -> serde_json::Value {
     json!({"from": json::time(average.from), "to": json::time(average.to), "values": values.collect::<Map<_, _>>()})
 }
 
-fn table(t: Text, average: &Average) -> Vec<Vec<String>> {
+fn table(t: Localizer, average: &Average) -> Vec<Vec<String>> {
     let line = |about: [String; 2], figures: [String; 6], counts: [String; 2]| [&about[..], &figures, &counts].concat();
     let words = |keys: [&str; 2]| keys.map(|key| t.get(key));
     let heading = line(

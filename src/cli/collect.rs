@@ -6,14 +6,14 @@ use std::time::Duration;
 use serde_json::{Value as Json, json};
 
 use super::connect::wait_for_call;
-use super::terminal::Terminal;
+use super::observer::CliObserver;
 use super::{Console, Failure, Result};
-use crate::device::Seek;
-use crate::job::collect::{Collected, Fetched, Stop, Tour, Visit, collect};
+use crate::device::DeviceQuery;
+use crate::job::collect::{Collected, DeviceResult, Fetched, SiteDevice, SiteRun, collect};
 use crate::job::{self, Context};
-use crate::link::{Clock, Endpoint, Line, Serial, Tcp, list_ports};
+use crate::link::{Endpoint, Line, Serial, Tcp, TimeSource, list_ports};
 use crate::store::project::{Address, Project};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -31,7 +31,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let listed: Json = visits.iter().map(|visit| entry(t, visit)).collect();
     console.result(json!({"devices": listed}), visits.iter().map(|visit| vec![visit.stop.tell(t), visit.tell(t)]))?;
     let summary = t.collected_in_all(&visits);
-    match visits.iter().all(Visit::is_complete) {
+    match visits.iter().all(DeviceResult::is_complete) {
         true if console.json => Ok(()),
         true => console.say(summary),
         false => Err(Failure::failed(summary)),
@@ -45,21 +45,26 @@ pub fn tour<T>(
     path: &Path,
     call_wait: u32,
     work: impl FnMut(&mut Context) -> job::Result<T>,
-) -> Result<Vec<Visit<T>>> {
-    let tour = Tour {
+) -> Result<Vec<DeviceResult<T>>> {
+    let tour = SiteRun {
         project,
         path,
         ports: &list_ports(),
         catalog: console.catalog(),
         store: &console.store(false),
-        host: &mut Terminal::new(console, None),
+        host: &mut CliObserver::new(console, None),
         cancel: &console.cancel,
         open: &mut |endpoint, settings| match endpoint {
-            Endpoint::Port(name) => Ok((Line::new(Box::new(Serial::new(name)), settings, Clock::Real), None)),
-            Endpoint::Tcp(address) => Ok((Line::new(Box::new(Tcp::dial(address)), settings, Clock::Real), None)),
+            Endpoint::Port(name) => Ok((Line::new(Box::new(Serial::new(name)), settings, TimeSource::Real), None)),
+            Endpoint::Tcp(address) => Ok((Line::new(Box::new(Tcp::client(address)), settings, TimeSource::Real), None)),
             Endpoint::Listen(address) => {
-                let call =
-                    wait_for_call(console, address, settings, &Seek::default(), Duration::from_secs(call_wait.into()))?;
+                let call = wait_for_call(
+                    console,
+                    address,
+                    settings,
+                    &DeviceQuery::default(),
+                    Duration::from_secs(call_wait.into()),
+                )?;
                 Ok((call.line, call.caller.ok()))
             }
         },
@@ -70,14 +75,14 @@ pub fn tour<T>(
 }
 
 /// The fields that say which device of a site it is, and why it failed if it did.
-pub fn about<T>(t: Text, Visit { stop, outcome }: &Visit<T>) -> Json {
-    let Stop { model, name, serial, place, address, .. } = stop;
+pub fn about<T>(t: Localizer, DeviceResult { stop, outcome }: &DeviceResult<T>) -> Json {
+    let SiteDevice { model, name, serial, place, address, .. } = stop;
     let unit = if let Address::Unit(unit) = address { Some(unit) } else { None };
     let error = outcome.as_ref().err().map(|error| error.tell(t));
     json!({"device": model, "name": name, "line": place, "unit": unit, "serial": serial, "error": error})
 }
 
-fn entry(t: Text, visit: &Visit<Collected>) -> Json {
+fn entry(t: Localizer, visit: &DeviceResult<Collected>) -> Json {
     let mut entry = about(t, visit);
     entry["complete"] = json!(visit.is_complete());
     if let Ok(collected) = &visit.outcome {

@@ -6,7 +6,7 @@ use super::{Console, LinkArgs, Result, json};
 use crate::device::DeviceError;
 use crate::job::{Argument, Context, InputError, JobError, download, parse_arguments, run_command};
 use crate::profile::{Access, Command, Profile};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 
 #[derive(clap::Args)]
 pub struct Args {

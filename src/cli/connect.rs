@@ -5,17 +5,19 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::terminal::Terminal;
+use super::observer::CliObserver;
 use super::{Console, Result};
-use crate::device::{Caller, DeviceError, Seek, Session, identify};
+use crate::device::{Caller, DeviceError, DeviceQuery, Session, identify};
 use crate::job::Context;
-use crate::link::{Clock, Endpoint, Line, LineSettings, Listener, Parity, Serial, StopBits, Tcp, Transport, Wire};
+use crate::link::{
+    Endpoint, Line, LineSettings, Listener, Parity, Serial, SerialSettings, StopBits, Tcp, TimeSource, Transport,
+};
 use crate::modbus::Framing;
 use crate::profile::Profile;
 use crate::sim::faults::Faults;
-use crate::sim::{Bench, Loopback, Pace};
-use crate::text::{Tell, tr};
-use crate::worker::calls::{Call, Switchboard};
+use crate::sim::{Loopback, Pace, SimBus};
+use crate::text::{Localize, tr};
+use crate::worker::calls::{Call, InboundServer};
 
 /// How long `--listen` waits for a device to call.
 const CALL_WAIT: Duration = Duration::from_secs(600);
@@ -97,9 +99,9 @@ fn named<T: Copy + Send + Sync + 'static, const N: usize>(
 }
 
 impl WireArgs {
-    pub fn wire(&self, model: Option<&Profile>) -> Wire {
+    pub fn wire(&self, model: Option<&Profile>) -> SerialSettings {
         let usual = model.map(Profile::usual_wire).unwrap_or_default();
-        Wire {
+        SerialSettings {
             baud: self.baud.unwrap_or(usual.baud),
             parity: self.parity.unwrap_or(usual.parity),
             stop_bits: self.stop_bits.unwrap_or(usual.stop_bits),
@@ -112,8 +114,8 @@ impl WireArgs {
 /// An open line, with nothing on it identified yet.
 pub struct Opened<'a> {
     pub line: Line,
-    pub terminal: Terminal<'a>,
-    pub seek: Seek,
+    pub terminal: CliObserver<'a>,
+    pub seek: DeviceQuery,
 }
 
 impl LinkArgs {
@@ -151,7 +153,7 @@ impl LinkArgs {
     fn open_or_answer<'a>(&self, console: &'a Console) -> Result<(Opened<'a>, Option<Caller>)> {
         let (t, model, endpoint) = (console.t, self.model(console)?, self.endpoint());
         let settings = self.settings(model.as_deref());
-        let seek = Seek {
+        let seek = DeviceQuery {
             model: model.clone(),
             unit: self.unit,
             serial: self.serial,
@@ -162,24 +164,25 @@ impl LinkArgs {
         let mut demo = None;
         let transport: Box<dyn Transport> = match &endpoint {
             Some(Endpoint::Port(name)) => Box::new(Serial::new(name)),
-            Some(Endpoint::Tcp(address)) => Box::new(Tcp::dial(address)),
+            Some(Endpoint::Tcp(address)) => Box::new(Tcp::client(address)),
             Some(Endpoint::Listen(address)) => {
                 let Call { peer, line, caller } = wait_for_call(console, address, settings, &seek, CALL_WAIT)?;
-                let seek = Seek { place: peer.ip().to_string(), ..seek };
-                return Ok((Opened { line, terminal: Terminal::new(console, None), seek }, caller.ok()));
+                let seek = DeviceQuery { place: peer.ip().to_string(), ..seek };
+                return Ok((Opened { line, terminal: CliObserver::new(console, None), seek }, caller.ok()));
             }
             None if self.demo => {
                 console.note(t.get("cli-demo"));
-                let bench =
-                    model.as_ref().map_or_else(|| Bench::demo(Clock::Real), |model| Bench::of([model], Clock::Real));
+                let bench = model
+                    .as_ref()
+                    .map_or_else(|| SimBus::demo(TimeSource::Real), |model| SimBus::of([model], TimeSource::Real));
                 bench.saboteur().set(self.faults.clone().unwrap_or_default());
                 Box::new(Loopback::new(demo.insert(bench).clone(), Pace::Instant))
             }
             None => return Err(super::Failure::usage(t.get("cli-needs-link"))),
         };
-        let mut line = Line::new(transport, settings, Clock::Real);
+        let mut line = Line::new(transport, settings, TimeSource::Real);
         line.open(&console.cancel)?;
-        Ok((Opened { line, terminal: Terminal::new(console, demo), seek }, None))
+        Ok((Opened { line, terminal: CliObserver::new(console, demo), seek }, None))
     }
 
     /// Opens the line, identifies the device and does the work.
@@ -201,12 +204,13 @@ pub fn wait_for_call(
     console: &Console,
     address: &str,
     settings: LineSettings,
-    seek: &Seek,
+    seek: &DeviceQuery,
     wait: Duration,
 ) -> crate::job::Result<Call> {
     let (t, listener) = (console.t, Listener::bind(address)?);
     console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
-    let switchboard = Switchboard::start(listener, settings, console.catalog().clone(), seek.clone(), Arc::new(|| ()));
+    let switchboard =
+        InboundServer::start(listener, settings, console.catalog().clone(), seek.clone(), Arc::new(|| ()));
     let call = switchboard.first_call(wait, &console.cancel, |peer, error: DeviceError| {
         console.note(tr!(t, "calls-passed-over", peer = peer.to_string(), error = error.tell(t)));
     })?;

@@ -8,11 +8,11 @@ use std::sync::Arc;
 use super::{Common, Failure, Result};
 use crate::link::Cancel;
 use crate::profile::{Catalog, Profile};
-use crate::store::{Home, Store, load_catalog, start_log};
-use crate::text::{Lang, Tell, Text, tr};
+use crate::store::{DataDir, Store, load_catalog, start_log};
+use crate::text::{Lang, Localize, Localizer, tr};
 
 pub struct Console {
-    pub t: Text,
+    pub t: Localizer,
     pub json: bool,
     /// Set by the first Ctrl+C, so that work ends cleanly; the second ends the program at once.
     pub cancel: Cancel,
@@ -30,7 +30,7 @@ impl Console {
         #[cfg(unix)]
         cancel_on_termination(cancel.clone());
         let console = Self {
-            t: Text(common.lang.unwrap_or_else(Lang::of_system)),
+            t: Localizer(common.lang.unwrap_or_else(Lang::of_system)),
             json: common.json,
             cancel,
             common,
@@ -41,7 +41,7 @@ impl Console {
     }
 
     pub fn store(&self, demo: bool) -> Store {
-        Store::new(Home::new(self.common.data_dir.clone(), demo))
+        Store::new(DataDir::new(self.common.data_dir.clone(), demo))
     }
 
     pub fn catalog(&self) -> &Catalog {

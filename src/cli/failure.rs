@@ -7,23 +7,23 @@ use crate::device::DeviceError;
 use crate::job::{InputError, JobError};
 use crate::link::{LinkError, OpenFault};
 use crate::store::{Fault, StoreError};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 
 pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
 pub struct Failure {
     code: u8,
-    what: Box<dyn Tell>,
+    what: Box<dyn Localize>,
 }
 
 impl Failure {
     /// Exit 1: the device, the line or the disk failed.
-    pub fn failed(what: impl Tell + 'static) -> Self {
+    pub fn failed(what: impl Localize + 'static) -> Self {
         Self { code: 1, what: Box::new(what) }
     }
 
     /// Exit 2: bad usage or input.
-    pub fn usage(what: impl Tell + 'static) -> Self {
+    pub fn usage(what: impl Localize + 'static) -> Self {
         Self { code: 2, what: Box::new(what) }
     }
 
@@ -32,7 +32,7 @@ impl Failure {
         Self { code: 0, what: Box::new(String::new()) }
     }
 
-    pub fn tell(&self, t: Text) -> String {
+    pub fn tell(&self, t: Localizer) -> String {
         self.what.tell(t)
     }
 

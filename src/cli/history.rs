@@ -7,12 +7,12 @@ use serde_json::{Value as Json, json};
 use super::archive::PeriodArgs;
 use super::{Console, LinkArgs, Result, json, output};
 use crate::device::DeviceKey;
-use crate::job::history::Journal;
-use crate::job::settings::Setup;
+use crate::job::history::AuditLog;
+use crate::job::settings::ResolvedSettings;
 use crate::modbus::spaced_hex;
 use crate::report::history::history_sheet;
 use crate::store::{Action, Outcome};
-use crate::text::{Deed, Tell, tr};
+use crate::text::{HistoryRow, Localize, tr};
 
 /// It needs no device. --device, --serial and --name choose among the stored ones, --demo takes the demo's, and a link takes the device on it.
 #[derive(clap::Args)]
@@ -49,7 +49,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
                 && period.from.is_none_or(|from| saved >= from)
                 && period.to.is_none_or(|to| saved <= to)
             {
-                let name = Setup::among(backup.settings, console.catalog())
+                let name = ResolvedSettings::among(backup.settings, console.catalog())
                     .map_or_else(|_| key.model.to_string(), |setup| t.setup(&setup));
                 let about = json!({"number": backup.number, "time": json::time(saved), "device": key.model, "serial": key.tag.parse::<u64>().ok()});
                 listed.push((about, vec![format!("snapshot:{}", backup.number), name, backup.cause.tell(t)]));
@@ -58,7 +58,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let (snapshots, rows): (Vec<_>, Vec<_>) = listed.into_iter().unzip();
         return console.result(json!({"snapshots": snapshots}), rows);
     }
-    let mut deeds = t.deeds(&Journal::load(&store, console.catalog(), linked.as_ref(), period)?);
+    let mut deeds = t.deeds(&AuditLog::load(&store, console.catalog(), linked.as_ref(), period)?);
     deeds.retain(|deed| is_chosen(&args.link, &deed.entry.device) && deed.matches(&args.search));
     if let Some(path) = &args.out {
         history_sheet(t, deeds.iter()).save(t, path)?;
@@ -67,7 +67,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     if deeds.is_empty() {
         console.note(t.get("history-none"));
     }
-    let row = |Deed { entry, device, what, old, new, outcome, .. }: &Deed| {
+    let row = |HistoryRow { entry, device, what, old, new, outcome, .. }: &HistoryRow| {
         [&t.time(entry.time), &entry.operator, device, what, old, new, outcome].map(String::clone).to_vec()
     };
     let rows = std::iter::once(t.history_headings().to_vec()).chain(deeds.iter().map(row));
@@ -84,7 +84,7 @@ pub fn is_chosen(link: &LinkArgs, key: &DeviceKey) -> bool {
         && link.name.as_deref().is_none_or(|name| key.tag.strip_prefix('@') == Some(name))
 }
 
-fn entry(Deed { entry, what, .. }: &Deed) -> Json {
+fn entry(HistoryRow { entry, what, .. }: &HistoryRow) -> Json {
     let (action, id, old, new) = match &entry.action {
         Action::Write { param, old, new } => {
             ("write", Some(param), old.as_ref().map(json::plain), new.as_ref().map(json::plain))

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::device::Device;
 use crate::modbus::spaced_hex;
-use crate::profile::{Doubt, Param, Reading, Value};
+use crate::profile::{Param, Reading, SuspectReason, Value};
 use crate::text::MASK;
 
 pub fn time(time: NaiveDateTime) -> Json {
@@ -26,7 +26,7 @@ pub fn plain(value: &Value) -> Json {
 /// `null` when it is absent or no value of its type; a password is masked.
 pub fn reading(param: &Param, reading: &Reading) -> Json {
     match reading {
-        Reading::Absent(_) | Reading::Suspect(_, Doubt::Malformed) => Json::Null,
+        Reading::Absent(_) | Reading::Suspect(_, SuspectReason::Malformed) => Json::Null,
         _ if param.secret => json!(MASK),
         Reading::Good(value) | Reading::Suspect(value, _) => plain(value),
     }

@@ -5,18 +5,18 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::{Console, Failure, Result};
-use crate::job::generic::{NewProfile, Standing, import, order_word, type_word};
+use crate::job::register_list::{NameAvailability, NewProfile, import, order_word, type_word};
 use crate::profile::Register;
 use crate::text::tr;
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
-    action: Action,
+    action: ProfileAction,
 }
 
 #[derive(clap::Subcommand)]
-enum Action {
+enum ProfileAction {
     /// Read a register list from CSV, and print it as a profile
     Import {
         /// CSV with a header that names at least an address column and a name column
@@ -31,14 +31,14 @@ enum Action {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let (t, Action::Import { file, name, save }) = (console.t, &args.action);
+    let (t, ProfileAction::Import { file, name, save }) = (console.t, &args.action);
     let imported = import(file).map_err(Failure::usage)?;
     t.import_remarks(&imported).iter().for_each(|remark| console.note(remark));
     let profile = NewProfile::named(name, imported.list);
     let text = profile.text().map_err(Failure::usage)?;
     if *save {
         let home = console.store(false).home;
-        if profile.standing(&home, console.catalog())? == Standing::Replaces {
+        if profile.standing(&home, console.catalog())? == NameAvailability::Replaces {
             console.confirm(&tr!(t, "generic-replace-profile", id = profile.id.to_string()))?;
         }
         let path = profile.save(&home)?.display().to_string();

@@ -6,9 +6,11 @@ use super::connect::Opened;
 use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Session;
 use crate::job::Context;
-use crate::job::raw::{Envelope, Explanation, RawReply, RawRequest, Reached, decode_frame, parse_pdu, reach, send_raw};
+use crate::job::raw::{
+    Envelope, Explanation, RawReply, RawRequest, RawTarget, decode_frame, parse_pdu, reach, send_raw,
+};
 use crate::modbus::spaced_hex;
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,7 +37,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     if seek.serial.is_some() {
         return Err(Failure::usage(t.get("raw-by-serial")));
     }
-    let Reached { device, candidates, mistaken } =
+    let RawTarget { device, candidates, mistaken } =
         reach(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek)?;
     let request = RawRequest::new(pdu, candidates.iter().chain([&device.profile]).map(|model| &**model));
     match (&request.caution, mistaken) {

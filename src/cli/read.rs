@@ -6,7 +6,7 @@ use super::{Console, LinkArgs, Result, json};
 use crate::device::Snapshot;
 use crate::job::select;
 use crate::profile::{Param, Profile, Reading};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -70,7 +70,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     })
 }
 
-fn entry(t: Text, param: &Param, reading: &Reading) -> serde_json::Value {
+fn entry(t: Localizer, param: &Param, reading: &Reading) -> serde_json::Value {
     json!({
         "id": param.id,
         "name": t.label(&param.name),
@@ -89,7 +89,7 @@ fn entry(t: Text, param: &Param, reading: &Reading) -> serde_json::Value {
 }
 
 /// The id, name and text of each sentence of the groups that were read whole.
-fn sentences(t: Text, profile: &Profile, snapshot: &Snapshot, names: &[String]) -> Vec<[String; 3]> {
+fn sentences(t: Localizer, profile: &Profile, snapshot: &Snapshot, names: &[String]) -> Vec<[String; 3]> {
     let groups =
         profile.groups.iter().filter(|group| names.is_empty() || names.iter().any(|name| group.id == name.as_str()));
     let told = groups

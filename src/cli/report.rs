@@ -8,11 +8,11 @@ use serde_json::{Value as Json, json};
 use super::archive::PeriodArgs;
 use super::settings::{source, tell_of_changes};
 use super::{Console, Failure, LinkArgs, Result, collect, history, json, output};
-use crate::job::collect::{Stop, Visit};
-use crate::job::history::Filed;
-use crate::job::reports::{Check, Commissioning, Criteria, Passport, Statement, Verdict, commission};
+use crate::job::collect::{DeviceResult, SiteDevice};
+use crate::job::history::KnownDevice;
+use crate::job::reports::{Check, Commissioning, Criteria, SettingsSheetData, Statement, Verdict, commission};
 use crate::job::{Context, download};
-use crate::link::Clock;
+use crate::link::TimeSource;
 use crate::profile::Id;
 use crate::report::documents::{
     Document, Letterhead, commissioning_report, settings_sheet, statement_report, summary_rows,
@@ -20,12 +20,12 @@ use crate::report::documents::{
 use crate::report::html::{copy_samples, open_in_browser, usual_path};
 use crate::store::project::Project;
 use crate::store::signatories::Signatories;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
-    kind: Kind,
+    kind: ReportKind,
     /// The HTML file [default: a new one in the data folder's reports/]
     #[arg(long, global = true, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -47,7 +47,7 @@ pub struct Args {
 }
 
 #[derive(clap::Subcommand)]
-enum Kind {
+enum ReportKind {
     /// A sheet of the device's settings, or of a file's
     Settings {
         /// A settings file or snapshot:N, in place of a device
@@ -109,21 +109,21 @@ pub fn run(console: &Console, args: &Args) -> Result {
         given.iter().for_each(|given| kept.clone_from(given));
     }
     signatories.save(&home)?;
-    let head = Letterhead { t, made: Clock::Real.wall(), signatories };
+    let head = Letterhead { t, made: TimeSource::Real.wall(), signatories };
     match &args.kind {
-        Kind::Settings { file, link } => {
+        ReportKind::Settings { file, link } => {
             let passport = match file {
                 Some(file) => source(console, link, file)?.into(),
                 None => link.with_device(console, |context| {
                     tell_of_changes(console, context)?;
-                    Ok(Passport::read(context)?)
+                    Ok(SettingsSheetData::read(context)?)
                 })?,
             };
             args.issue(console, link, settings_sheet(head, &passport), json!({}), Vec::new())
         }
-        Kind::Commissioning(wanted) => commissioning(console, args, wanted, head),
-        Kind::Statement(wanted) => statement(console, args, wanted, head),
-        Kind::Templates => {
+        ReportKind::Commissioning(wanted) => commissioning(console, args, wanted, head),
+        ReportKind::Statement(wanted) => statement(console, args, wanted, head),
+        ReportKind::Templates => {
             let folder = copy_samples(&home)?.display().to_string();
             console.result(json!({"folder": folder}), [vec![tr!(t, "report-templates", folder = folder.as_str())]])
         }
@@ -173,7 +173,10 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
         None => link.with_device(console, |context| {
             criteria.references.iter().try_for_each(|(_, file)| file.for_model(&context.profile()).map(drop))?;
             let place = link.endpoint().map_or_else(|| "demo".to_owned(), |endpoint| endpoint.to_string());
-            Ok(vec![Visit { stop: Stop::at(place, &context.session.device), outcome: Ok(check(context)?) }])
+            Ok(vec![DeviceResult {
+                stop: SiteDevice::at(place, &context.session.device),
+                outcome: Ok(check(context)?),
+            }])
         })?,
     };
     let rows = visits.iter().flat_map(|visit| {
@@ -183,13 +186,13 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
         };
         std::iter::once(vec![format!("{}: {}", visit.stop.tell(t), visit.tell(t))]).chain(checks.map(row))
     });
-    let passed = visits.iter().all(Visit::has_passed);
+    let passed = visits.iter().all(DeviceResult::has_passed);
     let result = json!({"passed": passed, "devices": visits.iter().map(|visit| checked(t, visit)).collect::<Json>()});
     args.issue(console, link, commissioning_report(head, &visits), result, rows.collect())?;
     if passed { Ok(()) } else { Err(Failure::failed(t.get("commissioning-remarks"))) }
 }
 
-fn checked(t: Text, visit: &Visit<Commissioning>) -> Json {
+fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
     let check = |Check { topic, finding }: &Check| {
         let result = match finding.verdict() {
             Verdict::Passed => "passed",
@@ -208,7 +211,7 @@ fn statement(console: &Console, args: &Args, wanted: &StatementArgs, head: Lette
     let device = if link.demo || link.endpoint().is_some() {
         link.with_device(console, |context| {
             console.note(download(context, &wanted.archive, None)?.tell(t));
-            Ok(Filed { profile: context.profile(), identity: context.session.device.identity.clone() })
+            Ok(KnownDevice { profile: context.profile(), identity: context.session.device.identity.clone() })
         })?
     } else {
         stored_device(console, link)?
@@ -238,11 +241,11 @@ fn statement(console: &Console, args: &Args, wanted: &StatementArgs, head: Lette
     args.issue(console, link, statement_report(head, &statement), result, rows.collect())
 }
 
-fn stored_device(console: &Console, link: &LinkArgs) -> Result<Filed> {
-    let (t, mut devices) = (console.t, Filed::all(&console.store(false), console.catalog())?);
+fn stored_device(console: &Console, link: &LinkArgs) -> Result<KnownDevice> {
+    let (t, mut devices) = (console.t, KnownDevice::all(&console.store(false), console.catalog())?);
     link.model(console)?;
     devices.retain(|device| history::is_chosen(link, &device.key()) && !device.profile.archives.is_empty());
-    let choice = |Filed { profile, identity }: &Filed| {
+    let choice = |KnownDevice { profile, identity }: &KnownDevice| {
         let which = identity
             .serial
             .map_or_else(|| format!("--name \"{}\"", identity.name), |serial| format!("--serial {serial}"));

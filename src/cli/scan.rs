@@ -8,10 +8,10 @@ use serde_json::{Value as Json, json};
 
 use super::connect::Opened;
 use super::{Console, Failure, LinkArgs, Result};
-use crate::job::scan::{Advance, Find, Kind, News, Plan, Summary};
+use crate::job::scan::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSummary};
 use crate::job::{self, scan};
 use crate::link::{Cancel, Line, Medium, Parity, StopBits, list_ports};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 
 /// Rows are printed as they come, so the columns cannot be measured first.
 const WIDTHS: [usize; 4] = [5, 22, 11, 13];
@@ -38,20 +38,20 @@ pub struct Args {
 }
 
 /// A line that is searched.
-struct Place {
+struct ScannedLine {
     name: String,
     medium: Medium,
 }
 
 impl Args {
-    fn plan(&self, console: &Console) -> Result<Plan> {
+    fn plan(&self, console: &Console) -> Result<ScanPlan> {
         let LinkArgs { wire, unit, .. } = &self.link;
         let units = self.units.clone().or(unit.map(|unit| unit.to_string())).unwrap_or_default();
         let bauds = self.bauds.clone().or(wire.baud.map(|baud| baud.to_string())).unwrap_or_default();
         let parities =
-            if self.parities { Plan::ALL_PARITIES.into() } else { vec![wire.parity.unwrap_or(Parity::None)] };
-        let plan = Plan::parse(&units, &bauds).map_err(Failure::usage)?;
-        Ok(Plan { parities, stop_bits: wire.stop_bits, model: self.link.model(console)?, ..plan })
+            if self.parities { ScanPlan::ALL_PARITIES.into() } else { vec![wire.parity.unwrap_or(Parity::None)] };
+        let plan = ScanPlan::parse(&units, &bauds).map_err(Failure::usage)?;
+        Ok(ScanPlan { parities, stop_bits: wire.stop_bits, model: self.link.model(console)?, ..plan })
     }
 
     /// Of several ports, one that cannot be opened is reported and left out.
@@ -81,10 +81,10 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let (mut places, mut lines) = (Vec::new(), Vec::new());
     for Opened { line, seek, .. } in args.open(console)? {
         plan.likely_framing = seek.likely_framing;
-        places.push(Place { name: seek.place, medium: line.medium() });
+        places.push(ScannedLine { name: seek.place, medium: line.medium() });
         lines.push(line);
     }
-    let mut view = View { console, places: &places, bar: bar(), advances: BTreeMap::new(), found: Vec::new() };
+    let mut view = ScanPrinter { console, places: &places, bar: bar(), advances: BTreeMap::new(), found: Vec::new() };
     let endings = search(&mut view, lines, &plan, args.first);
     view.bar.finish_and_clear();
 
@@ -117,7 +117,12 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 /// Each line has a thread of its own; this one shows what they tell.
-fn search(view: &mut View, lines: Vec<Line>, plan: &Plan, first: bool) -> Result<Vec<job::Result<Summary>>> {
+fn search(
+    view: &mut ScanPrinter,
+    lines: Vec<Line>,
+    plan: &ScanPlan,
+    first: bool,
+) -> Result<Vec<job::Result<ScanSummary>>> {
     let (catalog, cancel): (_, &Cancel) = (view.console.catalog(), &view.console.cancel);
     let (sender, news) = mpsc::channel();
     std::thread::scope(|scope| {
@@ -130,8 +135,8 @@ fn search(view: &mut View, lines: Vec<Line>, plan: &Plan, first: bool) -> Result
         drop(sender);
         for (index, news) in news {
             match news {
-                News::Advance(advance) => view.advance(index, advance),
-                News::Found(find) => {
+                ScanEvent::Progress(advance) => view.advance(index, advance),
+                ScanEvent::Found(find) => {
                     view.list(index, &find).inspect_err(|_| cancel.cancel())?;
                     if first {
                         cancel.cancel();
@@ -149,17 +154,17 @@ fn bar() -> ProgressBar {
     ProgressBar::new(1).with_style(style)
 }
 
-struct View<'a> {
+struct ScanPrinter<'a> {
     console: &'a Console,
-    places: &'a [Place],
+    places: &'a [ScannedLine],
     bar: ProgressBar,
-    advances: BTreeMap<usize, Advance>,
+    advances: BTreeMap<usize, ScanProgress>,
     found: Vec<Json>,
 }
 
-impl View<'_> {
+impl ScanPrinter<'_> {
     /// The line with the most still to do stands for them all.
-    fn advance(&mut self, index: usize, advance: Advance) {
+    fn advance(&mut self, index: usize, advance: ScanProgress) {
         let t = self.console.t;
         self.advances.insert(index, advance);
         if let Some((index, slowest)) = self.advances.iter().max_by_key(|(_, advance)| advance.left) {
@@ -169,7 +174,7 @@ impl View<'_> {
         }
     }
 
-    fn list(&mut self, index: usize, find: &Find) -> Result {
+    fn list(&mut self, index: usize, find: &FoundDevice) -> Result {
         let (t, place) = (self.console.t, &self.places[index]);
         self.found.push(listed(find, place));
         if self.console.json {
@@ -189,10 +194,10 @@ impl View<'_> {
     }
 }
 
-fn listed(find: &Find, place: &Place) -> Json {
+fn listed(find: &FoundDevice, place: &ScannedLine) -> Json {
     let ids: Vec<_> = find.models().iter().map(|model| model.id()).collect();
     let (device, candidates) =
-        if matches!(find.kind, Kind::Sure(..)) { (ids.first(), &[][..]) } else { (None, &ids[..]) };
+        if matches!(find.kind, FoundKind::Sure(..)) { (ids.first(), &[][..]) } else { (None, &ids[..]) };
     let wire = Some(find.route.wire).filter(|_| place.medium == Medium::Serial);
     json!({
         "device": device,

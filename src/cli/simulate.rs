@@ -7,12 +7,12 @@ use serde_json::json;
 use super::connect::WireArgs;
 use super::{Console, Result};
 use crate::device::driver;
-use crate::link::{Clock, LinkError, Listener, OpenFault, Serial, Transport};
+use crate::link::{LinkError, Listener, OpenFault, Serial, TimeSource, Transport};
 use crate::profile::Role;
-use crate::sim::ast::{Ending, Mode, PASSWORD, call_in, put_meters_behind};
+use crate::sim::ast::{CallEnding, CallMode, PASSWORD, call_in, put_meters_behind};
 use crate::sim::faults::Faults;
-use crate::sim::{Bench, serve_callers, serve_line};
-use crate::text::{Tell, tr};
+use crate::sim::{SimBus, serve_callers, serve_line};
+use crate::text::{Localize, tr};
 
 const CALL_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
@@ -52,7 +52,7 @@ pub struct Args {
 
 pub fn run(console: &Console, args: &Args) -> Result {
     let models = args.models.iter().map(|id| console.model(id)).collect::<Result<Vec<_>>>()?;
-    let bench = Bench::of(&models, Clock::Real);
+    let bench = SimBus::of(&models, TimeSource::Real);
     if args.call.is_some() {
         put_meters_behind(&bench);
     }
@@ -72,13 +72,13 @@ pub fn run(console: &Console, args: &Args) -> Result {
         // Again, for the addresses that its meters have now.
         put_meters_behind(&bench);
         announce(console, &bench, address)?;
-        let mode = if args.transparent { Some(Mode::Transparent) } else { args.wire.framing.map(Mode::Modbus) };
+        let mode = if args.transparent { Some(CallMode::Transparent) } else { args.wire.framing.map(CallMode::Modbus) };
         keep_calling(console, &bench, address, mode)?;
     }
     Ok(())
 }
 
-fn renumber(bench: &Bench, args: &Args) {
+fn renumber(bench: &SimBus, args: &Args) {
     let mut units = args.unit.into_iter().flat_map(|first| first..=u8::MAX);
     let mut serials = args.serial.into_iter().flat_map(|first| first..=u32::MAX);
     let mut models = Vec::new();
@@ -99,15 +99,15 @@ fn renumber(bench: &Bench, args: &Args) {
     }
 }
 
-fn keep_calling(console: &Console, bench: &Bench, address: &str, mode: Option<Mode>) -> Result {
+fn keep_calling(console: &Console, bench: &SimBus, address: &str, mode: Option<CallMode>) -> Result {
     let (t, mut last_error) = (console.t, None);
     loop {
         let pause = match call_in(address, bench, mode, &console.cancel) {
-            Ok(Ending::Finished) => {
+            Ok(CallEnding::Finished) => {
                 console.note(t.get("simulate-call-ended"));
                 return Ok(());
             }
-            Ok(Ending::Later(delay)) => delay,
+            Ok(CallEnding::Later(delay)) => delay,
             Err(error @ LinkError::Open { fault: OpenFault::BadAddress, .. }) => return Err(error.into()),
             Err(error) => {
                 if !console.cancel.is_cancelled() && last_error.as_ref() != Some(&error) {
@@ -123,7 +123,7 @@ fn keep_calling(console: &Console, bench: &Bench, address: &str, mode: Option<Mo
     }
 }
 
-fn work_the_button(bench: Bench, held: bool) {
+fn work_the_button(bench: SimBus, held: bool) {
     if held {
         bench.press_buttons();
     }
@@ -135,7 +135,7 @@ fn work_the_button(bench: Bench, held: bool) {
     });
 }
 
-fn announce(console: &Console, bench: &Bench, place: &str) -> Result {
+fn announce(console: &Console, bench: &SimBus, place: &str) -> Result {
     let t = console.t;
     let served: Vec<_> =
         bench.devices().iter_mut().map(|device| (device.memory().profile.clone(), device.memory().address())).collect();

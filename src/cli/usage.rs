@@ -2,11 +2,11 @@
 
 use clap::error::{ContextKind, ErrorKind};
 
-use crate::text::{Lang, Text, tr};
+use crate::text::{Lang, Localizer, tr};
 
 /// Ends the program: with 0 after help, and otherwise with 2.
 pub fn exit(error: &clap::Error) -> ! {
-    let t = Text(asked_lang().unwrap_or_else(Lang::of_system));
+    let t = Localizer(asked_lang().unwrap_or_else(Lang::of_system));
     if let Some(told) = tell(t, error).filter(|_| t.0 != Lang::En) {
         _ = std::io::Write::write_all(&mut std::io::stderr(), format!("{told}\n\n").as_bytes());
     }
@@ -20,7 +20,7 @@ fn asked_lang() -> Option<Lang> {
     clap::ValueEnum::from_str(parts.skip_while(|part| *part != "--lang").nth(1)?, true).ok()
 }
 
-fn tell(t: Text, error: &clap::Error) -> Option<String> {
+fn tell(t: Localizer, error: &clap::Error) -> Option<String> {
     let part = |kind| error.get(kind).map(ToString::to_string);
     let argument = part(ContextKind::InvalidArg);
     Some(match error.kind() {

@@ -11,7 +11,7 @@ use crate::job::{InputError, sample, select, usually_watched};
 use crate::profile::{Param, Profile};
 use crate::report::{Cell, CsvWriter};
 use crate::store::{Fault, GrowingFile};
-use crate::text::Tell;
+use crate::text::Localize;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -54,12 +54,12 @@ impl Sampling {
 
 /// Follows the failures of a run of samples.
 #[derive(Default)]
-pub struct Silence {
+pub struct FailureTracker {
     answered: bool,
     last: Option<DeviceError>,
 }
 
-impl Silence {
+impl FailureTracker {
     /// A failure is told once, however long it lasts.
     pub fn note(&mut self, console: &Console, error: Option<DeviceError>) {
         self.answered |= error.is_none();
@@ -97,7 +97,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         if !console.json {
             console.say(headings.join("\t"))?;
         }
-        let mut silence = Silence::default();
+        let mut silence = FailureTracker::default();
         sample(context, &params, args.sampling.pace(), |_, snapshot, error| {
             silence.note(console, error);
             if let Some(file) = &mut file {

@@ -3,9 +3,9 @@
 use serde_json::json;
 
 use super::{Console, Failure, LinkArgs, Result, json};
-use crate::job::{Applied, Change, Context, Edit, Fate, apply, parse_edit, review};
+use crate::job::{Applied, Change, Context, Edit, WriteOutcome, apply, parse_edit, review};
 use crate::profile::{Profile, Reading};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -67,12 +67,12 @@ pub fn print_results(console: &Console, context: &Context, results: &[Applied]) 
     let t = console.t;
     let listed = results.iter().map(|applied| {
         let result = match applied.fate {
-            Fate::Same => "same",
-            Fate::Written => "written",
-            Fate::Differs(_) => "differs",
-            Fate::Failed(_) => "failed",
-            Fate::Unknown(_) => "unknown",
-            Fate::Skipped => "skipped",
+            WriteOutcome::Same => "same",
+            WriteOutcome::Written => "written",
+            WriteOutcome::Differs(_) => "differs",
+            WriteOutcome::Failed(_) => "failed",
+            WriteOutcome::Unknown(_) => "unknown",
+            WriteOutcome::Skipped => "skipped",
         };
         let mut listed = entry(&applied.change, result);
         listed["text"] = json!(applied.tell(t));
@@ -82,7 +82,7 @@ pub fn print_results(console: &Console, context: &Context, results: &[Applied]) 
         .iter()
         .map(|applied| vec![applied.change.param.id.to_string(), applied.change.tell(t), applied.tell(t)]);
     console.result(json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>()})), rows)?;
-    match results.iter().find(|applied| !applied.fate.is_good() && applied.fate != Fate::Skipped) {
+    match results.iter().find(|applied| !applied.fate.is_good() && applied.fate != WriteOutcome::Skipped) {
         Some(applied) => Err(Failure::failed(format!("{}: {}", t.label(&applied.change.param.name), applied.tell(t)))),
         None => Ok(()),
     }

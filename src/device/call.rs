@@ -3,31 +3,31 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::{Device, DeviceError, Host, Result, Route, Seek, Session, driver, identify};
+use super::{Device, DeviceError, DeviceQuery, JobObserver, Result, Route, Session, driver, identify};
 use crate::link::{Cancel, Gateway, Line, LinkError};
-use crate::modbus::{Framing, Miss};
+use crate::modbus::{Framing, NoReplyCause};
 use crate::profile::{Catalog, Profile};
 
 /// For the first and the second round of guesses. The line adds a mobile network's share to them.
 const QUICK: Duration = Duration::from_millis(250);
 const SLOW: Duration = Duration::from_millis(600);
-const LEAST_PATIENCE: Duration = Duration::from_millis(50);
+const MIN_TIMEOUT: Duration = Duration::from_millis(50);
 
 /// The procedures of a terminal: a device that calls in, and passes requests on to meters behind it.
-pub trait Relay: Sync {
+pub trait TerminalDriver: Sync {
     /// Switches a transparent caller to the session's framing. False if it did not answer as one.
     fn wake(&self, session: &mut Session) -> Result<bool>;
 
     /// Its own list of the meters behind it.
-    fn attached(&self, session: &mut Session) -> Result<Vec<Attached>>;
+    fn attached(&self, session: &mut Session) -> Result<Vec<AttachedMeter>>;
 
     /// What carries the call from here on, and ends it.
-    fn gateway(&self, session: &Session, woken: bool, meters: &[Attached]) -> Box<dyn Gateway>;
+    fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway>;
 }
 
 /// A meter in a terminal's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Attached {
+pub struct AttachedMeter {
     pub unit: u8,
     /// The id of its profile, if the list tells.
     pub model: Option<&'static str>,
@@ -38,7 +38,7 @@ pub struct Attached {
 #[derive(Clone, Debug)]
 pub struct Caller {
     pub device: Device,
-    pub meters: Vec<Attached>,
+    pub meters: Vec<AttachedMeter>,
 }
 
 impl Caller {
@@ -49,14 +49,14 @@ impl Caller {
     }
 
     /// Narrows what the user asked for to one device of this call: the caller, unless they named another unit or model.
-    pub fn aim(&self, seek: Seek) -> Seek {
+    pub fn aim(&self, seek: DeviceQuery) -> DeviceQuery {
         let Device { profile, route, .. } = &self.device;
         let other_model = seek.model.as_ref().is_some_and(|model| model.id() != profile.id());
         let other_serial = seek.serial.is_some_and(|serial| Some(serial) != self.device.identity.serial);
         let meant = seek.unit.map_or(!other_model && !other_serial, |unit| unit == route.unit);
         if driver(profile).relay().is_none() || meant {
-            let model = seek.model.or_else(|| Some(Arc::new(profile.fit(Default::default()))));
-            return Seek { model, unit: Some(route.unit), likely_framing: Some(route.framing), ..seek };
+            let model = seek.model.or_else(|| Some(Arc::new(profile.resolve(Default::default()))));
+            return DeviceQuery { model, unit: Some(route.unit), likely_framing: Some(route.framing), ..seek };
         }
         let listed = |model: &Arc<Profile>| {
             let meter = self.meters.iter().find(|meter| meter.model == Some(&**model.id()));
@@ -64,7 +64,7 @@ impl Caller {
         };
         // A terminal's own network address changes from call to call, and its meters' data must stay together.
         let key = self.device.key();
-        Seek {
+        DeviceQuery {
             unit: seek.unit.or_else(|| seek.model.as_ref().map(listed)),
             // With the terminal's model and a meter's unit, the user has named the way and not the meter.
             model: seek.model.filter(|_| other_model),
@@ -77,17 +77,17 @@ impl Caller {
     pub fn reach(
         &self,
         line: &mut Line,
-        host: &mut dyn Host,
+        host: &mut dyn JobObserver,
         cancel: &Cancel,
         catalog: &Catalog,
-        seek: Seek,
+        seek: DeviceQuery,
     ) -> Result<Device> {
         let seek = self.aim(seek);
         let listed = self.meters.iter().find(|meter| Some(meter.unit) == seek.unit && seek.model.is_none());
         let Some(meter) = listed else { return identify(line, host, cancel, catalog, &seek) };
         let mut find = |model: Option<&str>| {
             let model = model.and_then(|id| catalog.get(id)).cloned();
-            identify(line, host, cancel, catalog, &Seek { model, ..seek.clone() })
+            identify(line, host, cancel, catalog, &DeviceQuery { model, ..seek.clone() })
         };
         // The list was typed in by someone, and may be wrong.
         let found = match find(meter.model) {
@@ -104,15 +104,15 @@ impl Caller {
 /// Identifies whoever has called on this line. A terminal becomes the line's gateway.
 ///
 /// `seek` tells only of a caller that is no terminal: a terminal is looked for whatever the user wants behind it.
-pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &Seek) -> Result<Caller> {
+pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &DeviceQuery) -> Result<Caller> {
     let terminals = catalog.iter().filter(|model| driver(model).relay().is_some()).cloned().collect();
     // Modbus TCP goes first: it alone cannot find its place again after bytes of another framing.
     let framings = line.settings().framing.map_or(vec![Framing::Tcp, Framing::Rtu, Framing::Ascii], |only| vec![only]);
     let wake_to = line.settings().framing.unwrap_or(Framing::Rtu);
-    let mut greeting = Greeting { line, cancel, catalog, seek, terminals, woken: false, misses: Vec::new() };
-    for (patience, answer_all) in [(QUICK, true), (SLOW, false)] {
+    let mut greeting = CallerProbe { line, cancel, catalog, seek, terminals, woken: false, misses: Vec::new() };
+    for (timeout, answer_all) in [(QUICK, true), (SLOW, false)] {
         for &framing in &framings {
-            if let Some(caller) = greeting.terminal(framing, patience, framing == wake_to)? {
+            if let Some(caller) = greeting.terminal(framing, timeout, framing == wake_to)? {
                 return Ok(caller);
             }
             if let Some(unit) = greeting.knock(framing, answer_all)? {
@@ -120,7 +120,7 @@ pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &S
             }
         }
         // One who talks without end and never answers gets no second round.
-        if greeting.misses.iter().all(|(heard, _)| *heard != Miss::Silence) {
+        if greeting.misses.iter().all(|(heard, _)| *heard != NoReplyCause::Silence) {
             break;
         }
     }
@@ -128,28 +128,28 @@ pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &S
     Err(LinkError::NoReply { unit, heard }.into())
 }
 
-struct Greeting<'a> {
+struct CallerProbe<'a> {
     line: &'a mut Line,
     cancel: &'a Cancel,
     catalog: &'a Catalog,
-    seek: &'a Seek,
+    seek: &'a DeviceQuery,
     terminals: Vec<Arc<Profile>>,
     /// The caller was transparent, and has been switched to Modbus.
     woken: bool,
     /// What came instead of each reply, and from which unit one was wanted.
-    misses: Vec<(Miss, u8)>,
+    misses: Vec<(NoReplyCause, u8)>,
 }
 
-impl Greeting<'_> {
+impl CallerProbe<'_> {
     fn route(&self, unit: u8, anyone: bool, framing: Framing) -> Route {
         Route { unit, anyone, serial: None, framing, wire: self.line.settings().wire }
     }
 
     /// One try at recognising any of these; `None` if nothing answered.
-    fn ask(&mut self, models: &[Arc<Profile>], route: Route, patience: Duration) -> Result<Option<Result<Device>>> {
+    fn ask(&mut self, models: &[Arc<Profile>], route: Route, timeout: Duration) -> Result<Option<Result<Device>>> {
         let (Some(first), mut nobody) = (models.first(), ()) else { return Ok(None) };
         let mut session = Session::new(self.line, &mut nobody, Device::new(first.clone(), route), self.cancel.clone());
-        (session.retries, session.patience) = (0, Some(patience));
+        (session.retries, session.timeout) = (0, Some(timeout));
         match session.recognise_among(models, false) {
             Ok(()) => Ok(Some(Ok(session.device))),
             Err(DeviceError::Link(LinkError::NoReply { unit, heard })) => {
@@ -161,11 +161,11 @@ impl Greeting<'_> {
         }
     }
 
-    fn terminal(&mut self, framing: Framing, patience: Duration, wake: bool) -> Result<Option<Caller>> {
+    fn terminal(&mut self, framing: Framing, timeout: Duration, wake: bool) -> Result<Option<Caller>> {
         for model in self.terminals.clone() {
             let Some(relay) = driver(&model).relay() else { continue };
             let (route, mut nobody) = (self.route(model.spec.line.unit, false, framing), ());
-            let mut found = self.ask(std::slice::from_ref(&model), route, patience)?;
+            let mut found = self.ask(std::slice::from_ref(&model), route, timeout)?;
             let unknown = Device::new(model.clone(), route);
             if found.is_none()
                 && wake
@@ -178,7 +178,7 @@ impl Greeting<'_> {
             device.identity.name.clone_from(&self.seek.place);
             // No cancel breaks in from here on, so that a terminal which has been met always has its call ended.
             let mut session = Session::new(self.line, &mut nobody, device, Cancel::default());
-            session.fit()?;
+            session.resolve()?;
             let caller = Caller::read(&mut session)?;
             let gateway = relay.gateway(&session, self.woken, &caller.meters);
             self.line.set_gateway(gateway);
@@ -204,11 +204,11 @@ impl Greeting<'_> {
     }
 
     fn plain(&mut self, unit: u8, framing: Framing) -> Result<Caller> {
-        let seek = Seek { unit: Some(unit), likely_framing: Some(framing), ..self.seek.clone() };
+        let seek = DeviceQuery { unit: Some(unit), likely_framing: Some(framing), ..self.seek.clone() };
         let device = identify(self.line, &mut (), self.cancel, self.catalog, &seek);
         // This may be a meter behind a terminal whose first reply was late. The delay is known now, so asking is quick.
-        let patience = self.line.counters().round_trip / 2 + LEAST_PATIENCE;
-        match self.terminal(framing, patience, false)? {
+        let timeout = self.line.counters().round_trip / 2 + MIN_TIMEOUT;
+        match self.terminal(framing, timeout, false)? {
             Some(terminal) => Ok(terminal),
             None => Ok(Caller { device: device?, meters: Vec::new() }),
         }

@@ -1,6 +1,6 @@
 //! The seam between generic code and a family's own procedures. The defaults are plain Modbus.
 
-use super::{Device, DeviceError, Download, Event, Relay, Result, Session, adi, identify};
+use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver, adi, identify};
 use crate::modbus::{Effect, Table};
 use crate::profile::{Access, Archive, Block, Family, Profile};
 
@@ -17,7 +17,7 @@ pub enum Match {
 
 /// What a write is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Purpose {
+pub struct WriteKind {
     pub access: Access,
     pub effect: Effect,
 }
@@ -48,7 +48,7 @@ pub trait Driver: Sync {
         table: Table,
         address: u16,
         cells: &[u16],
-        purpose: Purpose,
+        purpose: WriteKind,
     ) -> Result<()> {
         session.write_standard(table, address, cells, purpose.effect)
     }
@@ -84,7 +84,7 @@ pub trait Driver: Sync {
     }
 
     /// A terminal's procedures: waking it, the meters behind it, and ending its call.
-    fn relay(&self) -> Option<&'static dyn Relay> {
+    fn relay(&self) -> Option<&'static dyn TerminalDriver> {
         None
     }
 

@@ -23,12 +23,12 @@ pub enum DeviceError {
     #[error("another device is at this address: {serial:?}")]
     Replaced { serial: Option<u64> },
     #[error("the device acknowledged a write and holds something else")]
-    NotTaken,
+    ReadBackMismatch,
     /// A value that is written in pieces went in wrongly, and the old one is back.
     #[error("a write went wrong and was undone")]
-    Undone,
+    RolledBack,
     #[error("a write went wrong and could not be undone")]
-    Torn,
+    PartialWrite,
     #[error("access was not opened in time")]
     Locked,
     #[error("a password is needed, and none was given")]
@@ -42,7 +42,7 @@ pub enum DeviceError {
     NotBySerial,
     /// A download has moved registers that other programs rely on.
     #[error("the journal's pointers were not put back: {0}")]
-    NotPutBack(Box<DeviceError>),
+    PointersNotRestored(Box<DeviceError>),
     #[error("the device has no such thing")]
     Unsupported,
 }
@@ -60,7 +60,7 @@ impl DeviceError {
     }
 
     /// For a preparatory write, whose unknown outcome leaves no doubt that the main one was not sent.
-    pub fn certain(self) -> Self {
+    pub fn without_unconfirmed(self) -> Self {
         match self {
             Self::Link(LinkError::Unconfirmed(cause)) => Self::Link(*cause),
             other => other,

@@ -2,15 +2,17 @@
 
 use std::sync::Arc;
 
-use super::session::Memo;
-use super::{Device, DeviceError, Host, Identity, Match, Result, Route, Session, driver};
+use super::session::ProbeCache;
+use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Session, driver};
 use crate::link::{Cancel, Line, LinkError, Medium};
-use crate::modbus::{Framing, Miss, exception};
-use crate::profile::{Block, Catalog, Cuts, Facts, Gate, Id, Image, Param, Profile, Reading, Role, Show, plan};
+use crate::modbus::{Framing, NoReplyCause, exception};
+use crate::profile::{
+    Block, Catalog, Condition, Facts, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
+};
 
 /// What the user has said about a device. Whatever is not said is looked for.
 #[derive(Clone, Debug, Default)]
-pub struct Seek {
+pub struct DeviceQuery {
     pub model: Option<Arc<Profile>>,
     pub unit: Option<u8>,
     pub serial: Option<u64>,
@@ -25,10 +27,10 @@ pub struct Seek {
 /// Finds the device, and fits its profile to its firmware and model.
 pub fn identify(
     line: &mut Line,
-    host: &mut dyn Host,
+    host: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
-    seek: &Seek,
+    seek: &DeviceQuery,
 ) -> Result<Device> {
     let mut models: Vec<Arc<Profile>> =
         seek.model.clone().map_or_else(|| catalog.iter().cloned().collect(), |model| vec![model]);
@@ -37,7 +39,7 @@ pub fn identify(
         return Err(DeviceError::NotBySerial);
     }
     let tries = tries(line, &models, seek);
-    let mut failure = None::<(Miss, DeviceError)>;
+    let mut failure = None::<(NoReplyCause, DeviceError)>;
     // Where there are several guesses, each gets one quick try; only then is the likeliest given its retries.
     let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, 0));
     let again =
@@ -47,7 +49,7 @@ pub fn identify(
         session.retries = retries;
         let mut found = session.recognise_among(models, seek.model.is_some());
         if retries == 0
-            && matches!(&found, Err(DeviceError::Link(LinkError::NoReply { heard, .. })) if *heard > Miss::Echo)
+            && matches!(&found, Err(DeviceError::Link(LinkError::NoReply { heard, .. })) if *heard > NoReplyCause::Echo)
         {
             session.retries = u8::MAX;
             found = session.recognise_among(models, seek.model.is_some());
@@ -55,15 +57,18 @@ pub fn identify(
         match found {
             Ok(()) => {
                 session.retries = u8::MAX;
-                session.fit()?;
+                session.resolve()?;
                 session.memo = None;
                 let unit = session.device.route.unit;
                 session.device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
                 return Ok(session.device);
             }
             Err(error @ DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))) => {
-                let heard =
-                    if let DeviceError::Link(LinkError::NoReply { heard, .. }) = error { heard } else { Miss::Silence };
+                let heard = if let DeviceError::Link(LinkError::NoReply { heard, .. }) = error {
+                    heard
+                } else {
+                    NoReplyCause::Silence
+                };
                 failure = failure.filter(|(earlier, _)| *earlier >= heard).or(Some((heard, error)));
             }
             Err(error) => return Err(error),
@@ -73,7 +78,7 @@ pub fn identify(
 }
 
 /// Each way to reach the device, with the models that could be there, likeliest first.
-fn tries(line: &Line, models: &[Arc<Profile>], seek: &Seek) -> Vec<(Route, Vec<Arc<Profile>>)> {
+fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
     let auto = match line.medium() {
         Medium::Serial => vec![Framing::Rtu, Framing::Ascii],
         Medium::Network | Medium::Call => vec![Framing::Tcp, Framing::Rtu, Framing::Ascii],
@@ -121,13 +126,13 @@ impl Session<'_> {
     /// Leaves the session's device as the first model that fits for sure, or as the `chosen` one unless it cannot be.
     /// Its serial number, firmware and own address are then known, but its profile is not yet fitted.
     pub fn recognise_among(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
-        self.memo = Some(Memo::new(chosen));
+        self.memo = Some(ProbeCache::new(chosen));
         self.try_models(models, chosen)
     }
 
     /// As [`Self::recognise_among`], for a device that has just answered: no silence of it ends the search.
     pub fn recognise_present(&mut self, models: &[Arc<Profile>]) -> Result<()> {
-        self.memo.insert(Memo::default()).answered = Some(self.device.route.unit);
+        self.memo.insert(ProbeCache::default()).answered = Some(self.device.route.unit);
         self.try_models(models, false)
     }
 
@@ -157,7 +162,7 @@ impl Session<'_> {
                     return Err(error);
                 }
                 Ok(_) | Err(DeviceError::Refused { .. } | DeviceError::Malformed | DeviceError::Unsupported) => {}
-                Err(error @ DeviceError::Link(LinkError::NoReply { heard: Miss::BadChecksum, .. })) => {
+                Err(error @ DeviceError::Link(LinkError::NoReply { heard: NoReplyCause::BadChecksum, .. })) => {
                     damage = Some(error)
                 }
                 Err(error @ DeviceError::Link(LinkError::NoReply { .. })) => _ = silence.get_or_insert(error),
@@ -189,7 +194,7 @@ impl Session<'_> {
 
     fn compare_identity(&mut self) -> Result<()> {
         let known = self.device.clone();
-        let found = self.recognise_among(&[Arc::new(known.profile.fit(Facts::new()))], true);
+        let found = self.recognise_among(&[Arc::new(known.profile.resolve(Facts::new()))], true);
         self.memo = None;
         let serial = std::mem::replace(&mut self.device, known).identity.serial;
         match found {
@@ -201,7 +206,7 @@ impl Session<'_> {
     }
 
     /// Reads what decides the rest, in as many rounds as one gate depends on another.
-    pub fn fit(&mut self) -> Result<()> {
+    pub fn resolve(&mut self) -> Result<()> {
         let mut tried: Vec<Id> = Vec::new();
         loop {
             let profile = self.device.profile.clone();
@@ -251,9 +256,11 @@ impl Session<'_> {
         let spec = self.device.profile.spec.clone();
         let serials =
             spec.groups.iter().flat_map(|group| &group.params).filter(|param| param.role == Some(Role::Serial));
-        for subject in serials.flat_map(|param| &param.variants).flat_map(|variant| &variant.when).map(Gate::subject) {
+        for subject in
+            serials.flat_map(|param| &param.variants).flat_map(|variant| &variant.when).map(Condition::subject)
+        {
             let gates = self.device.profile.param(subject).map(|param| param.gates.clone()).unwrap_or_default();
-            self.read_ids(gates.iter().map(Gate::subject))?;
+            self.read_ids(gates.iter().map(Condition::subject))?;
             self.read_ids([subject])?;
         }
         Ok(())
@@ -301,13 +308,13 @@ pub(super) fn by_gates(session: &mut Session) -> Result<Match> {
             Err(error) => Err(error),
         };
     }
-    let mut image = Image::default();
-    for run in plan(&profile, profile.params.iter().filter(useful), most, &Cuts::new()) {
+    let mut image = RegisterImage::default();
+    for run in plan(&profile, profile.params.iter().filter(useful), most, &ReadBoundaries::new()) {
         if let Some(block) = Block::around(&run).filter(|_| run.iter().any(|param| tested(param))) {
             image.put(block.table, block.address, &session.read_block(block)?);
         }
     }
-    let holds = |gate: &Gate| {
+    let holds = |gate: &Condition| {
         profile
             .param(gate.subject())
             .map(|param| param.read(&image))

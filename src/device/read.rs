@@ -6,7 +6,7 @@ use chrono::{NaiveDateTime, SubsecRound};
 
 use super::{DeviceError, Result, Session};
 use crate::modbus::exception;
-use crate::profile::{Absence, Block, Id, Image, Param, Profile, Reading, Readings, Role, plan};
+use crate::profile::{Absence, Block, Id, Param, Profile, Reading, Readings, RegisterImage, Role, plan};
 
 /// What one reading of a device gave.
 #[derive(Clone, Debug, Default)]
@@ -14,7 +14,7 @@ pub struct Snapshot {
     /// By the computer's clock.
     pub time: NaiveDateTime,
     pub readings: Readings,
-    pub image: Image,
+    pub image: RegisterImage,
     /// Seconds by which the device's clock is ahead of the computer's, if it was read.
     pub drift: Option<i64>,
 }
@@ -38,7 +38,7 @@ impl Snapshot {
 
 /// What reading one run has shown.
 #[derive(Default)]
-struct Haul {
+struct ReadOutcome {
     snapshot: Snapshot,
     refused: Vec<(Id, u8)>,
 }
@@ -66,15 +66,15 @@ impl Session<'_> {
     pub fn read<'a>(&mut self, params: impl IntoIterator<Item = &'a Param>) -> Result<Snapshot> {
         let params: Vec<&Param> = params.into_iter().collect();
         let most = self.driver().most_cells(&self.device);
-        let mut haul = Haul::default();
+        let mut haul = ReadOutcome::default();
         for run in plan(&self.device.profile, params.iter().copied(), most, &self.device.cuts) {
             if let Some(code) = self.read_run(&run, &mut haul)? {
                 self.read_refused(&run, code, &mut haul)?;
             }
         }
-        let Haul { mut snapshot, refused } = haul;
+        let ReadOutcome { mut snapshot, refused } = haul;
         if let Some(facts) = self.device.profile.facts_after(&snapshot.image) {
-            self.device.profile = Arc::new(self.device.profile.fit(facts));
+            self.device.profile = Arc::new(self.device.profile.resolve(facts));
         }
         let fitted = params.iter().map(|param| self.device.profile.param(&param.id).unwrap_or(param));
         snapshot.readings = fitted.map(|param| (param.id.clone(), param.read(&snapshot.image))).collect();
@@ -87,7 +87,7 @@ impl Session<'_> {
     }
 
     /// Returns the exception code if the device refuses.
-    fn read_run(&mut self, run: &[&Param], haul: &mut Haul) -> Result<Option<u8>> {
+    fn read_run(&mut self, run: &[&Param], haul: &mut ReadOutcome) -> Result<Option<u8>> {
         let Some(block) = Block::around(run) else { return Ok(None) };
         match self.read_block(block) {
             Ok(cells) => haul.snapshot.image.put(block.table, block.address, &cells),
@@ -106,7 +106,7 @@ impl Session<'_> {
         Ok(None)
     }
 
-    fn read_refused(&mut self, run: &[&Param], code: u8, haul: &mut Haul) -> Result<()> {
+    fn read_refused(&mut self, run: &[&Param], code: u8, haul: &mut ReadOutcome) -> Result<()> {
         let cuts = self.device.cuts.clone();
         let alone = run.iter().all(|param| param.address == run[0].address);
         let fenced =
@@ -127,7 +127,7 @@ impl Session<'_> {
     }
 
     /// Halves a refused run until what is refused stands alone. Returns whether the run was read whole.
-    fn read_apart(&mut self, run: &[&Param], haul: &mut Haul) -> Result<bool> {
+    fn read_apart(&mut self, run: &[&Param], haul: &mut ReadOutcome) -> Result<bool> {
         let Some(code) = self.read_run(run, haul)? else { return Ok(true) };
         let starts: Vec<usize> = (1..run.len()).filter(|at| run[*at].address != run[at - 1].address).collect();
         let Some(&middle) = starts.get(starts.len() / 2).filter(|_| code != exception::FUNCTION) else {

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use super::{Device, DeviceError, Driver, Host, Lull, Result, driver};
+use super::{Device, DeviceError, Driver, JobObserver, Result, YieldPoint, driver};
 use crate::link::{Cancel, Line, LinkError, Reply, Target};
 use crate::modbus::{Effect, Request, Table, exception, unpack_bits, words};
-use crate::profile::{Block, Family, Image, Role};
+use crate::profile::{Block, Family, RegisterImage, Role};
 
 /// Too short a time to move a cable in.
 const FRESH_FOR: Duration = Duration::from_secs(1);
@@ -14,14 +14,14 @@ const PAUSE_SLICE: Duration = Duration::from_millis(50);
 
 pub struct Session<'a> {
     pub line: &'a mut Line,
-    pub host: &'a mut dyn Host,
+    pub host: &'a mut dyn JobObserver,
     pub device: Device,
     pub cancel: Cancel,
     /// At most so many retries of a read, within the line's own setting.
     pub retries: u8,
     /// In place of the profile's time-out for reads.
-    pub patience: Option<Duration>,
-    pub(super) memo: Option<Memo>,
+    pub timeout: Option<Duration>,
+    pub(super) memo: Option<ProbeCache>,
     /// The line's count of lapses when the device was last confirmed, while that matters.
     pinned: Option<u64>,
     /// When the device was identified, if that was on this line and for this very work.
@@ -30,9 +30,9 @@ pub struct Session<'a> {
 
 /// While a device is being recognised, what one model's test has asked is not asked again for the next.
 #[derive(Default)]
-pub(super) struct Memo {
+pub(super) struct ProbeCache {
     replies: HashMap<Vec<u8>, Result<Vec<u8>, LinkError>>,
-    image: Image,
+    image: RegisterImage,
     /// The address under which the device answered.
     pub(super) answered: Option<u8>,
     pub(super) silences: u8,
@@ -42,7 +42,7 @@ pub(super) struct Memo {
     family: Option<Family>,
 }
 
-impl Memo {
+impl ProbeCache {
     pub(super) fn new(chosen: bool) -> Self {
         Self { chosen, ..Self::default() }
     }
@@ -54,14 +54,14 @@ impl Memo {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(line: &'a mut Line, host: &'a mut dyn Host, device: Device, cancel: Cancel) -> Self {
+    pub fn new(line: &'a mut Line, host: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
         Self {
             line,
             host,
             device,
             cancel,
             retries: u8::MAX,
-            patience: None,
+            timeout: None,
             memo: None,
             pinned: None,
             identified_at: None,
@@ -69,7 +69,7 @@ impl<'a> Session<'a> {
     }
 
     /// For a device that has only just been identified.
-    pub fn fresh(line: &'a mut Line, host: &'a mut dyn Host, device: Device, cancel: Cancel) -> Self {
+    pub fn fresh(line: &'a mut Line, host: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
         // A serial number that was refused deserves another try before anything is filed without it.
         let whole = device.identity.serial.is_some() || device.profile.with_role(&Role::Serial).is_none();
         let mut session =
@@ -146,8 +146,8 @@ impl<'a> Session<'a> {
 
     /// A failure leaves the doubt standing, so that nothing later in this session reaches a stranger either.
     pub(super) fn confirm_after_lapse(&mut self) -> Result<()> {
-        let lapses = self.line.lapses(self.device.route.unit);
-        let doubted = self.memo.is_none() && self.pinned.is_some_and(|pinned| pinned != lapses);
+        let link_epoch = self.line.link_epoch(self.device.route.unit);
+        let doubted = self.memo.is_none() && self.pinned.is_some_and(|pinned| pinned != link_epoch);
         if doubted { self.confirm_identity() } else { Ok(()) }
     }
 
@@ -159,7 +159,7 @@ impl<'a> Session<'a> {
 
     /// From here on, after a lapse of the line, no reply counts and no write goes out until the device is confirmed.
     pub fn pin_line(&mut self) {
-        self.pinned = Some(self.line.lapses(self.device.route.unit));
+        self.pinned = Some(self.line.link_epoch(self.device.route.unit));
     }
 
     /// As if there had been a lapse already.
@@ -173,18 +173,19 @@ impl<'a> Session<'a> {
 
     fn exchange(&mut self, request: &Request) -> Result<Reply, LinkError> {
         let (route, line) = (self.device.route, &self.device.profile.spec.line);
-        let patience = match request.effect {
-            Effect::Read => self.patience.unwrap_or(Duration::from_millis(line.read_ms)),
+        let timeout = match request.effect {
+            Effect::Read => self.timeout.unwrap_or(Duration::from_millis(line.read_ms)),
             Effect::Write | Effect::Command => Duration::from_millis(line.write_ms),
         };
         let target =
-            Target { unit: route.unit, anyone: route.anyone, framing: route.framing, patience, retries: self.retries };
+            Target { unit: route.unit, anyone: route.anyone, framing: route.framing, timeout, retries: self.retries };
         if request.effect == Effect::Read {
-            self.host.interlude(self.line, Lull::BeforeRead);
+            self.host.interlude(self.line, YieldPoint::BeforeRead);
         }
         self.line.set_wire(route.wire, &self.cancel)?;
-        let reply =
-            self.line.exchange(target, request, &self.cancel, &mut |line| self.host.interlude(line, Lull::BeforeRead));
+        let reply = self
+            .line
+            .exchange(target, request, &self.cancel, &mut |line| self.host.interlude(line, YieldPoint::BeforeRead));
         self.device.route.framing = self.line.imposed_framing(route.unit).unwrap_or(route.framing);
         reply
     }
@@ -243,7 +244,7 @@ impl<'a> Session<'a> {
         let clock = self.line.clock().clone();
         let until = clock.now() + time;
         loop {
-            self.host.interlude(self.line, Lull::Waiting);
+            self.host.interlude(self.line, YieldPoint::Waiting);
             clock.pause_until(until.min(clock.now() + PAUSE_SLICE), &self.cancel)?;
             if clock.now() >= until {
                 return Ok(());

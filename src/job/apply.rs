@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::context::outcome_of;
-use super::{Context, InputError, JobError, Result, follow, select};
-use crate::device::{self, DeviceError, Progress, Purpose};
+use super::{Context, InputError, JobError, Result, readdress, select};
+use crate::device::{self, DeviceError, Progress, WriteKind};
 use crate::modbus::Effect;
-use crate::profile::{Access, Block, Id, Image, Param, Profile, Reading, Role, Value};
+use crate::profile::{Access, Block, Id, Param, Profile, Reading, RegisterImage, Role, Value};
 use crate::store::{Action, EntryId, Outcome};
 
 /// A clock that was written has moved on by the time it is read back.
@@ -26,7 +26,7 @@ pub struct Change {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Fate {
+pub enum WriteOutcome {
     /// The device held this value already, so nothing was sent.
     Same,
     /// Read back as it was written.
@@ -44,7 +44,7 @@ pub enum Fate {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Applied {
     pub change: Change,
-    pub fate: Fate,
+    pub fate: WriteOutcome,
 }
 
 impl Change {
@@ -57,7 +57,7 @@ impl Change {
     }
 }
 
-impl Fate {
+impl WriteOutcome {
     pub fn is_good(&self) -> bool {
         matches!(self, Self::Same | Self::Written)
     }
@@ -79,12 +79,13 @@ pub fn review(context: &mut Context, edits: &[Edit]) -> Result<Vec<Change>> {
 pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
     let mut changes = review(context, edits)?;
     let profile = context.profile();
-    changes.sort_by_key(|change| (follow::rank(&change.param), !profile.decides(&change.param)));
-    let fate = |change: &Change| if change.changes_anything() { Fate::Skipped } else { Fate::Same };
+    changes.sort_by_key(|change| (readdress::rank(&change.param), !profile.decides(&change.param)));
+    let fate = |change: &Change| if change.changes_anything() { WriteOutcome::Skipped } else { WriteOutcome::Same };
     let mut results: Vec<Applied> = changes.into_iter().map(|change| Applied { fate: fate(&change), change }).collect();
-    let mut due: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == Fate::Skipped).collect();
+    let mut due: Vec<&mut Applied> =
+        results.iter_mut().filter(|applied| applied.fate == WriteOutcome::Skipped).collect();
     if !due.is_empty() {
-        due.iter().try_for_each(|applied| follow::check_address_is_free(&mut context.session, &applied.change))?;
+        due.iter().try_for_each(|applied| readdress::check_address_is_free(&mut context.session, &applied.change))?;
         let protected = due.iter().any(|applied| applied.change.param.access == Access::Protected);
         context.with_access(if protected { Access::Protected } else { Access::Write }, |context| {
             write_all(context, &mut due)
@@ -98,13 +99,13 @@ pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
 
 /// What looked right already may have been left over from a batch that was broken off, and be gone with this one.
 fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
-    let same: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == Fate::Same).collect();
+    let same: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == WriteOutcome::Same).collect();
     let params = same.iter().map(|applied| &applied.change.param);
     let Ok(snapshot) = context.session.read(params) else { return };
     for applied in same {
         let held = snapshot.get(&applied.change.param.id);
         if held.held().is_some_and(|value| *value != applied.change.new) {
-            applied.fate = Fate::Differs(held.clone());
+            applied.fate = WriteOutcome::Differs(held.clone());
         }
     }
 }
@@ -122,7 +123,7 @@ pub fn refitted<'a>(profile: &Profile, values: impl IntoIterator<Item = (&'a Id,
     let deciding = values.into_iter().filter(|(id, _)| profile.param(id).is_some_and(|param| profile.decides(param)));
     let mut facts = profile.facts.clone();
     facts.extend(deciding.filter_map(|(id, value)| Some((id.clone(), value.code()?))));
-    (facts != profile.facts).then(|| profile.fit(facts))
+    (facts != profile.facts).then(|| profile.resolve(facts))
 }
 
 fn check<'a>(profile: &'a Profile, edits: &[Edit]) -> Result<Vec<(&'a Param, Value)>, InputError> {
@@ -146,7 +147,7 @@ fn check<'a>(profile: &'a Profile, edits: &[Edit]) -> Result<Vec<(&'a Param, Val
 }
 
 /// One that went out, waiting to be read back.
-struct Sent {
+struct SentWrite {
     index: usize,
     entry: EntryId,
     at: std::time::Duration,
@@ -155,12 +156,12 @@ struct Sent {
 fn write_all(context: &mut Context, due: &mut [&mut Applied]) -> Result<()> {
     let driver = context.session.driver();
     context.send_unlocked(|session| driver.begin_settings(session))?;
-    let (total, mut sent, mut staged) = (due.len() as u64, Vec::new(), Image::default());
+    let (total, mut sent, mut staged) = (due.len() as u64, Vec::new(), RegisterImage::default());
     for (index, applied) in due.iter_mut().enumerate() {
         context.session.host.progress(Progress::Steps { done: index as u64, total });
         let at = context.session.line.clock().now();
         match write_one(context, &applied.change, &mut staged) {
-            Ok(entry) => sent.push(Sent { index, entry, at }),
+            Ok(entry) => sent.push(SentWrite { index, entry, at }),
             Err(fate) => {
                 applied.fate = *fate;
                 break;
@@ -174,24 +175,24 @@ fn write_all(context: &mut Context, due: &mut [&mut Applied]) -> Result<()> {
         context.session.despite_cancel(|session| session.read(sent.iter().map(|sent| &due[sent.index].change.param)))
     });
     context.session.host.progress(Progress::Busy);
-    for Sent { index, entry, at } in sent {
+    for SentWrite { index, entry, at } in sent {
         let applied = &mut due[index];
         let elapsed = (context.session.line.clock().now() - at).as_secs() as i64;
         applied.fate = match &back {
             Ok(snapshot) => judge(&applied.change, snapshot.get(&applied.change.param.id), elapsed),
-            Err(error) => Fate::Unknown(error.clone()),
+            Err(error) => WriteOutcome::Unknown(error.clone()),
         };
-        if applied.fate == Fate::Written && !whole && driver.stages_settings() {
-            applied.fate = Fate::Unknown(DeviceError::NotInEffect);
+        if applied.fate == WriteOutcome::Written && !whole && driver.stages_settings() {
+            applied.fate = WriteOutcome::Unknown(DeviceError::NotInEffect);
         }
         context.record_outcome(entry, recorded(&applied.fate));
     }
     Ok(())
 }
 
-fn write_one(context: &mut Context, change: &Change, staged: &mut Image) -> Result<EntryId, Box<Fate>> {
+fn write_one(context: &mut Context, change: &Change, staged: &mut RegisterImage) -> Result<EntryId, Box<WriteOutcome>> {
     let Change { param, old, new } = change;
-    let failed = |error: JobError| Box::new(Fate::Failed(error));
+    let failed = |error: JobError| Box::new(WriteOutcome::Failed(error));
     let cells = cells_for(context, change, staged).map_err(|error| failed(error.into()))?;
     if context.session.driver().stages_settings() {
         staged.put(param.table, param.address, &cells);
@@ -202,31 +203,35 @@ fn write_one(context: &mut Context, change: &Change, staged: &mut Image) -> Resu
         .map_err(failed)?;
 
     let (driver, started) = (context.session.driver(), context.session.line.clock().now());
-    let purpose = Purpose { access: param.access, effect: Effect::Write };
+    let purpose = WriteKind { access: param.access, effect: Effect::Write };
     let written =
         context.send_unlocked(|session| driver.write_cells(session, param.table, param.address, &cells, purpose));
     let lost = written.as_ref().is_err_and(DeviceError::is_unconfirmed);
     if written.is_ok() || lost {
-        context.session.despite_cancel(|session| follow::follow(session, param, new));
+        context.session.despite_cancel(|session| readdress::follow(session, param, new));
     }
     let (fate, outcome) = match &written {
         Ok(()) => return Ok(entry),
         Err(_) if lost => {
             let back = context.session.despite_cancel(|session| session.read_one(&param.id));
             let elapsed = (context.session.line.clock().now() - started).as_secs() as i64;
-            match back.map_or_else(Fate::Unknown, |reading| judge(change, &reading, elapsed)) {
-                Fate::Written => return Ok(entry),
+            match back.map_or_else(WriteOutcome::Unknown, |reading| judge(change, &reading, elapsed)) {
+                WriteOutcome::Written => return Ok(entry),
                 fate => (fate.clone(), recorded(&fate)),
             }
         }
-        Err(error) => (Fate::Failed(error.clone().into()), outcome_of(&written)),
+        Err(error) => (WriteOutcome::Failed(error.clone().into()), outcome_of(&written)),
     };
     context.record_outcome(entry, outcome);
     Err(Box::new(fate))
 }
 
 /// A packed field's neighbours are read just before, so that they keep what they hold. What is `staged` may not read back yet.
-fn cells_for(context: &mut Context, Change { param, new, .. }: &Change, staged: &Image) -> device::Result<Vec<u16>> {
+fn cells_for(
+    context: &mut Context,
+    Change { param, new, .. }: &Change,
+    staged: &RegisterImage,
+) -> device::Result<Vec<u16>> {
     context.session.cancel.check()?;
     let around = match Block::around(&[param]).filter(|_| param.bits.is_some()) {
         Some(block) => staged.cells(param).map_or_else(|| context.session.read_block(block), Ok)?,
@@ -235,24 +240,24 @@ fn cells_for(context: &mut Context, Change { param, new, .. }: &Change, staged: 
     param.encode(new, &around).ok_or(DeviceError::Malformed)
 }
 
-fn judge(change: &Change, back: &Reading, elapsed: i64) -> Fate {
+fn judge(change: &Change, back: &Reading, elapsed: i64) -> WriteOutcome {
     let ticked = back.time().zip(change.new.time()).filter(|_| change.param.role == Some(Role::Clock));
     let in_step = ticked.is_some_and(|(now, set)| {
         (-CLOCK_SLACK_SECONDS..=elapsed + CLOCK_SLACK_SECONDS).contains(&(now - set).num_seconds())
     });
     match back {
-        _ if in_step || back.held() == Some(&change.new) => Fate::Written,
+        _ if in_step || back.held() == Some(&change.new) => WriteOutcome::Written,
         Reading::Absent(crate::profile::Absence::Refused(code)) => {
-            Fate::Unknown(DeviceError::Refused { code: *code, words: None })
+            WriteOutcome::Unknown(DeviceError::Refused { code: *code, words: None })
         }
-        _ => Fate::Differs(back.clone()),
+        _ => WriteOutcome::Differs(back.clone()),
     }
 }
 
-fn recorded(fate: &Fate) -> Outcome {
+fn recorded(fate: &WriteOutcome) -> Outcome {
     match fate {
-        Fate::Written => Outcome::Done,
-        Fate::Unknown(_) => Outcome::Unknown,
+        WriteOutcome::Written => Outcome::Done,
+        WriteOutcome::Unknown(_) => Outcome::Unknown,
         _ => Outcome::NotDone,
     }
 }

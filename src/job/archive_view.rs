@@ -6,7 +6,7 @@ use chrono::{Datelike, Months, NaiveDateTime, TimeDelta};
 
 use super::{Result, find_archive};
 use crate::device::{DeviceKey, Event, driver};
-use crate::profile::{Archive, ArchiveKind, Param, Profile, Role, Tally};
+use crate::profile::{Aggregation, Archive, ArchiveKind, Param, Profile, Role};
 use crate::store::{Period, Store, StoredRecord};
 
 pub struct ArchiveView {
@@ -79,11 +79,11 @@ impl ArchiveView {
         let sum = || values.iter().sum::<f64>();
         values.first()?;
         match tally {
-            Tally::Sum | Tally::Abnormal => Some(sum()),
-            Tally::Mean => Some(sum() / values.len() as f64),
-            Tally::Min => values.iter().copied().reduce(f64::min),
-            Tally::Max => values.iter().copied().reduce(f64::max),
-            Tally::Total | Tally::AbnormalTotal => {
+            Aggregation::Sum | Aggregation::Abnormal => Some(sum()),
+            Aggregation::Mean => Some(sum() / values.len() as f64),
+            Aggregation::Min => values.iter().copied().reduce(f64::min),
+            Aggregation::Max => values.iter().copied().reduce(f64::max),
+            Aggregation::Total | Aggregation::AbnormalTotal => {
                 values.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0)).reduce(|a, b| a + b)
             }
         }

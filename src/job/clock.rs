@@ -3,7 +3,7 @@
 use chrono::SubsecRound;
 
 use super::command::allowance;
-use super::{Applied, Argument, Context, Edit, Fate, InputError, JobError, Result, apply, run_command};
+use super::{Applied, Argument, Context, Edit, InputError, JobError, Result, WriteOutcome, apply, run_command};
 use crate::device::DeviceError;
 use crate::profile::{CommandRole, Profile, Role, Value};
 
@@ -30,9 +30,9 @@ pub fn set_clock(context: &mut Context) -> Result<i64> {
         context.prepare_change()?;
         let value = Value::Time(context.session.line.clock().wall().round_subsecs(0));
         match apply(context, &[Edit { id: clock.id.clone(), value }])?.pop() {
-            Some(Applied { fate: Fate::Failed(error), .. }) => return Err(error),
-            Some(Applied { fate: Fate::Unknown(error), .. }) => return Err(error.into()),
-            Some(Applied { fate: Fate::Differs(_), .. }) => return Err(DeviceError::NotTaken.into()),
+            Some(Applied { fate: WriteOutcome::Failed(error), .. }) => return Err(error),
+            Some(Applied { fate: WriteOutcome::Unknown(error), .. }) => return Err(error.into()),
+            Some(Applied { fate: WriteOutcome::Differs(_), .. }) => return Err(DeviceError::ReadBackMismatch.into()),
             _ => {}
         }
     }

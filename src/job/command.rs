@@ -4,7 +4,7 @@ use chrono::SubsecRound;
 
 use super::context::outcome_of;
 use super::{Context, InputError, JobError, Result};
-use crate::device::{DeviceError, Purpose};
+use crate::device::{DeviceError, WriteKind};
 use crate::modbus::Effect;
 use crate::profile::{Command, CommandRole, Role, Type, Value};
 use crate::store::Action;
@@ -54,7 +54,7 @@ pub fn run_command(context: &mut Context, id: &str, args: &[Argument]) -> Result
             args.iter().map(|arg| if let Argument::Given(value) = arg { value.clone() } else { now.clone() }).collect()
         };
         let entry = context.record_intent(&Action::Command { command: command.spec.id.clone(), args: values() })?;
-        let purpose = Purpose { access: command.spec.access, effect: Effect::Command };
+        let purpose = WriteKind { access: command.spec.access, effect: Effect::Command };
         let sent = context.send_unlocked(|session| {
             let cells = command.cells(&values()).ok_or(DeviceError::Unsupported)?;
             session.driver().write_cells(session, command.spec.table, command.spec.address, &cells, purpose)

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::settings::{Secrets, Setup};
+use super::settings::{ResolvedSettings, Secrets};
 use super::{InputError, Result};
 use crate::device::{self, DeviceError, Session};
 use crate::profile::{Access, Profile};
-use crate::store::snapshots::Cause;
+use crate::store::snapshots::BackupReason;
 use crate::store::{Action, EntryId, Outcome, Store};
 
 pub struct Context<'a> {
@@ -27,9 +27,9 @@ impl Context<'_> {
         }
         self.session.confirm_identity()?;
         if !self.session.device.backed_up {
-            let Setup { settings, .. } = Setup::read(self, Secrets::Leave)?;
+            let ResolvedSettings { settings, .. } = ResolvedSettings::read(self, Secrets::Leave)?;
             if !settings.values.is_empty() {
-                self.store.keep_backup(&self.session.device, Cause::BeforeWrite, &settings)?;
+                self.store.keep_backup(&self.session.device, BackupReason::BeforeWrite, &settings)?;
             }
             self.session.device.backed_up = true;
         }
@@ -95,7 +95,7 @@ pub(super) fn outcome_of<T>(result: &device::Result<T>) -> Outcome {
     match result {
         Ok(_) => Outcome::Done,
         Err(DeviceError::Refused { code, .. }) => Outcome::Refused(*code),
-        Err(error) if error.is_unconfirmed() || *error == DeviceError::Torn => Outcome::Unknown,
+        Err(error) if error.is_unconfirmed() || *error == DeviceError::PartialWrite => Outcome::Unknown,
         Err(_) => Outcome::NotDone,
     }
 }

@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
-use super::clock::SLICE;
-use super::hearing::{Heard, Hearing};
-use super::residue::Residue;
+use super::receiver::{ReplyReceiver, RxOutcome};
+use super::stale_replies::StaleReplyGuard;
+use super::time::SLICE;
 use super::{Cancel, Direction, Line, LinkError, Medium};
-use crate::modbus::{Effect, Frame, Framing, Meaning, Miss, ReplyShape, Request, exception};
+use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, ReplyShape, Request, exception};
 
 const BUSY_PAUSE: Duration = Duration::from_millis(200);
 const BUSY_RETRIES: u8 = 5;
@@ -20,7 +20,7 @@ pub struct Target {
     pub anyone: bool,
     pub framing: Framing,
     /// Until the reply begins. Time on the wire and on the network is added.
-    pub patience: Duration,
+    pub timeout: Duration,
     /// At most so many, and never more than the line's own setting.
     pub retries: u8,
 }
@@ -33,7 +33,7 @@ pub struct Reply {
 
 /// What earlier exchanges have shown of the line.
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct LinkState {
     number: u16,
     /// For so many more replies without an echo, the adapter is still taken to echo.
     pub echoes: u8,
@@ -43,20 +43,20 @@ pub(super) struct Memory {
     silences: HashMap<u8, u64>,
     /// The longest that a device has lately thought before it replied.
     pub turnaround: Duration,
-    pub residue: Residue,
+    pub residue: StaleReplyGuard,
 }
 
 /// One try of a request.
-pub(super) struct Question<'a> {
+pub(super) struct Attempt<'a> {
     pub target: Target,
     pub request: &'a Request,
     pub transaction: u16,
     pub sent: Vec<u8>,
     pub baud: u32,
-    pub patience: Duration,
+    pub timeout: Duration,
 }
 
-impl Question<'_> {
+impl Attempt<'_> {
     /// The one that must answer.
     pub fn unit(&self) -> Option<u8> {
         (!self.target.anyone).then_some(self.target.unit)
@@ -90,7 +90,7 @@ impl Line {
     }
 
     /// Rises whenever another device could have taken this unit's place: the line was reopened, or a request met silence.
-    pub fn lapses(&self, unit: u8) -> u64 {
+    pub fn link_epoch(&self, unit: u8) -> u64 {
         self.openings() + self.memory.silences.get(&unit).copied().unwrap_or(0)
     }
 
@@ -141,7 +141,7 @@ impl Line {
         while self.clock.now() + SLICE < until {
             self.open(cancel)?;
             let heard = self.wait_for_silence(self.clock.now() + SLICE, SLICE, cancel)?;
-            self.sweep(&heard);
+            self.discard_stale(&heard);
             lend(self)?;
         }
         Ok(())
@@ -156,15 +156,15 @@ impl Line {
 
         self.memory.carried_secret |= request.secret;
         self.counters.requests += 1;
-        let frame = self.put(&question, cancel).map_err(|error| {
+        let frame = self.transact(&question, cancel).map_err(|error| {
             self.counters.errors += u64::from(error != LinkError::Cancelled);
             if let LinkError::NoReply { heard, .. } = error {
                 self.log(Direction::Missed(heard), Some(target.unit), Some(&[]));
             }
             if request.effect == Effect::Read { error } else { LinkError::Unconfirmed(Box::new(error)) }
         })?;
-        match Meaning::of_reply(&frame.pdu) {
-            Meaning::Exception { code, .. } => {
+        match PduSummary::of_reply(&frame.pdu) {
+            PduSummary::Exception { code, .. } => {
                 self.memory.exception = frame.pdu;
                 Err(LinkError::Exception(code))
             }
@@ -172,63 +172,63 @@ impl Line {
         }
     }
 
-    fn question<'a>(&self, target: Target, request: &'a Request, transaction: u16) -> Question<'a> {
+    fn question<'a>(&self, target: Target, request: &'a Request, transaction: u16) -> Attempt<'a> {
         let network = match self.medium() {
             Medium::Serial => Duration::ZERO,
-            Medium::Network => target.patience.min(Duration::from_secs(1)),
-            Medium::Call => (target.patience * 5).min(Duration::from_secs(5)),
+            Medium::Network => target.timeout.min(Duration::from_secs(1)),
+            Medium::Call => (target.timeout * 5).min(Duration::from_secs(5)),
         };
-        Question {
+        Attempt {
             target,
             request,
             transaction,
             sent: target.framing.encode(&Frame { transaction, unit: target.unit, pdu: request.pdu.clone() }),
             baud: self.settings.wire.baud,
-            patience: self.settings.timeout_ms.map_or(target.patience + network, Duration::from_millis),
+            timeout: self.settings.timeout_ms.map_or(target.timeout + network, Duration::from_millis),
         }
     }
 
     /// Waits until the line is silent, and nothing that is still on its way could pass for the reply.
-    fn settle(&mut self, question: &Question, cancel: &Cancel) -> Result<(), LinkError> {
+    fn settle(&mut self, question: &Attempt, cancel: &Cancel) -> Result<(), LinkError> {
         let clear_at = self.memory.residue.clear_at(question, self.clock.now());
-        let heard = self.wait_for_silence(clear_at, question.patience, cancel)?;
-        self.sweep(&heard);
+        let heard = self.wait_for_silence(clear_at, question.timeout, cancel)?;
+        self.discard_stale(&heard);
         Ok(())
     }
 
-    fn put(&mut self, question: &Question, cancel: &Cancel) -> Result<Frame, LinkError> {
-        let Question { target, request, sent, patience, .. } = question;
+    fn transact(&mut self, question: &Attempt, cancel: &Cancel) -> Result<Frame, LinkError> {
+        let Attempt { target, request, sent, timeout, .. } = question;
         let started = self.clock.now();
-        let deadline = started + self.wire_time(sent.len() + question.longest_reply()) + *patience;
-        self.memory.residue.ask(question, started, deadline + *patience);
+        let deadline = started + self.wire_time(sent.len() + question.longest_reply()) + *timeout;
+        self.memory.residue.ask(question, started, deadline + *timeout);
         self.send(sent)?;
         let shown = (!request.secret).then_some(sent.as_slice());
-        self.log(Direction::Sent(Meaning::of_request(&request.pdu)), Some(target.unit), shown);
+        self.log(Direction::Sent(PduSummary::of_request(&request.pdu)), Some(target.unit), shown);
 
-        let mut hearing = Hearing::new(question, self.settings.echo || self.memory.echoes > 0, started, deadline);
+        let mut hearing = ReplyReceiver::new(question, self.settings.echo || self.memory.echoes > 0, started, deadline);
         let heard = self.await_reply(&mut hearing, cancel)?;
         let (now, grace) = (self.clock.now(), self.grace(question));
         let outcome = match heard {
-            Heard::Reply(frame) => {
+            RxOutcome::Reply(frame) => {
                 let bytes = target.framing.encode(&frame);
                 self.counters.round_trip = hearing.arrived - started;
                 let thought = self.counters.round_trip.saturating_sub(self.wire_time(sent.len() + bytes.len()));
                 self.memory.turnaround = thought.max(self.memory.turnaround * 3 / 4);
                 let shown = (!request.secret).then_some(bytes.as_slice());
-                self.log(Direction::Received(Meaning::of_reply(&frame.pdu)), Some(frame.unit), shown);
+                self.log(Direction::Received(PduSummary::of_reply(&frame.pdu)), Some(frame.unit), shown);
                 self.memory.residue.answer(question, bytes, now, grace);
                 Ok(frame)
             }
-            Heard::Damaged => {
+            RxOutcome::Damaged => {
                 self.memory.residue.damaged(question, now + grace);
-                Err(Miss::BadChecksum)
+                Err(NoReplyCause::BadChecksum)
             }
-            Heard::Nothing(miss) => {
+            RxOutcome::Nothing(miss) => {
                 *self.memory.silences.entry(target.unit).or_default() += 1;
                 Err(miss)
             }
         };
-        self.sweep(&hearing.bytes);
+        self.discard_stale(&hearing.bytes);
         outcome.map_err(|heard| LinkError::NoReply { unit: target.unit, heard })
     }
 }

@@ -2,41 +2,44 @@
 
 use std::time::Duration;
 
-use super::clock::SLICE;
-use super::exchange::Memory;
-use super::{Cancel, Clock, Counters, Direction, Gateway, LineSettings, LinkError, Medium, Traffic, Transport, Wire};
+use super::exchange::LinkState;
+use super::time::SLICE;
+use super::{
+    Cancel, Counters, Direction, Gateway, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Traffic,
+    Transport,
+};
 
 /// More than two of the longest ASCII frames. Noise that never stops is cut to this.
-const MOST_KEPT: usize = 2048;
+const MAX_KEPT: usize = 2048;
 /// A lost line is not reopened more often than this.
 const REOPEN_EVERY: Duration = Duration::from_millis(500);
 
-type Tap = Box<dyn FnMut(Traffic, Counters) + Send>;
+type TrafficListener = Box<dyn FnMut(Traffic, Counters) + Send>;
 
 pub struct Line {
     transport: Box<dyn Transport>,
     pub(super) settings: LineSettings,
-    pub(super) clock: Clock,
+    pub(super) clock: TimeSource,
     pub(super) counters: Counters,
-    pub(super) memory: Memory,
+    pub(super) memory: LinkState,
     /// When the last byte was on the wire, in either direction.
     busy_until: Duration,
     /// While closed, the earliest time to try opening.
     reopen_at: Option<Duration>,
     openings: u64,
-    tap: Option<Tap>,
+    tap: Option<TrafficListener>,
     pub(super) gateway: Option<Box<dyn Gateway>>,
 }
 
 impl Line {
     /// The transport is opened by [`Self::open`] or by the first exchange.
-    pub fn new(transport: Box<dyn Transport>, settings: LineSettings, clock: Clock) -> Self {
+    pub fn new(transport: Box<dyn Transport>, settings: LineSettings, clock: TimeSource) -> Self {
         Self {
             transport,
             settings,
             clock,
             counters: Counters::default(),
-            memory: Memory::default(),
+            memory: LinkState::default(),
             busy_until: Duration::ZERO,
             reopen_at: Some(Duration::ZERO),
             openings: 0,
@@ -53,7 +56,7 @@ impl Line {
         &self.settings
     }
 
-    pub fn clock(&self) -> &Clock {
+    pub fn clock(&self) -> &TimeSource {
         &self.clock
     }
 
@@ -91,7 +94,7 @@ impl Line {
     }
 
     /// Changes the speed or the character format. A device on the old ones can be reached again by changing back.
-    pub fn set_wire(&mut self, wire: Wire, cancel: &Cancel) -> Result<(), LinkError> {
+    pub fn set_wire(&mut self, wire: SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
         if self.settings.wire == wire {
             return Ok(());
         }
@@ -104,17 +107,17 @@ impl Line {
     }
 
     /// Sends bytes that are no Modbus frame, and tells whether `answer` came back in time.
-    pub fn converse(
+    pub fn send_expect(
         &mut self,
         text: &[u8],
         answer: &[u8],
-        patience: Duration,
+        timeout: Duration,
         cancel: &Cancel,
     ) -> Result<bool, LinkError> {
         self.open(cancel)?;
         self.log(Direction::SentText, None, Some(text));
         self.send(text)?;
-        let deadline = self.clock.now() + patience;
+        let deadline = self.clock.now() + timeout;
         let mut heard = Vec::new();
         while self.listen(&mut heard, deadline, cancel)? {
             if heard.windows(answer.len().max(1)).any(|window| window == answer) {
@@ -148,7 +151,7 @@ impl Line {
             if count > 0 {
                 self.busy_until = self.clock.now();
                 heard.extend(&chunk[..count]);
-                heard.drain(..heard.len().saturating_sub(MOST_KEPT));
+                heard.drain(..heard.len().saturating_sub(MAX_KEPT));
                 return Ok(true);
             }
             if self.clock.now() >= until {
@@ -161,12 +164,12 @@ impl Line {
     pub(super) fn wait_for_silence(
         &mut self,
         earliest: Duration,
-        patience: Duration,
+        timeout: Duration,
         cancel: &Cancel,
     ) -> Result<Vec<u8>, LinkError> {
         let standard = if self.medium() == Medium::Serial { self.settings.wire.silence() } else { Duration::ZERO };
         let mut silence = standard.max(Duration::from_millis(self.settings.pause_ms));
-        let latest = earliest.max(self.clock.now()) + silence + patience;
+        let latest = earliest.max(self.clock.now()) + silence + timeout;
         let mut heard = Vec::new();
         while self.listen(&mut heard, earliest.max(self.busy_until + silence).min(latest), cancel)?
             && self.clock.now() < latest

@@ -1,23 +1,22 @@
 //! Serial ports and TCP behind one trait, and one exchange over them: deadline, retry, resynchronising, traffic log.
 
-mod clock;
 mod endpoint;
 mod error;
 mod exchange;
 mod gateway;
-mod hearing;
 mod line;
 mod ports;
-mod residue;
+mod receiver;
 mod serial;
 mod settings;
+mod stale_replies;
 mod tcp;
+mod time;
 mod traffic;
 
 use std::io;
 use std::time::Duration;
 
-pub use clock::{Cancel, Clock};
 pub use endpoint::Endpoint;
 pub use error::{LinkError, OpenFault};
 pub use exchange::{Reply, Target};
@@ -25,8 +24,9 @@ pub use gateway::Gateway;
 pub use line::Line;
 pub use ports::{PortInfo, UsbIdentity, list_ports};
 pub use serial::Serial;
-pub use settings::{LineSettings, Parity, StopBits, Wire};
+pub use settings::{LineSettings, Parity, SerialSettings, StopBits};
 pub use tcp::{Listener, Tcp};
+pub use time::{Cancel, TimeSource};
 pub use traffic::{Counters, Direction, Traffic};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,7 +43,7 @@ pub trait Transport: Send {
     fn medium(&self) -> Medium;
 
     /// Opens it if it is closed, and applies the settings.
-    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError>;
+    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError>;
 
     fn close(&mut self);
 

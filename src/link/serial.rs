@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serialport::{ErrorKind, SerialPort};
 
-use super::{Cancel, LinkError, Medium, OpenFault, Parity, StopBits, Transport, Wire, list_ports};
+use super::{Cancel, LinkError, Medium, OpenFault, Parity, SerialSettings, StopBits, Transport, list_ports};
 
 const WRITE_DEADLINE: Duration = Duration::from_secs(5);
 
@@ -25,7 +25,7 @@ impl Serial {
         Self { name: port.name().unwrap_or_default(), port: Some(port) }
     }
 
-    fn configure(&mut self, wire: &Wire) -> serialport::Result<()> {
+    fn configure(&mut self, wire: &SerialSettings) -> serialport::Result<()> {
         let mut port = match self.port.take() {
             Some(port) => port,
             None => serialport::new(&self.name, wire.baud).preserve_dtr_on_open().open()?,
@@ -72,7 +72,7 @@ impl Transport for Serial {
         Medium::Serial
     }
 
-    fn open(&mut self, wire: &Wire, _: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, wire: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
         self.configure(wire).map_err(|error| {
             let listed = list_ports().iter().any(|port| port.name.eq_ignore_ascii_case(&self.name));
             let exists = listed || cfg!(unix) && std::path::Path::new(&self.name).exists();

@@ -23,7 +23,8 @@ pub enum StopBits {
 /// A serial port's electrical settings.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(default)]
-pub struct Wire {
+#[serde(rename = "Wire")]
+pub struct SerialSettings {
     pub baud: u32,
     pub parity: Parity,
     pub stop_bits: StopBits,
@@ -32,13 +33,13 @@ pub struct Wire {
     pub rts: bool,
 }
 
-impl Default for Wire {
+impl Default for SerialSettings {
     fn default() -> Self {
         Self { baud: 9600, parity: Parity::None, stop_bits: StopBits::One, dtr: true, rts: true }
     }
 }
 
-impl Wire {
+impl SerialSettings {
     pub const COMMON_BAUDS: [u32; 8] = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115_200];
 
     pub fn time_of(&self, bytes: usize) -> Duration {
@@ -53,7 +54,7 @@ impl Wire {
 }
 
 /// `9600 8N1`.
-impl fmt::Display for Wire {
+impl fmt::Display for SerialSettings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parity = match self.parity {
             Parity::None => 'N',
@@ -67,7 +68,7 @@ impl fmt::Display for Wire {
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(default)]
 pub struct LineSettings {
-    pub wire: Wire,
+    pub wire: SerialSettings,
     /// `None` is "Auto": each device's framing is found when it is identified.
     pub framing: Option<Framing>,
     /// In place of each profile's own time-outs.
@@ -81,6 +82,6 @@ pub struct LineSettings {
 
 impl Default for LineSettings {
     fn default() -> Self {
-        Self { wire: Wire::default(), framing: None, timeout_ms: None, retries: 2, echo: false, pause_ms: 0 }
+        Self { wire: SerialSettings::default(), framing: None, timeout_ms: None, retries: 2, echo: false, pause_ms: 0 }
     }
 }

@@ -5,26 +5,26 @@ use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
-use super::clock::SLICE;
-use super::{Cancel, LinkError, Medium, OpenFault, Transport, Wire};
+use super::time::SLICE;
+use super::{Cancel, LinkError, Medium, OpenFault, SerialSettings, Transport};
 
 const CONNECT_DEADLINE: Duration = Duration::from_secs(5);
 const WRITE_DEADLINE: Duration = Duration::from_secs(5);
 
 pub struct Tcp {
-    source: Source,
+    source: TcpOrigin,
     stream: Option<TcpStream>,
 }
 
-enum Source {
+enum TcpOrigin {
     Dial(String),
     /// One call. When it ends, only the caller can make another.
     Call(SocketAddr),
 }
 
 impl Tcp {
-    pub fn dial(address: &str) -> Self {
-        Self { source: Source::Dial(address.to_owned()), stream: None }
+    pub fn client(address: &str) -> Self {
+        Self { source: TcpOrigin::Dial(address.to_owned()), stream: None }
     }
 
     /// Who is at the other end.
@@ -39,14 +39,14 @@ impl Tcp {
 
 impl Transport for Tcp {
     fn medium(&self) -> Medium {
-        if matches!(self.source, Source::Dial(_)) { Medium::Network } else { Medium::Call }
+        if matches!(self.source, TcpOrigin::Dial(_)) { Medium::Network } else { Medium::Call }
     }
 
-    fn open(&mut self, _: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, _: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
         if self.stream.is_none() {
             self.stream = match &self.source {
-                Source::Dial(address) => Some(connect(address, cancel)?),
-                Source::Call(peer) => return Err(LinkError::open(&peer.to_string(), OpenFault::CallEnded, "")),
+                TcpOrigin::Dial(address) => Some(connect(address, cancel)?),
+                TcpOrigin::Call(peer) => return Err(LinkError::open(&peer.to_string(), OpenFault::CallEnded, "")),
             };
         }
         Ok(())
@@ -141,7 +141,7 @@ impl Listener {
             if let Ok((stream, peer)) = self.socket.accept()
                 && let Ok(stream) = prepare(stream)
             {
-                return Ok(Tcp { source: Source::Call(peer), stream: Some(stream) });
+                return Ok(Tcp { source: TcpOrigin::Call(peer), stream: Some(stream) });
             }
             if started.elapsed() >= wait {
                 return Err(LinkError::open(&self.address.to_string(), OpenFault::NobodyCalled, ""));

@@ -4,19 +4,19 @@ use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
-use crate::modbus::{Meaning, Miss};
+use crate::modbus::{NoReplyCause, PduSummary};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
-    Sent(Meaning),
-    Received(Meaning),
+    Sent(PduSummary),
+    Received(PduSummary),
     /// Bytes that were no frame, sent or taken on purpose.
     SentText,
     ReceivedText,
     /// An echo, noise, or a reply that nobody waits for any more.
     Discarded,
     /// The wait ended with no reply.
-    Missed(Miss),
+    Missed(NoReplyCause),
 }
 
 #[derive(Clone, Debug)]

@@ -1,16 +1,16 @@
 //! PDUs and the RTU, ASCII and TCP framings: bytes in, bytes out, no I/O.
 
 mod framing;
-mod meaning;
 mod request;
 mod search;
 mod shape;
+mod summary;
 
 pub use framing::{Frame, Framing};
-pub use meaning::Meaning;
 pub use request::{Effect, FileGroup, Request, Table, unpack_bits, words};
-pub use search::{Certainty, Found, Miss, Wanted, search};
-pub use shape::{Fit, ReplyShape, request_fit};
+pub use search::{Certainty, Found, FrameFilter, NoReplyCause, search};
+pub use shape::{PduLength, ReplyShape, request_fit};
+pub use summary::PduSummary;
 
 /// The exception codes that mean the same in every family.
 pub mod exception {

@@ -2,16 +2,16 @@
 
 use std::ops::Range;
 
-use super::{Fit, Frame, Framing, MAX_PDU, word_at};
+use super::{Frame, Framing, MAX_PDU, PduLength, word_at};
 
 const RECENT_TRANSACTIONS: u16 = 4096;
 /// Data that only looks like a whole earlier frame is refused for no more than so many requests.
 const LATEST_TRANSACTIONS: u16 = 256;
 
-pub struct Wanted<'a> {
+pub struct FrameFilter<'a> {
     pub unit: Option<u8>,
     pub transaction: Option<u16>,
-    pub fit: &'a dyn Fn(&[u8]) -> Fit,
+    pub fit: &'a dyn Fn(&[u8]) -> PduLength,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,7 +32,7 @@ pub struct Found {
 
 /// The nearest thing to the wanted frame, least telling first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Miss {
+pub enum NoReplyCause {
     Silence,
     /// Our own request and nothing else.
     Echo,
@@ -43,8 +43,8 @@ pub enum Miss {
     OtherUnit(u8),
 }
 
-pub fn search(framing: Framing, bytes: &[u8], wanted: &Wanted) -> Result<Found, Miss> {
-    let mut search = Search { framing, bytes, wanted, miss: Miss::Garbage, pending: false };
+pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Found, NoReplyCause> {
+    let mut search = Search { framing, bytes, wanted, miss: NoReplyCause::Garbage, pending: false };
     for start in 0..bytes.len() {
         let found = match framing {
             Framing::Rtu => search.rtu(start),
@@ -55,14 +55,14 @@ pub fn search(framing: Framing, bytes: &[u8], wanted: &Wanted) -> Result<Found, 
             return Ok(found);
         }
     }
-    Err(if bytes.is_empty() { Miss::Silence } else { search.miss })
+    Err(if bytes.is_empty() { NoReplyCause::Silence } else { search.miss })
 }
 
 struct Search<'a> {
     framing: Framing,
     bytes: &'a [u8],
-    wanted: &'a Wanted<'a>,
-    miss: Miss,
+    wanted: &'a FrameFilter<'a>,
+    miss: NoReplyCause,
     /// An earlier start may yet turn out to be the frame.
     pending: bool,
 }
@@ -73,10 +73,10 @@ impl Search<'_> {
         let rest = &self.bytes[start + 1..];
         let fit = (self.wanted.fit)(rest);
         let lengths = match fit {
-            Fit::No | Fit::More => return None,
-            Fit::Is(len) => [Some(len), None],
-            Fit::Either(long, short) => [Some(long), Some(short)],
-            Fit::Open => [rest.len().checked_sub(2).filter(|len| *len <= MAX_PDU), None],
+            PduLength::No | PduLength::More => return None,
+            PduLength::Is(len) => [Some(len), None],
+            PduLength::Either(long, short) => [Some(long), Some(short)],
+            PduLength::Open => [rest.len().checked_sub(2).filter(|len| *len <= MAX_PDU), None],
         };
         let mut longer_pending = false;
         for len in lengths.into_iter().flatten() {
@@ -89,17 +89,17 @@ impl Search<'_> {
                 let certainty = match (longer_pending, at.end == self.bytes.len()) {
                     (true, true) => Certainty::IfSilent,
                     (true, false) => Certainty::IfNothingElse,
-                    (false, _) if fit == Fit::Open => Certainty::IfSilent,
+                    (false, _) if fit == PduLength::Open => Certainty::IfSilent,
                     (false, _) => Certainty::Sure,
                 };
                 return self.accept(frame, at, certainty);
             }
         }
         if ours {
-            let unfinished = longer_pending || fit == Fit::Open;
+            let unfinished = longer_pending || fit == PduLength::Open;
             // What only looks like a beginning, inside a damaged frame, does not make that frame unfinished.
-            if self.miss < Miss::BadChecksum {
-                self.note(if unfinished { Miss::Incomplete } else { Miss::BadChecksum });
+            if self.miss < NoReplyCause::BadChecksum {
+                self.note(if unfinished { NoReplyCause::Incomplete } else { NoReplyCause::BadChecksum });
             }
             self.pending |= longer_pending;
         }
@@ -115,8 +115,8 @@ impl Search<'_> {
         match self.bytes.get(at.clone()).map(|bytes| self.framing.decode(bytes)) {
             Some(Some(frame)) => return self.accept(frame, at, Certainty::Sure),
             _ if digits < 2 => {}
-            Some(None) => self.note(Miss::BadChecksum),
-            None => self.note(Miss::Incomplete),
+            Some(None) => self.note(NoReplyCause::BadChecksum),
+            None => self.note(NoReplyCause::Incomplete),
         }
         None
     }
@@ -130,7 +130,7 @@ impl Search<'_> {
         let ours = self.wanted.transaction.is_none_or(|id| word_at(rest, 0) == Some(id));
         let Some(bytes) = rest.get(..6 + length) else {
             if ours {
-                self.note(Miss::Incomplete);
+                self.note(NoReplyCause::Incomplete);
                 self.pending |= self.wanted.transaction.is_none();
             }
             return None;
@@ -145,7 +145,7 @@ impl Search<'_> {
         let frame =
             self.framing.decode(bytes).filter(|_| !(restarted || filled || overrun && rest.len() > bytes.len()))?;
         if !ours {
-            self.note(Miss::OtherRequest);
+            self.note(NoReplyCause::OtherRequest);
             return None;
         }
         self.accept(frame, start..start + bytes.len(), if overrun { Certainty::IfSilent } else { Certainty::Sure })
@@ -153,17 +153,17 @@ impl Search<'_> {
 
     fn accept(&mut self, frame: Frame, at: Range<usize>, certainty: Certainty) -> Option<Found> {
         if self.wanted.unit.is_some_and(|unit| unit != frame.unit) {
-            self.note(Miss::OtherUnit(frame.unit));
+            self.note(NoReplyCause::OtherUnit(frame.unit));
             return None;
         }
         if !(self.wanted.fit)(&frame.pdu).allows(frame.pdu.len()) {
-            self.note(Miss::OtherRequest);
+            self.note(NoReplyCause::OtherRequest);
             return None;
         }
         Some(Found { frame, at, certainty: if self.pending { Certainty::IfNothingElse } else { certainty } })
     }
 
-    fn note(&mut self, miss: Miss) {
+    fn note(&mut self, miss: NoReplyCause) {
         self.miss = self.miss.max(miss);
     }
 }
@@ -181,7 +181,7 @@ fn earlier_len(bytes: &[u8], frame: &[u8], most_age: u16) -> Option<usize> {
 #[cfg(test)]
 #[test]
 fn half_a_tcp_frame_that_a_late_reply_fills_exactly_is_no_frame() {
-    let wanted = Wanted { unit: Some(0xF5), transaction: Some(0xAC), fit: &|_| Fit::Is(26) };
+    let wanted = FrameFilter { unit: Some(0xF5), transaction: Some(0xAC), fit: &|_| PduLength::Is(26) };
     let heard = |rest: &str| {
         let bytes = super::parse_hex(&format!("00AC 0000 001B F5 04 18 0001 0000 030F 0900 {rest}")).unwrap();
         search(Framing::Tcp, &bytes, &wanted).is_ok()

@@ -4,7 +4,7 @@ use super::word_at;
 
 /// What the first bytes of a PDU say of its length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Fit {
+pub enum PduLength {
     /// This is not the PDU that is looked for.
     No,
     /// Too few bytes to tell.
@@ -16,7 +16,7 @@ pub enum Fit {
     Open,
 }
 
-impl Fit {
+impl PduLength {
     pub fn allows(self, len: usize) -> bool {
         match self {
             Self::No | Self::More => false,
@@ -48,27 +48,27 @@ pub enum ReplyShape {
 }
 
 impl ReplyShape {
-    pub fn fit(&self, function: u8, pdu: &[u8]) -> Fit {
-        let Some(&first) = pdu.first() else { return Fit::More };
+    pub fn fit(&self, function: u8, pdu: &[u8]) -> PduLength {
+        let Some(&first) = pdu.first() else { return PduLength::More };
         if first == function | 0x80 && first != function {
             return match (self, pdu.get(3..5)) {
-                (Self::Numbered { head, .. }, Some(number)) if !head.ends_with(number) => Fit::Is(2),
-                (Self::Numbered { .. }, _) => Fit::Either(5, 2),
-                _ => Fit::Is(2),
+                (Self::Numbered { head, .. }, Some(number)) if !head.ends_with(number) => PduLength::Is(2),
+                (Self::Numbered { .. }, _) => PduLength::Either(5, 2),
+                _ => PduLength::Is(2),
             };
         }
         if first != function {
-            return Fit::No;
+            return PduLength::No;
         }
         match (self, pdu.get(1).map(|count| 2 + usize::from(*count))) {
             (Self::Sized { head, len } | Self::Numbered { head, len }, _) => {
-                if head.iter().zip(pdu).all(|(a, b)| a == b) { Fit::Is(*len) } else { Fit::No }
+                if head.iter().zip(pdu).all(|(a, b)| a == b) { PduLength::Is(*len) } else { PduLength::No }
             }
-            (Self::Open, _) => Fit::Open,
-            (_, None) => Fit::More,
-            (Self::FileRecord, Some(len)) if len > 4 => Fit::Either(len, 4),
-            (Self::FileRecord, Some(_)) => Fit::Is(4),
-            (Self::Counted, Some(len)) => Fit::Is(len),
+            (Self::Open, _) => PduLength::Open,
+            (_, None) => PduLength::More,
+            (Self::FileRecord, Some(len)) if len > 4 => PduLength::Either(len, 4),
+            (Self::FileRecord, Some(_)) => PduLength::Is(4),
+            (Self::Counted, Some(len)) => PduLength::Is(len),
         }
     }
 
@@ -79,16 +79,16 @@ impl ReplyShape {
 }
 
 /// The length of a request, for the side that serves it.
-pub fn request_fit(pdu: &[u8]) -> Fit {
-    let counted = |at: usize| pdu.get(at).map_or(Fit::More, |count| Fit::Is(at + 1 + usize::from(*count)));
+pub fn request_fit(pdu: &[u8]) -> PduLength {
+    let counted = |at: usize| pdu.get(at).map_or(PduLength::More, |count| PduLength::Is(at + 1 + usize::from(*count)));
     match pdu.first() {
-        None => Fit::More,
-        Some(1..=6 | 8) => Fit::Is(5),
-        Some(7 | 17) => Fit::Is(1),
+        None => PduLength::More,
+        Some(1..=6 | 8) => PduLength::Is(5),
+        Some(7 | 17) => PduLength::Is(1),
         Some(15 | 16) => counted(5),
         Some(20) => counted(1),
-        Some(72) => word_at(pdu, 9).map_or(Fit::More, |count| Fit::Is(13 + usize::from(count))),
-        Some(1..=127) => Fit::Open,
-        Some(_) => Fit::No,
+        Some(72) => word_at(pdu, 9).map_or(PduLength::More, |count| PduLength::Is(13 + usize::from(count))),
+        Some(1..=127) => PduLength::Open,
+        Some(_) => PduLength::No,
     }
 }

@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
 use encoding_rs::WINDOWS_1251;
 
-use super::{Absence, Addressing, Doubt, Order, Param, Reading, TimeForm, Type, Value};
+use super::{Absence, Addressing, Order, Param, Reading, SuspectReason, TimeForm, Type, Value};
 use crate::modbus::{Table, wire_bytes, words};
 
 /// Cells as read from a device: registers, bits, or bytes where addresses count bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Image(BTreeMap<(Table, u32), u16>);
+pub struct RegisterImage(BTreeMap<(Table, u32), u16>);
 
-impl Image {
+impl RegisterImage {
     pub fn put(&mut self, table: Table, address: u16, cells: &[u16]) {
         self.0.extend((u32::from(address)..).zip(cells).map(|(address, cell)| ((table, address), *cell)));
     }
@@ -48,7 +48,7 @@ pub fn swap_pairs(mut bytes: Vec<u8>) -> Vec<u8> {
 }
 
 impl Param {
-    pub fn read(&self, image: &Image) -> Reading {
+    pub fn read(&self, image: &RegisterImage) -> Reading {
         match image.cells(self) {
             _ if !self.fitted => Reading::Absent(Absence::NotFitted),
             _ if !self.readable() => Reading::Absent(Absence::Service),
@@ -74,7 +74,7 @@ impl Param {
             return Reading::Absent(Absence::NoData);
         }
         let Some(mut value) = decode_bytes(self.kind, self.order, &memory) else {
-            return Reading::Suspect(Value::Bytes(memory), Doubt::Malformed);
+            return Reading::Suspect(Value::Bytes(memory), SuspectReason::Malformed);
         };
         if let (Value::Int(int), Some((low, high))) = (&mut value, self.bits) {
             *int = *int >> low & ((1 << (high - low + 1)) - 1);
@@ -142,19 +142,19 @@ impl Param {
         bytes
     }
 
-    pub(super) fn doubt(&self, value: &Value) -> Option<Doubt> {
+    pub(super) fn doubt(&self, value: &Value) -> Option<SuspectReason> {
         let unbounded = self.min.is_none() && self.max.is_none() && self.except.is_empty() && self.choices.is_none();
         if let (Value::F32(float), true) = (value, unbounded) {
-            return (!float.is_finite()).then_some(Doubt::NotFinite);
+            return (!float.is_finite()).then_some(SuspectReason::NotFinite);
         }
         let number = value.number()?;
         let excepted = value.code().is_some_and(|code| self.except.contains(&code));
         if !number.is_finite() {
-            Some(Doubt::NotFinite)
+            Some(SuspectReason::NotFinite)
         } else if self.choices.is_some() && value.code().and_then(|code| self.choice(code)).is_none() {
-            Some(Doubt::UnknownCode)
+            Some(SuspectReason::UnknownCode)
         } else if excepted || self.min.is_some_and(|min| number < min) || self.max.is_some_and(|max| number > max) {
-            Some(Doubt::OutOfRange)
+            Some(SuspectReason::OutOfRange)
         } else {
             None
         }

@@ -4,12 +4,14 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::schema::{GroupSpec, ParamSpec, Part, ProfileSpec, Repeat};
-use super::{Access, Addressing, Archive, Command, Facts, Gate, Group, Id, Item, Label, Param, Profile, Sentence};
+use super::{
+    Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Label, Param, Profile, TextTemplate,
+};
 use crate::modbus::Table;
 
 const COUNTERS: [&str; 2] = ["{n}", "{k}"];
 
-pub(super) fn fit(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
+pub(super) fn resolve(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
     for fact in &spec.facts {
         match facts.get(&fact.from).and_then(|from| fact.map.get(from)) {
             Some(value) => facts.insert(fact.id.clone(), *value),
@@ -17,7 +19,7 @@ pub(super) fn fit(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
         };
     }
     let mut fitter =
-        Fitter { spec: &spec, facts: &facts, subjects: spec.facts.iter().map(|fact| fact.from.clone()).collect() };
+        Resolver { spec: &spec, facts: &facts, subjects: spec.facts.iter().map(|fact| fact.from.clone()).collect() };
     let (mut params, mut groups) = (Vec::new(), Vec::new());
     for group in &spec.groups {
         for instance in Instance::all(&group.repeat) {
@@ -76,16 +78,18 @@ impl<'a> Instance<'a> {
         Label { ru: self.text(&label.ru).into(), en: self.text(&label.en).into() }
     }
 
-    fn gates(&self, gates: &[Gate]) -> Vec<Gate> {
+    fn gates(&self, gates: &[Condition]) -> Vec<Condition> {
         let mut gates = gates.to_vec();
-        for subject in gates.iter_mut().map(Gate::subject_mut) {
+        for subject in gates.iter_mut().map(Condition::subject_mut) {
             *subject = self.id(subject);
         }
         gates
     }
 
-    fn limits(&self) -> impl Iterator<Item = Gate> {
-        self.0.iter().filter_map(|(repeat, index)| Some(Gate::AtLeast(repeat.limit.clone()?, i64::from(*index) + 1)))
+    fn limits(&self) -> impl Iterator<Item = Condition> {
+        self.0
+            .iter()
+            .filter_map(|(repeat, index)| Some(Condition::AtLeast(repeat.limit.clone()?, i64::from(*index) + 1)))
     }
 
     /// Validation has shown that the last instance's address fits.
@@ -100,13 +104,13 @@ pub(super) fn stride(param: &ParamSpec, repeat: &Repeat, depth: usize) -> u16 {
     param.strides.as_ref().and_then(|strides| strides.get(depth).copied()).unwrap_or(repeat.stride)
 }
 
-struct Fitter<'a> {
+struct Resolver<'a> {
     spec: &'a ProfileSpec,
     facts: &'a Facts,
     subjects: BTreeSet<Id>,
 }
 
-impl Fitter<'_> {
+impl Resolver<'_> {
     fn add_group(&mut self, spec: &GroupSpec, instance: &Instance, params: &mut Vec<Param>, groups: &mut Vec<Group>) {
         let id = instance.id(&spec.id);
         let at = groups.iter().position(|group| group.id == id).unwrap_or_else(|| {
@@ -126,7 +130,7 @@ impl Fitter<'_> {
             params.push(self.param(param, instance, &spec.when, spec.table, self.spec.addressing));
         }
         groups[at].sentences.extend(spec.sentences.iter().map(|sentence| {
-            Sentence {
+            TextTemplate {
                 id: instance.id(&sentence.id),
                 name: instance.label(&sentence.name),
                 parts: sentence
@@ -174,9 +178,9 @@ impl Fitter<'_> {
         archives
     }
 
-    fn admits(&mut self, gates: &[Gate]) -> bool {
+    fn admits(&mut self, gates: &[Condition]) -> bool {
         self.subjects.extend(gates.iter().map(|gate| gate.subject().clone()));
-        Gate::none_fails(gates, self.facts)
+        Condition::none_fails(gates, self.facts)
     }
 
     fn list(&mut self, id: Option<&Id>) -> Option<Arc<[Item]>> {
@@ -187,11 +191,11 @@ impl Fitter<'_> {
         &mut self,
         spec: &ParamSpec,
         instance: &Instance,
-        outer: &[Gate],
+        outer: &[Condition],
         table: Table,
         addressing: Addressing,
     ) -> Param {
-        let gates: Vec<Gate> =
+        let gates: Vec<Condition> =
             instance.gates(&[outer, &spec.when].concat()).into_iter().chain(instance.limits()).collect();
         let mut param = Param {
             id: instance.id(&spec.id),

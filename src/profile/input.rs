@@ -3,7 +3,7 @@
 use chrono::{Datelike, NaiveDate, NaiveDateTime, Timelike};
 
 use super::codec::scaled;
-use super::{Doubt, Param, Role, Type, Value};
+use super::{Param, Role, SuspectReason, Type, Value};
 use crate::modbus::parse_hex;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,8 +94,8 @@ impl Param {
         if self.kind.is_number() {
             let number = value.number().ok_or(BadValue::NotANumber)?;
             match self.doubt(value) {
-                Some(Doubt::NotFinite) => return Err(BadValue::NotANumber),
-                Some(Doubt::UnknownCode) => return Err(BadValue::NotAChoice),
+                Some(SuspectReason::NotFinite) => return Err(BadValue::NotANumber),
+                Some(SuspectReason::UnknownCode) => return Err(BadValue::NotAChoice),
                 Some(_) => return Err(BadValue::OutOfRange),
                 None => {}
             }

@@ -2,8 +2,8 @@
 
 mod catalog;
 mod codec;
+mod condition;
 mod expand;
-mod gate;
 mod input;
 mod model;
 mod names;
@@ -11,27 +11,27 @@ mod param;
 mod plan;
 mod registers;
 mod schema;
-mod slip;
 mod source;
+mod syntax_error;
 #[cfg(test)]
 mod tests;
 mod validate;
 mod value;
 
 pub use catalog::Catalog;
-pub use codec::{Image, decode_bytes, encode_bytes, swap_pairs};
-pub use gate::{Facts, Gate};
+pub use codec::{RegisterImage, decode_bytes, encode_bytes, swap_pairs};
+pub use condition::{Condition, Facts};
 pub use input::{BadValue, parse_number, parse_time};
-pub use model::{Archive, Command, Group, Profile, Sentence};
+pub use model::{Archive, Command, Group, Profile, TextTemplate};
 pub use names::{Id, Label};
 pub use param::Param;
-pub use plan::{Block, Cuts, plan};
+pub use plan::{Block, ReadBoundaries, plan};
 pub use registers::{Register, RegisterList};
 pub use schema::{
-    Access, Addressing, ArchiveKind, Check, CommandRole, Family, GroupKind, Item, Order, Role, Show, Tally, TimeForm,
-    Type,
+    Access, Addressing, Aggregation, ArchiveKind, Check, CommandRole, Family, GroupKind, Item, Order, Role, Show,
+    TimeForm, Type,
 };
-pub use slip::Slip;
-pub use source::{MOST_NESTING, SourceError, parse_versioned};
-pub use validate::{Flaw, MOST_PARAMS};
-pub use value::{Absence, Doubt, Reading, Readings, Value};
+pub use source::{MAX_NESTING, SourceError, parse_versioned};
+pub use syntax_error::SyntaxError;
+pub use validate::{MAX_PARAMS, ValidationError};
+pub use value::{Absence, Reading, Readings, SuspectReason, Value};

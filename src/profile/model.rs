@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use super::schema::{ArchiveSpec, CommandSpec, Part, ProfileSpec};
 use super::{
-    Absence, CommandRole, Facts, Gate, GroupKind, Id, Image, Item, Label, Param, Reading, Readings, Role, SourceError,
-    Value, expand, parse_versioned, validate,
+    Absence, CommandRole, Condition, Facts, GroupKind, Id, Item, Label, Param, Reading, Readings, RegisterImage, Role,
+    SourceError, Value, expand, parse_versioned, validate,
 };
-use crate::link::Wire;
+use crate::link::SerialSettings;
 use crate::modbus::Table;
 
 /// The newest version of the profile format.
@@ -37,12 +37,12 @@ pub struct Group {
     pub name: Label,
     pub section: Option<Label>,
     pub kind: GroupKind,
-    pub sentences: Vec<Sentence>,
+    pub sentences: Vec<TextTemplate>,
     pub(super) members: Vec<usize>,
 }
 
 #[derive(Debug)]
-pub struct Sentence {
+pub struct TextTemplate {
     pub id: Id,
     pub name: Label,
     pub(super) parts: Vec<Part>,
@@ -65,16 +65,17 @@ impl Profile {
     /// Reads and validates a profile's text.
     pub fn parse(text: &str) -> Result<Self, SourceError> {
         let spec: ProfileSpec = parse_versioned(text, VERSION)?;
-        let flawed = |(id, flaw): (Id, validate::Flaw)| SourceError::Flawed { line: line_of(text, &id), id, flaw };
+        let flawed =
+            |(id, flaw): (Id, validate::ValidationError)| SourceError::Flawed { line: line_of(text, &id), id, flaw };
         validate::size(&spec).map_err(flawed)?;
-        let profile = expand::fit(Arc::new(spec), Facts::new());
+        let profile = expand::resolve(Arc::new(spec), Facts::new());
         validate::whole(&profile).map_err(flawed)?;
         Ok(profile)
     }
 
     /// The same model with these values known.
-    pub fn fit(&self, facts: Facts) -> Self {
-        expand::fit(self.spec.clone(), facts)
+    pub fn resolve(&self, facts: Facts) -> Self {
+        expand::resolve(self.spec.clone(), facts)
     }
 
     pub fn id(&self) -> &Id {
@@ -82,9 +83,14 @@ impl Profile {
     }
 
     /// The settings with which the model leaves the factory.
-    pub fn usual_wire(&self) -> Wire {
+    pub fn usual_wire(&self) -> SerialSettings {
         let line = &self.spec.line;
-        Wire { baud: line.bauds[0], parity: line.parity, stop_bits: line.stop_bits, ..Wire::default() }
+        SerialSettings {
+            baud: line.bauds[0],
+            parity: line.parity,
+            stop_bits: line.stop_bits,
+            ..SerialSettings::default()
+        }
     }
 
     pub fn param(&self, id: &str) -> Option<&Param> {
@@ -144,7 +150,7 @@ impl Profile {
     }
 
     /// The facts as they stand after this image; `None` if it changes none.
-    pub fn facts_after(&self, image: &Image) -> Option<Facts> {
+    pub fn facts_after(&self, image: &RegisterImage) -> Option<Facts> {
         let deciding = self.subjects.iter().filter_map(|id| self.param(id));
         let mut changed = deciding
             .filter_map(|param| Some((param.id.clone(), param.read(image).code()?)))
@@ -155,11 +161,11 @@ impl Profile {
     }
 }
 
-fn holds_in(gate: &Gate, readings: &Readings) -> Option<bool> {
+fn holds_in(gate: &Condition, readings: &Readings) -> Option<bool> {
     Some(gate.holds_for(readings.get(gate.subject())?.code()?))
 }
 
-impl Sentence {
+impl TextTemplate {
     /// The texts of the parts that apply; `None` if a value that decides this was not read.
     pub fn parts(&self, readings: &Readings) -> Option<Vec<&Label>> {
         let mut texts = Vec::new();

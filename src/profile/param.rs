@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Access, Addressing, Gate, Id, Item, Label, Order, Role, Show, Tally, TimeForm, Type};
+use super::{Access, Addressing, Aggregation, Condition, Id, Item, Label, Order, Role, Show, TimeForm, Type};
 use crate::modbus::Table;
 
 /// Also a field of a record or an argument of a command. [`super::schema::ParamSpec`] says what each member means.
@@ -28,11 +28,11 @@ pub struct Param {
     pub flags: Option<Arc<[Item]>>,
     pub show: Show,
     pub access: Access,
-    pub gates: Vec<Gate>,
+    pub gates: Vec<Condition>,
     /// False when a gate is known to fail on this device.
     pub fitted: bool,
     pub role: Option<Role>,
-    pub tally: Option<Tally>,
+    pub tally: Option<Aggregation>,
     pub overview: bool,
     pub own: bool,
     pub secret: bool,

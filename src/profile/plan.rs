@@ -14,7 +14,7 @@ pub struct Block {
 }
 
 /// Addresses at which one device has shown that a read must begin anew.
-pub type Cuts = BTreeSet<(Table, u32)>;
+pub type ReadBoundaries = BTreeSet<(Table, u32)>;
 
 impl Block {
     /// The least block that holds all of these parameters of one table.
@@ -38,7 +38,7 @@ pub fn plan<'a>(
     profile: &Profile,
     params: impl IntoIterator<Item = &'a Param>,
     most: u16,
-    cuts: &Cuts,
+    cuts: &ReadBoundaries,
 ) -> Vec<Vec<&'a Param>> {
     let mut params: Vec<&Param> = params.into_iter().filter(|param| param.readable()).collect();
     params.sort_by_key(|param| (param.table, param.address));

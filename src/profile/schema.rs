@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::{Gate, Id, Label};
+use super::{Condition, Id, Label};
 use crate::link::{Parity, StopBits};
 use crate::modbus::{Framing, Table};
 
@@ -32,14 +32,14 @@ pub struct ProfileSpec {
     pub all_ones_is_absent: bool,
     /// A device for which all of these hold is this model for sure.
     #[serde(default)]
-    pub recognise: Vec<Gate>,
+    pub recognise: Vec<Condition>,
     /// Why nothing can be written to this model.
     pub read_only: Option<Label>,
     /// What the user does on the device to open protected settings.
     pub unlock: Option<Label>,
     /// Protected settings are open while any one of these holds.
     #[serde(default)]
-    pub open_when: Vec<Gate>,
+    pub open_when: Vec<Condition>,
     /// The family's own words for exception codes.
     #[serde(default)]
     pub exceptions: BTreeMap<u8, Label>,
@@ -152,7 +152,7 @@ pub struct Item {
     #[serde(default)]
     pub fault: bool,
     #[serde(default)]
-    pub when: Vec<Gate>,
+    pub when: Vec<Condition>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize)]
@@ -176,7 +176,7 @@ pub struct GroupSpec {
     #[serde(default)]
     pub repeat: Vec<Repeat>,
     #[serde(default)]
-    pub when: Vec<Gate>,
+    pub when: Vec<Condition>,
     #[serde(default)]
     pub sentences: Vec<SentenceSpec>,
     pub params: Vec<ParamSpec>,
@@ -221,7 +221,7 @@ pub struct SentenceSpec {
 #[serde(deny_unknown_fields)]
 pub struct Part {
     #[serde(default)]
-    pub when: Vec<Gate>,
+    pub when: Vec<Condition>,
     pub text: Label,
 }
 
@@ -261,12 +261,12 @@ pub struct ParamSpec {
     #[serde(default)]
     pub access: Access,
     #[serde(default)]
-    pub when: Vec<Gate>,
+    pub when: Vec<Condition>,
     #[serde(default)]
     pub variants: Vec<Variant>,
     pub role: Option<Role>,
     /// How values over time combine.
-    pub tally: Option<Tally>,
+    pub tally: Option<Aggregation>,
     /// Shown on the overview and in a new plot's choice.
     #[serde(default)]
     pub overview: bool,
@@ -341,7 +341,7 @@ pub enum Access {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Variant {
-    pub when: Vec<Gate>,
+    pub when: Vec<Condition>,
     #[serde(rename = "type")]
     pub kind: Option<Type>,
     pub order: Option<Order>,
@@ -386,7 +386,7 @@ pub enum Role {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
-pub enum Tally {
+pub enum Aggregation {
     /// A counter that only rises.
     Total,
     /// An amount for one interval.
@@ -424,7 +424,7 @@ pub struct CommandSpec {
     pub erases: Vec<Id>,
     pub role: Option<CommandRole>,
     #[serde(default)]
-    pub when: Vec<Gate>,
+    pub when: Vec<Condition>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
@@ -463,7 +463,7 @@ pub struct ArchiveSpec {
     #[serde(default)]
     pub unconfirmed: bool,
     #[serde(default)]
-    pub when: Vec<Gate>,
+    pub when: Vec<Condition>,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]

@@ -3,21 +3,21 @@
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
-use super::{Flaw, Id, Slip};
+use super::{Id, SyntaxError, ValidationError};
 
 /// A profile needs about 12.
-pub const MOST_NESTING: usize = 64;
+pub const MAX_NESTING: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum SourceError {
     #[error("line {line}: {reason:?}")]
-    Syntax { line: usize, reason: Slip },
-    #[error("line {line}: nested deeper than {MOST_NESTING}")]
+    Syntax { line: usize, reason: SyntaxError },
+    #[error("line {line}: nested deeper than {MAX_NESTING}")]
     TooDeep { line: usize },
     #[error("format version {found} is newer than {known}")]
     Newer { found: u32, known: u32 },
     #[error("line {line:?}: {id}: {flaw:?}")]
-    Flawed { line: Option<usize>, id: Id, flaw: Flaw },
+    Flawed { line: Option<usize>, id: Id, flaw: ValidationError },
 }
 
 /// Reads a struct with a `version` member. A newer version is refused as such, whatever else has changed in it.
@@ -53,7 +53,7 @@ fn check_nesting(text: &str) -> Result<(), SourceError> {
                 b'"' => quoted = !quoted,
                 _ if quoted => {}
                 b'/' if bytes.peek() == Some(&b'/') => break,
-                b'(' | b'[' | b'{' if depth == MOST_NESTING => return Err(SourceError::TooDeep { line: index + 1 }),
+                b'(' | b'[' | b'{' if depth == MAX_NESTING => return Err(SourceError::TooDeep { line: index + 1 }),
                 b'(' | b'[' | b'{' => depth += 1,
                 b')' | b']' | b'}' => depth = depth.saturating_sub(1),
                 _ => {}

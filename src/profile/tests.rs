@@ -37,7 +37,10 @@ fn a_variant_cannot_give_a_packed_field_a_type_that_has_no_bits() {
         profile(&format!("(id: \"x\", name: \"X\", address: 0, type: U32, {bits} {variants})"))
     };
     for kind in ["F32", "I32", "Text(4)"] {
-        assert!(matches!(varied("bits: (1, 9),", kind), Err(SourceError::Flawed { flaw: Flaw::BadBits, .. })));
+        assert!(matches!(
+            varied("bits: (1, 9),", kind),
+            Err(SourceError::Flawed { flaw: ValidationError::BadBits, .. })
+        ));
         assert!(varied("", kind).is_ok());
     }
 }
@@ -59,7 +62,7 @@ fn a_whole_and_its_fraction_add_up_in_f64() {
 fn an_impossible_date_is_marked() {
     assert!(matches!(
         param("type: Time(BcdSmhDmy)").decode(&[0x0000, 0x0031, 0x0225]),
-        Reading::Suspect(_, Doubt::Malformed)
+        Reading::Suspect(_, SuspectReason::Malformed)
     ));
 }
 
@@ -78,10 +81,10 @@ fn a_faulty_profile_names_its_line_and_reason() {
         profile("(id: \"a\", name: \"A\", address: 0, type: F32),\n(id: \"b\", name: \"B\", address: 1, type: U16),");
     assert_eq!(
         overlapping.unwrap_err(),
-        SourceError::Flawed { line: Some(3), id: "b".into(), flaw: Flaw::Overlaps("a".into()) }
+        SourceError::Flawed { line: Some(3), id: "b".into(), flaw: ValidationError::Overlaps("a".into()) }
     );
     assert!(
-        matches!(profile("(id: \"a\", name: \"A\", adress: 0)"), Err(SourceError::Syntax { line: 2, reason: super::Slip::UnknownMember { found, .. } }) if found == "adress")
+        matches!(profile("(id: \"a\", name: \"A\", adress: 0)"), Err(SourceError::Syntax { line: 2, reason: super::SyntaxError::UnknownMember { found, .. } }) if found == "adress")
     );
     assert_eq!(
         Profile::parse("(version: 2, shape: Unheard(of: 1))").unwrap_err(),

@@ -8,10 +8,10 @@ use super::{Access, Addressing, ArchiveKind, Id, Label, Param, Profile, Role, Ty
 use crate::modbus::Table;
 
 /// Ten times the largest shipped profile and more.
-pub const MOST_PARAMS: usize = 10_000;
+pub const MAX_PARAMS: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum ValidationError {
     BadId,
     DuplicateId,
     EmptyName,
@@ -33,14 +33,14 @@ pub enum Flaw {
     MissingRole,
 }
 
-type Verdict = Result<(), (Id, Flaw)>;
+type Validation = Result<(), (Id, ValidationError)>;
 
-fn require(holds: bool, id: &Id, flaw: Flaw) -> Verdict {
+fn require(holds: bool, id: &Id, flaw: ValidationError) -> Validation {
     if holds { Ok(()) } else { Err((id.clone(), flaw)) }
 }
 
 /// What must hold before repeats can be unrolled safely.
-pub(super) fn size(spec: &ProfileSpec) -> Verdict {
+pub(super) fn size(spec: &ProfileSpec) -> Validation {
     let groups = spec.groups.iter().map(|group| (group.repeat.as_slice(), group.params.as_slice()));
     let blocks = spec.archives.iter().filter_map(|archive| spec.layouts.get(&archive.layout)).flatten();
     let commands = spec.commands.iter().map(|command| (&[][..], command.args.as_slice()));
@@ -52,43 +52,47 @@ pub(super) fn size(spec: &ProfileSpec) -> Verdict {
             repeats.iter().fold(1usize, |product, repeat| product.saturating_mul(repeat.count.max(1).into()));
         total = total.saturating_add(instances.saturating_mul(params.len().max(1)));
         require(
-            repeats.len() <= 2 && total <= MOST_PARAMS,
+            repeats.len() <= 2 && total <= MAX_PARAMS,
             params.first().map_or(&spec.id, |param| &param.id),
-            Flaw::TooMany,
+            ValidationError::TooMany,
         )?;
         params.iter().try_for_each(|param| written_form(spec, repeats, param))?;
     }
-    require(spec.reserved.iter().map(|run| usize::from(run.count)).sum::<usize>() <= 4 << 16, &spec.id, Flaw::TooMany)?;
+    require(
+        spec.reserved.iter().map(|run| usize::from(run.count)).sum::<usize>() <= 4 << 16,
+        &spec.id,
+        ValidationError::TooMany,
+    )?;
     let line = &spec.line;
     let waits = [line.read_ms, line.write_ms].iter().all(|ms| (1..=600_000).contains(ms));
     let listed = !line.bauds.is_empty() && !line.bauds.contains(&0) && !line.framings.is_empty();
-    require(waits && listed && (1..=125).contains(&line.max_read), &spec.id, Flaw::BadLine)
+    require(waits && listed && (1..=125).contains(&line.max_read), &spec.id, ValidationError::BadLine)
 }
 
-fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Verdict {
+fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Validation {
     let reach = |(depth, repeat): (usize, &Repeat)| {
         u64::from(stride(param, repeat, depth)) * u64::from(repeat.count.saturating_sub(1))
     };
     let last = u64::from(param.address) + repeats.iter().enumerate().map(reach).sum::<u64>();
-    require(last <= 0xFFFF, &param.id, Flaw::BeyondLastAddress)?;
+    require(last <= 0xFFFF, &param.id, ValidationError::BeyondLastAddress)?;
     for list in [&param.choices, &param.flags]
         .into_iter()
         .chain(param.variants.iter().map(|variant| &variant.choices))
         .flatten()
     {
-        require(spec.lists.contains_key(list), &param.id, Flaw::Unknown(list.clone()))?;
+        require(spec.lists.contains_key(list), &param.id, ValidationError::Unknown(list.clone()))?;
     }
     // No variant applies before a device is met, so the checks of the worked-out parameter never see its type.
     let packed = param.bits.is_some() || param.flags.is_some();
     let suits = |kind: Type| kind.bytes() == param.kind.bytes() && (!packed || is_unsigned(kind));
-    require(param.variants.iter().filter_map(|variant| variant.kind).all(suits), &param.id, Flaw::BadBits)
+    require(param.variants.iter().filter_map(|variant| variant.kind).all(suits), &param.id, ValidationError::BadBits)
 }
 
 fn is_unsigned(kind: Type) -> bool {
     matches!(kind, Type::U8 | Type::U16 | Type::U32 | Type::U64)
 }
 
-pub(super) fn whole(profile: &Profile) -> Verdict {
+pub(super) fn whole(profile: &Profile) -> Validation {
     let spec = &profile.spec;
     let groups = profile.groups.iter().map(|group| (&group.id, &group.name));
     let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
@@ -103,9 +107,9 @@ pub(super) fn whole(profile: &Profile) -> Verdict {
         require(
             param.span().len() <= spec.line.max_read.into() || param.access == Access::Service,
             &param.id,
-            Flaw::TooWide,
+            ValidationError::TooWide,
         )?;
-        require(!param.writable() || spec.read_only.is_none(), &param.id, Flaw::NotWritable)?;
+        require(!param.writable() || spec.read_only.is_none(), &param.id, ValidationError::NotWritable)?;
     }
 
     let gates = spec
@@ -114,11 +118,11 @@ pub(super) fn whole(profile: &Profile) -> Verdict {
         .chain(&spec.open_when)
         .chain(sentences.flat_map(|sentence| &sentence.parts).flat_map(|part| &part.when));
     let adcs = profile.params.iter().filter_map(|param| param.adc.as_ref());
-    for id in profile.subjects.iter().chain(gates.map(super::Gate::subject)).chain(adcs) {
+    for id in profile.subjects.iter().chain(gates.map(super::Condition::subject)).chain(adcs) {
         require(
             profile.param(id).is_some() || spec.facts.iter().any(|fact| fact.id == *id),
             id,
-            Flaw::Unknown(id.clone()),
+            ValidationError::Unknown(id.clone()),
         )?;
     }
     for command in &profile.commands {
@@ -126,23 +130,27 @@ pub(super) fn whole(profile: &Profile) -> Verdict {
         layout(&command.args)?;
         let first = u32::from(command.spec.address);
         let inside = command.args.iter().all(|arg| arg.span().start > first && arg.span().end <= first + 123);
-        require(inside && command.spec.span <= 123, &command.spec.id, Flaw::TooWide)?;
+        require(inside && command.spec.span <= 123, &command.spec.id, ValidationError::TooWide)?;
         for erased in &command.spec.erases {
-            require(profile.archive(erased).is_some(), &command.spec.id, Flaw::Unknown(erased.clone()))?;
+            require(profile.archive(erased).is_some(), &command.spec.id, ValidationError::Unknown(erased.clone()))?;
         }
     }
     for archive in &profile.archives {
         let id = &archive.spec.id;
-        require(spec.layouts.contains_key(&archive.spec.layout), id, Flaw::Unknown(archive.spec.layout.clone()))?;
+        require(
+            spec.layouts.contains_key(&archive.spec.layout),
+            id,
+            ValidationError::Unknown(archive.spec.layout.clone()),
+        )?;
         names(named(&archive.fields))?;
         layout(&archive.fields)?;
         let coded = archive.spec.kind != ArchiveKind::Events || archive.field(&Role::Code).is_some();
-        require(coded && archive.field(&Role::Time).is_some(), id, Flaw::MissingRole)?;
+        require(coded && archive.field(&Role::Time).is_some(), id, ValidationError::MissingRole)?;
         for field in &archive.fields {
             require(
                 archive.spec.size == 0 || field.span().end <= archive.spec.size.into(),
                 &field.id,
-                Flaw::BeyondLastAddress,
+                ValidationError::BeyondLastAddress,
             )?;
         }
     }
@@ -153,18 +161,18 @@ fn named(params: &[Param]) -> impl Iterator<Item = (&Id, &Label)> {
     params.iter().map(|param| (&param.id, &param.name))
 }
 
-fn names<'a>(all: impl IntoIterator<Item = (&'a Id, &'a Label)>) -> Verdict {
+fn names<'a>(all: impl IntoIterator<Item = (&'a Id, &'a Label)>) -> Validation {
     let mut seen = HashSet::new();
     for (id, name) in all {
         let ascii = id.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || b"_-".contains(&byte));
-        require(ascii && (1..=64).contains(&id.len()), id, Flaw::BadId)?;
-        require(seen.insert(id), id, Flaw::DuplicateId)?;
-        require(!name.ru.trim().is_empty() && !name.en.trim().is_empty(), id, Flaw::EmptyName)?;
+        require(ascii && (1..=64).contains(&id.len()), id, ValidationError::BadId)?;
+        require(seen.insert(id), id, ValidationError::DuplicateId)?;
+        require(!name.ru.trim().is_empty() && !name.en.trim().is_empty(), id, ValidationError::EmptyName)?;
     }
     Ok(())
 }
 
-fn layout(params: &[Param]) -> Verdict {
+fn layout(params: &[Param]) -> Validation {
     let mut taken: HashMap<(Table, u32), Vec<(&Id, u64)>> = HashMap::new();
     for param in params {
         single(param)?;
@@ -172,7 +180,7 @@ fn layout(params: &[Param]) -> Verdict {
         for cell in param.cells() {
             let owners = taken.entry((param.table, cell)).or_default();
             if let Some((other, _)) = owners.iter().find(|(_, theirs)| theirs & mask != 0) {
-                return Err((param.id.clone(), Flaw::Overlaps((*other).clone())));
+                return Err((param.id.clone(), ValidationError::Overlaps((*other).clone())));
             }
             owners.push((&param.id, mask));
         }
@@ -180,21 +188,37 @@ fn layout(params: &[Param]) -> Verdict {
     Ok(())
 }
 
-fn single(param: &Param) -> Verdict {
+fn single(param: &Param) -> Validation {
     let id = &param.id;
     let unsigned = is_unsigned(param.kind);
     let width = 8 * param.kind.bytes();
     require(
         param.bits.is_none_or(|(low, high)| unsigned && low <= high && usize::from(high) < width),
         id,
-        Flaw::BadBits,
+        ValidationError::BadBits,
     )?;
     let flags = param.flags.as_deref().unwrap_or_default();
-    require(flags.iter().all(|flag| unsigned && (0..width.min(63) as i64).contains(&flag.code)), id, Flaw::BadBits)?;
-    require(param.scale.is_none_or(|scale| scale.is_normal() && param.kind.is_number()), id, Flaw::BadScale)?;
-    require(param.min.unwrap_or(f64::MIN) <= param.max.unwrap_or(f64::MAX), id, Flaw::BadLimits)?;
-    require(width > 0 && (param.addressing == Addressing::Bytes || param.width() <= 123), id, Flaw::TooWide)?;
-    require(param.span().end <= 1 << 16, id, Flaw::BeyondLastAddress)?;
-    require(param.table.holds_bits() == (param.kind == Type::Bool), id, Flaw::WrongTable)?;
-    require(!param.writable() || param.table != Table::Discrete && param.fraction.is_none(), id, Flaw::NotWritable)
+    require(
+        flags.iter().all(|flag| unsigned && (0..width.min(63) as i64).contains(&flag.code)),
+        id,
+        ValidationError::BadBits,
+    )?;
+    require(
+        param.scale.is_none_or(|scale| scale.is_normal() && param.kind.is_number()),
+        id,
+        ValidationError::BadScale,
+    )?;
+    require(param.min.unwrap_or(f64::MIN) <= param.max.unwrap_or(f64::MAX), id, ValidationError::BadLimits)?;
+    require(
+        width > 0 && (param.addressing == Addressing::Bytes || param.width() <= 123),
+        id,
+        ValidationError::TooWide,
+    )?;
+    require(param.span().end <= 1 << 16, id, ValidationError::BeyondLastAddress)?;
+    require(param.table.holds_bits() == (param.kind == Type::Bool), id, ValidationError::WrongTable)?;
+    require(
+        !param.writable() || param.table != Table::Discrete && param.fraction.is_none(),
+        id,
+        ValidationError::NotWritable,
+    )
 }

@@ -62,12 +62,12 @@ impl Value {
 pub enum Reading {
     Good(Value),
     /// Shown as it is and marked; never plotted, averaged or summed.
-    Suspect(Value, Doubt),
+    Suspect(Value, SuspectReason),
     Absent(Absence),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Doubt {
+pub enum SuspectReason {
     OutOfRange,
     NotFinite,
     UnknownCode,

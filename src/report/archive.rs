@@ -2,10 +2,10 @@
 
 use super::{Cell, Sheet};
 use crate::job::ArchiveView;
-use crate::text::Text;
+use crate::text::Localizer;
 
 /// A row for each record. A missing interval has none.
-pub fn archive_sheet(t: Text, view: &ArchiveView) -> Sheet<'_> {
+pub fn archive_sheet(t: Localizer, view: &ArchiveView) -> Sheet<'_> {
     let leading = [Some(t.get("column-time")), view.is_events().then(|| t.get("column-event"))];
     let rows = view.records.iter().map(move |record| {
         let leading = [

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::text::Text;
+use crate::text::Localizer;
 
 /// The plot's edges inside a picture of 720 × 190.
 const LEFT: f64 = 64.0;
@@ -13,12 +13,12 @@ const BOTTOM: f64 = 168.0;
 pub struct Chart {
     /// Names the vertical axis, with its unit.
     pub title: String,
-    pub series: Vec<Series>,
+    pub series: Vec<ChartSeries>,
     /// With none, the horizontal axis is numbered.
     pub x_labels: Vec<(f64, String)>,
 }
 
-pub struct Series {
+pub struct ChartSeries {
     /// For the legend; may be empty.
     pub name: String,
     pub marks: Marks,
@@ -93,7 +93,7 @@ impl Axis {
         Tick { at: format!("{:.1}", self.place(value)), label }
     }
 
-    fn ticks(self, t: Text) -> Vec<Tick> {
+    fn ticks(self, t: Localizer) -> Vec<Tick> {
         let step = self.step();
         let (first, decimals) = ((self.least / step - 1e-9).ceil(), (-step.log10().floor()).clamp(0.0, 12.0) as usize);
         let values = (0..8).map(|index| (first + f64::from(index)) * step);
@@ -105,7 +105,7 @@ impl Axis {
 }
 
 impl Chart {
-    pub fn draw(self, t: Text) -> Drawing {
+    pub fn draw(self, t: Localizer) -> Drawing {
         let bars = self.series.iter().any(|series| series.marks == Marks::Bars);
         let margin = if bars { 0.5 } else { 0.0 };
         let points = || self.series.iter().flat_map(|series| &series.points);
@@ -121,7 +121,7 @@ impl Chart {
     }
 }
 
-impl Series {
+impl ChartSeries {
     fn shape(self, x: Axis, y: Axis) -> Shape {
         let bar = |at: f64, half: f64, foot: f64, head: f64| {
             format!("M{:.2} {foot:.1}V{head:.1}H{:.2}V{foot:.1}z", x.place(at - half), x.place(at + half))
@@ -153,8 +153,8 @@ mod tests {
     #[test]
     fn bars_rise_from_zero_and_a_missing_one_is_shaded() {
         let points = vec![(0.0, Some(1.0)), (1.0, None), (2.0, Some(0.5))];
-        let series = vec![Series { name: String::new(), marks: Marks::Bars, points }];
-        let drawing = Chart { title: String::new(), series, x_labels: Vec::new() }.draw(Text(Lang::Ru));
+        let series = vec![ChartSeries { name: String::new(), marks: Marks::Bars, points }];
+        let drawing = Chart { title: String::new(), series, x_labels: Vec::new() }.draw(Localizer(Lang::Ru));
         assert_eq!(drawing.shapes[0].path, "M85.20 168.0V8.0H254.80V168.0zM509.20 168.0V88.0H678.80V168.0z");
         assert_eq!(drawing.shapes[0].missing, "M276.00 168.0V8.0H488.00V168.0z");
         let labels: Vec<&str> = drawing.y_ticks.iter().map(|tick| tick.label.as_str()).collect();

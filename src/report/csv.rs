@@ -3,17 +3,17 @@
 use std::io::{self, Write};
 
 use super::Cell;
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 pub struct CsvWriter<W: Write> {
-    t: Text,
+    t: Localizer,
     out: csv::Writer<W>,
     width: usize,
 }
 
 impl<W: Write> CsvWriter<W> {
     /// Without the byte-order mark Excel would read the text in the system's code page; a `sep=` line would undo the mark.
-    pub fn start(t: Text, mut out: W, headings: &[String]) -> io::Result<Self> {
+    pub fn start(t: Localizer, mut out: W, headings: &[String]) -> io::Result<Self> {
         out.write_all("\u{feff}".as_bytes())?;
         let delimiter = if t.0 == Lang::Ru { b';' } else { b',' };
         let out = csv::WriterBuilder::new().delimiter(delimiter).terminator(csv::Terminator::CRLF).from_writer(out);

@@ -1,10 +1,10 @@
 //! The history as a table.
 
 use super::{Cell, Sheet};
-use crate::text::{Deed, Text};
+use crate::text::{HistoryRow, Localizer};
 
-pub fn history_sheet<'a>(t: Text, deeds: impl Iterator<Item = &'a Deed> + 'a) -> Sheet<'a> {
-    let row = |Deed { entry, device, what, old, new, outcome, figures }: &Deed| {
+pub fn history_sheet<'a>(t: Localizer, deeds: impl Iterator<Item = &'a HistoryRow> + 'a) -> Sheet<'a> {
+    let row = |HistoryRow { entry, device, what, old, new, outcome, figures }: &HistoryRow| {
         let text = |text: &String| Cell::Text(text.clone());
         let ([old, new], unit) = match figures {
             Some((numbers, unit)) => (numbers.map(|number| number.map_or(Cell::Empty, Cell::Number)), text(unit)),

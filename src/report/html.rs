@@ -9,10 +9,10 @@ use minijinja::value::Serde;
 use minijinja::{AutoEscape, Environment, Error, ErrorKind, UndefinedBehavior};
 use serde::Serialize;
 
-use crate::profile::{Slip, SourceError};
+use crate::profile::{SourceError, SyntaxError};
 use crate::store::signatories::Signatories;
-use crate::store::{self, Fault, Home, StoreError, read_text, replace_file};
-use crate::text::Text;
+use crate::store::{self, DataDir, Fault, StoreError, read_text, replace_file};
+use crate::text::Localizer;
 
 static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/templates");
 
@@ -41,7 +41,7 @@ struct Scope<'a, B> {
 }
 
 impl<B: Serialize> Page<B> {
-    pub fn render(&self, t: Text, home: &Home) -> store::Result<String> {
+    pub fn render(&self, t: Localizer, home: &DataDir) -> store::Result<String> {
         let folder = templates_folder(home);
         let mut engine = Environment::new();
         engine.set_auto_escape_callback(|_| AutoEscape::Html);
@@ -63,18 +63,18 @@ impl<B: Serialize> Page<B> {
         page.map_err(|error| blame(&folder, self.template, &error))
     }
 
-    pub fn save(&self, t: Text, home: &Home, path: &Path) -> store::Result<()> {
+    pub fn save(&self, t: Localizer, home: &DataDir, path: &Path) -> store::Result<()> {
         let page = self.render(t, home)?;
         replace_file(path, |out| Ok(out.write_all(page.as_bytes())?))
     }
 }
 
-pub fn templates_folder(home: &Home) -> PathBuf {
+pub fn templates_folder(home: &DataDir) -> PathBuf {
     home.root().join("templates")
 }
 
 /// Puts each shipped template into the user's folder as `NAME.sample`, which takes effect once it is renamed.
-pub fn copy_samples(home: &Home) -> store::Result<PathBuf> {
+pub fn copy_samples(home: &DataDir) -> store::Result<PathBuf> {
     let folder = templates_folder(home);
     std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
     for file in SHIPPED.files() {
@@ -86,7 +86,7 @@ pub fn copy_samples(home: &Home) -> store::Result<PathBuf> {
 }
 
 /// Where a report goes when the user names no file. The folder is made if need be.
-pub fn usual_path(home: &Home, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
+pub fn usual_path(home: &DataDir, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
     let folder = home.data().join("reports");
     std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
     Ok(folder.join(format!("{}_{}.html", super::file_stem(title), made.format("%Y-%m-%d_%H-%M-%S"))))
@@ -127,21 +127,21 @@ fn blame(folder: &Path, template: &str, error: &Error) -> StoreError {
         return blame(folder, template, inner);
     }
     let reason = error.detail().map_or_else(|| error.kind().to_string(), |more| format!("{}: {more}", error.kind()));
-    Fault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason: Slip::Other(reason) })
+    Fault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason: SyntaxError::Other(reason) })
         .at(&folder.join(error.name().unwrap_or(template)))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::report::chart::{Chart, Marks, Series};
+    use crate::report::chart::{Chart, ChartSeries, Marks};
     use crate::text::Lang;
 
     const HOSTILE: &str = "<b>=1+1\";";
 
     fn render(own: Option<&str>, body: impl Serialize) -> store::Result<String> {
         let folder = tempfile::tempdir().unwrap();
-        let home = Home::new(Some(folder.path().into()), false);
+        let home = DataDir::new(Some(folder.path().into()), false);
         if let Some(own) = own {
             std::fs::create_dir(templates_folder(&home)).unwrap();
             std::fs::write(templates_folder(&home).join("base.html"), own).unwrap();
@@ -149,7 +149,7 @@ mod tests {
         let signatories = Signatories { site: HOSTILE.into(), ..Signatories::default() };
         let made = NaiveDateTime::default();
         Page { template: "base.html", title: HOSTILE.into(), made, simulated: true, signatories, body }
-            .render(Text(Lang::Ru), &home)
+            .render(Localizer(Lang::Ru), &home)
     }
 
     #[test]
@@ -162,12 +162,12 @@ mod tests {
     #[test]
     fn a_users_template_replaces_ours_and_may_extend_it() {
         let own = r#"{% extends "shipped/base.html" %}{% block body %}{% import "parts.html" as parts %}Своё {{ parts.chart(drawing) }}{% endblock %}"#;
-        let series = vec![Series {
+        let series = vec![ChartSeries {
             name: HOSTILE.into(),
             marks: Marks::Limit,
             points: vec![(0.0, Some(1.0)), (1.0, None), (2.0, Some(3.0))],
         }];
-        let drawing = Chart { title: "V".into(), series, x_labels: Vec::new() }.draw(Text(Lang::Ru));
+        let drawing = Chart { title: "V".into(), series, x_labels: Vec::new() }.draw(Localizer(Lang::Ru));
         let page = render(Some(own), std::collections::BTreeMap::from([("drawing", drawing)])).unwrap();
         assert!(page.contains("Своё") && page.contains("<svg") && !page.contains("<b>="));
     }

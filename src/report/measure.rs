@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::{Cell, Sheet};
 use crate::job::measure::Alarm;
-use crate::store::measuring::{Average, Column, Recording, Row};
+use crate::store::measuring::{Average, Column, RecordedRow, Recording};
 use crate::store::{self, Fault, Store, replace_file};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 
 /// So many rows of a recording are in memory at a time.
 const RUN: u32 = 4096;
@@ -16,9 +16,9 @@ fn number(value: Option<f64>) -> Cell {
 }
 
 /// Spreadsheets show times to the second, so a second column counts from the first row in thousandths.
-pub fn samples_sheet<'a>(t: Text, columns: &[Column], rows: impl Iterator<Item = Row> + 'a) -> Sheet<'a> {
+pub fn samples_sheet<'a>(t: Localizer, columns: &[Column], rows: impl Iterator<Item = RecordedRow> + 'a) -> Sheet<'a> {
     let mut first = None;
-    let cells = move |row: Row| {
+    let cells = move |row: RecordedRow| {
         let elapsed = (row.time - *first.get_or_insert(row.time)).num_milliseconds() as f64 / 1000.0;
         [Cell::Time(row.time), Cell::Number(elapsed)].into_iter().chain(row.values.into_iter().map(number)).collect()
     };
@@ -31,7 +31,7 @@ pub fn samples_sheet<'a>(t: Text, columns: &[Column], rows: impl Iterator<Item =
 }
 
 /// The rows that it had when it was listed; it may go on growing meanwhile.
-pub fn export_recording(t: Text, store: &Store, recording: &Recording, path: &Path) -> store::Result<()> {
+pub fn export_recording(t: Localizer, store: &Store, recording: &Recording, path: &Path) -> store::Result<()> {
     let mut failure = None;
     let runs =
         recording.runs(RUN).map_while(|run| store.recorded(recording, run).map_err(|error| failure = Some(error)).ok());
@@ -43,7 +43,7 @@ pub fn export_recording(t: Text, store: &Store, recording: &Recording, path: &Pa
     })
 }
 
-pub fn averages_sheet(t: Text, averages: &[Average]) -> Sheet<'_> {
+pub fn averages_sheet(t: Localizer, averages: &[Average]) -> Sheet<'_> {
     let rows = averages.iter().flat_map(move |average| {
         average.results.iter().map(move |(quantity, found)| {
             let about = [t.quantity(quantity), t.quantity_unit(quantity).to_owned()].map(Cell::Text);
@@ -61,7 +61,7 @@ pub fn averages_sheet(t: Text, averages: &[Average]) -> Sheet<'_> {
     }
 }
 
-pub fn alarms_sheet(t: Text, alarms: &[Alarm]) -> Sheet<'_> {
+pub fn alarms_sheet(t: Localizer, alarms: &[Alarm]) -> Sheet<'_> {
     let row = move |alarm: &Alarm| {
         let times =
             [Some(alarm.began), alarm.ended, alarm.acknowledged].map(|time| time.map_or(Cell::Empty, Cell::Time));

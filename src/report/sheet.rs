@@ -7,7 +7,7 @@ use chrono::NaiveDateTime;
 use super::{CsvWriter, xlsx};
 use crate::profile::{Param, Reading, Value};
 use crate::store::{self, replace_file};
-use crate::text::Text;
+use crate::text::Localizer;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -27,7 +27,7 @@ pub struct Sheet<'a> {
 
 impl Cell {
     /// A doubtful value goes out as text with its doubt, so that no formula adds it up.
-    pub fn of(t: Text, param: &Param, reading: &Reading) -> Self {
+    pub fn of(t: Localizer, param: &Param, reading: &Reading) -> Self {
         match reading {
             Reading::Absent(_) => Self::Empty,
             Reading::Good(Value::Time(time)) => Self::Time(*time),
@@ -39,7 +39,7 @@ impl Cell {
 
 impl Sheet<'_> {
     /// XLSX if the name ends so, and otherwise CSV in the language's form.
-    pub fn save(self, t: Text, path: &Path) -> store::Result<()> {
+    pub fn save(self, t: Localizer, path: &Path) -> store::Result<()> {
         replace_file(path, |out| {
             if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx")) {
                 return xlsx::write(t, self, out);

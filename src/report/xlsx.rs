@@ -7,13 +7,13 @@ use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
 
 use super::{Cell, Sheet};
 use crate::store::Fault;
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 /// Excel's limit, less the heading. A longer table goes on in further sheets.
 const ROWS_A_SHEET: u32 = 1_048_575;
-const MOST_CHARACTERS: usize = 32_767;
+const MAX_CHARACTERS: usize = 32_767;
 
-pub(super) fn write(t: Text, sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<(), Fault> {
+pub(super) fn write(t: Localizer, sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<(), Fault> {
     // The writer keeps rows in a scratch file, and panics when that cannot be written.
     let built =
         catch_unwind(AssertUnwindSafe(|| build(t, sheet))).map_err(|panic| match panic.downcast_ref::<String>() {
@@ -27,7 +27,7 @@ pub(super) fn write(t: Text, sheet: Sheet, out: &mut (dyn Write + Send)) -> Resu
     Ok(out.write_all(&bytes)?)
 }
 
-fn build(t: Text, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
+fn build(t: Localizer, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
     let time =
         Format::new().set_num_format(if t.0 == Lang::Ru { "dd.mm.yyyy hh:mm:ss" } else { "yyyy-mm-dd hh:mm:ss" });
     let mut book = Workbook::new();
@@ -42,7 +42,7 @@ fn build(t: Text, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
                     Cell::Number(number) => out.write_number(row, column, number)?,
                     Cell::Time(when) => out.write_datetime_with_format(row, column, when, &time)?,
                     Cell::Text(text) => {
-                        out.write_string(row, column, text.chars().take(MOST_CHARACTERS).collect::<String>())?
+                        out.write_string(row, column, text.chars().take(MAX_CHARACTERS).collect::<String>())?
                     }
                 };
             }

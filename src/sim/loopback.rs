@@ -3,10 +3,10 @@
 use std::io;
 use std::time::Duration;
 
-use super::Bench;
+use super::SimBus;
 use super::outbox::{Outbox, Piece};
 use super::responder::Responder;
-use crate::link::{Cancel, Clock, LinkError, Medium, Transport, Wire};
+use crate::link::{Cancel, LinkError, Medium, SerialSettings, TimeSource, Transport};
 
 /// How long a simulated device thinks.
 const TURNAROUND: Duration = Duration::from_millis(1);
@@ -21,21 +21,21 @@ pub enum Pace {
 
 pub struct Loopback {
     responder: Responder,
-    clock: Clock,
+    clock: TimeSource,
     pace: Pace,
-    wire: Wire,
+    wire: SerialSettings,
     outbox: Outbox,
     /// What has arrived and has not been read.
     unread: Vec<u8>,
 }
 
 impl Loopback {
-    pub fn new(bench: Bench, pace: Pace) -> Self {
+    pub fn new(bench: SimBus, pace: Pace) -> Self {
         Self {
             clock: bench.clock.clone(),
             responder: Responder::new(bench, None),
             pace,
-            wire: Wire::default(),
+            wire: SerialSettings::default(),
             outbox: Outbox::default(),
             unread: Vec::new(),
         }
@@ -47,7 +47,7 @@ impl Transport for Loopback {
         if self.pace == Pace::Wire { Medium::Serial } else { Medium::Network }
     }
 
-    fn open(&mut self, wire: &Wire, _: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, wire: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
         self.wire = *wire;
         Ok(())
     }

@@ -7,9 +7,11 @@ use chrono::{DateTime, NaiveDateTime, TimeDelta};
 
 use super::signal::signals_of;
 use super::{Answer, Signal};
-use crate::link::{Clock, Wire};
+use crate::link::{SerialSettings, TimeSource};
 use crate::modbus::{Framing, Table, exception, unpack_bits, wire_bytes, word_at, words};
-use crate::profile::{Absence, Access, Addressing, Block, Gate, Id, Image, Param, Profile, Reading, Role, Type, Value};
+use crate::profile::{
+    Absence, Access, Addressing, Block, Condition, Id, Param, Profile, Reading, RegisterImage, Role, Type, Value,
+};
 
 pub struct Memory {
     /// Fitted to what the device now holds.
@@ -19,8 +21,8 @@ pub struct Memory {
     /// For a model whose address or speed is no parameter.
     pub unit: u8,
     pub baud: u32,
-    clock: Clock,
-    image: Image,
+    clock: TimeSource,
+    image: RegisterImage,
     signals: BTreeMap<Id, Signal>,
 }
 
@@ -32,9 +34,9 @@ pub struct Written {
 }
 
 impl Memory {
-    pub fn new(model: &Profile, clock: Clock) -> Self {
+    pub fn new(model: &Profile, clock: TimeSource) -> Self {
         let line = &model.spec.line;
-        let (profile, image) = (Arc::new(model.fit(model.facts.clone())), Image::default());
+        let (profile, image) = (Arc::new(model.resolve(model.facts.clone())), RegisterImage::default());
         let mut memory = Self {
             profile,
             ahead: TimeDelta::zero(),
@@ -58,7 +60,7 @@ impl Memory {
                 .and_then(<[_]>::first)
                 .map(|item| item.code as f64)
                 .or(param.min.filter(|min| *min > 0.0));
-            let known_by = Gate::passing(&model.spec.recognise, &param.id).map(|value| value as f64);
+            let known_by = Condition::passing(&model.spec.recognise, &param.id).map(|value| value as f64);
             if let Some(signal) = signals.remove(&param.id).or(known_by.or(least).map(Signal::Is)) {
                 memory.drive(&param.id, signal);
             }
@@ -72,7 +74,7 @@ impl Memory {
         self.clock.wall() + self.ahead
     }
 
-    pub fn clock(&self) -> &Clock {
+    pub fn clock(&self) -> &TimeSource {
         &self.clock
     }
 
@@ -123,7 +125,7 @@ impl Memory {
     }
 
     /// Whether it can make out what is sent with these settings.
-    pub fn understands(&mut self, wire: &Wire) -> bool {
+    pub fn understands(&mut self, wire: &SerialSettings) -> bool {
         let profile = self.profile.clone();
         let set = profile.readable().find_map(|param| match &param.role {
             Some(Role::Baud(bauds)) => bauds.get(self.code(&param.id) as usize).copied(),
@@ -253,7 +255,7 @@ impl Memory {
 
     fn refit(&mut self, changed: &Param) {
         if let Some(facts) = self.profile.decides(changed).then(|| self.profile.facts_after(&self.image)).flatten() {
-            self.profile = Arc::new(self.profile.fit(facts));
+            self.profile = Arc::new(self.profile.resolve(facts));
         }
     }
 

@@ -4,7 +4,7 @@
 
 mod adi;
 pub mod ast;
-mod bench;
+mod bus;
 pub mod faults;
 mod loopback;
 mod memory;
@@ -23,7 +23,7 @@ use chrono::NaiveDateTime;
 
 #[cfg(test)]
 pub use adi::{AdiSim, FileQuirks};
-pub use bench::Bench;
+pub use bus::SimBus;
 pub use loopback::{Loopback, Pace};
 pub use memory::Memory;
 #[cfg(test)]
@@ -31,7 +31,7 @@ pub use outbox::Piece;
 pub use serve::{serve_callers, serve_line};
 pub use signal::{EPOCH, Signal};
 
-use crate::link::Clock;
+use crate::link::TimeSource;
 use crate::modbus::Framing;
 use crate::profile::{Family, Profile};
 
@@ -62,7 +62,7 @@ impl Simulated for Memory {
 }
 
 /// A device of this model whose archives have been filling since `since`.
-pub fn simulate(model: &Profile, clock: &Clock, since: NaiveDateTime) -> Box<dyn Simulated> {
+pub fn simulate(model: &Profile, clock: &TimeSource, since: NaiveDateTime) -> Box<dyn Simulated> {
     let memory = Memory::new(model, clock.clone());
     match model.spec.family {
         Family::Adi => Box::new(adi::AdiSim::new(memory, since)),

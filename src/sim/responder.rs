@@ -2,17 +2,17 @@
 
 use std::time::Duration;
 
-use super::Bench;
+use super::SimBus;
 use super::outbox::Burst;
-use crate::link::Wire;
-use crate::modbus::{Certainty, Framing, Wanted, request_fit, search};
+use crate::link::SerialSettings;
+use crate::modbus::{Certainty, FrameFilter, Framing, request_fit, search};
 
 /// An unfinished request is forgotten after this silence.
 const FORGET_AFTER: Duration = Duration::from_millis(250);
-const MOST_HEARD: usize = 2048;
+const MAX_HEARD: usize = 2048;
 
 pub struct Responder {
-    bench: Bench,
+    bench: SimBus,
     /// Those that it listens for.
     framings: Vec<Framing>,
     heard: Vec<u8>,
@@ -21,20 +21,20 @@ pub struct Responder {
 
 impl Responder {
     /// With no framing given it tells each request's own, as an АДИ does.
-    pub fn new(bench: Bench, framing: Option<Framing>) -> Self {
+    pub fn new(bench: SimBus, framing: Option<Framing>) -> Self {
         // An RTU read of registers 0 and 1 is also a well-formed TCP frame, so those with a checksum go first.
         let framings = framing.map_or(vec![Framing::Rtu, Framing::Ascii, Framing::Tcp], |framing| vec![framing]);
         Self { bench, framings, heard: Vec::new(), heard_at: Duration::ZERO }
     }
 
-    pub fn hear(&mut self, bytes: &[u8], wire: Option<&Wire>) -> Vec<Burst> {
+    pub fn hear(&mut self, bytes: &[u8], wire: Option<&SerialSettings>) -> Vec<Burst> {
         let now = self.bench.clock.now();
-        if now - self.heard_at > FORGET_AFTER || self.heard.len() > MOST_HEARD {
+        if now - self.heard_at > FORGET_AFTER || self.heard.len() > MAX_HEARD {
             self.heard.clear();
         }
         self.heard_at = now;
         self.heard.extend(bytes);
-        let wanted = Wanted { unit: None, transaction: None, fit: &request_fit };
+        let wanted = FrameFilter { unit: None, transaction: None, fit: &request_fit };
         let mut bursts = Vec::new();
         // Data inside one framing's request can look like another's, so the request that begins first is the real one.
         while let Some((framing, found)) = (self.framings.iter())

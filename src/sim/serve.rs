@@ -2,19 +2,19 @@
 
 use std::time::Duration;
 
-use super::Bench;
+use super::SimBus;
 use super::outbox::{Burst, Outbox, Piece};
 use super::responder::Responder;
 use crate::link::{Cancel, LinkError, Listener, Medium, Transport};
 use crate::modbus::Framing;
 
 const LOOK_UP_EVERY: Duration = Duration::from_millis(100);
-const MOST_CALLERS: usize = 64;
+const MAX_CALLERS: usize = 64;
 
 /// Serves an open transport until it is lost or the work is cancelled.
 pub fn serve_line(
     transport: &mut dyn Transport,
-    bench: &Bench,
+    bench: &SimBus,
     framing: Option<Framing>,
     cancel: &Cancel,
 ) -> Result<(), LinkError> {
@@ -25,7 +25,7 @@ pub fn serve_line(
 /// Sends what `hear` makes of each piece that arrives. Once the devices have `finished`, it stops after their last reply.
 pub(super) fn serve(
     transport: &mut dyn Transport,
-    bench: &Bench,
+    bench: &SimBus,
     cancel: &Cancel,
     mut hear: impl FnMut(&[u8]) -> Vec<Burst>,
     finished: impl Fn() -> bool,
@@ -51,12 +51,12 @@ pub(super) fn serve(
 }
 
 /// Serves each caller on a thread of its own until the work is cancelled.
-pub fn serve_callers(listener: &Listener, bench: &Bench, framing: Option<Framing>, cancel: &Cancel) {
+pub fn serve_callers(listener: &Listener, bench: &SimBus, framing: Option<Framing>, cancel: &Cancel) {
     std::thread::scope(|scope| {
         let mut callers = Vec::new();
         while let Ok(mut caller) = listener.accept(Duration::MAX, cancel) {
             callers.retain(|thread: &std::thread::ScopedJoinHandle<_>| !thread.is_finished());
-            if callers.len() < MOST_CALLERS {
+            if callers.len() < MAX_CALLERS {
                 callers.push(scope.spawn(move || serve_line(&mut caller, bench, framing, cancel)));
             }
         }

@@ -68,7 +68,8 @@ fn every_demo_value_is_one_that_its_parameter_can_hold() {
     use crate::profile::{Catalog, Reading};
     for model in Catalog::shipped().iter() {
         let signals = signals_of(model.id()).unwrap();
-        let mut memory = super::Memory::new(model, crate::link::Clock::starting_at(EPOCH + chrono::Days::new(900)));
+        let mut memory =
+            super::Memory::new(model, crate::link::TimeSource::starting_at(EPOCH + chrono::Days::new(900)));
         assert!(!signals.is_empty());
         for (id, signal) in signals {
             let param = model.param(&id).unwrap_or_else(|| panic!("{} has no {id}", model.id()));

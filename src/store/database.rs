@@ -9,7 +9,7 @@ use rusqlite::{Connection, Transaction, TransactionBehavior};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Fault, Home, Result};
+use super::{DataDir, Fault, Result};
 use crate::profile::SourceError;
 
 /// Step `n` takes a database from version `n` to `n + 1`. A released step never changes.
@@ -25,7 +25,7 @@ const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 /// Each clone has a connection of its own, opened when it is first needed.
 pub struct Store {
-    pub home: Home,
+    pub home: DataDir,
     connection: OnceCell<Connection>,
 }
 
@@ -36,7 +36,7 @@ impl Clone for Store {
 }
 
 impl Store {
-    pub fn new(home: Home) -> Self {
+    pub fn new(home: DataDir) -> Self {
         Self { home, connection: OnceCell::new() }
     }
 

@@ -8,7 +8,7 @@ use rusqlite::ErrorCode;
 use crate::profile::{Id, SourceError};
 
 /// Forty times the largest shipped profile and more.
-pub const MOST_FILE_BYTES: u64 = 4 << 20;
+pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 

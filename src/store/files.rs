@@ -8,15 +8,15 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Fault, MOST_FILE_BYTES, Result};
+use super::{Fault, MAX_FILE_BYTES, Result};
 use crate::profile::parse_versioned;
 
 /// UTF-8, UTF-16 or Windows-1251, with any line ends.
 pub fn read_text(path: &Path) -> Result<String> {
     let read = || {
         let mut bytes = Vec::new();
-        File::open(path)?.take(MOST_FILE_BYTES + 1).read_to_end(&mut bytes)?;
-        if bytes.len() as u64 > MOST_FILE_BYTES {
+        File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        if bytes.len() as u64 > MAX_FILE_BYTES {
             Err(Fault::TooLarge)
         } else {
             decode_text(&bytes).ok_or(Fault::NotText)
@@ -99,7 +99,7 @@ pub fn save_ron(path: &Path, value: &impl Serialize, depth: usize) -> Result<()>
         let text = options.to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(depth));
         let text = text.map_err(|error| Fault::Other(error.to_string()))? + "\n";
         // It could never be opened again.
-        if text.len() as u64 > MOST_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(out.write_all(text.as_bytes())?) }
+        if text.len() as u64 > MAX_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(out.write_all(text.as_bytes())?) }
     })
 }
 

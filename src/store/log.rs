@@ -3,15 +3,15 @@
 use std::fs::{self, File};
 use std::sync::Mutex;
 
-use super::Home;
+use super::DataDir;
 
 /// A longer log is set aside at start, in place of the one before it.
-const MOST_BYTES: u64 = 1 << 20;
+const MAX_BYTES: u64 = 1 << 20;
 
 /// Sends warnings and panics to the log. If it cannot be written, the program works without it.
-pub fn start_log(home: &Home) {
+pub fn start_log(home: &DataDir) {
     let path = home.log();
-    if fs::metadata(&path).is_ok_and(|log| log.len() > MOST_BYTES) {
+    if fs::metadata(&path).is_ok_and(|log| log.len() > MAX_BYTES) {
         _ = fs::rename(&path, path.with_extension("old.log"));
     }
     let Ok(file) = fs::create_dir_all(home.root()).and_then(|()| File::options().create(true).append(true).open(&path))

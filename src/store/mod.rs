@@ -1,12 +1,12 @@
 //! The SQLite database, and the files that users keep.
 
 mod archives;
+mod data_dir;
 mod database;
 mod devices;
 mod error;
 mod files;
 mod history;
-mod home;
 mod log;
 pub mod measuring;
 mod period;
@@ -18,12 +18,12 @@ pub mod snapshots;
 pub mod verification;
 
 pub use archives::StoredRecord;
+pub use data_dir::DataDir;
 pub use database::Store;
 pub use devices::StoredDevice;
-pub use error::{Fault, MOST_FILE_BYTES, Result, StoreError};
+pub use error::{Fault, MAX_FILE_BYTES, Result, StoreError};
 pub use files::{GrowingFile, load_ron, read_text, replace_file, save_ron};
 pub use history::{Action, Entry, EntryId, Outcome};
-pub use home::Home;
 pub use log::start_log;
 pub use period::{BadPeriod, Period};
 pub use profiles::load_catalog;

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::{Fault, Home, StoreError, read_text};
+use super::{DataDir, Fault, StoreError, read_text};
 use crate::profile::{Catalog, Profile};
 
 /// The shipped profiles and the user's. A faulty file is reported, and the rest still load.
-pub fn load_catalog(home: &Home) -> (Catalog, Vec<StoreError>) {
+pub fn load_catalog(home: &DataDir) -> (Catalog, Vec<StoreError>) {
     let mut catalog = Catalog::shipped();
     let entries = std::fs::read_dir(home.profiles()).into_iter().flatten().flatten().map(|entry| entry.path());
     let mut paths: Vec<_> = entries

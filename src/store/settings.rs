@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use super::database::to_column;
 use super::{Fault, Result, load_ron, replace_file};
 use crate::device::Identity;
-use crate::profile::{Facts, Id, Slip, Value, parse_versioned};
+use crate::profile::{Facts, Id, SyntaxError, Value, parse_versioned};
 
 const VERSION: u32 = 1;
 
@@ -113,7 +113,7 @@ fn once_each<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<Id, 
             let mut values = BTreeMap::new();
             while let Some(id) = entries.next_key::<Id>()? {
                 if values.contains_key(&id) {
-                    return Err(Slip::twice(&id));
+                    return Err(SyntaxError::twice(&id));
                 }
                 values.insert(id, entries.next_value::<Literal>()?.into());
             }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Fault, Home, Result, Store, StoreError, load_ron, save_ron};
+use super::{DataDir, Fault, Result, Store, StoreError, load_ron, save_ron};
 
 const VERSION: u32 = 1;
 
@@ -30,7 +30,7 @@ struct File {
 
 impl Signatories {
     /// Empty until they are first saved.
-    pub fn load(home: &Home) -> Result<Self> {
+    pub fn load(home: &DataDir) -> Result<Self> {
         match load_ron(&path(home), VERSION) {
             Ok(File { organisation, site, operator, customer, .. }) => {
                 Ok(Self { organisation, site, operator, customer })
@@ -41,7 +41,7 @@ impl Signatories {
     }
 
     /// A file that cannot be read, such as a newer release's, is left as it is.
-    pub fn save(&self, home: &Home) -> Result<()> {
+    pub fn save(&self, home: &DataDir) -> Result<()> {
         if Self::load(home)? == *self {
             return Ok(());
         }
@@ -50,7 +50,7 @@ impl Signatories {
     }
 }
 
-fn path(home: &Home) -> PathBuf {
+fn path(home: &DataDir) -> PathBuf {
     home.root().join("signatories.ron")
 }
 

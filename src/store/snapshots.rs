@@ -24,7 +24,7 @@ pub(super) const SCHEMA: &str = "
     );";
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
-pub enum Cause {
+pub enum BackupReason {
     BeforeWrite,
     /// What the device held before someone else changed it.
     BeforeOthers,
@@ -33,11 +33,11 @@ pub enum Cause {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Backup {
     pub number: i64,
-    pub cause: Cause,
+    pub cause: BackupReason,
     pub settings: Settings,
 }
 
-pub struct Seen {
+pub struct LastSeenSettings {
     pub settings: Settings,
     /// The history's newest entry at that moment.
     pub last_entry: EntryId,
@@ -47,7 +47,7 @@ const OF_DEVICE: &str = "JOIN device ON device.id = device WHERE (?1 IS NULL OR 
 
 impl Store {
     /// Nothing is added if the device's newest backup holds the same values.
-    pub fn keep_backup(&self, device: &Device, cause: Cause, settings: &Settings) -> Result<()> {
+    pub fn keep_backup(&self, device: &Device, cause: BackupReason, settings: &Settings) -> Result<()> {
         self.write(|db| {
             let device = remember(db, device)?;
             let sql = "SELECT settings FROM snapshot WHERE device = ?1 ORDER BY id DESC LIMIT 1";
@@ -76,11 +76,14 @@ impl Store {
         })
     }
 
-    pub fn last_seen(&self, device: &DeviceKey) -> Result<Option<Seen>> {
+    pub fn last_seen(&self, device: &DeviceKey) -> Result<Option<LastSeenSettings>> {
         self.read(|db| {
             let mut query = db.prepare(&format!("SELECT settings, last_entry FROM seen {OF_DEVICE}"))?;
             let seen = |row: &rusqlite::Row| {
-                Ok(Seen { settings: Settings::parse(&row.get::<_, String>(0)?)?, last_entry: EntryId(row.get(1)?) })
+                Ok(LastSeenSettings {
+                    settings: Settings::parse(&row.get::<_, String>(0)?)?,
+                    last_entry: EntryId(row.get(1)?),
+                })
             };
             query.query_and_then(params![&*device.model, device.tag], seen)?.next().transpose()
         })

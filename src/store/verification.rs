@@ -27,7 +27,7 @@ pub(super) const SCHEMA: &str = "
 
 /// An unfinished run as it was last seen, so that two copies of the program cannot overwrite each other's attempts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Draft {
+pub struct RunDraft {
     id: i64,
     revision: i64,
 }
@@ -42,40 +42,40 @@ pub struct Issued<'a, S, R> {
 
 impl Store {
     /// `None` if the run is no longer as `draft` saw it.
-    pub fn save_run(&self, draft: Option<Draft>, run: &impl Serialize) -> Result<Option<Draft>> {
+    pub fn save_run(&self, draft: Option<RunDraft>, run: &impl Serialize) -> Result<Option<RunDraft>> {
         self.write(|db| {
             let record = to_column(run)?;
-            let Some(Draft { id, revision }) = draft else {
+            let Some(RunDraft { id, revision }) = draft else {
                 db.execute("INSERT INTO verification (revision, record) VALUES (0, ?1)", [record])?;
-                return Ok(Some(Draft { id: db.last_insert_rowid(), revision: 0 }));
+                return Ok(Some(RunDraft { id: db.last_insert_rowid(), revision: 0 }));
             };
             let changed = db.execute(
                 "UPDATE verification SET record = ?1, revision = revision + 1 WHERE id = ?2 AND revision = ?3",
                 params![record, id, revision],
             )?;
-            Ok((changed == 1).then_some(Draft { id, revision: revision + 1 }))
+            Ok((changed == 1).then_some(RunDraft { id, revision: revision + 1 }))
         })
     }
 
-    pub fn runs<R: DeserializeOwned>(&self) -> Result<Vec<(Draft, R)>> {
+    pub fn runs<R: DeserializeOwned>(&self) -> Result<Vec<(RunDraft, R)>> {
         self.read(|db| {
             let mut query = db.prepare("SELECT id, revision, record FROM verification ORDER BY id DESC")?;
             let run = |row: &rusqlite::Row| {
-                Ok((Draft { id: row.get(0)?, revision: row.get(1)? }, from_column(&row.get::<_, String>(2)?)?))
+                Ok((RunDraft { id: row.get(0)?, revision: row.get(1)? }, from_column(&row.get::<_, String>(2)?)?))
             };
             query.query_and_then([], run)?.collect()
         })
     }
 
     /// A run that has moved on since `draft` stays.
-    pub fn discard_run(&self, draft: Draft) -> Result<()> {
+    pub fn discard_run(&self, draft: RunDraft) -> Result<()> {
         self.write(|db| remove(db, draft).map(drop))
     }
 
     /// Puts the protocols in the run's place. False, with nothing done, if the run is no longer as `draft` saw it.
     pub fn issue_protocols(
         &self,
-        draft: Option<Draft>,
+        draft: Option<RunDraft>,
         protocols: &[Issued<impl Serialize, impl Serialize>],
     ) -> Result<bool> {
         self.write(|db| {
@@ -116,7 +116,7 @@ impl Store {
     }
 }
 
-fn remove(db: &Connection, Draft { id, revision }: Draft) -> Result<bool, Fault> {
+fn remove(db: &Connection, RunDraft { id, revision }: RunDraft) -> Result<bool, Fault> {
     Ok(db.execute("DELETE FROM verification WHERE id = ?1 AND revision = ?2", [id, revision])? == 1)
 }
 

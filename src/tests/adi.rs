@@ -5,10 +5,10 @@ use std::time::Duration;
 use chrono::TimeDelta;
 
 use super::Rig;
-use crate::device::{DeviceError, Progress, Seek};
-use crate::job::{self, Argument, Fate, InputError, JobError};
+use crate::device::{DeviceError, DeviceQuery, Progress};
+use crate::job::{self, Argument, InputError, JobError, WriteOutcome};
 use crate::modbus::Framing;
-use crate::profile::{Absence, BadValue, Doubt, Reading, Value};
+use crate::profile::{Absence, BadValue, Reading, SuspectReason, Value};
 use crate::sim::{AdiSim, Memory};
 
 const SINCE: &str = "2025-03-01";
@@ -17,7 +17,7 @@ fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
     rig.bench.with(0, |adi: &mut AdiSim| work(&mut adi.memory))
 }
 
-fn fates(results: job::Result<Vec<job::Applied>>) -> Vec<Fate> {
+fn fates(results: job::Result<Vec<job::Applied>>) -> Vec<WriteOutcome> {
     results.unwrap().into_iter().map(|applied| applied.fate).collect()
 }
 
@@ -34,10 +34,10 @@ fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
             memory.set("model", model.into());
         });
         let device = rig
-            .identify(&Seek {
+            .identify(&DeviceQuery {
                 unit: Some(1),
                 likely_framing: (firmware < 0x0102).then_some(Framing::Ascii),
-                ..Seek::default()
+                ..DeviceQuery::default()
             })
             .unwrap();
         assert_eq!((&**device.profile.id(), device.identity.serial), ("adi", Some(170_523)));
@@ -55,7 +55,7 @@ fn unit_240_finds_a_lone_device_and_learns_its_address() {
     for unit in [Some(240), None] {
         let mut rig = Rig::simulated("adi", SINCE);
         memory(&rig, |memory| memory.set_unit(17));
-        let route = rig.identify(&Seek { unit, ..Seek::default() }).unwrap().route;
+        let route = rig.identify(&DeviceQuery { unit, ..DeviceQuery::default() }).unwrap().route;
         assert_eq!((route.unit, route.anyone), (17, false));
     }
 }
@@ -64,20 +64,20 @@ fn unit_240_finds_a_lone_device_and_learns_its_address() {
 fn auto_framing_finds_that_old_firmware_speaks_only_ascii() {
     let mut rig = Rig::simulated("adi", SINCE);
     memory(&rig, |memory| memory.set("firmware", 257.0));
-    let device = rig.identify(&Seek::default()).unwrap();
+    let device = rig.identify(&DeviceQuery::default()).unwrap();
     assert_eq!((device.route.framing, device.identity.firmware.as_deref()), (Framing::Ascii, Some("1.01")));
     assert!(matches!(
         rig.write(&[("output_mode", "10")]),
         Err(JobError::Input(InputError::Value { why: BadValue::NotAChoice, .. }))
     ));
-    assert_eq!(fates(rig.write(&[("output_mode", "9")])), [Fate::Written]);
+    assert_eq!(fates(rig.write(&[("output_mode", "9")])), [WriteOutcome::Written]);
 }
 
 #[test]
 fn a_write_waits_for_the_button_and_authorizes_each_parameter() {
     let mut rig = Rig::connected("adi", SINCE);
     let results = rig.write(&[("v1_weight", "0,25"), ("report_hour", "23"), ("v2_weight", "10")]);
-    assert_eq!(fates(results), [Fate::Written, Fate::Written, Fate::Same]);
+    assert_eq!(fates(results), [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Same]);
     assert!(matches!(rig.user.seen[0], Progress::Button { left, .. } if left > Duration::from_secs(59)));
     assert_eq!(writes(&rig), [577, 71, 577, 65]);
     assert_eq!(memory(&rig, |memory| memory.get("v1_weight")), Reading::Good(Value::F32(0.25)));
@@ -116,7 +116,7 @@ fn we_follow_the_device_to_its_new_address_and_speed() {
     let mut rig = Rig::connected("adi", SINCE);
     assert_eq!(
         fates(rig.write(&[("baud", "19200"), ("address", "9"), ("report_day", "25")])),
-        [Fate::Written, Fate::Written, Fate::Written]
+        [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Written]
     );
     assert_eq!(writes(&rig), [577, 66, 577, 64, 577, 68]);
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 19200));
@@ -171,7 +171,7 @@ fn what_a_device_should_not_hold_is_shown_as_it_is_and_marked() {
         memory.poke("p1", &[0, 0x7FC0]);
     });
     let snapshot = rig.run(|context| context.session.read_all()).unwrap();
-    assert_eq!(snapshot.get("report_hour"), &Reading::Suspect(Value::Int(99), Doubt::OutOfRange));
-    assert_eq!(snapshot.get("output_mode"), &Reading::Suspect(Value::Int(77), Doubt::UnknownCode));
+    assert_eq!(snapshot.get("report_hour"), &Reading::Suspect(Value::Int(99), SuspectReason::OutOfRange));
+    assert_eq!(snapshot.get("output_mode"), &Reading::Suspect(Value::Int(77), SuspectReason::UnknownCode));
     assert_eq!((snapshot.get("p1").number(), writes(&rig)), (None, vec![]));
 }

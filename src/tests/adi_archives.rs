@@ -3,7 +3,7 @@
 use super::{Rig, at};
 use crate::job::{self, Row};
 use crate::sim::{AdiSim, FileQuirks};
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 const HOURLY_FILE: u16 = 3;
 
@@ -114,6 +114,6 @@ fn events_of_several_files_come_in_the_order_of_their_numbers() {
     rig.download("events");
     assert_eq!(numbers(&rig, "events"), [1, 2, 3, 4, 6, 7, 8, 9, 10]);
     let view = rig.stored("events");
-    let told: Vec<_> = view.records.iter().map(|record| Text(Lang::Ru).event(&view.event(record))).collect();
+    let told: Vec<_> = view.records.iter().map(|record| Localizer(Lang::Ru).event(&view.event(record))).collect();
     assert_eq!(told[..4], ["Первый запуск", "Вес импульса V1: 1 → 10", "Включение питания", "Отчётный час: 0 → 1"]);
 }

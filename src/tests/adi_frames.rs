@@ -1,10 +1,10 @@
 //! Literal АДИ frames, computed from the manual and not by our code.
 
 use super::{Rig, at};
-use crate::device::{Batch, DeviceError, Download, Purpose, driver};
+use crate::device::{Batch, DeviceError, Download, WriteKind, driver};
 use crate::modbus::{Effect, Framing, Table};
 use crate::profile::{Access, Id, Value};
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 const AUTHORIZATION: &str = "
     > 01 10 02 41 00 0A 14 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 F6 5D 67 D3 7D F9
@@ -39,7 +39,7 @@ fn write_weight(reply: &str) -> Result<(), DeviceError> {
     scripted(&format!("{AUTHORIZATION}\n{reply}")).run(|context| {
         let weight = context.profile().param("v1_weight").unwrap().clone();
         let cells = weight.encode(&weight.parse("2,5").unwrap(), &[]).unwrap();
-        let purpose = Purpose { access: weight.access, effect: Effect::Write };
+        let purpose = WriteKind { access: weight.access, effect: Effect::Write };
         context.session.driver().write_cells(&mut context.session, weight.table, weight.address, &cells, purpose)
     })
 }
@@ -58,7 +58,7 @@ fn a_clock_correction_is_one_request() {
     );
     let sent = rig.run(|context| {
         let cells = context.profile().command("correct-clock").unwrap().cells(&[Value::F32(-5.0)]).unwrap();
-        let purpose = Purpose { access: Access::Write, effect: Effect::Command };
+        let purpose = WriteKind { access: Access::Write, effect: Effect::Command };
         context.session.driver().write_cells(&mut context.session, Table::Holding, 32, &cells, purpose)
     });
     assert_eq!(sent, Ok(()));
@@ -75,9 +75,9 @@ fn events(reply: &str) -> Vec<(String, String)> {
         driver(&profile).download(&mut context.session, archive, &mut Download::new(None, None, &mut keep)).unwrap();
         let told = records.iter().map(|record| {
             let fields =
-                archive.fields.iter().map(|field| Text(Lang::En).reading(field, &field.read_field(&record.bytes)));
+                archive.fields.iter().map(|field| Localizer(Lang::En).reading(field, &field.read_field(&record.bytes)));
             (
-                Text(Lang::En).event(&driver(&profile).event(&profile, archive, &record.bytes)),
+                Localizer(Lang::En).event(&driver(&profile).event(&profile, archive, &record.bytes)),
                 fields.collect::<Vec<_>>().join("|"),
             )
         });

@@ -1,11 +1,11 @@
 //! What the first release stored must open whole in every later one. The other samples are opened beside their features.
 
 use crate::job::ArchiveView;
-use crate::job::history::Filed;
-use crate::job::verify::{Conclusion, Protocol};
+use crate::job::history::KnownDevice;
+use crate::job::verify::{Conclusion, VerificationReport};
 use crate::profile::Value;
-use crate::store::{Action, Home, Outcome, Period, Store, load_catalog};
-use crate::text::{Lang, Text};
+use crate::store::{Action, DataDir, Outcome, Period, Store, load_catalog};
+use crate::text::{Lang, Localizer};
 
 /// A data folder that holds these samples under these names.
 pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
@@ -21,8 +21,8 @@ pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
 #[test]
 fn the_first_database_opens_whole() {
     let folder = folder_with(&[("database-1.sqlite", "meterbench.sqlite")]);
-    let store = Store::new(Home::new(Some(folder.path().into()), false));
-    let device = Filed::all(&store, &load_catalog(&store.home).0).unwrap().remove(0);
+    let store = Store::new(DataDir::new(Some(folder.path().into()), false));
+    let device = KnownDevice::all(&store, &load_catalog(&store.home).0).unwrap().remove(0);
     let key = device.key();
     assert_eq!((&*key.model, &*key.tag), ("adi", "170523"));
 
@@ -30,7 +30,7 @@ fn the_first_database_opens_whole() {
     let (months, events) = (archive("monthly"), archive("events"));
     let first_volume = months.columns().next().unwrap().read_field(&months.records[0].bytes).number();
     assert_eq!((months.records.len(), first_volume), (23, Some(9300.0)));
-    assert_eq!(Text(Lang::En).event(&events.event(&events.records[5])), "Pulse weight V1: 10 → 2.5");
+    assert_eq!(Localizer(Lang::En).event(&events.event(&events.records[5])), "Pulse weight V1: 10 → 2.5");
     assert!(store.bookmark(&key, "monthly").unwrap().is_some());
 
     let history = store.history(Some(&key), Period::default()).unwrap();
@@ -42,14 +42,14 @@ fn the_first_database_opens_whole() {
     let recording = store.recordings(&key).unwrap().remove(0);
     assert_eq!(store.recorded(&recording, recording.runs(100).next().unwrap()).unwrap().len(), 6);
     assert_eq!(store.averages(&key).unwrap().len(), 1);
-    assert!(Protocol::load(&store, "2026-0001").unwrap().unwrap().conclusion == Conclusion::Unfit);
+    assert!(VerificationReport::load(&store, "2026-0001").unwrap().unwrap().conclusion == Conclusion::Unfit);
     assert!(store.protocol_page("2026-0001").unwrap().contains("170523"));
 }
 
 #[test]
 fn the_first_profile_format_loads() {
     let folder = folder_with(&[("profile-1.ron", "profiles/boiler.ron")]);
-    let (catalog, errors) = load_catalog(&Home::new(Some(folder.path().into()), false));
+    let (catalog, errors) = load_catalog(&DataDir::new(Some(folder.path().into()), false));
     assert_eq!(errors, []);
     assert_eq!(catalog.get("boiler").unwrap().param("t2").unwrap().decode(&[215]).number(), Some(21.5));
 }

@@ -10,16 +10,16 @@ use chrono::{NaiveDateTime, TimeDelta};
 use super::{Rig, at, model};
 use crate::device::Snapshot;
 use crate::job::measure::{
-    Alarms, Averaging, Gauges, LeastShare, Quantities, Recorder, RecordingPlan, Side, Traces, chosen, polled,
-    quantities, read_row, seconds_of,
+    AlarmSide, Alarms, Averaging, LiveStats, MinValidPercent, Quantities, Recorder, RecordingPlan, Traces, chosen,
+    polled, quantities, read_row, seconds_of,
 };
 use crate::link::Direction;
-use crate::profile::{Doubt, Reading, Value};
+use crate::profile::{Reading, SuspectReason, Value};
 use crate::report::measure::export_recording;
-use crate::store::measuring::{Channel, Column, Figure, Polynomial, Row, Setup, Sound};
+use crate::store::measuring::{Channel, Column, Figure, MonitorConfig, Polynomial, RecordedRow, Sound};
 use crate::store::project::{Address, Project, ProjectDevice, ProjectLine};
-use crate::text::{Lang, Tell, Text};
-use crate::worker::meter::{Meter, News, Notice, Order};
+use crate::text::{Lang, Localize, Localizer};
+use crate::worker::monitor::{Monitor, MonitorCommand, MonitorUpdate, Notice};
 use crate::worker::{Selection, Worker};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -34,7 +34,8 @@ fn in_centimetres() -> Channel {
 }
 
 fn only(channel: Channel) -> Quantities {
-    let setup = Setup { chosen: Some(vec![channel.id.clone()]), channels: vec![channel], ..Setup::default() };
+    let setup =
+        MonitorConfig { chosen: Some(vec![channel.id.clone()]), channels: vec![channel], ..MonitorConfig::default() };
     quantities(&chosen(&model("piu-1c"), &setup), &setup)
 }
 
@@ -50,7 +51,7 @@ fn reading(level: f64) -> Snapshot {
 
 fn plan(channel: Channel, period_s: u32) -> RecordingPlan {
     let (quantities, period_s) = (only(channel), NonZeroU32::new(period_s));
-    RecordingPlan { quantities, every: SECOND, period_s, least: LeastShare::default(), reset_maxima: false }
+    RecordingPlan { quantities, every: SECOND, period_s, least: MinValidPercent::default(), reset_maxima: false }
 }
 
 fn gauge() -> Rig {
@@ -58,7 +59,7 @@ fn gauge() -> Rig {
 }
 
 /// Through a connection of its own, as another program would see it.
-fn on_disk(rig: &Rig) -> Vec<Row> {
+fn on_disk(rig: &Rig) -> Vec<RecordedRow> {
     let store = rig.store.clone();
     let recording = &store.recordings(&rig.device().key()).unwrap()[0];
     store.recorded(recording, 0..recording.rows).unwrap()
@@ -66,31 +67,31 @@ fn on_disk(rig: &Rig) -> Vec<Row> {
 
 #[test]
 fn the_sliding_window_forgets_and_never_averages_what_is_missing() {
-    let mut gauges = Gauges::default();
+    let mut gauges = LiveStats::default();
     gauges.show(&only(Channel { window_s: 4, ..level() }));
     let mut doubtful = reading(0.0);
-    doubtful.readings.insert("level".into(), Reading::Suspect(Value::F64(1e9), Doubt::OutOfRange));
+    doubtful.readings.insert("level".into(), Reading::Suspect(Value::F64(1e9), SuspectReason::OutOfRange));
     for (n, snapshot) in (0..).zip([reading(100.0), reading(1.0), doubtful, reading(2.0), reading(6.0)]) {
         gauges.take(second(n), Some(&snapshot));
     }
-    let gauge = &gauges.read(LeastShare::default())[0];
+    let gauge = &gauges.read(MinValidPercent::default())[0];
     assert_eq!((gauge.current, gauge.adc), (Some(6.0), Some(777.0)));
-    let shown = Text(Lang::Ru).summary(&gauge.quantity, &gauge.sliding);
+    let shown = Localizer(Lang::Ru).summary(&gauge.quantity, &gauge.sliding);
     assert_eq!(shown, ["3,000", "1,000", "6,000", "3,000", "2,646", "75,0"]);
 
     (5..8).for_each(|n| gauges.take(second(n), None));
-    let gauge = &gauges.read(LeastShare::default())[0];
+    let gauge = &gauges.read(MinValidPercent::default())[0];
     assert_eq!((gauge.current, gauge.sliding.mean, gauge.sliding.missing), (None, None, 3));
 }
 
 #[test]
 fn a_new_correction_starts_afresh_and_the_raw_value_carries_on_beside_it() {
-    let (t, mut gauges) = (Text(Lang::En), Gauges::default());
+    let (t, mut gauges) = (Localizer(Lang::En), LiveStats::default());
     gauges.show(&only(level()));
     gauges.take(second(0), Some(&reading(1.0)));
     gauges.show(&only(in_centimetres()));
     gauges.take(second(1), Some(&reading(2.0)));
-    let table = gauges.read(LeastShare::ANY);
+    let table = gauges.read(MinValidPercent::ANY);
     let lines: Vec<_> =
         table.iter().map(|g| (t.quantity(&g.quantity), t.quantity_unit(&g.quantity), g.sliding.mean)).collect();
     assert_eq!(lines[0], ("Current water level (corrected)".into(), "cm", Some(200.0)));
@@ -105,8 +106,8 @@ fn an_alarm_lasts_through_a_silence_and_sounds_until_it_is_acknowledged() {
         alarms.take(&quantities, &read_row(&quantities, second(n), value.map(reading).as_ref()));
     }
     let listed: Vec<_> = alarms.list().iter().map(|alarm| (alarm.side, alarm.began, alarm.ended)).collect();
-    assert_eq!(listed, [(Side::Above, second(1), Some(second(5))), (Side::Below, second(6), None)]);
-    let told: Vec<_> = alarms.list().iter().map(|alarm| alarm.tell(Text(Lang::En))).collect();
+    assert_eq!(listed, [(AlarmSide::Above, second(1), Some(second(5))), (AlarmSide::Below, second(6), None)]);
+    let told: Vec<_> = alarms.list().iter().map(|alarm| alarm.tell(Localizer(Lang::En))).collect();
     assert!(
         told[0].ends_with("300 cm, above the limit of 200") && told[1].ends_with("99.9 cm, below the limit of 100")
     );
@@ -123,7 +124,7 @@ fn an_alarm_lasts_through_a_silence_and_sounds_until_it_is_acknowledged() {
 #[test]
 fn an_average_is_kept_with_its_device() {
     let rig = gauge();
-    let mut averaging = Averaging::new(only(level()), LeastShare::default());
+    let mut averaging = Averaging::new(only(level()), MinValidPercent::default());
     assert_eq!(averaging.result(), None);
     (0..).zip([0.798, 0.802, 0.806]).for_each(|(n, value)| averaging.take(second(n), Some(&reading(value))));
     rig.store.keep_average(rig.device(), &averaging.result().unwrap()).unwrap();
@@ -147,7 +148,7 @@ fn a_recording_exports_while_it_runs_and_reopens_as_a_plot() {
     recorder.take(second(2), Some(&reading(2.0)));
     recorder.save(&rig.store).unwrap();
 
-    let (t, path) = (Text(Lang::Ru), rig.folder.path().join("recording.csv"));
+    let (t, path) = (Localizer(Lang::Ru), rig.folder.path().join("recording.csv"));
     export_recording(t, &rig.store, &recording, &path).unwrap();
     assert_eq!(
         std::fs::read_to_string(&path).unwrap(),
@@ -174,9 +175,9 @@ fn periods_end_on_round_times_and_an_open_one_is_already_on_the_disk() {
         recorder.save(&rig.store).unwrap();
     }
     let expected = [
-        Row { time: second(10), values: vec![Some(3.0), Some(3.0), Some(1.0), Some(5.0)] },
-        Row { time: second(20), values: vec![None, None, Some(9.0), Some(9.0)] },
-        Row { time: second(21), values: vec![Some(4.0); 4] },
+        RecordedRow { time: second(10), values: vec![Some(3.0), Some(3.0), Some(1.0), Some(5.0)] },
+        RecordedRow { time: second(20), values: vec![None, None, Some(9.0), Some(9.0)] },
+        RecordedRow { time: second(21), values: vec![Some(4.0); 4] },
     ];
     assert_eq!(on_disk(&rig), expected);
 }
@@ -194,7 +195,7 @@ fn the_reading_before_a_reset_closes_the_old_period() {
 }
 
 /// Collects news until `done`, which a sound run reaches in a moment.
-fn wait(meter: &Meter, mut done: impl FnMut(News) -> bool) {
+fn wait(meter: &Monitor, mut done: impl FnMut(MonitorUpdate) -> bool) {
     let deadline = Instant::now() + SECOND * 60;
     while !done(meter.news()) {
         assert!(Instant::now() < deadline);
@@ -210,12 +211,12 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
         let worker = Worker::start(rig.line, store.clone(), Arc::new(|| ()));
         let (id, signal) = (worker.adopt(device.clone()), signals.clone());
         let meter =
-            Meter::start(store.clone(), Arc::new(|| ()), Arc::new(move || _ = signal.fetch_add(1, Ordering::SeqCst)));
+            Monitor::start(store.clone(), Arc::new(|| ()), Arc::new(move || _ = signal.fetch_add(1, Ordering::SeqCst)));
         let plan = RecordingPlan { reset_maxima, ..plan(Channel { upper: Some(1.0), ..level() }, 5) };
         let selection = Selection::Ids(polled(plan.quantities.iter()));
-        meter.order(Order::Measure(plan.quantities.clone(), plan.least, Sound::Once));
-        meter.order(Order::StartRecording(Box::new(device.clone()), plan));
-        meter.order(Order::Watch(Some((worker.watch(id, selection, SECOND), worker.remote(id)))));
+        meter.order(MonitorCommand::Measure(plan.quantities.clone(), plan.least, Sound::Once));
+        meter.order(MonitorCommand::StartRecording(Box::new(device.clone()), plan));
+        meter.order(MonitorCommand::Watch(Some((worker.watch(id, selection, SECOND), worker.remote(id)))));
         wait(&meter, |news| news.readout.and_then(|readout| readout.recording).is_some_and(|(_, rows)| rows >= 3));
         worker.forget(id);
         wait(&meter, |news| news.notices.iter().any(|notice| matches!(notice, Notice::WatchEnded(1))));
@@ -223,7 +224,7 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
         assert_eq!(signals.load(Ordering::SeqCst), 1);
         assert!(store.recordings(&device.key()).unwrap()[0].rows >= 3);
         let is_reset = |event| match event {
-            crate::worker::Event::Traffic(entry, _) if matches!(entry.direction, Direction::Sent(_)) => {
+            crate::worker::WorkerEvent::Traffic(entry, _) if matches!(entry.direction, Direction::Sent(_)) => {
                 entry.bytes.is_some_and(|bytes| bytes[1..6] == [5, 0, 0, 0xFF, 0])
             }
             _ => false,
@@ -248,7 +249,7 @@ fn the_setup_is_saved_in_the_project() {
 fn traces(values: impl IntoIterator<Item = (i64, Option<f64>)>) -> Traces {
     let mut traces = Traces::default();
     traces.show(vec![Column { quantity: only(level())[0].clone(), figure: None }], SECOND);
-    values.into_iter().for_each(|(n, value)| traces.push(&Row { time: second(n), values: vec![value] }));
+    values.into_iter().for_each(|(n, value)| traces.push(&RecordedRow { time: second(n), values: vec![value] }));
     traces
 }
 
@@ -262,10 +263,10 @@ fn a_million_points_draw_as_a_few_with_their_spike_and_the_oldest_then_give_way(
         assert!(line.len() <= 2006 && line.iter().filter(|[_, value]| *value == 9.0).count() == 1);
     }
     let between = start + 612_000.0..=start + 612_999.0;
-    assert!((traces.statistics(0, &between).mean(LeastShare::ANY).unwrap() - 1.008).abs() < 1e-12);
+    assert!((traces.statistics(0, &between).mean(MinValidPercent::ANY).unwrap() - 1.008).abs() < 1e-12);
     assert!(traces.excerpt(&between).rows(&between).eq(traces.rows(&between)));
 
-    (1_000_000..1_100_000).for_each(|n| traces.push(&Row { time: second(n), values: vec![Some(2.0)] }));
+    (1_000_000..1_100_000).for_each(|n| traces.push(&RecordedRow { time: second(n), values: vec![Some(2.0)] }));
     let span = traces.span().unwrap();
     assert!((1_000_000..=1 << 20).contains(&traces.statistics(0, &span).good()));
     assert_eq!((*span.end(), traces.statistics(0, &span).max()), (start + 1_099_999.0, Some(9.0)));
@@ -282,6 +283,6 @@ fn a_line_breaks_at_a_failed_read_and_at_a_pause() {
     assert_eq!(values(&traces), [vec![1.0, 2.0], vec![3.0], vec![4.0, 5.0]]);
     assert_eq!(traces.nearest(seconds_of(second(40))).unwrap().time, second(60));
     // The computer's clock is set back.
-    traces.push(&Row { time: second(4), values: vec![Some(6.0)] });
+    traces.push(&RecordedRow { time: second(4), values: vec![Some(6.0)] });
     assert_eq!(values(&traces), [vec![1.0, 2.0], vec![3.0, 6.0]]);
 }

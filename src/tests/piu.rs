@@ -1,8 +1,8 @@
 //! The ПИУ-1Ц: literal frames, and a simulated one.
 
 use super::{Rig, model};
-use crate::device::{DeviceError, Purpose, Seek};
-use crate::job::{self, Fate};
+use crate::device::{DeviceError, DeviceQuery, WriteKind};
+use crate::job::{self, WriteOutcome};
 use crate::link::LineSettings;
 use crate::modbus::{Effect, Framing, Request, Table};
 use crate::profile::{Absence, Access, Block, GroupKind, Id, Reading, Value};
@@ -40,7 +40,7 @@ fn the_manuals_reads_and_writes() {
     rig.run(|context| {
         let (session, table) = (&mut context.session, Table::Holding);
         assert_eq!(session.read_block(Block { table, address: 11, count: 2 }), Ok(vec![0, 0xD20F]));
-        let purpose = Purpose { access: Access::Write, effect: Effect::Write };
+        let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
         for cells in [&[0x0100][..], &[0x0119, 0x0405, 0x0204]] {
             assert_eq!(session.driver().write_cells(session, table, 0, cells, purpose), Ok(()));
         }
@@ -52,7 +52,7 @@ fn the_manuals_reads_and_writes() {
 fn it_is_offered_and_never_assumed() {
     let mut rig = Rig::simulated(PIU, Rig::START);
     let unsure = DeviceError::Unrecognised { unit: 1, candidates: vec![PIU.into()] };
-    assert_eq!(rig.identify(&Seek::default()).unwrap_err(), unsure);
+    assert_eq!(rig.identify(&DeviceQuery::default()).unwrap_err(), unsure);
     assert!(rig.sent().iter().all(|pdu| Request::raw(pdu.clone()).effect == Effect::Read));
 }
 
@@ -62,8 +62,12 @@ fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
     for result in model(PIU).of_kind(GroupKind::Live) {
         rig.bench.devices()[0].memory().drive(&result.id, Signal::Absent);
     }
-    assert_eq!(rig.identify(&Seek::default()).unwrap_err(), DeviceError::Unrecognised { unit: 1, candidates: vec![] });
-    rig.identify(&Seek { model: Some(model(PIU)), name: Some("Pier".into()), ..Seek::default() }).unwrap();
+    assert_eq!(
+        rig.identify(&DeviceQuery::default()).unwrap_err(),
+        DeviceError::Unrecognised { unit: 1, candidates: vec![] }
+    );
+    rig.identify(&DeviceQuery { model: Some(model(PIU)), name: Some("Pier".into()), ..DeviceQuery::default() })
+        .unwrap();
     let read = rig.run(|context| context.session.read_all()).unwrap();
     assert_eq!(read.readings.values().filter(|reading| **reading == Reading::Absent(Absence::NoData)).count(), 11);
     assert_eq!(rig.device().key().tag, "@Pier");
@@ -75,9 +79,9 @@ fn all_is_read_and_the_settings_are_written_over_rtu_and_tcp() {
         let bench = Rig::simulated(PIU, Rig::START).bench;
         let settings = LineSettings { wire: model(PIU).usual_wire(), framing: Some(framing), ..Default::default() };
         let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
-        rig.identify(&Seek { model: Some(model(PIU)), ..Seek::default() }).unwrap();
+        rig.identify(&DeviceQuery { model: Some(model(PIU)), ..DeviceQuery::default() }).unwrap();
         let edits = [("setpoint_min", "0,75"), ("setpoint_max", "4"), ("offset", "-1.5"), ("scale", "2")];
-        assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.fate == Fate::Written));
+        assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.fate == WriteOutcome::Written));
         let before = rig.requests();
         let read = rig.run(|context| context.session.read_all()).unwrap();
         assert_eq!((read.readings.values().filter_map(Reading::good).count(), rig.requests() - before), (15, 2));

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use crate::device::Seek;
+use crate::device::DeviceQuery;
 use crate::link::{Endpoint, LineSettings, PortInfo, StopBits, UsbIdentity};
 use crate::profile::{Catalog, SourceError};
-use crate::store::project::{Address, MOST_LINES, Project, ProjectDevice, ProjectLine, Whereabouts};
-use crate::store::{Fault, MOST_FILE_BYTES};
+use crate::store::project::{Address, MAX_LINES, PortLocation, Project, ProjectDevice, ProjectLine};
+use crate::store::{Fault, MAX_FILE_BYTES};
 
 fn sample() -> Project {
     Project::load(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/project-1.ron"))).unwrap()
@@ -20,7 +20,7 @@ fn line(port: &str, usb: Option<UsbIdentity>) -> ProjectLine {
     ProjectLine { endpoint: Endpoint::Port(port.into()), usb, settings: LineSettings::default(), devices: Vec::new() }
 }
 
-fn find(lines: &[(&str, Option<UsbIdentity>)], ports: &[(&str, Option<UsbIdentity>)]) -> Vec<Whereabouts> {
+fn find(lines: &[(&str, Option<UsbIdentity>)], ports: &[(&str, Option<UsbIdentity>)]) -> Vec<PortLocation> {
     let port = |(name, usb): &(&str, Option<UsbIdentity>)| PortInfo {
         name: (*name).into(),
         description: None,
@@ -45,7 +45,7 @@ fn the_first_format_opens_and_says_how_to_reach_each_device() {
     let [serial, network] = &project.lines[..] else { panic!() };
     assert_eq!((project.name.as_str(), serial.settings_for(&serial.devices[0]).wire.baud), ("ЦТП-14", 19200));
     assert_eq!(serial.settings_for(&serial.devices[1]).wire.stop_bits, StopBits::Two);
-    let Seek { unit, serial: number, .. } = serial.devices[1].seek(serial, &catalog).unwrap();
+    let DeviceQuery { unit, serial: number, .. } = serial.devices[1].seek(serial, &catalog).unwrap();
     assert_eq!((unit, number), (None, Some(12_345_678)));
     let pump = network.devices[0].profile(&catalog).unwrap();
     assert_eq!(pump.param("speed").unwrap().decode(&[499]).number(), Some(49.9));
@@ -64,7 +64,7 @@ fn a_saved_project_opens_as_it_was() {
 
 #[test]
 fn a_renumbered_port_is_found_by_its_adapter() {
-    use Whereabouts::{Moved, Same};
+    use PortLocation::{Moved, Same};
     let (a, b) = (adapter(Some("A")), adapter(Some("B")));
     let swapped = find(&[("COM4", a.clone()), ("COM5", b.clone())], &[("COM4", b), ("COM5", a)]);
     assert_eq!(swapped, [Moved("COM5".into()), Moved("COM4".into())]);
@@ -75,7 +75,7 @@ fn a_renumbered_port_is_found_by_its_adapter() {
 
 #[test]
 fn a_port_that_cannot_be_told_is_left_to_the_user() {
-    use Whereabouts::Missing;
+    use PortLocation::Missing;
     let plain = || adapter(None);
     assert_eq!(find(&[("COM4", adapter(Some("A")))], &[("COM4", adapter(Some("B")))]), [Missing]);
     assert_eq!(find(&[("COM4", plain())], &[("COM7", plain()), ("COM8", plain())]), [Missing]);
@@ -86,10 +86,10 @@ fn a_port_that_cannot_be_told_is_left_to_the_user() {
 #[test]
 fn files_past_the_limits_or_from_a_newer_release_are_refused_untouched() {
     assert_eq!(refusal("(version: 2, sites: [])"), Fault::Source(SourceError::Newer { found: 2, known: 1 }));
-    assert_eq!(refusal(&" ".repeat(MOST_FILE_BYTES as usize + 1)), Fault::TooLarge);
+    assert_eq!(refusal(&" ".repeat(MAX_FILE_BYTES as usize + 1)), Fault::TooLarge);
     let deep = format!("(version: 1,\nlines: {}", "[".repeat(100_000));
     assert_eq!(refusal(&deep), Fault::Source(SourceError::TooDeep { line: 2 }));
-    let crowded = format!("(version: 1, lines: [{}])", "(endpoint: Port(\"COM1\")),".repeat(MOST_LINES + 1));
+    let crowded = format!("(version: 1, lines: [{}])", "(endpoint: Port(\"COM1\")),".repeat(MAX_LINES + 1));
     assert_eq!(refusal(&crowded), Fault::Crowded);
     assert!(matches!(
         refusal("(version: 1,\nlines: [\n(endpoint: 4)])"),
@@ -102,7 +102,7 @@ fn what_could_not_be_opened_again_does_not_replace_a_file() {
     let folder = tempfile::tempdir().unwrap();
     let (path, mut project) = (folder.path().join("site.ron"), sample());
     project.save(&path).unwrap();
-    project.notes = "x".repeat(MOST_FILE_BYTES as usize);
+    project.notes = "x".repeat(MAX_FILE_BYTES as usize);
     assert_eq!(project.save(&path).unwrap_err().fault, Fault::TooLarge);
     assert_eq!(Project::load(&path).unwrap(), sample());
 }

@@ -6,13 +6,13 @@ use std::time::Duration;
 use chrono::NaiveDateTime;
 
 use super::Script;
-use crate::device::{self, Device, Host, Password, Progress, Route, Seek, Session, identify};
+use crate::device::{self, Device, DeviceQuery, JobObserver, Password, Progress, Route, Session, identify};
 use crate::job::{self, Applied, ArchiveView, Context, Downloaded, parse_edit};
-use crate::link::{Cancel, Clock, Direction, Line, LineSettings, Traffic, Transport};
+use crate::link::{Cancel, Direction, Line, LineSettings, TimeSource, Traffic, Transport};
 use crate::modbus::Framing;
 use crate::profile::{Catalog, Profile, parse_time};
-use crate::sim::{Bench, Loopback, Pace, simulate};
-use crate::store::{Home, Period, Store};
+use crate::sim::{Loopback, Pace, SimBus, simulate};
+use crate::store::{DataDir, Period, Store};
 
 pub fn at(time: &str) -> NaiveDateTime {
     parse_time(time).unwrap().0
@@ -31,15 +31,15 @@ pub struct User {
     /// They cancel when so many steps are done.
     pub cancels_at: Option<u64>,
     pub seen: Vec<Progress>,
-    bench: Option<Bench>,
+    bench: Option<SimBus>,
     cancel: Cancel,
 }
 
-impl Host for User {
+impl JobObserver for User {
     fn progress(&mut self, progress: Progress) {
         match &progress {
             Progress::Button { left, .. } if self.presses_at.is_some_and(|at| *left <= at) => {
-                self.bench.iter().for_each(Bench::press_buttons)
+                self.bench.iter().for_each(SimBus::press_buttons)
             }
             Progress::Steps { done, .. } if self.cancels_at.is_some_and(|at| *done >= at) => self.cancel.cancel(),
             _ => {}
@@ -53,8 +53,8 @@ impl Host for User {
 }
 
 pub struct Rig {
-    pub clock: Clock,
-    pub bench: Bench,
+    pub clock: TimeSource,
+    pub bench: SimBus,
     pub line: Line,
     pub store: Store,
     pub user: User,
@@ -67,14 +67,14 @@ impl Rig {
     /// The computer's time when a test begins.
     pub const START: &str = "2025-03-14 09:26:53";
 
-    pub fn clock() -> Clock {
-        Clock::starting_at(at(Self::START))
+    pub fn clock() -> TimeSource {
+        TimeSource::starting_at(at(Self::START))
     }
 
     /// One simulated device on a serial line, not yet identified, whose archives have been filling since `since`.
     pub fn simulated(id: &str, since: &str) -> Self {
         let (clock, model) = (Self::clock(), model(id));
-        let bench = Bench::new(vec![simulate(&model, &clock, at(since))], clock);
+        let bench = SimBus::new(vec![simulate(&model, &clock, at(since))], clock);
         Self::over(
             Loopback::new(bench.clone(), Pace::Wire),
             LineSettings { wire: model.usual_wire(), ..LineSettings::default() },
@@ -85,7 +85,7 @@ impl Rig {
     /// As [`Self::simulated`], and identified with its model given.
     pub fn connected(id: &str, since: &str) -> Self {
         let mut rig = Self::simulated(id, since);
-        rig.identify(&Seek { model: Some(model(id)), ..Seek::default() }).unwrap();
+        rig.identify(&DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }).unwrap();
         rig
     }
 
@@ -93,7 +93,7 @@ impl Rig {
     pub fn scripted(id: &str, unit: u8, framing: Framing, transcript: &str) -> Self {
         let clock = Self::clock();
         let mut rig =
-            Self::over(Script::new(transcript, clock.clone()), LineSettings::default(), Bench::new(Vec::new(), clock));
+            Self::over(Script::new(transcript, clock.clone()), LineSettings::default(), SimBus::new(Vec::new(), clock));
         rig.device = Some(Device::new(
             model(id),
             Route { unit, anyone: false, serial: None, framing, wire: rig.line.settings().wire },
@@ -103,7 +103,7 @@ impl Rig {
         rig
     }
 
-    pub fn over(transport: impl Transport + 'static, settings: LineSettings, bench: Bench) -> Self {
+    pub fn over(transport: impl Transport + 'static, settings: LineSettings, bench: SimBus) -> Self {
         let (folder, traffic) = (tempfile::tempdir().unwrap(), Arc::<Mutex<Vec<Traffic>>>::default());
         let mut line = Line::new(Box::new(transport), settings, bench.clock.clone());
         let log = traffic.clone();
@@ -113,7 +113,7 @@ impl Rig {
             clock: bench.clock.clone(),
             bench,
             line,
-            store: Store::new(Home::new(Some(folder.path().into()), false)),
+            store: Store::new(DataDir::new(Some(folder.path().into()), false)),
             user,
             device: None,
             traffic,
@@ -121,7 +121,7 @@ impl Rig {
         }
     }
 
-    pub fn identify(&mut self, seek: &Seek) -> device::Result<Device> {
+    pub fn identify(&mut self, seek: &DeviceQuery) -> device::Result<Device> {
         let device = identify(&mut self.line, &mut self.user, &Cancel::default(), &Catalog::shipped(), seek)?;
         Ok(self.device.insert(device).clone())
     }

@@ -5,23 +5,23 @@ use std::io;
 use std::time::Duration;
 
 use super::{Rig, model};
-use crate::job::scan::{BadPlan, Find, Kind, News, Plan, Sign, Summary, scan};
-use crate::link::{Cancel, Clock, Direction, LineSettings, LinkError, Medium, Parity, Transport, Wire};
-use crate::modbus::{Effect, Frame, Framing, Meaning, Miss, Request, Table};
+use crate::job::scan::{BadScanPlan, FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanSummary, ScanWarning, scan};
+use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, Parity, SerialSettings, TimeSource, Transport};
+use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, Request, Table};
 use crate::profile::Catalog;
-use crate::sim::{Bench, EPOCH, Loopback, Pace, Simulated, simulate};
-use crate::text::{Lang, Tell, Text};
+use crate::sim::{EPOCH, Loopback, Pace, SimBus, Simulated, simulate};
+use crate::text::{Lang, Localize, Localizer};
 
 const SLOWEST: Duration = Duration::from_millis(499);
 
 /// What comes back at once for a request, and what of it reaches the devices.
-type Meddle = fn(&[u8], &Wire) -> (Vec<u8>, Vec<u8>);
+type Meddle = fn(&[u8], &SerialSettings) -> (Vec<u8>, Vec<u8>);
 
 /// A line whose devices think for `delay`, with something between them and us.
 struct Field {
     line: Loopback,
-    clock: Clock,
-    wire: Wire,
+    clock: TimeSource,
+    wire: SerialSettings,
     delay: Duration,
     meddle: Meddle,
     back: VecDeque<u8>,
@@ -33,7 +33,7 @@ impl Transport for Field {
         self.line.medium()
     }
 
-    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
         self.wire = *wire;
         self.line.open(wire, cancel)
     }
@@ -64,7 +64,7 @@ impl Transport for Field {
 }
 
 struct Site {
-    bench: Bench,
+    bench: SimBus,
     pace: Pace,
     delay: Duration,
     meddle: Meddle,
@@ -72,7 +72,7 @@ struct Site {
 }
 
 struct Searched {
-    summary: Summary,
+    summary: ScanSummary,
     /// When each device was told of.
     times: Vec<Duration>,
     rig: Rig,
@@ -89,7 +89,7 @@ impl Site {
             device.memory().set("serial", serial.into());
             device
         };
-        let bench = Bench::new((1001..).zip(devices).map(place).collect(), clock.clone());
+        let bench = SimBus::new((1001..).zip(devices).map(place).collect(), clock.clone());
         let meddle: Meddle = |bytes, _| (Vec::new(), bytes.to_vec());
         Self { bench, pace: Pace::Wire, delay: Duration::ZERO, meddle, settings: LineSettings::default() }
     }
@@ -101,10 +101,10 @@ impl Site {
         Rig::over(Field { line, clock, wire: settings.wire, delay, meddle, back, on_its_way }, settings, bench)
     }
 
-    fn search(self, plan: &Plan) -> Searched {
+    fn search(self, plan: &ScanPlan) -> Searched {
         let (mut rig, mut times) = (self.rig(), Vec::new());
         let clock = rig.clock.clone();
-        let mut tell = |news| times.extend(matches!(news, News::Found(_)).then(|| clock.now()));
+        let mut tell = |news| times.extend(matches!(news, ScanEvent::Found(_)).then(|| clock.now()));
         let summary = scan(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), plan, &mut tell).unwrap();
         Searched { summary, times, rig }
     }
@@ -113,20 +113,20 @@ impl Site {
 impl Searched {
     /// `adi 1 9600 8N1 RTU`, in order of their units; candidates have a question mark.
     fn listed(&self) -> Vec<String> {
-        let mut found: Vec<&Find> = self.summary.found.iter().collect();
+        let mut found: Vec<&FoundDevice> = self.summary.found.iter().collect();
         found.sort_by_key(|find| find.route.unit);
-        let row = |find: &Find| {
+        let row = |find: &FoundDevice| {
             let ids: Vec<&str> = find.models().iter().map(|model| &**model.id()).collect();
-            let doubt = if matches!(find.kind, Kind::Sure(..)) { "" } else { "?" };
-            let way = Text(Lang::En).way(find.route, self.rig.line.medium());
+            let doubt = if matches!(find.kind, FoundKind::Sure(..)) { "" } else { "?" };
+            let way = Localizer(Lang::En).way(find.route, self.rig.line.medium());
             format!("{}{doubt} {} {way}", ids.join(","), find.route.unit)
         };
         found.into_iter().map(row).collect()
     }
 }
 
-fn plan(units: &str, bauds: &str) -> Plan {
-    Plan::parse(units, bauds).unwrap()
+fn plan(units: &str, bauds: &str) -> ScanPlan {
+    ScanPlan::parse(units, bauds).unwrap()
 }
 
 #[test]
@@ -161,7 +161,7 @@ fn a_lone_device_is_found_at_any_address_in_under_5_seconds_and_listed_once() {
         if old {
             site.bench.devices()[0].memory().set("firmware", 0x0101.into());
         }
-        let searched = site.search(&Plan::default());
+        let searched = site.search(&ScanPlan::default());
         assert_eq!(searched.listed(), [format!("{} {} {way}", device.0, device.1)]);
         assert!(searched.times[0] < Duration::from_secs(5), "{device:?} after {:?}", searched.times[0]);
         assert_eq!(searched.summary.signs, []);
@@ -183,7 +183,7 @@ fn every_model_is_found_by_harmless_reads_and_the_unsure_ones_are_not_named() {
         let Direction::Sent(meaning) = entry.direction else { continue };
         let frame = Framing::ALL.iter().find_map(|framing| framing.decode(entry.bytes.as_ref()?)).unwrap();
         assert_eq!(Request::raw(frame.pdu).effect, Effect::Read);
-        assert!(!matches!(meaning, Meaning::Read { table: Table::Holding, address: 0x2100..0x2300, .. }));
+        assert!(!matches!(meaning, PduSummary::Read { table: Table::Holding, address: 0x2100..0x2300, .. }));
     }
 }
 
@@ -192,7 +192,7 @@ fn devices_that_answer_together_are_found_by_their_own_addresses() {
     let counters = [("sipu", 78, 9600), ("sipu", 201, 9600)];
     let searched = Site::of(&counters).search(&plan("", "9600"));
     assert_eq!(searched.listed(), ["sipu 78 9600 8N2 RTU", "sipu 201 9600 8N2 RTU"]);
-    assert!(matches!(Site::of(&counters).search(&plan("1-3", "9600")).summary.signs[..], [Sign::Crowd(_)]));
+    assert!(matches!(Site::of(&counters).search(&plan("1-3", "9600")).summary.signs[..], [ScanWarning::Crowd(_)]));
 
     let site = Site::of(&[("adi", 2, 9600), ("adi", 4, 9600)]);
     site.bench.devices()[1].memory().set("firmware", 0x0101.into());
@@ -210,8 +210,8 @@ fn parities_are_tried_only_on_request() {
     let meddle: Meddle =
         |bytes, wire| (Vec::new(), if wire.parity == Parity::Even { bytes.to_vec() } else { Vec::new() });
     let site = || Site { meddle, ..Site::of(&[("adi", 1, 9600)]) };
-    assert_eq!(site().search(&plan("1", "9600")).summary.signs, [Sign::Heard(Miss::Silence)]);
-    let with_parities = Plan { parities: Plan::ALL_PARITIES.into(), ..plan("1", "9600") };
+    assert_eq!(site().search(&plan("1", "9600")).summary.signs, [ScanWarning::Heard(NoReplyCause::Silence)]);
+    let with_parities = ScanPlan { parities: ScanPlan::ALL_PARITIES.into(), ..plan("1", "9600") };
     assert_eq!(site().search(&with_parities).listed(), ["adi 1 9600 8E1 RTU"]);
 }
 
@@ -220,7 +220,7 @@ fn with_nothing_found_it_says_what_was_seen() {
     let told = |site: Site| {
         let summary = site.search(&plan("1-3", "9600")).summary;
         assert!(summary.found.is_empty(), "{:?}", summary.found.iter().map(|find| find.route).collect::<Vec<_>>());
-        summary.signs.iter().map(|sign| sign.tell(Text(Lang::En))).collect::<Vec<_>>().join("\n")
+        summary.signs.iter().map(|sign| sign.tell(Localizer(Lang::En))).collect::<Vec<_>>().join("\n")
     };
     let empty = |meddle| Site { meddle, ..Site::of(&[]) };
     for (site, words) in [
@@ -265,7 +265,7 @@ fn on_a_network_a_gateways_refusal_is_no_device_and_one_that_takes_any_address_i
         (Framing::Tcp.encode(&Frame { pdu, ..frame }), Vec::new())
     };
     let site = |meddle| Site { meddle, pace: Pace::Instant, ..Site::of(&[("piu-1c", 2, 9600), ("piu-1c", 3, 9600)]) };
-    assert_eq!(site(gateway).search(&Plan::default()).listed(), ["piu-1c? 2 TCP", "piu-1c? 3 TCP"]);
+    assert_eq!(site(gateway).search(&ScanPlan::default()).listed(), ["piu-1c? 2 TCP", "piu-1c? 3 TCP"]);
     assert_eq!(site(any_address).search(&plan("1-5", "")).listed(), ["piu-1c? 1 TCP"]);
 }
 
@@ -274,22 +274,22 @@ fn it_tells_the_time_left_and_a_stop_keeps_what_was_found() {
     let mut rig = Site::of(&[("adi", 1, 9600)]).rig();
     let (clock, cancel, mut foreseen) = (rig.clock.clone(), Cancel::default(), Vec::new());
     let mut tell = |news| {
-        if let News::Advance(advance) = news {
+        if let ScanEvent::Progress(advance) = news {
             foreseen.push(clock.now() + advance.left);
             assert!(advance.done < advance.total);
         }
     };
-    scan(&mut rig.line, &mut (), &cancel, &Catalog::shipped(), &Plan::default(), &mut tell).unwrap();
+    scan(&mut rig.line, &mut (), &cancel, &Catalog::shipped(), &ScanPlan::default(), &mut tell).unwrap();
     let error = foreseen[foreseen.len() / 2].abs_diff(clock.now());
     assert!(error < clock.now() / 4, "{error:?} of {:?}", clock.now());
 
     let mut stop = |news| {
-        if matches!(news, News::Advance(advance) if advance.route.wire.baud == 19200) {
+        if matches!(news, ScanEvent::Progress(advance) if advance.route.wire.baud == 19200) {
             cancel.cancel();
         }
     };
-    let summary = scan(&mut rig.line, &mut (), &cancel, &Catalog::shipped(), &Plan::default(), &mut stop).unwrap();
-    assert_eq!((summary.stopped, summary.found.len(), rig.line.settings().wire), (true, 1, Wire::default()));
+    let summary = scan(&mut rig.line, &mut (), &cancel, &Catalog::shipped(), &ScanPlan::default(), &mut stop).unwrap();
+    assert_eq!((summary.stopped, summary.found.len(), rig.line.settings().wire), (true, 1, SerialSettings::default()));
 }
 
 #[test]
@@ -297,7 +297,7 @@ fn lists_are_read_as_people_type_them() {
     let typed = plan("78; 1 – 3,2", "19200 9600,");
     assert_eq!((typed.units, typed.bauds, typed.beyond), (vec![78, 1, 2, 3], vec![19200, 9600], false));
     for bad in ["0-256", "5-1", "x", "1-", "1-2-3"] {
-        assert_eq!(Plan::parse(bad, "").unwrap_err(), BadPlan::Unit(bad.into()));
+        assert_eq!(ScanPlan::parse(bad, "").unwrap_err(), BadScanPlan::Unit(bad.into()));
     }
-    assert_eq!(Plan::parse("", "9600,0").unwrap_err(), BadPlan::Baud("0".into()));
+    assert_eq!(ScanPlan::parse("", "9600,0").unwrap_err(), BadScanPlan::Baud("0".into()));
 }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use crate::link::{Cancel, Clock, LinkError, Medium, Transport, Wire};
+use crate::link::{Cancel, LinkError, Medium, SerialSettings, TimeSource, Transport};
 use crate::modbus::{parse_hex, spaced_hex};
 
 #[derive(Debug)]
@@ -16,12 +16,12 @@ enum Step {
 
 pub struct Script {
     steps: VecDeque<Step>,
-    clock: Clock,
+    clock: TimeSource,
 }
 
 impl Script {
     /// `> HEX` must be sent next, `< HEX` comes back, and `~ MS` is a silence. `:…` in place of hex is an ASCII frame.
-    pub fn new(transcript: &str, clock: Clock) -> Self {
+    pub fn new(transcript: &str, clock: TimeSource) -> Self {
         let bytes = |text: &str| {
             if text.starts_with(':') { format!("{text}\r\n").into_bytes() } else { parse_hex(text).unwrap() }
         };
@@ -40,7 +40,7 @@ impl Transport for Script {
         Medium::Serial
     }
 
-    fn open(&mut self, _: &Wire, _: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
         Ok(())
     }
 

@@ -1,15 +1,15 @@
 //! Errors in words: what happened and what to try, with any raw code last.
 
-use super::{Tell, Text, tr};
+use super::{Localize, Localizer, tr};
 use crate::device::DeviceError;
 use crate::link::{LinkError, OpenFault};
-use crate::modbus::Miss;
-use crate::profile::{Flaw, Id, MOST_NESTING, MOST_PARAMS, Slip, SourceError};
-use crate::store::project::{MOST_DEVICES, MOST_LINES};
-use crate::store::{BadPeriod, Fault, MOST_FILE_BYTES, StoreError};
+use crate::modbus::NoReplyCause;
+use crate::profile::{Id, MAX_NESTING, MAX_PARAMS, SourceError, SyntaxError, ValidationError};
+use crate::store::project::{MAX_DEVICES, MAX_LINES};
+use crate::store::{BadPeriod, Fault, MAX_FILE_BYTES, StoreError};
 
-impl Tell for LinkError {
-    fn tell(&self, t: Text) -> String {
+impl Localize for LinkError {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Open { place, fault, detail } => {
                 let key = match fault {
@@ -34,8 +34,8 @@ impl Tell for LinkError {
     }
 }
 
-impl Tell for Miss {
-    fn tell(&self, t: Text) -> String {
+impl Localize for NoReplyCause {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Silence => t.get("miss-silence"),
             Self::Echo => t.get("miss-echo"),
@@ -49,7 +49,7 @@ impl Tell for Miss {
 }
 
 /// The standard's words for an exception code.
-pub(super) fn exception(t: Text, code: u8) -> String {
+pub(super) fn exception(t: Localizer, code: u8) -> String {
     t.get(match code {
         1 => "exception-function",
         2 => "exception-address",
@@ -61,7 +61,7 @@ pub(super) fn exception(t: Text, code: u8) -> String {
     })
 }
 
-fn refusal(t: Text, code: u8, words: Option<&str>) -> String {
+fn refusal(t: Localizer, code: u8, words: Option<&str>) -> String {
     tr!(t, "device-refused", words = words.map_or_else(|| exception(t, code), str::to_owned), code = code)
 }
 
@@ -69,8 +69,8 @@ pub(super) fn list(ids: &[Id]) -> String {
     ids.iter().map(|id| &**id).collect::<Vec<_>>().join(", ")
 }
 
-impl Tell for DeviceError {
-    fn tell(&self, t: Text) -> String {
+impl Localize for DeviceError {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Link(error) => error.tell(t),
             Self::Refused { code, words } => refusal(t, *code, words.as_ref().map(|words| t.label(words))),
@@ -86,48 +86,48 @@ impl Tell for DeviceError {
             }
             Self::Replaced { serial: Some(serial) } => tr!(t, "device-replaced-by", serial = serial.to_string()),
             Self::Replaced { serial: None } => t.get("device-replaced"),
-            Self::NotTaken => t.get("device-not-taken"),
-            Self::Undone => t.get("device-undone"),
-            Self::Torn => t.get("device-torn"),
+            Self::ReadBackMismatch => t.get("device-not-taken"),
+            Self::RolledBack => t.get("device-undone"),
+            Self::PartialWrite => t.get("device-torn"),
             Self::Locked => t.get("device-locked"),
             Self::NoPassword => t.get("device-no-password"),
             Self::WrongPassword => t.get("device-wrong-password"),
             Self::NotInEffect => t.get("device-not-in-effect"),
             Self::NotBySerial => t.get("device-not-by-serial"),
-            Self::NotPutBack(cause) => tr!(t, "device-not-put-back", cause = cause.tell(t)),
+            Self::PointersNotRestored(cause) => tr!(t, "device-not-put-back", cause = cause.tell(t)),
             Self::Unsupported => t.get("device-unsupported"),
         }
     }
 }
 
-impl Tell for StoreError {
-    fn tell(&self, t: Text) -> String {
+impl Localize for StoreError {
+    fn tell(&self, t: Localizer) -> String {
         format!("{}: {}", self.path.display(), self.fault.tell(t))
     }
 }
 
-impl Tell for Fault {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Fault {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Fault::Missing => t.get("file-missing"),
             Fault::Folder => t.get("file-folder"),
             Fault::Forbidden => t.get("file-forbidden"),
             Fault::DiskFull => t.get("file-disk-full"),
-            Fault::TooLarge => tr!(t, "file-too-large", megabytes = MOST_FILE_BYTES >> 20),
+            Fault::TooLarge => tr!(t, "file-too-large", megabytes = MAX_FILE_BYTES >> 20),
             Fault::NotText => t.get("file-not-text"),
             Fault::Locked => t.get("file-locked"),
             Fault::Damaged => t.get("file-damaged"),
             Fault::Source(error) => error.tell(t),
             Fault::IdTaken(id) => tr!(t, "file-id-taken", id = id.to_string()),
             Fault::UnknownModel(id) => tr!(t, "project-unknown-model", id = id.to_string()),
-            Fault::Crowded => tr!(t, "project-crowded", lines = MOST_LINES, devices = MOST_DEVICES),
+            Fault::Crowded => tr!(t, "project-crowded", lines = MAX_LINES, devices = MAX_DEVICES),
             Fault::Other(detail) => tr!(t, "file-other", detail = detail.as_str()),
         }
     }
 }
 
-impl Tell for BadPeriod {
-    fn tell(&self, t: Text) -> String {
+impl Localize for BadPeriod {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NotATime(typed) => tr!(t, "period-not-a-time", typed = typed.as_str()),
             Self::Backwards => t.get("period-backwards"),
@@ -135,11 +135,11 @@ impl Tell for BadPeriod {
     }
 }
 
-impl Tell for SourceError {
-    fn tell(&self, t: Text) -> String {
+impl Localize for SourceError {
+    fn tell(&self, t: Localizer) -> String {
         let (line, reason) = match self {
             Self::Syntax { line, reason } => (Some(*line), reason.tell(t)),
-            Self::TooDeep { line } => (Some(*line), tr!(t, "file-too-deep", most = MOST_NESTING)),
+            Self::TooDeep { line } => (Some(*line), tr!(t, "file-too-deep", most = MAX_NESTING)),
             Self::Newer { found, known } => (None, tr!(t, "file-newer", found = *found, known = *known)),
             Self::Flawed { line, id, flaw } => (*line, format!("«{id}»: {}", flaw.tell(t))),
         };
@@ -147,8 +147,8 @@ impl Tell for SourceError {
     }
 }
 
-impl Tell for Slip {
-    fn tell(&self, t: Text) -> String {
+impl Localize for SyntaxError {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::EndsEarly => t.get("slip-ends-early"),
             Self::GoesOn => t.get("slip-goes-on"),
@@ -172,8 +172,8 @@ impl Tell for Slip {
     }
 }
 
-impl Tell for Flaw {
-    fn tell(&self, t: Text) -> String {
+impl Localize for ValidationError {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::BadId => t.get("flaw-bad-id"),
             Self::DuplicateId => t.get("flaw-duplicate-id"),
@@ -187,7 +187,7 @@ impl Tell for Flaw {
             Self::BadLimits => t.get("flaw-bad-limits"),
             Self::WrongTable => t.get("flaw-wrong-table"),
             Self::NotWritable => t.get("flaw-not-writable"),
-            Self::TooMany => tr!(t, "flaw-too-many", most = MOST_PARAMS),
+            Self::TooMany => tr!(t, "flaw-too-many", most = MAX_PARAMS),
             Self::BadLine => t.get("flaw-bad-line"),
             Self::MissingRole => t.get("flaw-missing-role"),
         }

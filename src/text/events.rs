@@ -1,10 +1,10 @@
 //! Archive events as sentences.
 
-use super::{Text, tr};
+use super::{Localizer, tr};
 use crate::device::{Change, Ending, Event, Subject};
 use crate::profile::Reading;
 
-impl Text {
+impl Localizer {
     /// `Pulse weight V1: 10 → 2.5`.
     pub fn event(self, event: &Event) -> String {
         let t = self;

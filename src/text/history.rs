@@ -1,16 +1,16 @@
 //! The history, backups and collecting, in words.
 
-use super::{MASK, Tell, Text, tr};
-use crate::job::collect::{Collected, Stop, Visit};
-use crate::job::history::{ForeignChange, Journal};
+use super::{Localize, Localizer, MASK, tr};
+use crate::job::collect::{Collected, DeviceResult, SiteDevice};
+use crate::job::history::{AuditLog, ForeignChange};
 use crate::modbus::spaced_hex;
 use crate::profile::{Reading, Value};
 use crate::store::project::Address;
-use crate::store::snapshots::Cause;
+use crate::store::snapshots::BackupReason;
 use crate::store::{Action, Entry, Outcome};
 
 /// One entry of the history.
-pub struct Deed {
+pub struct HistoryRow {
     pub entry: Entry,
     pub device: String,
     pub what: String,
@@ -22,7 +22,7 @@ pub struct Deed {
     pub figures: Option<([Option<f64>; 2], String)>,
 }
 
-impl Deed {
+impl HistoryRow {
     /// Whether each word of `search` is somewhere in it, in any case.
     pub fn matches(&self, search: &str) -> bool {
         let id = match &self.entry.action {
@@ -36,12 +36,12 @@ impl Deed {
     }
 }
 
-impl Text {
-    pub fn deeds(self, journal: &Journal) -> Vec<Deed> {
+impl Localizer {
+    pub fn deeds(self, journal: &AuditLog) -> Vec<HistoryRow> {
         journal.entries.iter().map(|entry| self.deed(journal, entry)).collect()
     }
 
-    fn deed(self, journal: &Journal, entry: &Entry) -> Deed {
+    fn deed(self, journal: &AuditLog, entry: &Entry) -> HistoryRow {
         let (t, filed) = (self, journal.devices.get(&entry.device));
         let told = |param: Option<&crate::profile::Param>, value: Option<&Value>| match (param, value) {
             (Some(param), _) if param.secret => MASK.to_owned(),
@@ -82,7 +82,7 @@ impl Text {
                 .map(|param| ([old, new].map(|value| value.as_ref()?.number()), t.unit_of(param).to_owned())),
             _ => None,
         };
-        Deed { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(t), figures }
+        HistoryRow { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(t), figures }
     }
 
     /// Time, operator, device, what, old, new and outcome.
@@ -113,7 +113,7 @@ impl Text {
         change.comparison.differences().map(line).collect()
     }
 
-    pub fn collected_in_all(self, visits: &[Visit<Collected>]) -> String {
+    pub fn collected_in_all(self, visits: &[DeviceResult<Collected>]) -> String {
         let t = self;
         let new: u64 = visits.iter().flat_map(|visit| &visit.outcome).map(Collected::new_records).sum();
         tr!(
@@ -126,8 +126,8 @@ impl Text {
     }
 }
 
-impl Tell for Outcome {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Outcome {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Done => t.get("outcome-done"),
             Self::Refused(code) => tr!(t, "outcome-refused", code = *code),
@@ -137,8 +137,8 @@ impl Tell for Outcome {
     }
 }
 
-impl Tell for Cause {
-    fn tell(&self, t: Text) -> String {
+impl Localize for BackupReason {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::BeforeWrite => "backup-before-write",
             Self::BeforeOthers => "backup-before-others",
@@ -147,16 +147,16 @@ impl Tell for Cause {
 }
 
 /// Without the list of what changed.
-impl Tell for ForeignChange {
-    fn tell(&self, t: Text) -> String {
+impl Localize for ForeignChange {
+    fn tell(&self, t: Localizer) -> String {
         let told = tr!(t, "foreign-change", since = t.time(self.since), count = self.comparison.differences().count());
         if self.maybe_ours { format!("{told} {}", t.get("foreign-maybe-ours")) } else { told }
     }
 }
 
 /// `АДИ № 170523 «Ввод 1» (COM4, address 1)`.
-impl Tell for Stop {
-    fn tell(&self, t: Text) -> String {
+impl Localize for SiteDevice {
+    fn tell(&self, t: Localizer) -> String {
         let serial = self.serial.or(if let Address::Serial(serial) = self.address { Some(serial) } else { None });
         let place = match self.address {
             Address::Unit(unit) => tr!(t, "collect-place", place = self.place.as_str(), unit = unit),
@@ -176,8 +176,8 @@ impl Tell for Stop {
 }
 
 /// What came of it, without the device's name.
-impl Tell for Visit<Collected> {
-    fn tell(&self, t: Text) -> String {
+impl Localize for DeviceResult<Collected> {
+    fn tell(&self, t: Localizer) -> String {
         let collected = match &self.outcome {
             Ok(collected) => collected,
             Err(error) => return error.tell(t),

@@ -1,12 +1,12 @@
 //! What the common jobs come to, in words.
 
 use super::errors::list;
-use super::{MASK, Tell, Text, tr};
-use crate::job::{Applied, Change, Downloaded, Fate, InputError, JobError};
+use super::{Localize, Localizer, MASK, tr};
+use crate::job::{Applied, Change, Downloaded, InputError, JobError, WriteOutcome};
 use crate::profile::Reading;
 
-impl Tell for JobError {
-    fn tell(&self, t: Text) -> String {
+impl Localize for JobError {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Device(error) => error.tell(t),
             Self::Store(error) => error.tell(t),
@@ -17,8 +17,8 @@ impl Tell for JobError {
     }
 }
 
-impl Tell for InputError {
-    fn tell(&self, t: Text) -> String {
+impl Localize for InputError {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::UnknownParam(name) => tr!(t, "input-unknown-param", name = name.as_str()),
             Self::UnknownCommand(name) => tr!(t, "input-unknown-command", name = name.as_str()),
@@ -57,8 +57,8 @@ impl Tell for InputError {
 }
 
 /// `Pulse weight V1: 10 → 2.5 l/pulse`.
-impl Tell for Change {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Change {
+    fn tell(&self, t: Localizer) -> String {
         let Self { param, old, new } = self;
         format!(
             "{}: {} → {}",
@@ -70,21 +70,21 @@ impl Tell for Change {
 }
 
 /// Only its fate.
-impl Tell for Applied {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Applied {
+    fn tell(&self, t: Localizer) -> String {
         match &self.fate {
-            Fate::Same => t.get("fate-same"),
-            Fate::Written => t.get("fate-written"),
-            Fate::Differs(held) => tr!(t, "fate-differs", held = t.with_unit(&self.change.param, held)),
-            Fate::Failed(error) => tr!(t, "fate-failed", error = error.tell(t)),
-            Fate::Unknown(error) => tr!(t, "fate-unknown", error = error.tell(t)),
-            Fate::Skipped => t.get("fate-skipped"),
+            WriteOutcome::Same => t.get("fate-same"),
+            WriteOutcome::Written => t.get("fate-written"),
+            WriteOutcome::Differs(held) => tr!(t, "fate-differs", held = t.with_unit(&self.change.param, held)),
+            WriteOutcome::Failed(error) => tr!(t, "fate-failed", error = error.tell(t)),
+            WriteOutcome::Unknown(error) => tr!(t, "fate-unknown", error = error.tell(t)),
+            WriteOutcome::Skipped => t.get("fate-skipped"),
         }
     }
 }
 
-impl Tell for Downloaded {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Downloaded {
+    fn tell(&self, t: Localizer) -> String {
         let damaged = (self.damaged > 0).then(|| tr!(t, "download-damaged", count = self.damaged));
         let unchecked = (self.unchecked > 0).then(|| tr!(t, "download-unchecked", count = self.unchecked));
         [Some(tr!(t, "download-new", count = self.new)), damaged, unchecked]

@@ -2,14 +2,14 @@
 
 use chrono::NaiveDateTime;
 
-use super::{Tell, Text, tr};
-use crate::job::measure::{Alarm, Side};
-use crate::store::measuring::{BadChannel, Channel, Column, Figure, Quantity, Summary};
+use super::{Localize, Localizer, tr};
+use crate::job::measure::{Alarm, AlarmSide};
+use crate::store::measuring::{BadChannel, Channel, Column, Figure, Quantity, SampleSummary};
 
 /// Stands for a number that there is not.
 const NO_NUMBER: &str = "—";
 
-impl Text {
+impl Localizer {
     /// The user's own name, if any. A corrected value always says so.
     pub fn quantity(self, quantity: &Quantity) -> String {
         let t = self;
@@ -60,8 +60,8 @@ impl Text {
             .map(|key| self.get(key))
     }
 
-    pub fn summary(self, quantity: &Quantity, summary: &Summary) -> [String; 6] {
-        let Summary { mean, min, max, departure, deviation, share, .. } = *summary;
+    pub fn summary(self, quantity: &Quantity, summary: &SampleSummary) -> [String; 6] {
+        let SampleSummary { mean, min, max, departure, deviation, share, .. } = *summary;
         let [mean, min, max, departure, deviation] =
             [mean, min, max, departure, deviation].map(|value| self.measured(quantity, value));
         // Rounded down, so that 100 % means that none is missing.
@@ -70,8 +70,8 @@ impl Text {
     }
 }
 
-impl Tell for Figure {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Figure {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Mean => "measure-mean",
             Self::Current => "measure-current",
@@ -82,8 +82,8 @@ impl Tell for Figure {
 }
 
 /// `Pressure P1: up to 0.712 MPa, above the limit of 0.7`.
-impl Tell for Alarm {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Alarm {
+    fn tell(&self, t: Localizer) -> String {
         let rounded = t.measured(&self.quantity, Some(self.worst));
         // A value that has left its limit must not look as if it had not.
         let on_limit = rounded == t.measured(&self.quantity, Some(self.limit));
@@ -91,20 +91,20 @@ impl Tell for Alarm {
         let value = format!("{number} {}", t.quantity_unit(&self.quantity));
         let (name, value, limit) = (t.quantity(&self.quantity), value.trim_end(), t.number(self.limit));
         match self.side {
-            Side::Below => tr!(t, "alarm-below", name = name, value = value, limit = limit),
-            Side::Above => tr!(t, "alarm-above", name = name, value = value, limit = limit),
+            AlarmSide::Below => tr!(t, "alarm-below", name = name, value = value, limit = limit),
+            AlarmSide::Above => tr!(t, "alarm-above", name = name, value = value, limit = limit),
         }
     }
 }
 
-impl Tell for BadChannel {
-    fn tell(&self, t: Text) -> String {
+impl Localize for BadChannel {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NotFinite => t.get("channel-not-finite"),
-            Self::Decimals => tr!(t, "channel-bad-decimals", most = Channel::MOST_DECIMALS),
+            Self::Decimals => tr!(t, "channel-bad-decimals", most = Channel::MAX_DECIMALS),
             Self::Window => tr!(t, "channel-bad-window", most = *Channel::WINDOWS_S.end()),
             Self::LimitsCrossed => t.get("channel-limits-crossed"),
-            Self::Degree => tr!(t, "channel-bad-degree", most = Channel::MOST_DEGREE),
+            Self::Degree => tr!(t, "channel-bad-degree", most = Channel::MAX_DEGREE),
             Self::NegativeTolerance => t.get("channel-negative-tolerance"),
             Self::ThresholdWithoutLimits => t.get("channel-threshold-limits"),
         }

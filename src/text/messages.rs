@@ -51,9 +51,9 @@ fn bundle(lang: Lang) -> FluentBundle<FluentResource> {
 
 /// Speaks one language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Text(pub Lang);
+pub struct Localizer(pub Lang);
 
-impl Text {
+impl Localizer {
     pub fn get(self, key: &str) -> String {
         self.with(key, None)
     }
@@ -123,7 +123,7 @@ mod tests {
 
     #[test]
     fn russian_counts_take_their_three_forms() {
-        let told = [1, 2, 5, 21].map(|count| crate::text::tr!(Text(Lang::Ru), "archive-records", count = count));
+        let told = [1, 2, 5, 21].map(|count| crate::text::tr!(Localizer(Lang::Ru), "archive-records", count = count));
         assert_eq!(told, ["1 запись", "2 записи", "5 записей", "21 запись"]);
     }
 }

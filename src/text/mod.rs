@@ -2,12 +2,12 @@
 
 mod errors;
 mod events;
-mod generic;
 mod history;
 mod jobs;
 mod measure;
 mod messages;
 mod numbers;
+mod register_list;
 
 mod raw;
 mod reports;
@@ -17,17 +17,17 @@ mod traffic;
 mod values;
 mod verify;
 
-pub use history::Deed;
-pub use messages::{Lang, Text};
+pub use history::HistoryRow;
+pub use messages::{Lang, Localizer};
 pub use values::MASK;
 
 /// Something that can be put into the user's words.
-pub trait Tell {
-    fn tell(&self, t: Text) -> String;
+pub trait Localize {
+    fn tell(&self, t: Localizer) -> String;
 }
 
-impl Tell for String {
-    fn tell(&self, _: Text) -> String {
+impl Localize for String {
+    fn tell(&self, _: Localizer) -> String {
         self.clone()
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use chrono::{NaiveDate, NaiveDateTime};
 
-use super::{Lang, Text, tr};
+use super::{Lang, Localizer, tr};
 
 /// A unit that is not here is shown as the profile writes it.
 const RUSSIAN_UNITS: [(&str, &str); 30] = [
@@ -41,7 +41,7 @@ const RUSSIAN_UNITS: [(&str, &str); 30] = [
     ("×10 l", "×10 л"),
 ];
 
-impl Text {
+impl Localizer {
     /// The shortest form that reads back as the same number.
     pub fn number<F: Copy + Display + LowerExp + Into<f64>>(self, number: F) -> String {
         let size = number.into().abs();
@@ -111,10 +111,10 @@ mod tests {
 
     #[test]
     fn a_float_shows_its_shortest_exact_form_with_the_languages_mark() {
-        assert_eq!(Text(Lang::Ru).number(0.1f32), "0,1");
-        assert_eq!(Text(Lang::En).number(f32::MAX), "3.4028235e38");
+        assert_eq!(Localizer(Lang::Ru).number(0.1f32), "0,1");
+        assert_eq!(Localizer(Lang::En).number(f32::MAX), "3.4028235e38");
         assert_eq!(
-            [12.5, 0.62134, 0.000_012_34, -0.0].map(|number| Text(Lang::En).brief(number)),
+            [12.5, 0.62134, 0.000_012_34, -0.0].map(|number| Localizer(Lang::En).brief(number)),
             ["12.500", "0.6213", "0.00001234", "0.000"]
         );
     }
@@ -123,7 +123,7 @@ mod tests {
     fn a_large_f32_is_not_padded_with_digits_that_it_lacks() {
         let flow = crate::tests::model("adi").param("flow").unwrap().clone();
         let shown = |float| {
-            Text(Lang::En).brief_reading(&flow, &crate::profile::Reading::Good(crate::profile::Value::F32(float)))
+            Localizer(Lang::En).brief_reading(&flow, &crate::profile::Reading::Good(crate::profile::Value::F32(float)))
         };
         assert_eq!([12.5, 20_000.25, 640_868.9, 2_517_878.3].map(shown), ["12.500", "20000.25", "640868.9", "2517878"]);
     }
@@ -137,7 +137,7 @@ mod tests {
                 .chain(model.archives.iter().flat_map(|archive| &archive.fields))
                 .filter_map(|param| param.unit.as_deref())
             {
-                assert!(Text(Lang::Ru).unit(unit) != unit || ["%", "°C"].contains(&unit), "{unit}");
+                assert!(Localizer(Lang::Ru).unit(unit) != unit || ["%", "°C"].contains(&unit), "{unit}");
             }
         }
     }

@@ -1,13 +1,13 @@
 //! Raw requests, their replies and pasted frames, in words.
 
-use super::{MASK, Tell, Text, tr};
-use crate::job::generic::{ORDERS, order_word};
-use crate::job::raw::{BadFrame, BadPdu, Caution, Cells, Envelope, Explanation, RawReply, RawRequest, Side};
-use crate::modbus::{Framing, MAX_PDU, Meaning, spaced_hex, wire_bytes};
+use super::{Localize, Localizer, MASK, tr};
+use crate::job::raw::{BadFrame, BadPdu, Caution, Cells, Envelope, Explanation, FrameDirection, RawReply, RawRequest};
+use crate::job::register_list::{ORDERS, order_word};
+use crate::modbus::{Framing, MAX_PDU, PduSummary, spaced_hex, wire_bytes};
 use crate::profile::{Order, Type, Value, decode_bytes, swap_pairs};
 
-impl Tell for BadPdu {
-    fn tell(&self, t: Text) -> String {
+impl Localize for BadPdu {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NotHex => t.get("raw-not-hex"),
             Self::Empty => t.get("raw-empty"),
@@ -17,8 +17,8 @@ impl Tell for BadPdu {
     }
 }
 
-impl Tell for BadFrame {
-    fn tell(&self, t: Text) -> String {
+impl Localize for BadFrame {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::NotHex => "raw-not-hex",
             Self::NotAFrame => "raw-not-a-frame",
@@ -26,8 +26,8 @@ impl Tell for BadFrame {
     }
 }
 
-impl Tell for Caution {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Caution {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NotARead => t.get("raw-not-a-read"),
             Self::Service(name) => tr!(t, "raw-service", name = t.label(name)),
@@ -36,17 +36,17 @@ impl Tell for Caution {
 }
 
 /// Its bytes with any password masked, and what they ask for.
-impl Tell for RawRequest {
-    fn tell(&self, t: Text) -> String {
+impl Localize for RawRequest {
+    fn tell(&self, t: Localizer) -> String {
         match self.public() {
-            (pdu, true) => format!("{} ({})", spaced_hex(pdu), Meaning::of_request(pdu).tell(t)),
+            (pdu, true) => format!("{} ({})", spaced_hex(pdu), PduSummary::of_request(pdu).tell(t)),
             (head, false) => format!("{} {MASK}", spaced_hex(head)),
         }
     }
 }
 
-impl Tell for Envelope {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Envelope {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Whole { framing: Framing::Tcp, unit, transaction } => {
                 tr!(t, "raw-frame-tcp", unit = *unit, transaction = transaction.to_string())
@@ -61,18 +61,18 @@ impl Tell for Envelope {
 }
 
 /// Only its side and its meaning.
-impl Tell for Explanation {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Explanation {
+    fn tell(&self, t: Localizer) -> String {
         let key = match self.side {
-            Side::Request => "raw-side-request",
-            Side::Reply => "raw-side-reply",
-            Side::Either => "raw-side-either",
+            FrameDirection::Request => "raw-side-request",
+            FrameDirection::Reply => "raw-side-reply",
+            FrameDirection::Either => "raw-side-either",
         };
         tr!(t, key, meaning = self.meaning.tell(t))
     }
 }
 
-impl Text {
+impl Localizer {
     /// Its bytes; of one that holds a password only the function, unless the user has asked to see it.
     pub fn raw_reply(self, reply: &RawReply, reveal: bool) -> String {
         match reply.pdu.first() {

@@ -1,11 +1,11 @@
 //! The checks of commissioning, in words.
 
-use super::{Tell, Text, tr};
-use crate::job::collect::Visit;
+use super::{Localize, Localizer, tr};
+use crate::job::collect::DeviceResult;
 use crate::job::reports::{Commissioning, Finding, Topic, Unchecked, Verdict};
 
-impl Tell for Topic {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Topic {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Link => "check-link",
             Self::Clock => "check-clock",
@@ -19,8 +19,8 @@ impl Tell for Topic {
     }
 }
 
-impl Tell for Verdict {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Verdict {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Passed => "check-passed",
             Self::NotChecked => "check-not-checked",
@@ -29,8 +29,8 @@ impl Tell for Verdict {
     }
 }
 
-impl Tell for Unchecked {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Unchecked {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NotTold => t.get("finding-not-told"),
             Self::NotAsked => t.get("finding-not-asked"),
@@ -41,8 +41,8 @@ impl Tell for Unchecked {
 }
 
 /// How many checks came to each verdict, or why there were none.
-impl Tell for Visit<Commissioning> {
-    fn tell(&self, t: Text) -> String {
+impl Localize for DeviceResult<Commissioning> {
+    fn tell(&self, t: Localizer) -> String {
         match &self.outcome {
             Ok(done) => {
                 let [passed, failed, unchecked] =
@@ -54,7 +54,7 @@ impl Tell for Visit<Commissioning> {
     }
 }
 
-impl Text {
+impl Localizer {
     /// A sentence, then a line for each thing that it is about.
     pub fn found(self, finding: &Finding) -> Vec<String> {
         let t = self;

@@ -1,12 +1,12 @@
 //! Settings files, comparisons and loading, in words.
 
-use super::{Tell, Text, tr};
-use crate::job::settings::{Load, Misfit, Setup, Unloaded, places};
+use super::{Localize, Localizer, tr};
+use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason, SkippedSetting, places};
 use crate::store::settings::Caption;
 
-impl Text {
+impl Localizer {
     /// `АДИ № 170523, firmware 2.03, 2025-03-14 09:26:53`.
-    pub fn setup(self, Setup { profile, settings }: &Setup) -> String {
+    pub fn setup(self, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
         let t = self;
         let firmware =
             settings.identity.firmware.as_deref().map(|firmware| tr!(t, "settings-firmware", firmware = firmware));
@@ -15,7 +15,7 @@ impl Text {
     }
 
     /// One value with its unit. A password is masked.
-    pub fn setting(self, setup: &Setup, id: &str) -> String {
+    pub fn setting(self, setup: &ResolvedSettings, id: &str) -> String {
         let reading = setup.reading(id);
         match (setup.profile.param(id), reading.held()) {
             (Some(param), _) => self.with_unit(param, &reading),
@@ -25,8 +25,8 @@ impl Text {
     }
 
     /// The comments of a settings file. They name no value, which an edit by hand would leave stale.
-    pub fn captions(self, setup: &Setup) -> Vec<Caption> {
-        let caption = |place: crate::job::settings::Place| Caption {
+    pub fn captions(self, setup: &ResolvedSettings) -> Vec<Caption> {
+        let caption = |place: crate::job::settings::SavedParam| Caption {
             id: place.param.id.clone(),
             group: self.label(&place.group.name).to_owned(),
             text: self.heading(place.param),
@@ -41,14 +41,14 @@ impl Text {
 }
 
 /// Its name, and why it is left out.
-impl Tell for Unloaded {
-    fn tell(&self, t: Text) -> String {
+impl Localize for SkippedSetting {
+    fn tell(&self, t: Localizer) -> String {
         let why = match (self.why, &self.param) {
-            (Misfit::NotFitted, _) => t.get("misfit-not-fitted"),
-            (Misfit::ReadOnly, _) => t.get("misfit-read-only"),
-            (Misfit::NotInFile, _) => t.get("misfit-not-in-file"),
-            (Misfit::Unsuited(why), Some(param)) => tr!(t, "misfit-unsuited", why = t.bad_value(param, why)),
-            (Misfit::Invalid(why), Some(param)) => tr!(t, "misfit-invalid", why = t.bad_value(param, why)),
+            (SkipReason::NotFitted, _) => t.get("misfit-not-fitted"),
+            (SkipReason::ReadOnly, _) => t.get("misfit-read-only"),
+            (SkipReason::NotInFile, _) => t.get("misfit-not-in-file"),
+            (SkipReason::Unsuited(why), Some(param)) => tr!(t, "misfit-unsuited", why = t.bad_value(param, why)),
+            (SkipReason::Invalid(why), Some(param)) => tr!(t, "misfit-invalid", why = t.bad_value(param, why)),
             _ => t.get("misfit-unknown"),
         };
         format!("{}: {why}", self.param.as_ref().map_or(&*self.id, |param| t.label(&param.name)))
@@ -56,8 +56,8 @@ impl Tell for Unloaded {
 }
 
 /// In one line.
-impl Tell for Load {
-    fn tell(&self, t: Text) -> String {
+impl Localize for LoadPlan {
+    fn tell(&self, t: Localizer) -> String {
         tr!(
             t,
             "load-summary",

@@ -1,12 +1,12 @@
 //! What goes over a line, in words.
 
 use super::errors::exception;
-use super::{MASK, Tell, Text, tr};
+use super::{Localize, Localizer, MASK, tr};
 use crate::link::{Direction, Traffic};
-use crate::modbus::{Framing, Meaning, Miss, Table, spaced_hex};
+use crate::modbus::{Framing, NoReplyCause, PduSummary, Table, spaced_hex};
 
-impl Tell for Table {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Table {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Coil => "table-coil",
             Self::Discrete => "table-discrete",
@@ -16,8 +16,8 @@ impl Tell for Table {
     }
 }
 
-impl Tell for Framing {
-    fn tell(&self, _: Text) -> String {
+impl Localize for Framing {
+    fn tell(&self, _: Localizer) -> String {
         match self {
             Self::Rtu => "RTU",
             Self::Ascii => "ASCII",
@@ -27,8 +27,8 @@ impl Tell for Framing {
     }
 }
 
-impl Tell for Meaning {
-    fn tell(&self, t: Text) -> String {
+impl Localize for PduSummary {
+    fn tell(&self, t: Localizer) -> String {
         let cells = |address: u16, count: u16| {
             if count > 1 {
                 format!("{address}–{}", u32::from(address) + u32::from(count) - 1)
@@ -57,20 +57,20 @@ impl Tell for Meaning {
 }
 
 /// Only its meaning.
-impl Tell for Traffic {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Traffic {
+    fn tell(&self, t: Localizer) -> String {
         let told = match self.direction {
             Direction::Sent(meaning) | Direction::Received(meaning) => meaning.tell(t),
             Direction::SentText | Direction::ReceivedText => t.get("meaning-text"),
             Direction::Discarded => t.get("meaning-discarded"),
-            Direction::Missed(Miss::Silence) => t.get("meaning-silence"),
+            Direction::Missed(NoReplyCause::Silence) => t.get("meaning-silence"),
             Direction::Missed(_) => t.get("meaning-missed"),
         };
         self.unit.map_or(told.clone(), |unit| format!("#{unit} {told}"))
     }
 }
 
-impl Text {
+impl Localizer {
     pub fn traffic_arrow(self, entry: &Traffic) -> &'static str {
         match entry.direction {
             Direction::Sent(_) | Direction::SentText => "→",

@@ -1,14 +1,16 @@
 //! A parameter's values in words.
 
-use super::{Tell, Text, tr};
+use super::{Localize, Localizer, tr};
 use crate::device::{Identity, version};
 use crate::modbus::spaced_hex;
-use crate::profile::{Absence, BadValue, Doubt, Param, Profile, Reading, Readings, Sentence, Show, Type, Value};
+use crate::profile::{
+    Absence, BadValue, Param, Profile, Reading, Readings, Show, SuspectReason, TextTemplate, Type, Value,
+};
 
 /// Stands for any password, whatever its length.
 pub const MASK: &str = "••••••";
 
-impl Text {
+impl Localizer {
     /// With no parameter to say what it means.
     pub fn plain(self, value: &Value) -> String {
         match value {
@@ -96,7 +98,7 @@ impl Text {
     }
 
     /// `None` until its parameters have been read.
-    pub fn sentence(self, profile: &Profile, sentence: &Sentence, readings: &Readings) -> Option<String> {
+    pub fn sentence(self, profile: &Profile, sentence: &TextTemplate, readings: &Readings) -> Option<String> {
         let template = sentence.parts(readings)?.iter().map(|part| self.label(part)).collect::<Vec<_>>().join(" ");
         let mut pieces = template.split('{');
         let mut text = pieces.next()?.to_owned();
@@ -150,8 +152,8 @@ impl Text {
     }
 }
 
-impl Tell for Doubt {
-    fn tell(&self, t: Text) -> String {
+impl Localize for SuspectReason {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::OutOfRange => "doubt-out-of-range",
             Self::NotFinite => "doubt-not-finite",
@@ -161,8 +163,8 @@ impl Tell for Doubt {
     }
 }
 
-impl Tell for Absence {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Absence {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NoData => t.get("absent-no-data"),
             Self::NotFitted => t.get("absent-not-fitted"),

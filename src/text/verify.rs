@@ -2,30 +2,31 @@
 
 use chrono::{DateTime, NaiveDate};
 
-use super::{Tell, Text, tr};
+use super::{Localize, Localizer, tr};
 use crate::job::verify::{
-    Basis, Channel, Compared, Conclusion, ErrorKind, Finding, Laboratory, MOST_REPEATS, Measured, Measurement,
-    Obstacle, Occasion, Origin, Plan, PlanFault, PlanFlaw, StandardKind, Subject, Taken, Tolerance, Turn, Verdict,
+    Basis, Compared, Conclusion, DeviceUnderTest, ErrorKind, Finding, Laboratory, MAX_REPEATS, Measured,
+    MeasuredChannel, Measurement, Method, Origin, Plan, PlanFault, PlanFlaw, StandardKind, StepRepeat, Tolerance,
+    Verdict, VerificationKind, VerifyError,
 };
 use crate::profile::{Role, parse_number};
 
-const MOST_DECIMALS: usize = 17;
+const MAX_DECIMALS: usize = 17;
 
-impl Text {
+impl Localizer {
     /// `4`, or `4.2` for the second repeat of a step that has several.
-    pub fn turn_number(self, plan: &Plan, turn: Turn) -> String {
+    pub fn turn_number(self, plan: &Plan, turn: StepRepeat) -> String {
         match plan.steps.get(turn.step).map(|step| step.repeats()) {
             Some(2..) => format!("{}.{}", turn.step + 1, turn.repeat + 1),
             _ => (turn.step + 1).to_string(),
         }
     }
 
-    pub fn turn_title(self, plan: &Plan, turn: Turn) -> String {
+    pub fn turn_title(self, plan: &Plan, turn: StepRepeat) -> String {
         let title = plan.steps.get(turn.step).map_or("", |step| self.label(&step.title));
         format!("{}. {title}", self.turn_number(plan, turn))
     }
 
-    pub fn subject(self, subject: &Subject) -> String {
+    pub fn subject(self, subject: &DeviceUnderTest) -> String {
         match subject.serial().as_str() {
             "" => format!("{} «{}»", self.label(&subject.model), subject.identity.name),
             serial => format!("{} № {serial}", self.label(&subject.model)),
@@ -70,7 +71,7 @@ impl Text {
         let Some(value) = value else { return "—".to_owned() };
         let allowed = measured.reference.and_then(|reference| measured.tolerance.allowed(reference));
         let more = error_decimals(measured).saturating_sub(decimals_for(measured.tolerance.limit));
-        let decimals = allowed.map_or(6, |allowed| decimals_for(allowed) + more).min(MOST_DECIMALS);
+        let decimals = allowed.map_or(6, |allowed| decimals_for(allowed) + more).min(MAX_DECIMALS);
         let rounded = format!("{value:.decimals$}").parse().unwrap_or(value);
         self.amount(self.number(rounded + 0.0), measured.unit.as_deref())
     }
@@ -135,7 +136,7 @@ impl Text {
     }
 
     /// The steps that failed, with their figures.
-    pub fn unfit_reasons(self, plan: &Plan, subject: &Subject) -> Vec<String> {
+    pub fn unfit_reasons(self, plan: &Plan, subject: &DeviceUnderTest) -> Vec<String> {
         let failed = plan.turns().filter_map(|turn| subject.latest(turn));
         let reason = |turn, finding: &Finding| {
             let found = match finding {
@@ -161,10 +162,10 @@ impl Text {
     }
 
     /// A channel's last sample. A clock that is taken as a total shows its time.
-    pub fn live_reading(self, measurement: &Measurement, channel: &Channel) -> String {
+    pub fn live_reading(self, measurement: &Measurement, channel: &MeasuredChannel) -> String {
         let t = self;
         let Some(value) = channel.current() else { return t.get("verify-no-sample") };
-        let clock = channel.param.role == Some(Role::Clock) && measurement.taken == Taken::Rise;
+        let clock = channel.param.role == Some(Role::Clock) && measurement.taken == Method::Rise;
         match DateTime::from_timestamp(value as i64, 0).filter(|_| clock) {
             Some(time) => self.time(time.naive_utc()),
             None => self.live_value(measurement, value),
@@ -173,10 +174,10 @@ impl Text {
 
     /// Steady in width, and fine enough to show a small part of a tight limit.
     pub fn live_value(self, measurement: &Measurement, value: f64) -> String {
-        let size = measurement.channels.first().and_then(Channel::current).unwrap_or(value);
+        let size = measurement.channels.first().and_then(MeasuredChannel::current).unwrap_or(value);
         let decimals = match measurement.taken {
             _ if measurement.channels.iter().all(|channel| channel.param.role == Some(Role::Clock)) => 0,
-            Taken::Rise => 5,
+            Method::Rise => 5,
             _ => measurement.tolerance.allowed(size).map_or(6, decimals_for).clamp(2, 6),
         };
         self.amount(self.fixed(value, decimals), measurement.unit())
@@ -196,7 +197,7 @@ fn error_unit<'a>(tolerance: &Tolerance, unit: Option<&'a str>) -> Option<&'a st
 
 /// Three significant digits of it.
 fn decimals_for(limit: f64) -> usize {
-    (2.0 - (limit.log10() + 1e-9).floor()).clamp(0.0, MOST_DECIMALS as f64) as usize
+    (2.0 - (limit.log10() + 1e-9).floor()).clamp(0.0, MAX_DECIMALS as f64) as usize
 }
 
 fn error_decimals(measured: &Measured) -> usize {
@@ -205,11 +206,11 @@ fn error_decimals(measured: &Measured) -> usize {
         let shown: f64 = format!("{size:.decimals$}").parse().unwrap_or(size);
         (shown > limit) == (measured.verdict == Verdict::Failed)
     };
-    (decimals_for(limit)..=MOST_DECIMALS).find(truthful).unwrap_or(decimals_for(limit))
+    (decimals_for(limit)..=MAX_DECIMALS).find(truthful).unwrap_or(decimals_for(limit))
 }
 
-impl Tell for Verdict {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Verdict {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Passed => "verify-passed",
             Self::Failed => "verify-failed",
@@ -218,8 +219,8 @@ impl Tell for Verdict {
     }
 }
 
-impl Tell for Conclusion {
-    fn tell(&self, t: Text) -> String {
+impl Localize for Conclusion {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Fit => "verify-fit",
             Self::Unfit => "verify-unfit",
@@ -229,7 +230,7 @@ impl Tell for Conclusion {
     }
 }
 
-impl Text {
+impl Localizer {
     /// As a sentence.
     pub fn conclusion(self, conclusion: Conclusion) -> String {
         self.get(match conclusion {
@@ -241,8 +242,8 @@ impl Text {
     }
 }
 
-impl Tell for ErrorKind {
-    fn tell(&self, t: Text) -> String {
+impl Localize for ErrorKind {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Absolute => "verify-absolute",
             Self::Relative => "verify-relative",
@@ -251,8 +252,8 @@ impl Tell for ErrorKind {
     }
 }
 
-impl Tell for Occasion {
-    fn tell(&self, t: Text) -> String {
+impl Localize for VerificationKind {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Initial => "verify-initial",
             Self::Periodic => "verify-periodic",
@@ -260,8 +261,8 @@ impl Tell for Occasion {
     }
 }
 
-impl Tell for StandardKind {
-    fn tell(&self, t: Text) -> String {
+impl Localize for StandardKind {
+    fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Registered => "verify-standard-registered",
             Self::InstrumentAsStandard => "verify-standard-as-standard",
@@ -270,8 +271,8 @@ impl Tell for StandardKind {
     }
 }
 
-impl Tell for PlanFlaw {
-    fn tell(&self, t: Text) -> String {
+impl Localize for PlanFlaw {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NoSteps => t.get("plan-no-steps"),
             Self::UnknownModel(id) => tr!(t, "plan-unknown-model", id = id.to_string()),
@@ -282,7 +283,7 @@ impl Tell for PlanFlaw {
             Self::BlankSpan => t.get("plan-blank-span"),
             Self::NotPositive => t.get("plan-not-positive"),
             Self::Nominal => t.get("plan-bad-nominal"),
-            Self::Repeats => tr!(t, "plan-bad-repeats", most = MOST_REPEATS),
+            Self::Repeats => tr!(t, "plan-bad-repeats", most = MAX_REPEATS),
             Self::Seconds { most } => tr!(t, "plan-bad-seconds", most = *most),
             Self::NoSuchParam(id) => tr!(t, "plan-no-such-param", id = id.to_string()),
             Self::Unsuited(id) => tr!(t, "plan-unsuited", id = id.to_string()),
@@ -292,15 +293,15 @@ impl Tell for PlanFlaw {
     }
 }
 
-impl Tell for PlanFault {
-    fn tell(&self, t: Text) -> String {
+impl Localize for PlanFault {
+    fn tell(&self, t: Localizer) -> String {
         let flaw = self.flaw.tell(t);
         self.step.map_or(flaw.clone(), |step| tr!(t, "plan-fault", step = step + 1, flaw = flaw))
     }
 }
 
-impl Tell for Obstacle {
-    fn tell(&self, t: Text) -> String {
+impl Localize for VerifyError {
+    fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Job(error) => error.tell(t),
             Self::Plan(faults) => {

@@ -8,8 +8,8 @@ use super::{
     Workspace, archives, calls, demo, dialogs, editor, generic, header, history, measure, menu, overview, plot,
     port_panel, project, reports, scan, settings, status, theme, traffic, tree, verify,
 };
-use crate::store::{Home, Store, load_catalog};
-use crate::text::{Text, tr};
+use crate::store::{DataDir, Store, load_catalog};
+use crate::text::{Localizer, tr};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tab {
@@ -33,7 +33,7 @@ impl Tab {
         Self::History,
     ];
 
-    pub fn name(self, t: Text) -> String {
+    pub fn name(self, t: Localizer) -> String {
         t.get(match self {
             Self::Overview => "tab-overview",
             Self::Parameters => "tab-parameters",
@@ -115,10 +115,10 @@ pub struct App {
 impl App {
     pub fn new(ctx: &egui::Context, options: &Options, keeper: Keeper) -> Self {
         theme::install(ctx);
-        let home = Home::new(options.data_dir.clone(), options.demo);
+        let home = DataDir::new(options.data_dir.clone(), options.demo);
         let (catalog, faulty) = load_catalog(&home);
         let mut ws = Workspace::new(ctx, Store::new(home), catalog, keeper.saved().clone());
-        ws.t = options.lang.map_or(ws.t, Text);
+        ws.t = options.lang.map_or(ws.t, Localizer);
         ctx.set_zoom_factor(ws.preferences.zoom);
         for error in faulty.into_iter().chain(keeper.error.clone()) {
             ws.ok::<()>(Err(error));

@@ -15,14 +15,14 @@ pub use super::plot::open_recording;
 use super::preferences::Keeper;
 use super::{App, Workspace, demo};
 use crate::device::Device;
-use crate::sim::Bench;
-use crate::store::Home;
+use crate::sim::SimBus;
+use crate::store::DataDir;
 use crate::text::Lang;
 
 const SCREEN: Vec2 = vec2(1366.0, 768.0);
 /// A point on the page, within its table or plot.
 pub const MIDDLE: Pos2 = pos2(800.0, 440.0);
-const PATIENCE: Duration = Duration::from_secs(120);
+const TIMEOUT: Duration = Duration::from_secs(120);
 
 pub struct Stage {
     pub app: App,
@@ -39,7 +39,7 @@ impl Stage {
     pub fn new() -> Self {
         let (ctx, folder) = (egui::Context::default(), tempfile::tempdir().unwrap());
         let options = Options { data_dir: Some(folder.path().into()), lang: Some(Lang::Ru), ..Options::default() };
-        let app = App::new(&ctx, &options, Keeper::load(&Home::new(options.data_dir.clone(), false)));
+        let app = App::new(&ctx, &options, Keeper::load(&DataDir::new(options.data_dir.clone(), false)));
         Self { app, ctx, began: Instant::now(), shapes: Vec::new(), repaint_after: Duration::ZERO, _folder: folder }
     }
 
@@ -48,7 +48,7 @@ impl Stage {
     }
 
     /// Returns the first device, read in full and selected.
-    pub fn connect(&mut self, bench: Bench) -> Device {
+    pub fn connect(&mut self, bench: SimBus) -> Device {
         demo::connect(self.ws(), bench);
         self.settle();
         self.ws().current().unwrap().device.clone()
@@ -75,7 +75,7 @@ impl Stage {
         let began = Instant::now();
         self.frame(Vec::new());
         while !done(self) {
-            assert!(began.elapsed() < PATIENCE, "waited in vain before {:?}", self.texts());
+            assert!(began.elapsed() < TIMEOUT, "waited in vain before {:?}", self.texts());
             std::thread::sleep(Duration::from_millis(4));
             self.frame(Vec::new());
         }

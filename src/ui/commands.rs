@@ -7,7 +7,7 @@ use super::work::{JobId, Title};
 use super::{Action, App, Dialog, Flow, Menu, Workspace, archives, editor, icons};
 use crate::job::{self, Context, can_set_clock, parse_arguments};
 use crate::profile::{Access, Command, CommandRole, Id, Profile, Type};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::worker::DeviceId;
 
 pub const CLOCK: [Action; 2] = [
@@ -91,7 +91,7 @@ impl Commands {
         self.downloads.iter().any(|job| ws.work.job(*job).is_some())
     }
 
-    fn arguments(&mut self, t: Text, command: &Command, ui: &mut Ui) {
+    fn arguments(&mut self, t: Localizer, command: &Command, ui: &mut Ui) {
         self.typed.resize(command.args.len(), String::new());
         widgets::form(ui, "arguments", |ui| {
             for (arg, typed) in command.args.iter().zip(&mut self.typed) {
@@ -132,7 +132,7 @@ impl Commands {
 }
 
 impl Dialog for Commands {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("command-title")
     }
 

@@ -12,12 +12,12 @@ use super::widgets::Tone;
 use super::work::Title;
 use super::workspace::Selected;
 use super::{Action, App, Menu, Tab, Workspace, calls, generic};
-use crate::device::{Device, DeviceError, Seek, identify};
+use crate::device::{Device, DeviceError, DeviceQuery, identify};
 use crate::job::JobError;
-use crate::link::{Clock, Counters, Endpoint, Line, LineSettings, LinkError, Serial, Tcp, Transport};
+use crate::link::{Counters, Endpoint, Line, LineSettings, LinkError, Serial, Tcp, TimeSource, Transport};
 use crate::text::tr;
-use crate::worker::calls::Switchboard;
-use crate::worker::{DeviceId, Post, Selection, Wake, Worker};
+use crate::worker::calls::InboundServer;
+use crate::worker::{DeviceId, LineContext, Selection, Wake, Worker};
 
 const POLL_EVERY: Duration = Duration::from_secs(1);
 /// A worker's news is shown after this, so that a fast download does not repaint the window for each record.
@@ -43,7 +43,7 @@ impl Workspace {
         transport: Box<dyn Transport>,
         settings: LineSettings,
     ) -> LineId {
-        self.start_line(endpoint, None, Line::new(transport, settings, Clock::Real))
+        self.start_line(endpoint, None, Line::new(transport, settings, TimeSource::Real))
     }
 
     /// As [`Self::add_line`], for a line that is at work already. `peer` is who made it, if it is an incoming call.
@@ -66,7 +66,7 @@ impl Workspace {
         }
         let transport: Box<dyn Transport> = match endpoint {
             Endpoint::Port(name) => Box::new(Serial::new(name)),
-            Endpoint::Tcp(address) => Box::new(Tcp::dial(address)),
+            Endpoint::Tcp(address) => Box::new(Tcp::client(address)),
             Endpoint::Listen(_) => return None,
         };
         Some(self.add_line(Some(endpoint.clone()), transport, settings))
@@ -76,7 +76,7 @@ impl Workspace {
     pub fn identify(
         &mut self,
         line: LineId,
-        mut seek: Seek,
+        mut seek: DeviceQuery,
         then: impl FnOnce(&mut App, Result<Device, JobError>) + 'static,
     ) {
         let Some(view) = self.line(line) else { return };
@@ -84,7 +84,7 @@ impl Workspace {
         seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
         seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
         let title = Title::reading(tr!(t, "job-connecting", line = view.name(t)));
-        let job = move |Post { line, host, cancel }: Post| {
+        let job = move |LineContext { line, host, cancel }: LineContext| {
             line.configure(settings, &cancel)?;
             Ok(identify(line, host, &cancel, &catalog, &seek)?)
         };
@@ -92,7 +92,7 @@ impl Workspace {
     }
 
     /// Identifies a device and shows it, asking the user for its model or its name where that is needed.
-    pub fn connect(&mut self, line: LineId, seek: Seek) {
+    pub fn connect(&mut self, line: LineId, seek: DeviceQuery) {
         self.identify(line, seek.clone(), move |App { ws, .. }, found| match found {
             Ok(device) if device.identity.serial.is_none() && seek.name.is_none() => {
                 ws.open_dialog(NameDevice { line, device })
@@ -100,7 +100,12 @@ impl Workspace {
             Ok(device) => ws.adopt_and_show(line, device),
             Err(JobError::Device(DeviceError::Unrecognised { unit, candidates })) => {
                 let chosen = candidates.first().filter(|_| candidates.len() == 1).cloned();
-                ws.open_dialog(ChooseModel { line, seek: Seek { unit: Some(unit), ..seek }, candidates, chosen });
+                ws.open_dialog(ChooseModel {
+                    line,
+                    seek: DeviceQuery { unit: Some(unit), ..seek },
+                    candidates,
+                    chosen,
+                });
             }
             Err(JobError::Device(error @ DeviceError::Link(LinkError::NoReply { .. })))
                 if seek.model.as_ref().is_some_and(|model| model.is_generic()) =>
@@ -204,7 +209,7 @@ impl Workspace {
         let threads = self.stop_workers();
         self.devices.iter().map(|view| view.id).collect::<Vec<_>>().into_iter().for_each(|id| self.disconnect(id));
         let wait = move |_: &_| {
-            switchboards.into_iter().for_each(Switchboard::close);
+            switchboards.into_iter().for_each(InboundServer::close);
             wait_for(&threads);
         };
         self.off_thread(wait, |app, ()| then(app));

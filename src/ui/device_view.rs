@@ -8,10 +8,10 @@ use super::editor::Edits;
 use super::measure::Live;
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::link::{Counters, Endpoint, LineSettings};
-use crate::profile::{Id, Image, Readings};
-use crate::store::measuring::Setup;
-use crate::text::{Text, tr};
-use crate::worker::{DeviceId, Watch, Worker};
+use crate::profile::{Id, Readings, RegisterImage};
+use crate::store::measuring::MonitorConfig;
+use crate::text::{Localizer, tr};
+use crate::worker::{DeviceId, Subscription, Worker};
 
 /// Live values older than this are stale even if no poll has failed, as while a slow write holds the line.
 const FRESH_FOR: Duration = Duration::from_secs(10);
@@ -40,7 +40,7 @@ pub struct DeviceView {
     pub label: String,
     /// The latest reading of each parameter, and the cells that they came from.
     pub readings: Readings,
-    pub image: Image,
+    pub image: RegisterImage,
     pub drift: Option<i64>,
     pub task: TaskTrail,
     /// Why the last poll failed.
@@ -51,15 +51,15 @@ pub struct DeviceView {
     /// Whether the tree lists its groups. `None` lists them while the editor shows it.
     pub unfolded: Option<bool>,
     /// Polls its live values.
-    pub watch: Watch,
+    pub watch: Subscription,
     /// What the user has chosen to plot and measure, and the measuring itself once it has begun.
-    pub measuring: Setup,
+    pub measuring: MonitorConfig,
     pub meter: Option<Live>,
     heard_at: Instant,
 }
 
 impl LineView {
-    pub fn name(&self, t: Text) -> String {
+    pub fn name(&self, t: Localizer) -> String {
         if let Some(peer) = self.peer {
             return tr!(t, "calls-line", peer = peer.to_string());
         }
@@ -68,7 +68,7 @@ impl LineView {
 }
 
 impl DeviceView {
-    pub fn new(id: DeviceId, line: LineId, device: Device, watch: Watch) -> Self {
+    pub fn new(id: DeviceId, line: LineId, device: Device, watch: Subscription) -> Self {
         Self {
             id,
             line,
@@ -76,7 +76,7 @@ impl DeviceView {
             device,
             label: String::new(),
             readings: Readings::new(),
-            image: Image::default(),
+            image: RegisterImage::default(),
             drift: None,
             task: TaskTrail::default(),
             trouble: None,
@@ -84,13 +84,13 @@ impl DeviceView {
             group: None,
             unfolded: None,
             watch,
-            measuring: Setup::default(),
+            measuring: MonitorConfig::default(),
             meter: None,
             heard_at: Instant::now(),
         }
     }
 
-    pub fn title(&self, t: Text) -> String {
+    pub fn title(&self, t: Localizer) -> String {
         let device = t.device(&self.device.profile, &self.device.identity);
         if self.label.is_empty() { device } else { format!("{} · {device}", self.label) }
     }

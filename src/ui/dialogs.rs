@@ -6,7 +6,7 @@ use super::widgets::{self, Tone};
 use super::work::Then;
 use super::{App, Workspace, demo, icons, theme};
 use crate::device::{Password, Progress};
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Flow {
@@ -16,7 +16,7 @@ pub enum Flow {
 
 /// Open one with [`Workspace::open_dialog`].
 pub trait Dialog: std::any::Any {
-    fn title(&self, t: Text) -> String;
+    fn title(&self, t: Localizer) -> String;
 
     fn width(&self) -> f32 {
         520.0
@@ -115,7 +115,7 @@ struct Confirm {
 }
 
 impl Dialog for Confirm {
-    fn title(&self, _: Text) -> String {
+    fn title(&self, _: Localizer) -> String {
         self.title.clone()
     }
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::store::{Fault, Home, load_ron, save_ron};
+use crate::store::{DataDir, Fault, load_ron, save_ron};
 
 const VERSION: u32 = 1;
 
@@ -70,7 +70,7 @@ pub struct Starts {
 }
 
 impl Starts {
-    pub fn open(home: &Home) -> Self {
+    pub fn open(home: &DataDir) -> Self {
         let path = home.root().join("graphics.ron");
         let lock = File::create(path.with_extension("lock")).ok().filter(|lock| lock.try_lock().is_ok());
         let loaded = load_ron::<Record>(&path, VERSION);
@@ -114,7 +114,7 @@ mod tests {
     #[test]
     fn a_renderer_that_crashed_is_passed_over_until_all_have() {
         let folder = tempfile::tempdir().unwrap();
-        let home = Home::new(Some(folder.path().into()), false);
+        let home = DataDir::new(Some(folder.path().into()), false);
         for tried in 0..RENDERERS.len() {
             let mut starts = Starts::open(&home);
             assert_eq!(starts.worth_trying(), RENDERERS[tried..]);

@@ -6,8 +6,8 @@ use super::device_view::DeviceView;
 use super::theme::{self, palette};
 use super::widgets::{self, Tone};
 use super::{Tab, Workspace, icons};
-use crate::device::{DeviceError, Seek};
-use crate::text::{Tell, Text, tr};
+use crate::device::{DeviceError, DeviceQuery};
+use crate::text::{Localize, Localizer, tr};
 
 /// A drift of more than this is pointed out. It is a matter of display and no tolerance.
 const NOTABLE_DRIFT_SECONDS: i64 = 60;
@@ -30,7 +30,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     trouble(ws, ui);
 }
 
-fn state(t: Text, view: &DeviceView, ui: &mut Ui) {
+fn state(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let (palette, device) = (palette(ui), &view.device);
     let chip = |ui: &mut Ui, text: String, colour| ui.add(egui::Label::new(RichText::new(text).color(colour)).extend());
     ui.heading(view.title(t));
@@ -85,7 +85,10 @@ fn trouble(ws: &mut Workspace, ui: &mut Ui) {
     let text = if replaced { error.tell(t) } else { tr!(t, "state-retrying", error = error.tell(t)) };
     widgets::banner(ui, Tone::Bad, &text, |ui| {
         if replaced && ui.button(t.get("state-connect-anew")).clicked() {
-            ws.connect(line, Seek { unit: Some(route.unit), likely_framing: Some(route.framing), ..Seek::default() });
+            ws.connect(
+                line,
+                DeviceQuery { unit: Some(route.unit), likely_framing: Some(route.framing), ..DeviceQuery::default() },
+            );
         }
     });
 }

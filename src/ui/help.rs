@@ -9,7 +9,7 @@ use egui::{Key, Modifiers, Ui};
 use super::widgets::{self, Tone};
 use super::{Action, App, Dialog, Flow, Menu, Tab, Workspace, actions};
 use crate::store::replace_file;
-use crate::text::{Lang, Tell, Text, tr};
+use crate::text::{Lang, Localize, Localizer, tr};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
@@ -40,7 +40,7 @@ fn guide(App { ws, .. }: &mut App) {
 
 /// Neither the log nor the traffic log ever holds a password, and no parameter's value is added.
 fn save_diagnostics(App { ws, .. }: &mut App) {
-    let t = Text(Lang::En);
+    let t = Localizer(Lang::En);
     let mut text = format!(
         "Meterbench {VERSION} on {} {}\nData folder: {}\n",
         std::env::consts::OS,
@@ -71,7 +71,7 @@ fn save_diagnostics(App { ws, .. }: &mut App) {
 struct Help(Option<Tab>);
 
 impl Dialog for Help {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         tr!(t, "help-title", screen = self.0.map_or_else(|| t.get("help-connecting-title"), |tab| tab.name(t)))
     }
 
@@ -105,7 +105,7 @@ impl Dialog for Help {
     }
 }
 
-fn keys(t: Text, ui: &mut Ui) {
+fn keys(t: Localizer, ui: &mut Ui) {
     let fixed = [
         ("Tab, Shift+Tab", "help-key-tab"),
         ("Enter, Space", "help-key-press"),
@@ -125,7 +125,7 @@ fn keys(t: Text, ui: &mut Ui) {
 struct About;
 
 impl Dialog for About {
-    fn title(&self, _: Text) -> String {
+    fn title(&self, _: Localizer) -> String {
         format!("Meterbench {VERSION}")
     }
 

@@ -5,20 +5,20 @@ use egui::Ui;
 use super::device_view::{DeviceView, LineId};
 use super::widgets::{self, Tone};
 use super::{Dialog, Flow, Workspace};
-use crate::device::{Device, Seek};
+use crate::device::{Device, DeviceQuery};
 use crate::profile::Id;
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 
 /// Something answers, and only the user can say what it is.
 pub struct ChooseModel {
     pub line: LineId,
-    pub seek: Seek,
+    pub seek: DeviceQuery,
     pub candidates: Vec<Id>,
     pub chosen: Option<Id>,
 }
 
 impl Dialog for ChooseModel {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("choose-title")
     }
 
@@ -41,7 +41,7 @@ impl Dialog for ChooseModel {
         let model = self.chosen.as_ref().and_then(|id| ws.catalog.get(id)).cloned();
         let chosen = widgets::primary(ui, model.is_some(), ws.t.get("button-connect")).clicked();
         if chosen {
-            ws.connect(self.line, Seek { model, ..self.seek.clone() });
+            ws.connect(self.line, DeviceQuery { model, ..self.seek.clone() });
         }
         Flow::close_if(chosen).closing(ui, ws.t.get("button-cancel"))
     }
@@ -58,7 +58,7 @@ pub struct NameDevice {
 }
 
 impl Dialog for NameDevice {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         tr!(t, "name-title", model = t.label(&self.device.profile.spec.name))
     }
 

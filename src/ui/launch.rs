@@ -11,8 +11,8 @@ use clap::{Parser, ValueEnum};
 use super::App;
 use super::graphics::{Renderer, Starts};
 use super::preferences::Keeper;
-use crate::store::{Home, start_log};
-use crate::text::{Lang, Text, tr};
+use crate::store::{DataDir, start_log};
+use crate::text::{Lang, Localizer, tr};
 
 /// Set for a copy that is started to try a renderer. The first copy speaks for it.
 const FALLBACK: &str = "METERBENCH_FALLBACK";
@@ -56,10 +56,10 @@ pub fn run() -> ExitCode {
         }
         usage.exit()
     });
-    let home = Home::new(options.data_dir.clone(), options.demo);
+    let home = DataDir::new(options.data_dir.clone(), options.demo);
     start_log(&home);
     let keeper = Keeper::load(&home);
-    let t = Text(options.lang.or(keeper.saved().lang).unwrap_or_else(Lang::of_system));
+    let t = Localizer(options.lang.or(keeper.saved().lang).unwrap_or_else(Lang::of_system));
     let log = home.log().display().to_string();
     let mut starts = Starts::open(&home);
     let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);

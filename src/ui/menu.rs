@@ -4,7 +4,7 @@ use egui::{Button, Key, Modifiers, Ui};
 
 use super::preferences::Look;
 use super::{Menu, Tab, Workspace, actions, demo, widgets};
-use crate::text::{Lang, Text, tr};
+use crate::text::{Lang, Localizer, tr};
 
 const MENUS: [(Menu, &str); 5] = [
     (Menu::File, "menu-file"),
@@ -77,7 +77,7 @@ fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     for (lang, name) in [(Lang::Ru, "Русский"), (Lang::En, "English")] {
         if widgets::taken(ui.radio(t.0 == lang, name), ui) {
-            (ws.t, ws.preferences.lang) = (Text(lang), Some(lang));
+            (ws.t, ws.preferences.lang) = (Localizer(lang), Some(lang));
         }
     }
     ui.separator();

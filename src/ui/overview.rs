@@ -9,10 +9,10 @@ use super::{Workspace, actions, calls, commands, header, icons};
 use crate::job::usually_watched;
 use crate::link::Endpoint;
 use crate::profile::{GroupKind, Param, Reading, Role};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 
 const CARD_WIDTH: f32 = 190.0;
-const MOST_CARDS: usize = 24;
+const MAX_CARDS: usize = 24;
 
 pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
@@ -35,7 +35,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     });
 }
 
-fn faults(t: Text, view: &DeviceView, ui: &mut Ui) {
+fn faults(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let profile = &view.device.profile;
     let faults: Vec<String> = profile
         .faults(&view.readings)
@@ -54,9 +54,9 @@ fn faults(t: Text, view: &DeviceView, ui: &mut Ui) {
     }
 }
 
-fn values(t: Text, view: &DeviceView, ui: &mut Ui) {
+fn values(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let mut params = usually_watched(&view.device.profile);
-    params.truncate(MOST_CARDS);
+    params.truncate(MAX_CARDS);
     let most_across = ((ui.available_width() / CARD_WIDTH) as usize).max(1);
     // Rows come out as even as they can: eight cards are four and four, not five and three.
     let across = params.len().div_ceil(params.len().div_ceil(most_across).max(1)).max(most_across.min(3));
@@ -83,7 +83,7 @@ fn values(t: Text, view: &DeviceView, ui: &mut Ui) {
     }
 }
 
-fn card_value(t: Text, view: &DeviceView, param: &Param, ui: &mut Ui) {
+fn card_value(t: Localizer, view: &DeviceView, param: &Param, ui: &mut Ui) {
     let palette = palette(ui);
     ui.set_width(ui.available_width());
     let reading = view.readings.get(&param.id).unwrap_or(&Reading::Absent(crate::profile::Absence::NotRead));

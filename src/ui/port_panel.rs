@@ -8,11 +8,11 @@ use serde::{Deserialize, Serialize};
 
 use super::widgets::{self, Tone};
 use super::{Feature, Workspace, calls, icons, scan};
-use crate::device::Seek;
-use crate::link::{Cancel, Endpoint, LineSettings, Parity, PortInfo, StopBits, Wire, list_ports};
+use crate::device::DeviceQuery;
+use crate::link::{Cancel, Endpoint, LineSettings, Parity, PortInfo, SerialSettings, StopBits, list_ports};
 use crate::modbus::Framing;
 use crate::profile::{Catalog, Id};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 
 const LIST_EVERY: Duration = Duration::from_millis(1500);
 const LABEL_WIDTH: f32 = 78.0;
@@ -47,8 +47,8 @@ pub struct BadField {
     most: u64,
 }
 
-impl Tell for BadField {
-    fn tell(&self, t: Text) -> String {
+impl Localize for BadField {
+    fn tell(&self, t: Localizer) -> String {
         tr!(t, "port-bad-field", field = t.get(self.key), most = self.most.to_string())
     }
 }
@@ -78,10 +78,15 @@ impl PortForm {
         })
     }
 
-    fn seek(&self, catalog: &Catalog) -> Result<Seek, BadField> {
+    fn seek(&self, catalog: &Catalog) -> Result<DeviceQuery, BadField> {
         let serial = number(&self.serial, "port-serial", 99_999_999)?;
         let unit = number(&self.unit, "port-unit", 255)?.filter(|_| serial.is_none()).map(|unit| unit as u8);
-        Ok(Seek { model: self.model.as_ref().and_then(|id| catalog.get(id)).cloned(), unit, serial, ..Seek::default() })
+        Ok(DeviceQuery {
+            model: self.model.as_ref().and_then(|id| catalog.get(id)).cloned(),
+            unit,
+            serial,
+            ..DeviceQuery::default()
+        })
     }
 }
 
@@ -134,7 +139,7 @@ impl Feature for PortPanel {
 }
 
 impl PortPanel {
-    fn port_field(&self, t: Text, typed: &mut String, ui: &mut Ui) -> egui::Response {
+    fn port_field(&self, t: Localizer, typed: &mut String, ui: &mut Ui) -> egui::Response {
         let friendly = |port: &PortInfo| format!("{}  {}", port.name, port.description.as_deref().unwrap_or_default());
         let row = ui.horizontal(|ui| {
             let field =
@@ -193,19 +198,19 @@ fn row(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui, &str, f32)) {
     });
 }
 
-fn main_settings(t: Text, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
+fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
     let auto = t.get("port-auto");
     if form.way == Way::Port {
         let wire = form.settings.wire;
         let mut bauds: Vec<u32> = catalog
             .iter()
             .flat_map(|model| model.spec.line.bauds.iter().copied())
-            .chain(Wire::COMMON_BAUDS)
+            .chain(SerialSettings::COMMON_BAUDS)
             .chain([wire.baud])
             .collect();
         bauds.sort_unstable();
         bauds.dedup();
-        let speeds = bauds.into_iter().map(|baud| (baud, Wire { baud, ..wire }.to_string()));
+        let speeds = bauds.into_iter().map(|baud| (baud, SerialSettings { baud, ..wire }.to_string()));
         row(ui, &t.get("port-speed"), |ui, name, width| {
             _ = widgets::pick(ui, name, width, &mut form.settings.wire.baud, speeds)
         });
@@ -223,13 +228,13 @@ fn main_settings(t: Text, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
             && let Some(model) = form.model.as_ref().and_then(|id| catalog.get(id))
         {
             form.settings.wire =
-                Wire { dtr: form.settings.wire.dtr, rts: form.settings.wire.rts, ..model.usual_wire() };
+                SerialSettings { dtr: form.settings.wire.dtr, rts: form.settings.wire.rts, ..model.usual_wire() };
         }
     });
     row(ui, &t.get("port-unit"), |ui, name, width| _ = widgets::field(ui, name, &mut form.unit, &auto, width));
 }
 
-fn more_settings(t: Text, form: &mut PortForm, ui: &mut Ui) {
+fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
     let settings = &mut form.settings;
     if form.way == Way::Port {
         let parities =

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::port_panel::PortForm;
-use crate::store::{Fault, Home, StoreError, load_ron, save_ron};
+use crate::store::{DataDir, Fault, StoreError, load_ron, save_ron};
 use crate::text::Lang;
 
 const VERSION: u32 = 1;
@@ -66,7 +66,7 @@ pub struct Keeper {
 }
 
 impl Keeper {
-    pub fn load(home: &Home) -> Self {
+    pub fn load(home: &DataDir) -> Self {
         let path = home.root().join("preferences.ron");
         let loaded = load_ron::<Preferences>(&path, VERSION);
         let error = loaded.as_ref().err().filter(|error| error.fault != Fault::Missing).cloned();

@@ -7,7 +7,7 @@ use egui::{Align, Layout, Ui};
 use super::widgets;
 use super::work::Running;
 use super::{Workspace, icons};
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 
 pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
@@ -41,7 +41,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
 }
 
 /// From the right: Cancel, the share done with the time left, and the job's name.
-fn progress(t: Text, job: &Running, ui: &mut Ui) {
+fn progress(t: Localizer, job: &Running, ui: &mut Ui) {
     if ui.button(t.get("button-stop")).clicked() {
         job.state().cancel();
     }

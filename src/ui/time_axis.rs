@@ -7,7 +7,7 @@ use egui_plot::{GridInput, GridMark, Line, Plot};
 
 use super::theme;
 use crate::job::measure::{seconds_of, time_at};
-use crate::text::Text;
+use crate::text::Localizer;
 
 const DAY: f64 = 86_400.0;
 const STEPS: [f64; 22] = [
@@ -53,7 +53,7 @@ pub fn trace<'a>(points: Vec<[f64; 2]>, colour: egui::Color32) -> Line<'a> {
 }
 
 /// Gives a plot marks at round times, and numbers in the language's form.
-pub fn over_time<'a>(plot: Plot<'a>, t: Text) -> Plot<'a> {
+pub fn over_time<'a>(plot: Plot<'a>, t: Localizer) -> Plot<'a> {
     let label = move |mark: GridMark, shown: &RangeInclusive<f64>| match time_at(mark.value) {
         // A label at the very end would run off the page.
         _ if shown.end() - mark.value < (shown.end() - shown.start()) * 0.035 => String::new(),

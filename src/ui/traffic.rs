@@ -8,11 +8,11 @@ use egui_extras::Column;
 use super::theme::palette;
 use super::{Workspace, icons, widgets};
 use crate::link::{Direction, Traffic};
-use crate::modbus::Meaning;
+use crate::modbus::PduSummary;
 use crate::store::replace_file;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 
-pub const MOST_ENTRIES: usize = 10_000;
+pub const MAX_ENTRIES: usize = 10_000;
 /// Putting a full log into words would hold a frame up, so a new filter takes several.
 const SIFTED_A_FRAME: usize = 400;
 
@@ -34,12 +34,12 @@ pub struct TrafficLog {
 fn is_error(traffic: &Traffic) -> bool {
     matches!(
         traffic.direction,
-        Direction::Discarded | Direction::Missed(_) | Direction::Received(Meaning::Exception { .. })
+        Direction::Discarded | Direction::Missed(_) | Direction::Received(PduSummary::Exception { .. })
     )
 }
 
 impl Entry {
-    fn text(&self, t: Text) -> String {
+    fn text(&self, t: Localizer) -> String {
         format!("{}  {}", self.line, t.traffic_line(&self.traffic))
     }
 }
@@ -48,18 +48,18 @@ impl TrafficLog {
     /// The oldest entry gives way. While the log is paused, nothing is added.
     pub fn push(&mut self, line: String, traffic: Traffic) {
         if !self.paused {
-            self.entries.drain(..(self.entries.len() + 1).saturating_sub(MOST_ENTRIES));
+            self.entries.drain(..(self.entries.len() + 1).saturating_sub(MAX_ENTRIES));
             self.entries.push_back(Entry { line, traffic, passes: None });
         }
     }
 
     /// Every entry, whatever the filter.
-    pub fn text(&self, t: Text) -> String {
+    pub fn text(&self, t: Localizer) -> String {
         self.entries.iter().map(|entry| entry.text(t) + "\n").collect()
     }
 
     /// Tries the filter on at most so many more entries, newest first. Returns whether all have been tried.
-    fn sift(&mut self, t: Text, most: usize) -> bool {
+    fn sift(&mut self, t: Localizer, most: usize) -> bool {
         let (filter, only_errors) = (self.filter.trim().to_lowercase(), self.only_errors);
         let passes = |entry: &Entry| {
             (!only_errors || is_error(&entry.traffic))
@@ -106,7 +106,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
         if ui.button(widgets::with_icon(icons::TRASH, t.get("button-clear"))).clicked() {
             log.entries.clear();
         }
-        widgets::cut(ui, RichText::new(tr!(t, "traffic-kept", count = log.entries.len(), most = MOST_ENTRIES)).weak());
+        widgets::cut(ui, RichText::new(tr!(t, "traffic-kept", count = log.entries.len(), most = MAX_ENTRIES)).weak());
     });
     if !log.sift(t, SIFTED_A_FRAME) {
         ui.ctx().request_repaint();
@@ -119,7 +119,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     }
 }
 
-fn rows(t: Text, entries: &[&Entry], ui: &mut Ui) {
+fn rows(t: Localizer, entries: &[&Entry], ui: &mut Ui) {
     let columns = [96.0, 96.0, 14.0, 330.0].map(|width| Column::exact(width).clip(true));
     let table = columns.into_iter().fold(widgets::table(ui, "traffic"), |table, column| table.column(column));
     table.column(Column::remainder().clip(true)).stick_to_bottom(true).body(|body| {

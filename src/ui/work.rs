@@ -9,7 +9,7 @@ use super::{App, Workspace};
 use crate::device::Progress;
 use crate::job::{Context, JobError};
 use crate::store::Store;
-use crate::worker::{DeviceId, Post, Task, TaskState, Urgency};
+use crate::worker::{DeviceId, LineContext, Task, TaskState, Urgency};
 
 pub type Then = Box<dyn FnOnce(&mut App)>;
 
@@ -171,7 +171,7 @@ impl Workspace {
         &mut self,
         line: LineId,
         title: Title,
-        job: impl FnOnce(Post) -> Result<T, E> + Send + 'static,
+        job: impl FnOnce(LineContext) -> Result<T, E> + Send + 'static,
         then: impl FnOnce(&mut App, Result<T, E>) + 'static,
     ) -> Option<JobId>
     where

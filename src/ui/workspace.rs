@@ -12,18 +12,18 @@ use super::work::Work;
 use super::{Dialog, Tab};
 use crate::device::{DeviceKey, Identity};
 use crate::job::JobError;
-use crate::job::history::Filed;
+use crate::job::history::KnownDevice;
 use crate::profile::{Catalog, Profile};
-use crate::sim::Bench;
+use crate::sim::SimBus;
 use crate::store::Store;
-use crate::text::{Lang, Tell, Text};
-use crate::worker::{DeviceId, Event, Worker};
+use crate::text::{Lang, Localize, Localizer};
+use crate::worker::{DeviceId, Worker, WorkerEvent};
 
 const GOOD_NEWS_FOR: Duration = Duration::from_secs(8);
-const MOST_NOTICES: usize = 3;
+const MAX_NOTICES: usize = 3;
 
 pub struct Workspace {
-    pub t: Text,
+    pub t: Localizer,
     pub ctx: egui::Context,
     /// For its paths and for cloning. Use its database only off the UI thread.
     pub store: Store,
@@ -39,7 +39,7 @@ pub struct Workspace {
     pub selected: Option<Selected>,
     pub tab: Tab,
     pub traffic: TrafficLog,
-    pub demo: Option<Bench>,
+    pub demo: Option<SimBus>,
     pub work: Work,
     /// Only the last is shown.
     pub dialogs: Vec<Box<dyn Dialog>>,
@@ -72,7 +72,7 @@ impl Subject {
         self.identity.key(self.profile.id())
     }
 
-    pub fn title(&self, t: Text) -> String {
+    pub fn title(&self, t: Localizer) -> String {
         t.device(&self.profile, &self.identity)
     }
 }
@@ -80,7 +80,7 @@ impl Subject {
 impl Workspace {
     pub fn new(ctx: &egui::Context, store: Store, catalog: Catalog, preferences: Preferences) -> Self {
         Self {
-            t: Text(preferences.lang.unwrap_or_else(Lang::of_system)),
+            t: Localizer(preferences.lang.unwrap_or_else(Lang::of_system)),
             ctx: ctx.clone(),
             store,
             catalog,
@@ -150,12 +150,12 @@ impl Workspace {
         self.notices.retain(|notice| notice.text != text && notice.until.is_none());
         let until = matches!(tone, Tone::Good | Tone::Plain).then(|| Instant::now() + GOOD_NEWS_FOR);
         self.notices.push(Notice { tone, text, until });
-        self.notices.drain(..self.notices.len().saturating_sub(MOST_NOTICES));
+        self.notices.drain(..self.notices.len().saturating_sub(MAX_NOTICES));
         self.ctx.request_repaint();
     }
 
     /// Shows an error, and passes anything else on.
-    pub fn ok<T>(&mut self, result: Result<T, impl Tell>) -> Option<T> {
+    pub fn ok<T>(&mut self, result: Result<T, impl Localize>) -> Option<T> {
         result.map_err(|error| self.notify(Tone::Bad, error.tell(self.t))).ok()
     }
 
@@ -167,31 +167,34 @@ impl Workspace {
     /// Lists the database's devices anew.
     pub fn refresh_stored(&mut self) {
         let catalog = self.catalog.clone();
-        let subject = |Filed { profile, identity }| Subject { profile, identity, connected: None };
-        let list = move |store: &Store| Filed::all(store, &catalog).map(|all| all.into_iter().map(subject).collect());
+        let subject = |KnownDevice { profile, identity }| Subject { profile, identity, connected: None };
+        let list =
+            move |store: &Store| KnownDevice::all(store, &catalog).map(|all| all.into_iter().map(subject).collect());
         self.off_thread(list, |app, listed| app.ws.stored = app.ws.ok(listed).unwrap_or_default());
     }
 
     /// Takes in what the workers have reported.
     pub fn follow_lines(&mut self) {
-        let events: Vec<(LineId, Event)> =
+        let events: Vec<(LineId, WorkerEvent)> =
             self.lines.iter().flat_map(|line| line.worker.events().map(|event| (line.id, event))).collect();
         for (line, event) in events {
             match event {
-                Event::Traffic(entry, counters) => {
+                WorkerEvent::Traffic(entry, counters) => {
                     if let Some(line) = self.lines.iter_mut().find(|view| view.id == line) {
                         line.counters = counters;
                         self.traffic.push(line.name(self.t), entry);
                     }
                 }
-                Event::Changed(id, device) => {
+                WorkerEvent::Changed(id, device) => {
                     self.device_mut(id).into_iter().for_each(|view| view.device = (*device).clone())
                 }
-                Event::Read(id, snapshot) => self.device_mut(id).into_iter().for_each(|view| view.take(&snapshot)),
-                Event::Missed(id, error) => {
+                WorkerEvent::Read(id, snapshot) => {
+                    self.device_mut(id).into_iter().for_each(|view| view.take(&snapshot))
+                }
+                WorkerEvent::Missed(id, error) => {
                     self.device_mut(id).into_iter().for_each(|view| view.trouble = Some(error.clone()))
                 }
-                Event::Crashed(id) => {
+                WorkerEvent::Crashed(id) => {
                     let device = self.device(id).map(|view| view.title(self.t)).unwrap_or_default();
                     self.notify(Tone::Bad, format!("{device}: {}", JobError::Crashed.tell(self.t)));
                 }

@@ -8,14 +8,15 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::Wake;
-use crate::device::{Caller, DeviceError, Seek, answer_call};
+use crate::device::{Caller, DeviceError, DeviceQuery, answer_call};
 use crate::link::{
-    Cancel, Clock, Line, LineSettings, LinkError, Listener, Medium, OpenFault, Tcp, Traffic, Transport, Wire,
+    Cancel, Line, LineSettings, LinkError, Listener, Medium, OpenFault, SerialSettings, Tcp, TimeSource, Traffic,
+    Transport,
 };
 use crate::profile::Catalog;
 
 /// At one address at once, identified or not. Any more are turned away, and a terminal then calls again.
-pub const MOST_CALLERS: usize = 50;
+pub const MAX_CALLERS: usize = 50;
 const LOOK_UP_EVERY: Duration = Duration::from_millis(50);
 
 /// Someone who called and answers.
@@ -27,7 +28,7 @@ pub struct Call {
     pub caller: Result<Caller, DeviceError>,
 }
 
-pub enum News {
+pub enum InboundEvent {
     Call(Box<Call>),
     /// Silent, babbling, or gone before it was identified.
     Dropped(SocketAddr, DeviceError),
@@ -37,9 +38,9 @@ pub enum News {
 }
 
 /// Listens until it is dropped. Calls that it has handed over go on.
-pub struct Switchboard {
+pub struct InboundServer {
     pub address: SocketAddr,
-    news: Receiver<News>,
+    news: Receiver<InboundEvent>,
     stop: Cancel,
     /// Each open connection holds a count of it, and so does the listening thread.
     seats: Weak<()>,
@@ -47,20 +48,20 @@ pub struct Switchboard {
 }
 
 #[derive(Clone)]
-struct Operator {
+struct ConnectionHandler {
     settings: LineSettings,
     catalog: Catalog,
-    seek: Seek,
-    news: Sender<News>,
+    seek: DeviceQuery,
+    news: Sender<InboundEvent>,
     stop: Cancel,
     wake: Wake,
 }
 
-impl Switchboard {
+impl InboundServer {
     /// `seek` tells what to look for in a caller that is no terminal.
-    pub fn start(listener: Listener, settings: LineSettings, catalog: Catalog, seek: Seek, wake: Wake) -> Self {
+    pub fn start(listener: Listener, settings: LineSettings, catalog: Catalog, seek: DeviceQuery, wake: Wake) -> Self {
         let ((sender, news), stop, address) = (mpsc::channel(), Cancel::default(), listener.address());
-        let operator = Operator { settings, catalog, seek, news: sender, stop: stop.clone(), wake };
+        let operator = ConnectionHandler { settings, catalog, seek, news: sender, stop: stop.clone(), wake };
         let own_seat = Arc::new(());
         let seats = Arc::downgrade(&own_seat);
         let thread = Some(std::thread::spawn(move || operator.serve(&listener, &own_seat)));
@@ -79,7 +80,7 @@ impl Switchboard {
     }
 
     /// It never waits.
-    pub fn news(&self) -> impl Iterator<Item = News> {
+    pub fn news(&self) -> impl Iterator<Item = InboundEvent> {
         self.news.try_iter()
     }
 
@@ -93,8 +94,8 @@ impl Switchboard {
         let started = Instant::now();
         while started.elapsed() < wait {
             match self.news.recv_timeout(LOOK_UP_EVERY) {
-                Ok(News::Call(call)) => return Ok(*call),
-                Ok(News::Dropped(peer, error)) => dropped(peer, error),
+                Ok(InboundEvent::Call(call)) => return Ok(*call),
+                Ok(InboundEvent::Dropped(peer, error)) => dropped(peer, error),
                 _ => {}
             }
             cancel.check()?;
@@ -103,14 +104,14 @@ impl Switchboard {
     }
 }
 
-impl Drop for Switchboard {
+impl Drop for InboundServer {
     fn drop(&mut self) {
         self.stop.cancel();
-        self.news().for_each(News::leave_unserved);
+        self.news().for_each(InboundEvent::leave_unserved);
     }
 }
 
-impl News {
+impl InboundEvent {
     /// A call that nobody has served is cut and not ended, so that its terminal tries again.
     fn leave_unserved(self) {
         if let Self::Call(mut call) = self {
@@ -119,38 +120,38 @@ impl News {
     }
 }
 
-impl Operator {
+impl ConnectionHandler {
     fn serve(&self, listener: &Listener, seats: &Arc<()>) {
         while let Ok(tcp) = listener.accept(Duration::MAX, &self.stop) {
             let Some(peer) = tcp.peer() else { continue };
             // The first count is our own.
-            if Arc::strong_count(seats) > MOST_CALLERS {
-                self.tell(News::TurnedAway);
+            if Arc::strong_count(seats) > MAX_CALLERS {
+                self.tell(InboundEvent::TurnedAway);
                 continue;
             }
-            let (operator, seated) = (self.clone(), Seated { tcp, seat: Some(seats.clone()) });
+            let (operator, seated) = (self.clone(), CountedTcp { tcp, seat: Some(seats.clone()) });
             if let Err(error) = std::thread::Builder::new().spawn(move || operator.greet(peer, seated)) {
                 tracing::error!("no thread for the call from {peer}: {error}");
             }
         }
     }
 
-    fn greet(&self, peer: SocketAddr, seated: Seated) {
-        let mut line = Line::new(Box::new(seated), self.settings.clone(), Clock::Real);
+    fn greet(&self, peer: SocketAddr, seated: CountedTcp) {
+        let mut line = Line::new(Box::new(seated), self.settings.clone(), TimeSource::Real);
         let operator = self.clone();
-        line.set_tap(move |entry, _| operator.tell(News::Traffic(peer, entry)));
+        line.set_tap(move |entry, _| operator.tell(InboundEvent::Traffic(peer, entry)));
         // The port differs from call to call, so only the host can name a device that has no serial number.
-        let seek = Seek { place: peer.ip().to_string(), ..self.seek.clone() };
+        let seek = DeviceQuery { place: peer.ip().to_string(), ..self.seek.clone() };
         match answer_call(&mut line, &self.stop, &self.catalog, &seek) {
             Err(error @ DeviceError::Link(_)) => {
                 drop(line);
-                self.tell(News::Dropped(peer, error));
+                self.tell(InboundEvent::Dropped(peer, error));
             }
-            caller => self.tell(News::Call(Box::new(Call { peer, line, caller }))),
+            caller => self.tell(InboundEvent::Call(Box::new(Call { peer, line, caller }))),
         }
     }
 
-    fn tell(&self, news: News) {
+    fn tell(&self, news: InboundEvent) {
         match self.news.send(news) {
             Ok(()) => (self.wake)(),
             Err(SendError(news)) => news.leave_unserved(),
@@ -159,17 +160,17 @@ impl Operator {
 }
 
 /// A connection that counts towards the limit for as long as it is open.
-struct Seated {
+struct CountedTcp {
     tcp: Tcp,
     seat: Option<Arc<()>>,
 }
 
-impl Transport for Seated {
+impl Transport for CountedTcp {
     fn medium(&self) -> Medium {
         self.tcp.medium()
     }
 
-    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
         self.tcp.open(wire, cancel)
     }
 

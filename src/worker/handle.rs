@@ -6,9 +6,9 @@ use std::sync::{Arc, Weak};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::desk::{Command, Desk};
+use super::line_loop::{LineCommand, LineLoop};
 use super::polling::Poll;
-use super::{DeviceId, Event, Post, Selection, Task, Urgency, Wake, Watch};
+use super::{DeviceId, LineContext, Selection, Subscription, Task, Urgency, Wake, WorkerEvent};
 use crate::device::Device;
 use crate::job::{Context, JobError};
 use crate::link::{Cancel, Line};
@@ -16,19 +16,19 @@ use crate::store::Store;
 
 /// Dropping it stops polling, and closes the line once the work that was not cancelled is done.
 pub struct Worker {
-    commands: Arc<Sender<Command>>,
-    events: Receiver<Event>,
+    commands: Arc<Sender<LineCommand>>,
+    events: Receiver<WorkerEvent>,
     closing: Cancel,
     thread: Option<JoinHandle<()>>,
 }
 
 /// Runs work on one device from any thread, without keeping the line open.
-pub struct Remote {
-    commands: Weak<Sender<Command>>,
+pub struct DeviceHandle {
+    commands: Weak<Sender<LineCommand>>,
     device: DeviceId,
 }
 
-impl Remote {
+impl DeviceHandle {
     pub fn run<T, E>(
         &self,
         urgency: Urgency,
@@ -40,7 +40,7 @@ impl Remote {
     {
         let ((task, reporter, result), device) = (Task::new(), self.device);
         if let Some(commands) = self.commands.upgrade() {
-            _ = commands.send(Command::Run(
+            _ = commands.send(LineCommand::Run(
                 urgency,
                 Box::new(move |desk, line| {
                     _ = result.send(desk.run_on_device(line, device, (urgency, &reporter), job))
@@ -56,12 +56,12 @@ impl Worker {
         let ((commands, inbox), (outbox, events)) = (mpsc::channel(), mpsc::channel());
         let closing = Cancel::default();
         let (traffic, stop) = (outbox.clone(), closing.clone());
-        line.set_tap(move |entry, counters| _ = traffic.send(Event::Traffic(entry, counters)));
-        let thread = std::thread::spawn(move || Desk::new(inbox, outbox, wake, store, stop).serve(line));
+        line.set_tap(move |entry, counters| _ = traffic.send(WorkerEvent::Traffic(entry, counters)));
+        let thread = std::thread::spawn(move || LineLoop::new(inbox, outbox, wake, store, stop).serve(line));
         Self { commands: Arc::new(commands), events, closing, thread: Some(thread) }
     }
 
-    pub fn events(&self) -> impl Iterator<Item = Event> {
+    pub fn events(&self) -> impl Iterator<Item = WorkerEvent> {
         self.events.try_iter()
     }
 
@@ -75,11 +75,11 @@ impl Worker {
 
     /// Takes on, or replaces, a device that already has an id.
     pub fn readopt(&self, id: DeviceId, device: Device) {
-        self.send(Command::Adopt(id, Box::new(device)));
+        self.send(LineCommand::Adopt(id, Box::new(device)));
     }
 
     pub fn forget(&self, device: DeviceId) {
-        self.send(Command::Forget(device));
+        self.send(LineCommand::Forget(device));
     }
 
     pub fn run<T, E>(
@@ -95,31 +95,31 @@ impl Worker {
         self.remote(device).run(urgency, job)
     }
 
-    pub fn remote(&self, device: DeviceId) -> Remote {
-        Remote { commands: Arc::downgrade(&self.commands), device }
+    pub fn remote(&self, device: DeviceId) -> DeviceHandle {
+        DeviceHandle { commands: Arc::downgrade(&self.commands), device }
     }
 
     /// For work that is about the line and no known device: identifying, scanning.
     pub fn run_on_line<T, E>(
         &self,
         urgency: Urgency,
-        job: impl FnOnce(Post) -> Result<T, E> + Send + 'static,
+        job: impl FnOnce(LineContext) -> Result<T, E> + Send + 'static,
     ) -> Task<T, E>
     where
         T: Send + 'static,
         E: From<JobError> + Send + 'static,
     {
         let (task, reporter, result) = Task::new();
-        self.send(Command::Run(
+        self.send(LineCommand::Run(
             urgency,
             Box::new(move |desk, line| _ = result.send(desk.run_on_line(line, urgency, &reporter, job))),
         ));
         task
     }
 
-    pub fn watch(&self, device: DeviceId, selection: Selection, every: Duration) -> Watch {
+    pub fn watch(&self, device: DeviceId, selection: Selection, every: Duration) -> Subscription {
         let ((sender, samples), stop) = (mpsc::channel(), Cancel::default());
-        self.send(Command::Poll(Poll {
+        self.send(LineCommand::Poll(Poll {
             device,
             selection,
             every,
@@ -127,7 +127,7 @@ impl Worker {
             samples: sender,
             stop: stop.clone(),
         }));
-        Watch { samples, stop }
+        Subscription { samples, stop }
     }
 
     /// As dropping it, and gives the thread to wait for.
@@ -136,7 +136,7 @@ impl Worker {
     }
 
     /// If the thread is gone, a task sees its channel close.
-    fn send(&self, command: Command) {
+    fn send(&self, command: LineCommand) {
         _ = self.commands.send(command);
     }
 }

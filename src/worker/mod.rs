@@ -1,18 +1,18 @@
 //! One thread owns each line. Typed commands go in and typed events come out; a user's action goes before polling.
 
 pub mod calls;
-mod desk;
-mod errand;
 mod handle;
-pub mod meter;
+mod line_loop;
+pub mod monitor;
 mod polling;
+mod queued_job;
 mod task;
 
 use std::sync::Arc;
 
-pub use errand::{Post, Urgency};
-pub use handle::{Remote, Worker};
-pub use polling::{Sample, Selection, Watch};
+pub use handle::{DeviceHandle, Worker};
+pub use polling::{Sample, Selection, Subscription};
+pub use queued_job::{LineContext, Urgency};
 pub use task::{Task, TaskState};
 
 use crate::device::{Device, DeviceError, Snapshot};
@@ -25,7 +25,7 @@ pub type Wake = Arc<dyn Fn() + Send + Sync>;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DeviceId(u64);
 
-pub enum Event {
+pub enum WorkerEvent {
     Traffic(Traffic, Counters),
     /// Its address, speed, identity or fitted profile has changed.
     Changed(DeviceId, Box<Device>),

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
-use super::desk::Desk;
-use super::errand::{Steward, Work};
-use super::{DeviceId, Event};
+use super::line_loop::LineLoop;
+use super::queued_job::{Work, WorkerHost};
+use super::{DeviceId, WorkerEvent};
 use crate::device::{DeviceError, Session, Snapshot};
 use crate::link::{Cancel, Line};
 use crate::profile::{GroupKind, Id};
@@ -32,12 +32,12 @@ pub struct Sample {
 }
 
 /// Polling goes on until this is dropped. It may be moved to any thread.
-pub struct Watch {
+pub struct Subscription {
     pub samples: Receiver<Sample>,
     pub(super) stop: Cancel,
 }
 
-impl Drop for Watch {
+impl Drop for Subscription {
     fn drop(&mut self) {
         self.stop.cancel();
     }
@@ -54,21 +54,21 @@ pub(super) struct Poll {
 
 /// How polling has found a device.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Contact {
+pub(super) struct PollState {
     /// While it is silent, when to try it again.
     retry_at: Option<Duration>,
     /// The opening of the line on which it last answered.
     opening: Option<u64>,
 }
 
-impl Contact {
+impl PollState {
     /// After a silence or a new connection, another device may be answering in this one's place.
     pub fn is_broken(self, line: &Line) -> bool {
         self.retry_at.is_some() || self.opening.is_some_and(|opening| opening != line.openings())
     }
 }
 
-impl Desk {
+impl LineLoop {
     pub(super) fn next_due(&self) -> Option<Duration> {
         self.polls.iter().map(|poll| poll.due).min()
     }
@@ -83,7 +83,7 @@ impl Desk {
         let mut poll = self.polls.remove(index);
         let interrupted = Cancel::default();
         let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.sample(line, &poll, &interrupted)));
-        let Ok(snapshot) = read else { return self.emit(Event::Crashed(poll.device)) };
+        let Ok(snapshot) = read else { return self.emit(WorkerEvent::Crashed(poll.device)) };
         if snapshot.is_none() && interrupted.is_cancelled() {
             return self.polls.push(poll);
         }
@@ -109,7 +109,7 @@ impl Desk {
         if contact.retry_at.is_some_and(|at| started < at.max(line.free_at(before.route.unit))) {
             return None;
         }
-        let mut steward = Steward { desk: self, device: Some(poll.device), work: Work::Poll(interrupted) };
+        let mut steward = WorkerHost { desk: self, device: Some(poll.device), work: Work::Poll(interrupted) };
         let mut session = Session::new(line, &mut steward, before.clone(), interrupted.clone());
         session.retries = u8::from(contact.retry_at.is_none());
         let result = read(&mut session, &poll.selection, contact);
@@ -123,12 +123,12 @@ impl Desk {
         let others = self.contacts.iter().filter(|(id, other)| **id != poll.device && other.retry_at.is_some());
         let cost = (now - started).min(SILENT_PAUSE) * (others.count() as u32 + 1);
         let retry_at = result.is_err().then(|| now + SILENT_PAUSE.max(cost * SILENT_SHARE));
-        self.contacts.insert(poll.device, Contact { retry_at, opening: Some(line.openings()) });
-        result.map(Arc::new).map_err(|error| self.emit(Event::Missed(poll.device, error))).ok()
+        self.contacts.insert(poll.device, PollState { retry_at, opening: Some(line.openings()) });
+        result.map(Arc::new).map_err(|error| self.emit(WorkerEvent::Missed(poll.device, error))).ok()
     }
 }
 
-fn read(session: &mut Session, selection: &Selection, contact: Contact) -> Result<Snapshot, DeviceError> {
+fn read(session: &mut Session, selection: &Selection, contact: PollState) -> Result<Snapshot, DeviceError> {
     if contact.is_broken(session.line) {
         session.confirm_identity()?;
     }

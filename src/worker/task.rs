@@ -6,21 +6,21 @@ use crate::device::{Password, Progress};
 use crate::job::JobError;
 use crate::link::Cancel;
 
-pub(super) enum Note {
+pub(super) enum TaskMessage {
     Progress(Progress),
     NeedPassword(Sender<Option<Password>>),
 }
 
 /// The worker's end.
 pub(super) struct Reporter {
-    pub notes: Sender<Note>,
+    pub notes: Sender<TaskMessage>,
     pub cancel: Cancel,
 }
 
 /// What a front shows of running work. Dropping it cancels the work.
 pub struct TaskState {
     pub progress: Progress,
-    notes: Receiver<Note>,
+    notes: Receiver<TaskMessage>,
     asking: Option<Sender<Option<Password>>>,
     cancel: Cancel,
 }
@@ -64,8 +64,8 @@ impl<T, E: From<JobError>> Task<T, E> {
     pub fn poll(&mut self) -> Option<Result<T, E>> {
         for note in self.state.notes.try_iter() {
             match note {
-                Note::Progress(progress) => self.state.progress = progress,
-                Note::NeedPassword(asking) => self.state.asking = Some(asking),
+                TaskMessage::Progress(progress) => self.state.progress = progress,
+                TaskMessage::NeedPassword(asking) => self.state.asking = Some(asking),
             }
         }
         match self.result.try_recv() {

@@ -8,7 +8,7 @@ use std::process::{Child, ChildStderr, Command, Stdio};
 
 use serde_json::Value;
 
-use crate::support::{Desk, Ran};
+use crate::support::{Ran, Sandbox};
 
 /// A run with `--listen`, waiting for its call.
 struct Listening {
@@ -18,7 +18,7 @@ struct Listening {
 }
 
 impl Listening {
-    fn start(desk: &Desk, line: &str) -> Self {
+    fn start(desk: &Sandbox, line: &str) -> Self {
         Self::of(desk.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json")))
     }
 
@@ -31,7 +31,7 @@ impl Listening {
     }
 
     /// The simulated terminal exits only once it has had command 10.
-    fn call(&self, desk: &Desk, arguments: &str) -> Child {
+    fn call(&self, desk: &Sandbox, arguments: &str) -> Child {
         let mut command = desk.command(&format!("simulate {arguments} --call {}", self.address));
         command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
     }
@@ -61,7 +61,7 @@ fn json(ran: &Ran) -> Value {
 
 #[test]
 fn the_password_comes_from_the_environment_and_is_shown_nowhere() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let terminal = desk.simulate("ast");
     let link = format!("--device ast --tcp {}", terminal.address);
     let write = format!("write sim1_password=s3cr3t --yes --json {link}");
@@ -84,7 +84,7 @@ fn the_password_comes_from_the_environment_and_is_shown_nowhere() {
 #[test]
 fn an_archive_downloads_through_a_terminal_in_both_modes() {
     for mode in ["", "--transparent"] {
-        let desk = Desk::new();
+        let desk = Sandbox::new();
         let run = Listening::start(&desk, "archive monthly --unit 1");
         let terminal = run.call(&desk, &format!("ast {mode}"));
         let archive = json(&run.finish());
@@ -96,7 +96,7 @@ fn an_archive_downloads_through_a_terminal_in_both_modes() {
 
 #[test]
 fn collect_waits_for_a_terminal_to_call_and_takes_the_meter_behind_it() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let devices = r#"[(model: "adi", address: Unit(1))]"#;
     let line = format!(r#"(endpoint: Listen("127.0.0.1:0"), settings: (timeout_ms: 500), devices: {devices})"#);
     std::fs::write(desk.path("site.ron"), format!("(version: 1, lines: [{line}])")).unwrap();
@@ -111,7 +111,7 @@ fn collect_waits_for_a_terminal_to_call_and_takes_the_meter_behind_it() {
 
 #[test]
 fn a_serial_number_reaches_past_the_terminal() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let run = Listening::start(&desk, "identify --serial 20210178");
     let terminal = run.call(&desk, "ast sipu");
     assert_eq!(json(&run.finish())["device"], "sipu");
@@ -120,7 +120,7 @@ fn a_serial_number_reaches_past_the_terminal() {
 
 #[test]
 fn a_silent_caller_does_not_keep_the_terminal_out() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let run = Listening::start(&desk, "identify");
     let _silent = TcpStream::connect(&run.address).unwrap();
     let terminal = run.call(&desk, "ast --serial 77");
@@ -130,7 +130,7 @@ fn a_silent_caller_does_not_keep_the_terminal_out() {
 
 #[test]
 fn a_run_that_fails_still_ends_the_call() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let run = Listening::start(&desk, "write time_zone=5 --yes");
     let terminal = run.call(&desk, "ast");
     assert_eq!(run.finish().code, 1);
@@ -141,7 +141,7 @@ fn a_run_that_fails_still_ends_the_call() {
 #[test]
 fn ctrl_c_or_a_kill_ends_the_call() {
     for signal in ["INT", "TERM"] {
-        let desk = Desk::new();
+        let desk = Sandbox::new();
         let mut run = Listening::start(&desk, "watch --unit 1 --every 100");
         let terminal = run.call(&desk, "ast --transparent");
         run.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
@@ -154,7 +154,7 @@ fn ctrl_c_or_a_kill_ends_the_call() {
 
 #[test]
 fn a_meter_may_call_by_itself() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let run = Listening::start(&desk, "identify");
     let mut meter = run.call(&desk, "adi --unit 17");
     let ran = run.finish();

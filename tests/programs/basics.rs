@@ -3,11 +3,11 @@
 use calamine::{Data, Reader};
 use serde_json::json;
 
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 #[test]
 fn a_device_is_identified_in_each_framing_and_with_none_given() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi --unit 7");
     for framing in ["--framing rtu", "--framing ascii", "--framing tcp", ""] {
         let found = desk.json(&format!("identify --tcp {} --unit 240 {framing}", adi.address));
@@ -20,7 +20,7 @@ fn a_device_is_identified_in_each_framing_and_with_none_given() {
 
 #[test]
 fn a_write_is_read_back_and_shows_in_the_events() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi --unlocked");
     let link = format!("--tcp {}", adi.address);
     assert_eq!(desk.run(&format!("write v1_weight=2,5 {link}")).code, 2, "nobody confirmed it");
@@ -35,14 +35,14 @@ fn a_write_is_read_back_and_shows_in_the_events() {
 
 #[test]
 fn the_command_line_waits_for_the_button() {
-    let ran = Desk::new().run("write report_hour=5 --demo --device adi --yes");
+    let ran = Sandbox::new().run("write report_hour=5 --demo --device adi --yes");
     assert_eq!(ran.code, 0, "{}", ran.err);
     assert!(ran.err.contains("hold it for at least 1 second") && ran.out.contains("written"), "{}", ran.err);
 }
 
 #[test]
 fn a_bad_value_is_exit_2_with_its_range_and_a_dead_line_is_exit_1() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let bad = desk.run("write report_hour=24 --port no-such-port --device adi --yes");
     assert!(bad.code == 2 && bad.err.contains("0 to 23"), "{}", bad.err);
     let dead = desk.run("read --port no-such-port");
@@ -55,7 +55,7 @@ fn a_bad_value_is_exit_2_with_its_range_and_a_dead_line_is_exit_1() {
 
 #[test]
 fn watch_prints_a_line_for_each_sample() {
-    let ran = Desk::new().run("watch flow p1 --every 0 --count 3 --json --demo --device adi");
+    let ran = Sandbox::new().run("watch flow p1 --every 0 --count 3 --json --demo --device adi");
     let lines: Vec<serde_json::Value> = ran.out.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(lines.len(), 3);
     assert!(
@@ -67,7 +67,7 @@ fn watch_prints_a_line_for_each_sample() {
 
 #[test]
 fn an_archive_exports_for_each_languages_excel() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let export =
         |options: &str| assert_eq!(desk.run(&format!("archive monthly --demo --device adi {options}")).code, 0);
     export("--out ru.csv --lang ru");
@@ -84,7 +84,7 @@ fn an_archive_exports_for_each_languages_excel() {
 
 #[test]
 fn resetting_the_archive_names_the_loss_and_can_download_first() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi --unlocked");
     let link = format!("--tcp {}", adi.address);
     let unconfirmed = desk.run(&format!("command reset-archive {link}"));
@@ -106,7 +106,7 @@ fn a_slip_in_the_arguments_is_told_in_russian() {
         ("archive", "Нужно указать <ARCHIVE>"),
         ("clock --set --correct", "--set нельзя указывать вместе с --correct"),
     ] {
-        let ran = Desk::new().run(&format!("{line} --lang ru"));
+        let ran = Sandbox::new().run(&format!("{line} --lang ru"));
         assert!(ran.code == 2 && ran.err.contains(told), "{}", ran.err);
     }
 }

@@ -2,11 +2,11 @@
 
 use serde_json::json;
 
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 #[test]
 fn those_with_function_17_are_recognised_and_the_others_offered() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     for (id, serial) in [("ursv-010m", json!(null)), ("ursv-020", json!(200_417)), ("tsp-6", json!(300_417))] {
         let device = desk.simulate(id);
         let found = desk.json(&format!("identify --tcp {}", device.address));
@@ -21,7 +21,7 @@ fn those_with_function_17_are_recognised_and_the_others_offered() {
 
 #[test]
 fn two_devices_with_no_serial_number_keep_their_archives_apart() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let device = desk.simulate("ursv-010m");
     let new = |name: &str| desk.json(&format!("archive monthly --tcp {} --name {name}", device.address))["new"].clone();
     let first = new("north");
@@ -31,7 +31,7 @@ fn two_devices_with_no_serial_number_keep_their_archives_apart() {
 
 #[test]
 fn a_journal_gives_each_event_its_name_and_end() {
-    let journal = Desk::new().json("archive failures --demo --device ursv-020");
+    let journal = Sandbox::new().json("archive failures --demo --device ursv-020");
     let records = journal["records"].as_array().unwrap();
     assert_eq!(records.len(), 32);
     assert!(records.iter().all(|record| record["time"].as_str() < record["end"].as_str()), "{records:?}");
@@ -40,13 +40,13 @@ fn a_journal_gives_each_event_its_name_and_end() {
 
 #[test]
 fn a_tsp_6_archive_is_marked_as_unconfirmed() {
-    let archive = Desk::new().json("archive monthly --demo --device tsp-6");
+    let archive = Sandbox::new().json("archive monthly --demo --device tsp-6");
     assert_eq!([&archive["unconfirmed"], &archive["records"][0]["ch0_temperature"]], [&json!(true), &json!(5.0)]);
 }
 
 #[test]
 fn a_write_in_pieces_is_warned_of_and_a_read_only_device_says_why() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let written = desk.run("write wall=4.7 --demo --device ursv-010m-v1 --yes");
     assert!(
         written.code == 0 && written.err.contains("in pieces") && written.out.contains("written"),
@@ -59,7 +59,7 @@ fn a_write_in_pieces_is_warned_of_and_a_read_only_device_says_why() {
 
 #[test]
 fn two_simulated_devices_of_one_model_have_their_own_serial_numbers() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("adi adi");
     let serial = |unit| desk.json(&format!("identify --tcp {} --unit {unit}", simulator.address))["serial"].clone();
     assert_eq!([1, 2].map(serial), [170_523, 170_524]);
@@ -67,7 +67,7 @@ fn two_simulated_devices_of_one_model_have_their_own_serial_numbers() {
 
 #[test]
 fn an_address_at_which_another_device_answers_is_refused() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("adi adi sipu --unit 1 --unlocked");
     let link = format!("--tcp {} --unit 1 --timeout 500 --yes", simulator.address);
     for unit in [2, 3] {

@@ -2,14 +2,14 @@
 
 use serde_json::json;
 
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 const LIST: &str =
     "Регистры насоса\n\nНазвание;Адрес;Тип;Множитель;Ед. изм.\nЧастота;40101;u16;0,1;Hz\nПуск;00001;bool;;\n";
 
 #[test]
 fn an_imported_list_is_a_model_at_once() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     std::fs::write(desk.path("list.csv"), LIST).unwrap();
     let printed = desk.run("profile import list.csv");
     assert!(printed.out.contains(r#"name: "Частота", address: 100, type: U16, scale: 0.1"#), "{}", printed.out);
@@ -27,7 +27,7 @@ fn an_imported_list_is_a_model_at_once() {
 
 #[test]
 fn a_bad_list_names_its_row() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     std::fs::write(desk.path("list.csv"), LIST.replace("u16", "u17")).unwrap();
     let ran = desk.run("profile import list.csv");
     assert!(ran.code == 2 && ran.out.is_empty() && ran.err.contains("row 4. The type \"u17\""), "{}", ran.err);
@@ -36,11 +36,11 @@ fn a_bad_list_names_its_row() {
 
 #[test]
 fn raw_works_on_a_device_that_is_not_recognised() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     std::fs::write(desk.path("list.csv"), LIST).unwrap();
     desk.json("profile import list.csv --save");
     let pump = desk.simulate("imported");
-    let (stranger, link) = (Desk::new(), format!("--tcp {}", pump.address));
+    let (stranger, link) = (Sandbox::new(), format!("--tcp {}", pump.address));
     assert_eq!(stranger.run(&format!("identify {link}")).code, 1);
     assert_eq!(stranger.run(&format!("raw 06 0064 01F3 {link}")).code, 2, "nobody confirmed it");
     assert_eq!(stranger.json(&format!("raw 0300640001 {link}"))["reply"], "03020000");
@@ -55,7 +55,7 @@ fn raw_works_on_a_device_that_is_not_recognised() {
 
 #[test]
 fn a_pasted_frame_needs_no_link() {
-    let decoded = Desk::new().json("raw --decode 01 03 00 00 00 02 C4 0B");
+    let decoded = Sandbox::new().json("raw --decode 01 03 00 00 00 02 C4 0B");
     assert_eq!(
         [&decoded["framing"], &decoded["intact"], &decoded["pdu"]],
         [&json!("rtu"), &json!(true), &json!("0300000002")]
@@ -64,7 +64,7 @@ fn a_pasted_frame_needs_no_link() {
 
 #[test]
 fn the_manuals_example_is_recognised_in_its_own_simulator() {
-    let (desk, page) = (Desk::new(), include_str!("../../docs/profiles.md").replace('\r', ""));
+    let (desk, page) = (Sandbox::new(), include_str!("../../docs/profiles.md").replace('\r', ""));
     let example = page.split("```ron\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     std::fs::create_dir(desk.path("profiles")).unwrap();
     std::fs::write(desk.path("profiles/boiler.ron"), example).unwrap();
@@ -73,7 +73,7 @@ fn the_manuals_example_is_recognised_in_its_own_simulator() {
 
 #[test]
 fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_usage() {
-    let (desk, far) = (Desk::new(), Desk::new());
+    let (desk, far) = (Sandbox::new(), Sandbox::new());
     for (desk, list) in [(&desk, LIST.replace("40101", "40201")), (&far, LIST.to_owned())] {
         std::fs::write(desk.path("list.csv"), list).unwrap();
         desk.json("profile import list.csv --save");

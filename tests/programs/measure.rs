@@ -3,11 +3,11 @@
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;
 
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 #[test]
 fn average_gives_the_figures_of_each_number() {
-    let found = Desk::new().json("average flow p1 --every 0 --count 5 --demo --device adi");
+    let found = Sandbox::new().json("average flow p1 --every 0 --count 5 --demo --device adi");
     assert_eq!(found["values"].as_object().unwrap().len(), 2);
     let [mean, min, max, deviation, count, missing] = ["mean", "min", "max", "deviation", "count", "missing"]
         .map(|name| found["values"]["flow"][name].as_f64().unwrap());
@@ -17,13 +17,13 @@ fn average_gives_the_figures_of_each_number() {
 
 #[test]
 fn average_refuses_what_is_no_number() {
-    let ran = Desk::new().run("average serial --count 1 --demo --device adi");
+    let ran = Sandbox::new().run("average serial --count 1 --demo --device adi");
     assert!(ran.code == 2 && ran.err.contains("cannot be averaged"), "{}", ran.err);
 }
 
 #[test]
 fn watch_writes_each_row_as_it_arrives_and_leaves_a_missing_value_empty() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("adi");
     let line =
         format!("watch flow p1 --every 20 --out log.csv --json --lang ru --timeout 200 --tcp {}", simulator.address);

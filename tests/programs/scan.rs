@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 fn listed(found: &Value) -> Vec<Value> {
     let mut devices = found["devices"].as_array().cloned().unwrap_or_default();
@@ -15,7 +15,7 @@ fn listed(found: &Value) -> Vec<Value> {
 
 #[test]
 fn devices_behind_a_tcp_port_are_listed_once_each() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let site = desk.simulate("adi sipu piu-1c");
     let found = desk.json(&format!("scan --tcp {} --units 1-3 --framing tcp", site.address));
     let expected =
@@ -28,7 +28,7 @@ fn devices_behind_a_tcp_port_are_listed_once_each() {
 
 #[test]
 fn finding_nothing_is_exit_1_with_advice_and_a_bad_list_is_exit_2() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let nothing = desk.run("scan --demo --device piu-1c --units 9 --timeout 20 --json");
     assert!(nothing.code == 1 && nothing.err.contains("The line is silent"), "{}", nothing.err);
     assert_eq!(serde_json::from_str::<Value>(&nothing.out).unwrap()["devices"], json!([]));
@@ -41,7 +41,7 @@ fn finding_nothing_is_exit_1_with_advice_and_a_bad_list_is_exit_2() {
 
 #[test]
 fn a_serial_number_addresses_only_the_models_that_can_take_one() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     assert_eq!(desk.json("identify --demo --serial 20210178")["device"], "sipu");
     let refused = desk.run("identify --demo --device adi --serial 170523");
     assert!(refused.code == 2 && refused.err.contains("serial number"), "{}", refused.err);
@@ -55,7 +55,7 @@ fn several_ports_are_searched_and_one_that_is_missing_is_reported() {
 
     use serialport::{SerialPort, TTYPort};
 
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let counter = desk.simulate("sipu --unit 2");
     let (mut near, far) = TTYPort::pair().unwrap();
     let mut socket = std::net::TcpStream::connect(&counter.address).unwrap();

@@ -4,17 +4,17 @@
 
 use serde_json::json;
 
-use crate::support::{Desk, Simulator};
+use crate::support::{Sandbox, Simulator};
 
 const SAMPLE: &str = include_str!("../formats/settings-1.ron");
 
-fn page(desk: &Desk, name: &str) -> String {
+fn page(desk: &Sandbox, name: &str) -> String {
     std::fs::read_to_string(desk.path(name)).unwrap_or_default()
 }
 
 #[test]
 fn a_backup_is_edited_compared_loaded_and_taken_back() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("sipu");
     let link = format!("--tcp {} --device sipu", simulator.address);
     assert_eq!(desk.json(&format!("settings save a.ron --note old {link}"))["serial"], 20_210_178);
@@ -41,13 +41,13 @@ fn a_backup_is_edited_compared_loaded_and_taken_back() {
     desk.json(&format!("settings load snapshot:1 --yes {link}"));
     assert_eq!(desk.json(&format!("settings diff a.ron {link}"))["differences"], json!([]));
 
-    Desk::new().json(&format!("write report_day=5 --yes {link}"));
+    Sandbox::new().json(&format!("write report_day=5 --yes {link}"));
     assert!(desk.run(&format!("settings diff a.ron {link}")).err.contains("someone else has changed 1 setting"));
 }
 
 #[test]
 fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("sipu");
     std::fs::write(desk.path("adi.ron"), SAMPLE).unwrap();
     std::fs::write(desk.path("broken.ron"), SAMPLE.replace("F32(0.1)", "F32(0,1)")).unwrap();
@@ -67,7 +67,7 @@ fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
 
 #[test]
 fn one_file_goes_into_several_devices_past_a_silent_one() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("piu-1c piu-1c");
     let link = format!("--tcp {} --device piu-1c --framing tcp --timeout 500 --retries 0", simulator.address);
     let first = desk.json(&format!("settings save a.ron {link}"));
@@ -86,7 +86,7 @@ fn one_file_goes_into_several_devices_past_a_silent_one() {
 
 #[test]
 fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("ursv-020");
     let unit = &desk.json(&format!("identify --tcp {}", simulator.address))["unit"];
     let devices = format!(
@@ -124,7 +124,7 @@ fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() 
 
 #[test]
 fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let made = desk.json("report settings --demo --device adi --lang ru");
     assert!(page(&desk, made["file"].as_str().unwrap()).contains("ИМИТАТОР"));
     desk.json("report templates");
@@ -136,7 +136,7 @@ fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
 }
 
 /// A device that takes `a` and refuses `b`, though the profile on the user's desk allows both.
-fn refusing_half_way(desk: &Desk, far: &Desk) -> (Simulator, String) {
+fn refusing_half_way(desk: &Sandbox, far: &Sandbox) -> (Simulator, String) {
     for (desk, most) in [(desk, 100), (far, 10)] {
         let params = format!(
             r#"(id: "serial", name: "Serial", address: 0, type: U16, role: Serial),
@@ -156,14 +156,14 @@ fn refusing_half_way(desk: &Desk, far: &Desk) -> (Simulator, String) {
     (simulator, link)
 }
 
-fn held(desk: &Desk, link: &str) -> [Option<u64>; 2] {
+fn held(desk: &Sandbox, link: &str) -> [Option<u64>; 2] {
     let read = desk.json(&format!("read a b {link}"));
     [0, 1].map(|at| read["values"][at]["value"].as_u64())
 }
 
 #[test]
 fn a_load_that_fails_half_way_is_undone_only_on_request() {
-    let (desk, far) = (Desk::new(), Desk::new());
+    let (desk, far) = (Sandbox::new(), Sandbox::new());
     let (_simulator, link) = refusing_half_way(&desk, &far);
     let undone = desk.run(&format!("settings load box.ron --yes --undo-on-failure {link}"));
     assert!(undone.code == 1 && undone.err.contains("old values were put back"), "{}", undone.err);
@@ -174,7 +174,7 @@ fn a_load_that_fails_half_way_is_undone_only_on_request() {
 }
 
 #[cfg(unix)]
-fn at_a_terminal(desk: &Desk, line: &str, typed: &str) -> crate::support::Ran {
+fn at_a_terminal(desk: &Sandbox, line: &str, typed: &str) -> crate::support::Ran {
     use std::io::Write;
 
     use serialport::SerialPort;
@@ -188,7 +188,7 @@ fn at_a_terminal(desk: &Desk, line: &str, typed: &str) -> crate::support::Ran {
 #[cfg(unix)]
 #[test]
 fn at_a_terminal_a_backup_or_a_recording_is_replaced_only_on_a_yes() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     for line in ["settings save kept --demo", "watch --count 1 --out kept --demo"] {
         std::fs::write(desk.path("kept"), "old").unwrap();
         assert_eq!((at_a_terminal(&desk, line, "n\n").code, page(&desk, "kept").as_str()), (2, "old"));
@@ -198,7 +198,7 @@ fn at_a_terminal_a_backup_or_a_recording_is_replaced_only_on_a_yes() {
 
 #[test]
 fn no_file_gets_a_name_that_promises_another_format() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     for (command, file) in
         [("watch", "a.xlsx"), ("archive daily", "a.html"), ("history", "a.XLS"), ("report settings", "a.pdf")]
     {
@@ -210,7 +210,7 @@ fn no_file_gets_a_name_that_promises_another_format() {
 #[cfg(unix)]
 #[test]
 fn at_a_terminal_a_load_that_fails_half_way_is_retried_and_then_undone() {
-    let (desk, far) = (Desk::new(), Desk::new());
+    let (desk, far) = (Sandbox::new(), Sandbox::new());
     let (_simulator, link) = refusing_half_way(&desk, &far);
     let ran = at_a_terminal(&desk, &format!("settings load box.ron {link}"), "y\nr\nu\n");
     assert!(ran.code == 1 && ran.err.matches("Retry (r)").count() == 2, "{}", ran.err);

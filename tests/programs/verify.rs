@@ -5,12 +5,12 @@
 use std::fs;
 use std::path::Path;
 
-use crate::support::{Desk, Ran};
+use crate::support::{Ran, Sandbox};
 
 const MEAN: &str = "taken: Mean(seconds: 1), param: \"level_min\", error: Absolute, limit: 0.01";
 
 /// A plan for the ПИУ-1Ц, whose lowest level stands at 1.32 m, and the kept sample of answers with these steps.
-fn prepare(desk: &Desk, checks: &[&str], replies: &str) {
+fn prepare(desk: &Sandbox, checks: &[&str], replies: &str) {
     let steps: String = checks.iter().map(|check| format!("(title: \"Step\", check: {check}),")).collect();
     let head = "version: 1, name: \"Plan\", model: \"piu-1c\", method: \"МП 1\", type_number: \"1-20\"";
     fs::write(desk.path("plan.ron"), format!("({head}, steps: [{steps}])")).unwrap();
@@ -26,14 +26,14 @@ fn prepare(desk: &Desk, checks: &[&str], replies: &str) {
     .unwrap();
 }
 
-fn typing(desk: &Desk, line: &str, lines: &[&str]) -> Ran {
+fn typing(desk: &Sandbox, line: &str, lines: &[&str]) -> Ran {
     fs::write(desk.path("typed.txt"), lines.join("\n") + "\n").unwrap();
     Ran::of(desk.command(line).stdin(fs::File::open(desk.path("typed.txt")).unwrap()))
 }
 
 #[test]
 fn two_devices_are_verified_against_a_third_and_reported() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let simulator = desk.simulate("piu-1c piu-1c piu-1c");
     let read = MEAN.replace("seconds: 1", "seconds: 3") + ", reference: (model: \"piu-1c\", param: \"level_min\")";
     prepare(
@@ -60,7 +60,7 @@ fn two_devices_are_verified_against_a_third_and_reported() {
 
 #[test]
 fn a_run_at_the_prompts_is_interrupted_and_resumed() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     prepare(&desk, &["Manual", "Point((taken: Rise, param: \"level_min\", error: Absolute, limit: 0.01))"], "");
     let laboratory = ["Lab 1", "АБВ", "Operator 1", "Gauge", "2", "1-20.1", "15", "soon", "2001-01-01", ""];
     let details = ["n", "21", "100", "50", "y", "n", "11", "1", "", "Post 1"];
@@ -82,7 +82,7 @@ fn a_run_at_the_prompts_is_interrupted_and_resumed() {
 
 #[test]
 fn blanks_and_missing_answers_are_refused_before_the_line_is_opened() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     assert_eq!(desk.run("verify --example adi-pressure --out example.ron").code, 0);
     assert_eq!(desk.run("verify --example piu-1c --out example.ron").code, 2, "it is not replaced unasked");
     prepare(&desk, &[&format!("Point(({MEAN}))")], "");

@@ -8,10 +8,10 @@ use serde_json::json;
 use super::{source, tell_of_changes};
 use crate::cli::write::{print_planned, print_results, review_and_apply};
 use crate::cli::{Console, Failure, LinkArgs, Result};
-use crate::job::settings::{Load, Misfit, Setup, edits_to_retry, edits_to_undo};
-use crate::job::{Applied, Context, Fate, apply};
+use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason, edits_to_retry, edits_to_undo};
+use crate::job::{Applied, Context, WriteOutcome, apply};
 use crate::profile::{Param, Role};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -74,8 +74,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
     }
 }
 
-fn load(console: &Console, context: &mut Context, setup: &Setup, args: &Args) -> Result {
-    let (t, plan) = (console.t, Load::plan(context, setup)?);
+fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args: &Args) -> Result {
+    let (t, plan) = (console.t, LoadPlan::plan(context, setup)?);
     tell_of_changes(console, context)?;
     let picked = |param: &Param| {
         args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock)
@@ -85,7 +85,7 @@ fn load(console: &Console, context: &mut Context, setup: &Setup, args: &Args) ->
         console.note(tr!(t, "load-own-left", id = change.param.id.to_string(), change = change.tell(t)));
     }
     console.note(plan.tell(t));
-    if !args.skip_invalid && plan.unloaded.iter().any(|unloaded| matches!(unloaded.why, Misfit::Invalid(_))) {
+    if !args.skip_invalid && plan.unloaded.iter().any(|unloaded| matches!(unloaded.why, SkipReason::Invalid(_))) {
         return Err(Failure::usage(t.get("load-invalid")));
     }
     if args.dry_run {
@@ -99,7 +99,7 @@ fn load(console: &Console, context: &mut Context, setup: &Setup, args: &Args) ->
                     let earlier = results.iter_mut().filter(|applied| applied.change.param.id == again.change.param.id);
                     // A value that turns out to be there was written by the earlier try.
                     earlier.for_each(|applied| {
-                        applied.fate = if again.fate.is_good() { Fate::Written } else { again.fate.clone() }
+                        applied.fate = if again.fate.is_good() { WriteOutcome::Written } else { again.fate.clone() }
                     });
                 }
             }

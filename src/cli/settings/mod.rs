@@ -8,18 +8,18 @@ use serde_json::{Value as Json, json};
 
 use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::job::history::look_for_changes;
-use crate::job::settings::{Comparison, Pair, Secrets, Setup, places};
+use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets, places};
 use crate::job::{Context, parse_edit};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
     #[command(subcommand)]
-    action: Action,
+    action: SettingsAction,
 }
 
 #[derive(clap::Subcommand)]
-enum Action {
+enum SettingsAction {
     /// Save the device's settings to a file
     Save {
         file: PathBuf,
@@ -61,17 +61,17 @@ enum Action {
 
 pub fn run(console: &Console, args: &Args) -> Result {
     match &args.action {
-        Action::Save { file, note, passwords, link } => link.with_device(console, |context| {
+        SettingsAction::Save { file, note, passwords, link } => link.with_device(console, |context| {
             output::confirm_replacing_at_terminal(console, file)?;
             tell_of_changes(console, context)?;
-            let mut setup = Setup::read(context, if *passwords { Secrets::Take } else { Secrets::Leave })?;
+            let mut setup = ResolvedSettings::read(context, if *passwords { Secrets::Take } else { Secrets::Leave })?;
             if setup.settings.values.is_empty() {
                 return Err(Failure::usage(console.t.get("settings-none")));
             }
             setup.settings.note.clone_from(note);
             save(console, &setup, file)
         }),
-        Action::Diff { file, file2, all, link } => {
+        SettingsAction::Diff { file, file2, all, link } => {
             let left = source(console, link, file)?;
             let right = match file2 {
                 Some(file) => source(console, link, file)?,
@@ -79,10 +79,10 @@ pub fn run(console: &Console, args: &Args) -> Result {
             };
             diff(console, &Comparison::new(&left, &right)?, *all)
         }
-        Action::Load(args) => load::run(console, args),
-        Action::Show { file } => show(console, &stored(console, false, file)?),
-        Action::Edit { file, edits, note } => {
-            let mut setup = Setup::open(file, console.catalog())?;
+        SettingsAction::Load(args) => load::run(console, args),
+        SettingsAction::Show { file } => show(console, &stored(console, false, file)?),
+        SettingsAction::Edit { file, edits, note } => {
+            let mut setup = ResolvedSettings::open(file, console.catalog())?;
             for edit in edits {
                 let (id, typed) =
                     edit.split_once('=').ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
@@ -95,7 +95,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 /// A file, `snapshot:N` or `unit:N`.
-pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<Setup> {
+pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<ResolvedSettings> {
     match name.to_str().and_then(|name| name.strip_prefix("unit:")?.parse().ok()) {
         Some(unit) => {
             let mut link = link.clone();
@@ -106,20 +106,20 @@ pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<Setup> 
     }
 }
 
-fn stored(console: &Console, demo: bool, name: &Path) -> Result<Setup> {
+fn stored(console: &Console, demo: bool, name: &Path) -> Result<ResolvedSettings> {
     let (t, store) = (console.t, console.store(demo));
     let Some(number) = name.to_str().and_then(|name| name.strip_prefix("snapshot:")) else {
-        return Ok(Setup::open(name, console.catalog())?);
+        return Ok(ResolvedSettings::open(name, console.catalog())?);
     };
     let backup = number.parse().ok().map(|number| store.backup(number)).transpose()?.flatten();
     let backup = backup.ok_or_else(|| Failure::usage(tr!(t, "backup-unknown", number = number)))?;
-    Ok(Setup::among(backup.settings, console.catalog()).map_err(|fault| fault.at(&store.path()))?)
+    Ok(ResolvedSettings::among(backup.settings, console.catalog()).map_err(|fault| fault.at(&store.path()))?)
 }
 
-fn of_device(console: &Console, link: &LinkArgs) -> Result<Setup> {
+fn of_device(console: &Console, link: &LinkArgs) -> Result<ResolvedSettings> {
     link.with_device(console, |context| {
         tell_of_changes(console, context)?;
-        Ok(Setup::read(context, Secrets::Leave)?)
+        Ok(ResolvedSettings::read(context, Secrets::Leave)?)
     })
 }
 
@@ -132,7 +132,7 @@ pub fn tell_of_changes(console: &Console, context: &mut Context) -> crate::job::
     Ok(())
 }
 
-fn save(console: &Console, setup: &Setup, file: &Path) -> Result {
+fn save(console: &Console, setup: &ResolvedSettings, file: &Path) -> Result {
     let t = console.t;
     setup.settings.save(file, &t.captions(setup))?;
     if setup.has_secrets() {
@@ -143,7 +143,7 @@ fn save(console: &Console, setup: &Setup, file: &Path) -> Result {
     console.result(about, [vec![tr!(t, "file-saved", path = file.display().to_string())]])
 }
 
-fn about(Setup { settings, .. }: &Setup) -> Json {
+fn about(ResolvedSettings { settings, .. }: &ResolvedSettings) -> Json {
     json!({
         "device": settings.model,
         "serial": settings.identity.serial,
@@ -153,7 +153,7 @@ fn about(Setup { settings, .. }: &Setup) -> Json {
     })
 }
 
-fn value(setup: &Setup, id: &str) -> Json {
+fn value(setup: &ResolvedSettings, id: &str) -> Json {
     let reading = setup.reading(id);
     setup
         .profile
@@ -161,7 +161,7 @@ fn value(setup: &Setup, id: &str) -> Json {
         .map_or_else(|| reading.held().map_or(Json::Null, json::plain), |param| json::reading(param, &reading))
 }
 
-fn show(console: &Console, setup: &Setup) -> Result {
+fn show(console: &Console, setup: &ResolvedSettings) -> Result {
     let t = console.t;
     console.note(format!("{} {}", t.setup(setup), setup.settings.note).trim_end());
     let params = || {

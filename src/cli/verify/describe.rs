@@ -2,10 +2,10 @@
 
 use super::guide::{ask, yes_or_no};
 use crate::cli::{Console, Result};
-use crate::job::verify::{Laboratory, Occasion, Run, Standard, StandardKind};
+use crate::job::verify::{Laboratory, Run, Standard, StandardKind, VerificationKind};
 use crate::profile::parse_time;
 use crate::store::Store;
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 
 pub(super) fn describe(console: &Console, store: &Store, run: &mut Run) -> Result {
     let t = console.t;
@@ -17,7 +17,7 @@ pub(super) fn describe(console: &Console, store: &Store, run: &mut Run) -> Resul
     }
     let details = &mut run.details;
     let initial = yes_or_no(console, &t.get("verify-cli-initial"))?;
-    details.occasion = if initial { Occasion::Initial } else { Occasion::Periodic };
+    details.occasion = if initial { VerificationKind::Initial } else { VerificationKind::Periodic };
     fill(console, &t.name_with_unit("verify-temperature", "°C"), &mut details.temperature)?;
     fill(console, &t.name_with_unit("verify-pressure", "kPa"), &mut details.pressure)?;
     fill(console, &t.name_with_unit("verify-humidity", "%"), &mut details.humidity)?;

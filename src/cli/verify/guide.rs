@@ -6,11 +6,11 @@ use indicatif::ProgressBar;
 
 use super::describe::describe;
 use crate::cli::{Console, Failure, Result};
-use crate::job::verify::{Answers, Bus, Check, Finding, Measurement, Phase, Point, Reply, Run, Turn, Verdict};
+use crate::job::verify::{Answers, Bus, Check, Finding, Measurement, Phase, Point, Reply, Run, StepRepeat, Verdict};
 use crate::profile::parse_number;
 use crate::report::protocol::registry_gaps;
 use crate::store::Store;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 
 /// Rounds of samples that are shown before a person is asked to start.
 const GLANCE: usize = 8;
@@ -90,7 +90,7 @@ impl Guide<'_, '_> {
     }
 
     /// Returns whether to go on with the plan.
-    fn take_until_content(&mut self, turn: Turn) -> Result<bool> {
+    fn take_until_content(&mut self, turn: StepRepeat) -> Result<bool> {
         let t = self.console.t;
         loop {
             self.take(turn)?;
@@ -111,7 +111,7 @@ impl Guide<'_, '_> {
         }
     }
 
-    fn take(&mut self, turn: Turn) -> Result {
+    fn take(&mut self, turn: StepRepeat) -> Result {
         let (console, t) = (self.console, self.console.t);
         let step = self.run.plan().steps[turn.step].clone();
         console.note(format!("\n{}", t.turn_title(self.run.plan(), turn)));
@@ -127,7 +127,7 @@ impl Guide<'_, '_> {
         }
     }
 
-    fn inspect(&mut self, turn: Turn, subject: usize) -> Result {
+    fn inspect(&mut self, turn: StepRepeat, subject: usize) -> Result {
         let (console, t) = (self.console, self.console.t);
         let (passed, note) = match self.answers.map(|answers| answers.reply(turn.step, subject)) {
             Some(Reply { passed: Some(passed), note, .. }) => (passed, note),
@@ -141,7 +141,7 @@ impl Guide<'_, '_> {
         Ok(())
     }
 
-    fn measure(&mut self, turn: Turn, point: &Point) -> Result {
+    fn measure(&mut self, turn: StepRepeat, point: &Point) -> Result {
         let (console, t) = (self.console, self.console.t);
         let reply = self.answers.map(|answers| answers.reply(turn.step, turn.repeat as usize));
         let mut measurement = self.bus.prepare(self.run, turn)?;
@@ -197,7 +197,7 @@ impl Guide<'_, '_> {
         }
     }
 
-    fn tell_outcome(&self, turn: Turn) {
+    fn tell_outcome(&self, turn: StepRepeat) {
         let (console, t) = (self.console, self.console.t);
         for (subject, attempt) in self.run.subjects.iter().filter_map(|one| Some((one, one.latest(turn)?))) {
             console.note(format!("{}: {}", t.subject(subject), attempt.finding.verdict().tell(t)));
@@ -208,7 +208,7 @@ impl Guide<'_, '_> {
     }
 }
 
-fn live(t: Text, measurement: &Measurement) -> String {
+fn live(t: Localizer, measurement: &Measurement) -> String {
     let lines = measurement.channels.iter().map(|channel| {
         let shown = |value: Option<f64>| value.map_or("—".to_owned(), |value| t.live_value(measurement, value));
         let now = t.live_reading(measurement, channel);

@@ -9,8 +9,8 @@ use std::path::{Path, PathBuf};
 use self::guide::Guide;
 use super::connect::Opened;
 use super::{Console, Failure, LinkArgs, Result};
-use crate::device::{DeviceError, Seek, identify};
-use crate::job::verify::{Answers, Bus, Conclusion, Examined, Obstacle, Plan, Protocol, Run};
+use crate::device::{DeviceError, DeviceQuery, identify};
+use crate::job::verify::{Answers, Bus, Conclusion, Plan, Run, SoftwareIdentity, VerificationReport, VerifyError};
 use crate::report::protocol::print;
 use crate::store::Store;
 use crate::text::tr;
@@ -52,11 +52,11 @@ fn example_names() -> clap::builder::PossibleValuesParser {
     Plan::example_names().collect::<Vec<_>>().into()
 }
 
-impl From<Obstacle> for Failure {
-    fn from(obstacle: Obstacle) -> Self {
+impl From<VerifyError> for Failure {
+    fn from(obstacle: VerifyError) -> Self {
         match obstacle {
-            Obstacle::Job(error) => error.into(),
-            Obstacle::Overtaken => Self::failed(obstacle),
+            VerifyError::Job(error) => error.into(),
+            VerifyError::Overtaken => Self::failed(obstacle),
             _ => Self::usage(obstacle),
         }
     }
@@ -89,7 +89,7 @@ fn write_example(console: &Console, name: &str, path: &Path) -> Result {
     Ok(())
 }
 
-fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<Vec<Protocol>> {
+fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<Vec<VerificationReport>> {
     let (t, plan) = (console.t, Plan::load(plan)?);
     let answers = args.answers.as_deref().map(Answers::load).transpose()?;
     check(console, &plan, answers.as_ref(), args)?;
@@ -97,8 +97,8 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     let mut link = args.link.clone();
     link.device.get_or_insert_with(|| plan.model.to_string());
     let Opened { mut line, mut terminal, seek } = link.open(console)?;
-    let mut find = |seek: &Seek| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), seek);
-    let at = |unit: u8, model| Seek { model, unit: Some(unit), serial: None, name: None, ..seek.clone() };
+    let mut find = |seek: &DeviceQuery| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), seek);
+    let at = |unit: u8, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..seek.clone() };
     let mut subjects = vec![find(&seek)?];
     for unit in &args.also_unit {
         subjects.push(find(&at(*unit, seek.model.clone()))?);
@@ -110,7 +110,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     // Two names are no proof of two devices where there are no serial numbers.
     let units: Vec<u8> = subjects.iter().chain(&references).map(|device| device.route.unit).collect();
     if units.iter().enumerate().any(|(index, unit)| units[..index].contains(unit)) {
-        return Err(Obstacle::SameDevice.into());
+        return Err(VerifyError::SameDevice.into());
     }
 
     let mut bus = Bus::new((&mut line, &mut terminal, console.cancel.clone()), subjects, references);
@@ -130,7 +130,7 @@ fn check(console: &Console, plan: &Plan, answers: Option<&Answers>, args: &Args)
     let t = console.t;
     let faults = plan.faults(console.catalog());
     if !faults.is_empty() {
-        return Err(Obstacle::Plan(faults).into());
+        return Err(VerifyError::Plan(faults).into());
     }
     let models = plan.reference_models();
     if models.len() != args.reference_unit.len() {
@@ -143,7 +143,7 @@ fn check(console: &Console, plan: &Plan, answers: Option<&Answers>, args: &Args)
     if lines.is_empty() { Ok(()) } else { Err(Failure::usage(lines.join("\n"))) }
 }
 
-fn open_run(console: &Console, store: &Store, plan: &Plan, seen: &[Examined], resume: bool) -> Result<Run> {
+fn open_run(console: &Console, store: &Store, plan: &Plan, seen: &[SoftwareIdentity], resume: bool) -> Result<Run> {
     let t = console.t;
     let same = |run: &Run| run.plan() == plan && run.is_of(seen.iter().map(|one| &one.device));
     match (Run::unfinished(store)?.into_iter().find(same), resume) {

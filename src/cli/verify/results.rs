@@ -5,11 +5,11 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use crate::cli::{Console, Failure, Result, json, output};
-use crate::job::verify::{Conclusion, Entry, Finding, Protocol, Verdict};
+use crate::job::verify::{Conclusion, Entry, Finding, Verdict, VerificationReport};
 use crate::report::file_stem;
 use crate::report::protocol::{protocol_sheet, registry_file, save_page};
 use crate::store::{Store, replace_file};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Form {
@@ -39,7 +39,7 @@ impl<'a> Outputs<'a> {
     }
 
     /// One registry file holds them all. Of the other kinds each protocol has its own, named with its number.
-    pub fn save(&self, console: &Console, store: &Store, protocols: &[Protocol]) -> Result {
+    pub fn save(&self, console: &Console, store: &Store, protocols: &[VerificationReport]) -> Result {
         let t = console.t;
         let saved = |path: &Path| console.note(tr!(t, "file-saved", path = path.display().to_string()));
         for &(form, path) in &self.0 {
@@ -67,18 +67,18 @@ fn numbered(path: &Path, number: &str) -> PathBuf {
     path.with_file_name(format!("{}.{end}", file_stem(&format!("{stem} {number}"))))
 }
 
-pub(super) fn find(console: &Console, store: &Store, numbers: &[String]) -> Result<Vec<Protocol>> {
+pub(super) fn find(console: &Console, store: &Store, numbers: &[String]) -> Result<Vec<VerificationReport>> {
     let t = console.t;
     let once = numbers.iter().enumerate().filter(|(index, number)| !numbers[..*index].contains(number));
     let load = |(_, number): (usize, &String)| {
-        Protocol::load(store, number)?
+        VerificationReport::load(store, number)?
             .ok_or_else(|| Failure::usage(tr!(t, "verify-cli-no-protocol", number = number.as_str())))
     };
     once.map(load).collect()
 }
 
 pub(super) fn list(console: &Console, store: &Store) -> Result {
-    let (t, all) = (console.t, Protocol::list(store)?);
+    let (t, all) = (console.t, VerificationReport::list(store)?);
     if all.is_empty() {
         console.note(t.get("verify-no-protocols"));
     }
@@ -93,7 +93,7 @@ pub(super) fn list(console: &Console, store: &Store) -> Result {
     console.result(json!({"protocols": listed.collect::<Vec<_>>()}), rows)
 }
 
-pub(super) fn show(console: &Console, protocols: &[Protocol]) -> Result {
+pub(super) fn show(console: &Console, protocols: &[VerificationReport]) -> Result {
     let t = console.t;
     let listed = protocols.iter().map(|one| {
         let steps: Vec<Json> = one.subject.entries(&one.plan).into_iter().map(|entry| step(t, one, entry)).collect();
@@ -107,7 +107,7 @@ pub(super) fn show(console: &Console, protocols: &[Protocol]) -> Result {
     console.result(json!({"protocols": listed.collect::<Vec<_>>()}), rows)
 }
 
-fn step(t: Text, protocol: &Protocol, entry: Entry) -> Json {
+fn step(t: Localizer, protocol: &VerificationReport, entry: Entry) -> Json {
     let finding = entry.attempt.map(|attempt| &attempt.finding);
     let passed = finding.map(Finding::verdict).filter(|verdict| *verdict != Verdict::Undecided);
     let mut step = json!({"step": entry.turn.step + 1, "repeat": entry.turn.repeat + 1, "counts": entry.counts,

@@ -1,7 +1,9 @@
 //! The parts of an event record whose meaning depends on its other bytes.
 
 use crate::device::{Change, Event, Record, Subject};
-use crate::profile::{Absence, Archive, Doubt, Order, Profile, Reading, Role, TimeForm, Type, Value, decode_bytes};
+use crate::profile::{
+    Absence, Archive, Order, Profile, Reading, Role, SuspectReason, TimeForm, Type, Value, decode_bytes,
+};
 
 const PARAMETER_CHANGED: i64 = 2;
 const VALUE_TYPE_AT: usize = 23;
@@ -36,7 +38,9 @@ pub fn describe(profile: &Profile, archive: &Archive, record: &[u8]) -> Event {
         match value_type(code).and_then(|kind| decode_bytes(kind, Order::Cdab, at(offset))) {
             Some(value) => Reading::Good(value),
             None if code == 0 => Reading::Absent(Absence::NoData),
-            None => Reading::Suspect(Value::Bytes(at(offset).iter().take(8).copied().collect()), Doubt::Malformed),
+            None => {
+                Reading::Suspect(Value::Bytes(at(offset).iter().take(8).copied().collect()), SuspectReason::Malformed)
+            }
         }
     });
     let change = (code != 0 || subject.is_some()).then_some(Change { subject, old, new });

@@ -6,10 +6,10 @@ use crate::profile::swap_pairs;
 
 const CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
 /// One reply has room for this many registers in one group; each further group takes one of them for its header.
-const MOST_REGISTERS: u16 = 124;
+const MAX_REGISTERS: u16 = 124;
 const DESCRIPTOR_REGISTERS: u16 = 8;
 /// The walk ends here even if a device never says "no such file".
-const MOST_FILES: u16 = 64;
+const MAX_FILES: u16 = 64;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct File {
@@ -40,7 +40,7 @@ impl Slot {
 /// The files that hold this type of content: all of them, or only the first. `last_known` has been seen before.
 pub fn find(session: &mut Session, content: u16, all: bool, last_known: u16) -> Result<Vec<File>> {
     let mut files = Vec::new();
-    for number in 1..=MOST_FILES {
+    for number in 1..=MAX_FILES {
         let descriptor = [FileGroup { file: number, record: 0, registers: DESCRIPTOR_REGISTERS }];
         let is_end = |reply: &Result<_>| reply.as_ref().is_err_and(|error| error.refusal() == Some(exception::ADDRESS));
         let mut reply = ask(session, &descriptor);
@@ -80,7 +80,7 @@ impl File {
 
     /// How many records fit one reply.
     pub fn per_request(&self) -> u32 {
-        u32::from((MOST_REGISTERS + 1) / (self.registers() + 1))
+        u32::from((MAX_REGISTERS + 1) / (self.registers() + 1))
     }
 
     pub fn read_one(&self, session: &mut Session, ordinal: u32) -> Result<Slot> {
@@ -101,7 +101,7 @@ impl File {
     }
 
     fn registers(&self) -> u16 {
-        self.record_len.div_ceil(2).min(MOST_REGISTERS)
+        self.record_len.div_ceil(2).min(MAX_REGISTERS)
     }
 
     fn group(&self, ordinal: u32) -> FileGroup {

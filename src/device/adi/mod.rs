@@ -6,9 +6,9 @@ mod ring;
 
 use std::time::Duration;
 
-use super::{DeviceError, Download, Driver, Event, Progress, Purpose, Result, Session};
+use super::{DeviceError, Download, Driver, Event, Progress, Result, Session, WriteKind};
 use crate::modbus::{Effect, Table};
-use crate::profile::{Access, Archive, Gate, Profile, Value};
+use crate::profile::{Access, Archive, Condition, Profile, Value};
 
 const BUTTON_WAIT: Duration = Duration::from_secs(60);
 const BUTTON_POLL: Duration = Duration::from_millis(300);
@@ -23,13 +23,13 @@ impl Driver for Adi {
         table: Table,
         address: u16,
         cells: &[u16],
-        purpose: Purpose,
+        purpose: WriteKind,
     ) -> Result<()> {
         if purpose.access == Access::Protected {
             // Authorizing twice does no harm, so one lost reply need not fail the write.
             authorize(session)
                 .or_else(|error| if error.is_unconfirmed() { authorize(session) } else { Err(error) })
-                .map_err(DeviceError::certain)?;
+                .map_err(DeviceError::without_unconfirmed)?;
         }
         session.write_standard(table, address, cells, purpose.effect)
     }
@@ -38,7 +38,7 @@ impl Driver for Adi {
         let (profile, clock) = (session.device.profile.clone(), session.line.clock().clone());
         let until = clock.now() + BUTTON_WAIT;
         loop {
-            let snapshot = session.read_ids(profile.spec.open_when.iter().map(Gate::subject))?;
+            let snapshot = session.read_ids(profile.spec.open_when.iter().map(Condition::subject))?;
             if profile.access_open(&snapshot.readings) == Some(true) {
                 session.host.progress(Progress::Busy);
                 return Ok(());

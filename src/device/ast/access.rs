@@ -3,7 +3,7 @@
 use super::{DROP_ACCESS, command};
 use crate::device::{DeviceError, Password, Result, Session};
 use crate::modbus::Effect;
-use crate::profile::{Gate, Value};
+use crate::profile::{Condition, Value};
 
 const ACCESS_DENIED: u8 = 15;
 const NO_PASSWORD: u8 = 131;
@@ -32,7 +32,7 @@ pub(super) fn close(session: &mut Session) -> Result<()> {
 
 fn is_open(session: &mut Session) -> Result<bool> {
     let profile = session.device.profile.clone();
-    let snapshot = session.read_ids(profile.spec.open_when.iter().map(Gate::subject))?;
+    let snapshot = session.read_ids(profile.spec.open_when.iter().map(Condition::subject))?;
     Ok(profile.access_open(&snapshot.readings) == Some(true))
 }
 
@@ -43,7 +43,7 @@ fn enter(session: &mut Session, Password(password): Password) -> Result<()> {
     let cells = param.encode(&Value::Text(password), &[]).ok_or(DeviceError::WrongPassword)?;
     match twice_if_unconfirmed(|| session.write_standard(param.table, param.address, &cells, Effect::Write)) {
         Err(DeviceError::Refused { code, .. }) if means_locked(code) => Err(DeviceError::WrongPassword),
-        Err(error) => Err(error.certain()),
+        Err(error) => Err(error.without_unconfirmed()),
         Ok(()) if is_open(session)? => Ok(()),
         Ok(()) => Err(DeviceError::WrongPassword),
     }

@@ -6,9 +6,9 @@
 use std::time::Duration;
 
 use super::{Ast, COMMAND, FIRST_PROBE, numbered};
-use crate::device::{Attached, Relay, Result, Session};
+use crate::device::{AttachedMeter, Result, Session, TerminalDriver};
 use crate::link::{Cancel, Gateway, Line, LinkError, Reply, Target};
-use crate::modbus::{Effect, Framing, Miss, Request};
+use crate::modbus::{Effect, Framing, NoReplyCause, Request};
 
 const READY: &[u8] = b"\r\nTransparent mode: ready\r\n";
 const SWITCH_WAIT: Duration = Duration::from_secs(3);
@@ -24,7 +24,7 @@ const GO_TRANSPARENT: u16 = 23;
 const USE_DEFAULT: u16 = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Mode {
+enum ChannelMode {
     Modbus(Framing),
     Transparent,
 }
@@ -33,27 +33,27 @@ struct Gprs {
     /// The terminal itself.
     own: Target,
     /// The mode in which it called.
-    default: Mode,
-    mode: Mode,
+    default: ChannelMode,
+    mode: ChannelMode,
     /// False after a change whose outcome was not seen.
     certain: bool,
     /// Whether meters are asked in transparent mode.
     passes_through: bool,
-    meters: Vec<Attached>,
+    meters: Vec<AttachedMeter>,
     /// For a meter whose protocol is not in the list.
     usual_framing: Framing,
 }
 
-impl Relay for Ast {
+impl TerminalDriver for Ast {
     fn wake(&self, session: &mut Session) -> Result<bool> {
         Ok(switch(session.line, session.device.route.framing, &session.cancel)?)
     }
 
-    fn attached(&self, session: &mut Session) -> Result<Vec<Attached>> {
+    fn attached(&self, session: &mut Session) -> Result<Vec<AttachedMeter>> {
         let ids = |slot| ["type", "address", "protocol"].map(|field| format!("meter{slot}_{field}"));
         let profile = session.device.profile.clone();
         let snapshot = session.read((1..=SLOTS).flat_map(ids).filter_map(|id| profile.param(&id)))?;
-        let mut meters: Vec<Attached> = Vec::new();
+        let mut meters: Vec<AttachedMeter> = Vec::new();
         for slot in 1..=SLOTS {
             let [kind, unit, protocol] = ids(slot).map(|id| snapshot.get(&id).code().unwrap_or(0));
             let model = match kind {
@@ -66,19 +66,19 @@ impl Relay for Ast {
             let framing = [(1, Framing::Rtu), (2, Framing::Ascii)].into_iter().find(|(code, _)| *code == protocol);
             let unit = unit as u8;
             if unit != session.device.route.unit && meters.iter().all(|meter| meter.unit != unit) {
-                meters.push(Attached { unit, model, framing: framing.map(|(_, framing)| framing) });
+                meters.push(AttachedMeter { unit, model, framing: framing.map(|(_, framing)| framing) });
             }
         }
         Ok(meters)
     }
 
-    fn gateway(&self, session: &Session, woken: bool, meters: &[Attached]) -> Box<dyn Gateway> {
+    fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway> {
         let (route, line) = (session.device.route, &session.device.profile.spec.line);
-        let patience = Duration::from_millis(line.read_ms);
-        let mode = Mode::Modbus(route.framing);
+        let timeout = Duration::from_millis(line.read_ms);
+        let mode = ChannelMode::Modbus(route.framing);
         Box::new(Gprs {
-            own: Target { unit: route.unit, anyone: false, framing: route.framing, patience, retries: 0 },
-            default: if woken { Mode::Transparent } else { mode },
+            own: Target { unit: route.unit, anyone: false, framing: route.framing, timeout, retries: 0 },
+            default: if woken { ChannelMode::Transparent } else { mode },
             mode,
             certain: true,
             passes_through: woken,
@@ -91,46 +91,47 @@ impl Relay for Ast {
 /// Whether the terminal was transparent, and now speaks this framing.
 fn switch(line: &mut Line, framing: Framing, cancel: &Cancel) -> Result<bool, LinkError> {
     let text = format!("\r\nTransparent mode - switch to: modbus {}\r\n", framing.id());
-    let patience = line.settings().timeout_ms.map_or(SWITCH_WAIT, Duration::from_millis);
-    line.converse(text.as_bytes(), READY, patience, cancel)
+    let timeout = line.settings().timeout_ms.map_or(SWITCH_WAIT, Duration::from_millis);
+    line.send_expect(text.as_bytes(), READY, timeout, cancel)
 }
 
 impl Gprs {
     /// Leaves the terminal speaking Modbus, in `own.framing`.
     fn take_over(&mut self, line: &mut Line, cancel: &Cancel) -> Result<(), LinkError> {
-        if self.certain && self.mode != Mode::Transparent {
+        if self.certain && self.mode != ChannelMode::Transparent {
             return Ok(());
         }
         self.certain = false;
         let mut modes = vec![self.mode];
-        let others = [Mode::Modbus(self.own.framing), Mode::Modbus(Framing::Tcp), Mode::Transparent];
-        for mode in others.into_iter().chain(Framing::ALL.map(Mode::Modbus)) {
+        let others =
+            [ChannelMode::Modbus(self.own.framing), ChannelMode::Modbus(Framing::Tcp), ChannelMode::Transparent];
+        for mode in others.into_iter().chain(Framing::ALL.map(ChannelMode::Modbus)) {
             modes.extend((!modes.contains(&mode)).then_some(mode));
         }
         let probe = Request::read(FIRST_PROBE.table, FIRST_PROBE.address, 1);
         for mode in modes {
-            let framing = if let Mode::Modbus(framing) = mode { framing } else { self.own.framing };
+            let framing = if let ChannelMode::Modbus(framing) = mode { framing } else { self.own.framing };
             let heard = match mode {
-                Mode::Transparent => switch(line, framing, cancel)?,
-                Mode::Modbus(_) => match line.attempt(Target { framing, ..self.own }, &probe, cancel) {
+                ChannelMode::Transparent => switch(line, framing, cancel)?,
+                ChannelMode::Modbus(_) => match line.attempt(Target { framing, ..self.own }, &probe, cancel) {
                     Ok(_) | Err(LinkError::Exception(_)) => true,
                     Err(LinkError::NoReply { .. }) => false,
                     Err(error) => return Err(error),
                 },
             };
             if heard {
-                (self.own.framing, self.mode, self.certain) = (framing, Mode::Modbus(framing), true);
+                (self.own.framing, self.mode, self.certain) = (framing, ChannelMode::Modbus(framing), true);
                 return Ok(());
             }
         }
-        Err(LinkError::NoReply { unit: self.own.unit, heard: Miss::Silence })
+        Err(LinkError::NoReply { unit: self.own.unit, heard: NoReplyCause::Silence })
     }
 
     fn open_way_to_meters(&mut self, line: &mut Line, cancel: &Cancel) -> Result<(), LinkError> {
         if !self.certain {
             self.take_over(line, cancel)?;
         }
-        if self.passes_through && self.mode != Mode::Transparent {
+        if self.passes_through && self.mode != ChannelMode::Transparent {
             match self.command(line, GO_TRANSPARENT, cancel) {
                 Ok(_) => {}
                 Err(LinkError::Exception(_)) => self.passes_through = false,
@@ -151,10 +152,10 @@ impl Gprs {
         self.mode = match code {
             // After 11 a further command 10 could cancel the repeat; after 22 nothing that we say is understood.
             END_CALL | CALL_LATER | USE_PITERFLOW => return line.close(),
-            USE_RTU => Mode::Modbus(Framing::Rtu),
-            USE_ASCII => Mode::Modbus(Framing::Ascii),
-            USE_TCP => Mode::Modbus(Framing::Tcp),
-            GO_TRANSPARENT => Mode::Transparent,
+            USE_RTU => ChannelMode::Modbus(Framing::Rtu),
+            USE_ASCII => ChannelMode::Modbus(Framing::Ascii),
+            USE_TCP => ChannelMode::Modbus(Framing::Tcp),
+            GO_TRANSPARENT => ChannelMode::Transparent,
             USE_DEFAULT => self.default,
             _ => return,
         };
@@ -165,11 +166,11 @@ impl Gprs {
 
 impl Gateway for Gprs {
     fn framing(&self, unit: u8) -> Framing {
-        if unit != self.own.unit && (self.passes_through || self.mode == Mode::Transparent) {
+        if unit != self.own.unit && (self.passes_through || self.mode == ChannelMode::Transparent) {
             let listed = self.meters.iter().find(|meter| meter.unit == unit);
             return listed.and_then(|meter| meter.framing).unwrap_or(self.usual_framing);
         }
-        if let Mode::Modbus(framing) = self.mode { framing } else { self.own.framing }
+        if let ChannelMode::Modbus(framing) = self.mode { framing } else { self.own.framing }
     }
 
     fn pass(

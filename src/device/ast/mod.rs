@@ -4,7 +4,7 @@ mod access;
 mod gprs;
 mod numbered;
 
-use super::{Driver, Match, Purpose, Relay, Result, Session, identify};
+use super::{Driver, Match, Result, Session, TerminalDriver, WriteKind, identify};
 use crate::device::Device;
 use crate::link::Medium;
 use crate::modbus::{Effect, Table};
@@ -44,7 +44,7 @@ impl Driver for Ast {
         _: Table,
         address: u16,
         cells: &[u16],
-        purpose: Purpose,
+        purpose: WriteKind,
     ) -> Result<()> {
         numbered::write(session, address, cells, purpose.effect)
     }
@@ -66,14 +66,14 @@ impl Driver for Ast {
     }
 
     fn begin_settings(&self, session: &mut Session) -> Result<()> {
-        command(session, BEGIN_SETTINGS).map_err(super::DeviceError::certain)
+        command(session, BEGIN_SETTINGS).map_err(super::DeviceError::without_unconfirmed)
     }
 
     fn end_settings(&self, session: &mut Session) -> Result<()> {
         command(session, END_SETTINGS)
     }
 
-    fn relay(&self) -> Option<&'static dyn Relay> {
+    fn relay(&self) -> Option<&'static dyn TerminalDriver> {
         Some(&Ast)
     }
 }

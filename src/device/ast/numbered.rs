@@ -8,7 +8,7 @@ use crate::profile::Block;
 const FUNCTION: u8 = 72;
 /// The function, the byte count and the number.
 const REPLY_HEAD: usize = 5;
-const MOST_READ: u16 = 171;
+const MAX_READ: u16 = 171;
 /// "Too many registers" and "other error": either may mean that a read was too long.
 const TOO_LONG: [u8; 2] = [10, 16];
 /// A read this short is refused for some other reason.
@@ -16,7 +16,7 @@ const SHORT_READ: u16 = 32;
 
 /// What this terminal, and whatever lies between it and us, has shown of the function.
 #[derive(Clone, Copy, Default)]
-struct Learned {
+struct NumberedSupport {
     most: Option<u16>,
     answered: bool,
     /// Unknown to the firmware, or not passed on by a converter.
@@ -25,27 +25,29 @@ struct Learned {
     refuses_inputs: bool,
 }
 
-fn learn(device: &mut Device, change: impl FnOnce(&mut Learned)) {
+fn learn(device: &mut Device, change: impl FnOnce(&mut NumberedSupport)) {
     let mut learned = device.learned();
     change(&mut learned);
     device.learn(learned);
 }
 
 pub(super) fn allow_long_reads(device: &mut Device) {
-    learn(device, |learned| learned.most = Some(MOST_READ));
+    learn(device, |learned| learned.most = Some(MAX_READ));
 }
 
 pub(super) fn most_cells(device: &Device) -> u16 {
-    device.learned::<Learned>().most.unwrap_or(device.profile.spec.line.max_read)
+    device.learned::<NumberedSupport>().most.unwrap_or(device.profile.spec.line.max_read)
 }
 
 /// While a device is being recognised it may be anything, and 72 could mean anything to it.
 fn is_usable(session: &Session) -> bool {
-    session.line.medium() != Medium::Serial && session.memo.is_none() && !session.device.learned::<Learned>().missing
+    session.line.medium() != Medium::Serial
+        && session.memo.is_none()
+        && !session.device.learned::<NumberedSupport>().missing
 }
 
 pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {
-    let learned: Learned = session.device.learned();
+    let learned: NumberedSupport = session.device.learned();
     if !is_usable(session) || block.table == Table::Input && learned.refuses_inputs {
         return read_plainly(session, block);
     }

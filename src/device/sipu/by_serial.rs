@@ -6,7 +6,7 @@ use crate::modbus::{ReplyShape, Request};
 
 pub const UNIT: u8 = 253;
 /// The serial number takes six of a frame's 128 bytes.
-pub const MOST_CELLS: u16 = 58;
+pub const MAX_CELLS: u16 = 58;
 const READ: u8 = 65;
 const WRITE: u8 = 67;
 

@@ -99,7 +99,7 @@ pub fn borrow<T: Default + Serialize + DeserializeOwned>(
             if held == due { Ok(()) } else { due.write(session) }
         })
     });
-    returned.map_err(|cause| DeviceError::NotPutBack(Box::new(cause)))?;
+    returned.map_err(|cause| DeviceError::PointersNotRestored(Box::new(cause)))?;
     result.and(download.keep(Vec::new(), &Bookmark { loan: None, fetched }))
 }
 
@@ -116,7 +116,7 @@ impl Pointers {
         // A counter may have risen since, by a record of the device's own.
         let held = Self::read(session)?;
         let taken = held.cursor == self.cursor && held.hours >= self.hours && held.events >= self.events;
-        if taken { Ok(()) } else { Err(DeviceError::NotTaken) }
+        if taken { Ok(()) } else { Err(DeviceError::ReadBackMismatch) }
     }
 }
 
@@ -236,7 +236,7 @@ fn persist<T>(session: &mut Session, mut step: impl FnMut(&mut Session) -> Resul
         session.retries = 0;
         let done = same.and_then(|()| step(session));
         session.retries = allowed;
-        match done.map_err(DeviceError::certain) {
+        match done.map_err(DeviceError::without_unconfirmed) {
             Err(
                 DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))
                 | DeviceError::Refused { code: exception::BUSY, .. },

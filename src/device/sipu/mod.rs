@@ -5,7 +5,7 @@ mod events;
 mod journal;
 mod periods;
 
-use super::{Device, Download, Driver, Match, Purpose, Result, Session, identify};
+use super::{Device, Download, Driver, Match, Result, Session, WriteKind, identify};
 use crate::modbus::{Effect, Request, Table, words};
 use crate::profile::{Archive, ArchiveKind, Block};
 
@@ -21,7 +21,7 @@ impl Driver for Sipu {
     }
 
     fn most_cells(&self, device: &Device) -> u16 {
-        device.route.serial.map_or(device.profile.spec.line.max_read, |_| by_serial::MOST_CELLS)
+        device.route.serial.map_or(device.profile.spec.line.max_read, |_| by_serial::MAX_CELLS)
     }
 
     fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
@@ -34,7 +34,7 @@ impl Driver for Sipu {
         _: Table,
         address: u16,
         cells: &[u16],
-        purpose: Purpose,
+        purpose: WriteKind,
     ) -> Result<()> {
         write(session, address, cells, purpose.effect)
     }

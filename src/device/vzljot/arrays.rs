@@ -8,7 +8,7 @@ use crate::modbus::{Effect, ReplyShape, Request, exception, wire_bytes};
 use crate::profile::Archive;
 
 const FUNCTION: u8 = 65;
-const MOST_BYTES: usize = 251;
+const MAX_BYTES: usize = 251;
 /// One refusal may only mean that the records asked for are not all there.
 const REFUSALS_TO_GIVE_UP: u8 = 2;
 const LINK_CHECK_DATA: u16 = 0xA537;
@@ -58,7 +58,7 @@ impl Reader {
     }
 
     fn per_reply(&self) -> usize {
-        MOST_BYTES / (self.size + self.spare)
+        MAX_BYTES / (self.size + self.spare)
     }
 
     /// At least one record and at most `wanted`. One that the device refuses comes as zeros, like any that is not there.

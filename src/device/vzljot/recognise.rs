@@ -5,7 +5,7 @@ use encoding_rs::WINDOWS_1251;
 use super::models::{MODELS, Model};
 use crate::device::{Match, Result, Session};
 use crate::modbus::Request;
-use crate::profile::{Block, Cuts, Image, Role, plan};
+use crate::profile::{Block, ReadBoundaries, RegisterImage, Role, plan};
 
 const VENDOR: &str = "VZLJOT";
 const UNITS: std::ops::RangeInclusive<i64> = 1..=247;
@@ -41,8 +41,8 @@ fn by_own_address(session: &mut Session) -> Result<Match> {
     let profile = session.device.profile.clone();
     let Some(address) = profile.with_role(&Role::Address) else { return Ok(Match::Possible) };
     let wanted = [Some(address), profile.with_role(&Role::Serial)];
-    let runs = plan(&profile, wanted.into_iter().flatten(), profile.spec.line.max_read, &Cuts::new());
-    let mut image = Image::default();
+    let runs = plan(&profile, wanted.into_iter().flatten(), profile.spec.line.max_read, &ReadBoundaries::new());
+    let mut image = RegisterImage::default();
     if let Some(block) = runs.iter().filter_map(|run| Block::around(run)).find(|block| block.touches(address)) {
         image.put(block.table, block.address, &session.read_block(block)?);
     }

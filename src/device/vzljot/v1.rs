@@ -1,7 +1,7 @@
 //! УРСВ-010М up to v1.43: memory addressed in bytes, of which a register carries one or two, written a register at a time.
 
 use super::pointed::{self, Pointers};
-use crate::device::{Device, DeviceError, Download, Driver, Match, Purpose, Result, Session};
+use crate::device::{Device, DeviceError, Download, Driver, Match, Result, Session, WriteKind};
 use crate::link::LinkError;
 use crate::modbus::{Request, Table, exception, wire_bytes};
 use crate::profile::{Archive, Block, Id, Role};
@@ -48,7 +48,7 @@ impl Driver for UrsvV1 {
     }
 
     /// A value takes several requests, so the device ends with all of the new bytes or all of the old, or this says so.
-    fn write_cells(&self, session: &mut Session, _: Table, address: u16, cells: &[u16], _: Purpose) -> Result<()> {
+    fn write_cells(&self, session: &mut Session, _: Table, address: u16, cells: &[u16], _: WriteKind) -> Result<()> {
         let width = width(session)?;
         let own = (cells.len() as u16).next_multiple_of(width as u16);
         let old = match read(session, width, address, own + NEIGHBOUR) {
@@ -65,11 +65,11 @@ impl Driver for UrsvV1 {
             if held == new {
                 Ok(())
             } else if held == old {
-                Err(failure.map_or(DeviceError::Undone, DeviceError::certain))
+                Err(failure.map_or(DeviceError::RolledBack, DeviceError::without_unconfirmed))
             } else if change(session, width, address, &held, &old).is_ok_and(|(held, _)| held == old) {
-                Err(DeviceError::Undone)
+                Err(DeviceError::RolledBack)
             } else {
-                Err(DeviceError::Torn)
+                Err(DeviceError::PartialWrite)
             }
         })
     }
@@ -141,6 +141,6 @@ fn change(
 fn unconfirmed(error: DeviceError, pieces: usize) -> DeviceError {
     match error {
         DeviceError::Link(cause) if pieces <= 1 => LinkError::Unconfirmed(Box::new(cause)).into(),
-        _ => DeviceError::Torn,
+        _ => DeviceError::PartialWrite,
     }
 }

@@ -1,8 +1,8 @@
 //! Downloading what is new from a whole site.
 
-mod tour;
+mod site_run;
 
-pub use tour::{Stop, Tour, Visit};
+pub use site_run::{DeviceResult, SiteDevice, SiteRun};
 
 use super::history::{ForeignChange, look_for_changes};
 use super::{Context, Downloaded, JobError, Result, download};
@@ -33,7 +33,7 @@ impl Collected {
     }
 }
 
-impl Visit<Collected> {
+impl DeviceResult<Collected> {
     pub fn is_complete(&self) -> bool {
         self.outcome.as_ref().is_ok_and(Collected::is_complete)
     }

@@ -2,9 +2,9 @@
 
 use chrono::NaiveDateTime;
 
-use crate::job::settings::{Comparison, Secrets, Setup};
+use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, Result};
-use crate::store::snapshots::{Cause, Seen};
+use crate::store::snapshots::{BackupReason, LastSeenSettings};
 use crate::store::{Action, Outcome, Period};
 
 #[derive(Clone, Debug)]
@@ -19,12 +19,12 @@ pub struct ForeignChange {
 
 /// Reads the settings, and tells of a change once. What they were before it is kept as a backup.
 pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> {
-    let mut now = Setup::take(context, Secrets::Leave)?;
+    let mut now = ResolvedSettings::take(context, Secrets::Leave)?;
     if now.settings.values.is_empty() {
         return Ok(None);
     }
     let (store, device) = (context.store, &context.session.device);
-    let Some(Seen { settings: mut expected, last_entry }) = store.last_seen(&device.key())? else {
+    let Some(LastSeenSettings { settings: mut expected, last_entry }) = store.last_seen(&device.key())? else {
         store.set_seen(device, &now.settings)?;
         return Ok(None);
     };
@@ -43,12 +43,12 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
             _ => {}
         }
     }
-    let mut comparison = Comparison::new(&Setup::new(&now.profile, expected.clone()), &now)?;
+    let mut comparison = Comparison::new(&ResolvedSettings::new(&now.profile, expected.clone()), &now)?;
     // A value that was refused on either occasion has not been seen to change.
     comparison.pairs.retain(|pair| pair.readings.iter().all(|side| side.held().is_some()));
     let changed = comparison.differences().next().is_some();
     if changed {
-        store.keep_backup(device, Cause::BeforeOthers, &expected)?;
+        store.keep_backup(device, BackupReason::BeforeOthers, &expected)?;
     }
     let since = expected.saved;
     expected.values.append(&mut now.settings.values);

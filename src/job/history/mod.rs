@@ -13,16 +13,19 @@ use crate::store::{self, Entry, Period, Store};
 
 /// A device that the database has data of, fitted as it was last met.
 #[derive(Clone, Debug)]
-pub struct Filed {
+pub struct KnownDevice {
     pub profile: Arc<Profile>,
     pub identity: Identity,
 }
 
-impl Filed {
+impl KnownDevice {
     /// A device whose profile is no longer installed is left out.
     pub fn all(store: &Store, catalog: &Catalog) -> store::Result<Vec<Self>> {
         let fit = |device: store::StoredDevice| {
-            Some(Self { profile: Arc::new(catalog.get(&device.model)?.fit(device.facts)), identity: device.identity })
+            Some(Self {
+                profile: Arc::new(catalog.get(&device.model)?.resolve(device.facts)),
+                identity: device.identity,
+            })
         };
         Ok(store.devices()?.into_iter().filter_map(fit).collect())
     }
@@ -33,16 +36,16 @@ impl Filed {
 }
 
 /// The history's entries, oldest first, with the devices that they are about.
-pub struct Journal {
+pub struct AuditLog {
     pub entries: Vec<Entry>,
-    pub devices: BTreeMap<DeviceKey, Filed>,
+    pub devices: BTreeMap<DeviceKey, KnownDevice>,
 }
 
-impl Journal {
+impl AuditLog {
     pub fn load(store: &Store, catalog: &Catalog, device: Option<&DeviceKey>, period: Period) -> store::Result<Self> {
         Ok(Self {
             entries: store.history(device, period)?,
-            devices: Filed::all(store, catalog)?.into_iter().map(|filed| (filed.key(), filed)).collect(),
+            devices: KnownDevice::all(store, catalog)?.into_iter().map(|filed| (filed.key(), filed)).collect(),
         })
     }
 }

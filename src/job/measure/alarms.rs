@@ -6,14 +6,14 @@ use std::time::Duration;
 use chrono::NaiveDateTime;
 
 use super::Quantities;
-use crate::store::measuring::{Channel, Quantity, Row, Sound};
+use crate::store::measuring::{Channel, Quantity, RecordedRow, Sound};
 
 /// A value that flutters about its limit for days must not fill the memory.
-const MOST_ALARMS: usize = 1000;
-const LEAST_SILENCE: Duration = Duration::from_secs(1);
+const MAX_ALARMS: usize = 1000;
+const MIN_SILENCE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum AlarmSide {
     Below,
     Above,
 }
@@ -21,7 +21,7 @@ pub enum Side {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Alarm {
     pub quantity: Arc<Quantity>,
-    pub side: Side,
+    pub side: AlarmSide,
     pub limit: f64,
     /// The value farthest beyond the limit.
     pub worst: f64,
@@ -38,7 +38,7 @@ pub struct Alarms {
     sounded: Option<Duration>,
 }
 
-impl Side {
+impl AlarmSide {
     /// The limit that a value is beyond. A value on a limit is within it.
     pub fn passed(channel: &Channel, value: f64) -> Option<(Self, f64)> {
         let below = channel.lower.filter(|lower| value < *lower).map(|lower| (Self::Below, lower));
@@ -52,13 +52,13 @@ impl Alarms {
     }
 
     /// A missing value neither raises an alarm nor ends one.
-    pub fn take(&mut self, quantities: &Quantities, row: &Row) {
+    pub fn take(&mut self, quantities: &Quantities, row: &RecordedRow) {
         let mut outside = Vec::new();
         let mut unknown = Vec::new();
         for (quantity, value) in quantities.iter().zip(&row.values).filter(|(quantity, _)| !quantity.raw) {
             match value {
                 Some(value) => {
-                    outside.extend(Side::passed(&quantity.channel, *value).map(|how| (quantity, how, *value)))
+                    outside.extend(AlarmSide::passed(&quantity.channel, *value).map(|how| (quantity, how, *value)))
                 }
                 None => unknown.push(&quantity.channel.id),
             }
@@ -69,14 +69,14 @@ impl Alarms {
                 quantity.channel.corrects_like(channel) && *how == (alarm.side, alarm.limit)
             });
             match (goes_on.map(|at| outside.remove(at).2), alarm.side) {
-                (Some(value), Side::Below) => alarm.worst = alarm.worst.min(value),
-                (Some(value), Side::Above) => alarm.worst = alarm.worst.max(value),
+                (Some(value), AlarmSide::Below) => alarm.worst = alarm.worst.min(value),
+                (Some(value), AlarmSide::Above) => alarm.worst = alarm.worst.max(value),
                 (None, _) if unknown.contains(&&channel.id) => {}
                 (None, _) => alarm.ended = Some(row.time),
             }
         }
         for (quantity, (side, limit), worst) in outside {
-            if self.list.len() >= MOST_ALARMS
+            if self.list.len() >= MAX_ALARMS
                 && let Some(oldest) = self.list.iter().position(|alarm| alarm.ended.is_some())
             {
                 self.list.remove(oldest);
@@ -98,13 +98,13 @@ impl Alarms {
 
     /// Whether the signal is due at this steady time. Saying so counts as having given it.
     pub fn sounds(&mut self, sound: Sound, now: Duration) -> bool {
-        let silent_for = |time: Duration| self.sounded.is_none_or(|at| now >= at + time.max(LEAST_SILENCE));
+        let silent_for = |time: Duration| self.sounded.is_none_or(|at| now >= at + time.max(MIN_SILENCE));
         let due = match sound {
             Sound::Off => false,
             Sound::Every(seconds) if !self.unheard => {
                 self.unacknowledged() && silent_for(Duration::from_secs(seconds.into()))
             }
-            _ => self.unheard && silent_for(LEAST_SILENCE),
+            _ => self.unheard && silent_for(MIN_SILENCE),
         };
         if due {
             (self.unheard, self.sounded) = (false, Some(now));

@@ -2,20 +2,20 @@
 
 use chrono::NaiveDateTime;
 
-use super::{LeastShare, Quantities, Statistics, read_row};
+use super::{MinValidPercent, Quantities, Statistics, read_row};
 use crate::device::Snapshot;
 use crate::store::measuring::Average;
 
 /// It keeps to the quantities that it began with, whatever the user changes meanwhile.
 pub struct Averaging {
     quantities: Quantities,
-    least: LeastShare,
+    least: MinValidPercent,
     statistics: Vec<Statistics>,
     span: Option<(NaiveDateTime, NaiveDateTime)>,
 }
 
 impl Averaging {
-    pub fn new(quantities: Quantities, least: LeastShare) -> Self {
+    pub fn new(quantities: Quantities, least: MinValidPercent) -> Self {
         Self { statistics: vec![Statistics::default(); quantities.len()], quantities, least, span: None }
     }
 

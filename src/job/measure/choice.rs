@@ -7,7 +7,7 @@ use chrono::NaiveDateTime;
 use crate::device::Snapshot;
 use crate::job::usually_watched;
 use crate::profile::{Id, Param, Profile};
-use crate::store::measuring::{Quantity, Row, Setup};
+use crate::store::measuring::{MonitorConfig, Quantity, RecordedRow};
 
 /// A row of samples has a value for each of these, in this order.
 pub type Quantities = Arc<[Arc<Quantity>]>;
@@ -17,7 +17,7 @@ pub fn measurable(param: &Param) -> bool {
 }
 
 /// Ids that this device does not have are passed over.
-pub fn chosen<'a>(profile: &'a Profile, setup: &Setup) -> Vec<&'a Param> {
+pub fn chosen<'a>(profile: &'a Profile, setup: &MonitorConfig) -> Vec<&'a Param> {
     let mut params = match &setup.chosen {
         Some(ids) => profile.params.iter().filter(|param| ids.contains(&param.id)).collect(),
         None => usually_watched(profile),
@@ -27,7 +27,7 @@ pub fn chosen<'a>(profile: &'a Profile, setup: &Setup) -> Vec<&'a Param> {
 }
 
 /// Each corrected one is followed by its raw twin, so that whatever keeps the one keeps the other.
-pub fn quantities(params: &[&Param], setup: &Setup) -> Quantities {
+pub fn quantities(params: &[&Param], setup: &MonitorConfig) -> Quantities {
     let own = params.iter().map(|param| Quantity::new(param, setup.channel(&param.id)));
     own.flat_map(|quantity| [quantity.raw_twin(), Some(quantity)].into_iter().rev().flatten()).map(Arc::new).collect()
 }
@@ -42,6 +42,6 @@ pub fn polled<'a>(quantities: impl Iterator<Item = &'a Arc<Quantity>>) -> Vec<Id
 }
 
 /// With no snapshot, the read has failed and every value is missing.
-pub fn read_row(quantities: &Quantities, time: NaiveDateTime, snapshot: Option<&Snapshot>) -> Row {
-    Row { time, values: quantities.iter().map(|quantity| quantity.read(snapshot?)).collect() }
+pub fn read_row(quantities: &Quantities, time: NaiveDateTime, snapshot: Option<&Snapshot>) -> RecordedRow {
+    RecordedRow { time, values: quantities.iter().map(|quantity| quantity.read(snapshot?)).collect() }
 }

@@ -3,18 +3,18 @@
 mod alarms;
 mod averaging;
 mod choice;
-mod gauges;
+mod live_stats;
 mod recorder;
 mod series;
 mod statistics;
 mod traces;
 
-pub use alarms::{Alarm, Alarms, Side};
+pub use alarms::{Alarm, AlarmSide, Alarms};
 pub use averaging::Averaging;
 pub use choice::{Quantities, chosen, measurable, polled, quantities, read_row};
-pub use gauges::{Gauge, Gauges};
+pub use live_stats::{Gauge, LiveStats};
 pub use recorder::{Recorder, RecordingPlan, reset_maxima};
 pub use statistics::Statistics;
-pub use traces::{Strips, Traces, seconds_of, time_at};
+pub use traces::{PixelBuckets, Traces, seconds_of, time_at};
 
-pub use crate::store::measuring::LeastShare;
+pub use crate::store::measuring::MinValidPercent;

@@ -5,15 +5,15 @@ use std::time::Duration;
 
 use chrono::{NaiveDateTime, SubsecRound, TimeDelta};
 
-use super::{LeastShare, Quantities, Statistics, read_row};
+use super::{MinValidPercent, Quantities, Statistics, read_row};
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::job::{Context, Result, run_command};
 use crate::profile::CommandRole;
-use crate::store::measuring::{Column, Figure, RecordingId, Row};
+use crate::store::measuring::{Column, Figure, RecordedRow, RecordingId};
 use crate::store::{self, Store};
 
 /// While the disk refuses, so many rows wait for it. Later ones are lost.
-const MOST_UNSAVED: usize = 100_000;
+const MAX_UNSAVED: usize = 100_000;
 
 #[derive(Clone, Debug)]
 pub struct RecordingPlan {
@@ -21,7 +21,7 @@ pub struct RecordingPlan {
     pub every: Duration,
     /// `None` keeps every sample.
     pub period_s: Option<NonZeroU32>,
-    pub least: LeastShare,
+    pub least: MinValidPercent,
     /// After each period. Only the user's choice for this very recording sets it.
     pub reset_maxima: bool,
 }
@@ -30,14 +30,14 @@ pub struct Recorder {
     pub id: RecordingId,
     plan: RecordingPlan,
     saved: u32,
-    unsaved: Vec<Row>,
-    open: Option<Period>,
+    unsaved: Vec<RecordedRow>,
+    open: Option<RecordingPeriod>,
 }
 
-struct Period {
+struct RecordingPeriod {
     ends: NaiveDateTime,
     statistics: Vec<Statistics>,
-    last: Row,
+    last: RecordedRow,
 }
 
 impl RecordingPlan {
@@ -56,14 +56,14 @@ impl RecordingPlan {
         })
     }
 
-    fn row(&self, period: &Period, time: NaiveDateTime) -> Row {
+    fn row(&self, period: &RecordingPeriod, time: NaiveDateTime) -> RecordedRow {
         let value = |(at, figure): (usize, _)| match figure {
             Some(Figure::Mean) => period.statistics[at].mean(self.least),
             Some(Figure::Min) => period.statistics[at].min(),
             Some(Figure::Max) => period.statistics[at].max(),
             Some(Figure::Current) | None => period.last.values[at],
         };
-        Row { time, values: self.layout().map(value).collect() }
+        RecordedRow { time, values: self.layout().map(value).collect() }
     }
 }
 
@@ -102,12 +102,12 @@ impl Recorder {
             }
         }
         let statistics = vec![Statistics::default(); row.values.len()];
-        self.open.get_or_insert_with(|| Period { ends, statistics, last: row.clone() }).add(row);
+        self.open.get_or_insert_with(|| RecordingPeriod { ends, statistics, last: row.clone() }).add(row);
         resets
     }
 
-    fn keep(&mut self, row: Row) {
-        if self.unsaved.len() < MOST_UNSAVED {
+    fn keep(&mut self, row: RecordedRow) {
+        if self.unsaved.len() < MAX_UNSAVED {
             self.unsaved.push(row);
         }
     }
@@ -123,8 +123,8 @@ impl Recorder {
     }
 }
 
-impl Period {
-    fn add(&mut self, row: Row) {
+impl RecordingPeriod {
+    fn add(&mut self, row: RecordedRow) {
         self.statistics.iter_mut().zip(&row.values).for_each(|(statistics, value)| statistics.add(*value));
         self.last = row;
     }

@@ -1,6 +1,6 @@
 //! Mean, extremes and deviation of samples, some of which are missing.
 
-use crate::store::measuring::{LeastShare, Summary};
+use crate::store::measuring::{MinValidPercent, SampleSummary};
 
 /// Takes samples one by one, in constant memory.
 ///
@@ -59,7 +59,7 @@ impl Statistics {
     }
 
     /// Absent when too few of the samples were good.
-    pub fn mean(&self, least: LeastShare) -> Option<f64> {
+    pub fn mean(&self, least: MinValidPercent) -> Option<f64> {
         let enough = self.good > 0 && 100 * self.good >= u64::from(least.percent()) * (self.good + self.missing);
         enough.then_some(self.origin + self.shift)
     }
@@ -78,12 +78,12 @@ impl Statistics {
     }
 
     /// The greatest distance of a sample from the mean.
-    pub fn departure(&self, least: LeastShare) -> Option<f64> {
+    pub fn departure(&self, least: MinValidPercent) -> Option<f64> {
         self.mean(least).map(|_| (self.max - self.origin - self.shift).max(self.shift - (self.min - self.origin)))
     }
 
-    pub fn summary(&self, least: LeastShare) -> Summary {
-        Summary {
+    pub fn summary(&self, least: MinValidPercent) -> SampleSummary {
+        SampleSummary {
             mean: self.mean(least),
             min: self.min(),
             max: self.max(),
@@ -130,11 +130,11 @@ mod tests {
                 assert_eq!((found.good(), found.missing()), (n as u64, 10_000 - n as u64));
                 assert_eq!((found.min(), found.max()), (Some(offset), Some(offset + top)));
                 assert!(
-                    (found.mean(LeastShare::ANY).unwrap() - (offset + mean)).abs()
+                    (found.mean(MinValidPercent::ANY).unwrap() - (offset + mean)).abs()
                         <= 1e-14 + offset.abs() * f64::EPSILON
                 );
                 assert!((found.deviation().unwrap() / deviation - 1.0).abs() < 1e-12);
-                assert!((found.departure(LeastShare::ANY).unwrap() - mean.max(top - mean)).abs() < 1e-12);
+                assert!((found.departure(MinValidPercent::ANY).unwrap() - mean.max(top - mean)).abs() < 1e-12);
             }
         }
     }
@@ -147,6 +147,6 @@ mod tests {
             (found.mean(25.try_into().unwrap()), found.mean(26.try_into().unwrap()), found.deviation()),
             (Some(2.0), None, None)
         );
-        assert_eq!(Statistics::default().mean(LeastShare::ANY), None);
+        assert_eq!(Statistics::default().mean(MinValidPercent::ANY), None);
     }
 }

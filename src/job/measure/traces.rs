@@ -7,12 +7,12 @@ use chrono::{DateTime, NaiveDateTime};
 
 use super::Statistics;
 use super::series::{BLOCK, Series};
-use crate::store::measuring::{Column, Recording, Row};
+use crate::store::measuring::{Column, RecordedRow, Recording};
 use crate::store::{self, Store};
 
 /// Eight series of a million points fit, in about 100 MB.
-const MOST_ROWS: usize = 1 << 20;
-const MOST_VALUES: usize = 8 * MOST_ROWS;
+const MAX_ROWS: usize = 1 << 20;
+const MAX_VALUES: usize = 8 * MAX_ROWS;
 
 /// A place on the time axis: wall-clock seconds from 1970.
 pub fn seconds_of(time: NaiveDateTime) -> f64 {
@@ -35,7 +35,7 @@ pub struct Traces {
 }
 
 /// The rows in view, sorted into the columns of pixels that they fall on.
-pub struct Strips(Vec<Range<usize>>);
+pub struct PixelBuckets(Vec<Range<usize>>);
 
 impl Traces {
     /// The numbers of the rows of each part that a recording is shown in. One part is all, unless it is very long.
@@ -71,7 +71,7 @@ impl Traces {
     }
 
     /// If the computer's clock has been set back, the rows that now lie ahead of it give way.
-    pub fn push(&mut self, row: &Row) {
+    pub fn push(&mut self, row: &RecordedRow) {
         let time = seconds_of(row.time);
         if self.times.last().is_some_and(|last| time < *last) {
             self.keep(0..self.times.partition_point(|earlier| *earlier <= time));
@@ -116,19 +116,19 @@ impl Traces {
         first..self.times.partition_point(|time| time <= span.end()).max(first)
     }
 
-    fn row(&self, at: usize) -> Row {
-        Row { time: time_at(self.times[at]), values: self.series.iter().map(|series| series.get(at)).collect() }
+    fn row(&self, at: usize) -> RecordedRow {
+        RecordedRow { time: time_at(self.times[at]), values: self.series.iter().map(|series| series.get(at)).collect() }
     }
 
     /// The row closest to a time.
-    pub fn nearest(&self, time: f64) -> Option<Row> {
+    pub fn nearest(&self, time: f64) -> Option<RecordedRow> {
         let after = self.times.partition_point(|earlier| *earlier < time);
         let distance = |at: &usize| (self.times[*at] - time).abs();
         let around = after.saturating_sub(1)..self.times.len().min(after + 1);
         around.min_by(|a, b| distance(a).total_cmp(&distance(b))).map(|at| self.row(at))
     }
 
-    pub fn rows(&self, span: &RangeInclusive<f64>) -> impl Iterator<Item = Row> + use<'_> {
+    pub fn rows(&self, span: &RangeInclusive<f64>) -> impl Iterator<Item = RecordedRow> + use<'_> {
         self.within(span).map(|at| self.row(at))
     }
 
@@ -145,7 +145,7 @@ impl Traces {
     }
 
     /// With one more row on each side, so that lines run out to the edges.
-    pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> Strips {
+    pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> PixelBuckets {
         let (rows, width) = (self.within(span), (span.end() - span.start()) / pixels.max(1) as f64);
         let mut strips: Vec<_> = rows.start.checked_sub(1).map(|before| before..rows.start).into_iter().collect();
         let mut first = rows.start;
@@ -160,12 +160,12 @@ impl Traces {
             first = end;
         }
         strips.extend((rows.end < self.times.len()).then_some(rows.end..rows.end + 1));
-        Strips(strips)
+        PixelBuckets(strips)
     }
 
     /// The unbroken stretches of a column's line as `[time, value]`. Each strip gives its least and its greatest value,
     /// so that no spike is lost.
-    pub fn lines(&self, column: usize, strips: &Strips) -> Vec<Vec<[f64; 2]>> {
+    pub fn lines(&self, column: usize, strips: &PixelBuckets) -> Vec<Vec<[f64; 2]>> {
         let (series, mut lines, mut line) = (&self.series[column], Vec::new(), Vec::<[f64; 2]>::new());
         let mut end_line = |line: &mut Vec<_>| lines.extend((!line.is_empty()).then(|| std::mem::take(line)));
         for strip in &strips.0 {
@@ -188,5 +188,5 @@ impl Traces {
 }
 
 fn most_rows(columns: usize) -> usize {
-    (MOST_VALUES / columns.max(1)).clamp(2 * BLOCK, MOST_ROWS) / BLOCK * BLOCK
+    (MAX_VALUES / columns.max(1)).clamp(2 * BLOCK, MAX_ROWS) / BLOCK * BLOCK
 }

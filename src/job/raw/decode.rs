@@ -2,12 +2,12 @@
 
 use super::READ_WRITE_NUMBERED;
 use crate::modbus::{
-    Fit, Frame, Framing, MAX_PDU, Meaning, Table, parse_hex, request_fit, unpack_bits, word_at, words,
+    Frame, Framing, MAX_PDU, PduLength, PduSummary, Table, parse_hex, request_fit, unpack_bits, word_at, words,
 };
-use crate::profile::{Addressing, Image, Param, Profile, Reading};
+use crate::profile::{Addressing, Param, Profile, Reading, RegisterImage};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Side {
+pub enum FrameDirection {
     Request,
     Reply,
     /// A function whose forms we do not know.
@@ -25,8 +25,8 @@ pub struct Cells {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Explanation {
-    pub side: Side,
-    pub meaning: Meaning,
+    pub side: FrameDirection,
+    pub meaning: PduSummary,
     pub cells: Option<Cells>,
     /// The data of a function that carries no cells.
     pub data: Vec<u8>,
@@ -88,7 +88,7 @@ pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
         .or_else(|| whole(Framing::Tcp))
         .or_else(|| (!sides(&bytes).is_empty()).then(|| (Envelope::Bare, bytes.clone())))
         .ok_or(BadFrame::NotAFrame)?;
-    let sides = Some(sides(&pdu)).filter(|sides| !sides.is_empty()).unwrap_or(vec![Side::Either]);
+    let sides = Some(sides(&pdu)).filter(|sides| !sides.is_empty()).unwrap_or(vec![FrameDirection::Either]);
     Ok(Pasted { envelope, explanations: sides.into_iter().map(|side| Explanation::new(side, &pdu)).collect(), pdu })
 }
 
@@ -109,7 +109,7 @@ fn damaged(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
 }
 
 /// The sides for which the PDU has the right length. The replies to 5, 6 and 8 only repeat their requests.
-fn sides(pdu: &[u8]) -> Vec<Side> {
+fn sides(pdu: &[u8]) -> Vec<FrameDirection> {
     let counted = pdu.get(1).is_some_and(|count| pdu.len() == 2 + usize::from(*count));
     let reply = match pdu.first() {
         Some(1 | 2 | 17 | 20) => counted,
@@ -119,8 +119,8 @@ fn sides(pdu: &[u8]) -> Vec<Side> {
         Some(0x81..) => pdu.len() == 2 || pdu.len() == 5,
         _ => false,
     };
-    let request = request_fit(pdu) == Fit::Is(pdu.len());
-    [(request, Side::Request), (reply, Side::Reply)]
+    let request = request_fit(pdu) == PduLength::Is(pdu.len());
+    [(request, FrameDirection::Request), (reply, FrameDirection::Reply)]
         .into_iter()
         .filter(|(fits, _)| *fits)
         .map(|(_, side)| side)
@@ -128,25 +128,25 @@ fn sides(pdu: &[u8]) -> Vec<Side> {
 }
 
 impl Explanation {
-    fn new(side: Side, pdu: &[u8]) -> Self {
+    fn new(side: FrameDirection, pdu: &[u8]) -> Self {
         let function = pdu.first().copied().unwrap_or(0);
         let from = |at: usize| pdu.get(at..).unwrap_or_default();
         let meaning = match side {
-            Side::Request => Meaning::of_request(pdu),
-            Side::Reply => Meaning::of_reply(pdu),
-            Side::Either => Meaning::Other { function },
+            FrameDirection::Request => PduSummary::of_request(pdu),
+            FrameDirection::Reply => PduSummary::of_reply(pdu),
+            FrameDirection::Either => PduSummary::Other { function },
         };
         let unpack = |table: Table, data: &[u8], most: usize| {
             if table.holds_bits() { unpack_bits(data, most) } else { words(data) }
         };
         let cells = match (meaning, Table::read_by(function)) {
-            (Meaning::Data { .. }, Some(table)) => {
+            (PduSummary::Data { .. }, Some(table)) => {
                 Some(Cells { table, address: None, values: unpack(table, from(2), usize::MAX) })
             }
-            (Meaning::Data { .. }, None) if function == READ_WRITE_NUMBERED => {
+            (PduSummary::Data { .. }, None) if function == READ_WRITE_NUMBERED => {
                 Some(Cells { table: Table::Holding, address: None, values: words(from(5)) })
             }
-            (Meaning::Write { table, address, count }, _) => {
+            (PduSummary::Write { table, address, count }, _) => {
                 let values = match function {
                     5 => vec![u16::from(word_at(pdu, 3) != Some(0))],
                     6 => words(from(3)),
@@ -158,8 +158,8 @@ impl Explanation {
             _ => None,
         };
         let data = match meaning {
-            Meaning::Data { .. } if cells.is_none() => from(2),
-            Meaning::Other { .. } => from(1),
+            PduSummary::Data { .. } if cells.is_none() => from(2),
+            PduSummary::Other { .. } => from(1),
             _ => &[],
         };
         Self { side, meaning, cells, data: data.to_vec(), named: Vec::new() }
@@ -167,14 +167,14 @@ impl Explanation {
 
     /// The request says where the cells are, and the profile what they mean.
     pub(super) fn of_answer(request: &[u8], reply: &[u8], profile: &Profile) -> Self {
-        let mut explanation = Self::new(Side::Reply, reply);
-        if let (Some(cells), Meaning::Read { table, address, count }) =
-            (&mut explanation.cells, Meaning::of_request(request))
+        let mut explanation = Self::new(FrameDirection::Reply, reply);
+        if let (Some(cells), PduSummary::Read { table, address, count }) =
+            (&mut explanation.cells, PduSummary::of_request(request))
             && profile.spec.addressing == Addressing::Registers
         {
             cells.address = Some(address);
             cells.values.truncate(count.into());
-            let mut image = Image::default();
+            let mut image = RegisterImage::default();
             image.put(table, address, &cells.values);
             let within = profile.readable().filter(|param| image.cells(param).is_some());
             explanation.named = within.map(|param| (param.clone(), param.read(&image))).collect();

@@ -3,8 +3,8 @@
 mod decode;
 mod request;
 
-pub use decode::{BadFrame, Cells, Envelope, Explanation, Pasted, Side, decode_frame};
-pub use request::{BadPdu, Caution, RawReply, RawRequest, Reached, assume, parse_pdu, reach, send_raw};
+pub use decode::{BadFrame, Cells, Envelope, Explanation, FrameDirection, Pasted, decode_frame};
+pub use request::{BadPdu, Caution, RawReply, RawRequest, RawTarget, assume, parse_pdu, reach, send_raw};
 
 /// Functions that read one run of registers and write another.
 const READ_WRITE: u8 = 23;

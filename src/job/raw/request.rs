@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::{Explanation, READ_WRITE, READ_WRITE_NUMBERED};
-use crate::device::{Device, DeviceError, Host, Route, Seek, identify};
+use crate::device::{Device, DeviceError, DeviceQuery, JobObserver, Route, identify};
 use crate::job::context::outcome_of;
 use crate::job::{Context, Result};
 use crate::link::{Cancel, Line, LineSettings, LinkError};
-use crate::modbus::{Effect, Framing, MAX_PDU, Meaning, ReplyShape, Request, Table, parse_hex, word_at};
+use crate::modbus::{Effect, Framing, MAX_PDU, PduSummary, ReplyShape, Request, Table, parse_hex, word_at};
 use crate::profile::{Access, Addressing, Block, Catalog, Label, Param, Profile};
 use crate::store::Action;
 
@@ -48,7 +48,7 @@ pub struct RawReply {
 }
 
 /// Whom a raw request goes to.
-pub struct Reached {
+pub struct RawTarget {
     pub device: Device,
     /// The models that it may be, if it is not recognised.
     pub candidates: Vec<Arc<Profile>>,
@@ -106,10 +106,10 @@ impl RawRequest {
 fn runs(pdu: &[u8]) -> (Option<Block>, Option<Block>) {
     let run =
         |at: usize| Some(Block { table: Table::Holding, address: word_at(pdu, at)?, count: word_at(pdu, at + 2)? });
-    match Meaning::of_request(pdu) {
+    match PduSummary::of_request(pdu) {
         _ if matches!(pdu.first(), Some(&(READ_WRITE | READ_WRITE_NUMBERED))) => (run(1), run(5)),
-        Meaning::Read { table, address, count } => (Some(Block { table, address, count }), None),
-        Meaning::Write { table, address, count } => (None, Some(Block { table, address, count })),
+        PduSummary::Read { table, address, count } => (Some(Block { table, address, count }), None),
+        PduSummary::Write { table, address, count } => (None, Some(Block { table, address, count })),
         _ => (None, None),
     }
 }
@@ -156,17 +156,17 @@ pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
 /// As [`identify`], but a device that is not recognised, or that ignores every read, is reached all the same.
 pub fn reach(
     line: &mut Line,
-    host: &mut dyn Host,
+    host: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
-    seek: &Seek,
-) -> Result<Reached, DeviceError> {
+    seek: &DeviceQuery,
+) -> Result<RawTarget, DeviceError> {
     let generic = catalog.choices().find(|model| model.is_generic()).ok_or(DeviceError::Unsupported)?;
     let model = seek.model.as_ref().unwrap_or(generic);
     let settings = line.settings().clone();
     let framing = seek.unit.and_then(|unit| line.imposed_framing(unit)).or(settings.framing);
     let assumed = |model| assume(model, seek, &LineSettings { framing, ..settings.clone() });
-    let plain = |device| Reached { device, candidates: Vec::new(), mistaken: None };
+    let plain = |device| RawTarget { device, candidates: Vec::new(), mistaken: None };
     if framing.is_some() && seek.model.as_ref().is_some_and(|model| model.is_generic()) {
         return Ok(plain(assumed(model)));
     }
@@ -176,16 +176,20 @@ pub fn reach(
         Err(error @ DeviceError::WrongModel { unit, .. }) => (unit, Vec::new(), Some(error)),
         other => return other.map(plain),
     };
-    let unknown = Seek { model: Some(generic.clone()), unit: seek.unit.or(Some(unit)), ..seek.clone() };
+    let unknown = DeviceQuery { model: Some(generic.clone()), unit: seek.unit.or(Some(unit)), ..seek.clone() };
     let device = match identify(line, host, cancel, catalog, &unknown) {
         Err(DeviceError::Link(LinkError::NoReply { .. })) => assumed(generic),
         other => other?,
     };
-    Ok(Reached { device, candidates: candidates.iter().filter_map(|id| catalog.get(id).cloned()).collect(), mistaken })
+    Ok(RawTarget {
+        device,
+        candidates: candidates.iter().filter_map(|id| catalog.get(id).cloned()).collect(),
+        mistaken,
+    })
 }
 
 /// A device that has not answered, on the user's word that it is there.
-pub fn assume(model: &Arc<Profile>, seek: &Seek, settings: &LineSettings) -> Device {
+pub fn assume(model: &Arc<Profile>, seek: &DeviceQuery, settings: &LineSettings) -> Device {
     let unit = seek.unit.unwrap_or(model.spec.line.unit);
     let framing = settings.framing.or(seek.likely_framing).unwrap_or(Framing::Rtu);
     let anyone = model.spec.line.any_unit == Some(unit);

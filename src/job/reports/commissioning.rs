@@ -6,11 +6,11 @@ use std::time::Duration;
 use super::intervals::shifted;
 use super::{Check, Finding, Topic, Unchecked, Verdict};
 use crate::device::{Device, DeviceError, Progress, Snapshot};
-use crate::job::collect::Visit;
-use crate::job::settings::{Comparison, Secrets, Setup};
+use crate::job::collect::DeviceResult;
+use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, Result, download};
 use crate::link::LinkError;
-use crate::profile::{ArchiveKind, GroupKind, Param, Profile, Reading, Role, Tally};
+use crate::profile::{Aggregation, ArchiveKind, GroupKind, Param, Profile, Reading, Role};
 use crate::store::Period;
 
 const PROBES: u32 = 20;
@@ -25,7 +25,7 @@ pub struct Criteria {
     /// The first check of an archive downloads it, which can take minutes.
     pub archives: bool,
     /// Settings files with their names. A device is held against its own, or else the first of its model.
-    pub references: Vec<(String, Setup)>,
+    pub references: Vec<(String, ResolvedSettings)>,
 }
 
 impl Criteria {
@@ -51,7 +51,7 @@ impl Commissioning {
     }
 }
 
-impl Visit<Commissioning> {
+impl DeviceResult<Commissioning> {
     /// It answered, and no check failed.
     pub fn has_passed(&self) -> bool {
         self.outcome.as_ref().is_ok_and(|done| done.count(Verdict::Failed) == 0)
@@ -81,7 +81,7 @@ pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissi
         (Topic::Totals, totals),
         (Topic::Archives, archives),
         (Topic::Access, profile.access_open(&values.readings).map_or(NOT_TOLD, |open| Finding::Access { open })),
-        (Topic::Settings, settled(settings(&Setup::of(&device, &values, Secrets::Leave, false), criteria))?),
+        (Topic::Settings, settled(settings(&ResolvedSettings::of(&device, &values, Secrets::Leave, false), criteria))?),
     ];
     Ok(Commissioning { device, values, checks: findings.map(|(topic, finding)| Check { topic, finding }).into() })
 }
@@ -136,7 +136,7 @@ fn limits(profile: &Profile, values: &Snapshot) -> Finding {
 fn totals(context: &mut Context, before: &Snapshot, started: Duration, watch: Duration) -> Result<Finding> {
     let (profile, session) = (context.profile(), &mut context.session);
     let mut totals: Vec<&Param> =
-        profile.of_kind(GroupKind::Live).filter(|param| param.tally == Some(Tally::Total)).collect();
+        profile.of_kind(GroupKind::Live).filter(|param| param.tally == Some(Aggregation::Total)).collect();
     let marked = totals.iter().any(|param| param.overview);
     totals.retain(|param| (param.overview || !marked) && before.get(&param.id).number().is_some());
     if totals.is_empty() {
@@ -174,7 +174,7 @@ fn archives(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     Ok(Finding::Archive { name: archive.spec.name.clone(), newest, fresh: fresh.is_some() })
 }
 
-fn settings(now: &Setup, criteria: &Criteria) -> Result<Finding> {
+fn settings(now: &ResolvedSettings, criteria: &Criteria) -> Result<Finding> {
     let of_model = || criteria.references.iter().filter(|(_, file)| file.settings.model == now.settings.model);
     let Some((file, wanted)) = of_model().find(|(_, file)| file.is_of_same_unit(now)).or_else(|| of_model().next())
     else {

@@ -9,28 +9,28 @@ pub use checks::{Check, Finding, Topic, Unchecked, Verdict};
 pub use commissioning::{Commissioning, Criteria, commission};
 pub use statement::{Column, Figure, Interval, Statement, Step, statable};
 
-use super::settings::{Secrets, Setup};
+use super::settings::{ResolvedSettings, Secrets};
 use super::{Context, Result};
 use crate::profile::{GroupKind, Readings};
 
 /// What a settings sheet lists.
-pub struct Passport {
-    pub setup: Setup,
+pub struct SettingsSheetData {
+    pub setup: ResolvedSettings,
     /// Versions, checksums and calibration, which a settings file does not hold.
     pub information: Readings,
 }
 
-impl Passport {
+impl SettingsSheetData {
     pub fn read(context: &mut Context) -> Result<Self> {
-        let setup = Setup::take(context, Secrets::Leave)?;
+        let setup = ResolvedSettings::take(context, Secrets::Leave)?;
         let information =
             context.session.read(setup.profile.of_kind(GroupKind::Info).filter(|param| !param.secret))?.readings;
         Ok(Self { setup, information })
     }
 }
 
-impl From<Setup> for Passport {
-    fn from(setup: Setup) -> Self {
+impl From<ResolvedSettings> for SettingsSheetData {
+    fn from(setup: ResolvedSettings) -> Self {
         Self { setup, information: Readings::new() }
     }
 }

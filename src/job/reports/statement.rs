@@ -3,13 +3,13 @@
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::intervals::{shifted, steps_within};
-use crate::job::history::Filed;
+use crate::job::history::KnownDevice;
 use crate::job::{ArchiveView, InputError, Result, Row, find_archive};
-use crate::profile::{Archive, ArchiveKind, Id, Label, Param, Reading, Tally};
+use crate::profile::{Aggregation, Archive, ArchiveKind, Id, Label, Param, Reading};
 use crate::store::{Period, Store, StoredRecord};
 
 pub struct Statement {
-    pub device: Filed,
+    pub device: KnownDevice,
     pub archive: Archive,
     pub from: NaiveDateTime,
     pub to: NaiveDateTime,
@@ -74,7 +74,7 @@ impl Statement {
     /// With no `chosen` fields, the usual ones. Intervals that have not ended by `now` are not missing.
     pub fn make(
         store: &Store,
-        device: &Filed,
+        device: &KnownDevice,
         archive: &str,
         period: Period,
         chosen: &[Id],
@@ -144,17 +144,17 @@ fn columns(archive: &Archive, chosen: &[Id]) -> Result<Vec<Column>, InputError> 
         return Err(InputError::UnknownParam(id.to_string()));
     }
     let is_listed = |field: &Param, usual: bool| if chosen.is_empty() { usual } else { chosen.contains(&field.id) };
-    let by_interval = all.iter().any(|(field, _)| field.tally == Some(Tally::Abnormal));
-    let abnormal = Some(if by_interval { Tally::Abnormal } else { Tally::AbnormalTotal });
+    let by_interval = all.iter().any(|(field, _)| field.tally == Some(Aggregation::Abnormal));
+    let abnormal = Some(if by_interval { Aggregation::Abnormal } else { Aggregation::AbnormalTotal });
     let has_amounts = |counter: &Param| {
         all.iter().any(|(field, usual)| {
-            field.tally == Some(Tally::Sum) && field.unit == counter.unit && is_listed(field, *usual)
+            field.tally == Some(Aggregation::Sum) && field.unit == counter.unit && is_listed(field, *usual)
         })
     };
     let column = |(field, usual): &(&Param, bool)| Column {
         field: (*field).clone(),
         listed: is_listed(field, *usual),
-        stepped: field.tally == Some(Tally::Total) && !has_amounts(field),
+        stepped: field.tally == Some(Aggregation::Total) && !has_amounts(field),
         opening: None,
         closing: None,
         result: None,
@@ -185,7 +185,7 @@ fn walk(view: &ArchiveView, columns: &mut [Column]) -> Vec<Interval> {
 
 impl Column {
     pub fn is_counter(&self) -> bool {
-        matches!(self.field.tally, Some(Tally::Total | Tally::AbnormalTotal))
+        matches!(self.field.tally, Some(Aggregation::Total | Aggregation::AbnormalTotal))
     }
 
     fn take(&mut self, kind: ArchiveKind, time: NaiveDateTime, record: &[u8]) -> Figure {

@@ -1,10 +1,10 @@
 //! Finding what is on a line, with harmless reads only.
 
-mod finding;
+mod events;
 mod plan;
 mod probes;
 mod scanner;
 
-pub use finding::{Advance, Find, Kind, News, Sign, Summary};
-pub use plan::{BadPlan, Plan};
+pub use events::{FoundDevice, FoundKind, ScanEvent, ScanProgress, ScanSummary, ScanWarning};
+pub use plan::{BadScanPlan, ScanPlan};
 pub use scanner::scan;

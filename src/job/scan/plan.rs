@@ -12,7 +12,7 @@ const USUAL_UNITS: RangeInclusive<u8> = 1..=10;
 
 /// The framing, the time-out and the modem lines are the line's own.
 #[derive(Clone, Debug)]
-pub struct Plan {
+pub struct ScanPlan {
     /// Each is asked in turn.
     pub units: Vec<u8>,
     /// Devices outside `units` are wanted too, where a factory or an answer-all address leads to them.
@@ -29,12 +29,12 @@ pub struct Plan {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum BadPlan {
+pub enum BadScanPlan {
     Unit(String),
     Baud(String),
 }
 
-impl Default for Plan {
+impl Default for ScanPlan {
     fn default() -> Self {
         Self {
             units: USUAL_UNITS.collect(),
@@ -48,21 +48,21 @@ impl Default for Plan {
     }
 }
 
-impl Plan {
+impl ScanPlan {
     pub const ALL_PARITIES: [Parity; 3] = [Parity::None, Parity::Even, Parity::Odd];
 
     /// From lists as people type them: `1-10, 78` and `9600 19200`. An empty one leaves the usual choice.
-    pub fn parse(units: &str, bauds: &str) -> Result<Self, BadPlan> {
+    pub fn parse(units: &str, bauds: &str) -> Result<Self, BadScanPlan> {
         let mut plan = Self::default();
         let units = units.replace(['–', '—', '…'], "-").replace("..", "-");
         let units = units.split('-').map(str::trim).collect::<Vec<_>>().join("-");
-        let ranges = pieces(&units).map(|piece| unit_range(piece).ok_or_else(|| BadPlan::Unit(piece.to_owned())));
+        let ranges = pieces(&units).map(|piece| unit_range(piece).ok_or_else(|| BadScanPlan::Unit(piece.to_owned())));
         let units = distinct(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
         if !units.is_empty() {
             (plan.units, plan.beyond) = (units, false);
         }
         let baud = |piece: &str| {
-            piece.parse().ok().filter(|baud| (50..=4_000_000).contains(baud)).ok_or(BadPlan::Baud(piece.to_owned()))
+            piece.parse().ok().filter(|baud| (50..=4_000_000).contains(baud)).ok_or(BadScanPlan::Baud(piece.to_owned()))
         };
         plan.bauds = distinct(pieces(bauds).map(baud).collect::<Result<Vec<u32>, _>>()?);
         Ok(plan)

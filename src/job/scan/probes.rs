@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Plan;
+use super::ScanPlan;
 use super::plan::distinct;
 use crate::device::Route;
-use crate::link::{Line, Medium, Parity, StopBits, Wire};
+use crate::link::{Line, Medium, Parity, SerialSettings, StopBits};
 use crate::modbus::Framing;
 use crate::profile::{Catalog, Profile};
 
@@ -20,9 +20,9 @@ pub struct Probe {
     pub spare: bool,
 }
 
-pub fn probes(line: &Line, catalog: &Catalog, plan: &Plan) -> Vec<Probe> {
+pub fn probes(line: &Line, catalog: &Catalog, plan: &ScanPlan) -> Vec<Probe> {
     let models: Vec<&Arc<Profile>> = plan.model.as_ref().map_or_else(|| catalog.iter().collect(), |model| vec![model]);
-    let order = Order { line, plan, framings: framings(line, plan), bauds: bauds(line, plan, &models), models };
+    let order = ProbePlanner { line, plan, framings: framings(line, plan), bauds: bauds(line, plan, &models), models };
     let parities = if order.is_serial() { plan.parities.clone() } else { vec![line.settings().wire.parity] };
     let mut probes = Vec::new();
     for parity in parities {
@@ -34,7 +34,7 @@ pub fn probes(line: &Line, catalog: &Catalog, plan: &Plan) -> Vec<Probe> {
     probes
 }
 
-fn framings(line: &Line, plan: &Plan) -> Vec<Framing> {
+fn framings(line: &Line, plan: &ScanPlan) -> Vec<Framing> {
     let mut framings = match (line.imposed_framing(1).or(line.settings().framing), line.medium()) {
         (Some(framing), _) => vec![framing],
         (None, Medium::Serial) => vec![Framing::Rtu, Framing::Ascii],
@@ -45,7 +45,7 @@ fn framings(line: &Line, plan: &Plan) -> Vec<Framing> {
 }
 
 /// The models' factory speeds, and then the other common ones that they can be set to.
-fn bauds(line: &Line, plan: &Plan, models: &[&Arc<Profile>]) -> Vec<u32> {
+fn bauds(line: &Line, plan: &ScanPlan, models: &[&Arc<Profile>]) -> Vec<u32> {
     if line.medium() != Medium::Serial {
         return vec![line.settings().wire.baud];
     }
@@ -53,20 +53,20 @@ fn bauds(line: &Line, plan: &Plan, models: &[&Arc<Profile>]) -> Vec<u32> {
         return plan.bauds.clone();
     }
     let mut ranked: Vec<_> = models.iter().flat_map(|model| model.spec.line.bauds.iter().enumerate()).collect();
-    ranked.retain(|(rank, baud)| *rank == 0 || Wire::COMMON_BAUDS.contains(baud));
+    ranked.retain(|(rank, baud)| *rank == 0 || SerialSettings::COMMON_BAUDS.contains(baud));
     ranked.sort_by_key(|(rank, _)| *rank);
     distinct(ranked.into_iter().map(|(_, baud)| *baud))
 }
 
-struct Order<'a> {
+struct ProbePlanner<'a> {
     line: &'a Line,
-    plan: &'a Plan,
+    plan: &'a ScanPlan,
     models: Vec<&'a Arc<Profile>>,
     framings: Vec<Framing>,
     bauds: Vec<u32>,
 }
 
-impl Order<'_> {
+impl ProbePlanner<'_> {
     fn is_serial(&self) -> bool {
         self.line.medium() == Medium::Serial
     }
@@ -78,7 +78,7 @@ impl Order<'_> {
     fn route(&self, unit: u8, framing: Framing, baud: u32, parity: Parity, stop_bits: StopBits) -> Route {
         let own = self.line.settings().wire;
         let stop_bits = self.plan.stop_bits.unwrap_or(stop_bits);
-        let wire = if self.is_serial() { Wire { baud, parity, stop_bits, ..own } } else { own };
+        let wire = if self.is_serial() { SerialSettings { baud, parity, stop_bits, ..own } } else { own };
         Route { unit, anyone: false, serial: None, framing, wire }
     }
 

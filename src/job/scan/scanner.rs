@@ -6,34 +6,34 @@ use std::time::Duration;
 
 use super::plan::ALL_UNITS;
 use super::probes::{Probe, probes};
-use super::{Advance, Find, Kind, News, Plan, Sign, Summary};
-use crate::device::{self, Device, DeviceError, Host, Route, Session};
+use super::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSummary, ScanWarning};
+use crate::device::{self, Device, DeviceError, JobObserver, Route, Session};
 use crate::job::Result;
 use crate::link::{Cancel, Line, LinkError, Medium, StopBits};
-use crate::modbus::{Framing, Miss, Request, Table};
+use crate::modbus::{Framing, NoReplyCause, Request, Table};
 use crate::profile::{Catalog, Profile, Role};
 
 /// The slowest of the models answers within half a second, and a USB adapter adds a little.
-const PATIENCE: Duration = Duration::from_millis(540);
+const TIMEOUT: Duration = Duration::from_millis(540);
 /// No device can be given this address, so one that answers it answers any.
 const NOBODYS_UNIT: u8 = 254;
 /// A gateway's own exceptions: it has no path to the unit, or the unit is silent.
 const GATEWAY_CODES: [u8; 2] = [10, 11];
 /// A noisy line shows the same at every address.
-const MOST_CLASHES: usize = 5;
+const MAX_CLASHES: usize = 5;
 
 /// A cancel ends it early with what it has. The line is left with the settings that it had.
 pub fn scan(
     line: &mut Line,
-    host: &mut dyn Host,
+    host: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
-    plan: &Plan,
-    tell: &mut dyn FnMut(News),
-) -> Result<Summary> {
+    plan: &ScanPlan,
+    tell: &mut dyn FnMut(ScanEvent),
+) -> Result<ScanSummary> {
     let wire = line.settings().wire;
     let queue = probes(line, catalog, plan).into();
-    let mut scanner = Scanner { line, host, cancel, catalog, plan, tell, queue, seen: Seen::default() };
+    let mut scanner = Scanner { line, host, cancel, catalog, plan, tell, queue, seen: ProbeResult::default() };
     let ended = scanner.run();
     let mut summary = scanner.seen.summary;
     let restored = line.set_wire(wire, &Cancel::default());
@@ -48,18 +48,18 @@ pub fn scan(
 
 struct Scanner<'a> {
     line: &'a mut Line,
-    host: &'a mut dyn Host,
+    host: &'a mut dyn JobObserver,
     cancel: &'a Cancel,
     catalog: &'a Catalog,
-    plan: &'a Plan,
-    tell: &'a mut dyn FnMut(News),
+    plan: &'a ScanPlan,
+    tell: &'a mut dyn FnMut(ScanEvent),
     queue: VecDeque<Probe>,
-    seen: Seen,
+    seen: ProbeResult,
 }
 
 #[derive(Default)]
-struct Seen {
-    summary: Summary,
+struct ProbeResult {
+    summary: ScanSummary,
     asked: Vec<Route>,
     /// Where a device was recognised, whether or not it was new.
     taken: Vec<Route>,
@@ -73,7 +73,7 @@ fn same_speed(a: Route, b: Route) -> bool {
     (a.wire.baud, a.wire.parity) == (b.wire.baud, b.wire.parity)
 }
 
-impl Seen {
+impl ProbeResult {
     fn is_taken(&self, route: Route) -> bool {
         self.taken.iter().any(|taken| taken.unit == route.unit && same_speed(*taken, route))
     }
@@ -84,15 +84,16 @@ impl Seen {
             && (!spare || !self.is_taken(*route) && (self.summary.found.is_empty() || hinted()))
     }
 
-    fn note(&mut self, sign: Sign) {
+    fn note(&mut self, sign: ScanWarning) {
         let signs = &mut self.summary.signs;
-        let clashes =
-            || signs.iter().filter_map(|sign| if let Sign::Clash(route) = sign { Some(route.unit) } else { None });
+        let clashes = || {
+            signs.iter().filter_map(|sign| if let ScanWarning::Clash(route) = sign { Some(route.unit) } else { None })
+        };
         let known = match sign {
-            Sign::Clash(route) => clashes().count() >= MOST_CLASHES || clashes().any(|unit| unit == route.unit),
-            Sign::Crowd(_) => signs.iter().any(|sign| matches!(sign, Sign::Crowd(_))),
-            Sign::Outside(route) => {
-                signs.iter().any(|sign| matches!(sign, Sign::Outside(own) if own.unit == route.unit))
+            ScanWarning::Clash(route) => clashes().count() >= MAX_CLASHES || clashes().any(|unit| unit == route.unit),
+            ScanWarning::Crowd(_) => signs.iter().any(|sign| matches!(sign, ScanWarning::Crowd(_))),
+            ScanWarning::Outside(route) => {
+                signs.iter().any(|sign| matches!(sign, ScanWarning::Outside(own) if own.unit == route.unit))
             }
             _ => signs.contains(&sign),
         };
@@ -104,7 +105,7 @@ impl Scanner<'_> {
     fn run(&mut self) -> device::Result<()> {
         let clock = self.line.clock().clone();
         // Nearly all that is still to come will be silence, so its cost so far gives the time left.
-        let (mut silences, mut silent_time) = (1, PATIENCE);
+        let (mut silences, mut silent_time) = (1, TIMEOUT);
         while let Some(probe) = self.queue.pop_front() {
             if !self.seen.is_due(&probe) {
                 continue;
@@ -112,7 +113,7 @@ impl Scanner<'_> {
             let left = 1 + self.queue.iter().filter(|probe| self.seen.is_due(probe)).count() as u32;
             let (done, route) = (self.seen.asked.len() as u64, probe.route);
             let total = done + u64::from(left);
-            (self.tell)(News::Advance(Advance { done, total, left: silent_time / silences * left, route }));
+            (self.tell)(ScanEvent::Progress(ScanProgress { done, total, left: silent_time / silences * left, route }));
             self.seen.asked.push(route);
             let started = clock.now();
             match self.knock(route).and_then(|there| if there { self.meet(route) } else { Ok(()) }) {
@@ -122,11 +123,11 @@ impl Scanner<'_> {
                     (silences, silent_time) = (silences + 1, silent_time + (clock.now() - started));
                 }
                 // If the line is really gone, opening it for the next probe fails.
-                Err(DeviceError::Link(LinkError::Lost(_))) => self.seen.note(Sign::Dropped),
+                Err(DeviceError::Link(LinkError::Lost(_))) => self.seen.note(ScanWarning::Dropped),
                 Err(error) => return Err(error),
             }
         }
-        self.seen.note(Sign::Heard(Miss::Silence));
+        self.seen.note(ScanWarning::Heard(NoReplyCause::Silence));
         Ok(())
     }
 
@@ -138,15 +139,16 @@ impl Scanner<'_> {
     /// Whether a device is there. False is a gateway's word that none is; silence is an error.
     fn knock(&mut self, route: Route) -> device::Result<bool> {
         let mut session = self.session(route)?;
-        (session.retries, session.patience) = (0, Some(PATIENCE));
+        (session.retries, session.timeout) = (0, Some(TIMEOUT));
         // A whole 32-bit value, except where a Modbus TCP server could take that very frame for a request of its own.
         let count = if session.line.medium() != Medium::Serial && route.framing == Framing::Rtu { 1 } else { 2 };
         // Function 3 is the one that every model answers, if only with a refusal.
         let request = Request::read(Table::Holding, 0, count);
         let reply = match session.ask(&request) {
-            Err(DeviceError::Link(LinkError::NoReply { heard: Miss::BadChecksum | Miss::Incomplete, .. })) => {
-                session.ask(&request)
-            }
+            Err(DeviceError::Link(LinkError::NoReply {
+                heard: NoReplyCause::BadChecksum | NoReplyCause::Incomplete,
+                ..
+            })) => session.ask(&request),
             reply => reply,
         };
         let there = match reply {
@@ -158,22 +160,22 @@ impl Scanner<'_> {
         Ok(there)
     }
 
-    fn missed(&mut self, route: Route, heard: Miss) {
+    fn missed(&mut self, route: Route, heard: NoReplyCause) {
         let answers_all = self.catalog.iter().any(|model| model.spec.line.any_unit == Some(route.unit));
         // Replies of two different models that overlap may not even look like a frame.
-        let damaged = heard == Miss::BadChecksum || heard > Miss::Echo && self.seen.is_taken(route);
+        let damaged = heard == NoReplyCause::BadChecksum || heard > NoReplyCause::Echo && self.seen.is_taken(route);
         match heard {
-            Miss::OtherUnit(_) if answers_all => {}
-            Miss::OtherUnit(unit) => self.seen.note(Sign::Late(unit)),
+            NoReplyCause::OtherUnit(_) if answers_all => {}
+            NoReplyCause::OtherUnit(unit) => self.seen.note(ScanWarning::Late(unit)),
             _ if damaged && route.anyone => self.part_crowd(route),
-            _ if damaged && !answers_all => self.seen.note(Sign::Clash(route)),
-            _ => self.seen.note(Sign::Heard(heard)),
+            _ if damaged && !answers_all => self.seen.note(ScanWarning::Clash(route)),
+            _ => self.seen.note(ScanWarning::Heard(heard)),
         }
     }
 
     /// Several devices answer at once, so each has to be asked by its own address, whatever that is.
     fn part_crowd(&mut self, crowd: Route) {
-        self.seen.note(Sign::Crowd(crowd));
+        self.seen.note(ScanWarning::Crowd(crowd));
         self.seen.stirred.push(crowd);
         let planned: Vec<Route> = self.queue.iter().map(|probe| probe.route).chain(self.seen.asked.clone()).collect();
         let units = ALL_UNITS.filter(|unit| self.plan.wants(*unit));
@@ -185,16 +187,16 @@ impl Scanner<'_> {
         let Some(find) = (if self.seen.is_taken(route) { None } else { self.recognise(route)? }) else { return Ok(()) };
         self.seen.taken.push(find.route);
         if !self.plan.wants(find.route.unit) {
-            self.seen.note(Sign::Outside(find.route));
+            self.seen.note(ScanWarning::Outside(find.route));
         } else if !self.is_listed(&find)? {
             self.seen.summary.found.push(find.clone());
-            (self.tell)(News::Found(find));
+            (self.tell)(ScanEvent::Found(find));
         }
         Ok(())
     }
 
     /// `None` for a device that has no address of its own here, and will be met by another way.
-    fn recognise(&mut self, route: Route) -> device::Result<Option<Find>> {
+    fn recognise(&mut self, route: Route) -> device::Result<Option<FoundDevice>> {
         let (catalog, own_stop_bits) = (self.catalog, self.plan.stop_bits.is_none());
         let answers_all = |model: &Profile| model.spec.line.any_unit == Some(route.unit);
         let models: Vec<Arc<Profile>> =
@@ -209,7 +211,7 @@ impl Scanner<'_> {
                 }
                 let Device { route, profile, identity, .. } = session.device;
                 let model = catalog.get(profile.id()).cloned().unwrap_or(profile);
-                Ok(Some(Find { route, kind: Kind::Sure(model, identity) }))
+                Ok(Some(FoundDevice { route, kind: FoundKind::Sure(model, identity) }))
             }
             Err(DeviceError::Link(error)) => Err(error.into()),
             Err(_) if route.anyone => Ok(None),
@@ -217,13 +219,13 @@ impl Scanner<'_> {
                 let ids =
                     if let DeviceError::Unrecognised { candidates, .. } = error { candidates } else { Vec::new() };
                 let candidates = ids.iter().filter_map(|id| catalog.get(id)).cloned().collect();
-                Ok(Some(Find { route, kind: Kind::Unsure(candidates) }))
+                Ok(Some(FoundDevice { route, kind: FoundKind::Unsure(candidates) }))
             }
         }
     }
 
     /// A virtual port takes any speed, many devices take any framing, and some on a network take any address.
-    fn is_listed(&mut self, find: &Find) -> device::Result<bool> {
+    fn is_listed(&mut self, find: &FoundDevice) -> device::Result<bool> {
         let twins = self.seen.summary.found.iter().filter(|listed| listed.is_like(find));
         match twins.map(|twin| twin.route.unit == find.route.unit).max() {
             None => Ok(false),

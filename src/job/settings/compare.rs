@@ -1,12 +1,12 @@
 //! Two sets of settings side by side. Passwords take no part.
 
-use super::{Setup, places};
+use super::{ResolvedSettings, places};
 use crate::job::InputError;
 use crate::profile::{Id, Label, Reading};
 
 #[derive(Clone, Debug)]
 pub struct Comparison {
-    pub sides: [Setup; 2],
+    pub sides: [ResolvedSettings; 2],
     pub pairs: Vec<Pair>,
 }
 
@@ -29,7 +29,7 @@ impl Pair {
 }
 
 impl Comparison {
-    pub fn new(left: &Setup, right: &Setup) -> Result<Self, InputError> {
+    pub fn new(left: &ResolvedSettings, right: &ResolvedSettings) -> Result<Self, InputError> {
         let left = left.for_model(&right.profile)?;
         let right = right.for_model(&left.profile)?;
         let readings = |id: &Id| [&left, &right].map(|side| side.reading(id));

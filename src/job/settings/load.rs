@@ -1,30 +1,30 @@
 //! What loading settings into a device would change. The writing itself is [`crate::job::apply`]'s.
 
-use super::{Secrets, Setup, places};
+use super::{ResolvedSettings, Secrets, places};
 use crate::job::apply::fitted_to;
-use crate::job::{Applied, Change, Context, Edit, Fate, Result};
+use crate::job::{Applied, Change, Context, Edit, Result, WriteOutcome};
 use crate::profile::{BadValue, Id, Param, Role};
 
 #[derive(Clone, Debug, Default)]
-pub struct Load {
+pub struct LoadPlan {
     pub changes: Vec<Change>,
     /// Differences in what belongs to one unit. They are written only if the user picks them.
     pub own: Vec<Change>,
-    pub unloaded: Vec<Unloaded>,
+    pub unloaded: Vec<SkippedSetting>,
     /// How many values the device holds already.
     pub same: usize,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Unloaded {
+pub struct SkippedSetting {
     pub id: Id,
     /// As the device has it.
     pub param: Option<Param>,
-    pub why: Misfit,
+    pub why: SkipReason,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Misfit {
+pub enum SkipReason {
     /// The model has no such setting.
     Unknown,
     /// This firmware or version has no such setting.
@@ -39,17 +39,17 @@ pub enum Misfit {
     NotInFile,
 }
 
-impl Load {
+impl LoadPlan {
     /// Reads the device, and writes nothing.
-    pub fn plan(context: &mut Context, source: &Setup) -> Result<Self> {
+    pub fn plan(context: &mut Context, source: &ResolvedSettings) -> Result<Self> {
         let source = source.for_model(&context.profile())?;
         Ok(Self::between(
             &source,
-            &Setup::take(context, if source.has_secrets() { Secrets::Take } else { Secrets::Leave })?,
+            &ResolvedSettings::take(context, if source.has_secrets() { Secrets::Take } else { Secrets::Leave })?,
         ))
     }
 
-    fn between(source: &Setup, device: &Setup) -> Self {
+    fn between(source: &ResolvedSettings, device: &ResolvedSettings) -> Self {
         let values = &source.settings.values;
         let copied = places(&device.profile).filter(|place| place.param.writable() && !place.is_own());
         let taken = copied.filter_map(|place| {
@@ -61,32 +61,32 @@ impl Load {
         for place in places(&after) {
             let (param, old) = (place.param, device.reading(&place.param.id));
             let why = match source.held(&param.id) {
-                None if old.held().is_some() && place.is_compared() => Misfit::NotInFile,
+                None if old.held().is_some() && place.is_compared() => SkipReason::NotInFile,
                 None => continue,
                 Some(value) if old.held() == Some(&value) => {
                     load.same += 1;
                     continue;
                 }
-                Some(_) if !param.fitted => Misfit::NotFitted,
-                Some(_) if !param.writable() => Misfit::ReadOnly,
+                Some(_) if !param.fitted => SkipReason::NotFitted,
+                Some(_) if !param.writable() => SkipReason::ReadOnly,
                 Some(value) => match param.check(&value) {
                     Ok(new) => {
                         let list = if place.is_own() { &mut load.own } else { &mut load.changes };
                         list.push(Change { param: param.clone(), old, new });
                         continue;
                     }
-                    Err(why) if source.reading(&param.id).good().is_some() => Misfit::Unsuited(why),
-                    Err(why) => Misfit::Invalid(why),
+                    Err(why) if source.reading(&param.id).good().is_some() => SkipReason::Unsuited(why),
+                    Err(why) => SkipReason::Invalid(why),
                 },
             };
-            load.unloaded.push(Unloaded { id: param.id.clone(), param: Some(param.clone()), why });
+            load.unloaded.push(SkippedSetting { id: param.id.clone(), param: Some(param.clone()), why });
         }
         for id in values.keys().filter(|id| places(&after).all(|place| place.param.id != **id)) {
             let param = after.param(id).cloned();
-            let why = param
-                .as_ref()
-                .map_or(Misfit::Unknown, |param| if param.fitted { Misfit::ReadOnly } else { Misfit::NotFitted });
-            load.unloaded.push(Unloaded { id: id.clone(), param, why });
+            let why = param.as_ref().map_or(SkipReason::Unknown, |param| {
+                if param.fitted { SkipReason::ReadOnly } else { SkipReason::NotFitted }
+            });
+            load.unloaded.push(SkippedSetting { id: id.clone(), param, why });
         }
         load
     }
@@ -109,8 +109,9 @@ pub fn edits_to_retry(results: &[Applied]) -> Vec<Edit> {
 
 /// The old values of all that has, or may have, changed. The clock's old time would be wrong by now.
 pub fn edits_to_undo(results: &[Applied]) -> Vec<Edit> {
-    let touched =
-        results.iter().filter(|applied| matches!(applied.fate, Fate::Written | Fate::Differs(_) | Fate::Unknown(_)));
+    let touched = results.iter().filter(|applied| {
+        matches!(applied.fate, WriteOutcome::Written | WriteOutcome::Differs(_) | WriteOutcome::Unknown(_))
+    });
     let changes = touched.map(|applied| &applied.change).filter(|change| change.param.role != Some(Role::Clock));
     changes.filter_map(|change| Some(Edit { id: change.param.id.clone(), value: change.old.good()?.clone() })).collect()
 }

@@ -2,8 +2,8 @@
 
 mod compare;
 mod load;
-mod setup;
+mod resolved;
 
 pub use compare::{Comparison, Pair};
-pub use load::{Load, Misfit, Unloaded, edits_to_retry, edits_to_undo};
-pub use setup::{Place, Secrets, Setup, places};
+pub use load::{LoadPlan, SkipReason, SkippedSetting, edits_to_retry, edits_to_undo};
+pub use resolved::{ResolvedSettings, SavedParam, Secrets, places};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{Check, Details, Instrument, Laboratory, Plan, Run, Taken, Turn};
+use super::{Check, Details, Instrument, Laboratory, Method, Plan, Run, StepRepeat};
 use crate::store::{self, load_ron};
 
 const VERSION: u32 = 1;
@@ -60,14 +60,14 @@ impl Answers {
 
     /// The steps, counted from 0, that lack an answer, each with the member that it lacks.
     pub fn gaps(&self, plan: &Plan, devices: usize) -> Vec<(usize, &'static str)> {
-        let lacks = |Turn { step, repeat }| {
+        let lacks = |StepRepeat { step, repeat }| {
             let reply = self.reply(step, repeat as usize);
             let member = match &plan.steps[step].check {
                 Check::Manual if (0..devices).any(|device| self.reply(step, device).passed.is_none()) => "passed",
                 Check::Point(point) if point.reference.is_none() && !reply.reference.is_some_and(f64::is_finite) => {
                     "reference"
                 }
-                Check::Point(point) if point.taken == Taken::Rise && reply.seconds.is_none() => "seconds",
+                Check::Point(point) if point.taken == Method::Rise && reply.seconds.is_none() => "seconds",
                 _ => return None,
             };
             Some((step, member))

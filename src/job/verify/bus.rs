@@ -2,23 +2,23 @@
 
 use std::time::Duration;
 
-use super::{EVERY, Examined, Measurement, Obstacle, Plan, Run, Turn, examine};
-use crate::device::{self, Device, DeviceError, Host, Session, Snapshot};
+use super::{EVERY, Measurement, Plan, Run, SoftwareIdentity, StepRepeat, VerifyError, examine};
+use crate::device::{self, Device, DeviceError, JobObserver, Session, Snapshot};
 use crate::link::{Cancel, Line, LinkError};
 use crate::profile::Param;
 
 pub struct Bus<'a> {
     line: &'a mut Line,
-    host: &'a mut dyn Host,
+    host: &'a mut dyn JobObserver,
     cancel: Cancel,
     /// Those under test, then the references.
-    stations: Vec<Station>,
+    stations: Vec<BusDevice>,
     subjects: usize,
     /// The station behind each channel of the present measurement.
     channels: Vec<usize>,
 }
 
-struct Station {
+struct BusDevice {
     device: Device,
     /// The opening of the line on which it last answered; `None` after a silence.
     heard_on: Option<u64>,
@@ -26,12 +26,12 @@ struct Station {
 
 impl<'a> Bus<'a> {
     pub fn new(
-        (line, host, cancel): (&'a mut Line, &'a mut dyn Host, Cancel),
+        (line, host, cancel): (&'a mut Line, &'a mut dyn JobObserver, Cancel),
         subjects: Vec<Device>,
         references: Vec<Device>,
     ) -> Self {
         let (count, heard_on) = (subjects.len(), Some(line.openings()));
-        let stations = subjects.into_iter().chain(references).map(|device| Station { device, heard_on }).collect();
+        let stations = subjects.into_iter().chain(references).map(|device| BusDevice { device, heard_on }).collect();
         Self { line, host, cancel, stations, subjects: count, channels: Vec::new() }
     }
 
@@ -49,11 +49,11 @@ impl<'a> Bus<'a> {
     }
 
     /// Each device under test in turn; one that fails does not keep the others from being read.
-    pub fn examine(&mut self, plan: &Plan) -> Vec<device::Result<Examined>> {
+    pub fn examine(&mut self, plan: &Plan) -> Vec<device::Result<SoftwareIdentity>> {
         (0..self.subjects).map(|index| self.with(index, |session| examine(session, plan))).collect()
     }
 
-    pub fn prepare(&mut self, run: &Run, turn: Turn) -> Result<Measurement, Obstacle> {
+    pub fn prepare(&mut self, run: &Run, turn: StepRepeat) -> Result<Measurement, VerifyError> {
         let reference = self.stations.iter().position(|station| run.may_refer_to(turn, &station.device));
         self.channels = (0..self.subjects).chain(reference).collect();
         run.measure(turn, &self.subjects(), reference.map(|index| &self.stations[index].device))

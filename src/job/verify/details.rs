@@ -6,7 +6,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 use crate::store::signatories::Signatories;
-use crate::store::{self, Fault, Home, StoreError, load_ron, save_ron};
+use crate::store::{self, DataDir, Fault, StoreError, load_ron, save_ron};
 
 const VERSION: u32 = 1;
 
@@ -48,7 +48,7 @@ pub enum StandardKind {
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields, default)]
 pub struct Details {
-    pub occasion: Occasion,
+    pub occasion: VerificationKind,
     /// A bare number is in °C.
     pub temperature: String,
     /// A bare number is in kPa.
@@ -63,7 +63,7 @@ pub struct Details {
 }
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
-pub enum Occasion {
+pub enum VerificationKind {
     Initial,
     #[default]
     Periodic,
@@ -109,7 +109,7 @@ impl Standard {
 
 impl Laboratory {
     /// Until it is first saved, it has the names that the other reports use.
-    pub fn load(home: &Home) -> store::Result<Self> {
+    pub fn load(home: &DataDir) -> store::Result<Self> {
         match load_ron(&path(home), VERSION) {
             Ok(File { laboratory, .. }) => Ok(laboratory),
             Err(StoreError { fault: Fault::Missing, .. }) => {
@@ -121,7 +121,7 @@ impl Laboratory {
     }
 
     /// A file that cannot be read, such as a newer release's, is left as it is.
-    pub fn save(&self, home: &Home) -> store::Result<()> {
+    pub fn save(&self, home: &DataDir) -> store::Result<()> {
         if Self::load(home)? == *self {
             return Ok(());
         }
@@ -134,6 +134,6 @@ impl Laboratory {
 }
 
 /// The demo has its own, so that standards made up for a trial never reach a real protocol.
-fn path(home: &Home) -> PathBuf {
+fn path(home: &DataDir) -> PathBuf {
     home.data().join("laboratory.ron")
 }

@@ -8,14 +8,14 @@ use crate::modbus::spaced_hex;
 use crate::profile::{Param, Readings, Role, Show, Value};
 
 #[derive(Clone, Debug)]
-pub struct Examined {
+pub struct SoftwareIdentity {
     pub device: Device,
     pub time: NaiveDateTime,
     readings: Readings,
 }
 
 /// Makes sure that it is still the same device, then reads its checksums and whatever the plan expects of its software.
-pub fn examine(session: &mut Session, plan: &Plan) -> device::Result<Examined> {
+pub fn examine(session: &mut Session, plan: &Plan) -> device::Result<SoftwareIdentity> {
     session.confirm_identity()?;
     let profile = session.device.profile.clone();
     let expects = |param: &Param| {
@@ -25,10 +25,10 @@ pub fn examine(session: &mut Session, plan: &Plan) -> device::Result<Examined> {
     };
     let wanted = |param: &&Param| matches!(param.role, Some(Role::Seal | Role::Firmware)) || expects(param);
     let snapshot = session.read(profile.readable().filter(wanted))?;
-    Ok(Examined { device: session.device.clone(), time: snapshot.time, readings: snapshot.readings })
+    Ok(SoftwareIdentity { device: session.device.clone(), time: snapshot.time, readings: snapshot.readings })
 }
 
-impl Examined {
+impl SoftwareIdentity {
     pub(super) fn seals(&self) -> impl Iterator<Item = (&Param, String)> {
         let seals = self.device.profile.readable().filter(|param| param.role == Some(Role::Seal));
         seals.filter_map(|param| Some((param, self.spelt(param)?)))

@@ -1,6 +1,6 @@
 //! What keeps a plan from running, or a run from going on.
 
-use super::{Check, ErrorKind, MOST_REPEATS, Plan, Point, Taken};
+use super::{Check, ErrorKind, MAX_REPEATS, Method, Plan, Point};
 use crate::device::DeviceError;
 use crate::job::JobError;
 use crate::profile::{Catalog, Id, Label, Profile};
@@ -42,7 +42,7 @@ pub enum PlanFlaw {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Obstacle {
+pub enum VerifyError {
     Job(JobError),
     Plan(Vec<PlanFault>),
     OtherModel {
@@ -59,19 +59,19 @@ pub enum Obstacle {
     Overtaken,
 }
 
-impl From<JobError> for Obstacle {
+impl From<JobError> for VerifyError {
     fn from(error: JobError) -> Self {
         Self::Job(error)
     }
 }
 
-impl From<DeviceError> for Obstacle {
+impl From<DeviceError> for VerifyError {
     fn from(error: DeviceError) -> Self {
         Self::Job(error.into())
     }
 }
 
-impl From<StoreError> for Obstacle {
+impl From<StoreError> for VerifyError {
     fn from(error: StoreError) -> Self {
         Self::Job(error.into())
     }
@@ -125,22 +125,22 @@ impl Point {
     fn number_flaws(&self) -> [Option<PlanFlaw>; 7] {
         let reduced = self.error == ErrorKind::Reduced;
         let bad = |number: Option<f64>| number.is_some_and(|number| !(number.is_finite() && number > 0.0));
-        let seconds = matches!(self.taken, Taken::Mean { seconds } if !(1..=LONGEST_MEAN_SECONDS).contains(&seconds));
+        let seconds = matches!(self.taken, Method::Mean { seconds } if !(1..=LONGEST_MEAN_SECONDS).contains(&seconds));
         [
             self.limit.is_none().then_some(PlanFlaw::BlankLimit),
             (reduced && self.span.is_none()).then_some(PlanFlaw::BlankSpan),
             (bad(self.limit) || reduced && bad(self.span)).then_some(PlanFlaw::NotPositive),
             self.nominal.is_some_and(|nominal| !nominal.is_finite()).then_some(PlanFlaw::Nominal),
-            (!(1..=MOST_REPEATS).contains(&self.repeats)).then_some(PlanFlaw::Repeats),
+            (!(1..=MAX_REPEATS).contains(&self.repeats)).then_some(PlanFlaw::Repeats),
             seconds.then_some(PlanFlaw::Seconds { most: LONGEST_MEAN_SECONDS }),
-            (self.taken == Taken::Clock && self.error != ErrorKind::Absolute).then_some(PlanFlaw::ClockNotAbsolute),
+            (self.taken == Method::Clock && self.error != ErrorKind::Absolute).then_some(PlanFlaw::ClockNotAbsolute),
         ]
     }
 
     /// Whether the device and the reference have their parameters, and in one unit.
     pub(super) fn fits(&self, profile: &Profile, reference: Option<&Profile>) -> Result<(), PlanFlaw> {
         let unit = |profile: &Profile, id: &Id| match profile.param(id).filter(|param| param.readable()) {
-            Some(param) if self.taken.suits(param) => Ok(Taken::unit(param).map(str::to_owned)),
+            Some(param) if self.taken.suits(param) => Ok(Method::unit(param).map(str::to_owned)),
             Some(_) => Err(PlanFlaw::Unsuited(id.clone())),
             None => Err(PlanFlaw::NoSuchParam(id.clone())),
         };

@@ -8,9 +8,9 @@ use std::time::Duration;
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::arithmetic::resolution;
-use super::{Basis, Measured, Origin, Taken, Tolerance, Turn};
+use super::{Basis, Measured, Method, Origin, StepRepeat, Tolerance};
 use crate::device::{Device, Snapshot};
-use crate::job::measure::{LeastShare, Statistics};
+use crate::job::measure::{MinValidPercent, Statistics};
 use crate::profile::Param;
 
 /// The pace at which a front should sample.
@@ -32,17 +32,17 @@ pub enum Phase {
 }
 
 pub struct Measurement {
-    pub turn: Turn,
-    pub taken: Taken,
+    pub turn: StepRepeat,
+    pub taken: Method,
     pub tolerance: Tolerance,
     /// The devices under test in the run's order, then the reference if it is read.
-    pub channels: Vec<Channel>,
+    pub channels: Vec<MeasuredChannel>,
     pub(super) subjects: usize,
-    pub(super) least: LeastShare,
+    pub(super) least: MinValidPercent,
     pub(super) phase: Phase,
 }
 
-pub struct Channel {
+pub struct MeasuredChannel {
     pub origin: Origin,
     pub param: Param,
     recent: VecDeque<(NaiveDateTime, Option<f64>)>,
@@ -54,7 +54,7 @@ pub struct Channel {
     done: bool,
 }
 
-impl Channel {
+impl MeasuredChannel {
     pub(super) fn new(device: &Device, param: &Param) -> Self {
         Self {
             origin: Origin {
@@ -103,12 +103,12 @@ impl Measurement {
         self.phase
     }
 
-    pub fn reference(&self) -> Option<&Channel> {
+    pub fn reference(&self) -> Option<&MeasuredChannel> {
         self.channels.get(self.subjects)
     }
 
     pub fn unit(&self) -> Option<&str> {
-        Taken::unit(&self.channels.first()?.param)
+        Method::unit(&self.channels.first()?.param)
     }
 
     pub fn start(&mut self, now: NaiveDateTime) {
@@ -120,7 +120,7 @@ impl Measurement {
     /// Only a rise is stopped, and only once its first totals are in.
     pub fn can_stop(&self) -> bool {
         let begun = self.channels.iter().all(|channel| channel.done || channel.start.is_some());
-        self.taken == Taken::Rise && matches!(self.phase, Phase::Running(_)) && begun
+        self.taken == Method::Rise && matches!(self.phase, Phase::Running(_)) && begun
     }
 
     pub fn stop(&mut self, now: NaiveDateTime) {
@@ -135,7 +135,7 @@ impl Measurement {
         let value = snapshot.and_then(|snapshot| {
             let reading = snapshot.get(&channel.param.id);
             match (self.taken, reading.time()) {
-                (Taken::Clock, time) => time.and(snapshot.drift).map(|drift| drift as f64),
+                (Method::Clock, time) => time.and(snapshot.drift).map(|drift| drift as f64),
                 (_, Some(time)) => Some(time.and_utc().timestamp() as f64),
                 (_, None) => reading.number(),
             }
@@ -146,16 +146,16 @@ impl Measurement {
         match (self.phase, self.taken) {
             _ if channel.done => {}
             (Phase::Running(at) | Phase::Stopping(at), _) if time < at => {}
-            (Phase::Running(since), Taken::Mean { seconds }) => {
+            (Phase::Running(since), Method::Mean { seconds }) => {
                 channel.average((since, since + TimeDelta::seconds(seconds.into())), time, value)
             }
-            (Phase::Running(_), Taken::Rise) if channel.start.is_none() => {
+            (Phase::Running(_), Method::Rise) if channel.start.is_none() => {
                 (channel.start, channel.done) = (value, value.is_none())
             }
-            (Phase::Running(_), Taken::Clock) | (Phase::Stopping(_), _) => (channel.end, channel.done) = (value, true),
+            (Phase::Running(_), Method::Clock) | (Phase::Stopping(_), _) => (channel.end, channel.done) = (value, true),
             _ => {}
         }
-        let lost_reference = self.taken == Taken::Rise
+        let lost_reference = self.taken == Method::Rise
             && self.reference().is_some_and(|channel| channel.done && channel.start.is_none());
         if lost_reference || self.channels.iter().all(|channel| channel.done) {
             self.phase = Phase::Done;
@@ -163,22 +163,24 @@ impl Measurement {
     }
 
     /// The channel's result, or while measuring, the result so far.
-    pub fn reading(&self, channel: &Channel) -> Option<f64> {
+    pub fn reading(&self, channel: &MeasuredChannel) -> Option<f64> {
         let end = if self.phase == Phase::Done || channel.done { channel.end } else { channel.current() };
         match self.taken {
-            Taken::Mean { .. } => channel.samples.mean(self.least).filter(|_| channel.samples.good() >= FEWEST_SAMPLES),
-            Taken::Rise => Some(end? - channel.start?),
-            Taken::Clock => end,
+            Method::Mean { .. } => {
+                channel.samples.mean(self.least).filter(|_| channel.samples.good() >= FEWEST_SAMPLES)
+            }
+            Method::Rise => Some(end? - channel.start?),
+            Method::Clock => end,
         }
     }
 
     /// The greatest step of the totals, if it is over a tenth of the error allowed at this reference.
-    pub fn coarse_step(&self, channel: &Channel, reference: f64) -> Option<f64> {
+    pub fn coarse_step(&self, channel: &MeasuredChannel, reference: f64) -> Option<f64> {
         let steps = [Some(channel), self.reference()].into_iter().flatten().filter_map(|channel| {
             let size = [channel.start, channel.end, channel.current()].into_iter().flatten().map(f64::abs);
             Some(resolution(&channel.param, size.reduce(f64::max)?))
         });
-        steps.reduce(f64::max).filter(|step| self.taken == Taken::Rise && self.tolerance.is_coarse(*step, reference))
+        steps.reduce(f64::max).filter(|step| self.taken == Method::Rise && self.tolerance.is_coarse(*step, reference))
     }
 
     /// For each device under test. `typed` counts only where no reference is read.
@@ -191,14 +193,14 @@ impl Measurement {
                 self.tolerance.judge(reading, reference, totals.flatten().map(f64::abs).fold(0.0, f64::max));
             Measured {
                 quantity: channel.param.name.clone(),
-                unit: Taken::unit(&channel.param).map(str::to_owned),
+                unit: Method::unit(&channel.param).map(str::to_owned),
                 reading,
                 basis: match self.taken {
-                    Taken::Mean { .. } => {
+                    Method::Mean { .. } => {
                         Basis::Mean { good: samples.good(), missing: samples.missing(), deviation: samples.deviation() }
                     }
-                    Taken::Rise => Basis::Rise { start: channel.start, stop: channel.end },
-                    Taken::Clock => Basis::Clock,
+                    Method::Rise => Basis::Rise { start: channel.start, stop: channel.end },
+                    Method::Clock => Basis::Clock,
                 },
                 reference,
                 origin: self.reference().map(|channel| channel.origin.clone()),

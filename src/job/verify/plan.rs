@@ -6,12 +6,12 @@ use include_dir::{Dir, include_dir};
 use serde::{Deserialize, Serialize};
 
 use super::{ErrorKind, Tolerance};
-use crate::job::measure::LeastShare;
-use crate::profile::{Id, Label, Param, Profile, Role, Tally, parse_versioned};
-use crate::store::{self, Home, load_ron, save_ron};
+use crate::job::measure::MinValidPercent;
+use crate::profile::{Aggregation, Id, Label, Param, Profile, Role, parse_versioned};
+use crate::store::{self, DataDir, load_ron, save_ron};
 
 const VERSION: u32 = 1;
-pub const MOST_REPEATS: u32 = 20;
+pub const MAX_REPEATS: u32 = 20;
 
 static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/plans");
 
@@ -31,7 +31,7 @@ pub struct Plan {
     pub interval_months: Option<u32>,
     /// With a smaller share of good samples a mean has no verdict.
     #[serde(default)]
-    pub least_good: LeastShare,
+    pub least_good: MinValidPercent,
     pub steps: Vec<Step>,
 }
 
@@ -61,7 +61,7 @@ pub struct Expected {
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Point {
-    pub taken: Taken,
+    pub taken: Method,
     pub param: Id,
     /// What the standard is to be set to. It is offered as the typed reference.
     pub nominal: Option<f64>,
@@ -75,7 +75,7 @@ pub struct Point {
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
-pub enum Taken {
+pub enum Method {
     Mean {
         seconds: u32,
     },
@@ -95,13 +95,14 @@ pub struct Source {
 
 /// One repeat of one step, both counted from 0.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, Hash)]
-pub struct Turn {
+#[serde(rename = "Turn")]
+pub struct StepRepeat {
     pub step: usize,
     pub repeat: u32,
 }
 
 /// The members of a plan that decide no verdict.
-pub struct Papers<'a> {
+pub struct PlanMetadata<'a> {
     pub method: &'a mut String,
     pub type_number: &'a mut String,
     pub interval_months: &'a mut Option<u32>,
@@ -120,7 +121,7 @@ impl Plan {
             method: String::new(),
             type_number: String::new(),
             interval_months: None,
-            least_good: LeastShare::default(),
+            least_good: MinValidPercent::default(),
             steps: Vec::new(),
         }
     }
@@ -143,20 +144,20 @@ impl Plan {
     }
 
     /// Where the window keeps the user's plans. The demo has its own, so that limits made up for a trial stay there.
-    pub fn folder(home: &Home) -> PathBuf {
+    pub fn folder(home: &DataDir) -> PathBuf {
         home.data().join("plans")
     }
 
     /// The files in that folder, each with its plan or with what is wrong with it.
-    pub fn kept(home: &Home) -> Vec<(PathBuf, store::Result<Self>)> {
+    pub fn kept(home: &DataDir) -> Vec<(PathBuf, store::Result<Self>)> {
         let files = Self::folder(home).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         let mut paths: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|end| end == "ron")).collect();
         paths.sort();
         paths.into_iter().map(|path| (path.clone(), Self::load(&path))).collect()
     }
 
-    pub fn papers(&mut self) -> Papers<'_> {
-        Papers {
+    pub fn papers(&mut self) -> PlanMetadata<'_> {
+        PlanMetadata {
             method: &mut self.method,
             type_number: &mut self.type_number,
             interval_months: &mut self.interval_months,
@@ -175,9 +176,9 @@ impl Plan {
         }
     }
 
-    pub fn turns(&self) -> impl Iterator<Item = Turn> {
+    pub fn turns(&self) -> impl Iterator<Item = StepRepeat> {
         let steps = self.steps.iter().enumerate();
-        steps.flat_map(|(step, of)| (0..of.repeats()).map(move |repeat| Turn { step, repeat }))
+        steps.flat_map(|(step, of)| (0..of.repeats()).map(move |repeat| StepRepeat { step, repeat }))
     }
 
     /// The models from which references are read, in the order in which they are first needed.
@@ -189,7 +190,7 @@ impl Plan {
         models
     }
 
-    pub fn point(&self, turn: Turn) -> Option<&Point> {
+    pub fn point(&self, turn: StepRepeat) -> Option<&Point> {
         self.steps.get(turn.step)?.point()
     }
 }
@@ -200,7 +201,7 @@ impl Step {
     }
 
     pub fn repeats(&self) -> u32 {
-        self.point().map_or(1, |point| point.repeats.min(MOST_REPEATS))
+        self.point().map_or(1, |point| point.repeats.min(MAX_REPEATS))
     }
 }
 
@@ -213,18 +214,18 @@ impl Check {
     }
 
     /// A point on the model's first parameter that suits, with its limit left blank.
-    pub fn point(profile: &Profile, taken: Taken) -> Option<Self> {
+    pub fn point(profile: &Profile, taken: Method) -> Option<Self> {
         let suited = || profile.readable().filter(|param| taken.suits(param));
         let param = suited().find(|param| param.overview).or(suited().next())?.id.clone();
         let (error, nominal) =
-            if taken == Taken::Clock { (ErrorKind::Absolute, Some(0.0)) } else { (ErrorKind::Relative, None) };
+            if taken == Method::Clock { (ErrorKind::Absolute, Some(0.0)) } else { (ErrorKind::Relative, None) };
         Some(Self::Point(Point { taken, param, nominal, reference: None, error, span: None, limit: None, repeats: 1 }))
     }
 }
 
 impl Point {
     pub fn could_take_limit_of(&self, other: &Self, profile: &Profile) -> bool {
-        let kind = |point: &Self| (point.error, profile.param(&point.param).map(Taken::unit));
+        let kind = |point: &Self| (point.error, profile.param(&point.param).map(Method::unit));
         self.limit.is_none() && other.limit.is_some_and(|limit| limit > 0.0) && kind(self) == kind(other)
     }
 
@@ -235,13 +236,13 @@ impl Point {
     }
 }
 
-impl Taken {
+impl Method {
     /// The rise of a clock gives its rate.
     pub fn suits(self, param: &Param) -> bool {
         let clock = param.role == Some(Role::Clock);
         param.readable()
             && match self {
-                Self::Mean { .. } => param.is_quantity() && param.tally != Some(Tally::Total),
+                Self::Mean { .. } => param.is_quantity() && param.tally != Some(Aggregation::Total),
                 Self::Rise => clock || param.is_quantity(),
                 Self::Clock => clock,
             }

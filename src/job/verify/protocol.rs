@@ -3,13 +3,14 @@
 use chrono::{Datelike, Months, NaiveDate, NaiveDateTime};
 use serde::{Deserialize, Serialize};
 
-use super::{Conclusion, Details, Laboratory, Obstacle, Plan, Run, Subject};
+use super::{Conclusion, Details, DeviceUnderTest, Laboratory, Plan, Run, VerifyError};
 use crate::profile::Label;
 use crate::store::verification::Issued;
 use crate::store::{self, Store};
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Protocol {
+#[serde(rename = "Protocol")]
+pub struct VerificationReport {
     pub number: String,
     pub simulated: bool,
     pub started: NaiveDateTime,
@@ -21,12 +22,13 @@ pub struct Protocol {
     /// With only the standards that were used.
     pub laboratory: Laboratory,
     pub details: Details,
-    pub subject: Subject,
+    pub subject: DeviceUnderTest,
 }
 
 /// A line in the list of protocols.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Summary {
+#[serde(rename = "Summary")]
+pub struct ReportSummary {
     pub number: String,
     pub finished: NaiveDateTime,
     pub model: Label,
@@ -35,18 +37,18 @@ pub struct Summary {
     pub conclusion: Conclusion,
 }
 
-impl Protocol {
+impl VerificationReport {
     pub fn load(store: &Store, number: &str) -> store::Result<Option<Self>> {
         store.protocol(number)
     }
 
     /// The newest first.
-    pub fn list(store: &Store) -> store::Result<Vec<Summary>> {
+    pub fn list(store: &Store) -> store::Result<Vec<ReportSummary>> {
         store.protocol_summaries()
     }
 
-    pub fn summary(&self) -> Summary {
-        Summary {
+    pub fn summary(&self) -> ReportSummary {
+        ReportSummary {
             number: self.number.clone(),
             finished: self.finished,
             model: self.subject.model.clone(),
@@ -59,10 +61,10 @@ impl Protocol {
 
 impl Run {
     /// One device's protocol as it would be if the run were finished now. It has a number only if one was typed.
-    pub fn preview(&self, subject: &Subject, now: NaiveDateTime) -> Protocol {
+    pub fn preview(&self, subject: &DeviceUnderTest, now: NaiveDateTime) -> VerificationReport {
         let conclusion = subject.conclusion(self.plan());
         let months = self.plan().interval_months.filter(|_| conclusion == Conclusion::Fit);
-        Protocol {
+        VerificationReport {
             number: subject.instrument.number.trim().to_owned(),
             simulated: self.simulated,
             started: self.started,
@@ -82,13 +84,14 @@ impl Run {
         &self,
         store: &Store,
         now: NaiveDateTime,
-        print: impl Fn(&Protocol) -> store::Result<String>,
-    ) -> Result<Vec<Protocol>, Obstacle> {
-        let mut protocols: Vec<Protocol> = self.subjects.iter().map(|subject| self.preview(subject, now)).collect();
+        print: impl Fn(&VerificationReport) -> store::Result<String>,
+    ) -> Result<Vec<VerificationReport>, VerifyError> {
+        let mut protocols: Vec<VerificationReport> =
+            self.subjects.iter().map(|subject| self.preview(subject, now)).collect();
         let mut taken = store.protocol_numbers()?;
         for typed in protocols.iter().map(|protocol| &protocol.number).filter(|number| !number.is_empty()) {
             if taken.contains(typed) {
-                return Err(Obstacle::NumberTaken(typed.clone()));
+                return Err(VerifyError::NumberTaken(typed.clone()));
             }
             taken.push(typed.clone());
         }
@@ -102,6 +105,6 @@ impl Run {
         for record in &protocols {
             issued.push(Issued { number: &record.number, summary: record.summary(), record, page: print(record)? });
         }
-        if store.issue_protocols(self.draft, &issued)? { Ok(protocols) } else { Err(Obstacle::Overtaken) }
+        if store.issue_protocols(self.draft, &issued)? { Ok(protocols) } else { Err(VerifyError::Overtaken) }
     }
 }

@@ -3,25 +3,27 @@
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
-use super::{Examined, Instrument, Plan, Tolerance, Turn, Verdict};
+use super::{Instrument, Plan, SoftwareIdentity, StepRepeat, Tolerance, Verdict};
 use crate::device::{DeviceKey, Identity};
 use crate::profile::{Id, Label};
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Subject {
+#[serde(rename = "Subject")]
+pub struct DeviceUnderTest {
     pub key: DeviceKey,
     pub model: Label,
     pub about: Option<Label>,
     pub identity: Identity,
     pub instrument: Instrument,
-    pub seals: Vec<Seal>,
+    pub seals: Vec<ConfigChecksum>,
     /// In the order in which they were made. Of several at one turn, the last counts.
     pub attempts: Vec<Attempt>,
 }
 
 /// A checksum of the settings or the calibration.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Seal {
+#[serde(rename = "Seal")]
+pub struct ConfigChecksum {
     id: Id,
     pub name: Label,
     pub start: String,
@@ -31,7 +33,7 @@ pub struct Seal {
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct Attempt {
-    pub turn: Turn,
+    pub turn: StepRepeat,
     pub time: NaiveDateTime,
     pub finding: Finding,
 }
@@ -96,7 +98,7 @@ pub enum Conclusion {
 
 #[derive(Clone, Copy)]
 pub struct Entry<'a> {
-    pub turn: Turn,
+    pub turn: StepRepeat,
     pub attempt: Option<&'a Attempt>,
     /// False once the turn has been repeated.
     pub counts: bool,
@@ -112,14 +114,14 @@ impl Finding {
     }
 }
 
-impl Seal {
+impl ConfigChecksum {
     pub fn is_broken(&self) -> bool {
         self.end.as_ref().is_some_and(|end| *end != self.start)
     }
 }
 
-impl Subject {
-    pub(super) fn new(seen: &Examined) -> Self {
+impl DeviceUnderTest {
+    pub(super) fn new(seen: &SoftwareIdentity) -> Self {
         let (device, spec) = (&seen.device, &seen.device.profile.spec);
         let seals = seen.seals();
         Self {
@@ -129,7 +131,12 @@ impl Subject {
             identity: device.identity.clone(),
             instrument: Instrument::default(),
             seals: seals
-                .map(|(param, start)| Seal { id: param.id.clone(), name: param.name.clone(), start, end: None })
+                .map(|(param, start)| ConfigChecksum {
+                    id: param.id.clone(),
+                    name: param.name.clone(),
+                    start,
+                    end: None,
+                })
                 .collect(),
             attempts: Vec::new(),
         }
@@ -140,11 +147,11 @@ impl Subject {
         self.identity.serial.map_or_else(|| self.instrument.serial.trim().to_owned(), |serial| serial.to_string())
     }
 
-    pub fn latest(&self, turn: Turn) -> Option<&Attempt> {
+    pub fn latest(&self, turn: StepRepeat) -> Option<&Attempt> {
         self.attempts.iter().rfind(|attempt| attempt.turn == turn)
     }
 
-    pub fn verdict(&self, turn: Turn) -> Verdict {
+    pub fn verdict(&self, turn: StepRepeat) -> Verdict {
         self.latest(turn).map_or(Verdict::Undecided, |attempt| attempt.finding.verdict())
     }
 
@@ -161,7 +168,7 @@ impl Subject {
     }
 
     pub fn is_void(&self) -> bool {
-        self.seals.iter().any(Seal::is_broken)
+        self.seals.iter().any(ConfigChecksum::is_broken)
     }
 
     pub fn conclusion(&self, plan: &Plan) -> Conclusion {
@@ -173,7 +180,7 @@ impl Subject {
         }
     }
 
-    pub(super) fn check_seals(&mut self, seen: &Examined) {
+    pub(super) fn check_seals(&mut self, seen: &SoftwareIdentity) {
         for seal in self.seals.iter_mut().filter(|seal| !seal.is_broken()) {
             seal.end = seen.seals().find(|(param, _)| param.id == seal.id).map(|(_, now)| now);
         }

@@ -3,31 +3,31 @@
 use serde::Serialize;
 
 use super::{Document, Fact, Letterhead, device_facts};
-use crate::job::collect::Visit;
+use crate::job::collect::DeviceResult;
 use crate::job::reports::{Commissioning, Verdict};
 use crate::job::usually_watched;
 use crate::profile::Role;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 
 #[derive(Serialize)]
-struct Body {
+struct CommissioningBody {
     passed: bool,
     conclusion: String,
-    devices: Vec<Part>,
+    devices: Vec<CheckSection>,
 }
 
 #[derive(Serialize)]
-struct Part {
+struct CheckSection {
     name: String,
     passed: bool,
     summary: String,
     facts: Vec<Fact>,
-    checks: Vec<Row>,
+    checks: Vec<CheckRow>,
     values: Vec<Fact>,
 }
 
 #[derive(Serialize)]
-struct Row {
+struct CheckRow {
     topic: String,
     verdict: String,
     /// A class of the style sheet.
@@ -35,9 +35,9 @@ struct Row {
     lines: Vec<String>,
 }
 
-pub fn commissioning_report(head: Letterhead, visits: &[Visit<Commissioning>]) -> Document {
+pub fn commissioning_report(head: Letterhead, visits: &[DeviceResult<Commissioning>]) -> Document {
     let t = head.t;
-    let devices: Vec<Part> = visits.iter().map(|visit| part(t, visit)).collect();
+    let devices: Vec<CheckSection> = visits.iter().map(|visit| part(t, visit)).collect();
     let count = |verdict| visits.iter().flat_map(|visit| &visit.outcome).map(|done| done.count(verdict)).sum::<usize>();
     let silent = visits.iter().filter(|visit| visit.outcome.is_err()).count();
     let passed = !devices.is_empty() && devices.iter().all(|device| device.passed);
@@ -55,19 +55,19 @@ pub fn commissioning_report(head: Letterhead, visits: &[Visit<Commissioning>]) -
     ];
     let conclusion = conclusion.into_iter().flatten().collect::<Vec<_>>().join(" ");
     let title = match visits {
-        [Visit { outcome: Ok(Commissioning { device, .. }), .. }] => {
+        [DeviceResult { outcome: Ok(Commissioning { device, .. }), .. }] => {
             tr!(t, "commissioning-title-of", device = t.device(&device.profile, &device.identity))
         }
         _ => t.get("commissioning-title"),
     };
-    head.page("commissioning.html", title, Body { passed, conclusion, devices })
+    head.page("commissioning.html", title, CommissioningBody { passed, conclusion, devices })
 }
 
-fn part(t: Text, visit: &Visit<Commissioning>) -> Part {
+fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
     let mut stop = visit.stop.clone();
     let listed = stop.serial;
     stop.serial = visit.outcome.as_ref().map_or(listed, |done| done.device.identity.serial);
-    let mut part = Part {
+    let mut part = CheckSection {
         name: stop.tell(t),
         passed: visit.has_passed(),
         summary: visit.tell(t),
@@ -98,7 +98,7 @@ fn part(t: Text, visit: &Visit<Commissioning>) -> Part {
             Verdict::NotChecked => "muted",
             Verdict::Failed => "bad",
         };
-        part.checks.push(Row {
+        part.checks.push(CheckRow {
             topic: check.topic.tell(t),
             verdict: verdict.tell(t),
             look,

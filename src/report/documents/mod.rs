@@ -15,14 +15,14 @@ use super::html::Page;
 use crate::device::Identity;
 use crate::profile::Profile;
 use crate::store::signatories::Signatories;
-use crate::text::Text;
+use crate::text::Localizer;
 
 pub type Document = Page<serde_json::Value>;
 
 /// What every report is given besides its subject.
 #[derive(Clone)]
 pub struct Letterhead {
-    pub t: Text,
+    pub t: Localizer,
     pub made: NaiveDateTime,
     pub signatories: Signatories,
 }
@@ -43,7 +43,7 @@ impl Letterhead {
     }
 }
 
-fn device_facts(t: Text, profile: &Profile, identity: &Identity) -> Vec<Fact> {
+fn device_facts(t: Localizer, profile: &Profile, identity: &Identity) -> Vec<Fact> {
     let kind = profile.spec.about.as_ref().map(|about| format!(" — {}", t.label(about))).unwrap_or_default();
     let firmware = identity.firmware.clone().unwrap_or_else(|| t.get("about-not-given"));
     vec![(t.get("about-device"), t.device(profile, identity) + &kind), (t.get("about-firmware"), firmware)]

@@ -3,27 +3,27 @@
 use serde::Serialize;
 
 use super::{Document, Fact, Letterhead, device_facts};
-use crate::job::reports::Passport;
+use crate::job::reports::SettingsSheetData;
 use crate::job::settings::places;
 use crate::profile::{Group, Param};
 use crate::text::tr;
 
 #[derive(Serialize)]
-struct Body {
+struct SettingsBody {
     facts: Vec<Fact>,
-    groups: Vec<Part>,
+    groups: Vec<SettingsSection>,
 }
 
 #[derive(Serialize)]
-struct Part {
+struct SettingsSection {
     name: String,
     /// Settings read aloud, where the profile knows how.
     sentences: Vec<Fact>,
-    rows: Vec<Row>,
+    rows: Vec<SettingRow>,
 }
 
 #[derive(Serialize)]
-struct Row {
+struct SettingRow {
     id: String,
     name: String,
     value: String,
@@ -32,7 +32,7 @@ struct Row {
 }
 
 /// Passwords are left out, even where a file has them.
-pub fn settings_sheet(head: Letterhead, Passport { setup, information }: &Passport) -> Document {
+pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }: &SettingsSheetData) -> Document {
     let (t, profile, settings) = (head.t, &setup.profile, &setup.settings);
     let mut readings = information.clone();
     readings.extend(
@@ -42,7 +42,7 @@ pub fn settings_sheet(head: Letterhead, Passport { setup, information }: &Passpo
     );
     let row = |param: &Param| {
         let reading = readings.get(&param.id)?;
-        Some(Row {
+        Some(SettingRow {
             id: param.id.to_string(),
             name: t.label(&param.name).to_owned(),
             value: t.reading(param, reading),
@@ -50,7 +50,7 @@ pub fn settings_sheet(head: Letterhead, Passport { setup, information }: &Passpo
             doubtful: reading.good().is_none(),
         })
     };
-    let part = |group: &Group| Part {
+    let part = |group: &Group| SettingsSection {
         name: t.label(&group.name).to_owned(),
         sentences: (group.sentences.iter())
             .filter_map(|sentence| {
@@ -64,5 +64,5 @@ pub fn settings_sheet(head: Letterhead, Passport { setup, information }: &Passpo
     facts.extend((!settings.note.is_empty()).then(|| (t.get("settings-note"), settings.note.clone())));
     let groups = profile.groups.iter().map(part).filter(|part| !part.rows.is_empty()).collect();
     let title = tr!(t, "sheet-title", device = t.device(profile, &settings.identity));
-    Document { simulated: settings.simulated, ..head.page("settings.html", title, Body { facts, groups }) }
+    Document { simulated: settings.simulated, ..head.page("settings.html", title, SettingsBody { facts, groups }) }
 }

@@ -7,9 +7,9 @@ use serde::Serialize;
 
 use super::{Document, Fact, Letterhead, device_facts};
 use crate::job::reports::{Column, Figure, Interval, Statement, Step};
-use crate::profile::{ArchiveKind, Reading, Tally};
-use crate::report::chart::{Chart, Drawing, Marks, Series};
-use crate::text::{Text, tr};
+use crate::profile::{Aggregation, ArchiveKind, Reading};
+use crate::report::chart::{Chart, ChartSeries, Drawing, Marks};
+use crate::text::{Localizer, tr};
 
 /// What fits across a page beside the time and the remarks. More columns go on in further tables.
 const COLUMNS_A_TABLE: usize = 10;
@@ -18,7 +18,7 @@ const COLUMNS_UPRIGHT: usize = 5;
 const LISTED_GAP: u64 = 24;
 /// A longer gap is left blank in a chart, and not shaded.
 const SHADED_GAP: u64 = 2000;
-const MOST_CHARTS: usize = 4;
+const MAX_CHARTS: usize = 4;
 
 #[derive(Serialize)]
 struct Body {
@@ -71,7 +71,7 @@ pub fn statement_report(head: Letterhead, statement: &Statement) -> Document {
             tr!(t, "statement-counts", present = statement.present(), missing = statement.missing()),
         ),
     ]);
-    let consumed = strips.iter().filter(|strip| strip.steps || strip.column.field.tally == Some(Tally::Sum));
+    let consumed = strips.iter().filter(|strip| strip.steps || strip.column.field.tally == Some(Aggregation::Sum));
     let mut charted: Vec<&Strip> = consumed.filter(|strip| strip.column.result.is_some_and(|sum| sum != 0.0)).collect();
     charted.extend(strips.first().filter(|_| charted.is_empty()));
     let abnormal = readings(statement).filter(Strip::is_abnormal);
@@ -80,7 +80,7 @@ pub fn statement_report(head: Letterhead, statement: &Statement) -> Document {
         warnings: warnings(t, statement),
         summary: summary_rows(t, statement),
         abnormal: abnormal.map(|strip| (t.label(&strip.column.field.name).to_owned(), strip.time_spent(t))).collect(),
-        charts: charted.into_iter().take(MOST_CHARTS).map(|strip| chart(t, statement, *strip)).collect(),
+        charts: charted.into_iter().take(MAX_CHARTS).map(|strip| chart(t, statement, *strip)).collect(),
         tables: strips.chunks(COLUMNS_A_TABLE).map(|strips| table(t, statement, strips)).collect(),
         wide: strips.len() > COLUMNS_UPRIGHT,
     };
@@ -88,7 +88,7 @@ pub fn statement_report(head: Letterhead, statement: &Statement) -> Document {
 }
 
 /// For each listed field: its name, opening, closing, what it comes to, and how that was found.
-pub fn summary_rows(t: Text, statement: &Statement) -> Vec<[String; 5]> {
+pub fn summary_rows(t: Localizer, statement: &Statement) -> Vec<[String; 5]> {
     let row = |strip: Strip| {
         let Column { field, opening, closing, result, .. } = strip.column;
         let [opening, closing] = [opening, closing].map(|end| {
@@ -96,11 +96,11 @@ pub fn summary_rows(t: Text, statement: &Statement) -> Vec<[String; 5]> {
                 .unwrap_or_default()
         });
         let how = t.get(match field.tally {
-            Some(Tally::Mean) => "statement-mean",
-            Some(Tally::Min) => "statement-min",
-            Some(Tally::Max) => "statement-max",
-            Some(Tally::Total | Tally::AbnormalTotal) if strip.column.resets.is_empty() => "statement-rise",
-            Some(Tally::Total | Tally::AbnormalTotal) => "statement-rise-reset",
+            Some(Aggregation::Mean) => "statement-mean",
+            Some(Aggregation::Min) => "statement-min",
+            Some(Aggregation::Max) => "statement-max",
+            Some(Aggregation::Total | Aggregation::AbnormalTotal) if strip.column.resets.is_empty() => "statement-rise",
+            Some(Aggregation::Total | Aggregation::AbnormalTotal) => "statement-rise-reset",
             _ => "statement-sum",
         });
         [t.heading(field), opening, closing, strip.number(t, *result), how]
@@ -115,7 +115,7 @@ fn readings(statement: &Statement) -> impl Iterator<Item = Strip<'_>> {
             figures.filter_map(|figure| figure.reading.number()).fold(0.0, |most, number| number.abs().max(most));
         let whole = column.field.kind.int_range().is_some()
             && column.field.scale.is_none()
-            && column.field.tally != Some(Tally::Mean);
+            && column.field.tally != Some(Aggregation::Mean);
         let decimals = if whole {
             0
         } else if greatest > 0.0 && greatest < 0.1 {
@@ -131,11 +131,11 @@ fn figure(interval: &Interval, index: usize) -> Option<&Figure> {
     if let Interval::Record { figures, .. } = interval { figures.get(index) } else { None }
 }
 
-fn stamp(t: Text, time: NaiveDateTime) -> String {
+fn stamp(t: Localizer, time: NaiveDateTime) -> String {
     format!("{} {}", t.date(time.date()), time.format("%H:%M"))
 }
 
-fn warnings(t: Text, statement: &Statement) -> Vec<String> {
+fn warnings(t: Localizer, statement: &Statement) -> Vec<String> {
     let repeated =
         statement.intervals.iter().any(|interval| matches!(interval, Interval::Record { repeated: true, .. }));
     let general = [
@@ -155,7 +155,7 @@ fn warnings(t: Text, statement: &Statement) -> Vec<String> {
     general.into_iter().chain(statement.columns.iter().flat_map(of_column)).flatten().collect()
 }
 
-fn table(t: Text, statement: &Statement, strips: &[Strip]) -> Table {
+fn table(t: Localizer, statement: &Statement, strips: &[Strip]) -> Table {
     let mut rows = Vec::new();
     let missing = |time: String, remark: String| Row { time, cells: Vec::new(), remark };
     for interval in &statement.intervals {
@@ -198,7 +198,7 @@ fn table(t: Text, statement: &Statement, strips: &[Strip]) -> Table {
     }
 }
 
-fn chart(t: Text, statement: &Statement, strip: Strip) -> Drawing {
+fn chart(t: Localizer, statement: &Statement, strip: Strip) -> Drawing {
     let (mut points, mut times, mut slot) = (Vec::new(), Vec::new(), 0);
     for interval in &statement.intervals {
         match *interval {
@@ -228,7 +228,7 @@ fn chart(t: Text, statement: &Statement, strip: Strip) -> Drawing {
     let x_labels = times.into_iter().map(|(at, time)| (at as f64, label(time))).collect();
     Chart {
         title: strip.heading(t),
-        series: vec![Series { name: String::new(), marks: Marks::Bars, points }],
+        series: vec![ChartSeries { name: String::new(), marks: Marks::Bars, points }],
         x_labels,
     }
     .draw(t)
@@ -236,19 +236,19 @@ fn chart(t: Text, statement: &Statement, strip: Strip) -> Drawing {
 
 impl Strip<'_> {
     fn is_abnormal(&self) -> bool {
-        matches!(self.column.field.tally, Some(Tally::Abnormal | Tally::AbnormalTotal))
+        matches!(self.column.field.tally, Some(Aggregation::Abnormal | Aggregation::AbnormalTotal))
     }
 
-    fn heading(self, t: Text) -> String {
+    fn heading(self, t: Localizer) -> String {
         let name = t.heading(&self.column.field);
         if self.steps { tr!(t, "statement-steps", name = name) } else { name }
     }
 
-    fn number(self, t: Text, number: Option<f64>) -> String {
+    fn number(self, t: Localizer, number: Option<f64>) -> String {
         number.map_or_else(|| "—".to_owned(), |number| t.fixed(number, self.decimals))
     }
 
-    fn cell(self, t: Text, figure: &Figure) -> String {
+    fn cell(self, t: Localizer, figure: &Figure) -> String {
         match (self.steps, figure.step, &figure.reading) {
             (true, Some(Step::Rose(by) | Step::RoseOverGap(by)), _) => self.number(t, Some(by)),
             (true, ..) | (_, _, Reading::Absent(_)) => self.number(t, None),
@@ -266,7 +266,7 @@ impl Strip<'_> {
         }
     }
 
-    fn time_spent(self, t: Text) -> String {
+    fn time_spent(self, t: Localizer) -> String {
         let Column { field, result, .. } = self.column;
         let seconds = [("s", 1.0), ("min", 60.0), ("h", 3600.0)]
             .into_iter()

@@ -1,22 +1,22 @@
 //! The named lines that the page and the spreadsheet share.
 
-use crate::job::verify::{Conclusion, Entry, Protocol};
-use crate::text::{Tell, Text, tr};
+use crate::job::verify::{Conclusion, Entry, VerificationReport};
+use crate::text::{Localize, Localizer, tr};
 
-pub(super) type Facts = Vec<(String, String)>;
+pub(super) type LabelledValues = Vec<(String, String)>;
 
-pub(super) fn title(t: Text, protocol: &Protocol) -> String {
+pub(super) fn title(t: Localizer, protocol: &VerificationReport) -> String {
     tr!(t, "protocol-title", number = protocol.number.as_str())
 }
 
 /// What every protocol must say stays even when it is empty; the rest is left out then.
-fn facts<const N: usize>(t: Text, lines: [(&str, String, bool); N]) -> Facts {
+fn facts<const N: usize>(t: Localizer, lines: [(&str, String, bool); N]) -> LabelledValues {
     let kept = lines.into_iter().filter(|(_, value, needed)| *needed || !value.trim().is_empty());
     kept.map(|(key, value, _)| (t.get(key), value.trim().to_owned())).collect()
 }
 
-pub(super) fn head(t: Text, protocol: &Protocol) -> Facts {
-    let Protocol { laboratory, subject, plan, .. } = protocol;
+pub(super) fn head(t: Localizer, protocol: &VerificationReport) -> LabelledValues {
+    let VerificationReport { laboratory, subject, plan, .. } = protocol;
     let about = subject.about.as_ref().map_or("", |about| t.label(about));
     facts(
         t,
@@ -38,7 +38,7 @@ pub(super) fn head(t: Text, protocol: &Protocol) -> Facts {
     )
 }
 
-pub(super) fn conditions(t: Text, protocol: &Protocol) -> Facts {
+pub(super) fn conditions(t: Localizer, protocol: &VerificationReport) -> LabelledValues {
     let details = &protocol.details;
     facts(
         t,
@@ -51,7 +51,7 @@ pub(super) fn conditions(t: Text, protocol: &Protocol) -> Facts {
     )
 }
 
-pub(super) fn foot(t: Text, protocol: &Protocol) -> Facts {
+pub(super) fn foot(t: Localizer, protocol: &VerificationReport) -> LabelledValues {
     let (details, fit) = (&protocol.details, protocol.conclusion == Conclusion::Fit);
     let marks = [
         (details.mark_in_passport, "verify-mark-in-passport"),
@@ -73,7 +73,7 @@ pub(super) fn foot(t: Text, protocol: &Protocol) -> Facts {
 }
 
 /// Name, kind, number, serial number and validity.
-pub(super) fn standards(t: Text, protocol: &Protocol) -> Vec<[String; 5]> {
+pub(super) fn standards(t: Localizer, protocol: &VerificationReport) -> Vec<[String; 5]> {
     let rows = protocol.laboratory.standards.iter().map(|standard| {
         let until = standard.valid_until.map(|date| t.date(date)).unwrap_or_default();
         [standard.name.clone(), standard.kind.tell(t), standard.number.clone(), standard.serial.clone(), until]
@@ -82,7 +82,7 @@ pub(super) fn standards(t: Text, protocol: &Protocol) -> Vec<[String; 5]> {
 }
 
 /// Name, value at the start and value at the end.
-pub(super) fn seals(t: Text, protocol: &Protocol) -> Vec<[String; 3]> {
+pub(super) fn seals(t: Localizer, protocol: &VerificationReport) -> Vec<[String; 3]> {
     let rows = protocol.subject.seals.iter().map(|seal| {
         let end = match &seal.end {
             Some(end) if seal.is_broken() => tr!(t, "protocol-seal-changed", value = end.as_str()),
@@ -94,17 +94,17 @@ pub(super) fn seals(t: Text, protocol: &Protocol) -> Vec<[String; 3]> {
     rows.collect()
 }
 
-pub(super) fn warnings(t: Text, protocol: &Protocol) -> Vec<String> {
+pub(super) fn warnings(t: Localizer, protocol: &VerificationReport) -> Vec<String> {
     t.expired_standards(&protocol.laboratory, protocol.finished.date())
 }
 
-pub(super) fn reasons(t: Text, protocol: &Protocol) -> Vec<String> {
+pub(super) fn reasons(t: Localizer, protocol: &VerificationReport) -> Vec<String> {
     let unfit = protocol.conclusion == Conclusion::Unfit;
     if unfit { t.unfit_reasons(&protocol.plan, &protocol.subject) } else { Vec::new() }
 }
 
 /// The verdict of a line, or why it has none.
-pub(super) fn outcome(t: Text, entry: Entry) -> String {
+pub(super) fn outcome(t: Localizer, entry: Entry) -> String {
     match entry.attempt.map(|attempt| attempt.finding.verdict().tell(t)) {
         Some(verdict) if entry.counts => verdict,
         Some(verdict) => tr!(t, "verify-superseded", verdict = verdict),

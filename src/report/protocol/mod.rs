@@ -6,5 +6,5 @@ mod registry;
 mod sheet;
 
 pub use page::{print, save_page};
-pub use registry::{Refusal, registry_file, registry_gaps};
+pub use registry::{RegistryRefusal, registry_file, registry_gaps};
 pub use sheet::protocol_sheet;

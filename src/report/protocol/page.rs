@@ -4,39 +4,39 @@ use std::path::Path;
 
 use serde::Serialize;
 
-use super::facts::{self, Facts};
-use crate::job::verify::{Conclusion, Entry, Finding, Measured, Protocol, Verdict};
-use crate::report::chart::{Chart, Drawing, Marks, Series};
+use super::facts::{self, LabelledValues};
+use crate::job::verify::{Conclusion, Entry, Finding, Measured, Verdict, VerificationReport};
+use crate::report::chart::{Chart, ChartSeries, Drawing, Marks};
 use crate::report::html::Page;
 use crate::store::signatories::Signatories;
-use crate::store::{self, Home, Store, replace_file};
-use crate::text::{Text, tr};
+use crate::store::{self, DataDir, Store, replace_file};
+use crate::text::{Localizer, tr};
 
 /// So many numbers fit under the chart.
-const MOST_LABELS: usize = 24;
+const MAX_LABELS: usize = 24;
 /// In per cent of the limit. One gross error would otherwise press the limits and all other points into a line.
 const CHART_EDGE: f64 = 400.0;
 
 #[derive(Serialize)]
-struct Body {
+struct ProtocolBody {
     /// Stands on every sheet, so it is a string of the style sheet.
     running_title: String,
-    head: Facts,
+    head: LabelledValues,
     standards: Vec<[String; 5]>,
-    conditions: Facts,
-    checks: Vec<Row>,
-    points: Vec<Row>,
+    conditions: LabelledValues,
+    checks: Vec<ProtocolRow>,
+    points: Vec<ProtocolRow>,
     chart: Option<Drawing>,
     seals: Vec<[String; 3]>,
     warnings: Vec<String>,
     fit: bool,
     conclusion: String,
     reasons: Vec<String>,
-    foot: Facts,
+    foot: LabelledValues,
 }
 
 #[derive(Default, Serialize)]
-struct Row {
+struct ProtocolRow {
     number: String,
     title: String,
     time: String,
@@ -52,7 +52,7 @@ struct Row {
 }
 
 /// Made once, when the run is finished.
-pub fn print(t: Text, home: &Home, protocol: &Protocol) -> store::Result<String> {
+pub fn print(t: Localizer, home: &DataDir, protocol: &VerificationReport) -> store::Result<String> {
     let (points, checks): (Vec<Entry>, Vec<Entry>) = protocol
         .subject
         .entries(&protocol.plan)
@@ -70,7 +70,7 @@ pub fn print(t: Text, home: &Home, protocol: &Protocol) -> store::Result<String>
             operator: laboratory.metrologist.clone(),
             ..Signatories::default()
         },
-        body: Body {
+        body: ProtocolBody {
             running_title: facts::title(t, protocol).chars().map(|c| format!("\\{:06x}", u32::from(c))).collect(),
             head: facts::head(t, protocol),
             standards: facts::standards(t, protocol),
@@ -95,9 +95,9 @@ pub fn save_page(store: &Store, number: &str, path: &Path) -> store::Result<()> 
     replace_file(path, |out| Ok(out.write_all(page.as_bytes())?))
 }
 
-fn row(t: Text, protocol: &Protocol, entry: Entry) -> Row {
+fn row(t: Localizer, protocol: &VerificationReport, entry: Entry) -> ProtocolRow {
     let finding = entry.attempt.map(|attempt| &attempt.finding);
-    let row = Row {
+    let row = ProtocolRow {
         number: t.turn_number(&protocol.plan, entry.turn),
         title: t.label(&protocol.plan.steps[entry.turn.step].title).to_owned(),
         time: entry.attempt.map(|attempt| t.time(attempt.time)).unwrap_or_default(),
@@ -107,10 +107,10 @@ fn row(t: Text, protocol: &Protocol, entry: Entry) -> Row {
             Some(Verdict::Passed) => "good",
             _ => "bad",
         },
-        ..Row::default()
+        ..ProtocolRow::default()
     };
     match finding {
-        Some(Finding::Point(measured)) => Row {
+        Some(Finding::Point(measured)) => ProtocolRow {
             found: vec![
                 t.point_basis(measured),
                 tr!(t, "protocol-error-of-kind", kind = t.error_kind(&measured.tolerance, measured.unit.as_deref())),
@@ -122,12 +122,12 @@ fn row(t: Text, protocol: &Protocol, entry: Entry) -> Row {
             limit: t.error_limit(&measured.tolerance, measured.unit.as_deref()),
             ..row
         },
-        _ => Row { found: finding.map(|finding| t.finding(finding)).unwrap_or_default(), ..row },
+        _ => ProtocolRow { found: finding.map(|finding| t.finding(finding)).unwrap_or_default(), ..row },
     }
 }
 
 /// Each error as a share of its own limit, so that points of any kind and unit stand on one chart.
-fn chart(t: Text, protocol: &Protocol, points: &[Entry]) -> Option<Drawing> {
+fn chart(t: Localizer, protocol: &VerificationReport, points: &[Entry]) -> Option<Drawing> {
     let counted = points.iter().filter(|entry| entry.counts).filter_map(|entry| match &entry.attempt?.finding {
         Finding::Point(measured) if measured.error.is_some() => Some((entry.turn, &**measured)),
         _ => None,
@@ -141,11 +141,11 @@ fn chart(t: Text, protocol: &Protocol, points: &[Entry]) -> Option<Drawing> {
         let points: Vec<_> = of
             .map(|(at, (_, measured))| (*at, share(measured).map(|share| share.clamp(-CHART_EDGE, CHART_EDGE))))
             .collect();
-        Series { name: if points.is_empty() { String::new() } else { name }, marks: Marks::Dots, points }
+        ChartSeries { name: if points.is_empty() { String::new() } else { name }, marks: Marks::Dots, points }
     };
     let limit =
-        |level, name| Series { name, marks: Marks::Limit, points: vec![(0.5, Some(level)), (end, Some(level))] };
-    let labelled = placed.iter().step_by(placed.len().div_ceil(MOST_LABELS));
+        |level, name| ChartSeries { name, marks: Marks::Limit, points: vec![(0.5, Some(level)), (end, Some(level))] };
+    let labelled = placed.iter().step_by(placed.len().div_ceil(MAX_LABELS));
     let chart = Chart {
         title: if cut { tr!(t, "protocol-chart-cut", edge = CHART_EDGE) } else { t.get("protocol-chart") },
         series: vec![

@@ -5,23 +5,23 @@ use std::ops::RangeInclusive;
 use chrono::Datelike;
 use quick_xml::escape::partial_escape;
 
-use crate::job::verify::{Conclusion, Occasion, Protocol, StandardKind};
-use crate::text::{Lang, Tell, Text, tr};
+use crate::job::verify::{Conclusion, StandardKind, VerificationKind, VerificationReport};
+use crate::text::{Lang, Localize, Localizer, tr};
 
 const NAMESPACE: &str = "urn://fgis-arshin.gost.ru/module-verifications/import/2020-06-19";
-const MOST_REASONS: usize = 1024;
+const MAX_REASONS: usize = 1024;
 /// The registry is kept in Russian, whatever the user's language.
-const RU: Text = Text(Lang::Ru);
+const RU: Localizer = Localizer(Lang::Ru);
 
 /// What the registry would not take.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Gap {
+pub enum RegistryError {
     Simulated,
     /// Neither fit nor unfit.
     NoConclusion,
     Field {
         field: Field,
-        flaw: Flaw,
+        flaw: FieldError,
     },
 }
 
@@ -33,7 +33,7 @@ pub struct Field {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Flaw {
+pub enum FieldError {
     Missing,
     TooLong(usize),
     /// XML cannot hold it.
@@ -45,14 +45,14 @@ pub enum Flaw {
 
 /// The protocols that keep the file from being written, by their numbers.
 #[derive(Debug, PartialEq, Eq)]
-pub struct Refusal(Vec<(String, Vec<Gap>)>);
+pub struct RegistryRefusal(Vec<(String, Vec<RegistryError>)>);
 
-pub fn registry_gaps(protocol: &Protocol) -> Vec<Gap> {
+pub fn registry_gaps(protocol: &VerificationReport) -> Vec<RegistryError> {
     Writer::result(protocol).gaps
 }
 
 /// All of them, or none.
-pub fn registry_file(protocols: &[Protocol]) -> Result<String, Refusal> {
+pub fn registry_file(protocols: &[VerificationReport]) -> Result<String, RegistryRefusal> {
     let (mut results, mut refused) = (String::new(), Vec::new());
     for protocol in protocols {
         let Writer { xml, gaps, .. } = Writer::result(protocol);
@@ -60,28 +60,28 @@ pub fn registry_file(protocols: &[Protocol]) -> Result<String, Refusal> {
         refused.extend((!gaps.is_empty()).then(|| (protocol.number.clone(), gaps)));
     }
     let head = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<application xmlns=\"{NAMESPACE}\">\n");
-    if refused.is_empty() { Ok(head + &results + "</application>\n") } else { Err(Refusal(refused)) }
+    if refused.is_empty() { Ok(head + &results + "</application>\n") } else { Err(RegistryRefusal(refused)) }
 }
 
 struct Writer {
     xml: String,
     depth: usize,
-    gaps: Vec<Gap>,
+    gaps: Vec<RegistryError>,
 }
 
 impl Writer {
-    fn result(protocol: &Protocol) -> Self {
-        let Protocol { details, laboratory, plan, subject, .. } = protocol;
-        let gaps = protocol.simulated.then_some(Gap::Simulated).into_iter().collect();
+    fn result(protocol: &VerificationReport) -> Self {
+        let VerificationReport { details, laboratory, plan, subject, .. } = protocol;
+        let gaps = protocol.simulated.then_some(RegistryError::Simulated).into_iter().collect();
         let mut writer = Self { xml: String::new(), depth: 1, gaps };
         writer.within("result", |out| {
             out.within("miInfo", |out| out.within("singleMI", |out| out.instrument(protocol)));
             let cipher = made_of(&laboratory.cipher, 'А'..='Я', 1..=3);
-            out.formed(("signCipher", "verify-cipher"), &laboratory.cipher, cipher, Flaw::NotACipher);
+            out.formed(("signCipher", "verify-cipher"), &laboratory.cipher, cipher, FieldError::NotACipher);
             out.needed(("miOwner", "verify-owner"), &subject.instrument.owner, 512);
             out.leaf("vrfDate", protocol.finished.date());
             protocol.valid_until.into_iter().for_each(|date| out.leaf("validDate", date));
-            out.leaf("type", if details.occasion == Occasion::Initial { 1 } else { 2 });
+            out.leaf("type", if details.occasion == VerificationKind::Initial { 1 } else { 2 });
             out.leaf("calibration", details.calibration_used);
             out.conclusion(protocol);
             out.needed(("docTitle", "verify-method"), &plan.method, 128);
@@ -99,25 +99,25 @@ impl Writer {
         writer
     }
 
-    fn instrument(&mut self, protocol: &Protocol) {
+    fn instrument(&mut self, protocol: &VerificationReport) {
         let typed = &protocol.subject.instrument;
         self.needed(("mitypeNumber", "verify-type-number"), &protocol.plan.type_number, 32);
         self.needed(("manufactureNum", "verify-serial"), &protocol.subject.serial(), 128);
         if !typed.year.trim().is_empty() {
             let past = typed.year.trim().parse().is_ok_and(|year| (1000..=protocol.finished.year()).contains(&year));
             let good = past && made_of(&typed.year, '0'..='9', 4..=4);
-            self.formed(("manufactureYear", "verify-year"), &typed.year, good, Flaw::NotAYear);
+            self.formed(("manufactureYear", "verify-year"), &typed.year, good, FieldError::NotAYear);
         }
         self.needed(("modification", "verify-modification"), &typed.modification, 128);
     }
 
-    fn conclusion(&mut self, protocol: &Protocol) {
+    fn conclusion(&mut self, protocol: &VerificationReport) {
         match protocol.conclusion {
             Conclusion::Fit => self.within("applicable", |out| {
                 let sticker = &protocol.subject.instrument.sticker;
                 if !sticker.trim().is_empty() {
                     let good = made_of(sticker, '0'..='9', 11..=11);
-                    out.formed(("stickerNum", "verify-sticker"), sticker, good, Flaw::NotASticker);
+                    out.formed(("stickerNum", "verify-sticker"), sticker, good, FieldError::NotASticker);
                 }
                 out.leaf("signPass", protocol.details.mark_in_passport);
                 out.leaf("signMi", protocol.details.mark_on_instrument);
@@ -126,19 +126,19 @@ impl Writer {
             Conclusion::Unfit => self.within("inapplicable", |out| {
                 let mut reasons =
                     RU.unfit_reasons(&protocol.plan, &protocol.subject).join("; ").replace(unfit_for_xml, " ");
-                if reasons.chars().count() > MOST_REASONS {
-                    reasons = reasons.chars().take(MOST_REASONS - 1).chain(['…']).collect();
+                if reasons.chars().count() > MAX_REASONS {
+                    reasons = reasons.chars().take(MAX_REASONS - 1).chain(['…']).collect();
                 }
                 out.leaf("reasons", reasons);
             }),
-            Conclusion::Incomplete | Conclusion::Void => self.gaps.push(Gap::NoConclusion),
+            Conclusion::Incomplete | Conclusion::Void => self.gaps.push(RegistryError::NoConclusion),
         }
     }
 
-    fn means(&mut self, protocol: &Protocol) {
+    fn means(&mut self, protocol: &VerificationReport) {
         let standards = &protocol.laboratory.standards;
         if standards.is_empty() {
-            self.note(("means", "verify-standards"), Flaw::Missing);
+            self.note(("means", "verify-standards"), FieldError::Missing);
         }
         let lists = [
             (StandardKind::Registered, "uve"),
@@ -176,9 +176,9 @@ impl Writer {
 
     fn needed(&mut self, field: (&'static str, &'static str), text: &str, most: usize) {
         match text.trim() {
-            "" => self.note(field, Flaw::Missing),
-            text if text.chars().count() > most => self.note(field, Flaw::TooLong(most)),
-            text if text.contains(unfit_for_xml) => self.note(field, Flaw::ControlCharacter),
+            "" => self.note(field, FieldError::Missing),
+            text if text.chars().count() > most => self.note(field, FieldError::TooLong(most)),
+            text if text.contains(unfit_for_xml) => self.note(field, FieldError::ControlCharacter),
             text => self.leaf(field.0, text),
         }
     }
@@ -189,12 +189,12 @@ impl Writer {
         }
     }
 
-    fn formed(&mut self, field: (&'static str, &'static str), text: &str, good: bool, flaw: Flaw) {
+    fn formed(&mut self, field: (&'static str, &'static str), text: &str, good: bool, flaw: FieldError) {
         if good || text.trim().is_empty() { self.needed(field, text, usize::MAX) } else { self.note(field, flaw) }
     }
 
-    fn note(&mut self, (element, name): (&'static str, &'static str), flaw: Flaw) {
-        let gap = Gap::Field { field: Field { element, name }, flaw };
+    fn note(&mut self, (element, name): (&'static str, &'static str), flaw: FieldError) {
+        let gap = RegistryError::Field { field: Field { element, name }, flaw };
         if !self.gaps.contains(&gap) {
             self.gaps.push(gap);
         }
@@ -209,27 +209,27 @@ fn unfit_for_xml(c: char) -> bool {
     c.is_control() && !"\t\n".contains(c) || "\u{FFFE}\u{FFFF}".contains(c)
 }
 
-impl Tell for Gap {
-    fn tell(&self, t: Text) -> String {
+impl Localize for RegistryError {
+    fn tell(&self, t: Localizer) -> String {
         let (field, flaw) = match self {
             Self::Simulated => return t.get("registry-simulated"),
             Self::NoConclusion => return t.get("registry-no-conclusion"),
             Self::Field { field, flaw } => (field, flaw),
         };
         let flaw = match flaw {
-            Flaw::Missing => t.get("registry-missing"),
-            Flaw::TooLong(most) => tr!(t, "registry-too-long", most = *most),
-            Flaw::ControlCharacter => t.get("registry-control"),
-            Flaw::NotACipher => t.get("registry-not-a-cipher"),
-            Flaw::NotASticker => t.get("registry-not-a-sticker"),
-            Flaw::NotAYear => t.get("registry-not-a-year"),
+            FieldError::Missing => t.get("registry-missing"),
+            FieldError::TooLong(most) => tr!(t, "registry-too-long", most = *most),
+            FieldError::ControlCharacter => t.get("registry-control"),
+            FieldError::NotACipher => t.get("registry-not-a-cipher"),
+            FieldError::NotASticker => t.get("registry-not-a-sticker"),
+            FieldError::NotAYear => t.get("registry-not-a-year"),
         };
         format!("{} ({}): {flaw}", t.get(field.name), field.element)
     }
 }
 
-impl Tell for Refusal {
-    fn tell(&self, t: Text) -> String {
+impl Localize for RegistryRefusal {
+    fn tell(&self, t: Localizer) -> String {
         let mut lines = vec![t.get("registry-refused")];
         for (number, gaps) in &self.0 {
             lines.push(tr!(t, "protocol-title", number = number.as_str()) + ":");

@@ -1,9 +1,9 @@
 //! The protocol as a spreadsheet, with its figures as unrounded numbers.
 
-use super::facts::{self, Facts};
-use crate::job::verify::{Basis, Entry, ErrorKind, Finding, Protocol};
+use super::facts::{self, LabelledValues};
+use crate::job::verify::{Basis, Entry, ErrorKind, Finding, VerificationReport};
 use crate::report::{Cell, Sheet};
-use crate::text::Text;
+use crate::text::Localizer;
 
 const COLUMNS: [&str; 13] = [
     "protocol-step",
@@ -21,12 +21,13 @@ const COLUMNS: [&str; 13] = [
     "protocol-warning",
 ];
 
-pub fn protocol_sheet(t: Text, protocol: &Protocol) -> Sheet<'static> {
+pub fn protocol_sheet(t: Localizer, protocol: &VerificationReport) -> Sheet<'static> {
     let texts = |texts: &[String]| texts.iter().cloned().map(Cell::Text).collect::<Vec<_>>();
     let keyed = |keys: &[&str]| keys.iter().map(|key| Cell::Text(t.get(key))).collect::<Vec<_>>();
     // The empty cell leaves room for a long name.
-    let named =
-        |facts: Facts| facts.into_iter().map(|(name, value)| vec![Cell::Text(name), Cell::Empty, Cell::Text(value)]);
+    let named = |facts: LabelledValues| {
+        facts.into_iter().map(|(name, value)| vec![Cell::Text(name), Cell::Empty, Cell::Text(value)])
+    };
     let lone = |lines: Vec<String>| lines.into_iter().map(|line| vec![Cell::Text(line)]);
 
     let mut rows: Vec<Vec<Cell>> =
@@ -56,7 +57,7 @@ pub fn protocol_sheet(t: Text, protocol: &Protocol) -> Sheet<'static> {
     Sheet { title: t.get("protocol-sheet"), headings, rows: Box::new(rows.into_iter()) }
 }
 
-fn row(t: Text, protocol: &Protocol, entry: Entry) -> Vec<Cell> {
+fn row(t: Localizer, protocol: &VerificationReport, entry: Entry) -> Vec<Cell> {
     let number = |number: Option<f64>| number.map_or(Cell::Empty, Cell::Number);
     let mut cells = vec![
         Cell::Text(t.turn_title(&protocol.plan, entry.turn)),

@@ -5,7 +5,9 @@ use std::collections::BTreeSet;
 use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::modbus::{exception, wire_bytes, words};
-use crate::profile::{Archive, ArchiveKind, Order, Param, Tally, TimeForm, Type, Value, encode_bytes, swap_pairs};
+use crate::profile::{
+    Aggregation, Archive, ArchiveKind, Order, Param, TimeForm, Type, Value, encode_bytes, swap_pairs,
+};
 use crate::sim::memory::{Written, value_for};
 use crate::sim::periods::Periods;
 use crate::sim::{Answer, Memory};
@@ -212,10 +214,10 @@ fn period_value(memory: &Memory, field: &Param, start: NaiveDateTime, end: Naive
     };
     let samples = (0..12).filter_map(|step| at(start + (end - start) * step / 12));
     match field.tally {
-        Some(Tally::Sum) => Some(at(end)? - at(start)?),
-        Some(Tally::Mean) => Some(samples.sum::<f64>() / 12.0),
-        Some(Tally::Min) => samples.reduce(f64::min),
-        Some(Tally::Max) => samples.reduce(f64::max),
+        Some(Aggregation::Sum) => Some(at(end)? - at(start)?),
+        Some(Aggregation::Mean) => Some(samples.sum::<f64>() / 12.0),
+        Some(Aggregation::Min) => samples.reduce(f64::min),
+        Some(Aggregation::Max) => samples.reduce(f64::max),
         Some(_) => at(end),
         None => (stem.ends_with("_weight"))
             .then_some(10.0)

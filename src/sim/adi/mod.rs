@@ -12,7 +12,7 @@ pub use files::FileQuirks;
 use self::files::Files;
 use super::{Answer, Memory, Signal, Simulated};
 use crate::modbus::{Framing, Table, exception};
-use crate::profile::{Access, Block, Command, GroupKind, Image, Reading, Value};
+use crate::profile::{Access, Block, Command, GroupKind, Reading, RegisterImage, Value};
 
 const ACCESS_DENIED: u8 = 129;
 /// The manual does not say how long the button keeps access open.
@@ -101,7 +101,7 @@ impl AdiSim {
 
     fn run(&mut self, command: &Command, cells: &[u16]) -> Result<(), u8> {
         let stamp = if command.spec.access == Access::Protected { Some(self.permit()?) } else { None };
-        let mut image = Image::default();
+        let mut image = RegisterImage::default();
         image.put(Table::Holding, COMMAND, cells);
         let before = self.memory.now();
         match (&*command.spec.id, command.args.first().map(|arg| arg.read(&image))) {

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use super::AstSim;
 use super::commands::publish_meters;
-use crate::link::{Cancel, LinkError, Tcp, Transport, Wire};
+use crate::link::{Cancel, LinkError, SerialSettings, Tcp, Transport};
 use crate::modbus::Framing;
 use crate::profile::{Catalog, Family};
 use crate::sim::outbox::Burst;
 use crate::sim::responder::Responder;
 use crate::sim::serve::serve;
-use crate::sim::{Bench, EPOCH, simulate};
+use crate::sim::{EPOCH, SimBus, simulate};
 
 const READY: &[u8] = b"\r\nTransparent mode: ready\r\n";
 /// More than the longest switch text.
@@ -19,7 +19,7 @@ const TEXT_KEPT: usize = 64;
 const SLOTS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
+pub enum CallMode {
     Modbus(Framing),
     Transparent,
     /// It is not described, so the simulator says nothing in it.
@@ -28,47 +28,47 @@ pub enum Mode {
 
 /// How a terminal was told to end its call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Ending {
+pub enum CallEnding {
     Finished,
     Later(Duration),
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct State {
-    pub default: Mode,
-    pub mode: Mode,
-    pub ending: Option<Ending>,
+pub(super) struct CallState {
+    pub default: CallMode,
+    pub mode: CallMode,
+    pub ending: Option<CallEnding>,
 }
 
-pub struct Call {
-    bench: Bench,
+pub struct SimCall {
+    bench: SimBus,
     /// With no terminal, the devices are on the connection themselves.
     direct: Responder,
     responders: Vec<(Framing, Responder)>,
     text: Vec<u8>,
 }
 
-fn with_terminal<T>(bench: &Bench, work: impl FnOnce(&mut AstSim) -> T) -> Option<T> {
+fn with_terminal<T>(bench: &SimBus, work: impl FnOnce(&mut AstSim) -> T) -> Option<T> {
     bench.devices().iter_mut().find_map(|device| (&mut **device as &mut dyn Any).downcast_mut()).map(work)
 }
 
-fn state(bench: &Bench) -> Option<State> {
+fn state(bench: &SimBus) -> Option<CallState> {
     with_terminal(bench, |terminal| terminal.call).flatten()
 }
 
-impl Ending {
+impl CallEnding {
     /// Of the latest call that this bench's terminal made.
-    pub fn of(bench: &Bench) -> Option<Self> {
+    pub fn of(bench: &SimBus) -> Option<Self> {
         state(bench)?.ending
     }
 }
 
-impl Call {
+impl SimCall {
     /// A terminal with no mode given converts Modbus TCP; other devices then tell each request's framing.
-    pub fn begin(bench: &Bench, mode: Option<Mode>) -> Self {
-        let default = mode.unwrap_or(Mode::Modbus(Framing::Tcp));
-        with_terminal(bench, |terminal| terminal.call = Some(State { default, mode: default, ending: None }));
-        let framing = if let Some(Mode::Modbus(framing)) = mode { Some(framing) } else { None };
+    pub fn begin(bench: &SimBus, mode: Option<CallMode>) -> Self {
+        let default = mode.unwrap_or(CallMode::Modbus(Framing::Tcp));
+        with_terminal(bench, |terminal| terminal.call = Some(CallState { default, mode: default, ending: None }));
+        let framing = if let Some(CallMode::Modbus(framing)) = mode { Some(framing) } else { None };
         Self {
             bench: bench.clone(),
             direct: Responder::new(bench.clone(), framing),
@@ -78,13 +78,13 @@ impl Call {
     }
 
     pub fn hear(&mut self, bytes: &[u8]) -> Vec<Burst> {
-        let Some(State { mode, .. }) = state(&self.bench) else { return self.direct.hear(bytes, None) };
-        if mode == Mode::Transparent && self.hears_switch(bytes) {
+        let Some(CallState { mode, .. }) = state(&self.bench) else { return self.direct.hear(bytes, None) };
+        if mode == CallMode::Transparent && self.hears_switch(bytes) {
             return vec![Burst::of(READY.to_vec())];
         }
         let spoken = |framing: Framing| match mode {
-            Mode::Transparent => framing != Framing::Tcp,
-            _ => mode == Mode::Modbus(framing),
+            CallMode::Transparent => framing != Framing::Tcp,
+            _ => mode == CallMode::Modbus(framing),
         };
         let listening = self.responders.iter_mut().filter(|(framing, _)| spoken(*framing));
         listening.flat_map(|(_, responder)| responder.hear(bytes, None)).collect()
@@ -100,24 +100,29 @@ impl Call {
         let Some(framing) = asked else { return false };
         self.text.clear();
         with_terminal(&self.bench, |terminal| {
-            terminal.call.iter_mut().for_each(|call| call.mode = Mode::Modbus(framing))
+            terminal.call.iter_mut().for_each(|call| call.mode = CallMode::Modbus(framing))
         });
         true
     }
 }
 
 /// Makes one call, and serves it until a terminal is told to end it. Any other end is an error.
-pub fn call_in(address: &str, bench: &Bench, mode: Option<Mode>, cancel: &Cancel) -> Result<Ending, LinkError> {
-    let mut tcp = Tcp::dial(address);
-    tcp.open(&Wire::default(), cancel)?;
-    let mut call = Call::begin(bench, mode);
-    let served = serve(&mut tcp, bench, cancel, |bytes| call.hear(bytes), || Ending::of(bench).is_some());
+pub fn call_in(
+    address: &str,
+    bench: &SimBus,
+    mode: Option<CallMode>,
+    cancel: &Cancel,
+) -> Result<CallEnding, LinkError> {
+    let mut tcp = Tcp::client(address);
+    tcp.open(&SerialSettings::default(), cancel)?;
+    let mut call = SimCall::begin(bench, mode);
+    let served = serve(&mut tcp, bench, cancel, |bytes| call.hear(bytes), || CallEnding::of(bench).is_some());
     let cut = || served.and(cancel.check()).err().unwrap_or(LinkError::Lost(address.to_owned()));
-    Ending::of(bench).ok_or_else(cut)
+    CallEnding::of(bench).ok_or_else(cut)
 }
 
 /// Makes a terminal's list agree with the other devices on its bench. One that is alone is given the АДИ that it lists.
-pub fn put_meters_behind(bench: &Bench) {
+pub fn put_meters_behind(bench: &SimBus) {
     if with_terminal(bench, |_| ()).is_none() {
         return;
     }

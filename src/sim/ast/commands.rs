@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::tasks::Task;
-use super::{AstSim, Ending, Memory, Mode, NOT_CARRIED_OUT};
+use super::tasks::SimTask;
+use super::{AstSim, CallEnding, CallMode, Memory, NOT_CARRIED_OUT};
 use crate::modbus::{Framing, Table, exception};
 use crate::profile::{Access, Block, GroupKind};
 
@@ -40,12 +40,12 @@ impl AstSim {
             "call-subscriber-2" => self.test_connection(2, short)?,
             "test-sms-1" | "test-sms-2" => {
                 refuse_if(is_blank(memory, "sms_number"), NO_SMS_NUMBER)?;
-                self.start(Task::sms)?;
+                self.start(SimTask::sms)?;
             }
-            "sync-clock" => self.start(Task::clock_sync)?,
+            "sync-clock" => self.start(SimTask::clock_sync)?,
             "check-update" => {
                 refuse_if(memory.code("permissions") & NO_UPDATES_OVER_GPRS != 0, UPDATES_FORBIDDEN)?;
-                self.start(Task::update_check)?;
+                self.start(SimTask::update_check)?;
             }
             "reset-settings" => self.reset_settings(),
             "reset-factory-data" => return Err(NEEDS_KEY),
@@ -80,13 +80,13 @@ impl AstSim {
     fn steer_call(&mut self, command: &str, short: i64) {
         let Some(call) = &mut self.call else { return };
         match command {
-            "end-call" => call.ending = Some(Ending::Finished),
-            "call-later" => call.ending = Some(Ending::Later(Duration::from_secs(short.unsigned_abs()))),
-            "use-rtu" => call.mode = Mode::Modbus(Framing::Rtu),
-            "use-ascii" => call.mode = Mode::Modbus(Framing::Ascii),
-            "use-tcp" => call.mode = Mode::Modbus(Framing::Tcp),
-            "use-piterflow" => call.mode = Mode::Piterflow,
-            "transparent" => call.mode = Mode::Transparent,
+            "end-call" => call.ending = Some(CallEnding::Finished),
+            "call-later" => call.ending = Some(CallEnding::Later(Duration::from_secs(short.unsigned_abs()))),
+            "use-rtu" => call.mode = CallMode::Modbus(Framing::Rtu),
+            "use-ascii" => call.mode = CallMode::Modbus(Framing::Ascii),
+            "use-tcp" => call.mode = CallMode::Modbus(Framing::Tcp),
+            "use-piterflow" => call.mode = CallMode::Piterflow,
+            "transparent" => call.mode = CallMode::Transparent,
             "use-default-protocol" => call.mode = call.default,
             _ => {}
         }
@@ -97,10 +97,10 @@ impl AstSim {
         refuse_if(self.memory.code(&format!("subscriber{subscriber}_used")) == 0, SUBSCRIBER_OFF)?;
         let flags = self.memory.code(&format!("subscriber{subscriber}_server{}_flags", server + 1));
         refuse_if(flags & 1 == 0, SERVER_OFF)?;
-        self.start(|memory| Task::connection(memory, subscriber, server as u8 + 1))
+        self.start(|memory| SimTask::connection(memory, subscriber, server as u8 + 1))
     }
 
-    fn start(&mut self, task: impl FnOnce(&mut Memory) -> Task) -> Result<(), u8> {
+    fn start(&mut self, task: impl FnOnce(&mut Memory) -> SimTask) -> Result<(), u8> {
         let task = task(&mut self.memory);
         match &self.task {
             Some(running) => return Err(if running.kind == task.kind { ALREADY_RUNNING } else { MODULE_BUSY }),

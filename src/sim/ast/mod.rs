@@ -9,10 +9,10 @@ use std::time::Duration;
 use chrono::NaiveDateTime;
 
 #[cfg(test)]
-pub use call::Call;
-pub use call::{Ending, Mode, call_in, put_meters_behind};
+pub use call::SimCall;
+pub use call::{CallEnding, CallMode, call_in, put_meters_behind};
 
-use self::tasks::Task;
+use self::tasks::SimTask;
 use super::{Answer, Memory, Simulated};
 use crate::modbus::{Framing, Table, exception, wire_bytes, words};
 use crate::profile::{Block, Value};
@@ -50,8 +50,8 @@ pub struct AstSim {
     case_open_until: Option<Duration>,
     /// The writes since command 27.
     staged: Option<Vec<(u16, Vec<u16>)>>,
-    task: Option<Task>,
-    call: Option<call::State>,
+    task: Option<SimTask>,
+    call: Option<call::CallState>,
 }
 
 pub(super) fn simulate(memory: Memory, _since: NaiveDateTime) -> Box<dyn Simulated> {
@@ -153,7 +153,7 @@ impl Simulated for AstSim {
     }
 
     fn hears(&mut self, unit: u8, framing: Framing, _: &[u8]) -> Option<u8> {
-        self.memory.hears(unit, framing).filter(|_| self.call.is_none_or(|call| call.mode != Mode::Transparent))
+        self.memory.hears(unit, framing).filter(|_| self.call.is_none_or(|call| call.mode != CallMode::Transparent))
     }
 
     fn answer(&mut self, pdu: &[u8]) -> Answer {

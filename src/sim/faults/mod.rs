@@ -1,13 +1,13 @@
 //! A bad line on purpose: which faults, how often, and from which seed.
 
-mod dice;
-mod saboteur;
+mod injector;
+mod rng;
 
 use std::collections::BTreeMap;
 use std::str::FromStr;
 
-pub use dice::Dice;
-pub use saboteur::Saboteur;
+pub use injector::FaultInjector;
+pub use rng::Rng;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fault {

@@ -12,7 +12,7 @@ const SERIAL_UNIT: u8 = 253;
 /// Functions 6 and 65 to 67 came with this build.
 const LATER_FUNCTIONS: i64 = 15;
 /// A frame has 128 bytes, with its address and checksum.
-const MOST_PDU: usize = 125;
+const MAX_SIPU_PDU: usize = 125;
 const OVERFLOW: u8 = 4;
 const COMMAND: u16 = 0x000B;
 
@@ -77,7 +77,7 @@ impl Simulated for SipuSim {
 
     fn answer(&mut self, pdu: &[u8]) -> Answer {
         let plain = match (pdu.first(), self.memory.code("build") >= LATER_FUNCTIONS) {
-            (Some(3 | 16), _) | (Some(6), true) => return self.serve(pdu, MOST_PDU),
+            (Some(3 | 16), _) | (Some(6), true) => return self.serve(pdu, MAX_SIPU_PDU),
             (Some(65), true) => 3,
             (Some(66), true) => 6,
             (Some(67), true) => 16,
@@ -85,7 +85,7 @@ impl Simulated for SipuSim {
         };
         let serial = self.serial_bytes();
         let rest = pdu[1..].strip_prefix(&serial[..]).ok_or(exception::VALUE)?;
-        let reply = self.serve(&[&[plain], rest].concat(), MOST_PDU - serial.len())?;
+        let reply = self.serve(&[&[plain], rest].concat(), MAX_SIPU_PDU - serial.len())?;
         Ok([&pdu[..=serial.len()], &reply[1..]].concat())
     }
 }

@@ -2,7 +2,7 @@
 
 use chrono::{DateTime, NaiveDateTime, TimeDelta};
 
-use crate::profile::{Archive, ArchiveKind, Check, Param, Role, Tally, Value};
+use crate::profile::{Aggregation, Archive, ArchiveKind, Check, Param, Role, Value};
 use crate::sim::Memory;
 use crate::sim::memory::value_for;
 use crate::sim::periods::Periods;
@@ -132,11 +132,11 @@ fn number(memory: &Memory, field: &Param, start: NaiveDateTime, end: NaiveDateTi
     let live = field.id.trim_end_matches("_delta").trim_end_matches("_mean");
     let rise = |id: &str| Some(memory.number_at(id, end)? - memory.number_at(id, start)?);
     match field.tally {
-        Some(Tally::Abnormal) if live.ends_with("abnormal") => {
+        Some(Aggregation::Abnormal) if live.ends_with("abnormal") => {
             Some(episodes(ABNORMAL_EVERY, start, end).map(|(_, start, end)| (end - start).as_seconds_f64()).sum())
         }
-        Some(Tally::Sum | Tally::Abnormal) => rise(live).or_else(|| rise(&format!("{live}_time"))),
-        Some(Tally::Mean) => memory.number_at(live, start + (end - start) / 2),
+        Some(Aggregation::Sum | Aggregation::Abnormal) => rise(live).or_else(|| rise(&format!("{live}_time"))),
+        Some(Aggregation::Mean) => memory.number_at(live, start + (end - start) / 2),
         _ => memory.number_at(live, end),
     }
 }

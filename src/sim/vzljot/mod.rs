@@ -1,17 +1,17 @@
 //! Simulated Vzljot devices.
 
+mod byte_memory;
 mod history;
-mod older;
 mod registers;
 
 use chrono::NaiveDateTime;
 
+pub use byte_memory::{RtSim, V1Sim};
 #[cfg(test)]
 pub use history::Entry;
-pub use older::{RtSim, V1Sim};
 pub use registers::VzljotSim;
 #[cfg(test)]
-pub use registers::{Quirks, Several};
+pub use registers::{MultiRecordSupport, Quirks};
 
 use super::{Memory, Simulated};
 use crate::profile::Family;

@@ -8,7 +8,7 @@ use crate::modbus::{Framing, Table, exception, word_at};
 use crate::profile::{ArchiveKind, Block, Param};
 use crate::sim::{Answer, Memory, Simulated};
 
-const MOST_BYTES: usize = 251;
+const MAX_BYTES: usize = 251;
 const OPERATOR_JOURNAL: &str = "operator";
 const CLOCK_CORRECTED: i64 = 1;
 const DATA_CORRECTED: i64 = 2;
@@ -16,7 +16,7 @@ const DATA_CORRECTED: i64 = 2;
 /// What a device does when it is asked for more than one record.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(not(test), allow(dead_code, reason = "only tests choose the others"))]
-pub enum Several {
+pub enum MultiRecordSupport {
     #[default]
     Gives,
     Refuses,
@@ -28,7 +28,7 @@ pub enum Several {
 pub struct Quirks {
     /// The strings of function 17.
     pub report: &'static str,
-    pub several: Several,
+    pub several: MultiRecordSupport,
     /// A record that is not there gets an exception rather than zeros.
     pub refuses_missing: bool,
     /// Bytes after each record.
@@ -88,7 +88,8 @@ impl VzljotSim {
         let mut rings = self.history.rings().iter();
         let ring = rings.find(|ring| ring.archive.spec.source == array).ok_or(exception::ADDRESS)?;
         let (count, size) = (usize::from(count), usize::from(ring.archive.spec.size) + self.quirks.spare);
-        if !(1..=MOST_BYTES).contains(&(count * size)) || count > 1 && self.quirks.several == Several::Refuses {
+        if !(1..=MAX_BYTES).contains(&(count * size)) || count > 1 && self.quirks.several == MultiRecordSupport::Refuses
+        {
             return Err(exception::VALUE);
         }
         let mut slots = ring.slots.clone();
@@ -125,7 +126,8 @@ impl Simulated for VzljotSim {
     }
 
     fn hears(&mut self, unit: u8, framing: Framing, pdu: &[u8]) -> Option<u8> {
-        let ignored = self.quirks.several == Several::Ignores && pdu.first() == Some(&65) && word_at(pdu, 3) > Some(1);
+        let ignored =
+            self.quirks.several == MultiRecordSupport::Ignores && pdu.first() == Some(&65) && word_at(pdu, 3) > Some(1);
         self.memory.hears(unit, framing).filter(|_| !ignored)
     }
 

@@ -14,7 +14,8 @@ use crate::store::{Result, Store};
 
 /// What a run of samples comes to.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq)]
-pub struct Summary {
+#[serde(rename = "Summary")]
+pub struct SampleSummary {
     pub mean: Option<f64>,
     pub min: Option<f64>,
     pub max: Option<f64>,
@@ -31,7 +32,7 @@ pub struct Average {
     /// The times of its first and last sample.
     pub from: NaiveDateTime,
     pub to: NaiveDateTime,
-    pub results: Vec<(Arc<Quantity>, Summary)>,
+    pub results: Vec<(Arc<Quantity>, SampleSummary)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,14 +1,14 @@
 //! What measuring keeps: the user's setup in the project, and recordings and averages in the database.
 
 mod averages;
+mod config;
 mod quantity;
 mod recordings;
-mod setup;
 
-pub use averages::{Average, AverageId, Summary};
+pub use averages::{Average, AverageId, SampleSummary};
+pub use config::{BadChannel, Channel, Figure, MinValidPercent, MonitorConfig, Polynomial, Sound};
 pub use quantity::{Column, Quantity};
-pub use recordings::{Recording, RecordingId, Row};
-pub use setup::{BadChannel, Channel, Figure, LeastShare, Polynomial, Setup, Sound};
+pub use recordings::{RecordedRow, Recording, RecordingId};
 
 pub(super) const SCHEMA: &str = "
     CREATE TABLE recording (

@@ -28,7 +28,7 @@ pub struct Recording {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Row {
+pub struct RecordedRow {
     pub time: NaiveDateTime,
     pub values: Vec<Option<f64>>,
 }
@@ -45,7 +45,12 @@ impl Store {
     }
 
     /// Numbers the rows from `first`, replacing any that have those numbers.
-    pub fn record<'a>(&self, id: RecordingId, first: u32, rows: impl IntoIterator<Item = &'a Row>) -> Result<()> {
+    pub fn record<'a>(
+        &self,
+        id: RecordingId,
+        first: u32,
+        rows: impl IntoIterator<Item = &'a RecordedRow>,
+    ) -> Result<()> {
         self.write(|db| {
             let mut insert = db.prepare_cached("INSERT OR REPLACE INTO recorded VALUES (?1, ?2, ?3, ?4)")?;
             for (number, row) in (first..=u32::MAX).zip(rows) {
@@ -83,7 +88,7 @@ impl Store {
     }
 
     /// The rows with these numbers, in the order in which they were made.
-    pub fn recorded(&self, recording: &Recording, numbers: Range<u32>) -> Result<Vec<Row>> {
+    pub fn recorded(&self, recording: &Recording, numbers: Range<u32>) -> Result<Vec<RecordedRow>> {
         self.read(|db| {
             let mut query = db.prepare_cached(
                 "SELECT time_ms, numbers FROM recorded WHERE recording = ?1 AND number >= ?2 AND number < ?3 ORDER BY number",
@@ -95,9 +100,9 @@ impl Store {
                 }
                 let values = bytes.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes));
                 let values = values.map(|value| value.is_finite().then_some(value)).collect();
-                Ok(Row { time: time_from(row.get(0)?)?, values })
+                Ok(RecordedRow { time: time_from(row.get(0)?)?, values })
             };
-            let rows: Vec<Row> =
+            let rows: Vec<RecordedRow> =
                 query.query_and_then(params![recording.id.0, numbers.start, numbers.end], row)?.collect::<Result<_, _>>()?;
             // It has been deleted since it was listed.
             if rows.len() < numbers.len() { Err(Fault::Missing) } else { Ok(rows) }

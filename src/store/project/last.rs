@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Project;
-use crate::store::{Fault, Home, Result, load_ron, save_ron};
+use crate::store::{DataDir, Fault, Result, load_ron, save_ron};
 
 const VERSION: u32 = 1;
-const MOST_RECENT: usize = 10;
+const MAX_RECENT: usize = 10;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 #[serde(default)]
@@ -30,12 +30,12 @@ impl Default for LastState {
 }
 
 /// The demo has a data folder of its own, and so a state of its own.
-fn file(home: &Home) -> PathBuf {
+fn file(home: &DataDir) -> PathBuf {
     home.data().join("last-state.ron")
 }
 
 impl LastState {
-    pub fn load(home: &Home) -> Result<Self> {
+    pub fn load(home: &DataDir) -> Result<Self> {
         match load_ron::<Self>(&file(home), VERSION) {
             Err(error) if error.fault == Fault::Missing => Ok(Self::default()),
             Ok(state) => state.project.check_size(&file(home)).map(|()| state),
@@ -43,7 +43,7 @@ impl LastState {
         }
     }
 
-    pub fn save(&self, home: &Home) -> Result<()> {
+    pub fn save(&self, home: &DataDir) -> Result<()> {
         save_ron(&file(home), self, 8)
     }
 
@@ -51,7 +51,7 @@ impl LastState {
     pub fn use_file(&mut self, path: &Path) {
         self.recent.retain(|earlier| earlier != path);
         self.recent.insert(0, path.to_owned());
-        self.recent.truncate(MOST_RECENT);
+        self.recent.truncate(MAX_RECENT);
         self.path = Some(path.to_owned());
     }
 }

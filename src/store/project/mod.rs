@@ -8,17 +8,17 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use self::last::LastState;
-use super::measuring::Setup;
+use super::measuring::MonitorConfig;
 use super::{Fault, Result, load_ron, save_ron};
-use crate::device::Seek;
-use crate::link::{Endpoint, LineSettings, PortInfo, UsbIdentity, Wire};
+use crate::device::DeviceQuery;
+use crate::link::{Endpoint, LineSettings, PortInfo, SerialSettings, UsbIdentity};
 use crate::modbus::Framing;
 use crate::profile::{Catalog, Id, Profile, RegisterList};
 
 const VERSION: u32 = 1;
 /// Each line takes a thread and a port.
-pub const MOST_LINES: usize = 500;
-pub const MOST_DEVICES: usize = 5000;
+pub const MAX_LINES: usize = 500;
+pub const MAX_DEVICES: usize = 5000;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields)]
@@ -52,7 +52,7 @@ pub struct ProjectDevice {
     pub address: Address,
     /// In place of the line's, as is the framing.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub wire: Option<Wire>,
+    pub wire: Option<SerialSettings>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub framing: Option<Framing>,
     /// The serial number that it last gave.
@@ -64,8 +64,8 @@ pub struct ProjectDevice {
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub notes: String,
     /// What is plotted and measured, and how.
-    #[serde(default, skip_serializing_if = "Setup::is_default")]
-    pub measuring: Setup,
+    #[serde(default, skip_serializing_if = "MonitorConfig::is_default")]
+    pub measuring: MonitorConfig,
     /// A generic device's own list.
     #[serde(default, skip_serializing_if = "RegisterList::is_empty")]
     pub registers: RegisterList,
@@ -80,7 +80,7 @@ pub enum Address {
 
 /// Where a line's port is now.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Whereabouts {
+pub enum PortLocation {
     /// As saved, which a network address always is.
     Same,
     /// Its adapter is now this port.
@@ -109,22 +109,22 @@ impl Project {
 
     fn check_size(&self, path: &Path) -> Result<()> {
         let devices: usize = self.lines.iter().map(|line| line.devices.len()).sum();
-        if self.lines.len() > MOST_LINES || devices > MOST_DEVICES { Err(Fault::Crowded.at(path)) } else { Ok(()) }
+        if self.lines.len() > MAX_LINES || devices > MAX_DEVICES { Err(Fault::Crowded.at(path)) } else { Ok(()) }
     }
 
     /// One answer for each line, in order. `ports` is what [`crate::link::list_ports`] gives.
-    pub fn find_ports(&self, ports: &[PortInfo]) -> Vec<Whereabouts> {
+    pub fn find_ports(&self, ports: &[PortInfo]) -> Vec<PortLocation> {
         let (settled, adrift): (Vec<_>, Vec<_>) = self.lines.iter().partition(|line| line.is_in_place(ports));
         let free = |port: &&PortInfo| !settled.iter().any(|line| line.port() == Some(&port.name));
         let find = |line: &ProjectLine| {
             if line.is_in_place(ports) {
-                return Whereabouts::Same;
+                return PortLocation::Same;
             }
             // Cheap adapters have no serial number, so two of a make cannot be told apart.
             let alone = line.usb.is_some() && adrift.iter().filter(|other| other.usb == line.usb).count() == 1;
             match ports.iter().filter(free).filter(|port| port.usb == line.usb).collect::<Vec<_>>()[..] {
-                [port] if alone => Whereabouts::Moved(port.name.clone()),
-                _ => Whereabouts::Missing,
+                [port] if alone => PortLocation::Moved(port.name.clone()),
+                _ => PortLocation::Missing,
             }
         };
         self.lines.iter().map(find).collect()
@@ -166,7 +166,7 @@ impl ProjectDevice {
             serial: None,
             name: String::new(),
             notes: String::new(),
-            measuring: Setup::default(),
+            measuring: MonitorConfig::default(),
             registers: RegisterList::default(),
         }
     }
@@ -180,12 +180,12 @@ impl ProjectDevice {
     }
 
     /// How to look for it, on a line that is set as [`ProjectLine::settings_for`] says.
-    pub fn seek(&self, line: &ProjectLine, catalog: &Catalog) -> Result<Seek, Fault> {
+    pub fn seek(&self, line: &ProjectLine, catalog: &Catalog) -> Result<DeviceQuery, Fault> {
         let (unit, serial) = match self.address {
             Address::Unit(unit) => (Some(unit), None),
             Address::Serial(serial) => (None, Some(serial)),
         };
-        Ok(Seek {
+        Ok(DeviceQuery {
             model: Some(self.profile(catalog)?),
             unit,
             serial,

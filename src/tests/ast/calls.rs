@@ -6,28 +6,32 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::{code, command, commands, knowing_the_password};
-use crate::device::{Attached, Caller, DeviceError, Seek, answer_call};
-use crate::job::Fate;
-use crate::link::{Cancel, Clock, Direction, LineSettings, LinkError, Medium, Transport, Wire};
+use crate::device::{AttachedMeter, Caller, DeviceError, DeviceQuery, answer_call};
+use crate::job::WriteOutcome;
+use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
 use crate::modbus::Framing;
 use crate::profile::Catalog;
-use crate::sim::ast::{AstSim, Call, Ending, Mode, put_meters_behind};
-use crate::sim::{Bench, Piece, simulate};
+use crate::sim::ast::{AstSim, CallEnding, CallMode, SimCall, put_meters_behind};
+use crate::sim::{Piece, SimBus, simulate};
 use crate::tests::Rig;
 use crate::tests::rig::{at, model};
 
-const MODES: [Mode; 4] =
-    [Mode::Modbus(Framing::Tcp), Mode::Modbus(Framing::Rtu), Mode::Modbus(Framing::Ascii), Mode::Transparent];
+const MODES: [CallMode; 4] = [
+    CallMode::Modbus(Framing::Tcp),
+    CallMode::Modbus(Framing::Rtu),
+    CallMode::Modbus(Framing::Ascii),
+    CallMode::Transparent,
+];
 
 struct FarEnd {
-    call: Call,
+    call: SimCall,
     /// So many of the next replies are lost.
     loses: usize,
 }
 
 struct Incoming {
     far: Arc<Mutex<FarEnd>>,
-    clock: Clock,
+    clock: TimeSource,
     arriving: VecDeque<u8>,
     closed: bool,
 }
@@ -37,7 +41,7 @@ impl Transport for Incoming {
         Medium::Call
     }
 
-    fn open(&mut self, _: &Wire, _: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
         if self.closed { Err(LinkError::Lost(String::new())) } else { Ok(()) }
     }
 
@@ -64,35 +68,35 @@ impl Transport for Incoming {
     }
 }
 
-fn ringing(models: &[&str], mode: Mode) -> (Rig, Arc<Mutex<FarEnd>>) {
+fn ringing(models: &[&str], mode: CallMode) -> (Rig, Arc<Mutex<FarEnd>>) {
     let clock = Rig::clock();
     let bench =
-        Bench::new(models.iter().map(|id| simulate(&model(id), &clock, at("2025-03-10"))).collect(), clock.clone());
+        SimBus::new(models.iter().map(|id| simulate(&model(id), &clock, at("2025-03-10"))).collect(), clock.clone());
     put_meters_behind(&bench);
-    let far = Arc::new(Mutex::new(FarEnd { call: Call::begin(&bench, Some(mode)), loses: 0 }));
+    let far = Arc::new(Mutex::new(FarEnd { call: SimCall::begin(&bench, Some(mode)), loses: 0 }));
     let incoming = Incoming { far: far.clone(), clock, arriving: VecDeque::new(), closed: false };
     (knowing_the_password(Rig::over(incoming, LineSettings::default(), bench)), far)
 }
 
 fn answer(rig: &mut Rig) -> Caller {
-    let caller = answer_call(&mut rig.line, &Cancel::default(), &Catalog::shipped(), &Seek::default()).unwrap();
+    let caller = answer_call(&mut rig.line, &Cancel::default(), &Catalog::shipped(), &DeviceQuery::default()).unwrap();
     rig.device = Some(caller.device.clone());
     caller
 }
 
-fn reach(rig: &mut Rig, caller: &Caller, seek: Seek) -> Result<String, DeviceError> {
+fn reach(rig: &mut Rig, caller: &Caller, seek: DeviceQuery) -> Result<String, DeviceError> {
     let device = caller.reach(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), seek)?;
     Ok(rig.device.insert(device).profile.id().to_string())
 }
 
-fn unit(unit: u8) -> Seek {
-    Seek { unit: Some(unit), ..Seek::default() }
+fn unit(unit: u8) -> DeviceQuery {
+    DeviceQuery { unit: Some(unit), ..DeviceQuery::default() }
 }
 
-fn ending(rig: Rig) -> Option<Ending> {
+fn ending(rig: Rig) -> Option<CallEnding> {
     let bench = rig.bench.clone();
     drop(rig);
-    Ending::of(&bench)
+    CallEnding::of(&bench)
 }
 
 #[test]
@@ -101,25 +105,25 @@ fn in_every_mode_the_terminal_and_its_meter_work_in_full_and_the_call_is_ended()
         let (mut rig, _) = ringing(&["ast", "adi"], mode);
         let caller = answer(&mut rig);
         assert_eq!(caller.device.identity.serial, Some(190342), "{mode:?}");
-        assert_eq!(caller.meters, [Attached { unit: 1, model: Some("adi"), framing: Some(Framing::Rtu) }]);
+        assert_eq!(caller.meters, [AttachedMeter { unit: 1, model: Some("adi"), framing: Some(Framing::Rtu) }]);
 
         assert_eq!(reach(&mut rig, &caller, unit(1)).unwrap(), "adi");
         assert_eq!(rig.download("hourly").0.new, 4 * 24 + 9, "{mode:?}");
-        assert_eq!(rig.write(&[("v1_weight", "2.5")]).unwrap()[0].fate, Fate::Written);
+        assert_eq!(rig.write(&[("v1_weight", "2.5")]).unwrap()[0].fate, WriteOutcome::Written);
         let meter = rig.device.replace(caller.device);
-        assert_eq!(rig.write(&[("time_zone", "5")]).unwrap()[0].fate, Fate::Written);
+        assert_eq!(rig.write(&[("time_zone", "5")]).unwrap()[0].fate, WriteOutcome::Written);
         rig.device = meter;
         assert_eq!(code(&mut rig, "device_type"), 0x1705);
 
-        let expected: &[u16] = if mode == Mode::Transparent { &[23, 27, 28, 0, 23] } else { &[27, 28, 0] };
+        let expected: &[u16] = if mode == CallMode::Transparent { &[23, 27, 28, 0, 23] } else { &[27, 28, 0] };
         assert_eq!(commands(&rig.traffic()), expected);
-        assert_eq!(ending(rig), Some(Ending::Finished), "{mode:?}");
+        assert_eq!(ending(rig), Some(CallEnding::Finished), "{mode:?}");
     }
 }
 
 #[test]
 fn the_switch_text_is_the_manuals_and_comes_before_anything_that_a_meter_could_answer() {
-    let (mut rig, _) = ringing(&["ast", "adi"], Mode::Transparent);
+    let (mut rig, _) = ringing(&["ast", "adi"], CallMode::Transparent);
     answer(&mut rig);
     let traffic = rig.traffic();
     let first =
@@ -153,17 +157,19 @@ fn after_a_change_of_protocol_both_devices_are_still_reached_even_if_its_reply_i
             assert_eq!(code(&mut rig, "serial"), 190342, "{mode:?} {id}");
             assert_eq!(rig.line.counters().errors, errors, "{mode:?} {id}");
         }
-        assert_eq!(ending(rig), Some(Ending::Finished));
+        assert_eq!(ending(rig), Some(CallEnding::Finished));
     }
 }
 
 #[test]
 fn a_command_that_ends_the_call_is_the_last_thing_said() {
-    let later = Some(Ending::Later(Duration::from_secs(30)));
-    for (id, arguments, expected) in
-        [("end-call", &[][..], Some(Ending::Finished)), ("call-later", &["30"], later), ("use-piterflow", &[], None)]
-    {
-        let (mut rig, _) = ringing(&["ast"], Mode::Modbus(Framing::Tcp));
+    let later = Some(CallEnding::Later(Duration::from_secs(30)));
+    for (id, arguments, expected) in [
+        ("end-call", &[][..], Some(CallEnding::Finished)),
+        ("call-later", &["30"], later),
+        ("use-piterflow", &[], None),
+    ] {
+        let (mut rig, _) = ringing(&["ast"], CallMode::Modbus(Framing::Tcp));
         answer(&mut rig);
         command(&mut rig, id, arguments).unwrap();
         assert!(!rig.line.is_open());
@@ -178,25 +184,28 @@ fn the_call_is_ended_after_a_meter_that_does_not_answer() {
         let caller = answer(&mut rig);
         let missing = reach(&mut rig, &caller, unit(9));
         assert!(matches!(missing, Err(DeviceError::Link(LinkError::NoReply { unit: 9, .. }))));
-        assert_eq!(ending(rig), Some(Ending::Finished));
+        assert_eq!(ending(rig), Some(CallEnding::Finished));
     }
 }
 
 #[test]
 fn a_meter_does_not_pass_for_the_caller_when_the_terminals_first_reply_is_lost() {
-    let (mut rig, far) = ringing(&["ast", "adi"], Mode::Modbus(Framing::Tcp));
+    let (mut rig, far) = ringing(&["ast", "adi"], CallMode::Modbus(Framing::Tcp));
     far.lock().unwrap().loses = 1;
     assert_eq!(*answer(&mut rig).device.profile.id(), "ast");
 }
 
 #[test]
 fn the_list_tells_a_meters_unit_and_model() {
-    let (mut rig, _) = ringing(&["ast", "adi"], Mode::Modbus(Framing::Tcp));
+    let (mut rig, _) = ringing(&["ast", "adi"], CallMode::Modbus(Framing::Tcp));
     rig.bench.devices()[1].memory().set_unit(17);
     put_meters_behind(&rig.bench);
     let caller = answer(&mut rig);
-    assert_eq!(reach(&mut rig, &caller, Seek::default()).unwrap(), "ast");
-    assert_eq!(reach(&mut rig, &caller, Seek { model: Some(model("adi")), ..Seek::default() }).unwrap(), "adi");
+    assert_eq!(reach(&mut rig, &caller, DeviceQuery::default()).unwrap(), "ast");
+    assert_eq!(
+        reach(&mut rig, &caller, DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap(),
+        "adi"
+    );
     assert_eq!(rig.device().route.unit, 17);
 
     for (kind, opens_as) in [(1, "adi"), (2, "generic"), (3, "generic")] {
@@ -210,7 +219,7 @@ fn the_list_tells_a_meters_unit_and_model() {
 #[test]
 fn an_adi_may_call_by_itself_in_any_framing_and_at_any_unit() {
     for framing in Framing::ALL {
-        let (mut rig, _) = ringing(&["adi"], Mode::Modbus(framing));
+        let (mut rig, _) = ringing(&["adi"], CallMode::Modbus(framing));
         rig.bench.devices()[0].memory().set_unit(17);
         let Caller { device, meters } = answer(&mut rig);
         assert_eq!((&**device.profile.id(), device.route.unit, device.route.framing), ("adi", 17, framing));
@@ -220,8 +229,8 @@ fn an_adi_may_call_by_itself_in_any_framing_and_at_any_unit() {
 
 #[test]
 fn a_silent_caller_is_given_up_within_a_minute() {
-    let (mut rig, _) = ringing(&[], Mode::Transparent);
-    let answered = answer_call(&mut rig.line, &Cancel::default(), &Catalog::shipped(), &Seek::default());
+    let (mut rig, _) = ringing(&[], CallMode::Transparent);
+    let answered = answer_call(&mut rig.line, &Cancel::default(), &Catalog::shipped(), &DeviceQuery::default());
     assert!(matches!(answered, Err(DeviceError::Link(LinkError::NoReply { .. }))));
     assert!(rig.clock.now() < Duration::from_secs(60), "{:?}", rig.clock.now());
 }

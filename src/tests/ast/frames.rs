@@ -3,12 +3,12 @@
 use std::io;
 use std::time::Duration;
 
-use crate::device::{Device, DeviceError, Purpose, Route, Seek};
-use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, Transport, Wire};
+use crate::device::{Device, DeviceError, DeviceQuery, Route, WriteKind};
+use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, SerialSettings, Transport};
 use crate::modbus::{Effect, Frame, Framing, Table, parse_hex, spaced_hex};
 use crate::profile::{Access, Block, Reading, Value};
 use crate::sim::ast::{AstSim, Quirks};
-use crate::sim::{Bench, Loopback, Pace};
+use crate::sim::{Loopback, Pace, SimBus};
 use crate::tests::rig::{at, model};
 use crate::tests::{Rig, Script};
 
@@ -20,7 +20,7 @@ impl Transport for Networked {
         Medium::Network
     }
 
-    fn open(&mut self, _: &Wire, _: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
         Ok(())
     }
 
@@ -39,8 +39,9 @@ impl Transport for Networked {
 fn networked(number: u16, transcript: &str) -> Rig {
     let clock = Rig::clock();
     let script = Networked(Script::new(transcript, clock.clone()));
-    let mut rig = Rig::over(script, LineSettings::default(), Bench::new(Vec::new(), clock));
-    let route = Route { unit: 245, anyone: false, serial: None, framing: Framing::Rtu, wire: Wire::default() };
+    let mut rig = Rig::over(script, LineSettings::default(), SimBus::new(Vec::new(), clock));
+    let route =
+        Route { unit: 245, anyone: false, serial: None, framing: Framing::Rtu, wire: SerialSettings::default() };
     rig.device = Some(Device::new(model("ast"), route));
     (1..number).for_each(|_| _ = rig.line.next_number());
     rig
@@ -103,7 +104,7 @@ fn the_two_halves_of_the_manuals_example_have_its_layout() {
                       > 48 00 1C 00 02 00 00 00 00 00 00 00 02
                       < 48 00 04 00 02 00 00 00 00";
     networked(1, &framed(transcript)).run(|context| {
-        let (session, purpose) = (&mut context.session, Purpose { access: Access::Write, effect: Effect::Write });
+        let (session, purpose) = (&mut context.session, WriteKind { access: Access::Write, effect: Effect::Write });
         session.driver().write_cells(session, Table::Holding, 8550, &[0, 0], purpose).unwrap();
         assert_eq!(session.read_block(Block { table: Table::Holding, address: 28, count: 2 }), Ok(vec![0, 0]));
     });
@@ -144,13 +145,13 @@ fn every_register_of_the_manual_is_mapped_and_every_code_has_words() {
 #[test]
 fn it_is_told_by_the_very_request_that_tells_an_adi() {
     let mut rig = Rig::simulated("ast", Rig::START);
-    let device = rig.identify(&Seek { unit: Some(245), ..Seek::default() }).unwrap();
+    let device = rig.identify(&DeviceQuery { unit: Some(245), ..DeviceQuery::default() }).unwrap();
     assert_eq!((&**device.profile.id(), device.identity.serial), ("ast", Some(190342)));
     assert_eq!(device.identity.firmware.as_deref(), Some("1.05"));
     assert_eq!(rig.sent(), [[4, 0, 0, 0, 10]]);
 
     let mut other = Rig::simulated("ursv-010m", Rig::START);
-    _ = other.identify(&Seek { unit: Some(1), ..Seek::default() });
+    _ = other.identify(&DeviceQuery { unit: Some(1), ..DeviceQuery::default() });
     // The catalog has the АДИ, the АСТ and then this model, which is not told with function 4.
     let sent = other.sent();
     assert!(sent[0] == [4, 0, 0, 0, 10] && sent[1][0] != 4, "{sent:?}");
@@ -158,10 +159,10 @@ fn it_is_told_by_the_very_request_that_tells_an_adi() {
 
 /// The function of each request of a second reading of everything, once the first has shown the way.
 fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
-    let bench = Bench::of([&model("ast")], Rig::clock());
+    let bench = SimBus::of([&model("ast")], Rig::clock());
     bench.with(0, |sim: &mut AstSim| change(&mut sim.quirks));
     let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Instant), LineSettings::default(), bench);
-    rig.identify(&Seek { model: Some(model("ast")), ..Seek::default() }).unwrap();
+    rig.identify(&DeviceQuery { model: Some(model("ast")), ..DeviceQuery::default() }).unwrap();
     for _ in 0..2 {
         rig.traffic();
         let snapshot = rig.run(|context| context.session.read_all()).unwrap();

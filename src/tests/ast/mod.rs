@@ -2,8 +2,8 @@
 
 mod calls;
 mod frames;
+mod inbound_server;
 mod settings;
-mod switchboard;
 
 use super::Rig;
 use crate::device::Password;

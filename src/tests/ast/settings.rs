@@ -4,20 +4,20 @@ use std::time::Duration;
 
 use super::{code, command, commands, knowing_the_password};
 use crate::device::{DeviceError, Password};
-use crate::job::{Applied, Fate, JobError};
+use crate::job::{Applied, JobError, WriteOutcome};
 use crate::link::Direction;
-use crate::modbus::Meaning;
+use crate::modbus::PduSummary;
 use crate::profile::Value;
 use crate::sim::ast::AstSim;
 use crate::tests::Rig;
 use crate::tests::rig::at;
-use crate::text::{Lang, MASK, Tell, Text};
+use crate::text::{Lang, Localize, Localizer, MASK};
 
 fn terminal() -> Rig {
     knowing_the_password(Rig::connected("ast", Rig::START))
 }
 
-fn fates(results: Vec<Applied>) -> Vec<Fate> {
+fn fates(results: Vec<Applied>) -> Vec<WriteOutcome> {
     results.into_iter().map(|applied| applied.fate).collect()
 }
 
@@ -25,7 +25,7 @@ fn fates(results: Vec<Applied>) -> Vec<Fate> {
 fn settings_go_between_27_and_28_and_access_is_dropped_afterwards() {
     let mut rig = terminal();
     let results = rig.write(&[("subscriber1_hour", "9"), ("site", "Узел 2")]).unwrap();
-    assert_eq!(fates(results), [Fate::Written, Fate::Written]);
+    assert_eq!(fates(results), [WriteOutcome::Written, WriteOutcome::Written]);
     assert_eq!(commands(&rig.traffic()), [27, 28, 0]);
     assert_eq!(["subscriber1_hour", "subscriber1_schedule", "access_level"].map(|id| code(&mut rig, id)), [9, 2, 0]);
 }
@@ -36,7 +36,7 @@ fn both_halves_of_a_register_survive_one_batch() {
         let mut rig = terminal();
         rig.bench.with(0, |sim: &mut AstSim| sim.quirks.shows_staged = shows_staged);
         let results = rig.write(&[("input1_delay", "7"), ("input2_delay", "9")]).unwrap();
-        assert_eq!(fates(results), [Fate::Written, Fate::Written]);
+        assert_eq!(fates(results), [WriteOutcome::Written, WriteOutcome::Written]);
     }
 }
 
@@ -48,7 +48,7 @@ fn a_wrong_or_missing_password_writes_no_setting() {
         rig.user.password = typed.map(|typed| Password(typed.into()));
         assert_eq!(rig.write(&[("time_zone", "5")]), Err(JobError::Device(error.clone())));
         let writes_more =
-            |direction| matches!(direction, Direction::Sent(Meaning::Write { address, .. }) if address != 1952);
+            |direction| matches!(direction, Direction::Sent(PduSummary::Write { address, .. }) if address != 1952);
         assert!(!rig.traffic().iter().any(|entry| writes_more(entry.direction)));
     }
 }
@@ -57,7 +57,7 @@ fn a_wrong_or_missing_password_writes_no_setting() {
 fn an_open_case_needs_no_password() {
     let mut rig = Rig::connected("ast", Rig::START);
     rig.bench.press_buttons();
-    assert_eq!(fates(rig.write(&[("time_zone", "-5")]).unwrap()), [Fate::Written]);
+    assert_eq!(fates(rig.write(&[("time_zone", "-5")]).unwrap()), [WriteOutcome::Written]);
 }
 
 #[test]
@@ -68,8 +68,11 @@ fn a_batch_that_breaks_off_gets_no_28_and_none_of_it_is_called_written() {
         let fates = fates(rig.write(&[("time_zone", "5"), ("call_limit", "60"), ("sntp_port", "1")]).unwrap());
         assert!(matches!(
             (shows_staged, &fates[..]),
-            (false, [Fate::Differs(_), Fate::Failed(_), Fate::Skipped])
-                | (true, [Fate::Unknown(DeviceError::NotInEffect), Fate::Failed(_), Fate::Skipped])
+            (false, [WriteOutcome::Differs(_), WriteOutcome::Failed(_), WriteOutcome::Skipped])
+                | (
+                    true,
+                    [WriteOutcome::Unknown(DeviceError::NotInEffect), WriteOutcome::Failed(_), WriteOutcome::Skipped]
+                )
         ));
         assert_eq!(commands(&rig.traffic()), [27, 0]);
         assert_eq!(code(&mut rig, "time_zone"), 3);
@@ -87,7 +90,7 @@ fn a_value_left_over_from_a_broken_batch_is_not_called_right() {
         session.write_standard(crate::modbus::Table::Holding, 836, &[5], crate::modbus::Effect::Write).unwrap();
     });
     let fates = fates(rig.write(&[("time_zone", "5"), ("call_limit", "60")]).unwrap());
-    assert!(matches!(fates[..], [Fate::Differs(_), Fate::Written]));
+    assert!(matches!(fates[..], [WriteOutcome::Differs(_), WriteOutcome::Written]));
 }
 
 #[test]
@@ -95,7 +98,7 @@ fn passwords_are_in_neither_the_traffic_nor_the_results_nor_any_file() {
     let mut rig = terminal();
     rig.run(|context| context.session.read_all()).unwrap();
     let results = rig.write(&[("ftp_password", "s3cr3t")]).unwrap();
-    assert!(results[0].change.tell(Text(Lang::En)).ends_with(&format!("{MASK} → {MASK}")));
+    assert!(results[0].change.tell(Localizer(Lang::En)).ends_with(&format!("{MASK} → {MASK}")));
 
     let mut kept: Vec<Vec<u8>> = rig.traffic().into_iter().filter_map(|entry| entry.bytes).collect();
     let mut paths = vec![rig.folder.path().to_owned()];
@@ -148,6 +151,6 @@ fn commands_carry_their_arguments_and_refusals_come_in_words() {
     assert_eq!(clock.good(), Some(&Value::Time(at("2030-01-02 03:04:05"))));
 
     let refusal = command(&mut rig, "call-subscriber-2", &["0"]).unwrap_err();
-    assert!(refusal.tell(Text(Lang::En)).contains("this subscriber is switched off"));
+    assert!(refusal.tell(Localizer(Lang::En)).contains("this subscriber is switched off"));
     assert_eq!(code(&mut rig, "access_level"), 0);
 }

@@ -5,12 +5,12 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::{Cable, Master, Step, TIME_OUT, frame, ms, rtu};
-use crate::link::{Cancel, Clock, Direction, Line, LineSettings, LinkError, Medium, Transport, Wire};
-use crate::modbus::{Effect, FileGroup, Framing, Miss, ReplyShape, Request, Table, parse_hex, spaced_hex};
-use crate::sim::faults::Dice;
-use crate::sim::{Bench, Loopback, Pace};
+use crate::link::{Cancel, Direction, Line, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
+use crate::modbus::{Effect, FileGroup, Framing, NoReplyCause, ReplyShape, Request, Table, parse_hex, spaced_hex};
+use crate::sim::faults::Rng;
+use crate::sim::{Loopback, Pace, SimBus};
 use crate::tests::{Rig, model};
-use crate::text::{Lang, Tell, Text};
+use crate::text::{Lang, Localize, Localizer};
 
 /// The same bytes as two steps, for each place at which they can be parted.
 fn splits(hex: &str, pause_ms: u64) -> impl Iterator<Item = String> {
@@ -49,7 +49,7 @@ fn an_echo_alone_never_confirms_function_5_6_or_8() {
                 Master::scripted(Framing::Rtu, settings.clone(), &format!("> {own} | < {before} {own} {rest}"))
                     .ask(&request)
             };
-            assert!(ask("").unwrap_err().tell(Text(Lang::En)).contains("Only the echo"));
+            assert!(ask("").unwrap_err().tell(Localizer(Lang::En)).contains("Only the echo"));
             assert_eq!(ask(&format!("| ~ 30 | < {own}")), Ok(request.pdu.clone()));
         }
     }
@@ -120,8 +120,11 @@ fn an_exception_is_told_in_the_familys_own_words() {
     let told = |id| {
         let mut rig = Rig::scripted(id, 1, Framing::Rtu, &format!("> {}\n< {}", rtu("03 0000 0001"), rtu("83 04")));
         let refused = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0, 1))).unwrap_err();
-        let told = refused.tell(Text(Lang::En));
-        assert!(told.contains(Text(Lang::En).label(&model(id).spec.exceptions[&4])) && told.contains('4'), "{told}");
+        let told = refused.tell(Localizer(Lang::En));
+        assert!(
+            told.contains(Localizer(Lang::En).label(&model(id).spec.exceptions[&4])) && told.contains('4'),
+            "{told}"
+        );
         told
     };
     assert_ne!(told("adi"), told("sipu"));
@@ -171,15 +174,15 @@ fn over_tcp_half_a_frame_is_not_filled_up_by_a_late_one_and_data_that_looks_so_i
 fn a_mismatch_that_persists_is_named() {
     let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
     for (reply, heard, words) in [
-        (tcp(9, 1, "04 02 002A"), Miss::OtherRequest, "another transaction id"),
-        (tcp(1, 2, "04 02 002A"), Miss::OtherUnit(2), "Unit 2 answers instead"),
-        (tcp(1, 1, "04 02 002A")[..26].to_owned(), Miss::Incomplete, "breaks off"),
+        (tcp(9, 1, "04 02 002A"), NoReplyCause::OtherRequest, "another transaction id"),
+        (tcp(1, 2, "04 02 002A"), NoReplyCause::OtherUnit(2), "Unit 2 answers instead"),
+        (tcp(1, 1, "04 02 002A")[..26].to_owned(), NoReplyCause::Incomplete, "breaks off"),
     ] {
         let settings = LineSettings { retries: 0, ..LineSettings::default() };
         let error =
             Master::scripted(Framing::Tcp, settings, &format!("> {} | < {reply}", tcp(1, 1, "04 0007 0001"))).read(7);
         assert_eq!(error, Err(LinkError::NoReply { unit: 1, heard }));
-        assert!(error.unwrap_err().tell(Text(Lang::En)).contains(words));
+        assert!(error.unwrap_err().tell(Localizer(Lang::En)).contains(words));
     }
 }
 
@@ -192,14 +195,14 @@ fn a_damaged_reply_is_asked_for_again_without_waiting_for_the_time_out() {
 }
 
 /// Never silent, and never a frame.
-struct Noise(Clock, Dice);
+struct Noise(TimeSource, Rng);
 
 impl Transport for Noise {
     fn medium(&self) -> Medium {
         Medium::Serial
     }
 
-    fn open(&mut self, _: &Wire, _: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
         Ok(())
     }
 
@@ -221,14 +224,14 @@ fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
     for framing in Framing::ALL {
         let (clock, longest) = (Rig::clock(), Arc::new(Mutex::new(0)));
         let settings = LineSettings { retries: 0, ..LineSettings::default() };
-        let mut line = Line::new(Box::new(Noise(clock.clone(), Dice(1))), settings, clock);
+        let mut line = Line::new(Box::new(Noise(clock.clone(), Rng(1))), settings, clock);
         let seen = longest.clone();
         line.set_tap(move |entry, _| {
             let mut seen = seen.lock().unwrap();
             *seen = entry.bytes.map_or(0, |bytes| bytes.len()).max(*seen);
         });
         let mut master = Master::over(line, framing);
-        assert!(matches!(master.read(7), Err(LinkError::NoReply { heard, .. }) if heard >= Miss::Garbage));
+        assert!(matches!(master.read(7), Err(LinkError::NoReply { heard, .. }) if heard >= NoReplyCause::Garbage));
         assert!(master.now() < 2 * TIME_OUT + ms(100), "one time-out for silence and one for the reply");
         assert!((1..=2048).contains(&*longest.lock().unwrap()));
     }
@@ -236,12 +239,13 @@ fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
 
 #[test]
 fn the_deadline_includes_the_time_on_the_wire() {
-    let bench = Bench::of([&model("adi")], Rig::clock());
+    let bench = SimBus::of([&model("adi")], Rig::clock());
     bench.with(0, |adi: &mut crate::sim::AdiSim| {
         adi.memory.poke("baud", &[9]);
         adi.memory.baud = 1200;
     });
-    let settings = LineSettings { wire: Wire { baud: 1200, ..Wire::default() }, ..LineSettings::default() };
+    let settings =
+        LineSettings { wire: SerialSettings { baud: 1200, ..SerialSettings::default() }, ..LineSettings::default() };
     let line = Line::new(Box::new(Loopback::new(bench.clone(), Pace::Wire)), settings, bench.clock.clone());
     let mut master = Master::over(line, Framing::Rtu);
     let reply = master.ask(&Request::read_file(&[FileGroup { file: 3, record: 1, registers: 124 }])).unwrap();
@@ -251,7 +255,7 @@ fn the_deadline_includes_the_time_on_the_wire() {
 #[test]
 fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
     for (baud, pause_ms, micros) in [(9600, 0, 3645), (19200, 0, 1822), (115_200, 0, 1750), (9600, 50, 50_000)] {
-        let (bench, sent_at) = (Bench::of([&model("adi")], Rig::clock()), Arc::new(Mutex::new(Duration::ZERO)));
+        let (bench, sent_at) = (SimBus::of([&model("adi")], Rig::clock()), Arc::new(Mutex::new(Duration::ZERO)));
         bench.with(0, |adi: &mut crate::sim::AdiSim| {
             adi.memory.poke("baud", &[9]);
             adi.memory.baud = baud;
@@ -261,7 +265,11 @@ fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
             *noted.lock().unwrap() = clock.now();
             Ok(())
         });
-        let settings = LineSettings { wire: Wire { baud, ..Wire::default() }, pause_ms, ..LineSettings::default() };
+        let settings = LineSettings {
+            wire: SerialSettings { baud, ..SerialSettings::default() },
+            pause_ms,
+            ..LineSettings::default()
+        };
         let mut master = Master::over(Line::new(Box::new(cable), settings, bench.clock.clone()), Framing::Rtu);
         master.read(0).unwrap();
         for address in [1, 2, 0, 1, 2, 2, 2] {

@@ -5,16 +5,16 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
 use super::{Cable, Step, rtu};
-use crate::device::{DeviceError, Host, Lull, Progress, Seek, Session, Snapshot};
-use crate::job::{self, Argument, Fate, JobError};
+use crate::device::{DeviceError, DeviceQuery, JobObserver, Progress, Session, Snapshot, YieldPoint};
+use crate::job::{self, Argument, JobError, WriteOutcome};
 use crate::link::{Line, LineSettings, LinkError};
 use crate::modbus::{Framing, parse_hex};
-use crate::profile::{Absence, Doubt, Id, Reading, Value};
+use crate::profile::{Absence, Id, Reading, SuspectReason, Value};
 use crate::sim::faults::Fault;
-use crate::sim::{AdiSim, Answer, Bench, Memory, Simulated, simulate};
+use crate::sim::{AdiSim, Answer, Memory, SimBus, Simulated, simulate};
 use crate::store::Period;
 use crate::tests::{Rig, at, model};
-use crate::text::{Lang, Tell, Text};
+use crate::text::{Lang, Localize, Localizer};
 
 const SINCE: &str = "2025-03-10";
 
@@ -32,7 +32,7 @@ fn count_sent(rig: &Rig, start: &str) -> usize {
     rig.sent().iter().filter(|pdu| pdu.starts_with(&parse_hex(start).unwrap())).count()
 }
 
-fn held(bench: &Bench, id: &str) -> Option<f64> {
+fn held(bench: &SimBus, id: &str) -> Option<f64> {
     bench.devices()[0].memory().get(id).number()
 }
 
@@ -47,7 +47,10 @@ fn a_write_whose_reply_is_lost_is_read_back_and_not_sent_again() {
         let mut rig = adi();
         ambush(&rig, "10 0047", fault);
         let fate = rig.write(&[("v1_weight", "2.5")]).unwrap().remove(0).fate;
-        assert_eq!(fate, if taken { Fate::Written } else { Fate::Differs(Reading::Good(Value::F32(10.0))) });
+        assert_eq!(
+            fate,
+            if taken { WriteOutcome::Written } else { WriteOutcome::Differs(Reading::Good(Value::F32(10.0))) }
+        );
         assert_eq!(count_sent(&rig, "10 0047"), 1);
     }
 }
@@ -59,7 +62,7 @@ fn a_command_whose_reply_is_lost_is_not_sent_again_and_its_outcome_is_unknown() 
             let mut rig = adi();
             ambush(&rig, "10 0020", fault);
             let error = rig.run(|context| job::run_command(context, command, &args)).unwrap_err();
-            assert!(error.tell(Text(Lang::En)).starts_with("Outcome unknown"), "{error}");
+            assert!(error.tell(Localizer(Lang::En)).starts_with("Outcome unknown"), "{error}");
             assert_eq!(count_sent(&rig, "10 0020"), 1);
             assert_eq!(held(&rig.bench, "clock_allowance"), Some(if args.is_empty() { 30.0 } else { 26.0 }));
         }
@@ -132,7 +135,7 @@ fn a_stray_exception_does_not_hide_the_serial_number() {
     for request in ["04 0000", "04 0008"] {
         let mut rig = Rig::simulated("adi", SINCE);
         ambush(&rig, request, Fault::Refusal);
-        assert_eq!(rig.identify(&Seek::default()).unwrap().identity.serial, Some(170_523));
+        assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(170_523));
     }
 }
 
@@ -157,19 +160,19 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
 fn a_gateway_that_cannot_reach_the_device_is_an_error_and_no_reason_to_split() {
     let mut rig = Rig::scripted("adi", 1, Framing::Rtu, &format!("> {}\n< {}", rtu("04 0155 0004"), rtu("84 0B")));
     let error = rig.run(|context| context.session.read_ids(&["p1", "p2"].map(Id::from))).unwrap_err();
-    assert!(error.tell(Text(Lang::En)).contains("the gateway cannot reach the device"));
+    assert!(error.tell(Localizer(Lang::En)).contains("the gateway cannot reach the device"));
 }
 
 /// An АДИ whose adapter comes out after so many requests as the counter is given, and stays out while it is below 0.
 fn pluggable() -> (Rig, Arc<AtomicI64>) {
     let (clock, left) = (Rig::clock(), Arc::new(AtomicI64::new(i64::MAX)));
-    let (bench, counter) = (Bench::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock), left.clone());
+    let (bench, counter) = (SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock), left.clone());
     let cable = Cable::new(&bench, move |step: Step| {
         let sent = i64::from(matches!(step, Step::Send(_)));
         if counter.fetch_sub(sent, Ordering::Relaxed) < sent { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
     });
     let mut rig = Rig::over(cable, LineSettings::default(), bench);
-    rig.identify(&Seek { model: Some(model("adi")), ..Seek::default() }).unwrap();
+    rig.identify(&DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap();
     (rig, left)
 }
 
@@ -204,14 +207,14 @@ fn a_download_with_one_reply_in_ten_damaged_equals_a_clean_one() {
     }
 }
 
-fn swap(bench: &Bench) {
+fn swap(bench: &SimBus) {
     bench.with(0, |adi: &mut AdiSim| adi.memory.set("serial", 170_999.0));
 }
 
 #[test]
 fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
-    let other_model = |bench: &Bench| bench.with(0, |adi: &mut AdiSim| adi.memory.set("device_type", 1.0));
-    for (change, serial) in [(swap as fn(&Bench), Some(170_999)), (other_model, None)] {
+    let other_model = |bench: &SimBus| bench.with(0, |adi: &mut AdiSim| adi.memory.set("device_type", 1.0));
+    for (change, serial) in [(swap as fn(&SimBus), Some(170_999)), (other_model, None)] {
         let mut rig = adi();
         change(&rig.bench);
         let replaced = JobError::Device(DeviceError::Replaced { serial });
@@ -225,7 +228,7 @@ fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
 /// An АДИ whose connection drops at the request that begins so, and comes back with another one on it.
 fn swapped_at(start: &'static str) -> Rig {
     let clock = Rig::clock();
-    let bench = Bench::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
+    let bench = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
     let (behind, mut armed) = (bench.clone(), true);
     let cable = Cable::new(&bench, move |step: Step| match step {
         Step::Send(bytes) if armed && bytes[1..].starts_with(&parse_hex(start).unwrap()) => {
@@ -236,7 +239,7 @@ fn swapped_at(start: &'static str) -> Rig {
         _ => Ok(()),
     });
     let mut rig = Rig::over(cable, LineSettings::default(), bench);
-    rig.identify(&Seek { model: Some(model("adi")), ..Seek::default() }).unwrap();
+    rig.identify(&DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap();
     rig.bench.press_buttons();
     rig
 }
@@ -245,7 +248,7 @@ fn swapped_at(start: &'static str) -> Rig {
 fn a_line_that_comes_back_with_another_device_takes_no_write() {
     let mut rig = swapped_at("10 0241");
     let fate = rig.write(&[("report_hour", "5")]).unwrap().remove(0).fate;
-    assert_eq!(fate, Fate::Failed(DeviceError::Replaced { serial: Some(170_999) }.into()));
+    assert_eq!(fate, WriteOutcome::Failed(DeviceError::Replaced { serial: Some(170_999) }.into()));
     assert_eq!(held(&rig.bench, "report_hour"), Some(0.0));
     assert!(rig.sent().iter().all(|pdu| pdu[0] == 4));
 }
@@ -256,7 +259,7 @@ fn archives_of_two_devices_never_mix() {
     let error = rig.run(|context| job::download(context, "hourly", None)).unwrap_err();
     assert_eq!(error, DeviceError::Replaced { serial: Some(170_999) }.into());
     let first = rig.device().key();
-    rig.identify(&Seek::default()).unwrap();
+    rig.identify(&DeviceQuery::default()).unwrap();
     assert_eq!(rig.download("hourly").0.new, 105);
     assert_eq!(rig.store.records(&first, "hourly", Period::default()).unwrap().len(), 20);
 }
@@ -273,12 +276,13 @@ fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
     );
     let ids = ["report_hour", "flowmeter_present", "clock", "flow"].map(Id::from);
     let snapshot = rig.run(|context| context.session.read_ids(&ids)).unwrap();
-    let doubts = [Doubt::OutOfRange, Doubt::UnknownCode, Doubt::Malformed, Doubt::NotFinite];
+    let doubts =
+        [SuspectReason::OutOfRange, SuspectReason::UnknownCode, SuspectReason::Malformed, SuspectReason::NotFinite];
     for ((id, doubt), shown) in ids.iter().zip(doubts).zip(["99", "7", "31", "NaN"]) {
         let (param, reading) = (rig.device().profile.param(id).unwrap(), snapshot.get(id));
         assert!(matches!(reading, Reading::Suspect(_, found) if *found == doubt), "{id}: {reading:?}");
         let [told, bare] =
-            [Text(Lang::En).reading(param, reading), Text(Lang::En).value(param, reading.held().unwrap())];
+            [Localizer(Lang::En).reading(param, reading), Localizer(Lang::En).value(param, reading.held().unwrap())];
         assert!(told.contains(shown) && told != bare, "{told}");
         assert_eq!(reading.number(), None, "a plot or a sum would take it");
     }
@@ -286,9 +290,9 @@ fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
 }
 
 /// At the fifth record, moves the cable to another device of the same model, which takes one request's time.
-struct Swapper(Bench);
+struct Swapper(SimBus);
 
-impl Host for Swapper {
+impl JobObserver for Swapper {
     fn progress(&mut self, progress: Progress) {
         if matches!(progress, Progress::Steps { done: 5, .. }) {
             self.0.saboteur().set("deaf=100".parse().unwrap());
@@ -296,7 +300,7 @@ impl Host for Swapper {
         }
     }
 
-    fn interlude(&mut self, line: &mut Line, _: Lull) {
+    fn interlude(&mut self, line: &mut Line, _: YieldPoint) {
         if line.counters().errors > 0 {
             self.0.saboteur().set(Default::default());
         }

@@ -13,9 +13,9 @@ use std::io;
 use std::time::Duration;
 
 use super::{Rig, Script};
-use crate::link::{Cancel, Line, LineSettings, LinkError, Medium, OpenFault, Target, Transport, Wire};
+use crate::link::{Cancel, Line, LineSettings, LinkError, Medium, OpenFault, SerialSettings, Target, Transport};
 use crate::modbus::{Frame, Framing, Request, Table, parse_hex, spaced_hex, words};
-use crate::sim::{Bench, Loopback, Pace};
+use crate::sim::{Loopback, Pace, SimBus};
 
 const TIME_OUT: Duration = ms(500);
 
@@ -51,7 +51,7 @@ impl Master {
     }
 
     fn over(line: Line, framing: Framing) -> Self {
-        Self { line, target: Target { unit: 1, anyone: false, framing, patience: TIME_OUT, retries: u8::MAX } }
+        Self { line, target: Target { unit: 1, anyone: false, framing, timeout: TIME_OUT, retries: u8::MAX } }
     }
 
     fn ask(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {
@@ -78,7 +78,7 @@ enum Step<'a> {
 struct Cable<F>(Loopback, F);
 
 impl<F: FnMut(Step) -> io::Result<()>> Cable<F> {
-    fn new(bench: &Bench, hand: F) -> Self {
+    fn new(bench: &SimBus, hand: F) -> Self {
         Self(Loopback::new(bench.clone(), Pace::Wire), hand)
     }
 }
@@ -88,7 +88,7 @@ impl<F: FnMut(Step) -> io::Result<()> + Send> Transport for Cable<F> {
         self.0.medium()
     }
 
-    fn open(&mut self, wire: &Wire, cancel: &Cancel) -> Result<(), LinkError> {
+    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
         let missing =
             |_| LinkError::Open { place: "COM4".into(), fault: OpenFault::PortMissing, detail: String::new() };
         (self.1)(Step::Open).map_err(missing)?;

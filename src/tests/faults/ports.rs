@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use serialport::{ClearBuffer, DataBits, FlowControl, Parity, Result, SerialPort, StopBits};
 
-use crate::link::{Cancel, Line, LineSettings, LinkError, OpenFault, Serial, Wire};
+use crate::link::{Cancel, Line, LineSettings, LinkError, OpenFault, Serial, SerialSettings};
 use crate::tests::Rig;
-use crate::text::{Lang, Tell, Text};
+use crate::text::{Lang, Localize, Localizer};
 
 /// DTR and RTS of a port that drops both whenever it is set up, as Windows may.
 #[derive(Clone, Default)]
@@ -91,7 +91,7 @@ fn dtr_and_rts_are_high_by_default_settable_and_set_again_after_each_change() {
     line.open(&cancel).unwrap();
     assert_eq!(*port.0.lock().unwrap(), [true, true]);
     for (baud, dtr, rts) in [(19200, true, true), (1200, false, true), (2400, true, false)] {
-        line.set_wire(Wire { baud, dtr, rts, ..Wire::default() }, &cancel).unwrap();
+        line.set_wire(SerialSettings { baud, dtr, rts, ..SerialSettings::default() }, &cancel).unwrap();
         assert_eq!(*port.0.lock().unwrap(), [dtr, rts]);
     }
 }
@@ -118,7 +118,7 @@ fn a_busy_a_missing_and_a_forbidden_port_each_have_their_remedy() {
         (OpenFault::PortMissing, "Plug the adapter in"),
         (OpenFault::PortForbidden, "dialout"),
     ] {
-        let told = LinkError::Open { place: "COM4".into(), fault, detail: String::new() }.tell(Text(Lang::En));
+        let told = LinkError::Open { place: "COM4".into(), fault, detail: String::new() }.tell(Localizer(Lang::En));
         assert!(told.contains("COM4") && told.contains(remedy), "{told}");
     }
 }

@@ -12,11 +12,12 @@ use super::Master;
 use crate::device::driver;
 use crate::link::LineSettings;
 use crate::modbus::{
-    FileGroup, Frame, Framing, MAX_PDU, Meaning, Request, Table, Wanted, parse_hex, request_fit, search, spaced_hex,
+    FileGroup, Frame, FrameFilter, Framing, MAX_PDU, PduSummary, Request, Table, parse_hex, request_fit, search,
+    spaced_hex,
 };
 use crate::profile::{
-    Access, Block, Catalog, Cuts, Order, Param, Profile, Reading, Type, decode_bytes, encode_bytes, parse_number,
-    parse_time, plan,
+    Access, Block, Catalog, Order, Param, Profile, ReadBoundaries, Reading, Type, decode_bytes, encode_bytes,
+    parse_number, parse_time, plan,
 };
 use crate::sim::faults::Faults;
 use crate::sim::simulate;
@@ -24,7 +25,7 @@ use crate::store::Period;
 use crate::store::project::Project;
 use crate::store::settings::Settings;
 use crate::tests::{Rig, at, sources};
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 static MODELS: LazyLock<Vec<Arc<Profile>>> = LazyLock::new(|| Catalog::shipped().iter().cloned().collect());
 static SAMPLES: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -74,7 +75,7 @@ fn exchange(framing: Framing, request: &Request, heard: &[u8], cuts: &[Index]) -
     let settings = LineSettings { retries: 0, ..LineSettings::default() };
     let mut master = Master::scripted(framing, settings, &format!("> {sent} {} | > 00", pieces(heard, cuts)));
     let reply = master.ask(request).ok();
-    master.line.converse(&[0], b"nothing says this", super::TIME_OUT, &Default::default()).unwrap();
+    master.line.send_expect(&[0], b"nothing says this", super::TIME_OUT, &Default::default()).unwrap();
     reply
 }
 
@@ -120,10 +121,10 @@ proptest! {
         if let Some(reply) = exchange(framing, request, &heard, &cuts) {
             prop_assert!(request.reply.fit(request.function(), &reply).allows(reply.len()));
         }
-        if let Ok(found) = search(framing, &heard, &Wanted { unit: None, transaction: None, fit: &request_fit }) {
+        if let Ok(found) = search(framing, &heard, &FrameFilter { unit: None, transaction: None, fit: &request_fit }) {
             prop_assert_eq!(framing.decode(&heard[found.at]), Some(found.frame));
         }
-        _ = (Meaning::of_request(&heard), Meaning::of_reply(&heard));
+        _ = (PduSummary::of_request(&heard), PduSummary::of_reply(&heard));
     }
 
     #[test]
@@ -140,7 +141,7 @@ proptest! {
 
     #[test]
     fn any_record_is_shown_or_marked(model: Index, record in bytes(0..260)) {
-        let (profile, t) = (model.get(&MODELS), Text(Lang::Ru));
+        let (profile, t) = (model.get(&MODELS), Localizer(Lang::Ru));
         for archive in &profile.archives {
             for field in &archive.fields {
                 let reading = field.read_field(&record);
@@ -158,7 +159,7 @@ proptest! {
         let profile = model.get(&MODELS);
         prop_assume!(!profile.params.is_empty());
         let wanted: Vec<&Param> = wanted.iter().map(|at| at.get(&profile.params)).collect();
-        let cuts: Cuts = cuts.iter().map(|at| at.get(&profile.params)).map(|param| (param.table, param.address.into())).collect();
+        let cuts: ReadBoundaries = cuts.iter().map(|at| at.get(&profile.params)).map(|param| (param.table, param.address.into())).collect();
         let runs = plan(profile, wanted.iter().copied(), most, &cuts);
         let blocks: Vec<Block> = runs.iter().map(|run| Block::around(run).unwrap()).collect();
         let holds = |block: &Block, param: &Param| {
@@ -192,7 +193,7 @@ proptest! {
         let mask = if param.addressing == Default::default() && !param.table.holds_bits() { 0xFFFF } else { 0xFF };
         let cells: Vec<u16> = crate::modbus::words(&memory).iter().cycle().take(param.cells().count()).map(|cell| cell & mask).collect();
         let reading = param.decode(&cells);
-        _ = Text(Lang::En).reading(param, &reading);
+        _ = Localizer(Lang::En).reading(param, &reading);
         if let Some(value) = reading.good().filter(|_| param.writable()) && param.check(value).is_ok() {
             prop_assert_eq!(param.decode(&param.encode(value, &cells).unwrap()), Reading::Good(value.clone()), "{}", param.id);
         }
@@ -203,7 +204,7 @@ proptest! {
         let param = param_of(model, param);
         match param.parse(&text) {
             Ok(value) => prop_assert!(param.check(&value).is_ok(), "{}", param.id),
-            Err(why) => prop_assert!(!Text(Lang::Ru).bad_value(param, why).is_empty()),
+            Err(why) => prop_assert!(!Localizer(Lang::Ru).bad_value(param, why).is_empty()),
         }
         prop_assert!(parse_number(&text).is_none_or(f64::is_finite));
         _ = (parse_time(&text), parse_hex(&text), Period::parse(&text, &text), text.parse::<Faults>());
@@ -212,7 +213,7 @@ proptest! {
     #[test]
     fn a_shown_number_is_read_back_in_either_language(number: f64, russian: bool) {
         prop_assume!(number.is_finite());
-        prop_assert_eq!(parse_number(&Text(if russian { Lang::Ru } else { Lang::En }).number(number)), Some(number));
+        prop_assert_eq!(parse_number(&Localizer(if russian { Lang::Ru } else { Lang::En }).number(number)), Some(number));
     }
 }
 

@@ -5,16 +5,16 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use crate::job::measure::{LeastShare, Recorder, RecordingPlan, quantities};
-use crate::sim::faults::Dice;
-use crate::store::{Home, Store};
+use crate::job::measure::{MinValidPercent, Recorder, RecordingPlan, quantities};
+use crate::sim::faults::Rng;
+use crate::store::{DataDir, Store};
 use crate::tests::Rig;
 
 /// Where it is set, the test is the one to be killed, and records into this folder.
 const FOLDER: &str = "METERBENCH_TEST_RECORD_INTO";
 const SAVED: &str = "saved ";
 /// Ends a recorder that nobody killed.
-const MOST_ROWS: u32 = 100_000;
+const MAX_ROWS: u32 = 100_000;
 
 fn record(mut rig: Rig, store: &Store) {
     let profile = rig.device().profile.clone();
@@ -23,11 +23,11 @@ fn record(mut rig: Rig, store: &Store) {
         quantities: quantities(&params, &Default::default()),
         every: Duration::ZERO,
         period_s: None,
-        least: LeastShare::default(),
+        least: MinValidPercent::default(),
         reset_maxima: false,
     };
     let mut recorder = Recorder::start(store, rig.device(), plan).unwrap();
-    while recorder.rows() < MOST_ROWS {
+    while recorder.rows() < MAX_ROWS {
         let snapshot = rig.run(|context| context.session.read(params)).unwrap();
         recorder.take(snapshot.time, Some(&snapshot));
         recorder.save(store).unwrap();
@@ -38,9 +38,9 @@ fn record(mut rig: Rig, store: &Store) {
 fn kill_recorders(count: usize) {
     let rig = Rig::connected("adi", Rig::START);
     if let Some(folder) = std::env::var_os(FOLDER) {
-        return record(rig, &Store::new(Home::new(Some(PathBuf::from(folder)), false)));
+        return record(rig, &Store::new(DataDir::new(Some(PathBuf::from(folder)), false)));
     }
-    let (mut dice, mut seen) = (Dice(7), Vec::new());
+    let (mut dice, mut seen) = (Rng(7), Vec::new());
     for _ in 0..count {
         let mut child = Command::new(std::env::current_exe().unwrap())
             .args(["a_killed_recording_holds_all_that_was_saved", "--nocapture"])

@@ -3,19 +3,19 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use crate::device::{Password, Seek};
-use crate::job::{self, Edit, Fate};
+use crate::device::{DeviceQuery, Password};
+use crate::job::{self, Edit, WriteOutcome};
 use crate::link::{Counters, Direction, LineSettings};
-use crate::modbus::{Frame, Framing, Meaning, wire_bytes};
+use crate::modbus::{Frame, Framing, PduSummary, wire_bytes};
 use crate::profile::{Absence, Catalog, GroupKind, Param, Profile, Reading};
 use crate::sim::faults::{Fault, Faults};
-use crate::sim::{Bench, Loopback, Pace, simulate};
-use crate::store::{Home, Store, StoredRecord};
+use crate::sim::{Loopback, Pace, SimBus, simulate};
+use crate::store::{DataDir, Store, StoredRecord};
 use crate::tests::{Rig, at};
 
 const SINCE: &str = "2025-03-12";
 /// A job that fails so often in a row makes no headway.
-const MOST_TRIES: usize = 60;
+const MAX_TRIES: usize = 60;
 const LONGEST_JOB: Duration = Duration::from_secs(3600);
 
 /// One device, from identifying it to the last of its archives.
@@ -34,7 +34,7 @@ struct Round {
 impl Round {
     fn new(model: &Arc<Profile>, framing: Framing, seed: u64) -> Self {
         let clock = Rig::clock();
-        let bench = Bench::new(vec![simulate(model, &clock, at(SINCE))], clock);
+        let bench = SimBus::new(vec![simulate(model, &clock, at(SINCE))], clock);
         let settings = LineSettings { wire: model.usual_wire(), framing: Some(framing), ..LineSettings::default() };
         let pace = if framing == Framing::Tcp { Pace::Instant } else { Pace::Wire };
         let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
@@ -72,7 +72,7 @@ impl Round {
                     let (request, reply) = &served[sent - 1];
                     accepted.push(sent - 1);
                     // A copy of the answer to the same read, a moment older, is no wrong value.
-                    let reads = matches!(meaning, Meaning::Data { .. } | Meaning::Exception { .. });
+                    let reads = matches!(meaning, PduSummary::Data { .. } | PduSummary::Exception { .. });
                     let earlier =
                         served[..sent].iter().rev().take(8).any(|(same, said)| same == request && *said == bytes);
                     let right = *reply == bytes || reads && earlier;
@@ -96,7 +96,7 @@ impl Round {
 
     fn persist<T, E: std::fmt::Debug>(&mut self, job: impl Fn(&mut Rig) -> Result<T, E>) -> T {
         let mut last = None;
-        for _ in 0..MOST_TRIES {
+        for _ in 0..MAX_TRIES {
             match self.watched(&job).0 {
                 Ok(done) => return done,
                 Err(error) => last = Some(error),
@@ -110,7 +110,7 @@ impl Round {
     }
 
     fn identify(&mut self, model: &Arc<Profile>) {
-        let seek = Seek { model: Some(model.clone()), ..Seek::default() };
+        let seek = DeviceQuery { model: Some(model.clone()), ..DeviceQuery::default() };
         let found = self.persist(|rig| rig.identify(&seek));
         let clean = Rig::connected(model.id(), SINCE);
         let known = |device: &crate::device::Device| (device.identity.clone(), device.profile.facts.clone());
@@ -142,8 +142,8 @@ impl Round {
         for applied in applied.into_iter().flatten() {
             let holds = self.held(&applied.change.param).held() == Some(&edit.value);
             let true_word = match applied.fate {
-                Fate::Written | Fate::Same => holds,
-                Fate::Differs(_) => !holds,
+                WriteOutcome::Written | WriteOutcome::Same => holds,
+                WriteOutcome::Differs(_) => !holds,
                 _ => true,
             };
             assert!(true_word, "{}: {} {:?}", self.name, edit.id, applied.fate);
@@ -160,7 +160,7 @@ impl Round {
         let cells = wire_bytes(&command.cells(&[]).unwrap());
         let (result, served) = self.watched(|rig| rig.run(|context| job::run_command(context, &command.spec.id, &[])));
         let ran = served.iter().filter(|(request, reply)| {
-            matches!(Meaning::of_request(&request.pdu), Meaning::Write { address, .. } if address == command.spec.address)
+            matches!(PduSummary::of_request(&request.pdu), PduSummary::Write { address, .. } if address == command.spec.address)
                 && (command.spec.table.holds_bits() || request.pdu.ends_with(&cells))
                 && self.framing.decode(reply).is_some_and(|reply| reply.pdu[0] < 0x80)
         });
@@ -194,7 +194,7 @@ impl Round {
             ids.iter().map(whole).collect()
         };
         let troubled = stored(&mut self.rig);
-        self.rig.store = Store::new(Home::new(Some(self.rig.folder.path().join("clean")), false));
+        self.rig.store = Store::new(DataDir::new(Some(self.rig.folder.path().join("clean")), false));
         for ((id, troubled), clean) in ids.iter().zip(troubled).zip(stored(&mut self.rig)) {
             let differs = troubled.iter().zip(&clean).position(|(troubled, clean)| troubled != clean);
             let counts = (troubled.len(), clean.len());

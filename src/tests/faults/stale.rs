@@ -2,7 +2,7 @@
 
 use super::{Master, TIME_OUT, frame, ms, rtu};
 use crate::link::{LineSettings, LinkError};
-use crate::modbus::{Effect, Framing, Miss, Request};
+use crate::modbus::{Effect, Framing, NoReplyCause, Request};
 
 /// The request for a register, and a reply with this value.
 fn ask(address: u16) -> String {
@@ -90,7 +90,7 @@ fn of_two_different_replies_to_one_request_neither_is_believed() {
     let both = format!("{}{}", holds(7), &holds(8)[1..]);
     let mut master = play(&[&ask(1), &both]);
     master.target.retries = 0;
-    assert_eq!(master.read(1), Err(LinkError::NoReply { unit: 1, heard: Miss::OtherRequest }));
+    assert_eq!(master.read(1), Err(LinkError::NoReply { unit: 1, heard: NoReplyCause::OtherRequest }));
 }
 
 #[test]

@@ -9,15 +9,15 @@ use std::time::{Duration, Instant};
 use chrono::TimeDelta;
 
 use super::{Cable, Step, ms};
-use crate::device::{DeviceError, Seek};
+use crate::device::{DeviceError, DeviceQuery};
 use crate::job::{self, Context, JobError};
 use crate::link::LineSettings;
-use crate::sim::{AdiSim, Bench};
+use crate::sim::{AdiSim, SimBus};
 use crate::tests::{Rig, model};
-use crate::worker::{DeviceId, Event, Sample, Selection, Task, Urgency, Watch, Worker};
+use crate::worker::{DeviceId, Sample, Selection, Subscription, Task, Urgency, Worker, WorkerEvent};
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// What the test can do to the cable, and see of it.
 #[derive(Default)]
@@ -35,7 +35,7 @@ type Hold = (u64, Sender<()>, Receiver<()>);
 struct Bus {
     worker: Worker,
     devices: Vec<DeviceId>,
-    bench: Bench,
+    bench: SimBus,
     hand: Arc<Hand>,
     _folder: tempfile::TempDir,
 }
@@ -60,10 +60,10 @@ impl Bus {
     /// So many АДИ at units from 1, of which the first `silent` have stopped answering.
     fn new(count: u8, silent: usize) -> Self {
         let (adi, hand) = (model("adi"), Arc::new(Hand::default()));
-        let (bench, on_cable) = (Bench::of(vec![&adi; count.into()], Rig::clock()), hand.clone());
+        let (bench, on_cable) = (SimBus::of(vec![&adi; count.into()], Rig::clock()), hand.clone());
         let mut rig =
             Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
-        let seek = |unit| Seek { model: Some(adi.clone()), unit: Some(unit), ..Seek::default() };
+        let seek = |unit| DeviceQuery { model: Some(adi.clone()), unit: Some(unit), ..DeviceQuery::default() };
         let found: Vec<_> = (1..=count).map(|unit| rig.identify(&seek(unit)).unwrap()).collect();
         rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(200));
         let worker = Worker::start(rig.line, rig.store, Arc::new(|| {}));
@@ -76,13 +76,13 @@ impl Bus {
         let ((there, arrived), (go, released)) = (mpsc::channel(), mpsc::channel::<()>());
         let _task =
             self.worker.run_on_line(Urgency::Now, move |_| Ok::<_, JobError>((there.send(()), released.recv())));
-        arrived.recv_timeout(PATIENCE).unwrap();
+        arrived.recv_timeout(TIMEOUT).unwrap();
         let result = change();
         drop(go);
         result
     }
 
-    fn watch(&self, index: usize, every: Duration) -> Watch {
+    fn watch(&self, index: usize, every: Duration) -> Subscription {
         self.worker.watch(self.devices[index], Selection::Ids(vec!["flow".into(), "p1_adc".into()]), every)
     }
 
@@ -91,7 +91,7 @@ impl Bus {
         let ((there, arrived), (go, released)) = (mpsc::channel(), mpsc::channel());
         *self.hand.hold.lock().unwrap() = Some((self.hand.sent.load(Ordering::SeqCst) + after, there, released));
         let started = start();
-        arrived.recv_timeout(PATIENCE).unwrap();
+        arrived.recv_timeout(TIMEOUT).unwrap();
         let (hand, sent, asked) = (self.hand.clone(), self.hand.sent.load(Ordering::SeqCst), self.bench.clock.now());
         let action = self.worker.run(*self.devices.last().unwrap(), Urgency::Now, move |context| {
             Ok((hand.sent.load(Ordering::SeqCst) - sent, context.session.line.clock().now() - asked))
@@ -112,13 +112,13 @@ fn finish<T>(mut task: Task<T>) -> Result<T, JobError> {
         if let Some(result) = task.poll() {
             return result;
         }
-        assert!(began.elapsed() < PATIENCE);
+        assert!(began.elapsed() < TIMEOUT);
         std::thread::sleep(ms(1));
     }
 }
 
-fn samples(watch: &Watch) -> impl Iterator<Item = Sample> {
-    std::iter::repeat_with(|| watch.samples.recv_timeout(PATIENCE).unwrap())
+fn samples(watch: &Subscription) -> impl Iterator<Item = Sample> {
+    std::iter::repeat_with(|| watch.samples.recv_timeout(TIMEOUT).unwrap())
 }
 
 fn gaps(samples: &[Sample]) -> impl Iterator<Item = i64> {
@@ -199,7 +199,7 @@ fn with_the_adapter_out_values_go_stale_nothing_spins_and_the_line_reopens() {
     assert!((2..=(until - since).as_secs()).contains(&(tried - opened)));
     assert!(samples(&watch).any(|sample| sample.snapshot.is_some()));
     drop(watch);
-    assert!(bus.worker.events().any(|event| matches!(event, Event::Missed(..))));
+    assert!(bus.worker.events().any(|event| matches!(event, WorkerEvent::Missed(..))));
 }
 
 #[test]
@@ -217,7 +217,7 @@ fn after_a_silence_a_strangers_values_are_not_shown_as_the_devices() {
     assert_eq!(finish(read).unwrap_err(), DeviceError::Replaced { serial: Some(7) }.into());
     assert!(samples(&watch).take(30).all(|sample| sample.snapshot.is_none()));
     drop(watch);
-    assert!(!bus.worker.events().any(|event| matches!(event, Event::Read(..))));
+    assert!(!bus.worker.events().any(|event| matches!(event, WorkerEvent::Read(..))));
 }
 
 #[test]
@@ -235,5 +235,5 @@ fn a_panic_fails_its_own_work_and_the_line_carries_on() {
     assert!(samples(&other).take(3).all(|sample| sample.snapshot.is_some()));
     drop(other);
     assert!(crashing.samples.try_recv().is_err());
-    assert!(bus.worker.events().any(|event| matches!(event, Event::Crashed(id) if id == bus.devices[0])));
+    assert!(bus.worker.events().any(|event| matches!(event, WorkerEvent::Crashed(id) if id == bus.devices[0])));
 }

@@ -2,9 +2,9 @@
 
 use encoding_rs::WINDOWS_1251;
 
-use crate::job::generic::{BadRegister, BadRow, ImportFault, Imported, import};
+use crate::job::register_list::{BadRegister, BadRow, ImportFault, Imported, import};
 use crate::modbus::Table;
-use crate::profile::{Flaw, MOST_PARAMS, Order, Type};
+use crate::profile::{MAX_PARAMS, Order, Type, ValidationError};
 
 const CLEAN: &str = "name,address,type,order,scale,unit
 Расход,40001,f32,CDAB,1,м3/ч
@@ -83,7 +83,7 @@ fn a_bad_row_is_named_with_its_cause() {
         ("B,,u16,1,V", BadRow::Register(BadRegister::Address(String::new()))),
         (",5,,,", BadRow::Register(BadRegister::NoName)),
         ("B,1,u16,1,V", BadRow::Register(BadRegister::Overlaps("A".into()))),
-        ("B,65535,f32,1,V", BadRow::Register(BadRegister::Flawed(Flaw::BeyondLastAddress))),
+        ("B,65535,f32,1,V", BadRow::Register(BadRegister::Flawed(ValidationError::BeyondLastAddress))),
         ("B,5,u16,2,5,V", BadRow::ExtraCell("V".into())),
         ("B,5,u16,2,5,", BadRow::ExtraCell("5".into())),
         ("B,5,u16,\"1,000\",V", BadRow::AmbiguousScale("1,000".into())),
@@ -98,7 +98,7 @@ fn a_bad_row_is_named_with_its_cause() {
 
 #[test]
 fn a_list_past_the_limit_is_refused_at_its_row() {
-    let rows: String = (0..=MOST_PARAMS).map(|address| format!("R,{address:#x}\n")).collect();
-    let why = BadRow::Register(BadRegister::Flawed(Flaw::TooMany));
-    assert_eq!(read(format!("name,address\n{rows}")), Err(ImportFault::Row(MOST_PARAMS + 2, why)));
+    let rows: String = (0..=MAX_PARAMS).map(|address| format!("R,{address:#x}\n")).collect();
+    let why = BadRow::Register(BadRegister::Flawed(ValidationError::TooMany));
+    assert_eq!(read(format!("name,address\n{rows}")), Err(ImportFault::Row(MAX_PARAMS + 2, why)));
 }

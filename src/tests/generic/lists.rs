@@ -3,20 +3,22 @@
 use std::sync::Arc;
 
 use super::framed;
-use crate::device::{DeviceError, Seek};
-use crate::job::Fate;
-use crate::job::generic::{BadRegister, Draft, NewProfile, Place, Standing, parse_address, put};
+use crate::device::{DeviceError, DeviceQuery};
+use crate::job::WriteOutcome;
+use crate::job::register_list::{
+    BadRegister, NameAvailability, NewProfile, RegisterDraft, RegisterLocation, parse_address, put,
+};
 use crate::modbus::{Framing, Table};
 use crate::profile::{Catalog, Label, Order, Profile, RegisterList, SourceError, Type};
-use crate::store::{Fault, Home, load_catalog};
+use crate::store::{DataDir, Fault, load_catalog};
 use crate::tests::Rig;
-use crate::text::{Lang, Tell, Text};
+use crate::text::{Lang, Localize, Localizer};
 
-fn draft(name: &str, address: &str, kind: Type) -> Draft {
-    Draft { name: name.into(), address: address.into(), kind: Some(kind), ..Draft::default() }
+fn draft(name: &str, address: &str, kind: Type) -> RegisterDraft {
+    RegisterDraft { name: name.into(), address: address.into(), kind: Some(kind), ..RegisterDraft::default() }
 }
 
-fn list(drafts: &[Draft]) -> RegisterList {
+fn list(drafts: &[RegisterDraft]) -> RegisterList {
     drafts.iter().fold(RegisterList::default(), |list, draft| put(&list, None, draft).unwrap())
 }
 
@@ -43,7 +45,7 @@ fn addresses_from_zero_in_hex_and_as_reference_numbers() {
         ("30001", Some(Holding), None, Holding, 30001),
         ("0x9C41", None, None, Holding, 40001),
     ] {
-        assert_eq!(parse_address(typed, stated, kind), Ok(Place { table, address }), "{typed}");
+        assert_eq!(parse_address(typed, stated, kind), Ok(RegisterLocation { table, address }), "{typed}");
     }
     for typed in ["", "-1", "65536", "465537", "1.5", "40,000", "1 2", "6B", "0x10000"] {
         assert_eq!(parse_address(typed, None, None), Err(BadRegister::Address(typed.into())));
@@ -53,7 +55,7 @@ fn addresses_from_zero_in_hex_and_as_reference_numbers() {
 
 #[test]
 fn all_four_tables_and_byte_orders_are_read() {
-    let float = |name, address, order| Draft { order, ..draft(name, address, Type::F32) };
+    let float = |name, address, order| RegisterDraft { order, ..draft(name, address, Type::F32) };
     let list = list(&[
         draft("Pump", "00004", Type::Bool),
         draft("Door", "10001", Type::Bool),
@@ -61,7 +63,9 @@ fn all_four_tables_and_byte_orders_are_read() {
         float("B", "2", Order::Cdab),
         float("C", "0x4", Order::Badc),
         float("D", "40007", Order::Dcba),
-        Draft { scale: "0,1".into(), unit: "°C".into(), ..draft("Температура", "30011", Type::I16) },
+        RegisterDraft {
+            scale: "0,1".into(), unit: "°C".into(), ..draft("Температура", "30011", Type::I16)
+        },
     ]);
     let mut rig = rig(
         &list,
@@ -81,7 +85,7 @@ fn coils_and_registers_are_written_and_read_back() {
         (draft("X", "3", Type::Bool), "1", "01 0003 0001", "01 01 00", "05 0003 FF00", "01 01 01"),
         (draft("X", "3", Type::I16), "-2", "03 0003 0001", "03 02 0000", "06 0003 FFFE", "03 02 FFFE"),
         (
-            Draft { order: Order::Cdab, ..draft("X", "3", Type::F32) },
+            RegisterDraft { order: Order::Cdab, ..draft("X", "3", Type::F32) },
             "2,5",
             "03 0003 0002",
             "03 04 00000000",
@@ -91,7 +95,7 @@ fn coils_and_registers_are_written_and_read_back() {
     ] {
         let before = format!("> {read}\n< {old}\n").repeat(2);
         let mut rig = rig(&list(&[register]), &format!("{before}> {write}\n< {}\n> {read}\n< {new}", &write[..12]));
-        assert_eq!(rig.write(&[("x", typed)]).unwrap()[0].fate, Fate::Written);
+        assert_eq!(rig.write(&[("x", typed)]).unwrap()[0].fate, WriteOutcome::Written);
     }
 }
 
@@ -105,30 +109,30 @@ fn a_list_stays_whole() {
     assert_eq!(put(&list, Some(0), &draft("Flow", "0", Type::F32)), Err(BadRegister::Overlaps("Next".into())));
     assert_eq!(put(&list, None, &draft(" ", "9", Type::U16)), Err(BadRegister::NoName));
     assert_eq!(
-        put(&list, None, &Draft { scale: "0".into(), ..draft("S", "9", Type::U16) }),
+        put(&list, None, &RegisterDraft { scale: "0".into(), ..draft("S", "9", Type::U16) }),
         Err(BadRegister::Scale("0".into()))
     );
     let moved = put(&list, Some(0), &draft("Renamed", "0x9C41", Type::F32)).unwrap();
     assert_eq!(moved.0[0].id, "flow");
-    assert_eq!(put(&moved, Some(0), &Draft::of(&moved.0[0])).unwrap(), moved);
+    assert_eq!(put(&moved, Some(0), &RegisterDraft::of(&moved.0[0])).unwrap(), moved);
 }
 
 #[test]
 fn nothing_is_taken_for_the_generic_model_unless_the_user_says_so() {
     assert!(Catalog::shipped().iter().all(|model| !model.is_generic()));
     let mut rig = Rig::simulated("generic", Rig::START);
-    assert!(matches!(rig.identify(&Seek::default()), Err(DeviceError::Unrecognised { unit: 1, .. })));
-    let chosen = Seek { model: Catalog::shipped().get("generic").cloned(), ..Seek::default() };
+    assert!(matches!(rig.identify(&DeviceQuery::default()), Err(DeviceError::Unrecognised { unit: 1, .. })));
+    let chosen = DeviceQuery { model: Catalog::shipped().get("generic").cloned(), ..DeviceQuery::default() };
     assert!(rig.identify(&chosen).unwrap().profile.params.is_empty());
 }
 
 #[test]
 fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
     let folder = tempfile::tempdir().unwrap();
-    let home = Home::new(Some(folder.path().into()), false);
+    let home = DataDir::new(Some(folder.path().into()), false);
     let awkward = "Расход \"сырой\" \\ (м³) // 1";
     let new = NewProfile::named("../Насос №2", list(&[draft(awkward, "5", Type::U32)]));
-    assert_eq!(new.standing(&home, &Catalog::shipped()), Ok(Standing::Free));
+    assert_eq!(new.standing(&home, &Catalog::shipped()), Ok(NameAvailability::Free));
     assert_eq!(new.save(&home).unwrap(), home.profiles().join("nasos-2.ron"));
     std::fs::write(home.profiles().join("broken.ron"), "(\nversion: 1,\nid: broken,\n)").unwrap();
 
@@ -137,8 +141,8 @@ fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
     assert!(
         matches!(errors[..], [ref error] if matches!(error.fault, Fault::Source(SourceError::Syntax { line: 3, .. })))
     );
-    assert!(errors[0].tell(Text(Lang::En)).contains("broken.ron: line 3: "));
-    assert_eq!(new.standing(&home, &catalog), Ok(Standing::Replaces));
+    assert!(errors[0].tell(Localizer(Lang::En)).contains("broken.ron: line 3: "));
+    assert_eq!(new.standing(&home, &catalog), Ok(NameAvailability::Replaces));
     let taken = NewProfile::named("ADI", new.list).standing(&home, &catalog);
     assert_eq!(taken.unwrap_err().fault, Fault::IdTaken("adi".into()));
 }

@@ -8,9 +8,9 @@ use crate::job::raw::{BadFrame, BadPdu, Caution, Envelope, RawReply, RawRequest,
 use crate::modbus::{Framing, spaced_hex};
 use crate::store::{Action, Outcome, Period};
 use crate::tests::{Rig, model};
-use crate::text::{Lang, MASK, Tell, Text};
+use crate::text::{Lang, Localize, Localizer, MASK};
 
-const T: Text = Text(Lang::En);
+const T: Localizer = Localizer(Lang::En);
 
 fn request(id: &str, pdu: &str) -> RawRequest {
     RawRequest::new(parse_pdu(pdu).unwrap(), [&*model(id)])

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::page;
-use crate::job::collect::{Stop, Visit};
+use crate::job::collect::{DeviceResult, SiteDevice};
 use crate::job::reports::Verdict::{Failed, NotChecked, Passed};
 use crate::job::reports::{Commissioning, Criteria, Topic, Verdict, commission};
 use crate::job::{self, JobError};
@@ -91,14 +91,14 @@ fn a_sites_report_has_every_model_its_differences_and_the_silent_device() {
     let criteria = Criteria { references: vec![("type.ron".into(), sample())], ..criteria() };
     let visit = |model: &std::sync::Arc<crate::profile::Profile>| {
         let mut rig = Rig::connected(model.id(), SINCE);
-        Visit { stop: Stop::at("COM4".into(), rig.device()), outcome: Ok(check(&mut rig, &criteria)) }
+        DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(check(&mut rig, &criteria)) }
     };
     let mut visits: Vec<_> = Catalog::shipped().iter().map(visit).collect();
-    for Visit { stop, outcome } in &visits[1..] {
+    for DeviceResult { stop, outcome } in &visits[1..] {
         let done = outcome.as_ref().unwrap();
         assert!(with(done, Failed).iter().all(|topic| *topic == Topic::Faults), "{}: {:?}", stop.model, done.checks);
     }
-    visits.push(Visit { stop: visits[0].stop.clone(), outcome: Err(JobError::Crashed) });
+    visits.push(DeviceResult { stop: visits[0].stop.clone(), outcome: Err(JobError::Crashed) });
     let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &visits));
     assert_eq!(page.matches("<section").count(), visits.len() - 1);
     assert!(page.contains("Something is wrong.") && page.contains("Devices that could not be checked: 1."));

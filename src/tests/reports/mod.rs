@@ -5,19 +5,19 @@ mod statement;
 
 use super::service::{EN, HOSTILE, SINCE};
 use super::{Rig, at};
-use crate::job::reports::Passport;
-use crate::job::settings::{Secrets, Setup};
+use crate::job::reports::SettingsSheetData;
+use crate::job::settings::{ResolvedSettings, Secrets};
 use crate::profile::Catalog;
 use crate::report::documents::{Document, Letterhead, settings_sheet};
 use crate::report::html::usual_path;
 use crate::store::signatories::Signatories;
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 /// In English. The Russian one must come out too, and both must keep names as text and need no other file.
 fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
     let [organisation, site, operator, customer] = [HOSTILE; 4].map(str::to_owned);
     let signatories = Signatories { organisation, site, operator, customer };
-    let [_, english] = [Text(Lang::Ru), EN].map(|t| {
+    let [_, english] = [Localizer(Lang::Ru), EN].map(|t| {
         let page = make(Letterhead { t, made: at(Rig::START), signatories: signatories.clone() })
             .render(t, &rig.store.home)
             .unwrap();
@@ -32,7 +32,7 @@ fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
 fn every_models_sheet_lists_its_settings() {
     for model in Catalog::shipped().iter() {
         let mut rig = Rig::connected(model.id(), SINCE);
-        let passport = rig.run(Passport::read).unwrap();
+        let passport = rig.run(SettingsSheetData::read).unwrap();
         let page = page(&rig, |head| settings_sheet(head, &passport));
         let settings =
             rig.device().profile.of_kind(crate::profile::GroupKind::Settings).filter(|param| !param.secret).count();
@@ -49,7 +49,7 @@ fn every_models_sheet_lists_its_settings() {
 #[test]
 fn a_sheet_has_no_password_even_from_a_file_that_has() {
     let mut rig = Rig::connected("ast", SINCE);
-    let passport = rig.run(|context| Setup::take(context, Secrets::Take)).unwrap().into();
+    let passport = rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap().into();
     let page = page(&rig, |head| settings_sheet(head, &passport));
     assert!(page.contains("example.org") && !page.contains("-pass"));
 }

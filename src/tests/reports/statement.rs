@@ -2,7 +2,7 @@
 
 use super::page;
 use crate::device::{Batch, Record};
-use crate::job::history::Filed;
+use crate::job::history::KnownDevice;
 use crate::job::reports::{Column, Interval, Statement, Step, statable};
 use crate::job::{self, InputError, JobError};
 use crate::profile::{Catalog, Id, Value};
@@ -32,7 +32,7 @@ fn stored(archive: &str, records: &[(&str, f32, f64, i128)]) -> Rig {
 /// From the database alone.
 fn state(rig: &Rig, archive: &str, (from, to): (&str, &str), columns: &[&str]) -> job::Result<Statement> {
     let (device, columns) =
-        (&Filed::all(&rig.store, &Catalog::shipped()).unwrap()[0], columns.iter().copied().map(Id::from));
+        (&KnownDevice::all(&rig.store, &Catalog::shipped()).unwrap()[0], columns.iter().copied().map(Id::from));
     Statement::make(
         &rig.store,
         device,

@@ -1,15 +1,15 @@
 //! Collecting a whole project.
 
 use super::{EN, SINCE, memory};
-use crate::job::collect::{Collected, Tour, Visit, collect};
+use crate::job::collect::{Collected, DeviceResult, SiteRun, collect};
 use crate::link::{Cancel, Endpoint, Line, LineSettings};
 use crate::profile::Catalog;
 use crate::sim::{Loopback, Pace};
 use crate::store::project::{Address, Project, ProjectDevice, ProjectLine};
 use crate::tests::Rig;
-use crate::text::Tell;
+use crate::text::Localize;
 
-fn round(rig: &Rig) -> Vec<Visit<Collected>> {
+fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
     let device = |model: &str, unit| ProjectDevice {
         serial: Some(170_523),
         ..ProjectDevice::new(model.into(), Address::Unit(unit))
@@ -19,7 +19,7 @@ fn round(rig: &Rig) -> Vec<Visit<Collected>> {
         line(Endpoint::Port("COM99".into()), vec![device("adi", 1)]),
         line(Endpoint::Tcp("bench:5001".into()), vec![device("adi", 9), device("gone", 2), device("adi", 1)]),
     ];
-    let tour = Tour {
+    let tour = SiteRun {
         project: &Project { lines, ..Project::default() },
         path: "site.ron".as_ref(),
         ports: &[],
@@ -37,10 +37,11 @@ fn round(rig: &Rig) -> Vec<Visit<Collected>> {
 #[test]
 fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_is_new() {
     let rig = Rig::simulated("adi", SINCE);
-    let hourly =
-        |visits: &[Visit<Collected>]| visits[3].outcome.as_ref().unwrap().archives[0].outcome.clone().unwrap().new;
+    let hourly = |visits: &[DeviceResult<Collected>]| {
+        visits[3].outcome.as_ref().unwrap().archives[0].outcome.clone().unwrap().new
+    };
     let first = round(&rig);
-    assert_eq!(first.iter().map(Visit::is_complete).collect::<Vec<_>>(), [false, false, false, true]);
+    assert_eq!(first.iter().map(DeviceResult::is_complete).collect::<Vec<_>>(), [false, false, false, true]);
     // From the 13th at 00:00 to the 14th at 09:00.
     assert_eq!(hourly(&first), 33);
 

@@ -3,21 +3,21 @@
 use calamine::{Data, Reader};
 
 use super::{EN, HOSTILE, SINCE, format_sample, memory, take};
-use crate::device::Seek;
+use crate::device::DeviceQuery;
 use crate::job;
-use crate::job::history::{Journal, look_for_changes};
-use crate::job::settings::{Load, Setup};
+use crate::job::history::{AuditLog, look_for_changes};
+use crate::job::settings::{LoadPlan, ResolvedSettings};
 use crate::profile::{Catalog, Value};
 use crate::report::Cell;
 use crate::report::history::history_sheet;
 use crate::store::signatories::Signatories;
-use crate::store::snapshots::Cause;
+use crate::store::snapshots::BackupReason;
 use crate::store::{Action, Outcome, Period};
 use crate::tests::Rig;
-use crate::text::Deed;
+use crate::text::HistoryRow;
 
-fn deeds(rig: &Rig, period: Period) -> Vec<Deed> {
-    EN.deeds(&Journal::load(&rig.store, &Catalog::shipped(), Some(&rig.device().key()), period).unwrap())
+fn deeds(rig: &Rig, period: Period) -> Vec<HistoryRow> {
+    EN.deeds(&AuditLog::load(&rig.store, &Catalog::shipped(), Some(&rig.device().key()), period).unwrap())
 }
 
 fn changed(rig: &mut Rig) -> Vec<String> {
@@ -33,11 +33,11 @@ fn the_first_write_of_a_connection_is_preceded_by_a_backup_that_restores() {
     rig.write(&[("v1_weight", "2,5")]).unwrap();
     rig.write(&[("report_hour", "5")]).unwrap();
     let [backup] = &rig.store.backups(Some(&rig.device().key())).unwrap()[..] else { panic!("one backup") };
-    assert_eq!((backup.cause, &backup.settings.values), (Cause::BeforeWrite, &before.settings.values));
+    assert_eq!((backup.cause, &backup.settings.values), (BackupReason::BeforeWrite, &before.settings.values));
 
-    rig.identify(&Seek::default()).unwrap();
-    let backup = Setup::among(backup.settings.clone(), &Catalog::shipped()).unwrap();
-    rig.run(|context| Load::plan(context, &backup).and_then(|plan| job::apply(context, &plan.edits(|_| false))))
+    rig.identify(&DeviceQuery::default()).unwrap();
+    let backup = ResolvedSettings::among(backup.settings.clone(), &Catalog::shipped()).unwrap();
+    rig.run(|context| LoadPlan::plan(context, &backup).and_then(|plan| job::apply(context, &plan.edits(|_| false))))
         .unwrap();
     assert_eq!(take(&mut rig).settings.values, before.settings.values);
     assert_eq!(rig.store.backups(None).unwrap()[0].settings.values["v1_weight"], Value::F32(2.5));
@@ -63,7 +63,7 @@ fn the_history_tells_who_changed_what_and_filters() {
     rig.store.record_intent(rig.device(), rig.clock.wall(), &unfinished).unwrap();
 
     let all = deeds(&rig, Period::default());
-    let Deed { entry, device, what, old, new, outcome, .. } = &all[0];
+    let HistoryRow { entry, device, what, old, new, outcome, .. } = &all[0];
     assert_eq!(
         [&entry.operator, device, what, old, new, outcome],
         ["Operator 1", "ADI № 170523", "Pulse weight V1", "10 l/pulse", "2.5 l/pulse", "done"]
@@ -79,8 +79,12 @@ fn the_history_tells_who_changed_what_and_filters() {
 fn a_hostile_name_stays_text_in_the_database_and_in_both_exports() {
     let mut rig = Rig::simulated("piu-1c", SINCE);
     let name = format!("{HOSTILE}'; DROP TABLE history; --");
-    rig.identify(&Seek { model: Some(crate::tests::model("piu-1c")), name: Some(name.clone()), ..Seek::default() })
-        .unwrap();
+    rig.identify(&DeviceQuery {
+        model: Some(crate::tests::model("piu-1c")),
+        name: Some(name.clone()),
+        ..DeviceQuery::default()
+    })
+    .unwrap();
     Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.home).unwrap();
     rig.write(&[("setpoint_max", "7,5")]).unwrap();
     let (deeds, folder) = (deeds(&rig, Period::default()), rig.folder.path());
@@ -110,7 +114,7 @@ fn a_change_by_someone_else_is_told_once_and_our_own_never() {
     );
     assert_eq!(changed(&mut rig), [""; 0]);
     let backup = &rig.store.backups(None).unwrap()[0];
-    assert_eq!((backup.cause, &backup.settings.values["p1_max"]), (Cause::BeforeOthers, &Value::F32(1.6)));
+    assert_eq!((backup.cause, &backup.settings.values["p1_max"]), (BackupReason::BeforeOthers, &Value::F32(1.6)));
 }
 
 #[test]

@@ -7,28 +7,28 @@ mod settings;
 use std::path::{Path, PathBuf};
 
 use super::Rig;
-use crate::job::settings::{Secrets, Setup};
+use crate::job::settings::{ResolvedSettings, Secrets};
 use crate::profile::Catalog;
 use crate::sim::Memory;
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 pub const SINCE: &str = "2025-03-13";
 pub const HOSTILE: &str = "<b>=1+1\";";
-pub const EN: Text = Text(Lang::En);
+pub const EN: Localizer = Localizer(Lang::En);
 
 pub fn format_sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name)
 }
 
 /// Another АДИ's: it differs from the simulator's in three settings and in two of its own values.
-pub fn sample() -> Setup {
-    Setup::open(&format_sample("settings-1.ron"), &Catalog::shipped()).unwrap()
+pub fn sample() -> ResolvedSettings {
+    ResolvedSettings::open(&format_sample("settings-1.ron"), &Catalog::shipped()).unwrap()
 }
 
 pub fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
     work(rig.bench.devices()[0].memory())
 }
 
-pub fn take(rig: &mut Rig) -> Setup {
-    rig.run(|context| Setup::take(context, Secrets::Leave)).unwrap()
+pub fn take(rig: &mut Rig) -> ResolvedSettings {
+    rig.run(|context| ResolvedSettings::take(context, Secrets::Leave)).unwrap()
 }

@@ -1,20 +1,22 @@
 //! Saving, comparing and loading.
 
 use super::{EN, HOSTILE, SINCE, format_sample, memory, sample, take};
-use crate::device::{Password, Seek};
-use crate::job::settings::{Comparison, Load, Misfit, Secrets, Setup, edits_to_retry, edits_to_undo};
-use crate::job::{self, Applied, Change, Fate, InputError, JobError, parse_edit};
+use crate::device::{DeviceQuery, Password};
+use crate::job::settings::{
+    Comparison, LoadPlan, ResolvedSettings, Secrets, SkipReason, edits_to_retry, edits_to_undo,
+};
+use crate::job::{self, Applied, Change, InputError, JobError, WriteOutcome, parse_edit};
 use crate::profile::{BadValue, Catalog, SourceError, Value};
-use crate::sim::{Answer, Bench, Loopback, Memory, Pace, Simulated};
+use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated};
 use crate::store::settings::Settings;
 use crate::tests::{Rig, model};
-use crate::text::{Lang, Tell, Text};
+use crate::text::{Lang, Localize, Localizer};
 
-fn plan(rig: &mut Rig, setup: &Setup) -> Load {
-    rig.run(|context| Load::plan(context, setup)).unwrap()
+fn plan(rig: &mut Rig, setup: &ResolvedSettings) -> LoadPlan {
+    rig.run(|context| LoadPlan::plan(context, setup)).unwrap()
 }
 
-fn load(rig: &mut Rig, setup: &Setup, own: &[&str]) -> Vec<Applied> {
+fn load(rig: &mut Rig, setup: &ResolvedSettings, own: &[&str]) -> Vec<Applied> {
     let edits = plan(rig, setup).edits(|param| own.contains(&&*param.id));
     rig.run(|context| job::apply(context, &edits)).unwrap()
 }
@@ -23,7 +25,7 @@ fn ids(changes: &[Change]) -> Vec<&str> {
     changes.iter().map(|change| &*change.param.id).collect()
 }
 
-fn differing(left: &Setup, right: &Setup) -> Vec<String> {
+fn differing(left: &ResolvedSettings, right: &ResolvedSettings) -> Vec<String> {
     Comparison::new(left, right).unwrap().differences().map(|pair| pair.id.to_string()).collect()
 }
 
@@ -38,7 +40,7 @@ fn every_model_is_saved_and_its_own_file_differs_in_nothing_and_writes_nothing()
         let (mut saved, path) = (take(&mut rig), rig.folder.path().join("saved.ron"));
         saved.settings.note = format!("{HOSTILE}\nвторая строка");
         saved.settings.save(&path, &EN.captions(&saved)).unwrap();
-        let opened = Setup::open(&path, &Catalog::shipped()).unwrap();
+        let opened = ResolvedSettings::open(&path, &Catalog::shipped()).unwrap();
         assert_eq!(opened.settings, saved.settings);
         assert_eq!(opened.settings.identity, rig.device().identity);
 
@@ -64,7 +66,7 @@ fn only_differences_are_written_and_the_units_own_only_if_picked() {
     );
     assert!(!wrote(&rig));
 
-    assert!(load(&mut rig, &sample(), &[]).iter().all(|applied| applied.fate == Fate::Written));
+    assert!(load(&mut rig, &sample(), &[]).iter().all(|applied| applied.fate == WriteOutcome::Written));
     assert_eq!(
         memory(&rig, |memory| memory.get("v1_weight").good().cloned()),
         Some(Value::F32(f32::from_bits(0x3DCC_CCCD)))
@@ -95,7 +97,7 @@ fn a_setting_whose_choices_depend_on_another_is_loaded_after_it() {
     }
     let written: Vec<_> =
         load(&mut rig, &saved, &[]).into_iter().map(|done| (done.change.param.id.to_string(), done.fate)).collect();
-    assert_eq!(written, [("ch1_medium".into(), Fate::Written), ("ch1_dib".into(), Fate::Written)]);
+    assert_eq!(written, [("ch1_medium".into(), WriteOutcome::Written), ("ch1_dib".into(), WriteOutcome::Written)]);
 }
 
 #[test]
@@ -103,7 +105,7 @@ fn another_models_file_is_refused_before_any_request() {
     let mut rig = Rig::connected("sipu", SINCE);
     let before = rig.requests();
     assert!(matches!(
-        rig.run(|context| Load::plan(context, &sample())),
+        rig.run(|context| LoadPlan::plan(context, &sample())),
         Err(JobError::Input(InputError::OtherModel { .. }))
     ));
     assert_eq!(rig.requests(), before);
@@ -114,24 +116,24 @@ fn another_models_file_is_refused_before_any_request() {
 fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
     let mut rig = Rig::simulated("adi", SINCE);
     memory(&rig, |memory| memory.set("firmware", f64::from(0x0102)));
-    rig.identify(&Seek::default()).unwrap();
+    rig.identify(&DeviceQuery::default()).unwrap();
     let mut file = sample();
     file.settings.values.extend([("report_day".into(), Value::Int(32)), ("later".into(), Value::Int(1))]);
     file.settings.values.remove("p2_max");
     let unloaded: Vec<_> =
         plan(&mut rig, &file).unloaded.into_iter().map(|left| (left.id.to_string(), left.why)).collect();
     let expected = [
-        ("report_day", Misfit::Invalid(BadValue::OutOfRange)),
-        ("v1_start", Misfit::NotFitted),
-        ("v2_start", Misfit::NotFitted),
-        ("p2_max", Misfit::NotInFile),
-        ("output_mode", Misfit::Unsuited(BadValue::NotAChoice)),
-        ("later", Misfit::Unknown),
+        ("report_day", SkipReason::Invalid(BadValue::OutOfRange)),
+        ("v1_start", SkipReason::NotFitted),
+        ("v2_start", SkipReason::NotFitted),
+        ("p2_max", SkipReason::NotInFile),
+        ("output_mode", SkipReason::Unsuited(BadValue::NotAChoice)),
+        ("later", SkipReason::Unknown),
     ];
     assert_eq!(unloaded, expected.map(|(id, why)| (id.to_owned(), why)));
     assert_eq!(
         load(&mut rig, &file, &[]).into_iter().map(|applied| applied.fate).collect::<Vec<_>>(),
-        [Fate::Written, Fate::Written]
+        [WriteOutcome::Written, WriteOutcome::Written]
     );
 }
 
@@ -142,7 +144,7 @@ fn read_only_settings_are_saved_and_compared_and_never_written() {
     memory(&rig, |memory| memory.set("factor_k", 1.25));
     assert_eq!(differing(&saved, &take(&mut rig)), ["factor_k"]);
     let planned = plan(&mut rig, &saved);
-    assert_eq!((planned.edits(|_| true), planned.unloaded[0].why), (vec![], Misfit::ReadOnly));
+    assert_eq!((planned.edits(|_| true), planned.unloaded[0].why), (vec![], SkipReason::ReadOnly));
 }
 
 /// An АДИ's registers that refuse a write to the pulse weight V1, so many times.
@@ -170,14 +172,14 @@ impl Simulated for Stubborn {
 fn after_a_failure_half_way_it_can_be_retried_or_undone() {
     for retry in [true, false] {
         let clock = Rig::clock();
-        let bench = Bench::new(vec![Box::new(Stubborn(Memory::new(&model("adi"), clock.clone()), 1))], clock);
+        let bench = SimBus::new(vec![Box::new(Stubborn(Memory::new(&model("adi"), clock.clone()), 1))], clock);
         let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), Default::default(), bench);
         memory(&rig, |memory| memory.set("status", 2.0));
-        rig.identify(&Seek::default()).unwrap();
+        rig.identify(&DeviceQuery::default()).unwrap();
         let (before, results) = (take(&mut rig), load(&mut rig, &sample(), &[]));
         assert!(matches!(
             results.iter().map(|applied| &applied.fate).collect::<Vec<_>>()[..],
-            [Fate::Written, Fate::Failed(_), Fate::Skipped]
+            [WriteOutcome::Written, WriteOutcome::Failed(_), WriteOutcome::Skipped]
         ));
         assert_eq!(differing(&before, &take(&mut rig)), ["report_hour"]);
 
@@ -191,13 +193,13 @@ fn after_a_failure_half_way_it_can_be_retried_or_undone() {
 fn passwords_reach_a_file_only_on_request_and_never_a_comparison_a_backup_or_the_history() {
     let mut rig = Rig::connected("ast", SINCE);
     rig.user.password = Some(Password(crate::sim::ast::PASSWORD.into()));
-    let (plain, full) = (take(&mut rig), rig.run(|context| Setup::take(context, Secrets::Take)).unwrap());
+    let (plain, full) = (take(&mut rig), rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap());
     assert!(!plain.has_secrets());
     assert_eq!(full.settings.values["ftp_password"], Value::Text("ftp-pass".into()));
-    assert_eq!(rig.write(&[("ftp_password", "new-pass")]).unwrap()[0].fate, Fate::Written);
+    assert_eq!(rig.write(&[("ftp_password", "new-pass")]).unwrap()[0].fate, WriteOutcome::Written);
     assert!(Comparison::new(&full, &plain).unwrap().pairs.iter().all(|pair| !pair.id.contains("password")));
     assert_eq!(load(&mut rig, &plain, &[]), []);
-    assert_eq!(load(&mut rig, &full, &[])[0].fate, Fate::Written);
+    assert_eq!(load(&mut rig, &full, &[])[0].fate, WriteOutcome::Written);
 
     assert_eq!(rig.store.history(None, Default::default()).unwrap().len(), 2);
     for file in std::fs::read_dir(rig.folder.path()).unwrap() {
@@ -223,7 +225,7 @@ fn a_file_from_notepad_reads_the_same_and_a_broken_one_names_its_line() {
         ("\"v2_weight\"", "\"v1_weight\"", "строка 21: «v1_weight» встречается дважды"),
         ("Int(23)", "23", "строка 13: ожидается имя поля или вид значения"),
     ] {
-        let fault = open(text.replace(from, to).as_bytes()).unwrap_err().tell(Text(Lang::Ru));
+        let fault = open(text.replace(from, to).as_bytes()).unwrap_err().tell(Localizer(Lang::Ru));
         assert!(fault.starts_with(told), "{fault}");
     }
     let newer = text.replace("version: 1", "version: 2");

@@ -1,10 +1,10 @@
 //! Literal СИПУ frames, computed from the manual and not by our code.
 
-use crate::device::{Batch, Download, Purpose, Record};
+use crate::device::{Batch, Download, Record, WriteKind};
 use crate::modbus::{Effect, Framing, Request, Table};
 use crate::profile::{Access, Facts};
 use crate::tests::{Rig, at};
-use crate::text::{Lang, Tell, Text};
+use crate::text::{Lang, Localize, Localizer};
 
 /// The clock is 2025-03-14 09:26:53; 7 hours and 2 events are unread, and the cursor stands at 03:00.
 const BEGINNING: &str = "
@@ -32,7 +32,7 @@ fn scripted(unit: u8, protocol: i64, transcript: &str) -> Rig {
     let mut rig = Rig::scripted("sipu", unit, Framing::Rtu, transcript);
     let facts = [("firmware", 0x0100), ("build", 0x14), ("protocol", protocol)].map(|(id, value)| (id.into(), value));
     let device = rig.device.as_mut().unwrap();
-    device.profile = device.profile.fit(Facts::from(facts)).into();
+    device.profile = device.profile.resolve(Facts::from(facts)).into();
     rig
 }
 
@@ -80,7 +80,7 @@ fn an_hour_with_no_record() {
     assert!(download_from_nine(&format!("{ASK_FOR_NINE}\n < 4E 83 05 B0 E4")).is_empty());
     let mut rig = scripted(78, 0, "> 4E 03 21 10 00 08 41 CA \n < 4E 83 05 B0 E4");
     let refusal = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0x2110, 8))).unwrap_err();
-    assert!(refusal.tell(Text(Lang::Ru)).contains("такой записи в журнале нет"));
+    assert!(refusal.tell(Localizer(Lang::Ru)).contains("такой записи в журнале нет"));
 }
 
 #[test]
@@ -107,7 +107,7 @@ fn reading_and_writing_by_serial_number() {
         let session = &mut context.session;
         session.device.route.serial = Some(20_210_178);
         assert_eq!(session.read_one("ch1_reading").unwrap().number(), Some(12.5));
-        let purpose = Purpose { access: Access::Write, effect: Effect::Write };
+        let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
         assert_eq!(session.driver().write_cells(session, Table::Holding, 7, &[25], purpose), Ok(()));
     });
 }

@@ -5,13 +5,13 @@ use std::time::Duration;
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::{counter, sim};
-use crate::device::{DeviceError, Host, Lull, Progress, Seek, Session};
+use crate::device::{DeviceError, DeviceQuery, JobObserver, Progress, Session, YieldPoint};
 use crate::job::{self, Context, JobError, Row};
 use crate::link::{Cancel, Line};
 use crate::modbus::{Request, Table};
 use crate::sim::faults::Faults;
 use crate::tests::{Rig, at};
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 /// What a billing system has left in the pointers.
 const BILLING: [u16; 4] = [7, 1, 0x9BB0, 0x67D3];
@@ -19,7 +19,7 @@ const BILLING: [u16; 4] = [7, 1, 0x9BB0, 0x67D3];
 /// Sixteen channels, whose journals are the shortest: 783 hours, 15 months and 110 events.
 fn connected(since: &str) -> Rig {
     let mut rig = counter(&[("firmware", 0x0130)], since);
-    rig.identify(&Seek::default()).unwrap();
+    rig.identify(&DeviceQuery::default()).unwrap();
     sim(&rig, |sipu| sipu.journals.pointers = BILLING);
     rig
 }
@@ -123,11 +123,11 @@ fn stray_exceptions_neither_end_the_events_nor_add_to_the_unread_ones() {
 }
 
 /// Has the counter say "no record" to the n-th request for one.
-struct Hider(crate::sim::Bench, u32);
+struct Hider(crate::sim::SimBus, u32);
 
-impl Host for Hider {
-    fn interlude(&mut self, _: &mut Line, lull: Lull) {
-        if lull == Lull::Waiting {
+impl JobObserver for Hider {
+    fn interlude(&mut self, _: &mut Line, lull: YieldPoint) {
+        if lull == YieldPoint::Waiting {
             self.1 = self.1.wrapping_sub(1);
             self.0.with(0, |sipu: &mut crate::sim::sipu::SipuSim| sipu.journals.hides_events = self.1 == 0);
         }
@@ -159,7 +159,7 @@ fn events_are_found_whatever_a_billing_system_has_read_and_whichever_way_the_dep
         sim(&rig, |sipu| sipu.journals.limits_depth = limits_depth);
         assert_eq!(rig.download("events").0.new, 3);
         let view = rig.stored("events");
-        let told: Vec<_> = view.records.iter().map(|record| Text(Lang::En).event(&view.event(record))).collect();
+        let told: Vec<_> = view.records.iter().map(|record| Localizer(Lang::En).event(&view.event(record))).collect();
         assert_eq!(told, ["Restart", "External power off", "External power on"]);
         for new in [0, 2, 30, 110] {
             rig.pass_hours(53 * new);
@@ -195,9 +195,9 @@ fn an_hour_that_closes_during_a_download_stays_unread() {
 /// Reads a record of its own whenever it is lent the line.
 struct Borrower(crate::device::Device, u32);
 
-impl Host for Borrower {
-    fn interlude(&mut self, line: &mut Line, lull: Lull) {
-        if lull == Lull::Waiting {
+impl JobObserver for Borrower {
+    fn interlude(&mut self, line: &mut Line, lull: YieldPoint) {
+        if lull == YieldPoint::Waiting {
             self.1 += 1;
             _ = Session::new(line, &mut (), self.0.clone(), Cancel::default()).ask(&Request::read(
                 Table::Holding,
@@ -239,9 +239,9 @@ fn hours_with_no_consumption_are_each_a_record() {
 }
 
 /// Pulls the cable at the twentieth record.
-struct Puller(crate::sim::Bench);
+struct Puller(crate::sim::SimBus);
 
-impl Host for Puller {
+impl JobObserver for Puller {
     fn progress(&mut self, progress: Progress) {
         if matches!(progress, Progress::Steps { done: 20, .. }) {
             self.0.saboteur().set("deaf=100".parse().unwrap());
@@ -256,7 +256,9 @@ fn pointers_that_a_dead_line_left_moved_are_reported_and_put_back_by_the_next_do
         let (device, mut puller) = (rig.device().clone(), Puller(rig.bench.clone()));
         let session = Session::new(&mut rig.line, &mut puller, device, Cancel::default());
         let failed = job::download(&mut Context { session, store: &rig.store }, archive, Some(at(from)));
-        assert!(matches!(failed, Err(JobError::Device(DeviceError::NotPutBack(_)))) && pointers(&rig) != BILLING);
+        assert!(
+            matches!(failed, Err(JobError::Device(DeviceError::PointersNotRestored(_)))) && pointers(&rig) != BILLING
+        );
         rig.bench.saboteur().set(Faults::default());
         assert_eq!(download_from(&mut rig, archive, from), Ok(held - 20));
         assert_eq!((times(&rig, archive).len() as u64, pointers(&rig)), (held, BILLING));
@@ -282,10 +284,10 @@ fn pointers_that_a_billing_system_has_used_since_are_not_put_back() {
 /// Lets the time to the next event pass before its n-th record is asked for.
 struct Dawdler(u32);
 
-impl Host for Dawdler {
-    fn interlude(&mut self, line: &mut Line, lull: Lull) {
-        self.0 = self.0.wrapping_sub(u32::from(lull == Lull::Waiting));
-        if lull == Lull::Waiting && self.0 == 0 {
+impl JobObserver for Dawdler {
+    fn interlude(&mut self, line: &mut Line, lull: YieldPoint) {
+        self.0 = self.0.wrapping_sub(u32::from(lull == YieldPoint::Waiting));
+        if lull == YieldPoint::Waiting && self.0 == 0 {
             line.clock().sleep(Duration::from_secs(53 * 3600));
         }
     }

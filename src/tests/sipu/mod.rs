@@ -4,13 +4,13 @@ mod frames;
 mod journals;
 
 use super::{Rig, model};
-use crate::device::{DeviceError, Seek};
-use crate::job::{self, Fate};
+use crate::device::{DeviceError, DeviceQuery};
+use crate::job::{self, WriteOutcome};
 use crate::link::LinkError;
 use crate::modbus::{Effect, Request, parse_hex, word_at};
 use crate::profile::{GroupKind, Reading};
 use crate::sim::sipu::SipuSim;
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 const SERIAL: u64 = 20_210_178;
 
@@ -25,15 +25,15 @@ fn counter(values: &[(&str, u32)], since: &str) -> Rig {
     rig
 }
 
-fn by_serial(serial: u64) -> Seek {
-    Seek { serial: Some(serial), ..Seek::default() }
+fn by_serial(serial: u64) -> DeviceQuery {
+    DeviceQuery { serial: Some(serial), ..DeviceQuery::default() }
 }
 
 #[test]
 fn the_firmware_gives_the_channels_and_reading_all_keeps_off_the_journals() {
     for (firmware, channels) in [(0x0110, 2), (0x0100, 4), (0x0120, 10), (0x0130, 16)] {
         let mut rig = counter(&[("firmware", firmware)], "2025-03-01");
-        assert_eq!(rig.identify(&Seek::default()).unwrap().identity.serial, Some(SERIAL));
+        assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(SERIAL));
         let read = rig.run(|context| context.session.read_all()).unwrap();
         assert_eq!(read.readings.values().filter_map(Reading::good).count(), 13 + 11 * channels);
         let journal = |pdu: &Vec<u8>| (0x2100..0x2300).contains(&word_at(pdu, 1).unwrap_or(0));
@@ -48,7 +48,7 @@ fn codes_are_words_and_a_reading_follows_its_channels_unit() {
     sim(&rig, |sipu| sipu.memory.set("ch1_reading", 25.0));
     let told = |rig: &mut Rig, id: &str| {
         let reading = rig.run(|context| context.session.read_one(id)).unwrap();
-        Text(Lang::Ru).with_unit(rig.device().profile.param(id).unwrap(), &reading)
+        Localizer(Lang::Ru).with_unit(rig.device().profile.param(id).unwrap(), &reading)
     };
     let words = ["ch1_medium", "ch3_dib", "ch1_reading"].map(|id| told(&mut rig, id));
     assert_eq!(words, ["холодная вода", "тариф 1", "25 л"]);
@@ -59,8 +59,8 @@ fn codes_are_words_and_a_reading_follows_its_channels_unit() {
 #[test]
 fn the_other_protocol_variant_keeps_the_serial_number_and_the_clock() {
     let mut rig = Rig::connected("sipu", "2025-03-14");
-    assert_eq!(rig.write(&[("protocol", "1")]).unwrap()[0].fate, Fate::Written);
-    assert_eq!(rig.identify(&Seek::default()).unwrap().identity.serial, Some(SERIAL));
+    assert_eq!(rig.write(&[("protocol", "1")]).unwrap()[0].fate, WriteOutcome::Written);
+    assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(SERIAL));
     sim(&rig, |sipu| sipu.memory.ahead = chrono::TimeDelta::minutes(5));
     assert!(rig.run(job::set_clock).unwrap().abs() <= 1);
     assert_eq!(rig.download("monthly").0.new, 0);
@@ -70,16 +70,16 @@ fn the_other_protocol_variant_keeps_the_serial_number_and_the_clock() {
 fn what_is_written_together_with_the_protocol_variant_takes_its_form() {
     let mut rig = Rig::connected("sipu", Rig::START);
     let written = rig.write(&[("serial", "20210179"), ("clock", "2025-03-15 10:00"), ("protocol", "1")]).unwrap();
-    assert!(written.iter().all(|applied| applied.fate == Fate::Written), "{written:?}");
-    assert_eq!(rig.identify(&Seek::default()).unwrap().identity.serial, Some(20_210_179));
+    assert!(written.iter().all(|applied| applied.fate == WriteOutcome::Written), "{written:?}");
+    assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(20_210_179));
 }
 
 #[test]
 fn an_early_build_gets_neither_function_6_nor_the_protocol_register() {
     let mut rig = counter(&[("build", 14)], Rig::START);
-    rig.identify(&Seek::default()).unwrap();
+    rig.identify(&DeviceQuery::default()).unwrap();
     assert!(!rig.device().profile.of_kind(GroupKind::Settings).any(|param| param.id == "protocol"));
-    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].fate, Fate::Written);
+    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].fate, WriteOutcome::Written);
     assert!(!rig.sent().iter().any(|pdu| pdu[0] == 6 || pdu.starts_with(&[3, 0, 0x0E])));
     assert!(matches!(rig.identify(&by_serial(SERIAL)), Err(DeviceError::Link(LinkError::NoReply { unit: 253, .. }))));
 }
@@ -87,9 +87,14 @@ fn an_early_build_gets_neither_function_6_nor_the_protocol_register() {
 #[test]
 fn unit_0_finds_the_counters_own_address_and_a_new_one_is_followed() {
     let mut rig = counter(&[("address", 78)], Rig::START);
-    let found = rig.identify(&Seek { unit: Some(0), ..Seek::default() }).unwrap();
+    let found = rig.identify(&DeviceQuery { unit: Some(0), ..DeviceQuery::default() }).unwrap();
     assert_eq!((found.route.unit, found.route.anyone), (78, false));
-    assert!(rig.write(&[("address", "9"), ("baud", "2")]).unwrap().iter().all(|applied| applied.fate == Fate::Written));
+    assert!(
+        rig.write(&[("address", "9"), ("baud", "2")])
+            .unwrap()
+            .iter()
+            .all(|applied| applied.fate == WriteOutcome::Written)
+    );
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 4800));
 }
 
@@ -100,7 +105,7 @@ fn by_serial_number_everything_works_in_frames_of_128_bytes() {
     assert_eq!(rig.run(|context| context.session.driver().most_cells(&context.session.device)), 58);
     rig.run(|context| context.session.read_all()).unwrap();
     let written = rig.write(&[("ch16_weight", "2,5"), ("address", "9"), ("serial", "20210179")]).unwrap();
-    assert!(written.iter().all(|applied| applied.fate == Fate::Written), "{written:?}");
+    assert!(written.iter().all(|applied| applied.fate == WriteOutcome::Written), "{written:?}");
     assert_eq!((rig.download("hourly").0.new, rig.download("events").0.new), (9, 1));
     let frames: Vec<_> = rig.traffic().into_iter().filter_map(|entry| entry.bytes).collect();
     assert!(frames.iter().all(|frame| frame.len() <= 128 && frame[0] == 253 && matches!(frame[1] & 0x7F, 65 | 67)));
@@ -121,7 +126,7 @@ fn the_order_of_the_serial_number_is_found_by_reading_and_only_once() {
     sim(&rig, |sipu| sipu.serial_high_first = true);
     rig.identify(&by_serial(SERIAL)).unwrap();
     assert!(rig.sent().iter().all(|pdu| pdu[0] == 65));
-    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].fate, Fate::Written);
+    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].fate, WriteOutcome::Written);
     assert!(rig.sent().iter().all(|pdu| pdu[1..7] == [0, 0, 0x20, 0x21, 0x01, 0x78]));
 }
 
@@ -135,7 +140,7 @@ fn a_counter_that_answers_to_another_serial_number_is_not_taken() {
 #[test]
 fn a_model_that_cannot_be_addressed_by_serial_number_says_so() {
     let mut rig = Rig::simulated("adi", Rig::START);
-    let refused = rig.identify(&Seek { model: Some(model("adi")), ..by_serial(170_523) }).unwrap_err();
+    let refused = rig.identify(&DeviceQuery { model: Some(model("adi")), ..by_serial(170_523) }).unwrap_err();
     assert_eq!((refused, rig.requests()), (DeviceError::NotBySerial, 0));
 }
 

@@ -5,15 +5,15 @@ use quick_xml::events::Event;
 
 use super::runs::PRESSURE;
 use super::stand::{EN, RU, Stand, plan, sample, turn};
-use crate::job::verify::{Conclusion, Details, Instrument, Laboratory, Obstacle, Protocol, Run};
+use crate::job::verify::{Conclusion, Details, Instrument, Laboratory, Run, VerificationReport, VerifyError};
 use crate::report::html::templates_folder;
 use crate::report::protocol::{print, protocol_sheet, registry_file, registry_gaps, save_page};
-use crate::store::{Home, Store};
-use crate::text::Tell;
+use crate::store::{DataDir, Store};
+use crate::text::Localize;
 
 const HOSTILE: &str = "=1+1 <b>\"Узел\" & ';--";
 
-fn verified(stand: &mut Stand, pressure: f64, change: impl FnOnce(&mut Run)) -> Protocol {
+fn verified(stand: &mut Stand, pressure: f64, change: impl FnOnce(&mut Run)) -> VerificationReport {
     let mut run = stand.begin(&plan("adi", &[PRESSURE])).unwrap();
     stand.set(0, "p1", pressure);
     stand.measure(&mut run, turn(0), 0.8);
@@ -43,12 +43,13 @@ fn a_protocol_cannot_be_changed_and_reprints_the_same() {
     );
     save_page(&store, "2025-0001", &path).unwrap();
     assert_eq!(std::fs::read_to_string(&path).unwrap(), first);
-    assert_eq!(Protocol::load(&store, "2025-0001").unwrap(), Some(protocol));
+    assert_eq!(VerificationReport::load(&store, "2025-0001").unwrap(), Some(protocol));
 }
 
 #[test]
 fn a_kept_record_of_the_first_release_opens() {
-    let protocol: Protocol = ron::from_str(&std::fs::read_to_string(sample("protocol-record-1.ron")).unwrap()).unwrap();
+    let protocol: VerificationReport =
+        ron::from_str(&std::fs::read_to_string(sample("protocol-record-1.ron")).unwrap()).unwrap();
     assert_eq!((protocol.conclusion, protocol.subject.attempts.len()), (Conclusion::Fit, 6));
 }
 
@@ -68,7 +69,7 @@ fn a_number_is_given_once() {
     let mut run = stand.begin(&plan("adi", &["Manual"])).unwrap();
     run.subjects[0].instrument.number = " 2025-0041".into();
     let refused = run.finish(&stand.rig.store, run.started, |_| Ok(String::new()));
-    assert_eq!(refused, Err(Obstacle::NumberTaken("2025-0041".into())));
+    assert_eq!(refused, Err(VerifyError::NumberTaken("2025-0041".into())));
 }
 
 #[test]
@@ -163,7 +164,7 @@ fn the_registry_check_names_each_field_that_is_missing_or_wrong() {
 #[test]
 fn a_simulated_run_says_so_and_is_not_reported() {
     let mut stand = Stand::new("adi", 1, 0);
-    stand.rig.store = Store::new(Home::new(Some(stand.rig.folder.path().into()), true));
+    stand.rig.store = Store::new(DataDir::new(Some(stand.rig.folder.path().into()), true));
     let protocol = verified(&mut stand, 0.8, |_| {});
     assert!(stand.rig.store.protocol_page(&protocol.number).unwrap().contains("ИМИТАТОР"));
     assert!(registry_file(&[protocol]).unwrap_err().tell(EN).contains("simulated"));

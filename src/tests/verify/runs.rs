@@ -2,11 +2,12 @@
 
 use super::stand::{EN, Stand, measured, plan, sample, turn};
 use crate::job::verify::{
-    Answers, Check, Conclusion, Laboratory, Obstacle, Plan, PlanFault, PlanFlaw, Protocol, Run, Turn, Verdict,
+    Answers, Check, Conclusion, Laboratory, Plan, PlanFault, PlanFlaw, Run, StepRepeat, Verdict, VerificationReport,
+    VerifyError,
 };
 use crate::profile::{Catalog, SourceError};
 use crate::store::Fault;
-use crate::text::Tell;
+use crate::text::Localize;
 
 pub const PRESSURE: &str = "Point((taken: Mean(seconds: 2), param: \"p1\", error: Reduced, span: 1.6, limit: 0.1))";
 
@@ -57,7 +58,7 @@ fn a_plan_names_each_of_its_flaws() {
         [PlanFlaw::Units("MPa".into(), "m".into())]
     );
     assert_eq!(plan("adi", &[]).faults(&Catalog::shipped())[0].flaw, PlanFlaw::NoSteps);
-    assert!(matches!(Stand::new("piu-1c", 1, 0).begin(&plan("adi", &["Manual"])), Err(Obstacle::OtherModel { .. })));
+    assert!(matches!(Stand::new("piu-1c", 1, 0).begin(&plan("adi", &["Manual"])), Err(VerifyError::OtherModel { .. })));
 }
 
 #[test]
@@ -89,8 +90,8 @@ fn every_kind_of_step_leads_to_a_fit_protocol_with_nothing_written() {
     let seen = stand.examine(run.plan());
     run.compare_software(turn(1), &seen[0]);
     stand.measure(&mut run, turn(2), 0.8);
-    assert_eq!(run.next_turn(), Some(Turn { step: 2, repeat: 1 }));
-    stand.measure(&mut run, Turn { step: 2, repeat: 1 }, 0.8);
+    assert_eq!(run.next_turn(), Some(StepRepeat { step: 2, repeat: 1 }));
+    stand.measure(&mut run, StepRepeat { step: 2, repeat: 1 }, 0.8);
     stand.measure_while(&mut run, turn(3), Some(1.0), |bench| bench.devices()[0].memory().set("v1_total", 1235.497));
     stand.measure(&mut run, turn(4), 0.0);
     assert_eq!([2, 3].map(|step| EN.point_error(&measured(&run, 0, turn(step)))), ["+0.050 %", "−0.300 %"]);
@@ -165,10 +166,10 @@ fn an_interrupted_run_resumes_and_a_stale_copy_cannot_overwrite_it() {
     assert_eq!((&resumed, resumed.next_turn()), (&run, Some(turn(1))));
     resumed.answer(turn(1), 0, true, "", stand.rig.clock.wall());
     resumed.save(&store).unwrap();
-    assert_eq!(run.save(&store), Err(Obstacle::Overtaken));
-    assert_eq!(run.finish(&store, run.started, |_| Ok(String::new())), Err(Obstacle::Overtaken));
+    assert_eq!(run.save(&store), Err(VerifyError::Overtaken));
+    assert_eq!(run.finish(&store, run.started, |_| Ok(String::new())), Err(VerifyError::Overtaken));
     stand.finish(resumed);
-    assert_eq!((Run::unfinished(&store).unwrap().len(), Protocol::list(&store).unwrap().len()), (0, 1));
+    assert_eq!((Run::unfinished(&store).unwrap().len(), VerificationReport::list(&store).unwrap().len()), (0, 1));
 }
 
 #[test]
@@ -178,7 +179,7 @@ fn several_devices_run_against_one_reference_and_a_silent_one_has_no_verdict() {
     let mut run = stand.begin(&plan("piu-1c", &[level])).unwrap();
     let devices: Vec<_> = stand.subjects.iter().collect();
     let own = run.measure(turn(0), &devices, Some(devices[0]));
-    assert_eq!(own.err(), Some(Obstacle::NoReference("piu-1c".into())));
+    assert_eq!(own.err(), Some(VerifyError::NoReference("piu-1c".into())));
     [1.505, 1.52, 1.5, 1.5].into_iter().enumerate().for_each(|(device, level)| stand.set(device, "level", level));
     // The third answers five times, and then no more.
     let mut rounds = 0;

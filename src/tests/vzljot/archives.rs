@@ -7,7 +7,7 @@ use crate::job::{self, Row};
 use crate::modbus::Framing;
 use crate::profile::ArchiveKind;
 use crate::sim::faults::Faults;
-use crate::sim::vzljot::{Entry, Several, VzljotSim};
+use crate::sim::vzljot::{Entry, MultiRecordSupport, VzljotSim};
 use crate::sim::{Answer, Memory, Simulated, simulate};
 use crate::tests::{Rig, at, model};
 
@@ -139,12 +139,17 @@ fn a_tsp_6_record_of_175_bytes_reads_as_one_of_171() {
 
 #[test]
 fn a_device_that_gives_one_record_at_a_time_or_refuses_missing_ones_loses_nothing() {
-    let ways = [(Several::Refuses, false), (Several::Ignores, false), (Several::Gives, true), (Several::Refuses, true)];
+    let ways = [
+        (MultiRecordSupport::Refuses, false),
+        (MultiRecordSupport::Ignores, false),
+        (MultiRecordSupport::Gives, true),
+        (MultiRecordSupport::Refuses, true),
+    ];
     for ((several, refuses_missing), days) in ways.into_iter().flat_map(|way| [(way, 0), (way, 21), (way, 70)]) {
         let mut rig = Rig::connected("ursv-020", &ago(ArchiveKind::Daily, days));
         quirks(&rig, |quirks| (quirks.several, quirks.refuses_missing) = (several, refuses_missing));
         assert_eq!(rig.download("daily").0.new, days.min(64));
-        assert_eq!(rig.sent().iter().any(|pdu| pdu[0] == 8), several == Several::Ignores, "the link check");
+        assert_eq!(rig.sent().iter().any(|pdu| pdu[0] == 8), several == MultiRecordSupport::Ignores, "the link check");
         rig.pass_hours(10 * 24);
         assert_new(&mut rig, "daily", 10);
     }

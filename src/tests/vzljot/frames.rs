@@ -4,7 +4,7 @@ use crate::device::{Batch, DeviceError, Download, driver};
 use crate::modbus::{Frame, Framing, Request, Table, parse_hex, spaced_hex};
 use crate::profile::{Block, Value};
 use crate::tests::{Rig, at};
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 fn read(id: &str, unit: u8, param: &str, transcript: &str) -> Value {
     let reading = Rig::scripted(id, unit, Framing::Rtu, transcript).run(|context| context.session.read_one(param));
@@ -82,7 +82,7 @@ fn an_hourly_record_of_the_010m() {
     let mut download = Download::new(Some(bookmark.to_owned()), None, &mut keep);
     rig.run(|context| driver(&context.profile()).download(&mut context.session, &archive, &mut download)).unwrap();
     let fields =
-        archive.fields.iter().map(|field| Text(Lang::En).with_unit(field, &field.read_field(&records[0].bytes)));
+        archive.fields.iter().map(|field| Localizer(Lang::En).with_unit(field, &field.read_field(&records[0].bytes)));
     assert_eq!(fields.collect::<Vec<_>>(), ["2025-03-14 09:00:00", "12.5 m³", "0 m³", "30 s"]);
 }
 

@@ -4,9 +4,9 @@ use chrono::TimeDelta;
 
 use super::quirks;
 use crate::profile::ArchiveKind;
-use crate::sim::vzljot::{Entry, Several, VzljotSim};
+use crate::sim::vzljot::{Entry, MultiRecordSupport, VzljotSim};
 use crate::tests::{Rig, at, model};
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 fn event(code: i64, start: Option<&str>, end: Option<&str>) -> Entry {
     let time = |time: &str| at(&format!("2025-03-14 {time}"));
@@ -27,7 +27,10 @@ fn numbered(numbers: std::ops::Range<u64>) -> impl Iterator<Item = Entry> {
 
 fn told(rig: &Rig) -> Vec<String> {
     let view = rig.stored("events");
-    view.records.iter().map(|record| Text(Lang::En).event(&view.event(record)).replace("2025-03-14 ", "")).collect()
+    view.records
+        .iter()
+        .map(|record| Localizer(Lang::En).event(&view.event(record)).replace("2025-03-14 ", ""))
+        .collect()
 }
 
 #[test]
@@ -82,7 +85,7 @@ fn the_four_states_of_a_010m_record_and_a_clock_correction() {
 
 #[test]
 fn an_open_event_is_read_again_until_it_closes_and_stays_one_record() {
-    for several in [Several::Gives, Several::Refuses] {
+    for several in [MultiRecordSupport::Gives, MultiRecordSupport::Refuses] {
         let mut rig = Rig::connected("ursv-020", Rig::START);
         quirks(&rig, |quirks| quirks.several = several);
         // Both channels lose their signal at once.
@@ -106,5 +109,5 @@ fn a_write_shows_in_the_operators_journal() {
     assert!(rig.write(&[("ch2_wall", "4,5")]).unwrap()[0].fate.is_good());
     rig.download("operator");
     let view = rig.stored("operator");
-    assert!(Text(Lang::Ru).event(&view.event(&view.records[0])).starts_with("Корректировка данных"));
+    assert!(Localizer(Lang::Ru).event(&view.event(&view.records[0])).starts_with("Корректировка данных"));
 }

@@ -23,6 +23,6 @@ fn v1(wide: bool, since: &str) -> Rig {
     rig
 }
 
-fn chosen(id: &str) -> crate::device::Seek {
-    crate::device::Seek { model: Some(super::model(id)), ..Default::default() }
+fn chosen(id: &str) -> crate::device::DeviceQuery {
+    crate::device::DeviceQuery { model: Some(super::model(id)), ..Default::default() }
 }

@@ -1,7 +1,7 @@
 //! Telling the models apart.
 
 use super::{ALL, chosen, quirks};
-use crate::device::{DeviceError, Seek};
+use crate::device::{DeviceError, DeviceQuery};
 use crate::job::JobError;
 use crate::profile::Id;
 use crate::sim::simulate;
@@ -14,7 +14,7 @@ fn reporting(id: &str, report: &'static str) -> Rig {
 }
 
 fn candidates(rig: &mut Rig) -> Vec<Id> {
-    match rig.identify(&Seek::default()) {
+    match rig.identify(&DeviceQuery::default()) {
         Err(DeviceError::Unrecognised { candidates, .. }) => candidates,
         other => panic!("{:?}", other.map(|device| device.key())),
     }
@@ -31,7 +31,7 @@ fn function_17_names_the_model_within_four_harmless_requests() {
     ];
     for (id, report, firmware, serial) in reports {
         let mut rig = reporting(id, report);
-        let device = rig.identify(&Seek::default()).unwrap();
+        let device = rig.identify(&DeviceQuery::default()).unwrap();
         assert_eq!(
             (&**device.profile.id(), device.identity.firmware.as_deref(), device.identity.serial),
             (id, firmware, serial)
@@ -64,7 +64,7 @@ fn the_older_two_are_offered_and_filed_under_a_name() {
     for id in ["ursv-010m-v1", "vzljot-rt"] {
         let mut rig = Rig::simulated(id, Rig::START);
         assert_eq!(candidates(&mut rig), [id]);
-        let device = rig.identify(&Seek { place: "COM4".to_owned(), ..chosen(id) }).unwrap();
+        let device = rig.identify(&DeviceQuery { place: "COM4".to_owned(), ..chosen(id) }).unwrap();
         assert_eq!(device.key().tag, "@COM4 #1");
     }
 }
@@ -74,7 +74,7 @@ fn no_model_passes_for_another_even_when_chosen() {
     for there in ALL.into_iter().chain(["adi", "sipu", "piu-1c"]) {
         for id in ALL.into_iter().filter(|id| *id != there) {
             let found = Rig::simulated(there, Rig::START)
-                .identify(&Seek { unit: Some(model(there).spec.line.unit), ..chosen(id) });
+                .identify(&DeviceQuery { unit: Some(model(there).spec.line.unit), ..chosen(id) });
             assert!(matches!(found, Err(DeviceError::WrongModel { .. })), "{there} as {id}");
         }
     }

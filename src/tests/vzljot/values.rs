@@ -2,13 +2,13 @@
 
 use super::{ALL, chosen, v1};
 use crate::device::{DeviceError, Snapshot};
-use crate::job::{self, Fate, InputError, JobError};
+use crate::job::{self, InputError, JobError, WriteOutcome};
 use crate::modbus::{Request, Table};
 use crate::profile::{Absence, Reading, Value};
 use crate::sim::faults::Faults;
 use crate::sim::vzljot::V1Sim;
 use crate::tests::Rig;
-use crate::text::{Lang, Text};
+use crate::text::{Lang, Localizer};
 
 fn read_all(rig: &mut Rig) -> Snapshot {
     rig.run(|context| context.session.read_all()).unwrap()
@@ -16,14 +16,14 @@ fn read_all(rig: &mut Rig) -> Snapshot {
 
 fn told(rig: &mut Rig, id: &str) -> String {
     let reading = rig.run(|context| context.session.read_one(id)).unwrap();
-    Text(Lang::En).reading(rig.device().profile.param(id).unwrap(), &reading)
+    Localizer(Lang::En).reading(rig.device().profile.param(id).unwrap(), &reading)
 }
 
 fn set(rig: &Rig, id: &str, number: f64) {
     rig.bench.devices()[0].memory().set(id, number);
 }
 
-fn fate(rig: &mut Rig, id: &str, typed: &str) -> Fate {
+fn fate(rig: &mut Rig, id: &str, typed: &str) -> WriteOutcome {
     rig.write(&[(id, typed)]).unwrap().remove(0).fate
 }
 
@@ -91,14 +91,14 @@ fn the_clock_is_set_and_the_tsp_6s_rtc_follows() {
 fn the_line_follows_a_tsp_6_to_its_new_address_and_speed() {
     let mut rig = Rig::connected("tsp-6", Rig::START);
     let results = rig.write(&[("baud", "19200"), ("address", "9"), ("pt2_temperature_correction", "-3")]).unwrap();
-    assert!(results.iter().all(|applied| applied.fate == Fate::Written), "{results:?}");
+    assert!(results.iter().all(|applied| applied.fate == WriteOutcome::Written), "{results:?}");
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 19200));
 }
 
 #[test]
 fn a_packed_field_is_written_with_its_neighbours_kept() {
     let mut rig = Rig::connected("tsp-6", Rig::START);
-    assert_eq!(fate(&mut rig, "pt1_pressure_max", "8"), Fate::Written);
+    assert_eq!(fate(&mut rig, "pt1_pressure_max", "8"), WriteOutcome::Written);
     // Register 400173: 20 mA, 4 mA and 2.5 MPa.
     assert!(rig.sent().contains(&vec![6, 0, 172, 0, 0b1010_1000]));
 }
@@ -112,7 +112,7 @@ fn states_formulas_and_rules_read_as_words() {
     let (readings, profile) = (read_all(&mut rig).readings, &rig.device().profile);
     let rule = profile.groups.iter().flat_map(|group| &group.sentences).next().unwrap();
     assert_eq!(
-        Text(Lang::En).sentence(profile, rule, &readings).unwrap(),
+        Localizer(Lang::En).sentence(profile, rule, &readings).unwrap(),
         "If the mass flow in channel 2 is greater than (the mass flow in channel 1) times 1.04, \
          then the mass flow in channel 2 is taken from channel 1."
     );
@@ -149,9 +149,9 @@ fn the_old_010m_is_written_by_function_6_and_warns_of_it() {
     let wide = vec![vec![6, 0x80, 0x34, 0x40, 0x96], vec![6, 0x80, 0x36, 0x66, 0x66]];
     for (is_wide, writes) in [(false, narrow), (true, wide)] {
         let mut rig = v1(is_wide, Rig::START);
-        assert_eq!(fate(&mut rig, "wall", "4.7"), Fate::Written);
+        assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Written);
         assert_eq!(rig.sent().into_iter().filter(|pdu| pdu[0] != 3).collect::<Vec<_>>(), writes);
-        assert_eq!(fate(&mut rig, "pulse_weight", "0.1"), Fate::Written, "nothing follows it in memory");
+        assert_eq!(fate(&mut rig, "pulse_weight", "0.1"), WriteOutcome::Written, "nothing follows it in memory");
         let mut writable = rig.device().profile.params.iter().filter(|param| param.writable());
         assert!(writable.all(|param| param.note.as_ref().is_some_and(|note| note.en.contains("in pieces"))));
     }
@@ -164,7 +164,7 @@ fn a_write_that_goes_wrong_is_undone() {
     for (wide, fault) in [false, true].into_iter().flat_map(|wide| faults.map(|fault| (wide, fault))) {
         let mut rig = v1(wide, Rig::START);
         rig.bench.with(0, fault);
-        assert_eq!(fate(&mut rig, "wall", "4.7"), Fate::Failed(DeviceError::Undone.into()));
+        assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Failed(DeviceError::RolledBack.into()));
         assert_eq!(["wall", "roughness"].map(|id| told(&mut rig, id)), ["4", "0.2"]);
     }
 }
@@ -173,11 +173,11 @@ fn a_write_that_goes_wrong_is_undone() {
 fn a_write_that_cannot_be_undone_says_so() {
     let mut rig = v1(true, Rig::START);
     rig.bench.with(0, |device: &mut V1Sim| device.writes_left = 1);
-    assert_eq!(fate(&mut rig, "wall", "4.7"), Fate::Failed(DeviceError::Torn.into()));
+    assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Failed(DeviceError::PartialWrite.into()));
     assert_eq!(read_all(&mut rig).get("wall").good(), Some(&Value::F32(4.6875)));
     assert!(matches!(
         fate(&mut rig, "wall", "5"),
-        Fate::Failed(JobError::Device(DeviceError::Refused { code: 3, .. }))
+        WriteOutcome::Failed(JobError::Device(DeviceError::Refused { code: 3, .. }))
     ));
 }
 
@@ -189,8 +189,12 @@ fn on_a_bad_line_a_value_is_never_left_in_pieces_without_a_word() {
         let fate = rig.write(&[("wall", "4.7")]).map(|mut results| results.remove(0).fate);
         let held = rig.bench.devices()[0].memory().get("wall").number();
         match fate {
-            Ok(Fate::Written) => assert_eq!(held, Some(4.7), "seed {seed}"),
-            Ok(Fate::Unknown(_) | Fate::Differs(_) | Fate::Failed(JobError::Device(DeviceError::Torn))) => {}
+            Ok(WriteOutcome::Written) => assert_eq!(held, Some(4.7), "seed {seed}"),
+            Ok(
+                WriteOutcome::Unknown(_)
+                | WriteOutcome::Differs(_)
+                | WriteOutcome::Failed(JobError::Device(DeviceError::PartialWrite)),
+            ) => {}
             other => assert_eq!(held, Some(4.0), "seed {seed}: {other:?}"),
         }
     }

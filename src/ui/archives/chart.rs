@@ -6,13 +6,13 @@ use egui_plot::{HoverPosition, Plot, Points};
 use crate::job::measure::{seconds_of, time_at};
 use crate::job::{ArchiveView, Row};
 use crate::profile::Id;
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::theme::palette;
 use crate::ui::time_axis::{over_time, trace, value_range};
 use crate::ui::widgets;
 
 /// Beyond so many points in view, each group of them is drawn as its least and its greatest.
-const MOST_DRAWN: usize = 1000;
+const MAX_DRAWN: usize = 1000;
 
 #[derive(Default)]
 pub struct Chart {
@@ -22,7 +22,7 @@ pub struct Chart {
     range: (f64, f64),
 }
 
-pub fn choose(t: Text, view: &ArchiveView, chosen: &mut Option<Id>, ui: &mut Ui) {
+pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Option<Id>, ui: &mut Ui) {
     let fields = || view.columns().filter(|field| field.is_quantity());
     if fields().all(|field| Some(&field.id) != chosen.as_ref()) {
         *chosen = fields().next().map(|field| field.id.clone());
@@ -37,7 +37,7 @@ pub fn choose(t: Text, view: &ArchiveView, chosen: &mut Option<Id>, ui: &mut Ui)
 }
 
 impl Chart {
-    pub fn show(&mut self, t: Text, view: &ArchiveView, id: &Id, ui: &mut Ui) {
+    pub fn show(&mut self, t: Localizer, view: &ArchiveView, id: &Id, ui: &mut Ui) {
         let Some(field) = view.columns().find(|field| field.id == *id) else { return };
         if self.field.as_ref() != Some(id) {
             let point = |row: &Row| match *row {
@@ -78,7 +78,7 @@ impl Chart {
                 let end = run.len().min(run.partition_point(|point| point[0] <= to) + 1);
                 &run[run.partition_point(|point| point[0] < from).saturating_sub(1).min(end)..end]
             });
-            let group = in_view.clone().map(<[_]>::len).sum::<usize>().div_ceil(MOST_DRAWN).max(1);
+            let group = in_view.clone().map(<[_]>::len).sum::<usize>().div_ceil(MAX_DRAWN).max(1);
             for run in in_view {
                 match run {
                     [single] => plot.points(Points::new("", vec![*single]).color(colour).radius(2.5)),

@@ -20,7 +20,7 @@ use crate::job::{self, ArchiveView};
 use crate::profile::Id;
 use crate::report::archive_sheet;
 use crate::store::Period;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::worker::DeviceId;
 
 /// While a download runs, what has arrived is shown this often.
@@ -67,7 +67,7 @@ impl PeriodFields {
         Period::parse(&self.from, &self.to)
     }
 
-    pub fn show(&mut self, t: Text, ui: &mut Ui) {
+    pub fn show(&mut self, t: Localizer, ui: &mut Ui) {
         ui.menu_button(format!("{} {}", t.get("period-title"), icons::UNFOLDED), |ui| {
             let today = Local::now().date_naive();
             let month = today - Days::new(today.day0().into());

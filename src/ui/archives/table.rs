@@ -6,14 +6,14 @@ use egui::{Align, Layout, RichText, Ui};
 use egui_extras::Column;
 
 use crate::job::{ArchiveView, Row};
-use crate::profile::{Id, Param, Reading, Tally};
-use crate::text::{Text, tr};
+use crate::profile::{Aggregation, Id, Param, Reading};
+use crate::text::{Localizer, tr};
 use crate::ui::theme::{GAP, ROW, TIME_WIDTH, palette};
 use crate::ui::widgets::{self, Tone};
 
 const EVENT_WIDTH: f32 = 430.0;
 
-pub fn show(t: Text, view: &ArchiveView, totals: &HashMap<Id, f64>, all_columns: bool, ui: &mut Ui) {
+pub fn show(t: Localizer, view: &ArchiveView, totals: &HashMap<Id, f64>, all_columns: bool, ui: &mut Ui) {
     let mut columns: Vec<&Param> = if all_columns { view.columns().collect() } else { view.main_columns() };
     columns.sort_by_key(|field| field.flags.is_some());
     let width = |field: &Param| if field.flags.is_some() { 220.0 } else { 104.0 };
@@ -90,23 +90,23 @@ fn heading(ui: &mut Ui, align: Align, name: String, total: Option<String>) {
 }
 
 /// A sign before the number says how the column was brought together.
-fn total_text(t: Text, field: &Param, total: f64) -> String {
+fn total_text(t: Localizer, field: &Param, total: f64) -> String {
     let number = if field.kind.int_range().is_some() && field.scale.is_none() && total.fract() == 0.0 {
         t.fixed(total, 0)
     } else {
         t.brief(total)
     };
     let sign = match field.tally {
-        Some(Tally::Mean) => t.get("tally-mean"),
-        Some(Tally::Min) => t.get("tally-min"),
-        Some(Tally::Max) => t.get("tally-max"),
-        Some(Tally::Total | Tally::AbnormalTotal) => "Δ".to_owned(),
+        Some(Aggregation::Mean) => t.get("tally-mean"),
+        Some(Aggregation::Min) => t.get("tally-min"),
+        Some(Aggregation::Max) => t.get("tally-max"),
+        Some(Aggregation::Total | Aggregation::AbnormalTotal) => "Δ".to_owned(),
         _ => "Σ".to_owned(),
     };
     format!("{sign} {number}")
 }
 
-fn cell(t: Text, field: &Param, reading: &Reading, ui: &mut Ui) {
+fn cell(t: Localizer, field: &Param, reading: &Reading, ui: &mut Ui) {
     // A field that is out of view is not worth putting into words.
     if !ui.is_rect_visible(ui.max_rect()) {
         return;

@@ -1,17 +1,17 @@
 //! From a call to devices in the tree. One that has called before keeps its place, its edits and its plots.
 
 use super::terminal_on;
-use crate::device::{Caller, Device, DeviceError, Seek};
+use crate::device::{Caller, Device, DeviceError, DeviceQuery};
 use crate::job::JobError;
 use crate::link::{Endpoint, LinkError};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 use crate::ui::device_view::LineId;
 use crate::ui::introduce::ChooseModel;
 use crate::ui::widgets::Tone;
 use crate::ui::work::Title;
 use crate::ui::{App, Workspace};
 use crate::worker::calls::Call;
-use crate::worker::{DeviceId, Post, Urgency};
+use crate::worker::{DeviceId, LineContext, Urgency};
 
 pub(super) fn take(ws: &mut Workspace, address: String, Call { peer, line, caller }: Call) {
     let t = ws.t;
@@ -62,13 +62,16 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
         }
         // What the user has said of a meter that cannot be told for sure holds for its next call too.
         let chosen = known.and_then(|view| ws.catalog.get(view.device.profile.id())).cloned();
-        let seek =
-            Seek { unit: Some(unit), name: known.map(|view| view.device.identity.name.clone()), ..Seek::default() };
+        let seek = DeviceQuery {
+            unit: Some(unit),
+            name: known.map(|view| view.device.identity.name.clone()),
+            ..DeviceQuery::default()
+        };
         let (caller, catalog) = (caller.clone(), ws.catalog.clone());
-        let job = move |Post { line, host, cancel }: Post| {
+        let job = move |LineContext { line, host, cancel }: LineContext| {
             Ok(match caller.reach(line, host, &cancel, &catalog, seek.clone()) {
                 Err(DeviceError::Unrecognised { .. }) if chosen.is_some() => {
-                    caller.reach(line, host, &cancel, &catalog, Seek { model: chosen, ..seek })
+                    caller.reach(line, host, &cancel, &catalog, DeviceQuery { model: chosen, ..seek })
                 }
                 found => found,
             }?)
@@ -86,7 +89,7 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: u8, found: Result<Device,
     match found {
         Ok(device) => _ = seat(ws, line, device),
         Err(JobError::Device(DeviceError::Unrecognised { candidates, .. })) => {
-            let seek = Seek { unit: Some(unit), ..Seek::default() };
+            let seek = DeviceQuery { unit: Some(unit), ..DeviceQuery::default() };
             ws.open_dialog(ChooseModel { line, seek, candidates, chosen: None });
         }
         Err(error) if error.is_cancel() => {}

@@ -12,11 +12,11 @@ pub use task::{TaskTrail, overview};
 use super::device_view::{DeviceView, LineId};
 use super::widgets::{self, Tone};
 use super::{Action, App, Feature, Menu, Workspace, icons};
-use crate::device::{DeviceError, Seek, driver};
+use crate::device::{DeviceError, DeviceQuery, driver};
 use crate::link::{LineSettings, Listener};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 use crate::worker::DeviceId;
-use crate::worker::calls::{MOST_CALLERS, News, Switchboard};
+use crate::worker::calls::{InboundEvent, InboundServer, MAX_CALLERS};
 
 pub const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-find-meters", arrival::list_meters_anew)
     .when(|ws| ws.current().is_some_and(|view| terminal_on(ws, view.line) == Some(view.id)))
@@ -27,7 +27,7 @@ pub struct Listening {
     /// As the user typed it.
     pub address: String,
     pub settings: LineSettings,
-    pub switchboard: Switchboard,
+    pub switchboard: InboundServer,
     turned_away: u64,
     dropped: u64,
     last_dropped: Option<(SocketAddr, DeviceError)>,
@@ -42,15 +42,15 @@ impl Feature for Calls {
             for news in ws.listeners[index].switchboard.news().collect::<Vec<_>>() {
                 let listening = &mut ws.listeners[index];
                 match news {
-                    News::Traffic(peer, entry) => {
+                    InboundEvent::Traffic(peer, entry) => {
                         ws.traffic.push(tr!(ws.t, "calls-line", peer = peer.to_string()), entry)
                     }
-                    News::TurnedAway => listening.turned_away += 1,
-                    News::Dropped(peer, error) => {
+                    InboundEvent::TurnedAway => listening.turned_away += 1,
+                    InboundEvent::Dropped(peer, error) => {
                         listening.dropped += 1;
                         listening.last_dropped = Some((peer, error));
                     }
-                    News::Call(call) => {
+                    InboundEvent::Call(call) => {
                         let address = listening.address.clone();
                         arrival::take(ws, address, *call);
                     }
@@ -65,16 +65,16 @@ impl Feature for Calls {
 }
 
 /// The port panel's Connect for incoming calls. At an address that is listened on already, it applies the new settings.
-pub fn listen(App { ws, .. }: &mut App, address: String, settings: LineSettings, seek: Seek) {
+pub fn listen(App { ws, .. }: &mut App, address: String, settings: LineSettings, seek: DeviceQuery) {
     let earlier = ws.listeners.iter().position(|listening| listening.address == address);
     let (earlier, place) = (earlier.map(|index| ws.listeners.remove(index).switchboard), address.clone());
     let bind = move |_: &_| {
-        earlier.into_iter().for_each(Switchboard::close);
+        earlier.into_iter().for_each(InboundServer::close);
         Listener::bind(&place)
     };
     ws.off_thread(bind, move |App { ws, .. }, bound| {
         let Some(listener) = ws.ok(bound) else { return };
-        let switchboard = Switchboard::start(listener, settings.clone(), ws.catalog.clone(), seek, ws.wake());
+        let switchboard = InboundServer::start(listener, settings.clone(), ws.catalog.clone(), seek, ws.wake());
         ws.notices.retain(|notice| notice.tone != Tone::Bad);
         ws.listeners.push(Listening { address, settings, switchboard, turned_away: 0, dropped: 0, last_dropped: None });
     });
@@ -95,8 +95,8 @@ pub fn tree(ws: &mut Workspace, ui: &mut Ui) {
         widgets::muted(
             ui,
             match listening.switchboard.callers() {
-                0 => tr!(t, "calls-none", most = MOST_CALLERS),
-                count => tr!(t, "calls-count", count = count, most = MOST_CALLERS),
+                0 => tr!(t, "calls-none", most = MAX_CALLERS),
+                count => tr!(t, "calls-count", count = count, most = MAX_CALLERS),
             },
         );
         if listening.turned_away > 0 {

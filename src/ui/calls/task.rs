@@ -4,13 +4,13 @@ use egui::{RichText, Ui};
 
 use crate::device::Snapshot;
 use crate::profile::{Param, Profile, Reading, Role};
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::device_view::DeviceView;
 use crate::ui::icons;
 use crate::ui::widgets::{self, Tone};
 
 /// A task that goes round and round must not fill the screen.
-const MOST_STEPS: usize = 16;
+const MAX_STEPS: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 enum Stage {
@@ -49,13 +49,13 @@ impl TaskTrail {
         }
         if stage != Stage::Idle && self.steps.last() != Some(step) {
             self.steps.push(step.clone());
-            self.steps.drain(..self.steps.len().saturating_sub(MOST_STEPS));
+            self.steps.drain(..self.steps.len().saturating_sub(MAX_STEPS));
         }
         self.stage = stage;
     }
 }
 
-pub fn overview(t: Text, view: &DeviceView, ui: &mut Ui) {
+pub fn overview(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let profile = &view.device.profile;
     let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_of(profile)) else { return };
     let told = |param: &Param| view.readings.get(&param.id).map(|reading| t.reading(param, reading));

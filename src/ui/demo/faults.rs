@@ -2,9 +2,9 @@
 
 use egui::Ui;
 
-use crate::sim::Bench;
+use crate::sim::SimBus;
 use crate::sim::faults::{Fault, Faults};
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::{Action, Dialog, Flow, Menu, Workspace, widgets};
 
 pub const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |app| {
@@ -37,7 +37,7 @@ const NAMES: [(Fault, &str); 14] = [
 ];
 
 struct Switches {
-    bench: Bench,
+    bench: SimBus,
     faults: Faults,
 }
 
@@ -49,7 +49,7 @@ impl Switches {
 }
 
 impl Dialog for Switches {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("faults-title")
     }
 
@@ -84,7 +84,7 @@ impl Dialog for Switches {
     }
 }
 
-fn how_often(t: Text, rate: u8) -> String {
+fn how_often(t: Localizer, rate: u8) -> String {
     match rate {
         0 => t.get("faults-never"),
         100 => t.get("faults-always"),

@@ -6,18 +6,18 @@ use egui::{RichText, Ui};
 
 use super::theme::palette;
 use super::{App, Workspace, icons, widgets};
-use crate::device::Seek;
-use crate::link::{Clock, LineSettings};
+use crate::device::DeviceQuery;
+use crate::link::{LineSettings, TimeSource};
 use crate::modbus::Framing;
-use crate::sim::{Bench, Loopback, Pace};
-use crate::text::Text;
+use crate::sim::{Loopback, Pace, SimBus};
+use crate::text::Localizer;
 
 /// Connects to one device of each shipped model. The first is shown.
 pub fn start(ws: &mut Workspace) {
-    connect(ws, Bench::demo(Clock::Real));
+    connect(ws, SimBus::demo(TimeSource::Real));
 }
 
-pub fn connect(ws: &mut Workspace, bench: Bench) {
+pub fn connect(ws: &mut Workspace, bench: SimBus) {
     let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
     let line = ws.add_line(None, Box::new(Loopback::new(bench.clone(), Pace::Instant)), settings);
     let placed: Vec<_> = bench
@@ -26,7 +26,7 @@ pub fn connect(ws: &mut Workspace, bench: Bench) {
         .map(|device| (device.memory().profile.id().clone(), device.memory().address()))
         .collect();
     for (model, unit) in placed {
-        let seek = Seek { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..Seek::default() };
+        let seek = DeviceQuery { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..DeviceQuery::default() };
         ws.identify(line, seek, move |App { ws, .. }, found| _ = ws.done(found).map(|device| ws.adopt(line, device)));
     }
     ws.demo = Some(bench);
@@ -44,7 +44,7 @@ pub fn mark(ws: &Workspace, ui: &mut Ui) {
     }
 }
 
-pub fn press_button(t: Text, bench: &Bench, ui: &mut Ui) {
+pub fn press_button(t: Localizer, bench: &SimBus, ui: &mut Ui) {
     if ui.button(widgets::with_icon(icons::PRESS, t.get("demo-press"))).clicked() {
         bench.press_buttons();
     }

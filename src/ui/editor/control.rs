@@ -4,11 +4,11 @@ use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align2, PopupCloseBehavior, Response, TextEdit, Ui};
 
 use crate::profile::{Param, Type, Value, parse_number};
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::widgets;
 
 /// Edits a value as the text that [`Param::parse`] reads. Only the user's own doing changes the text.
-pub fn control(t: Text, param: &Param, typed: &mut String, hint: &str, width: f32, ui: &mut Ui) -> Response {
+pub fn control(t: Localizer, param: &Param, typed: &mut String, hint: &str, width: f32, ui: &mut Ui) -> Response {
     let name = t.label(&param.name);
     let before = parse_number(typed).filter(|number| number.fract() == 0.0).map(|number| number as i64);
     let mut code = before;

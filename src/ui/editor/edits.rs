@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::job::{Edit, InputError, parse_edit, refitted};
 use crate::profile::{Id, Param, Profile, Readings, Show, Value};
-use crate::text::Text;
+use crate::text::Localizer;
 
 #[derive(Default)]
 pub struct Edits {
@@ -17,7 +17,7 @@ pub struct Edits {
 }
 
 /// A value as it stands in its field. It parses back to the same value.
-pub fn typed_form(t: Text, param: &Param, value: &Value) -> String {
+pub fn typed_form(t: Localizer, param: &Param, value: &Value) -> String {
     match value {
         Value::Text(text) => text.clone(),
         _ if param.show == Show::Hex && param.choices.is_none() && param.flags.is_none() => t.revealed(param, value),
@@ -39,7 +39,7 @@ impl Edits {
         self.typed.insert(id.clone(), typed);
     }
 
-    pub fn set(&mut self, t: Text, param: &Param, value: &Value) {
+    pub fn set(&mut self, t: Localizer, param: &Param, value: &Value) {
         self.type_in(&param.id, typed_form(t, param, value));
     }
 

@@ -5,8 +5,10 @@ use egui_extras::{Column, TableRow};
 
 use super::edits::typed_form;
 use super::{Edits, control};
-use crate::profile::{Absence, Access, Group, GroupKind, Id, Image, Param, Profile, Reading, Readings, Sentence};
-use crate::text::{MASK, Tell, Text, tr};
+use crate::profile::{
+    Absence, Access, Group, GroupKind, Id, Param, Profile, Reading, Readings, RegisterImage, TextTemplate,
+};
+use crate::text::{Localize, Localizer, MASK, tr};
 use crate::ui::icons;
 use crate::ui::theme::{ROW, palette};
 use crate::ui::widgets::{self, Tone};
@@ -20,7 +22,7 @@ pub struct List<'a> {
     pub readings: &'a Readings,
     pub stale: bool,
     /// With it, each row shows its address and its raw registers, and what the device lacks is listed too.
-    pub image: Option<&'a Image>,
+    pub image: Option<&'a RegisterImage>,
     /// A search looks in all groups.
     pub group: Option<&'a Id>,
     pub search: &'a str,
@@ -31,12 +33,12 @@ pub struct List<'a> {
 
 enum Row<'a> {
     Group(&'a Group),
-    Sentence(&'a Sentence),
+    Sentence(&'a TextTemplate),
     Param(&'a Param, GroupKind),
 }
 
 impl<'a> List<'a> {
-    pub fn show(&self, t: Text, edits: &mut Edits, ui: &mut Ui) {
+    pub fn show(&self, t: Localizer, edits: &mut Edits, ui: &mut Ui) {
         let rows = self.rows(t, edits);
         if rows.is_empty() {
             let (title, next) = if self.profile.params.is_empty() {
@@ -90,7 +92,7 @@ impl<'a> List<'a> {
         });
     }
 
-    fn rows(&self, t: Text, edits: &Edits) -> Vec<Row<'a>> {
+    fn rows(&self, t: Localizer, edits: &Edits) -> Vec<Row<'a>> {
         let plain = |text: &str| text.to_lowercase().replace('ё', "е");
         let search = plain(self.search);
         let words: Vec<&str> = search.split_whitespace().collect();
@@ -124,7 +126,7 @@ impl<'a> List<'a> {
         rows
     }
 
-    fn param_row(&self, t: Text, param: &Param, kind: GroupKind, edits: &mut Edits, row: &mut TableRow) {
+    fn param_row(&self, t: Localizer, param: &Param, kind: GroupKind, edits: &mut Edits, row: &mut TableRow) {
         let reading = self.readings.get(&param.id).unwrap_or(&Reading::Absent(Absence::NotRead));
         let stale = self.stale && kind == GroupKind::Live;
         row.col(|ui| {
@@ -189,7 +191,7 @@ fn across(row: &mut TableRow, width: f32, content: impl FnOnce(&mut Ui)) {
     }
 }
 
-fn value(t: Text, param: &Param, reading: &Reading, stale: bool, edits: &mut Edits, ui: &mut Ui) {
+fn value(t: Localizer, param: &Param, reading: &Reading, stale: bool, edits: &mut Edits, ui: &mut Ui) {
     let shown = Param { secret: param.secret && !edits.revealed.contains(&param.id), ..param.clone() };
     // What was never read has no neighbours' bits to keep and nothing to review against.
     if !param.writable()
@@ -223,7 +225,7 @@ fn value(t: Text, param: &Param, reading: &Reading, stale: bool, edits: &mut Edi
     }
 }
 
-fn state(t: Text, param: &Param, reading: &Reading, stale: bool, edits: &mut Edits, ui: &mut Ui) {
+fn state(t: Localizer, param: &Param, reading: &Reading, stale: bool, edits: &mut Edits, ui: &mut Ui) {
     let edit = edits
         .get(&param.id)
         .map(|typed| param.parse(typed))

@@ -118,7 +118,7 @@ impl Editor {
             ui.toggle_value(&mut self.only_edited, tr!(t, "editor-changes", count = count))
                 .on_hover_text(t.get("editor-only-edited"));
             if let Err(error) = &checked {
-                widgets::cut(ui, Tone::Bad.text(ui, crate::text::Tell::tell(error, t)));
+                widgets::cut(ui, Tone::Bad.text(ui, crate::text::Localize::tell(error, t)));
             }
         });
         if wants_review {

@@ -3,9 +3,9 @@
 use egui::Ui;
 
 use crate::job::settings::{edits_to_retry, edits_to_undo};
-use crate::job::{self, Applied, Change, Edit, Fate};
+use crate::job::{self, Applied, Change, Edit, WriteOutcome};
 use crate::profile::{Access, Reading};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
 use crate::ui::{App, Dialog, Flow, Workspace, icons};
@@ -48,8 +48,8 @@ pub fn write(
             if let Some(view) = ws.device_mut(device) {
                 for Applied { change, fate } in &results {
                     match fate {
-                        Fate::Same | Fate::Written => view.edits.remove(&change.param.id),
-                        Fate::Skipped => {}
+                        WriteOutcome::Same | WriteOutcome::Written => view.edits.remove(&change.param.id),
+                        WriteOutcome::Skipped => {}
                         _ => _ = view.edits.refused.insert(change.param.id.clone()),
                     }
                 }
@@ -67,7 +67,7 @@ pub fn show_results(ws: &mut Workspace, device: DeviceId, results: Vec<Applied>)
 }
 
 /// The headings and a row for each change, with what is said under it.
-fn changes<'a>(t: Text, changes: impl Iterator<Item = (&'a Change, Option<egui::RichText>)>, ui: &mut Ui) {
+fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<egui::RichText>)>, ui: &mut Ui) {
     let width = ui.available_width() - 2.0 * ui.spacing().item_spacing.x;
     let row = |ui: &mut Ui, cells: [egui::RichText; 3]| {
         ui.horizontal_top(|ui| {
@@ -100,7 +100,7 @@ struct Review {
 }
 
 impl Dialog for Review {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("review-title")
     }
 
@@ -160,7 +160,7 @@ impl Results {
 }
 
 impl Dialog for Results {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         if self.good() == self.results.len() {
             t.get("results-all")
         } else {
@@ -173,10 +173,10 @@ impl Dialog for Results {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let tone = |fate: &Fate| match fate {
-            Fate::Same | Fate::Written => Tone::Good,
-            Fate::Skipped | Fate::Unknown(_) => Tone::Warning,
-            Fate::Differs(_) | Fate::Failed(_) => Tone::Bad,
+        let tone = |fate: &WriteOutcome| match fate {
+            WriteOutcome::Same | WriteOutcome::Written => Tone::Good,
+            WriteOutcome::Skipped | WriteOutcome::Unknown(_) => Tone::Warning,
+            WriteOutcome::Differs(_) | WriteOutcome::Failed(_) => Tone::Bad,
         };
         let told: Vec<_> = self
             .results

@@ -3,10 +3,12 @@
 use egui::Ui;
 
 use super::{list_of, set_list};
-use crate::job::generic::{BadRegister, Draft, NUMBER_TYPES, ORDERS, Place, parse_address, put, type_word};
+use crate::job::register_list::{
+    BadRegister, NUMBER_TYPES, ORDERS, RegisterDraft, RegisterLocation, parse_address, put, type_word,
+};
 use crate::modbus::Table;
 use crate::profile::{Order, Type};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Dialog, Flow, Workspace};
 use crate::worker::DeviceId;
@@ -18,25 +20,28 @@ struct Form {
     device: DeviceId,
     /// `None` adds a register.
     index: Option<usize>,
-    draft: Draft,
+    draft: RegisterDraft,
     /// Of a text, as typed.
     length: String,
     /// Why the draft beside it was not taken.
-    refused: Option<(Draft, BadRegister)>,
+    refused: Option<(RegisterDraft, BadRegister)>,
     focused: bool,
 }
 
 /// A new register starts with the byte order of the last, since a device keeps to one.
 pub fn open(ws: &mut Workspace, device: DeviceId, index: Option<usize>) {
     let list = list_of(ws, device);
-    let fresh = || Draft { order: list.0.last().map(|last| last.order).unwrap_or_default(), ..Draft::default() };
-    let draft = index.and_then(|index| list.0.get(index)).map_or_else(fresh, Draft::of);
+    let fresh = || RegisterDraft {
+        order: list.0.last().map(|last| last.order).unwrap_or_default(),
+        ..RegisterDraft::default()
+    };
+    let draft = index.and_then(|index| list.0.get(index)).map_or_else(fresh, RegisterDraft::of);
     let length = if let Some(Type::Text(bytes)) = draft.kind { bytes } else { USUAL_TEXT_BYTES };
     ws.open_dialog(Form { device, index, draft, length: length.to_string(), refused: None, focused: false });
 }
 
 impl Form {
-    fn place(&self) -> Result<Place, BadRegister> {
+    fn place(&self) -> Result<RegisterLocation, BadRegister> {
         parse_address(&self.draft.address, self.draft.table, self.draft.kind)
     }
 
@@ -45,22 +50,26 @@ impl Form {
     }
 
     /// What the fields that are hidden for a bit or a text still hold does not count.
-    fn shown(&self) -> Draft {
+    fn shown(&self) -> RegisterDraft {
         let draft = self.draft.clone();
         match draft.kind {
-            _ if self.table().is_some_and(Table::holds_bits) => {
-                Draft { kind: Some(Type::Bool), order: Order::Abcd, scale: String::new(), unit: String::new(), ..draft }
-            }
+            _ if self.table().is_some_and(Table::holds_bits) => RegisterDraft {
+                kind: Some(Type::Bool),
+                order: Order::Abcd,
+                scale: String::new(),
+                unit: String::new(),
+                ..draft
+            },
             Some(Type::Text(_)) => {
                 let kind = Some(Type::Text(self.length.trim().parse().unwrap_or(0)));
-                Draft { kind, scale: String::new(), unit: String::new(), ..draft }
+                RegisterDraft { kind, scale: String::new(), unit: String::new(), ..draft }
             }
-            Some(Type::Bool) => Draft { kind: Some(Type::U16), table: self.table(), ..draft },
+            Some(Type::Bool) => RegisterDraft { kind: Some(Type::U16), table: self.table(), ..draft },
             _ => draft,
         }
     }
 
-    fn where_rows(&mut self, t: Text, ui: &mut Ui) {
+    fn where_rows(&mut self, t: Localizer, ui: &mut Ui) {
         let name = text_row(ui, &t.get("generic-name"), &mut self.draft.name, "");
         if !std::mem::replace(&mut self.focused, true) {
             name.request_focus();
@@ -71,7 +80,7 @@ impl Form {
         pick_row(ui, &t.get("generic-table"), &mut self.draft.table, tables);
     }
 
-    fn value_rows(&mut self, t: Text, ui: &mut Ui) {
+    fn value_rows(&mut self, t: Localizer, ui: &mut Ui) {
         let draft = &mut self.draft;
         let text = draft.kind.filter(|kind| matches!(kind, Type::Text(_)));
         let kinds = NUMBER_TYPES.map(|kind| (kind, type_word(kind))).into_iter();
@@ -111,7 +120,7 @@ fn pick_row<T: PartialEq + Clone>(
 }
 
 impl Dialog for Form {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get(if self.index.is_some() { "generic-edit-title" } else { "generic-new-title" })
     }
 

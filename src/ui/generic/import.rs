@@ -3,9 +3,9 @@
 use egui::Ui;
 
 use super::{list, list_of, set_list};
-use crate::job::generic::{BadRegister, ImportError, Imported, import, join};
+use crate::job::register_list::{BadRegister, ImportError, Imported, import, join};
 use crate::profile::RegisterList;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Dialog, Flow, Workspace};
 use crate::worker::DeviceId;
@@ -30,7 +30,7 @@ pub fn pick(ws: &mut Workspace, device: DeviceId) {
 }
 
 impl Dialog for Preview {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("generic-import-title")
     }
 

@@ -4,9 +4,9 @@ use egui::{RichText, Ui};
 use egui_extras::Column;
 
 use super::{form, import, list_of, save, set_list};
-use crate::job::generic::{order_word, type_word};
+use crate::job::register_list::{order_word, type_word};
 use crate::profile::{Register, RegisterList};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::theme::ROW;
 use crate::ui::{Dialog, Flow, Workspace, icons, widgets};
 use crate::worker::DeviceId;
@@ -26,7 +26,7 @@ pub fn open(ws: &mut Workspace, device: DeviceId) {
 }
 
 impl Dialog for Registers {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         tr!(t, "generic-title", device = self.title.as_str())
     }
 
@@ -93,7 +93,7 @@ impl Dialog for Registers {
 }
 
 /// `last` fills the last cell of the register with that index.
-pub fn table(t: Text, list: &RegisterList, last_heading: &str, ui: &mut Ui, mut last: impl FnMut(&mut Ui, usize)) {
+pub fn table(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, mut last: impl FnMut(&mut Ui, usize)) {
     let fixed = [
         ("generic-table", 136.0),
         ("generic-wire-address", 120.0),

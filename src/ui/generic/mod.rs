@@ -13,10 +13,10 @@ use super::device_view::LineId;
 use super::introduce::NameDevice;
 use super::widgets::{self, Tone};
 use super::{Action, App, Feature, Menu, Workspace, icons};
-use crate::device::{Device, DeviceError, Route, Seek};
+use crate::device::{Device, DeviceError, DeviceQuery, Route};
 use crate::job::raw::assume;
 use crate::profile::RegisterList;
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 use crate::worker::DeviceId;
 
 pub const ACTIONS: &[Action] = &[
@@ -97,11 +97,11 @@ fn open_as_generic(App { ws, .. }: &mut App) {
 }
 
 /// A generic device that has ignored our guess at a register may still answer its own.
-pub fn offer_unchecked(ws: &mut Workspace, line: LineId, seek: Seek, error: &DeviceError) {
+pub fn offer_unchecked(ws: &mut Workspace, line: LineId, seek: DeviceQuery, error: &DeviceError) {
     let (t, Some(view), Some(model)) = (ws.t, ws.line(line), &seek.model) else { return };
     let (endpoint, settings) = (view.endpoint.clone(), view.settings.clone());
     let likely_framing = endpoint.as_ref().and_then(|endpoint| endpoint.likely_framing());
-    let device = assume(model, &Seek { place: view.name(t), likely_framing, ..seek.clone() }, &settings);
+    let device = assume(model, &DeviceQuery { place: view.name(t), likely_framing, ..seek.clone() }, &settings);
     ws.close_if_unused(line);
     let text = tr!(t, "generic-silent-text", error = error.tell(t));
     ws.confirm(t.get("generic-silent-title"), text, t.get("generic-silent-go"), move |App { ws, .. }| {

@@ -2,10 +2,10 @@
 
 use egui::Ui;
 
-use crate::job::generic::{NewProfile, Standing};
+use crate::job::register_list::{NameAvailability, NewProfile};
 use crate::profile::RegisterList;
 use crate::store::{Store, load_catalog};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Dialog, Flow, Workspace};
 
@@ -33,8 +33,8 @@ fn check(ws: &mut Workspace, profile: NewProfile) {
     let catalog = ws.catalog.clone();
     let look = move |store: &Store| profile.standing(&store.home, &catalog).map(|standing| (profile, standing));
     ws.off_thread(look, |App { ws, .. }, found| match (ws.t, found) {
-        (_, Ok((profile, Standing::Free))) => write(ws, profile),
-        (t, Ok((profile, Standing::Replaces))) => {
+        (_, Ok((profile, NameAvailability::Free))) => write(ws, profile),
+        (t, Ok((profile, NameAvailability::Replaces))) => {
             let question = tr!(t, "generic-replace-profile", id = profile.id.to_string());
             ws.confirm(t.get("generic-replace-title"), question, t.get("generic-replace-go"), |app| {
                 write(&mut app.ws, profile)
@@ -57,7 +57,7 @@ fn write(ws: &mut Workspace, profile: NewProfile) {
 }
 
 impl Dialog for Save {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("generic-save-title")
     }
 

@@ -7,7 +7,7 @@ use egui::Ui;
 
 use crate::job::JobError;
 use crate::job::history::{ForeignChange, look_for_changes};
-use crate::text::Tell;
+use crate::text::Localize;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
 use crate::ui::{App, Workspace, icons, settings};

@@ -14,12 +14,12 @@ use super::archives::PeriodFields;
 use super::widgets::{self, Tone};
 use super::{Action, App, Feature, Menu, Tab, Workspace, icons};
 use crate::device::DeviceKey;
-use crate::job::history::Journal;
-use crate::job::settings::Setup;
+use crate::job::history::AuditLog;
+use crate::job::settings::ResolvedSettings;
 use crate::profile::Catalog;
 use crate::report::history::history_sheet;
 use crate::store::{self, Period, Store};
-use crate::text::{Deed, Tell, Text, tr};
+use crate::text::{HistoryRow, Localize, Localizer, tr};
 
 pub const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "history-backups", |app| {
     (app.ws.tab, app.features.history.backups) = (Tab::History, true)
@@ -30,7 +30,7 @@ const RELOAD_EVERY: Duration = Duration::from_secs(2);
 
 #[derive(Clone, PartialEq)]
 struct Query {
-    t: Text,
+    t: Localizer,
     device: Option<DeviceKey>,
     backups: bool,
     period: Period,
@@ -40,7 +40,7 @@ struct Query {
 
 enum Found {
     /// The oldest first.
-    Deeds(Arc<Vec<Deed>>),
+    Deeds(Arc<Vec<HistoryRow>>),
     /// The newest first.
     Backups(Vec<Kept>),
 }
@@ -61,11 +61,11 @@ impl Query {
     fn run(&self, store: &Store, catalog: &Catalog) -> store::Result<Found> {
         if self.backups {
             let kept = |backup: store::snapshots::Backup| {
-                Some(Kept { cause: backup.cause, setup: Setup::among(backup.settings, catalog).ok()? })
+                Some(Kept { cause: backup.cause, setup: ResolvedSettings::among(backup.settings, catalog).ok()? })
             };
             return Ok(Found::Backups(store.backups(self.device.as_ref())?.into_iter().filter_map(kept).collect()));
         }
-        let mut deeds = self.t.deeds(&Journal::load(store, catalog, self.device.as_ref(), self.period)?);
+        let mut deeds = self.t.deeds(&AuditLog::load(store, catalog, self.device.as_ref(), self.period)?);
         deeds.retain(|deed| {
             deed.matches(&self.search) && !(self.only_failed && deed.entry.outcome == store::Outcome::Done)
         });

@@ -3,20 +3,20 @@
 use egui::{RichText, Ui};
 use egui_extras::Column;
 
-use crate::job::settings::Setup;
+use crate::job::settings::ResolvedSettings;
 use crate::store::Outcome;
-use crate::store::snapshots::Cause;
-use crate::text::{Deed, Tell, Text};
+use crate::store::snapshots::BackupReason;
+use crate::text::{HistoryRow, Localize, Localizer};
 use crate::ui::theme::{ROW, TIME_WIDTH};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, settings};
 
 pub struct Kept {
-    pub cause: Cause,
-    pub setup: Setup,
+    pub cause: BackupReason,
+    pub setup: ResolvedSettings,
 }
 
-pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
+pub fn deeds(t: Localizer, deeds: &[HistoryRow], with_device: bool, ui: &mut Ui) {
     let device = if with_device { 0.19 } else { 0.0 };
     // In a narrow window an outcome keeps only its sign.
     let wide = ui.available_width() > 780.0;
@@ -43,7 +43,7 @@ pub fn deeds(t: Text, deeds: &[Deed], with_device: bool, ui: &mut Ui) {
         });
         table.body(|body| {
             body.rows(ROW - 2.0, deeds.len(), |mut row| {
-                let Deed { entry, device, what, old, new, outcome, .. } = &deeds[deeds.len() - 1 - row.index()];
+                let HistoryRow { entry, device, what, old, new, outcome, .. } = &deeds[deeds.len() - 1 - row.index()];
                 let tone = match entry.outcome {
                     Outcome::Done => Tone::Good,
                     Outcome::Unknown => Tone::Warning,

@@ -6,16 +6,16 @@ use egui_extras::Column;
 
 use crate::job::measure::Alarm;
 use crate::report::measure::alarms_sheet;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::device_view::DeviceView;
 use crate::ui::theme::{ROW, TIME_WIDTH};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons};
 use crate::worker::DeviceId;
-use crate::worker::meter::Order;
+use crate::worker::monitor::MonitorCommand;
 
 /// It stays until the value is back within its limits and the user has acknowledged it.
-pub fn banner(t: Text, view: &DeviceView, ui: &mut Ui) {
+pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let Some(live) = &view.meter else { return };
     let polled = live.running && !live.quantities.is_empty();
     let shown = |alarm: &&Alarm| alarm.acknowledged.is_none() || alarm.ended.is_none() && polled;
@@ -32,7 +32,7 @@ pub fn banner(t: Text, view: &DeviceView, ui: &mut Ui) {
     let new = first.acknowledged.is_none();
     widgets::banner(ui, if new { Tone::Bad } else { Tone::Warning }, text.trim_end(), |ui| {
         if new && ui.button(widgets::with_icon(icons::BELL, t.get("alarm-acknowledge"))).clicked() {
-            live.order(Order::Acknowledge);
+            live.order(MonitorCommand::Acknowledge);
         }
     });
 }

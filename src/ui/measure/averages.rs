@@ -5,8 +5,8 @@ use egui::{Ui, WidgetText};
 use super::Figures;
 use crate::device::DeviceKey;
 use crate::report::measure::averages_sheet;
-use crate::store::measuring::{Average, AverageId, Summary};
-use crate::text::{Text, tr};
+use crate::store::measuring::{Average, AverageId, SampleSummary};
+use crate::text::{Localizer, tr};
 use crate::ui::workspace::Subject;
 use crate::ui::{App, Workspace, icons, widgets};
 
@@ -78,14 +78,14 @@ fn delete(ws: &mut Workspace, id: AverageId, average: &Average) {
 }
 
 /// Its start, its length and its samples.
-pub fn when(t: Text, average: &Average) -> String {
+pub fn when(t: Localizer, average: &Average) -> String {
     let samples = average.results.first().map_or(0, |(_, found)| found.good + found.missing);
     let length = t.duration((average.to - average.from).to_std().unwrap_or_default());
     format!("{} · {length} · {}", t.time(average.from), tr!(t, "measure-samples-count", count = samples))
 }
 
-pub fn table(t: Text, average: &Average, place: usize, ui: &mut Ui) {
-    let numbers = |quantity, found: &Summary| {
+pub fn table(t: Localizer, average: &Average, place: usize, ui: &mut Ui) {
+    let numbers = |quantity, found: &SampleSummary| {
         let [mean, others @ ..] = t.summary(quantity, found);
         let others = others.into_iter().chain([found.missing.to_string()]).map(WidgetText::from);
         std::iter::once(widgets::strong(mean).into()).chain(others).collect()

@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::profile::parse_number;
 use crate::store::measuring::{BadChannel, Channel, Polynomial, Quantity};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Dialog, Flow, Workspace};
 use crate::worker::DeviceId;
@@ -27,7 +27,7 @@ pub struct ChannelDialog {
 }
 
 impl ChannelDialog {
-    pub fn new(t: Text, device: DeviceId, quantity: &Quantity) -> Self {
+    pub fn new(t: Localizer, device: DeviceId, quantity: &Quantity) -> Self {
         let channel = &quantity.channel;
         let number = |number: Option<f64>| number.map(|number| t.number(number)).unwrap_or_default();
         let Polynomial { x0, coefficients, tolerance } = channel.correction.clone().unwrap_or_default();
@@ -90,7 +90,7 @@ impl ChannelDialog {
 }
 
 impl Dialog for ChannelDialog {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.label(&self.quantity.name).to_owned()
     }
 

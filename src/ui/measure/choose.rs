@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use egui::Ui;
 
-use crate::job::measure::{LeastShare, chosen, measurable};
+use crate::job::measure::{MinValidPercent, chosen, measurable};
 use crate::profile::{GroupKind, Id, Param, Profile};
 use crate::store::measuring::Sound;
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Dialog, Flow, Workspace, icons};
 use crate::worker::DeviceId;
@@ -52,11 +52,11 @@ fn including(usual: &[u32], held: Option<u32>) -> impl Iterator<Item = u32> {
 }
 
 impl Choose {
-    fn least_share(&self) -> Option<LeastShare> {
+    fn least_share(&self) -> Option<MinValidPercent> {
         self.least_share.trim().parse::<u8>().ok()?.try_into().ok()
     }
 
-    fn options(&mut self, t: Text, recording: bool, ui: &mut Ui) {
+    fn options(&mut self, t: Localizer, recording: bool, ui: &mut Ui) {
         let seconds = |ms: u32| tr!(t, "measure-seconds", seconds = t.number(f64::from(ms) / 1000.0));
         let paces = including(&PACES_MS, Some(self.every_ms)).map(|ms| (ms, seconds(ms)));
         ui.label(t.get("measure-every"));
@@ -85,7 +85,7 @@ impl Choose {
         ui.end_row();
     }
 
-    fn list(&mut self, t: Text, profile: &Profile, ui: &mut Ui) {
+    fn list(&mut self, t: Localizer, profile: &Profile, ui: &mut Ui) {
         let sought = self.search.trim().to_lowercase();
         let wanted = |param: &&Param| {
             measurable(param) && (t.label(&param.name).to_lowercase().contains(&sought) || param.id.contains(&sought))
@@ -113,7 +113,7 @@ impl Choose {
 }
 
 impl Dialog for Choose {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("measure-choose-title")
     }
 

@@ -6,10 +6,10 @@ use egui_extras::Column;
 use crate::ui::theme::ROW;
 use crate::ui::widgets;
 
-const LEAST_NAME_WIDTH: f32 = 190.0;
-const MOST_NAME_WIDTH: f32 = 380.0;
+const MIN_NAME_WIDTH: f32 = 190.0;
+const MAX_NAME_WIDTH: f32 = 380.0;
 const UNIT_WIDTH: f32 = 46.0;
-const LEAST_NUMBER_WIDTH: f32 = 62.0;
+const MIN_NUMBER_WIDTH: f32 = 62.0;
 
 pub struct Figures {
     /// Of the name, of the unit, and then of each number.
@@ -32,7 +32,7 @@ impl Figures {
         let width = |(at, heading): (usize, &String)| {
             let digits =
                 self.rows.iter().filter_map(|(_, numbers)| numbers.get(at)).map(|text| text.text().chars().count());
-            (digits.max().unwrap_or(0) as f32 * 8.8).max(heading.chars().count() as f32 * 7.6).max(LEAST_NUMBER_WIDTH)
+            (digits.max().unwrap_or(0) as f32 * 8.8).max(heading.chars().count() as f32 * 7.6).max(MIN_NUMBER_WIDTH)
         };
         let mut widths: Vec<f32> = headings.iter().enumerate().map(width).collect();
         // Nor do they narrow again when a value loses a digit.
@@ -41,7 +41,7 @@ impl Figures {
         widths.iter_mut().zip(before).for_each(|(width, before)| *width = width.max(before));
         ui.data_mut(|data| data.insert_temp(memory, widths.clone()));
         let taken = widths.iter().chain([&UNIT_WIDTH]).map(|width| width + ui.spacing().item_spacing.x).sum::<f32>();
-        let name_width = (ui.available_width() - taken - 8.0).clamp(LEAST_NAME_WIDTH, MOST_NAME_WIDTH);
+        let name_width = (ui.available_width() - taken - 8.0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
         egui::ScrollArea::horizontal().id_salt(id).show(ui, |ui| {
             let all = [name_width, UNIT_WIDTH].into_iter().chain(widths);
             let table = all.fold(widgets::table(ui, id).vscroll(false).auto_shrink([false, true]), |table, width| {

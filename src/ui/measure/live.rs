@@ -10,10 +10,10 @@ use crate::device::Device;
 use crate::job::measure::{Quantities, RecordingPlan, Traces, chosen, polled, quantities};
 use crate::profile::{Id, Profile};
 use crate::store::Store;
-use crate::store::measuring::{Column, Setup};
-use crate::text::{Text, tr};
+use crate::store::measuring::{Column, MonitorConfig};
+use crate::text::{Localizer, tr};
 use crate::ui::device_view::{DeviceView, LineId, LineView};
-use crate::worker::meter::{Meter, Notice, Order, Readout};
+use crate::worker::monitor::{Monitor, MonitorCommand, Notice, Readout};
 use crate::worker::{DeviceId, Selection};
 
 pub struct Live {
@@ -25,8 +25,8 @@ pub struct Live {
     /// What a recording and an averaging began with. That is polled to their end, whatever the user chooses meanwhile.
     pub recording: Option<Quantities>,
     averaging: Option<Quantities>,
-    meter: Meter,
-    followed: Option<(Setup, Arc<Profile>)>,
+    meter: Monitor,
+    followed: Option<(MonitorConfig, Arc<Profile>)>,
     watched: Option<(LineId, Vec<Id>, Duration)>,
     watches: u64,
     /// What the traces were last set to hold, and at what pace.
@@ -43,7 +43,7 @@ impl Live {
             traces: Traces::default(),
             recording: None,
             averaging: None,
-            meter: Meter::start(store.clone(), Arc::new(move || ctx.request_repaint()), Arc::new(sound::play)),
+            meter: Monitor::start(store.clone(), Arc::new(move || ctx.request_repaint()), Arc::new(sound::play)),
             followed: None,
             watched: None,
             watches: 0,
@@ -52,10 +52,10 @@ impl Live {
     }
 
     /// Brings the meter into step with the setup, and with the line that the device is on.
-    pub(super) fn follow(&mut self, setup: &Setup, profile: &Arc<Profile>, line: &LineView, device: DeviceId) {
+    pub(super) fn follow(&mut self, setup: &MonitorConfig, profile: &Arc<Profile>, line: &LineView, device: DeviceId) {
         if !self.followed.as_ref().is_some_and(|(last, fitted)| last == setup && Arc::ptr_eq(fitted, profile)) {
             self.quantities = quantities(&chosen(profile, setup), setup);
-            self.order(Order::Measure(self.quantities.clone(), setup.least_share, setup.sound));
+            self.order(MonitorCommand::Measure(self.quantities.clone(), setup.least_share, setup.sound));
             self.followed = Some((setup.clone(), profile.clone()));
         }
         let needed = [Some(&self.quantities), self.recording.as_ref(), self.averaging.as_ref()];
@@ -63,7 +63,7 @@ impl Live {
         let wanted = (self.running && !ids.is_empty()).then(|| (line.id, ids, setup.every()));
         if wanted != self.watched {
             let watch = wanted.clone().map(|(_, ids, every)| line.worker.watch(device, Selection::Ids(ids), every));
-            self.order(Order::Watch(watch.map(|watch| (watch, line.worker.remote(device)))));
+            self.order(MonitorCommand::Watch(watch.map(|watch| (watch, line.worker.remote(device)))));
             (self.watched, self.watches) = (wanted, self.watches + 1);
         }
     }
@@ -102,7 +102,7 @@ impl Live {
         news.notices
     }
 
-    pub(super) fn order(&self, order: Order) {
+    pub(super) fn order(&self, order: MonitorCommand) {
         self.meter.order(order);
     }
 
@@ -113,28 +113,28 @@ impl Live {
     pub(super) fn start_averaging(&mut self) {
         if !self.quantities.is_empty() {
             (self.running, self.averaging) = (true, Some(self.quantities.clone()));
-            self.order(Order::StartAveraging);
+            self.order(MonitorCommand::StartAveraging);
         }
     }
 
     pub(super) fn stop_averaging(&mut self, device: &Device) {
         self.averaging = None;
-        self.order(Order::StopAveraging(Box::new(device.clone())));
+        self.order(MonitorCommand::StopAveraging(Box::new(device.clone())));
     }
 
     pub(super) fn start_recording(&mut self, device: Device, plan: RecordingPlan) {
         (self.running, self.recording) = (true, Some(plan.quantities.clone()));
-        self.order(Order::StartRecording(Box::new(device), plan));
+        self.order(MonitorCommand::StartRecording(Box::new(device), plan));
     }
 
     pub(super) fn stop_recording(&mut self) {
         self.recording = None;
-        self.order(Order::StopRecording);
+        self.order(MonitorCommand::StopRecording);
     }
 }
 
 /// What would be broken off if the device were let go.
-pub fn unfinished(t: Text, view: &DeviceView) -> Option<String> {
+pub fn unfinished(t: Localizer, view: &DeviceView) -> Option<String> {
     let (live, device) = (view.meter.as_ref()?, view.title(t));
     let recording = live.recording.is_some().then(|| tr!(t, "record-unfinished", device = device.as_str()));
     let averaging = live.is_averaging().then(|| tr!(t, "average-unfinished", device = device.as_str()));

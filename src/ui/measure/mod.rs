@@ -21,9 +21,9 @@ pub use self::record::button as record_button;
 pub use self::recordings::button as recordings_button;
 use super::widgets::{self, Tone};
 use super::{Action, App, Feature, Menu, Tab, Workspace, header, icons};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 use crate::worker::DeviceId;
-use crate::worker::meter::{Notice, Order};
+use crate::worker::monitor::{MonitorCommand, Notice};
 
 pub const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-start-averaging", start_averaging)
@@ -158,7 +158,7 @@ fn toolbar(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     recordings_button(ws, ui);
     let Some(live) = ws.live(device) else { return };
     if ui.button(t.get("measure-clear")).on_hover_text(t.get("measure-clear-hint")).clicked() {
-        live.order(Order::ClearStatistics);
+        live.order(MonitorCommand::ClearStatistics);
     }
     let free = !averaging && live.recording.is_none();
     ui.add_enabled(free, egui::Checkbox::new(&mut live.running, t.get("measure-polling")))

@@ -6,8 +6,8 @@ use egui::Ui;
 
 use crate::job::measure::{RecordingPlan, chosen, quantities};
 use crate::profile::CommandRole;
-use crate::store::measuring::{Figure, Setup};
-use crate::text::{Tell, Text, tr};
+use crate::store::measuring::{Figure, MonitorConfig};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::device_view::DeviceView;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Dialog, Flow, Workspace, icons};
@@ -19,7 +19,7 @@ const LONGEST_PERIOD_S: u32 = 86_400;
 struct Record {
     device: DeviceId,
     /// The device's, with the figures that are ticked here.
-    setup: Setup,
+    setup: MonitorConfig,
     by_periods: bool,
     period: String,
     /// It writes to the device, so it is never remembered from last time.
@@ -36,7 +36,7 @@ pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     }
 }
 
-pub fn banner(t: Text, view: &mut DeviceView, ui: &mut Ui) {
+pub fn banner(t: Localizer, view: &mut DeviceView, ui: &mut Ui) {
     let device = view.title(t);
     let Some(live) = view.meter.as_mut().filter(|live| live.recording.is_some()) else { return };
     let readout = &live.readout;
@@ -56,7 +56,7 @@ pub fn banner(t: Text, view: &mut DeviceView, ui: &mut Ui) {
 
 impl Record {
     /// The error is in the user's words.
-    fn plan(&self, t: Text, view: &DeviceView) -> Result<RecordingPlan, String> {
+    fn plan(&self, t: Localizer, view: &DeviceView) -> Result<RecordingPlan, String> {
         let shortest = self.setup.every().as_secs_f64().ceil() as u32;
         let typed = self.period.trim().parse().ok().filter(|period| (shortest..=LONGEST_PERIOD_S).contains(period));
         let refusal = || tr!(t, "record-bad-period", least = shortest, most = LONGEST_PERIOD_S);
@@ -70,7 +70,7 @@ impl Record {
         if plan.columns().is_empty() { Err(t.get("record-no-figures")) } else { Ok(plan) }
     }
 
-    fn figures(&mut self, t: Text, view: &DeviceView, ui: &mut Ui) {
+    fn figures(&mut self, t: Localizer, view: &DeviceView, ui: &mut Ui) {
         let params = chosen(&view.device.profile, &self.setup);
         egui::Grid::new("figures").striped(true).show(ui, |ui| {
             for param in params {
@@ -96,7 +96,7 @@ impl Record {
 }
 
 impl Dialog for Record {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("record-title")
     }
 
@@ -134,7 +134,7 @@ impl Dialog for Record {
         let plan = self.plan(t, view);
         let started = widgets::primary(ui, plan.is_ok(), t.get("record-start")).clicked();
         if let (true, Ok(plan), Some(live)) = (started, plan, &mut view.meter) {
-            view.measuring = Setup { period_s: plan.period_s.map(NonZeroU32::get), ..self.setup.clone() };
+            view.measuring = MonitorConfig { period_s: plan.period_s.map(NonZeroU32::get), ..self.setup.clone() };
             live.start_recording(view.device.clone(), plan);
         }
         Flow::close_if(started).closing(ui, t.get("button-cancel"))

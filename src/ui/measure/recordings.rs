@@ -5,7 +5,7 @@ use egui::{Align, Layout, RichText, Ui};
 use crate::report::measure::export_recording;
 use crate::store::Store;
 use crate::store::measuring::Recording;
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::workspace::Subject;
 use crate::ui::{App, Dialog, Flow, Workspace, icons, plot};
@@ -84,7 +84,7 @@ impl Recordings {
 }
 
 impl Dialog for Recordings {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         tr!(t, "recordings-title", device = self.subject.title(t))
     }
 

@@ -4,8 +4,8 @@ use egui::{RichText, Ui, WidgetText};
 
 use super::channel::ChannelDialog;
 use super::{Figures, averages, nothing_chosen};
-use crate::job::measure::{Gauge, Side};
-use crate::text::{Text, tr};
+use crate::job::measure::{AlarmSide, Gauge};
+use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons};
 use crate::worker::DeviceId;
@@ -43,13 +43,13 @@ pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     edited.into_iter().for_each(|dialog| ws.open_dialog(dialog));
 }
 
-fn figures(t: Text, gauges: &[Gauge], fresh: bool, ui: &Ui) -> Figures {
+fn figures(t: Localizer, gauges: &[Gauge], fresh: bool, ui: &Ui) -> Figures {
     let any_adc = gauges.iter().any(|gauge| gauge.quantity.adc.is_some());
     let row = |Gauge { quantity, current, adc, sliding }: &Gauge| {
         let shown = t.measured(quantity, *current);
-        let current = match current.and_then(|value| Side::passed(&quantity.channel, value)) {
+        let current = match current.and_then(|value| AlarmSide::passed(&quantity.channel, value)) {
             Some((side, _)) => {
-                let arrow = if side == Side::Above { icons::UP } else { icons::DOWN };
+                let arrow = if side == AlarmSide::Above { icons::UP } else { icons::DOWN };
                 widgets::strong(widgets::with_icon(arrow, shown)).color(Tone::Bad.colour(ui))
             }
             None => widgets::strong(shown),

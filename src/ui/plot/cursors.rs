@@ -4,9 +4,9 @@ use egui::{Ui, WidgetText};
 
 use super::legend::swatch;
 use super::view::View;
-use crate::job::measure::{LeastShare, Traces, seconds_of};
+use crate::job::measure::{MinValidPercent, Traces, seconds_of};
 use crate::store::measuring::Column;
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::measure::Figures;
 use crate::ui::theme::ROW;
 use crate::ui::widgets;
@@ -19,7 +19,7 @@ pub fn height(traces: &Traces, view: &View) -> f32 {
 }
 
 /// Each cursor stands for the sample nearest to it, and both count among those between.
-pub fn show(t: Text, traces: &Traces, view: &View, cursors: [f64; 2], ui: &mut Ui) {
+pub fn show(t: Localizer, traces: &Traces, view: &View, cursors: [f64; 2], ui: &mut Ui) {
     let [Some(a), Some(b)] = cursors.map(|time| traces.nearest(time)) else { return };
     let apart = t.number((b.time - a.time).num_milliseconds() as f64 / 1000.0);
     ui.add_space(4.0);
@@ -27,7 +27,7 @@ pub fn show(t: Text, traces: &Traces, view: &View, cursors: [f64; 2], ui: &mut U
     let between = seconds_of(a.time.min(b.time))..=seconds_of(a.time.max(b.time));
     let row = |&(at, column): &(usize, &Column)| {
         let (found, a, b) = (traces.statistics(at, &between), a.values[at], b.values[at]);
-        let values = [a, b, a.zip(b).map(|(a, b)| b - a), found.mean(LeastShare::ANY), found.min(), found.max()];
+        let values = [a, b, a.zip(b).map(|(a, b)| b - a), found.mean(MinValidPercent::ANY), found.min(), found.max()];
         let numbers =
             values.map(|value| t.measured(&column.quantity, value)).into_iter().chain([found.missing().to_string()]);
         (t.quantity_unit(&column.quantity).to_owned(), numbers.map(WidgetText::from).collect())

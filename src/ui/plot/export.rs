@@ -8,7 +8,7 @@ use egui::{Rect, Ui};
 use super::view::{Span, View};
 use crate::job::measure::{Traces, time_at};
 use crate::report::measure::{samples_sheet, save_picture};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Workspace, icons};
 
@@ -24,7 +24,7 @@ pub enum Export {
     Picture,
 }
 
-pub fn menu(t: Text, traces: &Traces, view: &View, ui: &mut Ui) -> Option<Export> {
+pub fn menu(t: Localizer, traces: &Traces, view: &View, ui: &mut Ui) -> Option<Export> {
     let mut export = None;
     ui.menu_button(widgets::with_icon(icons::EXPORT, t.get("plot-export")), |ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);

@@ -9,14 +9,14 @@ use super::cursors::NAMES;
 use super::legend::{colour, swatch};
 use super::steer::steer;
 use super::view::{Span, View};
-use crate::job::measure::{Strips, Traces, seconds_of};
+use crate::job::measure::{PixelBuckets, Traces, seconds_of};
 use crate::store::measuring::Column;
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::theme::palette;
 use crate::ui::time_axis::{over_time, trace, value_range};
 use crate::ui::widgets;
 
-const LEAST_HEIGHT: f32 = 60.0;
+const MIN_HEIGHT: f32 = 60.0;
 /// For the upper half of a label at the top of the first lane.
 const HEADROOM: f32 = 7.0;
 const TIME_AXIS_HEIGHT: f32 = 20.0;
@@ -27,7 +27,7 @@ const VALUE_AXIS_WIDTH: f32 = 96.0;
 type Lane<'a> = Vec<(usize, &'a Column)>;
 
 /// Values with no unit may be anything, so only those of one parameter share an axis.
-fn sort_into_lanes<'a>(t: Text, shown: &[(usize, &'a Column)]) -> Vec<Lane<'a>> {
+fn sort_into_lanes<'a>(t: Localizer, shown: &[(usize, &'a Column)]) -> Vec<Lane<'a>> {
     let share = |a: &Column, b: &Column| match [a, b].map(|column| t.quantity_unit(&column.quantity)) {
         ["", ""] => a.quantity == b.quantity,
         [first, second] => first == second,
@@ -42,7 +42,7 @@ fn sort_into_lanes<'a>(t: Text, shown: &[(usize, &'a Column)]) -> Vec<Lane<'a>> 
     lanes
 }
 
-pub fn show(t: Text, traces: &Traces, view: &mut View, span: &Span, posing: bool, ui: &mut Ui) {
+pub fn show(t: Localizer, traces: &Traces, view: &mut View, span: &Span, posing: bool, ui: &mut Ui) {
     let shown = view.shown(traces);
     let lanes = sort_into_lanes(t, &shown);
     if lanes.is_empty() {
@@ -58,7 +58,7 @@ pub fn show(t: Text, traces: &Traces, view: &mut View, span: &Span, posing: bool
             let value_axis = AxisHints::new_y().label_spacing(8.0..=12.0);
             let plot = over_time(Plot::new(("lane", place)).custom_y_axes(vec![value_axis]), t)
                 .y_grid_spacer(value_marks)
-                .height(height.floor().max(LEAST_HEIGHT) + if last { TIME_AXIS_HEIGHT } else { 0.0 })
+                .height(height.floor().max(MIN_HEIGHT) + if last { TIME_AXIS_HEIGHT } else { 0.0 })
                 .min_size(egui::Vec2::ZERO)
                 .show_axes([last, true])
                 .y_axis_label(t.quantity_unit(&lane[0].1.quantity))
@@ -103,7 +103,13 @@ pub fn show(t: Text, traces: &Traces, view: &mut View, span: &Span, posing: bool
 }
 
 /// Returns the least and the greatest of what it drew.
-fn draw_series(traces: &Traces, column: usize, strips: &Strips, colour: egui::Color32, plot: &mut PlotUi) -> Vec<f64> {
+fn draw_series(
+    traces: &Traces,
+    column: usize,
+    strips: &PixelBuckets,
+    colour: egui::Color32,
+    plot: &mut PlotUi,
+) -> Vec<f64> {
     let (dots, lines): (Vec<_>, Vec<_>) = traces.lines(column, strips).into_iter().partition(|line| line.len() == 1);
     let values = || dots.iter().chain(&lines).flatten().map(|[_, value]| *value);
     let extremes = values().reduce(f64::min).into_iter().chain(values().reduce(f64::max)).collect();
@@ -125,7 +131,7 @@ fn value_marks(input: GridInput) -> Vec<GridMark> {
 
 /// Marks the sample nearest to the pointer, and lists its values.
 fn point_out(
-    t: Text,
+    t: Localizer,
     traces: &Traces,
     shown: &[(usize, &Column)],
     lane: &Response,
@@ -160,16 +166,16 @@ fn point_out(
 mod tests {
     use super::*;
     use crate::job::measure::{chosen, quantities};
-    use crate::store::measuring::Setup;
+    use crate::store::measuring::MonitorConfig;
     use crate::text::Lang;
 
     #[test]
     fn only_values_of_one_known_unit_share_an_axis() {
-        let (profile, setup) = (crate::tests::model("piu-1c"), Setup::default());
+        let (profile, setup) = (crate::tests::model("piu-1c"), MonitorConfig::default());
         let quantities = quantities(&chosen(&profile, &setup), &setup);
         let columns: Vec<_> =
             quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
-        let lanes = sort_into_lanes(Text(Lang::En), &columns.iter().enumerate().collect::<Vec<_>>());
+        let lanes = sort_into_lanes(Localizer(Lang::En), &columns.iter().enumerate().collect::<Vec<_>>());
         assert_eq!(lanes.iter().map(Vec::len).collect::<Vec<_>>(), [4, 1, 1, 1, 1]);
     }
 }

@@ -4,12 +4,12 @@ use egui::{Button, Color32, RichText, Ui};
 
 use super::view::View;
 use crate::job::measure::Traces;
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::theme::palette;
 use crate::ui::widgets;
 
 /// A longer legend scrolls.
-const MOST_HEIGHT: f32 = 66.0;
+const MAX_HEIGHT: f32 = 66.0;
 
 /// By its place among all columns, so that hiding one changes no other.
 pub fn colour(ui: &Ui, column: usize) -> Color32 {
@@ -21,8 +21,8 @@ pub fn swatch(ui: &Ui, column: usize) -> RichText {
     RichText::new("■").color(colour(ui, column))
 }
 
-pub fn show(t: Text, traces: &Traces, view: &mut View, ui: &mut Ui) {
-    egui::ScrollArea::vertical().id_salt("legend").max_height(MOST_HEIGHT).auto_shrink([false, true]).show(ui, |ui| {
+pub fn show(t: Localizer, traces: &Traces, view: &mut View, ui: &mut Ui) {
+    egui::ScrollArea::vertical().id_salt("legend").max_height(MAX_HEIGHT).auto_shrink([false, true]).show(ui, |ui| {
         ui.spacing_mut().item_spacing = egui::vec2(2.0, 0.0);
         ui.horizontal_wrapped(|ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);

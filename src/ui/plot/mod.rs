@@ -19,7 +19,7 @@ use super::{App, Feature, Tab, Workspace, header, icons, measure};
 use crate::device::DeviceKey;
 use crate::job::measure::{Traces, time_at};
 use crate::store::measuring::Recording;
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 use crate::worker::DeviceId;
 
 #[derive(Default)]
@@ -149,7 +149,7 @@ impl Opened {
     }
 }
 
-fn common_controls(t: Text, traces: &Traces, view: &mut View, ui: &mut Ui) -> Option<Export> {
+fn common_controls(t: Localizer, traces: &Traces, view: &mut View, ui: &mut Ui) -> Option<Export> {
     let mut cursors = view.cursors.is_some();
     if ui.add_enabled(traces.span().is_some(), egui::Checkbox::new(&mut cursors, t.get("plot-cursors"))).changed() {
         view.show_cursors(cursors, traces);
@@ -161,7 +161,7 @@ fn common_controls(t: Text, traces: &Traces, view: &mut View, ui: &mut Ui) -> Op
 }
 
 /// All that a picture holds. While `posing` for one, nothing follows the pointer. Returns where it was drawn.
-fn draw(t: Text, title: &str, traces: &Traces, view: &mut View, posing: bool, ui: &mut Ui) -> egui::Rect {
+fn draw(t: Localizer, title: &str, traces: &Traces, view: &mut View, posing: bool, ui: &mut Ui) -> egui::Rect {
     let area = ui.available_rect_before_wrap();
     let Some(span) = view.span(traces) else {
         widgets::empty(ui, &t.get("plot-waiting"), &t.get("plot-waiting-next"), |_| {});

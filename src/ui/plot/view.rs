@@ -8,7 +8,7 @@ use egui::Ui;
 use crate::job::measure::Traces;
 use crate::profile::Id;
 use crate::store::measuring::{Column, Figure};
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::{icons, widgets};
 
 /// In seconds.
@@ -100,7 +100,7 @@ impl View {
         traces.columns().iter().enumerate().filter(|(_, column)| self.is_shown(column)).collect()
     }
 
-    pub fn live_controls(&mut self, t: Text, traces: &Traces, ui: &mut Ui) {
+    pub fn live_controls(&mut self, t: Localizer, traces: &Traces, ui: &mut Ui) {
         if self.is_paused() {
             if widgets::primary(ui, true, widgets::with_icon(icons::PLAY, t.get("plot-resume"))).clicked() {
                 self.resume();

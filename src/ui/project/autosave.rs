@@ -4,7 +4,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use crate::store::project::LastState;
-use crate::store::{self, Home};
+use crate::store::{self, DataDir};
 use crate::ui::Workspace;
 
 const SAVE_AFTER: Duration = Duration::from_secs(1);
@@ -43,7 +43,7 @@ impl Autosave {
         (self.written, self.changed_at) = (Some(now.clone()), None);
     }
 
-    pub fn finish(&mut self, now: &LastState, home: &Home) {
+    pub fn finish(&mut self, now: &LastState, home: &DataDir) {
         let failed = self.writer.take().map_or(self.failed, |writer| !matches!(writer.join(), Ok(Ok(()))));
         if self.written.as_ref().is_some_and(|written| failed || written != now)
             && let Err(error) = now.save(home)

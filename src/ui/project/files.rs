@@ -8,7 +8,7 @@ use super::autosave::Autosave;
 use super::reach::{self, Occasion};
 use super::site::{Site, demo_endpoint};
 use crate::store::project::{LastState, Project};
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Then;
 use crate::ui::{App, Dialog, Flow, Workspace, demo};
@@ -143,7 +143,7 @@ struct Unsaved {
 }
 
 impl Dialog for Unsaved {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("project-unsaved-title")
     }
 
@@ -175,7 +175,7 @@ struct Recent {
 }
 
 impl Dialog for Recent {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("project-recent-title")
     }
 

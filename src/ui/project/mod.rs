@@ -18,10 +18,10 @@ use super::widgets::{self, Tone};
 use super::work::Then;
 use super::{Action, Feature, Menu, Tab, Workspace};
 use crate::job::InputError;
-use crate::job::collect::{Stop, Visit};
+use crate::job::collect::{DeviceResult, SiteDevice};
 use crate::profile::Catalog;
 use crate::store::project::{self, LastState};
-use crate::text::Text;
+use crate::text::Localizer;
 
 pub const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-project-new", files::new).on(Modifiers::COMMAND, Key::N),
@@ -52,11 +52,11 @@ pub struct Project {
 
 impl Project {
     /// Its devices that are not connected now, each with why not.
-    pub fn absent<T>(&self, catalog: &Catalog) -> Vec<Visit<T>> {
+    pub fn absent<T>(&self, catalog: &Catalog) -> Vec<DeviceResult<T>> {
         let missed = |(line, entry): (&SiteLine, &Entry)| {
             let why =
                 if let Link::Failed(error) = &entry.link { error.clone() } else { InputError::NotConnected.into() };
-            Visit { stop: Stop::of(&line.line, &entry.device, catalog), outcome: Err(why) }
+            DeviceResult { stop: SiteDevice::of(&line.line, &entry.device, catalog), outcome: Err(why) }
         };
         let entries = self.site.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
         let away = entries.filter(|(_, entry)| entry.connected().is_none());
@@ -82,7 +82,7 @@ impl Project {
         Some(self.site.name.clone()).filter(|name| !name.is_empty()).or_else(stem)
     }
 
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         self.name().unwrap_or_else(|| t.get("project-untitled"))
     }
 

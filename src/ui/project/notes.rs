@@ -3,7 +3,7 @@
 use egui::{TextEdit, Ui};
 
 use super::site::Key;
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::{App, Dialog, Flow, Workspace, widgets};
 
 /// How much of a device's notes stands above its overview.
@@ -42,7 +42,7 @@ pub fn opening(notes: &str) -> String {
 }
 
 impl Dialog for Notes {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get(if self.entry.is_some() { "project-device-title" } else { "project-site-title" })
     }
 

@@ -3,11 +3,11 @@
 use egui::Ui;
 
 use super::site::{Key, Link, SiteLine, demo_endpoint};
-use crate::device::{Device, DeviceError, Seek};
+use crate::device::{Device, DeviceError, DeviceQuery};
 use crate::job::JobError;
 use crate::link::{Endpoint, LinkError, PortInfo, list_ports};
-use crate::store::project::Whereabouts;
-use crate::text::{Tell, Text, tr};
+use crate::store::project::PortLocation;
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::device_view::LineId;
 use crate::ui::introduce::NameDevice;
 use crate::ui::widgets::{self, Tone};
@@ -56,7 +56,7 @@ fn begin(app: &mut App, occasion: Occasion, begun: impl FnOnce(&mut App) + 'stat
     });
 }
 
-fn reach_line(app: &mut App, key: Key, found: Whereabouts, ports: &[PortInfo], occasion: Occasion) -> Option<()> {
+fn reach_line(app: &mut App, key: Key, found: PortLocation, ports: &[PortInfo], occasion: Occasion) -> Option<()> {
     let (t, project) = (app.ws.t, &mut app.features.project);
     let quiet = occasion == Occasion::Gathering || occasion == Occasion::Restoring && project.is_scratch();
     let taken: Vec<Endpoint> =
@@ -74,12 +74,12 @@ fn reach_line(app: &mut App, key: Key, found: Whereabouts, ports: &[PortInfo], o
     match found {
         _ if line.takes_calls() && occasion == Occasion::Gathering => {}
         _ if line.takes_calls() => offer_listening(&mut app.ws, line),
-        Whereabouts::Moved(port) if !simulated => {
+        PortLocation::Moved(port) if !simulated => {
             app.ws.notify(Tone::Plain, tr!(t, "project-port-moved", old = endpoint.to_string(), new = port.as_str()));
             line.line.endpoint = Endpoint::Port(port);
             connect_line(app, key, occasion);
         }
-        Whereabouts::Missing if !simulated => {
+        PortLocation::Missing if !simulated => {
             let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
             away.for_each(|entry| entry.link = Link::Failed(LinkError::port_missing(&endpoint).into()));
             if !quiet {
@@ -99,7 +99,7 @@ pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
     }
     let question = tr!(t, "project-listen-text", address = address.as_str());
     ws.confirm(t.get("project-listen-title"), question, t.get("project-listen-go"), |app| {
-        calls::listen(app, address, settings, Seek::default())
+        calls::listen(app, address, settings, DeviceQuery::default())
     });
 }
 
@@ -204,7 +204,7 @@ struct MissingPort {
 }
 
 impl Dialog for MissingPort {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         tr!(t, "project-port-title", port = self.old.as_str())
     }
 

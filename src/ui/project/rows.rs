@@ -7,7 +7,7 @@ use super::site::{Entry, Link, Site, SiteLine};
 use super::{Project, notes};
 use crate::device::Identity;
 use crate::store::project::Address;
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons};
 

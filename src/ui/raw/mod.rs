@@ -7,7 +7,7 @@ use super::work::{JobId, Title};
 use super::{Action, App, Dialog, Flow, Menu, Workspace, icons};
 use crate::job::JobError;
 use crate::job::raw::{Envelope, Explanation, Pasted, RawReply, RawRequest, decode_frame, parse_pdu, send_raw};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::worker::DeviceId;
 
 const WIDTH: f32 = 820.0;
@@ -55,7 +55,7 @@ impl Raw {
         ws.confirm(t.get("raw-confirm-title"), text, t.get("raw-send"), move |app| send(&mut app.ws, id, request));
     }
 
-    fn reply(&mut self, t: Text, ui: &mut Ui) {
+    fn reply(&mut self, t: Localizer, ui: &mut Ui) {
         let Some((request, answer)) = &self.answer else { return };
         ui.separator();
         bytes(ui, format!("→ {}", request.tell(t)));
@@ -97,7 +97,7 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
 }
 
 impl Dialog for Raw {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("raw-title")
     }
 
@@ -145,7 +145,7 @@ impl Dialog for Raw {
 }
 
 impl Dialog for Decoder {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("raw-decode-title")
     }
 
@@ -184,7 +184,7 @@ fn bytes(ui: &mut Ui, text: String) {
     ui.add(egui::Label::new(RichText::new(text).monospace()).wrap().selectable(true));
 }
 
-fn explain(t: Text, explanation: &Explanation, ui: &mut Ui) {
+fn explain(t: Localizer, explanation: &Explanation, ui: &mut Ui) {
     widgets::section(ui, explanation.tell(t));
     for row in t.explained_values(explanation) {
         ui.add(egui::Label::new(row.join(": ")).wrap().selectable(true));

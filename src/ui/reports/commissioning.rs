@@ -5,12 +5,12 @@ use std::time::Duration;
 use egui::Ui;
 
 use super::{Kind, Order, site};
-use crate::job::collect::Visit;
+use crate::job::collect::DeviceResult;
 use crate::job::reports::{Criteria, commission};
-use crate::job::settings::Setup;
+use crate::job::settings::ResolvedSettings;
 use crate::job::{Context, JobError};
 use crate::report::documents::commissioning_report;
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Workspace, icons, settings};
 use crate::worker::DeviceId;
@@ -22,7 +22,7 @@ pub struct Checks {
     drift: String,
     watch: String,
     archives: bool,
-    references: Vec<(String, Setup)>,
+    references: Vec<(String, ResolvedSettings)>,
 }
 
 fn seconds(typed: &str) -> Option<u32> {
@@ -92,7 +92,7 @@ impl Checks {
             let errors = || visits.iter().filter_map(|visit| visit.outcome.as_ref().err());
             // A report on one device that does not answer is not worth a sheet of paper.
             let failure: Option<JobError> = errors().find(|error| error.is_cancel() || self.device.is_some()).cloned();
-            let verdict = if visits.iter().all(Visit::has_passed) {
+            let verdict = if visits.iter().all(DeviceResult::has_passed) {
                 (Tone::Good, t.get("commissioning-clean"))
             } else {
                 (Tone::Warning, t.get("commissioning-remarks"))

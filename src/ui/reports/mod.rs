@@ -12,16 +12,16 @@ use super::archives::PeriodFields;
 use super::widgets::{self, Tone};
 use super::work::Title;
 use super::{Action, App, Dialog, Flow, Menu, Workspace, icons, settings};
-use crate::job::reports::Passport;
-use crate::job::settings::Setup;
+use crate::job::reports::SettingsSheetData;
+use crate::job::settings::ResolvedSettings;
 use crate::job::{self, JobError};
-use crate::link::Clock;
+use crate::link::TimeSource;
 use crate::profile::Id;
 use crate::report::documents::{Document, Letterhead, settings_sheet};
 use crate::report::html::{open_in_browser, usual_path};
 use crate::store::Store;
 use crate::store::signatories::Signatories;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::worker::DeviceId;
 
 pub const ACTIONS: &[Action] = &[
@@ -52,7 +52,7 @@ impl super::Feature for Reports {}
 #[derive(Clone)]
 enum Kind {
     Sheet(DeviceId),
-    FileSheet(Box<Setup>),
+    FileSheet(Box<ResolvedSettings>),
     Commissioning(Checks),
     Statement(Consumption),
     /// No report: only who signs them.
@@ -67,7 +67,7 @@ struct Order {
     trouble: Option<String>,
 }
 
-pub fn sheet_of(ws: &mut Workspace, setup: Setup) {
+pub fn sheet_of(ws: &mut Workspace, setup: ResolvedSettings) {
     ask(ws, Kind::FileSheet(setup.into()));
 }
 
@@ -94,9 +94,14 @@ impl Order {
         ws.off_thread(move |store| signatories.save(&store.home), |app, saved| _ = app.ws.ok(saved));
         match self.kind.clone() {
             Kind::Sheet(device) => {
-                ws.run(device, Title::reading(ws.t.get("job-reading")), Passport::read, |App { ws, .. }, read| {
-                    self.issue(ws, None, move |_, head| Ok(settings_sheet(head, &read?)));
-                });
+                ws.run(
+                    device,
+                    Title::reading(ws.t.get("job-reading")),
+                    SettingsSheetData::read,
+                    |App { ws, .. }, read| {
+                        self.issue(ws, None, move |_, head| Ok(settings_sheet(head, &read?)));
+                    },
+                );
             }
             Kind::FileSheet(setup) => self.issue(ws, None, move |_, head| Ok(settings_sheet(head, &(*setup).into()))),
             Kind::Commissioning(checks) => checks.start(app, self),
@@ -113,7 +118,7 @@ impl Order {
         make: impl FnOnce(&Store, Letterhead) -> job::Result<Document> + Send + 'static,
     ) {
         let t = ws.t;
-        let head = Letterhead { t, made: Clock::Real.wall(), signatories: self.signatories.clone() };
+        let head = Letterhead { t, made: TimeSource::Real.wall(), signatories: self.signatories.clone() };
         let save = move |store: &Store| {
             let document = make(store, head)?;
             let path = usual_path(&store.home, &document.title, document.made)?;
@@ -136,7 +141,7 @@ impl Order {
 }
 
 impl Dialog for Order {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         let name = t.get(match &self.kind {
             Kind::Sheet(_) | Kind::FileSheet(_) => "action-sheet",
             Kind::Commissioning(checks) if checks.device.is_some() => "action-commissioning",

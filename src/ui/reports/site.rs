@@ -2,9 +2,9 @@
 
 use egui::Ui;
 
-use crate::job::collect::{Collected, Stop, Visit, collect};
+use crate::job::collect::{Collected, DeviceResult, SiteDevice, collect};
 use crate::job::{self, Context};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 use crate::ui::device_view::DeviceView;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
@@ -17,7 +17,7 @@ pub fn visit<T: Send + 'static>(
     only: Option<DeviceId>,
     title: String,
     job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
-    then: impl FnOnce(&mut App, Vec<Visit<T>>) + 'static,
+    then: impl FnOnce(&mut App, Vec<DeviceResult<T>>) + 'static,
 ) {
     let start = move |app: &mut App| visit_connected(app, only, title, job, then);
     if only.is_some() { start(app) } else { project::gather(app, start) }
@@ -28,12 +28,12 @@ fn visit_connected<T: Send + 'static>(
     only: Option<DeviceId>,
     title: String,
     job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
-    then: impl FnOnce(&mut App, Vec<Visit<T>>) + 'static,
+    then: impl FnOnce(&mut App, Vec<DeviceResult<T>>) + 'static,
 ) {
     let absent = if only.is_none() { app.features.project.absent(&app.ws.catalog) } else { Vec::new() };
     let ws = &mut app.ws;
     let stop = |view: &DeviceView| {
-        let mut stop = Stop::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
+        let mut stop = SiteDevice::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
         if !view.label.is_empty() || stop.serial.is_some() {
             stop.name.clone_from(&view.label);
         }
@@ -42,7 +42,7 @@ fn visit_connected<T: Send + 'static>(
     let (devices, stops): (Vec<_>, Vec<_>) =
         ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
     ws.run_in_turn(devices, Title::background, title, job, |app, outcomes| {
-        let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| Visit { stop, outcome });
+        let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
         then(app, visited.chain(absent).collect());
     });
 }
@@ -59,10 +59,10 @@ pub fn collect_all(app: &mut App) {
     });
 }
 
-struct Summary(Vec<Visit<Collected>>);
+struct Summary(Vec<DeviceResult<Collected>>);
 
 impl Dialog for Summary {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("collect-title")
     }
 

@@ -3,12 +3,12 @@
 use egui::Ui;
 
 use super::Order;
-use crate::job::history::Filed;
+use crate::job::history::KnownDevice;
 use crate::job::reports::{Statement, statable};
 use crate::job::{self, Context};
 use crate::profile::{Archive, ArchiveKind, Id, Profile};
 use crate::report::documents::statement_report;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::archives::PeriodFields;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
@@ -46,7 +46,7 @@ impl Consumption {
         self.period.parse().is_ok() && !self.columns.is_empty()
     }
 
-    pub fn show(&mut self, t: Text, ui: &mut Ui) {
+    pub fn show(&mut self, t: Localizer, ui: &mut Ui) {
         let profile = self.subject.profile.clone();
         ui.label(self.subject.title(t));
         let names = archives(&profile).map(|archive| (archive.spec.id.clone(), t.label(&archive.spec.name).to_owned()));
@@ -79,7 +79,7 @@ impl Consumption {
             order.issue(ws, None, move |store, head| {
                 downloaded?;
                 let statement =
-                    Statement::make(store, &Filed { profile, identity }, &archive, period, &columns, head.made)?;
+                    Statement::make(store, &KnownDevice { profile, identity }, &archive, period, &columns, head.made)?;
                 Ok(statement_report(head, &statement))
             });
         };

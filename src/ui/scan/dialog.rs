@@ -5,9 +5,9 @@ use egui::Ui;
 use super::place::Place;
 use super::release;
 use super::search::Search;
-use crate::job::scan::{BadPlan, Find, Kind, Plan};
+use crate::job::scan::{BadScanPlan, FoundDevice, FoundKind, ScanPlan};
 use crate::link::{Endpoint, Parity, PortInfo};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::port_panel::Way;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Dialog, Flow, Workspace, icons, theme};
@@ -51,12 +51,12 @@ impl Finder {
     }
 
     /// A parity that is set in the port panel counts as asked for.
-    fn plan(&self, ws: &Workspace) -> Result<Plan, BadPlan> {
+    fn plan(&self, ws: &Workspace) -> Result<ScanPlan, BadScanPlan> {
         let set = ws.preferences.port.settings.wire.parity;
-        let mut parities = Plan::ALL_PARITIES.to_vec();
+        let mut parities = ScanPlan::ALL_PARITIES.to_vec();
         parities.retain(|parity| self.parities || [Parity::None, set].contains(parity));
         parities.sort_by_key(|parity| *parity != set);
-        Ok(Plan { parities, ..Plan::parse(&self.units, if self.is_serial() { &self.bauds } else { "" })? })
+        Ok(ScanPlan { parities, ..ScanPlan::parse(&self.units, if self.is_serial() { &self.bauds } else { "" })? })
     }
 
     fn start(&mut self, ws: &mut Workspace) {
@@ -77,7 +77,7 @@ impl Finder {
         self.searches.iter().filter(|search| search.ending.is_none())
     }
 
-    fn finds(&self) -> impl Iterator<Item = (&Search, &Find)> {
+    fn finds(&self) -> impl Iterator<Item = (&Search, &FoundDevice)> {
         self.searches.iter().flat_map(|search| search.found.iter().map(move |find| (search, find)))
     }
 
@@ -97,10 +97,16 @@ impl Finder {
                 ui.label(t.get("scan-where"));
                 widgets::pick(ui, &t.get("scan-where"), 300.0, &mut self.chosen, choices);
                 ui.end_row();
-                typed(ui, "scan-units", &mut self.units, "scan-units-hint", matches!(plan, Err(BadPlan::Unit(_))));
+                typed(ui, "scan-units", &mut self.units, "scan-units-hint", matches!(plan, Err(BadScanPlan::Unit(_))));
                 ui.end_row();
                 if self.is_serial() {
-                    typed(ui, "scan-bauds", &mut self.bauds, "scan-bauds-hint", matches!(plan, Err(BadPlan::Baud(_))));
+                    typed(
+                        ui,
+                        "scan-bauds",
+                        &mut self.bauds,
+                        "scan-bauds-hint",
+                        matches!(plan, Err(BadScanPlan::Baud(_))),
+                    );
                     ui.checkbox(&mut self.parities, t.get("scan-parities"));
                     ui.end_row();
                 }
@@ -127,7 +133,7 @@ impl Finder {
     }
 
     /// The line with the most still to do stands for them all.
-    fn progress(&self, t: Text, ui: &mut Ui) {
+    fn progress(&self, t: Localizer, ui: &mut Ui) {
         let advances = self.running().filter_map(|search| Some((search.advance?, search.medium())));
         if let Some((advance, medium)) = advances.max_by_key(|(advance, _)| advance.left) {
             let share = advance.done as f32 / advance.total.max(1) as f32;
@@ -154,7 +160,7 @@ impl Finder {
                 ui.label(find.route.unit.to_string());
                 ui.scope(|ui| {
                     ui.set_max_width(250.0);
-                    let sure = matches!(find.kind, Kind::Sure(..));
+                    let sure = matches!(find.kind, FoundKind::Sure(..));
                     ui.label(if sure { model.into() } else { Tone::Warning.text(ui, model) })
                 });
                 [serial, firmware]
@@ -174,7 +180,7 @@ impl Finder {
         });
     }
 
-    fn notes(&self, t: Text, ui: &mut Ui) {
+    fn notes(&self, t: Localizer, ui: &mut Ui) {
         let stopped = |search: &Search| match &search.ending {
             Some(ending) => ending.as_ref().map_or_else(|error| error.is_cancel(), |summary| summary.stopped),
             None => false,
@@ -203,7 +209,7 @@ impl Finder {
 }
 
 impl Dialog for Finder {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("scan-title")
     }
 

@@ -11,7 +11,7 @@ use egui::{Key, Modifiers};
 use self::dialog::Finder;
 use self::place::Place;
 use super::{Action, App, Feature, Menu, Workspace};
-use crate::job::scan::Find;
+use crate::job::scan::FoundDevice;
 
 pub const ACTIONS: &[Action] =
     &[Action::new(Menu::Device, "action-find", open).on(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::D)];
@@ -19,7 +19,7 @@ pub const ACTIONS: &[Action] =
 #[derive(Default)]
 pub struct Scan {
     /// Devices are added one by one, since any of them may need the user's word on its model or its name.
-    to_add: VecDeque<(Place, Find)>,
+    to_add: VecDeque<(Place, FoundDevice)>,
 }
 
 impl Feature for Scan {

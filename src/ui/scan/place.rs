@@ -1,7 +1,7 @@
 //! Where a search looks.
 
-use crate::device::Seek;
-use crate::job::scan::{Find, Kind};
+use crate::device::DeviceQuery;
+use crate::job::scan::{FoundDevice, FoundKind};
 use crate::link::Endpoint;
 use crate::ui::Workspace;
 use crate::ui::device_view::{LineId, LineView};
@@ -49,27 +49,27 @@ impl Place {
     }
 
     /// Whether this device is in the tree already.
-    pub fn has(&self, ws: &Workspace, find: &Find) -> bool {
+    pub fn has(&self, ws: &Workspace, find: &FoundDevice) -> bool {
         let line = self.line(ws);
         ws.devices.iter().filter(|view| Some(view.line) == line).map(|view| &view.device).any(|device| {
             let same_speed = !self.is_serial() || device.route.wire.baud == find.route.wire.baud;
             let same_place = device.route.unit == find.route.unit && same_speed;
             match &find.kind {
-                Kind::Sure(model, identity) => {
+                FoundKind::Sure(model, identity) => {
                     let same_serial = device.identity.serial == identity.serial;
                     device.profile.id() == model.id() && same_serial && (identity.serial.is_some() || same_place)
                 }
-                Kind::Unsure(_) => same_place,
+                FoundKind::Unsure(_) => same_place,
             }
         })
     }
 
     /// Connects as the port panel would, so a device that is not told for sure has its model chosen by the user.
-    pub fn add(&self, ws: &mut Workspace, find: &Find) {
+    pub fn add(&self, ws: &mut Workspace, find: &FoundDevice) {
         let Some(id) = self.open(ws) else { return };
         ws.lines.iter_mut().filter(|line| line.id == id).for_each(|line| line.settings.wire = find.route.wire);
-        let model = if let Kind::Sure(model, _) = &find.kind { Some(model.clone()) } else { None };
+        let model = if let FoundKind::Sure(model, _) = &find.kind { Some(model.clone()) } else { None };
         let (unit, likely_framing) = (Some(find.route.unit), Some(find.route.framing));
-        ws.connect(id, Seek { model, unit, likely_framing, ..Seek::default() });
+        ws.connect(id, DeviceQuery { model, unit, likely_framing, ..DeviceQuery::default() });
     }
 }

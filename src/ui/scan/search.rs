@@ -5,34 +5,35 @@ use std::sync::mpsc::{self, Receiver};
 use super::place::Place;
 use super::{Finder, release};
 use crate::job::JobError;
-use crate::job::scan::{Advance, Find, News, Plan, Summary, scan};
+use crate::job::scan::{FoundDevice, ScanEvent, ScanPlan, ScanProgress, ScanSummary, scan};
 use crate::link::{Endpoint, Medium};
 use crate::text::tr;
 use crate::ui::work::{JobId, Title};
 use crate::ui::{App, Workspace};
-use crate::worker::Post;
+use crate::worker::LineContext;
 
 pub struct Search {
     pub place: Place,
     pub name: String,
-    pub found: Vec<Find>,
-    pub advance: Option<Advance>,
+    pub found: Vec<FoundDevice>,
+    pub advance: Option<ScanProgress>,
     /// `None` while it runs.
-    pub ending: Option<Result<Summary, JobError>>,
+    pub ending: Option<Result<ScanSummary, JobError>>,
     job: JobId,
-    news: Receiver<News>,
-    end: Receiver<Result<Summary, JobError>>,
+    news: Receiver<ScanEvent>,
+    end: Receiver<Result<ScanSummary, JobError>>,
 }
 
 impl Search {
     /// It shares the line, so devices that are connected there go on being polled.
-    pub fn start(ws: &mut Workspace, place: Place, plan: &Plan) -> Option<Self> {
+    pub fn start(ws: &mut Workspace, place: Place, plan: &ScanPlan) -> Option<Self> {
         let id = place.open(ws)?;
         let (t, view, catalog, wake) = (ws.t, ws.line(id)?, ws.catalog.clone(), ws.wake());
         let (name, settings) = (view.name(t), view.settings.clone());
-        let plan = Plan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
+        let plan =
+            ScanPlan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
         let ((teller, news), (ender, end)) = (mpsc::channel(), mpsc::channel());
-        let job = move |Post { line, host, cancel }: Post| {
+        let job = move |LineContext { line, host, cancel }: LineContext| {
             line.configure(settings, &cancel)?;
             scan(line, host, &cancel, &catalog, &plan, &mut |news| {
                 _ = teller.send(news);
@@ -40,7 +41,7 @@ impl Search {
             })
         };
         let own = place.clone();
-        let then = move |app: &mut App, ending: Result<Summary, JobError>| {
+        let then = move |app: &mut App, ending: Result<ScanSummary, JobError>| {
             let offers = ending.as_ref().is_ok_and(|summary| !summary.found.is_empty());
             if !offers || app.ws.dialog::<Finder>().is_none() {
                 release(app, &own);
@@ -58,8 +59,8 @@ impl Search {
     pub fn follow(&mut self) {
         for news in self.news.try_iter() {
             match news {
-                News::Found(find) => self.found.push(find),
-                News::Advance(advance) => self.advance = Some(advance),
+                ScanEvent::Found(find) => self.found.push(find),
+                ScanEvent::Progress(advance) => self.advance = Some(advance),
             }
         }
         self.ending = self.ending.take().or_else(|| self.end.try_recv().ok());

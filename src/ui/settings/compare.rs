@@ -3,9 +3,9 @@
 use egui::{RichText, Ui};
 
 use super::{load, pick_settings};
-use crate::job::settings::{Comparison, Pair, Secrets, Setup};
+use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets};
 use crate::job::{Context, InputError};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 use crate::ui::theme::palette;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
@@ -18,7 +18,7 @@ const SHARES: [f32; 3] = [0.4, 0.3, 0.3];
 struct Side {
     device: Option<DeviceId>,
     /// `None` until it is chosen and read.
-    setup: Option<Setup>,
+    setup: Option<ResolvedSettings>,
     trouble: Option<String>,
 }
 
@@ -45,14 +45,14 @@ pub fn compare(ws: &mut Workspace, comparison: Comparison, device: Option<Device
 }
 
 /// With no device, the user chooses the other side.
-pub fn compare_with_device(ws: &mut Workspace, setup: Setup, device: Option<DeviceId>) {
+pub fn compare_with_device(ws: &mut Workspace, setup: ResolvedSettings, device: Option<DeviceId>) {
     let sides = [Side { setup: Some(setup), ..Side::default() }, Side::default()];
     ws.open_dialog(Compare { sides, comparison: None, differences_only: true });
     device.into_iter().for_each(|device| read(ws, 1, device));
 }
 
 fn read(ws: &mut Workspace, index: usize, device: DeviceId) {
-    let (t, take) = (ws.t, |context: &mut Context| Setup::take(context, Secrets::Leave));
+    let (t, take) = (ws.t, |context: &mut Context| ResolvedSettings::take(context, Secrets::Leave));
     put(ws, index, Side { device: Some(device), ..Side::default() });
     ws.run(device, Title::reading(t.get("job-reading")), take, move |App { ws, .. }, read| {
         if ws.dialog::<Compare>().is_some_and(|dialog| dialog.sides[index].device == Some(device)) {
@@ -118,7 +118,7 @@ impl Side {
     }
 }
 
-fn pair(t: Text, comparison: &Comparison, pair: &Pair, ui: &mut Ui) {
+fn pair(t: Localizer, comparison: &Comparison, pair: &Pair, ui: &mut Ui) {
     row(ui, |index, ui| {
         let text = match index.checked_sub(1).map(|side| t.setting(&comparison.sides[side], &pair.id)) {
             Some(value) if pair.differs() => widgets::strong(value),
@@ -133,7 +133,7 @@ fn pair(t: Text, comparison: &Comparison, pair: &Pair, ui: &mut Ui) {
 }
 
 impl Dialog for Compare {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("compare-title")
     }
 

@@ -7,9 +7,9 @@ use egui::Ui;
 
 use super::save::file_name;
 use crate::job::InputError;
-use crate::job::settings::Setup;
+use crate::job::settings::ResolvedSettings;
 use crate::profile::Readings;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::editor::{Edits, List};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Dialog, Flow, Workspace, icons, reports};
@@ -17,7 +17,7 @@ use crate::ui::{App, Dialog, Flow, Workspace, icons, reports};
 struct FileEditor {
     path: PathBuf,
     /// As the file has it.
-    saved: Setup,
+    saved: ResolvedSettings,
     readings: Readings,
     edits: Edits,
     note: String,
@@ -26,7 +26,7 @@ struct FileEditor {
     news: Option<(Tone, String)>,
 }
 
-pub fn open(ws: &mut Workspace, path: PathBuf, setup: Setup) {
+pub fn open(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
     ws.open_dialog(FileEditor::new(path, setup));
 }
 
@@ -34,7 +34,7 @@ pub fn is_unsaved(ws: &Workspace) -> bool {
     ws.dialogs.iter().filter_map(|dialog| (&**dialog as &dyn Any).downcast_ref()).any(FileEditor::is_edited)
 }
 
-fn save(ws: &mut Workspace, path: PathBuf, setup: Setup) {
+fn save(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
     let t = ws.t;
     let write = move |_: &_| setup.settings.save(&path, &t.captions(&setup)).map(|()| (path, setup));
     ws.off_thread(write, move |App { ws, .. }, saved| match (ws.dialog::<FileEditor>(), saved) {
@@ -48,7 +48,7 @@ fn save(ws: &mut Workspace, path: PathBuf, setup: Setup) {
 }
 
 impl FileEditor {
-    fn new(path: PathBuf, saved: Setup) -> Self {
+    fn new(path: PathBuf, saved: ResolvedSettings) -> Self {
         let (readings, note) = (saved.readings(), saved.settings.note.clone());
         Self { path, saved, readings, edits: Edits::default(), note, search: String::new(), news: None }
     }
@@ -57,7 +57,7 @@ impl FileEditor {
         self.edits.count(&self.saved.profile, &self.readings) > 0 || self.note != self.saved.settings.note
     }
 
-    fn edited(&self) -> Result<Setup, InputError> {
+    fn edited(&self) -> Result<ResolvedSettings, InputError> {
         let mut setup = self.saved.clone();
         self.edits.checked(&setup.profile, &self.readings)?.into_iter().for_each(|edit| setup.set(edit));
         setup.settings.note.clone_from(&self.note);
@@ -66,7 +66,7 @@ impl FileEditor {
 }
 
 impl Dialog for FileEditor {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         tr!(t, "file-editor-title", name = self.path.file_name().unwrap_or_default().to_string_lossy())
     }
 

@@ -4,9 +4,9 @@ use std::collections::BTreeSet;
 
 use egui::Ui;
 
-use crate::job::settings::{Load, Misfit, Setup};
+use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason};
 use crate::profile::Id;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::editor::{self, Edits};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
@@ -15,25 +15,25 @@ use crate::worker::DeviceId;
 
 struct Loading {
     device: DeviceId,
-    source: Setup,
-    plan: Load,
+    source: ResolvedSettings,
+    plan: LoadPlan,
     /// Those of the unit's own values that the user has ticked.
     ticked: BTreeSet<Id>,
 }
 
 /// Where there is nothing to choose or to be warned of, it goes straight to the review.
-pub fn load(ws: &mut Workspace, device: DeviceId, source: Setup) {
+pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
     let (t, planned) = (ws.t, source.clone());
     ws.run(
         device,
         Title::reading(t.get("job-reading")),
-        move |context| Load::plan(context, &planned),
+        move |context| LoadPlan::plan(context, &planned),
         move |App { ws, .. }, plan| {
             let Some(plan) = ws.done(plan) else { return };
             let loading = Loading { device, source, plan, ticked: BTreeSet::new() };
             match &loading.plan {
-                Load { own, unloaded, .. } if !own.is_empty() || !unloaded.is_empty() => ws.open_dialog(loading),
-                Load { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
+                LoadPlan { own, unloaded, .. } if !own.is_empty() || !unloaded.is_empty() => ws.open_dialog(loading),
+                LoadPlan { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
                 _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
                 _ => ws.open_dialog(loading),
             }
@@ -42,18 +42,18 @@ pub fn load(ws: &mut Workspace, device: DeviceId, source: Setup) {
 }
 
 /// Which settings these are.
-pub fn about(t: Text, source: &Setup, ui: &mut Ui) {
+pub fn about(t: Localizer, source: &ResolvedSettings, ui: &mut Ui) {
     ui.label(tr!(t, "load-source", source = t.setup(source)));
     if !source.settings.note.is_empty() {
         widgets::muted(ui, &source.settings.note);
     }
 }
 
-pub fn unloaded(t: Text, plan: &Load, ui: &mut Ui) {
+pub fn unloaded(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
     for unloaded in &plan.unloaded {
         widgets::told(
             ui,
-            if matches!(unloaded.why, Misfit::Invalid(_)) { Tone::Bad } else { Tone::Warning },
+            if matches!(unloaded.why, SkipReason::Invalid(_)) { Tone::Bad } else { Tone::Warning },
             unloaded.tell(t),
         );
     }
@@ -83,7 +83,7 @@ impl Loading {
 }
 
 impl Dialog for Loading {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("load-title")
     }
 

@@ -3,9 +3,9 @@
 use egui::Ui;
 
 use super::load::{about, unloaded};
-use crate::job::settings::{Load, Setup};
-use crate::job::{Applied, Fate, JobError};
-use crate::text::{Tell, Text, tr};
+use crate::job::settings::{LoadPlan, ResolvedSettings};
+use crate::job::{Applied, JobError, WriteOutcome};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
 use crate::ui::{App, Dialog, Flow, Workspace, editor};
@@ -14,20 +14,20 @@ use crate::worker::DeviceId;
 struct Target {
     device: DeviceId,
     name: String,
-    plan: Result<Load, JobError>,
+    plan: Result<LoadPlan, JobError>,
     ticked: bool,
     /// `None` until it has had its turn.
     results: Option<Result<Vec<Applied>, JobError>>,
 }
 
 struct Many {
-    source: Setup,
+    source: ResolvedSettings,
     targets: Vec<Target>,
     written: bool,
 }
 
 /// Reads each connected device of the file's model, and shows what would change in it.
-pub fn plan(ws: &mut Workspace, source: Setup) {
+pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
     let (t, model) = (ws.t, &source.settings.model);
     let devices: Vec<DeviceId> =
         ws.devices.iter().filter(|view| view.device.profile.id() == model).map(|view| view.id).collect();
@@ -39,12 +39,12 @@ pub fn plan(ws: &mut Workspace, source: Setup) {
         devices,
         Title::reading,
         t.get("job-reading"),
-        move |context| Load::plan(context, &planned),
+        move |context| LoadPlan::plan(context, &planned),
         move |App { ws, .. }, plans| {
             if plans.iter().any(|(_, plan)| plan.as_ref().is_err_and(JobError::is_cancel)) {
                 return;
             }
-            let target = |(device, plan): (DeviceId, Result<Load, JobError>)| {
+            let target = |(device, plan): (DeviceId, Result<LoadPlan, JobError>)| {
                 let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
                 Some(Target { device, name: ws.device(device)?.title(t), plan, ticked, results: None })
             };
@@ -69,13 +69,13 @@ fn write_next(ws: &mut Workspace, mut many: Many) {
 
 impl Target {
     fn was_cancelled(&self) -> bool {
-        let cancelled = |applied: &Applied| matches!(&applied.fate, Fate::Failed(error) if error.is_cancel());
+        let cancelled = |applied: &Applied| matches!(&applied.fate, WriteOutcome::Failed(error) if error.is_cancel());
         self.results.as_ref().is_some_and(|results| {
             results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled))
         })
     }
 
-    fn planned(&mut self, t: Text, ui: &mut Ui) {
+    fn planned(&mut self, t: Localizer, ui: &mut Ui) {
         let any = self.plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
         ui.add_enabled(any, egui::Checkbox::new(&mut self.ticked, widgets::strong(&self.name)));
         ui.indent(self.device, |ui| match &self.plan {
@@ -111,7 +111,7 @@ impl Target {
 }
 
 impl Dialog for Many {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get(if self.written { "many-results" } else { "many-title" })
     }
 

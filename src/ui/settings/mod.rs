@@ -12,7 +12,7 @@ pub use self::compare::{compare, compare_with_device};
 pub use self::load::load;
 pub use self::save::save_as;
 use super::{Action, App, Feature, Menu, Workspace, icons};
-use crate::job::settings::{Setup, places};
+use crate::job::settings::{ResolvedSettings, places};
 
 pub const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-open-settings", |app| pick_settings(&mut app.ws, file::open)),
@@ -47,11 +47,11 @@ pub fn has_settings(ws: &Workspace) -> bool {
 }
 
 /// Asks for a settings file and reads it. One that cannot be read is reported.
-pub fn pick_settings(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, PathBuf, Setup) + 'static) {
+pub fn pick_settings(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, PathBuf, ResolvedSettings) + 'static) {
     ws.pick_file(&["ron"], |App { ws, .. }, path| {
         let catalog = ws.catalog.clone();
         ws.off_thread(
-            move |_| Setup::open(&path, &catalog).map(|setup| (path, setup)),
+            move |_| ResolvedSettings::open(&path, &catalog).map(|setup| (path, setup)),
             |App { ws, .. }, opened| {
                 if let Some((path, setup)) = ws.ok(opened) {
                     then(ws, path, setup);

@@ -2,8 +2,8 @@
 
 use egui::Ui;
 
-use crate::job::settings::{Secrets, Setup, places};
-use crate::text::{Text, tr};
+use crate::job::settings::{ResolvedSettings, Secrets, places};
+use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
 use crate::ui::{App, Dialog, Flow, Workspace};
@@ -22,17 +22,17 @@ pub fn ask(ws: &mut Workspace) {
 }
 
 /// Asks where, and offers a name with the device and the date.
-pub fn save_as(ws: &mut Workspace, setup: Setup) {
+pub fn save_as(ws: &mut Workspace, setup: ResolvedSettings) {
     let t = ws.t;
     ws.save_file(&file_name(t, &setup), "ron", move |_, path| setup.settings.save(path, &t.captions(&setup)));
 }
 
-pub fn file_name(t: Text, Setup { profile, settings }: &Setup) -> String {
+pub fn file_name(t: Localizer, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
     format!("{} {}", t.device(profile, &settings.identity), settings.saved.date())
 }
 
 impl Dialog for Save {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("save-title")
     }
 
@@ -55,7 +55,7 @@ impl Dialog for Save {
         let (t, agreed) = (ws.t, widgets::primary(ui, true, ws.t.get("button-save-as")).clicked());
         if agreed {
             let (note, secrets) = (self.note.clone(), if self.passwords { Secrets::Take } else { Secrets::Leave });
-            let read = move |context: &mut crate::job::Context| Setup::take(context, secrets);
+            let read = move |context: &mut crate::job::Context| ResolvedSettings::take(context, secrets);
             ws.run(self.device, Title::reading(t.get("job-reading")), read, move |App { ws, .. }, setup| {
                 match ws.done(setup) {
                     Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),

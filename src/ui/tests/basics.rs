@@ -4,12 +4,12 @@ use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::Window;
 use crate::profile::{Reading, Value};
-use crate::sim::Bench;
+use crate::sim::SimBus;
 use crate::text::Lang;
 use crate::ui::Tab;
 use crate::ui::launch::Options;
 
-fn held(bench: &Bench, id: &str) -> Reading {
+fn held(bench: &SimBus, id: &str) -> Reading {
     bench.devices()[0].memory().get(id)
 }
 

@@ -3,10 +3,10 @@
 use std::thread::JoinHandle;
 
 use super::Window;
-use crate::link::{Cancel, Clock, LinkError};
+use crate::link::{Cancel, LinkError, TimeSource};
 use crate::modbus::Framing;
-use crate::sim::Bench;
-use crate::sim::ast::{Ending, Mode, PASSWORD, call_in, put_meters_behind};
+use crate::sim::SimBus;
+use crate::sim::ast::{CallEnding, CallMode, PASSWORD, call_in, put_meters_behind};
 use crate::tests::{Rig, model};
 use crate::worker::DeviceId;
 
@@ -20,13 +20,13 @@ fn listening() -> (Window, String) {
     (window, address)
 }
 
-fn terminal(clock: Clock) -> Bench {
-    let bench = Bench::of([&model("ast")], clock);
+fn terminal(clock: TimeSource) -> SimBus {
+    let bench = SimBus::of([&model("ast")], clock);
     put_meters_behind(&bench);
     bench
 }
 
-fn call(address: &str, bench: &Bench, mode: Mode, hang_up: &Cancel) -> JoinHandle<Result<Ending, LinkError>> {
+fn call(address: &str, bench: &SimBus, mode: CallMode, hang_up: &Cancel) -> JoinHandle<Result<CallEnding, LinkError>> {
     let (address, bench, hang_up) = (address.to_owned(), bench.clone(), hang_up.clone());
     std::thread::spawn(move || call_in(&address, &bench, Some(mode), &hang_up))
 }
@@ -35,12 +35,12 @@ fn tree(window: &mut Window) -> Vec<(DeviceId, Option<DeviceId>)> {
     window.ws().devices.iter().map(|view| (view.id, view.parent)).collect()
 }
 
-const TCP: Mode = Mode::Modbus(Framing::Tcp);
+const TCP: CallMode = CallMode::Modbus(Framing::Tcp);
 
 #[test]
 fn a_transparent_caller_appears_with_its_meter_and_disconnecting_ends_its_call() {
     let (mut window, address) = listening();
-    let calling = call(&address, &terminal(Clock::Real), Mode::Transparent, &Cancel::default());
+    let calling = call(&address, &terminal(TimeSource::Real), CallMode::Transparent, &Cancel::default());
     window.sees("4 of 5");
     window.click("ADI № 170523");
     let [(terminal, None), (_, parent)] = tree(&mut window)[..] else { panic!("not a terminal with one meter") };
@@ -54,14 +54,14 @@ fn a_transparent_caller_appears_with_its_meter_and_disconnecting_ends_its_call()
     window.click("Device");
     window.click("Disconnect the device");
     window.until(|app| app.ws.devices.is_empty() && app.ws.lines.is_empty());
-    assert_eq!(calling.join().unwrap(), Ok(Ending::Finished));
+    assert_eq!(calling.join().unwrap(), Ok(CallEnding::Finished));
     window.click(&format!("Stop taking calls on {address}"));
     assert!(window.ws().listeners.is_empty());
 }
 
 #[test]
 fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_to_end() {
-    let ((mut window, address), bench, hang_up) = (listening(), terminal(Clock::Real), Cancel::default());
+    let ((mut window, address), bench, hang_up) = (listening(), terminal(TimeSource::Real), Cancel::default());
     call(&address, &bench, TCP, &hang_up);
     window.sees("ADI № 170523");
     let before = tree(&mut window);
@@ -71,7 +71,7 @@ fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_t
     let mut calls = Vec::new();
     for _ in 0..2 {
         let earlier = window.ws().lines[0].id;
-        calls.push(call(&address, &terminal(Clock::Real), TCP, &Cancel::default()));
+        calls.push(call(&address, &terminal(TimeSource::Real), TCP, &Cancel::default()));
         window.until(|app| app.ws.line(earlier).is_none() && app.ws.devices.iter().all(|view| view.is_online()));
         assert_eq!((tree(&mut window), window.ws().lines.len()), (before.clone(), 1));
     }
@@ -80,7 +80,7 @@ fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_t
 
 #[test]
 fn a_meter_that_is_listed_later_is_found_on_request() {
-    let ((mut window, address), bench) = (listening(), terminal(Clock::Real));
+    let ((mut window, address), bench) = (listening(), terminal(TimeSource::Real));
     bench.devices()[0].memory().set("meter1_type", 0.0);
     call(&address, &bench, TCP, &Cancel::default());
     window.sees("4 of 5");
@@ -108,5 +108,5 @@ fn a_test_of_the_connection_asks_for_the_password_and_is_watched_to_its_result()
     bench.clock.sleep(std::time::Duration::from_secs(60));
     window.sees("succeeded");
     assert!(window.shows("starting the GSM module →") && window.shows("disconnected from the server"));
-    assert!(!window.ws().traffic.text(crate::text::Text(crate::text::Lang::En)).contains("32 31 34 33 36 35"));
+    assert!(!window.ws().traffic.text(crate::text::Localizer(crate::text::Lang::En)).contains("32 31 34 33 36 35"));
 }

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::Window;
-use crate::link::Clock;
+use crate::link::TimeSource;
 use crate::profile::Profile;
-use crate::sim::Bench;
+use crate::sim::SimBus;
 use crate::store::{Action, Period};
 
 const PUMP: &str = r#"(version: 1, id: "pump", name: "P", groups: [(id: "g", name: "G", kind: Live, table: Holding, params: [
@@ -14,8 +14,8 @@ const PUMP: &str = r#"(version: 1, id: "pump", name: "P", groups: [(id: "g", nam
 ])])"#;
 
 /// Connected with no model given, and named "Pump 1".
-pub fn pump() -> (Window, Bench) {
-    let (mut window, bench) = (Window::new(), Bench::of([&Arc::new(Profile::parse(PUMP).unwrap())], Clock::Real));
+pub fn pump() -> (Window, SimBus) {
+    let (mut window, bench) = (Window::new(), SimBus::of([&Arc::new(Profile::parse(PUMP).unwrap())], TimeSource::Real));
     bench.devices()[0].memory().set("speed", 499.0);
     bench.devices()[0].memory().set("flow", 12.5);
     let address = window.serve(&bench);
@@ -41,7 +41,7 @@ pub fn add_speed(window: &mut Window) {
     window.sees("49.9");
 }
 
-fn speed(bench: &Bench) -> i64 {
+fn speed(bench: &SimBus) -> i64 {
     bench.devices()[0].memory().code("speed")
 }
 
@@ -107,7 +107,7 @@ fn a_list_is_imported_and_saved_as_a_model() {
 #[test]
 fn a_silent_device_is_added_only_on_the_users_word() {
     let mut window = Window::new();
-    let address = window.serve(&Bench::new(Vec::new(), Clock::Real));
+    let address = window.serve(&SimBus::new(Vec::new(), TimeSource::Real));
     window.click("TCP");
     window.type_in("Host and port", &address);
     window.click("More");

@@ -1,15 +1,15 @@
 //! Settings files, the history and reports in the window.
 
 use super::window::Window;
-use crate::device::Seek;
-use crate::link::{Clock, Endpoint, LineSettings};
+use crate::device::DeviceQuery;
+use crate::link::{Endpoint, LineSettings, TimeSource};
 use crate::modbus::Framing;
 use crate::profile::Value;
-use crate::sim::Bench;
+use crate::sim::SimBus;
 use crate::store::settings::Settings;
 use crate::tests::model;
 
-fn held(bench: &Bench, device: usize, id: &str) -> f64 {
+fn held(bench: &SimBus, device: usize, id: &str) -> f64 {
     bench.devices()[device].memory().get(id).number().unwrap()
 }
 
@@ -94,7 +94,7 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
 
 #[test]
 fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting() {
-    let (mut window, bench) = (Window::new(), Bench::of([&model("piu-1c"), &model("piu-1c")], Clock::Real));
+    let (mut window, bench) = (Window::new(), SimBus::of([&model("piu-1c"), &model("piu-1c")], TimeSource::Real));
     let endpoint = Endpoint::Tcp(window.serve(&bench));
     let connect = |window: &mut Window, index: usize| {
         let line = window
@@ -104,7 +104,12 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
         let unit = Some(bench.devices()[index].memory().address());
         window.ws().connect(
             line,
-            Seek { model: Some(model("piu-1c")), unit, name: Some(format!("Well {index}")), ..Seek::default() },
+            DeviceQuery {
+                model: Some(model("piu-1c")),
+                unit,
+                name: Some(format!("Well {index}")),
+                ..DeviceQuery::default()
+            },
         );
         window.settle();
     };

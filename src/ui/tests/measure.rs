@@ -7,7 +7,7 @@ use egui::{Event, Key, Modifiers, Pos2, ViewportCommand, ViewportId, pos2};
 use egui_kittest::kittest::Queryable;
 
 use super::Window;
-use crate::sim::Bench;
+use crate::sim::SimBus;
 use crate::store::measuring::Sound;
 use crate::ui::App;
 use crate::ui::measure::Live;
@@ -16,7 +16,7 @@ use crate::ui::measure::Live;
 const IN_PLOT: Pos2 = pos2(800.0, 400.0);
 
 /// The pressure alone is measured, quickly and in silence.
-fn measuring() -> (Window, Bench) {
+fn measuring() -> (Window, SimBus) {
     let (mut window, bench) = Window::connected("adi");
     let setup = &mut window.ws().devices[0].measuring;
     (setup.chosen, setup.every_ms, setup.sound) = (Some(vec!["p1".into()]), 50, Sound::Off);

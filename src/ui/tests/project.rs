@@ -4,10 +4,10 @@ use std::path::Path;
 
 use super::Window;
 use super::generic::{add_speed, pump};
-use crate::link::{Clock, Endpoint, LineSettings};
-use crate::sim::Bench;
+use crate::link::{Endpoint, LineSettings, TimeSource};
+use crate::sim::SimBus;
 use crate::store::project::{Address, LastState, Project, ProjectDevice, ProjectLine};
-use crate::store::{Home, Period};
+use crate::store::{DataDir, Period};
 use crate::tests::model;
 use crate::ui::actions;
 use crate::ui::launch::Options;
@@ -121,7 +121,8 @@ fn closing_asks_about_a_changed_file_and_what_is_given_up_does_not_return() {
 #[test]
 fn a_named_project_opens_and_a_replaced_meter_is_not_taken_for_the_old() {
     let first = Window::new();
-    let (address, path) = (first.serve(&Bench::of([&model("adi")], Clock::Real)), first.folder.path().join("site.ron"));
+    let (address, path) =
+        (first.serve(&SimBus::of([&model("adi")], TimeSource::Real)), first.folder.path().join("site.ron"));
     write_site(&path, Endpoint::Tcp(address), 7);
     let mut window = Window::with(Options { project: Some(path), ..Options::default() }, first.folder.clone());
     window.sees("Not every device");
@@ -176,6 +177,6 @@ fn a_bad_file_changes_nothing_and_a_newer_state_is_left_untouched() {
     assert_eq!(std::fs::read_to_string(&state).unwrap(), "(version: 9)");
 
     std::fs::write(&state, include_str!("../../../tests/formats/last-state-1.ron")).unwrap();
-    let first = LastState::load(&Home::new(Some(window.folder.path().into()), false)).unwrap();
+    let first = LastState::load(&DataDir::new(Some(window.folder.path().into()), false)).unwrap();
     assert_eq!((first.unsaved, first.recent.len(), first.project.name.as_str()), (true, 1, "ЦТП-14"));
 }

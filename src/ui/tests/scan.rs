@@ -1,15 +1,15 @@
 //! Finding devices in the window.
 
 use super::Window;
-use crate::link::{Clock, Endpoint, LineSettings};
-use crate::sim::{Bench, Loopback, Pace};
+use crate::link::{Endpoint, LineSettings, TimeSource};
+use crate::sim::{Loopback, Pace, SimBus};
 use crate::tests::model;
 
 fn models(window: &mut Window) -> Vec<String> {
     window.ws().devices.iter().map(|view| view.device.profile.id().to_string()).collect()
 }
 
-fn find_at(window: &mut Window, bench: &Bench) {
+fn find_at(window: &mut Window, bench: &SimBus) {
     let address = window.serve(bench);
     window.click("TCP");
     window.type_in("Host and port", &address);
@@ -19,7 +19,7 @@ fn find_at(window: &mut Window, bench: &Bench) {
 #[test]
 fn one_click_adds_all_and_the_user_says_what_an_unsure_one_is() {
     let mut window = Window::new();
-    find_at(&mut window, &Bench::of(&["adi", "sipu", "piu-1c"].map(model), Clock::Real));
+    find_at(&mut window, &SimBus::of(&["adi", "sipu", "piu-1c"].map(model), TimeSource::Real));
     ["170523", "20210178", "possibly PIU-1C", " left"].into_iter().for_each(|text| window.sees(text));
     window.click("Add all");
     window.sees("Which device is this?");
@@ -35,7 +35,7 @@ fn one_click_adds_all_and_the_user_says_what_an_unsure_one_is() {
 #[test]
 fn an_open_line_is_searched_and_each_device_is_added_at_its_own_speed() {
     let mut window = Window::new();
-    let bench = Bench::of(&["adi", "sipu"].map(model), Clock::Real);
+    let bench = SimBus::of(&["adi", "sipu"].map(model), TimeSource::Real);
     bench.devices()[1].memory().set_baud(19200);
     let (port, transport) = ("bench", Box::new(Loopback::new(bench, Pace::Wire)));
     window.ws().add_line(Some(Endpoint::Port(port.into())), transport, LineSettings::default());
@@ -60,7 +60,7 @@ fn a_silent_line_gets_advice_and_is_closed_again() {
     let mut window = Window::new();
     window.click("More");
     window.type_in("Time-out", "10");
-    find_at(&mut window, &Bench::new(Vec::new(), Clock::Real));
+    find_at(&mut window, &SimBus::new(Vec::new(), TimeSource::Real));
     ["No devices were found", "The line is silent"].into_iter().for_each(|text| window.sees(text));
     window.type_in("Units", "9-1");
     window.sees("«9-1» is not a unit");

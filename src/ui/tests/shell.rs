@@ -3,7 +3,7 @@
 use egui::{Key, Modifiers, ViewportCommand};
 
 use super::Window;
-use crate::store::Home;
+use crate::store::DataDir;
 use crate::tests::folder_with;
 use crate::text::Lang;
 use crate::ui::graphics::{Renderer, Starts};
@@ -12,7 +12,7 @@ use crate::ui::preferences::{Keeper, Look};
 #[test]
 fn the_first_preferences_are_remembered_and_newer_ones_are_left_alone() {
     let folder = folder_with(&[("preferences-1.ron", "preferences.ron"), ("graphics-1.ron", "graphics.ron")]);
-    let home = Home::new(Some(folder.path().into()), false);
+    let home = DataDir::new(Some(folder.path().into()), false);
     let mut preferences = Keeper::load(&home).saved().clone();
     assert_eq!((preferences.lang, preferences.look, preferences.zoom), (Some(Lang::Ru), Look::Dark, 1.25));
     assert_eq!(Starts::open(&home).worth_trying(), [Renderer::Software]);

@@ -5,22 +5,24 @@ use std::fs;
 use egui_kittest::kittest::Queryable;
 
 use super::Window;
-use crate::device::Seek;
-use crate::link::{Clock, Endpoint, LineSettings};
-use crate::sim::Bench;
+use crate::device::DeviceQuery;
+use crate::link::{Endpoint, LineSettings, TimeSource};
+use crate::sim::SimBus;
 use crate::tests::model;
 
-fn set(bench: &Bench, device: usize, id: &str, number: f64) {
+fn set(bench: &SimBus, device: usize, id: &str, number: f64) {
     bench.devices()[device].memory().set(id, number);
 }
 
 /// Connects to these units of the bench, on a line of its own.
-fn connect(window: &mut Window, bench: &Bench, id: &str, units: &[u8]) {
+fn connect(window: &mut Window, bench: &SimBus, id: &str, units: &[u8]) {
     let (address, before) = (window.serve(bench), window.ws().devices.len());
     let line = window.ws().open_line(&Endpoint::Tcp(address), LineSettings::default()).unwrap();
     for (unit, count) in units.iter().zip(before + 1..) {
         let name = Some(format!("Gauge {count}"));
-        window.ws().connect(line, Seek { model: Some(model(id)), unit: Some(*unit), name, ..Seek::default() });
+        window
+            .ws()
+            .connect(line, DeviceQuery { model: Some(model(id)), unit: Some(*unit), name, ..DeviceQuery::default() });
         window.until(|app| app.ws.devices.len() == count);
     }
     window.settle();
@@ -145,7 +147,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
 #[test]
 fn two_devices_run_against_a_reference_on_another_line() {
     let mut window = Window::new();
-    let gauges = |count| Bench::of(vec![&model("piu-1c"); count], Clock::Real);
+    let gauges = |count| SimBus::of(vec![&model("piu-1c"); count], TimeSource::Real);
     let (tested, standard) = (gauges(2), gauges(1));
     connect(&mut window, &tested, "piu-1c", &[1, 2]);
     connect(&mut window, &standard, "piu-1c", &[1]);

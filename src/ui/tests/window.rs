@@ -7,16 +7,16 @@ use egui::accesskit::Role;
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
-use crate::link::{Cancel, Clock, Listener};
-use crate::sim::{Bench, serve_callers};
-use crate::store::Home;
+use crate::link::{Cancel, Listener, TimeSource};
+use crate::sim::{SimBus, serve_callers};
+use crate::store::DataDir;
 use crate::text::Lang;
 use crate::ui::launch::Options;
 use crate::ui::preferences::Keeper;
 use crate::ui::{App, Workspace};
 
 /// Only a failing test waits this long.
-const PATIENCE: Duration = Duration::from_secs(60);
+const TIMEOUT: Duration = Duration::from_secs(60);
 
 pub struct Window {
     pub harness: Harness<'static, App>,
@@ -33,7 +33,7 @@ impl Window {
     pub fn with(options: Options, folder: std::rc::Rc<tempfile::TempDir>) -> Self {
         let options =
             Options { data_dir: Some(folder.path().into()), lang: options.lang.or(Some(Lang::En)), ..options };
-        let keeper = Keeper::load(&Home::new(options.data_dir.clone(), options.demo));
+        let keeper = Keeper::load(&DataDir::new(options.data_dir.clone(), options.demo));
         let harness = Harness::builder()
             .with_size([1366.0, 740.0])
             .with_max_steps(1000)
@@ -42,9 +42,9 @@ impl Window {
     }
 
     /// Connected through the port panel to a simulated device of this model, on a loopback port.
-    pub fn connected(model: &str) -> (Self, Bench) {
+    pub fn connected(model: &str) -> (Self, SimBus) {
         let mut window = Self::new();
-        let bench = Bench::of([&crate::tests::model(model)], Clock::Real);
+        let bench = SimBus::of([&crate::tests::model(model)], TimeSource::Real);
         let address = window.serve(&bench);
         window.click("TCP");
         window.type_in("Host and port", &address);
@@ -66,7 +66,7 @@ impl Window {
     }
 
     /// Returns the address. The server stops with the window.
-    pub fn serve(&self, bench: &Bench) -> String {
+    pub fn serve(&self, bench: &SimBus) -> String {
         let (listener, bench, stop) = (Listener::bind("127.0.0.1:0").unwrap(), bench.clone(), self.servers.clone());
         let address = listener.address().to_string();
         std::thread::spawn(move || serve_callers(&listener, &bench, None, &stop));
@@ -157,7 +157,7 @@ impl Window {
             }
             let texts =
                 || self.harness.query_all_by_role(Role::Label).filter_map(|node| node.value()).collect::<Vec<_>>();
-            assert!(began.elapsed() < PATIENCE, "waited in vain for {what:?}; the window shows {:?}", texts());
+            assert!(began.elapsed() < TIMEOUT, "waited in vain for {what:?}; the window shows {:?}", texts());
             std::thread::sleep(Duration::from_millis(10));
         }
     }

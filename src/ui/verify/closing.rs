@@ -5,10 +5,10 @@ use egui::Ui;
 
 use super::guided::{Guided, Place};
 use super::{Page, conclusion_tone, go};
-use crate::job::verify::{Conclusion, Protocol, Run, Verdict};
+use crate::job::verify::{Conclusion, Run, Verdict, VerificationReport};
 use crate::report::protocol::{print, registry_gaps};
 use crate::store::Store;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Workspace, icons, theme};
 
@@ -39,8 +39,8 @@ impl Guided {
     }
 }
 
-fn outlook(t: Text, protocol: &Protocol, ui: &mut Ui) {
-    let Protocol { subject, plan, conclusion, .. } = protocol;
+fn outlook(t: Localizer, protocol: &VerificationReport, ui: &mut Ui) {
+    let VerificationReport { subject, plan, conclusion, .. } = protocol;
     ui.set_width(ui.available_width());
     ui.label(widgets::strong(t.subject(subject)));
     ui.label(conclusion_tone(*conclusion).text(ui, t.conclusion(*conclusion)).size(theme::TITLE));

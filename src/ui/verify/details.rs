@@ -5,8 +5,8 @@ use egui::Ui;
 
 use super::fields::{self, LONG, MEDIUM, SHORT};
 use super::laboratory;
-use crate::job::verify::{Details, Laboratory, Occasion, Run, Subject};
-use crate::text::{Tell, Text};
+use crate::job::verify::{Details, DeviceUnderTest, Laboratory, Run, VerificationKind};
+use crate::text::{Localize, Localizer};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons};
 
@@ -36,7 +36,7 @@ pub fn show(ws: &mut Workspace, run: &mut Run, ui: &mut Ui) -> bool {
     typed(run) != before
 }
 
-fn instrument(t: Text, subject: &mut Subject, ui: &mut Ui) {
+fn instrument(t: Localizer, subject: &mut DeviceUnderTest, ui: &mut Ui) {
     let instrument = &mut subject.instrument;
     fields::text(ui, &t.get("verify-owner"), LONG, &mut instrument.owner);
     if subject.identity.serial.is_none() {
@@ -51,9 +51,10 @@ fn instrument(t: Text, subject: &mut Subject, ui: &mut Ui) {
     });
 }
 
-fn conditions(t: Text, details: &mut Details, ui: &mut Ui) {
+fn conditions(t: Localizer, details: &mut Details, ui: &mut Ui) {
     fields::flow(ui, |ui| {
-        let occasions = [Occasion::Initial, Occasion::Periodic].map(|occasion| (occasion, occasion.tell(t)));
+        let occasions =
+            [VerificationKind::Initial, VerificationKind::Periodic].map(|occasion| (occasion, occasion.tell(t)));
         fields::choice(ui, &t.get("verify-occasion"), MEDIUM, &mut details.occasion, occasions);
         fields::text(ui, &t.name_with_unit("verify-temperature", "°C"), MEDIUM, &mut details.temperature);
         fields::text(ui, &t.name_with_unit("verify-pressure", "kPa"), MEDIUM, &mut details.pressure);
@@ -70,7 +71,7 @@ fn conditions(t: Text, details: &mut Details, ui: &mut Ui) {
     });
 }
 
-fn summary(t: Text, laboratory: &Laboratory, ui: &mut Ui) {
+fn summary(t: Localizer, laboratory: &Laboratory, ui: &mut Ui) {
     let names = [&laboratory.name, &laboratory.metrologist].into_iter().chain(laboratory.used().map(|one| &one.name));
     let names: Vec<&str> = names.map(|name| name.trim()).filter(|name| !name.is_empty()).collect();
     if !names.is_empty() {

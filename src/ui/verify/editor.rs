@@ -6,12 +6,12 @@ use egui::{Align, Layout, ScrollArea, Ui};
 
 use super::fields::{self, LONG, MEDIUM};
 use super::{start, step_form};
-use crate::job::measure::LeastShare;
-use crate::job::verify::{Check, Plan, PlanFault, Step, Taken};
+use crate::job::measure::MinValidPercent;
+use crate::job::verify::{Check, Method, Plan, PlanFault, Step};
 use crate::profile::{Label, Profile};
 use crate::report::file_stem;
 use crate::store::Store;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Workspace, icons};
 
@@ -114,7 +114,7 @@ impl Editor {
         shares.sort();
         shares.dedup();
         let shares =
-            shares.into_iter().filter_map(|share| Some((LeastShare::try_from(share).ok()?, format!("{share} %"))));
+            shares.into_iter().filter_map(|share| Some((MinValidPercent::try_from(share).ok()?, format!("{share} %"))));
         fields::choice(ui, &t.get("plan-least-good"), MEDIUM, &mut plan.least_good, shares);
         fields::papers(t, ui, plan.papers());
     }
@@ -169,9 +169,9 @@ impl Editor {
         }
     }
 
-    fn additions(&mut self, t: Text, profile: &Profile, ui: &mut Ui) {
+    fn additions(&mut self, t: Localizer, profile: &Profile, ui: &mut Ui) {
         ui.label(t.get("plan-add-step"));
-        let points = [Taken::Mean { seconds: USUAL_SECONDS }, Taken::Rise, Taken::Clock];
+        let points = [Method::Mean { seconds: USUAL_SECONDS }, Method::Rise, Method::Clock];
         let points = points.into_iter().filter_map(|taken| Check::point(profile, taken));
         for check in [Check::Manual, Check::software(profile)].into_iter().chain(points) {
             let name = kind_name(t, &check);
@@ -183,14 +183,14 @@ impl Editor {
     }
 }
 
-fn kind_name(t: Text, check: &Check) -> String {
+fn kind_name(t: Localizer, check: &Check) -> String {
     t.get(match check {
         Check::Manual => "plan-kind-manual",
         Check::Software(_) => "plan-kind-software",
         Check::Point(point) => match point.taken {
-            Taken::Mean { .. } => "plan-kind-mean",
-            Taken::Rise => "plan-kind-rise",
-            Taken::Clock => "plan-kind-clock",
+            Method::Mean { .. } => "plan-kind-mean",
+            Method::Rise => "plan-kind-rise",
+            Method::Clock => "plan-kind-clock",
         },
     })
 }

@@ -5,9 +5,9 @@ use std::ops::RangeInclusive;
 use chrono::NaiveDate;
 use egui::{Align, Layout, RichText, Ui};
 
-use crate::job::verify::{LONGEST_INTERVAL_MONTHS, Papers};
+use crate::job::verify::{LONGEST_INTERVAL_MONTHS, PlanMetadata};
 use crate::profile::{Label, parse_number, parse_time};
-use crate::text::Text;
+use crate::text::Localizer;
 use crate::ui::widgets;
 
 pub const SHORT: f32 = 110.0;
@@ -48,7 +48,7 @@ pub fn choice<T: PartialEq + Clone>(
 }
 
 /// A shipped label has both languages; once it is edited, it is the user's own words in both.
-pub fn label(t: Text, ui: &mut Ui, name: &str, width: f32, value: &mut Label) {
+pub fn label(t: Localizer, ui: &mut Ui, name: &str, width: f32, value: &mut Label) {
     let mut typed = t.label(value).to_owned();
     if text(ui, name, width, &mut typed).changed() {
         *value = Label::same(&typed);
@@ -56,7 +56,7 @@ pub fn label(t: Text, ui: &mut Ui, name: &str, width: f32, value: &mut Label) {
 }
 
 /// Blank is `None`. What is not a number becomes NaN, which no plan runs with.
-pub fn number(t: Text, ui: &mut Ui, name: &str, width: f32, needed: bool, value: &mut Option<f64>) {
+pub fn number(t: Localizer, ui: &mut Ui, name: &str, width: f32, needed: bool, value: &mut Option<f64>) {
     let show = |value: &Option<f64>| value.map(|number| t.number(number)).unwrap_or_default();
     parsed(ui, name, width, value, show, |typed| match (typed, parse_number(typed)) {
         ("", _) => (None, !needed),
@@ -82,7 +82,7 @@ pub fn whole(ui: &mut Ui, name: &str, range: RangeInclusive<u32>, value: &mut Op
 }
 
 /// Returns whether what is typed is a date, or blank.
-pub fn date(t: Text, ui: &mut Ui, name: &str, value: &mut Option<NaiveDate>) -> bool {
+pub fn date(t: Localizer, ui: &mut Ui, name: &str, value: &mut Option<NaiveDate>) -> bool {
     let show = |value: &Option<NaiveDate>| value.map(|date| t.date(date)).unwrap_or_default();
     parsed(ui, name, SHORT, value, show, |typed| {
         let date = parse_time(typed).map(|(time, _)| time.date());
@@ -90,7 +90,7 @@ pub fn date(t: Text, ui: &mut Ui, name: &str, value: &mut Option<NaiveDate>) -> 
     })
 }
 
-pub fn papers(t: Text, ui: &mut Ui, papers: Papers) {
+pub fn papers(t: Localizer, ui: &mut Ui, papers: PlanMetadata) {
     text(ui, &t.get("verify-method"), LONG, papers.method);
     text(ui, &t.get("verify-type-number"), MEDIUM, papers.type_number);
     whole(ui, &t.get("plan-interval"), 1..=LONGEST_INTERVAL_MONTHS, papers.interval_months);

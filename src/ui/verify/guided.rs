@@ -5,15 +5,15 @@ use egui::{Button, Panel, RichText, ScrollArea, Ui};
 use super::keeper::Keeper;
 use super::point::Gauge;
 use super::{details, start, verdict_tone};
-use crate::job::verify::{Examined, Obstacle, Run, Turn};
-use crate::text::{Tell, tr};
+use crate::job::verify::{Run, SoftwareIdentity, StepRepeat, VerifyError};
+use crate::text::{Localize, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Workspace, icons, theme};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Place {
     Details,
-    Turn(Turn),
+    Turn(StepRepeat),
     Closing,
 }
 
@@ -47,7 +47,7 @@ impl Guided {
     }
 
     /// Whether the turn in hand is waiting for an attempt.
-    pub fn is_open(&self, turn: Turn) -> bool {
+    pub fn is_open(&self, turn: StepRepeat) -> bool {
         self.repeating || !self.run.is_tried(turn)
     }
 
@@ -100,7 +100,7 @@ impl Guided {
     pub fn examine(
         &mut self,
         ws: &mut Workspace,
-        take: impl Fn(&mut Run, &Examined) + 'static,
+        take: impl Fn(&mut Run, &SoftwareIdentity) + 'static,
         then: impl FnOnce(&mut App) + 'static,
     ) {
         self.busy = true;
@@ -147,7 +147,7 @@ impl Guided {
         let t = ws.t;
         if let Some(failure) = self.keeper.failure.clone() {
             widgets::banner(ui, Tone::Bad, &format!("{} {}", t.get("verify-not-saved"), failure.tell(t)), |ui| {
-                if failure != Obstacle::Overtaken && ui.button(t.get("verify-save-again")).clicked() {
+                if failure != VerifyError::Overtaken && ui.button(t.get("verify-save-again")).clicked() {
                     self.keeper.note_change();
                 }
             });
@@ -194,7 +194,7 @@ impl Guided {
         ws.off_thread(self.keeper.write(&self.run, Run::save), |App { features, .. }, saved| {
             let verify = &mut features.verify;
             match (saved.and_then(Result::err), &mut verify.guided) {
-                (None | Some(Obstacle::Overtaken), guided) => *guided = None,
+                (None | Some(VerifyError::Overtaken), guided) => *guided = None,
                 (failure, Some(guided)) => (guided.busy, guided.keeper.failure) = (false, failure),
                 (_, None) => {}
             }

@@ -2,18 +2,18 @@
 
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::job::verify::{Obstacle, Run};
+use crate::job::verify::{Run, VerifyError};
 use crate::store::Store;
-use crate::store::verification::Draft;
+use crate::store::verification::RunDraft;
 use crate::ui::{App, Workspace};
 
 pub struct Keeper {
     /// The number of the last write, and the run as the database then had it.
-    written: Arc<Mutex<(u64, Option<Draft>)>>,
+    written: Arc<Mutex<(u64, Option<RunDraft>)>>,
     writes: u64,
     changed: bool,
     saving: bool,
-    pub failure: Option<Obstacle>,
+    pub failure: Option<VerifyError>,
 }
 
 impl Keeper {
@@ -45,9 +45,13 @@ impl Keeper {
     }
 
     /// Work on the run as it is now, to be done on any thread. It gives `None` if later work has gone before it.
-    pub fn write<T, W>(&mut self, run: &Run, work: W) -> impl FnOnce(&Store) -> Option<Result<T, Obstacle>> + use<T, W>
+    pub fn write<T, W>(
+        &mut self,
+        run: &Run,
+        work: W,
+    ) -> impl FnOnce(&Store) -> Option<Result<T, VerifyError>> + use<T, W>
     where
-        W: FnOnce(&mut Run, &Store) -> Result<T, Obstacle>,
+        W: FnOnce(&mut Run, &Store) -> Result<T, VerifyError>,
     {
         (self.writes, self.changed) = (self.writes + 1, false);
         let (written, number, mut run) = (self.written.clone(), self.writes, run.clone());

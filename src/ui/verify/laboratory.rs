@@ -5,7 +5,7 @@ use egui::Ui;
 
 use super::fields::{self, LONG, MEDIUM};
 use crate::job::verify::{Laboratory, Standard, StandardKind};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Dialog, Flow, Workspace, icons};
 
@@ -24,7 +24,7 @@ pub fn open(ws: &mut Workspace) {
 }
 
 impl Dialog for Form {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("verify-laboratory-title")
     }
 
@@ -75,7 +75,7 @@ impl Dialog for Form {
 }
 
 /// Returns whether it stays in the list.
-fn standard(t: Text, standard: &mut Standard, ui: &mut Ui) -> bool {
+fn standard(t: Localizer, standard: &mut Standard, ui: &mut Ui) -> bool {
     ui.set_width(ui.available_width());
     let mut dated = true;
     fields::flow(ui, |ui| {

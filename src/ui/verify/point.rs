@@ -8,18 +8,18 @@ use egui::{RichText, Ui};
 use super::fields::{self, LONG, MEDIUM};
 use super::start;
 use crate::device::Device;
-use crate::job::verify::{Channel, EVERY, Measurement, Obstacle, Phase, Point, Run, Taken, Turn};
+use crate::job::verify::{EVERY, MeasuredChannel, Measurement, Method, Phase, Point, Run, StepRepeat, VerifyError};
 use crate::profile::parse_number;
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons, theme};
-use crate::worker::{DeviceId, Selection, Watch};
+use crate::worker::{DeviceId, Selection, Subscription};
 
 #[derive(Default)]
 pub struct Gauge {
     trial: Option<Trial>,
     /// Why there is no trial.
-    obstacle: Option<Obstacle>,
+    obstacle: Option<VerifyError>,
     /// What the reference field is to begin with.
     offered: Option<f64>,
     typed: String,
@@ -31,7 +31,7 @@ struct Trial {
     measurement: Measurement,
     /// For each channel.
     devices: Vec<DeviceId>,
-    watches: Vec<Watch>,
+    watches: Vec<Subscription>,
     /// The typed reference is the final one. For a rise that is known only after Stop.
     confirmed: bool,
 }
@@ -43,7 +43,7 @@ fn now() -> NaiveDateTime {
 impl Trial {
     /// A new watch reads at once, so this also makes Start and Stop take effect on every device together.
     fn watch_anew(&mut self, ws: &Workspace) {
-        let watch = |(device, channel): (&DeviceId, &Channel)| {
+        let watch = |(device, channel): (&DeviceId, &MeasuredChannel)| {
             Some(ws.worker_of(*device)?.watch(*device, Selection::Ids(vec![channel.param.id.clone()]), EVERY))
         };
         self.watches = self.devices.iter().zip(&self.measurement.channels).map_while(watch).collect();
@@ -74,7 +74,7 @@ impl Gauge {
     }
 
     /// Keeps the `wanted` point sampled. Returns whether an attempt has been added to the run.
-    pub fn follow(&mut self, ws: &mut Workspace, run: &mut Run, wanted: Option<Turn>) -> bool {
+    pub fn follow(&mut self, ws: &mut Workspace, run: &mut Run, wanted: Option<StepRepeat>) -> bool {
         match wanted {
             Some(turn) if self.trial.is_none() => self.obstacle = self.prepare(ws, run, turn).err(),
             None if !self.is_measuring() => self.trial = None,
@@ -101,7 +101,7 @@ impl Gauge {
         false
     }
 
-    fn prepare(&mut self, ws: &Workspace, run: &Run, turn: Turn) -> Result<(), Obstacle> {
+    fn prepare(&mut self, ws: &Workspace, run: &Run, turn: StepRepeat) -> Result<(), VerifyError> {
         let subjects = start::devices_of(ws, run);
         let able = ws.devices.iter().filter(|view| run.may_refer_to(turn, &view.device));
         let reference = able.min_by_key(|view| Some(view.id) != self.reference);
@@ -109,13 +109,13 @@ impl Gauge {
         let measurement = run.measure(turn, &devices, reference.map(|view| &view.device))?;
         self.reference = reference.map(|view| view.id).or(self.reference);
         self.typed.extend(self.offered.take().map(|nominal| ws.t.number(nominal)));
-        let confirmed = measurement.taken != Taken::Rise || reference.is_some();
+        let confirmed = measurement.taken != Method::Rise || reference.is_some();
         let devices = subjects.into_iter().chain(reference).map(|view| view.id).collect();
         self.trial.insert(Trial { measurement, devices, watches: Vec::new(), confirmed }).watch_anew(ws);
         Ok(())
     }
 
-    pub fn show(&mut self, ws: &Workspace, run: &Run, turn: Turn, point: &Point, ui: &mut Ui) {
+    pub fn show(&mut self, ws: &Workspace, run: &Run, turn: StepRepeat, point: &Point, ui: &mut Ui) {
         let t = ws.t;
         let Some(trial) = &mut self.trial else {
             return self.obstacle.iter().for_each(|obstacle| _ = widgets::told(ui, Tone::Warning, obstacle.tell(t)));
@@ -157,18 +157,18 @@ impl Gauge {
     }
 }
 
-fn live(t: Text, measurement: &Measurement, channel: &Channel, reference: Option<f64>, ui: &mut Ui) {
+fn live(t: Localizer, measurement: &Measurement, channel: &MeasuredChannel, reference: Option<f64>, ui: &mut Ui) {
     let is_reference = measurement.reference().is_some_and(|reference| std::ptr::eq(reference, channel));
     let origin = t.origin(&channel.origin);
     ui.set_width(ui.available_width());
     ui.label(widgets::strong(if is_reference { tr!(t, "verify-basis-origin", origin = origin) } else { origin }));
     let shown = |value: Option<f64>| value.map_or("—".to_owned(), |value| t.live_value(measurement, value));
     let so_far = match measurement.taken {
-        Taken::Mean { .. } => Some("verify-mean"),
-        Taken::Rise => Some("verify-rise"),
-        Taken::Clock => None,
+        Method::Mean { .. } => Some("verify-mean"),
+        Method::Rise => Some("verify-rise"),
+        Method::Clock => None,
     };
-    let now = if measurement.taken == Taken::Clock { "verify-ahead" } else { "protocol-reading" };
+    let now = if measurement.taken == Method::Clock { "verify-ahead" } else { "protocol-reading" };
     let figures = [(now, t.live_reading(measurement, channel)), ("verify-spread", shown(channel.spread()))];
     let result = so_far.map(|key| (key, shown(measurement.reading(channel))));
     fields::flow(ui, |ui| {
@@ -187,7 +187,7 @@ fn buttons(ws: &Workspace, trial: &mut Trial, has_reference: bool, ui: &mut Ui) 
     let phase = measurement.phase();
     match (phase, measurement.taken) {
         (Phase::Ready, taken) => {
-            let possible = has_reference || taken == Taken::Rise;
+            let possible = has_reference || taken == Method::Rise;
             if widgets::primary(ui, possible, widgets::with_icon(icons::PLAY, t.get("verify-start"))).clicked() {
                 measurement.start(now());
                 trial.watch_anew(ws);
@@ -196,13 +196,13 @@ fn buttons(ws: &Workspace, trial: &mut Trial, has_reference: bool, ui: &mut Ui) 
                 widgets::muted(ui, t.get(if possible { "verify-reference-later" } else { "verify-reference-first" }));
             }
         }
-        (Phase::Running(since), Taken::Mean { seconds }) => {
+        (Phase::Running(since), Method::Mean { seconds }) => {
             let left = (f64::from(seconds) - (now() - since).as_seconds_f64()).max(0.0);
             let bar = egui::ProgressBar::new(1.0 - left as f32 / seconds as f32).desired_width(MEDIUM);
             widgets::progress(ui, bar);
             ui.label(tr!(t, "verify-left", time = t.duration(std::time::Duration::from_secs(left.ceil() as u64))));
         }
-        (Phase::Running(since), Taken::Rise) => {
+        (Phase::Running(since), Method::Rise) => {
             let stop = widgets::with_icon(icons::STOP, t.get("verify-stop"));
             if widgets::primary(ui, measurement.can_stop(), stop).clicked() {
                 measurement.stop(now());

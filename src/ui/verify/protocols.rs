@@ -6,17 +6,17 @@ use egui::Ui;
 use egui_extras::Column;
 
 use super::{Page, conclusion_tone, go};
-use crate::job::verify::{Protocol, Summary};
+use crate::job::verify::{ReportSummary, VerificationReport};
 use crate::report::html::{open_in_browser, usual_path};
-use crate::report::protocol::{Refusal, protocol_sheet, registry_file, save_page};
+use crate::report::protocol::{RegistryRefusal, protocol_sheet, registry_file, save_page};
 use crate::store::{self, Fault, Store, replace_file};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Dialog, Flow, Workspace, icons, theme};
 
 #[derive(Default)]
 pub struct Protocols {
-    list: Option<Vec<Summary>>,
+    list: Option<Vec<ReportSummary>>,
     fresh: bool,
     search: String,
     /// By number.
@@ -38,7 +38,7 @@ impl Protocols {
     pub fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         if !std::mem::replace(&mut self.fresh, true) {
-            ws.off_thread(Protocol::list, |App { ws, features, .. }, list| {
+            ws.off_thread(VerificationReport::list, |App { ws, features, .. }, list| {
                 features.verify.protocols.list = ws.ok(list)
             });
         }
@@ -54,8 +54,9 @@ impl Protocols {
             widgets::banner(ui, Tone::Good, &t.get("verify-issued"), |_| {});
         }
         let wanted = self.search.trim().to_lowercase();
-        let found = |one: &&Summary| wanted.is_empty() || cells(t, one).join(" ").to_lowercase().contains(&wanted);
-        let shown: Vec<&Summary> = list.iter().filter(found).collect();
+        let found =
+            |one: &&ReportSummary| wanted.is_empty() || cells(t, one).join(" ").to_lowercase().contains(&wanted);
+        let shown: Vec<&ReportSummary> = list.iter().filter(found).collect();
         ui.horizontal_wrapped(|ui| {
             let name = tr!(t, "registry-export", count = self.chosen.len());
             let export = widgets::button(ui, !self.chosen.is_empty(), widgets::with_icon(icons::EXPORT, name));
@@ -69,12 +70,12 @@ impl Protocols {
     }
 }
 
-fn cells(t: Text, one: &Summary) -> [String; 4] {
+fn cells(t: Localizer, one: &ReportSummary) -> [String; 4] {
     let device = format!("{} № {}", t.label(&one.model), if one.serial.is_empty() { "—" } else { &one.serial });
     [one.number.clone(), t.date(one.finished.date()), device, one.owner.clone()]
 }
 
-fn table(ws: &mut Workspace, shown: &[&Summary], chosen: &mut BTreeSet<String>, ui: &mut Ui) {
+fn table(ws: &mut Workspace, shown: &[&ReportSummary], chosen: &mut BTreeSet<String>, ui: &mut Ui) {
     let t = ws.t;
     // The buttons come early, to stay in view in a narrow window.
     let columns = [22.0, 100.0, 232.0, 140.0, 84.0, 200.0].map(|width| Column::exact(width).clip(true));
@@ -112,7 +113,7 @@ fn table(ws: &mut Workspace, shown: &[&Summary], chosen: &mut BTreeSet<String>, 
     });
 }
 
-fn outputs(ws: &mut Workspace, one: &Summary, ui: &mut Ui) {
+fn outputs(ws: &mut Workspace, one: &ReportSummary, ui: &mut Ui) {
     let t = ws.t;
     let (number, finished) = (one.number.clone(), one.finished);
     let title = tr!(t, "protocol-title", number = number.as_str());
@@ -137,14 +138,15 @@ fn outputs(ws: &mut Workspace, one: &Summary, ui: &mut Ui) {
 }
 
 /// Protocols are never deleted, so one that was listed and is not there means damage.
-fn listed(store: &Store, number: &str) -> store::Result<Protocol> {
-    Protocol::load(store, number)?.ok_or_else(|| Fault::Damaged.at(&store.path()))
+fn listed(store: &Store, number: &str) -> store::Result<VerificationReport> {
+    VerificationReport::load(store, number)?.ok_or_else(|| Fault::Damaged.at(&store.path()))
 }
 
 /// They are checked before the user is asked for a file.
 fn export_registry(ws: &mut Workspace, numbers: Vec<String>) {
     let make = move |store: &Store| {
-        let protocols: store::Result<Vec<Protocol>> = numbers.iter().map(|number| listed(store, number)).collect();
+        let protocols: store::Result<Vec<VerificationReport>> =
+            numbers.iter().map(|number| listed(store, number)).collect();
         protocols.map(|protocols| registry_file(&protocols))
     };
     ws.off_thread(make, |App { ws, .. }, made| match ws.ok(made) {
@@ -157,8 +159,8 @@ fn export_registry(ws: &mut Workspace, numbers: Vec<String>) {
     });
 }
 
-impl Dialog for Refusal {
-    fn title(&self, t: Text) -> String {
+impl Dialog for RegistryRefusal {
+    fn title(&self, t: Localizer) -> String {
         t.get("registry-title")
     }
 

@@ -9,7 +9,7 @@ use super::{Page, go, start};
 use crate::job::verify::{Plan, Run};
 use crate::profile::Label;
 use crate::store::{self, Store};
-use crate::text::{Tell, tr};
+use crate::text::{Localize, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Workspace, icons, theme};
 

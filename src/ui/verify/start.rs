@@ -6,9 +6,9 @@ use super::guided::Guided;
 use super::{Page, go};
 use crate::device::DeviceKey;
 use crate::job::JobError;
-use crate::job::verify::{Examined, Obstacle, Plan, Run, examine};
+use crate::job::verify::{Plan, Run, SoftwareIdentity, VerifyError, examine};
 use crate::store::Store;
-use crate::text::{Text, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::device_view::DeviceView;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::work::Title;
@@ -16,7 +16,7 @@ use crate::ui::workspace::Selected;
 use crate::ui::{App, Dialog, Flow, Workspace};
 use crate::worker::DeviceId;
 
-type Seen = Vec<Result<Examined, JobError>>;
+type Seen = Vec<Result<SoftwareIdentity, JobError>>;
 type Then = Box<dyn FnOnce(&mut App, Seen)>;
 
 /// A device that was moved to another line is found there.
@@ -83,7 +83,7 @@ fn begin(ws: &mut Workspace, plan: Plan, devices: Vec<DeviceId>) {
         let make = move |store: &Store| {
             let mut run = Run::begin(store, &catalog, &plan, &seen)?;
             run.save(store)?;
-            Ok::<_, Obstacle>(run)
+            Ok::<_, VerifyError>(run)
         };
         ws.off_thread(make, |app, run| {
             if let Some(run) = app.ws.ok(run) {
@@ -112,7 +112,7 @@ struct ChooseDevices {
 }
 
 impl Dialog for ChooseDevices {
-    fn title(&self, t: Text) -> String {
+    fn title(&self, t: Localizer) -> String {
         t.get("verify-choose-devices")
     }
 

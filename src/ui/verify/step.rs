@@ -6,13 +6,13 @@ use egui::Ui;
 use super::fields::{self, LONG};
 use super::guided::Guided;
 use super::{start, verdict_tone};
-use crate::job::verify::{Check, Finding, Turn};
-use crate::text::{Tell, Text, tr};
+use crate::job::verify::{Check, Finding, StepRepeat};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons, theme};
 
 impl Guided {
-    pub(super) fn step(&mut self, ws: &mut Workspace, turn: Turn, ui: &mut Ui) {
+    pub(super) fn step(&mut self, ws: &mut Workspace, turn: StepRepeat, ui: &mut Ui) {
         let (t, plan) = (ws.t, self.run.plan());
         let Some(step) = plan.steps.get(turn.step).cloned() else { return };
         ui.heading(t.turn_title(plan, turn));
@@ -44,7 +44,7 @@ impl Guided {
         self.attempts(t, turn, ui);
     }
 
-    fn manual(&mut self, t: Text, turn: Turn, ui: &mut Ui) {
+    fn manual(&mut self, t: Localizer, turn: StepRepeat, ui: &mut Ui) {
         self.remarks.resize(self.run.subjects.len(), String::new());
         for index in 0..self.remarks.len() {
             widgets::card(ui, |ui| {
@@ -67,7 +67,7 @@ impl Guided {
     }
 
     /// The one that counts comes first.
-    fn attempts(&self, t: Text, turn: Turn, ui: &mut Ui) {
+    fn attempts(&self, t: Localizer, turn: StepRepeat, ui: &mut Ui) {
         for subject in &self.run.subjects {
             for (age, attempt) in subject.attempts.iter().rev().filter(|attempt| attempt.turn == turn).enumerate() {
                 widgets::card(ui, |ui| {

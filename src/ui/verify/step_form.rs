@@ -3,9 +3,9 @@
 use egui::Ui;
 
 use super::fields::{self, MEDIUM, SHORT};
-use crate::job::verify::{Check, ErrorKind, Expected, Point, Source, Step, Taken};
+use crate::job::verify::{Check, ErrorKind, Expected, Method, Point, Source, Step};
 use crate::profile::{Id, Label, Profile, Role};
-use crate::text::{Tell, Text, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::{Workspace, icons, theme, widgets};
 
 const WIDE: f32 = 250.0;
@@ -29,7 +29,7 @@ pub fn show(ws: &Workspace, profile: &Profile, step: &mut Step, ui: &mut Ui) {
     }
 }
 
-fn software(t: Text, profile: &Profile, expected: &mut Vec<Expected>, ui: &mut Ui) {
+fn software(t: Localizer, profile: &Profile, expected: &mut Vec<Expected>, ui: &mut Ui) {
     let name = |id: &Option<Id>| match id {
         Some(id) => profile.param(id).map_or(&**id, |param| t.label(&param.name)).to_owned(),
         None => t.get("about-firmware"),
@@ -63,11 +63,11 @@ fn software(t: Text, profile: &Profile, expected: &mut Vec<Expected>, ui: &mut U
     });
 }
 
-fn params(t: Text, profile: &Profile, taken: Taken) -> Vec<(Id, String)> {
+fn params(t: Localizer, profile: &Profile, taken: Method) -> Vec<(Id, String)> {
     let mut suited: Vec<_> = profile.params.iter().filter(|param| taken.suits(param)).collect();
     // What is usually verified comes first: the totals for a rise, and otherwise the overview.
     suited.sort_by_key(|param| {
-        (taken == Taken::Rise && param.tally.is_none() && param.role != Some(Role::Clock), !param.overview)
+        (taken == Method::Rise && param.tally.is_none() && param.role != Some(Role::Clock), !param.overview)
     });
     suited.into_iter().map(|param| (param.id.clone(), t.heading(param))).collect()
 }
@@ -75,7 +75,7 @@ fn params(t: Text, profile: &Profile, taken: Taken) -> Vec<(Id, String)> {
 fn measured(ws: &Workspace, profile: &Profile, point: &mut Point, ui: &mut Ui) {
     let (t, taken) = (ws.t, point.taken);
     fields::choice(ui, &t.get("plan-param"), WIDE, &mut point.param, params(t, profile, taken));
-    if let Taken::Mean { seconds } = &mut point.taken {
+    if let Method::Mean { seconds } = &mut point.taken {
         fields::count(ui, &t.get("plan-seconds"), seconds);
     }
     fields::count(ui, &t.get("plan-repeats"), &mut point.repeats);
@@ -101,11 +101,11 @@ fn measured(ws: &Workspace, profile: &Profile, point: &mut Point, ui: &mut Ui) {
     }
 }
 
-fn limits(t: Text, profile: &Profile, point: &mut Point, ui: &mut Ui) {
-    let unit = profile.param(&point.param).and_then(Taken::unit);
+fn limits(t: Localizer, profile: &Profile, point: &mut Point, ui: &mut Ui) {
+    let unit = profile.param(&point.param).and_then(Method::unit);
     let name = |key, unit: Option<&str>| unit.map_or_else(|| t.get(key), |unit| t.name_with_unit(key, unit));
     let kinds = [ErrorKind::Absolute, ErrorKind::Relative, ErrorKind::Reduced];
-    let kinds = kinds.into_iter().filter(|kind| point.taken != Taken::Clock || *kind == ErrorKind::Absolute);
+    let kinds = kinds.into_iter().filter(|kind| point.taken != Method::Clock || *kind == ErrorKind::Absolute);
     let kinds: Vec<_> = kinds.map(|kind| (kind, kind.tell(t))).collect();
     // A limit of another kind is another number.
     if fields::choice(ui, &t.get("protocol-error-kind"), WIDE, &mut point.error, kinds) {

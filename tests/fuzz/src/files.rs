@@ -5,18 +5,18 @@ use std::sync::{Arc, LazyLock};
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
-use crate::job::generic::{Draft, NewProfile, import};
-use crate::job::settings::{Comparison, Setup};
+use crate::job::register_list::{NewProfile, RegisterDraft, import};
+use crate::job::settings::{Comparison, ResolvedSettings};
 use crate::job::verify::{Answers, Plan};
 use crate::profile::{Catalog, Profile};
 use crate::store::project::Project;
 use crate::store::{self, read_text};
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 use crate::{records, typed};
 
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
-pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
+pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let (kind, path) = (input.bytes(1)?[0], FOLDER.path().join("input"));
     std::fs::write(&path, input.take_rest()).unwrap();
     let opened = match kind {
@@ -31,18 +31,18 @@ pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
     Ok(())
 }
 
-fn profile(t: Text, text: &str) {
+fn profile(t: Localizer, text: &str) {
     let Ok(model) = Profile::parse(text).map_err(|error| error.tell(t)) else { return };
     let deciding = model.params.iter().filter(|param| model.decides(param)).map(|param| &param.id);
     let facts = deciding.chain(model.spec.facts.iter().map(|fact| &fact.id));
-    let fitted = model.fit(facts.map(|id| (id.clone(), text.len() as i64 % 8)).collect());
+    let fitted = model.resolve(facts.map(|id| (id.clone(), text.len() as i64 % 8)).collect());
     for model in [model, fitted].map(Arc::new) {
         exercise(t, &model);
     }
 }
 
 /// A profile that was accepted must be safe to read and write by.
-fn exercise(t: Text, model: &Arc<Profile>) {
+fn exercise(t: Localizer, model: &Arc<Profile>) {
     let fills = [[0x01; 360], [0xFF; 360]];
     _ = model.usual_wire();
     _ = crate::profile::plan(model, model.readable(), model.spec.line.max_read, &Default::default());
@@ -70,15 +70,15 @@ fn project(path: &Path) -> store::Result<()> {
     Ok(())
 }
 
-fn settings(t: Text, path: &Path) -> store::Result<()> {
-    let setup = Setup::open(path, &Catalog::shipped())?;
+fn settings(t: Localizer, path: &Path) -> store::Result<()> {
+    let setup = ResolvedSettings::open(path, &Catalog::shipped())?;
     _ = (t.setup(&setup), setup.readings(), Comparison::new(&setup, &setup));
     setup.settings.save(path, &t.captions(&setup))?;
     assert_eq!(store::settings::Settings::load(path).expect("saved settings open"), setup.settings);
     Ok(())
 }
 
-fn plan(t: Text, path: &Path) -> store::Result<()> {
+fn plan(t: Localizer, path: &Path) -> store::Result<()> {
     let plan = Plan::load(path)?;
     plan.faults(&Catalog::shipped()).iter().for_each(|fault| _ = fault.tell(t));
     plan.turns().take(100).for_each(|turn| _ = t.turn_title(&plan, turn));
@@ -87,10 +87,10 @@ fn plan(t: Text, path: &Path) -> store::Result<()> {
     Ok(())
 }
 
-fn registers(t: Text, path: &Path) {
+fn registers(t: Localizer, path: &Path) {
     let Ok(imported) = import(path).map_err(|error| error.tell(t)) else { return };
     _ = t.import_remarks(&imported);
-    imported.list.0.iter().for_each(|register| _ = Draft::of(register));
+    imported.list.0.iter().for_each(|register| _ = RegisterDraft::of(register));
     let text = NewProfile::named("Meter", imported.list).text().expect("an imported list makes a profile");
     exercise(t, &Arc::new(Profile::parse(&text).unwrap()));
 }

@@ -4,10 +4,12 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
 use crate::MODELS;
 use crate::job::raw::{RawRequest, decode_frame, parse_pdu};
-use crate::modbus::{Fit, Frame, Framing, Meaning, ReplyShape, Request, Wanted, request_fit, search, spaced_hex};
-use crate::text::{Tell, Text};
+use crate::modbus::{
+    Frame, FrameFilter, Framing, PduLength, PduSummary, ReplyShape, Request, request_fit, search, spaced_hex,
+};
+use crate::text::{Localize, Localizer};
 
-pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
+pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let framing = *input.choose(&Framing::ALL)?;
     let (unit, transaction, framed): (Option<u8>, Option<u16>, bool) = input.arbitrary()?;
     let model = input.choose(&MODELS)?;
@@ -18,8 +20,8 @@ pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
     let frame = Frame { transaction: transaction.unwrap_or(1), unit: unit.unwrap_or(1), pdu: rest.to_vec() };
     let wire = if framed { framing.encode(&frame) } else { frame.pdu };
     let heard = [junk, &wire].concat();
-    let look = |fit: &dyn Fn(&[u8]) -> Fit| {
-        if let Ok(found) = search(framing, &heard, &Wanted { unit, transaction, fit }) {
+    let look = |fit: &dyn Fn(&[u8]) -> PduLength| {
+        if let Ok(found) = search(framing, &heard, &FrameFilter { unit, transaction, fit }) {
             assert!(fit(&found.frame.pdu).allows(found.frame.pdu.len()));
             assert!(unit.is_none_or(|unit| unit == found.frame.unit));
             assert_eq!(framing.decode(&heard[found.at]), Some(found.frame));
@@ -34,7 +36,7 @@ pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
         _ = (RawRequest::new(pdu, [&**model]).tell(t), request.longest_reply());
         look(&|pdu| request.reply.fit(request.function(), pdu));
     }
-    _ = (Meaning::of_request(rest).tell(t), Meaning::of_reply(rest).tell(t));
+    _ = (PduSummary::of_request(rest).tell(t), PduSummary::of_reply(rest).tell(t));
 
     for pasted in [spaced_hex(&wire), String::from_utf8_lossy(&wire).into_owned()] {
         let Ok(pasted) = decode_frame(&pasted) else { continue };

@@ -7,26 +7,26 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use crate::MODELS;
 use crate::device::Record;
 use crate::job::ArchiveView;
-use crate::profile::{Addressing, Archive, Image, Param, Profile, Reading, Value};
+use crate::profile::{Addressing, Archive, Param, Profile, Reading, RegisterImage, Value};
 use crate::store::StoredRecord;
-use crate::text::Text;
+use crate::text::Localizer;
 
-pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
+pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let model = input.choose(&MODELS)?;
     match input.int_in_range(0..=15)? {
         // A variant changes types and scales, so the profile is also fitted to whatever a device may say of itself.
         0 => {
-            let mut image = Image::default();
+            let mut image = RegisterImage::default();
             for param in model.params.iter().filter(|param| model.decides(param)) {
                 image.put(param.table, param.address, &cells(param, &mut input)?);
             }
-            anything(t, &Arc::new(model.fit(model.facts_after(&image).unwrap_or_default())), input)
+            anything(t, &Arc::new(model.resolve(model.facts_after(&image).unwrap_or_default())), input)
         }
         _ => anything(t, model, input),
     }
 }
 
-fn anything(t: Text, model: &Arc<Profile>, mut input: Unstructured) -> Result<()> {
+fn anything(t: Localizer, model: &Arc<Profile>, mut input: Unstructured) -> Result<()> {
     if input.arbitrary()? {
         let archive = input.choose(&model.archives)?;
         let len = input.int_in_range(1..=360)?;
@@ -37,7 +37,7 @@ fn anything(t: Text, model: &Arc<Profile>, mut input: Unstructured) -> Result<()
     }
 }
 
-pub fn records<'a>(t: Text, model: &Arc<Profile>, archive: &Archive, all: impl Iterator<Item = &'a [u8]>) {
+pub fn records<'a>(t: Localizer, model: &Arc<Profile>, archive: &Archive, all: impl Iterator<Item = &'a [u8]>) {
     let all = all.map(|bytes| Record::timed(archive, bytes.to_vec()));
     let stored = all.map(|Record { time, bytes, .. }| StoredRecord { time, bytes }).collect();
     let view = ArchiveView::new(model.clone(), archive.clone(), stored);
@@ -49,7 +49,7 @@ pub fn records<'a>(t: Text, model: &Arc<Profile>, archive: &Archive, all: impl I
     view.columns().filter_map(|field| view.total(field)).for_each(|total| _ = t.brief(total));
 }
 
-pub fn param(t: Text, param: &Param, input: &mut Unstructured) -> Result<()> {
+pub fn param(t: Localizer, param: &Param, input: &mut Unstructured) -> Result<()> {
     let cells = cells(param, input)?;
     let reading = param.decode(&cells);
     show(t, param, &reading);
@@ -68,7 +68,7 @@ fn cells(param: &Param, input: &mut Unstructured) -> Result<Vec<u16>> {
     param.cells().map(|_| input.int_in_range(0..=most)).collect()
 }
 
-fn show(t: Text, param: &Param, reading: &Reading) {
+fn show(t: Localizer, param: &Param, reading: &Reading) {
     assert!(reading.number().is_none_or(f64::is_finite), "{}: {reading:?}", param.id);
     if let (Some((low, high)), None, None, Some(value)) = (param.bits, param.scale, param.fraction, reading.good()) {
         let within = matches!(value, Value::Int(int) if int >> (high - low + 1) == 0);

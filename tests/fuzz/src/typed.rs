@@ -3,15 +3,15 @@
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
 use crate::MODELS;
-use crate::job::generic::{NUMBER_TYPES, parse_address};
 use crate::job::raw::parse_pdu;
+use crate::job::register_list::{NUMBER_TYPES, parse_address};
 use crate::job::{parse_arguments, scan};
 use crate::modbus::Table;
 use crate::profile::{Param, Type, parse_number, parse_time};
 use crate::store::Period;
-use crate::text::{Tell, Text};
+use crate::text::{Localize, Localizer};
 
-pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
+pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let [model, high, low]: [u8; 3] = input.arbitrary()?;
     let (model, index) = (&MODELS[usize::from(model) % MODELS.len()], usize::from(u16::from_be_bytes([high, low])));
     let text = String::from_utf8_lossy(input.take_rest());
@@ -31,7 +31,7 @@ pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
         Err(why) => _ = why.tell(t),
     }
     _ = Period::parse(first, second).map_err(|why| why.tell(t));
-    _ = scan::Plan::parse(first, second).map_err(|why| why.tell(t));
+    _ = scan::ScanPlan::parse(first, second).map_err(|why| why.tell(t));
     _ = parse_pdu(first).map_err(|why| why.tell(t));
     if let Some(param) = pick(&model.params, index) {
         value(t, param, first);
@@ -44,7 +44,7 @@ pub fn run(t: Text, mut input: Unstructured) -> Result<()> {
 }
 
 /// What is accepted is accepted again as it will read back, and is not far from the number that was typed.
-pub fn value(t: Text, param: &Param, typed: &str) {
+pub fn value(t: Localizer, param: &Param, typed: &str) {
     match param.parse(typed) {
         Err(why) => _ = t.bad_value(param, why),
         Ok(value) => {

@@ -7,10 +7,10 @@ use std::process::Command;
 use rusqlite::Connection;
 
 use super::{DATABASE, daily, stored_records};
-use crate::support::{Desk, Ran};
+use crate::support::{Ran, Sandbox};
 
 /// Runs the command at the end of a shell's `script`.
-fn under(desk: &Desk, script: &str, line: &str) -> Ran {
+fn under(desk: &Sandbox, script: &str, line: &str) -> Ran {
     let inner = desk.command(line);
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(format!("{script} \"$0\" \"$@\"")).arg(inner.get_program()).args(inner.get_args());
@@ -18,7 +18,7 @@ fn under(desk: &Desk, script: &str, line: &str) -> Ran {
 }
 
 /// No file grows past this size, as on a disk with so much left.
-fn with_room(desk: &Desk, kilobytes: u32, line: &str) -> Ran {
+fn with_room(desk: &Sandbox, kilobytes: u32, line: &str) -> Ran {
     under(desk, &format!("trap '' XFSZ; ulimit -f {}; exec", 2 * kilobytes), line)
 }
 
@@ -34,7 +34,7 @@ fn assert_fails(ran: &Ran, file: &str, words: &str) {
 
 #[test]
 fn a_full_disk_stops_a_download_which_resumes_when_there_is_room() {
-    let (desk, other) = (Desk::new(), Desk::new());
+    let (desk, other) = (Sandbox::new(), Sandbox::new());
     let adi = desk.simulate("adi");
     assert_fails(&with_room(&desk, 600, &daily(&adi)), DATABASE, "free space");
     assert!(stored_records(&desk) > 0);
@@ -43,7 +43,7 @@ fn a_full_disk_stops_a_download_which_resumes_when_there_is_room() {
 
 #[test]
 fn a_full_disk_fails_a_save_and_leaves_the_old_file() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi");
     desk.json(&daily(&adi));
     fs::create_dir(desk.path("out")).unwrap();
@@ -57,7 +57,7 @@ fn a_full_disk_fails_a_save_and_leaves_the_old_file() {
 
 #[test]
 fn a_full_disk_ends_a_recording_that_holds_all_that_was_shown() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let ran = with_room(&desk, 1, "watch p1_max --every 0 --count 1000 --out log.csv --json --demo --device adi");
     assert_fails(&ran, "log.csv", "disk is full");
     let csv = fs::read_to_string(desk.path("log.csv")).unwrap();
@@ -67,7 +67,7 @@ fn a_full_disk_ends_a_recording_that_holds_all_that_was_shown() {
 
 #[test]
 fn in_a_read_only_folder_reading_works_and_nothing_is_written_to_the_device() {
-    let (desk, elsewhere) = (Desk::new(), Desk::new());
+    let (desk, elsewhere) = (Sandbox::new(), Sandbox::new());
     let adi = elsewhere.simulate("adi --unlocked");
     let link = format!("--device adi --tcp {}", adi.address);
     // Permissions do not hold root, so under root the program gives that privilege up.
@@ -88,7 +88,7 @@ fn in_a_read_only_folder_reading_works_and_nothing_is_written_to_the_device() {
 
 #[test]
 fn a_damaged_or_newer_database_is_named_and_left_untouched() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi");
     let (command, path) = (format!("archive monthly --device adi --tcp {}", adi.address), desk.path(DATABASE));
     desk.json(&command);
@@ -111,7 +111,7 @@ fn a_damaged_or_newer_database_is_named_and_left_untouched() {
 
 #[test]
 fn two_copies_download_into_one_new_database_and_double_nothing() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi");
     let [one, other] = std::thread::scope(|scope| {
         [(); 2].map(|()| scope.spawn(|| desk.json(&daily(&adi)))).map(|copy| copy.join().unwrap())

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use calamine::Reader;
 
 use super::{daily, stored_records};
-use crate::support::Desk;
+use crate::support::Sandbox;
 
 /// Shares of a whole that never repeat and leave no stretch of it untried: the golden ratio's multiples.
 fn moments(count: u32) -> impl Iterator<Item = f64> {
@@ -24,13 +24,13 @@ fn kill_after(child: &mut Child, time: Duration) -> bool {
 }
 
 fn kill_downloads(count: u32) {
-    let first = Desk::new();
+    let first = Sandbox::new();
     let adi = first.simulate("adi");
     let (command, began) = (daily(&adi), Instant::now());
     let (clean, takes) = (first.json(&command), began.elapsed());
     let mut in_the_middle = 0;
     for moment in moments(count) {
-        let desk = Desk::new();
+        let desk = Sandbox::new();
         let mut child = desk.command(&command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         kill_after(&mut child, takes.mul_f64(moment));
         let reported = std::io::read_to_string(child.stderr.take().unwrap()).unwrap().contains("New records");
@@ -45,7 +45,7 @@ fn kill_downloads(count: u32) {
 }
 
 fn kill_recordings(count: u32) {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     for moment in moments(count) {
         let watch = "watch v1_weight p1_max --every 0 --out log.csv --json --demo --device adi";
         let mut child = desk.command(watch).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
@@ -59,7 +59,7 @@ fn kill_recordings(count: u32) {
 }
 
 fn kill_saves(count: u32) {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi");
     let command = format!("{} --out book.xlsx", daily(&adi));
     let start_saving = || {

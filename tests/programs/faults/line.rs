@@ -10,7 +10,7 @@ use std::time::Duration;
 use serde_json::Value;
 use serialport::{SerialPort, TTYPort};
 
-use crate::support::{Desk, Ran, Simulator};
+use crate::support::{Ran, Sandbox, Simulator};
 
 const MONTHS: &str = "archive monthly --device adi --json";
 /// A slow machine must not turn a reply into a retry.
@@ -18,7 +18,7 @@ const NO_RETRY: &str = "--retries 0 --timeout 20000";
 const RETRIES: &str = "--retries 20 --timeout 600";
 
 static CLEAN: LazyLock<Value> = LazyLock::new(|| {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi");
     records(&desk.run(&format!("{MONTHS} --tcp {}", adi.address)))
 });
@@ -60,7 +60,7 @@ fn through_port<T>(simulator: &Simulator, work: impl FnOnce(&str) -> T) -> T {
 /// Runs the command over TCP and over a port at the same time, each against an АДИ of its own with these faults.
 fn both_ways(faults: &str, command: &str, framings: [&str; 2]) -> [Ran; 2] {
     let run = |by_port: bool, framing: &str| {
-        let desk = Desk::new();
+        let desk = Sandbox::new();
         let adi = desk.simulate(&format!("adi --unlocked --faults {faults}"));
         let run = |link: &str| desk.run(&format!("{command} {link} --framing {framing}"));
         if by_port {
@@ -141,14 +141,14 @@ fn noise_in_place_of_every_reply_ends_with_its_cause() {
 
 #[test]
 fn a_dropped_connection_is_made_again() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi --faults drop=15");
     assert_eq!(records(&desk.run(&format!("{MONTHS} --retries 20 --tcp {} --framing tcp", adi.address))), *CLEAN);
 }
 
 #[test]
 fn the_demo_takes_faults_and_a_real_line_does_not() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let ran = desk.run("read --demo --device adi --unit 1 --framing rtu --timeout 50 --faults flip=100");
     assert!(ran.code == 1 && ran.err.contains("No reply from unit 1"), "{}", ran.err);
     let unknown = desk.run("read --demo --faults fire");
@@ -158,7 +158,7 @@ fn the_demo_takes_faults_and_a_real_line_does_not() {
 
 #[test]
 fn a_second_copy_is_told_that_the_port_is_busy_and_the_first_goes_on() {
-    let desk = Desk::new();
+    let desk = Sandbox::new();
     let adi = desk.simulate("adi");
     through_port(&adi, |port| {
         let watch = format!("watch v1_weight --every 20 --count 3000 --json --device adi --port {port}");

@@ -11,7 +11,7 @@ mod line;
 use chrono::{Days, Local};
 use rusqlite::Connection;
 
-use crate::support::{Desk, Simulator};
+use crate::support::{Sandbox, Simulator};
 
 const DATABASE: &str = "meterbench.sqlite";
 
@@ -22,7 +22,7 @@ fn daily(adi: &Simulator) -> String {
 }
 
 /// Fails unless the database is whole, or was never begun.
-fn stored_records(desk: &Desk) -> i64 {
+fn stored_records(desk: &Sandbox) -> i64 {
     let database = Connection::open(desk.path(DATABASE)).unwrap();
     assert_eq!(database.query_row("PRAGMA integrity_check", [], |row| row.get::<_, String>(0)).unwrap(), "ok");
     let begun = database.table_exists(None, "record").unwrap();

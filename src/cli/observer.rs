@@ -1,0 +1,85 @@
+//! A job's progress and questions on standard error.
+
+use std::io::IsTerminal;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::Console;
+use crate::device::{JobObserver, Password, Progress};
+use crate::link::Line;
+use crate::sim::SimBus;
+use crate::text::tr;
+
+/// In the demo the button presses itself, once the wait has been seen.
+const DEMO_PRESS_AFTER: Duration = Duration::from_secs(1);
+
+pub struct CliObserver<'a> {
+    console: &'a Console,
+    demo: Option<SimBus>,
+    bar: Option<ProgressBar>,
+    /// While a button is waited for, how long the wait was at its start.
+    button_wait: Option<Duration>,
+}
+
+impl<'a> CliObserver<'a> {
+    pub fn new(console: &'a Console, demo: Option<SimBus>) -> Self {
+        Self { console, demo, bar: None, button_wait: None }
+    }
+
+    /// The bar draws nothing unless standard error is a terminal.
+    fn show(&mut self, template: &str, done: u64, total: u64) {
+        let style = || ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = self.bar.get_or_insert_with(|| ProgressBar::new(total).with_style(style()));
+        bar.set_length(total);
+        bar.set_position(done);
+    }
+
+    fn clear(&mut self) {
+        self.bar.take().inspect(|bar| bar.finish_and_clear());
+        self.button_wait = None;
+    }
+}
+
+impl JobObserver for CliObserver<'_> {
+    fn progress(&mut self, progress: Progress) {
+        let t = self.console.t;
+        match progress {
+            Progress::Busy => self.clear(),
+            Progress::Steps { done, total } => self.show("{wide_bar} {pos}/{len} {eta_precise}", done, total),
+            Progress::Button { instruction, left } => {
+                if self.button_wait.is_none() {
+                    self.clear();
+                    self.console.note(tr!(
+                        t,
+                        "cli-button",
+                        instruction = t.label(&instruction),
+                        seconds = left.as_secs_f64().round()
+                    ));
+                }
+                let whole = *self.button_wait.get_or_insert(left);
+                self.show("{wide_bar} {pos}", left.as_secs(), whole.as_secs());
+                if let Some(bench) = self.demo.as_ref().filter(|_| whole.saturating_sub(left) >= DEMO_PRESS_AFTER) {
+                    bench.press_buttons();
+                }
+            }
+        }
+    }
+
+    fn password(&mut self, _: &mut Line) -> Option<Password> {
+        let t = self.console.t;
+        let typed = || {
+            std::io::stdin()
+                .is_terminal()
+                .then(|| rpassword::prompt_password(t.get("cli-password") + " ").ok())
+                .flatten()
+        };
+        std::env::var("METERBENCH_PASSWORD").ok().or_else(typed).map(Password)
+    }
+}
+
+impl Drop for CliObserver<'_> {
+    fn drop(&mut self) {
+        self.clear();
+    }
+}

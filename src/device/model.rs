@@ -1,0 +1,85 @@
+//! All that is known of one device: what it is and how to reach it.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::link::SerialSettings;
+use crate::modbus::Framing;
+use crate::profile::{Id, Profile, ReadBoundaries};
+
+/// Each device has its own, so one bus may mix speeds and framings.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Route {
+    pub unit: u8,
+    /// `unit` is one that any device of the model answers.
+    pub anyone: bool,
+    /// Addressed by this serial number rather than by `unit`.
+    pub serial: Option<u64>,
+    pub framing: Framing,
+    pub wire: SerialSettings,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
+pub struct Identity {
+    pub serial: Option<u64>,
+    pub firmware: Option<String>,
+    /// The user's name for it, which stands in for a missing serial number.
+    pub name: String,
+}
+
+/// What a device's stored data is filed under.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DeviceKey {
+    pub model: Id,
+    /// The serial number, or `@` and the name.
+    pub tag: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Device {
+    /// Fitted to this device's firmware and model.
+    pub profile: Arc<Profile>,
+    pub route: Route,
+    pub identity: Identity,
+    /// Its settings have been backed up since it was identified.
+    pub backed_up: bool,
+    pub(super) cuts: ReadBoundaries,
+    pub(super) learned: Option<Arc<dyn Any + Send + Sync>>,
+}
+
+impl Identity {
+    pub fn key(&self, model: &Id) -> DeviceKey {
+        DeviceKey {
+            model: model.clone(),
+            tag: self.serial.map_or_else(|| format!("@{}", self.name), |serial| serial.to_string()),
+        }
+    }
+}
+
+impl Device {
+    pub fn new(profile: Arc<Profile>, route: Route) -> Self {
+        Self {
+            profile,
+            route,
+            identity: Identity::default(),
+            backed_up: false,
+            cuts: ReadBoundaries::new(),
+            learned: None,
+        }
+    }
+
+    pub fn key(&self) -> DeviceKey {
+        self.identity.key(self.profile.id())
+    }
+
+    /// What its driver has found out at run time, in the driver's own type.
+    pub(super) fn learned<T: Any + Clone + Default>(&self) -> T {
+        self.learned.as_deref().and_then(|any| any.downcast_ref()).cloned().unwrap_or_default()
+    }
+
+    pub(super) fn learn<T: Any + Send + Sync>(&mut self, what: T) {
+        self.learned = Some(Arc::new(what));
+    }
+}

@@ -1,0 +1,89 @@
+//! The live table: each quantity's current value, and its statistics over a sliding window.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use chrono::{NaiveDateTime, TimeDelta};
+
+use super::{MinValidPercent, Quantities, Statistics};
+use crate::device::Snapshot;
+use crate::store::measuring::{Quantity, SampleSummary};
+
+/// Samples that come closer together than this part of the window leave it together, which bounds its memory.
+const SLICES: i32 = 4000;
+
+/// One line of the table.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Gauge {
+    pub quantity: Arc<Quantity>,
+    pub current: Option<f64>,
+    pub adc: Option<f64>,
+    pub sliding: SampleSummary,
+}
+
+#[derive(Default)]
+pub struct LiveStats(Vec<SlidingWindow>);
+
+struct SlidingWindow {
+    quantity: Arc<Quantity>,
+    current: Option<f64>,
+    adc: Option<f64>,
+    /// Each with the time of its first sample.
+    slices: VecDeque<(NaiveDateTime, Statistics)>,
+}
+
+impl LiveStats {
+    /// A quantity keeps its samples unless its correction has changed.
+    pub fn show(&mut self, quantities: &Quantities) {
+        let mut old = std::mem::take(&mut self.0);
+        for quantity in quantities.iter().cloned() {
+            let same = old.iter().position(|window| window.quantity.channel.corrects_like(&quantity.channel));
+            self.0.push(match same {
+                Some(at) => SlidingWindow { quantity, ..old.swap_remove(at) },
+                None => SlidingWindow { quantity, current: None, adc: None, slices: VecDeque::new() },
+            });
+        }
+    }
+
+    pub fn take(&mut self, time: NaiveDateTime, snapshot: Option<&Snapshot>) {
+        self.0.iter_mut().for_each(|window| window.take(time, snapshot));
+    }
+
+    /// Nothing is being read, so no value is current.
+    pub fn go_stale(&mut self) {
+        self.0.iter_mut().for_each(|window| (window.current, window.adc) = (None, None));
+    }
+
+    pub fn clear(&mut self) {
+        self.0.iter_mut().for_each(|window| window.slices.clear());
+    }
+
+    pub fn read(&self, least: MinValidPercent) -> Vec<Gauge> {
+        let gauge = |window: &SlidingWindow| {
+            let mut all = Statistics::default();
+            window.slices.iter().for_each(|(_, slice)| all.merge(slice));
+            Gauge {
+                quantity: window.quantity.clone(),
+                current: window.current,
+                adc: window.adc,
+                sliding: all.summary(least),
+            }
+        };
+        self.0.iter().map(gauge).collect()
+    }
+}
+
+impl SlidingWindow {
+    fn take(&mut self, time: NaiveDateTime, snapshot: Option<&Snapshot>) {
+        self.current = snapshot.and_then(|snapshot| self.quantity.read(snapshot));
+        self.adc = snapshot.zip(self.quantity.adc.as_ref()).and_then(|(snapshot, id)| snapshot.get(id).number());
+        let length = TimeDelta::seconds(self.quantity.channel.window_s.into());
+        // The computer's clock has been set back, and what lies ahead of it would stay too long.
+        while self.slices.pop_back_if(|(began, _)| *began > time).is_some() {}
+        while self.slices.pop_front_if(|(began, _)| time - *began >= length).is_some() {}
+        match self.slices.back_mut().filter(|(began, _)| time - *began < length / SLICES) {
+            Some((_, slice)) => slice.add(self.current),
+            None => self.slices.push_back((time, [self.current].into_iter().collect())),
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! From what a user types, or a row of a file says, to a register of a list that holds together.
+
+use std::collections::HashSet;
+
+use super::address::{parse_address, typed_address};
+use crate::modbus::Table;
+use crate::profile::{Id, Label, Order, Register, RegisterList, SourceError, Type, ValidationError, parse_number};
+
+/// Leaves room within an id's 64 characters for a number that makes it unique.
+const LONGEST_STEM: usize = 56;
+
+/// A register that is not checked yet.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RegisterDraft {
+    pub name: String,
+    pub address: String,
+    /// `None` leaves it to the address and the type.
+    pub table: Option<Table>,
+    /// `None` is a bit or a 16-bit unsigned number, as the table has it.
+    pub kind: Option<Type>,
+    pub order: Order,
+    pub scale: String,
+    pub unit: String,
+    /// Inputs are so in any case.
+    pub read_only: bool,
+    pub note: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum BadRegister {
+    NoName,
+    Address(String),
+    /// Such as 40000, which would be the register before the first.
+    ReferenceZero(String),
+    Scale(String),
+    /// With the other register's name.
+    Overlaps(String),
+    Flawed(ValidationError),
+}
+
+impl RegisterDraft {
+    pub fn of(register: &Register) -> Self {
+        Self {
+            name: register.name.clone(),
+            address: typed_address(register.address),
+            table: Some(register.table),
+            kind: Some(register.kind),
+            order: register.order,
+            scale: register.scale.map(|scale| scale.to_string()).unwrap_or_default(),
+            unit: register.unit.clone(),
+            read_only: !register.writable,
+            note: register.note.clone(),
+        }
+    }
+
+    pub(super) fn register(&self, id: Id) -> Result<Register, BadRegister> {
+        let place = parse_address(&self.address, self.table, self.kind)?;
+        let scale = match self.scale.trim() {
+            "" => 1.0,
+            typed => parse_number(typed)
+                .filter(|scale| scale.is_normal())
+                .ok_or_else(|| BadRegister::Scale(typed.to_owned()))?,
+        };
+        Ok(Register {
+            id,
+            name: Some(self.name.trim().to_owned()).filter(|name| !name.is_empty()).ok_or(BadRegister::NoName)?,
+            table: place.table,
+            address: place.address,
+            kind: self.kind.unwrap_or(if place.table.holds_bits() { Type::Bool } else { Type::U16 }),
+            order: self.order,
+            scale: (scale != 1.0).then_some(scale),
+            unit: self.unit.trim().to_owned(),
+            writable: !self.read_only && matches!(place.table, Table::Coil | Table::Holding),
+            note: self.note.trim().to_owned(),
+        })
+    }
+}
+
+/// The list with the draft added, or in place of the register at `index`, whose id it keeps so that plots go on.
+pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> Result<RegisterList, BadRegister> {
+    let mut list = list.clone();
+    let id = match index.and_then(|index| list.0.get_mut(index)) {
+        Some(old) => {
+            *old = draft.register(old.id.clone())?;
+            old.id.clone()
+        }
+        None => {
+            let id = Ids(list.0.iter().map(|register| register.id.clone()).collect()).fresh(&draft.name);
+            list.0.push(draft.register(id.clone())?);
+            id
+        }
+    };
+    match check(&list) {
+        None => Ok(list),
+        // Of two that overlap, the later in the list is blamed, and that may be the one that was left alone.
+        Some((blamed, BadRegister::Overlaps(_))) if list.0[blamed].id != id => {
+            Err(BadRegister::Overlaps(list.0[blamed].name.clone()))
+        }
+        Some((_, why)) => Err(why),
+    }
+}
+
+/// The list with an imported one after it.
+pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, BadRegister> {
+    let mut ids = Ids(list.0.iter().map(|register| register.id.clone()).collect());
+    let renamed = more.0.iter().map(|register| Register { id: ids.fresh(&register.id), ..register.clone() });
+    let joined = RegisterList(list.0.iter().cloned().chain(renamed).collect());
+    check(&joined).map_or(Ok(joined), |(_, why)| Err(why))
+}
+
+/// The index of the first register that a profile could not hold, and why.
+pub(super) fn check(list: &RegisterList) -> Option<(usize, BadRegister)> {
+    let index_of = |id: &Id| list.0.iter().rposition(|register| register.id == *id);
+    let (id, flaw) = match list.profile(&"list".into(), &Label::same("list")).err()? {
+        SourceError::Flawed { id, flaw, .. } => (id, flaw),
+        // Only a number that RON cannot write gets here, and the scale is the only one.
+        _ => ("".into(), ValidationError::BadScale),
+    };
+    let why = match flaw {
+        ValidationError::Overlaps(other) => BadRegister::Overlaps(list.0[index_of(&other).unwrap_or(0)].name.clone()),
+        flaw => BadRegister::Flawed(flaw),
+    };
+    Some((index_of(&id).unwrap_or(0), why))
+}
+
+/// The ids that are taken.
+#[derive(Default)]
+pub(super) struct Ids(HashSet<Id>);
+
+impl Ids {
+    pub fn fresh(&mut self, name: &str) -> Id {
+        let stem = Some(slug(name)).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "register".to_owned());
+        // Starting from the count keeps thousands of rows named "Reserved" from taking quadratic time.
+        let numbered = (self.0.len() + 1..).map(|number| format!("{stem}_{number}"));
+        let free = std::iter::once(stem.clone()).chain(numbered).find(|id| !self.0.contains(id.as_str()));
+        let id = Id::from(free.unwrap_or_default().as_str());
+        self.0.insert(id.clone());
+        id
+    }
+}
+
+/// A name in Latin letters, digits and `_`, as scripts and file names need it.
+pub(super) fn slug(name: &str) -> String {
+    const LATIN: [&str; 32] = [
+        "a", "b", "v", "g", "d", "e", "zh", "z", "i", "y", "k", "l", "m", "n", "o", "p", "r", "s", "t", "u", "f", "h",
+        "ts", "ch", "sh", "sch", "", "y", "", "e", "yu", "ya",
+    ];
+    let latin = |letter: char| match letter {
+        'а'..='я' => LATIN[letter as usize - 'а' as usize].to_owned(),
+        'ё' => "e".to_owned(),
+        _ if letter.is_ascii_alphanumeric() => letter.to_string(),
+        _ => " ".to_owned(),
+    };
+    let spelt: String = name.to_lowercase().chars().map(latin).collect();
+    let mut slug = spelt.split_whitespace().collect::<Vec<_>>().join("_");
+    slug.truncate(LONGEST_STEM);
+    slug
+}

@@ -1,0 +1,63 @@
+//! A register list as a profile of the user's own.
+
+use std::path::PathBuf;
+
+use super::list::slug;
+use crate::profile::{Catalog, Id, Label, RegisterList};
+use crate::store::{DataDir, Fault, MAX_FILE_BYTES, Result, replace_file};
+
+#[derive(Clone, Debug)]
+pub struct NewProfile {
+    pub id: Id,
+    pub name: Label,
+    pub list: RegisterList,
+}
+
+/// What saving would meet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum NameAvailability {
+    Free,
+    /// Its file is there already, so the user is asked.
+    Replaces,
+}
+
+impl NewProfile {
+    /// The id is made from the name.
+    pub fn named(name: &str, list: RegisterList) -> Self {
+        let id = slug(name).replace('_', "-");
+        // On Windows these are devices, whatever the extension.
+        let reserved = ["con", "prn", "aux", "nul"].contains(&id.as_str())
+            || id.len() == 4 && (id.starts_with("com") || id.starts_with("lpt"));
+        let id = if reserved || id.is_empty() { format!("my-{id}") } else { id };
+        Self { id: id.trim_end_matches('-').into(), name: Label::same(name.trim()), list }
+    }
+
+    /// The text of its file, once that is known to load.
+    pub fn text(&self) -> Result<String, Fault> {
+        self.list.profile(&self.id, &self.name)?;
+        let text = self.list.profile_text(&self.id, &self.name);
+        if text.len() as u64 > MAX_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(text) }
+    }
+
+    pub fn path(&self, home: &DataDir) -> PathBuf {
+        home.profiles().join(format!("{}.ron", self.id))
+    }
+
+    /// An id that a shipped model or another file has is refused.
+    pub fn standing(&self, home: &DataDir, catalog: &Catalog) -> Result<NameAvailability> {
+        let path = self.path(home);
+        match (path.exists(), catalog.get(&self.id)) {
+            (false, None) => Ok(NameAvailability::Free),
+            (true, _) if Catalog::shipped().get(&self.id).is_none() => Ok(NameAvailability::Replaces),
+            _ => Err(Fault::IdTaken(self.id.clone()).at(&path)),
+        }
+    }
+
+    pub fn save(&self, home: &DataDir) -> Result<PathBuf> {
+        let (folder, path) = (home.profiles(), self.path(home));
+        let text = self.text().map_err(|fault| fault.at(&path))?;
+        std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
+        replace_file(&path, |out| Ok(out.write_all(text.as_bytes())?))?;
+        Ok(path)
+    }
+}

@@ -1,0 +1,100 @@
+//! What a search tells as it goes, and what it comes to.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::device::{Identity, Route};
+use crate::modbus::NoReplyCause;
+use crate::profile::Profile;
+
+pub enum ScanEvent {
+    Found(FoundDevice),
+    Progress(ScanProgress),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct ScanProgress {
+    pub done: u64,
+    /// It changes as the search learns what it can skip, and where it must look further.
+    pub total: u64,
+    pub left: Duration,
+    /// Where it looks now.
+    pub route: Route,
+}
+
+#[derive(Clone, Debug)]
+pub struct FoundDevice {
+    pub route: Route,
+    pub kind: FoundKind,
+}
+
+#[derive(Clone, Debug)]
+pub enum FoundKind {
+    Sure(Arc<Profile>, Identity),
+    /// It may be any of these, or none. The user chooses.
+    Unsure(Vec<Arc<Profile>>),
+}
+
+/// Something that was seen, and that did not lead to a listed device.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum ScanWarning {
+    /// Damaged replies at one address, as from two devices.
+    Clash(Route),
+    /// Several devices answered an answer-all address at once.
+    Crowd(Route),
+    /// A device at an address that was not asked for.
+    Outside(Route),
+    /// This unit answered while another was being asked.
+    Late(u8),
+    /// The other end closed the connection in place of a reply.
+    Dropped,
+    Heard(NoReplyCause),
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct ScanSummary {
+    pub found: Vec<FoundDevice>,
+    /// With nothing found and no stop there is at least one.
+    pub signs: Vec<ScanWarning>,
+    pub stopped: bool,
+}
+
+impl FoundDevice {
+    /// The model if it is sure, and otherwise the candidates.
+    pub fn models(&self) -> &[Arc<Profile>] {
+        match &self.kind {
+            FoundKind::Sure(model, _) => std::slice::from_ref(model),
+            FoundKind::Unsure(candidates) => candidates,
+        }
+    }
+
+    pub fn identity(&self) -> Option<&Identity> {
+        if let FoundKind::Sure(_, identity) = &self.kind { Some(identity) } else { None }
+    }
+
+    /// Whether nothing but the way to them tells the two apart.
+    pub(super) fn is_like(&self, other: &Self) -> bool {
+        let same_models =
+            self.models().iter().map(|model| model.id()).eq(other.models().iter().map(|model| model.id()));
+        same_models && self.identity() == other.identity()
+    }
+}
+
+impl ScanSummary {
+    /// Keeps the signs that are worth telling. A faint one explains nothing beside a clear one, or beside a device.
+    pub(super) fn sift(&mut self) {
+        let listed = |unit: &u8| self.found.iter().any(|find| find.route.unit == *unit);
+        let loudest = self
+            .signs
+            .iter()
+            .filter_map(|sign| if let ScanWarning::Heard(miss) = sign { Some(*miss) } else { None })
+            .max();
+        let explained = self.signs.iter().any(|sign| !matches!(sign, ScanWarning::Heard(_)));
+        self.signs.retain(|sign| match sign {
+            ScanWarning::Clash(_) | ScanWarning::Outside(_) => true,
+            ScanWarning::Late(unit) => !listed(unit),
+            ScanWarning::Crowd(_) | ScanWarning::Dropped => self.found.is_empty(),
+            ScanWarning::Heard(miss) => self.found.is_empty() && !explained && Some(*miss) == loudest,
+        });
+    }
+}

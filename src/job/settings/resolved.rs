@@ -1,0 +1,161 @@
+//! Settings together with the profile that gives them meaning.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use chrono::SubsecRound;
+
+use crate::device::{Device, Snapshot};
+use crate::job::apply::fitted_to;
+use crate::job::{Context, Edit, InputError, Result};
+use crate::profile::{
+    Absence, BadValue, Catalog, Group, GroupKind, Param, Profile, Reading, Readings, Role, SuspectReason, Value,
+};
+use crate::store::settings::Settings;
+use crate::store::{self, Fault};
+
+/// Whether the passwords that a device stores are read along.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Secrets {
+    Leave,
+    Take,
+}
+
+#[derive(Clone, Debug)]
+pub struct ResolvedSettings {
+    /// Fitted to the device that the settings came from.
+    pub profile: Arc<Profile>,
+    pub settings: Settings,
+}
+
+/// A parameter that is saved with the settings.
+#[derive(Clone, Copy)]
+pub struct SavedParam<'a> {
+    pub group: &'a Group,
+    pub param: &'a Param,
+}
+
+/// Every setting, writable or not, and whatever else can be written. Some may be missing from this firmware.
+pub fn places(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
+    let all =
+        profile.groups.iter().flat_map(|group| profile.members(group).map(move |param| SavedParam { group, param }));
+    all.filter(|place| place.group.kind == GroupKind::Settings || place.param.writable())
+}
+
+impl SavedParam<'_> {
+    /// Belongs to one unit, and so is not copied unless the user asks.
+    pub fn is_own(self) -> bool {
+        let Param { own, tally, role, .. } = self.param;
+        let reaches = matches!(role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
+        *own || reaches || tally.is_some() || matches!(role, Some(Role::Serial | Role::Clock))
+    }
+
+    /// The clock and the totals run by themselves, so they would always differ; the serial number heads a comparison.
+    pub fn is_compared(self) -> bool {
+        !self.param.secret && (self.group.kind == GroupKind::Settings || !self.is_own())
+    }
+}
+
+impl ResolvedSettings {
+    pub fn read(context: &mut Context, secrets: Secrets) -> Result<Self> {
+        let profile = context.profile();
+        let wanted =
+            places(&profile).map(|place| place.param).filter(|param| secrets == Secrets::Take || !param.secret);
+        let snapshot = context.session.read(wanted)?;
+        Ok(Self::of(&context.session.device, &snapshot, secrets, context.store.home.is_demo()))
+    }
+
+    /// As [`Self::read`], once it is certain whose settings these are.
+    pub fn take(context: &mut Context, secrets: Secrets) -> Result<Self> {
+        context.session.confirm_identity()?;
+        Self::read(context, secrets)
+    }
+
+    pub(in crate::job) fn of(device: &Device, snapshot: &Snapshot, secrets: Secrets, simulated: bool) -> Self {
+        let wanted =
+            places(&device.profile).map(|place| place.param).filter(|param| secrets == Secrets::Take || !param.secret);
+        let settings = Settings {
+            model: device.profile.id().clone(),
+            identity: device.identity.clone(),
+            saved: snapshot.time.trunc_subsecs(0),
+            note: String::new(),
+            simulated,
+            facts: device.profile.facts.clone(),
+            values: wanted
+                .filter_map(|param| Some((param.id.clone(), snapshot.get(&param.id).held()?.clone())))
+                .collect(),
+        };
+        Self { profile: device.profile.clone(), settings }
+    }
+
+    pub fn open(path: &Path, catalog: &Catalog) -> store::Result<Self> {
+        Self::among(Settings::load(path)?, catalog).map_err(|fault| fault.at(path))
+    }
+
+    pub fn among(settings: Settings, catalog: &Catalog) -> Result<Self, Fault> {
+        let model = catalog.get(&settings.model).ok_or_else(|| Fault::UnknownModel(settings.model.clone()))?;
+        Ok(Self::new(model, settings))
+    }
+
+    pub fn new(model: &Profile, settings: Settings) -> Self {
+        Self { profile: fitted_to(&Arc::new(model.resolve(settings.facts.clone())), &settings.values), settings }
+    }
+
+    /// The same settings as a device of `model` understands them: a generic device has a register list of its own.
+    pub fn for_model(&self, model: &Profile) -> Result<Self, InputError> {
+        if self.settings.model != *model.id() {
+            return Err(InputError::OtherModel {
+                given: self.profile.spec.name.clone(),
+                needed: model.spec.name.clone(),
+            });
+        }
+        Ok(if model.params.is_empty() { self.clone() } else { Self::new(model, self.settings.clone()) })
+    }
+
+    /// A value that no device would take is doubtful.
+    pub fn reading(&self, id: &str) -> Reading {
+        match (self.settings.values.get(id), self.profile.param(id)) {
+            (None, Some(param)) if !param.fitted => Reading::Absent(Absence::NotFitted),
+            (None, _) => Reading::Absent(Absence::NoData),
+            (Some(value), None) => Reading::Good(value.clone()),
+            (Some(value), Some(param)) => {
+                param.check(value).map_or_else(|why| Reading::Suspect(value.clone(), doubt(why)), Reading::Good)
+            }
+        }
+    }
+
+    pub fn readings(&self) -> Readings {
+        self.settings.values.keys().map(|id| (id.clone(), self.reading(id))).collect()
+    }
+
+    /// Changes a value with no device at hand.
+    pub fn set(&mut self, Edit { id, value }: Edit) {
+        self.profile = fitted_to(&self.profile, [(&id, &value)]);
+        self.settings.facts = self.profile.facts.clone();
+        self.settings.values.insert(id, value);
+    }
+
+    pub fn has_secrets(&self) -> bool {
+        self.settings.values.keys().any(|id| self.profile.param(id).is_some_and(|param| param.secret))
+    }
+
+    /// Whether both come from one and the same device.
+    pub fn is_of_same_unit(&self, other: &Self) -> bool {
+        let key = |Self { settings, .. }: &Self| settings.identity.key(&settings.model);
+        key(self) == key(other)
+    }
+
+    /// As it would read back, or else as it stands.
+    pub(super) fn held(&self, id: &str) -> Option<Value> {
+        self.reading(id).held().cloned()
+    }
+}
+
+fn doubt(why: BadValue) -> SuspectReason {
+    match why {
+        BadValue::NotANumber => SuspectReason::NotFinite,
+        BadValue::NotAChoice => SuspectReason::UnknownCode,
+        BadValue::OutOfRange => SuspectReason::OutOfRange,
+        BadValue::NotWhole | BadValue::NotATime | BadValue::BadText | BadValue::BadBytes => SuspectReason::Malformed,
+    }
+}

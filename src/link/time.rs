@@ -1,0 +1,89 @@
+//! Time and cancelling. Time is injected, so that tests do not sleep.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::{Arc, LazyLock};
+use std::time::{Duration, Instant};
+
+use chrono::{Local, NaiveDateTime};
+
+use super::LinkError;
+
+/// The longest that any wait goes without looking for a cancel.
+pub(super) const SLICE: Duration = Duration::from_millis(50);
+
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn check(&self) -> Result<(), LinkError> {
+        if self.is_cancelled() { Err(LinkError::Cancelled) } else { Ok(()) }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub enum TimeSource {
+    #[default]
+    Real,
+    /// Moves only when someone sleeps on it.
+    #[allow(dead_code, reason = "only tests and benchmarks make one")]
+    Virtual { start: NaiveDateTime, nanos: Arc<AtomicU64> },
+}
+
+impl TimeSource {
+    #[allow(dead_code, reason = "only tests and benchmarks make one")]
+    pub fn starting_at(start: NaiveDateTime) -> Self {
+        Self::Virtual { start, nanos: Arc::default() }
+    }
+
+    /// Steady time from an arbitrary start.
+    pub fn now(&self) -> Duration {
+        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+        match self {
+            Self::Real => START.elapsed(),
+            Self::Virtual { nanos, .. } => Duration::from_nanos(nanos.load(Ordering::Relaxed)),
+        }
+    }
+
+    /// The computer's local time, with no zone, as the devices keep theirs.
+    pub fn wall(&self) -> NaiveDateTime {
+        match self {
+            Self::Real => Local::now().naive_local(),
+            Self::Virtual { start, .. } => *start + self.now(),
+        }
+    }
+
+    pub fn sleep(&self, time: Duration) {
+        match self {
+            Self::Real => std::thread::sleep(time),
+            Self::Virtual { nanos, .. } => _ = nanos.fetch_add(time.as_nanos() as u64, Ordering::Relaxed),
+        }
+    }
+
+    /// Waits so long for a message. Injected time leaps to the end of a wait that has one.
+    pub fn receive<T>(&self, from: &Receiver<T>, wait: Duration) -> Result<T, RecvTimeoutError> {
+        if matches!(self, Self::Real) || wait == Duration::MAX {
+            return from.recv_timeout(wait);
+        }
+        from.recv_timeout(Duration::ZERO).inspect_err(|_| self.sleep(wait))
+    }
+
+    /// Sleeps until then, unless cancelled.
+    pub fn pause_until(&self, until: Duration, cancel: &Cancel) -> Result<(), LinkError> {
+        loop {
+            cancel.check()?;
+            match until.saturating_sub(self.now()) {
+                Duration::ZERO => return Ok(()),
+                left => self.sleep(left.min(SLICE)),
+            }
+        }
+    }
+}

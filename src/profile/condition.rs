@@ -1,0 +1,66 @@
+//! Conditions on a device's own values: firmware, model bits, channel counts.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::Id;
+
+/// The values that a profile's gates test, as last read from one device.
+pub type Facts = BTreeMap<Id, i64>;
+
+#[derive(Clone, Debug, Deserialize, PartialEq, Eq)]
+pub enum Condition {
+    OneOf(Id, Vec<i64>),
+    NoneOf(Id, Vec<i64>),
+    AtLeast(Id, i64),
+    Below(Id, i64),
+    Bit(Id, u8),
+}
+
+impl Condition {
+    pub fn subject(&self) -> &Id {
+        let (Self::OneOf(id, _) | Self::NoneOf(id, _) | Self::AtLeast(id, _) | Self::Below(id, _) | Self::Bit(id, _)) =
+            self;
+        id
+    }
+
+    pub(super) fn subject_mut(&mut self) -> &mut Id {
+        let (Self::OneOf(id, _) | Self::NoneOf(id, _) | Self::AtLeast(id, _) | Self::Below(id, _) | Self::Bit(id, _)) =
+            self;
+        id
+    }
+
+    pub fn holds_for(&self, value: i64) -> bool {
+        match self {
+            Self::OneOf(_, values) => values.contains(&value),
+            Self::NoneOf(_, values) => !values.contains(&value),
+            Self::AtLeast(_, least) => value >= *least,
+            Self::Below(_, bound) => value < *bound,
+            Self::Bit(_, bit) => value.checked_shr(u32::from(*bit)).is_some_and(|rest| rest & 1 == 1),
+        }
+    }
+
+    /// A value of this subject that passes all the gates, if any of them tests it.
+    pub fn passing(gates: &[Self], subject: &Id) -> Option<i64> {
+        let own = || gates.iter().filter(|gate| gate.subject() == subject);
+        let mut likely = own().flat_map(|gate| match gate {
+            Self::OneOf(_, values) => values.clone(),
+            Self::NoneOf(_, values) => (0..=values.len() as i64).collect(),
+            Self::AtLeast(_, least) => vec![*least],
+            Self::Below(_, bound) => vec![bound.saturating_sub(1)],
+            Self::Bit(_, bit) => 1i64.checked_shl(u32::from(*bit)).into_iter().collect(),
+        });
+        likely.find(|value| own().all(|gate| gate.holds_for(*value)))
+    }
+
+    /// `None` while its subject is not known.
+    pub fn holds(&self, facts: &Facts) -> Option<bool> {
+        facts.get(self.subject()).map(|value| self.holds_for(*value))
+    }
+
+    /// Whether none of the gates is known to fail.
+    pub(super) fn none_fails(gates: &[Self], facts: &Facts) -> bool {
+        gates.iter().all(|gate| gate.holds(facts) != Some(false))
+    }
+}

@@ -1,0 +1,139 @@
+//! What each fault does to an exchange.
+
+use std::time::Duration;
+
+use super::{Fault, Faults, Rng};
+use crate::modbus::{Frame, Framing, exception};
+use crate::sim::outbox::{Burst, Piece};
+
+const DEVICE_FAILURE: u8 = 4;
+const MAX_PIECES: usize = 4;
+const COPY_WITHIN_MS: usize = 120;
+
+pub struct FaultInjector {
+    faults: Faults,
+    dice: Rng,
+    /// The devices' shortest.
+    time_out: Duration,
+    /// Strikes once, at the next request whose PDU begins so.
+    #[cfg(test)]
+    pub ambush: Option<(Vec<u8>, Fault)>,
+    /// Once a test has put a list here: each request that the devices got, and what they answered.
+    #[cfg(test)]
+    pub served: Option<Vec<(Frame, Vec<u8>)>>,
+}
+
+impl FaultInjector {
+    pub fn new(time_out: Duration) -> Self {
+        Self {
+            faults: Faults::default(),
+            dice: Rng::default(),
+            time_out,
+            #[cfg(test)]
+            ambush: None,
+            #[cfg(test)]
+            served: None,
+        }
+    }
+
+    pub fn faults(&self) -> &Faults {
+        &self.faults
+    }
+
+    pub fn set(&mut self, faults: Faults) {
+        self.dice = Rng(faults.seed);
+        self.faults = faults;
+    }
+
+    /// What comes back for this request. `answer` gives it to the devices.
+    pub(in crate::sim) fn meddle(
+        &mut self,
+        framing: Framing,
+        request: &Frame,
+        answer: impl FnOnce() -> Vec<u8>,
+    ) -> Vec<Burst> {
+        let rates = self.faults.rates.iter().filter(|(_, rate)| self.dice.below(100) < usize::from(**rate));
+        let struck: Vec<Fault> = rates.map(|(fault, _)| *fault).collect();
+        #[cfg(test)]
+        let struck: Vec<Fault> = self
+            .ambush
+            .take_if(|(start, _)| request.pdu.starts_with(start))
+            .map(|(_, fault)| fault)
+            .into_iter()
+            .chain(struck)
+            .collect();
+        // Those from `Late` on decide the reply's fate, and it has only one.
+        let fate = struck.iter().copied().find(|fault| *fault >= Fault::Late);
+        let refuse = |code| framing.encode(&Frame { pdu: vec![request.pdu[0] | 0x80, code], ..*request });
+        let reply = match fate {
+            Some(Fault::Deaf) => Vec::new(),
+            Some(Fault::Busy) => refuse(exception::BUSY),
+            Some(Fault::Refusal) => refuse(DEVICE_FAILURE),
+            _ => answer(),
+        };
+        #[cfg(test)]
+        if let Some(served) = &mut self.served {
+            served.push((request.clone(), reply.clone()));
+        }
+
+        let mut bursts = Vec::new();
+        if struck.contains(&Fault::Echo) {
+            bursts.push(self.burst(framing.encode(request), &struck));
+        }
+        if let Some(frame) = framing.decode(&reply).filter(|_| struck.contains(&Fault::Foreign)) {
+            bursts.extend(self.foreign(framing, request, frame).map(|frame| Burst::of(framing.encode(&frame))));
+        }
+        if !reply.is_empty() {
+            bursts.extend(self.deliver(framing, reply, fate, &struck));
+        }
+        bursts
+    }
+
+    fn deliver(&mut self, framing: Framing, mut reply: Vec<u8>, fate: Option<Fault>, struck: &[Fault]) -> Vec<Burst> {
+        let (mut after, mut copy) = (Duration::ZERO, None);
+        match fate {
+            Some(Fault::Lost) => return Vec::new(),
+            Some(Fault::Drop) => return vec![Burst { after, pieces: vec![Piece::HangUp] }],
+            Some(Fault::Cut) => return vec![self.burst(reply[..reply.len() / 2].to_vec(), struck)],
+            Some(Fault::Noise) => reply = self.dice.bytes(2 * reply.len()),
+            // Modbus TCP has no checksum, since the network's own lets no such damage through.
+            Some(Fault::Flip) if framing != Framing::Tcp => {
+                let at = self.dice.below(reply.len());
+                reply[at] ^= 1 << self.dice.below(8);
+            }
+            Some(Fault::Late) => {
+                after = self.faults.late_ms.map_or(self.time_out * 3 / 2, |ms| Duration::from_millis(ms.into()));
+            }
+            Some(Fault::Twice) => {
+                let after = Duration::from_millis((self.dice.below(2) * self.dice.below(COPY_WITHIN_MS)) as u64);
+                copy = Some(Burst { after, ..Burst::of(reply.clone()) });
+            }
+            _ => {}
+        }
+        if struck.contains(&Fault::Stray) {
+            reply.insert(0, [0x00, 0xFF][self.dice.below(2)]);
+            let junk = self.dice.below(4);
+            reply.extend(self.dice.bytes(junk));
+        }
+        [Burst { after, ..self.burst(reply, struck) }].into_iter().chain(copy).collect()
+    }
+
+    /// Just like the reply, with other data. A request that any address may answer gets none, since nothing could tell.
+    fn foreign(&mut self, framing: Framing, request: &Frame, mut frame: Frame) -> Option<Frame> {
+        *frame.pdu.last_mut()? ^= 0x55;
+        if framing == Framing::Tcp && self.dice.below(2) == 0 {
+            return Some(Frame { transaction: frame.transaction.wrapping_sub(1), ..frame });
+        }
+        (frame.unit == request.unit).then_some(Frame { unit: frame.unit ^ 0x60, ..frame })
+    }
+
+    fn burst(&mut self, mut bytes: Vec<u8>, struck: &[Fault]) -> Burst {
+        let mut pieces = Vec::new();
+        while struck.contains(&Fault::Pieces) && bytes.len() > 1 && pieces.len() + 1 < MAX_PIECES {
+            let count = 1 + self.dice.below(bytes.len() - 1);
+            pieces.push(Piece::Bytes(bytes.drain(..count).collect()));
+        }
+        pieces.push(Piece::Bytes(bytes));
+        Burst { after: Duration::ZERO, pieces }
+    }
+}

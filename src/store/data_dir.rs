@@ -1,0 +1,42 @@
+//! The data folder.
+
+use std::path::{Path, PathBuf};
+
+/// A folder of this name beside the program makes the copy portable.
+const PORTABLE: &str = "meterbench-data";
+
+#[derive(Clone, Debug)]
+pub struct DataDir {
+    root: PathBuf,
+    demo: bool,
+}
+
+impl DataDir {
+    pub fn new(chosen: Option<PathBuf>, demo: bool) -> Self {
+        let portable = || Some(std::env::current_exe().ok()?.parent()?.join(PORTABLE)).filter(|folder| folder.is_dir());
+        let usual = || Some(directories::BaseDirs::new()?.data_local_dir().join("meterbench"));
+        Self { root: chosen.or_else(portable).or_else(usual).unwrap_or_else(|| PORTABLE.into()), demo }
+    }
+
+    pub fn is_demo(&self) -> bool {
+        self.demo
+    }
+
+    /// What the demo and real work share: preferences, profiles, templates and the log.
+    pub fn root(&self) -> &Path {
+        &self.root
+    }
+
+    /// What comes from devices. The demo has a folder of its own, so simulated data never mixes with real.
+    pub fn data(&self) -> PathBuf {
+        if self.demo { self.root.join("demo") } else { self.root.clone() }
+    }
+
+    pub fn profiles(&self) -> PathBuf {
+        self.root.join("profiles")
+    }
+
+    pub fn log(&self) -> PathBuf {
+        self.root.join("meterbench.log")
+    }
+}

@@ -1,0 +1,155 @@
+//! The worker's thread: what it holds, and what it does next.
+
+use std::collections::{HashMap, VecDeque};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
+use std::time::Duration;
+
+use super::polling::{Poll, PollState};
+use super::queued_job::QueuedJob;
+use super::{DeviceId, Urgency, Wake, WorkerEvent};
+use crate::device::Device;
+use crate::link::{Cancel, Line};
+use crate::store::Store;
+
+pub(super) enum LineCommand {
+    Adopt(DeviceId, Box<Device>),
+    Forget(DeviceId),
+    Run(Urgency, QueuedJob),
+    Poll(Poll),
+}
+
+pub(super) struct LineLoop {
+    commands: Receiver<LineCommand>,
+    events: Sender<WorkerEvent>,
+    pub wake: Wake,
+    pub store: Rc<Store>,
+    closing: Cancel,
+    devices: HashMap<DeviceId, Device>,
+    urgent: VecDeque<QueuedJob>,
+    background: VecDeque<QueuedJob>,
+    /// Urgent work is not broken into by more of its kind.
+    in_urgent: bool,
+    pub polls: Vec<Poll>,
+    pub contacts: HashMap<DeviceId, PollState>,
+    /// Until then, other work has the line to itself.
+    pub shared_until: Duration,
+}
+
+impl LineLoop {
+    pub fn new(
+        commands: Receiver<LineCommand>,
+        events: Sender<WorkerEvent>,
+        wake: Wake,
+        store: Store,
+        closing: Cancel,
+    ) -> Self {
+        Self {
+            commands,
+            events,
+            wake,
+            store: Rc::new(store),
+            closing,
+            devices: HashMap::new(),
+            urgent: VecDeque::new(),
+            background: VecDeque::new(),
+            in_urgent: false,
+            polls: Vec::new(),
+            contacts: HashMap::new(),
+            shared_until: Duration::ZERO,
+        }
+    }
+
+    /// Returns when the handle is gone and the urgent work that it left is done.
+    pub fn serve(mut self, mut line: Line) {
+        loop {
+            self.run_urgent(&mut line);
+            if let Some(errand) = self.background.pop_front() {
+                self.run(errand, &mut line);
+                continue;
+            }
+            self.poll_one(&mut line, false);
+            let idle = self.urgent.is_empty() && self.background.is_empty();
+            let wait = self.next_due().map_or(Duration::MAX, |due| due.saturating_sub(line.clock().now()));
+            match line.clock().receive(&self.commands, if idle { wait } else { Duration::ZERO }) {
+                Ok(command) => self.take(command),
+                Err(RecvTimeoutError::Disconnected) if idle => return,
+                Err(_) => {}
+            }
+        }
+    }
+
+    pub fn run_urgent(&mut self, line: &mut Line) {
+        while !self.in_urgent {
+            self.take_waiting();
+            let Some(errand) = self.urgent.pop_front() else { return };
+            self.in_urgent = true;
+            self.run(errand, line);
+            self.in_urgent = false;
+        }
+    }
+
+    /// Whether a poll should give the line up.
+    pub fn is_wanted(&mut self) -> bool {
+        self.take_waiting();
+        self.closing.is_cancelled() || !self.in_urgent && !self.urgent.is_empty()
+    }
+
+    fn take_waiting(&mut self) {
+        while let Ok(command) = self.commands.try_recv() {
+            self.take(command);
+        }
+    }
+
+    /// A panic drops the task's result channel, which its owner sees as a crash. The line carries on.
+    fn run(&mut self, errand: QueuedJob, line: &mut Line) {
+        _ = catch_unwind(AssertUnwindSafe(|| errand(self, line)));
+        (self.wake)();
+    }
+
+    fn take(&mut self, command: LineCommand) {
+        match command {
+            LineCommand::Adopt(id, device) => {
+                self.contacts.remove(&id);
+                self.devices.insert(id, *device);
+            }
+            LineCommand::Forget(id) => {
+                self.devices.remove(&id);
+                self.contacts.remove(&id);
+                self.polls.retain(|poll| poll.device != id);
+            }
+            LineCommand::Run(Urgency::Now, errand) => self.urgent.push_back(errand),
+            LineCommand::Run(Urgency::Background, errand) => self.background.push_back(errand),
+            LineCommand::Poll(poll) => self.polls.push(poll),
+        }
+    }
+
+    pub fn device(&self, id: DeviceId) -> Option<Device> {
+        self.devices.get(&id).cloned()
+    }
+
+    /// Whether what was read from `device` may be shown as this one's.
+    pub fn holds(&self, id: DeviceId, device: &Device) -> bool {
+        self.devices.get(&id).is_some_and(|held| held.profile.id() == device.profile.id())
+    }
+
+    /// Takes what a piece of work has learned, unless other work has moved the device meanwhile.
+    pub fn update(&mut self, id: DeviceId, before: &Device, after: Device) {
+        let same = |a: &Device, b: &Device| {
+            a.route == b.route && a.identity == b.identity && Arc::ptr_eq(&a.profile, &b.profile)
+        };
+        if let Some(held) = self.devices.get_mut(&id).filter(|held| same(held, before)) {
+            *held = after.clone();
+            if !same(before, &after) {
+                self.emit(WorkerEvent::Changed(id, Box::new(after)));
+            }
+        }
+    }
+
+    pub fn emit(&self, event: WorkerEvent) {
+        _ = self.events.send(event);
+        (self.wake)();
+    }
+}

@@ -1,0 +1,196 @@
+//! The meter's thread.
+
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use chrono::NaiveDateTime;
+
+use super::{MonitorCommand, MonitorUpdate, Notice, Readout, lock};
+use crate::job::JobError;
+use crate::job::measure::{
+    Alarms, Averaging, LiveStats, MinValidPercent, Quantities, Recorder, read_row, reset_maxima,
+};
+use crate::link::TimeSource;
+use crate::store::measuring::{Average, Sound};
+use crate::store::{Store, StoreError};
+use crate::worker::{DeviceHandle, Sample, Subscription, Task, Urgency, Wake};
+
+/// How long an order can wait behind a wait for a sample.
+const TIMEOUT: Duration = Duration::from_millis(50);
+/// Values that wait for a window that is not looking. Older ones leave the live plot; a recording has them all.
+const MAX_WAITING: usize = 2_000_000;
+/// Even a line that is faster than we are must not keep rows from the disk.
+const MAX_AT_ONCE: usize = 500;
+
+/// Samples that were read before a reset of the maxima do not belong to the new period.
+enum MaximaReset {
+    UnderWay(Task<NaiveDateTime>),
+    DoneAt(NaiveDateTime),
+}
+
+pub(super) struct MonitorLoop {
+    store: Store,
+    news: Arc<Mutex<MonitorUpdate>>,
+    watch: Option<(Subscription, DeviceHandle)>,
+    watches: u64,
+    quantities: Quantities,
+    least: MinValidPercent,
+    sound: Sound,
+    gauges: LiveStats,
+    alarms: Alarms,
+    averaging: Option<Averaging>,
+    last_average: Option<Average>,
+    recorder: Option<Recorder>,
+    reset: Option<MaximaReset>,
+    disk_error: Option<StoreError>,
+    reset_error: Option<JobError>,
+}
+
+impl MonitorLoop {
+    pub fn new(store: Store, news: Arc<Mutex<MonitorUpdate>>) -> Self {
+        Self {
+            store,
+            news,
+            watch: None,
+            watches: 0,
+            quantities: Quantities::default(),
+            least: MinValidPercent::default(),
+            sound: Sound::Off,
+            gauges: LiveStats::default(),
+            alarms: Alarms::default(),
+            averaging: None,
+            last_average: None,
+            recorder: None,
+            reset: None,
+            disk_error: None,
+            reset_error: None,
+        }
+    }
+
+    pub fn serve(mut self, orders: &Receiver<MonitorCommand>, wake: &Wake, signal: &Wake) {
+        loop {
+            let wait = match &self.watch {
+                Some(_) => Duration::ZERO,
+                None if self.alarms.unacknowledged() => TIMEOUT,
+                None => Duration::MAX,
+            };
+            let changed = match orders.recv_timeout(wait) {
+                Ok(order) => {
+                    self.obey(order);
+                    true
+                }
+                Err(RecvTimeoutError::Timeout) => self.take_samples(),
+                Err(RecvTimeoutError::Disconnected) => return,
+            };
+            if self.alarms.sounds(self.sound, TimeSource::Real.now()) {
+                signal();
+            }
+            if changed {
+                let readout = self.readout();
+                lock(&self.news).readout = Some(readout);
+                wake();
+            }
+        }
+    }
+
+    fn obey(&mut self, order: MonitorCommand) {
+        match order {
+            MonitorCommand::Measure(quantities, least, sound) => {
+                self.gauges.show(&quantities);
+                (self.quantities, self.least, self.sound) = (quantities, least, sound);
+            }
+            MonitorCommand::Watch(watch) => {
+                (self.watch, self.watches) = (watch, self.watches + 1);
+                self.gauges.go_stale();
+            }
+            MonitorCommand::ClearStatistics => self.gauges.clear(),
+            MonitorCommand::Acknowledge => self.alarms.acknowledge(TimeSource::Real.wall()),
+            MonitorCommand::StartAveraging => {
+                (self.averaging, self.last_average) = (Some(Averaging::new(self.quantities.clone(), self.least)), None);
+            }
+            MonitorCommand::StopAveraging(device) => {
+                if let Some(average) = self.averaging.take().and_then(|averaging| averaging.result()) {
+                    self.tell(Notice::AverageKept(self.store.keep_average(&device, &average)));
+                    self.last_average = Some(average);
+                }
+            }
+            MonitorCommand::StartRecording(device, plan) => {
+                let started =
+                    Recorder::start(&self.store, &device, plan).map(|recorder| self.recorder = Some(recorder));
+                self.tell(Notice::RecordingStarted(started));
+            }
+            MonitorCommand::StopRecording => {
+                (self.reset, self.disk_error, self.reset_error) = (None, None, None);
+                if let Some(mut recorder) = self.recorder.take() {
+                    let saved = recorder.save(&self.store);
+                    self.tell(Notice::RecordingStopped(saved));
+                }
+            }
+        }
+    }
+
+    /// Returns whether anything has happened.
+    fn take_samples(&mut self) -> bool {
+        let Some((Subscription { samples, .. }, _)) = &self.watch else { return false };
+        match samples.recv_timeout(TIMEOUT) {
+            Ok(first) => {
+                let batch: Vec<Sample> = std::iter::once(first).chain(samples.try_iter().take(MAX_AT_ONCE)).collect();
+                batch.iter().for_each(|sample| self.take(sample));
+                self.disk_error = self.recorder.as_mut().and_then(|recorder| recorder.save(&self.store).err());
+            }
+            Err(RecvTimeoutError::Timeout) => return false,
+            Err(RecvTimeoutError::Disconnected) => {
+                self.watch = None;
+                self.gauges.go_stale();
+                self.tell(Notice::WatchEnded(self.watches));
+            }
+        }
+        true
+    }
+
+    fn take(&mut self, sample: &Sample) {
+        let (time, snapshot) = (sample.time, sample.snapshot.as_deref());
+        let row = read_row(&self.quantities, time, snapshot);
+        self.gauges.take(time, snapshot);
+        self.alarms.take(&self.quantities, &row);
+        if let Some(averaging) = &mut self.averaging {
+            averaging.take(time, snapshot);
+        }
+        if !self.precedes_reset(time) && self.recorder.as_mut().is_some_and(|recorder| recorder.take(time, snapshot)) {
+            self.reset =
+                self.watch.as_ref().map(|(_, remote)| MaximaReset::UnderWay(remote.run(Urgency::Now, reset_maxima)));
+        }
+        let rows = &mut lock(&self.news).rows;
+        // A row's own overhead is worth about eight values.
+        if rows.len() * (row.values.len() + 8) >= MAX_WAITING {
+            rows.pop_front();
+        }
+        rows.push_back((self.quantities.clone(), row));
+    }
+
+    fn precedes_reset(&mut self, time: NaiveDateTime) -> bool {
+        if let Some(MaximaReset::UnderWay(task)) = &mut self.reset {
+            let Some(result) = task.poll() else { return true };
+            self.reset = result.as_ref().ok().copied().map(MaximaReset::DoneAt);
+            self.reset_error = result.err();
+        }
+        self.reset.take_if(|reset| matches!(reset, MaximaReset::DoneAt(done) if time >= *done));
+        self.reset.is_some()
+    }
+
+    fn readout(&self) -> Readout {
+        Readout {
+            gauges: self.gauges.read(self.least),
+            alarms: self.alarms.list().to_vec(),
+            average: self.averaging.as_ref().map_or_else(|| self.last_average.clone(), Averaging::result),
+            recording: self.recorder.as_ref().map(|recorder| (recorder.id, recorder.rows())),
+            disk_error: self.disk_error.clone(),
+            reset_error: self.reset_error.clone(),
+        }
+    }
+
+    fn tell(&self, notice: Notice) {
+        lock(&self.news).notices.push(notice);
+    }
+}

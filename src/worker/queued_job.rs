@@ -1,0 +1,129 @@
+//! Running one piece of work on the worker's thread.
+
+use std::sync::mpsc;
+use std::time::Duration;
+
+use super::line_loop::LineLoop;
+use super::task::{Reporter, TaskMessage};
+use super::{DeviceId, WorkerEvent};
+use crate::device::{Device, DeviceError, JobObserver, Password, Progress, Session, Snapshot, YieldPoint};
+use crate::job::{Context, JobError};
+use crate::link::{Cancel, Line};
+
+const PASSWORD_WAIT: Duration = Duration::from_secs(300);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Urgency {
+    /// Someone waits for it. It starts after the exchange that is under way, and other work waits for it.
+    Now,
+    /// Long work, such as a download. Urgent work and polling go on between its requests.
+    Background,
+}
+
+pub(super) type QueuedJob = Box<dyn FnOnce(&mut LineLoop, &mut Line) + Send>;
+
+/// What work on a line as a whole is given.
+pub struct LineContext<'a> {
+    pub line: &'a mut Line,
+    pub host: &'a mut dyn JobObserver,
+    pub cancel: Cancel,
+}
+
+/// Stands between running work and the rest of the worker.
+pub(super) struct WorkerHost<'a> {
+    pub desk: &'a mut LineLoop,
+    pub device: Option<DeviceId>,
+    pub work: Work<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Work<'a> {
+    Job(Urgency, &'a Reporter),
+    /// Urgent work cancels it, and it starts afresh afterwards, so that one sample is never spread over a long wait.
+    Poll(&'a Cancel),
+}
+
+impl JobObserver for WorkerHost<'_> {
+    fn progress(&mut self, progress: Progress) {
+        if let Work::Job(_, reporter) = self.work {
+            _ = reporter.notes.send(TaskMessage::Progress(progress));
+            (self.desk.wake)();
+        }
+    }
+
+    fn password(&mut self, line: &mut Line) -> Option<Password> {
+        let Work::Job(_, reporter) = self.work else { return None };
+        let (sender, answer) = mpsc::channel();
+        reporter.notes.send(TaskMessage::NeedPassword(sender)).ok()?;
+        (self.desk.wake)();
+        let asked = std::time::Instant::now();
+        while !reporter.cancel.is_cancelled() && asked.elapsed() < PASSWORD_WAIT {
+            match answer.recv_timeout(Duration::from_millis(50)) {
+                Err(mpsc::RecvTimeoutError::Timeout) => self.interlude(line, YieldPoint::Waiting),
+                answer => return answer.ok()?,
+            }
+        }
+        None
+    }
+
+    fn saw(&mut self, device: &Device, snapshot: &Snapshot) {
+        if let Some(id) = self.device.filter(|id| self.desk.holds(*id, device)) {
+            self.desk.emit(WorkerEvent::Read(id, snapshot.clone().into()));
+        }
+    }
+
+    fn interlude(&mut self, line: &mut Line, lull: YieldPoint) {
+        match self.work {
+            Work::Poll(cancel) if self.desk.is_wanted() => cancel.cancel(),
+            Work::Job(Urgency::Now, _) if lull == YieldPoint::Waiting => self.desk.poll_one(line, true),
+            Work::Job(Urgency::Background, _) => {
+                self.desk.run_urgent(line);
+                self.desk.poll_one(line, true);
+                self.desk.run_urgent(line);
+            }
+            Work::Poll(_) | Work::Job(Urgency::Now, _) => {}
+        }
+    }
+}
+
+impl LineLoop {
+    pub(super) fn run_on_line<T>(
+        &mut self,
+        line: &mut Line,
+        urgency: Urgency,
+        reporter: &Reporter,
+        work: impl FnOnce(LineContext) -> T,
+    ) -> T {
+        let mut steward = WorkerHost { desk: self, device: None, work: Work::Job(urgency, reporter) };
+        work(LineContext { line, host: &mut steward, cancel: reporter.cancel.clone() })
+    }
+
+    pub(super) fn run_on_device<T, E: From<JobError>>(
+        &mut self,
+        line: &mut Line,
+        id: DeviceId,
+        (urgency, reporter): (Urgency, &Reporter),
+        work: impl FnOnce(&mut Context) -> Result<T, E>,
+    ) -> Result<T, E> {
+        let before = self
+            .device(id)
+            .filter(|_| !reporter.cancel.is_cancelled())
+            .ok_or(JobError::from(DeviceError::CANCELLED))?;
+        let store = self.store.clone();
+        let doubted = self.contacts.get(&id).is_some_and(|contact| contact.is_broken(line));
+        let mut steward = WorkerHost { desk: self, device: Some(id), work: Work::Job(urgency, reporter) };
+        let mut context = Context {
+            session: Session::new(line, &mut steward, before.clone(), reporter.cancel.clone()),
+            store: &store,
+        };
+        if doubted {
+            context.session.doubt_identity();
+        } else {
+            context.session.pin_line();
+        }
+        let result = work(&mut context);
+        let after = context.session.device;
+        self.update(id, &before, after);
+        result
+    }
+}
