@@ -1,5 +1,6 @@
 //! Devices as data: the RON schema and its validation, values to and from registers, and planning the fewest reads.
 
+mod archive;
 mod catalog;
 mod codec;
 mod condition;
@@ -18,6 +19,7 @@ mod tests;
 mod validate;
 mod value;
 
+pub use archive::{ArchiveKind, Check};
 pub use catalog::Catalog;
 pub use codec::{RegisterImage, decode_bytes, encode_bytes, swap_pairs};
 pub use condition::{Condition, Facts};
@@ -28,8 +30,7 @@ pub use param::Param;
 pub use plan::{Block, ReadBoundaries, plan};
 pub use registers::{Register, RegisterList};
 pub use schema::{
-    Access, Addressing, Aggregation, ArchiveKind, Check, CommandRole, Family, GroupKind, Item, Order, Role, Show,
-    TimeForm, Type,
+    Access, Addressing, Aggregation, CommandRole, Family, GroupKind, Item, Order, Role, Show, TimeForm, Type,
 };
 pub use source::{MAX_NESTING, SourceError, parse_versioned};
 pub use syntax_error::SyntaxError;

@@ -3,7 +3,8 @@
 use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
-use super::schema::{ArchiveSpec, CommandSpec, Part, ProfileSpec};
+use super::archive::ArchiveSpec;
+use super::schema::{CommandSpec, Part, ProfileSpec};
 use super::{
     Absence, CommandRole, Condition, Facts, GroupKind, Id, Item, Label, Param, Reading, Readings, RegisterImage, Role,
     SourceError, Value, expand, parse_versioned, validate,

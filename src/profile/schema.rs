@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
+use super::archive::{ArchiveSpec, BlockSpec};
 use super::{Condition, Id, Label};
 use crate::link::{Parity, StopBits};
 use crate::modbus::{Framing, Table};
@@ -434,52 +435,4 @@ pub enum CommandRole {
     /// Its one argument is the shift in seconds.
     CorrectClock,
     ResetMaxima,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct BlockSpec {
-    #[serde(default)]
-    pub repeat: Vec<Repeat>,
-    pub fields: Vec<ParamSpec>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ArchiveSpec {
-    pub id: Id,
-    pub name: Label,
-    pub kind: ArchiveKind,
-    pub layout: Id,
-    /// Where the driver finds it: a content type, an array number or an address.
-    pub source: u16,
-    /// The ring's length in records and a record's in bytes; 0 where the driver learns them from the device.
-    #[serde(default)]
-    pub capacity: u16,
-    #[serde(default)]
-    pub size: u16,
-    pub check: Option<Check>,
-    /// The layout comes from a related device and not from this one's manual.
-    #[serde(default)]
-    pub unconfirmed: bool,
-    #[serde(default)]
-    pub when: Vec<Condition>,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
-pub enum ArchiveKind {
-    Hourly,
-    Daily,
-    Monthly,
-    /// Periodic, with a step that the record does not give.
-    Variable,
-    Events,
-}
-
-/// What a record's last byte holds about those before it.
-#[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
-pub enum Check {
-    /// Their XOR, starting from 0xFF.
-    Xor,
-    Sum,
 }
