@@ -2,7 +2,7 @@
 
 use super::{show_frames, show_memory, show_time, simulated, timed};
 use crate::link::{Direction, TimeSource, Traffic};
-use crate::modbus::{Frame, Framing, PduSummary};
+use crate::modbus::{Frame, Framing, PduSummary, UnitId};
 use crate::profile::Catalog;
 use crate::ui::bench::{MIDDLE, Stage, Tab};
 
@@ -41,8 +41,8 @@ pub fn traffic(entries: u32) {
             }),
         };
         let direction = direction(&pdu);
-        let bytes = Some(Framing::Rtu.encode(&Frame { transaction: 0, unit: 1, pdu }));
-        Traffic { time: TimeSource::Real.wall(), direction, unit: Some(1), bytes }
+        let bytes = Some(Framing::Rtu.encode(&Frame { transaction: 0, unit: UnitId(1), pdu }));
+        Traffic { time: TimeSource::Real.wall(), direction, unit: Some(UnitId(1)), bytes }
     };
     (0..entries).for_each(|number| stage.ws().traffic.push("COM4".to_owned(), entry(number)));
     (stage.ws().preferences.traffic_open, stage.ws().preferences.traffic_height) = (true, 450.0);

@@ -12,7 +12,7 @@ use crate::job::Context;
 use crate::link::{
     Endpoint, Line, LineSettings, Listener, Parity, Serial, SerialSettings, StopBits, Tcp, TimeSource, Transport,
 };
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::Profile;
 use crate::sim::faults::Faults;
 use crate::sim::{Loopback, Pace, SimBus};
@@ -59,7 +59,7 @@ pub struct LinkArgs {
     pub device: Option<String>,
     /// Network address [default: the profile's]
     #[arg(long, value_name = "N")]
-    pub unit: Option<u8>,
+    pub unit: Option<UnitId>,
     /// Address the device by its serial number
     #[arg(long, value_name = "N", conflicts_with = "unit")]
     pub serial: Option<u64>,

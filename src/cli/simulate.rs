@@ -8,6 +8,7 @@ use super::connect::WireArgs;
 use super::{Console, Result};
 use crate::device::driver;
 use crate::link::{LinkError, Listener, OpenFault, Serial, TimeSource, Transport};
+use crate::modbus::UnitId;
 use crate::profile::Role;
 use crate::sim::ast::{CallEnding, CallMode, PASSWORD, call_in, put_meters_behind};
 use crate::sim::faults::Faults;
@@ -39,7 +40,7 @@ pub struct Args {
     serial: Option<u32>,
     /// The first device's address; the others follow it. A terminal keeps its own
     #[arg(long, value_name = "N")]
-    unit: Option<u8>,
+    unit: Option<UnitId>,
     /// Keep the access button pressed; otherwise Enter presses it
     #[arg(long)]
     unlocked: bool,
@@ -79,7 +80,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 fn renumber(bench: &SimBus, args: &Args) {
-    let mut units = args.unit.into_iter().flat_map(|first| first..=u8::MAX);
+    let mut units = args.unit.into_iter().flat_map(UnitId::upwards);
     let mut serials = args.serial.into_iter().flat_map(|first| first..=u32::MAX);
     let mut models = Vec::new();
     for memory in bench.devices().iter_mut().map(|device| device.memory()) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Device, DeviceError, DeviceQuery, JobObserver, Result, Route, Session, driver, identify};
 use crate::link::{Cancel, Gateway, Line, LinkError};
-use crate::modbus::{Framing, NoReplyCause};
+use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{Catalog, Profile};
 
 /// For the first and the second round of guesses. The line adds a mobile network's share to them.
@@ -28,7 +28,7 @@ pub trait TerminalDriver: Sync {
 /// A meter in a terminal's list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AttachedMeter {
-    pub unit: u8,
+    pub unit: UnitId,
     /// The id of its profile, if the list tells.
     pub model: Option<&'static str>,
     /// On the terminal's own port.
@@ -137,11 +137,11 @@ struct CallerProbe<'a> {
     /// The caller was transparent, and has been switched to Modbus.
     woken: bool,
     /// What came instead of each reply, and from which unit one was wanted.
-    misses: Vec<(NoReplyCause, u8)>,
+    misses: Vec<(NoReplyCause, UnitId)>,
 }
 
 impl CallerProbe<'_> {
-    fn route(&self, unit: u8, anyone: bool, framing: Framing) -> Route {
+    fn route(&self, unit: UnitId, anyone: bool, framing: Framing) -> Route {
         Route { unit, anyone, serial: None, framing, wire: self.line.settings().wire }
     }
 
@@ -188,7 +188,7 @@ impl CallerProbe<'_> {
     }
 
     /// Tries for a caller that is no terminal, at the user's unit, or else at an answer-all or the usual one.
-    fn knock(&mut self, framing: Framing, answer_all: bool) -> Result<Option<u8>> {
+    fn knock(&mut self, framing: Framing, answer_all: bool) -> Result<Option<UnitId>> {
         let mut models: Vec<Arc<Profile>> =
             self.seek.model.clone().map_or_else(|| self.catalog.iter().cloned().collect(), |model| vec![model]);
         models.retain(|model| driver(model).relay().is_none());
@@ -203,7 +203,7 @@ impl CallerProbe<'_> {
         Ok(self.ask(&models, route, QUICK)?.map(|_| unit))
     }
 
-    fn plain(&mut self, unit: u8, framing: Framing) -> Result<Caller> {
+    fn plain(&mut self, unit: UnitId, framing: Framing) -> Result<Caller> {
         let seek = DeviceQuery { unit: Some(unit), likely_framing: Some(framing), ..self.seek.clone() };
         let device = identify(self.line, &mut (), self.cancel, self.catalog, &seek);
         // This may be a meter behind a terminal whose first reply was late. The delay is known now, so asking is quick.

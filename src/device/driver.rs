@@ -1,7 +1,7 @@
 //! The seam between generic code and a family's own procedures. The defaults are plain Modbus.
 
 use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver, adi, identify};
-use crate::modbus::{Effect, Table};
+use crate::modbus::{Effect, Table, UnitId};
 use crate::profile::{Access, Archive, Block, Family, Profile};
 
 /// How well a device fits a model.
@@ -30,7 +30,7 @@ pub trait Driver: Sync {
     }
 
     /// The unit at which its devices answer by their serial numbers, if they can.
-    fn serial_unit(&self) -> Option<u8> {
+    fn serial_unit(&self) -> Option<UnitId> {
         None
     }
 

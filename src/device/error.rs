@@ -1,6 +1,7 @@
 //! What can go wrong with a device.
 
 use crate::link::LinkError;
+use crate::modbus::UnitId;
 use crate::profile::{Id, Label};
 
 pub type Result<T, E = DeviceError> = std::result::Result<T, E>;
@@ -16,9 +17,9 @@ pub enum DeviceError {
     Malformed,
     /// Something answers, and it may be any of the candidates or none.
     #[error("unit {unit} is not recognised; candidates: {candidates:?}")]
-    Unrecognised { unit: u8, candidates: Vec<Id> },
+    Unrecognised { unit: UnitId, candidates: Vec<Id> },
     #[error("unit {unit} is not a {expected:?}")]
-    WrongModel { unit: u8, expected: Label },
+    WrongModel { unit: UnitId, expected: Label },
     /// Another device now sits at this address; `serial` is its own, if it is of the same model.
     #[error("another device is at this address: {serial:?}")]
     Replaced { serial: Option<u64> },

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::session::ProbeCache;
 use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Session, driver};
 use crate::link::{Cancel, Line, LinkError, Medium};
-use crate::modbus::{Framing, NoReplyCause, exception};
+use crate::modbus::{Framing, NoReplyCause, UnitId, exception};
 use crate::profile::{
     Block, Catalog, Condition, Facts, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
 };
@@ -14,7 +14,7 @@ use crate::profile::{
 #[derive(Clone, Debug, Default)]
 pub struct DeviceQuery {
     pub model: Option<Arc<Profile>>,
-    pub unit: Option<u8>,
+    pub unit: Option<UnitId>,
     pub serial: Option<u64>,
     /// Tried first when the line's framing is "Auto".
     pub likely_framing: Option<Framing>,
@@ -88,7 +88,7 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route
     framings.sort_by_key(|framing| Some(*framing) != seek.likely_framing);
     // A serial number replaces the unit, so there is only one way to try.
     let by_serial = seek.serial.and_then(|_| driver(models.first()?).serial_unit());
-    let mut units: Vec<u8> = by_serial.or(seek.unit).into_iter().collect();
+    let mut units: Vec<UnitId> = by_serial.or(seek.unit).into_iter().collect();
     if units.is_empty() {
         let usual = models
             .iter()
@@ -271,7 +271,7 @@ impl Session<'_> {
         let route = self.device.route;
         let mut own = self.memo.as_ref().and_then(|memo| memo.answered).filter(|unit| *unit != route.unit);
         if let (None, Some(param)) = (own, self.device.profile.with_role(&Role::Address).cloned()) {
-            own = self.read([&param])?.get(&param.id).good().and_then(|value| u8::try_from(value.code()?).ok());
+            own = self.read([&param])?.get(&param.id).good().and_then(|value| UnitId::from_code(value.code()?));
         }
         if let Some(unit) = own.filter(|_| self.device.profile.spec.line.any_unit == Some(route.unit)) {
             self.device.route = Route { unit, anyone: false, ..route };

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use crate::link::SerialSettings;
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Id, Profile, ReadBoundaries};
 
 /// Each device has its own, so one bus may mix speeds and framings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Route {
-    pub unit: u8,
+    pub unit: UnitId,
     /// `unit` is one that any device of the model answers.
     pub anyone: bool,
     /// Addressed by this serial number rather than by `unit`.

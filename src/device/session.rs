@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::{Device, DeviceError, Driver, JobObserver, Result, YieldPoint, driver};
 use crate::link::{Cancel, Line, LinkError, Reply, Target};
-use crate::modbus::{Effect, Request, Table, exception, unpack_bits, words};
+use crate::modbus::{Effect, Request, Table, UnitId, exception, unpack_bits, words};
 use crate::profile::{Block, Family, RegisterImage, Role};
 
 /// Too short a time to move a cable in.
@@ -34,7 +34,7 @@ pub(super) struct ProbeCache {
     replies: HashMap<Vec<u8>, Result<Vec<u8>, LinkError>>,
     image: RegisterImage,
     /// The address under which the device answered.
-    pub(super) answered: Option<u8>,
+    pub(super) answered: Option<UnitId>,
     pub(super) silences: u8,
     /// The user has named the model.
     chosen: bool,

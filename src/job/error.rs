@@ -2,6 +2,7 @@
 
 use crate::device::DeviceError;
 use crate::link::LinkError;
+use crate::modbus::UnitId;
 use crate::profile::{BadValue, Id, Label, Param};
 use crate::store::StoreError;
 
@@ -52,9 +53,9 @@ pub enum InputError {
         allowed: i64,
     },
     /// The device's own address is not known, and a write would reach every device on the bus.
-    AnswerAllAddress(u8),
+    AnswerAllAddress(UnitId),
     /// Another device answers at the address that this one was to be given.
-    AddressTaken(u8),
+    AddressTaken(UnitId),
     /// Settings of one model were offered to another.
     OtherModel {
         given: Label,

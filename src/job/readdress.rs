@@ -3,7 +3,7 @@
 use super::{Change, InputError, Result};
 use crate::device::{DeviceError, Session};
 use crate::link::{Medium, StopBits};
-use crate::modbus::exception;
+use crate::modbus::{UnitId, exception};
 use crate::profile::{Block, Param, Role, Value};
 
 /// What changes the way to the device is written last, so that a failure to follow loses the least.
@@ -19,8 +19,8 @@ pub(super) fn rank(param: &Param) -> u8 {
 /// Two devices on one address would garble each other's replies, and neither could be reached to put it right.
 pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, .. }: &Change) -> Result<()> {
     let route = session.device.route;
-    let moves = |unit: &u8| param.role == Some(Role::Address) && route.serial.is_none() && *unit != route.unit;
-    let Some(unit) = new.code().and_then(|code| u8::try_from(code).ok()).filter(moves) else { return Ok(()) };
+    let moves = |unit: &UnitId| param.role == Some(Role::Address) && route.serial.is_none() && *unit != route.unit;
+    let Some(unit) = new.code().and_then(UnitId::from_code).filter(moves) else { return Ok(()) };
     let mut device = session.device.clone();
     device.route.unit = unit;
     let mut probe = Session::new(session.line, session.host, device, session.cancel.clone());
@@ -41,7 +41,7 @@ pub(super) fn follow(session: &mut Session, param: &Param, new: &Value) {
     let (route, identity) = (&mut session.device.route, &mut session.device.identity);
     let code = new.code().unwrap_or(-1);
     match &param.role {
-        Some(Role::Address) if route.serial.is_none() => route.unit = u8::try_from(code).unwrap_or(route.unit),
+        Some(Role::Address) if route.serial.is_none() => route.unit = UnitId::from_code(code).unwrap_or(route.unit),
         Some(Role::Baud(bauds)) => route.wire.baud = bauds.get(code as usize).copied().unwrap_or(route.wire.baud),
         Some(Role::Parity(parities)) => route.wire.parity = parities.get(&code).copied().unwrap_or(route.wire.parity),
         Some(Role::StopBits) => route.wire.stop_bits = if code == 2 { StopBits::Two } else { StopBits::One },

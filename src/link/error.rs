@@ -1,6 +1,6 @@
 //! What can go wrong on a line. The kind decides what follows; only `text` puts it into a user's words.
 
-use crate::modbus::NoReplyCause;
+use crate::modbus::{NoReplyCause, UnitId};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum LinkError {
@@ -9,7 +9,7 @@ pub enum LinkError {
     #[error("the line was lost: {0}")]
     Lost(String),
     #[error("no reply from unit {unit}: {heard:?}")]
-    NoReply { unit: u8, heard: NoReplyCause },
+    NoReply { unit: UnitId, heard: NoReplyCause },
     #[error("exception {0}")]
     Exception(u8),
     /// A write or a command went out, and whether the device took it is not known.

@@ -7,7 +7,7 @@ use super::receiver::{ReplyReceiver, RxOutcome};
 use super::stale_replies::StaleReplyGuard;
 use super::time::SLICE;
 use super::{Cancel, Direction, Line, LinkError, Medium};
-use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, ReplyShape, Request, exception};
+use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, ReplyShape, Request, UnitId, exception};
 
 const BUSY_PAUSE: Duration = Duration::from_millis(200);
 const BUSY_RETRIES: u8 = 5;
@@ -15,7 +15,7 @@ const BUSY_RETRIES: u8 = 5;
 /// Whom a request goes to, and how long they may take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
-    pub unit: u8,
+    pub unit: UnitId,
     /// `unit` is one that any device answers, perhaps under its own address.
     pub anyone: bool,
     pub framing: Framing,
@@ -27,7 +27,7 @@ pub struct Target {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reply {
-    pub unit: u8,
+    pub unit: UnitId,
     pub pdu: Vec<u8>,
 }
 
@@ -40,7 +40,7 @@ pub(super) struct LinkState {
     pub carried_secret: bool,
     exception: Vec<u8>,
     /// How many requests each unit has left unanswered.
-    silences: HashMap<u8, u64>,
+    silences: HashMap<UnitId, u64>,
     /// The longest that a device has lately thought before it replied.
     pub turnaround: Duration,
     pub residue: StaleReplyGuard,
@@ -58,7 +58,7 @@ pub(super) struct Attempt<'a> {
 
 impl Attempt<'_> {
     /// The one that must answer.
-    pub fn unit(&self) -> Option<u8> {
+    pub fn unit(&self) -> Option<UnitId> {
         (!self.target.anyone).then_some(self.target.unit)
     }
 
@@ -90,12 +90,12 @@ impl Line {
     }
 
     /// Rises whenever another device could have taken this unit's place: the line was reopened, or a request met silence.
-    pub fn link_epoch(&self, unit: u8) -> u64 {
+    pub fn link_epoch(&self, unit: UnitId) -> u64 {
         self.openings() + self.memory.silences.get(&unit).copied().unwrap_or(0)
     }
 
     /// The first time at which `unit` can be asked without waiting out a late reply.
-    pub fn free_at(&self, unit: u8) -> Duration {
+    pub fn free_at(&self, unit: UnitId) -> Duration {
         self.memory.residue.unit_free_at(unit)
     }
 

@@ -1,12 +1,12 @@
 //! A device that has called us, and through which everything on its line passes.
 
 use super::{Cancel, Line, LinkError, Reply, Target};
-use crate::modbus::{Framing, Request};
+use crate::modbus::{Framing, Request, UnitId};
 
 /// It decides the framing for every device on the line, and may have to change its mode between one and the next.
 pub trait Gateway: Send {
     /// In which this unit is reached now.
-    fn framing(&self, unit: u8) -> Framing;
+    fn framing(&self, unit: UnitId) -> Framing;
 
     /// One attempt at an exchange, with whatever must come before it.
     fn pass(&mut self, line: &mut Line, target: Target, request: &Request, cancel: &Cancel)
@@ -22,7 +22,7 @@ impl Line {
     }
 
     /// The framing that a gateway imposes on this unit.
-    pub fn imposed_framing(&self, unit: u8) -> Option<Framing> {
+    pub fn imposed_framing(&self, unit: UnitId) -> Option<Framing> {
         self.gateway.as_ref().map(|gateway| gateway.framing(unit))
     }
 

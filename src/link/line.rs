@@ -8,6 +8,7 @@ use super::{
     Cancel, Counters, Direction, Gateway, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Traffic,
     Transport,
 };
+use crate::modbus::UnitId;
 
 /// More than two of the longest ASCII frames. Noise that never stops is cut to this.
 const MAX_KEPT: usize = 2048;
@@ -189,7 +190,7 @@ impl Line {
         }
     }
 
-    pub(super) fn log(&mut self, direction: Direction, unit: Option<u8>, bytes: Option<&[u8]>) {
+    pub(super) fn log(&mut self, direction: Direction, unit: Option<UnitId>, bytes: Option<&[u8]>) {
         if let Some(tap) = &mut self.tap {
             tap(Traffic { time: self.clock.wall(), direction, unit, bytes: bytes.map(<[u8]>::to_vec) }, self.counters);
         }

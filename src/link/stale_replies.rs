@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::exchange::Attempt;
-use crate::modbus::{Effect, Framing, ReplyShape};
+use crate::modbus::{Effect, Framing, ReplyShape, UnitId};
 
 /// A copy is looked out for no longer than this, however patient the request was.
 const COPY_WITHIN: Duration = Duration::from_secs(5);
@@ -19,7 +19,7 @@ const MAX_REMEMBERED: usize = 256;
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct ReplyKey {
     /// `None` is an address that any device answers.
-    unit: Option<u8>,
+    unit: Option<UnitId>,
     function: u8,
     framing: Framing,
     baud: u32,
@@ -41,7 +41,7 @@ struct PossibleDuplicate {
 
 /// A reply whose copy may come.
 struct RecentReply {
-    unit: u8,
+    unit: UnitId,
     sent: Vec<u8>,
     reply: Vec<u8>,
     until: Duration,
@@ -84,7 +84,7 @@ impl StaleReplyGuard {
         }
     }
 
-    pub fn unit_free_at(&self, unit: u8) -> Duration {
+    pub fn unit_free_at(&self, unit: UnitId) -> Duration {
         let owed = self.owed.iter().filter(|owed| owed.channel.unit == Some(unit));
         owed.map(|owed| owed.until).max().unwrap_or_default()
     }

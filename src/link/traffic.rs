@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
-use crate::modbus::{NoReplyCause, PduSummary};
+use crate::modbus::{NoReplyCause, PduSummary, UnitId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
@@ -23,7 +23,7 @@ pub enum Direction {
 pub struct Traffic {
     pub time: NaiveDateTime,
     pub direction: Direction,
-    pub unit: Option<u8>,
+    pub unit: Option<UnitId>,
     /// `None` where they could hold a password.
     pub bytes: Option<Vec<u8>>,
 }

@@ -1,5 +1,6 @@
 //! The three envelopes of a PDU.
 
+use super::UnitId;
 use serde::{Deserialize, Serialize};
 
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
@@ -15,7 +16,7 @@ pub enum Framing {
 pub struct Frame {
     /// Only Modbus TCP carries it; 0 elsewhere.
     pub transaction: u16,
-    pub unit: u8,
+    pub unit: UnitId,
     pub pdu: Vec<u8>,
 }
 
@@ -32,7 +33,7 @@ impl Framing {
     }
 
     pub fn encode(self, frame: &Frame) -> Vec<u8> {
-        let mut body = vec![frame.unit];
+        let mut body = vec![frame.unit.0];
         body.extend(&frame.pdu);
         match self {
             Self::Rtu => {
@@ -65,7 +66,7 @@ impl Framing {
             }
         };
         let (&unit, pdu) = body.split_first()?;
-        (!pdu.is_empty()).then(|| Frame { transaction, unit, pdu: pdu.to_vec() })
+        (!pdu.is_empty()).then(|| Frame { transaction, unit: UnitId(unit), pdu: pdu.to_vec() })
     }
 
     /// The bytes on the wire for a PDU of this length.

@@ -1,11 +1,13 @@
 //! PDUs and the RTU, ASCII and TCP framings: bytes in, bytes out, no I/O.
 
+mod address;
 mod framing;
 mod request;
 mod search;
 mod shape;
 mod summary;
 
+pub use address::UnitId;
 pub use framing::{Frame, Framing};
 pub use request::{Effect, FileGroup, Request, Table, unpack_bits, words};
 pub use search::{Certainty, Found, FrameFilter, NoReplyCause, search};

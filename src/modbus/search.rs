@@ -2,14 +2,14 @@
 
 use std::ops::Range;
 
-use super::{Frame, Framing, MAX_PDU, PduLength, word_at};
+use super::{Frame, Framing, MAX_PDU, PduLength, UnitId, word_at};
 
 const RECENT_TRANSACTIONS: u16 = 4096;
 /// Data that only looks like a whole earlier frame is refused for no more than so many requests.
 const LATEST_TRANSACTIONS: u16 = 256;
 
 pub struct FrameFilter<'a> {
-    pub unit: Option<u8>,
+    pub unit: Option<UnitId>,
     pub transaction: Option<u16>,
     pub fit: &'a dyn Fn(&[u8]) -> PduLength,
 }
@@ -40,7 +40,7 @@ pub enum NoReplyCause {
     BadChecksum,
     Incomplete,
     OtherRequest,
-    OtherUnit(u8),
+    OtherUnit(UnitId),
 }
 
 pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Found, NoReplyCause> {
@@ -69,7 +69,7 @@ struct Search<'a> {
 
 impl Search<'_> {
     fn rtu(&mut self, start: usize) -> Option<Found> {
-        let ours = self.wanted.unit.is_none_or(|unit| unit == self.bytes[start]);
+        let ours = self.wanted.unit.is_none_or(|unit| unit == UnitId(self.bytes[start]));
         let rest = &self.bytes[start + 1..];
         let fit = (self.wanted.fit)(rest);
         let lengths = match fit {
@@ -181,7 +181,7 @@ fn earlier_len(bytes: &[u8], frame: &[u8], most_age: u16) -> Option<usize> {
 #[cfg(test)]
 #[test]
 fn half_a_tcp_frame_that_a_late_reply_fills_exactly_is_no_frame() {
-    let wanted = FrameFilter { unit: Some(0xF5), transaction: Some(0xAC), fit: &|_| PduLength::Is(26) };
+    let wanted = FrameFilter { unit: Some(UnitId(0xF5)), transaction: Some(0xAC), fit: &|_| PduLength::Is(26) };
     let heard = |rest: &str| {
         let bytes = super::parse_hex(&format!("00AC 0000 001B F5 04 18 0001 0000 030F 0900 {rest}")).unwrap();
         search(Framing::Tcp, &bytes, &wanted).is_ok()

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::archive::{ArchiveSpec, BlockSpec};
 use super::{Condition, Id, Label};
 use crate::link::{Parity, StopBits};
-use crate::modbus::{Framing, Table};
+use crate::modbus::{Framing, Table, UnitId};
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -86,9 +86,9 @@ pub struct LineSpec {
     pub stop_bits: StopBits,
     /// The likeliest first.
     pub framings: Vec<Framing>,
-    pub unit: u8,
+    pub unit: UnitId,
     /// An address that every device of this model answers.
-    pub any_unit: Option<u8>,
+    pub any_unit: Option<UnitId>,
     /// How long the device may take to begin its answer.
     pub read_ms: u64,
     pub write_ms: u64,
@@ -105,7 +105,7 @@ impl Default for LineSpec {
             parity: Parity::None,
             stop_bits: StopBits::One,
             framings: vec![Framing::Rtu],
-            unit: 1,
+            unit: UnitId(1),
             any_unit: None,
             read_ms: 1000,
             write_ms: 2000,

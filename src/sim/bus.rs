@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::faults::FaultInjector;
 use super::{EPOCH, Simulated, simulate};
 use crate::link::{SerialSettings, TimeSource};
-use crate::modbus::{Frame, Framing};
+use crate::modbus::{Frame, Framing, UnitId};
 use crate::profile::{Catalog, Profile};
 
 #[derive(Clone)]
@@ -28,7 +28,7 @@ impl SimBus {
         let mut taken = Vec::new();
         let place = |model: &Arc<Profile>| {
             let mut device = simulate(model, &clock, EPOCH);
-            let unit = (model.spec.line.unit..=u8::MAX).find(|unit| !taken.contains(unit)).unwrap_or(u8::MAX);
+            let unit = model.spec.line.unit.upwards().find(|unit| !taken.contains(unit)).unwrap_or(UnitId(u8::MAX));
             device.memory().set_unit(unit);
             taken.push(unit);
             device

@@ -8,7 +8,7 @@ use chrono::{DateTime, NaiveDateTime, TimeDelta};
 use super::signal::signals_of;
 use super::{Answer, Signal};
 use crate::link::{SerialSettings, TimeSource};
-use crate::modbus::{Framing, Table, exception, unpack_bits, wire_bytes, word_at, words};
+use crate::modbus::{Framing, Table, UnitId, exception, unpack_bits, wire_bytes, word_at, words};
 use crate::profile::{
     Absence, Access, Addressing, Block, Condition, Id, Param, Profile, Reading, RegisterImage, Role, Type, Value,
 };
@@ -19,7 +19,7 @@ pub struct Memory {
     /// How far the device's clock is ahead of the computer's.
     pub ahead: TimeDelta,
     /// For a model whose address or speed is no parameter.
-    pub unit: u8,
+    pub unit: UnitId,
     pub baud: u32,
     clock: TimeSource,
     image: RegisterImage,
@@ -112,15 +112,15 @@ impl Memory {
         }
     }
 
-    pub fn address(&mut self) -> u8 {
+    pub fn address(&mut self) -> UnitId {
         let id = self.profile.with_role(&Role::Address).map(|param| param.id.clone());
-        id.map_or(self.unit, |id| self.code(&id) as u8)
+        id.map_or(self.unit, |id| UnitId(self.code(&id) as u8))
     }
 
-    pub fn set_unit(&mut self, unit: u8) {
+    pub fn set_unit(&mut self, unit: UnitId) {
         self.unit = unit;
         if let Some(id) = self.profile.with_role(&Role::Address).map(|param| param.id.clone()) {
-            self.set(&id, unit.into());
+            self.set(&id, unit.0.into());
         }
     }
 
@@ -147,7 +147,7 @@ impl Memory {
     }
 
     /// Every model answers Modbus TCP here, as it would through a gateway.
-    pub fn hears(&mut self, unit: u8, framing: Framing) -> Option<u8> {
+    pub fn hears(&mut self, unit: UnitId, framing: Framing) -> Option<UnitId> {
         let (own, line) = (self.address(), &self.profile.spec.line);
         let speaks = framing == Framing::Tcp || line.framings.contains(&framing);
         (speaks && (unit == own || Some(unit) == line.any_unit)).then_some(own)

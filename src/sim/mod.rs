@@ -32,7 +32,7 @@ pub use serve::{serve_callers, serve_line};
 pub use signal::{EPOCH, Signal};
 
 use crate::link::TimeSource;
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Family, Profile};
 
 /// A reply's PDU, or an exception code.
@@ -42,7 +42,7 @@ pub trait Simulated: Any + Send {
     fn memory(&mut self) -> &mut Memory;
 
     /// The address under which it answers this request, if it answers.
-    fn hears(&mut self, unit: u8, framing: Framing, _pdu: &[u8]) -> Option<u8> {
+    fn hears(&mut self, unit: UnitId, framing: Framing, _pdu: &[u8]) -> Option<UnitId> {
         self.memory().hears(unit, framing)
     }
 

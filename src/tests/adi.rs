@@ -7,7 +7,7 @@ use chrono::TimeDelta;
 use super::Rig;
 use crate::device::{DeviceError, DeviceQuery, Progress};
 use crate::job::{self, Argument, InputError, JobError, WriteOutcome};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Absence, BadValue, Reading, SuspectReason, Value};
 use crate::sim::{AdiSim, Memory};
 
@@ -35,7 +35,7 @@ fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
         });
         let device = rig
             .identify(&DeviceQuery {
-                unit: Some(1),
+                unit: Some(UnitId(1)),
                 likely_framing: (firmware < 0x0102).then_some(Framing::Ascii),
                 ..DeviceQuery::default()
             })
@@ -52,11 +52,11 @@ fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
 
 #[test]
 fn unit_240_finds_a_lone_device_and_learns_its_address() {
-    for unit in [Some(240), None] {
+    for unit in [Some(UnitId(240)), None] {
         let mut rig = Rig::simulated("adi", SINCE);
-        memory(&rig, |memory| memory.set_unit(17));
+        memory(&rig, |memory| memory.set_unit(UnitId(17)));
         let route = rig.identify(&DeviceQuery { unit, ..DeviceQuery::default() }).unwrap().route;
-        assert_eq!((route.unit, route.anyone), (17, false));
+        assert_eq!((route.unit, route.anyone), (UnitId(17), false));
     }
 }
 
@@ -119,7 +119,7 @@ fn we_follow_the_device_to_its_new_address_and_speed() {
         [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Written]
     );
     assert_eq!(writes(&rig), [577, 66, 577, 64, 577, 68]);
-    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 19200));
+    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 19200));
     assert!(rig.run(|context| context.session.read_one("flow")).unwrap().good().is_some());
 }
 

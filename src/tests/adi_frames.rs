@@ -2,7 +2,7 @@
 
 use super::{Rig, at};
 use crate::device::{Batch, DeviceError, Download, WriteKind, driver};
-use crate::modbus::{Effect, Framing, Table};
+use crate::modbus::{Effect, Framing, Table, UnitId};
 use crate::profile::{Access, Id, Value};
 use crate::text::{Lang, Localizer};
 
@@ -19,7 +19,7 @@ const EVENT_FILE: &str = "
     > 01 14 07 06 00 01 00 01 00 1E 15 2C";
 
 fn scripted(transcript: &str) -> Rig {
-    Rig::scripted("adi", 1, Framing::Rtu, transcript)
+    Rig::scripted("adi", UnitId(1), Framing::Rtu, transcript)
 }
 
 #[test]
@@ -99,6 +99,6 @@ fn an_event_reads_as_a_sentence() {
 fn no_record_is_four_bytes_whatever_its_lengths_claim() {
     assert_eq!(events("< 01 14 02 01 06 3C 62"), []);
     let claims_a_record =
-        Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: 1, pdu: vec![0x14, 0x3E, 0x3D, 6] });
+        Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: UnitId(1), pdu: vec![0x14, 0x3E, 0x3D, 6] });
     assert_eq!(events(&format!("< {}", hex::encode(claims_a_record))), []);
 }

@@ -14,6 +14,7 @@ use crate::job::measure::{
     polled, quantities, read_row, seconds_of,
 };
 use crate::link::Direction;
+use crate::modbus::UnitId;
 use crate::profile::{Reading, SuspectReason, Value};
 use crate::report::measure::export_recording;
 use crate::store::measuring::{Channel, Column, Figure, MonitorConfig, Polynomial, RecordedRow, Sound};
@@ -236,7 +237,7 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
 #[test]
 fn the_setup_is_saved_in_the_project() {
     let folder = tempfile::tempdir().unwrap();
-    let mut device = ProjectDevice::new("piu-1c".into(), Address::Unit(1));
+    let mut device = ProjectDevice::new("piu-1c".into(), Address::Unit(UnitId(1)));
     device.measuring.chosen = Some(vec!["level".into()]);
     device.measuring.set_channel(Channel { lower: Some(-0.1), decimals: Some(1), window_s: 30, ..in_centimetres() });
     let endpoint = crate::link::Endpoint::Port("COM4".into());

@@ -4,14 +4,14 @@ use super::{Rig, model};
 use crate::device::{DeviceError, DeviceQuery, WriteKind};
 use crate::job::{self, WriteOutcome};
 use crate::link::LineSettings;
-use crate::modbus::{Effect, Framing, Request, Table};
+use crate::modbus::{Effect, Framing, Request, Table, UnitId};
 use crate::profile::{Absence, Access, Block, GroupKind, Id, Reading, Value};
 use crate::sim::{Loopback, Pace, Signal};
 
 const PIU: &str = "piu-1c";
 
 fn scripted(transcript: &str) -> Rig {
-    Rig::scripted(PIU, 1, Framing::Rtu, transcript)
+    Rig::scripted(PIU, UnitId(1), Framing::Rtu, transcript)
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn the_manuals_reads_and_writes() {
 #[test]
 fn it_is_offered_and_never_assumed() {
     let mut rig = Rig::simulated(PIU, Rig::START);
-    let unsure = DeviceError::Unrecognised { unit: 1, candidates: vec![PIU.into()] };
+    let unsure = DeviceError::Unrecognised { unit: UnitId(1), candidates: vec![PIU.into()] };
     assert_eq!(rig.identify(&DeviceQuery::default()).unwrap_err(), unsure);
     assert!(rig.sent().iter().all(|pdu| Request::raw(pdu.clone()).effect == Effect::Read));
 }
@@ -64,7 +64,7 @@ fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
     }
     assert_eq!(
         rig.identify(&DeviceQuery::default()).unwrap_err(),
-        DeviceError::Unrecognised { unit: 1, candidates: vec![] }
+        DeviceError::Unrecognised { unit: UnitId(1), candidates: vec![] }
     );
     rig.identify(&DeviceQuery { model: Some(model(PIU)), name: Some("Pier".into()), ..DeviceQuery::default() })
         .unwrap();

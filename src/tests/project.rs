@@ -4,6 +4,7 @@ use std::path::Path;
 
 use crate::device::DeviceQuery;
 use crate::link::{Endpoint, LineSettings, PortInfo, StopBits, UsbIdentity};
+use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
 use crate::store::project::{Address, MAX_LINES, PortLocation, Project, ProjectDevice, ProjectLine};
 use crate::store::{Fault, MAX_FILE_BYTES};
@@ -49,7 +50,7 @@ fn the_first_format_opens_and_says_how_to_reach_each_device() {
     assert_eq!((unit, number), (None, Some(12_345_678)));
     let pump = network.devices[0].profile(&catalog).unwrap();
     assert_eq!(pump.param("speed").unwrap().decode(&[499]).number(), Some(49.9));
-    let stranger = ProjectDevice::new("mine".into(), Address::Unit(1));
+    let stranger = ProjectDevice::new("mine".into(), Address::Unit(UnitId(1)));
     assert_eq!(stranger.profile(&catalog).unwrap_err(), Fault::UnknownModel("mine".into()));
 }
 

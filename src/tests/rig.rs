@@ -9,7 +9,7 @@ use super::Script;
 use crate::device::{self, Device, DeviceQuery, JobObserver, Password, Progress, Route, Session, identify};
 use crate::job::{self, Applied, ArchiveView, Context, Downloaded, parse_edit};
 use crate::link::{Cancel, Direction, Line, LineSettings, TimeSource, Traffic, Transport};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Profile, parse_time};
 use crate::sim::{Loopback, Pace, SimBus, simulate};
 use crate::store::{DataDir, Period, Store};
@@ -90,7 +90,7 @@ impl Rig {
     }
 
     /// A device that is taken as identified, and says only what the transcript has it say.
-    pub fn scripted(id: &str, unit: u8, framing: Framing, transcript: &str) -> Self {
+    pub fn scripted(id: &str, unit: UnitId, framing: Framing, transcript: &str) -> Self {
         let clock = Self::clock();
         let mut rig =
             Self::over(Script::new(transcript, clock.clone()), LineSettings::default(), SimBus::new(Vec::new(), clock));

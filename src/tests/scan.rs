@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::{Rig, model};
 use crate::job::scan::{BadScanPlan, FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanSummary, ScanWarning, scan};
 use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, Parity, SerialSettings, TimeSource, Transport};
-use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, Request, Table};
+use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, Request, Table, UnitId};
 use crate::profile::Catalog;
 use crate::sim::{EPOCH, Loopback, Pace, SimBus, Simulated, simulate};
 use crate::text::{Lang, Localize, Localizer};
@@ -84,7 +84,7 @@ impl Site {
         let clock = Rig::clock();
         let place = |(serial, (id, unit, baud)): (u32, &(&str, u8, u32))| -> Box<dyn Simulated> {
             let mut device = simulate(&model(id), &clock, EPOCH);
-            device.memory().set_unit(*unit);
+            device.memory().set_unit(UnitId(*unit));
             device.memory().set_baud(*baud);
             device.memory().set("serial", serial.into());
             device
@@ -175,7 +175,7 @@ fn every_model_is_found_by_harmless_reads_and_the_unsure_ones_are_not_named() {
     let searched = Site::of(&all).search(&plan("", "9600"));
     assert_eq!(searched.summary.found.len(), all.len(), "{:?}", searched.listed());
     for find in &searched.summary.found {
-        let id = all[usize::from(find.route.unit) - 1].0;
+        let id = all[usize::from(find.route.unit.0) - 1].0;
         assert!(find.models().iter().any(|model| *model.id() == id), "{id} in {:?}", searched.listed());
     }
     assert!(searched.listed().contains(&"piu-1c? 7 9600 8N1 RTU".to_owned()), "{:?}", searched.listed());
@@ -254,7 +254,7 @@ fn a_device_that_ignores_what_it_lacks_is_still_recognised() {
 #[test]
 fn on_a_network_a_gateways_refusal_is_no_device_and_one_that_takes_any_address_is_one() {
     let gateway: Meddle = |bytes, _| match Framing::Tcp.decode(bytes) {
-        Some(Frame { unit: 2 | 3, .. }) => (Vec::new(), bytes.to_vec()),
+        Some(Frame { unit: UnitId(2) | UnitId(3), .. }) => (Vec::new(), bytes.to_vec()),
         Some(frame) => (Framing::Tcp.encode(&Frame { pdu: vec![frame.pdu[0] | 0x80, 11], ..frame }), Vec::new()),
         None => panic!("a serial frame after Modbus TCP was answered"),
     };
@@ -295,7 +295,10 @@ fn it_tells_the_time_left_and_a_stop_keeps_what_was_found() {
 #[test]
 fn lists_are_read_as_people_type_them() {
     let typed = plan("78; 1 – 3,2", "19200 9600,");
-    assert_eq!((typed.units, typed.bauds, typed.beyond), (vec![78, 1, 2, 3], vec![19200, 9600], false));
+    assert_eq!(
+        (typed.units, typed.bauds, typed.beyond),
+        ([78, 1, 2, 3].map(UnitId).to_vec(), vec![19200, 9600], false)
+    );
     for bad in ["0-256", "5-1", "x", "1-", "1-2-3"] {
         assert_eq!(ScanPlan::parse(bad, "").unwrap_err(), BadScanPlan::Unit(bad.into()));
     }

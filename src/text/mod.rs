@@ -21,6 +21,8 @@ pub use history::HistoryRow;
 pub use messages::{Lang, Localizer};
 pub use values::MASK;
 
+use crate::modbus::UnitId;
+
 /// Something that can be put into the user's words.
 pub trait Localize {
     fn tell(&self, t: Localizer) -> String;
@@ -41,3 +43,9 @@ macro_rules! tr {
     }};
 }
 pub(crate) use tr;
+
+impl From<UnitId> for fluent_bundle::FluentValue<'_> {
+    fn from(unit: UnitId) -> Self {
+        unit.0.into()
+    }
+}

@@ -6,6 +6,7 @@ use super::device_view::{DeviceView, LineId};
 use super::widgets::{self, Tone};
 use super::{Dialog, Flow, Workspace};
 use crate::device::{Device, DeviceQuery};
+use crate::modbus::UnitId;
 use crate::profile::Id;
 use crate::text::{Localizer, tr};
 
@@ -24,7 +25,7 @@ impl Dialog for ChooseModel {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        ui.label(tr!(t, "choose-text", unit = self.seek.unit.unwrap_or(0)));
+        ui.label(tr!(t, "choose-text", unit = self.seek.unit.unwrap_or(UnitId(0))));
         let (likely, others): (Vec<_>, Vec<_>) =
             ws.catalog.choices().partition(|model| self.candidates.contains(model.id()));
         for (key, models) in

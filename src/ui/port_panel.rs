@@ -10,7 +10,7 @@ use super::widgets::{self, Tone};
 use super::{Feature, Workspace, calls, icons, scan};
 use crate::device::DeviceQuery;
 use crate::link::{Cancel, Endpoint, LineSettings, Parity, PortInfo, SerialSettings, StopBits, list_ports};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Id};
 use crate::text::{Localize, Localizer, tr};
 
@@ -80,7 +80,7 @@ impl PortForm {
 
     fn seek(&self, catalog: &Catalog) -> Result<DeviceQuery, BadField> {
         let serial = number(&self.serial, "port-serial", 99_999_999)?;
-        let unit = number(&self.unit, "port-unit", 255)?.filter(|_| serial.is_none()).map(|unit| unit as u8);
+        let unit = number(&self.unit, "port-unit", 255)?.filter(|_| serial.is_none()).map(|unit| UnitId(unit as u8));
         Ok(DeviceQuery {
             model: self.model.as_ref().and_then(|id| catalog.get(id)).cloned(),
             unit,

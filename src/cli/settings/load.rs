@@ -10,6 +10,7 @@ use crate::cli::write::{print_planned, print_results, review_and_apply};
 use crate::cli::{Console, Failure, LinkArgs, Result};
 use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason, edits_to_retry, edits_to_undo};
 use crate::job::{Applied, Context, WriteOutcome, apply};
+use crate::modbus::UnitId;
 use crate::profile::{Param, Role};
 use crate::text::{Localize, tr};
 
@@ -34,7 +35,7 @@ pub struct Args {
     dry_run: bool,
     /// Load into these devices in turn: 1,2,5
     #[arg(long, value_name = "N", value_delimiter = ',', conflicts_with_all = ["unit", "serial", "name"])]
-    units: Vec<u8>,
+    units: Vec<UnitId>,
     #[command(flatten)]
     link: LinkArgs,
 }

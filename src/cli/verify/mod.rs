@@ -11,6 +11,7 @@ use super::connect::Opened;
 use super::{Console, Failure, LinkArgs, Result};
 use crate::device::{DeviceError, DeviceQuery, identify};
 use crate::job::verify::{Answers, Bus, Conclusion, Plan, Run, SoftwareIdentity, VerificationReport, VerifyError};
+use crate::modbus::UnitId;
 use crate::report::protocol::print;
 use crate::store::Store;
 use crate::text::tr;
@@ -25,10 +26,10 @@ pub struct Args {
     answers: Option<PathBuf>,
     /// Further devices of the plan's model on the same line; each gets its own protocol
     #[arg(long, value_name = "N", value_delimiter = ',', requires = "plan")]
-    also_unit: Vec<u8>,
+    also_unit: Vec<UnitId>,
     /// Devices on the same line from which the plan reads its references
     #[arg(long, value_name = "N", value_delimiter = ',', requires = "plan")]
-    reference_unit: Vec<u8>,
+    reference_unit: Vec<UnitId>,
     /// Go on with the interrupted run of this plan on these devices
     #[arg(long, requires = "plan")]
     resume: bool,
@@ -98,7 +99,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     link.device.get_or_insert_with(|| plan.model.to_string());
     let Opened { mut line, mut terminal, seek } = link.open(console)?;
     let mut find = |seek: &DeviceQuery| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), seek);
-    let at = |unit: u8, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..seek.clone() };
+    let at = |unit: UnitId, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..seek.clone() };
     let mut subjects = vec![find(&seek)?];
     for unit in &args.also_unit {
         subjects.push(find(&at(*unit, seek.model.clone()))?);
@@ -108,7 +109,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
         references.push(find(&at(*unit, Some(console.model(model)?)))?);
     }
     // Two names are no proof of two devices where there are no serial numbers.
-    let units: Vec<u8> = subjects.iter().chain(&references).map(|device| device.route.unit).collect();
+    let units: Vec<UnitId> = subjects.iter().chain(&references).map(|device| device.route.unit).collect();
     if units.iter().enumerate().any(|(index, unit)| units[..index].contains(unit)) {
         return Err(VerifyError::SameDevice.into());
     }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::{Ast, COMMAND, FIRST_PROBE, numbered};
 use crate::device::{AttachedMeter, Result, Session, TerminalDriver};
 use crate::link::{Cancel, Gateway, Line, LinkError, Reply, Target};
-use crate::modbus::{Effect, Framing, NoReplyCause, Request};
+use crate::modbus::{Effect, Framing, NoReplyCause, Request, UnitId};
 
 const READY: &[u8] = b"\r\nTransparent mode: ready\r\n";
 const SWITCH_WAIT: Duration = Duration::from_secs(3);
@@ -64,7 +64,7 @@ impl TerminalDriver for Ast {
                 _ => None,
             };
             let framing = [(1, Framing::Rtu), (2, Framing::Ascii)].into_iter().find(|(code, _)| *code == protocol);
-            let unit = unit as u8;
+            let unit = UnitId(unit as u8);
             if unit != session.device.route.unit && meters.iter().all(|meter| meter.unit != unit) {
                 meters.push(AttachedMeter { unit, model, framing: framing.map(|(_, framing)| framing) });
             }
@@ -165,7 +165,7 @@ impl Gprs {
 }
 
 impl Gateway for Gprs {
-    fn framing(&self, unit: u8) -> Framing {
+    fn framing(&self, unit: UnitId) -> Framing {
         if unit != self.own.unit && (self.passes_through || self.mode == ChannelMode::Transparent) {
             let listed = self.meters.iter().find(|meter| meter.unit == unit);
             return listed.and_then(|meter| meter.framing).unwrap_or(self.usual_framing);

@@ -2,9 +2,9 @@
 
 use crate::device::{Device, DeviceError, Match, Result, Session, identify};
 use crate::link::LinkError;
-use crate::modbus::{ReplyShape, Request};
+use crate::modbus::{ReplyShape, Request, UnitId};
 
-pub const UNIT: u8 = 253;
+pub const UNIT: UnitId = UnitId(253);
 /// The serial number takes six of a frame's 128 bytes.
 pub const MAX_CELLS: u16 = 58;
 const READ: u8 = 65;

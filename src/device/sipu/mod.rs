@@ -6,7 +6,7 @@ mod journal;
 mod periods;
 
 use super::{Device, Download, Driver, Match, Result, Session, WriteKind, identify};
-use crate::modbus::{Effect, Request, Table, words};
+use crate::modbus::{Effect, Request, Table, UnitId, words};
 use crate::profile::{Archive, ArchiveKind, Block};
 
 pub(super) struct Sipu;
@@ -16,7 +16,7 @@ impl Driver for Sipu {
         if session.device.route.serial.is_some() { by_serial::recognise(session) } else { identify::by_gates(session) }
     }
 
-    fn serial_unit(&self) -> Option<u8> {
+    fn serial_unit(&self) -> Option<UnitId> {
         Some(by_serial::UNIT)
     }
 

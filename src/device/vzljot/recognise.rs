@@ -47,7 +47,7 @@ fn by_own_address(session: &mut Session) -> Result<Match> {
         image.put(block.table, block.address, &session.read_block(block)?);
     }
     Ok(match address.read(&image).code() {
-        Some(unit) if unit == i64::from(session.device.route.unit) => Match::Likely,
+        Some(unit) if unit == i64::from(session.device.route.unit.0) => Match::Likely,
         // A gateway may show a device under another address.
         Some(unit) if UNITS.contains(&unit) => Match::Possible,
         _ => Match::No,

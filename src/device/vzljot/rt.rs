@@ -3,11 +3,11 @@
 use super::content::is_unused;
 use super::pointed::{self, Pointers};
 use crate::device::{DeviceError, Download, Driver, Match, Result, Session};
-use crate::modbus::Table;
+use crate::modbus::{Table, UnitId};
 use crate::profile::{Archive, Block, Role};
 
 const WRAPPED: u16 = 0x8000;
-const HIGHEST_UNIT: u8 = 16;
+const HIGHEST_UNIT: UnitId = UnitId(16);
 
 pub(in crate::device) struct VzljotRt;
 

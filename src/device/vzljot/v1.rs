@@ -29,7 +29,7 @@ impl Driver for UrsvV1 {
                 Err(DeviceError::Malformed) => continue,
                 cells => cells?,
             };
-            if address.decode(&cells).code() == Some(session.device.route.unit.into()) {
+            if address.decode(&cells).code() == Some(session.device.route.unit.0.into()) {
                 session.device.learn(Some(width));
                 return Ok(Match::Likely);
             }

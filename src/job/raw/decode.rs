@@ -2,7 +2,7 @@
 
 use super::READ_WRITE_NUMBERED;
 use crate::modbus::{
-    Frame, Framing, MAX_PDU, PduLength, PduSummary, Table, parse_hex, request_fit, unpack_bits, word_at, words,
+    Frame, Framing, MAX_PDU, PduLength, PduSummary, Table, UnitId, parse_hex, request_fit, unpack_bits, word_at, words,
 };
 use crate::profile::{Addressing, Param, Profile, Reading, RegisterImage};
 
@@ -38,13 +38,13 @@ pub struct Explanation {
 pub enum Envelope {
     Whole {
         framing: Framing,
-        unit: u8,
+        unit: UnitId,
         transaction: u16,
     },
     /// The checksum should have been `expected`.
     Damaged {
         framing: Framing,
-        unit: u8,
+        unit: UnitId,
         expected: Vec<u8>,
     },
     /// A PDU alone.
@@ -100,12 +100,12 @@ fn damaged(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
         None => (Framing::Rtu, bytes.split_last_chunk::<2>()?.0),
     };
     let (&unit, pdu) = body.split_first().filter(|(_, pdu)| !sides(pdu).is_empty())?;
-    let right = framing.encode(&Frame { transaction: 0, unit, pdu: pdu.to_vec() });
+    let right = framing.encode(&Frame { transaction: 0, unit: UnitId(unit), pdu: pdu.to_vec() });
     let expected = match framing {
         Framing::Ascii => hex::decode(right.trim_ascii_end().last_chunk::<2>()?).ok()?,
         _ => right.last_chunk::<2>()?.to_vec(),
     };
-    Some((Envelope::Damaged { framing, unit, expected }, pdu.to_vec()))
+    Some((Envelope::Damaged { framing, unit: UnitId(unit), expected }, pdu.to_vec()))
 }
 
 /// The sides for which the PDU has the right length. The replies to 5, 6 and 8 only repeat their requests.

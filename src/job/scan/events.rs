@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::device::{Identity, Route};
-use crate::modbus::NoReplyCause;
+use crate::modbus::{NoReplyCause, UnitId};
 use crate::profile::Profile;
 
 pub enum ScanEvent {
@@ -45,7 +45,7 @@ pub enum ScanWarning {
     /// A device at an address that was not asked for.
     Outside(Route),
     /// This unit answered while another was being asked.
-    Late(u8),
+    Late(UnitId),
     /// The other end closed the connection in place of a reply.
     Dropped,
     Heard(NoReplyCause),
@@ -83,7 +83,7 @@ impl FoundDevice {
 impl ScanSummary {
     /// Keeps the signs that are worth telling. A faint one explains nothing beside a clear one, or beside a device.
     pub(super) fn sift(&mut self) {
-        let listed = |unit: &u8| self.found.iter().any(|find| find.route.unit == *unit);
+        let listed = |unit: &UnitId| self.found.iter().any(|find| find.route.unit == *unit);
         let loudest = self
             .signs
             .iter()

@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::sync::Arc;
 
 use crate::link::{Parity, StopBits};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::Profile;
 
 pub(super) const ALL_UNITS: RangeInclusive<u8> = 1..=247;
@@ -14,7 +14,7 @@ const USUAL_UNITS: RangeInclusive<u8> = 1..=10;
 #[derive(Clone, Debug)]
 pub struct ScanPlan {
     /// Each is asked in turn.
-    pub units: Vec<u8>,
+    pub units: Vec<UnitId>,
     /// Devices outside `units` are wanted too, where a factory or an answer-all address leads to them.
     pub beyond: bool,
     /// Empty for all the common ones.
@@ -37,7 +37,7 @@ pub enum BadScanPlan {
 impl Default for ScanPlan {
     fn default() -> Self {
         Self {
-            units: USUAL_UNITS.collect(),
+            units: USUAL_UNITS.map(UnitId).collect(),
             beyond: true,
             bauds: Vec::new(),
             parities: vec![Parity::None],
@@ -57,7 +57,7 @@ impl ScanPlan {
         let units = units.replace(['–', '—', '…'], "-").replace("..", "-");
         let units = units.split('-').map(str::trim).collect::<Vec<_>>().join("-");
         let ranges = pieces(&units).map(|piece| unit_range(piece).ok_or_else(|| BadScanPlan::Unit(piece.to_owned())));
-        let units = distinct(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten());
+        let units = distinct(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().map(UnitId));
         if !units.is_empty() {
             (plan.units, plan.beyond) = (units, false);
         }
@@ -69,10 +69,10 @@ impl ScanPlan {
     }
 
     pub fn asks_all_units(&self) -> bool {
-        ALL_UNITS.into_iter().all(|unit| self.units.contains(&unit))
+        ALL_UNITS.map(UnitId).all(|unit| self.units.contains(&unit))
     }
 
-    pub(super) fn wants(&self, unit: u8) -> bool {
+    pub(super) fn wants(&self, unit: UnitId) -> bool {
         self.beyond || self.units.contains(&unit)
     }
 }

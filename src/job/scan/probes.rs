@@ -6,7 +6,7 @@ use super::ScanPlan;
 use super::plan::distinct;
 use crate::device::Route;
 use crate::link::{Line, Medium, Parity, SerialSettings, StopBits};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Profile};
 
 /// Where a model's factory address ranks among the guesses when it is the one that most models share.
@@ -35,7 +35,7 @@ pub fn probes(line: &Line, catalog: &Catalog, plan: &ScanPlan) -> Vec<Probe> {
 }
 
 fn framings(line: &Line, plan: &ScanPlan) -> Vec<Framing> {
-    let mut framings = match (line.imposed_framing(1).or(line.settings().framing), line.medium()) {
+    let mut framings = match (line.imposed_framing(UnitId(1)).or(line.settings().framing), line.medium()) {
         (Some(framing), _) => vec![framing],
         (None, Medium::Serial) => vec![Framing::Rtu, Framing::Ascii],
         (None, _) => vec![Framing::Tcp, Framing::Rtu, Framing::Ascii],
@@ -75,7 +75,7 @@ impl ProbePlanner<'_> {
         framing == Framing::Ascii && self.framings.len() > 1
     }
 
-    fn route(&self, unit: u8, framing: Framing, baud: u32, parity: Parity, stop_bits: StopBits) -> Route {
+    fn route(&self, unit: UnitId, framing: Framing, baud: u32, parity: Parity, stop_bits: StopBits) -> Route {
         let own = self.line.settings().wire;
         let stop_bits = self.plan.stop_bits.unwrap_or(stop_bits);
         let wire = if self.is_serial() { SerialSettings { baud, parity, stop_bits, ..own } } else { own };

@@ -10,13 +10,13 @@ use super::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSumma
 use crate::device::{self, Device, DeviceError, JobObserver, Route, Session};
 use crate::job::Result;
 use crate::link::{Cancel, Line, LinkError, Medium, StopBits};
-use crate::modbus::{Framing, NoReplyCause, Request, Table};
+use crate::modbus::{Framing, NoReplyCause, Request, Table, UnitId};
 use crate::profile::{Catalog, Profile, Role};
 
 /// The slowest of the models answers within half a second, and a USB adapter adds a little.
 const TIMEOUT: Duration = Duration::from_millis(540);
 /// No device can be given this address, so one that answers it answers any.
-const NOBODYS_UNIT: u8 = 254;
+const NOBODYS_UNIT: UnitId = UnitId(254);
 /// A gateway's own exceptions: it has no path to the unit, or the unit is silent.
 const GATEWAY_CODES: [u8; 2] = [10, 11];
 /// A noisy line shows the same at every address.
@@ -178,7 +178,7 @@ impl Scanner<'_> {
         self.seen.note(ScanWarning::Crowd(crowd));
         self.seen.stirred.push(crowd);
         let planned: Vec<Route> = self.queue.iter().map(|probe| probe.route).chain(self.seen.asked.clone()).collect();
-        let units = ALL_UNITS.filter(|unit| self.plan.wants(*unit));
+        let units = ALL_UNITS.map(UnitId).filter(|unit| self.plan.wants(*unit));
         let routes = units.map(|unit| Route { unit, anyone: false, ..crowd }).filter(|route| !planned.contains(route));
         self.queue.extend(routes.map(|route| Probe { route, spare: true }));
     }

@@ -11,7 +11,7 @@ pub use files::FileQuirks;
 
 use self::files::Files;
 use super::{Answer, Memory, Signal, Simulated};
-use crate::modbus::{Framing, Table, exception};
+use crate::modbus::{Framing, Table, UnitId, exception};
 use crate::profile::{Access, Block, Command, GroupKind, Reading, RegisterImage, Value};
 
 const ACCESS_DENIED: u8 = 129;
@@ -139,7 +139,7 @@ impl Simulated for AdiSim {
         &mut self.memory
     }
 
-    fn hears(&mut self, unit: u8, framing: Framing, _: &[u8]) -> Option<u8> {
+    fn hears(&mut self, unit: UnitId, framing: Framing, _: &[u8]) -> Option<UnitId> {
         let speaks = framing != Framing::Rtu || self.memory.code("firmware") >= RTU_FROM_FIRMWARE;
         self.memory.hears(unit, framing).filter(|_| speaks)
     }

@@ -134,8 +134,8 @@ pub fn put_meters_behind(bench: &SimBus) {
     for memory in devices.iter_mut().map(|device| device.memory()) {
         match memory.profile.spec.family {
             Family::Ast => {}
-            Family::Adi => meters.push([4, memory.address(), 1]),
-            _ => meters.push([1, memory.address(), 1]),
+            Family::Adi => meters.push([4, memory.address().0, 1]),
+            _ => meters.push([1, memory.address().0, 1]),
         }
     }
     drop(devices);

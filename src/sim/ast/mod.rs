@@ -14,7 +14,7 @@ pub use call::{CallEnding, CallMode, call_in, put_meters_behind};
 
 use self::tasks::SimTask;
 use super::{Answer, Memory, Simulated};
-use crate::modbus::{Framing, Table, exception, wire_bytes, words};
+use crate::modbus::{Framing, Table, UnitId, exception, wire_bytes, words};
 use crate::profile::{Block, Value};
 
 /// The simulator's own; the manual does not give a real terminal's.
@@ -152,7 +152,7 @@ impl Simulated for AstSim {
         &mut self.memory
     }
 
-    fn hears(&mut self, unit: u8, framing: Framing, _: &[u8]) -> Option<u8> {
+    fn hears(&mut self, unit: UnitId, framing: Framing, _: &[u8]) -> Option<UnitId> {
         self.memory.hears(unit, framing).filter(|_| self.call.is_none_or(|call| call.mode != CallMode::Transparent))
     }
 

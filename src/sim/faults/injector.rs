@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Fault, Faults, Rng};
-use crate::modbus::{Frame, Framing, exception};
+use crate::modbus::{Frame, Framing, UnitId, exception};
 use crate::sim::outbox::{Burst, Piece};
 
 const DEVICE_FAILURE: u8 = 4;
@@ -124,7 +124,7 @@ impl FaultInjector {
         if framing == Framing::Tcp && self.dice.below(2) == 0 {
             return Some(Frame { transaction: frame.transaction.wrapping_sub(1), ..frame });
         }
-        (frame.unit == request.unit).then_some(Frame { unit: frame.unit ^ 0x60, ..frame })
+        (frame.unit == request.unit).then_some(Frame { unit: UnitId(frame.unit.0 ^ 0x60), ..frame })
     }
 
     fn burst(&mut self, mut bytes: Vec<u8>, struck: &[Fault]) -> Burst {

@@ -6,9 +6,9 @@ use chrono::NaiveDateTime;
 
 use self::journals::Journals;
 use super::{Answer, Memory, Simulated};
-use crate::modbus::{Framing, Table, exception, wire_bytes};
+use crate::modbus::{Framing, Table, UnitId, exception, wire_bytes};
 
-const SERIAL_UNIT: u8 = 253;
+const SERIAL_UNIT: UnitId = UnitId(253);
 /// Functions 6 and 65 to 67 came with this build.
 const LATER_FUNCTIONS: i64 = 15;
 /// A frame has 128 bytes, with its address and checksum.
@@ -67,7 +67,7 @@ impl Simulated for SipuSim {
         &mut self.memory
     }
 
-    fn hears(&mut self, unit: u8, framing: Framing, pdu: &[u8]) -> Option<u8> {
+    fn hears(&mut self, unit: UnitId, framing: Framing, pdu: &[u8]) -> Option<UnitId> {
         if unit != SERIAL_UNIT {
             return self.memory.hears(unit, framing);
         }

@@ -4,7 +4,7 @@ use chrono::{Datelike, NaiveDate, NaiveDateTime, Timelike};
 use encoding_rs::WINDOWS_1251;
 
 use super::history::{Entry, History, Ring};
-use crate::modbus::{Framing, Table, exception, word_at};
+use crate::modbus::{Framing, Table, UnitId, exception, word_at};
 use crate::profile::{ArchiveKind, Block, Param};
 use crate::sim::{Answer, Memory, Simulated};
 
@@ -125,7 +125,7 @@ impl Simulated for VzljotSim {
         &mut self.memory
     }
 
-    fn hears(&mut self, unit: u8, framing: Framing, pdu: &[u8]) -> Option<u8> {
+    fn hears(&mut self, unit: UnitId, framing: Framing, pdu: &[u8]) -> Option<UnitId> {
         let ignored =
             self.quirks.several == MultiRecordSupport::Ignores && pdu.first() == Some(&65) && word_at(pdu, 3) > Some(1);
         self.memory.hears(unit, framing).filter(|_| !ignored)

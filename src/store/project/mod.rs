@@ -12,7 +12,7 @@ use super::measuring::MonitorConfig;
 use super::{Fault, Result, load_ron, save_ron};
 use crate::device::DeviceQuery;
 use crate::link::{Endpoint, LineSettings, PortInfo, SerialSettings, UsbIdentity};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Id, Profile, RegisterList};
 
 const VERSION: u32 = 1;
@@ -74,7 +74,7 @@ pub struct ProjectDevice {
 /// What requests to a device are addressed by.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum Address {
-    Unit(u8),
+    Unit(UnitId),
     Serial(u64),
 }
 

@@ -9,7 +9,7 @@ use super::{code, command, commands, knowing_the_password};
 use crate::device::{AttachedMeter, Caller, DeviceError, DeviceQuery, answer_call};
 use crate::job::WriteOutcome;
 use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::Catalog;
 use crate::sim::ast::{AstSim, CallEnding, CallMode, SimCall, put_meters_behind};
 use crate::sim::{Piece, SimBus, simulate};
@@ -89,7 +89,7 @@ fn reach(rig: &mut Rig, caller: &Caller, seek: DeviceQuery) -> Result<String, De
     Ok(rig.device.insert(device).profile.id().to_string())
 }
 
-fn unit(unit: u8) -> DeviceQuery {
+fn unit(unit: UnitId) -> DeviceQuery {
     DeviceQuery { unit: Some(unit), ..DeviceQuery::default() }
 }
 
@@ -105,9 +105,9 @@ fn in_every_mode_the_terminal_and_its_meter_work_in_full_and_the_call_is_ended()
         let (mut rig, _) = ringing(&["ast", "adi"], mode);
         let caller = answer(&mut rig);
         assert_eq!(caller.device.identity.serial, Some(190342), "{mode:?}");
-        assert_eq!(caller.meters, [AttachedMeter { unit: 1, model: Some("adi"), framing: Some(Framing::Rtu) }]);
+        assert_eq!(caller.meters, [AttachedMeter { unit: UnitId(1), model: Some("adi"), framing: Some(Framing::Rtu) }]);
 
-        assert_eq!(reach(&mut rig, &caller, unit(1)).unwrap(), "adi");
+        assert_eq!(reach(&mut rig, &caller, unit(UnitId(1))).unwrap(), "adi");
         assert_eq!(rig.download("hourly").0.new, 4 * 24 + 9, "{mode:?}");
         assert_eq!(rig.write(&[("v1_weight", "2.5")]).unwrap()[0].fate, WriteOutcome::Written);
         let meter = rig.device.replace(caller.device);
@@ -137,7 +137,7 @@ fn after_a_change_of_protocol_both_devices_are_still_reached_even_if_its_reply_i
     for (mode, lost) in MODES.into_iter().flat_map(|mode| [(mode, false), (mode, true)]) {
         let (mut rig, far) = ringing(&["ast", "adi"], mode);
         let caller = answer(&mut rig);
-        reach(&mut rig, &caller, unit(1)).unwrap();
+        reach(&mut rig, &caller, unit(UnitId(1))).unwrap();
         let meter = rig.device.clone();
         for id in ["use-ascii", "use-tcp", "transparent", "use-rtu", "use-default-protocol"] {
             rig.device = Some(caller.device.clone());
@@ -182,8 +182,8 @@ fn the_call_is_ended_after_a_meter_that_does_not_answer() {
     for mode in MODES {
         let (mut rig, _) = ringing(&["ast", "adi"], mode);
         let caller = answer(&mut rig);
-        let missing = reach(&mut rig, &caller, unit(9));
-        assert!(matches!(missing, Err(DeviceError::Link(LinkError::NoReply { unit: 9, .. }))));
+        let missing = reach(&mut rig, &caller, unit(UnitId(9)));
+        assert!(matches!(missing, Err(DeviceError::Link(LinkError::NoReply { unit: UnitId(9), .. }))));
         assert_eq!(ending(rig), Some(CallEnding::Finished));
     }
 }
@@ -198,7 +198,7 @@ fn a_meter_does_not_pass_for_the_caller_when_the_terminals_first_reply_is_lost()
 #[test]
 fn the_list_tells_a_meters_unit_and_model() {
     let (mut rig, _) = ringing(&["ast", "adi"], CallMode::Modbus(Framing::Tcp));
-    rig.bench.devices()[1].memory().set_unit(17);
+    rig.bench.devices()[1].memory().set_unit(UnitId(17));
     put_meters_behind(&rig.bench);
     let caller = answer(&mut rig);
     assert_eq!(reach(&mut rig, &caller, DeviceQuery::default()).unwrap(), "ast");
@@ -206,12 +206,12 @@ fn the_list_tells_a_meters_unit_and_model() {
         reach(&mut rig, &caller, DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap(),
         "adi"
     );
-    assert_eq!(rig.device().route.unit, 17);
+    assert_eq!(rig.device().route.unit, UnitId(17));
 
     for (kind, opens_as) in [(1, "adi"), (2, "generic"), (3, "generic")] {
         rig.bench.with(0, |sim: &mut AstSim| sim.memory.set("meter1_type", kind.into()));
         let caller = answer(&mut rig);
-        assert_eq!(reach(&mut rig, &caller, unit(17)).unwrap(), opens_as);
+        assert_eq!(reach(&mut rig, &caller, unit(UnitId(17))).unwrap(), opens_as);
         assert_eq!(rig.device().identity.name, "ast 190342 #17");
     }
 }
@@ -220,9 +220,9 @@ fn the_list_tells_a_meters_unit_and_model() {
 fn an_adi_may_call_by_itself_in_any_framing_and_at_any_unit() {
     for framing in Framing::ALL {
         let (mut rig, _) = ringing(&["adi"], CallMode::Modbus(framing));
-        rig.bench.devices()[0].memory().set_unit(17);
+        rig.bench.devices()[0].memory().set_unit(UnitId(17));
         let Caller { device, meters } = answer(&mut rig);
-        assert_eq!((&**device.profile.id(), device.route.unit, device.route.framing), ("adi", 17, framing));
+        assert_eq!((&**device.profile.id(), device.route.unit, device.route.framing), ("adi", UnitId(17), framing));
         assert!(meters.is_empty());
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::device::{Device, DeviceError, DeviceQuery, Route, WriteKind};
 use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, SerialSettings, Transport};
-use crate::modbus::{Effect, Frame, Framing, Table, parse_hex, spaced_hex};
+use crate::modbus::{Effect, Frame, Framing, Table, UnitId, parse_hex, spaced_hex};
 use crate::profile::{Access, Block, Reading, Value};
 use crate::sim::ast::{AstSim, Quirks};
 use crate::sim::{Loopback, Pace, SimBus};
@@ -40,8 +40,13 @@ fn networked(number: u16, transcript: &str) -> Rig {
     let clock = Rig::clock();
     let script = Networked(Script::new(transcript, clock.clone()));
     let mut rig = Rig::over(script, LineSettings::default(), SimBus::new(Vec::new(), clock));
-    let route =
-        Route { unit: 245, anyone: false, serial: None, framing: Framing::Rtu, wire: SerialSettings::default() };
+    let route = Route {
+        unit: UnitId(245),
+        anyone: false,
+        serial: None,
+        framing: Framing::Rtu,
+        wire: SerialSettings::default(),
+    };
     rig.device = Some(Device::new(model("ast"), route));
     (1..number).for_each(|_| _ = rig.line.next_number());
     rig
@@ -51,7 +56,7 @@ fn networked(number: u16, transcript: &str) -> Rig {
 fn framed(transcript: &str) -> String {
     let frame = |line: &str| {
         let (direction, pdu) = line.trim().split_at(2);
-        let bytes = Framing::Rtu.encode(&Frame { transaction: 0, unit: 245, pdu: parse_hex(pdu).unwrap() });
+        let bytes = Framing::Rtu.encode(&Frame { transaction: 0, unit: UnitId(245), pdu: parse_hex(pdu).unwrap() });
         format!("{direction}{}\n", spaced_hex(&bytes))
     };
     transcript.lines().map(frame).collect()
@@ -114,7 +119,7 @@ fn the_two_halves_of_the_manuals_example_have_its_layout() {
 fn the_state_is_decoded_as_table_4_4_lays_it_out() {
     let transcript = "> 04 06 80 00 10
         < 04 20 03 0E 09 19 35 1A 00 05 05 01 01 01 FF FF 21 00 00 00 40 60 00 00 00 00 00 00 C0 A0 38 80 04 E3";
-    let mut rig = Rig::scripted("ast", 245, Framing::Rtu, &framed(transcript));
+    let mut rig = Rig::scripted("ast", UnitId(245), Framing::Rtu, &framed(transcript));
     let ids =
         ["clock", "access_level", "gsm_state", "active_sim", "subscriber2_next_server", "voltage", "battery_left"];
     let snapshot = rig.run(|context| context.session.read_ids(&ids.map(Into::into))).unwrap();
@@ -145,13 +150,13 @@ fn every_register_of_the_manual_is_mapped_and_every_code_has_words() {
 #[test]
 fn it_is_told_by_the_very_request_that_tells_an_adi() {
     let mut rig = Rig::simulated("ast", Rig::START);
-    let device = rig.identify(&DeviceQuery { unit: Some(245), ..DeviceQuery::default() }).unwrap();
+    let device = rig.identify(&DeviceQuery { unit: Some(UnitId(245)), ..DeviceQuery::default() }).unwrap();
     assert_eq!((&**device.profile.id(), device.identity.serial), ("ast", Some(190342)));
     assert_eq!(device.identity.firmware.as_deref(), Some("1.05"));
     assert_eq!(rig.sent(), [[4, 0, 0, 0, 10]]);
 
     let mut other = Rig::simulated("ursv-010m", Rig::START);
-    _ = other.identify(&DeviceQuery { unit: Some(1), ..DeviceQuery::default() });
+    _ = other.identify(&DeviceQuery { unit: Some(UnitId(1)), ..DeviceQuery::default() });
     // The catalog has the АДИ, the АСТ and then this model, which is not told with function 4.
     let sent = other.sent();
     assert!(sent[0] == [4, 0, 0, 0, 10] && sent[1][0] != 4, "{sent:?}");

@@ -9,7 +9,7 @@ use super::Rig;
 use crate::device::Password;
 use crate::job::{self, parse_arguments, run_command};
 use crate::link::{Direction, Traffic};
-use crate::modbus::{Framing, word_at};
+use crate::modbus::{Framing, UnitId, word_at};
 use crate::sim::ast::PASSWORD;
 
 fn knowing_the_password(mut rig: Rig) -> Rig {
@@ -29,7 +29,8 @@ fn code(rig: &mut Rig, id: &str) -> i64 {
 
 /// The codes of the service commands that went out, in any framing and by either function.
 fn commands(traffic: &[Traffic]) -> Vec<u16> {
-    let sent = traffic.iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)) && entry.unit == Some(245));
+    let sent =
+        traffic.iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)) && entry.unit == Some(UnitId(245)));
     let frames = sent.filter_map(|entry| Framing::ALL.iter().find_map(|framing| framing.decode(entry.bytes.as_ref()?)));
     let code = |pdu: &[u8]| match pdu[0] {
         16 if word_at(pdu, 1) == Some(512) => word_at(pdu, 6),

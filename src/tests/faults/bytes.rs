@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use super::{Cable, Master, Step, TIME_OUT, frame, ms, rtu};
 use crate::link::{Cancel, Direction, Line, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
-use crate::modbus::{Effect, FileGroup, Framing, NoReplyCause, ReplyShape, Request, Table, parse_hex, spaced_hex};
+use crate::modbus::{
+    Effect, FileGroup, Framing, NoReplyCause, ReplyShape, Request, Table, UnitId, parse_hex, spaced_hex,
+};
 use crate::sim::faults::Rng;
 use crate::sim::{Loopback, Pace, SimBus};
 use crate::tests::{Rig, model};
@@ -20,7 +22,7 @@ fn splits(hex: &str, pause_ms: u64) -> impl Iterator<Item = String> {
 #[test]
 fn an_echo_whole_or_in_pieces_needs_no_setting() {
     for framing in Framing::ALL {
-        let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, 1, pdu));
+        let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
         for echo in splits(&ask, 25).chain([format!("< {ask}"), format!("< 00 {ask}")]) {
             let mut master =
                 Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {echo} | < {reply}"));
@@ -73,8 +75,8 @@ fn a_stray_byte_before_a_reply_or_junk_after_it_costs_no_retry() {
         for (before, after) in
             [("00", ""), ("FF", ""), ("", "00"), ("01", "01 04 02"), ("", "| ~ 10 | < 3A 30 FF 00 01")]
         {
-            let [first, one] = ["04 0007 0001", "04 02 0001"].map(|pdu| frame(framing, 1, 1, pdu));
-            let [second, two] = ["04 0008 0001", "04 02 0002"].map(|pdu| frame(framing, 2, 1, pdu));
+            let [first, one] = ["04 0007 0001", "04 02 0001"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
+            let [second, two] = ["04 0008 0001", "04 02 0002"].map(|pdu| frame(framing, 2, UnitId(1), pdu));
             let transcript = format!("> {first} | < {before} {one} {after} | > {second} | < {before} {two}");
             let mut master = Master::scripted(framing, LineSettings::default(), &transcript);
             assert_eq!([master.read(7), master.read(8)], [Ok(1), Ok(2)], "{transcript}");
@@ -86,7 +88,7 @@ fn a_stray_byte_before_a_reply_or_junk_after_it_costs_no_retry() {
 #[test]
 fn a_frame_split_anywhere_is_one_frame() {
     for framing in Framing::ALL {
-        let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, 1, pdu));
+        let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
         for pause in [20, 300] {
             for pieces in splits(&reply, pause) {
                 let mut master = Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {pieces}"));
@@ -118,7 +120,8 @@ fn an_exception_is_reported_at_once_also_to_a_vendor_function() {
 #[test]
 fn an_exception_is_told_in_the_familys_own_words() {
     let told = |id| {
-        let mut rig = Rig::scripted(id, 1, Framing::Rtu, &format!("> {}\n< {}", rtu("03 0000 0001"), rtu("83 04")));
+        let mut rig =
+            Rig::scripted(id, UnitId(1), Framing::Rtu, &format!("> {}\n< {}", rtu("03 0000 0001"), rtu("83 04")));
         let refused = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0, 1))).unwrap_err();
         let told = refused.tell(Localizer(Lang::En));
         assert!(
@@ -144,8 +147,9 @@ fn busy_is_retried_but_not_for_ever_and_not_for_a_command() {
 #[test]
 fn over_tcp_what_is_not_our_reply_is_skipped() {
     let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
-    let (ask, reply, stale) = (tcp(2, 1, "04 0007 0001"), tcp(2, 1, "04 02 002A"), tcp(1, 1, "04 02 0063"));
-    let (half, other_unit) = (&reply[..26], tcp(2, 2, "04 02 0063"));
+    let (ask, reply, stale) =
+        (tcp(2, UnitId(1), "04 0007 0001"), tcp(2, UnitId(1), "04 02 002A"), tcp(1, UnitId(1), "04 02 0063"));
+    let (half, other_unit) = (&reply[..26], tcp(2, UnitId(2), "04 02 0063"));
     for first in [&stale, &other_unit, "00 00 00", "FF", half, &stale[..26], &format!("{half} {stale}")] {
         for between in ["", "| ~ 30 | <"] {
             let transcript = format!("> {ask} | < {first} {between} {reply}");
@@ -158,7 +162,7 @@ fn over_tcp_what_is_not_our_reply_is_skipped() {
 
 #[test]
 fn over_tcp_half_a_frame_is_not_filled_up_by_a_late_one_and_data_that_looks_so_is_still_read() {
-    let tcp = |transaction, pdu| frame(Framing::Tcp, transaction, 1, pdu);
+    let tcp = |transaction, pdu| frame(Framing::Tcp, transaction, UnitId(1), pdu);
     let read = |heard: &str| {
         let settings = LineSettings { retries: 0, ..LineSettings::default() };
         let mut master = Master::scripted(Framing::Tcp, settings, &format!("> {} | < {heard}", tcp(2, "04 0000 0004")));
@@ -174,14 +178,15 @@ fn over_tcp_half_a_frame_is_not_filled_up_by_a_late_one_and_data_that_looks_so_i
 fn a_mismatch_that_persists_is_named() {
     let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
     for (reply, heard, words) in [
-        (tcp(9, 1, "04 02 002A"), NoReplyCause::OtherRequest, "another transaction id"),
-        (tcp(1, 2, "04 02 002A"), NoReplyCause::OtherUnit(2), "Unit 2 answers instead"),
-        (tcp(1, 1, "04 02 002A")[..26].to_owned(), NoReplyCause::Incomplete, "breaks off"),
+        (tcp(9, UnitId(1), "04 02 002A"), NoReplyCause::OtherRequest, "another transaction id"),
+        (tcp(1, UnitId(2), "04 02 002A"), NoReplyCause::OtherUnit(UnitId(2)), "Unit 2 answers instead"),
+        (tcp(1, UnitId(1), "04 02 002A")[..26].to_owned(), NoReplyCause::Incomplete, "breaks off"),
     ] {
         let settings = LineSettings { retries: 0, ..LineSettings::default() };
         let error =
-            Master::scripted(Framing::Tcp, settings, &format!("> {} | < {reply}", tcp(1, 1, "04 0007 0001"))).read(7);
-        assert_eq!(error, Err(LinkError::NoReply { unit: 1, heard }));
+            Master::scripted(Framing::Tcp, settings, &format!("> {} | < {reply}", tcp(1, UnitId(1), "04 0007 0001")))
+                .read(7);
+        assert_eq!(error, Err(LinkError::NoReply { unit: UnitId(1), heard }));
         assert!(error.unwrap_err().tell(Localizer(Lang::En)).contains(words));
     }
 }

@@ -8,7 +8,7 @@ use super::{Cable, Step, rtu};
 use crate::device::{DeviceError, DeviceQuery, JobObserver, Progress, Session, Snapshot, YieldPoint};
 use crate::job::{self, Argument, JobError, WriteOutcome};
 use crate::link::{Line, LineSettings, LinkError};
-use crate::modbus::{Framing, parse_hex};
+use crate::modbus::{Framing, UnitId, parse_hex};
 use crate::profile::{Absence, Id, Reading, SuspectReason, Value};
 use crate::sim::faults::Fault;
 use crate::sim::{AdiSim, Answer, Memory, SimBus, Simulated, simulate};
@@ -158,7 +158,8 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
 
 #[test]
 fn a_gateway_that_cannot_reach_the_device_is_an_error_and_no_reason_to_split() {
-    let mut rig = Rig::scripted("adi", 1, Framing::Rtu, &format!("> {}\n< {}", rtu("04 0155 0004"), rtu("84 0B")));
+    let mut rig =
+        Rig::scripted("adi", UnitId(1), Framing::Rtu, &format!("> {}\n< {}", rtu("04 0155 0004"), rtu("84 0B")));
     let error = rig.run(|context| context.session.read_ids(&["p1", "p2"].map(Id::from))).unwrap_err();
     assert!(error.tell(Localizer(Lang::En)).contains("the gateway cannot reach the device"));
 }
@@ -268,7 +269,7 @@ fn archives_of_two_devices_never_mix() {
 fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
     let mut rig = Rig::scripted(
         "adi",
-        1,
+        UnitId(1),
         Framing::Rtu,
         &[("04 0041 0003", "04 06 0063 0001 0007"), ("04 0140 0005", "04 0A 0000 3100 2502 0000 7FC0")]
             .map(|(ask, reply)| format!("> {}\n< {}\n", rtu(ask), rtu(reply)))

@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use super::{Rig, Script};
 use crate::link::{Cancel, Line, LineSettings, LinkError, Medium, OpenFault, SerialSettings, Target, Transport};
-use crate::modbus::{Frame, Framing, Request, Table, parse_hex, spaced_hex, words};
+use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex, words};
 use crate::sim::{Loopback, Pace, SimBus};
 
 const TIME_OUT: Duration = ms(500);
@@ -23,13 +23,13 @@ const fn ms(count: u64) -> Duration {
     Duration::from_millis(count)
 }
 
-fn frame(framing: Framing, transaction: u16, unit: u8, pdu: &str) -> String {
+fn frame(framing: Framing, transaction: u16, unit: UnitId, pdu: &str) -> String {
     spaced_hex(&framing.encode(&Frame { transaction, unit, pdu: parse_hex(pdu).unwrap() }))
 }
 
 /// This PDU to or from unit 1.
 fn rtu(pdu: &str) -> String {
-    frame(Framing::Rtu, 0, 1, pdu)
+    frame(Framing::Rtu, 0, UnitId(1), pdu)
 }
 
 /// A master with one line and no notion of a device.
@@ -51,7 +51,7 @@ impl Master {
     }
 
     fn over(line: Line, framing: Framing) -> Self {
-        Self { line, target: Target { unit: 1, anyone: false, framing, timeout: TIME_OUT, retries: u8::MAX } }
+        Self { line, target: Target { unit: UnitId(1), anyone: false, framing, timeout: TIME_OUT, retries: u8::MAX } }
     }
 
     fn ask(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {

@@ -12,8 +12,8 @@ use super::Master;
 use crate::device::driver;
 use crate::link::LineSettings;
 use crate::modbus::{
-    FileGroup, Frame, FrameFilter, Framing, MAX_PDU, PduSummary, Request, Table, parse_hex, request_fit, search,
-    spaced_hex,
+    FileGroup, Frame, FrameFilter, Framing, MAX_PDU, PduSummary, Request, Table, UnitId, parse_hex, request_fit,
+    search, spaced_hex,
 };
 use crate::profile::{
     Access, Block, Catalog, Order, Param, Profile, ReadBoundaries, Reading, Type, decode_bytes, encode_bytes,
@@ -71,7 +71,7 @@ fn pieces(bytes: &[u8], cuts: &[Index]) -> String {
 
 /// Whatever is left of the transcript is heard out, so that its script ends.
 fn exchange(framing: Framing, request: &Request, heard: &[u8], cuts: &[Index]) -> Option<Vec<u8>> {
-    let sent = spaced_hex(&framing.encode(&Frame { transaction: 1, unit: 1, pdu: request.pdu.clone() }));
+    let sent = spaced_hex(&framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu: request.pdu.clone() }));
     let settings = LineSettings { retries: 0, ..LineSettings::default() };
     let mut master = Master::scripted(framing, settings, &format!("> {sent} {} | > 00", pieces(heard, cuts)));
     let reply = master.ask(request).ok();
@@ -84,7 +84,7 @@ proptest! {
 
     #[test]
     fn a_frame_round_trips(framing in framing(), transaction: u16, unit: u8, pdu in bytes(1..=MAX_PDU)) {
-        let frame = Frame { transaction: if framing == Framing::Tcp { transaction } else { 0 }, unit, pdu };
+        let frame = Frame { transaction: if framing == Framing::Tcp { transaction } else { 0 }, unit: UnitId(unit), pdu };
         let wire = framing.encode(&frame);
         prop_assert_eq!(wire.len(), framing.frame_len(frame.pdu.len()));
         prop_assert_eq!(parse_hex(&spaced_hex(&wire)), Some(wire.clone()));
@@ -93,7 +93,7 @@ proptest! {
 
     #[test]
     fn a_flipped_bit_never_gives_another_frame(ascii: bool, pdu in bytes(1..100), at: Index, bit in 0..8u8) {
-        let (framing, frame) = (if ascii { Framing::Ascii } else { Framing::Rtu }, Frame { transaction: 0, unit: 1, pdu });
+        let (framing, frame) = (if ascii { Framing::Ascii } else { Framing::Rtu }, Frame { transaction: 0, unit: UnitId(1), pdu });
         let mut wire = framing.encode(&frame);
         let at = at.index(wire.len());
         wire[at] ^= 1u8 << bit;
@@ -105,7 +105,7 @@ proptest! {
         framing in framing(), data in vec(any::<u16>(), 1..=60), junk in [bytes(0..6), bytes(0..6)], cuts in vec(any::<Index>(), 0..8),
     ) {
         let pdu = crate::sim::Memory::read_reply(4, &data);
-        let reply = framing.encode(&Frame { transaction: 1, unit: 1, pdu: pdu.clone() });
+        let reply = framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu: pdu.clone() });
         let request = Request::read(Table::Input, 7, data.len() as u16);
         prop_assert_eq!(exchange(framing, &request, &[&junk[0][..], &reply, &junk[1]].concat(), &cuts), Some(pdu));
     }
@@ -117,7 +117,7 @@ proptest! {
         let file = Request::read_file(&[FileGroup { file: 1, record: 1, registers: 2 }]);
         let request = &[Request::raw(raw), Request::report_id(), file, Request::write_register(1, 1)][kind];
         let pdu = [&[request.function()], &heard[..heard.len().min(200)]].concat();
-        let heard = if framed { framing.encode(&Frame { transaction: 1, unit: 1, pdu }) } else { heard };
+        let heard = if framed { framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu }) } else { heard };
         if let Some(reply) = exchange(framing, request, &heard, &cuts) {
             prop_assert!(request.reply.fit(request.function(), &reply).allows(reply.len()));
         }
@@ -238,7 +238,7 @@ proptest! {
         let mut device = simulate(&MODELS[model.index(MODELS.len())], &Rig::clock(), at("2025-03-10"));
         for (function, data) in pdus {
             let pdu = [vec![function], data].concat();
-            _ = device.hears(1, Framing::Tcp, &pdu);
+            _ = device.hears(UnitId(1), Framing::Tcp, &pdu);
             prop_assert!(device.answer(&pdu).ok().is_none_or(|reply| reply[0] & 0x7F == function));
         }
     }

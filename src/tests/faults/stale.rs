@@ -2,7 +2,7 @@
 
 use super::{Master, TIME_OUT, frame, ms, rtu};
 use crate::link::{LineSettings, LinkError};
-use crate::modbus::{Effect, Framing, NoReplyCause, Request};
+use crate::modbus::{Effect, Framing, NoReplyCause, Request, UnitId};
 
 /// The request for a register, and a reply with this value.
 fn ask(address: u16) -> String {
@@ -21,8 +21,8 @@ fn play(steps: &[&str]) -> Master {
 fn a_late_reply_is_not_taken_for_the_next_ones() {
     for framing in Framing::ALL {
         for late in [530, 750, 990] {
-            let [first, one] = ["04 0001 0001", "04 02 0001"].map(|pdu| frame(framing, 1, 1, pdu));
-            let [second, two] = ["04 0002 0001", "04 02 0002"].map(|pdu| frame(framing, 2, 1, pdu));
+            let [first, one] = ["04 0001 0001", "04 02 0001"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
+            let [second, two] = ["04 0002 0001", "04 02 0002"].map(|pdu| frame(framing, 2, UnitId(1), pdu));
             let transcript = format!("> {first} | ~ {} | < {one} | > {second} | < {two}", late + 20);
             let mut master = Master::scripted(framing, LineSettings { retries: 0, ..Default::default() }, &transcript);
             assert!(master.read(1).is_err());
@@ -33,11 +33,11 @@ fn a_late_reply_is_not_taken_for_the_next_ones() {
 
 #[test]
 fn a_late_reply_holds_up_no_other_unit_and_is_not_taken_for_its_reply() {
-    let [ask_other, other] = ["04 0001 0001", "04 02 0002"].map(|pdu| frame(Framing::Rtu, 0, 2, pdu));
+    let [ask_other, other] = ["04 0001 0001", "04 02 0002"].map(|pdu| frame(Framing::Rtu, 0, UnitId(2), pdu));
     let mut master = play(&[&ask(1), "~ 560", &format!("> {ask_other}"), &holds(1), &format!("< {other}")]);
     master.target.retries = 0;
     assert!(master.read(1).is_err());
-    master.target.unit = 2;
+    master.target.unit = UnitId(2);
     assert_eq!(master.read(1), Ok(2));
     assert!(master.now() < TIME_OUT + ms(100));
 }
@@ -90,7 +90,7 @@ fn of_two_different_replies_to_one_request_neither_is_believed() {
     let both = format!("{}{}", holds(7), &holds(8)[1..]);
     let mut master = play(&[&ask(1), &both]);
     master.target.retries = 0;
-    assert_eq!(master.read(1), Err(LinkError::NoReply { unit: 1, heard: NoReplyCause::OtherRequest }));
+    assert_eq!(master.read(1), Err(LinkError::NoReply { unit: UnitId(1), heard: NoReplyCause::OtherRequest }));
 }
 
 #[test]

@@ -12,6 +12,7 @@ use super::{Cable, Step, ms};
 use crate::device::{DeviceError, DeviceQuery};
 use crate::job::{self, Context, JobError};
 use crate::link::LineSettings;
+use crate::modbus::UnitId;
 use crate::sim::{AdiSim, SimBus};
 use crate::tests::{Rig, model};
 use crate::worker::{DeviceId, Sample, Selection, Subscription, Task, Urgency, Worker, WorkerEvent};
@@ -64,8 +65,8 @@ impl Bus {
         let mut rig =
             Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
         let seek = |unit| DeviceQuery { model: Some(adi.clone()), unit: Some(unit), ..DeviceQuery::default() };
-        let found: Vec<_> = (1..=count).map(|unit| rig.identify(&seek(unit)).unwrap()).collect();
-        rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(200));
+        let found: Vec<_> = (1..=count).map(|unit| rig.identify(&seek(UnitId(unit))).unwrap()).collect();
+        rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(UnitId(200)));
         let worker = Worker::start(rig.line, rig.store, Arc::new(|| {}));
         let devices = found.into_iter().map(|device| worker.adopt(device)).collect();
         Self { worker, devices, bench: rig.bench, hand, _folder: rig.folder }
@@ -174,7 +175,7 @@ fn silent_devices_hold_nobody_up_and_come_back_with_no_burst() {
         assert!(taken.iter().all(|sample| sample.snapshot.is_some()));
         assert!(taken[180].time - taken[0].time < TimeDelta::seconds(200), "{}", taken[180].time - taken[0].time);
 
-        bus.paused(|| bus.bench.devices()[0].memory().set_unit(1));
+        bus.paused(|| bus.bench.devices()[0].memory().set_unit(UnitId(1)));
         let back: Vec<_> = samples(&watches[0]).skip_while(|sample| sample.snapshot.is_none()).take(11).collect();
         assert!(back[10].time - back[0].time > TimeDelta::seconds(9));
     }
@@ -210,7 +211,7 @@ fn after_a_silence_a_strangers_values_are_not_shown_as_the_devices() {
     bus.paused(|| {
         bus.bench.with(0, |adi: &mut AdiSim| {
             adi.memory.set("serial", 7.0);
-            adi.memory.set_unit(1);
+            adi.memory.set_unit(UnitId(1));
         })
     });
     let read = bus.worker.run(bus.devices[0], Urgency::Now, |context| Ok(context.session.read_all()?));

@@ -8,7 +8,7 @@ use crate::job::WriteOutcome;
 use crate::job::register_list::{
     BadRegister, NameAvailability, NewProfile, RegisterDraft, RegisterLocation, parse_address, put,
 };
-use crate::modbus::{Framing, Table};
+use crate::modbus::{Framing, Table, UnitId};
 use crate::profile::{Catalog, Label, Order, Profile, RegisterList, SourceError, Type};
 use crate::store::{DataDir, Fault, load_catalog};
 use crate::tests::Rig;
@@ -23,7 +23,7 @@ fn list(drafts: &[RegisterDraft]) -> RegisterList {
 }
 
 fn rig(list: &RegisterList, transcript: &str) -> Rig {
-    let mut rig = Rig::scripted("generic", 1, Framing::Rtu, &framed(transcript));
+    let mut rig = Rig::scripted("generic", UnitId(1), Framing::Rtu, &framed(transcript));
     rig.device.as_mut().unwrap().profile = Arc::new(list.profile(&"generic".into(), &Label::same("G")).unwrap());
     rig
 }
@@ -121,7 +121,7 @@ fn a_list_stays_whole() {
 fn nothing_is_taken_for_the_generic_model_unless_the_user_says_so() {
     assert!(Catalog::shipped().iter().all(|model| !model.is_generic()));
     let mut rig = Rig::simulated("generic", Rig::START);
-    assert!(matches!(rig.identify(&DeviceQuery::default()), Err(DeviceError::Unrecognised { unit: 1, .. })));
+    assert!(matches!(rig.identify(&DeviceQuery::default()), Err(DeviceError::Unrecognised { unit: UnitId(1), .. })));
     let chosen = DeviceQuery { model: Catalog::shipped().get("generic").cloned(), ..DeviceQuery::default() };
     assert!(rig.identify(&chosen).unwrap().profile.params.is_empty());
 }

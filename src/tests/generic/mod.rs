@@ -4,13 +4,13 @@ mod import;
 mod lists;
 mod raw;
 
-use crate::modbus::{Frame, Framing, parse_hex, spaced_hex};
+use crate::modbus::{Frame, Framing, UnitId, parse_hex, spaced_hex};
 
 /// A transcript of PDUs as one of RTU frames for unit 1.
 fn framed(transcript: &str) -> String {
     let frame = |line: &str| {
         let pdu = parse_hex(&line[2..]).unwrap();
-        format!("{}{}\n", &line[..2], spaced_hex(&Framing::Rtu.encode(&Frame { transaction: 0, unit: 1, pdu })))
+        format!("{}{}\n", &line[..2], spaced_hex(&Framing::Rtu.encode(&Frame { transaction: 0, unit: UnitId(1), pdu })))
     };
     transcript.lines().map(str::trim).filter(|line| !line.is_empty()).map(frame).collect()
 }

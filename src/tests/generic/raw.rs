@@ -5,7 +5,7 @@ use proptest::prelude::*;
 use super::framed;
 use crate::job::JobError;
 use crate::job::raw::{BadFrame, BadPdu, Caution, Envelope, RawReply, RawRequest, decode_frame, parse_pdu, send_raw};
-use crate::modbus::{Framing, spaced_hex};
+use crate::modbus::{Framing, UnitId, spaced_hex};
 use crate::store::{Action, Outcome, Period};
 use crate::tests::{Rig, model};
 use crate::text::{Lang, Localize, Localizer, MASK};
@@ -55,7 +55,7 @@ fn a_reply_is_decoded_by_the_profile_and_a_read_leaves_no_history() {
 fn anything_else_is_sent_once_and_recorded_with_its_outcome() {
     let transcript = "> 0F 0000 0003 01 05 \n < 0F 0000 0003 \n > 64 01 \n < E4 01
         > 48 0000 0000 0200 0001 0002 0008 001B \n < C8 00 83 0008 \n > 65";
-    let mut rig = Rig::scripted("generic", 1, Framing::Rtu, &framed(transcript));
+    let mut rig = Rig::scripted("generic", UnitId(1), Framing::Rtu, &framed(transcript));
     assert_eq!(send(&mut rig, "0F 0000 0003 01 05").unwrap().explanation.tell(T), "Reply: written 0–2");
     let refused = send(&mut rig, "64 01").unwrap();
     assert_eq!((refused.pdu, refused.refusal.unwrap().refusal()), (vec![0xE4, 1], Some(1)));
@@ -85,15 +85,18 @@ fn passwords_stay_out_of_the_prompt_the_history_the_traffic_and_the_reply() {
 
 #[test]
 fn pasted_frames_in_each_framing() {
-    let whole = |framing, transaction| Envelope::Whole { framing, unit: 1, transaction };
+    let whole = |framing, transaction| Envelope::Whole { framing, unit: UnitId(1), transaction };
     for (pasted, envelope) in [
         ("01 03 00 00 00 02 C4 0B", whole(Framing::Rtu, 0)),
         ("[01][03][00][00][00][02][C4][0B]", whole(Framing::Rtu, 0)),
         (":010300000002FA\r\n", whole(Framing::Ascii, 0)),
         ("0007 0000 0006 01 03 0000 0002", whole(Framing::Tcp, 7)),
         ("0300000002", Envelope::Bare),
-        ("01 03 00 00 00 02 C4 0C", Envelope::Damaged { framing: Framing::Rtu, unit: 1, expected: vec![0xC4, 0x0B] }),
-        (":010300000002FB", Envelope::Damaged { framing: Framing::Ascii, unit: 1, expected: vec![0xFA] }),
+        (
+            "01 03 00 00 00 02 C4 0C",
+            Envelope::Damaged { framing: Framing::Rtu, unit: UnitId(1), expected: vec![0xC4, 0x0B] },
+        ),
+        (":010300000002FB", Envelope::Damaged { framing: Framing::Ascii, unit: UnitId(1), expected: vec![0xFA] }),
     ] {
         let decoded = decode_frame(pasted).unwrap();
         assert_eq!((decoded.envelope, decoded.pdu), (envelope, vec![3, 0, 0, 0, 2]), "{pasted}");
@@ -111,7 +114,7 @@ proptest! {
     #[test]
     fn no_bytes_break_the_decoder(function in prop::sample::select(vec![1u8, 3, 5, 6, 15, 16, 17, 20, 23, 72, 0x83]), data in prop::collection::vec(prop_oneof![0u8..4, any::<u8>()], 0..16)) {
         let pdu = [vec![function], data].concat();
-        let frame = Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: 1, pdu: pdu.clone() });
+        let frame = Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: UnitId(1), pdu: pdu.clone() });
         let decoded = decode_frame(&spaced_hex(&frame)).unwrap();
         prop_assert_eq!(&decoded.pdu, &pdu);
         for explanation in decoded.explanations {

@@ -3,6 +3,7 @@
 use super::{EN, SINCE, memory};
 use crate::job::collect::{Collected, DeviceResult, SiteRun, collect};
 use crate::link::{Cancel, Endpoint, Line, LineSettings};
+use crate::modbus::UnitId;
 use crate::profile::Catalog;
 use crate::sim::{Loopback, Pace};
 use crate::store::project::{Address, Project, ProjectDevice, ProjectLine};
@@ -16,8 +17,11 @@ fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
     };
     let line = |endpoint, devices| ProjectLine { endpoint, usb: None, settings: LineSettings::default(), devices };
     let lines = vec![
-        line(Endpoint::Port("COM99".into()), vec![device("adi", 1)]),
-        line(Endpoint::Tcp("bench:5001".into()), vec![device("adi", 9), device("gone", 2), device("adi", 1)]),
+        line(Endpoint::Port("COM99".into()), vec![device("adi", UnitId(1))]),
+        line(
+            Endpoint::Tcp("bench:5001".into()),
+            vec![device("adi", UnitId(9)), device("gone", UnitId(2)), device("adi", UnitId(1))],
+        ),
     ];
     let tour = SiteRun {
         project: &Project { lines, ..Project::default() },

@@ -6,6 +6,7 @@ use crate::job::settings::{
     Comparison, LoadPlan, ResolvedSettings, Secrets, SkipReason, edits_to_retry, edits_to_undo,
 };
 use crate::job::{self, Applied, Change, InputError, JobError, WriteOutcome, parse_edit};
+use crate::modbus::UnitId;
 use crate::profile::{BadValue, Catalog, SourceError, Value};
 use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated};
 use crate::store::settings::Settings;
@@ -73,7 +74,10 @@ fn only_differences_are_written_and_the_units_own_only_if_picked() {
     );
     assert_eq!(differing(&sample(), &take(&mut rig)), ["address", "v1_start"]);
     load(&mut rig, &sample(), &["address"]);
-    assert_eq!((differing(&sample(), &take(&mut rig)), rig.device().route.unit), (vec!["v1_start".to_owned()], 7));
+    assert_eq!(
+        (differing(&sample(), &take(&mut rig)), rig.device().route.unit),
+        (vec!["v1_start".to_owned()], UnitId(7))
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Literal СИПУ frames, computed from the manual and not by our code.
 
 use crate::device::{Batch, Download, Record, WriteKind};
-use crate::modbus::{Effect, Framing, Request, Table};
+use crate::modbus::{Effect, Framing, Request, Table, UnitId};
 use crate::profile::{Access, Facts};
 use crate::tests::{Rig, at};
 use crate::text::{Lang, Localize, Localizer};
@@ -28,7 +28,7 @@ const PUTTING_BACK: &str = "
     > 4E 03 21 00 00 04 40 0A
     < 4E 03 08 00 07 00 02 9B B0 67 D3 BA 6C";
 
-fn scripted(unit: u8, protocol: i64, transcript: &str) -> Rig {
+fn scripted(unit: UnitId, protocol: i64, transcript: &str) -> Rig {
     let mut rig = Rig::scripted("sipu", unit, Framing::Rtu, transcript);
     let facts = [("firmware", 0x0100), ("build", 0x14), ("protocol", protocol)].map(|(id, value)| (id.into(), value));
     let device = rig.device.as_mut().unwrap();
@@ -39,7 +39,7 @@ fn scripted(unit: u8, protocol: i64, transcript: &str) -> Rig {
 /// The records, as their readings.
 fn download_from_nine(middle: &str) -> Vec<Vec<f64>> {
     let mut records: Vec<Record> = Vec::new();
-    scripted(78, 0, &[BEGINNING, middle, PUTTING_BACK].join("\n")).run(|context| {
+    scripted(UnitId(78), 0, &[BEGINNING, middle, PUTTING_BACK].join("\n")).run(|context| {
         let (profile, nine) = (context.profile(), Some(at("2025-03-14 09:00")));
         let mut keep = |batch: Batch| {
             records.extend(batch.records);
@@ -57,14 +57,14 @@ fn download_from_nine(middle: &str) -> Vec<Vec<f64>> {
 
 #[test]
 fn the_serial_number_is_bcd_with_its_low_word_first() {
-    let mut rig = scripted(78, 0, "> 4E 03 00 00 00 02 CA 34 \n < 4E 03 04 01 78 20 21 1C CA");
+    let mut rig = scripted(UnitId(78), 0, "> 4E 03 00 00 00 02 CA 34 \n < 4E 03 04 01 78 20 21 1C CA");
     assert_eq!(rig.run(|context| context.session.read_one("serial")).unwrap().code(), Some(20_210_178));
 }
 
 #[test]
 fn in_the_other_variant_it_is_binary_and_the_clocks_high_word_comes_first() {
     let mut rig = scripted(
-        78,
+        UnitId(78),
         1,
         "> 4E 03 00 00 00 02 CA 34
          < 4E 03 04 62 02 01 34 FA C8
@@ -78,7 +78,7 @@ fn in_the_other_variant_it_is_binary_and_the_clocks_high_word_comes_first() {
 #[test]
 fn an_hour_with_no_record() {
     assert!(download_from_nine(&format!("{ASK_FOR_NINE}\n < 4E 83 05 B0 E4")).is_empty());
-    let mut rig = scripted(78, 0, "> 4E 03 21 10 00 08 41 CA \n < 4E 83 05 B0 E4");
+    let mut rig = scripted(UnitId(78), 0, "> 4E 03 21 10 00 08 41 CA \n < 4E 83 05 B0 E4");
     let refusal = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0x2110, 8))).unwrap_err();
     assert!(refusal.tell(Localizer(Lang::Ru)).contains("такой записи в журнале нет"));
 }
@@ -96,7 +96,7 @@ fn after_a_lost_reply_the_cursor_is_set_again() {
 #[test]
 fn reading_and_writing_by_serial_number() {
     let mut rig = scripted(
-        253,
+        UnitId(253),
         0,
         "> FD 41 01 78 20 21 00 00 20 50 00 02 71 20
          < FD 41 01 78 20 21 00 00 04 00 00 41 48 B0 25

@@ -7,7 +7,7 @@ use super::{Rig, model};
 use crate::device::{DeviceError, DeviceQuery};
 use crate::job::{self, WriteOutcome};
 use crate::link::LinkError;
-use crate::modbus::{Effect, Request, parse_hex, word_at};
+use crate::modbus::{Effect, Request, UnitId, parse_hex, word_at};
 use crate::profile::{GroupKind, Reading};
 use crate::sim::sipu::SipuSim;
 use crate::text::{Lang, Localizer};
@@ -81,21 +81,24 @@ fn an_early_build_gets_neither_function_6_nor_the_protocol_register() {
     assert!(!rig.device().profile.of_kind(GroupKind::Settings).any(|param| param.id == "protocol"));
     assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].fate, WriteOutcome::Written);
     assert!(!rig.sent().iter().any(|pdu| pdu[0] == 6 || pdu.starts_with(&[3, 0, 0x0E])));
-    assert!(matches!(rig.identify(&by_serial(SERIAL)), Err(DeviceError::Link(LinkError::NoReply { unit: 253, .. }))));
+    assert!(matches!(
+        rig.identify(&by_serial(SERIAL)),
+        Err(DeviceError::Link(LinkError::NoReply { unit: UnitId(253), .. }))
+    ));
 }
 
 #[test]
 fn unit_0_finds_the_counters_own_address_and_a_new_one_is_followed() {
     let mut rig = counter(&[("address", 78)], Rig::START);
-    let found = rig.identify(&DeviceQuery { unit: Some(0), ..DeviceQuery::default() }).unwrap();
-    assert_eq!((found.route.unit, found.route.anyone), (78, false));
+    let found = rig.identify(&DeviceQuery { unit: Some(UnitId(0)), ..DeviceQuery::default() }).unwrap();
+    assert_eq!((found.route.unit, found.route.anyone), (UnitId(78), false));
     assert!(
         rig.write(&[("address", "9"), ("baud", "2")])
             .unwrap()
             .iter()
             .all(|applied| applied.fate == WriteOutcome::Written)
     );
-    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 4800));
+    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 4800));
 }
 
 #[test]

@@ -5,6 +5,7 @@ use crate::job::verify::{
     Answers, Check, Conclusion, Laboratory, Plan, PlanFault, PlanFlaw, Run, StepRepeat, Verdict, VerificationReport,
     VerifyError,
 };
+use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
 use crate::store::Fault;
 use crate::text::Localize;
@@ -186,7 +187,7 @@ fn several_devices_run_against_one_reference_and_a_silent_one_has_no_verdict() {
     stand.measure_while(&mut run, turn(0), None, |bench| {
         rounds += 1;
         if rounds == 5 {
-            bench.devices()[2].memory().set_unit(99);
+            bench.devices()[2].memory().set_unit(UnitId(99));
         }
     });
     assert_eq!(measured(&run, 0, turn(0)).reference, Some(1.5));

@@ -46,7 +46,11 @@ impl Stand {
         let bench = SimBus::of(vec![&model; subjects + references], Rig::clock());
         let settings = LineSettings { wire: model.usual_wire(), ..LineSettings::default() };
         let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), settings, bench);
-        let mut all: Vec<Device> = (model.spec.line.unit..)
+        let mut all: Vec<Device> = model
+            .spec
+            .line
+            .unit
+            .upwards()
             .take(subjects + references)
             .map(|unit| {
                 rig.identify(&DeviceQuery { model: Some(model.clone()), unit: Some(unit), ..DeviceQuery::default() })

@@ -4,7 +4,7 @@ use chrono::{Months, NaiveDateTime, TimeDelta};
 
 use super::{ALL, quirks, v1};
 use crate::job::{self, Row};
-use crate::modbus::Framing;
+use crate::modbus::{Framing, UnitId};
 use crate::profile::ArchiveKind;
 use crate::sim::faults::Faults;
 use crate::sim::vzljot::{Entry, MultiRecordSupport, VzljotSim};
@@ -257,7 +257,7 @@ impl Simulated for Stale {
         self.device.memory()
     }
 
-    fn hears(&mut self, unit: u8, framing: Framing, pdu: &[u8]) -> Option<u8> {
+    fn hears(&mut self, unit: UnitId, framing: Framing, pdu: &[u8]) -> Option<UnitId> {
         self.device.hears(unit, framing, pdu)
     }
 

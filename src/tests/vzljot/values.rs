@@ -3,7 +3,7 @@
 use super::{ALL, chosen, v1};
 use crate::device::{DeviceError, Snapshot};
 use crate::job::{self, InputError, JobError, WriteOutcome};
-use crate::modbus::{Request, Table};
+use crate::modbus::{Request, Table, UnitId};
 use crate::profile::{Absence, Reading, Value};
 use crate::sim::faults::Faults;
 use crate::sim::vzljot::V1Sim;
@@ -92,7 +92,7 @@ fn the_line_follows_a_tsp_6_to_its_new_address_and_speed() {
     let mut rig = Rig::connected("tsp-6", Rig::START);
     let results = rig.write(&[("baud", "19200"), ("address", "9"), ("pt2_temperature_correction", "-3")]).unwrap();
     assert!(results.iter().all(|applied| applied.fate == WriteOutcome::Written), "{results:?}");
-    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (9, 19200));
+    assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 19200));
 }
 
 #[test]
@@ -121,11 +121,12 @@ fn states_formulas_and_rules_read_as_words() {
 #[test]
 fn an_rt_with_no_open_record_yet_has_no_pressure() {
     let zeros = |count: usize| [vec![3, 2 * count as u8], vec![0; 2 * count]].concat();
-    let frame =
-        |pdu| hex::encode(crate::modbus::Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: 1, pdu }));
+    let frame = |pdu| {
+        hex::encode(crate::modbus::Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: UnitId(1), pdu }))
+    };
     let frames = [vec![3, 0x3E, 0x20, 0, 2], zeros(2), vec![3, 0, 0, 0, 16], zeros(16)].map(frame);
     let transcript = format!("> {}\n< {}\n> {}\n< {}", frames[0], frames[1], frames[2], frames[3]);
-    let mut rig = Rig::scripted("vzljot-rt", 1, crate::modbus::Framing::Rtu, &transcript);
+    let mut rig = Rig::scripted("vzljot-rt", UnitId(1), crate::modbus::Framing::Rtu, &transcript);
     assert_eq!(rig.run(|context| context.session.read_one("p1")), Ok(Reading::Absent(Absence::NoData)));
 }
 

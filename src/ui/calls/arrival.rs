@@ -4,6 +4,7 @@ use super::terminal_on;
 use crate::device::{Caller, Device, DeviceError, DeviceQuery};
 use crate::job::JobError;
 use crate::link::{Endpoint, LinkError};
+use crate::modbus::UnitId;
 use crate::text::{Localize, tr};
 use crate::ui::device_view::LineId;
 use crate::ui::introduce::ChooseModel;
@@ -81,7 +82,7 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
     }
 }
 
-fn meter_found(ws: &mut Workspace, line: LineId, unit: u8, found: Result<Device, JobError>) {
+fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Device, JobError>) {
     let t = ws.t;
     let Some(terminal) = terminal_on(ws, line).and_then(|id| ws.device(id)).map(|view| view.title(t)) else {
         return ws.close_if_unused(line);

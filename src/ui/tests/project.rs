@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Window;
 use super::generic::{add_speed, pump};
 use crate::link::{Endpoint, LineSettings, TimeSource};
+use crate::modbus::UnitId;
 use crate::sim::SimBus;
 use crate::store::project::{Address, LastState, Project, ProjectDevice, ProjectLine};
 use crate::store::{DataDir, Period};
@@ -28,7 +29,7 @@ fn write_site(path: &Path, endpoint: Endpoint, serial: u64) {
     let device = ProjectDevice {
         serial: Some(serial),
         name: "Inlet".into(),
-        ..ProjectDevice::new("adi".into(), Address::Unit(1))
+        ..ProjectDevice::new("adi".into(), Address::Unit(UnitId(1)))
     };
     let line = ProjectLine { endpoint, usb: None, settings: LineSettings::default(), devices: vec![device] };
     Project { lines: vec![line], ..Project::default() }.save(path).unwrap();

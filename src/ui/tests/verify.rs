@@ -7,6 +7,7 @@ use egui_kittest::kittest::Queryable;
 use super::Window;
 use crate::device::DeviceQuery;
 use crate::link::{Endpoint, LineSettings, TimeSource};
+use crate::modbus::UnitId;
 use crate::sim::SimBus;
 use crate::tests::model;
 
@@ -15,7 +16,7 @@ fn set(bench: &SimBus, device: usize, id: &str, number: f64) {
 }
 
 /// Connects to these units of the bench, on a line of its own.
-fn connect(window: &mut Window, bench: &SimBus, id: &str, units: &[u8]) {
+fn connect(window: &mut Window, bench: &SimBus, id: &str, units: &[UnitId]) {
     let (address, before) = (window.serve(bench), window.ws().devices.len());
     let line = window.ws().open_line(&Endpoint::Tcp(address), LineSettings::default()).unwrap();
     for (unit, count) in units.iter().zip(before + 1..) {
@@ -128,7 +129,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
         later.click(name);
     }
     later.sees("ADI № 170523 is not connected");
-    connect(&mut later, &bench, "adi", &[1]);
+    connect(&mut later, &bench, "adi", &[UnitId(1)]);
     set(&bench, 0, "flow", 10.2);
     later.click("Verification");
     later.type_in("Reference value, m³/h", "10");
@@ -149,8 +150,8 @@ fn two_devices_run_against_a_reference_on_another_line() {
     let mut window = Window::new();
     let gauges = |count| SimBus::of(vec![&model("piu-1c"); count], TimeSource::Real);
     let (tested, standard) = (gauges(2), gauges(1));
-    connect(&mut window, &tested, "piu-1c", &[1, 2]);
-    connect(&mut window, &standard, "piu-1c", &[1]);
+    connect(&mut window, &tested, "piu-1c", &[UnitId(1), UnitId(2)]);
+    connect(&mut window, &standard, "piu-1c", &[UnitId(1)]);
     for (bench, at, level) in [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)] {
         set(bench, at, "level", level);
     }

@@ -4,7 +4,7 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
 use crate::MODELS;
 use crate::job::raw::{RawRequest, decode_frame, parse_pdu};
-use crate::modbus::{
+use crate::modbus::{UnitId, 
     Frame, FrameFilter, Framing, PduLength, PduSummary, ReplyShape, Request, request_fit, search, spaced_hex,
 };
 use crate::text::{Localize, Localizer};
@@ -12,12 +12,13 @@ use crate::text::{Localize, Localizer};
 pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let framing = *input.choose(&Framing::ALL)?;
     let (unit, transaction, framed): (Option<u8>, Option<u16>, bool) = input.arbitrary()?;
+    let unit = unit.map(UnitId);
     let model = input.choose(&MODELS)?;
     let (asked, junk) = (input.int_in_range(0..=24)?, input.int_in_range(0..=12)?);
     let (asked, junk, rest) = (input.bytes(asked)?, input.bytes(junk)?, input.take_rest());
 
     // Chance alone would hardly ever get a checksum right.
-    let frame = Frame { transaction: transaction.unwrap_or(1), unit: unit.unwrap_or(1), pdu: rest.to_vec() };
+    let frame = Frame { transaction: transaction.unwrap_or(1), unit: unit.unwrap_or(UnitId(1)), pdu: rest.to_vec() };
     let wire = if framed { framing.encode(&frame) } else { frame.pdu };
     let heard = [junk, &wire].concat();
     let look = |fit: &dyn Fn(&[u8]) -> PduLength| {

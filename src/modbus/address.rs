@@ -1,0 +1,38 @@
+//! The addresses of devices and of their registers.
+
+use std::fmt;
+use std::num::ParseIntError;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+/// A device's address on a line.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[serde(transparent)]
+pub struct UnitId(pub u8);
+
+impl UnitId {
+    /// The address that a parameter holds, if the value is one.
+    pub fn from_code(code: i64) -> Option<Self> {
+        u8::try_from(code).ok().map(Self)
+    }
+
+    /// This address and each higher one.
+    pub fn upwards(self) -> impl Iterator<Item = Self> {
+        (self.0..=u8::MAX).map(Self)
+    }
+}
+
+impl fmt::Display for UnitId {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl FromStr for UnitId {
+    type Err = ParseIntError;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        text.parse().map(Self)
+    }
+}
