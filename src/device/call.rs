@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::{Device, DeviceError, DeviceQuery, JobObserver, Result, Route, Session, driver, identify};
-use crate::link::{Cancel, Gateway, Line, LinkError};
+use crate::link::{Cancel, Gateway, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{Catalog, Profile};
 
@@ -149,7 +149,8 @@ impl CallerProbe<'_> {
     fn ask(&mut self, models: &[Arc<Profile>], route: Route, timeout: Duration) -> Result<Option<Result<Device>>> {
         let (Some(first), mut nobody) = (models.first(), ()) else { return Ok(None) };
         let mut session = Session::new(self.line, &mut nobody, Device::new(first.clone(), route), self.cancel.clone());
-        (session.retries, session.timeout) = (0, Some(timeout));
+        session.retries = Retries::NONE;
+        session.timeout = Some(timeout);
         match session.recognise_among(models, false) {
             Ok(()) => Ok(Some(Ok(session.device))),
             Err(DeviceError::Link(LinkError::NoReply { unit, heard })) => {

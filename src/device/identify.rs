@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::session::ProbeCache;
 use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Session, driver};
-use crate::link::{Cancel, Line, LinkError, Medium};
+use crate::link::{Cancel, Line, LinkError, Medium, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId, exception};
 use crate::profile::{
     Block, Catalog, Condition, Facts, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
@@ -41,22 +41,24 @@ pub fn identify(
     let tries = tries(line, &models, seek);
     let mut failure = None::<(NoReplyCause, DeviceError)>;
     // Where there are several guesses, each gets one quick try; only then is the likeliest given its retries.
-    let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, 0));
-    let again =
-        tries.first().filter(|_| tries.len() == 1 || line.settings().retries > 0).map(|attempt| (attempt, u8::MAX));
+    let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, Retries::NONE));
+    let again = tries
+        .first()
+        .filter(|_| tries.len() == 1 || line.settings().retries > 0)
+        .map(|attempt| (attempt, Retries::Default));
     for ((route, models), retries) in quick.chain(again) {
         let mut session = Session::new(line, host, Device::new(models[0].clone(), *route), cancel.clone());
         session.retries = retries;
         let mut found = session.recognise_among(models, seek.model.is_some());
-        if retries == 0
+        if retries == Retries::NONE
             && matches!(&found, Err(DeviceError::Link(LinkError::NoReply { heard, .. })) if *heard > NoReplyCause::Echo)
         {
-            session.retries = u8::MAX;
+            session.retries = Retries::Default;
             found = session.recognise_among(models, seek.model.is_some());
         }
         match found {
             Ok(()) => {
-                session.retries = u8::MAX;
+                session.retries = Retries::Default;
                 session.resolve()?;
                 session.memo = None;
                 let unit = session.device.route.unit;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use super::{Device, DeviceError, Driver, JobObserver, Result, YieldPoint, driver};
-use crate::link::{Cancel, Line, LinkError, Reply, Target};
+use crate::link::{Cancel, Line, LinkError, Reply, Retries, Target};
 use crate::modbus::{Effect, Request, Table, UnitId, exception, unpack_bits, words};
 use crate::profile::{Block, Family, RegisterImage, Role};
 
@@ -17,8 +17,7 @@ pub struct Session<'a> {
     pub host: &'a mut dyn JobObserver,
     pub device: Device,
     pub cancel: Cancel,
-    /// At most so many retries of a read, within the line's own setting.
-    pub retries: u8,
+    pub retries: Retries,
     /// In place of the profile's time-out for reads.
     pub timeout: Option<Duration>,
     pub(super) memo: Option<ProbeCache>,
@@ -60,7 +59,7 @@ impl<'a> Session<'a> {
             host,
             device,
             cancel,
-            retries: u8::MAX,
+            retries: Retries::Default,
             timeout: None,
             memo: None,
             pinned: None,

@@ -2,7 +2,7 @@
 
 use super::{Change, InputError, Result};
 use crate::device::{DeviceError, Session};
-use crate::link::{Medium, StopBits};
+use crate::link::{Medium, Retries, StopBits};
 use crate::modbus::{UnitId, exception};
 use crate::profile::{Block, Param, Role, Value};
 
@@ -24,7 +24,7 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
     let mut device = session.device.clone();
     device.route.unit = unit;
     let mut probe = Session::new(session.line, session.host, device, session.cancel.clone());
-    probe.retries = 0;
+    probe.retries = Retries::NONE;
     // Any other exception may be a gateway's, for a device that is not there.
     let asked = Block::around(&[param]).map(|block| probe.read_block(block));
     let answered = matches!(asked, Some(Ok(_) | Err(DeviceError::Refused { code: ..=exception::VALUE, .. })));

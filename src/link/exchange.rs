@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::receiver::{ReplyReceiver, RxOutcome};
 use super::stale_replies::StaleReplyGuard;
 use super::time::SLICE;
-use super::{Cancel, Direction, Line, LinkError, Medium};
+use super::{Cancel, Direction, Line, LinkError, Medium, Retries};
 use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, ReplyShape, Request, UnitId, exception};
 
 const BUSY_PAUSE: Duration = Duration::from_millis(200);
@@ -21,8 +21,7 @@ pub struct Target {
     pub framing: Framing,
     /// Until the reply begins. Time on the wire and on the network is added.
     pub timeout: Duration,
-    /// At most so many, and never more than the line's own setting.
-    pub retries: u8,
+    pub retries: Retries,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -107,7 +106,7 @@ impl Line {
         cancel: &Cancel,
         between: &mut dyn FnMut(&mut Line),
     ) -> Result<Reply, LinkError> {
-        let (mut retries, mut busy_retries) = (target.retries.min(self.settings.retries), BUSY_RETRIES);
+        let (mut retries, mut busy_retries) = (target.retries.count(&self.settings), BUSY_RETRIES);
         let (wire, reads) = (self.settings.wire, request.effect == Effect::Read);
         let mut lend = |line: &mut Line| {
             between(line);

@@ -24,7 +24,7 @@ pub use gateway::Gateway;
 pub use line::Line;
 pub use ports::{PortInfo, UsbIdentity, list_ports};
 pub use serial::Serial;
-pub use settings::{LineSettings, Parity, SerialSettings, StopBits};
+pub use settings::{LineSettings, Parity, Retries, SerialSettings, StopBits};
 pub use tcp::{Listener, Tcp};
 pub use time::{Cancel, TimeSource};
 pub use traffic::{Counters, Direction, Traffic};

@@ -85,3 +85,23 @@ impl Default for LineSettings {
         Self { wire: SerialSettings::default(), framing: None, timeout_ms: None, retries: 2, echo: false, pause_ms: 0 }
     }
 }
+
+/// How often a read that gets no reply is repeated.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Retries {
+    /// As often as the line's settings say.
+    Default,
+    /// This number of times, unless the line's settings allow fewer.
+    AtMost(u8),
+}
+
+impl Retries {
+    pub const NONE: Self = Self::AtMost(0);
+
+    pub fn count(self, line: &LineSettings) -> u8 {
+        match self {
+            Self::Default => line.retries,
+            Self::AtMost(limit) => limit.min(line.retries),
+        }
+    }
+}

@@ -10,7 +10,7 @@ use super::line_loop::LineLoop;
 use super::queued_job::{Work, WorkerHost};
 use super::{DeviceId, WorkerEvent};
 use crate::device::{DeviceError, Session, Snapshot};
-use crate::link::{Cancel, Line};
+use crate::link::{Cancel, Line, Retries};
 use crate::profile::{GroupKind, Id};
 
 /// A silent device is tried again after this, or after so many times what trying all the silent ones costs.
@@ -111,7 +111,7 @@ impl LineLoop {
         }
         let mut steward = WorkerHost { desk: self, device: Some(poll.device), work: Work::Poll(interrupted) };
         let mut session = Session::new(line, &mut steward, before.clone(), interrupted.clone());
-        session.retries = u8::from(contact.retry_at.is_none());
+        session.retries = if contact.retry_at.is_none() { Retries::AtMost(1) } else { Retries::NONE };
         let result = read(&mut session, &poll.selection, contact);
         let after = session.device;
         self.update(poll.device, &before, after);

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::{Ast, COMMAND, FIRST_PROBE, numbered};
 use crate::device::{AttachedMeter, Result, Session, TerminalDriver};
-use crate::link::{Cancel, Gateway, Line, LinkError, Reply, Target};
+use crate::link::{Cancel, Gateway, Line, LinkError, Reply, Retries, Target};
 use crate::modbus::{Effect, Framing, NoReplyCause, Request, UnitId};
 
 const READY: &[u8] = b"\r\nTransparent mode: ready\r\n";
@@ -77,7 +77,7 @@ impl TerminalDriver for Ast {
         let timeout = Duration::from_millis(line.read_ms);
         let mode = ChannelMode::Modbus(route.framing);
         Box::new(Gprs {
-            own: Target { unit: route.unit, anyone: false, framing: route.framing, timeout, retries: 0 },
+            own: Target { unit: route.unit, anyone: false, framing: route.framing, timeout, retries: Retries::NONE },
             default: if woken { ChannelMode::Transparent } else { mode },
             mode,
             certain: true,

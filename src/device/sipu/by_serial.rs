@@ -1,7 +1,7 @@
 //! Functions 65 and 67: functions 3 and 16 with a serial number after the function code.
 
 use crate::device::{Device, DeviceError, Match, Result, Session, identify};
-use crate::link::LinkError;
+use crate::link::{LinkError, Retries};
 use crate::modbus::{ReplyShape, Request, UnitId};
 
 pub const UNIT: UnitId = UnitId(253);
@@ -42,7 +42,7 @@ pub fn recognise(session: &mut Session) -> Result<Match> {
     if !silent(&first) {
         return first;
     }
-    let retries = std::mem::replace(&mut session.retries, 0);
+    let retries = std::mem::replace(&mut session.retries, Retries::NONE);
     let other = ORDERS.into_iter().filter(|order| *order != likeliest).find_map(|order| {
         session.device.learn(order);
         Some(identify::by_gates(session)).filter(|found| !silent(found))

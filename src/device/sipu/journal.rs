@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{read, write};
 use crate::device::{DeviceError, Download, Progress, Record, Result, Session};
-use crate::link::LinkError;
+use crate::link::{LinkError, Retries};
 use crate::modbus::{Effect, exception, wire_bytes};
 use crate::profile::{Archive, ArchiveKind, Id, swap_pairs};
 
@@ -228,12 +228,12 @@ fn fact(session: &Session, id: &str) -> Result<u16> {
 /// Repeats a step that begins afresh each time. It has two exchanges, so it gets twice the line's retries.
 fn persist<T>(session: &mut Session, mut step: impl FnMut(&mut Session) -> Result<T>) -> Result<T> {
     let allowed = session.retries;
-    let mut retries = 2 * u16::from(allowed.min(session.line.settings().retries));
+    let mut retries = 2 * u16::from(allowed.count(session.line.settings()));
     let mut refused = false;
     loop {
         // After a lapse another counter may be there, whose pointers are not ours to write.
         let same = session.line.open(&session.cancel).map_err(Into::into).and_then(|()| session.confirm_after_lapse());
-        session.retries = 0;
+        session.retries = Retries::NONE;
         let done = same.and_then(|()| step(session));
         session.retries = allowed;
         match done.map_err(DeviceError::without_unconfirmed) {

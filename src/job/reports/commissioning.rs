@@ -9,7 +9,7 @@ use crate::device::{Device, DeviceError, Progress, Snapshot};
 use crate::job::collect::DeviceResult;
 use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, Result, download};
-use crate::link::LinkError;
+use crate::link::{LinkError, Retries};
 use crate::profile::{Aggregation, ArchiveKind, GroupKind, Param, Profile, Reading, Role};
 use crate::store::Period;
 
@@ -92,7 +92,7 @@ fn link(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     let Some(probe) = profile.readable().find(|param| values.get(&param.id).held().is_some()) else {
         return Ok(NOT_TOLD);
     };
-    let retries = std::mem::replace(&mut session.retries, 0);
+    let retries = std::mem::replace(&mut session.retries, Retries::NONE);
     let (mut lost, mut slowest) = (0, Duration::ZERO);
     let probed = (0..PROBES).try_for_each(|done| {
         session.host.progress(Progress::Steps { done: done.into(), total: PROBES.into() });

@@ -9,7 +9,7 @@ use super::probes::{Probe, probes};
 use super::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSummary, ScanWarning};
 use crate::device::{self, Device, DeviceError, JobObserver, Route, Session};
 use crate::job::Result;
-use crate::link::{Cancel, Line, LinkError, Medium, StopBits};
+use crate::link::{Cancel, Line, LinkError, Medium, Retries, StopBits};
 use crate::modbus::{Framing, NoReplyCause, Request, Table, UnitId};
 use crate::profile::{Catalog, Profile, Role};
 
@@ -139,7 +139,8 @@ impl Scanner<'_> {
     /// Whether a device is there. False is a gateway's word that none is; silence is an error.
     fn knock(&mut self, route: Route) -> device::Result<bool> {
         let mut session = self.session(route)?;
-        (session.retries, session.timeout) = (0, Some(TIMEOUT));
+        session.retries = Retries::NONE;
+        session.timeout = Some(TIMEOUT);
         // A whole 32-bit value, except where a Modbus TCP server could take that very frame for a request of its own.
         let count = if session.line.medium() != Medium::Serial && route.framing == Framing::Rtu { 1 } else { 2 };
         // Function 3 is the one that every model answers, if only with a refusal.
@@ -202,7 +203,7 @@ impl Scanner<'_> {
         let models: Vec<Arc<Profile>> =
             catalog.iter().filter(|model| !route.anyone || answers_all(model)).cloned().collect();
         let mut session = self.session(route)?;
-        session.retries = 1;
+        session.retries = Retries::AtMost(1);
         match session.recognise_present(&models) {
             Ok(()) if session.device.route.anyone || !route.anyone && answers_all(&session.device.profile) => Ok(None),
             Ok(()) => {

@@ -13,7 +13,9 @@ use std::io;
 use std::time::Duration;
 
 use super::{Rig, Script};
-use crate::link::{Cancel, Line, LineSettings, LinkError, Medium, OpenFault, SerialSettings, Target, Transport};
+use crate::link::{
+    Cancel, Line, LineSettings, LinkError, Medium, OpenFault, Retries, SerialSettings, Target, Transport,
+};
 use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex, words};
 use crate::sim::{Loopback, Pace, SimBus};
 
@@ -51,7 +53,10 @@ impl Master {
     }
 
     fn over(line: Line, framing: Framing) -> Self {
-        Self { line, target: Target { unit: UnitId(1), anyone: false, framing, timeout: TIME_OUT, retries: u8::MAX } }
+        Self {
+            line,
+            target: Target { unit: UnitId(1), anyone: false, framing, timeout: TIME_OUT, retries: Retries::Default },
+        }
     }
 
     fn ask(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {

@@ -1,7 +1,7 @@
 //! Replies that come late or twice, when the next request's reply has the same size.
 
 use super::{Master, TIME_OUT, frame, ms, rtu};
-use crate::link::{LineSettings, LinkError};
+use crate::link::{LineSettings, LinkError, Retries};
 use crate::modbus::{Effect, Framing, NoReplyCause, Request, UnitId};
 
 /// The request for a register, and a reply with this value.
@@ -35,7 +35,7 @@ fn a_late_reply_is_not_taken_for_the_next_ones() {
 fn a_late_reply_holds_up_no_other_unit_and_is_not_taken_for_its_reply() {
     let [ask_other, other] = ["04 0001 0001", "04 02 0002"].map(|pdu| frame(Framing::Rtu, 0, UnitId(2), pdu));
     let mut master = play(&[&ask(1), "~ 560", &format!("> {ask_other}"), &holds(1), &format!("< {other}")]);
-    master.target.retries = 0;
+    master.target.retries = Retries::NONE;
     assert!(master.read(1).is_err());
     master.target.unit = UnitId(2);
     assert_eq!(master.read(1), Ok(2));
@@ -89,7 +89,7 @@ fn nor_does_a_copy_of_an_acknowledgement_confirm_a_later_command() {
 fn of_two_different_replies_to_one_request_neither_is_believed() {
     let both = format!("{}{}", holds(7), &holds(8)[1..]);
     let mut master = play(&[&ask(1), &both]);
-    master.target.retries = 0;
+    master.target.retries = Retries::NONE;
     assert_eq!(master.read(1), Err(LinkError::NoReply { unit: UnitId(1), heard: NoReplyCause::OtherRequest }));
 }
 
