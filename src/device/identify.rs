@@ -142,7 +142,7 @@ impl Session<'_> {
         let route = self.device.route;
         let (mut candidates, mut silence, mut damage) = (Vec::new(), None, None);
         // Finding how a device takes its serial number costs time-outs, so that is not done twice.
-        let learned = route.serial.and(self.device.learned.clone());
+        let state = if route.serial.is_some() { self.device.state } else { Default::default() };
         for model in models {
             // Some devices ignore a function that they lack, so one silence is not the end.
             if self.memo.as_ref().is_some_and(|memo| memo.answered.is_none() && memo.silences >= 2) {
@@ -152,7 +152,7 @@ impl Session<'_> {
                 continue;
             }
             self.device = Device::new(model.clone(), route);
-            self.device.learned = learned.clone();
+            self.device.state = state;
             match self.driver().recognise(self) {
                 Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
                 Ok(Match::Likely) => candidates.push(model.id().clone()),

@@ -5,6 +5,7 @@ mod archive;
 mod ast;
 mod call;
 mod driver;
+mod driver_state;
 mod error;
 mod identify;
 mod model;

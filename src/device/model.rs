@@ -1,10 +1,10 @@
 //! All that is known of one device: what it is and how to reach it.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::driver_state::DriverState;
 use crate::link::SerialSettings;
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Id, Profile, ReadBoundaries};
@@ -46,7 +46,7 @@ pub struct Device {
     /// Its settings have been backed up since it was identified.
     pub backed_up: bool,
     pub(super) cuts: ReadBoundaries,
-    pub(super) learned: Option<Arc<dyn Any + Send + Sync>>,
+    pub(super) state: DriverState,
 }
 
 impl Identity {
@@ -66,20 +66,11 @@ impl Device {
             identity: Identity::default(),
             backed_up: false,
             cuts: ReadBoundaries::new(),
-            learned: None,
+            state: DriverState::default(),
         }
     }
 
     pub fn key(&self) -> DeviceKey {
         self.identity.key(self.profile.id())
-    }
-
-    /// What its driver has found out at run time, in the driver's own type.
-    pub(super) fn learned<T: Any + Clone + Default>(&self) -> T {
-        self.learned.as_deref().and_then(|any| any.downcast_ref()).cloned().unwrap_or_default()
-    }
-
-    pub(super) fn learn<T: Any + Send + Sync>(&mut self, what: T) {
-        self.learned = Some(Arc::new(what));
     }
 }

@@ -14,40 +14,21 @@ const TOO_LONG: [u8; 2] = [10, 16];
 /// A read this short is refused for some other reason.
 const SHORT_READ: u16 = 32;
 
-/// What this terminal, and whatever lies between it and us, has shown of the function.
-#[derive(Clone, Copy, Default)]
-struct NumberedSupport {
-    most: Option<u16>,
-    answered: bool,
-    /// Unknown to the firmware, or not passed on by a converter.
-    missing: bool,
-    /// It reads only what function 3 does.
-    refuses_inputs: bool,
-}
-
-fn learn(device: &mut Device, change: impl FnOnce(&mut NumberedSupport)) {
-    let mut learned = device.learned();
-    change(&mut learned);
-    device.learn(learned);
-}
-
 pub(super) fn allow_long_reads(device: &mut Device) {
-    learn(device, |learned| learned.most = Some(MAX_READ));
+    device.state.numbered.max_read = Some(MAX_READ);
 }
 
 pub(super) fn most_cells(device: &Device) -> u16 {
-    device.learned::<NumberedSupport>().most.unwrap_or(device.profile.spec.line.max_read)
+    device.state.numbered.max_read.unwrap_or(device.profile.spec.line.max_read)
 }
 
 /// While a device is being recognised it may be anything, and 72 could mean anything to it.
 fn is_usable(session: &Session) -> bool {
-    session.line.medium() != Medium::Serial
-        && session.memo.is_none()
-        && !session.device.learned::<NumberedSupport>().missing
+    session.line.medium() != Medium::Serial && session.memo.is_none() && !session.device.state.numbered.missing
 }
 
 pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {
-    let learned: NumberedSupport = session.device.learned();
+    let learned = session.device.state.numbered;
     if !is_usable(session) || block.table == Table::Input && learned.refuses_inputs {
         return read_plainly(session, block);
     }
@@ -60,17 +41,17 @@ pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {
         Some(code) if TOO_LONG.contains(&code) && block.count > SHORT_READ => {
             let standard = session.device.profile.spec.line.max_read;
             let most = if block.count > standard { standard } else { block.count / 2 };
-            learn(&mut session.device, |learned| learned.most = Some(most));
+            session.device.state.numbered.max_read = Some(most);
             in_pieces(block, most, |piece| read(session, piece))
         }
         code if unheard || code == Some(exception::FUNCTION) => {
             let cells = read_plainly(session, block)?;
-            learn(&mut session.device, |learned| learned.missing = true);
+            session.device.state.numbered.missing = true;
             Ok(cells)
         }
         Some(code) if block.table == Table::Input && code != exception::BUSY => {
             let cells = read_plainly(session, block)?;
-            learn(&mut session.device, |learned| learned.refuses_inputs = true);
+            session.device.state.numbered.refuses_inputs = true;
             Ok(cells)
         }
         _ => Err(error),
@@ -82,7 +63,7 @@ pub(super) fn write(session: &mut Session, address: u16, cells: &[u16], effect: 
         let nothing = Block { table: Table::Holding, address: 0, count: 0 };
         match exchange(session, nothing, (address, cells), effect) {
             Err(DeviceError::Refused { code: exception::FUNCTION, .. }) => {
-                learn(&mut session.device, |learned| learned.missing = true);
+                session.device.state.numbered.missing = true;
             }
             done => return done.map(drop),
         }
@@ -123,6 +104,6 @@ fn exchange(session: &mut Session, read: Block, (address, cells): (u16, &[u16]),
     let secret = session.holds_secret(read) || session.holds_secret(Block { table: Table::Holding, address, count });
     let pdu = [vec![FUNCTION], wire_bytes(&fields), wire_bytes(cells)].concat();
     let reply = session.ask(&Request { pdu, reply, effect, secret })?;
-    learn(&mut session.device, |learned| learned.answered = true);
+    session.device.state.numbered.answered = true;
     Ok(words(reply.get(REPLY_HEAD..).unwrap_or_default()))
 }

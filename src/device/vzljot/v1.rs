@@ -1,6 +1,7 @@
 //! УРСВ-010М up to v1.43: memory addressed in bytes, of which a register carries one or two, written a register at a time.
 
 use super::pointed::{self, Pointers};
+use crate::device::driver_state::Width;
 use crate::device::{Device, DeviceError, Download, Driver, Match, Result, Session, WriteKind};
 use crate::link::LinkError;
 use crate::modbus::{Request, Table, exception, wire_bytes};
@@ -8,13 +9,6 @@ use crate::profile::{Archive, Block, Id, Role};
 
 /// Bytes after a value that a write must leave as they are: the next value, whole.
 const NEIGHBOUR: u16 = 4;
-
-/// The bytes that one register carries.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Width {
-    One = 1,
-    Two = 2,
-}
 
 pub(in crate::device) struct UrsvV1;
 
@@ -30,16 +24,16 @@ impl Driver for UrsvV1 {
                 cells => cells?,
             };
             if address.decode(&cells).code() == Some(session.device.route.unit.0.into()) {
-                session.device.learn(Some(width));
+                session.device.state.register_width = Some(width);
                 return Ok(Match::Likely);
             }
         }
-        session.device.learn(Some(width_of(&clock)));
+        session.device.state.register_width = Some(width_of(&clock));
         Ok(if clock.iter().all(|register| *register == 0) { Match::No } else { Match::Possible })
     }
 
     fn most_cells(&self, device: &Device) -> u16 {
-        device.profile.spec.line.max_read * device.learned::<Option<Width>>().unwrap_or(Width::One) as u16
+        device.profile.spec.line.max_read * device.state.register_width.unwrap_or(Width::One) as u16
     }
 
     fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
@@ -95,11 +89,11 @@ fn width_of(clock: &[u16]) -> Width {
 }
 
 fn width(session: &mut Session) -> Result<Width> {
-    if let Some(width) = session.device.learned() {
+    if let Some(width) = session.device.state.register_width {
         return Ok(width);
     }
     let width = width_of(&clock_registers(session)?);
-    session.device.learn(Some(width));
+    session.device.state.register_width = Some(width);
     Ok(width)
 }
 
