@@ -8,7 +8,9 @@ use std::time::Duration;
 use super::{noise, show_memory, simulated};
 use crate::device::{Device, DeviceQuery, JobObserver, Password, Progress, identify};
 use crate::job::{self, JobError};
-use crate::link::{Cancel, Direction, Line, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
+use crate::link::{
+    Cancel, Direction, Line, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport,
+};
 use crate::modbus::Framing;
 use crate::profile::{Catalog, Role};
 use crate::sim::{EPOCH, Loopback, Pace, SimBus};
@@ -91,8 +93,8 @@ struct InStep {
 }
 
 impl Transport for InStep {
-    fn medium(&self) -> Medium {
-        self.line.medium()
+    fn properties(&self) -> LinkProperties {
+        self.line.properties()
     }
 
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {

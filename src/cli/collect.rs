@@ -11,7 +11,7 @@ use super::{Console, Failure, Result};
 use crate::device::DeviceQuery;
 use crate::job::collect::{Collected, DeviceResult, Fetched, SiteDevice, SiteRun, collect};
 use crate::job::{self, Context};
-use crate::link::{Endpoint, Line, Serial, Tcp, TimeSource, list_ports};
+use crate::link::{self, list_ports};
 use crate::store::project::{Address, Project};
 use crate::text::{Localize, Localizer};
 
@@ -54,19 +54,13 @@ pub fn tour<T>(
         store: &console.store(false),
         host: &mut CliObserver::new(console, None),
         cancel: &console.cancel,
-        open: &mut |endpoint, settings| match endpoint {
-            Endpoint::Port(name) => Ok((Line::new(Box::new(Serial::new(name)), settings, TimeSource::Real), None)),
-            Endpoint::Tcp(address) => Ok((Line::new(Box::new(Tcp::client(address)), settings, TimeSource::Real), None)),
-            Endpoint::Listen(address) => {
-                let call = wait_for_call(
-                    console,
-                    address,
-                    settings,
-                    &DeviceQuery::default(),
-                    Duration::from_secs(call_wait.into()),
-                )?;
-                Ok((call.line, call.caller.ok()))
+        open: &mut |endpoint, settings| {
+            if let Some(line) = link::open(endpoint, settings.clone()) {
+                return Ok((line, None));
             }
+            let wait = Duration::from_secs(call_wait.into());
+            let call = wait_for_call(console, &endpoint.to_string(), settings, &DeviceQuery::default(), wait)?;
+            Ok((call.line, call.caller.ok()))
         },
     };
     Some(tour.run(work))

@@ -9,9 +9,7 @@ use super::observer::CliObserver;
 use super::{Console, Result};
 use crate::device::{Caller, DeviceError, DeviceQuery, Session, identify};
 use crate::job::Context;
-use crate::link::{
-    Endpoint, Line, LineSettings, Listener, Parity, Serial, SerialSettings, StopBits, Tcp, TimeSource, Transport,
-};
+use crate::link::{self, Endpoint, Line, LineSettings, Listener, Parity, SerialSettings, StopBits, TimeSource};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::Profile;
 use crate::sim::faults::Faults;
@@ -162,25 +160,27 @@ impl LinkArgs {
             place: endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string),
         };
         let mut demo = None;
-        let transport: Box<dyn Transport> = match &endpoint {
-            Some(Endpoint::Port(name)) => Box::new(Serial::new(name)),
-            Some(Endpoint::Tcp(address)) => Box::new(Tcp::client(address)),
-            Some(Endpoint::Listen(address)) => {
-                let Call { peer, line, caller } = wait_for_call(console, address, settings, &seek, CALL_WAIT)?;
-                let seek = DeviceQuery { place: peer.ip().to_string(), ..seek };
-                return Ok((Opened { line, terminal: CliObserver::new(console, None), seek }, caller.ok()));
-            }
+        let mut line = match &endpoint {
+            Some(endpoint) => match link::open(endpoint, settings.clone()) {
+                Some(line) => line,
+                None => {
+                    let Call { peer, line, caller } =
+                        wait_for_call(console, &endpoint.to_string(), settings, &seek, CALL_WAIT)?;
+                    let seek = DeviceQuery { place: peer.ip().to_string(), ..seek };
+                    return Ok((Opened { line, terminal: CliObserver::new(console, None), seek }, caller.ok()));
+                }
+            },
             None if self.demo => {
                 console.note(t.get("cli-demo"));
                 let bench = model
                     .as_ref()
                     .map_or_else(|| SimBus::demo(TimeSource::Real), |model| SimBus::of([model], TimeSource::Real));
                 bench.saboteur().set(self.faults.clone().unwrap_or_default());
-                Box::new(Loopback::new(demo.insert(bench).clone(), Pace::Instant))
+                let transport = Loopback::new(demo.insert(bench).clone(), Pace::Instant);
+                Line::new(Box::new(transport), settings, TimeSource::Real)
             }
             None => return Err(super::Failure::usage(t.get("cli-needs-link"))),
         };
-        let mut line = Line::new(transport, settings, TimeSource::Real);
         line.open(&console.cancel)?;
         Ok((Opened { line, terminal: CliObserver::new(console, demo), seek }, None))
     }

@@ -10,7 +10,7 @@ use super::connect::Opened;
 use super::{Console, Failure, LinkArgs, Result};
 use crate::job::scan::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSummary};
 use crate::job::{self, scan};
-use crate::link::{Cancel, Line, Medium, Parity, StopBits, list_ports};
+use crate::link::{Cancel, Line, LinkProperties, Parity, StopBits, list_ports};
 use crate::text::{Localize, tr};
 
 /// Rows are printed as they come, so the columns cannot be measured first.
@@ -40,7 +40,7 @@ pub struct Args {
 /// A line that is searched.
 struct ScannedLine {
     name: String,
-    medium: Medium,
+    properties: LinkProperties,
 }
 
 impl Args {
@@ -81,7 +81,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let (mut places, mut lines) = (Vec::new(), Vec::new());
     for Opened { line, seek, .. } in args.open(console)? {
         plan.likely_framing = seek.likely_framing;
-        places.push(ScannedLine { name: seek.place, medium: line.medium() });
+        places.push(ScannedLine { name: seek.place, properties: line.properties() });
         lines.push(line);
     }
     let mut view = ScanPrinter { console, places: &places, bar: bar(), advances: BTreeMap::new(), found: Vec::new() };
@@ -170,7 +170,7 @@ impl ScanPrinter<'_> {
         if let Some((index, slowest)) = self.advances.iter().max_by_key(|(_, advance)| advance.left) {
             self.bar.set_length(slowest.total);
             self.bar.set_position(slowest.done);
-            self.bar.set_message(t.advance(slowest, self.places[*index].medium));
+            self.bar.set_message(t.advance(slowest, self.places[*index].properties));
         }
     }
 
@@ -189,7 +189,7 @@ impl ScanPrinter<'_> {
             say(headings.map(|key| t.get(key)), t.get("scan-column-line"))?;
         }
         let [model, serial, firmware] = t.find(find);
-        let way = format!("{} {}", place.name, t.way(find.route, place.medium));
+        let way = format!("{} {}", place.name, t.way(find.route, place.properties));
         say([find.route.unit.to_string(), model, serial, firmware], way)
     }
 }
@@ -198,7 +198,7 @@ fn listed(find: &FoundDevice, place: &ScannedLine) -> Json {
     let ids: Vec<_> = find.models().iter().map(|model| model.id()).collect();
     let (device, candidates) =
         if matches!(find.kind, FoundKind::Sure(..)) { (ids.first(), &[][..]) } else { (None, &ids[..]) };
-    let wire = Some(find.route.wire).filter(|_| place.medium == Medium::Serial);
+    let wire = Some(find.route.wire).filter(|_| place.properties.serial);
     json!({
         "device": device,
         "candidates": candidates,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::session::ProbeCache;
 use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Session, driver};
-use crate::link::{Cancel, Line, LinkError, Medium, Retries};
+use crate::link::{Cancel, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId, exception};
 use crate::profile::{
     Block, Catalog, Condition, Facts, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
@@ -81,10 +81,7 @@ pub fn identify(
 
 /// Each way to reach the device, with the models that could be there, likeliest first.
 fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
-    let auto = match line.medium() {
-        Medium::Serial => vec![Framing::Rtu, Framing::Ascii],
-        Medium::Network | Medium::Call => vec![Framing::Tcp, Framing::Rtu, Framing::Ascii],
-    };
+    let auto = line.properties().framings.to_vec();
     let imposed = seek.unit.and_then(|unit| line.imposed_framing(unit));
     let mut framings = imposed.or(line.settings().framing).map_or(auto, |framing| vec![framing]);
     framings.sort_by_key(|framing| Some(*framing) != seek.likely_framing);

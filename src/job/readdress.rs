@@ -2,7 +2,7 @@
 
 use super::{Change, InputError, Result};
 use crate::device::{DeviceError, Session};
-use crate::link::{Medium, Retries, StopBits};
+use crate::link::{Retries, StopBits};
 use crate::modbus::{UnitId, exception};
 use crate::profile::{Block, Param, Role, Value};
 
@@ -29,7 +29,7 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
     let asked = Block::around(&[param]).map(|block| probe.read_block(block));
     let answered = matches!(asked, Some(Ok(_) | Err(DeviceError::Refused { code: ..=exception::VALUE, .. })));
     // Some devices answer to any unit, on a network above all.
-    let knowable = probe.device.identity.serial.is_some() || probe.line.medium() != Medium::Serial;
+    let knowable = probe.device.identity.serial.is_some() || !probe.line.properties().serial;
     let taken = answered && !(knowable && probe.confirm_identity().is_ok());
     session.cancel.check()?;
     if taken { Err(InputError::AddressTaken(unit).into()) } else { Ok(()) }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::receiver::{ReplyReceiver, RxOutcome};
 use super::stale_replies::StaleReplyGuard;
 use super::time::SLICE;
-use super::{Cancel, Direction, Line, LinkError, Medium, Retries};
+use super::{Cancel, Direction, Line, LinkError, Retries};
 use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, ReplyShape, Request, UnitId, exception};
 
 const BUSY_PAUSE: Duration = Duration::from_millis(200);
@@ -172,18 +172,14 @@ impl Line {
     }
 
     fn question<'a>(&self, target: Target, request: &'a Request, transaction: u16) -> Attempt<'a> {
-        let network = match self.medium() {
-            Medium::Serial => Duration::ZERO,
-            Medium::Network => target.timeout.min(Duration::from_secs(1)),
-            Medium::Call => (target.timeout * 5).min(Duration::from_secs(5)),
-        };
+        let usual_timeout = self.properties().latency.added_to(target.timeout);
         Attempt {
             target,
             request,
             transaction,
             sent: target.framing.encode(&Frame { transaction, unit: target.unit, pdu: request.pdu.clone() }),
             baud: self.settings.wire.baud,
-            timeout: self.settings.timeout_ms.map_or(target.timeout + network, Duration::from_millis),
+            timeout: self.settings.timeout_ms.map_or(usual_timeout, Duration::from_millis),
         }
     }
 

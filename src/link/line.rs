@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::exchange::LinkState;
 use super::time::SLICE;
 use super::{
-    Cancel, Counters, Direction, Gateway, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Traffic,
+    Cancel, Counters, Direction, Gateway, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Traffic,
     Transport,
 };
 use crate::modbus::UnitId;
@@ -65,8 +65,8 @@ impl Line {
         self.counters
     }
 
-    pub fn medium(&self) -> Medium {
-        self.transport.medium()
+    pub fn properties(&self) -> LinkProperties {
+        self.transport.properties()
     }
 
     /// How many times it has been opened. After a change, anything may be at the other end.
@@ -134,7 +134,7 @@ impl Line {
     }
 
     pub(super) fn wire_time(&self, bytes: usize) -> Duration {
-        if self.medium() == Medium::Serial { self.settings.wire.time_of(bytes) } else { Duration::ZERO }
+        if self.properties().serial { self.settings.wire.time_of(bytes) } else { Duration::ZERO }
     }
 
     pub(super) fn send(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
@@ -168,7 +168,7 @@ impl Line {
         timeout: Duration,
         cancel: &Cancel,
     ) -> Result<Vec<u8>, LinkError> {
-        let standard = if self.medium() == Medium::Serial { self.settings.wire.silence() } else { Duration::ZERO };
+        let standard = if self.properties().serial { self.settings.wire.silence() } else { Duration::ZERO };
         let mut silence = standard.max(Duration::from_millis(self.settings.pause_ms));
         let latest = earliest.max(self.clock.now()) + silence + timeout;
         let mut heard = Vec::new();

@@ -5,7 +5,9 @@ mod error;
 mod exchange;
 mod gateway;
 mod line;
+mod open;
 mod ports;
+mod properties;
 mod receiver;
 mod serial;
 mod settings;
@@ -22,25 +24,18 @@ pub use error::{LinkError, OpenFault};
 pub use exchange::{Reply, Target};
 pub use gateway::Gateway;
 pub use line::Line;
+pub use open::open;
 pub use ports::{PortInfo, UsbIdentity, list_ports};
+pub use properties::LinkProperties;
 pub use serial::Serial;
 pub use settings::{LineSettings, Parity, Retries, SerialSettings, StopBits};
 pub use tcp::{Listener, Tcp};
 pub use time::{Cancel, TimeSource};
 pub use traffic::{Counters, Direction, Traffic};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Medium {
-    /// Bytes take time, and frames need silence between them.
-    Serial,
-    Network,
-    /// A connection that the device made, often over a mobile network.
-    Call,
-}
-
 /// A way to move bytes.
 pub trait Transport: Send {
-    fn medium(&self) -> Medium;
+    fn properties(&self) -> LinkProperties;
 
     /// Opens it if it is closed, and applies the settings.
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError>;

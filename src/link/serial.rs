@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serialport::{ErrorKind, SerialPort};
 
-use super::{Cancel, LinkError, Medium, OpenFault, Parity, SerialSettings, StopBits, Transport, list_ports};
+use super::{Cancel, LinkError, LinkProperties, OpenFault, Parity, SerialSettings, StopBits, Transport, list_ports};
 
 const WRITE_DEADLINE: Duration = Duration::from_secs(5);
 
@@ -68,8 +68,8 @@ fn fault(kind: ErrorKind, exists: bool) -> OpenFault {
 }
 
 impl Transport for Serial {
-    fn medium(&self) -> Medium {
-        Medium::Serial
+    fn properties(&self) -> LinkProperties {
+        LinkProperties::SERIAL
     }
 
     fn open(&mut self, wire: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {

@@ -6,7 +6,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use super::time::SLICE;
-use super::{Cancel, LinkError, Medium, OpenFault, SerialSettings, Transport};
+use super::{Cancel, LinkError, LinkProperties, OpenFault, SerialSettings, Transport};
 
 const CONNECT_DEADLINE: Duration = Duration::from_secs(5);
 const WRITE_DEADLINE: Duration = Duration::from_secs(5);
@@ -38,8 +38,8 @@ impl Tcp {
 }
 
 impl Transport for Tcp {
-    fn medium(&self) -> Medium {
-        if matches!(self.source, TcpOrigin::Dial(_)) { Medium::Network } else { Medium::Call }
+    fn properties(&self) -> LinkProperties {
+        if matches!(self.source, TcpOrigin::Dial(_)) { LinkProperties::NETWORK } else { LinkProperties::INCOMING }
     }
 
     fn open(&mut self, _: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::SimBus;
 use super::outbox::{Outbox, Piece};
 use super::responder::Responder;
-use crate::link::{Cancel, LinkError, Medium, SerialSettings, TimeSource, Transport};
+use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
 
 /// How long a simulated device thinks.
 const TURNAROUND: Duration = Duration::from_millis(1);
@@ -43,8 +43,8 @@ impl Loopback {
 }
 
 impl Transport for Loopback {
-    fn medium(&self) -> Medium {
-        if self.pace == Pace::Wire { Medium::Serial } else { Medium::Network }
+    fn properties(&self) -> LinkProperties {
+        if self.pace == Pace::Wire { LinkProperties::SERIAL } else { LinkProperties::NETWORK }
     }
 
     fn open(&mut self, wire: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::SimBus;
 use super::outbox::{Burst, Outbox, Piece};
 use super::responder::Responder;
-use crate::link::{Cancel, LinkError, Listener, Medium, Transport};
+use crate::link::{Cancel, LinkError, Listener, Transport};
 use crate::modbus::Framing;
 
 const LOOK_UP_EVERY: Duration = Duration::from_millis(100);
@@ -42,7 +42,7 @@ pub(super) fn serve(
             match piece {
                 Piece::Bytes(bytes) => transport.send(&bytes).map_err(lost)?,
                 // A serial port cannot be pulled out from this end, so there the reply is only lost.
-                Piece::HangUp if transport.medium() == Medium::Serial => {}
+                Piece::HangUp if transport.properties().serial => {}
                 Piece::HangUp => return Ok(()),
             }
         }

@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use super::{Rig, model};
 use crate::job::scan::{BadScanPlan, FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanSummary, ScanWarning, scan};
-use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, Parity, SerialSettings, TimeSource, Transport};
+use crate::link::{
+    Cancel, Direction, LineSettings, LinkError, LinkProperties, Parity, SerialSettings, TimeSource, Transport,
+};
 use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, Request, Table, UnitId};
 use crate::profile::Catalog;
 use crate::sim::{EPOCH, Loopback, Pace, SimBus, Simulated, simulate};
@@ -29,8 +31,8 @@ struct Field {
 }
 
 impl Transport for Field {
-    fn medium(&self) -> Medium {
-        self.line.medium()
+    fn properties(&self) -> LinkProperties {
+        self.line.properties()
     }
 
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
@@ -118,7 +120,7 @@ impl Searched {
         let row = |find: &FoundDevice| {
             let ids: Vec<&str> = find.models().iter().map(|model| &**model.id()).collect();
             let doubt = if matches!(find.kind, FoundKind::Sure(..)) { "" } else { "?" };
-            let way = Localizer(Lang::En).way(find.route, self.rig.line.medium());
+            let way = Localizer(Lang::En).way(find.route, self.rig.line.properties());
             format!("{}{doubt} {} {way}", ids.join(","), find.route.unit)
         };
         found.into_iter().map(row).collect()

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use crate::link::{Cancel, LinkError, Medium, SerialSettings, TimeSource, Transport};
+use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
 use crate::modbus::{parse_hex, spaced_hex};
 
 #[derive(Debug)]
@@ -36,8 +36,8 @@ impl Script {
 }
 
 impl Transport for Script {
-    fn medium(&self) -> Medium {
-        Medium::Serial
+    fn properties(&self) -> LinkProperties {
+        LinkProperties::SERIAL
     }
 
     fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {

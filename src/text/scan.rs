@@ -3,18 +3,18 @@
 use super::{Localize, Localizer, tr};
 use crate::device::Route;
 use crate::job::scan::{BadScanPlan, FoundDevice, FoundKind, ScanProgress, ScanWarning};
-use crate::link::Medium;
+use crate::link::LinkProperties;
 use crate::modbus::NoReplyCause;
 
 impl Localizer {
     /// `9600 8N1 RTU`. A network has no speed.
-    pub fn way(self, route: Route, medium: Medium) -> String {
+    pub fn way(self, route: Route, properties: LinkProperties) -> String {
         let framing = route.framing.id().to_uppercase();
-        if medium == Medium::Serial { format!("{} {framing}", route.wire) } else { framing }
+        if properties.serial { format!("{} {framing}", route.wire) } else { framing }
     }
 
-    pub fn advance(self, advance: &ScanProgress, medium: Medium) -> String {
-        let (t, way) = (self, self.way(advance.route, medium));
+    pub fn advance(self, advance: &ScanProgress, properties: LinkProperties) -> String {
+        let (t, way) = (self, self.way(advance.route, properties));
         tr!(t, "scan-looking", unit = advance.route.unit, way = way, left = t.duration(advance.left))
     }
 

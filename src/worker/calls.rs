@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 use super::Wake;
 use crate::device::{Caller, DeviceError, DeviceQuery, answer_call};
 use crate::link::{
-    Cancel, Line, LineSettings, LinkError, Listener, Medium, OpenFault, SerialSettings, Tcp, TimeSource, Traffic,
-    Transport,
+    Cancel, Line, LineSettings, LinkError, LinkProperties, Listener, OpenFault, SerialSettings, Tcp, TimeSource,
+    Traffic, Transport,
 };
 use crate::profile::Catalog;
 
@@ -166,8 +166,8 @@ struct CountedTcp {
 }
 
 impl Transport for CountedTcp {
-    fn medium(&self) -> Medium {
-        self.tcp.medium()
+    fn properties(&self) -> LinkProperties {
+        self.tcp.properties()
     }
 
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {

@@ -6,7 +6,6 @@ mod numbered;
 
 use super::{Driver, Match, Result, Session, TerminalDriver, WriteKind, identify};
 use crate::device::Device;
-use crate::link::Medium;
 use crate::modbus::{Effect, Table};
 use crate::profile::Block;
 
@@ -24,7 +23,7 @@ pub(super) struct Ast;
 impl Driver for Ast {
     fn recognise(&self, session: &mut Session) -> Result<Match> {
         session.read_block(FIRST_PROBE)?;
-        if session.line.medium() != Medium::Serial {
+        if !session.line.properties().serial {
             numbered::allow_long_reads(&mut session.device);
         }
         identify::by_gates(session)

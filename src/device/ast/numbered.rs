@@ -1,7 +1,7 @@
 //! Function 72, a write and a read with the request's number. Over a network, that number tells a late reply.
 
 use crate::device::{Device, DeviceError, Result, Session};
-use crate::link::{LinkError, Medium};
+use crate::link::LinkError;
 use crate::modbus::{Effect, ReplyShape, Request, Table, exception, wire_bytes, words};
 use crate::profile::Block;
 
@@ -24,7 +24,7 @@ pub(super) fn most_cells(device: &Device) -> u16 {
 
 /// While a device is being recognised it may be anything, and 72 could mean anything to it.
 fn is_usable(session: &Session) -> bool {
-    session.line.medium() != Medium::Serial && session.memo.is_none() && !session.device.state.numbered.missing
+    !session.line.properties().serial && session.memo.is_none() && !session.device.state.numbered.missing
 }
 
 pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {

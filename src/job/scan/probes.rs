@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::ScanPlan;
 use super::plan::distinct;
 use crate::device::Route;
-use crate::link::{Line, Medium, Parity, SerialSettings, StopBits};
+use crate::link::{Line, Parity, SerialSettings, StopBits};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Profile};
 
@@ -35,18 +35,15 @@ pub fn probes(line: &Line, catalog: &Catalog, plan: &ScanPlan) -> Vec<Probe> {
 }
 
 fn framings(line: &Line, plan: &ScanPlan) -> Vec<Framing> {
-    let mut framings = match (line.imposed_framing(UnitId(1)).or(line.settings().framing), line.medium()) {
-        (Some(framing), _) => vec![framing],
-        (None, Medium::Serial) => vec![Framing::Rtu, Framing::Ascii],
-        (None, _) => vec![Framing::Tcp, Framing::Rtu, Framing::Ascii],
-    };
+    let fixed = line.imposed_framing(UnitId(1)).or(line.settings().framing);
+    let mut framings = fixed.map_or_else(|| line.properties().framings.to_vec(), |framing| vec![framing]);
     framings.sort_by_key(|framing| Some(*framing) != plan.likely_framing);
     framings
 }
 
 /// The models' factory speeds, and then the other common ones that they can be set to.
 fn bauds(line: &Line, plan: &ScanPlan, models: &[&Arc<Profile>]) -> Vec<u32> {
-    if line.medium() != Medium::Serial {
+    if !line.properties().serial {
         return vec![line.settings().wire.baud];
     }
     if !plan.bauds.is_empty() {
@@ -68,7 +65,7 @@ struct ProbePlanner<'a> {
 
 impl ProbePlanner<'_> {
     fn is_serial(&self) -> bool {
-        self.line.medium() == Medium::Serial
+        self.line.properties().serial
     }
 
     fn is_spare(&self, framing: Framing) -> bool {

@@ -9,7 +9,7 @@ use super::probes::{Probe, probes};
 use super::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSummary, ScanWarning};
 use crate::device::{self, Device, DeviceError, JobObserver, Route, Session};
 use crate::job::Result;
-use crate::link::{Cancel, Line, LinkError, Medium, Retries, StopBits};
+use crate::link::{Cancel, Line, LinkError, Retries, StopBits};
 use crate::modbus::{Framing, NoReplyCause, Request, Table, UnitId};
 use crate::profile::{Catalog, Profile, Role};
 
@@ -142,7 +142,7 @@ impl Scanner<'_> {
         session.retries = Retries::NONE;
         session.timeout = Some(TIMEOUT);
         // A whole 32-bit value, except where a Modbus TCP server could take that very frame for a request of its own.
-        let count = if session.line.medium() != Medium::Serial && route.framing == Framing::Rtu { 1 } else { 2 };
+        let count = if !session.line.properties().serial && route.framing == Framing::Rtu { 1 } else { 2 };
         // Function 3 is the one that every model answers, if only with a refusal.
         let request = Request::read(Table::Holding, 0, count);
         let reply = match session.ask(&request) {
@@ -207,7 +207,7 @@ impl Scanner<'_> {
         match session.recognise_present(&models) {
             Ok(()) if session.device.route.anyone || !route.anyone && answers_all(&session.device.profile) => Ok(None),
             Ok(()) => {
-                if own_stop_bits && session.line.medium() == Medium::Serial {
+                if own_stop_bits && session.line.properties().serial {
                     session.device.route.wire.stop_bits = stop_bits(&mut session)?;
                 }
                 let Device { route, profile, identity, .. } = session.device;

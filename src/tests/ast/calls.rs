@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::{code, command, commands, knowing_the_password};
 use crate::device::{AttachedMeter, Caller, DeviceError, DeviceQuery, answer_call};
 use crate::job::WriteOutcome;
-use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
+use crate::link::{Cancel, Direction, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::Catalog;
 use crate::sim::ast::{AstSim, CallEnding, CallMode, SimCall, put_meters_behind};
@@ -37,8 +37,8 @@ struct Incoming {
 }
 
 impl Transport for Incoming {
-    fn medium(&self) -> Medium {
-        Medium::Call
+    fn properties(&self) -> LinkProperties {
+        LinkProperties::INCOMING
     }
 
     fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {

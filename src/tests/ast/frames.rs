@@ -4,7 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use crate::device::{Device, DeviceError, DeviceQuery, Route, WriteKind};
-use crate::link::{Cancel, Direction, LineSettings, LinkError, Medium, SerialSettings, Transport};
+use crate::link::{Cancel, Direction, LineSettings, LinkError, LinkProperties, SerialSettings, Transport};
 use crate::modbus::{Effect, Frame, Framing, Table, UnitId, parse_hex, spaced_hex};
 use crate::profile::{Access, Block, Reading, Value};
 use crate::sim::ast::{AstSim, Quirks};
@@ -16,8 +16,8 @@ use crate::tests::{Rig, Script};
 struct Networked(Script);
 
 impl Transport for Networked {
-    fn medium(&self) -> Medium {
-        Medium::Network
+    fn properties(&self) -> LinkProperties {
+        LinkProperties::NETWORK
     }
 
     fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {

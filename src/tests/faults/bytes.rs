@@ -5,7 +5,9 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::{Cable, Master, Step, TIME_OUT, frame, ms, rtu};
-use crate::link::{Cancel, Direction, Line, LineSettings, LinkError, Medium, SerialSettings, TimeSource, Transport};
+use crate::link::{
+    Cancel, Direction, Line, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport,
+};
 use crate::modbus::{
     Effect, FileGroup, Framing, NoReplyCause, ReplyShape, Request, Table, UnitId, parse_hex, spaced_hex,
 };
@@ -203,8 +205,8 @@ fn a_damaged_reply_is_asked_for_again_without_waiting_for_the_time_out() {
 struct Noise(TimeSource, Rng);
 
 impl Transport for Noise {
-    fn medium(&self) -> Medium {
-        Medium::Serial
+    fn properties(&self) -> LinkProperties {
+        LinkProperties::SERIAL
     }
 
     fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {

@@ -14,7 +14,7 @@ use std::time::Duration;
 
 use super::{Rig, Script};
 use crate::link::{
-    Cancel, Line, LineSettings, LinkError, Medium, OpenFault, Retries, SerialSettings, Target, Transport,
+    Cancel, Line, LineSettings, LinkError, LinkProperties, OpenFault, Retries, SerialSettings, Target, Transport,
 };
 use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex, words};
 use crate::sim::{Loopback, Pace, SimBus};
@@ -89,8 +89,8 @@ impl<F: FnMut(Step) -> io::Result<()>> Cable<F> {
 }
 
 impl<F: FnMut(Step) -> io::Result<()> + Send> Transport for Cable<F> {
-    fn medium(&self) -> Medium {
-        self.0.medium()
+    fn properties(&self) -> LinkProperties {
+        self.0.properties()
     }
 
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {

@@ -134,11 +134,11 @@ impl Finder {
 
     /// The line with the most still to do stands for them all.
     fn progress(&self, t: Localizer, ui: &mut Ui) {
-        let advances = self.running().filter_map(|search| Some((search.advance?, search.medium())));
-        if let Some((advance, medium)) = advances.max_by_key(|(advance, _)| advance.left) {
+        let advances = self.running().filter_map(|search| Some((search.advance?, search.properties())));
+        if let Some((advance, properties)) = advances.max_by_key(|(advance, _)| advance.left) {
             let share = advance.done as f32 / advance.total.max(1) as f32;
             widgets::progress(ui, egui::ProgressBar::new(share).desired_width(200.0).show_percentage());
-            widgets::cut(ui, t.advance(&advance, medium));
+            widgets::cut(ui, t.advance(&advance, properties));
         }
     }
 
@@ -166,7 +166,7 @@ impl Finder {
                 [serial, firmware]
                     .into_iter()
                     .for_each(|cell| _ = ui.label(if cell.is_empty() { "—".into() } else { cell }));
-                let way = t.way(find.route, search.medium());
+                let way = t.way(find.route, search.properties());
                 ui.label(if self.searches.len() > 1 { format!("{} · {way}", search.name) } else { way });
                 let name = tr!(t, "scan-add-unit", unit = find.route.unit);
                 if search.place.has(ws, find) {

@@ -6,7 +6,7 @@ use super::place::Place;
 use super::{Finder, release};
 use crate::job::JobError;
 use crate::job::scan::{FoundDevice, ScanEvent, ScanPlan, ScanProgress, ScanSummary, scan};
-use crate::link::{Endpoint, Medium};
+use crate::link::{Endpoint, LinkProperties};
 use crate::text::tr;
 use crate::ui::work::{JobId, Title};
 use crate::ui::{App, Workspace};
@@ -52,8 +52,8 @@ impl Search {
         Some(Self { place, name, found: Vec::new(), advance: None, ending: None, job, news, end })
     }
 
-    pub fn medium(&self) -> Medium {
-        if self.place.is_serial() { Medium::Serial } else { Medium::Network }
+    pub fn properties(&self) -> LinkProperties {
+        if self.place.is_serial() { LinkProperties::SERIAL } else { LinkProperties::NETWORK }
     }
 
     pub fn follow(&mut self) {
