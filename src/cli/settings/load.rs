@@ -9,7 +9,7 @@ use super::{source, tell_of_changes};
 use crate::cli::write::{print_planned, print_results, review_and_apply};
 use crate::cli::{Console, Failure, LinkArgs, Result};
 use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason, edits_to_retry, edits_to_undo};
-use crate::job::{Applied, Context, WriteOutcome, apply};
+use crate::job::{Applied, Context, DeviceQueue, WriteOutcome, apply};
 use crate::modbus::UnitId;
 use crate::profile::{Param, Role};
 use crate::text::{Localize, tr};
@@ -54,25 +54,36 @@ pub fn run(console: &Console, args: &Args) -> Result {
     if args.units.is_empty() {
         return args.link.with_device(console, |context| load(console, context, &setup, args));
     }
+    let queue = DeviceQueue::new(&args.units).run(&console.cancel, |unit| load_unit(console, **unit, &setup, args));
     let mut done = 0;
-    for unit in args.units.iter().take_while(|_| !console.cancel.is_cancelled()) {
-        let (mut link, name) = (args.link.clone(), tr!(t, "load-unit", unit = *unit));
-        link.unit = Some(*unit);
-        console.note(&name);
-        let loaded = link.with_device(console, |context| load(console, context, &setup, args));
-        done += usize::from(loaded.is_ok());
-        let error = loaded.err().map(|failure| failure.tell(t));
-        let told = error.clone().unwrap_or_else(|| t.get("outcome-done"));
-        console.result(
-            json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error}),
-            [vec![format!("{name}: {told}")]],
-        )?;
+    for (_, loaded) in queue.into_outcomes() {
+        done += usize::from(loaded.unwrap_or(Ok(false))?);
     }
     if done == args.units.len() {
         Ok(())
     } else {
         Err(Failure::failed(tr!(t, "load-some-failed", done = done, all = args.units.len())))
     }
+}
+
+/// Loads one of several units and prints what came of it. Returns whether it succeeded.
+fn load_unit(console: &Console, unit: UnitId, setup: &ResolvedSettings, args: &Args) -> Result<bool> {
+    let t = console.t;
+    let name = tr!(t, "load-unit", unit = unit);
+    console.note(&name);
+    let mut link = args.link.clone();
+    link.unit = Some(unit);
+    let loaded = link.with_device(console, |context| load(console, context, setup, args));
+    let error = loaded.err().map(|failure| failure.tell(t));
+    let told = error.clone().unwrap_or_else(|| t.get("outcome-done"));
+    console
+        .result(
+            json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error}),
+            [vec![format!("{name}: {told}")]],
+        )
+        // No more devices are changed once their results cannot be shown.
+        .inspect_err(|_| console.cancel.cancel())?;
+    Ok(error.is_none())
 }
 
 fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args: &Args) -> Result {

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use crate::device::{Caller, Device, DeviceError, JobObserver, Session, identify};
-use crate::job::{Context, Result};
+use crate::job::{Context, DeviceQueue, Result};
 use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, PortInfo};
 use crate::profile::{Catalog, Id, Label};
 use crate::store::Store;
@@ -72,22 +72,23 @@ impl SiteDevice {
 }
 
 impl SiteRun<'_> {
-    /// A visit for every device, in the project's order. One that fails does not stop the rest.
+    /// Gives a result for every device, in the project's order.
     pub fn run<T>(mut self, mut work: impl FnMut(&mut Context) -> Result<T>) -> Vec<DeviceResult<T>> {
-        let mut visits = Vec::new();
-        for (listed, whereabouts) in self.project.lines.iter().zip(self.project.find_ports(self.ports)) {
-            // One that would not open is not tried again for each of its devices.
+        let mut results = Vec::new();
+        for (listed, location) in self.project.lines.iter().zip(self.project.find_ports(self.ports)) {
+            // A line that did not open is not tried again for each of its devices.
             let mut line = None;
-            for device in &listed.devices {
-                let settings = listed.settings_for(device);
-                let outcome = match line.get_or_insert_with(|| self.open_line(listed, &whereabouts, settings)) {
+            let queue = DeviceQueue::new(&listed.devices).run(self.cancel, |device| {
+                match line.get_or_insert_with(|| self.open_line(listed, &location, listed.settings_for(device))) {
                     Ok(opened) => self.visit(opened, listed, device, &mut work),
                     Err(error) => Err(error.clone()),
-                };
-                visits.push(DeviceResult { stop: SiteDevice::of(listed, device, self.catalog), outcome });
+                }
+            });
+            for (device, outcome) in queue.into_results() {
+                results.push(DeviceResult { stop: SiteDevice::of(listed, device, self.catalog), outcome });
             }
         }
-        visits
+        results
     }
 
     fn open_line(
