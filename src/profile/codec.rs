@@ -2,10 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
-use encoding_rs::WINDOWS_1251;
-
-use super::{Absence, Addressing, Order, Param, Reading, SuspectReason, TimeForm, Type, Value};
+use super::bytes::{decode_bytes, encode_bytes, swap_pairs};
+use super::{Absence, Addressing, Param, Reading, SuspectReason, Type, Value, text};
 use crate::modbus::{Table, wire_bytes, words};
 
 /// Cells as read from a device: registers, bits, or bytes where addresses count bytes.
@@ -26,25 +24,14 @@ impl RegisterImage {
         self.get(param.table, param.cells())
     }
 
+    /// Stores a parameter's own cells, in the order of [`Param::cells`].
+    pub fn put_cells(&mut self, param: &Param, cells: &[u16]) {
+        self.0.extend(param.cells().zip(cells).map(|(address, cell)| ((param.table, address), *cell)));
+    }
+
     pub fn merge(&mut self, newer: &Self) {
         self.0.extend(&newer.0);
     }
-}
-
-impl Order {
-    fn swaps_pairs(self) -> bool {
-        matches!(self, Self::Cdab | Self::Badc)
-    }
-
-    fn little_endian(self) -> bool {
-        matches!(self, Self::Cdab | Self::Dcba)
-    }
-}
-
-/// Between the wire, where a register's high byte goes first, and little-endian memory.
-pub fn swap_pairs(mut bytes: Vec<u8>) -> Vec<u8> {
-    bytes.chunks_exact_mut(2).for_each(<[u8]>::reverse);
-    bytes
 }
 
 impl Param {
@@ -52,94 +39,156 @@ impl Param {
         match image.cells(self) {
             _ if !self.fitted => Reading::Absent(Absence::NotFitted),
             _ if !self.readable() => Reading::Absent(Absence::Service),
-            Some(cells) => self.decode(&cells),
+            Some(cells) => self.decode_with(&cells, |exponent| exponent.read(image)),
             None => Reading::Absent(Absence::NotRead),
         }
     }
 
-    /// As a field of a record. One that lies beyond the record's end is absent.
+    /// Reads it as a field of a record. A field that lies beyond the record's end is absent.
     pub fn read_field(&self, record: &[u8]) -> Reading {
-        let cells: Option<Vec<u16>> =
-            self.cells().map(|at| record.get(at as usize).map(|byte| u16::from(*byte))).collect();
-        cells.filter(|_| self.fitted).map_or(Reading::Absent(Absence::NotFitted), |cells| self.decode(&cells))
+        match self.cells_in(record) {
+            Some(cells) if self.fitted => self.decode_with(&cells, |exponent| exponent.read_field(record)),
+            _ => Reading::Absent(Absence::NotFitted),
+        }
     }
 
-    /// From its own cells, as [`Self::cells`] lists them.
+    fn cells_in(&self, record: &[u8]) -> Option<Vec<u16>> {
+        self.cells().map(|at| record.get(at as usize).map(|byte| u16::from(*byte))).collect()
+    }
+
+    fn decode_with(&self, cells: &[u16], read: impl FnOnce(&Self) -> Reading) -> Reading {
+        match self.exponent.as_deref().map(|exponent| self.with_exponent(read(exponent))) {
+            None => self.decode(cells),
+            Some(Ok(scaled)) => scaled.decode(cells),
+            Some(Err(reading)) => reading,
+        }
+    }
+
+    /// Reads it from its own cells, as [`Self::cells`] lists them. They are not enough if the scale is elsewhere.
     pub fn decode(&self, cells: &[u16]) -> Reading {
-        let Some((whole, fraction)) = cells.split_at_checked(self.width() as usize) else {
+        let parts = cells.split_at_checked(self.width() as usize);
+        let Some((whole, fraction)) = parts.filter(|_| self.exponent.is_none()) else {
             return Reading::Absent(Absence::NotRead);
         };
         let memory = self.memory(whole);
         if self.all_ones_is_absent && memory.iter().all(|byte| *byte == 0xFF) {
             return Reading::Absent(Absence::NoData);
         }
-        let Some(mut value) = decode_bytes(self.kind, self.order, &memory) else {
+        let Some(stored) = self.stored_value(&memory, fraction) else {
             return Reading::Suspect(Value::Bytes(memory), SuspectReason::Malformed);
         };
-        if let (Value::Int(int), Some((low, high))) = (&mut value, self.bits) {
-            *int = *int >> low & ((1 << (high - low + 1)) - 1);
+        if self.nan_is_absent && stored.is_nan() {
+            return Reading::Absent(Absence::NoData);
         }
-        if self.fraction.is_some() {
-            let fraction = decode_bytes(self.kind, self.order, &self.memory(fraction)).and_then(|part| part.number());
-            // Above 2^24 the shortest decimal form of an f32 is not its value, and a whole part must be exact.
-            let whole = if let Value::F32(float) = value { Some(f64::from(float)) } else { value.number() };
-            value = Value::F64(whole.zip(fraction).map_or(f64::NAN, |(whole, fraction)| whole + fraction));
-        }
-        if let (Some(scale), Some(number)) = (self.scale, value.number()) {
-            value = Value::F64(scaled(number, scale));
-        }
+        let excepted = self.is_excepted(&stored);
+        let value = match self.scale.and_then(|_| stored.number()) {
+            Some(number) => Value::F64(self.scaled(number)),
+            None => stored,
+        };
         match self.doubt(&value) {
             Some(doubt) => Reading::Suspect(value, doubt),
+            None if excepted => Reading::Suspect(value, SuspectReason::OutOfRange),
+            None if matches!(self.kind, Type::Text(_)) && text::decode(&memory).may_be_cut => {
+                Reading::Suspect(value, SuspectReason::MayBeCut)
+            }
             None => Reading::Good(value),
         }
     }
 
-    /// Its own cells for this value. `old` gives the bits of a packed field's neighbours.
+    /// The value before its scale and offset.
+    fn stored_value(&self, memory: &[u8], fraction: &[u16]) -> Option<Value> {
+        let mut value = decode_bytes(self.kind, self.order, memory)?;
+        if let (Value::Int(int), Some((low, high))) = (&mut value, self.bits) {
+            let count = 1i128 << (high - low + 1);
+            let field = *int >> low & (count - 1);
+            *int = if self.kind.is_signed() && field >= count / 2 { field - count } else { field };
+        }
+        if !self.has_fraction() {
+            return Some(value);
+        }
+        let kind = self.fraction_kind();
+        let fraction = decode_bytes(kind, self.order, &self.memory_of(kind, fraction)).and_then(|part| part.number());
+        // Above 2^24 the shortest decimal form of an f32 is not its value, and a whole part must be exact.
+        let whole = if let Value::F32(float) = value { Some(f64::from(float)) } else { value.number() };
+        Some(Value::F64(whole.zip(fraction).map_or(f64::NAN, |(whole, fraction)| whole + fraction)))
+    }
+
+    /// Returns its own cells for this value. `old` gives the bits of a packed field's neighbours.
     pub fn encode(&self, value: &Value, old: &[u16]) -> Option<Vec<u16>> {
-        if self.fraction.is_some() {
-            let number = value.number()?;
-            let part = Self { fraction: None, ..self.clone() };
-            return Some(
-                [part.encode(&Value::F64(number.trunc()), &[])?, part.encode(&Value::F64(number.fract()), &[])?]
-                    .concat(),
-            );
+        if self.exponent.is_some() {
+            return None;
+        }
+        if let (Type::Text(length), Value::Text(text)) = (self.kind, value) {
+            return Some(self.cells_of(self.kind, self.text_layout.encode(text, length.into())?));
+        }
+        let encode_as = |kind: Type, value: &Value| Some(self.cells_of(kind, encode_bytes(kind, self.order, value)?));
+        if self.has_fraction() {
+            let number = self.unscaled(value.number()?);
+            let whole = encode_as(self.kind, &Value::F64(number.trunc()))?;
+            return Some([whole, encode_as(self.fraction_kind(), &Value::F64(number.fract()))?].concat());
         }
         let mut stored = match (self.scale, self.kind.int_range()) {
-            (Some(scale), Some(_)) => Value::Int((value.number()? / scale).round() as i128),
-            (Some(scale), None) => Value::F64(value.number()? / scale),
+            (Some(_), Some(_)) => Value::Int(self.unscaled(value.number()?).round() as i128),
+            (Some(_), None) => Value::F64(self.unscaled(value.number()?)),
             (None, _) => value.clone(),
         };
         if let Some((low, high)) = self.bits {
             let Value::Int(around) = decode_bytes(self.kind, self.order, &self.memory(old))? else { return None };
-            let (field, mask) = (i128::from(stored.code()?), (1i128 << (high - low + 1)) - 1);
-            stored = Value::Int((field & mask == field).then_some(around & !(mask << low) | field << low)?);
+            let (min, max) = self.raw_range()?;
+            let field = Some(i128::from(stored.code()?)).filter(|field| (min..=max).contains(field))?;
+            let mask = ((1i128 << (high - low + 1)) - 1) << low;
+            let merged = around & !mask | field << low & mask;
+            // The field may hold the sign bit of a signed type.
+            let spare = if self.kind.is_signed() { 128 - 8 * self.kind.bytes() } else { 0 };
+            stored = Value::Int(merged << spare >> spare);
         }
-        let mut memory = encode_bytes(self.kind, self.order, &stored)?;
-        if self.addressing == Addressing::Bytes || memory.len() == 1 && self.kind.is_number() {
-            return Some(memory.into_iter().map(u16::from).collect());
-        }
-        memory.resize(memory.len().next_multiple_of(2), 0);
-        Some(words(&if self.order.swaps_pairs() { swap_pairs(memory) } else { memory }))
+        encode_as(self.kind, &stored)
     }
 
     /// Puts a value into a record as this field.
     pub fn write_field(&self, value: &Value, record: &mut [u8]) -> Option<()> {
-        let old: Vec<u16> =
-            self.cells().map(|at| record.get(at as usize).map(|byte| u16::from(*byte))).collect::<Option<_>>()?;
-        for (at, cell) in self.cells().zip(self.encode(value, &old)?) {
+        let old = self.cells_in(record)?;
+        let cells = match &self.exponent {
+            Some(exponent) => self.with_exponent(exponent.read_field(record)).ok()?.encode(value, &old)?,
+            None => self.encode(value, &old)?,
+        };
+        for (at, cell) in self.cells().zip(cells) {
             record[at as usize] = cell as u8;
         }
         Some(())
     }
 
     /// The bytes as the device's own memory holds them.
-    fn memory(&self, cells: &[u16]) -> Vec<u8> {
-        if self.addressing == Addressing::Bytes || self.kind.bytes() == 1 && self.kind.is_number() {
+    pub(super) fn memory(&self, cells: &[u16]) -> Vec<u8> {
+        self.memory_of(self.kind, cells)
+    }
+
+    fn memory_of(&self, kind: Type, cells: &[u16]) -> Vec<u8> {
+        if kind == Type::Bool {
+            return cells.iter().map(|cell| u8::from(*cell != 0)).collect();
+        }
+        if self.has_one_byte_in_a_cell(kind) {
             return cells.iter().map(|cell| *cell as u8).collect();
         }
         let mut bytes = if self.order.swaps_pairs() { swap_pairs(wire_bytes(cells)) } else { wire_bytes(cells) };
-        bytes.truncate(self.kind.bytes());
+        bytes.truncate(kind.bytes());
         bytes
+    }
+
+    fn cells_of(&self, kind: Type, mut memory: Vec<u8>) -> Vec<u16> {
+        if self.has_one_byte_in_a_cell(kind) {
+            return memory.into_iter().map(u16::from).collect();
+        }
+        memory.resize(memory.len().next_multiple_of(2), 0);
+        words(&if self.order.swaps_pairs() { swap_pairs(memory) } else { memory })
+    }
+
+    fn has_one_byte_in_a_cell(&self, kind: Type) -> bool {
+        self.addressing == Addressing::Bytes || kind.bytes() == 1 && kind.is_number()
+    }
+
+    fn is_excepted(&self, value: &Value) -> bool {
+        !self.except.is_empty() && value.code().is_some_and(|code| self.except.contains(&code))
     }
 
     pub(super) fn doubt(&self, value: &Value) -> Option<SuspectReason> {
@@ -148,7 +197,7 @@ impl Param {
             return (!float.is_finite()).then_some(SuspectReason::NotFinite);
         }
         let number = value.number()?;
-        let excepted = value.code().is_some_and(|code| self.except.contains(&code));
+        let excepted = self.is_excepted(value);
         if !number.is_finite() {
             Some(SuspectReason::NotFinite)
         } else if self.choices.is_some() && value.code().and_then(|code| self.choice(code)).is_none() {
@@ -159,109 +208,23 @@ impl Param {
             None
         }
     }
-}
 
-/// Dividing by 100 gives the nearest number to the decimal; multiplying by 0.01 does not.
-pub(super) fn scaled(number: f64, scale: f64) -> f64 {
-    let divisor = (1.0 / scale).round();
-    if divisor > 1.0 && (divisor * scale - 1.0).abs() < 1e-12 { number / divisor } else { number * scale }
-}
+    /// The value that a stored number stands for.
+    pub(super) fn scaled(&self, stored: f64) -> f64 {
+        let scale = self.scale.unwrap_or(1.0);
+        // Dividing by 100 gives the nearest number to the decimal; multiplying by 0.01 does not.
+        let divisor = (1.0 / scale).round();
+        let divides = divisor > 1.0 && (divisor * scale - 1.0).abs() < 1e-12;
+        let product = if divides { stored / divisor } else { stored * scale };
+        let Some(offset) = self.offset else { return product };
+        // The sum has no more decimals than its terms: 125.3 − 100 is 25.3, and not 25.299999999999997.
+        let decimals = |number: f64| number.to_string().split_once('.').map_or(0, |(_, digits)| digits.len());
+        let sum = product + offset;
+        format!("{sum:.*}", decimals(product).max(decimals(offset))).parse().unwrap_or(sum)
+    }
 
-/// A value from a device's memory; `None` for too few bytes, an impossible date or a bad BCD digit.
-pub fn decode_bytes(kind: Type, order: Order, memory: &[u8]) -> Option<Value> {
-    let memory = memory.get(..kind.bytes())?;
-    let unsigned = |bytes: &[u8]| {
-        let fold = |sum: u64, byte: &u8| sum << 8 | u64::from(*byte);
-        if order.little_endian() { bytes.iter().rev().fold(0, fold) } else { bytes.iter().fold(0, fold) }
-    };
-    let time = |year: i32, month: u8, day: u8, hour: u8, minute: u8, second: u8| {
-        let date = NaiveDate::from_ymd_opt(year, month.into(), day.into())?;
-        date.and_hms_opt(hour.into(), minute.into(), second.into()).map(Value::Time)
-    };
-    Some(match kind {
-        Type::Bool | Type::U8 | Type::U16 | Type::U32 | Type::U64 => Value::Int(unsigned(memory).into()),
-        Type::I8 | Type::I16 | Type::I32 | Type::I64 => {
-            let spare = 64 - 8 * memory.len();
-            Value::Int((((unsigned(memory) << spare) as i64) >> spare).into())
-        }
-        Type::F32 => Value::F32(f32::from_bits(unsigned(memory) as u32)),
-        Type::F64 => Value::F64(f64::from_bits(unsigned(memory))),
-        Type::Bcd32 => Value::Int(from_bcd(unsigned(memory))?.into()),
-        Type::Text(_) => {
-            let text = memory.split(|byte| *byte == 0).next()?;
-            Value::Text(WINDOWS_1251.decode_without_bom_handling(text).0.into_owned())
-        }
-        Type::Bytes(_) => Value::Bytes(memory.to_vec()),
-        Type::Time(TimeForm::Unix) => Value::Time(DateTime::from_timestamp(unsigned(memory) as i64, 0)?.naive_utc()),
-        Type::Time(TimeForm::BcdSmhDmy) => {
-            let at = |index: usize| from_bcd(memory[index].into()).map(|number| number as u8);
-            time(2000 + i32::from(at(5)?), at(4)?, at(3)?, at(2)?, at(1)?, at(0)?)?
-        }
-        Type::Time(TimeForm::DmyHms) => {
-            time(2000 + i32::from(memory[2]), memory[1], memory[0], memory[3], memory[4], memory[5])?
-        }
-        Type::Time(TimeForm::HmsDmYear) => {
-            let year = Some(unsigned(&memory[5..]) as i32).filter(|year| (1970..=2255).contains(year))?;
-            time(year, memory[4], memory[3], memory[0], memory[1], memory[2])?
-        }
-    })
-}
-
-/// A value as a device's memory holds it; `None` if the type cannot.
-pub fn encode_bytes(kind: Type, order: Order, value: &Value) -> Option<Vec<u8>> {
-    let bytes_of = |bits: u64, len: usize| {
-        let mut bytes = bits.to_le_bytes()[..len].to_vec();
-        if !order.little_endian() {
-            bytes.reverse();
-        }
-        bytes
-    };
-    let number = |bits: u64| bytes_of(bits, kind.bytes());
-    Some(match (kind, value) {
-        (Type::F32, Value::F32(float)) => number(float.to_bits().into()),
-        (Type::F32, _) => number((value.number()? as f32).to_bits().into()),
-        (Type::F64, _) => number(value.number()?.to_bits()),
-        (Type::Text(len), Value::Text(text)) => {
-            let (bytes, _, lossy) = WINDOWS_1251.encode(text);
-            let padding = usize::from(len).checked_sub(bytes.len()).filter(|_| !lossy && !bytes.contains(&0))?;
-            [bytes.into_owned(), vec![0; padding]].concat()
-        }
-        (Type::Bytes(len), Value::Bytes(bytes)) if bytes.len() == usize::from(len) => bytes.clone(),
-        (Type::Time(form), Value::Time(time)) => {
-            let [day, month, hour, minute, second] = time_parts(time);
-            let short_year = u8::try_from(time.year() - 2000).ok();
-            match form {
-                TimeForm::Unix => number(u32::try_from(time.and_utc().timestamp()).ok()?.into()),
-                TimeForm::BcdSmhDmy => [second, minute, hour, day, month, short_year.filter(|year| *year < 100)?]
-                    .map(|part| to_bcd(part.into()) as u8)
-                    .to_vec(),
-                TimeForm::DmyHms => vec![day, month, short_year?, hour, minute, second],
-                TimeForm::HmsDmYear => {
-                    [vec![hour, minute, second, day, month], bytes_of(u16::try_from(time.year()).ok()?.into(), 2)]
-                        .concat()
-                }
-            }
-        }
-        _ => {
-            let (least, greatest) = kind.int_range()?;
-            let int = if let Value::Int(int) = value { *int } else { value.code()?.into() };
-            let bits = (least..=greatest).contains(&int).then_some(int as u64)?;
-            number(if kind == Type::Bcd32 { to_bcd(bits) } else { bits })
-        }
-    })
-}
-
-fn time_parts(time: &NaiveDateTime) -> [u8; 5] {
-    [time.day(), time.month(), time.hour(), time.minute(), time.second()].map(|part| part as u8)
-}
-
-fn from_bcd(bits: u64) -> Option<u64> {
-    (0..8)
-        .rev()
-        .map(|place| bits >> (4 * place) & 0xF)
-        .try_fold(0, |sum, digit| (digit < 10).then_some(sum * 10 + digit))
-}
-
-fn to_bcd(number: u64) -> u64 {
-    (0..8).map(|place| (number / 10u64.pow(place) % 10) << (4 * place)).sum()
+    /// The stored number for a value, before any rounding.
+    pub(super) fn unscaled(&self, value: f64) -> f64 {
+        (value - self.offset.unwrap_or(0.0)) / self.scale.unwrap_or(1.0)
+    }
 }

@@ -1,11 +1,12 @@
-//! From the file's form to one device's: repeats unrolled, gates tested, variants applied.
+//! Resolves a profile for one device: unrolls repeats, tests conditions and applies variants.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use super::schema::{GroupSpec, ParamSpec, Part, ProfileSpec, Repeat};
+use super::text::TextLayout;
 use super::{
-    Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Label, Param, Profile, TextTemplate,
+    Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Label, Param, Profile, TextTemplate, Type,
 };
 use crate::modbus::Table;
 
@@ -18,24 +19,53 @@ pub(super) fn resolve(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
             None => facts.remove(&fact.id),
         };
     }
-    let mut fitter =
+    let mut resolver =
         Resolver { spec: &spec, facts: &facts, subjects: spec.facts.iter().map(|fact| fact.from.clone()).collect() };
-    let (mut params, mut groups) = (Vec::new(), Vec::new());
+    let mut params = Vec::new();
+    let mut groups = Vec::new();
     for group in &spec.groups {
         for instance in Instance::all(&group.repeat) {
-            fitter.add_group(group, &instance, &mut params, &mut groups);
+            resolver.add_group(group, &instance, &mut params, &mut groups);
         }
     }
+    link_exponents(&mut params);
     let groups = by_section(groups);
-    let (commands, archives, subjects) = (fitter.commands(), fitter.archives(), fitter.subjects);
+    let commands = resolver.commands();
+    let archives = resolver.archives();
+    let subjects = resolver.subjects;
 
-    let spanned = params.iter().filter(|param| param.access != Access::Service);
-    let mut mapped: BTreeSet<_> = spanned.flat_map(|param| param.cells().map(|cell| (param.table, cell))).collect();
+    let cells_of = |param: &Param| {
+        param.cells().map({
+            let table = param.table;
+            move |cell| (table, cell)
+        })
+    };
+    let mapped = params
+        .iter()
+        .filter(|param| !matches!(param.access, Access::Service | Access::WriteOnly))
+        .flat_map(cells_of)
+        .collect();
+    let mut apart_cells = BTreeMap::new();
+    for param in &params {
+        apart_cells.extend(cells_of(param).filter_map(|cell| Some((cell, param.apart?))));
+    }
+    let mut reserved = BTreeSet::new();
     for run in &spec.reserved {
-        mapped.extend((0..u32::from(run.count)).map(|offset| (run.table, u32::from(run.address) + offset)));
+        reserved.extend((0..u32::from(run.count)).map(|offset| (run.table, u32::from(run.address) + offset)));
     }
     let index = params.iter().enumerate().map(|(index, param)| (param.id.clone(), index)).collect();
-    Profile { spec, facts, params, groups, commands, archives, index, mapped, subjects }
+    Profile { spec, facts, params, groups, commands, archives, index, mapped, apart_cells, reserved, subjects }
+}
+
+/// Gives each parameter with `scale_from` a copy of the one that it names. Validation reports a name that is missing.
+fn link_exponents(params: &mut [Param]) {
+    let wanted: BTreeSet<&Id> = params.iter().filter_map(|param| param.scale_from.as_ref()).collect();
+    let found = params.iter().filter(|param| wanted.contains(&param.id));
+    let exponents: BTreeMap<Id, Arc<Param>> = found.map(|param| (param.id.clone(), Arc::new(param.clone()))).collect();
+    for param in params {
+        param.exponent = param.scale_from.as_ref().and_then(|id| exponents.get(id)).cloned();
+        param.fitted &= param.exponent.as_ref().is_none_or(|exponent| exponent.fitted);
+    }
 }
 
 /// Repeating makes each channel's first group, then each channel's second; a reader wants one channel after another.
@@ -48,7 +78,7 @@ fn by_section(groups: Vec<Group>) -> Vec<Group> {
     gathered
 }
 
-/// One turn of a group's repeats: each with its index from 0.
+/// One instance of a repeated group. Each repeat comes with its index from 0.
 #[derive(Clone, Default)]
 struct Instance<'a>(Vec<(&'a Repeat, u16)>);
 
@@ -93,10 +123,10 @@ impl<'a> Instance<'a> {
     }
 
     /// Validation has shown that the last instance's address fits.
-    fn address(&self, param: &ParamSpec) -> u16 {
+    fn address(&self, param: &ParamSpec, first: u16) -> u16 {
         let shift =
             |(depth, (repeat, index)): (usize, &(&Repeat, u16))| stride(param, repeat, depth).saturating_mul(*index);
-        self.0.iter().enumerate().map(shift).fold(param.address, u16::saturating_add)
+        self.0.iter().enumerate().map(shift).fold(first, u16::saturating_add)
     }
 }
 
@@ -125,9 +155,11 @@ impl Resolver<'_> {
             });
             groups.len() - 1
         });
+        // The index of its first parameter is unique to this instance.
+        let apart = spec.apart.then_some(params.len());
         for param in &spec.params {
             groups[at].members.push(params.len());
-            params.push(self.param(param, instance, &spec.when, spec.table, self.spec.addressing));
+            params.push(Param { apart, ..self.param(param, instance, &spec.when, spec.table, self.spec.addressing) });
         }
         groups[at].sentences.extend(spec.sentences.iter().map(|sentence| {
             TextTemplate {
@@ -170,6 +202,7 @@ impl Resolver<'_> {
                     );
                 }
             }
+            link_exponents(&mut fields);
             fields.retain(|field| field.fitted);
             if self.admits(&spec.when) {
                 archives.push(Archive { spec: spec.clone(), fields });
@@ -202,14 +235,19 @@ impl Resolver<'_> {
             name: instance.label(&spec.name),
             note: spec.note.as_ref().map(|note| instance.label(note)),
             table: spec.table.unwrap_or(table),
-            address: instance.address(spec),
+            address: instance.address(spec, spec.address),
             addressing,
             kind: spec.kind,
             order: spec.order.unwrap_or(self.spec.order),
             bits: spec.bits,
             fraction: spec.fraction,
+            fraction_at: spec.fraction_at.map(|first| instance.address(spec, first)),
+            fraction_type: spec.fraction_type,
             unit: spec.unit.as_deref().map(Arc::from),
-            scale: spec.scale,
+            scale: spec.scale.or((spec.offset.is_some() || spec.scale_from.is_some()).then_some(1.0)),
+            scale_from: spec.scale_from.as_ref().map(|id| instance.id(id)),
+            exponent: None,
+            offset: spec.offset,
             min: spec.min,
             max: spec.max,
             except: spec.except.clone(),
@@ -225,7 +263,10 @@ impl Resolver<'_> {
             own: spec.own,
             secret: spec.secret,
             adc: spec.adc.as_ref().map(|adc| instance.id(adc)),
-            all_ones_is_absent: self.spec.all_ones_is_absent,
+            all_ones_is_absent: spec.all_ones_is_absent.unwrap_or(self.spec.all_ones_is_absent),
+            nan_is_absent: self.spec.nan_is_absent,
+            apart: None,
+            text_layout: TextLayout::Packed,
         };
         for variant in &spec.variants {
             let gates = instance.gates(&variant.when);
@@ -236,6 +277,9 @@ impl Resolver<'_> {
                 param.except = variant.except.clone().unwrap_or(param.except);
                 param.choices = self.list(variant.choices.as_ref()).or(param.choices);
             }
+        }
+        if matches!(param.kind, Type::Text(_)) {
+            param.order = spec.text_order.or(self.spec.text_order).unwrap_or(param.order);
         }
         param
     }

@@ -2,7 +2,6 @@
 
 use chrono::{Datelike, NaiveDate, NaiveDateTime, Timelike};
 
-use super::codec::scaled;
 use super::{Param, Role, SuspectReason, Type, Value};
 use crate::modbus::parse_hex;
 
@@ -28,7 +27,7 @@ pub fn parse_number(text: &str) -> Option<f64> {
 fn plain_number(text: &str) -> Option<String> {
     let text = text.trim().replace(',', ".").replace('−', "-");
     let whole = text.split('.').next()?;
-    // "1 2" is a slip of the hand, not twelve.
+    // "1 2" is a typing error, not twelve.
     let grouped = whole.split(char::is_whitespace).skip(1).all(|group| group.len() == 3);
     grouped.then(|| whole.split_whitespace().collect::<String>() + &text[whole.len()..])
 }
@@ -80,7 +79,7 @@ impl Param {
     /// A number as the kind of value that this parameter reads as.
     pub fn value_of(&self, number: f64) -> Result<Value, BadValue> {
         match self.kind {
-            _ if self.scale.is_some() || self.fraction.is_some() => Ok(Value::F64(number)),
+            _ if self.scale.is_some() || self.has_fraction() => Ok(Value::F64(number)),
             Type::F32 if number != 0.0 && !(number as f32).is_normal() => Err(BadValue::OutOfRange),
             Type::F32 => Ok(Value::F32(number as f32)),
             Type::F64 => Ok(Value::F64(number)),
@@ -99,7 +98,11 @@ impl Param {
                 Some(_) => return Err(BadValue::OutOfRange),
                 None => {}
             }
-            let steps = number / self.scale.unwrap_or(1.0);
+            // The step and the range are checked again once the device's scale is known.
+            if self.exponent.is_some() {
+                return Ok(Value::F64(number));
+            }
+            let steps = self.unscaled(number);
             if (self.kind.int_range().is_some() || self.role == Some(Role::Address))
                 && (steps - steps.round()).abs() > 1e-6
             {
@@ -108,6 +111,8 @@ impl Param {
         }
         let blank = vec![0; self.width() as usize];
         let stored = self.encode(value, &blank).and_then(|cells| self.decode(&cells).good().cloned());
+        // A text whose end would be taken for padding would read back shorter.
+        let stored = stored.filter(|stored| !matches!(stored, Value::Text(_)) || stored == value);
         stored.ok_or(match self.kind {
             Type::Text(_) => BadValue::BadText,
             Type::Bytes(_) => BadValue::BadBytes,
@@ -118,9 +123,8 @@ impl Param {
 
     /// The least and greatest allowed number: the profile's, or else the type's.
     pub fn limits(&self) -> (Option<f64>, Option<f64>) {
-        let ends = self
-            .raw_range()
-            .map(|(least, greatest)| [least, greatest].map(|raw| scaled(raw as f64, self.scale.unwrap_or(1.0))));
+        let stored = self.raw_range().filter(|_| self.exponent.is_none());
+        let ends = stored.map(|(min, max)| [min, max].map(|raw| self.scaled(raw as f64)));
         (self.min.or(ends.map(|[a, b]| a.min(b))), self.max.or(ends.map(|[a, b]| a.max(b))))
     }
 }

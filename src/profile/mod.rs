@@ -1,11 +1,13 @@
 //! Devices as data: the RON schema and its validation, values to and from registers, and planning the fewest reads.
 
 mod archive;
+mod bytes;
 mod catalog;
 mod codec;
 mod condition;
 mod expand;
 mod input;
+mod linked;
 mod model;
 mod names;
 mod param;
@@ -16,14 +18,17 @@ mod source;
 mod syntax_error;
 #[cfg(test)]
 mod tests;
+mod text;
 mod validate;
 mod value;
 
 pub use archive::{ArchiveKind, Check};
+pub use bytes::{decode_bytes, encode_bytes, swap_pairs};
 pub use catalog::Catalog;
-pub use codec::{RegisterImage, decode_bytes, encode_bytes, swap_pairs};
+pub use codec::RegisterImage;
 pub use condition::{Condition, Facts};
 pub use input::{BadValue, parse_number, parse_time};
+pub use linked::LinkedParts;
 pub use model::{Archive, Command, Group, Profile, TextTemplate};
 pub use names::{Id, Label};
 pub use param::Param;

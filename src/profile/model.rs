@@ -1,6 +1,6 @@
 //! A profile worked out for one device.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::sync::Arc;
 
 use super::archive::ArchiveSpec;
@@ -13,7 +13,7 @@ use crate::link::SerialSettings;
 use crate::modbus::Table;
 
 /// The newest version of the profile format.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// Before a device is met, nothing is known: every parameter is there and no variant applies.
 #[derive(Debug)]
@@ -28,6 +28,10 @@ pub struct Profile {
     pub(super) index: HashMap<Id, usize>,
     /// The cells that a merged read may span.
     pub(super) mapped: BTreeSet<(Table, u32)>,
+    /// The cells of groups that are read apart, each with its [`Param::apart`].
+    pub(super) apart_cells: BTreeMap<(Table, u32), usize>,
+    /// A read of any group may span these cells.
+    pub(super) reserved: BTreeSet<(Table, u32)>,
     /// What gates and variants test.
     pub(super) subjects: BTreeSet<Id>,
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::text::TextLayout;
 use super::{Access, Addressing, Aggregation, Condition, Id, Item, Label, Order, Role, Show, TimeForm, Type};
 use crate::modbus::Table;
 
@@ -19,8 +20,15 @@ pub struct Param {
     pub order: Order,
     pub bits: Option<(u8, u8)>,
     pub fraction: Option<u16>,
+    pub fraction_at: Option<u16>,
+    pub fraction_type: Option<Type>,
     pub unit: Option<Arc<str>>,
+    /// It is never `None` beside an offset or an exponent, so `None` means that the stored number is the value.
     pub scale: Option<f64>,
+    pub scale_from: Option<Id>,
+    /// The parameter that `scale_from` names.
+    pub exponent: Option<Arc<Param>>,
+    pub offset: Option<f64>,
     pub min: Option<f64>,
     pub max: Option<f64>,
     pub except: Vec<i64>,
@@ -38,6 +46,11 @@ pub struct Param {
     pub secret: bool,
     pub adc: Option<Id>,
     pub all_ones_is_absent: bool,
+    pub nan_is_absent: bool,
+    /// The number of its group's instance, if that is read apart. One read holds parameters of one number only.
+    pub apart: Option<usize>,
+    /// The profile does not state it: [`Self::as_held`] finds it from the device's cells.
+    pub text_layout: TextLayout,
 }
 
 /// A run of cells. It is wider than an address, since a run may end at 65536.
@@ -47,11 +60,12 @@ impl Type {
     pub fn bytes(self) -> usize {
         match self {
             Self::Bool | Self::U8 | Self::I8 => 1,
-            Self::U16 | Self::I16 => 2,
-            Self::U32 | Self::I32 | Self::F32 | Self::Bcd32 | Self::Time(TimeForm::Unix) => 4,
-            Self::Time(TimeForm::BcdSmhDmy | TimeForm::DmyHms) => 6,
+            Self::U16 | Self::I16 | Self::Bcd16 | Self::SignMag16 => 2,
+            Self::U32 | Self::I32 | Self::F32 | Self::Bcd32 | Self::Time(TimeForm::Unix | TimeForm::DmyH) => 4,
+            Self::U32Mod10k | Self::I32Mod10k | Self::SignMag32 => 4,
+            Self::U48 | Self::I48 | Self::Time(TimeForm::BcdSmhDmy | TimeForm::DmyHms) => 6,
             Self::Time(TimeForm::HmsDmYear) => 7,
-            Self::U64 | Self::I64 | Self::F64 => 8,
+            Self::U64 | Self::I64 | Self::F64 | Self::SignMag64 => 8,
             Self::Text(bytes) | Self::Bytes(bytes) => bytes.into(),
         }
     }
@@ -62,10 +76,25 @@ impl Type {
         match self {
             Self::Bool => Some((0, 1)),
             Self::Bcd32 => Some((0, 99_999_999)),
-            Self::U8 | Self::U16 | Self::U32 | Self::U64 => Some((0, (1 << bits) - 1)),
-            Self::I8 | Self::I16 | Self::I32 | Self::I64 => Some((-(1 << (bits - 1)), (1 << (bits - 1)) - 1)),
+            Self::Bcd16 => Some((0, 9999)),
+            Self::U32Mod10k => Some((0, 655_359_999)),
+            Self::I32Mod10k => Some((-327_689_999, 327_679_999)),
+            Self::SignMag16 | Self::SignMag32 | Self::SignMag64 => Some((1 - (1 << (bits - 1)), (1 << (bits - 1)) - 1)),
+            Self::U8 | Self::U16 | Self::U32 | Self::U48 | Self::U64 => Some((0, (1 << bits) - 1)),
+            Self::I8 | Self::I16 | Self::I32 | Self::I48 | Self::I64 => {
+                Some((-(1 << (bits - 1)), (1 << (bits - 1)) - 1))
+            }
             _ => None,
         }
+    }
+
+    pub fn is_unsigned(self) -> bool {
+        matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U48 | Self::U64)
+    }
+
+    /// Whether it is an integer in two's complement.
+    pub fn is_signed(self) -> bool {
+        matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I48 | Self::I64)
     }
 
     pub fn is_number(self) -> bool {
@@ -74,31 +103,50 @@ impl Type {
 }
 
 impl Param {
-    /// The cells of one value of its type.
+    /// The number of cells in one value of its type.
     pub fn width(&self) -> u32 {
-        let per_cell = if self.addressing == Addressing::Bytes { 1 } else { 2 };
-        self.kind.bytes().div_ceil(per_cell) as u32
+        self.width_of(self.kind)
     }
 
-    /// All that must come in one reply: a total reaches to the end of its fraction.
+    fn width_of(&self, kind: Type) -> u32 {
+        let per_cell = if self.addressing == Addressing::Bytes { 1 } else { 2 };
+        kind.bytes().div_ceil(per_cell) as u32
+    }
+
+    pub fn has_fraction(&self) -> bool {
+        self.fraction.is_some() || self.fraction_at.is_some()
+    }
+
+    pub fn fraction_kind(&self) -> Type {
+        self.fraction_type.unwrap_or(self.kind)
+    }
+
+    /// The cells of a total's fraction, whether it is near or distant.
+    pub fn fraction_span(&self) -> Option<Span> {
+        let near = self.fraction.map(|above| u32::from(self.address) + u32::from(above));
+        let start = near.or(self.fraction_at.map(u32::from))?;
+        Some(start..start + self.width_of(self.fraction_kind()))
+    }
+
+    /// The cells that must come in one reply. They include a fraction, unless it is distant.
     pub fn span(&self) -> Span {
         let start = u32::from(self.address);
-        start..start + u32::from(self.fraction.unwrap_or(0)) + self.width()
+        let near = self.fraction_span().filter(|_| self.fraction.is_some());
+        start..near.map_or(start + self.width(), |fraction| fraction.end)
     }
 
-    /// The cells that are its own.
+    /// Its own cells: those of the whole part, then those of the fraction.
     pub fn cells(&self) -> impl Iterator<Item = u32> + use<> {
-        let (start, width) = (u32::from(self.address), self.width());
-        let starts = [Some(start), self.fraction.map(|above| start + u32::from(above))];
-        starts.into_iter().flatten().flat_map(move |first| first..first + width)
+        let start = u32::from(self.address);
+        (start..start + self.width()).chain(self.fraction_span().unwrap_or_default())
     }
 
     pub fn readable(&self) -> bool {
-        self.fitted && self.access != Access::Service
+        self.fitted && !matches!(self.access, Access::Service | Access::WriteOnly)
     }
 
     pub fn writable(&self) -> bool {
-        self.fitted && matches!(self.access, Access::Write | Access::Protected)
+        self.fitted && matches!(self.access, Access::Write | Access::Protected | Access::WriteOnly)
     }
 
     /// A quantity, as against a code or a label: it can be plotted and averaged.
@@ -119,6 +167,8 @@ impl Param {
 
     /// The stored numbers that fit its type and its bits.
     pub(super) fn raw_range(&self) -> Option<(i128, i128)> {
-        self.bits.map(|(low, high)| (0, (1 << (high - low + 1)) - 1)).or(self.kind.int_range())
+        let Some((low, high)) = self.bits else { return self.kind.int_range() };
+        let count = 1i128 << (high - low + 1);
+        Some(if self.kind.is_signed() { (-count / 2, count / 2 - 1) } else { (0, count - 1) })
     }
 }

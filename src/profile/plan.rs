@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::param::Span;
 use super::{Param, Profile};
 use crate::modbus::Table;
 
@@ -17,7 +18,7 @@ pub struct Block {
 pub type ReadBoundaries = BTreeSet<(Table, u32)>;
 
 impl Block {
-    /// The least block that holds all of these parameters of one table.
+    /// The smallest block that holds all of these parameters of one table.
     pub fn around(params: &[&Param]) -> Option<Self> {
         let start = params.iter().map(|param| param.address).min()?;
         let end = params.iter().map(|param| param.span().end).max()?;
@@ -29,15 +30,17 @@ impl Block {
     }
 
     pub fn touches(&self, param: &Param) -> bool {
-        param.table == self.table && param.span().start < self.end() && u32::from(self.address) < param.span().end
+        let overlaps = |span: Span| span.start < self.end() && u32::from(self.address) < span.end;
+        param.table == self.table && (overlaps(param.span()) || param.fraction_span().is_some_and(overlaps))
     }
 }
 
-/// Sorts the readable ones into runs, each of which is one read: it splits no value and spans no hole and no cut.
+/// Sorts the readable parameters into runs. Each run is one read, which splits no value and spans no hole or boundary.
+/// A distant fraction or an exponent is not covered: pass [`Param::linked_parts`] for those.
 pub fn plan<'a>(
     profile: &Profile,
     params: impl IntoIterator<Item = &'a Param>,
-    most: u16,
+    max_cells: u16,
     cuts: &ReadBoundaries,
 ) -> Vec<Vec<&'a Param>> {
     let mut params: Vec<&Param> = params.into_iter().filter(|param| param.readable()).collect();
@@ -49,8 +52,10 @@ pub fn plan<'a>(
         let joins = |first: &Param| {
             let start = u32::from(first.address);
             first.table == param.table
-                && span.end.max(end) - start <= u32::from(most)
-                && (end..span.start).all(|cell| profile.mapped.contains(&(param.table, cell)))
+                && span.end.max(end) - start <= u32::from(max_cells)
+                && first.apart == param.apart
+                && (profile.spec.line.merge_reads || start == span.start)
+                && (end..span.start).all(|cell| may_span(profile, param, cell))
                 && (start == span.start
                     || cuts.range((param.table, start + 1)..=(param.table, span.start)).next().is_none())
         };
@@ -66,4 +71,11 @@ pub fn plan<'a>(
         }
     }
     runs
+}
+
+/// Whether a read of this parameter may include a cell that nobody asked for.
+fn may_span(profile: &Profile, param: &Param, cell: u32) -> bool {
+    let cell = (param.table, cell);
+    let mapped = profile.mapped.contains(&cell);
+    (mapped || profile.reserved.contains(&cell)) && (!mapped || profile.apart_cells.get(&cell).copied() == param.apart)
 }

@@ -26,11 +26,16 @@ pub struct ProfileSpec {
     pub line: LineSpec,
     #[serde(default)]
     pub order: Order,
+    /// The order of text, where it differs from that of numbers.
+    pub text_order: Option<Order>,
     #[serde(default)]
     pub addressing: Addressing,
     /// A value with every bit set means "no data".
     #[serde(default)]
     pub all_ones_is_absent: bool,
+    /// A float that is NaN means "no data". Otherwise it is a suspect value.
+    #[serde(default)]
+    pub nan_is_absent: bool,
     /// A device for which all of these hold is this model for sure.
     #[serde(default)]
     pub recognise: Vec<Condition>,
@@ -96,6 +101,8 @@ pub struct LineSpec {
     pub max_read: u16,
     /// Whether one register is written with function 6 rather than 16.
     pub single_write: bool,
+    /// Whether one request may read several parameters.
+    pub merge_reads: bool,
 }
 
 impl Default for LineSpec {
@@ -111,6 +118,7 @@ impl Default for LineSpec {
             write_ms: 2000,
             max_read: 125,
             single_write: true,
+            merge_reads: true,
         }
     }
 }
@@ -176,6 +184,9 @@ pub struct GroupSpec {
     pub table: Table,
     #[serde(default)]
     pub repeat: Vec<Repeat>,
+    /// No read joins the parameters of one instance of this group with any others.
+    #[serde(default)]
+    pub apart: bool,
     #[serde(default)]
     pub when: Vec<Condition>,
     #[serde(default)]
@@ -243,14 +254,26 @@ pub struct ParamSpec {
     pub kind: Type,
     /// In place of the profile's.
     pub order: Option<Order>,
+    /// For a text, this replaces every other order.
+    pub text_order: Option<Order>,
     /// The lowest and highest bit of a packed field. A write keeps the other bits.
     pub bits: Option<(u8, u8)>,
-    /// How many cells above `address` a total keeps its fraction, in the same type.
+    /// How many cells above `address` a total keeps its fraction.
     pub fraction: Option<u16>,
+    /// The address of a fraction that may be too far away for one read. It moves with the strides.
+    pub fraction_at: Option<u16>,
+    /// The type of the fraction, if it is not that of the whole part.
+    pub fraction_type: Option<Type>,
     /// The English symbol.
     pub unit: Option<String>,
     /// The value is the stored number times this.
     pub scale: Option<f64>,
+    /// The parameter that holds a power of ten, by which the stored number is multiplied as well.
+    pub scale_from: Option<Id>,
+    /// This is added after scaling.
+    pub offset: Option<f64>,
+    /// This replaces the profile's setting.
+    pub all_ones_is_absent: Option<bool>,
     pub min: Option<f64>,
     pub max: Option<f64>,
     #[serde(default)]
@@ -284,7 +307,7 @@ pub struct ParamSpec {
 /// Where cells are registers, a one-byte type is a register's low byte; its high byte is written as 0.
 #[derive(Clone, Copy, Debug, Deserialize, serde::Serialize, PartialEq, Eq)]
 pub enum Type {
-    /// A coil or a discrete input.
+    /// A coil, a discrete input, or a whole register in which anything but 0 means yes.
     Bool,
     U8,
     I8,
@@ -292,13 +315,25 @@ pub enum Type {
     I16,
     U32,
     I32,
+    U48,
+    I48,
     U64,
     I64,
     F32,
     F64,
     /// Eight decimal digits in 32 bits.
     Bcd32,
-    /// So many bytes of Windows-1251, padded with NULs.
+    /// Four decimal digits in 16 bits.
+    Bcd16,
+    /// The high word times 10000, plus the low word.
+    U32Mod10k,
+    /// The same with two signed words.
+    I32Mod10k,
+    /// The highest bit is the sign, and the other bits are the magnitude.
+    SignMag16,
+    SignMag32,
+    SignMag64,
+    /// This number of bytes of Windows-1251, padded with NULs.
     Text(u16),
     Bytes(u16),
     Time(TimeForm),
@@ -312,6 +347,8 @@ pub enum TimeForm {
     BcdSmhDmy,
     /// Six binary bytes: day, month, year − 2000, hour, minute, second.
     DmyHms,
+    /// Four binary bytes: day, month, year − 2000, hour.
+    DmyH,
     /// Seven binary bytes: hour, minute, second, day, month, and the year in 16 bits.
     HmsDmYear,
 }
@@ -334,6 +371,8 @@ pub enum Access {
     Write,
     /// Written only after the device is unlocked.
     Protected,
+    /// It can be written but not read, so no read spans it.
+    WriteOnly,
     /// Used by the driver's own procedures. No read or edit touches it, and no merged read spans it.
     Service,
 }

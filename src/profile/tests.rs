@@ -87,8 +87,8 @@ fn a_faulty_profile_names_its_line_and_reason() {
         matches!(profile("(id: \"a\", name: \"A\", adress: 0)"), Err(SourceError::Syntax { line: 2, reason: super::SyntaxError::UnknownMember { found, .. } }) if found == "adress")
     );
     assert_eq!(
-        Profile::parse("(version: 2, shape: Unheard(of: 1))").unwrap_err(),
-        SourceError::Newer { found: 2, known: 1 }
+        Profile::parse("(version: 3, shape: Unheard(of: 1))").unwrap_err(),
+        SourceError::Newer { found: 3, known: 2 }
     );
     assert_eq!(Profile::parse(&"(".repeat(100_000)).unwrap_err(), SourceError::TooDeep { line: 1 });
 }

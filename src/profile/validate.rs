@@ -24,7 +24,10 @@ pub enum ValidationError {
     BadBits,
     BadScale,
     BadLimits,
-    /// A bit in a register table or a number in a bit table.
+    BadFraction,
+    /// `scale_from` names something that cannot be a power of ten.
+    BadExponent,
+    /// A number in a table of bits.
     WrongTable,
     NotWritable,
     TooMany,
@@ -73,7 +76,8 @@ fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Va
     let reach = |(depth, repeat): (usize, &Repeat)| {
         u64::from(stride(param, repeat, depth)) * u64::from(repeat.count.saturating_sub(1))
     };
-    let last = u64::from(param.address) + repeats.iter().enumerate().map(reach).sum::<u64>();
+    let first = param.address.max(param.fraction_at.unwrap_or(0));
+    let last = u64::from(first) + repeats.iter().enumerate().map(reach).sum::<u64>();
     require(last <= 0xFFFF, &param.id, ValidationError::BeyondLastAddress)?;
     for list in [&param.choices, &param.flags]
         .into_iter()
@@ -84,12 +88,8 @@ fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Va
     }
     // No variant applies before a device is met, so the checks of the worked-out parameter never see its type.
     let packed = param.bits.is_some() || param.flags.is_some();
-    let suits = |kind: Type| kind.bytes() == param.kind.bytes() && (!packed || is_unsigned(kind));
+    let suits = |kind: Type| kind.bytes() == param.kind.bytes() && (!packed || kind.is_unsigned());
     require(param.variants.iter().filter_map(|variant| variant.kind).all(suits), &param.id, ValidationError::BadBits)
-}
-
-fn is_unsigned(kind: Type) -> bool {
-    matches!(kind, Type::U8 | Type::U16 | Type::U32 | Type::U64)
 }
 
 pub(super) fn whole(profile: &Profile) -> Validation {
@@ -148,7 +148,7 @@ pub(super) fn whole(profile: &Profile) -> Validation {
         require(coded && archive.field(&Role::Time).is_some(), id, ValidationError::MissingRole)?;
         for field in &archive.fields {
             require(
-                archive.spec.size == 0 || field.span().end <= archive.spec.size.into(),
+                archive.spec.size == 0 || field.cells().all(|cell| cell < archive.spec.size.into()),
                 &field.id,
                 ValidationError::BeyondLastAddress,
             )?;
@@ -176,6 +176,7 @@ fn layout(params: &[Param]) -> Validation {
     let mut taken: HashMap<(Table, u32), Vec<(&Id, u64)>> = HashMap::new();
     for param in params {
         single(param)?;
+        linked(param)?;
         let mask = param.bits.map_or(u64::MAX, |(low, high)| u64::MAX >> (63 - high + low) << low);
         for cell in param.cells() {
             let owners = taken.entry((param.table, cell)).or_default();
@@ -190,10 +191,12 @@ fn layout(params: &[Param]) -> Validation {
 
 fn single(param: &Param) -> Validation {
     let id = &param.id;
-    let unsigned = is_unsigned(param.kind);
+    let unsigned = param.kind.is_unsigned();
     let width = 8 * param.kind.bytes();
     require(
-        param.bits.is_none_or(|(low, high)| unsigned && low <= high && usize::from(high) < width),
+        param
+            .bits
+            .is_none_or(|(low, high)| (unsigned || param.kind.is_signed()) && low <= high && usize::from(high) < width),
         id,
         ValidationError::BadBits,
     )?;
@@ -204,7 +207,8 @@ fn single(param: &Param) -> Validation {
         ValidationError::BadBits,
     )?;
     require(
-        param.scale.is_none_or(|scale| scale.is_normal() && param.kind.is_number()),
+        param.scale.is_none_or(|scale| scale.is_normal() && param.kind.is_number())
+            && param.offset.is_none_or(f64::is_finite),
         id,
         ValidationError::BadScale,
     )?;
@@ -214,11 +218,28 @@ fn single(param: &Param) -> Validation {
         id,
         ValidationError::TooWide,
     )?;
-    require(param.span().end <= 1 << 16, id, ValidationError::BeyondLastAddress)?;
-    require(param.table.holds_bits() == (param.kind == Type::Bool), id, ValidationError::WrongTable)?;
     require(
-        !param.writable() || param.table != Table::Discrete && param.fraction.is_none(),
+        param.span().end <= 1 << 16 && param.cells().all(|cell| cell < 1 << 16),
+        id,
+        ValidationError::BeyondLastAddress,
+    )?;
+    require(!param.table.holds_bits() || param.kind == Type::Bool, id, ValidationError::WrongTable)?;
+    require(
+        !param.writable() || param.table != Table::Discrete && !param.has_fraction(),
         id,
         ValidationError::NotWritable,
     )
+}
+
+fn linked(param: &Param) -> Validation {
+    let id = &param.id;
+    let one_place = param.fraction.is_none() || param.fraction_at.is_none();
+    let float = matches!(param.fraction_kind(), Type::F32 | Type::F64);
+    let new_form = param.fraction_type.is_some() || param.fraction_at.is_some();
+    let suits = one_place && float && param.has_fraction() && param.kind.is_number();
+    require(!new_form || suits, id, ValidationError::BadFraction)?;
+    let Some(name) = &param.scale_from else { return Ok(()) };
+    let Some(exponent) = &param.exponent else { return Err((id.clone(), ValidationError::Unknown(name.clone()))) };
+    let plain = exponent.kind.int_range().is_some() && exponent.scale.is_none() && !exponent.has_fraction();
+    require(plain && exponent.readable() && param.fraction_at.is_none(), id, ValidationError::BadExponent)
 }

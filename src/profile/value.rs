@@ -53,6 +53,10 @@ impl Value {
         }
     }
 
+    pub fn is_nan(&self) -> bool {
+        matches!(self, Self::F32(float) if float.is_nan()) || matches!(self, Self::F64(float) if float.is_nan())
+    }
+
     pub fn time(&self) -> Option<NaiveDateTime> {
         if let Self::Time(time) = self { Some(*time) } else { None }
     }
@@ -71,8 +75,10 @@ pub enum SuspectReason {
     OutOfRange,
     NotFinite,
     UnknownCode,
-    /// An impossible date or a BCD digit over 9; the value is its bytes.
+    /// An impossible date, digit or exponent. The value is what the device holds in its place.
     Malformed,
+    /// A text whose last letter may have been taken for padding.
+    MayBeCut,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,6 +89,8 @@ pub enum Absence {
     NotFitted,
     Refused(u8),
     NotRead,
+    /// Its parts come in different replies, and it changed between them at every try.
+    Unsteady,
     /// A register of the device's own procedures.
     Service,
 }

@@ -81,7 +81,11 @@ impl Memory {
     pub fn get(&mut self, id: &str) -> Reading {
         let Some(param) = self.profile.param(id).cloned() else { return Reading::Absent(Absence::NotFitted) };
         self.refresh(&param);
-        self.image.cells(&param).map_or(Reading::Absent(Absence::NotRead), |cells| param.decode(&cells))
+        self.image.cells(&param).map_or(Reading::Absent(Absence::NotRead), |cells| self.decode(&param, &cells))
+    }
+
+    fn decode(&self, param: &Param, cells: &[u16]) -> Reading {
+        param.as_held(&self.image).map_or(Reading::Absent(Absence::NoData), |held| held.decode(cells))
     }
 
     pub fn code(&mut self, id: &str) -> i64 {
@@ -235,7 +239,7 @@ impl Memory {
         let own = |param: &Param| param.cells().map(|cell| cells[(cell - range.start) as usize]).collect::<Vec<_>>();
         let mut written = Vec::new();
         for param in &touched {
-            match param.decode(&own(param)) {
+            match self.decode(param, &own(param)) {
                 Reading::Good(new) => written.push(Written { param: (*param).clone(), old: self.get(&param.id), new }),
                 _ if param.access == Access::Service => {}
                 _ => return Err(exception::VALUE),
@@ -267,15 +271,14 @@ impl Memory {
             (Some(Signal::Absent), _) => return self.store_cells(param, &vec![0xFFFF; param.cells().count()]),
             (signal, _) => signal.and_then(|signal| signal.at(now)).and_then(|number| value_for(param, number)),
         };
-        if let Some(cells) = value.zip(self.image.cells(param)).and_then(|(value, old)| param.encode(&value, &old)) {
+        let encode = |(value, old): (Value, Vec<u16>)| param.as_held(&self.image)?.encode(&value, &old);
+        if let Some(cells) = value.zip(self.image.cells(param)).and_then(encode) {
             self.store_cells(param, &cells);
         }
     }
 
     fn store_cells(&mut self, param: &Param, cells: &[u16]) {
-        for (address, cell) in param.cells().zip(cells) {
-            self.image.put(param.table, address as u16, &[*cell]);
-        }
+        self.image.put_cells(param, cells);
     }
 }
 

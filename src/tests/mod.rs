@@ -17,6 +17,7 @@ mod scan;
 mod script;
 mod service;
 mod sipu;
+mod values;
 mod verify;
 mod vzljot;
 

@@ -185,6 +185,8 @@ impl Localize for ValidationError {
             Self::BadBits => t.get("flaw-bad-bits"),
             Self::BadScale => t.get("flaw-bad-scale"),
             Self::BadLimits => t.get("flaw-bad-limits"),
+            Self::BadFraction => t.get("flaw-bad-fraction"),
+            Self::BadExponent => t.get("flaw-bad-exponent"),
             Self::WrongTable => t.get("flaw-wrong-table"),
             Self::NotWritable => t.get("flaw-not-writable"),
             Self::TooMany => tr!(t, "flaw-too-many", most = MAX_PARAMS),

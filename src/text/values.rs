@@ -128,7 +128,7 @@ impl Localizer {
             (_, _, (None, Some(max))) => tr!(t, "allowed-to", max = self.number(max)),
             (_, _, (None, None)) => t.get("allowed-number"),
         };
-        let stepped = match param.scale.filter(|_| param.kind.int_range().is_some()) {
+        let stepped = match param.scale.filter(|_| param.kind.int_range().is_some() && param.exponent.is_none()) {
             Some(step) => tr!(t, "allowed-step", range = range, step = self.number(step.abs())),
             None => range,
         };
@@ -159,6 +159,7 @@ impl Localize for SuspectReason {
             Self::NotFinite => "doubt-not-finite",
             Self::UnknownCode => "doubt-unknown-code",
             Self::Malformed => "doubt-malformed",
+            Self::MayBeCut => "doubt-may-be-cut",
         })
     }
 }
@@ -170,6 +171,7 @@ impl Localize for Absence {
             Self::NotFitted => t.get("absent-not-fitted"),
             Self::Refused(code) => tr!(t, "absent-refused", code = *code),
             Self::NotRead => t.get("absent-not-read"),
+            Self::Unsteady => t.get("absent-unsteady"),
             Self::Service => t.get("absent-service"),
         }
     }

@@ -163,7 +163,7 @@ proptest! {
         let runs = plan(profile, wanted.iter().copied(), most, &cuts);
         let blocks: Vec<Block> = runs.iter().map(|run| Block::around(run).unwrap()).collect();
         let holds = |block: &Block, param: &Param| {
-            block.table == param.table && param.cells().all(|cell| (block.address.into()..block.end()).contains(&cell))
+            block.table == param.table && param.span().all(|cell| (block.address.into()..block.end()).contains(&cell))
         };
         for param in wanted.iter().filter(|param| param.readable()) {
             prop_assert!(blocks.iter().any(|block| holds(block, param)), "{} is not covered", param.id);

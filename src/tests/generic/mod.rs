@@ -7,7 +7,7 @@ mod raw;
 use crate::modbus::{Frame, Framing, UnitId, parse_hex, spaced_hex};
 
 /// A transcript of PDUs as one of RTU frames for unit 1.
-fn framed(transcript: &str) -> String {
+pub fn framed(transcript: &str) -> String {
     let frame = |line: &str| {
         let pdu = parse_hex(&line[2..]).unwrap();
         format!("{}{}\n", &line[..2], spaced_hex(&Framing::Rtu.encode(&Frame { transaction: 0, unit: UnitId(1), pdu })))
