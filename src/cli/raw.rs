@@ -67,7 +67,7 @@ fn show(console: &Console, context: &Context, reply: &RawReply, reveal: bool) ->
         let more = json!({
             "reply": if hidden { bytes } else { hex::encode_upper(&reply.pdu) },
             "meaning": reply.explanation.tell(t),
-            "exception": reply.refusal.as_ref().and_then(|refusal| refusal.refusal()),
+            "exception": reply.refusal.as_ref().and_then(|refusal| refusal.exception_code()),
             "cells": reply.explanation.cells.as_ref().filter(|_| !hidden).map(|cells| &cells.values),
         });
         return console.say(json::about(&context.session.device, more));

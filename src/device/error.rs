@@ -1,7 +1,7 @@
 //! What can go wrong with a device.
 
 use crate::link::LinkError;
-use crate::modbus::UnitId;
+use crate::modbus::{ExceptionKind, ExceptionRules, NoReplyCause, UnitId};
 use crate::profile::{Id, Label};
 
 pub type Result<T, E = DeviceError> = std::result::Result<T, E>;
@@ -53,6 +53,32 @@ impl DeviceError {
 
     pub fn refusal(&self) -> Option<u8> {
         if let Self::Refused { code, .. } = self { Some(*code) } else { None }
+    }
+
+    /// What the exception behind this error means, if there was one.
+    pub fn exception_kind(&self) -> Option<ExceptionKind> {
+        let has_words = matches!(self, Self::Refused { words: Some(_), .. });
+        Some(ExceptionRules::new(|_| has_words).kind(self.exception_code()?))
+    }
+
+    /// The code of the exception behind this error, whether the device or a gateway sent it.
+    pub fn exception_code(&self) -> Option<u8> {
+        match self.no_reply_cause() {
+            Some(NoReplyCause::Gateway(code)) => Some(code),
+            _ => self.refusal(),
+        }
+    }
+
+    /// What came in place of a reply, whether to a read or to a write.
+    pub fn no_reply_cause(&self) -> Option<NoReplyCause> {
+        match self.clone().without_unconfirmed() {
+            Self::Link(LinkError::NoReply { heard, .. }) => Some(heard),
+            _ => None,
+        }
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.exception_kind() == Some(ExceptionKind::Busy)
     }
 
     /// Whether a write or command went out and may have been carried out.

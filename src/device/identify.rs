@@ -5,9 +5,10 @@ use std::sync::Arc;
 use super::session::ProbeCache;
 use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Session, driver};
 use crate::link::{Cancel, Line, LinkError, Retries};
-use crate::modbus::{Framing, NoReplyCause, UnitId, exception};
+use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{
-    Block, Catalog, Condition, Facts, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
+    Block, Catalog, Condition, Facts, Family, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show,
+    plan,
 };
 
 /// What the user has said about a device. Whatever is not said is looked for.
@@ -46,7 +47,12 @@ pub fn identify(
         .first()
         .filter(|_| tries.len() == 1 || line.settings().retries > 0)
         .map(|attempt| (attempt, Retries::Default));
+    // A gateway that has answered has shown its framing, and bytes of another framing could only confuse it.
+    let mut gateway_framing = None;
     for ((route, models), retries) in quick.chain(again) {
+        if gateway_framing.is_some_and(|framing| framing != route.framing) {
+            continue;
+        }
         let mut session = Session::new(line, host, Device::new(models[0].clone(), *route), cancel.clone());
         session.retries = retries;
         let mut found = session.recognise_among(models, seek.model.is_some());
@@ -66,11 +72,10 @@ pub fn identify(
                 return Ok(session.device);
             }
             Err(error @ DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))) => {
-                let heard = if let DeviceError::Link(LinkError::NoReply { heard, .. }) = error {
-                    heard
-                } else {
-                    NoReplyCause::Silence
-                };
+                let heard = error.no_reply_cause().unwrap_or(NoReplyCause::Silence);
+                if matches!(heard, NoReplyCause::Gateway(_)) {
+                    gateway_framing = Some(route.framing);
+                }
                 failure = failure.filter(|(earlier, _)| *earlier >= heard).or(Some((heard, error)));
             }
             Err(error) => return Err(error),
@@ -103,7 +108,12 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route
         let answers = |model: &Arc<Profile>| model.spec.line.any_unit == Some(unit);
         for &framing in &framings {
             let speaks = |model: &&Arc<Profile>| {
-                framing != Framing::Ascii || framings.len() == 1 || model.spec.line.framings.contains(&framing)
+                // A profile that was made from a register list does not know its device's framings.
+                let unknown = seek.model.is_some() && model.spec.family == Family::Plain;
+                framing != Framing::Ascii
+                    || framings.len() == 1
+                    || unknown
+                    || model.spec.line.framings.contains(&framing)
             };
             let expected = |model: &&Arc<Profile>| index == 0 || model.spec.line.unit == unit || answers(model);
             let mut here: Vec<_> = models.iter().filter(speaks).filter(expected).cloned().collect();
@@ -153,13 +163,8 @@ impl Session<'_> {
             match self.driver().recognise(self) {
                 Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
                 Ok(Match::Likely) => candidates.push(model.id().clone()),
-                // Neither says that this is another model.
-                Err(error @ DeviceError::Refused { code: exception::BUSY, .. }) => return Err(error),
-                Err(error @ DeviceError::Refused { code, words: None })
-                    if chosen && exception::GATEWAY.contains(&code) =>
-                {
-                    return Err(error);
-                }
+                // A busy device has not said that it is another model.
+                Err(error) if error.is_busy() => return Err(error),
                 Ok(_) | Err(DeviceError::Refused { .. } | DeviceError::Malformed | DeviceError::Unsupported) => {}
                 Err(error @ DeviceError::Link(LinkError::NoReply { heard: NoReplyCause::BadChecksum, .. })) => {
                     damage = Some(error)
@@ -304,6 +309,7 @@ pub(super) fn by_gates(session: &mut Session) -> Result<Match> {
             count: 1,
         })) {
             Ok(_) | Err(DeviceError::Refused { .. }) => Ok(Match::Possible),
+            Err(error) if matches!(error.no_reply_cause(), Some(NoReplyCause::OtherLength(_))) => Ok(Match::Possible),
             Err(error) => Err(error),
         };
     }

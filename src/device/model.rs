@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::driver_state::DriverState;
 use crate::link::SerialSettings;
-use crate::modbus::{Framing, UnitId};
+use crate::modbus::{ExceptionRules, Framing, UnitId};
 use crate::profile::{Id, Profile, ReadBoundaries};
 
 /// Each device has its own, so one bus may mix speeds and framings.
@@ -68,6 +68,10 @@ impl Device {
             cuts: ReadBoundaries::new(),
             state: DriverState::default(),
         }
+    }
+
+    pub fn exception_rules(&self) -> ExceptionRules {
+        ExceptionRules::new(|code| self.profile.spec.exceptions.contains_key(&code))
     }
 
     pub fn key(&self) -> DeviceKey {

@@ -121,11 +121,8 @@ impl Session<'_> {
                 outcome.snapshot.image.put(block.table, block.address, &cells);
                 outcome.replies.push(block);
             }
-            // These say nothing of the registers, so no smaller read would fare better.
-            Err(error @ DeviceError::Refused { code: exception::BUSY, .. }) => return Err(error),
-            Err(error @ DeviceError::Refused { code, words: None }) if exception::GATEWAY.contains(&code) => {
-                return Err(error);
-            }
+            // A busy device has said nothing of the registers, so no smaller read would fare better.
+            Err(error) if error.is_busy() => return Err(error),
             Err(DeviceError::Refused { code, .. }) => return Ok(Some(code)),
             Err(error) => return Err(error),
         }

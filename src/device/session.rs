@@ -5,11 +5,13 @@ use std::time::Duration;
 
 use super::{Device, DeviceError, Driver, JobObserver, Result, YieldPoint, driver};
 use crate::link::{Cancel, Line, LinkError, Reply, Retries, Target};
-use crate::modbus::{Effect, Request, Table, UnitId, exception, unpack_bits, words};
+use crate::modbus::{Effect, ExceptionKind, NoReplyCause, Request, Table, UnitId, exception, unpack_bits, words};
 use crate::profile::{Block, Family, RegisterImage, Role};
 
 /// Too short a time to move a cable in.
 const FRESH_FOR: Duration = Duration::from_secs(1);
+/// A read is given up if this number of replies in a row could each be another request's.
+const MAX_READINGS: usize = 3;
 const PAUSE_SLICE: Duration = Duration::from_millis(50);
 
 pub struct Session<'a> {
@@ -25,6 +27,7 @@ pub struct Session<'a> {
     pinned: Option<u64>,
     /// When the device was identified, if that was on this line and for this very work.
     identified_at: Option<Duration>,
+    reply_in_doubt: bool,
 }
 
 /// While a device is being recognised, what one model's test has asked is not asked again for the next.
@@ -64,6 +67,7 @@ impl<'a> Session<'a> {
             memo: None,
             pinned: None,
             identified_at: None,
+            reply_in_doubt: false,
         }
     }
 
@@ -81,17 +85,33 @@ impl<'a> Session<'a> {
         driver(&self.device.profile)
     }
 
-    /// One exchange; returns the reply's PDU.
+    /// Whether what [`Self::ask`] last returned could have been the reply to another request.
+    ///
+    /// The data of a plain read never is, since `ask` reads it a second time. An exception may be, and so may the
+    /// reply to a read that moves a cursor, which only its caller knows how to repeat.
+    pub fn reply_in_doubt(&self) -> bool {
+        self.reply_in_doubt
+    }
+
+    /// Sends one request, and returns the reply's PDU.
     pub fn ask(&mut self, request: &Request) -> Result<Vec<u8>> {
-        if request.effect != Effect::Read && self.pinned.is_some() {
-            self.line.open(&self.cancel)?;
+        if request.effect != Effect::Read {
+            self.line.make_ready(&self.cancel)?;
             self.confirm_after_lapse()?;
         }
         let reply =
             if self.memo.is_some() { self.recall(request) } else { self.exchange(request).map(|reply| reply.pdu) };
+        let in_doubt = self.line.reply_in_doubt();
         if matches!(reply, Ok(_) | Err(LinkError::Exception(_))) {
-            self.confirm_after_lapse()?;
+            self.confirm_after_lapse().map_err(|error| match error {
+                // The write has gone out, so the failure of this check must not pass for "not sent".
+                DeviceError::Link(cause) if request.effect != Effect::Read => {
+                    LinkError::Unconfirmed(Box::new(cause)).into()
+                }
+                other => other,
+            })?;
         }
+        self.reply_in_doubt = in_doubt;
         reply.map_err(|error| match error {
             LinkError::Exception(code) => {
                 DeviceError::Refused { code, words: self.device.profile.spec.exceptions.get(&code).cloned() }
@@ -105,9 +125,10 @@ impl<'a> Session<'a> {
             return remembered.clone();
         }
         let reply = match self.exchange(request) {
-            // The first three codes tell of the model. Another may be a passing trouble, unless it has been waited for.
+            // A stray exception must not rule a model out. A busy device has been waited for already.
             Err(LinkError::Exception(code))
-                if code > exception::VALUE && code != exception::BUSY && !exception::GATEWAY.contains(&code) =>
+                if !exception::is_permanent(code)
+                    && self.device.exception_rules().kind(code) != ExceptionKind::Busy =>
             {
                 self.exchange(request)
             }
@@ -176,17 +197,33 @@ impl<'a> Session<'a> {
             Effect::Read => self.timeout.unwrap_or(Duration::from_millis(line.read_ms)),
             Effect::Write | Effect::Command => Duration::from_millis(line.write_ms),
         };
-        let target =
-            Target { unit: route.unit, anyone: route.anyone, framing: route.framing, timeout, retries: self.retries };
+        let target = Target {
+            unit: route.unit,
+            anyone: route.anyone,
+            framing: route.framing,
+            timeout,
+            retries: self.retries,
+            exceptions: self.device.exception_rules(),
+        };
         if request.effect == Effect::Read {
             self.host.interlude(self.line, YieldPoint::BeforeRead);
         }
         self.line.set_wire(route.wire, &self.cancel)?;
-        let reply = self
-            .line
-            .exchange(target, request, &self.cancel, &mut |line| self.host.interlude(line, YieldPoint::BeforeRead));
+        let reply = self.exchange_until_certain(target, request);
         self.device.route.framing = self.line.imposed_framing(route.unit).unwrap_or(route.framing);
         reply
+    }
+
+    /// Repeats a read while its reply could be another request's, so that no wrong value is ever handed on.
+    fn exchange_until_certain(&mut self, target: Target, request: &Request) -> Result<Reply, LinkError> {
+        for _ in 0..MAX_READINGS {
+            let mut lend = |line: &mut Line| self.host.interlude(line, YieldPoint::BeforeRead);
+            let reply = self.line.exchange(target, request, &self.cancel, &mut lend)?;
+            if request.effect != Effect::Read || !self.line.reply_in_doubt() {
+                return Ok(reply);
+            }
+        }
+        Err(LinkError::NoReply { unit: target.unit, heard: NoReplyCause::OtherRequest })
     }
 
     /// Exactly these cells, in the family's own way and with no second try at a refusal.

@@ -1,7 +1,7 @@
 //! Keeping in touch with a device whose address, speed or serial number has just been written.
 
 use super::{Change, InputError, Result};
-use crate::device::{DeviceError, Session};
+use crate::device::Session;
 use crate::link::{Retries, StopBits};
 use crate::modbus::{UnitId, exception};
 use crate::profile::{Block, Param, Role, Value};
@@ -25,9 +25,14 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
     device.route.unit = unit;
     let mut probe = Session::new(session.line, session.host, device, session.cancel.clone());
     probe.retries = Retries::NONE;
-    // Any other exception may be a gateway's, for a device that is not there.
+
     let asked = Block::around(&[param]).map(|block| probe.read_block(block));
-    let answered = matches!(asked, Some(Ok(_) | Err(DeviceError::Refused { code: ..=exception::VALUE, .. })));
+    let answered = match asked {
+        Some(Ok(_)) => true,
+        // Some gateways give exception 4 or another such code for a device that is not there.
+        Some(Err(error)) => error.refusal().is_some_and(exception::is_permanent),
+        None => false,
+    };
     // Some devices answer to any unit, on a network above all.
     let knowable = probe.device.identity.serial.is_some() || !probe.line.properties().serial;
     let taken = answered && !(knowable && probe.confirm_identity().is_ok());

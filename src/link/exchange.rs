@@ -1,28 +1,16 @@
 //! One request and its reply, on a line that may echo, lose, delay, repeat or damage either.
 
-use std::collections::HashMap;
 use std::time::Duration;
 
+use super::attempt::{Attempt, Target};
+use super::doubt::Doubt;
 use super::receiver::{ReplyReceiver, RxOutcome};
-use super::stale_replies::StaleReplyGuard;
 use super::time::SLICE;
-use super::{Cancel, Direction, Line, LinkError, Retries};
-use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, ReplyShape, Request, UnitId, exception};
+use super::{Cancel, Direction, Line, LinkError, Reconnect};
+use crate::modbus::{Effect, ExceptionKind, Frame, Framing, NoReplyCause, PduSummary, Request, UnitId};
 
 const BUSY_PAUSE: Duration = Duration::from_millis(200);
 const BUSY_RETRIES: u8 = 5;
-
-/// Whom a request goes to, and how long they may take.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Target {
-    pub unit: UnitId,
-    /// `unit` is one that any device answers, perhaps under its own address.
-    pub anyone: bool,
-    pub framing: Framing,
-    /// Until the reply begins. Time on the wire and on the network is added.
-    pub timeout: Duration,
-    pub retries: Retries,
-}
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Reply {
@@ -30,72 +18,31 @@ pub struct Reply {
     pub pdu: Vec<u8>,
 }
 
-/// What earlier exchanges have shown of the line.
-#[derive(Default)]
-pub(super) struct LinkState {
-    number: u16,
-    /// For so many more replies without an echo, the adapter is still taken to echo.
-    pub echoes: u8,
-    pub carried_secret: bool,
-    exception: Vec<u8>,
-    /// How many requests each unit has left unanswered.
-    silences: HashMap<UnitId, u64>,
-    /// The longest that a device has lately thought before it replied.
-    pub turnaround: Duration,
-    pub residue: StaleReplyGuard,
-}
-
-/// One try of a request.
-pub(super) struct Attempt<'a> {
-    pub target: Target,
-    pub request: &'a Request,
-    pub transaction: u16,
-    pub sent: Vec<u8>,
-    pub baud: u32,
-    pub timeout: Duration,
-}
-
-impl Attempt<'_> {
-    /// The one that must answer.
-    pub fn unit(&self) -> Option<UnitId> {
-        (!self.target.anyone).then_some(self.target.unit)
-    }
-
-    /// Whether its reply says which request it answers.
-    pub fn is_numbered(&self) -> bool {
-        self.target.framing == Framing::Tcp || matches!(self.request.reply, ReplyShape::Numbered { .. })
-    }
-
-    /// Functions 5, 6 and 8 are answered with the request itself.
-    pub fn is_own_reply(&self) -> bool {
-        matches!(&self.request.reply, ReplyShape::Sized { head, .. } if *head == self.request.pdu)
-    }
-
-    pub fn longest_reply(&self) -> usize {
-        self.target.framing.frame_len(self.request.longest_reply())
-    }
-}
-
 impl Line {
     /// A number for a request that carries its own.
     pub fn next_number(&mut self) -> u16 {
-        self.memory.number = self.memory.number.checked_add(1).unwrap_or(1);
-        self.memory.number
+        self.state.number = self.state.number.checked_add(1).unwrap_or(1);
+        self.state.number
     }
 
-    /// The whole PDU behind the latest [`LinkError::Exception`], which may hold more than its code.
+    /// Whether the latest reply could have been another request's. Only a second reading can settle that.
+    pub fn reply_in_doubt(&self) -> bool {
+        self.state.doubts.last_reply_in_doubt
+    }
+
+    /// The whole PDU of the latest exception, which may hold more than its code.
     pub fn last_exception(&self) -> &[u8] {
-        &self.memory.exception
+        &self.state.exception
     }
 
     /// Rises whenever another device could have taken this unit's place: the line was reopened, or a request met silence.
     pub fn link_epoch(&self, unit: UnitId) -> u64 {
-        self.openings() + self.memory.silences.get(&unit).copied().unwrap_or(0)
+        self.openings() + self.state.units.silences(unit)
     }
 
     /// The first time at which `unit` can be asked without waiting out a late reply.
     pub fn free_at(&self, unit: UnitId) -> Duration {
-        self.memory.residue.unit_free_at(unit)
+        self.state.stale.unit_free_at(unit)
     }
 
     /// Before a read's retry, and while it waits out a late reply, `between` may put other work on the line.
@@ -106,19 +53,28 @@ impl Line {
         cancel: &Cancel,
         between: &mut dyn FnMut(&mut Line),
     ) -> Result<Reply, LinkError> {
-        let (mut retries, mut busy_retries) = (target.retries.count(&self.settings), BUSY_RETRIES);
-        let (wire, reads) = (self.settings.wire, request.effect == Effect::Read);
+        let mut retries = target.retries.count(&self.settings);
+        let mut busy_retries = if request.effect == Effect::Command { 0 } else { BUSY_RETRIES };
+        let wire = self.settings.wire;
+        let reads = request.effect == Effect::Read;
+        let can_reconnect = self.properties().reconnect == Reconnect::NewConnection;
         let mut lend = |line: &mut Line| {
             between(line);
             line.set_wire(wire, cancel)
         };
         loop {
+            let known_to_close = self.state.server.serves_one_request();
             let waited = if reads { self.wait_out(target, request, cancel, &mut lend) } else { Ok(()) };
             match waited.and_then(|()| self.pass(target, request, cancel)) {
-                Err(LinkError::Exception(exception::BUSY)) if request.effect != Effect::Command && busy_retries > 0 => {
+                Err(LinkError::Exception(code))
+                    if target.exceptions.kind(code) == ExceptionKind::Busy && busy_retries > 0 =>
+                {
                     busy_retries -= 1;
                     self.clock.pause_until(self.clock.now() + BUSY_PAUSE, cancel)?;
                 }
+                // Finding out that the server closes after each reply does not use up a retry.
+                Err(LinkError::Lost(_))
+                    if reads && can_reconnect && !known_to_close && self.state.server.serves_one_request() => {}
                 Err(LinkError::NoReply { .. } | LinkError::Lost(_)) if reads && retries > 0 => retries -= 1,
                 done => return done,
             }
@@ -136,9 +92,9 @@ impl Line {
         cancel: &Cancel,
         lend: &mut dyn FnMut(&mut Line) -> Result<(), LinkError>,
     ) -> Result<(), LinkError> {
-        let until = self.memory.residue.clear_at(&self.question(target, request, 0), self.clock.now());
+        let until = self.state.stale.clear_at(&self.prepare(target, request, 0), self.clock.now());
         while self.clock.now() + SLICE < until {
-            self.open(cancel)?;
+            self.make_ready(cancel)?;
             let heard = self.wait_for_silence(self.clock.now() + SLICE, SLICE, cancel)?;
             self.discard_stale(&heard);
             lend(self)?;
@@ -149,29 +105,30 @@ impl Line {
     /// One try, past any gateway.
     pub fn attempt(&mut self, target: Target, request: &Request, cancel: &Cancel) -> Result<Reply, LinkError> {
         let transaction = if target.framing == Framing::Tcp { self.next_number() } else { 0 };
-        let question = self.question(target, request, transaction);
+        let attempt = self.prepare(target, request, transaction);
         self.open(cancel)?;
-        self.settle(&question, cancel)?;
+        let openings = self.openings();
+        self.make_ready(cancel)?;
+        // The caller has made sure of the device on the old connection only.
+        if request.effect != Effect::Read && openings != self.openings() {
+            return Err(LinkError::Lost(std::io::ErrorKind::ConnectionAborted.to_string()));
+        }
+        self.settle(&attempt, cancel)?;
 
-        self.memory.carried_secret |= request.secret;
+        self.state.carried_secret |= request.secret;
         self.counters.requests += 1;
-        let frame = self.transact(&question, cancel).map_err(|error| {
+        let frame = self.transact(&attempt, cancel).map_err(|error| {
             self.counters.errors += u64::from(error != LinkError::Cancelled);
-            if let LinkError::NoReply { heard, .. } = error {
-                self.log(Direction::Missed(heard), Some(target.unit), Some(&[]));
-            }
+
             if request.effect == Effect::Read { error } else { LinkError::Unconfirmed(Box::new(error)) }
         })?;
         match PduSummary::of_reply(&frame.pdu) {
-            PduSummary::Exception { code, .. } => {
-                self.memory.exception = frame.pdu;
-                Err(LinkError::Exception(code))
-            }
+            PduSummary::Exception { code, .. } => Err(LinkError::Exception(code)),
             _ => Ok(Reply { unit: frame.unit, pdu: frame.pdu }),
         }
     }
 
-    fn question<'a>(&self, target: Target, request: &'a Request, transaction: u16) -> Attempt<'a> {
+    fn prepare<'a>(&self, target: Target, request: &'a Request, transaction: u16) -> Attempt<'a> {
         let usual_timeout = self.properties().latency.added_to(target.timeout);
         Attempt {
             target,
@@ -184,46 +141,90 @@ impl Line {
     }
 
     /// Waits until the line is silent, and nothing that is still on its way could pass for the reply.
-    fn settle(&mut self, question: &Attempt, cancel: &Cancel) -> Result<(), LinkError> {
-        let clear_at = self.memory.residue.clear_at(question, self.clock.now());
-        let heard = self.wait_for_silence(clear_at, question.timeout, cancel)?;
+    fn settle(&mut self, attempt: &Attempt, cancel: &Cancel) -> Result<(), LinkError> {
+        let clear_at = self.state.stale.clear_at(attempt, self.clock.now());
+        let heard = self.wait_for_silence(clear_at, attempt.timeout, cancel)?;
         self.discard_stale(&heard);
         Ok(())
     }
 
-    fn transact(&mut self, question: &Attempt, cancel: &Cancel) -> Result<Frame, LinkError> {
-        let Attempt { target, request, sent, timeout, .. } = question;
+    fn transact(&mut self, attempt: &Attempt, cancel: &Cancel) -> Result<Frame, LinkError> {
+        let Attempt { target, request, sent, timeout, .. } = attempt;
         let started = self.clock.now();
-        let deadline = started + self.wire_time(sent.len() + question.longest_reply()) + *timeout;
-        self.memory.residue.ask(question, started, deadline + *timeout);
+        let deadline = started + self.wire_time(sent.len() + attempt.longest_reply()) + *timeout;
+        self.state.stale.ask(attempt, started, deadline + *timeout);
         self.send(sent)?;
         let shown = (!request.secret).then_some(sent.as_slice());
         self.log(Direction::Sent(PduSummary::of_request(&request.pdu)), Some(target.unit), shown);
 
-        let mut hearing = ReplyReceiver::new(question, self.settings.echo || self.memory.echoes > 0, started, deadline);
-        let heard = self.await_reply(&mut hearing, cancel)?;
-        let (now, grace) = (self.clock.now(), self.grace(question));
-        let outcome = match heard {
+        let mut receiver = ReplyReceiver::new(attempt, self.settings.echo || self.state.echoes > 0, started, deadline);
+        let outcome = match self.await_reply(&mut receiver, cancel)? {
             RxOutcome::Reply(frame) => {
-                let bytes = target.framing.encode(&frame);
-                self.counters.round_trip = hearing.arrived - started;
-                let thought = self.counters.round_trip.saturating_sub(self.wire_time(sent.len() + bytes.len()));
-                self.memory.turnaround = thought.max(self.memory.turnaround * 3 / 4);
-                let shown = (!request.secret).then_some(bytes.as_slice());
-                self.log(Direction::Received(PduSummary::of_reply(&frame.pdu)), Some(frame.unit), shown);
-                self.memory.residue.answer(question, bytes, now, grace);
-                Ok(frame)
+                self.counters.round_trip = receiver.arrived - started;
+                self.take_reply(attempt, frame)
             }
             RxOutcome::Damaged => {
-                self.memory.residue.damaged(question, now + grace);
+                let until = self.clock.now() + self.grace(attempt);
+                self.state.stale.damaged(attempt, until);
+                self.log(Direction::Missed(NoReplyCause::BadChecksum), Some(target.unit), Some(&[]));
                 Err(NoReplyCause::BadChecksum)
             }
-            RxOutcome::Nothing(miss) => {
-                *self.memory.silences.entry(target.unit).or_default() += 1;
-                Err(miss)
-            }
+            RxOutcome::Nothing(cause) => Err(self.note_no_reply(attempt, cause)),
         };
-        self.discard_stale(&hearing.bytes);
+        self.discard_stale(&receiver.bytes);
         outcome.map_err(|heard| LinkError::NoReply { unit: target.unit, heard })
+    }
+
+    /// Learns from a reply what it shows of the line. A gateway's word that the device is silent is no reply.
+    fn take_reply(&mut self, attempt: &Attempt, frame: Frame) -> Result<Frame, NoReplyCause> {
+        let Attempt { target, request, sent, timeout, .. } = attempt;
+        let now = self.clock.now();
+        let grace = self.grace(attempt);
+        let bytes = target.framing.encode(&frame);
+        let delay = self.counters.round_trip.saturating_sub(self.wire_time(sent.len() + bytes.len()));
+        self.state.turnaround = delay.max(self.state.turnaround * 3 / 4);
+        let summary = PduSummary::of_reply(&frame.pdu);
+        self.log(Direction::Received(summary), Some(frame.unit), (!request.secret).then_some(bytes.as_slice()));
+        self.state.server.note_reply(now);
+
+        // On a line that is known to repeat, a reply is taken only when it has come too often to be a copy.
+        let may_be_copy = !self.state.stale.repeats(now) && self.originals(attempt, &frame) > 0;
+        self.state.stale.answer(attempt, bytes, now, grace);
+        if let PduSummary::Exception { code, .. } = summary {
+            self.state.exception.clone_from(&frame.pdu);
+            if target.exceptions.kind(code) == ExceptionKind::GatewaySilence {
+                self.state.units.note_silence(target.unit, now);
+                // A gateway may hand the device's late reply to the next request, under that request's number.
+                self.state.doubts.note_lost(attempt, now);
+                return Err(NoReplyCause::Gateway(code));
+            }
+        }
+        self.state.units.note_reply(frame.unit, now);
+        // If the first of two readings took another request's reply, one of their own replies is still on its way.
+        match self.state.doubts.note_reply(attempt, &frame, may_be_copy, now) {
+            Some(Doubt::Copy) => self.state.stale.expect_duplicate(attempt, now + *timeout * 2),
+            Some(Doubt::VeryLate) => self.state.stale.expect_duplicate(attempt, now + grace),
+            None => {}
+        }
+        Ok(frame)
+    }
+
+    /// Returns the cause as the user is to be told it.
+    fn note_no_reply(&mut self, attempt: &Attempt, cause: NoReplyCause) -> NoReplyCause {
+        let target = attempt.target;
+        let now = self.clock.now();
+        self.log(Direction::Missed(cause), Some(target.unit), Some(&[]));
+        self.state.units.note_silence(target.unit, now);
+        if !attempt.is_numbered() {
+            self.state.doubts.note_lost(attempt, now);
+        }
+        if cause == NoReplyCause::Silence {
+            self.close_if_mute(target);
+        }
+        if cause.is_silence() && self.state.units.others_answer(target.unit, now) {
+            NoReplyCause::OthersAnswer
+        } else {
+            cause
+        }
     }
 }

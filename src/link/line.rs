@@ -2,8 +2,11 @@
 
 use std::time::Duration;
 
-use super::exchange::LinkState;
+use super::connection::ServerHabits;
+use super::doubt::DoubtTracker;
+use super::stale_replies::StaleReplyGuard;
 use super::time::SLICE;
+use super::units::UnitRecords;
 use super::{
     Cancel, Counters, Direction, Gateway, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Traffic,
     Transport,
@@ -17,17 +20,35 @@ const REOPEN_EVERY: Duration = Duration::from_millis(500);
 
 type TrafficListener = Box<dyn FnMut(Traffic, Counters) + Send>;
 
+/// What earlier exchanges have shown of the line.
+#[derive(Default)]
+pub(super) struct LinkState {
+    pub number: u16,
+    /// The adapter is taken to echo until this number of replies have come without an echo.
+    pub echoes: u8,
+    pub carried_secret: bool,
+    pub exception: Vec<u8>,
+    /// The longest that a device has lately taken to begin its reply.
+    pub turnaround: Duration,
+    pub units: UnitRecords,
+    pub server: ServerHabits,
+    pub stale: StaleReplyGuard,
+    pub doubts: DoubtTracker,
+}
+
 pub struct Line {
     transport: Box<dyn Transport>,
     pub(super) settings: LineSettings,
     pub(super) clock: TimeSource,
     pub(super) counters: Counters,
-    pub(super) memory: LinkState,
+    pub(super) state: LinkState,
     /// When the last byte was on the wire, in either direction.
     busy_until: Duration,
     /// While closed, the earliest time to try opening.
     reopen_at: Option<Duration>,
     openings: u64,
+    /// Bytes that came in while the connection was being checked.
+    unread: Vec<u8>,
     tap: Option<TrafficListener>,
     pub(super) gateway: Option<Box<dyn Gateway>>,
 }
@@ -40,10 +61,11 @@ impl Line {
             settings,
             clock,
             counters: Counters::default(),
-            memory: LinkState::default(),
+            state: LinkState::default(),
             busy_until: Duration::ZERO,
             reopen_at: Some(Duration::ZERO),
             openings: 0,
+            unread: Vec::new(),
             tap: None,
             gateway: None,
         }
@@ -84,7 +106,25 @@ impl Line {
         let opened = self.transport.open(&self.settings.wire, cancel);
         self.reopen_at = opened.is_err().then(|| self.clock.now() + REOPEN_EVERY);
         self.openings += u64::from(opened.is_ok());
+        self.state.server.note_opening();
         opened
+    }
+
+    /// Replaces a connection that the server closes by habit. That does not count as an opening, since nothing broke.
+    pub(super) fn reconnect(&mut self, cancel: &Cancel) -> Result<(), LinkError> {
+        self.transport.close();
+        self.state.server.note_opening();
+        self.transport.open(&self.settings.wire, cancel).inspect_err(|_| self.close())
+    }
+
+    /// Keeps what arrives within `wait` for the next [`Self::listen`], and tells whether more is worth looking for.
+    pub(super) fn read_ahead(&mut self, wait: Duration) -> std::io::Result<bool> {
+        let mut chunk = [0; 512];
+        let count = self.transport.receive(&mut chunk, wait)?;
+        self.unread.extend(&chunk[..count]);
+        let excess = self.unread.len().saturating_sub(MAX_KEPT);
+        self.unread.drain(..excess);
+        Ok(count > 0 && excess == 0)
     }
 
     /// Takes new settings, whether it is open or not.
@@ -147,10 +187,13 @@ impl Line {
         let mut chunk = [0; 512];
         loop {
             cancel.check()?;
-            let wait = until.saturating_sub(self.clock.now()).min(SLICE);
+            let left = until.saturating_sub(self.clock.now());
+            let wait = if self.unread.is_empty() { left.min(SLICE) } else { Duration::ZERO };
             let count = self.transport.receive(&mut chunk, wait).map_err(|error| self.lost(&error))?;
-            if count > 0 {
+            if count > 0 || !self.unread.is_empty() {
                 self.busy_until = self.clock.now();
+                self.state.server.note_bytes();
+                heard.append(&mut self.unread);
                 heard.extend(&chunk[..count]);
                 heard.drain(..heard.len().saturating_sub(MAX_KEPT));
                 return Ok(true);
@@ -186,7 +229,7 @@ impl Line {
     pub(super) fn discard(&mut self, bytes: &[u8]) {
         if !bytes.is_empty() {
             // A late reply cannot be told from noise, so after one secret all of it is withheld.
-            self.log(Direction::Discarded, None, (!self.memory.carried_secret).then_some(bytes));
+            self.log(Direction::Discarded, None, (!self.state.carried_secret).then_some(bytes));
         }
     }
 
@@ -198,6 +241,7 @@ impl Line {
 
     fn lost(&mut self, error: &std::io::Error) -> LinkError {
         tracing::warn!("line lost: {error}");
+        self.state.server.note_close();
         self.close();
         LinkError::Lost(error.to_string())
     }

@@ -1,5 +1,8 @@
 //! Serial ports and TCP behind one trait, and one exchange over them: deadline, retry, resynchronising, traffic log.
 
+mod attempt;
+mod connection;
+mod doubt;
 mod endpoint;
 mod error;
 mod exchange;
@@ -15,18 +18,20 @@ mod stale_replies;
 mod tcp;
 mod time;
 mod traffic;
+mod units;
 
 use std::io;
 use std::time::Duration;
 
+pub use attempt::Target;
 pub use endpoint::Endpoint;
 pub use error::{LinkError, OpenFault};
-pub use exchange::{Reply, Target};
+pub use exchange::Reply;
 pub use gateway::Gateway;
 pub use line::Line;
 pub use open::open;
 pub use ports::{PortInfo, UsbIdentity, list_ports};
-pub use properties::LinkProperties;
+pub use properties::{LinkProperties, Reconnect};
 pub use serial::Serial;
 pub use settings::{LineSettings, Parity, Retries, SerialSettings, StopBits};
 pub use tcp::{Listener, Tcp};

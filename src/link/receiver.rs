@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
 
-use super::exchange::Attempt;
+use super::attempt::Attempt;
 use super::{Cancel, Line, LinkError};
 use crate::modbus::{Certainty, Found, Frame, FrameFilter, NoReplyCause, ReplyShape, search};
 
@@ -27,7 +27,7 @@ pub(super) enum RxOutcome {
 type RxStep = ControlFlow<RxOutcome, Duration>;
 
 pub(super) struct ReplyReceiver<'a> {
-    question: &'a Attempt<'a>,
+    attempt: &'a Attempt<'a>,
     /// What has come and is not accounted for.
     pub bytes: Vec<u8>,
     /// When the last of it came.
@@ -50,25 +50,25 @@ enum Echo {
 }
 
 impl<'a> ReplyReceiver<'a> {
-    pub fn new(question: &'a Attempt, echoes: bool, now: Duration, deadline: Duration) -> Self {
-        let echo = match (echoes, question.is_own_reply()) {
+    pub fn new(attempt: &'a Attempt, echoes: bool, now: Duration, deadline: Duration) -> Self {
+        let echo = match (echoes, attempt.is_own_reply()) {
             (true, _) => Echo::Due,
             (false, true) => Echo::Indistinct,
             (false, false) => Echo::Possible,
         };
-        let last_chance = deadline + SLOWEST_BYTE * question.longest_reply() as u32;
-        Self { question, bytes: Vec::new(), arrived: now, deadline, last_chance, echo, doubted: Vec::new() }
+        let last_chance = deadline + SLOWEST_BYTE * attempt.longest_reply() as u32;
+        Self { attempt, bytes: Vec::new(), arrived: now, deadline, last_chance, echo, doubted: Vec::new() }
     }
 
     fn search(&self) -> Result<Found, NoReplyCause> {
-        let Attempt { target, request, transaction, .. } = self.question;
+        let Attempt { target, request, transaction, .. } = self.attempt;
         let fit = |pdu: &[u8]| request.reply.fit(request.function(), pdu);
-        let wanted = FrameFilter { unit: self.question.unit(), transaction: Some(*transaction), fit: &fit };
+        let wanted = FrameFilter { unit: self.attempt.unit(), transaction: Some(*transaction), fit: &fit };
         search(target.framing, &self.bytes, &wanted)
     }
 
     fn find_echo(&self) -> Option<usize> {
-        let sent = &self.question.sent;
+        let sent = &self.attempt.sent;
         let at = self.bytes.windows(sent.len()).position(|window| window == sent)?;
         (self.echo == Echo::Due || self.echo == Echo::Possible && at <= STRAY_BYTES).then_some(at)
     }
@@ -76,119 +76,128 @@ impl<'a> ReplyReceiver<'a> {
     /// Whether the bytes from here on may be an echo that is still arriving.
     fn begins_echo(&self, at: usize) -> bool {
         let rest = &self.bytes[at..];
-        matches!(self.echo, Echo::Due | Echo::Possible) && self.question.sent.starts_with(rest)
+        matches!(self.echo, Echo::Due | Echo::Possible) && self.attempt.sent.starts_with(rest)
     }
 
     fn is_reply_sized(&self) -> bool {
-        let longest = self.question.longest_reply();
-        let least = if matches!(self.question.request.reply, ReplyShape::Sized { .. }) { longest } else { 0 };
+        let longest = self.attempt.longest_reply();
+        let least = if matches!(self.attempt.request.reply, ReplyShape::Sized { .. }) { longest } else { 0 };
         (least..=longest + 2 * STRAY_BYTES).contains(&self.bytes.len())
     }
 }
 
 impl Line {
     /// How long a second reply would take to show itself.
-    pub(super) fn grace(&self, question: &Attempt) -> Duration {
-        BACKSTOP + self.memory.turnaround * 2 + self.wire_time(question.longest_reply())
+    pub(super) fn grace(&self, attempt: &Attempt) -> Duration {
+        BACKSTOP + self.state.turnaround * 2 + self.wire_time(attempt.longest_reply())
     }
 
-    pub(super) fn await_reply(&mut self, hearing: &mut ReplyReceiver, cancel: &Cancel) -> Result<RxOutcome, LinkError> {
-        let mut until = hearing.deadline;
+    pub(super) fn await_reply(
+        &mut self,
+        receiver: &mut ReplyReceiver,
+        cancel: &Cancel,
+    ) -> Result<RxOutcome, LinkError> {
+        let mut until = receiver.deadline;
         loop {
-            let more = self.listen(&mut hearing.bytes, until, cancel)?;
+            let more = self.listen(&mut receiver.bytes, until, cancel)?;
             if more {
-                hearing.arrived = self.clock.now();
+                receiver.arrived = self.clock.now();
             }
-            if let Some(at) = hearing.find_echo() {
-                let taken: Vec<u8> = hearing.bytes.drain(..at + hearing.question.sent.len()).collect();
+            if let Some(at) = receiver.find_echo() {
+                let taken: Vec<u8> = receiver.bytes.drain(..at + receiver.attempt.sent.len()).collect();
                 self.discard_stale(&taken[..at]);
                 self.discard(&taken[at..]);
-                (hearing.echo, self.memory.echoes) = (Echo::Passed, ECHO_REMEMBERED);
+                receiver.echo = Echo::Passed;
+                self.state.echoes = ECHO_REMEMBERED;
             }
-            let over = !more || self.clock.now() >= hearing.deadline;
-            match self.classify(hearing, over) {
+            let over = !more || self.clock.now() >= receiver.deadline;
+            match self.classify(receiver, over) {
                 Break(heard) => return Ok(heard),
-                Continue(then) => until = then.min(hearing.deadline),
+                Continue(then) => until = then.min(receiver.deadline),
             }
         }
     }
 
     /// With `over` nothing more is coming, and the verdict is final.
-    fn classify(&mut self, hearing: &mut ReplyReceiver, over: bool) -> RxStep {
-        let (question, now) = (hearing.question, self.clock.now());
+    fn classify(&mut self, receiver: &mut ReplyReceiver, over: bool) -> RxStep {
+        let (attempt, now) = (receiver.attempt, self.clock.now());
         loop {
-            let Found { frame, at, certainty } = match hearing.search() {
+            let Found { frame, at, certainty } = match receiver.search() {
                 Ok(found) => found,
-                Err(miss) => return self.weigh_miss(hearing, miss, over),
+                Err(miss) => return self.classify_miss(receiver, miss, over),
             };
-            match (certainty, hearing.begins_echo(at.start)) {
+            match (certainty, receiver.begins_echo(at.start)) {
                 _ if over => {}
-                (Certainty::IfNothingElse, _) => return Continue(hearing.deadline),
-                (_, true) if hearing.echo == Echo::Due => return Continue(hearing.deadline),
+                (Certainty::IfNothingElse, _) => return Continue(receiver.deadline),
+                (_, true) if receiver.echo == Echo::Due => return Continue(receiver.deadline),
                 (_, true) | (Certainty::IfSilent, _) => return Continue(now + BACKSTOP),
                 (Certainty::Sure, false) => {}
             }
-            let taken: Vec<u8> = hearing.bytes.drain(..at.end).collect();
+            let taken: Vec<u8> = receiver.bytes.drain(..at.end).collect();
             self.discard_stale(&taken[..at.start]);
-            if hearing.echo == Echo::Due && at.start <= STRAY_BYTES && !question.is_own_reply() {
-                self.memory.echoes = self.memory.echoes.saturating_sub(1);
+            if receiver.echo == Echo::Due && at.start <= STRAY_BYTES && !attempt.is_own_reply() {
+                self.state.echoes = self.state.echoes.saturating_sub(1);
             }
-            if !hearing.doubted.is_empty() {
-                self.memory.residue.note_repeat(now);
+            if !receiver.doubted.is_empty() {
+                self.state.stale.note_repeat(now);
             }
             // A reply is repeated once at most, so one more than its originals is the true one.
-            let copies = hearing.doubted.iter().filter(|doubted| **doubted == frame).count();
-            if self.originals(question, &frame) <= copies {
-                let rival = hearing.search().ok().filter(|next| next.frame != frame && !question.is_numbered());
-                return Break(match rival.filter(|rival| self.originals(question, &rival.frame) == 0) {
+            let copies = receiver.doubted.iter().filter(|doubted| **doubted == frame).count();
+            if self.originals(attempt, &frame) <= copies {
+                let rival = receiver.search().ok().filter(|next| next.frame != frame && !attempt.is_numbered());
+                return Break(match rival.filter(|rival| self.originals(attempt, &rival.frame) == 0) {
                     Some(_) => RxOutcome::Nothing(NoReplyCause::OtherRequest),
                     None => RxOutcome::Reply(frame),
                 });
             }
-            hearing.doubted.push(frame);
+            receiver.doubted.push(frame);
         }
     }
 
-    fn weigh_miss(&mut self, hearing: &mut ReplyReceiver, miss: NoReplyCause, over: bool) -> RxStep {
-        let (question, now) = (hearing.question, self.clock.now());
-        let repeats = self.memory.residue.repeats(now);
+    fn classify_miss(&mut self, receiver: &mut ReplyReceiver, miss: NoReplyCause, over: bool) -> RxStep {
+        let (attempt, now) = (receiver.attempt, self.clock.now());
+        let repeats = self.state.stale.repeats(now);
         // What to conclude if the line now stays silent for a while. One that repeats is heard out.
-        let alone = |frame: &&Frame| hearing.bytes.len() < question.target.framing.frame_len(frame.pdu.len());
-        let early = match hearing.doubted.last() {
+        let alone = |frame: &&Frame| receiver.bytes.len() < attempt.target.framing.frame_len(frame.pdu.len());
+        let early = match receiver.doubted.last() {
             _ if repeats => None,
             Some(_) if miss > NoReplyCause::Garbage => None,
             Some(frame) => Some(frame).filter(alone).cloned().map(RxOutcome::Reply),
-            None => (miss == NoReplyCause::BadChecksum && hearing.echo != Echo::Due && hearing.is_reply_sized())
+            None => (miss == NoReplyCause::BadChecksum && receiver.echo != Echo::Due && receiver.is_reply_sized())
                 .then_some(RxOutcome::Damaged),
         };
         match (early, over) {
             (Some(heard), true) => Break(heard),
-            (Some(_), false) => Continue(now + self.grace(question)),
-            (None, true) if !hearing.doubted.is_empty() => Break(RxOutcome::Nothing(NoReplyCause::OtherRequest)),
-            (None, true) if hearing.echo == Echo::Passed => Break(RxOutcome::Nothing(miss.max(NoReplyCause::Echo))),
+            (Some(_), false) => Continue(now + self.grace(attempt)),
+            (None, true) if !receiver.doubted.is_empty() => Break(RxOutcome::Nothing(NoReplyCause::OtherRequest)),
+            (None, true) if receiver.echo == Echo::Passed => Break(RxOutcome::Nothing(miss.max(NoReplyCause::Echo))),
             (None, true) => Break(RxOutcome::Nothing(miss)),
             (None, false) => {
                 // The time-out is for a reply to begin. A gateway to a slow line then passes it on bit by bit.
-                if miss == NoReplyCause::Incomplete && hearing.bytes.len() <= question.longest_reply() + STRAY_BYTES {
-                    hearing.deadline = (now + question.timeout).clamp(hearing.deadline, hearing.last_chance);
+                if miss == NoReplyCause::Incomplete && receiver.bytes.len() <= attempt.longest_reply() + STRAY_BYTES {
+                    receiver.deadline = (now + attempt.timeout).clamp(receiver.deadline, receiver.last_chance);
                 }
-                Continue(hearing.deadline)
+                Continue(receiver.deadline)
             }
         }
     }
 
-    /// An acknowledgement says what it acknowledges, so it is taken at its word.
-    fn originals(&self, question: &Attempt, frame: &Frame) -> usize {
-        if question.request.reply.is_foreseen() && frame.pdu.first() == question.request.pdu.first() {
+    /// The number of earlier replies that this frame could be a copy of.
+    pub(super) fn originals(&self, attempt: &Attempt, frame: &Frame) -> usize {
+        if self.state.doubts.is_confirmed_by(attempt, frame) {
             return 0;
         }
-        self.memory.residue.originals(question, &question.target.framing.encode(frame))
+        // An acknowledgement names what it acknowledges, so it cannot be mistaken.
+        if attempt.request.reply.is_foreseen() && frame.pdu.first() == attempt.request.pdu.first() {
+            return 0;
+        }
+        self.state.stale.originals(attempt, &attempt.target.framing.encode(frame))
     }
 
     /// Discards bytes that may hold a copy of a reply.
     pub(super) fn discard_stale(&mut self, bytes: &[u8]) {
         if !bytes.is_empty() {
-            self.memory.residue.inspect(bytes, self.clock.now());
+            self.state.stale.inspect(bytes, self.clock.now());
             self.discard(bytes);
         }
     }

@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::exchange::Attempt;
+use super::attempt::Attempt;
 use crate::modbus::{Effect, Framing, ReplyShape, UnitId};
 
 /// A copy is looked out for no longer than this, however patient the request was.
@@ -56,9 +56,9 @@ pub(super) struct StaleReplyGuard {
 }
 
 impl ReplyKey {
-    fn of(question: &Attempt) -> Self {
-        let Attempt { target, request, baud, .. } = question;
-        Self { unit: question.unit(), function: request.function(), framing: target.framing, baud: *baud }
+    fn of(attempt: &Attempt) -> Self {
+        let Attempt { target, request, baud, .. } = attempt;
+        Self { unit: attempt.unit(), function: request.function(), framing: target.framing, baud: *baud }
     }
 
     fn overlaps(self, other: Self) -> bool {
@@ -90,76 +90,76 @@ impl StaleReplyGuard {
     }
 
     /// From when nothing that is still on its way could pass for the reply to this.
-    pub fn clear_at(&self, question: &Attempt, now: Duration) -> Duration {
-        if question.is_numbered() {
+    pub fn clear_at(&self, attempt: &Attempt, now: Duration) -> Duration {
+        if attempt.is_numbered() {
             return Duration::ZERO;
         }
-        let (channel, request) = (ReplyKey::of(question), question.request);
+        let (channel, request) = (ReplyKey::of(attempt), attempt.request);
         let owed = self.owed.iter().filter(|owed| owed.channel.overlaps(channel)).map(|owed| owed.until);
         let spare = (self.spare.iter())
             .filter(|spare| spare.channel.overlaps(channel) && spare.shape == request.reply)
-            .filter(|spare| spare.sent != question.sent || request.effect != Effect::Read)
+            .filter(|spare| spare.sent != attempt.sent || request.effect != Effect::Read)
             .map(|spare| spare.until);
         // One acknowledgement is just like another, and after a write every earlier reading is out of date.
         let writes = request.effect != Effect::Read && request.reply.is_foreseen() && self.repeats(now);
-        let copies = self.answered.iter().filter(|earlier| writes && earlier.unit == question.target.unit);
+        let copies = self.answered.iter().filter(|earlier| writes && earlier.unit == attempt.target.unit);
         owed.chain(spare).chain(copies.map(|earlier| earlier.until)).max().unwrap_or_default()
     }
 
     /// Comes before the request goes out, so that the debt stands however the wait for its reply ends.
-    pub fn ask(&mut self, question: &Attempt, now: Duration, horizon: Duration) {
+    pub fn ask(&mut self, attempt: &Attempt, now: Duration, horizon: Duration) {
         self.owed.retain(|owed| owed.until > now);
         self.spare.retain(|spare| spare.until > now);
         self.answered.retain(|earlier| earlier.until > now);
-        if !question.is_numbered() {
-            self.owed.push(Unanswered { channel: ReplyKey::of(question), until: horizon });
+        if !attempt.is_numbered() {
+            self.owed.push(Unanswered { channel: ReplyKey::of(attempt), until: horizon });
         }
     }
 
     /// How many earlier replies, to something else, this one could be a copy of.
-    pub fn originals(&self, question: &Attempt, reply: &[u8]) -> usize {
-        let another = |earlier: &RecentReply| earlier.sent != question.sent || question.request.effect != Effect::Read;
+    pub fn originals(&self, attempt: &Attempt, reply: &[u8]) -> usize {
+        let another = |earlier: &RecentReply| earlier.sent != attempt.sent || attempt.request.effect != Effect::Read;
         self.answered.iter().filter(|earlier| earlier.reply == reply && another(earlier)).count()
     }
 
     /// The reply came, although it could not be read. If that was a misjudgement, the true one is here by `until`.
-    pub fn damaged(&mut self, question: &Attempt, until: Duration) {
-        if self.mark_answered(question).is_some() {
-            self.expect_spare(question, until);
+    pub fn damaged(&mut self, attempt: &Attempt, until: Duration) {
+        if self.mark_answered(attempt).is_some() {
+            self.expect_duplicate(attempt, until);
         }
     }
 
     /// On a line that does not repeat, a second answer would show itself within `grace`.
-    pub fn answer(&mut self, question: &Attempt, reply: Vec<u8>, now: Duration, grace: Duration) {
-        let Some(horizon) = self.mark_answered(question) else { return };
+    pub fn answer(&mut self, attempt: &Attempt, reply: Vec<u8>, now: Duration, grace: Duration) {
+        let Some(horizon) = self.mark_answered(attempt) else { return };
         let (horizon, repeats) = (horizon.min(now + COPY_WITHIN), self.repeats(now));
         // An earlier answer to the same read is as good as a new one, but leaves the new one still to come.
         let mut suspects = self.answered.iter().rev().take(if repeats { MAX_REMEMBERED } else { 1 });
-        if question.request.effect == Effect::Read
-            && (suspects.any(|earlier| earlier.sent == question.sent && earlier.reply == reply)
-                || self.spare.iter().any(|spare| spare.sent == question.sent))
+        if attempt.request.effect == Effect::Read
+            && (suspects.any(|earlier| earlier.sent == attempt.sent && earlier.reply == reply)
+                || self.spare.iter().any(|spare| spare.sent == attempt.sent))
         {
-            self.expect_spare(question, if repeats { horizon } else { now + grace });
+            self.expect_duplicate(attempt, if repeats { horizon } else { now + grace });
         }
         if self.answered.len() == MAX_REMEMBERED {
             self.answered.pop_front();
         }
         self.answered.push_back(RecentReply {
-            unit: question.target.unit,
-            sent: question.sent.clone(),
+            unit: attempt.target.unit,
+            sent: attempt.sent.clone(),
             reply,
             until: horizon,
         });
     }
 
     /// Returns until when the reply would have been owed.
-    fn mark_answered(&mut self, question: &Attempt) -> Option<Duration> {
-        self.owed.pop_if(|_| !question.is_numbered()).map(|owed| owed.until)
+    fn mark_answered(&mut self, attempt: &Attempt) -> Option<Duration> {
+        self.owed.pop_if(|_| !attempt.is_numbered()).map(|owed| owed.until)
     }
 
-    fn expect_spare(&mut self, question: &Attempt, until: Duration) {
-        self.spare.retain(|spare| spare.sent != question.sent);
-        let (sent, shape) = (question.sent.clone(), question.request.reply.clone());
-        self.spare.push(PossibleDuplicate { channel: ReplyKey::of(question), sent, shape, until });
+    pub fn expect_duplicate(&mut self, attempt: &Attempt, until: Duration) {
+        self.spare.retain(|spare| spare.sent != attempt.sent);
+        let (sent, shape) = (attempt.sent.clone(), attempt.request.reply.clone());
+        self.spare.push(PossibleDuplicate { channel: ReplyKey::of(attempt), sent, shape, until });
     }
 }

@@ -1,6 +1,7 @@
 //! PDUs and the RTU, ASCII and TCP framings: bytes in, bytes out, no I/O.
 
 mod address;
+pub mod exception;
 mod framing;
 mod request;
 mod search;
@@ -8,21 +9,12 @@ mod shape;
 mod summary;
 
 pub use address::UnitId;
+pub use exception::{ExceptionKind, ExceptionRules};
 pub use framing::{Frame, Framing};
 pub use request::{Effect, FileGroup, Request, Table, unpack_bits, words};
 pub use search::{Certainty, Found, FrameFilter, NoReplyCause, search};
 pub use shape::{PduLength, ReplyShape, request_fit};
 pub use summary::PduSummary;
-
-/// The exception codes that mean the same in every family.
-pub mod exception {
-    pub const FUNCTION: u8 = 1;
-    pub const ADDRESS: u8 = 2;
-    pub const VALUE: u8 = 3;
-    pub const BUSY: u8 = 6;
-    /// A gateway has no way to the device, or no reply from it. A family may give these codes a meaning of its own.
-    pub const GATEWAY: [u8; 2] = [10, 11];
-}
 
 /// The longest PDU of any supported device; the standard's limit is 253.
 pub const MAX_PDU: usize = 360;

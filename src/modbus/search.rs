@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Frame, Framing, MAX_PDU, PduLength, UnitId, word_at};
+use super::{Frame, Framing, MAX_PDU, PduLength, Table, UnitId, word_at};
 
 const RECENT_TRANSACTIONS: u16 = 4096;
 /// Data that only looks like a whole earlier frame is refused for no more than so many requests.
@@ -34,13 +34,26 @@ pub struct Found {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NoReplyCause {
     Silence,
-    /// Our own request and nothing else.
+    /// This unit is silent, and other devices on the line answer.
+    OthersAnswer,
+    /// Our own request came back, and nothing else.
     Echo,
     Garbage,
     BadChecksum,
     Incomplete,
     OtherRequest,
     OtherUnit(UnitId),
+    /// A sound reply to a read holds this number of data bytes, which is not what was asked for.
+    OtherLength(u8),
+    /// A gateway said with this exception code that the device does not answer it.
+    Gateway(u8),
+}
+
+impl NoReplyCause {
+    /// Whether nothing at all came from the device.
+    pub fn is_silence(self) -> bool {
+        matches!(self, Self::Silence | Self::OthersAnswer | Self::Echo | Self::Gateway(_))
+    }
 }
 
 pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Found, NoReplyCause> {
@@ -73,6 +86,10 @@ impl Search<'_> {
         let rest = &self.bytes[start + 1..];
         let fit = (self.wanted.fit)(rest);
         let lengths = match fit {
+            PduLength::No if ours => {
+                self.note_other_length(start);
+                return None;
+            }
             PduLength::No | PduLength::More => return None,
             PduLength::Is(len) => [Some(len), None],
             PduLength::Either(long, short) => [Some(long), Some(short)],
@@ -104,6 +121,19 @@ impl Search<'_> {
             self.pending |= longer_pending;
         }
         None
+    }
+
+    /// Looks for a sound RTU frame that begins here and that only its byte count sets apart from the wanted one.
+    fn note_other_length(&mut self, start: usize) {
+        let Some(&count) = self.bytes.get(start + 2) else { return };
+        let bytes = self.bytes.get(start..start + self.framing.frame_len(2 + usize::from(count)));
+        if self.is_wanted_read(self.bytes[start + 1]) && bytes.and_then(|bytes| self.framing.decode(bytes)).is_some() {
+            self.note(NoReplyCause::OtherLength(count));
+        }
+    }
+
+    fn is_wanted_read(&self, function: u8) -> bool {
+        Table::read_by(function).is_some() && (self.wanted.fit)(&[function]) != PduLength::No
     }
 
     fn ascii(&mut self, start: usize) -> Option<Found> {
@@ -142,11 +172,15 @@ impl Search<'_> {
         let overrun = (7..bytes.len()).any(|inner| earlier(inner, RECENT_TRANSACTIONS) > Some(bytes.len() - inner));
         // One that ends just where this does leaves no such bytes.
         let filled = (7..bytes.len()).any(|inner| earlier(inner, LATEST_TRANSACTIONS) == Some(bytes.len() - inner));
-        let frame =
+        let mut frame =
             self.framing.decode(bytes).filter(|_| !(restarted || filled || overrun && rest.len() > bytes.len()))?;
         if !ours {
             self.note(NoReplyCause::OtherRequest);
             return None;
+        }
+        // Some servers add a byte to the reply and count it in the header. The PDU's own fields still hold.
+        if self.wanted.transaction.is_some() && (self.wanted.fit)(&frame.pdu) == PduLength::Is(frame.pdu.len() - 1) {
+            frame.pdu.pop();
         }
         self.accept(frame, start..start + bytes.len(), if overrun { Certainty::IfSilent } else { Certainty::Sure })
     }
@@ -157,7 +191,14 @@ impl Search<'_> {
             return None;
         }
         if !(self.wanted.fit)(&frame.pdu).allows(frame.pdu.len()) {
-            self.note(NoReplyCause::OtherRequest);
+            self.note(match frame.pdu[..] {
+                [function, count, ref data @ ..]
+                    if self.is_wanted_read(function) && data.len() == usize::from(count) =>
+                {
+                    NoReplyCause::OtherLength(count)
+                }
+                _ => NoReplyCause::OtherRequest,
+            });
             return None;
         }
         Some(Found { frame, at, certainty: if self.pending { Certainty::IfNothingElse } else { certainty } })

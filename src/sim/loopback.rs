@@ -27,6 +27,7 @@ pub struct Loopback {
     outbox: Outbox,
     /// What has arrived and has not been read.
     unread: Vec<u8>,
+    mute: bool,
 }
 
 impl Loopback {
@@ -38,6 +39,7 @@ impl Loopback {
             wire: SerialSettings::default(),
             outbox: Outbox::default(),
             unread: Vec::new(),
+            mute: false,
         }
     }
 }
@@ -55,9 +57,13 @@ impl Transport for Loopback {
     fn close(&mut self) {
         self.outbox = Outbox::default();
         self.unread.clear();
+        self.mute = false;
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
+        if self.mute {
+            return Ok(());
+        }
         let wire = (self.pace == Pace::Wire).then_some(&self.wire);
         let time_of = |bytes| wire.map_or(Duration::ZERO, |wire| wire.time_of(bytes));
         let heard_at = self.clock.now() + time_of(bytes.len()) + TURNAROUND;
@@ -73,6 +79,8 @@ impl Transport for Loopback {
             match self.outbox.take(until) {
                 Some(Piece::Bytes(bytes)) => self.unread = bytes,
                 Some(Piece::HangUp) => return Err(io::ErrorKind::ConnectionReset.into()),
+                // A serial line has no connection that could go mute, so there only the one request is lost.
+                Some(Piece::GoMute) => self.mute = self.pace == Pace::Instant,
                 None => {}
             }
         }

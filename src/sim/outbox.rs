@@ -9,6 +9,8 @@ const BETWEEN_PIECES: Duration = Duration::from_millis(20);
 pub enum Piece {
     Bytes(Vec<u8>),
     HangUp,
+    /// The connection stays open, and nothing more is heard on it.
+    GoMute,
 }
 
 /// What goes out some time after a request, with a pause between its pieces and nothing else among them.

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::SimBus;
 use super::outbox::Burst;
 use crate::link::SerialSettings;
-use crate::modbus::{Certainty, FrameFilter, Framing, request_fit, search};
+use crate::modbus::{Certainty, Frame, FrameFilter, Framing, request_fit, search};
 
 /// An unfinished request is forgotten after this silence.
 const FORGET_AFTER: Duration = Duration::from_millis(250);
@@ -43,8 +43,8 @@ impl Responder {
             .min_by_key(|(_, found)| found.at.start)
         {
             self.heard.drain(..found.at.end);
-            let answer = || self.bench.answer(framing, &found.frame, wire);
-            bursts.extend(self.bench.saboteur().meddle(framing, &found.frame, answer));
+            let answer = |request: &Frame| self.bench.answer(framing, request, wire);
+            bursts.extend(self.bench.saboteur().meddle(framing, &found.frame, now, &answer));
         }
         bursts
     }

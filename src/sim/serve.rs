@@ -31,11 +31,14 @@ pub(super) fn serve(
     finished: impl Fn() -> bool,
 ) -> Result<(), LinkError> {
     let lost = |error: std::io::Error| LinkError::Lost(error.to_string());
-    let (mut chunk, mut outbox, clock) = ([0; 512], Outbox::default(), &bench.clock);
+    let clock = &bench.clock;
+    let mut chunk = [0; 512];
+    let mut outbox = Outbox::default();
+    let mut mute = false;
     while !cancel.is_cancelled() && (outbox.next_at().is_some() || !finished()) {
         let wait = outbox.next_at().map_or(LOOK_UP_EVERY, |at| at.saturating_sub(clock.now()).min(LOOK_UP_EVERY));
         let count = transport.receive(&mut chunk, wait).map_err(lost)?;
-        if count > 0 {
+        if count > 0 && !mute {
             outbox.post(clock.now(), hear(&chunk[..count]), |_| Duration::ZERO);
         }
         while let Some(piece) = outbox.take(clock.now()) {
@@ -44,6 +47,7 @@ pub(super) fn serve(
                 // A serial port cannot be pulled out from this end, so there the reply is only lost.
                 Piece::HangUp if transport.properties().serial => {}
                 Piece::HangUp => return Ok(()),
+                Piece::GoMute => mute = !transport.properties().serial,
             }
         }
     }

@@ -38,6 +38,9 @@ impl Localize for NoReplyCause {
     fn tell(&self, t: Localizer) -> String {
         match self {
             Self::Silence => t.get("miss-silence"),
+            Self::OthersAnswer => t.get("miss-others-answer"),
+            Self::OtherLength(bytes) => tr!(t, "miss-other-length", bytes = *bytes),
+            Self::Gateway(code) => tr!(t, "miss-gateway", code = *code),
             Self::Echo => t.get("miss-echo"),
             Self::Garbage => t.get("miss-garbage"),
             Self::BadChecksum => t.get("miss-bad-checksum"),
@@ -55,6 +58,7 @@ pub(super) fn exception(t: Localizer, code: u8) -> String {
         2 => "exception-address",
         3 => "exception-value",
         4 => "exception-failure",
+        5 => "exception-accepted",
         6 => "exception-busy",
         10 | 11 => "exception-gateway",
         _ => "exception-other",

@@ -77,7 +77,14 @@ impl TerminalDriver for Ast {
         let timeout = Duration::from_millis(line.read_ms);
         let mode = ChannelMode::Modbus(route.framing);
         Box::new(Gprs {
-            own: Target { unit: route.unit, anyone: false, framing: route.framing, timeout, retries: Retries::NONE },
+            own: Target {
+                unit: route.unit,
+                anyone: false,
+                framing: route.framing,
+                timeout,
+                retries: Retries::NONE,
+                exceptions: session.device.exception_rules(),
+            },
             default: if woken { ChannelMode::Transparent } else { mode },
             mode,
             certain: true,

@@ -49,7 +49,7 @@ pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {
             session.device.state.numbered.missing = true;
             Ok(cells)
         }
-        Some(code) if block.table == Table::Input && code != exception::BUSY => {
+        Some(_) if block.table == Table::Input && !error.is_busy() => {
             let cells = read_plainly(session, block)?;
             session.device.state.numbered.refuses_inputs = true;
             Ok(cells)

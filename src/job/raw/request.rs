@@ -146,7 +146,7 @@ pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
     };
     let (pdu, refusal) = match answer {
         Ok(pdu) => (pdu, None),
-        Err(refusal @ DeviceError::Refused { .. }) => (context.session.line.last_exception().to_vec(), Some(refusal)),
+        Err(error) if error.exception_code().is_some() => (context.session.line.last_exception().to_vec(), Some(error)),
         Err(error) => return Err(error.into()),
     };
     let explanation = Explanation::of_answer(&raw.request.pdu, &pdu, &context.profile());

@@ -10,15 +10,14 @@ use super::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSumma
 use crate::device::{self, Device, DeviceError, JobObserver, Route, Session};
 use crate::job::Result;
 use crate::link::{Cancel, Line, LinkError, Retries, StopBits};
-use crate::modbus::{Framing, NoReplyCause, Request, Table, UnitId};
+use crate::modbus::{ExceptionKind, Framing, NoReplyCause, Request, Table, UnitId};
 use crate::profile::{Catalog, Profile, Role};
 
 /// The slowest of the models answers within half a second, and a USB adapter adds a little.
 const TIMEOUT: Duration = Duration::from_millis(540);
 /// No device can be given this address, so one that answers it answers any.
 const NOBODYS_UNIT: UnitId = UnitId(254);
-/// A gateway's own exceptions: it has no path to the unit, or the unit is silent.
-const GATEWAY_CODES: [u8; 2] = [10, 11];
+
 /// A noisy line shows the same at every address.
 const MAX_CLASHES: usize = 5;
 
@@ -153,7 +152,9 @@ impl Scanner<'_> {
             reply => reply,
         };
         let there = match reply {
-            Err(DeviceError::Refused { code, .. }) => !GATEWAY_CODES.contains(&code),
+            Err(error) if error.exception_kind() == Some(ExceptionKind::GatewaySilence) => false,
+            Err(DeviceError::Refused { .. }) => true,
+            Err(error) if matches!(error.no_reply_cause(), Some(NoReplyCause::OtherLength(_))) => true,
             reply => reply.map(|_| true)?,
         };
         self.seen.speaks_tcp = Some(route.framing == Framing::Tcp);

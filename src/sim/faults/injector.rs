@@ -2,18 +2,20 @@
 
 use std::time::Duration;
 
-use super::{Fault, Faults, Rng};
-use crate::modbus::{Frame, Framing, UnitId, exception};
+use super::list::{Fault, Faults};
+use super::registers::{SlowRegisters, is_ignored};
+use super::rng::Rng;
+use crate::modbus::{Frame, Framing, PduSummary, UnitId, exception};
 use crate::sim::outbox::{Burst, Piece};
 
-const DEVICE_FAILURE: u8 = 4;
 const MAX_PIECES: usize = 4;
 const COPY_WITHIN_MS: usize = 120;
 
 pub struct FaultInjector {
     faults: Faults,
     dice: Rng,
-    /// The devices' shortest.
+    slow: SlowRegisters,
+    /// The shortest time-out of the devices on the line.
     time_out: Duration,
     /// Strikes once, at the next request whose PDU begins so.
     #[cfg(test)]
@@ -28,6 +30,7 @@ impl FaultInjector {
         Self {
             faults: Faults::default(),
             dice: Rng::default(),
+            slow: SlowRegisters::default(),
             time_out,
             #[cfg(test)]
             ambush: None,
@@ -50,7 +53,8 @@ impl FaultInjector {
         &mut self,
         framing: Framing,
         request: &Frame,
-        answer: impl FnOnce() -> Vec<u8>,
+        now: Duration,
+        answer: &dyn Fn(&Frame) -> Vec<u8>,
     ) -> Vec<Burst> {
         let rates = self.faults.rates.iter().filter(|(_, rate)| self.dice.below(100) < usize::from(**rate));
         let struck: Vec<Fault> = rates.map(|(fault, _)| *fault).collect();
@@ -62,15 +66,29 @@ impl FaultInjector {
             .into_iter()
             .chain(struck)
             .collect();
-        // Those from `Late` on decide the reply's fate, and it has only one.
-        let fate = struck.iter().copied().find(|fault| *fault >= Fault::Late);
+        let writes = matches!(PduSummary::of_request(&request.pdu), PduSummary::Write { .. });
+        let fate = struck.iter().copied().find(|fault| fault.is_exclusive() && (writes || *fault != Fault::Accepted));
         let refuse = |code| framing.encode(&Frame { pdu: vec![request.pdu[0] | 0x80, code], ..*request });
-        let reply = match fate {
-            Some(Fault::Deaf) => Vec::new(),
+        let mut reply = match fate {
+            Some(Fault::Deaf | Fault::Mute) => Vec::new(),
+            Some(Fault::NoPath) => refuse(exception::GATEWAY_NO_PATH),
             Some(Fault::Busy) => refuse(exception::BUSY),
-            Some(Fault::Refusal) => refuse(DEVICE_FAILURE),
-            _ => answer(),
+            Some(Fault::Refusal) => refuse(exception::DEVICE_FAILURE),
+            _ if is_ignored(&self.faults, request) => Vec::new(),
+            _ => {
+                if struck.contains(&Fault::Slow) {
+                    self.slow.remember(framing, request, now, answer);
+                }
+                answer(request)
+            }
         };
+        self.slow.disguise(&self.faults, framing, request, now, &mut reply);
+        let taken = || framing.decode(&reply).is_some_and(|reply| reply.pdu[0] == request.pdu[0]);
+        match fate {
+            Some(Fault::Gateway) => reply = refuse(exception::GATEWAY_NO_REPLY),
+            Some(Fault::Accepted) if taken() => reply = refuse(exception::ACCEPTED),
+            _ => {}
+        }
         #[cfg(test)]
         if let Some(served) = &mut self.served {
             served.push((request.clone(), reply.clone()));
@@ -85,12 +103,19 @@ impl FaultInjector {
         }
         if !reply.is_empty() {
             bursts.extend(self.deliver(framing, reply, fate, &struck));
+            if let Some(last) = bursts.last_mut().filter(|_| struck.contains(&Fault::Close)) {
+                last.pieces.push(Piece::HangUp);
+            }
+        }
+        if fate == Some(Fault::Mute) {
+            bursts.push(Burst { after: Duration::ZERO, pieces: vec![Piece::GoMute] });
         }
         bursts
     }
 
     fn deliver(&mut self, framing: Framing, mut reply: Vec<u8>, fate: Option<Fault>, struck: &[Fault]) -> Vec<Burst> {
-        let (mut after, mut copy) = (Duration::ZERO, None);
+        let mut after = Duration::ZERO;
+        let mut copy = None;
         match fate {
             Some(Fault::Lost) => return Vec::new(),
             Some(Fault::Drop) => return vec![Burst { after, pieces: vec![Piece::HangUp] }],

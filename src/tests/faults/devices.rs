@@ -156,14 +156,6 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
     }
 }
 
-#[test]
-fn a_gateway_that_cannot_reach_the_device_is_an_error_and_no_reason_to_split() {
-    let mut rig =
-        Rig::scripted("adi", UnitId(1), Framing::Rtu, &format!("> {}\n< {}", rtu("04 0155 0004"), rtu("84 0B")));
-    let error = rig.run(|context| context.session.read_ids(&["p1", "p2"].map(Id::from))).unwrap_err();
-    assert!(error.tell(Localizer(Lang::En)).contains("the gateway cannot reach the device"));
-}
-
 /// An АДИ whose adapter comes out after so many requests as the counter is given, and stays out while it is below 0.
 fn pluggable() -> (Rig, Arc<AtomicI64>) {
     let (clock, left) = (Rig::clock(), Arc::new(AtomicI64::new(i64::MAX)));

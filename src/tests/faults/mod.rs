@@ -55,7 +55,14 @@ impl Master {
     fn over(line: Line, framing: Framing) -> Self {
         Self {
             line,
-            target: Target { unit: UnitId(1), anyone: false, framing, timeout: TIME_OUT, retries: Retries::Default },
+            target: Target {
+                unit: UnitId(1),
+                anyone: false,
+                framing,
+                timeout: TIME_OUT,
+                retries: Retries::Default,
+                exceptions: Default::default(),
+            },
         }
     }
 

@@ -1,0 +1,107 @@
+//! Making a network connection anew when the server has closed it or has gone mute.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use super::attempt::Target;
+use super::time::SLICE;
+use super::{Cancel, Line, LinkError, Reconnect};
+use crate::modbus::{Framing, UnitId};
+
+/// A server that is known to close after its reply is given this long to do so.
+const CLOSE_WAIT: Duration = Duration::from_secs(1);
+/// A connection counts as mute after this number of requests in a row to a unit that has answered before.
+const MUTE_AFTER: u8 = 2;
+/// The same for a unit that has never answered. A search asks each address less often than this.
+const MUTE_AFTER_IF_UNKNOWN: u8 = 3;
+
+/// What the server has shown of how it treats its connections.
+#[derive(Default)]
+pub(super) struct ServerHabits {
+    /// The number of replies on the present connection.
+    replies: u32,
+    last_reply_at: Duration,
+    /// The number of replies after which the server closed the previous connection.
+    closes_after: Option<u32>,
+    /// The requests that have gone out since the last byte came in.
+    unheard: HashMap<(UnitId, Framing), u8>,
+}
+
+impl ServerHabits {
+    pub fn note_opening(&mut self) {
+        self.replies = 0;
+        self.unheard.clear();
+    }
+
+    pub fn note_bytes(&mut self) {
+        self.unheard.clear();
+    }
+
+    pub fn note_reply(&mut self, now: Duration) {
+        self.replies = self.replies.saturating_add(1);
+        self.last_reply_at = now;
+    }
+
+    pub fn note_close(&mut self) {
+        self.closes_after = (self.replies > 0).then_some(self.replies);
+    }
+
+    /// Whether the server closed its last connection after the first reply.
+    pub fn serves_one_request(&self) -> bool {
+        self.closes_after == Some(1)
+    }
+
+    fn is_about_to_close(&self) -> bool {
+        self.closes_after == Some(self.replies)
+    }
+}
+
+impl Line {
+    /// Opens the line, and connects again if the server has closed the connection since the last exchange.
+    pub fn make_ready(&mut self, cancel: &Cancel) -> Result<(), LinkError> {
+        self.open(cancel)?;
+        if self.properties().reconnect != Reconnect::NewConnection {
+            return Ok(());
+        }
+        // A request that is sent while the close is on its way would be lost, so a close that is due is waited for.
+        let expected = self.state.server.is_about_to_close();
+        let until = if expected { self.state.server.last_reply_at + CLOSE_WAIT } else { Duration::ZERO };
+        if !self.sees_close(until, cancel)? {
+            if expected {
+                self.state.server.closes_after = None;
+            }
+            return Ok(());
+        }
+        self.state.server.note_close();
+        if expected {
+            return self.reconnect(cancel);
+        }
+        self.close();
+        self.open(cancel)
+    }
+
+    fn sees_close(&mut self, until: Duration, cancel: &Cancel) -> Result<bool, LinkError> {
+        loop {
+            cancel.check()?;
+            let wait = until.saturating_sub(self.clock.now()).min(SLICE);
+            match self.read_ahead(wait) {
+                Err(_) => return Ok(true),
+                Ok(false) if self.clock.now() >= until => return Ok(false),
+                Ok(_) => {}
+            }
+        }
+    }
+
+    /// Closes a connection that brings nothing back, so that the next request goes into a new one.
+    pub(super) fn close_if_mute(&mut self, target: Target) {
+        if self.properties().reconnect != Reconnect::NewConnection {
+            return;
+        }
+        let limit = if self.state.units.has_answered(target.unit) { MUTE_AFTER } else { MUTE_AFTER_IF_UNKNOWN };
+        let unheard = self.state.server.unheard.entry((target.unit, target.framing)).or_default();
+        *unheard += 1;
+        if *unheard >= limit {
+            self.close();
+        }
+    }
+}
