@@ -30,6 +30,7 @@ pub(super) fn resolve(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
     }
     link_exponents(&mut params);
     let groups = by_section(groups);
+    resolver.subjects.extend(spec.billing.iter().filter_map(|billing| billing.checksum_parameter.clone()));
     let commands = resolver.commands();
     let archives = resolver.archives();
     let subjects = resolver.subjects;

@@ -1,6 +1,8 @@
 //! Devices as data: the RON schema and its validation, values to and from registers, and planning the fewest reads.
 
 mod archive;
+mod billing;
+mod billing_links;
 mod bytes;
 mod catalog;
 mod codec;
@@ -10,6 +12,7 @@ mod input;
 mod linked;
 mod model;
 mod names;
+mod number_reader;
 mod param;
 mod plan;
 mod registers;
@@ -23,6 +26,7 @@ mod validate;
 mod value;
 
 pub use archive::{ArchiveKind, Check};
+pub use billing::{FieldRules, FormColumn, FormSpec};
 pub use bytes::{decode_bytes, encode_bytes, swap_pairs};
 pub use catalog::Catalog;
 pub use codec::RegisterImage;
@@ -31,6 +35,7 @@ pub use input::{BadValue, parse_number, parse_time};
 pub use linked::LinkedParts;
 pub use model::{Archive, Command, Group, Profile, TextTemplate};
 pub use names::{Id, Label};
+pub use number_reader::NumberReader;
 pub use param::Param;
 pub use plan::{Block, ReadBoundaries, plan};
 pub use registers::{Register, RegisterList};

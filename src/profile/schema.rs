@@ -65,6 +65,9 @@ pub struct ProfileSpec {
     pub layouts: BTreeMap<Id, Vec<BlockSpec>>,
     #[serde(default)]
     pub archives: Vec<ArchiveSpec>,
+    /// What statements need to know about the records.
+    #[serde(default)]
+    pub billing: Vec<super::billing::BillingSpec>,
 }
 
 /// The driver that does what data cannot say.

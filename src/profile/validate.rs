@@ -154,6 +154,9 @@ pub(super) fn whole(profile: &Profile) -> Validation {
             )?;
         }
     }
+    if let Some(id) = profile.unknown_in_billing() {
+        return Err((id.clone(), ValidationError::Unknown(id)));
+    }
     Ok(())
 }
 

@@ -1,0 +1,208 @@
+//! What a profile says for statements: how a record's fields bear on each other, and their places on the form.
+//!
+//! In an id, `{n}` and `{k}` each match a number, and stand for that number in the rest of the entry.
+
+use serde::Deserialize;
+
+use super::{Condition, Id, Label};
+
+const COUNTERS: [&str; 2] = ["{n}", "{k}"];
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct BillingSpec {
+    /// The record layouts that this entry describes.
+    pub layouts: Vec<Id>,
+    /// The record's field that holds the checksum of the settings.
+    pub checksum: Option<Id>,
+    /// The parameter that holds that checksum, where the record does not. It is kept with each stored record.
+    pub checksum_parameter: Option<Id>,
+    #[serde(default)]
+    pub fields: Vec<FieldRules>,
+    #[serde(default)]
+    pub forms: Vec<FormSpec>,
+}
+
+/// What is known of one field beside its `tally`.
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct FieldRules {
+    pub id: Id,
+    /// For an amount: the total of which it is the increase, in the same record or in another archive.
+    pub total: Option<Id>,
+    /// For a total: the field with the serial number of the meter that it comes from.
+    pub meter: Option<Id>,
+    /// For a total: its source is faulty in a record for which any one of these holds.
+    #[serde(default)]
+    pub faulty: Vec<Condition>,
+    /// For a total: a fall is negative consumption, as with a difference of two heats.
+    #[serde(default)]
+    pub may_fall: bool,
+    /// For a total that may fall: the totals that it is computed from. It is reset when one of them falls.
+    #[serde(default)]
+    pub made_of: Vec<Id>,
+    /// For a total: the value at which it starts again from 0.
+    pub wraps_at: Option<f64>,
+    /// For a total: the parameter with its current value, if that has another id.
+    pub current: Option<Id>,
+    /// For a total: other parameters, and commands, that change it.
+    #[serde(default)]
+    pub changed_by: Vec<Id>,
+    /// For a mean or an extreme: the fields that add up to the time in which the device ran.
+    #[serde(default)]
+    pub run_time: Vec<Id>,
+    /// For a mean: the mass or volume by which it is weighted.
+    pub weight: Option<Id>,
+}
+
+/// One table of the printed statement.
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct FormSpec {
+    pub name: Option<Label>,
+    /// The form is repeated this number of times, with `{n}` counting from 1.
+    pub count: Option<u8>,
+    pub columns: Vec<FormColumn>,
+    /// The time of normal work. With `idle` it should add up to the period.
+    pub work: Option<Id>,
+    #[serde(default)]
+    pub idle: Vec<Id>,
+    /// The fields whose faults are marked in this table. If none is named, all are.
+    #[serde(default)]
+    pub faults: Vec<Id>,
+}
+
+#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct FormColumn {
+    /// A short heading, such as `M1`. The unit is added to it.
+    pub symbol: Label,
+    pub field: Id,
+    /// The column shows `field` less this field.
+    pub less: Option<Id>,
+}
+
+/// The numbers that `{n}` and `{k}` stand for.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Counters([Option<String>; 2]);
+
+impl Counters {
+    /// `None` if the id does not match the pattern.
+    pub(super) fn matching(pattern: &str, id: &str) -> Option<Self> {
+        let mut counters = Self::default();
+        let mut pattern = pattern;
+        let mut id = id;
+        while let Some(next) = pattern.chars().next() {
+            let Some(which) = COUNTERS.iter().position(|counter| pattern.starts_with(counter)) else {
+                id = id.strip_prefix(next)?;
+                pattern = &pattern[next.len_utf8()..];
+                continue;
+            };
+            let (digits, rest) = id.split_at(id.bytes().take_while(u8::is_ascii_digit).count());
+            if digits.is_empty() || counters.0[which].get_or_insert_with(|| digits.to_owned()) != digits {
+                return None;
+            }
+            id = rest;
+            pattern = &pattern[COUNTERS[which].len()..];
+        }
+        id.is_empty().then_some(counters)
+    }
+
+    fn text(&self, text: &str) -> String {
+        let mut text = text.to_owned();
+        for (counter, number) in COUNTERS.iter().zip(&self.0) {
+            if let Some(number) = number {
+                text = text.replace(counter, number);
+            }
+        }
+        text
+    }
+
+    fn fill<'a>(&self, ids: impl IntoIterator<Item = &'a mut Id>) {
+        for id in ids {
+            *id = self.text(id).as_str().into();
+        }
+    }
+
+    fn fill_label(&self, label: &mut Label) {
+        *label = Label { ru: self.text(&label.ru).into(), en: self.text(&label.en).into() };
+    }
+}
+
+impl BillingSpec {
+    /// The first entry that matches the field, with its counters filled in.
+    pub fn rules(&self, field: &Id) -> Option<FieldRules> {
+        let (entry, counters) =
+            self.fields.iter().find_map(|entry| Some((entry, Counters::matching(&entry.id, field)?)))?;
+        let mut rules = entry.clone();
+        counters.fill([&mut rules.id]);
+        counters
+            .fill([&mut rules.total, &mut rules.meter, &mut rules.current, &mut rules.weight].into_iter().flatten());
+        counters.fill([&mut rules.made_of, &mut rules.changed_by, &mut rules.run_time].into_iter().flatten());
+        counters.fill(rules.faulty.iter_mut().map(Condition::subject_mut));
+        Some(rules)
+    }
+
+    /// Every form, with the repeated ones unrolled.
+    pub fn unrolled_forms(&self) -> Vec<FormSpec> {
+        let mut forms = Vec::new();
+        for spec in &self.forms {
+            for number in 1..=spec.count.unwrap_or(1) {
+                let counters = Counters([Some(number.to_string()), None]);
+                let mut form = spec.clone();
+                counters.fill(form.work.iter_mut().chain(&mut form.idle).chain(&mut form.faults));
+                if let Some(name) = &mut form.name {
+                    counters.fill_label(name);
+                }
+                for column in &mut form.columns {
+                    counters.fill(std::iter::once(&mut column.field).chain(&mut column.less));
+                    counters.fill_label(&mut column.symbol);
+                }
+                forms.push(form);
+            }
+        }
+        forms
+    }
+}
+
+impl FieldRules {
+    /// The rules of a field about which the profile says nothing.
+    pub fn plain(id: &Id) -> Self {
+        Self {
+            id: id.clone(),
+            total: None,
+            meter: None,
+            faulty: Vec::new(),
+            may_fall: false,
+            made_of: Vec::new(),
+            wraps_at: None,
+            current: None,
+            changed_by: Vec::new(),
+            run_time: Vec::new(),
+            weight: None,
+        }
+    }
+}
+
+impl FormSpec {
+    /// The fields whose figures the form needs.
+    pub fn fields(&self) -> impl Iterator<Item = &Id> {
+        let shown = self.columns.iter().flat_map(|column| std::iter::once(&column.field).chain(&column.less));
+        shown.chain(&self.work).chain(&self.idle)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_counter_matches_one_number_and_the_same_one_each_time() {
+        let fill = |pattern, id| Counters::matching(pattern, id).map(|counters| counters.text("{n}/{k}"));
+        assert_eq!(fill("hs{n}_w{k}", "hs12_w3").as_deref(), Some("12/3"));
+        assert_eq!(fill("volume", "volume").as_deref(), Some("{n}/{k}"));
+        assert_eq!(fill("v{n}_p{n}", "v1_p2"), None);
+        assert_eq!(fill("v{n}", "v"), None);
+        assert_eq!(fill("v{n}", "v1_delta"), None);
+    }
+}
