@@ -77,7 +77,11 @@ pub fn show(ws: &mut Workspace, ctx: &egui::Context) {
 
 fn modal(ctx: &egui::Context, title: &str, width: f32, content: impl FnOnce(&mut Ui) -> Flow) -> Flow {
     let frame = egui::Frame::popup(&ctx.global_style()).inner_margin(14.0);
-    let shown = egui::Modal::new(egui::Id::unique(title)).frame(frame).show(ctx, |ui| {
+    let id = egui::Id::unique(title);
+    // By default a modal shares `Order::Foreground` with lists and menus. A quick click raises the modal and its list
+    // in the same frame, and egui then keeps their old order, in which a reopened modal is on top.
+    let area = egui::Modal::default_area(id).order(egui::Order::Middle);
+    let shown = egui::Modal::new(id).area(area).frame(frame).show(ctx, |ui| {
         ui.set_width(width.min(ctx.content_rect().width() - 60.0));
         ui.heading(title);
         ui.add_space(4.0);

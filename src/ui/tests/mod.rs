@@ -2,6 +2,7 @@
 
 mod basics;
 mod calls;
+mod dialogs;
 mod faults;
 mod generic;
 mod history;

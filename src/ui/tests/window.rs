@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use egui::accesskit::Role;
+use egui::{Event, Modifiers, PointerButton, Pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
@@ -113,11 +114,37 @@ impl Window {
         self.wait(name, |window| window.control(name).is_some());
     }
 
-    /// Clicks the enabled control with this name, icon aside. Of several, the last, which is a dialog's.
+    /// Clicks with the pointer on the enabled control with this name, icon aside.
+    /// Of several, the last, which is a dialog's.
     #[track_caller]
     pub fn click(&mut self, name: &str) {
         self.offers(name);
-        self.control(name).unwrap().click_accesskit();
+        self.control(name).unwrap().scroll_to_me();
+        let mut last = None;
+        // A dialog that has just opened takes some frames to find its size and place.
+        for _ in 0..20 {
+            self.harness.step();
+            let now = self.control(name).map(|node| node.rect());
+            if std::mem::replace(&mut last, now) == now && now.is_some() {
+                break;
+            }
+        }
+        self.click_at(last.unwrap().center());
+    }
+
+    /// Presses and releases within one frame, as a touchpad does. Whatever is on top at that point takes the click.
+    pub fn click_at(&mut self, pos: Pos2) {
+        self.press_at(pos, PointerButton::Primary);
+    }
+
+    pub fn press_at(&mut self, pos: Pos2, button: PointerButton) {
+        self.harness.event(Event::PointerMoved(pos));
+        self.harness.step();
+        let click =
+            [true, false].map(|pressed| Event::PointerButton { pos, button, pressed, modifiers: Modifiers::NONE });
+        self.harness.input_mut().events.extend(click);
+        self.harness.step();
+        self.harness.event(Event::PointerGone);
         self.harness.run_steps(2);
     }
 
@@ -130,9 +157,9 @@ impl Window {
         self.wait(name, |window| window.harness.query_all_by_label(name).any(|node| is_field(&node)));
         self.harness.query_all_by_label(name).rfind(is_field).unwrap().focus();
         self.harness.step();
-        self.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::A);
+        self.harness.key_press_modifiers(Modifiers::COMMAND, egui::Key::A);
         self.harness.key_press(egui::Key::Backspace);
-        self.harness.event(egui::Event::Text(text.to_owned()));
+        self.harness.event(Event::Text(text.to_owned()));
         self.harness.run_steps(2);
     }
 
