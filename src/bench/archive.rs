@@ -11,7 +11,7 @@ use crate::profile::{Archive, Role, Value};
 use crate::report::archive_sheet;
 use crate::store::{Period, Store};
 use crate::text::tr;
-use crate::ui::bench::{MIDDLE, Stage, Tab};
+use crate::ui::bench::{HeadlessApp, MIDDLE, Tab};
 
 const MODEL: &str = "tsp-6";
 const ARCHIVE: &str = "hourly";
@@ -39,7 +39,7 @@ fn fill(store: &Store, device: &Device, hours: u32) {
 }
 
 pub fn table(years: u32) {
-    let mut stage = Stage::new();
+    let mut stage = HeadlessApp::new();
     let (device, hours) = (stage.connect(simulated(MODEL)), years * HOURS_A_YEAR);
     fill(&stage.ws().store.clone(), &device, hours);
     let counted = tr!(stage.ws().t, "archive-records", count = hours as usize);
@@ -60,7 +60,7 @@ pub fn table(years: u32) {
 }
 
 pub fn xlsx(cells: u32) {
-    let mut stage = Stage::new();
+    let mut stage = HeadlessApp::new();
     let device = stage.connect(simulated(MODEL));
     let (t, store) = (stage.ws().t, stage.ws().store.clone());
     let load = || ArchiveView::load(&store, &device.profile, &device.key(), ARCHIVE, Period::default()).unwrap();

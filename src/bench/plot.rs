@@ -6,14 +6,14 @@ use super::{noise, show_frames, show_memory, show_time, simulated, timed};
 use crate::job::measure::{chosen, quantities};
 use crate::sim::EPOCH;
 use crate::store::measuring::{Column, MonitorConfig, RecordedRow};
-use crate::ui::bench::{MIDDLE, Stage, open_recording};
+use crate::ui::bench::{HeadlessApp, MIDDLE, open_recording};
 
 const SERIES: u32 = 8;
 const STEP: Duration = Duration::from_secs(1);
 const ROWS_AT_ONCE: u32 = 10_000;
 
 pub fn pan_and_zoom(points: u32) {
-    let mut stage = Stage::new();
+    let mut stage = HeadlessApp::new();
     let (device, setup) = (stage.connect(simulated("piu-1c")), MonitorConfig::default());
     let measured = quantities(&chosen(&device.profile, &setup), &setup);
     let columns: Vec<_> = measured.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();

@@ -4,13 +4,13 @@ use super::{show_frames, show_memory, show_time, simulated, timed};
 use crate::link::{Direction, TimeSource, Traffic};
 use crate::modbus::{Frame, Framing, PduSummary, UnitId};
 use crate::profile::Catalog;
-use crate::ui::bench::{MIDDLE, Stage, Tab};
+use crate::ui::bench::{HeadlessApp, MIDDLE, Tab};
 
 pub fn start(frames: u32) {
     let mut opened = None;
     let profiles = timed(|| drop(Catalog::shipped()));
     let window = timed(|| {
-        let stage = opened.insert(Stage::new());
+        let stage = opened.insert(HeadlessApp::new());
         (0..frames).for_each(|_| _ = stage.frame(Vec::new()));
     });
     show_time("until it is drawn", profiles + window);
@@ -19,7 +19,7 @@ pub fn start(frames: u32) {
 }
 
 pub fn editor(frames: u32) {
-    let mut stage = Stage::new();
+    let mut stage = HeadlessApp::new();
     let device = stage.connect(simulated("tsp-6"));
     println!("  parameters: {}", device.profile.params.len());
     stage.ws().tab = Tab::Parameters;
@@ -32,7 +32,7 @@ pub fn editor(frames: u32) {
 }
 
 pub fn traffic(entries: u32) {
-    let mut stage = Stage::new();
+    let mut stage = HeadlessApp::new();
     let entry = |number: u32| {
         let (pdu, direction): (_, fn(&[u8]) -> Direction) = match number % 2 {
             0 => (vec![4, 1, 64, 0, 38], |pdu| Direction::Sent(PduSummary::of_request(pdu))),

@@ -15,7 +15,7 @@ use crate::modbus::Framing;
 use crate::profile::{Catalog, Role};
 use crate::sim::{EPOCH, Loopback, Pace, SimBus};
 use crate::store::{DataDir, Store};
-use crate::ui::bench::Stage;
+use crate::ui::bench::HeadlessApp;
 use crate::worker::{DeviceId, Selection, Urgency, Worker, WorkerEvent};
 
 const DAY: Duration = Duration::from_secs(86_400);
@@ -131,7 +131,7 @@ pub fn week(seconds_between_polls: u32) {
         InStep { line: Loopback::new(bench.clone(), Pace::Instant), clock, next_frame: FRAME_EVERY, frames };
     let (line, devices) = line_over(transport, &bench);
 
-    let mut stage = Stage::new();
+    let mut stage = HeadlessApp::new();
     let ws = stage.ws();
     ws.preferences.traffic_open = true;
     let line = ws.start_line(None, None, line);

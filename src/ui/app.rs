@@ -3,7 +3,7 @@
 use egui::{Panel, Ui, ViewportCommand};
 
 use super::launch::Options;
-use super::preferences::{Keeper, Look};
+use super::preferences::{PreferencesSaver, ThemeChoice};
 use super::{
     Workspace, archives, calls, demo, dialogs, editor, generic, header, history, measure, menu, overview, plot,
     port_panel, project, reports, scan, settings, status, theme, traffic, tree, verify,
@@ -47,7 +47,7 @@ impl Tab {
 }
 
 /// A part of the window with state of its own.
-pub trait Feature {
+pub trait Screen {
     /// Runs before each frame, and while the window is minimised whenever a worker has news.
     fn logic(&mut self, _ws: &mut Workspace) {}
 
@@ -84,7 +84,7 @@ pub struct Features {
 }
 
 impl Features {
-    fn all(&mut self) -> [&mut dyn Feature; 13] {
+    fn all(&mut self) -> [&mut dyn Screen; 13] {
         let Self {
             port,
             editor,
@@ -107,27 +107,27 @@ impl Features {
 pub struct App {
     pub ws: Workspace,
     pub features: Features,
-    keeper: Keeper,
+    saver: PreferencesSaver,
     /// The user has agreed to lose what is unfinished.
     may_close: bool,
 }
 
 impl App {
-    pub fn new(ctx: &egui::Context, options: &Options, keeper: Keeper) -> Self {
+    pub fn new(ctx: &egui::Context, options: &Options, saver: PreferencesSaver) -> Self {
         theme::install(ctx);
         let home = DataDir::new(options.data_dir.clone(), options.demo);
         let (catalog, faulty) = load_catalog(&home);
-        let mut ws = Workspace::new(ctx, Store::new(home), catalog, keeper.saved().clone());
+        let mut ws = Workspace::new(ctx, Store::new(home), catalog, saver.saved().clone());
         ws.t = options.lang.map_or(ws.t, Localizer);
         ctx.set_zoom_factor(ws.preferences.zoom);
-        for error in faulty.into_iter().chain(keeper.error.clone()) {
-            ws.ok::<()>(Err(error));
+        for error in faulty.into_iter().chain(saver.error.clone()) {
+            ws.report_err::<()>(Err(error));
         }
         ws.refresh_stored();
         if options.demo {
             demo::start(&mut ws);
         }
-        let mut app = Self { ws, features: Features::default(), keeper, may_close: false };
+        let mut app = Self { ws, features: Features::default(), saver, may_close: false };
         project::start(&mut app, options.project.clone());
         app
     }
@@ -179,7 +179,7 @@ impl App {
         if !preferences.maximized {
             preferences.window_size = (ctx.viewport_rect().size() * preferences.zoom).round().into();
         }
-        self.keeper.follow(preferences, ctx);
+        self.saver.follow(preferences, ctx);
     }
 }
 
@@ -198,9 +198,9 @@ impl eframe::App for App {
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         let ctx = ui.ctx().clone();
         ctx.set_theme(match self.ws.preferences.look {
-            Look::System => egui::ThemePreference::System,
-            Look::Light => egui::ThemePreference::Light,
-            Look::Dark => egui::ThemePreference::Dark,
+            ThemeChoice::System => egui::ThemePreference::System,
+            ThemeChoice::Light => egui::ThemePreference::Light,
+            ThemeChoice::Dark => egui::ThemePreference::Dark,
         });
         Panel::top("menu").show(ui, |ui| menu::show(&mut self.ws, ui));
         Panel::bottom("status").show(ui, |ui| status::show(&mut self.ws, ui));
@@ -235,7 +235,7 @@ impl eframe::App for App {
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
         self.features.all().into_iter().for_each(|feature| feature.exit(&mut self.ws));
-        self.keeper.save(&self.ws.preferences);
+        self.saver.save(&self.ws.preferences);
         self.ws.close_all_lines();
     }
 }

@@ -12,7 +12,7 @@ use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, Vec2, pos2, 
 pub use super::app::Tab;
 use super::launch::Options;
 pub use super::plot::open_recording;
-use super::preferences::Keeper;
+use super::preferences::PreferencesSaver;
 use super::{App, Workspace, demo};
 use crate::device::Device;
 use crate::sim::SimBus;
@@ -24,7 +24,7 @@ const SCREEN: Vec2 = vec2(1366.0, 768.0);
 pub const MIDDLE: Pos2 = pos2(800.0, 440.0);
 const TIMEOUT: Duration = Duration::from_secs(120);
 
-pub struct Stage {
+pub struct HeadlessApp {
     pub app: App,
     ctx: egui::Context,
     began: Instant,
@@ -34,12 +34,12 @@ pub struct Stage {
     _folder: tempfile::TempDir,
 }
 
-impl Stage {
+impl HeadlessApp {
     /// In Russian, with an empty data folder and nothing connected.
     pub fn new() -> Self {
         let (ctx, folder) = (egui::Context::default(), tempfile::tempdir().unwrap());
         let options = Options { data_dir: Some(folder.path().into()), lang: Some(Lang::Ru), ..Options::default() };
-        let app = App::new(&ctx, &options, Keeper::load(&DataDir::new(options.data_dir.clone(), false)));
+        let app = App::new(&ctx, &options, PreferencesSaver::load(&DataDir::new(options.data_dir.clone(), false)));
         Self { app, ctx, began: Instant::now(), shapes: Vec::new(), repaint_after: Duration::ZERO, _folder: folder }
     }
 

@@ -3,7 +3,7 @@
 use egui::Ui;
 
 use super::widgets::{self, Tone};
-use super::work::{JobId, Title};
+use super::work::{JobId, JobOptions};
 use super::{Action, App, Dialog, Flow, Menu, Workspace, archives, editor, icons};
 use crate::job::{self, Context, can_set_clock, parse_arguments};
 use crate::profile::{Access, Command, CommandRole, Id, Profile, Type};
@@ -37,19 +37,19 @@ fn set_clock(App { ws, .. }: &mut App) {
 
 fn correct_clock(App { ws, .. }: &mut App) {
     let (t, Some(id)) = (ws.t, ws.current_id()) else { return };
-    ws.run(id, Title::reading(t.get("job-reading")), job::plan_correction, move |App { ws, .. }, shift| {
-        match ws.done(shift) {
-            Some(0) => ws.notify(Tone::Good, t.get("clock-right")),
-            Some(shift) => ws.confirm(
-                clock_title(ws, id),
-                tr!(t, "clock-correct-question", shift = t.shift(shift)),
-                t.get("clock-correct"),
-                move |app| {
-                    change_clock(&mut app.ws, id, move |context| job::correct_clock(context, shift));
-                },
-            ),
-            None => {}
-        }
+    ws.run(id, JobOptions::reading(t.get("job-reading")), job::plan_correction, move |App { ws, .. }, shift| match ws
+        .report_unless_cancelled(shift)
+    {
+        Some(0) => ws.notify(Tone::Good, t.get("clock-right")),
+        Some(shift) => ws.confirm(
+            clock_title(ws, id),
+            tr!(t, "clock-correct-question", shift = t.shift(shift)),
+            t.get("clock-correct"),
+            move |app| {
+                change_clock(&mut app.ws, id, move |context| job::correct_clock(context, shift));
+            },
+        ),
+        None => {}
     });
 }
 
@@ -59,8 +59,8 @@ fn clock_title(ws: &Workspace, id: DeviceId) -> String {
 
 fn change_clock(ws: &mut Workspace, id: DeviceId, job: impl FnOnce(&mut Context) -> job::Result<i64> + Send + 'static) {
     let t = ws.t;
-    ws.run(id, Title::writing(t.get("job-writing")), job, move |App { ws, .. }, drift| {
-        if let Some(drift) = ws.done(drift) {
+    ws.run(id, JobOptions::writing(t.get("job-writing")), job, move |App { ws, .. }, drift| {
+        if let Some(drift) = ws.report_unless_cancelled(drift) {
             ws.notify(Tone::Good, tr!(t, "clock-changed", shift = t.shift(drift)));
         }
     });
@@ -174,14 +174,14 @@ impl Dialog for Commands {
             let (name, device) = (t.label(&spec.name).to_owned(), self.device);
             ws.run(
                 device,
-                Title::writing(name.clone()),
+                JobOptions::writing(name.clone()),
                 move |context| job::run_command(context, &spec.id, &arguments),
                 move |App { ws, .. }, done| {
-                    if ws.done(done).is_some() {
+                    if ws.report_unless_cancelled(done).is_some() {
                         ws.notify(Tone::Good, tr!(t, "command-done", command = name));
                         // A command may change settings too. It may also end the call, so a failure to read them is no news.
                         let reread = |context: &mut Context| Ok::<_, job::JobError>(context.session.read_all().is_ok());
-                        ws.run(device, Title::reading(t.get("job-reading")), reread, |_, _| {});
+                        ws.run(device, JobOptions::reading(t.get("job-reading")), reread, |_, _| {});
                     }
                 },
             );

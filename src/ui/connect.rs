@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use super::device_view::{DeviceView, LineId, LineView};
 use super::introduce::{ChooseModel, NameDevice};
 use super::widgets::Tone;
-use super::work::Title;
+use super::work::JobOptions;
 use super::workspace::Selected;
 use super::{Action, App, Menu, Tab, Workspace, calls, generic};
 use crate::device::{Device, DeviceError, DeviceQuery, identify};
@@ -23,7 +23,7 @@ const POLL_EVERY: Duration = Duration::from_secs(1);
 /// A worker's news is shown after this, so that a fast download does not repaint the window for each record.
 const REPAINT_AFTER: Duration = Duration::from_millis(60);
 /// On exit, time for a worker to put a device back as it found it.
-const PARTING_WAIT: Duration = Duration::from_secs(5);
+const EXIT_TIMEOUT: Duration = Duration::from_secs(5);
 
 pub const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-disconnect", |app| {
     app.ws.current_id().into_iter().for_each(|id| app.ws.ask_to_disconnect(vec![id]));
@@ -83,7 +83,7 @@ impl Workspace {
         let (t, catalog, settings) = (self.t, self.catalog.clone(), view.settings.clone());
         seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
         seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
-        let title = Title::reading(tr!(t, "job-connecting", line = view.name(t)));
+        let title = JobOptions::reading(tr!(t, "job-connecting", line = view.name(t)));
         let job = move |LineContext { line, host, cancel }: LineContext| {
             line.configure(settings, &cancel)?;
             Ok(identify(line, host, &cancel, &catalog, &seek)?)
@@ -113,7 +113,7 @@ impl Workspace {
                 generic::offer_unchecked(ws, line, seek, &error)
             }
             Err(error) => {
-                ws.done::<()>(Err(error));
+                ws.report_unless_cancelled::<()>(Err(error));
                 ws.close_if_unused(line);
             }
         });
@@ -154,8 +154,13 @@ impl Workspace {
     }
 
     pub fn read_all(&mut self, id: DeviceId) {
-        let title = Title::reading(self.t.get("job-reading"));
-        self.run(id, title, |context| Ok(context.session.read_all().map(drop)?), |app, read| _ = app.ws.done(read));
+        let title = JobOptions::reading(self.t.get("job-reading"));
+        self.run(
+            id,
+            title,
+            |context| Ok(context.session.read_all().map(drop)?),
+            |app, read| _ = app.ws.report_unless_cancelled(read),
+        );
     }
 
     /// Asks first if edits or work would be lost.
@@ -228,7 +233,7 @@ impl Workspace {
 
 fn wait_for(threads: &[JoinHandle<()>]) {
     let began = Instant::now();
-    while threads.iter().any(|thread| !thread.is_finished()) && began.elapsed() < PARTING_WAIT {
+    while threads.iter().any(|thread| !thread.is_finished()) && began.elapsed() < EXIT_TIMEOUT {
         std::thread::sleep(Duration::from_millis(10));
     }
 }

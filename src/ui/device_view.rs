@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::calls::TaskTrail;
 use super::editor::Edits;
-use super::measure::Live;
+use super::measure::DeviceMonitor;
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::link::{Counters, Endpoint, LineSettings};
 use crate::profile::{Id, Readings, RegisterImage};
@@ -54,7 +54,7 @@ pub struct DeviceView {
     pub watch: Subscription,
     /// What the user has chosen to plot and measure, and the measuring itself once it has begun.
     pub measuring: MonitorConfig,
-    pub meter: Option<Live>,
+    pub monitor: Option<DeviceMonitor>,
     heard_at: Instant,
 }
 
@@ -85,7 +85,7 @@ impl DeviceView {
             unfolded: None,
             watch,
             measuring: MonitorConfig::default(),
-            meter: None,
+            monitor: None,
             heard_at: Instant::now(),
         }
     }

@@ -3,7 +3,7 @@
 use egui::{Align, Key, Layout, Ui};
 
 use super::widgets::{self, Tone};
-use super::work::Then;
+use super::work::Callback;
 use super::{App, Workspace, demo, icons, theme};
 use crate::device::{Password, Progress};
 use crate::text::{Localizer, tr};
@@ -115,7 +115,7 @@ struct Confirm {
     title: String,
     text: String,
     yes: String,
-    then: Option<Then>,
+    then: Option<Callback>,
 }
 
 impl Dialog for Confirm {

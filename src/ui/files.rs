@@ -47,7 +47,7 @@ impl Workspace {
             app.ws.off_thread(
                 move |store| write(store, &path).map(|()| path),
                 |App { ws, .. }, saved| {
-                    if let Some(path) = ws.ok(saved) {
+                    if let Some(path) = ws.report_err(saved) {
                         ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = path.display().to_string()));
                     }
                 },

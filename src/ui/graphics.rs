@@ -53,7 +53,7 @@ impl Renderer {
 }
 
 #[derive(Default, Deserialize, Serialize)]
-struct Record {
+struct CrashRecord {
     version: u32,
     /// Those that crashed the program while it started.
     crashed: Vec<Renderer>,
@@ -62,20 +62,20 @@ struct Record {
 }
 
 /// A crash in a driver cannot be caught, so each start leaves a mark that only a drawn window removes.
-pub struct Starts {
+pub struct RendererCrashLog {
     path: PathBuf,
-    record: Record,
+    record: CrashRecord,
     /// Held while starting, so that a second copy does not take the mark for a crash. Without it nothing is written.
     lock: Option<File>,
 }
 
-impl Starts {
+impl RendererCrashLog {
     pub fn open(home: &DataDir) -> Self {
         let path = home.root().join("graphics.ron");
         let lock = File::create(path.with_extension("lock")).ok().filter(|lock| lock.try_lock().is_ok());
-        let loaded = load_ron::<Record>(&path, VERSION);
+        let loaded = load_ron::<CrashRecord>(&path, VERSION);
         let lock = lock.filter(|_| loaded.as_ref().err().is_none_or(|error| error.fault == Fault::Missing));
-        let mut record = Record { version: VERSION, ..loaded.unwrap_or_default() };
+        let mut record = CrashRecord { version: VERSION, ..loaded.unwrap_or_default() };
         record.crashed.extend(record.starting.take().filter(|_| lock.is_some()));
         Self { path, record, lock }
     }
@@ -116,19 +116,19 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let home = DataDir::new(Some(folder.path().into()), false);
         for tried in 0..RENDERERS.len() {
-            let mut starts = Starts::open(&home);
+            let mut starts = RendererCrashLog::open(&home);
             assert_eq!(starts.worth_trying(), RENDERERS[tried..]);
             starts.begin(RENDERERS[tried]);
             assert_eq!(
-                Starts::open(&home).worth_trying(),
+                RendererCrashLog::open(&home).worth_trying(),
                 RENDERERS[tried..],
                 "a second copy took a start for a crash"
             );
         }
-        let mut starts = Starts::open(&home);
+        let mut starts = RendererCrashLog::open(&home);
         assert_eq!(starts.worth_trying(), RENDERERS);
         starts.begin(RENDERERS[0]);
         starts.end();
-        assert_eq!(Starts::open(&home).worth_trying(), RENDERERS);
+        assert_eq!(RendererCrashLog::open(&home).worth_trying(), RENDERERS);
     }
 }

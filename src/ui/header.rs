@@ -17,7 +17,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.spacing_mut().item_spacing.x = 14.0;
-        match (ws.current(), ws.subject()) {
+        match (ws.current(), ws.selected_device()) {
             (Some(view), _) => state(t, view, ui),
             (None, Some(stored)) => {
                 ui.heading(stored.title(t));
@@ -96,7 +96,7 @@ fn trouble(ws: &mut Workspace, ui: &mut Ui) {
 /// What a tab that needs a connected device shows without one.
 pub fn no_device(ws: &Workspace, ui: &mut Ui) {
     let t = ws.t;
-    let (title, next) = if ws.subject().is_some() {
+    let (title, next) = if ws.selected_device().is_some() {
         ("empty-stored", "empty-stored-next")
     } else {
         ("empty-no-device", "empty-no-device-next")

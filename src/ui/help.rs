@@ -35,7 +35,7 @@ fn guide(App { ws, .. }: &mut App) {
     let open = |_: &_| {
         GUIDE.iter().try_for_each(|path| webbrowser::open(&path.to_string_lossy())).map_err(|error| error.to_string())
     };
-    ws.off_thread(open, |app, opened| _ = app.ws.ok(opened));
+    ws.off_thread(open, |app, opened| _ = app.ws.report_err(opened));
 }
 
 /// Neither the log nor the traffic log ever holds a password, and no parameter's value is added.

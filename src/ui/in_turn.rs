@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::work::Title;
+use super::work::JobOptions;
 use super::{App, Workspace};
 use crate::device::DeviceError;
 use crate::job::{self, Context, JobError};
@@ -11,14 +11,14 @@ use crate::worker::DeviceId;
 
 pub type Outcomes<T> = Vec<(DeviceId, job::Result<T>)>;
 type Job<T> = dyn Fn(&mut Context) -> job::Result<T> + Send + Sync;
-type Then<T> = Box<dyn FnOnce(&mut App, Outcomes<T>)>;
+type Callback<T> = Box<dyn FnOnce(&mut App, Outcomes<T>)>;
 
-struct Round<T> {
+struct BatchJob<T> {
     left: VecDeque<DeviceId>,
     outcomes: Outcomes<T>,
-    title: (fn(String) -> Title, String),
+    title: (fn(String) -> JobOptions, String),
     job: Arc<Job<T>>,
-    then: Then<T>,
+    then: Callback<T>,
 }
 
 impl Workspace {
@@ -26,12 +26,12 @@ impl Workspace {
     pub fn run_in_turn<T: Send + 'static>(
         &mut self,
         devices: Vec<DeviceId>,
-        kind: fn(String) -> Title,
+        kind: fn(String) -> JobOptions,
         title: String,
         job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
         then: impl FnOnce(&mut App, Outcomes<T>) + 'static,
     ) {
-        Round {
+        BatchJob {
             left: devices.into(),
             outcomes: Vec::new(),
             title: (kind, title),
@@ -42,7 +42,7 @@ impl Workspace {
     }
 }
 
-impl<T: Send + 'static> Round<T> {
+impl<T: Send + 'static> BatchJob<T> {
     fn next(mut self, ws: &mut Workspace, cancelled: bool) {
         while let Some(device) = self.left.pop_front() {
             if cancelled || ws.worker_of(device).is_none() {

@@ -9,8 +9,8 @@ use std::sync::{Arc, Mutex};
 use clap::{Parser, ValueEnum};
 
 use super::App;
-use super::graphics::{Renderer, Starts};
-use super::preferences::Keeper;
+use super::graphics::{Renderer, RendererCrashLog};
+use super::preferences::PreferencesSaver;
 use crate::store::{DataDir, start_log};
 use crate::text::{Lang, Localizer, tr};
 
@@ -58,15 +58,15 @@ pub fn run() -> ExitCode {
     });
     let home = DataDir::new(options.data_dir.clone(), options.demo);
     start_log(&home);
-    let keeper = Keeper::load(&home);
-    let t = Localizer(options.lang.or(keeper.saved().lang).unwrap_or_else(Lang::of_system));
+    let saver = PreferencesSaver::load(&home);
+    let t = Localizer(options.lang.or(saver.saved().lang).unwrap_or_else(Lang::of_system));
     let log = home.log().display().to_string();
-    let mut starts = Starts::open(&home);
+    let mut starts = RendererCrashLog::open(&home);
     let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);
     // On Windows a driver may kill the process outright, so there even the first choice is tried in another one.
     let (own, others) = renderers.split_at(usize::from(options.renderer.is_some() || !cfg!(windows)));
     let mut cause = String::new();
-    match own.first().map(|renderer| open(&options, keeper, *renderer, starts)) {
+    match own.first().map(|renderer| open(&options, saver, *renderer, starts)) {
         Some(Ok(())) => return ExitCode::SUCCESS,
         Some(Err(Failure::Later)) => {
             tell(&tr!(t, "start-crashed", log = log));
@@ -86,20 +86,26 @@ pub fn run() -> ExitCode {
     })
 }
 
-fn open(options: &Options, keeper: Keeper, renderer: Renderer, mut starts: Starts) -> Result<(), Failure> {
+fn open(
+    options: &Options,
+    saver: PreferencesSaver,
+    renderer: Renderer,
+    mut starts: RendererCrashLog,
+) -> Result<(), Failure> {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("meterbench")
         .with_icon(
             eframe::icon_data::from_png_bytes(include_bytes!("../../assets/icon/meterbench.png")).unwrap_or_default(),
         )
-        .with_inner_size(keeper.saved().window_size)
+        .with_inner_size(saver.saved().window_size)
         .with_min_inner_size([800.0, 440.0])
-        .with_maximized(keeper.saved().maximized);
+        .with_maximized(saver.saved().maximized);
     let mut native = eframe::NativeOptions { viewport, ..Default::default() };
     renderer.apply(&mut native);
     starts.begin(renderer);
     let starting = Arc::new(Mutex::new(Some(starts)));
-    let end_start = move || starting.lock().ok().and_then(|mut starts| starts.take()).map(Starts::end).is_some();
+    let end_start =
+        move || starting.lock().ok().and_then(|mut starts| starts.take()).map(RendererCrashLog::end).is_some();
     let drawn = end_start.clone();
     let create = |created: &eframe::CreationContext| {
         let watch = move |ui: &mut egui::Ui| match ui.ctx().cumulative_frame_nr() {
@@ -113,7 +119,7 @@ fn open(options: &Options, keeper: Keeper, renderer: Renderer, mut starts: Start
             _ => {}
         };
         created.egui_ctx.on_end_pass("start", Arc::new(watch));
-        Ok(Box::new(App::new(&created.egui_ctx, options, keeper)) as Box<dyn eframe::App>)
+        Ok(Box::new(App::new(&created.egui_ctx, options, saver)) as Box<dyn eframe::App>)
     };
     let ended = catch_unwind(AssertUnwindSafe(|| {
         eframe::run_native("Meterbench", native, Box::new(create)).map_err(|error| error.to_string())

@@ -2,7 +2,7 @@
 
 use egui::{Button, Key, Modifiers, Ui};
 
-use super::preferences::Look;
+use super::preferences::ThemeChoice;
 use super::{Menu, Tab, Workspace, actions, demo, widgets};
 use crate::text::{Lang, Localizer, tr};
 
@@ -81,7 +81,9 @@ fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
         }
     }
     ui.separator();
-    for (look, key) in [(Look::System, "look-system"), (Look::Light, "look-light"), (Look::Dark, "look-dark")] {
+    for (look, key) in
+        [(ThemeChoice::System, "look-system"), (ThemeChoice::Light, "look-light"), (ThemeChoice::Dark, "look-dark")]
+    {
         widgets::taken(ui.radio_value(&mut ws.preferences.look, look, t.get(key)), ui);
     }
     ui.separator();

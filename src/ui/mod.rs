@@ -1,6 +1,6 @@
 //! The window: a front over the same jobs as the command line. Only this layer knows egui.
 //!
-//! [`Workspace`] holds what all screens share and runs all work; each [`Feature`] holds only its own screen's state.
+//! [`Workspace`] holds what all screens share and runs all work; each [`Screen`] holds only its own screen's state.
 
 mod actions;
 mod app;
@@ -50,6 +50,6 @@ mod workspace;
 pub use launch::run;
 
 use self::actions::{Action, Menu};
-use self::app::{App, Feature, Tab};
+use self::app::{App, Screen, Tab};
 use self::dialogs::{Dialog, Flow};
 use self::workspace::Workspace;

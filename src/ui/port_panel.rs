@@ -7,7 +7,7 @@ use egui::Ui;
 use serde::{Deserialize, Serialize};
 
 use super::widgets::{self, Tone};
-use super::{Feature, Workspace, calls, icons, scan};
+use super::{Screen, Workspace, calls, icons, scan};
 use crate::device::DeviceQuery;
 use crate::link::{Cancel, Endpoint, LineSettings, Parity, PortInfo, SerialSettings, StopBits, list_ports};
 use crate::modbus::{Framing, UnitId};
@@ -18,7 +18,7 @@ const LIST_EVERY: Duration = Duration::from_millis(1500);
 const LABEL_WIDTH: f32 = 78.0;
 
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
-pub enum Way {
+pub enum LinkKind {
     #[default]
     Port,
     Tcp,
@@ -29,7 +29,7 @@ pub enum Way {
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(default)]
 pub struct PortForm {
-    pub way: Way,
+    pub way: LinkKind,
     pub port: String,
     pub tcp: String,
     pub listen: String,
@@ -62,9 +62,9 @@ impl PortForm {
     /// `None` while its field is empty.
     pub fn endpoint(&self) -> Option<Endpoint> {
         let (make, typed): (fn(String) -> Endpoint, _) = match self.way {
-            Way::Port => (Endpoint::Port, &self.port),
-            Way::Tcp => (Endpoint::Tcp, &self.tcp),
-            Way::Listen => (Endpoint::Listen, &self.listen),
+            LinkKind::Port => (Endpoint::Port, &self.port),
+            LinkKind::Tcp => (Endpoint::Tcp, &self.tcp),
+            LinkKind::Listen => (Endpoint::Listen, &self.listen),
         };
         (!typed.trim().is_empty()).then(|| make(typed.trim().to_owned()))
     }
@@ -103,7 +103,7 @@ impl Drop for PortPanel {
     }
 }
 
-impl Feature for PortPanel {
+impl Screen for PortPanel {
     /// An adapter that has just been plugged in is the one that the user means.
     fn logic(&mut self, ws: &mut Workspace) {
         let listings = self.listings.get_or_insert_with(|| keep_listing(ws.ctx.clone(), self.stop.clone()));
@@ -121,13 +121,14 @@ impl Feature for PortPanel {
         let t = ws.t;
         ui.add_space(4.0);
         let form = &mut ws.preferences.port;
-        let ways = [(Way::Port, "port-way-port"), (Way::Tcp, "port-way-tcp"), (Way::Listen, "port-way-listen")];
+        let ways =
+            [(LinkKind::Port, "port-way-port"), (LinkKind::Tcp, "port-way-tcp"), (LinkKind::Listen, "port-way-listen")];
         ui.horizontal(|ui| widgets::segments(ui, &mut form.way, ways.map(|(way, key)| (way, t.get(key)))));
         let width = ui.available_width() - 2.0;
         let place = match form.way {
-            Way::Port => self.port_field(t, &mut form.port, ui),
-            Way::Tcp => widgets::field(ui, &t.get("port-address"), &mut form.tcp, "192.168.1.10:502", width),
-            Way::Listen => {
+            LinkKind::Port => self.port_field(t, &mut form.port, ui),
+            LinkKind::Tcp => widgets::field(ui, &t.get("port-address"), &mut form.tcp, "192.168.1.10:502", width),
+            LinkKind::Listen => {
                 widgets::field(ui, &t.get("port-listen-address"), &mut form.listen, &t.get("port-listen-hint"), width)
             }
         };
@@ -200,7 +201,7 @@ fn row(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui, &str, f32)) {
 
 fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
     let auto = t.get("port-auto");
-    if form.way == Way::Port {
+    if form.way == LinkKind::Port {
         let wire = form.settings.wire;
         let mut bauds: Vec<u32> = catalog
             .iter()
@@ -236,7 +237,7 @@ fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut 
 
 fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
     let settings = &mut form.settings;
-    if form.way == Way::Port {
+    if form.way == LinkKind::Port {
         let parities =
             [(Parity::None, "port-parity-none"), (Parity::Even, "port-parity-even"), (Parity::Odd, "port-parity-odd")]
                 .map(|(parity, key)| (parity, t.get(key)));
@@ -260,7 +261,7 @@ fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
     }
     ui.horizontal_wrapped(|ui| {
         ui.checkbox(&mut settings.echo, t.get("port-echo")).on_hover_text(t.get("port-echo-hint"));
-        if form.way == Way::Port {
+        if form.way == LinkKind::Port {
             ui.checkbox(&mut settings.wire.dtr, "DTR");
             ui.checkbox(&mut settings.wire.rts, "RTS");
         }
@@ -276,8 +277,10 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
         widgets::told(ui, Tone::Bad, field.tell(t));
     }
     ui.horizontal(|ui| {
-        let name =
-            widgets::with_icon(icons::PLUG, t.get(if way == Way::Listen { "button-listen" } else { "button-connect" }));
+        let name = widgets::with_icon(
+            icons::PLUG,
+            t.get(if way == LinkKind::Listen { "button-listen" } else { "button-connect" }),
+        );
         if (widgets::primary(ui, endpoint.is_some() && asked.is_ok(), name).clicked() || entered)
             && let (Some(endpoint), Ok((settings, seek))) = (endpoint, asked)
         {
@@ -286,7 +289,9 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
                 None => ws.later(move |app| calls::listen(app, endpoint.to_string(), settings, seek)),
             }
         }
-        if widgets::button(ui, way != Way::Listen, widgets::with_icon(icons::SEARCH, t.get("button-find"))).clicked() {
+        if widgets::button(ui, way != LinkKind::Listen, widgets::with_icon(icons::SEARCH, t.get("button-find")))
+            .clicked()
+        {
             ws.later(scan::open);
         }
     });

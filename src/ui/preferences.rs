@@ -14,7 +14,7 @@ const VERSION: u32 = 1;
 const SAVE_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
-pub enum Look {
+pub enum ThemeChoice {
     System,
     Light,
     Dark,
@@ -26,7 +26,7 @@ pub struct Preferences {
     version: u32,
     /// `None` follows the system.
     pub lang: Option<Lang>,
-    pub look: Look,
+    pub look: ThemeChoice,
     pub zoom: f32,
     pub window_size: [f32; 2],
     pub maximized: bool,
@@ -42,7 +42,7 @@ impl Default for Preferences {
         Self {
             version: VERSION,
             lang: None,
-            look: Look::System,
+            look: ThemeChoice::System,
             zoom: 1.0,
             window_size: [1280.0, 680.0],
             maximized: true,
@@ -57,7 +57,7 @@ impl Default for Preferences {
 
 /// Keeps the file in step with the preferences.
 #[derive(Clone)]
-pub struct Keeper {
+pub struct PreferencesSaver {
     path: PathBuf,
     saved: Preferences,
     changed_at: Option<Instant>,
@@ -65,7 +65,7 @@ pub struct Keeper {
     pub error: Option<StoreError>,
 }
 
-impl Keeper {
+impl PreferencesSaver {
     pub fn load(home: &DataDir) -> Self {
         let path = home.root().join("preferences.ron");
         let loaded = load_ron::<Preferences>(&path, VERSION);
@@ -89,8 +89,8 @@ impl Keeper {
         if self.changed_at.get_or_insert_with(Instant::now).elapsed() < SAVE_AFTER {
             return ctx.request_repaint_after(SAVE_AFTER);
         }
-        let (mut keeper, preferences) = (self.clone(), now.clone());
-        std::thread::spawn(move || keeper.save(&preferences));
+        let (mut saver, preferences) = (self.clone(), now.clone());
+        std::thread::spawn(move || saver.save(&preferences));
         (self.saved, self.changed_at) = (now.clone(), None);
     }
 

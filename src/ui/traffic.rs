@@ -14,9 +14,9 @@ use crate::text::{Localize, Localizer, tr};
 
 pub const MAX_ENTRIES: usize = 10_000;
 /// Putting a full log into words would hold a frame up, so a new filter takes several.
-const SIFTED_A_FRAME: usize = 400;
+const FILTERED_PER_FRAME: usize = 400;
 
-struct Entry {
+struct LogEntry {
     line: String,
     traffic: Traffic,
     /// Whether it passes the filter; worked out once for each filter.
@@ -25,7 +25,7 @@ struct Entry {
 
 #[derive(Default)]
 pub struct TrafficLog {
-    entries: VecDeque<Entry>,
+    entries: VecDeque<LogEntry>,
     filter: String,
     only_errors: bool,
     paused: bool,
@@ -38,7 +38,7 @@ fn is_error(traffic: &Traffic) -> bool {
     )
 }
 
-impl Entry {
+impl LogEntry {
     fn text(&self, t: Localizer) -> String {
         format!("{}  {}", self.line, t.traffic_line(&self.traffic))
     }
@@ -49,7 +49,7 @@ impl TrafficLog {
     pub fn push(&mut self, line: String, traffic: Traffic) {
         if !self.paused {
             self.entries.drain(..(self.entries.len() + 1).saturating_sub(MAX_ENTRIES));
-            self.entries.push_back(Entry { line, traffic, passes: None });
+            self.entries.push_back(LogEntry { line, traffic, passes: None });
         }
     }
 
@@ -59,9 +59,9 @@ impl TrafficLog {
     }
 
     /// Tries the filter on at most so many more entries, newest first. Returns whether all have been tried.
-    fn sift(&mut self, t: Localizer, most: usize) -> bool {
+    fn apply_filter(&mut self, t: Localizer, most: usize) -> bool {
         let (filter, only_errors) = (self.filter.trim().to_lowercase(), self.only_errors);
-        let passes = |entry: &Entry| {
+        let passes = |entry: &LogEntry| {
             (!only_errors || is_error(&entry.traffic))
                 && (filter.is_empty() || entry.text(t).to_lowercase().contains(&filter))
         };
@@ -72,7 +72,7 @@ impl TrafficLog {
         untried.next().is_none()
     }
 
-    fn shown(&self) -> Vec<&Entry> {
+    fn shown(&self) -> Vec<&LogEntry> {
         self.entries.iter().filter(|entry| entry.passes == Some(true)).collect()
     }
 }
@@ -94,7 +94,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
         }
         ui.toggle_value(&mut log.paused, widgets::with_icon(icons::PAUSE, t.get("button-pause")));
         let mut shown_text = || {
-            log.sift(t, usize::MAX);
+            log.apply_filter(t, usize::MAX);
             log.shown().iter().map(|entry| entry.text(t) + "\n").collect::<String>()
         };
         if ui.button(widgets::with_icon(icons::COPY, t.get("button-copy"))).clicked() {
@@ -108,7 +108,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
         }
         widgets::cut(ui, RichText::new(tr!(t, "traffic-kept", count = log.entries.len(), most = MAX_ENTRIES)).weak());
     });
-    if !log.sift(t, SIFTED_A_FRAME) {
+    if !log.apply_filter(t, FILTERED_PER_FRAME) {
         ui.ctx().request_repaint();
     }
     rows(t, &log.shown(), ui);
@@ -119,12 +119,12 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     }
 }
 
-fn rows(t: Localizer, entries: &[&Entry], ui: &mut Ui) {
+fn rows(t: Localizer, entries: &[&LogEntry], ui: &mut Ui) {
     let columns = [96.0, 96.0, 14.0, 330.0].map(|width| Column::exact(width).clip(true));
     let table = columns.into_iter().fold(widgets::table(ui, "traffic"), |table, column| table.column(column));
     table.column(Column::remainder().clip(true)).stick_to_bottom(true).body(|body| {
         body.rows(19.0, entries.len(), |mut row| {
-            let Entry { line, traffic, .. } = entries[row.index()];
+            let LogEntry { line, traffic, .. } = entries[row.index()];
             let cells = [
                 RichText::new(traffic.time.format("%H:%M:%S%.3f").to_string()).monospace().weak(),
                 RichText::new(line).weak(),

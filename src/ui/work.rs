@@ -11,21 +11,21 @@ use crate::job::{Context, JobError};
 use crate::store::Store;
 use crate::worker::{DeviceId, LineContext, Task, TaskState, Urgency};
 
-pub type Then = Box<dyn FnOnce(&mut App)>;
+pub type Callback = Box<dyn FnOnce(&mut App)>;
 
 /// Names a job for as long as it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct JobId(u64);
 
 /// How a job is shown in the status bar and queued on its line.
-pub struct Title {
+pub struct JobOptions {
     text: String,
     urgency: Urgency,
     /// Closing the window would break it off, so that asks first.
     matters: bool,
 }
 
-impl Title {
+impl JobOptions {
     /// Someone waits for it, and it changes nothing.
     pub fn reading(text: String) -> Self {
         Self { text, urgency: Urgency::Now, matters: false }
@@ -56,8 +56,8 @@ pub struct Running {
 #[derive(Default)]
 pub struct Work {
     pub jobs: Vec<Running>,
-    promises: Vec<Box<dyn FnMut() -> Option<Then>>>,
-    later: Vec<Then>,
+    promises: Vec<Box<dyn FnMut() -> Option<Callback>>>,
+    later: Vec<Callback>,
     started: u64,
     /// The paths that a test's user picks, in place of the system's dialogs.
     #[cfg(test)]
@@ -67,7 +67,7 @@ pub struct Work {
 trait Pending {
     fn state(&self) -> &TaskState;
     fn state_mut(&mut self) -> &mut TaskState;
-    fn finish(&mut self) -> Option<Then>;
+    fn finish(&mut self) -> Option<Callback>;
 }
 
 impl<T: 'static, E: From<JobError> + 'static, F: FnOnce(&mut App, Result<T, E>) + 'static> Pending
@@ -81,7 +81,7 @@ impl<T: 'static, E: From<JobError> + 'static, F: FnOnce(&mut App, Result<T, E>) 
         &mut self.0.state
     }
 
-    fn finish(&mut self) -> Option<Then> {
+    fn finish(&mut self) -> Option<Callback> {
         let (result, then) = (self.0.poll()?, self.1.take()?);
         Some(Box::new(|app| then(app, result)))
     }
@@ -127,7 +127,7 @@ impl Work {
     }
 
     /// What is to be done now that its work has ended.
-    pub fn finished(&mut self) -> Vec<Then> {
+    pub fn finished(&mut self) -> Vec<Callback> {
         let mut due = Vec::new();
         self.jobs.retain_mut(|job| {
             let then = job.task.finish();
@@ -153,7 +153,7 @@ impl Workspace {
     pub fn run<T, E>(
         &mut self,
         device: DeviceId,
-        title: Title,
+        title: JobOptions,
         job: impl FnOnce(&mut Context) -> Result<T, E> + Send + 'static,
         then: impl FnOnce(&mut App, Result<T, E>) + 'static,
     ) -> Option<JobId>
@@ -170,7 +170,7 @@ impl Workspace {
     pub fn run_on_line<T, E>(
         &mut self,
         line: LineId,
-        title: Title,
+        title: JobOptions,
         job: impl FnOnce(LineContext) -> Result<T, E> + Send + 'static,
         then: impl FnOnce(&mut App, Result<T, E>) + 'static,
     ) -> Option<JobId>
@@ -199,7 +199,7 @@ impl Workspace {
             let (promise, then) = waiting.take_if(|(promise, _)| promise.ready().is_some())?;
             Some(Box::new(move |app: &mut App| match promise.block_and_take() {
                 Ok(result) => then(app, result),
-                Err(_) => _ = app.ws.ok::<()>(Err(JobError::Crashed)),
+                Err(_) => _ = app.ws.report_err::<()>(Err(JobError::Crashed)),
             }))
         }));
     }
@@ -210,7 +210,7 @@ impl Workspace {
         self.ctx.request_repaint();
     }
 
-    fn track(&mut self, line: LineId, device: Option<DeviceId>, title: Title, task: Box<dyn Pending>) -> JobId {
+    fn track(&mut self, line: LineId, device: Option<DeviceId>, title: JobOptions, task: Box<dyn Pending>) -> JobId {
         self.work.started += 1;
         let id = JobId(self.work.started);
         self.work.jobs.push(Running {

@@ -19,7 +19,7 @@ use crate::store::Store;
 use crate::text::{Lang, Localize, Localizer};
 use crate::worker::{DeviceId, Worker, WorkerEvent};
 
-const GOOD_NEWS_FOR: Duration = Duration::from_secs(8);
+const NOTICE_LIFETIME: Duration = Duration::from_secs(8);
 const MAX_NOTICES: usize = 3;
 
 pub struct Workspace {
@@ -33,7 +33,7 @@ pub struct Workspace {
     pub lines: Vec<LineView>,
     pub devices: Vec<DeviceView>,
     /// The devices that the database has data of, connected or not.
-    pub stored: Vec<Subject>,
+    pub stored: Vec<SelectedDevice>,
     /// The project has some, connected or not.
     pub site_has_devices: bool,
     pub selected: Option<Selected>,
@@ -54,7 +54,7 @@ pub enum Selected {
 
 /// A device whose stored data can be looked at.
 #[derive(Clone)]
-pub struct Subject {
+pub struct SelectedDevice {
     pub profile: Arc<Profile>,
     pub identity: Identity,
     pub connected: Option<DeviceId>,
@@ -67,7 +67,7 @@ pub struct Notice {
     pub until: Option<Instant>,
 }
 
-impl Subject {
+impl SelectedDevice {
     pub fn key(&self) -> DeviceKey {
         self.identity.key(self.profile.id())
     }
@@ -126,12 +126,12 @@ impl Workspace {
     }
 
     /// The selected device, connected or stored.
-    pub fn subject(&self) -> Option<Subject> {
+    pub fn selected_device(&self) -> Option<SelectedDevice> {
         match self.selected.as_ref()? {
             Selected::Stored(key) => self.stored.iter().find(|stored| stored.key() == *key).cloned(),
             Selected::Connected(id) => {
                 let device = &self.device(*id)?.device;
-                Some(Subject {
+                Some(SelectedDevice {
                     profile: device.profile.clone(),
                     identity: device.identity.clone(),
                     connected: Some(*id),
@@ -148,29 +148,29 @@ impl Workspace {
     /// A line at the foot of the window.
     pub fn notify(&mut self, tone: Tone, text: String) {
         self.notices.retain(|notice| notice.text != text && notice.until.is_none());
-        let until = matches!(tone, Tone::Good | Tone::Plain).then(|| Instant::now() + GOOD_NEWS_FOR);
+        let until = matches!(tone, Tone::Good | Tone::Plain).then(|| Instant::now() + NOTICE_LIFETIME);
         self.notices.push(Notice { tone, text, until });
         self.notices.drain(..self.notices.len().saturating_sub(MAX_NOTICES));
         self.ctx.request_repaint();
     }
 
     /// Shows an error, and passes anything else on.
-    pub fn ok<T>(&mut self, result: Result<T, impl Localize>) -> Option<T> {
+    pub fn report_err<T>(&mut self, result: Result<T, impl Localize>) -> Option<T> {
         result.map_err(|error| self.notify(Tone::Bad, error.tell(self.t))).ok()
     }
 
-    /// As [`Self::ok`], where the user's own cancel is no error.
-    pub fn done<T>(&mut self, result: Result<T, JobError>) -> Option<T> {
-        if result.as_ref().is_err_and(JobError::is_cancel) { None } else { self.ok(result) }
+    /// As [`Self::report_err`], where the user's own cancel is no error.
+    pub fn report_unless_cancelled<T>(&mut self, result: Result<T, JobError>) -> Option<T> {
+        if result.as_ref().is_err_and(JobError::is_cancel) { None } else { self.report_err(result) }
     }
 
     /// Lists the database's devices anew.
     pub fn refresh_stored(&mut self) {
         let catalog = self.catalog.clone();
-        let subject = |KnownDevice { profile, identity }| Subject { profile, identity, connected: None };
+        let subject = |KnownDevice { profile, identity }| SelectedDevice { profile, identity, connected: None };
         let list =
             move |store: &Store| KnownDevice::all(store, &catalog).map(|all| all.into_iter().map(subject).collect());
-        self.off_thread(list, |app, listed| app.ws.stored = app.ws.ok(listed).unwrap_or_default());
+        self.off_thread(list, |app, listed| app.ws.stored = app.ws.report_err(listed).unwrap_or_default());
     }
 
     /// Takes in what the workers have reported.

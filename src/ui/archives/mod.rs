@@ -12,9 +12,9 @@ use egui::Ui;
 
 use self::chart::Chart;
 use super::widgets::{self, Tone};
-use super::work::{JobId, Title};
-use super::workspace::Subject;
-use super::{App, Feature, Workspace, header, icons};
+use super::work::{JobId, JobOptions};
+use super::workspace::SelectedDevice;
+use super::{App, Screen, Workspace, header, icons};
 use crate::device::DeviceKey;
 use crate::job::{self, ArchiveView};
 use crate::profile::Id;
@@ -27,14 +27,14 @@ use crate::worker::DeviceId;
 const RELOAD_EVERY: Duration = Duration::from_secs(2);
 
 #[derive(Clone, PartialEq)]
-struct Query {
+struct ArchiveQuery {
     device: DeviceKey,
     archive: Id,
     period: Period,
 }
 
 struct Loaded {
-    query: Query,
+    query: ArchiveQuery,
     view: Arc<ArchiveView>,
     /// By field. They come after the records, since a long archive takes a moment to add up.
     totals: HashMap<Id, f64>,
@@ -50,7 +50,7 @@ pub struct Archives {
     /// The field that the chart shows.
     charted: Option<Id>,
     /// What was last asked of the database, and when.
-    asked: Option<(Query, Instant)>,
+    asked: Option<(ArchiveQuery, Instant)>,
     loaded: Option<Loaded>,
     downloads: HashMap<(DeviceId, Id), JobId>,
 }
@@ -99,7 +99,7 @@ pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, since: Optio
     let name = t.label(&ws.device(device)?.device.profile.archive(archive)?.spec.name).to_owned();
     ws.run(
         device,
-        Title::background(name.clone()),
+        JobOptions::background(name.clone()),
         move |context| job::download(context, &id, since),
         move |App { ws, features, .. }, result| {
             features.archives.reload();
@@ -117,9 +117,9 @@ pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, since: Optio
     )
 }
 
-impl Feature for Archives {
+impl Screen for Archives {
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(subject)) = (ws.t, ws.subject()) else { return header::no_device(ws, ui) };
+        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return header::no_device(ws, ui) };
         let archives = &subject.profile.archives;
         let Some(archive) = self.archive.as_ref().and_then(|id| subject.profile.archive(id)).or(archives.first())
         else {
@@ -135,7 +135,8 @@ impl Feature for Archives {
         });
         self.archive = Some(id.clone());
         let period = self.period.parse();
-        let query = period.clone().ok().map(|period| Query { device: subject.key(), archive: id.clone(), period });
+        let query =
+            period.clone().ok().map(|period| ArchiveQuery { device: subject.key(), archive: id.clone(), period });
         let running = subject
             .connected
             .and_then(|device| self.downloads.get(&(device, id.clone())).copied())
@@ -198,8 +199,8 @@ impl Archives {
     fn toolbar(
         &mut self,
         ws: &mut Workspace,
-        subject: &Subject,
-        query: Option<&Query>,
+        subject: &SelectedDevice,
+        query: Option<&ArchiveQuery>,
         running: Option<JobId>,
         ui: &mut Ui,
     ) {
@@ -236,7 +237,7 @@ impl Archives {
         }
     }
 
-    fn load(&mut self, ws: &mut Workspace, subject: &Subject, query: Query) {
+    fn load(&mut self, ws: &mut Workspace, subject: &SelectedDevice, query: ArchiveQuery) {
         self.asked = Some((query.clone(), Instant::now()));
         let (profile, asked) = (subject.profile.clone(), query.clone());
         let load = move |store: &_| {
@@ -244,7 +245,7 @@ impl Archives {
         };
         ws.off_thread(load, move |App { ws, features, .. }, view| {
             let still_wanted = features.archives.asked.as_ref().is_some_and(|(asked, _)| *asked == query);
-            let Some(view) = ws.ok(view).filter(|_| still_wanted) else { return };
+            let Some(view) = ws.report_err(view).filter(|_| still_wanted) else { return };
             features.archives.loaded =
                 Some(Loaded { query, view: view.clone(), totals: HashMap::new(), chart: Chart::default() });
             let add_up = move |_: &_| {

@@ -9,7 +9,7 @@ use crate::text::{Localize, tr};
 use crate::ui::device_view::LineId;
 use crate::ui::introduce::ChooseModel;
 use crate::ui::widgets::Tone;
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Workspace};
 use crate::worker::calls::Call;
 use crate::worker::{DeviceId, LineContext, Urgency};
@@ -31,13 +31,13 @@ pub(super) fn take(ws: &mut Workspace, address: String, Call { peer, line, calle
             Ok::<_, JobError>(())
         }));
     }
-    if let Some(id) = seat(ws, line, caller.device.clone()) {
+    if let Some(id) = adopt_caller(ws, line, caller.device.clone()) {
         connect_meters(ws, line, id, &caller);
     }
 }
 
 /// Adopts the device, moving it here if it is in the tree from an earlier call.
-fn seat(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<DeviceId> {
+fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<DeviceId> {
     let from_a_call = |line| ws.line(line).is_some_and(|line| line.peer.is_some());
     let earlier = ws.devices.iter().position(|view| view.device.key() == device.key() && from_a_call(view.line));
     let left = earlier.map(|index| {
@@ -77,7 +77,7 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
                 found => found,
             }?)
         };
-        let title = Title::background(tr!(ws.t, "calls-finding", unit = unit));
+        let title = JobOptions::background(tr!(ws.t, "calls-finding", unit = unit));
         ws.run_on_line(line, title, job, move |App { ws, .. }, found| meter_found(ws, line, unit, found));
     }
 }
@@ -88,7 +88,7 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Dev
         return ws.close_if_unused(line);
     };
     match found {
-        Ok(device) => _ = seat(ws, line, device),
+        Ok(device) => _ = adopt_caller(ws, line, device),
         Err(JobError::Device(DeviceError::Unrecognised { candidates, .. })) => {
             let seek = DeviceQuery { unit: Some(unit), ..DeviceQuery::default() };
             ws.open_dialog(ChooseModel { line, seek, candidates, chosen: None });
@@ -104,8 +104,8 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Dev
 pub(super) fn list_meters_anew(App { ws, .. }: &mut App) {
     let (t, Some((id, line))) = (ws.t, ws.current().map(|view| (view.id, view.line))) else { return };
     let list = |context: &mut crate::job::Context| Ok(Caller::read(&mut context.session)?);
-    ws.run(id, Title::reading(t.get("job-reading")), list, move |App { ws, .. }, caller| {
-        if let Some(caller) = ws.done(caller) {
+    ws.run(id, JobOptions::reading(t.get("job-reading")), list, move |App { ws, .. }, caller| {
+        if let Some(caller) = ws.report_unless_cancelled(caller) {
             ws.notify(Tone::Plain, tr!(t, "calls-listed", count = caller.meters.len()));
             connect_meters(ws, line, id, &caller);
         }

@@ -11,7 +11,7 @@ pub use task::{TaskTrail, overview};
 
 use super::device_view::{DeviceView, LineId};
 use super::widgets::{self, Tone};
-use super::{Action, App, Feature, Menu, Workspace, icons};
+use super::{Action, App, Menu, Screen, Workspace, icons};
 use crate::device::{DeviceError, DeviceQuery, driver};
 use crate::link::{LineSettings, Listener};
 use crate::text::{Localize, tr};
@@ -36,7 +36,7 @@ pub struct Listening {
 #[derive(Default)]
 pub struct Calls {}
 
-impl Feature for Calls {
+impl Screen for Calls {
     fn logic(&mut self, ws: &mut Workspace) {
         for index in 0..ws.listeners.len() {
             for news in ws.listeners[index].switchboard.news().collect::<Vec<_>>() {
@@ -73,7 +73,7 @@ pub fn listen(App { ws, .. }: &mut App, address: String, settings: LineSettings,
         Listener::bind(&place)
     };
     ws.off_thread(bind, move |App { ws, .. }, bound| {
-        let Some(listener) = ws.ok(bound) else { return };
+        let Some(listener) = ws.report_err(bound) else { return };
         let switchboard = InboundServer::start(listener, settings.clone(), ws.catalog.clone(), seek, ws.wake());
         ws.notices.retain(|notice| notice.tone != Tone::Bad);
         ws.listeners.push(Listening { address, settings, switchboard, turned_away: 0, dropped: 0, last_dropped: None });

@@ -13,7 +13,7 @@ use crate::ui::widgets::{self, Tone};
 const MAX_STEPS: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Stage {
+enum TaskStage {
     #[default]
     Idle,
     Running,
@@ -24,7 +24,7 @@ enum Stage {
 /// The steps in which the task has been seen. The device itself shows only the present one.
 #[derive(Default)]
 pub struct TaskTrail {
-    stage: Stage,
+    stage: TaskStage,
     steps: Vec<Reading>,
 }
 
@@ -38,16 +38,16 @@ impl TaskTrail {
         let (step, Some(code)) = (snapshot.get(&step.id), snapshot.get(&result.id).code()) else { return };
         let stage = match result.role {
             _ if step.code().is_none() => return,
-            Some(Role::TaskResult { running, .. }) if code == running => Stage::Running,
-            Some(Role::TaskResult { succeeded, .. }) if code == succeeded => Stage::Succeeded,
-            Some(Role::TaskResult { failed, .. }) if code == failed => Stage::Failed,
-            _ => Stage::Idle,
+            Some(Role::TaskResult { running, .. }) if code == running => TaskStage::Running,
+            Some(Role::TaskResult { succeeded, .. }) if code == succeeded => TaskStage::Succeeded,
+            Some(Role::TaskResult { failed, .. }) if code == failed => TaskStage::Failed,
+            _ => TaskStage::Idle,
         };
         let is_new_step = self.steps.last() != Some(step);
-        if stage == Stage::Idle || self.stage != Stage::Running && (stage != self.stage || is_new_step) {
+        if stage == TaskStage::Idle || self.stage != TaskStage::Running && (stage != self.stage || is_new_step) {
             self.steps.clear();
         }
-        if stage != Stage::Idle && self.steps.last() != Some(step) {
+        if stage != TaskStage::Idle && self.steps.last() != Some(step) {
             self.steps.push(step.clone());
             self.steps.drain(..self.steps.len().saturating_sub(MAX_STEPS));
         }
@@ -68,16 +68,16 @@ pub fn overview(t: Localizer, view: &DeviceView, ui: &mut Ui) {
             ui.spacing_mut().item_spacing.x = 14.0;
             let about = profile.readable().filter(|param| param.role == Some(Role::Task));
             // With no task, its subscriber and its attempt say nothing.
-            for (index, param) in about.enumerate().take(if *stage == Stage::Idle { 1 } else { usize::MAX }) {
+            for (index, param) in about.enumerate().take(if *stage == TaskStage::Idle { 1 } else { usize::MAX }) {
                 let text = format!("{}: {}", t.label(&param.name), told(param).unwrap_or_default());
                 ui.label(if index == 0 { widgets::strong(text) } else { RichText::new(text).weak() });
             }
             match stage {
                 _ if view.is_stale() => widgets::muted(ui, widgets::with_icon(icons::STALE, t.get("value-stale"))),
-                Stage::Idle => widgets::muted(ui, t.get("task-idle")),
-                Stage::Running => widgets::told(ui, Tone::Plain, outcome),
-                Stage::Succeeded => widgets::told(ui, Tone::Good, outcome),
-                Stage::Failed => widgets::told(ui, Tone::Bad, outcome),
+                TaskStage::Idle => widgets::muted(ui, t.get("task-idle")),
+                TaskStage::Running => widgets::told(ui, Tone::Plain, outcome),
+                TaskStage::Succeeded => widgets::told(ui, Tone::Good, outcome),
+                TaskStage::Failed => widgets::told(ui, Tone::Bad, outcome),
             }
         });
         if !steps.is_empty() {
@@ -85,8 +85,8 @@ pub fn overview(t: Localizer, view: &DeviceView, ui: &mut Ui) {
                 for (number, reading) in (1..).zip(steps) {
                     let name = t.reading(step, reading);
                     match stage {
-                        Stage::Running if number == steps.len() => ui.label(widgets::strong(name + "…")),
-                        Stage::Failed if number == steps.len() => widgets::told(ui, Tone::Bad, name),
+                        TaskStage::Running if number == steps.len() => ui.label(widgets::strong(name + "…")),
+                        TaskStage::Failed if number == steps.len() => widgets::told(ui, Tone::Bad, name),
                         _ if number == steps.len() => widgets::muted(ui, name),
                         _ => widgets::muted(ui, name + " →"),
                     };

@@ -10,7 +10,7 @@ use crate::ui::{Action, Dialog, Flow, Menu, Workspace, widgets};
 pub const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |app| {
     if let Some(bench) = app.ws.demo.clone() {
         let faults = bench.saboteur().faults().clone();
-        app.ws.open_dialog(Switches { bench, faults });
+        app.ws.open_dialog(FaultsDialog { bench, faults });
     }
 })
 .when(|ws| ws.demo.is_some())];
@@ -36,19 +36,19 @@ const NAMES: [(Fault, &str); 14] = [
     (Fault::Refusal, "fault-refusal"),
 ];
 
-struct Switches {
+struct FaultsDialog {
     bench: SimBus,
     faults: Faults,
 }
 
-impl Switches {
+impl FaultsDialog {
     fn set(&mut self, faults: Faults) {
         self.bench.saboteur().set(faults.clone());
         self.faults = faults;
     }
 }
 
-impl Dialog for Switches {
+impl Dialog for FaultsDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("faults-title")
     }

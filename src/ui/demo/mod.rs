@@ -27,7 +27,9 @@ pub fn connect(ws: &mut Workspace, bench: SimBus) {
         .collect();
     for (model, unit) in placed {
         let seek = DeviceQuery { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..DeviceQuery::default() };
-        ws.identify(line, seek, move |App { ws, .. }, found| _ = ws.done(found).map(|device| ws.adopt(line, device)));
+        ws.identify(line, seek, move |App { ws, .. }, found| {
+            _ = ws.report_unless_cancelled(found).map(|device| ws.adopt(line, device))
+        });
     }
     ws.demo = Some(bench);
 }

@@ -17,7 +17,7 @@ use crate::ui::widgets::{self, Tone};
 const LETTER_WIDTH: f32 = 7.7;
 const NAME_MARGINS: f32 = 20.0;
 
-pub struct List<'a> {
+pub struct ParameterList<'a> {
     pub profile: &'a Profile,
     pub readings: &'a Readings,
     pub stale: bool,
@@ -31,13 +31,13 @@ pub struct List<'a> {
     pub only_held: bool,
 }
 
-enum Row<'a> {
+enum ListRow<'a> {
     Group(&'a Group),
     Sentence(&'a TextTemplate),
     Param(&'a Param, GroupKind),
 }
 
-impl<'a> List<'a> {
+impl<'a> ParameterList<'a> {
     pub fn show(&self, t: Localizer, edits: &mut Edits, ui: &mut Ui) {
         let rows = self.rows(t, edits);
         if rows.is_empty() {
@@ -61,13 +61,13 @@ impl<'a> List<'a> {
             .column(Column::exact(64.0).clip(true))
             .column(Column::exact(18.0));
         let heights = rows.iter().map(|row| match row {
-            Row::Sentence(_) => 2.0 * ROW,
-            Row::Param(param, _) if t.label(&param.name).chars().count() as f32 > letters => 1.6 * ROW,
+            ListRow::Sentence(_) => 2.0 * ROW,
+            ListRow::Param(param, _) if t.label(&param.name).chars().count() as f32 > letters => 1.6 * ROW,
             _ => ROW,
         });
         table.column(state).column(Column::remainder().clip(true)).body(|body| {
             body.heterogeneous_rows(heights, |mut row| match rows[row.index()] {
-                Row::Group(group) => {
+                ListRow::Group(group) => {
                     let title = group
                         .section
                         .iter()
@@ -80,19 +80,19 @@ impl<'a> List<'a> {
                         _ = widgets::cut(ui, widgets::strong(title).color(palette(ui).accent))
                     });
                 }
-                Row::Sentence(sentence) => {
+                ListRow::Sentence(sentence) => {
                     let told =
                         t.sentence(self.profile, sentence, self.readings).unwrap_or_else(|| Absence::NotRead.tell(t));
                     across(&mut row, whole, |ui| {
                         _ = ui.add(egui::Label::new(format!("{}: {told}", t.label(&sentence.name))).wrap())
                     });
                 }
-                Row::Param(param, kind) => self.param_row(t, param, kind, edits, &mut row),
+                ListRow::Param(param, kind) => self.param_row(t, param, kind, edits, &mut row),
             });
         });
     }
 
-    fn rows(&self, t: Localizer, edits: &Edits) -> Vec<Row<'a>> {
+    fn rows(&self, t: Localizer, edits: &Edits) -> Vec<ListRow<'a>> {
         let plain = |text: &str| text.to_lowercase().replace('ё', "е");
         let search = plain(self.search);
         let words: Vec<&str> = search.split_whitespace().collect();
@@ -118,9 +118,9 @@ impl<'a> List<'a> {
             };
             let mut params = self.profile.members(group).filter(listed).peekable();
             if params.peek().is_some() {
-                rows.push(Row::Group(group));
-                rows.extend(group.sentences.iter().filter(|_| !everywhere).map(Row::Sentence));
-                rows.extend(params.map(|param| Row::Param(param, group.kind)));
+                rows.push(ListRow::Group(group));
+                rows.extend(group.sentences.iter().filter(|_| !everywhere).map(ListRow::Sentence));
+                rows.extend(params.map(|param| ListRow::Param(param, group.kind)));
             }
         }
         rows

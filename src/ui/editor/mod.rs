@@ -9,10 +9,10 @@ use egui::{Key, Modifiers, Ui};
 
 pub use self::control::control;
 pub use self::edits::Edits;
-pub use self::list::List;
+pub use self::list::ParameterList;
 pub use self::review::{review, show_results, write};
 use super::widgets::{self, Tone};
-use super::{Action, App, Feature, Menu, Tab, Workspace, generic, header, icons};
+use super::{Action, App, Menu, Screen, Tab, Workspace, generic, header, icons};
 use crate::text::tr;
 use crate::worker::DeviceId;
 
@@ -43,7 +43,7 @@ pub struct Editor {
     searched: Option<DeviceId>,
 }
 
-impl Feature for Editor {
+impl Screen for Editor {
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, Some(id)) = (ws.t, ws.current_id()) else { return header::no_device(ws, ui) };
         if self.searched.replace(id) != Some(id) {
@@ -54,7 +54,7 @@ impl Feature for Editor {
         egui::Panel::bottom("pending").frame(foot).show(ui, |ui| self.pending(ws, id, ui));
         let addresses = ws.preferences.show_addresses;
         let Some(view) = ws.device_mut(id) else { return };
-        let list = List {
+        let list = ParameterList {
             profile: &view.device.profile,
             readings: &view.readings,
             stale: view.is_stale(),

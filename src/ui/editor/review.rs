@@ -7,7 +7,7 @@ use crate::job::{self, Applied, Change, Edit, WriteOutcome};
 use crate::profile::{Access, Reading};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Dialog, Flow, Workspace, icons};
 use crate::worker::DeviceId;
 
@@ -16,13 +16,13 @@ pub fn review(ws: &mut Workspace, device: DeviceId) {
     let Some(checked) = ws.device(device).map(|view| view.edits.checked(&view.device.profile, &view.readings)) else {
         return;
     };
-    let (t, Some(edits)) = (ws.t, ws.ok(checked)) else { return };
+    let (t, Some(edits)) = (ws.t, ws.report_err(checked)) else { return };
     ws.run(
         device,
-        Title::reading(t.get("job-reading")),
+        JobOptions::reading(t.get("job-reading")),
         move |context| job::review(context, &edits),
         move |App { ws, .. }, changes| match ws
-            .done(changes)
+            .report_unless_cancelled(changes)
             .map(|changes| changes.into_iter().filter(Change::changes_anything).collect::<Vec<_>>())
         {
             Some(changes) if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
@@ -41,7 +41,7 @@ pub fn write(
 ) {
     ws.run(
         device,
-        Title::writing(ws.t.get("job-writing")),
+        JobOptions::writing(ws.t.get("job-writing")),
         move |context| job::apply(context, &edits),
         move |App { ws, .. }, results| {
             let Ok(results) = results else { return then(ws, results) };
@@ -129,7 +129,7 @@ impl Dialog for Review {
         if agreed {
             let device = self.device;
             write(ws, device, self.changes.iter().map(Change::edit).collect(), move |ws, results| {
-                ws.done(results).into_iter().for_each(|results| show_results(ws, device, results));
+                ws.report_unless_cancelled(results).into_iter().for_each(|results| show_results(ws, device, results));
             });
         }
         Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))

@@ -16,7 +16,7 @@ use crate::worker::DeviceId;
 const FIELD: f32 = 290.0;
 const USUAL_TEXT_BYTES: u16 = 16;
 
-struct Form {
+struct RegisterDialog {
     device: DeviceId,
     /// `None` adds a register.
     index: Option<usize>,
@@ -37,10 +37,10 @@ pub fn open(ws: &mut Workspace, device: DeviceId, index: Option<usize>) {
     };
     let draft = index.and_then(|index| list.0.get(index)).map_or_else(fresh, RegisterDraft::of);
     let length = if let Some(Type::Text(bytes)) = draft.kind { bytes } else { USUAL_TEXT_BYTES };
-    ws.open_dialog(Form { device, index, draft, length: length.to_string(), refused: None, focused: false });
+    ws.open_dialog(RegisterDialog { device, index, draft, length: length.to_string(), refused: None, focused: false });
 }
 
-impl Form {
+impl RegisterDialog {
     fn place(&self) -> Result<RegisterLocation, BadRegister> {
         parse_address(&self.draft.address, self.draft.table, self.draft.kind)
     }
@@ -119,7 +119,7 @@ fn pick_row<T: PartialEq + Clone>(
     changed
 }
 
-impl Dialog for Form {
+impl Dialog for RegisterDialog {
     fn title(&self, t: Localizer) -> String {
         t.get(if self.index.is_some() { "generic-edit-title" } else { "generic-new-title" })
     }

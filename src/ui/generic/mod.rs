@@ -12,7 +12,7 @@ use egui::Ui;
 use super::device_view::LineId;
 use super::introduce::NameDevice;
 use super::widgets::{self, Tone};
-use super::{Action, App, Feature, Menu, Workspace, icons};
+use super::{Action, App, Menu, Screen, Workspace, icons};
 use crate::device::{Device, DeviceError, DeviceQuery, Route};
 use crate::job::raw::assume;
 use crate::profile::RegisterList;
@@ -33,7 +33,7 @@ pub const ACTIONS: &[Action] = &[
 #[derive(Default)]
 pub struct Generic {}
 
-impl Feature for Generic {
+impl Screen for Generic {
     fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         let bare = |id: &DeviceId| ws.device(*id).is_some_and(|view| view.device.profile.params.is_empty());
@@ -71,7 +71,7 @@ fn list_of(ws: &Workspace, id: DeviceId) -> RegisterList {
 /// What was read or typed for a register that has changed is dropped, since it now means something else.
 pub fn set_list(ws: &mut Workspace, id: DeviceId, list: &RegisterList) {
     let Some(old) = ws.device(id).map(|view| view.device.profile.clone()) else { return };
-    let (Some(profile), Some(view)) = (ws.ok(list.profile(old.id(), &old.spec.name)), ws.device_mut(id)) else {
+    let (Some(profile), Some(view)) = (ws.report_err(list.profile(old.id(), &old.spec.name)), ws.device_mut(id)) else {
         return;
     };
     for param in old.params.iter().filter(|param| profile.param(&param.id) != Some(param)) {

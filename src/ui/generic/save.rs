@@ -9,7 +9,7 @@ use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Dialog, Flow, Workspace};
 
-struct Save {
+struct SaveProfileDialog {
     list: RegisterList,
     name: String,
     /// How the last try ended.
@@ -18,12 +18,12 @@ struct Save {
 }
 
 pub fn open(ws: &mut Workspace, list: RegisterList) {
-    ws.open_dialog(Save { list, name: String::new(), news: None, focused: false });
+    ws.open_dialog(SaveProfileDialog { list, name: String::new(), news: None, focused: false });
 }
 
 /// The dialog tells it, since a notice would be hidden behind the register list.
 fn tell(ws: &mut Workspace, tone: Tone, text: String) {
-    match ws.dialog::<Save>() {
+    match ws.dialog::<SaveProfileDialog>() {
         Some(dialog) => dialog.news = Some((tone, text)),
         None => ws.notify(tone, text),
     }
@@ -56,7 +56,7 @@ fn write(ws: &mut Workspace, profile: NewProfile) {
     });
 }
 
-impl Dialog for Save {
+impl Dialog for SaveProfileDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("generic-save-title")
     }

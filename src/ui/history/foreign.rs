@@ -9,7 +9,7 @@ use crate::job::JobError;
 use crate::job::history::{ForeignChange, look_for_changes};
 use crate::text::Localize;
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Workspace, icons, settings};
 use crate::worker::DeviceId;
 
@@ -20,7 +20,7 @@ const RETRY_AFTER: Duration = Duration::from_secs(60);
 const NAMED: usize = 3;
 
 #[derive(Default)]
-pub struct Watchman {
+pub struct ExternalChangeMonitor {
     watched: HashMap<DeviceId, Watched>,
     /// Until the user dismisses them.
     changes: Vec<(DeviceId, ForeignChange)>,
@@ -31,7 +31,7 @@ struct Watched {
     silent_since: Option<Instant>,
 }
 
-impl Watchman {
+impl ExternalChangeMonitor {
     pub fn look(&mut self, ws: &mut Workspace) {
         self.watched.retain(|id, _| ws.device(*id).is_some());
         self.changes.retain(|(id, _)| ws.device(*id).is_some());
@@ -55,16 +55,16 @@ impl Watchman {
         for device in due {
             ws.run(
                 device,
-                Title::reading(ws.t.get("job-reading")),
+                JobOptions::reading(ws.t.get("job-reading")),
                 look_for_changes,
                 move |App { ws, features, .. }, found| {
-                    let watchman = &mut features.history.watchman;
+                    let monitor = &mut features.history.monitor;
                     match found {
-                        Ok(change) => watchman.changes.extend(change.map(|change| (device, change))),
-                        Err(error @ JobError::Store(_)) => _ = ws.ok::<()>(Err(error)),
+                        Ok(change) => monitor.changes.extend(change.map(|change| (device, change))),
+                        Err(error @ JobError::Store(_)) => _ = ws.report_err::<()>(Err(error)),
                         // The header tells of the line's trouble already.
                         Err(_) => {
-                            _ = watchman
+                            _ = monitor
                                 .watched
                                 .get_mut(&device)
                                 .map(|watched| watched.due = Some(Instant::now() + RETRY_AFTER))

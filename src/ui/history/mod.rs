@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use egui::Ui;
 
-use self::foreign::Watchman;
-use self::tables::Kept;
+use self::foreign::ExternalChangeMonitor;
+use self::tables::BackupRow;
 use super::archives::PeriodFields;
 use super::widgets::{self, Tone};
-use super::{Action, App, Feature, Menu, Tab, Workspace, icons};
+use super::{Action, App, Menu, Screen, Tab, Workspace, icons};
 use crate::device::DeviceKey;
 use crate::job::history::AuditLog;
 use crate::job::settings::ResolvedSettings;
@@ -29,7 +29,7 @@ pub const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "history-backups", |ap
 const RELOAD_EVERY: Duration = Duration::from_secs(2);
 
 #[derive(Clone, PartialEq)]
-struct Query {
+struct HistoryQuery {
     t: Localizer,
     device: Option<DeviceKey>,
     backups: bool,
@@ -42,7 +42,7 @@ enum Found {
     /// The oldest first.
     Deeds(Arc<Vec<HistoryRow>>),
     /// The newest first.
-    Backups(Vec<Kept>),
+    Backups(Vec<BackupRow>),
 }
 
 #[derive(Default)]
@@ -53,15 +53,15 @@ pub struct History {
     search: String,
     period: PeriodFields,
     loading: bool,
-    found: Option<(Query, Instant, store::Result<Found>)>,
-    watchman: Watchman,
+    found: Option<(HistoryQuery, Instant, store::Result<Found>)>,
+    monitor: ExternalChangeMonitor,
 }
 
-impl Query {
+impl HistoryQuery {
     fn run(&self, store: &Store, catalog: &Catalog) -> store::Result<Found> {
         if self.backups {
             let kept = |backup: store::snapshots::Backup| {
-                Some(Kept { cause: backup.cause, setup: ResolvedSettings::among(backup.settings, catalog).ok()? })
+                Some(BackupRow { cause: backup.cause, setup: ResolvedSettings::among(backup.settings, catalog).ok()? })
             };
             return Ok(Found::Backups(store.backups(self.device.as_ref())?.into_iter().filter_map(kept).collect()));
         }
@@ -77,17 +77,17 @@ impl Query {
     }
 }
 
-impl Feature for History {
+impl Screen for History {
     fn logic(&mut self, ws: &mut Workspace) {
-        self.watchman.look(ws);
+        self.monitor.look(ws);
     }
 
     fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        self.watchman.banner(ws, ui);
+        self.monitor.banner(ws, ui);
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, subject) = (ws.t, ws.subject());
+        let (t, subject) = (ws.t, ws.selected_device());
         ui.horizontal_wrapped(|ui| {
             widgets::segments(
                 ui,
@@ -105,7 +105,7 @@ impl Feature for History {
             period => period.unwrap_or_default(),
         };
         let device = subject.filter(|_| !self.all_devices).map(|subject| subject.key());
-        let query = Query {
+        let query = HistoryQuery {
             t,
             device,
             backups: self.backups,
@@ -164,7 +164,7 @@ impl History {
         });
     }
 
-    fn load(&mut self, ws: &mut Workspace, query: Query) {
+    fn load(&mut self, ws: &mut Workspace, query: HistoryQuery) {
         self.loading = true;
         let (catalog, asked) = (ws.catalog.clone(), query.clone());
         ws.off_thread(

@@ -11,7 +11,7 @@ use crate::ui::theme::{ROW, TIME_WIDTH};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, settings};
 
-pub struct Kept {
+pub struct BackupRow {
     pub cause: BackupReason,
     pub setup: ResolvedSettings,
 }
@@ -62,7 +62,7 @@ pub fn deeds(t: Localizer, deeds: &[HistoryRow], with_device: bool, ui: &mut Ui)
     });
 }
 
-pub fn backups(ws: &mut Workspace, kept: &[Kept], ui: &mut Ui) {
+pub fn backups(ws: &mut Workspace, kept: &[BackupRow], ui: &mut Ui) {
     let t = ws.t;
     let buttons = 330.0;
     let about = (ui.available_width() - TIME_WIDTH - buttons - 40.0).max(60.0);
@@ -71,7 +71,7 @@ pub fn backups(ws: &mut Workspace, kept: &[Kept], ui: &mut Ui) {
         .fold(widgets::table(ui, "backups"), |table, width| table.column(Column::exact(width).clip(true)));
     table.body(|body| {
         body.rows(if about < 350.0 { 2.3 * ROW } else { ROW + 4.0 }, kept.len(), |mut row| {
-            let Kept { cause, setup } = &kept[row.index()];
+            let BackupRow { cause, setup } = &kept[row.index()];
             let key = setup.settings.identity.key(&setup.settings.model);
             let device = ws.devices.iter().find(|view| view.device.key() == key).map(|view| view.id);
             row.col(|ui| _ = widgets::cut(ui, t.time(setup.settings.saved)));

@@ -16,7 +16,7 @@ use crate::worker::monitor::MonitorCommand;
 
 /// It stays until the value is back within its limits and the user has acknowledged it.
 pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
-    let Some(live) = &view.meter else { return };
+    let Some(live) = &view.monitor else { return };
     let polled = live.running && !live.quantities.is_empty();
     let shown = |alarm: &&Alarm| alarm.acknowledged.is_none() || alarm.ended.is_none() && polled;
     let alarms: Vec<&Alarm> = live.readout.alarms.iter().filter(shown).collect();
@@ -40,7 +40,7 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
 pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let (t, Some(view)) = (ws.t, ws.device(device)) else { return };
     let (title, alarms) =
-        (view.title(t), view.meter.as_ref().map(|live| live.readout.alarms.clone()).unwrap_or_default());
+        (view.title(t), view.monitor.as_ref().map(|live| live.readout.alarms.clone()).unwrap_or_default());
     if alarms.is_empty() {
         return widgets::empty(ui, &t.get("alarm-none"), &t.get("alarm-none-next"), |_| {});
     }

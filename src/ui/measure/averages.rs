@@ -7,7 +7,7 @@ use crate::device::DeviceKey;
 use crate::report::measure::averages_sheet;
 use crate::store::measuring::{Average, AverageId, SampleSummary};
 use crate::text::{Localizer, tr};
-use crate::ui::workspace::Subject;
+use crate::ui::workspace::SelectedDevice;
 use crate::ui::{App, Workspace, icons, widgets};
 
 #[derive(Default)]
@@ -22,7 +22,7 @@ impl Averages {
         self.asked = None;
     }
 
-    pub fn show(&mut self, ws: &mut Workspace, subject: &Subject, ui: &mut Ui) {
+    pub fn show(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
         let (t, key) = (ws.t, subject.key());
         if self.asked.replace(key.clone()).as_ref() != Some(&key) {
             let asked = key.clone();
@@ -31,7 +31,7 @@ impl Averages {
                 |App { ws, features, .. }, (listed, key)| {
                     let averages = &mut features.measure.averages;
                     if averages.asked.as_ref() == Some(&key) {
-                        averages.loaded = Some((key, ws.ok(listed).unwrap_or_default()));
+                        averages.loaded = Some((key, ws.report_err(listed).unwrap_or_default()));
                     }
                 },
             );
@@ -70,7 +70,7 @@ fn delete(ws: &mut Workspace, id: AverageId, average: &Average) {
         app.ws.off_thread(
             move |store| store.delete_average(id),
             |app, deleted| {
-                app.ws.ok(deleted);
+                app.ws.report_err(deleted);
                 app.features.measure.averages.forget();
             },
         );

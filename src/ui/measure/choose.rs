@@ -119,7 +119,7 @@ impl Dialog for Choose {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
-        let recording = view.meter.as_ref().is_some_and(|live| live.recording.is_some());
+        let recording = view.monitor.as_ref().is_some_and(|live| live.recording.is_some());
         widgets::form(ui, "measuring", |ui| self.options(t, recording, ui));
         ui.separator();
         ui.horizontal(|ui| {

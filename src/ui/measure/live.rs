@@ -16,7 +16,7 @@ use crate::ui::device_view::{DeviceView, LineId, LineView};
 use crate::worker::monitor::{Monitor, MonitorCommand, Notice, Readout};
 use crate::worker::{DeviceId, Selection};
 
-pub struct Live {
+pub struct DeviceMonitor {
     /// The user wants the device polled.
     pub running: bool,
     pub quantities: Quantities,
@@ -33,7 +33,7 @@ pub struct Live {
     traced: Option<(Quantities, Duration)>,
 }
 
-impl Live {
+impl DeviceMonitor {
     pub(super) fn start(store: &Store, ctx: &egui::Context) -> Self {
         let ctx = ctx.clone();
         Self {
@@ -135,7 +135,7 @@ impl Live {
 
 /// What would be broken off if the device were let go.
 pub fn unfinished(t: Localizer, view: &DeviceView) -> Option<String> {
-    let (live, device) = (view.meter.as_ref()?, view.title(t));
+    let (live, device) = (view.monitor.as_ref()?, view.title(t));
     let recording = live.recording.is_some().then(|| tr!(t, "record-unfinished", device = device.as_str()));
     let averaging = live.is_averaging().then(|| tr!(t, "average-unfinished", device = device.as_str()));
     recording.into_iter().chain(averaging).reduce(|first, second| format!("{first}\n{second}"))

@@ -16,11 +16,11 @@ use egui::{Key, Modifiers, Ui};
 use self::averages::Averages;
 pub use self::choose::{button as choose_button, nothing_chosen};
 pub use self::figures::Figures;
-pub use self::live::{Live, unfinished};
+pub use self::live::{DeviceMonitor, unfinished};
 pub use self::record::button as record_button;
 pub use self::recordings::button as recordings_button;
 use super::widgets::{self, Tone};
-use super::{Action, App, Feature, Menu, Tab, Workspace, header, icons};
+use super::{Action, App, Menu, Screen, Tab, Workspace, header, icons};
 use crate::text::{Localize, tr};
 use crate::worker::DeviceId;
 use crate::worker::monitor::{MonitorCommand, Notice};
@@ -28,10 +28,10 @@ use crate::worker::monitor::{MonitorCommand, Notice};
 pub const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-start-averaging", start_averaging)
         .on(Modifiers::NONE, Key::F8)
-        .when(|ws| ws.current().is_some_and(|view| !view.meter.as_ref().is_some_and(Live::is_averaging))),
+        .when(|ws| ws.current().is_some_and(|view| !view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))),
     Action::new(Menu::Tools, "action-stop-averaging", stop_averaging)
         .on(Modifiers::NONE, Key::F9)
-        .when(|ws| ws.current().is_some_and(|view| view.meter.as_ref().is_some_and(Live::is_averaging))),
+        .when(|ws| ws.current().is_some_and(|view| view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))),
     Action::new(Menu::Tools, "action-recordings", |app| recordings::open(&mut app.ws)).when(|ws| ws.selected.is_some()),
 ];
 
@@ -51,10 +51,10 @@ pub struct Measure {
 
 impl Workspace {
     /// The device's measuring, which begins when it is first asked for.
-    pub fn live(&mut self, device: DeviceId) -> Option<&mut Live> {
+    pub fn live(&mut self, device: DeviceId) -> Option<&mut DeviceMonitor> {
         let view = self.devices.iter_mut().find(|view| view.id == device)?;
         let line = self.lines.iter().find(|line| line.id == view.line)?;
-        let live = view.meter.get_or_insert_with(|| Live::start(&self.store, &self.ctx));
+        let live = view.monitor.get_or_insert_with(|| DeviceMonitor::start(&self.store, &self.ctx));
         live.follow(&view.measuring, &view.device.profile, line, device);
         Some(live)
     }
@@ -70,16 +70,16 @@ fn start_averaging(App { ws, features, .. }: &mut App) {
 fn stop_averaging(App { ws, features, .. }: &mut App) {
     (ws.tab, features.measure.page) = (Tab::Measuring, Page::Table);
     if let Some(view) = ws.current_id().and_then(|device| ws.device_mut(device))
-        && let Some(live) = &mut view.meter
+        && let Some(live) = &mut view.monitor
     {
         live.stop_averaging(&view.device);
     }
 }
 
-impl Feature for Measure {
+impl Screen for Measure {
     fn logic(&mut self, ws: &mut Workspace) {
         // Limits that came with a project are guarded from the start, whichever tab is open.
-        let measured = ws.devices.iter().filter(|view| view.meter.is_some() || view.measuring.has_limits());
+        let measured = ws.devices.iter().filter(|view| view.monitor.is_some() || view.measuring.has_limits());
         for device in measured.map(|view| view.id).collect::<Vec<_>>() {
             let ctx = ws.ctx.clone();
             for notice in ws.live(device).map(|live| live.take_news(&ctx)).unwrap_or_default() {
@@ -89,7 +89,7 @@ impl Feature for Measure {
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(subject)) = (ws.t, ws.subject()) else { return header::no_device(ws, ui) };
+        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return header::no_device(ws, ui) };
         let Some(device) = subject.connected else {
             ui.horizontal(|ui| recordings_button(ws, ui));
             return self.averages.show(ws, &subject, ui);

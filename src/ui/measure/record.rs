@@ -16,7 +16,7 @@ use crate::worker::DeviceId;
 const USUAL_PERIOD_S: u32 = 60;
 const LONGEST_PERIOD_S: u32 = 86_400;
 
-struct Record {
+struct RecordDialog {
     device: DeviceId,
     /// The device's, with the figures that are ticked here.
     setup: MonitorConfig,
@@ -28,17 +28,17 @@ struct Record {
 
 pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let (t, Some(view)) = (ws.t, ws.device(device)) else { return };
-    let free = view.meter.as_ref().is_some_and(|live| live.recording.is_none() && !live.quantities.is_empty());
+    let free = view.monitor.as_ref().is_some_and(|live| live.recording.is_none() && !live.quantities.is_empty());
     if widgets::button(ui, free, widgets::with_icon(icons::RECORD, t.get("record-open"))).clicked() {
         let setup = view.measuring.clone();
         let (by_periods, period) = (setup.period_s.is_some(), setup.period_s.unwrap_or(USUAL_PERIOD_S).to_string());
-        ws.open_dialog(Record { device, setup, by_periods, period, reset_maxima: false });
+        ws.open_dialog(RecordDialog { device, setup, by_periods, period, reset_maxima: false });
     }
 }
 
 pub fn banner(t: Localizer, view: &mut DeviceView, ui: &mut Ui) {
     let device = view.title(t);
-    let Some(live) = view.meter.as_mut().filter(|live| live.recording.is_some()) else { return };
+    let Some(live) = view.monitor.as_mut().filter(|live| live.recording.is_some()) else { return };
     let readout = &live.readout;
     let rows = tr!(t, "record-rows", count = readout.recording.map_or(0, |(_, rows)| rows));
     let (tone, trouble) = match (&readout.disk_error, &readout.reset_error) {
@@ -54,7 +54,7 @@ pub fn banner(t: Localizer, view: &mut DeviceView, ui: &mut Ui) {
     });
 }
 
-impl Record {
+impl RecordDialog {
     /// The error is in the user's words.
     fn plan(&self, t: Localizer, view: &DeviceView) -> Result<RecordingPlan, String> {
         let shortest = self.setup.every().as_secs_f64().ceil() as u32;
@@ -95,7 +95,7 @@ impl Record {
     }
 }
 
-impl Dialog for Record {
+impl Dialog for RecordDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("record-title")
     }
@@ -133,7 +133,7 @@ impl Dialog for Record {
         let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return Flow::Close };
         let plan = self.plan(t, view);
         let started = widgets::primary(ui, plan.is_ok(), t.get("record-start")).clicked();
-        if let (true, Ok(plan), Some(live)) = (started, plan, &mut view.meter) {
+        if let (true, Ok(plan), Some(live)) = (started, plan, &mut view.monitor) {
             view.measuring = MonitorConfig { period_s: plan.period_s.map(NonZeroU32::get), ..self.setup.clone() };
             live.start_recording(view.device.clone(), plan);
         }

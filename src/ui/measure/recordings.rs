@@ -7,11 +7,11 @@ use crate::store::Store;
 use crate::store::measuring::Recording;
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
-use crate::ui::workspace::Subject;
+use crate::ui::workspace::SelectedDevice;
 use crate::ui::{App, Dialog, Flow, Workspace, icons, plot};
 
 struct Recordings {
-    subject: Subject,
+    subject: SelectedDevice,
     /// `None` while it is being read.
     list: Option<Vec<Recording>>,
     opened: bool,
@@ -24,7 +24,7 @@ pub fn button(ws: &mut Workspace, ui: &mut Ui) {
 }
 
 pub fn open(ws: &mut Workspace) {
-    if let Some(subject) = ws.subject() {
+    if let Some(subject) = ws.selected_device() {
         let key = subject.key();
         ws.open_dialog(Recordings { subject, list: None, opened: false });
         list(ws, move |store| store.recordings(&key));
@@ -33,7 +33,7 @@ pub fn open(ws: &mut Workspace) {
 
 fn list(ws: &mut Workspace, read: impl FnOnce(&Store) -> crate::store::Result<Vec<Recording>> + Send + 'static) {
     ws.off_thread(read, |App { ws, .. }, listed| {
-        let listed = ws.ok(listed);
+        let listed = ws.report_err(listed);
         if let Some(dialog) = ws.dialog::<Recordings>() {
             dialog.list = listed.or(dialog.list.take()).or(Some(Vec::new()));
         }
@@ -44,7 +44,7 @@ impl Recordings {
     /// Returns whether it was opened.
     fn entry(&self, ws: &mut Workspace, recording: &Recording, ui: &mut Ui) -> bool {
         let t = ws.t;
-        let mut under_way = ws.devices.iter().filter_map(|view| view.meter.as_ref()?.readout.recording);
+        let mut under_way = ws.devices.iter().filter_map(|view| view.monitor.as_ref()?.readout.recording);
         let running = under_way.any(|(id, _)| id == recording.id);
         let length = t.duration((recording.to - recording.from).to_std().unwrap_or_default());
         let when = format!("{} · {length} · {}", t.time(recording.from), tr!(t, "record-rows", count = recording.rows));

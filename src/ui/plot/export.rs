@@ -78,7 +78,7 @@ pub fn take_picture(ws: &mut Workspace, area: Rect, path: PathBuf) {
         save_picture(&path, picture.size, picture.as_raw()).map(|()| path).map_err(|error| error.tell(t))
     };
     ws.off_thread(save, move |App { ws, .. }, saved| {
-        if let Some(path) = ws.ok(saved) {
+        if let Some(path) = ws.report_err(saved) {
             ws.notify(Tone::Good, tr!(t, "file-saved", path = path.display().to_string()));
         }
     });

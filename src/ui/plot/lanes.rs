@@ -7,7 +7,7 @@ use egui_plot::{
 
 use super::cursors::NAMES;
 use super::legend::{colour, swatch};
-use super::steer::steer;
+use super::steer::handle_input;
 use super::view::{Span, View};
 use crate::job::measure::{PixelBuckets, Traces, seconds_of};
 use crate::store::measuring::Column;
@@ -94,7 +94,7 @@ pub fn show(t: Localizer, traces: &Traces, view: &mut View, span: &Span, posing:
                 }
             });
             widgets::named(drawn.response.clone(), &t.get("plot-lane"));
-            steer(view, span, &drawn.response, &drawn.transform, ui);
+            handle_input(view, span, &drawn.response, &drawn.transform, ui);
             if !posing && !drawn.response.dragged() {
                 point_out(t, traces, &shown, &drawn.response, &drawn.transform, ui);
             }

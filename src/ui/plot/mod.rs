@@ -15,7 +15,7 @@ use egui::{RichText, Ui};
 use self::export::Export;
 use self::view::{Range, View};
 use super::widgets::{self, Tone};
-use super::{App, Feature, Tab, Workspace, header, icons, measure};
+use super::{App, Screen, Tab, Workspace, header, icons, measure};
 use crate::device::DeviceKey;
 use crate::job::measure::{Traces, time_at};
 use crate::store::measuring::Recording;
@@ -50,7 +50,7 @@ pub fn open_recording(ws: &mut Workspace, device: DeviceKey, recording: Recordin
             move |store| Traces::load(store, &recording, rows),
             move |App { ws, features, .. }, traces| {
                 let awaited = features.plot.opened.take_if(|opened| (opened.recording.id, opened.part) == (id, part));
-                if let Some((opened, traces)) = awaited.zip(ws.ok(traces)) {
+                if let Some((opened, traces)) = awaited.zip(ws.report_err(traces)) {
                     features.plot.opened = Some(Opened { traces: Some(traces), ..opened });
                 }
             },
@@ -58,13 +58,13 @@ pub fn open_recording(ws: &mut Workspace, device: DeviceKey, recording: Recordin
     });
 }
 
-impl Feature for Plot {
+impl Screen for Plot {
     fn logic(&mut self, ws: &mut Workspace) {
         self.views.retain(|device, _| ws.device(*device).is_some());
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(subject)) = (ws.t, ws.subject()) else { return header::no_device(ws, ui) };
+        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return header::no_device(ws, ui) };
         let (title, posing) = (subject.title(t), self.picture.is_some());
         let shown = match (self.opened.as_mut().filter(|opened| opened.device == subject.key()), subject.connected) {
             (Some(opened), _) => opened.show(ws, &title, posing, ui),

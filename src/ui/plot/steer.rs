@@ -13,7 +13,7 @@ const ZOOM_PER_KEY: f64 = 1.5;
 const PAN_PER_KEY: f64 = 0.1;
 const CURSOR_PER_KEY: f64 = 0.01;
 
-pub fn steer(view: &mut View, span: &Span, lane: &Response, transform: &PlotTransform, ui: &Ui) {
+pub fn handle_input(view: &mut View, span: &Span, lane: &Response, transform: &PlotTransform, ui: &Ui) {
     by_pointer(view, span, lane, transform, ui);
     if lane.clicked() {
         lane.request_focus();

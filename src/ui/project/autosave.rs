@@ -30,7 +30,7 @@ impl Autosave {
     /// One write at a time, so that an older state never lands on a newer.
     pub fn follow(&mut self, now: &LastState, ws: &mut Workspace) {
         if let Some(Ok(result)) = self.writer.take_if(|writer| writer.is_finished()).map(JoinHandle::join) {
-            self.failed = ws.ok(result).is_none();
+            self.failed = ws.report_err(result).is_none();
         }
         if self.written.as_ref().is_none_or(|written| written == now) {
             return;

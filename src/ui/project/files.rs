@@ -5,17 +5,17 @@ use std::path::PathBuf;
 use egui::{Ui, ViewportCommand};
 
 use super::autosave::Autosave;
-use super::reach::{self, Occasion};
+use super::reach::{self, ConnectReason};
 use super::site::{Site, demo_endpoint};
 use crate::store::project::{LastState, Project};
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Then;
+use crate::ui::work::Callback;
 use crate::ui::{App, Dialog, Flow, Workspace, demo};
 
 /// Opens the project that was named, or else the last state.
 pub fn start(app: &mut App, named: Option<PathBuf>) {
-    let loaded = app.ws.ok(LastState::load(&app.ws.store.home));
+    let loaded = app.ws.report_err(LastState::load(&app.ws.store.home));
     let (last, project) = (loaded.clone().unwrap_or_default(), &mut app.features.project);
     project.autosave = Autosave::after(loaded);
     project.site = Site::of(last.project.clone());
@@ -28,17 +28,17 @@ pub fn start(app: &mut App, named: Option<PathBuf>) {
     match (named.map(|path| std::path::absolute(&path).unwrap_or(path)), last.path) {
         (Some(named), earlier) if earlier.as_ref() != Some(&named) && precious => guard(app, |app| open(app, named)),
         (Some(named), _) if !precious => open(app, named),
-        (_, None) => reach::connect(app, Occasion::Restoring),
+        (_, None) => reach::connect(app, ConnectReason::Restoring),
         // The file may have been changed elsewhere meanwhile. If it is gone, the project is still here to be saved again.
         (_, Some(path)) => app.ws.off_thread(
             move |_| Project::load(&path),
             move |app, file| {
-                let (file, project) = (app.ws.ok(file), &mut app.features.project);
+                let (file, project) = (app.ws.report_err(file), &mut app.features.project);
                 if let Some(file) = file.as_ref().filter(|file| !last.unsaved && **file != last.project) {
                     project.site = Site::of(file.clone());
                 }
                 project.saved = file;
-                reach::connect(app, Occasion::Restoring);
+                reach::connect(app, ConnectReason::Restoring);
             },
         ),
     }
@@ -61,7 +61,7 @@ fn open(app: &mut App, path: PathBuf) {
     app.ws.off_thread(
         move |_| Project::load(&path).map(|project| (project, path)),
         |app, loaded| {
-            let Some((project, path)) = app.ws.ok(loaded) else { return };
+            let Some((project, path)) = app.ws.report_err(loaded) else { return };
             let simulated = project.lines.iter().any(|line| line.endpoint == demo_endpoint());
             match (simulated, app.ws.store.home.is_demo()) {
                 (true, false) => app.ws.notify(Tone::Bad, app.ws.t.get("project-is-demo")),
@@ -79,7 +79,7 @@ fn install(app: &mut App, opened: Project, path: Option<PathBuf>) {
         if app.ws.store.home.is_demo() {
             demo::start(&mut app.ws);
         }
-        reach::connect(app, Occasion::Opening);
+        reach::connect(app, ConnectReason::Opening);
     });
     let project = &mut app.features.project;
     (project.site, project.saved, project.state.path) = (Site::of(opened.clone()), Some(opened), None);
@@ -87,25 +87,25 @@ fn install(app: &mut App, opened: Project, path: Option<PathBuf>) {
 }
 
 /// `then` runs only once the project is on the disk.
-pub fn save(app: &mut App, then: Then) {
+pub fn save(app: &mut App, then: Callback) {
     match app.features.project.state.path.clone() {
         Some(path) => write(app, path, then),
         None => save_as(app, then),
     }
 }
 
-pub fn save_as(app: &mut App, then: Then) {
+pub fn save_as(app: &mut App, then: Callback) {
     let name = app.features.project.title(app.ws.t);
     app.ws.pick_new_file(&name, "ron", |app, path| write(app, path, then));
 }
 
-fn write(app: &mut App, path: PathBuf, then: Then) {
+fn write(app: &mut App, path: PathBuf, then: Callback) {
     app.features.project.catch_up(&mut app.ws);
     let now = app.features.project.state.project.clone();
     app.ws.off_thread(
         move |_| now.save(&path).map(|()| (now, path)),
         |app, saved| {
-            let Some((saved, path)) = app.ws.ok(saved) else { return };
+            let Some((saved, path)) = app.ws.report_err(saved) else { return };
             app.features.project.saved = Some(saved);
             app.features.project.state.use_file(&path);
             app.ws.notify(Tone::Good, tr!(app.ws.t, "file-saved", path = path.display().to_string()));
@@ -128,7 +128,7 @@ fn guard(app: &mut App, then: impl FnOnce(&mut App) + 'static) {
 }
 
 pub fn ask_before_closing(ws: &mut Workspace, name: String) {
-    let close: Then = Box::new(|app| app.ws.ctx.send_viewport_cmd(ViewportCommand::Close));
+    let close: Callback = Box::new(|app| app.ws.ctx.send_viewport_cmd(ViewportCommand::Close));
     if ws.dialog::<Unsaved>().is_none() {
         ws.open_dialog(Unsaved { name, losses: Vec::new(), closing: true, then: Some(close) });
     }
@@ -139,7 +139,7 @@ struct Unsaved {
     /// What is broken off whether it is saved or not.
     losses: Vec<String>,
     closing: bool,
-    then: Option<Then>,
+    then: Option<Callback>,
 }
 
 impl Dialog for Unsaved {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::site::{Entry, Key, Link, Site, SiteLine, demo_endpoint};
+use super::site::{Entry, EntryState, Key, Site, SiteLine, demo_endpoint};
 use crate::device::Device;
 use crate::link::{Endpoint, LineSettings, list_ports};
 use crate::profile::RegisterList;
@@ -17,7 +17,7 @@ impl Site {
         for (key, kept) in self.entries().filter(gone).map(|entry| (entry.key, entry.holds_work())).collect::<Vec<_>>()
         {
             match self.entry_mut(key) {
-                Some(entry) if kept || !scratch => entry.link = Link::Away,
+                Some(entry) if kept || !scratch => entry.link = EntryState::Away,
                 _ => _ = self.take_out(key),
             }
         }
@@ -97,7 +97,7 @@ impl Site {
     pub fn link(&mut self, ws: &mut Workspace, key: Key, id: DeviceId) {
         let unlinked = self.entry_of(id).is_none();
         let (Some(entry), Some(view)) = (self.entry_mut(key).filter(|_| unlinked), ws.device_mut(id)) else { return };
-        entry.link = Link::Here(id, view.device.profile.clone());
+        entry.link = EntryState::Here(id, view.device.profile.clone());
         view.measuring = entry.device.measuring.clone();
         if view.device.identity.serial.is_some() {
             view.label = entry.device.name.clone();
@@ -134,7 +134,7 @@ impl SiteLine {
 impl Entry {
     /// What the file leaves to the line stays so while that holds, so that merely opening it changes nothing.
     fn take_in(&mut self, ws: &mut Workspace, line: &ProjectLine) -> Option<()> {
-        let Link::Here(id, seen) = &mut self.link else { return None };
+        let EntryState::Here(id, seen) = &mut self.link else { return None };
         let (view, kept) = (ws.device(*id)?, &mut self.device);
         let Device { profile, route, identity, .. } = &view.device;
         let expected = line.settings_for(kept);

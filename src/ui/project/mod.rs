@@ -13,10 +13,10 @@ use egui::{Key, Modifiers, Ui, ViewportCommand};
 use self::autosave::Autosave;
 pub use self::files::start;
 pub use self::reach::gather;
-use self::site::{Entry, Link, Site, SiteLine};
+use self::site::{Entry, EntryState, Site, SiteLine};
 use super::widgets::{self, Tone};
-use super::work::Then;
-use super::{Action, Feature, Menu, Tab, Workspace};
+use super::work::Callback;
+use super::{Action, Menu, Screen, Tab, Workspace};
 use crate::job::InputError;
 use crate::job::collect::{DeviceResult, SiteDevice};
 use crate::profile::Catalog;
@@ -47,15 +47,18 @@ pub struct Project {
     autosave: Autosave,
     window_title: String,
     /// Waits until no device is being connected.
-    once_gathered: Option<Then>,
+    once_gathered: Option<Callback>,
 }
 
 impl Project {
     /// Its devices that are not connected now, each with why not.
     pub fn absent<T>(&self, catalog: &Catalog) -> Vec<DeviceResult<T>> {
         let missed = |(line, entry): (&SiteLine, &Entry)| {
-            let why =
-                if let Link::Failed(error) = &entry.link { error.clone() } else { InputError::NotConnected.into() };
+            let why = if let EntryState::Failed(error) = &entry.link {
+                error.clone()
+            } else {
+                InputError::NotConnected.into()
+            };
             DeviceResult { stop: SiteDevice::of(&line.line, &entry.device, catalog), outcome: Err(why) }
         };
         let entries = self.site.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
@@ -93,11 +96,11 @@ impl Project {
     }
 }
 
-impl Feature for Project {
+impl Screen for Project {
     fn logic(&mut self, ws: &mut Workspace) {
         self.catch_up(ws);
         self.autosave.follow(&self.state, ws);
-        let connecting = |entry: &Entry| matches!(entry.link, Link::Connecting);
+        let connecting = |entry: &Entry| matches!(entry.link, EntryState::Connecting);
         if let Some(then) = self.once_gathered.take_if(|_| !self.site.entries().any(connecting)) {
             ws.later(then);
         }

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::site::{Key, Link, SiteLine, demo_endpoint};
+use super::site::{EntryState, Key, SiteLine, demo_endpoint};
 use crate::device::{Device, DeviceError, DeviceQuery};
 use crate::job::JobError;
 use crate::link::{Endpoint, LinkError, PortInfo, list_ports};
@@ -15,7 +15,7 @@ use crate::ui::{App, Dialog, Flow, Workspace, calls, icons};
 
 /// Why devices are being connected, which decides what is worth a question.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Occasion {
+pub enum ConnectReason {
     /// The program has started, perhaps at another site.
     Restoring,
     Opening,
@@ -25,22 +25,22 @@ pub enum Occasion {
     Gathering,
 }
 
-impl Occasion {
+impl ConnectReason {
     fn concerns(self, entry: Key) -> bool {
         !matches!(self, Self::Clicked(clicked) if clicked != entry)
     }
 }
 
-pub fn connect(app: &mut App, occasion: Occasion) {
-    begin(app, occasion, |_| {});
+pub fn connect(app: &mut App, reason: ConnectReason) {
+    begin(app, reason, |_| {});
 }
 
 /// Tries each device that is not connected, and runs `then` once all have answered or failed, unless the user cancels.
 pub fn gather(app: &mut App, then: impl FnOnce(&mut App) + 'static) {
-    begin(app, Occasion::Gathering, |app| app.features.project.once_gathered = Some(Box::new(then)));
+    begin(app, ConnectReason::Gathering, |app| app.features.project.once_gathered = Some(Box::new(then)));
 }
 
-fn begin(app: &mut App, occasion: Occasion, begun: impl FnOnce(&mut App) + 'static) {
+fn begin(app: &mut App, reason: ConnectReason, begun: impl FnOnce(&mut App) + 'static) {
     let site = &app.features.project.site;
     if site.lines.is_empty() {
         return begun(app);
@@ -51,43 +51,43 @@ fn begin(app: &mut App, occasion: Occasion, begun: impl FnOnce(&mut App) + 'stat
         (project.find_ports(&ports), ports)
     };
     app.ws.off_thread(look, move |app, (found, ports)| {
-        keys.into_iter().zip(found).for_each(|(key, found)| _ = reach_line(app, key, found, &ports, occasion));
+        keys.into_iter().zip(found).for_each(|(key, found)| _ = reach_line(app, key, found, &ports, reason));
         begun(app);
     });
 }
 
-fn reach_line(app: &mut App, key: Key, found: PortLocation, ports: &[PortInfo], occasion: Occasion) -> Option<()> {
+fn reach_line(app: &mut App, key: Key, found: PortLocation, ports: &[PortInfo], reason: ConnectReason) -> Option<()> {
     let (t, project) = (app.ws.t, &mut app.features.project);
-    let quiet = occasion == Occasion::Gathering || occasion == Occasion::Restoring && project.is_scratch();
+    let quiet = reason == ConnectReason::Gathering || reason == ConnectReason::Restoring && project.is_scratch();
     let taken: Vec<Endpoint> =
         project.site.lines.iter().filter(|line| line.key != key).map(|line| line.line.endpoint.clone()).collect();
     let line = project.site.line_mut(key)?;
-    let (endpoint, clicked) = (line.line.endpoint.clone(), matches!(occasion, Occasion::Clicked(_)));
+    let (endpoint, clicked) = (line.line.endpoint.clone(), matches!(reason, ConnectReason::Clicked(_)));
     let simulated = endpoint == demo_endpoint();
     // The demo reaches for nothing real by itself.
     if !clicked && app.ws.demo.is_some() != simulated {
         return None;
     }
-    if clicked && !line.entries.iter().any(|entry| occasion.concerns(entry.key)) {
+    if clicked && !line.entries.iter().any(|entry| reason.concerns(entry.key)) {
         return None;
     }
     match found {
-        _ if line.takes_calls() && occasion == Occasion::Gathering => {}
+        _ if line.takes_calls() && reason == ConnectReason::Gathering => {}
         _ if line.takes_calls() => offer_listening(&mut app.ws, line),
         PortLocation::Moved(port) if !simulated => {
             app.ws.notify(Tone::Plain, tr!(t, "project-port-moved", old = endpoint.to_string(), new = port.as_str()));
             line.line.endpoint = Endpoint::Port(port);
-            connect_line(app, key, occasion);
+            connect_line(app, key, reason);
         }
         PortLocation::Missing if !simulated => {
             let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
-            away.for_each(|entry| entry.link = Link::Failed(LinkError::port_missing(&endpoint).into()));
+            away.for_each(|entry| entry.link = EntryState::Failed(LinkError::port_missing(&endpoint).into()));
             if !quiet {
                 let (old, ports) = (endpoint.to_string(), ports.to_vec());
                 app.ws.open_dialog(MissingPort { line: key, old, typed: String::new(), ports, taken });
             }
         }
-        _ => _ = connect_line(app, key, occasion),
+        _ => _ = connect_line(app, key, reason),
     }
     Some(())
 }
@@ -103,30 +103,30 @@ pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
     });
 }
 
-fn connect_line(App { ws, features, .. }: &mut App, key: Key, occasion: Occasion) -> Option<()> {
+fn connect_line(App { ws, features, .. }: &mut App, key: Key, reason: ConnectReason) -> Option<()> {
     let SiteLine { line, entries, .. } = features.project.site.line_mut(key)?;
     let simulated = ws.lines.iter().find(|view| view.endpoint.is_none() && line.endpoint == demo_endpoint());
     let simulated = simulated.map(|view| view.id);
-    for entry in entries.iter_mut().filter(|entry| occasion.concerns(entry.key)) {
+    for entry in entries.iter_mut().filter(|entry| reason.concerns(entry.key)) {
         // The demo connects its own models.
         let comes_anyway =
-            simulated.is_some() && entry.device.registers.is_empty() && occasion != Occasion::Clicked(entry.key);
-        if comes_anyway || matches!(entry.link, Link::Here(..) | Link::Connecting) {
+            simulated.is_some() && entry.device.registers.is_empty() && reason != ConnectReason::Clicked(entry.key);
+        if comes_anyway || matches!(entry.link, EntryState::Here(..) | EntryState::Connecting) {
             continue;
         }
         let seek = match entry.device.seek(line, &ws.catalog) {
             Ok(seek) => seek,
             Err(fault) => {
                 ws.notify(Tone::Warning, format!("{}: {}", line.endpoint, fault.tell(ws.t)));
-                entry.link = Link::Unusable(fault);
+                entry.link = EntryState::Unusable(fault);
                 continue;
             }
         };
         let (id, key) =
             (simulated.or_else(|| ws.open_line(&line.endpoint, line.settings_for(&entry.device)))?, entry.key);
-        entry.link = Link::Connecting;
+        entry.link = EntryState::Connecting;
         ws.identify(id, seek, move |app, found| {
-            arrive(app, key, id, found, occasion);
+            arrive(app, key, id, found, reason);
             // Not at once: another device of this line may have answered within the same frame.
             app.ws.later(move |App { ws, .. }| {
                 if ws.dialog::<NameDevice>().is_none() {
@@ -143,26 +143,26 @@ fn arrive(
     key: Key,
     line: LineId,
     found: Result<Device, JobError>,
-    occasion: Occasion,
+    reason: ConnectReason,
 ) {
     let (t, scratch, site) = (ws.t, features.project.is_scratch(), &mut features.project.site);
     let Some(entry) = site.entry_mut(key).filter(|entry| entry.connected().is_none()) else { return };
-    entry.link = Link::Away;
+    entry.link = EntryState::Away;
     let expected = entry.device.serial.filter(|_| !scratch || entry.holds_work());
     let error = match found {
         Ok(device) if expected.is_some() && expected != device.identity.serial => {
-            if occasion == Occasion::Clicked(key) {
+            if reason == ConnectReason::Clicked(key) {
                 offer_replacement(ws, key, t.device(&device.profile, &device.identity));
             }
             DeviceError::Replaced { serial: device.identity.serial }.into()
         }
-        Ok(device) if occasion == Occasion::Restoring && may_be_another(&device) => {
+        Ok(device) if reason == ConnectReason::Restoring && may_be_another(&device) => {
             return ws.open_dialog(NameDevice { line, device });
         }
-        Ok(device) if occasion == Occasion::Gathering && may_be_another(&device) && scratch => return,
+        Ok(device) if reason == ConnectReason::Gathering && may_be_another(&device) && scratch => return,
         Ok(device) => {
             let Some(id) = ws.adopt(line, device) else { return };
-            if occasion == Occasion::Clicked(key) {
+            if reason == ConnectReason::Clicked(key) {
                 ws.selected = Some(crate::ui::workspace::Selected::Connected(id));
             }
             return site.link(ws, key, id);
@@ -170,14 +170,14 @@ fn arrive(
         Err(error) if error.is_cancel() => return features.project.once_gathered = None,
         Err(error) => error,
     };
-    match occasion {
-        Occasion::Clicked(_) if matches!(error, JobError::Device(DeviceError::Replaced { .. })) => {}
-        Occasion::Clicked(_) => ws.notify(Tone::Bad, error.tell(t)),
-        Occasion::Restoring if scratch => {}
-        Occasion::Gathering => {}
+    match reason {
+        ConnectReason::Clicked(_) if matches!(error, JobError::Device(DeviceError::Replaced { .. })) => {}
+        ConnectReason::Clicked(_) => ws.notify(Tone::Bad, error.tell(t)),
+        ConnectReason::Restoring if scratch => {}
+        ConnectReason::Gathering => {}
         _ => ws.notify(Tone::Warning, t.get("project-some-away")),
     }
-    entry.link = Link::Failed(error);
+    entry.link = EntryState::Failed(error);
 }
 
 /// Nothing but the user can tell it from the same model at yesterday's site, whose archives it would join.
@@ -190,7 +190,7 @@ fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {
     let question = tr!(t, "project-replaced-text", device = found);
     ws.confirm(t.get("project-replaced-title"), question, t.get("project-replaced-go"), move |app| {
         app.features.project.site.entry_mut(key).into_iter().for_each(|entry| entry.device.serial = None);
-        connect(app, Occasion::Clicked(key));
+        connect(app, ConnectReason::Clicked(key));
     });
 }
 
@@ -244,7 +244,7 @@ impl Dialog for MissingPort {
                 if let Some(line) = app.features.project.site.line_mut(key) {
                     (line.line.endpoint, line.line.usb, line.adapter_noted) = (endpoint, None, false);
                 }
-                connect_line(app, key, Occasion::Opening);
+                connect_line(app, key, ConnectReason::Opening);
             });
         }
         Flow::close_if(chosen).closing(ui, ws.t.get("project-port-skip"))

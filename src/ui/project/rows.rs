@@ -2,8 +2,8 @@
 
 use egui::{Align, AtomExt, Button, Layout, RichText, Ui};
 
-use super::reach::{self, Occasion};
-use super::site::{Entry, Link, Site, SiteLine};
+use super::reach::{self, ConnectReason};
+use super::site::{Entry, EntryState, Site, SiteLine};
 use super::{Project, notes};
 use crate::device::Identity;
 use crate::store::project::Address;
@@ -98,11 +98,11 @@ fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
         (mark, format!("{why}\n{}", t.get("project-click-connect")))
     };
     let (mark, state) = match &entry.link {
-        Link::Connecting => {
+        EntryState::Connecting => {
             (RichText::new("…").weak(), tr!(t, "job-connecting", line = line.line.endpoint.to_string()))
         }
-        Link::Failed(error) => warning(error.tell(t)),
-        Link::Unusable(fault) => warning(fault.tell(t)),
+        EntryState::Failed(error) => warning(error.tell(t)),
+        EntryState::Unusable(fault) => warning(fault.tell(t)),
         _ if line.takes_calls() => (RichText::new("○").weak(), t.get("project-awaits-call")),
         _ => (RichText::new("○").weak(), t.get("project-click-connect")),
     };
@@ -114,7 +114,7 @@ fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
         }
     });
     if clicked {
-        ws.later(move |app| reach::connect(app, Occasion::Clicked(key)));
+        ws.later(move |app| reach::connect(app, ConnectReason::Clicked(key)));
     }
     let remove = move |app: &mut crate::ui::App| _ = app.features.project.site.take_out(key);
     if removed && entry.holds_work() {

@@ -34,10 +34,10 @@ pub struct SiteLine {
 pub struct Entry {
     pub key: Key,
     pub device: ProjectDevice,
-    pub link: Link,
+    pub link: EntryState,
 }
 
-pub enum Link {
+pub enum EntryState {
     Away,
     Connecting,
     Failed(JobError),
@@ -61,11 +61,11 @@ impl Key {
 
 impl Entry {
     pub fn new(device: ProjectDevice) -> Self {
-        Self { key: Key::fresh(), device, link: Link::Away }
+        Self { key: Key::fresh(), device, link: EntryState::Away }
     }
 
     pub fn connected(&self) -> Option<DeviceId> {
-        if let Link::Here(id, _) = self.link { Some(id) } else { None }
+        if let EntryState::Here(id, _) = self.link { Some(id) } else { None }
     }
 
     /// Whether it holds anything that connecting again would not bring back.

@@ -3,7 +3,7 @@
 use egui::{Key, Modifiers, RichText, Ui};
 
 use super::widgets::{self, Tone};
-use super::work::{JobId, Title};
+use super::work::{JobId, JobOptions};
 use super::{Action, App, Dialog, Flow, Menu, Workspace, icons};
 use crate::job::JobError;
 use crate::job::raw::{Envelope, Explanation, Pasted, RawReply, RawRequest, decode_frame, parse_pdu, send_raw};
@@ -77,7 +77,7 @@ impl Raw {
 
 fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
     let (name, changes) = (ws.t.get("raw-title"), request.caution.is_some());
-    let (title, sent) = (if changes { Title::writing(name) } else { Title::reading(name) }, request.clone());
+    let (title, sent) = (if changes { JobOptions::writing(name) } else { JobOptions::reading(name) }, request.clone());
     let job = ws.run(
         device,
         title,
@@ -89,7 +89,7 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
             }
             match ws.dialog::<Raw>() {
                 Some(dialog) => (dialog.answer, dialog.reveal) = (Some((request, answer)), false),
-                None => _ = ws.done(answer),
+                None => _ = ws.report_unless_cancelled(answer),
             }
         },
     );

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use egui::Ui;
 
-use super::{Kind, Order, site};
+use super::{Kind, ReportDialog, site};
 use crate::job::collect::DeviceResult;
 use crate::job::reports::{Criteria, commission};
 use crate::job::settings::ResolvedSettings;
@@ -78,14 +78,14 @@ impl Checks {
         {
             let model = self.device.and_then(|id| ws.device(id)).map(|view| view.device.profile.clone());
             settings::pick_settings(ws, move |ws, path, setup| {
-                let Some(Order { kind: Kind::Commissioning(checks), trouble, .. }) = ws.dialog() else { return };
+                let Some(ReportDialog { kind: Kind::Commissioning(checks), trouble, .. }) = ws.dialog() else { return };
                 *trouble = model.and_then(|model| setup.for_model(&model).err()).map(|error| error.tell(t));
                 checks.references.extend(trouble.is_none().then(|| (Criteria::name_of(&path), setup)));
             });
         }
     }
 
-    pub fn start(self, app: &mut App, order: Order) {
+    pub fn start(self, app: &mut App, order: ReportDialog) {
         let (t, Some(criteria)) = (app.ws.t, self.criteria()) else { return };
         let check = move |context: &mut Context| commission(context, &criteria);
         site::visit(app, self.device, t.get("report-checking"), check, move |App { ws, .. }, visits| {

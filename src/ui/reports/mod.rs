@@ -10,7 +10,7 @@ use self::commissioning::Checks;
 use self::statement::Consumption;
 use super::archives::PeriodFields;
 use super::widgets::{self, Tone};
-use super::work::Title;
+use super::work::JobOptions;
 use super::{Action, App, Dialog, Flow, Menu, Workspace, icons, settings};
 use crate::job::reports::SettingsSheetData;
 use crate::job::settings::ResolvedSettings;
@@ -36,7 +36,7 @@ pub const ACTIONS: &[Action] = &[
     .when(settings::has_settings)
     .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-statement", |app| statement_of(&mut app.ws, None, PeriodFields::default()))
-        .when(|ws| ws.subject().is_some_and(|subject| statement::archives(&subject.profile).next().is_some()))
+        .when(|ws| ws.selected_device().is_some_and(|subject| statement::archives(&subject.profile).next().is_some()))
         .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-site-report", |app| ask(&mut app.ws, Kind::Commissioning(Checks::of(None))))
         .when(site::has_devices),
@@ -47,7 +47,7 @@ pub const ACTIONS: &[Action] = &[
 #[derive(Default)]
 pub struct Reports {}
 
-impl super::Feature for Reports {}
+impl super::Screen for Reports {}
 
 #[derive(Clone)]
 enum Kind {
@@ -61,7 +61,7 @@ enum Kind {
 
 /// After a failure it opens again as it was.
 #[derive(Clone)]
-struct Order {
+struct ReportDialog {
     kind: Kind,
     signatories: Signatories,
     trouble: Option<String>,
@@ -73,7 +73,7 @@ pub fn sheet_of(ws: &mut Workspace, setup: ResolvedSettings) {
 
 /// For the selected device.
 pub fn statement_of(ws: &mut Workspace, archive: Option<&Id>, period: PeriodFields) {
-    if let Some(consumption) = ws.subject().and_then(|subject| Consumption::new(subject, archive, period)) {
+    if let Some(consumption) = ws.selected_device().and_then(|subject| Consumption::new(subject, archive, period)) {
         ask(ws, Kind::Statement(consumption));
     }
 }
@@ -83,20 +83,20 @@ fn ask(ws: &mut Workspace, kind: Kind) {
         |store| Signatories::load(&store.home),
         |App { ws, .. }, remembered| {
             let trouble = remembered.as_ref().err().map(|error| error.tell(ws.t));
-            ws.open_dialog(Order { kind, signatories: remembered.unwrap_or_default(), trouble });
+            ws.open_dialog(ReportDialog { kind, signatories: remembered.unwrap_or_default(), trouble });
         },
     );
 }
 
-impl Order {
+impl ReportDialog {
     fn start(self, app: &mut App) {
         let (ws, signatories) = (&mut app.ws, self.signatories.clone());
-        ws.off_thread(move |store| signatories.save(&store.home), |app, saved| _ = app.ws.ok(saved));
+        ws.off_thread(move |store| signatories.save(&store.home), |app, saved| _ = app.ws.report_err(saved));
         match self.kind.clone() {
             Kind::Sheet(device) => {
                 ws.run(
                     device,
-                    Title::reading(ws.t.get("job-reading")),
+                    JobOptions::reading(ws.t.get("job-reading")),
                     SettingsSheetData::read,
                     |App { ws, .. }, read| {
                         self.issue(ws, None, move |_, head| Ok(settings_sheet(head, &read?)));
@@ -132,7 +132,7 @@ impl Order {
                     tone,
                     format!("{verdict} {}", tr!(t, "file-saved", path = path.display().to_string())).trim().to_owned(),
                 );
-                ws.off_thread(move |_| open_in_browser(&path), |app, opened| _ = app.ws.ok(opened));
+                ws.off_thread(move |_| open_in_browser(&path), |app, opened| _ = app.ws.report_err(opened));
             }
             Err(error) if error.is_cancel() => {}
             Err(error) => ws.open_dialog(Self { trouble: Some(error.tell(t)), ..self }),
@@ -140,7 +140,7 @@ impl Order {
     }
 }
 
-impl Dialog for Order {
+impl Dialog for ReportDialog {
     fn title(&self, t: Localizer) -> String {
         let name = t.get(match &self.kind {
             Kind::Sheet(_) | Kind::FileSheet(_) => "action-sheet",

@@ -7,7 +7,7 @@ use crate::job::{self, Context};
 use crate::text::{Localize, Localizer};
 use crate::ui::device_view::DeviceView;
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Dialog, Flow, Workspace, project};
 use crate::worker::DeviceId;
 
@@ -41,7 +41,7 @@ fn visit_connected<T: Send + 'static>(
     };
     let (devices, stops): (Vec<_>, Vec<_>) =
         ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
-    ws.run_in_turn(devices, Title::background, title, job, |app, outcomes| {
+    ws.run_in_turn(devices, JobOptions::background, title, job, |app, outcomes| {
         let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
         then(app, visited.chain(absent).collect());
     });
@@ -55,13 +55,13 @@ pub fn collect_all(app: &mut App) {
     visit(app, None, app.ws.t.get("collect-title"), collect, |App { ws, features, .. }, visits| {
         features.archives.reload();
         ws.refresh_stored();
-        ws.open_dialog(Summary(visits));
+        ws.open_dialog(CollectSummaryDialog(visits));
     });
 }
 
-struct Summary(Vec<DeviceResult<Collected>>);
+struct CollectSummaryDialog(Vec<DeviceResult<Collected>>);
 
-impl Dialog for Summary {
+impl Dialog for CollectSummaryDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("collect-title")
     }

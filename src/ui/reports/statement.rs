@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::Order;
+use super::ReportDialog;
 use crate::job::history::KnownDevice;
 use crate::job::reports::{Statement, statable};
 use crate::job::{self, Context};
@@ -11,13 +11,13 @@ use crate::report::documents::statement_report;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::archives::PeriodFields;
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
-use crate::ui::workspace::Subject;
+use crate::ui::work::JobOptions;
+use crate::ui::workspace::SelectedDevice;
 use crate::ui::{App, Workspace};
 
 #[derive(Clone)]
 pub struct Consumption {
-    subject: Subject,
+    subject: SelectedDevice,
     archive: Id,
     period: PeriodFields,
     columns: Vec<Id>,
@@ -35,7 +35,7 @@ fn usual_columns(archive: &Archive) -> Vec<Id> {
 
 impl Consumption {
     /// Bills go by days, so that is the usual archive.
-    pub fn new(subject: Subject, archive: Option<&Id>, period: PeriodFields) -> Option<Self> {
+    pub fn new(subject: SelectedDevice, archive: Option<&Id>, period: PeriodFields) -> Option<Self> {
         let rank = |listed: &&Archive| (Some(&listed.spec.id) != archive, listed.spec.kind != ArchiveKind::Daily);
         let first = archives(&subject.profile).min_by_key(rank)?;
         let (archive, columns) = (first.spec.id.clone(), usual_columns(first));
@@ -72,8 +72,9 @@ impl Consumption {
         );
     }
 
-    pub fn start(self, ws: &mut Workspace, order: Order) {
-        let Self { subject: Subject { profile, identity, connected }, archive, period, columns, download } = self;
+    pub fn start(self, ws: &mut Workspace, order: ReportDialog) {
+        let Self { subject: SelectedDevice { profile, identity, connected }, archive, period, columns, download } =
+            self;
         let (Ok(period), id) = (period.parse(), archive.clone()) else { return };
         let issue = move |ws: &mut Workspace, downloaded: job::Result<()>| {
             order.issue(ws, None, move |store, head| {
@@ -89,7 +90,7 @@ impl Consumption {
         let fetch = move |context: &mut Context| job::download(context, &id, None).map(drop);
         ws.run(
             device,
-            Title::background(ws.t.get("report-downloading")),
+            JobOptions::background(ws.t.get("report-downloading")),
             fetch,
             |App { ws, features, .. }, downloaded| {
                 features.archives.reload();

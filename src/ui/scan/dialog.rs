@@ -2,22 +2,22 @@
 
 use egui::Ui;
 
-use super::place::Place;
+use super::place::ScanTarget;
 use super::release;
 use super::search::Search;
 use crate::job::scan::{BadScanPlan, FoundDevice, FoundKind, ScanPlan};
 use crate::link::{Endpoint, Parity, PortInfo};
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::port_panel::Way;
+use crate::ui::port_panel::LinkKind;
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Dialog, Flow, Workspace, icons, theme};
 
 const ALL_UNITS: &str = "1-247";
 
-pub struct Finder {
+pub struct ScanDialog {
     /// Each is one place, or all the serial ports.
-    choices: Vec<Vec<Place>>,
-    chosen: Vec<Place>,
+    choices: Vec<Vec<ScanTarget>>,
+    chosen: Vec<ScanTarget>,
     units: String,
     bauds: String,
     parities: bool,
@@ -26,15 +26,18 @@ pub struct Finder {
     narrow: bool,
 }
 
-impl Finder {
+impl ScanDialog {
     pub fn new(ws: &mut Workspace, ports: &[PortInfo]) -> Self {
         let form = &ws.preferences.port;
-        let typed = form.endpoint().filter(|_| form.way != Way::Listen).map(Place::Endpoint);
-        let demo = ws.lines.iter().find(|line| line.endpoint.is_none() && form.way == Way::Port).map(Place::of);
+        let typed = form.endpoint().filter(|_| form.way != LinkKind::Listen).map(ScanTarget::Endpoint);
+        let demo =
+            ws.lines.iter().find(|line| line.endpoint.is_none() && form.way == LinkKind::Port).map(ScanTarget::of);
         let meant = demo.or(typed.clone());
-        let ports: Vec<Place> = ports.iter().map(|port| Place::Endpoint(Endpoint::Port(port.name.clone()))).collect();
-        let mut choices: Vec<Vec<Place>> = Vec::new();
-        let all = meant.clone().into_iter().chain(typed).chain(ws.lines.iter().map(Place::of)).chain(ports.clone());
+        let ports: Vec<ScanTarget> =
+            ports.iter().map(|port| ScanTarget::Endpoint(Endpoint::Port(port.name.clone()))).collect();
+        let mut choices: Vec<Vec<ScanTarget>> = Vec::new();
+        let all =
+            meant.clone().into_iter().chain(typed).chain(ws.lines.iter().map(ScanTarget::of)).chain(ports.clone());
         for choice in all.map(|place| vec![place]).chain((ports.len() > 1).then_some(ports)) {
             choices.extend((!choices.contains(&choice)).then_some(choice));
         }
@@ -47,7 +50,7 @@ impl Finder {
     }
 
     fn is_serial(&self) -> bool {
-        self.chosen.iter().any(Place::is_serial)
+        self.chosen.iter().any(ScanTarget::is_serial)
     }
 
     /// A parity that is set in the port panel counts as asked for.
@@ -83,7 +86,7 @@ impl Finder {
 
     fn form(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, running, plan) = (ws.t, self.running().next().is_some(), self.plan(ws));
-        let name = |places: &[Place]| if let [place] = places { place.name(ws) } else { t.get("scan-all-ports") };
+        let name = |places: &[ScanTarget]| if let [place] = places { place.name(ws) } else { t.get("scan-all-ports") };
         let choices: Vec<_> = self.choices.iter().map(|choice| (choice.clone(), name(choice))).collect();
         let typed = |ui: &mut Ui, key: &str, text: &mut String, hint: &str, refused: bool| {
             ui.label(t.get(key));
@@ -208,7 +211,7 @@ impl Finder {
     }
 }
 
-impl Dialog for Finder {
+impl Dialog for ScanDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("scan-title")
     }

@@ -7,14 +7,14 @@ use crate::ui::Workspace;
 use crate::ui::device_view::{LineId, LineView};
 
 #[derive(Clone, Debug, PartialEq)]
-pub enum Place {
+pub enum ScanTarget {
     /// Opened with the port panel's settings.
     Endpoint(Endpoint),
     /// A line that we cannot open ourselves: a call, or the demo's.
     Line(LineId),
 }
 
-impl Place {
+impl ScanTarget {
     pub fn of(line: &LineView) -> Self {
         match &line.endpoint {
             Some(endpoint @ (Endpoint::Port(_) | Endpoint::Tcp(_))) => Self::Endpoint(endpoint.clone()),
@@ -41,7 +41,7 @@ impl Place {
     pub fn open(&self, ws: &mut Workspace) -> Option<LineId> {
         match self {
             Self::Endpoint(endpoint) => {
-                let settings = ws.ok(ws.preferences.port.line_settings())?;
+                let settings = ws.report_err(ws.preferences.port.line_settings())?;
                 ws.open_line(endpoint, settings)
             }
             Self::Line(_) => self.line(ws),

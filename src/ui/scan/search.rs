@@ -2,18 +2,18 @@
 
 use std::sync::mpsc::{self, Receiver};
 
-use super::place::Place;
-use super::{Finder, release};
+use super::place::ScanTarget;
+use super::{ScanDialog, release};
 use crate::job::JobError;
 use crate::job::scan::{FoundDevice, ScanEvent, ScanPlan, ScanProgress, ScanSummary, scan};
 use crate::link::{Endpoint, LinkProperties};
 use crate::text::tr;
-use crate::ui::work::{JobId, Title};
+use crate::ui::work::{JobId, JobOptions};
 use crate::ui::{App, Workspace};
 use crate::worker::LineContext;
 
 pub struct Search {
-    pub place: Place,
+    pub place: ScanTarget,
     pub name: String,
     pub found: Vec<FoundDevice>,
     pub advance: Option<ScanProgress>,
@@ -26,7 +26,7 @@ pub struct Search {
 
 impl Search {
     /// It shares the line, so devices that are connected there go on being polled.
-    pub fn start(ws: &mut Workspace, place: Place, plan: &ScanPlan) -> Option<Self> {
+    pub fn start(ws: &mut Workspace, place: ScanTarget, plan: &ScanPlan) -> Option<Self> {
         let id = place.open(ws)?;
         let (t, view, catalog, wake) = (ws.t, ws.line(id)?, ws.catalog.clone(), ws.wake());
         let (name, settings) = (view.name(t), view.settings.clone());
@@ -43,12 +43,12 @@ impl Search {
         let own = place.clone();
         let then = move |app: &mut App, ending: Result<ScanSummary, JobError>| {
             let offers = ending.as_ref().is_ok_and(|summary| !summary.found.is_empty());
-            if !offers || app.ws.dialog::<Finder>().is_none() {
+            if !offers || app.ws.dialog::<ScanDialog>().is_none() {
                 release(app, &own);
             }
             _ = ender.send(ending);
         };
-        let job = ws.run_on_line(id, Title::background(tr!(t, "scan-job", line = name.as_str())), job, then)?;
+        let job = ws.run_on_line(id, JobOptions::background(tr!(t, "scan-job", line = name.as_str())), job, then)?;
         Some(Self { place, name, found: Vec::new(), advance: None, ending: None, job, news, end })
     }
 

@@ -8,14 +8,14 @@ use crate::job::{Context, InputError};
 use crate::text::{Localize, Localizer};
 use crate::ui::theme::palette;
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Dialog, Flow, Workspace, icons};
 use crate::worker::DeviceId;
 
 const SHARES: [f32; 3] = [0.4, 0.3, 0.3];
 
 #[derive(Default)]
-struct Side {
+struct ComparedSide {
     device: Option<DeviceId>,
     /// `None` until it is chosen and read.
     setup: Option<ResolvedSettings>,
@@ -23,15 +23,15 @@ struct Side {
 }
 
 #[derive(Default)]
-struct Compare {
-    sides: [Side; 2],
+struct CompareDialog {
+    sides: [ComparedSide; 2],
     comparison: Option<Result<Comparison, InputError>>,
     differences_only: bool,
 }
 
 /// With the selected device, if there is one, on the right.
 pub fn ask(ws: &mut Workspace) {
-    ws.open_dialog(Compare { differences_only: true, ..Compare::default() });
+    ws.open_dialog(CompareDialog { differences_only: true, ..CompareDialog::default() });
     if let Some(device) = ws.current_id() {
         read(ws, 1, device);
     }
@@ -40,30 +40,31 @@ pub fn ask(ws: &mut Workspace) {
 /// `device` is the one that the right side was read from.
 pub fn compare(ws: &mut Workspace, comparison: Comparison, device: Option<DeviceId>) {
     let [left, right] = comparison.sides.clone().map(Some);
-    let sides = [Side { setup: left, ..Side::default() }, Side { setup: right, device, trouble: None }];
-    ws.open_dialog(Compare { sides, comparison: Some(Ok(comparison)), differences_only: true });
+    let sides =
+        [ComparedSide { setup: left, ..ComparedSide::default() }, ComparedSide { setup: right, device, trouble: None }];
+    ws.open_dialog(CompareDialog { sides, comparison: Some(Ok(comparison)), differences_only: true });
 }
 
 /// With no device, the user chooses the other side.
 pub fn compare_with_device(ws: &mut Workspace, setup: ResolvedSettings, device: Option<DeviceId>) {
-    let sides = [Side { setup: Some(setup), ..Side::default() }, Side::default()];
-    ws.open_dialog(Compare { sides, comparison: None, differences_only: true });
+    let sides = [ComparedSide { setup: Some(setup), ..ComparedSide::default() }, ComparedSide::default()];
+    ws.open_dialog(CompareDialog { sides, comparison: None, differences_only: true });
     device.into_iter().for_each(|device| read(ws, 1, device));
 }
 
 fn read(ws: &mut Workspace, index: usize, device: DeviceId) {
     let (t, take) = (ws.t, |context: &mut Context| ResolvedSettings::take(context, Secrets::Leave));
-    put(ws, index, Side { device: Some(device), ..Side::default() });
-    ws.run(device, Title::reading(t.get("job-reading")), take, move |App { ws, .. }, read| {
-        if ws.dialog::<Compare>().is_some_and(|dialog| dialog.sides[index].device == Some(device)) {
+    put(ws, index, ComparedSide { device: Some(device), ..ComparedSide::default() });
+    ws.run(device, JobOptions::reading(t.get("job-reading")), take, move |App { ws, .. }, read| {
+        if ws.dialog::<CompareDialog>().is_some_and(|dialog| dialog.sides[index].device == Some(device)) {
             let trouble = read.as_ref().err().map(|error| error.tell(t));
-            put(ws, index, Side { device: Some(device), setup: read.ok(), trouble });
+            put(ws, index, ComparedSide { device: Some(device), setup: read.ok(), trouble });
         }
     });
 }
 
-fn put(ws: &mut Workspace, index: usize, side: Side) {
-    let Some(dialog) = ws.dialog::<Compare>() else { return };
+fn put(ws: &mut Workspace, index: usize, side: ComparedSide) {
+    let Some(dialog) = ws.dialog::<CompareDialog>() else { return };
     dialog.sides[index] = side;
     let [left, right] = &dialog.sides;
     dialog.comparison = left.setup.as_ref().zip(right.setup.as_ref()).map(|(left, right)| Comparison::new(left, right));
@@ -81,13 +82,15 @@ fn row(ui: &mut Ui, mut cell: impl FnMut(usize, &mut Ui)) {
     });
 }
 
-impl Side {
+impl ComparedSide {
     fn head(&self, ws: &mut Workspace, index: usize, ui: &mut Ui) {
         let t = ws.t;
         ui.horizontal_wrapped(|ui| {
             let file = ui.button(widgets::with_icon(icons::OPEN, t.get("compare-file")));
             if widgets::named(file, &t.get(["compare-left-file", "compare-right-file"][index])).clicked() {
-                pick_settings(ws, move |ws, _, setup| put(ws, index, Side { setup: Some(setup), ..Side::default() }));
+                pick_settings(ws, move |ws, _, setup| {
+                    put(ws, index, ComparedSide { setup: Some(setup), ..ComparedSide::default() })
+                });
             }
             let devices: Vec<_> = ws.devices.iter().map(|view| (view.id, view.title(t))).collect();
             ui.add_enabled_ui(!devices.is_empty(), |ui| {
@@ -132,7 +135,7 @@ fn pair(t: Localizer, comparison: &Comparison, pair: &Pair, ui: &mut Ui) {
     });
 }
 
-impl Dialog for Compare {
+impl Dialog for CompareDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("compare-title")
     }
@@ -176,7 +179,9 @@ impl Dialog for Compare {
         let t = ws.t;
         let flow = Flow::Stay.closing(ui, t.get("button-close"));
         let differ = matches!(&self.comparison, Some(Ok(comparison)) if comparison.differences().next().is_some());
-        let [Side { setup: Some(setup), .. }, Side { device: Some(device), .. }] = &self.sides else { return flow };
+        let [ComparedSide { setup: Some(setup), .. }, ComparedSide { device: Some(device), .. }] = &self.sides else {
+            return flow;
+        };
         if differ && ui.button(t.get("compare-load")).clicked() {
             load(ws, *device, setup.clone());
             return Flow::Close;

@@ -10,7 +10,7 @@ use crate::job::InputError;
 use crate::job::settings::ResolvedSettings;
 use crate::profile::Readings;
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::editor::{Edits, List};
+use crate::ui::editor::{Edits, ParameterList};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Dialog, Flow, Workspace, icons, reports};
 
@@ -43,7 +43,7 @@ fn save(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
             *editor = FileEditor { news, search: std::mem::take(&mut editor.search), ..FileEditor::new(path, setup) };
         }
         (Some(editor), Err(error)) => editor.news = Some((Tone::Bad, error.tell(t))),
-        (None, saved) => _ = ws.ok(saved),
+        (None, saved) => _ = ws.report_err(saved),
     });
 }
 
@@ -87,7 +87,7 @@ impl Dialog for FileEditor {
             );
             widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
         });
-        let list = List {
+        let list = ParameterList {
             profile: &self.saved.profile,
             readings: &self.readings,
             stale: false,

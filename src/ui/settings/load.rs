@@ -9,11 +9,11 @@ use crate::profile::Id;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::editor::{self, Edits};
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Dialog, Flow, Tab, Workspace};
 use crate::worker::DeviceId;
 
-struct Loading {
+struct LoadDialog {
     device: DeviceId,
     source: ResolvedSettings,
     plan: LoadPlan,
@@ -26,11 +26,11 @@ pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
     let (t, planned) = (ws.t, source.clone());
     ws.run(
         device,
-        Title::reading(t.get("job-reading")),
+        JobOptions::reading(t.get("job-reading")),
         move |context| LoadPlan::plan(context, &planned),
         move |App { ws, .. }, plan| {
-            let Some(plan) = ws.done(plan) else { return };
-            let loading = Loading { device, source, plan, ticked: BTreeSet::new() };
+            let Some(plan) = ws.report_unless_cancelled(plan) else { return };
+            let loading = LoadDialog { device, source, plan, ticked: BTreeSet::new() };
             match &loading.plan {
                 LoadPlan { own, unloaded, .. } if !own.is_empty() || !unloaded.is_empty() => ws.open_dialog(loading),
                 LoadPlan { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
@@ -59,7 +59,7 @@ pub fn unloaded(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
     }
 }
 
-impl Loading {
+impl LoadDialog {
     fn warnings(&self, ws: &Workspace) -> Vec<String> {
         let edited =
             ws.device(self.device).is_some_and(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
@@ -82,7 +82,7 @@ impl Loading {
     }
 }
 
-impl Dialog for Loading {
+impl Dialog for LoadDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("load-title")
     }

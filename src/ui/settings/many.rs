@@ -7,7 +7,7 @@ use crate::job::settings::{LoadPlan, ResolvedSettings};
 use crate::job::{Applied, JobError, WriteOutcome};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Dialog, Flow, Workspace, editor};
 use crate::worker::DeviceId;
 
@@ -20,7 +20,7 @@ struct Target {
     results: Option<Result<Vec<Applied>, JobError>>,
 }
 
-struct Many {
+struct BatchLoadDialog {
     source: ResolvedSettings,
     targets: Vec<Target>,
     written: bool,
@@ -37,7 +37,7 @@ pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
     let planned = source.clone();
     ws.run_in_turn(
         devices,
-        Title::reading,
+        JobOptions::reading,
         t.get("job-reading"),
         move |context| LoadPlan::plan(context, &planned),
         move |App { ws, .. }, plans| {
@@ -49,13 +49,13 @@ pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
                 Some(Target { device, name: ws.device(device)?.title(t), plan, ticked, results: None })
             };
             let targets = plans.into_iter().filter_map(target).collect();
-            ws.open_dialog(Many { source, targets, written: false });
+            ws.open_dialog(BatchLoadDialog { source, targets, written: false });
         },
     );
 }
 
 /// A device that fails does not stop the rest; a cancel does.
-fn write_next(ws: &mut Workspace, mut many: Many) {
+fn write_next(ws: &mut Workspace, mut many: BatchLoadDialog) {
     let cancelled = many.targets.iter().any(Target::was_cancelled);
     let due = |target: &Target| target.ticked && target.results.is_none() && ws.device(target.device).is_some();
     let Some(index) = many.targets.iter().position(due).filter(|_| !cancelled) else { return ws.open_dialog(many) };
@@ -110,7 +110,7 @@ impl Target {
     }
 }
 
-impl Dialog for Many {
+impl Dialog for BatchLoadDialog {
     fn title(&self, t: Localizer) -> String {
         t.get(if self.written { "many-results" } else { "many-title" })
     }
@@ -142,7 +142,11 @@ impl Dialog for Many {
         if agreed {
             write_next(
                 ws,
-                Many { source: self.source.clone(), targets: std::mem::take(&mut self.targets), written: true },
+                BatchLoadDialog {
+                    source: self.source.clone(),
+                    targets: std::mem::take(&mut self.targets),
+                    written: true,
+                },
             );
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 pub use self::compare::{compare, compare_with_device};
 pub use self::load::load;
 pub use self::save::save_as;
-use super::{Action, App, Feature, Menu, Workspace, icons};
+use super::{Action, App, Menu, Screen, Workspace, icons};
 use crate::job::settings::{ResolvedSettings, places};
 
 pub const ACTIONS: &[Action] = &[
@@ -36,7 +36,7 @@ pub const ACTIONS: &[Action] = &[
 #[derive(Default)]
 pub struct Settings {}
 
-impl Feature for Settings {
+impl Screen for Settings {
     fn unfinished(&self, ws: &Workspace) -> Option<String> {
         file::is_unsaved(ws).then(|| ws.t.get("file-editor-unsaved"))
     }
@@ -53,7 +53,7 @@ pub fn pick_settings(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, PathB
         ws.off_thread(
             move |_| ResolvedSettings::open(&path, &catalog).map(|setup| (path, setup)),
             |App { ws, .. }, opened| {
-                if let Some((path, setup)) = ws.ok(opened) {
+                if let Some((path, setup)) = ws.report_err(opened) {
                     then(ws, path, setup);
                 }
             },

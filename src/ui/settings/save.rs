@@ -5,11 +5,11 @@ use egui::Ui;
 use crate::job::settings::{ResolvedSettings, Secrets, places};
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::{App, Dialog, Flow, Workspace};
 use crate::worker::DeviceId;
 
-struct Save {
+struct SaveSettingsDialog {
     device: DeviceId,
     note: String,
     passwords: bool,
@@ -17,7 +17,7 @@ struct Save {
 
 pub fn ask(ws: &mut Workspace) {
     if let Some(device) = ws.current_id() {
-        ws.open_dialog(Save { device, note: String::new(), passwords: false });
+        ws.open_dialog(SaveSettingsDialog { device, note: String::new(), passwords: false });
     }
 }
 
@@ -31,7 +31,7 @@ pub fn file_name(t: Localizer, ResolvedSettings { profile, settings }: &Resolved
     format!("{} {}", t.device(profile, &settings.identity), settings.saved.date())
 }
 
-impl Dialog for Save {
+impl Dialog for SaveSettingsDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("save-title")
     }
@@ -56,15 +56,15 @@ impl Dialog for Save {
         if agreed {
             let (note, secrets) = (self.note.clone(), if self.passwords { Secrets::Take } else { Secrets::Leave });
             let read = move |context: &mut crate::job::Context| ResolvedSettings::take(context, secrets);
-            ws.run(self.device, Title::reading(t.get("job-reading")), read, move |App { ws, .. }, setup| {
-                match ws.done(setup) {
-                    Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),
-                    Some(mut setup) => {
-                        setup.settings.note = note;
-                        save_as(ws, setup);
-                    }
-                    None => {}
+            ws.run(self.device, JobOptions::reading(t.get("job-reading")), read, move |App { ws, .. }, setup| match ws
+                .report_unless_cancelled(setup)
+            {
+                Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),
+                Some(mut setup) => {
+                    setup.settings.note = note;
+                    save_as(ws, setup);
                 }
+                None => {}
             });
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))

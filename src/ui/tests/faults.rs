@@ -4,7 +4,7 @@ use super::Window;
 use crate::job::JobError;
 use crate::sim::faults::{Fault, Faults};
 use crate::ui::launch::Options;
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 
 #[test]
 fn the_demos_switches_spoil_its_line_and_mend_it() {
@@ -31,7 +31,9 @@ fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
     window.type_in("Report hour", "7");
     let device = window.ws().current_id().unwrap();
     let crash = |_: &mut crate::job::Context| -> Result<(), JobError> { panic!("a fault of ours") };
-    window.ws().run(device, Title::reading(String::new()), crash, |app, result| _ = app.ws.done(result));
+    window.ws().run(device, JobOptions::reading(String::new()), crash, |app, result| {
+        _ = app.ws.report_unless_cancelled(result)
+    });
     window.sees("meterbench.log");
 
     bench.press_buttons();

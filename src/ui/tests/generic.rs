@@ -69,7 +69,7 @@ fn a_register_is_added_polled_written_plotted_changed_and_removed() {
 
     window.click("Plot");
     window.offers("Plot area");
-    let traces = &window.ws().devices[0].meter.as_ref().unwrap().traces;
+    let traces = &window.ws().devices[0].monitor.as_ref().unwrap().traces;
     assert_eq!(traces.statistics(0, &traces.span().unwrap()).max(), Some(25.5));
     window.click("Parameters");
 

@@ -10,7 +10,7 @@ use super::Window;
 use crate::sim::SimBus;
 use crate::store::measuring::Sound;
 use crate::ui::App;
-use crate::ui::measure::Live;
+use crate::ui::measure::DeviceMonitor;
 
 /// Within the first lane, when it is the only one.
 const IN_PLOT: Pos2 = pos2(800.0, 400.0);
@@ -23,8 +23,8 @@ fn measuring() -> (Window, SimBus) {
     (window, bench)
 }
 
-fn live(app: &App) -> &Live {
-    app.ws.devices[0].meter.as_ref().unwrap()
+fn live(app: &App) -> &DeviceMonitor {
+    app.ws.devices[0].monitor.as_ref().unwrap()
 }
 
 fn samples(app: &App) -> u64 {

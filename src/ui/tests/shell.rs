@@ -6,24 +6,24 @@ use super::Window;
 use crate::store::DataDir;
 use crate::tests::folder_with;
 use crate::text::Lang;
-use crate::ui::graphics::{Renderer, Starts};
-use crate::ui::preferences::{Keeper, Look};
+use crate::ui::graphics::{Renderer, RendererCrashLog};
+use crate::ui::preferences::{PreferencesSaver, ThemeChoice};
 
 #[test]
 fn the_first_preferences_are_remembered_and_newer_ones_are_left_alone() {
     let folder = folder_with(&[("preferences-1.ron", "preferences.ron"), ("graphics-1.ron", "graphics.ron")]);
     let home = DataDir::new(Some(folder.path().into()), false);
-    let mut preferences = Keeper::load(&home).saved().clone();
-    assert_eq!((preferences.lang, preferences.look, preferences.zoom), (Some(Lang::Ru), Look::Dark, 1.25));
-    assert_eq!(Starts::open(&home).worth_trying(), [Renderer::Software]);
+    let mut preferences = PreferencesSaver::load(&home).saved().clone();
+    assert_eq!((preferences.lang, preferences.look, preferences.zoom), (Some(Lang::Ru), ThemeChoice::Dark, 1.25));
+    assert_eq!(RendererCrashLog::open(&home).worth_trying(), [Renderer::Software]);
 
     preferences.side_width = 300.0;
-    Keeper::load(&home).save(&preferences);
-    assert_eq!(Keeper::load(&home).saved(), &preferences);
+    PreferencesSaver::load(&home).save(&preferences);
+    assert_eq!(PreferencesSaver::load(&home).saved(), &preferences);
 
     let path = folder.path().join("preferences.ron");
     std::fs::write(&path, "(version: 2)").unwrap();
-    Keeper::load(&home).save(&preferences);
+    PreferencesSaver::load(&home).save(&preferences);
     assert_eq!(std::fs::read_to_string(path).unwrap(), "(version: 2)");
 }
 

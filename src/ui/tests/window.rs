@@ -13,7 +13,7 @@ use crate::sim::{SimBus, serve_callers};
 use crate::store::DataDir;
 use crate::text::Lang;
 use crate::ui::launch::Options;
-use crate::ui::preferences::Keeper;
+use crate::ui::preferences::PreferencesSaver;
 use crate::ui::{App, Workspace};
 
 /// Only a failing test waits this long.
@@ -34,11 +34,11 @@ impl Window {
     pub fn with(options: Options, folder: std::rc::Rc<tempfile::TempDir>) -> Self {
         let options =
             Options { data_dir: Some(folder.path().into()), lang: options.lang.or(Some(Lang::En)), ..options };
-        let keeper = Keeper::load(&DataDir::new(options.data_dir.clone(), options.demo));
+        let saver = PreferencesSaver::load(&DataDir::new(options.data_dir.clone(), options.demo));
         let harness = Harness::builder()
             .with_size([1366.0, 740.0])
             .with_max_steps(1000)
-            .build_eframe(move |created| App::new(&created.egui_ctx, &options, keeper));
+            .build_eframe(move |created| App::new(&created.egui_ctx, &options, saver));
         Self { harness, folder, servers: Cancel::default() }
     }
 

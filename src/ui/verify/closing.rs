@@ -3,7 +3,7 @@
 use chrono::Local;
 use egui::Ui;
 
-use super::guided::{Guided, Place};
+use super::guided::{Place, RunWizard};
 use super::{Page, conclusion_tone, go};
 use crate::job::verify::{Conclusion, Run, Verdict, VerificationReport};
 use crate::report::protocol::{print, registry_gaps};
@@ -12,7 +12,7 @@ use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{App, Workspace, icons, theme};
 
-impl Guided {
+impl RunWizard {
     pub(super) fn closing(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, now) = (ws.t, Local::now().naive_local());
         ui.heading(t.get("verify-closing"));
@@ -67,7 +67,7 @@ fn outlook(t: Localizer, protocol: &VerificationReport, ui: &mut Ui) {
 }
 
 fn confirm(App { ws, features, .. }: &mut App) {
-    let (t, Some(Guided { run, .. })) = (ws.t, &features.verify.guided) else { return };
+    let (t, Some(RunWizard { run, .. })) = (ws.t, &features.verify.guided) else { return };
     let lines = run.subjects.iter().map(|one| format!("{}: {}.", t.subject(one), one.conclusion(run.plan()).tell(t)));
     let now = Local::now().naive_local();
     let refused = run.subjects.iter().any(|one| !registry_gaps(&run.preview(one, now)).is_empty());
@@ -84,7 +84,7 @@ fn finish(App { ws, features, .. }: &mut App) {
     };
     ws.off_thread(guided.keeper.write(&guided.run, issue), |app, issued| {
         let verify = &mut app.features.verify;
-        if let Some(protocols) = issued.and_then(|issued| app.ws.ok(issued)) {
+        if let Some(protocols) = issued.and_then(|issued| app.ws.report_err(issued)) {
             verify.guided = None;
             verify.shelf.refresh();
             verify.protocols.welcome(protocols.into_iter().map(|protocol| protocol.number).collect());

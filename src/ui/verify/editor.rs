@@ -211,7 +211,7 @@ fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>) {
         plan.save(&path).map(|()| (plan, path))
     };
     ws.off_thread(write, |App { ws, features, .. }, saved| {
-        let Some((plan, path)) = ws.ok(saved) else { return };
+        let Some((plan, path)) = ws.report_err(saved) else { return };
         ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = path.display().to_string()));
         features.verify.shelf.refresh();
         // By now another plan may be open, and it must not take this one's file.

@@ -2,7 +2,7 @@
 
 use egui::{Button, Panel, RichText, ScrollArea, Ui};
 
-use super::keeper::Keeper;
+use super::keeper::RunSaver;
 use super::point::Gauge;
 use super::{details, start, verdict_tone};
 use crate::job::verify::{Run, SoftwareIdentity, StepRepeat, VerifyError};
@@ -17,9 +17,9 @@ pub enum Place {
     Closing,
 }
 
-pub struct Guided {
+pub struct RunWizard {
     pub run: Run,
-    pub keeper: Keeper,
+    pub keeper: RunSaver,
     pub place: Place,
     /// The turn in hand was tried, and is to be tried again.
     pub repeating: bool,
@@ -30,9 +30,9 @@ pub struct Guided {
     pub gauge: Gauge,
 }
 
-impl Guided {
+impl RunWizard {
     pub fn begun(run: Run) -> Self {
-        let (keeper, place, gauge) = (Keeper::new(&run), Place::Details, Gauge::default());
+        let (keeper, place, gauge) = (RunSaver::new(&run), Place::Details, Gauge::default());
         Self { run, keeper, place, repeating: false, busy: false, remarks: Vec::new(), gauge }
     }
 
@@ -107,7 +107,9 @@ impl Guided {
         let devices = start::devices_of(ws, &self.run).iter().map(|view| view.id).collect();
         start::examine_all(ws, devices, self.run.plan().clone(), move |app, seen| {
             let Some(guided) = &mut app.features.verify.guided else { return };
-            seen.into_iter().filter_map(|one| app.ws.done(one)).for_each(|one| take(&mut guided.run, &one));
+            seen.into_iter()
+                .filter_map(|one| app.ws.report_unless_cancelled(one))
+                .for_each(|one| take(&mut guided.run, &one));
             guided.busy = false;
             guided.attempted();
             then(app);

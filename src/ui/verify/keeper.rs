@@ -7,7 +7,7 @@ use crate::store::Store;
 use crate::store::verification::RunDraft;
 use crate::ui::{App, Workspace};
 
-pub struct Keeper {
+pub struct RunSaver {
     /// The number of the last write, and the run as the database then had it.
     written: Arc<Mutex<(u64, Option<RunDraft>)>>,
     writes: u64,
@@ -16,7 +16,7 @@ pub struct Keeper {
     pub failure: Option<VerifyError>,
 }
 
-impl Keeper {
+impl RunSaver {
     pub fn new(run: &Run) -> Self {
         Self { written: Arc::new(Mutex::new((0, run.draft))), writes: 0, changed: false, saving: false, failure: None }
     }

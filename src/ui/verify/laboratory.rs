@@ -15,7 +15,7 @@ pub fn open(ws: &mut Workspace) {
     ws.off_thread(
         |store| Laboratory::load(&store.home),
         |App { ws, .. }, loaded| {
-            if let Some(mut laboratory) = ws.ok(loaded) {
+            if let Some(mut laboratory) = ws.report_err(loaded) {
                 laboratory.standards.extend(laboratory.standards.is_empty().then(Standard::default));
                 ws.open_dialog(Form(laboratory));
             }
@@ -64,7 +64,7 @@ impl Dialog for Form {
         ws.off_thread(
             move |store| (laboratory.save(&store.home), laboratory),
             |App { ws, features, .. }, (saved, laboratory)| {
-                ws.ok(saved);
+                ws.report_err(saved);
                 if let Some(guided) = &mut features.verify.guided {
                     guided.run.laboratory = laboratory;
                     guided.keeper.note_change();

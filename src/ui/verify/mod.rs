@@ -17,11 +17,11 @@ mod step_form;
 use egui::Ui;
 
 use self::editor::Editor;
-use self::guided::Guided;
+use self::guided::RunWizard;
 use self::protocols::Protocols;
-use self::shelf::Shelf;
+use self::shelf::PlanPicker;
 use super::widgets::{self, Tone};
-use super::{Action, App, Feature, Menu, Tab, Workspace, icons};
+use super::{Action, App, Menu, Screen, Tab, Workspace, icons};
 use crate::job::verify::{Conclusion, Verdict};
 
 pub const ACTIONS: &[Action] = &[
@@ -41,9 +41,9 @@ enum Page {
 #[derive(Default)]
 pub struct Verify {
     page: Page,
-    shelf: Shelf,
+    shelf: PlanPicker,
     editor: Option<Editor>,
-    guided: Option<Guided>,
+    guided: Option<RunWizard>,
     protocols: Protocols,
 }
 
@@ -51,7 +51,7 @@ fn go(app: &mut App, page: Page) {
     (app.ws.tab, app.features.verify.page) = (Tab::Verification, page);
 }
 
-impl Feature for Verify {
+impl Screen for Verify {
     fn logic(&mut self, ws: &mut Workspace) {
         if let Some(guided) = &mut self.guided {
             guided.logic(ws, ws.tab == Tab::Verification && self.page == Page::Run);
@@ -88,7 +88,7 @@ impl Feature for Verify {
     fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         let elsewhere = ws.tab != Tab::Verification || self.page != Page::Run;
-        if elsewhere && self.guided.as_ref().is_some_and(Guided::is_measuring) {
+        if elsewhere && self.guided.as_ref().is_some_and(RunWizard::is_measuring) {
             widgets::banner(ui, Tone::Plain, &t.get("verify-measuring"), |ui| {
                 if ui.button(t.get("verify-show-run")).clicked() {
                     ws.later(|app| go(app, Page::Run));
@@ -99,7 +99,7 @@ impl Feature for Verify {
 
     fn unfinished(&self, ws: &Workspace) -> Option<String> {
         let losses = [
-            (self.guided.as_ref().is_some_and(Guided::is_measuring), "verify-measuring"),
+            (self.guided.as_ref().is_some_and(RunWizard::is_measuring), "verify-measuring"),
             (self.guided.as_ref().is_some_and(|guided| guided.keeper.failure.is_some()), "verify-not-saved"),
             (self.editor.as_ref().is_some_and(Editor::is_edited), "plan-unsaved"),
         ];
@@ -107,7 +107,7 @@ impl Feature for Verify {
     }
 
     fn exit(&mut self, ws: &mut Workspace) {
-        if let Some(Guided { keeper, run, .. }) = &mut self.guided {
+        if let Some(RunWizard { keeper, run, .. }) = &mut self.guided {
             keeper.flush(&ws.store, run);
         }
     }

@@ -17,7 +17,7 @@ use crate::worker::{DeviceId, Selection, Subscription};
 
 #[derive(Default)]
 pub struct Gauge {
-    trial: Option<Trial>,
+    trial: Option<ActiveMeasurement>,
     /// Why there is no trial.
     obstacle: Option<VerifyError>,
     /// What the reference field is to begin with.
@@ -27,7 +27,7 @@ pub struct Gauge {
     reference: Option<DeviceId>,
 }
 
-struct Trial {
+struct ActiveMeasurement {
     measurement: Measurement,
     /// For each channel.
     devices: Vec<DeviceId>,
@@ -40,7 +40,7 @@ fn now() -> NaiveDateTime {
     Local::now().naive_local()
 }
 
-impl Trial {
+impl ActiveMeasurement {
     /// A new watch reads at once, so this also makes Start and Stop take effect on every device together.
     fn watch_anew(&mut self, ws: &Workspace) {
         let watch = |(device, channel): (&DeviceId, &MeasuredChannel)| {
@@ -111,7 +111,7 @@ impl Gauge {
         self.typed.extend(self.offered.take().map(|nominal| ws.t.number(nominal)));
         let confirmed = measurement.taken != Method::Rise || reference.is_some();
         let devices = subjects.into_iter().chain(reference).map(|view| view.id).collect();
-        self.trial.insert(Trial { measurement, devices, watches: Vec::new(), confirmed }).watch_anew(ws);
+        self.trial.insert(ActiveMeasurement { measurement, devices, watches: Vec::new(), confirmed }).watch_anew(ws);
         Ok(())
     }
 
@@ -182,7 +182,7 @@ fn live(t: Localizer, measurement: &Measurement, channel: &MeasuredChannel, refe
 }
 
 /// Returns whether the user has broken the measurement off.
-fn buttons(ws: &Workspace, trial: &mut Trial, has_reference: bool, ui: &mut Ui) -> bool {
+fn buttons(ws: &Workspace, trial: &mut ActiveMeasurement, has_reference: bool, ui: &mut Ui) -> bool {
     let (t, measurement) = (ws.t, &mut trial.measurement);
     let phase = measurement.phase();
     match (phase, measurement.taken) {

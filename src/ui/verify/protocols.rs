@@ -39,7 +39,7 @@ impl Protocols {
         let t = ws.t;
         if !std::mem::replace(&mut self.fresh, true) {
             ws.off_thread(VerificationReport::list, |App { ws, features, .. }, list| {
-                features.verify.protocols.list = ws.ok(list)
+                features.verify.protocols.list = ws.report_err(list)
             });
         }
         let Some(list) = &self.list else { return };
@@ -126,7 +126,7 @@ fn outputs(ws: &mut Workspace, one: &ReportSummary, ui: &mut Ui) {
             open_in_browser(&path).map(|()| path)
         };
         ws.off_thread(open, move |App { ws, .. }, opened| {
-            if let Some(path) = ws.ok(opened) {
+            if let Some(path) = ws.report_err(opened) {
                 ws.notify(Tone::Good, tr!(t, "verify-opened", path = path.display().to_string()));
             }
         });
@@ -149,7 +149,7 @@ fn export_registry(ws: &mut Workspace, numbers: Vec<String>) {
             numbers.iter().map(|number| listed(store, number)).collect();
         protocols.map(|protocols| registry_file(&protocols))
     };
-    ws.off_thread(make, |App { ws, .. }, made| match ws.ok(made) {
+    ws.off_thread(make, |App { ws, .. }, made| match ws.report_err(made) {
         Some(Ok(xml)) => {
             let name = format!("arshin {}", chrono::Local::now().date_naive());
             ws.save_file(&name, "xml", move |_, path| replace_file(path, |out| Ok(out.write_all(xml.as_bytes())?)));

@@ -15,14 +15,14 @@ use crate::ui::{App, Workspace, icons, theme};
 
 const BUTTON_WIDTH: f32 = 300.0;
 
-pub struct Shelf {
+pub struct PlanPicker {
     examples: Vec<Plan>,
     plans: Vec<(PathBuf, store::Result<Plan>)>,
     runs: Vec<Run>,
     fresh: bool,
 }
 
-impl Default for Shelf {
+impl Default for PlanPicker {
     fn default() -> Self {
         let examples = Plan::example_names().filter_map(Plan::example).collect();
         Self { examples, plans: Vec::new(), runs: Vec::new(), fresh: false }
@@ -33,7 +33,7 @@ fn edit(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>) {
     ws.later(|app| app.features.verify.editor = Some(Editor::new(plan, path)));
 }
 
-impl Shelf {
+impl PlanPicker {
     pub fn refresh(&mut self) {
         self.fresh = false;
     }
@@ -46,7 +46,7 @@ impl Shelf {
                 move |store| (Plan::kept(&store.home), runs(store)),
                 |App { ws, features, .. }, (plans, runs)| {
                     let shelf = &mut features.verify.shelf;
-                    (shelf.plans, shelf.runs) = (plans, ws.ok(runs).unwrap_or_default());
+                    (shelf.plans, shelf.runs) = (plans, ws.report_err(runs).unwrap_or_default());
                 },
             );
         }
@@ -101,7 +101,7 @@ impl Shelf {
 fn other_plans(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     if ui.button(widgets::with_icon(icons::ADD, t.get("plan-new"))).clicked() {
-        let model = ws.subject().map(|subject| subject.profile).or_else(|| ws.catalog.iter().next().cloned());
+        let model = ws.selected_device().map(|subject| subject.profile).or_else(|| ws.catalog.iter().next().cloned());
         if let Some(model) = model {
             edit(ws, Plan::empty(Label::same(&t.get("plan-new")), model.id().clone()), None);
         }
@@ -111,7 +111,7 @@ fn other_plans(ws: &mut Workspace, ui: &mut Ui) {
             app.ws.off_thread(
                 move |_| Plan::load(&path).map(|plan| (plan, path)),
                 |App { ws, .. }, loaded| {
-                    if let Some((plan, path)) = ws.ok(loaded) {
+                    if let Some((plan, path)) = ws.report_err(loaded) {
                         edit(ws, plan, Some(path));
                     }
                 },
@@ -152,7 +152,7 @@ fn interrupted(ws: &mut Workspace, run: &Run, ui: &mut Ui) {
                 app.ws.off_thread(
                     move |store| store.discard_run(draft),
                     |app, discarded| {
-                        app.ws.ok(discarded);
+                        app.ws.report_err(discarded);
                         app.features.verify.shelf.refresh();
                     },
                 );

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::guided::Guided;
+use super::guided::RunWizard;
 use super::{Page, go};
 use crate::device::DeviceKey;
 use crate::job::JobError;
@@ -11,13 +11,13 @@ use crate::store::Store;
 use crate::text::{Localizer, tr};
 use crate::ui::device_view::DeviceView;
 use crate::ui::widgets::{self, Tone};
-use crate::ui::work::Title;
+use crate::ui::work::JobOptions;
 use crate::ui::workspace::Selected;
 use crate::ui::{App, Dialog, Flow, Workspace};
 use crate::worker::DeviceId;
 
 type Seen = Vec<Result<SoftwareIdentity, JobError>>;
-type Then = Box<dyn FnOnce(&mut App, Seen)>;
+type Callback = Box<dyn FnOnce(&mut App, Seen)>;
 
 /// A device that was moved to another line is found there.
 pub fn connected<'a>(ws: &'a Workspace, key: &DeviceKey) -> Option<&'a DeviceView> {
@@ -39,12 +39,12 @@ pub fn examine_all(
     examine_rest(ws, devices, plan, Vec::new(), Box::new(then));
 }
 
-fn examine_rest(ws: &mut Workspace, devices: Vec<DeviceId>, plan: Plan, mut seen: Seen, then: Then) {
+fn examine_rest(ws: &mut Workspace, devices: Vec<DeviceId>, plan: Plan, mut seen: Seen, then: Callback) {
     let Some(&device) = devices.get(seen.len()).filter(|device| ws.worker_of(**device).is_some()) else {
         seen.resize(devices.len(), Err(crate::device::DeviceError::CANCELLED.into()));
         return ws.later(|app| then(app, seen));
     };
-    let (title, asked) = (Title::reading(ws.t.get("verify-job")), plan.clone());
+    let (title, asked) = (JobOptions::reading(ws.t.get("verify-job")), plan.clone());
     ws.run(
         device,
         title,
@@ -78,7 +78,7 @@ pub fn choose_devices(ws: &mut Workspace, plan: Plan) {
 
 fn begin(ws: &mut Workspace, plan: Plan, devices: Vec<DeviceId>) {
     examine_all(ws, devices, plan.clone(), |App { ws, .. }, seen| {
-        let Some(seen) = ws.done(seen.into_iter().collect::<Result<Vec<_>, _>>()) else { return };
+        let Some(seen) = ws.report_unless_cancelled(seen.into_iter().collect::<Result<Vec<_>, _>>()) else { return };
         let catalog = ws.catalog.clone();
         let make = move |store: &Store| {
             let mut run = Run::begin(store, &catalog, &plan, &seen)?;
@@ -86,20 +86,20 @@ fn begin(ws: &mut Workspace, plan: Plan, devices: Vec<DeviceId>) {
             Ok::<_, VerifyError>(run)
         };
         ws.off_thread(make, |app, run| {
-            if let Some(run) = app.ws.ok(run) {
-                open(app, Guided::begun(run));
+            if let Some(run) = app.ws.report_err(run) {
+                open(app, RunWizard::begun(run));
             }
         });
     });
 }
 
 pub fn resume(app: &mut App, run: Run) {
-    let mut guided = Guided::resumed(run);
+    let mut guided = RunWizard::resumed(run);
     guided.check_seals(&mut app.ws, |_| {});
     open(app, guided);
 }
 
-fn open(app: &mut App, guided: Guided) {
+fn open(app: &mut App, guided: RunWizard) {
     let first = devices_of(&app.ws, &guided.run).first().map(|view| Selected::Connected(view.id));
     app.ws.selected = first.or(app.ws.selected.take());
     app.features.verify.guided.get_or_insert(guided);

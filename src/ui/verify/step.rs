@@ -4,14 +4,14 @@ use chrono::Local;
 use egui::Ui;
 
 use super::fields::{self, LONG};
-use super::guided::Guided;
+use super::guided::RunWizard;
 use super::{start, verdict_tone};
 use crate::job::verify::{Check, Finding, StepRepeat};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 use crate::ui::{Workspace, icons, theme};
 
-impl Guided {
+impl RunWizard {
     pub(super) fn step(&mut self, ws: &mut Workspace, turn: StepRepeat, ui: &mut Ui) {
         let (t, plan) = (ws.t, self.run.plan());
         let Some(step) = plan.steps.get(turn.step).cloned() else { return };
