@@ -11,7 +11,7 @@ use crate::profile::{Archive, Role, Value};
 use crate::report::archive_sheet;
 use crate::store::{Period, Store};
 use crate::text::tr;
-use crate::ui::bench::{HeadlessApp, MIDDLE, Tab};
+use crate::ui::bench::{HeadlessApp, MIDDLE, archives};
 
 const MODEL: &str = "tsp-6";
 const ARCHIVE: &str = "hourly";
@@ -43,9 +43,9 @@ pub fn table(years: u32) {
     let (device, hours) = (stage.connect(simulated(MODEL)), years * HOURS_A_YEAR);
     fill(&stage.ws().store.clone(), &device, hours);
     let counted = tr!(stage.ws().t, "archive-records", count = hours as usize);
-    stage.ws().tab = Tab::Archives;
+    stage.ws().tab = archives::TAB;
     let open = |_| {
-        stage.app.features.archives = Default::default();
+        stage.ws().later_for(|screen: &mut archives::Archives, _| *screen = Default::default());
         (timed(|| stage.until(|stage| stage.texts().contains(&counted))), timed(|| stage.settle()))
     };
     let (opening, totals): (Vec<Duration>, Vec<Duration>) = (0..3).map(open).unzip();

@@ -4,7 +4,7 @@ use super::{show_frames, show_memory, show_time, simulated, timed};
 use crate::link::{Direction, TimeSource, Traffic};
 use crate::modbus::{Frame, Framing, PduSummary, UnitId};
 use crate::profile::Catalog;
-use crate::ui::bench::{HeadlessApp, MIDDLE, Tab};
+use crate::ui::bench::{HeadlessApp, MIDDLE, parameters};
 
 pub fn start(frames: u32) {
     let mut opened = None;
@@ -22,7 +22,7 @@ pub fn editor(frames: u32) {
     let mut stage = HeadlessApp::new();
     let device = stage.connect(simulated("tsp-6"));
     println!("  parameters: {}", device.profile.params.len());
-    stage.ws().tab = Tab::Parameters;
+    stage.ws().tab = parameters::TAB;
     show_frames(
         "scrolling",
         (0..frames).map(|frame| stage.wheel(MIDDLE, if frame / 100 % 2 == 0 { -60.0 } else { 60.0 })),

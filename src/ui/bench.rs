@@ -9,11 +9,10 @@ use eframe::App as _;
 use egui::epaint::{ClippedShape, TextShape};
 use egui::{Event, Key, Modifiers, PointerButton, Pos2, Rect, Shape, Vec2, pos2, vec2};
 
-pub use super::app::Tab;
-use super::launch::Options;
-pub use super::plot::open_recording;
-use super::preferences::PreferencesSaver;
-use super::{App, Workspace, demo};
+use super::screens;
+pub use super::screens::plot::open_recording;
+pub use super::screens::{archives, parameters};
+use super::shell::{App, Options, PreferencesSaver, Workspace, demo};
 use crate::device::Device;
 use crate::sim::SimBus;
 use crate::store::DataDir;
@@ -39,7 +38,12 @@ impl HeadlessApp {
     pub fn new() -> Self {
         let (ctx, folder) = (egui::Context::default(), tempfile::tempdir().unwrap());
         let options = Options { data_dir: Some(folder.path().into()), lang: Some(Lang::Ru), ..Options::default() };
-        let app = App::new(&ctx, &options, PreferencesSaver::load(&DataDir::new(options.data_dir.clone(), false)));
+        let app = App::new(
+            &ctx,
+            &options,
+            PreferencesSaver::load(&DataDir::new(options.data_dir.clone(), false)),
+            screens::all(),
+        );
         Self { app, ctx, began: Instant::now(), shapes: Vec::new(), repaint_after: Duration::ZERO, _folder: folder }
     }
 

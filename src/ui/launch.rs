@@ -2,15 +2,14 @@
 
 use std::io::{BufRead, BufReader, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
+
 use std::process::{Command, ExitCode, Stdio};
 use std::sync::{Arc, Mutex};
 
 use clap::{Parser, ValueEnum};
 
-use super::App;
-use super::graphics::{Renderer, RendererCrashLog};
-use super::preferences::PreferencesSaver;
+use super::screens;
+use super::shell::{App, Options, PreferencesSaver, Renderer, RendererCrashLog};
 use crate::store::{DataDir, start_log};
 use crate::text::{Lang, Localizer, tr};
 
@@ -20,27 +19,6 @@ const FALLBACK: &str = "METERBENCH_FALLBACK";
 const DRAWN: &str = "drawn";
 /// A window counts as started when so many frames have reached the screen.
 const FIRST_FRAMES: u64 = 2;
-
-/// A configurator for Modbus metering devices.
-#[derive(Clone, Default, Parser)]
-#[command(name = "meterbench", version)]
-pub struct Options {
-    /// Start connected to simulated devices
-    #[arg(long)]
-    pub demo: bool,
-    /// Language [default: the last one used, or the system's]
-    #[arg(long)]
-    pub lang: Option<Lang>,
-    /// Folder of the database, the user's profiles and the log
-    #[arg(long, value_name = "DIR")]
-    pub data_dir: Option<PathBuf>,
-    /// How to draw [default: the first that works]
-    #[arg(long)]
-    pub renderer: Option<Renderer>,
-    /// A project to open
-    #[arg(value_name = "PROJECT.ron")]
-    pub project: Option<PathBuf>,
-}
 
 enum Failure {
     NotStarted(String),
@@ -119,7 +97,7 @@ fn open(
             _ => {}
         };
         created.egui_ctx.on_end_pass("start", Arc::new(watch));
-        Ok(Box::new(App::new(&created.egui_ctx, options, saver)) as Box<dyn eframe::App>)
+        Ok(Box::new(App::new(&created.egui_ctx, options, saver, screens::all())) as Box<dyn eframe::App>)
     };
     let ended = catch_unwind(AssertUnwindSafe(|| {
         eframe::run_native("Meterbench", native, Box::new(create)).map_err(|error| error.to_string())

@@ -6,8 +6,8 @@ use super::Window;
 use crate::profile::{Reading, Value};
 use crate::sim::SimBus;
 use crate::text::Lang;
-use crate::ui::Tab;
-use crate::ui::launch::Options;
+use crate::ui::screens::parameters;
+use crate::ui::shell::Options;
 
 fn held(bench: &SimBus, id: &str) -> Reading {
     bench.devices()[0].memory().get(id)
@@ -59,7 +59,7 @@ fn a_group_in_the_tree_opens_its_parameters_from_any_tab() {
     window.click("Groups of ADI № 170523");
     window.click("Input V2");
     window.sees("Pulse weight V2");
-    assert!(window.ws().tab == Tab::Parameters && !window.shows("Pulse weight V1"));
+    assert!(window.ws().tab == parameters::TAB && !window.shows("Pulse weight V1"));
 }
 
 #[test]
@@ -112,8 +112,9 @@ fn the_demo_opens_connected_and_every_tab_of_every_device_draws_in_russian() {
     window.settle();
     let ids: Vec<_> = window.ws().devices.iter().map(|view| view.id).collect();
     assert!(ids.len() >= 9, "{}", ids.len());
-    for (id, tab) in ids.into_iter().flat_map(|id| Tab::ALL.map(|tab| (id, tab))) {
-        (window.ws().selected, window.ws().tab) = (Some(crate::ui::workspace::Selected::Connected(id)), tab);
+    let tabs = window.ws().tabs.clone();
+    for (id, tab) in ids.into_iter().flat_map(|id| tabs.iter().map(move |tab| (id, *tab))) {
+        (window.ws().selected, window.ws().tab) = (Some(crate::ui::shell::Selected::Connected(id)), tab);
         window.harness.step();
     }
     window.settle();

@@ -5,8 +5,7 @@ use egui::{Key, Popup};
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::Window;
-use crate::ui::actions;
-use crate::ui::launch::Options;
+use crate::ui::shell::Options;
 
 #[test]
 fn a_list_in_a_reopened_dialog_takes_clicks() {
@@ -43,7 +42,7 @@ fn every_dialog_of_the_menus_opens_twice_with_its_list_on_top() {
     let mut lists = 0;
     // Those that ask something of the user have a name that ends in dots.
     let t = window.ws().t;
-    for action in actions::all().filter(|action| t.get(action.key).ends_with('…')) {
+    for action in window.ws().actions().filter(|action| t.get(action.key).ends_with('…')) {
         for _ in 0..2 {
             if !(action.enabled)(window.ws()) {
                 continue;

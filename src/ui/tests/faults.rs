@@ -3,8 +3,8 @@
 use super::Window;
 use crate::job::JobError;
 use crate::sim::faults::{Fault, Faults};
-use crate::ui::launch::Options;
-use crate::ui::work::JobOptions;
+use crate::ui::shell::JobOptions;
+use crate::ui::shell::Options;
 
 #[test]
 fn the_demos_switches_spoil_its_line_and_mend_it() {
@@ -31,9 +31,9 @@ fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
     window.type_in("Report hour", "7");
     let device = window.ws().current_id().unwrap();
     let crash = |_: &mut crate::job::Context| -> Result<(), JobError> { panic!("a fault of ours") };
-    window.ws().run(device, JobOptions::reading(String::new()), crash, |app, result| {
-        _ = app.ws.report_unless_cancelled(result)
-    });
+    window
+        .ws()
+        .run(device, JobOptions::reading(String::new()), crash, |ws, result| _ = ws.report_unless_cancelled(result));
     window.sees("meterbench.log");
 
     bench.press_buttons();

@@ -9,8 +9,8 @@ use egui_kittest::kittest::Queryable;
 use super::Window;
 use crate::sim::SimBus;
 use crate::store::measuring::Sound;
-use crate::ui::App;
-use crate::ui::measure::DeviceMonitor;
+use crate::ui::shell::App;
+use crate::ui::shell::DeviceMonitor;
 
 /// Within the first lane, when it is the only one.
 const IN_PLOT: Pos2 = pos2(800.0, 400.0);

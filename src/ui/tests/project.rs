@@ -10,12 +10,12 @@ use crate::sim::SimBus;
 use crate::store::project::{Address, LastState, Project, ProjectDevice, ProjectLine};
 use crate::store::{DataDir, Period};
 use crate::tests::model;
-use crate::ui::actions;
-use crate::ui::launch::Options;
+use crate::ui::shell::Options;
 
 /// As its menu entry does.
 fn act(window: &mut Window, key: &str) {
-    window.ws().later(actions::all().find(|action| action.key == key).unwrap().run);
+    let action = window.ws().actions().find(|action| action.key == key).unwrap();
+    window.ws().later(action.run);
     window.harness.run_steps(2);
 }
 

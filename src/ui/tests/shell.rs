@@ -6,8 +6,8 @@ use super::Window;
 use crate::store::DataDir;
 use crate::tests::folder_with;
 use crate::text::Lang;
-use crate::ui::graphics::{Renderer, RendererCrashLog};
-use crate::ui::preferences::{PreferencesSaver, ThemeChoice};
+use crate::ui::shell::{PreferencesSaver, ThemeChoice};
+use crate::ui::shell::{Renderer, RendererCrashLog};
 
 #[test]
 fn the_first_preferences_are_remembered_and_newer_ones_are_left_alone() {
@@ -75,4 +75,21 @@ fn diagnostics_hold_the_traffic_and_no_password() {
     let saved = std::fs::read_to_string(path).unwrap();
     assert!(saved.starts_with("Meterbench ") && saved.contains("#245") && saved.contains(crate::text::MASK), "{saved}");
     assert!(!saved.contains("zzz") && !saved.contains("7A 7A 7A"));
+}
+
+#[test]
+fn no_two_actions_share_a_shortcut() {
+    let shortcuts: Vec<_> = Window::new().ws().actions().filter_map(|action| action.shortcut).collect();
+    assert!(shortcuts.iter().enumerate().all(|(index, shortcut)| !shortcuts[..index].contains(shortcut)));
+}
+
+#[test]
+fn widgets_shell_and_screens_import_one_way() {
+    for (folder, barred) in
+        [("src/ui/widgets", "ui::shell"), ("src/ui/widgets", "ui::screens"), ("src/ui/shell", "ui::screens")]
+    {
+        for (path, text) in crate::tests::sources(&[folder]) {
+            assert!(!text.contains(barred), "{} uses {barred}", path.display());
+        }
+    }
 }

@@ -12,9 +12,9 @@ use crate::link::{Cancel, Listener, TimeSource};
 use crate::sim::{SimBus, serve_callers};
 use crate::store::DataDir;
 use crate::text::Lang;
-use crate::ui::launch::Options;
-use crate::ui::preferences::PreferencesSaver;
-use crate::ui::{App, Workspace};
+use crate::ui::shell::Options;
+use crate::ui::shell::PreferencesSaver;
+use crate::ui::shell::{App, Workspace};
 
 /// Only a failing test waits this long.
 const TIMEOUT: Duration = Duration::from_secs(60);
@@ -38,7 +38,7 @@ impl Window {
         let harness = Harness::builder()
             .with_size([1366.0, 740.0])
             .with_max_steps(1000)
-            .build_eframe(move |created| App::new(&created.egui_ctx, &options, saver));
+            .build_eframe(move |created| App::new(&created.egui_ctx, &options, saver, crate::ui::screens::all()));
         Self { harness, folder, servers: Cancel::default() }
     }
 

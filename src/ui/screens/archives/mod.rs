@@ -1,0 +1,227 @@
+//! The Archives tab: what is stored for a period, downloading what is new, and export.
+
+mod chart;
+mod table;
+
+use std::collections::HashMap;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use chrono::NaiveDateTime;
+use egui::Ui;
+
+use self::chart::Chart;
+use crate::device::DeviceKey;
+use crate::job::{self, ArchiveView};
+use crate::profile::Id;
+use crate::report::archive_sheet;
+use crate::store::Period;
+use crate::text::{Localize, tr};
+use crate::ui::screens::reports;
+use crate::ui::shell::{JobId, JobOptions, Screen, SelectedDevice, Tab, Workspace};
+use crate::ui::widgets::{self, PeriodFields, Tone, icons};
+use crate::worker::DeviceId;
+
+pub const TAB: Tab = Tab { name: "tab-archives", help: "help-archives" };
+
+/// While a download runs, what has arrived is shown this often.
+const RELOAD_EVERY: Duration = Duration::from_secs(2);
+
+#[derive(Clone, PartialEq)]
+struct ArchiveQuery {
+    device: DeviceKey,
+    archive: Id,
+    period: Period,
+}
+
+struct Loaded {
+    query: ArchiveQuery,
+    view: Arc<ArchiveView>,
+    /// By field. They come after the records, since a long archive takes a moment to add up.
+    totals: HashMap<Id, f64>,
+    chart: Chart,
+}
+
+#[derive(Default)]
+pub struct Archives {
+    archive: Option<Id>,
+    period: PeriodFields,
+    as_chart: bool,
+    all_columns: bool,
+    /// The field that the chart shows.
+    charted: Option<Id>,
+    /// What was last asked of the database, and when.
+    asked: Option<(ArchiveQuery, Instant)>,
+    loaded: Option<Loaded>,
+    /// The value of [`Workspace::store_changes`] at the last load.
+    store_changes: u64,
+    downloads: HashMap<(DeviceId, Id), JobId>,
+}
+
+/// Downloads what is new, and tells how it went.
+pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, since: Option<NaiveDateTime>) -> Option<JobId> {
+    let (t, id) = (ws.t, archive.clone());
+    let name = t.label(&ws.device(device)?.device.profile.archive(archive)?.spec.name).to_owned();
+    ws.run(
+        device,
+        JobOptions::background(name.clone()),
+        move |context| job::download(context, &id, since),
+        move |ws, result| {
+            ws.refresh_stored();
+            let (tone, told) = match result {
+                Ok(downloaded) => (
+                    if downloaded.damaged + downloaded.unchecked > 0 { Tone::Warning } else { Tone::Good },
+                    downloaded.tell(t),
+                ),
+                Err(error) if error.is_cancel() => (Tone::Plain, t.get("archive-stopped")),
+                Err(error) => (Tone::Bad, format!("{} {}", error.tell(t), t.get("archive-resumes"))),
+            };
+            ws.notify(tone, format!("{name}. {told}"));
+        },
+    )
+}
+
+impl Screen for Archives {
+    fn tab(&self) -> Option<Tab> {
+        Some(TAB)
+    }
+
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
+        let archives = &subject.profile.archives;
+        let Some(archive) = self.archive.as_ref().and_then(|id| subject.profile.archive(id)).or(archives.first())
+        else {
+            return widgets::empty(ui, &t.get("archive-none"), &t.get("archive-none-next"), |_| {});
+        };
+        let mut id = archive.spec.id.clone();
+        ui.horizontal_wrapped(|ui| {
+            widgets::segments(
+                ui,
+                &mut id,
+                archives.iter().map(|archive| (archive.spec.id.clone(), t.label(&archive.spec.name).to_owned())),
+            )
+        });
+        self.archive = Some(id.clone());
+        let period = self.period.parse();
+        let query =
+            period.clone().ok().map(|period| ArchiveQuery { device: subject.key(), archive: id.clone(), period });
+        let running = subject
+            .connected
+            .and_then(|device| self.downloads.get(&(device, id.clone())).copied())
+            .filter(|job| ws.work.job(*job).is_some());
+        ui.horizontal_wrapped(|ui| self.toolbar(ws, &subject, query.as_ref(), running, ui));
+        if archive.spec.unconfirmed {
+            widgets::banner(ui, Tone::Warning, &t.get("archive-unconfirmed"), |_| {});
+        }
+        let Some(query) = query else {
+            return period.err().into_iter().for_each(|error| _ = widgets::told(ui, Tone::Bad, error.tell(t)));
+        };
+        if std::mem::replace(&mut self.store_changes, ws.store_changes) != ws.store_changes {
+            self.asked = None;
+        }
+        if self
+            .asked
+            .as_ref()
+            .is_none_or(|(asked, at)| *asked != query || running.is_some() && at.elapsed() > RELOAD_EVERY)
+        {
+            self.load(ws, &subject, query.clone());
+        }
+        let Some(loaded) = self.loaded.as_mut().filter(|loaded| loaded.query == query) else { return };
+        if loaded.view.records.is_empty() {
+            let next = match (query.period == Period::default(), subject.connected) {
+                (false, _) => "archive-empty-period",
+                (true, Some(_)) => "archive-empty-download",
+                (true, None) => "archive-empty-connect",
+            };
+            return widgets::empty(ui, &t.get("archive-empty"), &t.get(next), |_| {});
+        }
+        let as_chart = self.as_chart && !loaded.view.is_events();
+        ui.horizontal_wrapped(|ui| {
+            if !loaded.view.is_events() {
+                widgets::segments(
+                    ui,
+                    &mut self.as_chart,
+                    [(false, t.get("archive-table")), (true, t.get("archive-chart"))],
+                );
+            }
+            if as_chart {
+                chart::choose(t, &loaded.view, &mut self.charted, ui);
+            } else {
+                ui.checkbox(&mut self.all_columns, t.get("archive-all-columns"));
+            }
+            widgets::muted(ui, tr!(t, "archive-records", count = loaded.view.records.len()));
+            if let missing @ 1.. = loaded.view.missing() {
+                widgets::told(ui, Tone::Warning, tr!(t, "archive-gap", count = missing));
+            }
+        });
+        match &self.charted {
+            Some(field) if as_chart => loaded.chart.show(t, &loaded.view, field, ui),
+            _ => table::show(t, &loaded.view, &loaded.totals, self.all_columns, ui),
+        }
+    }
+}
+
+impl Archives {
+    fn toolbar(
+        &mut self,
+        ws: &mut Workspace,
+        subject: &SelectedDevice,
+        query: Option<&ArchiveQuery>,
+        running: Option<JobId>,
+        ui: &mut Ui,
+    ) {
+        let t = ws.t;
+        let ready = subject.connected.zip(query).filter(|_| running.is_none());
+        let button =
+            widgets::primary(ui, ready.is_some(), widgets::with_icon(icons::DOWNLOAD, t.get("archive-download")));
+        if let Some((device, query)) = ready.filter(|_| button.clicked()) {
+            self.downloads.extend(
+                download(ws, device, &query.archive, query.period.from)
+                    .map(|job| ((device, query.archive.clone()), job)),
+            );
+        }
+        self.period.show(t, ui);
+        let view = self
+            .loaded
+            .as_ref()
+            .filter(|loaded| Some(&loaded.query) == query && !loaded.view.records.is_empty())
+            .map(|loaded| &loaded.view);
+        for extension in ["xlsx", "csv"] {
+            let name = widgets::with_icon(icons::EXPORT, extension.to_uppercase());
+            if widgets::button(ui, view.is_some(), name).on_hover_text(t.get("archive-export-hint")).clicked()
+                && let Some(view) = view.cloned()
+            {
+                let about = format!("{} {}", subject.title(t), t.label(&view.archive.spec.name));
+                ws.save_file(&about, extension, move |_, path| archive_sheet(t, &view).save(t, path));
+            }
+        }
+        let statable = view.filter(|view| !job::reports::statable(&view.archive).is_empty());
+        if widgets::button(ui, statable.is_some(), widgets::with_icon(icons::PRINT, t.get("archive-statement")))
+            .clicked()
+        {
+            reports::statement_of(ws, self.archive.as_ref(), self.period.clone());
+        }
+    }
+
+    fn load(&mut self, ws: &mut Workspace, subject: &SelectedDevice, query: ArchiveQuery) {
+        self.asked = Some((query.clone(), Instant::now()));
+        let (profile, asked) = (subject.profile.clone(), query.clone());
+        let load = move |store: &_| {
+            ArchiveView::load(store, &profile, &asked.device, &asked.archive, asked.period).map(Arc::new)
+        };
+        ws.off_thread_for(load, move |archives: &mut Self, ws, view| {
+            let still_wanted = archives.asked.as_ref().is_some_and(|(asked, _)| *asked == query);
+            let Some(view) = ws.report_err(view).filter(|_| still_wanted) else { return };
+            archives.loaded =
+                Some(Loaded { query, view: view.clone(), totals: HashMap::new(), chart: Chart::default() });
+            let add_up = move |_: &_| {
+                (view.columns().filter_map(|field| Some((field.id.clone(), view.total(field)?))).collect(), view)
+            };
+            ws.off_thread_for(add_up, |archives: &mut Self, _, (totals, view)| {
+                if let Some(loaded) = archives.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.view, &view)) {
+                    loaded.totals = totals;
+                }
+            });
+        });
+    }
+}

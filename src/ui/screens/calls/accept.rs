@@ -1,0 +1,109 @@
+//! From a call to devices in the tree. One that has called before keeps its place, its edits and its plots.
+
+use crate::device::{Caller, Device, DeviceError, DeviceQuery};
+use crate::job::JobError;
+use crate::link::{Endpoint, LinkError};
+use crate::modbus::UnitId;
+use crate::text::{Localize, tr};
+use crate::ui::shell::{ChooseModel, JobOptions, LineId, Workspace};
+use crate::ui::widgets::Tone;
+use crate::worker::calls::Call;
+use crate::worker::{DeviceId, LineContext, Urgency};
+
+pub(super) fn take(ws: &mut Workspace, address: String, Call { peer, line, caller }: Call) {
+    let t = ws.t;
+    let caller = match caller {
+        Ok(caller) => caller,
+        Err(error) => {
+            return ws.notify(Tone::Warning, tr!(t, "calls-unknown", peer = peer.to_string(), error = error.tell(t)));
+        }
+    };
+    let line = ws.start_line(Some(Endpoint::Listen(address)), Some(peer), line);
+    let earlier = ws.devices.iter().find(|view| view.device.key() == caller.device.key());
+    // A mobile network may drop a connection without a word, so the earlier call can still look alive.
+    if let Some(old) = earlier.and_then(|view| ws.line(view.line)).filter(|old| old.peer.is_some()) {
+        drop(old.worker.run_on_line(Urgency::Now, |post| {
+            post.line.close();
+            Ok::<_, JobError>(())
+        }));
+    }
+    if let Some(id) = adopt_caller(ws, line, caller.device.clone()) {
+        connect_meters(ws, line, id, &caller);
+    }
+}
+
+/// Adopts the device, moving it here if it is in the tree from an earlier call.
+fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<DeviceId> {
+    let from_a_call = |line| ws.line(line).is_some_and(|line| line.peer.is_some());
+    let earlier = ws.devices.iter().position(|view| view.device.key() == device.key() && from_a_call(view.line));
+    let left = earlier.map(|index| {
+        let view = &mut ws.devices[index];
+        view.trouble = Some(LinkError::Lost(String::new()).into());
+        // Its registers are the user's own list, which a new identification knows nothing of.
+        if view.device.profile.is_generic() {
+            device.profile = view.device.profile.clone();
+        }
+        view.line
+    });
+    let id = ws.adopt(line, device);
+    left.into_iter().for_each(|left| ws.close_if_unused(left));
+    id
+}
+
+/// Identifies each listed meter that is not connected on this call yet.
+fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: &Caller) {
+    for unit in caller.meters.iter().map(|meter| meter.unit) {
+        let known = ws.devices.iter().find(|view| view.parent == Some(terminal) && view.device.route.unit == unit);
+        if known.is_some_and(|view| view.line == line) {
+            continue;
+        }
+        // What the user has said of a meter that cannot be told for sure holds for its next call too.
+        let chosen = known.and_then(|view| ws.catalog.get(view.device.profile.id())).cloned();
+        let seek = DeviceQuery {
+            unit: Some(unit),
+            name: known.map(|view| view.device.identity.name.clone()),
+            ..DeviceQuery::default()
+        };
+        let (caller, catalog) = (caller.clone(), ws.catalog.clone());
+        let job = move |LineContext { line, host, cancel }: LineContext| {
+            Ok(match caller.reach(line, host, &cancel, &catalog, seek.clone()) {
+                Err(DeviceError::Unrecognised { .. }) if chosen.is_some() => {
+                    caller.reach(line, host, &cancel, &catalog, DeviceQuery { model: chosen, ..seek })
+                }
+                found => found,
+            }?)
+        };
+        let title = JobOptions::background(tr!(ws.t, "calls-finding", unit = unit));
+        ws.run_on_line(line, title, job, move |ws, found| meter_found(ws, line, unit, found));
+    }
+}
+
+fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Device, JobError>) {
+    let t = ws.t;
+    let Some(terminal) = ws.terminal_on(line).and_then(|id| ws.device(id)).map(|view| view.title(t)) else {
+        return ws.close_if_unused(line);
+    };
+    match found {
+        Ok(device) => _ = adopt_caller(ws, line, device),
+        Err(JobError::Device(DeviceError::Unrecognised { candidates, .. })) => {
+            let seek = DeviceQuery { unit: Some(unit), ..DeviceQuery::default() };
+            ws.open_dialog(ChooseModel { line, seek, candidates, chosen: None });
+        }
+        Err(error) if error.is_cancel() => {}
+        Err(error) => {
+            ws.notify(Tone::Warning, tr!(t, "calls-no-meter", terminal = terminal, unit = unit, error = error.tell(t)));
+        }
+    }
+}
+
+/// For a meter that was off when its terminal called, or has just been put on the list.
+pub(super) fn list_meters_anew(ws: &mut Workspace) {
+    let (t, Some((id, line))) = (ws.t, ws.current().map(|view| (view.id, view.line))) else { return };
+    let list = |context: &mut crate::job::Context| Ok(Caller::read(&mut context.session)?);
+    ws.run(id, JobOptions::reading(t.get("job-reading")), list, move |ws, caller| {
+        if let Some(caller) = ws.report_unless_cancelled(caller) {
+            ws.notify(Tone::Plain, tr!(t, "calls-listed", count = caller.meters.len()));
+            connect_meters(ws, line, id, &caller);
+        }
+    });
+}

@@ -1,0 +1,94 @@
+//! Telling, when a device connects, that someone else has changed its settings.
+
+use std::collections::HashMap;
+use std::time::{Duration, Instant};
+
+use egui::Ui;
+
+use crate::job::JobError;
+use crate::job::history::{ForeignChange, look_for_changes};
+use crate::text::Localize;
+use crate::ui::screens::settings;
+use crate::ui::shell::{JobOptions, Screen, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+
+/// A device that comes back after so long a silence is looked at again.
+const LONG_SILENCE: Duration = Duration::from_secs(30);
+/// After a look that failed.
+const RETRY_AFTER: Duration = Duration::from_secs(60);
+const NAMED: usize = 3;
+
+#[derive(Default)]
+pub struct ExternalChangeMonitor {
+    watched: HashMap<DeviceId, Watched>,
+    /// Until the user dismisses them.
+    changes: Vec<(DeviceId, ForeignChange)>,
+}
+
+struct Watched {
+    due: Option<Instant>,
+    silent_since: Option<Instant>,
+}
+
+impl Screen for ExternalChangeMonitor {
+    fn logic(&mut self, ws: &mut Workspace) {
+        self.watched.retain(|id, _| ws.device(*id).is_some());
+        self.changes.retain(|(id, _)| ws.device(*id).is_some());
+        let (now, mut due) = (Instant::now(), Vec::new());
+        for view in &ws.devices {
+            let watched = self.watched.entry(view.id).or_insert(Watched { due: Some(now), silent_since: None });
+            if !view.is_online() {
+                watched.silent_since.get_or_insert(now);
+                continue;
+            }
+            if watched.silent_since.take().is_some_and(|since| now - since > LONG_SILENCE) {
+                watched.due = Some(now);
+            }
+            // A procedure that is under way may have changed settings for a while.
+            if ws.work.jobs.iter().all(|job| job.device != Some(view.id))
+                && watched.due.take_if(|due| *due <= now).is_some()
+            {
+                due.push(view.id);
+            }
+        }
+        for device in due {
+            ws.run_for(
+                device,
+                JobOptions::reading(ws.t.get("job-reading")),
+                look_for_changes,
+                move |monitor: &mut Self, ws, found| {
+                    match found {
+                        Ok(change) => monitor.changes.extend(change.map(|change| (device, change))),
+                        Err(error @ JobError::Store(_)) => _ = ws.report_err::<()>(Err(error)),
+                        // The header tells of the line's trouble already.
+                        Err(_) => {
+                            _ = monitor
+                                .watched
+                                .get_mut(&device)
+                                .map(|watched| watched.due = Some(Instant::now() + RETRY_AFTER))
+                        }
+                    }
+                },
+            );
+        }
+    }
+
+    /// The selected device's comes first.
+    fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, index) = (ws.t, self.changes.iter().position(|(id, _)| Some(*id) == ws.current_id()).unwrap_or(0));
+        let Some((device, change)) = self.changes.get(index) else { return };
+        let (name, lines) = (ws.device(*device).map(|view| view.title(t)).unwrap_or_default(), t.foreign_lines(change));
+        let listed = lines[..lines.len().min(NAMED)].join("; ") + if lines.len() > NAMED { "; …" } else { "" };
+        let mut dismissed = false;
+        widgets::banner(ui, Tone::Warning, &format!("{name}. {} {listed}", change.tell(t)), |ui| {
+            dismissed = widgets::icon_button(ui, icons::CLOSE, &t.get("button-dismiss")).clicked();
+            if ui.button(t.get("backup-compare")).clicked() {
+                settings::compare(ws, change.comparison.clone(), Some(*device));
+            }
+        });
+        if dismissed {
+            self.changes.remove(index);
+        }
+    }
+}

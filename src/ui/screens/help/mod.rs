@@ -1,0 +1,145 @@
+//! Help for the current screen, and what a user sends when they need more.
+
+use std::fmt::Write;
+use std::path::PathBuf;
+use std::sync::LazyLock;
+
+use egui::{Key, Modifiers, Ui};
+
+use crate::store::replace_file;
+use crate::text::{Lang, Localize, Localizer, tr};
+use crate::ui::shell::{Action, Dialog, Flow, Menu, Screen, Tab, Workspace};
+use crate::ui::widgets::{self, Tone};
+
+const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+/// The packages put it beside the program or among the system's documents.
+static GUIDE: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
+    let folder = std::env::current_exe().ok()?.parent()?.to_owned();
+    ["guide.html", "../share/doc/meterbench/guide.html"].iter().map(|path| folder.join(path)).find(|path| path.exists())
+});
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::Help, "action-help", help).on(Modifiers::NONE, Key::F1),
+    Action::new(Menu::Help, "action-guide", guide).when(|_| GUIDE.is_some()),
+    Action::new(Menu::Help, "action-diagnostics", save_diagnostics),
+    Action::new(Menu::Help, "action-about", |ws| ws.open_dialog(About)),
+];
+
+pub struct Help;
+
+impl Screen for Help {
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+}
+
+fn help(ws: &mut Workspace) {
+    let connecting = ws.is_on_overview() && ws.current().is_none();
+    ws.open_dialog(HelpDialog(Some(ws.tab).filter(|_| !connecting)));
+}
+
+fn guide(ws: &mut Workspace) {
+    let open = |_: &_| {
+        GUIDE.iter().try_for_each(|path| webbrowser::open(&path.to_string_lossy())).map_err(|error| error.to_string())
+    };
+    ws.off_thread(open, |ws, opened| _ = ws.report_err(opened));
+}
+
+/// Neither the log nor the traffic log ever holds a password, and no parameter's value is added.
+fn save_diagnostics(ws: &mut Workspace) {
+    let t = Localizer(Lang::En);
+    let mut text = format!(
+        "Meterbench {VERSION} on {} {}\nData folder: {}\n",
+        std::env::consts::OS,
+        std::env::consts::ARCH,
+        ws.store.home.data().display()
+    );
+    for line in &ws.lines {
+        _ = writeln!(text, "\n== Line {} ==\n{:?}\n{:?}", line.name(t), line.settings, line.counters);
+        for view in ws.devices.iter().filter(|view| view.line == line.id) {
+            let state = view.trouble.as_ref().map_or_else(|| t.get("state-online"), |trouble| trouble.tell(t));
+            _ = writeln!(
+                text,
+                "{}, firmware {:?}, {:?}: {state}",
+                view.title(t),
+                view.device.identity.firmware,
+                view.device.route
+            );
+        }
+    }
+    _ = write!(text, "\n== Traffic ==\n{}\n== Log ==\n", ws.traffic.text(t));
+    ws.save_file("meterbench diagnostics", "txt", move |store, path| {
+        let log = std::fs::read(store.home.log()).unwrap_or_default();
+        replace_file(path, |out| Ok(out.write_all(&[text.as_bytes(), &log].concat())?))
+    });
+}
+
+/// For a tab, or with `None` for connecting.
+struct HelpDialog(Option<Tab>);
+
+impl Dialog for HelpDialog {
+    fn title(&self, t: Localizer) -> String {
+        tr!(t, "help-title", screen = self.0.map_or_else(|| t.get("help-connecting-title"), |tab| t.get(tab.name)))
+    }
+
+    fn width(&self) -> f32 {
+        640.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        let text = t.get(self.0.map_or("help-connecting", |tab| tab.help));
+        text.lines().for_each(|paragraph| _ = ui.label(paragraph));
+        ui.add_space(4.0);
+        ui.collapsing(t.get("help-keys"), |ui| widgets::form(ui, "keys", |ui| keys(ws, ui)));
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let flow = Flow::Stay.closing(ui, ws.t.get("button-close"));
+        if GUIDE.is_some() && ui.button(ws.t.get("action-guide")).clicked() {
+            ws.later(guide);
+        }
+        flow
+    }
+}
+
+fn keys(ws: &Workspace, ui: &mut Ui) {
+    let t = ws.t;
+    let fixed = [
+        ("Tab, Shift+Tab", "help-key-tab"),
+        ("Enter, Space", "help-key-press"),
+        ("Esc", "help-key-escape"),
+        ("F10", "help-key-menu"),
+        ("Ctrl+1…7", "help-key-tabs"),
+    ];
+    let own: Vec<_> =
+        ws.actions().filter_map(|action| Some((ui.ctx().format_shortcut(&action.shortcut?), action.key))).collect();
+    for (keys, what) in fixed.into_iter().map(|(keys, what)| (keys.to_owned(), what)).chain(own) {
+        ui.monospace(keys);
+        ui.label(t.get(what));
+        ui.end_row();
+    }
+}
+
+struct About;
+
+impl Dialog for About {
+    fn title(&self, _: Localizer) -> String {
+        format!("Meterbench {VERSION}")
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(t.get("about-text"));
+        widgets::told(ui, Tone::Warning, t.get("about-untried"));
+        for (key, path) in [("about-data-folder", ws.store.home.data()), ("about-log", ws.store.home.log())] {
+            widgets::section(ui, t.get(key));
+            ui.add(egui::Label::new(path.display().to_string()).selectable(true));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        Flow::Stay.closing(ui, ws.t.get("button-close"))
+    }
+}

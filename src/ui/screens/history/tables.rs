@@ -1,0 +1,98 @@
+//! The history's entries and the backups as tables, the newest first.
+
+use egui::{RichText, Ui};
+use egui_extras::Column;
+
+use crate::job::settings::ResolvedSettings;
+use crate::store::Outcome;
+use crate::store::snapshots::BackupReason;
+use crate::text::{HistoryRow, Localize, Localizer};
+use crate::ui::screens::settings;
+use crate::ui::shell::Workspace;
+use crate::ui::widgets::theme::{ROW, TIME_WIDTH};
+use crate::ui::widgets::{self, Tone};
+
+pub struct BackupRow {
+    pub cause: BackupReason,
+    pub setup: ResolvedSettings,
+}
+
+pub fn deeds(t: Localizer, deeds: &[HistoryRow], with_device: bool, ui: &mut Ui) {
+    let device = if with_device { 0.19 } else { 0.0 };
+    // In a narrow window an outcome keeps only its sign.
+    let wide = ui.available_width() > 780.0;
+    let outcome = if wide { 130.0 } else { 24.0 };
+    let free = (ui.available_width() - TIME_WIDTH - outcome - 50.0).max(360.0);
+    let widths = [
+        TIME_WIDTH,
+        free * 0.19,
+        free * device,
+        free * (0.41 - device * 0.6),
+        free * (0.2 - device * 0.2),
+        free * (0.2 - device * 0.2),
+        outcome,
+    ];
+    let shown = || (0..widths.len()).filter(|column| widths[*column] > 0.0);
+    let mut headings = t.history_headings();
+    headings.last_mut().into_iter().filter(|_| !wide).for_each(String::clear);
+    egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
+        let table = shown().fold(widgets::table(ui, "history"), |table, column| {
+            table.column(Column::exact(widths[column]).clip(true))
+        });
+        let table = table.header(ROW, |mut row| {
+            shown().for_each(|column| _ = row.col(|ui| _ = widgets::cut(ui, RichText::new(&headings[column]).weak())));
+        });
+        table.body(|body| {
+            body.rows(ROW - 2.0, deeds.len(), |mut row| {
+                let HistoryRow { entry, device, what, old, new, outcome, .. } = &deeds[deeds.len() - 1 - row.index()];
+                let tone = match entry.outcome {
+                    Outcome::Done => Tone::Good,
+                    Outcome::Unknown => Tone::Warning,
+                    Outcome::Refused(_) | Outcome::NotDone => Tone::Bad,
+                };
+                let cells = [&t.time(entry.time), &entry.operator, device, what, old, new];
+                for column in shown() {
+                    row.col(|ui| match cells.get(column) {
+                        Some(text) => _ = widgets::cut(ui, *text),
+                        None if wide => _ = widgets::cut(ui, tone.text(ui, outcome)),
+                        None => _ = widgets::told(ui, tone, "").on_hover_text(outcome),
+                    });
+                }
+            });
+        });
+    });
+}
+
+pub fn backups(ws: &mut Workspace, kept: &[BackupRow], ui: &mut Ui) {
+    let t = ws.t;
+    let buttons = 330.0;
+    let about = (ui.available_width() - TIME_WIDTH - buttons - 40.0).max(60.0);
+    let table = [TIME_WIDTH, about, buttons]
+        .into_iter()
+        .fold(widgets::table(ui, "backups"), |table, width| table.column(Column::exact(width).clip(true)));
+    table.body(|body| {
+        body.rows(if about < 350.0 { 2.3 * ROW } else { ROW + 4.0 }, kept.len(), |mut row| {
+            let BackupRow { cause, setup } = &kept[row.index()];
+            let key = setup.settings.identity.key(&setup.settings.model);
+            let device = ws.devices.iter().find(|view| view.device.key() == key).map(|view| view.id);
+            row.col(|ui| _ = widgets::cut(ui, t.time(setup.settings.saved)));
+            row.col(|ui| {
+                let about = format!("{} · {}", t.device(&setup.profile, &setup.settings.identity), cause.tell(t));
+                ui.label(widgets::lines(ui, &about, ui.visuals().text_color(), ui.available_width(), 3));
+            });
+            row.col(|ui| {
+                if ui.button(t.get("backup-compare")).clicked() {
+                    settings::compare_with_device(ws, setup.clone(), device);
+                }
+                let restore = widgets::button(ui, device.is_some(), t.get("backup-restore"))
+                    .on_disabled_hover_text(t.get("backup-connect"));
+                if let Some(device) = device.filter(|_| restore.clicked()) {
+                    settings::load(ws, device, setup.clone());
+                }
+                if ui.button(t.get("backup-to-file")).clicked() {
+                    settings::save_as(ws, setup.clone());
+                }
+            });
+        });
+    });
+}

@@ -1,0 +1,77 @@
+//! Alarms: the strip above every tab, and their list.
+
+use chrono::NaiveDateTime;
+use egui::{RichText, Ui};
+use egui_extras::Column;
+
+use crate::job::measure::Alarm;
+use crate::report::measure::alarms_sheet;
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::shell::{DeviceView, Workspace};
+use crate::ui::widgets::theme::{ROW, TIME_WIDTH};
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+use crate::worker::monitor::MonitorCommand;
+
+/// It stays until the value is back within its limits and the user has acknowledged it.
+pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
+    let Some(live) = &view.monitor else { return };
+    let polled = live.running && !live.quantities.is_empty();
+    let shown = |alarm: &&Alarm| alarm.acknowledged.is_none() || alarm.ended.is_none() && polled;
+    let alarms: Vec<&Alarm> = live.readout.alarms.iter().filter(shown).collect();
+    let Some(first) = alarms.iter().max_by_key(|alarm| (alarm.acknowledged.is_none(), alarm.ended.is_none())) else {
+        return;
+    };
+    let when = match first.ended {
+        Some(ended) => tr!(t, "alarm-ended", time = t.time(ended)),
+        None => tr!(t, "alarm-began", time = t.time(first.began)),
+    };
+    let more = if alarms.len() > 1 { tr!(t, "alarm-more", count = alarms.len() - 1) } else { String::new() };
+    let text = format!("{}. {} ({when}). {more}", view.title(t), first.tell(t));
+    let new = first.acknowledged.is_none();
+    widgets::banner(ui, if new { Tone::Bad } else { Tone::Warning }, text.trim_end(), |ui| {
+        if new && ui.button(widgets::with_icon(icons::BELL, t.get("alarm-acknowledge"))).clicked() {
+            live.order(MonitorCommand::Acknowledge);
+        }
+    });
+}
+
+pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
+    let (t, Some(view)) = (ws.t, ws.device(device)) else { return };
+    let (title, alarms) =
+        (view.title(t), view.monitor.as_ref().map(|live| live.readout.alarms.clone()).unwrap_or_default());
+    if alarms.is_empty() {
+        return widgets::empty(ui, &t.get("alarm-none"), &t.get("alarm-none-next"), |_| {});
+    }
+    ui.horizontal(|ui| {
+        for extension in ["xlsx", "csv"] {
+            if ui.button(widgets::with_icon(icons::EXPORT, extension.to_uppercase())).clicked() {
+                let (about, alarms) = (format!("{title} {}", t.get("measure-alarms")), alarms.clone());
+                ws.save_file(&about, extension, move |_, path| alarms_sheet(t, &alarms).save(t, path));
+            }
+        }
+    });
+    let lines = if ui.available_width() - 3.0 * TIME_WIDTH < 400.0 { 3 } else { 1 };
+    let table =
+        widgets::table(ui, "alarms").columns(Column::exact(TIME_WIDTH), 3).column(Column::remainder().clip(true));
+    let table = table.header(ROW - 6.0, |mut row| {
+        for key in ["measure-from", "measure-to", "alarm-acknowledged", "alarm-what"] {
+            row.col(|ui| _ = ui.label(RichText::new(t.get(key)).small().weak()));
+        }
+    });
+    let time = |ui: &mut Ui, time: Option<NaiveDateTime>, otherwise| match time {
+        Some(time) => _ = widgets::cut(ui, t.time(time)),
+        None => _ = widgets::told(ui, Tone::Bad, t.get(otherwise)),
+    };
+    table.body(|body| {
+        body.rows(ROW - 3.0 + 17.0 * (lines - 1) as f32, alarms.len(), |mut row| {
+            let alarm = &alarms[alarms.len() - 1 - row.index()];
+            row.col(|ui| _ = widgets::cut(ui, t.time(alarm.began)));
+            row.col(|ui| time(ui, alarm.ended, "alarm-goes-on"));
+            row.col(|ui| time(ui, alarm.acknowledged, "alarm-not-acknowledged"));
+            row.col(|ui| {
+                _ = ui.label(widgets::lines(ui, &alarm.tell(t), ui.visuals().text_color(), ui.available_width(), lines))
+            });
+        });
+    });
+}

@@ -1,0 +1,159 @@
+//! The Measuring tab: the live table, averaging and alarms. The Plot tab draws the same samples.
+
+mod alarms;
+mod averages;
+mod channel;
+mod table;
+
+use egui::{Key, Modifiers, Ui};
+
+use self::averages::Averages;
+use crate::text::{Localize, tr};
+use crate::ui::screens::{measure_setup, plot};
+use crate::ui::shell::{Action, DeviceMonitor, Menu, Screen, Tab, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+use crate::worker::monitor::{MonitorCommand, Notice};
+
+pub const TAB: Tab = Tab { name: "tab-measuring", help: "help-measuring" };
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::Tools, "action-start-averaging", start_averaging)
+        .on(Modifiers::NONE, Key::F8)
+        .when(|ws| ws.current().is_some_and(|view| !view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))),
+    Action::new(Menu::Tools, "action-stop-averaging", stop_averaging)
+        .on(Modifiers::NONE, Key::F9)
+        .when(|ws| ws.current().is_some_and(|view| view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))),
+    Action::new(Menu::Tools, "action-recordings", plot::open_recordings).when(|ws| ws.selected.is_some()),
+];
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Page {
+    #[default]
+    Table,
+    Averages,
+    Alarms,
+}
+
+#[derive(Default)]
+pub struct Measure {
+    page: Page,
+    averages: Averages,
+}
+
+fn show_table(ws: &mut Workspace) {
+    ws.tab = TAB;
+    ws.later_for(|measure: &mut Measure, _| measure.page = Page::Table);
+}
+
+fn start_averaging(ws: &mut Workspace) {
+    show_table(ws);
+    if let Some(live) = ws.current_id().and_then(|device| ws.live(device)) {
+        live.start_averaging();
+    }
+}
+
+fn stop_averaging(ws: &mut Workspace) {
+    show_table(ws);
+    if let Some(view) = ws.current_id().and_then(|device| ws.device_mut(device))
+        && let Some(live) = &mut view.monitor
+    {
+        live.stop_averaging(&view.device);
+    }
+}
+
+impl Screen for Measure {
+    fn tab(&self) -> Option<Tab> {
+        Some(TAB)
+    }
+
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+
+    fn logic(&mut self, ws: &mut Workspace) {
+        // Limits that came with a project are guarded from the start, whichever tab is open.
+        let measured = ws.devices.iter().filter(|view| view.monitor.is_some() || view.measuring.has_limits());
+        for device in measured.map(|view| view.id).collect::<Vec<_>>() {
+            let ctx = ws.ctx.clone();
+            for notice in ws.live(device).map(|live| live.take_news(&ctx)).unwrap_or_default() {
+                self.take_notice(ws, notice);
+            }
+        }
+    }
+
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
+        let Some(device) = subject.connected else {
+            ui.horizontal(|ui| plot::recordings_button(ws, ui));
+            return self.averages.show(ws, &subject, ui);
+        };
+        ui.horizontal_wrapped(|ui| toolbar(ws, device, ui));
+        let alarms = ws.live(device).map_or(0, |live| live.readout.alarms.len());
+        let pages = [
+            (Page::Table, t.get("measure-table")),
+            (Page::Averages, t.get("measure-averages")),
+            (Page::Alarms, tr!(t, "measure-alarms-count", count = alarms)),
+        ];
+        ui.horizontal_wrapped(|ui| widgets::segments(ui, &mut self.page, pages));
+        match self.page {
+            Page::Table => table::show(ws, device, ui),
+            Page::Averages => self.averages.show(ws, &subject, ui),
+            Page::Alarms => alarms::list(ws, device, ui),
+        }
+    }
+
+    fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        for view in &mut ws.devices {
+            alarms::banner(ws.t, view, ui);
+            measure_setup::record_banner(ws.t, view, ui);
+        }
+    }
+
+    fn unfinished(&self, ws: &Workspace) -> Option<String> {
+        let told: Vec<String> = ws.devices.iter().filter_map(|view| view.unfinished_measuring(ws.t)).collect();
+        (!told.is_empty()).then(|| told.join("\n"))
+    }
+}
+
+impl Measure {
+    fn take_notice(&mut self, ws: &mut Workspace, notice: Notice) {
+        let t = ws.t;
+        match notice {
+            Notice::WatchEnded(_) => ws.notify(Tone::Warning, t.get("measure-ended")),
+            Notice::RecordingStarted(Ok(())) => ws.refresh_stored(),
+            Notice::AverageKept(Ok(())) => {
+                ws.refresh_stored();
+                ws.notify(Tone::Good, t.get("average-kept"));
+            }
+            Notice::RecordingStopped(Ok(())) => ws.notify(Tone::Good, t.get("record-stopped")),
+            Notice::AverageKept(Err(error))
+            | Notice::RecordingStarted(Err(error))
+            | Notice::RecordingStopped(Err(error)) => {
+                ws.notify(Tone::Bad, error.tell(t));
+            }
+        }
+    }
+}
+
+fn toolbar(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
+    let (t, Some(live)) = (ws.t, ws.live(device)) else { return };
+    let (averaging, any) = (live.is_averaging(), !live.quantities.is_empty());
+    let (icon, key, then): (_, _, fn(&mut Workspace)) = match averaging {
+        false => (icons::PLAY, "average-start", start_averaging),
+        true => (icons::STOP, "average-stop", stop_averaging),
+    };
+    if widgets::primary(ui, any || averaging, widgets::with_icon(icon, t.get(key))).clicked() {
+        ws.later(then);
+    }
+    measure_setup::choose_button(ws, device, ui);
+    measure_setup::record_button(ws, device, ui);
+    plot::recordings_button(ws, ui);
+    let Some(live) = ws.live(device) else { return };
+    if ui.button(t.get("measure-clear")).on_hover_text(t.get("measure-clear-hint")).clicked() {
+        live.order(MonitorCommand::ClearStatistics);
+    }
+    let free = !averaging && live.recording.is_none();
+    ui.add_enabled(free, egui::Checkbox::new(&mut live.running, t.get("measure-polling")))
+        .on_hover_text(t.get("measure-polling-hint"));
+}

@@ -1,0 +1,145 @@
+//! The dialog of what is measured and how often.
+
+use std::time::Duration;
+
+use egui::Ui;
+
+use crate::job::measure::{MinValidPercent, chosen, measurable};
+use crate::profile::{GroupKind, Id, Param, Profile};
+use crate::store::measuring::Sound;
+use crate::text::{Localizer, tr};
+use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+
+const PACES_MS: [u32; 10] = [50, 100, 200, 500, 1000, 2000, 5000, 10_000, 30_000, 60_000];
+const REPEATS_S: [u32; 5] = [2, 5, 10, 60, 300];
+const PICK_WIDTH: f32 = 230.0;
+
+struct Choose {
+    device: DeviceId,
+    chosen: Vec<Id>,
+    every_ms: u32,
+    least_share: String,
+    sound: Sound,
+    search: String,
+}
+
+pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
+    if ui.button(widgets::with_icon(icons::SETTINGS, ws.t.get("measure-choose"))).clicked()
+        && let Some(view) = ws.device(device)
+    {
+        let setup = &view.measuring;
+        ws.open_dialog(Choose {
+            device,
+            chosen: chosen(&view.device.profile, setup).iter().map(|param| param.id.clone()).collect(),
+            every_ms: setup.every_ms,
+            least_share: setup.least_share.percent().to_string(),
+            sound: setup.sound,
+            search: String::new(),
+        });
+    }
+}
+
+pub fn nothing_chosen(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
+    let t = ws.t;
+    widgets::empty(ui, &t.get("measure-nothing"), &t.get("measure-nothing-next"), |ui| button(ws, device, ui));
+}
+
+/// The usual options, and the one that a project file holds if it is none of them.
+fn including(usual: &[u32], held: Option<u32>) -> impl Iterator<Item = u32> {
+    usual.iter().copied().chain(held).collect::<std::collections::BTreeSet<_>>().into_iter()
+}
+
+impl Choose {
+    fn least_share(&self) -> Option<MinValidPercent> {
+        self.least_share.trim().parse::<u8>().ok()?.try_into().ok()
+    }
+
+    fn options(&mut self, t: Localizer, recording: bool, ui: &mut Ui) {
+        let seconds = |ms: u32| tr!(t, "measure-seconds", seconds = t.number(f64::from(ms) / 1000.0));
+        let paces = including(&PACES_MS, Some(self.every_ms)).map(|ms| (ms, seconds(ms)));
+        ui.label(t.get("measure-every"));
+        ui.add_enabled_ui(!recording, |ui| {
+            widgets::pick(ui, &t.get("measure-every"), PICK_WIDTH, &mut self.every_ms, paces)
+                .on_disabled_hover_text(t.get("measure-every-fixed"));
+        });
+        ui.end_row();
+
+        let held = if let Sound::Every(seconds) = self.sound { Some(seconds) } else { None };
+        let repeat = |s: u32| tr!(t, "alarm-sound-every", time = t.duration(Duration::from_secs(s.into())));
+        let repeats = including(&REPEATS_S, held).map(|seconds| (Sound::Every(seconds), repeat(seconds)));
+        let plain = [(Sound::Off, t.get("alarm-sound-off")), (Sound::Once, t.get("alarm-sound-once"))];
+        ui.label(t.get("alarm-sound"));
+        widgets::pick(ui, &t.get("alarm-sound"), PICK_WIDTH, &mut self.sound, plain.into_iter().chain(repeats));
+        ui.end_row();
+
+        ui.label(t.get("measure-least-share"));
+        ui.horizontal(|ui| {
+            let field = widgets::field(ui, &t.get("measure-least-share"), &mut self.least_share, "", 50.0);
+            if self.least_share().is_none() {
+                widgets::mark_refused(ui, &field);
+                widgets::told(ui, Tone::Bad, t.get("measure-bad-share"));
+            }
+        });
+        ui.end_row();
+    }
+
+    fn list(&mut self, t: Localizer, profile: &Profile, ui: &mut Ui) {
+        let sought = self.search.trim().to_lowercase();
+        let wanted = |param: &&Param| {
+            measurable(param) && (t.label(&param.name).to_lowercase().contains(&sought) || param.id.contains(&sought))
+        };
+        for group in &profile.groups {
+            let params: Vec<&Param> = profile.members(group).filter(wanted).collect();
+            if params.is_empty() {
+                continue;
+            }
+            let any_chosen = params.iter().any(|param| self.chosen.contains(&param.id));
+            let folder = egui::CollapsingHeader::new(widgets::strong(t.label(&group.name)))
+                .id_salt((&group.id, sought.is_empty()));
+            let open = any_chosen || !sought.is_empty() || group.kind == GroupKind::Live && profile.groups.len() < 4;
+            folder.default_open(open).show(ui, |ui| {
+                for param in params {
+                    let mut ticked = self.chosen.contains(&param.id);
+                    if ui.checkbox(&mut ticked, t.heading(param)).changed() {
+                        self.chosen.retain(|id| *id != param.id);
+                        self.chosen.extend(ticked.then(|| param.id.clone()));
+                    }
+                }
+            });
+        }
+    }
+}
+
+impl Dialog for Choose {
+    fn title(&self, t: Localizer) -> String {
+        t.get("measure-choose-title")
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        let recording = view.monitor.as_ref().is_some_and(|live| live.recording.is_some());
+        widgets::form(ui, "measuring", |ui| self.options(t, recording, ui));
+        ui.separator();
+        ui.horizontal(|ui| {
+            widgets::field(ui, &t.get("editor-search"), &mut self.search, &t.get("editor-search"), 200.0);
+            if widgets::button(ui, !self.chosen.is_empty(), t.get("measure-choose-none")).clicked() {
+                self.chosen.clear();
+            }
+            widgets::muted(ui, tr!(t, "measure-chosen", count = self.chosen.len()));
+        });
+        self.list(t, &view.device.profile, ui);
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let (t, least_share) = (ws.t, self.least_share());
+        let applied = widgets::primary(ui, least_share.is_some(), t.get("measure-apply")).clicked();
+        if let (true, Some(least_share), Some(view)) = (applied, least_share, ws.device_mut(self.device)) {
+            let setup = &mut view.measuring;
+            setup.chosen = Some(self.chosen.clone());
+            (setup.every_ms, setup.least_share, setup.sound) = (self.every_ms, least_share, self.sound);
+        }
+        Flow::close_if(applied).closing(ui, t.get("button-cancel"))
+    }
+}

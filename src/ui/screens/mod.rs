@@ -1,0 +1,53 @@
+//! The table of screens. Each has its own folder, and changes only its own state and the workspace.
+//!
+//! A screen may call the public functions of another, as long as no two screens call each other.
+
+pub mod archives;
+mod calls;
+mod commands;
+mod connection;
+mod demo_faults;
+mod external_changes;
+mod help;
+mod history;
+mod measure;
+mod measure_setup;
+mod overview;
+pub mod parameters;
+pub mod plot;
+mod project;
+mod raw;
+mod register_list;
+mod reports;
+mod scan;
+mod settings;
+mod tree;
+mod verify;
+
+use super::shell::Screen;
+
+/// Tabs, menu entries, banners and rows of the side panel appear in this order.
+pub fn all() -> Vec<Box<dyn Screen>> {
+    vec![
+        Box::new(project::ProjectScreen::default()),
+        Box::new(connection::PortPanel::default()),
+        Box::new(scan::Scan::default()),
+        Box::new(overview::Overview::default()),
+        Box::new(parameters::Parameters::default()),
+        Box::new(commands::Commands),
+        Box::new(settings::SettingsFiles),
+        Box::new(register_list::RegisterLists),
+        Box::new(reports::Reports),
+        Box::new(plot::PlotScreen::default()),
+        Box::new(measure::Measure::default()),
+        Box::new(archives::Archives::default()),
+        Box::new(verify::Verify::default()),
+        Box::new(history::History::default()),
+        Box::new(external_changes::ExternalChangeMonitor::default()),
+        Box::new(raw::RawRequests),
+        Box::new(calls::Calls),
+        Box::new(tree::Tree::default()),
+        Box::new(demo_faults::DemoFaults),
+        Box::new(help::Help),
+    ]
+}

@@ -1,0 +1,96 @@
+//! A device's running task on its overview, step by step.
+
+use egui::{RichText, Ui};
+
+use crate::device::Snapshot;
+use crate::profile::{Param, Profile, Reading, Role};
+use crate::text::Localizer;
+use crate::ui::shell::DeviceView;
+use crate::ui::widgets::{self, Tone, icons};
+
+/// A task that goes round and round must not fill the screen.
+const MAX_STEPS: usize = 16;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum TaskStage {
+    #[default]
+    Idle,
+    Running,
+    Succeeded,
+    Failed,
+}
+
+/// The steps in which the task has been seen. The device itself shows only the present one.
+#[derive(Default)]
+pub struct TaskTrail {
+    stage: TaskStage,
+    steps: Vec<Reading>,
+}
+
+fn result_of(profile: &Profile) -> Option<&Param> {
+    profile.readable().find(|param| matches!(param.role, Some(Role::TaskResult { .. })))
+}
+
+impl TaskTrail {
+    pub fn follow(&mut self, profile: &Profile, snapshot: &Snapshot) {
+        let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_of(profile)) else { return };
+        let (step, Some(code)) = (snapshot.get(&step.id), snapshot.get(&result.id).code()) else { return };
+        let stage = match result.role {
+            _ if step.code().is_none() => return,
+            Some(Role::TaskResult { running, .. }) if code == running => TaskStage::Running,
+            Some(Role::TaskResult { succeeded, .. }) if code == succeeded => TaskStage::Succeeded,
+            Some(Role::TaskResult { failed, .. }) if code == failed => TaskStage::Failed,
+            _ => TaskStage::Idle,
+        };
+        let is_new_step = self.steps.last() != Some(step);
+        if stage == TaskStage::Idle || self.stage != TaskStage::Running && (stage != self.stage || is_new_step) {
+            self.steps.clear();
+        }
+        if stage != TaskStage::Idle && self.steps.last() != Some(step) {
+            self.steps.push(step.clone());
+            self.steps.drain(..self.steps.len().saturating_sub(MAX_STEPS));
+        }
+        self.stage = stage;
+    }
+
+    pub fn show(&self, t: Localizer, view: &DeviceView, ui: &mut Ui) {
+        let profile = &view.device.profile;
+        let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_of(profile)) else { return };
+        let told = |param: &Param| view.readings.get(&param.id).map(|reading| t.reading(param, reading));
+        let Some(outcome) = told(result) else { return };
+        let TaskTrail { stage, steps } = self;
+        widgets::card(ui, |ui| {
+            ui.set_width(ui.available_width());
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            ui.horizontal_wrapped(|ui| {
+                ui.spacing_mut().item_spacing.x = 14.0;
+                let about = profile.readable().filter(|param| param.role == Some(Role::Task));
+                // With no task, its subscriber and its attempt say nothing.
+                for (index, param) in about.enumerate().take(if *stage == TaskStage::Idle { 1 } else { usize::MAX }) {
+                    let text = format!("{}: {}", t.label(&param.name), told(param).unwrap_or_default());
+                    ui.label(if index == 0 { widgets::strong(text) } else { RichText::new(text).weak() });
+                }
+                match stage {
+                    _ if view.is_stale() => widgets::muted(ui, widgets::with_icon(icons::STALE, t.get("value-stale"))),
+                    TaskStage::Idle => widgets::muted(ui, t.get("task-idle")),
+                    TaskStage::Running => widgets::told(ui, Tone::Plain, outcome),
+                    TaskStage::Succeeded => widgets::told(ui, Tone::Good, outcome),
+                    TaskStage::Failed => widgets::told(ui, Tone::Bad, outcome),
+                }
+            });
+            if !steps.is_empty() {
+                ui.horizontal_wrapped(|ui| {
+                    for (number, reading) in (1..).zip(steps) {
+                        let name = t.reading(step, reading);
+                        match stage {
+                            TaskStage::Running if number == steps.len() => ui.label(widgets::strong(name + "…")),
+                            TaskStage::Failed if number == steps.len() => widgets::told(ui, Tone::Bad, name),
+                            _ if number == steps.len() => widgets::muted(ui, name),
+                            _ => widgets::muted(ui, name + " →"),
+                        };
+                    }
+                });
+            }
+        });
+    }
+}

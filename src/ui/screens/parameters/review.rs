@@ -1,0 +1,205 @@
+//! From pending edits to the device: the review of old and new, and the result for each parameter.
+
+use egui::Ui;
+
+use crate::job::settings::{edits_to_retry, edits_to_undo};
+use crate::job::{self, Applied, Change, Edit, WriteOutcome};
+use crate::profile::{Access, Reading};
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+
+/// Reads what the device holds now, and shows it against the pending edits.
+pub fn review(ws: &mut Workspace, device: DeviceId) {
+    let Some(checked) = ws.device(device).map(|view| view.edits.checked(&view.device.profile, &view.readings)) else {
+        return;
+    };
+    let (t, Some(edits)) = (ws.t, ws.report_err(checked)) else { return };
+    ws.run(
+        device,
+        JobOptions::reading(t.get("job-reading")),
+        move |context| job::review(context, &edits),
+        move |ws, changes| match ws
+            .report_unless_cancelled(changes)
+            .map(|changes| changes.into_iter().filter(Change::changes_anything).collect::<Vec<_>>())
+        {
+            Some(changes) if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
+            Some(changes) => ws.open_dialog(Review { device, changes }),
+            None => {}
+        },
+    );
+}
+
+/// Writes what the user has reviewed.
+pub fn write(
+    ws: &mut Workspace,
+    device: DeviceId,
+    edits: Vec<Edit>,
+    then: impl FnOnce(&mut Workspace, job::Result<Vec<Applied>>) + 'static,
+) {
+    ws.run(
+        device,
+        JobOptions::writing(ws.t.get("job-writing")),
+        move |context| job::apply(context, &edits),
+        move |ws, results| {
+            let Ok(results) = results else { return then(ws, results) };
+            if let Some(view) = ws.device_mut(device) {
+                for Applied { change, fate } in &results {
+                    match fate {
+                        WriteOutcome::Same | WriteOutcome::Written => view.edits.remove(&change.param.id),
+                        WriteOutcome::Skipped => {}
+                        _ => _ = view.edits.refused.insert(change.param.id.clone()),
+                    }
+                }
+            }
+            // Checksums follow the settings.
+            ws.read_all(device);
+            then(ws, Ok(results));
+        },
+    );
+}
+
+/// What came of each parameter. After a failure it offers to retry or to put the old values back.
+pub fn show_results(ws: &mut Workspace, device: DeviceId, results: Vec<Applied>) {
+    ws.open_dialog(Results { device, results });
+}
+
+/// The headings and a row for each change, with what is said under it.
+fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<egui::RichText>)>, ui: &mut Ui) {
+    let width = ui.available_width() - 2.0 * ui.spacing().item_spacing.x;
+    let row = |ui: &mut Ui, cells: [egui::RichText; 3]| {
+        ui.horizontal_top(|ui| {
+            for (cell, share) in cells.into_iter().zip([0.46, 0.27, 0.27]) {
+                ui.vertical(|ui| {
+                    ui.set_width(width * share);
+                    ui.label(cell);
+                });
+            }
+        });
+    };
+    row(ui, ["review-parameter", "review-old", "review-new"].map(|key| egui::RichText::new(t.get(key)).weak()));
+    for (Change { param, old, new }, under) in changes {
+        ui.separator();
+        row(
+            ui,
+            [
+                t.label(&param.name).into(),
+                t.with_unit(param, old).into(),
+                widgets::strong(t.with_unit(param, &Reading::Good(new.clone()))),
+            ],
+        );
+        under.map(|text| ui.label(text));
+    }
+}
+
+struct Review {
+    device: DeviceId,
+    changes: Vec<Change>,
+}
+
+impl Dialog for Review {
+    fn title(&self, t: Localizer) -> String {
+        t.get("review-title")
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        ui.label(view.title(t));
+        let noted: Vec<_> = self
+            .changes
+            .iter()
+            .map(|change| (change, change.param.note.as_ref().map(|note| Tone::Warning.text(ui, t.label(note)))))
+            .collect();
+        changes(t, noted.into_iter(), ui);
+        let protected = self.changes.iter().any(|change| change.param.access == Access::Protected);
+        if protected && view.device.profile.access_open(&view.readings) != Some(true) {
+            ui.separator();
+            widgets::muted(ui, widgets::with_icon(icons::LOCKED, t.get("review-needs-access")));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let agreed = widgets::primary(ui, true, ws.t.get("review-write")).clicked();
+        if agreed {
+            let device = self.device;
+            write(ws, device, self.changes.iter().map(Change::edit).collect(), move |ws, results| {
+                ws.report_unless_cancelled(results).into_iter().for_each(|results| show_results(ws, device, results));
+            });
+        }
+        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+    }
+}
+
+struct Results {
+    device: DeviceId,
+    results: Vec<Applied>,
+}
+
+impl Results {
+    fn good(&self) -> usize {
+        self.results.iter().filter(|applied| applied.fate.is_good()).count()
+    }
+
+    /// These become the pending edits, in place of those that were written.
+    fn offer(&self, ws: &mut Workspace, edits: Vec<Edit>) {
+        let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
+        for Change { param, .. } in self.results.iter().map(|applied| &applied.change) {
+            match edits.iter().find(|edit| edit.id == param.id) {
+                Some(edit) => view.edits.set(t, param, &edit.value),
+                None => view.edits.remove(&param.id),
+            }
+        }
+        review(ws, self.device);
+    }
+}
+
+impl Dialog for Results {
+    fn title(&self, t: Localizer) -> String {
+        if self.good() == self.results.len() {
+            t.get("results-all")
+        } else {
+            tr!(t, "results-some", good = self.good(), all = self.results.len())
+        }
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let tone = |fate: &WriteOutcome| match fate {
+            WriteOutcome::Same | WriteOutcome::Written => Tone::Good,
+            WriteOutcome::Skipped | WriteOutcome::Unknown(_) => Tone::Warning,
+            WriteOutcome::Differs(_) | WriteOutcome::Failed(_) => Tone::Bad,
+        };
+        let told: Vec<_> = self
+            .results
+            .iter()
+            .map(|applied| (&applied.change, Some(tone(&applied.fate).text(ui, applied.tell(ws.t)))))
+            .collect();
+        changes(ws.t, told.into_iter(), ui);
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let t = ws.t;
+        if self.good() == self.results.len() {
+            return Flow::close_if(widgets::primary(ui, true, t.get("button-done")).clicked());
+        }
+        let touched = !edits_to_undo(&self.results).is_empty();
+        let (retry, undo) = (
+            widgets::primary(ui, true, t.get("results-retry")).clicked(),
+            widgets::button(ui, touched, t.get("results-put-back")).clicked(),
+        );
+        if retry {
+            self.offer(ws, edits_to_retry(&self.results));
+        } else if undo {
+            self.offer(ws, edits_to_undo(&self.results));
+        }
+        Flow::close_if(retry || undo).closing(ui, t.get("button-close"))
+    }
+}

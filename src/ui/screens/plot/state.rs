@@ -1,0 +1,50 @@
+//! What the Plot tab remembers.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use super::view::{Range, View};
+use crate::device::DeviceKey;
+use crate::job::measure::Traces;
+use crate::store::measuring::Recording;
+use crate::ui::shell::{Tab, Workspace};
+use crate::worker::DeviceId;
+
+pub const TAB: Tab = Tab { name: "tab-plot", help: "help-plot" };
+
+#[derive(Default)]
+pub struct PlotScreen {
+    pub(super) views: HashMap<DeviceId, View>,
+    /// It takes the place of its device's live plot until it is closed.
+    pub(super) opened: Option<Opened>,
+    /// Where the next frame's picture is to be saved.
+    pub(super) picture: Option<PathBuf>,
+}
+
+pub(super) struct Opened {
+    pub(super) device: DeviceKey,
+    pub(super) recording: Recording,
+    pub(super) part: usize,
+    /// `None` while they are being read.
+    pub(super) traces: Option<Traces>,
+    pub(super) view: View,
+}
+
+pub fn open_recording(ws: &mut Workspace, device: DeviceKey, recording: Recording, part: usize) {
+    let Some(rows) = Traces::parts(&recording).into_iter().nth(part) else { return };
+    ws.later_for(move |plot: &mut PlotScreen, ws| {
+        let id = recording.id;
+        plot.opened =
+            Some(Opened { device, recording: recording.clone(), part, traces: None, view: View::of(Range::All) });
+        ws.tab = TAB;
+        ws.off_thread_for(
+            move |store| Traces::load(store, &recording, rows),
+            move |plot: &mut PlotScreen, ws, traces| {
+                let awaited = plot.opened.take_if(|opened| opened.recording.id == id && opened.part == part);
+                if let Some((opened, traces)) = awaited.zip(ws.report_err(traces)) {
+                    plot.opened = Some(Opened { traces: Some(traces), ..opened });
+                }
+            },
+        );
+    });
+}

@@ -1,0 +1,126 @@
+//! Which stretch of time and which series are in view.
+
+use std::collections::HashSet;
+use std::ops::RangeInclusive;
+
+use egui::Ui;
+
+use crate::job::measure::Traces;
+use crate::profile::Id;
+use crate::store::measuring::{Column, Figure};
+use crate::text::Localizer;
+use crate::ui::widgets::{self, icons};
+
+/// In seconds.
+const NARROWEST: f64 = 0.5;
+const WIDEST: f64 = 10.0 * 365.0 * 86_400.0;
+
+pub type Span = RangeInclusive<f64>;
+
+/// What is in view while the plot follows its newest sample.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Range {
+    /// So many seconds.
+    Last(f64),
+    All,
+}
+
+pub struct View {
+    range: Range,
+    /// Where the user has stopped it or moved it to. Samples go on arriving.
+    paused: Option<Span>,
+    pub cursors: Option<[f64; 2]>,
+    /// The cursor that is being dragged.
+    pub held: Option<usize>,
+    pub limits: bool,
+    /// The series that the user has switched from how they begin: raw values hidden, and all others shown.
+    switched: HashSet<(Id, bool, Option<Figure>)>,
+}
+
+fn key(column: &Column) -> (Id, bool, Option<Figure>) {
+    (column.quantity.channel.id.clone(), column.quantity.raw, column.figure)
+}
+
+impl View {
+    pub fn of(range: Range) -> Self {
+        Self { range, paused: None, cursors: None, held: None, limits: true, switched: HashSet::new() }
+    }
+
+    /// `None` with no samples.
+    pub fn span(&self, traces: &Traces) -> Option<Span> {
+        let (first, last) = traces.span()?.into_inner();
+        Some(match (&self.paused, self.range) {
+            (Some(span), _) => span.clone(),
+            (None, Range::Last(length)) => first.max(last - length)..=last.max(first + length),
+            (None, Range::All) => first..=last.max(first + NARROWEST),
+        })
+    }
+
+    pub fn is_paused(&self) -> bool {
+        self.paused.is_some()
+    }
+
+    pub fn resume(&mut self) {
+        self.paused = None;
+    }
+
+    pub fn pan(&mut self, span: &Span, seconds: f64) {
+        self.paused = Some(span.start() + seconds..=span.end() + seconds);
+    }
+
+    /// The time `about` stays where it is.
+    pub fn zoom(&mut self, span: &Span, about: f64, factor: f64) {
+        let length = span.end() - span.start();
+        let scale = (length / factor).clamp(NARROWEST, WIDEST) / length;
+        self.paused = Some(about + (span.start() - about) * scale..=about + (span.end() - about) * scale);
+    }
+
+    /// A moving plot would carry them out of view, so it stops.
+    pub fn show_cursors(&mut self, shown: bool, traces: &Traces) {
+        let (Some(span), Some(all)) = (self.span(traces).filter(|_| shown), traces.span()) else {
+            return self.cursors = None;
+        };
+        let (from, to) = (span.start().max(*all.start()), span.end().min(*all.end()));
+        self.cursors = Some([0.25, 0.75].map(|part| from + (to - from) * part));
+        self.paused = Some(span);
+    }
+
+    pub fn is_shown(&self, column: &Column) -> bool {
+        column.quantity.raw == self.switched.contains(&key(column))
+    }
+
+    pub fn switch(&mut self, column: &Column) {
+        if !self.switched.remove(&key(column)) {
+            self.switched.insert(key(column));
+        }
+    }
+
+    /// With their places among all columns.
+    pub fn shown<'a>(&self, traces: &'a Traces) -> Vec<(usize, &'a Column)> {
+        traces.columns().iter().enumerate().filter(|(_, column)| self.is_shown(column)).collect()
+    }
+
+    pub fn live_controls(&mut self, t: Localizer, traces: &Traces, ui: &mut Ui) {
+        if self.is_paused() {
+            if widgets::primary(ui, true, widgets::with_icon(icons::PLAY, t.get("plot-resume"))).clicked() {
+                self.resume();
+            }
+        } else if ui
+            .button(widgets::with_icon(icons::PAUSE, t.get("button-pause")))
+            .on_hover_text(t.get("plot-hint"))
+            .clicked()
+        {
+            self.paused = self.span(traces);
+        }
+        let ranges = [
+            (Range::Last(60.0), "plot-minute"),
+            (Range::Last(600.0), "plot-ten-minutes"),
+            (Range::Last(3600.0), "plot-hour"),
+            (Range::All, "plot-all"),
+        ];
+        let ranges = ranges.map(|(range, key)| (range, t.get(key)));
+        if widgets::pick(ui, &t.get("plot-range"), 96.0, &mut self.range, ranges).changed() {
+            self.resume();
+        }
+    }
+}

@@ -1,0 +1,54 @@
+//! Keeping the last state on the disk as it changes, so that a crash or a flat battery loses little.
+
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use crate::store::project::LastState;
+use crate::store::{self, DataDir};
+use crate::ui::shell::Workspace;
+
+const SAVE_AFTER: Duration = Duration::from_secs(1);
+
+#[derive(Default)]
+pub struct Autosave {
+    /// What the file holds. `None` if it could not be read: it is then left untouched.
+    written: Option<LastState>,
+    changed_at: Option<Instant>,
+    writer: Option<JoinHandle<store::Result<()>>>,
+    failed: bool,
+}
+
+impl Autosave {
+    pub fn after(loaded: Option<LastState>) -> Self {
+        Self { written: loaded, ..Self::default() }
+    }
+
+    pub fn works(&self) -> bool {
+        self.written.is_some() && !self.failed
+    }
+
+    /// One write at a time, so that an older state never lands on a newer.
+    pub fn follow(&mut self, now: &LastState, ws: &mut Workspace) {
+        if let Some(Ok(result)) = self.writer.take_if(|writer| writer.is_finished()).map(JoinHandle::join) {
+            self.failed = ws.report_err(result).is_none();
+        }
+        if self.written.as_ref().is_none_or(|written| written == now) {
+            return;
+        }
+        if self.changed_at.get_or_insert_with(Instant::now).elapsed() < SAVE_AFTER || self.writer.is_some() {
+            return ws.ctx.request_repaint_after(SAVE_AFTER);
+        }
+        let (state, home) = (now.clone(), ws.store.home.clone());
+        self.writer = Some(std::thread::spawn(move || state.save(&home)));
+        (self.written, self.changed_at) = (Some(now.clone()), None);
+    }
+
+    pub fn finish(&mut self, now: &LastState, home: &DataDir) {
+        let failed = self.writer.take().map_or(self.failed, |writer| !matches!(writer.join(), Ok(Ok(()))));
+        if self.written.as_ref().is_some_and(|written| failed || written != now)
+            && let Err(error) = now.save(home)
+        {
+            tracing::warn!("the last state was not saved: {error}");
+        }
+    }
+}

@@ -1,0 +1,277 @@
+//! Connecting a project's devices. It only reads, and listens only once the user has agreed.
+
+use egui::Ui;
+
+use super::site::{EntryState, Key, SiteLine, demo_endpoint};
+use super::state::{ProjectCallback, ProjectScreen};
+use crate::device::{Device, DeviceError, DeviceQuery};
+use crate::job::JobError;
+use crate::job::collect::DeviceResult;
+use crate::link::{Endpoint, LinkError, PortInfo, list_ports};
+use crate::store::project::PortLocation;
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::screens::calls;
+use crate::ui::shell::{Dialog, Flow, LineId, NameDevice, Selected, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+
+/// Why devices are being connected, which decides what is worth a question.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum ConnectReason {
+    /// The program has started, perhaps at another site.
+    Restoring,
+    Opening,
+    /// The user has clicked this entry.
+    Clicked(Key),
+    /// Work on the whole site is about to begin. Its summary tells of failures, so nothing is asked.
+    Gathering,
+}
+
+impl ConnectReason {
+    fn concerns(self, entry: Key) -> bool {
+        !matches!(self, Self::Clicked(clicked) if clicked != entry)
+    }
+}
+
+pub fn connect(ws: &mut Workspace, reason: ConnectReason) {
+    ws.later_for(move |project, ws| begin(project, ws, reason, None));
+}
+
+/// Tries to connect each device that is not connected. Unless the user cancels, `then` receives those that stay absent.
+pub fn gather<T>(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static) {
+    let gathered: ProjectCallback = Box::new(|project, ws| {
+        let absent = project.absent(&ws.catalog);
+        then(ws, absent);
+    });
+    ws.later_for(|project, ws| begin(project, ws, ConnectReason::Gathering, Some(gathered)));
+}
+
+fn begin(project: &mut ProjectScreen, ws: &mut Workspace, reason: ConnectReason, gathered: Option<ProjectCallback>) {
+    let site = &project.site;
+    if site.lines.is_empty() {
+        project.once_gathered = gathered.or(project.once_gathered.take());
+        return;
+    }
+    let file = site.project();
+    let keys: Vec<Key> = site.lines.iter().map(|line| line.key).collect();
+    let look = move |_: &_| {
+        let ports = list_ports();
+        (file.find_ports(&ports), ports)
+    };
+    ws.off_thread_for(look, move |project: &mut ProjectScreen, ws, (found, ports)| {
+        keys.into_iter().zip(found).for_each(|(key, found)| _ = locate_line(project, ws, key, found, &ports, reason));
+        project.once_gathered = gathered.or(project.once_gathered.take());
+    });
+}
+
+fn locate_line(
+    project: &mut ProjectScreen,
+    ws: &mut Workspace,
+    key: Key,
+    found: PortLocation,
+    ports: &[PortInfo],
+    reason: ConnectReason,
+) -> Option<()> {
+    let t = ws.t;
+    let quiet = reason == ConnectReason::Gathering || reason == ConnectReason::Restoring && project.is_scratch();
+    let taken: Vec<Endpoint> =
+        project.site.lines.iter().filter(|line| line.key != key).map(|line| line.line.endpoint.clone()).collect();
+    let line = project.site.line_mut(key)?;
+    let (endpoint, clicked) = (line.line.endpoint.clone(), matches!(reason, ConnectReason::Clicked(_)));
+    let simulated = endpoint == demo_endpoint();
+    // The demo reaches for nothing real by itself.
+    if !clicked && ws.demo.is_some() != simulated {
+        return None;
+    }
+    if clicked && !line.entries.iter().any(|entry| reason.concerns(entry.key)) {
+        return None;
+    }
+    match found {
+        _ if line.takes_calls() && reason == ConnectReason::Gathering => {}
+        _ if line.takes_calls() => offer_listening(ws, line),
+        PortLocation::Moved(port) if !simulated => {
+            ws.notify(Tone::Plain, tr!(t, "project-port-moved", old = endpoint.to_string(), new = port.as_str()));
+            line.line.endpoint = Endpoint::Port(port);
+            connect_line(project, ws, key, reason);
+        }
+        PortLocation::Missing if !simulated => {
+            let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
+            away.for_each(|entry| entry.link = EntryState::Failed(LinkError::port_missing(&endpoint).into()));
+            if !quiet {
+                let (old, ports) = (endpoint.to_string(), ports.to_vec());
+                ws.open_dialog(MissingPort { line: key, old, typed: String::new(), ports, taken });
+            }
+        }
+        _ => _ = connect_line(project, ws, key, reason),
+    }
+    Some(())
+}
+
+pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
+    let (t, address, settings) = (ws.t, line.line.endpoint.to_string(), line.line.settings.clone());
+    if line.listening {
+        return ws.notify(Tone::Plain, t.get("project-awaits-call"));
+    }
+    let question = tr!(t, "project-listen-text", address = address.as_str());
+    ws.confirm(t.get("project-listen-title"), question, t.get("project-listen-go"), |ws| {
+        calls::listen(ws, address, settings, DeviceQuery::default())
+    });
+}
+
+fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: Key, reason: ConnectReason) -> Option<()> {
+    let SiteLine { line, entries, .. } = project.site.line_mut(key)?;
+    let simulated = ws.lines.iter().find(|view| view.endpoint.is_none() && line.endpoint == demo_endpoint());
+    let simulated = simulated.map(|view| view.id);
+    for entry in entries.iter_mut().filter(|entry| reason.concerns(entry.key)) {
+        // The demo connects its own models.
+        let comes_anyway =
+            simulated.is_some() && entry.device.registers.is_empty() && reason != ConnectReason::Clicked(entry.key);
+        if comes_anyway || matches!(entry.link, EntryState::Here(..) | EntryState::Connecting) {
+            continue;
+        }
+        let seek = match entry.device.seek(line, &ws.catalog) {
+            Ok(seek) => seek,
+            Err(fault) => {
+                ws.notify(Tone::Warning, format!("{}: {}", line.endpoint, fault.tell(ws.t)));
+                entry.link = EntryState::Unusable(fault);
+                continue;
+            }
+        };
+        let (id, key) =
+            (simulated.or_else(|| ws.open_line(&line.endpoint, line.settings_for(&entry.device)))?, entry.key);
+        entry.link = EntryState::Connecting;
+        ws.identify(id, seek, move |ws, found| {
+            ws.later_for(move |project, ws| arrive(project, ws, key, id, found, reason));
+            // Not at once: another device of this line may have answered within the same frame.
+            ws.later(move |ws| {
+                if ws.dialog::<NameDevice>().is_none() {
+                    ws.close_if_unused(id)
+                }
+            });
+        });
+    }
+    Some(())
+}
+
+fn arrive(
+    project: &mut ProjectScreen,
+    ws: &mut Workspace,
+    key: Key,
+    line: LineId,
+    found: Result<Device, JobError>,
+    reason: ConnectReason,
+) {
+    let (t, scratch, site) = (ws.t, project.is_scratch(), &mut project.site);
+    let Some(entry) = site.entry_mut(key).filter(|entry| entry.connected().is_none()) else { return };
+    entry.link = EntryState::Away;
+    let expected = entry.device.serial.filter(|_| !scratch || entry.holds_work());
+    let error = match found {
+        Ok(device) if expected.is_some() && expected != device.identity.serial => {
+            if reason == ConnectReason::Clicked(key) {
+                offer_replacement(ws, key, t.device(&device.profile, &device.identity));
+            }
+            DeviceError::Replaced { serial: device.identity.serial }.into()
+        }
+        Ok(device) if reason == ConnectReason::Restoring && may_be_another(&device) => {
+            return ws.open_dialog(NameDevice { line, device });
+        }
+        Ok(device) if reason == ConnectReason::Gathering && may_be_another(&device) && scratch => return,
+        Ok(device) => {
+            let Some(id) = ws.adopt(line, device) else { return };
+            if reason == ConnectReason::Clicked(key) {
+                ws.selected = Some(Selected::Connected(id));
+            }
+            return site.link(ws, key, id);
+        }
+        Err(error) if error.is_cancel() => return project.once_gathered = None,
+        Err(error) => error,
+    };
+    match reason {
+        ConnectReason::Clicked(_) if matches!(error, JobError::Device(DeviceError::Replaced { .. })) => {}
+        ConnectReason::Clicked(_) => ws.notify(Tone::Bad, error.tell(t)),
+        ConnectReason::Restoring if scratch => {}
+        ConnectReason::Gathering => {}
+        _ => ws.notify(Tone::Warning, t.get("project-some-away")),
+    }
+    entry.link = EntryState::Failed(error);
+}
+
+/// Nothing but the user can tell it from the same model at yesterday's site, whose archives it would join.
+fn may_be_another(device: &Device) -> bool {
+    device.identity.serial.is_none() && !device.profile.archives.is_empty()
+}
+
+fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {
+    let t = ws.t;
+    let question = tr!(t, "project-replaced-text", device = found);
+    ws.confirm(t.get("project-replaced-title"), question, t.get("project-replaced-go"), move |ws| {
+        ws.later_for(move |project: &mut ProjectScreen, _| {
+            if let Some(entry) = project.site.entry_mut(key) {
+                entry.device.serial = None;
+            }
+        });
+        connect(ws, ConnectReason::Clicked(key));
+    });
+}
+
+struct MissingPort {
+    line: Key,
+    old: String,
+    typed: String,
+    ports: Vec<PortInfo>,
+    /// By the project's other lines.
+    taken: Vec<Endpoint>,
+}
+
+impl Dialog for MissingPort {
+    fn title(&self, t: Localizer) -> String {
+        tr!(t, "project-port-title", port = self.old.as_str())
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(t.get("project-port-text"));
+        for port in &self.ports {
+            let name = format!("{}  {}", port.name, port.description.as_deref().unwrap_or_default());
+            ui.radio_value(&mut self.typed, port.name.clone(), name);
+        }
+        if self.ports.is_empty() {
+            widgets::muted(ui, t.get("port-none"));
+        }
+        ui.horizontal(|ui| {
+            widgets::field(ui, &t.get("project-port-field"), &mut self.typed, &t.get("port-name"), 240.0);
+            if ui.button(widgets::with_icon(icons::REFRESH, t.get("project-port-refresh"))).clicked() {
+                ws.off_thread(
+                    |_| list_ports(),
+                    |ws, ports| {
+                        if let Some(dialog) = ws.dialog::<Self>() {
+                            dialog.ports = ports;
+                        }
+                    },
+                );
+            }
+        });
+        if self.taken.contains(&self.endpoint()) {
+            widgets::told(ui, Tone::Warning, t.get("project-port-taken"));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let (key, endpoint) = (self.line, self.endpoint());
+        let chosen = widgets::primary(ui, !self.typed.trim().is_empty(), ws.t.get("button-connect")).clicked();
+        if chosen {
+            ws.later_for(move |project: &mut ProjectScreen, ws| {
+                if let Some(line) = project.site.line_mut(key) {
+                    (line.line.endpoint, line.line.usb, line.adapter_noted) = (endpoint, None, false);
+                }
+                connect_line(project, ws, key, ConnectReason::Opening);
+            });
+        }
+        Flow::close_if(chosen).closing(ui, ws.t.get("project-port-skip"))
+    }
+}
+
+impl MissingPort {
+    fn endpoint(&self) -> Endpoint {
+        Endpoint::Port(self.typed.trim().to_owned())
+    }
+}

@@ -1,0 +1,85 @@
+//! The open project. It follows what is connected, and keeps what is not, so that freeing a port loses nothing.
+
+mod autosave;
+mod connect;
+mod files;
+mod notes;
+mod rows;
+mod site;
+mod state;
+mod sync;
+
+use egui::{Key, Modifiers, Ui, ViewportCommand};
+
+use self::site::{Entry, EntryState};
+use crate::ui::shell::{Action, Menu, Options, Screen, SidePart, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+
+pub use self::connect::gather;
+pub use self::state::ProjectScreen;
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::File, "action-project-new", files::new).on(Modifiers::COMMAND, Key::N),
+    Action::new(Menu::File, "action-project-open", files::pick_and_open).on(Modifiers::COMMAND, Key::O),
+    Action::new(Menu::File, "action-project-recent", |ws| ws.later_for(files::recent)),
+    Action::new(Menu::File, "action-project-save", |ws| files::save(ws, Box::new(|_| {})))
+        .on(Modifiers::COMMAND, Key::S),
+    Action::new(Menu::File, "action-project-save-as", |ws| files::save_as(ws, Box::new(|_| {})))
+        .on(Modifiers::COMMAND.plus(Modifiers::SHIFT), Key::S),
+    Action::new(Menu::File, "action-project-notes", |ws| ws.later_for(notes::of_site)),
+    Action::new(Menu::Device, "action-device-notes", |ws| ws.later_for(notes::of_selected))
+        .when_connected()
+        .quick(icons::EDITED),
+];
+
+impl Screen for ProjectScreen {
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+
+    fn start(&mut self, ws: &mut Workspace, options: &Options) {
+        files::start(self, ws, options.project.clone());
+    }
+
+    fn logic(&mut self, ws: &mut Workspace) {
+        self.catch_up(ws);
+        self.autosave.follow(&self.state, ws);
+        let connecting = |entry: &Entry| matches!(entry.link, EntryState::Connecting);
+        if let Some(then) = self.once_gathered.take_if(|_| !self.site.entries().any(connecting)) {
+            ws.later_for(then);
+        }
+        let mark = if self.state.unsaved { "*" } else { "" };
+        let title = self.name().map_or_else(|| "Meterbench".to_owned(), |name| format!("{name}{mark} — Meterbench"));
+        if title != self.window_title {
+            ws.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
+            self.window_title = title;
+        }
+        if ws.ctx.input(|input| input.viewport().close_requested()) && self.is_at_risk() {
+            ws.ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            files::ask_before_closing(ws, self.title(ws.t));
+        }
+    }
+
+    fn side(&mut self, ws: &mut Workspace, part: SidePart, ui: &mut Ui) {
+        match part {
+            SidePart::Title => rows::heading(self, ws, ui),
+            SidePart::NotConnected => rows::away(&self.site, ws, ui),
+            _ => {}
+        }
+    }
+
+    fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let entry = ws.current_id().and_then(|id| self.site.entry_of(id));
+        if let Some(entry) = entry.filter(|entry| ws.is_on_overview() && !entry.device.notes.is_empty()) {
+            widgets::banner(ui, Tone::Plain, &notes::opening(&entry.device.notes), |_| {});
+        }
+    }
+
+    fn exit(&mut self, ws: &mut Workspace) {
+        self.catch_up(ws);
+        if self.given_up.as_ref() == Some(&self.state.project) {
+            (self.state.project, self.state.unsaved) = (self.saved.clone().unwrap_or_default(), false);
+        }
+        self.autosave.finish(&self.state, &ws.store.home);
+    }
+}

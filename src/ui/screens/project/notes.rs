@@ -1,0 +1,85 @@
+//! The names and notes of the site and of each device.
+
+use egui::{TextEdit, Ui};
+
+use super::site::Key;
+use super::state::ProjectScreen;
+use crate::text::Localizer;
+use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::widgets;
+
+/// How much of a device's notes stands above its overview.
+const SHOWN_LINES: usize = 3;
+const SHOWN_CHARS: usize = 300;
+
+struct Notes {
+    /// `None` for the site.
+    entry: Option<Key>,
+    name: String,
+    /// A device with no serial number is filed under its name, so a new one would part it from its archives.
+    name_is_fixed: bool,
+    notes: String,
+}
+
+pub fn of_site(project: &mut ProjectScreen, ws: &mut Workspace) {
+    let site = &project.site;
+    ws.open_dialog(Notes { entry: None, name: site.name.clone(), name_is_fixed: false, notes: site.notes.clone() });
+}
+
+pub fn of_selected(project: &mut ProjectScreen, ws: &mut Workspace) {
+    let entry = ws.current_id().and_then(|id| project.site.entry_of(id));
+    entry.map(|entry| entry.key).into_iter().for_each(|key| of_entry(project, ws, key));
+}
+
+pub fn of_entry(project: &mut ProjectScreen, ws: &mut Workspace, key: Key) {
+    let Some(device) = project.site.entry_mut(key).map(|entry| &entry.device) else { return };
+    let (name, notes) = (device.name.clone(), device.notes.clone());
+    ws.open_dialog(Notes { entry: Some(key), name, name_is_fixed: device.serial.is_none(), notes });
+}
+
+pub fn opening(notes: &str) -> String {
+    let shown: String =
+        notes.lines().take(SHOWN_LINES).collect::<Vec<_>>().join("\n").chars().take(SHOWN_CHARS).collect();
+    if shown.len() < notes.len() { shown + "…" } else { shown }
+}
+
+impl Dialog for Notes {
+    fn title(&self, t: Localizer) -> String {
+        t.get(if self.entry.is_some() { "project-device-title" } else { "project-site-title" })
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        let (name, notes) =
+            (t.get(if self.entry.is_some() { "name-field" } else { "project-site-name" }), t.get("project-notes"));
+        ui.label(&name);
+        ui.add_enabled_ui(!self.name_is_fixed, |ui| widgets::field(ui, &name, &mut self.name, "", f32::INFINITY));
+        if self.name_is_fixed {
+            widgets::muted(ui, t.get("project-name-fixed"));
+        }
+        ui.label(&notes);
+        widgets::named(
+            ui.add(TextEdit::multiline(&mut self.notes).desired_rows(6).desired_width(f32::INFINITY)),
+            &notes,
+        );
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let done = widgets::primary(ui, true, ws.t.get("button-done")).clicked();
+        if done {
+            let (key, name, notes) = (self.entry, self.name.trim().to_owned(), self.notes.trim().to_owned());
+            ws.later_for(move |project: &mut ProjectScreen, ws| {
+                let site = &mut project.site;
+                let Some(key) = key else { return (site.name, site.notes) = (name, notes) };
+                let Some(entry) = site.entry_mut(key) else { return };
+                if let Some(view) =
+                    entry.connected().and_then(|id| ws.device_mut(id)).filter(|_| entry.device.serial.is_some())
+                {
+                    view.label.clone_from(&name);
+                }
+                (entry.device.name, entry.device.notes) = (name, notes);
+            });
+        }
+        Flow::close_if(done).closing(ui, ws.t.get("button-cancel"))
+    }
+}

@@ -1,0 +1,126 @@
+//! The project in the tree: its name, and what it has that is not connected.
+
+use egui::{Align, AtomExt, Button, Layout, RichText, Ui};
+
+use super::connect::ConnectReason;
+use super::site::{Entry, EntryState, Site, SiteLine};
+use super::state::ProjectScreen;
+use super::{connect, notes};
+use crate::device::Identity;
+use crate::store::project::Address;
+use crate::text::{Localize, tr};
+use crate::ui::shell::Workspace;
+use crate::ui::widgets::{self, Tone, icons};
+
+/// Above the lines, once it has a name or a file.
+pub fn heading(project: &ProjectScreen, ws: &mut Workspace, ui: &mut Ui) {
+    let Some(name) = project.name() else { return };
+    let state = if project.state.unsaved { ws.t.get("project-unsaved-mark") } else { String::new() };
+    let button = Button::selectable(false, widgets::strong(widgets::with_icon(icons::OPEN, name)))
+        .right_text(RichText::new(state).weak())
+        .truncate()
+        .min_size(egui::vec2(ui.available_width(), 0.0));
+    let path = project.state.path.iter().map(|path| path.display().to_string());
+    let hint: Vec<String> = path.chain([notes::opening(&project.site.notes), ws.t.get("project-site-hint")]).collect();
+    if ui.add(button).on_hover_text(hint.join("\n").replace("\n\n", "\n").trim()).clicked() {
+        ws.later_for(notes::of_site);
+    }
+}
+
+pub fn away(site: &Site, ws: &mut Workspace, ui: &mut Ui) {
+    let idle = |line: &SiteLine| line.takes_calls() && !line.listening;
+    let absent = |entry: &&Entry| entry.connected().is_none();
+    if site.entries().any(|entry| absent(&entry)) || site.lines.iter().any(idle) {
+        widgets::section(ui, widgets::with_icon(icons::PLUG, ws.t.get("project-away")));
+    }
+    for line in &site.lines {
+        if idle(line) {
+            listener_row(line, ws, ui);
+        }
+        line.entries.iter().filter(absent).for_each(|entry| entry_row(line, entry, ws, ui));
+    }
+}
+
+/// Returns whether the row, and whether its cross, was clicked.
+fn row(
+    ui: &mut Ui,
+    mark: RichText,
+    [title, place, hint, remove]: [&str; 4],
+    more: impl FnOnce(&mut Ui),
+) -> (bool, bool) {
+    let content = |ui: &mut Ui| {
+        ui.spacing_mut().item_spacing.x = 0.0;
+        let removed = widgets::icon_button(ui, icons::CLOSE, remove).clicked();
+        more(ui);
+        let button = Button::selectable(false, (mark, title.atom_shrink(true)))
+            .right_text(RichText::new(place).weak())
+            .truncate();
+        let button = button.min_size(egui::vec2(ui.available_width(), 0.0));
+        let shown = ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(button)).inner;
+        (widgets::named(shown, title).on_hover_text(hint).clicked(), removed)
+    };
+    ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), content).inner).inner
+}
+
+fn listener_row(line: &SiteLine, ws: &mut Workspace, ui: &mut Ui) {
+    let (t, key) = (ws.t, line.key);
+    let title = tr!(t, "project-calls", address = line.line.endpoint.to_string());
+    let remove = tr!(t, "project-remove", name = title.as_str());
+    let (clicked, removed) =
+        row(ui, RichText::new("○").weak(), [&title, "", &t.get("project-click-listen"), &remove], |_| {});
+    if clicked {
+        connect::offer_listening(ws, line);
+    }
+    if removed {
+        let question = tr!(t, "project-remove-line", name = title);
+        ws.confirm(t.get("project-remove-title"), question, t.get("project-remove-go"), move |ws| {
+            ws.later_for(move |project: &mut ProjectScreen, _| project.site.lines.retain(|line| line.key != key))
+        });
+    }
+}
+
+fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
+    let (t, key, device) = (ws.t, entry.key, &entry.device);
+    let place = match device.address {
+        Address::Unit(unit) => unit.to_string(),
+        Address::Serial(_) => String::new(),
+    };
+    let identity = Identity { serial: device.serial, name: device.name.clone(), ..Identity::default() };
+    let title = match (ws.catalog.get(&device.model), device.serial, device.name.as_str()) {
+        (None, _, name) => format!("{} {name}", device.model).trim_end().to_owned(),
+        (Some(model), None, "") => t.label(&model.spec.name).to_owned(),
+        (Some(model), Some(_), name) if !name.is_empty() => format!("{name} · {}", t.device(model, &identity)),
+        (Some(model), ..) => t.device(model, &identity),
+    };
+    let warning = |why: String| {
+        let mark = RichText::new(Tone::Warning.icon()).color(Tone::Warning.colour(ui));
+        (mark, format!("{why}\n{}", t.get("project-click-connect")))
+    };
+    let (mark, state) = match &entry.link {
+        EntryState::Connecting => {
+            (RichText::new("…").weak(), tr!(t, "job-connecting", line = line.line.endpoint.to_string()))
+        }
+        EntryState::Failed(error) => warning(error.tell(t)),
+        EntryState::Unusable(fault) => warning(fault.tell(t)),
+        _ if line.takes_calls() => (RichText::new("○").weak(), t.get("project-awaits-call")),
+        _ => (RichText::new("○").weak(), t.get("project-click-connect")),
+    };
+    let (hint, remove) =
+        (format!("{title}\n{}\n{state}", line.line.endpoint), tr!(t, "project-remove", name = title.as_str()));
+    let (clicked, removed) = row(ui, mark, [&title, &place, &hint, &remove], |ui| {
+        if !device.notes.is_empty() && widgets::icon_button(ui, icons::INFO, &notes::opening(&device.notes)).clicked() {
+            ws.later_for(move |project, ws| notes::of_entry(project, ws, key));
+        }
+    });
+    if clicked {
+        ws.later(move |ws| connect::connect(ws, ConnectReason::Clicked(key)));
+    }
+    let remove =
+        move |ws: &mut Workspace| ws.later_for(move |project: &mut ProjectScreen, _| _ = project.site.take_out(key));
+    if removed && entry.holds_work() {
+        let question = tr!(t, "project-remove-text", name = title);
+        ws.confirm(t.get("project-remove-title"), question, t.get("project-remove-go"), remove);
+    } else if removed {
+        ws.later(remove);
+    }
+}

@@ -1,0 +1,73 @@
+//! The open project, and how it differs from its file.
+
+use super::autosave::Autosave;
+use super::site::{Entry, EntryState, Site, SiteLine};
+use crate::job::InputError;
+use crate::job::collect::{DeviceResult, SiteDevice};
+use crate::profile::Catalog;
+use crate::store::project::{LastState, Project};
+use crate::text::Localizer;
+use crate::ui::shell::Workspace;
+
+pub type ProjectCallback = Box<dyn FnOnce(&mut ProjectScreen, &mut Workspace)>;
+
+#[derive(Default)]
+pub struct ProjectScreen {
+    pub(super) site: Site,
+    /// The site as of this frame, with its file and the recent ones.
+    pub(super) state: LastState,
+    /// What its file holds, or an empty project if it has none. `None` if that is not known.
+    pub(super) saved: Option<Project>,
+    /// The user has agreed to close the window and lose the changes up to this.
+    pub(super) given_up: Option<Project>,
+    pub(super) autosave: Autosave,
+    pub(super) window_title: String,
+    /// Waits until no device is being connected.
+    pub(super) once_gathered: Option<ProjectCallback>,
+}
+
+impl ProjectScreen {
+    /// Its devices that are not connected now, each with why not.
+    pub fn absent<T>(&self, catalog: &Catalog) -> Vec<DeviceResult<T>> {
+        let missed = |(line, entry): (&SiteLine, &Entry)| {
+            let why = if let EntryState::Failed(error) = &entry.link {
+                error.clone()
+            } else {
+                InputError::NotConnected.into()
+            };
+            DeviceResult { stop: SiteDevice::of(&line.line, &entry.device, catalog), outcome: Err(why) }
+        };
+        let entries = self.site.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
+        let away = entries.filter(|(_, entry)| entry.connected().is_none());
+        away.map(missed).collect()
+    }
+
+    /// With no file it is a scratch pad: a device that the user has noted nothing about leaves it when disconnected.
+    pub(super) fn is_scratch(&self) -> bool {
+        self.state.path.is_none()
+    }
+
+    pub(super) fn catch_up(&mut self, ws: &mut Workspace) {
+        let scratch = self.is_scratch();
+        self.site.follow(ws, scratch);
+        ws.site_has_devices = self.site.entries().next().is_some();
+        self.state.project = self.site.project();
+        self.state.unsaved = self.saved.as_ref() != Some(&self.state.project);
+    }
+
+    /// `None` while it has neither a name nor a file.
+    pub(super) fn name(&self) -> Option<String> {
+        let stem = || Some(self.state.path.as_ref()?.file_stem()?.to_string_lossy().into_owned());
+        Some(self.site.name.clone()).filter(|name| !name.is_empty()).or_else(stem)
+    }
+
+    pub(super) fn title(&self, t: Localizer) -> String {
+        self.name().unwrap_or_else(|| t.get("project-untitled"))
+    }
+
+    /// A scratch pad comes back at the next start, so it needs no question.
+    pub(super) fn is_at_risk(&self) -> bool {
+        let kept = self.is_scratch() && self.autosave.works();
+        self.state.unsaved && !kept && self.given_up.as_ref() != Some(&self.state.project)
+    }
+}

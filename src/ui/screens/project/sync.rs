@@ -1,0 +1,176 @@
+//! Bringing the project up to date with what is connected, however it came to be.
+
+use std::sync::Arc;
+
+use super::site::{Entry, EntryState, Key, Site, SiteLine, demo_endpoint};
+use super::state::ProjectScreen;
+use crate::device::Device;
+use crate::link::{Endpoint, LineSettings, list_ports};
+use crate::profile::RegisterList;
+use crate::store::project::{Address, ProjectDevice, ProjectLine};
+use crate::ui::screens::register_list;
+use crate::ui::shell::Workspace;
+use crate::worker::DeviceId;
+
+impl Site {
+    pub fn follow(&mut self, ws: &mut Workspace, scratch: bool) {
+        self.follow_listeners(ws, scratch);
+        let gone = |entry: &&Entry| entry.connected().is_some_and(|id| ws.device(id).is_none());
+        for (key, kept) in self.entries().filter(gone).map(|entry| (entry.key, entry.holds_work())).collect::<Vec<_>>()
+        {
+            match self.entry_mut(key) {
+                Some(entry) if kept || !scratch => entry.link = EntryState::Away,
+                _ => _ = self.take_out(key),
+            }
+        }
+        for id in ws.devices.iter().map(|view| view.id).collect::<Vec<_>>() {
+            self.follow_device(ws, id, scratch);
+        }
+    }
+
+    fn follow_listeners(&mut self, ws: &Workspace, scratch: bool) {
+        let active: Vec<_> = ws
+            .listeners
+            .iter()
+            .map(|listener| (Endpoint::Listen(listener.address.clone()), &listener.settings))
+            .collect();
+        for (endpoint, settings) in &active {
+            self.line_at(endpoint, settings).line.settings = (*settings).clone();
+        }
+        self.lines.retain_mut(|line| {
+            let now = active.iter().any(|(endpoint, _)| *endpoint == line.line.endpoint);
+            let stopped = std::mem::replace(&mut line.listening, now) && !now;
+            !(stopped && scratch && line.entries.is_empty())
+        });
+    }
+
+    fn follow_device(&mut self, ws: &mut Workspace, id: DeviceId, scratch: bool) -> Option<()> {
+        let view = ws.device(id)?;
+        let (device, line) = (&view.device, ws.line(view.line)?);
+        let (endpoint, settings) = (line.endpoint.clone().unwrap_or_else(demo_endpoint), line.settings.clone());
+        let known = self.entry_of(id).map(|entry| entry.key).or_else(|| self.recognise(device, &endpoint));
+        let in_place = |line: &SiteLine| {
+            line.line.endpoint == endpoint && line.entries.iter().any(|entry| Some(entry.key) == known)
+        };
+        let index = match self.lines.iter().position(in_place) {
+            Some(index) => index,
+            None => {
+                let entry = known.and_then(|key| self.take_out(key)).unwrap_or_else(|| newcomer(device));
+                let line = self.line_at(&endpoint, &settings);
+                let displaced = |old: &Entry| {
+                    old.connected().is_none() && !old.holds_work() && old.device.address == address_of(device)
+                };
+                let replaces = scratch && !line.takes_calls();
+                line.entries.retain(|old| !(replaces && displaced(old)));
+                let key = entry.key;
+                line.entries.push(entry);
+                self.link(ws, key, id);
+                return self.follow_device(ws, id, scratch);
+            }
+        };
+        self.link(ws, known?, id);
+        let line = &mut self.lines[index];
+        line.note_adapter(ws);
+        // The wire and the framing are those of whichever device was connected last, so each device keeps its own.
+        let LineSettings { wire, framing, .. } = line.line.settings;
+        if !line.takes_calls() {
+            line.line.settings = LineSettings { wire, framing, ..settings };
+        }
+        line.entries.iter_mut().find(|entry| Some(entry.key) == known)?.take_in(ws, &line.line)
+    }
+
+    /// The entry that this device is, by its identity; or else by its place, if the entry has no identity yet.
+    fn recognise(&self, device: &Device, endpoint: &Endpoint) -> Option<Key> {
+        let identity = &device.identity;
+        let rank = |line: &SiteLine, ProjectDevice { serial, name, address, .. }: &ProjectDevice| {
+            let here = line.line.endpoint == *endpoint;
+            let same = *serial == identity.serial && (serial.is_some() || *name == identity.name);
+            let unknown = serial.is_none() && (name.is_empty() || identity.serial.is_some());
+            (same || unknown && here && *address == address_of(device)).then_some((same, here))
+        };
+        let entries = self.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
+        let free =
+            entries.filter(|(_, entry)| entry.connected().is_none() && entry.device.model == *device.profile.id());
+        let ranked = free.filter_map(|(line, entry)| Some((rank(line, &entry.device)?, entry.key)));
+        ranked.max_by_key(|(rank, _)| *rank).map(|(_, key)| key)
+    }
+
+    /// Gives a device that has just come what the project holds for it.
+    pub fn link(&mut self, ws: &mut Workspace, key: Key, id: DeviceId) {
+        let unlinked = self.entry_of(id).is_none();
+        let (Some(entry), Some(view)) = (self.entry_mut(key).filter(|_| unlinked), ws.device_mut(id)) else { return };
+        entry.link = EntryState::Here(id, view.device.profile.clone());
+        view.measuring = entry.device.measuring.clone();
+        if view.device.identity.serial.is_some() {
+            view.label = entry.device.name.clone();
+        }
+    }
+
+    fn line_at(&mut self, endpoint: &Endpoint, settings: &LineSettings) -> &mut SiteLine {
+        let index = self.lines.iter().position(|line| line.line.endpoint == *endpoint).unwrap_or_else(|| {
+            let line =
+                ProjectLine { endpoint: endpoint.clone(), usb: None, settings: settings.clone(), devices: Vec::new() };
+            self.lines.push(SiteLine::new(line));
+            self.lines.len() - 1
+        });
+        &mut self.lines[index]
+    }
+}
+
+impl SiteLine {
+    fn note_adapter(&mut self, ws: &mut Workspace) {
+        let Endpoint::Port(name) = &self.line.endpoint else { return };
+        if std::mem::replace(&mut self.adapter_noted, true) {
+            return;
+        }
+        let (key, name) = (self.key, name.clone());
+        let look = move |_: &_| list_ports().into_iter().find(|port| port.name == name);
+        ws.off_thread_for(look, move |project: &mut ProjectScreen, _, port| {
+            if let (Some(line), Some(port)) = (project.site.line_mut(key), port) {
+                line.line.usb = port.usb;
+            }
+        });
+    }
+}
+
+impl Entry {
+    /// What the file leaves to the line stays so while that holds, so that merely opening it changes nothing.
+    fn take_in(&mut self, ws: &mut Workspace, line: &ProjectLine) -> Option<()> {
+        let EntryState::Here(id, seen) = &mut self.link else { return None };
+        let (view, kept) = (ws.device(*id)?, &mut self.device);
+        let Device { profile, route, identity, .. } = &view.device;
+        let expected = line.settings_for(kept);
+        if route.wire != expected.wire && matches!(line.endpoint, Endpoint::Port(_)) {
+            kept.wire = Some(route.wire);
+        }
+        if expected.framing.is_some_and(|framing| framing != route.framing) {
+            kept.framing = Some(route.framing);
+        }
+        (kept.address, kept.serial) = (address_of(&view.device), identity.serial);
+        kept.name.clone_from(if identity.serial.is_some() { &view.label } else { &identity.name });
+        kept.measuring.clone_from(&view.measuring);
+        if !profile.is_generic() {
+            return Some(());
+        }
+        // Connecting through the port panel gives the bare model, which is no wish to empty the list.
+        if Arc::ptr_eq(&profile.spec, &ws.catalog.get(profile.id())?.spec) {
+            if !kept.registers.is_empty() && kept.profile(&ws.catalog).is_ok() {
+                register_list::set_list(ws, *id, &kept.registers);
+            }
+        } else if !Arc::ptr_eq(seen, profile) {
+            (kept.registers, *seen) = (RegisterList::of(profile), profile.clone());
+        }
+        Some(())
+    }
+}
+
+fn address_of(device: &Device) -> Address {
+    device.route.serial.map_or(Address::Unit(device.route.unit), Address::Serial)
+}
+
+fn newcomer(device: &Device) -> Entry {
+    let registers =
+        if device.profile.is_generic() { RegisterList::of(&device.profile) } else { RegisterList::default() };
+    let blank = ProjectDevice::new(device.profile.id().clone(), address_of(device));
+    Entry::new(ProjectDevice { framing: Some(device.route.framing), registers, ..blank })
+}

@@ -1,0 +1,209 @@
+//! A raw request to the selected device, and the frame decoder.
+
+use egui::{Key, Modifiers, RichText, Ui};
+
+use crate::job::JobError;
+use crate::job::raw::{Envelope, Explanation, Pasted, RawReply, RawRequest, decode_frame, parse_pdu, send_raw};
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::shell::{Action, Dialog, Flow, JobId, JobOptions, Menu, Screen, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+
+const WIDTH: f32 = 820.0;
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::Tools, "action-raw", |ws| {
+        let Some(device) = ws.current_id() else { return };
+        ws.open_dialog(Raw { device, typed: String::new(), job: None, answer: None, reveal: false });
+    })
+    .on(Modifiers::COMMAND, Key::R)
+    .when_connected(),
+    Action::new(Menu::Tools, "action-decode", |ws| ws.open_dialog(Decoder(String::new()))),
+];
+
+pub struct RawRequests;
+
+impl Screen for RawRequests {
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+}
+
+struct Raw {
+    device: DeviceId,
+    typed: String,
+    job: Option<JobId>,
+    /// With the request that it answers.
+    answer: Option<(RawRequest, Result<RawReply, JobError>)>,
+    reveal: bool,
+}
+
+/// What is pasted.
+struct Decoder(String);
+
+impl Raw {
+    /// In words, why it cannot be sent.
+    fn request(&self, ws: &Workspace) -> Result<RawRequest, String> {
+        let t = ws.t;
+        let device = &ws.device(self.device).ok_or_else(|| t.get("empty-no-device"))?.device;
+        if device.route.serial.is_some() {
+            return Err(t.get("raw-by-serial"));
+        }
+        Ok(RawRequest::new(parse_pdu(&self.typed).map_err(|why| why.tell(t))?, [&*device.profile]))
+    }
+
+    fn ask(&self, ws: &mut Workspace) {
+        let (t, id) = (ws.t, self.device);
+        let (Ok(request), false) = (self.request(ws), ws.work.is_running(self.job)) else { return };
+        let Some(caution) = &request.caution else { return ws.later(move |ws| send(ws, id, request)) };
+        let device = ws.device(id).map(|view| view.title(t)).unwrap_or_default();
+        let text =
+            format!("{}\n{}", caution.tell(t), tr!(t, "raw-question", request = request.tell(t), device = device));
+        ws.confirm(t.get("raw-confirm-title"), text, t.get("raw-send"), move |ws| send(ws, id, request));
+    }
+
+    fn reply(&mut self, t: Localizer, ui: &mut Ui) {
+        let Some((request, answer)) = &self.answer else { return };
+        ui.separator();
+        bytes(ui, format!("→ {}", request.tell(t)));
+        let reply = match answer {
+            Ok(reply) => reply,
+            Err(error) => return drop(widgets::told(ui, Tone::Bad, error.tell(t))),
+        };
+        bytes(ui, format!("← {}", t.raw_reply(reply, self.reveal)));
+        if reply.secret {
+            ui.checkbox(&mut self.reveal, widgets::with_icon(icons::REVEAL, t.get("raw-reveal")));
+        }
+        match &reply.refusal {
+            Some(refusal) => _ = widgets::told(ui, Tone::Bad, refusal.tell(t)),
+            None if reply.secret && !self.reveal => {}
+            None => explain(t, &reply.explanation, ui),
+        }
+    }
+}
+
+fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
+    let (name, changes) = (ws.t.get("raw-title"), request.caution.is_some());
+    let (title, sent) = (if changes { JobOptions::writing(name) } else { JobOptions::reading(name) }, request.clone());
+    let job = ws.run(
+        device,
+        title,
+        move |context| send_raw(context, &sent),
+        move |ws, answer| {
+            // What the other screens hold may no longer be so.
+            if changes && answer.is_ok() {
+                ws.read_all(device);
+            }
+            match ws.dialog::<Raw>() {
+                Some(dialog) => (dialog.answer, dialog.reveal) = (Some((request, answer)), false),
+                None => _ = ws.report_unless_cancelled(answer),
+            }
+        },
+    );
+    ws.dialog::<Raw>().into_iter().for_each(|dialog| (dialog.job, dialog.answer) = (job, None));
+}
+
+impl Dialog for Raw {
+    fn title(&self, t: Localizer) -> String {
+        t.get("raw-title")
+    }
+
+    fn width(&self) -> f32 {
+        WIDTH
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        if let Some(view) = ws.device(self.device) {
+            ui.label(tr!(t, "raw-to", device = view.title(t), unit = view.device.route.unit));
+        }
+        let field = widgets::field(ui, &t.get("raw-field"), &mut self.typed, "03 00 00 00 02", f32::INFINITY);
+        let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if ui.memory(|memory| memory.focused().is_none()) {
+            field.request_focus();
+        }
+        match self.request(ws) {
+            Ok(request) => widgets::muted(ui, request.tell(t)),
+            Err(why) if self.typed.trim().is_empty() => widgets::muted(ui, why),
+            Err(why) => widgets::told(ui, Tone::Bad, why),
+        };
+        if entered {
+            self.ask(ws);
+        }
+        self.reply(t, ui);
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let (t, busy) = (ws.t, ws.work.is_running(self.job));
+        if widgets::primary(ui, !busy && self.request(ws).is_ok(), t.get("raw-send")).clicked() {
+            self.ask(ws);
+        }
+        let flow = Flow::Stay.closing(ui, t.get("button-close"));
+        if busy {
+            widgets::muted(ui, t.get("raw-waiting"));
+        }
+        flow
+    }
+
+    /// A request that is still waiting for the line must not go out once its dialog is gone.
+    fn closed(&mut self, ws: &mut Workspace) {
+        self.job.and_then(|job| ws.work.job(job)).inspect(|job| job.state().cancel());
+    }
+}
+
+impl Dialog for Decoder {
+    fn title(&self, t: Localizer) -> String {
+        t.get("raw-decode-title")
+    }
+
+    fn width(&self) -> f32 {
+        WIDTH
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(t.get("raw-decode-text"));
+        let field = widgets::field(ui, &t.get("raw-frame"), &mut self.0, "01 03 00 00 00 02 C4 0B", f32::INFINITY);
+        if ui.memory(|memory| memory.focused().is_none()) {
+            field.request_focus();
+        }
+        match decode_frame(&self.0) {
+            Err(_) if self.0.trim().is_empty() => {}
+            Err(why) => _ = widgets::told(ui, Tone::Bad, why.tell(t)),
+            Ok(Pasted { envelope, explanations, .. }) => {
+                let tone = match envelope {
+                    Envelope::Whole { .. } => Tone::Good,
+                    Envelope::Damaged { .. } => Tone::Bad,
+                    Envelope::Bare => Tone::Plain,
+                };
+                widgets::told(ui, tone, envelope.tell(t));
+                explanations.iter().for_each(|explanation| explain(t, explanation, ui));
+            }
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        Flow::Stay.closing(ui, ws.t.get("button-close"))
+    }
+}
+
+fn bytes(ui: &mut Ui, text: String) {
+    ui.add(egui::Label::new(RichText::new(text).monospace()).wrap().selectable(true));
+}
+
+fn explain(t: Localizer, explanation: &Explanation, ui: &mut Ui) {
+    widgets::section(ui, explanation.tell(t));
+    for row in t.explained_values(explanation) {
+        ui.add(egui::Label::new(row.join(": ")).wrap().selectable(true));
+    }
+    let Some(cells) = &explanation.cells else { return };
+    let rows = t.explained_cells(cells);
+    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
+    let widths: Vec<usize> = (0..).map_while(width).collect();
+    // As one text, so that it can be selected and copied whole.
+    let line = |row: &Vec<String>| row.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}  ")).collect();
+    let table = rows.iter().map(line).collect::<Vec<String>>().join("\n");
+    egui::ScrollArea::horizontal().id_salt(explanation.side as u8).show(ui, |ui| {
+        ui.add(egui::Label::new(RichText::new(table).monospace()).extend().selectable(true));
+    });
+}

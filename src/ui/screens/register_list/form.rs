@@ -1,0 +1,170 @@
+//! Adding or changing one register.
+
+use egui::Ui;
+
+use super::registers::{list_of, set_list};
+use crate::job::register_list::{
+    BadRegister, NUMBER_TYPES, ORDERS, RegisterDraft, RegisterLocation, parse_address, put, type_word,
+};
+use crate::modbus::Table;
+use crate::profile::{Order, Type};
+use crate::text::{Localize, Localizer};
+use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::widgets::{self, Tone};
+use crate::worker::DeviceId;
+
+const FIELD: f32 = 290.0;
+const USUAL_TEXT_BYTES: u16 = 16;
+
+struct RegisterDialog {
+    device: DeviceId,
+    /// `None` adds a register.
+    index: Option<usize>,
+    draft: RegisterDraft,
+    /// Of a text, as typed.
+    length: String,
+    /// Why the draft beside it was not taken.
+    refused: Option<(RegisterDraft, BadRegister)>,
+    focused: bool,
+}
+
+/// A new register starts with the byte order of the last, since a device keeps to one.
+pub fn open(ws: &mut Workspace, device: DeviceId, index: Option<usize>) {
+    let list = list_of(ws, device);
+    let fresh = || RegisterDraft {
+        order: list.0.last().map(|last| last.order).unwrap_or_default(),
+        ..RegisterDraft::default()
+    };
+    let draft = index.and_then(|index| list.0.get(index)).map_or_else(fresh, RegisterDraft::of);
+    let length = if let Some(Type::Text(bytes)) = draft.kind { bytes } else { USUAL_TEXT_BYTES };
+    ws.open_dialog(RegisterDialog { device, index, draft, length: length.to_string(), refused: None, focused: false });
+}
+
+impl RegisterDialog {
+    fn place(&self) -> Result<RegisterLocation, BadRegister> {
+        parse_address(&self.draft.address, self.draft.table, self.draft.kind)
+    }
+
+    fn table(&self) -> Option<Table> {
+        self.draft.table.or(self.place().ok().map(|place| place.table))
+    }
+
+    /// What the fields that are hidden for a bit or a text still hold does not count.
+    fn shown(&self) -> RegisterDraft {
+        let draft = self.draft.clone();
+        match draft.kind {
+            _ if self.table().is_some_and(Table::holds_bits) => RegisterDraft {
+                kind: Some(Type::Bool),
+                order: Order::Abcd,
+                scale: String::new(),
+                unit: String::new(),
+                ..draft
+            },
+            Some(Type::Text(_)) => {
+                let kind = Some(Type::Text(self.length.trim().parse().unwrap_or(0)));
+                RegisterDraft { kind, scale: String::new(), unit: String::new(), ..draft }
+            }
+            Some(Type::Bool) => RegisterDraft { kind: Some(Type::U16), table: self.table(), ..draft },
+            _ => draft,
+        }
+    }
+
+    fn where_rows(&mut self, t: Localizer, ui: &mut Ui) {
+        let name = text_row(ui, &t.get("generic-name"), &mut self.draft.name, "");
+        if !std::mem::replace(&mut self.focused, true) {
+            name.request_focus();
+        }
+        text_row(ui, &t.get("generic-address"), &mut self.draft.address, &t.get("generic-address-hint"));
+        let tables = Table::ALL.map(|table| (Some(table), table.tell(t)));
+        let tables = [(None, t.get("generic-by-address"))].into_iter().chain(tables);
+        pick_row(ui, &t.get("generic-table"), &mut self.draft.table, tables);
+    }
+
+    fn value_rows(&mut self, t: Localizer, ui: &mut Ui) {
+        let draft = &mut self.draft;
+        let text = draft.kind.filter(|kind| matches!(kind, Type::Text(_)));
+        let kinds = NUMBER_TYPES.map(|kind| (kind, type_word(kind))).into_iter();
+        let kinds = kinds.chain([(text.unwrap_or(Type::Text(USUAL_TEXT_BYTES)), t.get("generic-text"))]);
+        let mut kind = draft.kind.filter(|kind| *kind != Type::Bool).unwrap_or(Type::U16);
+        if pick_row(ui, &t.get("generic-type"), &mut kind, kinds) {
+            draft.kind = Some(kind);
+        }
+        let told = ["generic-order-abcd", "generic-order-cdab", "generic-order-badc", "generic-order-dcba"];
+        pick_row(ui, &t.get("generic-order"), &mut draft.order, ORDERS.into_iter().zip(told.map(|key| t.get(key))));
+        if text.is_some() {
+            text_row(ui, &t.get("generic-text-length"), &mut self.length, "");
+        } else {
+            text_row(ui, &t.get("generic-scale"), &mut draft.scale, "1");
+            text_row(ui, &t.get("generic-unit"), &mut draft.unit, "");
+        }
+    }
+}
+
+fn text_row(ui: &mut Ui, name: &str, text: &mut String, hint: &str) -> egui::Response {
+    ui.label(name);
+    let field = widgets::field(ui, name, text, hint, FIELD);
+    ui.end_row();
+    field
+}
+
+fn pick_row<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    name: &str,
+    chosen: &mut T,
+    all: impl Iterator<Item = (T, String)>,
+) -> bool {
+    ui.label(name);
+    let changed = widgets::pick(ui, name, FIELD, chosen, all).changed();
+    ui.end_row();
+    changed
+}
+
+impl Dialog for RegisterDialog {
+    fn title(&self, t: Localizer) -> String {
+        t.get(if self.index.is_some() { "generic-edit-title" } else { "generic-new-title" })
+    }
+
+    fn width(&self) -> f32 {
+        440.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        widgets::form(ui, "register", |ui| {
+            self.where_rows(t, ui);
+            if !self.table().is_some_and(Table::holds_bits) {
+                self.value_rows(t, ui);
+            }
+            text_row(ui, &t.get("generic-note"), &mut self.draft.note, "");
+            if !matches!(self.table(), Some(Table::Input | Table::Discrete)) {
+                ui.label("");
+                ui.checkbox(&mut self.draft.read_only, t.get("generic-read-only"));
+                ui.end_row();
+            }
+        });
+        match self.place() {
+            Ok(place) => _ = ui.label(widgets::strong(place.tell(t))),
+            Err(_) if self.draft.address.trim().is_empty() => {}
+            Err(why) => return drop(widgets::told(ui, Tone::Bad, why.tell(t))),
+        }
+        if let Some((_, why)) = self.refused.as_ref().filter(|(tried, _)| *tried == self.shown()) {
+            widgets::told(ui, Tone::Bad, why.tell(t));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let name = ws.t.get(if self.index.is_some() { "generic-form-apply" } else { "generic-form-add" });
+        let mut taken = false;
+        if widgets::primary(ui, true, name).clicked() {
+            let draft = self.shown();
+            match put(&list_of(ws, self.device), self.index, &draft) {
+                Ok(list) => {
+                    set_list(ws, self.device, &list);
+                    taken = true;
+                }
+                Err(why) => self.refused = Some((draft, why)),
+            }
+        }
+        Flow::close_if(taken).closing(ui, ws.t.get("button-cancel"))
+    }
+}

@@ -1,0 +1,90 @@
+//! The register list, with each register's wire address and present value.
+
+use egui::{RichText, Ui};
+
+use super::registers::{list_of, set_list};
+use super::{form, import, save, table};
+use crate::profile::{Register, RegisterList};
+use crate::text::{Localizer, tr};
+use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::widgets::{self, icons};
+use crate::worker::DeviceId;
+
+struct Registers {
+    device: DeviceId,
+    title: String,
+    /// The list as it was before the last removal, and as that left it.
+    undo: Option<(RegisterList, RegisterList)>,
+}
+
+pub fn open(ws: &mut Workspace, device: DeviceId) {
+    let title = ws.device(device).map(|view| view.device.identity.name.clone()).unwrap_or_default();
+    ws.open_dialog(Registers { device, title, undo: None });
+}
+
+impl Dialog for Registers {
+    fn title(&self, t: Localizer) -> String {
+        tr!(t, "generic-title", device = self.title.as_str())
+    }
+
+    fn width(&self) -> f32 {
+        table::WIDTH
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, id, list) = (ws.t, self.device, list_of(ws, self.device));
+        self.undo.take_if(|(_, after)| *after != list);
+        ui.horizontal_wrapped(|ui| {
+            if widgets::primary(ui, true, widgets::with_icon(icons::ADD, t.get("generic-add"))).clicked() {
+                form::open(ws, id, None);
+            }
+            if ui.button(widgets::with_icon(icons::OPEN, t.get("generic-import"))).clicked() {
+                import::pick(ws, id);
+            }
+            if widgets::button(ui, !list.is_empty(), widgets::with_icon(icons::SAVE, t.get("generic-save"))).clicked() {
+                save::open(ws, list.clone());
+            }
+            if self.undo.is_some()
+                && ui.button(widgets::with_icon(icons::UNDO, t.get("generic-undo"))).clicked()
+                && let Some((before, _)) = self.undo.take()
+            {
+                set_list(ws, id, &before);
+            }
+        });
+        let Some(view) = ws.device(id).filter(|_| !list.is_empty()) else {
+            widgets::muted(ui, t.get("generic-empty"));
+            return;
+        };
+        let (mut edited, mut removed) = (None, None);
+        table::show(t, &list, &t.get("generic-value"), ui, |ui, index| {
+            let Register { id, name, .. } = &list.0[index];
+            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
+                ui.spacing_mut().item_spacing.x = 0.0;
+                if widgets::icon_button(ui, icons::TRASH, &tr!(t, "generic-remove", name = name.as_str())).clicked() {
+                    removed = Some(index);
+                }
+                if widgets::icon_button(ui, icons::EDITED, &tr!(t, "generic-edit", name = name.as_str())).clicked() {
+                    edited = Some(index);
+                }
+                match view.device.profile.param(id).zip(view.readings.get(id)) {
+                    Some(_) if view.is_stale() => widgets::cut(ui, RichText::new(t.get("value-stale")).weak()),
+                    Some((param, reading)) => widgets::cut(ui, t.reading(param, reading)),
+                    None => widgets::muted(ui, "…"),
+                }
+            });
+        });
+        if edited.is_some() {
+            form::open(ws, id, edited);
+        }
+        if let Some(index) = removed {
+            let mut after = list.clone();
+            after.0.remove(index);
+            set_list(ws, id, &after);
+            self.undo = Some((list, after));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        Flow::Stay.closing(ui, ws.t.get("button-close"))
+    }
+}

@@ -1,0 +1,73 @@
+//! A generic device's own register list. The device's profile is the list, so every other screen takes it as it is.
+
+mod form;
+mod import;
+mod list;
+mod registers;
+mod save;
+mod table;
+
+use egui::Ui;
+
+pub use self::registers::set_list;
+use crate::device::{Device, Route};
+use crate::ui::shell::{Action, Menu, NameDevice, Screen, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::Device, "action-registers", |ws| current(ws).into_iter().for_each(|id| list::open(ws, id)))
+        .when(|ws| current(ws).is_some())
+        .quick(icons::SETTINGS),
+    Action::new(Menu::Device, "action-as-generic", open_as_generic).when(|ws| {
+        ws.current().is_some_and(|view| !view.device.profile.is_generic() && view.device.route.serial.is_none())
+    }),
+];
+
+pub struct RegisterLists;
+
+impl Screen for RegisterLists {
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+
+    fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        let bare = |id: &DeviceId| ws.device(*id).is_some_and(|view| view.device.profile.params.is_empty());
+        let Some(id) = current(ws).filter(bare) else { return };
+        widgets::banner(ui, Tone::Plain, &t.get("generic-empty"), |ui| {
+            if ui.button(t.get("generic-import")).clicked() {
+                import::pick(ws, id);
+            }
+            if widgets::primary(ui, true, t.get("generic-add")).clicked() {
+                list::open(ws, id);
+                form::open(ws, id, None);
+            }
+        });
+    }
+}
+
+/// Adds to the editor's toolbar.
+pub fn toolbar(ws: &mut Workspace, ui: &mut Ui) {
+    if let Some(id) = current(ws)
+        && ui.button(widgets::with_icon(icons::SETTINGS, ws.t.get("action-registers"))).clicked()
+    {
+        list::open(ws, id);
+    }
+}
+
+/// The selected device, if it is a generic one.
+fn current(ws: &Workspace) -> Option<DeviceId> {
+    ws.current().filter(|view| view.device.profile.is_generic()).map(|view| view.id)
+}
+
+/// The same address once more, for registers that its profile does not have.
+fn open_as_generic(ws: &mut Workspace) {
+    let (Some(view), Some(model)) = (ws.current(), ws.catalog.choices().find(|model| model.is_generic())) else {
+        return;
+    };
+    let mut device = Device::new(model.clone(), Route { serial: None, ..view.device.route });
+    device.identity.name = view.title(ws.t);
+    let line = view.line;
+    ws.open_dialog(NameDevice { line, device });
+}

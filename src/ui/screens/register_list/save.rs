@@ -1,0 +1,82 @@
+//! Saving a register list as a model of the user's own.
+
+use egui::Ui;
+
+use crate::job::register_list::{NameAvailability, NewProfile};
+use crate::profile::RegisterList;
+use crate::store::{Store, load_catalog};
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::widgets::{self, Tone};
+
+struct SaveProfileDialog {
+    list: RegisterList,
+    name: String,
+    /// How the last try ended.
+    news: Option<(Tone, String)>,
+    focused: bool,
+}
+
+pub fn open(ws: &mut Workspace, list: RegisterList) {
+    ws.open_dialog(SaveProfileDialog { list, name: String::new(), news: None, focused: false });
+}
+
+/// The dialog tells it, since a notice would be hidden behind the register list.
+fn tell(ws: &mut Workspace, tone: Tone, text: String) {
+    match ws.dialog::<SaveProfileDialog>() {
+        Some(dialog) => dialog.news = Some((tone, text)),
+        None => ws.notify(tone, text),
+    }
+}
+
+fn check(ws: &mut Workspace, profile: NewProfile) {
+    let catalog = ws.catalog.clone();
+    let look = move |store: &Store| profile.standing(&store.home, &catalog).map(|standing| (profile, standing));
+    ws.off_thread(look, |ws, found| match (ws.t, found) {
+        (_, Ok((profile, NameAvailability::Free))) => write(ws, profile),
+        (t, Ok((profile, NameAvailability::Replaces))) => {
+            let question = tr!(t, "generic-replace-profile", id = profile.id.to_string());
+            ws.confirm(t.get("generic-replace-title"), question, t.get("generic-replace-go"), |ws| write(ws, profile));
+        }
+        (t, Err(error)) => tell(ws, Tone::Bad, error.tell(t)),
+    });
+}
+
+fn write(ws: &mut Workspace, profile: NewProfile) {
+    let (t, name) = (ws.t, ws.t.label(&profile.name).to_owned());
+    let save = move |store: &Store| profile.save(&store.home).map(|path| (path, load_catalog(&store.home).0));
+    ws.off_thread(save, move |ws, saved| match saved {
+        Ok((path, catalog)) => {
+            ws.catalog = catalog;
+            tell(ws, Tone::Good, tr!(t, "generic-saved", name = name, path = path.display().to_string()));
+        }
+        Err(error) => tell(ws, Tone::Bad, error.tell(t)),
+    });
+}
+
+impl Dialog for SaveProfileDialog {
+    fn title(&self, t: Localizer) -> String {
+        t.get("generic-save-title")
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let name = ws.t.get("generic-model-name");
+        ui.label(ws.t.get("generic-save-text"));
+        let field = widgets::field(ui, &name, &mut self.name, &name, f32::INFINITY);
+        if !std::mem::replace(&mut self.focused, true) {
+            field.request_focus();
+        }
+        self.news.take_if(|_| field.changed());
+        self.news.iter().for_each(|(tone, text)| _ = widgets::told(ui, *tone, text));
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        if matches!(self.news, Some((Tone::Good, _))) {
+            return Flow::Stay.closing(ui, ws.t.get("button-done"));
+        }
+        if widgets::primary(ui, !self.name.trim().is_empty(), ws.t.get("generic-save-go")).clicked() {
+            check(ws, NewProfile::named(&self.name, self.list.clone()));
+        }
+        Flow::Stay.closing(ui, ws.t.get("button-cancel"))
+    }
+}

@@ -1,0 +1,55 @@
+//! A register list as a table.
+
+use egui::{RichText, Ui};
+use egui_extras::Column;
+
+use crate::job::register_list::{order_word, type_word};
+use crate::profile::RegisterList;
+use crate::text::{Localize, Localizer};
+use crate::ui::widgets;
+use crate::ui::widgets::theme::ROW;
+
+pub const WIDTH: f32 = 940.0;
+
+/// `last` fills the last cell of the register with that index.
+pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, mut last: impl FnMut(&mut Ui, usize)) {
+    let fixed = [
+        ("generic-table", 136.0),
+        ("generic-wire-address", 120.0),
+        ("generic-type", 76.0),
+        ("generic-scale", 80.0),
+        ("generic-unit", 62.0),
+    ];
+    let height = (ui.ctx().content_rect().height() - 240.0).max(3.0 * ROW);
+    let table = widgets::table(ui, last_heading)
+        .auto_shrink([false, true])
+        .max_scroll_height(height)
+        .column(Column::remainder().at_least(80.0).clip(true));
+    let table = fixed.iter().fold(table, |table, (_, width)| table.column(Column::exact(*width).clip(true)));
+    let table = table.column(Column::exact(170.0).clip(true)).header(ROW, |mut row| {
+        for key in ["generic-name"].into_iter().chain(fixed.map(|(key, _)| key)) {
+            row.col(|ui| _ = widgets::cut(ui, RichText::new(t.get(key)).weak()));
+        }
+        row.col(|ui| _ = widgets::cut(ui, RichText::new(last_heading).weak()));
+    });
+    table.body(|body| {
+        body.rows(ROW, list.0.len(), |mut row| {
+            let (index, register) = (row.index(), &list.0[row.index()]);
+            let ordered = register.kind.bytes() > 2 || register.order != Default::default();
+            let cells = [
+                register.name.clone(),
+                register.table.tell(t),
+                t.wire_address(register.address),
+                format!(
+                    "{} {}",
+                    type_word(register.kind),
+                    if ordered { order_word(register.order) } else { String::new() }
+                ),
+                register.scale.map(|scale| t.number(scale)).unwrap_or_default(),
+                t.unit(&register.unit).to_owned(),
+            ];
+            cells.into_iter().for_each(|cell| _ = row.col(|ui| _ = widgets::cut(ui, cell)));
+            row.col(|ui| last(ui, index));
+        })
+    });
+}

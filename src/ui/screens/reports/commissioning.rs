@@ -1,0 +1,122 @@
+//! What the commissioning report asks for, and running its checks.
+
+use std::time::Duration;
+
+use egui::Ui;
+
+use super::dialog::{ReportDialog, ReportForm};
+use super::site;
+use crate::job::collect::DeviceResult;
+use crate::job::reports::{Criteria, commission};
+use crate::job::settings::ResolvedSettings;
+use crate::job::{Context, JobError};
+use crate::report::documents::commissioning_report;
+use crate::text::{Localize, tr};
+use crate::ui::shell::Workspace;
+use crate::ui::widgets::{self, Tone, icons};
+use crate::worker::DeviceId;
+
+#[derive(Clone)]
+pub struct Checks {
+    /// `None` is the whole site.
+    pub device: Option<DeviceId>,
+    drift: String,
+    watch: String,
+    archives: bool,
+    references: Vec<(String, ResolvedSettings)>,
+}
+
+fn seconds(typed: &str) -> Option<u32> {
+    typed.trim().parse().ok()
+}
+
+impl Checks {
+    pub fn of(device: Option<DeviceId>) -> Self {
+        let [drift, watch] =
+            [Criteria::USUAL_DRIFT_SECONDS, Criteria::USUAL_WATCH_SECONDS].map(|seconds| seconds.to_string());
+        Self { device, drift, watch, archives: true, references: Vec::new() }
+    }
+
+    pub fn criteria(&self) -> Option<Criteria> {
+        Some(Criteria {
+            drift_seconds: seconds(&self.drift)?,
+            watch: Duration::from_secs(seconds(&self.watch)?.into()),
+            archives: self.archives,
+            references: self.references.clone(),
+        })
+    }
+}
+
+impl ReportForm for Checks {
+    fn title(&self) -> &'static str {
+        if self.device.is_some() { "action-commissioning" } else { "action-site-report" }
+    }
+
+    fn button(&self) -> &'static str {
+        "report-check"
+    }
+
+    fn is_ready(&self) -> bool {
+        self.criteria().is_some()
+    }
+
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(
+            self.device.and_then(|id| ws.device(id)).map_or_else(|| t.get("report-whole-site"), |view| view.title(t)),
+        );
+        widgets::muted(ui, t.get("report-checks-hint"));
+        widgets::form(ui, "criteria", |ui| {
+            for (key, typed) in [("report-drift", &mut self.drift), ("report-watch", &mut self.watch)] {
+                ui.label(t.get(key));
+                ui.horizontal(|ui| {
+                    let field = widgets::field(ui, &t.get(key), typed, "", 60.0);
+                    if seconds(typed).is_none() {
+                        widgets::mark_refused(ui, &field);
+                        widgets::told(ui, Tone::Bad, t.get("report-whole-seconds"));
+                    }
+                });
+                ui.end_row();
+            }
+        });
+        ui.checkbox(&mut self.archives, t.get("report-archives"));
+        self.references.retain(|(name, _)| {
+            let removed = ui.horizontal(|ui| {
+                let removed = widgets::icon_button(ui, icons::CLOSE, &t.get("report-drop-file")).clicked();
+                widgets::cut(ui, tr!(t, "report-reference", name = name.as_str()));
+                removed
+            });
+            !removed.inner
+        });
+        if (self.device.is_none() || self.references.is_empty())
+            && ui.button(widgets::with_icon(icons::OPEN, t.get("report-pick-file"))).clicked()
+        {
+            let model = self.device.and_then(|id| ws.device(id)).map(|view| view.device.profile.clone());
+            ws.pick_settings(move |ws, path, setup| {
+                let Some(ReportDialog { form: checks, error: trouble, .. }) = ws.dialog::<ReportDialog<Self>>() else {
+                    return;
+                };
+                *trouble = model.and_then(|model| setup.for_model(&model).err()).map(|error| error.tell(t));
+                checks.references.extend(trouble.is_none().then(|| (Criteria::name_of(&path), setup)));
+            });
+        }
+    }
+
+    fn start(self, ws: &mut Workspace, dialog: ReportDialog<Self>) {
+        let (t, Some(criteria)) = (ws.t, self.criteria()) else { return };
+        let check = move |context: &mut Context| commission(context, &criteria);
+        site::visit(ws, self.device, t.get("report-checking"), check, move |ws, visits| {
+            let errors = || visits.iter().filter_map(|visit| visit.outcome.as_ref().err());
+            // A report on one device that does not answer is not worth a sheet of paper.
+            let failure: Option<JobError> = errors().find(|error| error.is_cancel() || self.device.is_some()).cloned();
+            let verdict = if visits.iter().all(DeviceResult::has_passed) {
+                (Tone::Good, t.get("commissioning-clean"))
+            } else {
+                (Tone::Warning, t.get("commissioning-remarks"))
+            };
+            dialog.issue(ws, Some(verdict), move |_, head| {
+                failure.map_or_else(|| Ok(commissioning_report(head, &visits)), Err)
+            });
+        });
+    }
+}

@@ -1,0 +1,129 @@
+//! The dialog that every report shares: the report's own form, who signs, and issuing the page.
+
+use egui::Ui;
+
+use crate::job::{self, JobError};
+use crate::link::TimeSource;
+use crate::report::documents::{Document, Letterhead};
+use crate::report::html::{open_in_browser, usual_path};
+use crate::store::Store;
+use crate::store::signatories::Signatories;
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::widgets::{self, Tone};
+
+/// What one kind of report asks of the user, and how it is made.
+pub trait ReportForm: Clone + 'static {
+    /// The key of the message that names the report.
+    fn title(&self) -> &'static str;
+
+    /// The key of the message on the main button.
+    fn button(&self) -> &'static str {
+        "report-open"
+    }
+
+    fn is_ready(&self) -> bool {
+        true
+    }
+
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui);
+
+    /// Gathers the data, and ends with [`ReportDialog::issue`].
+    fn start(self, ws: &mut Workspace, dialog: ReportDialog<Self>);
+}
+
+/// After a failure it opens again as the user left it.
+#[derive(Clone)]
+pub struct ReportDialog<F> {
+    pub form: F,
+    signatories: Signatories,
+    pub error: Option<String>,
+}
+
+pub fn ask(ws: &mut Workspace, form: impl ReportForm) {
+    ws.off_thread(
+        |store| Signatories::load(&store.home),
+        |ws, remembered| {
+            let error = remembered.as_ref().err().map(|error| error.tell(ws.t));
+            ws.open_dialog(ReportDialog { form, signatories: remembered.unwrap_or_default(), error });
+        },
+    );
+}
+
+impl<F: ReportForm> ReportDialog<F> {
+    fn start(self, ws: &mut Workspace) {
+        let signatories = self.signatories.clone();
+        ws.off_thread(move |store| signatories.save(&store.home), |ws, saved| _ = ws.report_err(saved));
+        self.form.clone().start(ws, self);
+    }
+
+    /// Makes the page off the UI thread, keeps it in the data folder and opens it. `verdict` leads the notice.
+    pub fn issue(
+        self,
+        ws: &mut Workspace,
+        verdict: Option<(Tone, String)>,
+        make: impl FnOnce(&Store, Letterhead) -> job::Result<Document> + Send + 'static,
+    ) {
+        let t = ws.t;
+        let head = Letterhead { t, made: TimeSource::Real.wall(), signatories: self.signatories.clone() };
+        let save = move |store: &Store| {
+            let document = make(store, head)?;
+            let path = usual_path(&store.home, &document.title, document.made)?;
+            document.save(t, &store.home, &path)?;
+            Ok::<_, JobError>(path)
+        };
+        ws.off_thread(save, move |ws, saved| match saved {
+            Ok(path) => {
+                let (tone, verdict) = verdict.unwrap_or((Tone::Good, String::new()));
+                ws.notify(
+                    tone,
+                    format!("{verdict} {}", tr!(t, "file-saved", path = path.display().to_string())).trim().to_owned(),
+                );
+                ws.off_thread(move |_| open_in_browser(&path), |ws, opened| _ = ws.report_err(opened));
+            }
+            Err(error) if error.is_cancel() => {}
+            Err(error) => ws.open_dialog(Self { error: Some(error.tell(t)), ..self }),
+        });
+    }
+}
+
+impl<F: ReportForm> Dialog for ReportDialog<F> {
+    fn title(&self, t: Localizer) -> String {
+        t.get(self.form.title()).trim_end_matches('…').to_owned()
+    }
+
+    fn width(&self) -> f32 {
+        580.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        if let Some(error) = &self.error {
+            widgets::told(ui, Tone::Bad, error);
+        }
+        self.form.show(ws, ui);
+        ui.separator();
+        let Signatories { organisation, site, operator, customer } = &mut self.signatories;
+        widgets::form(ui, "signatories", |ui| {
+            for (key, text) in [
+                ("page-organisation", organisation),
+                ("page-site", site),
+                ("page-operator", operator),
+                ("page-customer", customer),
+            ] {
+                ui.label(t.get(key));
+                widgets::field(ui, &t.get(key), text, "", f32::INFINITY);
+                ui.end_row();
+            }
+        });
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let agreed = widgets::primary(ui, self.form.is_ready(), ws.t.get(self.form.button())).clicked();
+        if agreed {
+            let dialog = self.clone();
+            ws.later(|ws| dialog.start(ws));
+        }
+        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+    }
+}

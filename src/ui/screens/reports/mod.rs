@@ -1,0 +1,76 @@
+//! Reports. A dialog asks for what each one needs, and the finished page opens in the browser.
+
+mod commissioning;
+mod dialog;
+mod sheet;
+mod site;
+mod statement;
+
+use egui::Ui;
+
+use self::commissioning::Checks;
+use self::dialog::{ReportDialog, ReportForm};
+use self::sheet::SheetSource;
+use self::statement::Consumption;
+use crate::job::settings::ResolvedSettings;
+use crate::profile::Id;
+use crate::ui::shell::{Action, Menu, Screen, Workspace};
+use crate::ui::widgets::{self, PeriodFields, icons};
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::Tools, "action-commissioning", |ws| {
+        ws.current_id().into_iter().for_each(|device| dialog::ask(ws, Checks::of(Some(device))))
+    })
+    .when_connected()
+    .quick(icons::PRINT),
+    Action::new(Menu::Tools, "action-sheet", |ws| {
+        ws.current_id().into_iter().for_each(|device| dialog::ask(ws, SheetSource::Device(device)))
+    })
+    .when(Workspace::has_settings)
+    .quick(icons::PRINT),
+    Action::new(Menu::Tools, "action-statement", |ws| statement_of(ws, None, PeriodFields::default()))
+        .when(|ws| ws.selected_device().is_some_and(|subject| statement::archives(&subject.profile).next().is_some()))
+        .quick(icons::PRINT),
+    Action::new(Menu::Tools, "action-site-report", |ws| dialog::ask(ws, Checks::of(None))).when(site::has_devices),
+    Action::new(Menu::Tools, "action-collect", site::collect_all).when(site::has_devices),
+    Action::new(Menu::Tools, "action-signatories", |ws| dialog::ask(ws, SignatoriesOnly)),
+];
+
+pub struct Reports;
+
+impl Screen for Reports {
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+}
+
+/// The report dialog with no report, to edit who signs.
+#[derive(Clone)]
+struct SignatoriesOnly;
+
+impl ReportForm for SignatoriesOnly {
+    fn title(&self) -> &'static str {
+        "action-signatories"
+    }
+
+    fn button(&self) -> &'static str {
+        "button-done"
+    }
+
+    fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        widgets::muted(ui, ws.t.get("report-signatories-hint"));
+    }
+
+    fn start(self, _: &mut Workspace, _: ReportDialog<Self>) {}
+}
+
+pub fn sheet_of(ws: &mut Workspace, setup: ResolvedSettings) {
+    dialog::ask(ws, SheetSource::File(setup.into()));
+}
+
+/// Asks for a statement of the selected device.
+pub fn statement_of(ws: &mut Workspace, archive: Option<&Id>, period: PeriodFields) {
+    if let Some(consumption) = ws.selected_device().and_then(|device| Consumption::new(device, archive, period)) {
+        dialog::ask(ws, consumption);
+    }
+}

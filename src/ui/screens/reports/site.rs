@@ -1,0 +1,90 @@
+//! Work on every device of the site, and "Collect all".
+
+use egui::Ui;
+
+use crate::job::collect::{Collected, DeviceResult, SiteDevice, collect};
+use crate::job::{self, Context};
+use crate::text::{Localize, Localizer};
+use crate::ui::screens::project;
+use crate::ui::shell::{DeviceView, Dialog, Flow, JobOptions, Workspace};
+use crate::ui::widgets::{self, Tone};
+use crate::worker::DeviceId;
+
+/// One device, or with `None` all of the project's, which are first connected where they are not.
+pub fn visit<T: Send + 'static>(
+    ws: &mut Workspace,
+    only: Option<DeviceId>,
+    title: String,
+    job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
+    then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static,
+) {
+    match only {
+        Some(_) => visit_connected(ws, only, Vec::new(), title, job, then),
+        None => project::gather(ws, move |ws, absent| visit_connected(ws, None, absent, title, job, then)),
+    }
+}
+
+fn visit_connected<T: Send + 'static>(
+    ws: &mut Workspace,
+    only: Option<DeviceId>,
+    absent: Vec<DeviceResult<T>>,
+    title: String,
+    job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
+    then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static,
+) {
+    let stop = |view: &DeviceView| {
+        let mut stop = SiteDevice::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
+        if !view.label.is_empty() || stop.serial.is_some() {
+            stop.name.clone_from(&view.label);
+        }
+        (view.id, stop)
+    };
+    let (devices, stops): (Vec<_>, Vec<_>) =
+        ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
+    ws.run_in_turn(devices, JobOptions::background, title, job, |ws, outcomes| {
+        let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
+        then(ws, visited.chain(absent).collect());
+    });
+}
+
+pub fn has_devices(ws: &Workspace) -> bool {
+    ws.site_has_devices
+}
+
+pub fn collect_all(ws: &mut Workspace) {
+    visit(ws, None, ws.t.get("collect-title"), collect, |ws, visits| {
+        ws.refresh_stored();
+        ws.open_dialog(CollectSummaryDialog(visits));
+    });
+}
+
+struct CollectSummaryDialog(Vec<DeviceResult<Collected>>);
+
+impl Dialog for CollectSummaryDialog {
+    fn title(&self, t: Localizer) -> String {
+        t.get("collect-title")
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(widgets::strong(t.collected_in_all(&self.0)));
+        for visit in &self.0 {
+            let tone = match &visit.outcome {
+                _ if !visit.is_complete() => Tone::Bad,
+                Ok(Collected { changed: Some(_), .. }) => Tone::Warning,
+                _ => Tone::Good,
+            };
+            ui.separator();
+            ui.label(visit.stop.tell(t));
+            widgets::told(ui, tone, visit.tell(t));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
+    }
+}

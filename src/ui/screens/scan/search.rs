@@ -1,0 +1,71 @@
+//! A search on one line, as the window follows it.
+
+use std::sync::mpsc::{self, Receiver};
+
+use super::state::release;
+use super::target::ScanTarget;
+use crate::job::JobError;
+use crate::job::scan::{FoundDevice, ScanEvent, ScanPlan, ScanProgress, ScanSummary, scan};
+use crate::link::{Endpoint, LinkProperties};
+use crate::text::tr;
+use crate::ui::shell::{JobId, JobOptions, Workspace};
+use crate::worker::LineContext;
+
+pub struct Search {
+    pub place: ScanTarget,
+    pub name: String,
+    pub found: Vec<FoundDevice>,
+    pub advance: Option<ScanProgress>,
+    /// `None` while it runs.
+    pub ending: Option<Result<ScanSummary, JobError>>,
+    job: JobId,
+    news: Receiver<ScanEvent>,
+    end: Receiver<Result<ScanSummary, JobError>>,
+}
+
+impl Search {
+    /// It shares the line, so devices that are connected there go on being polled.
+    pub fn start(ws: &mut Workspace, place: ScanTarget, plan: &ScanPlan) -> Option<Self> {
+        let id = place.open(ws)?;
+        let (t, view, catalog, wake) = (ws.t, ws.line(id)?, ws.catalog.clone(), ws.wake());
+        let (name, settings) = (view.name(t), view.settings.clone());
+        let plan =
+            ScanPlan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
+        let ((teller, news), (ender, end)) = (mpsc::channel(), mpsc::channel());
+        let job = move |LineContext { line, host, cancel }: LineContext| {
+            line.configure(settings, &cancel)?;
+            scan(line, host, &cancel, &catalog, &plan, &mut |news| {
+                _ = teller.send(news);
+                wake();
+            })
+        };
+        let own = place.clone();
+        let then = move |ws: &mut Workspace, ending: Result<ScanSummary, JobError>| {
+            let offers = ending.as_ref().is_ok_and(|summary| !summary.found.is_empty());
+            let dialog_closed = ender.send(ending).is_err();
+            if !offers || dialog_closed {
+                release(ws, own);
+            }
+        };
+        let job = ws.run_on_line(id, JobOptions::background(tr!(t, "scan-job", line = name.as_str())), job, then)?;
+        Some(Self { place, name, found: Vec::new(), advance: None, ending: None, job, news, end })
+    }
+
+    pub fn properties(&self) -> LinkProperties {
+        if self.place.is_serial() { LinkProperties::SERIAL } else { LinkProperties::NETWORK }
+    }
+
+    pub fn follow(&mut self) {
+        for news in self.news.try_iter() {
+            match news {
+                ScanEvent::Found(find) => self.found.push(find),
+                ScanEvent::Progress(advance) => self.advance = Some(advance),
+            }
+        }
+        self.ending = self.ending.take().or_else(|| self.end.try_recv().ok());
+    }
+
+    pub fn stop(&self, ws: &Workspace) {
+        ws.work.job(self.job).inspect(|job| job.state().cancel());
+    }
+}

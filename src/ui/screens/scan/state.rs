@@ -1,0 +1,23 @@
+//! The found devices that wait to be added to the tree.
+
+use std::collections::VecDeque;
+
+use super::target::ScanTarget;
+use crate::job::scan::FoundDevice;
+use crate::ui::shell::Workspace;
+
+#[derive(Default)]
+pub struct Scan {
+    /// Devices are added one by one, since any of them may need the user's word on its model or its name.
+    pub(super) to_add: VecDeque<(ScanTarget, FoundDevice)>,
+}
+
+/// Frees the port, unless a device that was found there is about to be added.
+pub fn release(ws: &mut Workspace, place: ScanTarget) {
+    ws.later_for(move |scan: &mut Scan, ws| {
+        let awaited = scan.to_add.iter().any(|(own, _)| *own == place);
+        if let Some(line) = place.line(ws).filter(|_| !awaited) {
+            ws.close_if_unused(line);
+        }
+    });
+}

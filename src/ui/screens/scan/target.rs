@@ -1,0 +1,74 @@
+//! Where a search looks.
+
+use crate::device::DeviceQuery;
+use crate::job::scan::{FoundDevice, FoundKind};
+use crate::link::Endpoint;
+use crate::ui::shell::{LineId, LineView, Workspace};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ScanTarget {
+    /// Opened with the port panel's settings.
+    Endpoint(Endpoint),
+    /// A line that we cannot open ourselves: a call, or the demo's.
+    Line(LineId),
+}
+
+impl ScanTarget {
+    pub fn of(line: &LineView) -> Self {
+        match &line.endpoint {
+            Some(endpoint @ (Endpoint::Port(_) | Endpoint::Tcp(_))) => Self::Endpoint(endpoint.clone()),
+            _ => Self::Line(line.id),
+        }
+    }
+
+    pub fn name(&self, ws: &Workspace) -> String {
+        match self {
+            Self::Endpoint(endpoint) => endpoint.to_string(),
+            Self::Line(id) => ws.line(*id).map(|line| line.name(ws.t)).unwrap_or_default(),
+        }
+    }
+
+    pub fn is_serial(&self) -> bool {
+        matches!(self, Self::Endpoint(Endpoint::Port(_)))
+    }
+
+    /// Its line, if that is open.
+    pub fn line(&self, ws: &Workspace) -> Option<LineId> {
+        ws.lines.iter().find(|line| Self::of(line) == *self).map(|line| line.id)
+    }
+
+    pub fn open(&self, ws: &mut Workspace) -> Option<LineId> {
+        match self {
+            Self::Endpoint(endpoint) => {
+                let settings = ws.report_err(ws.preferences.port.line_settings())?;
+                ws.open_line(endpoint, settings)
+            }
+            Self::Line(_) => self.line(ws),
+        }
+    }
+
+    /// Whether this device is in the tree already.
+    pub fn has(&self, ws: &Workspace, find: &FoundDevice) -> bool {
+        let line = self.line(ws);
+        ws.devices.iter().filter(|view| Some(view.line) == line).map(|view| &view.device).any(|device| {
+            let same_speed = !self.is_serial() || device.route.wire.baud == find.route.wire.baud;
+            let same_place = device.route.unit == find.route.unit && same_speed;
+            match &find.kind {
+                FoundKind::Sure(model, identity) => {
+                    let same_serial = device.identity.serial == identity.serial;
+                    device.profile.id() == model.id() && same_serial && (identity.serial.is_some() || same_place)
+                }
+                FoundKind::Unsure(_) => same_place,
+            }
+        })
+    }
+
+    /// Connects as the port panel would, so a device that is not told for sure has its model chosen by the user.
+    pub fn add(&self, ws: &mut Workspace, find: &FoundDevice) {
+        let Some(id) = self.open(ws) else { return };
+        ws.lines.iter_mut().filter(|line| line.id == id).for_each(|line| line.settings.wire = find.route.wire);
+        let model = if let FoundKind::Sure(model, _) = &find.kind { Some(model.clone()) } else { None };
+        let (unit, likely_framing) = (Some(find.route.unit), Some(find.route.framing));
+        ws.connect(id, DeviceQuery { model, unit, likely_framing, ..DeviceQuery::default() });
+    }
+}

@@ -1,0 +1,154 @@
+//! One file into several devices in turn. What belongs to one unit is never copied here.
+
+use egui::Ui;
+
+use super::load::{about, unloaded};
+use crate::job::settings::{LoadPlan, ResolvedSettings};
+use crate::job::{Applied, JobError, WriteOutcome};
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::screens::parameters;
+use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
+use crate::ui::widgets::{self, Tone};
+use crate::worker::DeviceId;
+
+struct Target {
+    device: DeviceId,
+    name: String,
+    plan: Result<LoadPlan, JobError>,
+    ticked: bool,
+    /// `None` until it has had its turn.
+    results: Option<Result<Vec<Applied>, JobError>>,
+}
+
+struct BatchLoadDialog {
+    source: ResolvedSettings,
+    targets: Vec<Target>,
+    written: bool,
+}
+
+/// Reads each connected device of the file's model, and shows what would change in it.
+pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
+    let (t, model) = (ws.t, &source.settings.model);
+    let devices: Vec<DeviceId> =
+        ws.devices.iter().filter(|view| view.device.profile.id() == model).map(|view| view.id).collect();
+    if devices.is_empty() {
+        return ws.notify(Tone::Bad, tr!(t, "many-none", model = t.label(&source.profile.spec.name)));
+    }
+    let planned = source.clone();
+    ws.run_in_turn(
+        devices,
+        JobOptions::reading,
+        t.get("job-reading"),
+        move |context| LoadPlan::plan(context, &planned),
+        move |ws, plans| {
+            if plans.iter().any(|(_, plan)| plan.as_ref().is_err_and(JobError::is_cancel)) {
+                return;
+            }
+            let target = |(device, plan): (DeviceId, Result<LoadPlan, JobError>)| {
+                let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
+                Some(Target { device, name: ws.device(device)?.title(t), plan, ticked, results: None })
+            };
+            let targets = plans.into_iter().filter_map(target).collect();
+            ws.open_dialog(BatchLoadDialog { source, targets, written: false });
+        },
+    );
+}
+
+/// A device that fails does not stop the rest; a cancel does.
+fn write_next(ws: &mut Workspace, mut many: BatchLoadDialog) {
+    let cancelled = many.targets.iter().any(Target::was_cancelled);
+    let due = |target: &Target| target.ticked && target.results.is_none() && ws.device(target.device).is_some();
+    let Some(index) = many.targets.iter().position(due).filter(|_| !cancelled) else { return ws.open_dialog(many) };
+    let Target { device, plan, .. } = &many.targets[index];
+    let edits = plan.iter().flat_map(|plan| plan.edits(|_| false)).collect();
+    parameters::write(ws, *device, edits, move |ws, results| {
+        many.targets[index].results = Some(results);
+        write_next(ws, many);
+    });
+}
+
+impl Target {
+    fn was_cancelled(&self) -> bool {
+        let cancelled = |applied: &Applied| matches!(&applied.fate, WriteOutcome::Failed(error) if error.is_cancel());
+        self.results.as_ref().is_some_and(|results| {
+            results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled))
+        })
+    }
+
+    fn planned(&mut self, t: Localizer, ui: &mut Ui) {
+        let any = self.plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
+        ui.add_enabled(any, egui::Checkbox::new(&mut self.ticked, widgets::strong(&self.name)));
+        ui.indent(self.device, |ui| match &self.plan {
+            Ok(plan) => {
+                plan.changes.iter().for_each(|change| _ = ui.label(change.tell(t)));
+                (!any).then(|| widgets::told(ui, Tone::Good, t.get("review-nothing")));
+                unloaded(t, plan, ui);
+            }
+            Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+        });
+    }
+
+    fn outcome(&self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(widgets::strong(&self.name));
+        ui.horizontal_wrapped(|ui| match (&self.results, &self.plan) {
+            (Some(Ok(results)), _) => {
+                match results.iter().filter(|applied| applied.fate.is_good()).count() {
+                    good if good == results.len() => widgets::told(ui, Tone::Good, tr!(t, "load-done", count = good)),
+                    good => widgets::told(ui, Tone::Bad, tr!(t, "results-some", good = good, all = results.len())),
+                };
+                if ui.button(t.get("many-details")).clicked() {
+                    parameters::show_results(ws, self.device, results.clone());
+                }
+            }
+            (Some(Err(error)), _) | (_, Err(error)) => {
+                _ = widgets::told(ui, Tone::Bad, tr!(t, "fate-failed", error = error.tell(t)))
+            }
+            (None, Ok(plan)) if plan.changes.is_empty() => _ = widgets::told(ui, Tone::Good, t.get("review-nothing")),
+            (None, Ok(_)) => _ = widgets::told(ui, Tone::Warning, t.get("many-skipped")),
+        });
+    }
+}
+
+impl Dialog for BatchLoadDialog {
+    fn title(&self, t: Localizer) -> String {
+        t.get(if self.written { "many-results" } else { "many-title" })
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        about(t, &self.source, ui);
+        widgets::muted(ui, t.get("many-no-own"));
+        if self.source.settings.simulated && ws.demo.is_none() {
+            widgets::told(ui, Tone::Warning, t.get("settings-simulated"));
+        }
+        for target in &mut self.targets {
+            ui.separator();
+            if self.written { target.outcome(ws, ui) } else { target.planned(t, ui) }
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let t = ws.t;
+        if self.written {
+            return Flow::close_if(widgets::primary(ui, true, t.get("button-close")).clicked());
+        }
+        let count = self.targets.iter().filter(|target| target.ticked).count();
+        let agreed = widgets::primary(ui, count > 0, tr!(t, "many-write", count = count)).clicked();
+        if agreed {
+            write_next(
+                ws,
+                BatchLoadDialog {
+                    source: self.source.clone(),
+                    targets: std::mem::take(&mut self.targets),
+                    written: true,
+                },
+            );
+        }
+        Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
+    }
+}

@@ -1,0 +1,137 @@
+//! A settings file, viewed and edited with no device.
+
+use std::any::Any;
+use std::path::PathBuf;
+
+use egui::Ui;
+
+use super::save::file_name;
+use crate::job::InputError;
+use crate::job::settings::ResolvedSettings;
+use crate::profile::Readings;
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::screens::{parameters, reports};
+use crate::ui::shell::{Dialog, Edits, Flow, Workspace};
+use crate::ui::widgets::{self, Tone, icons};
+
+struct FileEditor {
+    path: PathBuf,
+    /// As the file has it.
+    saved: ResolvedSettings,
+    readings: Readings,
+    edits: Edits,
+    note: String,
+    search: String,
+    /// How the last saving went.
+    news: Option<(Tone, String)>,
+}
+
+pub fn open(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
+    ws.open_dialog(FileEditor::new(path, setup));
+}
+
+pub fn is_unsaved(ws: &Workspace) -> bool {
+    ws.dialogs.iter().filter_map(|dialog| (&**dialog as &dyn Any).downcast_ref()).any(FileEditor::is_edited)
+}
+
+fn save(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
+    let t = ws.t;
+    let write = move |_: &_| setup.settings.save(&path, &t.captions(&setup)).map(|()| (path, setup));
+    ws.off_thread(write, move |ws, saved| match (ws.dialog::<FileEditor>(), saved) {
+        (Some(editor), Ok((path, setup))) => {
+            let news = Some((Tone::Good, tr!(t, "file-saved", path = path.display().to_string())));
+            *editor = FileEditor { news, search: std::mem::take(&mut editor.search), ..FileEditor::new(path, setup) };
+        }
+        (Some(editor), Err(error)) => editor.news = Some((Tone::Bad, error.tell(t))),
+        (None, saved) => _ = ws.report_err(saved),
+    });
+}
+
+impl FileEditor {
+    fn new(path: PathBuf, saved: ResolvedSettings) -> Self {
+        let (readings, note) = (saved.readings(), saved.settings.note.clone());
+        Self { path, saved, readings, edits: Edits::default(), note, search: String::new(), news: None }
+    }
+
+    fn is_edited(&self) -> bool {
+        self.edits.count(&self.saved.profile, &self.readings) > 0 || self.note != self.saved.settings.note
+    }
+
+    fn edited(&self) -> Result<ResolvedSettings, InputError> {
+        let mut setup = self.saved.clone();
+        self.edits.checked(&setup.profile, &self.readings)?.into_iter().for_each(|edit| setup.set(edit));
+        setup.settings.note.clone_from(&self.note);
+        Ok(setup)
+    }
+}
+
+impl Dialog for FileEditor {
+    fn title(&self, t: Localizer) -> String {
+        tr!(t, "file-editor-title", name = self.path.file_name().unwrap_or_default().to_string_lossy())
+    }
+
+    fn width(&self) -> f32 {
+        920.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(t.setup(&self.saved));
+        ui.horizontal(|ui| {
+            widgets::field(
+                ui,
+                &t.get("editor-search"),
+                &mut self.search,
+                &widgets::with_icon(icons::SEARCH, t.get("editor-search")),
+                220.0,
+            );
+            widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
+        });
+        let list = parameters::ParameterList {
+            profile: &self.saved.profile,
+            readings: &self.readings,
+            stale: false,
+            image: None,
+            group: None,
+            search: &self.search,
+            only_edited: false,
+            only_held: true,
+        };
+        let size = egui::vec2(ui.available_width(), (ui.ctx().content_rect().height() - 230.0).max(120.0));
+        ui.allocate_ui(size, |ui| {
+            ui.set_min_size(size);
+            list.show(t, &mut self.edits, ui);
+        });
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let (t, edited) = (ws.t, self.edited());
+        let here = widgets::primary(ui, edited.is_ok() && self.is_edited(), t.get("file-editor-save")).clicked();
+        let elsewhere = widgets::button(ui, edited.is_ok(), t.get("file-editor-save-as")).clicked();
+        let print =
+            widgets::button(ui, edited.is_ok(), widgets::with_icon(icons::PRINT, t.get("action-sheet"))).clicked();
+        let flow = Flow::Stay.closing(ui, t.get("button-close"));
+        let news = self.news.clone().filter(|(tone, _)| *tone == Tone::Bad || !self.is_edited());
+        if let Some((tone, text)) = edited.as_ref().err().map(|error| (Tone::Bad, error.tell(t))).or(news) {
+            widgets::cut(ui, tone.text(ui, text));
+        }
+        match edited {
+            Ok(setup) if here => save(ws, self.path.clone(), setup),
+            Ok(setup) if elsewhere => ws.pick_new_file(&file_name(t, &setup), "ron", |ws, path| save(ws, path, setup)),
+            Ok(setup) if print => reports::sheet_of(ws, setup),
+            _ => {}
+        }
+        flow
+    }
+
+    /// It stays open until the user agrees to lose the edits.
+    fn closed(&mut self, ws: &mut Workspace) {
+        if self.is_edited() {
+            let t = ws.t;
+            ws.open_dialog(std::mem::replace(self, Self::new(self.path.clone(), self.saved.clone())));
+            ws.confirm(t.get("file-editor-close"), t.get("file-editor-unsaved"), t.get("close-anyway"), |ws| {
+                ws.dialogs.retain(|dialog| !(&**dialog as &dyn Any).is::<Self>());
+            });
+        }
+    }
+}

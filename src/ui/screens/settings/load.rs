@@ -1,0 +1,124 @@
+//! From a file or a backup to the pending edits, and on to the usual review.
+
+use std::collections::BTreeSet;
+
+use egui::Ui;
+
+use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason};
+use crate::profile::Id;
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::screens::parameters;
+use crate::ui::shell::{Dialog, Edits, Flow, JobOptions, Selected, Workspace};
+use crate::ui::widgets::{self, Tone};
+use crate::worker::DeviceId;
+
+struct LoadDialog {
+    device: DeviceId,
+    source: ResolvedSettings,
+    plan: LoadPlan,
+    /// Those of the unit's own values that the user has ticked.
+    ticked: BTreeSet<Id>,
+}
+
+/// Where there is nothing to choose or to be warned of, it goes straight to the review.
+pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
+    let (t, planned) = (ws.t, source.clone());
+    ws.run(
+        device,
+        JobOptions::reading(t.get("job-reading")),
+        move |context| LoadPlan::plan(context, &planned),
+        move |ws, plan| {
+            let Some(plan) = ws.report_unless_cancelled(plan) else { return };
+            let loading = LoadDialog { device, source, plan, ticked: BTreeSet::new() };
+            match &loading.plan {
+                LoadPlan { own, unloaded, .. } if !own.is_empty() || !unloaded.is_empty() => ws.open_dialog(loading),
+                LoadPlan { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
+                _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
+                _ => ws.open_dialog(loading),
+            }
+        },
+    );
+}
+
+/// Which settings these are.
+pub fn about(t: Localizer, source: &ResolvedSettings, ui: &mut Ui) {
+    ui.label(tr!(t, "load-source", source = t.setup(source)));
+    if !source.settings.note.is_empty() {
+        widgets::muted(ui, &source.settings.note);
+    }
+}
+
+pub fn unloaded(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
+    for unloaded in &plan.unloaded {
+        widgets::told(
+            ui,
+            if matches!(unloaded.why, SkipReason::Invalid(_)) { Tone::Bad } else { Tone::Warning },
+            unloaded.tell(t),
+        );
+    }
+}
+
+impl LoadDialog {
+    fn warnings(&self, ws: &Workspace) -> Vec<String> {
+        let edited =
+            ws.device(self.device).is_some_and(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
+        let simulated = self.source.settings.simulated && ws.demo.is_none();
+        [(edited, "load-drops-edits"), (simulated, "settings-simulated")]
+            .into_iter()
+            .filter(|(holds, _)| *holds)
+            .map(|(_, key)| ws.t.get(key))
+            .collect()
+    }
+
+    fn go_on(&self, ws: &mut Workspace) {
+        let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
+        view.edits = Edits::default();
+        for change in self.plan.picked(|param| self.ticked.contains(&param.id)) {
+            view.edits.set(t, &change.param, &change.new);
+        }
+        ws.selected = Some(Selected::Connected(self.device));
+        ws.tab = parameters::TAB;
+        parameters::review(ws, self.device);
+    }
+}
+
+impl Dialog for LoadDialog {
+    fn title(&self, t: Localizer) -> String {
+        t.get("load-title")
+    }
+
+    fn width(&self) -> f32 {
+        660.0
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        about(t, &self.source, ui);
+        ws.device(self.device).map(|view| ui.label(tr!(t, "load-target", device = view.title(t))));
+        self.warnings(ws).into_iter().for_each(|warning| _ = widgets::told(ui, Tone::Warning, warning));
+        widgets::section(ui, tr!(t, "load-counts", changes = self.plan.changes.len(), same = self.plan.same));
+        if !self.plan.own.is_empty() {
+            widgets::section(ui, t.get("load-own"));
+            widgets::muted(ui, t.get("load-own-hint"));
+        }
+        for change in &self.plan.own {
+            let id = &change.param.id;
+            if ui.checkbox(&mut self.ticked.contains(id), change.tell(t)).changed() && !self.ticked.remove(id) {
+                self.ticked.insert(id.clone());
+            }
+        }
+        if !self.plan.unloaded.is_empty() {
+            widgets::section(ui, t.get("load-unloaded"));
+        }
+        unloaded(t, &self.plan, ui);
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let any = !self.plan.changes.is_empty() || !self.ticked.is_empty();
+        let agreed = widgets::primary(ui, any, ws.t.get("action-review")).clicked();
+        if agreed {
+            self.go_on(ws);
+        }
+        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+    }
+}

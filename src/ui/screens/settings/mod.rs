@@ -1,0 +1,43 @@
+//! Settings files: saving, comparing, loading, and editing with no device.
+
+mod batch_load;
+mod compare;
+mod file;
+mod load;
+mod save;
+
+use crate::ui::shell::{Action, Menu, Screen, Workspace};
+use crate::ui::widgets::icons;
+
+pub use self::compare::{compare, compare_with_device};
+pub use self::load::load;
+pub use self::save::save_as;
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::File, "action-open-settings", |ws| ws.pick_settings(file::open)),
+    Action::new(Menu::Device, "action-save-settings", |ws| save::ask(ws))
+        .when(Workspace::has_settings)
+        .quick(icons::SAVE),
+    Action::new(Menu::Device, "action-load-settings", |ws| {
+        if let Some(device) = ws.current_id() {
+            ws.pick_settings(move |ws, _, setup| load(ws, device, setup));
+        }
+    })
+    .when(|ws| ws.current().is_some_and(|view| view.device.profile.params.iter().any(|param| param.writable())))
+    .quick(icons::OPEN),
+    Action::new(Menu::Device, "action-load-many", |ws| ws.pick_settings(|ws, _, setup| batch_load::plan(ws, setup)))
+        .when(|ws| ws.devices.len() > 1),
+    Action::new(Menu::Device, "action-compare", |ws| compare::ask(ws)).quick(icons::COPY),
+];
+
+pub struct SettingsFiles;
+
+impl Screen for SettingsFiles {
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+
+    fn unfinished(&self, ws: &Workspace) -> Option<String> {
+        file::is_unsaved(ws).then(|| ws.t.get("file-editor-unsaved"))
+    }
+}

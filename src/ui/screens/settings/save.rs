@@ -1,0 +1,71 @@
+//! Saving a device's settings to a file.
+
+use egui::Ui;
+
+use crate::job::settings::{ResolvedSettings, Secrets, places};
+use crate::text::{Localizer, tr};
+use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
+use crate::ui::widgets::{self, Tone};
+use crate::worker::DeviceId;
+
+struct SaveSettingsDialog {
+    device: DeviceId,
+    note: String,
+    passwords: bool,
+}
+
+pub fn ask(ws: &mut Workspace) {
+    if let Some(device) = ws.current_id() {
+        ws.open_dialog(SaveSettingsDialog { device, note: String::new(), passwords: false });
+    }
+}
+
+/// Asks where, and offers a name with the device and the date.
+pub fn save_as(ws: &mut Workspace, setup: ResolvedSettings) {
+    let t = ws.t;
+    ws.save_file(&file_name(t, &setup), "ron", move |_, path| setup.settings.save(path, &t.captions(&setup)));
+}
+
+pub fn file_name(t: Localizer, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
+    format!("{} {}", t.device(profile, &settings.identity), settings.saved.date())
+}
+
+impl Dialog for SaveSettingsDialog {
+    fn title(&self, t: Localizer) -> String {
+        t.get("save-title")
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        ui.label(view.title(t));
+        widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
+        if places(&view.device.profile).any(|place| place.param.secret) {
+            ui.checkbox(&mut self.passwords, t.get("save-passwords"));
+        }
+        if self.passwords {
+            widgets::told(ui, Tone::Warning, t.get("settings-has-passwords"));
+        }
+        if let count @ 1.. = view.edits.count(&view.device.profile, &view.readings) {
+            widgets::told(ui, Tone::Warning, tr!(t, "save-without-edits", count = count));
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let (t, agreed) = (ws.t, widgets::primary(ui, true, ws.t.get("button-save-as")).clicked());
+        if agreed {
+            let (note, secrets) = (self.note.clone(), if self.passwords { Secrets::Take } else { Secrets::Leave });
+            let read = move |context: &mut crate::job::Context| ResolvedSettings::take(context, secrets);
+            ws.run(self.device, JobOptions::reading(t.get("job-reading")), read, move |ws, setup| {
+                match ws.report_unless_cancelled(setup) {
+                    Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),
+                    Some(mut setup) => {
+                        setup.settings.note = note;
+                        save_as(ws, setup);
+                    }
+                    None => {}
+                }
+            });
+        }
+        Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
+    }
+}

@@ -1,0 +1,42 @@
+//! What the user can do. One list of actions feeds the menus, the shortcuts and the overview's buttons.
+
+use egui::{Key, KeyboardShortcut, Modifiers};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Menu {
+    File,
+    Device,
+    Tools,
+    View,
+    Help,
+}
+
+/// `W` is always the workspace. It is a parameter so that the workspace can hold actions without a circular import.
+pub struct ActionOn<W> {
+    pub menu: Menu,
+    /// The key of the message that names it.
+    pub key: &'static str,
+    pub shortcut: Option<KeyboardShortcut>,
+    /// An action with an icon is also a button on the overview.
+    pub quick: Option<&'static str>,
+    pub enabled: fn(&W) -> bool,
+    pub run: fn(&mut W),
+}
+
+impl<W> ActionOn<W> {
+    pub const fn new(menu: Menu, key: &'static str, run: fn(&mut W)) -> Self {
+        Self { menu, key, shortcut: None, quick: None, enabled: |_| true, run }
+    }
+
+    pub const fn on(self, modifiers: Modifiers, key: Key) -> Self {
+        Self { shortcut: Some(KeyboardShortcut::new(modifiers, key)), ..self }
+    }
+
+    pub const fn when(self, enabled: fn(&W) -> bool) -> Self {
+        Self { enabled, ..self }
+    }
+
+    pub const fn quick(self, icon: &'static str) -> Self {
+        Self { quick: Some(icon), ..self }
+    }
+}

@@ -1,0 +1,163 @@
+//! The window's layout, and the calls that it makes to every screen.
+
+use egui::{Key, Modifiers, Panel, Ui, ViewportCommand};
+
+use super::action::Menu;
+use super::options::Options;
+use super::preferences::{PreferencesSaver, ThemeChoice};
+use super::workspace::{Action, Screen, SidePart, Workspace};
+use super::{demo, dialogs, header, menu, status, traffic_panel};
+use crate::store::{DataDir, Store, load_catalog};
+use crate::text::Localizer;
+use crate::ui::widgets::theme;
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::File, "action-quit", |ws| ws.ctx.send_viewport_cmd(ViewportCommand::Close))
+        .on(Modifiers::COMMAND, Key::Q),
+    Action::new(Menu::View, "action-traffic", |ws| ws.preferences.traffic_open ^= true).on(Modifiers::COMMAND, Key::L),
+];
+
+pub struct App {
+    pub ws: Workspace,
+    screens: Vec<Box<dyn Screen>>,
+    saver: PreferencesSaver,
+}
+
+impl App {
+    pub fn new(
+        ctx: &egui::Context,
+        options: &Options,
+        saver: PreferencesSaver,
+        mut screens: Vec<Box<dyn Screen>>,
+    ) -> Self {
+        theme::install(ctx);
+        let home = DataDir::new(options.data_dir.clone(), options.demo);
+        let (catalog, faulty) = load_catalog(&home);
+        let mut ws = Workspace::new(ctx, Store::new(home), catalog, saver.saved().clone());
+        ws.t = options.lang.map_or(ws.t, Localizer);
+        ctx.set_zoom_factor(ws.preferences.zoom);
+        for error in faulty.into_iter().chain(saver.error.clone()) {
+            ws.report_err::<()>(Err(error));
+        }
+        ws.tabs = screens.iter().filter_map(|screen| screen.tab()).collect();
+        ws.action_lists = screens.iter().map(|screen| screen.actions()).chain([ACTIONS]).collect();
+        ws.show_overview();
+        ws.refresh_stored();
+        if options.demo {
+            demo::start(&mut ws);
+        }
+        screens.iter_mut().for_each(|screen| screen.start(&mut ws, options));
+        Self { ws, screens, saver }
+    }
+
+    fn page(&mut self, ui: &mut Ui) {
+        let Self { ws, screens, .. } = self;
+        header::show(ws, ui);
+        screens.iter_mut().for_each(|screen| screen.banner(ws, ui));
+        if let Some(screen) = screens.iter_mut().find(|screen| screen.tab() == Some(ws.tab)) {
+            // Without its own id, a tab would inherit the focus of the control that stood in the same place on the last tab.
+            ui.push_id(ws.tab, |ui| screen.show(ws, ui));
+        }
+    }
+
+    fn side_panel(&mut self, ui: &mut Ui) {
+        for part in
+            [SidePart::Connection, SidePart::Title, SidePart::Connected, SidePart::NotConnected, SidePart::Stored]
+        {
+            self.screens.iter_mut().for_each(|screen| screen.side(&mut self.ws, part, ui));
+            if part == SidePart::Connection {
+                ui.separator();
+                ui.spacing_mut().item_spacing.y = 2.0;
+            }
+        }
+    }
+
+    fn run_screen_calls(&mut self) {
+        while !self.ws.screen_calls.is_empty() {
+            for call in std::mem::take(&mut self.ws.screen_calls) {
+                call(&mut self.screens, &mut self.ws);
+            }
+        }
+    }
+
+    fn ask_before_closing(&mut self, ctx: &egui::Context) {
+        let t = self.ws.t;
+        let losses = self.ws.losses(&self.screens);
+        if !self.ws.may_close && !losses.is_empty() {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.ws.confirm(t.get("close-title"), losses.join("\n"), t.get("close-anyway"), |ws| {
+                ws.may_close = true;
+                ws.ctx.send_viewport_cmd(ViewportCommand::Close);
+            });
+        }
+    }
+
+    fn remember_layout(&mut self, ctx: &egui::Context) {
+        let preferences = &mut self.ws.preferences;
+        // The first frames are drawn before the window is shown, and some window managers ignore its state until then.
+        if ctx.cumulative_frame_nr() < 3 {
+            ctx.send_viewport_cmd(ViewportCommand::Maximized(preferences.maximized));
+            return;
+        }
+        preferences.zoom = ctx.zoom_factor();
+        preferences.maximized = ctx.input(|input| input.viewport().maximized).unwrap_or(preferences.maximized);
+        if !preferences.maximized {
+            preferences.window_size = (ctx.viewport_rect().size() * preferences.zoom).round().into();
+        }
+        self.saver.follow(preferences, ctx);
+    }
+}
+
+impl eframe::App for App {
+    fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
+        self.run_screen_calls();
+        // A job's result comes after what it read, so the screen that takes the result finds the values there.
+        let finished = self.ws.work.finished();
+        self.ws.follow_lines(&mut self.screens);
+        for then in finished {
+            then(&mut self.ws);
+            self.run_screen_calls();
+        }
+        self.screens.iter_mut().for_each(|screen| screen.logic(&mut self.ws));
+        if ctx.input(|input| input.viewport().close_requested()) {
+            self.ask_before_closing(ctx);
+        }
+    }
+
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        let ctx = ui.ctx().clone();
+        ctx.set_theme(match self.ws.preferences.look {
+            ThemeChoice::System => egui::ThemePreference::System,
+            ThemeChoice::Light => egui::ThemePreference::Light,
+            ThemeChoice::Dark => egui::ThemePreference::Dark,
+        });
+        Panel::top("menu").show(ui, |ui| menu::show(&mut self.ws, ui));
+        Panel::bottom("status").show(ui, |ui| status::show(&mut self.ws, ui));
+        if self.ws.preferences.traffic_open {
+            let panel = Panel::bottom("traffic")
+                .resizable(true)
+                .size_range(90.0..=ui.available_height() * 0.7)
+                .default_size(self.ws.preferences.traffic_height);
+            self.ws.preferences.traffic_height =
+                panel.show(ui, |ui| traffic_panel::show(&mut self.ws, ui)).response.rect.height().round();
+        }
+        let side =
+            Panel::left("side").size_range(250.0..=420.0).default_size(self.ws.preferences.side_width).show(ui, |ui| {
+                egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| self.side_panel(ui));
+            });
+        self.ws.preferences.side_width = side.response.rect.width().round();
+        let page = egui::Frame::new().fill(theme::palette(ui).page).inner_margin(egui::vec2(12.0, theme::GAP));
+        egui::CentralPanel::default().frame(page).show(ui, |ui| {
+            status::notices(&mut self.ws, ui);
+            self.page(ui);
+        });
+        dialogs::show(&mut self.ws, &ctx);
+        self.remember_layout(&ctx);
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        self.screens.iter_mut().for_each(|screen| screen.exit(&mut self.ws));
+        self.saver.save(&self.ws.preferences);
+        self.ws.close_all_lines();
+    }
+}

@@ -1,0 +1,245 @@
+//! Opening and closing lines, and bringing devices into the tree and out of it.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use super::device_view::{DeviceView, LineId, LineView};
+use super::identify_dialogs;
+use super::identify_dialogs::{ChooseModel, NameDevice};
+use super::work::JobOptions;
+use super::workspace::{Selected, Workspace};
+use crate::device::{Device, DeviceError, DeviceQuery, driver, identify};
+use crate::job::JobError;
+use crate::link::{Counters, Endpoint, Line, LineSettings, LinkError, Serial, Tcp, TimeSource, Transport};
+use crate::text::tr;
+use crate::ui::widgets::Tone;
+use crate::worker::calls::InboundServer;
+use crate::worker::{DeviceId, LineContext, Selection, Wake, Worker};
+
+const POLL_EVERY: Duration = Duration::from_secs(1);
+/// A worker's news is shown after this, so that a fast download does not repaint the window for each record.
+const REPAINT_AFTER: Duration = Duration::from_millis(60);
+/// On exit, time for a worker to put a device back as it found it.
+const EXIT_TIMEOUT: Duration = Duration::from_secs(5);
+
+impl Workspace {
+    pub fn wake(&self) -> Wake {
+        let ctx = self.ctx.clone();
+        Arc::new(move || ctx.request_repaint_after(REPAINT_AFTER))
+    }
+
+    /// Gives the transport a worker and a row in the tree. It is opened by its first work.
+    pub fn add_line(
+        &mut self,
+        endpoint: Option<Endpoint>,
+        transport: Box<dyn Transport>,
+        settings: LineSettings,
+    ) -> LineId {
+        self.start_line(endpoint, None, Line::new(transport, settings, TimeSource::Real))
+    }
+
+    /// As [`Self::add_line`], for a line that is at work already. `peer` is who made it, if it is an incoming call.
+    pub fn start_line(&mut self, endpoint: Option<Endpoint>, peer: Option<SocketAddr>, line: Line) -> LineId {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let id = LineId(NEXT.fetch_add(1, Ordering::Relaxed));
+        let settings = line.settings().clone();
+        let worker = Worker::start(line, self.store.clone(), self.wake());
+        self.lines.push(LineView { id, endpoint, peer, settings, worker, counters: Counters::default() });
+        id
+    }
+
+    /// The line to this port or address, opened if it is not. `None` for incoming calls, which have a line each.
+    pub fn open_line(&mut self, endpoint: &Endpoint, settings: LineSettings) -> Option<LineId> {
+        if let Some(line) =
+            self.lines.iter_mut().find(|line| line.endpoint.as_ref() == Some(endpoint) && line.peer.is_none())
+        {
+            line.settings = settings;
+            return Some(line.id);
+        }
+        let transport: Box<dyn Transport> = match endpoint {
+            Endpoint::Port(name) => Box::new(Serial::new(name)),
+            Endpoint::Tcp(address) => Box::new(Tcp::client(address)),
+            Endpoint::Listen(_) => return None,
+        };
+        Some(self.add_line(Some(endpoint.clone()), transport, settings))
+    }
+
+    /// Identifies a device with the line's present settings.
+    pub fn identify(
+        &mut self,
+        line: LineId,
+        mut seek: DeviceQuery,
+        then: impl FnOnce(&mut Workspace, Result<Device, JobError>) + 'static,
+    ) {
+        let Some(view) = self.line(line) else { return };
+        let (t, catalog, settings) = (self.t, self.catalog.clone(), view.settings.clone());
+        seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
+        seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
+        let title = JobOptions::reading(tr!(t, "job-connecting", line = view.name(t)));
+        let job = move |LineContext { line, host, cancel }: LineContext| {
+            line.configure(settings, &cancel)?;
+            Ok(identify(line, host, &cancel, &catalog, &seek)?)
+        };
+        self.run_on_line(line, title, job, then);
+    }
+
+    /// Identifies a device and shows it, asking the user for its model or its name where that is needed.
+    pub fn connect(&mut self, line: LineId, seek: DeviceQuery) {
+        self.identify(line, seek.clone(), move |ws, found| match found {
+            Ok(device) if device.identity.serial.is_none() && seek.name.is_none() => {
+                ws.open_dialog(NameDevice { line, device })
+            }
+            Ok(device) => ws.adopt_and_show(line, device),
+            Err(JobError::Device(DeviceError::Unrecognised { unit, candidates })) => {
+                let chosen = candidates.first().filter(|_| candidates.len() == 1).cloned();
+                ws.open_dialog(ChooseModel {
+                    line,
+                    seek: DeviceQuery { unit: Some(unit), ..seek },
+                    candidates,
+                    chosen,
+                });
+            }
+            Err(JobError::Device(error @ DeviceError::Link(LinkError::NoReply { .. })))
+                if seek.model.as_ref().is_some_and(|model| model.is_generic()) =>
+            {
+                identify_dialogs::offer_unchecked(ws, line, seek, &error)
+            }
+            Err(error) => {
+                ws.report_unless_cancelled::<()>(Err(error));
+                ws.close_if_unused(line);
+            }
+        });
+    }
+
+    /// Puts an identified device into the tree, reads all of it and polls it. One that is there already keeps its id and its edits.
+    pub fn adopt(&mut self, line: LineId, device: Device) -> Option<DeviceId> {
+        let same = |view: &DeviceView| view.device.key() == device.key() && (view.line == line || !view.is_online());
+        let known = self.devices.iter().position(same);
+        if let Some(view) = known.map(|index| &self.devices[index]).filter(|view| view.line != line) {
+            self.line(view.line).inspect(|old| old.worker.forget(view.id));
+        }
+        let worker = &self.line(line)?.worker;
+        let id = match known {
+            Some(index) => {
+                worker.readopt(self.devices[index].id, device.clone());
+                self.devices[index].id
+            }
+            None => worker.adopt(device.clone()),
+        };
+        let watch = worker.watch(id, Selection::Live, POLL_EVERY);
+        match known.map(|index| &mut self.devices[index]) {
+            Some(view) => (view.line, view.device, view.watch, view.trouble) = (line, device, watch, None),
+            None => self.devices.push(DeviceView::new(id, line, device, watch)),
+        }
+        let terminal = self.terminal_on(line).filter(|terminal| *terminal != id);
+        self.device_mut(id)?.parent = terminal;
+        self.selected.get_or_insert(Selected::Connected(id));
+        self.read_all(id);
+        Some(id)
+    }
+
+    /// The terminal whose call this line is.
+    pub fn terminal_on(&self, line: LineId) -> Option<DeviceId> {
+        self.line(line)?.peer?;
+        let is_terminal = |view: &&DeviceView| driver(&view.device.profile).relay().is_some();
+        self.devices.iter().filter(is_terminal).find(|view| view.line == line).map(|view| view.id)
+    }
+
+    pub fn adopt_and_show(&mut self, line: LineId, device: Device) {
+        if let Some(id) = self.adopt(line, device) {
+            self.notices.retain(|notice| notice.tone != Tone::Bad);
+            self.selected = Some(Selected::Connected(id));
+            self.show_overview();
+        }
+    }
+
+    pub fn read_all(&mut self, id: DeviceId) {
+        let title = JobOptions::reading(self.t.get("job-reading"));
+        self.run(
+            id,
+            title,
+            |context| Ok(context.session.read_all().map(drop)?),
+            |ws, read| _ = ws.report_unless_cancelled(read),
+        );
+    }
+
+    /// Asks first if edits or work would be lost.
+    pub fn ask_to_disconnect(&mut self, mut ids: Vec<DeviceId>) {
+        let t = self.t;
+        let behind = self.devices.iter().filter(|view| view.parent.is_some_and(|parent| ids.contains(&parent)));
+        ids.extend(behind.map(|view| view.id).collect::<Vec<_>>());
+        let busy = self.work.jobs.iter().any(|job| job.matters && job.device.is_some_and(|id| ids.contains(&id)));
+        let edited = ids
+            .iter()
+            .filter_map(|id| self.device(*id))
+            .any(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
+        let measuring = ids.iter().filter_map(|id| self.device(*id)?.unfinished_measuring(t));
+        let losses: Vec<String> =
+            (busy || edited).then(|| t.get("disconnect-loses")).into_iter().chain(measuring).collect();
+        let disconnect = move |ws: &mut Workspace| ids.into_iter().for_each(|id| ws.disconnect(id));
+        if losses.is_empty() {
+            self.later(disconnect)
+        } else {
+            self.confirm(t.get("action-disconnect"), losses.join("\n"), t.get("button-disconnect"), disconnect)
+        }
+    }
+
+    /// Takes a device out of the tree, with those behind it. A line with nothing left on it is closed.
+    pub fn disconnect(&mut self, id: DeviceId) {
+        let behind: Vec<DeviceId> =
+            self.devices.iter().filter(|view| view.parent == Some(id)).map(|view| view.id).collect();
+        behind.into_iter().for_each(|id| self.disconnect(id));
+        let Some(line) = self.device(id).map(|view| view.line) else { return };
+        self.work.jobs.iter().filter(|job| job.device == Some(id)).for_each(|job| job.state().cancel());
+        // A search for the meters behind a terminal must not hold its call open.
+        if self.terminal_on(line) == Some(id) {
+            self.work.jobs.iter().filter(|job| job.line == line).for_each(|job| job.state().cancel());
+        }
+        self.line(line).inspect(|line| line.worker.forget(id));
+        self.devices.retain(|view| view.id != id);
+        if self.selected == Some(Selected::Connected(id)) {
+            self.selected = self.devices.first().map(|view| Selected::Connected(view.id));
+        }
+        self.close_if_unused(line);
+        self.refresh_stored();
+    }
+
+    /// Frees the port for other programs.
+    pub fn close_if_unused(&mut self, line: LineId) {
+        let used = self.devices.iter().any(|view| view.line == line)
+            || self.work.jobs.iter().any(|job| job.line == line && job.device.is_none());
+        self.lines.retain(|view| view.id != line || used || view.endpoint.is_none());
+    }
+
+    /// Disconnects everything, and runs `then` once the ports and the addresses are free again.
+    pub fn close_everything(&mut self, then: impl FnOnce(&mut Workspace) + 'static) {
+        let switchboards: Vec<_> = self.listeners.drain(..).map(|listening| listening.switchboard).collect();
+        let threads = self.stop_workers();
+        self.devices.iter().map(|view| view.id).collect::<Vec<_>>().into_iter().for_each(|id| self.disconnect(id));
+        let wait = move |_: &_| {
+            switchboards.into_iter().for_each(InboundServer::close);
+            wait_for(&threads);
+        };
+        self.off_thread(wait, |ws, ()| then(ws));
+    }
+
+    /// Only for exit: it waits for the workers.
+    pub fn close_all_lines(&mut self) {
+        wait_for(&self.stop_workers());
+    }
+
+    fn stop_workers(&mut self) -> Vec<JoinHandle<()>> {
+        self.work.jobs.iter().for_each(|job| job.state().cancel());
+        self.lines.drain(..).filter_map(|line| line.worker.close()).collect()
+    }
+}
+
+fn wait_for(threads: &[JoinHandle<()>]) {
+    let began = Instant::now();
+    while threads.iter().any(|thread| !thread.is_finished()) && began.elapsed() < EXIT_TIMEOUT {
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}

@@ -1,0 +1,52 @@
+//! The demo: simulated devices behind the real framing and worker, plainly marked as such.
+
+use egui::{RichText, Ui};
+
+use super::workspace::Workspace;
+use crate::device::DeviceQuery;
+use crate::link::{LineSettings, TimeSource};
+use crate::modbus::Framing;
+use crate::sim::{Loopback, Pace, SimBus};
+use crate::text::Localizer;
+use crate::ui::widgets::theme::palette;
+use crate::ui::widgets::{self, icons};
+
+/// Connects to one device of each shipped model. The first is shown.
+pub fn start(ws: &mut Workspace) {
+    connect(ws, SimBus::demo(TimeSource::Real));
+}
+
+pub fn connect(ws: &mut Workspace, bench: SimBus) {
+    let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
+    let line = ws.add_line(None, Box::new(Loopback::new(bench.clone(), Pace::Instant)), settings);
+    let placed: Vec<_> = bench
+        .devices()
+        .iter_mut()
+        .map(|device| (device.memory().profile.id().clone(), device.memory().address()))
+        .collect();
+    for (model, unit) in placed {
+        let seek = DeviceQuery { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..DeviceQuery::default() };
+        ws.identify(line, seek, move |ws, found| {
+            _ = ws.report_unless_cancelled(found).map(|device| ws.adopt(line, device))
+        });
+    }
+    ws.demo = Some(bench);
+}
+
+/// In the menu bar, from the right.
+pub fn mark(ws: &Workspace, ui: &mut Ui) {
+    if let Some(bench) = &ws.demo {
+        press_button(ws.t, bench, ui);
+        ui.add_space(8.0);
+        widgets::cut(
+            ui,
+            RichText::new(widgets::with_icon(icons::WARNING, ws.t.get("demo-mark"))).color(palette(ui).warning),
+        );
+    }
+}
+
+pub fn press_button(t: Localizer, bench: &SimBus, ui: &mut Ui) {
+    if ui.button(widgets::with_icon(icons::PRESS, t.get("demo-press"))).clicked() {
+        bench.press_buttons();
+    }
+}

@@ -1,0 +1,132 @@
+//! What the window knows of a line and of each device on it.
+
+use std::net::SocketAddr;
+use std::time::{Duration, Instant};
+
+use super::edits::Edits;
+use super::monitor::DeviceMonitor;
+use crate::device::{Device, DeviceError, Snapshot};
+use crate::link::{Counters, Endpoint, LineSettings};
+use crate::profile::{Readings, RegisterImage};
+use crate::store::measuring::MonitorConfig;
+use crate::text::{Localizer, tr};
+use crate::worker::calls::InboundServer;
+use crate::worker::{DeviceId, Subscription, Worker};
+
+/// Live values older than this are stale even if no poll has failed, as while a slow write holds the line.
+const FRESH_FOR: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct LineId(pub u64);
+
+pub struct LineView {
+    pub id: LineId,
+    /// `None` for the demo's line.
+    pub endpoint: Option<Endpoint>,
+    /// Who made it, if it is an incoming call.
+    pub peer: Option<SocketAddr>,
+    pub settings: LineSettings,
+    pub worker: Worker,
+    pub counters: Counters,
+}
+
+/// An address at which devices call us.
+pub struct Listening {
+    /// As the user typed it.
+    pub address: String,
+    pub settings: LineSettings,
+    pub switchboard: InboundServer,
+    pub turned_away: u64,
+    pub dropped: u64,
+    pub last_dropped: Option<(SocketAddr, DeviceError)>,
+}
+
+pub struct DeviceView {
+    pub id: DeviceId,
+    pub line: LineId,
+    /// The terminal through which it is reached.
+    pub parent: Option<DeviceId>,
+    pub device: Device,
+    /// The user's own name for it; empty if they gave none.
+    pub label: String,
+    /// The latest reading of each parameter, and the cells that they came from.
+    pub readings: Readings,
+    pub image: RegisterImage,
+    pub drift: Option<i64>,
+    /// Why the last poll failed.
+    pub trouble: Option<DeviceError>,
+    pub edits: Edits,
+    /// Polls its live values.
+    pub watch: Subscription,
+    /// What the user has chosen to plot and measure, and the measuring itself once it has begun.
+    pub measuring: MonitorConfig,
+    pub monitor: Option<DeviceMonitor>,
+    heard_at: Instant,
+}
+
+impl LineView {
+    pub fn name(&self, t: Localizer) -> String {
+        if let Some(peer) = self.peer {
+            return tr!(t, "calls-line", peer = peer.to_string());
+        }
+        self.endpoint.as_ref().map_or_else(|| t.get("demo-line"), Endpoint::to_string)
+    }
+}
+
+impl DeviceView {
+    pub fn new(id: DeviceId, line: LineId, device: Device, watch: Subscription) -> Self {
+        Self {
+            id,
+            line,
+            parent: None,
+            device,
+            label: String::new(),
+            readings: Readings::new(),
+            image: RegisterImage::default(),
+            drift: None,
+            trouble: None,
+            edits: Edits::default(),
+            watch,
+            measuring: MonitorConfig::default(),
+            monitor: None,
+            heard_at: Instant::now(),
+        }
+    }
+
+    pub fn title(&self, t: Localizer) -> String {
+        let device = t.device(&self.device.profile, &self.device.identity);
+        if self.label.is_empty() { device } else { format!("{} · {device}", self.label) }
+    }
+
+    pub fn is_online(&self) -> bool {
+        self.trouble.is_none()
+    }
+
+    pub fn is_stale(&self) -> bool {
+        !self.is_online() || self.heard_at.elapsed() > FRESH_FOR
+    }
+
+    /// What would be broken off if the device were let go.
+    pub fn unfinished_measuring(&self, t: Localizer) -> Option<String> {
+        let (live, device) = (self.monitor.as_ref()?, self.title(t));
+        let recording = live.recording.is_some().then(|| tr!(t, "record-unfinished", device = device.as_str()));
+        let averaging = live.is_averaging().then(|| tr!(t, "average-unfinished", device = device.as_str()));
+        recording.into_iter().chain(averaging).reduce(|first, second| format!("{first}\n{second}"))
+    }
+
+    pub fn take(&mut self, snapshot: &Snapshot) {
+        self.readings.extend(snapshot.readings.iter().map(|(id, reading)| (id.clone(), reading.clone())));
+        self.image.merge(&snapshot.image);
+        let clock = self.device.profile.with_role(&crate::profile::Role::Clock);
+        if clock.is_some_and(|clock| snapshot.readings.contains_key(&clock.id)) {
+            self.drift = snapshot.drift;
+        }
+    }
+
+    /// Only a poll counts, since it alone makes sure after a silence that the same device is answering.
+    pub fn follow_polls(&mut self) {
+        if self.watch.samples.try_iter().last().is_some_and(|sample| sample.snapshot.is_some()) {
+            (self.trouble, self.heard_at) = (None, Instant::now());
+        }
+    }
+}

@@ -1,0 +1,165 @@
+//! Modal dialogs: their common frame, and the ones that any screen or job may need.
+
+use egui::{Align, Key, Layout, Ui};
+
+use super::demo;
+use super::work::Running;
+use super::workspace::{Callback, Dialog, Flow, Workspace};
+use crate::device::{Password, Progress};
+use crate::text::{Localizer, tr};
+use crate::ui::widgets::{self, Tone, icons, theme};
+
+impl Workspace {
+    /// The open dialog of this type, for handing it a result.
+    pub fn dialog<D: Dialog>(&mut self) -> Option<&mut D> {
+        self.dialogs.iter_mut().rev().find_map(|dialog| (&mut **dialog as &mut dyn std::any::Any).downcast_mut())
+    }
+
+    /// Asks before `then`. `yes` names what will be done.
+    pub fn confirm(&mut self, title: String, text: String, yes: String, then: impl FnOnce(&mut Workspace) + 'static) {
+        self.open_dialog(Confirm { title, text, yes, then: Some(Box::new(then)) });
+    }
+}
+
+/// A job's own question goes before any dialog.
+pub fn show(ws: &mut Workspace, ctx: &egui::Context) {
+    if show_prompt(ws, ctx) {
+        return;
+    }
+    let Some(mut dialog) = ws.dialogs.pop() else { return };
+    let place = ws.dialogs.len();
+    let (title, width) = (dialog.title(ws.t), dialog.width());
+    let flow = modal(ctx, &title, width, |ui| {
+        body(ui, |ui| dialog.body(ws, ui));
+        buttons(ui, |ui| dialog.buttons(ws, ui))
+    });
+    if flow == Flow::Stay {
+        ws.dialogs.insert(place.min(ws.dialogs.len()), dialog);
+    } else {
+        dialog.closed(ws);
+        ctx.request_repaint();
+    }
+}
+
+fn modal(ctx: &egui::Context, title: &str, width: f32, content: impl FnOnce(&mut Ui) -> Flow) -> Flow {
+    let frame = egui::Frame::popup(&ctx.global_style()).inner_margin(14.0);
+    let id = egui::Id::unique(title);
+    // By default a modal shares `Order::Foreground` with lists and menus. A quick click raises the modal and its list
+    // in the same frame, and egui then keeps their old order, in which a reopened modal is on top.
+    let area = egui::Modal::default_area(id).order(egui::Order::Middle);
+    let shown = egui::Modal::new(id).area(area).frame(frame).show(ctx, |ui| {
+        ui.set_width(width.min(ctx.content_rect().width() - 60.0));
+        ui.heading(title);
+        ui.add_space(4.0);
+        content(ui)
+    });
+    // A stray click beside a dialog must not throw away what was typed in it.
+    let escaped = !shown.any_popup_open && ctx.input_mut(|input| input.consume_key(egui::Modifiers::NONE, Key::Escape));
+    if escaped { Flow::Close } else { shown.inner }
+}
+
+fn body(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
+    let most = ui.ctx().content_rect().height() - 130.0;
+    egui::ScrollArea::vertical()
+        .max_height(most)
+        .min_scrolled_height(most)
+        .auto_shrink([false, true])
+        .show(ui, content);
+}
+
+fn buttons(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> Flow) -> Flow {
+    ui.add_space(theme::GAP);
+    ui.allocate_ui_with_layout(
+        egui::vec2(ui.available_width(), theme::ROW),
+        Layout::right_to_left(Align::Center),
+        content,
+    )
+    .inner
+}
+
+struct Confirm {
+    title: String,
+    text: String,
+    yes: String,
+    then: Option<Callback>,
+}
+
+impl Dialog for Confirm {
+    fn title(&self, _: Localizer) -> String {
+        self.title.clone()
+    }
+
+    fn body(&mut self, _: &mut Workspace, ui: &mut Ui) {
+        ui.label(&self.text);
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let agreed = widgets::primary(ui, true, &self.yes).clicked();
+        if let Some(then) = self.then.take_if(|_| agreed) {
+            ws.later(then);
+        }
+        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+    }
+}
+
+/// Returns whether a job is waiting for a button or a password.
+fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
+    let t = ws.t;
+    let waiting = |job: &Running<Workspace>| {
+        job.state().wants_password() || matches!(job.state().progress, Progress::Button { .. })
+    };
+    let Some(index) = ws.work.jobs.iter().position(waiting) else { return false };
+    let device = ws.work.jobs[index].device.and_then(|id| ws.device(id)).map(|view| view.title(t)).unwrap_or_default();
+    let (bench, state) = (ws.demo.clone(), ws.work.jobs[index].state_mut());
+    let flow = match state.progress.clone() {
+        Progress::Button { instruction, left } => modal(ctx, &t.get("access-title"), 440.0, |ui| {
+            widgets::muted(ui, device);
+            ui.label(egui::RichText::new(t.label(&instruction)).size(theme::TITLE));
+            ui.add_space(4.0);
+            widgets::progress(
+                ui,
+                egui::ProgressBar::new(left.as_secs_f32() / 60.0).text(tr!(t, "access-left", seconds = left.as_secs())),
+            );
+            widgets::muted(ui, t.get("access-goes-on"));
+            buttons(ui, |ui| {
+                let flow = Flow::Stay.closing(ui, t.get("button-cancel"));
+                bench.iter().for_each(|bench| demo::press_button(t, bench, ui));
+                flow
+            })
+        }),
+        _ => modal(ctx, &t.get("password-title"), 380.0, |ui| {
+            widgets::muted(ui, device);
+            let id = ui.make_persistent_id("typed");
+            let mut typed: String = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
+            let field = widgets::named(
+                ui.add(egui::TextEdit::singleline(&mut typed).password(true).desired_width(f32::INFINITY)),
+                &t.get("password-field"),
+            );
+            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+            if ui.memory(|memory| memory.focused().is_none()) {
+                field.request_focus();
+            }
+            widgets::told(ui, Tone::Plain, t.get("password-not-saved"));
+            if bench.is_some() {
+                widgets::muted(ui, tr!(t, "demo-password", password = crate::sim::ast::PASSWORD));
+            }
+            buttons(ui, |ui| {
+                let given = widgets::primary(ui, true, widgets::with_icon(icons::UNLOCKED, t.get("password-go")))
+                    .clicked()
+                    || entered;
+                let flow = Flow::Stay.closing(ui, t.get("button-cancel"));
+                if given {
+                    state.give_password(Some(Password(typed)));
+                } else if flow == Flow::Stay && !ui.input(|input| input.key_pressed(Key::Escape)) {
+                    ui.data_mut(|data| data.insert_temp(id, typed));
+                }
+                flow
+            })
+        }),
+    };
+    if flow == Flow::Close {
+        state.cancel();
+        state.give_password(None);
+    }
+    true
+}

@@ -1,0 +1,91 @@
+//! The system's file dialogs, off the UI thread.
+
+use std::path::{Path, PathBuf};
+
+use super::workspace::Workspace;
+use crate::job::settings::{ResolvedSettings, places};
+use crate::report::file_stem;
+use crate::store::{self, Store};
+use crate::text::tr;
+use crate::ui::widgets::Tone;
+
+impl Workspace {
+    /// Asks where to save, offering a name made of `about` and this extension.
+    pub fn pick_new_file(
+        &mut self,
+        about: &str,
+        extension: &'static str,
+        then: impl FnOnce(&mut Workspace, PathBuf) + 'static,
+    ) {
+        let dialog = rfd::FileDialog::new()
+            .set_file_name(format!("{}.{extension}", file_stem(about)))
+            .add_filter(extension.to_uppercase(), &[extension]);
+        // Some dialogs add no extension. One that we add must not lead to a file that the user was not asked about.
+        let complete = move |path: PathBuf| {
+            let completed = path.with_added_extension(extension);
+            if path.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension)) || completed.exists() {
+                path
+            } else {
+                completed
+            }
+        };
+        self.pick(move || dialog.save_file().map(complete), then);
+    }
+
+    pub fn pick_file(&mut self, extensions: &[&str], then: impl FnOnce(&mut Workspace, PathBuf) + 'static) {
+        let dialog = rfd::FileDialog::new().add_filter(extensions.join(", ").to_uppercase(), extensions);
+        self.pick(move || dialog.pick_file(), then);
+    }
+
+    pub fn has_settings(&self) -> bool {
+        self.current().is_some_and(|view| places(&view.device.profile).next().is_some())
+    }
+
+    /// Asks for a settings file and reads it. One that cannot be read is reported.
+    pub fn pick_settings(&mut self, then: impl FnOnce(&mut Workspace, PathBuf, ResolvedSettings) + 'static) {
+        self.pick_file(&["ron"], |ws, path| {
+            let catalog = ws.catalog.clone();
+            ws.off_thread(
+                move |_| ResolvedSettings::open(&path, &catalog).map(|setup| (path, setup)),
+                |ws, opened| {
+                    if let Some((path, setup)) = ws.report_err(opened) {
+                        then(ws, path, setup);
+                    }
+                },
+            );
+        });
+    }
+
+    /// Asks where to save, writes off the UI thread, and tells how it went.
+    pub fn save_file(
+        &mut self,
+        about: &str,
+        extension: &'static str,
+        write: impl FnOnce(&Store, &Path) -> store::Result<()> + Send + 'static,
+    ) {
+        self.pick_new_file(about, extension, |ws, path| {
+            ws.off_thread(
+                move |store| write(store, &path).map(|()| path),
+                |ws, saved| {
+                    if let Some(path) = ws.report_err(saved) {
+                        ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = path.display().to_string()));
+                    }
+                },
+            );
+        });
+    }
+
+    fn pick(
+        &mut self,
+        dialog: impl FnOnce() -> Option<PathBuf> + Send + 'static,
+        then: impl FnOnce(&mut Workspace, PathBuf) + 'static,
+    ) {
+        #[cfg(test)]
+        let dialog = {
+            drop(dialog);
+            let picked = self.work.picks.pop();
+            move || picked
+        };
+        self.off_thread(|_| dialog(), |ws, picked| picked.map(|path| then(ws, path)).unwrap_or_default());
+    }
+}

@@ -1,0 +1,120 @@
+//! What only the user can say about a device that has just answered.
+
+use egui::Ui;
+
+use super::device_view::{DeviceView, LineId};
+use super::workspace::{Dialog, Flow, Workspace};
+use crate::device::{Device, DeviceError, DeviceQuery};
+use crate::job::raw::assume;
+use crate::modbus::UnitId;
+use crate::profile::Id;
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::widgets::{self, Tone};
+
+/// Something answers, and only the user can say what it is.
+pub struct ChooseModel {
+    pub line: LineId,
+    pub seek: DeviceQuery,
+    pub candidates: Vec<Id>,
+    pub chosen: Option<Id>,
+}
+
+impl Dialog for ChooseModel {
+    fn title(&self, t: Localizer) -> String {
+        t.get("choose-title")
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        ui.label(tr!(t, "choose-text", unit = self.seek.unit.unwrap_or(UnitId(0))));
+        let (likely, others): (Vec<_>, Vec<_>) =
+            ws.catalog.choices().partition(|model| self.candidates.contains(model.id()));
+        for (key, models) in
+            [("choose-likely", likely), ("choose-others", others)].into_iter().filter(|(_, models)| !models.is_empty())
+        {
+            widgets::section(ui, t.get(key));
+            for model in models {
+                ui.radio_value(&mut self.chosen, Some(model.id().clone()), t.label(&model.spec.name));
+            }
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let model = self.chosen.as_ref().and_then(|id| ws.catalog.get(id)).cloned();
+        let chosen = widgets::primary(ui, model.is_some(), ws.t.get("button-connect")).clicked();
+        if chosen {
+            ws.connect(self.line, DeviceQuery { model, ..self.seek.clone() });
+        }
+        Flow::close_if(chosen).closing(ui, ws.t.get("button-cancel"))
+    }
+
+    fn closed(&mut self, ws: &mut Workspace) {
+        ws.close_if_unused(self.line);
+    }
+}
+
+/// A device with no serial number is filed under the name that it gets here.
+pub struct NameDevice {
+    pub line: LineId,
+    pub device: Device,
+}
+
+impl Dialog for NameDevice {
+    fn title(&self, t: Localizer) -> String {
+        tr!(t, "name-title", model = t.label(&self.device.profile.spec.name))
+    }
+
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let (t, name) = (ws.t, &mut self.device.identity.name);
+        ui.label(t.get("name-text"));
+        widgets::field(ui, &t.get("name-field"), name, "", f32::INFINITY);
+        let earlier: Vec<_> = ws
+            .stored
+            .iter()
+            .filter(|stored| stored.profile.id() == self.device.profile.id() && stored.identity.serial.is_none())
+            .collect();
+        if !earlier.is_empty() {
+            widgets::section(ui, t.get("name-earlier"));
+        }
+        for stored in earlier {
+            ui.radio_value(name, stored.identity.name.clone(), &stored.identity.name);
+        }
+    }
+
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        let mut device = self.device.clone();
+        device.identity.name = device.identity.name.trim().to_owned();
+        let elsewhere = |view: &DeviceView| {
+            view.device.key() == device.key() && (view.line, view.device.route.unit) != (self.line, device.route.unit)
+        };
+        let taken = ws.devices.iter().any(elsewhere);
+        let named =
+            widgets::primary(ui, !taken && !device.identity.name.is_empty(), ws.t.get("button-connect")).clicked();
+        if named {
+            ws.adopt_and_show(self.line, device);
+        }
+        let flow = Flow::close_if(named).closing(ui, ws.t.get("button-cancel"));
+        if taken {
+            widgets::told(ui, Tone::Bad, ws.t.get("name-taken"));
+        }
+        flow
+    }
+
+    fn closed(&mut self, ws: &mut Workspace) {
+        ws.close_if_unused(self.line);
+    }
+}
+
+/// A generic device that has ignored our guess at a register may still answer its own.
+pub fn offer_unchecked(ws: &mut Workspace, line: LineId, seek: DeviceQuery, error: &DeviceError) {
+    let (t, Some(view), Some(model)) = (ws.t, ws.line(line), &seek.model) else { return };
+    let (endpoint, settings) = (view.endpoint.clone(), view.settings.clone());
+    let likely_framing = endpoint.as_ref().and_then(|endpoint| endpoint.likely_framing());
+    let device = assume(model, &DeviceQuery { place: view.name(t), likely_framing, ..seek.clone() }, &settings);
+    ws.close_if_unused(line);
+    let text = tr!(t, "generic-silent-text", error = error.tell(t));
+    ws.confirm(t.get("generic-silent-title"), text, t.get("generic-silent-go"), move |ws| {
+        let line = endpoint.and_then(|endpoint| ws.open_line(&endpoint, settings)).unwrap_or(line);
+        ws.open_dialog(NameDevice { line, device });
+    });
+}

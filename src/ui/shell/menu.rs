@@ -1,0 +1,101 @@
+//! The menu bar and the keyboard's shortcuts.
+
+use egui::{Button, Key, Modifiers, Ui};
+
+use super::action::Menu;
+use super::demo;
+use super::preferences::ThemeChoice;
+use super::workspace::Workspace;
+use crate::text::{Lang, Localizer, tr};
+use crate::ui::widgets;
+
+const MENUS: [(Menu, &str); 5] = [
+    (Menu::File, "menu-file"),
+    (Menu::Device, "menu-device"),
+    (Menu::Tools, "menu-tools"),
+    (Menu::View, "menu-view"),
+    (Menu::Help, "menu-help"),
+];
+const TAB_KEYS: [Key; 9] =
+    [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6, Key::Num7, Key::Num8, Key::Num9];
+
+pub fn show(ws: &mut Workspace, ui: &mut Ui) {
+    let free = ui.memory(|memory| memory.top_modal_layer().is_none());
+    if free {
+        shortcuts(ws, ui);
+    }
+    egui::MenuBar::new().ui(ui, |ui| {
+        ui.spacing_mut().button_padding.x = 6.0;
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (menu, key) in MENUS {
+            let opener = ui.menu_button(ws.t.get(key), |ui| entries(ws, ui, menu)).response;
+            if menu == Menu::File && free && ui.input(|input| input.key_pressed(Key::F10)) {
+                opener.request_focus();
+            }
+        }
+        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| demo::mark(ws, ui));
+    });
+}
+
+/// A key that is no Latin letter in the current layout arrives as the one in its place, so these work under a Russian layout.
+fn shortcuts(ws: &mut Workspace, ui: &mut Ui) {
+    // Ctrl+S would also take Ctrl+Shift+S, so those with Shift look first.
+    let mut keyed: Vec<_> = ws.actions().filter_map(|action| Some((action.shortcut?, action))).collect();
+    keyed.sort_by_key(|(shortcut, _)| !shortcut.modifiers.shift);
+    for (shortcut, action) in keyed {
+        if ui.input_mut(|input| input.consume_shortcut(&shortcut)) && (action.enabled)(ws) {
+            ws.later(action.run);
+        }
+    }
+    for (tab, key) in ws.tabs.clone().into_iter().zip(TAB_KEYS) {
+        if ui.input_mut(|input| input.consume_key(Modifiers::COMMAND, key)) {
+            ws.tab = tab;
+        }
+    }
+}
+
+fn entries(ws: &mut Workspace, ui: &mut Ui, menu: Menu) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    if menu == Menu::View {
+        view_entries(ws, ui);
+    }
+    let lists = ws.action_lists.clone().into_iter().filter(|list| list.iter().any(|action| action.menu == menu));
+    let most = ui.ctx().content_rect().height() - 60.0;
+    egui::ScrollArea::vertical().max_height(most).min_scrolled_height(most).show(ui, |ui| {
+        for (index, list) in lists.enumerate() {
+            if index > 0 {
+                ui.separator();
+            }
+            for action in list.iter().filter(|action| action.menu == menu) {
+                let shortcut = action.shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
+                let entry = Button::new(ws.t.get(action.key)).shortcut_text(shortcut);
+                if widgets::taken(ui.add_enabled((action.enabled)(ws), entry), ui) {
+                    ws.later(action.run);
+                }
+            }
+        }
+    });
+}
+
+fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
+    let t = ws.t;
+    for (lang, name) in [(Lang::Ru, "Русский"), (Lang::En, "English")] {
+        if widgets::taken(ui.radio(t.0 == lang, name), ui) {
+            (ws.t, ws.preferences.lang) = (Localizer(lang), Some(lang));
+        }
+    }
+    ui.separator();
+    for (look, key) in
+        [(ThemeChoice::System, "look-system"), (ThemeChoice::Light, "look-light"), (ThemeChoice::Dark, "look-dark")]
+    {
+        widgets::taken(ui.radio_value(&mut ws.preferences.look, look, t.get(key)), ui);
+    }
+    ui.separator();
+    for percent in [100u8, 125, 150] {
+        let zoom = f32::from(percent) / 100.0;
+        if widgets::taken(ui.radio(ui.ctx().zoom_factor() == zoom, tr!(t, "look-zoom", percent = percent)), ui) {
+            ui.ctx().set_zoom_factor(zoom);
+        }
+    }
+    ui.separator();
+}

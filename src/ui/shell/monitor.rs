@@ -1,0 +1,141 @@
+//! The window's end of one device's meter.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use egui::{UserAttentionType, ViewportCommand};
+
+use crate::device::Device;
+use crate::job::measure::{Quantities, RecordingPlan, Traces, chosen, polled, quantities};
+use crate::profile::{Id, Profile};
+use crate::store::Store;
+use crate::store::measuring::{Column, MonitorConfig};
+
+use super::sound;
+use crate::worker::monitor::{Monitor, MonitorCommand, Notice, Readout};
+use crate::worker::{DeviceId, Selection, Worker};
+
+pub struct DeviceMonitor {
+    /// The user wants the device polled.
+    pub running: bool,
+    pub quantities: Quantities,
+    pub readout: Readout,
+    pub traces: Traces,
+    /// What a recording and an averaging began with. That is polled to their end, whatever the user chooses meanwhile.
+    pub recording: Option<Quantities>,
+    averaging: Option<Quantities>,
+    meter: Monitor,
+    followed: Option<(MonitorConfig, Arc<Profile>)>,
+    /// The number of the line, the parameters and the period of the present poll.
+    watched: Option<(u64, Vec<Id>, Duration)>,
+    watches: u64,
+    /// What the traces were last set to hold, and at what pace.
+    traced: Option<(Quantities, Duration)>,
+}
+
+impl DeviceMonitor {
+    pub fn start(store: &Store, ctx: &egui::Context) -> Self {
+        let ctx = ctx.clone();
+        Self {
+            running: true,
+            quantities: Quantities::default(),
+            readout: Readout::default(),
+            traces: Traces::default(),
+            recording: None,
+            averaging: None,
+            meter: Monitor::start(store.clone(), Arc::new(move || ctx.request_repaint()), Arc::new(sound::play)),
+            followed: None,
+            watched: None,
+            watches: 0,
+            traced: None,
+        }
+    }
+
+    /// Brings the meter into step with the setup, and with the line that the device is on.
+    pub fn follow(
+        &mut self,
+        setup: &MonitorConfig,
+        profile: &Arc<Profile>,
+        line: u64,
+        worker: &Worker,
+        device: DeviceId,
+    ) {
+        if !self.followed.as_ref().is_some_and(|(last, fitted)| last == setup && Arc::ptr_eq(fitted, profile)) {
+            self.quantities = quantities(&chosen(profile, setup), setup);
+            self.order(MonitorCommand::Measure(self.quantities.clone(), setup.least_share, setup.sound));
+            self.followed = Some((setup.clone(), profile.clone()));
+        }
+        let needed = [Some(&self.quantities), self.recording.as_ref(), self.averaging.as_ref()];
+        let ids = polled(needed.into_iter().flatten().flat_map(|quantities| quantities.iter()));
+        let wanted = (self.running && !ids.is_empty()).then(|| (line, ids, setup.every()));
+        if wanted != self.watched {
+            let watch = wanted.clone().map(|(_, ids, every)| worker.watch(device, Selection::Ids(ids), every));
+            self.order(MonitorCommand::Watch(watch.map(|watch| (watch, worker.remote(device)))));
+            (self.watched, self.watches) = (wanted, self.watches + 1);
+        }
+    }
+
+    /// Returns what the user has to be told.
+    pub fn take_news(&mut self, ctx: &egui::Context) -> Vec<Notice> {
+        let mut news = self.meter.news();
+        let every = self.watched.as_ref().map_or(Duration::ZERO, |(.., every)| *every);
+        for (quantities, row) in news.rows {
+            if !self.traced.as_ref().is_some_and(|(traced, pace)| Arc::ptr_eq(traced, &quantities) && *pace == every) {
+                let columns = quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None });
+                self.traces.show(columns.collect(), every);
+                self.traced = Some((quantities, every));
+            }
+            self.traces.push(&row);
+        }
+        if let Some(readout) = news.readout {
+            let newest = |readout: &Readout| readout.alarms.last().map(|alarm| alarm.began);
+            if newest(&readout) != newest(&self.readout) {
+                ctx.send_viewport_cmd(ViewportCommand::RequestUserAttention(UserAttentionType::Critical));
+            }
+            self.readout = readout;
+        }
+        // A watch that has been replaced meanwhile, as when the device moves to another port, is no loss.
+        news.notices.retain(|notice| !matches!(notice, Notice::WatchEnded(which) if *which != self.watches));
+        for notice in &news.notices {
+            match notice {
+                Notice::WatchEnded(_) => {
+                    self.running = false;
+                    self.stop_recording();
+                }
+                Notice::RecordingStarted(Err(_)) => self.recording = None,
+                _ => {}
+            }
+        }
+        news.notices
+    }
+
+    pub fn order(&self, order: MonitorCommand) {
+        self.meter.order(order);
+    }
+
+    pub fn is_averaging(&self) -> bool {
+        self.averaging.is_some()
+    }
+
+    pub fn start_averaging(&mut self) {
+        if !self.quantities.is_empty() {
+            (self.running, self.averaging) = (true, Some(self.quantities.clone()));
+            self.order(MonitorCommand::StartAveraging);
+        }
+    }
+
+    pub fn stop_averaging(&mut self, device: &Device) {
+        self.averaging = None;
+        self.order(MonitorCommand::StopAveraging(Box::new(device.clone())));
+    }
+
+    pub fn start_recording(&mut self, device: Device, plan: RecordingPlan) {
+        (self.running, self.recording) = (true, Some(plan.quantities.clone()));
+        self.order(MonitorCommand::StartRecording(Box::new(device), plan));
+    }
+
+    pub fn stop_recording(&mut self) {
+        self.recording = None;
+        self.order(MonitorCommand::StopRecording);
+    }
+}

@@ -1,0 +1,29 @@
+//! The window program's arguments.
+
+use std::path::PathBuf;
+
+use clap::Parser;
+
+use super::graphics::Renderer;
+use crate::text::Lang;
+
+/// A configurator for Modbus metering devices.
+#[derive(Clone, Default, Parser)]
+#[command(name = "meterbench", version)]
+pub struct Options {
+    /// Start connected to simulated devices
+    #[arg(long)]
+    pub demo: bool,
+    /// Language [default: the last one used, or the system's]
+    #[arg(long)]
+    pub lang: Option<Lang>,
+    /// Folder of the database, the user's profiles and the log
+    #[arg(long, value_name = "DIR")]
+    pub data_dir: Option<PathBuf>,
+    /// How to draw [default: the first that works]
+    #[arg(long)]
+    pub renderer: Option<Renderer>,
+    /// A project to open
+    #[arg(value_name = "PROJECT.ron")]
+    pub project: Option<PathBuf>,
+}

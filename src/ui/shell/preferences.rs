@@ -1,0 +1,105 @@
+//! What the window remembers of itself.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use super::port_form::PortForm;
+use crate::store::{DataDir, Fault, StoreError, load_ron, save_ron};
+use crate::text::Lang;
+
+const VERSION: u32 = 1;
+/// Dragging an edge changes the layout on every frame, so saving waits for it to settle.
+const SAVE_AFTER: Duration = Duration::from_secs(1);
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum ThemeChoice {
+    System,
+    Light,
+    Dark,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(default)]
+pub struct Preferences {
+    version: u32,
+    /// `None` follows the system.
+    pub lang: Option<Lang>,
+    pub look: ThemeChoice,
+    pub zoom: f32,
+    pub window_size: [f32; 2],
+    pub maximized: bool,
+    pub side_width: f32,
+    pub traffic_height: f32,
+    pub traffic_open: bool,
+    pub show_addresses: bool,
+    pub port: PortForm,
+}
+
+impl Default for Preferences {
+    fn default() -> Self {
+        Self {
+            version: VERSION,
+            lang: None,
+            look: ThemeChoice::System,
+            zoom: 1.0,
+            window_size: [1280.0, 680.0],
+            maximized: true,
+            side_width: 270.0,
+            traffic_height: 190.0,
+            traffic_open: false,
+            show_addresses: false,
+            port: PortForm::default(),
+        }
+    }
+}
+
+/// Keeps the file in step with the preferences.
+#[derive(Clone)]
+pub struct PreferencesSaver {
+    path: PathBuf,
+    saved: Preferences,
+    changed_at: Option<Instant>,
+    /// Why the file could not be read. It is then left untouched.
+    pub error: Option<StoreError>,
+}
+
+impl PreferencesSaver {
+    pub fn load(home: &DataDir) -> Self {
+        let path = home.root().join("preferences.ron");
+        let loaded = load_ron::<Preferences>(&path, VERSION);
+        let error = loaded.as_ref().err().filter(|error| error.fault != Fault::Missing).cloned();
+        let sane = |saved: &Preferences| {
+            let sizes = [saved.window_size[0], saved.window_size[1], saved.side_width, saved.traffic_height];
+            (0.5..=3.0).contains(&saved.zoom) && sizes.iter().all(|size| (1.0..=16_000.0).contains(size))
+        };
+        Self { saved: loaded.ok().filter(sane).unwrap_or_default(), path, changed_at: None, error }
+    }
+
+    pub fn saved(&self) -> &Preferences {
+        &self.saved
+    }
+
+    /// Saves them off the UI thread once they have settled.
+    pub fn follow(&mut self, now: &Preferences, ctx: &egui::Context) {
+        if *now == self.saved {
+            return;
+        }
+        if self.changed_at.get_or_insert_with(Instant::now).elapsed() < SAVE_AFTER {
+            return ctx.request_repaint_after(SAVE_AFTER);
+        }
+        let (mut saver, preferences) = (self.clone(), now.clone());
+        std::thread::spawn(move || saver.save(&preferences));
+        (self.saved, self.changed_at) = (now.clone(), None);
+    }
+
+    pub fn save(&mut self, now: &Preferences) {
+        if *now != self.saved
+            && self.error.is_none()
+            && let Err(error) = save_ron(&self.path, now, 3)
+        {
+            tracing::warn!("preferences were not saved: {error}");
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! The foot of the window: the lines' counters, the running jobs, and notices.
+
+use std::time::Instant;
+
+use egui::{Align, Layout, Ui};
+
+use super::work::Running;
+use super::workspace::Workspace;
+use crate::text::{Localizer, tr};
+use crate::ui::widgets::{self, icons};
+
+pub fn show(ws: &mut Workspace, ui: &mut Ui) {
+    let t = ws.t;
+    ui.horizontal(|ui| {
+        let open = &mut ws.preferences.traffic_open;
+        let name = widgets::with_icon(if *open { icons::UNFOLDED } else { icons::FOLDED }, t.get("traffic-title"));
+        *open ^= ui.add(egui::Button::new(name).frame_when_inactive(false)).clicked();
+        ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+            // The one that is getting somewhere is the one to show.
+            if let Some(job) = ws.work.jobs.iter().find(|job| job.share().is_some()).or(ws.work.jobs.first()) {
+                progress(t, job, ui);
+                if ws.work.jobs.len() > 1 {
+                    widgets::muted(ui, tr!(t, "job-more", count = ws.work.jobs.len() - 1));
+                }
+            }
+            if let Some(line) = ws.current().and_then(|view| ws.line(view.line)).or(ws.lines.first()) {
+                let counters = line.counters;
+                let told = tr!(
+                    t,
+                    "line-counters",
+                    requests = counters.requests,
+                    errors = counters.errors,
+                    ms = counters.round_trip.as_millis()
+                );
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    widgets::cut(ui, egui::RichText::new(format!("{} · {told}", line.name(t))).weak())
+                });
+            }
+        });
+    });
+}
+
+/// From the right: Cancel, the share done with the time left, and the job's name.
+fn progress(t: Localizer, job: &Running<Workspace>, ui: &mut Ui) {
+    if ui.button(t.get("button-stop")).clicked() {
+        job.state().cancel();
+    }
+    if let Some(share) = job.share() {
+        let left = job.time_left().map(|left| format!(" · {}", t.duration(left))).unwrap_or_default();
+        widgets::progress(
+            ui,
+            egui::ProgressBar::new(share).desired_width(170.0).text(format!("{:.0} %{left}", share * 100.0)),
+        );
+    }
+    ui.label(&job.title);
+}
+
+/// At the foot of the page, so that what the user is aiming at above does not move.
+pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
+    let (t, now) = (ws.t, Instant::now());
+    ws.notices.retain(|notice| notice.until.is_none_or(|until| until > now));
+    if let Some(first) = ws.notices.iter().filter_map(|notice| notice.until).min() {
+        ui.ctx().request_repaint_after(first - now);
+    }
+    let mut shown = !ws.notices.is_empty();
+    let panel = egui::Panel::bottom("notices")
+        .frame(egui::Frame::new().inner_margin(egui::vec2(0.0, 2.0)))
+        .show_separator_line(false)
+        .drag_to_open(false);
+    panel.show_collapsible(ui, &mut shown, |ui| {
+        ws.notices.retain(|notice| {
+            let mut dismissed = false;
+            widgets::banner(ui, notice.tone, &notice.text, |ui| {
+                dismissed = widgets::icon_button(ui, icons::CLOSE, &t.get("button-dismiss")).clicked()
+            });
+            !dismissed
+        });
+    });
+}

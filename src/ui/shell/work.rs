@@ -1,0 +1,180 @@
+//! The queue of work that is under way, with the callbacks that wait for it.
+
+use std::time::{Duration, Instant};
+
+use crate::device::Progress;
+use crate::job::JobError;
+
+use super::device_view::LineId;
+use crate::worker::{DeviceId, Task, TaskState, Urgency};
+
+/// `W` is always the workspace. It is a parameter so that the workspace can hold the queue without a circular import.
+type Due<W> = Box<dyn FnOnce(&mut W)>;
+
+/// Names a job for as long as it runs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct JobId(u64);
+
+/// How a job is shown in the status bar and queued on its line.
+pub struct JobOptions {
+    text: String,
+    pub(super) urgency: Urgency,
+    /// Closing the window would break it off, so that asks first.
+    matters: bool,
+}
+
+impl JobOptions {
+    /// Someone waits for it, and it changes nothing.
+    pub fn reading(text: String) -> Self {
+        Self { text, urgency: Urgency::Now, matters: false }
+    }
+
+    /// Someone waits for it, and it may change the device.
+    pub fn writing(text: String) -> Self {
+        Self { text, urgency: Urgency::Now, matters: true }
+    }
+
+    /// Long work that shares the line.
+    pub fn background(text: String) -> Self {
+        Self { text, urgency: Urgency::Background, matters: true }
+    }
+}
+
+pub struct Running<W> {
+    pub id: JobId,
+    pub title: String,
+    pub matters: bool,
+    pub line: LineId,
+    pub device: Option<DeviceId>,
+    /// When its first step was reported, and how many were done then.
+    first_step: Option<(Instant, u64)>,
+    task: Box<dyn Pending<W>>,
+}
+
+pub struct Work<W> {
+    pub jobs: Vec<Running<W>>,
+    pub(super) promises: Vec<Box<dyn FnMut() -> Option<Due<W>>>>,
+    pub(super) later: Vec<Due<W>>,
+    started: u64,
+    /// The paths that a test's user picks, in place of the system's dialogs.
+    #[cfg(test)]
+    pub picks: Vec<std::path::PathBuf>,
+}
+
+pub(super) trait Pending<W> {
+    fn state(&self) -> &TaskState;
+    fn state_mut(&mut self) -> &mut TaskState;
+    fn finish(&mut self) -> Option<Due<W>>;
+}
+
+impl<W, T: 'static, E: From<JobError> + 'static, F: FnOnce(&mut W, Result<T, E>) + 'static> Pending<W>
+    for (Task<T, E>, Option<F>)
+{
+    fn state(&self) -> &TaskState {
+        &self.0.state
+    }
+
+    fn state_mut(&mut self) -> &mut TaskState {
+        &mut self.0.state
+    }
+
+    fn finish(&mut self) -> Option<Due<W>> {
+        let (result, then) = (self.0.poll()?, self.1.take()?);
+        Some(Box::new(|ws| then(ws, result)))
+    }
+}
+
+impl<W> Running<W> {
+    pub fn state(&self) -> &TaskState {
+        self.task.state()
+    }
+
+    pub fn state_mut(&mut self) -> &mut TaskState {
+        self.task.state_mut()
+    }
+
+    /// From 0 to 1, if it counts its steps.
+    pub fn share(&self) -> Option<f32> {
+        if let Progress::Steps { done, total } = self.state().progress {
+            Some(done as f32 / total.max(1) as f32)
+        } else {
+            None
+        }
+    }
+
+    /// By its pace so far.
+    pub fn time_left(&self) -> Option<Duration> {
+        let (Progress::Steps { done, total }, (since, first)) = (&self.state().progress, self.first_step?) else {
+            return None;
+        };
+        let steps =
+            done.checked_sub(first).filter(|steps| *steps > 0 && since.elapsed() > Duration::from_millis(500))?;
+        Duration::try_from_secs_f64(since.elapsed().as_secs_f64() * total.saturating_sub(*done) as f64 / steps as f64)
+            .ok()
+    }
+}
+
+impl<W> Default for Work<W> {
+    fn default() -> Self {
+        Self {
+            jobs: Vec::new(),
+            promises: Vec::new(),
+            later: Vec::new(),
+            started: 0,
+            #[cfg(test)]
+            picks: Vec::new(),
+        }
+    }
+}
+
+impl<W> Work<W> {
+    pub(super) fn track(
+        &mut self,
+        line: LineId,
+        device: Option<DeviceId>,
+        options: JobOptions,
+        task: Box<dyn Pending<W>>,
+    ) -> JobId {
+        self.started += 1;
+        let id = JobId(self.started);
+        self.jobs.push(Running {
+            id,
+            title: options.text,
+            matters: options.matters,
+            line,
+            device,
+            first_step: None,
+            task,
+        });
+        id
+    }
+
+    pub fn job(&self, id: JobId) -> Option<&Running<W>> {
+        self.jobs.iter().find(|job| job.id == id)
+    }
+
+    pub fn is_running(&self, id: Option<JobId>) -> bool {
+        id.is_some_and(|id| self.job(id).is_some())
+    }
+
+    /// What is to be done now that its work has ended.
+    pub fn finished(&mut self) -> Vec<Due<W>> {
+        let mut due = Vec::new();
+        self.jobs.retain_mut(|job| {
+            let then = job.task.finish();
+            if let Progress::Steps { done, .. } = job.state().progress {
+                job.first_step = job.first_step.filter(|(_, first)| *first <= done).or(Some((Instant::now(), done)));
+            }
+            then.map(|then| due.push(then)).is_none()
+        });
+        self.promises.retain_mut(|promise| promise().map(|then| due.push(then)).is_none());
+        // Last, since it must not see a job as gone whose result has not been taken in yet.
+        due.append(&mut self.later);
+        due
+    }
+
+    #[cfg(any(test, feature = "bench"))]
+    pub fn is_idle(&self) -> bool {
+        self.jobs.is_empty() && self.promises.is_empty() && self.later.is_empty()
+    }
+}

@@ -1,0 +1,361 @@
+//! What every screen shares: the lines and devices, the selection, and the way to the user.
+
+use std::any::Any;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::Ui;
+
+use super::action::ActionOn;
+use super::device_view::{DeviceView, LineId, LineView, Listening};
+use super::monitor::DeviceMonitor;
+use super::options::Options;
+use super::preferences::Preferences;
+use super::traffic_log::TrafficLog;
+use super::work::Work;
+use crate::device::Snapshot;
+use crate::device::{DeviceKey, Identity};
+use crate::job::JobError;
+use crate::job::history::KnownDevice;
+use crate::link::PortInfo;
+use crate::profile::Id;
+use crate::profile::{Catalog, Profile};
+use crate::sim::SimBus;
+use crate::store::Store;
+use crate::text::{Lang, Localize, Localizer};
+use crate::ui::widgets::Tone;
+use crate::worker::{DeviceId, Worker, WorkerEvent};
+
+const NOTICE_LIFETIME: Duration = Duration::from_secs(8);
+const MAX_NOTICES: usize = 3;
+
+pub type Action = ActionOn<Workspace>;
+pub type Callback = Box<dyn FnOnce(&mut Workspace)>;
+pub(super) type ScreenCall = Box<dyn FnOnce(&mut [Box<dyn Screen>], &mut Workspace)>;
+
+/// A tab of the main pane, as the keys of its name and of its help text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Tab {
+    pub name: &'static str,
+    pub help: &'static str,
+}
+
+/// The parts of the side panel, from the top.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SidePart {
+    Connection,
+    Title,
+    Connected,
+    NotConnected,
+    Stored,
+}
+
+/// A part of the window that has its own state. The table in `screens/mod.rs` lists them all.
+pub trait Screen: Any {
+    fn tab(&self) -> Option<Tab> {
+        None
+    }
+
+    /// Its entries in the menus.
+    fn actions(&self) -> &'static [Action] {
+        &[]
+    }
+
+    /// Runs once, before the first frame.
+    fn start(&mut self, _ws: &mut Workspace, _options: &Options) {}
+
+    /// Runs before each frame. It also runs while the window is minimised, whenever a worker reports something.
+    fn logic(&mut self, _ws: &mut Workspace) {}
+
+    /// Receives everything that is read from a device, in order.
+    fn device_read(&mut self, _view: &DeviceView, _snapshot: &Snapshot) {}
+
+    /// Draws its tab.
+    fn show(&mut self, _ws: &mut Workspace, _ui: &mut Ui) {}
+
+    /// Draws what it adds to this part of the side panel.
+    fn side(&mut self, _ws: &mut Workspace, _part: SidePart, _ui: &mut Ui) {}
+
+    /// Draws what must be seen above every tab.
+    fn banner(&mut self, _ws: &mut Workspace, _ui: &mut Ui) {}
+
+    /// Describes what would be lost if the window closed now.
+    fn unfinished(&self, _ws: &Workspace) -> Option<String> {
+        None
+    }
+
+    /// The window is closing, so this may wait for the disk.
+    fn exit(&mut self, _ws: &mut Workspace) {}
+}
+
+/// Open one with [`Workspace::open_dialog`].
+pub trait Dialog: Any {
+    fn title(&self, t: Localizer) -> String;
+
+    fn width(&self) -> f32 {
+        520.0
+    }
+
+    /// It scrolls if the window is too low for it.
+    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui);
+
+    /// Laid out from the right, so the main button comes first. Escape closes the dialog too.
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow;
+
+    /// However it was closed.
+    fn closed(&mut self, _ws: &mut Workspace) {}
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Stay,
+    Close,
+}
+
+impl Flow {
+    /// A button that only closes the dialog.
+    pub fn closing(self, ui: &mut Ui, text: String) -> Self {
+        if ui.button(text).clicked() { Self::Close } else { self }
+    }
+
+    pub fn close_if(close: bool) -> Self {
+        if close { Self::Close } else { Self::Stay }
+    }
+}
+
+impl Action {
+    pub const fn when_connected(self) -> Self {
+        self.when(|ws| ws.current().is_some())
+    }
+}
+
+pub struct Workspace {
+    pub t: Localizer,
+    pub ctx: egui::Context,
+    /// For its paths and for cloning. Use its database only off the UI thread.
+    pub store: Store,
+    pub catalog: Catalog,
+    pub preferences: Preferences,
+    pub listeners: Vec<Listening>,
+    pub lines: Vec<LineView>,
+    pub devices: Vec<DeviceView>,
+    /// The devices that the database has data of, connected or not.
+    pub stored: Vec<SelectedDevice>,
+    /// The project has some, connected or not.
+    pub site_has_devices: bool,
+    pub selected: Option<Selected>,
+    /// The device whose parameters are narrowed to one group, and that group.
+    pub group: Option<(DeviceId, Id)>,
+    pub tab: Tab,
+    /// The first one is the overview.
+    pub tabs: Vec<Tab>,
+    /// One list for each screen, in the order of the menus.
+    pub action_lists: Vec<&'static [Action]>,
+    /// The serial ports that the system has now.
+    pub ports: Vec<PortInfo>,
+    /// Grows whenever the database may have changed, so that screens know to load again.
+    pub store_changes: u64,
+    pub traffic: TrafficLog,
+    pub demo: Option<SimBus>,
+    pub work: Work<Workspace>,
+    pub(super) screen_calls: Vec<ScreenCall>,
+    /// Only the last is shown.
+    pub dialogs: Vec<Box<dyn Dialog>>,
+    pub notices: Vec<Notice>,
+    /// The user has agreed to close the window and lose what is unfinished.
+    pub(super) may_close: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Selected {
+    Connected(DeviceId),
+    Stored(DeviceKey),
+}
+
+/// A device whose stored data can be looked at.
+#[derive(Clone)]
+pub struct SelectedDevice {
+    pub profile: Arc<Profile>,
+    pub identity: Identity,
+    pub connected: Option<DeviceId>,
+}
+
+pub struct Notice {
+    pub tone: Tone,
+    pub text: String,
+    /// Good news goes away by itself.
+    pub until: Option<Instant>,
+}
+
+impl SelectedDevice {
+    pub fn key(&self) -> DeviceKey {
+        self.identity.key(self.profile.id())
+    }
+
+    pub fn title(&self, t: Localizer) -> String {
+        t.device(&self.profile, &self.identity)
+    }
+}
+
+impl Workspace {
+    pub fn new(ctx: &egui::Context, store: Store, catalog: Catalog, preferences: Preferences) -> Self {
+        Self {
+            t: Localizer(preferences.lang.unwrap_or_else(Lang::of_system)),
+            ctx: ctx.clone(),
+            store,
+            catalog,
+            preferences,
+            listeners: Vec::new(),
+            lines: Vec::new(),
+            devices: Vec::new(),
+            stored: Vec::new(),
+            site_has_devices: false,
+            selected: None,
+            group: None,
+            tab: Tab::default(),
+            tabs: Vec::new(),
+            action_lists: Vec::new(),
+            ports: Vec::new(),
+            store_changes: 0,
+            screen_calls: Vec::new(),
+            traffic: TrafficLog::default(),
+            demo: None,
+            work: Work::default(),
+            dialogs: Vec::new(),
+            notices: Vec::new(),
+            may_close: false,
+        }
+    }
+
+    pub fn line(&self, id: LineId) -> Option<&LineView> {
+        self.lines.iter().find(|line| line.id == id)
+    }
+
+    pub fn device(&self, id: DeviceId) -> Option<&DeviceView> {
+        self.devices.iter().find(|view| view.id == id)
+    }
+
+    pub fn device_mut(&mut self, id: DeviceId) -> Option<&mut DeviceView> {
+        self.devices.iter_mut().find(|view| view.id == id)
+    }
+
+    pub fn worker_of(&self, device: DeviceId) -> Option<&Worker> {
+        Some(&self.line(self.device(device)?.line)?.worker)
+    }
+
+    /// The selected device, if it is connected.
+    pub fn current(&self) -> Option<&DeviceView> {
+        if let Some(Selected::Connected(id)) = self.selected { self.device(id) } else { None }
+    }
+
+    pub fn current_id(&self) -> Option<DeviceId> {
+        self.current().map(|view| view.id)
+    }
+
+    /// The selected device, connected or stored.
+    pub fn selected_device(&self) -> Option<SelectedDevice> {
+        match self.selected.as_ref()? {
+            Selected::Stored(key) => self.stored.iter().find(|stored| stored.key() == *key).cloned(),
+            Selected::Connected(id) => {
+                let device = &self.device(*id)?.device;
+                Some(SelectedDevice {
+                    profile: device.profile.clone(),
+                    identity: device.identity.clone(),
+                    connected: Some(*id),
+                })
+            }
+        }
+    }
+
+    /// The device's measuring, which begins when it is first asked for.
+    pub fn live(&mut self, device: DeviceId) -> Option<&mut DeviceMonitor> {
+        let view = self.devices.iter_mut().find(|view| view.id == device)?;
+        let line = self.lines.iter().find(|line| line.id == view.line)?;
+        let live = view.monitor.get_or_insert_with(|| DeviceMonitor::start(&self.store, &self.ctx));
+        live.follow(&view.measuring, &view.device.profile, line.id.0, &line.worker, device);
+        Some(live)
+    }
+
+    pub fn group_of(&self, device: DeviceId) -> Option<&Id> {
+        self.group.as_ref().filter(|(owner, _)| *owner == device).map(|(_, group)| group)
+    }
+
+    pub fn actions(&self) -> impl Iterator<Item = &'static Action> + use<> {
+        self.action_lists.clone().into_iter().flatten()
+    }
+
+    pub fn show_overview(&mut self) {
+        self.tab = self.tabs.first().copied().unwrap_or_default();
+    }
+
+    pub fn is_on_overview(&self) -> bool {
+        self.tabs.first() == Some(&self.tab)
+    }
+
+    pub fn open_dialog(&mut self, dialog: impl Dialog + 'static) {
+        self.dialogs.push(Box::new(dialog));
+        self.ctx.request_repaint();
+    }
+
+    /// Shows a message at the foot of the window.
+    pub fn notify(&mut self, tone: Tone, text: String) {
+        self.notices.retain(|notice| notice.text != text && notice.until.is_none());
+        let until = matches!(tone, Tone::Good | Tone::Plain).then(|| Instant::now() + NOTICE_LIFETIME);
+        self.notices.push(Notice { tone, text, until });
+        self.notices.drain(..self.notices.len().saturating_sub(MAX_NOTICES));
+        self.ctx.request_repaint();
+    }
+
+    /// Shows an error, and passes anything else on.
+    pub fn report_err<T>(&mut self, result: Result<T, impl Localize>) -> Option<T> {
+        result.map_err(|error| self.notify(Tone::Bad, error.tell(self.t))).ok()
+    }
+
+    /// As [`Self::report_err`], where the user's own cancel is no error.
+    pub fn report_unless_cancelled<T>(&mut self, result: Result<T, JobError>) -> Option<T> {
+        if result.as_ref().is_err_and(JobError::is_cancel) { None } else { self.report_err(result) }
+    }
+
+    /// Lists the database's devices anew.
+    pub fn refresh_stored(&mut self) {
+        self.store_changes += 1;
+        let catalog = self.catalog.clone();
+        let subject = |KnownDevice { profile, identity }| SelectedDevice { profile, identity, connected: None };
+        let list =
+            move |store: &Store| KnownDevice::all(store, &catalog).map(|all| all.into_iter().map(subject).collect());
+        self.off_thread(list, |ws, listed| ws.stored = ws.report_err(listed).unwrap_or_default());
+    }
+
+    /// Takes in what the workers have reported.
+    pub(super) fn follow_lines(&mut self, screens: &mut [Box<dyn Screen>]) {
+        let events: Vec<(LineId, WorkerEvent)> =
+            self.lines.iter().flat_map(|line| line.worker.events().map(|event| (line.id, event))).collect();
+        for (line, event) in events {
+            match event {
+                WorkerEvent::Traffic(entry, counters) => {
+                    if let Some(line) = self.lines.iter_mut().find(|view| view.id == line) {
+                        line.counters = counters;
+                        self.traffic.push(line.name(self.t), entry);
+                    }
+                }
+                WorkerEvent::Changed(id, device) => {
+                    self.device_mut(id).into_iter().for_each(|view| view.device = (*device).clone())
+                }
+                WorkerEvent::Read(id, snapshot) => {
+                    if let Some(view) = self.device_mut(id) {
+                        view.take(&snapshot);
+                        screens.iter_mut().for_each(|screen| screen.device_read(view, &snapshot));
+                    }
+                }
+                WorkerEvent::Missed(id, error) => {
+                    self.device_mut(id).into_iter().for_each(|view| view.trouble = Some(error.clone()))
+                }
+                WorkerEvent::Crashed(id) => {
+                    let device = self.device(id).map(|view| view.title(self.t)).unwrap_or_default();
+                    self.notify(Tone::Bad, format!("{device}: {}", JobError::Crashed.tell(self.t)));
+                }
+            }
+        }
+        self.devices.iter_mut().for_each(DeviceView::follow_polls);
+    }
+}

@@ -1,0 +1,249 @@
+//! The pieces that every screen is made of.
+
+use egui::{Align, Button, Color32, Label, Layout, Response, RichText, Stroke, TextEdit, Ui};
+
+use super::theme::palette;
+use super::{icons, theme};
+
+/// How a piece of news should be taken. Each has its own icon, so colour is never the only sign.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Tone {
+    Plain,
+    Good,
+    Warning,
+    Bad,
+}
+
+impl Tone {
+    pub fn colour(self, ui: &Ui) -> Color32 {
+        let palette = palette(ui);
+        match self {
+            Self::Plain => palette.muted,
+            Self::Good => palette.good,
+            Self::Warning => palette.warning,
+            Self::Bad => palette.bad,
+        }
+    }
+
+    pub fn icon(self) -> &'static str {
+        match self {
+            Self::Plain => icons::INFO,
+            Self::Good => icons::GOOD,
+            Self::Warning => icons::WARNING,
+            Self::Bad => icons::ERROR,
+        }
+    }
+
+    /// The text in this tone's colour, after its icon.
+    pub fn text(self, ui: &Ui, text: impl AsRef<str>) -> RichText {
+        RichText::new(with_icon(self.icon(), text)).color(self.colour(ui))
+    }
+}
+
+pub fn with_icon(icon: &str, text: impl AsRef<str>) -> String {
+    format!("{icon} {}", text.as_ref())
+}
+
+pub fn strong(text: impl Into<String>) -> RichText {
+    RichText::new(text).font(theme::strong(theme::BODY))
+}
+
+pub fn muted(ui: &mut Ui, text: impl Into<String>) -> Response {
+    ui.label(RichText::new(text).weak())
+}
+
+pub fn told(ui: &mut Ui, tone: Tone, text: impl AsRef<str>) -> Response {
+    ui.label(tone.text(ui, text))
+}
+
+/// One line that is cut short if it must be, and then shown whole under the pointer.
+pub fn cut(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
+    ui.add(Label::new(text).truncate())
+}
+
+/// For a label of at most so many lines. What is cut off shows under the pointer.
+pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> std::sync::Arc<egui::Galley> {
+    let mut job =
+        egui::text::LayoutJob::simple(text.to_owned(), egui::TextStyle::Body.resolve(ui.style()), colour, width);
+    (job.wrap.max_rows, job.wrap.break_anywhere) = (most, most == 1);
+    ui.painter().layout_job(job)
+}
+
+/// As [`cut`], against the right edge, for a number.
+pub fn right(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| cut(ui, text)).inner
+}
+
+pub fn section(ui: &mut Ui, title: impl Into<String>) {
+    ui.add_space(theme::GAP);
+    ui.label(strong(title));
+}
+
+/// The one main button of a screen or a dialog.
+pub fn primary(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response {
+    let text = RichText::new(text);
+    let button =
+        if enabled { Button::new(text.color(Color32::WHITE)).fill(palette(ui).primary) } else { Button::new(text) };
+    // The fill hides the usual sign of the keyboard's focus.
+    let response = ui.add_enabled(enabled, button);
+    if response.has_focus() {
+        ui.painter().rect_stroke(
+            response.rect.expand(1.0),
+            theme::RADIUS,
+            Stroke::new(1.5, palette(ui).text),
+            egui::StrokeKind::Outside,
+        );
+    }
+    response
+}
+
+pub fn button(ui: &mut Ui, enabled: bool, text: impl Into<egui::WidgetText>) -> Response {
+    ui.add_enabled(enabled, Button::new(text))
+}
+
+/// `name` is its tooltip, and what a screen reader and a test call it.
+pub fn icon_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
+    let usual = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
+    let button = ui.add(Button::new(icon).small().frame_when_inactive(false));
+    ui.spacing_mut().button_padding.x = usual;
+    named(button, name).on_hover_text(name)
+}
+
+/// Gives a control the name by which a screen reader and a test know it.
+pub fn named(response: Response, name: &str) -> Response {
+    response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name));
+    response
+}
+
+/// A line of text to type. `name` is what a screen reader and a test call it.
+pub fn field(ui: &mut Ui, name: &str, text: &mut String, hint: &str, width: f32) -> Response {
+    named(ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(width).margin(egui::vec2(5.0, 3.0))), name)
+}
+
+/// Draws a red edge round a field whose text is refused.
+pub fn mark_refused(ui: &Ui, field: &Response) {
+    ui.painter().rect_stroke(
+        field.rect,
+        theme::RADIUS - 1,
+        Stroke::new(1.5, palette(ui).bad),
+        egui::StrokeKind::Inside,
+    );
+}
+
+/// Whether this entry of a menu or a list was chosen. egui closes those after a click, but not after Enter.
+pub fn taken(entry: Response, ui: &Ui) -> bool {
+    if entry.clicked() {
+        ui.close();
+    }
+    entry.clicked()
+}
+
+/// A drop-down list. It reports a change when another option is picked.
+pub fn pick<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    chosen: &mut T,
+    options: impl IntoIterator<Item = (T, String)>,
+) -> Response {
+    let options: Vec<(T, String)> = options.into_iter().collect();
+    let shown = options.iter().find(|(option, _)| option == chosen).map_or("", |(_, text)| text);
+    let before = chosen.clone();
+    let list = ui.allocate_ui(egui::vec2(width, ui.spacing().interact_size.y), |ui| {
+        egui::ComboBox::from_id_salt(name).width(width).truncate().selected_text(shown).show_ui(ui, |ui| {
+            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+            let mut picked = false;
+            for (option, text) in &options {
+                picked |= taken(ui.selectable_value(chosen, option.clone(), text), ui);
+            }
+            picked
+        })
+    });
+    if list.inner.inner == Some(true) && !ui.input(|input| input.pointer.any_click()) {
+        list.inner.response.request_focus();
+    }
+    let mut response = named(list.inner.response, name);
+    if *chosen != before {
+        response.mark_changed();
+    }
+    response
+}
+
+/// A few options side by side. Returns whether another was picked.
+pub fn segments<T: PartialEq>(ui: &mut Ui, chosen: &mut T, options: impl IntoIterator<Item = (T, String)>) -> bool {
+    let usual = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
+    let mut changed = false;
+    for (option, text) in options {
+        changed |= ui.selectable_value(chosen, option, text).changed();
+    }
+    ui.spacing_mut().item_spacing.x = usual;
+    ui.add_space(usual);
+    changed
+}
+
+/// Its track would otherwise have the page's own colour.
+pub fn progress(ui: &mut Ui, bar: egui::ProgressBar) {
+    ui.scope(|ui| {
+        ui.visuals_mut().extreme_bg_color = palette(ui).track;
+        ui.add(bar);
+    });
+}
+
+pub fn card<T>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> T) -> T {
+    let palette = palette(ui);
+    egui::Frame::new()
+        .fill(palette.card)
+        .stroke(Stroke::new(1.0, palette.border))
+        .corner_radius(theme::RADIUS)
+        .inner_margin(theme::GAP)
+        .show(ui, content)
+        .inner
+}
+
+/// A strip across the page. `more` adds its buttons.
+pub fn banner(ui: &mut Ui, tone: Tone, text: &str, more: impl FnOnce(&mut Ui)) {
+    let colour = tone.colour(ui);
+    let frame =
+        egui::Frame::new().fill(colour.gamma_multiply(0.10)).stroke(Stroke::new(1.0, colour.gamma_multiply(0.5)));
+    frame.corner_radius(theme::RADIUS).inner_margin(egui::vec2(theme::GAP, 4.0)).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        ui.horizontal(|ui| {
+            ui.label(RichText::new(tone.icon()).color(colour));
+            ui.with_layout(Layout::right_to_left(Align::Min), |ui| {
+                more(ui);
+                ui.with_layout(Layout::top_down(Align::Min), |ui| {
+                    ui.add_space(2.0);
+                    ui.add(Label::new(text).wrap().selectable(true));
+                });
+            });
+        });
+    });
+}
+
+/// What a screen with nothing on it shows: why, and what to do next. `more` adds its buttons.
+pub fn empty(ui: &mut Ui, title: &str, next: &str, more: impl FnOnce(&mut Ui)) {
+    ui.vertical_centered(|ui| {
+        ui.add_space(ui.available_height() * 0.2);
+        ui.set_max_width(520.0_f32.min(ui.available_width()));
+        ui.heading(title);
+        muted(ui, next);
+        ui.add_space(theme::GAP);
+        more(ui);
+    });
+}
+
+/// Names on the left and values or controls on the right; end each pair with `ui.end_row()`.
+pub fn form<T>(ui: &mut Ui, id: &str, rows: impl FnOnce(&mut Ui) -> T) -> T {
+    egui::Grid::new(id).num_columns(2).spacing([12.0, 5.0]).show(ui, rows).inner
+}
+
+/// A striped table whose rows are all [`theme::ROW`] high and which fills what is left of the page.
+pub fn table<'a>(ui: &'a mut Ui, id: impl std::hash::Hash + std::fmt::Debug) -> egui_extras::TableBuilder<'a> {
+    ui.spacing_mut().item_spacing.y = 0.0;
+    egui_extras::TableBuilder::new(ui)
+        .id_salt(id)
+        .striped(true)
+        .auto_shrink(false)
+        .min_scrolled_height(0.0)
+        .cell_layout(Layout::left_to_right(Align::Center))
+}

@@ -1,0 +1,65 @@
+//! A table with a name at the left of each row and numbers after it.
+
+use egui::{RichText, Ui, WidgetText};
+use egui_extras::Column;
+
+use super::controls;
+use super::theme::ROW;
+
+const MIN_NAME_WIDTH: f32 = 190.0;
+const MAX_NAME_WIDTH: f32 = 380.0;
+const UNIT_WIDTH: f32 = 46.0;
+const MIN_NUMBER_WIDTH: f32 = 62.0;
+
+pub struct Figures {
+    /// Of the name, of the unit, and then of each number.
+    pub headings: Vec<String>,
+    /// Each row's unit and numbers.
+    pub rows: Vec<(String, Vec<WidgetText>)>,
+}
+
+impl Figures {
+    /// `name` fills the first cell of a row. A number is never cut short: the table scrolls sideways instead.
+    pub fn show(
+        self,
+        ui: &mut Ui,
+        id: impl std::hash::Hash + std::fmt::Debug + Copy,
+        mut name: impl FnMut(&mut Ui, usize),
+    ) {
+        let [name_heading, unit_heading, headings @ ..] = &self.headings[..] else { return };
+        let heading = |text: &String| RichText::new(text).small().weak();
+        // By the count of digits and not by their shapes, so that the columns stand still while the values move.
+        let width = |(at, heading): (usize, &String)| {
+            let digits =
+                self.rows.iter().filter_map(|(_, numbers)| numbers.get(at)).map(|text| text.text().chars().count());
+            (digits.max().unwrap_or(0) as f32 * 8.8).max(heading.chars().count() as f32 * 7.6).max(MIN_NUMBER_WIDTH)
+        };
+        let mut widths: Vec<f32> = headings.iter().enumerate().map(width).collect();
+        // Nor do they narrow again when a value loses a digit.
+        let memory = ui.make_persistent_id((id, &self.headings, self.rows.len()));
+        let before: Vec<f32> = ui.data(|data| data.get_temp(memory)).unwrap_or_default();
+        widths.iter_mut().zip(before).for_each(|(width, before)| *width = width.max(before));
+        ui.data_mut(|data| data.insert_temp(memory, widths.clone()));
+        let taken = widths.iter().chain([&UNIT_WIDTH]).map(|width| width + ui.spacing().item_spacing.x).sum::<f32>();
+        let name_width = (ui.available_width() - taken - 8.0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
+        egui::ScrollArea::horizontal().id_salt(id).show(ui, |ui| {
+            let all = [name_width, UNIT_WIDTH].into_iter().chain(widths);
+            let table = all.fold(controls::table(ui, id).vscroll(false).auto_shrink([false, true]), |table, width| {
+                table.column(Column::exact(width).clip(true))
+            });
+            let table = table.header(ROW - 6.0, |mut row| {
+                [name_heading, unit_heading].into_iter().for_each(|text| _ = row.col(|ui| _ = ui.label(heading(text))));
+                headings.iter().for_each(|text| _ = row.col(|ui| _ = controls::right(ui, heading(text))));
+            });
+            table.body(|mut body| {
+                for (at, (unit, numbers)) in self.rows.iter().enumerate() {
+                    body.row(ROW - 3.0, |mut row| {
+                        row.col(|ui| name(ui, at));
+                        row.col(|ui| _ = controls::cut(ui, RichText::new(unit).weak()));
+                        numbers.iter().for_each(|number| _ = row.col(|ui| _ = controls::right(ui, number.clone())));
+                    });
+                }
+            });
+        });
+    }
+}
