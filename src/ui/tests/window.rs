@@ -39,6 +39,7 @@ impl Window {
             .with_size([1366.0, 740.0])
             .with_max_steps(1000)
             .build_eframe(move |created| App::new(&created.egui_ctx, &options, saver, crate::ui::screens::all()));
+        harness.ctx.all_styles_mut(|style| style.scroll_animation = egui::style::ScrollAnimation::none());
         Self { harness, folder, servers: Cancel::default() }
     }
 
@@ -120,6 +121,7 @@ impl Window {
     pub fn click(&mut self, name: &str) {
         self.offers(name);
         self.control(name).unwrap().scroll_to_me();
+        self.harness.run_steps(3);
         let mut last = None;
         // A dialog that has just opened takes some frames to find its size and place.
         for _ in 0..20 {
