@@ -1,23 +1,23 @@
-cli-unknown-model = Модели «{ $id }» нет. Есть: { $known }.
+cli-unknown-model = Модель «{ $id }» неизвестна. Доступны: { $known }.
 cli-yes-no = { $question } [д/Н]
-cli-needs-yes = Подтверждение не получено, ничего не изменено. В сценариях добавляйте --yes.
+cli-needs-yes = Подтверждение не получено, ничего не изменено. В скриптах добавляйте --yes.
 cli-declined = Отменено, ничего не изменено.
 cli-no-params = У этой модели нет параметров. Создайте профиль командой `profile import` или запросите регистры командой `raw`.
-cli-nothing-to-watch = У этой модели нет текущих значений. Назовите параметры сами; их список даёт команда read.
+cli-nothing-to-watch = У этой модели нет текущих значений. Укажите параметры; их список выводит команда read.
 usage-bad-value = Значение «{ $value }» не подходит для { $argument }.
-usage-unknown = Здесь нет команды или ключа «{ $word }».
-usage-missing = Нужно указать { $argument }.
+usage-unknown = Неизвестная команда или ключ «{ $word }».
+usage-missing = Не указано: { $argument }.
 usage-conflict = { $argument } нельзя указывать вместе с { $other }.
-cli-default-name = У прибора нет серийного номера, поэтому его архивы хранятся под именем «{ $name }». Туда же попадут архивы любого прибора этой модели с тем же портом и адресом: задайте каждому своё имя через --name.
-cli-replace-file = Файл { $path } уже есть. Заменить его?
-cli-wrong-format = { $path }: имя должно оканчиваться на одно из расширений { $endings }.
+cli-default-name = У прибора нет заводского номера, поэтому его архивы хранятся под именем «{ $name }». Под этим же именем сохранятся архивы любого прибора этой модели с тем же портом и адресом. Задайте каждому прибору своё имя ключом --name.
+cli-replace-file = Файл { $path } уже существует. Заменить его?
+cli-wrong-format = { $path }: допустимые расширения файла: { $endings }.
 cli-needs-link = Укажите линию: --port, --tcp, --listen или --demo.
-cli-needs-equals = Каждое изменение пишется как ID=ЗНАЧЕНИЕ, например v1_weight=2,5.
-cli-button = Доступ закрыт. { $instruction } Ждём { $seconds } с; Ctrl+C отменяет.
+cli-needs-equals = Изменение задаётся в виде ID=ЗНАЧЕНИЕ, например v1_weight=2,5.
+cli-button = Доступ закрыт. { $instruction } Ожидание { $seconds } с; Ctrl+C — отмена.
 cli-password = Пароль прибора:
-cli-listening = Ждём вызова на { $address }…
+cli-listening = Ожидание входящего подключения на { $address }…
 cli-demo = Демонстрация: приборы имитируются.
 cli-write-question = Записать в { $device }?
-cli-download-first = Сначала скачать эти архивы?
+cli-download-first = Сначала считать эти архивы?
 cli-simulating = { $model }: адрес { $unit }, { $place }
-cli-simulate-keys = Enter нажимает кнопку доступа, Ctrl+C останавливает.
+cli-simulate-keys = Enter — нажать кнопку доступа, Ctrl+C — остановить.

@@ -1,5 +1,5 @@
 page-simulated-mark = ИМИТАТОР
-page-simulated = Данные получены от имитатора, а не от настоящего прибора.
+page-simulated = Данные получены от имитатора, а не от прибора.
 page-print = Печать
 page-organisation = Организация
 page-site = Объект

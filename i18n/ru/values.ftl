@@ -7,14 +7,14 @@ value-no-flags = нет
 doubt-out-of-range = вне допустимых пределов
 doubt-not-finite = не число
 doubt-unknown-code = неизвестный код
-doubt-malformed = невозможное значение
+doubt-malformed = недопустимое значение
 doubt-may-be-cut = возможна потеря последней буквы
 flaw-bad-fraction = для дробной части нужны либо fraction, либо fraction_at, числовая целая часть и тип F32 или F64
 flaw-bad-exponent = scale_from должен указывать на читаемое целое без множителя и несовместим с fraction_at
 absent-unsteady = изменялось во время чтения
 absent-no-data = нет данных
 absent-not-fitted = нет в этом исполнении
-absent-refused = прибор отказал (код { $code })
+absent-refused = запрос отклонён (код { $code })
 absent-not-read = не прочитано
 absent-service = служебный, не читается
 allowed-text = текст до { $length } { $length ->
@@ -35,11 +35,11 @@ allowed-number = число, например 0,25
 allowed-step = { $range } с шагом { $step }
 allowed-except = { $range }, кроме { $except }
 bad-value = { $why }; допустимо: { $allowed }
-bad-not-a-number = это не число
-bad-not-whole = такую дробь прибор не хранит
+bad-not-a-number = значение не является числом
+bad-not-whole = значение не кратно шагу параметра
 bad-out-of-range = вне допустимых пределов
-bad-not-a-choice = такого варианта нет
-bad-not-a-time = такую дату прибор не примет
+bad-not-a-choice = значения нет в списке
+bad-not-a-time = недопустимая дата
 bad-text = текст не помещается или содержит недопустимый знак
 bad-bytes = неверные байты
 event-unknown = Событие с неизвестным кодом { $code }
@@ -57,13 +57,13 @@ archive-records = { $count } { $count ->
     }
 archive-none = У этого прибора нет архивов.
 archive-not-kept = Прибор не ведёт такого архива.
-archive-unconfirmed = Формат этого архива не подтверждён: он взят у родственного прибора. Сверьте несколько записей с индикатором.
+archive-unconfirmed = Формат этого архива не подтверждён: он принят по аналогичному прибору. Сверьте несколько записей с индикатором.
 archive-gap = нет данных: { $count } { $count ->
         [one] интервал
         [few] интервала
        *[other] интервалов
     }
-table-coil = катушки
+table-coil = регистры флагов (Coils)
 table-discrete = дискретные входы
 table-holding = регистры хранения
 table-input = входные регистры
@@ -78,9 +78,9 @@ meaning-data = данные, { $count } { $count ->
         [few] байта
        *[other] байт
     }
-meaning-exception = отказ функции { $function }: { $words } (код { $code })
+meaning-exception = ошибка функции { $function }: { $words } (код { $code })
 meaning-other = функция { $function }
 meaning-text = служебный текст
 meaning-discarded = отброшено: эхо, помеха или запоздавший ответ
 meaning-silence = нет ответа
-meaning-missed = нет годного ответа
+meaning-missed = нет корректного ответа
