@@ -180,7 +180,9 @@ impl CallerProbe<'_> {
             // No cancel breaks in from here on, so that a terminal which has been met always has its call ended.
             let mut session = Session::new(self.line, &mut nobody, device, Cancel::default());
             session.resolve()?;
-            let caller = Caller::read(&mut session)?;
+            let mut caller = Caller::read(&mut session)?;
+            session.trust_identity();
+            caller.device = session.device.clone();
             let gateway = relay.gateway(&session, self.woken, &caller.meters);
             self.line.set_gateway(gateway);
             return Ok(Some(caller));

@@ -7,8 +7,7 @@ use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Se
 use crate::link::{Cancel, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{
-    Block, Catalog, Condition, Facts, Family, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show,
-    plan,
+    Block, Catalog, Condition, Family, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
 };
 
 /// What the user has said about a device. Whatever is not said is looked for.
@@ -67,6 +66,7 @@ pub fn identify(
                 session.retries = Retries::Default;
                 session.resolve()?;
                 session.memo = None;
+                session.trust_identity();
                 let unit = session.device.route.unit;
                 session.device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
                 return Ok(session.device);
@@ -183,30 +183,6 @@ impl Session<'_> {
             }
             (unit, ..) => DeviceError::Unrecognised { unit: unit.unwrap_or(route.unit), candidates },
         })
-    }
-
-    /// Makes sure that the same device is still there. It comes before every write and download.
-    pub fn confirm_identity(&mut self) -> Result<()> {
-        // One stray exception can make a device look like a stranger.
-        match self.compare_identity() {
-            Err(DeviceError::Replaced { serial: None }) => self.compare_identity(),
-            other => other,
-        }?;
-        self.pin_line();
-        Ok(())
-    }
-
-    fn compare_identity(&mut self) -> Result<()> {
-        let known = self.device.clone();
-        let found = self.recognise_among(&[Arc::new(known.profile.resolve(Facts::new()))], true);
-        self.memo = None;
-        let serial = std::mem::replace(&mut self.device, known).identity.serial;
-        match found {
-            Ok(()) if serial == self.device.identity.serial => Ok(()),
-            Ok(()) => Err(DeviceError::Replaced { serial }),
-            Err(DeviceError::WrongModel { .. }) => Err(DeviceError::Replaced { serial: None }),
-            Err(error) => Err(error),
-        }
     }
 
     /// Reads what decides the rest, in as many rounds as one gate depends on another.

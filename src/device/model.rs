@@ -45,8 +45,21 @@ pub struct Device {
     pub identity: Identity,
     /// Its settings have been backed up since it was identified.
     pub backed_up: bool,
+    pub(super) identity_state: IdentityState,
     pub(super) cuts: ReadBoundaries,
     pub(super) state: DriverState,
+}
+
+/// Whether the device that answers is known to be the one that was identified.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum IdentityState {
+    /// There is nothing to compare with yet, as during a scan.
+    Unidentified,
+    /// The confirmation holds until the line's epoch for this unit changes.
+    Confirmed {
+        link_epoch: u64,
+    },
+    Doubted,
 }
 
 impl Identity {
@@ -65,6 +78,7 @@ impl Device {
             route,
             identity: Identity::default(),
             backed_up: false,
+            identity_state: IdentityState::Unidentified,
             cuts: ReadBoundaries::new(),
             state: DriverState::default(),
         }
@@ -72,6 +86,11 @@ impl Device {
 
     pub fn exception_rules(&self) -> ExceptionRules {
         ExceptionRules::new(|code| self.profile.spec.exceptions.contains_key(&code))
+    }
+
+    /// A copy for probing another address, at which any device may answer.
+    pub fn at_unit(&self, unit: UnitId) -> Self {
+        Self { route: Route { unit, ..self.route }, identity_state: IdentityState::Unidentified, ..self.clone() }
     }
 
     pub fn key(&self) -> DeviceKey {

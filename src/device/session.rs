@@ -1,15 +1,15 @@
 //! A device together with the line that reaches it, for the length of one piece of work.
 
+mod identity_guard;
+
 use std::collections::HashMap;
 use std::time::Duration;
 
 use super::{Device, DeviceError, Driver, JobObserver, Result, YieldPoint, driver};
 use crate::link::{Cancel, Line, LinkError, Reply, Retries, Target};
 use crate::modbus::{Effect, ExceptionKind, NoReplyCause, Request, Table, UnitId, exception, unpack_bits, words};
-use crate::profile::{Block, Family, RegisterImage, Role};
+use crate::profile::{Block, Family, RegisterImage};
 
-/// Too short a time to move a cable in.
-const FRESH_FOR: Duration = Duration::from_secs(1);
 /// A read is given up if this number of replies in a row could each be another request's.
 const MAX_READINGS: usize = 3;
 const PAUSE_SLICE: Duration = Duration::from_millis(50);
@@ -23,8 +23,6 @@ pub struct Session<'a> {
     /// In place of the profile's time-out for reads.
     pub timeout: Option<Duration>,
     pub(super) memo: Option<ProbeCache>,
-    /// The line's count of lapses when the device was last confirmed, while that matters.
-    pinned: Option<u64>,
     /// When the device was identified, if that was on this line and for this very work.
     identified_at: Option<Duration>,
     reply_in_doubt: bool,
@@ -65,7 +63,6 @@ impl<'a> Session<'a> {
             retries: Retries::Default,
             timeout: None,
             memo: None,
-            pinned: None,
             identified_at: None,
             reply_in_doubt: false,
         }
@@ -73,11 +70,8 @@ impl<'a> Session<'a> {
 
     /// For a device that has only just been identified.
     pub fn fresh(line: &'a mut Line, host: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
-        // A serial number that was refused deserves another try before anything is filed without it.
-        let whole = device.identity.serial.is_some() || device.profile.with_role(&Role::Serial).is_none();
-        let mut session =
-            Self { identified_at: whole.then(|| line.clock().now()), ..Self::new(line, host, device, cancel) };
-        session.pin_line();
+        let mut session = Self::new(line, host, device, cancel);
+        session.mark_fresh();
         session
     }
 
@@ -97,13 +91,13 @@ impl<'a> Session<'a> {
     pub fn ask(&mut self, request: &Request) -> Result<Vec<u8>> {
         if request.effect != Effect::Read {
             self.line.make_ready(&self.cancel)?;
-            self.confirm_after_lapse()?;
+            self.confirm_if_doubted()?;
         }
         let reply =
             if self.memo.is_some() { self.recall(request) } else { self.exchange(request).map(|reply| reply.pdu) };
         let in_doubt = self.line.reply_in_doubt();
         if matches!(reply, Ok(_) | Err(LinkError::Exception(_))) {
-            self.confirm_after_lapse().map_err(|error| match error {
+            self.confirm_if_doubted().map_err(|error| match error {
                 // The write has gone out, so the failure of this check must not pass for "not sent".
                 DeviceError::Link(cause) if request.effect != Effect::Read => {
                     LinkError::Unconfirmed(Box::new(cause)).into()
@@ -162,33 +156,6 @@ impl<'a> Session<'a> {
         if let Some(memo) = &mut self.memo {
             memo.replies.retain(|_, reply| !matches!(reply, Err(LinkError::Exception(_))));
         }
-    }
-
-    /// A failure leaves the doubt standing, so that nothing later in this session reaches a stranger either.
-    pub(super) fn confirm_after_lapse(&mut self) -> Result<()> {
-        let link_epoch = self.line.link_epoch(self.device.route.unit);
-        let doubted = self.memo.is_none() && self.pinned.is_some_and(|pinned| pinned != link_epoch);
-        if doubted { self.confirm_identity() } else { Ok(()) }
-    }
-
-    /// As [`Self::confirm_identity`], but an identification of a moment ago is not repeated.
-    pub fn confirm_unless_fresh(&mut self) -> Result<()> {
-        let fresh = self.identified_at.take().is_some_and(|at| self.line.clock().now() - at < FRESH_FOR);
-        if fresh { self.confirm_after_lapse() } else { self.confirm_identity() }
-    }
-
-    /// From here on, after a lapse of the line, no reply counts and no write goes out until the device is confirmed.
-    pub fn pin_line(&mut self) {
-        self.pinned = Some(self.line.link_epoch(self.device.route.unit));
-    }
-
-    /// As if there had been a lapse already.
-    pub fn doubt_identity(&mut self) {
-        self.pinned = Some(0);
-    }
-
-    pub fn unpin_line(&mut self) {
-        self.pinned = None;
     }
 
     fn exchange(&mut self, request: &Request) -> Result<Reply, LinkError> {

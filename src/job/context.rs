@@ -43,14 +43,11 @@ impl Context<'_> {
             return work(self);
         }
         let driver = self.session.driver();
-        let openings = self.session.line.openings();
-        let before = self.session.line.clock().now();
-        driver.unlock(&mut self.session)?;
-        // Waiting for a person leaves time enough to move the cable to another device.
-        let waited = self.session.line.clock().now() - before > std::time::Duration::from_secs(2);
-        let same =
-            if waited || openings != self.session.line.openings() { self.session.confirm_identity() } else { Ok(()) };
-        let result = same.map_err(Into::into).and_then(|()| work(self));
+        self.session.wait_for_user(|session| driver.unlock(session))?;
+        let result = match self.session.confirm_if_doubted() {
+            Ok(()) => work(self),
+            Err(error) => Err(error.into()),
+        };
         if let Err(error) = self.session.despite_cancel(|session| driver.relock(session)) {
             tracing::warn!("access was not closed again: {error}");
         }
@@ -62,7 +59,7 @@ impl Context<'_> {
         let driver = self.session.driver();
         match send(&mut self.session) {
             Err(DeviceError::Refused { code, .. }) if driver.means_locked(code) => {
-                driver.unlock(&mut self.session)?;
+                self.session.wait_for_user(|session| driver.unlock(session))?;
                 send(&mut self.session)
             }
             other => other,

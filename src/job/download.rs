@@ -32,7 +32,6 @@ pub fn download(context: &mut Context, archive: &str, since: Option<NaiveDateTim
     let mut download = Download::new(store.bookmark(&device.key(), &archive.spec.id)?, since, &mut keep);
 
     let fetched = context.session.driver().download(&mut context.session, archive, &mut download);
-    context.session.unpin_line();
     context.session.host.progress(Progress::Busy);
     let (damaged, unchecked) = (download.damaged, download.unchecked);
     match failure {

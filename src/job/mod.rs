@@ -29,5 +29,5 @@ pub use context::Context;
 pub use device_queue::DeviceQueue;
 pub use download::{Downloaded, download, find_archive};
 pub use error::{InputError, JobError, Result};
-pub use sampling::{sample, usually_watched};
+pub use sampling::{SampleTimer, read_sample, sample, sample_rounds, usually_watched};
 pub use select::{parse_edit, select};

@@ -10,7 +10,7 @@ use super::line_loop::{LineCommand, LineLoop};
 use super::polling::Poll;
 use super::{DeviceId, LineContext, Selection, Subscription, Task, Urgency, Wake, WorkerEvent};
 use crate::device::Device;
-use crate::job::{Context, JobError};
+use crate::job::{Context, JobError, SampleTimer};
 use crate::link::{Cancel, Line};
 use crate::store::Store;
 
@@ -122,8 +122,7 @@ impl Worker {
         self.send(LineCommand::Poll(Poll {
             device,
             selection,
-            every,
-            due: Duration::ZERO,
+            timer: SampleTimer::new(every),
             samples: sender,
             stop: stop.clone(),
         }));

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use super::polling::{Poll, PollState};
+use super::polling::Poll;
 use super::queued_job::QueuedJob;
 use super::{DeviceId, Urgency, Wake, WorkerEvent};
 use crate::device::Device;
@@ -33,7 +33,8 @@ pub(super) struct LineLoop {
     /// Urgent work is not broken into by more of its kind.
     in_urgent: bool,
     pub polls: Vec<Poll>,
-    pub contacts: HashMap<DeviceId, PollState>,
+    /// The devices whose last poll failed, and when to try each again.
+    pub silent: HashMap<DeviceId, Duration>,
     /// Until then, other work has the line to itself.
     pub shared_until: Duration,
 }
@@ -57,7 +58,7 @@ impl LineLoop {
             background: VecDeque::new(),
             in_urgent: false,
             polls: Vec::new(),
-            contacts: HashMap::new(),
+            silent: HashMap::new(),
             shared_until: Duration::ZERO,
         }
     }
@@ -112,12 +113,12 @@ impl LineLoop {
     fn take(&mut self, command: LineCommand) {
         match command {
             LineCommand::Adopt(id, device) => {
-                self.contacts.remove(&id);
+                self.silent.remove(&id);
                 self.devices.insert(id, *device);
             }
             LineCommand::Forget(id) => {
                 self.devices.remove(&id);
-                self.contacts.remove(&id);
+                self.silent.remove(&id);
                 self.polls.retain(|poll| poll.device != id);
             }
             LineCommand::Run(Urgency::Now, errand) => self.urgent.push_back(errand),

@@ -10,12 +10,15 @@ use super::line_loop::LineLoop;
 use super::queued_job::{Work, WorkerHost};
 use super::{DeviceId, WorkerEvent};
 use crate::device::{DeviceError, Session, Snapshot};
+use crate::job::{SampleTimer, read_sample};
 use crate::link::{Cancel, Line, Retries};
 use crate::profile::{GroupKind, Id};
 
 /// A silent device is tried again after this, or after so many times what trying all the silent ones costs.
 const SILENT_PAUSE: Duration = Duration::from_secs(2);
 const SILENT_SHARE: u32 = 4;
+/// Empty samples of a silent device come no more often than this.
+const MIN_EMPTY_PAUSE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Selection {
@@ -46,39 +49,26 @@ impl Drop for Subscription {
 pub(super) struct Poll {
     pub device: DeviceId,
     pub selection: Selection,
-    pub every: Duration,
-    pub due: Duration,
+    pub timer: SampleTimer,
     pub samples: Sender<Sample>,
     pub stop: Cancel,
 }
 
-/// How polling has found a device.
-#[derive(Clone, Copy, Default)]
-pub(super) struct PollState {
-    /// While it is silent, when to try it again.
-    retry_at: Option<Duration>,
-    /// The opening of the line on which it last answered.
-    opening: Option<u64>,
-}
-
-impl PollState {
-    /// After a silence or a new connection, another device may be answering in this one's place.
-    pub fn is_broken(self, line: &Line) -> bool {
-        self.retry_at.is_some() || self.opening.is_some_and(|opening| opening != line.openings())
-    }
-}
-
 impl LineLoop {
     pub(super) fn next_due(&self) -> Option<Duration> {
-        self.polls.iter().map(|poll| poll.due).min()
+        self.polls.iter().map(|poll| poll.timer.due()).min()
     }
 
     /// Runs the poll that is most overdue. One that `shares` the line with other work leaves it at least half.
     pub(super) fn poll_one(&mut self, line: &mut Line, shares: bool) {
         self.polls.retain(|poll| !poll.stop.is_cancelled());
         let started = line.clock().now();
-        let overdue =
-            self.polls.iter().enumerate().filter(|(_, poll)| poll.due <= started).min_by_key(|(_, poll)| poll.due);
+        let overdue = self
+            .polls
+            .iter()
+            .enumerate()
+            .filter(|(_, poll)| poll.timer.due() <= started)
+            .min_by_key(|(_, poll)| poll.timer.due());
         let Some((index, _)) = overdue.filter(|_| !shares || started >= self.shared_until) else { return };
         let mut poll = self.polls.remove(index);
         let interrupted = Cancel::default();
@@ -90,12 +80,10 @@ impl LineLoop {
 
         let now = line.clock().now();
         self.shared_until = now + (now - started);
-        // A turn that was missed is dropped, so that no backlog builds up.
-        poll.due = match (&snapshot, poll.due + poll.every) {
-            (None, _) => now + poll.every.max(Duration::from_millis(100)),
-            (Some(_), next) if next > started && !poll.due.is_zero() => next.max(now),
-            (Some(_), _) => (started + poll.every).max(now),
-        };
+        match snapshot {
+            Some(_) => poll.timer.advance(started, now),
+            None => poll.timer.postpone(now, MIN_EMPTY_PAUSE),
+        }
         let time = snapshot.as_ref().map_or_else(|| line.clock().wall(), |snapshot| snapshot.time);
         if poll.samples.send(Sample { time, snapshot }).is_ok() && self.device(poll.device).is_some() {
             self.polls.push(poll);
@@ -103,16 +91,16 @@ impl LineLoop {
     }
 
     fn sample(&mut self, line: &mut Line, poll: &Poll, interrupted: &Cancel) -> Option<Arc<Snapshot>> {
-        let (before, contact) =
-            (self.device(poll.device)?, self.contacts.get(&poll.device).copied().unwrap_or_default());
+        let before = self.device(poll.device)?;
+        let retry_at = self.silent.get(&poll.device).copied();
         let started = line.clock().now();
-        if contact.retry_at.is_some_and(|at| started < at.max(line.free_at(before.route.unit))) {
+        if retry_at.is_some_and(|at| started < at.max(line.free_at(before.route.unit))) {
             return None;
         }
         let mut steward = WorkerHost { desk: self, device: Some(poll.device), work: Work::Poll(interrupted) };
         let mut session = Session::new(line, &mut steward, before.clone(), interrupted.clone());
-        session.retries = if contact.retry_at.is_none() { Retries::AtMost(1) } else { Retries::NONE };
-        let result = read(&mut session, &poll.selection, contact);
+        session.retries = if retry_at.is_none() { Retries::AtMost(1) } else { Retries::NONE };
+        let result = read(&mut session, &poll.selection);
         let after = session.device;
         self.update(poll.device, &before, after);
         if result.as_ref().is_err_and(|error| *error == DeviceError::CANCELLED) {
@@ -120,22 +108,19 @@ impl LineLoop {
         }
 
         let now = line.clock().now();
-        let others = self.contacts.iter().filter(|(id, other)| **id != poll.device && other.retry_at.is_some());
-        let cost = (now - started).min(SILENT_PAUSE) * (others.count() as u32 + 1);
-        let retry_at = result.is_err().then(|| now + SILENT_PAUSE.max(cost * SILENT_SHARE));
-        self.contacts.insert(poll.device, PollState { retry_at, opening: Some(line.openings()) });
+        self.silent.remove(&poll.device);
+        if result.is_err() {
+            let cost = (now - started).min(SILENT_PAUSE) * (self.silent.len() as u32 + 1);
+            self.silent.insert(poll.device, now + SILENT_PAUSE.max(cost * SILENT_SHARE));
+        }
         result.map(Arc::new).map_err(|error| self.emit(WorkerEvent::Missed(poll.device, error))).ok()
     }
 }
 
-fn read(session: &mut Session, selection: &Selection, contact: PollState) -> Result<Snapshot, DeviceError> {
-    if contact.is_broken(session.line) {
-        session.confirm_identity()?;
-    }
-    session.pin_line();
+fn read(session: &mut Session, selection: &Selection) -> Result<Snapshot, DeviceError> {
     let profile = session.device.profile.clone();
     match selection {
-        Selection::Live => session.read(profile.of_kind(GroupKind::Live)),
-        Selection::Ids(ids) => session.read_ids(ids),
+        Selection::Live => read_sample(session, profile.of_kind(GroupKind::Live)),
+        Selection::Ids(ids) => read_sample(session, ids.iter().filter_map(|id| profile.param(id))),
     }
 }

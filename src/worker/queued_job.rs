@@ -110,17 +110,11 @@ impl LineLoop {
             .filter(|_| !reporter.cancel.is_cancelled())
             .ok_or(JobError::from(DeviceError::CANCELLED))?;
         let store = self.store.clone();
-        let doubted = self.contacts.get(&id).is_some_and(|contact| contact.is_broken(line));
         let mut steward = WorkerHost { desk: self, device: Some(id), work: Work::Job(urgency, reporter) };
         let mut context = Context {
             session: Session::new(line, &mut steward, before.clone(), reporter.cancel.clone()),
             store: &store,
         };
-        if doubted {
-            context.session.doubt_identity();
-        } else {
-            context.session.pin_line();
-        }
         let result = work(&mut context);
         let after = context.session.device;
         self.update(id, &before, after);

@@ -232,7 +232,7 @@ fn persist<T>(session: &mut Session, mut step: impl FnMut(&mut Session) -> Resul
     let mut refused = false;
     loop {
         // After a lapse another counter may be there, whose pointers are not ours to write.
-        let same = session.line.open(&session.cancel).map_err(Into::into).and_then(|()| session.confirm_after_lapse());
+        let same = session.line.open(&session.cancel).map_err(Into::into).and_then(|()| session.confirm_if_doubted());
         session.retries = Retries::NONE;
         let done = same.and_then(|()| step(session));
         session.retries = allowed;

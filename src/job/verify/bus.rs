@@ -1,9 +1,11 @@
 //! The devices of a run and its references on one line, for a front that has the line to itself.
 
+use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::{EVERY, Measurement, Plan, Run, SoftwareIdentity, StepRepeat, VerifyError, examine};
-use crate::device::{self, Device, DeviceError, JobObserver, Session, Snapshot};
+use crate::device::{self, Device, DeviceError, JobObserver, Session};
+use crate::job::{read_sample, sample_rounds};
 use crate::link::{Cancel, Line, LinkError};
 use crate::profile::Param;
 
@@ -12,16 +14,10 @@ pub struct Bus<'a> {
     host: &'a mut dyn JobObserver,
     cancel: Cancel,
     /// Those under test, then the references.
-    stations: Vec<BusDevice>,
+    stations: Vec<Device>,
     subjects: usize,
     /// The station behind each channel of the present measurement.
     channels: Vec<usize>,
-}
-
-struct BusDevice {
-    device: Device,
-    /// The opening of the line on which it last answered; `None` after a silence.
-    heard_on: Option<u64>,
 }
 
 impl<'a> Bus<'a> {
@@ -30,8 +26,8 @@ impl<'a> Bus<'a> {
         subjects: Vec<Device>,
         references: Vec<Device>,
     ) -> Self {
-        let (count, heard_on) = (subjects.len(), Some(line.openings()));
-        let stations = subjects.into_iter().chain(references).map(|device| BusDevice { device, heard_on }).collect();
+        let count = subjects.len();
+        let stations = [subjects, references].concat();
         Self { line, host, cancel, stations, subjects: count, channels: Vec::new() }
     }
 
@@ -45,7 +41,7 @@ impl<'a> Bus<'a> {
     }
 
     fn subjects(&self) -> Vec<&Device> {
-        self.stations[..self.subjects].iter().map(|station| &station.device).collect()
+        self.stations[..self.subjects].iter().collect()
     }
 
     /// Each device under test in turn; one that fails does not keep the others from being read.
@@ -54,9 +50,9 @@ impl<'a> Bus<'a> {
     }
 
     pub fn prepare(&mut self, run: &Run, turn: StepRepeat) -> Result<Measurement, VerifyError> {
-        let reference = self.stations.iter().position(|station| run.may_refer_to(turn, &station.device));
+        let reference = self.stations.iter().position(|station| run.may_refer_to(turn, station));
         self.channels = (0..self.subjects).chain(reference).collect();
-        run.measure(turn, &self.subjects(), reference.map(|index| &self.stations[index].device))
+        run.measure(turn, &self.subjects(), reference.map(|index| &self.stations[index]))
     }
 
     /// Reads every channel in rounds, for as long as `go_on` says so after each. It fails only on a cancel.
@@ -66,41 +62,25 @@ impl<'a> Bus<'a> {
         mut go_on: impl FnMut(&Measurement) -> bool,
     ) -> device::Result<()> {
         let clock = self.line.clock().clone();
-        loop {
-            let next = clock.now() + EVERY;
-            let params: Vec<Param> = measurement.channels.iter().map(|channel| channel.param.clone()).collect();
+        let cancel = self.cancel.clone();
+        let params: Vec<Param> = measurement.channels.iter().map(|channel| channel.param.clone()).collect();
+        sample_rounds(&clock, &cancel, EVERY, || {
             for (channel, (station, param)) in self.channels.clone().into_iter().zip(&params).enumerate() {
-                match self.read(station, param) {
+                match self.with(station, |session| read_sample(session, [param])) {
                     Ok(snapshot) => measurement.feed(channel, snapshot.time, Some(&snapshot)),
-                    Err(error) if error == DeviceError::CANCELLED => return Err(error),
+                    Err(error) if error == DeviceError::CANCELLED => return ControlFlow::Break(Err(error)),
                     Err(_) => measurement.feed(channel, clock.wall(), None),
                 }
             }
-            if !go_on(measurement) {
-                return Ok(());
-            }
-            clock.pause_until(next, &self.cancel)?;
-        }
-    }
-
-    /// After a silence or a new connection, another device may be answering in this one's place.
-    fn read(&mut self, index: usize, param: &Param) -> device::Result<Snapshot> {
-        let doubted = self.stations[index].heard_on != Some(self.line.openings());
-        self.with(index, |session| {
-            if doubted {
-                session.confirm_identity()?;
-            }
-            session.pin_line();
-            session.read([param])
-        })
+            if go_on(measurement) { ControlFlow::Continue(()) } else { ControlFlow::Break(Ok(())) }
+        })?
     }
 
     fn with<T>(&mut self, index: usize, work: impl FnOnce(&mut Session) -> device::Result<T>) -> device::Result<T> {
         let station = &mut self.stations[index];
-        let mut session = Session::new(self.line, self.host, station.device.clone(), self.cancel.clone());
+        let mut session = Session::new(self.line, self.host, station.clone(), self.cancel.clone());
         let result = work(&mut session);
-        station.device = session.device;
-        station.heard_on = result.is_ok().then(|| self.line.openings());
+        *station = session.device;
         result
     }
 }
