@@ -33,6 +33,11 @@ impl<D, T> DeviceQueue<D, T> {
         if self.cancelled { None } else { self.devices.get(self.outcomes.len()) }
     }
 
+    /// The current device's number, from 1, and the number of devices.
+    pub fn position(&self) -> (usize, usize) {
+        (self.outcomes.len() + 1, self.devices.len())
+    }
+
     /// Ends the current device's turn. Work may end well after a cancel, so the cancel is given apart from the outcome.
     pub fn record(&mut self, outcome: T, cancelled: bool) {
         self.outcomes.push(outcome);

@@ -1,12 +1,11 @@
-//! The same job on several devices, one after another.
+//! Runs a [`DeviceQueue`] on the workers, without blocking the window.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use super::work::JobOptions;
 use super::workspace::Workspace;
 use crate::device::DeviceError;
-use crate::job::{self, Context, JobError};
+use crate::job::{self, Context, DeviceQueue, JobError};
 use crate::worker::DeviceId;
 
 pub type Outcomes<T> = Vec<(DeviceId, job::Result<T>)>;
@@ -14,9 +13,9 @@ type Job<T> = dyn Fn(&mut Context) -> job::Result<T> + Send + Sync;
 type Callback<T> = Box<dyn FnOnce(&mut Workspace, Outcomes<T>)>;
 
 struct BatchJob<T> {
-    left: VecDeque<DeviceId>,
-    outcomes: Outcomes<T>,
-    title: (fn(String) -> JobOptions, String),
+    queue: DeviceQueue<DeviceId, job::Result<T>>,
+    options: fn(String) -> JobOptions,
+    title: String,
     job: Arc<Job<T>>,
     then: Callback<T>,
 }
@@ -31,40 +30,31 @@ impl Workspace {
         job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
         then: impl FnOnce(&mut Workspace, Outcomes<T>) + 'static,
     ) {
-        BatchJob {
-            left: devices.into(),
-            outcomes: Vec::new(),
-            title: (kind, title),
-            job: Arc::new(job),
-            then: Box::new(then),
-        }
-        .next(self, false);
+        let queue = DeviceQueue::new(devices);
+        BatchJob { queue, options: kind, title, job: Arc::new(job), then: Box::new(then) }.next(self);
     }
 }
 
 impl<T: Send + 'static> BatchJob<T> {
-    fn next(mut self, ws: &mut Workspace, cancelled: bool) {
-        while let Some(device) = self.left.pop_front() {
-            if cancelled || ws.worker_of(device).is_none() {
-                self.outcomes.push((device, Err(DeviceError::CANCELLED.into())));
-                continue;
-            }
-            let (job, (kind, text), turn) = (self.job.clone(), &self.title, self.outcomes.len() + 1);
-            let title = kind(if turn + self.left.len() > 1 {
-                format!("{text} {turn}/{}", turn + self.left.len())
-            } else {
-                text.clone()
-            });
-            // A job may keep what it has and end well after a cancel.
-            let work =
-                move |context: &mut Context| Ok::<_, JobError>((job(context), context.session.cancel.is_cancelled()));
-            ws.run(device, title, work, move |ws, ended| {
-                let (outcome, cancelled) = ended.unwrap_or_else(|error| (Err(error.clone()), error.is_cancel()));
-                self.outcomes.push((device, outcome));
-                self.next(ws, cancelled);
-            });
-            return;
+    fn next(mut self, ws: &mut Workspace) {
+        let Some(&device) = self.queue.current() else {
+            return ws.later(move |ws| (self.then)(ws, self.queue.into_results().collect()));
+        };
+        if ws.worker_of(device).is_none() {
+            self.queue.record(Err(DeviceError::CANCELLED.into()), false);
+            return self.next(ws);
         }
-        ws.later(move |ws| (self.then)(ws, self.outcomes));
+        let title = match self.queue.position() {
+            (_, 1) => self.title.clone(),
+            (number, total) => format!("{} {number}/{total}", self.title),
+        };
+        let job = self.job.clone();
+        let work =
+            move |context: &mut Context| Ok::<_, JobError>((job(context), context.session.cancel.is_cancelled()));
+        ws.run(device, (self.options)(title), work, move |ws, ended| {
+            let (outcome, cancelled) = ended.unwrap_or_else(|error| (Err(error.clone()), error.is_cancel()));
+            self.queue.record(outcome, cancelled);
+            self.next(ws);
+        });
     }
 }

@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::load::{about, unloaded};
 use crate::job::settings::{LoadPlan, ResolvedSettings};
-use crate::job::{Applied, JobError, WriteOutcome};
+use crate::job::{Applied, DeviceQueue, JobError, WriteOutcome};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::parameters;
 use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
@@ -54,27 +54,35 @@ pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
     );
 }
 
-/// A device that fails does not stop the rest; a cancel does.
-fn write_next(ws: &mut Workspace, mut many: BatchLoadDialog) {
-    let cancelled = many.targets.iter().any(Target::was_cancelled);
-    let due = |target: &Target| target.ticked && target.results.is_none() && ws.device(target.device).is_some();
-    let Some(index) = many.targets.iter().position(due).filter(|_| !cancelled) else { return ws.open_dialog(many) };
-    let Target { device, plan, .. } = &many.targets[index];
+/// The queue holds the indexes of the ticked targets. One that was disconnected meanwhile gets no results.
+type WriteQueue = DeviceQueue<usize, Option<Result<Vec<Applied>, JobError>>>;
+
+fn write_next(ws: &mut Workspace, mut dialog: BatchLoadDialog, mut queue: WriteQueue) {
+    let Some(&index) = queue.current() else {
+        for (index, results) in queue.into_outcomes() {
+            dialog.targets[index].results = results.flatten();
+        }
+        return ws.open_dialog(dialog);
+    };
+    let Target { device, plan, .. } = &dialog.targets[index];
+    if ws.device(*device).is_none() {
+        queue.record(None, false);
+        return write_next(ws, dialog, queue);
+    }
     let edits = plan.iter().flat_map(|plan| plan.edits(|_| false)).collect();
     parameters::write(ws, *device, edits, move |ws, results| {
-        many.targets[index].results = Some(results);
-        write_next(ws, many);
+        let cancelled = was_cancelled(&results);
+        queue.record(Some(results), cancelled);
+        write_next(ws, dialog, queue);
     });
 }
 
-impl Target {
-    fn was_cancelled(&self) -> bool {
-        let cancelled = |applied: &Applied| matches!(&applied.fate, WriteOutcome::Failed(error) if error.is_cancel());
-        self.results.as_ref().is_some_and(|results| {
-            results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled))
-        })
-    }
+fn was_cancelled(results: &Result<Vec<Applied>, JobError>) -> bool {
+    let cancelled = |applied: &Applied| matches!(&applied.fate, WriteOutcome::Failed(error) if error.is_cancel());
+    results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled))
+}
 
+impl Target {
     fn planned(&mut self, t: Localizer, ui: &mut Ui) {
         let any = self.plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
         ui.add_enabled(any, egui::Checkbox::new(&mut self.ticked, widgets::strong(&self.name)));
@@ -140,14 +148,9 @@ impl Dialog for BatchLoadDialog {
         let count = self.targets.iter().filter(|target| target.ticked).count();
         let agreed = widgets::primary(ui, count > 0, tr!(t, "many-write", count = count)).clicked();
         if agreed {
-            write_next(
-                ws,
-                BatchLoadDialog {
-                    source: self.source.clone(),
-                    targets: std::mem::take(&mut self.targets),
-                    written: true,
-                },
-            );
+            let targets = std::mem::take(&mut self.targets);
+            let queue = DeviceQueue::new((0..targets.len()).filter(|index| targets[*index].ticked));
+            write_next(ws, BatchLoadDialog { source: self.source.clone(), targets, written: true }, queue);
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
     }
