@@ -13,6 +13,7 @@ mod observer;
 mod piu;
 mod read;
 mod session;
+mod simulated;
 mod sipu;
 mod vzljot;
 
@@ -23,5 +24,6 @@ pub use error::{DeviceError, Result};
 pub use identify::{DeviceQuery, identify, version};
 pub use model::{Device, DeviceKey, Identity, Route};
 pub use observer::{JobObserver, Password, Progress, YieldPoint};
-pub use read::Snapshot;
+pub use read::{ReadTiming, Snapshot};
 pub use session::Session;
+pub use simulated::{SIMULATOR_MARK, simulator_mark_request};

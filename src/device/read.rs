@@ -3,6 +3,7 @@
 mod linked;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use chrono::{NaiveDateTime, SubsecRound};
 
@@ -20,6 +21,16 @@ pub struct Snapshot {
     pub image: RegisterImage,
     /// Seconds by which the device's clock is ahead of the computer's, if it was read.
     pub drift: Option<i64>,
+    pub timing: ReadTiming,
+}
+
+/// The device took its values at some moment between `asked` and `answered`. Both are steady time.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ReadTiming {
+    pub asked: Duration,
+    pub answered: Duration,
+    /// An exchange failed in between.
+    pub retried: bool,
 }
 
 impl Snapshot {

@@ -16,6 +16,8 @@ pub struct LinkProperties {
     /// The framings that are tried when the user gives none, the likeliest first.
     pub framings: &'static [Framing],
     pub reconnect: Reconnect,
+    /// No real device is behind it, so its results are marked and never reported to the state registry.
+    pub simulated: bool,
 }
 
 /// The time that the link adds to a device's own time-out.
@@ -41,14 +43,20 @@ pub enum Reconnect {
 }
 
 impl LinkProperties {
-    pub const SERIAL: Self =
-        Self { serial: true, latency: Latency::None, framings: SERIAL_FRAMINGS, reconnect: Reconnect::Reopen };
+    pub const SERIAL: Self = Self {
+        serial: true,
+        latency: Latency::None,
+        framings: SERIAL_FRAMINGS,
+        reconnect: Reconnect::Reopen,
+        simulated: false,
+    };
 
     pub const NETWORK: Self = Self {
         serial: false,
         latency: Latency::Proportional { factor: 1, max: Duration::from_secs(1) },
         framings: NETWORK_FRAMINGS,
         reconnect: Reconnect::NewConnection,
+        simulated: false,
     };
 
     /// A connection that the device made, often over a mobile network.

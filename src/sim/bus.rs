@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use super::faults::FaultInjector;
 use super::{EPOCH, Simulated, simulate};
+use crate::device::{SIMULATOR_MARK, simulator_mark_request};
 use crate::link::{SerialSettings, TimeSource};
-use crate::modbus::{Frame, Framing, UnitId};
+use crate::modbus::{Frame, Framing, Table, UnitId};
 use crate::profile::{Catalog, Profile};
 
 #[derive(Clone)]
@@ -62,7 +63,8 @@ impl SimBus {
                 continue;
             }
             let Some(unit) = device.hears(request.unit, framing, &request.pdu) else { continue };
-            let pdu = device.answer(&request.pdu).unwrap_or_else(|code| vec![request.pdu[0] | 0x80, code]);
+            let answer = mark_reply(&request.pdu).map_or_else(|| device.answer(&request.pdu), Ok);
+            let pdu = answer.unwrap_or_else(|code| vec![request.pdu[0] | 0x80, code]);
             let reply = framing.encode(&Frame { transaction: request.transaction, unit, pdu });
             line.resize(line.len().max(reply.len()), 0xFF);
             line.iter_mut().zip(reply).for_each(|(level, byte)| *level &= byte);
@@ -76,4 +78,10 @@ impl SimBus {
         let device: &mut dyn std::any::Any = &mut *self.devices()[index];
         work(device.downcast_mut().unwrap())
     }
+}
+
+/// The reply by which every simulated device says that it is one; `None` for any other request.
+fn mark_reply(pdu: &[u8]) -> Option<Vec<u8>> {
+    let table = [Table::Holding, Table::Input].into_iter().find(|table| simulator_mark_request(*table).pdu == pdu)?;
+    Some([&[table.read_function(), SIMULATOR_MARK.len() as u8], &SIMULATOR_MARK[..]].concat())
 }
