@@ -12,6 +12,7 @@ pub mod measuring;
 mod period;
 mod profiles;
 pub mod project;
+mod ron_patch;
 pub mod settings;
 pub mod signatories;
 pub mod snapshots;

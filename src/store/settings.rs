@@ -9,7 +9,7 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::database::to_column;
-use super::{Fault, Result, load_ron, replace_file};
+use super::{Fault, Result, load_ron, read_text, replace_file, ron_patch};
 use crate::device::Identity;
 use crate::profile::{Facts, Id, SyntaxError, Value, parse_versioned};
 
@@ -138,6 +138,41 @@ impl Settings {
     /// The values stand in the order of `captions`, and those with none come last.
     pub fn save(&self, path: &Path, captions: &[Caption]) -> Result<()> {
         replace_file(path, |out| Ok(out.write_all(self.text(captions)?.as_bytes())?))
+    }
+
+    /// Saves over the file that they were read from, and changes only the values that differ, so its comments stay.
+    pub fn save_edited(&self, path: &Path, captions: &[Caption]) -> Result<()> {
+        let old = match read_text(path) {
+            Err(error) if error.fault == Fault::Missing => return self.save(path, captions),
+            old => old?,
+        };
+        replace_file(path, |out| Ok(out.write_all(self.edited_text(&old, captions)?.as_bytes())?))
+    }
+
+    fn edited_text(&self, old: &str, captions: &[Caption]) -> Result<String, Fault> {
+        if let Some(patched) = self.patch(old).filter(|text| Self::parse(text).is_ok_and(|read| read == *self)) {
+            return Ok(patched);
+        }
+        // A file that differs in more than its values is laid out anew, with its own comments at the top.
+        let new = self.text(captions)?;
+        let own = ron_patch::comments(old).into_iter().filter(|comment| !new.contains(comment));
+        Ok(own.map(|comment| format!("{comment}\n")).collect::<String>() + &new)
+    }
+
+    fn patch(&self, old_text: &str) -> Option<String> {
+        let old = Self::parse(old_text).ok()?;
+        let mut text = old_text.to_owned();
+        if old.note != self.note {
+            text = ron_patch::set(&text, &["note"], &to_column(&self.note).ok()?)?;
+        }
+        if old.facts != self.facts {
+            text = ron_patch::set(&text, &["facts"], &to_column(&self.facts).ok()?)?;
+        }
+        for (id, value) in self.values.iter().filter(|(id, value)| old.values.get(*id) != Some(*value)) {
+            let literal = to_column(&Literal::from(value.clone())).ok()?;
+            text = ron_patch::set(&text, &["values", &to_column(id).ok()?], &literal)?;
+        }
+        Some(text)
     }
 
     pub(super) fn parse(text: &str) -> Result<Self, Fault> {

@@ -69,7 +69,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
                 return Err(Failure::usage(console.t.get("settings-none")));
             }
             setup.settings.note.clone_from(note);
-            save(console, &setup, file)
+            setup.settings.save(file, &console.t.captions(&setup))?;
+            print_saved(console, &setup, file)
         }),
         SettingsAction::Diff { file, file2, all, link } => {
             let left = source(console, link, file)?;
@@ -89,7 +90,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
                 setup.set(parse_edit(&setup.profile, id.trim(), typed)?);
             }
             setup.settings.note = note.clone().unwrap_or(setup.settings.note);
-            save(console, &setup, file)
+            setup.settings.save_edited(file, &console.t.captions(&setup))?;
+            print_saved(console, &setup, file)
         }
     }
 }
@@ -132,9 +134,9 @@ pub fn tell_of_changes(console: &Console, context: &mut Context) -> crate::job::
     Ok(())
 }
 
-fn save(console: &Console, setup: &ResolvedSettings, file: &Path) -> Result {
+fn print_saved(console: &Console, setup: &ResolvedSettings, file: &Path) -> Result {
     let t = console.t;
-    setup.settings.save(file, &t.captions(setup))?;
+
     if setup.has_secrets() {
         console.note(t.get("settings-has-passwords"));
     }
