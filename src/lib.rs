@@ -14,6 +14,7 @@ mod profile;
 mod report;
 mod sim;
 mod store;
+mod system;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -1,5 +1,6 @@
 ; The per-user installer. build.sh defines VERSION, FILES (the folder to install), ICON and OUT.
 Target amd64-unicode
+!include LogicLib.nsh
 !include MUI2.nsh
 
 !define UNINSTALL_KEY "Software\Microsoft\Windows\CurrentVersion\Uninstall\Meterbench"
@@ -36,6 +37,25 @@ LangString Guide ${LANG_RUSSIAN} "Руководство пользовател�
 LangString DataStays ${LANG_ENGLISH} "The program will be removed. Your archives, history and protocols stay in $LOCALAPPDATA\meterbench."
 LangString DataStays ${LANG_RUSSIAN} "Программа будет удалена. Ваши архивы, история и протоколы останутся в $LOCALAPPDATA\meterbench."
 
+LangString Running ${LANG_ENGLISH} "Meterbench is running. Close its window and its command line, then press Retry."
+LangString Running ${LANG_RUSSIAN} "Программа Meterbench запущена. Закройте её окно и командную строку, затем нажмите «Повторить»."
+
+; A running program cannot be opened for writing. A silent setup stops with a failure and changes nothing.
+!macro WaitUntilClosed PROGRAM
+    ${DoWhile} ${FileExists} "$INSTDIR\${PROGRAM}"
+        ClearErrors
+        FileOpen $0 "$INSTDIR\${PROGRAM}" a
+        ${IfNot} ${Errors}
+            FileClose $0
+            ${Break}
+        ${EndIf}
+        ${If} ${Cmd} `MessageBox MB_RETRYCANCEL|MB_ICONEXCLAMATION "$(Running)" /SD IDCANCEL IDCANCEL`
+            SetErrorLevel 2
+            Quit
+        ${EndIf}
+    ${Loop}
+!macroend
+
 VIProductVersion "${VERSION}.0"
 VIAddVersionKey /LANG=0 ProductName "Meterbench"
 VIAddVersionKey /LANG=0 FileDescription "Meterbench setup"
@@ -47,6 +67,8 @@ Function .onInit
 FunctionEnd
 
 Section
+    !insertmacro WaitUntilClosed meterbench.exe
+    !insertmacro WaitUntilClosed meterbench-cli.exe
     SetOutPath "$INSTDIR"
     File "${FILES}/meterbench.exe" "${FILES}/meterbench-cli.exe" "${FILES}/guide.html" "${FILES}/THIRD-PARTY-NOTICES.txt"
     WriteUninstaller "$INSTDIR\uninstall.exe"
@@ -68,6 +90,8 @@ SectionEnd
 
 ; Only what was installed is removed: the user may have put files of their own in the folder.
 Section Uninstall
+    !insertmacro WaitUntilClosed meterbench.exe
+    !insertmacro WaitUntilClosed meterbench-cli.exe
     Delete "$INSTDIR\meterbench.exe"
     Delete "$INSTDIR\meterbench-cli.exe"
     Delete "$INSTDIR\guide.html"

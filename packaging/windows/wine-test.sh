@@ -39,11 +39,37 @@ mkdir "$WINEPREFIX/drive_c/Мои объекты"
 cli archive monthly --out 'C:\Мои объекты\архив за год.csv'
 grep -c '^01\.' "$WINEPREFIX/drive_c/Мои объекты/архив за год.csv"
 
+step "A port in lower case, JSON in ASCII, and CSV for Excel"
+wine "$installed/meterbench-cli.exe" read v1_weight --port com12 --lang ru --json 2>/dev/null >"$work/read.json"
+grep -q '\\u0412' "$work/read.json"
+if LC_ALL=C grep -qP '[\x80-\xFF]' "$work/read.json"; then exit 1; fi
+cli watch firmware --count 1 --excel --out 'C:\Мои объекты\версия.csv'
+grep '"=""[0-9.]*"""' "$WINEPREFIX/drive_c/Мои объекты/версия.csv"
+
+step "Waiting on a socket, with a server that closes after each reply or goes mute"
+for fault in close mute=10; do
+    "$TARGET_DIR/debug/meterbench-cli" simulate adi --listen 127.0.0.1:0 --json --unlocked --faults "$fault" \
+        --data-dir "$work/simulator" >"$work/$fault.json" &
+    until_true grep -q place "$work/$fault.json"
+    server=$(grep -o '127\.0\.0\.1:[0-9]*' "$work/$fault.json")
+    wine "$installed/meterbench-cli.exe" read --device adi --tcp "$server" --retries 6 2>/dev/null | grep v1_weight
+done
+
+step "A file that another program has open is named as such"
+wine "$installed/meterbench-cli.exe" archive monthly --demo --device adi --out 'C:\held.csv' 2>/dev/null
+(sleep 20 | wine cmd /c 'pause >>C:\held.csv' 2>/dev/null) &
+sleep 5
+if cli archive monthly --out 'C:\held.csv'; then exit 1; fi
+grep 'открыт в другой программе' "$work/errors"
+
 step "Opening the window"
 wine "$installed/meterbench.exe" --demo --lang ru 2>/dev/null &
 until_true grep 'draws with' "$user/AppData/Local/meterbench/meterbench.log"
 sleep 5
 import -window root dist/wine-window.png
+
+step "The installer does not replace a running program"
+if wine "dist/meterbench-$VERSION-windows-setup.exe" /S 2>/dev/null; then exit 1; fi
 wineserver -k
 wineserver -w
 

@@ -62,7 +62,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             console.note(t.get("archive-unconfirmed"));
         }
         if let Some(path) = &args.out {
-            archive_sheet(t, &view).save(t, path)?;
+            archive_sheet(t, &view).save_as(t, console.csv_form(), path)?;
             console.note(tr!(t, "file-saved", path = path.display().to_string()));
         }
         if !console.json {

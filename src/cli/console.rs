@@ -1,14 +1,17 @@
 //! What every command has: the language, the data folder, the output and the user.
 
-use std::cell::OnceCell;
+use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::Arc;
 
+use super::printer::{BackgroundPrinter, OutputLine, print_now};
 use super::{Common, Failure, Result};
 use crate::link::Cancel;
 use crate::profile::{Catalog, Profile};
+use crate::report::CsvForm;
 use crate::store::{DataDir, Store, load_catalog, start_log};
+use crate::system::{StayAwake, on_termination};
 use crate::text::{Lang, Localize, Localizer, tr};
 
 pub struct Console {
@@ -18,6 +21,8 @@ pub struct Console {
     pub cancel: Cancel,
     common: Common,
     catalog: OnceCell<Catalog>,
+    printer: RefCell<Option<BackgroundPrinter>>,
+    _awake: StayAwake,
 }
 
 impl Console {
@@ -27,14 +32,16 @@ impl Console {
         _ = ctrlc::set_handler(
             move || if interrupt.is_cancelled() { std::process::exit(130) } else { interrupt.cancel() },
         );
-        #[cfg(unix)]
-        cancel_on_termination(cancel.clone());
+        let termination = cancel.clone();
+        on_termination(move || termination.cancel());
         let console = Self {
             t: Localizer(common.lang.unwrap_or_else(Lang::of_system)),
             json: common.json,
             cancel,
             common,
             catalog: OnceCell::new(),
+            printer: RefCell::default(),
+            _awake: StayAwake::start(),
         };
         start_log(&console.store(false).home);
         console
@@ -61,17 +68,41 @@ impl Console {
             .ok_or_else(|| Failure::usage(tr!(t, "cli-unknown-model", id = id, known = known())))
     }
 
-    /// A line of the result.
-    pub fn say(&self, line: impl Display) -> Result {
-        writeln!(io::stdout(), "{line}").map_err(|error| match error.kind() {
-            io::ErrorKind::BrokenPipe => Failure::output_closed(),
-            _ => Failure::failed(error.to_string()),
-        })
+    pub fn csv_form(&self) -> CsvForm {
+        if self.common.excel { CsvForm::excel(self.t) } else { CsvForm::Plain }
     }
 
-    /// A line that is no part of the result.
+    /// Prints a line of the result.
+    pub fn say(&self, line: impl Display) -> Result {
+        let line = if self.json { escape_non_ascii(&line.to_string()) } else { line.to_string() };
+        self.print(OutputLine::Result(line)).map_err(output_failure)
+    }
+
+    /// Prints a line that is no part of the result.
     pub fn note(&self, line: impl Display) {
-        _ = writeln!(io::stderr(), "{line}");
+        _ = self.print(OutputLine::Note(line.to_string()));
+    }
+
+    fn print(&self, line: OutputLine) -> io::Result<()> {
+        match &*self.printer.borrow() {
+            None => print_now(&line),
+            Some(printer) if printer.print(line) => Ok(()),
+            Some(_) => Err(io::ErrorKind::BrokenPipe.into()),
+        }
+    }
+
+    /// Runs work that must keep its pace even while the console is paused. What it prints follows when it can.
+    pub fn without_waiting(&self, work: impl FnOnce() -> Result) -> Result {
+        self.printer.replace(Some(BackgroundPrinter::start()));
+        let done = work();
+        let printed = self.printer.take().map_or(Ok(0), |printer| printer.finish(&self.cancel));
+        match printed {
+            Ok(0) => {}
+            Ok(skipped) => self.note(tr!(self.t, "cli-lines-skipped", count = skipped)),
+            Err(error) if error.kind() == io::ErrorKind::BrokenPipe => {}
+            Err(error) => return Err(output_failure(error)),
+        }
+        done
     }
 
     /// The result as JSON if that was asked for, and otherwise as aligned columns.
@@ -131,11 +162,34 @@ impl Console {
     }
 }
 
-/// `kill`, `timeout` and service managers end the work as cleanly as Ctrl+C does. A hang-up is left alone, for `nohup`.
-#[cfg(unix)]
-fn cancel_on_termination(cancel: Cancel) {
-    let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) else { return };
-    std::thread::spawn(move || {
-        signals.forever().for_each(|_| if cancel.is_cancelled() { std::process::exit(143) } else { cancel.cancel() })
-    });
+fn output_failure(error: io::Error) -> Failure {
+    match error.kind() {
+        io::ErrorKind::BrokenPipe => Failure::output_closed(),
+        _ => Failure::failed(error.to_string()),
+    }
+}
+
+/// PowerShell decodes a program's output in the console's code page, which only ASCII survives.
+/// In JSON other characters stand only inside strings, where `\u` escapes mean the same.
+fn escape_non_ascii(json: &str) -> String {
+    let mut escaped = String::with_capacity(json.len());
+    for c in json.chars() {
+        if c.is_ascii() {
+            escaped.push(c);
+        } else {
+            escaped.extend(c.encode_utf16(&mut [0; 2]).iter().map(|unit| format!("\\u{unit:04x}")));
+        }
+    }
+    escaped
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn json_is_ascii_and_means_the_same() {
+        let json = serde_json::json!({"name": "м³ \\ 🚰"});
+        let escaped = super::escape_non_ascii(&json.to_string());
+        assert_eq!(escaped, r#"{"name":"\u043c\u00b3 \\ \ud83d\udeb0"}"#);
+        assert_eq!(serde_json::from_str::<serde_json::Value>(&escaped).unwrap(), json);
+    }
 }

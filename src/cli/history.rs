@@ -61,7 +61,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let mut deeds = t.deeds(&AuditLog::load(&store, console.catalog(), linked.as_ref(), period)?);
     deeds.retain(|deed| is_chosen(&args.link, &deed.entry.device) && deed.matches(&args.search));
     if let Some(path) = &args.out {
-        history_sheet(t, deeds.iter()).save(t, path)?;
+        history_sheet(t, deeds.iter()).save_as(t, console.csv_form(), path)?;
         console.note(tr!(t, "file-saved", path = path.display().to_string()));
     }
     if deeds.is_empty() {

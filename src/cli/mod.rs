@@ -13,6 +13,7 @@ mod json;
 mod lists;
 mod observer;
 mod output;
+mod printer;
 mod profile;
 mod raw;
 mod read;
@@ -54,6 +55,9 @@ struct Common {
     /// Print JSON
     #[arg(long, global = true)]
     json: bool,
+    /// Write CSV for Excel: this computer's separators, and long numbers and versions kept as text
+    #[arg(long, global = true)]
+    excel: bool,
     /// Answer every confirmation with yes; a device's button is still waited for
     #[arg(long, global = true)]
     yes: bool,

@@ -91,23 +91,26 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let mut file = args
             .out
             .as_ref()
-            .map(|path| CsvWriter::start(t, GrowingFile::create(path)?, &headings))
+            .map(|path| CsvWriter::start(t, console.csv_form(), GrowingFile::create(path)?, &headings))
             .transpose()
             .map_err(disk)?;
-        if !console.json {
-            console.say(headings.join("\t"))?;
-        }
         let mut silence = FailureTracker::default();
-        sample(context, &params, args.sampling.pace(), |_, snapshot, error| {
-            silence.note(console, error);
-            if let Some(file) = &mut file {
-                let cells = params.iter().map(|param| Cell::of(t, param, snapshot.get(&param.id)));
-                file.row(&std::iter::once(Cell::Time(snapshot.time)).chain(cells).collect::<Vec<_>>())
-                    .and_then(|()| file.flush())
-                    .map_err(disk)?;
+        let mut record = || -> Result {
+            if !console.json {
+                console.say(headings.join("\t"))?;
             }
-            print(console, &params, snapshot)
-        })?;
+            sample(context, &params, args.sampling.pace(), |_, snapshot, error| {
+                silence.note(console, error);
+                if let Some(file) = &mut file {
+                    let cells = params.iter().map(|param| Cell::of(t, param, snapshot.get(&param.id)));
+                    file.row(&std::iter::once(Cell::Time(snapshot.time)).chain(cells).collect::<Vec<_>>())
+                        .and_then(|()| file.flush())
+                        .map_err(disk)?;
+                }
+                print(console, &params, snapshot)
+            })
+        };
+        if args.out.is_some() { console.without_waiting(record) } else { record() }?;
         silence.outcome()
     })
 }

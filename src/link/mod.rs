@@ -19,6 +19,8 @@ mod tcp;
 mod time;
 mod traffic;
 mod units;
+#[cfg(windows)]
+mod windows_port;
 
 use std::io;
 use std::time::Duration;
@@ -30,7 +32,7 @@ pub use exchange::Reply;
 pub use gateway::Gateway;
 pub use line::Line;
 pub use open::open;
-pub use ports::{PortInfo, UsbIdentity, list_ports};
+pub use ports::{PortInfo, UsbIdentity, is_same_port, list_ports};
 pub use properties::{LinkProperties, Reconnect};
 pub use serial::Serial;
 pub use settings::{LineSettings, Parity, Retries, SerialSettings, StopBits};

@@ -11,6 +11,25 @@ pub struct UsbIdentity {
     pub serial: Option<String>,
 }
 
+impl UsbIdentity {
+    /// Whether both may be one adapter.
+    pub fn is_like(&self, other: &Self) -> bool {
+        self.vendor == other.vendor && self.product == other.product && self.own_serial() == other.own_serial()
+    }
+
+    /// For an adapter with no serial number, such as a CH340, Windows makes up an id from the place of its socket.
+    /// The `serialport` crate gives the first digit of that id as a serial number, and projects have stored it.
+    fn own_serial(&self) -> Option<&str> {
+        self.serial.as_deref().filter(|serial| serial.len() > 2 && !serial.contains('&'))
+    }
+}
+
+/// Whether two names mean one port. Windows minds neither the case nor the prefix of a device's path.
+pub fn is_same_port(first: &str, second: &str) -> bool {
+    let plain = |name: &str| name.trim_start_matches(r"\\.\").to_ascii_uppercase();
+    first == second || plain(first).starts_with("COM") && plain(first) == plain(second)
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PortInfo {
     pub name: String,
@@ -50,10 +69,21 @@ fn natural_key(name: &str) -> (String, u64) {
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
+    #[test]
+    fn an_invented_serial_number_and_the_case_of_a_name_do_not_tell_ports_apart() {
+        let adapter = |serial: &str| UsbIdentity { vendor: 0x1A86, product: 0x7523, serial: Some(serial.to_owned()) };
+        assert!(adapter("5").is_like(&adapter("6")));
+        assert!(!adapter("A702TB52A").is_like(&adapter("A702TB53A")));
+        assert!(is_same_port("com4", "COM4") && is_same_port(r"\\.\COM12", "com12"));
+        assert!(!is_same_port("/dev/ttyS0", "/dev/ttys0"));
+    }
+
     #[test]
     fn com10_sorts_after_com9() {
         let mut names = ["COM10", "COM9", "COM1"];
-        names.sort_by_key(|name| super::natural_key(name));
+        names.sort_by_key(|name| natural_key(name));
         assert_eq!(names, ["COM1", "COM9", "COM10"]);
     }
 }

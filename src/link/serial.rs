@@ -1,13 +1,20 @@
 //! A serial port.
 
 use std::io::{self, Read, Write};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serialport::{ErrorKind, SerialPort};
 
-use super::{Cancel, LinkError, LinkProperties, OpenFault, Parity, SerialSettings, StopBits, Transport, list_ports};
+use super::{
+    Cancel, LinkError, LinkProperties, OpenFault, Parity, SerialSettings, StopBits, Transport, is_same_port, list_ports,
+};
 
 const WRITE_DEADLINE: Duration = Duration::from_secs(5);
+
+/// A read's time-out on Windows follows the 15.6 ms tick, which is too coarse for a wait shorter than two ticks.
+const MIN_COARSE_WAIT: Duration = Duration::from_millis(32);
+/// A sleep uses a high-resolution timer, so a short wait looks for bytes this often.
+const FINE_STEP: Duration = Duration::from_micros(500);
 
 pub struct Serial {
     name: String,
@@ -28,6 +35,9 @@ impl Serial {
     fn configure(&mut self, wire: &SerialSettings) -> serialport::Result<()> {
         let mut port = match self.port.take() {
             Some(port) => port,
+            #[cfg(windows)]
+            None => super::windows_port::open(&self.name, wire)?,
+            #[cfg(not(windows))]
             None => serialport::new(&self.name, wire.baud).preserve_dtr_on_open().open()?,
         };
         port.set_baud_rate(wire.baud)?;
@@ -40,7 +50,7 @@ impl Serial {
             Parity::Even => serialport::Parity::Even,
             Parity::Odd => serialport::Parity::Odd,
         })?;
-        // Windows opens these low and may drop them on any change. A port without modem lines refuses, and works.
+        // A driver may still drop these on a change. A port without modem lines refuses them, and works without.
         if let Err(error) = port.write_data_terminal_ready(wire.dtr).and(port.write_request_to_send(wire.rts)) {
             tracing::debug!("{} has no modem lines: {error}", self.name);
         }
@@ -55,6 +65,19 @@ impl Serial {
         }
         Ok(port)
     }
+}
+
+/// Returns whether `has_bytes` came true within `wait`. It always looks once.
+fn wait_finely(wait: Duration, mut has_bytes: impl FnMut() -> io::Result<bool>) -> io::Result<bool> {
+    let started = Instant::now();
+    while !has_bytes()? {
+        let left = wait.saturating_sub(started.elapsed());
+        if left.is_zero() {
+            return Ok(false);
+        }
+        std::thread::sleep(left.min(FINE_STEP));
+    }
+    Ok(true)
 }
 
 /// Windows reports a busy port and a missing one alike, so `exists` tells them apart.
@@ -74,7 +97,7 @@ impl Transport for Serial {
 
     fn open(&mut self, wire: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
         self.configure(wire).map_err(|error| {
-            let listed = list_ports().iter().any(|port| port.name.eq_ignore_ascii_case(&self.name));
+            let listed = list_ports().iter().any(|port| is_same_port(&port.name, &self.name));
             let exists = listed || cfg!(unix) && std::path::Path::new(&self.name).exists();
             LinkError::open(&self.name, fault(error.kind, exists), error)
         })
@@ -89,8 +112,11 @@ impl Transport for Serial {
     }
 
     fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
-        // Windows counts whole milliseconds, and takes 0 for no time-out at all.
-        let wait = if cfg!(windows) { wait.max(Duration::from_millis(1)) } else { wait };
+        if cfg!(windows) && wait < MIN_COARSE_WAIT {
+            let port = self.port(MIN_COARSE_WAIT)?;
+            let arrived = wait_finely(wait, || Ok(port.bytes_to_read()? > 0))?;
+            return if arrived { super::received(port.read(into)) } else { Ok(0) };
+        }
         super::received(self.port(wait)?.read(into))
     }
 }
@@ -98,6 +124,14 @@ impl Transport for Serial {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_fine_wait_looks_at_least_once_and_ends_as_soon_as_bytes_come() {
+        assert!(wait_finely(Duration::ZERO, || Ok(true)).unwrap());
+        assert!(!wait_finely(Duration::from_millis(2), || Ok(false)).unwrap());
+        let mut looks = [false, false, true].into_iter();
+        assert!(wait_finely(Duration::from_secs(60), || Ok(looks.next().unwrap())).unwrap());
+    }
 
     #[test]
     fn busy_missing_and_forbidden_are_told_apart() {

@@ -1,13 +1,14 @@
 //! Time and cancelling. Time is injected, so that tests do not sleep.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use chrono::{Local, NaiveDateTime};
 
 use super::LinkError;
+use crate::system::{steady_time, unseen_time};
 
 /// The longest that any wait goes without looking for a cancel.
 pub(super) const SLICE: Duration = Duration::from_millis(50);
@@ -46,10 +47,17 @@ impl TimeSource {
 
     /// Steady time from an arbitrary start.
     pub fn now(&self) -> Duration {
-        static START: LazyLock<Instant> = LazyLock::new(Instant::now);
         match self {
-            Self::Real => START.elapsed(),
+            Self::Real => steady_time(),
             Self::Virtual { nanos, .. } => Duration::from_nanos(nanos.load(Ordering::Relaxed)),
+        }
+    }
+
+    /// The total time in which the computer slept or the program was stopped. Only its growth has a meaning.
+    pub fn unseen(&self) -> Duration {
+        match self {
+            Self::Real => unseen_time(),
+            Self::Virtual { .. } => Duration::ZERO,
         }
     }
 

@@ -1,39 +1,62 @@
-//! CSV as each language's Excel opens it with a double click.
+//! CSV in two forms: the plain one that scripts rely on, and one that Excel opens rightly with a double click.
 
 use std::io::{self, Write};
 
 use super::Cell;
+use crate::system::Separators;
 use crate::text::{Lang, Localizer};
+
+/// Excel shows a number of 12 digits with an exponent, and saves it so.
+const MIN_LONG_NUMBER: f64 = 1e11;
+/// Excel refuses a longer string inside a formula.
+const MAX_FORMULA_TEXT: usize = 255;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum CsvForm {
+    /// The separators follow the language, and text stands as it is.
+    Plain,
+    /// Text that Excel would take for a number or a date is written as `="text"`.
+    Excel(Separators),
+}
+
+impl CsvForm {
+    /// The form for Excel on this computer. Where the system names no region, the language stands in for it.
+    pub fn excel(t: Localizer) -> Self {
+        Self::Excel(Separators::of_system().unwrap_or(separators_of(t.0)))
+    }
+}
+
+fn separators_of(lang: Lang) -> Separators {
+    if lang == Lang::Ru { Separators::COMMA } else { Separators::POINT }
+}
 
 pub struct CsvWriter<W: Write> {
     t: Localizer,
+    form: CsvForm,
     out: csv::Writer<W>,
     width: usize,
 }
 
 impl<W: Write> CsvWriter<W> {
-    /// Without the byte-order mark Excel would read the text in the system's code page; a `sep=` line would undo the mark.
-    pub fn start(t: Localizer, mut out: W, headings: &[String]) -> io::Result<Self> {
+    /// Without the byte-order mark Excel would read the text in the system's code page. A `sep=` line would undo the mark.
+    pub fn start(t: Localizer, form: CsvForm, mut out: W, headings: &[String]) -> io::Result<Self> {
         out.write_all("\u{feff}".as_bytes())?;
-        let delimiter = if t.0 == Lang::Ru { b';' } else { b',' };
-        let out = csv::WriterBuilder::new().delimiter(delimiter).terminator(csv::Terminator::CRLF).from_writer(out);
-        let mut writer = Self { t, out, width: headings.len() };
+        let separators = match form {
+            CsvForm::Plain => separators_of(t.0),
+            CsvForm::Excel(separators) => separators,
+        };
+        let out =
+            csv::WriterBuilder::new().delimiter(separators.list).terminator(csv::Terminator::CRLF).from_writer(out);
+        let mut writer = Self { t, form, out, width: headings.len() };
         writer.row(&headings.iter().cloned().map(Cell::Text).collect::<Vec<_>>())?;
         Ok(writer)
     }
 
     /// A short row is filled up with empty cells.
     pub fn row(&mut self, cells: &[Cell]) -> io::Result<()> {
-        let field = |cell: &Cell| match cell {
-            Cell::Empty => String::new(),
-            Cell::Number(number) => self.t.number(*number),
-            Cell::Time(time) => self.t.time(*time),
-            Cell::Text(text)
-                if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) =>
-            {
-                format!("'{text}")
-            }
-            Cell::Text(text) => text.clone(),
+        let field = |cell: &Cell| match self.form {
+            CsvForm::Plain => plain_field(self.t, cell),
+            CsvForm::Excel(separators) => excel_field(self.t, separators, cell),
         };
         let fields = (0..self.width.max(cells.len())).map(|at| field(cells.get(at).unwrap_or(&Cell::Empty)));
         self.out.write_record(fields).map_err(|error| match error.into_kind() {
@@ -44,5 +67,70 @@ impl<W: Write> CsvWriter<W> {
 
     pub fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
+    }
+}
+
+fn plain_field(t: Localizer, cell: &Cell) -> String {
+    match cell {
+        Cell::Empty => String::new(),
+        Cell::Number(number) => t.number(*number),
+        Cell::Time(time) => t.time(*time),
+        // A spreadsheet would run such a text as a formula.
+        Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) => {
+            format!("'{text}")
+        }
+        Cell::Text(text) => text.clone(),
+    }
+}
+
+fn excel_field(t: Localizer, separators: Separators, cell: &Cell) -> String {
+    match cell {
+        Cell::Number(number) if number.fract() == 0.0 && number.abs() >= MIN_LONG_NUMBER && number.abs() < 1e16 => {
+            format!("=\"{number}\"")
+        }
+        Cell::Number(number) => t.number(*number).replace(['.', ','], separators.decimal.encode_utf8(&mut [0; 4])),
+        // Every region reads this form of a date, and not every region reads the language's own.
+        Cell::Time(time) if separators != separators_of(t.0) => time.format("%Y-%m-%d %H:%M:%S").to_string(),
+        Cell::Text(text) if would_be_converted(text) => format!("=\"{text}\""),
+        _ => plain_field(t, cell),
+    }
+}
+
+/// Whether Excel could take the text for a number, a date or a time. Such a text holds no quotation mark.
+fn would_be_converted(text: &str) -> bool {
+    let fits = |c: char| c.is_ascii_digit() || " \u{a0}.,:/-+%()eE".contains(c);
+    text.contains(|c: char| c.is_ascii_digit()) && text.chars().all(fits) && text.len() <= MAX_FORMULA_TEXT
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn row(lang: Lang, form: CsvForm) -> String {
+        let text = |text: &str| Cell::Text(text.to_owned());
+        let cells =
+            [Cell::Number(356938035643809.0), text("2.03"), text("+79001234567"), text("=A1"), Cell::Number(1.5)];
+        let mut bytes = Vec::new();
+        CsvWriter::start(
+            Localizer(lang),
+            form,
+            &mut bytes,
+            &["a".into(), "b".into(), "c".into(), "d".into(), "e".into()],
+        )
+        .and_then(|mut csv| csv.row(&cells))
+        .unwrap();
+        String::from_utf8(bytes).unwrap().lines().nth(1).unwrap().to_owned()
+    }
+
+    #[test]
+    fn excel_gets_an_imei_and_a_version_as_text_and_the_regions_separators() {
+        let expected = r#""=""356938035643809""";"=""2.03""";"=""+79001234567""";'=A1;1,5"#;
+        assert_eq!(row(Lang::En, CsvForm::Excel(Separators::COMMA)), expected);
+        assert!(row(Lang::Ru, CsvForm::Excel(Separators::POINT)).ends_with(",'=A1,1.5"));
+    }
+
+    #[test]
+    fn the_plain_form_follows_the_language_and_wraps_nothing() {
+        assert_eq!(row(Lang::Ru, CsvForm::Plain), "356938035643809;2.03;'+79001234567;'=A1;1,5");
     }
 }

@@ -12,5 +12,5 @@ mod sheet;
 mod xlsx;
 
 pub use archive::archive_sheet;
-pub use csv::CsvWriter;
+pub use csv::{CsvForm, CsvWriter};
 pub use sheet::{Cell, Sheet, file_stem};

@@ -4,7 +4,10 @@ use std::path::Path;
 
 use chrono::NaiveDateTime;
 
-use super::{CsvWriter, xlsx};
+use super::{CsvForm, CsvWriter, xlsx};
+
+/// A spreadsheet keeps 15 digits of a number.
+const MAX_EXACT: u128 = 999_999_999_999_999;
 use crate::profile::{Param, Reading, Value};
 use crate::store::{self, replace_file};
 use crate::text::Localizer;
@@ -31,6 +34,9 @@ impl Cell {
         match reading {
             Reading::Absent(_) => Self::Empty,
             Reading::Good(Value::Time(time)) => Self::Time(*time),
+            Reading::Good(Value::Int(int)) if param.is_quantity() && int.unsigned_abs() > MAX_EXACT => {
+                Self::Text(int.to_string())
+            }
             Reading::Good(value) if param.is_quantity() => value.number().map_or(Self::Empty, Self::Number),
             _ => Self::Text(t.reading(param, reading)),
         }
@@ -38,13 +44,18 @@ impl Cell {
 }
 
 impl Sheet<'_> {
-    /// XLSX if the name ends so, and otherwise CSV in the language's form.
+    /// Writes XLSX if the name ends so, and otherwise CSV for this computer's Excel.
     pub fn save(self, t: Localizer, path: &Path) -> store::Result<()> {
+        self.save_as(t, CsvForm::excel(t), path)
+    }
+
+    /// Writes XLSX if the name ends so, and otherwise CSV in this form.
+    pub fn save_as(self, t: Localizer, form: CsvForm, path: &Path) -> store::Result<()> {
         replace_file(path, |out| {
             if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx")) {
                 return xlsx::write(t, self, out);
             }
-            let mut csv = CsvWriter::start(t, out, &self.headings)?;
+            let mut csv = CsvWriter::start(t, form, out, &self.headings)?;
             self.rows.into_iter().try_for_each(|row| csv.row(&row))?;
             Ok(csv.flush()?)
         })

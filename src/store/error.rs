@@ -10,6 +10,10 @@ use crate::profile::{Id, SourceError};
 /// Forty times the largest shipped profile and more.
 pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
+/// Windows gives these two codes for a file that another program has open.
+const SHARING_VIOLATION: i32 = 32;
+const LOCK_VIOLATION: i32 = 33;
+
 pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -25,6 +29,8 @@ pub enum Fault {
     /// Where a file was expected.
     Folder,
     Forbidden,
+    /// Another program, such as Excel or an antivirus, has the file open.
+    InUse,
     DiskFull,
     TooLarge,
     NotText,
@@ -51,6 +57,9 @@ impl Fault {
 impl From<io::Error> for Fault {
     fn from(error: io::Error) -> Self {
         match error.kind() {
+            _ if cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | LOCK_VIOLATION)) => {
+                Self::InUse
+            }
             io::ErrorKind::NotFound => Self::Missing,
             io::ErrorKind::IsADirectory => Self::Folder,
             io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => Self::Forbidden,

@@ -3,6 +3,7 @@
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::Path;
+use std::time::Duration;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251};
 use serde::Serialize;
@@ -11,7 +12,11 @@ use serde::de::DeserializeOwned;
 use super::{Fault, MAX_FILE_BYTES, Result};
 use crate::profile::parse_versioned;
 
-/// UTF-8, UTF-16 or Windows-1251, with any line ends.
+/// An antivirus or an indexer holds a file for a moment, so a replacement is tried for two seconds.
+const REPLACE_TRIES: u32 = 20;
+const REPLACE_PAUSE: Duration = Duration::from_millis(100);
+
+/// Reads UTF-8, UTF-16 or Windows-1251, with any line ends.
 pub fn read_text(path: &Path) -> Result<String> {
     let read = || {
         let mut bytes = Vec::new();
@@ -52,9 +57,36 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> 
         out.flush()?;
         drop(out);
         draft.as_file().sync_all()?;
-        draft.persist(path).map(drop).map_err(|error| Fault::from(error.error))
+        let draft = draft.into_temp_path();
+        retry_while_in_use(REPLACE_PAUSE, || rename_over(&draft, path))?;
+        // The new name must outlast a power failure too. Windows cannot open a folder, and journals the change itself.
+        if let Ok(folder) = File::open(folder) {
+            _ = folder.sync_all();
+        }
+        Ok(())
     };
-    replace().map_err(|fault| fault.at(path))
+    replace().map_err(|fault: Fault| fault.at(path))
+}
+
+fn rename_over(draft: &Path, path: &Path) -> Result<(), Fault> {
+    fs::rename(draft, path).map_err(|error| {
+        // Windows says only "access denied" for a file that is open elsewhere. The folder has just taken the draft.
+        let writable = fs::metadata(path).is_ok_and(|old| old.is_file() && !old.permissions().readonly());
+        match Fault::from(error) {
+            Fault::Forbidden if cfg!(windows) && writable => Fault::InUse,
+            fault => fault,
+        }
+    })
+}
+
+fn retry_while_in_use(pause: Duration, mut work: impl FnMut() -> Result<(), Fault>) -> Result<(), Fault> {
+    for _ in 1..REPLACE_TRIES {
+        match work() {
+            Err(Fault::InUse) => std::thread::sleep(pause),
+            done => return done,
+        }
+    }
+    work()
 }
 
 /// A file that takes each write whole or not at all, since half a row on a full disk would read as a wrong number.
@@ -120,6 +152,13 @@ mod tests {
         for bytes in forms {
             assert_eq!(decode_text(&bytes).as_deref(), Some(text));
         }
+    }
+
+    #[test]
+    fn a_file_that_another_program_holds_is_tried_again_and_then_named_as_in_use() {
+        let mut tries = [Err(Fault::InUse), Err(Fault::InUse), Ok(())].into_iter();
+        assert_eq!(retry_while_in_use(Duration::ZERO, || tries.next().unwrap()), Ok(()));
+        assert_eq!(retry_while_in_use(Duration::ZERO, || Err(Fault::InUse)), Err(Fault::InUse));
     }
 
     #[test]

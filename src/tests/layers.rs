@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
-const LAYERS: [&str; 12] =
-    ["modbus", "link", "profile", "device", "sim", "store", "job", "worker", "text", "report", "ui", "cli"];
+const LAYERS: [&str; 13] =
+    ["system", "modbus", "link", "profile", "device", "sim", "store", "job", "worker", "text", "report", "ui", "cli"];
 
 /// Every text file under these folders of the package.
 pub fn sources(folders: &[&str]) -> Vec<(PathBuf, String)> {

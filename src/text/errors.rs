@@ -116,6 +116,7 @@ impl Localize for Fault {
             Fault::Missing => t.get("file-missing"),
             Fault::Folder => t.get("file-folder"),
             Fault::Forbidden => t.get("file-forbidden"),
+            Fault::InUse => t.get("file-in-use"),
             Fault::DiskFull => t.get("file-disk-full"),
             Fault::TooLarge => tr!(t, "file-too-large", megabytes = MAX_FILE_BYTES >> 20),
             Fault::NotText => t.get("file-not-text"),

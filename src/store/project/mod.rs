@@ -11,7 +11,7 @@ pub use self::last::LastState;
 use super::measuring::MonitorConfig;
 use super::{Fault, Result, load_ron, save_ron};
 use crate::device::DeviceQuery;
-use crate::link::{Endpoint, LineSettings, PortInfo, SerialSettings, UsbIdentity};
+use crate::link::{Endpoint, LineSettings, PortInfo, SerialSettings, UsbIdentity, is_same_port};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Id, Profile, RegisterList};
 
@@ -115,14 +115,14 @@ impl Project {
     /// One answer for each line, in order. `ports` is what [`crate::link::list_ports`] gives.
     pub fn find_ports(&self, ports: &[PortInfo]) -> Vec<PortLocation> {
         let (settled, adrift): (Vec<_>, Vec<_>) = self.lines.iter().partition(|line| line.is_in_place(ports));
-        let free = |port: &&PortInfo| !settled.iter().any(|line| line.port() == Some(&port.name));
+        let free = |port: &&PortInfo| !settled.iter().any(|line| line.is_on(port));
         let find = |line: &ProjectLine| {
             if line.is_in_place(ports) {
                 return PortLocation::Same;
             }
             // Cheap adapters have no serial number, so two of a make cannot be told apart.
-            let alone = line.usb.is_some() && adrift.iter().filter(|other| other.usb == line.usb).count() == 1;
-            match ports.iter().filter(free).filter(|port| port.usb == line.usb).collect::<Vec<_>>()[..] {
+            let alone = adrift.iter().filter(|other| line.has_adapter(other.usb.as_ref())).count() == 1;
+            match ports.iter().filter(free).filter(|port| line.has_adapter(port.usb.as_ref())).collect::<Vec<_>>()[..] {
                 [port] if alone => PortLocation::Moved(port.name.clone()),
                 _ => PortLocation::Missing,
             }
@@ -136,10 +136,18 @@ impl ProjectLine {
         if let Endpoint::Port(name) = &self.endpoint { Some(name) } else { None }
     }
 
+    fn is_on(&self, port: &PortInfo) -> bool {
+        self.port().is_some_and(|name| is_same_port(name, &port.name))
+    }
+
+    fn has_adapter(&self, adapter: Option<&UsbIdentity>) -> bool {
+        self.usb.as_ref().zip(adapter).is_some_and(|(own, other)| own.is_like(other))
+    }
+
     fn is_in_place(&self, ports: &[PortInfo]) -> bool {
         let Some(name) = self.port() else { return true };
-        match ports.iter().find(|port| port.name == name) {
-            Some(port) => self.usb.is_none() || port.usb == self.usb,
+        match ports.iter().find(|port| self.is_on(port)) {
+            Some(port) => self.usb.is_none() || self.has_adapter(port.usb.as_ref()),
             // Pseudo-terminals and links such as /dev/serial/by-id/… are never listed.
             None => name.starts_with('/') && Path::new(name).exists(),
         }

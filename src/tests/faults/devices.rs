@@ -104,6 +104,7 @@ fn refused(snapshot: &Snapshot) -> Vec<&str> {
 #[test]
 fn one_stray_exception_loses_nothing_and_is_not_remembered() {
     let mut rig = adi();
+    read_all(&mut rig);
     let usual = read_all(&mut rig).1;
     refuse_some(&rig, 2, 1);
     let (snapshot, requests) = read_all(&mut rig);
@@ -148,6 +149,7 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
     let size: Refusal = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.len() > 32).then_some(3));
     for (refusal, lost, more) in [(hole, vec!["p2"], 2), (size, vec![], 1)] {
         let mut rig = adi();
+        read_all(&mut rig);
         let usual = read_all(&mut rig).1;
         refuse(&rig, refusal);
         assert_eq!(refused(&read_all(&mut rig).0), lost);

@@ -15,6 +15,7 @@ macro_rules! layers {
 }
 
 layers! {
+    system = "../../../src/system/mod.rs",
     modbus = "../../../src/modbus/mod.rs",
     link = "../../../src/link/mod.rs",
     profile = "../../../src/profile/mod.rs",
