@@ -14,6 +14,7 @@ mod properties;
 mod receiver;
 mod serial;
 mod settings;
+mod socket;
 mod stale_replies;
 mod tcp;
 mod time;

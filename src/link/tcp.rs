@@ -1,19 +1,19 @@
 //! TCP connections, outgoing and incoming.
 
-use std::io::{self, Read, Write};
+use std::io;
 use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use super::socket::Socket;
 use super::time::SLICE;
 use super::{Cancel, LinkError, LinkProperties, OpenFault, SerialSettings, Transport};
 
 const CONNECT_DEADLINE: Duration = Duration::from_secs(5);
-const WRITE_DEADLINE: Duration = Duration::from_secs(5);
 
 pub struct Tcp {
     source: TcpOrigin,
-    stream: Option<TcpStream>,
+    stream: Option<Socket>,
 }
 
 enum TcpOrigin {
@@ -29,10 +29,10 @@ impl Tcp {
 
     /// Who is at the other end.
     pub fn peer(&self) -> Option<SocketAddr> {
-        self.stream.as_ref()?.peer_addr().ok()
+        self.stream.as_ref()?.peer()
     }
 
-    fn stream(&mut self) -> io::Result<&mut TcpStream> {
+    fn stream(&mut self) -> io::Result<&mut Socket> {
         Ok(self.stream.as_mut().ok_or(io::ErrorKind::NotConnected)?)
     }
 }
@@ -57,23 +57,16 @@ impl Transport for Tcp {
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let stream = self.stream()?;
-        stream.set_nonblocking(false)?;
-        stream.write_all(bytes)
+        self.stream()?.send(bytes)
     }
 
     fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
-        let stream = self.stream()?;
-        stream.set_nonblocking(wait.is_zero())?;
-        if !wait.is_zero() {
-            stream.set_read_timeout(Some(wait))?;
-        }
-        super::received(stream.read(into))
+        self.stream()?.receive(into, wait)
     }
 }
 
 /// Neither a name look-up nor a connect can be interrupted, so they run on a thread that a cancel leaves behind.
-fn connect(address: &str, cancel: &Cancel) -> Result<TcpStream, LinkError> {
+fn connect(address: &str, cancel: &Cancel) -> Result<Socket, LinkError> {
     let (sender, receiver) = mpsc::channel();
     let place = address.to_owned();
     std::thread::spawn(move || sender.send(connect_blocking(&place)));
@@ -88,10 +81,10 @@ fn connect(address: &str, cancel: &Cancel) -> Result<TcpStream, LinkError> {
     }
 }
 
-fn connect_blocking(address: &str) -> Result<TcpStream, LinkError> {
+fn connect_blocking(address: &str) -> Result<Socket, LinkError> {
     let mut result = Err(io::Error::from(io::ErrorKind::NotFound));
     for socket in resolve(address)? {
-        result = TcpStream::connect_timeout(&socket, CONNECT_DEADLINE).and_then(prepare);
+        result = TcpStream::connect_timeout(&socket, CONNECT_DEADLINE).and_then(Socket::new);
         if result.is_ok() {
             break;
         }
@@ -105,12 +98,6 @@ fn resolve(address: &str) -> Result<Vec<SocketAddr>, LinkError> {
             if error.kind() == io::ErrorKind::InvalidInput { OpenFault::BadAddress } else { OpenFault::Unreachable };
         LinkError::open(address, fault, error)
     })
-}
-
-fn prepare(stream: TcpStream) -> io::Result<TcpStream> {
-    stream.set_nodelay(true)?;
-    stream.set_write_timeout(Some(WRITE_DEADLINE))?;
-    Ok(stream)
 }
 
 /// Listens on exactly the address that it was given.
@@ -139,7 +126,7 @@ impl Listener {
             cancel.check()?;
             // A caller who hangs up at once is no reason to stop waiting for another.
             if let Ok((stream, peer)) = self.socket.accept()
-                && let Ok(stream) = prepare(stream)
+                && let Ok(stream) = Socket::new(stream)
             {
                 return Ok(Tcp { source: TcpOrigin::Call(peer), stream: Some(stream) });
             }

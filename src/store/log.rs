@@ -8,7 +8,8 @@ use super::DataDir;
 /// A longer log is set aside at start, in place of the one before it.
 const MAX_BYTES: u64 = 1 << 20;
 
-/// Sends warnings and panics to the log. If it cannot be written, the program works without it.
+/// Sends warnings and panics to the log, with those of the graphics libraries, which use the `log` crate.
+/// If it cannot be written, the program works without it.
 pub fn start_log(home: &DataDir) {
     let path = home.log();
     if fs::metadata(&path).is_ok_and(|log| log.len() > MAX_BYTES) {

@@ -14,6 +14,14 @@ pub fn steady_time() -> Duration {
     system_time().saturating_sub(start)
 }
 
+/// On Linux, `Instant` stands still while the computer sleeps.
+#[cfg(target_os = "linux")]
+fn system_time() -> Duration {
+    let time = rustix::time::clock_gettime(rustix::time::ClockId::Boottime);
+    Duration::new(time.tv_sec.unsigned_abs(), time.tv_nsec as u32)
+}
+
+#[cfg(not(target_os = "linux"))]
 fn system_time() -> Duration {
     static START: LazyLock<std::time::Instant> = LazyLock::new(std::time::Instant::now);
     START.elapsed()
