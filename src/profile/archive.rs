@@ -28,6 +28,8 @@ pub struct ArchiveSpec {
     #[serde(default)]
     pub size: u16,
     pub check: Option<Check>,
+    #[serde(default)]
+    pub stamp: Stamp,
     /// The layout comes from a related device and not from this one's manual.
     #[serde(default)]
     pub unconfirmed: bool,
@@ -51,4 +53,18 @@ pub enum Check {
     /// Their XOR, starting from 0xFF.
     Xor,
     Sum,
+}
+
+/// Which moment of its interval a record's time names.
+#[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
+pub enum Stamp {
+    /// The manual does not say.
+    #[default]
+    Unknown,
+    Start,
+    End,
+    EndLessOneSecond,
+    StartOfLastHour,
+    /// Any moment inside the calendar hour, day or month, such as that of the record's last update.
+    Within,
 }

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::schema::{GroupSpec, ParamSpec, Part, ProfileSpec, Repeat};
 use super::text::TextLayout;
 use super::{
-    Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Label, Param, Profile, TextTemplate, Type,
+    Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Label, Param, Profile, Role, TextTemplate,
+    Type,
 };
 use crate::modbus::Table;
 
@@ -33,7 +34,10 @@ pub(super) fn resolve(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
     resolver.subjects.extend(spec.billing.iter().filter_map(|billing| billing.checksum_parameter.clone()));
     let commands = resolver.commands();
     let archives = resolver.archives();
-    let subjects = resolver.subjects;
+    let mut subjects = resolver.subjects;
+    // These are kept among the facts, so that they are known with no connection.
+    let reporting = params.iter().filter(|param| matches!(param.role, Some(Role::ReportDay | Role::ReportHour)));
+    subjects.extend(reporting.map(|param| param.id.clone()));
 
     let cells_of = |param: &Param| {
         param.cells().map({

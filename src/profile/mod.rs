@@ -4,6 +4,7 @@ mod archive;
 mod billing;
 mod billing_links;
 mod bytes;
+mod calendar;
 mod catalog;
 mod codec;
 mod condition;
@@ -25,7 +26,7 @@ mod text;
 mod validate;
 mod value;
 
-pub use archive::{ArchiveKind, Check};
+pub use archive::{ArchiveKind, Check, Stamp};
 pub use billing::{FieldRules, FormColumn, FormSpec};
 pub use bytes::{decode_bytes, encode_bytes, swap_pairs};
 pub use catalog::Catalog;

@@ -1,7 +1,10 @@
 //! A profile worked out for one device.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::ops::Range;
 use std::sync::Arc;
+
+use chrono::NaiveDateTime;
 
 use super::archive::ArchiveSpec;
 use super::schema::{CommandSpec, Part, ProfileSpec};
@@ -201,6 +204,16 @@ impl Command {
 }
 
 impl Archive {
+    /// The interval that a record with this stamp covers, if the profile says what a stamp means.
+    pub fn covered(&self, stamp: NaiveDateTime) -> Option<Range<NaiveDateTime>> {
+        self.spec.stamp.covered(self.spec.kind, stamp)
+    }
+
+    /// The intervals from one record's stamp to another's.
+    pub fn steps_between(&self, from: NaiveDateTime, to: NaiveDateTime) -> Option<i64> {
+        self.spec.stamp.steps_between(self.spec.kind, from, to)
+    }
+
     pub fn field(&self, role: &Role) -> Option<&Param> {
         self.fields.iter().find(|field| field.role.as_ref() == Some(role))
     }

@@ -426,6 +426,16 @@ pub enum Role {
     Code,
     /// In a record: when the event ended.
     End,
+    /// In a record: its own number, which rises by one from each record to the next.
+    Number,
+    /// In an event's record: the value before the change. The archive's `values` gives its type.
+    Old,
+    /// In an event's record: the value after the change.
+    New,
+    /// The day of the month on which the device closes a month.
+    ReportDay,
+    /// The hour at which the device closes a day.
+    ReportHour,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]

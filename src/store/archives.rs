@@ -1,12 +1,16 @@
 //! Archive records, and where each download stopped.
 
-use chrono::NaiveDateTime;
-use rusqlite::{OptionalExtension, params};
+use std::collections::HashMap;
+use std::sync::Arc;
 
-use super::database::{seconds, time_from};
+use chrono::NaiveDateTime;
+use rusqlite::{Connection, OptionalExtension, params};
+
+use super::database::{from_column, seconds, time_from, to_column};
 use super::devices::remember;
-use super::{Period, Result, Store};
+use super::{Fault, Period, Result, Store};
 use crate::device::{Batch, Device, DeviceKey};
+use crate::profile::Facts;
 
 pub(super) const SCHEMA: &str = "
     CREATE TABLE archive (
@@ -27,10 +31,23 @@ pub(super) const SCHEMA: &str = "
     );
     CREATE INDEX record_order ON record (archive, place);";
 
+/// Each record keeps the device's facts of the time when it was stored, since its units may depend on them.
+pub(super) const RECORD_FACTS: &str = "
+    CREATE TABLE record_facts (id INTEGER PRIMARY KEY, facts TEXT NOT NULL UNIQUE);
+    ALTER TABLE record ADD COLUMN facts INTEGER REFERENCES record_facts;
+    INSERT INTO record_facts (facts) SELECT DISTINCT facts FROM device;
+    UPDATE record SET facts = (
+        SELECT record_facts.id FROM archive
+        JOIN device ON device.id = archive.device JOIN record_facts ON record_facts.facts = device.facts
+        WHERE archive.id = record.archive
+    );";
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StoredRecord {
     pub time: Option<NaiveDateTime>,
     pub bytes: Vec<u8>,
+    /// The device's facts when the record was stored. Records with equal facts share one allocation.
+    pub facts: Arc<Facts>,
 }
 
 impl Store {
@@ -48,13 +65,14 @@ impl Store {
                 "INSERT INTO archive (device, name, bookmark) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET bookmark = ?3 RETURNING id",
             )?;
             let archive: i64 = mark.query_row(params![remember(db, device)?, archive, batch.bookmark], |row| row.get(0))?;
+            let facts = facts_row(db, &to_column(&device.profile.facts)?)?;
             let mut insert = db.prepare_cached(
-                "INSERT INTO record (archive, time, place, key, bytes) VALUES (?1, ?2, ?3, ?4, ?5)
+                "INSERT INTO record (archive, time, place, key, bytes, facts) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
                  ON CONFLICT DO UPDATE SET time = ?2, bytes = ?5 WHERE bytes != ?5",
             )?;
             let mut changed = 0;
             for record in &batch.records {
-                changed += insert.execute(params![archive, record.time.map(seconds), record.order, record.key, record.bytes])? as u64;
+                changed += insert.execute(params![archive, record.time.map(seconds), record.order, record.key, record.bytes, facts])? as u64;
             }
             Ok(changed)
         })
@@ -64,14 +82,33 @@ impl Store {
     pub fn records(&self, device: &DeviceKey, archive: &str, period: Period) -> Result<Vec<StoredRecord>> {
         self.read(|db| {
             let mut query = db.prepare(
-                "SELECT time, bytes FROM record
+                "SELECT time, bytes, facts FROM record
                  WHERE archive = (SELECT archive.id FROM archive JOIN device ON device.id = device WHERE model = ?1 AND tag = ?2 AND name = ?3)
                    AND (?4 IS NULL OR time >= ?4) AND (?5 IS NULL OR time <= ?5)
                  ORDER BY place, id",
             )?;
             let bounds = params![&*device.model, device.tag, archive, period.from.map(seconds), period.to.map(seconds)];
-            let record = |row: &rusqlite::Row| Ok(StoredRecord { time: row.get::<_, Option<i64>>(0)?.map(time_from), bytes: row.get(1)? });
+            let mut known_facts = HashMap::new();
+            let record = |row: &rusqlite::Row| {
+                let facts = shared_facts(db, &mut known_facts, row.get(2)?)?;
+                Ok(StoredRecord { time: row.get::<_, Option<i64>>(0)?.map(time_from), bytes: row.get(1)?, facts })
+            };
             query.query_and_then(bounds, record)?.collect()
         })
     }
+}
+
+fn facts_row(db: &Connection, facts: &str) -> Result<i64, Fault> {
+    let sql = "INSERT INTO record_facts (facts) VALUES (?1) ON CONFLICT DO UPDATE SET facts = ?1 RETURNING id";
+    Ok(db.prepare_cached(sql)?.query_row([facts], |row| row.get(0))?)
+}
+
+fn shared_facts(db: &Connection, known: &mut HashMap<i64, Arc<Facts>>, id: i64) -> Result<Arc<Facts>, Fault> {
+    if let Some(facts) = known.get(&id) {
+        return Ok(facts.clone());
+    }
+    let text: String = db.query_row("SELECT facts FROM record_facts WHERE id = ?1", [id], |row| row.get(0))?;
+    let facts: Arc<Facts> = from_column(&text)?;
+    known.insert(id, facts.clone());
+    Ok(facts)
 }

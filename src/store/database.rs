@@ -13,14 +13,20 @@ use super::{DataDir, Fault, Result};
 use crate::profile::SourceError;
 
 /// Step `n` takes a database from version `n` to `n + 1`. A released step never changes.
-const MIGRATIONS: [&[&str]; 1] = [&[
-    super::devices::SCHEMA,
-    super::archives::SCHEMA,
-    super::history::SCHEMA,
-    super::snapshots::SCHEMA,
-    super::measuring::SCHEMA,
-    super::verification::SCHEMA,
-]];
+const MIGRATIONS: [&[&str]; 2] = [
+    &[
+        super::devices::SCHEMA,
+        super::archives::SCHEMA,
+        super::history::SCHEMA,
+        super::snapshots::SCHEMA,
+        super::measuring::SCHEMA,
+        super::verification::SCHEMA,
+    ],
+    &[
+        // These make version 2.
+        super::archives::RECORD_FACTS,
+    ],
+];
 const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 /// Each clone has a connection of its own, opened when it is first needed.

@@ -39,7 +39,7 @@ fn anything(t: Localizer, model: &Arc<Profile>, mut input: Unstructured) -> Resu
 
 pub fn records<'a>(t: Localizer, model: &Arc<Profile>, archive: &Archive, all: impl Iterator<Item = &'a [u8]>) {
     let all = all.map(|bytes| Record::timed(archive, bytes.to_vec()));
-    let stored = all.map(|Record { time, bytes, .. }| StoredRecord { time, bytes }).collect();
+    let stored = all.map(|Record { time, bytes, .. }| StoredRecord { time, bytes, facts: Arc::default() }).collect();
     let view = ArchiveView::new(model.clone(), archive.clone(), stored);
     _ = view.missing();
     for record in &view.records {
