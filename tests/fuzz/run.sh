@@ -1,5 +1,6 @@
 #!/bin/bash
 # usage: run.sh frames|records|files|typed [SECONDS [libFuzzer's options]]
+#        run.sh check    only type-checks the targets
 # Needs g++ and libsqlite3-dev. The corpus and any failing input are kept in target/TARGET/.
 set -euo pipefail
 cd "$(dirname "$0")"
@@ -11,6 +12,8 @@ ln -sfn $root/assets assets
 ln -sfn $root/i18n i18n
 # The product's own versions of the dependencies.
 [[ Cargo.lock -nt $root/Cargo.lock ]] || cp $root/Cargo.lock .
+
+[[ $FUZZ_TARGET != check ]] || exec cargo check --quiet
 
 # Only this package is instrumented, so the search is led by our own code.
 cargo rustc --quiet -- -Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-{level=3,inline-8bit-counters,pc-table,trace-compares}
