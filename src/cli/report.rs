@@ -10,12 +10,12 @@ use super::settings::{source, tell_of_changes};
 use super::{Console, Failure, LinkArgs, Result, collect, history, json, output};
 use crate::job::collect::{DeviceResult, SiteDevice};
 use crate::job::history::KnownDevice;
-use crate::job::reports::{Check, Commissioning, Criteria, SettingsSheetData, Statement, Verdict, commission};
+use crate::job::reports::{Check, Commissioning, Criteria, Finding, SettingsSheetData, Statement, Verdict, commission};
 use crate::job::{Context, download};
 use crate::link::TimeSource;
-use crate::profile::Id;
+use crate::profile::{Id, Param, Reading};
 use crate::report::documents::{
-    Document, Letterhead, commissioning_report, settings_sheet, statement_report, summary_rows,
+    Document, EngineerNotes, Letterhead, commissioning_report, settings_sheet, statement_report, summary_rows,
 };
 use crate::report::html::{copy_samples, open_in_browser, usual_path};
 use crate::store::project::Project;
@@ -77,7 +77,13 @@ struct CommissioningArgs {
     /// How long to watch the totals
     #[arg(long, value_name = "SECONDS", default_value_t = Criteria::USUAL_WATCH_SECONDS)]
     watch: u32,
-    /// Do not check the archive, whose first download can take minutes
+    /// The seals that were fitted, for the report
+    #[arg(long, value_name = "TEXT")]
+    seals: Option<String>,
+    /// Remarks for the report
+    #[arg(long, value_name = "TEXT")]
+    remarks: Option<String>,
+    /// Do not check the newest archive record
     #[arg(long)]
     no_archives: bool,
     #[command(flatten)]
@@ -188,8 +194,30 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
     });
     let passed = visits.iter().all(DeviceResult::has_passed);
     let result = json!({"passed": passed, "devices": visits.iter().map(|visit| checked(t, visit)).collect::<Json>()});
-    args.issue(console, link, commissioning_report(head, &visits), result, rows.collect())?;
+    let notes = EngineerNotes {
+        seals: wanted.seals.clone().unwrap_or_default(),
+        remarks: wanted.remarks.clone().unwrap_or_default(),
+    };
+    args.issue(console, link, commissioning_report(head, &visits, notes), result, rows.collect())?;
     if passed { Ok(()) } else { Err(Failure::failed(t.get("commissioning-remarks"))) }
+}
+
+/// Each parameter that a check has found fault with.
+fn findings(t: Localizer, finding: &Finding) -> Vec<Json> {
+    let entry = |param: &Param, reading: &Reading, text: String| json!({"id": param.id, "value": json::reading(param, reading), "text": text});
+    match finding {
+        Finding::Faults(faults) => {
+            faults.iter().map(|fault| json!({"id": fault.param, "text": fault.tell(t)})).collect()
+        }
+        Finding::Limits { doubtful, senseless, .. } => {
+            let doubtful = doubtful.iter().map(|(param, reading)| entry(param, reading, t.reading(param, reading)));
+            let senseless = senseless.iter().map(|failed| {
+                entry(&failed.subject.param, &Reading::Good(failed.subject.value.clone()), failed.tell(t))
+            });
+            doubtful.chain(senseless).collect()
+        }
+        _ => Vec::new(),
+    }
 }
 
 fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
@@ -199,7 +227,7 @@ fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
             Verdict::NotChecked => "not-checked",
             Verdict::Failed => "failed",
         };
-        json!({"id": topic, "result": result, "text": t.found(finding).join("\n")})
+        json!({"id": topic, "result": result, "text": t.found(finding).join("\n"), "findings": findings(t, finding)})
     };
     let mut entry = collect::about(t, visit);
     entry["checks"] = visit.outcome.iter().flat_map(|done| &done.checks).map(check).collect();

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{Console, Failure, LinkArgs, Result, json};
-use crate::job::{Applied, Change, Context, Edit, WriteOutcome, apply, parse_edit, review};
+use crate::job::{Applied, Change, Context, Edit, WriteOutcome, apply, checks_failing_after, parse_edit, review};
 use crate::profile::{Profile, Reading};
 use crate::text::{Localize, tr};
 
@@ -39,12 +39,23 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 /// What a dry run shows.
-pub fn print_planned(console: &Console, context: &Context, changes: &[Change]) -> Result {
+pub fn print_planned(console: &Console, context: &mut Context, changes: &[Change]) -> Result {
+    let warnings = warn_of_senseless(console, context, changes)?;
     let listed = changes.iter().map(|change| entry(change, if change.changes_anything() { "planned" } else { "same" }));
     console.result(
-        json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>()})),
+        json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>(), "warnings": warnings})),
         changes.iter().map(|change| vec![change.tell(console.t)]),
     )
+}
+
+/// Prints the checks of sense that the changes would fail, and returns them for the JSON.
+fn warn_of_senseless(console: &Console, context: &mut Context, changes: &[Change]) -> Result<Vec<String>> {
+    let t = console.t;
+    let warnings: Vec<String> = checks_failing_after(context, changes)?.iter().map(|failed| failed.tell(t)).collect();
+    for warning in &warnings {
+        console.note(tr!(t, "sense-warning", text = warning.as_str()));
+    }
+    Ok(warnings)
 }
 
 /// Shows old and new, asks, and writes.
@@ -56,6 +67,7 @@ pub fn review_and_apply(console: &Console, context: &mut Context, edits: &[Edit]
             console.note(change.tell(t));
             change.param.note.iter().for_each(|note| console.note(format!("  {}", t.label(note))));
         }
+        warn_of_senseless(console, context, &changes)?;
         let device = &context.session.device;
         console.confirm(&tr!(t, "cli-write-question", device = t.device(&device.profile, &device.identity)))?;
     }

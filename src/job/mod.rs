@@ -18,6 +18,7 @@ pub mod reports;
 mod sampling;
 pub mod scan;
 mod select;
+mod sense;
 pub mod settings;
 pub mod verify;
 
@@ -31,3 +32,4 @@ pub use download::{Downloaded, download, find_archive};
 pub use error::{InputError, JobError, Result};
 pub use sampling::{SampleTimer, read_sample, sample, sample_rounds, usually_watched};
 pub use select::{parse_edit, select};
+pub use sense::checks_failing_after;

@@ -15,9 +15,12 @@ mod model;
 mod names;
 mod number_reader;
 mod param;
+mod pattern;
 mod plan;
+mod presentation;
 mod registers;
 mod schema;
+mod sense;
 mod source;
 mod syntax_error;
 #[cfg(test)]
@@ -39,10 +42,12 @@ pub use names::{Id, Label};
 pub use number_reader::NumberReader;
 pub use param::Param;
 pub use plan::{Block, ReadBoundaries, plan};
+pub use presentation::{Circuit, Pipe};
 pub use registers::{Register, RegisterList};
 pub use schema::{
     Access, Addressing, Aggregation, CommandRole, Family, GroupKind, Item, Order, Role, Show, TimeForm, Type,
 };
+pub use sense::{ActiveFault, FailedCheck, ParamValue, SenseCheck, SenseRule, without_repeats};
 pub use source::{MAX_NESTING, SourceError, parse_versioned};
 pub use syntax_error::SyntaxError;
 pub use validate::{MAX_PARAMS, ValidationError};

@@ -68,6 +68,10 @@ pub struct ProfileSpec {
     /// What statements need to know about the records.
     #[serde(default)]
     pub billing: Vec<super::billing::BillingSpec>,
+    #[serde(default)]
+    pub checks: Vec<super::sense::SenseCheckSpec>,
+    #[serde(default)]
+    pub presentation: super::presentation::PresentationSpec,
 }
 
 /// The driver that does what data cannot say.

@@ -154,7 +154,11 @@ pub(super) fn whole(profile: &Profile) -> Validation {
             )?;
         }
     }
-    if let Some(id) = profile.unknown_in_billing() {
+    if let Some(id) = profile
+        .unknown_in_billing()
+        .or_else(|| profile.unknown_in_checks())
+        .or_else(|| profile.unknown_in_presentation())
+    {
         return Err((id.clone(), ValidationError::Unknown(id)));
     }
     Ok(())

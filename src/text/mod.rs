@@ -12,6 +12,7 @@ mod register_list;
 mod raw;
 mod reports;
 mod scan;
+mod sense;
 mod settings;
 mod traffic;
 mod values;

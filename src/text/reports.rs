@@ -66,15 +66,15 @@ impl Localizer {
             Finding::Clock { drift: Some(drift), allowed } => {
                 (tr!(t, "finding-clock", drift = t.shift(*drift), allowed = *allowed), Vec::new())
             }
-            Finding::Faults(faults) => (
-                tr!(t, "finding-faults", count = faults.len()),
-                faults.iter().map(|(param, fault)| format!("{}: {}", t.label(param), t.label(fault))).collect(),
-            ),
-            Finding::Limits { read, doubtful } => (
-                tr!(t, "finding-limits", read = *read, count = doubtful.len()),
+            Finding::Faults(faults) => {
+                (tr!(t, "finding-faults", count = faults.len()), faults.iter().map(|fault| fault.tell(t)).collect())
+            }
+            Finding::Limits { read, doubtful, senseless } => (
+                tr!(t, "finding-limits", read = *read, count = doubtful.len() + senseless.len()),
                 doubtful
                     .iter()
                     .map(|(param, reading)| format!("{}: {}", t.label(&param.name), t.reading(param, reading)))
+                    .chain(senseless.iter().map(|failed| failed.tell(t)))
                     .collect(),
             ),
             Finding::Totals { watched, .. } if finding.verdict() == Verdict::NotChecked => {

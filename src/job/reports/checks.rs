@@ -6,7 +6,7 @@ use chrono::NaiveDateTime;
 
 use crate::job::JobError;
 use crate::job::settings::Comparison;
-use crate::profile::{Label, Param, Reading};
+use crate::profile::{ActiveFault, FailedCheck, Label, Param, Reading};
 
 #[derive(Clone, Copy, Debug, serde::Serialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
@@ -46,11 +46,11 @@ pub enum Finding {
         drift: Option<i64>,
         allowed: u32,
     },
-    /// Each with the parameter that reports it.
-    Faults(Vec<(Label, Label)>),
+    Faults(Vec<ActiveFault>),
     Limits {
         read: usize,
         doubtful: Vec<(Param, Reading)>,
+        senseless: Vec<FailedCheck>,
     },
     /// How far each total moved.
     Totals {
@@ -89,8 +89,8 @@ impl Finding {
             Self::Link { lost, .. } => *lost == 0,
             Self::Clock { drift, allowed } => drift.is_some_and(|drift| drift.unsigned_abs() <= u64::from(*allowed)),
             Self::Faults(faults) => faults.is_empty(),
-            Self::Limits { doubtful, .. } => doubtful.is_empty(),
-            // With no flow a sound total stands still, so that shows nothing either way.
+            Self::Limits { doubtful, senseless, .. } => doubtful.is_empty() && senseless.is_empty(),
+            // With no flow a sound total stands still too, so this proves nothing.
             Self::Totals { moves, .. } if moves.iter().all(|(_, by)| *by == 0.0) => return Verdict::NotChecked,
             Self::Totals { moves, .. } => moves.iter().all(|(_, by)| *by >= 0.0),
             Self::Archive { fresh, .. } => *fresh,

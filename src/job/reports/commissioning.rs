@@ -3,18 +3,18 @@
 use std::path::Path;
 use std::time::Duration;
 
+use super::checks::{Check, Finding, Topic, Unchecked, Verdict};
 use super::intervals::shifted;
-use super::{Check, Finding, Topic, Unchecked, Verdict};
+use super::live_checks::{self, NOT_TOLD};
 use crate::device::{Device, DeviceError, Progress, Snapshot};
 use crate::job::collect::DeviceResult;
 use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, Result, download};
 use crate::link::{LinkError, Retries};
-use crate::profile::{Aggregation, ArchiveKind, GroupKind, Param, Profile, Reading, Role};
+use crate::profile::ArchiveKind;
 use crate::store::Period;
 
 const PROBES: u32 = 20;
-const NOT_TOLD: Finding = Finding::Unchecked(Unchecked::NotTold);
 
 /// What the user demands. The report prints it beside each finding.
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub struct Criteria {
     pub drift_seconds: u32,
     /// How long the totals are watched.
     pub watch: Duration,
-    /// The first check of an archive downloads it, which can take minutes.
+    /// Whether the newest archive record is fetched and checked.
     pub archives: bool,
     /// Settings files with their names. A device is held against its own, or else the first of its model.
     pub references: Vec<(String, ResolvedSettings)>,
@@ -63,37 +63,64 @@ pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissi
     context.session.confirm_identity()?;
     let profile = context.profile();
     let values = context.session.read(profile.readable().filter(|param| !param.secret))?;
-    let (profile, started) = (context.profile(), context.session.line.clock().now());
-    let settled = |found: Result<Finding>| match found {
-        Err(error) if error.is_cancel() => Err(error),
-        found => Ok(found.unwrap_or_else(|error| Finding::Unchecked(Unchecked::Failed(error)))),
+    let profile = context.profile();
+    let started = context.session.line.clock().now();
+    let link = unless_failed(link(context, &values))?;
+    let totals = unless_failed(totals(context, &values, started, criteria.watch))?;
+    let archives = if criteria.archives {
+        unless_failed(archives(context, &values))?
+    } else {
+        Finding::Unchecked(Unchecked::NotAsked)
     };
-    let link = settled(link(context, &values))?;
-    let totals = settled(totals(context, &values, started, criteria.watch))?;
-    let archives =
-        if criteria.archives { settled(archives(context, &values))? } else { Finding::Unchecked(Unchecked::NotAsked) };
     let device = context.session.device.clone();
+    let held = ResolvedSettings::of(&device, &values, Secrets::Leave, false);
+    let readings = &values.readings;
     let findings = [
         (Topic::Link, link),
-        (Topic::Clock, clock(&profile, &values, criteria.drift_seconds)),
-        (Topic::Faults, faults(&profile, &values)),
-        (Topic::Limits, limits(&profile, &values)),
+        (Topic::Clock, live_checks::clock(&profile, readings, values.drift, criteria.drift_seconds)),
+        (Topic::Faults, live_checks::faults(&profile, readings)),
+        (Topic::Limits, live_checks::limits(&profile, readings)),
         (Topic::Totals, totals),
         (Topic::Archives, archives),
-        (Topic::Access, profile.access_open(&values.readings).map_or(NOT_TOLD, |open| Finding::Access { open })),
-        (Topic::Settings, settled(settings(&ResolvedSettings::of(&device, &values, Secrets::Leave, false), criteria))?),
+        (Topic::Access, live_checks::access(&profile, readings)),
+        (Topic::Settings, unless_failed(settings(&held, criteria))?),
     ];
     Ok(Commissioning { device, values, checks: findings.map(|(topic, finding)| Check { topic, finding }).into() })
 }
 
-/// With no retries, which would hide the losses.
+/// The two checks of the live checklist that polling cannot answer.
+#[derive(Clone, Debug)]
+pub struct LinkAndArchive {
+    pub link: Finding,
+    pub archive: Finding,
+}
+
+pub fn check_link_and_archive(context: &mut Context) -> Result<LinkAndArchive> {
+    let profile = context.profile();
+    let values = context.session.read(profile.readable().filter(|param| !param.secret))?;
+    let link = unless_failed(link(context, &values))?;
+    let archive = unless_failed(archives(context, &values))?;
+    Ok(LinkAndArchive { link, archive })
+}
+
+/// A check that could not be made does not stop the others. A cancel does.
+fn unless_failed(found: Result<Finding>) -> Result<Finding> {
+    match found {
+        Err(error) if !error.is_cancel() => Ok(Finding::Unchecked(Unchecked::Failed(error))),
+        found => found,
+    }
+}
+
+/// Retries are switched off, because they would hide lost replies.
 fn link(context: &mut Context, values: &Snapshot) -> Result<Finding> {
-    let (profile, session) = (context.profile(), &mut context.session);
+    let profile = context.profile();
+    let session = &mut context.session;
     let Some(probe) = profile.readable().find(|param| values.get(&param.id).held().is_some()) else {
         return Ok(NOT_TOLD);
     };
     let retries = std::mem::replace(&mut session.retries, Retries::NONE);
-    let (mut lost, mut slowest) = (0, Duration::ZERO);
+    let mut lost = 0;
+    let mut slowest = Duration::ZERO;
     let probed = (0..PROBES).try_for_each(|done| {
         session.host.progress(Progress::Steps { done: done.into(), total: PROBES.into() });
         match session.read([probe]) {
@@ -108,37 +135,10 @@ fn link(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     Ok(probed.map(|()| Finding::Link { sent: PROBES, lost, slowest })?)
 }
 
-fn clock(profile: &Profile, values: &Snapshot, allowed: u32) -> Finding {
-    let told = profile.with_role(&Role::Clock).and_then(|clock| values.get(&clock.id).held());
-    told.map_or(NOT_TOLD, |_| Finding::Clock { drift: values.drift, allowed })
-}
-
-fn faults(profile: &Profile, values: &Snapshot) -> Finding {
-    let active: Vec<_> =
-        profile.faults(&values.readings).map(|(param, item)| (param.name.clone(), item.name.clone())).collect();
-    let tells =
-        |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));
-    let telling: Vec<&Param> = profile.of_kind(GroupKind::Live).filter(tells).collect();
-    let all_told = !telling.is_empty() && telling.iter().all(|param| values.get(&param.id).good().is_some());
-    if active.is_empty() && !all_told { NOT_TOLD } else { Finding::Faults(active) }
-}
-
-fn limits(profile: &Profile, values: &Snapshot) -> Finding {
-    let params = profile.of_kind(GroupKind::Live).chain(profile.of_kind(GroupKind::Settings));
-    let held: Vec<_> =
-        params.map(|param| (param, values.get(&param.id))).filter(|(_, reading)| reading.held().is_some()).collect();
-    let doubtful = held.iter().filter(|(_, reading)| matches!(reading, Reading::Suspect(..)));
-    let doubtful = doubtful.map(|(param, reading)| ((*param).clone(), (*reading).clone())).collect();
-    if held.is_empty() { NOT_TOLD } else { Finding::Limits { read: held.len(), doubtful } }
-}
-
-/// Only the main totals, since a counter of run time rises with no flow at all.
 fn totals(context: &mut Context, before: &Snapshot, started: Duration, watch: Duration) -> Result<Finding> {
-    let (profile, session) = (context.profile(), &mut context.session);
-    let mut totals: Vec<&Param> =
-        profile.of_kind(GroupKind::Live).filter(|param| param.tally == Some(Aggregation::Total)).collect();
-    let marked = totals.iter().any(|param| param.overview);
-    totals.retain(|param| (param.overview || !marked) && before.get(&param.id).number().is_some());
+    let profile = context.profile();
+    let session = &mut context.session;
+    let totals = live_checks::main_totals(&profile, &before.readings);
     if totals.is_empty() {
         return Ok(NOT_TOLD);
     }
@@ -150,8 +150,7 @@ fn totals(context: &mut Context, before: &Snapshot, started: Duration, watch: Du
     session.host.progress(Progress::Busy);
     session.confirm_identity()?;
     let after = session.read(totals.iter().copied())?;
-    let moved = |param: &Param| Some((param.clone(), after.get(&param.id).number()? - before.get(&param.id).number()?));
-    Ok(Finding::Totals { watched: clock.now() - started, moves: totals.into_iter().filter_map(moved).collect() })
+    Ok(live_checks::totals(&profile, &before.readings, &after.readings, clock.now() - started))
 }
 
 /// A record may be stamped with its interval's start, so the newest may be up to two intervals old.
@@ -180,7 +179,8 @@ fn settings(now: &ResolvedSettings, criteria: &Criteria) -> Result<Finding> {
     else {
         return Ok(Finding::Unchecked(Unchecked::NoFile));
     };
-    let (mut comparison, same_unit) = (Comparison::new(wanted, now)?, wanted.is_of_same_unit(now));
+    let mut comparison = Comparison::new(wanted, now)?;
+    let same_unit = wanted.is_of_same_unit(now);
     comparison.pairs.retain(|pair| pair.readings[0].held().is_some() && (same_unit || !pair.own));
     Ok(Finding::Settings { file: file.clone(), comparison: Box::new(comparison), same_unit })
 }

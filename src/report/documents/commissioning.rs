@@ -9,8 +9,21 @@ use crate::job::usually_watched;
 use crate::profile::Role;
 use crate::text::{Localize, Localizer, tr};
 
+/// The report prints at most this number of key settings, so that it stays on one page.
+const MAX_KEY_SETTINGS: usize = 18;
+
+/// What the engineer adds to the report. An empty member is printed as a line to fill in by hand.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct EngineerNotes {
+    /// The numbers and places of the seals that were fitted.
+    pub seals: String,
+    pub remarks: String,
+}
+
 #[derive(Serialize)]
 struct CommissioningBody {
+    #[serde(flatten)]
+    notes: EngineerNotes,
     passed: bool,
     conclusion: String,
     devices: Vec<CheckSection>,
@@ -24,6 +37,7 @@ struct CheckSection {
     facts: Vec<Fact>,
     checks: Vec<CheckRow>,
     values: Vec<Fact>,
+    settings: Vec<Fact>,
 }
 
 #[derive(Serialize)]
@@ -35,7 +49,11 @@ struct CheckRow {
     lines: Vec<String>,
 }
 
-pub fn commissioning_report(head: Letterhead, visits: &[DeviceResult<Commissioning>]) -> Document {
+pub fn commissioning_report(
+    head: Letterhead,
+    visits: &[DeviceResult<Commissioning>],
+    notes: EngineerNotes,
+) -> Document {
     let t = head.t;
     let devices: Vec<CheckSection> = visits.iter().map(|visit| part(t, visit)).collect();
     let count = |verdict| visits.iter().flat_map(|visit| &visit.outcome).map(|done| done.count(verdict)).sum::<usize>();
@@ -60,7 +78,7 @@ pub fn commissioning_report(head: Letterhead, visits: &[DeviceResult<Commissioni
         }
         _ => t.get("commissioning-title"),
     };
-    head.page("commissioning.html", title, CommissioningBody { passed, conclusion, devices })
+    head.page("commissioning.html", title, CommissioningBody { notes, passed, conclusion, devices })
 }
 
 fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
@@ -74,6 +92,7 @@ fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
         facts: Vec::new(),
         checks: Vec::new(),
         values: Vec::new(),
+        settings: Vec::new(),
     };
     let Ok(Commissioning { device, values, checks }) = &visit.outcome else { return part };
     let fact =
@@ -91,6 +110,8 @@ fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
     );
     let shown = usually_watched(&device.profile).into_iter().filter(|param| !param.secret);
     part.values = shown.map(|param| (t.heading(param), t.brief_reading(param, values.get(&param.id)))).collect();
+    let key_settings = device.profile.key_settings().into_iter().filter(|param| !param.secret);
+    part.settings = key_settings.take(MAX_KEY_SETTINGS).map(fact).collect();
     for check in checks {
         let verdict = check.finding.verdict();
         let look = match verdict {

@@ -7,7 +7,7 @@ mod statement;
 use chrono::NaiveDateTime;
 use serde::Serialize;
 
-pub use commissioning::commissioning_report;
+pub use commissioning::{EngineerNotes, commissioning_report};
 pub use settings::settings_sheet;
 pub use statement::{statement_report, summary_rows};
 

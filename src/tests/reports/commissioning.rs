@@ -8,10 +8,11 @@ use crate::job::reports::Verdict::{Failed, NotChecked, Passed};
 use crate::job::reports::{Commissioning, Criteria, Topic, Verdict, commission};
 use crate::job::{self, JobError};
 use crate::profile::Catalog;
-use crate::report::documents::commissioning_report;
+use crate::report::documents::{EngineerNotes, commissioning_report};
 use crate::sim::Signal;
 use crate::tests::Rig;
-use crate::tests::service::{SINCE, memory, sample, take};
+use crate::tests::service::{EN, SINCE, memory, sample, take};
+use crate::text::Localize;
 
 fn criteria() -> Criteria {
     Criteria { drift_seconds: 60, watch: Duration::from_secs(10), archives: true, references: Vec::new() }
@@ -99,8 +100,44 @@ fn a_sites_report_has_every_model_its_differences_and_the_silent_device() {
         assert!(with(done, Failed).iter().all(|topic| *topic == Topic::Faults), "{}: {:?}", stop.model, done.checks);
     }
     visits.push(DeviceResult { stop: visits[0].stop.clone(), outcome: Err(JobError::Crashed) });
-    let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &visits));
+    let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &visits, Default::default()));
     assert_eq!(page.matches("<section").count(), visits.len() - 1);
     assert!(page.contains("Something is wrong.") && page.contains("Devices that could not be checked: 1."));
     assert!(page.contains("Report hour: 23 in the file, 0 in the device") && !page.contains("Network address: 7"));
+}
+
+#[test]
+fn a_senseless_setting_is_warned_of_written_and_reported_with_its_value() {
+    let mut rig = Rig::connected("piu-1c", SINCE);
+    let edits = [job::parse_edit(&rig.device().profile, "setpoint_min", "50").unwrap()];
+    let warned = rig.run(|context| {
+        let changes = job::review(context, &edits)?;
+        job::checks_failing_after(context, &changes)
+    });
+    let expected = "Lower set point = 50 m, but must be below Upper set point = 3 m";
+    assert_eq!(warned.unwrap().iter().map(|failed| failed.tell(EN)).collect::<Vec<_>>(), [expected]);
+    assert!(rig.run(|context| job::apply(context, &edits)).unwrap()[0].fate.is_good());
+
+    let done = check(&mut rig, &criteria());
+    assert_eq!(with(&done, Failed), [Topic::Limits]);
+    let visits = [DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(done) }];
+    let notes = EngineerNotes { seals: "No. 4471".into(), remarks: "<i>".into() };
+    let page = page(&rig, |head| commissioning_report(head, &visits, notes.clone()));
+    assert!(
+        [expected, "Key settings", "Sensor offset", "No. 4471", "&lt;i&gt;"].iter().all(|text| page.contains(text))
+    );
+}
+
+#[test]
+fn a_flat_battery_and_no_signal_are_faults() {
+    let mut rig = Rig::connected("ast", SINCE);
+    for id in ["battery_left", "sim1_signal", "sim2_signal"] {
+        memory(&rig, |memory| memory.drive(id, Signal::Is(0.0)));
+    }
+    let done = check(&mut rig, &criteria());
+    let faults = done.checks.iter().find(|check| check.topic == Topic::Faults).unwrap();
+    assert_eq!(
+        EN.found(&faults.finding)[1..],
+        ["Battery left: the battery is flat", "Signal on SIM1: no network signal"]
+    );
 }

@@ -115,7 +115,7 @@ impl ReportForm for Checks {
                 (Tone::Warning, t.get("commissioning-remarks"))
             };
             dialog.issue(ws, Some(verdict), move |_, head| {
-                failure.map_or_else(|| Ok(commissioning_report(head, &visits)), Err)
+                failure.map_or_else(|| Ok(commissioning_report(head, &visits, Default::default())), Err)
             });
         });
     }

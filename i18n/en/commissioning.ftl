@@ -1,0 +1,10 @@
+sense-warning = Warning: { $text }
+sense-positive = { $value }, but must be above zero
+sense-not-negative = { $value }, but must not be negative
+sense-not-zero = { $value }, but must not be zero
+sense-filled = { $name } is empty
+sense-below = { $value }, but must be below { $other }
+sense-not-above = { $value }, but must not exceed { $other }
+commissioning-key-settings = Key settings
+commissioning-seals = Seals
+commissioning-notes = Remarks

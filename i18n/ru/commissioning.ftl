@@ -1,0 +1,10 @@
+sense-warning = Предупреждение: { $text }
+sense-positive = { $value }, а должно быть больше нуля
+sense-not-negative = { $value }, а должно быть не меньше нуля
+sense-not-zero = { $value }, а должно отличаться от нуля
+sense-filled = { $name }: значение не задано
+sense-below = { $value }, а должно быть меньше, чем { $other }
+sense-not-above = { $value }, а должно быть не больше, чем { $other }
+commissioning-key-settings = Основные настройки
+commissioning-seals = Пломбы
+commissioning-notes = Замечания

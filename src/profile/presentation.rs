@@ -1,0 +1,142 @@
+//! How the window and the reports arrange a device's parameters. Nothing here changes what is read or written.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+
+use super::condition::Condition;
+use super::model::Profile;
+use super::names::{Id, Label};
+use super::param::Param;
+use super::value::Readings;
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct PresentationSpec {
+    /// The settings that the commissioning report prints.
+    key_settings: Vec<Id>,
+    /// The settings that the Parameters tab opens on, for a device that has too many to list at once.
+    first_page: Vec<Id>,
+    /// The commands that are offered on that page.
+    pub first_page_commands: Vec<Id>,
+    /// For a setting, the live value that is shown beside it.
+    affects: BTreeMap<Id, Id>,
+    circuits: Vec<CircuitSpec>,
+}
+
+/// The pipes that a heat meter measures together, and what it computes from them.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CircuitSpec {
+    name: Label,
+    pipes: Vec<PipeSpec>,
+    #[serde(default)]
+    values: Vec<Id>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PipeSpec {
+    name: Label,
+    /// With `{n}` in it, there is one pipe for each parameter that fits.
+    flow: Id,
+    temperature: Option<Id>,
+    pressure: Option<Id>,
+    /// The pipe is left out when one of these is known to fail.
+    #[serde(default)]
+    when: Vec<Condition>,
+}
+
+pub struct Circuit<'a> {
+    pub name: &'a Label,
+    pub pipes: Vec<Pipe<'a>>,
+    pub values: Vec<&'a Param>,
+}
+
+pub struct Pipe<'a> {
+    pub name: Label,
+    pub flow: &'a Param,
+    pub temperature: Option<&'a Param>,
+    pub pressure: Option<&'a Param>,
+}
+
+impl Profile {
+    /// Patterns that follow each other are taken channel by channel: host 1, port 1, host 2, port 2.
+    fn listed<'a>(&'a self, patterns: &'a [Id]) -> Vec<&'a Param> {
+        let stem = |pattern: &Id| pattern.rfind('}').map(|end| pattern[..end].to_owned());
+        let mut params = Vec::new();
+        for run in patterns.chunk_by(|a, b| stem(a).is_some() && stem(a) == stem(b)) {
+            for (first, counters) in self.matching(&run[0]) {
+                params.push(first);
+                params.extend(run[1..].iter().filter_map(|pattern| self.param(&counters.id(pattern))));
+            }
+        }
+        params.retain(|param| param.readable());
+        params
+    }
+
+    pub fn key_settings(&self) -> Vec<&Param> {
+        self.listed(&self.spec.presentation.key_settings)
+    }
+
+    pub fn first_page(&self) -> Vec<&Param> {
+        self.listed(&self.spec.presentation.first_page)
+    }
+
+    /// For each setting that has one, the live value that it affects.
+    pub fn affected_values(&self) -> BTreeMap<&Id, &Param> {
+        let mut pairs = BTreeMap::new();
+        for (setting, value) in &self.spec.presentation.affects {
+            for (param, counters) in self.matching(setting) {
+                pairs.extend(
+                    self.param(&counters.id(value)).filter(|value| value.readable()).map(|value| (&param.id, value)),
+                );
+            }
+        }
+        pairs
+    }
+
+    /// The circuits that have a pipe in use.
+    pub fn circuits(&self, readings: &Readings) -> Vec<Circuit<'_>> {
+        let fails = |condition: &Condition| {
+            let code = readings.get(condition.subject()).and_then(|reading| reading.code());
+            code.is_some_and(|code| !condition.holds_for(code))
+        };
+        let mut circuits = Vec::new();
+        for circuit in &self.spec.presentation.circuits {
+            let mut pipes = Vec::new();
+            for pipe in &circuit.pipes {
+                for (flow, counters) in self.matching(&pipe.flow) {
+                    let sensor =
+                        |id: &Option<Id>| self.param(&counters.id(id.as_ref()?)).filter(|param| param.readable());
+                    if flow.readable() && !counters.conditions(&pipe.when).iter().any(fails) {
+                        pipes.push(Pipe {
+                            name: counters.label(&pipe.name),
+                            flow,
+                            temperature: sensor(&pipe.temperature),
+                            pressure: sensor(&pipe.pressure),
+                        });
+                    }
+                }
+            }
+            if !pipes.is_empty() {
+                circuits.push(Circuit { name: &circuit.name, pipes, values: self.listed(&circuit.values) });
+            }
+        }
+        circuits
+    }
+
+    pub(super) fn unknown_in_presentation(&self) -> Option<Id> {
+        let spec = &self.spec.presentation;
+        let values = spec.circuits.iter().flat_map(|circuit| &circuit.values);
+        let listed =
+            spec.key_settings.iter().chain(&spec.first_page).chain(values).map(|id| self.unknown_among(id, &[]));
+        let affected = spec.affects.iter().map(|(setting, value)| self.unknown_among(setting, &[value]));
+        let pipes = spec.circuits.iter().flat_map(|circuit| &circuit.pipes).map(|pipe| {
+            let sensors = pipe.temperature.iter().chain(&pipe.pressure);
+            self.unknown_among(&pipe.flow, &sensors.chain(pipe.when.iter().map(Condition::subject)).collect::<Vec<_>>())
+        });
+        let commands = spec.first_page_commands.iter().filter(|id| self.command(id).is_none()).cloned();
+        listed.chain(affected).chain(pipes).flatten().chain(commands).next()
+    }
+}
