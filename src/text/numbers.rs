@@ -8,18 +8,30 @@ use chrono::{NaiveDate, NaiveDateTime};
 use super::{Lang, Localizer, tr};
 
 /// A unit that is not here is shown as the profile writes it.
-const RUSSIAN_UNITS: [(&str, &str); 30] = [
+const RUSSIAN_UNITS: [(&str, &str); 46] = [
     ("GJ", "ГДж"),
+    ("GJ/h", "ГДж/ч"),
+    ("GJ/t", "ГДж/т"),
+    ("Gcal", "Гкал"),
+    ("Gcal/h", "Гкал/ч"),
+    ("Gcal/min", "Гкал/мин"),
     ("Hz", "Гц"),
     ("MHz", "МГц"),
+    ("MJ", "МДж"),
     ("MPa", "МПа"),
     ("Mcal", "Мкал"),
+    ("Mcal/t", "Мкал/т"),
     ("V", "В"),
     ("Wh", "Вт·ч"),
     ("cSt", "сСт"),
     ("h", "ч"),
+    ("kJ/kg", "кДж/кг"),
     ("kPa", "кПа"),
+    ("kW", "кВт"),
     ("kWh", "кВт·ч"),
+    ("kg", "кг"),
+    ("kg/m³", "кг/м³"),
+    ("kgf/cm²", "кгс/см²"),
     ("km/s", "км/с"),
     ("l", "л"),
     ("l/pulse", "л/имп"),
@@ -31,14 +43,18 @@ const RUSSIAN_UNITS: [(&str, &str); 30] = [
     ("ms", "мс"),
     ("m³", "м³"),
     ("m³/h", "м³/ч"),
+    ("m³/min", "м³/мин"),
     ("m³/pulse", "м³/имп"),
+    ("pulse/l", "имп/л"),
     ("s", "с"),
     ("t", "т"),
     ("t/h", "т/ч"),
+    ("t/min", "т/мин"),
     ("µAh", "мкА·ч"),
     ("µs", "мкс"),
     ("×10 Wh", "×10 Вт·ч"),
     ("×10 l", "×10 л"),
+    ("Ω", "Ом"),
 ];
 
 impl Localizer {
