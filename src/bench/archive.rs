@@ -40,7 +40,8 @@ fn fill(store: &Store, device: &Device, hours: u32) {
 
 pub fn table(years: u32) {
     let mut stage = HeadlessApp::new();
-    let (device, hours) = (stage.connect(simulated(MODEL)), years * HOURS_A_YEAR);
+    let device = stage.connect(simulated(MODEL));
+    let hours = years * HOURS_A_YEAR;
     fill(&stage.ws().store.clone(), &device, hours);
     let counted = tr!(stage.ws().t, "archive-records", count = hours as usize);
     stage.ws().tab = archives::TAB;
@@ -62,11 +63,13 @@ pub fn table(years: u32) {
 pub fn xlsx(cells: u32) {
     let mut stage = HeadlessApp::new();
     let device = stage.connect(simulated(MODEL));
-    let (t, store) = (stage.ws().t, stage.ws().store.clone());
+    let t = stage.ws().t;
+    let store = stage.ws().store.clone();
     let load = || ArchiveView::load(&store, &device.profile, &device.key(), ARCHIVE, Period::default()).unwrap();
     let columns = archive_sheet(t, &load()).headings.len() as u32;
     fill(&store, &device, cells.div_ceil(columns));
-    let (view, path) = (load(), store.home.root().join("archive.xlsx"));
+    let view = load();
+    let path = store.home.root().join("archive.xlsx");
     show_time("saving", timed(|| archive_sheet(t, &view).save(t, &path).unwrap()));
     println!("  {} rows of {columns}, {} bytes", view.records.len(), path.metadata().unwrap().len());
     show_memory("memory");

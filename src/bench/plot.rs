@@ -14,7 +14,8 @@ const ROWS_AT_ONCE: u32 = 10_000;
 
 pub fn pan_and_zoom(points: u32) {
     let mut stage = HeadlessApp::new();
-    let (device, setup) = (stage.connect(simulated("piu-1c")), MonitorConfig::default());
+    let device = stage.connect(simulated("piu-1c"));
+    let setup = MonitorConfig::default();
     let measured = quantities(&chosen(&device.profile, &setup), &setup);
     let columns: Vec<_> = measured.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
     assert_eq!(columns.len(), SERIES as usize);

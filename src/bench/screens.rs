@@ -45,7 +45,8 @@ pub fn traffic(entries: u32) {
         Traffic { time: TimeSource::Real.wall(), direction, unit: Some(UnitId(1)), bytes }
     };
     (0..entries).for_each(|number| stage.ws().traffic.push("COM4".to_owned(), entry(number)));
-    (stage.ws().preferences.traffic_open, stage.ws().preferences.traffic_height) = (true, 450.0);
+    stage.ws().preferences.traffic_open = true;
+    stage.ws().preferences.traffic_height = 450.0;
     stage.settle();
     let arriving = (entries..entries + 300).map(|number| {
         stage.ws().traffic.push("COM4".to_owned(), entry(number));

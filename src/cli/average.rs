@@ -40,7 +40,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
         }
         let least = args.least_good.try_into().unwrap_or_default();
         let mut averaging = Averaging::new(quantities(&params, &MonitorConfig::default()), least);
-        let (mut silence, mut done) = (FailureTracker::default(), 0);
+        let mut silence = FailureTracker::default();
+        let mut done = 0;
         sample(context, &params, args.sampling.pace(), |context, snapshot, error| -> Result {
             silence.note(console, error);
             averaging.take(snapshot.time, Some(snapshot));

@@ -24,7 +24,8 @@ pub struct Args {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let (t, model) = (console.t, args.link.model(console)?);
+    let t = console.t;
+    let model = args.link.model(console)?;
     let Some(name) = &args.name else {
         return match model.filter(|_| args.link.endpoint().is_none()) {
             Some(model) => list(console, &model),
@@ -51,7 +52,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
 
 /// A download can take minutes, so a script gets one only if it asks.
 fn offer_download(console: &Console, context: &mut Context, command: &Command, wanted: bool) -> Result {
-    let (t, profile) = (console.t, context.profile());
+    let t = console.t;
+    let profile = context.profile();
     let erased: Vec<_> = command.spec.erases.iter().filter_map(|id| profile.archive(id)).collect();
     if erased.is_empty() || !wanted && (console.unattended() || !console.agrees(&t.get("cli-download-first"))?) {
         return Ok(());

@@ -34,7 +34,8 @@ pub fn reading(param: &Param, reading: &Reading) -> Json {
 
 /// Each value by its id, and the ids of those that are doubtful.
 pub fn values<'a>(readings: impl IntoIterator<Item = (&'a Param, Reading)>) -> (Map<String, Json>, Vec<&'a str>) {
-    let (mut values, mut suspect) = (Map::new(), Vec::new());
+    let mut values = Map::new();
+    let mut suspect = Vec::new();
     for (param, held) in readings {
         values.insert(param.id.to_string(), reading(param, &held));
         suspect.extend(matches!(held, Reading::Suspect(..)).then_some(&*param.id));

@@ -7,7 +7,8 @@ use crate::link::list_ports;
 use crate::profile::Profile;
 
 pub fn ports(console: &Console) -> Result {
-    let (t, ports) = (console.t, list_ports());
+    let t = console.t;
+    let ports = list_ports();
     if ports.is_empty() {
         console.note(t.get("port-none"));
     }

@@ -74,11 +74,13 @@ impl Args {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let (t, mut plan) = (console.t, args.plan(console)?);
+    let t = console.t;
+    let mut plan = args.plan(console)?;
     if args.link.serial.is_some() {
         return Err(Failure::usage(t.get("scan-cli-serial")));
     }
-    let (mut places, mut lines) = (Vec::new(), Vec::new());
+    let mut places = Vec::new();
+    let mut lines = Vec::new();
     for Opened { line, seek, .. } in args.open(console)? {
         plan.likely_framing = seek.likely_framing;
         places.push(ScannedLine { name: seek.place, properties: line.properties() });
@@ -88,7 +90,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let endings = search(&mut view, lines, &plan, args.first);
     view.bar.finish_and_clear();
 
-    let (mut notes, mut failed) = (Vec::new(), false);
+    let mut notes = Vec::new();
+    let mut failed = false;
     for (place, ending) in places.iter().zip(endings?) {
         failed |= ending.is_err();
         let told = ending
@@ -175,7 +178,8 @@ impl ScanPrinter<'_> {
     }
 
     fn list(&mut self, index: usize, find: &FoundDevice) -> Result {
-        let (t, place) = (self.console.t, &self.places[index]);
+        let t = self.console.t;
+        let place = &self.places[index];
         self.found.push(listed(find, place));
         if self.console.json {
             return Ok(());

@@ -94,7 +94,8 @@ impl StaleReplyGuard {
         if attempt.is_numbered() {
             return Duration::ZERO;
         }
-        let (channel, request) = (ReplyKey::of(attempt), attempt.request);
+        let channel = ReplyKey::of(attempt);
+        let request = attempt.request;
         let owed = self.owed.iter().filter(|owed| owed.channel.overlaps(channel)).map(|owed| owed.until);
         let spare = (self.spare.iter())
             .filter(|spare| spare.channel.overlaps(channel) && spare.shape == request.reply)
@@ -132,7 +133,8 @@ impl StaleReplyGuard {
     /// On a line that does not repeat, a second answer would show itself within `grace`.
     pub fn answer(&mut self, attempt: &Attempt, reply: Vec<u8>, now: Duration, grace: Duration) {
         let Some(horizon) = self.mark_answered(attempt) else { return };
-        let (horizon, repeats) = (horizon.min(now + COPY_WITHIN), self.repeats(now));
+        let horizon = horizon.min(now + COPY_WITHIN);
+        let repeats = self.repeats(now);
         // An earlier answer to the same read is as good as a new one, but leaves the new one still to come.
         let mut suspects = self.answered.iter().rev().take(if repeats { MAX_REMEMBERED } else { 1 });
         if attempt.request.effect == Effect::Read
@@ -159,7 +161,8 @@ impl StaleReplyGuard {
 
     pub fn expect_duplicate(&mut self, attempt: &Attempt, until: Duration) {
         self.spare.retain(|spare| spare.sent != attempt.sent);
-        let (sent, shape) = (attempt.sent.clone(), attempt.request.reply.clone());
+        let sent = attempt.sent.clone();
+        let shape = attempt.request.reply.clone();
         self.spare.push(PossibleDuplicate { channel: ReplyKey::of(attempt), sent, shape, until });
     }
 }

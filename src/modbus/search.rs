@@ -211,7 +211,8 @@ impl Search<'_> {
 
 /// The length of the Modbus TCP frame that `bytes` begin, if it may be a reply from the same unit to an earlier request.
 fn earlier_len(bytes: &[u8], frame: &[u8], most_age: u16) -> Option<usize> {
-    let (transaction, length) = (word_at(bytes, 0)?, usize::from(word_at(bytes, 4)?));
+    let transaction = word_at(bytes, 0)?;
+    let length = usize::from(word_at(bytes, 4)?);
     let age = word_at(frame, 0)?.wrapping_sub(transaction);
     // No request has the number 0, or the function 0.
     let earlier = transaction != 0 && (1..=most_age).contains(&age);

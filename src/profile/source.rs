@@ -44,7 +44,8 @@ pub fn parse_versioned<T: DeserializeOwned>(text: &str, known: u32) -> Result<T,
 
 /// RON looks ahead through each bracket, which on a hostile file takes long before its own limit is met.
 fn check_nesting(text: &str) -> Result<(), SourceError> {
-    let (mut depth, mut quoted) = (0usize, false);
+    let mut depth = 0usize;
+    let mut quoted = false;
     for (index, line) in text.lines().enumerate() {
         let mut bytes = line.bytes().peekable();
         while let Some(byte) = bytes.next() {

@@ -95,7 +95,8 @@ impl Axis {
 
     fn ticks(self, t: Localizer) -> Vec<Tick> {
         let step = self.step();
-        let (first, decimals) = ((self.least / step - 1e-9).ceil(), (-step.log10().floor()).clamp(0.0, 12.0) as usize);
+        let first = (self.least / step - 1e-9).ceil();
+        let decimals = (-step.log10().floor()).clamp(0.0, 12.0) as usize;
         let values = (0..8).map(|index| (first + f64::from(index)) * step);
         values
             .filter(|value| *value <= self.greatest + step * 1e-9)
@@ -127,7 +128,9 @@ impl ChartSeries {
             format!("M{:.2} {foot:.1}V{head:.1}H{:.2}V{foot:.1}z", x.place(at - half), x.place(at + half))
         };
         let half = if self.points.len() > 100 { 0.5 } else { 0.4 };
-        let (mut path, mut missing, mut joined) = (String::new(), String::new(), false);
+        let mut path = String::new();
+        let mut missing = String::new();
+        let mut joined = false;
         for (at, value) in self.points {
             let value = value.filter(|value| value.is_finite());
             match (value, self.marks) {

@@ -36,7 +36,8 @@ pub struct Written {
 impl Memory {
     pub fn new(model: &Profile, clock: TimeSource) -> Self {
         let line = &model.spec.line;
-        let (profile, image) = (Arc::new(model.resolve(model.facts.clone())), RegisterImage::default());
+        let profile = Arc::new(model.resolve(model.facts.clone()));
+        let image = RegisterImage::default();
         let mut memory = Self {
             profile,
             ahead: TimeDelta::zero(),
@@ -152,7 +153,8 @@ impl Memory {
 
     /// Every model answers Modbus TCP here, as it would through a gateway.
     pub fn hears(&mut self, unit: UnitId, framing: Framing) -> Option<UnitId> {
-        let (own, line) = (self.address(), &self.profile.spec.line);
+        let own = self.address();
+        let line = &self.profile.spec.line;
         let speaks = framing == Framing::Tcp || line.framings.contains(&framing);
         (speaks && (unit == own || Some(unit) == line.any_unit)).then_some(own)
     }

@@ -141,7 +141,8 @@ mod tests {
 
     #[test]
     fn notepads_encodings_read_the_same() {
-        let (text, saved) = ("(note: \"Узел №1\")\n", "(note: \"Узел №1\")\r\n");
+        let text = "(note: \"Узел №1\")\n";
+        let saved = "(note: \"Узел №1\")\r\n";
         let utf16 = |bytes: fn(u16) -> [u8; 2]| saved.encode_utf16().flat_map(bytes).collect::<Vec<_>>();
         let forms = [
             [b"\xEF\xBB\xBF", saved.as_bytes()].concat(),

@@ -200,7 +200,8 @@ impl Settings {
             Ok::<_, Fault>(format!("{}: {},", to_column(id)?, to_column(&Literal::from(value))?))
         };
         let comment = |words: &str| words.replace(char::is_control, " ");
-        let (mut left, mut group) = (self.values.clone(), "");
+        let mut left = self.values.clone();
+        let mut group = "";
         for caption in captions {
             let Some(value) = left.remove(&caption.id) else { continue };
             if group != caption.group {

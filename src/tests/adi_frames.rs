@@ -66,7 +66,8 @@ fn a_clock_correction_is_one_request() {
 
 fn events(reply: &str) -> Vec<(String, String)> {
     scripted(&format!("{EVENT_FILE}\n{reply}")).run(|context| {
-        let (profile, mut records) = (context.profile(), Vec::new());
+        let profile = context.profile();
+        let mut records = Vec::new();
         let archive = profile.archive("events").unwrap();
         let mut keep = |batch: Batch| {
             records.extend(batch.records);

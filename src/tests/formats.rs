@@ -27,7 +27,8 @@ fn the_first_database_opens_whole() {
     assert_eq!((&*key.model, &*key.tag), ("adi", "170523"));
 
     let archive = |name| ArchiveView::load(&store, &device.profile, &key, name, Period::default()).unwrap();
-    let (months, events) = (archive("monthly"), archive("events"));
+    let months = archive("monthly");
+    let events = archive("events");
     let first_volume = months.columns().next().unwrap().read_field(&months.records[0].bytes).number();
     assert_eq!((months.records.len(), first_volume), (23, Some(9300.0)));
     assert_eq!(Localizer(Lang::En).event(&events.event(&events.records[5])), "Pulse weight V1: 10 → 2.5");

@@ -51,7 +51,8 @@ fn reading(level: f64) -> Snapshot {
 }
 
 fn plan(channel: Channel, period_s: u32) -> RecordingPlan {
-    let (quantities, period_s) = (only(channel), NonZeroU32::new(period_s));
+    let quantities = only(channel);
+    let period_s = NonZeroU32::new(period_s);
     RecordingPlan { quantities, every: SECOND, period_s, least: MinValidPercent::default(), reset_maxima: false }
 }
 
@@ -87,7 +88,8 @@ fn the_sliding_window_forgets_and_never_averages_what_is_missing() {
 
 #[test]
 fn a_new_correction_starts_afresh_and_the_raw_value_carries_on_beside_it() {
-    let (t, mut gauges) = (Localizer(Lang::En), LiveStats::default());
+    let t = Localizer(Lang::En);
+    let mut gauges = LiveStats::default();
     gauges.show(&only(level()));
     gauges.take(second(0), Some(&reading(1.0)));
     gauges.show(&only(in_centimetres()));
@@ -149,7 +151,8 @@ fn a_recording_exports_while_it_runs_and_reopens_as_a_plot() {
     recorder.take(second(2), Some(&reading(2.0)));
     recorder.save(&rig.store).unwrap();
 
-    let (t, path) = (Localizer(Lang::Ru), rig.folder.path().join("recording.csv"));
+    let t = Localizer(Lang::Ru);
+    let path = rig.folder.path().join("recording.csv");
     export_recording(t, &rig.store, &recording, &path).unwrap();
     assert_eq!(
         std::fs::read_to_string(&path).unwrap(),
@@ -208,9 +211,12 @@ fn wait(meter: &Monitor, mut done: impl FnMut(MonitorUpdate) -> bool) {
 fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
     for reset_maxima in [false, true] {
         let rig = gauge();
-        let (device, store, signals) = (rig.device().clone(), rig.store.clone(), Arc::new(AtomicUsize::new(0)));
+        let device = rig.device().clone();
+        let store = rig.store.clone();
+        let signals = Arc::new(AtomicUsize::new(0));
         let worker = Worker::start(rig.line, store.clone(), Arc::new(|| ()));
-        let (id, signal) = (worker.adopt(device.clone()), signals.clone());
+        let id = worker.adopt(device.clone());
+        let signal = signals.clone();
         let meter =
             Monitor::start(store.clone(), Arc::new(|| ()), Arc::new(move || _ = signal.fetch_add(1, Ordering::SeqCst)));
         let plan = RecordingPlan { reset_maxima, ..plan(Channel { upper: Some(1.0), ..level() }, 5) };
@@ -242,7 +248,8 @@ fn the_setup_is_saved_in_the_project() {
     device.measuring.set_channel(Channel { lower: Some(-0.1), decimals: Some(1), window_s: 30, ..in_centimetres() });
     let endpoint = crate::link::Endpoint::Port("COM4".into());
     let line = ProjectLine { endpoint, usb: None, settings: Default::default(), devices: vec![device] };
-    let (project, path) = (Project { lines: vec![line], ..Project::default() }, folder.path().join("site.ron"));
+    let project = Project { lines: vec![line], ..Project::default() };
+    let path = folder.path().join("site.ron");
     project.save(&path).unwrap();
     assert_eq!(Project::load(&path).unwrap(), project);
 }

@@ -38,7 +38,8 @@ fn the_manuals_reads_and_writes() {
          < 01 03 06 01 19 04 05 02 04 2C F4",
     );
     rig.run(|context| {
-        let (session, table) = (&mut context.session, Table::Holding);
+        let session = &mut context.session;
+        let table = Table::Holding;
         assert_eq!(session.read_block(Block { table, address: 11, count: 2 }), Ok(vec![0, 0xD20F]));
         let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
         for cells in [&[0x0100][..], &[0x0119, 0x0405, 0x0204]] {

@@ -42,7 +42,8 @@ fn refusal(text: &str) -> Fault {
 
 #[test]
 fn the_first_format_opens_and_says_how_to_reach_each_device() {
-    let (project, catalog) = (sample(), Catalog::shipped());
+    let project = sample();
+    let catalog = Catalog::shipped();
     let [serial, network] = &project.lines[..] else { panic!() };
     assert_eq!((project.name.as_str(), serial.settings_for(&serial.devices[0]).wire.baud), ("ЦТП-14", 19200));
     assert_eq!(serial.settings_for(&serial.devices[1]).wire.stop_bits, StopBits::Two);
@@ -57,7 +58,8 @@ fn the_first_format_opens_and_says_how_to_reach_each_device() {
 #[test]
 fn a_saved_project_opens_as_it_was() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, mut project) = (folder.path().join("Объект 1.ron"), sample());
+    let path = folder.path().join("Объект 1.ron");
+    let mut project = sample();
     project.notes = format!("\"кавычки\" \\ // не комментарий\n{}", "(".repeat(100));
     project.save(&path).unwrap();
     assert_eq!(Project::load(&path).unwrap(), project);
@@ -66,7 +68,8 @@ fn a_saved_project_opens_as_it_was() {
 #[test]
 fn a_renumbered_port_is_found_by_its_adapter() {
     use PortLocation::{Moved, Same};
-    let (a, b) = (adapter(Some("A")), adapter(Some("B")));
+    let a = adapter(Some("A"));
+    let b = adapter(Some("B"));
     let swapped = find(&[("COM4", a.clone()), ("COM5", b.clone())], &[("COM4", b), ("COM5", a)]);
     assert_eq!(swapped, [Moved("COM5".into()), Moved("COM4".into())]);
     let alike = [("COM4", adapter(None)), ("COM5", adapter(None))];
@@ -101,7 +104,8 @@ fn files_past_the_limits_or_from_a_newer_release_are_refused_untouched() {
 #[test]
 fn what_could_not_be_opened_again_does_not_replace_a_file() {
     let folder = tempfile::tempdir().unwrap();
-    let (path, mut project) = (folder.path().join("site.ron"), sample());
+    let path = folder.path().join("site.ron");
+    let mut project = sample();
     project.save(&path).unwrap();
     project.notes = "x".repeat(MAX_FILE_BYTES as usize);
     assert_eq!(project.save(&path).unwrap_err().fault, Fault::TooLarge);

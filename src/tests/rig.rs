@@ -73,7 +73,8 @@ impl Rig {
 
     /// One simulated device on a serial line, not yet identified, whose archives have been filling since `since`.
     pub fn simulated(id: &str, since: &str) -> Self {
-        let (clock, model) = (Self::clock(), model(id));
+        let clock = Self::clock();
+        let model = model(id);
         let bench = SimBus::new(vec![simulate(&model, &clock, at(since))], clock);
         Self::over(
             Loopback::new(bench.clone(), Pace::Wire),
@@ -104,7 +105,8 @@ impl Rig {
     }
 
     pub fn over(transport: impl Transport + 'static, settings: LineSettings, bench: SimBus) -> Self {
-        let (folder, traffic) = (tempfile::tempdir().unwrap(), Arc::<Mutex<Vec<Traffic>>>::default());
+        let folder = tempfile::tempdir().unwrap();
+        let traffic = Arc::<Mutex<Vec<Traffic>>>::default();
         let mut line = Line::new(Box::new(transport), settings, bench.clock.clone());
         let log = traffic.clone();
         line.set_tap(move |entry, _| log.lock().unwrap().push(entry));
@@ -132,7 +134,8 @@ impl Rig {
 
     pub fn run<T>(&mut self, job: impl FnOnce(&mut Context) -> T) -> T {
         self.user.cancel = Cancel::default();
-        let (device, cancel) = (self.device().clone(), self.user.cancel.clone());
+        let device = self.device().clone();
+        let cancel = self.user.cancel.clone();
         let mut context =
             Context { session: Session::new(&mut self.line, &mut self.user, device, cancel), store: &self.store };
         let result = job(&mut context);

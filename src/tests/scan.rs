@@ -98,13 +98,15 @@ impl Site {
 
     fn rig(self) -> Rig {
         let Self { bench, pace, delay, meddle, settings } = self;
-        let (line, clock) = (Loopback::new(bench.clone(), pace), bench.clock.clone());
+        let line = Loopback::new(bench.clone(), pace);
+        let clock = bench.clock.clone();
         let (back, on_its_way) = Default::default();
         Rig::over(Field { line, clock, wire: settings.wire, delay, meddle, back, on_its_way }, settings, bench)
     }
 
     fn search(self, plan: &ScanPlan) -> Searched {
-        let (mut rig, mut times) = (self.rig(), Vec::new());
+        let mut rig = self.rig();
+        let mut times = Vec::new();
         let clock = rig.clock.clone();
         let mut tell = |news| times.extend(matches!(news, ScanEvent::Found(_)).then(|| clock.now()));
         let summary = scan(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), plan, &mut tell).unwrap();
@@ -274,7 +276,9 @@ fn on_a_network_a_gateways_refusal_is_no_device_and_one_that_takes_any_address_i
 #[test]
 fn it_tells_the_time_left_and_a_stop_keeps_what_was_found() {
     let mut rig = Site::of(&[("adi", 1, 9600)]).rig();
-    let (clock, cancel, mut foreseen) = (rig.clock.clone(), Cancel::default(), Vec::new());
+    let clock = rig.clock.clone();
+    let cancel = Cancel::default();
+    let mut foreseen = Vec::new();
     let mut tell = |news| {
         if let ScanEvent::Progress(advance) = news {
             foreseen.push(clock.now() + advance.left);

@@ -89,7 +89,9 @@ impl Localize for Alarm {
         let on_limit = rounded == t.measured(&self.quantity, Some(self.limit));
         let number = if on_limit { t.number(self.worst) } else { rounded };
         let value = format!("{number} {}", t.quantity_unit(&self.quantity));
-        let (name, value, limit) = (t.quantity(&self.quantity), value.trim_end(), t.number(self.limit));
+        let name = t.quantity(&self.quantity);
+        let value = value.trim_end();
+        let limit = t.number(self.limit);
         match self.side {
             AlarmSide::Below => tr!(t, "alarm-below", name = name, value = value, limit = limit),
             AlarmSide::Above => tr!(t, "alarm-above", name = name, value = value, limit = limit),

@@ -83,7 +83,8 @@ impl Localizer {
 
     /// Names and values: the profile's parameters, or data that is no registers.
     pub fn explained_values(self, explanation: &Explanation) -> Vec<Vec<String>> {
-        let (t, data) = (self, &explanation.data);
+        let t = self;
+        let data = &explanation.data;
         let named = explanation.named.iter();
         let mut rows: Vec<_> =
             named.map(|(param, reading)| vec![t.label(&param.name).to_owned(), t.with_unit(param, reading)]).collect();
@@ -98,7 +99,8 @@ impl Localizer {
     /// A heading, then a row for each cell. A float begins at every register and is given in all four orders,
     /// which is how the right one is found.
     pub fn explained_cells(self, cells: &Cells) -> Vec<Vec<String>> {
-        let (t, bits) = (self, cells.table.holds_bits());
+        let t = self;
+        let bits = cells.table.holds_bits();
         let mut heading = vec![t.get(if cells.address.is_some() { "raw-address" } else { "raw-offset" })];
         if bits {
             heading.push(t.get("raw-bit"));

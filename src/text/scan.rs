@@ -14,7 +14,8 @@ impl Localizer {
     }
 
     pub fn advance(self, advance: &ScanProgress, properties: LinkProperties) -> String {
-        let (t, way) = (self, self.way(advance.route, properties));
+        let t = self;
+        let way = self.way(advance.route, properties);
         tr!(t, "scan-looking", unit = advance.route.unit, way = way, left = t.duration(advance.left))
     }
 

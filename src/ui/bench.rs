@@ -36,7 +36,8 @@ pub struct HeadlessApp {
 impl HeadlessApp {
     /// In Russian, with an empty data folder and nothing connected.
     pub fn new() -> Self {
-        let (ctx, folder) = (egui::Context::default(), tempfile::tempdir().unwrap());
+        let ctx = egui::Context::default();
+        let folder = tempfile::tempdir().unwrap();
         let options = Options { data_dir: Some(folder.path().into()), lang: Some(Lang::Ru), ..Options::default() };
         let app = App::new(
             &ctx,
@@ -59,9 +60,11 @@ impl HeadlessApp {
     }
 
     pub fn frame(&mut self, events: Vec<Event>) -> Duration {
-        let (screen_rect, time) = (Some(Rect::from_min_size(Pos2::ZERO, SCREEN)), self.began.elapsed().as_secs_f64());
+        let screen_rect = Some(Rect::from_min_size(Pos2::ZERO, SCREEN));
+        let time = self.began.elapsed().as_secs_f64();
         let input = egui::RawInput { screen_rect, time: Some(time), events, ..Default::default() };
-        let (mut frame, began) = (eframe::Frame::_new_kittest(), Instant::now());
+        let mut frame = eframe::Frame::_new_kittest();
+        let began = Instant::now();
         let mut output = self.ctx.run_ui(input, |ui| {
             self.app.logic(ui.ctx(), &mut frame);
             self.app.ui(ui, &mut frame);
@@ -130,8 +133,9 @@ impl HeadlessApp {
     }
 
     pub fn wheel(&mut self, at: Pos2, points: f32) -> Duration {
-        let (unit, phase, source) =
-            (egui::MouseWheelUnit::Point, egui::TouchPhase::Move, egui::MouseWheelSource::Unknown);
+        let unit = egui::MouseWheelUnit::Point;
+        let phase = egui::TouchPhase::Move;
+        let source = egui::MouseWheelSource::Unknown;
         let wheel = Event::MouseWheel { unit, delta: vec2(0.0, points), phase, source, modifiers: Modifiers::NONE };
         self.frame(vec![Event::PointerMoved(at), wheel])
     }
@@ -147,7 +151,8 @@ impl HeadlessApp {
 
     /// Five times over, in the field that has the focus. A frame for each key.
     pub fn type_and_erase(&mut self, text: &str) -> Vec<Duration> {
-        let (key, modifiers) = (Key::Backspace, Modifiers::NONE);
+        let key = Key::Backspace;
+        let modifiers = Modifiers::NONE;
         let erase = Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers };
         let mut frames = Vec::new();
         for _ in 0..5 {

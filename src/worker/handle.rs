@@ -38,7 +38,8 @@ impl DeviceHandle {
         T: Send + 'static,
         E: From<JobError> + Send + 'static,
     {
-        let ((task, reporter, result), device) = (Task::new(), self.device);
+        let (task, reporter, result) = Task::new();
+        let device = self.device;
         if let Some(commands) = self.commands.upgrade() {
             _ = commands.send(LineCommand::Run(
                 urgency,
@@ -53,9 +54,11 @@ impl DeviceHandle {
 
 impl Worker {
     pub fn start(mut line: Line, store: Store, wake: Wake) -> Self {
-        let ((commands, inbox), (outbox, events)) = (mpsc::channel(), mpsc::channel());
+        let (commands, inbox) = mpsc::channel();
+        let (outbox, events) = mpsc::channel();
         let closing = Cancel::default();
-        let (traffic, stop) = (outbox.clone(), closing.clone());
+        let traffic = outbox.clone();
+        let stop = closing.clone();
         line.set_tap(move |entry, counters| _ = traffic.send(WorkerEvent::Traffic(entry, counters)));
         let thread = std::thread::spawn(move || LineLoop::new(inbox, outbox, wake, store, stop).serve(line));
         Self { commands: Arc::new(commands), events, closing, thread: Some(thread) }
@@ -118,7 +121,8 @@ impl Worker {
     }
 
     pub fn watch(&self, device: DeviceId, selection: Selection, every: Duration) -> Subscription {
-        let ((sender, samples), stop) = (mpsc::channel(), Cancel::default());
+        let (sender, samples) = mpsc::channel();
+        let stop = Cancel::default();
         self.send(LineCommand::Poll(Poll {
             device,
             selection,

@@ -54,7 +54,8 @@ impl Drop for TaskState {
 
 impl<T, E: From<JobError>> Task<T, E> {
     pub(super) fn new() -> (Self, Reporter, Sender<Result<T, E>>) {
-        let ((note_sender, notes), (result_sender, result)) = (mpsc::channel(), mpsc::channel());
+        let (note_sender, notes) = mpsc::channel();
+        let (result_sender, result) = mpsc::channel();
         let cancel = Cancel::default();
         let state = TaskState { progress: Progress::Busy, notes, asking: None, cancel: cancel.clone() };
         (Self { state, result }, Reporter { notes: note_sender, cancel }, result_sender)

@@ -24,7 +24,8 @@ impl Listening {
 
     fn of(mut command: Command) -> Self {
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let (mut notes, mut first) = (BufReader::new(child.stderr.take().unwrap()), String::new());
+        let mut notes = BufReader::new(child.stderr.take().unwrap());
+        let mut first = String::new();
         notes.read_line(&mut first).unwrap();
         let address = first.split_whitespace().last().unwrap().trim_end_matches('…').to_owned();
         Self { child, notes, address }
@@ -37,7 +38,8 @@ impl Listening {
     }
 
     fn finish(mut self) -> Ran {
-        let (output, mut err) = (self.child.wait_with_output().unwrap(), String::new());
+        let output = self.child.wait_with_output().unwrap();
+        let mut err = String::new();
         self.notes.read_to_string(&mut err).unwrap();
         Ran { code: output.status.code().unwrap(), out: String::from_utf8(output.stdout).unwrap(), err }
     }

@@ -59,7 +59,8 @@ fn several_ports_are_searched_and_one_that_is_missing_is_reported() {
     let counter = desk.simulate("sipu --unit 2");
     let (mut near, far) = TTYPort::pair().unwrap();
     let mut socket = std::net::TcpStream::connect(&counter.address).unwrap();
-    let (mut back, mut replies) = (near.try_clone_native().unwrap(), socket.try_clone().unwrap());
+    let mut back = near.try_clone_native().unwrap();
+    let mut replies = socket.try_clone().unwrap();
     std::thread::spawn(move || std::io::copy(&mut replies, &mut back));
     std::thread::spawn(move || {
         let mut chunk = [0; 256];

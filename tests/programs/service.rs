@@ -163,7 +163,8 @@ fn held(desk: &Sandbox, link: &str) -> [Option<u64>; 2] {
 
 #[test]
 fn a_load_that_fails_half_way_is_undone_only_on_request() {
-    let (desk, far) = (Sandbox::new(), Sandbox::new());
+    let desk = Sandbox::new();
+    let far = Sandbox::new();
     let (_simulator, link) = refusing_half_way(&desk, &far);
     let undone = desk.run(&format!("settings load box.ron --yes --undo-on-failure {link}"));
     assert!(undone.code == 1 && undone.err.contains("old values were put back"), "{}", undone.err);
@@ -210,7 +211,8 @@ fn no_file_gets_a_name_that_promises_another_format() {
 #[cfg(unix)]
 #[test]
 fn at_a_terminal_a_load_that_fails_half_way_is_retried_and_then_undone() {
-    let (desk, far) = (Sandbox::new(), Sandbox::new());
+    let desk = Sandbox::new();
+    let far = Sandbox::new();
     let (_simulator, link) = refusing_half_way(&desk, &far);
     let ran = at_a_terminal(&desk, &format!("settings load box.ron {link}"), "y\nr\nu\n");
     assert!(ran.code == 1 && ran.err.matches("Retry (r)").count() == 2, "{}", ran.err);

@@ -73,7 +73,8 @@ impl TerminalDriver for Ast {
     }
 
     fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway> {
-        let (route, line) = (session.device.route, &session.device.profile.spec.line);
+        let route = session.device.route;
+        let line = &session.device.profile.spec.line;
         let timeout = Duration::from_millis(line.read_ms);
         let mode = ChannelMode::Modbus(route.framing);
         Box::new(Gprs {
@@ -127,7 +128,9 @@ impl Gprs {
                 },
             };
             if heard {
-                (self.own.framing, self.mode, self.certain) = (framing, ChannelMode::Modbus(framing), true);
+                self.own.framing = framing;
+                self.mode = ChannelMode::Modbus(framing);
+                self.certain = true;
                 return Ok(());
             }
         }

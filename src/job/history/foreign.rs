@@ -23,7 +23,8 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
     if now.settings.values.is_empty() {
         return Ok(None);
     }
-    let (store, device) = (context.store, &context.session.device);
+    let store = context.store;
+    let device = &context.session.device;
     let Some(LastSeenSettings { settings: mut expected, last_entry }) = store.last_seen(&device.key())? else {
         store.set_seen(device, &now.settings)?;
         return Ok(None);

@@ -107,7 +107,8 @@ impl Alarms {
             _ => self.unheard && silent_for(MIN_SILENCE),
         };
         if due {
-            (self.unheard, self.sounded) = (false, Some(now));
+            self.unheard = false;
+            self.sounded = Some(now);
         }
         due
     }

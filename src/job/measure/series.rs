@@ -67,11 +67,14 @@ impl Series {
     }
 
     pub fn extremes(&self, Range { mut start, mut end }: Range<usize>) -> Option<(f64, f64)> {
-        let (mut found, mut depth) = (Extent::NONE, 0);
+        let mut found = Extent::NONE;
+        let mut depth = 0;
         while depth < LEVELS && start.div_ceil(FAN) < end / FAN {
             let whole = start.div_ceil(FAN)..end / FAN;
             found = found.with(self.scan(depth, start..whole.start * FAN)).with(self.scan(depth, whole.end * FAN..end));
-            (start, end, depth) = (whole.start, whole.end, depth + 1);
+            start = whole.start;
+            end = whole.end;
+            depth = depth + 1;
         }
         let Extent(min, max) = found.with(self.scan(depth, start..end));
         (!min.is_nan()).then_some((min, max))
@@ -105,7 +108,8 @@ mod tests {
     #[test]
     fn any_stretch_agrees_with_a_plain_pass_even_after_cutting() {
         let value = |n: usize| (n % 11 != 3 && !(9000..9700).contains(&n)).then_some((n * n % 10_007) as f64);
-        let (mut series, mut plain) = (Series::default(), Vec::new());
+        let mut series = Series::default();
+        let mut plain = Vec::new();
         (0..30_000).for_each(|n| series.push(value(n)));
         series.keep(BLOCK..25_003);
         plain.extend((BLOCK..25_003).map(value));

@@ -116,8 +116,9 @@ mod tests {
     #[test]
     fn agrees_with_exact_arithmetic_across_gaps_and_a_large_offset() {
         let good: Vec<i128> = counts().into_iter().flatten().collect();
-        let (n, sum, squares) =
-            (good.len() as i128, good.iter().sum::<i128>(), good.iter().map(|x| x * x).sum::<i128>());
+        let n = good.len() as i128;
+        let sum = good.iter().sum::<i128>();
+        let squares = good.iter().map(|x| x * x).sum::<i128>();
         let mean = sum as f64 / n as f64 / 1024.0;
         let deviation = ((n * squares - sum * sum) as f64 / (n * (n - 1)) as f64).sqrt() / 1024.0;
         let top = *good.iter().max().unwrap() as f64 / 1024.0;

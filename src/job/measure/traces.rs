@@ -67,7 +67,8 @@ impl Traces {
                 empty
             }));
         }
-        (self.columns, self.step) = (columns, step);
+        self.columns = columns;
+        self.step = step;
     }
 
     /// If the computer's clock has been set back, the rows that now lie ahead of it give way.
@@ -88,7 +89,8 @@ impl Traces {
     }
 
     fn make_room(&mut self, columns: usize) {
-        let (rows, most) = (self.times.len(), most_rows(columns));
+        let rows = self.times.len();
+        let most = most_rows(columns);
         if rows >= most {
             self.keep((rows - most + most / 32).next_multiple_of(BLOCK).min(rows / BLOCK * BLOCK)..rows);
         }
@@ -134,8 +136,11 @@ impl Traces {
 
     /// A copy that has at least the rows of `span`, for another thread to work through.
     pub fn excerpt(&self, span: &RangeInclusive<f64>) -> Self {
-        let (columns, series, times) = (self.columns.clone(), self.series.clone(), self.times.clone());
-        let (mut copy, rows) = (Self { columns, series, times, ..Self::default() }, self.within(span));
+        let columns = self.columns.clone();
+        let series = self.series.clone();
+        let times = self.times.clone();
+        let mut copy = Self { columns, series, times, ..Self::default() };
+        let rows = self.within(span);
         copy.keep(rows.start / BLOCK * BLOCK..rows.end);
         copy
     }
@@ -146,7 +151,8 @@ impl Traces {
 
     /// With one more row on each side, so that lines run out to the edges.
     pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> PixelBuckets {
-        let (rows, width) = (self.within(span), (span.end() - span.start()) / pixels.max(1) as f64);
+        let rows = self.within(span);
+        let width = (span.end() - span.start()) / pixels.max(1) as f64;
         let mut strips: Vec<_> = rows.start.checked_sub(1).map(|before| before..rows.start).into_iter().collect();
         let mut first = rows.start;
         while first < rows.end {
@@ -166,10 +172,13 @@ impl Traces {
     /// The unbroken stretches of a column's line as `[time, value]`. Each strip gives its least and its greatest value,
     /// so that no spike is lost.
     pub fn lines(&self, column: usize, strips: &PixelBuckets) -> Vec<Vec<[f64; 2]>> {
-        let (series, mut lines, mut line) = (&self.series[column], Vec::new(), Vec::<[f64; 2]>::new());
+        let series = &self.series[column];
+        let mut lines = Vec::new();
+        let mut line = Vec::<[f64; 2]>::new();
         let mut end_line = |line: &mut Vec<_>| lines.extend((!line.is_empty()).then(|| std::mem::take(line)));
         for strip in &strips.0 {
-            let (from, to) = (self.times[strip.start], self.times[strip.end - 1]);
+            let from = self.times[strip.start];
+            let to = self.times[strip.end - 1];
             let resumes = self.resumptions.binary_search_by(|time| time.total_cmp(&from)).is_ok();
             if resumes || series.get(strip.start).is_none() {
                 end_line(&mut line);

@@ -59,7 +59,8 @@ impl ScanPlan {
         let ranges = pieces(&units).map(|piece| unit_range(piece).ok_or_else(|| BadScanPlan::Unit(piece.to_owned())));
         let units = distinct(ranges.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().map(UnitId));
         if !units.is_empty() {
-            (plan.units, plan.beyond) = (units, false);
+            plan.units = units;
+            plan.beyond = false;
         }
         let baud = |piece: &str| {
             piece.parse().ok().filter(|baud| (50..=4_000_000).contains(baud)).ok_or(BadScanPlan::Baud(piece.to_owned()))

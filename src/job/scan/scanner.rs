@@ -104,13 +104,15 @@ impl Scanner<'_> {
     fn run(&mut self) -> device::Result<()> {
         let clock = self.line.clock().clone();
         // Nearly all that is still to come will be silence, so its cost so far gives the time left.
-        let (mut silences, mut silent_time) = (1, TIMEOUT);
+        let mut silences = 1;
+        let mut silent_time = TIMEOUT;
         while let Some(probe) = self.queue.pop_front() {
             if !self.seen.is_due(&probe) {
                 continue;
             }
             let left = 1 + self.queue.iter().filter(|probe| self.seen.is_due(probe)).count() as u32;
-            let (done, route) = (self.seen.asked.len() as u64, probe.route);
+            let done = self.seen.asked.len() as u64;
+            let route = probe.route;
             let total = done + u64::from(left);
             (self.tell)(ScanEvent::Progress(ScanProgress { done, total, left: silent_time / silences * left, route }));
             self.seen.asked.push(route);
@@ -119,7 +121,8 @@ impl Scanner<'_> {
                 Ok(()) => {}
                 Err(DeviceError::Link(LinkError::NoReply { heard, .. })) => {
                     self.missed(route, heard);
-                    (silences, silent_time) = (silences + 1, silent_time + (clock.now() - started));
+                    silences = silences + 1;
+                    silent_time = silent_time + (clock.now() - started);
                 }
                 // If the line is really gone, opening it for the next probe fails.
                 Err(DeviceError::Link(LinkError::Lost(_))) => self.seen.note(ScanWarning::Dropped),
@@ -199,7 +202,8 @@ impl Scanner<'_> {
 
     /// `None` for a device that has no address of its own here, and will be met by another way.
     fn recognise(&mut self, route: Route) -> device::Result<Option<FoundDevice>> {
-        let (catalog, own_stop_bits) = (self.catalog, self.plan.stop_bits.is_none());
+        let catalog = self.catalog;
+        let own_stop_bits = self.plan.stop_bits.is_none();
         let answers_all = |model: &Profile| model.spec.line.any_unit == Some(route.unit);
         let models: Vec<Arc<Profile>> =
             catalog.iter().filter(|model| !route.anyone || answers_all(model)).cloned().collect();

@@ -33,7 +33,9 @@ struct SettingRow {
 
 /// Passwords are left out, even where a file has them.
 pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }: &SettingsSheetData) -> Document {
-    let (t, profile, settings) = (head.t, &setup.profile, &setup.settings);
+    let t = head.t;
+    let profile = &setup.profile;
+    let settings = &setup.settings;
     let mut readings = information.clone();
     readings.extend(
         places(profile)

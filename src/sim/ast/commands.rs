@@ -32,7 +32,8 @@ impl AstSim {
         if command.access == Access::Protected {
             self.permit()?;
         }
-        let (memory, now) = (&mut self.memory, self.trial.clock().wall());
+        let memory = &mut self.memory;
+        let now = self.trial.clock().wall();
         match &*command.id {
             "drop-access" => (self.password_entered, self.staged) = (false, None),
             "set-clock" => memory.ahead = memory.get("command_time").time().ok_or(exception::VALUE)? - now,

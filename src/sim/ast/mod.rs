@@ -135,7 +135,8 @@ impl AstSim {
             return refusal(0, code);
         }
         self.derive();
-        let (block, most) = (Block { table: Table::Holding, address: from, count }, self.quirks.most_numbered);
+        let block = Block { table: Table::Holding, address: from, count };
+        let most = self.quirks.most_numbered;
         let read = match self.read(block, most) {
             Err(_) if self.quirks.numbered_inputs => self.read(Block { table: Table::Input, ..block }, most),
             read => read,

@@ -34,7 +34,8 @@ impl PiuSim {
             (Table::Coil, ..) => return Err(exception::ADDRESS),
             // The manual's own examples write half of a value.
             (table, address, cells) => {
-                let (mut settings, start) = (self.0.read(SETTINGS)?, usize::from(address));
+                let mut settings = self.0.read(SETTINGS)?;
+                let start = usize::from(address);
                 settings.get_mut(start..start + cells.len()).ok_or(exception::ADDRESS)?.copy_from_slice(&cells);
                 self.0.write(table, SETTINGS.address, &settings)?;
             }

@@ -44,7 +44,8 @@ impl V1Sim {
         let now = self.memory.now();
         self.history.catch_up(now);
         for ring in self.history.rings() {
-            let (id, capacity) = (&ring.archive.spec.id, ring.slots.len());
+            let id = &ring.archive.spec.id;
+            let capacity = ring.slots.len();
             let oldest = if ring.written < capacity { 0 } else { (ring.next() + 1) % capacity };
             self.memory.set(&format!("{id}_next"), ring.next() as f64);
             self.memory.set(&format!("{id}_oldest"), oldest as f64);
@@ -129,7 +130,8 @@ impl Simulated for RtSim {
         if pdu.first() != Some(&3) {
             return Err(exception::FUNCTION);
         }
-        let (block, now) = (parse_read(pdu)?, self.memory.now());
+        let block = parse_read(pdu)?;
+        let now = self.memory.now();
         self.history.catch_up(now);
         let ring =
             self.history.rings().first().filter(|_| block.address <= RT_LAST_ADDRESS).ok_or(exception::ADDRESS)?;

@@ -72,7 +72,8 @@ impl VzljotSim {
     }
 
     fn write(&mut self, pdu: &[u8]) -> Answer {
-        let (before, ahead) = (self.memory.now(), self.memory.ahead);
+        let before = self.memory.now();
+        let ahead = self.memory.ahead;
         let reply = self.memory.serve(pdu)?;
         let now = self.memory.now();
         self.history.jump_to(now);
@@ -87,7 +88,8 @@ impl VzljotSim {
         let (array, count) = word_at(pdu, 1).zip(word_at(pdu, 3)).ok_or(exception::VALUE)?;
         let mut rings = self.history.rings().iter();
         let ring = rings.find(|ring| ring.archive.spec.source == array).ok_or(exception::ADDRESS)?;
-        let (count, size) = (usize::from(count), usize::from(ring.archive.spec.size) + self.quirks.spare);
+        let count = usize::from(count);
+        let size = usize::from(ring.archive.spec.size) + self.quirks.spare;
         if !(1..=MAX_BYTES).contains(&(count * size)) || count > 1 && self.quirks.several == MultiRecordSupport::Refuses
         {
             return Err(exception::VALUE);

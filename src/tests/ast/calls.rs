@@ -145,7 +145,8 @@ fn after_a_change_of_protocol_both_devices_are_still_reached_even_if_its_reply_i
                 code(&mut rig, "serial");
                 far.lock().unwrap().loses = 1;
                 let code = model("ast").command(id).unwrap().spec.code;
-                let (table, effect) = (crate::modbus::Table::Holding, crate::modbus::Effect::Command);
+                let table = crate::modbus::Table::Holding;
+                let effect = crate::modbus::Effect::Command;
                 assert!(rig.run(|context| context.session.write_standard(table, 512, &[code], effect)).is_err());
             } else {
                 command(&mut rig, id, &[]).unwrap();

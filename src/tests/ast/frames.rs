@@ -109,7 +109,8 @@ fn the_two_halves_of_the_manuals_example_have_its_layout() {
                       > 48 00 1C 00 02 00 00 00 00 00 00 00 02
                       < 48 00 04 00 02 00 00 00 00";
     networked(1, &framed(transcript)).run(|context| {
-        let (session, purpose) = (&mut context.session, WriteKind { access: Access::Write, effect: Effect::Write });
+        let session = &mut context.session;
+        let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
         session.driver().write_cells(session, Table::Holding, 8550, &[0, 0], purpose).unwrap();
         assert_eq!(session.read_block(Block { table: Table::Holding, address: 28, count: 2 }), Ok(vec![0, 0]));
     });

@@ -20,7 +20,8 @@ fn switchboard(timeout_ms: u64) -> InboundServer {
 }
 
 fn news(switchboard: &InboundServer, count: usize) -> Vec<InboundEvent> {
-    let (mut news, started) = (Vec::new(), Instant::now());
+    let mut news = Vec::new();
+    let started = Instant::now();
     while news.len() < count {
         assert!(started.elapsed() < Duration::from_secs(60));
         news.extend(switchboard.news().filter(|news| !matches!(news, InboundEvent::Traffic(..))));
@@ -35,7 +36,8 @@ fn twenty_terminals_are_served_at_once_while_a_silent_caller_waits() {
     let switchboard = switchboard(600_000);
     let _silent = TcpStream::connect(switchboard.address).unwrap();
     let call = |serial: u32| {
-        let (bench, address) = (SimBus::of([&model("ast")], TimeSource::Real), switchboard.address.to_string());
+        let bench = SimBus::of([&model("ast")], TimeSource::Real);
+        let address = switchboard.address.to_string();
         bench.devices()[0].memory().set("serial", serial.into());
         std::thread::spawn(move || call_in(&address, &bench, None, &Cancel::default()))
     };

@@ -36,7 +36,8 @@ fn an_echo_whole_or_in_pieces_needs_no_setting() {
 
 #[test]
 fn the_echo_of_a_file_request_is_not_its_reply() {
-    let (ask, reply) = (rtu("14 07 06 0001 0001 0001"), rtu("14 04 03 06 002A"));
+    let ask = rtu("14 07 06 0001 0001 0001");
+    let reply = rtu("14 04 03 06 002A");
     for echo in splits(&ask, 25) {
         let request = Request::read_file(&[FileGroup { file: 1, record: 1, registers: 1 }]);
         assert_eq!(Master::rtu(&format!("> {ask} | {echo} | < {reply}")).ask(&request).ok(), parse_hex("14040306002A"));
@@ -61,7 +62,9 @@ fn an_echo_alone_never_confirms_function_5_6_or_8() {
 
 #[test]
 fn an_echo_is_learned_from_reads_and_forgotten_when_the_adapter_is_changed() {
-    let (ask, reply, own) = (rtu("04 0007 0001"), rtu("04 02 002A"), rtu("06 0003 0009"));
+    let ask = rtu("04 0007 0001");
+    let reply = rtu("04 02 002A");
+    let own = rtu("06 0003 0009");
     let plain = format!("> {ask} | < {reply}");
     let mut master =
         Master::rtu(&format!("> {ask} | < {ask} {reply} | > {own} | < {own} | {plain} | {plain} | > {own} | < {own}"));
@@ -149,9 +152,11 @@ fn busy_is_retried_but_not_for_ever_and_not_for_a_command() {
 #[test]
 fn over_tcp_what_is_not_our_reply_is_skipped() {
     let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
-    let (ask, reply, stale) =
-        (tcp(2, UnitId(1), "04 0007 0001"), tcp(2, UnitId(1), "04 02 002A"), tcp(1, UnitId(1), "04 02 0063"));
-    let (half, other_unit) = (&reply[..26], tcp(2, UnitId(2), "04 02 0063"));
+    let ask = tcp(2, UnitId(1), "04 0007 0001");
+    let reply = tcp(2, UnitId(1), "04 02 002A");
+    let stale = tcp(1, UnitId(1), "04 02 0063");
+    let half = &reply[..26];
+    let other_unit = tcp(2, UnitId(2), "04 02 0063");
     for first in [&stale, &other_unit, "00 00 00", "FF", half, &stale[..26], &format!("{half} {stale}")] {
         for between in ["", "| ~ 30 | <"] {
             let transcript = format!("> {ask} | < {first} {between} {reply}");
@@ -195,7 +200,8 @@ fn a_mismatch_that_persists_is_named() {
 
 #[test]
 fn a_damaged_reply_is_asked_for_again_without_waiting_for_the_time_out() {
-    let (ask, reply) = (rtu("04 0007 0001"), rtu("04 02 002A"));
+    let ask = rtu("04 0007 0001");
+    let reply = rtu("04 02 002A");
     let mut master = Master::rtu(&format!("> {ask} | < {} | > {ask} | < {reply}", reply.replace("2A", "2B")));
     assert_eq!(master.read(7), Ok(42));
     assert!(master.now() < TIME_OUT / 2);
@@ -229,7 +235,8 @@ impl Transport for Noise {
 #[test]
 fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
     for framing in Framing::ALL {
-        let (clock, longest) = (Rig::clock(), Arc::new(Mutex::new(0)));
+        let clock = Rig::clock();
+        let longest = Arc::new(Mutex::new(0));
         let settings = LineSettings { retries: 0, ..LineSettings::default() };
         let mut line = Line::new(Box::new(Noise(clock.clone(), Rng(1))), settings, clock);
         let seen = longest.clone();
@@ -262,12 +269,14 @@ fn the_deadline_includes_the_time_on_the_wire() {
 #[test]
 fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
     for (baud, pause_ms, micros) in [(9600, 0, 3645), (19200, 0, 1822), (115_200, 0, 1750), (9600, 50, 50_000)] {
-        let (bench, sent_at) = (SimBus::of([&model("adi")], Rig::clock()), Arc::new(Mutex::new(Duration::ZERO)));
+        let bench = SimBus::of([&model("adi")], Rig::clock());
+        let sent_at = Arc::new(Mutex::new(Duration::ZERO));
         bench.with(0, |adi: &mut crate::sim::AdiSim| {
             adi.memory.poke("baud", &[9]);
             adi.memory.baud = baud;
         });
-        let (clock, noted) = (bench.clock.clone(), sent_at.clone());
+        let clock = bench.clock.clone();
+        let noted = sent_at.clone();
         let cable = Cable::new(&bench, move |_: Step| {
             *noted.lock().unwrap() = clock.now();
             Ok(())
@@ -300,7 +309,8 @@ fn a_clean_line_is_never_idle() {
     }
     rig.write(&[("report_hour", "5"), ("report_day", "6")]).unwrap();
     rig.download("hourly");
-    let (wire, traffic) = (rig.line.settings().wire, rig.traffic());
+    let wire = rig.line.settings().wire;
+    let traffic = rig.traffic();
     assert!(traffic.iter().all(|entry| matches!(entry.direction, Direction::Sent(_) | Direction::Received(_))));
     let bytes = traffic.iter().map(|entry| entry.bytes.as_ref().unwrap().len()).sum();
     let needed = wire.time_of(bytes) + (wire.silence() + ms(1)) * (traffic.len() as u32 / 2);

@@ -160,8 +160,10 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
 
 /// An АДИ whose adapter comes out after so many requests as the counter is given, and stays out while it is below 0.
 fn pluggable() -> (Rig, Arc<AtomicI64>) {
-    let (clock, left) = (Rig::clock(), Arc::new(AtomicI64::new(i64::MAX)));
-    let (bench, counter) = (SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock), left.clone());
+    let clock = Rig::clock();
+    let left = Arc::new(AtomicI64::new(i64::MAX));
+    let bench = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
+    let counter = left.clone();
     let cable = Cable::new(&bench, move |step: Step| {
         let sent = i64::from(matches!(step, Step::Send(_)));
         if counter.fetch_sub(sent, Ordering::Relaxed) < sent { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
@@ -224,7 +226,8 @@ fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
 fn swapped_at(start: &'static str) -> Rig {
     let clock = Rig::clock();
     let bench = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
-    let (behind, mut armed) = (bench.clone(), true);
+    let behind = bench.clone();
+    let mut armed = true;
     let cable = Cable::new(&bench, move |step: Step| match step {
         Step::Send(bytes) if armed && bytes[1..].starts_with(&parse_hex(start).unwrap()) => {
             armed = false;
@@ -274,7 +277,8 @@ fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
     let doubts =
         [SuspectReason::OutOfRange, SuspectReason::UnknownCode, SuspectReason::Malformed, SuspectReason::NotFinite];
     for ((id, doubt), shown) in ids.iter().zip(doubts).zip(["99", "7", "31", "NaN"]) {
-        let (param, reading) = (rig.device().profile.param(id).unwrap(), snapshot.get(id));
+        let param = rig.device().profile.param(id).unwrap();
+        let reading = snapshot.get(id);
         assert!(matches!(reading, Reading::Suspect(_, found) if *found == doubt), "{id}: {reading:?}");
         let [told, bare] =
             [Localizer(Lang::En).reading(param, reading), Localizer(Lang::En).value(param, reading.held().unwrap())];
@@ -305,7 +309,8 @@ impl JobObserver for Swapper {
 #[test]
 fn row_16_a_device_that_takes_the_place_in_mid_download_adds_no_record() {
     let mut rig = Rig::connected("adi", "2025-03-13");
-    let (device, mut swapper) = (rig.device().clone(), Swapper(rig.bench.clone()));
+    let device = rig.device().clone();
+    let mut swapper = Swapper(rig.bench.clone());
     let session = Session::new(&mut rig.line, &mut swapper, device, Default::default());
     let failed = job::download(&mut job::Context { session, store: &rig.store }, "hourly", None);
     assert_eq!(failed, Err(DeviceError::Replaced { serial: Some(777) }.into()));

@@ -86,7 +86,8 @@ fn line(port: Serial) -> Line {
 
 #[test]
 fn dtr_and_rts_are_high_by_default_settable_and_set_again_after_each_change() {
-    let (port, cancel) = (Forgetful::default(), Cancel::default());
+    let port = Forgetful::default();
+    let cancel = Cancel::default();
     let mut line = line(Serial::adopt(Box::new(port.clone())));
     line.open(&cancel).unwrap();
     assert_eq!(*port.0.lock().unwrap(), [true, true]);

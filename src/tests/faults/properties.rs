@@ -93,7 +93,8 @@ proptest! {
 
     #[test]
     fn a_flipped_bit_never_gives_another_frame(ascii: bool, pdu in bytes(1..100), at: Index, bit in 0..8u8) {
-        let (framing, frame) = (if ascii { Framing::Ascii } else { Framing::Rtu }, Frame { transaction: 0, unit: UnitId(1), pdu });
+        let framing = if ascii { Framing::Ascii } else { Framing::Rtu };
+        let frame = Frame { transaction: 0, unit: UnitId(1), pdu };
         let mut wire = framing.encode(&frame);
         let at = at.index(wire.len());
         wire[at] ^= 1u8 << bit;
@@ -141,7 +142,8 @@ proptest! {
 
     #[test]
     fn any_record_is_shown_or_marked(model: Index, record in bytes(0..260)) {
-        let (profile, t) = (model.get(&MODELS), Localizer(Lang::Ru));
+        let profile = model.get(&MODELS);
+        let t = Localizer(Lang::Ru);
         for archive in &profile.archives {
             for field in &archive.fields {
                 let reading = field.read_field(&record);

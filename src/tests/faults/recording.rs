@@ -40,7 +40,8 @@ fn kill_recorders(count: usize) {
     if let Some(folder) = std::env::var_os(FOLDER) {
         return record(rig, &Store::new(DataDir::new(Some(PathBuf::from(folder)), false)));
     }
-    let (mut dice, mut seen) = (Rng(7), Vec::new());
+    let mut dice = Rng(7);
+    let mut seen = Vec::new();
     for _ in 0..count {
         let mut child = Command::new(std::env::current_exe().unwrap())
             .args(["a_killed_recording_holds_all_that_was_saved", "--nocapture"])

@@ -64,7 +64,9 @@ impl Round {
         assert!(self.rig.clock.now() - started < LONGEST_JOB, "{} hangs", self.name);
 
         self.served.extend(self.rig.bench.saboteur().served.take().unwrap());
-        let (served, mut sent, mut accepted) = (&self.served, first, Vec::new());
+        let served = &self.served;
+        let mut sent = first;
+        let mut accepted = Vec::new();
         for entry in self.rig.traffic() {
             match (entry.direction, entry.bytes) {
                 (Direction::Sent(_), _) => sent += 1,
@@ -206,7 +208,10 @@ impl Round {
 
 /// Goes round all families and framings until there have been so many exchanges on a bad line.
 fn soak(least: u64, turns: usize) {
-    let (mut exchanges, mut failed, mut fooled, mut seeds) = (0, 0, 0, 0..);
+    let mut exchanges = 0;
+    let mut failed = 0;
+    let mut fooled = 0;
+    let mut seeds = 0..;
     while exchanges < least {
         for model in Catalog::shipped().iter().filter(|model| !model.params.is_empty()) {
             let spoken = |framing: &Framing| *framing == Framing::Tcp || model.spec.line.framings.contains(framing);

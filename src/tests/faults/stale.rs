@@ -78,7 +78,8 @@ fn once_a_line_has_repeated_a_copy_with_the_true_reply_lost_is_not_believed() {
 
 #[test]
 fn nor_does_a_copy_of_an_acknowledgement_confirm_a_later_command() {
-    let (send, taken) = (format!("> {}", rtu("10 0020 0001 02 000D")), format!("< {}", rtu("10 0020 0001")));
+    let send = format!("> {}", rtu("10 0020 0001 02 000D"));
+    let taken = format!("< {}", rtu("10 0020 0001"));
     let mut master = play(&[&ask(1), &holds(1), &holds(1), &send, &taken, "~ 300", &taken, &send]);
     let command = Request::write_registers(32, &[13]).with_effect(Effect::Command);
     assert!(master.read(1).is_ok() && master.ask(&command).is_ok());

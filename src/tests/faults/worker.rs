@@ -60,8 +60,10 @@ impl Hand {
 impl Bus {
     /// So many АДИ at units from 1, of which the first `silent` have stopped answering.
     fn new(count: u8, silent: usize) -> Self {
-        let (adi, hand) = (model("adi"), Arc::new(Hand::default()));
-        let (bench, on_cable) = (SimBus::of(vec![&adi; count.into()], Rig::clock()), hand.clone());
+        let adi = model("adi");
+        let hand = Arc::new(Hand::default());
+        let bench = SimBus::of(vec![&adi; count.into()], Rig::clock());
+        let on_cable = hand.clone();
         let mut rig =
             Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
         let seek = |unit| DeviceQuery { model: Some(adi.clone()), unit: Some(unit), ..DeviceQuery::default() };
@@ -74,7 +76,8 @@ impl Bus {
 
     /// Injected time races on by itself, so the worker is kept still while things are changed.
     fn paused<T>(&self, change: impl FnOnce() -> T) -> T {
-        let ((there, arrived), (go, released)) = (mpsc::channel(), mpsc::channel::<()>());
+        let (there, arrived) = mpsc::channel();
+        let (go, released) = mpsc::channel::<()>();
         let _task =
             self.worker.run_on_line(Urgency::Now, move |_| Ok::<_, JobError>((there.send(()), released.recv())));
         arrived.recv_timeout(TIMEOUT).unwrap();
@@ -89,11 +92,14 @@ impl Bus {
 
     /// A user acts while a request goes out, so many after `start`. Gives the further requests and the time until the action begins.
     fn delay_of_action<T>(&self, after: u64, start: impl FnOnce() -> T) -> (u64, Duration, T) {
-        let ((there, arrived), (go, released)) = (mpsc::channel(), mpsc::channel());
+        let (there, arrived) = mpsc::channel();
+        let (go, released) = mpsc::channel();
         *self.hand.hold.lock().unwrap() = Some((self.hand.sent.load(Ordering::SeqCst) + after, there, released));
         let started = start();
         arrived.recv_timeout(TIMEOUT).unwrap();
-        let (hand, sent, asked) = (self.hand.clone(), self.hand.sent.load(Ordering::SeqCst), self.bench.clock.now());
+        let hand = self.hand.clone();
+        let sent = self.hand.sent.load(Ordering::SeqCst);
+        let asked = self.bench.clock.now();
         let action = self.worker.run(*self.devices.last().unwrap(), Urgency::Now, move |context| {
             Ok((hand.sent.load(Ordering::SeqCst) - sent, context.session.line.clock().now() - asked))
         });
@@ -149,7 +155,8 @@ fn a_users_action_starts_within_one_exchange_during_a_download() {
 #[test]
 fn a_users_action_waits_for_one_time_out_of_a_silent_device_at_most() {
     for after in 1..=3 {
-        let (polled, downloaded) = (Bus::new(2, 1), Bus::new(2, 1));
+        let polled = Bus::new(2, 1);
+        let downloaded = Bus::new(2, 1);
         let (requests, time, _watch) = polled.delay_of_action(after, || polled.watch(0, Duration::ZERO));
         assert!(requests == 0 && time < ms(650), "{requests} in {time:?}");
         let (requests, time, _task) = downloaded.delay_of_action(after, || downloaded.download("daily"));

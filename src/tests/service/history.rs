@@ -87,7 +87,8 @@ fn a_hostile_name_stays_text_in_the_database_and_in_both_exports() {
     .unwrap();
     Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.home).unwrap();
     rig.write(&[("setpoint_max", "7,5")]).unwrap();
-    let (deeds, folder) = (deeds(&rig, Period::default()), rig.folder.path());
+    let deeds = deeds(&rig, Period::default());
+    let folder = rig.folder.path();
     assert!(deeds[0].device.contains(&name));
     for file in ["h.csv", "h.xlsx"] {
         history_sheet(EN, deeds.iter()).save(EN, &folder.join(file)).unwrap();

@@ -180,7 +180,8 @@ fn after_a_failure_half_way_it_can_be_retried_or_undone() {
         let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), Default::default(), bench);
         memory(&rig, |memory| memory.set("status", 2.0));
         rig.identify(&DeviceQuery::default()).unwrap();
-        let (before, results) = (take(&mut rig), load(&mut rig, &sample(), &[]));
+        let before = take(&mut rig);
+        let results = load(&mut rig, &sample(), &[]);
         assert!(matches!(
             results.iter().map(|applied| &applied.fate).collect::<Vec<_>>()[..],
             [WriteOutcome::Written, WriteOutcome::Failed(_), WriteOutcome::Skipped]
@@ -197,7 +198,8 @@ fn after_a_failure_half_way_it_can_be_retried_or_undone() {
 fn passwords_reach_a_file_only_on_request_and_never_a_comparison_a_backup_or_the_history() {
     let mut rig = Rig::connected("ast", SINCE);
     rig.user.password = Some(Password(crate::sim::ast::PASSWORD.into()));
-    let (plain, full) = (take(&mut rig), rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap());
+    let plain = take(&mut rig);
+    let full = rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap();
     assert!(!plain.has_secrets());
     assert_eq!(full.settings.values["ftp_password"], Value::Text("ftp-pass".into()));
     assert_eq!(rig.write(&[("ftp_password", "new-pass")]).unwrap()[0].fate, WriteOutcome::Written);
@@ -213,8 +215,8 @@ fn passwords_reach_a_file_only_on_request_and_never_a_comparison_a_backup_or_the
 
 #[test]
 fn a_file_from_notepad_reads_the_same_and_a_broken_one_names_its_line() {
-    let (folder, text) =
-        (tempfile::tempdir().unwrap(), std::fs::read_to_string(format_sample("settings-1.ron")).unwrap());
+    let folder = tempfile::tempdir().unwrap();
+    let text = std::fs::read_to_string(format_sample("settings-1.ron")).unwrap();
     let open = |bytes: &[u8]| {
         std::fs::write(folder.path().join("a.ron"), bytes).unwrap();
         Settings::load(&folder.path().join("a.ron")).map_err(|error| error.fault)

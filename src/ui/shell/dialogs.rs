@@ -28,7 +28,8 @@ pub fn show(ws: &mut Workspace, ctx: &egui::Context) {
     }
     let Some(mut dialog) = ws.dialogs.pop() else { return };
     let place = ws.dialogs.len();
-    let (title, width) = (dialog.title(ws.t), dialog.width());
+    let title = dialog.title(ws.t);
+    let width = dialog.width();
     let flow = modal(ctx, &title, width, |ui| {
         body(ui, |ui| dialog.body(ws, ui));
         buttons(ui, |ui| dialog.buttons(ws, ui))
@@ -110,7 +111,8 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
     };
     let Some(index) = ws.work.jobs.iter().position(waiting) else { return false };
     let device = ws.work.jobs[index].device.and_then(|id| ws.device(id)).map(|view| view.title(t)).unwrap_or_default();
-    let (bench, state) = (ws.demo.clone(), ws.work.jobs[index].state_mut());
+    let bench = ws.demo.clone();
+    let state = ws.work.jobs[index].state_mut();
     let flow = match state.progress.clone() {
         Progress::Button { instruction, left } => modal(ctx, &t.get("access-title"), 440.0, |ui| {
             widgets::muted(ui, device);

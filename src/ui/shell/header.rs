@@ -31,7 +31,8 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
 }
 
 fn state(t: Localizer, view: &DeviceView, ui: &mut Ui) {
-    let (palette, device) = (palette(ui), &view.device);
+    let palette = palette(ui);
+    let device = &view.device;
     let chip = |ui: &mut Ui, text: String, colour| ui.add(egui::Label::new(RichText::new(text).color(colour)).extend());
     ui.heading(view.title(t));
     if let Some(firmware) = &device.identity.firmware {
@@ -80,7 +81,8 @@ fn tabs(ws: &mut Workspace, ui: &mut Ui) {
 fn trouble(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     let Some((view, error)) = ws.current().and_then(|view| Some((view, view.trouble.clone()?))) else { return };
-    let (line, route) = (view.line, view.device.route);
+    let line = view.line;
+    let route = view.device.route;
     let replaced = matches!(error, DeviceError::Replaced { .. });
     let text = if replaced { error.tell(t) } else { tr!(t, "state-retrying", error = error.tell(t)) };
     widgets::banner(ui, Tone::Bad, &text, |ui| {

@@ -65,7 +65,8 @@ impl Dialog for NameDevice {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, name) = (ws.t, &mut self.device.identity.name);
+        let t = ws.t;
+        let name = &mut self.device.identity.name;
         ui.label(t.get("name-text"));
         widgets::field(ui, &t.get("name-field"), name, "", f32::INFINITY);
         let earlier: Vec<_> = ws
@@ -108,7 +109,8 @@ impl Dialog for NameDevice {
 /// A generic device that has ignored our guess at a register may still answer its own.
 pub fn offer_unchecked(ws: &mut Workspace, line: LineId, seek: DeviceQuery, error: &DeviceError) {
     let (t, Some(view), Some(model)) = (ws.t, ws.line(line), &seek.model) else { return };
-    let (endpoint, settings) = (view.endpoint.clone(), view.settings.clone());
+    let endpoint = view.endpoint.clone();
+    let settings = view.settings.clone();
     let likely_framing = endpoint.as_ref().and_then(|endpoint| endpoint.likely_framing());
     let device = assume(model, &DeviceQuery { place: view.name(t), likely_framing, ..seek.clone() }, &settings);
     ws.close_if_unused(line);

@@ -54,7 +54,8 @@ impl Workspace {
         work: impl FnOnce(&Store) -> T + Send + 'static,
         then: impl FnOnce(&mut Workspace, T) + 'static,
     ) {
-        let (store, ctx) = (self.store.clone(), self.ctx.clone());
+        let store = self.store.clone();
+        let ctx = self.ctx.clone();
         let (sender, promise) = Promise::new();
         std::thread::spawn(move || {
             sender.send(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(&store))));

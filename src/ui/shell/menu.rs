@@ -81,7 +81,8 @@ fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     for (lang, name) in [(Lang::Ru, "Русский"), (Lang::En, "English")] {
         if widgets::taken(ui.radio(t.0 == lang, name), ui) {
-            (ws.t, ws.preferences.lang) = (Localizer(lang), Some(lang));
+            ws.t = Localizer(lang);
+            ws.preferences.lang = Some(lang);
         }
     }
     ui.separator();

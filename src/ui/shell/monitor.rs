@@ -71,7 +71,8 @@ impl DeviceMonitor {
         if wanted != self.watched {
             let watch = wanted.clone().map(|(_, ids, every)| worker.watch(device, Selection::Ids(ids), every));
             self.order(MonitorCommand::Watch(watch.map(|watch| (watch, worker.remote(device)))));
-            (self.watched, self.watches) = (wanted, self.watches + 1);
+            self.watched = wanted;
+            self.watches = self.watches + 1;
         }
     }
 
@@ -130,7 +131,8 @@ impl DeviceMonitor {
     }
 
     pub fn start_recording(&mut self, device: Device, plan: RecordingPlan) {
-        (self.running, self.recording) = (true, Some(plan.quantities.clone()));
+        self.running = true;
+        self.recording = Some(plan.quantities.clone());
         self.order(MonitorCommand::StartRecording(Box::new(device), plan));
     }
 

@@ -57,7 +57,8 @@ fn progress(t: Localizer, job: &Running<Workspace>, ui: &mut Ui) {
 
 /// At the foot of the page, so that what the user is aiming at above does not move.
 pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
-    let (t, now) = (ws.t, Instant::now());
+    let t = ws.t;
+    let now = Instant::now();
     ws.notices.retain(|notice| notice.until.is_none_or(|until| until > now));
     if let Some(first) = ws.notices.iter().filter_map(|notice| notice.until).min() {
         ui.ctx().request_repaint_after(first - now);

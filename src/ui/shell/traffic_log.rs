@@ -52,7 +52,8 @@ impl TrafficLog {
 
     /// Tries the filter on at most so many more entries, newest first. Returns whether all have been tried.
     pub(super) fn apply_filter(&mut self, t: Localizer, most: usize) -> bool {
-        let (filter, only_errors) = (self.filter.trim().to_lowercase(), self.only_errors);
+        let filter = self.filter.trim().to_lowercase();
+        let only_errors = self.only_errors;
         let passes = |entry: &LogEntry| {
             (!only_errors || is_error(&entry.traffic))
                 && (filter.is_empty() || entry.text(t).to_lowercase().contains(&filter))

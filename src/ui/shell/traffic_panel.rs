@@ -14,7 +14,8 @@ use crate::ui::widgets::{self, icons};
 const FILTERED_PER_FRAME: usize = 400;
 
 pub fn show(ws: &mut Workspace, ui: &mut Ui) {
-    let (t, log) = (ws.t, &mut ws.traffic);
+    let t = ws.t;
+    let log = &mut ws.traffic;
     let mut to_save = None;
     ui.add_space(4.0);
     ui.horizontal(|ui| {

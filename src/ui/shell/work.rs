@@ -79,7 +79,8 @@ impl<W, T: 'static, E: From<JobError> + 'static, F: FnOnce(&mut W, Result<T, E>)
     }
 
     fn finish(&mut self) -> Option<Due<W>> {
-        let (result, then) = (self.0.poll()?, self.1.take()?);
+        let result = self.0.poll()?;
+        let then = self.1.take()?;
         Some(Box::new(|ws| then(ws, result)))
     }
 }

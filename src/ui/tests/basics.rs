@@ -114,7 +114,8 @@ fn the_demo_opens_connected_and_every_tab_of_every_device_draws_in_russian() {
     assert!(ids.len() >= 9, "{}", ids.len());
     let tabs = window.ws().tabs.clone();
     for (id, tab) in ids.into_iter().flat_map(|id| tabs.iter().map(move |tab| (id, *tab))) {
-        (window.ws().selected, window.ws().tab) = (Some(crate::ui::shell::Selected::Connected(id)), tab);
+        window.ws().selected = Some(crate::ui::shell::Selected::Connected(id));
+        window.ws().tab = tab;
         window.harness.step();
     }
     window.settle();

@@ -15,7 +15,8 @@ const PUMP: &str = r#"(version: 1, id: "pump", name: "P", groups: [(id: "g", nam
 
 /// Connected with no model given, and named "Pump 1".
 pub fn pump() -> (Window, SimBus) {
-    let (mut window, bench) = (Window::new(), SimBus::of([&Arc::new(Profile::parse(PUMP).unwrap())], TimeSource::Real));
+    let mut window = Window::new();
+    let bench = SimBus::of([&Arc::new(Profile::parse(PUMP).unwrap())], TimeSource::Real);
     bench.devices()[0].memory().set("speed", 499.0);
     bench.devices()[0].memory().set("flow", 12.5);
     let address = window.serve(&bench);

@@ -94,7 +94,8 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
 
 #[test]
 fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting() {
-    let (mut window, bench) = (Window::new(), SimBus::of([&model("piu-1c"), &model("piu-1c")], TimeSource::Real));
+    let mut window = Window::new();
+    let bench = SimBus::of([&model("piu-1c"), &model("piu-1c")], TimeSource::Real);
     let endpoint = Endpoint::Tcp(window.serve(&bench));
     let connect = |window: &mut Window, index: usize| {
         let line = window

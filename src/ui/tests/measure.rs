@@ -19,7 +19,9 @@ const IN_PLOT: Pos2 = pos2(800.0, 400.0);
 fn measuring() -> (Window, SimBus) {
     let (mut window, bench) = Window::connected("adi");
     let setup = &mut window.ws().devices[0].measuring;
-    (setup.chosen, setup.every_ms, setup.sound) = (Some(vec!["p1".into()]), 50, Sound::Off);
+    setup.chosen = Some(vec!["p1".into()]);
+    setup.every_ms = 50;
+    setup.sound = Sound::Off;
     (window, bench)
 }
 
@@ -111,7 +113,8 @@ fn a_recording_runs_with_no_frames_drawn_and_reopens_in_the_plot() {
     window.click("Record…");
     window.click("Start recording");
     window.sees(": recording, ");
-    let (store, key) = (window.ws().store.clone(), window.ws().devices[0].device.key());
+    let store = window.ws().store.clone();
+    let key = window.ws().devices[0].device.key();
     let rows = || store.recordings(&key).unwrap().first().map_or(0, |recording| recording.rows);
     let wanted = rows() + 4;
     assert!((0..6000).any(|_| {

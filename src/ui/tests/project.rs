@@ -122,8 +122,8 @@ fn closing_asks_about_a_changed_file_and_what_is_given_up_does_not_return() {
 #[test]
 fn a_named_project_opens_and_a_replaced_meter_is_not_taken_for_the_old() {
     let first = Window::new();
-    let (address, path) =
-        (first.serve(&SimBus::of([&model("adi")], TimeSource::Real)), first.folder.path().join("site.ron"));
+    let address = first.serve(&SimBus::of([&model("adi")], TimeSource::Real));
+    let path = first.folder.path().join("site.ron");
     write_site(&path, Endpoint::Tcp(address), 7);
     let mut window = Window::with(Options { project: Some(path), ..Options::default() }, first.folder.clone());
     window.sees("Not every device");

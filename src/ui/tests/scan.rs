@@ -37,7 +37,8 @@ fn an_open_line_is_searched_and_each_device_is_added_at_its_own_speed() {
     let mut window = Window::new();
     let bench = SimBus::of(&["adi", "sipu"].map(model), TimeSource::Real);
     bench.devices()[1].memory().set_baud(19200);
-    let (port, transport) = ("bench", Box::new(Loopback::new(bench, Pace::Wire)));
+    let port = "bench";
+    let transport = Box::new(Loopback::new(bench, Pace::Wire));
     window.ws().add_line(Some(Endpoint::Port(port.into())), transport, LineSettings::default());
     window.type_in("Port", port);
     window.click("Connect");

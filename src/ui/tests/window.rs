@@ -69,7 +69,9 @@ impl Window {
 
     /// Returns the address. The server stops with the window.
     pub fn serve(&self, bench: &SimBus) -> String {
-        let (listener, bench, stop) = (Listener::bind("127.0.0.1:0").unwrap(), bench.clone(), self.servers.clone());
+        let listener = Listener::bind("127.0.0.1:0").unwrap();
+        let bench = bench.clone();
+        let stop = self.servers.clone();
         let address = listener.address().to_string();
         std::thread::spawn(move || serve_callers(&listener, &bench, None, &stop));
         address

@@ -65,7 +65,8 @@ pub fn cut(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
 pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> std::sync::Arc<egui::Galley> {
     let mut job =
         egui::text::LayoutJob::simple(text.to_owned(), egui::TextStyle::Body.resolve(ui.style()), colour, width);
-    (job.wrap.max_rows, job.wrap.break_anywhere) = (most, most == 1);
+    job.wrap.max_rows = most;
+    job.wrap.break_anywhere = most == 1;
     ui.painter().layout_job(job)
 }
 

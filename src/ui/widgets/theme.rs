@@ -161,8 +161,11 @@ fn visuals(mut visuals: Visuals, palette: &Palette) -> Visuals {
         (&mut widgets.active, palette.selected, palette.accent),
         (&mut widgets.open, palette.control, palette.accent),
     ] {
-        (state.bg_fill, state.weak_bg_fill, state.expansion) = (fill, fill, 0.0);
-        (state.bg_stroke, state.fg_stroke.color) = (Stroke::new(1.0, outline), palette.text);
+        state.bg_fill = fill;
+        state.weak_bg_fill = fill;
+        state.expansion = 0.0;
+        state.bg_stroke = Stroke::new(1.0, outline);
+        state.fg_stroke.color = palette.text;
         state.corner_radius = CornerRadius::same(RADIUS - 1);
     }
     // Scroll bars and tick boxes take this, and must stand out from the page.

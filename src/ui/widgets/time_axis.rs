@@ -71,7 +71,8 @@ pub fn over_time<'a>(plot: Plot<'a>, t: Localizer) -> Plot<'a> {
 }
 
 fn marks(input: GridInput) -> Vec<GridMark> {
-    let ((from, to), least) = (input.bounds, input.base_step_size * ROOM);
+    let (from, to) = input.bounds;
+    let least = input.base_step_size * ROOM;
     let even = |step: f64| {
         ((from / step).ceil() as i64..=(to / step).floor() as i64)
             .take(200)

@@ -67,7 +67,8 @@ pub struct Monitor {
 impl Monitor {
     /// `signal` gives an alarm's sound, and must not wait for it.
     pub fn start(store: Store, wake: Wake, signal: Wake) -> Self {
-        let ((orders, inbox), news) = (mpsc::channel(), Arc::<Mutex<MonitorUpdate>>::default());
+        let (orders, inbox) = mpsc::channel();
+        let news = Arc::<Mutex<MonitorUpdate>>::default();
         let shared = news.clone();
         std::thread::spawn(move || MonitorLoop::new(store, shared).serve(&inbox, &wake, &signal));
         Self { orders, news }

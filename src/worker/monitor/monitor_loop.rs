@@ -98,7 +98,9 @@ impl MonitorLoop {
         match order {
             MonitorCommand::Measure(quantities, least, sound) => {
                 self.gauges.show(&quantities);
-                (self.quantities, self.least, self.sound) = (quantities, least, sound);
+                self.quantities = quantities;
+                self.least = least;
+                self.sound = sound;
             }
             MonitorCommand::Watch(watch) => {
                 (self.watch, self.watches) = (watch, self.watches + 1);
@@ -107,7 +109,8 @@ impl MonitorLoop {
             MonitorCommand::ClearStatistics => self.gauges.clear(),
             MonitorCommand::Acknowledge => self.alarms.acknowledge(TimeSource::Real.wall()),
             MonitorCommand::StartAveraging => {
-                (self.averaging, self.last_average) = (Some(Averaging::new(self.quantities.clone(), self.least)), None);
+                self.averaging = Some(Averaging::new(self.quantities.clone(), self.least));
+                self.last_average = None;
             }
             MonitorCommand::StopAveraging(device) => {
                 if let Some(average) = self.averaging.take().and_then(|averaging| averaging.result()) {
@@ -121,7 +124,9 @@ impl MonitorLoop {
                 self.tell(Notice::RecordingStarted(started));
             }
             MonitorCommand::StopRecording => {
-                (self.reset, self.disk_error, self.reset_error) = (None, None, None);
+                self.reset = None;
+                self.disk_error = None;
+                self.reset_error = None;
                 if let Some(mut recorder) = self.recorder.take() {
                     let saved = recorder.save(&self.store);
                     self.tell(Notice::RecordingStopped(saved));
@@ -150,7 +155,8 @@ impl MonitorLoop {
     }
 
     fn take(&mut self, sample: &Sample) {
-        let (time, snapshot) = (sample.time, sample.snapshot.as_deref());
+        let time = sample.time;
+        let snapshot = sample.snapshot.as_deref();
         let row = read_row(&self.quantities, time, snapshot);
         self.gauges.take(time, snapshot);
         self.alarms.take(&self.quantities, &row);

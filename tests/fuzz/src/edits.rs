@@ -28,7 +28,8 @@ pub fn edit(file: &[u8], seed: u32) -> Option<Vec<u8>> {
         _ => true,
     };
     let places: Vec<usize> = (0..pieces.len()).filter(|at| suits(pieces[*at])).collect();
-    let (at, other) = (places[roll(places.len())?], pieces[places[roll(places.len())?]]);
+    let at = places[roll(places.len())?];
+    let other = pieces[places[roll(places.len())?]];
     match (way, roll(3)?) {
         (0 | 1, _) => pieces[at] = NUMBERS.split(' ').nth(roll(NUMBERS.split(' ').count())?)?,
         (2, 1 | 2) => pieces[at] = WORDS.split(' ').nth(roll(WORDS.split(' ').count())?)?,

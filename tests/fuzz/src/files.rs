@@ -17,7 +17,8 @@ use crate::{records, typed};
 static FOLDER: LazyLock<tempfile::TempDir> = LazyLock::new(|| tempfile::tempdir().unwrap());
 
 pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
-    let (kind, path) = (input.bytes(1)?[0], FOLDER.path().join("input"));
+    let kind = input.bytes(1)?[0];
+    let path = FOLDER.path().join("input");
     std::fs::write(&path, input.take_rest()).unwrap();
     let opened = match kind {
         b'p' => read_text(&path).map(|text| profile(t, &text)),

@@ -14,8 +14,11 @@ pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let (unit, transaction, framed): (Option<u8>, Option<u16>, bool) = input.arbitrary()?;
     let unit = unit.map(UnitId);
     let model = input.choose(&MODELS)?;
-    let (asked, junk) = (input.int_in_range(0..=24)?, input.int_in_range(0..=12)?);
-    let (asked, junk, rest) = (input.bytes(asked)?, input.bytes(junk)?, input.take_rest());
+    let asked = input.int_in_range(0..=24)?;
+    let junk = input.int_in_range(0..=12)?;
+    let asked = input.bytes(asked)?;
+    let junk = input.bytes(junk)?;
+    let rest = input.take_rest();
 
     // Chance alone would hardly ever get a checksum right.
     let frame = Frame { transaction: transaction.unwrap_or(1), unit: unit.unwrap_or(UnitId(1)), pdu: rest.to_vec() };

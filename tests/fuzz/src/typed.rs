@@ -13,7 +13,8 @@ use crate::text::{Localize, Localizer};
 
 pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let [model, high, low]: [u8; 3] = input.arbitrary()?;
-    let (model, index) = (&MODELS[usize::from(model) % MODELS.len()], usize::from(u16::from_be_bytes([high, low])));
+    let model = &MODELS[usize::from(model) % MODELS.len()];
+    let index = usize::from(u16::from_be_bytes([high, low]));
     let text = String::from_utf8_lossy(input.take_rest());
     let (first, second) = text.split_once('|').unwrap_or((&text, ""));
 
@@ -25,7 +26,8 @@ pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     if let Some((time, _)) = parse_time(first) {
         assert_eq!(parse_time(&t.time(time)), Some((time, true)));
     }
-    let (table, kind) = (Table::ALL.get(index % 5), NUMBER_TYPES.get(index / 5 % 12));
+    let table = Table::ALL.get(index % 5);
+    let kind = NUMBER_TYPES.get(index / 5 % 12);
     match parse_address(first, table.copied(), kind.copied()) {
         Ok(place) => assert!(table.is_none_or(|table| *table == place.table)),
         Err(why) => _ = why.tell(t),

@@ -34,7 +34,8 @@ fn assert_fails(ran: &Ran, file: &str, words: &str) {
 
 #[test]
 fn a_full_disk_stops_a_download_which_resumes_when_there_is_room() {
-    let (desk, other) = (Sandbox::new(), Sandbox::new());
+    let desk = Sandbox::new();
+    let other = Sandbox::new();
     let adi = desk.simulate("adi");
     assert_fails(&with_room(&desk, 600, &daily(&adi)), DATABASE, "free space");
     assert!(stored_records(&desk) > 0);
@@ -67,7 +68,8 @@ fn a_full_disk_ends_a_recording_that_holds_all_that_was_shown() {
 
 #[test]
 fn in_a_read_only_folder_reading_works_and_nothing_is_written_to_the_device() {
-    let (desk, elsewhere) = (Sandbox::new(), Sandbox::new());
+    let desk = Sandbox::new();
+    let elsewhere = Sandbox::new();
     let adi = elsewhere.simulate("adi --unlocked");
     let link = format!("--device adi --tcp {}", adi.address);
     // Permissions do not hold root, so under root the program gives that privilege up.
@@ -90,13 +92,14 @@ fn in_a_read_only_folder_reading_works_and_nothing_is_written_to_the_device() {
 fn a_damaged_or_newer_database_is_named_and_left_untouched() {
     let desk = Sandbox::new();
     let adi = desk.simulate("adi");
-    let (command, path) = (format!("archive monthly --device adi --tcp {}", adi.address), desk.path(DATABASE));
+    let command = format!("archive monthly --device adi --tcp {}", adi.address);
+    let path = desk.path(DATABASE);
     desk.json(&command);
     let sound = fs::read(&path).unwrap();
     Connection::open(&path).unwrap().pragma_update(None, "user_version", 99).unwrap();
     let newer = fs::read(&path).unwrap();
-    let (cut_short, overwritten) =
-        (sound[..sound.len() / 2].to_vec(), [&sound[..4096], &vec![0x5A; sound.len() - 4096]].concat());
+    let cut_short = sound[..sound.len() / 2].to_vec();
+    let overwritten = [&sound[..4096], &vec![0x5A; sound.len() - 4096]].concat();
     for (bytes, words) in [
         (newer, "a newer Meterbench made this"),
         (b"this is no database".repeat(100), "is damaged"),

@@ -26,15 +26,18 @@ fn kill_after(child: &mut Child, time: Duration) -> bool {
 fn kill_downloads(count: u32) {
     let first = Sandbox::new();
     let adi = first.simulate("adi");
-    let (command, began) = (daily(&adi), Instant::now());
-    let (clean, takes) = (first.json(&command), began.elapsed());
+    let command = daily(&adi);
+    let began = Instant::now();
+    let clean = first.json(&command);
+    let takes = began.elapsed();
     let mut in_the_middle = 0;
     for moment in moments(count) {
         let desk = Sandbox::new();
         let mut child = desk.command(&command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         kill_after(&mut child, takes.mul_f64(moment));
         let reported = std::io::read_to_string(child.stderr.take().unwrap()).unwrap().contains("New records");
-        let (kept, resumed) = (stored_records(&desk), desk.json(&command));
+        let kept = stored_records(&desk);
+        let resumed = desk.json(&command);
         assert_eq!(resumed["records"], clean["records"]);
         let new = resumed["new"].as_i64().unwrap();
         assert!(kept + new == stored_records(&desk) && (!reported || new <= 1), "{kept} kept, then {new} new");
@@ -52,7 +55,8 @@ fn kill_recordings(count: u32) {
         let mut samples = BufReader::new(child.stdout.take().unwrap()).lines();
         samples.next().unwrap().unwrap();
         assert!(kill_after(&mut child, Duration::from_millis(100).mul_f64(moment)));
-        let (reported, csv) = (1 + samples.count(), std::fs::read_to_string(desk.path("log.csv")).unwrap());
+        let reported = 1 + samples.count();
+        let csv = std::fs::read_to_string(desk.path("log.csv")).unwrap();
         let rows: Vec<&str> = csv.split_inclusive('\n').skip(1).collect();
         assert!(rows.len() >= reported && rows.iter().all(|row| row.ends_with(",10,1.6\r\n")), "{reported}: {csv}");
     }
@@ -71,9 +75,11 @@ fn kill_saves(count: u32) {
     };
     let sheet =
         || calamine::open_workbook_auto(desk.path("book.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
-    let (mut child, began) = (start_saving(), Instant::now());
+    let mut child = start_saving();
+    let began = Instant::now();
     assert!(child.wait().unwrap().success());
-    let (takes, whole) = (began.elapsed(), sheet());
+    let takes = began.elapsed();
+    let whole = sheet();
     let mut killed = 0;
     for moment in moments(count) {
         killed += u32::from(kill_after(&mut start_saving(), takes.mul_f64(moment)));

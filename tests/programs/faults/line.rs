@@ -43,10 +43,12 @@ fn copy(mut from: impl Read, mut to: impl Write, done: &AtomicBool) {
 
 /// Gives `work` the name of a pseudo-terminal that leads to the simulator.
 fn through_port<T>(simulator: &Simulator, work: impl FnOnce(&str) -> T) -> T {
-    let ((mut master, slave), socket) = (TTYPort::pair().unwrap(), TcpStream::connect(&simulator.address).unwrap());
+    let (mut master, slave) = TTYPort::pair().unwrap();
+    let socket = TcpStream::connect(&simulator.address).unwrap();
     master.set_timeout(Duration::from_millis(50)).unwrap();
     socket.set_nodelay(true).unwrap();
-    let (back, done) = (master.try_clone_native().unwrap(), AtomicBool::new(false));
+    let back = master.try_clone_native().unwrap();
+    let done = AtomicBool::new(false);
     std::thread::scope(|scope| {
         scope.spawn(|| copy(master, &socket, &done));
         scope.spawn(|| copy(&socket, back, &done));

@@ -160,7 +160,8 @@ impl Dialog for CommandDialog {
             .map(|command| (Some(command.spec.id.clone()), t.label(&command.spec.name).to_owned()));
         let options = [(None, t.get("command-choose"))].into_iter().chain(commands);
         if widgets::pick(ui, &t.get("command-field"), ui.available_width(), &mut self.chosen, options).changed() {
-            (self.typed, self.understood) = (Vec::new(), false);
+            self.typed = Vec::new();
+            self.understood = false;
         }
         let Some(command) = self.command(ws) else { return };
         command.spec.note.iter().for_each(|note| _ = widgets::muted(ui, t.label(note)));
@@ -184,7 +185,8 @@ impl Dialog for CommandDialog {
         let ready = command.and_then(|command| Some((parse_arguments(&command, &self.typed).ok()?, command.spec)));
         let run = widgets::primary(ui, ready.is_some(), t.get("command-run")).clicked();
         if let Some((arguments, spec)) = ready.filter(|_| run) {
-            let (name, device) = (t.label(&spec.name).to_owned(), self.device);
+            let name = t.label(&spec.name).to_owned();
+            let device = self.device;
             ws.run(
                 device,
                 JobOptions::writing(name.clone()),

@@ -67,7 +67,8 @@ impl Dialog for FaultsDialog {
         widgets::muted(ui, t.get("faults-about"));
         widgets::form(ui, "faults", |ui| {
             for (fault, key) in NAMES {
-                let (name, mut rate) = (t.get(key), self.faults.rates.get(&fault).copied().unwrap_or(0));
+                let name = t.get(key);
+                let mut rate = self.faults.rates.get(&fault).copied().unwrap_or(0);
                 let rates: &[u8] = if fault == Fault::Echo { &ECHO_RATES } else { &RATES };
                 let options = rates.iter().map(|rate| (*rate, how_often(t, *rate)));
                 ui.label(&name);

@@ -35,7 +35,8 @@ impl Screen for ExternalChangeMonitor {
     fn logic(&mut self, ws: &mut Workspace) {
         self.watched.retain(|id, _| ws.device(*id).is_some());
         self.changes.retain(|(id, _)| ws.device(*id).is_some());
-        let (now, mut due) = (Instant::now(), Vec::new());
+        let now = Instant::now();
+        let mut due = Vec::new();
         for view in &ws.devices {
             let watched = self.watched.entry(view.id).or_insert(Watched { due: Some(now), silent_since: None });
             if !view.is_online() {
@@ -76,9 +77,11 @@ impl Screen for ExternalChangeMonitor {
 
     /// The selected device's comes first.
     fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, index) = (ws.t, self.changes.iter().position(|(id, _)| Some(*id) == ws.current_id()).unwrap_or(0));
+        let t = ws.t;
+        let index = self.changes.iter().position(|(id, _)| Some(*id) == ws.current_id()).unwrap_or(0);
         let Some((device, change)) = self.changes.get(index) else { return };
-        let (name, lines) = (ws.device(*device).map(|view| view.title(t)).unwrap_or_default(), t.foreign_lines(change));
+        let name = ws.device(*device).map(|view| view.title(t)).unwrap_or_default();
+        let lines = t.foreign_lines(change);
         let listed = lines[..lines.len().min(NAMED)].join("; ") + if lines.len() > NAMED { "; …" } else { "" };
         let mut dismissed = false;
         widgets::banner(ui, Tone::Warning, &format!("{name}. {} {listed}", change.tell(t)), |ui| {

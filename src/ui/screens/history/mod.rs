@@ -86,7 +86,8 @@ impl Screen for History {
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, subject) = (ws.t, ws.selected_device());
+        let t = ws.t;
+        let subject = ws.selected_device();
         ui.horizontal_wrapped(|ui| {
             widgets::segments(
                 ui,
@@ -165,7 +166,8 @@ impl History {
 
     fn load(&mut self, ws: &mut Workspace, query: HistoryQuery) {
         self.loading = true;
-        let (catalog, asked) = (ws.catalog.clone(), query.clone());
+        let catalog = ws.catalog.clone();
+        let asked = query.clone();
         ws.off_thread_for(
             move |store| asked.run(store, &catalog),
             |history: &mut Self, _, found| {

@@ -38,15 +38,16 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
 
 pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let (t, Some(view)) = (ws.t, ws.device(device)) else { return };
-    let (title, alarms) =
-        (view.title(t), view.monitor.as_ref().map(|live| live.readout.alarms.clone()).unwrap_or_default());
+    let title = view.title(t);
+    let alarms = view.monitor.as_ref().map(|live| live.readout.alarms.clone()).unwrap_or_default();
     if alarms.is_empty() {
         return widgets::empty(ui, &t.get("alarm-none"), &t.get("alarm-none-next"), |_| {});
     }
     ui.horizontal(|ui| {
         for extension in ["xlsx", "csv"] {
             if ui.button(widgets::with_icon(icons::EXPORT, extension.to_uppercase())).clicked() {
-                let (about, alarms) = (format!("{title} {}", t.get("measure-alarms")), alarms.clone());
+                let about = format!("{title} {}", t.get("measure-alarms"));
+                let alarms = alarms.clone();
                 ws.save_file(&about, extension, move |_, path| alarms_sheet(t, &alarms).save(t, path));
             }
         }

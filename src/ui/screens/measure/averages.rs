@@ -22,7 +22,8 @@ pub struct Averages {
 
 impl Averages {
     pub fn show(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
-        let (t, key) = (ws.t, subject.key());
+        let t = ws.t;
+        let key = subject.key();
         if self.asked.as_ref().is_none_or(|(asked, changes, _)| *asked != key || *changes != ws.store_changes) {
             let (sender, answer) = mpsc::channel();
             self.asked = Some((key.clone(), ws.store_changes, answer));

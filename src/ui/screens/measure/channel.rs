@@ -76,7 +76,8 @@ impl ChannelDialog {
 
     /// What the device's present value comes to, so that a slip shows before it is saved.
     fn preview(&self, ws: &Workspace, channel: Channel) -> Option<String> {
-        let (t, gauges) = (ws.t, &ws.device(self.device)?.monitor.as_ref()?.readout.gauges);
+        let t = ws.t;
+        let gauges = &ws.device(self.device)?.monitor.as_ref()?.readout.gauges;
         let own = gauges
             .iter()
             .find(|gauge| gauge.quantity.channel.id == channel.id && gauge.quantity.channel.correction.is_none());
@@ -99,13 +100,15 @@ impl Dialog for ChannelDialog {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, terms) = (ws.t, self.terms().count());
+        let t = ws.t;
+        let terms = self.terms().count();
         let line = |ui: &mut Ui, key, typed: &mut String, hint: &str, width| {
             ui.label(t.get(key));
             widgets::field(ui, &t.get(key), typed, hint, width);
             ui.end_row();
         };
-        let (none, own_unit) = (t.get("channel-none"), self.quantity.unit.as_deref().map_or("", |unit| t.unit(unit)));
+        let none = t.get("channel-none");
+        let own_unit = self.quantity.unit.as_deref().map_or("", |unit| t.unit(unit));
         widgets::form(ui, "channel", |ui| {
             line(ui, "channel-name", &mut self.name, t.label(&self.quantity.name), TEXT_WIDTH);
             line(ui, "channel-unit", &mut self.unit, own_unit, NUMBER_WIDTH);
@@ -133,7 +136,8 @@ impl Dialog for ChannelDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (t, channel) = (ws.t, self.parse());
+        let t = ws.t;
+        let channel = self.parse();
         let applied = widgets::primary(ui, channel.is_ok(), t.get("measure-apply")).clicked();
         if let (true, Ok(channel), Some(view)) = (applied, channel, ws.device_mut(self.device)) {
             view.measuring.set_channel(channel);

@@ -138,7 +138,8 @@ impl Measure {
 
 fn toolbar(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let (t, Some(live)) = (ws.t, ws.live(device)) else { return };
-    let (averaging, any) = (live.is_averaging(), !live.quantities.is_empty());
+    let averaging = live.is_averaging();
+    let any = !live.quantities.is_empty();
     let (icon, key, then): (_, _, fn(&mut Workspace)) = match averaging {
         false => (icons::PLAY, "average-start", start_averaging),
         true => (icons::STOP, "average-stop", stop_averaging),

@@ -23,7 +23,8 @@ pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
         }
         let gauges = &live.readout.gauges;
         figures(t, gauges, live.running, ui).show(ui, "gauges", |ui, at| {
-            let (quantity, name) = (&gauges[at].quantity, t.quantity(&gauges[at].quantity));
+            let quantity = &gauges[at].quantity;
+            let name = t.quantity(&gauges[at].quantity);
             if quantity.raw {
                 ui.add_space(38.0);
                 widgets::cut(ui, RichText::new(name).weak());

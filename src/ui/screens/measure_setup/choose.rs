@@ -133,12 +133,15 @@ impl Dialog for Choose {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (t, least_share) = (ws.t, self.least_share());
+        let t = ws.t;
+        let least_share = self.least_share();
         let applied = widgets::primary(ui, least_share.is_some(), t.get("measure-apply")).clicked();
         if let (true, Some(least_share), Some(view)) = (applied, least_share, ws.device_mut(self.device)) {
             let setup = &mut view.measuring;
             setup.chosen = Some(self.chosen.clone());
-            (setup.every_ms, setup.least_share, setup.sound) = (self.every_ms, least_share, self.sound);
+            setup.every_ms = self.every_ms;
+            setup.least_share = least_share;
+            setup.sound = self.sound;
         }
         Flow::close_if(applied).closing(ui, t.get("button-cancel"))
     }

@@ -30,7 +30,8 @@ pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let free = view.monitor.as_ref().is_some_and(|live| live.recording.is_none() && !live.quantities.is_empty());
     if widgets::button(ui, free, widgets::with_icon(icons::RECORD, t.get("record-open"))).clicked() {
         let setup = view.measuring.clone();
-        let (by_periods, period) = (setup.period_s.is_some(), setup.period_s.unwrap_or(USUAL_PERIOD_S).to_string());
+        let by_periods = setup.period_s.is_some();
+        let period = setup.period_s.unwrap_or(USUAL_PERIOD_S).to_string();
         ws.open_dialog(RecordDialog { device, setup, by_periods, period, reset_maxima: false });
     }
 }

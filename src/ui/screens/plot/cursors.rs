@@ -25,7 +25,9 @@ pub fn show(t: Localizer, traces: &Traces, view: &View, cursors: [f64; 2], ui: &
     widgets::cut(ui, tr!(t, "plot-cursor-times", a = t.instant(a.time), b = t.instant(b.time), seconds = apart));
     let between = seconds_of(a.time.min(b.time))..=seconds_of(a.time.max(b.time));
     let row = |&(at, column): &(usize, &Column)| {
-        let (found, a, b) = (traces.statistics(at, &between), a.values[at], b.values[at]);
+        let found = traces.statistics(at, &between);
+        let a = a.values[at];
+        let b = b.values[at];
         let values = [a, b, a.zip(b).map(|(a, b)| b - a), found.mean(MinValidPercent::ANY), found.min(), found.max()];
         let numbers =
             values.map(|value| t.measured(&column.quantity, value)).into_iter().chain([found.missing().to_string()]);
@@ -34,7 +36,8 @@ pub fn show(t: Localizer, traces: &Traces, view: &View, cursors: [f64; 2], ui: &
     let [name, unit, mean, min, max, missing] =
         ["measure-parameter", "measure-unit", "measure-mean", "measure-min", "measure-max", "measure-missing"]
             .map(|key| t.get(key));
-    let ([first, second], shown) = (NAMES.map(str::to_owned), view.shown(traces));
+    let [first, second] = NAMES.map(str::to_owned);
+    let shown = view.shown(traces);
     let difference = format!("{second} − {first}");
     let figures = Figures {
         headings: vec![name, unit, first, second, difference, mean, min, max, missing],

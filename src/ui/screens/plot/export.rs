@@ -70,7 +70,8 @@ impl Export {
 
 /// Saves this part of the frame that is being drawn.
 pub fn take_picture(ws: &mut Workspace, area: Rect, path: PathBuf) {
-    let (t, (sender, frames)) = (ws.t, std::sync::mpsc::channel());
+    let t = ws.t;
+    let (sender, frames) = std::sync::mpsc::channel();
     let pixels = area.expand(4.0) * ws.ctx.pixels_per_point();
     ws.ctx.request_screenshot(move |frame| _ = sender.send(frame));
     let save = move |_: &_| {

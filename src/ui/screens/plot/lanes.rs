@@ -139,7 +139,8 @@ fn point_out(
     ui: &Ui,
 ) {
     let Some(row) = lane.hover_pos().and_then(|at| traces.nearest(transform.value_from_position(at).x)) else { return };
-    let (frame, x) = (*transform.frame(), transform.position_from_point_x(seconds_of(row.time)));
+    let frame = *transform.frame();
+    let x = transform.position_from_point_x(seconds_of(row.time));
     ui.painter().with_clip_rect(frame).vline(x, frame.y_range(), egui::Stroke::new(1.0, palette(ui).muted));
     let tooltip = egui::Tooltip::always_open(
         ui.ctx().clone(),
@@ -171,7 +172,8 @@ mod tests {
 
     #[test]
     fn only_values_of_one_known_unit_share_an_axis() {
-        let (profile, setup) = (crate::tests::model("piu-1c"), MonitorConfig::default());
+        let profile = crate::tests::model("piu-1c");
+        let setup = MonitorConfig::default();
         let quantities = quantities(&chosen(&profile, &setup), &setup);
         let columns: Vec<_> =
             quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();

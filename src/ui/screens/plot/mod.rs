@@ -35,7 +35,8 @@ impl Screen for PlotScreen {
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
-        let (title, posing) = (subject.title(t), self.picture.is_some());
+        let title = subject.title(t);
+        let posing = self.picture.is_some();
         let shown = match (self.opened.as_mut().filter(|opened| opened.device == subject.key()), subject.connected) {
             (Some(opened), _) => opened.show(ws, &title, posing, ui),
             (None, Some(device)) => {
@@ -96,7 +97,8 @@ impl Opened {
             if widgets::primary(ui, true, widgets::with_icon(icons::CLOSE, t.get("plot-close-recording"))).clicked() {
                 ws.later_for(|plot: &mut PlotScreen, _| plot.opened = None);
             }
-            let (count, mut part) = (Traces::parts(&self.recording).len(), self.part);
+            let count = Traces::parts(&self.recording).len();
+            let mut part = self.part;
             let parts = (0..count).map(|part| (part, tr!(t, "plot-part", part = part + 1, count = count)));
             if count > 1 && widgets::pick(ui, &t.get("plot-parts"), 130.0, &mut part, parts).changed() {
                 open_recording(ws, self.device.clone(), self.recording.clone(), part);

@@ -75,7 +75,9 @@ impl Recordings {
     }
 
     fn delete(&self, ws: &mut Workspace, recording: &Recording, when: &str) {
-        let (t, id, key) = (ws.t, recording.id, self.subject.key());
+        let t = ws.t;
+        let id = recording.id;
+        let key = self.subject.key();
         let question = tr!(t, "recordings-delete-question", when = when);
         ws.confirm(t.get("recordings-delete-title"), question, t.get("measure-delete"), move |ws| {
             list(ws, move |store| store.delete_recording(id).and_then(|()| store.recordings(&key)));

@@ -80,7 +80,8 @@ impl View {
         let (Some(span), Some(all)) = (self.span(traces).filter(|_| shown), traces.span()) else {
             return self.cursors = None;
         };
-        let (from, to) = (span.start().max(*all.start()), span.end().min(*all.end()));
+        let from = span.start().max(*all.start());
+        let to = span.end().min(*all.end());
         self.cursors = Some([0.25, 0.75].map(|part| from + (to - from) * part));
         self.paused = Some(span);
     }

@@ -38,9 +38,11 @@ impl Autosave {
         if self.changed_at.get_or_insert_with(Instant::now).elapsed() < SAVE_AFTER || self.writer.is_some() {
             return ws.ctx.request_repaint_after(SAVE_AFTER);
         }
-        let (state, home) = (now.clone(), ws.store.home.clone());
+        let state = now.clone();
+        let home = ws.store.home.clone();
         self.writer = Some(std::thread::spawn(move || state.save(&home)));
-        (self.written, self.changed_at) = (Some(now.clone()), None);
+        self.written = Some(now.clone());
+        self.changed_at = None;
     }
 
     pub fn finish(&mut self, now: &LastState, home: &DataDir) {

@@ -160,7 +160,8 @@ impl Dialog for Unsaved {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (t, closing) = (ws.t, self.closing);
+        let t = ws.t;
+        let closing = self.closing;
         let saves = widgets::primary(ui, true, t.get("project-save-go")).clicked();
         let discards = ui.button(t.get("project-discard")).clicked();
         match self.then.take_if(|_| saves || discards) {

@@ -33,7 +33,8 @@ pub fn of_selected(project: &mut ProjectScreen, ws: &mut Workspace) {
 
 pub fn of_entry(project: &mut ProjectScreen, ws: &mut Workspace, key: Key) {
     let Some(device) = project.site.entry_mut(key).map(|entry| &entry.device) else { return };
-    let (name, notes) = (device.name.clone(), device.notes.clone());
+    let name = device.name.clone();
+    let notes = device.notes.clone();
     ws.open_dialog(Notes { entry: Some(key), name, name_is_fixed: device.serial.is_none(), notes });
 }
 
@@ -50,8 +51,8 @@ impl Dialog for Notes {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        let (name, notes) =
-            (t.get(if self.entry.is_some() { "name-field" } else { "project-site-name" }), t.get("project-notes"));
+        let name = t.get(if self.entry.is_some() { "name-field" } else { "project-site-name" });
+        let notes = t.get("project-notes");
         ui.label(&name);
         ui.add_enabled_ui(!self.name_is_fixed, |ui| widgets::field(ui, &name, &mut self.name, "", f32::INFINITY));
         if self.name_is_fixed {
@@ -67,7 +68,9 @@ impl Dialog for Notes {
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let done = widgets::primary(ui, true, ws.t.get("button-done")).clicked();
         if done {
-            let (key, name, notes) = (self.entry, self.name.trim().to_owned(), self.notes.trim().to_owned());
+            let key = self.entry;
+            let name = self.name.trim().to_owned();
+            let notes = self.notes.trim().to_owned();
             ws.later_for(move |project: &mut ProjectScreen, ws| {
                 let site = &mut project.site;
                 let Some(key) = key else { return (site.name, site.notes) = (name, notes) };
@@ -77,7 +80,8 @@ impl Dialog for Notes {
                 {
                     view.label.clone_from(&name);
                 }
-                (entry.device.name, entry.device.notes) = (name, notes);
+                entry.device.name = name;
+                entry.device.notes = notes;
             });
         }
         Flow::close_if(done).closing(ui, ws.t.get("button-cancel"))

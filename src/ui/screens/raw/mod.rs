@@ -53,7 +53,8 @@ impl Raw {
     }
 
     fn ask(&self, ws: &mut Workspace) {
-        let (t, id) = (ws.t, self.device);
+        let t = ws.t;
+        let id = self.device;
         let (Ok(request), false) = (self.request(ws), ws.work.is_running(self.job)) else { return };
         let Some(caution) = &request.caution else { return ws.later(move |ws| send(ws, id, request)) };
         let device = ws.device(id).map(|view| view.title(t)).unwrap_or_default();
@@ -83,8 +84,10 @@ impl Raw {
 }
 
 fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
-    let (name, changes) = (ws.t.get("raw-title"), request.caution.is_some());
-    let (title, sent) = (if changes { JobOptions::writing(name) } else { JobOptions::reading(name) }, request.clone());
+    let name = ws.t.get("raw-title");
+    let changes = request.caution.is_some();
+    let title = if changes { JobOptions::writing(name) } else { JobOptions::reading(name) };
+    let sent = request.clone();
     let job = ws.run(
         device,
         title,
@@ -134,7 +137,8 @@ impl Dialog for Raw {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (t, busy) = (ws.t, ws.work.is_running(self.job));
+        let t = ws.t;
+        let busy = ws.work.is_running(self.job);
         if widgets::primary(ui, !busy && self.request(ws).is_ok(), t.get("raw-send")).clicked() {
             self.ask(ws);
         }

@@ -40,7 +40,8 @@ impl ScanDialog {
         for choice in all.map(|place| vec![place]).chain((ports.len() > 1).then_some(ports)) {
             choices.extend((!choices.contains(&choice)).then_some(choice));
         }
-        let (chosen, (units, bauds, searches)) = (choices.first().cloned().unwrap_or_default(), Default::default());
+        let chosen = choices.first().cloned().unwrap_or_default();
+        let (units, bauds, searches) = Default::default();
         let mut finder = Self { choices, chosen, units, bauds, parities: false, searches, narrow: true };
         if meant.is_some() {
             finder.start(ws);
@@ -84,7 +85,9 @@ impl ScanDialog {
     }
 
     fn form(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, running, plan) = (ws.t, self.running().next().is_some(), self.plan(ws));
+        let t = ws.t;
+        let running = self.running().next().is_some();
+        let plan = self.plan(ws);
         let name = |places: &[ScanTarget]| if let [place] = places { place.name(ws) } else { t.get("scan-all-ports") };
         let choices: Vec<_> = self.choices.iter().map(|choice| (choice.clone(), name(choice))).collect();
         let typed = |ui: &mut Ui, key: &str, text: &mut String, hint: &str, refused: bool| {

@@ -27,11 +27,16 @@ impl Search {
     /// It shares the line, so devices that are connected there go on being polled.
     pub fn start(ws: &mut Workspace, place: ScanTarget, plan: &ScanPlan) -> Option<Self> {
         let id = place.open(ws)?;
-        let (t, view, catalog, wake) = (ws.t, ws.line(id)?, ws.catalog.clone(), ws.wake());
-        let (name, settings) = (view.name(t), view.settings.clone());
+        let t = ws.t;
+        let view = ws.line(id)?;
+        let catalog = ws.catalog.clone();
+        let wake = ws.wake();
+        let name = view.name(t);
+        let settings = view.settings.clone();
         let plan =
             ScanPlan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
-        let ((teller, news), (ender, end)) = (mpsc::channel(), mpsc::channel());
+        let (teller, news) = mpsc::channel();
+        let (ender, end) = mpsc::channel();
         let job = move |LineContext { line, host, cancel }: LineContext| {
             line.configure(settings, &cancel)?;
             scan(line, host, &cancel, &catalog, &plan, &mut |news| {

@@ -28,7 +28,8 @@ struct BatchLoadDialog {
 
 /// Reads each connected device of the file's model, and shows what would change in it.
 pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
-    let (t, model) = (ws.t, &source.settings.model);
+    let t = ws.t;
+    let model = &source.settings.model;
     let devices: Vec<DeviceId> =
         ws.devices.iter().filter(|view| view.device.profile.id() == model).map(|view| view.id).collect();
     if devices.is_empty() {

@@ -52,7 +52,8 @@ pub fn compare_with_device(ws: &mut Workspace, setup: ResolvedSettings, device: 
 }
 
 fn read(ws: &mut Workspace, index: usize, device: DeviceId) {
-    let (t, take) = (ws.t, |context: &mut Context| ResolvedSettings::take(context, Secrets::Leave));
+    let t = ws.t;
+    let take = |context: &mut Context| ResolvedSettings::take(context, Secrets::Leave);
     put(ws, index, ComparedSide { device: Some(device), ..ComparedSide::default() });
     ws.run(device, JobOptions::reading(t.get("job-reading")), take, move |ws, read| {
         if ws.dialog::<CompareDialog>().is_some_and(|dialog| dialog.sides[index].device == Some(device)) {

@@ -51,9 +51,11 @@ impl Dialog for SaveSettingsDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (t, agreed) = (ws.t, widgets::primary(ui, true, ws.t.get("button-save-as")).clicked());
+        let t = ws.t;
+        let agreed = widgets::primary(ui, true, ws.t.get("button-save-as")).clicked();
         if agreed {
-            let (note, secrets) = (self.note.clone(), if self.passwords { Secrets::Take } else { Secrets::Leave });
+            let note = self.note.clone();
+            let secrets = if self.passwords { Secrets::Take } else { Secrets::Leave };
             let read = move |context: &mut crate::job::Context| ResolvedSettings::take(context, secrets);
             ws.run(self.device, JobOptions::reading(t.get("job-reading")), read, move |ws, setup| {
                 match ws.report_unless_cancelled(setup) {

@@ -85,7 +85,8 @@ impl Tree {
             ("○", palette(ui).bad, "state-offline")
         };
         let selected = ws.selected == Some(Selected::Connected(id));
-        let (title, unit) = (view.title(t), view.device.route.unit);
+        let title = view.title(t);
+        let unit = view.device.route.unit;
         let text = (RichText::new(dot).color(colour), title.clone().atom_shrink(true));
         let button = Button::selectable(selected, text).right_text(RichText::new(unit.to_string()).weak()).truncate();
         let hint = format!("{title}\n{}: {unit} · {}", t.get("about-unit"), t.get(state));
