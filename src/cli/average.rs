@@ -1,4 +1,4 @@
-//! `average`.
+//! The `average` command.
 
 use serde_json::{Map, json};
 
@@ -26,7 +26,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
     args.link.with_device(console, |context| {
         let profile = context.profile();
         let mut params = args.sampling.params(&profile)?;
-        // A group may hold anything, but what was asked for by name must not go missing in silence.
+        // A group may hold parameters that cannot be averaged, but one that was asked for by name must not be dropped
+        // silently.
         if let Some(param) = params.iter().find(|param| !param.is_quantity() && args.sampling.names(param)) {
             return Err(Failure::usage(tr!(t, "average-not-a-number", name = t.label(&param.name))));
         }

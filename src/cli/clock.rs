@@ -1,4 +1,4 @@
-//! `clock`.
+//! The `clock` command.
 
 use chrono::{SubsecRound, TimeDelta};
 use serde_json::json;

@@ -32,7 +32,7 @@ pub fn reading(param: &Param, reading: &Reading) -> Json {
     }
 }
 
-/// Each value by its id, and the ids of those that are doubtful.
+/// Each value by its id, and the ids of those that are suspect.
 pub fn values<'a>(readings: impl IntoIterator<Item = (&'a Param, Reading)>) -> (Map<String, Json>, Vec<&'a str>) {
     let mut values = Map::new();
     let mut suspect = Vec::new();

@@ -6,10 +6,10 @@ use std::path::Path;
 use super::{Console, Failure, Result};
 use crate::text::tr;
 
-/// Endings that promise a format. A file with any other gets the command's usual one.
+/// The extensions that name a format. A file with any other gets the command's usual format.
 const FORMATS: [&str; 10] = ["csv", "xlsx", "xls", "ods", "html", "htm", "pdf", "docx", "xml", "json"];
 
-/// Refuses a name that promises another format than those that the command writes.
+/// Refuses a file name whose extension names a format that the command does not write.
 pub fn check_format(console: &Console, path: Option<&Path>, written: &[&str]) -> Result {
     let ending = path.and_then(Path::extension).unwrap_or_default().to_string_lossy().to_lowercase();
     match path {
@@ -32,7 +32,8 @@ pub fn confirm_replacing(console: &Console, path: &Path) -> Result {
     console.confirm(&tr!(console.t, "cli-replace-file", path = path.display().to_string()))
 }
 
-/// For what cannot be made again, as a backup or a recording. A script that names the same file each time means it.
+/// Asks before replacing a file that cannot be made again, such as a backup. Scripts are not asked, since they reuse
+/// names on purpose.
 pub fn confirm_replacing_at_terminal(console: &Console, path: &Path) -> Result {
     if std::io::stdin().is_terminal() { confirm_replacing(console, path) } else { Ok(()) }
 }

@@ -1,4 +1,4 @@
-//! `scan`.
+//! The `scan` command.
 
 use std::collections::BTreeMap;
 use std::sync::mpsc;
@@ -119,7 +119,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     Ok(())
 }
 
-/// Each line has a thread of its own; this one shows what they tell.
+/// Each line is scanned on its own thread, while this thread prints their events.
 fn search(
     view: &mut ScanPrinter,
     lines: Vec<Line>,
@@ -166,7 +166,7 @@ struct ScanPrinter<'a> {
 }
 
 impl ScanPrinter<'_> {
-    /// The line with the most still to do stands for them all.
+    /// The progress bar follows the line that has the most left to do.
     fn advance(&mut self, index: usize, advance: ScanProgress) {
         let t = self.console.t;
         self.advances.insert(index, advance);

@@ -1,4 +1,4 @@
-//! `watch`.
+//! The `watch` command.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -60,7 +60,7 @@ pub struct FailureTracker {
 }
 
 impl FailureTracker {
-    /// A failure is told once, however long it lasts.
+    /// Prints a failure once, however long it lasts.
     pub fn note(&mut self, console: &Console, error: Option<DeviceError>) {
         self.answered |= error.is_none();
         if let Some(error) = error.as_ref().filter(|_| error != self.last) {

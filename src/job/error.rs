@@ -20,7 +20,7 @@ pub enum JobError {
     /// The device's clock cannot be read as a time, so there is nothing to correct.
     #[error("the clock is not readable")]
     NoClock,
-    /// A fault of ours; the log has the details.
+    /// The job panicked. The log has the details.
     #[error("the work crashed")]
     Crashed,
 }
@@ -38,7 +38,7 @@ pub enum InputError {
         typed: String,
         why: BadValue,
     },
-    /// With the model's own reason if nothing in it can be written, or else the parameter's note.
+    /// The reason is the model's if nothing in it can be written, and otherwise the parameter's note.
     NotWritable {
         name: Label,
         reason: Option<Label>,

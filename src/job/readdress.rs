@@ -1,4 +1,4 @@
-//! Keeping in touch with a device whose address, speed or serial number has just been written.
+//! Keeps the connection to a device whose address, speed or serial number is being written.
 
 use super::{Change, InputError, Result};
 use crate::device::Session;
@@ -6,7 +6,7 @@ use crate::link::{Retries, StopBits};
 use crate::modbus::{UnitId, exception};
 use crate::profile::{Block, Param, Role, Value};
 
-/// What changes the way to the device is written last, so that a failure to follow loses the least.
+/// Parameters that change the route are written last, so that little is left unwritten if the device is then lost.
 pub(super) fn rank(param: &Param) -> u8 {
     match param.role {
         Some(Role::Serial) => 1,
@@ -16,7 +16,8 @@ pub(super) fn rank(param: &Param) -> u8 {
     }
 }
 
-/// Two devices on one address would garble each other's replies, and neither could be reached to put it right.
+/// Refuses an address that is in use. Two devices on one address garble each other's replies, and neither can be
+/// reached.
 pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, .. }: &Change) -> Result<()> {
     let route = session.device.route;
     let moves = |unit: &UnitId| param.role == Some(Role::Address) && route.serial.is_none() && *unit != route.unit;
@@ -32,14 +33,15 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
         Some(Err(error)) => error.refusal().is_some_and(exception::is_permanent),
         None => false,
     };
-    // Some devices answer to any unit, on a network above all.
+    // Some devices answer any address, especially on a network, so the one that answered may be this device itself.
     let knowable = probe.device.identity.serial.is_some() || !probe.line.properties().serial;
     let taken = answered && !(knowable && probe.confirm_identity().is_ok());
     session.cancel.check()?;
     if taken { Err(InputError::AddressTaken(unit).into()) } else { Ok(()) }
 }
 
-/// Moves to where the device should now be. If it is not there, as when a change waits for a restart, stays where it was.
+/// Switches to the device's new route. If it does not answer there, as when a change needs a restart, keeps the old
+/// one.
 pub(super) fn follow(session: &mut Session, param: &Param, new: &Value) {
     let before = session.device.clone();
     let (route, identity) = (&mut session.device.route, &mut session.device.identity);

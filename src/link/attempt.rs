@@ -9,7 +9,7 @@ use crate::modbus::{ExceptionRules, Framing, ReplyShape, Request, UnitId};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
     pub unit: UnitId,
-    /// `unit` is one that any device answers, perhaps under its own address.
+    /// `unit` is an answer-all address, and the reply may come from the device's own address.
     pub anyone: bool,
     pub framing: Framing,
     /// This is the time until the reply begins. Time on the wire and on the network is added.

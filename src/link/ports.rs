@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use serialport::SerialPortType;
 
-/// What stays the same when an adapter is renumbered.
+/// Identifies a USB adapter even after its port has been renumbered.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub struct UsbIdentity {
     pub vendor: u16,

@@ -1,7 +1,7 @@
-//! What earlier exchanges may still have on the line.
+//! Tracks the replies to earlier requests that may still arrive.
 //!
-//! An RTU or ASCII reply does not say which request it answers. So that an old one never passes for a new one, we
-//! assume that whatever a request brings, late or twice, is here within two time-outs, and keep three lists for as long.
+//! An RTU or ASCII reply does not say which request it answers. We assume that any late or repeated reply arrives
+//! within two time-outs. For that long, three lists keep an old reply from being taken for a new one.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -9,29 +9,29 @@ use std::time::Duration;
 use super::attempt::Attempt;
 use crate::modbus::{Effect, Framing, ReplyShape, UnitId};
 
-/// A copy is looked out for no longer than this, however patient the request was.
+/// A copy of a reply is expected for at most this long, whatever the request's time-out.
 const COPY_WITHIN: Duration = Duration::from_secs(5);
-/// A line that has repeated a reply is distrusted for so long.
+/// After a line has repeated a reply, more copies are expected for this long.
 const DISTRUST_FOR: Duration = Duration::from_secs(600);
 const MAX_REMEMBERED: usize = 256;
 
-/// The replies that could be taken for one another, exceptions among them.
+/// Replies with the same key could be mistaken for one another. Exceptions are included.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct ReplyKey {
-    /// `None` is an address that any device answers.
+    /// `None` stands for an answer-all address.
     unit: Option<UnitId>,
     function: u8,
     framing: Framing,
     baud: u32,
 }
 
-/// A request that has had no reply. Nothing more goes to its channel until the reply can no longer come.
+/// A request that has had no reply. No request with the same key is sent until the reply can no longer come.
 struct Unanswered {
     channel: ReplyKey,
     until: Duration,
 }
 
-/// A request that may yet get a second answer. That harms only another request with a reply of the same shape.
+/// A request that may still get a second reply. That matters only to another request whose reply has the same shape.
 struct PossibleDuplicate {
     channel: ReplyKey,
     sent: Vec<u8>,
@@ -89,7 +89,7 @@ impl StaleReplyGuard {
         owed.map(|owed| owed.until).max().unwrap_or_default()
     }
 
-    /// From when nothing that is still on its way could pass for the reply to this.
+    /// The time from which no earlier reply can be mistaken for the reply to this attempt.
     pub fn clear_at(&self, attempt: &Attempt, now: Duration) -> Duration {
         if attempt.is_numbered() {
             return Duration::ZERO;
@@ -101,13 +101,13 @@ impl StaleReplyGuard {
             .filter(|spare| spare.channel.overlaps(channel) && spare.shape == request.reply)
             .filter(|spare| spare.sent != attempt.sent || request.effect != Effect::Read)
             .map(|spare| spare.until);
-        // One acknowledgement is just like another, and after a write every earlier reading is out of date.
+        // Acknowledgements of writes look alike, and after a write every earlier reading is out of date.
         let writes = request.effect != Effect::Read && request.reply.is_foreseen() && self.repeats(now);
         let copies = self.answered.iter().filter(|earlier| writes && earlier.unit == attempt.target.unit);
         owed.chain(spare).chain(copies.map(|earlier| earlier.until)).max().unwrap_or_default()
     }
 
-    /// Comes before the request goes out, so that the debt stands however the wait for its reply ends.
+    /// Records the request before it is sent, so that a late reply is expected even after a cancel.
     pub fn ask(&mut self, attempt: &Attempt, now: Duration, horizon: Duration) {
         self.owed.retain(|owed| owed.until > now);
         self.spare.retain(|spare| spare.until > now);
@@ -117,25 +117,25 @@ impl StaleReplyGuard {
         }
     }
 
-    /// How many earlier replies, to something else, this one could be a copy of.
+    /// The number of earlier replies to other requests of which this reply could be a copy.
     pub fn originals(&self, attempt: &Attempt, reply: &[u8]) -> usize {
         let another = |earlier: &RecentReply| earlier.sent != attempt.sent || attempt.request.effect != Effect::Read;
         self.answered.iter().filter(|earlier| earlier.reply == reply && another(earlier)).count()
     }
 
-    /// The reply came, although it could not be read. If that was a misjudgement, the true one is here by `until`.
+    /// Records a reply that came damaged. If it was really noise, the true reply arrives by `until`.
     pub fn damaged(&mut self, attempt: &Attempt, until: Duration) {
         if self.mark_answered(attempt).is_some() {
             self.expect_duplicate(attempt, until);
         }
     }
 
-    /// On a line that does not repeat, a second answer would show itself within `grace`.
+    /// Records a reply. On a line that does not repeat replies, a second one would arrive within `grace`.
     pub fn answer(&mut self, attempt: &Attempt, reply: Vec<u8>, now: Duration, grace: Duration) {
         let Some(horizon) = self.mark_answered(attempt) else { return };
         let horizon = horizon.min(now + COPY_WITHIN);
         let repeats = self.repeats(now);
-        // An earlier answer to the same read is as good as a new one, but leaves the new one still to come.
+        // An earlier reply to the same read is acceptable, but then the reply to this attempt may still come.
         let mut suspects = self.answered.iter().rev().take(if repeats { MAX_REMEMBERED } else { 1 });
         if attempt.request.effect == Effect::Read
             && (suspects.any(|earlier| earlier.sent == attempt.sent && earlier.reply == reply)
@@ -154,7 +154,7 @@ impl StaleReplyGuard {
         });
     }
 
-    /// Returns until when the reply would have been owed.
+    /// Removes the request from the unanswered ones, and returns until when its reply was expected.
     fn mark_answered(&mut self, attempt: &Attempt) -> Option<Duration> {
         self.owed.pop_if(|_| !attempt.is_numbered()).map(|owed| owed.until)
     }

@@ -18,7 +18,7 @@ pub struct Tcp {
 
 enum TcpOrigin {
     Dial(String),
-    /// One call. When it ends, only the caller can make another.
+    /// An incoming connection. When it ends, only the remote device can make another.
     Call(SocketAddr),
 }
 
@@ -65,7 +65,7 @@ impl Transport for Tcp {
     }
 }
 
-/// Neither a name look-up nor a connect can be interrupted, so they run on a thread that a cancel leaves behind.
+/// Neither a name look-up nor a connect can be interrupted, so they run on a thread that is abandoned on a cancel.
 fn connect(address: &str, cancel: &Cancel) -> Result<Socket, LinkError> {
     let (sender, receiver) = mpsc::channel();
     let place = address.to_owned();

@@ -1,4 +1,4 @@
-//! What a line reports of itself.
+//! The traffic log's entries and a line's counters.
 
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ use crate::modbus::{NoReplyCause, PduSummary, UnitId};
 pub enum Direction {
     Sent(PduSummary),
     Received(PduSummary),
-    /// Bytes that were no frame, sent or taken on purpose.
+    /// Text that is no Modbus frame, but was sent or expected on purpose.
     SentText,
     ReceivedText,
     /// An echo, noise, or a reply that nobody waits for any more.
@@ -24,7 +24,7 @@ pub struct Traffic {
     pub time: NaiveDateTime,
     pub direction: Direction,
     pub unit: Option<UnitId>,
-    /// `None` where they could hold a password.
+    /// `None` if the bytes could hold a password.
     pub bytes: Option<Vec<u8>>,
 }
 
@@ -33,6 +33,6 @@ pub struct Counters {
     pub requests: u64,
     /// Requests that got no usable reply. An exception is a reply.
     pub errors: u64,
-    /// Of the last answered request, from its first byte to the reply's last.
+    /// The time from the first byte of the last answered request to the last byte of its reply.
     pub round_trip: Duration,
 }

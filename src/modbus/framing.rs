@@ -1,4 +1,4 @@
-//! The three envelopes of a PDU.
+//! The three framings of a PDU: RTU, ASCII and Modbus TCP.
 
 use super::UnitId;
 use serde::{Deserialize, Serialize};
@@ -48,7 +48,7 @@ impl Framing {
         }
     }
 
-    /// Opens exactly one whole frame, if its length and checksum hold.
+    /// Decodes exactly one whole frame, if its length and checksum are right.
     pub fn decode(self, bytes: &[u8]) -> Option<Frame> {
         let (transaction, body) = match self {
             Self::Rtu => {

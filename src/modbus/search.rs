@@ -1,11 +1,11 @@
-//! Finds a frame among whatever else a line delivered.
+//! Finds a frame among the other bytes that a line delivered.
 
 use std::ops::Range;
 
 use super::{Frame, Framing, MAX_PDU, PduLength, Table, UnitId, word_at};
 
 const RECENT_TRANSACTIONS: u16 = 4096;
-/// Data that only looks like a whole earlier frame is refused for no more than so many requests.
+/// Data that looks like a whole earlier frame is rejected only if its number is among this many latest transactions.
 const LATEST_TRANSACTIONS: u16 = 256;
 
 pub struct FrameFilter<'a> {
@@ -30,7 +30,7 @@ pub struct Found {
     pub certainty: Certainty,
 }
 
-/// The nearest thing to the wanted frame, least telling first.
+/// What came in place of the wanted frame. The variants go from the least to the most informative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NoReplyCause {
     Silence,
@@ -76,7 +76,7 @@ struct Search<'a> {
     bytes: &'a [u8],
     wanted: &'a FrameFilter<'a>,
     miss: NoReplyCause,
-    /// An earlier start may yet turn out to be the frame.
+    /// A frame that starts at an earlier byte may still be completed.
     pending: bool,
 }
 
@@ -114,7 +114,7 @@ impl Search<'_> {
         }
         if ours {
             let unfinished = longer_pending || fit == PduLength::Open;
-            // What only looks like a beginning, inside a damaged frame, does not make that frame unfinished.
+            // Bytes inside a damaged frame may look like the start of another; the damage is then what is reported.
             if self.miss < NoReplyCause::BadChecksum {
                 self.note(if unfinished { NoReplyCause::Incomplete } else { NoReplyCause::BadChecksum });
             }
@@ -165,12 +165,12 @@ impl Search<'_> {
             }
             return None;
         };
-        // With no checksum, half a frame followed by another would pass for a whole one with wrong data.
+        // Modbus TCP has no checksum, so half a frame followed by another could be taken for one frame with wrong data.
         let restarted = (7..bytes.len()).any(|inner| rest[inner..].starts_with(&bytes[..8]));
-        // Data may look like an earlier frame's header, so that counts only once bytes come beyond this frame's end.
+        // Data may look like an earlier frame's header, so such a header counts only if bytes follow this frame's end.
         let earlier = |inner: usize, most_age| earlier_len(&rest[inner..], bytes, most_age);
         let overrun = (7..bytes.len()).any(|inner| earlier(inner, RECENT_TRANSACTIONS) > Some(bytes.len() - inner));
-        // One that ends just where this does leaves no such bytes.
+        // An earlier frame that ends exactly where this one does leaves no further bytes, so it is checked separately.
         let filled = (7..bytes.len()).any(|inner| earlier(inner, LATEST_TRANSACTIONS) == Some(bytes.len() - inner));
         let mut frame =
             self.framing.decode(bytes).filter(|_| !(restarted || filled || overrun && rest.len() > bytes.len()))?;

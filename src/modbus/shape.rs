@@ -1,4 +1,4 @@
-//! How long a PDU is, told from its first bytes. RTU has no other way to end a frame than this and its checksum.
+//! A PDU's length, known from its first bytes. In RTU, only the length and the checksum show where a frame ends.
 
 use super::word_at;
 
@@ -10,7 +10,7 @@ pub enum PduLength {
     /// Too few bytes to tell.
     More,
     Is(usize),
-    /// The longer first.
+    /// One of two lengths, of which the longer comes first.
     Either(usize, usize),
     /// Only the checksum and the silence after it can tell.
     Open,
@@ -40,7 +40,7 @@ pub enum ReplyShape {
         head: Vec<u8>,
         len: usize,
     },
-    /// The function, a byte count and so many bytes.
+    /// The function, a byte count and that number of bytes.
     Counted,
     /// As `Counted`, or four bytes for "no record", whatever the count claims.
     FileRecord,
@@ -72,7 +72,7 @@ impl ReplyShape {
         }
     }
 
-    /// Whether every byte of it is known beforehand, as a write's acknowledgement is.
+    /// Whether every byte of the reply is known beforehand, as in a write's acknowledgement.
     pub fn is_foreseen(&self) -> bool {
         matches!(self, Self::Sized { head, len } if head.len() == *len)
     }

@@ -1,4 +1,4 @@
-//! What a PDU says, for people who watch the line.
+//! A summary of a PDU, for the traffic log.
 
 use super::{Table, word_at};
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use super::Profile;
 
-/// In the order in which a device is tried against them: those that can be told for sure, and cheaply, come first.
+/// A device is tested against the models in this order. Those that are recognised certainly and cheaply come first.
 const SHIPPED: [&str; 9] = [
     include_str!("../../assets/profiles/adi.ron"),
     include_str!("../../assets/profiles/ast.ron"),
@@ -22,7 +22,7 @@ const GENERIC: &str = include_str!("../../assets/profiles/generic.ron");
 #[derive(Clone, Debug)]
 pub struct Catalog {
     models: Vec<Arc<Profile>>,
-    /// Kept apart, since no device is ever tried against it.
+    /// The generic profile is kept apart, since no device is tested against it.
     generic: Option<Arc<Profile>>,
 }
 

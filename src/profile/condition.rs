@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::Id;
 
-/// The values that a profile's gates test, as last read from one device.
+/// The values that a profile's conditions test, as last read from one device.
 pub type Facts = BTreeMap<Id, i64>;
 
 #[derive(Clone, Debug, Deserialize, PartialEq, Eq)]
@@ -41,7 +41,7 @@ impl Condition {
         }
     }
 
-    /// A value of this subject that passes all the gates, if any of them tests it.
+    /// A value of this subject that meets all the conditions, if any of them tests it.
     pub fn passing(gates: &[Self], subject: &Id) -> Option<i64> {
         let own = || gates.iter().filter(|gate| gate.subject() == subject);
         let mut likely = own().flat_map(|gate| match gate {
@@ -59,7 +59,7 @@ impl Condition {
         facts.get(self.subject()).map(|value| self.holds_for(*value))
     }
 
-    /// Whether none of the gates is known to fail.
+    /// Whether none of the conditions is known to fail.
     pub(super) fn none_fails(gates: &[Self], facts: &Facts) -> bool {
         gates.iter().all(|gate| gate.holds(facts) != Some(false))
     }

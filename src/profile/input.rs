@@ -1,4 +1,4 @@
-//! What a user types, turned into a value that the device may be given.
+//! Parses and checks the values that a user types.
 
 use chrono::{Datelike, NaiveDate, NaiveDateTime, Timelike};
 
@@ -121,7 +121,7 @@ impl Param {
         })
     }
 
-    /// The least and greatest allowed number: the profile's, or else the type's.
+    /// The minimum and maximum allowed number: the profile's, or else the type's.
     pub fn limits(&self) -> (Option<f64>, Option<f64>) {
         let stored = self.raw_range().filter(|_| self.exponent.is_none());
         let ends = stored.map(|(min, max)| [min, max].map(|raw| self.scaled(raw as f64)));

@@ -1,4 +1,4 @@
-//! A profile worked out for one device.
+//! A profile, resolved for one device.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
@@ -18,14 +18,14 @@ use crate::modbus::Table;
 /// The newest version of the profile format.
 const VERSION: u32 = 2;
 
-/// Before a device is met, nothing is known: every parameter is there and no variant applies.
+/// Before a device is read, no facts are known: every parameter is present and no variant applies.
 #[derive(Debug)]
 pub struct Profile {
     pub spec: Arc<ProfileSpec>,
     pub facts: Facts,
     pub params: Vec<Param>,
     pub groups: Vec<Group>,
-    /// Those that this device has, as with the archives.
+    /// The commands that this device has.
     pub commands: Vec<Command>,
     pub archives: Vec<Archive>,
     pub(super) index: HashMap<Id, usize>,
@@ -35,7 +35,7 @@ pub struct Profile {
     pub(super) apart_cells: BTreeMap<(Table, u32), usize>,
     /// A read of any group may span these cells.
     pub(super) reserved: BTreeSet<(Table, u32)>,
-    /// What gates and variants test.
+    /// The ids that conditions and variants test.
     pub(super) subjects: BTreeSet<Id>,
 }
 
@@ -65,7 +65,7 @@ pub struct Command {
 #[derive(Clone, Debug)]
 pub struct Archive {
     pub spec: ArchiveSpec,
-    /// Those that this device has.
+    /// The fields that this device has.
     pub fields: Vec<Param>,
 }
 
@@ -81,7 +81,7 @@ impl Profile {
         Ok(profile)
     }
 
-    /// The same model with these values known.
+    /// The same model, resolved with these facts.
     pub fn resolve(&self, facts: Facts) -> Self {
         expand::resolve(self.spec.clone(), facts)
     }
@@ -140,7 +140,7 @@ impl Profile {
         self.subjects.contains(&param.id)
     }
 
-    /// The deciding parameters that are not known yet, but are known to be there.
+    /// The parameters that decide what the device has, and that can be read now but have not been.
     pub fn undecided(&self) -> impl Iterator<Item = &Param> {
         let there = |param: &Param| param.gates.iter().all(|gate| gate.holds(&self.facts) == Some(true));
         self.readable().filter(move |param| self.decides(param) && !self.facts.contains_key(&param.id) && there(param))
@@ -223,7 +223,7 @@ impl Archive {
     }
 }
 
-/// The last line that names the id, or its form before repeating: of two that clash, the later is the newcomer.
+/// The last line that names the id, or its form before repeating. Of two ids that clash, the later one is reported.
 fn line_of(text: &str, id: &str) -> Option<usize> {
     let bare = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
     let last = |same: &dyn Fn(&str) -> bool| {

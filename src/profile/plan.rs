@@ -6,7 +6,7 @@ use super::param::Span;
 use super::{Param, Profile};
 use crate::modbus::Table;
 
-/// One read.
+/// A range of registers or bits in one table, which one request reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Block {
     pub table: Table,
@@ -14,7 +14,7 @@ pub struct Block {
     pub count: u16,
 }
 
-/// Addresses at which one device has shown that a read must begin anew.
+/// The addresses at which one device needs a new read to begin.
 pub type ReadBoundaries = BTreeSet<(Table, u32)>;
 
 impl Block {

@@ -1,6 +1,6 @@
 //! A profile as it stands in its RON file. `docs/profiles.md` is the reference for authors.
 //!
-//! In a repeated group, `{n}` and `{k}` in ids, labels and gates stand for the first and the second counter.
+//! In a repeated group, `{n}` and `{k}` in ids, labels and conditions stand for the first and the second counter.
 
 use std::collections::BTreeMap;
 
@@ -74,7 +74,7 @@ pub struct ProfileSpec {
     pub presentation: super::presentation::PresentationSpec,
 }
 
-/// The driver that does what data cannot say.
+/// Chooses the driver, which holds the procedures that a profile cannot describe.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
 pub enum Family {
     #[default]
@@ -104,7 +104,7 @@ pub struct LineSpec {
     /// How long the device may take to begin its answer.
     pub read_ms: u64,
     pub write_ms: u64,
-    /// The most cells in one read.
+    /// The maximum number of cells in one read.
     pub max_read: u16,
     /// Whether one register is written with function 6 rather than 16.
     pub single_write: bool,
@@ -141,7 +141,7 @@ pub enum Order {
     Dcba,
 }
 
-/// What one address, a cell, holds.
+/// What one address holds. The code calls it a cell.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
 pub enum Addressing {
     #[default]
@@ -149,7 +149,7 @@ pub enum Addressing {
     Bytes,
 }
 
-/// A number that gates can test, looked up from a parameter's value.
+/// A number that conditions can test, looked up from a parameter's value.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FactSpec {
@@ -227,7 +227,8 @@ fn one() -> u16 {
     1
 }
 
-/// Several parameters read aloud: the parts whose gates hold are joined, and `{id}` gives that parameter in words.
+/// A text that describes several parameters. The parts whose conditions hold are joined, and `{id}` gives that
+/// parameter's value.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct SentenceSpec {
@@ -248,18 +249,18 @@ pub struct Part {
 #[serde(deny_unknown_fields)]
 pub struct ParamSpec {
     pub id: Id,
-    /// Clear without its group: plots, reports and events show it alone.
+    /// The name must be clear without its group, since plots, reports and events show it alone.
     pub name: Label,
     pub note: Option<Label>,
-    /// In place of the group's.
+    /// Overrides the group's table.
     pub table: Option<Table>,
     /// The wire address, of the first instance if repeated.
     pub address: u16,
-    /// In place of the strides of the group's repeats.
+    /// Overrides the strides of the group's repeats.
     pub strides: Option<Vec<u16>>,
     #[serde(rename = "type")]
     pub kind: Type,
-    /// In place of the profile's.
+    /// Overrides the profile's byte order.
     pub order: Option<Order>,
     /// For a text, this replaces every other order.
     pub text_order: Option<Order>,
@@ -271,7 +272,7 @@ pub struct ParamSpec {
     pub fraction_at: Option<u16>,
     /// The type of the fraction, if it is not that of the whole part.
     pub fraction_type: Option<Type>,
-    /// The English symbol.
+    /// The English symbol of the unit of measurement.
     pub unit: Option<String>,
     /// The value is the stored number times this.
     pub scale: Option<f64>,
@@ -301,7 +302,7 @@ pub struct ParamSpec {
     /// Shown on the overview and in a new plot's choice.
     #[serde(default)]
     pub overview: bool,
-    /// Belongs to one unit, so it is not copied to another unless the user asks.
+    /// The value is specific to one device, so it is not copied to another unless the user asks.
     #[serde(default)]
     pub own: bool,
     /// A password: masked wherever it is shown or logged.
@@ -384,7 +385,7 @@ pub enum Access {
     Service,
 }
 
-/// What differs in a parameter while the gates hold. Every matching variant applies, in order.
+/// What differs in a parameter while the conditions hold. Every matching variant applies, in order.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Variant {
@@ -402,7 +403,7 @@ pub struct Variant {
 pub enum Role {
     Serial,
     Firmware,
-    /// A checksum or identifier of the program.
+    /// A checksum or identifier of the firmware.
     Software,
     /// A checksum of the settings or the calibration.
     Seal,
@@ -413,12 +414,12 @@ pub enum Role {
     /// The speed for each code, from 0.
     Baud(Vec<u32>),
     Parity(BTreeMap<i64, Parity>),
-    /// 1 or 2.
+    /// The number of stop bits: 1 or 2.
     StopBits,
     /// Says what the device's running task is. The overview shows it with the next two.
     Task,
     TaskStep,
-    /// With its codes. Any other means that there is no task.
+    /// The state of the task, with its codes. Any other code means that there is no task.
     TaskResult {
         running: i64,
         succeeded: i64,
@@ -467,7 +468,7 @@ pub struct CommandSpec {
     pub table: Table,
     pub address: u16,
     pub code: u16,
-    /// The least number of registers written.
+    /// The minimum number of registers written.
     #[serde(default = "one")]
     pub span: u16,
     /// `Write` or `Protected`.

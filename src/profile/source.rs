@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 
 use super::{Id, SyntaxError, ValidationError};
 
-/// A profile needs about 12.
+/// A real profile nests about 12 levels deep.
 pub const MAX_NESTING: usize = 64;
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -20,7 +20,7 @@ pub enum SourceError {
     Flawed { line: Option<usize>, id: Id, flaw: ValidationError },
 }
 
-/// Reads a struct with a `version` member. A newer version is refused as such, whatever else has changed in it.
+/// Reads a struct with a `version` member. A newer version is reported as newer, even if the rest would not parse.
 pub fn parse_versioned<T: DeserializeOwned>(text: &str, known: u32) -> Result<T, SourceError> {
     #[derive(Deserialize)]
     struct Versioned {
@@ -42,7 +42,7 @@ pub fn parse_versioned<T: DeserializeOwned>(text: &str, known: u32) -> Result<T,
     }
 }
 
-/// RON looks ahead through each bracket, which on a hostile file takes long before its own limit is met.
+/// RON looks ahead through each bracket, so a hostile file would take long to reach RON's own depth limit.
 fn check_nesting(text: &str) -> Result<(), SourceError> {
     let mut depth = 0usize;
     let mut quoted = false;

@@ -23,12 +23,12 @@ pub enum SyntaxError {
     },
     Lacks(&'static str),
     Twice(String),
-    /// In a library's own words.
+    /// A message from the parser, which is not translated.
     Other(String),
 }
 
 impl SyntaxError {
-    /// For a deserializer to say [`Self::Twice`] of a key, which serde can say only of a struct's member.
+    /// Lets a deserializer report a repeated map key as [`Self::Twice`]. Serde reports that only for a struct's member.
     pub fn twice<E: serde::de::Error>(key: &str) -> E {
         E::custom(format!("{key}{TWICE}"))
     }

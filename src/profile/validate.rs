@@ -7,7 +7,7 @@ use super::schema::{ParamSpec, ProfileSpec, Repeat};
 use super::{Access, Addressing, ArchiveKind, Id, Label, Param, Profile, Role, Type};
 use crate::modbus::Table;
 
-/// Ten times the largest shipped profile and more.
+/// This is more than ten times the largest shipped profile.
 pub const MAX_PARAMS: usize = 10_000;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -86,7 +86,7 @@ fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Va
     {
         require(spec.lists.contains_key(list), &param.id, ValidationError::Unknown(list.clone()))?;
     }
-    // No variant applies before a device is met, so the checks of the worked-out parameter never see its type.
+    // No variant applies before a device is read, so the checks of the resolved parameter never see a variant's type.
     let packed = param.bits.is_some() || param.flags.is_some();
     let suits = |kind: Type| kind.bytes() == param.kind.bytes() && (!packed || kind.is_unsigned());
     require(param.variants.iter().filter_map(|variant| variant.kind).all(suits), &param.id, ValidationError::BadBits)

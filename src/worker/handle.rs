@@ -1,4 +1,4 @@
-//! The owner's end of a worker.
+//! The handles through which other threads use a worker.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -68,7 +68,7 @@ impl Worker {
         self.events.try_iter()
     }
 
-    /// Takes an identified device on.
+    /// Gives an identified device to the worker.
     pub fn adopt(&self, device: Device) -> DeviceId {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = DeviceId(NEXT.fetch_add(1, Ordering::Relaxed));
@@ -76,7 +76,7 @@ impl Worker {
         id
     }
 
-    /// Takes on, or replaces, a device that already has an id.
+    /// Adds or replaces a device that already has an id.
     pub fn readopt(&self, id: DeviceId, device: Device) {
         self.send(LineCommand::Adopt(id, Box::new(device)));
     }
@@ -102,7 +102,7 @@ impl Worker {
         DeviceHandle { commands: Arc::downgrade(&self.commands), device }
     }
 
-    /// For work that is about the line and no known device: identifying, scanning.
+    /// Runs work that needs the line but no known device, such as identifying or scanning.
     pub fn run_on_line<T, E>(
         &self,
         urgency: Urgency,
@@ -133,7 +133,7 @@ impl Worker {
         Subscription { samples, stop }
     }
 
-    /// As dropping it, and gives the thread to wait for.
+    /// Closes the worker as dropping does, and returns its thread to wait for.
     pub fn close(mut self) -> Option<JoinHandle<()>> {
         self.thread.take()
     }

@@ -1,4 +1,4 @@
-//! The worker's thread: what it holds, and what it does next.
+//! The main loop of a line's thread: its queues of jobs, its devices and its polls.
 
 use std::collections::{HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -30,12 +30,12 @@ pub(super) struct LineLoop {
     devices: HashMap<DeviceId, Device>,
     urgent: VecDeque<QueuedJob>,
     background: VecDeque<QueuedJob>,
-    /// Urgent work is not broken into by more of its kind.
+    /// Set while an urgent job runs. Urgent jobs do not pre-empt each other.
     in_urgent: bool,
     pub polls: Vec<Poll>,
     /// The devices whose last poll failed, and when to try each again.
     pub silent: HashMap<DeviceId, Duration>,
-    /// Until then, other work has the line to itself.
+    /// Until this time, polling leaves the line to other work.
     pub shared_until: Duration,
 }
 
@@ -136,7 +136,7 @@ impl LineLoop {
         self.devices.get(&id).is_some_and(|held| held.profile.id() == device.profile.id())
     }
 
-    /// Takes what a piece of work has learned, unless other work has moved the device meanwhile.
+    /// Stores the device as a job left it, unless another job has changed its route, identity or profile meanwhile.
     pub fn update(&mut self, id: DeviceId, before: &Device, after: Device) {
         let same = |a: &Device, b: &Device| {
             a.route == b.route && a.identity == b.identity && Arc::ptr_eq(&a.profile, &b.profile)

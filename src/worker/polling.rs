@@ -14,7 +14,7 @@ use crate::job::{SampleTimer, read_sample};
 use crate::link::{Cancel, Line, Retries};
 use crate::profile::{GroupKind, Id};
 
-/// A silent device is tried again after this, or after so many times what trying all the silent ones costs.
+/// A silent device is tried again after this pause, or after `SILENT_SHARE` times the cost of trying all silent ones.
 const SILENT_PAUSE: Duration = Duration::from_secs(2);
 const SILENT_SHARE: u32 = 4;
 /// Empty samples of a silent device come no more often than this.
@@ -22,12 +22,12 @@ const MIN_EMPTY_PAUSE: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Selection {
-    /// Everything that changes by itself.
+    /// All parameters of the live groups.
     Live,
     Ids(Vec<Id>),
 }
 
-/// One turn of a watch. While a device is silent, turns go on at their pace with nothing in them.
+/// One sample of a subscription. While a device is silent, empty samples come at the same pace.
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub time: NaiveDateTime,

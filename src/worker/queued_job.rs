@@ -14,7 +14,7 @@ const PASSWORD_WAIT: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Urgency {
-    /// Someone waits for it. It starts after the exchange that is under way, and other work waits for it.
+    /// The user waits for this job. It starts after the current exchange, and other work waits for it.
     Now,
     /// Long work, such as a download. Urgent work and polling go on between its requests.
     Background,
@@ -22,14 +22,14 @@ pub enum Urgency {
 
 pub(super) type QueuedJob = Box<dyn FnOnce(&mut LineLoop, &mut Line) + Send>;
 
-/// What work on a line as a whole is given.
+/// The context of a job that uses a line but no known device.
 pub struct LineContext<'a> {
     pub line: &'a mut Line,
     pub host: &'a mut dyn JobObserver,
     pub cancel: Cancel,
 }
 
-/// Stands between running work and the rest of the worker.
+/// The observer of a running job. It reports to the owner, and lends the line to other work.
 pub(super) struct WorkerHost<'a> {
     pub desk: &'a mut LineLoop,
     pub device: Option<DeviceId>,
@@ -39,7 +39,7 @@ pub(super) struct WorkerHost<'a> {
 #[derive(Clone, Copy)]
 pub(super) enum Work<'a> {
     Job(Urgency, &'a Reporter),
-    /// Urgent work cancels it, and it starts afresh afterwards, so that one sample is never spread over a long wait.
+    /// Urgent work cancels a poll, which starts again afterwards, so that one sample is never spread over a long wait.
     Poll(&'a Cancel),
 }
 

@@ -1,4 +1,4 @@
-//! The caller's end of one piece of work.
+//! The caller's handle to one job on a worker.
 
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 
@@ -11,13 +11,13 @@ pub(super) enum TaskMessage {
     NeedPassword(Sender<Option<Password>>),
 }
 
-/// The worker's end.
+/// The worker's side of a task.
 pub(super) struct Reporter {
     pub notes: Sender<TaskMessage>,
     pub cancel: Cancel,
 }
 
-/// What a front shows of running work. Dropping it cancels the work.
+/// What the window shows of a running job. Dropping it cancels the job.
 pub struct TaskState {
     pub progress: Progress,
     notes: Receiver<TaskMessage>,

@@ -19,7 +19,7 @@ pub(super) fn open(session: &mut Session) -> Result<()> {
     let password = session.host.password(session.line);
     session.cancel.check()?;
     let entered = enter(session, password.ok_or(DeviceError::NoPassword)?);
-    // The password may have been taken although we never heard so, and nobody else will close access then.
+    // The terminal may have accepted the password although its reply was lost, so access must be closed here.
     if matches!(entered, Err(DeviceError::Link(_))) {
         _ = session.despite_cancel(close);
     }

@@ -30,17 +30,17 @@ enum ChannelMode {
 }
 
 struct Gprs {
-    /// The terminal itself.
+    /// The target for requests to the terminal itself.
     own: Target,
-    /// The mode in which it called.
+    /// The mode in which the terminal connected.
     default: ChannelMode,
     mode: ChannelMode,
-    /// False after a change whose outcome was not seen.
+    /// False after a change of mode that the terminal did not confirm.
     certain: bool,
     /// Whether meters are asked in transparent mode.
     passes_through: bool,
     meters: Vec<AttachedMeter>,
-    /// For a meter whose protocol is not in the list.
+    /// The framing for a meter whose protocol is not in the terminal's list.
     usual_framing: Framing,
 }
 
@@ -58,7 +58,7 @@ impl TerminalDriver for Ast {
             let [kind, unit, protocol] = ids(slot).map(|id| snapshot.get(&id).code().unwrap_or(0));
             let model = match kind {
                 0 => continue,
-                // Питерфлоу and ТВ7.
+                // Types 2 and 3 are the Питерфлоу and the ТВ7.
                 2 | 3 => Some("generic"),
                 4 => Some("adi"),
                 _ => None,
@@ -96,7 +96,7 @@ impl TerminalDriver for Ast {
     }
 }
 
-/// Whether the terminal was transparent, and now speaks this framing.
+/// Sends the text that switches a transparent terminal to this framing. Returns whether the terminal switched.
 fn switch(line: &mut Line, framing: Framing, cancel: &Cancel) -> Result<bool, LinkError> {
     let text = format!("\r\nTransparent mode - switch to: modbus {}\r\n", framing.id());
     let timeout = line.settings().timeout_ms.map_or(SWITCH_WAIT, Duration::from_millis);
@@ -145,7 +145,7 @@ impl Gprs {
             match self.command(line, GO_TRANSPARENT, cancel) {
                 Ok(_) => {}
                 Err(LinkError::Exception(_)) => self.passes_through = false,
-                // The meter's own request has not gone out, so nothing is in doubt for whoever made it.
+                // The meter's request was not sent, so its caller must not see an unknown outcome.
                 Err(LinkError::Unconfirmed(cause)) => return Err(*cause),
                 Err(error) => return Err(error),
             }
@@ -157,10 +157,11 @@ impl Gprs {
         self.pass(line, self.own, &Request::write_registers(COMMAND, &[code]).with_effect(Effect::Command), cancel)
     }
 
-    /// Keeps up with a command that was carried out, or, unless `confirmed`, may have been.
+    /// Updates the known mode after a command. Without `confirmed`, the terminal may not have carried it out.
     fn follow(&mut self, line: &mut Line, code: u16, confirmed: bool) {
         self.mode = match code {
-            // After 11 a further command 10 could cancel the repeat; after 22 nothing that we say is understood.
+            // After command 11, a command 10 could cancel the repeated call. After command 22, the terminal no longer
+            // speaks Modbus.
             END_CALL | CALL_LATER | USE_PITERFLOW => return line.close(),
             USE_RTU => ChannelMode::Modbus(Framing::Rtu),
             USE_ASCII => ChannelMode::Modbus(Framing::Ascii),
@@ -169,7 +170,7 @@ impl Gprs {
             USE_DEFAULT => self.default,
             _ => return,
         };
-        // The default is only what the call seemed to begin with, and a new framing is cheap to check.
+        // The default mode is only inferred from the start of the call, and a new framing is cheap to check.
         self.certain = confirmed && code == GO_TRANSPARENT;
     }
 }

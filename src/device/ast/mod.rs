@@ -1,4 +1,5 @@
-//! The АСТ terminal: a password opens its settings, which go in batches, and it calls in with meters behind it.
+//! The АСТ terminal. A password opens its settings, which are written in batches. It connects to a server and passes
+//! requests on to its meters.
 
 mod access;
 mod gprs;
@@ -15,7 +16,7 @@ const DROP_ACCESS: u16 = 0;
 const BEGIN_SETTINGS: u16 = 27;
 const END_SETTINGS: u16 = 28;
 
-/// The very read by which an АДИ is told. Its reply is remembered, so testing for an АСТ costs no request.
+/// The same read that recognises an АДИ. Its reply is cached, so testing for an АСТ costs no request.
 const FIRST_PROBE: Block = Block { table: Table::Input, address: 0, count: 10 };
 
 pub(super) struct Ast;

@@ -1,4 +1,5 @@
-//! The ПИУ-1Ц. It has no type word, only a habit: function 3 gives its results again, eight registers higher.
+//! The ПИУ-1Ц. It has no type register, and is recognised by function 3 giving its results again, eight registers
+//! higher.
 
 use std::collections::BTreeSet;
 
@@ -18,7 +19,8 @@ impl Driver for Piu {
             Err(DeviceError::Refused { .. }) => return Ok(Match::Possible),
             other => other?,
         };
-        // Measurements move between the two reads, so not all can agree; and blank memory agrees with itself anywhere.
+        // Measurements change between the two reads, so not all need to agree. Blank memory always agrees, so it does
+        // not count.
         let pairs = results.chunks(2).zip(copy.chunks(2));
         let agreed: BTreeSet<_> = pairs.filter(|(result, copy)| result == copy && *result != [0, 0]).collect();
         Ok(if agreed.len() >= 2 { Match::Likely } else { Match::Possible })

@@ -11,13 +11,13 @@ use crate::store::{Action, Outcome, Period};
 pub struct ForeignChange {
     /// When the settings were last seen, or last written from here.
     pub since: NaiveDateTime,
-    /// What they should be by this program's history, and what they are.
+    /// The settings expected from this program's history, compared with those in the device.
     pub comparison: Comparison,
     /// A command or a raw request went out from here meanwhile, and may be the cause.
     pub maybe_ours: bool,
 }
 
-/// Reads the settings, and tells of a change once. What they were before it is kept as a backup.
+/// Reads the settings, and reports each change once. The earlier settings are kept as a backup.
 pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> {
     let mut now = ResolvedSettings::take(context, Secrets::Leave)?;
     if now.settings.values.is_empty() {
@@ -45,7 +45,7 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
         }
     }
     let mut comparison = Comparison::new(&ResolvedSettings::new(&now.profile, expected.clone()), &now)?;
-    // A value that was refused on either occasion has not been seen to change.
+    // A value that the device refused in either read is not known to have changed.
     comparison.pairs.retain(|pair| pair.readings.iter().all(|side| side.held().is_some()));
     let changed = comparison.differences().next().is_some();
     if changed {

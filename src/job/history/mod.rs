@@ -11,7 +11,7 @@ use crate::device::{DeviceKey, Identity};
 use crate::profile::{Catalog, Profile};
 use crate::store::{self, Entry, Period, Store};
 
-/// A device that the database has data of, fitted as it was last met.
+/// A device that has data in the database, with its profile resolved as at the last connection.
 #[derive(Clone, Debug)]
 pub struct KnownDevice {
     pub profile: Arc<Profile>,

@@ -8,7 +8,7 @@ use chrono::NaiveDateTime;
 use super::Quantities;
 use crate::store::measuring::{Channel, Quantity, RecordedRow, Sound};
 
-/// A value that flutters about its limit for days must not fill the memory.
+/// A value that keeps crossing its limit for days must not fill the memory.
 const MAX_ALARMS: usize = 1000;
 const MIN_SILENCE: Duration = Duration::from_secs(1);
 
@@ -96,7 +96,7 @@ impl Alarms {
         self.list.iter().any(|alarm| alarm.acknowledged.is_none())
     }
 
-    /// Whether the signal is due at this steady time. Saying so counts as having given it.
+    /// Whether the signal is due at this monotonic time. A true result counts as the signal given.
     pub fn sounds(&mut self, sound: Sound, now: Duration) -> bool {
         let silent_for = |time: Duration| self.sounded.is_none_or(|at| now >= at + time.max(MIN_SILENCE));
         let due = match sound {

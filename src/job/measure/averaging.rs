@@ -6,7 +6,7 @@ use super::{MinValidPercent, Quantities, Statistics, read_row};
 use crate::device::Snapshot;
 use crate::store::measuring::Average;
 
-/// It keeps to the quantities that it began with, whatever the user changes meanwhile.
+/// It keeps the quantities that it began with, even if the user changes them meanwhile.
 pub struct Averaging {
     quantities: Quantities,
     least: MinValidPercent,
@@ -26,7 +26,7 @@ impl Averaging {
         }
     }
 
-    /// So far; `None` before the first sample.
+    /// The result so far; `None` before the first sample.
     pub fn result(&self) -> Option<Average> {
         let summaries = self.statistics.iter().map(|statistics| statistics.summary(self.least));
         self.span.map(|(from, to)| Average {

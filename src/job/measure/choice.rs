@@ -1,4 +1,4 @@
-//! From a profile and the user's setup to what is measured.
+//! Chooses the measured quantities from a profile and the user's configuration.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ pub fn measurable(param: &Param) -> bool {
     param.readable() && param.is_quantity()
 }
 
-/// Ids that this device does not have are passed over.
+/// Ids that this device does not have are skipped.
 pub fn chosen<'a>(profile: &'a Profile, setup: &MonitorConfig) -> Vec<&'a Param> {
     let mut params = match &setup.chosen {
         Some(ids) => profile.params.iter().filter(|param| ids.contains(&param.id)).collect(),
@@ -26,13 +26,13 @@ pub fn chosen<'a>(profile: &'a Profile, setup: &MonitorConfig) -> Vec<&'a Param>
     params
 }
 
-/// Each corrected one is followed by its raw twin, so that whatever keeps the one keeps the other.
+/// Each corrected quantity is followed by its uncorrected one, so that both are always stored together.
 pub fn quantities(params: &[&Param], setup: &MonitorConfig) -> Quantities {
     let own = params.iter().map(|param| Quantity::new(param, setup.channel(&param.id)));
     own.flat_map(|quantity| [quantity.raw_twin(), Some(quantity)].into_iter().rev().flatten()).map(Arc::new).collect()
 }
 
-/// What has to be read for them.
+/// The parameters that must be read for these quantities.
 pub fn polled<'a>(quantities: impl Iterator<Item = &'a Arc<Quantity>>) -> Vec<Id> {
     let mut ids: Vec<Id> =
         quantities.flat_map(|quantity| quantity.adc.iter().chain([&quantity.channel.id])).cloned().collect();

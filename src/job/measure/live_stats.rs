@@ -9,7 +9,7 @@ use super::{MinValidPercent, Quantities, Statistics};
 use crate::device::Snapshot;
 use crate::store::measuring::{Quantity, SampleSummary};
 
-/// Samples that come closer together than this part of the window leave it together, which bounds its memory.
+/// The window is kept in this number of slices, each of which expires as a whole. That bounds its memory.
 const SLICES: i32 = 4000;
 
 /// One line of the table.
@@ -49,7 +49,7 @@ impl LiveStats {
         self.0.iter_mut().for_each(|window| window.take(time, snapshot));
     }
 
-    /// Nothing is being read, so no value is current.
+    /// Marks all values as stale, for when polling has stopped.
     pub fn go_stale(&mut self) {
         self.0.iter_mut().for_each(|window| (window.current, window.adc) = (None, None));
     }
@@ -78,7 +78,7 @@ impl SlidingWindow {
         self.current = snapshot.and_then(|snapshot| self.quantity.read(snapshot));
         self.adc = snapshot.zip(self.quantity.adc.as_ref()).and_then(|(snapshot, id)| snapshot.get(id).number());
         let length = TimeDelta::seconds(self.quantity.channel.window_s.into());
-        // The computer's clock has been set back, and what lies ahead of it would stay too long.
+        // If the computer's clock was set back, slices from the future are dropped, since they would expire too late.
         while self.slices.pop_back_if(|(began, _)| *began > time).is_some() {}
         while self.slices.pop_front_if(|(began, _)| time - *began >= length).is_some() {}
         match self.slices.back_mut().filter(|(began, _)| time - *began < length / SLICES) {

@@ -1,4 +1,4 @@
-//! What the reports tell: a device's settings, the checks of commissioning, and consumption over a period.
+//! The data of the reports.
 
 mod checks;
 mod commissioning;

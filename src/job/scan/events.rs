@@ -1,4 +1,4 @@
-//! What a search tells as it goes, and what it comes to.
+//! The events and the result of a scan.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -15,10 +15,10 @@ pub enum ScanEvent {
 #[derive(Clone, Copy, Debug)]
 pub struct ScanProgress {
     pub done: u64,
-    /// It changes as the search learns what it can skip, and where it must look further.
+    /// The total changes as the scan learns what it can skip and where it must look further.
     pub total: u64,
     pub left: Duration,
-    /// Where it looks now.
+    /// The route that is being probed.
     pub route: Route,
 }
 
@@ -31,11 +31,11 @@ pub struct FoundDevice {
 #[derive(Clone, Debug)]
 pub enum FoundKind {
     Sure(Arc<Profile>, Identity),
-    /// It may be any of these, or none. The user chooses.
+    /// The model may be any of these, or none. The user chooses.
     Unsure(Vec<Arc<Profile>>),
 }
 
-/// Something that was seen, and that did not lead to a listed device.
+/// Something that the scan saw, but that did not lead to a listed device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScanWarning {
     /// Damaged replies at one address, as from two devices.
@@ -54,7 +54,7 @@ pub enum ScanWarning {
 #[derive(Clone, Debug, Default)]
 pub struct ScanSummary {
     pub found: Vec<FoundDevice>,
-    /// With nothing found and no stop there is at least one.
+    /// There is at least one if the scan ran to its end and found nothing.
     pub signs: Vec<ScanWarning>,
     pub stopped: bool,
 }
@@ -72,7 +72,7 @@ impl FoundDevice {
         if let FoundKind::Sure(_, identity) = &self.kind { Some(identity) } else { None }
     }
 
-    /// Whether nothing but the way to them tells the two apart.
+    /// Whether the two differ only in their routes.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         let same_models =
             self.models().iter().map(|model| model.id()).eq(other.models().iter().map(|model| model.id()));
@@ -81,7 +81,7 @@ impl FoundDevice {
 }
 
 impl ScanSummary {
-    /// Keeps the signs that are worth telling. A faint one explains nothing beside a clear one, or beside a device.
+    /// Keeps the useful warnings. A vague one is dropped if there is a specific one or a found device.
     pub(super) fn sift(&mut self) {
         let listed = |unit: &UnitId| self.found.iter().any(|find| find.route.unit == *unit);
         let loudest = self

@@ -10,7 +10,7 @@ use crate::profile::Profile;
 pub(super) const ALL_UNITS: RangeInclusive<u8> = 1..=247;
 const USUAL_UNITS: RangeInclusive<u8> = 1..=10;
 
-/// The framing, the time-out and the modem lines are the line's own.
+/// The framing, the time-out and the modem lines come from the line's settings.
 #[derive(Clone, Debug)]
 pub struct ScanPlan {
     /// Each is asked in turn.
@@ -20,7 +20,7 @@ pub struct ScanPlan {
     /// Empty for all the common ones.
     pub bauds: Vec<u32>,
     pub parities: Vec<Parity>,
-    /// `None` is each model's own.
+    /// `None` means each model's factory setting.
     pub stop_bits: Option<StopBits>,
     /// Tried first on a network.
     pub likely_framing: Option<Framing>,
@@ -87,7 +87,7 @@ fn unit_range(piece: &str) -> Option<RangeInclusive<u8>> {
     Some(first.parse().ok()?..=last.parse().ok()?).filter(|range| !range.is_empty())
 }
 
-/// Each once, where it first stands.
+/// Removes repeats, and keeps the order of first appearance.
 pub(super) fn distinct<T: PartialEq>(all: impl IntoIterator<Item = T>) -> Vec<T> {
     all.into_iter().fold(Vec::new(), |mut kept, item| {
         if !kept.contains(&item) {

@@ -1,4 +1,4 @@
-//! Running a search: knock, recognise what answers, and list each device once.
+//! Runs a scan: probes each route, recognises what answers, and lists each device once.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ const TIMEOUT: Duration = Duration::from_millis(540);
 /// No device can be given this address, so one that answers it answers any.
 const NOBODYS_UNIT: UnitId = UnitId(254);
 
-/// A noisy line shows the same at every address.
+/// A noisy line looks like a clash at every address, so only this number are reported.
 const MAX_CLASHES: usize = 5;
 
 /// A cancel ends it early with what it has. The line is left with the settings that it had.
@@ -62,7 +62,7 @@ struct ProbeResult {
     asked: Vec<Route>,
     /// Where a device was recognised, whether or not it was new.
     taken: Vec<Route>,
-    /// The answer-all addresses at which anything stirred.
+    /// The answer-all addresses at which any bytes came back.
     stirred: Vec<Route>,
     /// Whether the other end speaks Modbus TCP, once it has answered. It never mixes that with serial frames.
     speaks_tcp: Option<bool>,
@@ -103,7 +103,7 @@ impl ProbeResult {
 impl Scanner<'_> {
     fn run(&mut self) -> device::Result<()> {
         let clock = self.line.clock().clone();
-        // Nearly all that is still to come will be silence, so its cost so far gives the time left.
+        // Nearly all remaining probes will get no reply, so the mean cost of such a probe gives the time left.
         let mut silences = 1;
         let mut silent_time = TIMEOUT;
         while let Some(probe) = self.queue.pop_front() {
@@ -138,12 +138,13 @@ impl Scanner<'_> {
         Ok(Session::new(self.line, self.host, Device::new(model.clone(), route), self.cancel.clone()))
     }
 
-    /// Whether a device is there. False is a gateway's word that none is; silence is an error.
+    /// Whether a device is there. False means that a gateway reported none; no reply is an error.
     fn knock(&mut self, route: Route) -> device::Result<bool> {
         let mut session = self.session(route)?;
         session.retries = Retries::NONE;
         session.timeout = Some(TIMEOUT);
-        // A whole 32-bit value, except where a Modbus TCP server could take that very frame for a request of its own.
+        // Two registers are read, so as not to split a 32-bit value, unless a Modbus TCP server could mistake that RTU
+        // frame for a TCP request.
         let count = if !session.line.properties().serial && route.framing == Framing::Rtu { 1 } else { 2 };
         // Function 3 is the one that every model answers, if only with a refusal.
         let request = Request::read(Table::Holding, 0, count);
@@ -178,7 +179,7 @@ impl Scanner<'_> {
         }
     }
 
-    /// Several devices answer at once, so each has to be asked by its own address, whatever that is.
+    /// Several devices answered an answer-all address, so every unit is probed on that route.
     fn part_crowd(&mut self, crowd: Route) {
         self.seen.note(ScanWarning::Crowd(crowd));
         self.seen.stirred.push(crowd);
@@ -200,7 +201,7 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    /// `None` for a device that has no address of its own here, and will be met by another way.
+    /// `None` for a device whose own address is not known here. Another probe will find it.
     fn recognise(&mut self, route: Route) -> device::Result<Option<FoundDevice>> {
         let catalog = self.catalog;
         let own_stop_bits = self.plan.stop_bits.is_none();
@@ -230,7 +231,8 @@ impl Scanner<'_> {
         }
     }
 
-    /// A virtual port takes any speed, many devices take any framing, and some on a network take any address.
+    /// One device can answer on several routes: a virtual port takes any speed, many devices any framing, and some any
+    /// address.
     fn is_listed(&mut self, find: &FoundDevice) -> device::Result<bool> {
         let twins = self.seen.summary.found.iter().filter(|listed| listed.is_like(find));
         match twins.map(|twin| twin.route.unit == find.route.unit).max() {
@@ -244,7 +246,7 @@ impl Scanner<'_> {
     }
 }
 
-/// A receiver seldom minds the second stop bit, so that a device answered does not tell how many it is set to.
+/// Most receivers ignore the second stop bit, so a reply does not show how many the device is set to.
 fn stop_bits(session: &mut Session) -> device::Result<StopBits> {
     let profile = session.device.profile.clone();
     let Some(param) = profile.with_role(&Role::StopBits) else { return Ok(profile.spec.line.stop_bits) };

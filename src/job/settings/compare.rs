@@ -1,4 +1,4 @@
-//! Two sets of settings side by side. Passwords take no part.
+//! Compares two sets of settings. Passwords are left out.
 
 use super::{ResolvedSettings, places};
 use crate::job::InputError;
@@ -16,7 +16,7 @@ pub struct Pair {
     /// The id, for a value that the profile does not know.
     pub name: Label,
     pub group: Option<Label>,
-    /// It belongs to one unit.
+    /// The value is specific to one device.
     pub own: bool,
     pub readings: [Reading; 2],
 }

@@ -23,7 +23,7 @@ pub enum Secrets {
 
 #[derive(Clone, Debug)]
 pub struct ResolvedSettings {
-    /// Fitted to the device that the settings came from.
+    /// The profile, resolved for the device that the settings came from.
     pub profile: Arc<Profile>,
     pub settings: Settings,
 }
@@ -43,14 +43,14 @@ pub fn places(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
 }
 
 impl SavedParam<'_> {
-    /// Belongs to one unit, and so is not copied unless the user asks.
+    /// Whether the value is specific to one device, and so is not copied unless the user asks.
     pub fn is_own(self) -> bool {
         let Param { own, tally, role, .. } = self.param;
         let reaches = matches!(role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
         *own || reaches || tally.is_some() || matches!(role, Some(Role::Serial | Role::Clock))
     }
 
-    /// The clock and the totals run by themselves, so they would always differ; the serial number heads a comparison.
+    /// The clock and the totals would always differ, and the serial number is shown in the comparison's heading.
     pub fn is_compared(self) -> bool {
         !self.param.secret && (self.group.kind == GroupKind::Settings || !self.is_own())
     }
@@ -65,7 +65,7 @@ impl ResolvedSettings {
         Ok(Self::of(&context.session.device, &snapshot, secrets, context.store.home.is_demo()))
     }
 
-    /// As [`Self::read`], once it is certain whose settings these are.
+    /// As [`Self::read`], after confirming the device's identity.
     pub fn take(context: &mut Context, secrets: Secrets) -> Result<Self> {
         context.session.confirm_identity()?;
         Self::read(context, secrets)
@@ -112,7 +112,7 @@ impl ResolvedSettings {
         Ok(if model.params.is_empty() { self.clone() } else { Self::new(model, self.settings.clone()) })
     }
 
-    /// A value that no device would take is doubtful.
+    /// A value that no device would accept is marked as suspect.
     pub fn reading(&self, id: &str) -> Reading {
         match (self.settings.values.get(id), self.profile.param(id)) {
             (None, Some(param)) if !param.fitted => Reading::Absent(Absence::NotFitted),
@@ -128,7 +128,7 @@ impl ResolvedSettings {
         self.settings.values.keys().map(|id| (id.clone(), self.reading(id))).collect()
     }
 
-    /// Changes a value with no device at hand.
+    /// Changes a value without a device.
     pub fn set(&mut self, Edit { id, value }: Edit) {
         self.profile = fitted_to(&self.profile, [(&id, &value)]);
         self.settings.facts = self.profile.facts.clone();
@@ -145,7 +145,7 @@ impl ResolvedSettings {
         key(self) == key(other)
     }
 
-    /// As it would read back, or else as it stands.
+    /// The value as a device would read it back, or else as the file has it.
     pub(super) fn held(&self, id: &str) -> Option<Value> {
         self.reading(id).held().cloned()
     }

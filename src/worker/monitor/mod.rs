@@ -16,7 +16,7 @@ use crate::store::{Store, StoreError};
 
 pub enum MonitorCommand {
     Measure(Quantities, MinValidPercent, Sound),
-    /// Where the samples come from and resets go; `None` stops them.
+    /// Sets the source of samples and the device that resets go to. `None` stops sampling.
     Watch(Option<(Subscription, DeviceHandle)>),
     ClearStatistics,
     Acknowledge,
@@ -27,14 +27,14 @@ pub enum MonitorCommand {
     StopRecording,
 }
 
-/// How things stand.
+/// The monitor's current state, for display.
 #[derive(Clone, Default)]
 pub struct Readout {
     pub gauges: Vec<Gauge>,
     pub alarms: Vec<Alarm>,
-    /// What the averaging that is under way has come to, or else the last one.
+    /// The result so far of the running averaging, or else that of the last one.
     pub average: Option<Average>,
-    /// With its rows so far.
+    /// The running recording and its number of rows.
     pub recording: Option<(RecordingId, u32)>,
     /// The recording's rows are not reaching the disk.
     pub disk_error: Option<StoreError>,
@@ -43,7 +43,7 @@ pub struct Readout {
 }
 
 pub enum Notice {
-    /// The line has closed, or has let the device go. So many [`MonitorCommand::Watch`] had been obeyed by then.
+    /// The line has closed or has dropped the device. The number counts the [`MonitorCommand::Watch`] commands so far.
     WatchEnded(u64),
     AverageKept(Result<(), StoreError>),
     RecordingStarted(Result<(), StoreError>),
@@ -83,7 +83,7 @@ impl Monitor {
     }
 }
 
-/// It is held only to move news in or out.
+/// The lock is held only to move updates in or out.
 fn lock(news: &Mutex<MonitorUpdate>) -> MutexGuard<'_, MonitorUpdate> {
     news.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -1,4 +1,4 @@
-//! The meter's thread.
+//! The main loop of a monitor's thread.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -16,11 +16,11 @@ use crate::store::measuring::{Average, Sound};
 use crate::store::{Store, StoreError};
 use crate::worker::{DeviceHandle, Sample, Subscription, Task, Urgency, Wake};
 
-/// How long an order can wait behind a wait for a sample.
+/// The longest that a command waits while the loop waits for a sample.
 const TIMEOUT: Duration = Duration::from_millis(50);
-/// Values that wait for a window that is not looking. Older ones leave the live plot; a recording has them all.
+/// The limit of values that wait for the window. Older ones are dropped from the live plot, but not from a recording.
 const MAX_WAITING: usize = 2_000_000;
-/// Even a line that is faster than we are must not keep rows from the disk.
+/// The limit of samples in one batch, so that rows reach the disk even if samples come faster than they are handled.
 const MAX_AT_ONCE: usize = 500;
 
 /// Samples that were read before a reset of the maxima do not belong to the new period.
