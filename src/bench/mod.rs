@@ -1,4 +1,4 @@
-//! The measurements that need the program's insides. `docs/performance.md` has their figures.
+//! The benchmarks that need the library's private items. `docs/performance.md` has their figures.
 
 // As in a test, a step that fails should stop the run.
 #![allow(clippy::unwrap_used)]
@@ -18,7 +18,7 @@ use crate::sim::SimBus;
 struct Benchmark {
     name: &'static str,
     run: fn(u32),
-    /// What its size counts.
+    /// What the benchmark's size counts.
     unit: &'static str,
     sizes: &'static [u32],
 }
@@ -88,7 +88,7 @@ fn show_frames(what: &str, frames: impl Iterator<Item = Duration>) {
     println!("  {what}: median {median:.1?}, 95 % {most:.1?}, worst {worst:.1?}");
 }
 
-/// Of the whole process, where the system tells it.
+/// Prints the memory of the whole process, where the system reports it.
 fn show_memory(what: &str) {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let megabytes = |name: &str| {

@@ -1,14 +1,14 @@
-//! A device that has called us, and through which everything on its line passes.
+//! A terminal that has connected to us, and through which every request on its line passes.
 
 use super::{Cancel, Line, LinkError, Reply, Target};
 use crate::modbus::{Framing, Request, UnitId};
 
 /// It decides the framing for every device on the line, and may have to change its mode between one and the next.
 pub trait Gateway: Send {
-    /// In which this unit is reached now.
+    /// The framing in which this unit is reached now.
     fn framing(&self, unit: UnitId) -> Framing;
 
-    /// One attempt at an exchange, with whatever must come before it.
+    /// Makes one try at an exchange, after any change of mode that it needs.
     fn pass(&mut self, line: &mut Line, target: Target, request: &Request, cancel: &Cancel)
     -> Result<Reply, LinkError>;
 
@@ -34,7 +34,7 @@ impl Line {
     }
 }
 
-/// However the work on a line ends, by success, failure or cancel, its call is ended properly.
+/// Ends the call properly, whether the work succeeded, failed or was cancelled.
 impl Drop for Line {
     fn drop(&mut self) {
         if let Some(mut gateway) = self.gateway.take().filter(|_| self.is_open()) {

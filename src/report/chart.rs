@@ -1,4 +1,4 @@
-//! A small chart for a printed page. Here is its geometry; the `chart` macro of `parts.html` makes the SVG.
+//! The geometry of a small chart for a printed page. The `chart` macro of `parts.html` makes the SVG.
 
 use serde::Serialize;
 
@@ -14,7 +14,7 @@ pub struct Chart {
     /// Names the vertical axis, with its unit.
     pub title: String,
     pub series: Vec<ChartSeries>,
-    /// With none, the horizontal axis is numbered.
+    /// Without labels, the horizontal axis is numbered.
     pub x_labels: Vec<(f64, String)>,
 }
 

@@ -1,4 +1,4 @@
-//! Self-contained pages that print on A4. The templates are in `assets/templates/`; the user's own come first.
+//! Self-contained pages that print on A4. The templates are in `assets/templates/`, and the user's own override them.
 
 use std::error::Error as _;
 use std::path::{Path, PathBuf};
@@ -22,7 +22,7 @@ pub struct Page<B> {
     pub template: &'static str,
     pub title: String,
     pub made: NaiveDateTime,
-    /// Puts a mark across every page.
+    /// Whether every page is marked as simulated.
     pub simulated: bool,
     pub signatories: Signatories,
     pub body: B,
@@ -92,7 +92,7 @@ pub fn usual_path(home: &DataDir, title: &str, made: NaiveDateTime) -> store::Re
     Ok(folder.join(format!("{}_{}.html", super::file_stem(title), made.format("%Y-%m-%d_%H-%M-%S"))))
 }
 
-/// Tests start no browser.
+/// Opens the file in the browser, except in tests.
 pub fn open_in_browser(path: &Path) -> store::Result<()> {
     let open = || {
         let whole = std::path::absolute(path)?;
@@ -101,7 +101,7 @@ pub fn open_in_browser(path: &Path) -> store::Result<()> {
     open().map_err(|error| Fault::Other(error.to_string()).at(path))
 }
 
-/// `shipped/NAME` is always ours, so that a user's template can extend the one that it replaces.
+/// `shipped/NAME` always gives the built-in template, so that a user's template can extend the one that it replaces.
 fn source(folder: &Path, name: &str) -> Result<Option<String>, Error> {
     let shipped = |name| SHIPPED.get_file(name).and_then(|file| file.contents_utf8()).map(str::to_owned);
     if let Some(name) = name.strip_prefix("shipped/") {
@@ -118,7 +118,7 @@ fn source(folder: &Path, name: &str) -> Result<Option<String>, Error> {
     }
 }
 
-/// The innermost cause names the file and the line that are at fault.
+/// Turns a template error into one that names the file and the line, which its innermost cause holds.
 fn blame(folder: &Path, template: &str, error: &Error) -> StoreError {
     if let Some(unreadable) = error.source().and_then(|cause| cause.downcast_ref::<StoreError>()) {
         return unreadable.clone();

@@ -1,4 +1,4 @@
-//! Recordings, stretches of a plot, averages and alarms as spreadsheets, and a plot as a picture.
+//! Exports recordings, parts of a plot, averages and alarms as spreadsheets, and a plot as a picture.
 
 use std::path::Path;
 
@@ -8,7 +8,7 @@ use crate::store::measuring::{Average, Column, RecordedRow, Recording};
 use crate::store::{self, Fault, Store, replace_file};
 use crate::text::{Localize, Localizer};
 
-/// So many rows of a recording are in memory at a time.
+/// This number of a recording's rows are in memory at a time.
 const RUN: u32 = 4096;
 
 fn number(value: Option<f64>) -> Cell {
@@ -30,14 +30,14 @@ pub fn samples_sheet<'a>(t: Localizer, columns: &[Column], rows: impl Iterator<I
     }
 }
 
-/// The rows that it had when it was listed; it may go on growing meanwhile.
+/// Exports the rows that the recording had when it was listed. It may go on growing meanwhile.
 pub fn export_recording(t: Localizer, store: &Store, recording: &Recording, path: &Path) -> store::Result<()> {
     let mut failure = None;
     let runs =
         recording.runs(RUN).map_while(|run| store.recorded(recording, run).map_err(|error| failure = Some(error)).ok());
     samples_sheet(t, &recording.columns, runs.flatten()).save(t, path)?;
     failure.map_or(Ok(()), |error| {
-        // A file that is cut short would pass for the whole.
+        // An incomplete file is removed, since it could be taken for the whole recording.
         _ = std::fs::remove_file(path);
         Err(error)
     })

@@ -1,4 +1,4 @@
-//! A table on its way to a spreadsheet.
+//! A table to be written as a spreadsheet.
 
 use std::path::Path;
 
@@ -29,7 +29,7 @@ pub struct Sheet<'a> {
 }
 
 impl Cell {
-    /// A doubtful value goes out as text with its doubt, so that no formula adds it up.
+    /// A suspect value is written as text with its reason, so that no formula adds it up.
     pub fn of(t: Localizer, param: &Param, reading: &Reading) -> Self {
         match reading {
             Reading::Absent(_) => Self::Empty,
@@ -66,6 +66,6 @@ impl Sheet<'_> {
 pub fn file_stem(text: &str) -> String {
     let words = text.split(|c: char| !c.is_alphanumeric() && c != '-').filter(|word| !word.is_empty());
     let stem: String = words.collect::<Vec<_>>().join("_").chars().take(100).collect();
-    // Windows keeps short names such as CON and COM1 for devices.
+    // Windows reserves short names such as CON and COM1 for devices.
     if stem.len() <= 4 { format!("meterbench_{stem}") } else { stem }
 }

@@ -9,7 +9,7 @@ use super::{Cell, Sheet};
 use crate::store::Fault;
 use crate::text::{Lang, Localizer};
 
-/// Excel's limit, less the heading. A longer table goes on in further sheets.
+/// Excel's limit of rows, minus the heading. A longer table continues on further sheets.
 const ROWS_A_SHEET: u32 = 1_048_575;
 const MAX_CHARACTERS: usize = 32_767;
 

@@ -46,7 +46,7 @@ impl SimBus {
         self.devices.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// What makes the line bad. It may be changed while the line is in use.
+    /// The line's fault injector. It may be changed while the line is in use.
     pub fn saboteur(&self) -> MutexGuard<'_, FaultInjector> {
         self.saboteur.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -72,7 +72,7 @@ impl SimBus {
         line
     }
 
-    /// Reaches into one device as its own type.
+    /// Gives access to one device as its concrete type.
     #[cfg(test)]
     pub fn with<T: Simulated, R>(&self, index: usize, work: impl FnOnce(&mut T) -> R) -> R {
         let device: &mut dyn std::any::Any = &mut *self.devices()[index];

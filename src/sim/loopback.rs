@@ -8,14 +8,14 @@ use super::outbox::{Outbox, Piece};
 use super::responder::Responder;
 use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
 
-/// How long a simulated device thinks.
+/// How long a simulated device takes to begin its reply.
 const TURNAROUND: Duration = Duration::from_millis(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pace {
     /// Bytes take no time, and any speed is understood.
     Instant,
-    /// As on a serial line.
+    /// Bytes take their time, as on a serial line.
     Wire,
 }
 

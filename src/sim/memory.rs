@@ -14,11 +14,11 @@ use crate::profile::{
 };
 
 pub struct Memory {
-    /// Fitted to what the device now holds.
+    /// The profile, resolved for the values that the device now holds.
     pub profile: Arc<Profile>,
     /// How far the device's clock is ahead of the computer's.
     pub ahead: TimeDelta,
-    /// For a model whose address or speed is no parameter.
+    /// The address, for a model that has no parameter for it. The speed is kept likewise.
     pub unit: UnitId,
     pub baud: u32,
     clock: TimeSource,
@@ -26,7 +26,7 @@ pub struct Memory {
     signals: BTreeMap<Id, Signal>,
 }
 
-/// A parameter that a write gave a value.
+/// A parameter that was written, with its value.
 pub struct Written {
     pub param: Param,
     pub old: Reading,
@@ -70,7 +70,7 @@ impl Memory {
         memory
     }
 
-    /// By the device's own clock.
+    /// The time by the device's own clock.
     pub fn now(&self) -> NaiveDateTime {
         self.clock.wall() + self.ahead
     }
@@ -129,7 +129,7 @@ impl Memory {
         }
     }
 
-    /// Whether it can make out what is sent with these settings.
+    /// Whether the device can receive bytes that are sent with these settings.
     pub fn understands(&mut self, wire: &SerialSettings) -> bool {
         let profile = self.profile.clone();
         let set = profile.readable().find_map(|param| match &param.role {
@@ -224,7 +224,8 @@ impl Memory {
         self.image.get(block.table, block.address.into()..block.end()).ok_or(exception::ADDRESS)
     }
 
-    /// Takes all of it or none. `Holding` stands for any register, since writing has no function of its own for input registers.
+    /// Writes all of the cells or none. `Holding` stands for any register, since input registers have no write
+    /// function.
     pub fn write(&mut self, table: Table, address: u16, cells: &[u16]) -> Result<Vec<Written>, u8> {
         let profile = self.profile.clone();
         let block = |param: &Param| Block { table: param.table, address, count: cells.len() as u16 };

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
-/// As long as a USB adapter may hold bytes back, and many times the silence that ends an RTU frame.
+/// This is as long as a USB adapter may delay bytes, and far longer than the silence that ends an RTU frame.
 const BETWEEN_PIECES: Duration = Duration::from_millis(20);
 
 pub enum Piece {
@@ -13,7 +13,7 @@ pub enum Piece {
     GoMute,
 }
 
-/// What goes out some time after a request, with a pause between its pieces and nothing else among them.
+/// The pieces of one reply. They are sent with a pause between them, and nothing else comes among them.
 pub struct Burst {
     pub after: Duration,
     pub pieces: Vec<Piece>,
@@ -34,7 +34,7 @@ struct Queued {
 
 #[derive(Default)]
 pub struct Outbox {
-    /// The one that is going out, then the rest by their time.
+    /// The burst that is being sent, then the others in order of time.
     queue: VecDeque<Queued>,
     /// When the last piece ended.
     free_at: Duration,
@@ -54,7 +54,7 @@ impl Outbox {
         }
     }
 
-    /// When the next piece is all there.
+    /// When the next piece has arrived in full.
     pub fn next_at(&self) -> Option<Duration> {
         let next = self.queue.front()?;
         Some(next.from.max(self.free_at) + next.pieces.front()?.0)

@@ -13,14 +13,14 @@ const MAX_HEARD: usize = 2048;
 
 pub struct Responder {
     bench: SimBus,
-    /// Those that it listens for.
+    /// The framings that it accepts.
     framings: Vec<Framing>,
     heard: Vec<u8>,
     heard_at: Duration,
 }
 
 impl Responder {
-    /// With no framing given it tells each request's own, as an АДИ does.
+    /// Without a framing, it detects that of each request, as an АДИ does.
     pub fn new(bench: SimBus, framing: Option<Framing>) -> Self {
         // An RTU read of registers 0 and 1 is also a well-formed TCP frame, so those with a checksum go first.
         let framings = framing.map_or(vec![Framing::Rtu, Framing::Ascii, Framing::Tcp], |framing| vec![framing]);

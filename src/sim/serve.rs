@@ -22,7 +22,8 @@ pub fn serve_line(
     serve(transport, bench, cancel, |bytes| responder.hear(bytes, None), || false)
 }
 
-/// Sends what `hear` makes of each piece that arrives. Once the devices have `finished`, it stops after their last reply.
+/// Passes incoming bytes to `hear` and sends what it gives. Once the devices have `finished`, it stops after their last
+/// reply.
 pub(super) fn serve(
     transport: &mut dyn Transport,
     bench: &SimBus,
@@ -44,7 +45,7 @@ pub(super) fn serve(
         while let Some(piece) = outbox.take(clock.now()) {
             match piece {
                 Piece::Bytes(bytes) => transport.send(&bytes).map_err(lost)?,
-                // A serial port cannot be pulled out from this end, so there the reply is only lost.
+                // A serial line cannot be hung up from this end, so the reply is only lost.
                 Piece::HangUp if transport.properties().serial => {}
                 Piece::HangUp => return Ok(()),
                 Piece::GoMute => mute = !transport.properties().serial,

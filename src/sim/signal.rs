@@ -19,7 +19,7 @@ pub enum Signal {
     /// A number, or for a time the seconds from 1970.
     Is(#[serde(deserialize_with = "any_number")] f64),
     Text(String),
-    /// Wanders about the first number by at most the second.
+    /// Varies around the first number by at most the second.
     Wave(f64, f64),
     /// Starts at the first number and rises by about the second each hour.
     Rise(f64, f64),
@@ -49,7 +49,8 @@ impl Signal {
                         + swing * (0.6 * cycle(24.0, phase) + 0.3 * cycle(0.0137, phase) + 0.1 * cycle(0.0019, phase)),
                 )
             }
-            // A counter of seconds or minutes keeps exact time; anything else follows the day.
+            // A counter of seconds or minutes keeps exact time. Other counters rise faster or slower with the time of
+            // day.
             Self::Rise(start, rate) if rate == 3600.0 || rate == 60.0 => Some(start + rate * hours),
             Self::Rise(start, rate) => Some(start + rate * (hours + 0.3 * (cycle(24.0, 1.0) - 1f64.sin()))),
             Self::Text(_) | Self::Absent => None,

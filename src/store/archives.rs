@@ -78,7 +78,7 @@ impl Store {
         })
     }
 
-    /// Oldest first. Records with no time are in only a period that is open at both ends.
+    /// Gives the records oldest first. Those with no time are included only if the period is open at both ends.
     pub fn records(&self, device: &DeviceKey, archive: &str, period: Period) -> Result<Vec<StoredRecord>> {
         self.read(|db| {
             let mut query = db.prepare(

@@ -17,7 +17,7 @@ pub(super) const SCHEMA: &str = "
         UNIQUE (model, tag)
     );";
 
-/// Enough to fit the profile and read the archives with no connection.
+/// What is needed to resolve the profile and show the archives without a connection.
 #[derive(Clone, Debug, PartialEq)]
 pub struct StoredDevice {
     pub model: Id,
@@ -42,7 +42,7 @@ impl Store {
     }
 }
 
-/// The device's row, made or brought up to date.
+/// Inserts or updates the device's row, and returns its id.
 pub(super) fn remember(db: &Connection, device: &Device) -> Result<i64, Fault> {
     let key = device.key();
     let mut upsert = db.prepare_cached(

@@ -7,7 +7,7 @@ use rusqlite::ErrorCode;
 
 use crate::profile::{Id, SourceError};
 
-/// Forty times the largest shipped profile and more.
+/// This is more than forty times the largest shipped profile.
 pub const MAX_FILE_BYTES: u64 = 4 << 20;
 
 /// Windows gives these two codes for a file that another program has open.
@@ -26,7 +26,7 @@ pub struct StoreError {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Fault {
     Missing,
-    /// Where a file was expected.
+    /// The path names a folder where a file was expected.
     Folder,
     Forbidden,
     /// Another program, such as Excel or an antivirus, has the file open.
@@ -44,7 +44,7 @@ pub enum Fault {
     UnknownModel(Id),
     /// A project has more lines or devices than it may.
     Crowded,
-    /// In the system's own words.
+    /// The operating system's message, which is not translated.
     Other(String),
 }
 

@@ -1,4 +1,4 @@
-//! Reading text as people's editors save it, and replacing a file all at once or not at all.
+//! Reads text files in the encodings that editors use, and replaces files atomically.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
@@ -40,7 +40,7 @@ pub(super) fn decode_text(bytes: &[u8]) -> Option<String> {
     (!text.contains('\0')).then(|| text.trim_start_matches('\u{feff}').replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-/// One stray byte must get a UTF-8 file refused, and not all of it misread as Windows-1251.
+/// A UTF-8 file with one bad byte must be refused, and not misread as Windows-1251.
 fn is_mostly_utf8(bytes: &[u8]) -> bool {
     let letters = bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
     letters >= 2 * bytes.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>()
@@ -50,7 +50,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), Fault>) -> Result<()> {
     let replace = || {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        // Made as any other file is, since a temporary file's own permissions would shut other users out.
+        // The file gets the usual permissions, since those of a temporary file would shut other users out.
         let draft = tempfile::Builder::new().prefix(".meterbench-").make_in(folder, |path| File::create_new(path))?;
         let mut out = BufWriter::new(draft.as_file());
         write(&mut out)?;
@@ -130,7 +130,7 @@ pub fn save_ron(path: &Path, value: &impl Serialize, depth: usize) -> Result<()>
     replace_file(path, |out| {
         let text = options.to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(depth));
         let text = text.map_err(|error| Fault::Other(error.to_string()))? + "\n";
-        // It could never be opened again.
+        // A file above the limit could not be opened again, so it is not saved.
         if text.len() as u64 > MAX_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(out.write_all(text.as_bytes())?) }
     })
 }

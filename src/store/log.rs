@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use super::DataDir;
 
-/// A longer log is set aside at start, in place of the one before it.
+/// A longer log is renamed at start, and replaces the previous old log.
 const MAX_BYTES: u64 = 1 << 20;
 
 /// Sends warnings and panics to the log, with those of the graphics libraries, which use the `log` crate.

@@ -18,7 +18,7 @@ pub enum BadPeriod {
 }
 
 impl Period {
-    /// An empty text leaves that end open. A date alone as the end takes in its whole day.
+    /// An empty text leaves that end open. An end date with no time includes its whole day.
     pub fn parse(from: &str, to: &str) -> Result<Self, BadPeriod> {
         let end = |text: &str| {
             (!text.trim().is_empty())

@@ -22,7 +22,7 @@ pub struct Settings {
     pub saved: NaiveDateTime,
     pub note: String,
     pub simulated: bool,
-    /// What fits the profile to the device that they came from.
+    /// The facts that resolve the profile for the device that the settings came from.
     pub facts: Facts,
     pub values: BTreeMap<Id, Value>,
 }
@@ -98,7 +98,7 @@ impl From<Literal> for Value {
     }
 }
 
-/// Of two lines for one parameter, a plain map would silently keep the later.
+/// Refuses a repeated parameter, of which a plain map would silently keep the later value.
 fn once_each<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<Id, Value>, D::Error> {
     struct Values;
 
@@ -179,7 +179,7 @@ impl Settings {
         Ok(parse_versioned::<File>(text, VERSION)?.into())
     }
 
-    /// Laid out here, since a serializer writes no comments.
+    /// The text is laid out by hand, since a serializer writes no comments.
     pub(super) fn text(&self, captions: &[Caption]) -> Result<String, Fault> {
         let Identity { serial, firmware, name } = &self.identity;
         let head = [

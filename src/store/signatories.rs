@@ -1,4 +1,4 @@
-//! Who stands at the head and the foot of a report. Remembered from one report to the next.
+//! The organisation and the people named in a report. They are remembered from one report to the next.
 
 use std::path::PathBuf;
 
@@ -59,7 +59,7 @@ impl Store {
     pub fn operator(&self) -> String {
         let named = Signatories::load(&self.home).ok().map(|all| all.operator).filter(|name| !name.trim().is_empty());
         let logged_in = || ["USERNAME", "USER"].iter().find_map(|name| std::env::var(name).ok());
-        // A scheduler may set neither.
+        // A task scheduler may set neither variable, so the home folder's name is the last resort.
         let at_home = || Some(std::env::home_dir()?.file_name()?.to_string_lossy().into_owned());
         named.or_else(logged_in).or_else(at_home).unwrap_or_default()
     }

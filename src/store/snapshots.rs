@@ -1,4 +1,4 @@
-//! Settings that the program keeps by itself: backups, and what each device held when it was last seen.
+//! Settings that the program stores automatically: backups, and what each device held when it was last seen.
 
 use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
@@ -60,7 +60,7 @@ impl Store {
         })
     }
 
-    /// Of one device or of all, the newest first.
+    /// The backups of one device or of all, newest first.
     pub fn backups(&self, device: Option<&DeviceKey>) -> Result<Vec<Backup>> {
         self.read(|db| {
             let mut query =

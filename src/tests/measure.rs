@@ -198,7 +198,7 @@ fn the_reading_before_a_reset_closes_the_old_period() {
     assert_eq!(on_disk(&rig).iter().map(|row| row.values[0]).collect::<Vec<_>>(), [Some(7.0), Some(1.0), None]);
 }
 
-/// Collects news until `done`, which a sound run reaches in a moment.
+/// Collects updates until `done`, which a correct run reaches at once.
 fn wait(meter: &Monitor, mut done: impl FnMut(MonitorUpdate) -> bool) {
     let deadline = Instant::now() + SECOND * 60;
     while !done(meter.news()) {

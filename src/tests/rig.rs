@@ -28,7 +28,7 @@ pub struct User {
     /// They press the button when this much of the wait is left; `None` is never.
     pub presses_at: Option<Duration>,
     pub password: Option<Password>,
-    /// They cancel when so many steps are done.
+    /// They cancel when this number of steps are done.
     pub cancels_at: Option<u64>,
     pub seen: Vec<Progress>,
     bench: Option<SimBus>,
@@ -151,7 +151,7 @@ impl Rig {
         self.run(|context| job::apply(context, &edits))
     }
 
-    /// With the number of requests that it took.
+    /// Downloads an archive, and also gives the number of requests that it took.
     pub fn download(&mut self, archive: &str) -> (Downloaded, u64) {
         let before = self.requests();
         (self.run(|context| job::download(context, archive, None)).unwrap(), self.requests() - before)

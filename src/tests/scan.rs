@@ -19,7 +19,7 @@ const SLOWEST: Duration = Duration::from_millis(499);
 /// What comes back at once for a request, and what of it reaches the devices.
 type Meddle = fn(&[u8], &SerialSettings) -> (Vec<u8>, Vec<u8>);
 
-/// A line whose devices think for `delay`, with something between them and us.
+/// A line whose devices reply after `delay`, with a hook between them and us.
 struct Field {
     line: Loopback,
     clock: TimeSource,
@@ -75,7 +75,7 @@ struct Site {
 
 struct Searched {
     summary: ScanSummary,
-    /// When each device was told of.
+    /// When each device was reported.
     times: Vec<Duration>,
     rig: Rig,
 }

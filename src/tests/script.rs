@@ -46,7 +46,7 @@ impl Transport for Script {
 
     fn close(&mut self) {}
 
-    /// What the device had still to say stays on its way.
+    /// Bytes that the device had still to send remain on their way.
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let next = self.steps.iter().position(|step| matches!(step, Step::Expect(_)));
         match next.and_then(|at| self.steps.remove(at)) {

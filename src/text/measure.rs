@@ -6,7 +6,7 @@ use super::{Localize, Localizer, tr};
 use crate::job::measure::{Alarm, AlarmSide};
 use crate::store::measuring::{BadChannel, Channel, Column, Figure, Quantity, SampleSummary};
 
-/// Stands for a number that there is not.
+/// Shown in place of a missing number.
 const NO_NUMBER: &str = "—";
 
 impl Localizer {
@@ -39,7 +39,7 @@ impl Localizer {
         }
     }
 
-    /// With the user's decimals.
+    /// Formats the value with the number of decimals that the user chose.
     pub fn measured(self, quantity: &Quantity, value: Option<f64>) -> String {
         match (value, quantity.channel.decimals) {
             (None, _) => NO_NUMBER.to_owned(),
@@ -48,7 +48,7 @@ impl Localizer {
         }
     }
 
-    /// To the thousandth of a second.
+    /// Formats the time to the millisecond.
     pub fn instant(self, time: NaiveDateTime) -> String {
         let fraction = self.fixed(f64::from(time.and_utc().timestamp_subsec_millis()) / 1000.0, 3);
         self.time(time) + fraction.trim_start_matches('0')
@@ -85,7 +85,7 @@ impl Localize for Figure {
 impl Localize for Alarm {
     fn tell(&self, t: Localizer) -> String {
         let rounded = t.measured(&self.quantity, Some(self.worst));
-        // A value that has left its limit must not look as if it had not.
+        // A value beyond its limit must not be rounded to the limit itself.
         let on_limit = rounded == t.measured(&self.quantity, Some(self.limit));
         let number = if on_limit { t.number(self.worst) } else { rounded };
         let value = format!("{number} {}", t.quantity_unit(&self.quantity));

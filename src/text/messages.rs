@@ -49,7 +49,7 @@ fn bundle(lang: Lang) -> FluentBundle<FluentResource> {
     bundle
 }
 
-/// Speaks one language.
+/// Formats messages and values in one language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Localizer(pub Lang);
 

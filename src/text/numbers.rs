@@ -73,7 +73,7 @@ impl Localizer {
             return self.number(number);
         }
         let text = format!("{number:.decimals$}");
-        // What rounds to nothing has no sign.
+        // A number that rounds to zero has no sign.
         self.decimal_mark(if text.bytes().all(|byte| b"-0.".contains(&byte)) { text.replace('-', "") } else { text })
     }
 
@@ -103,7 +103,7 @@ impl Localizer {
         russian.map_or(unit, |(_, russian)| russian)
     }
 
-    /// In its two largest units.
+    /// Formats a duration in its two largest units.
     pub fn duration(self, time: Duration) -> String {
         let (t, seconds) = (self, time.as_secs());
         match seconds {

@@ -60,7 +60,7 @@ impl Localize for Envelope {
     }
 }
 
-/// Only its side and its meaning.
+/// Gives only the direction and the summary.
 impl Localize for Explanation {
     fn tell(&self, t: Localizer) -> String {
         let key = match self.side {
@@ -73,7 +73,7 @@ impl Localize for Explanation {
 }
 
 impl Localizer {
-    /// Its bytes; of one that holds a password only the function, unless the user has asked to see it.
+    /// Formats the reply's bytes. If they hold a password, only the function is shown, unless `reveal` is set.
     pub fn raw_reply(self, reply: &RawReply, reveal: bool) -> String {
         match reply.pdu.first() {
             Some(function) if reply.secret && !reveal => format!("{function:02X} {MASK}"),
@@ -96,8 +96,8 @@ impl Localizer {
         rows
     }
 
-    /// A heading, then a row for each cell. A float begins at every register and is given in all four orders,
-    /// which is how the right one is found.
+    /// A heading, then a row for each cell. A float is decoded at every register in all four byte orders, so that the
+    /// user can find the right one.
     pub fn explained_cells(self, cells: &Cells) -> Vec<Vec<String>> {
         let t = self;
         let bits = cells.table.holds_bits();

@@ -40,7 +40,7 @@ impl Localize for Unchecked {
     }
 }
 
-/// How many checks came to each verdict, or why there were none.
+/// Gives the number of checks with each verdict, or why none was made.
 impl Localize for DeviceResult<Commissioning> {
     fn tell(&self, t: Localizer) -> String {
         match &self.outcome {

@@ -56,7 +56,7 @@ impl Localize for PduSummary {
     }
 }
 
-/// Only its meaning.
+/// Gives only the summary of the frame.
 impl Localize for Traffic {
     fn tell(&self, t: Localizer) -> String {
         let told = match self.direction {

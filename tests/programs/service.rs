@@ -135,7 +135,7 @@ fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
     assert!(page(&desk, "own.html").contains("Form 7") && page(&desk, "own.html").contains("до замены"));
 }
 
-/// A device that takes `a` and refuses `b`, though the profile on the user's desk allows both.
+/// A device that accepts `a` and refuses `b`, although the user's profile allows both.
 fn refusing_half_way(desk: &Sandbox, far: &Sandbox) -> (Simulator, String) {
     for (desk, most) in [(desk, 100), (far, 10)] {
         let params = format!(

@@ -32,7 +32,7 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
-    /// The words of `line` are the arguments. It speaks English unless they say otherwise, and has no terminal.
+    /// The words of `line` are the arguments. The program uses English unless they say otherwise, and has no terminal.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_meterbench-cli"));
         command.args(line.split_whitespace()).arg("--data-dir").arg(self.0.path()).current_dir(self.0.path());

@@ -12,7 +12,7 @@ use crate::profile::CommandRole;
 use crate::store::measuring::{Column, Figure, RecordedRow, RecordingId};
 use crate::store::{self, Store};
 
-/// While the disk refuses, so many rows wait for it. Later ones are lost.
+/// The limit of rows that wait in memory while the disk fails. Later ones are lost.
 const MAX_UNSAVED: usize = 100_000;
 
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub struct RecordingPlan {
     /// `None` keeps every sample.
     pub period_s: Option<NonZeroU32>,
     pub least: MinValidPercent,
-    /// After each period. Only the user's choice for this very recording sets it.
+    /// Whether the device's maxima are reset after each period. The user chooses it anew for each recording.
     pub reset_maxima: bool,
 }
 
@@ -45,7 +45,7 @@ impl RecordingPlan {
         self.layout().map(|(at, figure)| Column { quantity: self.quantities[at].clone(), figure }).collect()
     }
 
-    /// For each column, the place of its quantity and its figure.
+    /// For each column, the index of its quantity and its figure.
     fn layout(&self) -> impl Iterator<Item = (usize, Option<Figure>)> {
         self.quantities.iter().enumerate().flat_map(|(at, quantity)| {
             let figures = match self.period_s {
@@ -74,7 +74,7 @@ impl Recorder {
         Ok(Self { id, plan, saved: 0, unsaved: Vec::new(), open: None })
     }
 
-    /// Those on the disk, less that of a period that is still open.
+    /// The number of rows on the disk, without the row of a period that is still open.
     pub fn rows(&self) -> u32 {
         self.saved
     }
@@ -112,8 +112,8 @@ impl Recorder {
         }
     }
 
-    /// An open period is saved as far as it has come, under the time of its last sample, and later replaced. So a kill
-    /// loses no more of a long period than of a short one. After a failure, the next call tries the same rows again.
+    /// Saves the rows, including an open period under the time of its last sample; that row is replaced later. A killed
+    /// program thus loses little even of a long period. After a failure, the next call tries the same rows again.
     pub fn save(&mut self, store: &Store) -> store::Result<()> {
         let open = self.open.as_ref().map(|open| self.plan.row(open, open.last.time));
         store.record(self.id, self.saved, self.unsaved.iter().chain(&open))?;
@@ -130,7 +130,7 @@ impl RecordingPeriod {
     }
 }
 
-/// Returns the time by which it was done.
+/// Resets the device's maxima, and returns the time by which that was done.
 pub fn reset_maxima(context: &mut Context) -> Result<NaiveDateTime> {
     let profile = context.profile();
     let command = profile.command_for(CommandRole::ResetMaxima).ok_or(DeviceError::Unsupported)?;

@@ -1,18 +1,18 @@
-//! A long run of values, with summaries from which any stretch's extremes and mean come in a few steps.
+//! A long series of values, with summaries that give the extremes and the mean of any range in a few steps.
 
 use std::ops::Range;
 
 use super::Statistics;
 
-/// Each level of the pyramid has one entry for so many of the level below.
+/// Each entry of the summary pyramid covers this number of entries of the level below.
 const FAN: usize = 8;
 const LEVELS: usize = 4;
-/// The values under one entry of the top level. The oldest are dropped in such blocks.
+/// The number of values under one entry of the top level. The oldest values are dropped in blocks of this size.
 pub(super) const BLOCK: usize = FAN.pow(LEVELS as u32);
-/// The values under one of the kept statistics.
+/// The number of values that each stored statistic covers.
 const TALLY: usize = BLOCK / FAN;
 
-/// The least and the greatest. With no good value both are NaN, which `min` and `max` pass over.
+/// The minimum and the maximum. With no valid value both are NaN, which `min` and `max` ignore.
 #[derive(Clone, Copy)]
 struct Extent(f64, f64);
 

@@ -4,14 +4,14 @@ use crate::store::measuring::{MinValidPercent, SampleSummary};
 
 /// Takes samples one by one, in constant memory.
 ///
-/// It keeps Welford's running mean and sum of squared departures, counted from the first good sample. A plain sum of
-/// squares would lose the whole scatter of a total that stands at millions and moves by thousandths.
+/// It keeps Welford's running mean and sum of squared deviations, relative to the first valid sample. A plain sum of
+/// squares would lose the scatter of a total that stands at millions and moves by thousandths.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Statistics {
     good: u64,
     missing: u64,
     origin: f64,
-    /// The mean, less `origin`.
+    /// The mean minus `origin`.
     shift: f64,
     squares: f64,
     min: f64,
@@ -27,7 +27,7 @@ impl Statistics {
         });
     }
 
-    /// As if the other's samples had been added here too.
+    /// Merges in the other's samples.
     pub fn merge(&mut self, other: &Self) {
         let missing = self.missing + other.missing;
         if self.good == 0 {
@@ -58,7 +58,7 @@ impl Statistics {
         (all > 0).then(|| 100.0 * self.good as f64 / all as f64)
     }
 
-    /// Absent when too few of the samples were good.
+    /// The mean; `None` if too few of the samples were valid.
     pub fn mean(&self, least: MinValidPercent) -> Option<f64> {
         let enough = self.good > 0 && 100 * self.good >= u64::from(least.percent()) * (self.good + self.missing);
         enough.then_some(self.origin + self.shift)
@@ -72,7 +72,7 @@ impl Statistics {
         (self.good > 0).then_some(self.max)
     }
 
-    /// The sample's standard deviation (`n − 1`), which takes two good samples.
+    /// The sample standard deviation (`n − 1`), which needs two valid samples.
     pub fn deviation(&self) -> Option<f64> {
         (self.good > 1).then(|| (self.squares / (self.good - 1) as f64).sqrt())
     }
@@ -108,7 +108,8 @@ impl FromIterator<Option<f64>> for Statistics {
 mod tests {
     use super::*;
 
-    /// Whole numbers of 1/1024, so that integers give the exact answer. Every seventh is missing, and so is a long run.
+    /// Gives multiples of 1/1024, so that integer arithmetic has the exact answer. Every seventh sample is missing, and
+    /// so is a long run.
     fn counts() -> Vec<Option<i128>> {
         (0..10_000).map(|n: i128| (n % 7 != 0 && !(3000..3500).contains(&n)).then_some(n * n * 7919 % 41)).collect()
     }

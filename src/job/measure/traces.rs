@@ -1,4 +1,5 @@
-//! The numbers behind a plot: series on one time axis, in bounded memory. Drawing costs by the pixel, not by the sample.
+//! The data of a plot: series on one time axis, in bounded memory. The cost of drawing depends on the pixels, not on
+//! the samples.
 
 use std::ops::{Range, RangeInclusive};
 use std::time::Duration;
@@ -27,9 +28,9 @@ pub fn time_at(seconds: f64) -> NaiveDateTime {
 pub struct Traces {
     columns: Vec<Column>,
     series: Vec<Series>,
-    /// They never fall.
+    /// The times never decrease.
     times: Vec<f64>,
-    /// The rows that follow a time in which nothing was sampled. No line leads to them.
+    /// The rows that follow a pause in sampling. The line is broken before each.
     resumptions: Vec<f64>,
     step: Duration,
 }
@@ -52,7 +53,8 @@ impl Traces {
         Ok(traces)
     }
 
-    /// Sets what the coming rows hold and how far apart they are. A column keeps its past unless its correction has changed.
+    /// Sets the columns and the interval of the coming rows. A column keeps its values unless its correction has
+    /// changed.
     pub fn show(&mut self, columns: Vec<Column>, step: Duration) {
         self.make_room(columns.len());
         let mut old: Vec<_> =
@@ -71,7 +73,7 @@ impl Traces {
         self.step = step;
     }
 
-    /// If the computer's clock has been set back, the rows that now lie ahead of it give way.
+    /// If the computer's clock was set back, the rows with later times are dropped.
     pub fn push(&mut self, row: &RecordedRow) {
         let time = seconds_of(row.time);
         if self.times.last().is_some_and(|last| time < *last) {
@@ -156,10 +158,11 @@ impl Traces {
         let mut strips: Vec<_> = rows.start.checked_sub(1).map(|before| before..rows.start).into_iter().collect();
         let mut first = rows.start;
         while first < rows.end {
-            // Edges at fixed times keep the line from shimmering as the view slides.
+            // Buckets have their edges at fixed times, so that the line does not flicker as the view slides.
             let edge = ((self.times[first] / width).floor() + 1.0) * width;
             let end = first + self.times[first..rows.end].partition_point(|time| *time < edge).max(1);
-            // Ending on a round row, a fraction of a pixel late, lets the summaries answer without the rows under them.
+            // Ending the bucket on a round row number, a fraction of a pixel late, lets the summaries answer without
+            // reading rows.
             let round = end.next_multiple_of(1 << ((end - first) / 8).max(1).ilog2());
             let end = if round <= rows.end && self.times[round - 1] < edge + width / 4.0 { round } else { end };
             strips.push(first..end);
@@ -169,8 +172,8 @@ impl Traces {
         PixelBuckets(strips)
     }
 
-    /// The unbroken stretches of a column's line as `[time, value]`. Each strip gives its least and its greatest value,
-    /// so that no spike is lost.
+    /// The unbroken parts of a column's line as `[time, value]`. Each bucket gives its minimum and its maximum, so that
+    /// no spike is lost.
     pub fn lines(&self, column: usize, strips: &PixelBuckets) -> Vec<Vec<[f64; 2]>> {
         let series = &self.series[column];
         let mut lines = Vec::new();

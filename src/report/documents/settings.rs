@@ -17,7 +17,7 @@ struct SettingsBody {
 #[derive(Serialize)]
 struct SettingsSection {
     name: String,
-    /// Settings read aloud, where the profile knows how.
+    /// The settings that the profile describes in sentences.
     sentences: Vec<Fact>,
     rows: Vec<SettingRow>,
 }

@@ -42,7 +42,7 @@ impl AdiSim {
         self.open_until.is_some_and(|until| self.memory.clock().now() < until)
     }
 
-    /// Brings up to date what follows from other values.
+    /// Updates the values that follow from other values.
     fn derive(&mut self) {
         let status = self.memory.code("status") & !ACCESS_BIT | if self.is_open() { ACCESS_BIT } else { 0 };
         self.memory.set("status", status as f64);

@@ -1,4 +1,4 @@
-//! The simulated devices' end of a call that they made: through a terminal if there is one among them.
+//! The simulated devices' end of an outgoing call. It goes through a terminal if there is one among them.
 
 use std::any::Any;
 use std::time::Duration;
@@ -22,7 +22,7 @@ const SLOTS: usize = 8;
 pub enum CallMode {
     Modbus(Framing),
     Transparent,
-    /// It is not described, so the simulator says nothing in it.
+    /// This protocol is not documented, so the simulator stays silent in it.
     Piterflow,
 }
 
@@ -57,14 +57,14 @@ fn state(bench: &SimBus) -> Option<CallState> {
 }
 
 impl CallEnding {
-    /// Of the latest call that this bench's terminal made.
+    /// The state of the latest call that this bus's terminal made.
     pub fn of(bench: &SimBus) -> Option<Self> {
         state(bench)?.ending
     }
 }
 
 impl SimCall {
-    /// A terminal with no mode given converts Modbus TCP; other devices then tell each request's framing.
+    /// Without a mode, a terminal converts Modbus TCP, and other devices detect each request's framing.
     pub fn begin(bench: &SimBus, mode: Option<CallMode>) -> Self {
         let default = mode.unwrap_or(CallMode::Modbus(Framing::Tcp));
         with_terminal(bench, |terminal| terminal.call = Some(CallState { default, mode: default, ending: None }));
@@ -121,7 +121,8 @@ pub fn call_in(
     CallEnding::of(bench).ok_or_else(cut)
 }
 
-/// Makes a terminal's list agree with the other devices on its bench. One that is alone is given the АДИ that it lists.
+/// Makes a terminal's list of meters match the other devices on its bus. A lone terminal is given the АДИ that it
+/// lists.
 pub fn put_meters_behind(bench: &SimBus) {
     if with_terminal(bench, |_| ()).is_none() {
         return;

@@ -17,7 +17,7 @@ use super::{Answer, Memory, Simulated};
 use crate::modbus::{Framing, Table, UnitId, exception, wire_bytes, words};
 use crate::profile::{Block, Value};
 
-/// The simulator's own; the manual does not give a real terminal's.
+/// The password is the simulator's own; the manual does not give that of a real terminal.
 pub const PASSWORD: &str = "123456";
 const CASE_OPEN_FOR: Duration = Duration::from_secs(120);
 const COMMAND: u16 = 512;
@@ -28,10 +28,10 @@ const READ_ONLY: u8 = 14;
 const NOT_CARRIED_OUT: u8 = 128;
 const NO_PASSWORD: u8 = 131;
 
-/// Where the manual leaves a terminal free, and faults for tests.
+/// Behaviour that the manual leaves open, and faults for tests.
 #[derive(Clone, Copy)]
 pub struct Quirks {
-    /// The most registers in a reply to function 72; with 0 there is no such function.
+    /// The maximum number of registers in a reply to function 72. With 0, the function is missing.
     pub most_numbered: u16,
     /// Function 72 reads the read-only areas too.
     pub numbered_inputs: bool,
@@ -44,7 +44,7 @@ pub struct Quirks {
 pub struct AstSim {
     pub memory: Memory,
     pub quirks: Quirks,
-    /// Takes each setting first, to see whether it is allowed.
+    /// A scratch copy that receives each setting first, to check that it is allowed.
     trial: Memory,
     password_entered: bool,
     case_open_until: Option<Duration>,
@@ -76,7 +76,7 @@ impl AstSim {
         if self.password_entered || self.case_is_open() { Ok(()) } else { Err(NO_PASSWORD) }
     }
 
-    /// Brings up to date what follows from its state and from the time.
+    /// Updates the values that follow from the terminal's state and from the time.
     fn derive(&mut self) {
         let open = self.case_is_open();
         self.memory.set("access_level", (u8::from(self.password_entered) | u8::from(open) << 2).into());

@@ -9,7 +9,7 @@ use super::commands::is_blank;
 
 const STEP_TIME: Duration = Duration::from_millis(1200);
 const NOBODY: u8 = 255;
-/// The step at which a wrong APN shows.
+/// The step at which a wrong APN makes the task fail.
 const ACTIVATING_PROFILE: u8 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -34,7 +34,7 @@ pub(super) struct SimTask {
     outcome: TaskOutcome,
     /// The codes of the subscriber and the server.
     to: (u8, u8),
-    /// How the ids of its own step and result begin, if it has them.
+    /// The prefix of the ids of the task's own step and result, if it has them.
     record: Option<String>,
 }
 
@@ -81,7 +81,7 @@ impl SimTask {
         Self { kind, started: memory.clock().now(), steps, outcome, to: (NOBODY, NOBODY), record: None }
     }
 
-    /// Shows where it has got to, and gives itself back unless it is over.
+    /// Publishes the task's progress, and returns the task unless it has ended.
     pub fn advance(self, memory: &mut Memory) -> Option<Self> {
         let done = (memory.clock().now() - self.started).div_duration_f32(STEP_TIME) as usize;
         let step = self.steps.get(done).or(self.steps.last()).copied().unwrap_or(0);

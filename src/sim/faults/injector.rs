@@ -17,10 +17,10 @@ pub struct FaultInjector {
     slow: SlowRegisters,
     /// The shortest time-out of the devices on the line.
     time_out: Duration,
-    /// Strikes once, at the next request whose PDU begins so.
+    /// A fault that occurs once, at the next request whose PDU begins with these bytes.
     #[cfg(test)]
     pub ambush: Option<(Vec<u8>, Fault)>,
-    /// Once a test has put a list here: each request that the devices got, and what they answered.
+    /// If a test sets it, this collects each request that the devices received, with their reply.
     #[cfg(test)]
     pub served: Option<Vec<(Frame, Vec<u8>)>>,
 }
@@ -48,7 +48,7 @@ impl FaultInjector {
         self.faults = faults;
     }
 
-    /// What comes back for this request. `answer` gives it to the devices.
+    /// Gives what comes back for this request. `answer` passes the request to the devices.
     pub(in crate::sim) fn meddle(
         &mut self,
         framing: Framing,
@@ -121,7 +121,7 @@ impl FaultInjector {
             Some(Fault::Drop) => return vec![Burst { after, pieces: vec![Piece::HangUp] }],
             Some(Fault::Cut) => return vec![self.burst(reply[..reply.len() / 2].to_vec(), struck)],
             Some(Fault::Noise) => reply = self.dice.bytes(2 * reply.len()),
-            // Modbus TCP has no checksum, since the network's own lets no such damage through.
+            // Modbus TCP frames are not damaged: they have no checksum, because TCP's own already rules that out.
             Some(Fault::Flip) if framing != Framing::Tcp => {
                 let at = self.dice.below(reply.len());
                 reply[at] ^= 1 << self.dice.below(8);
@@ -143,7 +143,8 @@ impl FaultInjector {
         [Burst { after, ..self.burst(reply, struck) }].into_iter().chain(copy).collect()
     }
 
-    /// Just like the reply, with other data. A request that any address may answer gets none, since nothing could tell.
+    /// Makes a frame like the reply, but from another device. A request to an answer-all address gets none, since it
+    /// could not be told apart.
     fn foreign(&mut self, framing: Framing, request: &Frame, mut frame: Frame) -> Option<Frame> {
         *frame.pdu.last_mut()? ^= 0x55;
         if framing == Framing::Tcp && self.dice.below(2) == 0 {

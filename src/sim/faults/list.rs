@@ -34,7 +34,7 @@ impl Fault {
     }
 }
 
-/// How often each fault strikes. The same seed and the same requests give the same faults.
+/// How often each fault occurs. The same seed and the same requests give the same faults.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Faults {
     /// Each rate is a percentage of the requests.

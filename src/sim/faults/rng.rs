@@ -1,4 +1,5 @@
-//! Seeded chance (SplitMix64). A seed must give the same faults in every release, which no crate's generator promises.
+//! A seeded random generator (SplitMix64). A seed must give the same faults in every release, which no crate's
+//! generator promises.
 
 #[derive(Clone, Debug, Default)]
 pub struct Rng(pub u64);

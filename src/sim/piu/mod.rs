@@ -1,4 +1,4 @@
-//! A simulated ПИУ-1Ц: one structure of settings and results, which function 4 enters at the results.
+//! A simulated ПИУ-1Ц. Its settings and results form one structure, and function 4 reads it from the results on.
 
 use chrono::NaiveDateTime;
 

@@ -1,4 +1,4 @@
-//! A simulated СИПУ: its frame limit, its build gates, and addressing by serial number.
+//! A simulated СИПУ: its frame limit, the differences between its builds, and addressing by serial number.
 
 mod journals;
 
@@ -52,7 +52,7 @@ impl SipuSim {
             (_, address @ journals::POINTERS.., cells) => self.journals.point(address, &cells)?,
             (table, address, cells) => {
                 let written = self.memory.write(table, address, &cells)?;
-                // Kept as a number, so that it follows a change of the protocol variant.
+                // The serial number is kept as a number, so that it survives a change of the protocol variant.
                 if let Some(serial) = written.iter().find(|written| written.param.id == "serial") {
                     self.memory.set("serial", serial.new.number().unwrap_or(0.0));
                 }

@@ -23,7 +23,7 @@ pub struct V1Sim {
     pub wide: bool,
     /// Addresses at which a write is acknowledged and changes nothing.
     pub stuck: BTreeSet<u16>,
-    /// So many more writes are taken, and then they are refused.
+    /// This number of further writes are accepted, and the rest are refused.
     pub writes_left: usize,
     /// The next write also clears the byte at this address.
     pub spills_to: Option<u16>,
@@ -72,7 +72,7 @@ impl V1Sim {
         Ok(Memory::read_reply(3, &registers))
     }
 
-    /// Bytes go in unchecked, since half a float cannot be judged.
+    /// Bytes are written unchecked, since half of a float cannot be validated.
     fn write(&mut self, pdu: &[u8]) -> Answer {
         let (_, address, register) = Memory::parse_write(pdu)?;
         self.writes_left = self.writes_left.checked_sub(1).ok_or(exception::VALUE)?;
@@ -135,7 +135,7 @@ impl Simulated for RtSim {
         self.history.catch_up(now);
         let ring =
             self.history.rings().first().filter(|_| block.address <= RT_LAST_ADDRESS).ok_or(exception::ADDRESS)?;
-        // A record bears the time of its last update.
+        // A record carries the time of its last update.
         let entry = |slot: usize| {
             let (entry, lag) = match slot == ring.next() {
                 true => (ring.running(now), now.and_utc().timestamp() % RT_UPDATE_SECONDS),

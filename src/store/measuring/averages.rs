@@ -12,7 +12,7 @@ use crate::store::database::{from_column, to_column};
 use crate::store::devices::remember;
 use crate::store::{Result, Store};
 
-/// What a run of samples comes to.
+/// The statistics of a run of samples.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(rename = "Summary")]
 pub struct SampleSummary {
@@ -21,7 +21,7 @@ pub struct SampleSummary {
     pub max: Option<f64>,
     pub departure: Option<f64>,
     pub deviation: Option<f64>,
-    /// Of good samples, in percent.
+    /// The percentage of valid samples.
     pub share: Option<f64>,
     pub good: u64,
     pub missing: u64,

@@ -14,13 +14,13 @@ use crate::profile::Id;
 pub struct MonitorConfig {
     /// `None` until the user has chosen.
     pub chosen: Option<Vec<Id>>,
-    /// Of parameters that are not chosen too, so that unticking one loses nothing.
+    /// Includes parameters that are not chosen, so that unticking one does not lose its settings.
     #[serde(deserialize_with = "checked")]
     pub channels: Vec<Channel>,
     pub every_ms: u32,
     pub least_share: MinValidPercent,
     pub sound: Sound,
-    /// Of the last recording; `None` is every sample.
+    /// The period of the last recording; `None` means every sample.
     pub period_s: Option<u32>,
 }
 
@@ -72,7 +72,7 @@ pub enum Figure {
 pub enum Sound {
     Off,
     Once,
-    /// Again after so many seconds, until the alarm is acknowledged.
+    /// The signal repeats after this number of seconds, until the alarm is acknowledged.
     Every(u32),
 }
 
@@ -170,7 +170,7 @@ impl Channel {
         require(coefficients.len() > 1 || limits.is_some(), BadChannel::ThresholdWithoutLimits)
     }
 
-    /// The device's value with the correction, if there is one. What overflows is no value.
+    /// The device's value with the correction, if there is one. An overflow gives `None`.
     pub fn correct(&self, raw: f64) -> Option<f64> {
         let Some(Polynomial { x0, coefficients, tolerance }) = &self.correction else { return Some(raw) };
         let corrected = match coefficients[..] {
@@ -182,7 +182,7 @@ impl Channel {
         corrected.is_finite().then_some(corrected)
     }
 
-    /// Whether the two make the same number of every reading, so that their samples may be mixed.
+    /// Whether the two apply the same correction, so that their samples may be mixed.
     pub fn corrects_like(&self, other: &Self) -> bool {
         let threshold = self.correction.as_ref().is_some_and(|polynomial| polynomial.coefficients.len() == 1);
         self.id == other.id

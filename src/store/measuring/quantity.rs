@@ -1,4 +1,5 @@
-//! What a stored number is a measurement of. It is kept whole with the numbers, so later changes of the setup alter nothing.
+//! What a stored number measures. A full copy is stored with the numbers, so later changes of configuration do not
+//! alter them.
 
 use std::sync::Arc;
 
@@ -16,7 +17,7 @@ pub struct Quantity {
     pub name: Label,
     pub unit: Option<Arc<str>>,
     pub adc: Option<Id>,
-    /// It is the device's own value, standing beside a corrected one.
+    /// Whether this is the uncorrected value that accompanies a corrected one.
     pub raw: bool,
 }
 
@@ -33,7 +34,7 @@ impl Quantity {
         Self { channel, name: param.name.clone(), unit: param.unit.clone(), adc: param.adc.clone(), raw: false }
     }
 
-    /// For one that is corrected: the same without the correction, in the device's unit.
+    /// For a corrected quantity, gives the same one without the correction, in the device's unit.
     pub fn raw_twin(&self) -> Option<Self> {
         let Channel { id, name, window_s, figures, correction: Some(_), .. } = self.channel.clone() else {
             return None;
@@ -42,7 +43,7 @@ impl Quantity {
         Some(Self { channel, adc: None, raw: true, ..self.clone() })
     }
 
-    /// A doubtful reading counts as missing.
+    /// A suspect reading counts as missing.
     pub fn read(&self, snapshot: &Snapshot) -> Option<f64> {
         self.channel.correct(snapshot.get(&self.channel.id).number()?)
     }

@@ -20,7 +20,7 @@ pub struct RecordingId(i64);
 pub struct Recording {
     pub id: RecordingId,
     pub columns: Vec<Column>,
-    /// The time that was meant to pass from one row to the next.
+    /// The planned interval between rows.
     pub step: Duration,
     pub rows: u32,
     pub from: NaiveDateTime,
@@ -62,7 +62,7 @@ impl Store {
         })
     }
 
-    /// Those that have any rows, newest first.
+    /// The recordings that have any rows, newest first.
     pub fn recordings(&self, device: &DeviceKey) -> Result<Vec<Recording>> {
         self.read(|db| {
             let mut query = db.prepare(
@@ -104,7 +104,7 @@ impl Store {
             };
             let rows: Vec<RecordedRow> =
                 query.query_and_then(params![recording.id.0, numbers.start, numbers.end], row)?.collect::<Result<_, _>>()?;
-            // It has been deleted since it was listed.
+            // Missing rows mean that the recording was deleted after it was listed.
             if rows.len() < numbers.len() { Err(Fault::Missing) } else { Ok(rows) }
         })
     }

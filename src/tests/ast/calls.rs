@@ -25,7 +25,7 @@ const MODES: [CallMode; 4] = [
 
 struct FarEnd {
     call: SimCall,
-    /// So many of the next replies are lost.
+    /// This number of the next replies are lost.
     loses: usize,
 }
 

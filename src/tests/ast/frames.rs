@@ -158,12 +158,12 @@ fn it_is_told_by_the_very_request_that_tells_an_adi() {
 
     let mut other = Rig::simulated("ursv-010m", Rig::START);
     _ = other.identify(&DeviceQuery { unit: Some(UnitId(1)), ..DeviceQuery::default() });
-    // The catalog has the АДИ, the АСТ and then this model, which is not told with function 4.
+    // The catalog has the АДИ, the АСТ and then this model, which is not recognised with function 4.
     let sent = other.sent();
     assert!(sent[0] == [4, 0, 0, 0, 10] && sent[1][0] != 4, "{sent:?}");
 }
 
-/// The function of each request of a second reading of everything, once the first has shown the way.
+/// The function of each request in a second full read, after the first has found what the terminal supports.
 fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
     let bench = SimBus::of([&model("ast")], Rig::clock());
     bench.with(0, |sim: &mut AstSim| change(&mut sim.quirks));

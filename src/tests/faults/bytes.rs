@@ -16,7 +16,7 @@ use crate::sim::{Loopback, Pace, SimBus};
 use crate::tests::{Rig, model};
 use crate::text::{Lang, Localize, Localizer};
 
-/// The same bytes as two steps, for each place at which they can be parted.
+/// Gives the same bytes as two steps, once for each place at which they can be split.
 fn splits(hex: &str, pause_ms: u64) -> impl Iterator<Item = String> {
     (2..hex.len()).step_by(3).map(move |at| format!("< {} | ~ {pause_ms} | <{}", &hex[..at], &hex[at..]))
 }
@@ -207,7 +207,7 @@ fn a_damaged_reply_is_asked_for_again_without_waiting_for_the_time_out() {
     assert!(master.now() < TIME_OUT / 2);
 }
 
-/// Never silent, and never a frame.
+/// A transport that always delivers bytes, and never a frame.
 struct Noise(TimeSource, Rng);
 
 impl Transport for Noise {
@@ -299,7 +299,7 @@ fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
 #[test]
 fn a_clean_line_is_never_idle() {
     let mut rig = Rig::connected("adi", "2025-03-10");
-    // Equal replies to two different requests are the one thing that a clean line is made to wait for.
+    // The values are made to differ, since equal replies to two different requests make even a clean line wait.
     rig.bench.devices()[0].memory().set("v2_weight", 1.0);
     rig.bench.press_buttons();
     rig.traffic();

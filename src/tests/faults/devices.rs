@@ -89,7 +89,7 @@ fn refuse(rig: &Rig, refusal: impl FnMut(&[u8]) -> Option<u8> + Send + 'static) 
     rig.bench.devices().push(Box::new(Fussy(device, Box::new(refusal))));
 }
 
-/// Exception 2 to so many requests, after so many that are answered.
+/// Answers `after` requests, and then gives exception 2 to the next `count`.
 fn refuse_some(rig: &Rig, after: usize, count: usize) {
     let mut turns = std::iter::repeat_n(None, after).chain(std::iter::repeat_n(Some(2), count));
     refuse(rig, move |_| turns.next().flatten());
@@ -158,7 +158,7 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
     }
 }
 
-/// An АДИ whose adapter comes out after so many requests as the counter is given, and stays out while it is below 0.
+/// An АДИ whose adapter is unplugged after the number of requests in the counter, and stays out while that is below 0.
 fn pluggable() -> (Rig, Arc<AtomicI64>) {
     let clock = Rig::clock();
     let left = Arc::new(AtomicI64::new(i64::MAX));
@@ -222,7 +222,7 @@ fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
     }
 }
 
-/// An АДИ whose connection drops at the request that begins so, and comes back with another one on it.
+/// An АДИ whose connection drops at the request that begins with `start`, and comes back with another АДИ on it.
 fn swapped_at(start: &'static str) -> Rig {
     let clock = Rig::clock();
     let bench = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);

@@ -86,7 +86,7 @@ enum Step<'a> {
     Send(&'a [u8]),
 }
 
-/// A serial line to simulated devices, with a hand on it that sees each step first and may make it fail.
+/// A serial line to simulated devices, with a hook that sees each step first and may make it fail.
 struct Cable<F>(Loopback, F);
 
 impl<F: FnMut(Step) -> io::Result<()>> Cable<F> {

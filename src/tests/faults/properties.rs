@@ -69,7 +69,7 @@ fn pieces(bytes: &[u8], cuts: &[Index]) -> String {
     ends.windows(2).map(|ends| format!("| < {} | ~ 20", spaced_hex(&bytes[ends[0]..ends[1]]))).collect()
 }
 
-/// Whatever is left of the transcript is heard out, so that its script ends.
+/// The rest of the transcript is read too, so that the script ends.
 fn exchange(framing: Framing, request: &Request, heard: &[u8], cuts: &[Index]) -> Option<Vec<u8>> {
     let sent = spaced_hex(&framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu: request.pdu.clone() }));
     let settings = LineSettings { retries: 0, ..LineSettings::default() };

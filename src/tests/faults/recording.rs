@@ -1,4 +1,5 @@
-//! Killing a process that records to the database. Only the window records there, so this test's own binary plays it.
+//! Kills a process that records to the database. Only the window records there, so this test's own binary stands in for
+//! it.
 
 use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
@@ -10,7 +11,7 @@ use crate::sim::faults::Rng;
 use crate::store::{DataDir, Store};
 use crate::tests::Rig;
 
-/// Where it is set, the test is the one to be killed, and records into this folder.
+/// If this variable is set, the process is the one to be killed, and records into the folder that it names.
 const FOLDER: &str = "METERBENCH_TEST_RECORD_INTO";
 const SAVED: &str = "saved ";
 /// Ends a recorder that nobody killed.

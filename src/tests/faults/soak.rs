@@ -14,7 +14,7 @@ use crate::store::{DataDir, Store, StoredRecord};
 use crate::tests::{Rig, at};
 
 const SINCE: &str = "2025-03-12";
-/// A job that fails so often in a row makes no headway.
+/// A job that fails this number of times in a row is taken to make no progress.
 const MAX_TRIES: usize = 60;
 const LONGEST_JOB: Duration = Duration::from_secs(3600);
 
@@ -27,7 +27,8 @@ struct Round {
     served: Vec<(Frame, Vec<u8>)>,
     /// The line has discarded a copy of an earlier reply.
     warned: bool,
-    /// Before that, a copy came in place of a lost reply and was believed: the limit that RTU and ASCII set.
+    /// Before any copy was seen, one came in place of a lost reply and was accepted. RTU and ASCII cannot rule that
+    /// out.
     fooled: bool,
 }
 
@@ -174,7 +175,7 @@ impl Round {
         assert!(allowed.contains(&ran.count()), "{}: {result:?}", self.name);
     }
 
-    /// Returns the line's counters as they stood when it was last bad.
+    /// Returns the line's counters from just before the faults were switched off.
     fn download(&mut self) -> Counters {
         let ids: Vec<_> = self.rig.device().profile.archives.iter().map(|archive| archive.spec.id.clone()).collect();
         // A СИПУ would be asked for each of the empty hours before, which would be most of the soak.
@@ -206,7 +207,7 @@ impl Round {
     }
 }
 
-/// Goes round all families and framings until there have been so many exchanges on a bad line.
+/// Cycles through all families and framings until there have been this number of exchanges on a bad line.
 fn soak(least: u64, turns: usize) {
     let mut exchanges = 0;
     let mut failed = 0;

@@ -27,7 +27,7 @@ struct Hand {
     opened: AtomicU64,
     pulled_out: AtomicBool,
     panics: AtomicBool,
-    /// Before the request with this number, the worker says so and waits to be let go.
+    /// Before the request with this number, the worker signals the test and waits to be released.
     hold: Mutex<Option<Hold>>,
 }
 
@@ -58,7 +58,7 @@ impl Hand {
 }
 
 impl Bus {
-    /// So many АДИ at units from 1, of which the first `silent` have stopped answering.
+    /// Makes `count` АДИ at units from 1, of which the first `silent` have stopped answering.
     fn new(count: u8, silent: usize) -> Self {
         let adi = model("adi");
         let hand = Arc::new(Hand::default());
@@ -74,7 +74,7 @@ impl Bus {
         Self { worker, devices, bench: rig.bench, hand, _folder: rig.folder }
     }
 
-    /// Injected time races on by itself, so the worker is kept still while things are changed.
+    /// Virtual time runs freely, so the worker is paused while things are changed.
     fn paused<T>(&self, change: impl FnOnce() -> T) -> T {
         let (there, arrived) = mpsc::channel();
         let (go, released) = mpsc::channel::<()>();
@@ -90,7 +90,8 @@ impl Bus {
         self.worker.watch(self.devices[index], Selection::Ids(vec!["flow".into(), "p1_adc".into()]), every)
     }
 
-    /// A user acts while a request goes out, so many after `start`. Gives the further requests and the time until the action begins.
+    /// Starts a user's action during request number `after`, counted from `start`. Gives the further requests and the
+    /// time until the action begins.
     fn delay_of_action<T>(&self, after: u64, start: impl FnOnce() -> T) -> (u64, Duration, T) {
         let (there, arrived) = mpsc::channel();
         let (go, released) = mpsc::channel();

@@ -13,7 +13,8 @@ use crate::report::html::usual_path;
 use crate::store::signatories::Signatories;
 use crate::text::{Lang, Localizer};
 
-/// In English. The Russian one must come out too, and both must keep names as text and need no other file.
+/// Gives the English page. It also checks that the Russian one renders, and that both keep names as text and need no
+/// other file.
 fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
     let [organisation, site, operator, customer] = [HOSTILE; 4].map(str::to_owned);
     let signatories = Signatories { organisation, site, operator, customer };

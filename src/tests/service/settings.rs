@@ -151,7 +151,7 @@ fn read_only_settings_are_saved_and_compared_and_never_written() {
     assert_eq!((planned.edits(|_| true), planned.unloaded[0].why), (vec![], SkipReason::ReadOnly));
 }
 
-/// An АДИ's registers that refuse a write to the pulse weight V1, so many times.
+/// An АДИ's registers that refuse a write to the pulse weight V1 a given number of times.
 struct Stubborn(Memory, u8);
 
 impl Simulated for Stubborn {

@@ -14,7 +14,7 @@ use crate::text::Localizer;
 pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let model = input.choose(&MODELS)?;
     match input.int_in_range(0..=15)? {
-        // A variant changes types and scales, so the profile is also fitted to whatever a device may say of itself.
+        // A variant changes types and scales, so the profile is also resolved for any facts that a device may report.
         0 => {
             let mut image = RegisterImage::default();
             for param in model.params.iter().filter(|param| model.decides(param)) {

@@ -17,7 +17,7 @@ fn under(desk: &Sandbox, script: &str, line: &str) -> Ran {
     Ran::of(shell.current_dir(desk.path("")))
 }
 
-/// No file grows past this size, as on a disk with so much left.
+/// Limits the size of files, as on a disk with this amount of free space.
 fn with_room(desk: &Sandbox, kilobytes: u32, line: &str) -> Ran {
     under(desk, &format!("trap '' XFSZ; ulimit -f {}; exec", 2 * kilobytes), line)
 }
@@ -72,7 +72,7 @@ fn in_a_read_only_folder_reading_works_and_nothing_is_written_to_the_device() {
     let elsewhere = Sandbox::new();
     let adi = elsewhere.simulate("adi --unlocked");
     let link = format!("--device adi --tcp {}", adi.address);
-    // Permissions do not hold root, so under root the program gives that privilege up.
+    // Permissions do not restrict root, so under root the program drops that privilege.
     let is_root = fs::metadata(desk.path("")).unwrap().uid() == 0;
     let script = if is_root { "exec setpriv --inh-caps -dac_override --bounding-set -dac_override" } else { "exec" };
     fs::set_permissions(desk.path(""), Permissions::from_mode(0o555)).unwrap();

@@ -9,7 +9,7 @@ use calamine::Reader;
 use super::{daily, stored_records};
 use crate::support::Sandbox;
 
-/// Shares of a whole that never repeat and leave no stretch of it untried: the golden ratio's multiples.
+/// Fractions from 0 to 1 that never repeat and cover the range evenly: multiples of the golden ratio.
 fn moments(count: u32) -> impl Iterator<Item = f64> {
     (1..=count).map(|turn| (f64::from(turn) * 0.618_033_988_75).fract())
 }
