@@ -44,7 +44,8 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
 /// one.
 pub(super) fn follow(session: &mut Session, param: &Param, new: &Value) {
     let before = session.device.clone();
-    let (route, identity) = (&mut session.device.route, &mut session.device.identity);
+    let route = &mut session.device.route;
+    let identity = &mut session.device.identity;
     let code = new.code().unwrap_or(-1);
     match &param.role {
         Some(Role::Address) if route.serial.is_none() => route.unit = UnitId::from_code(code).unwrap_or(route.unit),

@@ -105,7 +105,8 @@ impl Localizer {
 
     /// Formats a duration in its two largest units.
     pub fn duration(self, time: Duration) -> String {
-        let (t, seconds) = (self, time.as_secs());
+        let t = self;
+        let seconds = time.as_secs();
         match seconds {
             0..60 => tr!(t, "span-seconds", s = seconds),
             60..3600 => tr!(t, "span-minutes", m = seconds / 60, s = seconds % 60),

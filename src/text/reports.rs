@@ -95,7 +95,8 @@ impl Localizer {
             }
             Finding::Access { open } => (t.get(if *open { "finding-open" } else { "finding-closed" }), Vec::new()),
             Finding::Settings { file, comparison, same_unit } => {
-                let (compared, count) = (comparison.pairs.len(), comparison.differences().count());
+                let compared = comparison.pairs.len();
+                let count = comparison.differences().count();
                 let told = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = count);
                 let line = |pair: &crate::job::settings::Pair| {
                     let [wanted, held] = comparison.sides.each_ref().map(|side| t.setting(side, &pair.id));

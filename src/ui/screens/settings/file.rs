@@ -49,7 +49,8 @@ fn save(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
 
 impl FileEditor {
     fn new(path: PathBuf, saved: ResolvedSettings) -> Self {
-        let (readings, note) = (saved.readings(), saved.settings.note.clone());
+        let readings = saved.readings();
+        let note = saved.settings.note.clone();
         Self { path, saved, readings, edits: Edits::default(), note, search: String::new(), news: None }
     }
 
@@ -105,7 +106,8 @@ impl Dialog for FileEditor {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (t, edited) = (ws.t, self.edited());
+        let t = ws.t;
+        let edited = self.edited();
         let here = widgets::primary(ui, edited.is_ok() && self.is_edited(), t.get("file-editor-save")).clicked();
         let elsewhere = widgets::button(ui, edited.is_ok(), t.get("file-editor-save-as")).clicked();
         let print =

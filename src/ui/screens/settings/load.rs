@@ -22,7 +22,8 @@ struct LoadDialog {
 
 /// Where there is nothing to choose or to be warned of, it goes straight to the review.
 pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
-    let (t, planned) = (ws.t, source.clone());
+    let t = ws.t;
+    let planned = source.clone();
     ws.run(
         device,
         JobOptions::reading(t.get("job-reading")),
