@@ -81,6 +81,8 @@ impl Session<'_> {
     /// A parameter that the device refuses is absent; only a failure of the line is an error.
     pub fn read<'a>(&mut self, params: impl IntoIterator<Item = &'a Param>) -> Result<Snapshot> {
         let params: Vec<&Param> = params.into_iter().collect();
+        let asked = self.line.clock().now();
+        let errors_before = self.line.counters().errors;
         let linked: Vec<LinkedParts> = params.iter().filter_map(|param| param.linked_parts()).collect();
         let whole = params.iter().copied().filter(|param| !param.is_linked());
         let parts = linked.iter().flat_map(|parts| [&parts.steady, &parts.moving]);
@@ -107,6 +109,8 @@ impl Session<'_> {
         }
         snapshot.readings.extend(refused.into_iter().map(|(id, code)| (id, Reading::Absent(Absence::Refused(code)))));
         snapshot.time = self.line.clock().wall();
+        let retried = self.line.counters().errors != errors_before;
+        snapshot.timing = ReadTiming { asked, answered: self.line.clock().now(), retried };
         if self.memo.is_none() {
             self.host.saw(&self.device, &snapshot);
         }
