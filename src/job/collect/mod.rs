@@ -1,8 +1,10 @@
 //! Downloading what is new from a whole site.
 
+mod site_device;
 mod site_run;
 
-pub use site_run::{DeviceResult, SiteDevice, SiteRun};
+pub use site_device::{DeviceConnector, DeviceResult, SiteDevice};
+pub use site_run::SiteRun;
 
 use super::history::{ForeignChange, look_for_changes};
 use super::{Context, Downloaded, JobError, Result, download};

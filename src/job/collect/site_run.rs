@@ -2,32 +2,13 @@
 
 use std::path::Path;
 
-use crate::device::{Caller, Device, DeviceError, JobObserver, Session, identify};
+use super::site_device::{DeviceConnector, DeviceResult, SiteDevice};
+use crate::device::{Caller, JobObserver, Session};
 use crate::job::{Context, DeviceQueue, Result};
 use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, PortInfo};
-use crate::profile::{Catalog, Id, Label};
+use crate::profile::Catalog;
 use crate::store::Store;
-use crate::store::project::{Address, PortLocation, Project, ProjectDevice, ProjectLine};
-
-/// A device as the site lists it, whether or not it answers.
-#[derive(Clone, Debug)]
-pub struct SiteDevice {
-    pub model: Id,
-    pub model_name: Label,
-    /// The user's name for it; may be empty.
-    pub name: String,
-    /// The serial number that it gave last.
-    pub serial: Option<u64>,
-    /// The line's name.
-    pub place: String,
-    pub address: Address,
-}
-
-#[derive(Clone, Debug)]
-pub struct DeviceResult<T> {
-    pub stop: SiteDevice,
-    pub outcome: Result<T>,
-}
+use crate::store::project::{PortLocation, Project, ProjectDevice, ProjectLine};
 
 /// With whoever called, if the line is a call.
 type OpenedLine = (Line, Option<Caller>);
@@ -42,33 +23,6 @@ pub struct SiteRun<'a> {
     pub host: &'a mut dyn JobObserver,
     pub cancel: &'a Cancel,
     pub open: &'a mut dyn FnMut(&Endpoint, LineSettings) -> Result<OpenedLine>,
-}
-
-impl SiteDevice {
-    /// A device that has answered on the line of this name.
-    pub fn at(place: String, Device { profile, route, identity, .. }: &Device) -> Self {
-        Self {
-            model: profile.id().clone(),
-            model_name: profile.spec.name.clone(),
-            name: identity.name.clone(),
-            serial: identity.serial,
-            place,
-            address: route.serial.map_or(Address::Unit(route.unit), Address::Serial),
-        }
-    }
-
-    pub fn of(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Self {
-        Self {
-            model: device.model.clone(),
-            model_name: catalog
-                .get(&device.model)
-                .map_or_else(|| Label::same(&device.model), |model| model.spec.name.clone()),
-            name: device.name.clone(),
-            serial: device.serial,
-            place: line.endpoint.to_string(),
-            address: device.address,
-        }
-    }
 }
 
 impl SiteRun<'_> {
@@ -115,15 +69,9 @@ impl SiteRun<'_> {
         device: &ProjectDevice,
         work: &mut impl FnMut(&mut Context) -> Result<T>,
     ) -> Result<T> {
-        let seek = device.seek(listed, self.catalog).map_err(|fault| fault.at(self.path))?;
-        line.configure(listed.settings_for(device), self.cancel)?;
-        let found = match caller {
-            Some(caller) => caller.reach(line, self.host, self.cancel, self.catalog, seek),
-            None => identify(line, self.host, self.cancel, self.catalog, &seek),
-        }?;
-        if device.serial.is_some_and(|serial| Some(serial) != found.identity.serial) {
-            return Err(DeviceError::Replaced { serial: found.identity.serial }.into());
-        }
+        let connector = DeviceConnector::new(listed, device, self.catalog).map_err(|fault| fault.at(self.path))?;
+        let found = connector.find(line, caller.as_ref(), self.host, self.cancel)?;
+        connector.check(&found)?;
         work(&mut Context { session: Session::fresh(line, self.host, found, self.cancel.clone()), store: self.store })
     }
 }

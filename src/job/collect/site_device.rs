@@ -1,0 +1,94 @@
+//! One device of a site: how it is listed, how it is connected, and what came of the work on it.
+
+use crate::device::{Caller, Device, DeviceError, DeviceQuery, JobObserver, identify};
+use crate::job::Result;
+use crate::link::{Cancel, Line, LineSettings};
+use crate::profile::{Catalog, Id, Label};
+use crate::store::Fault;
+use crate::store::project::{Address, ProjectDevice, ProjectLine};
+
+/// A device as the site lists it, whether or not it answers.
+#[derive(Clone, Debug)]
+pub struct SiteDevice {
+    pub model: Id,
+    pub model_name: Label,
+    /// The user's name for it, which may be empty.
+    pub name: String,
+    /// The serial number that it gave last.
+    pub serial: Option<u64>,
+    /// The line's name.
+    pub place: String,
+    pub address: Address,
+}
+
+#[derive(Clone, Debug)]
+pub struct DeviceResult<T> {
+    pub stop: SiteDevice,
+    pub outcome: Result<T>,
+}
+
+impl SiteDevice {
+    /// A device that has answered on the line of this name.
+    pub fn at(place: String, Device { profile, route, identity, .. }: &Device) -> Self {
+        Self {
+            model: profile.id().clone(),
+            model_name: profile.spec.name.clone(),
+            name: identity.name.clone(),
+            serial: identity.serial,
+            place,
+            address: route.serial.map_or(Address::Unit(route.unit), Address::Serial),
+        }
+    }
+
+    pub fn of(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Self {
+        let model = catalog.get(&device.model);
+        Self {
+            model: device.model.clone(),
+            model_name: model.map_or_else(|| Label::same(&device.model), |model| model.spec.name.clone()),
+            name: device.name.clone(),
+            serial: device.serial,
+            place: line.endpoint.to_string(),
+            address: device.address,
+        }
+    }
+}
+
+/// All that is needed to connect a project's device. It owns its data, so it can be sent to a line's thread.
+#[derive(Clone)]
+pub struct DeviceConnector {
+    pub query: DeviceQuery,
+    pub settings: LineSettings,
+    /// A device with another serial number is refused.
+    pub serial: Option<u64>,
+    catalog: Catalog,
+}
+
+impl DeviceConnector {
+    pub fn new(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Result<Self, Fault> {
+        let query = device.seek(line, catalog)?;
+        Ok(Self { query, settings: line.settings_for(device), serial: device.serial, catalog: catalog.clone() })
+    }
+
+    /// Identifies whichever device of the listed model is at the listed address.
+    pub fn find(
+        &self,
+        line: &mut Line,
+        caller: Option<&Caller>,
+        observer: &mut dyn JobObserver,
+        cancel: &Cancel,
+    ) -> Result<Device> {
+        line.configure(self.settings.clone(), cancel)?;
+        Ok(match caller {
+            Some(caller) => caller.reach(line, observer, cancel, &self.catalog, self.query.clone()),
+            None => identify(line, observer, cancel, &self.catalog, &self.query),
+        }?)
+    }
+
+    /// Refuses a device that is not the listed one.
+    pub fn check(&self, found: &Device) -> Result<()> {
+        if self.serial.is_some() && self.serial != found.identity.serial {
+            return Err(DeviceError::Replaced { serial: found.identity.serial }.into());
+        }
+        Ok(())
+    }
+}
