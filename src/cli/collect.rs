@@ -5,11 +5,11 @@ use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 
-use super::connect::wait_for_call;
-use super::observer::CliObserver;
+use super::site_progress::SiteProgress;
 use super::{Console, Failure, Result};
-use crate::device::DeviceQuery;
-use crate::job::collect::{Collected, DeviceResult, Fetched, SiteDevice, SiteRun, collect};
+use crate::job::collect::{
+    Collected, DEFAULT_CALL_WAIT, DeviceResult, Fetched, SiteDevice, SiteEvent, SiteRun, collect,
+};
 use crate::job::{self, Context};
 use crate::link::{self, list_ports};
 use crate::store::project::{Address, Project};
@@ -18,18 +18,25 @@ use crate::text::{Localize, Localizer};
 #[derive(clap::Args)]
 pub struct Args {
     project: PathBuf,
-    /// How long to wait on a line whose device calls us
+    /// How long to wait for the next device that calls us
     #[arg(long, value_name = "SECONDS", default_value_t = CALL_WAIT_SECONDS)]
     wait: u32,
+    /// Record every exchange to this file, with passwords masked
+    #[arg(long, value_name = "FILE")]
+    capture: Option<PathBuf>,
 }
 
-pub const CALL_WAIT_SECONDS: u32 = 60;
+pub const CALL_WAIT_SECONDS: u32 = DEFAULT_CALL_WAIT.as_secs() as u32;
 
 pub fn run(console: &Console, args: &Args) -> Result {
     let t = console.t;
-    let visits = tour(console, &Project::load(&args.project)?, &args.project, args.wait, collect)?;
+    let project = Project::load(&args.project)?;
+    console.start_capture(args.capture.as_deref())?;
+    let visits = run_site(console, &project, &args.project, args.wait, collect, DeviceResult::is_complete)?;
     let listed: Json = visits.iter().map(|visit| entry(t, visit)).collect();
-    console.result(json!({"devices": listed}), visits.iter().map(|visit| vec![visit.stop.tell(t), visit.tell(t)]))?;
+    let lines = by_line(&project, &visits);
+    let json = json!({"devices": listed, "lines": lines.iter().map(|visits| line_entry(visits)).collect::<Json>()});
+    console.result(json, lines.iter().flat_map(|visits| line_rows(t, visits, lines.len() > 1)))?;
     let summary = t.collected_in_all(&visits);
     match visits.iter().all(DeviceResult::is_complete) {
         true if console.json => Ok(()),
@@ -39,33 +46,63 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 /// Does the work on each device of the project.
-pub fn tour<T>(
+pub fn tour<T: Send>(
     console: &Console,
     project: &Project,
     path: &Path,
     call_wait: u32,
-    work: impl FnMut(&mut Context) -> job::Result<T>,
+    work: impl Fn(&mut Context) -> job::Result<T> + Sync,
 ) -> Result<Vec<DeviceResult<T>>> {
-    let tour = SiteRun {
+    run_site(console, project, path, call_wait, work, |result| result.outcome.is_ok())
+}
+
+fn run_site<T: Send>(
+    console: &Console,
+    project: &Project,
+    path: &Path,
+    call_wait: u32,
+    work: impl Fn(&mut Context) -> job::Result<T> + Sync,
+    is_complete: fn(&DeviceResult<T>) -> bool,
+) -> Result<Vec<DeviceResult<T>>> {
+    let run = SiteRun {
         project,
         path,
         ports: &list_ports(),
         catalog: console.catalog(),
-        store: &console.store(false),
-        host: &mut CliObserver::new(console, None),
+        home: &console.store(false).home,
         cancel: &console.cancel,
-        open: &mut |endpoint, settings| {
-            if let Some(line) = link::open(endpoint, settings.clone()) {
-                return Ok((line, None));
-            }
-            let wait = Duration::from_secs(call_wait.into());
-            let call = wait_for_call(console, &endpoint.to_string(), settings, &DeviceQuery::default(), wait)?;
-            Ok((call.line, call.caller.ok()))
-        },
+        call_wait: Duration::from_secs(call_wait.into()),
+        accepts_callers: console.unattended(),
+        recorder: &console.recorder,
+        open: &link::open,
     };
-    Some(tour.run(work))
-        .filter(|visits| !visits.is_empty())
-        .ok_or_else(|| Failure::usage(console.t.get("collect-empty")))
+    let progress = SiteProgress::new(console.t, project, run.catalog);
+    let results = run.run(work, |event: SiteEvent<T>| progress.show(event, is_complete));
+    if results.is_empty() { Err(Failure::usage(console.t.get("collect-empty"))) } else { Ok(results) }
+}
+
+/// The results of each line that has devices.
+fn by_line<'a, T>(project: &Project, mut results: &'a [DeviceResult<T>]) -> Vec<&'a [DeviceResult<T>]> {
+    let counts = project.lines.iter().map(|line| line.devices.len()).filter(|count| *count > 0);
+    counts.filter_map(|count| results.split_off(..count)).collect()
+}
+
+fn line_entry(visits: &[DeviceResult<Collected>]) -> Json {
+    json!({
+        "line": visits.first().map(|visit| &visit.stop.place),
+        "devices": visits.len(),
+        "complete": visits.iter().filter(|visit| visit.is_complete()).count(),
+        "new": visits.iter().flat_map(|visit| &visit.outcome).map(Collected::new_records).sum::<u64>(),
+    })
+}
+
+/// A row for each device. With `with_total`, a line that has several devices gets a row of its own after them.
+fn line_rows(t: Localizer, visits: &[DeviceResult<Collected>], with_total: bool) -> Vec<Vec<String>> {
+    let mut rows: Vec<_> = visits.iter().map(|visit| vec![visit.stop.tell(t), visit.tell(t)]).collect();
+    if with_total && let [first, _, ..] = visits {
+        rows.push(vec![first.stop.place.clone(), t.collected_in_all(visits)]);
+    }
+    rows
 }
 
 /// The fields that say which device of a site it is, and why it failed if it did.

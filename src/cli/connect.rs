@@ -1,113 +1,24 @@
 //! From the link options to an identified device.
 
-use std::sync::Arc;
+use std::io::Write;
+use std::path::Path;
 use std::time::Duration;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
-
+use super::console::Console;
+use super::failure::{Failure, Result};
+use super::link_args::LinkArgs;
 use super::observer::CliObserver;
-use super::{Console, Result};
-use crate::device::{Caller, DeviceError, DeviceQuery, Session, identify};
+use crate::device::{Caller, DeviceQuery, Session, identify};
 use crate::job::Context;
-use crate::link::{self, Endpoint, Line, LineSettings, Listener, Parity, SerialSettings, StopBits, TimeSource};
-use crate::modbus::{Framing, UnitId};
-use crate::profile::Profile;
-use crate::sim::faults::Faults;
+use crate::job::calls::{CallerFilter, InboundOptions, InboundServer, identify_caller};
+use crate::job::replay::replayed_queries;
+use crate::link::{self, Capture, CapturedLink, Endpoint, Line, LineSettings, Listener, TimeSource};
+use crate::modbus::Framing;
 use crate::sim::{Loopback, Pace, SimBus};
 use crate::text::{Localize, tr};
-use crate::worker::calls::{Call, InboundServer};
 
 /// How long `--listen` waits for a device to call.
 const CALL_WAIT: Duration = Duration::from_secs(600);
-
-#[derive(Clone, clap::Args)]
-#[command(next_help_heading = "Link")]
-pub struct LinkArgs {
-    /// Serial port, such as COM4 or /dev/ttyUSB0
-    #[arg(long, group = "way", value_name = "NAME")]
-    pub port: Option<String>,
-    /// Call a device or a gateway
-    #[arg(long, group = "way", value_name = "HOST:PORT")]
-    pub tcp: Option<String>,
-    /// Wait for a device to call this address
-    #[arg(long, group = "way", value_name = "HOST:PORT")]
-    pub listen: Option<String>,
-    /// Use simulated devices
-    #[arg(long, group = "way")]
-    pub demo: bool,
-    /// Make the demo's line bad, as in echo,flip=10,late=5,seed=7
-    #[arg(long, value_name = "LIST", conflicts_with_all = ["port", "tcp", "listen"], long_help = Faults::help())]
-    faults: Option<Faults>,
-    #[command(flatten)]
-    pub wire: WireArgs,
-    /// The adapter returns what is sent
-    #[arg(long)]
-    echo: bool,
-    /// Time for a reply to begin [default: the profile's]
-    #[arg(long, value_name = "MS", value_parser = clap::value_parser!(u64).range(1..=600_000))]
-    timeout: Option<u64>,
-    /// Further tries of a read that gets no reply
-    #[arg(long, value_name = "N", default_value_t = 2)]
-    retries: u8,
-    /// Silence before each request, if the device needs more than the standard's
-    #[arg(long, value_name = "MS", default_value_t = 0, value_parser = clap::value_parser!(u64).range(0..=60_000))]
-    pause: u64,
-    /// Model, as `devices` lists them [default: recognised]
-    #[arg(long, value_name = "ID")]
-    pub device: Option<String>,
-    /// Network address [default: the profile's]
-    #[arg(long, value_name = "N")]
-    pub unit: Option<UnitId>,
-    /// Address the device by its serial number
-    #[arg(long, value_name = "N", conflicts_with = "unit")]
-    pub serial: Option<u64>,
-    /// What to file a device with no serial number under [default: its port and address]
-    #[arg(long)]
-    pub name: Option<String>,
-}
-
-/// What both ends of a line must agree on.
-#[derive(Clone, clap::Args)]
-pub struct WireArgs {
-    /// Speed [default: the profile's]
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(50..=4_000_000))]
-    pub baud: Option<u32>,
-    /// Parity [default: the profile's]
-    #[arg(long, value_parser = named([("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd)]))]
-    pub parity: Option<Parity>,
-    /// Stop bits [default: the profile's]
-    #[arg(long, value_parser = named([("1", StopBits::One), ("2", StopBits::Two)]))]
-    pub stop_bits: Option<StopBits>,
-    /// Framing [default: found out]
-    #[arg(long, value_parser = named(Framing::ALL.map(|framing| (framing.id(), framing))))]
-    pub framing: Option<Framing>,
-    /// Hold DTR low
-    #[arg(long)]
-    no_dtr: bool,
-    /// Hold RTS low
-    #[arg(long)]
-    no_rts: bool,
-}
-
-fn named<T: Copy + Send + Sync + 'static, const N: usize>(
-    all: [(&'static str, T); N],
-) -> impl TypedValueParser<Value = T> {
-    PossibleValuesParser::new(all.map(|(name, _)| name))
-        .map(move |typed| all.iter().find(|(name, _)| *name == typed).unwrap_or(&all[0]).1)
-}
-
-impl WireArgs {
-    pub fn wire(&self, model: Option<&Profile>) -> SerialSettings {
-        let usual = model.map(Profile::usual_wire).unwrap_or_default();
-        SerialSettings {
-            baud: self.baud.unwrap_or(usual.baud),
-            parity: self.parity.unwrap_or(usual.parity),
-            stop_bits: self.stop_bits.unwrap_or(usual.stop_bits),
-            dtr: !self.no_dtr,
-            rts: !self.no_rts,
-        }
-    }
-}
 
 /// An open line, with nothing on it identified yet.
 pub struct Opened<'a> {
@@ -116,107 +27,141 @@ pub struct Opened<'a> {
     pub seek: DeviceQuery,
 }
 
+/// An open line, with the caller if the line is a call. Dropping the line ends the call.
+struct Answered<'a> {
+    opened: Opened<'a>,
+    caller: Option<Caller>,
+}
+
+impl<'a> Answered<'a> {
+    fn new(console: &'a Console, line: Line, seek: DeviceQuery, caller: Option<Caller>) -> Self {
+        Self { opened: Opened { line, terminal: CliObserver::new(console, None), seek }, caller }
+    }
+}
+
 impl LinkArgs {
-    pub fn model(&self, console: &Console) -> Result<Option<Arc<Profile>>> {
-        self.device.as_deref().map(|id| console.model(id)).transpose()
-    }
-
-    pub fn endpoint(&self) -> Option<Endpoint> {
-        (self.port.clone().map(Endpoint::Port))
-            .or(self.tcp.clone().map(Endpoint::Tcp))
-            .or(self.listen.clone().map(Endpoint::Listen))
-    }
-
-    pub fn settings(&self, model: Option<&Profile>) -> LineSettings {
-        let (wire, framing) = (self.wire.wire(model), self.wire.framing);
-        LineSettings {
-            wire,
-            framing,
-            timeout_ms: self.timeout,
-            retries: self.retries,
-            echo: self.echo,
-            pause_ms: self.pause,
-        }
-    }
-
     pub fn open<'a>(&self, console: &'a Console) -> Result<Opened<'a>> {
-        let (opened, caller) = self.open_or_answer(console)?;
+        let Answered { opened, caller } = self.open_or_answer(console)?;
         Ok(match caller {
             Some(caller) => Opened { seek: caller.aim(opened.seek), ..opened },
             None => opened,
         })
     }
 
-    /// With whoever called, if the line is a call and they were recognised. Dropping the line ends their call.
-    fn open_or_answer<'a>(&self, console: &'a Console) -> Result<(Opened<'a>, Option<Caller>)> {
-        let (t, model, endpoint) = (console.t, self.model(console)?, self.endpoint());
-        let settings = self.settings(model.as_deref());
-        let seek = DeviceQuery {
-            model: model.clone(),
-            unit: self.unit,
-            serial: self.serial,
-            likely_framing: endpoint.as_ref().map_or(Some(Framing::Rtu), Endpoint::likely_framing),
-            name: self.name.clone(),
-            place: endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string),
-        };
-        let mut demo = None;
-        let mut line = match &endpoint {
-            Some(endpoint) => match link::open(endpoint, settings.clone()) {
-                Some(line) => line,
-                None => {
-                    let Call { peer, line, caller } =
-                        wait_for_call(console, &endpoint.to_string(), settings, &seek, CALL_WAIT)?;
-                    let seek = DeviceQuery { place: peer.ip().to_string(), ..seek };
-                    return Ok((Opened { line, terminal: CliObserver::new(console, None), seek }, caller.ok()));
-                }
-            },
-            None if self.demo => {
-                console.note(t.get("cli-demo"));
-                let bench = model
-                    .as_ref()
-                    .map_or_else(|| SimBus::demo(TimeSource::Real), |model| SimBus::of([model], TimeSource::Real));
-                bench.saboteur().set(self.faults.clone().unwrap_or_default());
-                let transport = Loopback::new(demo.insert(bench).clone(), Pace::Instant);
-                Line::new(Box::new(transport), settings, TimeSource::Real)
-            }
-            None => return Err(super::Failure::usage(t.get("cli-needs-link"))),
-        };
-        line.open(&console.cancel)?;
-        Ok((Opened { line, terminal: CliObserver::new(console, demo), seek }, None))
-    }
-
     /// Opens the line, identifies the device and does the work.
     pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let (Opened { mut line, mut terminal, seek }, caller) = self.open_or_answer(console)?;
+        let Answered { opened: Opened { mut line, mut terminal, seek }, caller } = self.open_or_answer(console)?;
         let device = match caller {
             Some(caller) => caller.reach(&mut line, &mut terminal, &console.cancel, console.catalog(), seek),
             None => identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek),
         }?;
-        let store = console.store(self.demo);
-        work(&mut Context {
-            session: Session::fresh(&mut line, &mut terminal, device, console.cancel.clone()),
-            store: &store,
-        })
+        let store = self.store(console);
+        let session = Session::fresh(&mut line, &mut terminal, device, console.cancel.clone());
+        work(&mut Context { session, store: &store })
     }
-}
 
-pub fn wait_for_call(
-    console: &Console,
-    address: &str,
-    settings: LineSettings,
-    seek: &DeviceQuery,
-    wait: Duration,
-) -> crate::job::Result<Call> {
-    let (t, listener) = (console.t, Listener::bind(address)?);
-    console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
-    let switchboard =
-        InboundServer::start(listener, settings, console.catalog().clone(), seek.clone(), Arc::new(|| ()));
-    let call = switchboard.first_call(wait, &console.cancel, |peer, error: DeviceError| {
-        console.note(tr!(t, "calls-passed-over", peer = peer.to_string(), error = error.tell(t)));
-    })?;
-    if let Ok(Caller { device, .. }) = &call.caller {
-        let device = t.device(&device.profile, &device.identity);
-        console.note(tr!(t, "calls-answered", device = device, peer = call.peer.to_string()));
+    fn open_or_answer<'a>(&self, console: &'a Console) -> Result<Answered<'a>> {
+        self.check(console)?;
+        if !self.is_given() {
+            return Err(Failure::usage(console.t.get("cli-needs-link")));
+        }
+        let model = self.model(console)?;
+        let settings = self.settings(model.as_deref());
+        let query =
+            DeviceQuery { model, unit: self.unit, serial: self.serial, name: self.name.clone(), ..Default::default() };
+        console.start_capture(self.capture.as_deref())?;
+        match (self.endpoint(), &self.replay) {
+            (Some(endpoint), _) => self.open_endpoint(console, &endpoint, settings, query),
+            (None, Some(path)) => self.open_replay(console, path, query),
+            (None, None) => Ok(self.open_demo(console, settings, query)),
+        }
     }
-    Ok(call)
+
+    fn open_endpoint<'a>(
+        &self,
+        console: &'a Console,
+        endpoint: &Endpoint,
+        settings: LineSettings,
+        query: DeviceQuery,
+    ) -> Result<Answered<'a>> {
+        let Some(mut line) = link::open(endpoint, settings.clone()) else {
+            return self.wait_for_call(console, endpoint.resource(), settings, query);
+        };
+        let query = DeviceQuery { likely_framing: endpoint.likely_framing(), place: endpoint.to_string(), ..query };
+        line.set_recorder(console.recorder.for_line(query.place.clone(), query.likely_framing));
+        if let Endpoint::Modem(dial_up) = endpoint {
+            console.note(tr!(console.t, "modem-dialling", number = dial_up.number.to_string()));
+        }
+        line.open(&console.cancel)?;
+        Ok(Answered::new(console, line, query, None))
+    }
+
+    fn wait_for_call<'a>(
+        &self,
+        console: &'a Console,
+        address: &str,
+        settings: LineSettings,
+        query: DeviceQuery,
+    ) -> Result<Answered<'a>> {
+        let t = console.t;
+        let listener = Listener::bind(address)?;
+        console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
+        let options = InboundOptions {
+            settings,
+            catalog: console.catalog().clone(),
+            filter: CallerFilter::for_device(self.caller.clone(), &query),
+            recorder: console.recorder.clone(),
+            wake: std::sync::Arc::new(|| ()),
+        };
+        let call =
+            InboundServer::start(listener, options).first_call(CALL_WAIT, &console.cancel, |peer, refusal| {
+                console.note(t.dropped_caller(peer, &refusal))
+            })?;
+        let caller = call.recognised().cloned();
+        let name = caller
+            .as_ref()
+            .map_or_else(|| call.place(), |caller| t.device(&caller.device.profile, &caller.device.identity));
+        console.note(tr!(t, "calls-answered", device = name, peer = call.peer.to_string()));
+        let query = DeviceQuery { place: call.place(), ..query };
+        Ok(Answered::new(console, call.line, query, caller))
+    }
+
+    fn open_demo<'a>(&self, console: &'a Console, settings: LineSettings, query: DeviceQuery) -> Answered<'a> {
+        console.note(console.t.get("cli-demo"));
+        let bus = match &query.model {
+            Some(model) => SimBus::of([model], TimeSource::Real),
+            None => SimBus::demo(TimeSource::Real),
+        };
+        bus.saboteur().set(self.faults.clone().unwrap_or_default());
+        let mut line = Line::new(Box::new(Loopback::new(bus.clone(), Pace::Instant)), settings, TimeSource::Real);
+        let seek = DeviceQuery { likely_framing: Some(Framing::Rtu), place: "demo".to_owned(), ..query };
+        line.set_recorder(console.recorder.for_line(seek.place.clone(), seek.likely_framing));
+        // A line inside the program cannot fail to open.
+        _ = line.open(&console.cancel);
+        Answered { opened: Opened { line, terminal: CliObserver::new(console, Some(bus)), seek }, caller: None }
+    }
+
+    fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<Answered<'a>> {
+        let t = console.t;
+        let capture = Capture::load(path).map_err(|error| Failure::usage(t.capture_error(path, &error)))?;
+        let Some(captured) = capture.line(self.replay_line.as_deref()) else {
+            let places: Vec<_> = capture.lines().iter().map(|line| line.about.place.as_str()).collect();
+            return Err(Failure::usage(tr!(t, "replay-no-such-line", known = places.join(", "))));
+        };
+        console.keep_replay_apart();
+        let about = &captured.about;
+        console.note(tr!(t, "replay-begun", place = about.place.as_str()));
+        let mut line = captured.replay(move |missing| _ = writeln!(std::io::stderr(), "{}", missing.tell(t)));
+        line.open(&console.cancel)?;
+        let mut query = DeviceQuery { likely_framing: about.likely_framing, place: about.place.clone(), ..query };
+        let mut caller = None;
+        if about.link == CapturedLink::Call {
+            let queries = CallerFilter::for_device(None, &query).queries;
+            caller = identify_caller(&mut line, console.catalog(), &queries, &query.place, &console.cancel).ok();
+        } else if query.model.is_none() && query.unit.is_none() && query.serial.is_none() {
+            let recorded = replayed_queries(captured, console.catalog()).into_iter().next();
+            query = recorded.map_or(query.clone(), |recorded| DeviceQuery { name: query.name, ..recorded });
+        }
+        Ok(Answered::new(console, line, query, caller))
+    }
 }

@@ -3,11 +3,12 @@
 use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::printer::{BackgroundPrinter, OutputLine, print_now};
 use super::{Common, Failure, Result};
-use crate::link::Cancel;
+use crate::link::{Cancel, Recorder};
 use crate::profile::{Catalog, Profile};
 use crate::report::CsvForm;
 use crate::store::{DataDir, Store, load_catalog, start_log};
@@ -19,6 +20,10 @@ pub struct Console {
     pub json: bool,
     /// Set by the first Ctrl+C, so that work ends cleanly; the second ends the program at once.
     pub cancel: Cancel,
+    pub recorder: Recorder,
+    capture_path: OnceCell<PathBuf>,
+    /// The data of a replay is kept here, and only while the program runs.
+    replay_folder: OnceCell<Option<tempfile::TempDir>>,
     common: Common,
     catalog: OnceCell<Catalog>,
     printer: RefCell<Option<BackgroundPrinter>>,
@@ -38,6 +43,9 @@ impl Console {
             t: Localizer(common.lang.unwrap_or_else(Lang::of_system)),
             json: common.json,
             cancel,
+            recorder: Recorder::default(),
+            capture_path: OnceCell::new(),
+            replay_folder: OnceCell::new(),
             common,
             catalog: OnceCell::new(),
             printer: RefCell::default(),
@@ -48,7 +56,33 @@ impl Console {
     }
 
     pub fn store(&self, demo: bool) -> Store {
-        Store::new(DataDir::new(self.common.data_dir.clone(), demo))
+        let replay = self.replay_folder.get();
+        let home = DataDir::new(self.common.data_dir.clone(), demo || replay.is_some());
+        Store::new(match replay {
+            Some(Some(folder)) => home.simulated_in(folder.path()),
+            _ => home,
+        })
+    }
+
+    /// From here on, all data counts as simulated. It goes to a temporary folder, or to the demo's if there is none.
+    pub fn keep_replay_apart(&self) {
+        self.replay_folder.get_or_init(|| tempfile::tempdir().ok());
+    }
+
+    /// A command that opens several lines records them all in one file.
+    pub fn start_capture(&self, path: Option<&Path>) -> Result {
+        let Some(path) = path.filter(|_| self.capture_path.get().is_none()) else { return Ok(()) };
+        self.recorder.start(path).map_err(|error| Failure::usage(self.t.capture_error(path, &error)))?;
+        self.capture_path.get_or_init(|| path.to_owned());
+        Ok(())
+    }
+
+    pub fn finish_capture(&self) -> Result {
+        let t = self.t;
+        let Some(path) = self.capture_path.get() else { return Ok(()) };
+        let count = self.recorder.stop().map_err(|error| Failure::failed(t.capture_error(path, &error)))?;
+        self.note(tr!(t, "capture-saved", path = path.display().to_string(), count = count));
+        Ok(())
     }
 
     pub fn catalog(&self) -> &Catalog {

@@ -50,6 +50,7 @@ impl From<JobError> for Failure {
             JobError::Input(_) | JobError::Device(DeviceError::Unsupported | DeviceError::NotBySerial) => true,
             JobError::Device(DeviceError::Unrecognised { candidates, .. }) => !candidates.is_empty(),
             JobError::Device(DeviceError::Link(LinkError::Open { fault, .. })) => *fault == OpenFault::BadAddress,
+            JobError::Device(DeviceError::Link(LinkError::CallerNotAccepted(_))) => true,
             JobError::Store(StoreError { fault, .. }) => matches!(
                 fault,
                 Fault::Missing

@@ -10,6 +10,7 @@ mod console;
 mod failure;
 mod history;
 mod json;
+mod link_args;
 mod lists;
 mod observer;
 mod output;
@@ -21,6 +22,7 @@ mod report;
 mod scan;
 mod settings;
 mod simulate;
+mod site_progress;
 mod usage;
 mod verify;
 mod watch;
@@ -31,9 +33,9 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-use self::connect::LinkArgs;
 use self::console::Console;
 use self::failure::{Failure, Result};
+use self::link_args::LinkArgs;
 use crate::text::Lang;
 
 /// Reads, sets up and backs up Modbus metering devices.
@@ -140,5 +142,6 @@ pub fn run() -> ExitCode {
         Command::Simulate(args) => simulate::run(&console, &args),
         Command::Completions { shell } => lists::completions(&console, shell, <Cli as clap::CommandFactory>::command()),
     };
+    let done = done.and(console.finish_capture());
     done.map_or_else(|failure| failure.report(&console), |()| ExitCode::SUCCESS)
 }

@@ -66,6 +66,20 @@ impl JobObserver for CliObserver<'_> {
         }
     }
 
+    fn accepts_caller(&mut self, line: &mut Line, caller: &str) -> bool {
+        let t = self.console.t;
+        self.clear();
+        if self.console.unattended() {
+            self.console.note(tr!(t, "calls-accepted-unnamed", caller = caller));
+        }
+        let accepted = self.console.agrees(&tr!(t, "calls-accept-question", caller = caller)).is_ok_and(|yes| yes);
+        if !accepted {
+            // The command that ends a terminal's call is a write too.
+            line.close();
+        }
+        accepted
+    }
+
     fn password(&mut self, _: &mut Line) -> Option<Password> {
         let t = self.console.t;
         let typed = || {

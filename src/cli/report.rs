@@ -121,7 +121,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             let passport = match file {
                 Some(file) => source(console, link, file)?.into(),
                 None => link.with_device(console, |context| {
-                    tell_of_changes(console, context)?;
+                    tell_of_changes(console.t, context)?;
                     Ok(SettingsSheetData::read(context)?)
                 })?,
             };
@@ -145,7 +145,7 @@ impl Args {
         mut result: Json,
         rows: Vec<Vec<String>>,
     ) -> Result {
-        let (t, home) = (console.t, console.store(link.demo).home);
+        let (t, home) = (console.t, link.store(console).home);
         let path = self.out.clone().map_or_else(|| usual_path(&home, &document.title, document.made), Ok)?;
         document.save(t, &home, &path)?;
         result["file"] = json!(path.to_string_lossy());
@@ -167,7 +167,7 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
         archives: !wanted.no_archives,
         references: wanted.settings.iter().map(reference).collect::<Result<_>>()?,
     };
-    let check = |context: &mut Context| tell_of_changes(console, context).and_then(|()| commission(context, &criteria));
+    let check = |context: &mut Context| tell_of_changes(t, context).and_then(|()| commission(context, &criteria));
     let visits = match &wanted.project {
         Some(path) => {
             let project = Project::load(path)?;
@@ -236,7 +236,7 @@ fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
 
 fn statement(console: &Console, args: &Args, wanted: &StatementArgs, head: Letterhead) -> Result {
     let (t, link, period) = (console.t, &wanted.link, wanted.period.period()?);
-    let device = if link.demo || link.endpoint().is_some() {
+    let device = if link.is_given() {
         link.with_device(console, |context| {
             console.note(download(context, &wanted.archive, None)?.tell(t));
             Ok(KnownDevice { profile: context.profile(), identity: context.session.device.identity.clone() })
@@ -245,7 +245,7 @@ fn statement(console: &Console, args: &Args, wanted: &StatementArgs, head: Lette
         stored_device(console, link)?
     };
     let columns: Vec<Id> = wanted.columns.iter().map(|id| id.as_str().into()).collect();
-    let statement = Statement::make(&console.store(link.demo), &device, &wanted.archive, period, &columns, head.made)?;
+    let statement = Statement::make(&link.store(console), &device, &wanted.archive, period, &columns, head.made)?;
     let column = |column: &crate::job::reports::Column| {
         let [opening, closing] = [column.opening, column.closing].map(|end| end.map(|(_, number)| number));
         let resets: Json = column.resets.iter().copied().map(json::time).collect();

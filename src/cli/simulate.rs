@@ -1,10 +1,11 @@
 //! `simulate`.
 
+use std::io::Write;
 use std::time::Duration;
 
 use serde_json::json;
 
-use super::connect::WireArgs;
+use super::link_args::WireArgs;
 use super::{Console, Result};
 use crate::device::driver;
 use crate::link::{LinkError, Listener, OpenFault, Serial, TimeSource, Transport};
@@ -12,13 +13,14 @@ use crate::modbus::UnitId;
 use crate::profile::Role;
 use crate::sim::ast::{CallEnding, CallMode, PASSWORD, call_in, put_meters_behind};
 use crate::sim::faults::Faults;
+use crate::sim::links::{CallingModem, DialPlan, DialResult, call_as_modem, serve_converter, serve_modem};
 use crate::sim::{SimBus, serve_callers, serve_line};
 use crate::text::{Localize, tr};
 
 const CALL_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(clap::Args)]
-#[group(id = "way", required = true, multiple = false, args = ["port", "listen", "call"])]
+#[group(id = "way", required = true, multiple = false, args = ["port", "listen", "rfc2217", "call"])]
 pub struct Args {
     /// Models; each takes its usual address, or the next that is free
     #[arg(value_name = "ID", required = true)]
@@ -26,6 +28,15 @@ pub struct Args {
     /// Serve on this serial port
     #[arg(long, value_name = "NAME")]
     port: Option<String>,
+    /// Act as a dial-up modem on --port. The list gives the result of each dial, and its last entry stays
+    #[arg(long, value_name = "LIST", num_args = 0..=1, require_equals = true, value_delimiter = ',', default_missing_value = "connect", conflicts_with_all = ["listen", "rfc2217", "call"])]
+    modem: Vec<DialResult>,
+    /// The modem loses its first call in place of the reply of this number
+    #[arg(long, value_name = "N", requires = "modem")]
+    lose_call_at: Option<u32>,
+    /// Act as an RFC 2217 converter at this address
+    #[arg(long, value_name = "HOST:PORT")]
+    rfc2217: Option<String>,
     /// Serve whoever calls this address; port 0 takes any that is free
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
@@ -33,8 +44,14 @@ pub struct Args {
     #[arg(long, value_name = "HOST:PORT")]
     call: Option<String>,
     /// The terminal calls in transparent mode; otherwise it converts --framing [default: tcp]
-    #[arg(long, conflicts_with_all = ["port", "listen", "framing"])]
+    #[arg(long, conflicts_with_all = ["port", "listen", "rfc2217", "framing"])]
     transparent: bool,
+    /// Call as an iRZ modem with this IMEI
+    #[arg(long, value_name = "DIGITS", conflicts_with_all = ["port", "listen", "rfc2217", "transparent"])]
+    imei: Option<String>,
+    /// Call as a USR converter with this registration text
+    #[arg(long, value_name = "TEXT", conflicts_with_all = ["port", "listen", "rfc2217", "transparent", "imei"])]
+    registration: Option<String>,
     /// The first device's serial number; the others follow it
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=99_999_000))]
     serial: Option<u32>,
@@ -64,7 +81,17 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let mut port = Serial::new(name);
         port.open(&args.wire.wire(models.first().map(|model| &**model)), &console.cancel)?;
         announce(console, &bench, name)?;
-        serve_line(&mut port, &bench, args.wire.framing, &console.cancel)?;
+        if args.modem.is_empty() {
+            serve_line(&mut port, &bench, args.wire.framing, &console.cancel)?;
+        } else {
+            let plan = DialPlan { results: args.modem.iter().copied().collect(), lose_at_reply: args.lose_call_at };
+            let mut show = |command: &str| _ = writeln!(std::io::stderr(), "{}", command.escape_debug());
+            serve_modem(&mut port, &bench, args.wire.framing, plan, &mut show, &console.cancel)?;
+        }
+    } else if let Some(address) = &args.rfc2217 {
+        let listener = Listener::bind(address)?;
+        announce(console, &bench, &listener.address().to_string())?;
+        serve_converter(&listener, &bench, args.wire.framing, &console.cancel);
     } else if let Some(address) = &args.listen {
         let listener = Listener::bind(address)?;
         announce(console, &bench, &listener.address().to_string())?;
@@ -74,7 +101,14 @@ pub fn run(console: &Console, args: &Args) -> Result {
         put_meters_behind(&bench);
         announce(console, &bench, address)?;
         let mode = if args.transparent { Some(CallMode::Transparent) } else { args.wire.framing.map(CallMode::Modbus) };
-        keep_calling(console, &bench, address, mode)?;
+        let modem = args.imei.as_deref().map(CallingModem::irz).or(args.registration.as_deref().map(CallingModem::usr));
+        keep_calling(console, &bench, || match &modem {
+            Some(modem) => {
+                call_as_modem(address, modem, &bench, args.wire.framing, &console.cancel)?;
+                Ok(CallEnding::Later(CALL_AGAIN_AFTER))
+            }
+            None => call_in(address, &bench, mode, &console.cancel),
+        })?;
     }
     Ok(())
 }
@@ -100,10 +134,11 @@ fn renumber(bench: &SimBus, args: &Args) {
     }
 }
 
-fn keep_calling(console: &Console, bench: &SimBus, address: &str, mode: Option<CallMode>) -> Result {
-    let (t, mut last_error) = (console.t, None);
+fn keep_calling(console: &Console, bench: &SimBus, call: impl Fn() -> Result<CallEnding, LinkError>) -> Result {
+    let t = console.t;
+    let mut last_error = None;
     loop {
-        let pause = match call_in(address, bench, mode, &console.cancel) {
+        let pause = match call() {
             Ok(CallEnding::Finished) => {
                 console.note(t.get("simulate-call-ended"));
                 return Ok(());

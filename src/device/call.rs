@@ -51,12 +51,19 @@ impl Caller {
     /// Narrows what the user asked for to one device of this call: the caller, unless they named another unit or model.
     pub fn aim(&self, seek: DeviceQuery) -> DeviceQuery {
         let Device { profile, route, .. } = &self.device;
+        // The serial number has chosen the caller, so it is not a way to address a device.
+        let names_caller = route.serial.is_none() && seek.serial == self.device.identity.serial;
+        let seek = DeviceQuery { serial: seek.serial.filter(|_| !names_caller), ..seek };
         let other_model = seek.model.as_ref().is_some_and(|model| model.id() != profile.id());
         let other_serial = seek.serial.is_some_and(|serial| Some(serial) != self.device.identity.serial);
         let meant = seek.unit.map_or(!other_model && !other_serial, |unit| unit == route.unit);
-        if driver(profile).relay().is_none() || meant {
+        if meant {
             let model = seek.model.or_else(|| Some(Arc::new(profile.resolve(Default::default()))));
             return DeviceQuery { model, unit: Some(route.unit), likely_framing: Some(route.framing), ..seek };
+        }
+        // A modem may have several meters on its bus.
+        if driver(profile).relay().is_none() {
+            return DeviceQuery { unit: seek.unit.or(Some(route.unit)), likely_framing: Some(route.framing), ..seek };
         }
         let listed = |model: &Arc<Profile>| {
             let meter = self.meters.iter().find(|meter| meter.model == Some(&**model.id()));
@@ -106,8 +113,7 @@ impl Caller {
 /// `seek` tells only of a caller that is no terminal: a terminal is looked for whatever the user wants behind it.
 pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &DeviceQuery) -> Result<Caller> {
     let terminals = catalog.iter().filter(|model| driver(model).relay().is_some()).cloned().collect();
-    // Modbus TCP goes first: it alone cannot find its place again after bytes of another framing.
-    let framings = line.settings().framing.map_or(vec![Framing::Tcp, Framing::Rtu, Framing::Ascii], |only| vec![only]);
+    let framings = line.settings().framing.map_or_else(|| line.possible_framings().to_vec(), |only| vec![only]);
     let wake_to = line.settings().framing.unwrap_or(Framing::Rtu);
     let mut greeting = CallerProbe { line, cancel, catalog, seek, terminals, woken: false, misses: Vec::new() };
     for (timeout, answer_all) in [(QUICK, true), (SLOW, false)] {

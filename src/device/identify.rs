@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::session::ProbeCache;
 use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Session, driver};
-use crate::link::{Cancel, Line, LinkError, Retries};
+use crate::link::{Cancel, CapturedQuery, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{
     Block, Catalog, Condition, Family, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
@@ -38,6 +38,12 @@ pub fn identify(
     if models.is_empty() && seek.serial.is_some() {
         return Err(DeviceError::NotBySerial);
     }
+    line.record_query(CapturedQuery {
+        model: seek.model.as_ref().map(|model| model.id().to_string()),
+        unit: seek.unit,
+        serial: seek.serial,
+        likely_framing: seek.likely_framing,
+    });
     let tries = tries(line, &models, seek);
     let mut failure = None::<(NoReplyCause, DeviceError)>;
     // Where there are several guesses, each gets one quick try; only then is the likeliest given its retries.
@@ -86,7 +92,7 @@ pub fn identify(
 
 /// Each way to reach the device, with the models that could be there, likeliest first.
 fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
-    let auto = line.properties().framings.to_vec();
+    let auto = line.possible_framings().to_vec();
     let imposed = seek.unit.and_then(|unit| line.imposed_framing(unit));
     let mut framings = imposed.or(line.settings().framing).map_or(auto, |framing| vec![framing]);
     framings.sort_by_key(|framing| Some(*framing) != seek.likely_framing);

@@ -41,6 +41,11 @@ pub trait JobObserver {
         None
     }
 
+    /// Asks the user whether a caller that they have not named may be sent writes and passwords.
+    fn accepts_caller(&mut self, _line: &mut Line, _caller: &str) -> bool {
+        false
+    }
+
     /// Everything that is read passes here, whichever work read it.
     fn saw(&mut self, _device: &Device, _snapshot: &Snapshot) {}
 

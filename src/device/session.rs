@@ -90,6 +90,7 @@ impl<'a> Session<'a> {
     /// Sends one request, and returns the reply's PDU.
     pub fn ask(&mut self, request: &Request) -> Result<Vec<u8>> {
         if request.effect != Effect::Read {
+            self.require_acceptance()?;
             self.line.make_ready(&self.cancel)?;
             self.confirm_if_doubted()?;
         }
@@ -209,22 +210,38 @@ impl<'a> Session<'a> {
         Ok(cells)
     }
 
-    /// Whether these cells hold a password.
-    pub fn holds_secret(&self, block: Block) -> bool {
-        let registers = |table: Table| !table.holds_bits();
-        let mut secrets = self
-            .device
-            .profile
-            .params
-            .iter()
-            .filter(|param| param.secret && registers(param.table) == registers(block.table));
-        secrets.any(|param| Block { table: param.table, ..block }.touches(param))
+    /// For each of these registers, whether it holds a password. It is empty if none does.
+    pub fn secret_cells(&self, block: Block) -> Vec<bool> {
+        let params = self.device.profile.params.iter();
+        let secrets: Vec<_> =
+            params.filter(|param| param.secret && param.table.holds_bits() == block.table.holds_bits()).collect();
+        let holds_secret =
+            |part: Block| secrets.iter().any(|param| Block { table: param.table, ..part }.touches(param));
+        let cell = |offset| Block { address: block.address.saturating_add(offset), count: 1, ..block };
+        if holds_secret(block) {
+            (0..block.count).map(|offset| holds_secret(cell(offset))).collect()
+        } else {
+            Vec::new()
+        }
+    }
+
+    /// Asks the user about a caller that they have not named. It comes before any write and any password.
+    pub fn require_acceptance(&mut self) -> Result<()> {
+        let pending = self.line.acceptance().filter(|acceptance| !acceptance.is_accepted()).cloned();
+        if let Some(acceptance) = pending
+            && self.wait_for_user(|session| {
+                Ok::<_, DeviceError>(session.host.accepts_caller(session.line, &acceptance.caller))
+            })?
+        {
+            acceptance.accept();
+        }
+        Ok(self.line.check_accepted()?)
     }
 
     /// Functions 1 to 4.
     pub fn read_standard(&mut self, block: Block) -> Result<Vec<u16>> {
         let request =
-            Request { secret: self.holds_secret(block), ..Request::read(block.table, block.address, block.count) };
+            Request::read(block.table, block.address, block.count).with_secret_cells(self.secret_cells(block));
         let reply = self.ask(&request)?;
         let data = reply.get(2..).unwrap_or_default();
         Ok(if block.table.holds_bits() { unpack_bits(data, block.count.into()) } else { words(data) })
@@ -238,8 +255,8 @@ impl<'a> Session<'a> {
             (false, [cell], true) => Request::write_register(address, *cell),
             (false, ..) => Request::write_registers(address, cells),
         };
-        let secret = self.holds_secret(Block { table, address, count: cells.len() as u16 });
-        self.ask(&Request { secret, effect, ..request }).map(drop)
+        let secret_cells = self.secret_cells(Block { table, address, count: cells.len() as u16 });
+        self.ask(&request.with_effect(effect).with_secret_cells(secret_cells)).map(drop)
     }
 
     /// Waits, and lends the line to other work meanwhile. With zero it only lends the line.

@@ -25,6 +25,7 @@ impl Context<'_> {
         if route.anyone {
             return Err(InputError::AnswerAllAddress(route.unit).into());
         }
+        self.session.require_acceptance()?;
         self.session.confirm_identity()?;
         if !self.session.device.backed_up {
             let ResolvedSettings { settings, .. } = ResolvedSettings::read(self, Secrets::Leave)?;

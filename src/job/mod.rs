@@ -2,11 +2,13 @@
 
 mod apply;
 mod archive_view;
+pub mod calls;
 mod clock;
 pub mod collect;
 mod command;
 mod context;
 mod device_queue;
+pub mod diagnostics;
 mod download;
 mod error;
 pub mod history;
@@ -14,6 +16,7 @@ pub mod measure;
 pub mod raw;
 mod readdress;
 pub mod register_list;
+pub mod replay;
 pub mod reports;
 mod sampling;
 pub mod scan;

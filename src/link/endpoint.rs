@@ -4,15 +4,19 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use super::DialUp;
 use crate::modbus::Framing;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum Endpoint {
     Port(String),
-    /// `host:port` to call.
+    /// The `host:port` of a device or a gateway.
     Tcp(String),
-    /// `host:port` at which devices call us.
+    /// The `host:port` at which devices call us.
     Listen(String),
+    Modem(DialUp),
+    /// The `host:port` of a converter whose serial port we set.
+    Rfc2217(String),
 }
 
 impl Endpoint {
@@ -22,11 +26,42 @@ impl Endpoint {
         let port: u16 = address.rsplit_once(':')?.1.parse().ok()?;
         Some(if (5000..6000).contains(&port) { Framing::Rtu } else { Framing::Tcp })
     }
+
+    /// The serial port of this computer that the line takes.
+    pub fn port(&self) -> Option<&str> {
+        match self {
+            Self::Port(port) | Self::Modem(DialUp { port, .. }) => Some(port),
+            Self::Tcp(_) | Self::Listen(_) | Self::Rfc2217(_) => None,
+        }
+    }
+
+    /// The same line, after its adapter has got another name.
+    pub fn with_port(&self, port: String) -> Self {
+        match self {
+            Self::Modem(dial_up) => Self::Modem(DialUp { port, ..dial_up.clone() }),
+            _ => Self::Port(port),
+        }
+    }
+
+    /// Whether we set the speed of the device's own serial line.
+    pub fn sets_speed(&self) -> bool {
+        matches!(self, Self::Port(_) | Self::Rfc2217(_))
+    }
+
+    /// The port or address that only one line can use at a time. Several numbers may share one modem.
+    pub fn resource(&self) -> &str {
+        match self {
+            Self::Port(name) | Self::Tcp(name) | Self::Listen(name) | Self::Rfc2217(name) => name,
+            Self::Modem(dial_up) => &dial_up.port,
+        }
+    }
 }
 
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Port(place) | Self::Tcp(place) | Self::Listen(place)) = self;
-        f.write_str(place)
+        match self {
+            Self::Modem(dial_up) => dial_up.fmt(f),
+            other => f.write_str(other.resource()),
+        }
     }
 }

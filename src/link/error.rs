@@ -15,6 +15,9 @@ pub enum LinkError {
     /// A write or a command went out, and whether the device took it is not known.
     #[error("outcome unknown: {0}")]
     Unconfirmed(Box<LinkError>),
+    /// A write was not sent, because the user has neither named nor accepted this caller.
+    #[error("the caller {0} is not accepted")]
+    CallerNotAccepted(String),
     #[error("cancelled")]
     Cancelled,
 }
@@ -30,12 +33,37 @@ pub enum OpenFault {
     CannotListen,
     NobodyCalled,
     CallEnded,
+    NotRfc2217,
+    /// A converter did not confirm the speed or the character format.
+    SettingsRefused,
+    Dial(DialFault),
+}
+
+/// Why a modem has no call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DialFault {
+    Busy,
+    NoCarrier,
+    NoAnswer,
+    NoDialtone,
+    NoNetwork,
+    NoModem,
+    InitRefused,
+    DialRefused,
+    /// The call was up, and no dial is left to make another.
+    CallLost,
+    PortLost,
 }
 
 impl LinkError {
     pub fn port_missing(port: &impl ToString) -> Self {
         Self::open(&port.to_string(), OpenFault::PortMissing, "")
     }
+
+    pub fn nobody_called(address: &impl ToString) -> Self {
+        Self::open(&address.to_string(), OpenFault::NobodyCalled, "")
+    }
+
     pub(super) fn open(place: &str, fault: OpenFault, detail: impl ToString) -> Self {
         Self::Open { place: place.to_owned(), fault, detail: detail.to_string() }
     }

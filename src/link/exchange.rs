@@ -53,6 +53,9 @@ impl Line {
         cancel: &Cancel,
         between: &mut dyn FnMut(&mut Line),
     ) -> Result<Reply, LinkError> {
+        if request.effect != Effect::Read {
+            self.check_accepted()?;
+        }
         let mut retries = target.retries.count(&self.settings);
         let mut busy_retries = if request.effect == Effect::Command { 0 } else { BUSY_RETRIES };
         let wire = self.settings.wire;
@@ -75,6 +78,8 @@ impl Line {
                 // Finding out that the server closes after each reply does not use up a retry.
                 Err(LinkError::Lost(_))
                     if reads && can_reconnect && !known_to_close && self.state.server.serves_one_request() => {}
+                // A modem has its own limit of redials.
+                Err(LinkError::Lost(_)) if reads && self.properties().reconnect == Reconnect::Redial => {}
                 Err(LinkError::NoReply { .. } | LinkError::Lost(_)) if reads && retries > 0 => retries -= 1,
                 done => return done,
             }
@@ -117,7 +122,12 @@ impl Line {
 
         self.state.carried_secret |= request.secret;
         self.counters.requests += 1;
-        let frame = self.transact(&attempt, cancel).map_err(|error| {
+        let sent_at = self.clock.now();
+        let outcome = self.transact(&attempt, cancel);
+        self.record(|writer| {
+            writer.exchange(target.framing, target.unit, request, &outcome, self.clock.now() - sent_at)
+        });
+        let frame = outcome.map_err(|error| {
             self.counters.errors += u64::from(error != LinkError::Cancelled);
 
             if request.effect == Effect::Read { error } else { LinkError::Unconfirmed(Box::new(error)) }

@@ -2,16 +2,17 @@
 
 use std::time::Duration;
 
+use super::capture::CaptureState;
 use super::connection::ServerHabits;
 use super::doubt::DoubtTracker;
 use super::stale_replies::StaleReplyGuard;
 use super::time::SLICE;
 use super::units::UnitRecords;
 use super::{
-    Cancel, Counters, Direction, Gateway, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Traffic,
-    Transport,
+    Acceptance, Cancel, Counters, DataBits, Direction, Gateway, Heartbeats, LineSettings, LinkError, LinkProperties,
+    Reconnect, SerialSettings, TimeSource, Traffic, Transport,
 };
-use crate::modbus::UnitId;
+use crate::modbus::{Framing, UnitId};
 
 /// More than two of the longest ASCII frames. Noise that never stops is cut to this.
 const MAX_KEPT: usize = 2048;
@@ -51,6 +52,10 @@ pub struct Line {
     unread: Vec<u8>,
     tap: Option<TrafficListener>,
     pub(super) gateway: Option<Box<dyn Gateway>>,
+    pub(super) heartbeats: Heartbeats,
+    pub(super) capture: CaptureState,
+    /// Only an incoming call has one.
+    acceptance: Option<Acceptance>,
 }
 
 impl Line {
@@ -68,11 +73,46 @@ impl Line {
             unread: Vec::new(),
             tap: None,
             gateway: None,
+            heartbeats: Heartbeats::default(),
+            capture: CaptureState::default(),
+            acceptance: None,
         }
     }
 
     pub fn set_tap(&mut self, tap: impl FnMut(Traffic, Counters) + Send + 'static) {
         self.tap = Some(Box::new(tap));
+    }
+
+    pub fn set_heartbeats(&mut self, heartbeats: Heartbeats) {
+        self.heartbeats = heartbeats;
+    }
+
+    pub fn set_acceptance(&mut self, acceptance: Acceptance) {
+        self.acceptance = Some(acceptance);
+    }
+
+    pub fn acceptance(&self) -> Option<&Acceptance> {
+        self.acceptance.as_ref()
+    }
+
+    /// Fails for a caller that the user has neither named nor accepted.
+    pub fn check_accepted(&self) -> Result<(), LinkError> {
+        match &self.acceptance {
+            Some(acceptance) if !acceptance.is_accepted() => {
+                Err(LinkError::CallerNotAccepted(acceptance.caller.clone()))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// Lets a modem dial again, because the user has asked to connect.
+    pub fn renew_dials(&mut self) {
+        self.transport.renew_dials();
+    }
+
+    /// The framings that are tried when the user gives none.
+    pub fn possible_framings(&self) -> &'static [Framing] {
+        if self.settings.wire.data_bits == DataBits::Seven { &[Framing::Ascii] } else { self.properties().framings }
     }
 
     pub fn settings(&self) -> &LineSettings {
@@ -161,7 +201,8 @@ impl Line {
         let deadline = self.clock.now() + timeout;
         let mut heard = Vec::new();
         while self.listen(&mut heard, deadline, cancel)? {
-            if heard.windows(answer.len().max(1)).any(|window| window == answer) {
+            if self.heartbeats.remove_all(&heard).windows(answer.len().max(1)).any(|window| window == answer) {
+                self.record(|writer| writer.text(text, answer));
                 self.log(Direction::ReceivedText, None, Some(answer));
                 return Ok(true);
             }
@@ -169,6 +210,7 @@ impl Line {
                 break;
             }
         }
+        self.record(|writer| writer.text(text, &[]));
         self.discard(&heard);
         Ok(false)
     }
@@ -230,6 +272,9 @@ impl Line {
         if !bytes.is_empty() {
             // A late reply cannot be told from noise, so after one secret all of it is withheld.
             self.log(Direction::Discarded, None, (!self.state.carried_secret).then_some(bytes));
+            // A modem that calls in sends its own password in lines that are discarded.
+            let secret = self.state.carried_secret || self.properties().reconnect == Reconnect::Never;
+            self.record(|writer| writer.discarded(bytes, secret));
         }
     }
 

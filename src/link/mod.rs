@@ -1,17 +1,23 @@
 //! Serial ports and TCP behind one trait, and one exchange over them: deadline, retry, resynchronising, traffic log.
 
+mod acceptance;
 mod attempt;
+mod caller_id;
+mod capture;
 mod connection;
 mod doubt;
 mod endpoint;
 mod error;
 mod exchange;
 mod gateway;
+mod heartbeats;
 mod line;
+mod modem;
 mod open;
 mod ports;
 mod properties;
 mod receiver;
+mod rfc2217;
 mod serial;
 mod settings;
 mod socket;
@@ -26,17 +32,23 @@ mod windows_port;
 use std::io;
 use std::time::Duration;
 
+pub use acceptance::Acceptance;
 pub use attempt::Target;
+pub use caller_id::{BadCallerId, CallerId, HeartbeatText};
+pub use capture::{Capture, CaptureError, CapturedLine, CapturedLink, CapturedQuery, MissingRequest, Recorder};
 pub use endpoint::Endpoint;
-pub use error::{LinkError, OpenFault};
+pub use error::{DialFault, LinkError, OpenFault};
 pub use exchange::Reply;
 pub use gateway::Gateway;
+pub use heartbeats::Heartbeats;
 pub use line::Line;
+pub use modem::{BadDialText, DialUp, Modem, ModemInit, PhoneNumber};
 pub use open::open;
 pub use ports::{PortInfo, UsbIdentity, is_same_port, list_ports};
 pub use properties::{LinkProperties, Reconnect};
+pub use rfc2217::{Rfc2217, telnet};
 pub use serial::Serial;
-pub use settings::{LineSettings, Parity, Retries, SerialSettings, StopBits};
+pub use settings::{DataBits, LineSettings, Parity, Retries, SerialSettings, StopBits};
 pub use tcp::{Listener, Tcp};
 pub use time::{Cancel, TimeSource};
 pub use traffic::{Counters, Direction, Traffic};
@@ -49,6 +61,9 @@ pub trait Transport: Send {
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError>;
 
     fn close(&mut self);
+
+    /// Starts the count of redials anew. Only a link whose calls cost money keeps one.
+    fn renew_dials(&mut self) {}
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()>;
 

@@ -7,6 +7,8 @@ use crate::modbus::Framing;
 const SERIAL_FRAMINGS: &[Framing] = &[Framing::Rtu, Framing::Ascii];
 /// Modbus TCP goes first, because it cannot find the start of a frame after bytes of another framing.
 const NETWORK_FRAMINGS: &[Framing] = &[Framing::Tcp, Framing::Rtu, Framing::Ascii];
+/// A modem that calls in most often passes serial frames on as they are.
+const MODEM_FRAMINGS: &[Framing] = &[Framing::Rtu, Framing::Tcp, Framing::Ascii];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LinkProperties {
@@ -24,6 +26,7 @@ pub struct LinkProperties {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Latency {
     None,
+    Fixed(Duration),
     /// This number of time-outs, and at most `max`. A quick probe thus stays quick.
     Proportional {
         factor: u32,
@@ -38,6 +41,8 @@ pub enum Reconnect {
     Reopen,
     /// A new connection costs nothing, and may help when the old one has gone silent.
     NewConnection,
+    /// A new call costs money, so the transport limits the number of dials.
+    Redial,
     /// Only the other end can make a new connection.
     Never,
 }
@@ -65,12 +70,28 @@ impl LinkProperties {
         reconnect: Reconnect::Never,
         ..Self::NETWORK
     };
+
+    /// An incoming call from a modem that has introduced itself.
+    pub const INCOMING_MODEM: Self = Self { framings: MODEM_FRAMINGS, ..Self::INCOMING };
+
+    /// A converter's serial port, which we set over the network.
+    pub const CONVERTER: Self = Self { latency: Self::NETWORK.latency, ..Self::SERIAL };
+
+    /// A data call. The far modem's port has a speed of its own, and a reply can take seconds.
+    pub const DIAL_UP: Self = Self {
+        serial: false,
+        latency: Latency::Fixed(Duration::from_secs(10)),
+        framings: SERIAL_FRAMINGS,
+        reconnect: Reconnect::Redial,
+        simulated: false,
+    };
 }
 
 impl Latency {
     pub fn added_to(self, timeout: Duration) -> Duration {
         match self {
             Self::None => timeout,
+            Self::Fixed(delay) => timeout + delay,
             Self::Proportional { factor, max } => timeout + (timeout * factor).min(max),
         }
     }

@@ -4,11 +4,14 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
 
 use super::attempt::Attempt;
+use super::heartbeats::Stripped;
 use super::{Cancel, Line, LinkError};
-use crate::modbus::{Certainty, Found, Frame, FrameFilter, NoReplyCause, ReplyShape, search};
+use crate::modbus::{Certainty, Found, Frame, FrameFilter, Framing, NoReplyCause, ReplyShape, search};
 
 /// The silence that ends a frame whose length cannot.
 const BACKSTOP: Duration = Duration::from_millis(60);
+/// The rest of a heartbeat follows its first bytes within this time.
+const HEARTBEAT_PAUSE: Duration = Duration::from_millis(300);
 /// A reply that has begun may overrun its deadline by this for each of its bytes.
 const SLOWEST_BYTE: Duration = Duration::from_millis(40);
 /// What a driver that switches direction may add to a frame.
@@ -61,10 +64,14 @@ impl<'a> ReplyReceiver<'a> {
     }
 
     fn search(&self) -> Result<Found, NoReplyCause> {
+        self.search_in(&self.bytes)
+    }
+
+    fn search_in(&self, bytes: &[u8]) -> Result<Found, NoReplyCause> {
         let Attempt { target, request, transaction, .. } = self.attempt;
         let fit = |pdu: &[u8]| request.reply.fit(request.function(), pdu);
         let wanted = FrameFilter { unit: self.attempt.unit(), transaction: Some(*transaction), fit: &fit };
-        search(target.framing, &self.bytes, &wanted)
+        search(target.framing, bytes, &wanted)
     }
 
     fn find_echo(&self) -> Option<usize> {
@@ -111,10 +118,28 @@ impl Line {
                 self.state.echoes = ECHO_REMEMBERED;
             }
             let over = !more || self.clock.now() >= receiver.deadline;
+            if let Some(then) = self.strip_heartbeats(receiver, over) {
+                until = then.min(receiver.deadline);
+                continue;
+            }
             match self.classify(receiver, over) {
                 Break(heard) => return Ok(heard),
                 Continue(then) => until = then.min(receiver.deadline),
             }
+        }
+    }
+
+    /// Returns the time until which to listen, if the bytes cannot be judged yet.
+    fn strip_heartbeats(&self, receiver: &mut ReplyReceiver, over: bool) -> Option<Duration> {
+        let mut bytes = std::mem::take(&mut receiver.bytes);
+        let has_checksum = receiver.attempt.target.framing != Framing::Tcp;
+        let find = |bytes: &[u8]| receiver.search_in(bytes).ok().map(|found| found.at);
+        let stripped = self.heartbeats.strip(&mut bytes, has_checksum, over, &find);
+        receiver.bytes = bytes;
+        match stripped {
+            Stripped::Ready => None,
+            Stripped::AfterPause => Some(self.clock.now() + HEARTBEAT_PAUSE),
+            Stripped::NotYet => Some(receiver.deadline),
         }
     }
 

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use serialport::{ErrorKind, SerialPort};
 
 use super::{
-    Cancel, LinkError, LinkProperties, OpenFault, Parity, SerialSettings, StopBits, Transport, is_same_port, list_ports,
+    Cancel, DataBits, LinkError, LinkProperties, OpenFault, Parity, SerialSettings, StopBits, Transport, is_same_port,
+    list_ports,
 };
 
 const WRITE_DEADLINE: Duration = Duration::from_secs(5);
@@ -41,6 +42,10 @@ impl Serial {
             None => serialport::new(&self.name, wire.baud).preserve_dtr_on_open().open()?,
         };
         port.set_baud_rate(wire.baud)?;
+        port.set_data_bits(match wire.data_bits {
+            DataBits::Seven => serialport::DataBits::Seven,
+            DataBits::Eight => serialport::DataBits::Eight,
+        })?;
         port.set_stop_bits(match wire.stop_bits {
             StopBits::One => serialport::StopBits::One,
             StopBits::Two => serialport::StopBits::Two,

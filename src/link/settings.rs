@@ -5,7 +5,14 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::caller_id::HeartbeatText;
 use crate::modbus::Framing;
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum DataBits {
+    Seven,
+    Eight,
+}
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum Parity {
@@ -26,6 +33,7 @@ pub enum StopBits {
 #[serde(rename = "Wire")]
 pub struct SerialSettings {
     pub baud: u32,
+    pub data_bits: DataBits,
     pub parity: Parity,
     pub stop_bits: StopBits,
     /// High by default, since some adapters draw their power from these two.
@@ -35,7 +43,20 @@ pub struct SerialSettings {
 
 impl Default for SerialSettings {
     fn default() -> Self {
-        Self { baud: 9600, parity: Parity::None, stop_bits: StopBits::One, dtr: true, rts: true }
+        Self {
+            baud: 9600,
+            data_bits: DataBits::Eight,
+            parity: Parity::None,
+            stop_bits: StopBits::One,
+            dtr: true,
+            rts: true,
+        }
+    }
+}
+
+impl DataBits {
+    pub fn count(self) -> u8 {
+        if self == Self::Seven { 7 } else { 8 }
     }
 }
 
@@ -43,7 +64,10 @@ impl SerialSettings {
     pub const COMMON_BAUDS: [u32; 8] = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115_200];
 
     pub fn time_of(&self, bytes: usize) -> Duration {
-        let bits = 10 + u64::from(self.parity != Parity::None) + u64::from(self.stop_bits == StopBits::Two);
+        let bits = 2
+            + u64::from(self.data_bits.count())
+            + u64::from(self.parity != Parity::None)
+            + u64::from(self.stop_bits == StopBits::Two);
         Duration::from_nanos(bytes as u64 * bits * 1_000_000_000 / u64::from(self.baud.max(1)))
     }
 
@@ -61,7 +85,13 @@ impl fmt::Display for SerialSettings {
             Parity::Even => 'E',
             Parity::Odd => 'O',
         };
-        write!(f, "{} 8{parity}{}", self.baud, if self.stop_bits == StopBits::One { 1 } else { 2 })
+        write!(
+            f,
+            "{} {}{parity}{}",
+            self.baud,
+            self.data_bits.count(),
+            if self.stop_bits == StopBits::One { 1 } else { 2 }
+        )
     }
 }
 
@@ -78,11 +108,29 @@ pub struct LineSettings {
     pub echo: bool,
     /// Silence before each request, if longer than the standard's.
     pub pause_ms: u64,
+    /// What a modem that calls in is set to send, besides the usual heartbeats.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heartbeat: Option<HeartbeatText>,
+}
+
+impl LineSettings {
+    /// Seven data bits cannot carry the binary framings.
+    pub fn can_carry_framing(&self) -> bool {
+        self.wire.data_bits == DataBits::Eight || self.framing.is_none_or(|framing| framing == Framing::Ascii)
+    }
 }
 
 impl Default for LineSettings {
     fn default() -> Self {
-        Self { wire: SerialSettings::default(), framing: None, timeout_ms: None, retries: 2, echo: false, pause_ms: 0 }
+        Self {
+            wire: SerialSettings::default(),
+            framing: None,
+            timeout_ms: None,
+            retries: 2,
+            echo: false,
+            pause_ms: 0,
+            heartbeat: None,
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::Duration;
 
-use chrono::{Local, NaiveDateTime};
+use chrono::{Local, NaiveDateTime, TimeDelta};
 
 use super::LinkError;
 use crate::system::{steady_time, unseen_time};
@@ -34,6 +34,8 @@ impl Cancel {
 pub enum TimeSource {
     #[default]
     Real,
+    /// Real time, with the wall clock moved by this much. A replay runs at the date of its capture.
+    Shifted(TimeDelta),
     /// Moves only when someone sleeps on it.
     #[allow(dead_code, reason = "only tests and benchmarks make one")]
     Virtual { start: NaiveDateTime, nanos: Arc<AtomicU64> },
@@ -48,7 +50,7 @@ impl TimeSource {
     /// Steady time from an arbitrary start.
     pub fn now(&self) -> Duration {
         match self {
-            Self::Real => steady_time(),
+            Self::Real | Self::Shifted(_) => steady_time(),
             Self::Virtual { nanos, .. } => Duration::from_nanos(nanos.load(Ordering::Relaxed)),
         }
     }
@@ -56,7 +58,7 @@ impl TimeSource {
     /// The total time in which the computer slept or the program was stopped. Only its growth has a meaning.
     pub fn unseen(&self) -> Duration {
         match self {
-            Self::Real => unseen_time(),
+            Self::Real | Self::Shifted(_) => unseen_time(),
             Self::Virtual { .. } => Duration::ZERO,
         }
     }
@@ -65,20 +67,21 @@ impl TimeSource {
     pub fn wall(&self) -> NaiveDateTime {
         match self {
             Self::Real => Local::now().naive_local(),
+            Self::Shifted(shift) => Local::now().naive_local().checked_add_signed(*shift).unwrap_or_default(),
             Self::Virtual { start, .. } => *start + self.now(),
         }
     }
 
     pub fn sleep(&self, time: Duration) {
         match self {
-            Self::Real => std::thread::sleep(time),
+            Self::Real | Self::Shifted(_) => std::thread::sleep(time),
             Self::Virtual { nanos, .. } => _ = nanos.fetch_add(time.as_nanos() as u64, Ordering::Relaxed),
         }
     }
 
     /// Waits so long for a message. Injected time leaps to the end of a wait that has one.
     pub fn receive<T>(&self, from: &Receiver<T>, wait: Duration) -> Result<T, RecvTimeoutError> {
-        if matches!(self, Self::Real) || wait == Duration::MAX {
+        if matches!(self, Self::Real | Self::Shifted(_)) || wait == Duration::MAX {
             return from.recv_timeout(wait);
         }
         from.recv_timeout(Duration::ZERO).inspect_err(|_| self.sleep(wait))

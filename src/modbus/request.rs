@@ -71,11 +71,13 @@ pub struct Request {
     pub effect: Effect,
     /// It or its reply carries a password, so neither is logged.
     pub secret: bool,
+    /// For each register at the end of a read's reply or of a write, whether it holds the password. Empty if not known.
+    pub secret_cells: Vec<bool>,
 }
 
 impl Request {
     pub fn new(pdu: Vec<u8>, reply: ReplyShape, effect: Effect) -> Self {
-        Self { pdu, reply, effect, secret: false }
+        Self { pdu, reply, effect, secret: false, secret_cells: Vec::new() }
     }
 
     pub fn function(&self) -> u8 {
@@ -162,6 +164,10 @@ impl Request {
             ([5 | 6 | 15 | 16, _, _, _, _, ..], _) => Self::acknowledged(bytes).with_effect(Effect::Command),
             _ => Self::new(bytes, ReplyShape::Open, Effect::Command),
         }
+    }
+
+    pub fn with_secret_cells(self, secret_cells: Vec<bool>) -> Self {
+        Self { secret: secret_cells.contains(&true), secret_cells, ..self }
     }
 
     pub fn with_effect(self, effect: Effect) -> Self {

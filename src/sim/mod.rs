@@ -6,6 +6,7 @@ mod adi;
 pub mod ast;
 mod bus;
 pub mod faults;
+pub mod links;
 mod loopback;
 mod memory;
 mod outbox;

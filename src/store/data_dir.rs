@@ -9,13 +9,20 @@ const PORTABLE: &str = "meterbench-data";
 pub struct DataDir {
     root: PathBuf,
     demo: bool,
+    /// The folder for the data, if it is not under `root`.
+    data: Option<PathBuf>,
 }
 
 impl DataDir {
     pub fn new(chosen: Option<PathBuf>, demo: bool) -> Self {
         let portable = || Some(std::env::current_exe().ok()?.parent()?.join(PORTABLE)).filter(|folder| folder.is_dir());
         let usual = || Some(directories::BaseDirs::new()?.data_local_dir().join("meterbench"));
-        Self { root: chosen.or_else(portable).or_else(usual).unwrap_or_else(|| PORTABLE.into()), demo }
+        Self { root: chosen.or_else(portable).or_else(usual).unwrap_or_else(|| PORTABLE.into()), demo, data: None }
+    }
+
+    /// The same profiles and templates, with simulated data in another folder.
+    pub fn simulated_in(self, folder: &Path) -> Self {
+        Self { demo: true, data: Some(folder.to_owned()), ..self }
     }
 
     pub fn is_demo(&self) -> bool {
@@ -29,7 +36,11 @@ impl DataDir {
 
     /// What comes from devices. The demo has a folder of its own, so simulated data never mixes with real.
     pub fn data(&self) -> PathBuf {
-        if self.demo { self.root.join("demo") } else { self.root.clone() }
+        match &self.data {
+            Some(folder) => folder.clone(),
+            None if self.demo => self.root.join("demo"),
+            None => self.root.clone(),
+        }
     }
 
     pub fn profiles(&self) -> PathBuf {

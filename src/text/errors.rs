@@ -22,6 +22,9 @@ impl Localize for LinkError {
                     OpenFault::CannotListen => "open-cannot-listen",
                     OpenFault::NobodyCalled => "open-nobody-called",
                     OpenFault::CallEnded => "open-call-ended",
+                    OpenFault::NotRfc2217 => "open-not-rfc2217",
+                    OpenFault::SettingsRefused => "open-settings-refused",
+                    OpenFault::Dial(fault) => super::links::dial_fault_key(*fault),
                 };
                 tr!(t, key, place = place.as_str(), detail = detail.as_str())
             }
@@ -29,6 +32,7 @@ impl Localize for LinkError {
             Self::NoReply { unit, heard } => tr!(t, "link-no-reply", unit = *unit, heard = heard.tell(t)),
             Self::Exception(code) => refusal(t, *code, None),
             Self::Unconfirmed(cause) => tr!(t, "link-unconfirmed", cause = cause.tell(t)),
+            Self::CallerNotAccepted(caller) => tr!(t, "link-caller-not-accepted", caller = caller.as_str()),
             Self::Cancelled => t.get("link-cancelled"),
         }
     }

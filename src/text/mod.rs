@@ -4,6 +4,7 @@ mod errors;
 mod events;
 mod history;
 mod jobs;
+mod links;
 mod measure;
 mod messages;
 mod numbers;

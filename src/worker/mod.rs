@@ -1,6 +1,5 @@
 //! One thread owns each line. Typed commands go in and typed events come out; a user's action goes before polling.
 
-pub mod calls;
 mod handle;
 mod line_loop;
 pub mod monitor;

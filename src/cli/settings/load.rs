@@ -88,7 +88,7 @@ fn load_unit(console: &Console, unit: UnitId, setup: &ResolvedSettings, args: &A
 
 fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args: &Args) -> Result {
     let (t, plan) = (console.t, LoadPlan::plan(context, setup)?);
-    tell_of_changes(console, context)?;
+    tell_of_changes(console.t, context)?;
     let picked = |param: &Param| {
         args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock)
     };

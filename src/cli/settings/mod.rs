@@ -2,6 +2,7 @@
 
 mod load;
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
@@ -10,7 +11,7 @@ use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::job::history::look_for_changes;
 use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets, places};
 use crate::job::{Context, parse_edit};
-use crate::text::{Localize, tr};
+use crate::text::{Localize, Localizer, tr};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -63,7 +64,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     match &args.action {
         SettingsAction::Save { file, note, passwords, link } => link.with_device(console, |context| {
             output::confirm_replacing_at_terminal(console, file)?;
-            tell_of_changes(console, context)?;
+            tell_of_changes(console.t, context)?;
             let mut setup = ResolvedSettings::read(context, if *passwords { Secrets::Take } else { Secrets::Leave })?;
             if setup.settings.values.is_empty() {
                 return Err(Failure::usage(console.t.get("settings-none")));
@@ -120,16 +121,17 @@ fn stored(console: &Console, demo: bool, name: &Path) -> Result<ResolvedSettings
 
 fn of_device(console: &Console, link: &LinkArgs) -> Result<ResolvedSettings> {
     link.with_device(console, |context| {
-        tell_of_changes(console, context)?;
+        tell_of_changes(console.t, context)?;
         Ok(ResolvedSettings::read(context, Secrets::Leave)?)
     })
 }
 
 /// Notes what someone else has changed since the device was last seen.
-pub fn tell_of_changes(console: &Console, context: &mut Context) -> crate::job::Result<()> {
+pub fn tell_of_changes(t: Localizer, context: &mut Context) -> crate::job::Result<()> {
     if let Some(change) = look_for_changes(context)? {
-        console.note(change.tell(console.t));
-        console.t.foreign_lines(&change).iter().for_each(|line| console.note(format!("  {line}")));
+        // The lines of a site report from several threads, so the text goes out in one piece.
+        let details: String = t.foreign_lines(&change).iter().map(|line| format!("\n  {line}")).collect();
+        _ = writeln!(std::io::stderr(), "{}{details}", change.tell(t));
     }
     Ok(())
 }

@@ -101,9 +101,11 @@ fn exchange(session: &mut Session, read: Block, (address, cells): (u16, &[u16]),
         head: [vec![FUNCTION], wire_bytes(&[2 * read.count, number])].concat(),
         len: REPLY_HEAD + 2 * usize::from(read.count),
     };
-    let secret = session.holds_secret(read) || session.holds_secret(Block { table: Table::Holding, address, count });
+    // A request either reads or writes.
+    let secret_cells =
+        session.secret_cells(if count == 0 { read } else { Block { table: Table::Holding, address, count } });
     let pdu = [vec![FUNCTION], wire_bytes(&fields), wire_bytes(cells)].concat();
-    let reply = session.ask(&Request { pdu, reply, effect, secret })?;
+    let reply = session.ask(&Request::new(pdu, reply, effect).with_secret_cells(secret_cells))?;
     session.device.state.numbered.answered = true;
     Ok(words(reply.get(REPLY_HEAD..).unwrap_or_default()))
 }

@@ -1,10 +1,13 @@
 //! Downloading what is new from a whole site.
 
+mod callers;
+mod roster;
 mod site_device;
 mod site_run;
+mod site_work;
 
-pub use site_device::{DeviceConnector, DeviceResult, SiteDevice};
-pub use site_run::SiteRun;
+pub use site_device::{DeviceConnector, DeviceIndex, DeviceResult, SiteDevice};
+pub use site_work::{DEFAULT_CALL_WAIT, SiteEvent, SiteRun};
 
 use super::history::{ForeignChange, look_for_changes};
 use super::{Context, Downloaded, JobError, Result, download};

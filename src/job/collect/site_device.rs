@@ -7,6 +7,13 @@ use crate::profile::{Catalog, Id, Label};
 use crate::store::Fault;
 use crate::store::project::{Address, ProjectDevice, ProjectLine};
 
+/// A device's position in its project.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct DeviceIndex {
+    pub line: usize,
+    pub device: usize,
+}
+
 /// A device as the site lists it, whether or not it answers.
 #[derive(Clone, Debug)]
 pub struct SiteDevice {
@@ -67,6 +74,11 @@ impl DeviceConnector {
     pub fn new(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Result<Self, Fault> {
         let query = device.seek(line, catalog)?;
         Ok(Self { query, settings: line.settings_for(device), serial: device.serial, catalog: catalog.clone() })
+    }
+
+    /// For a device that no project lists.
+    pub fn for_query(query: DeviceQuery, settings: LineSettings, catalog: &Catalog) -> Self {
+        Self { query, settings, serial: None, catalog: catalog.clone() }
     }
 
     /// Identifies whichever device of the listed model is at the listed address.

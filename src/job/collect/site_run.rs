@@ -1,77 +1,103 @@
-//! Doing the same work on each device of a project, for a front that has no lines open.
+//! Running all the lines of a site in parallel.
 
-use std::path::Path;
+use std::collections::BTreeMap;
+use std::sync::Mutex;
 
-use super::site_device::{DeviceConnector, DeviceResult, SiteDevice};
-use crate::device::{Caller, JobObserver, Session};
+use super::callers::serve_callers;
+use super::site_device::DeviceResult;
+use super::site_work::{SiteEvent, SiteRun, SiteWork};
 use crate::job::{Context, DeviceQueue, Result};
-use crate::link::{Cancel, Endpoint, Line, LineSettings, LinkError, PortInfo};
-use crate::profile::Catalog;
+use crate::link::{Endpoint, Line, LinkError};
 use crate::store::Store;
-use crate::store::project::{PortLocation, Project, ProjectDevice, ProjectLine};
+use crate::store::project::PortLocation;
 
-/// With whoever called, if the line is a call.
-type OpenedLine = (Line, Option<Caller>);
-
-pub struct SiteRun<'a> {
-    pub project: &'a Project,
-    /// The project's file, which errors in it name.
-    pub path: &'a Path,
-    pub ports: &'a [PortInfo],
-    pub catalog: &'a Catalog,
-    pub store: &'a Store,
-    pub host: &'a mut dyn JobObserver,
-    pub cancel: &'a Cancel,
-    pub open: &'a mut dyn FnMut(&Endpoint, LineSettings) -> Result<OpenedLine>,
+/// A line of the project, at the endpoint that it has now.
+struct LocatedLine {
+    index: usize,
+    endpoint: Endpoint,
 }
 
 impl SiteRun<'_> {
     /// Gives a result for every device, in the project's order.
-    pub fn run<T>(mut self, mut work: impl FnMut(&mut Context) -> Result<T>) -> Vec<DeviceResult<T>> {
-        let mut results = Vec::new();
-        for (listed, location) in self.project.lines.iter().zip(self.project.find_ports(self.ports)) {
-            // A line that did not open is not tried again for each of its devices.
-            let mut line = None;
-            let queue = DeviceQueue::new(&listed.devices).run(self.cancel, |device| {
-                match line.get_or_insert_with(|| self.open_line(listed, &location, listed.settings_for(device))) {
-                    Ok(opened) => self.visit(opened, listed, device, &mut work),
-                    Err(error) => Err(error.clone()),
+    pub fn run<T: Send>(
+        &self,
+        work: impl Fn(&mut Context) -> Result<T> + Sync,
+        on_event: impl Fn(SiteEvent<T>) + Sync,
+    ) -> Vec<DeviceResult<T>> {
+        let site = &SiteWork { run: self, work: &work, on_event: &on_event, results: Mutex::default() };
+        std::thread::scope(|scope| {
+            let mut threads = Vec::new();
+            for lines in site.group_lines() {
+                match std::thread::Builder::new().spawn_scoped(scope, move || site.run_group(&lines)) {
+                    Ok(thread) => threads.push(thread),
+                    Err(error) => tracing::error!("no thread for a line: {error}"),
                 }
-            });
-            for (device, outcome) in queue.into_results() {
-                results.push(DeviceResult { stop: SiteDevice::of(listed, device, self.catalog), outcome });
             }
+            // Joining keeps the panic of one line from ending the others.
+            for thread in threads {
+                _ = thread.join();
+            }
+        });
+        let devices = (0..self.project.lines.len()).flat_map(|line| site.devices_of(line));
+        devices.map(|index| site.take_result(index)).collect()
+    }
+}
+
+impl<T: Send> SiteWork<'_, T> {
+    /// Lines that share a port or an address form one group, since only one of them can have it at a time.
+    fn group_lines(&self) -> Vec<Vec<LocatedLine>> {
+        let project = self.run.project;
+        let mut groups: BTreeMap<(bool, String), Vec<LocatedLine>> = BTreeMap::new();
+        for (index, location) in project.find_ports(self.run.ports).into_iter().enumerate() {
+            let listed = &project.lines[index].endpoint;
+            let endpoint = match location {
+                PortLocation::Same => listed.clone(),
+                PortLocation::Moved(port) => listed.with_port(port),
+                PortLocation::Missing => {
+                    let error = LinkError::port_missing(&listed.resource());
+                    self.devices_of(index).for_each(|device| self.finish(device, Err(error.clone().into())));
+                    continue;
+                }
+            };
+            let key = (matches!(endpoint, Endpoint::Listen(_)), endpoint.resource().to_owned());
+            groups.entry(key).or_default().push(LocatedLine { index, endpoint });
         }
-        results
+        groups.into_values().collect()
     }
 
-    fn open_line(
-        &mut self,
-        listed: &ProjectLine,
-        whereabouts: &PortLocation,
-        settings: LineSettings,
-    ) -> Result<OpenedLine> {
-        self.cancel.check()?;
-        let endpoint = match whereabouts {
-            PortLocation::Same => listed.endpoint.clone(),
-            PortLocation::Moved(port) => Endpoint::Port(port.clone()),
-            PortLocation::Missing => return Err(LinkError::port_missing(&listed.endpoint).into()),
-        };
-        let (mut line, caller) = (self.open)(&endpoint, settings)?;
-        line.open(self.cancel)?;
-        Ok((line, caller))
+    fn run_group(&self, lines: &[LocatedLine]) {
+        if let Some(LocatedLine { endpoint: Endpoint::Listen(address), .. }) = lines.first() {
+            let devices: Vec<_> = lines.iter().flat_map(|line| self.devices_of(line.index)).collect();
+            return serve_callers(self, address, &devices);
+        }
+        let store = Store::new(self.run.home.clone());
+        for line in lines {
+            self.run_line(line, &store);
+        }
     }
 
-    fn visit<T>(
-        &mut self,
-        (line, caller): &mut OpenedLine,
-        listed: &ProjectLine,
-        device: &ProjectDevice,
-        work: &mut impl FnMut(&mut Context) -> Result<T>,
-    ) -> Result<T> {
-        let connector = DeviceConnector::new(listed, device, self.catalog).map_err(|fault| fault.at(self.path))?;
-        let found = connector.find(line, caller.as_ref(), self.host, self.cancel)?;
-        connector.check(&found)?;
-        work(&mut Context { session: Session::fresh(line, self.host, found, self.cancel.clone()), store: self.store })
+    fn run_line(&self, located: &LocatedLine, store: &Store) {
+        let cancel = self.run.cancel;
+        // A line that did not open is not tried again for each of its devices.
+        let mut opened: Option<Result<Line>> = None;
+        DeviceQueue::new(self.devices_of(located.index)).run(cancel, |&index| {
+            (self.on_event)(SiteEvent::Started(index));
+            let mut visit = || {
+                let connector = self.connector(index)?;
+                let open = || {
+                    let endpoint = &located.endpoint;
+                    let line = (self.run.open)(endpoint, connector.settings.clone());
+                    let mut line = line.ok_or_else(|| LinkError::nobody_called(endpoint))?;
+                    line.set_recorder(self.run.recorder.for_line(endpoint.to_string(), endpoint.likely_framing()));
+                    line.open(cancel)?;
+                    Ok(line)
+                };
+                let line = opened.get_or_insert_with(open).as_mut().map_err(|error| error.clone())?;
+                let device = connector.find(line, None, &mut (), cancel)?;
+                connector.check(&device)?;
+                self.work_on(index, line, device, store)
+            };
+            self.finish(index, visit());
+        });
     }
 }

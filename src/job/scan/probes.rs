@@ -36,7 +36,7 @@ pub fn probes(line: &Line, catalog: &Catalog, plan: &ScanPlan) -> Vec<Probe> {
 
 fn framings(line: &Line, plan: &ScanPlan) -> Vec<Framing> {
     let fixed = line.imposed_framing(UnitId(1)).or(line.settings().framing);
-    let mut framings = fixed.map_or_else(|| line.properties().framings.to_vec(), |framing| vec![framing]);
+    let mut framings = fixed.map_or_else(|| line.possible_framings().to_vec(), |framing| vec![framing]);
     framings.sort_by_key(|framing| Some(*framing) != plan.likely_framing);
     framings
 }

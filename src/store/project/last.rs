@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::Project;
 use crate::store::{DataDir, Fault, Result, load_ron, save_ron};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 const MAX_RECENT: usize = 10;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
@@ -38,7 +38,11 @@ impl LastState {
     pub fn load(home: &DataDir) -> Result<Self> {
         match load_ron::<Self>(&file(home), VERSION) {
             Err(error) if error.fault == Fault::Missing => Ok(Self::default()),
-            Ok(state) => state.project.check_size(&file(home)).map(|()| state),
+            Ok(state) => state.project.check_size(&file(home)).map(|()| Self {
+                version: VERSION,
+                project: state.project.upgraded(),
+                ..state
+            }),
             failed => failed,
         }
     }

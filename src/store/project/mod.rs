@@ -11,11 +11,11 @@ pub use self::last::LastState;
 use super::measuring::MonitorConfig;
 use super::{Fault, Result, load_ron, save_ron};
 use crate::device::DeviceQuery;
-use crate::link::{Endpoint, LineSettings, PortInfo, SerialSettings, UsbIdentity, is_same_port};
+use crate::link::{CallerId, Endpoint, LineSettings, PortInfo, SerialSettings, UsbIdentity, is_same_port};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Id, Profile, RegisterList};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// Each line takes a thread and a port.
 pub const MAX_LINES: usize = 500;
 pub const MAX_DEVICES: usize = 5000;
@@ -58,6 +58,9 @@ pub struct ProjectDevice {
     /// The serial number that it last gave.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub serial: Option<u64>,
+    /// On a line that listens, the modem or the terminal whose call brings this device.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub caller: Option<CallerId>,
     /// A device with no serial number is filed under it.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub name: String,
@@ -99,7 +102,12 @@ impl Project {
     pub fn load(path: &Path) -> Result<Self> {
         let project: Self = load_ron(path, VERSION)?;
         project.check_size(path)?;
-        Ok(project)
+        Ok(project.upgraded())
+    }
+
+    /// Version 2 only adds members and kinds of line, so an older project needs nothing but the number.
+    fn upgraded(self) -> Self {
+        Self { version: VERSION, ..self }
     }
 
     pub fn save(&self, path: &Path) -> Result<()> {
@@ -121,7 +129,7 @@ impl Project {
                 return PortLocation::Same;
             }
             // Cheap adapters have no serial number, so two of a make cannot be told apart.
-            let alone = adrift.iter().filter(|other| line.has_adapter(other.usb.as_ref())).count() == 1;
+            let alone = adrift.iter().all(|other| !line.has_adapter(other.usb.as_ref()) || other.port() == line.port());
             match ports.iter().filter(free).filter(|port| line.has_adapter(port.usb.as_ref())).collect::<Vec<_>>()[..] {
                 [port] if alone => PortLocation::Moved(port.name.clone()),
                 _ => PortLocation::Missing,
@@ -133,7 +141,7 @@ impl Project {
 
 impl ProjectLine {
     fn port(&self) -> Option<&str> {
-        if let Endpoint::Port(name) = &self.endpoint { Some(name) } else { None }
+        self.endpoint.port()
     }
 
     fn is_on(&self, port: &PortInfo) -> bool {
@@ -172,6 +180,7 @@ impl ProjectDevice {
             wire: None,
             framing: None,
             serial: None,
+            caller: None,
             name: String::new(),
             notes: String::new(),
             measuring: MonitorConfig::default(),

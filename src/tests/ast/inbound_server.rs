@@ -1,80 +1,107 @@
 //! Many callers at once, over loopback.
 
+use std::collections::BTreeSet;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::device::DeviceQuery;
+use crate::job::calls::{CallerFilter, InboundEvent, InboundOptions, InboundServer, MAX_UNIDENTIFIED, Refusal};
 use crate::link::{Cancel, LineSettings, Listener, TimeSource};
 use crate::profile::Catalog;
 use crate::sim::SimBus;
 use crate::sim::ast::{CallEnding, call_in};
 use crate::tests::rig::model;
-use crate::worker::calls::{InboundEvent, InboundServer, MAX_CALLERS};
 
-fn switchboard(timeout_ms: u64) -> InboundServer {
-    let settings = LineSettings { timeout_ms: Some(timeout_ms), ..LineSettings::default() };
-    let listener = Listener::bind("127.0.0.1:0").unwrap();
-    InboundServer::start(listener, settings, Catalog::shipped(), DeviceQuery::default(), Arc::new(|| ()))
+const IMEI: &str = "861234567890123";
+
+fn server(timeout_ms: u64, name: Option<&str>, query: &DeviceQuery) -> InboundServer {
+    let options = InboundOptions {
+        settings: LineSettings { timeout_ms: Some(timeout_ms), ..LineSettings::default() },
+        catalog: Catalog::shipped(),
+        filter: CallerFilter::for_device(name.map(|name| name.parse().unwrap()), query),
+        recorder: Default::default(),
+        wake: Arc::new(|| ()),
+    };
+    InboundServer::start(Listener::bind("127.0.0.1:0").unwrap(), options)
 }
 
-fn news(switchboard: &InboundServer, count: usize) -> Vec<InboundEvent> {
-    let mut news = Vec::new();
+fn events(server: &InboundServer, count: usize) -> Vec<InboundEvent> {
     let started = Instant::now();
-    while news.len() < count {
+    let mut events = Vec::new();
+    while events.len() < count {
         assert!(started.elapsed() < Duration::from_secs(60));
-        news.extend(switchboard.news().filter(|news| !matches!(news, InboundEvent::Traffic(..))));
-        std::thread::sleep(Duration::from_millis(10));
+        events.extend(server.next_event().filter(|event| !matches!(event, InboundEvent::Traffic(..))));
     }
-    news
+    events
+}
+
+fn terminal_calls(server: &InboundServer, serial: u32) -> std::thread::JoinHandle<Option<CallEnding>> {
+    let bus = SimBus::of([&model("ast")], TimeSource::Real);
+    bus.devices()[0].memory().set("serial", serial.into());
+    let address = server.address.to_string();
+    std::thread::spawn(move || call_in(&address, &bus, None, &Cancel::default()).ok())
 }
 
 #[test]
 fn twenty_terminals_are_served_at_once_while_a_silent_caller_waits() {
-    // The silent one's first time-out never comes, so nobody can have waited for it.
-    let switchboard = switchboard(600_000);
-    let _silent = TcpStream::connect(switchboard.address).unwrap();
-    let call = |serial: u32| {
-        let bench = SimBus::of([&model("ast")], TimeSource::Real);
-        let address = switchboard.address.to_string();
-        bench.devices()[0].memory().set("serial", serial.into());
-        std::thread::spawn(move || call_in(&address, &bench, None, &Cancel::default()))
-    };
-    let terminals: Vec<_> = (1..=20).map(call).collect();
+    // The silent caller's first time-out never comes, so nobody can have waited for it.
+    let server = server(600_000, None, &DeviceQuery::default());
+    let _silent = TcpStream::connect(server.address).unwrap();
+    let terminals: Vec<_> = (1..=20).map(|serial| terminal_calls(&server, serial)).collect();
 
-    let calls = news(&switchboard, 20);
-    let serial = |news: &InboundEvent| {
-        if let InboundEvent::Call(call) = news { call.caller.as_ref().ok()?.device.identity.serial } else { None }
+    let calls = events(&server, 20);
+    let serial = |event: &InboundEvent| match event {
+        InboundEvent::Call(call) => call.recognised()?.device.identity.serial,
+        _ => None,
     };
-    assert!(calls.iter().filter_map(serial).collect::<std::collections::BTreeSet<_>>().into_iter().eq(1..=20));
+    assert!(calls.iter().filter_map(serial).collect::<BTreeSet<_>>().into_iter().eq(1..=20));
     drop(calls);
-    assert!(terminals.into_iter().all(|terminal| terminal.join().unwrap() == Ok(CallEnding::Finished)));
+    assert!(terminals.into_iter().all(|terminal| terminal.join().unwrap() == Some(CallEnding::Finished)));
 }
 
 #[test]
-fn past_the_limit_a_caller_is_turned_away_until_another_leaves() {
-    let switchboard = switchboard(600_000);
-    let connect = || TcpStream::connect(switchboard.address).unwrap();
-    let mut seated: Vec<_> = (0..MAX_CALLERS).map(|_| connect()).collect();
-    assert_eq!(connect().read(&mut [0]).unwrap(), 0);
-    assert!(matches!(news(&switchboard, 1)[..], [InboundEvent::TurnedAway]));
+fn a_serial_number_chooses_one_terminal_and_the_other_gets_no_command() {
+    let server = server(600_000, None, &DeviceQuery { serial: Some(2), ..DeviceQuery::default() });
+    let other = terminal_calls(&server, 1);
+    assert!(matches!(events(&server, 1)[..], [InboundEvent::Dropped(_, Refusal::Stranger(_))]));
+    assert_eq!(other.join().unwrap(), None);
 
-    seated.pop();
-    assert!(matches!(news(&switchboard, 1)[..], [InboundEvent::Dropped(..)]));
-    assert_eq!(connect().read(&mut [0]).unwrap(), 1);
+    terminal_calls(&server, 2);
+    let [InboundEvent::Call(call)] = &events(&server, 1)[..] else { panic!("no call") };
+    assert_eq!(call.line.check_accepted(), Ok(()));
 }
 
 #[test]
-fn silent_and_babbling_callers_are_dropped() {
-    let switchboard = switchboard(20);
-    let [mut silent, mut babbling] = [(); 2].map(|()| TcpStream::connect(switchboard.address).unwrap());
-    let babbler = std::thread::spawn(move || {
-        while babbling.write_all(b"RING RING ").is_ok() {
+fn a_crowd_of_silent_callers_does_not_keep_the_named_one_out_and_a_stranger_gets_no_byte() {
+    let server = server(600_000, Some(IMEI), &DeviceQuery::default());
+    let connect = || TcpStream::connect(server.address).unwrap();
+    let mut silent: Vec<_> = (0..MAX_UNIDENTIFIED).map(|_| connect()).collect();
+    let mut stranger = connect();
+    stranger.write_all(format!("AT$IMEI=860000000000001,PSW={IMEI}\n").as_bytes()).unwrap();
+    assert_eq!(stranger.read(&mut [0]).unwrap(), 0);
+    assert_eq!(silent[0].read(&mut [0]).unwrap(), 0);
+
+    let mut named = connect();
+    for piece in ["AT$IM", "EI=8612345", "67890123,PSW=1", ",TYP=ATM\n"] {
+        named.write_all(piece.as_bytes()).unwrap();
+        std::thread::sleep(Duration::from_millis(60));
+    }
+    let call = server.first_call(Duration::from_secs(20), &Cancel::default(), |_, _| ()).unwrap();
+    assert_eq!(call.id().unwrap().to_string(), IMEI);
+}
+
+#[test]
+fn silent_and_endless_callers_are_dropped() {
+    let server = server(20, None, &DeviceQuery::default());
+    let [mut silent, mut endless] = [(); 2].map(|()| TcpStream::connect(server.address).unwrap());
+    let talker = std::thread::spawn(move || {
+        while endless.write_all(b"RING RING ").is_ok() {
             std::thread::sleep(Duration::from_millis(2));
         }
     });
-    assert!(matches!(news(&switchboard, 2)[..], [InboundEvent::Dropped(..), InboundEvent::Dropped(..)]));
+    assert!(matches!(events(&server, 2)[..], [InboundEvent::Dropped(..), InboundEvent::Dropped(..)]));
     assert!(silent.read_to_end(&mut Vec::new()).is_ok());
-    babbler.join().unwrap();
+    talker.join().unwrap();
 }

@@ -23,19 +23,22 @@ fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
             vec![device("adi", UnitId(9)), device("gone", UnitId(2)), device("adi", UnitId(1))],
         ),
     ];
+    let bus = &rig.bench;
     let tour = SiteRun {
         project: &Project { lines, ..Project::default() },
         path: "site.ron".as_ref(),
         ports: &[],
         catalog: &Catalog::shipped(),
-        store: &rig.store,
-        host: &mut (),
+        home: &rig.store.home,
         cancel: &Cancel::default(),
-        open: &mut |_, settings| {
-            Ok((Line::new(Box::new(Loopback::new(rig.bench.clone(), Pace::Wire)), settings, rig.clock.clone()), None))
+        call_wait: Default::default(),
+        accepts_callers: false,
+        recorder: &Default::default(),
+        open: &|_, settings| {
+            Some(Line::new(Box::new(Loopback::new(bus.clone(), Pace::Wire)), settings, bus.clock.clone()))
         },
     };
-    tour.run(collect)
+    tour.run(collect, |_| ())
 }
 
 #[test]

@@ -4,6 +4,7 @@
 
 pub mod archives;
 mod calls;
+mod captures;
 mod commands;
 mod connection;
 mod demo_faults;
@@ -21,6 +22,7 @@ mod register_list;
 mod reports;
 mod scan;
 mod settings;
+mod site_run;
 mod tree;
 mod verify;
 
@@ -46,6 +48,8 @@ pub fn all() -> Vec<Box<dyn Screen>> {
         Box::new(external_changes::ExternalChangeMonitor::default()),
         Box::new(raw::RawRequests),
         Box::new(calls::Calls),
+        Box::new(site_run::SiteRunScreen::default()),
+        Box::new(captures::Captures::default()),
         Box::new(tree::Tree::default()),
         Box::new(demo_faults::DemoFaults),
         Box::new(help::Help),

@@ -21,6 +21,8 @@ pub struct App {
     pub ws: Workspace,
     screens: Vec<Box<dyn Screen>>,
     saver: PreferencesSaver,
+    /// The data of a replay is kept only while its window is open.
+    _replay_folder: Option<tempfile::TempDir>,
 }
 
 impl App {
@@ -31,7 +33,11 @@ impl App {
         mut screens: Vec<Box<dyn Screen>>,
     ) -> Self {
         theme::install(ctx);
-        let home = DataDir::new(options.data_dir.clone(), options.demo);
+        let mut home = DataDir::new(options.data_dir.clone(), options.demo || options.replay.is_some());
+        let replay_folder = options.replay.as_ref().and_then(|_| tempfile::tempdir().ok());
+        if let Some(folder) = &replay_folder {
+            home = home.simulated_in(folder.path());
+        }
         let (catalog, faulty) = load_catalog(&home);
         let mut ws = Workspace::new(ctx, Store::new(home), catalog, saver.saved().clone());
         ws.t = options.lang.map_or(ws.t, Localizer);
@@ -47,7 +53,7 @@ impl App {
             demo::start(&mut ws);
         }
         screens.iter_mut().for_each(|screen| screen.start(&mut ws, options));
-        Self { ws, screens, saver }
+        Self { ws, screens, saver, _replay_folder: replay_folder }
     }
 
     fn page(&mut self, ui: &mut Ui) {

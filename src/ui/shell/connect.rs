@@ -1,29 +1,29 @@
 //! Opening and closing lines, and bringing devices into the tree and out of it.
 
-use std::net::SocketAddr;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::device_view::{DeviceView, LineId, LineView};
+use super::device_view::{DeviceView, IncomingCall, LineId, LineView};
 use super::identify_dialogs;
 use super::identify_dialogs::{ChooseModel, NameDevice};
 use super::work::JobOptions;
 use super::workspace::{Selected, Workspace};
-use crate::device::{Device, DeviceError, DeviceQuery, driver, identify};
+use crate::device::{Device, DeviceError, DeviceQuery, driver};
 use crate::job::JobError;
-use crate::link::{Counters, Endpoint, Line, LineSettings, LinkError, Serial, Tcp, TimeSource, Transport};
+use crate::job::calls::InboundServer;
+use crate::job::collect::DeviceConnector;
+use crate::link::{self, Counters, Endpoint, Line, LineSettings, LinkError, TimeSource, Transport};
 use crate::text::tr;
 use crate::ui::widgets::Tone;
-use crate::worker::calls::InboundServer;
 use crate::worker::{DeviceId, LineContext, Selection, Wake, Worker};
 
 const POLL_EVERY: Duration = Duration::from_secs(1);
 /// A worker's news is shown after this, so that a fast download does not repaint the window for each record.
 const REPAINT_AFTER: Duration = Duration::from_millis(60);
-/// On exit, time for a worker to put a device back as it found it.
-const EXIT_TIMEOUT: Duration = Duration::from_secs(5);
+/// On exit, a worker has this time to put a device back as it found it, and to hang up.
+const EXIT_TIMEOUT: Duration = Duration::from_secs(8);
 
 impl Workspace {
     pub fn wake(&self) -> Wake {
@@ -41,30 +41,35 @@ impl Workspace {
         self.start_line(endpoint, None, Line::new(transport, settings, TimeSource::Real))
     }
 
-    /// As [`Self::add_line`], for a line that is at work already. `peer` is who made it, if it is an incoming call.
-    pub fn start_line(&mut self, endpoint: Option<Endpoint>, peer: Option<SocketAddr>, line: Line) -> LineId {
+    /// As [`Self::add_line`], for a line that is at work already.
+    pub fn start_line(&mut self, endpoint: Option<Endpoint>, call: Option<IncomingCall>, mut line: Line) -> LineId {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = LineId(NEXT.fetch_add(1, Ordering::Relaxed));
         let settings = line.settings().clone();
+        // An incoming call has been recorded from its first byte.
+        if call.is_none() {
+            let place = endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
+            line.set_recorder(self.recorder.for_line(place, endpoint.as_ref().and_then(Endpoint::likely_framing)));
+        }
         let worker = Worker::start(line, self.store.clone(), self.wake());
-        self.lines.push(LineView { id, endpoint, peer, settings, worker, counters: Counters::default() });
+        self.lines.push(LineView { id, endpoint, call, settings, worker, counters: Counters::default() });
         id
     }
 
     /// The line to this port or address, opened if it is not. `None` for incoming calls, which have a line each.
     pub fn open_line(&mut self, endpoint: &Endpoint, settings: LineSettings) -> Option<LineId> {
         if let Some(line) =
-            self.lines.iter_mut().find(|line| line.endpoint.as_ref() == Some(endpoint) && line.peer.is_none())
+            self.lines.iter_mut().find(|line| line.endpoint.as_ref() == Some(endpoint) && line.call.is_none())
         {
             line.settings = settings;
             return Some(line.id);
         }
-        let transport: Box<dyn Transport> = match endpoint {
-            Endpoint::Port(name) => Box::new(Serial::new(name)),
-            Endpoint::Tcp(address) => Box::new(Tcp::client(address)),
-            Endpoint::Listen(_) => return None,
-        };
-        Some(self.add_line(Some(endpoint.clone()), transport, settings))
+        let line = link::open(endpoint, settings)?;
+        Some(self.start_line(Some(endpoint.clone()), None, line))
+    }
+
+    pub fn is_capturing(&self) -> bool {
+        self.recorder.is_recording()
     }
 
     /// Identifies a device with the line's present settings.
@@ -75,13 +80,28 @@ impl Workspace {
         then: impl FnOnce(&mut Workspace, Result<Device, JobError>) + 'static,
     ) {
         let Some(view) = self.line(line) else { return };
-        let (t, catalog, settings) = (self.t, self.catalog.clone(), view.settings.clone());
-        seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
-        seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
-        let title = JobOptions::reading(tr!(t, "job-connecting", line = view.name(t)));
+        if let Some(call) = &view.call {
+            seek.place.clone_from(&call.place);
+        } else {
+            seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
+            seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
+        }
+        let connector = DeviceConnector::for_query(seek, view.settings.clone(), &self.catalog);
+        self.find_device(line, connector, then);
+    }
+
+    /// Looks for a device on an open line. It is the user's wish, so a modem may dial again.
+    pub fn find_device(
+        &mut self,
+        line: LineId,
+        connector: DeviceConnector,
+        then: impl FnOnce(&mut Workspace, Result<Device, JobError>) + 'static,
+    ) {
+        let Some(view) = self.line(line) else { return };
+        let title = JobOptions::reading(tr!(self.t, "job-connecting", line = view.name(self.t)));
         let job = move |LineContext { line, host, cancel }: LineContext| {
-            line.configure(settings, &cancel)?;
-            Ok(identify(line, host, &cancel, &catalog, &seek)?)
+            line.renew_dials();
+            connector.find(line, None, host, &cancel)
         };
         self.run_on_line(line, title, job, then);
     }
@@ -143,7 +163,7 @@ impl Workspace {
 
     /// The terminal whose call this line is.
     pub fn terminal_on(&self, line: LineId) -> Option<DeviceId> {
-        self.line(line)?.peer?;
+        self.line(line)?.call.as_ref()?;
         let is_terminal = |view: &&DeviceView| driver(&view.device.profile).relay().is_some();
         self.devices.iter().filter(is_terminal).find(|view| view.line == line).map(|view| view.id)
     }
@@ -216,11 +236,11 @@ impl Workspace {
 
     /// Disconnects everything, and runs `then` once the ports and the addresses are free again.
     pub fn close_everything(&mut self, then: impl FnOnce(&mut Workspace) + 'static) {
-        let switchboards: Vec<_> = self.listeners.drain(..).map(|listening| listening.switchboard).collect();
+        let servers: Vec<_> = self.listeners.drain(..).map(|listening| listening.server).collect();
         let threads = self.stop_workers();
         self.devices.iter().map(|view| view.id).collect::<Vec<_>>().into_iter().for_each(|id| self.disconnect(id));
         let wait = move |_: &_| {
-            switchboards.into_iter().for_each(InboundServer::close);
+            servers.into_iter().for_each(InboundServer::close);
             wait_for(&threads);
         };
         self.off_thread(wait, |ws, ()| then(ws));

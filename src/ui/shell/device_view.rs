@@ -5,12 +5,12 @@ use std::time::{Duration, Instant};
 
 use super::edits::Edits;
 use super::monitor::DeviceMonitor;
-use crate::device::{Device, DeviceError, Snapshot};
-use crate::link::{Counters, Endpoint, LineSettings};
+use crate::device::{Device, DeviceError, DeviceQuery, Snapshot};
+use crate::job::calls::{CallerFilter, InboundServer, Refusal};
+use crate::link::{Acceptance, CallerId, Counters, Endpoint, LineSettings};
 use crate::profile::{Readings, RegisterImage};
 use crate::store::measuring::MonitorConfig;
 use crate::text::{Localizer, tr};
-use crate::worker::calls::InboundServer;
 use crate::worker::{DeviceId, Subscription, Worker};
 
 /// Live values older than this are stale even if no poll has failed, as while a slow write holds the line.
@@ -23,22 +23,42 @@ pub struct LineView {
     pub id: LineId,
     /// `None` for the demo's line.
     pub endpoint: Option<Endpoint>,
-    /// Who made it, if it is an incoming call.
-    pub peer: Option<SocketAddr>,
+    pub call: Option<IncomingCall>,
     pub settings: LineSettings,
     pub worker: Worker,
     pub counters: Counters,
 }
 
-/// An address at which devices call us.
-pub struct Listening {
+/// Who has made a line, if it is an incoming call.
+#[derive(Clone)]
+pub struct IncomingCall {
+    pub peer: SocketAddr,
+    /// The name that the caller gave, if any.
+    pub id: Option<CallerId>,
+    /// What a device with no serial number is named after.
+    pub place: String,
+    pub acceptance: Acceptance,
+}
+
+/// Where to listen, and for whom.
+#[derive(Clone)]
+pub struct ListenPlan {
     /// As the user typed it.
     pub address: String,
     pub settings: LineSettings,
-    pub switchboard: InboundServer,
-    pub turned_away: u64,
+    pub filter: CallerFilter,
+    /// The meters that are behind each named modem.
+    pub meters: Vec<(CallerId, DeviceQuery)>,
+}
+
+/// An address at which devices call us.
+pub struct Listening {
+    pub plan: ListenPlan,
+    pub server: InboundServer,
+    /// The callers that the user has accepted. Their further calls need no new question.
+    pub accepted: Vec<CallerId>,
     pub dropped: u64,
-    pub last_dropped: Option<(SocketAddr, DeviceError)>,
+    pub last_dropped: Option<(SocketAddr, Refusal)>,
 }
 
 pub struct DeviceView {
@@ -66,8 +86,8 @@ pub struct DeviceView {
 
 impl LineView {
     pub fn name(&self, t: Localizer) -> String {
-        if let Some(peer) = self.peer {
-            return tr!(t, "calls-line", peer = peer.to_string());
+        if let Some(call) = &self.call {
+            return tr!(t, "calls-line", peer = call.peer.to_string());
         }
         self.endpoint.as_ref().map_or_else(|| t.get("demo-line"), Endpoint::to_string)
     }

@@ -27,7 +27,7 @@ mod workspace;
 
 pub use self::action::Menu;
 pub use self::app::App;
-pub use self::device_view::{DeviceView, LineId, LineView, Listening};
+pub use self::device_view::{DeviceView, IncomingCall, LineId, LineView, ListenPlan, Listening};
 pub use self::edits::{Edits, typed_form};
 pub use self::graphics::{Renderer, RendererCrashLog};
 pub use self::identify_dialogs::{ChooseModel, NameDevice};

@@ -14,6 +14,9 @@ pub struct Options {
     /// Start connected to simulated devices
     #[arg(long)]
     pub demo: bool,
+    /// Show the devices of this capture, with no device connected
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["demo", "project"])]
+    pub replay: Option<PathBuf>,
     /// Language [default: the last one used, or the system's]
     #[arg(long)]
     pub lang: Option<Lang>,

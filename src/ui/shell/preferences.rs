@@ -9,7 +9,7 @@ use super::port_form::PortForm;
 use crate::store::{DataDir, Fault, StoreError, load_ron, save_ron};
 use crate::text::Lang;
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 /// Dragging an edge changes the layout on every frame, so saving waits for it to settle.
 const SAVE_AFTER: Duration = Duration::from_secs(1);
 
@@ -68,7 +68,7 @@ pub struct PreferencesSaver {
 impl PreferencesSaver {
     pub fn load(home: &DataDir) -> Self {
         let path = home.root().join("preferences.ron");
-        let loaded = load_ron::<Preferences>(&path, VERSION);
+        let loaded = load_ron::<Preferences>(&path, VERSION).map(|older| Preferences { version: VERSION, ..older });
         let error = loaded.as_ref().err().filter(|error| error.fault != Fault::Missing).cloned();
         let sane = |saved: &Preferences| {
             let sizes = [saved.window_size[0], saved.window_size[1], saved.side_width, saved.traffic_height];

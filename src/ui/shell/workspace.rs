@@ -1,6 +1,7 @@
 //! What every screen shares: the lines and devices, the selection, and the way to the user.
 
 use std::any::Any;
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -17,7 +18,7 @@ use crate::device::Snapshot;
 use crate::device::{DeviceKey, Identity};
 use crate::job::JobError;
 use crate::job::history::KnownDevice;
-use crate::link::PortInfo;
+use crate::link::{PortInfo, Recorder};
 use crate::profile::Id;
 use crate::profile::{Catalog, Profile};
 use crate::sim::SimBus;
@@ -156,6 +157,10 @@ pub struct Workspace {
     /// Grows whenever the database may have changed, so that screens know to load again.
     pub store_changes: u64,
     pub traffic: TrafficLog,
+    /// Every line writes its exchanges to it, while a capture is on.
+    pub recorder: Recorder,
+    /// The capture that is being made, or else the last one of this session.
+    pub capture_path: Option<PathBuf>,
     pub demo: Option<SimBus>,
     pub work: Work<Workspace>,
     pub(super) screen_calls: Vec<ScreenCall>,
@@ -219,6 +224,8 @@ impl Workspace {
             store_changes: 0,
             screen_calls: Vec::new(),
             traffic: TrafficLog::default(),
+            recorder: Recorder::default(),
+            capture_path: None,
             demo: None,
             work: Work::default(),
             dialogs: Vec::new(),

@@ -16,7 +16,7 @@ fn listening() -> (Window, String) {
     window.ws().preferences.port.listen = "127.0.0.1:0".into();
     window.click("Listen");
     window.sees("No calls now");
-    let address = window.ws().listeners[0].switchboard.address.to_string();
+    let address = window.ws().listeners[0].server.address.to_string();
     (window, address)
 }
 
@@ -96,6 +96,7 @@ fn a_test_of_the_connection_asks_for_the_password_and_is_watched_to_its_result()
     let ((mut window, address), bench) = (listening(), terminal(Rig::clock()));
     call(&address, &bench, TCP, &Cancel::default());
     window.sees("no task");
+    window.click("Accept");
     window.click("Device commands…");
     window.click("Command");
     window.click("Start a connection test to a server of subscriber 1");

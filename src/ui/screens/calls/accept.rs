@@ -2,39 +2,53 @@
 
 use crate::device::{Caller, Device, DeviceError, DeviceQuery};
 use crate::job::JobError;
+use crate::job::calls::Call;
 use crate::link::{Endpoint, LinkError};
 use crate::modbus::UnitId;
 use crate::text::{Localize, tr};
-use crate::ui::shell::{ChooseModel, JobOptions, LineId, Workspace};
+use crate::ui::shell::{ChooseModel, IncomingCall, JobOptions, LineId, Workspace};
 use crate::ui::widgets::Tone;
-use crate::worker::calls::Call;
 use crate::worker::{DeviceId, LineContext, Urgency};
 
-pub(super) fn take(ws: &mut Workspace, address: String, Call { peer, line, caller }: Call) {
+/// `listener` is the position of the listener that took the call.
+pub(super) fn take(ws: &mut Workspace, listener: usize, call: Call) {
     let t = ws.t;
-    let caller = match caller {
-        Ok(caller) => caller,
-        Err(error) => {
-            return ws.notify(Tone::Warning, tr!(t, "calls-unknown", peer = peer.to_string(), error = error.tell(t)));
+    if let Some(Err(error)) = &call.caller {
+        return ws.notify(Tone::Warning, tr!(t, "calls-unknown", peer = call.peer.to_string(), error = error.tell(t)));
+    }
+    let listening = &ws.listeners[listener];
+    let Some(acceptance) = call.line.acceptance().cloned() else { return };
+    if listening.accepted.iter().any(|id| call.is_from(id)) {
+        acceptance.accept();
+    }
+    let named_meters = listening.plan.meters.iter().filter(|(id, _)| call.is_from(id));
+    let queries: Vec<_> = named_meters.map(|(_, query)| query.clone()).collect();
+    let endpoint = Endpoint::Listen(listening.plan.address.clone());
+    let incoming = IncomingCall { peer: call.peer, id: call.id(), place: call.place(), acceptance };
+    let line = ws.start_line(Some(endpoint), Some(incoming), call.line);
+    match call.caller {
+        Some(Ok(caller)) => {
+            if let Some(id) = adopt_caller(ws, line, caller.device.clone()) {
+                connect_meters(ws, line, id, &caller);
+            }
         }
-    };
-    let line = ws.start_line(Some(Endpoint::Listen(address)), Some(peer), line);
-    let earlier = ws.devices.iter().find(|view| view.device.key() == caller.device.key());
-    // A mobile network may drop a connection without a word, so the earlier call can still look alive.
-    if let Some(old) = earlier.and_then(|view| ws.line(view.line)).filter(|old| old.peer.is_some()) {
-        drop(old.worker.run_on_line(Urgency::Now, |post| {
-            post.line.close();
-            Ok::<_, JobError>(())
-        }));
+        _ => queries.into_iter().for_each(|query| connect_behind_modem(ws, line, query)),
     }
-    if let Some(id) = adopt_caller(ws, line, caller.device.clone()) {
-        connect_meters(ws, line, id, &caller);
-    }
+}
+
+fn connect_behind_modem(ws: &mut Workspace, line: LineId, query: DeviceQuery) {
+    ws.identify(line, query, move |ws, found| {
+        if let Some(device) = ws.report_unless_cancelled(found) {
+            adopt_caller(ws, line, device);
+        }
+        // Another meter of this call may have answered within the same frame.
+        ws.later(move |ws| ws.close_if_unused(line));
+    });
 }
 
 /// Adopts the device, moving it here if it is in the tree from an earlier call.
 fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<DeviceId> {
-    let from_a_call = |line| ws.line(line).is_some_and(|line| line.peer.is_some());
+    let from_a_call = |line| ws.line(line).is_some_and(|line| line.call.is_some());
     let earlier = ws.devices.iter().position(|view| view.device.key() == device.key() && from_a_call(view.line));
     let left = earlier.map(|index| {
         let view = &mut ws.devices[index];
@@ -45,6 +59,14 @@ fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<
         }
         view.line
     });
+    // A mobile network may drop a connection without a word, so the earlier call can still look alive.
+    if let Some(old) = left.filter(|left| *left != line).and_then(|left| ws.line(left)) {
+        let close = |context: LineContext| {
+            context.line.close();
+            Ok::<_, JobError>(())
+        };
+        drop(old.worker.run_on_line(Urgency::Now, close));
+    }
     let id = ws.adopt(line, device);
     left.into_iter().for_each(|left| ws.close_if_unused(left));
     id

@@ -4,13 +4,11 @@ mod accept;
 
 use egui::{Align, Layout, Ui};
 
-use crate::device::DeviceQuery;
-use crate::link::{LineSettings, Listener};
-use crate::text::{Localize, tr};
-
-use crate::ui::shell::{Action, Listening, Menu, Screen, SidePart, Workspace};
+use crate::job::calls::{InboundEvent, InboundOptions, InboundServer, MAX_CALLERS};
+use crate::link::Listener;
+use crate::text::tr;
+use crate::ui::shell::{Action, ListenPlan, Listening, Menu, Screen, SidePart, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
-use crate::worker::calls::{InboundEvent, InboundServer, MAX_CALLERS};
 
 const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-find-meters", accept::list_meters_anew)
     .when(|ws| ws.current().is_some_and(|view| ws.terminal_on(view.line) == Some(view.id)))
@@ -25,21 +23,17 @@ impl Screen for Calls {
 
     fn logic(&mut self, ws: &mut Workspace) {
         for index in 0..ws.listeners.len() {
-            for news in ws.listeners[index].switchboard.news().collect::<Vec<_>>() {
+            for event in ws.listeners[index].server.events().collect::<Vec<_>>() {
                 let listening = &mut ws.listeners[index];
-                match news {
+                match event {
                     InboundEvent::Traffic(peer, entry) => {
                         ws.traffic.push(tr!(ws.t, "calls-line", peer = peer.to_string()), entry)
                     }
-                    InboundEvent::TurnedAway => listening.turned_away += 1,
-                    InboundEvent::Dropped(peer, error) => {
+                    InboundEvent::Dropped(peer, refusal) => {
                         listening.dropped += 1;
-                        listening.last_dropped = Some((peer, error));
+                        listening.last_dropped = Some((peer, refusal));
                     }
-                    InboundEvent::Call(call) => {
-                        let address = listening.address.clone();
-                        accept::take(ws, address, *call);
-                    }
+                    InboundEvent::Call(call) => accept::take(ws, index, *call),
                 }
             }
         }
@@ -51,24 +45,44 @@ impl Screen for Calls {
         }
     }
 
+    fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        let t = ws.t;
+        let call = ws.current().and_then(|view| ws.line(view.line)?.call.clone());
+        let Some(call) = call.filter(|call| !call.acceptance.is_accepted()) else { return };
+        let text = tr!(t, "calls-not-accepted", caller = call.acceptance.caller.as_str());
+        widgets::banner(ui, Tone::Warning, &text, |ui| {
+            if ui.button(t.get("calls-accept")).clicked() {
+                call.acceptance.accept();
+                ws.listeners.iter_mut().for_each(|listening| listening.accepted.extend(call.id.clone()));
+            }
+        });
+    }
+
     fn exit(&mut self, ws: &mut Workspace) {
         ws.listeners.clear();
     }
 }
 
 /// The port panel's Connect for incoming calls. At an address that is listened on already, it applies the new settings.
-pub fn listen(ws: &mut Workspace, address: String, settings: LineSettings, seek: DeviceQuery) {
-    let earlier = ws.listeners.iter().position(|listening| listening.address == address);
-    let (earlier, place) = (earlier.map(|index| ws.listeners.remove(index).switchboard), address.clone());
+pub fn listen(ws: &mut Workspace, plan: ListenPlan) {
+    let earlier: Vec<_> = ws.listeners.extract_if(.., |listening| listening.plan.address == plan.address).collect();
+    let address = plan.address.clone();
     let bind = move |_: &_| {
-        earlier.into_iter().for_each(InboundServer::close);
-        Listener::bind(&place)
+        earlier.into_iter().for_each(|listening| listening.server.close());
+        Listener::bind(&address)
     };
     ws.off_thread(bind, move |ws, bound| {
         let Some(listener) = ws.report_err(bound) else { return };
-        let switchboard = InboundServer::start(listener, settings.clone(), ws.catalog.clone(), seek, ws.wake());
+        let options = InboundOptions {
+            settings: plan.settings.clone(),
+            catalog: ws.catalog.clone(),
+            filter: plan.filter.clone(),
+            recorder: ws.recorder.clone(),
+            wake: ws.wake(),
+        };
+        let server = InboundServer::start(listener, options);
         ws.notices.retain(|notice| notice.tone != Tone::Bad);
-        ws.listeners.push(Listening { address, settings, switchboard, turned_away: 0, dropped: 0, last_dropped: None });
+        ws.listeners.push(Listening { plan, server, accepted: Vec::new(), dropped: 0, last_dropped: None });
     });
 }
 
@@ -76,7 +90,7 @@ pub fn listen(ws: &mut Workspace, address: String, settings: LineSettings, seek:
 fn listener_rows(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     ws.listeners.retain(|listening| {
-        let address = listening.switchboard.address.to_string();
+        let address = listening.server.address.to_string();
         let head = |ui: &mut Ui| {
             let stop = widgets::icon_button(ui, icons::CLOSE, &tr!(t, "calls-stop", address = address.as_str()));
             let name = widgets::strong(tr!(t, "calls-listening", address = address.as_str()));
@@ -86,21 +100,14 @@ fn listener_rows(ws: &mut Workspace, ui: &mut Ui) {
         let stopped = ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), head).inner).inner;
         widgets::muted(
             ui,
-            match listening.switchboard.callers() {
+            match listening.server.callers() {
                 0 => tr!(t, "calls-none", most = MAX_CALLERS),
                 count => tr!(t, "calls-count", count = count, most = MAX_CALLERS),
             },
         );
-        if listening.turned_away > 0 {
-            widgets::told(ui, Tone::Warning, tr!(t, "calls-turned-away", count = listening.turned_away));
-        }
-        if let Some((peer, error)) = &listening.last_dropped {
-            widgets::told(ui, Tone::Warning, tr!(t, "calls-dropped", count = listening.dropped)).on_hover_text(tr!(
-                t,
-                "calls-dropped-why",
-                peer = peer.to_string(),
-                error = error.tell(t)
-            ));
+        if let Some((peer, refusal)) = &listening.last_dropped {
+            widgets::told(ui, Tone::Warning, tr!(t, "calls-dropped", count = listening.dropped))
+                .on_hover_text(t.dropped_caller(*peer, refusal));
         }
         ui.add_space(4.0);
         !stopped

@@ -5,12 +5,13 @@ use std::time::Duration;
 
 use egui::Ui;
 
-use crate::link::{Cancel, Parity, PortInfo, SerialSettings, StopBits, list_ports};
+use crate::job::calls::CallerFilter;
+use crate::link::{Cancel, DataBits, DialUp, Parity, PortInfo, SerialSettings, StopBits, list_ports};
 use crate::modbus::Framing;
 use crate::profile::Catalog;
 use crate::text::{Localize, Localizer};
 use crate::ui::screens::{calls, scan};
-use crate::ui::shell::{LinkKind, PortForm, Screen, SidePart, Workspace};
+use crate::ui::shell::{LinkKind, ListenPlan, PortForm, Screen, SidePart, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
 const LIST_EVERY: Duration = Duration::from_millis(1500);
@@ -49,12 +50,22 @@ impl Screen for PortPanel {
         let t = ws.t;
         ui.add_space(4.0);
         let form = &mut ws.preferences.port;
-        let ways =
-            [(LinkKind::Port, "port-way-port"), (LinkKind::Tcp, "port-way-tcp"), (LinkKind::Listen, "port-way-listen")];
-        ui.horizontal(|ui| widgets::segments(ui, &mut form.way, ways.map(|(way, key)| (way, t.get(key)))));
+        let ways = [
+            (LinkKind::Port, "port-way-port"),
+            (LinkKind::Tcp, "port-way-tcp"),
+            (LinkKind::Listen, "port-way-listen"),
+            (LinkKind::Modem, "port-way-modem"),
+            (LinkKind::Rfc2217, "port-way-rfc2217"),
+        ];
+        for ways in ways.chunks(3) {
+            ui.horizontal(|ui| widgets::segments(ui, &mut form.way, ways.iter().map(|(way, key)| (*way, t.get(key)))));
+        }
         let width = ui.available_width() - 2.0;
         let place = match form.way {
-            LinkKind::Port => port_field(t, &ws.ports, &mut form.port, ui),
+            LinkKind::Rfc2217 => {
+                widgets::field(ui, &t.get("port-address"), &mut form.rfc2217, "192.168.1.10:4001", width)
+            }
+            LinkKind::Port | LinkKind::Modem => port_field(t, &ws.ports, &mut form.port, ui),
             LinkKind::Tcp => widgets::field(ui, &t.get("port-address"), &mut form.tcp, "192.168.1.10:502", width),
             LinkKind::Listen => {
                 widgets::field(ui, &t.get("port-listen-address"), &mut form.listen, &t.get("port-listen-hint"), width)
@@ -124,9 +135,18 @@ fn row(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui, &str, f32)) {
     });
 }
 
+fn text_row(ui: &mut Ui, name: &str, typed: &mut String, hint: &str) {
+    row(ui, name, |ui, name, width| _ = widgets::field(ui, name, typed, hint, width));
+}
+
 fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
     let auto = t.get("port-auto");
-    if form.way == LinkKind::Port {
+    match form.way {
+        LinkKind::Modem => text_row(ui, &t.get("port-number"), &mut form.number, "+79001234567"),
+        LinkKind::Listen => text_row(ui, &t.get("port-caller"), &mut form.caller, &t.get("port-caller-hint")),
+        _ => {}
+    }
+    if form.way.has_serial_settings() {
         let wire = form.settings.wire;
         let mut bauds: Vec<u32> = catalog
             .iter()
@@ -161,8 +181,20 @@ fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut 
 }
 
 fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
+    match form.way {
+        LinkKind::Modem => {
+            text_row(ui, &t.get("port-modem-init"), &mut form.modem_init, "AT+CBST=71,0,1");
+            text_row(ui, &t.get("port-redials"), &mut form.redials, &DialUp::default_redials().to_string());
+        }
+        LinkKind::Listen => text_row(ui, &t.get("port-heartbeat"), &mut form.heartbeat, &t.get("port-heartbeat-hint")),
+        _ => {}
+    }
     let settings = &mut form.settings;
-    if form.way == LinkKind::Port {
+    if form.way.has_serial_settings() {
+        let data_bits = [DataBits::Eight, DataBits::Seven].map(|bits| (bits, bits.count().to_string()));
+        row(ui, &t.get("port-data-bits"), |ui, name, width| {
+            _ = widgets::pick(ui, name, width, &mut settings.wire.data_bits, data_bits)
+        });
         let parities =
             [(Parity::None, "port-parity-none"), (Parity::Even, "port-parity-even"), (Parity::Odd, "port-parity-odd")]
                 .map(|(parity, key)| (parity, t.get(key)));
@@ -182,11 +214,11 @@ fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
         ("port-pause", &mut form.pause, "port-auto-ms"),
         ("port-serial", &mut form.serial, "port-serial-hint"),
     ] {
-        row(ui, &t.get(key), |ui, name, width| _ = widgets::field(ui, name, typed, &t.get(hint), width));
+        text_row(ui, &t.get(key), typed, &t.get(hint));
     }
     ui.horizontal_wrapped(|ui| {
         ui.checkbox(&mut settings.echo, t.get("port-echo")).on_hover_text(t.get("port-echo-hint"));
-        if form.way == LinkKind::Port {
+        if form.way.has_serial_settings() {
             ui.checkbox(&mut settings.wire.dtr, "DTR");
             ui.checkbox(&mut settings.wire.rts, "RTS");
         }
@@ -195,9 +227,12 @@ fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
 
 /// Enter in the field of the port or the address connects too.
 fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
-    let (t, form) = (ws.t, &ws.preferences.port);
-    let (endpoint, way) = (form.endpoint(), form.way);
-    let asked = form.line_settings().and_then(|settings| Ok((settings, form.seek(&ws.catalog)?)));
+    let t = ws.t;
+    let form = &ws.preferences.port;
+    let way = form.way;
+    let asked = form
+        .line_settings()
+        .and_then(|settings| Ok((form.endpoint()?, settings, form.caller()?, form.seek(&ws.catalog)?)));
     if let Err(field) = &asked {
         widgets::told(ui, Tone::Bad, field.tell(t));
     }
@@ -206,12 +241,17 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
             icons::PLUG,
             t.get(if way == LinkKind::Listen { "button-listen" } else { "button-connect" }),
         );
-        if (widgets::primary(ui, endpoint.is_some() && asked.is_ok(), name).clicked() || entered)
-            && let (Some(endpoint), Ok((settings, seek))) = (endpoint, asked)
+        if (widgets::primary(ui, matches!(asked, Ok((Some(_), ..))), name).clicked() || entered)
+            && let Ok((Some(endpoint), settings, caller, seek)) = asked
         {
             match ws.open_line(&endpoint, settings.clone()) {
                 Some(line) => ws.connect(line, seek),
-                None => ws.later(move |ws| calls::listen(ws, endpoint.to_string(), settings, seek)),
+                None => {
+                    let filter = CallerFilter::for_device(caller.clone(), &seek);
+                    let meters = caller.map(|caller| (caller, seek)).into_iter().collect();
+                    let plan = ListenPlan { address: endpoint.to_string(), settings, filter, meters };
+                    ws.later(move |ws| calls::listen(ws, plan));
+                }
             }
         }
         if widgets::button(ui, way != LinkKind::Listen, widgets::with_icon(icons::SEARCH, t.get("button-find")))

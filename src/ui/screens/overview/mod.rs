@@ -138,7 +138,7 @@ fn identity(ws: &Workspace, ui: &mut Ui) {
     let (t, Some(view)) = (ws.t, ws.current()) else { return };
     let (device, route) = (&view.device, view.device.route);
     let not_given = || t.get("about-not-given");
-    let serial_line = ws.line(view.line).is_some_and(|line| matches!(line.endpoint, Some(Endpoint::Port(_))));
+    let serial_line = ws.line(view.line).is_some_and(|line| line.endpoint.as_ref().is_some_and(Endpoint::sets_speed));
     let way = [
         ws.line(view.line).map(|line| line.name(t)),
         serial_line.then(|| route.wire.to_string()),

@@ -2,16 +2,17 @@
 
 use egui::Ui;
 
-use super::site::{EntryState, Key, SiteLine, demo_endpoint};
-use super::state::{ProjectCallback, ProjectScreen};
-use crate::device::{Device, DeviceError, DeviceQuery};
+use super::site::{Entry, EntryState, Key, SiteLine, demo_endpoint};
+use super::state::ProjectScreen;
+use crate::device::{Device, DeviceError};
 use crate::job::JobError;
-use crate::job::collect::DeviceResult;
+use crate::job::calls::CallerFilter;
+use crate::job::collect::DeviceConnector;
 use crate::link::{Endpoint, LinkError, PortInfo, list_ports};
 use crate::store::project::PortLocation;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::calls;
-use crate::ui::shell::{Dialog, Flow, LineId, NameDevice, Selected, Workspace};
+use crate::ui::shell::{Dialog, Flow, LineId, ListenPlan, NameDevice, Selected, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
 /// Why devices are being connected, which decides what is worth a question.
@@ -22,8 +23,6 @@ pub enum ConnectReason {
     Opening,
     /// The user has clicked this entry.
     Clicked(Key),
-    /// Work on the whole site is about to begin. Its summary tells of failures, so nothing is asked.
-    Gathering,
 }
 
 impl ConnectReason {
@@ -33,22 +32,12 @@ impl ConnectReason {
 }
 
 pub fn connect(ws: &mut Workspace, reason: ConnectReason) {
-    ws.later_for(move |project, ws| begin(project, ws, reason, None));
+    ws.later_for(move |project, ws| begin(project, ws, reason));
 }
 
-/// Tries to connect each device that is not connected. Unless the user cancels, `then` receives those that stay absent.
-pub fn gather<T>(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static) {
-    let gathered: ProjectCallback = Box::new(|project, ws| {
-        let absent = project.absent(&ws.catalog);
-        then(ws, absent);
-    });
-    ws.later_for(|project, ws| begin(project, ws, ConnectReason::Gathering, Some(gathered)));
-}
-
-fn begin(project: &mut ProjectScreen, ws: &mut Workspace, reason: ConnectReason, gathered: Option<ProjectCallback>) {
+fn begin(project: &mut ProjectScreen, ws: &mut Workspace, reason: ConnectReason) {
     let site = &project.site;
     if site.lines.is_empty() {
-        project.once_gathered = gathered.or(project.once_gathered.take());
         return;
     }
     let file = site.project();
@@ -59,7 +48,6 @@ fn begin(project: &mut ProjectScreen, ws: &mut Workspace, reason: ConnectReason,
     };
     ws.off_thread_for(look, move |project: &mut ProjectScreen, ws, (found, ports)| {
         keys.into_iter().zip(found).for_each(|(key, found)| _ = locate_line(project, ws, key, found, &ports, reason));
-        project.once_gathered = gathered.or(project.once_gathered.take());
     });
 }
 
@@ -72,7 +60,7 @@ fn locate_line(
     reason: ConnectReason,
 ) -> Option<()> {
     let t = ws.t;
-    let quiet = reason == ConnectReason::Gathering || reason == ConnectReason::Restoring && project.is_scratch();
+    let quiet = reason == ConnectReason::Restoring && project.is_scratch();
     let taken: Vec<Endpoint> =
         project.site.lines.iter().filter(|line| line.key != key).map(|line| line.line.endpoint.clone()).collect();
     let line = project.site.line_mut(key)?;
@@ -86,19 +74,27 @@ fn locate_line(
         return None;
     }
     match found {
-        _ if line.takes_calls() && reason == ConnectReason::Gathering => {}
+        // A call costs money, so a number is dialled only on a click or by work on the whole site.
+        _ if matches!(endpoint, Endpoint::Modem(_)) && !clicked => {}
         _ if line.takes_calls() => offer_listening(ws, line),
         PortLocation::Moved(port) if !simulated => {
-            ws.notify(Tone::Plain, tr!(t, "project-port-moved", old = endpoint.to_string(), new = port.as_str()));
-            line.line.endpoint = Endpoint::Port(port);
+            ws.notify(Tone::Plain, tr!(t, "project-port-moved", old = endpoint.resource(), new = port.as_str()));
+            line.line.endpoint = endpoint.with_port(port);
             connect_line(project, ws, key, reason);
         }
         PortLocation::Missing if !simulated => {
             let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
-            away.for_each(|entry| entry.link = EntryState::Failed(LinkError::port_missing(&endpoint).into()));
+            away.for_each(|entry| {
+                entry.link = EntryState::Failed(LinkError::port_missing(&endpoint.resource()).into())
+            });
             if !quiet {
-                let (old, ports) = (endpoint.to_string(), ports.to_vec());
-                ws.open_dialog(MissingPort { line: key, old, typed: String::new(), ports, taken });
+                ws.open_dialog(MissingPort {
+                    line: key,
+                    old: endpoint,
+                    typed: String::new(),
+                    ports: ports.to_vec(),
+                    taken,
+                });
             }
         }
         _ => _ = connect_line(project, ws, key, reason),
@@ -107,14 +103,18 @@ fn locate_line(
 }
 
 pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
-    let (t, address, settings) = (ws.t, line.line.endpoint.to_string(), line.line.settings.clone());
+    let t = ws.t;
+    let address = line.line.endpoint.to_string();
     if line.listening {
         return ws.notify(Tone::Plain, t.get("project-awaits-call"));
     }
     let question = tr!(t, "project-listen-text", address = address.as_str());
-    ws.confirm(t.get("project-listen-title"), question, t.get("project-listen-go"), |ws| {
-        calls::listen(ws, address, settings, DeviceQuery::default())
-    });
+    let meter = |entry: &Entry| Some((entry.device.caller.clone()?, entry.device.seek(&line.line, &ws.catalog).ok()?));
+    let meters: Vec<_> = line.entries.iter().filter_map(meter).collect();
+    let names = meters.iter().map(|(caller, _)| caller.clone()).collect();
+    let filter = CallerFilter { names, admits_others: true, queries: Vec::new() };
+    let plan = ListenPlan { address, settings: line.line.settings.clone(), filter, meters };
+    ws.confirm(t.get("project-listen-title"), question, t.get("project-listen-go"), |ws| calls::listen(ws, plan));
 }
 
 fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: Key, reason: ConnectReason) -> Option<()> {
@@ -128,19 +128,19 @@ fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: Key, reaso
         if comes_anyway || matches!(entry.link, EntryState::Here(..) | EntryState::Connecting) {
             continue;
         }
-        let seek = match entry.device.seek(line, &ws.catalog) {
-            Ok(seek) => seek,
+        let connector = match DeviceConnector::new(line, &entry.device, &ws.catalog) {
+            Ok(connector) => connector,
             Err(fault) => {
                 ws.notify(Tone::Warning, format!("{}: {}", line.endpoint, fault.tell(ws.t)));
                 entry.link = EntryState::Unusable(fault);
                 continue;
             }
         };
-        let (id, key) =
-            (simulated.or_else(|| ws.open_line(&line.endpoint, line.settings_for(&entry.device)))?, entry.key);
+        let id = simulated.or_else(|| ws.open_line(&line.endpoint, connector.settings.clone()))?;
+        let key = entry.key;
         entry.link = EntryState::Connecting;
-        ws.identify(id, seek, move |ws, found| {
-            ws.later_for(move |project, ws| arrive(project, ws, key, id, found, reason));
+        ws.find_device(id, connector.clone(), move |ws, found| {
+            ws.later_for(move |project, ws| arrive(project, ws, key, id, &connector, found, reason));
             // Not at once: another device of this line may have answered within the same frame.
             ws.later(move |ws| {
                 if ws.dialog::<NameDevice>().is_none() {
@@ -157,15 +157,19 @@ fn arrive(
     ws: &mut Workspace,
     key: Key,
     line: LineId,
+    connector: &DeviceConnector,
     found: Result<Device, JobError>,
     reason: ConnectReason,
 ) {
-    let (t, scratch, site) = (ws.t, project.is_scratch(), &mut project.site);
+    let t = ws.t;
+    let scratch = project.is_scratch();
+    let site = &mut project.site;
     let Some(entry) = site.entry_mut(key).filter(|entry| entry.connected().is_none()) else { return };
     entry.link = EntryState::Away;
-    let expected = entry.device.serial.filter(|_| !scratch || entry.holds_work());
+    // An unsaved entry that holds no work gives way to whichever device is there now.
+    let must_be_same = !scratch || entry.holds_work();
     let error = match found {
-        Ok(device) if expected.is_some() && expected != device.identity.serial => {
+        Ok(device) if must_be_same && connector.check(&device).is_err() => {
             if reason == ConnectReason::Clicked(key) {
                 offer_replacement(ws, key, t.device(&device.profile, &device.identity));
             }
@@ -174,7 +178,6 @@ fn arrive(
         Ok(device) if reason == ConnectReason::Restoring && may_be_another(&device) => {
             return ws.open_dialog(NameDevice { line, device });
         }
-        Ok(device) if reason == ConnectReason::Gathering && may_be_another(&device) && scratch => return,
         Ok(device) => {
             let Some(id) = ws.adopt(line, device) else { return };
             if reason == ConnectReason::Clicked(key) {
@@ -182,14 +185,13 @@ fn arrive(
             }
             return site.link(ws, key, id);
         }
-        Err(error) if error.is_cancel() => return project.once_gathered = None,
+        Err(error) if error.is_cancel() => return,
         Err(error) => error,
     };
     match reason {
         ConnectReason::Clicked(_) if matches!(error, JobError::Device(DeviceError::Replaced { .. })) => {}
         ConnectReason::Clicked(_) => ws.notify(Tone::Bad, error.tell(t)),
         ConnectReason::Restoring if scratch => {}
-        ConnectReason::Gathering => {}
         _ => ws.notify(Tone::Warning, t.get("project-some-away")),
     }
     entry.link = EntryState::Failed(error);
@@ -215,7 +217,7 @@ fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {
 
 struct MissingPort {
     line: Key,
-    old: String,
+    old: Endpoint,
     typed: String,
     ports: Vec<PortInfo>,
     /// By the project's other lines.
@@ -224,7 +226,7 @@ struct MissingPort {
 
 impl Dialog for MissingPort {
     fn title(&self, t: Localizer) -> String {
-        tr!(t, "project-port-title", port = self.old.as_str())
+        tr!(t, "project-port-title", port = self.old.resource())
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
@@ -272,6 +274,6 @@ impl Dialog for MissingPort {
 
 impl MissingPort {
     fn endpoint(&self) -> Endpoint {
-        Endpoint::Port(self.typed.trim().to_owned())
+        self.old.with_port(self.typed.trim().to_owned())
     }
 }

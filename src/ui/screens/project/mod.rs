@@ -3,6 +3,7 @@
 mod autosave;
 mod connect;
 mod files;
+mod listing;
 mod notes;
 mod rows;
 mod site;
@@ -11,11 +12,10 @@ mod sync;
 
 use egui::{Key, Modifiers, Ui, ViewportCommand};
 
-use self::site::{Entry, EntryState};
 use crate::ui::shell::{Action, Menu, Options, Screen, SidePart, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
-pub use self::connect::gather;
+pub use self::listing::{Reach, SiteListing, list_site};
 pub use self::state::ProjectScreen;
 
 const ACTIONS: &[Action] = &[
@@ -44,10 +44,6 @@ impl Screen for ProjectScreen {
     fn logic(&mut self, ws: &mut Workspace) {
         self.catch_up(ws);
         self.autosave.follow(&self.state, ws);
-        let connecting = |entry: &Entry| matches!(entry.link, EntryState::Connecting);
-        if let Some(then) = self.once_gathered.take_if(|_| !self.site.entries().any(connecting)) {
-            ws.later_for(then);
-        }
         let mark = if self.state.unsaved { "*" } else { "" };
         let title = self.name().map_or_else(|| "Meterbench".to_owned(), |name| format!("{name}{mark} — Meterbench"));
         if title != self.window_title {

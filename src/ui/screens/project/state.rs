@@ -1,15 +1,10 @@
 //! The open project, and how it differs from its file.
 
 use super::autosave::Autosave;
-use super::site::{Entry, EntryState, Site, SiteLine};
-use crate::job::InputError;
-use crate::job::collect::{DeviceResult, SiteDevice};
-use crate::profile::Catalog;
+use super::site::Site;
 use crate::store::project::{LastState, Project};
 use crate::text::Localizer;
 use crate::ui::shell::Workspace;
-
-pub type ProjectCallback = Box<dyn FnOnce(&mut ProjectScreen, &mut Workspace)>;
 
 #[derive(Default)]
 pub struct ProjectScreen {
@@ -22,26 +17,9 @@ pub struct ProjectScreen {
     pub(super) given_up: Option<Project>,
     pub(super) autosave: Autosave,
     pub(super) window_title: String,
-    /// Waits until no device is being connected.
-    pub(super) once_gathered: Option<ProjectCallback>,
 }
 
 impl ProjectScreen {
-    /// Its devices that are not connected now, each with why not.
-    pub fn absent<T>(&self, catalog: &Catalog) -> Vec<DeviceResult<T>> {
-        let missed = |(line, entry): (&SiteLine, &Entry)| {
-            let why = if let EntryState::Failed(error) = &entry.link {
-                error.clone()
-            } else {
-                InputError::NotConnected.into()
-            };
-            DeviceResult { stop: SiteDevice::of(&line.line, &entry.device, catalog), outcome: Err(why) }
-        };
-        let entries = self.site.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
-        let away = entries.filter(|(_, entry)| entry.connected().is_none());
-        away.map(missed).collect()
-    }
-
     /// With no file it is a scratch pad: a device that the user has noted nothing about leaves it when disconnected.
     pub(super) fn is_scratch(&self) -> bool {
         self.state.path.is_none()

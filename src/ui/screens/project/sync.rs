@@ -9,7 +9,7 @@ use crate::link::{Endpoint, LineSettings, list_ports};
 use crate::profile::RegisterList;
 use crate::store::project::{Address, ProjectDevice, ProjectLine};
 use crate::ui::screens::register_list;
-use crate::ui::shell::Workspace;
+use crate::ui::shell::{IncomingCall, Workspace};
 use crate::worker::DeviceId;
 
 impl Site {
@@ -32,7 +32,7 @@ impl Site {
         let active: Vec<_> = ws
             .listeners
             .iter()
-            .map(|listener| (Endpoint::Listen(listener.address.clone()), &listener.settings))
+            .map(|listener| (Endpoint::Listen(listener.plan.address.clone()), &listener.plan.settings))
             .collect();
         for (endpoint, settings) in &active {
             self.line_at(endpoint, settings).line.settings = (*settings).clone();
@@ -48,7 +48,8 @@ impl Site {
         let view = ws.device(id)?;
         let (device, line) = (&view.device, ws.line(view.line)?);
         let (endpoint, settings) = (line.endpoint.clone().unwrap_or_else(demo_endpoint), line.settings.clone());
-        let known = self.entry_of(id).map(|entry| entry.key).or_else(|| self.recognise(device, &endpoint));
+        let known =
+            self.entry_of(id).map(|entry| entry.key).or_else(|| self.recognise(device, &endpoint, line.call.as_ref()));
         let in_place = |line: &SiteLine| {
             line.line.endpoint == endpoint && line.entries.iter().any(|entry| Some(entry.key) == known)
         };
@@ -80,13 +81,16 @@ impl Site {
     }
 
     /// The entry that this device is, by its identity; or else by its place, if the entry has no identity yet.
-    fn recognise(&self, device: &Device, endpoint: &Endpoint) -> Option<Key> {
+    fn recognise(&self, device: &Device, endpoint: &Endpoint, call: Option<&IncomingCall>) -> Option<Key> {
         let identity = &device.identity;
-        let rank = |line: &SiteLine, ProjectDevice { serial, name, address, .. }: &ProjectDevice| {
+        let rank = |line: &SiteLine, ProjectDevice { serial, name, address, caller, .. }: &ProjectDevice| {
             let here = line.line.endpoint == *endpoint;
             let same = *serial == identity.serial && (serial.is_some() || *name == identity.name);
             let unknown = serial.is_none() && (name.is_empty() || identity.serial.is_some());
-            (same || unknown && here && *address == address_of(device)).then_some((same, here))
+            // Anyone can call, so an entry is given by its place only to its own caller or to an accepted one.
+            let trusted = call
+                .is_none_or(|call| if caller.is_some() { *caller == call.id } else { call.acceptance.is_accepted() });
+            (same || unknown && trusted && here && *address == address_of(device)).then_some((same, here))
         };
         let entries = self.lines.iter().flat_map(|line| line.entries.iter().map(move |entry| (line, entry)));
         let free =
@@ -119,11 +123,12 @@ impl Site {
 
 impl SiteLine {
     fn note_adapter(&mut self, ws: &mut Workspace) {
-        let Endpoint::Port(name) = &self.line.endpoint else { return };
+        let Some(name) = self.line.endpoint.port() else { return };
         if std::mem::replace(&mut self.adapter_noted, true) {
             return;
         }
-        let (key, name) = (self.key, name.clone());
+        let key = self.key;
+        let name = name.to_owned();
         let look = move |_: &_| list_ports().into_iter().find(|port| port.name == name);
         ws.off_thread_for(look, move |project: &mut ProjectScreen, _, port| {
             if let (Some(line), Some(port)) = (project.site.line_mut(key), port) {
@@ -140,7 +145,7 @@ impl Entry {
         let (view, kept) = (ws.device(*id)?, &mut self.device);
         let Device { profile, route, identity, .. } = &view.device;
         let expected = line.settings_for(kept);
-        if route.wire != expected.wire && matches!(line.endpoint, Endpoint::Port(_)) {
+        if route.wire != expected.wire && (line.endpoint.port().is_some() || line.endpoint.sets_speed()) {
             kept.wire = Some(route.wire);
         }
         if expected.framing.is_some_and(|framing| framing != route.framing) {
@@ -148,6 +153,10 @@ impl Entry {
         }
         (kept.address, kept.serial) = (address_of(&view.device), identity.serial);
         kept.name.clone_from(if identity.serial.is_some() { &view.label } else { &identity.name });
+        // A caller that the project names is trusted next time, so only an accepted one is saved.
+        if let Some(call) = ws.line(view.line)?.call.as_ref().filter(|call| call.acceptance.is_accepted()) {
+            kept.caller = kept.caller.take().or_else(|| call.id.clone());
+        }
         kept.measuring.clone_from(&view.measuring);
         if !profile.is_generic() {
             return Some(());

@@ -5,12 +5,12 @@ use egui::Ui;
 use crate::job::collect::{Collected, DeviceResult, SiteDevice, collect};
 use crate::job::{self, Context};
 use crate::text::{Localize, Localizer};
-use crate::ui::screens::project;
+use crate::ui::screens::site_run;
 use crate::ui::shell::{DeviceView, Dialog, Flow, JobOptions, Workspace};
 use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
-/// One device, or with `None` all of the project's, which are first connected where they are not.
+/// One device, or with `None` all of the project's.
 pub fn visit<T: Send + 'static>(
     ws: &mut Workspace,
     only: Option<DeviceId>,
@@ -19,15 +19,14 @@ pub fn visit<T: Send + 'static>(
     then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static,
 ) {
     match only {
-        Some(_) => visit_connected(ws, only, Vec::new(), title, job, then),
-        None => project::gather(ws, move |ws, absent| visit_connected(ws, None, absent, title, job, then)),
+        Some(id) => visit_connected(ws, id, title, job, then),
+        None => site_run::run_site(ws, title, job, then),
     }
 }
 
 fn visit_connected<T: Send + 'static>(
     ws: &mut Workspace,
-    only: Option<DeviceId>,
-    absent: Vec<DeviceResult<T>>,
+    only: DeviceId,
     title: String,
     job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
     then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static,
@@ -39,11 +38,10 @@ fn visit_connected<T: Send + 'static>(
         }
         (view.id, stop)
     };
-    let (devices, stops): (Vec<_>, Vec<_>) =
-        ws.devices.iter().filter(|view| only.is_none_or(|id| id == view.id)).map(stop).unzip();
+    let (devices, stops): (Vec<_>, Vec<_>) = ws.devices.iter().filter(|view| view.id == only).map(stop).unzip();
     ws.run_in_turn(devices, JobOptions::background, title, job, |ws, outcomes| {
         let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
-        then(ws, visited.chain(absent).collect());
+        then(ws, visited.collect());
     });
 }
 

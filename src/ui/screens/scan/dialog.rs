@@ -28,7 +28,7 @@ pub struct ScanDialog {
 impl ScanDialog {
     pub fn new(ws: &mut Workspace) -> Self {
         let form = &ws.preferences.port;
-        let typed = form.endpoint().filter(|_| form.way != LinkKind::Listen).map(ScanTarget::Endpoint);
+        let typed = form.endpoint().ok().flatten().filter(|_| form.way != LinkKind::Listen).map(ScanTarget::Endpoint);
         let demo =
             ws.lines.iter().find(|line| line.endpoint.is_none() && form.way == LinkKind::Port).map(ScanTarget::of);
         let meant = demo.or(typed.clone());

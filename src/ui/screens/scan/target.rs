@@ -16,7 +16,7 @@ pub enum ScanTarget {
 impl ScanTarget {
     pub fn of(line: &LineView) -> Self {
         match &line.endpoint {
-            Some(endpoint @ (Endpoint::Port(_) | Endpoint::Tcp(_))) => Self::Endpoint(endpoint.clone()),
+            Some(endpoint) if line.call.is_none() => Self::Endpoint(endpoint.clone()),
             _ => Self::Line(line.id),
         }
     }
@@ -29,7 +29,7 @@ impl ScanTarget {
     }
 
     pub fn is_serial(&self) -> bool {
-        matches!(self, Self::Endpoint(Endpoint::Port(_)))
+        matches!(self, Self::Endpoint(endpoint) if endpoint.sets_speed())
     }
 
     /// Its line, if that is open.

@@ -48,7 +48,7 @@ impl Tree {
         let devices: Vec<DeviceId> =
             ws.devices.iter().filter(|view| view.line == id && view.parent.is_none()).map(|view| view.id).collect();
         // A call that its terminal has left for a newer one lives on only under the meters that have not followed yet.
-        if devices.is_empty() && line.peer.is_some() {
+        if devices.is_empty() && line.call.is_some() {
             return;
         }
         let counters = tr!(

@@ -1,0 +1,81 @@
+//! The progress of a run over a site, by line and device, on standard error.
+
+use std::collections::HashMap;
+use std::io::Write;
+use std::sync::{Mutex, PoisonError};
+
+use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+
+use crate::device::Progress;
+use crate::job::collect::{DeviceIndex, DeviceResult, SiteDevice, SiteEvent};
+use crate::profile::Catalog;
+use crate::store::project::Project;
+use crate::text::{Localize, Localizer, tr};
+
+/// More bars than this would not fit a terminal. The other devices are reported when they finish.
+const MAX_BARS: usize = 20;
+
+/// The bars draw nothing unless standard error is a terminal.
+pub struct SiteProgress<'a> {
+    t: Localizer,
+    project: &'a Project,
+    catalog: &'a Catalog,
+    display: MultiProgress,
+    state: Mutex<ProgressState>,
+}
+
+#[derive(Default)]
+struct ProgressState {
+    bars: HashMap<DeviceIndex, ProgressBar>,
+    finished: usize,
+}
+
+impl<'a> SiteProgress<'a> {
+    pub fn new(t: Localizer, project: &'a Project, catalog: &'a Catalog) -> Self {
+        Self { t, project, catalog, display: MultiProgress::new(), state: Mutex::default() }
+    }
+
+    /// `is_complete` tells whether all the work on a device was done.
+    pub fn show<T>(&self, event: SiteEvent<T>, is_complete: impl Fn(&DeviceResult<T>) -> bool) {
+        let t = self.t;
+        let mut state = self.state.lock().unwrap_or_else(PoisonError::into_inner);
+        match event {
+            SiteEvent::Listening(address) => self.note(tr!(t, "cli-listening", address = address.to_string())),
+            SiteEvent::CallerDropped(peer, refusal) => self.note(t.dropped_caller(peer, &refusal)),
+            SiteEvent::UnnamedCaller(caller) => self.note(tr!(t, "calls-unnamed", caller = caller)),
+            SiteEvent::Started(index) if state.bars.len() < MAX_BARS => {
+                state.bars.entry(index).or_insert_with(|| self.add_bar(index));
+            }
+            SiteEvent::Progress(index, Progress::Steps { done, total }) => {
+                if let Some(bar) = state.bars.get(&index) {
+                    bar.set_length(total);
+                    bar.set_position(done);
+                }
+            }
+            SiteEvent::Finished(index, result) => {
+                if let Some(bar) = state.bars.remove(&index) {
+                    bar.finish_and_clear();
+                }
+                state.finished += 1;
+                let all: usize = self.project.lines.iter().map(|line| line.devices.len()).sum();
+                let key = if is_complete(result) { "site-device-done" } else { "site-device-failed" };
+                self.note(tr!(t, key, done = state.finished, all = all, device = result.stop.tell(t)));
+            }
+            SiteEvent::Started(_) | SiteEvent::Progress(..) => {}
+        }
+    }
+
+    fn add_bar(&self, index: DeviceIndex) -> ProgressBar {
+        let line = &self.project.lines[index.line];
+        let name = SiteDevice::of(line, &line.devices[index.device], self.catalog).tell(self.t);
+        let style =
+            ProgressStyle::with_template("{bar:24} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = self.display.add(ProgressBar::new(1).with_style(style));
+        bar.set_message(name);
+        bar
+    }
+
+    fn note(&self, line: String) {
+        self.display.suspend(|| _ = writeln!(std::io::stderr(), "{line}"));
+    }
+}

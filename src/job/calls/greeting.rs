@@ -1,0 +1,158 @@
+//! The first bytes, with which a modem or a converter says who it is.
+
+use std::time::{Duration, Instant};
+
+use crate::link::{CallerId, Cancel, Heartbeats, LinkError, Transport};
+
+/// A caller that sends more than this without being asked is dropped.
+pub const MAX_GREETING_LEN: usize = 1024;
+/// A greeting must be complete within this time.
+pub const GREETING_TIMEOUT: Duration = Duration::from_secs(30);
+/// A greeting with no line end is complete after this silence.
+const END_SILENCE: Duration = Duration::from_millis(500);
+/// The silence that ends a greeting which is plainly unfinished. A mobile network can hold a piece back so long.
+const PIECE_SILENCE: Duration = Duration::from_secs(10);
+/// The silence that ends an iRZ line whose IMEI has come but whose line end has not.
+const IRZ_SILENCE: Duration = Duration::from_secs(2);
+const READ_SLICE: Duration = Duration::from_millis(50);
+const IRZ_PREFIX: &[u8] = b"AT$IMEI=";
+const IMEI_LEN: usize = 15;
+
+/// It has no `Debug`, because an iRZ line holds a password.
+#[derive(Clone)]
+pub struct Greeting(Vec<u8>);
+
+pub(super) enum GreetingOutcome {
+    Silent,
+    Endless,
+    Complete(Greeting),
+}
+
+impl Greeting {
+    /// Returns `None` if the bytes hold only heartbeats and line ends.
+    pub(super) fn of(bytes: &[u8], heartbeats: &Heartbeats) -> Option<Self> {
+        let bytes = heartbeats.remove_all(bytes);
+        (!bytes.trim_ascii().is_empty()).then_some(Self(bytes))
+    }
+
+    /// The name that it gives, without the other fields of an iRZ line.
+    pub fn id(&self) -> CallerId {
+        if self.0.trim_ascii_start().starts_with(b"AT$") {
+            let first_field = || self.0.trim_ascii().split(|byte| *byte == b',').next().unwrap_or_default();
+            return CallerId::of_bytes(self.imei().unwrap_or_else(first_field));
+        }
+        let text = self.0.trim_ascii();
+        let first_line = text.split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
+        let is_text = str::from_utf8(first_line).is_ok_and(|line| !line.contains(char::is_control));
+        CallerId::of_bytes(if is_text { first_line.trim_ascii() } else { &self.0 })
+    }
+
+    pub fn is_from(&self, id: &CallerId) -> bool {
+        if let Some(imei) = self.imei() {
+            return id.spellings().iter().any(|spelling| spelling == imei);
+        }
+        let gives = |bytes: &[u8], spelling: &[u8]| {
+            // A converter may send its name again in front of its first packet.
+            let ends_name = |rest: &[u8]| rest.first().is_none_or(u8::is_ascii_control) || rest.starts_with(spelling);
+            bytes.strip_prefix(spelling).is_some_and(ends_name)
+        };
+        id.spellings().iter().any(|spelling| gives(&self.0, spelling) || gives(self.0.trim_ascii(), spelling))
+    }
+
+    /// The bytes that a converter may put in front of every packet. A very short name is left to pass as noise.
+    pub(super) fn registration(&self) -> Option<&[u8]> {
+        const LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
+        LENGTHS.contains(&self.0.len()).then_some(&self.0)
+    }
+
+    fn imei(&self) -> Option<&[u8]> {
+        let rest = self.0.trim_ascii_start().strip_prefix(IRZ_PREFIX)?;
+        let digits = rest.iter().take_while(|byte| byte.is_ascii_digit()).count();
+        (digits == IMEI_LEN).then(|| &rest[..digits])
+    }
+
+    /// How long to wait for more of it.
+    fn silence_to_end(&self, names: &[CallerId]) -> Duration {
+        let text = self.0.trim_ascii_start();
+        let begins = |whole: &[u8]| whole.len() > text.len() && whole.starts_with(text);
+        let is_irz = text.starts_with(IRZ_PREFIX) || begins(IRZ_PREFIX);
+        match is_irz {
+            true if text.contains(&b'\n') => Duration::ZERO,
+            true if self.imei().is_some() => IRZ_SILENCE,
+            true => PIECE_SILENCE,
+            false if names.iter().any(|name| self.is_from(name)) => END_SILENCE,
+            false if names.iter().flat_map(CallerId::spellings).any(|spelling| begins(&spelling)) => PIECE_SILENCE,
+            false => END_SILENCE,
+        }
+    }
+}
+
+/// Sends nothing. It waits `first_wait` for the greeting to begin.
+pub(super) fn read_greeting(
+    transport: &mut dyn Transport,
+    first_wait: Duration,
+    names: &[CallerId],
+    heartbeats: &Heartbeats,
+    cancel: &Cancel,
+) -> Result<GreetingOutcome, LinkError> {
+    let started = Instant::now();
+    let mut until = started + first_wait;
+    let mut bytes = Vec::new();
+    let mut greeting = None;
+    while Instant::now() < until {
+        cancel.check()?;
+        let mut chunk = [0; 256];
+        let count = transport.receive(&mut chunk, READ_SLICE).map_err(|error| LinkError::Lost(error.to_string()))?;
+        if count == 0 {
+            continue;
+        }
+        bytes.extend(&chunk[..count]);
+        if bytes.len() > MAX_GREETING_LEN || started.elapsed() > GREETING_TIMEOUT {
+            return Ok(GreetingOutcome::Endless);
+        }
+        let earlier = std::mem::replace(&mut greeting, Greeting::of(&bytes, heartbeats));
+        // A heartbeat adds nothing to the greeting, so it does not put its end off.
+        if let Some(now) = greeting.as_ref().filter(|now| earlier.is_none_or(|earlier| earlier.0 != now.0)) {
+            until = (Instant::now() + now.silence_to_end(names)).min(started + GREETING_TIMEOUT);
+        }
+    }
+    Ok(greeting.map_or(GreetingOutcome::Silent, GreetingOutcome::Complete))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn greeting(bytes: &[u8]) -> Greeting {
+        Greeting::of(bytes, &Heartbeats::usual()).unwrap()
+    }
+
+    fn is_from(bytes: &[u8], id: &str) -> bool {
+        greeting(bytes).is_from(&id.parse().unwrap())
+    }
+
+    #[test]
+    fn each_kind_of_greeting_gives_its_name() {
+        let cases: [(&[u8], &str); 6] = [
+            (b"AT$IMEI=861234567890123,PSW=5492,TYP=ATM,DEV=ATM21,VER=02.01,CSQ=20\n", "861234567890123"),
+            (b"\xB5\xBC\xBD\xBE\xBF861234567890123", "861234567890123"),
+            (b"boiler 7\r\nCSQ: 20,0\r\n254\r\n", "boiler 7"),
+            ("Узел-7".as_bytes(), "Узел-7"),
+            (b"\xD8\xB0\x4C\x0A\x00\x22", "hex:D8B04C0A0022"),
+            (b"\x0A\xB0\x4C\x0A\x00\x20", "hex:0AB04C0A0020"),
+        ];
+        for (bytes, id) in cases {
+            assert_eq!(greeting(bytes).id().to_string(), id);
+            assert!(is_from(bytes, id), "{id}");
+        }
+        assert!(is_from(b"\xD8\xB0\x4C\x0A\x00\x22", "d8:b0:4c:0a:00:22"));
+    }
+
+    #[test]
+    fn a_name_inside_another_is_not_that_name() {
+        assert!(!is_from(b"site-12", "site-1"));
+        assert!(!is_from(b"my-site-1", "site-1"));
+        assert!(!is_from(b"AT$IMEI=861234567890123,PSW=860000000000001\n", "860000000000001"));
+        assert!(!is_from(b"AT$IMEI=8612345678901234,PSW=1\n", "861234567890123"));
+    }
+}

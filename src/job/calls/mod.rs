@@ -1,0 +1,15 @@
+//! Taking calls from terminals, modems and meters. A listening port trusts no one.
+
+mod call;
+mod connection;
+mod greeting;
+mod handler;
+mod server;
+
+pub use call::{Call, CallerFilter, InboundEvent, Refusal};
+pub use connection::MAX_CALLERS;
+pub use greeting::{GREETING_TIMEOUT, MAX_GREETING_LEN};
+pub use handler::identify_caller;
+#[cfg(test)]
+pub use server::MAX_UNIDENTIFIED;
+pub use server::{InboundOptions, InboundServer};

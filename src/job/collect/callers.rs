@@ -1,0 +1,258 @@
+//! Working on the devices that call one address, in whatever order they call, and all calls at once.
+
+use std::collections::HashSet;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Instant;
+
+use super::roster::{Attendance, ExpectedDevice, Roster, Tie};
+use super::site_device::{DeviceConnector, DeviceIndex};
+use super::site_work::{SiteEvent, SiteWork};
+use crate::device::{Device, DeviceError, driver};
+use crate::job::calls::{Call, InboundEvent, InboundOptions, InboundServer, Refusal};
+use crate::job::{JobError, Result};
+use crate::link::{LinkError, Listener};
+use crate::store::Store;
+
+/// After this number of lost calls, a device's result stands as it is.
+const MAX_LOST_CALLS: u8 = 3;
+
+struct CallerRun<'a, T> {
+    site: &'a SiteWork<'a, T>,
+    roster: Mutex<Roster>,
+    /// The outcome of each device whose call was lost, until it calls again.
+    interrupted: Mutex<Vec<(DeviceIndex, Result<T>)>>,
+    /// The wait is counted from the last device that was finished.
+    waiting_since: Mutex<Instant>,
+}
+
+fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn serve_callers<T: Send>(site: &SiteWork<T>, address: &str, devices: &[DeviceIndex]) {
+    let mut roster = Roster { devices: Vec::new(), served: HashSet::new() };
+    for &index in devices {
+        match site.connector(index) {
+            Ok(connector) => {
+                let caller = site.listed(index).1.caller.clone();
+                let state = Attendance::Awaited;
+                roster.devices.push(ExpectedDevice {
+                    index,
+                    connector,
+                    caller,
+                    state,
+                    lost_calls: 0,
+                    last_error: None,
+                });
+            }
+            Err(error) => site.finish(index, Err(error)),
+        }
+    }
+    let waiting_since = Mutex::new(Instant::now());
+    let run = CallerRun { site, roster: Mutex::new(roster), interrupted: Mutex::default(), waiting_since };
+    let absence = run.listen(address).err().unwrap_or_else(|| LinkError::nobody_called(&address));
+    run.finish_absent(&absence.into());
+}
+
+impl<T: Send> CallerRun<'_, T> {
+    fn listen(&self, address: &str) -> Result<(), LinkError> {
+        let run = self.site.run;
+        let Some(first) = lock(&self.roster).devices.first().map(|device| device.index) else { return Ok(()) };
+        let options = InboundOptions {
+            settings: self.site.listed(first).0.settings.clone(),
+            catalog: run.catalog.clone(),
+            filter: lock(&self.roster).filter(),
+            recorder: run.recorder.clone(),
+            wake: Arc::new(|| ()),
+        };
+        let server = InboundServer::start(Listener::bind(address)?, options);
+        (self.site.on_event)(SiteEvent::Listening(server.address));
+        std::thread::scope(|scope| {
+            let mut calls: Vec<std::thread::ScopedJoinHandle<()>> = Vec::new();
+            loop {
+                for finished in calls.extract_if(.., |call| call.is_finished()) {
+                    _ = finished.join();
+                }
+                if !self.is_waiting(!calls.is_empty()) {
+                    break;
+                }
+                match server.next_event() {
+                    Some(InboundEvent::Call(call)) => {
+                        match std::thread::Builder::new().spawn_scoped(scope, || self.serve(call)) {
+                            Ok(thread) => calls.push(thread),
+                            Err(error) => tracing::error!("no thread for a call: {error}"),
+                        }
+                    }
+                    Some(InboundEvent::Dropped(peer, refusal)) => {
+                        (self.site.on_event)(SiteEvent::CallerDropped(peer, refusal))
+                    }
+                    Some(InboundEvent::Traffic(..)) | None => {}
+                }
+            }
+            server.close();
+            for call in calls {
+                _ = call.join();
+            }
+        });
+        run.cancel.check()
+    }
+
+    /// Only work on a device can outlast the wait, so strangers that keep calling cannot keep the run going.
+    fn is_waiting(&self, in_call: bool) -> bool {
+        let roster = lock(&self.roster);
+        let in_work = roster.devices.iter().any(|device| device.state == Attendance::InWork);
+        let in_time = lock(&self.waiting_since).elapsed() < self.site.run.call_wait;
+        !self.site.run.cancel.is_cancelled() && (in_work || in_time && (in_call || roster.awaits_any()))
+    }
+
+    fn finish_absent(&self, absence: &JobError) {
+        let mut interrupted = std::mem::take(&mut *lock(&self.interrupted));
+        for device in lock(&self.roster).devices.iter().filter(|device| device.state != Attendance::Finished) {
+            let outcome = match interrupted.iter().rposition(|(index, _)| *index == device.index) {
+                Some(at) => interrupted.remove(at).1,
+                None => Err(device.last_error.as_ref().unwrap_or(absence).clone()),
+            };
+            self.site.finish(device.index, outcome);
+        }
+    }
+
+    fn serve(&self, mut call: Box<Call>) {
+        call.line.set_tap(|_, _| ());
+        let store = Store::new(self.site.run.home.clone());
+        let mut left = lock(&self.roster).candidates(&call);
+        let mut is_ours = left.iter().any(|(_, tie)| *tie <= Tie::Follows);
+        let mut lines_met = HashSet::new();
+        while let Some(&(first, tie)) = left.first().filter(|_| !self.site.run.cancel.is_cancelled()) {
+            // Entries with the same model and address are told apart by one identification.
+            let (connector, same_place) = {
+                let roster = lock(&self.roster);
+                let connector = roster.devices[first].connector.clone();
+                let is_same = |(at, _): &mut (usize, Tie)| is_same_place(&roster.devices[*at].connector, &connector);
+                let mut same_place: Vec<_> = left.extract_if(.., is_same).collect();
+                same_place.retain(|&(at, tie)| {
+                    let device = &roster.devices[at];
+                    device.state == Attendance::Awaited
+                        && (tie != Tie::WithNeighbour || lines_met.contains(&device.index.line))
+                });
+                (connector, same_place)
+            };
+            if same_place.is_empty() || tie == Tie::BySerial && is_ours && !may_be_behind(&call, &connector) {
+                continue;
+            }
+            if let Some(index) = self.serve_place(&mut call, connector, &same_place, &store) {
+                lines_met.insert(index.line);
+                is_ours = true;
+            }
+        }
+        if !is_ours {
+            call.line.close();
+            (self.site.on_event)(SiteEvent::CallerDropped(call.peer, Refusal::Stranger(call.id())));
+        }
+    }
+
+    /// Identifies the device at one address of the call, and works on it if it is one of these entries.
+    fn serve_place(
+        &self,
+        call: &mut Call,
+        mut connector: DeviceConnector,
+        entries: &[(usize, Tie)],
+        store: &Store,
+    ) -> Option<DeviceIndex> {
+        connector.query.place = call.place();
+        connector.query.likely_framing = None;
+        let caller = call.recognised().cloned();
+        let found = connector.find(&mut call.line, caller.as_ref(), &mut (), self.site.run.cancel);
+        let taken = found.as_ref().ok().and_then(|device| self.claim(entries, device));
+        for &(at, tie) in entries.iter().filter(|(at, _)| taken.is_none_or(|(taken, _)| taken != *at)) {
+            self.note_miss(at, tie, &found, call);
+        }
+        let (at, tie) = taken?;
+        let mut device = found.ok()?;
+        let index = lock(&self.roster).devices[at].index;
+        let listed_name = &self.site.listed(index).1.name;
+        if !listed_name.is_empty() {
+            device.identity.name.clone_from(listed_name);
+        }
+        if let Some(acceptance) = call.line.acceptance() {
+            if tie == Tie::Unknown {
+                (self.site.on_event)(SiteEvent::UnnamedCaller(&acceptance.caller));
+            }
+            if tie != Tie::Unknown || self.site.run.accepts_callers {
+                acceptance.accept();
+            }
+        }
+        (self.site.on_event)(SiteEvent::Started(index));
+        let key = device.key();
+        let outcome = self.site.work_on(index, &mut call.line, device, store);
+        let mut roster = lock(&self.roster);
+        *lock(&self.waiting_since) = Instant::now();
+        let entry = &mut roster.devices[at];
+        entry.lost_calls += u8::from(!call.line.is_open());
+        if call.line.is_open() || entry.lost_calls >= MAX_LOST_CALLS {
+            entry.state = Attendance::Finished;
+            self.site.finish(index, outcome);
+        } else {
+            entry.state = Attendance::Awaited;
+            roster.served.remove(&key);
+            lock(&self.interrupted).push((index, outcome));
+        }
+        Some(index)
+    }
+
+    /// Chooses the entry that this device is, and marks it as in work.
+    fn claim(&self, entries: &[(usize, Tie)], found: &Device) -> Option<(usize, Tie)> {
+        let mut roster = lock(&self.roster);
+        let is_listed = roster.lists(found);
+        let has_serial = found.identity.serial.is_some();
+        let fits = |&&(at, tie): &&(usize, Tie)| {
+            let entry = &roster.devices[at];
+            let is_it = match entry.connector.serial {
+                Some(_) => entry.connector.check(found).is_ok(),
+                None if has_serial => !is_listed && !roster.served.contains(&found.key()),
+                // Its data goes under the entry's name, so only the caller can show that it is not a stranger's.
+                None => matches!(tie, Tie::Named | Tie::WithNeighbour) || self.site.run.accepts_callers,
+            };
+            is_it && entry.state == Attendance::Awaited
+        };
+        let (at, tie) = *entries.iter().find(fits)?;
+        roster.devices[at].state = Attendance::InWork;
+        roster.served.insert(found.key());
+        Some((at, tie))
+    }
+
+    /// An entry was not found in this call. That is final only if no other call could bring it.
+    fn note_miss(&self, at: usize, tie: Tie, found: &Result<Device>, call: &Call) {
+        let mut roster = lock(&self.roster);
+        let entry = &mut roster.devices[at];
+        let error = match found {
+            Err(error) => error.clone(),
+            Ok(device) if device.identity.serial.is_none() && entry.connector.serial.is_none() => {
+                LinkError::CallerNotAccepted(call.place()).into()
+            }
+            Ok(device) => DeviceError::Replaced { serial: device.identity.serial }.into(),
+        };
+        if entry.state != Attendance::Awaited || tie == Tie::BySerial {
+            return;
+        }
+        if tie == Tie::Named && call.line.is_open() {
+            entry.state = Attendance::Finished;
+            self.site.finish(entry.index, Err(error));
+        } else {
+            entry.lost_calls = entry.lost_calls.max(u8::from(!call.line.is_open()));
+            entry.last_error = Some(error);
+        }
+    }
+}
+
+fn is_same_place(one: &DeviceConnector, other: &DeviceConnector) -> bool {
+    let model = |connector: &DeviceConnector| connector.query.model.as_ref().map(|model| model.id().clone());
+    model(one) == model(other) && one.query.unit == other.query.unit && one.query.serial == other.query.serial
+}
+
+/// Asking a terminal for another terminal's meter costs time-outs, so that is done only if its own list has the address.
+fn may_be_behind(call: &Call, connector: &DeviceConnector) -> bool {
+    let Some(terminal) = call.recognised().filter(|caller| driver(&caller.device.profile).relay().is_some()) else {
+        return true;
+    };
+    connector.query.unit.is_none_or(|unit| terminal.meters.iter().any(|meter| meter.unit == unit))
+}

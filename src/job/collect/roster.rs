@@ -1,0 +1,149 @@
+//! Which of a project's devices a call may bring. A stranger's meter must never be taken for one of them.
+
+use std::collections::HashSet;
+
+use super::site_device::{DeviceConnector, DeviceIndex};
+use crate::device::{Device, DeviceKey, driver};
+use crate::job::JobError;
+use crate::job::calls::{Call, CallerFilter};
+use crate::link::CallerId;
+
+/// Each further query makes a silent caller last longer.
+const MAX_QUERIES: usize = 4;
+
+/// A device that is expected at a listening address.
+pub(super) struct ExpectedDevice {
+    pub index: DeviceIndex,
+    pub connector: DeviceConnector,
+    /// The caller that the project gives it.
+    pub caller: Option<CallerId>,
+    pub state: Attendance,
+    pub lost_calls: u8,
+    /// It is reported if the device does not come after all.
+    pub last_error: Option<JobError>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Attendance {
+    Awaited,
+    InWork,
+    Finished,
+}
+
+/// How well the project ties a device to a call, the strongest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Tie {
+    /// The project names this caller for the device, or lists only this terminal on its line.
+    Named,
+    /// The line has several terminals, and the device is listed after this one.
+    Follows,
+    /// Only the device's own serial number can tell.
+    BySerial,
+    /// The device has no serial number, but another one on its line has. It comes with that one.
+    WithNeighbour,
+    /// The project says nothing by which the device could be known.
+    Unknown,
+}
+
+pub(super) struct Roster {
+    pub devices: Vec<ExpectedDevice>,
+    /// A device that calls twice must not stand for two entries.
+    pub served: HashSet<DeviceKey>,
+}
+
+impl ExpectedDevice {
+    fn is_terminal(&self) -> bool {
+        self.connector.query.model.as_ref().is_some_and(|model| driver(model).relay().is_some())
+    }
+
+    /// The name under which it calls, if it is a terminal that the project can tell from others.
+    fn terminal_name(&self) -> Option<CallerId> {
+        self.caller.clone().or(self.connector.serial.map(CallerId::of_serial)).filter(|_| self.is_terminal())
+    }
+}
+
+impl Roster {
+    pub fn filter(&self) -> CallerFilter {
+        let name = |device: &ExpectedDevice| device.caller.clone().or_else(|| device.terminal_name());
+        let unnamed = |device: &&ExpectedDevice| name(device).is_none() && self.terminals(device).next().is_none();
+        let mut filter = CallerFilter { names: self.devices.iter().filter_map(name).collect(), ..Default::default() };
+        filter.admits_others = self.devices.iter().any(|device| unnamed(&device));
+        // The first query finds a meter at a usual address, whatever its model.
+        filter.queries.push(Default::default());
+        let may_be_asked = |device: &&ExpectedDevice| {
+            unnamed(device) || device.caller.as_ref().is_some_and(|caller| caller.serial().is_some())
+        };
+        for device in self.devices.iter().filter(may_be_asked).filter(|device| !device.is_terminal()) {
+            let query = &device.connector.query;
+            let is_new = filter.queries.iter().all(|known| known.unit != query.unit || known.serial != query.serial);
+            if is_new && filter.queries.len() <= MAX_QUERIES {
+                filter.queries.push(query.clone());
+            }
+        }
+        filter
+    }
+
+    /// Whether a call could still bring a device.
+    pub fn awaits_any(&self) -> bool {
+        self.devices.iter().filter(|device| device.state == Attendance::Awaited).any(|device| {
+            let mut terminals = self.terminals(device).peekable();
+            let comes_alone = device.caller.is_some() || device.lost_calls > 0 || terminals.peek().is_none();
+            comes_alone || terminals.any(|terminal| terminal.state != Attendance::Finished)
+        })
+    }
+
+    /// The position of each device that this call may bring, the best tied first.
+    pub fn candidates(&self, call: &Call) -> Vec<(usize, Tie)> {
+        let tied = self.devices.iter().enumerate().filter_map(|(at, device)| Some((at, self.tie(device, call)?)));
+        let mut candidates: Vec<_> = tied.collect();
+        if candidates.iter().any(|(_, tie)| *tie <= Tie::Follows) {
+            candidates.retain(|(_, tie)| *tie != Tie::Unknown);
+        }
+        candidates.sort_by_key(|(_, tie)| *tie);
+        candidates
+    }
+
+    /// Whether some entry has this device's serial number, so that no entry without one may take it.
+    pub fn lists(&self, found: &Device) -> bool {
+        let same = |connector: &DeviceConnector| {
+            let same_model = connector.query.model.as_ref().is_some_and(|model| model.id() == found.profile.id());
+            same_model && connector.serial.is_some() && connector.serial == found.identity.serial
+        };
+        self.devices.iter().any(|device| same(&device.connector))
+    }
+
+    fn tie(&self, device: &ExpectedDevice, call: &Call) -> Option<Tie> {
+        if let Some(name) = device.caller.clone().or_else(|| device.terminal_name()) {
+            return call.is_from(&name).then_some(Tie::Named);
+        }
+        let terminals: Vec<_> = self.terminals(device).collect();
+        let has_serial = device.connector.serial.is_some();
+        if terminals.is_empty() || device.is_terminal() {
+            let has_known_neighbour = self.on_line_of(device).any(|other| other.connector.serial.is_some());
+            return Some(match (has_serial, has_known_neighbour) {
+                (true, _) => Tie::BySerial,
+                (false, true) => Tie::WithNeighbour,
+                (false, false) => Tie::Unknown,
+            });
+        }
+        let is_calling = |terminal: &ExpectedDevice| terminal.terminal_name().is_some_and(|name| call.is_from(&name));
+        let before = terminals.iter().rfind(|terminal| terminal.index < device.index).or(terminals.first())?;
+        if is_calling(before) {
+            return Some(if terminals.len() == 1 { Tie::Named } else { Tie::Follows });
+        }
+        // An older project lists devices in the order of their arrival, and a meter may also call by itself.
+        let is_terminal_call = call.recognised().is_some_and(|caller| driver(&caller.device.profile).relay().is_some());
+        let possible = !is_terminal_call || terminals.iter().any(|terminal| is_calling(terminal));
+        (has_serial && possible).then_some(Tie::BySerial)
+    }
+
+    fn on_line_of<'a>(&'a self, device: &'a ExpectedDevice) -> impl Iterator<Item = &'a ExpectedDevice> {
+        self.devices.iter().filter(|other| other.index.line == device.index.line)
+    }
+
+    /// The named terminals on a device's line.
+    fn terminals<'a>(&'a self, device: &'a ExpectedDevice) -> impl Iterator<Item = &'a ExpectedDevice> {
+        self.on_line_of(device)
+            .filter(|other| other.is_terminal() && (other.caller.is_some() || other.connector.serial.is_some()))
+    }
+}

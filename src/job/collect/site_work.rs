@@ -1,0 +1,113 @@
+//! What the threads of a run over a site share: its options, its work and its results.
+
+use std::collections::HashMap;
+use std::net::SocketAddr;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use super::site_device::{DeviceConnector, DeviceIndex, DeviceResult, SiteDevice};
+use crate::device::{Device, DeviceError, JobObserver, Progress, Session};
+use crate::job::calls::Refusal;
+use crate::job::{Context, JobError, Result};
+use crate::link::{Cancel, Endpoint, Line, LineSettings, PortInfo, Recorder};
+use crate::profile::Catalog;
+use crate::store::project::{Project, ProjectDevice, ProjectLine};
+use crate::store::{DataDir, Store};
+
+pub const DEFAULT_CALL_WAIT: Duration = Duration::from_secs(60);
+
+/// The same work on each device of a project: all lines at once, and one device at a time on each.
+pub struct SiteRun<'a> {
+    pub project: &'a Project,
+    /// The project's file, which errors in it name.
+    pub path: &'a Path,
+    pub ports: &'a [PortInfo],
+    pub catalog: &'a Catalog,
+    pub home: &'a DataDir,
+    pub cancel: &'a Cancel,
+    /// How long to wait for the next device that calls us.
+    pub call_wait: Duration,
+    /// The user accepts callers that the project does not name.
+    pub accepts_callers: bool,
+    pub recorder: &'a Recorder,
+    /// It is [`crate::link::open`], unless the lines are simulated.
+    pub open: &'a (dyn Fn(&Endpoint, LineSettings) -> Option<Line> + Sync),
+}
+
+/// It is reported from the thread of the line that it concerns.
+pub enum SiteEvent<'a, T> {
+    Listening(SocketAddr),
+    CallerDropped(SocketAddr, Refusal),
+    /// A caller is served although the project does not name it.
+    UnnamedCaller(&'a str),
+    Started(DeviceIndex),
+    Progress(DeviceIndex, Progress),
+    /// It comes once for every device of the project.
+    Finished(DeviceIndex, &'a DeviceResult<T>),
+}
+
+pub(super) struct SiteWork<'a, T> {
+    pub run: &'a SiteRun<'a>,
+    pub work: &'a (dyn Fn(&mut Context) -> Result<T> + Sync),
+    pub on_event: &'a (dyn Fn(SiteEvent<T>) + Sync),
+    pub results: Mutex<HashMap<DeviceIndex, DeviceResult<T>>>,
+}
+
+struct ProgressForwarder<'a, T> {
+    index: DeviceIndex,
+    on_event: &'a (dyn Fn(SiteEvent<T>) + Sync),
+}
+
+impl<T> JobObserver for ProgressForwarder<'_, T> {
+    fn progress(&mut self, progress: Progress) {
+        (self.on_event)(SiteEvent::Progress(self.index, progress));
+    }
+}
+
+impl<'a, T> SiteWork<'a, T> {
+    pub fn listed(&self, index: DeviceIndex) -> (&'a ProjectLine, &'a ProjectDevice) {
+        let line = &self.run.project.lines[index.line];
+        (line, &line.devices[index.device])
+    }
+
+    pub fn devices_of(&self, line: usize) -> impl Iterator<Item = DeviceIndex> + use<T> {
+        (0..self.run.project.lines[line].devices.len()).map(move |device| DeviceIndex { line, device })
+    }
+
+    pub fn connector(&self, index: DeviceIndex) -> Result<DeviceConnector> {
+        let (line, device) = self.listed(index);
+        Ok(DeviceConnector::new(line, device, self.run.catalog).map_err(|fault| fault.at(self.run.path))?)
+    }
+
+    /// Does the work on a device that has just been identified. A panic fails only this device.
+    pub fn work_on(&self, index: DeviceIndex, line: &mut Line, device: Device, store: &Store) -> Result<T> {
+        let mut observer = ProgressForwarder { index, on_event: self.on_event };
+        let session = Session::fresh(line, &mut observer, device, self.run.cancel.clone());
+        let mut context = Context { session, store };
+        catch_unwind(AssertUnwindSafe(|| (self.work)(&mut context))).unwrap_or(Err(JobError::Crashed))
+    }
+
+    pub fn finish(&self, index: DeviceIndex, outcome: Result<T>) {
+        let result = self.result_of(index, outcome);
+        (self.on_event)(SiteEvent::Finished(index, &result));
+        self.results.lock().unwrap_or_else(PoisonError::into_inner).insert(index, result);
+    }
+
+    /// Takes a device's result out. One that has none was cancelled, or its thread has crashed.
+    pub fn take_result(&self, index: DeviceIndex) -> DeviceResult<T> {
+        let finished = self.results.lock().unwrap_or_else(PoisonError::into_inner).remove(&index);
+        finished.unwrap_or_else(|| {
+            let error = if self.run.cancel.is_cancelled() { DeviceError::CANCELLED.into() } else { JobError::Crashed };
+            let result = self.result_of(index, Err(error));
+            (self.on_event)(SiteEvent::Finished(index, &result));
+            result
+        })
+    }
+
+    fn result_of(&self, index: DeviceIndex, outcome: Result<T>) -> DeviceResult<T> {
+        let (line, device) = self.listed(index);
+        DeviceResult { stop: SiteDevice::of(line, device, self.run.catalog), outcome }
+    }
+}

@@ -1,0 +1,13 @@
+//! Recording every exchange to a file, and playing such a file in place of a link.
+
+mod format;
+mod hooks;
+mod recorder;
+mod recording;
+mod replay;
+
+pub use format::{CaptureError, CapturedLink, CapturedQuery};
+pub(super) use hooks::CaptureState;
+pub use recorder::Recorder;
+pub use recording::{Capture, CapturedLine};
+pub use replay::MissingRequest;

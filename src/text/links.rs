@@ -1,0 +1,69 @@
+//! Modems, callers and captures in words.
+
+use std::net::SocketAddr;
+use std::path::Path;
+
+use super::{Localize, Localizer, tr};
+use crate::job::calls::{GREETING_TIMEOUT, MAX_GREETING_LEN, Refusal};
+use crate::link::{BadCallerId, BadDialText, CaptureError, DialFault, MissingRequest};
+
+pub(super) fn dial_fault_key(fault: DialFault) -> &'static str {
+    match fault {
+        DialFault::Busy => "modem-busy",
+        DialFault::NoCarrier => "modem-no-carrier",
+        DialFault::NoAnswer => "modem-no-answer",
+        DialFault::NoDialtone => "modem-no-dialtone",
+        DialFault::NoNetwork => "modem-no-network",
+        DialFault::NoModem => "modem-absent",
+        DialFault::InitRefused => "modem-init-refused",
+        DialFault::DialRefused => "modem-dial-refused",
+        DialFault::CallLost => "modem-call-lost",
+        DialFault::PortLost => "modem-port-lost",
+    }
+}
+
+impl Localizer {
+    pub fn dropped_caller(self, peer: SocketAddr, refusal: &Refusal) -> String {
+        let t = self;
+        let reason = match refusal {
+            Refusal::Stranger(Some(id)) => tr!(t, "calls-stranger", id = id.to_string()),
+            Refusal::Stranger(None) => t.get("calls-nameless-stranger"),
+            Refusal::NoGreeting => tr!(t, "calls-no-greeting", seconds = GREETING_TIMEOUT.as_secs()),
+            Refusal::Endless => tr!(t, "calls-endless", bytes = MAX_GREETING_LEN, seconds = GREETING_TIMEOUT.as_secs()),
+            Refusal::Crowded => t.get("calls-crowded"),
+            Refusal::Failed(error) => error.tell(t),
+        };
+        tr!(t, "calls-passed-over", peer = peer.to_string(), error = reason)
+    }
+
+    pub fn capture_error(self, path: &Path, error: &CaptureError) -> String {
+        let t = self;
+        let reason = match error {
+            CaptureError::File(detail) => tr!(t, "capture-file-failed", detail = detail.as_str()),
+            CaptureError::NotACapture => t.get("capture-foreign"),
+            CaptureError::Newer { found, known } => tr!(t, "capture-newer", found = *found, known = *known),
+            CaptureError::Damaged { line } => tr!(t, "capture-damaged", line = line.to_string()),
+            CaptureError::TooLarge { max_megabytes } => tr!(t, "capture-too-large", max = *max_megabytes),
+            CaptureError::Empty => t.get("capture-empty"),
+        };
+        format!("{}: {reason}", path.display())
+    }
+}
+
+impl Localize for MissingRequest {
+    fn tell(&self, t: Localizer) -> String {
+        tr!(t, "replay-missing", unit = self.unit, framing = self.framing.tell(t), pdu = self.pdu.as_str())
+    }
+}
+
+impl Localize for BadDialText {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(if *self == Self::Number { "modem-bad-number" } else { "modem-bad-init" })
+    }
+}
+
+impl Localize for BadCallerId {
+    fn tell(&self, t: Localizer) -> String {
+        t.get("calls-bad-id")
+    }
+}

@@ -1,0 +1,54 @@
+//! A replay has a window of its own, whose data is temporary and counts as simulated.
+
+use std::path::PathBuf;
+use std::process::Command;
+use std::sync::mpsc::{self, Receiver, Sender};
+
+use crate::job::JobError;
+use crate::job::replay::find_replayed_devices;
+use crate::link::{Capture, CapturedLine, MissingRequest};
+use crate::ui::shell::{JobOptions, Workspace};
+use crate::ui::widgets::Tone;
+use crate::worker::LineContext;
+
+pub fn pick_and_open_window(ws: &mut Workspace) {
+    ws.pick_file(&["ron"], |ws, path| {
+        let t = ws.t;
+        let open_window = move |store: &crate::store::Store| {
+            Capture::load(&path).map_err(|error| t.capture_error(&path, &error))?;
+            let mut window = Command::new(std::env::current_exe().map_err(|error| error.to_string())?);
+            window.args(["--lang", t.0.code(), "--data-dir"]).arg(store.home.root()).arg("--replay").arg(&path);
+            let mut child = window.spawn().map_err(|error| error.to_string())?;
+            std::thread::spawn(move || child.wait());
+            Ok::<_, String>(())
+        };
+        ws.off_thread(open_window, |ws, opened| _ = ws.report_err(opened));
+    });
+}
+
+/// Connects the devices of every captured line. Returns where the requests that the capture lacks are reported.
+pub fn open(ws: &mut Workspace, path: PathBuf) -> Receiver<MissingRequest> {
+    let (sender, missing) = mpsc::channel();
+    ws.off_thread(
+        move |_| (Capture::load(&path), path),
+        move |ws, (loaded, path)| match loaded {
+            Ok(capture) => capture.lines().iter().for_each(|line| connect(ws, line, sender.clone())),
+            Err(error) => ws.notify(Tone::Bad, ws.t.capture_error(&path, &error)),
+        },
+    );
+    missing
+}
+
+fn connect(ws: &mut Workspace, captured: &CapturedLine, missing: Sender<MissingRequest>) {
+    let line = ws.start_line(None, None, captured.replay(move |request| _ = missing.send(request)));
+    let captured = captured.clone();
+    let catalog = ws.catalog.clone();
+    let find = move |LineContext { line, cancel, .. }: LineContext| {
+        Ok::<_, JobError>(find_replayed_devices(line, &captured, &catalog, &cancel))
+    };
+    ws.run_on_line(line, JobOptions::reading(ws.t.get("job-reading")), find, move |ws, found| {
+        for device in ws.report_unless_cancelled(found).into_iter().flatten() {
+            ws.adopt(line, device);
+        }
+    });
+}
