@@ -1,7 +1,7 @@
 //! Opening the database. Several threads and several copies of the program may have it open at once.
 
 use std::cell::OnceCell;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, NaiveDateTime};
@@ -25,6 +25,7 @@ const MIGRATIONS: [&[&str]; 2] = [
     &[
         // These make version 2.
         super::archives::RECORD_FACTS,
+        super::measuring::ALARMS_SCHEMA,
     ],
 ];
 const LOCK_WAIT: Duration = Duration::from_secs(10);
@@ -63,21 +64,36 @@ impl Store {
         self.read(|connection| atomically(connection, work))
     }
 
+    /// As [`Self::write`], and the change is on the disk when this returns, so a power failure cannot take it.
+    pub(super) fn write_durably<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
+        self.read(|connection| {
+            let usual: u8 = connection.pragma_query_value(None, "synchronous", |row| row.get(0))?;
+            connection.pragma_update(None, "synchronous", "FULL")?;
+            let result = atomically(connection, work);
+            _ = connection.pragma_update(None, "synchronous", usual);
+            result
+        })
+    }
+
     fn open(&self) -> Result<Connection, Fault> {
         std::fs::create_dir_all(self.home.data())?;
         let connection = Connection::open(self.path())?;
         connection.busy_timeout(LOCK_WAIT)?;
         // Before anything is changed, so that a newer database is left untouched.
         let outdated = !pending(&connection)?.is_empty();
+        // A write-ahead log needs memory that all its users share, and computers on a network have none.
+        let remote = std::fs::canonicalize(self.home.data()).is_ok_and(|folder| is_network_path(&folder));
+        let (journal, synchronous) = if remote { ("DELETE", "FULL") } else { ("WAL", "NORMAL") };
         // SQLite does not wait for another program while it changes the journal mode.
         let started = Instant::now();
-        while let Err(fault) = connection.pragma_update(None, "journal_mode", "WAL").map_err(Fault::from) {
+        while let Err(fault) = connection.pragma_update(None, "journal_mode", journal).map_err(Fault::from) {
             if fault != Fault::Locked || started.elapsed() > LOCK_WAIT {
                 return Err(fault);
             }
             std::thread::sleep(Duration::from_millis(10));
         }
-        connection.execute_batch("PRAGMA synchronous = NORMAL; PRAGMA foreign_keys = ON;")?;
+        connection.pragma_update(None, "synchronous", synchronous)?;
+        connection.pragma_update(None, "foreign_keys", true)?;
         if outdated {
             atomically(&connection, |connection| {
                 for sql in pending(connection)?.iter().copied().flatten() {
@@ -88,6 +104,11 @@ impl Store {
         }
         Ok(connection)
     }
+}
+
+/// Takes a canonical path, in which Windows has replaced the letter of a mapped drive by the name of its share.
+fn is_network_path(path: &Path) -> bool {
+    path.to_string_lossy().starts_with(r"\\?\UNC\")
 }
 
 fn pending(connection: &Connection) -> Result<&'static [&'static [&'static str]], Fault> {
@@ -118,4 +139,26 @@ pub(super) fn to_column(value: &impl Serialize) -> Result<String, Fault> {
 
 pub(super) fn from_column<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
     ron::from_str(text).map_err(|_| Fault::Damaged)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_share_is_told_from_a_local_disk() {
+        assert!(is_network_path(Path::new(r"\\?\UNC\server\tools\meterbench-data")));
+        assert!(!is_network_path(Path::new(r"\\?\C:\tools\meterbench-data")));
+    }
+
+    #[test]
+    fn a_durable_write_is_synced_and_leaves_the_others_fast() {
+        const NORMAL: u8 = 1;
+        const FULL: u8 = 2;
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::new(DataDir::new(Some(folder.path().into()), false));
+        let level = |db: &Connection| Ok(db.pragma_query_value(None, "synchronous", |row| row.get::<_, u8>(0))?);
+        assert_eq!(store.write_durably(level), Ok(FULL));
+        assert_eq!(store.write(level), Ok(NORMAL));
+    }
 }

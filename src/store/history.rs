@@ -80,7 +80,7 @@ impl Store {
 
     pub fn record_intent(&self, device: &Device, time: NaiveDateTime, action: &Action) -> Result<EntryId> {
         let operator = self.operator();
-        self.write(|db| {
+        self.write_durably(|db| {
             db.execute(
                 "INSERT INTO history (device, time, operator, action, outcome) VALUES (?1, ?2, ?3, ?4, ?5)",
                 params![
@@ -96,7 +96,7 @@ impl Store {
     }
 
     pub fn record_outcome(&self, entry: EntryId, outcome: Outcome) -> Result<()> {
-        self.write(|db| {
+        self.write_durably(|db| {
             Ok(db
                 .execute("UPDATE history SET outcome = ?1 WHERE id = ?2", params![to_column(&outcome)?, entry.0])
                 .map(drop)?)

@@ -48,7 +48,7 @@ const OF_DEVICE: &str = "JOIN device ON device.id = device WHERE (?1 IS NULL OR 
 impl Store {
     /// Nothing is added if the device's newest backup holds the same values.
     pub fn keep_backup(&self, device: &Device, cause: BackupReason, settings: &Settings) -> Result<()> {
-        self.write(|db| {
+        self.write_durably(|db| {
             let device = remember(db, device)?;
             let sql = "SELECT settings FROM snapshot WHERE device = ?1 ORDER BY id DESC LIMIT 1";
             let newest: Option<String> = db.query_row(sql, [device], |row| row.get(0)).optional()?;

@@ -1,10 +1,13 @@
 //! What measuring keeps: the user's setup in the project, and recordings and averages in the database.
 
+mod alarms;
 mod averages;
 mod config;
 mod quantity;
 mod recordings;
 
+pub(super) use alarms::ALARMS_SCHEMA;
+pub use alarms::{Alarm, AlarmSide, MAX_ALARMS};
 pub use averages::{Average, AverageId, SampleSummary};
 pub use config::{BadChannel, Channel, Figure, MinValidPercent, MonitorConfig, Polynomial, Sound};
 pub use quantity::{Column, Quantity};

@@ -1,0 +1,94 @@
+//! The alarms that a device's values have raised.
+
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+use rusqlite::params;
+use serde::{Deserialize, Serialize};
+
+use super::Quantity;
+use crate::device::{Device, DeviceKey};
+use crate::store::database::{from_column, to_column};
+use crate::store::devices::remember;
+use crate::store::{Result, Store};
+
+pub(in crate::store) const ALARMS_SCHEMA: &str = "
+    CREATE TABLE alarm (
+        id INTEGER PRIMARY KEY AUTOINCREMENT,
+        device INTEGER NOT NULL REFERENCES device,
+        alarm TEXT NOT NULL
+    );
+    CREATE INDEX alarm_of_device ON alarm (device, id);";
+
+/// A value may flutter about its limit for days, so only this number of the latest alarms are listed.
+pub const MAX_ALARMS: usize = 1000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AlarmId(i64);
+
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum AlarmSide {
+    Below,
+    Above,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct Alarm {
+    /// It is `None` until the alarm has been stored.
+    #[serde(skip)]
+    pub id: Option<AlarmId>,
+    pub quantity: Arc<Quantity>,
+    pub side: AlarmSide,
+    pub limit: f64,
+    /// The value farthest beyond the limit.
+    pub worst: f64,
+    pub began: NaiveDateTime,
+    /// The time of the last sample that was beyond the limit.
+    pub last_seen: NaiveDateTime,
+    pub ended: Option<NaiveDateTime>,
+    /// The measuring stopped while the alarm lasted, so `ended` is only the time at which it was last seen.
+    #[serde(skip)]
+    pub cut_short: bool,
+    pub acknowledged: Option<NaiveDateTime>,
+}
+
+impl Store {
+    /// Stores new alarms and replaces those that have an id. Returns their ids in the same order.
+    pub fn keep_alarms(&self, device: &Device, alarms: &[&Alarm]) -> Result<Vec<AlarmId>> {
+        self.write(|db| {
+            let device = remember(db, device)?;
+            let mut ids = Vec::new();
+            for alarm in alarms {
+                // An end that nobody saw is not stored as one.
+                let stored = Alarm { ended: alarm.ended.filter(|_| !alarm.cut_short), ..Alarm::clone(alarm) };
+                let row = params![alarm.id.map(|id| id.0), device, to_column(&stored)?];
+                db.execute("REPLACE INTO alarm (id, device, alarm) VALUES (?1, ?2, ?3)", row)?;
+                ids.push(AlarmId(db.last_insert_rowid()));
+            }
+            Ok(ids)
+        })
+    }
+
+    /// The latest alarms of earlier measurings, the oldest first.
+    pub fn alarms(&self, device: &DeviceKey) -> Result<Vec<Alarm>> {
+        self.read(|db| {
+            let mut query = db.prepare(
+                "SELECT alarm.id, alarm FROM alarm JOIN device ON device.id = device
+                 WHERE model = ?1 AND tag = ?2 ORDER BY alarm.id DESC LIMIT ?3",
+            )?;
+            let mut rows = query.query(params![&*device.model, device.tag, MAX_ALARMS as i64])?;
+            let mut alarms = Vec::new();
+            while let Some(row) = rows.next()? {
+                let alarm: Alarm = from_column(&row.get::<_, String>(1)?)?;
+                alarms.push(Alarm {
+                    id: Some(AlarmId(row.get(0)?)),
+                    cut_short: alarm.ended.is_none(),
+                    ended: alarm.ended.or(Some(alarm.last_seen)),
+                    ..alarm
+                });
+            }
+            alarms.reverse();
+            Ok(alarms)
+        })
+    }
+}
