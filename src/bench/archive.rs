@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use chrono::{DateTime, TimeDelta};
 
-use super::{noise, show_frames, show_memory, show_time, simulated, timed};
+use super::support::{noise, show_frames, show_memory, show_time, simulated, timed};
 use crate::device::{Batch, Device, Record};
 use crate::job::ArchiveView;
 use crate::profile::{Archive, Role, Value};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{noise, show_frames, show_memory, show_time, simulated, timed};
+use super::support::{noise, show_frames, show_memory, show_time, simulated, timed};
 use crate::job::measure::{chosen, quantities};
 use crate::sim::EPOCH;
 use crate::store::measuring::{Column, MonitorConfig, RecordedRow};

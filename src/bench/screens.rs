@@ -1,6 +1,6 @@
 //! The start, the editor and the traffic log.
 
-use super::{show_frames, show_memory, show_time, simulated, timed};
+use super::support::{show_frames, show_memory, show_time, simulated, timed};
 use crate::link::{Direction, TimeSource, Traffic};
 use crate::modbus::{Frame, Framing, PduSummary, UnitId};
 use crate::profile::Catalog;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, SyncSender};
 use std::time::Duration;
 
-use super::{noise, show_memory, simulated};
+use super::support::{noise, show_memory, simulated};
 use crate::device::{Device, DeviceQuery, JobObserver, Password, Progress, identify};
 use crate::job::{self, JobError};
 use crate::link::{

@@ -6,8 +6,9 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::common::Common;
 use super::printer::{BackgroundPrinter, OutputLine, print_now};
-use super::{Common, Failure, Result};
+use super::{Failure, Result};
 use crate::link::{Cancel, Recorder};
 use crate::profile::{Catalog, Profile};
 use crate::report::CsvForm;

@@ -1,8 +1,5 @@
 //! How a command fails: a message, and the exit code that scripts go by.
 
-use std::process::ExitCode;
-
-use super::Console;
 use crate::device::DeviceError;
 use crate::job::{InputError, JobError};
 use crate::link::{LinkError, OpenFault};
@@ -12,7 +9,7 @@ use crate::text::{Localize, Localizer};
 pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
 pub struct Failure {
-    code: u8,
+    pub code: u8,
     what: Box<dyn Localize>,
 }
 
@@ -34,13 +31,6 @@ impl Failure {
 
     pub fn tell(&self, t: Localizer) -> String {
         self.what.tell(t)
-    }
-
-    pub fn report(self, console: &Console) -> ExitCode {
-        if self.code != 0 {
-            console.note(self.tell(console.t));
-        }
-        ExitCode::from(self.code)
     }
 }
 

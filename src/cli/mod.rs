@@ -5,6 +5,7 @@ mod average;
 mod clock;
 mod collect;
 mod command;
+mod common;
 mod connect;
 mod console;
 mod failure;
@@ -28,15 +29,14 @@ mod verify;
 mod watch;
 mod write;
 
-use std::path::PathBuf;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+use self::common::Common;
 use self::console::Console;
 use self::failure::{Failure, Result};
 use self::link_args::LinkArgs;
-use crate::text::Lang;
 
 /// Reads, sets up and backs up Modbus metering devices.
 ///
@@ -49,26 +49,6 @@ struct Cli {
     command: Command,
     #[command(flatten)]
     common: Common,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Common options")]
-struct Common {
-    /// Print JSON
-    #[arg(long, global = true)]
-    json: bool,
-    /// Write CSV for Excel: this computer's separators, and long numbers and versions kept as text
-    #[arg(long, global = true)]
-    excel: bool,
-    /// Answer every confirmation with yes; a device's button is still waited for
-    #[arg(long, global = true)]
-    yes: bool,
-    /// Language of names and messages [default: the system's]
-    #[arg(long, global = true)]
-    lang: Option<Lang>,
-    /// Folder of the database, the user's profiles and the log
-    #[arg(long, global = true, value_name = "DIR")]
-    data_dir: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -143,5 +123,9 @@ pub fn run() -> ExitCode {
         Command::Completions { shell } => lists::completions(&console, shell, <Cli as clap::CommandFactory>::command()),
     };
     let done = done.and(console.finish_capture());
-    done.map_or_else(|failure| failure.report(&console), |()| ExitCode::SUCCESS)
+    let Err(failure) = done else { return ExitCode::SUCCESS };
+    if failure.code != 0 {
+        console.note(failure.tell(console.t));
+    }
+    ExitCode::from(failure.code)
 }

@@ -65,7 +65,7 @@ impl Args {
         let open = |name| {
             let mut link = self.link.clone();
             link.port = Some(name);
-            link.open(console).map_err(|failure| failure.report(console)).ok()
+            link.open(console).map_err(|failure| console.note(failure.tell(t))).ok()
         };
         let none = if names.is_empty() { t.get("port-none") } else { t.get("scan-none") };
         let opened: Vec<_> = names.into_iter().filter_map(open).collect();

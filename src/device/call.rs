@@ -3,8 +3,9 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::terminal::AttachedMeter;
 use super::{Device, DeviceError, DeviceQuery, JobObserver, Result, Route, Session, driver, identify};
-use crate::link::{Cancel, Gateway, Line, LinkError, Retries};
+use crate::link::{Cancel, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{Catalog, Profile};
 
@@ -12,28 +13,6 @@ use crate::profile::{Catalog, Profile};
 const QUICK: Duration = Duration::from_millis(250);
 const SLOW: Duration = Duration::from_millis(600);
 const MIN_TIMEOUT: Duration = Duration::from_millis(50);
-
-/// The procedures of a terminal: a device that calls in, and passes requests on to meters behind it.
-pub trait TerminalDriver: Sync {
-    /// Switches a transparent caller to the session's framing. False if it did not answer as one.
-    fn wake(&self, session: &mut Session) -> Result<bool>;
-
-    /// Its own list of the meters behind it.
-    fn attached(&self, session: &mut Session) -> Result<Vec<AttachedMeter>>;
-
-    /// What carries the call from here on, and ends it.
-    fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway>;
-}
-
-/// A meter in a terminal's list.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct AttachedMeter {
-    pub unit: UnitId,
-    /// The id of its profile, if the list tells.
-    pub model: Option<&'static str>,
-    /// On the terminal's own port.
-    pub framing: Option<Framing>,
-}
 
 #[derive(Clone, Debug)]
 pub struct Caller {

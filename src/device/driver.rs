@@ -1,8 +1,10 @@
 //! The seam between generic code and a family's own procedures. The defaults are plain Modbus.
 
-use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver, adi, identify};
-use crate::modbus::{Effect, Table, UnitId};
-use crate::profile::{Access, Archive, Block, Family, Profile};
+use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver};
+use crate::modbus::{Effect, NoReplyCause, Table, UnitId};
+use crate::profile::{
+    Access, Archive, Block, Condition, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, plan,
+};
 
 /// How well a device fits a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +28,7 @@ pub trait Driver: Sync {
     /// Tests the device against the session's profile with harmless reads. A refusal is passed up and counts as `No`.
     /// It may note the firmware in the identity; the serial number and firmware parameters are read afterwards.
     fn recognise(&self, session: &mut Session) -> Result<Match> {
-        identify::by_gates(session)
+        recognise_by_conditions(session)
     }
 
     /// The unit at which its devices answer by their serial numbers, if they can.
@@ -99,19 +101,43 @@ pub trait Driver: Sync {
     }
 }
 
-struct Plain;
-
-impl Driver for Plain {}
-
-pub fn driver(profile: &Profile) -> &'static dyn Driver {
-    match profile.spec.family {
-        Family::Adi => &adi::Adi,
-        Family::Vzljot => &super::vzljot::Vzljot,
-        Family::UrsvV1 => &super::vzljot::UrsvV1,
-        Family::VzljotRt => &super::vzljot::VzljotRt,
-        Family::Sipu => &super::sipu::Sipu,
-        Family::Piu => &super::piu::Piu,
-        Family::Ast => &super::ast::Ast,
-        Family::Plain => &Plain,
+/// Tests the profile's `recognise` gates. What else identification needs is read along, where it costs no request.
+pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
+    let profile = session.device.profile.clone();
+    let gates = &profile.spec.recognise;
+    let tested = |param: &Param| gates.iter().any(|gate| *gate.subject() == param.id);
+    let useful = |param: &&Param| {
+        tested(param)
+            || param.gates.is_empty()
+                && (profile.decides(param) || matches!(param.role, Some(Role::Serial | Role::Firmware)))
+    };
+    let most = session.driver().most_cells(&session.device);
+    if gates.is_empty() {
+        // Any answer, even a refusal, shows that something is there.
+        let first = profile.readable().next().and_then(|param| Block::around(&[param]));
+        return match session.read_block(first.unwrap_or(Block {
+            table: crate::modbus::Table::Holding,
+            address: 0,
+            count: 1,
+        })) {
+            Ok(_) | Err(DeviceError::Refused { .. }) => Ok(Match::Possible),
+            Err(error) if matches!(error.no_reply_cause(), Some(NoReplyCause::OtherLength(_))) => Ok(Match::Possible),
+            Err(error) => Err(error),
+        };
     }
+    let mut image = RegisterImage::default();
+    for run in plan(&profile, profile.params.iter().filter(useful), most, &ReadBoundaries::new()) {
+        if let Some(block) = Block::around(&run).filter(|_| run.iter().any(|param| tested(param))) {
+            image.put(block.table, block.address, &session.read_block(block)?);
+        }
+    }
+    let holds = |gate: &Condition| {
+        profile
+            .param(gate.subject())
+            .map(|param| param.read(&image))
+            .as_ref()
+            .and_then(Reading::code)
+            .is_some_and(|code| gate.holds_for(code))
+    };
+    Ok(if gates.iter().all(holds) { Match::Sure } else { Match::No })
 }

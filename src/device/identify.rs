@@ -6,9 +6,7 @@ use super::session::ProbeCache;
 use super::{Device, DeviceError, Identity, JobObserver, Match, Result, Route, Session, driver};
 use crate::link::{Cancel, CapturedQuery, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
-use crate::profile::{
-    Block, Catalog, Condition, Family, Id, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, Show, plan,
-};
+use crate::profile::{Catalog, Condition, Family, Id, Param, Profile, Role, Show};
 
 /// What the user has said about a device. Whatever is not said is looked for.
 #[derive(Clone, Debug, Default)]
@@ -269,45 +267,4 @@ impl Session<'_> {
 /// 0x0203 is 2.03.
 pub fn version(code: i64) -> String {
     format!("{}.{:02}", code >> 8, code & 0xFF)
-}
-
-/// Tests the profile's `recognise` gates. What else identification needs is read along, where it costs no request.
-pub(super) fn by_gates(session: &mut Session) -> Result<Match> {
-    let profile = session.device.profile.clone();
-    let gates = &profile.spec.recognise;
-    let tested = |param: &Param| gates.iter().any(|gate| *gate.subject() == param.id);
-    let useful = |param: &&Param| {
-        tested(param)
-            || param.gates.is_empty()
-                && (profile.decides(param) || matches!(param.role, Some(Role::Serial | Role::Firmware)))
-    };
-    let most = session.driver().most_cells(&session.device);
-    if gates.is_empty() {
-        // Any answer, even a refusal, shows that something is there.
-        let first = profile.readable().next().and_then(|param| Block::around(&[param]));
-        return match session.read_block(first.unwrap_or(Block {
-            table: crate::modbus::Table::Holding,
-            address: 0,
-            count: 1,
-        })) {
-            Ok(_) | Err(DeviceError::Refused { .. }) => Ok(Match::Possible),
-            Err(error) if matches!(error.no_reply_cause(), Some(NoReplyCause::OtherLength(_))) => Ok(Match::Possible),
-            Err(error) => Err(error),
-        };
-    }
-    let mut image = RegisterImage::default();
-    for run in plan(&profile, profile.params.iter().filter(useful), most, &ReadBoundaries::new()) {
-        if let Some(block) = Block::around(&run).filter(|_| run.iter().any(|param| tested(param))) {
-            image.put(block.table, block.address, &session.read_block(block)?);
-        }
-    }
-    let holds = |gate: &Condition| {
-        profile
-            .param(gate.subject())
-            .map(|param| param.read(&image))
-            .as_ref()
-            .and_then(Reading::code)
-            .is_some_and(|code| gate.holds_for(code))
-    };
-    Ok(if gates.iter().all(holds) { Match::Sure } else { Match::No })
 }

@@ -3,52 +3,14 @@
 mod linked;
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use chrono::{NaiveDateTime, SubsecRound};
+use chrono::SubsecRound;
 
 use self::linked::came_separately;
+use super::snapshot::{ReadTiming, Snapshot};
 use super::{DeviceError, Result, Session};
 use crate::modbus::exception;
-use crate::profile::{Absence, Block, Id, LinkedParts, Param, Profile, Reading, Readings, RegisterImage, Role, plan};
-
-/// What one reading of a device gave.
-#[derive(Clone, Debug, Default)]
-pub struct Snapshot {
-    /// By the computer's clock.
-    pub time: NaiveDateTime,
-    pub readings: Readings,
-    pub image: RegisterImage,
-    /// Seconds by which the device's clock is ahead of the computer's, if it was read.
-    pub drift: Option<i64>,
-    pub timing: ReadTiming,
-}
-
-/// The device took its values at some moment between `asked` and `answered`. Both are steady time.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct ReadTiming {
-    pub asked: Duration,
-    pub answered: Duration,
-    /// An exchange failed in between.
-    pub retried: bool,
-}
-
-impl Snapshot {
-    pub fn get(&self, id: &str) -> &Reading {
-        self.readings.get(id).unwrap_or(&Reading::Absent(Absence::NotRead))
-    }
-
-    /// The device's refusal, if it gave no value at all.
-    pub fn refusal(&self, profile: &Profile) -> Option<DeviceError> {
-        let refused = |reading: &Reading| match reading {
-            Reading::Absent(Absence::Refused(code)) => Some(*code),
-            _ => None,
-        };
-        let gave = |reading: &Reading| reading.held().is_some() || *reading == Reading::Absent(Absence::NoData);
-        let code = self.readings.values().find_map(refused).filter(|_| !self.readings.values().any(gave))?;
-        Some(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() })
-    }
-}
+use crate::profile::{Absence, Block, Id, LinkedParts, Param, Reading, Role, plan};
 
 /// What the requests of one reading have given so far.
 #[derive(Default)]

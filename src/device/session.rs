@@ -5,7 +5,7 @@ mod identity_guard;
 use std::collections::HashMap;
 use std::time::Duration;
 
-use super::{Device, DeviceError, Driver, JobObserver, Result, YieldPoint, driver};
+use super::{Device, DeviceError, JobObserver, Result, YieldPoint};
 use crate::link::{Cancel, Line, LinkError, Reply, Retries, Target};
 use crate::modbus::{Effect, ExceptionKind, NoReplyCause, Request, Table, UnitId, exception, unpack_bits, words};
 use crate::profile::{Block, Family, RegisterImage};
@@ -73,10 +73,6 @@ impl<'a> Session<'a> {
         let mut session = Self::new(line, host, device, cancel);
         session.mark_fresh();
         session
-    }
-
-    pub fn driver(&self) -> &'static dyn Driver {
-        driver(&self.device.profile)
     }
 
     /// Whether what [`Self::ask`] last returned could have been the reply to another request.

@@ -1,60 +1,13 @@
 //! Making a network connection anew when the server has closed it or has gone mute.
 
-use std::collections::HashMap;
 use std::time::Duration;
 
 use super::attempt::Target;
 use super::time::SLICE;
 use super::{Cancel, Line, LinkError, Reconnect};
-use crate::modbus::{Framing, UnitId};
 
 /// A server that is known to close after its reply is given this long to do so.
 const CLOSE_WAIT: Duration = Duration::from_secs(1);
-/// A connection counts as mute after this number of requests in a row to a unit that has answered before.
-const MUTE_AFTER: u8 = 2;
-/// The same for a unit that has never answered. A search asks each address less often than this.
-const MUTE_AFTER_IF_UNKNOWN: u8 = 3;
-
-/// What the server has shown of how it treats its connections.
-#[derive(Default)]
-pub(super) struct ServerHabits {
-    /// The number of replies on the present connection.
-    replies: u32,
-    last_reply_at: Duration,
-    /// The number of replies after which the server closed the previous connection.
-    closes_after: Option<u32>,
-    /// The requests that have gone out since the last byte came in.
-    unheard: HashMap<(UnitId, Framing), u8>,
-}
-
-impl ServerHabits {
-    pub fn note_opening(&mut self) {
-        self.replies = 0;
-        self.unheard.clear();
-    }
-
-    pub fn note_bytes(&mut self) {
-        self.unheard.clear();
-    }
-
-    pub fn note_reply(&mut self, now: Duration) {
-        self.replies = self.replies.saturating_add(1);
-        self.last_reply_at = now;
-    }
-
-    pub fn note_close(&mut self) {
-        self.closes_after = (self.replies > 0).then_some(self.replies);
-    }
-
-    /// Whether the server closed its last connection after the first reply.
-    pub fn serves_one_request(&self) -> bool {
-        self.closes_after == Some(1)
-    }
-
-    fn is_about_to_close(&self) -> bool {
-        self.closes_after == Some(self.replies)
-    }
-}
 
 impl Line {
     /// Opens the line, and connects again if the server has closed the connection since the last exchange.
@@ -105,3 +58,9 @@ impl Line {
         }
     }
 }
+
+/// A connection counts as mute after this number of requests in a row to a unit that has answered before.
+const MUTE_AFTER: u8 = 2;
+
+/// The same for a unit that has never answered. A search asks each address less often than this.
+const MUTE_AFTER_IF_UNKNOWN: u8 = 3;

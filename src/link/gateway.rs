@@ -1,20 +1,8 @@
 //! A terminal that has connected to us, and through which every request on its line passes.
 
+use super::line::Gateway;
 use super::{Cancel, Line, LinkError, Reply, Target};
 use crate::modbus::{Framing, Request, UnitId};
-
-/// It decides the framing for every device on the line, and may have to change its mode between one and the next.
-pub trait Gateway: Send {
-    /// The framing in which this unit is reached now.
-    fn framing(&self, unit: UnitId) -> Framing;
-
-    /// Makes one try at an exchange, after any change of mode that it needs.
-    fn pass(&mut self, line: &mut Line, target: Target, request: &Request, cancel: &Cancel)
-    -> Result<Reply, LinkError>;
-
-    /// Tells the caller that we have finished, so that it does not call again.
-    fn end_call(&mut self, line: &mut Line);
-}
 
 impl Line {
     pub fn set_gateway(&mut self, gateway: Box<dyn Gateway>) {

@@ -3,16 +3,16 @@
 use std::time::Duration;
 
 use super::capture::CaptureState;
-use super::connection::ServerHabits;
 use super::doubt::DoubtTracker;
+use super::server_habits::ServerHabits;
 use super::stale_replies::StaleReplyGuard;
 use super::time::SLICE;
 use super::units::UnitRecords;
 use super::{
-    Acceptance, Cancel, Counters, DataBits, Direction, Gateway, Heartbeats, LineSettings, LinkError, LinkProperties,
-    Reconnect, SerialSettings, TimeSource, Traffic, Transport,
+    Acceptance, Cancel, Counters, DataBits, Direction, Heartbeats, LineSettings, LinkError, LinkProperties, Reconnect,
+    Reply, SerialSettings, Target, TimeSource, Traffic, Transport,
 };
-use crate::modbus::{Framing, UnitId};
+use crate::modbus::{Framing, Request, UnitId};
 
 /// More than two of the longest ASCII frames. Noise that never stops is cut to this.
 const MAX_KEPT: usize = 2048;
@@ -296,4 +296,17 @@ impl Line {
         self.transport.close();
         self.reopen_at = Some(self.clock.now() + REOPEN_EVERY / 5);
     }
+}
+
+/// It decides the framing for every device on the line, and may have to change its mode between one and the next.
+pub trait Gateway: Send {
+    /// The framing in which this unit is reached now.
+    fn framing(&self, unit: UnitId) -> Framing;
+
+    /// Makes one try at an exchange, after any change of mode that it needs.
+    fn pass(&mut self, line: &mut Line, target: Target, request: &Request, cancel: &Cancel)
+    -> Result<Reply, LinkError>;
+
+    /// Tells the caller that we have finished, so that it does not call again.
+    fn end_call(&mut self, line: &mut Line);
 }

@@ -19,6 +19,7 @@ mod properties;
 mod receiver;
 mod rfc2217;
 mod serial;
+mod server_habits;
 mod settings;
 mod socket;
 mod stale_replies;
@@ -39,9 +40,8 @@ pub use capture::{Capture, CaptureError, CapturedLine, CapturedLink, CapturedQue
 pub use endpoint::Endpoint;
 pub use error::{DialFault, LinkError, OpenFault};
 pub use exchange::Reply;
-pub use gateway::Gateway;
 pub use heartbeats::Heartbeats;
-pub use line::Line;
+pub use line::{Gateway, Line};
 pub use modem::{BadDialText, DialUp, Modem, ModemInit, PhoneNumber};
 pub use open::open;
 pub use ports::{PortInfo, UsbIdentity, is_same_port, list_ports};

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::schema::{GroupSpec, ParamSpec, Part, ProfileSpec, Repeat};
+use super::schema::{GroupSpec, ParamSpec, Part, Repeat};
+use super::spec::ProfileSpec;
 use super::text::TextLayout;
 use super::{
     Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Label, Param, Profile, Role, TextTemplate,

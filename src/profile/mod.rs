@@ -11,6 +11,7 @@ mod condition;
 mod expand;
 mod input;
 mod linked;
+mod load;
 mod model;
 mod names;
 mod number_reader;
@@ -18,15 +19,19 @@ mod param;
 mod pattern;
 mod plan;
 mod presentation;
+mod presentation_spec;
 mod registers;
 mod schema;
 mod sense;
+mod sense_spec;
 mod source;
+mod spec;
 mod syntax_error;
 #[cfg(test)]
 mod tests;
 mod text;
 mod validate;
+mod validation_error;
 mod value;
 
 pub use archive::{ArchiveKind, Check, Stamp};
@@ -47,8 +52,10 @@ pub use registers::{Register, RegisterList};
 pub use schema::{
     Access, Addressing, Aggregation, CommandRole, Family, GroupKind, Item, Order, Role, Show, TimeForm, Type,
 };
-pub use sense::{ActiveFault, FailedCheck, ParamValue, SenseCheck, SenseRule, without_repeats};
+pub use sense::{ActiveFault, FailedCheck, SenseCheck, without_repeats};
+pub use sense_spec::{ParamValue, SenseRule};
 pub use source::{MAX_NESTING, SourceError, parse_versioned};
 pub use syntax_error::SyntaxError;
-pub use validate::{MAX_PARAMS, ValidationError};
+pub use validate::MAX_PARAMS;
+pub use validation_error::ValidationError;
 pub use value::{Absence, Reading, Readings, SuspectReason, Value};

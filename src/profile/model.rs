@@ -7,16 +7,14 @@ use std::sync::Arc;
 use chrono::NaiveDateTime;
 
 use super::archive::ArchiveSpec;
-use super::schema::{CommandSpec, Part, ProfileSpec};
+use super::schema::{CommandSpec, Part};
+use super::spec::ProfileSpec;
 use super::{
     Absence, CommandRole, Condition, Facts, GroupKind, Id, Item, Label, Param, Reading, Readings, RegisterImage, Role,
-    SourceError, Value, expand, parse_versioned, validate,
+    Value,
 };
 use crate::link::SerialSettings;
 use crate::modbus::Table;
-
-/// The newest version of the profile format.
-const VERSION: u32 = 2;
 
 /// Before a device is read, no facts are known: every parameter is present and no variant applies.
 #[derive(Debug)]
@@ -70,22 +68,6 @@ pub struct Archive {
 }
 
 impl Profile {
-    /// Reads and validates a profile's text.
-    pub fn parse(text: &str) -> Result<Self, SourceError> {
-        let spec: ProfileSpec = parse_versioned(text, VERSION)?;
-        let flawed =
-            |(id, flaw): (Id, validate::ValidationError)| SourceError::Flawed { line: line_of(text, &id), id, flaw };
-        validate::size(&spec).map_err(flawed)?;
-        let profile = expand::resolve(Arc::new(spec), Facts::new());
-        validate::whole(&profile).map_err(flawed)?;
-        Ok(profile)
-    }
-
-    /// The same model, resolved with these facts.
-    pub fn resolve(&self, facts: Facts) -> Self {
-        expand::resolve(self.spec.clone(), facts)
-    }
-
     pub fn id(&self) -> &Id {
         &self.spec.id
     }
@@ -221,14 +203,4 @@ impl Archive {
     pub fn read(&self, role: &Role, record: &[u8]) -> Reading {
         self.field(role).map_or(Reading::Absent(Absence::NotFitted), |field| field.read_field(record))
     }
-}
-
-/// The last line that names the id, or its form before repeating. Of two ids that clash, the later one is reported.
-fn line_of(text: &str, id: &str) -> Option<usize> {
-    let bare = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
-    let last = |same: &dyn Fn(&str) -> bool| {
-        let lines = text.lines().enumerate().filter(|(_, line)| line.split('"').skip(1).step_by(2).any(same));
-        lines.last().map(|(index, _)| index + 1)
-    };
-    last(&|quoted| quoted == id).or_else(|| last(&|quoted| quoted.contains('{') && bare(quoted) == bare(id)))
 }

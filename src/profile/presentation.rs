@@ -2,50 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
-
 use super::condition::Condition;
 use super::model::Profile;
 use super::names::{Id, Label};
 use super::param::Param;
 use super::value::Readings;
-
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(deny_unknown_fields, default)]
-pub struct PresentationSpec {
-    /// The settings that the commissioning report prints.
-    key_settings: Vec<Id>,
-    /// The settings that the Parameters tab opens on, for a device that has too many to list at once.
-    first_page: Vec<Id>,
-    /// The commands that are offered on that page.
-    pub first_page_commands: Vec<Id>,
-    /// For a setting, the live value that is shown beside it.
-    affects: BTreeMap<Id, Id>,
-    circuits: Vec<CircuitSpec>,
-}
-
-/// The pipes that a heat meter measures together, and what it computes from them.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct CircuitSpec {
-    name: Label,
-    pipes: Vec<PipeSpec>,
-    #[serde(default)]
-    values: Vec<Id>,
-}
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct PipeSpec {
-    name: Label,
-    /// With `{n}` in it, there is one pipe for each parameter that fits.
-    flow: Id,
-    temperature: Option<Id>,
-    pressure: Option<Id>,
-    /// The pipe is left out when one of these is known to fail.
-    #[serde(default)]
-    when: Vec<Condition>,
-}
 
 pub struct Circuit<'a> {
     pub name: &'a Label,

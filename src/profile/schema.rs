@@ -6,73 +6,9 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::archive::{ArchiveSpec, BlockSpec};
 use super::{Condition, Id, Label};
 use crate::link::{Parity, StopBits};
 use crate::modbus::{Framing, Table, UnitId};
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct ProfileSpec {
-    #[expect(dead_code, reason = "it is checked before the rest is read")]
-    version: u32,
-    pub id: Id,
-    pub name: Label,
-    /// What kind of device this is, in a few words.
-    pub about: Option<Label>,
-    #[serde(default)]
-    pub family: Family,
-    #[serde(default)]
-    pub line: LineSpec,
-    #[serde(default)]
-    pub order: Order,
-    /// The order of text, where it differs from that of numbers.
-    pub text_order: Option<Order>,
-    #[serde(default)]
-    pub addressing: Addressing,
-    /// A value with every bit set means "no data".
-    #[serde(default)]
-    pub all_ones_is_absent: bool,
-    /// A float that is NaN means "no data". Otherwise it is a suspect value.
-    #[serde(default)]
-    pub nan_is_absent: bool,
-    /// A device for which all of these hold is this model for sure.
-    #[serde(default)]
-    pub recognise: Vec<Condition>,
-    /// Why nothing can be written to this model.
-    pub read_only: Option<Label>,
-    /// What the user does on the device to open protected settings.
-    pub unlock: Option<Label>,
-    /// Protected settings are open while any one of these holds.
-    #[serde(default)]
-    pub open_when: Vec<Condition>,
-    /// The family's own words for exception codes.
-    #[serde(default)]
-    pub exceptions: BTreeMap<u8, Label>,
-    #[serde(default)]
-    pub facts: Vec<FactSpec>,
-    /// Named lists of choices, or of bits, that parameters refer to.
-    #[serde(default)]
-    pub lists: BTreeMap<Id, Vec<Item>>,
-    /// Mapped but meaningless cells, which a merged read may span.
-    #[serde(default)]
-    pub reserved: Vec<Reserved>,
-    pub groups: Vec<GroupSpec>,
-    #[serde(default)]
-    pub commands: Vec<CommandSpec>,
-    /// Named record layouts. In them an `address` is a byte offset into the record.
-    #[serde(default)]
-    pub layouts: BTreeMap<Id, Vec<BlockSpec>>,
-    #[serde(default)]
-    pub archives: Vec<ArchiveSpec>,
-    /// What statements need to know about the records.
-    #[serde(default)]
-    pub billing: Vec<super::billing::BillingSpec>,
-    #[serde(default)]
-    pub checks: Vec<super::sense::SenseCheckSpec>,
-    #[serde(default)]
-    pub presentation: super::presentation::PresentationSpec,
-}
 
 /// Chooses the driver, which holds the procedures that a profile cannot describe.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]

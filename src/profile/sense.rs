@@ -1,43 +1,12 @@
 //! Checks of sense: values that a device accepts, but with which it cannot work properly.
 
-use serde::Deserialize;
-
 use super::condition::Condition;
 use super::model::Profile;
 use super::names::{Id, Label};
 use super::param::Param;
 use super::schema::GroupKind;
+use super::sense_spec::{ParamValue, SenseCheckSpec, SenseRule};
 use super::value::{Reading, Readings, Value};
-
-#[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct SenseCheckSpec {
-    param: Id,
-    must: SenseRule<Id>,
-    /// The check applies only while all of these hold.
-    #[serde(default)]
-    when: Vec<Condition>,
-    /// With this name, a failure is an active fault of the device and not a wrong setting.
-    fault: Option<Label>,
-}
-
-/// `P` is the other parameter of a comparison.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
-pub enum SenseRule<P> {
-    BePositive,
-    NotBeNegative,
-    NotBeZero,
-    /// A text must not be blank.
-    BeFilled,
-    BeBelow(P),
-    NotExceed(P),
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct ParamValue {
-    pub param: Param,
-    pub value: Value,
-}
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct FailedCheck {
@@ -60,15 +29,6 @@ pub struct SenseCheck<'a> {
     when: Vec<Condition>,
     fault: Option<Label>,
     spec: &'a SenseCheckSpec,
-}
-
-impl<P> SenseRule<P> {
-    pub fn other(&self) -> Option<&P> {
-        match self {
-            Self::BeBelow(other) | Self::NotExceed(other) => Some(other),
-            _ => None,
-        }
-    }
 }
 
 impl SenseCheck<'_> {

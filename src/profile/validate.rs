@@ -3,38 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use super::expand::stride;
-use super::schema::{ParamSpec, ProfileSpec, Repeat};
+use super::schema::{ParamSpec, Repeat};
+use super::spec::ProfileSpec;
+use super::validation_error::ValidationError;
 use super::{Access, Addressing, ArchiveKind, Id, Label, Param, Profile, Role, Type};
 use crate::modbus::Table;
 
 /// This is more than ten times the largest shipped profile.
 pub const MAX_PARAMS: usize = 10_000;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum ValidationError {
-    BadId,
-    DuplicateId,
-    EmptyName,
-    /// It names a list, layout, parameter or archive that is not there.
-    Unknown(Id),
-    Overlaps(Id),
-    BeyondLastAddress,
-    /// Wider than one read.
-    TooWide,
-    BadBits,
-    BadScale,
-    BadLimits,
-    BadFraction,
-    /// `scale_from` names something that cannot be a power of ten.
-    BadExponent,
-    /// A number in a table of bits.
-    WrongTable,
-    NotWritable,
-    TooMany,
-    BadLine,
-    /// A record with no time, or an event with no code.
-    MissingRole,
-}
 
 type Validation = Result<(), (Id, ValidationError)>;
 

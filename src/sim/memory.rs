@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use chrono::{DateTime, NaiveDateTime, TimeDelta};
 
+use super::Signal;
 use super::signal::signals_of;
-use super::{Answer, Signal};
 use crate::link::{SerialSettings, TimeSource};
 use crate::modbus::{Framing, Table, UnitId, exception, unpack_bits, wire_bytes, word_at, words};
 use crate::profile::{
@@ -292,3 +292,6 @@ pub fn value_for(param: &Param, number: f64) -> Option<Value> {
         _ => param.value_of(number).or_else(|_| param.value_of(number.floor())).ok(),
     }
 }
+
+/// A reply's PDU, or an exception code.
+pub type Answer = Result<Vec<u8>, u8>;

@@ -1,17 +1,19 @@
 //! `settings`.
 
 mod load;
+mod source;
 
-use std::io::Write;
+use source::{of_device, stored};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
 
 use super::{Console, Failure, LinkArgs, Result, json, output};
-use crate::job::history::look_for_changes;
+use crate::job::parse_edit;
 use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets, places};
-use crate::job::{Context, parse_edit};
-use crate::text::{Localize, Localizer, tr};
+use crate::text::tr;
+
+pub use source::{source, tell_of_changes};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -95,45 +97,6 @@ pub fn run(console: &Console, args: &Args) -> Result {
             print_saved(console, &setup, file)
         }
     }
-}
-
-/// A file, `snapshot:N` or `unit:N`.
-pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<ResolvedSettings> {
-    match name.to_str().and_then(|name| name.strip_prefix("unit:")?.parse().ok()) {
-        Some(unit) => {
-            let mut link = link.clone();
-            link.unit = Some(unit);
-            of_device(console, &link)
-        }
-        None => stored(console, link.demo, name),
-    }
-}
-
-fn stored(console: &Console, demo: bool, name: &Path) -> Result<ResolvedSettings> {
-    let (t, store) = (console.t, console.store(demo));
-    let Some(number) = name.to_str().and_then(|name| name.strip_prefix("snapshot:")) else {
-        return Ok(ResolvedSettings::open(name, console.catalog())?);
-    };
-    let backup = number.parse().ok().map(|number| store.backup(number)).transpose()?.flatten();
-    let backup = backup.ok_or_else(|| Failure::usage(tr!(t, "backup-unknown", number = number)))?;
-    Ok(ResolvedSettings::among(backup.settings, console.catalog()).map_err(|fault| fault.at(&store.path()))?)
-}
-
-fn of_device(console: &Console, link: &LinkArgs) -> Result<ResolvedSettings> {
-    link.with_device(console, |context| {
-        tell_of_changes(console.t, context)?;
-        Ok(ResolvedSettings::read(context, Secrets::Leave)?)
-    })
-}
-
-/// Notes what someone else has changed since the device was last seen.
-pub fn tell_of_changes(t: Localizer, context: &mut Context) -> crate::job::Result<()> {
-    if let Some(change) = look_for_changes(context)? {
-        // The lines of a site report from several threads, so the text goes out in one piece.
-        let details: String = t.foreign_lines(&change).iter().map(|line| format!("\n  {line}")).collect();
-        _ = writeln!(std::io::stderr(), "{}{details}", change.tell(t));
-    }
-    Ok(())
 }
 
 fn print_saved(console: &Console, setup: &ResolvedSettings, file: &Path) -> Result {

@@ -1,6 +1,6 @@
 //! The password, or an open case, opens the settings; command 0 closes them.
 
-use super::{DROP_ACCESS, command};
+use super::commands::{DROP_ACCESS, command};
 use crate::device::{DeviceError, Password, Result, Session};
 use crate::modbus::Effect;
 use crate::profile::{Condition, Value};

@@ -5,7 +5,8 @@
 
 use std::time::Duration;
 
-use super::{Ast, COMMAND, FIRST_PROBE, numbered};
+use super::commands::COMMAND;
+use super::{Ast, FIRST_PROBE, numbered};
 use crate::device::{AttachedMeter, Result, Session, TerminalDriver};
 use crate::link::{Cancel, Gateway, Line, LinkError, Reply, Retries, Target};
 use crate::modbus::{Effect, Framing, NoReplyCause, Request, UnitId};

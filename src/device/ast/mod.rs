@@ -2,17 +2,18 @@
 //! requests on to its meters.
 
 mod access;
+mod commands;
 mod gprs;
 mod numbered;
 
-use super::{Driver, Match, Result, Session, TerminalDriver, WriteKind, identify};
+use super::{Driver, Match, Result, Session, TerminalDriver, WriteKind};
 use crate::device::Device;
-use crate::modbus::{Effect, Table};
+use crate::device::driver::recognise_by_conditions;
+use crate::modbus::Table;
 use crate::profile::Block;
 
-/// The register that takes a command's code.
-const COMMAND: u16 = 512;
-const DROP_ACCESS: u16 = 0;
+use commands::command;
+
 const BEGIN_SETTINGS: u16 = 27;
 const END_SETTINGS: u16 = 28;
 
@@ -27,7 +28,7 @@ impl Driver for Ast {
         if !session.line.properties().serial {
             numbered::allow_long_reads(&mut session.device);
         }
-        identify::by_gates(session)
+        recognise_by_conditions(session)
     }
 
     fn most_cells(&self, device: &Device) -> u16 {
@@ -76,8 +77,4 @@ impl Driver for Ast {
     fn relay(&self) -> Option<&'static dyn TerminalDriver> {
         Some(&Ast)
     }
-}
-
-fn command(session: &mut Session, code: u16) -> Result<()> {
-    numbered::write(session, COMMAND, &[code], Effect::Command)
 }

@@ -1,7 +1,8 @@
 //! Functions 65 and 67: functions 3 and 16 with a serial number after the function code.
 
+use crate::device::driver::recognise_by_conditions;
 use crate::device::driver_state::SerialByteOrder;
-use crate::device::{Device, DeviceError, Match, Result, Session, identify};
+use crate::device::{Device, DeviceError, Match, Result, Session};
 use crate::link::{LinkError, Retries};
 use crate::modbus::{ReplyShape, Request, UnitId};
 
@@ -15,14 +16,14 @@ const WRITE: u8 = 67;
 pub fn recognise(session: &mut Session) -> Result<Match> {
     let silent = |found: &Result<Match>| matches!(found, Err(DeviceError::Link(LinkError::NoReply { .. })));
     let likeliest = session.device.state.serial_order;
-    let first = identify::by_gates(session);
+    let first = recognise_by_conditions(session);
     if !silent(&first) {
         return first;
     }
     let retries = std::mem::replace(&mut session.retries, Retries::NONE);
     let other = SerialByteOrder::ALL.into_iter().filter(|order| *order != likeliest).find_map(|order| {
         session.device.state.serial_order = order;
-        Some(identify::by_gates(session)).filter(|found| !silent(found))
+        Some(recognise_by_conditions(session)).filter(|found| !silent(found))
     });
     session.retries = retries;
     other.unwrap_or(first)

@@ -5,7 +5,8 @@ mod events;
 mod journal;
 mod periods;
 
-use super::{Device, Download, Driver, Match, Result, Session, WriteKind, identify};
+use super::{Device, Download, Driver, Match, Result, Session, WriteKind};
+use crate::device::driver::recognise_by_conditions;
 use crate::modbus::{Effect, Request, Table, UnitId, words};
 use crate::profile::{Archive, ArchiveKind, Block};
 
@@ -13,7 +14,11 @@ pub(super) struct Sipu;
 
 impl Driver for Sipu {
     fn recognise(&self, session: &mut Session) -> Result<Match> {
-        if session.device.route.serial.is_some() { by_serial::recognise(session) } else { identify::by_gates(session) }
+        if session.device.route.serial.is_some() {
+            by_serial::recognise(session)
+        } else {
+            recognise_by_conditions(session)
+        }
     }
 
     fn serial_unit(&self) -> Option<UnitId> {

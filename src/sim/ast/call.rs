@@ -1,9 +1,9 @@
 //! The simulated devices' end of an outgoing call. It goes through a terminal if there is one among them.
 
 use std::any::Any;
-use std::time::Duration;
 
 use super::AstSim;
+use super::call_state::{CallEnding, CallMode, CallState};
 use super::commands::publish_meters;
 use crate::link::{Cancel, LinkError, SerialSettings, Tcp, Transport};
 use crate::modbus::Framing;
@@ -18,28 +18,6 @@ const READY: &[u8] = b"\r\nTransparent mode: ready\r\n";
 const TEXT_KEPT: usize = 64;
 const SLOTS: usize = 8;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CallMode {
-    Modbus(Framing),
-    Transparent,
-    /// This protocol is not documented, so the simulator stays silent in it.
-    Piterflow,
-}
-
-/// How a terminal was told to end its call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum CallEnding {
-    Finished,
-    Later(Duration),
-}
-
-#[derive(Clone, Copy)]
-pub(super) struct CallState {
-    pub default: CallMode,
-    pub mode: CallMode,
-    pub ending: Option<CallEnding>,
-}
-
 pub struct SimCall {
     bench: SimBus,
     /// With no terminal, the devices are on the connection themselves.
@@ -52,15 +30,8 @@ fn with_terminal<T>(bench: &SimBus, work: impl FnOnce(&mut AstSim) -> T) -> Opti
     bench.devices().iter_mut().find_map(|device| (&mut **device as &mut dyn Any).downcast_mut()).map(work)
 }
 
-fn state(bench: &SimBus) -> Option<CallState> {
+pub(super) fn state(bench: &SimBus) -> Option<CallState> {
     with_terminal(bench, |terminal| terminal.call).flatten()
-}
-
-impl CallEnding {
-    /// The state of the latest call that this bus's terminal made.
-    pub fn of(bench: &SimBus) -> Option<Self> {
-        state(bench)?.ending
-    }
 }
 
 impl SimCall {
@@ -149,4 +120,11 @@ pub fn put_meters_behind(bench: &SimBus) {
         }
         publish_meters(&mut terminal.memory);
     });
+}
+
+impl CallEnding {
+    /// The state of the latest call that this bus's terminal made.
+    pub fn of(bench: &SimBus) -> Option<Self> {
+        state(bench)?.ending
+    }
 }

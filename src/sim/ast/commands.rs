@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::tasks::SimTask;
+use super::tasks::{SimTask, is_blank};
 use super::{AstSim, CallEnding, CallMode, Memory, NOT_CARRIED_OUT};
 use crate::modbus::{Framing, Table, exception};
 use crate::profile::{Access, Block, GroupKind};
@@ -120,10 +120,6 @@ impl AstSim {
         }
         publish_meters(&mut self.memory);
     }
-}
-
-pub(super) fn is_blank(memory: &mut Memory, id: &str) -> bool {
-    memory.get(id).held() == Some(&crate::profile::Value::Text(String::new()))
 }
 
 /// The read-only list of meters follows the one in the settings.

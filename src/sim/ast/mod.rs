@@ -1,6 +1,7 @@
 //! A simulated АСТ: its password and its case, settings in batches, function 72, its commands and its calls.
 
 mod call;
+mod call_state;
 mod commands;
 mod tasks;
 
@@ -8,9 +9,10 @@ use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
-#[cfg(test)]
 pub use call::SimCall;
-pub use call::{CallEnding, CallMode, call_in, put_meters_behind};
+pub use call::{call_in, put_meters_behind};
+#[cfg(test)]
+pub use call_state::{CallEnding, CallMode};
 
 use self::tasks::SimTask;
 use super::{Answer, Memory, Simulated};
@@ -51,7 +53,7 @@ pub struct AstSim {
     /// The writes since command 27.
     staged: Option<Vec<(u16, Vec<u16>)>>,
     task: Option<SimTask>,
-    call: Option<call::CallState>,
+    call: Option<call_state::CallState>,
 }
 
 pub(super) fn simulate(memory: Memory, _since: NaiveDateTime) -> Box<dyn Simulated> {

@@ -5,7 +5,6 @@ use std::time::Duration;
 use chrono::TimeDelta;
 
 use super::Memory;
-use super::commands::is_blank;
 
 const STEP_TIME: Duration = Duration::from_millis(1200);
 const NOBODY: u8 = 255;
@@ -100,4 +99,8 @@ impl SimTask {
         }
         (outcome == TaskOutcome::Running).then_some(self)
     }
+}
+
+pub(super) fn is_blank(memory: &mut Memory, id: &str) -> bool {
+    memory.get(id).held() == Some(&crate::profile::Value::Text(String::new()))
 }

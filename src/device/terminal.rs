@@ -1,0 +1,27 @@
+//! The interface to a terminal's own procedures.
+
+use super::{Result, Session};
+use crate::link::Gateway;
+use crate::modbus::{Framing, UnitId};
+
+/// The procedures of a terminal: a device that calls in, and passes requests on to meters behind it.
+pub trait TerminalDriver: Sync {
+    /// Switches a transparent caller to the session's framing. False if it did not answer as one.
+    fn wake(&self, session: &mut Session) -> Result<bool>;
+
+    /// Its own list of the meters behind it.
+    fn attached(&self, session: &mut Session) -> Result<Vec<AttachedMeter>>;
+
+    /// What carries the call from here on, and ends it.
+    fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway>;
+}
+
+/// A meter in a terminal's list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct AttachedMeter {
+    pub unit: UnitId,
+    /// The id of its profile, if the list tells.
+    pub model: Option<&'static str>,
+    /// On the terminal's own port.
+    pub framing: Option<Framing>,
+}

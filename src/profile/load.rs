@@ -1,0 +1,38 @@
+//! Makes a profile from its text, and resolves it for a device.
+
+use std::sync::Arc;
+
+use super::model::Profile;
+use super::spec::ProfileSpec;
+use super::{Facts, Id, SourceError, expand, parse_versioned, validate};
+
+/// The newest version of the profile format.
+const VERSION: u32 = 2;
+
+impl Profile {
+    /// Reads and validates a profile's text.
+    pub fn parse(text: &str) -> Result<Self, SourceError> {
+        let spec: ProfileSpec = parse_versioned(text, VERSION)?;
+        let flawed =
+            |(id, flaw): (Id, super::ValidationError)| SourceError::Flawed { line: line_of(text, &id), id, flaw };
+        validate::size(&spec).map_err(flawed)?;
+        let profile = expand::resolve(Arc::new(spec), Facts::new());
+        validate::whole(&profile).map_err(flawed)?;
+        Ok(profile)
+    }
+
+    /// The same model, resolved with these facts.
+    pub fn resolve(&self, facts: Facts) -> Self {
+        expand::resolve(self.spec.clone(), facts)
+    }
+}
+
+/// The last line that names the id, or its form before repeating. Of two ids that clash, the later one is reported.
+fn line_of(text: &str, id: &str) -> Option<usize> {
+    let bare = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
+    let last = |same: &dyn Fn(&str) -> bool| {
+        let lines = text.lines().enumerate().filter(|(_, line)| line.split('"').skip(1).step_by(2).any(same));
+        lines.last().map(|(index, _)| index + 1)
+    };
+    last(&|quoted| quoted == id).or_else(|| last(&|quoted| quoted.contains('{') && bare(quoted) == bare(id)))
+}

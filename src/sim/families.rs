@@ -1,0 +1,22 @@
+//! Chooses the simulator for a model's family.
+
+use chrono::NaiveDateTime;
+
+use super::memory::Memory;
+use super::simulated::Simulated;
+use super::{adi, ast, piu, sipu, vzljot};
+use crate::link::TimeSource;
+use crate::profile::{Family, Profile};
+
+/// A device of this model whose archives have been filling since `since`.
+pub fn simulate(model: &Profile, clock: &TimeSource, since: NaiveDateTime) -> Box<dyn Simulated> {
+    let memory = Memory::new(model, clock.clone());
+    match model.spec.family {
+        Family::Adi => Box::new(adi::AdiSim::new(memory, since)),
+        Family::Vzljot | Family::UrsvV1 | Family::VzljotRt => vzljot::simulate(memory, since),
+        Family::Sipu => sipu::simulate(memory, since),
+        Family::Piu => piu::simulate(memory, since),
+        Family::Ast => ast::simulate(memory, since),
+        Family::Plain => Box::new(memory),
+    }
+}

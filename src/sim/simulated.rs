@@ -1,0 +1,29 @@
+//! What every simulated device does.
+
+use std::any::Any;
+
+use super::memory::{Answer, Memory};
+use crate::modbus::{Framing, UnitId};
+
+pub trait Simulated: Any + Send {
+    fn memory(&mut self) -> &mut Memory;
+
+    /// The address under which it answers this request, if it answers.
+    fn hears(&mut self, unit: UnitId, framing: Framing, _pdu: &[u8]) -> Option<UnitId> {
+        self.memory().hears(unit, framing)
+    }
+
+    fn answer(&mut self, pdu: &[u8]) -> Answer {
+        self.memory().serve(pdu)
+    }
+
+    /// Does on the device what its profile's `unlock` asks of the user.
+    fn press_button(&mut self) {}
+}
+
+/// A device that is nothing but its registers.
+impl Simulated for Memory {
+    fn memory(&mut self) -> &mut Memory {
+        self
+    }
+}
