@@ -24,7 +24,6 @@ mod scan;
 mod settings;
 mod simulate;
 mod site_progress;
-mod usage;
 mod verify;
 mod watch;
 mod write;
@@ -98,7 +97,7 @@ enum Command {
 
 /// Runs the command line on the process's own arguments.
 pub fn run() -> ExitCode {
-    let Cli { command, common } = Cli::try_parse().unwrap_or_else(|error| usage::exit(&error));
+    let Cli { command, common } = Cli::try_parse().unwrap_or_else(|error| crate::text::exit_with_usage(&error));
     let console = Console::start(common);
     let done = match command {
         Command::Ports => lists::ports(&console),
@@ -128,4 +127,13 @@ pub fn run() -> ExitCode {
         console.note(failure.tell(console.t));
     }
     ExitCode::from(failure.code)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn all_help_has_its_russian() {
+        let missing = crate::text::untranslated_help(&<super::Cli as clap::CommandFactory>::command());
+        assert!(missing.is_empty(), "add to i18n/help.ru.txt: {missing:#?}");
+    }
 }

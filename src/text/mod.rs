@@ -16,11 +16,15 @@ mod scan;
 mod sense;
 mod settings;
 mod traffic;
+mod usage;
 mod values;
 mod verify;
 
 pub use history::HistoryRow;
 pub use messages::{Lang, Localizer};
+#[cfg(test)]
+pub use usage::untranslated_help;
+pub use usage::{exit_with_usage, usage_text};
 pub use values::MASK;
 
 use crate::modbus::UnitId;

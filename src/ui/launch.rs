@@ -30,9 +30,9 @@ pub fn run() -> ExitCode {
     let options = Options::try_parse().unwrap_or_else(|usage| {
         // On Windows this program has no console to print to.
         if cfg!(windows) {
-            tell(&usage.to_string());
+            tell(&crate::text::usage_text(&usage));
         }
-        usage.exit()
+        crate::text::exit_with_usage(&usage)
     });
     let home = DataDir::new(options.data_dir.clone(), options.demo);
     start_log(&home);

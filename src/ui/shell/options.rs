@@ -30,3 +30,12 @@ pub struct Options {
     #[arg(value_name = "PROJECT.ron")]
     pub project: Option<PathBuf>,
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn all_help_has_its_russian() {
+        let missing = crate::text::untranslated_help(&<super::Options as clap::CommandFactory>::command());
+        assert!(missing.is_empty(), "add to i18n/help.ru.txt: {missing:#?}");
+    }
+}

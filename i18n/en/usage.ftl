@@ -1,0 +1,11 @@
+usage-needs-value = { $argument } needs a value.
+usage-needs-command = A command must be given.
+usage-repeated = { $argument } is given twice.
+usage-other = The arguments are wrong. ({ $detail })
+usage-choices = Possible values: { $values }.
+usage-similar = Did you mean { $similar }?
+usage-between = It must be from { $min } to { $max }.
+usage-at-least = It must be at least { $min }.
+usage-too-large = The number is too large.
+usage-whole-number = It must be a whole number that is not negative.
+usage-see-help = For more information, try --help.

@@ -1,0 +1,11 @@
+usage-needs-value = Для { $argument } не указано значение.
+usage-needs-command = Нужно указать команду.
+usage-repeated = Ключ { $argument } указан дважды.
+usage-other = Неверные аргументы. ({ $detail })
+usage-choices = Допустимые значения: { $values }.
+usage-similar = Возможно, имеется в виду { $similar }.
+usage-between = Допустимо от { $min } до { $max }.
+usage-at-least = Допустимо не меньше { $min }.
+usage-too-large = Число слишком велико.
+usage-whole-number = Требуется целое неотрицательное число.
+usage-see-help = Справка: --help.
