@@ -24,7 +24,7 @@ pub struct PresentationSpec {
 /// The pipes that a heat meter measures together, and what it computes from them.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct CircuitSpec {
+pub(super) struct CircuitSpec {
     pub(super) name: Label,
     pub(super) pipes: Vec<PipeSpec>,
     #[serde(default)]
@@ -33,7 +33,7 @@ struct CircuitSpec {
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct PipeSpec {
+pub(super) struct PipeSpec {
     pub(super) name: Label,
     /// With `{n}` in it, there is one pipe for each parameter that fits.
     pub(super) flow: Id,
