@@ -1,4 +1,4 @@
-//! The worker: how soon it turns to the user, and what a week of polling leaves in memory.
+//! How soon the worker starts a user's action, and how much memory a week of polling leaves in use.
 
 use std::io;
 use std::sync::Arc;
@@ -20,7 +20,7 @@ use crate::worker::{DeviceId, Selection, Urgency, Worker, WorkerEvent};
 
 const DAY: Duration = Duration::from_secs(86_400);
 const DEVICES: usize = 32;
-/// Of simulated time.
+/// The simulated time between two frames.
 const FRAME_EVERY: Duration = Duration::from_secs(300);
 
 struct Nobody;
@@ -48,7 +48,7 @@ fn line_over(transport: impl Transport + 'static, bench: &SimBus) -> (Line, Vec<
     (line, devices)
 }
 
-/// In real time at 9600.
+/// Measures in real time at 9600 baud.
 pub fn action(actions: u32) {
     let (folder, bench) = (tempfile::tempdir().unwrap(), simulated("adi"));
     let (line, mut devices) = line_over(Loopback::new(bench.clone(), Pace::Wire), &bench);

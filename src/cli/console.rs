@@ -173,7 +173,7 @@ impl Console {
         None
     }
 
-    /// `--yes` answers yes. With no answer to be had, the command fails as bad usage.
+    /// Asks a yes-or-no question; `--yes` answers it. If no answer can be read, the command fails as bad usage.
     pub fn agrees(&self, question: &str) -> Result<bool> {
         let t = self.t;
         if self.common.yes {

@@ -11,7 +11,7 @@ use crate::link::Line;
 use crate::sim::SimBus;
 use crate::text::tr;
 
-/// In the demo the button presses itself, once the wait has been seen.
+/// In the demo, the button is pressed automatically after this time, so that the user sees the prompt.
 const DEMO_PRESS_AFTER: Duration = Duration::from_secs(1);
 
 pub struct CliObserver<'a> {

@@ -1,4 +1,4 @@
-//! The one way in which work on a device reaches whoever started it.
+//! How a job reports to whoever started it, and asks the user.
 
 use std::time::Duration;
 
@@ -8,13 +8,13 @@ use crate::profile::Label;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Progress {
-    /// At work, with nothing to count.
+    /// The job is running, and has nothing to count.
     Busy,
     Steps {
         done: u64,
         total: u64,
     },
-    /// The user has so long to do this on the device.
+    /// The user must press a button on the device. `left` is the time remaining.
     Button {
         instruction: Label,
         left: Duration,
@@ -23,9 +23,9 @@ pub enum Progress {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum YieldPoint {
-    /// The next request is a harmless read, so nothing is broken by putting others before it.
+    /// The next request is a harmless read, so other requests may safely go first.
     BeforeRead,
-    /// The work is waiting anyway.
+    /// The job is waiting, and does not need the line.
     Waiting,
 }
 
@@ -46,12 +46,12 @@ pub trait JobObserver {
         false
     }
 
-    /// Everything that is read passes here, whichever work read it.
+    /// Receives every snapshot, whichever job read it.
     fn saw(&mut self, _device: &Device, _snapshot: &Snapshot) {}
 
-    /// A chance to put other work on the line.
+    /// Lets other work use the line.
     fn interlude(&mut self, _line: &mut Line, _lull: YieldPoint) {}
 }
 
-/// Nobody is watching.
+/// The observer for work that needs none.
 impl JobObserver for () {}

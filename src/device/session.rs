@@ -1,4 +1,4 @@
-//! A device together with the line that reaches it, for the length of one piece of work.
+//! A device together with its line, for the duration of one job.
 
 mod identity_guard;
 
@@ -20,15 +20,15 @@ pub struct Session<'a> {
     pub device: Device,
     pub cancel: Cancel,
     pub retries: Retries,
-    /// In place of the profile's time-out for reads.
+    /// Overrides the profile's time-out for reads.
     pub timeout: Option<Duration>,
     pub(super) memo: Option<ProbeCache>,
-    /// When the device was identified, if that was on this line and for this very work.
+    /// When the device was identified, if that was done on this line for this session.
     identified_at: Option<Duration>,
     reply_in_doubt: bool,
 }
 
-/// While a device is being recognised, what one model's test has asked is not asked again for the next.
+/// Caches replies during recognition, so that the tests of several models do not repeat a request.
 #[derive(Default)]
 pub(super) struct ProbeCache {
     replies: HashMap<Vec<u8>, Result<Vec<u8>, LinkError>>,
@@ -38,7 +38,7 @@ pub(super) struct ProbeCache {
     pub(super) silences: u8,
     /// The user has named the model.
     chosen: bool,
-    /// The family that the device has said it is of.
+    /// The family that the device has reported.
     family: Option<Family>,
 }
 
@@ -47,7 +47,7 @@ impl ProbeCache {
         Self { chosen, ..Self::default() }
     }
 
-    /// A plain profile may be a user's own for a device of any make.
+    /// A plain profile is never ruled out, since users write them for devices of any make.
     pub(super) fn rules_out(&self, family: Family) -> bool {
         family != Family::Plain && self.family.is_some_and(|own| own != family)
     }
@@ -68,7 +68,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    /// For a device that has only just been identified.
+    /// Starts a session for a device that has just been identified.
     pub fn fresh(line: &'a mut Line, host: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
         let mut session = Self::new(line, host, device, cancel);
         session.mark_fresh();
@@ -136,19 +136,19 @@ impl<'a> Session<'a> {
         reply.map(|reply| reply.pdu)
     }
 
-    /// Whether the model under test is the user's choice, and so worth more requests than one of many.
+    /// Whether the user named the model under test. Its test may then spend more requests.
     pub(super) fn model_is_chosen(&self) -> bool {
         self.memo.as_ref().is_some_and(|memo| memo.chosen)
     }
 
-    /// For a device that has named its make: other families' tests are not sent.
+    /// Skips the tests of other families, once the device has reported its make.
     pub(super) fn rule_out_other_families(&mut self) {
         if let Some(memo) = &mut self.memo {
             memo.family = Some(self.device.profile.spec.family);
         }
     }
 
-    /// Makes a second try really go to the device.
+    /// Drops cached exceptions, so that a second try is really sent.
     pub(super) fn forget_refusals(&mut self) {
         if let Some(memo) = &mut self.memo {
             memo.replies.retain(|_, reply| !matches!(reply, Err(LinkError::Exception(_))));
@@ -190,7 +190,7 @@ impl<'a> Session<'a> {
         Err(LinkError::NoReply { unit: target.unit, heard: NoReplyCause::OtherRequest })
     }
 
-    /// Exactly these cells, in the family's own way and with no second try at a refusal.
+    /// Reads exactly these cells through the family's driver. A refusal is not retried.
     pub fn read_block(&mut self, block: Block) -> Result<Vec<u16>> {
         let cells = u32::from(block.address)..block.end();
         if let Some(known) = self.memo.as_ref().and_then(|memo| memo.image.get(block.table, cells)) {
@@ -234,7 +234,7 @@ impl<'a> Session<'a> {
         Ok(self.line.check_accepted()?)
     }
 
-    /// Functions 1 to 4.
+    /// Reads with function 1, 2, 3 or 4.
     pub fn read_standard(&mut self, block: Block) -> Result<Vec<u16>> {
         let request =
             Request::read(block.table, block.address, block.count).with_secret_cells(self.secret_cells(block));
@@ -243,7 +243,7 @@ impl<'a> Session<'a> {
         Ok(if block.table.holds_bits() { unpack_bits(data, block.count.into()) } else { words(data) })
     }
 
-    /// Functions 5, 6, 15 and 16.
+    /// Writes with function 5, 6, 15 or 16.
     pub fn write_standard(&mut self, table: Table, address: u16, cells: &[u16], effect: Effect) -> Result<()> {
         let request = match (table.holds_bits(), cells, self.device.profile.spec.line.single_write) {
             (true, [cell], true) => Request::write_coil(address, if *cell == 0 { 0 } else { 0xFF00 }),

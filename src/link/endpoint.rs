@@ -1,4 +1,4 @@
-//! Where a line leads.
+//! The other end of a line.
 
 use std::fmt;
 
@@ -20,7 +20,7 @@ pub enum Endpoint {
 }
 
 impl Endpoint {
-    /// By custom, ports 5000 to 5999 carry serial frames.
+    /// TCP ports 5000 to 5999 conventionally carry serial frames.
     pub fn likely_framing(&self) -> Option<Framing> {
         let (Self::Tcp(address) | Self::Listen(address)) = self else { return None };
         let port: u16 = address.rsplit_once(':')?.1.parse().ok()?;

@@ -1,4 +1,4 @@
-//! What can go wrong on a line. The kind decides what follows; only `text` puts it into a user's words.
+//! What can go wrong on a line. Callers decide by the kind of error; only `text` turns it into a message.
 
 use crate::modbus::{NoReplyCause, UnitId};
 

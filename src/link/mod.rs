@@ -53,7 +53,7 @@ pub use tcp::{Listener, Tcp};
 pub use time::{Cancel, TimeSource};
 pub use traffic::{Counters, Direction, Traffic};
 
-/// A way to move bytes.
+/// Moves bytes over one kind of link.
 pub trait Transport: Send {
     fn properties(&self) -> LinkProperties;
 

@@ -8,15 +8,16 @@ use super::heartbeats::Stripped;
 use super::{Cancel, Line, LinkError};
 use crate::modbus::{Certainty, Found, Frame, FrameFilter, Framing, NoReplyCause, ReplyShape, search};
 
-/// The silence that ends a frame whose length cannot.
+/// The silence that ends a frame whose length is not known.
 const BACKSTOP: Duration = Duration::from_millis(60);
 /// The rest of a heartbeat follows its first bytes within this time.
 const HEARTBEAT_PAUSE: Duration = Duration::from_millis(300);
 /// A reply that has begun may overrun its deadline by this for each of its bytes.
 const SLOWEST_BYTE: Duration = Duration::from_millis(40);
-/// What a driver that switches direction may add to a frame.
+/// The number of stray bytes that an RS-485 driver may add to a frame when it changes direction.
 const STRAY_BYTES: usize = 2;
-/// An adapter may be changed for one that does not echo, and one missing echo does not show that.
+/// The number of replies without an echo after which the adapter is no longer taken to echo. One is not enough
+/// evidence.
 const ECHO_REMEMBERED: u8 = 2;
 
 pub(super) enum RxOutcome {
@@ -26,14 +27,14 @@ pub(super) enum RxOutcome {
     Nothing(NoReplyCause),
 }
 
-/// Break with what was heard, or go on listening until then.
+/// Either stop with an outcome, or go on listening until the given time.
 type RxStep = ControlFlow<RxOutcome, Duration>;
 
 pub(super) struct ReplyReceiver<'a> {
     attempt: &'a Attempt<'a>,
-    /// What has come and is not accounted for.
+    /// The received bytes that are not yet part of a reply or an echo.
     pub bytes: Vec<u8>,
-    /// When the last of it came.
+    /// When the last byte arrived.
     pub arrived: Duration,
     deadline: Duration,
     last_chance: Duration,
@@ -44,10 +45,10 @@ pub(super) struct ReplyReceiver<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Echo {
-    /// The adapter is known to send one.
+    /// The adapter is known to echo, and the echo has not come yet.
     Due,
     Possible,
-    /// The reply is the request itself, so only knowing the adapter could tell the two apart.
+    /// The reply equals the request, so it cannot be told from an echo unless the adapter is known.
     Indistinct,
     Passed,
 }
@@ -94,7 +95,7 @@ impl<'a> ReplyReceiver<'a> {
 }
 
 impl Line {
-    /// How long a second reply would take to show itself.
+    /// How long to wait for a possible second reply.
     pub(super) fn grace(&self, attempt: &Attempt) -> Duration {
         BACKSTOP + self.state.turnaround * 2 + self.wire_time(attempt.longest_reply())
     }
@@ -143,7 +144,7 @@ impl Line {
         }
     }
 
-    /// With `over` nothing more is coming, and the verdict is final.
+    /// Decides what the received bytes are. With `over`, no more will come and the decision is final.
     fn classify(&mut self, receiver: &mut ReplyReceiver, over: bool) -> RxStep {
         let (attempt, now) = (receiver.attempt, self.clock.now());
         loop {
@@ -166,7 +167,7 @@ impl Line {
             if !receiver.doubted.is_empty() {
                 self.state.stale.note_repeat(now);
             }
-            // A reply is repeated once at most, so one more than its originals is the true one.
+            // Accept a frame once it has come more often than earlier identical replies could explain.
             let copies = receiver.doubted.iter().filter(|doubted| **doubted == frame).count();
             if self.originals(attempt, &frame) <= copies {
                 let rival = receiver.search().ok().filter(|next| next.frame != frame && !attempt.is_numbered());
@@ -182,7 +183,8 @@ impl Line {
     fn classify_miss(&mut self, receiver: &mut ReplyReceiver, miss: NoReplyCause, over: bool) -> RxStep {
         let (attempt, now) = (receiver.attempt, self.clock.now());
         let repeats = self.state.stale.repeats(now);
-        // What to conclude if the line now stays silent for a while. One that repeats is heard out.
+        // Decide what to conclude if the line now stays silent. On a line that repeats replies, wait until the
+        // deadline.
         let alone = |frame: &&Frame| receiver.bytes.len() < attempt.target.framing.frame_len(frame.pdu.len());
         let early = match receiver.doubted.last() {
             _ if repeats => None,
@@ -198,7 +200,7 @@ impl Line {
             (None, true) if receiver.echo == Echo::Passed => Break(RxOutcome::Nothing(miss.max(NoReplyCause::Echo))),
             (None, true) => Break(RxOutcome::Nothing(miss)),
             (None, false) => {
-                // The time-out is for a reply to begin. A gateway to a slow line then passes it on bit by bit.
+                // The time-out limits only the start of a reply. A gateway to a slow line passes the rest on in pieces.
                 if miss == NoReplyCause::Incomplete && receiver.bytes.len() <= attempt.longest_reply() + STRAY_BYTES {
                     receiver.deadline = (now + attempt.timeout).clamp(receiver.deadline, receiver.last_chance);
                 }

@@ -36,7 +36,7 @@ pub struct SerialSettings {
     pub data_bits: DataBits,
     pub parity: Parity,
     pub stop_bits: StopBits,
-    /// High by default, since some adapters draw their power from these two.
+    /// DTR and RTS are high by default, since some adapters draw their power from them.
     pub dtr: bool,
     pub rts: bool,
 }
@@ -71,13 +71,13 @@ impl SerialSettings {
         Duration::from_nanos(bytes as u64 * bits * 1_000_000_000 / u64::from(self.baud.max(1)))
     }
 
-    /// The least silence between frames: 3.5 characters, or 1.75 ms above 19200.
+    /// The minimum silence between frames: 3.5 characters, or 1.75 ms above 19200 baud.
     pub fn silence(&self) -> Duration {
         if self.baud > 19200 { Duration::from_micros(1750) } else { self.time_of(7) / 2 }
     }
 }
 
-/// `9600 8N1`.
+/// Shows the settings as `9600 8N1`.
 impl fmt::Display for SerialSettings {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let parity = match self.parity {
@@ -101,7 +101,7 @@ pub struct LineSettings {
     pub wire: SerialSettings,
     /// `None` is "Auto": each device's framing is found when it is identified.
     pub framing: Option<Framing>,
-    /// In place of each profile's own time-outs.
+    /// Overrides each profile's time-outs.
     pub timeout_ms: Option<u64>,
     pub retries: u8,
     /// The adapter returns what we send.

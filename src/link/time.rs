@@ -10,7 +10,7 @@ use chrono::{Local, NaiveDateTime, TimeDelta};
 use super::LinkError;
 use crate::system::{steady_time, unseen_time};
 
-/// The longest that any wait goes without looking for a cancel.
+/// Every wait checks for a cancel at least this often.
 pub(super) const SLICE: Duration = Duration::from_millis(50);
 
 #[derive(Clone, Debug, Default)]
@@ -36,7 +36,7 @@ pub enum TimeSource {
     Real,
     /// Real time, with the wall clock moved by this much. A replay runs at the date of its capture.
     Shifted(TimeDelta),
-    /// Moves only when someone sleeps on it.
+    /// A clock for tests, which advances only when someone sleeps on it.
     #[allow(dead_code, reason = "only tests and benchmarks make one")]
     Virtual { start: NaiveDateTime, nanos: Arc<AtomicU64> },
 }
@@ -47,7 +47,7 @@ impl TimeSource {
         Self::Virtual { start, nanos: Arc::default() }
     }
 
-    /// Steady time from an arbitrary start.
+    /// Monotonic time from an arbitrary start.
     pub fn now(&self) -> Duration {
         match self {
             Self::Real | Self::Shifted(_) => steady_time(),
@@ -79,7 +79,7 @@ impl TimeSource {
         }
     }
 
-    /// Waits so long for a message. Injected time leaps to the end of a wait that has one.
+    /// Waits up to `wait` for a message. Virtual time jumps to the end of a finite wait.
     pub fn receive<T>(&self, from: &Receiver<T>, wait: Duration) -> Result<T, RecvTimeoutError> {
         if matches!(self, Self::Real | Self::Shifted(_)) || wait == Duration::MAX {
             return from.recv_timeout(wait);

@@ -97,7 +97,7 @@ impl Request {
         }
     }
 
-    /// Functions 1 to 4.
+    /// Reads with function 1, 2, 3 or 4.
     pub fn read(table: Table, address: u16, count: u16) -> Self {
         let function = table.read_function();
         let data = if table.holds_bits() { usize::from(count).div_ceil(8) } else { 2 * usize::from(count) };
@@ -178,7 +178,7 @@ impl Request {
         Self::acknowledged([pdu(function, &[address, count as u16]), vec![data.len() as u8], data].concat())
     }
 
-    /// A write whose reply is its own first five bytes.
+    /// A write that is acknowledged with the first five bytes of the request.
     fn acknowledged(bytes: Vec<u8>) -> Self {
         let head = bytes.iter().take(5).copied().collect();
         Self::new(bytes, ReplyShape::Sized { head, len: 5 }, Effect::Write)

@@ -17,7 +17,7 @@ pub trait Simulated: Any + Send {
         self.memory().serve(pdu)
     }
 
-    /// Does on the device what its profile's `unlock` asks of the user.
+    /// Performs the action that the profile's `unlock` text asks of the user.
     fn press_button(&mut self) {}
 }
 

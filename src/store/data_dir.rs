@@ -29,12 +29,12 @@ impl DataDir {
         self.demo
     }
 
-    /// What the demo and real work share: preferences, profiles, templates and the log.
+    /// The folder that the demo and real work share: preferences, profiles, templates and the log.
     pub fn root(&self) -> &Path {
         &self.root
     }
 
-    /// What comes from devices. The demo has a folder of its own, so simulated data never mixes with real.
+    /// The folder for data from devices. The demo has its own, so simulated data never mixes with real data.
     pub fn data(&self) -> PathBuf {
         match &self.data {
             Some(folder) => folder.clone(),

@@ -26,9 +26,9 @@ pub struct DeviceId(u64);
 
 pub enum WorkerEvent {
     Traffic(Traffic, Counters),
-    /// Its address, speed, identity or fitted profile has changed.
+    /// The device's address, speed, identity or resolved profile has changed.
     Changed(DeviceId, Box<Device>),
-    /// Whatever was read, by polling or by any job.
+    /// A snapshot that polling or any job has read.
     Read(DeviceId, Arc<Snapshot>),
     /// A poll failed.
     Missed(DeviceId, DeviceError),

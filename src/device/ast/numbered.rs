@@ -1,4 +1,4 @@
-//! Function 72, a write and a read with the request's number. Over a network, that number tells a late reply.
+//! Function 72: a write and a read that carry the request's number. Over a network, the number reveals a late reply.
 
 use crate::device::{Device, DeviceError, Result, Session};
 use crate::link::LinkError;
@@ -11,7 +11,7 @@ const REPLY_HEAD: usize = 5;
 const MAX_READ: u16 = 171;
 /// "Too many registers" and "other error": either may mean that a read was too long.
 const TOO_LONG: [u8; 2] = [10, 16];
-/// A read this short is refused for some other reason.
+/// If a read of this length is refused, its length is not the cause.
 const SHORT_READ: u16 = 32;
 
 pub(super) fn allow_long_reads(device: &mut Device) {
@@ -22,7 +22,7 @@ pub(super) fn most_cells(device: &Device) -> u16 {
     device.state.numbered.max_read.unwrap_or(device.profile.spec.line.max_read)
 }
 
-/// While a device is being recognised it may be anything, and 72 could mean anything to it.
+/// Function 72 is not sent during recognition, because another model could take it for a command.
 fn is_usable(session: &Session) -> bool {
     !session.line.properties().serial && session.memo.is_none() && !session.device.state.numbered.missing
 }

@@ -1,4 +1,4 @@
-//! The order in which a line is knocked on: each model's own settings first, then every unit at every speed.
+//! The order of a scan's probes: each model's factory settings first, then every unit at every speed.
 
 use std::sync::Arc;
 
@@ -16,7 +16,7 @@ const SHARED_ADDRESS_RANK: usize = 4;
 #[derive(Clone, Copy, Debug)]
 pub struct Probe {
     pub route: Route,
-    /// In a way that few devices need, so it is skipped where nothing hints at one.
+    /// Few devices need this probe, so it is skipped unless there is a sign of one.
     pub spare: bool,
 }
 
@@ -79,7 +79,7 @@ impl ProbePlanner<'_> {
         Route { unit, anyone: false, serial: None, framing, wire }
     }
 
-    /// Whether a device of this model could be reached so.
+    /// Whether a device of this model can use this framing and speed.
     fn suits(&self, model: &Profile, framing: Framing, baud: u32) -> bool {
         let line = &model.spec.line;
         (!self.is_spare(framing) || line.framings.contains(&framing))
@@ -96,12 +96,13 @@ impl ProbePlanner<'_> {
                     let speed = line.bauds.iter().position(|own| self.is_serial() && *own == baud).unwrap_or(0);
                     let route = self.route(line.unit, framing, baud, parity, line.stop_bits);
                     let (route, rank) = match line.any_unit {
-                        // The more speeds a model has, the less likely is each but its first.
+                        // The more speeds a model has, the less likely each one is, except the first.
                         Some(unit) => (Route { unit, anyone: true, ..route }, speed * line.bauds.len()),
                         None if speed > 0 || self.is_spare(framing) || !self.plan.wants(line.unit) => continue,
                         None => (route, if shared { SHARED_ADDRESS_RANK } else { 0 }),
                     };
-                    // A network device may drop the connection over a wrong framing, so one is finished before the next.
+                    // A network device may drop the connection on a wrong framing, so each framing is finished before
+                    // the next.
                     let rank = if self.is_serial() { (0, rank + turn) } else { (turn, rank) };
                     ranked.push((rank, route));
                 }

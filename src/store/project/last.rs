@@ -51,7 +51,7 @@ impl LastState {
         save_ron(&file(home), self, 8)
     }
 
-    /// The project now lives in this file.
+    /// Records that the project is now saved in this file.
     pub fn use_file(&mut self, path: &Path) {
         self.recent.retain(|earlier| earlier != path);
         self.recent.insert(0, path.to_owned());

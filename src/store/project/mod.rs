@@ -50,7 +50,7 @@ pub struct ProjectLine {
 pub struct ProjectDevice {
     pub model: Id,
     pub address: Address,
-    /// In place of the line's, as is the framing.
+    /// Overrides the line's settings, as the framing does.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub wire: Option<SerialSettings>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -61,7 +61,7 @@ pub struct ProjectDevice {
     /// On a line that listens, the modem or the terminal whose call brings this device.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub caller: Option<CallerId>,
-    /// A device with no serial number is filed under it.
+    /// The data of a device with no serial number is stored under this name.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub name: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -84,11 +84,11 @@ pub enum Address {
 /// Where a line's port is now.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum PortLocation {
-    /// As saved, which a network address always is.
+    /// The port is where it was saved. A network address always is.
     Same,
     /// Its adapter is now this port.
     Moved(String),
-    /// It is not there, another adapter has its name, or several could be it. Only the user can tell.
+    /// The port is absent, another adapter has its name, or several adapters match. The user must choose.
     Missing,
 }
 
@@ -196,7 +196,7 @@ impl ProjectDevice {
         }
     }
 
-    /// How to look for it, on a line that is set as [`ProjectLine::settings_for`] says.
+    /// The query that finds this device, on a line that is set as [`ProjectLine::settings_for`] says.
     pub fn seek(&self, line: &ProjectLine, catalog: &Catalog) -> Result<DeviceQuery, Fault> {
         let (unit, serial) = match self.address {
             Address::Unit(unit) => (Some(unit), None),

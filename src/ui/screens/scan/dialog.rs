@@ -137,7 +137,7 @@ impl ScanDialog {
         });
     }
 
-    /// The line with the most still to do stands for them all.
+    /// The progress bar follows the line that has the most left to do.
     fn progress(&self, t: Localizer, ui: &mut Ui) {
         let advances = self.running().filter_map(|search| Some((search.advance?, search.properties())));
         if let Some((advance, properties)) = advances.max_by_key(|(advance, _)| advance.left) {
