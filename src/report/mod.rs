@@ -8,6 +8,7 @@ pub mod history;
 pub mod html;
 pub mod measure;
 pub mod protocol;
+mod save;
 mod sheet;
 mod xlsx;
 

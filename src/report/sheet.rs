@@ -1,16 +1,12 @@
 //! A table to be written as a spreadsheet.
 
-use std::path::Path;
-
 use chrono::NaiveDateTime;
 
-use super::{CsvForm, CsvWriter, xlsx};
+use crate::profile::{Param, Reading, Value};
+use crate::text::Localizer;
 
 /// A spreadsheet keeps 15 digits of a number.
 const MAX_EXACT: u128 = 999_999_999_999_999;
-use crate::profile::{Param, Reading, Value};
-use crate::store::{self, replace_file};
-use crate::text::Localizer;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -40,25 +36,6 @@ impl Cell {
             Reading::Good(value) if param.is_quantity() => value.number().map_or(Self::Empty, Self::Number),
             _ => Self::Text(t.reading(param, reading)),
         }
-    }
-}
-
-impl Sheet<'_> {
-    /// Writes XLSX if the name ends so, and otherwise CSV for this computer's Excel.
-    pub fn save(self, t: Localizer, path: &Path) -> store::Result<()> {
-        self.save_as(t, CsvForm::excel(t), path)
-    }
-
-    /// Writes XLSX if the name ends so, and otherwise CSV in this form.
-    pub fn save_as(self, t: Localizer, form: CsvForm, path: &Path) -> store::Result<()> {
-        replace_file(path, |out| {
-            if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx")) {
-                return xlsx::write(t, self, out);
-            }
-            let mut csv = CsvWriter::start(t, form, out, &self.headings)?;
-            self.rows.into_iter().try_for_each(|row| csv.row(&row))?;
-            Ok(csv.flush()?)
-        })
     }
 }
 

@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::line_loop::{LineCommand, LineLoop};
-use super::polling::Poll;
+use super::subscription::Poll;
 use super::{DeviceId, LineContext, Selection, Subscription, Task, Urgency, Wake, WorkerEvent};
 use crate::device::Device;
 use crate::job::{Context, JobError, SampleTimer};

@@ -7,9 +7,8 @@ use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use super::polling::Poll;
-use super::queued_job::QueuedJob;
-use super::{DeviceId, Urgency, Wake, WorkerEvent};
+use super::subscription::Poll;
+use super::{DeviceId, Wake, WorkerEvent};
 use crate::device::Device;
 use crate::link::{Cancel, Line};
 use crate::store::Store;
@@ -154,3 +153,13 @@ impl LineLoop {
         (self.wake)();
     }
 }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Urgency {
+    /// The user waits for this job. It starts after the current exchange, and other work waits for it.
+    Now,
+    /// Long work, such as a download. Urgent work and polling go on between its requests.
+    Background,
+}
+
+pub(super) type QueuedJob = Box<dyn FnOnce(&mut LineLoop, &mut Line) + Send>;

@@ -5,13 +5,15 @@ mod line_loop;
 pub mod monitor;
 mod polling;
 mod queued_job;
+mod subscription;
 mod task;
 
 use std::sync::Arc;
 
 pub use handle::{DeviceHandle, Worker};
-pub use polling::{Sample, Selection, Subscription};
-pub use queued_job::{LineContext, Urgency};
+pub use line_loop::Urgency;
+pub use queued_job::LineContext;
+pub use subscription::{Sample, Selection, Subscription};
 pub use task::{Task, TaskState};
 
 use crate::device::{Device, DeviceError, Snapshot};

@@ -1,58 +1,22 @@
 //! Reading devices again and again, without letting a silent one hold up the rest.
 
 use std::sync::Arc;
-use std::sync::mpsc::{Receiver, Sender};
 use std::time::Duration;
 
-use chrono::NaiveDateTime;
-
+use super::WorkerEvent;
 use super::line_loop::LineLoop;
 use super::queued_job::{Work, WorkerHost};
-use super::{DeviceId, WorkerEvent};
+use super::subscription::{Poll, Sample, Selection};
 use crate::device::{DeviceError, Session, Snapshot};
-use crate::job::{SampleTimer, read_sample};
+use crate::job::read_sample;
 use crate::link::{Cancel, Line, Retries};
-use crate::profile::{GroupKind, Id};
+use crate::profile::GroupKind;
 
 /// A silent device is tried again after this pause, or after `SILENT_SHARE` times the cost of trying all silent ones.
 const SILENT_PAUSE: Duration = Duration::from_secs(2);
 const SILENT_SHARE: u32 = 4;
 /// Empty samples of a silent device come no more often than this.
 const MIN_EMPTY_PAUSE: Duration = Duration::from_millis(100);
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Selection {
-    /// All parameters of the live groups.
-    Live,
-    Ids(Vec<Id>),
-}
-
-/// One sample of a subscription. While a device is silent, empty samples come at the same pace.
-#[derive(Clone, Debug)]
-pub struct Sample {
-    pub time: NaiveDateTime,
-    pub snapshot: Option<Arc<Snapshot>>,
-}
-
-/// Polling goes on until this is dropped. It may be moved to any thread.
-pub struct Subscription {
-    pub samples: Receiver<Sample>,
-    pub(super) stop: Cancel,
-}
-
-impl Drop for Subscription {
-    fn drop(&mut self) {
-        self.stop.cancel();
-    }
-}
-
-pub(super) struct Poll {
-    pub device: DeviceId,
-    pub selection: Selection,
-    pub timer: SampleTimer,
-    pub samples: Sender<Sample>,
-    pub stop: Cancel,
-}
 
 impl LineLoop {
     pub(super) fn next_due(&self) -> Option<Duration> {

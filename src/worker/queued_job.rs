@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 use std::time::Duration;
 
-use super::line_loop::LineLoop;
+use super::line_loop::{LineLoop, Urgency};
 use super::task::{Reporter, TaskMessage};
 use super::{DeviceId, WorkerEvent};
 use crate::device::{Device, DeviceError, JobObserver, Password, Progress, Session, Snapshot, YieldPoint};
@@ -11,16 +11,6 @@ use crate::job::{Context, JobError};
 use crate::link::{Cancel, Line};
 
 const PASSWORD_WAIT: Duration = Duration::from_secs(300);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Urgency {
-    /// The user waits for this job. It starts after the current exchange, and other work waits for it.
-    Now,
-    /// Long work, such as a download. Urgent work and polling go on between its requests.
-    Background,
-}
-
-pub(super) type QueuedJob = Box<dyn FnOnce(&mut LineLoop, &mut Line) + Send>;
 
 /// The context of a job that uses a line but no known device.
 pub struct LineContext<'a> {

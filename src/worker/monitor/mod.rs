@@ -1,62 +1,17 @@
 //! Measuring one device on a thread of its own, so that recording and alarms go on whether or not a window is drawn.
 
+mod messages;
 mod monitor_loop;
 
-use std::collections::VecDeque;
+use messages::lock;
 use std::sync::mpsc::{self, Sender};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use self::monitor_loop::MonitorLoop;
-use super::{DeviceHandle, Subscription, Wake};
-use crate::device::Device;
-use crate::job::JobError;
-use crate::job::measure::{Alarm, Gauge, MinValidPercent, Quantities, RecordingPlan};
-use crate::store::measuring::{Average, RecordedRow, RecordingId, Sound};
-use crate::store::{Store, StoreError};
+use super::Wake;
+use crate::store::Store;
 
-pub enum MonitorCommand {
-    Measure(Quantities, MinValidPercent, Sound),
-    /// Sets the source of samples and the device that resets go to. `None` stops sampling.
-    Watch(Option<(Subscription, DeviceHandle)>),
-    ClearStatistics,
-    Acknowledge,
-    StartAveraging,
-    /// The result is kept under this device.
-    StopAveraging(Box<Device>),
-    StartRecording(Box<Device>, RecordingPlan),
-    StopRecording,
-}
-
-/// The monitor's current state, for display.
-#[derive(Clone, Default)]
-pub struct Readout {
-    pub gauges: Vec<Gauge>,
-    pub alarms: Vec<Alarm>,
-    /// The result so far of the running averaging, or else that of the last one.
-    pub average: Option<Average>,
-    /// The running recording and its number of rows.
-    pub recording: Option<(RecordingId, u32)>,
-    /// The recording's rows are not reaching the disk.
-    pub disk_error: Option<StoreError>,
-    /// The last reset of the device's maxima has failed.
-    pub reset_error: Option<JobError>,
-}
-
-pub enum Notice {
-    /// The line has closed or has dropped the device. The number counts the [`MonitorCommand::Watch`] commands so far.
-    WatchEnded(u64),
-    AverageKept(Result<(), StoreError>),
-    RecordingStarted(Result<(), StoreError>),
-    RecordingStopped(Result<(), StoreError>),
-}
-
-/// What has happened since the owner last asked.
-#[derive(Default)]
-pub struct MonitorUpdate {
-    pub readout: Option<Readout>,
-    pub rows: VecDeque<(Quantities, RecordedRow)>,
-    pub notices: Vec<Notice>,
-}
+pub use messages::{MonitorCommand, MonitorUpdate, Notice, Readout};
 
 /// Dropping it ends the thread.
 pub struct Monitor {
@@ -81,9 +36,4 @@ impl Monitor {
     pub fn news(&self) -> MonitorUpdate {
         std::mem::take(&mut lock(&self.news))
     }
-}
-
-/// The lock is held only to move updates in or out.
-fn lock(news: &Mutex<MonitorUpdate>) -> MutexGuard<'_, MonitorUpdate> {
-    news.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -6,7 +6,8 @@ use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
-use super::{MonitorCommand, MonitorUpdate, Notice, Readout, lock};
+use super::messages::lock;
+use super::{MonitorCommand, MonitorUpdate, Notice, Readout};
 use crate::job::JobError;
 use crate::job::measure::{
     Alarms, Averaging, LiveStats, MinValidPercent, Quantities, Recorder, read_row, reset_maxima,
