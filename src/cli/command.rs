@@ -27,7 +27,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let t = console.t;
     let model = args.link.model(console)?;
     let Some(name) = &args.name else {
-        return match model.filter(|_| args.link.endpoint().is_none()) {
+        return match model.filter(|_| args.link.endpoint().is_none() && args.link.replay.is_none()) {
             Some(model) => list(console, &model),
             None => args.link.with_device(console, |context| list(console, &context.profile())),
         };

@@ -1,6 +1,7 @@
 //! `simulate`.
 
 use std::io::Write;
+use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::json;
@@ -8,14 +9,14 @@ use serde_json::json;
 use super::link_args::WireArgs;
 use super::{Console, Result};
 use crate::device::driver;
-use crate::link::{LinkError, Listener, OpenFault, Serial, TimeSource, Transport};
+use crate::link::{Cancel, LinkError, Listener, OpenFault, Serial, TimeSource, Transport};
 use crate::modbus::UnitId;
-use crate::profile::Role;
+use crate::profile::{Profile, Role};
 use crate::sim::ast::{CallEnding, CallMode, PASSWORD, call_in, put_meters_behind};
 use crate::sim::faults::Faults;
 use crate::sim::links::{CallingModem, DialPlan, DialResult, call_as_modem, serve_converter, serve_modem};
 use crate::sim::{SimBus, serve_callers, serve_line};
-use crate::text::{Localize, tr};
+use crate::text::{Localize, Localizer, tr};
 
 const CALL_AGAIN_AFTER: Duration = Duration::from_secs(1);
 
@@ -55,6 +56,9 @@ pub struct Args {
     /// The first device's serial number; the others follow it
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=99_999_000))]
     serial: Option<u32>,
+    /// Make this number of callers, each with the serial numbers that follow those of the one before
+    #[arg(long, value_name = "N", requires = "serial", conflicts_with_all = ["port", "listen", "rfc2217", "imei", "registration"], value_parser = clap::value_parser!(u16).range(1..=500))]
+    copies: Option<u16>,
     /// The first device's address; the others follow it. A terminal keeps its own
     #[arg(long, value_name = "N")]
     unit: Option<UnitId>,
@@ -70,12 +74,7 @@ pub struct Args {
 
 pub fn run(console: &Console, args: &Args) -> Result {
     let models = args.models.iter().map(|id| console.model(id)).collect::<Result<Vec<_>>>()?;
-    let bench = SimBus::of(&models, TimeSource::Real);
-    if args.call.is_some() {
-        put_meters_behind(&bench);
-    }
-    renumber(&bench, args);
-    bench.saboteur().set(args.faults.clone().unwrap_or_default());
+    let bench = make_bus(&models, args, 0);
     work_the_button(bench.clone(), args.unlocked);
     if let Some(name) = &args.port {
         let mut port = Serial::new(name);
@@ -97,25 +96,49 @@ pub fn run(console: &Console, args: &Args) -> Result {
         announce(console, &bench, &listener.address().to_string())?;
         serve_callers(&listener, &bench, args.wire.framing, &console.cancel);
     } else if let Some(address) = &args.call {
-        // Again, for the addresses that its meters have now.
-        put_meters_behind(&bench);
         announce(console, &bench, address)?;
-        let mode = if args.transparent { Some(CallMode::Transparent) } else { args.wire.framing.map(CallMode::Modbus) };
-        let modem = args.imei.as_deref().map(CallingModem::irz).or(args.registration.as_deref().map(CallingModem::usr));
-        keep_calling(console, &bench, || match &modem {
-            Some(modem) => {
-                call_as_modem(address, modem, &bench, args.wire.framing, &console.cancel)?;
-                Ok(CallEnding::Later(CALL_AGAIN_AFTER))
+        let t = console.t;
+        let cancel = &console.cancel;
+        let copies: Vec<_> = (1..args.copies.unwrap_or(1)).map(|copy| make_bus(&models, args, copy)).collect();
+        std::thread::scope(|scope| {
+            for bus in &copies {
+                scope.spawn(move || keep_calling(t, bus, address, args, cancel));
             }
-            None => call_in(address, &bench, mode, &console.cancel),
+            keep_calling(t, &bench, address, args, cancel)
         })?;
     }
     Ok(())
 }
 
-fn renumber(bench: &SimBus, args: &Args) {
-    let mut units = args.unit.into_iter().flat_map(UnitId::upwards);
-    let mut serials = args.serial.into_iter().flat_map(|first| first..=u32::MAX);
+/// `copy` counts the callers that come before this one.
+fn make_bus(models: &[Arc<Profile>], args: &Args, copy: u16) -> SimBus {
+    let bus = SimBus::of(models, TimeSource::Real);
+    if args.call.is_some() {
+        put_meters_behind(&bus);
+    }
+    let skipped = u32::from(copy) * bus.devices().len() as u32;
+    renumber(&bus, args.unit, args.serial.map(|first| first + skipped));
+    // The terminal's list must hold the addresses that its meters have now.
+    if args.call.is_some() {
+        put_meters_behind(&bus);
+    }
+    bus.saboteur().set(args.faults.clone().unwrap_or_default());
+    bus
+}
+
+fn call_once(bus: &SimBus, address: &str, args: &Args, cancel: &Cancel) -> Result<CallEnding, LinkError> {
+    let modem = args.imei.as_deref().map(CallingModem::irz).or(args.registration.as_deref().map(CallingModem::usr));
+    if let Some(modem) = modem {
+        call_as_modem(address, &modem, bus, args.wire.framing, cancel)?;
+        return Ok(CallEnding::Later(CALL_AGAIN_AFTER));
+    }
+    let mode = if args.transparent { Some(CallMode::Transparent) } else { args.wire.framing.map(CallMode::Modbus) };
+    call_in(address, bus, mode, cancel)
+}
+
+fn renumber(bench: &SimBus, first_unit: Option<UnitId>, first_serial: Option<u32>) {
+    let mut units = first_unit.into_iter().flat_map(UnitId::upwards);
+    let mut serials = first_serial.into_iter().flat_map(|first| first..=u32::MAX);
     let mut models = Vec::new();
     for memory in bench.devices().iter_mut().map(|device| device.memory()) {
         let profile = memory.profile.clone();
@@ -134,26 +157,26 @@ fn renumber(bench: &SimBus, args: &Args) {
     }
 }
 
-fn keep_calling(console: &Console, bench: &SimBus, call: impl Fn() -> Result<CallEnding, LinkError>) -> Result {
-    let t = console.t;
+fn keep_calling(t: Localizer, bench: &SimBus, address: &str, args: &Args, cancel: &Cancel) -> Result<(), LinkError> {
+    let note = |line: String| _ = writeln!(std::io::stderr(), "{line}");
     let mut last_error = None;
     loop {
-        let pause = match call() {
+        let pause = match call_once(bench, address, args, cancel) {
             Ok(CallEnding::Finished) => {
-                console.note(t.get("simulate-call-ended"));
+                note(t.get("simulate-call-ended"));
                 return Ok(());
             }
             Ok(CallEnding::Later(delay)) => delay,
-            Err(error @ LinkError::Open { fault: OpenFault::BadAddress, .. }) => return Err(error.into()),
+            Err(error @ LinkError::Open { fault: OpenFault::BadAddress, .. }) => return Err(error),
             Err(error) => {
-                if !console.cancel.is_cancelled() && last_error.as_ref() != Some(&error) {
-                    console.note(tr!(t, "simulate-call-again", error = error.tell(t)));
+                if !cancel.is_cancelled() && last_error.as_ref() != Some(&error) {
+                    note(tr!(t, "simulate-call-again", error = error.tell(t)));
                 }
                 last_error = Some(error);
                 CALL_AGAIN_AFTER
             }
         };
-        if bench.clock.pause_until(bench.clock.now() + pause, &console.cancel).is_err() {
+        if bench.clock.pause_until(bench.clock.now() + pause, cancel).is_err() {
             return Ok(());
         }
     }

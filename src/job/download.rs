@@ -3,7 +3,7 @@
 use chrono::NaiveDateTime;
 
 use super::{Context, InputError, Result};
-use crate::device::{Batch, Download, Progress};
+use crate::device::{Batch, DeviceError, Download, Progress};
 use crate::profile::{Archive, Profile};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -29,11 +29,17 @@ pub fn download(context: &mut Context, archive: &str, since: Option<NaiveDateTim
             .map_err(|error| failure = Some(error))
             .is_ok()
     };
-    let mut download = Download::new(store.bookmark(&device.key(), &archive.spec.id)?, since, &mut keep);
-
-    let fetched = context.session.driver().download(&mut context.session, archive, &mut download);
+    let (fetched, damaged, unchecked) = loop {
+        let stored = store.bookmark(&device.key(), &archive.spec.id)?;
+        let bookmark =
+            context.session.line.captured_fact(&format!("bookmark {} {}", device.route.unit, archive.spec.id), stored);
+        let mut download = Download::new(bookmark, since, &mut keep);
+        match context.session.driver().download(&mut context.session, archive, &mut download) {
+            Err(DeviceError::Link(error)) if context.session.line.redials_after(&error) => {}
+            fetched => break (fetched, download.damaged, download.unchecked),
+        }
+    };
     context.session.host.progress(Progress::Busy);
-    let (damaged, unchecked) = (download.damaged, download.unchecked);
     match failure {
         Some(error) => Err(error.into()),
         None => Ok(fetched.map(|()| Downloaded { new, damaged, unchecked })?),

@@ -78,8 +78,7 @@ impl Line {
                 // Finding out that the server closes after each reply does not use up a retry.
                 Err(LinkError::Lost(_))
                     if reads && can_reconnect && !known_to_close && self.state.server.serves_one_request() => {}
-                // A modem has its own limit of redials.
-                Err(LinkError::Lost(_)) if reads && self.properties().reconnect == Reconnect::Redial => {}
+                Err(error) if reads && self.redials_after(&error) => {}
                 Err(LinkError::NoReply { .. } | LinkError::Lost(_)) if reads && retries > 0 => retries -= 1,
                 done => return done,
             }

@@ -97,8 +97,8 @@ impl Heartbeats {
     }
 
     fn ends_inside_heartbeat(&self, bytes: &[u8], find: FindFrame) -> bool {
-        let begun = |pattern: &Vec<u8>| (1..pattern.len()).any(|len| bytes.ends_with(&pattern[..len]));
-        self.patterns.iter().any(begun) && find(bytes).is_some()
+        let begun = |pattern: &[u8]| (1..pattern.len()).any(|len| bytes.ends_with(&pattern[..len]));
+        self.patterns.iter().map(Vec::as_slice).chain([IRZ_SERVICE]).any(begun) && find(bytes).is_some()
     }
 
     fn find_all(&self, bytes: &[u8]) -> Vec<Range<usize>> {
@@ -119,7 +119,8 @@ impl Heartbeats {
     /// The length of the heartbeat with which these bytes begin.
     fn len_at(&self, bytes: &[u8]) -> Option<usize> {
         if bytes.starts_with(IRZ_SERVICE) {
-            return bytes.windows(2).position(|pair| pair == b"\r\n").map(|at| at + 2);
+            // A message with no end may still be arriving.
+            return Some(bytes.windows(2).position(|pair| pair == b"\r\n").map_or(bytes.len(), |at| at + 2));
         }
         self.patterns.iter().filter(|pattern| bytes.starts_with(pattern)).map(Vec::len).max()
     }

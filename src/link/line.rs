@@ -105,6 +105,14 @@ impl Line {
         }
     }
 
+    /// Whether this error is a lost call that the next exchange will dial again. The modem limits the number of dials.
+    pub fn redials_after(&self, error: &LinkError) -> bool {
+        match error {
+            LinkError::Unconfirmed(cause) => self.redials_after(cause),
+            _ => matches!(error, LinkError::Lost(_)) && self.properties().reconnect == Reconnect::Redial,
+        }
+    }
+
     /// Lets a modem dial again, because the user has asked to connect.
     pub fn renew_dials(&mut self) {
         self.transport.renew_dials();

@@ -1,7 +1,9 @@
 //! Opening the database. Several threads and several copies of the program may have it open at once.
 
 use std::cell::OnceCell;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use chrono::{DateTime, NaiveDateTime};
@@ -61,7 +63,16 @@ impl Store {
 
     /// All of `work` is kept, or none of it.
     pub(super) fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
-        self.read(|connection| atomically(connection, work))
+        self.read(|connection| self.in_turn(|| atomically(connection, work)))
+    }
+
+    /// SQLite makes a waiting writer poll, and among hundreds of lines some would never get their turn.
+    /// So the threads of this program queue here, and SQLite's own wait is only for other programs.
+    fn in_turn<T>(&self, write: impl FnOnce() -> T) -> T {
+        static QUEUES: Mutex<BTreeMap<PathBuf, Arc<Mutex<()>>>> = Mutex::new(BTreeMap::new());
+        let queue = QUEUES.lock().unwrap_or_else(PoisonError::into_inner).entry(self.path()).or_default().clone();
+        let _turn = queue.lock().unwrap_or_else(PoisonError::into_inner);
+        write()
     }
 
     /// As [`Self::write`], and the change is on the disk when this returns, so a power failure cannot take it.
@@ -69,7 +80,7 @@ impl Store {
         self.read(|connection| {
             let usual: u8 = connection.pragma_query_value(None, "synchronous", |row| row.get(0))?;
             connection.pragma_update(None, "synchronous", "FULL")?;
-            let result = atomically(connection, work);
+            let result = self.in_turn(|| atomically(connection, work));
             _ = connection.pragma_update(None, "synchronous", usual);
             result
         })

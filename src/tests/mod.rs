@@ -4,6 +4,8 @@ mod adi;
 mod adi_archives;
 mod adi_frames;
 mod ast;
+mod captures;
+mod dial_up;
 mod faults;
 mod formats;
 mod generic;

@@ -68,8 +68,8 @@ fn a_saved_project_opens_as_it_was() {
 #[test]
 fn a_renumbered_port_is_found_by_its_adapter() {
     use PortLocation::{Moved, Same};
-    let a = adapter(Some("A"));
-    let b = adapter(Some("B"));
+    let a = adapter(Some("A50285BI"));
+    let b = adapter(Some("B60396CJ"));
     let swapped = find(&[("COM4", a.clone()), ("COM5", b.clone())], &[("COM4", b), ("COM5", a)]);
     assert_eq!(swapped, [Moved("COM5".into()), Moved("COM4".into())]);
     let alike = [("COM4", adapter(None)), ("COM5", adapter(None))];
@@ -81,7 +81,7 @@ fn a_renumbered_port_is_found_by_its_adapter() {
 fn a_port_that_cannot_be_told_is_left_to_the_user() {
     use PortLocation::Missing;
     let plain = || adapter(None);
-    assert_eq!(find(&[("COM4", adapter(Some("A")))], &[("COM4", adapter(Some("B")))]), [Missing]);
+    assert_eq!(find(&[("COM4", adapter(Some("A50285BI")))], &[("COM4", adapter(Some("B60396CJ")))]), [Missing]);
     assert_eq!(find(&[("COM4", plain())], &[("COM7", plain()), ("COM8", plain())]), [Missing]);
     assert_eq!(find(&[("COM4", plain()), ("COM5", plain())], &[("COM7", plain())]), [Missing, Missing]);
     assert_eq!(find(&[("COM2", None)], &[("COM1", None)]), [Missing]);
@@ -89,7 +89,7 @@ fn a_port_that_cannot_be_told_is_left_to_the_user() {
 
 #[test]
 fn files_past_the_limits_or_from_a_newer_release_are_refused_untouched() {
-    assert_eq!(refusal("(version: 2, sites: [])"), Fault::Source(SourceError::Newer { found: 2, known: 1 }));
+    assert_eq!(refusal("(version: 3, sites: [])"), Fault::Source(SourceError::Newer { found: 3, known: 2 }));
     assert_eq!(refusal(&" ".repeat(MAX_FILE_BYTES as usize + 1)), Fault::TooLarge);
     let deep = format!("(version: 1,\nlines: {}", "[".repeat(100_000));
     assert_eq!(refusal(&deep), Fault::Source(SourceError::TooDeep { line: 2 }));
@@ -110,4 +110,22 @@ fn what_could_not_be_opened_again_does_not_replace_a_file() {
     project.notes = "x".repeat(MAX_FILE_BYTES as usize);
     assert_eq!(project.save(&path).unwrap_err().fault, Fault::TooLarge);
     assert_eq!(Project::load(&path).unwrap(), sample());
+}
+
+#[test]
+fn the_second_format_holds_modems_converters_and_callers() {
+    let folder = super::folder_with(&[("project-2.ron", "site.ron"), ("last-state-2.ron", "last-state.ron")]);
+    let path = folder.path().join("site.ron");
+    let project = Project::load(&path).unwrap();
+    let [dial_up, converter, listening] = &project.lines[..] else { panic!("not three lines") };
+    assert_eq!(dial_up.endpoint.to_string(), "COM3 +79001234567");
+    assert_eq!(converter.settings.wire.to_string(), "2400 7E1");
+    assert_eq!(listening.settings.heartbeat.as_ref().unwrap().bytes(), [0xFE, 1]);
+    assert_eq!(listening.devices[0].caller.as_ref().unwrap().to_string(), "861234567890123");
+    project.save(&path).unwrap();
+    assert_eq!(Project::load(&path).unwrap(), project);
+    assert_eq!(sample().version, 2, "an older project is saved under the new number");
+
+    let home = crate::store::DataDir::new(Some(folder.path().into()), false);
+    assert_eq!(crate::store::project::LastState::load(&home).unwrap().project.lines[0].endpoint, converter.endpoint);
 }

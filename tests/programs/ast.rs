@@ -2,48 +2,11 @@
 
 #![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
 
-use std::io::{BufRead, BufReader, Read};
+use std::io::Read;
 use std::net::TcpStream;
-use std::process::{Child, ChildStderr, Command, Stdio};
+use std::process::Child;
 
-use serde_json::Value;
-
-use crate::support::{Ran, Sandbox};
-
-/// A run with `--listen`, waiting for its call.
-struct Listening {
-    child: Child,
-    notes: BufReader<ChildStderr>,
-    address: String,
-}
-
-impl Listening {
-    fn start(desk: &Sandbox, line: &str) -> Self {
-        Self::of(desk.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json")))
-    }
-
-    fn of(mut command: Command) -> Self {
-        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-        let mut notes = BufReader::new(child.stderr.take().unwrap());
-        let mut first = String::new();
-        notes.read_line(&mut first).unwrap();
-        let address = first.split_whitespace().last().unwrap().trim_end_matches('…').to_owned();
-        Self { child, notes, address }
-    }
-
-    /// The simulated terminal exits only once it has had command 10.
-    fn call(&self, desk: &Sandbox, arguments: &str) -> Child {
-        let mut command = desk.command(&format!("simulate {arguments} --call {}", self.address));
-        command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
-    }
-
-    fn finish(mut self) -> Ran {
-        let output = self.child.wait_with_output().unwrap();
-        let mut err = String::new();
-        self.notes.read_to_string(&mut err).unwrap();
-        Ran { code: output.status.code().unwrap(), out: String::from_utf8(output.stdout).unwrap(), err }
-    }
-}
+use crate::support::{Listening, Ran, Sandbox, json};
 
 fn was_told_to_end(mut terminal: Child) -> bool {
     for _ in 0..400 {
@@ -54,11 +17,6 @@ fn was_told_to_end(mut terminal: Child) -> bool {
     }
     _ = terminal.kill();
     false
-}
-
-fn json(ran: &Ran) -> Value {
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    serde_json::from_str(&ran.out).unwrap()
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod basics;
 mod devices;
 mod faults;
 mod generic;
+mod links;
 mod measure;
 mod scan;
 mod service;

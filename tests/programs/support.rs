@@ -2,9 +2,9 @@
 
 #![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
 
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStderr, Command, Stdio};
 
 use serde_json::Value;
 
@@ -55,7 +55,12 @@ impl Sandbox {
     }
 
     pub fn simulate(&self, arguments: &str) -> Simulator {
-        let mut command = self.command(&format!("simulate {arguments} --listen 127.0.0.1:0 --json"));
+        self.serve(&format!("{arguments} --listen 127.0.0.1:0"))
+    }
+
+    /// As [`Self::simulate`], where the arguments say how it serves.
+    pub fn serve(&self, arguments: &str) -> Simulator {
+        let mut command = self.command(&format!("simulate {arguments} --json"));
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
         Simulator {
@@ -78,4 +83,48 @@ impl Drop for Simulator {
         _ = self.child.kill();
         _ = self.child.wait();
     }
+}
+
+/// A run with `--listen`, waiting for its call.
+pub struct Listening {
+    pub child: Child,
+    notes: BufReader<ChildStderr>,
+    pub address: String,
+}
+
+impl Listening {
+    pub fn start(desk: &Sandbox, line: &str) -> Self {
+        Self::of(desk.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json")))
+    }
+
+    pub fn of(mut command: Command) -> Self {
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        let mut notes = BufReader::new(child.stderr.take().unwrap());
+        let first = notes.by_ref().lines().map(Result::unwrap).find(|line| line.ends_with('…')).unwrap();
+        let address = first.split_whitespace().last().unwrap().trim_end_matches('…').to_owned();
+        Self { child, notes, address }
+    }
+
+    /// The simulated terminal exits only once it has had command 10.
+    pub fn call(&self, desk: &Sandbox, arguments: &str) -> Child {
+        let mut command = desk.command(&format!("simulate {arguments} --call {}", self.address));
+        command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
+    }
+
+    /// As [`Self::call`], for a simulator that is stopped when it is dropped.
+    pub fn keep_calling(&self, sandbox: &Sandbox, arguments: &str) -> Simulator {
+        Simulator { child: self.call(sandbox, arguments), address: self.address.clone() }
+    }
+
+    pub fn finish(mut self) -> Ran {
+        let output = self.child.wait_with_output().unwrap();
+        let mut err = String::new();
+        self.notes.read_to_string(&mut err).unwrap();
+        Ran { code: output.status.code().unwrap(), out: String::from_utf8(output.stdout).unwrap(), err }
+    }
+}
+
+pub fn json(ran: &Ran) -> Value {
+    assert_eq!(ran.code, 0, "{}", ran.err);
+    serde_json::from_str(&ran.out).unwrap()
 }

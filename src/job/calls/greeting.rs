@@ -43,7 +43,7 @@ impl Greeting {
         }
         let text = self.0.trim_ascii();
         let first_line = text.split(|byte| b"\r\n".contains(byte)).next().unwrap_or_default();
-        let is_text = str::from_utf8(first_line).is_ok_and(|line| !line.contains(char::is_control));
+        let is_text = str::from_utf8(text).is_ok_and(|text| text.lines().all(|line| !line.contains(char::is_control)));
         CallerId::of_bytes(if is_text { first_line.trim_ascii() } else { &self.0 })
     }
 

@@ -22,9 +22,9 @@ fn the_first_preferences_are_remembered_and_newer_ones_are_left_alone() {
     assert_eq!(PreferencesSaver::load(&home).saved(), &preferences);
 
     let path = folder.path().join("preferences.ron");
-    std::fs::write(&path, "(version: 2)").unwrap();
+    std::fs::write(&path, "(version: 3)").unwrap();
     PreferencesSaver::load(&home).save(&preferences);
-    assert_eq!(std::fs::read_to_string(path).unwrap(), "(version: 2)");
+    assert_eq!(std::fs::read_to_string(path).unwrap(), "(version: 3)");
 }
 
 #[test]
