@@ -89,8 +89,8 @@ fn entry(HistoryRow { entry, what, .. }: &HistoryRow) -> Json {
         Action::Write { param, old, new } => {
             ("write", Some(param), old.as_ref().map(json::plain), new.as_ref().map(json::plain))
         }
-        Action::Command { command, args } => {
-            ("command", Some(command), None, Some(args.iter().map(json::plain).collect()))
+        Action::Command { command, args, old } => {
+            ("command", Some(command), old.as_ref().map(json::plain), Some(args.iter().map(json::plain).collect()))
         }
         Action::Raw { pdu } => ("raw", None, None, Some(json!(spaced_hex(pdu)))),
     };

@@ -7,7 +7,7 @@ use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Session;
 use crate::job::Context;
 use crate::job::raw::{
-    Envelope, Explanation, RawReply, RawRequest, RawTarget, decode_frame, parse_pdu, reach, send_raw,
+    Envelope, Explanation, RawReply, RawRequest, RawTarget, decode_frame, parse_pdu, reach, send_broadcast, send_raw,
 };
 use crate::modbus::spaced_hex;
 use crate::text::{Localize, tr};
@@ -40,11 +40,16 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let RawTarget { device, candidates, mistaken } =
         reach(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek)?;
     let request = RawRequest::new(pdu, candidates.iter().chain([&device.profile]).map(|model| &**model));
+    let broadcast = request.is_broadcast(&device);
     match (&request.caution, mistaken) {
         (Some(_), Some(error)) => return Err(error.into()),
         (Some(caution), None) => {
             console.note(caution.tell(t));
-            let device = t.device(&device.profile, &device.identity);
+            if broadcast {
+                console.note(t.get("raw-broadcast"));
+            }
+            let device =
+                if broadcast { t.get("raw-every-device") } else { t.device(&device.profile, &device.identity) };
             console.confirm(&tr!(t, "raw-question", request = request.tell(t), device = device))?;
         }
         (None, mistaken) => mistaken.iter().for_each(|error| console.note(error.tell(t))),
@@ -52,7 +57,13 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let store = console.store(args.link.demo);
     let mut context =
         Context { session: Session::new(&mut line, &mut terminal, device, console.cancel.clone()), store: &store };
-    let reply = send_raw(&mut context, &request)?;
+    let reply =
+        if broadcast { send_broadcast(&mut context, &request)? } else { Some(send_raw(&mut context, &request)?) };
+    let Some(reply) = reply else {
+        let sent = t.get("raw-broadcast-sent");
+        let more = json!({"reply": null, "meaning": sent, "exception": null, "cells": null, "broadcast": true});
+        return console.result(json::about(&context.session.device, more), [vec![sent]]);
+    };
     show(console, &context, &reply, args.show_passwords)?;
     reply.refusal.map_or(Ok(()), |refusal| Err(refusal.into()))
 }

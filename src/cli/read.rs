@@ -5,7 +5,7 @@ use serde_json::json;
 use super::{Console, LinkArgs, Result, json};
 use crate::device::Snapshot;
 use crate::job::select;
-use crate::profile::{Param, Profile, Reading};
+use crate::profile::{Absence, Param, Profile, Reading};
 use crate::text::{Localize, Localizer};
 
 #[derive(clap::Args)]
@@ -66,7 +66,14 @@ pub fn run(console: &Console, args: &Args) -> Result {
             json::about(&context.session.device, json!({"values": values, "sentences": told})),
             rows.chain(sentences.into_iter().map(Vec::from)),
         )?;
-        snapshot.refusal(&profile).map_or(Ok(()), |error| Err(error.into()))
+        if let Some(error) = snapshot.refusal(&profile) {
+            return Err(error.into());
+        }
+        let ignored = params.iter().filter(|param| *snapshot.get(&param.id) == Reading::Absent(Absence::Ignored));
+        for error in ignored.filter_map(|param| snapshot.failure_of(&profile, &param.id)) {
+            console.note(error.tell(t));
+        }
+        Ok(())
     })
 }
 

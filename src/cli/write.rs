@@ -3,8 +3,10 @@
 use serde_json::json;
 
 use super::{Console, Failure, LinkArgs, Result, json};
-use crate::job::{Applied, Change, Context, Edit, WriteOutcome, apply, checks_failing_after, parse_edit, review};
-use crate::profile::{Profile, Reading};
+use crate::job::{
+    Applied, Change, Context, Edit, WriteOutcome, apply, check_edits_offline, checks_failing_after, parse_edits, review,
+};
+use crate::profile::Reading;
 use crate::text::{Localize, tr};
 
 #[derive(clap::Args)]
@@ -22,13 +24,12 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let t = console.t;
     let pairs: Option<Vec<_>> = args.edits.iter().map(|edit| edit.split_once('=')).collect();
     let pairs = pairs.ok_or_else(|| Failure::usage(t.get("cli-needs-equals")))?;
-    let parse = |profile: &Profile| {
-        pairs.iter().map(|(id, typed)| parse_edit(profile, id.trim(), typed)).collect::<Result<Vec<_>, _>>()
-    };
     // With the model known, a bad value is refused before the line is even opened.
-    args.link.model(console)?.as_deref().map(parse).transpose()?;
+    if let Some(model) = args.link.model(console)? {
+        check_edits_offline(&model, &pairs)?;
+    }
     args.link.with_device(console, |context| {
-        let edits = parse(&context.profile())?;
+        let edits = parse_edits(&context.profile(), &pairs)?;
         if args.dry_run {
             let changes = review(context, &edits)?;
             return print_planned(console, context, &changes);
@@ -87,6 +88,9 @@ pub fn print_results(console: &Console, context: &Context, results: &[Applied]) 
             WriteOutcome::Skipped => "skipped",
         };
         let mut listed = entry(&applied.change, result);
+        if !applied.change.param.readable() {
+            listed["write_only"] = json!(true);
+        }
         listed["text"] = json!(applied.tell(t));
         listed
     });
@@ -100,6 +104,6 @@ pub fn print_results(console: &Console, context: &Context, results: &[Applied]) 
     }
 }
 
-fn entry(Change { param, old, new }: &Change, result: &str) -> serde_json::Value {
+fn entry(Change { param, old, new, .. }: &Change, result: &str) -> serde_json::Value {
     json!({"id": param.id, "old": json::reading(param, old), "new": json::reading(param, &Reading::Good(new.clone())), "result": result})
 }

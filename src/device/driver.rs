@@ -1,6 +1,7 @@
 //! The seam between generic code and a family's own procedures. The defaults are plain Modbus.
 
 use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver};
+use crate::link::Retries;
 use crate::modbus::{Effect, NoReplyCause, Table, UnitId};
 use crate::profile::{
     Access, Archive, Block, Condition, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, plan,
@@ -42,6 +43,11 @@ pub trait Driver: Sync {
 
     fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
         session.read_standard(block)
+    }
+
+    /// Comes just before each write or command, and before a time that it carries is taken.
+    fn authorize(&self, _session: &mut Session, _kind: WriteKind) -> Result<()> {
+        Ok(())
     }
 
     fn write_cells(
@@ -113,17 +119,7 @@ pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
     };
     let most = session.driver().most_cells(&session.device);
     if gates.is_empty() {
-        // Any answer, even a refusal, shows that something is there.
-        let first = profile.readable().next().and_then(|param| Block::around(&[param]));
-        return match session.read_block(first.unwrap_or(Block {
-            table: crate::modbus::Table::Holding,
-            address: 0,
-            count: 1,
-        })) {
-            Ok(_) | Err(DeviceError::Refused { .. }) => Ok(Match::Possible),
-            Err(error) if matches!(error.no_reply_cause(), Some(NoReplyCause::OtherLength(_))) => Ok(Match::Possible),
-            Err(error) => Err(error),
-        };
+        return probe_any_register(session).map(|()| Match::Possible);
     }
     let mut image = RegisterImage::default();
     for run in plan(&profile, profile.params.iter().filter(useful), most, &ReadBoundaries::new()) {
@@ -140,4 +136,42 @@ pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
             .is_some_and(|code| gate.holds_for(code))
     };
     Ok(if gates.iter().all(holds) { Match::Sure } else { Match::No })
+}
+
+/// Finds out whether anything is there, for a model with no marks. Any answer shows that, even a refusal.
+fn probe_any_register(session: &mut Session) -> Result<()> {
+    let profile = session.device.profile.clone();
+    let readable: Vec<Block> = profile.readable().filter_map(|param| Block::around(&[param])).collect();
+    let mut unlisted = (0..=u16::MAX).map(|address| Block { table: Table::Holding, address, count: 1 });
+    let first = (session.device.limits.probe)
+        .or(readable.first().copied())
+        .or_else(|| unlisted.find(|block| !profile.params.iter().any(|param| block.touches(param))))
+        .ok_or(DeviceError::Unsupported)?;
+    let silence = match probe(session, first) {
+        Err(error) if error.no_reply_cause().is_some_and(NoReplyCause::is_silence) => error,
+        done => return done,
+    };
+    // The device may ignore that one register. A quick guess at the framing cannot afford more time-outs.
+    if session.retries != Retries::NONE && session.device.limits.probe.is_none() {
+        let mut spares: Vec<Block> =
+            readable.last().into_iter().chain(readable.get(readable.len() / 2)).copied().collect();
+        spares.dedup();
+        for spare in spares.into_iter().filter(|spare| *spare != first) {
+            match session.without_retries(|session| probe(session, spare)) {
+                Err(error) if error.no_reply_cause().is_some() => {}
+                done => return done,
+            }
+        }
+    }
+    Err(silence)
+}
+
+fn probe(session: &mut Session, block: Block) -> Result<()> {
+    match session.read_block(block) {
+        Ok(_) | Err(DeviceError::Refused { .. }) => {}
+        Err(error) if matches!(error.no_reply_cause(), Some(NoReplyCause::OtherLength(_))) => {}
+        Err(error) => return Err(error),
+    }
+    session.device.limits.probe = Some(block);
+    Ok(())
 }

@@ -1,7 +1,7 @@
 //! What can go wrong with a device.
 
 use crate::link::LinkError;
-use crate::modbus::{ExceptionKind, ExceptionRules, NoReplyCause, UnitId};
+use crate::modbus::{ExceptionKind, ExceptionRules, NoReplyCause, UnitId, exception};
 use crate::profile::{Id, Label};
 
 pub type Result<T, E = DeviceError> = std::result::Result<T, E>;
@@ -13,6 +13,19 @@ pub enum DeviceError {
     /// An exception, with the family's own words for it.
     #[error("refused with exception {code}")]
     Refused { code: u8, words: Option<Label> },
+    /// The device answers other requests, and not the one for this parameter.
+    #[error("no reply to a read of {id} at {address}")]
+    Ignored { id: Id, address: u16 },
+    /// The device has answered a write or a command with exception 5.
+    #[error("accepted, and not finished")]
+    InProgress,
+    /// A write was acknowledged under this address, and the old one is silent since.
+    #[error("acknowledged by unit {0}")]
+    AcknowledgedBy(UnitId),
+    #[error("the device acknowledged a new time, and its clock shows another")]
+    ClockNotSet,
+    #[error("the register that holds the scale has no usable value")]
+    ScaleUnknown,
     #[error("a reply makes no sense")]
     Malformed,
     /// Something answers, and it may be any of the candidates or none.
@@ -65,6 +78,7 @@ impl DeviceError {
     pub fn exception_code(&self) -> Option<u8> {
         match self.no_reply_cause() {
             Some(NoReplyCause::Gateway(code)) => Some(code),
+            _ if *self == Self::InProgress => Some(exception::ACCEPTED),
             _ => self.refusal(),
         }
     }
@@ -83,7 +97,12 @@ impl DeviceError {
 
     /// Whether a write or command went out and may have been carried out.
     pub fn is_unconfirmed(&self) -> bool {
-        matches!(self, Self::Link(LinkError::Unconfirmed(_)))
+        matches!(self, Self::Link(LinkError::Unconfirmed(_)) | Self::InProgress)
+    }
+
+    /// The error as the outcome of a write or a command, for which "accepted" is no refusal.
+    pub fn after_write(self) -> Self {
+        if self.exception_kind() == Some(ExceptionKind::Accepted) { Self::InProgress } else { self }
     }
 
     /// For a preparatory write, whose unknown outcome leaves no doubt that the main one was not sent.

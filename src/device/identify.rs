@@ -48,7 +48,9 @@ pub fn identify(
     let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, Retries::NONE));
     let again = tries
         .first()
-        .filter(|_| tries.len() == 1 || line.settings().retries > 0)
+        .filter(|_| {
+            tries.len() == 1 || line.settings().retries > 0 || seek.model.as_deref().is_some_and(has_spare_probes)
+        })
         .map(|attempt| (attempt, Retries::Default));
     // A gateway that has answered has shown its framing, and bytes of another framing could only confuse it.
     let mut gateway_framing = None;
@@ -162,7 +164,9 @@ impl Session<'_> {
             if self.memo.as_ref().is_some_and(|memo| memo.rules_out(model.spec.family)) {
                 continue;
             }
+            let limits = std::mem::take(&mut self.device.limits);
             self.device = Device::new(model.clone(), route);
+            self.device.limits = limits;
             self.device.state = state;
             match self.driver().recognise(self) {
                 Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
@@ -255,9 +259,11 @@ impl Session<'_> {
         let route = self.device.route;
         let mut own = self.memo.as_ref().and_then(|memo| memo.answered).filter(|unit| *unit != route.unit);
         if let (None, Some(param)) = (own, self.device.profile.with_role(&Role::Address).cloned()) {
-            own = self.read([&param])?.get(&param.id).good().and_then(|value| UnitId::from_code(value.code()?));
+            own = self.read([&param])?.get(&param.id).held().and_then(|value| UnitId::from_code(value.code()?));
         }
-        if let Some(unit) = own.filter(|_| self.device.profile.spec.line.any_unit == Some(route.unit)) {
+        if let Some(unit) =
+            own.filter(|own| *own != route.unit && self.device.profile.spec.line.any_unit == Some(route.unit))
+        {
             self.device.route = Route { unit, anyone: false, ..route };
         }
         Ok(())
@@ -267,4 +273,8 @@ impl Session<'_> {
 /// 0x0203 is 2.03.
 pub fn version(code: i64) -> String {
     format!("{}.{:02}", code >> 8, code & 0xFF)
+}
+
+fn has_spare_probes(model: &Profile) -> bool {
+    model.spec.recognise.is_empty() && model.readable().nth(1).is_some()
 }

@@ -13,6 +13,7 @@ mod model;
 mod observer;
 mod piu;
 mod read;
+mod read_limits;
 mod session;
 mod simulated;
 mod sipu;

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::driver_state::DriverState;
+use super::read_limits::ReadLimits;
 use crate::link::SerialSettings;
 use crate::modbus::{ExceptionRules, Framing, UnitId};
 use crate::profile::{Id, Profile, ReadBoundaries};
@@ -47,6 +48,7 @@ pub struct Device {
     pub backed_up: bool,
     pub(super) identity_state: IdentityState,
     pub(super) cuts: ReadBoundaries,
+    pub(super) limits: ReadLimits,
     pub(super) state: DriverState,
 }
 
@@ -80,6 +82,7 @@ impl Device {
             backed_up: false,
             identity_state: IdentityState::Unidentified,
             cuts: ReadBoundaries::new(),
+            limits: ReadLimits::default(),
             state: DriverState::default(),
         }
     }

@@ -23,15 +23,26 @@ impl Snapshot {
         self.readings.get(id).unwrap_or(&Reading::Absent(Absence::NotRead))
     }
 
-    /// The device's refusal, if it gave no value at all.
+    /// The device's refusal or silence, if it gave no value at all.
     pub fn refusal(&self, profile: &Profile) -> Option<DeviceError> {
-        let refused = |reading: &Reading| match reading {
-            Reading::Absent(Absence::Refused(code)) => Some(*code),
-            _ => None,
-        };
         let gave = |reading: &Reading| reading.held().is_some() || *reading == Reading::Absent(Absence::NoData);
-        let code = self.readings.values().find_map(refused).filter(|_| !self.readings.values().any(gave))?;
-        Some(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() })
+        if self.readings.values().any(gave) {
+            return None;
+        }
+        self.readings.keys().find_map(|id| self.failure_of(profile, id))
+    }
+
+    /// The error, if the device refused or ignored this parameter.
+    pub fn failure_of(&self, profile: &Profile, id: &str) -> Option<DeviceError> {
+        match *self.get(id) {
+            Reading::Absent(Absence::Refused(code)) => {
+                Some(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() })
+            }
+            Reading::Absent(Absence::Ignored) => {
+                profile.param(id).map(|param| DeviceError::Ignored { id: param.id.clone(), address: param.address })
+            }
+            _ => None,
+        }
     }
 }
 

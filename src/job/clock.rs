@@ -2,8 +2,9 @@
 
 use chrono::SubsecRound;
 
+use super::apply::apply_computer_time;
 use super::command::allowance;
-use super::{Applied, Argument, Context, Edit, InputError, JobError, Result, WriteOutcome, apply, run_command};
+use super::{Applied, Argument, Context, Edit, InputError, JobError, Result, WriteOutcome, run_command};
 use crate::device::DeviceError;
 use crate::profile::{CommandRole, Profile, Role, Value};
 
@@ -26,13 +27,12 @@ pub fn set_clock(context: &mut Context) -> Result<i64> {
         run_command(context, &command.spec.id, &[Argument::Now])?;
     } else {
         let clock = profile.with_role(&Role::Clock).ok_or(DeviceError::Unsupported)?;
-        // The backup takes time, which must not come between reading the computer's clock and writing it.
-        context.prepare_change()?;
+
         let value = Value::Time(context.session.line.clock().wall().round_subsecs(0));
-        match apply(context, &[Edit { id: clock.id.clone(), value }])?.pop() {
+        match apply_computer_time(context, Edit { id: clock.id.clone(), value })?.pop() {
             Some(Applied { fate: WriteOutcome::Failed(error), .. }) => return Err(error),
             Some(Applied { fate: WriteOutcome::Unknown(error), .. }) => return Err(error.into()),
-            Some(Applied { fate: WriteOutcome::Differs(_), .. }) => return Err(DeviceError::ReadBackMismatch.into()),
+            Some(Applied { fate: WriteOutcome::Differs(_), .. }) => return Err(DeviceError::ClockNotSet.into()),
             _ => {}
         }
     }

@@ -1,12 +1,13 @@
 //! Running a device's command. It is never sent twice: with no reply, its outcome is unknown.
 
-use chrono::SubsecRound;
+use chrono::{NaiveDateTime, SubsecRound};
 
 use super::context::outcome_of;
+use super::settling::{ACCEPTED_WAIT, CLOCK_SLACK_SECONDS, SETTLE_WAIT, read_until};
 use super::{Context, InputError, JobError, Result};
-use crate::device::{DeviceError, WriteKind};
+use crate::device::{self, DeviceError, Session, WriteKind};
 use crate::modbus::Effect;
-use crate::profile::{Command, CommandRole, Role, Type, Value};
+use crate::profile::{Command, CommandRole, Param, Role, Type, Value};
 use crate::store::Action;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +17,7 @@ pub enum Argument {
     Now,
 }
 
-/// For a time, `now` or nothing at all means the computer's.
+/// For a time, `now` or nothing at all means the computer's time.
 pub fn parse_arguments(command: &Command, typed: &[String]) -> Result<Vec<Argument>, InputError> {
     let miscounted = || InputError::Arguments {
         command: command.spec.name.clone(),
@@ -25,7 +26,7 @@ pub fn parse_arguments(command: &Command, typed: &[String]) -> Result<Vec<Argume
     if typed.len() > command.args.len() {
         return Err(miscounted());
     }
-    let parse = |(index, arg): (usize, &crate::profile::Param)| match typed.get(index).map(|text| text.trim()) {
+    let parse = |(index, arg): (usize, &Param)| match typed.get(index).map(|text| text.trim()) {
         None | Some("" | "now") if matches!(arg.kind, Type::Time(_)) => Ok(Argument::Now),
         None => Err(miscounted()),
         Some(text) => arg.parse(text).map(Argument::Given).map_err(|why| InputError::Value {
@@ -37,7 +38,7 @@ pub fn parse_arguments(command: &Command, typed: &[String]) -> Result<Vec<Argume
     command.args.iter().enumerate().map(parse).collect()
 }
 
-/// The caller must have shown the command's warning and got the user's agreement.
+/// The front has shown the command's warning, and the user has agreed.
 pub fn run_command(context: &mut Context, id: &str, args: &[Argument]) -> Result<()> {
     let profile = context.profile();
     let command = profile.command(id).ok_or_else(|| InputError::UnknownCommand(id.to_owned()))?;
@@ -47,21 +48,72 @@ pub fn run_command(context: &mut Context, id: &str, args: &[Argument]) -> Result
     {
         return Err(InputError::BeyondAllowance { allowed }.into());
     }
-    context.with_access(command.spec.access, |context| {
-        let clock = context.session.line.clock().clone();
-        let values = || -> Vec<Value> {
-            let now = Value::Time(clock.wall().round_subsecs(0));
-            args.iter().map(|arg| if let Argument::Given(value) = arg { value.clone() } else { now.clone() }).collect()
-        };
-        let entry = context.record_intent(&Action::Command { command: command.spec.id.clone(), args: values() })?;
-        let purpose = WriteKind { access: command.spec.access, effect: Effect::Command };
-        let sent = context.send_unlocked(|session| {
-            let cells = command.cells(&values()).ok_or(DeviceError::Unsupported)?;
-            session.driver().write_cells(session, command.spec.table, command.spec.address, &cells, purpose)
-        });
-        context.record_outcome(entry, outcome_of(&sent));
-        Ok(sent?)
-    })
+    let moves_clock = matches!(command.spec.role, Some(CommandRole::SetClock | CommandRole::CorrectClock));
+    let clock = profile.with_role(&Role::Clock).filter(|_| moves_clock);
+    context.with_access(command.spec.access, |context| send_command(context, command, args, clock))
+}
+
+/// With `clock` the command is one that moves it, and its effect is checked.
+fn send_command(context: &mut Context, command: &Command, args: &[Argument], clock: Option<&Param>) -> Result<()> {
+    let time = context.session.line.clock().clone();
+    let before = clock.map(|clock| context.session.read([clock])).transpose()?;
+    let old = clock.zip(before.as_ref()).and_then(|(clock, before)| before.get(&clock.id).held().cloned());
+    let action = |sent_at: NaiveDateTime| Action::Command {
+        command: command.spec.id.clone(),
+        args: if command.args.iter().any(|arg| arg.secret) { Vec::new() } else { values(args, sent_at) },
+        old: old.clone(),
+    };
+    let mut sent_at = time.wall().round_subsecs(0);
+    let intent = action(sent_at);
+    let entry = context.record_intent(&intent)?;
+    let kind = WriteKind { access: command.spec.access, effect: Effect::Command };
+    let mut sent = context.write_cells(command.spec.table, command.spec.address, kind, |_| {
+        sent_at = time.wall().round_subsecs(0);
+        command.cells(&values(args, sent_at)).ok_or(DeviceError::Unsupported)
+    });
+    context.correct_intent(entry, &intent, &action(sent_at));
+
+    let expected_drift = match values(args, sent_at).first() {
+        Some(Value::Time(set)) => Some((*set - sent_at).num_seconds()),
+        Some(shift) => before.and_then(|before| Some(before.drift? + shift.number()?.round() as i64)),
+        None => None,
+    };
+    if let Some((clock, drift)) = clock.zip(expected_drift) {
+        sent = check_clock(&mut context.session, clock, drift, sent);
+    }
+    context.record_outcome(entry, outcome_of(&sent));
+    Ok(sent?)
+}
+
+fn values(args: &[Argument], now: NaiveDateTime) -> Vec<Value> {
+    args.iter().map(|arg| if let Argument::Given(value) = arg { value.clone() } else { Value::Time(now) }).collect()
+}
+
+/// A device may acknowledge a new time and ignore it. If its clock cannot be read, its own word stands.
+fn check_clock(
+    session: &mut Session,
+    clock: &Param,
+    expected_drift: i64,
+    sent: device::Result<()>,
+) -> device::Result<()> {
+    let wait = match sent {
+        Ok(()) => SETTLE_WAIT,
+        Err(DeviceError::InProgress) => ACCEPTED_WAIT,
+        Err(error) => return Err(error),
+    };
+    // The device may have taken the time at any moment between the command and its reply.
+    let delay = |session: &Session| session.line.counters().round_trip.as_secs() as i64;
+    let slack = CLOCK_SLACK_SECONDS + delay(session);
+    let mut outcome = sent;
+    read_until(session, wait, |session| {
+        let Ok(snapshot) = session.read([clock]) else { return false };
+        if snapshot.get(&clock.id).held().is_some() {
+            let moved = snapshot.drift.is_some_and(|drift| (drift - expected_drift).abs() <= slack + delay(session));
+            outcome = if moved { Ok(()) } else { Err(DeviceError::ClockNotSet) };
+        }
+        outcome.is_ok()
+    });
+    outcome
 }
 
 /// The largest correction that the device takes now, if it says.

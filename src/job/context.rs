@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use super::settings::{ResolvedSettings, Secrets};
 use super::{InputError, Result};
-use crate::device::{self, DeviceError, Session};
+use crate::device::{self, DeviceError, Session, WriteKind};
+use crate::link::LinkError;
+use crate::modbus::{Effect, Table};
 use crate::profile::{Access, Profile};
 use crate::store::snapshots::BackupReason;
 use crate::store::{Action, EntryId, Outcome, Store};
@@ -56,7 +58,10 @@ impl Context<'_> {
     }
 
     /// A refusal shows that nothing was done, so if access has closed meanwhile it is opened and `send` runs once more.
-    pub(super) fn send_unlocked(&mut self, send: impl Fn(&mut Session) -> device::Result<()>) -> device::Result<()> {
+    pub(super) fn send_unlocked(
+        &mut self,
+        mut send: impl FnMut(&mut Session) -> device::Result<()>,
+    ) -> device::Result<()> {
         let driver = self.session.driver();
         match send(&mut self.session) {
             Err(DeviceError::Refused { code, .. }) if driver.means_locked(code) => {
@@ -67,18 +72,44 @@ impl Context<'_> {
         }
     }
 
+    /// Sends one write or command. `cells` is called when nothing else has to go out first, so a time in them is fresh.
+    pub(super) fn write_cells(
+        &mut self,
+        table: Table,
+        address: u16,
+        kind: WriteKind,
+        mut cells: impl FnMut(&Session) -> device::Result<Vec<u16>>,
+    ) -> device::Result<()> {
+        let driver = self.session.driver();
+        self.send_unlocked(|session| {
+            driver.authorize(session, kind)?;
+            session.line.make_ready(&session.cancel)?;
+            session.confirm_if_doubted()?;
+            let cells = cells(session)?;
+            match driver.write_cells(session, table, address, &cells, kind).map_err(DeviceError::after_write) {
+                // This may be a copy of an earlier refusal, and the command may have run.
+                Err(DeviceError::Refused { code, .. })
+                    if kind.effect == Effect::Command && session.reply_in_doubt() =>
+                {
+                    Err(LinkError::Unconfirmed(Box::new(LinkError::Exception(code))).into())
+                }
+                sent => sent,
+            }
+        })
+    }
+
     /// Nothing is sent that could not be recorded.
     pub(super) fn record_intent(&self, action: &Action) -> Result<EntryId> {
-        let device = &self.session.device;
-        let takes_secret =
-            |id| device.profile.command(id).is_some_and(|command| command.args.iter().any(|arg| arg.secret));
-        let action = match action {
-            Action::Command { command, .. } if takes_secret(command) => {
-                &Action::Command { command: command.clone(), args: Vec::new() }
-            }
-            action => action,
-        };
-        Ok(self.store.record_intent(device, self.session.line.clock().wall(), action)?)
+        Ok(self.store.record_intent(&self.session.device, self.session.line.clock().wall(), action)?)
+    }
+
+    /// A time is taken only after its entry is on the disk, so the entry may have to follow what was really sent.
+    pub(super) fn correct_intent(&self, entry: EntryId, intent: &Action, sent: &Action) {
+        if intent != sent
+            && let Err(error) = self.store.correct_action(entry, sent)
+        {
+            tracing::error!("the history keeps the time that was intended: {error}");
+        }
     }
 
     /// By now the device has changed, and the user must hear of that whatever the disk does.

@@ -23,9 +23,10 @@ pub mod scan;
 mod select;
 mod sense;
 pub mod settings;
+mod settling;
 pub mod verify;
 
-pub use apply::{Applied, Change, Edit, WriteOutcome, apply, refitted, review};
+pub use apply::{Applied, Change, Edit, WriteOutcome, apply, merge_retry, refitted, review};
 pub use archive_view::{ArchiveView, Row};
 pub use clock::{can_set_clock, correct_clock, plan_correction, read_drift, set_clock};
 pub use command::{Argument, parse_arguments, run_command};
@@ -34,5 +35,5 @@ pub use device_queue::DeviceQueue;
 pub use download::{Downloaded, download, find_archive};
 pub use error::{InputError, JobError, Result};
 pub use sampling::{SampleTimer, read_sample, sample, sample_rounds, usually_watched};
-pub use select::{parse_edit, select};
+pub use select::{check_edits_offline, parse_edit, parse_edits, select};
 pub use sense::checks_failing_after;

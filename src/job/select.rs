@@ -1,6 +1,7 @@
 //! From the names and values that a user types to a profile's parameters.
 
-use super::{Edit, InputError};
+use super::InputError;
+use super::apply::{Edit, refitted, writable};
 use crate::profile::{Param, Profile};
 
 /// The named parameters and the members of the named groups, each once; with no names, all of them.
@@ -29,14 +30,22 @@ pub fn parse_edit(profile: &Profile, id: &str, typed: &str) -> Result<Edit, Inpu
     Ok(Edit { id: param.id.clone(), value })
 }
 
-pub(super) fn writable<'a>(profile: &'a Profile, id: &str) -> Result<&'a Param, InputError> {
-    match profile.param(id) {
-        None => Err(InputError::UnknownParam(id.to_owned())),
-        Some(param) if !param.fitted => Err(InputError::NotFitted(param.name.clone())),
-        Some(param) if !param.writable() => {
-            let reason = profile.spec.read_only.clone().or_else(|| param.note.clone());
-            Err(InputError::NotWritable { name: param.name.clone(), reason })
+/// Parses pairs of an id and a typed value. One of them may decide what another is allowed to be.
+pub fn parse_edits(profile: &Profile, typed: &[(&str, &str)]) -> Result<Vec<Edit>, InputError> {
+    let parse =
+        |profile: &Profile| typed.iter().map(|(id, text)| parse_edit(profile, id.trim(), text)).collect::<Vec<_>>();
+    let edits = parse(profile);
+    let after = refitted(profile, edits.iter().flatten().map(|edit| (&edit.id, &edit.value)));
+    after.as_ref().map_or(edits, parse).into_iter().collect()
+}
+
+/// Refuses what no device of this model would take. A parameter with variants can be judged only on the device.
+pub fn check_edits_offline(model: &Profile, typed: &[(&str, &str)]) -> Result<(), InputError> {
+    for (id, text) in typed {
+        match parse_edit(model, id.trim(), text) {
+            Err(InputError::Value { param, .. }) if param.has_variants => {}
+            parsed => drop(parsed?),
         }
-        Some(param) => Ok(param),
     }
+    Ok(())
 }

@@ -12,6 +12,8 @@ use serde::{Deserialize, Serialize};
 pub struct UnitId(pub u8);
 
 impl UnitId {
+    /// On a serial line every device carries out a write to this address, and none answers.
+    pub const BROADCAST: Self = Self(0);
     /// The address that a parameter holds, if the value is one.
     pub fn from_code(code: i64) -> Option<Self> {
         u8::try_from(code).ok().map(Self)

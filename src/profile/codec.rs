@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::bytes::{decode_bytes, encode_bytes, swap_pairs};
-use super::{Absence, Addressing, Param, Reading, SuspectReason, Type, Value, text};
+use super::{Absence, Access, Addressing, Param, Reading, SuspectReason, Type, Value, text};
 use crate::modbus::{Table, wire_bytes, words};
 
 /// Cells as read from a device: registers, bits, or bytes where addresses count bytes.
@@ -38,6 +38,7 @@ impl Param {
     pub fn read(&self, image: &RegisterImage) -> Reading {
         match image.cells(self) {
             _ if !self.fitted => Reading::Absent(Absence::NotFitted),
+            _ if self.access == Access::WriteOnly => Reading::Absent(Absence::WriteOnly),
             _ if !self.readable() => Reading::Absent(Absence::Service),
             Some(cells) => self.decode_with(&cells, |exponent| exponent.read(image)),
             None => Reading::Absent(Absence::NotRead),

@@ -268,6 +268,7 @@ impl Resolver<'_> {
             overview: spec.overview,
             own: spec.own,
             secret: spec.secret,
+            has_variants: !spec.variants.is_empty(),
             adc: spec.adc.as_ref().map(|adc| instance.id(adc)),
             all_ones_is_absent: spec.all_ones_is_absent.unwrap_or(self.spec.all_ones_is_absent),
             nan_is_absent: self.spec.nan_is_absent,

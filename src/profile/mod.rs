@@ -25,6 +25,7 @@ mod schema;
 mod sense;
 mod sense_spec;
 mod source;
+mod spare_byte;
 mod spec;
 mod syntax_error;
 #[cfg(test)]

@@ -47,6 +47,8 @@ pub struct Param {
     pub adc: Option<Id>,
     pub all_ones_is_absent: bool,
     pub nan_is_absent: bool,
+    /// Its type or its choices depend on other values of the device.
+    pub has_variants: bool,
     /// The number of its group's instance, if that is read apart. One read holds parameters of one number only.
     pub apart: Option<usize>,
     /// The profile does not state it: [`Self::as_held`] finds it from the device's cells.

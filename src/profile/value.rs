@@ -88,6 +88,9 @@ pub enum Absence {
     /// This firmware or model does not have it.
     NotFitted,
     Refused(u8),
+    /// The device answers other requests, and not the one for this register.
+    Ignored,
+    WriteOnly,
     NotRead,
     /// Its parts come in different replies, and it changed between them at every try.
     Unsteady,

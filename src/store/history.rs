@@ -28,9 +28,21 @@ pub struct EntryId(pub(super) i64);
 /// A password's values are left out.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub enum Action {
-    Write { param: Id, old: Option<Value>, new: Option<Value> },
-    Command { command: Id, args: Vec<Value> },
-    Raw { pdu: Vec<u8> },
+    Write {
+        param: Id,
+        old: Option<Value>,
+        new: Option<Value>,
+    },
+    Command {
+        command: Id,
+        args: Vec<Value>,
+        /// What the clock showed before a command that moves it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        old: Option<Value>,
+    },
+    Raw {
+        pdu: Vec<u8>,
+    },
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
@@ -92,6 +104,13 @@ impl Store {
                 ],
             )?;
             Ok(EntryId(db.last_insert_rowid()))
+        })
+    }
+
+    pub fn correct_action(&self, entry: EntryId, action: &Action) -> Result<()> {
+        self.write(|db| {
+            db.execute("UPDATE history SET action = ?1 WHERE id = ?2", params![to_column(action)?, entry.0])?;
+            Ok(())
         })
     }
 

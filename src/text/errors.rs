@@ -3,7 +3,7 @@
 use super::{Localize, Localizer, tr};
 use crate::device::DeviceError;
 use crate::link::{LinkError, OpenFault};
-use crate::modbus::NoReplyCause;
+use crate::modbus::{NoReplyCause, UnitId};
 use crate::profile::{Id, MAX_NESTING, MAX_PARAMS, SourceError, SyntaxError, ValidationError};
 use crate::store::project::{MAX_DEVICES, MAX_LINES};
 use crate::store::{BadPeriod, Fault, MAX_FILE_BYTES, StoreError};
@@ -29,6 +29,7 @@ impl Localize for LinkError {
                 tr!(t, key, place = place.as_str(), detail = detail.as_str())
             }
             Self::Lost(detail) => tr!(t, "link-lost", detail = detail.as_str()),
+            Self::NoReply { unit: UnitId::BROADCAST, heard: NoReplyCause::Silence } => t.get("link-no-reply-broadcast"),
             Self::NoReply { unit, heard } => tr!(t, "link-no-reply", unit = *unit, heard = heard.tell(t)),
             Self::Exception(code) => refusal(t, *code, None),
             Self::Unconfirmed(cause) => tr!(t, "link-unconfirmed", cause = cause.tell(t)),
@@ -82,6 +83,13 @@ impl Localize for DeviceError {
         match self {
             Self::Link(error) => error.tell(t),
             Self::Refused { code, words } => refusal(t, *code, words.as_ref().map(|words| t.label(words))),
+            Self::Ignored { id, address } => {
+                tr!(t, "device-ignored", id = id.to_string(), address = address.to_string())
+            }
+            Self::InProgress => t.get("device-in-progress"),
+            Self::AcknowledgedBy(unit) => tr!(t, "device-acknowledged-by", unit = *unit),
+            Self::ClockNotSet => t.get("device-clock-not-set"),
+            Self::ScaleUnknown => t.get("device-scale-unknown"),
             Self::Malformed => t.get("device-malformed"),
             Self::Unrecognised { unit, candidates } if candidates.is_empty() => {
                 tr!(t, "device-unrecognised", unit = *unit)

@@ -58,14 +58,15 @@ impl Localizer {
                     told(param, new.as_ref()),
                 )
             }
-            Action::Command { command: id, args } => {
+            Action::Command { command: id, args, old } => {
                 let command = filed.and_then(|filed| filed.profile.command(id));
                 let arg =
                     |(index, value)| told(command.and_then(|command| command.args.get::<usize>(index)), Some(value));
                 let name = command.map_or(&**id, |command| t.label(&command.spec.name));
                 (
                     tr!(t, "history-command", name = name),
-                    String::new(),
+                    old.as_ref()
+                        .map_or_else(String::new, |old| old.time().map_or_else(|| t.plain(old), |time| t.time(time))),
                     args.iter().enumerate().map(arg).collect::<Vec<_>>().join("; "),
                 )
             }

@@ -59,7 +59,7 @@ impl Localize for InputError {
 /// `Pulse weight V1: 10 → 2.5 l/pulse`.
 impl Localize for Change {
     fn tell(&self, t: Localizer) -> String {
-        let Self { param, old, new } = self;
+        let Self { param, old, new, .. } = self;
         format!(
             "{}: {} → {}",
             t.label(&param.name),
@@ -74,6 +74,7 @@ impl Localize for Applied {
     fn tell(&self, t: Localizer) -> String {
         match &self.fate {
             WriteOutcome::Same => t.get("fate-same"),
+            WriteOutcome::Written if !self.change.param.readable() => t.get("fate-acknowledged"),
             WriteOutcome::Written => t.get("fate-written"),
             WriteOutcome::Differs(held) => tr!(t, "fate-differs", held = t.with_unit(&self.change.param, held)),
             WriteOutcome::Failed(error) => tr!(t, "fate-failed", error = error.tell(t)),

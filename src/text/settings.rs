@@ -46,6 +46,7 @@ impl Localize for SkippedSetting {
         let why = match (self.why, &self.param) {
             (SkipReason::NotFitted, _) => t.get("misfit-not-fitted"),
             (SkipReason::ReadOnly, _) => t.get("misfit-read-only"),
+            (SkipReason::PasswordStays, _) => t.get("misfit-password-stays"),
             (SkipReason::NotInFile, _) => t.get("misfit-not-in-file"),
             (SkipReason::Unsuited(why), Some(param)) => tr!(t, "misfit-unsuited", why = t.bad_value(param, why)),
             (SkipReason::Invalid(why), Some(param)) => tr!(t, "misfit-invalid", why = t.bad_value(param, why)),

@@ -172,6 +172,8 @@ impl Localize for Absence {
             Self::Refused(code) => tr!(t, "absent-refused", code = *code),
             Self::NotRead => t.get("absent-not-read"),
             Self::Unsteady => t.get("absent-unsteady"),
+            Self::Ignored => t.get("absent-ignored"),
+            Self::WriteOnly => t.get("absent-write-only"),
             Self::Service => t.get("absent-service"),
         }
     }

@@ -9,7 +9,7 @@ use super::{source, tell_of_changes};
 use crate::cli::write::{print_planned, print_results, review_and_apply};
 use crate::cli::{Console, Failure, LinkArgs, Result};
 use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason, edits_to_retry, edits_to_undo};
-use crate::job::{Applied, Context, DeviceQueue, WriteOutcome, apply};
+use crate::job::{Applied, Context, DeviceQueue, apply, merge_retry};
 use crate::modbus::UnitId;
 use crate::profile::{Param, Role};
 use crate::text::{Localize, tr};
@@ -107,13 +107,8 @@ fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args
     while !edits_to_retry(&results).is_empty() && !console.cancel.is_cancelled() {
         match next_step(console, &results, args) {
             Next::Retry => {
-                for again in apply(context, &edits_to_retry(&results))? {
-                    let earlier = results.iter_mut().filter(|applied| applied.change.param.id == again.change.param.id);
-                    // A value that turns out to be there was written by the earlier try.
-                    earlier.for_each(|applied| {
-                        applied.fate = if again.fate.is_good() { WriteOutcome::Written } else { again.fate.clone() }
-                    });
-                }
+                let again = apply(context, &edits_to_retry(&results))?;
+                merge_retry(&mut results, again);
             }
             Next::Undo => {
                 let undone = apply(context, &edits_to_undo(&results))?;

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::{Console, Failure, LinkArgs, Result, json, output};
-use crate::job::parse_edit;
+use crate::job::parse_edits;
 use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets, places};
 use crate::text::tr;
 
@@ -87,10 +87,10 @@ pub fn run(console: &Console, args: &Args) -> Result {
         SettingsAction::Show { file } => show(console, &stored(console, false, file)?),
         SettingsAction::Edit { file, edits, note } => {
             let mut setup = ResolvedSettings::open(file, console.catalog())?;
-            for edit in edits {
-                let (id, typed) =
-                    edit.split_once('=').ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
-                setup.set(parse_edit(&setup.profile, id.trim(), typed)?);
+            let pairs: Option<Vec<_>> = edits.iter().map(|edit| edit.split_once('=')).collect();
+            let pairs = pairs.ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
+            for edit in parse_edits(&setup.profile, &pairs)? {
+                setup.set(edit);
             }
             setup.settings.note = note.clone().unwrap_or(setup.settings.note);
             setup.settings.save_edited(file, &console.t.captions(&setup))?;

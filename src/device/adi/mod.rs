@@ -7,7 +7,7 @@ mod ring;
 use std::time::Duration;
 
 use super::{DeviceError, Download, Driver, Event, Progress, Result, Session, WriteKind};
-use crate::modbus::{Effect, Table};
+use crate::modbus::{Effect, ExceptionKind};
 use crate::profile::{Access, Archive, Condition, Profile, Value};
 
 const BUTTON_WAIT: Duration = Duration::from_secs(60);
@@ -17,21 +17,19 @@ const ACCESS_DENIED: u8 = 129;
 pub(super) struct Adi;
 
 impl Driver for Adi {
-    fn write_cells(
-        &self,
-        session: &mut Session,
-        table: Table,
-        address: u16,
-        cells: &[u16],
-        purpose: WriteKind,
-    ) -> Result<()> {
-        if purpose.access == Access::Protected {
-            // Authorizing twice does no harm, so one lost reply need not fail the write.
-            authorize(session)
-                .or_else(|error| if error.is_unconfirmed() { authorize(session) } else { Err(error) })
-                .map_err(DeviceError::without_unconfirmed)?;
+    fn authorize(&self, session: &mut Session, kind: WriteKind) -> Result<()> {
+        if kind.access != Access::Protected {
+            return Ok(());
         }
-        session.write_standard(table, address, cells, purpose.effect)
+        let mut sent = authorize(session);
+        // Authorizing twice does no harm, so one lost reply need not fail the write.
+        if sent.as_ref().is_err_and(DeviceError::is_unconfirmed) {
+            sent = authorize(session);
+        }
+        match sent {
+            Err(error) if error.exception_kind() == Some(ExceptionKind::Accepted) => Ok(()),
+            sent => sent.map_err(DeviceError::without_unconfirmed),
+        }
     }
 
     fn unlock(&self, session: &mut Session) -> Result<()> {

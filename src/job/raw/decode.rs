@@ -171,6 +171,8 @@ impl Explanation {
         if let (Some(cells), PduSummary::Read { table, address, count }) =
             (&mut explanation.cells, PduSummary::of_request(request))
             && profile.spec.addressing == Addressing::Registers
+            // In a reply of another length, nobody knows which register a word belongs to.
+            && reply.len() == 2 + if table.holds_bits() { usize::from(count).div_ceil(8) } else { 2 * usize::from(count) }
         {
             cells.address = Some(address);
             cells.values.truncate(count.into());

@@ -4,7 +4,9 @@ mod decode;
 mod request;
 
 pub use decode::{BadFrame, Cells, Envelope, Explanation, FrameDirection, Pasted, decode_frame};
-pub use request::{BadPdu, Caution, RawReply, RawRequest, RawTarget, assume, parse_pdu, reach, send_raw};
+pub use request::{
+    BadPdu, Caution, RawReply, RawRequest, RawTarget, assume, parse_pdu, reach, send_broadcast, send_raw,
+};
 
 /// Functions that read one run of registers and write another.
 const READ_WRITE: u8 = 23;

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use super::{Explanation, READ_WRITE, READ_WRITE_NUMBERED};
 use crate::device::{Device, DeviceError, DeviceQuery, JobObserver, Route, identify};
 use crate::job::context::outcome_of;
-use crate::job::{Context, Result};
+use crate::job::{Context, JobError, Result};
 use crate::link::{Cancel, Line, LineSettings, LinkError};
-use crate::modbus::{Effect, Framing, MAX_PDU, PduSummary, ReplyShape, Request, Table, parse_hex, word_at};
+use crate::modbus::{
+    Effect, Framing, MAX_PDU, NoReplyCause, PduSummary, ReplyShape, Request, Table, UnitId, parse_hex, word_at,
+};
 use crate::profile::{Access, Addressing, Block, Catalog, Label, Param, Profile};
 use crate::store::Action;
 
@@ -84,6 +86,9 @@ impl RawRequest {
         let mut request = Request { secret: secret_in(read) || secret_in(written), ..Request::raw(pdu) };
         if let Some(shape) = numbered_reply(&request.pdu) {
             request.reply = shape;
+        } else if Table::read_by(request.function()).is_some() {
+            // A reply of another length than was asked for is just what the user may need to see.
+            request.reply = ReplyShape::Counted;
         }
         let caution = match request.effect {
             Effect::Read => service.map(|param| Caution::Service(param.name.clone())),
@@ -93,6 +98,11 @@ impl RawRequest {
             request.effect = Effect::Command;
         }
         Self { request, caution, public, reveals_secret }
+    }
+
+    /// Whether it would go to every device on the line and may change them.
+    pub fn is_broadcast(&self, device: &Device) -> bool {
+        self.caution.is_some() && device.route.unit == UnitId::BROADCAST && !device.route.anyone
     }
 
     /// Its bytes up to any password, and whether that is all of them.
@@ -134,14 +144,14 @@ fn numbered_reply(pdu: &[u8]) -> Option<ReplyShape> {
 pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
     let recorded = |context: &mut Context| -> Result<_> {
         let entry = context.record_intent(&Action::Raw { pdu: raw.public().0.to_vec() })?;
-        let answer = context.session.ask(&raw.request);
+        let answer = context.session.ask(&raw.request).map_err(DeviceError::after_write);
         context.record_outcome(entry, outcome_of(&answer));
         Ok(answer)
     };
     let answer = match raw.caution {
         None => context.session.ask(&raw.request),
         // It has no identity to confirm, and may well ignore the read that would ask.
-        Some(_) if context.profile().is_generic() => recorded(context)?,
+        Some(_) if context.profile().is_generic() || raw.is_broadcast(&context.session.device) => recorded(context)?,
         Some(_) => context.with_access(Access::Write, recorded)?,
     };
     let (pdu, refusal) = match answer {
@@ -151,6 +161,18 @@ pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
     };
     let explanation = Explanation::of_answer(&raw.request.pdu, &pdu, &context.profile());
     Ok(RawReply { secret: raw.reveals_secret && refusal.is_none(), pdu, refusal, explanation })
+}
+
+/// As [`send_raw`] for a broadcast, to which silence is the usual answer. A Modbus TCP server may still reply.
+pub fn send_broadcast(context: &mut Context, raw: &RawRequest) -> Result<Option<RawReply>> {
+    match send_raw(context, raw) {
+        Err(JobError::Device(error))
+            if error.is_unconfirmed() && error.no_reply_cause().is_some_and(NoReplyCause::is_silence) =>
+        {
+            Ok(None)
+        }
+        reply => reply.map(Some),
+    }
 }
 
 /// As [`identify`], but a device that is not recognised, or that ignores every read, is reached all the same.
@@ -171,6 +193,9 @@ pub fn reach(
         return Ok(plain(assumed(model)));
     }
     let (unit, candidates, mistaken) = match identify(line, host, cancel, catalog, seek) {
+        Err(DeviceError::Link(LinkError::NoReply { unit, heard: NoReplyCause::OtherLength(_) })) => {
+            (unit, Vec::new(), None)
+        }
         Err(DeviceError::Link(LinkError::NoReply { .. })) => return Ok(plain(assumed(model))),
         Err(DeviceError::Unrecognised { unit, candidates }) => (unit, candidates, None),
         Err(error @ DeviceError::WrongModel { unit, .. }) => (unit, Vec::new(), Some(error)),

@@ -1,8 +1,10 @@
 //! What loading settings into a device would change. The writing itself is [`crate::job::apply`]'s.
 
+use std::collections::BTreeSet;
+
 use super::{ResolvedSettings, Secrets, places};
-use crate::job::apply::fitted_to;
-use crate::job::{Applied, Change, Context, Edit, Result, WriteOutcome};
+use crate::job::apply::{fitted_to, uncommitted_settings};
+use crate::job::{Applied, Change, Context, Edit, Result};
 use crate::profile::{BadValue, Id, Param, Role};
 
 #[derive(Clone, Debug, Default)]
@@ -37,19 +39,20 @@ pub enum SkipReason {
     Invalid(BadValue),
     /// The device has it and the file does not, so it stays as it is.
     NotInFile,
+    /// The settings that this password goes with are replaced, and the file has no password, so the old one stays.
+    PasswordStays,
 }
 
 impl LoadPlan {
     /// Reads the device, and writes nothing.
     pub fn plan(context: &mut Context, source: &ResolvedSettings) -> Result<Self> {
         let source = source.for_model(&context.profile())?;
-        Ok(Self::between(
-            &source,
-            &ResolvedSettings::take(context, if source.has_secrets() { Secrets::Take } else { Secrets::Leave })?,
-        ))
+        let secrets = if source.has_secrets() { Secrets::Take } else { Secrets::Leave };
+        let device = ResolvedSettings::take(context, secrets)?;
+        Ok(Self::between(&source, &device, &uncommitted_settings(context)?))
     }
 
-    fn between(source: &ResolvedSettings, device: &ResolvedSettings) -> Self {
+    fn between(source: &ResolvedSettings, device: &ResolvedSettings, uncommitted: &BTreeSet<Id>) -> Self {
         let values = &source.settings.values;
         let copied = places(&device.profile).filter(|place| place.param.writable() && !place.is_own());
         let taken = copied.filter_map(|place| {
@@ -59,11 +62,13 @@ impl LoadPlan {
 
         let mut load = Self::default();
         for place in places(&after) {
-            let (param, old) = (place.param, device.reading(&place.param.id));
+            let param = place.param;
+            let old = device.reading(&param.id);
+            let uncommitted = uncommitted.contains(&param.id);
             let why = match source.held(&param.id) {
                 None if old.held().is_some() && place.is_compared() => SkipReason::NotInFile,
                 None => continue,
-                Some(value) if old.held() == Some(&value) => {
+                Some(value) if old.held() == Some(&value) && !uncommitted => {
                     load.same += 1;
                     continue;
                 }
@@ -72,7 +77,7 @@ impl LoadPlan {
                 Some(value) => match param.check(&value) {
                     Ok(new) => {
                         let list = if place.is_own() { &mut load.own } else { &mut load.changes };
-                        list.push(Change { param: param.clone(), old, new });
+                        list.push(Change { param: param.clone(), old, new, uncommitted });
                         continue;
                     }
                     Err(why) if source.reading(&param.id).good().is_some() => SkipReason::Unsuited(why),
@@ -80,6 +85,17 @@ impl LoadPlan {
                 },
             };
             load.unloaded.push(SkippedSetting { id: param.id.clone(), param: Some(param.clone()), why });
+        }
+        for place in places(&after).filter(|place| place.param.secret && !values.contains_key(&place.param.id)) {
+            let changes = |param: &Param| load.changes.iter().any(|change| change.param.id == param.id);
+            if place.param.writable() && after.members(place.group).any(changes) {
+                let param = place.param.clone();
+                load.unloaded.push(SkippedSetting {
+                    id: param.id.clone(),
+                    param: Some(param),
+                    why: SkipReason::PasswordStays,
+                });
+            }
         }
         for id in values.keys().filter(|id| places(&after).all(|place| place.param.id != **id)) {
             let param = after.param(id).cloned();
@@ -109,9 +125,7 @@ pub fn edits_to_retry(results: &[Applied]) -> Vec<Edit> {
 
 /// The old values of all that has, or may have, changed. The clock's old time would be wrong by now.
 pub fn edits_to_undo(results: &[Applied]) -> Vec<Edit> {
-    let touched = results.iter().filter(|applied| {
-        matches!(applied.fate, WriteOutcome::Written | WriteOutcome::Differs(_) | WriteOutcome::Unknown(_))
-    });
+    let touched = results.iter().filter(|applied| applied.fate.may_have_changed());
     let changes = touched.map(|applied| &applied.change).filter(|change| change.param.role != Some(Role::Clock));
     changes.filter_map(|change| Some(Edit { id: change.param.id.clone(), value: change.old.good()?.clone() })).collect()
 }

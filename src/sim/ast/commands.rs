@@ -35,7 +35,10 @@ impl AstSim {
         let memory = &mut self.memory;
         let now = self.trial.clock().wall();
         match &*command.id {
-            "drop-access" => (self.password_entered, self.staged) = (false, None),
+            "drop-access" => {
+                self.password_entered = false;
+                self.staged = self.staged.take().filter(|_| self.quirks.keeps_staged);
+            }
             "set-clock" => memory.ahead = memory.get("command_time").time().ok_or(exception::VALUE)? - now,
             "call-subscriber-1" => self.test_connection(1, short)?,
             "call-subscriber-2" => self.test_connection(2, short)?,

@@ -39,6 +39,8 @@ pub struct Quirks {
     pub numbered_inputs: bool,
     /// Settings read back before command 28.
     pub shows_staged: bool,
+    /// A batch that never got command 28 outlasts command 0.
+    pub keeps_staged: bool,
     /// A write to this register is refused.
     pub refuses: Option<u16>,
 }
@@ -60,7 +62,13 @@ pub(super) fn simulate(memory: Memory, _since: NaiveDateTime) -> Box<dyn Simulat
     Box::new(AstSim {
         trial: Memory::new(&memory.profile, memory.clock().clone()),
         memory,
-        quirks: Quirks { most_numbered: 171, numbered_inputs: false, shows_staged: false, refuses: None },
+        quirks: Quirks {
+            most_numbered: 171,
+            numbered_inputs: false,
+            shows_staged: false,
+            keeps_staged: false,
+            refuses: None,
+        },
         password_entered: false,
         case_open_until: None,
         staged: None,

@@ -2,6 +2,7 @@
 
 mod bytes;
 mod devices;
+mod outcomes;
 mod ports;
 mod properties;
 mod recording;

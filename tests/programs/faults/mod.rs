@@ -7,6 +7,7 @@ mod disk;
 mod kills;
 #[cfg(target_os = "linux")]
 mod line;
+mod outcomes;
 
 use chrono::{Days, Local};
 use rusqlite::Connection;

@@ -15,20 +15,38 @@ pub fn review(ws: &mut Workspace, device: DeviceId) {
     let Some(checked) = ws.device(device).map(|view| view.edits.checked(&view.device.profile, &view.readings)) else {
         return;
     };
-    let (t, Some(edits)) = (ws.t, ws.report_err(checked)) else { return };
+    if let Some(edits) = ws.report_err(checked) {
+        review_edits(ws, device, edits, Vec::new());
+    }
+}
+
+/// For a retry, `earlier` holds the results so far, so that putting back covers every try.
+fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earlier: Vec<Applied>) {
     ws.run(
         device,
-        JobOptions::reading(t.get("job-reading")),
+        JobOptions::reading(ws.t.get("job-reading")),
         move |context| job::review(context, &edits),
-        move |ws, changes| match ws
-            .report_unless_cancelled(changes)
-            .map(|changes| changes.into_iter().filter(Change::changes_anything).collect::<Vec<_>>())
-        {
-            Some(changes) if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
-            Some(changes) => ws.open_dialog(Review { device, changes }),
-            None => {}
+        move |ws, changes| {
+            let Some(changes) = ws.report_unless_cancelled(changes) else { return show_earlier(ws, device, earlier) };
+            let (changes, same): (Vec<_>, Vec<_>) = changes.into_iter().partition(Change::changes_anything);
+            if !earlier.is_empty() {
+                let same = same.into_iter().map(|change| Applied { change, fate: WriteOutcome::Same });
+                job::merge_retry(&mut earlier, same.collect());
+            }
+            if changes.is_empty() {
+                ws.notify(Tone::Good, ws.t.get("review-nothing"));
+            } else {
+                ws.open_dialog(Review { device, changes, earlier });
+            }
         },
     );
+}
+
+/// A retry that could not even begin must not take away the offer to put the old values back.
+fn show_earlier(ws: &mut Workspace, device: DeviceId, earlier: Vec<Applied>) {
+    if !earlier.is_empty() {
+        show_results(ws, device, earlier);
+    }
 }
 
 /// Writes what the user has reviewed.
@@ -79,7 +97,7 @@ fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<e
         });
     };
     row(ui, ["review-parameter", "review-old", "review-new"].map(|key| egui::RichText::new(t.get(key)).weak()));
-    for (Change { param, old, new }, under) in changes {
+    for (Change { param, old, new, .. }, under) in changes {
         ui.separator();
         row(
             ui,
@@ -96,6 +114,7 @@ fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<e
 struct Review {
     device: DeviceId,
     changes: Vec<Change>,
+    earlier: Vec<Applied>,
 }
 
 impl Dialog for Review {
@@ -127,8 +146,10 @@ impl Dialog for Review {
         let agreed = widgets::primary(ui, true, ws.t.get("review-write")).clicked();
         if agreed {
             let device = self.device;
+            let mut all = std::mem::take(&mut self.earlier);
             write(ws, device, self.changes.iter().map(Change::edit).collect(), move |ws, results| {
-                ws.report_unless_cancelled(results).into_iter().for_each(|results| show_results(ws, device, results));
+                job::merge_retry(&mut all, ws.report_unless_cancelled(results).unwrap_or_default());
+                show_earlier(ws, device, all);
             });
         }
         Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
@@ -146,7 +167,7 @@ impl Results {
     }
 
     /// These become the pending edits, in place of those that were written.
-    fn offer(&self, ws: &mut Workspace, edits: Vec<Edit>) {
+    fn offer(&self, ws: &mut Workspace, edits: Vec<Edit>, earlier: Vec<Applied>) {
         let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
         for Change { param, .. } in self.results.iter().map(|applied| &applied.change) {
             match edits.iter().find(|edit| edit.id == param.id) {
@@ -154,7 +175,8 @@ impl Results {
                 None => view.edits.remove(&param.id),
             }
         }
-        review(ws, self.device);
+        // They are reviewed as they are, since a device may show a value that has not taken effect.
+        review_edits(ws, self.device, edits, earlier);
     }
 }
 
@@ -191,14 +213,12 @@ impl Dialog for Results {
             return Flow::close_if(widgets::primary(ui, true, t.get("button-done")).clicked());
         }
         let touched = !edits_to_undo(&self.results).is_empty();
-        let (retry, undo) = (
-            widgets::primary(ui, true, t.get("results-retry")).clicked(),
-            widgets::button(ui, touched, t.get("results-put-back")).clicked(),
-        );
+        let retry = widgets::primary(ui, true, t.get("results-retry")).clicked();
+        let undo = widgets::button(ui, touched, t.get("results-put-back")).clicked();
         if retry {
-            self.offer(ws, edits_to_retry(&self.results));
+            self.offer(ws, edits_to_retry(&self.results), self.results.clone());
         } else if undo {
-            self.offer(ws, edits_to_undo(&self.results));
+            self.offer(ws, edits_to_undo(&self.results), Vec::new());
         }
         Flow::close_if(retry || undo).closing(ui, t.get("button-close"))
     }

@@ -1,0 +1,78 @@
+//! The cells for one write of a batch. No bit outside the value may change.
+
+use std::collections::BTreeMap;
+
+use super::change::Change;
+use super::review::check;
+use crate::device::{DeviceError, Session};
+use crate::job::Result;
+use crate::modbus::Table;
+use crate::profile::{Block, Param, Value};
+
+/// What is needed to encode a value: the parameter with the device's present scale, and what its cells hold.
+pub(super) struct Surroundings {
+    param: Param,
+    /// This is empty if the value fills its cells.
+    old: Vec<u16>,
+}
+
+/// The bits that a batch has changed so far. A slow or a staging device does not show them yet.
+#[derive(Default)]
+pub(super) struct ChangedBits(BTreeMap<(Table, u32), ChangedCell>);
+
+#[derive(Default)]
+struct ChangedCell {
+    mask: u16,
+    value: u16,
+}
+
+impl Surroundings {
+    /// The neighbours are read just before the write, so that they keep what they hold at that moment.
+    pub fn read(session: &mut Session, change: &mut Change, changed: &ChangedBits) -> Result<Self> {
+        let mut param = change.param.clone();
+        if param.exponent.is_some() {
+            let image = session.read([&param])?.image;
+            param = param.as_held(&image).ok_or(DeviceError::ScaleUnknown)?.into_owned();
+            change.new = check(&param, &change.new)?;
+        }
+        let mut old = match Block::around(&[&param]).filter(|_| param.shares_cells()) {
+            Some(block) if param.readable() => read_past_stray_refusal(session, block)?,
+            Some(block) => vec![0; block.count.into()],
+            None => Vec::new(),
+        };
+        for (address, cell) in param.cells().zip(&mut old) {
+            if let Some(ChangedCell { mask, value }) = changed.0.get(&(param.table, address)) {
+                *cell = *cell & !mask | value & mask;
+            }
+        }
+        Ok(Self { param, old })
+    }
+
+    pub fn encode(&self, session: &Session, value: &Value) -> Result<Vec<u16>, DeviceError> {
+        let mut cells = self.param.encode(value, &self.old).ok_or(DeviceError::Malformed)?;
+        session.device.profile.keep_spare_byte(&self.param, &mut cells, &self.old);
+        Ok(cells)
+    }
+}
+
+impl ChangedBits {
+    pub fn add(&mut self, surroundings: &Surroundings, cells: &[u16]) {
+        let Surroundings { param, old } = surroundings;
+        // A write-only register is often a set of triggers, and one that was sent must not be sent again with the next.
+        if !param.readable() {
+            return;
+        }
+        for (index, (address, cell)) in param.cells().zip(cells).enumerate() {
+            let changed = self.0.entry((param.table, address)).or_default();
+            changed.mask |= old.get(index).map_or(u16::MAX, |old| old ^ cell);
+            changed.value = *cell;
+        }
+    }
+}
+
+fn read_past_stray_refusal(session: &mut Session, block: Block) -> Result<Vec<u16>, DeviceError> {
+    match session.read_block(block) {
+        Err(DeviceError::Refused { .. }) => session.read_block(block),
+        other => other,
+    }
+}

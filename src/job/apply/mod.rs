@@ -1,0 +1,72 @@
+//! Writing settings: check, review, unlock, write, read back, and a result for each parameter.
+
+mod batch;
+mod cells;
+mod change;
+mod read_back;
+mod review;
+
+use self::batch::{ValueSource, write_all};
+pub use self::change::{Applied, Change, Edit, WriteOutcome, merge_retry};
+pub(super) use self::review::{fitted_to, uncommitted_settings, writable};
+pub use self::review::{refitted, review};
+use super::{Context, Result, readdress};
+use crate::profile::{Access, Role};
+
+/// An error means that nothing was written. It stops at the first failure, since settings depend on each other.
+pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
+    apply_from(context, edits, ValueSource::Edit)
+}
+
+/// As [`apply`] for the clock, which gets the computer's time at the moment of sending.
+pub(super) fn apply_computer_time(context: &mut Context, edit: Edit) -> Result<Vec<Applied>> {
+    apply_from(context, &[edit], ValueSource::ComputerClock)
+}
+
+fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Result<Vec<Applied>> {
+    let mut changes = review(context, edits)?;
+    let profile = context.profile();
+    changes.sort_by_key(|change| {
+        (readdress::rank(&change.param), !profile.decides(&change.param), change.param.exponent.is_some())
+    });
+    let fate = |change: &Change| if change.changes_anything() { WriteOutcome::Skipped } else { WriteOutcome::Same };
+    let mut results: Vec<Applied> = changes.into_iter().map(|change| Applied { fate: fate(&change), change }).collect();
+    let mut due: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.change.changes_anything()).collect();
+    if due.is_empty() {
+        return Ok(results);
+    }
+    for applied in &due {
+        readdress::check_address_is_free(&mut context.session, &applied.change)?;
+    }
+    let protected = due.iter().any(|applied| applied.change.param.access == Access::Protected);
+    let access = if protected { Access::Protected } else { Access::Write };
+
+    // A device whose own address is the one that all answer can be reached in no other way, so it may be given another.
+    let route = context.session.device.route;
+    let is_own_address =
+        |change: &Change| change.param.role == Some(Role::Address) && change.old.code() == Some(route.unit.0.into());
+    let leaves_shared_address = route.anyone && matches!(&due[..], [only] if is_own_address(&only.change));
+    context.session.device.route.anyone &= !leaves_shared_address;
+    let written = context.with_access(access, |context| write_all(context, &mut due, source));
+    if leaves_shared_address && context.session.device.route.unit == route.unit {
+        context.session.device.route.anyone = true;
+    }
+    written?;
+
+    if context.session.driver().stages_settings() {
+        recheck_untouched(context, &mut results);
+    }
+    Ok(results)
+}
+
+/// A value that looked right may have been left from a batch that was broken off, and be gone with this one.
+fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
+    let same: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == WriteOutcome::Same).collect();
+    let Ok(snapshot) = context.session.read(same.iter().map(|applied| &applied.change.param)) else { return };
+    for applied in same {
+        let held = snapshot.get(&applied.change.param.id);
+        if held.held().is_some_and(|value| *value != applied.change.new) {
+            applied.fate = WriteOutcome::Differs(held.clone());
+        }
+    }
+}

@@ -1,0 +1,144 @@
+//! Writes and commands.
+
+use super::{SINCE, ambush, english, gadget, outcomes, poke, registers, runs, set_faults};
+use crate::device::{DeviceError, DeviceQuery, Password};
+use crate::job::WriteOutcome::{Same, Unknown, Written};
+use crate::job::settings::{LoadPlan, ResolvedSettings, Secrets, SkipReason, edits_to_retry, edits_to_undo};
+use crate::job::{self, Edit, InputError, JobError, WriteOutcome, check_edits_offline, merge_retry, parse_edits};
+use crate::modbus::{Framing, PduSummary, UnitId};
+use crate::profile::Value;
+use crate::sim::ast::{AstSim, PASSWORD};
+use crate::sim::faults::Fault;
+use crate::store::{Outcome, Period};
+use crate::tests::{Rig, model};
+
+fn history(rig: &Rig) -> Vec<Outcome> {
+    rig.store.history(None, Period::default()).unwrap().iter().map(|entry| entry.outcome).collect()
+}
+
+fn ast() -> Rig {
+    let mut rig = Rig::connected("ast", SINCE);
+    rig.user.password = Some(Password(PASSWORD.into()));
+    rig
+}
+
+#[test]
+fn a_byte_write_keeps_the_other_byte_of_its_register() {
+    let mut rig = gadget(Framing::Rtu);
+    poke(&rig, "byte", &[0x1401]);
+    assert_eq!(outcomes(&mut rig, &[("byte", "5")]), [Written]);
+    assert!(rig.sent().contains(&vec![6, 0, 1, 0x14, 0x05]));
+}
+
+#[test]
+fn a_gateways_exception_after_a_command_leaves_its_outcome_unknown() {
+    for (fault, ran) in [(Fault::Gateway, 1), (Fault::NoPath, 0), (Fault::Accepted, 1)] {
+        let mut rig = gadget(Framing::Tcp);
+        ambush(&rig, "06 0014", fault);
+        let error = rig.run(|context| job::run_command(context, "go", &[])).unwrap_err();
+        assert!(english(&error).starts_with("Outcome unknown"), "{error}");
+        assert_eq!((runs(&rig).1, history(&rig)), (ran, vec![Outcome::Unknown]));
+    }
+}
+
+#[test]
+fn exception_11_is_a_refusal_where_the_profile_describes_it() {
+    let mut rig = ast();
+    ambush(&rig, "10 0200", Fault::Gateway);
+    let error = rig.run(|context| job::run_command(context, "sync-clock", &[])).unwrap_err();
+    assert!(english(&error).contains("too many registers in one write"), "{error}");
+}
+
+#[test]
+fn a_write_is_read_back_after_exception_5_or_11() {
+    for fault in [Fault::Accepted, Fault::Gateway] {
+        let mut rig = gadget(Framing::Tcp);
+        ambush(&rig, "06 0000", fault);
+        assert_eq!(outcomes(&mut rig, &[("word", "7")]), [Written]);
+        assert_eq!(history(&rig), [Outcome::Done]);
+    }
+}
+
+#[test]
+fn a_value_that_shows_late_is_written_and_its_neighbour_does_not_undo_it() {
+    let mut rig = gadget(Framing::Rtu);
+    set_faults(&rig, "slow");
+    assert_eq!(outcomes(&mut rig, &[("low", "3"), ("high", "5")]), [Written, Written]);
+    assert_eq!(registers(&rig)[3], 0x0503);
+}
+
+#[test]
+fn a_write_only_register_is_sent_once_is_never_read_and_is_told_as_acknowledged() {
+    for value in ["1", "0"] {
+        let mut rig = gadget(Framing::Rtu);
+        let applied = rig.write(&[("reset", value)]).unwrap().remove(0);
+        assert_eq!((&applied.fate, runs(&rig).0), (&Written, 1));
+        assert!(english(&applied).contains("acknowledged"));
+        let reads_it = |pdu: &Vec<u8>| matches!(PduSummary::of_request(pdu), PduSummary::Read { address, count, .. } if address + count > 9);
+        assert!(!rig.sent().iter().any(reads_it));
+    }
+}
+
+#[test]
+fn a_server_that_closes_after_each_reply_takes_writes_and_commands() {
+    let mut rig = gadget(Framing::Tcp);
+    set_faults(&rig, "close");
+    assert_eq!(outcomes(&mut rig, &[("word", "7"), ("byte", "8")]), [Written, Written]);
+    assert_eq!(rig.run(|context| job::run_command(context, "go", &[])), Ok(()));
+    assert_eq!(runs(&rig).1, 1);
+}
+
+#[test]
+fn an_adi_whose_own_address_is_240_takes_a_new_address_and_nothing_else() {
+    let mut rig = Rig::simulated("adi", SINCE);
+    rig.bench.devices()[0].memory().set_unit(UnitId(240));
+    rig.identify(&DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap();
+    assert_eq!(rig.write(&[("report_hour", "5")]), Err(InputError::AnswerAllAddress(UnitId(240)).into()));
+    assert_eq!(outcomes(&mut rig, &[("address", "7")]), [Written]);
+    assert_eq!(outcomes(&mut rig, &[("report_hour", "5")]), [Written]);
+    assert_eq!(rig.device().route.unit, UnitId(7));
+}
+
+#[test]
+fn a_retry_commits_settings_that_read_back_as_new_after_command_28_failed() {
+    let mut rig = ast();
+    rig.bench.with(0, |ast: &mut AstSim| ast.quirks.shows_staged = true);
+    rig.bench.with(0, |ast: &mut AstSim| ast.quirks.keeps_staged = true);
+    ambush(&rig, "10 0200 0001 02 001C", Fault::Refusal);
+    assert!(matches!(outcomes(&mut rig, &[("sim1_apn", "meters")])[..], [Unknown(_)]));
+    assert_eq!(outcomes(&mut rig, &[("sim1_apn", "meters")]), [Written]);
+    assert_eq!(rig.bench.devices()[0].memory().get("sim1_apn").held(), Some(&Value::Text("meters".into())));
+    assert_eq!(outcomes(&mut rig, &[("sim1_apn", "meters")]), [Same]);
+}
+
+#[test]
+fn loading_another_apn_says_that_the_old_password_stays() {
+    let mut rig = ast();
+    let mut file = rig.run(|context| ResolvedSettings::read(context, Secrets::Leave)).unwrap();
+    file.set(Edit { id: "sim1_apn".into(), value: Value::Text("other".into()) });
+    let plan = rig.run(|context| LoadPlan::plan(context, &file)).unwrap();
+    let skipped: Vec<_> = plan.unloaded.iter().map(|skipped| (&*skipped.id, skipped.why)).collect();
+    assert_eq!(skipped, [("sim1_password", SkipReason::PasswordStays)]);
+}
+
+#[test]
+fn a_choice_that_depends_on_the_device_is_judged_on_the_device() {
+    let sipu = model("sipu");
+    assert_eq!(check_edits_offline(&sipu, &[("ch1_dib", "0x1085")]), Ok(()));
+    assert!(check_edits_offline(&sipu, &[("address", "0")]).is_err());
+    assert!(parse_edits(&sipu, &[("ch1_dib", "0x1085"), ("ch1_medium", "0x07")]).is_ok());
+}
+
+#[test]
+fn putting_back_covers_every_try() {
+    let mut rig = gadget(Framing::Rtu);
+    ambush(&rig, "06 0001", Fault::Refusal);
+    let mut results = rig.write(&[("word", "7"), ("byte", "8"), ("signed", "9")]).unwrap();
+    ambush(&rig, "06 0002", Fault::Refusal);
+    let retry = rig.run(|context| job::apply(context, &edits_to_retry(&results))).unwrap();
+    merge_retry(&mut results, retry);
+    assert!(matches!(&results[2].fate, WriteOutcome::Failed(JobError::Device(DeviceError::Refused { .. }))));
+    assert_eq!(registers(&rig)[..3], [7, 8, 0]);
+    rig.run(|context| job::apply(context, &edits_to_undo(&results))).unwrap();
+    assert_eq!(registers(&rig)[..3], [0, 0, 0]);
+}
