@@ -17,3 +17,18 @@ misfit-password-stays = the file has no password, so the device keeps its old on
 raw-broadcast = Unit 0 is the broadcast address: every device on the line carries this request out, and none answers.
 raw-every-device = every device on the line
 raw-broadcast-sent = The broadcast was sent. No device answers a broadcast, so read each one to see the result.
+alarm-cut-short = { $alarm }; measuring stopped before it ended
+start-again = The window failed and was started again with another way of drawing. Nothing was interrupted.
+start-again-interrupted =
+    The window failed and was started again with another way of drawing. What was saved is whole. At that moment:
+    { $work }
+start-listening = Waiting for devices to call.
+fault-gateway = The request is carried out, and a gateway gives exception 11
+fault-no-path = A gateway gives exception 10
+fault-accepted = A write is answered with exception 5
+fault-slow = A written value shows after 0.5 s
+fault-close = The server closes the connection after its reply
+fault-mute = The connection goes mute
+fault-ignored = No reply to a read of the address
+fault-max-read = No reply to a read of more registers than
+fault-write-only = A write-only register at the address

@@ -5,7 +5,7 @@ use serde_json::{Map, json};
 use super::watch::{FailureTracker, Sampling};
 use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Progress;
-use crate::job::measure::{Averaging, MinValidPercent, quantities};
+use crate::job::measure::{Averaging, MinValidPercent, SleepCounter, quantities};
 use crate::job::sample;
 use crate::store::measuring::{Average, MonitorConfig};
 use crate::text::{Localizer, tr};
@@ -43,9 +43,12 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let mut averaging = Averaging::new(quantities(&params, &MonitorConfig::default()), least);
         let mut silence = FailureTracker::default();
         let mut done = 0;
+        let clock = context.session.line.clock().clone();
+        let mut sleep = SleepCounter::default();
         sample(context, &params, args.sampling.pace(), |context, snapshot, error| -> Result {
             silence.note(console, error);
-            averaging.take(snapshot.time, Some(snapshot));
+            averaging.miss(sleep.take(clock.now(), clock.unseen()));
+            averaging.take(snapshot.time, clock.now(), Some(snapshot));
             done += 1;
             if let Some(total) = count {
                 context.session.host.progress(Progress::Steps { done, total });

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
-use chrono::{NaiveDateTime, TimeDelta};
+use chrono::{NaiveDateTime, TimeDelta, Timelike};
 
 use super::{Rig, at, model};
 use crate::device::Snapshot;
 use crate::job::measure::{
-    AlarmSide, Alarms, Averaging, LiveStats, MinValidPercent, Quantities, Recorder, RecordingPlan, Traces, chosen,
-    polled, quantities, read_row, seconds_of,
+    AlarmSide, Alarms, Averaging, LiveStats, MinValidPercent, Quantities, Recorder, RecordingPlan, SleepCounter,
+    Traces, chosen, polled, quantities, read_row, seconds_of,
 };
 use crate::link::Direction;
 use crate::modbus::UnitId;
@@ -129,7 +129,10 @@ fn an_average_is_kept_with_its_device() {
     let rig = gauge();
     let mut averaging = Averaging::new(only(level()), MinValidPercent::default());
     assert_eq!(averaging.result(), None);
-    (0..).zip([0.798, 0.802, 0.806]).for_each(|(n, value)| averaging.take(second(n), Some(&reading(value))));
+    (0..).zip([0.798, 0.802, 0.806]).for_each(|(n, value)| {
+        // The computer's clock is set back by an hour at each sample, and the end still follows from the duration.
+        averaging.take(second(-3600 * n), SECOND * n as u32, Some(&reading(value)));
+    });
     rig.store.keep_average(rig.device(), &averaging.result().unwrap()).unwrap();
     let (id, kept) = rig.store.averages(&rig.device().key()).unwrap().remove(0);
     assert_eq!((kept.from, kept.to), (second(0), second(2)));
@@ -217,8 +220,12 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
         let worker = Worker::start(rig.line, store.clone(), Arc::new(|| ()));
         let id = worker.adopt(device.clone());
         let signal = signals.clone();
-        let meter =
-            Monitor::start(store.clone(), Arc::new(|| ()), Arc::new(move || _ = signal.fetch_add(1, Ordering::SeqCst)));
+        let meter = Monitor::start(
+            store.clone(),
+            device.clone(),
+            Arc::new(|| ()),
+            Arc::new(move || _ = signal.fetch_add(1, Ordering::SeqCst)),
+        );
         let plan = RecordingPlan { reset_maxima, ..plan(Channel { upper: Some(1.0), ..level() }, 5) };
         let selection = Selection::Ids(polled(plan.quantities.iter()));
         meter.order(MonitorCommand::Measure(plan.quantities.clone(), plan.least, Sound::Once));
@@ -293,4 +300,46 @@ fn a_line_breaks_at_a_failed_read_and_at_a_pause() {
     // The computer's clock is set back.
     traces.push(&RecordedRow { time: second(4), values: vec![Some(6.0)] });
     assert_eq!(values(&traces), [vec![1.0, 2.0], vec![3.0, 6.0]]);
+}
+
+#[test]
+fn alarms_are_there_after_a_restart_and_one_whose_end_nobody_saw_says_so() {
+    let rig = gauge();
+    let quantities = only(Channel { upper: Some(1.0), ..level() });
+    let mut alarms = Alarms::load(&rig.store, rig.device()).unwrap();
+    for (n, value) in (0..).zip([2.0, 0.5, 3.0, 4.0]) {
+        alarms.take(&quantities, &read_row(&quantities, second(n), Some(&reading(value))));
+        alarms.save(&rig.store, rig.device(), n == 3).unwrap();
+    }
+    let mut restarted = Alarms::load(&rig.store.clone(), rig.device()).unwrap();
+    assert!(restarted.unacknowledged());
+    restarted.acknowledge(second(9));
+    restarted.save(&rig.store, rig.device(), false).unwrap();
+    let stored = rig.store.alarms(&rig.device().key()).unwrap();
+    let told: Vec<_> =
+        stored.iter().map(|alarm| (alarm.worst, alarm.ended, alarm.cut_short, alarm.acknowledged)).collect();
+    assert_eq!(told, [(2.0, Some(second(1)), false, Some(second(9))), (4.0, Some(second(3)), true, Some(second(9)))]);
+}
+
+#[test]
+fn time_in_which_the_computer_slept_is_missing_from_an_average_and_from_a_period() {
+    let rig = gauge();
+    let mut sleep = SleepCounter::default();
+    let mut averaging = Averaging::new(only(level()), MinValidPercent::default());
+    let mut recorder = Recorder::start(&rig.store, rig.device(), plan(level(), 20)).unwrap();
+    let start = second(0).with_second(0).unwrap();
+    for (n, slept) in [(0, 0), (1, 0), (19, 17)] {
+        let time = start + SECOND * n;
+        let missed = sleep.take(SECOND * n, SECOND * slept);
+        averaging.miss(missed);
+        averaging.take(time, SECOND * n, Some(&reading(1.0)));
+        recorder.miss(missed, time);
+        recorder.take(time, Some(&reading(1.0)));
+    }
+    let summary = averaging.result().unwrap().results[0].1;
+    assert_eq!((summary.good, summary.missing, summary.mean), (3, 17, None));
+    recorder.save(&rig.store).unwrap();
+    let recording = rig.store.recordings(&rig.device().key()).unwrap().remove(0);
+    let mean = recording.columns.iter().position(|column| column.figure == Some(Figure::Mean)).unwrap();
+    assert_eq!(rig.store.recorded(&recording, 0..1).unwrap()[0].values[mean], None);
 }

@@ -92,10 +92,12 @@ impl Localize for Alarm {
         let name = t.quantity(&self.quantity);
         let value = value.trim_end();
         let limit = t.number(self.limit);
-        match self.side {
-            AlarmSide::Below => tr!(t, "alarm-below", name = name, value = value, limit = limit),
-            AlarmSide::Above => tr!(t, "alarm-above", name = name, value = value, limit = limit),
-        }
+        let key = match self.side {
+            AlarmSide::Below => "alarm-below",
+            AlarmSide::Above => "alarm-above",
+        };
+        let told = tr!(t, key, name = name, value = value, limit = limit);
+        if self.cut_short { tr!(t, "alarm-cut-short", alarm = told) } else { told }
     }
 }
 

@@ -1,9 +1,10 @@
-//! From the program's arguments to an open window.
+//! From the program's arguments to an open window, and to the next renderer when one fails.
 
+use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Write};
 use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use std::process::{Command, ExitCode, Stdio};
+use std::rc::Rc;
 use std::sync::{Arc, Mutex};
 
 use clap::{Parser, ValueEnum};
@@ -13,63 +14,95 @@ use super::shell::{App, Options, PreferencesSaver, Renderer, RendererCrashLog};
 use crate::store::{DataDir, start_log};
 use crate::text::{Lang, Localizer, tr};
 
-/// Set for a copy that is started to try a renderer. The first copy speaks for it.
+/// This is set for a copy that is started to try a renderer. The first copy tells the user of its failures.
 const FALLBACK: &str = "METERBENCH_FALLBACK";
-/// What such a copy prints once its window is drawn.
+/// Such a copy prints this line once its window is drawn.
 const DRAWN: &str = "drawn";
-/// A window counts as started when so many frames have reached the screen.
+/// It prints this before a JSON string that names its unfinished work.
+const UNFINISHED: &str = "unfinished ";
+/// It ends with this code if its window failed after it was drawn.
+const WINDOW_LOST: u8 = 70;
+/// A window counts as started when this number of frames have reached the screen.
 const FIRST_FRAMES: u64 = 2;
 
-enum Failure {
+/// How one try at a renderer ended.
+#[derive(Debug, PartialEq)]
+enum WindowEnd {
+    Closed(ExitCode),
     NotStarted(String),
-    Later,
+    /// The window failed later, as when Remote Desktop takes the graphics device away. This work was broken off.
+    Lost(String),
 }
 
 /// Opens the window on the process's own arguments, and returns when it is closed.
 pub fn run() -> ExitCode {
-    let options = Options::try_parse().unwrap_or_else(|usage| {
+    let mut options = Options::try_parse().unwrap_or_else(|usage| {
         // On Windows this program has no console to print to.
         if cfg!(windows) {
             tell(&crate::text::usage_text(&usage));
         }
         crate::text::exit_with_usage(&usage)
     });
+    // After a failure the last state holds the project that was open, which may not be the one that was named.
+    if options.interrupted.is_some() {
+        options.project = None;
+    }
     let home = DataDir::new(options.data_dir.clone(), options.demo);
     start_log(&home);
     let saver = PreferencesSaver::load(&home);
     let t = Localizer(options.lang.or(saver.saved().lang).unwrap_or_else(Lang::of_system));
-    let log = home.log().display().to_string();
     let mut starts = RendererCrashLog::open(&home);
     let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);
     // On Windows a driver may kill the process outright, so there even the first choice is tried in another one.
-    let (own, others) = renderers.split_at(usize::from(options.renderer.is_some() || !cfg!(windows)));
-    let mut cause = String::new();
-    match own.first().map(|renderer| open(&options, saver, *renderer, starts)) {
-        Some(Ok(())) => return ExitCode::SUCCESS,
-        Some(Err(Failure::Later)) => {
-            tell(&tr!(t, "start-crashed", log = log));
-            return ExitCode::FAILURE;
-        }
-        Some(Err(Failure::NotStarted(error))) => {
-            tracing::warn!("{own:?} did not start: {error}");
-            cause = error;
-        }
-        None => {}
+    let mut own = (options.renderer.is_some() || !cfg!(windows)).then_some((saver, starts));
+    let ended = try_in_turn(&renderers, &mut options, |renderer, options| match own.take() {
+        Some((saver, starts)) => open(options, saver, renderer, starts),
+        None => open_in_another_process(options, renderer),
+    });
+    let log = home.log().display().to_string();
+    let (message, code) = match ended {
+        WindowEnd::Closed(code) => return code,
+        WindowEnd::NotStarted(cause) => (tr!(t, "start-no-graphics", log = log, cause = cause), ExitCode::FAILURE),
+        WindowEnd::Lost(_) => (tr!(t, "start-crashed", log = log), ExitCode::from(WINDOW_LOST)),
+    };
+    if is_fallback() {
+        return code;
     }
-    others.iter().find_map(|renderer| open_in_another_process(*renderer)).unwrap_or_else(|| {
-        if std::env::var_os(FALLBACK).is_none() {
-            tell(&tr!(t, "start-no-graphics", log = log, cause = cause));
-        }
-        ExitCode::FAILURE
-    })
+    tell(&message);
+    ExitCode::FAILURE
 }
 
-fn open(
-    options: &Options,
-    saver: PreferencesSaver,
-    renderer: Renderer,
-    mut starts: RendererCrashLog,
-) -> Result<(), Failure> {
+/// Goes on to the next renderer until a window is closed by its user.
+fn try_in_turn(
+    renderers: &[Renderer],
+    options: &mut Options,
+    mut open: impl FnMut(Renderer, &Options) -> WindowEnd,
+) -> WindowEnd {
+    let mut cause = String::new();
+    for renderer in renderers {
+        match open(*renderer, options) {
+            closed @ WindowEnd::Closed(_) => return closed,
+            WindowEnd::NotStarted(error) => {
+                tracing::warn!("{renderer:?} did not start: {error}");
+                cause = error;
+            }
+            WindowEnd::Lost(unfinished) => options.interrupted = Some(unfinished),
+        }
+    }
+    options.interrupted.take().map_or(WindowEnd::NotStarted(cause), WindowEnd::Lost)
+}
+
+fn is_fallback() -> bool {
+    std::env::var_os(FALLBACK).is_some()
+}
+
+fn tell_first_copy(line: &str) {
+    if is_fallback() {
+        _ = writeln!(std::io::stdout(), "{line}");
+    }
+}
+
+fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut starts: RendererCrashLog) -> WindowEnd {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("meterbench")
         .with_icon(
@@ -85,47 +118,67 @@ fn open(
     let end_start =
         move || starting.lock().ok().and_then(|mut starts| starts.take()).map(RendererCrashLog::end).is_some();
     let drawn = end_start.clone();
+    let unfinished = Rc::<RefCell<String>>::default();
+    let latest = unfinished.clone();
     let create = |created: &eframe::CreationContext| {
         let watch = move |ui: &mut egui::Ui| match ui.ctx().cumulative_frame_nr() {
             ..FIRST_FRAMES => ui.ctx().request_repaint(),
             FIRST_FRAMES if drawn() => {
                 tracing::info!("Meterbench {} draws with {renderer:?}", env!("CARGO_PKG_VERSION"));
-                if std::env::var_os(FALLBACK).is_some() {
-                    _ = writeln!(std::io::stdout(), "{DRAWN}");
-                }
+                tell_first_copy(DRAWN);
             }
             _ => {}
         };
         created.egui_ctx.on_end_pass("start", Arc::new(watch));
-        Ok(Box::new(App::new(&created.egui_ctx, options, saver, screens::all())) as Box<dyn eframe::App>)
+        let mut app = App::new(&created.egui_ctx, options, saver, screens::all());
+        // With a parent, a file dialog is modal and cannot hide behind the window.
+        app.ws.file_dialog = rfd::FileDialog::new().set_parent(created);
+        app.system.listen(&created.egui_ctx, move |work| {
+            tell_first_copy(&format!("{UNFINISHED}{}", serde_json::json!(work)));
+            latest.replace(work.to_owned());
+        });
+        Ok(Box::new(app) as Box<dyn eframe::App>)
     };
     let ended = catch_unwind(AssertUnwindSafe(|| {
         eframe::run_native("Meterbench", native, Box::new(create)).map_err(|error| error.to_string())
     }));
     match (ended.unwrap_or_else(|_| Err("panic".to_owned())), end_start()) {
-        (Ok(()), _) => Ok(()),
-        (Err(cause), true) => Err(Failure::NotStarted(cause)),
+        (Ok(()), _) => WindowEnd::Closed(ExitCode::SUCCESS),
+        (Err(cause), true) => WindowEnd::NotStarted(cause),
         (Err(cause), false) => {
             tracing::error!("the window failed: {cause}");
-            Err(Failure::Later)
+            WindowEnd::Lost(unfinished.take())
         }
     }
 }
 
-/// A renderer that has failed may leave the process unfit for another. `None` if this one did not start either.
-fn open_in_another_process(renderer: Renderer) -> Option<ExitCode> {
-    let mut copy = Command::new(std::env::current_exe().ok()?);
-    copy.args(["--renderer", renderer.to_possible_value()?.get_name()])
-        .args(std::env::args_os().skip(1))
-        .env(FALLBACK, "1");
-    let mut child = copy.stdout(Stdio::piped()).spawn().ok()?;
-    let mut lines = BufReader::new(child.stdout.take()?).lines().map_while(Result::ok);
-    let drawn = lines.any(|line| line == DRAWN);
-    let ended = child.wait().ok()?;
-    if !drawn {
-        tracing::warn!("{renderer:?} ended before it drew a window: {ended}");
+/// A renderer that has failed may leave the process unfit for another.
+fn open_in_another_process(options: &Options, renderer: Renderer) -> WindowEnd {
+    watch_copy(options, renderer).unwrap_or_else(|error| WindowEnd::NotStarted(error.to_string()))
+}
+
+fn watch_copy(options: &Options, renderer: Renderer) -> std::io::Result<WindowEnd> {
+    let mut copy = Command::new(std::env::current_exe()?);
+    copy.env(FALLBACK, "1").stdout(Stdio::piped());
+    copy.args(renderer.to_possible_value().map(|name| format!("--renderer={}", name.get_name())));
+    copy.args(options.interrupted.as_ref().map(|work| format!("--interrupted={work}")));
+    let mut child = copy.args(std::env::args_os().skip(1)).spawn()?;
+    let mut drawn = false;
+    let mut unfinished = String::new();
+    for line in child.stdout.take().into_iter().flat_map(|out| BufReader::new(out).lines().map_while(Result::ok)) {
+        drawn |= line == DRAWN;
+        if let Some(work) = line.strip_prefix(UNFINISHED) {
+            unfinished = serde_json::from_str(work).unwrap_or_default();
+        }
     }
-    (drawn || ended.success()).then(|| if ended.success() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    let status = child.wait()?;
+    Ok(match status.code() {
+        Some(0) => WindowEnd::Closed(ExitCode::SUCCESS),
+        _ if !drawn => WindowEnd::NotStarted(status.to_string()),
+        // Windows gives a negative code for a crash in a driver. A window that the user has killed stays closed.
+        Some(code) if code == i32::from(WINDOW_LOST) || code < -1 => WindowEnd::Lost(unfinished),
+        _ => WindowEnd::Closed(ExitCode::FAILURE),
+    })
 }
 
 /// With no window of ours, the system's own message box is all there is.
@@ -133,5 +186,25 @@ fn tell(text: &str) {
     eprintln!("{text}");
     if cfg!(windows) || ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|display| std::env::var_os(display).is_some()) {
         rfd::MessageDialog::new().set_title("Meterbench").set_description(text).show();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_window_that_loses_its_device_starts_again_on_the_next_renderer_and_is_told_what_was_interrupted() {
+        let mut options = Options::default();
+        let renderers = [Renderer::Dx12, Renderer::Software, Renderer::OpenGl];
+        let ended = try_in_turn(&renderers, &mut options, |renderer, options| match renderer {
+            Renderer::Dx12 => WindowEnd::Lost("a recording".into()),
+            Renderer::Software => WindowEnd::NotStarted("no adapter".into()),
+            Renderer::OpenGl => {
+                assert_eq!(options.interrupted.as_deref(), Some("a recording"));
+                WindowEnd::Closed(ExitCode::SUCCESS)
+            }
+        });
+        assert_eq!(ended, WindowEnd::Closed(ExitCode::SUCCESS));
     }
 }

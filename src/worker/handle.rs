@@ -127,6 +127,7 @@ impl Worker {
             device,
             selection,
             timer: SampleTimer::new(every),
+            sleep: Default::default(),
             samples: sender,
             stop: stop.clone(),
         }));

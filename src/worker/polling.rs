@@ -49,7 +49,10 @@ impl LineLoop {
             None => poll.timer.postpone(now, MIN_EMPTY_PAUSE),
         }
         let time = snapshot.as_ref().map_or_else(|| line.clock().wall(), |snapshot| snapshot.time);
-        if poll.samples.send(Sample { time, snapshot }).is_ok() && self.device(poll.device).is_some() {
+        let missed = poll.sleep.take(now, line.clock().unseen());
+        if poll.samples.send(Sample { time, steady: now, missed, snapshot }).is_ok()
+            && self.device(poll.device).is_some()
+        {
             self.polls.push(poll);
         }
     }

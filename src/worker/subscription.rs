@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
+use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
 use super::DeviceId;
 use crate::device::Snapshot;
 use crate::job::SampleTimer;
+use crate::job::measure::{MissedSamples, SleepCounter};
 use crate::link::Cancel;
 use crate::profile::Id;
 
@@ -22,6 +24,9 @@ pub enum Selection {
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub time: NaiveDateTime,
+    pub steady: Duration,
+    /// The samples before this one that a sleep of the computer has cost.
+    pub missed: MissedSamples,
     pub snapshot: Option<Arc<Snapshot>>,
 }
 
@@ -41,6 +46,7 @@ pub(super) struct Poll {
     pub device: DeviceId,
     pub selection: Selection,
     pub timer: SampleTimer,
+    pub sleep: SleepCounter,
     pub samples: Sender<Sample>,
     pub stop: Cancel,
 }

@@ -1,39 +1,24 @@
 //! Values that have left their limits.
 
-use std::sync::Arc;
 use std::time::Duration;
 
-use chrono::NaiveDateTime;
+use chrono::{NaiveDateTime, TimeDelta};
 
 use super::Quantities;
-use crate::store::measuring::{Channel, Quantity, RecordedRow, Sound};
+use crate::device::Device;
+use crate::store::measuring::{Alarm, AlarmSide, Channel, MAX_ALARMS, RecordedRow, Sound};
+use crate::store::{self, Store};
 
-/// A value that keeps crossing its limit for days must not fill the memory.
-const MAX_ALARMS: usize = 1000;
+/// An alarm that only goes on is stored again after this long. Its beginning and its end are stored at once.
+const SAVE_EVERY: TimeDelta = TimeDelta::seconds(5);
 const MIN_SILENCE: Duration = Duration::from_secs(1);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum AlarmSide {
-    Below,
-    Above,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Alarm {
-    pub quantity: Arc<Quantity>,
-    pub side: AlarmSide,
-    pub limit: f64,
-    /// The value farthest beyond the limit.
-    pub worst: f64,
-    pub began: NaiveDateTime,
-    pub ended: Option<NaiveDateTime>,
-    pub acknowledged: Option<NaiveDateTime>,
-}
 
 #[derive(Default)]
 pub struct Alarms {
     /// Oldest first.
     list: Vec<Alarm>,
+    /// For each alarm of the list, what the database holds of it.
+    stored: Vec<Option<Alarm>>,
     unheard: bool,
     sounded: Option<Duration>,
 }
@@ -47,6 +32,34 @@ impl AlarmSide {
 }
 
 impl Alarms {
+    /// Begins with the alarms of the device's earlier measurings.
+    pub fn load(store: &Store, device: &Device) -> store::Result<Self> {
+        let list = store.alarms(&device.key())?;
+        Ok(Self { stored: list.iter().cloned().map(Some).collect(), list, ..Self::default() })
+    }
+
+    /// Stores what has changed. Unless this is the `last` time, an alarm that only goes on may wait a little.
+    pub fn save(&mut self, store: &Store, device: &Device, last: bool) -> store::Result<()> {
+        let is_due = |alarm: &Alarm, stored: &Alarm| {
+            alarm.ended != stored.ended
+                || alarm.acknowledged != stored.acknowledged
+                || alarm.last_seen != stored.last_seen
+                    && (last || (alarm.last_seen - stored.last_seen).abs() >= SAVE_EVERY)
+        };
+        let due: Vec<usize> = (0..self.list.len())
+            .filter(|at| self.stored[*at].as_ref().is_none_or(|stored| is_due(&self.list[*at], stored)))
+            .collect();
+        if due.is_empty() {
+            return Ok(());
+        }
+        let ids = store.keep_alarms(device, &due.iter().map(|at| &self.list[*at]).collect::<Vec<_>>())?;
+        for (at, id) in due.into_iter().zip(ids) {
+            self.list[at].id = Some(id);
+            self.stored[at] = Some(self.list[at].clone());
+        }
+        Ok(())
+    }
+
     pub fn list(&self) -> &[Alarm] {
         &self.list
     }
@@ -68,6 +81,9 @@ impl Alarms {
             let goes_on = outside.iter().position(|(quantity, how, _)| {
                 quantity.channel.corrects_like(channel) && *how == (alarm.side, alarm.limit)
             });
+            if goes_on.is_some() {
+                alarm.last_seen = row.time;
+            }
             match (goes_on.map(|at| outside.remove(at).2), alarm.side) {
                 (Some(value), AlarmSide::Below) => alarm.worst = alarm.worst.min(value),
                 (Some(value), AlarmSide::Above) => alarm.worst = alarm.worst.max(value),
@@ -80,9 +96,21 @@ impl Alarms {
                 && let Some(oldest) = self.list.iter().position(|alarm| alarm.ended.is_some())
             {
                 self.list.remove(oldest);
+                self.stored.remove(oldest);
             }
-            let quantity = quantity.clone();
-            self.list.push(Alarm { quantity, side, limit, worst, began: row.time, ended: None, acknowledged: None });
+            self.list.push(Alarm {
+                id: None,
+                quantity: quantity.clone(),
+                side,
+                limit,
+                worst,
+                began: row.time,
+                last_seen: row.time,
+                ended: None,
+                cut_short: false,
+                acknowledged: None,
+            });
+            self.stored.push(None);
             self.unheard = true;
         }
     }

@@ -1,8 +1,10 @@
 //! A mean from a start to a stop.
 
+use std::time::Duration;
+
 use chrono::NaiveDateTime;
 
-use super::{MinValidPercent, Quantities, Statistics, read_row};
+use super::{MinValidPercent, MissedSamples, Quantities, Statistics, read_row};
 use crate::device::Snapshot;
 use crate::store::measuring::Average;
 
@@ -11,16 +13,33 @@ pub struct Averaging {
     quantities: Quantities,
     least: MinValidPercent,
     statistics: Vec<Statistics>,
-    span: Option<(NaiveDateTime, NaiveDateTime)>,
+    /// The time of the first sample by the computer's clock, and its steady time.
+    start: Option<(NaiveDateTime, Duration)>,
+    elapsed: Duration,
 }
 
 impl Averaging {
     pub fn new(quantities: Quantities, least: MinValidPercent) -> Self {
-        Self { statistics: vec![Statistics::default(); quantities.len()], quantities, least, span: None }
+        Self {
+            statistics: vec![Statistics::default(); quantities.len()],
+            quantities,
+            least,
+            start: None,
+            elapsed: Duration::ZERO,
+        }
     }
 
-    pub fn take(&mut self, time: NaiveDateTime, snapshot: Option<&Snapshot>) {
-        self.span = Some((self.span.map_or(time, |(from, _)| from), time));
+    /// Counts the samples that a sleep has cost. A sleep before the first sample is no part of the average.
+    pub fn miss(&mut self, missed: MissedSamples) {
+        if self.start.is_some() {
+            self.statistics.iter_mut().for_each(|statistics| statistics.add_missing(missed.count));
+        }
+    }
+
+    /// The duration comes from `steady` time, since the computer's clock may be set meanwhile.
+    pub fn take(&mut self, time: NaiveDateTime, steady: Duration, snapshot: Option<&Snapshot>) {
+        let (_, started) = *self.start.get_or_insert((time, steady));
+        self.elapsed = steady.saturating_sub(started);
         for (statistics, value) in self.statistics.iter_mut().zip(read_row(&self.quantities, time, snapshot).values) {
             statistics.add(value);
         }
@@ -29,9 +48,9 @@ impl Averaging {
     /// The result so far; `None` before the first sample.
     pub fn result(&self) -> Option<Average> {
         let summaries = self.statistics.iter().map(|statistics| statistics.summary(self.least));
-        self.span.map(|(from, to)| Average {
+        self.start.map(|(from, _)| Average {
             from,
-            to,
+            to: from + self.elapsed,
             results: self.quantities.iter().cloned().zip(summaries).collect(),
         })
     }

@@ -8,13 +8,15 @@ mod recorder;
 mod series;
 mod statistics;
 mod traces;
+mod unseen;
 
-pub use alarms::{Alarm, AlarmSide, Alarms};
+pub use alarms::Alarms;
 pub use averaging::Averaging;
 pub use choice::{Quantities, chosen, measurable, polled, quantities, read_row};
 pub use live_stats::{Gauge, LiveStats};
 pub use recorder::{Recorder, RecordingPlan, reset_maxima};
 pub use statistics::Statistics;
 pub use traces::{PixelBuckets, Traces, seconds_of, time_at};
+pub use unseen::{MissedSamples, SleepCounter};
 
-pub use crate::store::measuring::MinValidPercent;
+pub use crate::store::measuring::{Alarm, AlarmSide, MinValidPercent};

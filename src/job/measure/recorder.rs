@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use chrono::{NaiveDateTime, SubsecRound, TimeDelta};
 
-use super::{MinValidPercent, Quantities, Statistics, read_row};
+use super::{MinValidPercent, MissedSamples, Quantities, Statistics, read_row};
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::job::{Context, Result, run_command};
 use crate::profile::CommandRole;
@@ -104,6 +104,16 @@ impl Recorder {
         let statistics = vec![Statistics::default(); row.values.len()];
         self.open.get_or_insert_with(|| RecordingPeriod { ends, statistics, last: row.clone() }).add(row);
         resets
+    }
+
+    /// Counts the samples that a sleep has cost before the one at `next`, each in its own period.
+    pub fn miss(&mut self, missed: MissedSamples, next: NaiveDateTime) {
+        let last = self.open.as_ref().map(|open| open.last.time);
+        let times = missed.times(next).filter(|time| last.is_none_or(|last| *time > last));
+        // Where each sample is a row, one empty row is enough to show the gap.
+        for time in times.take(if self.plan.period_s.is_some() { usize::MAX } else { 1 }) {
+            self.take(time, None);
+        }
     }
 
     fn keep(&mut self, row: RecordedRow) {

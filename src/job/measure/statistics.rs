@@ -44,6 +44,10 @@ impl Statistics {
         self.missing = missing;
     }
 
+    pub fn add_missing(&mut self, count: u64) {
+        self.missing += count;
+    }
+
     pub fn good(&self) -> u64 {
         self.good
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::device::{DeviceQuery, Password};
 use crate::job::{self, Edit, WriteOutcome};
 use crate::link::{Counters, Direction, LineSettings};
-use crate::modbus::{Frame, Framing, PduSummary, wire_bytes};
+use crate::modbus::{Frame, Framing, PduSummary, exception, wire_bytes};
 use crate::profile::{Absence, Catalog, GroupKind, Param, Profile, Reading};
 use crate::sim::faults::{Fault, Faults};
 use crate::sim::{Loopback, Pace, SimBus, simulate};
@@ -25,11 +25,8 @@ struct Round {
     name: String,
     /// Each request that reached the line, and what the device said to it.
     served: Vec<(Frame, Vec<u8>)>,
-    /// The line has discarded a copy of an earlier reply.
-    warned: bool,
-    /// Before any copy was seen, one came in place of a lost reply and was accepted. RTU and ASCII cannot rule that
-    /// out.
-    fooled: bool,
+    /// The number of times that a copy came in place of a lost reply, and a second reading found it out.
+    copies_caught: u64,
 }
 
 impl Round {
@@ -42,6 +39,9 @@ impl Round {
         rig.user.password = Some(Password("123456".into()));
 
         let mut faults = Faults::mixed(seed);
+        if !model.spec.exceptions.contains_key(&exception::GATEWAY_NO_REPLY) {
+            faults.rates.extend([(Fault::Gateway, 1), (Fault::NoPath, 1)]);
+        }
         // An adapter either echoes or does not.
         faults.rates.insert(Fault::Echo, if seed.is_multiple_of(2) { 100 } else { 0 });
         faults.late_ms = Some(model.spec.line.read_ms as u16 * if pace == Pace::Wire { 3 } else { 6 } / 2);
@@ -50,8 +50,7 @@ impl Round {
             rig,
             framing,
             served: Vec::new(),
-            warned: false,
-            fooled: false,
+            copies_caught: 0,
             name: format!("{} in {framing:?} with seed {seed}", model.id()),
         }
     }
@@ -67,28 +66,25 @@ impl Round {
         self.served.extend(self.rig.bench.saboteur().served.take().unwrap());
         let served = &self.served;
         let mut sent = first;
-        let mut accepted = Vec::new();
+
         for entry in self.rig.traffic() {
             match (entry.direction, entry.bytes) {
                 (Direction::Sent(_), _) => sent += 1,
                 (Direction::Received(meaning), Some(bytes)) => {
                     let (request, reply) = &served[sent - 1];
-                    accepted.push(sent - 1);
+
                     // A copy of the answer to the same read, a moment older, is no wrong value.
                     let reads = matches!(meaning, PduSummary::Data { .. } | PduSummary::Exception { .. });
                     let earlier =
                         served[..sent].iter().rev().take(8).any(|(same, said)| same == request && *said == bytes);
                     let right = *reply == bytes || reads && earlier;
-                    let copies_last = sent >= 2 && served[sent - 2].1 == bytes && self.framing != Framing::Tcp;
-                    let fooled = !right && reads && copies_last && !self.warned;
-                    self.fooled |= fooled;
-                    assert!(right || fooled, "{}: {request:02X?} took {:02X?}", self.name, self.framing.decode(&bytes));
-                }
-                (Direction::Discarded, Some(bytes)) => {
-                    let is_copied = |(request, said): &(Frame, Vec<u8>)| {
-                        request.pdu[0] <= 4 && !said.is_empty() && bytes.windows(said.len()).any(|part| part == said)
-                    };
-                    self.warned |= accepted.iter().any(|index: &usize| is_copied(&served[*index]));
+                    // RTU and ASCII cannot rule a copy out. Its data must be read again, and an exception holds no value.
+                    let is_copy =
+                        self.framing != Framing::Tcp && served[..sent - 1].iter().any(|(_, said)| *said == bytes);
+                    let read_again = served.get(sent).is_some_and(|(next, _)| next == request);
+                    let caught = is_copy && (read_again || matches!(meaning, PduSummary::Exception { .. }));
+                    self.copies_caught += u64::from(!right && read_again);
+                    assert!(right || caught, "{}: {request:02X?} took {:02X?}", self.name, self.framing.decode(&bytes));
                 }
                 _ => {}
             }
@@ -122,12 +118,10 @@ impl Round {
 
     fn read(&mut self) {
         let snapshot = self.persist(|rig| rig.run(|context| context.session.read_all()));
-        if self.fooled {
-            return;
-        }
+
         for param in self.rig.device().profile.of_kind(GroupKind::Settings).filter(|param| param.readable()) {
             let reading = snapshot.get(&param.id);
-            let refused = matches!(reading, Reading::Absent(Absence::Refused(_)));
+            let refused = matches!(reading, Reading::Absent(Absence::Refused(_) | Absence::Ignored));
             assert!(refused || *reading == self.held(param), "{}: {} is {reading:?}", self.name, param.id);
         }
     }
@@ -208,11 +202,11 @@ impl Round {
 }
 
 /// Cycles through all families and framings until there have been this number of exchanges on a bad line.
-fn soak(least: u64, turns: usize) {
+fn soak(seed: u64, least: u64, turns: usize) {
     let mut exchanges = 0;
     let mut failed = 0;
-    let mut fooled = 0;
-    let mut seeds = 0..;
+    let mut caught = 0;
+    let mut seeds = seed * 1_000_000..;
     while exchanges < least {
         for model in Catalog::shipped().iter().filter(|model| !model.params.is_empty()) {
             let spoken = |framing: &Framing| *framing == Framing::Tcp || model.spec.line.framings.contains(framing);
@@ -221,29 +215,29 @@ fn soak(least: u64, turns: usize) {
                 round.identify(model);
                 for turn in 0..turns {
                     round.read();
-                    fooled += u64::from(std::mem::take(&mut round.fooled));
+
                     round.write(turn);
                     round.command();
                 }
                 let counters = round.download();
-                fooled += u64::from(round.fooled);
+                caught += round.copies_caught;
                 exchanges += counters.requests;
                 failed += counters.errors;
             }
         }
     }
-    println!("{exchanges} exchanges, of which {failed} failed and {fooled} took a line's first copy");
-    assert!(fooled <= exchanges / 100_000, "{fooled} first copies were believed");
+    println!("seed {seed}: {exchanges} exchanges, {failed} failed, {caught} copies caught by a second reading");
     assert!(failed * 25 > exchanges, "the line was not bad");
 }
 
 #[test]
 fn a_short_soak() {
-    soak(1, 1);
+    soak(0, 1, 1);
 }
 
 #[test]
 #[ignore = "takes minutes; .ci/run runs it"]
 fn the_soak_at_full_length() {
-    soak(100_000, 8);
+    let seed = std::env::var("SOAK_SEED").map_or(0, |seed| seed.parse().unwrap());
+    soak(seed, 100_000, 8);
 }

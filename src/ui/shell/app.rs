@@ -5,11 +5,12 @@ use egui::{Key, Modifiers, Panel, Ui, ViewportCommand};
 use super::action::Menu;
 use super::options::Options;
 use super::preferences::{PreferencesSaver, ThemeChoice};
+use super::system_events::SystemEvents;
 use super::workspace::{Action, Screen, SidePart, Workspace};
 use super::{demo, dialogs, header, menu, status, traffic_panel};
 use crate::store::{DataDir, Store, load_catalog};
-use crate::text::Localizer;
-use crate::ui::widgets::theme;
+use crate::text::{Localizer, tr};
+use crate::ui::widgets::{Tone, theme};
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-quit", |ws| ws.ctx.send_viewport_cmd(ViewportCommand::Close))
@@ -19,6 +20,7 @@ const ACTIONS: &[Action] = &[
 
 pub struct App {
     pub ws: Workspace,
+    pub system: SystemEvents,
     screens: Vec<Box<dyn Screen>>,
     saver: PreferencesSaver,
     /// The data of a replay is kept only while its window is open.
@@ -53,7 +55,12 @@ impl App {
             demo::start(&mut ws);
         }
         screens.iter_mut().for_each(|screen| screen.start(&mut ws, options));
-        Self { ws, screens, saver, _replay_folder: replay_folder }
+        match options.interrupted.as_deref() {
+            Some("") => ws.notify(Tone::Warning, ws.t.get("start-again")),
+            Some(work) => ws.notify(Tone::Warning, tr!(ws.t, "start-again-interrupted", work = work)),
+            None => {}
+        }
+        Self { ws, system: SystemEvents::default(), screens, saver, _replay_folder: replay_folder }
     }
 
     fn page(&mut self, ui: &mut Ui) {
@@ -86,7 +93,32 @@ impl App {
         }
     }
 
+    fn follow_system(&mut self) {
+        // The system waits only a few seconds, so nothing is asked.
+        if self.system.is_terminating() {
+            self.finish();
+            std::process::exit(0);
+        }
+        let mut unfinished = self.ws.losses(&self.screens);
+        if !self.ws.listeners.is_empty() {
+            unfinished.push(self.ws.t.get("start-listening"));
+        }
+        self.system.follow(unfinished.join("\n"));
+    }
+
+    /// Saves what is open, locks the devices and ends their calls.
+    fn finish(&mut self) {
+        self.screens.iter_mut().for_each(|screen| screen.exit(&mut self.ws));
+        self.saver.save(&self.ws.preferences);
+        self.ws.close_all_lines();
+    }
+
     fn ask_before_closing(&mut self, ctx: &egui::Context) {
+        // A window that is closed from the task bar may be minimised, and nobody would see a question.
+        if ctx.input(|input| input.viewport().minimized) == Some(true) {
+            ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
+            ctx.send_viewport_cmd(ViewportCommand::Focus);
+        }
         let t = self.ws.t;
         let losses = self.ws.losses(&self.screens);
         if !self.ws.may_close && !losses.is_empty() {
@@ -125,6 +157,7 @@ impl eframe::App for App {
             self.run_screen_calls();
         }
         self.screens.iter_mut().for_each(|screen| screen.logic(&mut self.ws));
+        self.follow_system();
         if ctx.input(|input| input.viewport().close_requested()) {
             self.ask_before_closing(ctx);
         }
@@ -162,8 +195,15 @@ impl eframe::App for App {
     }
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
-        self.screens.iter_mut().for_each(|screen| screen.exit(&mut self.ws));
-        self.saver.save(&self.ws.preferences);
-        self.ws.close_all_lines();
+        self.finish();
+    }
+}
+
+/// A renderer that loses its device panics, and then eframe does not call `on_exit`.
+impl Drop for App {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.finish();
+        }
     }
 }

@@ -17,7 +17,9 @@ impl Workspace {
         extension: &'static str,
         then: impl FnOnce(&mut Workspace, PathBuf) + 'static,
     ) {
-        let dialog = rfd::FileDialog::new()
+        let dialog = self
+            .file_dialog
+            .clone()
             .set_file_name(format!("{}.{extension}", file_stem(about)))
             .add_filter(extension.to_uppercase(), &[extension]);
         // Some dialogs add no extension. One that we add must not lead to a file that the user was not asked about.
@@ -33,7 +35,7 @@ impl Workspace {
     }
 
     pub fn pick_file(&mut self, extensions: &[&str], then: impl FnOnce(&mut Workspace, PathBuf) + 'static) {
-        let dialog = rfd::FileDialog::new().add_filter(extensions.join(", ").to_uppercase(), extensions);
+        let dialog = self.file_dialog.clone().add_filter(extensions.join(", ").to_uppercase(), extensions);
         self.pick(move || dialog.pick_file(), then);
     }
 

@@ -20,6 +20,7 @@ mod port_form;
 mod preferences;
 mod sound;
 mod status;
+mod system_events;
 mod traffic_log;
 mod traffic_panel;
 mod work;

@@ -34,7 +34,7 @@ pub struct DeviceMonitor {
 }
 
 impl DeviceMonitor {
-    pub fn start(store: &Store, ctx: &egui::Context) -> Self {
+    pub fn start(store: &Store, device: &Device, ctx: &egui::Context) -> Self {
         let ctx = ctx.clone();
         Self {
             running: true,
@@ -43,7 +43,12 @@ impl DeviceMonitor {
             traces: Traces::default(),
             recording: None,
             averaging: None,
-            meter: Monitor::start(store.clone(), Arc::new(move || ctx.request_repaint()), Arc::new(sound::play)),
+            meter: Monitor::start(
+                store.clone(),
+                device.clone(),
+                Arc::new(move || ctx.request_repaint()),
+                Arc::new(sound::play),
+            ),
             followed: None,
             watched: None,
             watches: 0,
@@ -112,6 +117,13 @@ impl DeviceMonitor {
 
     pub fn order(&self, order: MonitorCommand) {
         self.meter.order(order);
+    }
+
+    /// Keeps the average and the recording as far as they have come, and waits for the disk.
+    pub fn finish(mut self, device: &Device) {
+        self.stop_averaging(device);
+        self.stop_recording();
+        self.meter.finish();
     }
 
     pub fn is_averaging(&self) -> bool {

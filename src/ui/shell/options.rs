@@ -26,6 +26,9 @@ pub struct Options {
     /// How to draw [default: the first that works]
     #[arg(long)]
     pub renderer: Option<Renderer>,
+    /// The window before this one failed, and this work was broken off
+    #[arg(long, hide = true)]
+    pub interrupted: Option<String>,
     /// A project to open
     #[arg(value_name = "PROJECT.ron")]
     pub project: Option<PathBuf>,

@@ -162,6 +162,8 @@ pub struct Workspace {
     /// The capture that is being made, or else the last one of this session.
     pub capture_path: Option<PathBuf>,
     pub demo: Option<SimBus>,
+    /// Every file dialog begins as a copy of this one, which knows its parent window.
+    pub file_dialog: rfd::FileDialog,
     pub work: Work<Workspace>,
     pub(super) screen_calls: Vec<ScreenCall>,
     /// Only the last is shown.
@@ -227,6 +229,7 @@ impl Workspace {
             recorder: Recorder::default(),
             capture_path: None,
             demo: None,
+            file_dialog: rfd::FileDialog::new(),
             work: Work::default(),
             dialogs: Vec::new(),
             notices: Vec::new(),
@@ -278,7 +281,7 @@ impl Workspace {
     pub fn live(&mut self, device: DeviceId) -> Option<&mut DeviceMonitor> {
         let view = self.devices.iter_mut().find(|view| view.id == device)?;
         let line = self.lines.iter().find(|line| line.id == view.line)?;
-        let live = view.monitor.get_or_insert_with(|| DeviceMonitor::start(&self.store, &self.ctx));
+        let live = view.monitor.get_or_insert_with(|| DeviceMonitor::start(&self.store, &view.device, &self.ctx));
         live.follow(&view.measuring, &view.device.profile, line.id.0, &line.worker, device);
         Some(live)
     }

@@ -41,6 +41,7 @@ pub struct Readout {
 pub enum Notice {
     /// The line has closed or has dropped the device. The number counts the [`MonitorCommand::Watch`] commands so far.
     WatchEnded(u64),
+    AlarmsNotKept(StoreError),
     AverageKept(Result<(), StoreError>),
     RecordingStarted(Result<(), StoreError>),
     RecordingStopped(Result<(), StoreError>),

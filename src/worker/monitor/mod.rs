@@ -9,6 +9,7 @@ use std::sync::{Arc, Mutex};
 
 use self::monitor_loop::MonitorLoop;
 use super::Wake;
+use crate::device::Device;
 use crate::store::Store;
 
 pub use messages::{MonitorCommand, MonitorUpdate, Notice, Readout};
@@ -17,16 +18,23 @@ pub use messages::{MonitorCommand, MonitorUpdate, Notice, Readout};
 pub struct Monitor {
     orders: Sender<MonitorCommand>,
     news: Arc<Mutex<MonitorUpdate>>,
+    thread: std::thread::JoinHandle<()>,
 }
 
 impl Monitor {
     /// `signal` gives an alarm's sound, and must not wait for it.
-    pub fn start(store: Store, wake: Wake, signal: Wake) -> Self {
+    pub fn start(store: Store, device: Device, wake: Wake, signal: Wake) -> Self {
         let (orders, inbox) = mpsc::channel();
         let news = Arc::<Mutex<MonitorUpdate>>::default();
         let shared = news.clone();
-        std::thread::spawn(move || MonitorLoop::new(store, shared).serve(&inbox, &wake, &signal));
-        Self { orders, news }
+        let thread = std::thread::spawn(move || MonitorLoop::new(store, device, shared).serve(&inbox, &wake, &signal));
+        Self { orders, news, thread }
+    }
+
+    /// Waits until the commands given so far are carried out, and their results are on the disk.
+    pub fn finish(self) {
+        drop(self.orders);
+        _ = self.thread.join();
     }
 
     pub fn order(&self, order: MonitorCommand) {

@@ -8,6 +8,7 @@ use chrono::NaiveDateTime;
 
 use super::messages::lock;
 use super::{MonitorCommand, MonitorUpdate, Notice, Readout};
+use crate::device::Device;
 use crate::job::JobError;
 use crate::job::measure::{
     Alarms, Averaging, LiveStats, MinValidPercent, Quantities, Recorder, read_row, reset_maxima,
@@ -31,6 +32,9 @@ enum MaximaReset {
 }
 
 pub(super) struct MonitorLoop {
+    /// The alarms are stored under this device.
+    device: Device,
+    alarms_failed: bool,
     store: Store,
     news: Arc<Mutex<MonitorUpdate>>,
     watch: Option<(Subscription, DeviceHandle)>,
@@ -49,9 +53,11 @@ pub(super) struct MonitorLoop {
 }
 
 impl MonitorLoop {
-    pub fn new(store: Store, news: Arc<Mutex<MonitorUpdate>>) -> Self {
+    pub fn new(store: Store, device: Device, news: Arc<Mutex<MonitorUpdate>>) -> Self {
         Self {
             store,
+            device,
+            alarms_failed: false,
             news,
             watch: None,
             watches: 0,
@@ -70,6 +76,10 @@ impl MonitorLoop {
     }
 
     pub fn serve(mut self, orders: &Receiver<MonitorCommand>, wake: &Wake, signal: &Wake) {
+        match Alarms::load(&self.store, &self.device) {
+            Ok(alarms) => self.alarms = alarms,
+            Err(error) => self.tell(Notice::AlarmsNotKept(error)),
+        }
         loop {
             let wait = match &self.watch {
                 Some(_) => Duration::ZERO,
@@ -82,16 +92,26 @@ impl MonitorLoop {
                     true
                 }
                 Err(RecvTimeoutError::Timeout) => self.take_samples(),
-                Err(RecvTimeoutError::Disconnected) => return,
+                Err(RecvTimeoutError::Disconnected) => return self.save_alarms(true),
             };
             if self.alarms.sounds(self.sound, TimeSource::Real.now()) {
                 signal();
             }
             if changed {
+                self.save_alarms(false);
                 let readout = self.readout();
                 lock(&self.news).readout = Some(readout);
                 wake();
             }
+        }
+    }
+
+    /// A failure is told once, and the alarms are tried again with the next samples.
+    fn save_alarms(&mut self, last: bool) {
+        let saved = self.alarms.save(&self.store, &self.device, last);
+        let told = std::mem::replace(&mut self.alarms_failed, saved.is_err());
+        if let Some(error) = saved.err().filter(|_| !told) {
+            self.tell(Notice::AlarmsNotKept(error));
         }
     }
 
@@ -159,10 +179,17 @@ impl MonitorLoop {
         let time = sample.time;
         let snapshot = sample.snapshot.as_deref();
         let row = read_row(&self.quantities, time, snapshot);
+        for missed in sample.missed.times(time) {
+            self.gauges.take(missed, None);
+        }
         self.gauges.take(time, snapshot);
         self.alarms.take(&self.quantities, &row);
         if let Some(averaging) = &mut self.averaging {
-            averaging.take(time, snapshot);
+            averaging.miss(sample.missed);
+            averaging.take(time, sample.steady, snapshot);
+        }
+        if let Some(recorder) = &mut self.recorder {
+            recorder.miss(sample.missed, time);
         }
         if !self.precedes_reset(time) && self.recorder.as_mut().is_some_and(|recorder| recorder.take(time, snapshot)) {
             self.reset =

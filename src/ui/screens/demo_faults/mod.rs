@@ -11,7 +11,7 @@ use crate::ui::widgets;
 const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |ws| {
     if let Some(bench) = ws.demo.clone() {
         let faults = bench.saboteur().faults().clone();
-        ws.open_dialog(FaultsDialog { bench, faults });
+        ws.open_dialog(FaultsDialog { bench, typed: typed_numbers(&faults), faults });
     }
 })
 .when(|ws| ws.demo.is_some())];
@@ -28,7 +28,7 @@ const RATES: [u8; 7] = [0, 1, 2, 5, 10, 30, 100];
 /// An adapter either echoes or does not.
 const ECHO_RATES: [u8; 2] = [0, 100];
 
-const NAMES: [(Fault, &str); 14] = [
+const NAMES: [(Fault, &str); 20] = [
     (Fault::Echo, "fault-echo"),
     (Fault::Stray, "fault-stray"),
     (Fault::Pieces, "fault-pieces"),
@@ -43,9 +43,24 @@ const NAMES: [(Fault, &str); 14] = [
     (Fault::Deaf, "fault-deaf"),
     (Fault::Busy, "fault-busy"),
     (Fault::Refusal, "fault-refusal"),
+    (Fault::Gateway, "fault-gateway"),
+    (Fault::NoPath, "fault-no-path"),
+    (Fault::Accepted, "fault-accepted"),
+    (Fault::Slow, "fault-slow"),
+    (Fault::Close, "fault-close"),
+    (Fault::Mute, "fault-mute"),
 ];
 
+/// The faults that take a number: an ignored address, the longest read, and a write-only address.
+const NUMBER_NAMES: [&str; 3] = ["fault-ignored", "fault-max-read", "fault-write-only"];
+
+fn typed_numbers(faults: &Faults) -> [String; 3] {
+    let numbers = [faults.ignored.first().copied(), faults.max_read, faults.write_only.first().copied()];
+    numbers.map(|number| number.map(|number| number.to_string()).unwrap_or_default())
+}
+
 struct FaultsDialog {
+    typed: [String; 3],
     bench: SimBus,
     faults: Faults,
 }
@@ -79,6 +94,23 @@ impl Dialog for FaultsDialog {
                 }
                 ui.end_row();
             }
+            let mut edited = false;
+            for (key, typed) in NUMBER_NAMES.into_iter().zip(&mut self.typed) {
+                ui.label(t.get(key));
+                ui.horizontal(|ui| {
+                    edited |= widgets::field(ui, &t.get(key), typed, &t.get("faults-never"), 100.0).changed();
+                    if !typed.trim().is_empty() && typed.trim().parse::<u16>().is_err() {
+                        widgets::told(ui, widgets::Tone::Bad, "0…65535");
+                    }
+                });
+                ui.end_row();
+            }
+            if edited {
+                let [ignored, max_read, write_only] = self.typed.each_ref().map(|typed| typed.trim().parse().ok());
+                let ignored = ignored.into_iter().collect();
+                let write_only = write_only.into_iter().collect();
+                self.set(Faults { ignored, max_read, write_only, ..self.faults.clone() });
+            }
         });
     }
 
@@ -86,9 +118,11 @@ impl Dialog for FaultsDialog {
         let flow = Flow::Stay.closing(ui, ws.t.get("button-close"));
         if ui.button(ws.t.get("faults-none")).clicked() {
             self.set(Faults::default());
+            self.typed = Default::default();
         }
         if ui.button(ws.t.get("faults-mixed")).clicked() {
             self.set(Faults::mixed(0));
+            self.typed = Default::default();
         }
         flow
     }

@@ -1,13 +1,16 @@
 //! Alarms: the strip above every tab, and their list.
 
+use std::sync::mpsc::{self, Receiver};
+
 use chrono::NaiveDateTime;
 use egui::{RichText, Ui};
 use egui_extras::Column;
 
+use crate::device::DeviceKey;
 use crate::job::measure::Alarm;
 use crate::report::measure::alarms_sheet;
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::shell::{DeviceView, Workspace};
+use crate::ui::shell::{DeviceView, SelectedDevice, Workspace};
 use crate::ui::widgets::theme::{ROW, TIME_WIDTH};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
@@ -23,8 +26,8 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
         return;
     };
     let when = match first.ended {
-        Some(ended) => tr!(t, "alarm-ended", time = t.time(ended)),
-        None => tr!(t, "alarm-began", time = t.time(first.began)),
+        Some(ended) if !first.cut_short => tr!(t, "alarm-ended", time = t.time(ended)),
+        _ => tr!(t, "alarm-began", time = t.time(first.began)),
     };
     let more = if alarms.len() > 1 { tr!(t, "alarm-more", count = alarms.len() - 1) } else { String::new() };
     let text = format!("{}. {} ({when}). {more}", view.title(t), first.tell(t));
@@ -36,10 +39,42 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     });
 }
 
+/// The alarms of a device that is not connected.
+#[derive(Default)]
+pub struct StoredAlarms {
+    /// The device, the value of [`Workspace::store_changes`], and where the answer arrives.
+    asked: Option<(DeviceKey, u64, Receiver<Vec<Alarm>>)>,
+    loaded: Vec<Alarm>,
+}
+
+impl StoredAlarms {
+    pub fn of(&mut self, ws: &mut Workspace, subject: &SelectedDevice) -> &[Alarm] {
+        let key = subject.key();
+        if self.asked.as_ref().is_none_or(|(asked, changes, _)| *asked != key || *changes != ws.store_changes) {
+            let (sender, answer) = mpsc::channel();
+            self.asked = Some((key.clone(), ws.store_changes, answer));
+            self.loaded.clear();
+            ws.off_thread(
+                move |store| store.alarms(&key),
+                move |ws, listed| _ = sender.send(ws.report_err(listed).unwrap_or_default()),
+            );
+        }
+        if let Some(alarms) = self.asked.as_ref().and_then(|(.., answer)| answer.try_recv().ok()) {
+            self.loaded = alarms;
+        }
+        &self.loaded
+    }
+}
+
 pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
-    let (t, Some(view)) = (ws.t, ws.device(device)) else { return };
-    let title = view.title(t);
+    let Some(view) = ws.device(device) else { return };
+    let title = view.title(ws.t);
     let alarms = view.monitor.as_ref().map(|live| live.readout.alarms.clone()).unwrap_or_default();
+    table(ws, &title, &alarms, ui);
+}
+
+pub fn table(ws: &mut Workspace, title: &str, alarms: &[Alarm], ui: &mut Ui) {
+    let t = ws.t;
     if alarms.is_empty() {
         return widgets::empty(ui, &t.get("alarm-none"), &t.get("alarm-none-next"), |_| {});
     }
@@ -47,7 +82,7 @@ pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
         for extension in ["xlsx", "csv"] {
             if ui.button(widgets::with_icon(icons::EXPORT, extension.to_uppercase())).clicked() {
                 let about = format!("{title} {}", t.get("measure-alarms"));
-                let alarms = alarms.clone();
+                let alarms = alarms.to_vec();
                 ws.save_file(&about, extension, move |_, path| alarms_sheet(t, &alarms).save(t, path));
             }
         }

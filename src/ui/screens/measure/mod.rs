@@ -10,7 +10,7 @@ use egui::{Key, Modifiers, Ui};
 use self::averages::Averages;
 use crate::text::{Localize, tr};
 use crate::ui::screens::{measure_setup, plot};
-use crate::ui::shell::{Action, DeviceMonitor, Menu, Screen, Tab, Workspace};
+use crate::ui::shell::{Action, DeviceMonitor, Menu, Screen, SelectedDevice, Tab, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 use crate::worker::monitor::{MonitorCommand, Notice};
@@ -39,6 +39,7 @@ enum Page {
 pub struct Measure {
     page: Page,
     averages: Averages,
+    stored_alarms: alarms::StoredAlarms,
 }
 
 fn show_table(ws: &mut Workspace) {
@@ -86,7 +87,7 @@ impl Screen for Measure {
         let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
         let Some(device) = subject.connected else {
             ui.horizontal(|ui| plot::recordings_button(ws, ui));
-            return self.averages.show(ws, &subject, ui);
+            return self.show_stored(ws, &subject, ui);
         };
         ui.horizontal_wrapped(|ui| toolbar(ws, device, ui));
         let alarms = ws.live(device).map_or(0, |live| live.readout.alarms.len());
@@ -110,6 +111,14 @@ impl Screen for Measure {
         }
     }
 
+    fn exit(&mut self, ws: &mut Workspace) {
+        for view in &mut ws.devices {
+            if let Some(monitor) = view.monitor.take() {
+                monitor.finish(&view.device);
+            }
+        }
+    }
+
     fn unfinished(&self, ws: &Workspace) -> Option<String> {
         let told: Vec<String> = ws.devices.iter().filter_map(|view| view.unfinished_measuring(ws.t)).collect();
         (!told.is_empty()).then(|| told.join("\n"))
@@ -117,6 +126,27 @@ impl Screen for Measure {
 }
 
 impl Measure {
+    /// What the database has of a device that is not connected.
+    fn show_stored(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
+        let t = ws.t;
+        let stored = self.stored_alarms.of(ws, subject);
+        let mut page = if self.page == Page::Alarms { Page::Alarms } else { Page::Averages };
+        let shown = page;
+        let pages = [
+            (Page::Averages, t.get("measure-averages")),
+            (Page::Alarms, tr!(t, "measure-alarms-count", count = stored.len())),
+        ];
+        ui.horizontal_wrapped(|ui| widgets::segments(ui, &mut page, pages));
+        if page != shown {
+            self.page = page;
+        }
+        if page == Page::Alarms {
+            alarms::table(ws, &t.device(&subject.profile, &subject.identity), stored, ui);
+        } else {
+            self.averages.show(ws, subject, ui);
+        }
+    }
+
     fn take_notice(&mut self, ws: &mut Workspace, notice: Notice) {
         let t = ws.t;
         match notice {
@@ -127,7 +157,8 @@ impl Measure {
                 ws.notify(Tone::Good, t.get("average-kept"));
             }
             Notice::RecordingStopped(Ok(())) => ws.notify(Tone::Good, t.get("record-stopped")),
-            Notice::AverageKept(Err(error))
+            Notice::AlarmsNotKept(error)
+            | Notice::AverageKept(Err(error))
             | Notice::RecordingStarted(Err(error))
             | Notice::RecordingStopped(Err(error)) => {
                 ws.notify(Tone::Bad, error.tell(t));

@@ -36,7 +36,7 @@ pub fn is_unsaved(ws: &Workspace) -> bool {
 
 fn save(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
     let t = ws.t;
-    let write = move |_: &_| setup.settings.save(&path, &t.captions(&setup)).map(|()| (path, setup));
+    let write = move |_: &_| setup.settings.save_edited(&path, &t.captions(&setup)).map(|()| (path, setup));
     ws.off_thread(write, move |ws, saved| match (ws.dialog::<FileEditor>(), saved) {
         (Some(editor), Ok((path, setup))) => {
             let news = Some((Tone::Good, tr!(t, "file-saved", path = path.display().to_string())));
