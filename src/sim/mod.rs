@@ -20,9 +20,9 @@ mod simulated;
 pub mod sipu;
 pub mod vzljot;
 
+#[cfg(test)]
 pub use adi::{AdiSim, FileQuirks};
 pub use bus::SimBus;
-#[cfg(test)]
 pub use families::simulate;
 pub use loopback::{Loopback, Pace};
 pub use memory::{Answer, Memory};

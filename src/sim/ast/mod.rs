@@ -9,9 +9,9 @@ use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
+#[cfg(test)]
 pub use call::SimCall;
 pub use call::{call_in, put_meters_behind};
-#[cfg(test)]
 pub use call_state::{CallEnding, CallMode};
 
 use self::tasks::SimTask;
