@@ -2,7 +2,7 @@
 
 use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver};
 use crate::link::Retries;
-use crate::modbus::{Effect, NoReplyCause, Table, UnitId};
+use crate::modbus::{Effect, NoReplyCause, RegisterAddress, Table, UnitId};
 use crate::profile::{
     Access, Archive, Block, Condition, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, plan,
 };
@@ -53,12 +53,11 @@ pub trait Driver: Sync {
     fn write_cells(
         &self,
         session: &mut Session,
-        table: Table,
-        address: u16,
+        start: RegisterAddress,
         cells: &[u16],
         purpose: WriteKind,
     ) -> Result<()> {
-        session.write_standard(table, address, cells, purpose.effect)
+        session.write_standard(start, cells, purpose.effect)
     }
 
     /// Opens protected settings and commands, with the user's help.

@@ -7,7 +7,9 @@ use std::time::Duration;
 
 use super::{Device, DeviceError, JobObserver, Result, YieldPoint};
 use crate::link::{Cancel, Line, LinkError, Reply, Retries, Target};
-use crate::modbus::{Effect, ExceptionKind, NoReplyCause, Request, Table, UnitId, exception, unpack_bits, words};
+use crate::modbus::{
+    Effect, ExceptionKind, NoReplyCause, RegisterAddress, Request, UnitId, exception, unpack_bits, words,
+};
 use crate::profile::{Block, Family, RegisterImage};
 
 /// A read is given up if this number of replies in a row could each be another request's.
@@ -244,7 +246,8 @@ impl<'a> Session<'a> {
     }
 
     /// Writes with function 5, 6, 15 or 16.
-    pub fn write_standard(&mut self, table: Table, address: u16, cells: &[u16], effect: Effect) -> Result<()> {
+    pub fn write_standard(&mut self, start: RegisterAddress, cells: &[u16], effect: Effect) -> Result<()> {
+        let RegisterAddress { table, address } = start;
         let request = match (table.holds_bits(), cells, self.device.profile.spec.line.single_write) {
             (true, [cell], true) => Request::write_coil(address, if *cell == 0 { 0 } else { 0xFF00 }),
             (true, ..) => Request::write_coils(address, &cells.iter().map(|cell| *cell != 0).collect::<Vec<_>>()),

@@ -6,7 +6,7 @@ use super::context::outcome_of;
 use super::settling::{ACCEPTED_WAIT, CLOCK_SLACK_SECONDS, SETTLE_WAIT, read_until};
 use super::{Context, InputError, JobError, Result};
 use crate::device::{self, DeviceError, Session, WriteKind};
-use crate::modbus::Effect;
+use crate::modbus::{Effect, RegisterAddress};
 use crate::profile::{Command, CommandRole, Param, Role, Type, Value};
 use crate::store::Action;
 
@@ -67,10 +67,11 @@ fn send_command(context: &mut Context, command: &Command, args: &[Argument], clo
     let intent = action(sent_at);
     let entry = context.record_intent(&intent)?;
     let kind = WriteKind { access: command.spec.access, effect: Effect::Command };
-    let mut sent = context.write_cells(command.spec.table, command.spec.address, kind, |_| {
-        sent_at = time.wall().round_subsecs(0);
-        command.cells(&values(args, sent_at)).ok_or(DeviceError::Unsupported)
-    });
+    let mut sent =
+        context.write_cells(RegisterAddress { table: command.spec.table, address: command.spec.address }, kind, |_| {
+            sent_at = time.wall().round_subsecs(0);
+            command.cells(&values(args, sent_at)).ok_or(DeviceError::Unsupported)
+        });
     context.correct_intent(entry, &intent, &action(sent_at));
 
     let expected_drift = match values(args, sent_at).first() {

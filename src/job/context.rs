@@ -6,7 +6,7 @@ use super::settings::{ResolvedSettings, Secrets};
 use super::{InputError, Result};
 use crate::device::{self, DeviceError, Session, WriteKind};
 use crate::link::LinkError;
-use crate::modbus::{Effect, Table};
+use crate::modbus::{Effect, RegisterAddress};
 use crate::profile::{Access, Profile};
 use crate::store::snapshots::BackupReason;
 use crate::store::{Action, EntryId, Outcome, Store};
@@ -75,8 +75,7 @@ impl Context<'_> {
     /// Sends one write or command. `cells` is called when nothing else has to go out first, so a time in them is fresh.
     pub(super) fn write_cells(
         &mut self,
-        table: Table,
-        address: u16,
+        start: RegisterAddress,
         kind: WriteKind,
         mut cells: impl FnMut(&Session) -> device::Result<Vec<u16>>,
     ) -> device::Result<()> {
@@ -86,7 +85,7 @@ impl Context<'_> {
             session.line.make_ready(&session.cancel)?;
             session.confirm_if_doubted()?;
             let cells = cells(session)?;
-            match driver.write_cells(session, table, address, &cells, kind).map_err(DeviceError::after_write) {
+            match driver.write_cells(session, start, &cells, kind).map_err(DeviceError::after_write) {
                 // This may be a copy of an earlier refusal, and the command may have run.
                 Err(DeviceError::Refused { code, .. })
                     if kind.effect == Effect::Command && session.reply_in_doubt() =>

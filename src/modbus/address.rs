@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::Table;
+
 /// A device's address on a line.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[serde(transparent)]
@@ -36,5 +38,18 @@ impl FromStr for UnitId {
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         text.parse().map(Self)
+    }
+}
+
+/// A register or a bit of a device. `address` is the one on the wire, which counts from 0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RegisterAddress {
+    pub table: Table,
+    pub address: u16,
+}
+
+impl RegisterAddress {
+    pub fn holding(address: u16) -> Self {
+        Self { table: Table::Holding, address }
     }
 }

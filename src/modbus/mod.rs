@@ -8,7 +8,7 @@ mod search;
 mod shape;
 mod summary;
 
-pub use address::UnitId;
+pub use address::{RegisterAddress, UnitId};
 pub use exception::{ExceptionKind, ExceptionRules};
 pub use framing::{Frame, Framing};
 pub use request::{Effect, FileGroup, Request, Table, unpack_bits, words};

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::text::TextLayout;
 use super::{Access, Addressing, Aggregation, Condition, Id, Item, Label, Order, Role, Show, TimeForm, Type};
-use crate::modbus::Table;
+use crate::modbus::{RegisterAddress, Table};
 
 /// Also a field of a record or an argument of a command. [`super::schema::ParamSpec`] says what each member means.
 #[derive(Clone, Debug, PartialEq)]
@@ -105,6 +105,11 @@ impl Type {
 }
 
 impl Param {
+    /// The address of its first cell.
+    pub fn start(&self) -> RegisterAddress {
+        RegisterAddress { table: self.table, address: self.address }
+    }
+
     /// The number of cells in one value of its type.
     pub fn width(&self) -> u32 {
         self.width_of(self.kind)

@@ -2,7 +2,7 @@
 
 use super::{Rig, at};
 use crate::device::{Batch, DeviceError, Download, WriteKind, driver};
-use crate::modbus::{Effect, Framing, Table, UnitId};
+use crate::modbus::{Effect, Framing, RegisterAddress, UnitId};
 use crate::profile::{Access, Id, Value};
 use crate::text::{Lang, Localizer};
 
@@ -40,7 +40,7 @@ fn write_weight(reply: &str) -> Result<(), DeviceError> {
         let weight = context.profile().param("v1_weight").unwrap().clone();
         let cells = weight.encode(&weight.parse("2,5").unwrap(), &[]).unwrap();
         let purpose = WriteKind { access: weight.access, effect: Effect::Write };
-        context.session.driver().write_cells(&mut context.session, weight.table, weight.address, &cells, purpose)
+        context.session.driver().write_cells(&mut context.session, weight.start(), &cells, purpose)
     })
 }
 
@@ -59,7 +59,7 @@ fn a_clock_correction_is_one_request() {
     let sent = rig.run(|context| {
         let cells = context.profile().command("correct-clock").unwrap().cells(&[Value::F32(-5.0)]).unwrap();
         let purpose = WriteKind { access: Access::Write, effect: Effect::Command };
-        context.session.driver().write_cells(&mut context.session, Table::Holding, 32, &cells, purpose)
+        context.session.driver().write_cells(&mut context.session, RegisterAddress::holding(32), &cells, purpose)
     });
     assert_eq!(sent, Ok(()));
 }

@@ -4,7 +4,7 @@ use super::{Rig, model};
 use crate::device::{DeviceError, DeviceQuery, WriteKind};
 use crate::job::{self, WriteOutcome};
 use crate::link::LineSettings;
-use crate::modbus::{Effect, Framing, Request, Table, UnitId};
+use crate::modbus::{Effect, Framing, RegisterAddress, Request, Table, UnitId};
 use crate::profile::{Absence, Access, Block, GroupKind, Id, Reading, Value};
 use crate::sim::{Loopback, Pace, Signal};
 
@@ -43,7 +43,10 @@ fn the_manuals_reads_and_writes() {
         assert_eq!(session.read_block(Block { table, address: 11, count: 2 }), Ok(vec![0, 0xD20F]));
         let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
         for cells in [&[0x0100][..], &[0x0119, 0x0405, 0x0204]] {
-            assert_eq!(session.driver().write_cells(session, table, 0, cells, purpose), Ok(()));
+            assert_eq!(
+                session.driver().write_cells(session, RegisterAddress { table, address: 0 }, cells, purpose),
+                Ok(())
+            );
         }
         assert_eq!(session.read_block(Block { table, address: 0, count: 3 }), Ok(vec![0x0119, 0x0405, 0x0204]));
     });

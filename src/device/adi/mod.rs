@@ -69,5 +69,5 @@ fn authorize(session: &mut Session) -> Result<()> {
     let (key, stamp) = profile.param("auth_key").zip(profile.param("auth_time")).ok_or(DeviceError::Unsupported)?;
     let mut cells = vec![0; key.width() as usize];
     cells.extend(stamp.encode(&Value::Time(session.line.clock().wall()), &[]).ok_or(DeviceError::Unsupported)?);
-    session.write_standard(key.table, key.address, &cells, Effect::Write)
+    session.write_standard(key.start(), &cells, Effect::Write)
 }

@@ -41,7 +41,7 @@ fn enter(session: &mut Session, Password(password): Password) -> Result<()> {
     let profile = session.device.profile.clone();
     let param = profile.param("password").ok_or(DeviceError::Unsupported)?;
     let cells = param.encode(&Value::Text(password), &[]).ok_or(DeviceError::WrongPassword)?;
-    match twice_if_unconfirmed(|| session.write_standard(param.table, param.address, &cells, Effect::Write)) {
+    match twice_if_unconfirmed(|| session.write_standard(param.start(), &cells, Effect::Write)) {
         Err(DeviceError::Refused { code, .. }) if means_locked(code) => Err(DeviceError::WrongPassword),
         Err(error) => Err(error.without_unconfirmed()),
         Ok(()) if is_open(session)? => Ok(()),

@@ -9,7 +9,7 @@ mod numbered;
 use super::{Driver, Match, Result, Session, TerminalDriver, WriteKind};
 use crate::device::Device;
 use crate::device::driver::recognise_by_conditions;
-use crate::modbus::Table;
+use crate::modbus::{RegisterAddress, Table};
 use crate::profile::Block;
 
 use commands::command;
@@ -42,12 +42,11 @@ impl Driver for Ast {
     fn write_cells(
         &self,
         session: &mut Session,
-        _: Table,
-        address: u16,
+        start: RegisterAddress,
         cells: &[u16],
         purpose: WriteKind,
     ) -> Result<()> {
-        numbered::write(session, address, cells, purpose.effect)
+        numbered::write(session, start.address, cells, purpose.effect)
     }
 
     fn unlock(&self, session: &mut Session) -> Result<()> {

@@ -2,7 +2,7 @@
 
 use crate::device::{Device, DeviceError, Result, Session};
 use crate::link::LinkError;
-use crate::modbus::{Effect, ReplyShape, Request, Table, exception, wire_bytes, words};
+use crate::modbus::{Effect, RegisterAddress, ReplyShape, Request, Table, exception, wire_bytes, words};
 use crate::profile::Block;
 
 const FUNCTION: u8 = 72;
@@ -68,7 +68,7 @@ pub(super) fn write(session: &mut Session, address: u16, cells: &[u16], effect: 
             done => return done.map(drop),
         }
     }
-    session.write_standard(Table::Holding, address, cells, effect)
+    session.write_standard(RegisterAddress::holding(address), cells, effect)
 }
 
 /// The address and the first cell of a request of function 16 or 72 that writes anything.

@@ -7,7 +7,7 @@ mod periods;
 
 use super::{Device, Download, Driver, Match, Result, Session, WriteKind};
 use crate::device::driver::recognise_by_conditions;
-use crate::modbus::{Effect, Request, Table, UnitId, words};
+use crate::modbus::{Effect, RegisterAddress, Request, Table, UnitId, words};
 use crate::profile::{Archive, ArchiveKind, Block};
 
 pub(super) struct Sipu;
@@ -36,12 +36,11 @@ impl Driver for Sipu {
     fn write_cells(
         &self,
         session: &mut Session,
-        _: Table,
-        address: u16,
+        start: RegisterAddress,
         cells: &[u16],
         purpose: WriteKind,
     ) -> Result<()> {
-        write(session, address, cells, purpose.effect)
+        write(session, start.address, cells, purpose.effect)
     }
 
     fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {

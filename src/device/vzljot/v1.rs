@@ -4,7 +4,7 @@ use super::pointed::{self, Pointers};
 use crate::device::driver_state::Width;
 use crate::device::{Device, DeviceError, Download, Driver, Match, Result, Session, WriteKind};
 use crate::link::LinkError;
-use crate::modbus::{Request, Table, exception, wire_bytes};
+use crate::modbus::{RegisterAddress, Request, Table, exception, wire_bytes};
 use crate::profile::{Archive, Block, Id, Role};
 
 /// Bytes after a value that a write must leave as they are: the next value, whole.
@@ -42,7 +42,8 @@ impl Driver for UrsvV1 {
     }
 
     /// A value takes several requests, so the device ends with all of the new bytes or all of the old, or this says so.
-    fn write_cells(&self, session: &mut Session, _: Table, address: u16, cells: &[u16], _: WriteKind) -> Result<()> {
+    fn write_cells(&self, session: &mut Session, start: RegisterAddress, cells: &[u16], _: WriteKind) -> Result<()> {
+        let address = start.address;
         let width = width(session)?;
         let own = (cells.len() as u16).next_multiple_of(width as u16);
         let old = match read(session, width, address, own + NEIGHBOUR) {

@@ -11,7 +11,7 @@ use crate::device::{DeviceError, Progress, WriteKind};
 use crate::job::settling::{ACCEPTED_WAIT, SETTLE_WAIT};
 use crate::job::{Context, JobError, Result, readdress};
 use crate::modbus::{Effect, NoReplyCause, exception};
-use crate::profile::{Param, Value};
+use crate::profile::Value;
 use crate::store::{Action, EntryId};
 
 /// Where the value of a write comes from.
@@ -78,12 +78,13 @@ fn write_one(
     let intent = action_of(change);
     let entry = context.record_intent(&intent).map_err(failed)?;
 
-    let Param { table, address, access, .. } = change.param;
+    let start = change.param.start();
+    let access = change.param.access;
     // A write-only register usually starts something, and nothing can show whether it has.
     let effect = if change.param.readable() { Effect::Write } else { Effect::Command };
     let mut at = context.session.line.clock().now();
     let mut cells = Vec::new();
-    let sent = context.write_cells(table, address, WriteKind { access, effect }, |session| {
+    let sent = context.write_cells(start, WriteKind { access, effect }, |session| {
         let clock = session.line.clock();
         at = clock.now();
         if source == ValueSource::ComputerClock {

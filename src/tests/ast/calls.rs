@@ -9,7 +9,7 @@ use super::{code, command, commands, knowing_the_password};
 use crate::device::{AttachedMeter, Caller, DeviceError, DeviceQuery, answer_call};
 use crate::job::WriteOutcome;
 use crate::link::{Cancel, Direction, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
-use crate::modbus::{Framing, UnitId};
+use crate::modbus::{Framing, RegisterAddress, UnitId};
 use crate::profile::Catalog;
 use crate::sim::ast::{AstSim, CallEnding, CallMode, SimCall, put_meters_behind};
 use crate::sim::{Piece, SimBus, simulate};
@@ -147,7 +147,14 @@ fn after_a_change_of_protocol_both_devices_are_still_reached_even_if_its_reply_i
                 let code = model("ast").command(id).unwrap().spec.code;
                 let table = crate::modbus::Table::Holding;
                 let effect = crate::modbus::Effect::Command;
-                assert!(rig.run(|context| context.session.write_standard(table, 512, &[code], effect)).is_err());
+                assert!(
+                    rig.run(|context| context.session.write_standard(
+                        RegisterAddress { table, address: 512 },
+                        &[code],
+                        effect
+                    ))
+                    .is_err()
+                );
             } else {
                 command(&mut rig, id, &[]).unwrap();
             }

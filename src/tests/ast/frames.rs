@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use crate::device::{Device, DeviceError, DeviceQuery, Route, WriteKind};
 use crate::link::{Cancel, Direction, LineSettings, LinkError, LinkProperties, SerialSettings, Transport};
-use crate::modbus::{Effect, Frame, Framing, Table, UnitId, parse_hex, spaced_hex};
+use crate::modbus::{Effect, Frame, Framing, RegisterAddress, Table, UnitId, parse_hex, spaced_hex};
 use crate::profile::{Access, Block, Reading, Value};
 use crate::sim::ast::{AstSim, Quirks};
 use crate::sim::{Loopback, Pace, SimBus};
@@ -98,7 +98,7 @@ fn command_27_is_refused_with_131_and_the_password_stays_out_of_the_traffic() {
     assert!(matches!(refused, Err(DeviceError::Refused { code: 131, words: Some(_) })));
     rig.traffic();
     let cells = model("ast").param("password").unwrap().encode(&Value::Text("123456".into()), &[]).unwrap();
-    rig.run(|context| context.session.write_standard(Table::Holding, 1952, &cells, Effect::Write)).unwrap();
+    rig.run(|context| context.session.write_standard(RegisterAddress::holding(1952), &cells, Effect::Write)).unwrap();
     assert_eq!(rig.traffic().iter().map(|entry| entry.bytes.is_some()).collect::<Vec<_>>(), [false, false]);
 }
 
@@ -111,7 +111,7 @@ fn the_two_halves_of_the_manuals_example_have_its_layout() {
     networked(1, &framed(transcript)).run(|context| {
         let session = &mut context.session;
         let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
-        session.driver().write_cells(session, Table::Holding, 8550, &[0, 0], purpose).unwrap();
+        session.driver().write_cells(session, RegisterAddress::holding(8550), &[0, 0], purpose).unwrap();
         assert_eq!(session.read_block(Block { table: Table::Holding, address: 28, count: 2 }), Ok(vec![0, 0]));
     });
 }

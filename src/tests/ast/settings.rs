@@ -6,7 +6,7 @@ use super::{code, command, commands, knowing_the_password};
 use crate::device::{DeviceError, Password};
 use crate::job::{Applied, JobError, WriteOutcome};
 use crate::link::Direction;
-use crate::modbus::PduSummary;
+use crate::modbus::{PduSummary, RegisterAddress};
 use crate::profile::Value;
 use crate::sim::ast::AstSim;
 use crate::tests::Rig;
@@ -87,7 +87,7 @@ fn a_value_left_over_from_a_broken_batch_is_not_called_right() {
     rig.run(|context| {
         let session = &mut context.session;
         session.driver().begin_settings(session).unwrap();
-        session.write_standard(crate::modbus::Table::Holding, 836, &[5], crate::modbus::Effect::Write).unwrap();
+        session.write_standard(RegisterAddress::holding(836), &[5], crate::modbus::Effect::Write).unwrap();
     });
     let fates = fates(rig.write(&[("time_zone", "5"), ("call_limit", "60")]).unwrap());
     assert!(matches!(fates[..], [WriteOutcome::Differs(_), WriteOutcome::Written]));

@@ -1,7 +1,7 @@
 //! Literal СИПУ frames, computed from the manual and not by our code.
 
 use crate::device::{Batch, Download, Record, WriteKind};
-use crate::modbus::{Effect, Framing, Request, Table, UnitId};
+use crate::modbus::{Effect, Framing, RegisterAddress, Request, Table, UnitId};
 use crate::profile::{Access, Facts};
 use crate::tests::{Rig, at};
 use crate::text::{Lang, Localize, Localizer};
@@ -108,6 +108,6 @@ fn reading_and_writing_by_serial_number() {
         session.device.route.serial = Some(20_210_178);
         assert_eq!(session.read_one("ch1_reading").unwrap().number(), Some(12.5));
         let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
-        assert_eq!(session.driver().write_cells(session, Table::Holding, 7, &[25], purpose), Ok(()));
+        assert_eq!(session.driver().write_cells(session, RegisterAddress::holding(7), &[25], purpose), Ok(()));
     });
 }
