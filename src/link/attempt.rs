@@ -48,3 +48,9 @@ impl Attempt<'_> {
         self.target.framing.frame_len(self.request.longest_reply())
     }
 }
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Reply {
+    pub unit: UnitId,
+    pub pdu: Vec<u8>,
+}

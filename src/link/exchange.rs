@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::attempt::{Attempt, Target};
+use super::attempt::{Attempt, Reply, Target};
 use super::doubt::Doubt;
 use super::receiver::{ReplyReceiver, RxOutcome};
 use super::time::SLICE;
@@ -11,12 +11,6 @@ use crate::modbus::{Effect, ExceptionKind, Frame, Framing, NoReplyCause, PduSumm
 
 const BUSY_PAUSE: Duration = Duration::from_millis(200);
 const BUSY_RETRIES: u8 = 5;
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Reply {
-    pub unit: UnitId,
-    pub pdu: Vec<u8>,
-}
 
 impl Line {
     /// A number for a request that carries its own.

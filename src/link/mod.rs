@@ -34,12 +34,11 @@ use std::io;
 use std::time::Duration;
 
 pub use acceptance::Acceptance;
-pub use attempt::Target;
+pub use attempt::{Reply, Target};
 pub use caller_id::{BadCallerId, CallerId, HeartbeatText};
 pub use capture::{Capture, CaptureError, CapturedLine, CapturedLink, CapturedQuery, MissingRequest, Recorder};
 pub use endpoint::Endpoint;
 pub use error::{DialFault, LinkError, OpenFault};
-pub use exchange::Reply;
 pub use heartbeats::Heartbeats;
 pub use line::{Gateway, Line};
 pub use modem::{BadDialText, DialUp, Modem, ModemInit, PhoneNumber};

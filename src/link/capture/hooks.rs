@@ -6,13 +6,6 @@ use super::format::CapturedQuery;
 use super::recorder::{LineRecorder, RecordWriter};
 use crate::link::Line;
 
-#[derive(Default)]
-pub(in crate::link) struct CaptureState {
-    recorder: Option<LineRecorder>,
-    /// The values of each note, in their order. It is `None` unless the line is a replay.
-    replayed_notes: Option<HashMap<String, VecDeque<Option<String>>>>,
-}
-
 impl Line {
     pub fn set_recorder(&mut self, recorder: LineRecorder) {
         self.capture.recorder = Some(recorder);

@@ -5,9 +5,11 @@ mod hooks;
 mod recorder;
 mod recording;
 mod replay;
+mod state;
 
 pub use format::{CaptureError, CapturedLink, CapturedQuery};
-pub(super) use hooks::CaptureState;
 pub use recorder::Recorder;
 pub use recording::{Capture, CapturedLine};
 pub use replay::MissingRequest;
+
+pub(super) use state::CaptureState;
