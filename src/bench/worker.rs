@@ -35,7 +35,8 @@ impl JobObserver for Nobody {
 
 fn line_over(transport: impl Transport + 'static, bench: &SimBus) -> (Line, Vec<Device>) {
     let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
-    let (mut line, catalog) = (Line::new(Box::new(transport), settings, bench.clock.clone()), Catalog::shipped());
+    let mut line = Line::new(Box::new(transport), settings, bench.clock.clone());
+    let catalog = Catalog::shipped();
     let seeks: Vec<DeviceQuery> = (bench.devices().iter_mut().map(|device| device.memory()))
         .map(|memory| DeviceQuery {
             model: catalog.get(memory.profile.id()).cloned(),
@@ -50,7 +51,8 @@ fn line_over(transport: impl Transport + 'static, bench: &SimBus) -> (Line, Vec<
 
 /// Measures in real time at 9600 baud.
 pub fn action(actions: u32) {
-    let (folder, bench) = (tempfile::tempdir().unwrap(), simulated("adi"));
+    let folder = tempfile::tempdir().unwrap();
+    let bench = simulated("adi");
     let (line, mut devices) = line_over(Loopback::new(bench.clone(), Pace::Wire), &bench);
     let worker = Worker::start(line, Store::new(DataDir::new(Some(folder.path().into()), false)), Arc::new(|| {}));
     let device = worker.adopt(devices.remove(0));
@@ -63,10 +65,13 @@ pub fn action(actions: u32) {
 }
 
 fn interrupt(what: &str, worker: &Worker, device: DeviceId, actions: u32) {
-    let (mut wait, mut exchange, mut most_replies) = (Duration::ZERO, Duration::ZERO, 0);
+    let mut wait = Duration::ZERO;
+    let mut exchange = Duration::ZERO;
+    let mut most_replies = 0;
     for action in 0..actions {
         std::thread::sleep(Duration::from_millis(300).mul_f64(noise(action + 1)));
-        let (asked, (sender, start)) = (TimeSource::Real.wall(), mpsc::channel());
+        let asked = TimeSource::Real.wall();
+        let (sender, start) = mpsc::channel();
         let _task = worker.run(device, Urgency::Now, move |_| Ok::<_, JobError>(sender.send(TimeSource::Real.wall())));
         let started = start.recv_timeout(Duration::from_secs(10)).unwrap();
         let mut replies = 0;
@@ -77,7 +82,8 @@ fn interrupt(what: &str, worker: &Worker, device: DeviceId, actions: u32) {
                 replies += u32::from(meanwhile && matches!(entry.direction, Direction::Received(_)));
             }
         }
-        (wait, most_replies) = (wait.max((started - asked).to_std().unwrap()), most_replies.max(replies));
+        wait = wait.max((started - asked).to_std().unwrap());
+        most_replies = most_replies.max(replies);
     }
     println!(
         "  during {what}: waits for at most {most_replies} exchange, {wait:.0?}; the longest exchange {exchange:.0?}"
@@ -119,7 +125,8 @@ impl Transport for InStep {
 }
 
 pub fn week(seconds_between_polls: u32) {
-    let (catalog, clock) = (Catalog::shipped(), TimeSource::starting_at(EPOCH + DAY));
+    let catalog = Catalog::shipped();
+    let clock = TimeSource::starting_at(EPOCH + DAY);
     let models = ["adi", "sipu"].map(|id| catalog.get(id).unwrap());
     let bench = SimBus::of(models.into_iter().cycle().take(DEVICES), clock.clone());
     for (serial, memory) in (170_001..).zip(bench.devices().iter_mut().map(|device| device.memory())) {

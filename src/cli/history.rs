@@ -1,4 +1,4 @@
-//! `history`.
+//! The `history` command.
 
 use std::path::PathBuf;
 
@@ -34,7 +34,9 @@ pub struct Args {
 
 pub fn run(console: &Console, args: &Args) -> Result {
     output::check_format(console, args.out.as_deref(), &["csv", "xlsx"])?;
-    let (t, period, store) = (console.t, args.period.period()?, console.store(args.link.demo));
+    let t = console.t;
+    let period = args.period.period()?;
+    let store = console.store(args.link.demo);
     args.link.model(console)?;
     let linked = args
         .link
@@ -44,7 +46,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
     if args.snapshots {
         let mut listed = Vec::new();
         for backup in store.backups(linked.as_ref())?.into_iter().rev() {
-            let (key, saved) = (backup.settings.identity.key(&backup.settings.model), backup.settings.saved);
+            let key = backup.settings.identity.key(&backup.settings.model);
+            let saved = backup.settings.saved;
             if is_chosen(&args.link, &key)
                 && period.from.is_none_or(|from| saved >= from)
                 && period.to.is_none_or(|to| saved <= to)

@@ -1,4 +1,4 @@
-//! `raw`.
+//! The `raw` command.
 
 use serde_json::json;
 
@@ -28,7 +28,8 @@ pub struct Args {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let (t, typed) = (console.t, args.hex.join(" "));
+    let t = console.t;
+    let typed = args.hex.join(" ");
     if args.decode {
         return decode(console, &typed);
     }
@@ -69,7 +70,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 fn show(console: &Console, context: &Context, reply: &RawReply, reveal: bool) -> Result {
-    let (t, hidden) = (console.t, reply.secret && !reveal);
+    let t = console.t;
+    let hidden = reply.secret && !reveal;
     let bytes = t.raw_reply(reply, reveal);
     if hidden {
         console.note(t.get("raw-masked-cli"));
@@ -95,7 +97,8 @@ fn explain(console: &Console, explanation: &Explanation) -> Result {
 }
 
 fn decode(console: &Console, typed: &str) -> Result {
-    let (t, pasted) = (console.t, decode_frame(typed).map_err(Failure::usage)?);
+    let t = console.t;
+    let pasted = decode_frame(typed).map_err(Failure::usage)?;
     if !console.json {
         console.say(pasted.envelope.tell(t))?;
         console.say(format!("PDU: {}", spaced_hex(&pasted.pdu)))?;

@@ -1,4 +1,4 @@
-//! `identify` and `read`.
+//! The `identify` and `read` commands.
 
 use serde_json::json;
 
@@ -56,7 +56,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let values: Vec<_> = params.iter().map(|param| entry(t, param, snapshot.get(&param.id))).collect();
         let told: Vec<_> =
             sentences.iter().map(|[id, name, text]| json!({"id": id, "name": name, "text": text})).collect();
-        // What the device does not have is listed for people only if they ask for it by name.
+        // A parameter that the device lacks is listed in the table only if the user asked for it by name.
         let listed =
             params.iter().filter(|param| param.readable() || args.names.iter().any(|name| param.id == name.as_str()));
         let rows = listed.map(|param| {

@@ -1,4 +1,4 @@
-//! The seam between generic code and a family's own procedures. The defaults are plain Modbus.
+//! The interface between generic code and a device family's own procedures. The defaults are plain Modbus.
 
 use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver};
 use crate::link::Retries;
@@ -11,14 +11,14 @@ use crate::profile::{
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Match {
     No,
-    /// Nothing tells either way, so it is this model only if the user says so.
+    /// There is no evidence either way, so the model is used only if the user names it.
     Possible,
-    /// Offered to the user, never assumed.
+    /// The model is offered to the user, but never assumed.
     Likely,
     Sure,
 }
 
-/// What a write is for.
+/// The access that a write needs, and whether it may be repeated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WriteKind {
     pub access: Access,
@@ -70,7 +70,7 @@ pub trait Driver: Sync {
         false
     }
 
-    /// Follows every `unlock` that succeeded, whatever came of the work.
+    /// Closes access after each `unlock` that succeeded, even if the work failed.
     fn relock(&self, _session: &mut Session) -> Result<()> {
         Ok(())
     }
@@ -85,7 +85,7 @@ pub trait Driver: Sync {
         Ok(())
     }
 
-    /// Comes after a batch of settings, only if every one of them was taken.
+    /// Comes after a batch of settings, only if the device accepted all of them.
     fn end_settings(&self, _session: &mut Session) -> Result<()> {
         Ok(())
     }
@@ -100,13 +100,13 @@ pub trait Driver: Sync {
         Err(DeviceError::Unsupported)
     }
 
-    /// What a record of an event archive tells.
+    /// Decodes a record of an event archive.
     fn event(&self, _profile: &Profile, archive: &Archive, record: &[u8]) -> Event {
         Event::plain(archive, record)
     }
 }
 
-/// Tests the profile's `recognise` gates. What else identification needs is read along, where it costs no request.
+/// Tests the profile's `recognise` conditions. Other identifying parameters are read too, where that costs no request.
 pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
     let profile = session.device.profile.clone();
     let gates = &profile.spec.recognise;

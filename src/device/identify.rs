@@ -8,7 +8,7 @@ use crate::link::{Cancel, CapturedQuery, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{Catalog, Condition, Family, Id, Param, Profile, Role, Show};
 
-/// What the user has said about a device. Whatever is not said is looked for.
+/// What the user has specified about a device. Whatever is not specified is detected.
 #[derive(Clone, Debug, Default)]
 pub struct DeviceQuery {
     pub model: Option<Arc<Profile>>,
@@ -16,13 +16,13 @@ pub struct DeviceQuery {
     pub serial: Option<u64>,
     /// Tried first when the line's framing is "Auto".
     pub likely_framing: Option<Framing>,
-    /// For a device with no serial number. By default it is named after its place and its address.
+    /// The name for a device with no serial number. By default it is made from the line's name and the address.
     pub name: Option<String>,
     /// The line's name.
     pub place: String,
 }
 
-/// Finds the device, and fits its profile to its firmware and model.
+/// Finds the device, and resolves its profile for its firmware and model.
 pub fn identify(
     line: &mut Line,
     host: &mut dyn JobObserver,
@@ -44,7 +44,7 @@ pub fn identify(
     });
     let tries = tries(line, &models, seek);
     let mut failure = None::<(NoReplyCause, DeviceError)>;
-    // Where there are several guesses, each gets one quick try; only then is the likeliest given its retries.
+    // With several possible routes, each gets one try without retries. Only then is the likeliest tried with retries.
     let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, Retries::NONE));
     let again = tries
         .first()
@@ -138,14 +138,15 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route
 }
 
 impl Session<'_> {
-    /// Leaves the session's device as the first model that fits for sure, or as the `chosen` one unless it cannot be.
-    /// Its serial number, firmware and own address are then known, but its profile is not yet fitted.
+    /// Sets the session's device to the first model that certainly matches. A `chosen` model is accepted unless the
+    /// device contradicts it. The serial number, firmware and address are then known, but the profile is not yet
+    /// resolved.
     pub fn recognise_among(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
         self.memo = Some(ProbeCache::new(chosen));
         self.try_models(models, chosen)
     }
 
-    /// As [`Self::recognise_among`], for a device that has just answered: no silence of it ends the search.
+    /// As [`Self::recognise_among`], for a device that has just answered, so unanswered requests do not end the search.
     pub fn recognise_present(&mut self, models: &[Arc<Profile>]) -> Result<()> {
         self.memo.insert(ProbeCache::default()).answered = Some(self.device.route.unit);
         self.try_models(models, false)
@@ -153,11 +154,14 @@ impl Session<'_> {
 
     fn try_models(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
         let route = self.device.route;
-        let (mut candidates, mut silence, mut damage) = (Vec::new(), None, None);
-        // Finding how a device takes its serial number costs time-outs, so that is not done twice.
+        let mut candidates = Vec::new();
+        let mut silence = None;
+        let mut damage = None;
+        // Finding the byte order of a serial-number address costs time-outs, so it is kept from one model's test to the
+        // next.
         let state = if route.serial.is_some() { self.device.state } else { Default::default() };
         for model in models {
-            // Some devices ignore a function that they lack, so one silence is not the end.
+            // Some devices ignore a function that they lack, so the search ends only after two unanswered requests.
             if self.memo.as_ref().is_some_and(|memo| memo.answered.is_none() && memo.silences >= 2) {
                 break;
             }
@@ -181,7 +185,7 @@ impl Session<'_> {
                 Err(error) => return Err(error),
             }
         }
-        // Two devices on one address refuse in one voice, and must not pass for one stranger.
+        // Two devices on one address give identical exceptions; report the CRC error, not "unknown model".
         let answered = self.memo.take().and_then(|memo| memo.answered).filter(|_| damage.is_none());
         Err(match (answered, damage.or(silence), models) {
             (None, Some(error), _) => error,
@@ -193,7 +197,7 @@ impl Session<'_> {
         })
     }
 
-    /// Reads what decides the rest, in as many rounds as one gate depends on another.
+    /// Reads the parameters that the profile's conditions test. It repeats, since one condition may depend on another.
     pub fn resolve(&mut self) -> Result<()> {
         let mut tried: Vec<Id> = Vec::new();
         loop {
@@ -270,7 +274,7 @@ impl Session<'_> {
     }
 }
 
-/// 0x0203 is 2.03.
+/// Formats a version code: 0x0203 gives 2.03.
 pub fn version(code: i64) -> String {
     format!("{}.{:02}", code >> 8, code & 0xFF)
 }

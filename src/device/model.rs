@@ -10,11 +10,11 @@ use crate::link::SerialSettings;
 use crate::modbus::{ExceptionRules, Framing, UnitId};
 use crate::profile::{Id, Profile, ReadBoundaries};
 
-/// Each device has its own, so one bus may mix speeds and framings.
+/// How to reach a device. Each device has its own route, so one bus may mix speeds and framings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Route {
     pub unit: UnitId,
-    /// `unit` is one that any device of the model answers.
+    /// `unit` is an answer-all address: every device of the model answers it.
     pub anyone: bool,
     /// Addressed by this serial number rather than by `unit`.
     pub serial: Option<u64>,
@@ -30,7 +30,7 @@ pub struct Identity {
     pub name: String,
 }
 
-/// What a device's stored data is filed under.
+/// The key under which a device's data is stored.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DeviceKey {
     pub model: Id,
@@ -40,7 +40,7 @@ pub struct DeviceKey {
 
 #[derive(Clone, Debug)]
 pub struct Device {
-    /// Fitted to this device's firmware and model.
+    /// The profile, resolved for this device's firmware and model.
     pub profile: Arc<Profile>,
     pub route: Route,
     pub identity: Identity,

@@ -1,4 +1,4 @@
-//! Reading parameters in the fewest requests, and finding the way round what a device refuses.
+//! Reading parameters in the fewest requests, and splitting a read that the device refuses.
 
 mod linked;
 mod split;
@@ -23,7 +23,7 @@ impl Session<'_> {
         self.read(ids.into_iter().filter_map(|id| profile.param(id)))
     }
 
-    /// One parameter, for which a refusal is an error.
+    /// Reads one parameter. A refusal is an error here.
     pub fn read_one(&mut self, id: &str) -> Result<Reading> {
         let profile = self.device.profile.clone();
         let snapshot = self.read([profile.param(id).ok_or(DeviceError::Unsupported)?])?;

@@ -158,7 +158,8 @@ impl<'a> Session<'a> {
     }
 
     fn exchange(&mut self, request: &Request) -> Result<Reply, LinkError> {
-        let (route, line) = (self.device.route, &self.device.profile.spec.line);
+        let route = self.device.route;
+        let line = &self.device.profile.spec.line;
         let timeout = match request.effect {
             Effect::Read => self.timeout.unwrap_or(Duration::from_millis(line.read_ms)),
             Effect::Write | Effect::Command => Duration::from_millis(line.write_ms),

@@ -38,7 +38,7 @@ pub fn parse_arguments(command: &Command, typed: &[String]) -> Result<Vec<Argume
     command.args.iter().enumerate().map(parse).collect()
 }
 
-/// The front has shown the command's warning, and the user has agreed.
+/// The caller must have shown the command's warning and got the user's agreement.
 pub fn run_command(context: &mut Context, id: &str, args: &[Argument]) -> Result<()> {
     let profile = context.profile();
     let command = profile.command(id).ok_or_else(|| InputError::UnknownCommand(id.to_owned()))?;

@@ -21,7 +21,7 @@ impl Context<'_> {
         self.session.device.profile.clone()
     }
 
-    /// Makes sure that it is still the same device, and before its first change backs its settings up.
+    /// Confirms the device's identity, and backs its settings up before the first change.
     pub(super) fn prepare_change(&mut self) -> Result<()> {
         let route = self.session.device.route;
         if route.anyone {
@@ -97,7 +97,7 @@ impl Context<'_> {
         })
     }
 
-    /// Nothing is sent that could not be recorded.
+    /// Records a change before it is sent. If that fails, the change is not sent.
     pub(super) fn record_intent(&self, action: &Action) -> Result<EntryId> {
         Ok(self.store.record_intent(&self.session.device, self.session.line.clock().wall(), action)?)
     }
@@ -111,7 +111,7 @@ impl Context<'_> {
         }
     }
 
-    /// By now the device has changed, and the user must hear of that whatever the disk does.
+    /// The device has changed by now, so a disk error is only logged and must not hide the result from the user.
     pub(super) fn record_outcome(&self, entry: EntryId, outcome: Outcome) {
         if let Err(error) = self.store.record_outcome(entry, outcome) {
             tracing::error!("an outcome stays unknown in the history: {error}");

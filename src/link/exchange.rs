@@ -13,7 +13,7 @@ const BUSY_PAUSE: Duration = Duration::from_millis(200);
 const BUSY_RETRIES: u8 = 5;
 
 impl Line {
-    /// A number for a request that carries its own.
+    /// The next number for a numbered request.
     pub fn next_number(&mut self) -> u16 {
         self.state.number = self.state.number.checked_add(1).unwrap_or(1);
         self.state.number
@@ -82,7 +82,7 @@ impl Line {
         }
     }
 
-    /// Its end is fixed at the start, so that the work which borrows the line cannot put it off for ever.
+    /// The end of the wait is fixed at its start, so that other work on the line cannot extend it for ever.
     fn wait_out(
         &mut self,
         target: Target,
@@ -100,7 +100,7 @@ impl Line {
         Ok(())
     }
 
-    /// One try, past any gateway.
+    /// Makes one try directly, without the line's gateway.
     pub fn attempt(&mut self, target: Target, request: &Request, cancel: &Cancel) -> Result<Reply, LinkError> {
         let transaction = if target.framing == Framing::Tcp { self.next_number() } else { 0 };
         let attempt = self.prepare(target, request, transaction);
@@ -143,7 +143,7 @@ impl Line {
         }
     }
 
-    /// Waits until the line is silent, and nothing that is still on its way could pass for the reply.
+    /// Waits until the line is silent and no earlier reply could still be mistaken for this one.
     fn settle(&mut self, attempt: &Attempt, cancel: &Cancel) -> Result<(), LinkError> {
         let clear_at = self.state.stale.clear_at(attempt, self.clock.now());
         let heard = self.wait_for_silence(clear_at, attempt.timeout, cancel)?;

@@ -14,7 +14,7 @@ use super::{
 };
 use crate::modbus::{Framing, Request, UnitId};
 
-/// More than two of the longest ASCII frames. Noise that never stops is cut to this.
+/// The limit of buffered bytes, which is more than two of the longest ASCII frames. Endless noise is cut to it.
 const MAX_KEPT: usize = 2048;
 /// A lost line is not reopened more often than this.
 const REOPEN_EVERY: Duration = Duration::from_millis(500);
@@ -139,7 +139,7 @@ impl Line {
         self.transport.properties()
     }
 
-    /// How many times it has been opened. After a change, anything may be at the other end.
+    /// How many times the line has been opened. After a reopening, another device may be at the other end.
     pub fn openings(&self) -> u64 {
         self.openings
     }
@@ -254,7 +254,8 @@ impl Line {
         }
     }
 
-    /// Collects what arrives until `earliest` has passed and the line is silent. Endless noise gets `patience` more.
+    /// Collects what arrives until `earliest` has passed and the line is silent. Endless noise ends the wait `timeout`
+    /// later.
     pub(super) fn wait_for_silence(
         &mut self,
         earliest: Duration,
@@ -278,7 +279,8 @@ impl Line {
 
     pub(super) fn discard(&mut self, bytes: &[u8]) {
         if !bytes.is_empty() {
-            // A late reply cannot be told from noise, so after one secret all of it is withheld.
+            // A late reply cannot be told from noise, so once a password has been on the line, discarded bytes are not
+            // logged.
             self.log(Direction::Discarded, None, (!self.state.carried_secret).then_some(bytes));
             // A modem that calls in sends its own password in lines that are discarded.
             let secret = self.state.carried_secret || self.properties().reconnect == Reconnect::Never;
@@ -299,7 +301,8 @@ impl Line {
         LinkError::Lost(error.to_string())
     }
 
-    /// The next exchange opens it again. A call is cut off without being ended, so the caller will try again.
+    /// The next exchange opens the line again. An incoming call is cut off without its end command, so the device will
+    /// call again.
     pub fn close(&mut self) {
         self.transport.close();
         self.reopen_at = Some(self.clock.now() + REOPEN_EVERY / 5);

@@ -109,7 +109,8 @@ impl Param {
         }
         let kind = self.fraction_kind();
         let fraction = decode_bytes(kind, self.order, &self.memory_of(kind, fraction)).and_then(|part| part.number());
-        // Above 2^24 the shortest decimal form of an f32 is not its value, and a whole part must be exact.
+        // Above 2^24 the shortest decimal form of an f32 differs from its value, and a total's whole part must be
+        // exact.
         let whole = if let Value::F32(float) = value { Some(f64::from(float)) } else { value.number() };
         Some(Value::F64(whole.zip(fraction).map_or(f64::NAN, |(whole, fraction)| whole + fraction)))
     }

@@ -74,7 +74,7 @@ fn link_exponents(params: &mut [Param]) {
     }
 }
 
-/// Repeating makes each channel's first group, then each channel's second; a reader wants one channel after another.
+/// Repeats give the first group of every channel, then the second. This reorders them channel by channel.
 fn by_section(groups: Vec<Group>) -> Vec<Group> {
     let mut gathered: Vec<Group> = Vec::new();
     for group in groups {

@@ -1,4 +1,4 @@
-//! One parameter of one device, with its repeat and its variants worked out.
+//! One parameter of one device, with its repeat and its variants resolved.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -37,7 +37,7 @@ pub struct Param {
     pub show: Show,
     pub access: Access,
     pub gates: Vec<Condition>,
-    /// False when a gate is known to fail on this device.
+    /// False if a condition is known to fail on this device.
     pub fitted: bool,
     pub role: Option<Role>,
     pub tally: Option<Aggregation>,
@@ -72,7 +72,7 @@ impl Type {
         }
     }
 
-    /// The least and greatest value of an integer type.
+    /// The minimum and maximum value of an integer type.
     pub fn int_range(self) -> Option<(i128, i128)> {
         let bits = 8 * self.bytes().min(8) as u32;
         match self {
@@ -156,7 +156,7 @@ impl Param {
         self.fitted && matches!(self.access, Access::Write | Access::Protected | Access::WriteOnly)
     }
 
-    /// A quantity, as against a code or a label: it can be plotted and averaged.
+    /// Whether it is a measured quantity, which can be plotted and averaged, and not a code or a label.
     pub fn is_quantity(&self) -> bool {
         let plain = self.choices.is_none() && self.flags.is_none() && self.show == Show::Plain;
         self.kind.is_number() && plain && self.role != Some(Role::Serial) && !self.secret

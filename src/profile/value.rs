@@ -65,7 +65,7 @@ impl Value {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Reading {
     Good(Value),
-    /// Shown as it is and marked; never plotted, averaged or summed.
+    /// The value is shown with a mark, and is never plotted, averaged or summed.
     Suspect(Value, SuspectReason),
     Absent(Absence),
 }
@@ -83,7 +83,7 @@ pub enum SuspectReason {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Absence {
-    /// The device says that it has none.
+    /// The device reports that it has no value.
     NoData,
     /// This firmware or model does not have it.
     NotFitted,
@@ -105,7 +105,7 @@ impl Reading {
         if let Self::Good(value) = self { Some(value) } else { None }
     }
 
-    /// What the device holds, trusted or not.
+    /// The value that the device holds, even if it is suspect.
     pub fn held(&self) -> Option<&Value> {
         match self {
             Self::Good(value) | Self::Suspect(value, _) => Some(value),

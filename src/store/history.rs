@@ -21,7 +21,7 @@ pub(super) const SCHEMA: &str = "
     );
     CREATE INDEX history_of_device ON history (device, time);";
 
-/// A later entry has a greater one.
+/// A later entry has a greater id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct EntryId(pub(super) i64);
 
@@ -51,7 +51,7 @@ pub enum Outcome {
     Refused(u8),
     /// It was not sent, or the device holds something else afterwards.
     NotDone,
-    /// Also what stays if the program dies in between.
+    /// The outcome also stays unknown if the program dies before recording it.
     Unknown,
 }
 
@@ -66,7 +66,7 @@ pub struct Entry {
 }
 
 impl Store {
-    /// Of one device or of all, the oldest first.
+    /// The entries of one device or of all, oldest first.
     pub fn history(&self, device: Option<&DeviceKey>, period: Period) -> Result<Vec<Entry>> {
         self.read(|db| {
             let mut query = db.prepare(
@@ -85,7 +85,8 @@ impl Store {
                     outcome: from_column(&outcome?)?,
                 })
             };
-            let (model, tag) = (device.map(|key| &*key.model), device.map(|key| &key.tag));
+            let model = device.map(|key| &*key.model);
+            let tag = device.map(|key| &key.tag);
             query.query_and_then(params![model, tag, period.from.map(seconds), period.to.map(seconds)], entry)?.collect()
         })
     }

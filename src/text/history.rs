@@ -15,7 +15,7 @@ pub struct HistoryRow {
     pub device: String,
     pub what: String,
     pub old: String,
-    /// Or a command's arguments.
+    /// The new value, or a command's arguments.
     pub new: String,
     pub outcome: String,
     /// The old and the new value and their unit, if a quantity was written.
@@ -42,7 +42,8 @@ impl Localizer {
     }
 
     fn deed(self, journal: &AuditLog, entry: &Entry) -> HistoryRow {
-        let (t, filed) = (self, journal.devices.get(&entry.device));
+        let t = self;
+        let filed = journal.devices.get(&entry.device);
         let told = |param: Option<&crate::profile::Param>, value: Option<&Value>| match (param, value) {
             (Some(param), _) if param.secret => MASK.to_owned(),
             (Some(param), Some(value)) => t.with_unit(param, &Reading::Good(value.clone())),
@@ -147,7 +148,7 @@ impl Localize for BackupReason {
     }
 }
 
-/// Without the list of what changed.
+/// Gives the summary, without the list of changes.
 impl Localize for ForeignChange {
     fn tell(&self, t: Localizer) -> String {
         let told = tr!(t, "foreign-change", since = t.time(self.since), count = self.comparison.differences().count());
@@ -163,7 +164,7 @@ impl Localize for SiteDevice {
             Address::Unit(unit) => tr!(t, "collect-place", place = self.place.as_str(), unit = unit),
             Address::Serial(_) => self.place.clone(),
         };
-        // A device that the user has not named is called after its place.
+        // A device that the user has not named has its place as its name, which is not repeated.
         let name = (!self.name.is_empty() && !self.name.starts_with(&format!("{} #", self.place)))
             .then(|| format!("«{}»", self.name));
         let parts = [
@@ -176,7 +177,7 @@ impl Localize for SiteDevice {
     }
 }
 
-/// What came of it, without the device's name.
+/// Gives the result, without the device's name.
 impl Localize for DeviceResult<Collected> {
     fn tell(&self, t: Localizer) -> String {
         let collected = match &self.outcome {

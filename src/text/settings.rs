@@ -56,7 +56,7 @@ impl Localize for SkippedSetting {
     }
 }
 
-/// In one line.
+/// Gives a summary in one line.
 impl Localize for LoadPlan {
     fn tell(&self, t: Localizer) -> String {
         tr!(

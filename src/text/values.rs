@@ -11,7 +11,7 @@ use crate::profile::{
 pub const MASK: &str = "••••••";
 
 impl Localizer {
-    /// With no parameter to say what it means.
+    /// Formats a value that has no parameter to describe it.
     pub fn plain(self, value: &Value) -> String {
         match value {
             Value::Int(int) => int.to_string(),
@@ -23,7 +23,7 @@ impl Localizer {
         }
     }
 
-    /// With no unit. A password is masked.
+    /// Formats a value without its unit. A password is masked.
     pub fn value(self, param: &Param, value: &Value) -> String {
         if param.secret { MASK.to_owned() } else { self.revealed(param, value) }
     }
@@ -50,7 +50,7 @@ impl Localizer {
         }
     }
 
-    /// A doubtful value comes with its doubt, and a missing one as the reason.
+    /// A suspect value is given with its reason. For a missing value, only the reason is given.
     pub fn reading(self, param: &Param, reading: &Reading) -> String {
         match reading {
             Reading::Good(value) => self.value(param, value),
@@ -59,7 +59,7 @@ impl Localizer {
         }
     }
 
-    /// As [`Self::reading`], with a measured number rounded so that it stands steady.
+    /// As [`Self::reading`], with a measured number rounded so that its width stays steady.
     pub fn brief_reading(self, param: &Param, reading: &Reading) -> String {
         match reading.good() {
             _ if !param.is_quantity() || param.scale.is_some() => self.reading(param, reading),
@@ -109,7 +109,7 @@ impl Localizer {
         Some(text)
     }
 
-    /// What may be typed for it; empty where anything of its kind will do.
+    /// Describes the values that may be typed. It is empty if any value of the type is allowed.
     pub fn allowed(self, param: &Param) -> String {
         let t = self;
         let range = match (&param.choices, param.kind, param.limits()) {
@@ -136,7 +136,7 @@ impl Localizer {
         if except.is_empty() { stepped } else { tr!(t, "allowed-except", range = stepped, except = except) }
     }
 
-    /// Why a typed value is refused, and what would do.
+    /// Why a typed value is refused, and what is allowed.
     pub fn bad_value(self, param: &Param, why: BadValue) -> String {
         let t = self;
         let why = t.get(match why {

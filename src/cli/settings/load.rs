@@ -1,4 +1,4 @@
-//! `settings load`.
+//! The `settings load` command.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -41,7 +41,8 @@ pub struct Args {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let (t, setup) = (console.t, source(console, &args.link, &args.file)?);
+    let t = console.t;
+    let setup = source(console, &args.link, &args.file)?;
     if let Some(model) = args.link.model(console)? {
         setup.for_model(&model)?;
     }
@@ -87,7 +88,8 @@ fn load_unit(console: &Console, unit: UnitId, setup: &ResolvedSettings, args: &A
 }
 
 fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args: &Args) -> Result {
-    let (t, plan) = (console.t, LoadPlan::plan(context, setup)?);
+    let t = console.t;
+    let plan = LoadPlan::plan(context, setup)?;
     tell_of_changes(console.t, context)?;
     let picked = |param: &Param| {
         args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock)
@@ -132,7 +134,7 @@ enum Next {
     Leave,
 }
 
-/// After a failure half-way.
+/// Decides what to do after a load has failed half-way.
 fn next_step(console: &Console, results: &[Applied], args: &Args) -> Next {
     let t = console.t;
     if !args.undo_on_failure && (console.unattended() || !std::io::stdin().is_terminal()) {

@@ -1,4 +1,4 @@
-//! `settings`.
+//! The `settings` command.
 
 mod load;
 mod source;
@@ -106,7 +106,8 @@ fn print_saved(console: &Console, setup: &ResolvedSettings, file: &Path) -> Resu
         console.note(t.get("settings-has-passwords"));
     }
     let mut about = about(setup);
-    (about["file"], about["count"]) = (json!(file.to_string_lossy()), json!(setup.settings.values.len()));
+    about["file"] = json!(file.to_string_lossy());
+    about["count"] = json!(setup.settings.values.len());
     console.result(about, [vec![tr!(t, "file-saved", path = file.display().to_string())]])
 }
 
@@ -145,7 +146,8 @@ fn show(console: &Console, setup: &ResolvedSettings) -> Result {
 }
 
 fn diff(console: &Console, comparison: &Comparison, all: bool) -> Result {
-    let (t, [left, right]) = (console.t, &comparison.sides);
+    let t = console.t;
+    let [left, right] = &comparison.sides;
     let listed = |pair: &Pair| json!({"id": pair.id, "name": t.label(&pair.name), "left": value(left, &pair.id), "right": value(right, &pair.id), "own": pair.own});
     let mut result = json!({"left": about(left), "right": about(right), "differences": comparison.differences().map(listed).collect::<Json>()});
     if all {

@@ -32,7 +32,8 @@ pub fn tell_of_changes(t: Localizer, context: &mut Context) -> crate::job::Resul
 }
 
 pub(super) fn stored(console: &Console, demo: bool, name: &Path) -> Result<ResolvedSettings> {
-    let (t, store) = (console.t, console.store(demo));
+    let t = console.t;
+    let store = console.store(demo);
     let Some(number) = name.to_str().and_then(|name| name.strip_prefix("snapshot:")) else {
         return Ok(ResolvedSettings::open(name, console.catalog())?);
     };

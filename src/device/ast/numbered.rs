@@ -95,7 +95,8 @@ fn in_pieces(block: Block, most: u16, mut read: impl FnMut(Block) -> Result<Vec<
 }
 
 fn exchange(session: &mut Session, read: Block, (address, cells): (u16, &[u16]), effect: Effect) -> Result<Vec<u16>> {
-    let (number, count) = (session.line.next_number(), cells.len() as u16);
+    let number = session.line.next_number();
+    let count = cells.len() as u16;
     let fields = [read.address, read.count, address, count, 2 * count, number];
     let reply = ReplyShape::Numbered {
         head: [vec![FUNCTION], wire_bytes(&[2 * read.count, number])].concat(),

@@ -26,7 +26,7 @@ pub enum WriteOutcome {
     Same,
     /// The value was read back as it was written. A write-only register has only acknowledged it.
     Written,
-    /// The device holds this instead.
+    /// The device holds this value instead of the written one.
     Differs(Reading),
     /// The write was refused, or never went out.
     Failed(JobError),

@@ -1,4 +1,4 @@
-//! What a reply or a pasted frame says.
+//! Decodes a reply or a pasted frame.
 
 use super::READ_WRITE_NUMBERED;
 use crate::modbus::{
@@ -55,7 +55,7 @@ pub enum Envelope {
 pub struct Pasted {
     pub envelope: Envelope,
     pub pdu: Vec<u8>,
-    /// Two where it can be a request as well as a reply.
+    /// There are two if the frame can be either a request or a reply.
     pub explanations: Vec<Explanation>,
 }
 
@@ -81,7 +81,8 @@ pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
         let Frame { transaction, unit, pdu } = framing.decode(&bytes)?;
         Some((Envelope::Whole { framing, unit, transaction }, pdu))
     };
-    // Modbus TCP has no checksum, and an RTU read of two registers from 0 happens to have its very header.
+    // RTU is tried before Modbus TCP, which has no checksum: an RTU read of two registers from 0 looks like a TCP
+    // header.
     let (envelope, pdu) = (whole(Framing::Ascii).or_else(|| whole(Framing::Rtu)))
         .or_else(|| whole(Framing::Tcp).filter(|(_, pdu)| !sides(pdu).is_empty()))
         .or_else(|| damaged(&bytes))
@@ -92,7 +93,7 @@ pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
     Ok(Pasted { envelope, explanations: sides.into_iter().map(|side| Explanation::new(side, &pdu)).collect(), pdu })
 }
 
-/// A frame that has all but the right checksum.
+/// Decodes a frame in which only the checksum is wrong.
 fn damaged(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
     let ascii = bytes.strip_prefix(b":").and_then(|rest| hex::decode(rest.trim_ascii_end()).ok());
     let (framing, body) = match &ascii {

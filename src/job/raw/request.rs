@@ -21,7 +21,7 @@ pub enum BadPdu {
     Function(u8),
 }
 
-/// Why a request is put to the user first.
+/// Why the user must confirm a request first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Caution {
     NotARead,
@@ -33,28 +33,28 @@ pub enum Caution {
 pub struct RawRequest {
     request: Request,
     pub caution: Option<Caution>,
-    /// How many of its first bytes hold no password.
+    /// The number of leading bytes that hold no password.
     public: usize,
     reveals_secret: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RawReply {
-    /// An exception is a reply too.
+    /// The reply's PDU, which may be an exception.
     pub pdu: Vec<u8>,
-    /// The refusal that it stands for.
+    /// The error, if the reply is an exception.
     pub refusal: Option<DeviceError>,
     /// It holds a password, so it is shown only if the user asks.
     pub secret: bool,
     pub explanation: Explanation,
 }
 
-/// Whom a raw request goes to.
+/// The device that a raw request goes to.
 pub struct RawTarget {
     pub device: Device,
     /// The models that it may be, if it is not recognised.
     pub candidates: Vec<Arc<Profile>>,
-    /// It is not the model that the user named, so nothing but a read may go to it.
+    /// Set if the device is not the model that the user named. Only reads may then be sent.
     pub mistaken: Option<DeviceError>,
 }
 
@@ -140,7 +140,7 @@ fn numbered_reply(pdu: &[u8]) -> Option<ReplyShape> {
     (len <= MAX_PDU).then_some(ReplyShape::Numbered { head, len })
 }
 
-/// The front has put the request's caution to the user, who has agreed.
+/// The caller must have shown the request's caution and got the user's agreement.
 pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
     let recorded = |context: &mut Context| -> Result<_> {
         let entry = context.record_intent(&Action::Raw { pdu: raw.public().0.to_vec() })?;
@@ -150,7 +150,7 @@ pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
     };
     let answer = match raw.caution {
         None => context.session.ask(&raw.request),
-        // It has no identity to confirm, and may well ignore the read that would ask.
+        // A generic device has no identity to confirm, and may ignore the read that would check it.
         Some(_) if context.profile().is_generic() || raw.is_broadcast(&context.session.device) => recorded(context)?,
         Some(_) => context.with_access(Access::Write, recorded)?,
     };
@@ -213,7 +213,7 @@ pub fn reach(
     })
 }
 
-/// A device that has not answered, on the user's word that it is there.
+/// Makes a device that has not answered, because the user says that it is there.
 pub fn assume(model: &Arc<Profile>, seek: &DeviceQuery, settings: &LineSettings) -> Device {
     let unit = seek.unit.unwrap_or(model.spec.line.unit);
     let framing = settings.framing.or(seek.likely_framing).unwrap_or(Framing::Rtu);

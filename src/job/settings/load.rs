@@ -10,7 +10,7 @@ use crate::profile::{BadValue, Id, Param, Role};
 #[derive(Clone, Debug, Default)]
 pub struct LoadPlan {
     pub changes: Vec<Change>,
-    /// Differences in what belongs to one unit. They are written only if the user picks them.
+    /// Differences in values that are specific to one device. They are written only if the user picks them.
     pub own: Vec<Change>,
     pub unloaded: Vec<SkippedSetting>,
     /// How many values the device holds already.
@@ -20,7 +20,7 @@ pub struct LoadPlan {
 #[derive(Clone, Debug, PartialEq)]
 pub struct SkippedSetting {
     pub id: Id,
-    /// As the device has it.
+    /// The parameter as this device has it.
     pub param: Option<Param>,
     pub why: SkipReason,
 }
@@ -107,7 +107,7 @@ impl LoadPlan {
         load
     }
 
-    /// The changes, with those of the unit's own that `picked` accepts.
+    /// The changes, including the device-specific ones that `picked` accepts.
     pub fn picked(&self, picked: impl Fn(&Param) -> bool) -> impl Iterator<Item = &Change> {
         self.changes.iter().chain(self.own.iter().filter(move |change| picked(&change.param)))
     }

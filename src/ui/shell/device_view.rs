@@ -128,7 +128,8 @@ impl DeviceView {
 
     /// What would be broken off if the device were let go.
     pub fn unfinished_measuring(&self, t: Localizer) -> Option<String> {
-        let (live, device) = (self.monitor.as_ref()?, self.title(t));
+        let live = self.monitor.as_ref()?;
+        let device = self.title(t);
         let recording = live.recording.is_some().then(|| tr!(t, "record-unfinished", device = device.as_str()));
         let averaging = live.is_averaging().then(|| tr!(t, "average-unfinished", device = device.as_str()));
         recording.into_iter().chain(averaging).reduce(|first, second| format!("{first}\n{second}"))
@@ -146,7 +147,8 @@ impl DeviceView {
     /// Only a poll counts, since it alone makes sure after a silence that the same device is answering.
     pub fn follow_polls(&mut self) {
         if self.watch.samples.try_iter().last().is_some_and(|sample| sample.snapshot.is_some()) {
-            (self.trouble, self.heard_at) = (None, Instant::now());
+            self.trouble = None;
+            self.heard_at = Instant::now();
         }
     }
 }

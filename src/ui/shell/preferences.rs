@@ -89,9 +89,11 @@ impl PreferencesSaver {
         if self.changed_at.get_or_insert_with(Instant::now).elapsed() < SAVE_AFTER {
             return ctx.request_repaint_after(SAVE_AFTER);
         }
-        let (mut saver, preferences) = (self.clone(), now.clone());
+        let mut saver = self.clone();
+        let preferences = now.clone();
         std::thread::spawn(move || saver.save(&preferences));
-        (self.saved, self.changed_at) = (now.clone(), None);
+        self.saved = now.clone();
+        self.changed_at = None;
     }
 
     pub fn save(&mut self, now: &Preferences) {

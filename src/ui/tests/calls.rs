@@ -27,7 +27,9 @@ fn terminal(clock: TimeSource) -> SimBus {
 }
 
 fn call(address: &str, bench: &SimBus, mode: CallMode, hang_up: &Cancel) -> JoinHandle<Result<CallEnding, LinkError>> {
-    let (address, bench, hang_up) = (address.to_owned(), bench.clone(), hang_up.clone());
+    let address = address.to_owned();
+    let bench = bench.clone();
+    let hang_up = hang_up.clone();
     std::thread::spawn(move || call_in(&address, &bench, Some(mode), &hang_up))
 }
 
@@ -61,7 +63,9 @@ fn a_transparent_caller_appears_with_its_meter_and_disconnecting_ends_its_call()
 
 #[test]
 fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_to_end() {
-    let ((mut window, address), bench, hang_up) = (listening(), terminal(TimeSource::Real), Cancel::default());
+    let (mut window, address) = listening();
+    let bench = terminal(TimeSource::Real);
+    let hang_up = Cancel::default();
     call(&address, &bench, TCP, &hang_up);
     window.sees("ADI № 170523");
     let before = tree(&mut window);
@@ -80,7 +84,8 @@ fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_t
 
 #[test]
 fn a_meter_that_is_listed_later_is_found_on_request() {
-    let ((mut window, address), bench) = (listening(), terminal(TimeSource::Real));
+    let (mut window, address) = listening();
+    let bench = terminal(TimeSource::Real);
     bench.devices()[0].memory().set("meter1_type", 0.0);
     call(&address, &bench, TCP, &Cancel::default());
     window.sees("4 of 5");
@@ -93,7 +98,8 @@ fn a_meter_that_is_listed_later_is_found_on_request() {
 
 #[test]
 fn a_test_of_the_connection_asks_for_the_password_and_is_watched_to_its_result() {
-    let ((mut window, address), bench) = (listening(), terminal(Rig::clock()));
+    let (mut window, address) = listening();
+    let bench = terminal(Rig::clock());
     call(&address, &bench, TCP, &Cancel::default());
     window.sees("no task");
     window.click("Accept");

@@ -136,7 +136,8 @@ fn card_value(t: Localizer, view: &DeviceView, param: &Param, ui: &mut Ui) {
 
 fn identity(ws: &Workspace, ui: &mut Ui) {
     let (t, Some(view)) = (ws.t, ws.current()) else { return };
-    let (device, route) = (&view.device, view.device.route);
+    let device = &view.device;
+    let route = view.device.route;
     let not_given = || t.get("about-not-given");
     let serial_line = ws.line(view.line).is_some_and(|line| line.endpoint.as_ref().is_some_and(Endpoint::sets_speed));
     let way = [

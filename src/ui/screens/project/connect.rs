@@ -64,7 +64,8 @@ fn locate_line(
     let taken: Vec<Endpoint> =
         project.site.lines.iter().filter(|line| line.key != key).map(|line| line.line.endpoint.clone()).collect();
     let line = project.site.line_mut(key)?;
-    let (endpoint, clicked) = (line.line.endpoint.clone(), matches!(reason, ConnectReason::Clicked(_)));
+    let endpoint = line.line.endpoint.clone();
+    let clicked = matches!(reason, ConnectReason::Clicked(_));
     let simulated = endpoint == demo_endpoint();
     // The demo reaches for nothing real by itself.
     if !clicked && ws.demo.is_some() != simulated {
@@ -258,12 +259,15 @@ impl Dialog for MissingPort {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (key, endpoint) = (self.line, self.endpoint());
+        let key = self.line;
+        let endpoint = self.endpoint();
         let chosen = widgets::primary(ui, !self.typed.trim().is_empty(), ws.t.get("button-connect")).clicked();
         if chosen {
             ws.later_for(move |project: &mut ProjectScreen, ws| {
                 if let Some(line) = project.site.line_mut(key) {
-                    (line.line.endpoint, line.line.usb, line.adapter_noted) = (endpoint, None, false);
+                    line.line.endpoint = endpoint;
+                    line.line.usb = None;
+                    line.adapter_noted = false;
                 }
                 connect_line(project, ws, key, ConnectReason::Opening);
             });

@@ -63,7 +63,8 @@ fn row(
 }
 
 fn listener_row(line: &SiteLine, ws: &mut Workspace, ui: &mut Ui) {
-    let (t, key) = (ws.t, line.key);
+    let t = ws.t;
+    let key = line.key;
     let title = tr!(t, "project-calls", address = line.line.endpoint.to_string());
     let remove = tr!(t, "project-remove", name = title.as_str());
     let (clicked, removed) =
@@ -80,7 +81,9 @@ fn listener_row(line: &SiteLine, ws: &mut Workspace, ui: &mut Ui) {
 }
 
 fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
-    let (t, key, device) = (ws.t, entry.key, &entry.device);
+    let t = ws.t;
+    let key = entry.key;
+    let device = &entry.device;
     let place = match device.address {
         Address::Unit(unit) => unit.to_string(),
         Address::Serial(_) => String::new(),
@@ -105,8 +108,8 @@ fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
         _ if line.takes_calls() => (RichText::new("○").weak(), t.get("project-awaits-call")),
         _ => (RichText::new("○").weak(), t.get("project-click-connect")),
     };
-    let (hint, remove) =
-        (format!("{title}\n{}\n{state}", line.line.endpoint), tr!(t, "project-remove", name = title.as_str()));
+    let hint = format!("{title}\n{}\n{state}", line.line.endpoint);
+    let remove = tr!(t, "project-remove", name = title.as_str());
     let (clicked, removed) = row(ui, mark, [&title, &place, &hint, &remove], |ui| {
         if !device.notes.is_empty() && widgets::icon_button(ui, icons::INFO, &notes::opening(&device.notes)).clicked() {
             ws.later_for(move |project, ws| notes::of_entry(project, ws, key));

@@ -46,8 +46,10 @@ impl Site {
 
     fn follow_device(&mut self, ws: &mut Workspace, id: DeviceId, scratch: bool) -> Option<()> {
         let view = ws.device(id)?;
-        let (device, line) = (&view.device, ws.line(view.line)?);
-        let (endpoint, settings) = (line.endpoint.clone().unwrap_or_else(demo_endpoint), line.settings.clone());
+        let device = &view.device;
+        let line = ws.line(view.line)?;
+        let endpoint = line.endpoint.clone().unwrap_or_else(demo_endpoint);
+        let settings = line.settings.clone();
         let known =
             self.entry_of(id).map(|entry| entry.key).or_else(|| self.recognise(device, &endpoint, line.call.as_ref()));
         let in_place = |line: &SiteLine| {
@@ -142,7 +144,8 @@ impl Entry {
     /// What the file leaves to the line stays so while that holds, so that merely opening it changes nothing.
     fn take_in(&mut self, ws: &mut Workspace, line: &ProjectLine) -> Option<()> {
         let EntryState::Here(id, seen) = &mut self.link else { return None };
-        let (view, kept) = (ws.device(*id)?, &mut self.device);
+        let view = ws.device(*id)?;
+        let kept = &mut self.device;
         let Device { profile, route, identity, .. } = &view.device;
         let expected = line.settings_for(kept);
         if route.wire != expected.wire && (line.endpoint.port().is_some() || line.endpoint.sets_speed()) {
@@ -151,7 +154,8 @@ impl Entry {
         if expected.framing.is_some_and(|framing| framing != route.framing) {
             kept.framing = Some(route.framing);
         }
-        (kept.address, kept.serial) = (address_of(&view.device), identity.serial);
+        kept.address = address_of(&view.device);
+        kept.serial = identity.serial;
         kept.name.clone_from(if identity.serial.is_some() { &view.label } else { &identity.name });
         // A caller that the project names is trusted next time, so only an accepted one is saved.
         if let Some(call) = ws.line(view.line)?.call.as_ref().filter(|call| call.acceptance.is_accepted()) {
@@ -167,7 +171,8 @@ impl Entry {
                 register_list::set_list(ws, *id, &kept.registers);
             }
         } else if !Arc::ptr_eq(seen, profile) {
-            (kept.registers, *seen) = (RegisterList::of(profile), profile.clone());
+            kept.registers = RegisterList::of(profile);
+            *seen = profile.clone();
         }
         Some(())
     }

@@ -68,7 +68,8 @@ impl ScanTarget {
         let Some(id) = self.open(ws) else { return };
         ws.lines.iter_mut().filter(|line| line.id == id).for_each(|line| line.settings.wire = find.route.wire);
         let model = if let FoundKind::Sure(model, _) = &find.kind { Some(model.clone()) } else { None };
-        let (unit, likely_framing) = (Some(find.route.unit), Some(find.route.framing));
+        let unit = Some(find.route.unit);
+        let likely_framing = Some(find.route.framing);
         ws.connect(id, DeviceQuery { model, unit, likely_framing, ..DeviceQuery::default() });
     }
 }
