@@ -42,45 +42,6 @@ finding-closed = Access is closed.
 finding-settings = File «{ $file }»: settings compared: { $compared }, differences: { $count }.
 finding-other-unit = The file is another unit's, so the address, speed and calibration were not compared.
 finding-setting = { $name }: { $wanted } in the file, { $held } in the device
-statement-title = Consumption statement: { $device }
-statement-archive = Archive
-statement-period = Period (by record time)
-statement-records = Intervals
-statement-counts = with data: { $present }, missing: { $missing }
-statement-missing = No data for { $count } { $count ->
-        [one] interval
-       *[other] intervals
-    }. Sums and means leave gaps out; a difference of readings includes the gaps between its first and last reading.
-statement-repeated = Some records repeat a time: the clock was probably set back. Check the marked rows.
-statement-resets = { $name }: the total was reset { $count } { $count ->
-        [one] time
-       *[other] times
-    }, first at { $time }. Consumption in such an interval is unknown, and is left out of the difference.
-statement-unusable = { $name }: records left out for a doubtful (?) or absent (—) value: { $count }.
-statement-summary = Summary
-statement-quantity = Quantity
-statement-opening = Opening
-statement-closing = Closing
-statement-result = For the period
-statement-how = Found as
-statement-sum = sum of the records
-statement-mean = mean of the records
-statement-min = least
-statement-max = greatest
-statement-rise = difference of readings
-statement-rise-reset = sum of rises, without resets
-statement-abnormal = Time in abnormal states
-statement-intervals = Intervals
-statement-stamp = Record time
-statement-remarks = Remarks
-statement-steps = { $name }: rise
-statement-gap = no data: { $count } { $count ->
-        [one] interval
-       *[other] intervals
-    }, up to and including { $last }
-statement-reset = total reset
-statement-bridged = rise includes the gap
-statement-repeats = time repeats
 report-templates = Sample templates are in { $folder }. Take «.sample» off a file's name, and it replaces the shipped one.
 action-commissioning = Commissioning report…
 action-sheet = Settings sheet…

@@ -42,48 +42,6 @@ finding-closed = Доступ закрыт.
 finding-settings = Файл «{ $file }»: сравнено настроек: { $compared }, различий: { $count }.
 finding-other-unit = Файл снят с другого прибора, поэтому адрес, скорость и калибровки не сравнивались.
 finding-setting = { $name }: в файле { $wanted }, в приборе { $held }
-statement-title = Ведомость потребления: { $device }
-statement-archive = Архив
-statement-period = Период (по времени записей)
-statement-records = Интервалы
-statement-counts = с данными: { $present }, без данных: { $missing }
-statement-missing = Нет данных за { $count } { $count ->
-        [one] интервал
-        [few] интервала
-       *[other] интервалов
-    }. Пропуски не входят в суммы и средние; разность показаний включает пропуски между первым и последним показанием.
-statement-repeated = Время некоторых записей повторяется: вероятно, часы переводили назад. Проверьте отмеченные строки.
-statement-resets = { $name }: показание уменьшалось { $count } { $count ->
-        [one] раз
-        [few] раза
-       *[other] раз
-    }, впервые { $time }. Потребление за такой интервал неизвестно и в разность не входит.
-statement-unusable = { $name }: не учтено записей с недостоверным (?) или отсутствующим (—) значением: { $count }.
-statement-summary = Итоги
-statement-quantity = Величина
-statement-opening = На начало
-statement-closing = На конец
-statement-result = За период
-statement-how = Способ расчёта
-statement-sum = сумма по записям
-statement-mean = среднее по записям
-statement-min = наименьшее
-statement-max = наибольшее
-statement-rise = разность показаний
-statement-rise-reset = сумма приростов без сбросов
-statement-abnormal = Время нештатных ситуаций (НС)
-statement-intervals = Данные по интервалам
-statement-stamp = Время записи
-statement-remarks = Отметки
-statement-steps = { $name }: прирост
-statement-gap = нет данных: { $count } { $count ->
-        [one] интервал
-        [few] интервала
-       *[other] интервалов
-    }, по { $last } включительно
-statement-reset = сброс показаний
-statement-bridged = прирост с учётом пропуска
-statement-repeats = время повторяется
 report-templates = Образцы шаблонов находятся в папке { $folder }. Чтобы шаблон заменил встроенный, удалите «.sample» из имени файла.
 action-commissioning = Протокол пусконаладки…
 action-sheet = Карта настроек…

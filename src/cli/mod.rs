@@ -1,6 +1,7 @@
 //! The command line: a front over the same jobs as the window. Each command has a file, with its own arguments.
 
 mod archive;
+mod archive_check;
 mod average;
 mod clock;
 mod collect;
@@ -24,6 +25,7 @@ mod scan;
 mod settings;
 mod simulate;
 mod site_progress;
+mod statement;
 mod verify;
 mod watch;
 mod write;

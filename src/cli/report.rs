@@ -1,22 +1,19 @@
 //! `report`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 
-use super::archive::PeriodArgs;
 use super::settings::{source, tell_of_changes};
-use super::{Console, Failure, LinkArgs, Result, collect, history, json, output};
+use super::statement::{self, ProjectArgs, StatementArgs};
+use super::{Console, Failure, LinkArgs, Result, collect, json, output};
+use crate::job::Context;
 use crate::job::collect::{DeviceResult, SiteDevice};
-use crate::job::history::KnownDevice;
-use crate::job::reports::{Check, Commissioning, Criteria, Finding, SettingsSheetData, Statement, Verdict, commission};
-use crate::job::{Context, download};
+use crate::job::reports::{Check, Commissioning, Criteria, Finding, SettingsSheetData, Verdict, commission};
 use crate::link::TimeSource;
-use crate::profile::{Id, Param, Reading};
-use crate::report::documents::{
-    Document, EngineerNotes, Letterhead, commissioning_report, settings_sheet, statement_report, summary_rows,
-};
+use crate::profile::{Param, Reading};
+use crate::report::documents::{Document, EngineerNotes, Letterhead, commissioning_report, settings_sheet};
 use crate::report::html::{copy_samples, open_in_browser, usual_path};
 use crate::store::project::Project;
 use crate::store::signatories::Signatories;
@@ -26,7 +23,7 @@ use crate::text::{Localize, Localizer, tr};
 pub struct Args {
     #[command(subcommand)]
     kind: ReportKind,
-    /// The HTML file [default: a new one in the data folder's reports/]
+    /// The file to write; for statements, the folder [default: a new one in the data folder's reports/]
     #[arg(long, global = true, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Open it in the browser
@@ -57,8 +54,10 @@ enum ReportKind {
     },
     /// Check a device or a whole site; exits with 1 if a check fails
     Commissioning(CommissioningArgs),
-    /// Consumption from the stored archives; with a link, what is new is downloaded first
+    /// Consumption from the stored archives; with a link, the period is downloaded first
     Statement(StatementArgs),
+    /// A statement for each device of a project, and a summary; exits with 1 if one could not be made
+    Statements(ProjectArgs),
     /// Put copies of the shipped templates into the data folder, to start your own from
     Templates,
 }
@@ -90,22 +89,11 @@ struct CommissioningArgs {
     link: LinkArgs,
 }
 
-#[derive(clap::Args)]
-struct StatementArgs {
-    /// hourly, daily, monthly, or another of the device's
-    #[arg(default_value = "hourly")]
-    archive: String,
-    #[command(flatten)]
-    period: PeriodArgs,
-    /// The fields to list [default: the main ones]
-    #[arg(long, value_name = "ID", value_delimiter = ',')]
-    columns: Vec<String>,
-    #[command(flatten)]
-    link: LinkArgs,
-}
-
 pub fn run(console: &Console, args: &Args) -> Result {
-    output::check_format(console, args.out.as_deref(), &["html", "htm"])?;
+    let out = args.out.as_deref();
+    if !matches!(args.kind, ReportKind::Statement(_) | ReportKind::Statements(_)) {
+        output::check_format(console, out, &["html", "htm"])?;
+    }
     let (t, home) = (console.t, console.store(false).home);
     let mut signatories = Signatories::load(&home)?;
     let Signatories { organisation, site, operator, customer } = &mut signatories;
@@ -128,7 +116,12 @@ pub fn run(console: &Console, args: &Args) -> Result {
             args.issue(console, link, settings_sheet(head, &passport), json!({}), Vec::new())
         }
         ReportKind::Commissioning(wanted) => commissioning(console, args, wanted, head),
-        ReportKind::Statement(wanted) => statement(console, args, wanted, head),
+        ReportKind::Statement(wanted) => args.open_if_asked(&statement::one(console, wanted, head, out)?),
+        ReportKind::Statements(wanted) => {
+            let (summary, verdict) = statement::of_project(console, wanted, head, out, args.site.is_some())?;
+            args.open_if_asked(&summary)?;
+            verdict
+        }
         ReportKind::Templates => {
             let folder = copy_samples(&home)?.display().to_string();
             console.result(json!({"folder": folder}), [vec![tr!(t, "report-templates", folder = folder.as_str())]])
@@ -151,8 +144,12 @@ impl Args {
         result["file"] = json!(path.to_string_lossy());
         console
             .result(result, rows.into_iter().chain([vec![tr!(t, "file-saved", path = path.display().to_string())]]))?;
+        self.open_if_asked(&path)
+    }
+
+    fn open_if_asked(&self, path: &Path) -> Result {
         if self.open {
-            open_in_browser(&path)?;
+            open_in_browser(path)?;
         }
         Ok(())
     }
@@ -232,56 +229,4 @@ fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
     let mut entry = collect::about(t, visit);
     entry["checks"] = visit.outcome.iter().flat_map(|done| &done.checks).map(check).collect();
     entry
-}
-
-fn statement(console: &Console, args: &Args, wanted: &StatementArgs, head: Letterhead) -> Result {
-    let (t, link, period) = (console.t, &wanted.link, wanted.period.period()?);
-    let device = if link.is_given() {
-        link.with_device(console, |context| {
-            console.note(download(context, &wanted.archive, None)?.tell(t));
-            Ok(KnownDevice { profile: context.profile(), identity: context.session.device.identity.clone() })
-        })?
-    } else {
-        stored_device(console, link)?
-    };
-    let columns: Vec<Id> = wanted.columns.iter().map(|id| id.as_str().into()).collect();
-    let statement = Statement::make(&link.store(console), &device, &wanted.archive, period, &columns, head.made)?;
-    let column = |column: &crate::job::reports::Column| {
-        let [opening, closing] = [column.opening, column.closing].map(|end| end.map(|(_, number)| number));
-        let resets: Json = column.resets.iter().copied().map(json::time).collect();
-        json!({"id": column.field.id, "unit": column.field.unit, "opening": opening, "closing": closing, "result": column.result, "resets": resets})
-    };
-    let result = json!({
-        "device": device.profile.id(),
-        "serial": device.identity.serial,
-        "archive": wanted.archive,
-        "from": json::time(statement.from),
-        "to": json::time(statement.to),
-        "records": statement.present(),
-        "missing": statement.missing(),
-        "columns": statement.columns.iter().map(column).collect::<Json>(),
-    });
-    let counts = tr!(t, "statement-counts", present = statement.present(), missing = statement.missing());
-    let rows = summary_rows(t, &statement)
-        .into_iter()
-        .map(Vec::from)
-        .chain([vec![format!("{}: {counts}", t.get("statement-records"))]]);
-    args.issue(console, link, statement_report(head, &statement), result, rows.collect())
-}
-
-fn stored_device(console: &Console, link: &LinkArgs) -> Result<KnownDevice> {
-    let (t, mut devices) = (console.t, KnownDevice::all(&console.store(false), console.catalog())?);
-    link.model(console)?;
-    devices.retain(|device| history::is_chosen(link, &device.key()) && !device.profile.archives.is_empty());
-    let choice = |KnownDevice { profile, identity }: &KnownDevice| {
-        let which = identity
-            .serial
-            .map_or_else(|| format!("--name \"{}\"", identity.name), |serial| format!("--serial {serial}"));
-        format!("\n  --device {} {which}", profile.id())
-    };
-    match &devices[..] {
-        [] => Err(Failure::usage(t.get("stored-none"))),
-        [device] => Ok(device.clone()),
-        _ => Err(Failure::usage(tr!(t, "stored-several", choices = devices.iter().map(choice).collect::<String>()))),
-    }
 }

@@ -1,11 +1,13 @@
 //! What users do. Each job reports progress, can be cancelled, and reaches the user only through the session's host.
 
 mod apply;
+pub mod archive_check;
 mod archive_view;
 pub mod calls;
 mod clock;
 pub mod collect;
 mod command;
+pub mod consumption;
 mod context;
 mod device_queue;
 pub mod diagnostics;
@@ -24,6 +26,7 @@ mod select;
 mod sense;
 pub mod settings;
 mod settling;
+pub mod statement;
 pub mod verify;
 
 pub use apply::{Applied, Change, Edit, WriteOutcome, apply, merge_retry, refitted, review};

@@ -7,6 +7,7 @@ pub mod documents;
 pub mod history;
 pub mod html;
 pub mod measure;
+pub mod pdf;
 pub mod protocol;
 mod save;
 mod sheet;

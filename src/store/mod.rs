@@ -1,6 +1,7 @@
 //! The SQLite database, and the files that users keep.
 
 mod archives;
+pub mod consumers;
 mod data_dir;
 mod database;
 mod devices;

@@ -1,5 +1,7 @@
 //! Language: messages from `i18n/`, and values, times and errors in words. Nothing above this layer knows a language.
 
+mod archive_check;
+mod consumption;
 mod errors;
 mod events;
 mod history;

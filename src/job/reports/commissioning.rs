@@ -4,7 +4,6 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::checks::{Check, Finding, Topic, Unchecked, Verdict};
-use super::intervals::shifted;
 use super::live_checks::{self, NOT_TOLD};
 use crate::device::{Device, DeviceError, Progress, Snapshot};
 use crate::job::collect::DeviceResult;
@@ -162,7 +161,7 @@ fn archives(context: &mut Context, values: &Snapshot) -> Result<Finding> {
         return Ok(NOT_TOLD);
     };
     let now = values.time + chrono::TimeDelta::seconds(values.drift.unwrap_or(0));
-    let lately = Period { from: shifted(archive.spec.kind, now, -2), to: shifted(archive.spec.kind, now, 1) };
+    let lately = Period { from: archive.spec.kind.shifted(now, -2), to: archive.spec.kind.shifted(now, 1) };
     download(context, &archive.spec.id, lately.from)?;
     let newest = |period| -> Result<_> {
         let records = context.store.records(&context.session.device.key(), &archive.spec.id, period)?;

@@ -2,13 +2,10 @@
 
 mod checks;
 mod commissioning;
-mod intervals;
 pub mod live_checks;
-mod statement;
 
 pub use checks::{Check, Finding, Topic, Unchecked, Verdict};
 pub use commissioning::{Commissioning, Criteria, LinkAndArchive, check_link_and_archive, commission};
-pub use statement::{Column, Figure, Interval, Statement, Step, statable};
 
 use super::settings::{ResolvedSettings, Secrets};
 use super::{Context, Result};

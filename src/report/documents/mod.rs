@@ -2,14 +2,13 @@
 
 mod commissioning;
 mod settings;
-mod statement;
+pub mod statement;
 
 use chrono::NaiveDateTime;
 use serde::Serialize;
 
 pub use commissioning::{EngineerNotes, commissioning_report};
 pub use settings::settings_sheet;
-pub use statement::{statement_report, summary_rows};
 
 use super::html::Page;
 use crate::device::Identity;

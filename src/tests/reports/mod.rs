@@ -1,7 +1,6 @@
-//! The three reports, from their numbers to their pages.
+//! The settings sheet and the commissioning report, from their numbers to their pages.
 
 mod commissioning;
-mod statement;
 
 use super::service::{EN, HOSTILE, SINCE};
 use super::{Rig, at};
@@ -15,7 +14,7 @@ use crate::text::{Lang, Localizer};
 
 /// Gives the English page. It also checks that the Russian one renders, and that both keep names as text and need no
 /// other file.
-fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
+pub fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
     let [organisation, site, operator, customer] = [HOSTILE; 4].map(str::to_owned);
     let signatories = Signatories { organisation, site, operator, customer };
     let [_, english] = [Localizer(Lang::Ru), EN].map(|t| {

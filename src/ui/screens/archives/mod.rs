@@ -195,7 +195,7 @@ impl Archives {
                 ws.save_file(&about, extension, move |_, path| archive_sheet(t, &view).save(t, path));
             }
         }
-        let statable = view.filter(|view| !job::reports::statable(&view.archive).is_empty());
+        let statable = view.filter(|view| !job::statement::statable(&view.archive).is_empty());
         if widgets::button(ui, statable.is_some(), widgets::with_icon(icons::PRINT, t.get("archive-statement")))
             .clicked()
         {

@@ -28,6 +28,11 @@ pub trait ReportForm: Clone + 'static {
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui);
 
+    /// Text fields of its own, by the keys of their names. They stand above those of who signs.
+    fn own_fields(&mut self) -> Vec<(&'static str, &mut String)> {
+        Vec::new()
+    }
+
     /// Gathers the data, and ends with [`ReportDialog::issue`].
     fn start(self, ws: &mut Workspace, dialog: ReportDialog<Self>);
 }
@@ -57,6 +62,10 @@ impl<F: ReportForm> ReportDialog<F> {
         self.form.clone().start(ws, self);
     }
 
+    pub fn letterhead(&self, t: Localizer) -> Letterhead {
+        Letterhead { t, made: TimeSource::Real.wall(), signatories: self.signatories.clone() }
+    }
+
     /// Makes the page off the UI thread, keeps it in the data folder and opens it. `verdict` leads the notice.
     pub fn issue(
         self,
@@ -65,7 +74,7 @@ impl<F: ReportForm> ReportDialog<F> {
         make: impl FnOnce(&Store, Letterhead) -> job::Result<Document> + Send + 'static,
     ) {
         let t = ws.t;
-        let head = Letterhead { t, made: TimeSource::Real.wall(), signatories: self.signatories.clone() };
+        let head = self.letterhead(t);
         let save = move |store: &Store| {
             let document = make(store, head)?;
             let path = usual_path(&store.home, &document.title, document.made)?;
@@ -105,12 +114,12 @@ impl<F: ReportForm> Dialog for ReportDialog<F> {
         ui.separator();
         let Signatories { organisation, site, operator, customer } = &mut self.signatories;
         widgets::form(ui, "signatories", |ui| {
-            for (key, text) in [
+            for (key, text) in self.form.own_fields().into_iter().chain([
                 ("page-organisation", organisation),
                 ("page-site", site),
                 ("page-operator", operator),
                 ("page-customer", customer),
-            ] {
+            ]) {
                 ui.label(t.get(key));
                 widgets::field(ui, &t.get(key), text, "", f32::INFINITY);
                 ui.end_row();

@@ -11,11 +11,12 @@ use egui::Ui;
 use self::commissioning::Checks;
 use self::dialog::{ReportDialog, ReportForm};
 use self::sheet::SheetSource;
-use self::statement::Consumption;
 use crate::job::settings::ResolvedSettings;
-use crate::profile::Id;
+use crate::job::statement::statement_archives;
 use crate::ui::shell::{Action, Menu, Screen, Workspace};
 use crate::ui::widgets::{self, PeriodFields, icons};
+
+pub use self::statement::statement_of;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-commissioning", |ws| {
@@ -29,9 +30,10 @@ const ACTIONS: &[Action] = &[
     .when(Workspace::has_settings)
     .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-statement", |ws| statement_of(ws, None, PeriodFields::default()))
-        .when(|ws| ws.selected_device().is_some_and(|subject| statement::archives(&subject.profile).next().is_some()))
+        .when(|ws| ws.selected_device().is_some_and(|subject| statement_archives(&subject.profile).next().is_some()))
         .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-site-report", |ws| dialog::ask(ws, Checks::of(None))).when(site::has_devices),
+    Action::new(Menu::Tools, "action-site-statements", statement::statements_of_site).when(site::has_devices),
     Action::new(Menu::Tools, "action-collect", site::collect_all).when(site::has_devices),
     Action::new(Menu::Tools, "action-signatories", |ws| dialog::ask(ws, SignatoriesOnly)),
 ];
@@ -66,11 +68,4 @@ impl ReportForm for SignatoriesOnly {
 
 pub fn sheet_of(ws: &mut Workspace, setup: ResolvedSettings) {
     dialog::ask(ws, SheetSource::File(setup.into()));
-}
-
-/// Asks for a statement of the selected device.
-pub fn statement_of(ws: &mut Workspace, archive: Option<&Id>, period: PeriodFields) {
-    if let Some(consumption) = ws.selected_device().and_then(|device| Consumption::new(device, archive, period)) {
-        dialog::ask(ws, consumption);
-    }
 }

@@ -1,0 +1,283 @@
+//! What one field comes to over a period, or over any part of it.
+
+use std::ops::Range;
+
+use super::precision::rounding;
+use super::steps::{Break, BreakCause, Steps, TotalReading};
+use super::timeline::Timeline;
+use super::units::{Units, unit_factor};
+use crate::profile::{Absence, Aggregation, Id, Label, Param, Profile, Reading};
+use crate::store::Entry;
+
+/// What binary arithmetic may leave in a sum.
+const NOISE: f64 = 1e-9;
+
+pub struct Column {
+    /// With the unit that the figures are in.
+    pub field: Param,
+    /// The sum, mean, least or greatest, or a total's consumption.
+    pub result: Option<f64>,
+    /// A total's last good reading before the period. If there is none, its first one in the period.
+    pub opening: Option<TotalReading>,
+    pub closing: Option<TotalReading>,
+    pub breaks: Vec<Break>,
+    pub wrapped: bool,
+    pub weighting: Weighting,
+    /// The records whose value is doubtful or absent.
+    pub unusable: Vec<usize>,
+    /// The device has no such quantity in any of the records, so nothing is lacking.
+    pub not_measured: bool,
+    /// The number of records that are left out because the device did not run.
+    pub idle: u64,
+    /// The period's records in the timeline. The lists below have an entry for each.
+    range: Range<usize>,
+    /// The record's own figure, or a total's consumption since its last good reading.
+    values: Vec<Option<f64>>,
+    readings: Vec<Option<f64>>,
+    /// These two are empty if they do not apply.
+    run_times: Vec<Option<f64>>,
+    weights: Vec<Option<f64>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Weighting {
+    None,
+    RunTime,
+    /// By mass or volume.
+    Flow,
+}
+
+/// The sum of increases and the difference of their total, where the two do not agree.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Mismatch {
+    pub amount: Param,
+    pub total: Label,
+    pub total_id: Id,
+    pub sum: f64,
+    pub difference: f64,
+}
+
+/// All that a column is computed from.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
+    pub timeline: &'a Timeline,
+    pub profile: &'a Profile,
+    pub history: &'a [Entry],
+}
+
+impl Column {
+    pub(super) fn new(source: Source, field: &Param, range: Range<usize>) -> Self {
+        let mut column = Self::unweighted(source, field, range);
+        if !field.is_total() && !field.is_amount() {
+            column.weigh(source);
+        }
+        column.result = column.over(column.range.clone());
+        column
+    }
+
+    fn unweighted(source: Source, field: &Param, range: Range<usize>) -> Self {
+        let mut column = Self {
+            field: field.clone(),
+            result: None,
+            opening: None,
+            closing: None,
+            breaks: Vec::new(),
+            wrapped: false,
+            weighting: Weighting::None,
+            unusable: Vec::new(),
+            not_measured: false,
+            idle: 0,
+            range: range.clone(),
+            values: Vec::new(),
+            readings: Vec::new(),
+            run_times: Vec::new(),
+            weights: Vec::new(),
+        };
+        if field.is_total() {
+            column.take_steps(source);
+        } else {
+            column.values = source.timeline.series(field, range.clone());
+        }
+        let own = if field.is_total() { &column.readings } else { &column.values };
+        column.unusable = range.clone().zip(own).filter(|(_, value)| value.is_none()).map(|(index, _)| index).collect();
+        let says_none = |index: &usize| {
+            matches!(field.read_field(&source.timeline.records[*index].bytes), Reading::Absent(Absence::NoData))
+        };
+        column.not_measured = column.unusable.len() == range.len() && column.unusable.iter().all(says_none);
+        if field.is_amount() {
+            column.drop_broken_increases(source);
+        }
+        column
+    }
+
+    fn take_steps(&mut self, Source { timeline, profile, history }: Source) {
+        let mut steps = Steps::of(timeline, profile, history, &self.field);
+        let range = self.range.clone();
+        let reading =
+            |index: usize| Some(TotalReading { index, time: timeline.stamp(index), value: steps.readings[index]? });
+        self.opening = (0..range.start).rev().chain(range.clone()).find_map(reading);
+        self.closing = (0..range.end).rev().find_map(reading);
+        steps.breaks.retain(|found| range.contains(&found.after.index));
+        self.breaks = steps.breaks;
+        self.wrapped = steps.wraps.iter().any(|index| range.contains(index));
+        self.values = part(steps.amounts, &range);
+        self.readings = part(steps.readings, &range);
+    }
+
+    /// A device that finds an increase by subtracting readings puts the total's jump into the increase too.
+    fn drop_broken_increases(&mut self, Source { timeline, profile, history }: Source) {
+        let Some((archive, total)) = profile.total_of(&timeline.archive, &self.field.id) else { return };
+        if archive.spec.id != timeline.archive.spec.id {
+            return;
+        }
+        let total = Param { unit: self.field.unit.clone(), ..total.clone() };
+        for found in Steps::of(timeline, profile, history, &total).breaks {
+            let at = found.after.index.checked_sub(self.range.start);
+            let Some(value) = at.and_then(|at| self.values.get_mut(at)) else { continue };
+            let step = found.after.value - found.before.value;
+            let repeats_step = value.is_some_and(|increase| increase / step > 0.5 && increase / step < 2.0);
+            // New record numbers put the reading in doubt, but not what the device counted in that interval.
+            let is_sound = found.cause == BreakCause::NumbersRestarted && step > 0.0;
+            if repeats_step && !is_sound {
+                *value = None;
+                self.breaks.push(found);
+            }
+        }
+    }
+
+    fn weigh(&mut self, source: Source) {
+        let archive = &source.timeline.archive;
+        let rules = source.profile.field_rules(archive, &self.field.id);
+        if let Some(weight) = rules.weight.and_then(|id| archive.field_named(&id)) {
+            self.weights = Self::unweighted(source, weight, self.range.clone()).values;
+        }
+        for field in rules.run_time.iter().filter_map(|id| archive.field_named(id)) {
+            let seconds = field.unit.as_deref().and_then(|unit| unit_factor(unit, "s")).unwrap_or(1.0);
+            let times = Self::unweighted(source, field, self.range.clone()).values;
+            self.run_times.resize(times.len(), None);
+            for (sum, time) in self.run_times.iter_mut().zip(times) {
+                if let Some(time) = time {
+                    *sum = Some(sum.unwrap_or(0.0) + time * seconds);
+                }
+            }
+        }
+        // A device that measures and yet never shows a run time does not keep one.
+        let never_ran = self.run_times.iter().flatten().all(|time| *time <= 0.0);
+        if never_ran && self.values.iter().flatten().any(|value| *value != 0.0) {
+            self.run_times.clear();
+        }
+        for (value, time) in self.values.iter_mut().zip(&self.run_times) {
+            if time.is_some_and(|time| time <= 0.0) && value.take().is_some() && !never_ran {
+                self.idle += 1;
+            }
+        }
+        if self.field.tally == Some(Aggregation::Mean) {
+            self.weighting = self.mean(0..self.values.len()).map_or(Weighting::None, |(_, weighting)| weighting);
+        }
+    }
+
+    /// What these records of the timeline come to. They must lie in the period.
+    pub fn over(&self, records: Range<usize>) -> Option<f64> {
+        let local = records.start - self.range.start..records.end - self.range.start;
+        let values = self.values[local.clone()].iter().flatten().copied();
+        let figure = match self.field.tally? {
+            Aggregation::Mean => self.mean(local).map(|(mean, _)| mean),
+            Aggregation::Min => values.reduce(f64::min),
+            Aggregation::Max => values.reduce(f64::max),
+            _ => {
+                let all_left_out = self.breaks.iter().any(|found| records.contains(&found.after.index)).then_some(0.0);
+                values.reduce(|sum, value| sum + value).or(all_left_out)
+            }
+        };
+        figure.map(without_noise)
+    }
+
+    /// By flow if there was any, or else by run time, or else with every record alike.
+    fn mean(&self, local: Range<usize>) -> Option<(f64, Weighting)> {
+        let values = &self.values[local.clone()];
+        for (weights, weighting) in [(&self.weights, Weighting::Flow), (&self.run_times, Weighting::RunTime)] {
+            let mut sum = 0.0;
+            let mut whole = 0.0;
+            for (value, weight) in values.iter().zip(weights.get(local.clone()).unwrap_or_default()) {
+                if let (Some(value), Some(weight)) = (value, weight) {
+                    sum += value * weight.max(0.0);
+                    whole += weight.max(0.0);
+                }
+            }
+            if whole > 0.0 {
+                return Some((sum / whole, weighting));
+            }
+        }
+        let count = values.iter().flatten().count();
+        (count > 0).then(|| (values.iter().flatten().sum::<f64>() / count as f64, Weighting::None))
+    }
+
+    /// The record's own figure as it is counted, or a total's consumption in that record.
+    pub fn value(&self, index: usize) -> Option<f64> {
+        *self.values.get(index.checked_sub(self.range.start)?)?
+    }
+
+    /// A total's last good reading among these records.
+    pub fn last_reading(&self, records: Range<usize>) -> Option<f64> {
+        records.rev().find_map(|index| *self.readings.get(index.checked_sub(self.range.start)?)?)
+    }
+
+    /// Whether a total opens with a reading from before the period.
+    pub fn has_opening(&self) -> bool {
+        self.opening.is_some_and(|opening| opening.index < self.range.start)
+    }
+
+    /// Holds these amounts against their total. `same_records` says that both columns are of one archive.
+    pub fn against(&self, total: &Self, same_records: bool) -> Option<Mismatch> {
+        let factor = match (&total.field.unit, &self.field.unit) {
+            (Some(from), Some(to)) => unit_factor(from, to)?,
+            _ => 1.0,
+        };
+        let difference = without_noise(total.result? * factor);
+        // With no opening reading, the increase in the first record has nothing to be held against.
+        let after_opening = total.opening?.index + 1;
+        let start = if same_records { after_opening.max(self.range.start) } else { self.range.start };
+        let sum = self.over(start..self.range.end)?;
+        let of_readings = 2.0 * rounding(&total.field, total.closing?.value) * factor;
+        let amounts = (start..self.range.end).filter_map(|index| self.value(index));
+        let allowed = of_readings + amounts.map(|amount| rounding(&self.field, amount)).sum::<f64>() + NOISE;
+        ((sum - difference).abs() > allowed).then(|| Mismatch {
+            amount: self.field.clone(),
+            total: total.field.name.clone(),
+            total_id: total.field.id.clone(),
+            sum,
+            difference,
+        })
+    }
+
+    /// Puts every figure into the unit that the user chose, if it is of that kind.
+    pub fn convert(&mut self, units: Units) {
+        if let Some((unit, factor)) = self.field.unit.as_deref().and_then(|unit| units.chosen_for(unit)) {
+            self.rescale(unit, factor);
+        }
+    }
+
+    pub fn rescale(&mut self, unit: &str, factor: f64) {
+        self.field.unit = Some(unit.into());
+        for figure in self.values.iter_mut().chain(&mut self.readings).flatten() {
+            *figure *= factor;
+        }
+        let of_breaks = self.breaks.iter_mut().flat_map(|found| [&mut found.before, &mut found.after]);
+        for reading in self.opening.iter_mut().chain(&mut self.closing).chain(of_breaks) {
+            reading.value *= factor;
+        }
+        self.result = self.over(self.range.clone());
+    }
+}
+
+fn part(mut whole: Vec<Option<f64>>, range: &Range<usize>) -> Vec<Option<f64>> {
+    whole.truncate(range.end);
+    whole.drain(..range.start);
+    whole.shrink_to_fit();
+    whole
+}
+
+/// Takes off what binary arithmetic leaves in the tenth decimal, so that 0.1 + 0.2 is 0.3.
+fn without_noise(figure: f64) -> f64 {
+    if (1e-3..1e6).contains(&figure.abs()) { (figure * 1e9).round() / 1e9 } else { figure }
+}

@@ -1,0 +1,22 @@
+//! The one calculation of consumption from stored records. Statements, the archive viewer and the exports all use it.
+
+mod column;
+mod extent;
+mod month;
+mod precision;
+mod selection;
+mod steps;
+mod timeline;
+mod units;
+mod warnings;
+mod writes;
+
+pub use column::{Column, Mismatch, Weighting};
+pub use extent::Gap;
+pub use month::{Month, ReportTime};
+pub use precision::{resolution, rounding};
+pub use selection::Consumption;
+pub use steps::{Break, BreakCause, TotalReading};
+pub use timeline::Timeline;
+pub use units::{HeatUnit, PressureUnit, Units, unit_factor};
+pub use warnings::{FaultCount, Warning};

@@ -1,0 +1,96 @@
+//! The records of one period, from which each column is computed.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use chrono::NaiveDateTime;
+
+use super::column::{Column, Source};
+use super::extent::{Extent, Gap};
+use super::timeline::Timeline;
+use crate::device::DeviceKey;
+use crate::profile::{Archive, Param, Profile};
+use crate::store::{self, Entry, Period, Store};
+
+pub struct Consumption {
+    pub timeline: Timeline,
+    /// The records that are counted in the period.
+    pub range: Range<usize>,
+    /// As it was resolved when the last of them was stored.
+    pub profile: Arc<Profile>,
+    pub(super) period: Period,
+    pub(super) extent: Extent,
+    history: Vec<Entry>,
+}
+
+impl Consumption {
+    /// `None` if nothing is stored for the period. Intervals that have not ended by `now` are not missing.
+    pub fn load(
+        store: &Store,
+        profile: &Arc<Profile>,
+        device: &DeviceKey,
+        archive: &Archive,
+        period: Period,
+        now: NaiveDateTime,
+    ) -> store::Result<Option<Self>> {
+        // Time may run back, so only the whole archive shows where the period begins and ends.
+        let records = store.records(device, &archive.spec.id, Period::default())?;
+        let history = store.history(Some(device), Period::default())?;
+        Ok(Self::new(profile, Timeline::new(profile, archive.clone(), records), history, period, now))
+    }
+
+    pub fn new(
+        profile: &Arc<Profile>,
+        timeline: Timeline,
+        history: Vec<Entry>,
+        period: Period,
+        now: NaiveDateTime,
+    ) -> Option<Self> {
+        let range = timeline.select(period);
+        let extent = Extent::of(&timeline, &range, period, now)?;
+        let profile = timeline.profile_at(range.end.saturating_sub(1)).unwrap_or(profile).clone();
+        Some(Self { timeline, range, profile, period, extent, history })
+    }
+
+    /// The fields and units that held in the period.
+    pub fn layout(&self) -> &Archive {
+        self.timeline.layout_at(self.range.end.saturating_sub(1))
+    }
+
+    pub fn column(&self, field: &Param) -> Column {
+        let source = Source { timeline: &self.timeline, profile: &self.profile, history: &self.history };
+        Column::new(source, field, self.range.clone())
+    }
+
+    pub fn from(&self) -> NaiveDateTime {
+        self.extent.from
+    }
+
+    /// The period's last second.
+    pub fn to(&self) -> NaiveDateTime {
+        self.extent.to
+    }
+
+    /// From the start of the first interval to the end of the last; `None` for an archive with no fixed step.
+    pub fn span(&self) -> Option<Range<NaiveDateTime>> {
+        self.timeline.archive.spec.kind.shifted(self.extent.from, 1).map(|_| self.extent.span.clone())
+    }
+
+    pub fn gaps(&self) -> &[Gap] {
+        &self.extent.gaps
+    }
+
+    pub fn missing(&self) -> u64 {
+        self.gaps().iter().map(|gap| gap.count).sum()
+    }
+
+    pub fn is_unfinished(&self) -> bool {
+        self.extent.unfinished
+    }
+
+    /// Whether a total has its readings at the very start and the very end of `span`.
+    pub fn reads_both_ends(&self, total: &Column, span: &Range<NaiveDateTime>) -> bool {
+        let [opening, closing] = [total.opening, total.closing].map(|end| Some(self.timeline.end_of(end?.time)));
+        opening == Some(span.start) && closing == Some(span.end)
+    }
+}

@@ -1,0 +1,108 @@
+//! The statements of a whole project.
+
+use chrono::NaiveDateTime;
+
+use super::make::Statement;
+use super::request::{StatementRequest, statement_archives};
+use crate::device::DeviceKey;
+use crate::job::collect::{DeviceResult, SiteDevice};
+use crate::job::consumption::Warning;
+use crate::job::history::KnownDevice;
+use crate::job::{Context, InputError, JobError, Result};
+use crate::profile::Catalog;
+use crate::store::project::{Address, Project};
+use crate::store::{self, Store};
+
+/// A device after the attempt to download its records.
+#[derive(Clone, Debug, Default)]
+pub struct Prepared {
+    /// What its records are filed under, if it answered.
+    key: Option<DeviceKey>,
+    failure: Option<JobError>,
+}
+
+impl Prepared {
+    /// The work for each device of a site before its statement is made.
+    pub fn download(context: &mut Context, request: &StatementRequest) -> Result<Self> {
+        let has_archives = statement_archives(&context.profile()).next().is_some();
+        let failure = if has_archives { request.download(context).err() } else { None };
+        match failure {
+            Some(error) if error.is_cancel() => Err(error),
+            failure => Ok(Self { key: Some(context.session.device.key()), failure }),
+        }
+    }
+
+    /// The device could not be reached at all.
+    pub fn failed(error: JobError) -> Self {
+        Self { key: None, failure: Some(error) }
+    }
+
+    /// What is stored is still stated after a failed download, with a warning.
+    pub fn statement(
+        self,
+        store: &Store,
+        device: &KnownDevice,
+        request: &StatementRequest,
+        now: NaiveDateTime,
+    ) -> Result<Statement> {
+        match Statement::make(store, device, request, now) {
+            Ok(mut statement) => {
+                statement.warnings.splice(..0, self.failure.map(|error| Warning::NotDownloaded(error.into())));
+                Ok(statement)
+            }
+            Err(error) => Err(self.failure.unwrap_or(error)),
+        }
+    }
+
+    /// The project's devices, for statements from what is already stored.
+    pub fn without_download(project: &Project, catalog: &Catalog) -> Vec<DeviceResult<Self>> {
+        let mut devices = Vec::new();
+        for line in &project.lines {
+            for device in &line.devices {
+                devices
+                    .push(DeviceResult { stop: SiteDevice::of(line, device, catalog), outcome: Ok(Self::default()) });
+            }
+        }
+        devices
+    }
+}
+
+/// A statement for each device that keeps archives, made when it is asked for. One that fails does not stop the rest.
+pub fn project_statements<'a>(
+    store: &'a Store,
+    catalog: &'a Catalog,
+    devices: Vec<DeviceResult<Prepared>>,
+    request: &'a StatementRequest,
+    now: NaiveDateTime,
+) -> store::Result<impl Iterator<Item = DeviceResult<Statement>> + 'a> {
+    let known = KnownDevice::all(store, catalog)?;
+    Ok(devices.into_iter().filter_map(move |DeviceResult { stop, outcome }| {
+        let prepared = outcome.unwrap_or_else(Prepared::failed);
+        let stored = match &prepared.key {
+            Some(key) => known.iter().find(|device| device.key() == *key),
+            None => known.iter().find(|device| is_same(device, &stop)),
+        };
+        let profile = stored.map(|device| &device.profile).or(catalog.get(&stop.model));
+        if profile.is_some_and(|profile| statement_archives(profile).next().is_none()) {
+            return None;
+        }
+        let outcome = match stored {
+            Some(device) => prepared.statement(store, device, request, now),
+            None => Err(prepared.failure.unwrap_or_else(|| InputError::NothingToState(stop.model_name.clone()).into())),
+        };
+        Some(DeviceResult { stop, outcome })
+    }))
+}
+
+/// A device is matched only by its serial number or its name: a guess could bill one site by another's meter.
+fn is_same(stored: &KnownDevice, listed: &SiteDevice) -> bool {
+    let identity = &stored.identity;
+    let matches = match (listed.serial, listed.address) {
+        (Some(serial), _) | (None, Address::Serial(serial)) => identity.serial == Some(serial),
+        (None, Address::Unit(unit)) if listed.name.is_empty() => {
+            identity.serial.is_none() && identity.name == format!("{} #{unit}", listed.place)
+        }
+        (None, Address::Unit(_)) => identity.serial.is_none() && identity.name == listed.name,
+    };
+    matches && *stored.profile.id() == listed.model
+}

@@ -1,0 +1,99 @@
+//! What the user asks a statement for.
+
+use crate::job::consumption::{Month, ReportTime, Units};
+use crate::job::{Context, Downloaded, InputError, JobError, Result, download, find_archive};
+use crate::profile::{Archive, ArchiveKind, Id, Param, Profile, Stamp};
+use crate::store::Period;
+
+#[derive(Clone, Debug, Default)]
+pub struct StatementRequest {
+    /// With none, the daily archive, or else the first that a statement can be made of.
+    pub archive: Option<Id>,
+    pub period: StatementPeriod,
+    /// With none, the form of the profile, or else the fields marked for the overview.
+    pub columns: Vec<Id>,
+    pub units: Units,
+    /// A row for each record, where a long period would have a row for each day.
+    pub every_record: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StatementPeriod {
+    Dates(Period),
+    /// From one of the meter's report times to the next.
+    Month(Month),
+}
+
+impl Default for StatementPeriod {
+    fn default() -> Self {
+        Self::Dates(Period::default())
+    }
+}
+
+/// The fields that a statement can list. Those marked for the overview are listed unless the user chooses.
+pub fn statable(archive: &Archive) -> Vec<(&Param, bool)> {
+    let is_periodic = archive.spec.kind != ArchiveKind::Events;
+    let fields = archive.fields.iter().filter(|field| is_periodic && field.tally.is_some());
+    let marked = fields.clone().any(|field| field.overview);
+    fields.map(|field| (field, field.overview || !marked)).collect()
+}
+
+/// The archives that a statement can be made of.
+pub fn statement_archives(profile: &Profile) -> impl Iterator<Item = &Archive> {
+    profile.archives.iter().filter(|archive| !statable(archive).is_empty())
+}
+
+impl StatementRequest {
+    pub fn archive<'a>(&self, profile: &'a Profile) -> Result<&'a Archive, InputError> {
+        match &self.archive {
+            Some(id) => find_archive(profile, id),
+            None => {
+                let usual = statement_archives(profile).min_by_key(|archive| archive.spec.kind != ArchiveKind::Daily);
+                usual.map_or_else(|| find_archive(profile, "daily"), Ok)
+            }
+        }
+    }
+
+    pub fn month(&self) -> Option<Month> {
+        if let StatementPeriod::Month(month) = self.period { Some(month) } else { None }
+    }
+
+    /// The period in the meter's own time.
+    pub fn dates(&self, profile: &Profile, archive: &Archive) -> Period {
+        match self.period {
+            StatementPeriod::Dates(period) => period,
+            StatementPeriod::Month(month) => ReportTime::of(profile).period(archive, month),
+        }
+    }
+
+    /// The archive as this statement reads its stamps.
+    pub(super) fn reading_of(&self, profile: &Profile, archive: &Archive) -> Archive {
+        let mut archive = archive.clone();
+        // Whatever else is unknown, the record that bears the report time is the one that closes the report month.
+        if self.month().is_some() && archive.spec.stamp == Stamp::Unknown && !ReportTime::of(profile).is_calendar() {
+            archive.spec.stamp = Stamp::End;
+        }
+        archive
+    }
+
+    /// Fetches the period with its opening record, and the totals that another archive holds for it.
+    pub fn download(&self, context: &mut Context) -> Result<Downloaded> {
+        let profile = context.profile();
+        let archive = self.archive(&profile)?;
+        let from = self.dates(&profile, archive).from;
+        let since = from.map(|from| archive.spec.kind.shifted(from, -1).unwrap_or(from));
+        let downloaded = download(context, &archive.spec.id, since)?;
+        let with_totals = archive.fields.iter().filter_map(|field| profile.total_of(archive, &field.id));
+        let mut others: Vec<&Id> = with_totals.map(|(other, _)| &other.spec.id).collect();
+        others.sort();
+        others.dedup();
+        for other in others.into_iter().filter(|other| **other != archive.spec.id) {
+            // The statement stands without the readings, and says that it lacks them.
+            match download(context, other, since) {
+                Err(error) if error.is_cancel() || matches!(error, JobError::Store(_)) => return Err(error),
+                _ => {}
+            }
+        }
+        Ok(downloaded)
+    }
+}

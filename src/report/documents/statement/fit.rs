@@ -1,0 +1,133 @@
+//! Choosing the size of type at which a statement fits one A4 page. The measures are those of `statement.html`.
+
+use serde::Serialize;
+
+const POINTS_A_MM: f64 = 72.0 / 25.4;
+/// The paper less its margins, in mm.
+const PORTRAIT: Paper = Paper { width: 187.0, height: 277.0, landscape: false };
+const LANDSCAPE: Paper = Paper { width: 274.0, height: 190.0, landscape: true };
+const MAX_FONT: f64 = 8.5;
+const MIN_FONT: f64 = 5.2;
+/// In em: a digit of Arial, a letter of running text with room for ragged ends, and a cell's padding and rule.
+const DIGIT: f64 = 0.56;
+const LETTER: f64 = 0.58;
+const PADDING: f64 = 0.75;
+/// A line of text in em, and what the rule between rows adds to it in points.
+const LINE: f64 = 1.14;
+const RULE: f64 = 1.0;
+/// The title, the signatures and the gaps between the parts, in mm.
+const FIXED_HEIGHT: f64 = 34.0;
+const TABLE_GAP: f64 = 1.5;
+/// A chart with its caption, as a part of the page's width.
+const CHART_HEIGHT: f64 = 0.17;
+
+#[derive(Clone, Copy)]
+struct Paper {
+    width: f64,
+    height: f64,
+    landscape: bool,
+}
+
+/// A table as it takes room.
+pub struct Grid {
+    /// For each column, the characters of its longest cell and its heading.
+    pub columns: Vec<(usize, String)>,
+    /// Without the heading.
+    pub rows: usize,
+}
+
+/// The page's content as it takes room.
+pub struct Content {
+    pub grids: Vec<Grid>,
+    /// The characters of each paragraph across the page.
+    pub paragraphs: Vec<usize>,
+}
+
+#[derive(Serialize)]
+pub struct Fit {
+    /// In points.
+    pub font: f64,
+    pub landscape: bool,
+    pub has_room_for_charts: bool,
+}
+
+impl Grid {
+    /// In em. A heading wraps at its spaces.
+    fn widths(&self) -> impl Iterator<Item = f64> {
+        self.columns.iter().map(|(cell, heading)| {
+            let word = heading.split(' ').map(|word| word.chars().count()).max().unwrap_or(0);
+            (*cell as f64 * DIGIT).max(word as f64 * LETTER) + PADDING
+        })
+    }
+
+    /// A guess on the safe side: the spare width is shared out in proportion.
+    fn heading_lines(&self, page_ems: f64) -> usize {
+        let stretch = (page_ems / self.widths().sum::<f64>()).max(1.0);
+        let lines = |((_, heading), width): (&(usize, String), f64)| {
+            let room = ((width * stretch - PADDING) / LETTER).max(1.0);
+            let needed = (heading.chars().count() as f64 * 1.3 / room).ceil() as usize;
+            needed.min(heading.split(' ').count())
+        };
+        self.columns.iter().zip(self.widths()).map(lines).max().unwrap_or(1)
+    }
+}
+
+impl Content {
+    /// Portrait if it can be, and on several pages if not even the smallest type will do.
+    pub fn fit(&self) -> Fit {
+        for paper in [PORTRAIT, LANDSCAPE] {
+            let largest = self.font_for_width(paper);
+            let sizes = (0..).map(|step| largest - 0.1 * f64::from(step)).take_while(|font| *font >= MIN_FONT);
+            for font in sizes {
+                let spare = paper.height - self.height(paper, font);
+                if spare >= 0.0 {
+                    let has_room_for_charts = spare >= paper.width * CHART_HEIGHT;
+                    return Fit { font: tenths(font), landscape: paper.landscape, has_room_for_charts };
+                }
+            }
+        }
+        let paper = if self.font_for_width(PORTRAIT) >= 7.0 { PORTRAIT } else { LANDSCAPE };
+        Fit { font: tenths(self.font_for_width(paper)), landscape: paper.landscape, has_room_for_charts: true }
+    }
+
+    fn font_for_width(&self, paper: Paper) -> f64 {
+        let widest = self.grids.iter().map(|grid| grid.widths().sum()).fold(1.0, f64::max);
+        (paper.width * POINTS_A_MM / widest).min(MAX_FONT)
+    }
+
+    /// In mm.
+    fn height(&self, paper: Paper, font: f64) -> f64 {
+        let page_ems = paper.width * POINTS_A_MM / font;
+        let text_lines: f64 =
+            self.paragraphs.iter().map(|length| (*length as f64 * LETTER / page_ems).ceil().max(1.0)).sum();
+        let heading_lines: usize = self.grids.iter().map(|grid| grid.heading_lines(page_ems)).sum();
+        let rows: usize = self.grids.iter().map(|grid| grid.rows).sum();
+        let lines = text_lines + (heading_lines + rows) as f64;
+        let points = lines * LINE * font + (rows + self.grids.len() + self.paragraphs.len()) as f64 * RULE;
+        points / POINTS_A_MM + FIXED_HEIGHT + TABLE_GAP * self.grids.len() as f64
+    }
+}
+
+fn tenths(font: f64) -> f64 {
+    (font * 10.0 + 1e-6).floor() / 10.0
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn fit(tables: usize, columns: usize, rows: usize) -> Fit {
+        let grid = |_| Grid { columns: vec![(8, "M1, t".to_owned()); columns], rows };
+        Content { grids: (0..tables).map(grid).collect(), paragraphs: vec![100; 8] }.fit()
+    }
+
+    #[test]
+    fn type_shrinks_before_the_page_turns_or_overflows() {
+        let small = fit(1, 8, 32);
+        assert_eq!((small.font, small.landscape, small.has_room_for_charts), (MAX_FONT, false, true));
+        let two_inputs = fit(2, 16, 37);
+        assert!(two_inputs.font < 7.0 && !two_inputs.landscape && !two_inputs.has_room_for_charts);
+        assert!(fit(1, 24, 32).landscape);
+        assert_eq!(fit(1, 8, 700).font, MAX_FONT);
+    }
+}

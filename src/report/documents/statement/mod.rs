@@ -1,0 +1,16 @@
+//! The consumption statement as HTML, XLSX and PDF. All three lay out one `StatementSheet`.
+
+mod charts;
+mod fit;
+mod issue;
+mod page;
+mod sheet;
+mod summary;
+mod table;
+mod table_maker;
+mod workbook;
+
+pub use issue::{Issued, Issuer, StatementFormat};
+#[cfg(test)]
+pub use page::statement_page;
+pub use summary::{counts, remarks, summary_rows};

@@ -1,0 +1,91 @@
+//! A statement's results in a few lines, for the terminal and the window.
+
+use crate::job::consumption::{Column, TotalReading, Weighting};
+use crate::job::statement::Statement;
+use crate::profile::Aggregation;
+use crate::text::{Localize, Localizer, tr};
+
+/// From this size on, whole readings are shown with no decimals, which a single-precision total would not have.
+const MIN_WHOLE_READING: f64 = 1e5;
+
+/// For each field that has figures: its name, opening, closing, what it comes to, and how that was found.
+pub fn summary_rows(t: Localizer, statement: &Statement) -> Vec<[String; 5]> {
+    let row = |column: &Column| {
+        let decimals = decimals(statement, column);
+        let linked = statement.readings.of_amount(&column.field.id);
+        let elsewhere = linked.filter(|linked| linked.archive != statement.archive().spec.id);
+        let total = elsewhere.map_or(column, |linked| &linked.total);
+        let reading =
+            |reading: TotalReading| format!("{} ({})", t.fixed(reading.value, decimals), t.minute(reading.time));
+        let [opening, closing] = [total.opening, total.closing].map(|end| end.map(reading).unwrap_or_default());
+        [t.heading(&column.field), opening, closing, number(t, column.result, decimals), method(t, statement, column)]
+    };
+    let is_shown = |column: &&Column| {
+        !column.not_measured && (statement.is_listed(column) || column.result.is_some_and(|result| result != 0.0))
+    };
+    statement.columns.iter().filter(is_shown).map(row).collect()
+}
+
+/// How many intervals have a record, how many have none, and how many records lack a usable value.
+pub fn counts(t: Localizer, statement: &Statement) -> String {
+    let counts = tr!(t, "statement-counts", present = statement.present(), missing = statement.missing());
+    match statement.left_out() {
+        0 => counts,
+        count => tr!(t, "statement-left-out", counts = counts, count = count),
+    }
+}
+
+/// What a reader should know of the figures, although nothing is wrong with them.
+pub fn remarks(t: Localizer, statement: &Statement) -> Vec<String> {
+    let not_stored = statement.readings.not_stored.iter();
+    let not_stored = not_stored.map(|archive| tr!(t, "statement-no-totals", archive = t.label(&archive.spec.name)));
+    statement.balances.iter().map(|balance| balance.tell(t)).chain(not_stored).collect()
+}
+
+fn method(t: Localizer, statement: &Statement, column: &Column) -> String {
+    let how = t.get(match (column.field.tally, column.weighting) {
+        (Some(Aggregation::Mean), Weighting::Flow) => "statement-mean-flow",
+        (Some(Aggregation::Mean), Weighting::RunTime) => "statement-mean-time",
+        (Some(Aggregation::Mean), Weighting::None) => "statement-mean",
+        (Some(Aggregation::Min), _) => "statement-min",
+        (Some(Aggregation::Max), _) => "statement-max",
+        _ if !column.field.is_total() => "statement-sum",
+        _ if !column.breaks.is_empty() => "statement-rise-reset",
+        _ if column.wrapped => "statement-rise-wrapped",
+        _ => "statement-rise",
+    });
+    for mismatch in statement.readings.linked.iter().filter_map(|linked| linked.mismatch.as_ref()) {
+        if mismatch.amount.id == column.field.id {
+            return tr!(t, "statement-but-difference", how = how, figure = t.figure(mismatch.difference));
+        }
+        if mismatch.total_id == column.field.id {
+            return tr!(t, "statement-but-sum", how = how, figure = t.figure(mismatch.sum));
+        }
+    }
+    how
+}
+
+pub(super) fn number(t: Localizer, figure: Option<f64>, decimals: usize) -> String {
+    figure.map_or_else(|| "—".to_owned(), |figure| t.fixed(figure, decimals))
+}
+
+/// One number of decimals for the whole column, so that its figures line up.
+pub(super) fn decimals(statement: &Statement, column: &Column) -> usize {
+    let field = &column.field;
+    if field.unit.as_deref() == Some("°C") {
+        return 2;
+    }
+    let values = statement.consumption.range.clone().filter_map(|index| column.value(index));
+    let readings = [column.opening, column.closing].into_iter().flatten().map(|reading| reading.value);
+    let figures = values.chain(readings);
+    let greatest = figures.clone().fold(0.0, |greatest, figure| figure.abs().max(greatest));
+    let is_whole = field.tally != Some(Aggregation::Mean) && figures.into_iter().all(|figure| figure.fract() == 0.0);
+    let is_count = field.kind.int_range().is_some() && field.scale.is_none() && !field.has_fraction();
+    if is_whole && (is_count || greatest >= MIN_WHOLE_READING) {
+        0
+    } else if greatest > 0.0 && greatest < 0.1 {
+        6
+    } else {
+        3
+    }
+}

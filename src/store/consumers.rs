@@ -1,0 +1,71 @@
+//! Whom each meter's statement is made out to. It is kept by meter, so that no statement bears another site's contract.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::{DataDir, Fault, Result, StoreError, load_ron, save_ron};
+use crate::device::DeviceKey;
+
+const VERSION: u32 = 1;
+
+/// An empty member is printed as a line to fill in by hand.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
+#[serde(deny_unknown_fields, default)]
+pub struct Consumer {
+    pub name: String,
+    pub address: String,
+    pub contract: String,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct ConsumersFile {
+    version: u32,
+    consumers: BTreeMap<DeviceKey, Consumer>,
+}
+
+impl Consumer {
+    /// Empty until it is first saved.
+    pub fn load(home: &DataDir, device: &DeviceKey) -> Result<Self> {
+        Ok(load_all(home)?.remove(device).unwrap_or_default())
+    }
+
+    /// A file that cannot be read, such as a newer release's, is left as it is.
+    pub fn save(&self, home: &DataDir, device: &DeviceKey) -> Result<()> {
+        let mut consumers = load_all(home)?;
+        if consumers.insert(device.clone(), self.clone()).unwrap_or_default() == *self {
+            return Ok(());
+        }
+        save_ron(&path(home), &ConsumersFile { version: VERSION, consumers }, 2)
+    }
+}
+
+fn load_all(home: &DataDir) -> Result<BTreeMap<DeviceKey, Consumer>> {
+    match load_ron::<ConsumersFile>(&path(home), VERSION) {
+        Ok(file) => Ok(file.consumers),
+        Err(StoreError { fault: Fault::Missing, .. }) => Ok(BTreeMap::new()),
+        Err(error) => Err(error),
+    }
+}
+
+fn path(home: &DataDir) -> PathBuf {
+    home.data().join("consumers.ron")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_first_format_opens_and_each_meter_keeps_its_own_consumer() {
+        let folder = crate::tests::formats::folder_with(&[("consumers-1.ron", "consumers.ron")]);
+        let home = DataDir::new(Some(folder.path().into()), false);
+        let [known, other] = ["170523", "170524"].map(|tag| DeviceKey { model: "adi".into(), tag: tag.into() });
+        assert_eq!(Consumer::load(&home, &other).unwrap(), Consumer::default());
+        Consumer { contract: "7".into(), ..Consumer::default() }.save(&home, &other).unwrap();
+        assert_eq!(Consumer::load(&home, &other).unwrap().contract, "7");
+        assert_eq!(Consumer::load(&home, &known).unwrap().contract, "№ 114-Т");
+    }
+}

@@ -1,0 +1,8 @@
+//! Statements: the figures, the warnings, the sheet, and the check of an archive.
+
+mod archive_check;
+mod breaks;
+mod fixture;
+mod periods;
+mod sheet;
+mod values;

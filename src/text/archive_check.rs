@@ -1,0 +1,102 @@
+//! The check of an archive, in words.
+
+use super::{Localize, Localizer, tr};
+use crate::job::archive_check::{Agreement, ArchiveCheck, CheckedItem, CheckedTopic, NotCheckedReason, Observation};
+use crate::profile::Stamp;
+
+/// How many items came to each result, and what to do if some differ.
+impl Localize for ArchiveCheck {
+    fn tell(&self, t: Localizer) -> String {
+        let [agrees, differs, unchecked] =
+            [Agreement::Agrees, Agreement::Differs, Agreement::NotChecked].map(|agreement| self.count(agreement));
+        let counts = tr!(t, "archive-check-counts", agrees = agrees, differs = differs, unchecked = unchecked);
+        if differs > 0 { format!("{counts} {}", t.get("archive-check-advice")) } else { counts }
+    }
+}
+
+impl Localize for Agreement {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(match self {
+            Self::Agrees => "archive-check-agrees",
+            Self::Differs => "archive-check-differs",
+            Self::NotChecked => "archive-check-unchecked",
+        })
+    }
+}
+
+impl Localize for CheckedTopic {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(match self {
+            Self::CurrentTotals => "archive-check-current",
+            Self::Intervals => "archive-check-intervals",
+            Self::Increases => "archive-check-increases",
+            Self::Stamps => "archive-check-stamps",
+        })
+    }
+}
+
+impl Localize for CheckedItem {
+    fn tell(&self, t: Localizer) -> String {
+        let observation = self.observation.tell(t);
+        let Some([archive, other]) = &self.archives else { return observation };
+        format!("{} {observation}", tr!(t, "checked-against", archive = t.label(archive), other = t.label(other)))
+    }
+}
+
+impl Localize for Observation {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::Current { field, time, recorded, current } => tr!(
+                t,
+                "checked-current",
+                name = t.label(&field.name),
+                time = t.minute(*time),
+                recorded = t.figure_of(field, *recorded),
+                current = t.figure_of(field, *current)
+            ),
+            Self::AllAgree { fields, intervals, only_as } => {
+                let told = tr!(t, "checked-all-agree", fields = *fields, count = *intervals);
+                let meaning = match only_as {
+                    Some(Stamp::Start) => "checked-as-start",
+                    Some(Stamp::End) => "checked-as-end",
+                    _ => return told,
+                };
+                format!("{told} {}", t.get(meaning))
+            }
+            Self::Differs { field, compared, count, first } => tr!(
+                t,
+                "checked-differs",
+                name = t.label(&field.name),
+                count = *count,
+                compared = *compared,
+                time = t.minute(first.time),
+                found = t.figure_of(field, first.found),
+                expected = t.figure_of(field, first.expected)
+            ),
+            Self::Breaks { field, count, first } => {
+                let first = t.total_break(field, first);
+                tr!(t, "checked-breaks", name = t.label(&field.name), count = *count, first = first)
+            }
+            Self::Newest { stamp, clock } => tr!(t, "checked-newest", stamp = t.time(*stamp), clock = t.time(*clock)),
+            Self::Doubt(warning) => warning.tell(t),
+            Self::NotChecked(reason) => reason.tell(t),
+        }
+    }
+}
+
+impl Localize for NotCheckedReason {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(match self {
+            Self::NoRecords => "unchecked-no-records",
+            Self::NotConnected => "unchecked-not-connected",
+            Self::NoTotals => "unchecked-no-totals",
+            Self::AllZero => "unchecked-all-zero",
+            Self::NoOtherArchive => "unchecked-no-archive",
+            Self::NoOverlap => "unchecked-no-overlap",
+            Self::NoIncreases => "unchecked-no-increases",
+            Self::NoClock => "unchecked-no-clock",
+            Self::NoCurrentValue(name) => return tr!(t, "unchecked-no-current", name = t.label(name)),
+            Self::Failed(error) => return error.tell(t),
+        })
+    }
+}

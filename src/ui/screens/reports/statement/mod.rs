@@ -1,0 +1,9 @@
+//! Consumption statements: of the selected device, and of the whole site.
+
+mod of_site;
+mod options;
+mod progress;
+mod single;
+
+pub use of_site::statements_of_site;
+pub use single::statement_of;
