@@ -34,7 +34,7 @@ pub struct HeadlessApp {
 }
 
 impl HeadlessApp {
-    /// In Russian, with an empty data folder and nothing connected.
+    /// Opens a Russian window with an empty data folder and nothing connected.
     pub fn new() -> Self {
         let ctx = egui::Context::default();
         let folder = tempfile::tempdir().unwrap();
@@ -94,7 +94,7 @@ impl HeadlessApp {
         self.frame(Vec::new());
     }
 
-    /// The frames that the window asks for in two seconds, once it has had as long to come to rest.
+    /// Counts the frames that the window asks for in two seconds, after two seconds in which to settle.
     pub fn repaints_at_rest(&mut self) -> u32 {
         let mut repaints = 0;
         for tick in 0..200 {
@@ -140,7 +140,7 @@ impl HeadlessApp {
         self.frame(vec![Event::PointerMoved(at), wheel])
     }
 
-    /// A frame for each distance to the right of `from`.
+    /// Drags, with one frame for each offset to the right of `from`.
     pub fn drag(&mut self, from: Pos2, offsets: impl Iterator<Item = f32>) -> Vec<Duration> {
         self.frame(vec![Event::PointerMoved(from)]);
         self.frame(vec![button(from, true)]);
@@ -149,7 +149,7 @@ impl HeadlessApp {
         frames
     }
 
-    /// Five times over, in the field that has the focus. A frame for each key.
+    /// Types and erases the text five times in the focused field, with one frame for each key.
     pub fn type_and_erase(&mut self, text: &str) -> Vec<Duration> {
         let key = Key::Backspace;
         let modifiers = Modifiers::NONE;

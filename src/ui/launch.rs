@@ -152,7 +152,7 @@ fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut star
     }
 }
 
-/// A renderer that has failed may leave the process unfit for another.
+/// A renderer that has failed may leave the process unable to use another.
 fn open_in_another_process(options: &Options, renderer: Renderer) -> WindowEnd {
     watch_copy(options, renderer).unwrap_or_else(|error| WindowEnd::NotStarted(error.to_string()))
 }
@@ -181,7 +181,7 @@ fn watch_copy(options: &Options, renderer: Renderer) -> std::io::Result<WindowEn
     })
 }
 
-/// With no window of ours, the system's own message box is all there is.
+/// Shows the system's message box, since we have no window.
 fn tell(text: &str) {
     eprintln!("{text}");
     if cfg!(windows) || ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|display| std::env::var_os(display).is_some()) {

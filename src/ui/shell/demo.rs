@@ -33,7 +33,7 @@ pub fn connect(ws: &mut Workspace, bench: SimBus) {
     ws.demo = Some(bench);
 }
 
-/// In the menu bar, from the right.
+/// Draws the demo's mark at the right of the menu bar.
 pub fn mark(ws: &Workspace, ui: &mut Ui) {
     if let Some(bench) = &ws.demo {
         press_button(ws.t, bench, ui);

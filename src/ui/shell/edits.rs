@@ -8,7 +8,7 @@ use crate::text::Localizer;
 
 #[derive(Default)]
 pub struct Edits {
-    /// As typed, so that a half-typed or refused value stays in its field.
+    /// The text as typed, so that a half-typed or refused value stays in its field.
     typed: BTreeMap<Id, String>,
     /// The device did not take these at the last write.
     pub refused: BTreeSet<Id>,
@@ -48,7 +48,7 @@ impl Edits {
         self.typed.remove(id);
     }
 
-    /// Those that differ from what is held, or are no value at all.
+    /// Counts the edits that differ from the device's values or are invalid.
     pub fn count(&self, profile: &Profile, held: &Readings) -> usize {
         self.changes(profile, held).count()
     }

@@ -19,7 +19,7 @@ pub enum Renderer {
     OpenGl,
 }
 
-/// The best first.
+/// The renderers in order of preference.
 pub const RENDERERS: &[Renderer] = if cfg!(windows) {
     &[Renderer::Dx12, Renderer::Software, Renderer::OpenGl]
 } else {
@@ -61,11 +61,12 @@ struct CrashRecord {
     starting: Option<Renderer>,
 }
 
-/// A crash in a driver cannot be caught, so each start leaves a mark that only a drawn window removes.
+/// A crash in a driver cannot be caught, so each start writes a mark that is removed once the window is drawn.
 pub struct RendererCrashLog {
     path: PathBuf,
     record: CrashRecord,
-    /// Held while starting, so that a second copy does not take the mark for a crash. Without it nothing is written.
+    /// The lock is held while starting, so that a second copy does not take the mark for a crash. Without it nothing is
+    /// written.
     lock: Option<File>,
 }
 

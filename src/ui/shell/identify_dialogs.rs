@@ -1,4 +1,4 @@
-//! What only the user can say about a device that has just answered.
+//! The dialogs that ask for the model or the name of a device that has just answered.
 
 use egui::Ui;
 
@@ -11,7 +11,7 @@ use crate::profile::Id;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 
-/// Something answers, and only the user can say what it is.
+/// Asks for the model of a device that was not recognised.
 pub struct ChooseModel {
     pub line: LineId,
     pub seek: DeviceQuery,
@@ -53,7 +53,7 @@ impl Dialog for ChooseModel {
     }
 }
 
-/// A device with no serial number is filed under the name that it gets here.
+/// Asks for the name under which the data of a device with no serial number is stored.
 pub struct NameDevice {
     pub line: LineId,
     pub device: Device,
@@ -106,7 +106,7 @@ impl Dialog for NameDevice {
     }
 }
 
-/// A generic device that has ignored our guess at a register may still answer its own.
+/// A generic device that ignored our probe may still answer reads of its own registers.
 pub fn offer_unchecked(ws: &mut Workspace, line: LineId, seek: DeviceQuery, error: &DeviceError) {
     let (t, Some(view), Some(model)) = (ws.t, ws.line(line), &seek.model) else { return };
     let endpoint = view.endpoint.clone();

@@ -1,4 +1,4 @@
-//! The window's end of one device's meter.
+//! The window's side of one device's monitor.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -21,7 +21,8 @@ pub struct DeviceMonitor {
     pub quantities: Quantities,
     pub readout: Readout,
     pub traces: Traces,
-    /// What a recording and an averaging began with. That is polled to their end, whatever the user chooses meanwhile.
+    /// The quantities that a recording and an averaging began with. They are polled until the end, whatever the user
+    /// chooses meanwhile.
     pub recording: Option<Quantities>,
     averaging: Option<Quantities>,
     meter: Monitor,
@@ -56,7 +57,7 @@ impl DeviceMonitor {
         }
     }
 
-    /// Brings the meter into step with the setup, and with the line that the device is on.
+    /// Updates the monitor to match the configuration and the line that the device is on.
     pub fn follow(
         &mut self,
         setup: &MonitorConfig,
@@ -100,7 +101,8 @@ impl DeviceMonitor {
             }
             self.readout = readout;
         }
-        // A watch that has been replaced meanwhile, as when the device moves to another port, is no loss.
+        // The end of a subscription that was already replaced, as when the device moves to another port, is not
+        // reported.
         news.notices.retain(|notice| !matches!(notice, Notice::WatchEnded(which) if *which != self.watches));
         for notice in &news.notices {
             match notice {

@@ -1,4 +1,4 @@
-//! What the window remembers of itself.
+//! The window's saved preferences.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};

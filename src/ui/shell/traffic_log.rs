@@ -37,7 +37,7 @@ impl LogEntry {
 }
 
 impl TrafficLog {
-    /// The oldest entry gives way. While the log is paused, nothing is added.
+    /// The oldest entry is dropped when the log is full. While the log is paused, nothing is added.
     pub fn push(&mut self, line: String, traffic: Traffic) {
         if !self.paused {
             self.entries.drain(..(self.entries.len() + 1).saturating_sub(MAX_ENTRIES));
@@ -50,7 +50,7 @@ impl TrafficLog {
         self.entries.iter().map(|entry| entry.text(t) + "\n").collect()
     }
 
-    /// Tries the filter on at most so many more entries, newest first. Returns whether all have been tried.
+    /// Applies the filter to a limited number of further entries, newest first. Returns whether all have been tested.
     pub(super) fn apply_filter(&mut self, t: Localizer, most: usize) -> bool {
         let filter = self.filter.trim().to_lowercase();
         let only_errors = self.only_errors;

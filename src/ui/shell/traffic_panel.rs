@@ -10,7 +10,7 @@ use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, icons};
 
-/// Putting a full log into words would hold a frame up, so a new filter takes several.
+/// Formatting a full log would delay a frame, so a new filter is applied over several frames.
 const FILTERED_PER_FRAME: usize = 400;
 
 pub fn show(ws: &mut Workspace, ui: &mut Ui) {

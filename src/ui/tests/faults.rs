@@ -1,4 +1,4 @@
-//! A bad line and a fault of our own, as the window meets them.
+//! How the window handles a bad line and a panic.
 
 use super::Window;
 use crate::job::JobError;

@@ -15,7 +15,7 @@ use crate::ui::shell::DeviceMonitor;
 /// Within the first lane, when it is the only one.
 const IN_PLOT: Pos2 = pos2(800.0, 400.0);
 
-/// The pressure alone is measured, quickly and in silence.
+/// Measures only the pressure, quickly and with no sound.
 fn measuring() -> (Window, SimBus) {
     let (mut window, bench) = Window::connected("adi");
     let setup = &mut window.ws().devices[0].measuring;

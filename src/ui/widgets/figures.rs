@@ -12,7 +12,7 @@ const UNIT_WIDTH: f32 = 46.0;
 const MIN_NUMBER_WIDTH: f32 = 62.0;
 
 pub struct Figures {
-    /// Of the name, of the unit, and then of each number.
+    /// The headings of the name, of the unit, and then of each number.
     pub headings: Vec<String>,
     /// Each row's unit and numbers.
     pub rows: Vec<(String, Vec<WidgetText>)>,
@@ -28,14 +28,15 @@ impl Figures {
     ) {
         let [name_heading, unit_heading, headings @ ..] = &self.headings[..] else { return };
         let heading = |text: &String| RichText::new(text).small().weak();
-        // By the count of digits and not by their shapes, so that the columns stand still while the values move.
+        // Widths go by the number of digits and not by their shapes, so that the columns stay still while the values
+        // change.
         let width = |(at, heading): (usize, &String)| {
             let digits =
                 self.rows.iter().filter_map(|(_, numbers)| numbers.get(at)).map(|text| text.text().chars().count());
             (digits.max().unwrap_or(0) as f32 * 8.8).max(heading.chars().count() as f32 * 7.6).max(MIN_NUMBER_WIDTH)
         };
         let mut widths: Vec<f32> = headings.iter().enumerate().map(width).collect();
-        // Nor do they narrow again when a value loses a digit.
+        // The widths are remembered, so that a column does not narrow when a value loses a digit.
         let memory = ui.make_persistent_id((id, &self.headings, self.rows.len()));
         let before: Vec<f32> = ui.data(|data| data.get_temp(memory)).unwrap_or_default();
         widths.iter_mut().zip(before).for_each(|(width, before)| *width = width.max(before));

@@ -5,7 +5,7 @@ use egui::{
 };
 
 pub const ROW: f32 = 26.0;
-/// Of a date with its time, in either language.
+/// The width of a date with its time, in either language.
 pub const TIME_WIDTH: f32 = 152.0;
 pub const GAP: f32 = 8.0;
 pub const BODY: f32 = 13.5;
@@ -36,7 +36,7 @@ pub struct Palette {
     pub border: Color32,
     /// Behind white text, on the one main button of a screen.
     pub primary: Color32,
-    /// Lines of a chart, told apart also by those who confuse red and green.
+    /// The colours of a chart's lines, which can be told apart with red-green colour blindness.
     pub series: [Color32; 8],
     /// The part of a progress bar that is still to go.
     pub track: Color32,

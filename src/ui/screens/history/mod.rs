@@ -118,7 +118,7 @@ impl Screen for History {
         {
             self.load(ws, query.clone());
         }
-        // While a word is being typed the last result stays, but never another device's.
+        // The last result stays while a search is being typed, but only for the same device.
         let Some((asked, _, found)) =
             self.found.as_ref().filter(|(asked, ..)| (&asked.device, asked.backups) == (&query.device, query.backups))
         else {

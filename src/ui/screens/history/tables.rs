@@ -19,7 +19,7 @@ pub struct BackupRow {
 
 pub fn deeds(t: Localizer, deeds: &[HistoryRow], with_device: bool, ui: &mut Ui) {
     let device = if with_device { 0.19 } else { 0.0 };
-    // In a narrow window an outcome keeps only its sign.
+    // In a narrow window an outcome is shown only by its icon.
     let wide = ui.available_width() > 780.0;
     let outcome = if wide { 130.0 } else { 24.0 };
     let free = (ui.available_width() - TIME_WIDTH - outcome - 50.0).max(360.0);

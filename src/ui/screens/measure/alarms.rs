@@ -16,7 +16,7 @@ use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 use crate::worker::monitor::MonitorCommand;
 
-/// It stays until the value is back within its limits and the user has acknowledged it.
+/// The banner stays until the value is back within its limits and the user has acknowledged it.
 pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let Some(live) = &view.monitor else { return };
     let polled = live.running && !live.quantities.is_empty();

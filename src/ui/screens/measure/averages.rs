@@ -79,7 +79,7 @@ fn delete(ws: &mut Workspace, id: AverageId, average: &Average) {
     });
 }
 
-/// Its start, its length and its samples.
+/// Describes an average by its start, its length and its number of samples.
 pub fn when(t: Localizer, average: &Average) -> String {
     let samples = average.results.first().map_or(0, |(_, found)| found.good + found.missing);
     let length = t.duration((average.to - average.from).to_std().unwrap_or_default());

@@ -1,4 +1,4 @@
-//! The dialog of one parameter's own name, unit, limits and correction.
+//! The dialog that sets one parameter's name, unit, limits and correction.
 
 use egui::Ui;
 
@@ -46,7 +46,7 @@ impl ChannelDialog {
         }
     }
 
-    /// A comma is a decimal mark here, so only spaces and semicolons part them.
+    /// A comma is a decimal mark here, so only spaces and semicolons separate the terms.
     fn terms(&self) -> impl Iterator<Item = &str> {
         self.coefficients.split(|c: char| c == ';' || c.is_whitespace()).filter(|term| !term.is_empty())
     }
@@ -74,7 +74,7 @@ impl ChannelDialog {
         channel.check().map(|()| channel)
     }
 
-    /// What the device's present value comes to, so that a slip shows before it is saved.
+    /// Shows the corrected present value, so that a mistake is seen before it is saved.
     fn preview(&self, ws: &Workspace, channel: Channel) -> Option<String> {
         let t = ws.t;
         let gauges = &ws.device(self.device)?.monitor.as_ref()?.readout.gauges;

@@ -8,7 +8,7 @@ use crate::text::Localizer;
 use crate::ui::shell::DeviceView;
 use crate::ui::widgets::{self, Tone, icons};
 
-/// A task that goes round and round must not fill the screen.
+/// A task that keeps repeating its steps must not fill the screen.
 const MAX_STEPS: usize = 16;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,7 +65,7 @@ impl TaskTrail {
             ui.horizontal_wrapped(|ui| {
                 ui.spacing_mut().item_spacing.x = 14.0;
                 let about = profile.readable().filter(|param| param.role == Some(Role::Task));
-                // With no task, its subscriber and its attempt say nothing.
+                // With no task running, its subscriber and its attempt number have no meaning.
                 for (index, param) in about.enumerate().take(if *stage == TaskStage::Idle { 1 } else { usize::MAX }) {
                     let text = format!("{}: {}", t.label(&param.name), told(param).unwrap_or_default());
                     ui.label(if index == 0 { widgets::strong(text) } else { RichText::new(text).weak() });

@@ -9,7 +9,7 @@ use super::view::{Span, View};
 const REACH: f32 = 8.0;
 const ZOOM_PER_POINT: f64 = 0.004;
 const ZOOM_PER_KEY: f64 = 1.5;
-/// As parts of what is in view.
+/// The steps are fractions of the visible span.
 const PAN_PER_KEY: f64 = 0.1;
 const CURSOR_PER_KEY: f64 = 0.01;
 
@@ -67,7 +67,7 @@ fn by_pointer(view: &mut View, span: &Span, lane: &Response, transform: &PlotTra
 fn by_keys(view: &mut View, span: &Span, ui: &Ui) {
     let presses = |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key)) as f64;
     let sideways = |modifiers| presses(modifiers, Key::ArrowRight) - presses(modifiers, Key::ArrowLeft);
-    // A plain key would also take the one with Shift, so it is looked for last.
+    // A plain key also matches when Shift is held, so it is tested last.
     let [a, b, pan] = [Modifiers::SHIFT, Modifiers::COMMAND, Modifiers::NONE].map(sideways);
     let zoom = presses(Modifiers::NONE, Key::ArrowUp) - presses(Modifiers::NONE, Key::ArrowDown);
     let length = span.end() - span.start();

@@ -15,7 +15,7 @@ pub const TAB: Tab = Tab { name: "tab-plot", help: "help-plot" };
 #[derive(Default)]
 pub struct PlotScreen {
     pub(super) views: HashMap<DeviceId, View>,
-    /// It takes the place of its device's live plot until it is closed.
+    /// An opened recording replaces its device's live plot until it is closed.
     pub(super) opened: Option<Opened>,
     /// Where the next frame's picture is to be saved.
     pub(super) picture: Option<PathBuf>,

@@ -14,7 +14,7 @@ use crate::ui::widgets::{self, Tone, icons, theme};
 const ALL_UNITS: &str = "1-247";
 
 pub struct ScanDialog {
-    /// Each is one place, or all the serial ports.
+    /// Each choice is one line, or all the serial ports.
     choices: Vec<Vec<ScanTarget>>,
     chosen: Vec<ScanTarget>,
     units: String,
@@ -229,7 +229,8 @@ impl Dialog for ScanDialog {
         self.searches.iter_mut().for_each(Search::follow);
         self.form(ws, ui);
         ui.separator();
-        // The dialog is centred, so one that grew with each find would move its buttons from under the pointer.
+        // The height is fixed, because a centred dialog that grew with each device would move its buttons from under
+        // the pointer.
         let height = (ui.ctx().content_rect().height() - 290.0).clamp(3.0 * theme::ROW, 12.0 * theme::ROW);
         let results = egui::ScrollArea::both().id_salt("scan-results").auto_shrink(false);
         let width = ui.available_width() - 2.0 * theme::GAP;

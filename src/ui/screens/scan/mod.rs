@@ -28,7 +28,7 @@ impl Screen for Scan {
     }
 }
 
-/// Begins at once if it is clear where: at the port panel's port or address, or on the demo's line.
+/// The search begins at once if there is a clear target: the port panel's port or address, or the demo's line.
 pub fn open(ws: &mut Workspace) {
     if ws.dialog::<ScanDialog>().is_none() {
         let finder = ScanDialog::new(ws);

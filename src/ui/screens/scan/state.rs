@@ -8,7 +8,7 @@ use crate::ui::shell::Workspace;
 
 #[derive(Default)]
 pub struct Scan {
-    /// Devices are added one by one, since any of them may need the user's word on its model or its name.
+    /// Devices are added one by one, since the user may have to choose a model or a name for each.
     pub(super) to_add: VecDeque<(ScanTarget, FoundDevice)>,
 }
 

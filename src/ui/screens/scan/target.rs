@@ -63,7 +63,7 @@ impl ScanTarget {
         })
     }
 
-    /// Connects as the port panel would, so a device that is not told for sure has its model chosen by the user.
+    /// Connects as the port panel would, so the user chooses the model if it is not certain.
     pub fn add(&self, ws: &mut Workspace, find: &FoundDevice) {
         let Some(id) = self.open(ws) else { return };
         ws.lines.iter_mut().filter(|line| line.id == id).for_each(|line| line.settings.wire = find.route.wire);

@@ -28,7 +28,7 @@ struct CompareDialog {
     differences_only: bool,
 }
 
-/// With the selected device, if there is one, on the right.
+/// Opens the dialog with the selected device, if there is one, on the right.
 pub fn ask(ws: &mut Workspace) {
     ws.open_dialog(CompareDialog { differences_only: true, ..CompareDialog::default() });
     if let Some(device) = ws.current_id() {
