@@ -149,10 +149,9 @@ impl Console {
     pub fn table(&self, rows: &[Vec<String>]) -> Result {
         let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
         for row in rows {
-            widths
-                .iter_mut()
-                .zip(&row[..row.len().saturating_sub(1)])
-                .for_each(|(width, cell)| *width = cell.chars().count().max(*width));
+            for (width, cell) in widths.iter_mut().zip(&row[..row.len().saturating_sub(1)]) {
+                *width = cell.chars().count().max(*width);
+            }
         }
         let line = |row: &Vec<String>| {
             row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>()

@@ -38,7 +38,9 @@ pub fn values<'a>(readings: impl IntoIterator<Item = (&'a Param, Reading)>) -> (
     let mut suspect = Vec::new();
     for (param, held) in readings {
         values.insert(param.id.to_string(), reading(param, &held));
-        suspect.extend(matches!(held, Reading::Suspect(..)).then_some(&*param.id));
+        if matches!(held, Reading::Suspect(..)) {
+            suspect.push(&*param.id);
+        }
     }
     (values, suspect)
 }

@@ -105,7 +105,9 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route
             .map(|model| Some(model.spec.line.unit))
             .chain(models.iter().map(|model| model.spec.line.any_unit));
         for unit in usual.flatten() {
-            units.extend((!units.contains(&unit)).then_some(unit));
+            if !units.contains(&unit) {
+                units.push(unit);
+            }
         }
     }
 
@@ -131,7 +133,9 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route
                 framing,
                 wire: line.settings().wire,
             };
-            tries.extend((!here.is_empty()).then_some((route, here)));
+            if !here.is_empty() {
+                tries.push((route, here));
+            }
         }
     }
     tries

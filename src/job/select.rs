@@ -14,7 +14,9 @@ pub fn select<'a>(profile: &'a Profile, names: &[String]) -> Result<Vec<&'a Para
         let group = profile.groups.iter().find(|group| group.id == name.as_str());
         let members = group.map(|group| profile.members(group).collect()).or_else(|| Some(vec![profile.param(name)?]));
         for param in members.ok_or_else(|| InputError::UnknownParam(name.clone()))? {
-            selected.extend(selected.iter().all(|other| other.id != param.id).then_some(param));
+            if selected.iter().all(|other| other.id != param.id) {
+                selected.push(param);
+            }
         }
     }
     Ok(selected)

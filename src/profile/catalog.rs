@@ -43,7 +43,9 @@ impl Catalog {
     /// Adds a user's profile, unless its id is taken.
     pub fn add(&mut self, profile: Arc<Profile>) -> bool {
         let free = self.get(profile.id()).is_none();
-        self.models.extend(free.then_some(profile));
+        if free {
+            self.models.push(profile);
+        }
         free
     }
 

@@ -85,7 +85,9 @@ impl Transport for Loopback {
             }
         }
         let count = self.unread.len().min(into.len());
-        into.iter_mut().zip(self.unread.drain(..count)).for_each(|(slot, byte)| *slot = byte);
+        for (slot, byte) in into.iter_mut().zip(self.unread.drain(..count)) {
+            *slot = byte;
+        }
         Ok(count)
     }
 }

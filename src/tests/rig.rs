@@ -100,7 +100,9 @@ impl Rig {
             Route { unit, anyone: false, serial: None, framing, wire: rig.line.settings().wire },
         ));
         // A transcript is about the write, and not about the backup before it.
-        rig.device.iter_mut().for_each(|device| device.backed_up = true);
+        for device in rig.device.iter_mut() {
+            device.backed_up = true;
+        }
         rig
     }
 

@@ -96,9 +96,9 @@ mod tests {
     #[test]
     fn both_languages_have_the_same_keys_once_each() {
         let [ru, en] = [Lang::Ru, Lang::En].map(|lang| {
-            lang.sources().for_each(|source| {
-                assert!(FluentResource::try_new(source.to_owned()).map_err(|(_, errors)| panic!("{errors:?}")).is_ok())
-            });
+            for source in lang.sources() {
+                assert!(FluentResource::try_new(source.to_owned()).map_err(|(_, errors)| panic!("{errors:?}")).is_ok());
+            }
             let mut unique = BTreeSet::new();
             keys(lang).into_iter().for_each(|key| assert!(unique.insert(key), "{key} stands twice"));
             unique

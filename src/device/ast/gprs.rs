@@ -115,7 +115,9 @@ impl Gprs {
         let others =
             [ChannelMode::Modbus(self.own.framing), ChannelMode::Modbus(Framing::Tcp), ChannelMode::Transparent];
         for mode in others.into_iter().chain(Framing::ALL.map(ChannelMode::Modbus)) {
-            modes.extend((!modes.contains(&mode)).then_some(mode));
+            if !modes.contains(&mode) {
+                modes.push(mode);
+            }
         }
         let probe = Request::read(FIRST_PROBE.table, FIRST_PROBE.address, 1);
         for mode in modes {

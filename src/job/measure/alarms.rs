@@ -116,7 +116,9 @@ impl Alarms {
     }
 
     pub fn acknowledge(&mut self, time: NaiveDateTime) {
-        self.list.iter_mut().for_each(|alarm| alarm.acknowledged = alarm.acknowledged.or(Some(time)));
+        for alarm in self.list.iter_mut() {
+            alarm.acknowledged = alarm.acknowledged.or(Some(time));
+        }
         self.unheard = false;
     }
 

@@ -51,7 +51,9 @@ impl LiveStats {
 
     /// Marks all values as stale, for when polling has stopped.
     pub fn go_stale(&mut self) {
-        self.0.iter_mut().for_each(|window| (window.current, window.adc) = (None, None));
+        for window in self.0.iter_mut() {
+            (window.current, window.adc) = (None, None);
+        }
     }
 
     pub fn clear(&mut self) {

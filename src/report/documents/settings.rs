@@ -63,7 +63,9 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
     };
     let mut facts = device_facts(t, profile, &settings.identity);
     facts.push((t.get("sheet-read-on"), t.time(settings.saved)));
-    facts.extend((!settings.note.is_empty()).then(|| (t.get("settings-note"), settings.note.clone())));
+    if !settings.note.is_empty() {
+        facts.push((t.get("settings-note"), settings.note.clone()));
+    }
     let groups = profile.groups.iter().map(part).filter(|part| !part.rows.is_empty()).collect();
     let title = tr!(t, "sheet-title", device = t.device(profile, &settings.identity));
     Document { simulated: settings.simulated, ..head.page("settings.html", title, SettingsBody { facts, groups }) }

@@ -48,7 +48,9 @@ fn networked(number: u16, transcript: &str) -> Rig {
         wire: SerialSettings::default(),
     };
     rig.device = Some(Device::new(model("ast"), route));
-    (1..number).for_each(|_| _ = rig.line.next_number());
+    for _ in 1..number {
+        _ = rig.line.next_number();
+    }
     rig
 }
 

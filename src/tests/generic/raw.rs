@@ -118,7 +118,7 @@ proptest! {
         let decoded = decode_frame(&spaced_hex(&frame)).unwrap();
         prop_assert_eq!(&decoded.pdu, &pdu);
         for explanation in decoded.explanations {
-            explanation.cells.iter().for_each(|cells| _ = T.explained_cells(cells));
+            for cells in explanation.cells.iter() { _ = T.explained_cells(cells); }
         }
         prop_assert!(!RawRequest::new(pdu, [&*model("ast")]).tell(T).is_empty());
     }

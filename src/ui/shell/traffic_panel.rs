@@ -27,7 +27,9 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
             160.0,
         );
         if filter.changed() | ui.checkbox(&mut log.only_errors, t.get("traffic-only-errors")).changed() {
-            log.entries.iter_mut().for_each(|entry| entry.passes = None);
+            for entry in log.entries.iter_mut() {
+                entry.passes = None;
+            }
         }
         ui.toggle_value(&mut log.paused, widgets::with_icon(icons::PAUSE, t.get("button-pause")));
         let mut shown_text = || {

@@ -39,7 +39,9 @@ impl Figures {
         // The widths are remembered, so that a column does not narrow when a value loses a digit.
         let memory = ui.make_persistent_id((id, &self.headings, self.rows.len()));
         let before: Vec<f32> = ui.data(|data| data.get_temp(memory)).unwrap_or_default();
-        widths.iter_mut().zip(before).for_each(|(width, before)| *width = width.max(before));
+        for (width, before) in widths.iter_mut().zip(before) {
+            *width = width.max(before);
+        }
         ui.data_mut(|data| data.insert_temp(memory, widths.clone()));
         let taken = widths.iter().chain([&UNIT_WIDTH]).map(|width| width + ui.spacing().item_spacing.x).sum::<f32>();
         let name_width = (ui.available_width() - taken - 8.0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
@@ -49,15 +51,21 @@ impl Figures {
                 table.column(Column::exact(width).clip(true))
             });
             let table = table.header(ROW - 6.0, |mut row| {
-                [name_heading, unit_heading].into_iter().for_each(|text| _ = row.col(|ui| _ = ui.label(heading(text))));
-                headings.iter().for_each(|text| _ = row.col(|ui| _ = controls::right(ui, heading(text))));
+                for text in [name_heading, unit_heading] {
+                    _ = row.col(|ui| _ = ui.label(heading(text)));
+                }
+                for text in headings.iter() {
+                    _ = row.col(|ui| _ = controls::right(ui, heading(text)));
+                }
             });
             table.body(|mut body| {
                 for (at, (unit, numbers)) in self.rows.iter().enumerate() {
                     body.row(ROW - 3.0, |mut row| {
                         row.col(|ui| name(ui, at));
                         row.col(|ui| _ = controls::cut(ui, RichText::new(unit).weak()));
-                        numbers.iter().for_each(|number| _ = row.col(|ui| _ = controls::right(ui, number.clone())));
+                        for number in numbers.iter() {
+                            _ = row.col(|ui| _ = controls::right(ui, number.clone()));
+                        }
                     });
                 }
             });

@@ -46,7 +46,7 @@ pub fn records<'a>(t: Localizer, model: &Arc<Profile>, archive: &Archive, all: i
         archive.fields.iter().for_each(|field| show(t, field, &field.read_field(&record.bytes)));
         _ = view.is_events().then(|| t.event(&view.event(record)));
     }
-    view.columns().filter_map(|field| view.total(field)).for_each(|total| _ = t.brief(total));
+    for total in view.columns().filter_map(|field| view.total(field)) { _ = t.brief(total); }
 }
 
 pub fn param(t: Localizer, param: &Param, input: &mut Unstructured) -> Result<()> {

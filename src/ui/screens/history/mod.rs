@@ -95,7 +95,9 @@ impl Screen for History {
                 [(false, t.get("history-deeds")), (true, t.get("history-backups"))],
             );
             subject.as_ref().map(|_| ui.checkbox(&mut self.all_devices, t.get("history-all-devices")));
-            (!self.backups).then(|| ui.checkbox(&mut self.only_failed, t.get("history-only-failed")));
+            if !self.backups {
+                ui.checkbox(&mut self.only_failed, t.get("history-only-failed"));
+            }
         });
         if !self.backups {
             ui.horizontal_wrapped(|ui| self.toolbar(ws, ui));

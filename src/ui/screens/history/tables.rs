@@ -40,7 +40,9 @@ pub fn deeds(t: Localizer, deeds: &[HistoryRow], with_device: bool, ui: &mut Ui)
             table.column(Column::exact(widths[column]).clip(true))
         });
         let table = table.header(ROW, |mut row| {
-            shown().for_each(|column| _ = row.col(|ui| _ = widgets::cut(ui, RichText::new(&headings[column]).weak())));
+            for column in shown() {
+                _ = row.col(|ui| _ = widgets::cut(ui, RichText::new(&headings[column]).weak()));
+            }
         });
         table.body(|body| {
             body.rows(ROW - 2.0, deeds.len(), |mut row| {

@@ -104,7 +104,9 @@ impl Choose {
                     let mut ticked = self.chosen.contains(&param.id);
                     if ui.checkbox(&mut ticked, t.heading(param)).changed() {
                         self.chosen.retain(|id| *id != param.id);
-                        self.chosen.extend(ticked.then(|| param.id.clone()));
+                        if ticked {
+                            self.chosen.push(param.id.clone());
+                        }
                     }
                 }
             });

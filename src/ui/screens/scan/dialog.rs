@@ -38,7 +38,9 @@ impl ScanDialog {
         let all =
             meant.clone().into_iter().chain(typed).chain(ws.lines.iter().map(ScanTarget::of)).chain(ports.clone());
         for choice in all.map(|place| vec![place]).chain((ports.len() > 1).then_some(ports)) {
-            choices.extend((!choices.contains(&choice)).then_some(choice));
+            if !choices.contains(&choice) {
+                choices.push(choice);
+            }
         }
         let chosen = choices.first().cloned().unwrap_or_default();
         let (units, bauds, searches) = Default::default();
@@ -168,9 +170,9 @@ impl ScanDialog {
                     let sure = matches!(find.kind, FoundKind::Sure(..));
                     ui.label(if sure { model.into() } else { Tone::Warning.text(ui, model) })
                 });
-                [serial, firmware]
-                    .into_iter()
-                    .for_each(|cell| _ = ui.label(if cell.is_empty() { "—".into() } else { cell }));
+                for cell in [serial, firmware] {
+                    ui.label(if cell.is_empty() { "—".into() } else { cell });
+                }
                 let way = t.way(find.route, search.properties());
                 ui.label(if self.searches.len() > 1 { format!("{} · {way}", search.name) } else { way });
                 let name = tr!(t, "scan-add-unit", unit = find.route.unit);

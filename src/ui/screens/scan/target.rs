@@ -66,7 +66,9 @@ impl ScanTarget {
     /// Connects as the port panel would, so the user chooses the model if it is not certain.
     pub fn add(&self, ws: &mut Workspace, find: &FoundDevice) {
         let Some(id) = self.open(ws) else { return };
-        ws.lines.iter_mut().filter(|line| line.id == id).for_each(|line| line.settings.wire = find.route.wire);
+        for line in ws.lines.iter_mut().filter(|line| line.id == id) {
+            line.settings.wire = find.route.wire;
+        }
         let model = if let FoundKind::Sure(model, _) = &find.kind { Some(model.clone()) } else { None };
         let unit = Some(find.route.unit);
         let likely_framing = Some(find.route.framing);

@@ -113,7 +113,9 @@ impl ComparedSide {
                     "compare-saved"
                 })));
                 ui.label(t.setup(setup));
-                (!setup.settings.note.is_empty()).then(|| widgets::muted(ui, &setup.settings.note));
+                if !setup.settings.note.is_empty() {
+                    widgets::muted(ui, &setup.settings.note);
+                }
             }
             (_, Some(trouble)) => _ = widgets::told(ui, Tone::Bad, trouble),
             _ => _ = widgets::muted(ui, t.get(if self.device.is_some() { "job-reading" } else { "compare-choose" })),
@@ -130,8 +132,9 @@ fn pair(t: Localizer, comparison: &Comparison, pair: &Pair, ui: &mut Ui) {
             None => RichText::new(t.label(&pair.name)),
         };
         ui.label(text);
-        (index == 0 && pair.own && pair.differs())
-            .then(|| ui.label(RichText::new(t.get("compare-own")).small().weak()));
+        if index == 0 && pair.own && pair.differs() {
+            ui.label(RichText::new(t.get("compare-own")).small().weak());
+        }
     });
 }
 
