@@ -8,7 +8,8 @@ use std::time::Duration;
 use super::{Device, DeviceError, JobObserver, Result, YieldPoint};
 use crate::link::{Cancel, Line, LinkError, Reply, Retries, Target};
 use crate::modbus::{
-    Effect, ExceptionKind, NoReplyCause, RegisterAddress, Request, UnitId, exception, unpack_bits, words,
+    Effect, ExceptionKind, ExceptionRules, NoReplyCause, RegisterAddress, Request, UnitId, exception, unpack_bits,
+    words,
 };
 use crate::profile::{Block, Family, RegisterImage};
 
@@ -170,7 +171,7 @@ impl<'a> Session<'a> {
             framing: route.framing,
             timeout,
             retries: self.retries,
-            exceptions: self.device.exception_rules(),
+            exceptions: if self.is_guessing() { ExceptionRules::default() } else { self.device.exception_rules() },
         };
         if request.effect == Effect::Read {
             self.host.interlude(self.line, YieldPoint::BeforeRead);
@@ -179,6 +180,11 @@ impl<'a> Session<'a> {
         let reply = self.exchange_until_certain(target, request);
         self.device.route.framing = self.line.imposed_framing(route.unit).unwrap_or(route.framing);
         reply
+    }
+
+    /// Whether nothing has answered yet and the model is only a guess, whose words for an exception prove nothing.
+    fn is_guessing(&self) -> bool {
+        self.memo.as_ref().is_some_and(|memo| !memo.chosen && memo.answered.is_none())
     }
 
     /// Repeats a read while its reply could be another request's, so that no wrong value is ever handed on.

@@ -40,6 +40,7 @@ fn write_weight(reply: &str) -> Result<(), DeviceError> {
         let weight = context.profile().param("v1_weight").unwrap().clone();
         let cells = weight.encode(&weight.parse("2,5").unwrap(), &[]).unwrap();
         let purpose = WriteKind { access: weight.access, effect: Effect::Write };
+        context.session.driver().authorize(&mut context.session, purpose)?;
         context.session.driver().write_cells(&mut context.session, weight.start(), &cells, purpose)
     })
 }

@@ -53,7 +53,7 @@ impl<'a> Outputs<'a> {
                 let path = if protocols.len() == 1 { path.to_owned() } else { numbered(path, &protocol.number) };
                 match form {
                     Form::Page => save_page(store, &protocol.number, &path)?,
-                    _ => protocol_sheet(t, protocol).save(t, &path)?,
+                    _ => protocol_sheet(t, protocol).save_as(t, console.csv_form(), &path)?,
                 }
                 saved(&path);
             }

@@ -6,8 +6,10 @@ use std::sync::Mutex;
 use super::callers::serve_callers;
 use super::site_device::DeviceResult;
 use super::site_work::{SiteEvent, SiteRun, SiteWork};
-use crate::job::{Context, DeviceQueue, Result};
+use crate::device::DeviceError;
+use crate::job::{Context, DeviceQueue, JobError, Result};
 use crate::link::{Endpoint, Line, LinkError};
+use crate::modbus::NoReplyCause;
 use crate::store::Store;
 use crate::store::project::PortLocation;
 
@@ -38,8 +40,28 @@ impl SiteRun<'_> {
                 _ = thread.join();
             }
         });
-        let devices = (0..self.project.lines.len()).flat_map(|line| site.devices_of(line));
-        devices.map(|index| site.take_result(index)).collect()
+        let mut results = Vec::new();
+        for line in 0..self.project.lines.len() {
+            let mut of_line: Vec<_> = site.devices_of(line).map(|index| site.take_result(index)).collect();
+            // Each caller of a listening line has wires of its own.
+            if !matches!(self.project.lines[line].endpoint, Endpoint::Listen(_)) {
+                clear_the_wiring(&mut of_line);
+            }
+            results.append(&mut of_line);
+        }
+        results
+    }
+}
+
+/// A device that answers later on the line shows that the wiring was not why an earlier one was silent.
+fn clear_the_wiring<T>(results: &mut [DeviceResult<T>]) {
+    let last_answered = results.iter().rposition(|result| result.outcome.is_ok()).unwrap_or(0);
+    for result in &mut results[..last_answered] {
+        if let Err(JobError::Device(DeviceError::Link(LinkError::NoReply { heard, .. }))) = &mut result.outcome
+            && matches!(heard, NoReplyCause::Silence | NoReplyCause::Echo)
+        {
+            *heard = NoReplyCause::OthersAnswer;
+        }
     }
 }
 

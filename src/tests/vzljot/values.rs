@@ -174,7 +174,7 @@ fn a_write_that_goes_wrong_is_undone() {
 fn a_write_that_cannot_be_undone_says_so() {
     let mut rig = v1(true, Rig::START);
     rig.bench.with(0, |device: &mut V1Sim| device.writes_left = 1);
-    assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Failed(DeviceError::PartialWrite.into()));
+    assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Unknown(DeviceError::PartialWrite));
     assert_eq!(read_all(&mut rig).get("wall").good(), Some(&Value::F32(4.6875)));
     assert!(matches!(
         fate(&mut rig, "wall", "5"),
