@@ -20,6 +20,9 @@ pub struct Args {
     /// Also write each sample to this CSV file, as it arrives
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Give the times with milliseconds
+    #[arg(long)]
+    milliseconds: bool,
     #[command(flatten)]
     link: LinkArgs,
 }
@@ -103,11 +106,13 @@ pub fn run(console: &Console, args: &Args) -> Result {
                 silence.note(console, error);
                 if let Some(file) = &mut file {
                     let cells = params.iter().map(|param| Cell::of(t, param, snapshot.get(&param.id)));
-                    file.row(&std::iter::once(Cell::Time(snapshot.time)).chain(cells).collect::<Vec<_>>())
-                        .and_then(|()| file.flush())
-                        .map_err(disk)?;
+                    file.row(
+                        &std::iter::once(Cell::time(snapshot.time, args.milliseconds)).chain(cells).collect::<Vec<_>>(),
+                    )
+                    .and_then(|()| file.flush())
+                    .map_err(disk)?;
                 }
-                print(console, &params, snapshot)
+                print(console, &params, snapshot, args.milliseconds)
             })
         };
         if args.out.is_some() { console.without_waiting(record) } else { record() }?;
@@ -115,7 +120,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     })
 }
 
-fn print(console: &Console, params: &[&Param], snapshot: &Snapshot) -> Result {
+fn print(console: &Console, params: &[&Param], snapshot: &Snapshot, milliseconds: bool) -> Result {
     let t = console.t;
     if console.json {
         let (values, suspect) = json::values(params.iter().map(|param| (*param, snapshot.get(&param.id).clone())));
@@ -123,5 +128,6 @@ fn print(console: &Console, params: &[&Param], snapshot: &Snapshot) -> Result {
         return console.say(json!({"time": json::time(snapshot.time), "millisecond": millisecond, "values": values, "suspect": suspect}));
     }
     let cells: String = params.iter().map(|param| format!("\t{}", t.reading(param, snapshot.get(&param.id)))).collect();
-    console.say(t.time(snapshot.time) + &cells)
+    let fraction = if milliseconds { snapshot.time.format("%.3f").to_string() } else { String::new() };
+    console.say(t.time(snapshot.time) + &fraction + &cells)
 }

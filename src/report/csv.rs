@@ -75,6 +75,11 @@ fn plain_field(t: Localizer, cell: &Cell) -> String {
         Cell::Empty => String::new(),
         Cell::Number(number) => t.number(*number),
         Cell::Time(time) => t.time(*time),
+        Cell::PreciseTime(time) => format!("{}{}", t.time(*time), time.format("%.3f")),
+        // A negative number that is too long for a spreadsheet is no formula.
+        Cell::Text(text) if text.starts_with('-') && text.parse::<i128>().is_ok_and(|int| int < -(10i128.pow(14))) => {
+            text.clone()
+        }
         // A spreadsheet would run such a text as a formula.
         Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) => {
             format!("'{text}")
@@ -91,6 +96,8 @@ fn excel_field(t: Localizer, separators: Separators, cell: &Cell) -> String {
         Cell::Number(number) => t.number(*number).replace(['.', ','], separators.decimal.encode_utf8(&mut [0; 4])),
         // Every region reads this form of a date, and not every region reads the language's own.
         Cell::Time(time) if separators != separators_of(t.0) => time.format("%Y-%m-%d %H:%M:%S").to_string(),
+        // Excel would show such a time as minutes and seconds only, and save it so.
+        Cell::PreciseTime(_) => format!("=\"{}\"", plain_field(t, cell)),
         Cell::Text(text) if would_be_converted(text) => format!("=\"{text}\""),
         _ => plain_field(t, cell),
     }
@@ -127,6 +134,15 @@ mod tests {
         let expected = r#""=""356938035643809""";"=""2.03""";"=""+79001234567""";'=A1;1,5"#;
         assert_eq!(row(Lang::En, CsvForm::Excel(Separators::COMMA)), expected);
         assert!(row(Lang::Ru, CsvForm::Excel(Separators::POINT)).ends_with(",'=A1,1.5"));
+    }
+
+    #[test]
+    fn a_precise_time_and_a_long_integer_keep_every_digit() {
+        let t = Localizer(Lang::En);
+        let time = crate::tests::at("2025-03-14 09:00:01") + chrono::TimeDelta::milliseconds(200);
+        assert_eq!(plain_field(t, &Cell::time(time, true)), "2025-03-14 09:00:01.200");
+        assert_eq!(plain_field(t, &Cell::time(time, false)), "2025-03-14 09:00:01");
+        assert_eq!(plain_field(t, &Cell::Text("-1234605616436508552".into())), "-1234605616436508552");
     }
 
     #[test]

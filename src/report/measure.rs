@@ -1,6 +1,7 @@
 //! Exports recordings, parts of a plot, averages and alarms as spreadsheets, and a plot as a picture.
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::{Cell, Sheet};
 use crate::job::measure::Alarm;
@@ -15,12 +16,20 @@ fn number(value: Option<f64>) -> Cell {
     value.map_or(Cell::Empty, Cell::Number)
 }
 
-/// Spreadsheets show times to the second, so a second column counts from the first row in thousandths.
-pub fn samples_sheet<'a>(t: Localizer, columns: &[Column], rows: impl Iterator<Item = RecordedRow> + 'a) -> Sheet<'a> {
+/// The second column counts seconds from the first row. `step` is the planned interval between rows.
+pub fn samples_sheet<'a>(
+    t: Localizer,
+    columns: &[Column],
+    step: Duration,
+    rows: impl Iterator<Item = RecordedRow> + 'a,
+) -> Sheet<'a> {
     let mut first = None;
     let cells = move |row: RecordedRow| {
         let elapsed = (row.time - *first.get_or_insert(row.time)).num_milliseconds() as f64 / 1000.0;
-        [Cell::Time(row.time), Cell::Number(elapsed)].into_iter().chain(row.values.into_iter().map(number)).collect()
+        [Cell::time(row.time, step < Duration::from_secs(1)), Cell::Number(elapsed)]
+            .into_iter()
+            .chain(row.values.into_iter().map(number))
+            .collect()
     };
     let headings = [t.get("column-time"), t.get("measure-elapsed")];
     Sheet {
@@ -35,7 +44,7 @@ pub fn export_recording(t: Localizer, store: &Store, recording: &Recording, path
     let mut failure = None;
     let runs =
         recording.runs(RUN).map_while(|run| store.recorded(recording, run).map_err(|error| failure = Some(error)).ok());
-    samples_sheet(t, &recording.columns, runs.flatten()).save(t, path)?;
+    samples_sheet(t, &recording.columns, recording.step, runs.flatten()).save(t, path)?;
     failure.map_or(Ok(()), |error| {
         // An incomplete file is removed, since it could be taken for the whole recording.
         _ = std::fs::remove_file(path);

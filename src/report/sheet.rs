@@ -13,6 +13,8 @@ pub enum Cell {
     Empty,
     Number(f64),
     Time(NaiveDateTime),
+    /// A time that is shown with its milliseconds.
+    PreciseTime(NaiveDateTime),
     /// Stays text, whatever it looks like.
     Text(String),
 }
@@ -25,6 +27,10 @@ pub struct Sheet<'a> {
 }
 
 impl Cell {
+    pub fn time(time: NaiveDateTime, milliseconds: bool) -> Self {
+        if milliseconds { Self::PreciseTime(time) } else { Self::Time(time) }
+    }
+
     /// A suspect value is written as text with its reason, so that no formula adds it up.
     pub fn of(t: Localizer, param: &Param, reading: &Reading) -> Self {
         match reading {

@@ -28,8 +28,9 @@ pub(super) fn write(t: Localizer, sheet: Sheet, out: &mut (dyn Write + Send)) ->
 }
 
 fn build(t: Localizer, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
-    let time =
-        Format::new().set_num_format(if t.0 == Lang::Ru { "dd.mm.yyyy hh:mm:ss" } else { "yyyy-mm-dd hh:mm:ss" });
+    let pattern = if t.0 == Lang::Ru { "dd.mm.yyyy hh:mm:ss" } else { "yyyy-mm-dd hh:mm:ss" };
+    let time = Format::new().set_num_format(pattern);
+    let precise_time = Format::new().set_num_format(format!("{pattern}.000"));
     let mut book = Workbook::new();
     let mut rows = sheet.rows.peekable();
     for page in 1.. {
@@ -41,6 +42,7 @@ fn build(t: Localizer, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
                     Cell::Empty => continue,
                     Cell::Number(number) => out.write_number(row, column, number)?,
                     Cell::Time(when) => out.write_datetime_with_format(row, column, when, &time)?,
+                    Cell::PreciseTime(when) => out.write_datetime_with_format(row, column, when, &precise_time)?,
                     Cell::Text(text) => {
                         out.write_string(row, column, text.chars().take(MAX_CHARACTERS).collect::<String>())?
                     }
@@ -60,7 +62,7 @@ fn start(out: &mut Worksheet, title: &str, page: u32, headings: &[String]) -> Re
     out.set_name(if page > 1 || name.is_empty() || name == "History" { format!("{name} {page}") } else { name })?;
     let bold = Format::new().set_bold().set_text_wrap().set_align(FormatAlign::Top);
     for (column, heading) in (0..).zip(headings) {
-        out.set_column_width(column, 20)?.write_string_with_format(0, column, heading, &bold)?;
+        out.set_column_width(column, 23)?.write_string_with_format(0, column, heading, &bold)?;
     }
     out.set_freeze_panes(1, 1).map(drop)
 }

@@ -106,6 +106,10 @@ impl Traces {
         self.resumptions.retain(|time| span.as_ref().is_some_and(|span| span.contains(time)));
     }
 
+    pub fn step(&self) -> Duration {
+        self.step
+    }
+
     pub fn columns(&self) -> &[Column] {
         &self.columns
     }

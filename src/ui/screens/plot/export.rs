@@ -55,7 +55,7 @@ impl Export {
             Self::Table { extension, traces, span } => {
                 let about = format!("{device} {}", time_at(*span.start()).format("%Y-%m-%d %H-%M-%S"));
                 ws.save_file(&about, extension, move |_, path| {
-                    samples_sheet(t, traces.columns(), traces.rows(&span)).save(t, path)
+                    samples_sheet(t, traces.columns(), traces.step(), traces.rows(&span)).save(t, path)
                 });
             }
             Self::Picture => {
