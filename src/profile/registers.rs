@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Id, Label, Order, Param, Profile, SourceError, Type};
+use super::{Access, Id, Label, Order, Param, Profile, SourceError, Type};
 use crate::modbus::Table;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
@@ -21,10 +21,26 @@ pub struct Register {
     pub order: Order,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scale: Option<f64>,
+    /// The register that holds a power of ten for this one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scale_from: Option<Id>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub offset: Option<f64>,
+    /// The lowest and highest bit of a field within the register.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bits: Option<(u8, u8)>,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub unit: String,
     #[serde(default)]
     pub writable: bool,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub write_only: bool,
+    /// The device lacks functions 5 and 6. One register that says so speaks for the whole list.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub no_single_write: bool,
+    /// The device takes no merged reads. One register that says so speaks for the whole list.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub read_alone: bool,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub note: String,
 }
@@ -43,9 +59,15 @@ impl RegisterList {
             address: param.address,
             kind: param.kind,
             order: param.order,
-            scale: param.scale,
+            scale: param.scale.filter(|scale| *scale != 1.0 || param.offset.is_none() && param.scale_from.is_none()),
+            scale_from: param.scale_from.clone(),
+            offset: param.offset,
+            bits: param.bits,
             unit: param.unit.as_deref().unwrap_or_default().to_owned(),
             writable: param.writable(),
+            write_only: param.access == Access::WriteOnly,
+            no_single_write: !profile.spec.line.single_write,
+            read_alone: !profile.spec.line.merge_reads,
             note: param.note.as_ref().map(|note| note.ru.to_string()).unwrap_or_default(),
         };
         Self(profile.params.iter().map(register).collect())
@@ -66,8 +88,16 @@ impl RegisterList {
 
     /// A profile file with one polled group for each table.
     pub fn profile_text(&self, id: &Id, name: &Label) -> String {
-        let mut text =
-            format!("(\n    version: 1,\n    id: {},\n    name: {},\n    groups: [\n", quoted(id), label(name));
+        let mut text = format!("(\n    version: 2,\n    id: {},\n    name: {},\n", quoted(id), label(name));
+        let line = [
+            self.0.iter().any(|register| register.no_single_write).then_some("single_write: false"),
+            self.0.iter().any(|register| register.read_alone).then_some("merge_reads: false"),
+        ];
+        let line: Vec<&str> = line.into_iter().flatten().collect();
+        if !line.is_empty() {
+            _ = writeln!(text, "    line: ({}),", line.join(", "));
+        }
+        text.push_str("    text_order: Abcd,\n    groups: [\n");
         for table in Table::ALL.into_iter().filter(|table| self.0.iter().any(|register| register.table == *table)) {
             let (id, ru, en) = group_of(table);
             _ = writeln!(
@@ -86,12 +116,17 @@ impl RegisterList {
 impl Register {
     fn members(&self) -> Vec<String> {
         let Self { id, name, address, kind, order, scale, unit, writable, note, .. } = self;
+        let order_member = if matches!(kind, Type::Text(_)) { "text_order" } else { "order" };
+        let access = if self.write_only { "access: WriteOnly" } else { "access: Write" };
         let members = [
             Some(format!("id: {}, name: {}, address: {address}, type: {kind:?}", quoted(id), quoted(name))),
-            (*order != Order::Abcd).then(|| format!("order: {order:?}")),
+            (*order != Order::Abcd).then(|| format!("{order_member}: {order:?}")),
+            self.bits.map(|bits| format!("bits: {bits:?}")),
             scale.map(|scale| format!("scale: {scale:?}")),
+            self.scale_from.as_ref().map(|id| format!("scale_from: {}", quoted(id))),
+            self.offset.map(|offset| format!("offset: {offset:?}")),
             (!unit.is_empty()).then(|| format!("unit: {}", quoted(unit))),
-            writable.then(|| "access: Write".to_owned()),
+            writable.then(|| access.to_owned()),
             (!note.is_empty()).then(|| format!("note: {}", quoted(note))),
         ];
         members.into_iter().flatten().collect()
@@ -101,7 +136,7 @@ impl Register {
 /// The id and the names of a table's group. They are data of the profile, which carries both languages.
 fn group_of(table: Table) -> (&'static str, &'static str, &'static str) {
     match table {
-        Table::Coil => ("all-coils", "Катушки", "Coils"),
+        Table::Coil => ("all-coils", "Регистры флагов", "Coils"),
         Table::Discrete => ("all-discrete", "Дискретные входы", "Discrete inputs"),
         Table::Holding => ("all-holding", "Регистры хранения", "Holding registers"),
         Table::Input => ("all-input", "Входные регистры", "Input registers"),

@@ -30,7 +30,7 @@ pub fn read_text(path: &Path) -> Result<String> {
     read().map_err(|fault| fault.at(path))
 }
 
-pub(super) fn decode_text(bytes: &[u8]) -> Option<String> {
+pub fn decode_text(bytes: &[u8]) -> Option<String> {
     let zeros_from = |first: usize| bytes.iter().skip(first).step_by(2).filter(|byte| **byte == 0).count();
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match (zeros_from(0), zeros_from(1)) {
         (0, 0) | (0, 1) | (1, 0) => (if is_mostly_utf8(bytes) { UTF_8 } else { WINDOWS_1251 }, 0),

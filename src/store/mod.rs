@@ -24,7 +24,7 @@ pub use data_dir::DataDir;
 pub use database::Store;
 pub use devices::StoredDevice;
 pub use error::{Fault, MAX_FILE_BYTES, Result, StoreError};
-pub use files::{GrowingFile, load_ron, read_text, replace_file, save_ron};
+pub use files::{GrowingFile, decode_text, load_ron, read_text, replace_file, save_ron};
 pub use history::{Action, Entry, EntryId, Outcome};
 pub use log::start_log;
 pub use period::{BadPeriod, Period};

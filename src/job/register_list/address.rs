@@ -1,6 +1,6 @@
 //! Addresses as manuals print them: from 0, in hex, or as reference numbers such as 40001.
 
-use super::BadRegister;
+use super::bad_register::BadRegister;
 use crate::modbus::Table;
 use crate::profile::Type;
 
@@ -53,7 +53,7 @@ fn first_digit(table: Table) -> char {
 }
 
 /// Spreadsheets group thousands and add `,00`. Three zeros are not dropped, since `40,000` may be either.
-fn whole_digits(text: &str) -> Option<String> {
+pub(super) fn whole_digits(text: &str) -> Option<String> {
     let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
     let grouped = whole.split_whitespace().skip(1).all(|group| group.len() == 3);
     let digits: String = whole.split_whitespace().collect();

@@ -1,13 +1,14 @@
-//! From what a user types, or a row of a file says, to a register of a list that holds together.
+//! Adding, changing and removing the registers of a list, so that it always makes a valid profile.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use super::address::{parse_address, typed_address};
+use super::bad_register::BadRegister;
 use crate::modbus::Table;
 use crate::profile::{Id, Label, Order, Register, RegisterList, SourceError, Type, ValidationError, parse_number};
 
 /// Leaves room within an id's 64 characters for a number that makes it unique.
-const LONGEST_STEM: usize = 56;
+const MAX_STEM_LENGTH: usize = 56;
 
 /// A register that is not checked yet.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -19,23 +20,18 @@ pub struct RegisterDraft {
     /// `None` is a bit or a 16-bit unsigned number, as the table has it.
     pub kind: Option<Type>,
     pub order: Order,
+    /// The bits of a field, as `3` or `4-7`. It is empty for a whole value.
+    pub bits: String,
     pub scale: String,
+    pub scale_from: Option<Id>,
+    pub offset: String,
     pub unit: String,
-    /// Inputs are so in any case.
+    /// Inputs are read-only in any case.
     pub read_only: bool,
+    pub write_only: bool,
+    pub no_single_write: bool,
+    pub read_alone: bool,
     pub note: String,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum BadRegister {
-    NoName,
-    Address(String),
-    /// Such as 40000, which would be the register before the first.
-    ReferenceZero(String),
-    Scale(String),
-    /// With the other register's name.
-    Overlaps(String),
-    Flawed(ValidationError),
 }
 
 impl RegisterDraft {
@@ -47,6 +43,12 @@ impl RegisterDraft {
             kind: Some(register.kind),
             order: register.order,
             scale: register.scale.map(|scale| scale.to_string()).unwrap_or_default(),
+            bits: register.bits.map(bits_text).unwrap_or_default(),
+            scale_from: register.scale_from.clone(),
+            offset: register.offset.map(|offset| offset.to_string()).unwrap_or_default(),
+            write_only: register.write_only,
+            no_single_write: register.no_single_write,
+            read_alone: register.read_alone,
             unit: register.unit.clone(),
             read_only: !register.writable,
             note: register.note.clone(),
@@ -61,6 +63,15 @@ impl RegisterDraft {
                 .filter(|scale| scale.is_normal())
                 .ok_or_else(|| BadRegister::Scale(typed.to_owned()))?,
         };
+        let offset = match self.offset.trim() {
+            "" => 0.0,
+            typed => parse_number(typed).ok_or_else(|| BadRegister::Offset(typed.to_owned()))?,
+        };
+        let bits = match self.bits.trim() {
+            "" => None,
+            typed => Some(parse_bits(typed).ok_or_else(|| BadRegister::Bits(typed.to_owned()))?),
+        };
+        let writable = !self.read_only && matches!(place.table, Table::Coil | Table::Holding);
         Ok(Register {
             id,
             name: Some(self.name.trim().to_owned()).filter(|name| !name.is_empty()).ok_or(BadRegister::NoName)?,
@@ -70,9 +81,35 @@ impl RegisterDraft {
             order: self.order,
             scale: (scale != 1.0).then_some(scale),
             unit: self.unit.trim().to_owned(),
-            writable: !self.read_only && matches!(place.table, Table::Coil | Table::Holding),
+            bits,
+            scale_from: self.scale_from.clone(),
+            offset: (offset != 0.0).then_some(offset),
+            writable,
+            write_only: writable && self.write_only,
+            no_single_write: self.no_single_write,
+            read_alone: self.read_alone,
             note: self.note.trim().to_owned(),
         })
+    }
+}
+
+/// `3` for one bit, and `4-7` for several.
+pub fn bits_text((low, high): (u8, u8)) -> String {
+    if low == high { low.to_string() } else { format!("{low}-{high}") }
+}
+
+fn parse_bits(typed: &str) -> Option<(u8, u8)> {
+    let (low, high) = typed.split_once(['-', '–']).unwrap_or((typed, typed));
+    low.trim().parse().ok().zip(high.trim().parse().ok())
+}
+
+/// The list without the register at `index`.
+pub fn remove(list: &RegisterList, index: usize) -> Result<RegisterList, BadRegister> {
+    let mut list = list.clone();
+    let removed = list.0.remove(index);
+    match list.0.iter().find(|other| other.scale_from.as_ref() == Some(&removed.id)) {
+        Some(scaled) => Err(BadRegister::HoldsScale(scaled.name.clone())),
+        None => Ok(list),
     }
 }
 
@@ -85,7 +122,7 @@ pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> 
             old.id.clone()
         }
         None => {
-            let id = Ids(list.0.iter().map(|register| register.id.clone()).collect()).fresh(&draft.name);
+            let id = Ids::taken(&list.0).fresh(&draft.name);
             list.0.push(draft.register(id.clone())?);
             id
         }
@@ -102,8 +139,14 @@ pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> 
 
 /// The list with an imported one after it.
 pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, BadRegister> {
-    let mut ids = Ids(list.0.iter().map(|register| register.id.clone()).collect());
-    let renamed = more.0.iter().map(|register| Register { id: ids.fresh(&register.id), ..register.clone() });
+    let mut ids = Ids::taken(&list.0);
+    let new_ids: HashMap<&Id, Id> = more.0.iter().map(|register| (&register.id, ids.fresh(&register.id))).collect();
+    let new_id = |old: &Id| new_ids.get(old).unwrap_or(old).clone();
+    let renamed = more.0.iter().map(|register| Register {
+        id: new_id(&register.id),
+        scale_from: register.scale_from.as_ref().map(new_id),
+        ..register.clone()
+    });
     let joined = RegisterList(list.0.iter().cloned().chain(renamed).collect());
     check(&joined).map_or(Ok(joined), |(_, why)| Err(why))
 }
@@ -128,6 +171,10 @@ pub(super) fn check(list: &RegisterList) -> Option<(usize, BadRegister)> {
 pub(super) struct Ids(HashSet<Id>);
 
 impl Ids {
+    pub fn taken<'a>(registers: impl IntoIterator<Item = &'a Register>) -> Self {
+        Self(registers.into_iter().map(|register| register.id.clone()).collect())
+    }
+
     pub fn fresh(&mut self, name: &str) -> Id {
         let stem = Some(slug(name)).filter(|stem| !stem.is_empty()).unwrap_or_else(|| "register".to_owned());
         // Starting from the count keeps thousands of rows named "Reserved" from taking quadratic time.
@@ -153,6 +200,6 @@ pub(super) fn slug(name: &str) -> String {
     };
     let spelt: String = name.to_lowercase().chars().map(latin).collect();
     let mut slug = spelt.split_whitespace().collect::<Vec<_>>().join("_");
-    slug.truncate(LONGEST_STEM);
+    slug.truncate(MAX_STEM_LENGTH);
     slug
 }

@@ -89,13 +89,13 @@ fn a_register_is_added_polled_written_plotted_changed_and_removed() {
 fn a_list_is_imported_and_saved_as_a_model() {
     let (mut window, _bench) = pump();
     std::fs::write(window.will_pick("bad.csv"), "name;address\nA;x").unwrap();
-    window.click("Import CSV…");
-    window.sees("row 2");
+    window.click("Import a file…");
+    window.sees("Rows with a fault: 1");
     window.click("Close");
     add_speed(&mut window);
     std::fs::write(window.will_pick("map.csv"), "Название;Адрес;Тип;Порядок байт\nРасход;30001;float;CDAB").unwrap();
-    window.click("Import CSV…");
-    window.sees("0 (0x0000)");
+    window.click("Import a file…");
+    window.sees("input 0, f32 CDAB, R");
     window.click("Add to the list");
     window.sees("12.5");
     window.click("Save as a profile…");
@@ -171,4 +171,28 @@ fn a_pasted_frame_is_decoded_with_nothing_connected() {
     window.type_in("Frame", "01 03 00 00 00 02 C4 0C");
     window.sees("it should be C4 0B");
     window.sees("read holding registers 0–1");
+}
+
+#[test]
+fn a_mapping_is_corrected_against_live_values_and_remembered() {
+    const LIST: &str = "Signal;Address;Type;Gain\nSpeed;100;word16;10\nFlow;oops;u16;1";
+    let (mut window, _bench) = pump();
+    std::fs::write(window.will_pick("map.csv"), LIST).unwrap();
+    window.click("Import a file…");
+    window.sees("Rows with a fault: 1");
+    window.click("Cell B3");
+    window.type_in("Cell B3", "101");
+    window.sees("Does this number multiply");
+    window.sees("4990");
+    window.click("divisor");
+    window.sees("49.9");
+    window.click("Import row 3");
+    window.click("Import");
+    window.sees("49.9");
+    assert_eq!(window.ws().current().unwrap().device.profile.params.len(), 1);
+
+    window.click("Register list…");
+    std::fs::write(window.will_pick("next.csv"), "Signal;Address;Type;Gain\nLevel;7;u16;100").unwrap();
+    window.click("Import a file…");
+    window.sees("holding 7, u16 ×0.01, RW");
 }

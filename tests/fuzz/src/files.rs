@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use libfuzzer_sys::arbitrary::{Result, Unstructured};
 
-use crate::job::register_list::{NewProfile, RegisterDraft, import};
+use crate::job::register_list::{ListFile, Mapping, NewProfile, RegisterDraft};
 use crate::job::settings::{Comparison, ResolvedSettings};
 use crate::job::verify::{Answers, Plan};
 use crate::profile::{Catalog, Profile};
@@ -89,9 +89,14 @@ fn plan(t: Localizer, path: &Path) -> store::Result<()> {
 }
 
 fn registers(t: Localizer, path: &Path) {
-    let Ok(imported) = import(path).map_err(|error| error.tell(t)) else { return };
-    _ = t.import_remarks(&imported);
-    imported.list.0.iter().for_each(|register| _ = RegisterDraft::of(register));
-    let text = NewProfile::named("Meter", imported.list).text().expect("an imported list makes a profile");
+    let Ok(file) = ListFile::open(path).map_err(|error| error.tell(t)) else { return };
+    let list = file.interpret(0, &Mapping { skip_bad_rows: true, ..Mapping::default() });
+    list.remarks.iter().for_each(|remark| _ = remark.tell(t));
+    list.doubts.iter().for_each(|doubt| _ = t.import_warning(doubt));
+    if list.fault(true).map(|fault| fault.tell(t)).is_some() {
+        return;
+    }
+    list.registers().0.iter().for_each(|register| _ = RegisterDraft::of(register));
+    let text = NewProfile::named("Meter", list.registers()).text().expect("an imported list makes a profile");
     exercise(t, &Arc::new(Profile::parse(&text).unwrap()));
 }

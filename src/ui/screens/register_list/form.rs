@@ -7,7 +7,7 @@ use crate::job::register_list::{
     BadRegister, NUMBER_TYPES, ORDERS, RegisterDraft, RegisterLocation, parse_address, put, type_word,
 };
 use crate::modbus::Table;
-use crate::profile::{Order, Type};
+use crate::profile::{Id, Order, Type};
 use crate::text::{Localize, Localizer};
 use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone};
@@ -26,6 +26,8 @@ struct RegisterDialog {
     /// Why the draft beside it was not taken.
     refused: Option<(RegisterDraft, BadRegister)>,
     focused: bool,
+    /// The other registers that can hold a power of ten, each with its name.
+    exponents: Vec<(Id, String)>,
 }
 
 /// A new register starts with the byte order of the last, since a device keeps to one.
@@ -37,7 +39,18 @@ pub fn open(ws: &mut Workspace, device: DeviceId, index: Option<usize>) {
     };
     let draft = index.and_then(|index| list.0.get(index)).map_or_else(fresh, RegisterDraft::of);
     let length = if let Some(Type::Text(bytes)) = draft.kind { bytes } else { USUAL_TEXT_BYTES };
-    ws.open_dialog(RegisterDialog { device, index, draft, length: length.to_string(), refused: None, focused: false });
+    let others =
+        list.0.iter().enumerate().filter(|(other, register)| Some(*other) != index && register.kind.is_signed());
+    let exponents = others.map(|(_, register)| (register.id.clone(), register.name.clone())).collect();
+    ws.open_dialog(RegisterDialog {
+        device,
+        index,
+        draft,
+        exponents,
+        length: length.to_string(),
+        refused: None,
+        focused: false,
+    });
 }
 
 impl RegisterDialog {
@@ -52,19 +65,25 @@ impl RegisterDialog {
     /// What the fields that are hidden for a bit or a text still hold does not count.
     fn shown(&self) -> RegisterDraft {
         let draft = self.draft.clone();
+        let without_scale = RegisterDraft {
+            bits: String::new(),
+            scale: String::new(),
+            scale_from: None,
+            offset: String::new(),
+            unit: String::new(),
+            ..draft.clone()
+        };
         match draft.kind {
-            _ if self.table().is_some_and(Table::holds_bits) => RegisterDraft {
-                kind: Some(Type::Bool),
-                order: Order::Abcd,
-                scale: String::new(),
-                unit: String::new(),
-                ..draft
-            },
+            _ if self.table().is_some_and(Table::holds_bits) => {
+                RegisterDraft { kind: Some(Type::Bool), order: Order::Abcd, ..without_scale }
+            }
             Some(Type::Text(_)) => {
                 let kind = Some(Type::Text(self.length.trim().parse().unwrap_or(0)));
-                RegisterDraft { kind, scale: String::new(), unit: String::new(), ..draft }
+                RegisterDraft { kind, ..without_scale }
             }
-            Some(Type::Bool) => RegisterDraft { kind: Some(Type::U16), table: self.table(), ..draft },
+            Some(Type::Bool) if self.draft.table.is_none() => {
+                RegisterDraft { kind: Some(Type::U16), table: self.table(), ..draft }
+            }
             _ => draft,
         }
     }
@@ -83,9 +102,9 @@ impl RegisterDialog {
     fn value_rows(&mut self, t: Localizer, ui: &mut Ui) {
         let draft = &mut self.draft;
         let text = draft.kind.filter(|kind| matches!(kind, Type::Text(_)));
-        let kinds = NUMBER_TYPES.map(|kind| (kind, type_word(kind))).into_iter();
+        let kinds = NUMBER_TYPES.into_iter().chain(draft.table.map(|_| Type::Bool)).map(|kind| (kind, type_word(kind)));
         let kinds = kinds.chain([(text.unwrap_or(Type::Text(USUAL_TEXT_BYTES)), t.get("generic-text"))]);
-        let mut kind = draft.kind.filter(|kind| *kind != Type::Bool).unwrap_or(Type::U16);
+        let mut kind = draft.kind.filter(|kind| *kind != Type::Bool || draft.table.is_some()).unwrap_or(Type::U16);
         if pick_row(ui, &t.get("generic-type"), &mut kind, kinds) {
             draft.kind = Some(kind);
         }
@@ -94,7 +113,14 @@ impl RegisterDialog {
         if text.is_some() {
             text_row(ui, &t.get("generic-text-length"), &mut self.length, "");
         } else {
+            text_row(ui, &t.get("generic-bits"), &mut draft.bits, &t.get("generic-bits-hint"));
             text_row(ui, &t.get("generic-scale"), &mut draft.scale, "1");
+            if !self.exponents.is_empty() {
+                let others = self.exponents.iter().map(|(id, name)| (Some(id.clone()), name.clone()));
+                let options = [(None, t.get("generic-no-register"))].into_iter().chain(others);
+                pick_row(ui, &t.get("generic-scale-from"), &mut draft.scale_from, options);
+            }
+            text_row(ui, &t.get("generic-offset"), &mut draft.offset, "0");
             text_row(ui, &t.get("generic-unit"), &mut draft.unit, "");
         }
     }
@@ -138,7 +164,11 @@ impl Dialog for RegisterDialog {
             text_row(ui, &t.get("generic-note"), &mut self.draft.note, "");
             if !matches!(self.table(), Some(Table::Input | Table::Discrete)) {
                 ui.label("");
-                ui.checkbox(&mut self.draft.read_only, t.get("generic-read-only"));
+                ui.horizontal(|ui| {
+                    ui.checkbox(&mut self.draft.read_only, t.get("generic-read-only"));
+                    let write_only = egui::Checkbox::new(&mut self.draft.write_only, t.get("generic-write-only"));
+                    ui.add_enabled(!self.draft.read_only, write_only);
+                });
                 ui.end_row();
             }
         });

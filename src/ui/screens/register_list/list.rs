@@ -4,6 +4,7 @@ use egui::{RichText, Ui};
 
 use super::registers::{list_of, set_list};
 use super::{form, import, save, table};
+use crate::job::register_list::remove;
 use crate::profile::{Register, RegisterList};
 use crate::text::{Localizer, tr};
 use crate::ui::shell::{Dialog, Flow, Workspace};
@@ -32,14 +33,19 @@ impl Dialog for Registers {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, id, list) = (ws.t, self.device, list_of(ws, self.device));
+        let t = ws.t;
+        let id = self.device;
+        let list = list_of(ws, id);
         self.undo.take_if(|(_, after)| *after != list);
         ui.horizontal_wrapped(|ui| {
             if widgets::primary(ui, true, widgets::with_icon(icons::ADD, t.get("generic-add"))).clicked() {
                 form::open(ws, id, None);
             }
             if ui.button(widgets::with_icon(icons::OPEN, t.get("generic-import"))).clicked() {
-                import::pick(ws, id);
+                import::pick(ws, Some(id));
+            }
+            if ui.button(widgets::with_icon(icons::COPY, t.get("generic-paste"))).clicked() {
+                import::open(ws, Some(id));
             }
             if widgets::button(ui, !list.is_empty(), widgets::with_icon(icons::SAVE, t.get("generic-save"))).clicked() {
                 save::open(ws, list.clone());
@@ -55,7 +61,8 @@ impl Dialog for Registers {
             widgets::muted(ui, t.get("generic-empty"));
             return;
         };
-        let (mut edited, mut removed) = (None, None);
+        let mut edited = None;
+        let mut removed = None;
         table::show(t, &list, &t.get("generic-value"), ui, |ui, index| {
             let Register { id, name, .. } = &list.0[index];
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
@@ -76,9 +83,7 @@ impl Dialog for Registers {
         if edited.is_some() {
             form::open(ws, id, edited);
         }
-        if let Some(index) = removed {
-            let mut after = list.clone();
-            after.0.remove(index);
+        if let Some(after) = removed.and_then(|index| ws.report_err(remove(&list, index))) {
             set_list(ws, id, &after);
             self.undo = Some((list, after));
         }

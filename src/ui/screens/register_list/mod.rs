@@ -22,6 +22,7 @@ const ACTIONS: &[Action] = &[
     Action::new(Menu::Device, "action-as-generic", open_as_generic).when(|ws| {
         ws.current().is_some_and(|view| !view.device.profile.is_generic() && view.device.route.serial.is_none())
     }),
+    Action::new(Menu::Tools, "action-import-list", |ws| import::open(ws, current(ws))),
 ];
 
 pub struct RegisterLists;
@@ -37,7 +38,10 @@ impl Screen for RegisterLists {
         let Some(id) = current(ws).filter(bare) else { return };
         widgets::banner(ui, Tone::Plain, &t.get("generic-empty"), |ui| {
             if ui.button(t.get("generic-import")).clicked() {
-                import::pick(ws, id);
+                import::pick(ws, Some(id));
+            }
+            if ui.button(t.get("generic-paste")).clicked() {
+                import::open(ws, Some(id));
             }
             if widgets::primary(ui, true, t.get("generic-add")).clicked() {
                 list::open(ws, id);

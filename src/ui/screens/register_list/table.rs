@@ -3,7 +3,7 @@
 use egui::{RichText, Ui};
 use egui_extras::Column;
 
-use crate::job::register_list::{order_word, type_word};
+use crate::job::register_list::{bits_text, order_word, type_word};
 use crate::profile::RegisterList;
 use crate::text::{Localize, Localizer};
 use crate::ui::widgets;
@@ -16,7 +16,7 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
     let fixed = [
         ("generic-table", 136.0),
         ("generic-wire-address", 120.0),
-        ("generic-type", 76.0),
+        ("generic-type", 96.0),
         ("generic-scale", 80.0),
         ("generic-unit", 62.0),
     ];
@@ -39,7 +39,10 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
             let cells = [
                 register.name.clone(),
                 register.table.tell(t),
-                t.wire_address(register.address),
+                match register.bits {
+                    Some(bits) => format!("{}.{}", register.address, bits_text(bits)),
+                    None => t.wire_address(register.address),
+                },
                 format!(
                     "{} {}",
                     type_word(register.kind),

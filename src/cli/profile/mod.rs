@@ -1,11 +1,14 @@
 //! `profile import`.
 
+mod mapping;
+
 use std::path::PathBuf;
 
 use serde_json::json;
 
+use self::mapping::MappingArgs;
 use super::{Console, Failure, Result};
-use crate::job::register_list::{NameAvailability, NewProfile, import, order_word, type_word};
+use crate::job::register_list::{ImportError, ListFile, NameAvailability, NewProfile, order_word, type_word};
 use crate::profile::Register;
 use crate::text::tr;
 
@@ -17,9 +20,9 @@ pub struct Args {
 
 #[derive(clap::Subcommand)]
 enum ProfileAction {
-    /// Read a register list from CSV, and print it as a profile
+    /// Read a register list from CSV or a workbook, and print it as a profile
     Import {
-        /// CSV with a header that names at least an address column and a name column
+        /// CSV, TSV, XLSX, XLS or ODS
         file: PathBuf,
         /// The model's name; its id is made from it
         #[arg(long, default_value = "Imported")]
@@ -27,14 +30,27 @@ enum ProfileAction {
         /// Also put the profile into the data folder, for use with --device
         #[arg(long)]
         save: bool,
+        /// The sheet of a workbook, by its name or its number from 1
+        #[arg(long, value_name = "SHEET")]
+        sheet: Option<String>,
+        #[command(flatten)]
+        mapping: MappingArgs,
     },
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let (t, ProfileAction::Import { file, name, save }) = (console.t, &args.action);
-    let imported = import(file).map_err(Failure::usage)?;
-    t.import_remarks(&imported).iter().for_each(|remark| console.note(remark));
-    let profile = NewProfile::named(name, imported.list);
+    let t = console.t;
+    let ProfileAction::Import { file: path, name, save, sheet, mapping } = &args.action;
+    let refusal = |fault| Failure::usage(ImportError { path: path.clone(), fault });
+    let file = ListFile::open(path).map_err(Failure::usage)?;
+    let sheet = file.choose_sheet(sheet.as_deref()).map_err(refusal)?;
+    let list = file.interpret(sheet, &mapping.mapping(t, &file, sheet)?);
+    if let Some(fault) = list.fault(list.imported_before) {
+        return Err(refusal(fault));
+    }
+    list.remarks.iter().for_each(|remark| console.note(t.import_remark(remark)));
+    list.doubts.iter().for_each(|doubt| console.note(t.import_warning(doubt)));
+    let profile = NewProfile::named(name, list.registers());
     let text = profile.text().map_err(Failure::usage)?;
     if *save {
         let home = console.store(false).home;
@@ -61,6 +77,9 @@ fn entry(register: &Register) -> serde_json::Value {
         "type": type_word(register.kind),
         "order": order_word(register.order),
         "scale": register.scale.unwrap_or(1.0),
+        "scale_from": register.scale_from,
+        "offset": register.offset.unwrap_or(0.0),
+        "bits": register.bits,
         "unit": Some(&register.unit).filter(|unit| !unit.is_empty()),
         "writable": register.writable,
     })

@@ -1,0 +1,120 @@
+//! What an import has to tell the user: faults, doubts and remarks.
+
+use std::path::PathBuf;
+
+use super::mapping::{AddressForm, ColumnRole, LengthUnit, ScaleMeaning};
+use crate::job::register_list::bad_register::BadRegister;
+use crate::profile::Type;
+use crate::store::Fault;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct ImportError {
+    pub path: PathBuf,
+    pub fault: ImportFault,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum ImportFault {
+    File(Fault),
+    /// The reader's own words come with it.
+    DamagedWorkbook(String),
+    WorkbookTooLarge,
+    TooManyRows,
+    /// No sheet was chosen among several lists, or the chosen one is not there. The names to choose from come with it.
+    ChooseSheet(Vec<String>),
+    NoColumn(ColumnRole),
+    NoRows,
+    /// Each bad row comes with its number.
+    Unsettled {
+        doubts: Vec<Doubt>,
+        bad_rows: Vec<(usize, BadRow)>,
+    },
+}
+
+/// Each variant with a string holds the text of the cell.
+#[derive(Clone, Debug, PartialEq)]
+pub enum BadRow {
+    UnclosedQuote,
+    /// A cell lies beyond the header, as when a decimal comma has split one in two.
+    ExtraCell(String),
+    UnknownWord(ColumnRole, String),
+    /// `1,000` is one or a thousand.
+    AmbiguousScale(String),
+    /// The stated length, or range of addresses, is not that of the type.
+    Length(String),
+    NoTextLength,
+    Bits(String),
+    Register(BadRegister),
+}
+
+impl From<BadRegister> for BadRow {
+    fn from(why: BadRegister) -> Self {
+        Self::Register(why)
+    }
+}
+
+/// A column as messages name it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct ColumnName {
+    pub index: usize,
+    /// It is empty where the list has no header.
+    pub heading: String,
+}
+
+/// Something that decides values and can be read in two ways.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Doubt {
+    pub kind: DoubtKind,
+    pub column: ColumnName,
+    /// The row and the text of a cell that shows it.
+    pub row: usize,
+    pub cell: String,
+}
+
+/// Each variant holds the reading that is used until the user answers.
+#[derive(Clone, Debug, PartialEq)]
+pub enum DoubtKind {
+    /// The column is not used, and looks as if it had this role.
+    UnusedColumn(ColumnRole),
+    /// The column is used in this role, although its heading does not say so.
+    GuessedColumn(ColumnRole),
+    Addresses(AddressForm),
+    ScaleIs(ScaleMeaning),
+    TextLength(LengthUnit),
+    /// The row names no table, while other rows do.
+    EmptyTable,
+    /// The type is taken as 16 bits, but the addresses go in steps of two. It holds the word for the type.
+    WideSteps(String),
+    /// The word for this type says "reversed". It is read with its low word first.
+    Reversed(Type),
+    /// Every block of addresses begins with 1, as 501 and 1501 do.
+    BlocksFromOne,
+    /// There is no column for the byte order or the access, but some text speaks of it.
+    Mentioned(ColumnRole),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum SkipReason {
+    /// A subheading, a total or a repeated header.
+    NoRegister,
+    Reserved,
+    /// An earlier row says the same.
+    Repeated,
+    ByUser,
+}
+
+/// Something that the file itself has settled, and that the user should know of.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Remark {
+    UnusedColumns(Vec<ColumnName>),
+    /// The role was found from the cells, and not from a heading.
+    ColumnByContent(ColumnName, ColumnRole),
+    Addresses(AddressForm),
+    TextLength(LengthUnit),
+    ScaleInUnit,
+    TableFromSubheading,
+    Skipped(SkipReason, Vec<usize>),
+    SkippedBadRow(usize, BadRow),
+    /// The row has a fault, and is read by its basic columns alone, as the first release read it.
+    ReadDespite(usize, BadRow),
+}

@@ -1,0 +1,37 @@
+//! Importing a register list as people keep it: a file gives sheets, and a sheet under a mapping gives registers.
+
+mod address_cell;
+mod answers;
+mod assemble;
+mod build;
+mod columns;
+mod conventions;
+mod delimited;
+mod file;
+mod findings;
+mod first_release;
+mod header;
+mod headings;
+mod interpret;
+mod mapping;
+mod parsed_row;
+mod remembered;
+mod scale_cell;
+mod sheet;
+mod type_cell;
+mod word_cells;
+mod word_meaning;
+mod workbook;
+mod workbook_limits;
+
+pub use answers::{MappingChoice, word_option};
+pub use assemble::RowResult;
+pub use file::ListFile;
+pub use findings::{BadRow, ColumnName, Doubt, DoubtKind, ImportError, ImportFault, Remark, SkipReason};
+pub use header::Header;
+pub use interpret::Interpretation;
+pub use mapping::{AddressForm, CellPosition, ColumnRole, LengthUnit, Mapping, ScaleMeaning, option_word};
+pub use remembered::RememberedMappings;
+pub use sheet::{ListRow, MAX_COLUMNS, MAX_ROWS, column_letters, column_of_letters};
+pub use word_meaning::{usual_meanings, usual_word};
+pub use workbook_limits::{MAX_CELLS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES};

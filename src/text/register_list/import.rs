@@ -1,0 +1,262 @@
+//! The faults, doubts and remarks of an import, in words.
+
+use super::quote::short;
+use crate::job::register_list::{
+    AddressForm, BadRegister, BadRow, ColumnName, ColumnRole, Doubt, DoubtKind, Header, ImportError, ImportFault,
+    LengthUnit, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES, MappingChoice, NUMBER_TYPES, Remark,
+    ScaleMeaning, SkipReason, column_letters, option_word, type_word, word_option,
+};
+use crate::profile::MAX_PARAMS;
+use crate::text::{Localize, Localizer, tr};
+
+/// An error lists this number of bad rows, and counts the rest.
+const MAX_LISTED_ROWS: usize = 20;
+
+impl Localize for ColumnRole {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(match self {
+            Self::Address => "generic-address",
+            Self::Name => "generic-name",
+            Self::Table => "generic-table",
+            Self::Function => "import-role-function",
+            Self::Type => "generic-type",
+            Self::Order => "generic-order",
+            Self::Scale => "generic-scale",
+            Self::Offset => "generic-offset",
+            Self::Unit => "generic-unit",
+            Self::Access => "import-role-access",
+            Self::Length => "import-role-length",
+            Self::Bit => "import-role-bit",
+            Self::Range => "import-role-range",
+            Self::Id => "import-role-id",
+            Self::Note => "generic-note",
+        })
+    }
+}
+
+impl Localize for AddressForm {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(match self {
+            Self::Wire => "import-addresses-wire",
+            Self::FromOne => "import-addresses-from-one",
+            Self::Reference => "import-addresses-reference",
+            Self::ReferenceFromZero => "import-addresses-reference-zero",
+            Self::Hex => "import-addresses-hex",
+            Self::Mixed => "import-addresses-mixed",
+        })
+    }
+}
+
+impl Localize for ScaleMeaning {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(match self {
+            Self::Multiplier => "import-scale-multiplier",
+            Self::Divisor => "import-scale-divisor",
+            Self::Exponent => "import-scale-exponent",
+            Self::Decimals => "import-scale-decimals",
+        })
+    }
+}
+
+impl Localize for LengthUnit {
+    fn tell(&self, t: Localizer) -> String {
+        t.get(if *self == Self::Bytes { "import-length-bytes" } else { "import-length-registers" })
+    }
+}
+
+impl Localize for ColumnName {
+    fn tell(&self, t: Localizer) -> String {
+        match self.heading.as_str() {
+            "" => column_letters(self.index),
+            heading => tr!(t, "import-column-name", letters = column_letters(self.index), heading = short(heading)),
+        }
+    }
+}
+
+impl Localize for MappingChoice {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::Column(_, Some(role)) => tr!(t, "import-use-as", role = role.tell(t)),
+            Self::Column(_, None) => t.get("import-do-not-use"),
+            Self::Word { meaning, .. } => meaning.clone(),
+            Self::Addresses(form) => form.tell(t),
+            Self::ScaleIs(meaning) => meaning.tell(t),
+            Self::TextLength(unit) => unit.tell(t),
+        }
+    }
+}
+
+impl Localize for Doubt {
+    fn tell(&self, t: Localizer) -> String {
+        let question = match &self.kind {
+            DoubtKind::UnusedColumn(role) => tr!(t, "import-doubt-unused", role = role.tell(t)),
+            DoubtKind::GuessedColumn(role) => tr!(t, "import-doubt-guessed", role = role.tell(t)),
+            DoubtKind::Addresses(_) => t.get("import-doubt-addresses"),
+            DoubtKind::ScaleIs(ScaleMeaning::Divisor) => t.get("import-doubt-scale-divides"),
+            DoubtKind::ScaleIs(_) => t.get("import-doubt-scale"),
+            DoubtKind::TextLength(_) => t.get("import-doubt-length"),
+            DoubtKind::Reversed(_) => t.get("import-doubt-reversed"),
+            DoubtKind::BlocksFromOne => t.get("import-doubt-from-one"),
+            DoubtKind::EmptyTable => t.get("import-doubt-table"),
+            DoubtKind::WideSteps(_) => t.get("import-doubt-steps"),
+            DoubtKind::Mentioned(ColumnRole::Access) => t.get("import-doubt-access"),
+            DoubtKind::Mentioned(_) => t.get("import-doubt-order"),
+        };
+        let row = self.row.to_string();
+        tr!(t, "import-doubt", column = self.column.tell(t), row = row, cell = short(&self.cell), question = question)
+    }
+}
+
+impl Localize for BadRow {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::UnclosedQuote => t.get("import-unclosed-quote"),
+            Self::ExtraCell(cell) => tr!(t, "import-extra-cell", cell = short(cell)),
+            Self::UnknownWord(ColumnRole::Table | ColumnRole::Function, cell) => {
+                tr!(t, "import-bad-table", cell = short(cell))
+            }
+            Self::UnknownWord(ColumnRole::Type, cell) => {
+                tr!(t, "import-bad-type", cell = short(cell), known = NUMBER_TYPES.map(type_word).join(", "))
+            }
+            Self::UnknownWord(ColumnRole::Order, cell) => tr!(t, "import-bad-order", cell = short(cell)),
+            Self::UnknownWord(ColumnRole::Access, cell) => tr!(t, "import-bad-access", cell = short(cell)),
+            Self::UnknownWord(role, cell) => tr!(t, "import-bad-number", cell = short(cell), role = role.tell(t)),
+            Self::AmbiguousScale(cell) => tr!(t, "import-ambiguous-scale", cell = short(cell)),
+            Self::Length(cell) => tr!(t, "import-bad-length", cell = short(cell)),
+            Self::NoTextLength => t.get("import-no-text-length"),
+            Self::Bits(cell) => tr!(t, "import-bad-bits", cell = short(cell)),
+            Self::Register(why) => why.tell(t),
+        }
+    }
+}
+
+impl Localize for Remark {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::UnusedColumns(columns) => {
+                let names: Vec<String> = columns.iter().map(|column| column.tell(t)).collect();
+                tr!(t, "import-unused-columns", list = names.join(", "))
+            }
+            Self::ColumnByContent(column, role) => {
+                tr!(t, "import-by-content", column = column.tell(t), role = role.tell(t))
+            }
+            Self::Addresses(form) => tr!(t, "import-addresses-taken", form = form.tell(t)),
+            Self::TextLength(unit) => tr!(t, "import-length-taken", unit = unit.tell(t)),
+            Self::ScaleInUnit => t.get("import-scale-in-unit"),
+            Self::TableFromSubheading => t.get("import-table-from-subheading"),
+            Self::Skipped(reason, rows) => {
+                let key = match reason {
+                    SkipReason::NoRegister => "import-skipped-rows",
+                    SkipReason::Reserved => "import-skipped-reserved",
+                    SkipReason::Repeated => "import-skipped-repeated",
+                    SkipReason::ByUser => "import-skipped-by-user",
+                };
+                let rows: Vec<String> = rows.iter().map(usize::to_string).collect();
+                tr!(t, key, list = short(&rows.join(", ")))
+            }
+            Self::SkippedBadRow(row, why) => tr!(t, "import-skipped-bad", row = row.to_string(), why = why.tell(t)),
+            Self::ReadDespite(row, why) => tr!(t, "import-read-despite", row = row.to_string(), why = why.tell(t)),
+        }
+    }
+}
+
+/// The messages name options of the command line. The window shows doubts and bad rows in its own way.
+impl Localize for ImportFault {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::File(fault) => fault.tell(t),
+            Self::DamagedWorkbook(detail) => tr!(t, "import-damaged-workbook", detail = short(detail)),
+            Self::WorkbookTooLarge => tr!(
+                t,
+                "import-workbook-too-large",
+                file = MAX_WORKBOOK_BYTES >> 20,
+                unpacked = MAX_UNPACKED_BYTES >> 20,
+                cells = MAX_CELLS / 1_000_000
+            ),
+            Self::TooManyRows => tr!(t, "import-too-many-rows", registers = MAX_PARAMS, rows = MAX_ROWS),
+            Self::ChooseSheet(names) => tr!(t, "import-choose-sheet", list = names.join(", ")),
+            Self::NoColumn(role) => tr!(t, "import-no-column", role = role.tell(t), word = option_word(*role)),
+            Self::NoRows => t.get("import-no-rows"),
+            Self::Unsettled { doubts, bad_rows } => {
+                let mut lines: Vec<String> = doubts.iter().map(|doubt| t.doubt_with_options(doubt)).collect();
+                lines.extend(t.bad_rows_with_options(bad_rows));
+                lines.join("\n")
+            }
+        }
+    }
+}
+
+impl Localize for ImportError {
+    fn tell(&self, t: Localizer) -> String {
+        format!("{}: {}", self.path.display(), self.fault.tell(t))
+    }
+}
+
+impl Localizer {
+    pub fn list_columns(self, header: &Header, width: usize) -> String {
+        let name = |index: usize| ColumnName { index, heading: header.heading(index) }.tell(self);
+        (0..width).map(name).collect::<Vec<_>>().join(", ")
+    }
+
+    fn doubt_with_options(self, doubt: &Doubt) -> String {
+        let t = self;
+        let options: Vec<String> = doubt.answers().iter().map(MappingChoice::option).collect();
+        tr!(t, "import-settle-with", what = doubt.tell(t), options = options.join(" | "))
+    }
+
+    /// A doubt that does not stop the import, with the reading that was used.
+    pub fn import_warning(self, doubt: &Doubt) -> String {
+        let t = self;
+        let what = self.doubt_with_options(doubt);
+        let used = match doubt.kind {
+            DoubtKind::Addresses(form) => form.tell(t),
+            DoubtKind::ScaleIs(meaning) => meaning.tell(t),
+            DoubtKind::TextLength(unit) => unit.tell(t),
+            DoubtKind::BlocksFromOne => AddressForm::Wire.tell(t),
+            DoubtKind::Reversed(_) => "CDAB".to_owned(),
+            _ => return tr!(t, "import-warning", what = what),
+        };
+        tr!(t, "import-warning-used", what = what, used = used)
+    }
+
+    /// A remark on the command line. One about a fault names the options that mend it.
+    pub fn import_remark(self, remark: &Remark) -> String {
+        match remark {
+            Remark::ReadDespite(_, why) => self.with_options_for(why, remark.tell(self)),
+            _ => remark.tell(self),
+        }
+    }
+
+    fn with_options_for(self, why: &BadRow, what: String) -> String {
+        let t = self;
+        let options = match why {
+            BadRow::UnknownWord(role, word) => {
+                format!("{} | --column {}=…", word_option(*role, &short(word), "…"), option_word(*role))
+            }
+            BadRow::Register(BadRegister::Scale(word)) | BadRow::AmbiguousScale(word) => {
+                format!("{} | --scale-is …", word_option(ColumnRole::Scale, &short(word), "…"))
+            }
+            BadRow::Register(BadRegister::ReferenceZero(_)) => "--addresses reference-0 | --addresses wire".to_owned(),
+            BadRow::Length(_) => "--column length=none | --word type:…=…".to_owned(),
+            _ => return what,
+        };
+        tr!(t, "import-settle-with", what = what, options = options)
+    }
+
+    /// A word that is unknown in a hundred rows is told once.
+    fn bad_rows_with_options(self, bad_rows: &[(usize, BadRow)]) -> Vec<String> {
+        let t = self;
+        let mut listed: Vec<&(usize, BadRow)> = Vec::new();
+        for bad in bad_rows {
+            if listed.len() < MAX_LISTED_ROWS && listed.iter().all(|(_, why)| *why != bad.1) {
+                listed.push(bad);
+            }
+        }
+        let line = |(row, why): &&(usize, BadRow)| {
+            let what = tr!(t, "import-row", row = row.to_string(), why = why.tell(t));
+            t.with_options_for(why, what)
+        };
+        let total = (!bad_rows.is_empty()).then(|| tr!(t, "import-bad-rows", count = bad_rows.len()));
+        listed.iter().map(line).chain(total).collect()
+    }
+}

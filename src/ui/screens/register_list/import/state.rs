@@ -1,0 +1,86 @@
+//! A list that is open on the mapping screen.
+
+use crate::job::register_list::{
+    BadRegister, CellPosition, ImportFault, Interpretation, ListFile, Mapping, RememberedMappings, join,
+};
+use crate::profile::RegisterList;
+
+pub struct OpenList {
+    pub file: ListFile,
+    pub sheet: usize,
+    /// The controls change this, and [`Self::refresh`] then brings the rest up to date.
+    pub mapping: Mapping,
+    /// The mapping that `result` was made under.
+    applied: Mapping,
+    pub result: Interpretation,
+    pub fault: Option<ImportFault>,
+    /// The device's own list, and that list with this one after it. The second is `None` while the first is empty.
+    held: RegisterList,
+    pub joined: Option<Result<RegisterList, BadRegister>>,
+    remembered: RememberedMappings,
+    pub is_remembered: bool,
+    pub header_rows_text: String,
+    pub only_bad_rows: bool,
+    /// The cell that is being mended, and its text so far.
+    pub editing: Option<(CellPosition, String)>,
+}
+
+impl OpenList {
+    pub fn new(file: ListFile, remembered: RememberedMappings, held: RegisterList) -> Self {
+        let sheet = file.likely_sheets().first().copied().unwrap_or(0);
+        let mut list = Self {
+            result: file.interpret(sheet, &Mapping::default()),
+            file,
+            sheet,
+            mapping: Mapping::default(),
+            applied: Mapping::default(),
+            fault: None,
+            held,
+            joined: None,
+            remembered,
+            is_remembered: false,
+            header_rows_text: String::new(),
+            only_bad_rows: false,
+            editing: None,
+        };
+        list.show_sheet(sheet);
+        list
+    }
+
+    pub fn show_sheet(&mut self, sheet: usize) {
+        self.sheet = sheet;
+        let remembered = self.remembered.find(|rows| self.file.header(sheet, rows));
+        self.is_remembered = remembered.is_some();
+        self.start_with(remembered.unwrap_or_default());
+    }
+
+    pub fn guess_anew(&mut self) {
+        self.is_remembered = false;
+        self.start_with(Mapping::default());
+    }
+
+    fn start_with(&mut self, mapping: Mapping) {
+        self.mapping = mapping;
+        self.editing = None;
+        self.interpret();
+        self.header_rows_text = self.result.header.last_row.to_string();
+    }
+
+    /// Returns whether the mapping has changed.
+    pub fn refresh(&mut self) -> bool {
+        let changed = self.mapping != self.applied;
+        if changed {
+            self.interpret();
+        }
+        changed
+    }
+
+    fn interpret(&mut self) {
+        self.result = self.file.interpret(self.sheet, &self.mapping);
+        self.applied = self.mapping.clone();
+        self.fault = self.result.fault(false);
+        let can_join = self.fault.is_none() && !self.held.is_empty();
+        self.joined = can_join.then(|| join(&self.held, &self.result.registers()));
+        self.only_bad_rows &= self.result.bad_rows().next().is_some();
+    }
+}
