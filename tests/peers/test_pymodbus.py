@@ -5,7 +5,7 @@ import re
 import socket
 import threading
 import unittest
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from typing import Any, Final
@@ -25,7 +25,9 @@ Run = Callable[[str], Any]
 
 
 @contextmanager
-def server(framing: str, port: str | None = None) -> Iterator[tuple[int, list[Write]]]:
+def server(
+    framing: str, port: str | None = None, registers: Mapping[int, str] = REGISTERS
+) -> Iterator[tuple[int, list[Write]]]:
     """Serves on a serial port, or else on loopback. Gives its TCP port and the writes that it takes."""
     writes: list[Write] = []
 
@@ -34,7 +36,7 @@ def server(framing: str, port: str | None = None) -> Iterator[tuple[int, list[Wr
             writes.append((function, address, list(new)))
 
     async def start() -> ModbusSerialServer | ModbusTcpServer:
-        runs = [SimData(at, values=words(text), datatype=DataType.REGISTERS) for at, text in REGISTERS.items()]
+        runs = [SimData(at, values=words(text), datatype=DataType.REGISTERS) for at, text in registers.items()]
         device, framer = SimDevice(1, simdata=runs, action=note), FRAMINGS[framing]
         made: ModbusSerialServer | ModbusTcpServer
         if port is None:
