@@ -5,7 +5,7 @@ import-role-length = Длина
 import-role-bit = Бит
 import-role-range = Диапазон
 import-role-id = Идентификатор
-import-role-none = Не используется
+import-role-none = не нужен
 import-addresses-wire = адреса в запросе, с 0
 import-addresses-from-one = счёт с 1
 import-addresses-reference = номера: 40001 = 0
@@ -93,7 +93,7 @@ mapping-bits = биты { $bits }
 mapping-meaning-of = { $role }: значение слова «{ $word }»
 mapping-empty-cell = (пусто)
 mapping-all-rows = (все строки)
-mapping-unknown = не распознано
+mapping-unknown = неизвестно
 mapping-words = Значения слов
 mapping-more-words = Ещё слов: { $count }. Проверьте назначение столбца.
 mapping-remarks = Замечания

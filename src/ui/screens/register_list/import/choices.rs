@@ -84,7 +84,7 @@ pub fn summary(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
             Some(fault) => _ = widgets::told(ui, Tone::Bad, fault.tell(t)),
         }
         let bad = list.result.bad_rows().count();
-        if bad > 0 {
+        if bad > 0 || list.only_bad_rows {
             let tone = if list.mapping.skip_bad_rows { Tone::Plain } else { Tone::Bad };
             widgets::told(ui, tone, tr!(t, "mapping-bad-count", count = bad));
             ui.checkbox(&mut list.only_bad_rows, t.get("mapping-only-bad"));
@@ -131,11 +131,13 @@ fn words(t: Localizer, list: &mut OpenList, role: ColumnRole, ui: &mut Ui) {
         } else {
             usual_word(role, &heading, &meaning).is_some()
         };
-        let hint = guessed.unwrap_or_else(|| if word.is_empty() { String::new() } else { t.get("mapping-unknown") });
+        let hint = guessed.unwrap_or_else(|| {
+            if word.is_empty() { empty_cell_hint(role, column.is_some()).to_owned() } else { t.get("mapping-unknown") }
+        });
         let name = tr!(t, "mapping-meaning-of", role = role.tell(t), word = shown.as_str());
         ui.push_id((role as u8, word), |ui| {
             ui.horizontal(|ui| {
-                let size = egui::vec2(96.0, ui.spacing().interact_size.y);
+                let size = egui::vec2(88.0, ui.spacing().interact_size.y);
                 ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
                     ui.set_min_width(size.x);
                     widgets::cut(ui, shown.as_str());
@@ -152,6 +154,17 @@ fn words(t: Localizer, list: &mut OpenList, role: ColumnRole, ui: &mut Ui) {
     }
     if all.len() > MAX_WORDS {
         widgets::told(ui, Tone::Warning, tr!(t, "mapping-more-words", count = all.len() - MAX_WORDS));
+    }
+}
+
+/// What an empty cell usually means. The table and the type may also follow from the address.
+fn empty_cell_hint(role: ColumnRole, has_column: bool) -> &'static str {
+    match role {
+        ColumnRole::Type => "u16",
+        ColumnRole::Order => "ABCD",
+        ColumnRole::Access if has_column => "R",
+        ColumnRole::Access => "RW",
+        _ => "",
     }
 }
 

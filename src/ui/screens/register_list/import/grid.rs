@@ -14,7 +14,7 @@ use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::theme::ROW;
 use crate::ui::widgets::{self, Tone};
 
-const CELL_WIDTH: f32 = 124.0;
+const CELL_WIDTH: f32 = 108.0;
 
 /// A line of the table.
 #[derive(Clone, Copy)]
@@ -27,19 +27,21 @@ enum Line {
 
 /// Returns the indexes of the result's rows that are in view. `live` is `None` with no device.
 pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, height: f32, ui: &mut Ui) -> Vec<usize> {
-    let OpenList { file, sheet, mapping, result, editing, only_bad_rows, .. } = list;
+    let OpenList { file, sheet, mapping, result, editing, only_bad_rows, column_order, .. } = list;
     let sheet_rows = &file.sheets[*sheet].rows;
     let above = sheet_rows.iter().take_while(|row| !*only_bad_rows && row.number <= result.header.last_row).count();
-    let body =
-        (0..result.rows.len()).filter(|index| !*only_bad_rows || matches!(result.rows[*index].1, RowResult::Bad(_)));
+    // A row that is being mended stays in view, even once its text so far has no fault.
+    let mended_row = editing.as_ref().map(|(position, _)| position.row);
+    let is_shown = |(row, result): &(ListRow, RowResult)| {
+        !*only_bad_rows || matches!(result, RowResult::Bad(_)) || Some(row.number) == mended_row
+    };
+    let body = (0..result.rows.len()).filter(|index| is_shown(&result.rows[*index]));
     let lines: Vec<Line> = (0..above).map(Line::Above).chain(body.map(Line::Body)).collect();
-    // The columns that are used come first, so that they are in view beside the result.
-    let mut columns: Vec<usize> = (0..result.width).collect();
-    columns.sort_by_key(|column| result.columns.role_of(*column).is_none() && !mapping.columns.contains_key(column));
+    let columns: Vec<usize> = column_order.iter().copied().chain(column_order.len()..result.width).collect();
 
     let mut table = widgets::table(ui, ("mapping", result.width)).auto_shrink([true, false]);
     table = table.min_scrolled_height(height).max_scroll_height(height);
-    table = table.column(Column::exact(64.0)).column(Column::exact(270.0).clip(true));
+    table = table.column(Column::exact(58.0)).column(Column::exact(250.0).clip(true));
     if live.is_some() {
         table = table.column(Column::exact(120.0).clip(true));
     }

@@ -21,7 +21,7 @@ use crate::ui::widgets::theme::ROW;
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-const WORDS_WIDTH: f32 = 270.0;
+const WORDS_WIDTH: f32 = 256.0;
 /// What the dialog's title, buttons and margins take of the window's height.
 const FRAME_HEIGHT: f32 = 140.0;
 
@@ -176,7 +176,7 @@ impl Dialog for MappingScreen {
             let table_size = egui::vec2(ui.available_width() - WORDS_WIDTH, height);
             ui.allocate_ui_with_layout(table_size, column, |ui| {
                 egui::ScrollArea::horizontal().id_salt("columns").auto_shrink([false, true]).show(ui, |ui| {
-                    in_view = grid::show(t, list, live, height - 3.0 * ROW, ui);
+                    in_view = grid::show(t, list, live, height - 2.5 * ROW, ui);
                 });
             });
             ui.allocate_ui_with_layout(egui::vec2(ui.available_width(), height), column, |ui| {

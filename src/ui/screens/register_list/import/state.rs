@@ -1,7 +1,7 @@
 //! A list that is open on the mapping screen.
 
 use crate::job::register_list::{
-    BadRegister, CellPosition, ImportFault, Interpretation, ListFile, Mapping, RememberedMappings, join,
+    BadRegister, CellPosition, ColumnRole, ImportFault, Interpretation, ListFile, Mapping, RememberedMappings, join,
 };
 use crate::profile::RegisterList;
 
@@ -21,6 +21,8 @@ pub struct OpenList {
     pub is_remembered: bool,
     pub header_rows_text: String,
     pub only_bad_rows: bool,
+    /// The columns that matter most come first, so that they are in view. They do not move when a role is changed.
+    pub column_order: Vec<usize>,
     /// The cell that is being mended, and its text so far.
     pub editing: Option<(CellPosition, String)>,
 }
@@ -41,6 +43,7 @@ impl OpenList {
             is_remembered: false,
             header_rows_text: String::new(),
             only_bad_rows: false,
+            column_order: Vec::new(),
             editing: None,
         };
         list.show_sheet(sheet);
@@ -64,6 +67,13 @@ impl OpenList {
         self.editing = None;
         self.interpret();
         self.header_rows_text = self.result.header.last_row.to_string();
+        let place = |column: &usize| {
+            let role = self.result.columns.role_of(*column);
+            (role != Some(ColumnRole::Name), role.is_none(), role)
+        };
+        let mut order: Vec<usize> = (0..self.result.width).collect();
+        order.sort_by_key(place);
+        self.column_order = order;
     }
 
     /// Returns whether the mapping has changed.
@@ -81,6 +91,6 @@ impl OpenList {
         self.fault = self.result.fault(false);
         let can_join = self.fault.is_none() && !self.held.is_empty();
         self.joined = can_join.then(|| join(&self.held, &self.result.registers()));
-        self.only_bad_rows &= self.result.bad_rows().next().is_some();
+        self.only_bad_rows &= self.result.bad_rows().next().is_some() || self.editing.is_some();
     }
 }
