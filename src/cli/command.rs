@@ -3,8 +3,7 @@
 use serde_json::json;
 
 use super::{Console, LinkArgs, Result, json};
-use crate::device::DeviceError;
-use crate::job::{Argument, Context, InputError, JobError, download, parse_arguments, run_command};
+use crate::job::{Argument, Context, InputError, download_erased, parse_arguments, run_command, run_erasing_command};
 use crate::profile::{Access, Command, Profile};
 use crate::text::{Localize, tr};
 
@@ -39,33 +38,31 @@ pub fn run(console: &Console, args: &Args) -> Result {
     model.as_deref().map(parse).transpose()?;
     args.link.with_device(console, |context| {
         let (command, arguments) = parse(&context.profile())?;
-        if let Some(warning) = &command.spec.warning {
-            console.note(t.label(warning));
-            offer_download(console, context, &command, args.download_first)?;
+        command.spec.warning.iter().for_each(|warning| console.note(t.label(warning)));
+        let downloads = offer_download(console, context, &command, args.download_first)?;
+        if command.spec.warning.is_some() {
             console.confirm(&format!("{}?", t.label(&command.spec.name)))?;
         }
-        run_command(context, name, &arguments)?;
+        let run = if downloads { run_erasing_command } else { run_command };
+        run(context, name, &arguments)?;
         let done = tr!(t, "command-done", command = t.label(&command.spec.name));
         console.result(json::about(&context.session.device, json!({"command": name, "done": true})), [vec![done]])
     })
 }
 
 /// A download can take minutes, so a script gets one only if it asks.
-fn offer_download(console: &Console, context: &mut Context, command: &Command, wanted: bool) -> Result {
+fn offer_download(console: &Console, context: &mut Context, command: &Command, wanted: bool) -> Result<bool> {
     let t = console.t;
-    let profile = context.profile();
-    let erased: Vec<_> = command.spec.erases.iter().filter_map(|id| profile.archive(id)).collect();
-    if erased.is_empty() || !wanted && (console.unattended() || !console.agrees(&t.get("cli-download-first"))?) {
-        return Ok(());
+    if command.spec.erases.is_empty()
+        || !wanted && (console.unattended() || !console.agrees(&t.get("cli-download-first"))?)
+    {
+        return Ok(false);
     }
-    for archive in erased {
-        let told = match download(context, &archive.spec.id, None) {
-            Err(JobError::Device(DeviceError::Unsupported)) => t.get("archive-not-kept"),
-            downloaded => downloaded?.tell(t),
-        };
-        console.note(format!("{}. {told}", t.label(&archive.spec.name)));
+    for (name, downloaded) in download_erased(context, command)? {
+        let told = downloaded.map_or_else(|| t.get("archive-not-kept"), |downloaded| downloaded.tell(t));
+        console.note(format!("{}. {told}", t.label(&name)));
     }
-    Ok(())
+    Ok(true)
 }
 
 fn list(console: &Console, profile: &Profile) -> Result {

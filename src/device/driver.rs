@@ -1,8 +1,8 @@
 //! The interface between generic code and a device family's own procedures. The defaults are plain Modbus.
 
-use super::{Device, DeviceError, Download, Event, Result, Session, TerminalDriver};
+use super::{Device, DeviceError, Event, Result, Session, TerminalDriver};
 use crate::link::Retries;
-use crate::modbus::{Effect, NoReplyCause, RegisterAddress, Table, UnitId};
+use crate::modbus::{Effect, NoReplyCause, RegisterAddress, Request, Table, UnitId};
 use crate::profile::{
     Access, Archive, Block, Condition, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, plan,
 };
@@ -42,7 +42,11 @@ pub trait Driver: Sync {
     }
 
     fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
-        session.read_standard(block)
+        if session.device.profile.spec.line.numbered {
+            super::numbered::read(session, block)
+        } else {
+            session.read_standard(block)
+        }
     }
 
     /// Comes just before each write or command, and before a time that it carries is taken.
@@ -95,9 +99,9 @@ pub trait Driver: Sync {
         None
     }
 
-    /// Hands over the records that are newer than the download's bookmark.
-    fn download(&self, _session: &mut Session, _archive: &Archive, _download: &mut Download) -> Result<()> {
-        Err(DeviceError::Unsupported)
+    /// A request of function 3, 4 or 16, in the form that the device's route needs.
+    fn addressed(&self, _device: &Device, request: Request) -> Request {
+        request
     }
 
     /// Decodes a record of an event archive.

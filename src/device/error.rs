@@ -4,6 +4,15 @@ use crate::link::LinkError;
 use crate::modbus::{ExceptionKind, ExceptionRules, NoReplyCause, UnitId, exception};
 use crate::profile::{Id, Label};
 
+/// Why a position of an archive gave neither a record nor "no record".
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Failure {
+    Refused(u8),
+    Unanswered,
+    /// The replies had a wrong length, or never agreed with each other.
+    Malformed,
+}
+
 pub type Result<T, E = DeviceError> = std::result::Result<T, E>;
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -57,12 +66,30 @@ pub enum DeviceError {
     /// A download has moved registers that other programs rely on.
     #[error("the journal's pointers were not put back: {0}")]
     PointersNotRestored(Box<DeviceError>),
+    /// It has no serial number, and its records contradict those that are stored under its name.
+    #[error("the records are another meter's")]
+    OtherMeter,
+    #[error("the device answers, but gives no records: {0:?}")]
+    NoRecordsGiven(Failure),
+    #[error("the archive kept changing while it was read")]
+    ArchiveChanging,
+    #[error("the clock is not readable")]
+    NoClock,
     #[error("the device has no such thing")]
     Unsupported,
 }
 
 impl DeviceError {
     pub const CANCELLED: Self = Self::Link(LinkError::Cancelled);
+
+    /// The failure of the line that lies behind this error.
+    pub fn link_cause(&self) -> Option<&LinkError> {
+        match self {
+            Self::Link(cause) => Some(cause),
+            Self::PointersNotRestored(cause) => cause.link_cause(),
+            _ => None,
+        }
+    }
 
     pub fn refusal(&self) -> Option<u8> {
         if let Self::Refused { code, .. } = self { Some(*code) } else { None }

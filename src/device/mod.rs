@@ -1,4 +1,4 @@
-//! What data cannot say, one module for each family behind [`Driver`]: identify, unlock, archives.
+//! Talking to a device: sessions, the archive engine, and a [`Driver`] for what a family's profile cannot say.
 
 mod adi;
 mod archive;
@@ -10,6 +10,7 @@ mod error;
 mod families;
 mod identify;
 mod model;
+mod numbered;
 mod observer;
 mod piu;
 mod read;
@@ -21,10 +22,15 @@ mod snapshot;
 mod terminal;
 mod vzljot;
 
-pub use archive::{Batch, Change, Download, Ending, Event, Record, Subject};
+#[cfg(test)]
+pub use archive::read_record;
+pub use archive::{
+    Address, Batch, Change, Checkpoint, Download, Downloaded, Ending, Event, FailedPosition, Record, RecordStore,
+    Scope, Subject, download,
+};
 pub use call::{Caller, answer_call};
 pub use driver::{Driver, Match, WriteKind};
-pub use error::{DeviceError, Result};
+pub use error::{DeviceError, Failure, Result};
 pub use families::driver;
 pub use identify::{DeviceQuery, identify, version};
 pub use model::{Device, DeviceKey, Identity, Route};

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use chrono::{Datelike, Months, NaiveDateTime, TimeDelta};
+use chrono::{Local, NaiveDateTime};
 
+use super::archive_gaps::{Gap, GapFinder};
 use super::{Result, find_archive};
-use crate::device::{DeviceKey, Event, driver};
+use crate::device::{Checkpoint, DeviceKey, Event, driver};
 use crate::profile::{Aggregation, Archive, ArchiveKind, Param, Profile, Role};
 use crate::store::{Period, Store, StoredRecord};
 
@@ -33,17 +34,21 @@ impl ArchiveView {
         period: Period,
     ) -> Result<Self> {
         let archive = find_archive(profile, archive)?.clone();
-        let records = store.records(device, &archive.spec.id, period)?;
-        Ok(Self::new(profile.clone(), archive, records))
+        let id = &archive.spec.id;
+        let checkpoint = store.bookmark(device, id)?.and_then(|text| Checkpoint::parse(&text)).unwrap_or_default();
+        let losses = checkpoint.losses.iter().map(|order| store.count_before(device, id, *order));
+        let losses: Vec<usize> = losses.collect::<Result<_, _>>()?;
+        let now = Local::now().naive_local() + checkpoint.drift().unwrap_or_default();
+        // A gap shows only between records that follow each other, so those outside the period are needed too.
+        let records = store.records(device, id, Period::default())?;
+        let finder = GapFinder { archive: &archive, period, now };
+        let (records, rows) = select(&finder, records, &losses);
+        Ok(Self { profile: profile.clone(), archive, records, rows })
     }
 
     pub fn new(profile: Arc<Profile>, archive: Archive, records: Vec<StoredRecord>) -> Self {
-        let (mut rows, mut last) = (Vec::with_capacity(records.len()), None);
-        for (index, record) in records.iter().enumerate() {
-            rows.extend(last.zip(record.time).and_then(|(last, time)| gap(archive.spec.kind, last, time)));
-            rows.push(Row::Record(index));
-            last = record.time.or(last);
-        }
+        let finder = GapFinder { archive: &archive, period: Period::default(), now: NaiveDateTime::MIN };
+        let (records, rows) = select(&finder, records, &[]);
         Self { profile, archive, records, rows }
     }
 
@@ -90,20 +95,24 @@ impl ArchiveView {
     }
 }
 
-/// Steps are rounded, since a record may be stamped a few seconds either side of its hour.
-fn gap(kind: ArchiveKind, last: NaiveDateTime, next: NaiveDateTime) -> Option<Row> {
-    let by = |step: TimeDelta| {
-        Some(((next - last + step / 2).num_seconds() / step.num_seconds(), last.checked_add_signed(step)?))
-    };
-    let (steps, first) = match kind {
-        ArchiveKind::Hourly => by(TimeDelta::hours(1))?,
-        ArchiveKind::Daily => by(TimeDelta::days(1))?,
-        ArchiveKind::Monthly => {
-            let months = i64::from(next.year() - last.year()) * 12 + i64::from(next.month()) - i64::from(last.month());
-            let days = i64::from(next.day()) - i64::from(last.day());
-            (months + days / 16, last.checked_add_months(Months::new(1))?)
+/// The period's records, and its rows. `losses` are the indexes of records before which some were written over.
+fn select(finder: &GapFinder, all: Vec<StoredRecord>, losses: &[usize]) -> (Vec<StoredRecord>, Vec<Row>) {
+    let row = |Gap { first, count }| Row::Gap { first, count };
+    let oldest = all.iter().find_map(|record| record.time);
+    let mut rows = Vec::from_iter(oldest.map_or_else(|| finder.whole(), |oldest| finder.before(oldest)).map(row));
+    let mut selected = 0;
+    let mut then = None;
+    for (index, record) in all.iter().enumerate() {
+        let earlier = index.checked_sub(1).map(|before| &all[before]);
+        rows.extend(earlier.and_then(|earlier| finder.between(then, earlier, record)).map(row));
+        if finder.contains(record) {
+            // How many were written over is not known, so they count as one.
+            rows.extend(losses.contains(&index).then(|| Row::Gap { first: then.unwrap_or_default(), count: 1 }));
+            rows.push(Row::Record(selected));
+            selected += 1;
         }
-        ArchiveKind::Variable | ArchiveKind::Events => return None,
-    };
-    (steps > 1).then(|| Row::Gap { first, count: steps as u64 - 1 })
+        then = record.time.or(then);
+    }
+    rows.extend(then.and_then(|newest| finder.after(newest)).map(row));
+    (all.into_iter().filter(|record| finder.contains(record)).collect(), rows)
 }

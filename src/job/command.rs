@@ -2,7 +2,9 @@
 
 use chrono::{NaiveDateTime, SubsecRound};
 
+use super::context::IfLocked;
 use super::context::outcome_of;
+use super::download::{download_erased, download_until_nothing_is_new};
 use super::settling::{ACCEPTED_WAIT, CLOCK_SLACK_SECONDS, SETTLE_WAIT, read_until};
 use super::{Context, InputError, JobError, Result};
 use crate::device::{self, DeviceError, Session, WriteKind};
@@ -38,6 +40,21 @@ pub fn parse_arguments(command: &Command, typed: &[String]) -> Result<Vec<Argume
     command.args.iter().enumerate().map(parse).collect()
 }
 
+/// As [`run_command`], but the archives that the command erases are downloaded first, and again once access is open.
+/// If anything may be left unstored, the command is not sent.
+pub fn run_erasing_command(context: &mut Context, id: &str, args: &[Argument]) -> Result<()> {
+    let profile = context.profile();
+    let command = profile.command(id).ok_or_else(|| InputError::UnknownCommand(id.to_owned()))?;
+    if command.spec.erases.is_empty() {
+        return run_command(context, id, args);
+    }
+    download_erased(context, command)?;
+    context.with_access(command.spec.access, |context| {
+        download_until_nothing_is_new(context, command)?;
+        send_command(context, command, args, None, IfLocked::Fail)
+    })
+}
+
 /// The caller must have shown the command's warning and got the user's agreement.
 pub fn run_command(context: &mut Context, id: &str, args: &[Argument]) -> Result<()> {
     let profile = context.profile();
@@ -50,11 +67,17 @@ pub fn run_command(context: &mut Context, id: &str, args: &[Argument]) -> Result
     }
     let moves_clock = matches!(command.spec.role, Some(CommandRole::SetClock | CommandRole::CorrectClock));
     let clock = profile.with_role(&Role::Clock).filter(|_| moves_clock);
-    context.with_access(command.spec.access, |context| send_command(context, command, args, clock))
+    context.with_access(command.spec.access, |context| send_command(context, command, args, clock, IfLocked::Unlock))
 }
 
 /// With `clock` the command is one that moves it, and its effect is checked.
-fn send_command(context: &mut Context, command: &Command, args: &[Argument], clock: Option<&Param>) -> Result<()> {
+fn send_command(
+    context: &mut Context,
+    command: &Command,
+    args: &[Argument],
+    clock: Option<&Param>,
+    if_locked: IfLocked,
+) -> Result<()> {
     let time = context.session.line.clock().clone();
     let before = clock.map(|clock| context.session.read([clock])).transpose()?;
     let old = clock.zip(before.as_ref()).and_then(|(clock, before)| before.get(&clock.id).held().cloned());
@@ -67,11 +90,15 @@ fn send_command(context: &mut Context, command: &Command, args: &[Argument], clo
     let intent = action(sent_at);
     let entry = context.record_intent(&intent)?;
     let kind = WriteKind { access: command.spec.access, effect: Effect::Command };
-    let mut sent =
-        context.write_cells(RegisterAddress { table: command.spec.table, address: command.spec.address }, kind, |_| {
+    let mut sent = context.write_cells_or(
+        if_locked,
+        RegisterAddress { table: command.spec.table, address: command.spec.address },
+        kind,
+        |_| {
             sent_at = time.wall().round_subsecs(0);
             command.cells(&values(args, sent_at)).ok_or(DeviceError::Unsupported)
-        });
+        },
+    );
     context.correct_intent(entry, &intent, &action(sent_at));
 
     let expected_drift = match values(args, sent_at).first() {

@@ -16,6 +16,14 @@ pub struct Context<'a> {
     pub store: &'a Store,
 }
 
+/// What follows when access turns out to have closed again.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum IfLocked {
+    Unlock,
+    /// The device must not be left to write new records while the user is waited for.
+    Fail,
+}
+
 impl Context<'_> {
     pub fn profile(&self) -> Arc<Profile> {
         self.session.device.profile.clone()
@@ -77,10 +85,20 @@ impl Context<'_> {
         &mut self,
         start: RegisterAddress,
         kind: WriteKind,
+        cells: impl FnMut(&Session) -> device::Result<Vec<u16>>,
+    ) -> device::Result<()> {
+        self.write_cells_or(IfLocked::Unlock, start, kind, cells)
+    }
+
+    pub(super) fn write_cells_or(
+        &mut self,
+        if_locked: IfLocked,
+        start: RegisterAddress,
+        kind: WriteKind,
         mut cells: impl FnMut(&Session) -> device::Result<Vec<u16>>,
     ) -> device::Result<()> {
         let driver = self.session.driver();
-        self.send_unlocked(|session| {
+        let mut send = |session: &mut Session| {
             driver.authorize(session, kind)?;
             session.line.make_ready(&session.cancel)?;
             session.confirm_if_doubted()?;
@@ -94,7 +112,8 @@ impl Context<'_> {
                 }
                 sent => sent,
             }
-        })
+        };
+        if if_locked == IfLocked::Unlock { self.send_unlocked(send) } else { send(&mut self.session) }
     }
 
     /// Records a change before it is sent. If that fails, the change is not sent.

@@ -1,6 +1,6 @@
 //! Why a job did not finish.
 
-use crate::device::DeviceError;
+use crate::device::{DeviceError, Downloaded};
 use crate::link::LinkError;
 use crate::modbus::UnitId;
 use crate::profile::{BadValue, Id, Label, Param};
@@ -20,6 +20,12 @@ pub enum JobError {
     /// The device's clock cannot be read as a time, so there is nothing to correct.
     #[error("the clock is not readable")]
     NoClock,
+    /// Some positions of an archive were refused or left unanswered. All the others are stored.
+    #[error("the archive is incomplete")]
+    Incomplete(Box<Downloaded>),
+    /// The command was not sent, since this archive may hold records that are not stored.
+    #[error("nothing was erased")]
+    NotErased { archive: Label, downloaded: Box<Downloaded> },
     /// The job panicked. The log has the details.
     #[error("the work crashed")]
     Crashed,

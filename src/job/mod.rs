@@ -2,6 +2,7 @@
 
 mod apply;
 pub mod archive_check;
+mod archive_gaps;
 mod archive_view;
 pub mod calls;
 mod clock;
@@ -29,13 +30,14 @@ mod settling;
 pub mod statement;
 pub mod verify;
 
+pub use crate::device::Downloaded;
 pub use apply::{Applied, Change, Edit, WriteOutcome, apply, merge_retry, refitted, review};
 pub use archive_view::{ArchiveView, Row};
 pub use clock::{can_set_clock, correct_clock, plan_correction, read_drift, set_clock};
-pub use command::{Argument, parse_arguments, run_command};
+pub use command::{Argument, parse_arguments, run_command, run_erasing_command};
 pub use context::Context;
 pub use device_queue::DeviceQueue;
-pub use download::{Downloaded, download, find_archive};
+pub use download::{download, download_as, download_erased, find_archive};
 pub use error::{InputError, JobError, Result};
 pub use sampling::{SampleTimer, read_sample, sample, sample_rounds, usually_watched};
 pub use select::{check_edits_offline, parse_edit, parse_edits, select};

@@ -20,6 +20,8 @@ pub enum ExceptionKind {
     Accepted,
     /// A gateway got no reply from the device. As with silence, the request may have been carried out.
     GatewaySilence,
+    /// The archive has no such record, as its profile declares.
+    NoRecord,
 }
 
 /// How the exceptions of one model are to be understood. The default follows the Modbus standard.
@@ -33,6 +35,11 @@ impl ExceptionRules {
     /// `has_words` tells whether the model's profile describes a code. Such a code 10 or 11 is the device's own.
     pub fn new(has_words: impl Fn(u8) -> bool) -> Self {
         Self { no_path_is_own: has_words(GATEWAY_NO_PATH), no_reply_is_own: has_words(GATEWAY_NO_REPLY) }
+    }
+
+    /// For a request for a record. `no_record` lists the codes with which this archive says that it has none.
+    pub fn kind_for_record(self, code: u8, no_record: &[u8]) -> ExceptionKind {
+        if no_record.contains(&code) { ExceptionKind::NoRecord } else { self.kind(code) }
     }
 
     pub fn kind(self, code: u8) -> ExceptionKind {

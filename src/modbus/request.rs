@@ -73,11 +73,13 @@ pub struct Request {
     pub secret: bool,
     /// For each register at the end of a read's reply or of a write, whether it holds the password. Empty if not known.
     pub secret_cells: Vec<bool>,
+    /// Its reply may well equal the last one. The caller asks again for itself, so the line does not wait for a second.
+    pub checked_by_caller: bool,
 }
 
 impl Request {
     pub fn new(pdu: Vec<u8>, reply: ReplyShape, effect: Effect) -> Self {
-        Self { pdu, reply, effect, secret: false, secret_cells: Vec::new() }
+        Self { pdu, reply, effect, secret: false, secret_cells: Vec::new(), checked_by_caller: false }
     }
 
     pub fn function(&self) -> u8 {
@@ -168,6 +170,10 @@ impl Request {
 
     pub fn with_secret_cells(self, secret_cells: Vec<bool>) -> Self {
         Self { secret: secret_cells.contains(&true), secret_cells, ..self }
+    }
+
+    pub fn checked_by_caller(self, checked_by_caller: bool) -> Self {
+        Self { checked_by_caller, ..self }
     }
 
     pub fn with_effect(self, effect: Effect) -> Self {

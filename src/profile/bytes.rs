@@ -2,13 +2,30 @@
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
 
+use super::schema::Addressing;
 use super::text::{self, TextLayout};
 use super::{Order, TimeForm, Type, Value};
+use crate::modbus::{wire_bytes, words};
 
 /// What the high word of a `Mod10k` type counts.
 const MOD_10K: i128 = 10_000;
 
 impl Order {
+    /// The bytes of the device's memory that these cells carry.
+    pub fn memory_of(self, addressing: Addressing, cells: &[u16]) -> Vec<u8> {
+        match addressing {
+            Addressing::Bytes => cells.iter().map(|cell| *cell as u8).collect(),
+            Addressing::Registers if self.swaps_pairs() => swap_pairs(wire_bytes(cells)),
+            Addressing::Registers => wire_bytes(cells),
+        }
+    }
+
+    /// The registers that carry these bytes of the device's memory.
+    pub fn registers_of(self, mut memory: Vec<u8>) -> Vec<u16> {
+        memory.resize(memory.len().next_multiple_of(2), 0);
+        words(&if self.swaps_pairs() { swap_pairs(memory) } else { memory })
+    }
+
     pub(super) fn swaps_pairs(self) -> bool {
         matches!(self, Self::Cdab | Self::Badc)
     }

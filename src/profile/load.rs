@@ -12,7 +12,8 @@ const VERSION: u32 = 2;
 impl Profile {
     /// Reads and validates a profile's text.
     pub fn parse(text: &str) -> Result<Self, SourceError> {
-        let spec: ProfileSpec = parse_versioned(text, VERSION)?;
+        let mut spec: ProfileSpec = parse_versioned(text, VERSION)?;
+        spec.archives.iter_mut().for_each(|archive| super::archive_defaults::fill_in(archive, spec.family));
         let flawed =
             |(id, flaw): (Id, super::ValidationError)| SourceError::Flawed { line: line_of(text, &id), id, flaw };
         validate::size(&spec).map_err(flawed)?;

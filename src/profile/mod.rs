@@ -1,6 +1,8 @@
 //! Devices as data: the RON schema and its validation, values to and from registers, and planning the fewest reads.
 
 mod archive;
+mod archive_checks;
+mod archive_defaults;
 mod billing;
 mod billing_links;
 mod bytes;
@@ -35,7 +37,10 @@ mod validate;
 mod validation_error;
 mod value;
 
-pub use archive::{ArchiveKind, Check, Stamp};
+pub use archive::{
+    ArchiveKind, Empty, Locate, Newest, ReadBy, RingPointers, Selector, SelectorCell, Stamp, TimeBounds, WithoutEnd,
+};
+pub use archive_checks::ArchiveError;
 pub use billing::{FieldRules, FormColumn, FormSpec};
 pub use bytes::{decode_bytes, encode_bytes, swap_pairs};
 pub use catalog::Catalog;
@@ -51,7 +56,8 @@ pub use plan::{Block, ReadBoundaries, plan};
 pub use presentation::{Circuit, Pipe};
 pub use registers::{Register, RegisterList};
 pub use schema::{
-    Access, Addressing, Aggregation, CommandRole, Family, GroupKind, Item, Order, Role, Show, TimeForm, Type,
+    Access, Addressing, Aggregation, CommandRole, Family, GroupKind, Item, Order, Role, ServerIdSpec, Show, TimeForm,
+    Type,
 };
 pub use sense::{ActiveFault, FailedCheck, SenseCheck, without_repeats};
 pub use sense_spec::{ParamValue, SenseRule};

@@ -186,6 +186,22 @@ impl Command {
 }
 
 impl Archive {
+    /// A record's length in bytes.
+    pub fn record_size(&self) -> usize {
+        let last_field = || self.fields.iter().flat_map(Param::cells).max().map_or(0, |cell| cell as usize + 1);
+        // A file's descriptor gives the length of its records, with whatever follows their fields.
+        let in_file = matches!(self.spec.read, Some(super::archive::ReadBy::FileRecord { .. }));
+        let check = self.spec.check.filter(|_| !in_file).map_or(0, |check| check.length());
+        if self.spec.size > 0 { self.spec.size.into() } else { last_field() + check }
+    }
+
+    /// The same record with another time.
+    pub fn restamped(&self, record: &[u8], time: NaiveDateTime) -> Vec<u8> {
+        let mut record = record.to_vec();
+        self.field(&Role::Time).and_then(|field| field.write_field(&Value::Time(time), &mut record));
+        record
+    }
+
     /// The interval that a record with this stamp covers, if the profile says what a stamp means.
     pub fn covered(&self, stamp: NaiveDateTime) -> Option<Range<NaiveDateTime>> {
         self.spec.stamp.covered(self.spec.kind, stamp)

@@ -25,6 +25,18 @@ pub enum Family {
     Piu,
 }
 
+/// What a model's reply to function 17 holds.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields, default)]
+pub struct ServerIdSpec {
+    /// How its version begins.
+    pub versions: Vec<String>,
+    /// Its designations, in capitals and digits alone.
+    pub names: Vec<String>,
+    /// How the version begins in a reply that names no model, for this one to be offered. With none, it is always offered.
+    pub likely: Option<String>,
+}
+
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct LineSpec {
@@ -44,6 +56,8 @@ pub struct LineSpec {
     pub max_read: u16,
     /// Whether one register is written with function 6 rather than 16.
     pub single_write: bool,
+    /// The device has function 72, which writes and reads in one request and carries that request's number.
+    pub numbered: bool,
     /// Whether one request may read several parameters.
     pub merge_reads: bool,
 }
@@ -61,6 +75,7 @@ impl Default for LineSpec {
             write_ms: 2000,
             max_read: 125,
             single_write: true,
+            numbered: false,
             merge_reads: true,
         }
     }

@@ -36,6 +36,9 @@ pub struct ProfileSpec {
     /// A device for which all of these hold is this model for sure.
     #[serde(default)]
     pub recognise: Vec<Condition>,
+    /// How a device of the `Vzljot` family names itself.
+    #[serde(default)]
+    pub function_17: super::schema::ServerIdSpec,
     /// Why nothing can be written to this model.
     pub read_only: Option<Label>,
     /// What the user does on the device to open protected settings.

@@ -122,6 +122,8 @@ pub(super) fn whole(profile: &Profile) -> Validation {
         layout(&archive.fields)?;
         let coded = archive.spec.kind != ArchiveKind::Events || archive.field(&Role::Code).is_some();
         require(coded && archive.field(&Role::Time).is_some(), id, ValidationError::MissingRole)?;
+        super::archive_checks::check(profile, archive)
+            .map_err(|error| (id.clone(), ValidationError::Archive(error)))?;
         for field in &archive.fields {
             require(
                 archive.spec.size == 0 || field.cells().all(|cell| cell < archive.spec.size.into()),

@@ -26,4 +26,5 @@ pub enum ValidationError {
     BadLine,
     /// A record with no time, or an event with no code.
     MissingRole,
+    Archive(super::archive_checks::ArchiveError),
 }

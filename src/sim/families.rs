@@ -17,6 +17,6 @@ pub fn simulate(model: &Profile, clock: &TimeSource, since: NaiveDateTime) -> Bo
         Family::Sipu => sipu::simulate(memory, since),
         Family::Piu => piu::simulate(memory, since),
         Family::Ast => ast::simulate(memory, since),
-        Family::Plain => Box::new(memory),
+        Family::Plain => Box::new(super::plain::PlainSim::new(memory, since)),
     }
 }

@@ -23,7 +23,11 @@ pub struct Memory {
     pub baud: u32,
     clock: TimeSource,
     image: RegisterImage,
+    /// They follow the computer's clock, so that setting the device's clock changes no total.
     signals: BTreeMap<Id, Signal>,
+    /// What each signal was before it was changed, with the time until which it held.
+    past: BTreeMap<Id, Vec<(NaiveDateTime, Signal)>>,
+    pub has_demo_values: bool,
 }
 
 /// A parameter that was written, with its value.
@@ -46,6 +50,8 @@ impl Memory {
             clock,
             image,
             signals: BTreeMap::new(),
+            past: BTreeMap::new(),
+            has_demo_values: false,
         };
         for run in &model.spec.reserved {
             memory.image.put(run.table, run.address, &vec![0; run.count.into()]);
@@ -54,6 +60,7 @@ impl Memory {
             memory.store_cells(param, &vec![0; param.cells().count()]);
         }
         let mut signals = signals_of(model.id()).unwrap_or_default();
+        memory.has_demo_values = !signals.is_empty();
         for param in &model.params {
             let least = param
                 .choices
@@ -66,6 +73,8 @@ impl Memory {
                 memory.drive(&param.id, signal);
             }
         }
+        // The other signals are those of records' fields.
+        memory.signals.append(&mut signals);
         memory.set_unit(line.unit);
         memory
     }
@@ -95,7 +104,42 @@ impl Memory {
 
     /// What a parameter held, or will hold, at another time.
     pub fn number_at(&self, id: &str, time: NaiveDateTime) -> Option<f64> {
-        self.signals.get(id)?.at(time)
+        let earlier = self.past.get(id).into_iter().flatten().find(|(until, _)| time < *until);
+        earlier.map(|(_, signal)| signal).or(self.signals.get(id))?.at(time)
+    }
+
+    pub fn signal(&self, id: &str) -> Option<&Signal> {
+        self.signals.get(id)
+    }
+
+    /// What a total has counted in a span of time. A value that was put in its place adds nothing.
+    pub fn rise(&self, id: &str, span: &std::ops::Range<NaiveDateTime>) -> Option<f64> {
+        let earlier = self.past.get(id).into_iter().flatten().map(|(until, signal)| (*until, signal));
+        let mut from = span.start;
+        let mut rise = 0.0;
+        for (until, signal) in earlier.chain([(span.end, self.signals.get(id)?)]) {
+            let to = until.clamp(from, span.end.max(from));
+            rise += signal.at(to)? - signal.at(from)?;
+            from = to;
+        }
+        Some(rise)
+    }
+
+    /// Gives a parameter a value from now on. Its past, and so its archives, stay as they were, and a total goes on rising.
+    pub fn change(&mut self, id: &str, number: f64) {
+        let now = self.clock.wall();
+        let signal = match self.signals.get(id) {
+            Some(old @ Signal::Rise(start, rate)) => Signal::Rise(start + number - old.at(now).unwrap_or(0.0), *rate),
+            _ => Signal::Is(number),
+        };
+        self.change_signal(id, signal);
+    }
+
+    pub fn change_signal(&mut self, id: &str, signal: Signal) {
+        if let Some((id, old)) = self.signals.remove_entry(id) {
+            self.past.entry(id).or_default().push((self.clock.wall(), old));
+        }
+        self.drive(id, signal);
     }
 
     pub fn set(&mut self, id: &str, number: f64) {
@@ -249,7 +293,12 @@ impl Memory {
             }
         }
         for param in touched {
-            self.poke(&param.id, &own(param));
+            let new =
+                written.iter().find(|written| written.param.id == param.id).and_then(|written| written.new.number());
+            match new.filter(|_| self.is_archived(&param.id)) {
+                Some(number) => self.change(&param.id, number),
+                None => self.poke(&param.id, &own(param)),
+            }
         }
         for Written { param, new, .. } in &written {
             if let (Some(Role::Clock), Some(time)) = (&param.role, new.time()) {
@@ -258,6 +307,13 @@ impl Memory {
             self.refit(param);
         }
         Ok(written)
+    }
+
+    /// Whether a record's field follows this parameter's signal.
+    fn is_archived(&self, id: &Id) -> bool {
+        let mut fields = self.profile.archives.iter().flat_map(|archive| &archive.fields);
+        self.signals.contains_key(id)
+            && fields.any(|field| field.id == *id || field.id.strip_suffix("_delta") == Some(&**id))
     }
 
     fn refit(&mut self, changed: &Param) {
@@ -272,7 +328,9 @@ impl Memory {
             (_, Some(Role::Clock)) => Some(Value::Time(now)),
             (Some(Signal::Text(text)), _) => Some(Value::Text(text.clone())),
             (Some(Signal::Absent), _) => return self.store_cells(param, &vec![0xFFFF; param.cells().count()]),
-            (signal, _) => signal.and_then(|signal| signal.at(now)).and_then(|number| value_for(param, number)),
+            (signal, _) => {
+                signal.and_then(|signal| signal.at(self.clock.wall())).and_then(|number| value_for(param, number))
+            }
         };
         let encode = |(value, old): (Value, Vec<u16>)| param.as_held(&self.image)?.encode(&value, &old);
         if let Some(cells) = value.zip(self.image.cells(param)).and_then(encode) {

@@ -3,6 +3,7 @@
 //! A simulator takes its map from the profile, so it shares the profile's mistakes and proves nothing about addresses.
 
 mod adi;
+pub mod archives;
 pub mod ast;
 mod bus;
 mod families;
@@ -11,8 +12,8 @@ pub mod links;
 mod loopback;
 mod memory;
 mod outbox;
-mod periods;
 pub mod piu;
+mod plain;
 mod responder;
 mod serve;
 mod signal;
@@ -21,7 +22,7 @@ pub mod sipu;
 pub mod vzljot;
 
 #[cfg(test)]
-pub use adi::{AdiSim, FileQuirks};
+pub use adi::AdiSim;
 pub use bus::SimBus;
 pub use families::simulate;
 pub use loopback::{Loopback, Pace};

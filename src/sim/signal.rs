@@ -49,9 +49,9 @@ impl Signal {
                         + swing * (0.6 * cycle(24.0, phase) + 0.3 * cycle(0.0137, phase) + 0.1 * cycle(0.0019, phase)),
                 )
             }
-            // A counter of seconds or minutes keeps exact time. Other counters rise faster or slower with the time of
+            // A counter of seconds, minutes or hours keeps exact time. Other counters rise faster or slower with the time of
             // day.
-            Self::Rise(start, rate) if rate == 3600.0 || rate == 60.0 => Some(start + rate * hours),
+            Self::Rise(start, rate) if [3600.0, 60.0, 1.0].contains(&rate) => Some(start + rate * hours),
             Self::Rise(start, rate) => Some(start + rate * (hours + 0.3 * (cycle(24.0, 1.0) - 1f64.sin()))),
             Self::Text(_) | Self::Absent => None,
         }
@@ -73,7 +73,15 @@ fn every_demo_value_is_one_that_its_parameter_can_hold() {
             super::Memory::new(model, crate::link::TimeSource::starting_at(EPOCH + chrono::Days::new(900)));
         assert!(!signals.is_empty());
         for (id, signal) in signals {
-            let param = model.param(&id).unwrap_or_else(|| panic!("{} has no {id}", model.id()));
+            let Some(param) = model.param(&id) else {
+                let mut fields = model.archives.iter().flat_map(|archive| &archive.fields);
+                assert!(
+                    id == "function_17" || fields.any(|field| field.id.starts_with(&*id)),
+                    "{} has no {id}",
+                    model.id()
+                );
+                continue;
+            };
             let reading = memory.get(&id);
             assert!(
                 signal == Signal::Absent || !param.fitted || matches!(reading, Reading::Good(_)),

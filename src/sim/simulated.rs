@@ -13,6 +13,11 @@ pub trait Simulated: Any + Send {
         self.memory().hears(unit, framing)
     }
 
+    /// Its archives, with every record that is due by now.
+    fn archives(&mut self) -> Option<(&mut Memory, &mut super::archives::History)> {
+        None
+    }
+
     fn answer(&mut self, pdu: &[u8]) -> Answer {
         self.memory().serve(pdu)
     }

@@ -9,8 +9,8 @@ use rusqlite::{Connection, OptionalExtension, params};
 use super::database::{from_column, seconds, time_from, to_column};
 use super::devices::remember;
 use super::{Fault, Period, Result, Store};
-use crate::device::{Batch, Device, DeviceKey};
-use crate::profile::Facts;
+use crate::device::{Batch, Device, DeviceKey, Record};
+use crate::profile::{Facts, Id};
 
 pub(super) const SCHEMA: &str = "
     CREATE TABLE archive (
@@ -42,6 +42,23 @@ pub(super) const RECORD_FACTS: &str = "
         WHERE archive.id = record.archive
     );";
 
+/// Version 1 ordered intervals by their time. Where it read a ring from its oldest record on, the row's id is the true order.
+pub(super) const ORDER_OF_WRITING: &str = r#"
+    UPDATE record SET place = id WHERE archive IN (
+        SELECT id FROM archive WHERE bookmark LIKE '{"slot":%' OR bookmark LIKE '{"resets":%' AND name != 'events'
+    );"#;
+
+const OF_ARCHIVE: &str = "archive = (SELECT archive.id FROM archive JOIN device ON device.id = device WHERE model = ?1 AND tag = ?2 AND name = ?3)";
+
+/// How much of one archive is stored.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ArchiveSummary {
+    pub name: Id,
+    pub records: u64,
+    pub earliest: Option<NaiveDateTime>,
+    pub latest: Option<NaiveDateTime>,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StoredRecord {
     pub time: Option<NaiveDateTime>,
@@ -64,21 +81,72 @@ impl Store {
             let mut mark = db.prepare_cached(
                 "INSERT INTO archive (device, name, bookmark) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET bookmark = ?3 RETURNING id",
             )?;
-            let archive: i64 = mark.query_row(params![remember(db, device)?, archive, batch.bookmark], |row| row.get(0))?;
+            let archive: i64 = mark.query_row(params![remember(db, device)?, archive, batch.checkpoint], |row| row.get(0))?;
             let facts = facts_row(db, &to_column(&device.profile.facts)?)?;
             let mut insert = db.prepare_cached(
                 "INSERT INTO record (archive, time, place, key, bytes, facts) VALUES (?1, ?2, ?3, ?4, ?5, ?6)
                  ON CONFLICT DO UPDATE SET time = ?2, bytes = ?5 WHERE bytes != ?5",
             )?;
+            let mut reorder = db.prepare_cached("UPDATE record SET place = ?3 WHERE archive = ?1 AND key = ?2 AND place != ?3")?;
             let mut changed = 0;
             for record in &batch.records {
                 changed += insert.execute(params![archive, record.time.map(seconds), record.order, record.key, record.bytes, facts])? as u64;
+                reorder.execute(params![archive, record.key, record.order])?;
             }
             Ok(changed)
         })
     }
 
-    /// Gives the records oldest first. Those with no time are included only if the period is open at both ends.
+    /// The `order` of the record with this key, if it is stored.
+    pub fn order_of(&self, device: &DeviceKey, archive: &str, key: &[u8]) -> Result<Option<i64>> {
+        self.read(|db| {
+            let mut query = db.prepare_cached(&format!("SELECT place FROM record WHERE {OF_ARCHIVE} AND key = ?4"))?;
+            Ok(query.query_row(params![&*device.model, device.tag, archive, key], |row| row.get(0)).optional()?)
+        })
+    }
+
+    /// The number of records that were written before the one with this `order`.
+    pub fn count_before(&self, device: &DeviceKey, archive: &str, order: i64) -> Result<usize> {
+        let sql = format!("SELECT count(*) FROM record WHERE {OF_ARCHIVE} AND place < ?4");
+        self.read(|db| {
+            Ok(db.query_row(&sql, params![&*device.model, device.tag, archive, order], |row| row.get::<_, i64>(0))?
+                as usize)
+        })
+    }
+
+    /// All records in the order of writing, as the engine gave them.
+    pub fn keyed_records(&self, device: &DeviceKey, archive: &str) -> Result<Vec<Record>> {
+        self.read(|db| {
+            let mut query = db.prepare(&format!(
+                "SELECT time, place, key, bytes FROM record WHERE {OF_ARCHIVE} ORDER BY place, id"
+            ))?;
+            let record = |row: &rusqlite::Row| {
+                let time = row.get::<_, Option<i64>>(0)?.map(time_from);
+                Ok(Record { time, order: row.get(1)?, key: row.get(2)?, bytes: row.get(3)? })
+            };
+            query.query_and_then(params![&*device.model, device.tag, archive], record)?.collect()
+        })
+    }
+
+    pub fn archive_summaries(&self, device: &DeviceKey) -> Result<Vec<ArchiveSummary>> {
+        self.read(|db| {
+            let mut query = db.prepare(
+                "SELECT name, count(record.id), min(time), max(time) FROM archive JOIN device ON device.id = device
+                 LEFT JOIN record ON record.archive = archive.id WHERE model = ?1 AND tag = ?2 GROUP BY archive.id",
+            )?;
+            let summary = |row: &rusqlite::Row| {
+                Ok(ArchiveSummary {
+                    name: row.get::<_, String>(0)?.as_str().into(),
+                    records: row.get::<_, i64>(1)? as u64,
+                    earliest: row.get::<_, Option<i64>>(2)?.map(time_from),
+                    latest: row.get::<_, Option<i64>>(3)?.map(time_from),
+                })
+            };
+            query.query_and_then(params![&*device.model, device.tag], summary)?.collect()
+        })
+    }
+
+    /// Gives the records in the order of writing. Those with no time are included only if the period is open at both ends.
     pub fn records(&self, device: &DeviceKey, archive: &str, period: Period) -> Result<Vec<StoredRecord>> {
         self.read(|db| {
             let mut query = db.prepare(

@@ -1,7 +1,7 @@
 //! Literal АДИ frames, computed from the manual and not by our code.
 
 use super::{Rig, at};
-use crate::device::{Batch, DeviceError, Download, WriteKind, driver};
+use crate::device::{Address, DeviceError, WriteKind, driver, read_record};
 use crate::modbus::{Effect, Framing, RegisterAddress, UnitId};
 use crate::profile::{Access, Id, Value};
 use crate::text::{Lang, Localizer};
@@ -14,8 +14,6 @@ const AUTHORIZATION: &str = "
 const EVENT_FILE: &str = "
     > 01 14 07 06 00 01 00 00 00 08 C5 22
     < 01 14 12 11 06 00 10 00 01 00 40 00 3B 00 00 00 01 00 01 00 00 3F 43
-    > 01 14 07 06 00 02 00 00 00 08 81 22
-    < 01 94 02 CF 01
     > 01 14 07 06 00 01 00 01 00 1E 15 2C";
 
 fn scripted(transcript: &str) -> Rig {
@@ -68,18 +66,13 @@ fn a_clock_correction_is_one_request() {
 fn events(reply: &str) -> Vec<(String, String)> {
     scripted(&format!("{EVENT_FILE}\n{reply}")).run(|context| {
         let profile = context.profile();
-        let mut records = Vec::new();
         let archive = profile.archive("events").unwrap();
-        let mut keep = |batch: Batch| {
-            records.extend(batch.records);
-            true
-        };
-        driver(&profile).download(&mut context.session, archive, &mut Download::new(None, None, &mut keep)).unwrap();
+        let records = read_record(&mut context.session, archive, Address::Slot(0)).unwrap();
         let told = records.iter().map(|record| {
             let fields =
-                archive.fields.iter().map(|field| Localizer(Lang::En).reading(field, &field.read_field(&record.bytes)));
+                archive.fields.iter().map(|field| Localizer(Lang::En).reading(field, &field.read_field(record)));
             (
-                Localizer(Lang::En).event(&driver(&profile).event(&profile, archive, &record.bytes)),
+                Localizer(Lang::En).event(&driver(&profile).event(&profile, archive, record)),
                 fields.collect::<Vec<_>>().join("|"),
             )
         });

@@ -1,8 +1,8 @@
 //! Tests that cross layers. They live inside the crate so that it need export nothing for them.
 
 mod adi;
-mod adi_archives;
 mod adi_frames;
+mod archives;
 mod ast;
 mod captures;
 mod dial_up;

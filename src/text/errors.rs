@@ -109,6 +109,10 @@ impl Localize for DeviceError {
             Self::NoPassword => t.get("device-no-password"),
             Self::WrongPassword => t.get("device-wrong-password"),
             Self::NotInEffect => t.get("device-not-in-effect"),
+            Self::OtherMeter => t.get("download-other-meter"),
+            Self::NoRecordsGiven(failure) => tr!(t, "download-no-records", cause = failure.tell(t)),
+            Self::ArchiveChanging => t.get("download-changing"),
+            Self::NoClock => t.get("download-no-clock"),
             Self::NotBySerial => t.get("device-not-by-serial"),
             Self::PointersNotRestored(cause) => tr!(t, "device-not-put-back", cause = cause.tell(t)),
             Self::Unsupported => t.get("device-unsupported"),
@@ -208,6 +212,7 @@ impl Localize for ValidationError {
             Self::NotWritable => t.get("flaw-not-writable"),
             Self::TooMany => tr!(t, "flaw-too-many", most = MAX_PARAMS),
             Self::BadLine => t.get("flaw-bad-line"),
+            Self::Archive(error) => error.tell(t),
             Self::MissingRole => t.get("flaw-missing-role"),
         }
     }

@@ -2,7 +2,7 @@
 
 use super::errors::list;
 use super::{Localize, Localizer, MASK, tr};
-use crate::job::{Applied, Change, Downloaded, InputError, JobError, WriteOutcome};
+use crate::job::{Applied, Change, InputError, JobError, WriteOutcome};
 use crate::profile::Reading;
 
 impl Localize for JobError {
@@ -12,6 +12,10 @@ impl Localize for JobError {
             Self::Store(error) => error.tell(t),
             Self::Input(error) => error.tell(t),
             Self::NoClock => t.get("job-no-clock"),
+            Self::Incomplete(downloaded) => tr!(t, "download-incomplete", outcome = downloaded.tell(t)),
+            Self::NotErased { archive, downloaded } => {
+                tr!(t, "download-not-erased", archive = t.label(archive), outcome = downloaded.tell(t))
+            }
             Self::Crashed => t.get("job-crashed"),
         }
     }
@@ -81,17 +85,5 @@ impl Localize for Applied {
             WriteOutcome::Unknown(error) => tr!(t, "fate-unknown", error = error.tell(t)),
             WriteOutcome::Skipped => t.get("fate-skipped"),
         }
-    }
-}
-
-impl Localize for Downloaded {
-    fn tell(&self, t: Localizer) -> String {
-        let damaged = (self.damaged > 0).then(|| tr!(t, "download-damaged", count = self.damaged));
-        let unchecked = (self.unchecked > 0).then(|| tr!(t, "download-unchecked", count = self.unchecked));
-        [Some(tr!(t, "download-new", count = self.new)), damaged, unchecked]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-            .join(" ")
     }
 }

@@ -1,6 +1,7 @@
 //! Language: messages from `i18n/`, and values, times and errors in words. Nothing above this layer knows a language.
 
 mod archive_check;
+mod archives;
 mod consumption;
 mod errors;
 mod events;

@@ -1,6 +1,6 @@
 //! The parts of an event record whose meaning depends on its other bytes.
 
-use crate::device::{Change, Event, Record, Subject};
+use crate::device::{Change, Event, Subject};
 use crate::profile::{
     Absence, Archive, Order, Profile, Reading, Role, SuspectReason, TimeForm, Type, Value, decode_bytes,
 };
@@ -10,19 +10,6 @@ const VALUE_TYPE_AT: usize = 23;
 const REGISTER_AT: usize = 24;
 const OLD_AT: usize = 26;
 const NEW_AT: usize = 34;
-/// In the model word.
-const HAS_ARCHIVES: i64 = 2;
-
-/// Orders an event by its number. A model without archives keeps no time, so there the external stamp is all there is.
-pub fn place(profile: &Profile, record: Record, resets: u32) -> Record {
-    let field = |id: &str| {
-        Some(profile.archive("events")?.fields.iter().find(|field| field.id == id)?.read_field(&record.bytes))
-    };
-    let number = field("number").and_then(|number| number.code()).unwrap_or(0);
-    let keeps_time = profile.facts.get("model").is_none_or(|model| model & HAS_ARCHIVES != 0);
-    let stamp = field("stamp").and_then(|stamp| stamp.time()).filter(|time| time.and_utc().timestamp() != 0);
-    Record { time: if keeps_time { record.time } else { stamp }, order: i64::from(resets) << 32 | number, ..record }
-}
 
 pub fn describe(profile: &Profile, archive: &Archive, record: &[u8]) -> Event {
     let at = |offset: usize| record.get(offset..).unwrap_or_default();

@@ -1,12 +1,10 @@
-//! The АДИ: a button opens its settings, and its archives are files of function 20.
+//! The АДИ: a button opens its settings, and its events name the parameter that was changed.
 
 mod events;
-mod files;
-mod ring;
 
 use std::time::Duration;
 
-use super::{DeviceError, Download, Driver, Event, Progress, Result, Session, WriteKind};
+use super::{DeviceError, Driver, Event, Progress, Result, Session, WriteKind};
 use crate::modbus::{Effect, ExceptionKind};
 use crate::profile::{Access, Archive, Condition, Profile, Value};
 
@@ -52,10 +50,6 @@ impl Driver for Adi {
 
     fn means_locked(&self, code: u8) -> bool {
         code == ACCESS_DENIED
-    }
-
-    fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
-        ring::download(session, archive, download)
     }
 
     fn event(&self, profile: &Profile, archive: &Archive, record: &[u8]) -> Event {

@@ -4,8 +4,8 @@
 mod access;
 mod commands;
 mod gprs;
-mod numbered;
 
+use super::numbered;
 use super::{Driver, Match, Result, Session, TerminalDriver, WriteKind};
 use crate::device::Device;
 use crate::device::driver::recognise_by_conditions;

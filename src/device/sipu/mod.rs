@@ -1,14 +1,11 @@
-//! The СИПУ: it can be addressed by its serial number, and reading its journals changes it.
+//! The СИПУ, which can be addressed by its serial number.
 
 mod by_serial;
-mod events;
-mod journal;
-mod periods;
 
-use super::{Device, Download, Driver, Match, Result, Session, WriteKind};
+use super::{Device, Driver, Match, Result, Session, WriteKind};
 use crate::device::driver::recognise_by_conditions;
 use crate::modbus::{Effect, RegisterAddress, Request, Table, UnitId, words};
-use crate::profile::{Archive, ArchiveKind, Block};
+use crate::profile::Block;
 
 pub(super) struct Sipu;
 
@@ -43,11 +40,8 @@ impl Driver for Sipu {
         write(session, start.address, cells, purpose.effect)
     }
 
-    fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
-        match archive.spec.kind {
-            ArchiveKind::Events => journal::borrow(session, archive, download, events::fetch),
-            _ => journal::borrow(session, archive, download, periods::fetch),
-        }
+    fn addressed(&self, device: &Device, request: Request) -> Request {
+        by_serial::addressed(device, request)
     }
 }
 

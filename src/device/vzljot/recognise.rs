@@ -2,10 +2,9 @@
 
 use encoding_rs::WINDOWS_1251;
 
-use super::models::{MODELS, Model};
-use crate::device::{Match, Result, Session};
+use crate::device::{Driver, Match, Result, Session};
 use crate::modbus::Request;
-use crate::profile::{Block, ReadBoundaries, RegisterImage, Role, plan};
+use crate::profile::{Block, Catalog, ReadBoundaries, RegisterImage, Role, ServerIdSpec, plan};
 
 const VENDOR: &str = "VZLJOT";
 const UNITS: std::ops::RangeInclusive<i64> = 1..=247;
@@ -16,19 +15,29 @@ struct Report {
     name: String,
 }
 
-pub fn recognise(session: &mut Session) -> Result<Match> {
+pub(in crate::device) struct Vzljot;
+
+impl Driver for Vzljot {
+    fn recognise(&self, session: &mut Session) -> Result<Match> {
+        recognise(session)
+    }
+}
+
+fn recognise(session: &mut Session) -> Result<Match> {
     let report = Report::parse(session.ask(&Request::report_id())?.get(2..).unwrap_or_default());
-    let (model, ours) = (Model::of(&session.device.profile), report.version.starts_with(VENDOR));
+    let spec = session.device.profile.spec.clone();
+    let model = &spec.function_17;
+    let ours = report.version.starts_with(VENDOR);
     session.device.identity.firmware = report.firmware().map(str::to_owned);
     if ours {
         session.rule_out_other_families();
     }
     if report.names(model) {
         Ok(Match::Sure)
-    } else if MODELS.iter().any(|other| report.names(other)) {
+    } else if Catalog::shipped().iter().any(|other| report.names(&other.spec.function_17)) {
         Ok(Match::No)
     } else if session.model_is_chosen()
-        || ours && report.firmware().unwrap_or_default().starts_with(model.likely_version)
+        || ours && report.firmware().unwrap_or_default().starts_with(model.likely.as_deref().unwrap_or_default())
     {
         by_own_address(session)
     } else {
@@ -68,13 +77,14 @@ impl Report {
         self.version.split(|c: char| !c.is_ascii_digit() && c != '.').find(dotted)
     }
 
-    fn names(&self, model: &Model) -> bool {
+    fn names(&self, model: &ServerIdSpec) -> bool {
         let bare = |word: &str| word.replace(|c: char| !c.is_alphanumeric(), "");
         let words: Vec<String> =
             [&self.version, &self.name].iter().flat_map(|text| text.split(' ')).map(bare).collect();
         // A designation may be written as two words; a longer one, such as TSR60, is another model's.
         let named = words.iter().cloned().chain(words.windows(2).map(<[String]>::concat));
-        let numbered = model.version.zip(self.firmware()).is_some_and(|(start, firmware)| firmware.starts_with(start));
-        numbered && self.version.starts_with(VENDOR) || named.into_iter().any(|word| model.names.contains(&&*word))
+        let firmware = self.firmware().unwrap_or_default();
+        let numbered = model.versions.iter().any(|start| firmware.starts_with(start));
+        numbered && self.version.starts_with(VENDOR) || named.into_iter().any(|word| model.names.contains(&word))
     }
 }

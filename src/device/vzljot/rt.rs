@@ -1,10 +1,9 @@
 //! «Взлет РТ»: memory with one byte in each register, of which only the archive and its pointer are known.
 
-use super::content::is_unused;
-use super::pointed::{self, Pointers};
-use crate::device::{DeviceError, Download, Driver, Match, Result, Session};
+use crate::device::archive::is_blank;
+use crate::device::{DeviceError, Driver, Match, Result, Session};
 use crate::modbus::{Table, UnitId};
-use crate::profile::{Archive, Block, Role};
+use crate::profile::{Archive, Block, Locate, ReadBy, Role};
 
 const WRAPPED: u16 = 0x8000;
 const HIGHEST_UNIT: UnitId = UnitId(16);
@@ -28,14 +27,10 @@ impl Driver for VzljotRt {
         let archive = profile.archives.first().ok_or(DeviceError::Unsupported)?;
         let mut record = open_record(session, archive)?;
         // Its zeros are no pressures; all ones is the profile's "no data".
-        if is_unused(archive, &record) {
+        if is_blank(archive, &record) {
             record.fill(0xFF);
         }
         Ok(record.into_iter().skip(block.address.into()).take(block.count.into()).map(u16::from).collect())
-    }
-
-    fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
-        pointed::download(session, archive, download, |session| pointers(session, archive))
     }
 }
 
@@ -44,18 +39,18 @@ fn read_bytes(session: &mut Session, address: u16, count: u16) -> Result<Vec<u8>
     registers.into_iter().map(|register| u8::try_from(register).map_err(|_| DeviceError::Malformed)).collect()
 }
 
-fn pointers(session: &mut Session, archive: &Archive) -> Result<Pointers> {
-    let address = session.device.profile.param("pointer").ok_or(DeviceError::Unsupported)?.address;
-    let pointer = crate::modbus::word_at(&read_bytes(session, address, 2)?, 0).ok_or(DeviceError::Malformed)?;
-    let (next, capacity) = (usize::from(pointer & !WRAPPED), usize::from(archive.spec.capacity));
-    if next >= capacity {
+fn open_record(session: &mut Session, archive: &Archive) -> Result<Vec<u8>> {
+    let (Some(ReadBy::Registers { address, .. }), Some(Locate::Pointers(pointers))) =
+        (&archive.spec.read, &archive.spec.locate)
+    else {
+        return Err(DeviceError::Unsupported);
+    };
+    let pointer_at = session.device.profile.param(&pointers.next).ok_or(DeviceError::Unsupported)?.address;
+    let pointer = crate::modbus::word_at(&read_bytes(session, pointer_at, 2)?, 0).ok_or(DeviceError::Malformed)?;
+    let slot = pointer & !WRAPPED;
+    if slot >= archive.spec.capacity {
         return Err(DeviceError::Malformed);
     }
-    Ok(Pointers { oldest: if pointer & WRAPPED == 0 { 0 } else { (next + 1) % capacity }, next })
-}
-
-fn open_record(session: &mut Session, archive: &Archive) -> Result<Vec<u8>> {
-    let offset = pointers(session, archive)?.next * usize::from(archive.spec.size);
-    let address = u16::try_from(usize::from(archive.spec.source) + offset).map_err(|_| DeviceError::Unsupported)?;
-    read_bytes(session, address, archive.spec.size)
+    let start = usize::from(*address) + usize::from(slot) * usize::from(archive.spec.size);
+    read_bytes(session, u16::try_from(start).map_err(|_| DeviceError::Unsupported)?, archive.spec.size)
 }

@@ -1,11 +1,10 @@
 //! УРСВ-010М up to v1.43: memory addressed in bytes, of which a register carries one or two, written a register at a time.
 
-use super::pointed::{self, Pointers};
 use crate::device::driver_state::Width;
-use crate::device::{Device, DeviceError, Download, Driver, Match, Result, Session, WriteKind};
+use crate::device::{Device, DeviceError, Driver, Match, Result, Session, WriteKind};
 use crate::link::LinkError;
 use crate::modbus::{RegisterAddress, Request, Table, exception, wire_bytes};
-use crate::profile::{Archive, Block, Id, Role};
+use crate::profile::{Block, Role};
 
 /// Bytes after a value that a write must leave as they are: the next value, whole.
 const NEIGHBOUR: u16 = 4;
@@ -66,16 +65,6 @@ impl Driver for UrsvV1 {
             } else {
                 Err(DeviceError::PartialWrite)
             }
-        })
-    }
-
-    fn download(&self, session: &mut Session, archive: &Archive, download: &mut Download) -> Result<()> {
-        width(session)?;
-        let ids = ["oldest", "next"].map(|end| Id::from(format!("{}_{end}", archive.spec.id).as_str()));
-        pointed::download(session, archive, download, |session| {
-            let snapshot = session.read_ids(&ids)?;
-            let slot = |id: &Id| snapshot.get(id).code().map(|slot| slot as usize).ok_or(DeviceError::Malformed);
-            Ok(Pointers { oldest: slot(&ids[0])?, next: slot(&ids[1])? })
         })
     }
 }

@@ -30,7 +30,12 @@ pub struct Fetched {
 
 impl Collected {
     pub fn new_records(&self) -> u64 {
-        self.archives.iter().flat_map(|archive| &archive.outcome).map(|downloaded| downloaded.new).sum()
+        let new = |archive: &Fetched| match &archive.outcome {
+            Ok(downloaded) => downloaded.new,
+            Err(JobError::Incomplete(downloaded)) => downloaded.new,
+            Err(_) => 0,
+        };
+        self.archives.iter().map(new).sum()
     }
 
     pub fn is_complete(&self) -> bool {

@@ -6,11 +6,9 @@ use std::time::Duration;
 
 use chrono::{NaiveDateTime, TimeDelta};
 
-#[cfg(test)]
-pub use files::FileQuirks;
-
 use self::files::Files;
-use super::{Answer, Memory, Signal, Simulated};
+use super::archives::History;
+use super::{Answer, Memory, Simulated};
 use crate::modbus::{Framing, Table, UnitId, exception};
 use crate::profile::{Access, Block, Command, GroupKind, Reading, RegisterImage, Value};
 
@@ -123,8 +121,7 @@ impl AdiSim {
             ("reset-archive", _) => {
                 for (total, start) in [("v1_total", "v1_start"), ("v2_total", "v2_start")] {
                     let start = self.memory.get(start).number().unwrap_or(0.0);
-                    let rising = Signal::Rise(0.0, 2.0).at(before).unwrap_or(0.0);
-                    self.memory.drive(total, Signal::Rise(start - rising, 2.0));
+                    self.memory.change(total, start);
                 }
                 self.files.reset(&self.memory, stamp);
             }
@@ -139,16 +136,22 @@ impl Simulated for AdiSim {
         &mut self.memory
     }
 
+    fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
+        self.files.catch_up(&mut self.memory);
+        Some((&mut self.memory, &mut self.files.history))
+    }
+
     fn hears(&mut self, unit: UnitId, framing: Framing, _: &[u8]) -> Option<UnitId> {
         let speaks = framing != Framing::Rtu || self.memory.code("firmware") >= RTU_FROM_FIRMWARE;
         self.memory.hears(unit, framing).filter(|_| speaks)
     }
 
     fn answer(&mut self, pdu: &[u8]) -> Answer {
+        self.archives();
         match pdu.first() {
             Some(function @ (3 | 4)) => self.read(*function, pdu),
             Some(6 | 16) => self.write(pdu),
-            Some(20) => self.files.serve(&self.memory, pdu),
+            Some(20) => self.files.history.answer(&mut self.memory, pdu).unwrap_or(Err(exception::FUNCTION)),
             _ => Err(exception::FUNCTION),
         }
     }

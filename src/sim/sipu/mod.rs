@@ -1,12 +1,11 @@
 //! A simulated СИПУ: its frame limit, the differences between its builds, and addressing by serial number.
 
-mod journals;
+use chrono::{NaiveDateTime, TimeDelta};
 
-use chrono::NaiveDateTime;
-
-use self::journals::Journals;
+use super::archives::{Entry, History};
 use super::{Answer, Memory, Simulated};
 use crate::modbus::{Framing, Table, UnitId, exception, wire_bytes};
+use crate::profile::Value;
 
 const SERIAL_UNIT: UnitId = UnitId(253);
 /// Functions 6 and 65 to 67 came with this build.
@@ -15,16 +14,35 @@ const LATER_FUNCTIONS: i64 = 15;
 const MAX_SIPU_PDU: usize = 125;
 const OVERFLOW: u8 = 4;
 const COMMAND: u16 = 0x000B;
+const UNREAD_HOURS: u16 = 0x2100;
+const CURSOR: u16 = 0x2102;
+/// The first event is the restart with which the journals begin, and these follow it in turn.
+const EVENT_ROUND: [i64; 3] = [0x0002, 0x0004, 0x0008];
+const FIRST_EVENT_AFTER: TimeDelta = TimeDelta::seconds(754);
+const BETWEEN_EVENTS: TimeDelta = TimeDelta::hours(53);
 
 pub struct SipuSim {
     pub memory: Memory,
-    pub journals: Journals,
+    pub history: History,
+    /// By the computer's clock.
+    next_event: NaiveDateTime,
+    events_made: usize,
     /// It takes its serial number high byte first, which the manual leaves open.
     pub serial_high_first: bool,
 }
 
 pub(super) fn simulate(memory: Memory, since: NaiveDateTime) -> Box<dyn Simulated> {
-    Box::new(SipuSim { journals: Journals::new(since), memory, serial_high_first: false })
+    let mut history = History::new(&memory, since);
+    history.makes_events = false;
+    let cursor = since.and_utc().timestamp();
+    history.select(&memory, CURSOR, &[cursor as u16, (cursor >> 16) as u16]);
+    Box::new(SipuSim {
+        memory,
+        history,
+        next_event: since + FIRST_EVENT_AFTER,
+        events_made: 0,
+        serial_high_first: false,
+    })
 }
 
 impl SipuSim {
@@ -36,20 +54,23 @@ impl SipuSim {
 
     /// `room` is what the frame leaves for the plain request or its reply.
     fn serve(&mut self, pdu: &[u8], room: usize) -> Answer {
-        self.journals.catch_up(&mut self.memory);
+        self.archives();
         if pdu.first() == Some(&3) {
             let block = Memory::parse_read(Table::Holding, pdu)?;
             if 2 + 2 * usize::from(block.count) > room {
                 return Err(OVERFLOW);
             }
-            let cells = self.journals.read(&mut self.memory, block).unwrap_or_else(|| self.memory.read(block))?;
+            let cells = self.history.read(&mut self.memory, block).unwrap_or_else(|| self.memory.read(block))?;
             return Ok(Memory::read_reply(3, &cells));
         }
         match Memory::parse_write(pdu)? {
             _ if pdu.len() > room => return Err(OVERFLOW),
-            (_, COMMAND, cells) if cells == [1] => self.journals.erase_hours(&self.memory),
+            (_, COMMAND, cells) if cells == [1] => {
+                self.history.ring("hourly").into_iter().for_each(|ring| ring.erase());
+                self.history.select(&self.memory, UNREAD_HOURS, &[0]);
+            }
             (_, COMMAND, _) => return Err(exception::VALUE),
-            (_, address @ journals::POINTERS.., cells) => self.journals.point(address, &cells)?,
+            (_, address, cells) if self.history.select(&self.memory, address, &cells) => {}
             (table, address, cells) => {
                 let written = self.memory.write(table, address, &cells)?;
                 // The serial number is kept as a number, so that it survives a change of the protocol variant.
@@ -65,6 +86,24 @@ impl SipuSim {
 impl Simulated for SipuSim {
     fn memory(&mut self) -> &mut Memory {
         &mut self.memory
+    }
+
+    fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
+        self.history.catch_up(&mut self.memory);
+        while self.next_event <= self.memory.clock().wall() {
+            let code = self.events_made.checked_sub(1).map_or(1, |turn| EVENT_ROUND[turn % EVENT_ROUND.len()]);
+            let time = self.next_event + self.memory.ahead;
+            let fields = vec![("inputs".into(), Value::Int((self.events_made / 3 % 2) as i128))];
+            self.history.ring("events")?.push(Entry {
+                measured: self.next_event..self.next_event,
+                fields,
+                ..Entry::new(code, time, time)
+            });
+            self.next_event += BETWEEN_EVENTS;
+            self.events_made += 1;
+        }
+        self.history.show_pointers(&mut self.memory);
+        Some((&mut self.memory, &mut self.history))
     }
 
     fn hears(&mut self, unit: UnitId, framing: Framing, pdu: &[u8]) -> Option<UnitId> {

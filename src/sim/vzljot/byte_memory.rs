@@ -1,20 +1,16 @@
 //! The УРСВ-010М up to v1.43 and «Взлет РТ»: memory addressed in bytes, with the archives lying in it.
 
 use std::collections::BTreeSet;
-use std::ops::Range;
 
-use chrono::{NaiveDateTime, TimeDelta};
+use chrono::NaiveDateTime;
 
-use super::history::{Entry, History, Ring};
 use crate::modbus::{Table, exception, words};
 use crate::profile::{ArchiveKind, Block};
-use crate::sim::periods::Periods;
+use crate::sim::archives::History;
 use crate::sim::{Answer, Memory, Simulated};
 
 const MAX_REGISTERS: u16 = 125;
 const RT_LAST_ADDRESS: u16 = 0xB000;
-const RT_WRAPPED: usize = 0x8000;
-const RT_UPDATE_SECONDS: i64 = 10;
 
 pub struct V1Sim {
     memory: Memory,
@@ -41,19 +37,12 @@ impl V1Sim {
     }
 
     fn catch_up(&mut self) {
-        let now = self.memory.now();
-        self.history.catch_up(now);
-        for ring in self.history.rings() {
-            let id = &ring.archive.spec.id;
-            let capacity = ring.slots.len();
-            let oldest = if ring.written < capacity { 0 } else { (ring.next() + 1) % capacity };
-            self.memory.set(&format!("{id}_next"), ring.next() as f64);
-            self.memory.set(&format!("{id}_oldest"), oldest as f64);
-        }
+        self.history.catch_up(&mut self.memory);
+        let now = self.memory.clock().wall();
         for (id, kind) in [("hour", ArchiveKind::Hourly), ("day", ArchiveKind::Daily), ("month", ArchiveKind::Monthly)]
         {
             let total = |time| self.memory.number_at("volume_forward", time).unwrap_or(0.0);
-            let rise = total(now) - total(Periods::new(kind, now).start(0));
+            let rise = total(now) - total(kind.start_of(now).unwrap_or(now));
             self.memory.set(&format!("{id}_forward"), rise);
         }
     }
@@ -62,12 +51,8 @@ impl V1Sim {
         let mut block = parse_read(pdu)?;
         block.count *= if self.wide { 2 } else { 1 };
         self.catch_up();
-        let mut rings = self.history.rings().iter();
-        let bytes = match rings.find(|ring| place(ring).contains(&block.address.into())) {
-            Some(ring) if block.end() as usize > place(ring).end => return Err(exception::ADDRESS),
-            Some(ring) => ring_bytes(ring, &self.memory, block, |slot| ring.slots[slot]),
-            None => self.memory.read_any_size(block)?.into_iter().map(|cell| cell as u8).collect(),
-        };
+        let cells = self.history.read(&mut self.memory, block).unwrap_or_else(|| self.memory.read_any_size(block))?;
+        let bytes: Vec<u8> = cells.into_iter().map(|cell| cell as u8).collect();
         let registers = if self.wide { words(&bytes) } else { bytes.into_iter().map(u16::from).collect() };
         Ok(Memory::read_reply(3, &registers))
     }
@@ -105,6 +90,11 @@ impl Simulated for V1Sim {
         &mut self.memory
     }
 
+    fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
+        self.history.catch_up(&mut self.memory);
+        Some((&mut self.memory, &mut self.history))
+    }
+
     fn answer(&mut self, pdu: &[u8]) -> Answer {
         match pdu {
             [3, ..] => self.read(pdu),
@@ -125,32 +115,26 @@ impl Simulated for RtSim {
         &mut self.memory
     }
 
+    fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
+        self.history.catch_up(&mut self.memory);
+        Some((&mut self.memory, &mut self.history))
+    }
+
     /// All memory can be read, and what is neither the archive nor its pointer holds zeros.
     fn answer(&mut self, pdu: &[u8]) -> Answer {
         if pdu.first() != Some(&3) {
             return Err(exception::FUNCTION);
         }
         let block = parse_read(pdu)?;
-        let now = self.memory.now();
-        self.history.catch_up(now);
-        let ring =
-            self.history.rings().first().filter(|_| block.address <= RT_LAST_ADDRESS).ok_or(exception::ADDRESS)?;
-        // A record carries the time of its last update.
-        let entry = |slot: usize| {
-            let (entry, lag) = match slot == ring.next() {
-                true => (ring.running(now), now.and_utc().timestamp() % RT_UPDATE_SECONDS),
-                false => (ring.slots[slot]?, RT_UPDATE_SECONDS),
-            };
-            Some(Entry { end: entry.end.map(|end| end - TimeDelta::seconds(lag)), ..entry })
-        };
-        let mut cells: Vec<u16> = ring_bytes(ring, &self.memory, block, entry).into_iter().map(u16::from).collect();
-        let wrapped = if ring.written < ring.slots.len() { 0 } else { RT_WRAPPED };
-        self.memory.set("pointer", (wrapped | ring.next()) as f64);
-        for (address, cell) in (block.address..).zip(&mut cells) {
-            if let Ok(own) = self.memory.read_any_size(Block { address, count: 1, ..block }) {
-                *cell = own[0];
-            }
+        if block.address > RT_LAST_ADDRESS {
+            return Err(exception::ADDRESS);
         }
+        self.archives();
+        let cells = self.history.read(&mut self.memory, block).unwrap_or_else(|| {
+            let mut cell =
+                |address| self.memory.read_any_size(Block { address, count: 1, ..block }).map_or(0, |own| own[0]);
+            Ok((block.address..).take(block.count.into()).map(&mut cell).collect())
+        })?;
         Ok(Memory::read_reply(3, &cells))
     }
 }
@@ -158,18 +142,4 @@ impl Simulated for RtSim {
 fn parse_read(pdu: &[u8]) -> Result<Block, u8> {
     let block = Memory::parse_read(Table::Holding, pdu)?;
     if (1..=MAX_REGISTERS).contains(&block.count) { Ok(block) } else { Err(exception::VALUE) }
-}
-
-/// The addresses of a ring.
-fn place(ring: &Ring) -> Range<usize> {
-    let start = usize::from(ring.archive.spec.source);
-    start..start + ring.slots.len() * usize::from(ring.archive.spec.size)
-}
-
-/// The bytes of a block, with zeros beyond the ring's end.
-fn ring_bytes(ring: &Ring, memory: &Memory, block: Block, entry: impl Fn(usize) -> Option<Entry>) -> Vec<u8> {
-    let offset = usize::from(block.address).saturating_sub(place(ring).start);
-    let size = usize::from(ring.archive.spec.size.max(1));
-    let records = (offset / size..ring.slots.len()).flat_map(|slot| ring.bytes(memory, entry(slot)));
-    records.skip(offset % size).chain(std::iter::repeat(0)).take(block.count.into()).collect()
 }

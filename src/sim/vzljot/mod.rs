@@ -1,17 +1,12 @@
 //! Simulated Vzljot devices.
 
 mod byte_memory;
-mod history;
 mod registers;
 
 use chrono::NaiveDateTime;
 
 pub use byte_memory::{RtSim, V1Sim};
-#[cfg(test)]
-pub use history::Entry;
 pub use registers::VzljotSim;
-#[cfg(test)]
-pub use registers::{MultiRecordSupport, Quirks};
 
 use super::{Memory, Simulated};
 use crate::profile::Family;

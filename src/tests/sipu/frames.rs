@@ -1,17 +1,10 @@
 //! Literal СИПУ frames, computed from the manual and not by our code.
 
-use crate::device::{Batch, Download, Record, WriteKind};
+use crate::device::{Address, WriteKind, read_record};
 use crate::modbus::{Effect, Framing, RegisterAddress, Request, Table, UnitId};
-use crate::profile::{Access, Facts};
+use crate::profile::{Access, Facts, Role};
 use crate::tests::{Rig, at};
 use crate::text::{Lang, Localize, Localizer};
-
-/// The clock is 2025-03-14 09:26:53; 7 hours and 2 events are unread, and the cursor stands at 03:00.
-const BEGINNING: &str = "
-    > 4E 03 00 07 00 03 BA 35
-    < 4E 03 06 00 01 F6 5D 67 D3 A5 71
-    > 4E 03 21 00 00 04 40 0A
-    < 4E 03 08 00 07 00 02 9B B0 67 D3 BA 6C";
 
 const ASK_FOR_NINE: &str = "
     > 4E 10 21 02 00 02 04 F0 10 67 D3 DA 9A
@@ -19,14 +12,6 @@ const ASK_FOR_NINE: &str = "
     > 4E 03 21 10 00 08 41 CA";
 
 const READINGS: &str = "< 4E 03 10 00 00 41 48 00 00 3F C0 00 00 00 00 00 00 40 20 56 98";
-
-const PUTTING_BACK: &str = "
-    > 4E 03 21 00 00 04 40 0A
-    < 4E 03 08 00 06 00 02 FE 20 67 D3 B4 4D
-    > 4E 10 21 00 00 04 08 00 07 00 02 9B B0 67 D3 8E C1
-    < 4E 10 21 00 00 04 C5 C9
-    > 4E 03 21 00 00 04 40 0A
-    < 4E 03 08 00 07 00 02 9B B0 67 D3 BA 6C";
 
 fn scripted(unit: UnitId, protocol: i64, transcript: &str) -> Rig {
     let mut rig = Rig::scripted("sipu", unit, Framing::Rtu, transcript);
@@ -36,22 +21,14 @@ fn scripted(unit: UnitId, protocol: i64, transcript: &str) -> Rig {
     rig
 }
 
-/// The records, as their readings.
-fn download_from_nine(middle: &str) -> Vec<Vec<f64>> {
-    let mut records: Vec<Record> = Vec::new();
-    scripted(UnitId(78), 0, &[BEGINNING, middle, PUTTING_BACK].join("\n")).run(|context| {
-        let (profile, nine) = (context.profile(), Some(at("2025-03-14 09:00")));
-        let mut keep = |batch: Batch| {
-            records.extend(batch.records);
-            true
-        };
-        let (session, hourly) = (&mut context.session, profile.archive("hourly").unwrap());
-        session.driver().download(session, hourly, &mut Download::new(None, nine, &mut keep)).unwrap();
-        assert!(records.iter().all(|record| record.time == nine));
-        let readings = |record: &Record| {
-            hourly.fields.iter().filter_map(|field| field.read_field(&record.bytes).number()).collect()
-        };
-        records.iter().map(readings).collect()
+/// The readings of the hourly record of nine o'clock.
+fn read_nine(transcript: &str) -> crate::device::Result<Vec<f64>> {
+    scripted(UnitId(78), 0, transcript).run(|context| {
+        let profile = context.profile();
+        let hourly = profile.archive("hourly").unwrap();
+        let record = read_record(&mut context.session, hourly, Address::Time(at("2025-03-14 09:00")))?.unwrap();
+        assert_eq!(hourly.read(&Role::Time, &record).time(), Some(at("2025-03-14 09:00")));
+        Ok(hourly.fields.iter().filter_map(|field| field.read_field(&record).number()).collect())
     })
 }
 
@@ -77,7 +54,7 @@ fn in_the_other_variant_it_is_binary_and_the_clocks_high_word_comes_first() {
 
 #[test]
 fn an_hour_with_no_record() {
-    assert!(download_from_nine(&format!("{ASK_FOR_NINE}\n < 4E 83 05 B0 E4")).is_empty());
+    assert_eq!(read_nine(&format!("{ASK_FOR_NINE}\n < 4E 83 05 B0 E4")).unwrap_err().refusal(), Some(5));
     let mut rig = scripted(UnitId(78), 0, "> 4E 03 21 10 00 08 41 CA \n < 4E 83 05 B0 E4");
     let refusal = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0x2110, 8))).unwrap_err();
     assert!(refusal.tell(Localizer(Lang::Ru)).contains("такой записи в журнале нет"));
@@ -85,12 +62,12 @@ fn an_hour_with_no_record() {
 
 #[test]
 fn an_hourly_record() {
-    assert_eq!(download_from_nine(&[ASK_FOR_NINE, READINGS].join("\n")), [[12.5, 1.5, 0.0, 2.5]]);
+    assert_eq!(read_nine(&[ASK_FOR_NINE, READINGS].join("\n")).unwrap(), [12.5, 1.5, 0.0, 2.5]);
 }
 
 #[test]
 fn after_a_lost_reply_the_cursor_is_set_again() {
-    assert_eq!(download_from_nine(&[ASK_FOR_NINE, ASK_FOR_NINE, READINGS].join("\n")), [[12.5, 1.5, 0.0, 2.5]]);
+    assert_eq!(read_nine(&[ASK_FOR_NINE, ASK_FOR_NINE, READINGS].join("\n")).unwrap(), [12.5, 1.5, 0.0, 2.5]);
 }
 
 #[test]

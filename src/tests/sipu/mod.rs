@@ -1,7 +1,6 @@
 //! A simulated СИПУ: its variants, its addresses and its settings.
 
 mod frames;
-mod journals;
 
 use super::{Rig, model};
 use crate::device::{DeviceError, DeviceQuery};

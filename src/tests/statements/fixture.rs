@@ -92,7 +92,7 @@ impl Meter {
         let device = self.rig.device();
         let layout = device.profile.archive(archive).unwrap();
         let size = layout.fields.iter().flat_map(|field| field.cells()).max().unwrap() as usize + 1;
-        let mut batch = Batch { records: Vec::new(), bookmark: String::new() };
+        let mut batch = Batch { records: Vec::new(), checkpoint: String::new() };
         for Written { time, values } in records {
             let mut bytes = vec![0; size];
             layout.field(&Role::Time).unwrap().write_field(&Value::Time(*time), &mut bytes).unwrap();

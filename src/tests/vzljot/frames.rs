@@ -1,6 +1,6 @@
 //! Literal frames, from the manual or computed from it and not by our code.
 
-use crate::device::{Batch, DeviceError, Download, driver};
+use crate::device::{Address, DeviceError, read_record};
 use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex};
 use crate::profile::{Block, Value};
 use crate::tests::{Rig, at};
@@ -61,28 +61,16 @@ fn a_flow_of_the_010m() {
 
 #[test]
 fn an_hourly_record_of_the_010m() {
-    // The script has a device with only slot 5 left to read.
     let mut rig = Rig::scripted(
         "ursv-010m",
         UnitId(1),
         Framing::Rtu,
         "> 01 41 00 01 00 01 00 00 05 02 B2
-         < 01 41 0E 41 48 00 00 00 00 00 00 67 D3 F0 10 00 1E C0 45
-         > 01 03 00 08 00 02 45 C9
-         < 01 03 04 67 D3 F6 5D 92 E7",
+         < 01 41 0E 41 48 00 00 00 00 00 00 67 D3 F0 10 00 1E C0 45",
     );
-    let mut archive = rig.device().profile.archive("hourly").unwrap().clone();
-    archive.spec.capacity = 6;
-    let bookmark = r#"{"seen": ["Empty", "Empty", "Empty", "Empty", "Empty", "Unread"], "open": [], "asked_again": [0, 1, 2, 3, 4]}"#;
-    let mut records = Vec::new();
-    let mut keep = |batch: Batch| {
-        records.extend(batch.records);
-        true
-    };
-    let mut download = Download::new(Some(bookmark.to_owned()), None, &mut keep);
-    rig.run(|context| driver(&context.profile()).download(&mut context.session, &archive, &mut download)).unwrap();
-    let fields =
-        archive.fields.iter().map(|field| Localizer(Lang::En).with_unit(field, &field.read_field(&records[0].bytes)));
+    let archive = rig.device().profile.archive("hourly").unwrap().clone();
+    let record = rig.run(|context| read_record(&mut context.session, &archive, Address::Slot(5))).unwrap().unwrap();
+    let fields = archive.fields.iter().map(|field| Localizer(Lang::En).with_unit(field, &field.read_field(&record)));
     assert_eq!(fields.collect::<Vec<_>>(), ["2025-03-14 09:00:00", "12.5 m³", "0 m³", "30 s"]);
 }
 

@@ -1,6 +1,6 @@
 //! Telling the models apart.
 
-use super::{ALL, chosen, quirks};
+use super::{ALL, chosen};
 use crate::device::{DeviceError, DeviceQuery};
 use crate::job::JobError;
 use crate::profile::Id;
@@ -9,7 +9,7 @@ use crate::tests::{Rig, at, model};
 
 fn reporting(id: &str, report: &'static str) -> Rig {
     let rig = Rig::simulated(id, Rig::START);
-    quirks(&rig, |quirks| quirks.report = report);
+    rig.bench.with(0, |device: &mut crate::sim::vzljot::VzljotSim| device.report = report.into());
     rig
 }
 

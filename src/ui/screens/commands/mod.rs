@@ -5,8 +5,7 @@ use egui::Ui;
 use crate::job::{self, Context, can_set_clock, parse_arguments};
 use crate::profile::{Access, Command, CommandRole, Id, Profile, Type};
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::screens::archives;
-use crate::ui::shell::{Action, Dialog, Flow, JobId, JobOptions, Menu, Screen, Workspace};
+use crate::ui::shell::{Action, Dialog, Flow, JobOptions, Menu, Screen, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
@@ -80,7 +79,7 @@ fn open(ws: &mut Workspace) {
             chosen: None,
             typed: Vec::new(),
             understood: false,
-            downloads: Vec::new(),
+            download_first: true,
         });
     }
 }
@@ -91,17 +90,13 @@ struct CommandDialog {
     typed: Vec<String>,
     /// The user has ticked the command's warning.
     understood: bool,
-    /// Of the archives that the command would erase.
-    downloads: Vec<JobId>,
+    /// The archives that the command erases are downloaded first.
+    download_first: bool,
 }
 
 impl CommandDialog {
     fn command(&self, ws: &Workspace) -> Option<Command> {
         ws.device(self.device)?.device.profile.command(self.chosen.as_ref()?).cloned()
-    }
-
-    fn downloading(&self, ws: &Workspace) -> bool {
-        self.downloads.iter().any(|job| ws.work.job(*job).is_some())
     }
 
     fn arguments(&mut self, t: Localizer, command: &Command, ui: &mut Ui) {
@@ -119,26 +114,8 @@ impl CommandDialog {
     fn warning(&mut self, ws: &mut Workspace, command: &Command, ui: &mut Ui) {
         let (t, Some(warning)) = (ws.t, &command.spec.warning) else { return };
         widgets::banner(ui, Tone::Warning, t.label(warning), |_| {});
-        if let Some(job) = self.downloads.iter().find_map(|job| ws.work.job(*job)) {
-            ui.horizontal(|ui| {
-                if ui.button(t.get("button-stop")).clicked() {
-                    self.downloads.iter().filter_map(|job| ws.work.job(*job)).for_each(|job| job.state().cancel());
-                }
-                widgets::progress(ui, egui::ProgressBar::new(job.share().unwrap_or(0.0)).text(&job.title));
-            });
-        } else if !command.spec.erases.is_empty()
-            && ui.button(widgets::with_icon(icons::DOWNLOAD, t.get("command-download-first"))).clicked()
-        {
-            self.downloads = command
-                .spec
-                .erases
-                .iter()
-                .filter_map(|archive| archives::download(ws, self.device, archive, None))
-                .collect();
-        }
-        // The notices lie behind this dialog, and a download that failed must be known before its archive is erased.
-        for notice in ws.notices.iter().filter(|_| !self.downloads.is_empty()) {
-            widgets::told(ui, notice.tone, &notice.text);
+        if !command.spec.erases.is_empty() {
+            ui.checkbox(&mut self.download_first, t.get("command-download-first"));
         }
         ui.checkbox(&mut self.understood, t.get("command-understood"));
     }
@@ -179,18 +156,17 @@ impl Dialog for CommandDialog {
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let t = ws.t;
-        let command = self
-            .command(ws)
-            .filter(|command| (command.spec.warning.is_none() || self.understood) && !self.downloading(ws));
+        let command = self.command(ws).filter(|command| command.spec.warning.is_none() || self.understood);
         let ready = command.and_then(|command| Some((parse_arguments(&command, &self.typed).ok()?, command.spec)));
         let run = widgets::primary(ui, ready.is_some(), t.get("command-run")).clicked();
         if let Some((arguments, spec)) = ready.filter(|_| run) {
             let name = t.label(&spec.name).to_owned();
             let device = self.device;
+            let run = if self.download_first { job::run_erasing_command } else { job::run_command };
             ws.run(
                 device,
                 JobOptions::writing(name.clone()),
-                move |context| job::run_command(context, &spec.id, &arguments),
+                move |context| run(context, &spec.id, &arguments),
                 move |ws, done| {
                     if ws.report_unless_cancelled(done).is_some() {
                         ws.notify(Tone::Good, tr!(t, "command-done", command = name));

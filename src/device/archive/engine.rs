@@ -1,0 +1,421 @@
+//! Asking for the positions that are due, newest first, until each has given a record or has been asked twice.
+
+use std::collections::{BTreeSet, HashMap};
+use std::time::Duration;
+
+use chrono::NaiveDateTime;
+
+use super::checkpoint::{ClockReading, RingState};
+use super::download::{Download, Downloaded, FailedPosition, Scope};
+use super::fetcher::{Content, Fetcher};
+use super::locator::{Judgement, Locator, Movement};
+use super::positions::{KnownPositions, Position, PositionState, StoredMark};
+use super::read::{Address, Reader};
+use super::record::{Record, time_from};
+use super::storing::Storing;
+use crate::device::{DeviceError, Failure, Result, Session};
+use crate::profile::{Archive, ArchiveKind, Role};
+
+/// The positions that are read in one go, oldest first, since a device's cursor moves that way.
+const CHUNK: usize = 64;
+const SHORT_CHUNK: usize = 16;
+/// The number of stored records that are tried as proof that the archive is still the same.
+const ANCHORS: usize = 3;
+/// The search for the newest record gives up after this number of positions.
+const NEWEST_WITHIN: usize = 24;
+/// A device that writes faster than it can be read must not keep a download going for ever.
+const MAX_MOVEMENTS: u32 = 32;
+
+pub(super) struct Engine<'a, 's> {
+    pub session: &'a mut Session<'s>,
+    pub archive: &'a Archive,
+    pub fetcher: Fetcher<'a>,
+    pub storing: Storing<'a>,
+    pub wanted: Download,
+    /// By the device's clock, when the download began.
+    pub now: Option<NaiveDateTime>,
+    pub outcome: Downloaded,
+    /// The file whose ring is being read.
+    file: Option<u16>,
+    tries: HashMap<Position, Tries>,
+    movements: u32,
+    started: Duration,
+}
+
+/// How a position has fared in this download.
+#[derive(Default)]
+struct Tries {
+    /// It gave no record, and is to be asked for once more.
+    again: bool,
+    /// It was blank at a time when the device gave a known record.
+    confirmed: bool,
+    failure: Option<Failure>,
+}
+
+/// Whether the newest stored records are where they were.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Continuity {
+    Same,
+    Different,
+    /// None of them is stored, or none could be read.
+    Unknown,
+}
+
+impl<'a, 's> Engine<'a, 's> {
+    pub fn new(
+        session: &'a mut Session<'s>,
+        archive: &'a Archive,
+        reader: Reader,
+        storing: Storing<'a>,
+        wanted: Download,
+    ) -> Self {
+        Self {
+            fetcher: Fetcher::new(session, archive, reader),
+            started: session.line.clock().now(),
+            session,
+            archive,
+            storing,
+            wanted,
+            now: None,
+            outcome: Downloaded::default(),
+            file: None,
+            tries: HashMap::new(),
+            movements: 0,
+        }
+    }
+
+    pub fn elapsed(&self) -> Duration {
+        self.session.line.clock().now().saturating_sub(self.started)
+    }
+
+    /// Keeps the device's clock for the next download.
+    pub fn note_clock(&mut self) {
+        let computer = self.session.line.clock().wall() - self.elapsed();
+        self.storing.checkpoint.clock = self.now.map(|device| ClockReading { device, computer });
+    }
+
+    /// The number of records that the device keeps.
+    pub fn capacity(&mut self) -> Result<i64> {
+        let spec = &self.archive.spec;
+        let capacity = match &spec.capacity_from {
+            None => Some(spec.capacity.into()),
+            Some(id) => match self.session.device.profile.facts.get(id) {
+                Some(fact) => Some(*fact),
+                None => self.session.read_one(id)?.code(),
+            },
+        };
+        capacity.filter(|capacity| (1..=u16::MAX.into()).contains(capacity)).ok_or(DeviceError::Unsupported)
+    }
+
+    pub fn was_asked(&self, position: Position) -> bool {
+        self.tries.contains_key(&position)
+    }
+
+    pub fn turn_to_file(&mut self, file: u16, reader: Reader) {
+        self.file = Some(file);
+        self.fetcher = Fetcher::new(self.session, self.archive, reader);
+        self.tries.clear();
+    }
+
+    pub fn ring(&mut self) -> &mut RingState {
+        self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default()
+    }
+
+    pub fn known(&mut self) -> &mut KnownPositions {
+        &mut self.ring().known
+    }
+
+    pub fn record(&self, address: Address, bytes: Vec<u8>) -> Record {
+        Record::read_at(self.archive, &self.session.device.profile.facts, address, bytes)
+    }
+
+    /// Forgets every position, so that all that the device holds is asked for and placed after what is stored.
+    pub fn start_again(&mut self) -> Result<()> {
+        self.tries.clear();
+        self.storing.start_again(self.session.device.identity.serial.is_none())
+    }
+
+    /// Reads the newest stored records again.
+    pub fn continuity(&mut self, locator: &dyn Locator) -> Result<Continuity> {
+        let listed: BTreeSet<Position> = locator.positions(self.known()).into_iter().collect();
+        let nameless = self.session.device.identity.serial.is_none();
+        let mut anchors: Vec<_> = self.known().stored().filter(|(position, _)| listed.contains(position)).collect();
+        // With no serial number the record must also prove the meter, which one of zeros cannot.
+        let telling = anchors.iter().find(|(_, mark)| !mark.idle).filter(|_| nameless).copied();
+        anchors.truncate(ANCHORS);
+        let newest = self.compare(locator, &anchors)?;
+        match telling {
+            Some(anchor) if newest == Continuity::Same && anchors[0].1.idle => self.compare(locator, &[anchor]),
+            _ => Ok(newest),
+        }
+    }
+
+    fn compare(&mut self, locator: &dyn Locator, anchors: &[(Position, StoredMark)]) -> Result<Continuity> {
+        for (position, mark) in anchors {
+            let address = locator.address(*position);
+            let mut differences = 0;
+            for _ in 0..2 {
+                let Content::Record(bytes) = self.fetcher.read_fresh(self.session, address)? else { continue };
+                if self.record(address, bytes).fingerprint() == mark.fingerprint {
+                    return Ok(Continuity::Same);
+                }
+                differences += 1;
+            }
+            if differences > 0 {
+                return Ok(Continuity::Different);
+            }
+        }
+        Ok(Continuity::Unknown)
+    }
+
+    /// Asks for all that is due in the wanted scope.
+    pub fn fetch(&mut self, locator: &mut dyn Locator) -> Result<()> {
+        if std::mem::take(&mut self.wanted.refetch) {
+            self.known().recheck_all();
+        }
+        let listed = locator.positions(self.known());
+        let resting = self.known().resting(&listed);
+        let mut refreshed = true;
+        loop {
+            self.ring().head = locator.head();
+            let scope = self.in_scope(locator);
+            let due: Vec<Position> =
+                scope.iter().copied().filter(|at| self.is_due(*at) && !resting.contains(at)).collect();
+            let again: Vec<Position> =
+                scope.into_iter().filter(|at| self.tries.get(at).is_some_and(|tries| tries.again)).collect();
+            self.fetcher.total = self.fetcher.done + (due.len() + again.len()) as u64;
+            let next = if due.is_empty() { &again } else { &due };
+            if !next.is_empty() {
+                let length = self.chunk_length(locator, next[0]).min(next.len());
+                refreshed = self.ask(locator, &next[..length])?;
+            } else if refreshed || self.refresh(locator)? == Movement::None {
+                return Ok(());
+            } else {
+                refreshed = true;
+            }
+        }
+    }
+
+    /// The positions that were postponed are due again.
+    pub fn resume_postponed(&mut self) {
+        let known = &self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        self.tries.retain(|position, _| known.get(*position).is_some_and(|state| state != PositionState::Recheck));
+    }
+
+    /// Whether some position has not been asked for at all.
+    pub fn has_unasked(&mut self, locator: &dyn Locator) -> bool {
+        locator.positions(self.known()).into_iter().any(|position| {
+            !self.tries.contains_key(&position)
+                && matches!(self.known().get(position), None | Some(PositionState::Recheck))
+        })
+    }
+
+    /// Closes what has been confirmed as empty, and adds what the ring lacks to the outcome.
+    pub fn conclude(&mut self, locator: &dyn Locator) {
+        self.outcome.older_remain |= self.has_unasked(locator);
+        let known = &mut self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        let listed = locator.positions(known);
+        known.close_long_runs(&listed, |position| self.tries.get(&position).is_some_and(|tries| tries.confirmed));
+        if let Some(oldest) = listed.last() {
+            // The slot of the unfinished record lies one position further back.
+            known.forget_before(oldest - 1);
+        }
+        let oldest_stored = listed.iter().rposition(|position| known.mark(*position).is_some()).unwrap_or(0);
+        for (index, &position) in listed.iter().enumerate().rev() {
+            let in_ring = locator.time_of(position).is_none();
+            match known.get(position) {
+                Some(PositionState::Damaged(_)) => self.outcome.damaged += 1,
+                Some(PositionState::Blank(_) | PositionState::Empty) if in_ring && index < oldest_stored => {
+                    self.outcome.blank += 1;
+                }
+                _ => {}
+            }
+            if let Some(failure) = self.tries.get(&position).and_then(|tries| tries.failure) {
+                self.outcome.failed.push(FailedPosition {
+                    file: self.file,
+                    address: locator.address(position),
+                    failure,
+                });
+            }
+        }
+        let full = listed.last().is_some_and(|oldest| known.mark(*oldest).is_some());
+        let newest = listed.iter().find_map(|position| known.mark(*position)?.time).map(time_from);
+        let lag = newest.zip(self.now).and_then(|(newest, now)| self.archive.steps_between(newest, now));
+        self.outcome.stopped_at = newest.filter(|_| lag > Some(2));
+
+        // Intervals and numbered events show their own gaps.
+        let gapless = self.archive.spec.kind == ArchiveKind::Events && self.archive.field(&Role::Number).is_none();
+        if let Some(oldest) = listed.last().filter(|_| gapless && full && self.storing.lost_touch()) {
+            self.outcome.overwritten = true;
+            self.storing.checkpoint.losses.push(self.storing.checkpoint.order_in_ring(*oldest));
+        }
+    }
+
+    /// The positions from the newest back to where the wanted scope ends.
+    fn in_scope(&mut self, locator: &dyn Locator) -> Vec<Position> {
+        let scope = if self.storing.is_unproven() { Scope::All } else { self.wanted.scope };
+        let margin = margin(self.archive.spec.kind);
+        let known = self.known();
+        let mut listed = locator.positions(known);
+        let mut older = 0;
+        let last = listed.iter().enumerate().position(|(index, &position)| {
+            let stamp = known.mark(position).and_then(|mark| mark.time).map(time_from);
+            match (scope, locator.time_of(position)) {
+                (Scope::All, _) => false,
+                (Scope::Newest, _) => known.mark(position).is_some() || index >= NEWEST_WITHIN,
+                // Positions by time need no margin, only the record before the period. They are asked for one by one.
+                (Scope::Since(from), Some(time)) => {
+                    older += usize::from(time < from);
+                    time < from
+                        && (stamp.is_some_and(|stamp| stamp < from) || known.get(position).is_none() || older >= margin)
+                }
+                // Before a clock was set back, the ring may hold the period's times again.
+                (Scope::Since(from), None) => {
+                    older = match stamp {
+                        Some(stamp) if stamp >= from => 0,
+                        Some(_) => older + 1,
+                        None => older,
+                    };
+                    older >= margin
+                }
+            }
+        });
+        listed.truncate(last.map_or(usize::MAX, |last| last + 1));
+        listed
+    }
+
+    fn is_due(&mut self, position: Position) -> bool {
+        match self.known().get(position) {
+            _ if self.tries.contains_key(&position) => false,
+            Some(PositionState::Stored(mark)) => mark.may_change,
+            Some(PositionState::Empty) => false,
+            _ => true,
+        }
+    }
+
+    fn chunk_length(&self, locator: &dyn Locator, first: Position) -> usize {
+        let batch = self.fetcher.batch();
+        match self.wanted.scope {
+            Scope::Newest => batch,
+            Scope::Since(_) if locator.time_of(first).is_none() => SHORT_CHUNK.next_multiple_of(batch),
+            _ if locator.is_exposed(first) => SHORT_CHUNK.next_multiple_of(batch),
+            _ => CHUNK.next_multiple_of(batch),
+        }
+    }
+
+    /// Reads a chunk, given newest first. Returns whether the locator was refreshed afterwards.
+    fn ask(&mut self, locator: &mut dyn Locator, chunk: &[Position]) -> Result<bool> {
+        let mut chunk = chunk.to_vec();
+        chunk.reverse();
+        let addresses: Vec<Address> = chunk.iter().map(|position| locator.address(*position)).collect();
+        let mut contents = Vec::new();
+        let read = self.fetcher.read(self.session, &addresses, &mut contents);
+        let exposed = chunk.iter().any(|position| locator.is_exposed(*position));
+        let mut found: Vec<(Position, Content)> = chunk.into_iter().zip(contents).collect();
+        if exposed {
+            read.clone()?;
+            match self.refresh(locator)? {
+                Movement::None => {}
+                Movement::Grew => {
+                    let oldest = locator.positions(self.known()).pop();
+                    found.retain(|(position, _)| oldest.is_some_and(|oldest| *position >= oldest));
+                }
+                Movement::Shifted => found.clear(),
+            }
+        }
+        let mut repeated_blanks = Vec::new();
+        for (position, content) in found.into_iter().rev() {
+            let asked_before = self.tries.contains_key(&position)
+                || matches!(self.known().get(position), Some(PositionState::Blank(_)));
+            self.note(locator, position, content)?;
+            if asked_before && matches!(self.known().get(position), Some(PositionState::Blank(_))) {
+                repeated_blanks.push(position);
+            }
+        }
+        read?;
+        if repeated_blanks.len() > 2 && self.fetcher.device_gives_records(self.session)? {
+            for position in repeated_blanks {
+                self.tries.entry(position).or_default().confirmed = true;
+            }
+        }
+        self.storing.save_if_due(self.session.line.clock().now())?;
+        Ok(exposed)
+    }
+
+    fn refresh(&mut self, locator: &mut dyn Locator) -> Result<Movement> {
+        let known = &self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        let movement = locator.refresh(self.session, &mut self.fetcher, known)?;
+        if movement == Movement::None {
+            return Ok(movement);
+        }
+        self.fetcher.clear_cache();
+        self.ring().head = locator.head();
+        self.movements += 1;
+        if self.movements > MAX_MOVEMENTS { Err(DeviceError::ArchiveChanging) } else { Ok(movement) }
+    }
+
+    /// Takes what a position gave.
+    pub fn note(&mut self, locator: &dyn Locator, position: Position, content: Content) -> Result<()> {
+        let first_try = !self.tries.contains_key(&position);
+        let before = self.known().get(position);
+        let content = match content {
+            Content::Record(bytes) => {
+                if self.take_record(locator, position, bytes)? {
+                    self.tries.insert(position, Tries::default());
+                    return Ok(());
+                }
+                Content::Blank
+            }
+            other => other,
+        };
+        let downloads = |count: u16| count.saturating_add(first_try.into());
+        let state = match (&content, before) {
+            // An event that may yet get its end stays stored, whatever this reading of it gave.
+            (_, Some(stored @ PositionState::Stored(_))) => stored,
+            (Content::Damaged, Some(PositionState::Damaged(count))) => PositionState::Damaged(downloads(count)),
+            (Content::Damaged, _) => PositionState::Damaged(1),
+            (Content::Failed(_), _) => PositionState::Failed,
+            (_, Some(PositionState::Blank(count))) => PositionState::Blank(downloads(count)),
+            _ => PositionState::Blank(1),
+        };
+        self.known().set(position, state);
+        let as_before = matches!(state, PositionState::Blank(2..) | PositionState::Damaged(2..));
+        let failure = if let Content::Failed(failure) = content { Some(failure) } else { None };
+        // One failure followed by one blank is only one word that there is no record.
+        let unsettled = failure.is_none() && before == Some(PositionState::Failed) && !first_try;
+        self.tries.insert(position, Tries { again: first_try && !as_before || unsettled, confirmed: false, failure });
+        Ok(())
+    }
+
+    /// Returns false if the record is not this position's.
+    fn take_record(&mut self, locator: &dyn Locator, position: Position, bytes: Vec<u8>) -> Result<bool> {
+        let record = self.record(locator.address(position), bytes);
+        let known = &mut self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        let before = known.get(position);
+        let judgement = locator.judge(position, &record, known, &self.fetcher);
+        match judgement {
+            Judgement::Foreign => return Ok(false),
+            Judgement::Postpone => return Ok(true),
+            Judgement::Keep | Judgement::LeftOver => {}
+        }
+        if matches!(before, Some(PositionState::Blank(_))) {
+            known.reopen_beside(position);
+        }
+        known.set(position, PositionState::Stored(StoredMark::of(self.archive, &record)));
+        if judgement == Judgement::Keep {
+            self.outcome.unchecked += u64::from(self.fetcher.reader.cuts_records());
+            self.storing.add(self.archive, locator, position, record, before == Some(PositionState::Recheck))?;
+        }
+        Ok(true)
+    }
+}
+
+/// The number of older records in a row after which no record of the wanted period is looked for.
+fn margin(kind: ArchiveKind) -> usize {
+    match kind {
+        ArchiveKind::Hourly | ArchiveKind::Variable => 80,
+        ArchiveKind::Events => 16,
+        ArchiveKind::Daily => 8,
+        ArchiveKind::Monthly => 3,
+    }
+}

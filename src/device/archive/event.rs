@@ -1,0 +1,77 @@
+//! What a record of an event archive tells.
+
+use chrono::NaiveDateTime;
+
+use super::record::moment;
+use crate::profile::{Archive, Param, Reading, Role, WithoutEnd, decode_bytes};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Event {
+    /// The field that names the event, and its reading.
+    pub code: Option<(Param, Reading)>,
+    pub change: Option<Change>,
+    pub ending: Option<Ending>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Change {
+    /// What changed; `None` where the event's own name says it.
+    pub subject: Option<Subject>,
+    pub old: Reading,
+    pub new: Reading,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Subject {
+    Param(Box<Param>),
+    /// A register that the profile does not have.
+    Register(u16),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    At(NaiveDateTime),
+    /// It ended then, and its beginning was not recorded.
+    OnlyEnd(NaiveDateTime),
+    /// The event is a setting of the clock, to this time.
+    ClockSetTo(NaiveDateTime),
+    NotRecorded,
+    Continues,
+}
+
+impl Ending {
+    pub fn time(self) -> Option<NaiveDateTime> {
+        if let Self::At(time) | Self::OnlyEnd(time) | Self::ClockSetTo(time) = self { Some(time) } else { None }
+    }
+}
+
+impl Event {
+    /// The event as the profile alone describes it.
+    pub fn plain(archive: &Archive, record: &[u8]) -> Self {
+        let code = archive.field(&Role::Code).map(|field| (field.clone(), field.read_field(record)));
+        let number = code.as_ref().and_then(|(_, reading)| reading.code());
+        let ending = archive.field(&Role::End).map(|_| ending(archive, number, record));
+        Self { code, change: number.and_then(|number| change(archive, number, record)), ending }
+    }
+}
+
+fn ending(archive: &Archive, code: Option<i64>, record: &[u8]) -> Ending {
+    let sets_clock = code.is_some() && code == archive.spec.clock_event;
+    match (moment(archive, &Role::Time, record), moment(archive, &Role::End, record)) {
+        (_, Some(end)) if sets_clock => Ending::ClockSetTo(end),
+        (Some(_), Some(end)) => Ending::At(end),
+        (None, Some(end)) => Ending::OnlyEnd(end),
+        (_, None) if archive.spec.without_end == WithoutEnd::Continues => Ending::Continues,
+        (_, None) => Ending::NotRecorded,
+    }
+}
+
+fn change(archive: &Archive, code: i64, record: &[u8]) -> Option<Change> {
+    let kind = *archive.spec.values.get(&code)?;
+    let value = |role| {
+        let field = archive.field(&role)?;
+        let bytes = record.get(field.span().start as usize..field.span().end as usize)?;
+        decode_bytes(kind, field.order, bytes).map(Reading::Good)
+    };
+    Some(Change { subject: None, old: value(Role::Old)?, new: value(Role::New)? })
+}

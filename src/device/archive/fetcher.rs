@@ -1,0 +1,329 @@
+//! Getting what addresses hold, over a line and from a device that may both fail.
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use super::read::{Address, Reader};
+use super::record::is_blank;
+use crate::device::{DeviceError, Failure, Progress, Result, Session};
+use crate::modbus::{ExceptionKind, exception};
+use crate::profile::{Archive, Block, Role};
+
+/// After this number of failed addresses in a row, a download goes on only if something known can still be read.
+const MAX_FAILURES_IN_A_ROW: u32 = 8;
+/// A doubted record is read at most this number of times more, until two readings agree.
+const MAX_REREADINGS: u8 = 3;
+const BUSY_PAUSE: Duration = Duration::from_millis(200);
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Content {
+    Record(Vec<u8>),
+    Blank,
+    /// It fails its own checksum.
+    Damaged,
+    Failed(Failure),
+}
+
+/// Whether a record must be read again before it is believed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Doubt {
+    None,
+    /// Another address gave the same bytes, so the reply may be a late copy.
+    Repeats,
+    /// The line could not tell whether the reply was this request's.
+    Unsure,
+}
+
+pub(super) struct Fetcher<'a> {
+    archive: &'a Archive,
+    pub reader: Reader,
+    /// The number of records that one request asks for. It falls when the device refuses so many.
+    batch: usize,
+    /// The records of this download.
+    cache: HashMap<Address, Vec<u8>>,
+    /// The first address that gave each record's bytes.
+    sources: HashMap<Vec<u8>, Address>,
+    /// An address that is known to hold a record.
+    pub witness: Option<Address>,
+    /// The last reply held no record. The next may well be the same, and the line need not wait to see if it is a copy.
+    after_nothing: bool,
+    failures_in_a_row: u32,
+    pub done: u64,
+    pub total: u64,
+}
+
+impl<'a> Fetcher<'a> {
+    pub fn new(session: &Session, archive: &'a Archive, reader: Reader) -> Self {
+        Self {
+            archive,
+            batch: reader.max_count(session).max(1),
+            reader,
+            cache: HashMap::new(),
+            sources: HashMap::new(),
+            witness: None,
+            after_nothing: false,
+            failures_in_a_row: 0,
+            done: 0,
+            total: 0,
+        }
+    }
+
+    pub fn batch(&self) -> usize {
+        self.batch
+    }
+
+    pub fn cached(&self, address: Address) -> Option<&[u8]> {
+        self.cache.get(&address).map(Vec::as_slice)
+    }
+
+    /// What has been read may be out of date.
+    pub fn clear_cache(&mut self) {
+        self.cache.clear();
+    }
+
+    /// Reads the addresses in the order given. After an error, `contents` holds what was read and believed before it.
+    pub fn read(&mut self, session: &mut Session, addresses: &[Address], contents: &mut Vec<Content>) -> Result<()> {
+        let mut unconfirmed = Vec::new();
+        let mut outcome = self.read_once(session, addresses, &mut unconfirmed);
+        for (index, (content, doubt)) in unconfirmed.iter().enumerate() {
+            // Totals with no stamp repeat while nothing is consumed. If the next is the same too, this one is right.
+            let next = unconfirmed.get(index + 1).map(|(next, _)| self.sent_bytes(next));
+            let steady = *doubt == Doubt::Repeats
+                && self.archive.spec.added_bytes() > 0
+                && next == Some(self.sent_bytes(content));
+            let content = match content {
+                Content::Record(_) if *doubt != Doubt::None && outcome.is_err() => break,
+                Content::Record(_) if *doubt != Doubt::None && !steady => {
+                    self.confirm(session, addresses[index], content.clone())
+                }
+                _ => Ok(content.clone()),
+            };
+            match content {
+                Ok(content) => contents.push(self.remember(addresses[index], content)),
+                Err(error) => {
+                    outcome = Err(error);
+                    break;
+                }
+            }
+        }
+        outcome
+    }
+
+    /// Asks the device, whatever has been read before.
+    pub fn read_fresh(&mut self, session: &mut Session, address: Address) -> Result<Content> {
+        self.cache.remove(&address);
+        let mut contents = Vec::new();
+        self.read(session, &[address], &mut contents)?;
+        Ok(contents.pop().unwrap_or(Content::Failed(Failure::Malformed)))
+    }
+
+    /// As [`Self::read_fresh`], with a second try if the first gives no record.
+    pub fn read_insisting(&mut self, session: &mut Session, address: Address) -> Result<Content> {
+        match self.read_fresh(session, address)? {
+            record @ Content::Record(_) => Ok(record),
+            _ => self.read_fresh(session, address),
+        }
+    }
+
+    /// Whether the device gives a known record now. With no record known, a known register has to do.
+    pub fn device_gives_records(&mut self, session: &mut Session) -> Result<bool> {
+        let Some(address) = self.witness else { return read_known_register(session).map(|()| true) };
+        self.after_nothing = false;
+        Ok(matches!(self.ask(session, address, 1)?.first(), Some(Content::Record(_))))
+    }
+
+    fn read_once(
+        &mut self,
+        session: &mut Session,
+        addresses: &[Address],
+        read: &mut Vec<(Content, Doubt)>,
+    ) -> Result<()> {
+        while let Some(&first) = addresses.get(read.len()) {
+            session.host.progress(Progress::Steps { done: self.done, total: self.total.max(self.done + 1) });
+            if let Some(bytes) = self.cache.get(&first) {
+                read.push((Content::Record(bytes.clone()), Doubt::None));
+                self.done += 1;
+                continue;
+            }
+            let rest = addresses[read.len()..].iter().take(self.batch).zip(0..);
+            let count = rest.take_while(|(address, step)| first.slot_after(*step) == Some(**address)).count().max(1);
+            if count > 1 && self.read_batch(session, first, count, read)? {
+                continue;
+            }
+            let mut all_records = true;
+            for index in read.len()..read.len() + count {
+                self.read_single(session, addresses[index], read)?;
+                all_records &= matches!(read.last(), Some((Content::Record(_), _)));
+            }
+            // Each of the records is there, so it was their number that the device did not take.
+            if count > 1 && all_records {
+                self.batch = count / 2;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns false if the records have to be asked for one at a time.
+    fn read_batch(
+        &mut self,
+        session: &mut Session,
+        first: Address,
+        count: usize,
+        read: &mut Vec<(Content, Doubt)>,
+    ) -> Result<bool> {
+        for _ in 0..2 {
+            let unsure = self.after_nothing;
+            let contents = self.ask(session, first, count)?;
+            match contents.as_slice() {
+                [Content::Failed(Failure::Unanswered)] => {
+                    read_known_register(session)?;
+                    // Some devices ignore a request for several records, and each try would cost its time-outs.
+                    if self.sources.is_empty() {
+                        self.batch = 1;
+                    }
+                    return Ok(false);
+                }
+                [Content::Failed(_)] => continue,
+                [Content::Blank] => return Ok(false),
+                _ => {}
+            }
+            self.failures_in_a_row = 0;
+            // One record that is read again vouches for the whole reply, so the whole reply is read again.
+            let agrees = !unsure || self.after_nothing || self.ask(session, first, count)? == contents;
+            for (content, step) in contents.into_iter().zip(0..) {
+                let address = first.slot_after(step).unwrap_or(first);
+                let doubt = if agrees { self.doubt(address, &content) } else { Doubt::Unsure };
+                read.push((content, doubt));
+                self.done += 1;
+            }
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    fn read_single(&mut self, session: &mut Session, address: Address, read: &mut Vec<(Content, Doubt)>) -> Result<()> {
+        let unsure = self.after_nothing;
+        let content = self.ask_one(session, address)?;
+        let doubt = if unsure || session.reply_in_doubt() { Doubt::Unsure } else { self.doubt(address, &content) };
+        if let Content::Failed(failure) = content {
+            self.note_failure(session, failure)?;
+        } else {
+            self.failures_in_a_row = 0;
+        }
+        read.push((content, doubt));
+        self.done += 1;
+        Ok(())
+    }
+
+    /// One bad position never blocks the rest, but a dead line or a device that gives no record at all ends the download.
+    fn note_failure(&mut self, session: &mut Session, failure: Failure) -> Result<()> {
+        self.failures_in_a_row += 1;
+        let long = self.failures_in_a_row.is_multiple_of(MAX_FAILURES_IN_A_ROW);
+        if failure == Failure::Unanswered || long {
+            read_known_register(session)?;
+        }
+        let hopeless = matches!(failure, Failure::Unanswered | Failure::Refused(exception::FUNCTION));
+        if !long || !hopeless || self.witness.is_some() && self.device_gives_records(session)? {
+            return Ok(());
+        }
+        Err(DeviceError::NoRecordsGiven(failure))
+    }
+
+    fn doubt(&mut self, address: Address, content: &Content) -> Doubt {
+        let Some(sent) = self.sent_bytes(content) else { return Doubt::None };
+        let source = *self.sources.entry(sent.to_vec()).or_insert(address);
+        if source == address { Doubt::None } else { Doubt::Repeats }
+    }
+
+    fn sent_bytes<'c>(&self, content: &'c Content) -> Option<&'c [u8]> {
+        if let Content::Record(bytes) = content { bytes.get(self.archive.spec.added_bytes()..) } else { None }
+    }
+
+    fn confirm(&mut self, session: &mut Session, address: Address, mut last: Content) -> Result<Content> {
+        for _ in 0..MAX_REREADINGS {
+            self.after_nothing = false;
+            let again = self.ask_one(session, address)?;
+            if again == last {
+                self.doubt(address, &again);
+                return Ok(again);
+            }
+            // A stray refusal says nothing against the record.
+            if matches!(again, Content::Record(_)) {
+                last = again;
+            }
+        }
+        Ok(Content::Failed(Failure::Malformed))
+    }
+
+    fn remember(&mut self, address: Address, content: Content) -> Content {
+        if let Content::Record(bytes) = &content {
+            self.cache.insert(address, bytes.clone());
+            self.witness = Some(address);
+        }
+        content
+    }
+
+    fn ask_one(&mut self, session: &mut Session, address: Address) -> Result<Content> {
+        Ok(self.ask(session, address, 1)?.pop().unwrap_or(Content::Failed(Failure::Malformed)))
+    }
+
+    /// One request. If it gives no records, there is one content for the whole of it.
+    fn ask(&mut self, session: &mut Session, first: Address, count: usize) -> Result<Vec<Content>> {
+        let contents = match self.reader.read(session, self.archive, first, count, self.after_nothing) {
+            Ok(records) if records.is_empty() => vec![Content::Blank],
+            Ok(records) => records.into_iter().map(|bytes| self.examine(bytes)).collect(),
+            Err(error) => vec![self.explain(session, error)?],
+        };
+        self.after_nothing = !contents.iter().any(|content| matches!(content, Content::Record(_)));
+        Ok(contents)
+    }
+
+    fn examine(&self, bytes: Vec<u8>) -> Content {
+        let check = self.archive.spec.check.filter(|_| !self.reader.cuts_records());
+        let size = self.reader.checked_size(self.archive).min(bytes.len());
+        if is_blank(self.archive, &bytes) {
+            Content::Blank
+        } else if check.is_some_and(|check| !check.holds_for(&bytes[self.archive.spec.added_bytes()..size])) {
+            Content::Damaged
+        } else {
+            Content::Record(bytes)
+        }
+    }
+
+    /// What an error says about the address. One that says nothing about it is passed up.
+    fn explain(&self, session: &mut Session, error: DeviceError) -> Result<Content> {
+        let rules = session.device.exception_rules();
+        let kind = error.refusal().map(|code| (code, rules.kind_for_record(code, &self.archive.spec.no_record)));
+        match kind {
+            Some((_, ExceptionKind::NoRecord)) => Ok(Content::Blank),
+            Some((code, ExceptionKind::Busy)) => {
+                session.pause(BUSY_PAUSE).map(|()| Content::Failed(Failure::Refused(code)))
+            }
+            Some((code, _)) => Ok(Content::Failed(Failure::Refused(code))),
+            None if error == DeviceError::Malformed => Ok(Content::Failed(Failure::Malformed)),
+            None if error.no_reply_cause().is_some() => Ok(Content::Failed(Failure::Unanswered)),
+            None => Err(error),
+        }
+    }
+}
+
+/// Fails if the device does not give even a register that it is known to have.
+fn read_known_register(session: &mut Session) -> Result<()> {
+    let profile = session.device.profile.clone();
+    let known = [Role::Clock, Role::Serial].iter().find_map(|role| profile.with_role(role));
+    let Some(block) = known.or(profile.readable().next()).and_then(|param| Block::around(&[param])) else {
+        return Ok(());
+    };
+    persist(|| session.read_block(block)).map(drop)
+}
+
+/// Tries again after a refusal or a reply that makes no sense, since either may be a stray one.
+pub(super) fn persist<T>(mut step: impl FnMut() -> Result<T>) -> Result<T> {
+    for _ in 0..2 {
+        match step() {
+            Err(DeviceError::Refused { .. } | DeviceError::Malformed) => {}
+            done => return done,
+        }
+    }
+    step()
+}

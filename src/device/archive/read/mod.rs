@@ -1,0 +1,130 @@
+//! The requests that give records. A reader neither repeats them nor judges what comes.
+
+mod files;
+mod function_65;
+mod selector;
+
+use chrono::NaiveDateTime;
+
+pub(super) use self::files::{Descriptor, find_files, read_descriptor};
+pub(super) use self::selector::{SelectorReader, read_registers, selector_cells, write_registers};
+use crate::device::{DeviceError, Result, Session};
+use crate::modbus::Table;
+use crate::profile::{Addressing, Archive, Block, ReadBy};
+
+/// What a request names a record by.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Address {
+    /// The index in a ring, from 0.
+    Slot(u32),
+    Time(NaiveDateTime),
+    /// The number of records back from the newest, which is 1.
+    Depth(u16),
+    /// The descriptor of a file.
+    Descriptor,
+}
+
+impl Address {
+    pub(super) fn slot_after(self, steps: u32) -> Option<Self> {
+        if let Self::Slot(slot) = self { Some(Self::Slot(slot + steps)) } else { None }
+    }
+}
+
+pub(super) enum Reader {
+    Function65 { array: u16, max_count: usize, spare: usize },
+    File(Descriptor),
+    Registers { table: Table, address: u16, cells: usize },
+    Selector(SelectorReader),
+}
+
+impl Reader {
+    pub fn new(session: &Session, archive: &Archive) -> Result<Self> {
+        let size = archive.record_size();
+        Ok(match archive.spec.read.clone().ok_or(DeviceError::Unsupported)? {
+            ReadBy::Function65 { array, single, spare } => {
+                let spare = usize::from(spare);
+                let max_count = if single { 1 } else { function_65::MAX_BYTES / (size + spare).max(1) };
+                Self::Function65 { array, max_count, spare }
+            }
+            // The file is known only when its descriptor has been read.
+            ReadBy::FileRecord { .. } => Self::File(Descriptor::default()),
+            ReadBy::Registers { table, address } => {
+                let in_bytes = session.device.profile.spec.addressing == Addressing::Bytes;
+                Self::Registers { table, address, cells: if in_bytes { size } else { size.div_ceil(2) } }
+            }
+            ReadBy::Selector(selector) => Self::Selector(SelectorReader::new(selector)),
+        })
+    }
+
+    /// The number of records that fit one reply.
+    pub fn max_count(&self, session: &Session) -> usize {
+        match self {
+            Self::Function65 { max_count, .. } => *max_count,
+            Self::File(file) => file.records_per_reply(),
+            Self::Registers { cells, .. } => {
+                usize::from(session.driver().most_cells(&session.device)) / (*cells).max(1)
+            }
+            Self::Selector(_) => 1,
+        }
+    }
+
+    /// Whether a record is longer than a reply, so that its checksum cannot be read.
+    pub fn cuts_records(&self) -> bool {
+        matches!(self, Self::File(file) if file.cuts_records())
+    }
+
+    /// The length of a record up to the end of its checksum.
+    pub fn checked_size(&self, archive: &Archive) -> usize {
+        if let Self::File(file) = self { file.record_size.into() } else { archive.record_size() }
+    }
+
+    /// At most `count` records from `first` on, as the device's memory holds them; none if it says "no record".
+    /// With `may_repeat`, the caller checks for itself that the reply is not a copy of the last one.
+    pub fn read(
+        &mut self,
+        session: &mut Session,
+        archive: &Archive,
+        first: Address,
+        count: usize,
+        may_repeat: bool,
+    ) -> Result<Vec<Vec<u8>>> {
+        match (self, first) {
+            (Self::Function65 { array, spare, .. }, _) => {
+                let request = function_65::request(*array, count, first).ok_or(DeviceError::Unsupported)?;
+                let reply = session.ask(&request.checked_by_caller(may_repeat))?;
+                function_65::records(&reply, count, archive.record_size(), *spare)
+            }
+            (Self::File(file), Address::Slot(slot)) => file.read(session, archive, slot, count, may_repeat),
+            (Self::Registers { table, address, cells }, Address::Slot(slot)) => {
+                let start = usize::from(*address) + slot as usize * *cells;
+                let address = u16::try_from(start).map_err(|_| DeviceError::Unsupported)?;
+                let read = session.read_block(Block { table: *table, address, count: (count * *cells) as u16 })?;
+                let spec = &session.device.profile.spec;
+                let record = |cells: &[u16]| {
+                    let mut bytes = spec.order.memory_of(spec.addressing, cells);
+                    bytes.truncate(archive.record_size());
+                    bytes
+                };
+                Ok(read.chunks(*cells).map(record).collect())
+            }
+            (Self::Selector(selector), _) => {
+                Ok(selector.read(session, archive, first, may_repeat)?.into_iter().collect())
+            }
+            (Self::File(_) | Self::Registers { .. }, _) => Err(DeviceError::Unsupported),
+        }
+    }
+
+    pub fn selector(&mut self) -> Option<&mut SelectorReader> {
+        if let Self::Selector(selector) = self { Some(selector) } else { None }
+    }
+}
+
+/// One record by its address, for tests with literal frames. An archive in files takes the first that holds it.
+#[cfg(test)]
+pub fn read_record(session: &mut Session, archive: &Archive, address: Address) -> Result<Option<Vec<u8>>> {
+    let mut reader = Reader::new(session, archive)?;
+    if let Some(ReadBy::FileRecord { content }) = archive.spec.read {
+        reader = Reader::File(find_files(session, content, false)?.files[0]);
+    }
+    Ok(reader.read(session, archive, address, 1, false)?.pop())
+}

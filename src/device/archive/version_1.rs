@@ -1,0 +1,250 @@
+//! Resuming from a stored checkpoint, and from the bookmarks that version 1 of the database kept in its place.
+//!
+//! A bookmark of version 1 did not say what it had passed over. So only the records that are really stored count as
+//! done, each is given its place in the order of writing, and every other position is asked for.
+
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
+
+use serde::Deserialize;
+use serde::de::{DeserializeOwned, IgnoredAny};
+
+use super::checkpoint::{Checkpoint, RingState, SavedSelector};
+use super::positions::{Position, PositionState, StoredMark};
+use super::record::{Record, seconds, time_from};
+use super::storing::Storing;
+use crate::device::Result;
+use crate::profile::{Archive, ArchiveKind, Facts, Locate, Newest, Role};
+
+#[derive(Deserialize)]
+struct FilesBookmark {
+    resets: u32,
+    files: BTreeMap<u16, FileBookmark>,
+}
+
+#[derive(Deserialize)]
+struct FileBookmark {
+    next: u32,
+    anchor: Option<LastRecord>,
+}
+
+#[derive(Deserialize)]
+struct LastRecord {
+    #[serde(alias = "slot")]
+    ordinal: u32,
+    bytes: Vec<u8>,
+}
+
+#[derive(Deserialize)]
+struct ScanBookmark {
+    seen: Vec<SlotBookmark>,
+    head: Option<u16>,
+}
+
+#[derive(Deserialize)]
+enum SlotBookmark {
+    Unread,
+    Empty,
+    Damaged,
+    Held(i64),
+}
+
+#[derive(Deserialize)]
+struct JournalBookmark {
+    loan: Option<MovedPointers>,
+    fetched: Fetched,
+}
+
+#[derive(Deserialize)]
+struct MovedPointers {
+    pointers: JournalPointers,
+    at: i64,
+    events_left: u16,
+}
+
+#[derive(Deserialize)]
+struct JournalPointers {
+    hours: u16,
+    events: u16,
+    cursor: [u16; 2],
+}
+
+#[derive(Deserialize, Default)]
+#[serde(default)]
+struct Fetched {
+    /// The hours from 1970 that were asked for.
+    runs: Vec<Range<u32>>,
+    /// Of the newest events, oldest first.
+    fingerprints: Vec<u32>,
+}
+
+struct Migration<'m, 'a> {
+    storing: &'m mut Storing<'a>,
+    archive: &'m Archive,
+    capacity: i64,
+    /// In the order in which they were stored.
+    records: Vec<Record>,
+}
+
+/// Gives `storing` the checkpoint to go on from.
+pub(super) fn resume(storing: &mut Storing, archive: &Archive, facts: &Facts, nameless: bool) -> Result<()> {
+    let Some(text) = storing.store.checkpoint() else { return Ok(()) };
+    if let Some(checkpoint) = Checkpoint::parse(&text) {
+        storing.checkpoint = checkpoint;
+        return Ok(());
+    }
+    let records = storing.store.records()?;
+    let stated = archive.spec.capacity_from.as_ref().and_then(|id| facts.get(id).copied());
+    let mut migration =
+        Migration { storing, archive, capacity: stated.unwrap_or(archive.spec.capacity.into()), records };
+    match &archive.spec.locate {
+        Some(Locate::Descriptor) => parsed(&text).map(|bookmark| migration.files(bookmark)),
+        Some(Locate::Pointers(_)) => parsed(&text).map(|bookmark| migration.pointers(&bookmark)),
+        Some(Locate::Scan) => parsed(&text).map(|bookmark| migration.scan(&bookmark)),
+        Some(Locate::ByTime(_) | Locate::Depth) => parsed(&text).map(|bookmark| migration.journal(bookmark)),
+        None => None,
+    };
+    if storing.checkpoint.rings.values().all(|ring| ring.known.stored().next().is_none()) {
+        // The records of a checkpoint that was lost may have any order, and the new ones are to follow them.
+        if serde_json::from_str::<HashMap<String, IgnoredAny>>(&text)
+            .is_ok_and(|members| members.contains_key("version"))
+        {
+            storing.skip_stored_epochs()?;
+        }
+        storing.compare_with_stored(nameless)?;
+    }
+    Ok(())
+}
+
+fn parsed<T: DeserializeOwned>(text: &str) -> Option<T> {
+    serde_json::from_str(text).ok()
+}
+
+impl Migration<'_, '_> {
+    fn ring(&mut self, file: u16) -> &mut RingState {
+        self.storing.checkpoint.rings.entry(file).or_default()
+    }
+
+    fn mark(&mut self, file: u16, position: Position, record: &Record) {
+        let mark = StoredMark::of(self.archive, record);
+        self.ring(file).known.set(position, PositionState::Stored(mark));
+    }
+
+    /// Marks a ring's position as done, and moves its record to that place in the order.
+    fn adopt(&mut self, file: u16, position: Position, record: Record) {
+        self.mark(file, position, &record);
+        let order = self.storing.checkpoint.order_in_ring(position);
+        self.storing.keep(Record { order, ..record });
+    }
+
+    /// The stored records up to the one with these bytes, newest first.
+    fn back_from(&self, last: &LastRecord) -> Vec<Record> {
+        self.records.iter().rev().skip_while(|record| record.bytes != last.bytes).cloned().collect()
+    }
+
+    fn files(&mut self, bookmark: FilesBookmark) {
+        self.storing.checkpoint.epoch = bookmark.resets;
+        for (file, FileBookmark { next, anchor }) in bookmark.files {
+            self.ring(file).head = Some(i64::from(next) - 1);
+            let Some(last) = anchor else { continue };
+            let records = self.back_from(&last);
+            if self.archive.spec.kind == ArchiveKind::Events {
+                // An event does not say which file it came from, and its order is right already.
+                records.iter().take(1).for_each(|record| self.mark(file, last.ordinal.into(), record));
+                continue;
+            }
+            let archive = self.archive;
+            let number = |bytes: &[u8]| archive.read(&Role::Number, bytes).code();
+            let mut above = i64::from(last.ordinal) + 1;
+            for record in records {
+                let distance =
+                    number(&last.bytes).zip(number(&record.bytes)).and_then(|(last, own)| last.checked_sub(own));
+                let position = distance.and_then(|distance| i64::from(last.ordinal).checked_sub(distance));
+                let Some(position) = position.filter(|position| (0..above).contains(position)) else { break };
+                above = position;
+                self.adopt(file, position, record);
+            }
+        }
+    }
+
+    /// Records that follow each other in step lay in neighbouring slots.
+    fn pointers(&mut self, last: &LastRecord) {
+        self.ring(0).head = Some(last.ordinal.into());
+        let mut later = None;
+        for (record, back) in self.back_from(last).into_iter().zip(0..self.capacity) {
+            let steps = record.time.zip(later).and_then(|(time, later)| self.archive.steps_between(time, later));
+            if back > 0 && steps != Some(1) {
+                break;
+            }
+            later = record.time;
+            self.adopt(0, i64::from(last.ordinal) - back, record);
+        }
+    }
+
+    fn scan(&mut self, bookmark: &ScanBookmark) {
+        let usable = bookmark.seen.len() as i64 == self.capacity && self.archive.spec.kind != ArchiveKind::Events;
+        let Some(newest) = bookmark.head.filter(|_| usable) else { return };
+        let head = i64::from(newest) - i64::from(self.archive.spec.newest == Newest::Unfinished);
+        let mut by_time: HashMap<i64, Vec<Record>> = HashMap::new();
+        for record in std::mem::take(&mut self.records) {
+            by_time.entry(record.time.map_or(0, seconds)).or_default().push(record);
+        }
+        let mut slots_by_time: HashMap<i64, usize> = HashMap::new();
+        for slot in &bookmark.seen {
+            if let SlotBookmark::Held(time) = slot {
+                *slots_by_time.entry(*time).or_default() += 1;
+            }
+        }
+        let listed: Vec<Position> = (i64::from(newest) - self.capacity + 1..=head).rev().collect();
+        for &position in &listed {
+            match &bookmark.seen[position.rem_euclid(self.capacity) as usize] {
+                // Where a time stands twice, it is not known which record is which slot's.
+                SlotBookmark::Held(time) if slots_by_time[time] == 1 => {
+                    if let Some([record]) = by_time.get(time).map(Vec::as_slice) {
+                        self.adopt(0, position, record.clone());
+                    }
+                }
+                SlotBookmark::Empty => self.ring(0).known.set(position, PositionState::Blank(1)),
+                SlotBookmark::Held(_) | SlotBookmark::Unread | SlotBookmark::Damaged => {}
+            }
+        }
+        self.ring(0).head = Some(head);
+        self.ring(0).known.close_long_runs(&listed, |_| true);
+    }
+
+    fn journal(&mut self, JournalBookmark { loan, fetched }: JournalBookmark) {
+        let kind = self.archive.spec.kind;
+        let records = std::mem::take(&mut self.records);
+        if kind == ArchiveKind::Events {
+            let by_fingerprint: HashMap<u32, &Record> =
+                records.iter().map(|record| (record.fingerprint(), record)).collect();
+            for (fingerprint, position) in fetched.fingerprints.iter().zip(0..) {
+                self.ring(0).head = Some(position);
+                by_fingerprint
+                    .get(fingerprint)
+                    .into_iter()
+                    .for_each(|record| self.adopt(0, position, (*record).clone()));
+            }
+        } else {
+            let hours =
+                fetched.runs.iter().rev().flat_map(|run| run.clone().rev()).filter(|_| kind == ArchiveKind::Hourly);
+            let listed: Vec<Position> = hours.take(self.capacity as usize).map(|hour| i64::from(hour) * 3600).collect();
+            listed.iter().for_each(|position| self.ring(0).known.set(*position, PositionState::Blank(1)));
+            for record in &records {
+                record.time.into_iter().for_each(|time| self.mark(0, seconds(time), record));
+            }
+            self.ring(0).known.close_long_runs(&listed, |_| true);
+        }
+        let Some(MovedPointers { pointers, at, events_left }) = loan else { return };
+        let unread = (kind == ArchiveKind::Hourly).then_some(pointers.hours);
+        let mut saved =
+            SavedSelector { cells: pointers.cursor.to_vec(), unread, at: time_from(at), head: None, left: None };
+        if kind == ArchiveKind::Events {
+            // The counter was left at the number of events that were still to be fetched, or one less.
+            saved.cells = vec![pointers.events];
+            saved.head = self.ring(0).head.map(|fetched| (0, fetched + i64::from(events_left)));
+            saved.left = saved.head.map(|_| vec![vec![events_left], vec![events_left.saturating_sub(1)]]);
+        }
+        self.storing.checkpoint.saved = Some(saved);
+    }
+}

@@ -1,0 +1,106 @@
+//! One ring of a simulated device. A slot keeps only times, and its bytes are made when they are asked for.
+
+use std::ops::Range;
+
+use chrono::NaiveDateTime;
+
+use crate::profile::{Id, Value};
+
+/// An interval or an event.
+#[derive(Clone, Debug, Default)]
+pub struct Entry {
+    pub code: i64,
+    /// By the device's clock.
+    pub start: Option<NaiveDateTime>,
+    pub end: Option<NaiveDateTime>,
+    /// By the computer's clock, which the measured quantities follow.
+    pub measured: Range<NaiveDateTime>,
+    /// The count of the ring's entries up to this one.
+    pub number: usize,
+    /// Values that replace those of the signals.
+    pub fields: Vec<(Id, Value)>,
+    /// The record's bytes, where its family makes them itself.
+    pub bytes: Option<Vec<u8>>,
+    /// Its checksum is wrong.
+    pub damaged: bool,
+    /// The device says that there is no record here.
+    pub hidden: bool,
+    /// The device answers a request for it with this exception.
+    pub refusal: Option<u8>,
+}
+
+impl Entry {
+    pub fn new(code: i64, start: NaiveDateTime, end: NaiveDateTime) -> Self {
+        Self { code, start: Some(start), end: Some(end), measured: start..end, ..Self::default() }
+    }
+}
+
+#[derive(Clone)]
+pub struct Ring {
+    pub archive: Id,
+    pub slots: Vec<Option<Entry>>,
+    /// The number of slots that it has passed since it was last erased.
+    pub written: usize,
+    /// A record's length in bytes; 0 for the profile's.
+    pub record_size: usize,
+    /// The number of slots that flash memory erases together, before the first of them is written.
+    pub sector: usize,
+    /// The slot that is written next holds no finished record.
+    pub keeps_slot_free: bool,
+    /// The interval that is running.
+    pub(super) open: Entry,
+    /// The number of entries that an unread counter has yet to count.
+    pub(super) uncounted: usize,
+}
+
+impl Ring {
+    pub(super) fn new(archive: Id, since: NaiveDateTime) -> Self {
+        let open = Entry::new(0, since, since);
+        Self {
+            archive,
+            slots: Vec::new(),
+            written: 0,
+            record_size: 0,
+            sector: 1,
+            keeps_slot_free: false,
+            open,
+            uncounted: 0,
+        }
+    }
+
+    /// The slot that is written next.
+    pub fn next(&self) -> usize {
+        self.written % self.slots.len().max(1)
+    }
+
+    pub fn push(&mut self, entry: Entry) {
+        let slot = self.next();
+        if slot.is_multiple_of(self.sector) {
+            self.slots.iter_mut().skip(slot).take(self.sector).for_each(|slot| *slot = None);
+        }
+        self.written += 1;
+        self.uncounted += 1;
+        if let Some(slot) = self.slots.get_mut(slot) {
+            *slot = Some(Entry { number: self.written, ..entry });
+        }
+    }
+
+    pub fn erase(&mut self) {
+        self.slots.fill(None);
+        self.written = 0;
+    }
+
+    /// The finished entries, oldest first.
+    pub fn entries(&self) -> impl DoubleEndedIterator<Item = &Entry> {
+        let (newer, older) = self.slots.split_at(self.next().min(self.slots.len()));
+        let older = older.get(usize::from(self.keeps_slot_free)..).unwrap_or_default();
+        older.iter().chain(newer).flatten()
+    }
+
+    /// The slot that lies this number of records back from the newest.
+    #[cfg(test)]
+    pub fn back(&mut self, count: usize) -> &mut Option<Entry> {
+        let slot = (self.written - 1 - count) % self.slots.len();
+        &mut self.slots[slot]
+    }
+}

@@ -1,0 +1,170 @@
+//! Downloading archives from simulated devices that have a past.
+
+mod adi;
+mod erasing;
+mod lives;
+mod naming;
+mod own_profile;
+mod resuming;
+mod sipu;
+mod vzljot;
+mod vzljot_journals;
+
+use std::sync::Arc;
+
+use chrono::{NaiveDateTime, TimeDelta};
+
+use super::{Rig, at};
+use crate::device::DeviceQuery;
+use crate::job::{self, Downloaded, JobError};
+use crate::link::LineSettings;
+use crate::modbus::{Framing, UnitId};
+use crate::profile::{Profile, Role};
+use crate::sim::archives::{History, Ring};
+use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated, simulate};
+
+/// A later download with nothing wrong costs at most this number of requests beside those for its new records.
+const FEW_DOZEN: u64 = 48;
+
+impl Rig {
+    /// A device whose archives have been filling for this number of hours.
+    pub fn with_hours(id: &str, hours: i64) -> Self {
+        Self::connected(id, &(at(Self::START) - TimeDelta::hours(hours)).to_string())
+    }
+
+    /// A simulated device of a model that is not in the catalogue.
+    pub fn of_profile(model: Arc<Profile>, since: NaiveDateTime) -> Self {
+        let clock = Self::clock();
+        let bus = SimBus::new(vec![simulate(&model, &clock, since)], clock);
+        let settings = LineSettings { wire: model.usual_wire(), ..LineSettings::default() };
+        let mut rig = Self::over(Loopback::new(bus.clone(), Pace::Wire), settings, bus);
+        rig.identify(&DeviceQuery { model: Some(model), ..DeviceQuery::default() }).unwrap();
+        rig
+    }
+
+    pub fn with_history<T>(&self, work: impl FnOnce(&mut Memory, &mut History) -> T) -> T {
+        let mut devices = self.bench.devices();
+        let (memory, history) = devices[0].archives().unwrap();
+        work(memory, history)
+    }
+
+    pub fn with_ring<T>(&self, archive: &str, work: impl FnOnce(&mut Ring) -> T) -> T {
+        self.with_history(|_, history| work(history.ring(archive).unwrap()))
+    }
+
+    /// Sets the device's clock forward, or back. To the archives, a power gap is a step forward.
+    pub fn shift_clock(&self, by: TimeDelta) {
+        self.with_history(|memory, _| memory.ahead += by);
+        self.with_history(|_, _| ());
+    }
+
+    /// The good records that the device holds, in the order of writing.
+    pub fn held(&self, archive: &str) -> Vec<Vec<u8>> {
+        self.with_history(|memory, history| {
+            let described = memory.profile.archive(archive).unwrap();
+            let mut held = Vec::new();
+            let rings: Vec<&Ring> = history.rings.iter().filter(|ring| ring.archive == archive).collect();
+            for ring in &rings {
+                let good = ring.entries().filter(|entry| !entry.hidden && !entry.damaged);
+                held.extend(good.map(|entry| ring.bytes(memory, described, Some(entry))));
+            }
+            if rings.len() > 1 {
+                held.sort_by_key(|bytes| described.read(&Role::Number, bytes).code());
+            }
+            held
+        })
+    }
+
+    pub fn stored_bytes(&self, archive: &str) -> Vec<Vec<u8>> {
+        self.stored(archive).records.into_iter().map(|record| record.bytes).collect()
+    }
+
+    fn stored_times(&self, archive: &str) -> Vec<NaiveDateTime> {
+        self.stored(archive).records.iter().map(|record| record.time.unwrap()).collect()
+    }
+
+    /// The newest stored records are those that the device holds, in its order.
+    #[track_caller]
+    fn assert_all_stored(&self, archive: &str) {
+        let held = self.held(archive);
+        let stored = self.stored_bytes(archive);
+        let id = self.device().profile.id();
+        assert!(stored.ends_with(&held), "{id} {archive}: {} held, {} stored", held.len(), stored.len());
+    }
+
+    #[track_caller]
+    fn assert_new(&mut self, archive: &str, new: u64) {
+        let (downloaded, requests) = self.download(archive);
+        let id = self.device().profile.id();
+        assert!(
+            downloaded.new == new && requests <= new + FEW_DOZEN,
+            "{id} {archive}: {downloaded:?} in {requests}, not {new}"
+        );
+    }
+
+    fn try_download(&mut self, archive: &str, from: Option<&str>) -> job::Result<Downloaded> {
+        self.run(|context| job::download(context, archive, from.map(at)))
+    }
+
+    /// The outcome of a download that is expected to leave positions unread.
+    fn download_incomplete(&mut self, archive: &str) -> Downloaded {
+        match self.try_download(archive, None) {
+            Err(JobError::Incomplete(downloaded)) => *downloaded,
+            other => panic!("{other:?}"),
+        }
+    }
+
+    /// From now on `meddle` sees each request first, and may answer it in the device's place.
+    fn meddle(&self, meddle: impl FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send + 'static) {
+        let mut devices = self.bench.devices();
+        let device = devices.remove(0);
+        devices.push(Box::new(Meddled { device, meddle: Box::new(meddle) }));
+    }
+
+    /// The first requests that pass the test, up to this number of them, get this answer.
+    fn answer_instead(&self, mut times: u32, answer: Answer, test: impl Fn(&[u8]) -> bool + Send + 'static) {
+        self.meddle(move |_, pdu| {
+            times = times.checked_sub(test(pdu).then_some(1)?)?;
+            Some(answer.clone())
+        });
+    }
+}
+
+type Meddle = Box<dyn FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send>;
+
+struct Meddled {
+    device: Box<dyn Simulated>,
+    meddle: Meddle,
+}
+
+impl Simulated for Meddled {
+    fn memory(&mut self) -> &mut Memory {
+        self.device.memory()
+    }
+
+    fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
+        self.device.archives()
+    }
+
+    fn hears(&mut self, unit: UnitId, framing: Framing, pdu: &[u8]) -> Option<UnitId> {
+        self.device.hears(unit, framing, pdu)
+    }
+
+    fn answer(&mut self, pdu: &[u8]) -> Answer {
+        (self.meddle)(&mut *self.device, pdu).unwrap_or_else(|| self.device.answer(pdu))
+    }
+
+    fn press_button(&mut self) {
+        self.device.press_button();
+    }
+}
+
+/// The АДИ's "no record".
+fn no_file_record() -> Answer {
+    Ok(vec![20, 2, 1, 6])
+}
+
+/// Whether a request of function 20 begins with this record of this file. Record 0 is the descriptor.
+fn asks_file(pdu: &[u8], file: u8, record: u8) -> bool {
+    pdu[0] == 20 && pdu[3..7] == [0, file, 0, record]
+}

@@ -1,0 +1,96 @@
+//! How a download went, and what is wrong with an archive's description, in words.
+
+use super::{Localize, Localizer, tr};
+use crate::device::{Address, Downloaded, FailedPosition, Failure};
+use crate::profile::ArchiveError;
+
+/// The number of stretches of failed positions that a message names.
+const MAX_NAMED: usize = 8;
+
+impl Localize for Downloaded {
+    fn tell(&self, t: Localizer) -> String {
+        let mut sentences = vec![tr!(t, "download-new", count = self.new)];
+        if !self.failed.is_empty() {
+            sentences.push(tr!(
+                t,
+                "download-failed",
+                count = self.failed.len(),
+                positions = failed_positions(t, &self.failed)
+            ));
+        }
+        if self.damaged > 0 {
+            sentences.push(tr!(t, "download-damaged", count = self.damaged));
+        }
+        if self.blank > 0 {
+            sentences.push(tr!(t, "download-blank", count = self.blank));
+        }
+        if self.unchecked > 0 {
+            sentences.push(tr!(t, "download-unchecked", count = self.unchecked));
+        }
+        if self.not_found > 0 {
+            sentences.push(tr!(t, "download-not-found", count = self.not_found));
+        }
+        sentences.extend(self.overwritten.then(|| t.get("download-overwritten")));
+        sentences.extend(self.stopped_at.map(|time| tr!(t, "download-stopped", time = t.time(time))));
+        sentences.extend(self.older_remain.then(|| t.get("download-older-remain")));
+        sentences.join(" ")
+    }
+}
+
+/// Neighbouring slots that failed alike are named as one stretch.
+fn failed_positions(t: Localizer, failed: &[FailedPosition]) -> String {
+    let adjoin = |a: &FailedPosition, b: &FailedPosition| {
+        let neighbours = matches!((a.address, b.address), (Address::Slot(a), Address::Slot(b)) if a + 1 == b);
+        neighbours && a.file == b.file && a.failure == b.failure
+    };
+    let stretches: Vec<&[FailedPosition]> = failed.chunk_by(adjoin).collect();
+    let name = |stretch: &&[FailedPosition]| {
+        let first = stretch[0];
+        let position = match (first.address, stretch[stretch.len() - 1].address) {
+            (Address::Slot(from), Address::Slot(to)) if from != to => {
+                tr!(t, "position-slots", from = from.to_string(), to = to.to_string())
+            }
+            _ => first.address.tell(t),
+        };
+        let file = first.file.map(|file| tr!(t, "position-file", file = file.to_string()) + ", ").unwrap_or_default();
+        format!("{file}{position} ({})", first.failure.tell(t))
+    };
+    let mut names: Vec<String> = stretches.iter().take(MAX_NAMED).map(name).collect();
+    names.extend((stretches.len() > MAX_NAMED).then(|| "…".to_owned()));
+    names.join("; ")
+}
+
+impl Localize for Address {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::Slot(slot) => tr!(t, "position-slot", slot = slot.to_string()),
+            Self::Time(time) => t.time(*time),
+            Self::Depth(depth) => tr!(t, "position-depth", depth = depth.to_string()),
+            Self::Descriptor => t.get("position-descriptor"),
+        }
+    }
+}
+
+impl Localize for Failure {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::Refused(code) => tr!(t, "position-refused", code = code.to_string()),
+            Self::Unanswered => t.get("position-unanswered"),
+            Self::Malformed => t.get("position-malformed"),
+        }
+    }
+}
+
+impl Localize for ArchiveError {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::Undescribed => t.get("flaw-archive-undescribed"),
+            Self::Mismatch => t.get("flaw-archive-mismatch"),
+            Self::NoCapacity => t.get("flaw-archive-no-capacity"),
+            Self::TooLong => t.get("flaw-archive-too-long"),
+            Self::AddedTime => t.get("flaw-archive-added-time"),
+            Self::NoClock => t.get("flaw-archive-no-clock"),
+            Self::Unknown(id) => tr!(t, "flaw-archive-unknown", id = id.to_string()),
+        }
+    }
+}
