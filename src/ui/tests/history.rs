@@ -175,6 +175,7 @@ fn each_report_is_two_clicks_away_and_remembers_who_signs() {
     window.sees("Devices collected in full: 1 of 1");
     window.click("Close");
     window.click("Consumption statement…");
+    window.click("Dates");
     window.type_in("to date", "2001-01-01");
     window.click("Open the report");
     window.sees("no records with readings are stored");
