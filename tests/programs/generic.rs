@@ -89,3 +89,27 @@ fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_
         [0, 2, 2]
     );
 }
+
+#[test]
+fn a_doubt_stops_a_new_kind_of_list_and_warns_of_one_that_was_imported_before() {
+    let desk = Sandbox::new();
+    std::fs::write(desk.path("old.csv"), "Name,Address,Factor\nU,1,10").unwrap();
+    let old = desk.run("profile import old.csv");
+    assert!(old.code == 0 && old.err.contains("\"Factor\"") && old.err.contains("--scale-is"), "{}", old.err);
+
+    std::fs::write(desk.path("new.csv"), "Pump\nSignal,Code,Kind,Gain\nU,32100,7,10\nI,oops,7,10\nP,32102,8,1")
+        .unwrap();
+    let options = "--header-rows 2 --column address=Code --column C=type --word type:7=i16*0.1 --cell C5=u32";
+    let asked = desk.run(&format!("profile import new.csv {options}"));
+    let named = ["--addresses", "--scale-is", "row 4", "--skip-bad-rows"].map(|part| asked.err.contains(part));
+    assert!(asked.code == 2 && asked.out.is_empty() && named == [true; 4], "{}", asked.err);
+    let answers = "--addresses wire --scale-is divisor --skip-bad-rows --separate-reads";
+    let imported = desk.json(&format!("profile import new.csv {options} {answers}"));
+    let first = &imported["registers"][0];
+    assert_eq!([&first["address"], &first["type"], &first["scale"]], [&json!(32100), &json!("i16"), &json!(0.01)]);
+    assert_eq!(imported["registers"][1]["type"], "u32");
+    assert!(imported["profile"].as_str().unwrap().contains("merge_reads: false"));
+    for bad in ["--column scale=Z", "--word type:7=flaot", "--sheet Other", "--cell C99=1"] {
+        assert_eq!(desk.run(&format!("profile import old.csv {bad}")).code, 2, "{bad}");
+    }
+}

@@ -109,6 +109,10 @@ fn other_kinds_of_list() {
         ("Signal;Address;Function\nA;1;03\nB;2;03, 06", "holding 1 u16; holding 2 u16 rw"),
         ("Signal;Address;Access\nA;1;W\nB;2;R/W", "holding 1 u16 wo; holding 2 u16 rw"),
         ("Signal;Address;Read only\nA;1;yes\nB;2;no", "holding 1 u16; holding 2 u16 rw"),
+        (
+            "Signal;Address;Type;Word order\nA;0F;U_DWORD;little\nB;1A;S_WORD;",
+            "holding 15 u32 CDAB rw; holding 26 i16 rw",
+        ),
         ("Signal;Address\nA;0009\nB;000A", "holding 9 u16 rw; holding 10 u16 rw"),
         ("Signal;Address;Type\n1;2;3\nA;40001;bool", "holding 0 bool rw"),
         ("Signal;Address;Type;Order\nA;0;text(6);CDAB", "holding 0 text(6) rw"),
@@ -147,6 +151,7 @@ fn each_answer_settles_its_doubt() {
         "Signal;Address;Type\nA;32100;u16",
         "Signal;Address;Type\nA;0;INT32R",
         "Signal;Address\nA;501\nB;502\nC;1501",
+        "Signal;Address;Type;Format\nA;1;S32;FIX2",
         "Low word first\nSignal;Address;Type\nA;1;f32",
         "Only Command is writable\nSignal;Address\nA;1",
     ] {

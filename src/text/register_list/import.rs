@@ -237,6 +237,9 @@ impl Localizer {
                 format!("{} | --scale-is …", word_option(ColumnRole::Scale, &short(word), "…"))
             }
             BadRow::Register(BadRegister::ReferenceZero(_)) => "--addresses reference-0 | --addresses wire".to_owned(),
+            BadRow::Register(BadRegister::Address(cell)) if u16::from_str_radix(cell, 16).is_ok() => {
+                "--addresses …".to_owned()
+            }
             BadRow::Length(_) => "--column length=none | --word type:…=…".to_owned(),
             _ => return what,
         };

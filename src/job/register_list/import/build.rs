@@ -179,7 +179,10 @@ impl Builder<'_> {
             }
             Some(ScaleCell::Named(name)) => built.scale_name = Some(name.clone()),
         }
-        factor *= register.scale.unwrap_or(1.0);
+        if let Some(of_type) = register.scale {
+            // The product of 0.1 and 0.1 has noise after the digits that count.
+            factor = format!("{:.14e}", factor * of_type).parse().unwrap_or(f64::NAN);
+        }
         let is_step = |(number, unit): &(f64, &str)| {
             (*number <= 1.0 || is_power_of_ten(*number) && *unit != "%") && [1.0, *number].contains(&factor)
         };

@@ -9,7 +9,7 @@ use super::findings::{ColumnName, Doubt, DoubtKind, Remark};
 use super::header::Header;
 use super::headings;
 use super::mapping::{ColumnRole, Mapping};
-use super::scale_cell::{ScaleCell, is_power_of_ten};
+use super::scale_cell::{ScaleCell, fixed_decimals, is_power_of_ten};
 use super::sheet::{ListRow, bare, is_one_of};
 use super::type_cell::TypeCell;
 use super::word_cells::{self, AccessCell, FunctionCell};
@@ -305,10 +305,12 @@ impl<'a> ColumnGuess<'a> {
             Scale => {
                 let by_cells = !headings::holds_plain_numbers(&column.name.heading) && column.share(is_step) == 1.0;
                 let is_filled = address.is_some_and(|address| 2 * column.sample.len() >= address.sample.len());
-                named(Scale) || by_cells && is_filled && self.columns.of(Scale).is_none()
+                let has_formats = column.share(|cell| fixed_decimals(cell).is_some()) > 0.0;
+                named(Scale) || (by_cells && is_filled || has_formats) && self.columns.of(Scale).is_none()
             }
             Offset => named(Offset) && !same_address,
             Address => named(Address) && column.suits(Address) && column.is_mostly_distinct() && !same_address,
+            Type if headings::speaks_of_sign(&column.name.heading) => true,
             // A second column of types matters only if it holds types, since "Type" is a heading for much else.
             Type | Table => column.shows(*role) || named(*role) && self.columns.of(*role).is_none(),
             _ => column.shows(*role) || named(*role),
@@ -320,7 +322,7 @@ impl<'a> ColumnGuess<'a> {
         let changes_nothing = |cell: &str| match role {
             Scale => parse_number(cell) == Some(1.0) || word_cells::is_no(cell),
             Offset => parse_number(cell) == Some(0.0),
-            Order => word_cells::is_no(cell),
+            Order | Type => word_cells::is_no(cell),
             _ => false,
         };
         column.doubt(DoubtKind::UnusedColumn(role), |cell| !changes_nothing(cell))

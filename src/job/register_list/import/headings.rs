@@ -124,6 +124,16 @@ pub(super) fn header_score(row: &ListRow) -> usize {
     if has_number && (roles.len() < 3 || !names_address) { 0 } else { roles.len() }
 }
 
+pub(super) fn speaks_of_words(heading: &str) -> bool {
+    let word = bare(heading);
+    has_one_of(&word, "word слов") && !has_one_of(&word, "byte байт")
+}
+
+pub(super) fn speaks_of_sign(heading: &str) -> bool {
+    let word = bare(heading);
+    word.contains("signed") || is_one_of(&word, "sign знак знаковое знаковый сознаком")
+}
+
 pub(super) fn says_hex(heading: &str) -> bool {
     let word = bare(heading);
     has_one_of(&word, "hex шестнадцат") && !word.replace("hexadec", "").contains("dec")

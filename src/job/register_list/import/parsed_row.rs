@@ -73,7 +73,11 @@ impl<'a> RowReader<'a> {
             Self { header, columns, mapping, delimiter, hex: false, zero_is_bit: false, yes_is_writable: None };
         let cells = || body.iter().map(|row| reader.written(row, ColumnRole::Address));
         let unmarked = || cells().filter(|cell| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_hexdigit()));
-        let looks_hex = unmarked().all(|cell| cell.len() == 4) && unmarked().any(|cell| cell.parse::<u32>().is_err());
+        // One cell such as 12A may be a slip, unless all cells have the four digits that hex usually has.
+        let with_letters = unmarked()
+            .filter(|cell| cell.parse::<u32>().is_err() && cell.contains(|c: char| c.is_ascii_digit()))
+            .count();
+        let looks_hex = with_letters > 1 || with_letters == 1 && unmarked().all(|cell| cell.len() == 4);
         let hex = mapping.addresses == Some(AddressForm::Hex)
             || looks_hex
             || headings::says_hex(&reader.name(ColumnRole::Address).heading);
@@ -176,12 +180,21 @@ impl<'a> RowReader<'a> {
             section_table,
             functions: self.with_write_functions(row, functions),
             kind,
-            order: self.word(row, ColumnRole::Order, word_cells::order)?,
+            order: self.word(row, ColumnRole::Order, |cell| self.order(cell))?,
             scale: scale.map(ScaleCell::parse),
             offset: self.word(row, ColumnRole::Offset, parse_number)?.filter(|offset| *offset != 0.0),
             access: self.access(row)?,
             length: self.word(row, ColumnRole::Length, whole)?.map(|length| length as u16),
         })
+    }
+
+    /// Under "Word order", "little" speaks of the words, and the bytes within each stay as they are.
+    fn order(&self, cell: &str) -> Option<Order> {
+        let of_words = || headings::speaks_of_words(&self.name(ColumnRole::Order).heading);
+        match word_cells::order(cell)? {
+            Order::Dcba if !cell.eq_ignore_ascii_case("dcba") && of_words() => Some(Order::Cdab),
+            order => Some(order),
+        }
     }
 
     /// Some lists have one column for the functions that read, and another for those that write.

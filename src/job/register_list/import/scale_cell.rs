@@ -30,6 +30,9 @@ impl ScaleCell {
         if let Some(number) = argument("scale") {
             return factor(parse_number(number)?);
         }
+        if let Some(decimals) = fixed_decimals(&text) {
+            return factor(power_of_ten(-f64::from(decimals))?);
+        }
         // Makers write "×10" both for a value that is stored ten times larger and for one that is ten times smaller.
         if let Some(number) =
             parse_number(text.trim_start_matches(['*', '×', 'x', 'х'])).filter(|_| !text.starts_with("0x"))
@@ -45,6 +48,11 @@ impl ScaleCell {
         }
         number_and_unit(cell).map(|(number, unit)| Self::Factor(number, unit.to_owned()))
     }
+}
+
+/// `FIX2` is a number with two decimals.
+pub(super) fn fixed_decimals(cell: &str) -> Option<u8> {
+    cell.to_lowercase().strip_prefix("fix")?.trim().parse().ok()
 }
 
 /// Splits `0.01A` or `1 мВ`.
@@ -86,7 +94,7 @@ mod tests {
 
     #[test]
     fn each_way_of_writing_a_scale() {
-        for cell in ["1/1000", "/1000", "x/1000", "10^-3", "scale(0.001)"] {
+        for cell in ["1/1000", "/1000", "x/1000", "10^-3", "scale(0.001)", "FIX3"] {
             assert_eq!(ScaleCell::parse(cell), ScaleCell::Factor(0.001, String::new()), "{cell}");
         }
         assert_eq!(ScaleCell::parse("*10"), ScaleCell::Plain(10.0));

@@ -28,12 +28,12 @@ pub enum TypeShape {
 
 /// Words that state the size.
 const EXACT: [(Type, &str); 11] = [
-    (Type::U16, "word ushort unsignedshort unsignedshortint слово"),
-    (Type::I16, "short signedshort shortint smallint sunssf"),
-    (Type::U32, "udint dword ulong unsignedlong unsignedlongint doubleword двойноеслово"),
-    (Type::I32, "dint long signedlong longint"),
-    (Type::U64, "ulint qword ulonglong unsignedlonglong"),
-    (Type::I64, "lint longlong"),
+    (Type::U16, "word uword ushort unsignedshort unsignedshortint слово"),
+    (Type::I16, "short sword signedshort shortint smallint sunssf"),
+    (Type::U32, "udint dword udword ulong unsignedlong unsignedlongint doubleword двойноеслово"),
+    (Type::I32, "dint sdword long signedlong longint"),
+    (Type::U64, "ulint qword uqword ulonglong unsignedlonglong"),
+    (Type::I64, "lint sqword longlong"),
     (Type::F32, "single"),
     (Type::F64, "double lreal"),
     (Type::U8, "byte usint uchar unsignedchar байт"),
