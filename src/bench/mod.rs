@@ -19,7 +19,8 @@ struct Benchmark {
     sizes: &'static [u32],
 }
 
-const BENCHMARKS: [Benchmark; 8] = [
+const BENCHMARKS: [Benchmark; 9] = [
+    Benchmark { name: "site", run: screens::site, unit: "devices", sizes: &[200] },
     Benchmark { name: "start", run: screens::start, unit: "frame", sizes: &[1, 1, 1] },
     Benchmark { name: "editor", run: screens::editor, unit: "frames", sizes: &[300] },
     Benchmark { name: "traffic", run: screens::traffic, unit: "entries", sizes: &[10_000, 100_000] },

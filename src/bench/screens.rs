@@ -4,7 +4,10 @@ use super::support::{show_frames, show_memory, show_time, simulated, timed};
 use crate::link::{Direction, TimeSource, Traffic};
 use crate::modbus::{Frame, Framing, PduSummary, UnitId};
 use crate::profile::Catalog;
+use crate::sim::SimBus;
 use crate::ui::bench::{HeadlessApp, MIDDLE, parameters};
+
+const SITE_MODEL: &str = "adi";
 
 pub fn start(frames: u32) {
     let mut opened = None;
@@ -56,4 +59,24 @@ pub fn traffic(entries: u32) {
     stage.click("traffic-filter");
     show_frames("filtering", stage.type_and_erase("01 04 4c").into_iter());
     show_memory("memory");
+}
+
+/// Every device is connected and polled while the table and then the overview are drawn.
+pub fn site(devices: u32) {
+    let mut stage = HeadlessApp::new();
+    let catalog = Catalog::shipped();
+    let bus = SimBus::of(std::iter::repeat_n(catalog.get(SITE_MODEL).unwrap(), devices as usize), TimeSource::Real);
+    for (serial, device) in (1..).zip(bus.devices().iter_mut()) {
+        device.memory().set("serial", f64::from(serial));
+    }
+    stage.connect(bus);
+    println!("  connected: {}", stage.ws().devices.len());
+    for (name, key) in [("the table", "tab-site"), ("the overview", "tab-overview")] {
+        stage.click(key);
+        let frames = (0..300).map(|frame| {
+            std::thread::sleep(std::time::Duration::from_millis(16));
+            stage.wheel(MIDDLE, if frame / 100 % 2 == 0 { -60.0 } else { 60.0 })
+        });
+        show_frames(name, frames);
+    }
 }

@@ -168,9 +168,9 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
     let visits = match &wanted.project {
         Some(path) => {
             let project = Project::load(path)?;
-            if args.site.is_none() && !project.name.is_empty() {
-                head.signatories.site.clone_from(&project.name);
-            }
+            // What is remembered from the last report may be of another site.
+            head.signatories.site = args.site.clone().unwrap_or_else(|| project.name.clone());
+            head.signatories.customer = args.customer.clone().unwrap_or_else(|| project.customer.clone());
             collect::tour(console, &project, path, collect::CALL_WAIT_SECONDS, check)?
         }
         None => link.with_device(console, |context| {

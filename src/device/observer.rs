@@ -46,6 +46,11 @@ pub trait JobObserver {
         false
     }
 
+    /// Asks once more after a wrong password. A front that cannot get another one gives `None`.
+    fn password_again(&mut self, _line: &mut Line) -> Option<Password> {
+        None
+    }
+
     /// Receives every snapshot, whichever job read it.
     fn saw(&mut self, _device: &Device, _snapshot: &Snapshot) {}
 

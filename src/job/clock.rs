@@ -22,14 +22,19 @@ pub fn can_set_clock(profile: &Profile) -> bool {
 
 /// Sets it to the computer's time, and returns the drift as read afterwards.
 pub fn set_clock(context: &mut Context) -> Result<i64> {
+    set_clock_with_offset(context, 0)
+}
+
+pub(super) fn set_clock_with_offset(context: &mut Context, seconds: i64) -> Result<i64> {
+    let offset = chrono::TimeDelta::seconds(seconds);
     let profile = context.profile();
     if let Some(command) = profile.command_for(CommandRole::SetClock) {
-        run_command(context, &command.spec.id, &[Argument::Now])?;
+        run_command(context, &command.spec.id, &[Argument::NowPlus(offset)])?;
     } else {
         let clock = profile.with_role(&Role::Clock).ok_or(DeviceError::Unsupported)?;
 
-        let value = Value::Time(context.session.line.clock().wall().round_subsecs(0));
-        match apply_computer_time(context, Edit { id: clock.id.clone(), value })?.pop() {
+        let value = Value::Time(context.session.line.clock().wall().round_subsecs(0) + offset);
+        match apply_computer_time(context, Edit { id: clock.id.clone(), value }, offset)?.pop() {
             Some(Applied { fate: WriteOutcome::Failed(error), .. }) => return Err(error),
             Some(Applied { fate: WriteOutcome::Unknown(error), .. }) => return Err(error.into()),
             Some(Applied { fate: WriteOutcome::Differs(_), .. }) => return Err(DeviceError::ClockNotSet.into()),

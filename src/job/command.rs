@@ -17,6 +17,8 @@ pub enum Argument {
     Given(Value),
     /// The computer's time at the moment of sending, which may be a minute after the user asked.
     Now,
+    /// As `Now`, for a device that keeps the time of another zone.
+    NowPlus(chrono::TimeDelta),
 }
 
 /// For a time, `now` or nothing at all means the computer's time.
@@ -114,7 +116,12 @@ fn send_command(
 }
 
 fn values(args: &[Argument], now: NaiveDateTime) -> Vec<Value> {
-    args.iter().map(|arg| if let Argument::Given(value) = arg { value.clone() } else { Value::Time(now) }).collect()
+    let value = |arg: &Argument| match arg {
+        Argument::Given(value) => value.clone(),
+        Argument::Now => Value::Time(now),
+        Argument::NowPlus(offset) => Value::Time(now + *offset),
+    };
+    args.iter().map(value).collect()
 }
 
 /// A device may acknowledge a new time and ignore it. If its clock cannot be read, its own word stands.

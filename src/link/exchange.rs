@@ -121,7 +121,7 @@ impl Line {
             writer.exchange(target.framing, target.unit, request, &outcome, self.clock.now() - sent_at)
         });
         let frame = outcome.map_err(|error| {
-            self.counters.errors += u64::from(error != LinkError::Cancelled);
+            self.counters.errors += u64::from(error != LinkError::Cancelled && !self.probing);
 
             if request.effect == Effect::Read { error } else { LinkError::Unconfirmed(Box::new(error)) }
         })?;

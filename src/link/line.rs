@@ -42,6 +42,7 @@ pub struct Line {
     pub(super) settings: LineSettings,
     pub(super) clock: TimeSource,
     pub(super) counters: Counters,
+    pub(super) probing: bool,
     pub(super) state: LinkState,
     /// When the last byte was on the wire, in either direction.
     busy_until: Duration,
@@ -66,6 +67,7 @@ impl Line {
             settings,
             clock,
             counters: Counters::default(),
+            probing: false,
             state: LinkState::default(),
             busy_until: Duration::ZERO,
             reopen_at: Some(Duration::ZERO),
@@ -129,6 +131,11 @@ impl Line {
 
     pub fn clock(&self) -> &TimeSource {
         &self.clock
+    }
+
+    /// Silence is the expected answer to most probes of a search, so it is not counted as an error. Returns the old state.
+    pub fn set_probing(&mut self, probing: bool) -> bool {
+        std::mem::replace(&mut self.probing, probing)
     }
 
     pub fn counters(&self) -> Counters {

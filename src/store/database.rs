@@ -27,6 +27,7 @@ const MIGRATIONS: [&[&str]; 2] = [
     &[
         // These make version 2.
         super::archives::RECORD_FACTS,
+        super::device_labels::SCHEMA,
         super::archives::ORDER_OF_WRITING,
         super::measuring::ALARMS_SCHEMA,
     ],

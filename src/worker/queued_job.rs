@@ -56,6 +56,12 @@ impl JobObserver for WorkerHost<'_> {
         None
     }
 
+    fn password_again(&mut self, line: &mut Line) -> Option<Password> {
+        let Work::Job(_, reporter) = self.work else { return None };
+        reporter.notes.send(TaskMessage::WrongPassword).ok()?;
+        self.password(line)
+    }
+
     fn saw(&mut self, device: &Device, snapshot: &Snapshot) {
         if let Some(id) = self.device.filter(|id| self.desk.holds(*id, device)) {
             self.desk.emit(WorkerEvent::Read(id, snapshot.clone().into()));
@@ -67,9 +73,11 @@ impl JobObserver for WorkerHost<'_> {
             Work::Poll(cancel) if self.desk.is_wanted() => cancel.cancel(),
             Work::Job(Urgency::Now, _) if lull == YieldPoint::Waiting => self.desk.poll_one(line, true),
             Work::Job(Urgency::Background, _) => {
+                let probing = line.set_probing(false);
                 self.desk.run_urgent(line);
                 self.desk.poll_one(line, true);
                 self.desk.run_urgent(line);
+                line.set_probing(probing);
             }
             Work::Poll(_) | Work::Job(Urgency::Now, _) => {}
         }

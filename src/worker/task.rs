@@ -9,6 +9,7 @@ use crate::link::Cancel;
 pub(super) enum TaskMessage {
     Progress(Progress),
     NeedPassword(Sender<Option<Password>>),
+    WrongPassword,
 }
 
 /// The worker's side of a task.
@@ -22,6 +23,7 @@ pub struct TaskState {
     pub progress: Progress,
     notes: Receiver<TaskMessage>,
     asking: Option<Sender<Option<Password>>>,
+    wrong_password: bool,
     cancel: Cancel,
 }
 
@@ -39,7 +41,12 @@ impl TaskState {
         self.asking.is_some()
     }
 
+    pub fn password_was_wrong(&self) -> bool {
+        self.wrong_password
+    }
+
     pub fn give_password(&mut self, password: Option<Password>) {
+        self.wrong_password = false;
         if let Some(asking) = self.asking.take() {
             _ = asking.send(password);
         }
@@ -57,7 +64,8 @@ impl<T, E: From<JobError>> Task<T, E> {
         let (note_sender, notes) = mpsc::channel();
         let (result_sender, result) = mpsc::channel();
         let cancel = Cancel::default();
-        let state = TaskState { progress: Progress::Busy, notes, asking: None, cancel: cancel.clone() };
+        let state =
+            TaskState { progress: Progress::Busy, notes, asking: None, wrong_password: false, cancel: cancel.clone() };
         (Self { state, result }, Reporter { notes: note_sender, cancel }, result_sender)
     }
 
@@ -66,6 +74,7 @@ impl<T, E: From<JobError>> Task<T, E> {
         for note in self.state.notes.try_iter() {
             match note {
                 TaskMessage::Progress(progress) => self.state.progress = progress,
+                TaskMessage::WrongPassword => self.state.wrong_password = true,
                 TaskMessage::NeedPassword(asking) => self.state.asking = Some(asking),
             }
         }

@@ -18,7 +18,16 @@ pub(super) fn open(session: &mut Session) -> Result<()> {
     }
     let password = session.host.password(session.line);
     session.cancel.check()?;
-    let entered = enter(session, password.ok_or(DeviceError::NoPassword)?);
+    let mut entered = enter(session, password.ok_or(DeviceError::NoPassword)?);
+    while entered == Err(DeviceError::WrongPassword) {
+        let password = session.host.password_again(session.line);
+        session.cancel.check()?;
+        let Some(password) = password else { break };
+        // The user may have taken long, and the password must not go to another device.
+        session.doubt_identity();
+        session.confirm_if_doubted()?;
+        entered = enter(session, password);
+    }
     // The terminal may have accepted the password although its reply was lost, so access must be closed here.
     if matches!(entered, Err(DeviceError::Link(_))) {
         _ = session.despite_cancel(close);

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use chrono::SubsecRound;
+use chrono::TimeDelta;
 
 use super::cells::{ChangedBits, Surroundings};
 use super::change::{Applied, Change, WriteOutcome};
@@ -19,7 +20,9 @@ use crate::store::{Action, EntryId};
 pub(super) enum ValueSource {
     Edit,
     /// The computer's time is taken just before it is sent, since unlocking may take a minute.
-    ComputerClock,
+    ComputerClock {
+        offset: TimeDelta,
+    },
 }
 
 /// A write that the device has taken, and that has still to be read back.
@@ -87,8 +90,8 @@ fn write_one(
     let sent = context.write_cells(start, WriteKind { access, effect }, |session| {
         let clock = session.line.clock();
         at = clock.now();
-        if source == ValueSource::ComputerClock {
-            change.new = Value::Time(clock.wall().round_subsecs(0));
+        if let ValueSource::ComputerClock { offset } = source {
+            change.new = Value::Time(clock.wall().round_subsecs(0) + offset);
         }
         cells = surroundings.encode(session, &change.new)?;
         Ok(cells.clone())

@@ -19,8 +19,12 @@ pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
 }
 
 /// As [`apply`] for the clock, which gets the computer's time at the moment of sending.
-pub(super) fn apply_computer_time(context: &mut Context, edit: Edit) -> Result<Vec<Applied>> {
-    apply_from(context, &[edit], ValueSource::ComputerClock)
+pub(super) fn apply_computer_time(
+    context: &mut Context,
+    edit: Edit,
+    offset: chrono::TimeDelta,
+) -> Result<Vec<Applied>> {
+    apply_from(context, &[edit], ValueSource::ComputerClock { offset })
 }
 
 fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Result<Vec<Applied>> {

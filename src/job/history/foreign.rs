@@ -2,10 +2,12 @@
 
 use chrono::NaiveDateTime;
 
+use crate::device::DeviceKey;
 use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, Result};
+use crate::store::settings::Settings;
 use crate::store::snapshots::{BackupReason, LastSeenSettings};
-use crate::store::{Action, Outcome, Period};
+use crate::store::{Action, EntryId, Outcome, Period, Store};
 
 #[derive(Clone, Debug)]
 pub struct ForeignChange {
@@ -29,21 +31,7 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
         store.set_seen(device, &now.settings)?;
         return Ok(None);
     };
-    let mut maybe_ours = false;
-    for entry in
-        store.history(Some(&device.key()), Period::default())?.into_iter().filter(|entry| entry.id > last_entry)
-    {
-        match (entry.action, entry.outcome) {
-            (Action::Write { param, new: Some(new), .. }, outcome)
-                if outcome == Outcome::Done || now.settings.values.get(&param) == Some(&new) =>
-            {
-                expected.values.insert(param, new);
-                expected.saved = entry.time;
-            }
-            (Action::Command { .. } | Action::Raw { .. }, Outcome::Done | Outcome::Unknown) => maybe_ours = true,
-            _ => {}
-        }
-    }
+    let maybe_ours = add_own_writes(store, &device.key(), &mut expected, last_entry, Some(&now.settings))?;
     let mut comparison = Comparison::new(&ResolvedSettings::new(&now.profile, expected.clone()), &now)?;
     // A value that the device refused in either read is not known to have changed.
     comparison.pairs.retain(|pair| pair.readings.iter().all(|side| side.held().is_some()));
@@ -56,4 +44,35 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
     now.settings.values = expected.values;
     store.set_seen(device, &now.settings)?;
     Ok(changed.then_some(ForeignChange { since, comparison, maybe_ours }))
+}
+
+/// The settings that a device was last known to hold, for when it can no longer be asked.
+pub fn last_known_settings(store: &Store, key: &DeviceKey) -> Result<Option<Settings>> {
+    let Some(LastSeenSettings { mut settings, last_entry }) = store.last_seen(key)? else { return Ok(None) };
+    add_own_writes(store, key, &mut settings, last_entry, None)?;
+    Ok(Some(settings))
+}
+
+/// Adds what this program has written since `last_entry`. Returns whether it has also sent commands or raw requests.
+fn add_own_writes(
+    store: &Store,
+    key: &DeviceKey,
+    expected: &mut Settings,
+    last_entry: EntryId,
+    held: Option<&Settings>,
+) -> Result<bool> {
+    let mut maybe_ours = false;
+    for entry in store.history(Some(key), Period::default())?.into_iter().filter(|entry| entry.id > last_entry) {
+        match (entry.action, entry.outcome) {
+            (Action::Write { param, new: Some(new), .. }, outcome)
+                if outcome == Outcome::Done || held.is_some_and(|held| held.values.get(&param) == Some(&new)) =>
+            {
+                expected.values.insert(param, new);
+                expected.saved = entry.time;
+            }
+            (Action::Command { .. } | Action::Raw { .. }, Outcome::Done | Outcome::Unknown) => maybe_ours = true,
+            _ => {}
+        }
+    }
+    Ok(maybe_ours)
 }

@@ -5,7 +5,7 @@ mod foreign;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use foreign::{ForeignChange, look_for_changes};
+pub use foreign::{ForeignChange, last_known_settings, look_for_changes};
 
 use crate::device::{DeviceKey, Identity};
 use crate::profile::{Catalog, Profile};

@@ -16,7 +16,7 @@ pub use choice::{Quantities, chosen, measurable, polled, quantities, read_row};
 pub use live_stats::{Gauge, LiveStats};
 pub use recorder::{Recorder, RecordingPlan, reset_maxima};
 pub use statistics::Statistics;
-pub use traces::{PixelBuckets, Traces, seconds_of, time_at};
+pub use traces::{Traces, seconds_of, time_at};
 pub use unseen::{MissedSamples, SleepCounter};
 
 pub use crate::store::measuring::{Alarm, AlarmSide, MinValidPercent};

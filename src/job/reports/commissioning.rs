@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use super::checks::{Check, Finding, Topic, Unchecked, Verdict};
 use super::live_checks::{self, NOT_TOLD};
-use crate::device::{Device, DeviceError, Progress, Snapshot};
+use crate::device::{Device, DeviceError, Download, Progress, Scope, Snapshot};
 use crate::job::collect::DeviceResult;
 use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
-use crate::job::{Context, Result, download};
+use crate::job::{Context, Result, download_as};
 use crate::link::{LinkError, Retries};
 use crate::profile::ArchiveKind;
 use crate::store::Period;
@@ -162,7 +162,7 @@ fn archives(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     };
     let now = values.time + chrono::TimeDelta::seconds(values.drift.unwrap_or(0));
     let lately = Period { from: archive.spec.kind.shifted(now, -2), to: archive.spec.kind.shifted(now, 1) };
-    download(context, &archive.spec.id, lately.from)?;
+    download_as(context, &archive.spec.id, Download::of(Scope::Newest))?;
     let newest = |period| -> Result<_> {
         let records = context.store.records(&context.session.device.key(), &archive.spec.id, period)?;
         Ok(records.iter().filter_map(|record| record.time).max())

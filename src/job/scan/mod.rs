@@ -1,10 +1,12 @@
 //! Finding what is on a line, with harmless reads only.
 
 mod events;
+mod first;
 mod plan;
 mod probes;
 mod scanner;
 
 pub use events::{FoundDevice, FoundKind, ScanEvent, ScanProgress, ScanSummary, ScanWarning};
+pub use first::find_first;
 pub use plan::{BadScanPlan, ScanPlan};
 pub use scanner::scan;

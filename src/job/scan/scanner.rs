@@ -33,7 +33,9 @@ pub fn scan(
     let wire = line.settings().wire;
     let queue = probes(line, catalog, plan).into();
     let mut scanner = Scanner { line, host, cancel, catalog, plan, tell, queue, seen: ProbeResult::default() };
+    scanner.line.set_probing(true);
     let ended = scanner.run();
+    scanner.line.set_probing(false);
     let mut summary = scanner.seen.summary;
     let restored = line.set_wire(wire, &Cancel::default());
     summary.stopped = ended == Err(DeviceError::CANCELLED);

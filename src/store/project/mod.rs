@@ -29,6 +29,9 @@ pub struct Project {
     pub name: String,
     #[serde(default)]
     pub notes: String,
+    /// Who accepts the work. Reports print it.
+    #[serde(default, skip_serializing_if = "String::is_empty")]
+    pub customer: String,
     pub lines: Vec<ProjectLine>,
 }
 
@@ -94,7 +97,7 @@ pub enum PortLocation {
 
 impl Default for Project {
     fn default() -> Self {
-        Self { version: VERSION, name: String::new(), notes: String::new(), lines: Vec::new() }
+        Self { version: VERSION, name: String::new(), notes: String::new(), customer: String::new(), lines: Vec::new() }
     }
 }
 

@@ -141,3 +141,12 @@ fn a_flat_battery_and_no_signal_are_faults() {
         ["Battery left: the battery is flat", "Signal on SIM1: no network signal"]
     );
 }
+
+#[test]
+fn full_archives_take_under_a_hundred_requests() {
+    let mut rig = Rig::connected("adi", "2020-01-01 00:00:00");
+    let done = check(&mut rig, &criteria());
+    assert!(with(&done, Passed).contains(&Topic::Archives));
+    println!("requests, identification included: {}", rig.requests());
+    assert!(rig.requests() < 100, "{}", rig.requests());
+}

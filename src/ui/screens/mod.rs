@@ -5,6 +5,8 @@
 pub mod archives;
 mod calls;
 mod captures;
+mod checklist;
+mod clock;
 mod commands;
 mod connection;
 mod demo_faults;
@@ -19,10 +21,13 @@ pub mod plot;
 mod project;
 mod raw;
 mod register_list;
+mod replacement;
 mod reports;
 mod scan;
 mod settings;
 mod site_run;
+mod site_table;
+mod start;
 mod tree;
 mod verify;
 
@@ -31,11 +36,13 @@ use super::shell::Screen;
 /// Tabs, menu entries, banners and rows of the side panel appear in this order.
 pub fn all() -> Vec<Box<dyn Screen>> {
     vec![
+        Box::new(start::StartPage::default()),
         Box::new(project::ProjectScreen::default()),
         Box::new(connection::PortPanel::default()),
         Box::new(scan::Scan::default()),
         Box::new(overview::Overview::default()),
         Box::new(parameters::Parameters::default()),
+        Box::new(clock::Clocks),
         Box::new(commands::Commands),
         Box::new(settings::SettingsFiles),
         Box::new(register_list::RegisterLists),
@@ -45,6 +52,9 @@ pub fn all() -> Vec<Box<dyn Screen>> {
         Box::new(archives::Archives::default()),
         Box::new(verify::Verify::default()),
         Box::new(history::History::default()),
+        Box::new(checklist::Checklist::default()),
+        Box::new(site_table::SiteTable::default()),
+        Box::new(replacement::Replacement),
         Box::new(external_changes::ExternalChangeMonitor::default()),
         Box::new(raw::RawRequests),
         Box::new(calls::Calls),

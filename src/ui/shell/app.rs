@@ -10,7 +10,9 @@ use super::workspace::{Action, Screen, SidePart, Workspace};
 use super::{demo, dialogs, header, menu, status, traffic_panel};
 use crate::store::{DataDir, Store, load_catalog};
 use crate::text::{Localizer, tr};
-use crate::ui::widgets::{Tone, theme};
+use crate::ui::widgets::{self, Tone, icons, theme};
+
+const START_PAGE_WIDTH: f32 = 720.0;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-quit", |ws| ws.ctx.send_viewport_cmd(ViewportCommand::Close))
@@ -65,9 +67,14 @@ impl App {
 
     fn page(&mut self, ui: &mut Ui) {
         let Self { ws, screens, .. } = self;
-        header::show(ws, ui);
+        header::show(ws, screens, ui);
         screens.iter_mut().for_each(|screen| screen.banner(ws, ui));
-        if let Some(screen) = screens.iter_mut().find(|screen| screen.tab() == Some(ws.tab)) {
+        if ws.is_on_overview() && ws.selected.is_none() {
+            egui::ScrollArea::vertical().id_salt("start").auto_shrink(false).show(ui, |ui| {
+                ui.set_max_width(START_PAGE_WIDTH.min(ui.available_width()));
+                screens.iter_mut().for_each(|screen| screen.start_page(ws, ui));
+            });
+        } else if let Some(screen) = screens.iter_mut().find(|screen| screen.tab() == Some(ws.tab)) {
             // Without its own id, a tab would inherit the focus of the control that stood in the same place on the last tab.
             ui.push_id(ws.tab, |ui| screen.show(ws, ui));
         }
@@ -77,12 +84,28 @@ impl App {
         for part in
             [SidePart::Connection, SidePart::Title, SidePart::Connected, SidePart::NotConnected, SidePart::Stored]
         {
-            self.screens.iter_mut().for_each(|screen| screen.side(&mut self.ws, part, ui));
+            if part != SidePart::Connection || self.connection_heading(ui) {
+                self.screens.iter_mut().for_each(|screen| screen.side(&mut self.ws, part, ui));
+            }
             if part == SidePart::Connection {
                 ui.separator();
                 ui.spacing_mut().item_spacing.y = 2.0;
             }
         }
+    }
+
+    /// Returns whether the connection form is unfolded.
+    fn connection_heading(&mut self, ui: &mut Ui) -> bool {
+        let ws = &mut self.ws;
+
+        let open = ws.connection_form_open.unwrap_or(ws.devices.is_empty());
+        let name = widgets::with_icon(if open { icons::UNFOLDED } else { icons::FOLDED }, ws.t.get("side-connection"));
+        ui.add_space(4.0);
+        let heading = egui::Button::new(widgets::strong(name)).frame_when_inactive(false).right_text("");
+        if ui.add(heading.min_size(egui::vec2(ui.available_width(), 0.0))).clicked() {
+            ws.connection_form_open = Some(!open);
+        }
+        open
     }
 
     fn run_screen_calls(&mut self) {
@@ -155,6 +178,7 @@ impl eframe::App for App {
         for then in finished {
             then(&mut self.ws);
             self.run_screen_calls();
+            self.ws.reporting_job = None;
         }
         self.screens.iter_mut().for_each(|screen| screen.logic(&mut self.ws));
         self.follow_system();

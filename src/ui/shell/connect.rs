@@ -101,7 +101,10 @@ impl Workspace {
         let title = JobOptions::reading(tr!(self.t, "job-connecting", line = view.name(self.t)));
         let job = move |LineContext { line, host, cancel }: LineContext| {
             line.renew_dials();
-            connector.find(line, None, host, &cancel)
+            line.set_probing(true);
+            let found = connector.find(line, None, host, &cancel);
+            line.set_probing(false);
+            found
         };
         self.run_on_line(line, title, job, then);
     }
@@ -151,7 +154,12 @@ impl Workspace {
         };
         let watch = worker.watch(id, Selection::Live, POLL_EVERY);
         match known.map(|index| &mut self.devices[index]) {
-            Some(view) => (view.line, view.device, view.watch, view.trouble) = (line, device, watch, None),
+            Some(view) => {
+                view.line = line;
+                view.device = device;
+                view.watch = watch;
+                view.trouble = None;
+            }
             None => self.devices.push(DeviceView::new(id, line, device, watch)),
         }
         let terminal = self.terminal_on(line).filter(|terminal| *terminal != id);
@@ -192,10 +200,7 @@ impl Workspace {
         let behind = self.devices.iter().filter(|view| view.parent.is_some_and(|parent| ids.contains(&parent)));
         ids.extend(behind.map(|view| view.id).collect::<Vec<_>>());
         let busy = self.work.jobs.iter().any(|job| job.matters && job.device.is_some_and(|id| ids.contains(&id)));
-        let edited = ids
-            .iter()
-            .filter_map(|id| self.device(*id))
-            .any(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
+        let edited = ids.iter().filter_map(|id| self.device(*id)).any(|view| view.edit_count() > 0);
         let measuring = ids.iter().filter_map(|id| self.device(*id)?.unfinished_measuring(t));
         let losses: Vec<String> =
             (busy || edited).then(|| t.get("disconnect-loses")).into_iter().chain(measuring).collect();

@@ -5,16 +5,22 @@ use std::time::{Duration, Instant};
 
 use super::edits::Edits;
 use super::monitor::DeviceMonitor;
+use crate::device::DeviceKey;
 use crate::device::{Device, DeviceError, DeviceQuery, Snapshot};
 use crate::job::calls::{CallerFilter, InboundServer, Refusal};
 use crate::link::{Acceptance, CallerId, Counters, Endpoint, LineSettings};
+use crate::profile::{ActiveFault, FailedCheck};
 use crate::profile::{Readings, RegisterImage};
 use crate::store::measuring::MonitorConfig;
 use crate::text::{Localizer, tr};
+use crate::ui::widgets::{Mark, Tone};
 use crate::worker::{DeviceId, Subscription, Worker};
 
 /// Live values older than this are stale even if no poll has failed, as while a slow write holds the line.
 const FRESH_FOR: Duration = Duration::from_secs(10);
+
+/// A larger drift is pointed out. It is a matter of display, and not a tolerance.
+const NOTABLE_DRIFT_SECONDS: i64 = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct LineId(pub u64);
@@ -76,6 +82,11 @@ pub struct DeviceView {
     /// Why the last poll failed.
     pub trouble: Option<DeviceError>,
     pub edits: Edits,
+    /// They follow from `readings`.
+    pub faults: Vec<ActiveFault>,
+    pub failed_checks: Vec<FailedCheck>,
+    /// The device in whose place it stands, until the user has copied the settings or declined to.
+    pub replaces: Option<DeviceKey>,
     /// Polls its live values.
     pub watch: Subscription,
     /// What the user has chosen to plot and measure, and the measuring itself once it has begun.
@@ -106,6 +117,9 @@ impl DeviceView {
             drift: None,
             trouble: None,
             edits: Edits::default(),
+            faults: Vec::new(),
+            failed_checks: Vec::new(),
+            replaces: None,
             watch,
             measuring: MonitorConfig::default(),
             monitor: None,
@@ -120,6 +134,26 @@ impl DeviceView {
 
     pub fn is_online(&self) -> bool {
         self.trouble.is_none()
+    }
+
+    pub fn edit_count(&self) -> usize {
+        self.edits.count(&self.device.profile, &self.readings)
+    }
+
+    pub fn fault_mark(&self, t: Localizer) -> Option<Mark> {
+        mark(t, Some(Tone::Bad), "mark-faults", self.faults.len())
+    }
+
+    pub fn sense_mark(&self, t: Localizer) -> Option<Mark> {
+        mark(t, Some(Tone::Warning), "mark-senseless", self.failed_checks.len())
+    }
+
+    pub fn edit_mark(&self, t: Localizer) -> Option<Mark> {
+        mark(t, None, "mark-edits", self.edit_count())
+    }
+
+    pub fn has_notable_drift(&self) -> bool {
+        self.drift.is_some_and(|drift| drift.abs() > NOTABLE_DRIFT_SECONDS)
     }
 
     pub fn is_stale(&self) -> bool {
@@ -138,6 +172,8 @@ impl DeviceView {
     pub fn take(&mut self, snapshot: &Snapshot) {
         self.readings.extend(snapshot.readings.iter().map(|(id, reading)| (id.clone(), reading.clone())));
         self.image.merge(&snapshot.image);
+        self.faults = self.device.profile.active_faults(&self.readings);
+        self.failed_checks = self.device.profile.failed_checks(&self.readings);
         let clock = self.device.profile.with_role(&crate::profile::Role::Clock);
         if clock.is_some_and(|clock| snapshot.readings.contains_key(&clock.id)) {
             self.drift = snapshot.drift;
@@ -151,4 +187,8 @@ impl DeviceView {
             self.heard_at = Instant::now();
         }
     }
+}
+
+fn mark(t: Localizer, tone: Option<Tone>, key: &str, count: usize) -> Option<Mark> {
+    (count > 0).then(|| Mark { tone, count, meaning: format!("{}: {count}", t.get(key)) })
 }

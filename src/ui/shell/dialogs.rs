@@ -7,7 +7,7 @@ use super::work::Running;
 use super::workspace::{Callback, Dialog, Flow, Workspace};
 use crate::device::{Password, Progress};
 use crate::text::{Localizer, tr};
-use crate::ui::widgets::{self, Tone, icons, theme};
+use crate::ui::widgets::{self, EnterKey, Tone, icons, theme};
 
 impl Workspace {
     /// The open dialog of this type, for handing it a result.
@@ -15,7 +15,7 @@ impl Workspace {
         self.dialogs.iter_mut().rev().find_map(|dialog| (&mut **dialog as &mut dyn std::any::Any).downcast_mut())
     }
 
-    /// Asks before `then`. `yes` names what will be done.
+    /// Asks before `then`. `yes` names what will be done. That is a loss or a write, so Enter does not answer it.
     pub fn confirm(&mut self, title: String, text: String, yes: String, then: impl FnOnce(&mut Workspace) + 'static) {
         self.open_dialog(Confirm { title, text, yes, then: Some(Box::new(then)) });
     }
@@ -31,8 +31,20 @@ pub fn show(ws: &mut Workspace, ctx: &egui::Context) {
     let title = dialog.title(ws.t);
     let width = dialog.width();
     let flow = modal(ctx, &title, width, |ui| {
+        let focused_before = ui.memory(|memory| memory.focused());
+        let list_was_open = egui::Popup::is_any_open(ctx);
         body(ui, |ui| dialog.body(ws, ui));
-        buttons(ui, |ui| dialog.buttons(ws, ui))
+        // A field gives up the focus on Enter. A control that keeps it has used the key itself.
+        let is_unused = !list_was_open && ui.memory(|memory| memory.focused().is_none());
+        match focused_before {
+            _ if !is_unused || !ui.input(is_plain_enter) => EnterKey::Idle,
+            Some(_) => EnterKey::InField,
+            None => EnterKey::Free,
+        }
+        .offer(ui);
+        let flow = buttons(ui, |ui| dialog.buttons(ws, ui));
+        EnterKey::take(ui);
+        flow
     });
     if flow == Flow::Stay {
         ws.dialogs.insert(place.min(ws.dialogs.len()), dialog);
@@ -40,6 +52,11 @@ pub fn show(ws: &mut Workspace, ctx: &egui::Context) {
         dialog.closed(ws);
         ctx.request_repaint();
     }
+}
+
+/// A key that is held down must not answer one dialog after another.
+fn is_plain_enter(input: &egui::InputState) -> bool {
+    input.events.iter().any(|event| matches!(event, egui::Event::Key { key: Key::Enter, pressed: true, repeat: false, modifiers, .. } if modifiers.is_none()))
 }
 
 fn modal(ctx: &egui::Context, title: &str, width: f32, content: impl FnOnce(&mut Ui) -> Flow) -> Flow {
@@ -95,7 +112,7 @@ impl Dialog for Confirm {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let agreed = widgets::primary(ui, true, &self.yes).clicked();
+        let agreed = widgets::primary_write(ui, true, &self.yes).clicked();
         if let Some(then) = self.then.take_if(|_| agreed) {
             ws.later(then);
         }
@@ -140,6 +157,9 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
             let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
             if ui.memory(|memory| memory.focused().is_none()) {
                 field.request_focus();
+            }
+            if state.password_was_wrong() {
+                widgets::told(ui, Tone::Bad, t.get("password-wrong"));
             }
             widgets::told(ui, Tone::Plain, t.get("password-not-saved"));
             if bench.is_some() {

@@ -6,8 +6,6 @@ use super::workspace::Workspace;
 use crate::job::settings::{ResolvedSettings, places};
 use crate::report::file_stem;
 use crate::store::{self, Store};
-use crate::text::tr;
-use crate::ui::widgets::Tone;
 
 impl Workspace {
     /// Asks where to save, offering a name made of `about` and this extension.
@@ -70,7 +68,7 @@ impl Workspace {
                 move |store| write(store, &path).map(|()| path),
                 |ws, saved| {
                     if let Some(path) = ws.report_err(saved) {
-                        ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = path.display().to_string()));
+                        ws.notify_saved(path);
                     }
                 },
             );

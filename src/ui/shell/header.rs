@@ -3,21 +3,23 @@
 use egui::{Button, RichText, Stroke, Ui};
 
 use super::device_view::DeviceView;
-use super::workspace::Workspace;
-use crate::device::{DeviceError, DeviceQuery};
-use crate::text::{Localize, Localizer, tr};
+use super::workspace::{Screen, Workspace};
+use crate::text::{Localizer, tr};
 use crate::ui::widgets::theme::palette;
-use crate::ui::widgets::{self, Tone, icons, theme};
+use crate::ui::widgets::{self, icons, theme};
 
-/// A drift of more than this is pointed out. It is a matter of display and no tolerance.
-const NOTABLE_DRIFT_SECONDS: i64 = 60;
+/// In a narrower pane the tabs stand closer, so that they stay in one row.
+const NARROW_WIDTH: f32 = 800.0;
 
-pub fn show(ws: &mut Workspace, ui: &mut Ui) {
+pub fn show(ws: &mut Workspace, screens: &[Box<dyn Screen>], ui: &mut Ui) {
     let t = ws.t;
+    let about_site = screens.iter().any(|screen| screen.tab() == Some(ws.tab) && screen.is_about_site());
     ui.horizontal_wrapped(|ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.spacing_mut().item_spacing.x = 14.0;
         match (ws.current(), ws.selected_device()) {
+            _ if about_site && ws.site.name.is_empty() => _ = ui.heading(t.get(ws.tab.name)),
+            _ if about_site => _ = ui.heading(&ws.site.name),
             (Some(view), _) => state(t, view, ui),
             (None, Some(stored)) => {
                 ui.heading(stored.title(t));
@@ -26,8 +28,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
             (None, None) => _ = ui.heading("Meterbench"),
         }
     });
-    tabs(ws, ui);
-    trouble(ws, ui);
+    tabs(ws, screens, ui);
 }
 
 fn state(t: Localizer, view: &DeviceView, ui: &mut Ui) {
@@ -43,8 +44,15 @@ fn state(t: Localizer, view: &DeviceView, ui: &mut Ui) {
         false => chip(ui, format!("○ {}", t.get("state-offline")), palette.bad),
     };
     if let Some(drift) = view.drift.filter(|_| !view.is_stale()) {
-        let colour = if drift.abs() > NOTABLE_DRIFT_SECONDS { palette.warning } else { palette.muted };
-        chip(ui, widgets::with_icon(icons::CLOCK, tr!(t, "state-drift", shift = t.shift(drift))), colour);
+        let colour = if view.has_notable_drift() { palette.warning } else { palette.muted };
+        chip(
+            ui,
+            widgets::with_icon(
+                if view.has_notable_drift() { icons::WARNING } else { icons::CLOCK },
+                tr!(t, "state-drift", shift = t.shift(drift)),
+            ),
+            colour,
+        );
     }
     let (icon, key, colour) = match device.profile.access_open(&view.readings).filter(|_| !view.is_stale()) {
         Some(true) => (icons::UNLOCKED, "state-open", palette.warning),
@@ -56,16 +64,31 @@ fn state(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     chip(ui, widgets::with_icon(icon, t.get(key)), colour);
 }
 
-fn tabs(ws: &mut Workspace, ui: &mut Ui) {
+fn tabs(ws: &mut Workspace, screens: &[Box<dyn Screen>], ui: &mut Ui) {
     let palette = palette(ui);
     let row = ui.horizontal_wrapped(|ui| {
         ui.spacing_mut().item_spacing.x = 0.0;
-        for (number, tab) in (1..).zip(ws.tabs.clone()) {
+        if ui.available_width() < NARROW_WIDTH {
+            ui.spacing_mut().button_padding.x = 4.0;
+        }
+        let tabs = screens.iter().filter_map(|screen| Some((screen.tab()?, screen)));
+        for (number, (tab, screen)) in (1..).zip(tabs) {
             let current = ws.tab == tab;
-            let name = RichText::new(ws.t.get(tab.name)).color(if current { palette.accent } else { palette.text });
-            let button = ui
-                .add(Button::new(name).frame_when_inactive(false).min_size(egui::vec2(0.0, theme::ROW)))
-                .on_hover_text(format!("Ctrl+{number}"));
+            let name = ws.t.get(tab.name);
+            let text = RichText::new(&name).color(if current { palette.accent } else { palette.text });
+            let mark = screen.tab_mark(ws);
+            let button = match &mark {
+                Some(mark) => Button::new((text, mark.text(ui))),
+                None => Button::new(text),
+            };
+            let button = ui.add(
+                button
+                    .wrap_mode(egui::TextWrapMode::Extend)
+                    .frame_when_inactive(false)
+                    .min_size(egui::vec2(0.0, theme::ROW)),
+            );
+            let meaning = mark.map(|mark| mark.meaning + "\n").unwrap_or_default();
+            let button = widgets::named(button, &name).on_hover_text(format!("{meaning}Ctrl+{number}"));
             if current {
                 ui.painter().hline(button.rect.x_range(), button.rect.bottom(), Stroke::new(2.5, palette.accent));
             }
@@ -76,23 +99,6 @@ fn tabs(ws: &mut Workspace, ui: &mut Ui) {
     });
     ui.painter().hline(ui.max_rect().x_range(), row.response.rect.bottom() + 1.5, Stroke::new(1.0, palette.border));
     ui.add_space(5.0);
-}
-
-fn trouble(ws: &mut Workspace, ui: &mut Ui) {
-    let t = ws.t;
-    let Some((view, error)) = ws.current().and_then(|view| Some((view, view.trouble.clone()?))) else { return };
-    let line = view.line;
-    let route = view.device.route;
-    let replaced = matches!(error, DeviceError::Replaced { .. });
-    let text = if replaced { error.tell(t) } else { tr!(t, "state-retrying", error = error.tell(t)) };
-    widgets::banner(ui, Tone::Bad, &text, |ui| {
-        if replaced && ui.button(t.get("state-connect-anew")).clicked() {
-            ws.connect(
-                line,
-                DeviceQuery { unit: Some(route.unit), likely_framing: Some(route.framing), ..DeviceQuery::default() },
-            );
-        }
-    });
 }
 
 impl Workspace {

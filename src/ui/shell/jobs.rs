@@ -5,6 +5,7 @@ use std::any::Any;
 use poll_promise::Promise;
 
 use super::device_view::LineId;
+use super::notices::JobOrigin;
 use super::work::{JobId, JobOptions};
 use super::workspace::{Screen, Workspace};
 use crate::job::{Context, JobError};
@@ -25,6 +26,12 @@ impl Workspace {
         T: Send + 'static,
         E: From<JobError> + Send + 'static,
     {
+        let origin = JobOrigin { device, title: options.title().to_owned() };
+        self.notices.retain(|notice| notice.origin.as_ref() != Some(&origin));
+        let then = |ws: &mut Workspace, result| {
+            ws.reporting_job = Some(origin);
+            then(ws, result);
+        };
         let line = self.line(self.device(device)?.line)?;
         let task = line.worker.run(device, options.urgency, job);
         self.ctx.request_repaint();

@@ -43,7 +43,7 @@ fn shortcuts(ws: &mut Workspace, ui: &mut Ui) {
     let mut keyed: Vec<_> = ws.actions().filter_map(|action| Some((action.shortcut?, action))).collect();
     keyed.sort_by_key(|(shortcut, _)| !shortcut.modifiers.shift);
     for (shortcut, action) in keyed {
-        if ui.input_mut(|input| input.consume_shortcut(&shortcut)) && (action.enabled)(ws) {
+        if (action.enabled)(ws) && ui.input_mut(|input| input.consume_shortcut(&shortcut)) {
             ws.later(action.run);
         }
     }

@@ -15,6 +15,8 @@ mod in_turn;
 mod jobs;
 mod menu;
 mod monitor;
+mod notices;
+mod open_file;
 mod options;
 mod port_form;
 mod preferences;
@@ -39,4 +41,6 @@ pub use self::preferences::PreferencesSaver;
 #[cfg(test)]
 pub use self::preferences::ThemeChoice;
 pub use self::work::{JobId, JobOptions};
-pub use self::workspace::{Action, Callback, Dialog, Flow, Screen, Selected, SelectedDevice, SidePart, Tab, Workspace};
+pub use self::workspace::{
+    Action, Callback, Dialog, Flow, Screen, Selected, SelectedDevice, SidePart, SiteDetails, Tab, Workspace,
+};

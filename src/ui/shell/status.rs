@@ -4,10 +4,12 @@ use std::time::Instant;
 
 use egui::{Align, Layout, Ui};
 
+use super::open_file;
+use super::open_file::Opening;
 use super::work::Running;
 use super::workspace::Workspace;
 use crate::text::{Localizer, tr};
-use crate::ui::widgets::{self, icons};
+use crate::ui::widgets::{self, Tone, icons};
 
 pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
@@ -63,7 +65,9 @@ pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
     if let Some(first) = ws.notices.iter().filter_map(|notice| notice.until).min() {
         ui.ctx().request_repaint_after(first - now);
     }
-    let mut shown = !ws.notices.is_empty();
+    let selected = ws.current_id();
+    let mut to_open = None;
+    let mut shown = ws.notices.iter().any(|notice| notice.is_shown_with(selected));
     let panel = egui::Panel::bottom("notices")
         .frame(egui::Frame::new().inner_margin(egui::vec2(0.0, 2.0)))
         .show_separator_line(false)
@@ -71,10 +75,28 @@ pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
     panel.show_collapsible(ui, &mut shown, |ui| {
         ws.notices.retain(|notice| {
             let mut dismissed = false;
-            widgets::banner(ui, notice.tone, &notice.text, |ui| {
-                dismissed = widgets::icon_button(ui, icons::CLOSE, &t.get("button-dismiss")).clicked()
-            });
+            if notice.is_shown_with(selected) {
+                widgets::banner(ui, notice.tone, &notice.text, |ui| {
+                    dismissed = widgets::icon_button(ui, icons::CLOSE, &t.get("button-dismiss")).clicked();
+                    let Some(path) = &notice.file else { return };
+                    for (key, how) in [("file-show-in-folder", Opening::InFolder), ("file-open", Opening::File)] {
+                        if ui.button(t.get(key)).clicked() {
+                            to_open = Some((path.clone(), how));
+                        }
+                    }
+                });
+            }
             !dismissed
         });
     });
+    if let Some((path, how)) = to_open {
+        ws.off_thread(
+            move |_| open_file::open(&path, how),
+            move |ws, opened| {
+                if let Err(error) = opened {
+                    ws.notify(Tone::Bad, tr!(t, "file-not-opened", error = error.to_string()));
+                }
+            },
+        );
+    }
 }

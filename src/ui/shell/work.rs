@@ -24,6 +24,10 @@ pub struct JobOptions {
 }
 
 impl JobOptions {
+    pub(super) fn title(&self) -> &str {
+        &self.text
+    }
+
     /// Someone waits for it, and it changes nothing.
     pub fn reading(text: String) -> Self {
         Self { text, urgency: Urgency::Now, matters: false }

@@ -1,15 +1,17 @@
 //! What every screen shares: the lines and devices, the selection, and the way to the user.
 
 use std::any::Any;
+
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
 
 use egui::Ui;
 
 use super::action::ActionOn;
 use super::device_view::{DeviceView, LineId, LineView, Listening};
 use super::monitor::DeviceMonitor;
+use super::notices;
+use super::notices::{JobOrigin, Notice};
 use super::options::Options;
 use super::preferences::Preferences;
 use super::traffic_log::TrafficLog;
@@ -23,12 +25,9 @@ use crate::profile::Id;
 use crate::profile::{Catalog, Profile};
 use crate::sim::SimBus;
 use crate::store::Store;
-use crate::text::{Lang, Localize, Localizer};
-use crate::ui::widgets::Tone;
+use crate::text::{Lang, Localize, Localizer, tr};
+use crate::ui::widgets::{EnterKey, Mark, Tone};
 use crate::worker::{DeviceId, Worker, WorkerEvent};
-
-const NOTICE_LIFETIME: Duration = Duration::from_secs(8);
-const MAX_NOTICES: usize = 3;
 
 pub type Action = ActionOn<Workspace>;
 pub type Callback = Box<dyn FnOnce(&mut Workspace)>;
@@ -74,6 +73,19 @@ pub trait Screen: Any {
     /// Draws its tab.
     fn show(&mut self, _ws: &mut Workspace, _ui: &mut Ui) {}
 
+    /// Draws its part of the start page, which stands in for the overview while no device is selected.
+    fn start_page(&mut self, _ws: &mut Workspace, _ui: &mut Ui) {}
+
+    /// Whether its tab is about the whole site, and not about the selected device.
+    fn is_about_site(&self) -> bool {
+        false
+    }
+
+    /// What its tab shows beside its name, to call the user there.
+    fn tab_mark(&self, _ws: &Workspace) -> Option<Mark> {
+        None
+    }
+
     /// Draws what it adds to this part of the side panel.
     fn side(&mut self, _ws: &mut Workspace, _part: SidePart, _ui: &mut Ui) {}
 
@@ -116,7 +128,9 @@ pub enum Flow {
 impl Flow {
     /// A button that only closes the dialog.
     pub fn closing(self, ui: &mut Ui, text: String) -> Self {
-        if ui.button(text).clicked() { Self::Close } else { self }
+        // Enter reaches this button only in a dialog that has no main button.
+        let entered = EnterKey::take(ui) == EnterKey::Free;
+        if ui.button(text).clicked() || entered { Self::Close } else { self }
     }
 
     pub fn close_if(close: bool) -> Self {
@@ -169,8 +183,22 @@ pub struct Workspace {
     /// Only the last is shown.
     pub dialogs: Vec<Box<dyn Dialog>>,
     pub notices: Vec<Notice>,
+    /// The job whose result is being handled now.
+    pub(super) reporting_job: Option<JobOrigin>,
+    /// The open project's name and customer, which reports print.
+    pub site: SiteDetails,
+    /// Grows whenever the project or the state of one of its entries changes.
+    pub site_changes: u64,
+    /// Whether the user has unfolded or folded the connection form. Otherwise it folds once a device is connected.
+    pub connection_form_open: Option<bool>,
     /// The user has agreed to close the window and lose what is unfinished.
     pub(super) may_close: bool,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct SiteDetails {
+    pub name: String,
+    pub customer: String,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -185,13 +213,6 @@ pub struct SelectedDevice {
     pub profile: Arc<Profile>,
     pub identity: Identity,
     pub connected: Option<DeviceId>,
-}
-
-pub struct Notice {
-    pub tone: Tone,
-    pub text: String,
-    /// Good news goes away by itself.
-    pub until: Option<Instant>,
 }
 
 impl SelectedDevice {
@@ -233,6 +254,10 @@ impl Workspace {
             work: Work::default(),
             dialogs: Vec::new(),
             notices: Vec::new(),
+            reporting_job: None,
+            site: SiteDetails::default(),
+            site_changes: 0,
+            connection_form_open: None,
             may_close: false,
         }
     }
@@ -294,6 +319,17 @@ impl Workspace {
         self.action_lists.clone().into_iter().flatten()
     }
 
+    /// Runs an action of any screen by its key, so that screens need not import each other.
+    pub fn run_action(&mut self, key: &str) {
+        if let Some(action) = self.actions().find(|action| action.key == key && (action.enabled)(self)) {
+            self.later(action.run);
+        }
+    }
+
+    pub fn can_run_action(&self, key: &str) -> bool {
+        self.actions().any(|action| action.key == key && (action.enabled)(self))
+    }
+
     pub fn show_overview(&mut self) {
         self.tab = self.tabs.first().copied().unwrap_or_default();
     }
@@ -309,10 +345,21 @@ impl Workspace {
 
     /// Shows a message at the foot of the window.
     pub fn notify(&mut self, tone: Tone, text: String) {
-        self.notices.retain(|notice| notice.text != text && notice.until.is_none());
-        let until = matches!(tone, Tone::Good | Tone::Plain).then(|| Instant::now() + NOTICE_LIFETIME);
-        self.notices.push(Notice { tone, text, until });
-        self.notices.drain(..self.notices.len().saturating_sub(MAX_NOTICES));
+        let notice = Notice::new(tone, text, self.reporting_job.clone(), self.current_id());
+        notices::add(&mut self.notices, notice);
+        self.ctx.request_repaint();
+    }
+
+    /// Tells that a file was saved, and offers to open it or to show it in its folder.
+    pub fn notify_saved(&mut self, path: PathBuf) {
+        self.notify_about_file(Tone::Good, "", path);
+    }
+
+    /// As [`Self::notify_saved`], after a sentence of the caller's own.
+    pub fn notify_about_file(&mut self, tone: Tone, lead: &str, path: PathBuf) {
+        let saved = tr!(self.t, "file-saved", path = path.display().to_string());
+        let notice = Notice::new(tone, format!("{lead} {saved}").trim().to_owned(), None, None);
+        notices::add(&mut self.notices, notice.with_file(path));
         self.ctx.request_repaint();
     }
 

@@ -2,14 +2,17 @@
 
 mod basics;
 mod calls;
+mod commissioning;
 mod dialogs;
 mod faults;
 mod generic;
 mod history;
+mod keyboard;
 mod measure;
 mod project;
 mod scan;
 mod shell;
+mod site;
 mod verify;
 mod window;
 

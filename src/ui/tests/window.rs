@@ -35,11 +35,13 @@ impl Window {
         let options =
             Options { data_dir: Some(folder.path().into()), lang: options.lang.or(Some(Lang::En)), ..options };
         let saver = PreferencesSaver::load(&DataDir::new(options.data_dir.clone(), options.demo));
-        let harness = Harness::builder()
+        let mut harness = Harness::builder()
             .with_size([1366.0, 740.0])
             .with_max_steps(1000)
             .build_eframe(move |created| App::new(&created.egui_ctx, &options, saver, crate::ui::screens::all()));
         harness.ctx.all_styles_mut(|style| style.scroll_animation = egui::style::ScrollAnimation::none());
+        // Many tests connect several times.
+        harness.state_mut().ws.connection_form_open = Some(true);
         Self { harness, folder, servers: Cancel::default() }
     }
 

@@ -2,6 +2,7 @@
 
 use egui::{Align, Button, Color32, Label, Layout, Response, RichText, Stroke, TextEdit, Ui};
 
+use super::keyboard::{EnterKey, select_on_focus};
 use super::theme::palette;
 use super::{icons, theme};
 
@@ -80,8 +81,22 @@ pub fn section(ui: &mut Ui, title: impl Into<String>) {
     ui.label(strong(title));
 }
 
-/// The one main button of a screen or a dialog.
+/// The one main button of a screen or a dialog. In a dialog, Enter presses it.
 pub fn primary(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response {
+    let mut response = filled_button(ui, enabled, text);
+    if EnterKey::take(ui) != EnterKey::Idle && response.enabled() {
+        response.flags.insert(egui::response::Flags::FAKE_PRIMARY_CLICKED);
+    }
+    response
+}
+
+/// A main button that writes, erases or issues something. Enter presses it only when it has the focus.
+pub fn primary_write(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response {
+    EnterKey::take(ui);
+    filled_button(ui, enabled, text)
+}
+
+fn filled_button(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response {
     let text = RichText::new(text);
     let button =
         if enabled { Button::new(text.color(Color32::WHITE)).fill(palette(ui).primary) } else { Button::new(text) };
@@ -96,6 +111,12 @@ pub fn primary(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response 
         );
     }
     response
+}
+
+/// A button with no frame, for what is needed less often than the main button.
+pub fn quiet_button(ui: &mut Ui, icon: &str, text: impl AsRef<str>) -> Response {
+    let text = RichText::new(with_icon(icon, text)).color(palette(ui).accent);
+    ui.add(Button::new(text).frame_when_inactive(false))
 }
 
 pub fn button(ui: &mut Ui, enabled: bool, text: impl Into<egui::WidgetText>) -> Response {
@@ -118,7 +139,9 @@ pub fn named(response: Response, name: &str) -> Response {
 
 /// A line of text to type. `name` is what a screen reader and a test call it.
 pub fn field(ui: &mut Ui, name: &str, text: &mut String, hint: &str, width: f32) -> Response {
-    named(ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(width).margin(egui::vec2(5.0, 3.0))), name)
+    let response = ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(width).margin(egui::vec2(5.0, 3.0)));
+    select_on_focus(&response, text);
+    named(response, name)
 }
 
 /// Draws a red edge round a field whose text is refused.
@@ -247,4 +270,33 @@ pub fn table<'a>(ui: &'a mut Ui, id: impl std::hash::Hash + std::fmt::Debug) -> 
         .auto_shrink(false)
         .min_scrolled_height(0.0)
         .cell_layout(Layout::left_to_right(Align::Center))
+}
+
+/// An icon and a count, for the tree, the tabs and the site's table. The icon tells the state without the colour.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mark {
+    /// `None` is the mark of edits.
+    pub tone: Option<Tone>,
+    pub count: usize,
+    /// What it means, in words.
+    pub meaning: String,
+}
+
+impl Mark {
+    pub fn text(&self, ui: &Ui) -> RichText {
+        let icon = self.tone.map_or(icons::EDITED, Tone::icon);
+        let colour = self.tone.map_or(palette(ui).accent, |tone| tone.colour(ui));
+        RichText::new(format!("{icon}{}", self.count)).color(colour)
+    }
+}
+
+/// In a long list, a row that is far out of view is not laid out, and only its space is taken.
+pub fn row_is_in_view(ui: &mut Ui) -> bool {
+    // The margin lets the keyboard and a screen reader reach the rows just beyond the edge.
+    let near = ui.clip_rect().y_range().expand(20.0 * theme::ROW);
+    let in_view = near.contains(ui.cursor().top());
+    if !in_view {
+        ui.allocate_space(egui::vec2(0.0, ui.spacing().interact_size.y));
+    }
+    in_view
 }

@@ -3,7 +3,7 @@
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align2, PopupCloseBehavior, Response, TextEdit, Ui};
 
-use super::{controls, icons};
+use super::{controls, icons, keyboard};
 use crate::profile::{Param, Type, Value, parse_number};
 use crate::text::Localizer;
 
@@ -43,7 +43,9 @@ pub fn control(t: Localizer, param: &Param, typed: &mut String, hint: &str, widt
             .password(param.secret)
             .align(align)
             .margin(egui::vec2(5.0, 3.0));
-        return controls::named(ui.add_sized([width, 22.0], field), name);
+        let response = ui.add_sized([width, 22.0], field);
+        keyboard::select_on_focus(&response, typed);
+        return controls::named(response, name);
     };
     if let Some(code) = code.filter(|_| code != before) {
         *typed = code.to_string();

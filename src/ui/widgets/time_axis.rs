@@ -54,20 +54,45 @@ pub fn trace<'a>(points: Vec<[f64; 2]>, colour: egui::Color32) -> Line<'a> {
 
 /// Gives a plot marks at round times, and numbers in the language's form.
 pub fn over_time<'a>(plot: Plot<'a>, t: Localizer) -> Plot<'a> {
-    let label = move |mark: GridMark, shown: &RangeInclusive<f64>| match time_at(mark.value) {
+    let number =
+        move |mark: GridMark, _: &_| t.fixed(mark.value, (-mark.step_size.log10().floor()).clamp(0.0, 12.0) as usize);
+    plot.x_grid_spacer(marks)
+        .x_axis_formatter(move |mark, shown| label(t, mark, shown))
+        .y_axis_formatter(number)
+        .y_axis_min_width(56.0)
+        .grid_color(theme::GRID)
+}
+
+fn label(t: Localizer, mark: GridMark, shown: &RangeInclusive<f64>) -> String {
+    match time_at(mark.value) {
         // A label at the very end would run off the page.
         _ if shown.end() - mark.value < (shown.end() - shown.start()) * 0.035 => String::new(),
         time if time.time() == NaiveTime::MIN => t.date(time.date()),
         time if mark.step_size >= 60.0 => time.format("%H:%M").to_string(),
         time => time.format(if mark.step_size >= 1.0 { "%H:%M:%S" } else { "%M:%S%.3f" }).to_string(),
-    };
-    let number =
-        move |mark: GridMark, _: &_| t.fixed(mark.value, (-mark.step_size.log10().floor()).clamp(0.0, 12.0) as usize);
-    plot.x_grid_spacer(marks)
-        .x_axis_formatter(label)
-        .y_axis_formatter(number)
-        .y_axis_min_width(56.0)
-        .grid_color(theme::GRID)
+    }
+}
+
+/// Draws the axis by itself, for plots that scroll above it. `across` is where `shown` lies on the screen.
+pub fn draw(t: Localizer, shown: &RangeInclusive<f64>, across: egui::Rangef, ui: &mut egui::Ui) {
+    // The plot's finest grid step is this number of points, and its marks must fall at the same times.
+    const GRID_POINTS: f64 = 8.0;
+    let per_point = (shown.end() - shown.start()) / f64::from(across.span().max(1.0));
+    let font = egui::TextStyle::Body.resolve(ui.style());
+    let (_, rect) = ui.allocate_space(egui::vec2(ui.available_width(), font.size + 4.0));
+    for mark in marks(GridInput { bounds: (*shown.start(), *shown.end()), base_step_size: per_point * GRID_POINTS }) {
+        let x = across.min + ((mark.value - shown.start()) / per_point) as f32;
+        if across.contains(x) {
+            let text = label(t, mark, shown);
+            ui.painter().text(
+                egui::pos2(x, rect.top()),
+                egui::Align2::CENTER_TOP,
+                text,
+                font.clone(),
+                theme::palette(ui).text,
+            );
+        }
+    }
 }
 
 fn marks(input: GridInput) -> Vec<GridMark> {

@@ -1,26 +1,17 @@
-//! A device's commands and its clock.
+//! A device's commands.
 
 use egui::Ui;
 
-use crate::job::{self, Context, can_set_clock, parse_arguments};
-use crate::profile::{Access, Command, CommandRole, Id, Profile, Type};
+use crate::job::{self, Context, parse_arguments};
+use crate::profile::{Access, Command, Id, Type};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::shell::{Action, Dialog, Flow, JobOptions, Menu, Screen, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-pub const SET_CLOCK: Action =
-    Action::new(Menu::Device, "action-set-clock", set_clock).when(|ws| has(ws, can_set_clock));
-pub const CORRECT_CLOCK: Action = Action::new(Menu::Device, "action-correct-clock", correct_clock)
-    .when(|ws| has(ws, |profile| profile.command_for(CommandRole::CorrectClock).is_some()));
-
-const ACTIONS: &[Action] = &[
-    SET_CLOCK,
-    CORRECT_CLOCK,
-    Action::new(Menu::Device, "action-commands", open)
-        .when(|ws| has(ws, |profile| !profile.commands.is_empty()))
-        .quick(icons::PLAY),
-];
+const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-commands", open)
+    .when(|ws| ws.current().is_some_and(|view| !view.device.profile.commands.is_empty()))
+    .quick(icons::PLAY)];
 
 pub struct Commands;
 
@@ -30,58 +21,40 @@ impl Screen for Commands {
     }
 }
 
-fn has(ws: &Workspace, test: fn(&Profile) -> bool) -> bool {
-    ws.current().is_some_and(|view| test(&view.device.profile))
-}
-
-fn set_clock(ws: &mut Workspace) {
-    let (t, Some(id)) = (ws.t, ws.current_id()) else { return };
-    ws.confirm(clock_title(ws, id), t.get("clock-set-question"), t.get("clock-set"), move |ws| {
-        change_clock(ws, id, job::set_clock)
-    });
-}
-
-fn correct_clock(ws: &mut Workspace) {
-    let (t, Some(id)) = (ws.t, ws.current_id()) else { return };
-    ws.run(id, JobOptions::reading(t.get("job-reading")), job::plan_correction, move |ws, shift| {
-        match ws.report_unless_cancelled(shift) {
-            Some(0) => ws.notify(Tone::Good, t.get("clock-right")),
-            Some(shift) => ws.confirm(
-                clock_title(ws, id),
-                tr!(t, "clock-correct-question", shift = t.shift(shift)),
-                t.get("clock-correct"),
-                move |ws| {
-                    change_clock(ws, id, move |context| job::correct_clock(context, shift));
-                },
-            ),
-            None => {}
-        }
-    });
-}
-
-fn clock_title(ws: &Workspace, id: DeviceId) -> String {
-    format!("{}: {}", ws.t.get("overview-clock"), ws.device(id).map(|view| view.title(ws.t)).unwrap_or_default())
-}
-
-fn change_clock(ws: &mut Workspace, id: DeviceId, job: impl FnOnce(&mut Context) -> job::Result<i64> + Send + 'static) {
-    let t = ws.t;
-    ws.run(id, JobOptions::writing(t.get("job-writing")), job, move |ws, drift| {
-        if let Some(drift) = ws.report_unless_cancelled(drift) {
-            ws.notify(Tone::Good, tr!(t, "clock-changed", shift = t.shift(drift)));
-        }
-    });
-}
-
 fn open(ws: &mut Workspace) {
     if let Some(device) = ws.current_id() {
-        ws.open_dialog(CommandDialog {
-            device,
-            chosen: None,
-            typed: Vec::new(),
-            understood: false,
-            download_first: true,
-        });
+        open_with(ws, device, None);
     }
+}
+
+pub fn open_with(ws: &mut Workspace, device: DeviceId, chosen: Option<Id>) {
+    ws.open_dialog(CommandDialog { device, chosen, typed: Vec::new(), understood: false, download_first: true });
+}
+
+/// Commands that lose data stand apart, under their own heading. Returns whether another command was chosen.
+fn choose_command(t: Localizer, commands: &[Command], chosen: &mut Option<Id>, ui: &mut Ui) -> bool {
+    let before = chosen.clone();
+    let shown = commands.iter().find(|command| Some(&command.spec.id) == chosen.as_ref());
+    let shown = shown.map_or_else(|| t.get("command-choose"), |command| t.label(&command.spec.name).to_owned());
+    let list = egui::ComboBox::from_id_salt("command").width(ui.available_width()).truncate().selected_text(shown);
+    let list = list.show_ui(ui, |ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        let (dangerous, harmless): (Vec<_>, Vec<_>) =
+            commands.iter().partition(|command| command.spec.warning.is_some());
+        let mut entries = |ui: &mut Ui, commands: &[&Command]| {
+            for Command { spec, .. } in commands {
+                widgets::taken(ui.selectable_value(chosen, Some(spec.id.clone()), t.label(&spec.name)), ui);
+            }
+        };
+        entries(ui, &harmless);
+        if !dangerous.is_empty() {
+            ui.separator();
+            widgets::told(ui, Tone::Warning, t.get("command-dangerous"));
+            entries(ui, &dangerous);
+        }
+    });
+    widgets::named(list.response, &t.get("command-field"));
+    *chosen != before
 }
 
 struct CommandDialog {
@@ -129,14 +102,7 @@ impl Dialog for CommandDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
         widgets::muted(ui, view.title(t));
-        let commands = view
-            .device
-            .profile
-            .commands
-            .iter()
-            .map(|command| (Some(command.spec.id.clone()), t.label(&command.spec.name).to_owned()));
-        let options = [(None, t.get("command-choose"))].into_iter().chain(commands);
-        if widgets::pick(ui, &t.get("command-field"), ui.available_width(), &mut self.chosen, options).changed() {
+        if choose_command(t, &view.device.profile.commands, &mut self.chosen, ui) {
             self.typed = Vec::new();
             self.understood = false;
         }
@@ -158,7 +124,7 @@ impl Dialog for CommandDialog {
         let t = ws.t;
         let command = self.command(ws).filter(|command| command.spec.warning.is_none() || self.understood);
         let ready = command.and_then(|command| Some((parse_arguments(&command, &self.typed).ok()?, command.spec)));
-        let run = widgets::primary(ui, ready.is_some(), t.get("command-run")).clicked();
+        let run = widgets::primary_write(ui, ready.is_some(), t.get("command-run")).clicked();
         if let Some((arguments, spec)) = ready.filter(|_| run) {
             let name = t.label(&spec.name).to_owned();
             let device = self.device;

@@ -10,7 +10,7 @@ use crate::link::{Cancel, DataBits, DialUp, Parity, PortInfo, SerialSettings, St
 use crate::modbus::Framing;
 use crate::profile::Catalog;
 use crate::text::{Localize, Localizer};
-use crate::ui::screens::{calls, scan};
+use crate::ui::screens::{calls, scan, start};
 use crate::ui::shell::{LinkKind, ListenPlan, PortForm, Screen, SidePart, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
@@ -245,7 +245,7 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
             && let Ok((Some(endpoint), settings, caller, seek)) = asked
         {
             match ws.open_line(&endpoint, settings.clone()) {
-                Some(line) => ws.connect(line, seek),
+                Some(line) => start::connect(ws, line, seek),
                 None => {
                     let filter = CallerFilter::for_device(caller.clone(), &seek);
                     let meters = caller.map(|caller| (caller, seek)).into_iter().collect();

@@ -1,12 +1,13 @@
-//! The switches that make the demo's line bad.
+//! The way to the demo from the start page, and the switches that spoil the demo's line.
 
 use egui::Ui;
 
 use crate::sim::SimBus;
 use crate::sim::faults::{Fault, Faults};
-use crate::text::{Localizer, tr};
+use crate::store::Store;
+use crate::text::{Lang, Localizer, tr};
 use crate::ui::shell::{Action, Dialog, Flow, Menu, Screen, Workspace};
-use crate::ui::widgets;
+use crate::ui::widgets::{self, icons, theme};
 
 const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |ws| {
     if let Some(bench) = ws.demo.clone() {
@@ -19,6 +20,18 @@ const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |ws| {
 pub struct DemoFaults;
 
 impl Screen for DemoFaults {
+    fn start_page(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        if ws.demo.is_some() {
+            return;
+        }
+        ui.add_space(2.0 * theme::GAP);
+        ui.heading(ws.t.get("start-demo"));
+        widgets::muted(ui, ws.t.get("start-demo-next"));
+        if ui.button(widgets::with_icon(icons::PLAY, ws.t.get("start-demo-open"))).clicked() {
+            open_demo(ws);
+        }
+    }
+
     fn actions(&self) -> &'static [Action] {
         ACTIONS
     }
@@ -134,4 +147,16 @@ fn how_often(t: Localizer, rate: u8) -> String {
         100 => t.get("faults-always"),
         _ => tr!(t, "faults-percent", percent = rate),
     }
+}
+
+/// The demo keeps its own data, so it runs as a second copy of the program.
+fn open_demo(ws: &mut Workspace) {
+    let lang = if ws.t.0 == Lang::Ru { "ru" } else { "en" };
+    let start = move |store: &Store| -> std::io::Result<()> {
+        let mut program = std::process::Command::new(std::env::current_exe()?);
+        let mut child = program.args(["--demo", "--lang", lang, "--data-dir"]).arg(store.home.root()).spawn()?;
+        std::thread::spawn(move || child.wait());
+        Ok(())
+    };
+    ws.off_thread(start, |ws, started| _ = ws.report_err(started.map_err(|error| error.to_string())));
 }

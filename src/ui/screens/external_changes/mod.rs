@@ -60,7 +60,16 @@ impl Screen for ExternalChangeMonitor {
                 look_for_changes,
                 move |monitor: &mut Self, ws, found| {
                     match found {
-                        Ok(change) => monitor.changes.extend(change.map(|change| (device, change))),
+                        Ok(change) => {
+                            monitor.changes.extend(change.map(|change| (device, change)));
+                            // The first look is what puts a new device into the database.
+                            let key = ws.device(device).map(|view| view.device.key());
+                            if ws.stored.iter().all(|stored| Some(stored.key()) != key)
+                                && monitor.watched.values().all(|watched| watched.due.is_none())
+                            {
+                                ws.refresh_stored();
+                            }
+                        }
                         Err(error @ JobError::Store(_)) => _ = ws.report_err::<()>(Err(error)),
                         // The header tells of the line's trouble already.
                         Err(_) => {

@@ -111,7 +111,7 @@ fn keys(ws: &Workspace, ui: &mut Ui) {
         ("Enter, Space", "help-key-press"),
         ("Esc", "help-key-escape"),
         ("F10", "help-key-menu"),
-        ("Ctrl+1…7", "help-key-tabs"),
+        ("Ctrl+1…9", "help-key-tabs"),
     ];
     let own: Vec<_> =
         ws.actions().filter_map(|action| Some((ui.ctx().format_shortcut(&action.shortcut?), action.key))).collect();

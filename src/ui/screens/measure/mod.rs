@@ -9,7 +9,7 @@ use egui::{Key, Modifiers, Ui};
 
 use self::averages::Averages;
 use crate::text::{Localize, tr};
-use crate::ui::screens::{measure_setup, plot};
+use crate::ui::screens::{measure_setup, plot, verify};
 use crate::ui::shell::{Action, DeviceMonitor, Menu, Screen, SelectedDevice, Tab, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
@@ -17,13 +17,16 @@ use crate::worker::monitor::{MonitorCommand, Notice};
 
 pub const TAB: Tab = Tab { name: "tab-measuring", help: "help-measuring" };
 
+// These actions open the Measuring tab, which must not happen in the middle of a verification step.
 const ACTIONS: &[Action] = &[
-    Action::new(Menu::Tools, "action-start-averaging", start_averaging)
-        .on(Modifiers::NONE, Key::F8)
-        .when(|ws| ws.current().is_some_and(|view| !view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))),
-    Action::new(Menu::Tools, "action-stop-averaging", stop_averaging)
-        .on(Modifiers::NONE, Key::F9)
-        .when(|ws| ws.current().is_some_and(|view| view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))),
+    Action::new(Menu::Tools, "action-start-averaging", start_averaging).on(Modifiers::NONE, Key::F8).when(|ws| {
+        ws.tab != verify::TAB
+            && ws.current().is_some_and(|view| !view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))
+    }),
+    Action::new(Menu::Tools, "action-stop-averaging", stop_averaging).on(Modifiers::NONE, Key::F9).when(|ws| {
+        ws.tab != verify::TAB
+            && ws.current().is_some_and(|view| view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))
+    }),
     Action::new(Menu::Tools, "action-recordings", plot::open_recordings).when(|ws| ws.selected.is_some()),
 ];
 

@@ -132,7 +132,7 @@ impl Dialog for RecordDialog {
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return Flow::Close };
         let plan = self.plan(t, view);
-        let started = widgets::primary(ui, plan.is_ok(), t.get("record-start")).clicked();
+        let started = widgets::primary_write(ui, plan.is_ok(), t.get("record-start")).clicked();
         if let (true, Ok(plan), Some(live)) = (started, plan, &mut view.monitor) {
             view.measuring = MonitorConfig { period_s: plan.period_s.map(NonZeroU32::get), ..self.setup.clone() };
             live.start_recording(view.device.clone(), plan);

@@ -3,19 +3,43 @@
 use egui::{RichText, Ui};
 use egui_extras::{Column, TableRow};
 
+use super::cells;
+use super::focus::RowFocus;
+use crate::profile::FailedCheck;
 use crate::profile::{
     Absence, Access, Group, GroupKind, Id, Param, Profile, Reading, Readings, RegisterImage, TextTemplate,
 };
-use crate::text::{Localize, Localizer, MASK, tr};
-use crate::ui::shell::{Edits, typed_form};
+use crate::text::{Localize, Localizer, tr};
+use crate::ui::shell::Edits;
 use crate::ui::widgets::theme::{ROW, palette};
-use crate::ui::widgets::{self, Tone, control, icons};
+use crate::ui::widgets::{self, icons};
 
 /// For guessing which names need a second line, since laying all of them out would take a frame's time.
 const LETTER_WIDTH: f32 = 7.7;
 const NAME_MARGINS: f32 = 20.0;
 
+/// Which parameters are listed while no group is chosen and nothing is searched for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Scope {
+    /// The profile's own first page.
+    FirstPage,
+    Settings,
+    #[default]
+    All,
+}
+
+/// What only a connected device adds to the list.
+#[derive(Clone, Copy, Default)]
+pub struct ListOptions<'a> {
+    pub scope: Scope,
+    pub only_writable: bool,
+    pub failed_checks: &'a [FailedCheck],
+    /// The row that takes the focus.
+    pub focus: Option<&'a Id>,
+}
+
 pub struct ParameterList<'a> {
+    pub options: ListOptions<'a>,
     pub profile: &'a Profile,
     pub readings: &'a Readings,
     pub stale: bool,
@@ -35,6 +59,13 @@ enum ListRow<'a> {
     Param(&'a Param, GroupKind),
 }
 
+struct ParamRow<'a> {
+    param: &'a Param,
+    kind: GroupKind,
+    /// The live value that this setting affects.
+    affected: Option<&'a Param>,
+}
+
 impl<'a> ParameterList<'a> {
     pub fn show(&self, t: Localizer, edits: &mut Edits, ui: &mut Ui) {
         let rows = self.rows(t, edits);
@@ -49,15 +80,34 @@ impl<'a> ParameterList<'a> {
         let raw = if self.image.is_some() { 0.2 } else { 0.0 };
         let width = ui.available_width() - 135.0;
         // In a narrow window a long state is cut short, and the foot of the page spells out an error.
-        let shares = if width < 640.0 { [0.43, 0.33, 0.24] } else { [0.44, 0.29, 0.27] };
+        let shares = if width < 640.0 { [0.43, 0.33, 0.24] } else { [0.40, 0.24, 0.36] };
         let letters = (width * shares[0] * (1.0 - raw) - NAME_MARGINS) / LETTER_WIDTH;
         let [name, value, state] = shares.map(|share| Column::exact(width * share * (1.0 - raw)).clip(true));
         let whole = ui.available_width() - 16.0;
-        let table = widgets::table(ui, (self.group, self.search))
+        let memory = ui.make_persistent_id("row that takes the focus");
+        let wanted = self
+            .options
+            .focus
+            .cloned()
+            .or_else(|| ui.data_mut(|data| data.remove_temp::<Option<Id>>(memory)).flatten());
+        let editable = rows.iter().filter_map(|row| match row {
+            ListRow::Param(param, _) if cells::is_editable(param, self.reading(param), edits) => Some(&param.id),
+            _ => None,
+        });
+        let mut focus = RowFocus::new(editable.collect(), wanted);
+        let wanted_row = rows
+            .iter()
+            .position(|row| matches!(row, ListRow::Param(param, _) if Some(&param.id) == focus.wanted.as_ref()));
+        let affected = if self.only_held { Default::default() } else { self.profile.affected_values() };
+        let ctx = ui.ctx().clone();
+        let mut table = widgets::table(ui, (self.group, self.search, self.options.scope))
             .column(name)
             .column(value)
             .column(Column::exact(64.0).clip(true))
             .column(Column::exact(18.0));
+        if let Some(row) = wanted_row {
+            table = table.scroll_to_row(row, None).animate_scrolling(false);
+        }
         let heights = rows.iter().map(|row| match row {
             ListRow::Sentence(_) => 2.0 * ROW,
             ListRow::Param(param, _) if t.label(&param.name).chars().count() as f32 > letters => 1.6 * ROW,
@@ -85,9 +135,16 @@ impl<'a> ParameterList<'a> {
                         _ = ui.add(egui::Label::new(format!("{}: {told}", t.label(&sentence.name))).wrap())
                     });
                 }
-                ListRow::Param(param, kind) => self.param_row(t, param, kind, edits, &mut row),
+                ListRow::Param(param, kind) => {
+                    let line = ParamRow { param, kind, affected: affected.get(&param.id).copied() };
+                    self.param_row(t, &line, edits, &mut focus, &mut row);
+                }
             });
         });
+        if focus.wanted.is_some() {
+            ctx.request_repaint();
+        }
+        ctx.data_mut(|data| data.insert_temp(memory, focus.wanted));
     }
 
     fn rows(&self, t: Localizer, edits: &Edits) -> Vec<ListRow<'a>> {
@@ -95,10 +152,19 @@ impl<'a> ParameterList<'a> {
         let search = plain(self.search);
         let words: Vec<&str> = search.split_whitespace().collect();
         let everywhere = !words.is_empty() || self.only_edited;
+        let scope = if everywhere || self.group.is_some() { Scope::All } else { self.options.scope };
+        if scope == Scope::FirstPage {
+            return self
+                .profile
+                .first_page()
+                .into_iter()
+                .map(|param| ListRow::Param(param, GroupKind::Settings))
+                .collect();
+        }
+        let in_scope = |group: &&Group| scope == Scope::All || group.kind == GroupKind::Settings;
+        let is_chosen = |group: &&Group| everywhere || self.group.is_none_or(|id| group.id == *id);
         let mut rows = Vec::new();
-        for group in
-            self.profile.groups.iter().filter(|group| everywhere || self.group.is_none_or(|id| group.id == *id))
-        {
+        for group in self.profile.groups.iter().filter(in_scope).filter(is_chosen) {
             let matches = |param: &Param| {
                 let text = || {
                     plain(&format!("{} {} {} {}", t.label(&param.name), t.label(&group.name), param.id, param.address))
@@ -111,6 +177,7 @@ impl<'a> ParameterList<'a> {
             let listed = |param: &&Param| {
                 (param.readable() || self.image.is_some())
                     && (!self.only_edited || edits.get(&param.id).is_some())
+                    && (!self.options.only_writable || param.writable())
                     && (!self.only_held || self.readings.contains_key(&param.id))
                     && matches(param)
             };
@@ -124,8 +191,13 @@ impl<'a> ParameterList<'a> {
         rows
     }
 
-    fn param_row(&self, t: Localizer, param: &Param, kind: GroupKind, edits: &mut Edits, row: &mut TableRow) {
-        let reading = self.readings.get(&param.id).unwrap_or(&Reading::Absent(Absence::NotRead));
+    fn reading(&self, param: &Param) -> &'a Reading {
+        self.readings.get(&param.id).unwrap_or(&Reading::Absent(Absence::NotRead))
+    }
+
+    fn param_row(&self, t: Localizer, line: &ParamRow, edits: &mut Edits, focus: &mut RowFocus, row: &mut TableRow) {
+        let ParamRow { param, kind, affected } = *line;
+        let reading = self.reading(param);
         let stale = self.stale && kind == GroupKind::Live;
         row.col(|ui| {
             ui.add_space(10.0);
@@ -136,7 +208,11 @@ impl<'a> ParameterList<'a> {
                 widgets::muted(ui, icons::INFO).on_hover_text(t.label(note));
             }
         });
-        row.col(|ui| _ = ui.push_id(&param.id, |ui| value(t, param, reading, stale, edits, ui)));
+        row.col(|ui| {
+            if let Some(control) = ui.push_id(&param.id, |ui| cells::value(t, param, reading, stale, edits, ui)).inner {
+                focus.follow(&param.id, &control, ui);
+            }
+        });
         row.col(|ui| {
             if !param.secret {
                 widgets::cut(ui, RichText::new(t.unit_of(param)).weak());
@@ -151,7 +227,16 @@ impl<'a> ParameterList<'a> {
                 widgets::muted(ui, icons::LOCKED).on_hover_text(t.get("editor-protected"));
             }
         });
-        row.col(|ui| state(t, param, reading, stale, edits, ui));
+        row.col(|ui| {
+            let failed = self.options.failed_checks.iter().find(|failed| failed.subject.param.id == param.id);
+            cells::state(t, param, reading, stale, failed, edits, ui);
+            if let Some(live) = affected.filter(|_| !self.stale) {
+                let reading = self.reading(live);
+                let unit = reading.good().map_or("", |_| t.unit_of(live));
+                let text = format!("→ {} {unit} · {}", t.brief_reading(live, reading), t.label(&live.name));
+                widgets::cut(ui, RichText::new(text).weak());
+            }
+        });
         row.col(|ui| {
             if let Some(image) = self.image {
                 let cells = image.cells(param).filter(|_| !param.secret).unwrap_or_default();
@@ -187,63 +272,4 @@ fn across(row: &mut TableRow, width: f32, content: impl FnOnce(&mut Ui)) {
         ui.set_clip_rect(egui::Rect::from_x_y_ranges(ui.max_rect().x_range(), ui.clip_rect().y_range()));
         content(&mut ui);
     }
-}
-
-fn value(t: Localizer, param: &Param, reading: &Reading, stale: bool, edits: &mut Edits, ui: &mut Ui) {
-    let shown = Param { secret: param.secret && !edits.revealed.contains(&param.id), ..param.clone() };
-    // What was never read has no neighbours' bits to keep and nothing to review against.
-    if !param.writable()
-        || reading.held().is_none() && edits.get(&param.id).is_none() && *reading != Reading::Absent(Absence::NoData)
-    {
-        let text = RichText::new(reading.held().map_or_else(|| "—".to_owned(), |value| t.value(&shown, value)));
-        ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-            ui.add_space(5.0);
-            ui.add(
-                egui::Label::new(if stale || reading.good().is_none() { text.weak() } else { text })
-                    .truncate()
-                    .selectable(true),
-            );
-        });
-        return;
-    }
-    let held = reading.held().filter(|_| !shown.secret).map(|value| typed_form(t, param, value)).unwrap_or_default();
-    let mut typed = edits.get(&param.id).unwrap_or(&held).clone();
-    let hint = if shown.secret && edits.get(&param.id).is_none() { MASK } else { "" };
-    let field = control(t, &shown, &mut typed, hint, ui.available_width(), ui);
-    if edits.get(&param.id).is_some_and(|typed| param.parse(typed).is_err()) {
-        widgets::mark_refused(ui, &field);
-    }
-    match field.changed() {
-        true if typed == held => edits.remove(&param.id),
-        true => edits.type_in(&param.id, typed),
-        false if param.choices.is_none() && param.flags.is_none() => {
-            _ = field.on_hover_ui(|ui| _ = ui.label(tr!(t, "editor-allowed", allowed = t.allowed(param))))
-        }
-        false => {}
-    }
-}
-
-fn state(t: Localizer, param: &Param, reading: &Reading, stale: bool, edits: &mut Edits, ui: &mut Ui) {
-    let edit = edits
-        .get(&param.id)
-        .map(|typed| param.parse(typed))
-        .filter(|edit| !edit.as_ref().is_ok_and(|value| Some(value) == reading.held()));
-    if edit.is_some() && widgets::icon_button(ui, icons::UNDO, &t.get("editor-undo")).clicked() {
-        edits.remove(&param.id);
-    }
-    let was = || tr!(t, "editor-was", value = t.reading(param, reading));
-    let text = match (edit, reading) {
-        (Some(Err(why)), _) => Tone::Bad.text(ui, t.bad_value(param, why)),
-        (Some(Ok(_)), _) if edits.refused.contains(&param.id) => {
-            Tone::Bad.text(ui, format!("{}; {}", t.get("editor-refused"), was()))
-        }
-        (Some(Ok(_)), _) => RichText::new(widgets::with_icon(icons::EDITED, was())).color(palette(ui).accent),
-        (None, Reading::Suspect(_, doubt)) => Tone::Warning.text(ui, doubt.tell(t)),
-        (None, Reading::Absent(absence)) => RichText::new(absence.tell(t)).weak(),
-        (None, Reading::Good(_)) if stale => {
-            RichText::new(widgets::with_icon(icons::STALE, t.get("value-stale"))).weak()
-        }
-        (None, Reading::Good(_)) => return,
-    };
-    widgets::cut(ui, text);
 }

@@ -4,6 +4,7 @@ use egui::Ui;
 
 use crate::job::settings::{edits_to_retry, edits_to_undo};
 use crate::job::{self, Applied, Change, Edit, WriteOutcome};
+use crate::profile::FailedCheck;
 use crate::profile::{Access, Reading};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
@@ -25,9 +26,15 @@ fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earl
     ws.run(
         device,
         JobOptions::reading(ws.t.get("job-reading")),
-        move |context| job::review(context, &edits),
-        move |ws, changes| {
-            let Some(changes) = ws.report_unless_cancelled(changes) else { return show_earlier(ws, device, earlier) };
+        move |context| {
+            let changes = job::review(context, &edits)?;
+            let real: Vec<Change> = changes.iter().filter(|change| change.changes_anything()).cloned().collect();
+            Ok((changes, job::checks_failing_after(context, &real)?))
+        },
+        move |ws, reviewed| {
+            let Some((changes, warnings)) = ws.report_unless_cancelled(reviewed) else {
+                return show_earlier(ws, device, earlier);
+            };
             let (changes, same): (Vec<_>, Vec<_>) = changes.into_iter().partition(Change::changes_anything);
             if !earlier.is_empty() {
                 let same = same.into_iter().map(|change| Applied { change, fate: WriteOutcome::Same });
@@ -36,7 +43,7 @@ fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earl
             if changes.is_empty() {
                 ws.notify(Tone::Good, ws.t.get("review-nothing"));
             } else {
-                ws.open_dialog(Review { device, changes, earlier });
+                ws.open_dialog(Review { device, changes, earlier, warnings });
             }
         },
     );
@@ -115,6 +122,7 @@ struct Review {
     device: DeviceId,
     changes: Vec<Change>,
     earlier: Vec<Applied>,
+    warnings: Vec<FailedCheck>,
 }
 
 impl Dialog for Review {
@@ -129,6 +137,9 @@ impl Dialog for Review {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
         ui.label(view.title(t));
+        for warning in &self.warnings {
+            widgets::banner(ui, Tone::Warning, &tr!(t, "review-senseless", text = warning.tell(t)), |_| {});
+        }
         let noted: Vec<_> = self
             .changes
             .iter()
@@ -143,7 +154,7 @@ impl Dialog for Review {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let agreed = widgets::primary(ui, true, ws.t.get("review-write")).clicked();
+        let agreed = widgets::primary_write(ui, true, ws.t.get("review-write")).clicked();
         if agreed {
             let device = self.device;
             let mut all = std::mem::take(&mut self.earlier);

@@ -2,10 +2,9 @@
 
 use egui::{Ui, WidgetText};
 
-use super::legend::swatch;
-use super::view::View;
 use crate::job::measure::{MinValidPercent, Traces, seconds_of};
-use crate::store::measuring::Column;
+
+use super::series::PlotSeries;
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::theme::ROW;
 use crate::ui::widgets::{self, Figures};
@@ -13,21 +12,21 @@ use crate::ui::widgets::{self, Figures};
 pub const NAMES: [&str; 2] = ["A", "B"];
 
 /// What [`show`] takes with no scrolling.
-pub fn height(traces: &Traces, view: &View) -> f32 {
-    (view.shown(traces).len() + 2) as f32 * (ROW - 3.0) + 8.0
+pub fn height(series: usize) -> f32 {
+    (series + 2) as f32 * (ROW - 3.0) + 8.0
 }
 
 /// Each cursor stands for the sample nearest to it, and both count among those between.
-pub fn show(t: Localizer, traces: &Traces, view: &View, cursors: [f64; 2], ui: &mut Ui) {
+pub fn show(t: Localizer, traces: &Traces, shown: &[&PlotSeries], cursors: [f64; 2], ui: &mut Ui) {
     let [Some(a), Some(b)] = cursors.map(|time| traces.nearest(time)) else { return };
     let apart = t.number((b.time - a.time).num_milliseconds() as f64 / 1000.0);
     ui.add_space(4.0);
     widgets::cut(ui, tr!(t, "plot-cursor-times", a = t.instant(a.time), b = t.instant(b.time), seconds = apart));
     let between = seconds_of(a.time.min(b.time))..=seconds_of(a.time.max(b.time));
-    let row = |&(at, column): &(usize, &Column)| {
-        let found = traces.statistics(at, &between);
-        let a = a.values[at];
-        let b = b.values[at];
+    let row = |series: &&PlotSeries| {
+        let column = series.column;
+        let found = series.traces.statistics(series.index, &between);
+        let [a, b] = [a.time, b.time].map(|time| series.value_at(seconds_of(time)));
         let values = [a, b, a.zip(b).map(|(a, b)| b - a), found.mean(MinValidPercent::ANY), found.min(), found.max()];
         let numbers =
             values.map(|value| t.measured(&column.quantity, value)).into_iter().chain([found.missing().to_string()]);
@@ -37,7 +36,7 @@ pub fn show(t: Localizer, traces: &Traces, view: &View, cursors: [f64; 2], ui: &
         ["measure-parameter", "measure-unit", "measure-mean", "measure-min", "measure-max", "measure-missing"]
             .map(|key| t.get(key));
     let [first, second] = NAMES.map(str::to_owned);
-    let shown = view.shown(traces);
+
     let difference = format!("{second} − {first}");
     let figures = Figures {
         headings: vec![name, unit, first, second, difference, mean, min, max, missing],
@@ -45,9 +44,8 @@ pub fn show(t: Localizer, traces: &Traces, view: &View, cursors: [f64; 2], ui: &
     };
     egui::ScrollArea::vertical().id_salt("between").min_scrolled_height(0.0).auto_shrink(false).show(ui, |ui| {
         figures.show(ui, "between", |ui, place| {
-            let (at, column) = shown[place];
-            ui.label(swatch(ui, at));
-            widgets::cut(ui, t.column_name(column));
+            ui.label(shown[place].swatch(ui));
+            widgets::cut(ui, &shown[place].name);
         });
     });
 }

@@ -5,112 +5,126 @@ use egui_plot::{
     AxisHints, GridInput, GridMark, HLine, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points, VLine,
 };
 
+use crate::job::measure::{Traces, seconds_of};
+
 use super::cursors::NAMES;
 use super::input::handle_input;
-use super::legend::{colour, swatch};
+use super::series::PlotSeries;
 use super::view::{Span, View};
-use crate::job::measure::{PixelBuckets, Traces, seconds_of};
-use crate::store::measuring::Column;
 use crate::text::Localizer;
 use crate::ui::widgets;
 use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::time_axis::{over_time, trace, value_range};
 
-const MIN_HEIGHT: f32 = 60.0;
+const MIN_HEIGHT: f32 = 110.0;
 /// For the upper half of a label at the top of the first lane.
 const HEADROOM: f32 = 7.0;
 const TIME_AXIS_HEIGHT: f32 = 20.0;
 /// The same for every lane, so that their times line up.
 const VALUE_AXIS_WIDTH: f32 = 96.0;
 
-/// The series that share an axis, with their places among all columns.
-type Lane<'a> = Vec<(usize, &'a Column)>;
-
 /// Values with no unit may be anything, so only those of one parameter share an axis.
-fn sort_into_lanes<'a>(t: Localizer, shown: &[(usize, &'a Column)]) -> Vec<Lane<'a>> {
-    let share = |a: &Column, b: &Column| match [a, b].map(|column| t.quantity_unit(&column.quantity)) {
-        ["", ""] => a.quantity == b.quantity,
+fn sort_into_lanes<'a>(t: Localizer, shown: &[&'a PlotSeries<'a>]) -> Vec<Vec<&'a PlotSeries<'a>>> {
+    let share = |a: &PlotSeries, b: &PlotSeries| match [a, b].map(|series| t.quantity_unit(&series.column.quantity)) {
+        _ if a.as_rise != b.as_rise => false,
+        ["", ""] => a.column.quantity == b.column.quantity,
         [first, second] => first == second,
     };
-    let mut lanes: Vec<Lane> = Vec::new();
-    for &(at, column) in shown {
-        match lanes.iter_mut().find(|lane| share(lane[0].1, column)) {
-            Some(lane) => lane.push((at, column)),
-            None => lanes.push(vec![(at, column)]),
+    let mut lanes: Vec<Vec<&PlotSeries>> = Vec::new();
+    for &series in shown {
+        match lanes.iter_mut().find(|lane| share(lane[0], series)) {
+            Some(lane) => lane.push(series),
+            None => lanes.push(vec![series]),
         }
     }
     lanes
 }
 
-pub fn show(t: Localizer, traces: &Traces, view: &mut View, span: &Span, posing: bool, ui: &mut Ui) {
-    let shown = view.shown(traces);
-    let lanes = sort_into_lanes(t, &shown);
+pub fn show(
+    t: Localizer,
+    traces: &Traces,
+    shown: &[&PlotSeries],
+    view: &mut View,
+    span: &Span,
+    posing: bool,
+    ui: &mut Ui,
+) {
+    let lanes = sort_into_lanes(t, shown);
     if lanes.is_empty() {
         return widgets::empty(ui, &t.get("plot-all-hidden"), &t.get("plot-all-hidden-next"), |_| {});
     }
-    let strips = traces.strips(span, (ui.available_width() - VALUE_AXIS_WIDTH).max(1.0) as usize);
-    let height =
-        (ui.available_height() - HEADROOM - TIME_AXIS_HEIGHT) / lanes.len() as f32 - ui.spacing().item_spacing.y;
-    egui::ScrollArea::vertical().id_salt("lanes").auto_shrink(false).show(ui, |ui| {
-        ui.add_space(HEADROOM);
-        for (place, lane) in lanes.iter().enumerate() {
-            let last = place + 1 == lanes.len();
-            let value_axis = AxisHints::new_y().label_spacing(8.0..=12.0);
-            let plot = over_time(Plot::new(("lane", place)).custom_y_axes(vec![value_axis]), t)
-                .y_grid_spacer(value_marks)
-                .height(height.floor().max(MIN_HEIGHT) + if last { TIME_AXIS_HEIGHT } else { 0.0 })
-                .min_size(egui::Vec2::ZERO)
-                .show_axes([last, true])
-                .y_axis_label(t.quantity_unit(&lane[0].1.quantity))
-                .y_axis_min_width(VALUE_AXIS_WIDTH)
-                .allow_drag(false)
-                .allow_zoom(false)
-                .allow_scroll(false)
-                .allow_boxed_zoom(false)
-                .allow_axis_zoom_drag(false)
-                .allow_double_click_reset(false)
-                .show_x(false)
-                .show_y(false);
-            let colours: Vec<_> = lane.iter().map(|(at, _)| colour(ui, *at)).collect();
-            let ink = palette(ui).text;
-            let drawn = plot.show(ui, |plot| {
-                let mut values = Vec::new();
-                for (&(at, column), colour) in lane.iter().zip(colours) {
-                    values.extend(draw_series(traces, at, &strips, colour, plot));
-                    for limit in column.quantity.channel.limits().filter(|_| view.limits) {
-                        plot.hline(HLine::new("", limit).color(colour).style(LineStyle::dashed_loose()));
-                        values.push(limit);
+    let pixels = (ui.available_width() - VALUE_AXIS_WIDTH).max(1.0) as usize;
+    let room = ui.available_height() - TIME_AXIS_HEIGHT - ui.spacing().item_spacing.y;
+    let height = (room - HEADROOM) / lanes.len() as f32 - ui.spacing().item_spacing.y;
+    let mut frame = None;
+    // The time axis stands outside the scrolled part, so that it stays in view.
+    egui::ScrollArea::vertical().id_salt("lanes").max_height(room).min_scrolled_height(0.0).auto_shrink(false).show(
+        ui,
+        |ui| {
+            ui.add_space(HEADROOM);
+            for (place, lane) in lanes.iter().enumerate() {
+                let sign = if lane[0].as_rise { "Δ " } else { "" };
+                let value_axis = AxisHints::new_y().label_spacing(8.0..=12.0);
+                let plot = over_time(Plot::new(("lane", place)).custom_y_axes(vec![value_axis]), t)
+                    .y_grid_spacer(value_marks)
+                    .height(height.floor().max(MIN_HEIGHT.min(room - 2.0 * HEADROOM)))
+                    .min_size(egui::Vec2::ZERO)
+                    .show_axes([false, true])
+                    .y_axis_label(format!("{sign}{}", t.quantity_unit(&lane[0].column.quantity)))
+                    .y_axis_min_width(VALUE_AXIS_WIDTH)
+                    .allow_drag(false)
+                    .allow_zoom(false)
+                    .allow_scroll(false)
+                    .allow_boxed_zoom(false)
+                    .allow_axis_zoom_drag(false)
+                    .allow_double_click_reset(false)
+                    .show_x(false)
+                    .show_y(false);
+                let colours: Vec<_> = lane.iter().map(|series| series.colour(ui)).collect();
+                let ink = palette(ui).text;
+                let drawn = plot.show(ui, |plot| {
+                    let mut values = Vec::new();
+                    for (series, colour) in lane.iter().zip(colours) {
+                        values.extend(draw_series(series, span, pixels, colour, plot));
+                        for limit in series.column.quantity.channel.limits().filter(|_| view.limits) {
+                            plot.hline(HLine::new("", limit).color(colour).style(LineStyle::dashed_loose()));
+                            values.push(limit);
+                        }
                     }
-                }
-                let (low, high) = value_range(&values);
-                plot.set_plot_bounds(PlotBounds::from_min_max([*span.start(), low], [*span.end(), high]));
-                for (time, name) in view.cursors.into_iter().flatten().zip(NAMES) {
-                    plot.vline(VLine::new("", time).color(ink).width(1.0));
-                    if place == 0 {
-                        let label =
-                            egui_plot::Text::new("", PlotPoint::new(time, high), widgets::strong(format!(" {name}")));
-                        plot.text(label.anchor(egui::Align2::LEFT_TOP).color(ink));
+                    let (low, high) = value_range(&values);
+                    plot.set_plot_bounds(PlotBounds::from_min_max([*span.start(), low], [*span.end(), high]));
+                    for (time, name) in view.cursors.into_iter().flatten().zip(NAMES) {
+                        plot.vline(VLine::new("", time).color(ink).width(1.0));
+                        if place == 0 {
+                            let label = egui_plot::Text::new(
+                                "",
+                                PlotPoint::new(time, high),
+                                widgets::strong(format!(" {name}")),
+                            );
+                            plot.text(label.anchor(egui::Align2::LEFT_TOP).color(ink));
+                        }
                     }
+                });
+                widgets::named(drawn.response.clone(), &t.get("plot-lane"));
+                handle_input(view, span, &drawn.response, &drawn.transform, ui);
+                if !posing && !drawn.response.dragged() {
+                    point_out(t, traces, shown, &drawn.response, &drawn.transform, ui);
                 }
-            });
-            widgets::named(drawn.response.clone(), &t.get("plot-lane"));
-            handle_input(view, span, &drawn.response, &drawn.transform, ui);
-            if !posing && !drawn.response.dragged() {
-                point_out(t, traces, &shown, &drawn.response, &drawn.transform, ui);
+                frame = Some(drawn.transform);
             }
-        }
-    });
+        },
+    );
+    if let Some(frame) = frame {
+        widgets::time_axis::draw(t, span, frame.frame().x_range(), ui);
+    }
 }
 
 /// Returns the least and the greatest of what it drew.
-fn draw_series(
-    traces: &Traces,
-    column: usize,
-    strips: &PixelBuckets,
-    colour: egui::Color32,
-    plot: &mut PlotUi,
-) -> Vec<f64> {
-    let (dots, lines): (Vec<_>, Vec<_>) = traces.lines(column, strips).into_iter().partition(|line| line.len() == 1);
+fn draw_series(series: &PlotSeries, span: &Span, pixels: usize, colour: egui::Color32, plot: &mut PlotUi) -> Vec<f64> {
+    let origin = series.origin(span);
+    let mut lines = series.traces.lines(series.index, &series.traces.strips(span, pixels));
+    lines.iter_mut().flatten().for_each(|[_, value]| *value -= origin);
+    let (dots, lines): (Vec<_>, Vec<_>) = lines.into_iter().partition(|line| line.len() == 1);
     let values = || dots.iter().chain(&lines).flatten().map(|[_, value]| *value);
     let extremes = values().reduce(f64::min).into_iter().chain(values().reduce(f64::max)).collect();
     plot.points(Points::new("", dots.concat()).color(colour).radius(2.0));
@@ -133,7 +147,7 @@ fn value_marks(input: GridInput) -> Vec<GridMark> {
 fn point_out(
     t: Localizer,
     traces: &Traces,
-    shown: &[(usize, &Column)],
+    shown: &[&PlotSeries],
     lane: &Response,
     transform: &PlotTransform,
     ui: &Ui,
@@ -152,11 +166,10 @@ fn point_out(
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.label(widgets::strong(t.instant(row.time)));
         egui::Grid::new("values").min_col_width(0.0).min_row_height(16.0).spacing([6.0, 1.0]).show(ui, |ui| {
-            for &(at, column) in shown {
-                ui.label(swatch(ui, at));
-                ui.label(t.column_name(column));
-                let value = t.measured(&column.quantity, row.values[at]);
-                ui.label(widgets::strong(format!("{value} {}", t.quantity_unit(&column.quantity))));
+            for series in shown {
+                ui.label(series.swatch(ui));
+                ui.label(&series.name);
+                ui.label(widgets::strong(series.amount(t, series.value_at(seconds_of(row.time)))));
                 ui.end_row();
             }
         });
@@ -167,7 +180,7 @@ fn point_out(
 mod tests {
     use super::*;
     use crate::job::measure::{chosen, quantities};
-    use crate::store::measuring::MonitorConfig;
+    use crate::store::measuring::{Column, MonitorConfig};
     use crate::text::Lang;
 
     #[test]
@@ -177,7 +190,14 @@ mod tests {
         let quantities = quantities(&chosen(&profile, &setup), &setup);
         let columns: Vec<_> =
             quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
-        let lanes = sort_into_lanes(Localizer(Lang::En), &columns.iter().enumerate().collect::<Vec<_>>());
+        let mut traces = Traces::default();
+        traces.show(columns, setup.every());
+        let t = Localizer(Lang::En);
+        let series = super::super::series::all_series(
+            t,
+            &[super::super::series::PlotSource { traces: &traces, profile: &profile, device: None }],
+        );
+        let lanes = sort_into_lanes(t, &series.iter().collect::<Vec<_>>());
         assert_eq!(lanes.iter().map(Vec::len).collect::<Vec<_>>(), [4, 1, 1, 1, 1]);
     }
 }

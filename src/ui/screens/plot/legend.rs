@@ -1,41 +1,42 @@
-//! Each series' colour and name. A click hides or shows it.
+//! Each series' colour, name and newest value in view. A click hides or shows it.
 
-use egui::{Button, Color32, RichText, Ui};
+use egui::{Button, RichText, Ui};
 
-use super::view::View;
-use crate::job::measure::Traces;
+use super::series::PlotSeries;
+use super::view::{Span, View};
 use crate::text::Localizer;
 use crate::ui::widgets;
-use crate::ui::widgets::theme::palette;
 
 /// A longer legend scrolls.
 const MAX_HEIGHT: f32 = 66.0;
 
-/// By its place among all columns, so that hiding one changes no other.
-pub fn colour(ui: &Ui, column: usize) -> Color32 {
-    let colours = &palette(ui).series;
-    colours[column % colours.len()]
-}
-
-pub fn swatch(ui: &Ui, column: usize) -> RichText {
-    RichText::new("■").color(colour(ui, column))
-}
-
-pub fn show(t: Localizer, traces: &Traces, view: &mut View, ui: &mut Ui) {
-    egui::ScrollArea::vertical().id_salt("legend").max_height(MAX_HEIGHT).auto_shrink([false, true]).show(ui, |ui| {
-        ui.spacing_mut().item_spacing = egui::vec2(2.0, 0.0);
-        ui.horizontal_wrapped(|ui| {
-            ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-            for (at, column) in traces.columns().iter().enumerate() {
-                let name = t.column_name(column);
-                let face = match view.is_shown(column) {
-                    true => (swatch(ui, at), RichText::new(&name)),
-                    false => (RichText::new("□").weak(), RichText::new(&name).weak().strikethrough()),
-                };
-                if widgets::named(ui.add(Button::new(face).frame_when_inactive(false)), &name).clicked() {
-                    view.switch(column);
+pub fn show(t: Localizer, all: &[PlotSeries], view: &mut View, span: &Span, newest: f64, ui: &mut Ui) {
+    let height = MAX_HEIGHT.min(ui.available_height() * 0.2);
+    egui::ScrollArea::vertical()
+        .id_salt("legend")
+        .max_height(height)
+        .min_scrolled_height(0.0)
+        .auto_shrink([false, true])
+        .show(ui, |ui| {
+            ui.spacing_mut().item_spacing = egui::vec2(2.0, 0.0);
+            ui.horizontal_wrapped(|ui| {
+                ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+                for series in all {
+                    let button = if view.is_shown(series) {
+                        let value = series.value_at(newest.min(*span.end())).map(|value| value - series.origin(span));
+                        let sign = if series.as_rise { "Δ " } else { "" };
+                        Button::new((
+                            series.swatch(ui),
+                            RichText::new(&series.name),
+                            widgets::strong(format!("{sign}{}", series.amount(t, value))),
+                        ))
+                    } else {
+                        Button::new((RichText::new("□").weak(), RichText::new(&series.name).weak()))
+                    };
+                    if widgets::named(ui.add(button.frame_when_inactive(false)), &series.name).clicked() {
+                        view.switch(series);
+                    }
                 }
-            }
+            });
         });
-    });
 }

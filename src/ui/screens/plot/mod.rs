@@ -6,6 +6,7 @@ mod input;
 mod lanes;
 mod legend;
 mod recordings;
+mod series;
 mod state;
 mod view;
 
@@ -16,8 +17,10 @@ pub use self::state::{PlotScreen, TAB, open_recording};
 use crate::job::measure::{Traces, time_at};
 
 use self::export::Export;
+use self::series::PlotSource;
 use self::state::Opened;
 use self::view::{Range, View};
+use crate::profile::Profile;
 use crate::text::{Localizer, tr};
 use crate::ui::screens::measure_setup;
 use crate::ui::shell::{Screen, Tab, Workspace};
@@ -38,7 +41,7 @@ impl Screen for PlotScreen {
         let title = subject.title(t);
         let posing = self.picture.is_some();
         let shown = match (self.opened.as_mut().filter(|opened| opened.device == subject.key()), subject.connected) {
-            (Some(opened), _) => opened.show(ws, &title, posing, ui),
+            (Some(opened), _) => opened.show(ws, &subject.profile, &title, posing, ui),
             (None, Some(device)) => {
                 let view = self.views.entry(device).or_insert_with(|| View::of(Range::Last(60.0)));
                 show_live(ws, device, view, (&title, posing), ui)
@@ -74,6 +77,7 @@ fn show_live(
         let traces = &ws.live(device)?.traces;
         view.live_controls(t, traces, ui);
         let export = common_controls(t, traces, view, ui);
+        other_devices(ws, device, view, ui);
         measure_setup::record_button(ws, device, ui);
         recordings_button(ws, ui);
         export
@@ -87,11 +91,46 @@ fn show_live(
             live.running = ui.button(t.get("plot-poll")).clicked()
         });
     }
-    Some(draw(t, title, &live.traces, view, posing, ui))
+    view.others.retain(|other| ws.live(*other).is_some());
+    let source = |id: DeviceId| {
+        let shown = ws.device(id)?;
+        Some(PlotSource {
+            traces: &shown.monitor.as_ref()?.traces,
+            profile: &shown.device.profile,
+            device: (id != device).then(|| shown.title(t)),
+        })
+    };
+    let sources: Vec<_> = [device].iter().chain(&view.others).copied().filter_map(source).collect();
+    Some(draw(t, title, &sources, view, posing, ui))
+}
+
+fn other_devices(ws: &Workspace, device: DeviceId, view: &mut View, ui: &mut Ui) {
+    if ws.devices.len() < 2 {
+        return;
+    }
+    ui.menu_button(widgets::with_icon(icons::ADD, ws.t.get("plot-other-devices")), |ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        egui::ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
+            for other in ws.devices.iter().filter(|other| other.id != device) {
+                let mut ticked = view.others.contains(&other.id);
+                if ui.checkbox(&mut ticked, other.title(ws.t)).changed() {
+                    view.others.retain(|id| *id != other.id);
+                    view.others.extend(ticked.then_some(other.id));
+                }
+            }
+        });
+    });
 }
 
 impl Opened {
-    fn show(&mut self, ws: &mut Workspace, title: &str, posing: bool, ui: &mut Ui) -> Option<egui::Rect> {
+    fn show(
+        &mut self,
+        ws: &mut Workspace,
+        profile: &Profile,
+        title: &str,
+        posing: bool,
+        ui: &mut Ui,
+    ) -> Option<egui::Rect> {
         let t = ws.t;
         let toolbar = |ui: &mut Ui| {
             if widgets::primary(ui, true, widgets::with_icon(icons::CLOSE, t.get("plot-close-recording"))).clicked() {
@@ -117,7 +156,14 @@ impl Opened {
             ui.spinner();
             return None;
         };
-        Some(draw(t, &tr!(t, "plot-recording", device = title), traces, &mut self.view, posing, ui))
+        Some(draw(
+            t,
+            &tr!(t, "plot-recording", device = title),
+            &[PlotSource { traces, profile, device: None }],
+            &mut self.view,
+            posing,
+            ui,
+        ))
     }
 }
 
@@ -133,8 +179,9 @@ fn common_controls(t: Localizer, traces: &Traces, view: &mut View, ui: &mut Ui) 
 }
 
 /// All that a picture holds. While `posing` for one, nothing follows the pointer. Returns where it was drawn.
-fn draw(t: Localizer, title: &str, traces: &Traces, view: &mut View, posing: bool, ui: &mut Ui) -> egui::Rect {
+fn draw(t: Localizer, title: &str, sources: &[PlotSource], view: &mut View, posing: bool, ui: &mut Ui) -> egui::Rect {
     let area = ui.available_rect_before_wrap();
+    let Some(traces) = sources.first().map(|first| first.traces) else { return area };
     let Some(span) = view.span(traces) else {
         widgets::empty(ui, &t.get("plot-waiting"), &t.get("plot-waiting-next"), |_| {});
         return area;
@@ -142,14 +189,17 @@ fn draw(t: Localizer, title: &str, traces: &Traces, view: &mut View, posing: boo
     let [from, to] = [span.start(), span.end()].map(|x| t.time(time_at(*x)));
     let caption = widgets::cut(ui, RichText::new(format!("{title} · {from} — {to}")).small().weak());
     caption.on_hover_text(t.get("plot-hint"));
-    legend::show(t, traces, view, ui);
+    let all = series::all_series(t, sources);
+    let newest = traces.span().map_or(*span.end(), |whole| *whole.end());
+    legend::show(t, &all, view, &span, newest, ui);
+    let shown: Vec<_> = all.iter().filter(|series| view.is_shown(series)).collect();
     if let Some(cursors) = view.cursors {
         let panel =
             egui::Panel::bottom("cursors").frame(egui::Frame::new()).show_separator_line(false).resizable(false);
         panel
-            .exact_size(cursors::height(traces, view).min(area.height() * 0.42))
-            .show(ui, |ui| cursors::show(t, traces, view, cursors, ui));
+            .exact_size(cursors::height(shown.len()).min(area.height() * 0.42))
+            .show(ui, |ui| cursors::show(t, traces, &shown, cursors, ui));
     }
-    lanes::show(t, traces, view, &span, posing, ui);
+    lanes::show(t, traces, &shown, view, &span, posing, ui);
     area
 }

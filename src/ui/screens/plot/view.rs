@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 
 use egui::Ui;
 
+use super::series::{PlotSeries, SeriesKey};
 use crate::job::measure::Traces;
-use crate::profile::Id;
-use crate::store::measuring::{Column, Figure};
 use crate::text::Localizer;
 use crate::ui::widgets::{self, icons};
+use crate::worker::DeviceId;
 
 /// In seconds.
 const NARROWEST: f64 = 0.5;
@@ -33,17 +33,23 @@ pub struct View {
     /// The cursor that is being dragged.
     pub held: Option<usize>,
     pub limits: bool,
-    /// The series that the user has switched from how they begin: raw values hidden, and all others shown.
-    switched: HashSet<(Id, bool, Option<Figure>)>,
-}
-
-fn key(column: &Column) -> (Id, bool, Option<Figure>) {
-    (column.quantity.channel.id.clone(), column.quantity.raw, column.figure)
+    /// The series that the user has hidden or shown, against how they begin.
+    switched: HashSet<SeriesKey>,
+    /// The other devices whose series are drawn too.
+    pub others: Vec<DeviceId>,
 }
 
 impl View {
     pub fn of(range: Range) -> Self {
-        Self { range, paused: None, cursors: None, held: None, limits: true, switched: HashSet::new() }
+        Self {
+            range,
+            paused: None,
+            cursors: None,
+            held: None,
+            limits: true,
+            switched: HashSet::new(),
+            others: Vec::new(),
+        }
     }
 
     /// `None` with no samples.
@@ -86,19 +92,14 @@ impl View {
         self.paused = Some(span);
     }
 
-    pub fn is_shown(&self, column: &Column) -> bool {
-        column.quantity.raw == self.switched.contains(&key(column))
+    pub fn is_shown(&self, series: &PlotSeries) -> bool {
+        series.shown_at_first != self.switched.contains(&series.key)
     }
 
-    pub fn switch(&mut self, column: &Column) {
-        if !self.switched.remove(&key(column)) {
-            self.switched.insert(key(column));
+    pub fn switch(&mut self, series: &PlotSeries) {
+        if !self.switched.remove(&series.key) {
+            self.switched.insert(series.key.clone());
         }
-    }
-
-    /// With their places among all columns.
-    pub fn shown<'a>(&self, traces: &'a Traces) -> Vec<(usize, &'a Column)> {
-        traces.columns().iter().enumerate().filter(|(_, column)| self.is_shown(column)).collect()
     }
 
     pub fn live_controls(&mut self, t: Localizer, traces: &Traces, ui: &mut Ui) {

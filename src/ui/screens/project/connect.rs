@@ -209,6 +209,7 @@ fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {
     ws.confirm(t.get("project-replaced-title"), question, t.get("project-replaced-go"), move |ws| {
         ws.later_for(move |project: &mut ProjectScreen, _| {
             if let Some(entry) = project.site.entry_mut(key) {
+                entry.replaces = Some(entry.device_key());
                 entry.device.serial = None;
             }
         });

@@ -75,6 +75,7 @@ fn open(ws: &mut Workspace, path: PathBuf) {
 
 fn install(project: &mut ProjectScreen, ws: &mut Workspace, opened: Project, path: Option<PathBuf>) {
     ws.notices.clear();
+    ws.selected = None;
     // The new project may need the very ports that the old one has yet to let go of.
     ws.close_everything(|ws| {
         if ws.store.home.is_demo() {
@@ -83,6 +84,11 @@ fn install(project: &mut ProjectScreen, ws: &mut Workspace, opened: Project, pat
         connect::connect(ws, ConnectReason::Opening);
     });
     project.site = Site::of(opened.clone());
+    if opened.lines.iter().map(|line| line.devices.len()).sum::<usize>() > 1 {
+        ws.run_action("action-site");
+    } else {
+        ws.show_overview();
+    }
     project.saved = Some(opened);
     project.state.path = None;
     path.iter().for_each(|path| project.state.use_file(path));
@@ -112,7 +118,7 @@ fn write(project: &mut ProjectScreen, ws: &mut Workspace, path: PathBuf, then: C
             let Some((saved, path)) = ws.report_err(saved) else { return };
             project.saved = Some(saved);
             project.state.use_file(&path);
-            ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = path.display().to_string()));
+            ws.notify_saved(path);
             then(ws);
         },
     );
@@ -176,6 +182,22 @@ impl Dialog for Unsaved {
     }
 }
 
+/// Returns whether one was chosen.
+pub fn recent_list(ws: &mut Workspace, paths: &[PathBuf], ui: &mut Ui) -> bool {
+    let mut chosen = false;
+    for path in paths {
+        ui.horizontal(|ui| {
+            if ui.button(path.file_stem().unwrap_or_default().to_string_lossy()).clicked() {
+                let path = path.clone();
+                ws.later(|ws| guard(ws, |ws| open(ws, path)));
+                chosen = true;
+            }
+            widgets::cut(ui, egui::RichText::new(path.display().to_string()).weak());
+        });
+    }
+    chosen
+}
+
 struct Recent {
     paths: Vec<PathBuf>,
     chosen: bool,
@@ -190,16 +212,7 @@ impl Dialog for Recent {
         if self.paths.is_empty() {
             widgets::muted(ui, ws.t.get("project-no-recent"));
         }
-        for path in &self.paths {
-            ui.horizontal(|ui| {
-                if ui.button(path.file_stem().unwrap_or_default().to_string_lossy()).clicked() {
-                    let path = path.clone();
-                    ws.later(|ws| guard(ws, |ws| open(ws, path)));
-                    self.chosen = true;
-                }
-                widgets::cut(ui, egui::RichText::new(path.display().to_string()).weak());
-            });
-        }
+        self.chosen = recent_list(ws, &self.paths, ui);
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

@@ -1,6 +1,7 @@
 //! The open project. It follows what is connected, and keeps what is not, so that freeing a port loses nothing.
 
 mod autosave;
+mod changes;
 mod connect;
 mod files;
 mod listing;
@@ -9,14 +10,19 @@ mod rows;
 mod site;
 mod state;
 mod sync;
+mod table_rows;
 
 use egui::{Key, Modifiers, Ui, ViewportCommand};
 
 use crate::ui::shell::{Action, Menu, Options, Screen, SidePart, Workspace};
-use crate::ui::widgets::{self, Tone, icons};
+use crate::ui::widgets::{self, Tone, icons, theme};
 
+pub use self::changes::{put_in_place, set_site_details};
 pub use self::listing::{Reach, SiteListing, list_site};
 pub use self::state::ProjectScreen;
+pub use self::table_rows::{SiteRow, connect_row, site_rows};
+
+const MAX_RECENT_ON_START: usize = 5;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-project-new", files::new).on(Modifiers::COMMAND, Key::N),
@@ -61,6 +67,18 @@ impl Screen for ProjectScreen {
             SidePart::Title => rows::heading(self, ws, ui),
             SidePart::NotConnected => rows::away(&self.site, ws, ui),
             _ => {}
+        }
+    }
+
+    fn start_page(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        ui.add_space(2.0 * theme::GAP);
+        ui.heading(ws.t.get("project-recent-title"));
+        if self.state.recent.is_empty() {
+            widgets::muted(ui, ws.t.get("project-no-recent"));
+        }
+        files::recent_list(ws, &self.state.recent[..self.state.recent.len().min(MAX_RECENT_ON_START)], ui);
+        if widgets::quiet_button(ui, icons::OPEN, ws.t.get("action-project-open")).clicked() {
+            files::pick_and_open(ws);
         }
     }
 

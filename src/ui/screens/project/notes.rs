@@ -19,11 +19,18 @@ struct Notes {
     /// A device with no serial number is filed under its name, so a new one would part it from its archives.
     name_is_fixed: bool,
     notes: String,
+    customer: String,
 }
 
 pub fn of_site(project: &mut ProjectScreen, ws: &mut Workspace) {
     let site = &project.site;
-    ws.open_dialog(Notes { entry: None, name: site.name.clone(), name_is_fixed: false, notes: site.notes.clone() });
+    ws.open_dialog(Notes {
+        entry: None,
+        name: site.name.clone(),
+        name_is_fixed: false,
+        notes: site.notes.clone(),
+        customer: site.customer.clone(),
+    });
 }
 
 pub fn of_selected(project: &mut ProjectScreen, ws: &mut Workspace) {
@@ -35,7 +42,13 @@ pub fn of_entry(project: &mut ProjectScreen, ws: &mut Workspace, key: Key) {
     let Some(device) = project.site.entry_mut(key).map(|entry| &entry.device) else { return };
     let name = device.name.clone();
     let notes = device.notes.clone();
-    ws.open_dialog(Notes { entry: Some(key), name, name_is_fixed: device.serial.is_none(), notes });
+    ws.open_dialog(Notes {
+        entry: Some(key),
+        name,
+        name_is_fixed: device.serial.is_none(),
+        notes,
+        customer: String::new(),
+    });
 }
 
 pub fn opening(notes: &str) -> String {
@@ -58,6 +71,10 @@ impl Dialog for Notes {
         if self.name_is_fixed {
             widgets::muted(ui, t.get("project-name-fixed"));
         }
+        if self.entry.is_none() {
+            ui.label(t.get("page-customer"));
+            widgets::field(ui, &t.get("page-customer"), &mut self.customer, "", f32::INFINITY);
+        }
         ui.label(&notes);
         widgets::named(
             ui.add(TextEdit::multiline(&mut self.notes).desired_rows(6).desired_width(f32::INFINITY)),
@@ -71,9 +88,15 @@ impl Dialog for Notes {
             let key = self.entry;
             let name = self.name.trim().to_owned();
             let notes = self.notes.trim().to_owned();
+            let customer = self.customer.trim().to_owned();
             ws.later_for(move |project: &mut ProjectScreen, ws| {
                 let site = &mut project.site;
-                let Some(key) = key else { return (site.name, site.notes) = (name, notes) };
+                let Some(key) = key else {
+                    site.name = name;
+                    site.notes = notes;
+                    site.customer = customer;
+                    return;
+                };
                 let Some(entry) = site.entry_mut(key) else { return };
                 if let Some(view) =
                     entry.connected().and_then(|id| ws.device_mut(id)).filter(|_| entry.device.serial.is_some())

@@ -6,7 +6,6 @@ use super::connect::ConnectReason;
 use super::site::{Entry, EntryState, Site, SiteLine};
 use super::state::ProjectScreen;
 use super::{connect, notes};
-use crate::device::Identity;
 use crate::store::project::Address;
 use crate::text::{Localize, tr};
 use crate::ui::shell::Workspace;
@@ -23,7 +22,7 @@ pub fn heading(project: &ProjectScreen, ws: &mut Workspace, ui: &mut Ui) {
     let path = project.state.path.iter().map(|path| path.display().to_string());
     let hint: Vec<String> = path.chain([notes::opening(&project.site.notes), ws.t.get("project-site-hint")]).collect();
     if ui.add(button).on_hover_text(hint.join("\n").replace("\n\n", "\n").trim()).clicked() {
-        ws.later_for(notes::of_site);
+        ws.run_action("action-site");
     }
 }
 
@@ -37,7 +36,11 @@ pub fn away(site: &Site, ws: &mut Workspace, ui: &mut Ui) {
         if idle(line) {
             listener_row(line, ws, ui);
         }
-        line.entries.iter().filter(absent).for_each(|entry| entry_row(line, entry, ws, ui));
+        for entry in line.entries.iter().filter(absent) {
+            if widgets::row_is_in_view(ui) {
+                entry_row(line, entry, ws, ui);
+            }
+        }
     }
 }
 
@@ -88,13 +91,7 @@ fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
         Address::Unit(unit) => unit.to_string(),
         Address::Serial(_) => String::new(),
     };
-    let identity = Identity { serial: device.serial, name: device.name.clone(), ..Identity::default() };
-    let title = match (ws.catalog.get(&device.model), device.serial, device.name.as_str()) {
-        (None, _, name) => format!("{} {name}", device.model).trim_end().to_owned(),
-        (Some(model), None, "") => t.label(&model.spec.name).to_owned(),
-        (Some(model), Some(_), name) if !name.is_empty() => format!("{name} · {}", t.device(model, &identity)),
-        (Some(model), ..) => t.device(model, &identity),
-    };
+    let title = entry.title(t, &ws.catalog);
     let warning = |why: String| {
         let mark = RichText::new(Tone::Warning.icon()).color(Tone::Warning.colour(ui));
         (mark, format!("{why}\n{}", t.get("project-click-connect")))

@@ -3,11 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use crate::device::{DeviceKey, Identity};
 use crate::job::JobError;
 use crate::link::Endpoint;
+use crate::profile::Catalog;
 use crate::profile::Profile;
 use crate::store::Fault;
 use crate::store::project::{Project, ProjectDevice, ProjectLine};
+use crate::text::Localizer;
 use crate::worker::DeviceId;
 
 /// Names a line or an entry to work that ends later, by when another project may be open.
@@ -18,6 +21,7 @@ pub struct Key(u64);
 pub struct Site {
     pub name: String,
     pub notes: String,
+    pub customer: String,
     pub lines: Vec<SiteLine>,
 }
 
@@ -35,6 +39,8 @@ pub struct Entry {
     pub key: Key,
     pub device: ProjectDevice,
     pub link: EntryState,
+    /// The device that stood here, while the user is connecting another in its place.
+    pub replaces: Option<DeviceKey>,
 }
 
 pub enum EntryState {
@@ -61,11 +67,32 @@ impl Key {
 
 impl Entry {
     pub fn new(device: ProjectDevice) -> Self {
-        Self { key: Key::fresh(), device, link: EntryState::Away }
+        Self { key: Key::fresh(), device, link: EntryState::Away, replaces: None }
     }
 
     pub fn connected(&self) -> Option<DeviceId> {
         if let EntryState::Here(id, _) = self.link { Some(id) } else { None }
+    }
+
+    fn identity(&self) -> Identity {
+        Identity { serial: self.device.serial, name: self.device.name.clone(), ..Identity::default() }
+    }
+
+    /// What its stored data is filed under.
+    pub fn device_key(&self) -> DeviceKey {
+        self.identity().key(&self.device.model)
+    }
+
+    pub fn title(&self, t: Localizer, catalog: &Catalog) -> String {
+        let name = &self.device.name;
+        let Some(model) = catalog.get(&self.device.model) else {
+            return format!("{} {name}", self.device.model).trim_end().to_owned();
+        };
+        match (self.device.serial, name.is_empty()) {
+            (None, true) => t.label(&model.spec.name).to_owned(),
+            (Some(_), false) => format!("{name} · {}", t.device(model, &self.identity())),
+            _ => t.device(model, &self.identity()),
+        }
     }
 
     /// Whether it holds anything that connecting again would not bring back.
@@ -88,7 +115,12 @@ impl SiteLine {
 
 impl Site {
     pub fn of(project: Project) -> Self {
-        Self { name: project.name, notes: project.notes, lines: project.lines.into_iter().map(SiteLine::new).collect() }
+        Self {
+            name: project.name,
+            notes: project.notes,
+            customer: project.customer,
+            lines: project.lines.into_iter().map(SiteLine::new).collect(),
+        }
     }
 
     pub fn project(&self) -> Project {
@@ -97,7 +129,13 @@ impl Site {
             ..line.clone()
         };
         let lines = self.lines.iter().map(line).collect();
-        Project { name: self.name.clone(), notes: self.notes.clone(), lines, ..Project::default() }
+        Project {
+            name: self.name.clone(),
+            notes: self.notes.clone(),
+            customer: self.customer.clone(),
+            lines,
+            ..Project::default()
+        }
     }
 
     pub fn entries(&self) -> impl Iterator<Item = &Entry> {
@@ -105,7 +143,10 @@ impl Site {
     }
 
     pub fn holds_work(&self) -> bool {
-        !self.name.is_empty() || !self.notes.is_empty() || self.entries().any(Entry::holds_work)
+        !self.name.is_empty()
+            || !self.notes.is_empty()
+            || !self.customer.is_empty()
+            || self.entries().any(Entry::holds_work)
     }
 
     pub fn entry_of(&self, device: DeviceId) -> Option<&Entry> {

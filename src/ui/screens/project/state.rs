@@ -1,10 +1,10 @@
 //! The open project, and how it differs from its file.
 
 use super::autosave::Autosave;
-use super::site::Site;
+use super::site::{EntryState, Site};
 use crate::store::project::{LastState, Project};
 use crate::text::Localizer;
-use crate::ui::shell::Workspace;
+use crate::ui::shell::{SiteDetails, Workspace};
 
 #[derive(Default)]
 pub struct ProjectScreen {
@@ -17,6 +17,7 @@ pub struct ProjectScreen {
     pub(super) given_up: Option<Project>,
     pub(super) autosave: Autosave,
     pub(super) window_title: String,
+    entry_states: Vec<std::mem::Discriminant<EntryState>>,
 }
 
 impl ProjectScreen {
@@ -29,7 +30,14 @@ impl ProjectScreen {
         let scratch = self.is_scratch();
         self.site.follow(ws, scratch);
         ws.site_has_devices = self.site.entries().next().is_some();
-        self.state.project = self.site.project();
+        ws.site = SiteDetails { name: self.site.name.clone(), customer: self.site.customer.clone() };
+        let project = self.site.project();
+        let states: Vec<_> = self.site.entries().map(|entry| std::mem::discriminant(&entry.link)).collect();
+        if project != self.state.project || states != self.entry_states {
+            ws.site_changes += 1;
+        }
+        self.entry_states = states;
+        self.state.project = project;
         self.state.unsaved = self.saved.as_ref() != Some(&self.state.project);
     }
 

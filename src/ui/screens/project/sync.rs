@@ -107,6 +107,7 @@ impl Site {
         let (Some(entry), Some(view)) = (self.entry_mut(key).filter(|_| unlinked), ws.device_mut(id)) else { return };
         entry.link = EntryState::Here(id, view.device.profile.clone());
         view.measuring = entry.device.measuring.clone();
+        view.replaces = entry.replaces.take().filter(|old| *old != view.device.key());
         if view.device.identity.serial.is_some() {
             view.label = entry.device.name.clone();
         }

@@ -139,7 +139,7 @@ impl Dialog for Raw {
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let t = ws.t;
         let busy = ws.work.is_running(self.job);
-        if widgets::primary(ui, !busy && self.request(ws).is_ok(), t.get("raw-send")).clicked() {
+        if widgets::primary_write(ui, !busy && self.request(ws).is_ok(), t.get("raw-send")).clicked() {
             self.ask(ws);
         }
         let flow = Flow::Stay.closing(ui, t.get("button-close"));

@@ -10,7 +10,7 @@ use crate::job::collect::DeviceResult;
 use crate::job::reports::{Criteria, commission};
 use crate::job::settings::ResolvedSettings;
 use crate::job::{Context, JobError};
-use crate::report::documents::commissioning_report;
+use crate::report::documents::{EngineerNotes, commissioning_report};
 use crate::text::{Localize, tr};
 use crate::ui::shell::Workspace;
 use crate::ui::widgets::{self, Tone, icons};
@@ -23,6 +23,7 @@ pub struct Checks {
     drift: String,
     watch: String,
     archives: bool,
+    notes: EngineerNotes,
     references: Vec<(String, ResolvedSettings)>,
 }
 
@@ -34,7 +35,7 @@ impl Checks {
     pub fn of(device: Option<DeviceId>) -> Self {
         let [drift, watch] =
             [Criteria::USUAL_DRIFT_SECONDS, Criteria::USUAL_WATCH_SECONDS].map(|seconds| seconds.to_string());
-        Self { device, drift, watch, archives: true, references: Vec::new() }
+        Self { device, drift, watch, archives: true, notes: EngineerNotes::default(), references: Vec::new() }
     }
 
     pub fn criteria(&self) -> Option<Criteria> {
@@ -78,6 +79,13 @@ impl ReportForm for Checks {
                 });
                 ui.end_row();
             }
+            for (key, typed) in
+                [("commissioning-seals", &mut self.notes.seals), ("commissioning-notes", &mut self.notes.remarks)]
+            {
+                ui.label(t.get(key));
+                widgets::field(ui, &t.get(key), typed, "", f32::INFINITY);
+                ui.end_row();
+            }
         });
         ui.checkbox(&mut self.archives, t.get("report-archives"));
         self.references.retain(|(name, _)| {
@@ -115,7 +123,7 @@ impl ReportForm for Checks {
                 (Tone::Warning, t.get("commissioning-remarks"))
             };
             dialog.issue(ws, Some(verdict), move |_, head| {
-                failure.map_or_else(|| Ok(commissioning_report(head, &visits, Default::default())), Err)
+                failure.map_or_else(|| Ok(commissioning_report(head, &visits, self.notes)), Err)
             });
         });
     }

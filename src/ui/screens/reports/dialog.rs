@@ -8,8 +8,9 @@ use crate::report::documents::{Document, Letterhead};
 use crate::report::html::{open_in_browser, usual_path};
 use crate::store::Store;
 use crate::store::signatories::Signatories;
-use crate::text::{Localize, Localizer, tr};
-use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::text::{Localize, Localizer};
+use crate::ui::screens::project;
+use crate::ui::shell::{Dialog, Flow, SiteDetails, Workspace};
 use crate::ui::widgets::{self, Tone};
 
 /// What one kind of report asks of the user, and how it is made.
@@ -50,15 +51,25 @@ pub fn ask(ws: &mut Workspace, form: impl ReportForm) {
         |store| Signatories::load(&store.home),
         |ws, remembered| {
             let error = remembered.as_ref().err().map(|error| error.tell(ws.t));
-            ws.open_dialog(ReportDialog { form, signatories: remembered.unwrap_or_default(), error });
+            let SiteDetails { name: site, customer } = ws.site.clone();
+            let signatories = Signatories { site, customer, ..remembered.unwrap_or_default() };
+            ws.open_dialog(ReportDialog { form, signatories, error });
         },
     );
 }
 
 impl<F: ReportForm> ReportDialog<F> {
     fn start(self, ws: &mut Workspace) {
-        let signatories = self.signatories.clone();
-        ws.off_thread(move |store| signatories.save(&store.home), |ws, saved| _ = ws.report_err(saved));
+        // The site and the customer belong to the project, and the engineer to the computer.
+        let Signatories { organisation, site, operator, customer } = self.signatories.clone();
+        project::set_site_details(
+            ws,
+            SiteDetails { name: site.trim().to_owned(), customer: customer.trim().to_owned() },
+        );
+        let save = move |store: &Store| {
+            Signatories { organisation, operator, ..Signatories::load(&store.home)? }.save(&store.home)
+        };
+        ws.off_thread(save, |ws, saved| _ = ws.report_err(saved));
         self.form.clone().start(ws, self);
     }
 
@@ -84,10 +95,7 @@ impl<F: ReportForm> ReportDialog<F> {
         ws.off_thread(save, move |ws, saved| match saved {
             Ok(path) => {
                 let (tone, verdict) = verdict.unwrap_or((Tone::Good, String::new()));
-                ws.notify(
-                    tone,
-                    format!("{verdict} {}", tr!(t, "file-saved", path = path.display().to_string())).trim().to_owned(),
-                );
+                ws.notify_about_file(tone, &verdict, path.clone());
                 ws.off_thread(move |_| open_in_browser(&path), |ws, opened| _ = ws.report_err(opened));
             }
             Err(error) if error.is_cancel() => {}

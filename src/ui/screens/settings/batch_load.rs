@@ -147,7 +147,7 @@ impl Dialog for BatchLoadDialog {
             return Flow::close_if(widgets::primary(ui, true, t.get("button-close")).clicked());
         }
         let count = self.targets.iter().filter(|target| target.ticked).count();
-        let agreed = widgets::primary(ui, count > 0, tr!(t, "many-write", count = count)).clicked();
+        let agreed = widgets::primary_write(ui, count > 0, tr!(t, "many-write", count = count)).clicked();
         if agreed {
             let targets = std::mem::take(&mut self.targets);
             let queue = DeviceQueue::new((0..targets.len()).filter(|index| targets[*index].ticked));

@@ -89,6 +89,7 @@ impl Dialog for FileEditor {
             widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
         });
         let list = parameters::ParameterList {
+            options: Default::default(),
             profile: &self.saved.profile,
             readings: &self.readings,
             stale: false,
@@ -108,7 +109,7 @@ impl Dialog for FileEditor {
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let t = ws.t;
         let edited = self.edited();
-        let here = widgets::primary(ui, edited.is_ok() && self.is_edited(), t.get("file-editor-save")).clicked();
+        let here = widgets::primary_write(ui, edited.is_ok() && self.is_edited(), t.get("file-editor-save")).clicked();
         let elsewhere = widgets::button(ui, edited.is_ok(), t.get("file-editor-save-as")).clicked();
         let print =
             widgets::button(ui, edited.is_ok(), widgets::with_icon(icons::PRINT, t.get("action-sheet"))).clicked();

@@ -61,8 +61,7 @@ pub fn unloaded(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
 
 impl LoadDialog {
     fn warnings(&self, ws: &Workspace) -> Vec<String> {
-        let edited =
-            ws.device(self.device).is_some_and(|view| view.edits.count(&view.device.profile, &view.readings) > 0);
+        let edited = ws.device(self.device).is_some_and(|view| view.edit_count() > 0);
         let simulated = self.source.settings.simulated && ws.demo.is_none();
         [(edited, "load-drops-edits"), (simulated, "settings-simulated")]
             .into_iter()
@@ -74,6 +73,7 @@ impl LoadDialog {
     fn go_on(&self, ws: &mut Workspace) {
         let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
         view.edits = Edits::default();
+        view.replaces = None;
         for change in self.plan.picked(|param| self.ticked.contains(&param.id)) {
             view.edits.set(t, &change.param, &change.new);
         }

@@ -45,7 +45,7 @@ impl Dialog for SaveSettingsDialog {
         if self.passwords {
             widgets::told(ui, Tone::Warning, t.get("settings-has-passwords"));
         }
-        if let count @ 1.. = view.edits.count(&view.device.profile, &view.readings) {
+        if let count @ 1.. = view.edit_count() {
             widgets::told(ui, Tone::Warning, tr!(t, "save-without-edits", count = count));
         }
     }

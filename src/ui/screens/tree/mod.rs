@@ -1,15 +1,18 @@
 //! The device tree: line, device, groups; then the devices that are only stored.
 
+mod groups;
+mod stored;
+
 use std::collections::HashMap;
 
-use egui::{AtomExt, Button, Response, RichText, Ui};
+use egui::{AtomExt, Button, RichText, Ui};
 
-use crate::profile::Group;
+use self::stored::StoredDevices;
 use crate::text::tr;
-use crate::ui::screens::{archives, history, parameters};
+use crate::ui::screens::{parameters, site_table};
 use crate::ui::shell::{Action, LineId, Menu, Screen, Selected, SidePart, Workspace};
 use crate::ui::widgets::theme::palette;
-use crate::ui::widgets::{self, icons};
+use crate::ui::widgets::{self, Mark, icons};
 use crate::worker::DeviceId;
 
 const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-disconnect", |ws| {
@@ -21,11 +24,16 @@ const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-disconnect", |ws|
 pub struct Tree {
     /// Whether the user has unfolded or folded a device's groups. Otherwise they are listed while its parameters are shown.
     unfolded: HashMap<DeviceId, bool>,
+    stored: StoredDevices,
 }
 
 impl Screen for Tree {
     fn actions(&self) -> &'static [Action] {
         ACTIONS
+    }
+
+    fn logic(&mut self, ws: &mut Workspace) {
+        self.stored.follow(ws);
     }
 
     fn side(&mut self, ws: &mut Workspace, part: SidePart, ui: &mut Ui) {
@@ -35,7 +43,7 @@ impl Screen for Tree {
                     self.line_rows(ws, ui, line);
                 }
             }
-            SidePart::Stored => stored(ws, ui),
+            SidePart::Stored => self.stored.show(ws, ui),
             _ => {}
         }
     }
@@ -79,17 +87,31 @@ impl Tree {
     fn device_rows(&mut self, ws: &mut Workspace, ui: &mut Ui, id: DeviceId) {
         let t = ws.t;
         let Some(view) = ws.device(id) else { return };
-        let (dot, colour, state) = if view.is_online() {
-            ("●", palette(ui).good, "state-online")
-        } else {
-            ("○", palette(ui).bad, "state-offline")
+        // A row with others under it is always laid out, so that the list keeps its height.
+        let is_alone = view.parent.is_none()
+            && ws.current_id() != Some(id)
+            && !self.unfolded.contains_key(&id)
+            && ws.line(view.line).is_some_and(|line| line.call.is_none());
+        if is_alone && !widgets::row_is_in_view(ui) {
+            return;
+        }
+        let (dot, colour, state) = match view.is_online() {
+            true if view.faults.is_empty() => ("●", palette(ui).good, "state-online"),
+            true => ("◆", palette(ui).bad, "state-online"),
+            false => ("○", palette(ui).bad, "state-offline"),
         };
         let selected = ws.selected == Some(Selected::Connected(id));
         let title = view.title(t);
         let unit = view.device.route.unit;
         let text = (RichText::new(dot).color(colour), title.clone().atom_shrink(true));
-        let button = Button::selectable(selected, text).right_text(RichText::new(unit.to_string()).weak()).truncate();
-        let hint = format!("{title}\n{}: {unit} · {}", t.get("about-unit"), t.get(state));
+        let marks: Vec<Mark> =
+            [view.fault_mark(t), view.sense_mark(t), view.edit_mark(t)].into_iter().flatten().collect();
+        let mut right = egui::Atoms::default();
+        marks.iter().for_each(|mark| right.push_right(mark.text(ui)));
+        right.push_right(RichText::new(unit.to_string()).weak());
+        let button = Button::selectable(selected, text).right_text(right).wrap();
+        let mut hint = format!("{title}\n{}: {unit} · {}", t.get("about-unit"), t.get(state));
+        hint.extend(marks.iter().map(|mark| format!("\n{}", mark.meaning)));
         let unfolded = self.unfolded.get(&id).copied().unwrap_or(selected && ws.tab == parameters::TAB);
         let (folded, chosen) = ui
             .horizontal(|ui| {
@@ -97,7 +119,12 @@ impl Tree {
                 let arrow = if unfolded { icons::UNFOLDED } else { icons::FOLDED };
                 let arrow = widgets::icon_button(ui, arrow, &tr!(t, "tree-groups", device = title.as_str()));
                 let row = ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0)));
-                (arrow.clicked(), widgets::named(row, &title).on_hover_text(hint).clicked())
+                let row = widgets::named(row, &title).on_hover_text(hint);
+                if row.secondary_clicked() {
+                    ws.selected = Some(Selected::Connected(id));
+                }
+                row.context_menu(|ui| context_menu(ws, ui));
+                (arrow.clicked(), row.clicked())
             })
             .inner;
         if folded {
@@ -106,12 +133,15 @@ impl Tree {
         if chosen {
             self.unfolded.remove(&id);
             ws.group = None;
+            if ws.tab == site_table::TAB {
+                ws.show_overview();
+            }
             ws.selected = Some(Selected::Connected(id));
         }
         let behind: Vec<DeviceId> =
             ws.devices.iter().filter(|view| view.parent == Some(id)).map(|view| view.id).collect();
         if unfolded {
-            ui.indent((id, "groups"), |ui| group_rows(ws, ui, id));
+            ui.indent((id, "groups"), |ui| groups::group_rows(ws, ui, id));
         }
         if !behind.is_empty() {
             ui.indent(id, |ui| behind.into_iter().for_each(|device| self.device_rows(ws, ui, device)));
@@ -119,62 +149,15 @@ impl Tree {
     }
 }
 
-fn stored(ws: &mut Workspace, ui: &mut Ui) {
-    let t = ws.t;
-    let offline: Vec<_> = ws
-        .stored
-        .iter()
-        .filter(|stored| ws.devices.iter().all(|view| view.device.key() != stored.key()))
-        .cloned()
-        .collect();
-    if !offline.is_empty() {
-        widgets::section(ui, widgets::with_icon(icons::STORED, t.get("tree-stored")));
-    }
-    for stored in offline {
-        let selection = Some(Selected::Stored(stored.key()));
-        if entry(ui, ws.selected == selection, stored.title(t)).clicked() {
-            ws.selected = selection;
-            ws.tab = if stored.profile.archives.is_empty() { history::TAB } else { archives::TAB };
-        }
-    }
-}
-
-fn entry(ui: &mut Ui, selected: bool, text: impl Into<egui::WidgetText>) -> Response {
-    ui.add(
-        Button::selectable(selected, text.into())
-            .right_text("")
-            .truncate()
-            .min_size(egui::vec2(ui.available_width(), 0.0)),
-    )
-}
-
-fn group_rows(ws: &mut Workspace, ui: &mut Ui, id: DeviceId) {
-    let t = ws.t;
-    let Some(view) = ws.device(id) else { return };
-    let profile = view.device.profile.clone();
-    let shown = (ws.current_id() == Some(id) && ws.tab == parameters::TAB).then(|| ws.group_of(id).cloned());
-    let groups: Vec<&Group> =
-        profile.groups.iter().filter(|group| profile.members(group).any(|param| param.readable())).collect();
-    let mut row = |ui: &mut Ui, group: Option<&Group>| {
-        let name = group.map_or_else(|| t.get("tree-all-groups"), |group| t.label(&group.name).to_owned());
-        let group = group.map(|group| group.id.clone());
-        if entry(ui, shown.as_ref() == Some(&group), name).clicked() {
-            ws.group = group.map(|group| (id, group));
-            ws.selected = Some(Selected::Connected(id));
-            ws.tab = parameters::TAB;
-        }
+/// A right click has selected the device, so these are the actions of the selected one.
+fn context_menu(ws: &mut Workspace, ui: &mut Ui) {
+    ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+    let is_offered = |action: &Action| {
+        action.quick.is_some() || ["action-checklist", "action-read-all", "action-disconnect"].contains(&action.key)
     };
-    row(ui, None);
-    for (index, group) in groups.iter().enumerate() {
-        let alike = |other: &&&Group| other.section == group.section;
-        match &group.section {
-            None => row(ui, Some(group)),
-            Some(section) if !groups[..index].iter().any(|other| alike(&other)) => {
-                _ = ui.collapsing(t.label(section), |ui| {
-                    groups.iter().filter(alike).for_each(|group| row(ui, Some(group)))
-                })
-            }
-            Some(_) => {}
+    for action in ws.actions().filter(|action| is_offered(action)) {
+        if (action.enabled)(ws) && widgets::taken(ui.button(ws.t.get(action.key)), ui) {
+            ws.later(action.run);
         }
     }
 }

@@ -1,0 +1,24 @@
+//! Setting and correcting clocks: of one device, and of the whole site.
+
+mod dialog;
+mod site;
+
+use crate::job::can_change_clock;
+use crate::ui::shell::{Action, Menu, Screen};
+use crate::ui::widgets::icons;
+
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::Device, "action-clock", dialog::open)
+        .when(|ws| ws.current().is_some_and(|view| can_change_clock(&view.device.profile)))
+        .quick(icons::CLOCK),
+    Action::new(Menu::Tools, "action-set-clocks", site::open)
+        .when(|ws| ws.devices.iter().any(|view| can_change_clock(&view.device.profile))),
+];
+
+pub struct Clocks;
+
+impl Screen for Clocks {
+    fn actions(&self) -> &'static [Action] {
+        ACTIONS
+    }
+}

@@ -1,0 +1,124 @@
+//! A heat meter's pipes, with the flow, the temperature and the pressure on each. The profile says which they are.
+
+use egui::{Align, Align2, Color32, FontId, Layout, Rect, RichText, Stroke, StrokeKind, Ui, UiBuilder, pos2, vec2};
+
+use super::value::ShownValue;
+use crate::profile::{Circuit, Param, Pipe, Reading};
+use crate::text::Localizer;
+use crate::ui::shell::DeviceView;
+use crate::ui::widgets::theme::palette;
+use crate::ui::widgets::{self, theme};
+
+const PIPE_PITCH: f32 = 46.0;
+const PIPE_WIDTH: f32 = 10.0;
+const NAME_WIDTH: f32 = 96.0;
+const SENSOR_RADIUS: f32 = 10.0;
+const VALUE_PITCH: f32 = 22.0;
+/// The part of the width that the consumer's box takes.
+const BOX_SHARE: f32 = 0.36;
+
+pub fn shows(circuit: &Circuit, param: &Param) -> bool {
+    let sensors = circuit.pipes.iter().flat_map(|pipe| [Some(pipe.flow), pipe.temperature, pipe.pressure]).flatten();
+    sensors.chain(circuit.values.iter().copied()).any(|shown| shown.id == param.id)
+}
+
+/// Returns the parameter whose unit the user wants to set.
+pub fn show<'a>(t: Localizer, view: &DeviceView, circuit: &Circuit<'a>, ui: &mut Ui) -> Option<&'a Param> {
+    let box_height = (circuit.values.len() + 2) as f32 * VALUE_PITCH;
+    let height = box_height.max(circuit.pipes.len() as f32 * PIPE_PITCH + theme::GAP);
+    let (_, whole) = ui.allocate_space(vec2(ui.available_width(), height));
+    let (left, consumer) = whole.split_left_right_at_fraction(1.0 - BOX_SHARE);
+    let number = |param: Option<&Param>| view.readings.get(&param?.id).and_then(Reading::number);
+    let temperatures: Vec<f64> = circuit.pipes.iter().filter_map(|pipe| number(pipe.temperature)).collect();
+    let mean = temperatures.iter().sum::<f64>() / temperatures.len() as f64;
+    let pitch = (height - theme::GAP) / circuit.pipes.len() as f32;
+    let mut without_unit = None;
+    for (index, pipe) in circuit.pipes.iter().enumerate() {
+        let axis = left.top() + (index as f32 + 0.5) * pitch + 11.0;
+        // The colour only helps to tell the warmer pipes from the cooler. The temperatures stand on them.
+        let colour = match number(pipe.temperature).filter(|_| !view.is_stale()) {
+            Some(temperature) if temperature > mean => palette(ui).series[1],
+            Some(_) => palette(ui).series[0],
+            None => palette(ui).muted,
+        };
+        let rect = Rect::from_x_y_ranges(left.x_range(), axis - PIPE_WIDTH / 2.0..=axis + PIPE_WIDTH / 2.0);
+        without_unit = draw_pipe(t, view, pipe, rect, colour, ui).or(without_unit);
+    }
+    without_unit = draw_consumer(t, view, circuit, consumer, ui).or(without_unit);
+    ui.add_space(2.0);
+    without_unit
+}
+
+fn draw_pipe<'a>(
+    t: Localizer,
+    view: &DeviceView,
+    pipe: &Pipe<'a>,
+    rect: Rect,
+    colour: Color32,
+    ui: &mut Ui,
+) -> Option<&'a Param> {
+    let palette = palette(ui);
+    let painter = ui.painter().clone();
+    painter.rect(rect, 2, colour.gamma_multiply(0.35), Stroke::new(1.0, colour), StrokeKind::Inside);
+    let name = Rect::from_min_size(rect.left_top() - vec2(0.0, VALUE_PITCH), vec2(NAME_WIDTH - 4.0, VALUE_PITCH));
+    widgets::cut(&mut place(ui, name, Layout::left_to_right(Align::Center)), widgets::strong(t.label(&pipe.name)));
+    let step = (rect.width() - NAME_WIDTH) / 3.0;
+    let mut without_unit = None;
+    for (index, (symbol, param)) in
+        [("G", Some(pipe.flow)), ("t", pipe.temperature), ("P", pipe.pressure)].into_iter().enumerate()
+    {
+        let Some(param) = param else { continue };
+        let foot = pos2(rect.left() + NAME_WIDTH + index as f32 * step + SENSOR_RADIUS, rect.top());
+        let centre = foot - vec2(0.0, SENSOR_RADIUS + 4.0);
+        let outline = Stroke::new(1.2, palette.text);
+        painter.line_segment([foot, centre], outline);
+        painter.circle(centre, SENSOR_RADIUS, palette.page, outline);
+        painter.text(centre, Align2::CENTER_CENTER, symbol, FontId::proportional(12.0), palette.text);
+        let label = Rect::from_min_size(
+            centre + vec2(SENSOR_RADIUS + 4.0, -VALUE_PITCH / 2.0),
+            vec2(step - 2.0 * SENSOR_RADIUS - 6.0, VALUE_PITCH),
+        );
+        let ui = &mut place(ui, label, Layout::left_to_right(Align::Center));
+        let shown = ShownValue::of(t, view, param, ui);
+        widgets::cut(ui, widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
+        if shown.unit_label(t, param, ui) {
+            without_unit = Some(param);
+        }
+    }
+    without_unit
+}
+
+fn draw_consumer<'a>(
+    t: Localizer,
+    view: &DeviceView,
+    circuit: &Circuit<'a>,
+    rect: Rect,
+    ui: &mut Ui,
+) -> Option<&'a Param> {
+    let palette = palette(ui);
+    ui.painter().rect(rect, theme::RADIUS, palette.card, Stroke::new(1.0, palette.border), StrokeKind::Inside);
+    let inner = rect.shrink2(vec2(theme::GAP, VALUE_PITCH / 2.0));
+    let row = |index: usize| {
+        Rect::from_min_size(inner.min + vec2(0.0, index as f32 * VALUE_PITCH), vec2(inner.width(), VALUE_PITCH))
+    };
+    widgets::cut(&mut place(ui, row(0), Layout::left_to_right(Align::Center)), widgets::strong(t.label(circuit.name)));
+    let mut without_unit = None;
+    for (index, param) in (1..).zip(&circuit.values) {
+        let ui = &mut place(ui, row(index), Layout::right_to_left(Align::Center));
+        let shown = ShownValue::of(t, view, param, ui);
+        if shown.unit_label(t, param, ui) {
+            without_unit = Some(*param);
+        }
+        ui.label(widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
+        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+            widgets::cut(ui, RichText::new(t.label(&param.name)).weak())
+        });
+    }
+    without_unit
+}
+
+fn place(ui: &mut Ui, rect: Rect, layout: Layout) -> Ui {
+    let mut child = ui.new_child(UiBuilder::new().max_rect(rect).layout(layout));
+    child.spacing_mut().item_spacing.x = 4.0;
+    child
+}

@@ -1,0 +1,59 @@
+//! The project's devices as the site table lists them.
+
+use super::connect;
+use super::connect::ConnectReason;
+use super::site::{EntryState, Key, demo_endpoint};
+use super::state::ProjectScreen;
+use crate::device::DeviceKey;
+use crate::store::project::Address;
+use crate::text::{Localize, tr};
+use crate::ui::shell::Workspace;
+use crate::worker::DeviceId;
+
+pub struct SiteRow {
+    key: Key,
+    pub title: String,
+    /// The line and the address on it.
+    pub place: String,
+    pub device_key: DeviceKey,
+    pub connected: Option<DeviceId>,
+    /// Why it is not connected, if that is more than that nobody has tried.
+    pub failure: Option<String>,
+    pub is_connecting: bool,
+}
+
+pub fn site_rows(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, Vec<SiteRow>) + 'static) {
+    ws.later_for(|project: &mut ProjectScreen, ws| {
+        let t = ws.t;
+        let mut rows = Vec::new();
+        for line in &project.site.lines {
+            let endpoint = &line.line.endpoint;
+            let name = if *endpoint == demo_endpoint() { t.get("demo-line") } else { endpoint.to_string() };
+            for entry in &line.entries {
+                let place = match entry.device.address {
+                    Address::Unit(unit) => tr!(t, "site-place", line = name.as_str(), unit = unit),
+                    Address::Serial(_) => name.clone(),
+                };
+                let failure = match &entry.link {
+                    EntryState::Failed(error) => Some(error.tell(t)),
+                    EntryState::Unusable(fault) => Some(fault.tell(t)),
+                    _ => None,
+                };
+                rows.push(SiteRow {
+                    key: entry.key,
+                    title: entry.title(t, &ws.catalog),
+                    place,
+                    device_key: entry.device_key(),
+                    connected: entry.connected(),
+                    failure,
+                    is_connecting: matches!(entry.link, EntryState::Connecting),
+                });
+            }
+        }
+        then(ws, rows);
+    });
+}
+
+pub fn connect_row(ws: &mut Workspace, row: &SiteRow) {
+    connect::connect(ws, ConnectReason::Clicked(row.key));
+}
