@@ -35,6 +35,8 @@ pub struct ServerIdSpec {
     pub names: Vec<String>,
     /// How the version begins in a reply that names no model, for this one to be offered. With none, it is always offered.
     pub likely: Option<String>,
+    /// How the only other versions begin that may be read as this model. With none, the user may choose it for any version.
+    pub compatible: Option<Vec<String>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

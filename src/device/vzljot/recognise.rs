@@ -34,7 +34,9 @@ fn recognise(session: &mut Session) -> Result<Match> {
     }
     if report.names(model) {
         Ok(Match::Sure)
-    } else if Catalog::shipped().iter().any(|other| report.names(&other.spec.function_17)) {
+    } else if report.is_incompatible_with(model)
+        || Catalog::shipped().iter().any(|other| report.names(&other.spec.function_17))
+    {
         Ok(Match::No)
     } else if session.model_is_chosen()
         || ours && report.firmware().unwrap_or_default().starts_with(model.likely.as_deref().unwrap_or_default())
@@ -75,6 +77,12 @@ impl Report {
     fn firmware(&self) -> Option<&str> {
         let dotted = |word: &&str| word.split('.').count() == 4 && word.split('.').all(|part| !part.is_empty());
         self.version.split(|c: char| !c.is_ascii_digit() && c != '.').find(dotted)
+    }
+
+    /// A related product may answer every request and mean something else by the same bytes.
+    fn is_incompatible_with(&self, model: &ServerIdSpec) -> bool {
+        let (Some(firmware), Some(compatible)) = (self.firmware(), &model.compatible) else { return false };
+        !model.versions.iter().chain(compatible).any(|start| firmware.starts_with(start))
     }
 
     fn names(&self, model: &ServerIdSpec) -> bool {
