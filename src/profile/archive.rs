@@ -53,6 +53,9 @@ pub struct ArchiveSpec {
     /// The type of an event's old and new value, by the event's code.
     #[serde(default)]
     pub values: BTreeMap<i64, Type>,
+    /// For an event whose values are a few separate bytes: a text such as `#:#`, where each `#` is the next byte.
+    #[serde(default)]
+    pub value_patterns: BTreeMap<i64, String>,
     pub other_time: Option<OtherTime>,
     /// The layout comes from a related device and not from this one's manual.
     #[serde(default)]

@@ -3,7 +3,7 @@
 use chrono::NaiveDateTime;
 
 use super::record::moment;
-use crate::profile::{Archive, Param, Reading, Role, WithoutEnd, decode_bytes};
+use crate::profile::{Archive, Param, Reading, Role, Value, WithoutEnd, decode_bytes};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
@@ -67,11 +67,24 @@ fn ending(archive: &Archive, code: Option<i64>, record: &[u8]) -> Ending {
 }
 
 fn change(archive: &Archive, code: i64, record: &[u8]) -> Option<Change> {
-    let kind = *archive.spec.values.get(&code)?;
     let value = |role| {
         let field = archive.field(&role)?;
         let bytes = record.get(field.span().start as usize..field.span().end as usize)?;
-        decode_bytes(kind, field.order, bytes).map(Reading::Good)
+        let value = match archive.spec.value_patterns.get(&code) {
+            Some(pattern) => Value::Text(fill_pattern(pattern, bytes)?),
+            None => decode_bytes(*archive.spec.values.get(&code)?, field.order, bytes)?,
+        };
+        Some(Reading::Good(value))
     };
     Some(Change { subject: None, old: value(Role::Old)?, new: value(Role::New)? })
+}
+
+/// Puts the next byte in place of each `#`, as two decimal digits. `None` if there are too few bytes.
+fn fill_pattern(pattern: &str, bytes: &[u8]) -> Option<String> {
+    let mut bytes = bytes.iter();
+    let fill = |symbol: char| match symbol {
+        '#' => bytes.next().map(|byte| format!("{byte:02}")),
+        other => Some(other.to_string()),
+    };
+    pattern.chars().map(fill).collect()
 }
