@@ -11,7 +11,7 @@ usage-conflict = { $argument } cannot be given together with { $other }.
 cli-default-name = This device has no serial number, so its archives are filed under "{ $name }". Any other of its model at this port and address would join them: give each its own --name.
 cli-replace-file = The file { $path } exists. Replace it?
 cli-wrong-format = { $path }: the name must end in one of { $endings }.
-cli-needs-link = Give a link: --port, --tcp, --listen or --demo.
+cli-needs-link = Give a link: --port, --tcp, --rfc2217, --listen, --replay or --demo.
 cli-needs-equals = Write each change as ID=VALUE, such as v1_weight=2.5.
 cli-button = Access is closed. { $instruction } Waiting { $seconds } s; Ctrl+C cancels.
 cli-password = Device password:

@@ -1,5 +1,5 @@
 action-guide = User guide (in Russian)
-action-diagnostics = Save diagnostics…
+action-diagnostics = Diagnostic report…
 action-about = About
 about-text = Sets up, services and verifies Modbus metering devices.
 about-untried = The device profiles come from the manuals and were checked on simulators. The first time you use a model, compare the readings with its display.
@@ -20,6 +20,7 @@ help-connecting =
     If the device is silent and you do not know its speed or address, press Find. It only reads, and changes nothing in any device.
     To add another device on the same line, type its address and press Connect again.
     TCP is for a device or a gateway on the network. Incoming is for a device or a terminal that calls this computer.
+    Modem dials a number with the modem on your port; the call lasts until you disconnect. RFC 2217 is for a converter whose speed is set over the network.
 help-overview =
     Active faults come first, then the main values. They are read each second and rounded; the exact value shows under the pointer.
     A grey value with a clock is stale: the device has stopped answering. An amber one with "!" is what the device holds, but is not a valid value. A missing value is never shown as zero.

@@ -11,7 +11,7 @@ usage-conflict = { $argument } нельзя указывать вместе с {
 cli-default-name = У прибора нет заводского номера, поэтому его архивы хранятся под именем «{ $name }». Под этим же именем сохранятся архивы любого прибора этой модели с тем же портом и адресом. Задайте каждому прибору своё имя ключом --name.
 cli-replace-file = Файл { $path } уже существует. Заменить его?
 cli-wrong-format = { $path }: допустимые расширения файла: { $endings }.
-cli-needs-link = Укажите линию: --port, --tcp, --listen или --demo.
+cli-needs-link = Укажите линию: --port, --tcp, --rfc2217, --listen, --replay или --demo.
 cli-needs-equals = Изменение задаётся в виде ID=ЗНАЧЕНИЕ, например v1_weight=2,5.
 cli-button = Доступ закрыт. { $instruction } Ожидание { $seconds } с; Ctrl+C — отмена.
 cli-password = Пароль прибора:

@@ -148,7 +148,7 @@ impl LinkArgs {
             let places: Vec<_> = capture.lines().iter().map(|line| line.about.place.as_str()).collect();
             return Err(Failure::usage(tr!(t, "replay-no-such-line", known = places.join(", "))));
         };
-        console.keep_replay_apart();
+        console.keep_data_apart();
         let about = &captured.about;
         console.note(tr!(t, "replay-begun", place = about.place.as_str()));
         let mut line = captured.replay(move |missing| _ = writeln!(std::io::stderr(), "{}", missing.tell(t)));

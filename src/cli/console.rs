@@ -66,7 +66,7 @@ impl Console {
     }
 
     /// From here on, all data counts as simulated. It goes to a temporary folder, or to the demo's if there is none.
-    pub fn keep_replay_apart(&self) {
+    pub fn keep_data_apart(&self) {
         self.replay_folder.get_or_init(|| tempfile::tempdir().ok());
     }
 

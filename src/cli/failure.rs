@@ -29,6 +29,10 @@ impl Failure {
         Self { code: 0, what: Box::new(String::new()) }
     }
 
+    pub fn is_usage(&self) -> bool {
+        self.code == 2
+    }
+
     pub fn tell(&self, t: Localizer) -> String {
         self.what.tell(t)
     }

@@ -163,7 +163,7 @@ impl LinkArgs {
     /// The data of the demo and of a replay never mixes with real data.
     pub fn store(&self, console: &Console) -> Store {
         if self.replay.is_some() {
-            console.keep_replay_apart();
+            console.keep_data_apart();
         }
         console.store(self.demo)
     }

@@ -9,6 +9,7 @@ mod command;
 mod common;
 mod connect;
 mod console;
+mod diagnose;
 mod failure;
 mod history;
 mod json;
@@ -91,6 +92,8 @@ enum Command {
     Average(average::Args),
     /// Run a verification plan
     Verify(verify::Args),
+    /// Make a diagnostic report to send to the developers
+    Diagnose(diagnose::Args),
     /// Serve simulated devices to other programs
     Simulate(simulate::Args),
     /// Print a completion script for a shell
@@ -120,6 +123,7 @@ pub fn run() -> ExitCode {
         Command::Collect(args) => collect::run(&console, &args),
         Command::Average(args) => average::run(&console, &args),
         Command::Verify(args) => verify::run(&console, &args),
+        Command::Diagnose(args) => diagnose::run(&console, &args),
         Command::Simulate(args) => simulate::run(&console, &args),
         Command::Completions { shell } => lists::completions(&console, shell, <Cli as clap::CommandFactory>::command()),
     };

@@ -105,7 +105,7 @@ pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &D
             }
         }
         // One who talks without end and never answers gets no second round.
-        if greeting.misses.iter().all(|(heard, _)| *heard != NoReplyCause::Silence) {
+        if greeting.misses.iter().all(|(heard, _)| !heard.is_silence()) {
             break;
         }
     }

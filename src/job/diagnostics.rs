@@ -1,8 +1,17 @@
 //! What a user sends us when a device does not work as it should.
 
-use super::{Context, Result};
-use crate::device::{DeviceQuery, identify};
-use crate::profile::Catalog;
+use super::archive_check::{ArchiveCheck, check_archive, download_companions};
+use super::{Context, JobError, Result, download};
+use crate::device::{Device, DeviceQuery, identify};
+use crate::profile::{Catalog, Id};
+use crate::store::Period;
+
+pub struct Diagnosis {
+    pub device: Device,
+    /// By the id of each archive.
+    pub checks: Vec<(Id, ArchiveCheck)>,
+    pub failures: Vec<JobError>,
+}
 
 /// Identifies a connected device again and reads all of it, so that a capture which has just begun can be replayed.
 pub fn introduce_device(context: &mut Context, catalog: &Catalog) -> Result<()> {
@@ -19,4 +28,28 @@ pub fn introduce_device(context: &mut Context, catalog: &Catalog) -> Result<()> 
     identify(session.line, session.host, &session.cancel, catalog, &query)?;
     session.read_all()?;
     Ok(())
+}
+
+/// Downloads these archives, and checks every archive that has stored records.
+/// A failure is what the report is for, so only a cancel ends the work.
+pub fn diagnose(context: &mut Context, to_download: &[String]) -> Result<Diagnosis> {
+    let mut failures = Vec::new();
+    let mut checks = Vec::new();
+    for archive in to_download {
+        failures
+            .extend(download(context, archive, None).and_then(|_| download_companions(context, archive, None)).err());
+    }
+    let device = context.session.device.clone();
+    for spec in device.profile.archives.iter().map(|archive| &archive.spec) {
+        let is_empty = context.store.records(&device.key(), &spec.id, Period::default())?.is_empty();
+        if is_empty {
+            continue;
+        }
+        match check_archive(context, &spec.id, Period::default()) {
+            Ok(check) => checks.push((spec.id.clone(), check)),
+            Err(error) => failures.push(error),
+        }
+    }
+    context.session.cancel.check()?;
+    Ok(Diagnosis { device, checks, failures })
 }

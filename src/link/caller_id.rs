@@ -39,6 +39,10 @@ impl CallerId {
         Self(serial.to_string())
     }
 
+    pub fn is_imei(&self) -> bool {
+        self.0.len() == IMEI_LEN && self.0.bytes().all(|byte| byte.is_ascii_digit())
+    }
+
     /// The serial number that it may be. An IMEI is none.
     pub fn serial(&self) -> Option<u64> {
         let is_number = self.0.len() < IMEI_LEN && self.0.bytes().all(|byte| byte.is_ascii_digit());

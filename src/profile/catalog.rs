@@ -40,6 +40,11 @@ impl Catalog {
         PARSED.clone()
     }
 
+    /// The text of a shipped model's profile.
+    pub fn shipped_text(id: &str) -> Option<&'static str> {
+        SHIPPED.into_iter().find(|text| Profile::parse(text).is_ok_and(|profile| *profile.id() == id))
+    }
+
     /// Adds a user's profile, unless its id is taken.
     pub fn add(&mut self, profile: Arc<Profile>) -> bool {
         let free = self.get(profile.id()).is_none();

@@ -3,6 +3,7 @@
 mod archive;
 pub mod chart;
 mod csv;
+pub mod diagnostics;
 pub mod documents;
 pub mod history;
 pub mod html;

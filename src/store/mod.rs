@@ -30,4 +30,4 @@ pub use files::{GrowingFile, decode_text, load_ron, read_text, replace_file, sav
 pub use history::{Action, Entry, EntryId, Outcome};
 pub use log::start_log;
 pub use period::{BadPeriod, Period};
-pub use profiles::load_catalog;
+pub use profiles::{load_catalog, profile_text};

@@ -75,5 +75,5 @@ class Rfc2217(unittest.TestCase):
 
     def test_the_search_changes_the_speed(self) -> None:
         with server("rtu") as (device, _), converter(device, 19200) as (address, _):
-            found = over(f"--rfc2217 {address}")("scan --device adi --units 1 --bauds 9600,19200 --first")
+            found = over(f"--rfc2217 {address}")("scan --device adi --units 1 --bauds 9600,19200 --framing rtu --first")
             self.assertEqual([(one["serial"], one["baud"]) for one in found["devices"]], [(170523, 19200)])

@@ -77,7 +77,7 @@ mod dial_up {
         let modem = SimulatedModem::start(&sandbox, &format!("{METER} --modem --lose-call-at 12"));
         let link = format!("--device {METER} --port {} --modem +7(900)123 --redials 1 --retries 0", modem.port);
         let dialled = sandbox.json(&format!("archive hourly {link}"));
-        assert_eq!(modem.calls(), ["ATD+7900123", "ATD+7900123", "ATH0"]);
+        assert_eq!(modem.calls(), ["ATD+7900123", "ATH0", "ATD+7900123", "ATH0"]);
         let direct = sandbox.json(&format!("archive hourly --device {METER} --demo"));
         assert_eq!(dialled["records"][100], direct["records"][100]);
         assert_eq!(dialled["missing"], direct["missing"]);
@@ -248,4 +248,18 @@ fn a_call_is_captured_without_its_passwords_and_replays() {
     session("write time_zone=5");
     let live = session("read");
     assert_eq!(sandbox.json("read --replay call.ron")["values"], live["values"]);
+}
+
+#[test]
+fn the_diagnostic_report_is_listed_before_it_is_saved_and_its_capture_replays() {
+    let sandbox = Sandbox::new();
+    let line = format!("diagnose daily --demo --device {METER} --out report.zip");
+    let asked = sandbox.run(&line);
+    assert!(asked.code == 2 && asked.err.contains("capture.ron") && !sandbox.path("report.zip").exists());
+    sandbox.json(&format!("{line} --yes"));
+    let mut zip = zip::ZipArchive::new(std::fs::File::open(sandbox.path("report.zip")).unwrap()).unwrap();
+    let mut part = |name| std::io::read_to_string(zip.by_name(name).unwrap()).unwrap();
+    assert!(part("archive-check.txt").contains("== daily ==") && part("profile.ron").contains(METER));
+    std::fs::write(sandbox.path("sent.ron"), part("capture.ron")).unwrap();
+    assert!(sandbox.json("archive daily --replay sent.ron")["new"].as_u64() > Some(10));
 }

@@ -35,6 +35,24 @@ impl Greeting {
         (!bytes.trim_ascii().is_empty()).then_some(Self(bytes))
     }
 
+    /// Finds the greeting of this caller at the start of bytes that go on with a reply.
+    pub(super) fn in_front_of_reply(&self, id: &CallerId) -> Option<Self> {
+        let begins = |spelling: &Vec<u8>| {
+            // These bytes would go on with the name, and are not the start of a frame.
+            let goes_on = |next: &u8| next.is_ascii_graphic() && *next != b':' || *next == b' ';
+            let is_cut_letter = |rest: &[u8]| {
+                !spelling.is_ascii() && str::from_utf8(&rest[..rest.len().min(2)]).is_ok_and(|text| !text.is_ascii())
+            };
+            self.0
+                .strip_prefix(spelling.as_slice())
+                .is_some_and(|rest| !rest.first().is_some_and(goes_on) && !is_cut_letter(rest))
+        };
+        if self.imei().is_some() {
+            return self.is_from(id).then(|| self.clone());
+        }
+        id.spellings().into_iter().find(begins).map(Self)
+    }
+
     /// The name that it gives, without the other fields of an iRZ line.
     pub fn id(&self) -> CallerId {
         if self.0.trim_ascii_start().starts_with(b"AT$") {
@@ -146,6 +164,17 @@ mod tests {
             assert!(is_from(bytes, id), "{id}");
         }
         assert!(is_from(b"\xD8\xB0\x4C\x0A\x00\x22", "d8:b0:4c:0a:00:22"));
+    }
+
+    #[test]
+    fn a_name_is_found_in_front_of_a_reply() {
+        let found = |bytes: &[u8], id: &str| {
+            greeting(bytes).in_front_of_reply(&id.parse().unwrap()).map(|found| found.id().to_string())
+        };
+        assert_eq!(found(b"site-1\xF0\x04\x02", "site-1").as_deref(), Some("site-1"));
+        assert_eq!(found(b"site-1:0104", "site-1").as_deref(), Some("site-1"));
+        assert_eq!(found(b"site-12\x01\x04", "site-1"), None);
+        assert_eq!(found("Дома".as_bytes(), "Дом"), None);
     }
 
     #[test]

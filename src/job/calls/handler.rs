@@ -17,6 +17,8 @@ use crate::profile::{Catalog, Profile};
 
 /// A terminal or a meter never speaks first. So when such callers are wanted, a greeting is awaited only briefly.
 const BRIEF_WAIT: Duration = Duration::from_millis(300);
+/// A converter may send its name only in front of its data. So after this silence it is asked for some.
+const REGISTRATION_WAIT: Duration = Duration::from_secs(5);
 
 #[derive(Clone)]
 pub(super) struct ConnectionHandler {
@@ -53,10 +55,16 @@ impl ConnectionHandler {
     }
 
     fn admit(&self, peer: SocketAddr, mut tcp: Tcp, cancel: &Cancel) -> Result<Call, Refusal> {
-        let first_wait = if self.asks(None) { BRIEF_WAIT } else { GREETING_TIMEOUT };
+        let first_wait = if self.asks(None) {
+            BRIEF_WAIT
+        } else if self.awaits_registration() {
+            REGISTRATION_WAIT
+        } else {
+            GREETING_TIMEOUT
+        };
         let greeting = match read_greeting(&mut tcp, first_wait, &self.filter.names, &self.heartbeats(None), cancel)? {
             GreetingOutcome::Complete(greeting) => Some(greeting),
-            GreetingOutcome::Silent if self.asks(None) => None,
+            GreetingOutcome::Silent if self.asks(None) || self.awaits_registration() => None,
             GreetingOutcome::Silent => return Err(Refusal::NoGreeting),
             GreetingOutcome::Endless => return Err(Refusal::Endless),
         };
@@ -82,7 +90,7 @@ impl ConnectionHandler {
         if self.is_named(call) {
             return Ok(true);
         }
-        if !self.asks(call.greeting.as_ref()) {
+        if call.greeting.is_some() && !self.asks(call.greeting.as_ref()) {
             return Err(Refusal::Stranger(call.id()));
         }
         let place = call.place();
@@ -113,9 +121,14 @@ impl ConnectionHandler {
         self.filter.admits_others || self.filter.naming_query().is_some() || self.filter.names.iter().any(may_be_serial)
     }
 
+    fn awaits_registration(&self) -> bool {
+        self.filter.names.iter().any(|name| !name.is_imei())
+    }
+
     fn take_late_greeting(&self, call: &mut Call, state: &ConnectionState) -> bool {
         let late = Greeting::of(&state.first_bytes(), &self.heartbeats(None));
-        call.greeting = late.filter(|greeting| self.filter.names.iter().any(|name| greeting.is_from(name)));
+        call.greeting = late.and_then(|late| self.filter.names.iter().find_map(|name| late.in_front_of_reply(name)));
+        call.line.set_heartbeats(self.heartbeats(call.greeting.as_ref()));
         call.greeting.is_some()
     }
 

@@ -15,7 +15,7 @@ use super::format::{
     FORMAT_NAME, LineRecord, MaskedBytes, VERSION,
 };
 use crate::link::{LineSettings, LinkError, LinkProperties, TimeSource};
-use crate::modbus::{Effect, Frame, Framing, Request, UnitId};
+use crate::modbus::{Effect, Frame, Framing, NoReplyCause, Request, UnitId};
 
 /// A clone writes to the same file. The default one records nothing until it is started.
 #[derive(Clone, Default)]
@@ -111,6 +111,9 @@ impl RecordWriter<'_> {
         self.write(|| {
             let outcome = match outcome {
                 Ok(frame) => ExchangeOutcome::Reply { unit: frame.unit, pdu: masked_reply(request, &frame.pdu) },
+                Err(LinkError::NoReply { heard: NoReplyCause::Gateway(code), .. }) => {
+                    ExchangeOutcome::Reply { unit, pdu: MaskedBytes::plain(&[request.function() | 0x80, *code]) }
+                }
                 Err(LinkError::Lost(detail)) => ExchangeOutcome::Lost(detail.clone()),
                 Err(error) => ExchangeOutcome::NoReply(error.to_string()),
             };

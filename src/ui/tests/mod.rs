@@ -8,6 +8,7 @@ mod faults;
 mod generic;
 mod history;
 mod keyboard;
+mod links;
 mod measure;
 mod project;
 mod scan;

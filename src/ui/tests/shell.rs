@@ -68,13 +68,26 @@ fn diagnostics_hold_the_traffic_and_no_password() {
     window.until(|app| {
         app.ws.current().unwrap().readings[&secrets[0].id].good() == Some(&crate::profile::Value::Text("zzzzzz".into()))
     });
-    let path = window.will_pick("diagnostics.txt");
+    let path = window.will_pick("diagnostics.zip");
     window.click("Help");
-    window.click("Save diagnostics…");
+    window.click("Diagnostic report…");
+    window.sees("capture.ron: the capture");
+    assert!(!path.exists());
+    window.click("Save…");
     window.sees("Saved:");
-    let saved = std::fs::read_to_string(path).unwrap();
-    assert!(saved.starts_with("Meterbench ") && saved.contains("#245") && saved.contains(crate::text::MASK), "{saved}");
-    assert!(!saved.contains("zzz") && !saved.contains("7A 7A 7A"));
+    let mut zip = zip::ZipArchive::new(std::fs::File::open(path).unwrap()).unwrap();
+    let names = ["about.txt", "profile.ron", "archive-check.txt", "capture.ron", "log.txt", "traffic.txt"];
+    let parts = names.map(|name| std::io::read_to_string(zip.by_name(name).unwrap()).unwrap());
+    assert!(parts[0].starts_with("Meterbench ") && parts[1].contains("id: \"ast\""));
+    assert!(parts[3].contains("** **") && parts[5].contains("#245") && parts[5].contains(crate::text::MASK));
+    assert!(parts.iter().all(|part| !part.contains("zzz") && !part.contains("7A 7A 7A")));
+}
+
+#[test]
+fn the_second_preferences_hold_a_modem() {
+    let folder = folder_with(&[("preferences-2.ron", "preferences.ron")]);
+    let saver = PreferencesSaver::load(&DataDir::new(Some(folder.path().into()), false));
+    assert_eq!(saver.saved().port.endpoint().ok().flatten().unwrap().to_string(), "COM4 +79001234567");
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Recording the exchanges to a capture file, and showing a capture with no device.
 
+mod diagnostics;
 mod record;
 mod replay;
 
@@ -16,6 +17,7 @@ const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-capture-start", record::start).when(|ws| !ws.is_capturing()),
     Action::new(Menu::Tools, "action-capture-stop", record::stop).when(Workspace::is_capturing),
     Action::new(Menu::Tools, "action-replay", replay::pick_and_open_window),
+    Action::new(Menu::Help, "action-diagnostics", diagnostics::start),
 ];
 
 #[derive(Default)]

@@ -1,13 +1,11 @@
 //! Help for the current screen, and what a user sends when they need more.
 
-use std::fmt::Write;
 use std::path::PathBuf;
 use std::sync::LazyLock;
 
 use egui::{Key, Modifiers, Ui};
 
-use crate::store::replace_file;
-use crate::text::{Lang, Localize, Localizer, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::shell::{Action, Dialog, Flow, Menu, Screen, Tab, Workspace};
 use crate::ui::widgets::{self, Tone};
 
@@ -22,7 +20,6 @@ static GUIDE: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
 const ACTIONS: &[Action] = &[
     Action::new(Menu::Help, "action-help", help).on(Modifiers::NONE, Key::F1),
     Action::new(Menu::Help, "action-guide", guide).when(|_| GUIDE.is_some()),
-    Action::new(Menu::Help, "action-diagnostics", save_diagnostics),
     Action::new(Menu::Help, "action-about", |ws| ws.open_dialog(About)),
 ];
 
@@ -44,35 +41,6 @@ fn guide(ws: &mut Workspace) {
         GUIDE.iter().try_for_each(|path| webbrowser::open(&path.to_string_lossy())).map_err(|error| error.to_string())
     };
     ws.off_thread(open, |ws, opened| _ = ws.report_err(opened));
-}
-
-/// Neither the log nor the traffic log ever holds a password, and no parameter's value is added.
-fn save_diagnostics(ws: &mut Workspace) {
-    let t = Localizer(Lang::En);
-    let mut text = format!(
-        "Meterbench {VERSION} on {} {}\nData folder: {}\n",
-        std::env::consts::OS,
-        std::env::consts::ARCH,
-        ws.store.home.data().display()
-    );
-    for line in &ws.lines {
-        _ = writeln!(text, "\n== Line {} ==\n{:?}\n{:?}", line.name(t), line.settings, line.counters);
-        for view in ws.devices.iter().filter(|view| view.line == line.id) {
-            let state = view.trouble.as_ref().map_or_else(|| t.get("state-online"), |trouble| trouble.tell(t));
-            _ = writeln!(
-                text,
-                "{}, firmware {:?}, {:?}: {state}",
-                view.title(t),
-                view.device.identity.firmware,
-                view.device.route
-            );
-        }
-    }
-    _ = write!(text, "\n== Traffic ==\n{}\n== Log ==\n", ws.traffic.text(t));
-    ws.save_file("meterbench diagnostics", "txt", move |store, path| {
-        let log = std::fs::read(store.home.log()).unwrap_or_default();
-        replace_file(path, |out| Ok(out.write_all(&[text.as_bytes(), &log].concat())?))
-    });
 }
 
 /// For a tab, or with `None` for connecting.
