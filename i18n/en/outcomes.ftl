@@ -32,3 +32,4 @@ fault-mute = The connection goes mute
 fault-ignored = No reply to a read of the address
 fault-max-read = No reply to a read of more registers than
 fault-write-only = A write-only register at the address
+settings-unread = The device gave no value for these settings, so the file lacks them: { $names }.

@@ -47,6 +47,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let mut sleep = SleepCounter::default();
         sample(context, &params, args.sampling.pace(), |context, snapshot, error| -> Result {
             silence.note(console, error);
+            silence.note_ignored(console, &profile, snapshot);
             averaging.miss(sleep.take(clock.now(), clock.unseen()));
             averaging.take(snapshot.time, clock.now(), Some(snapshot));
             done += 1;

@@ -1,5 +1,6 @@
 //! The `watch` command.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -8,7 +9,7 @@ use serde_json::json;
 use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::device::{DeviceError, Snapshot};
 use crate::job::{InputError, sample, select, usually_watched};
-use crate::profile::{Param, Profile};
+use crate::profile::{Absence, Id, Param, Profile, Reading};
 use crate::report::{Cell, CsvWriter};
 use crate::store::{Fault, GrowingFile};
 use crate::text::Localize;
@@ -60,6 +61,8 @@ impl Sampling {
 pub struct FailureTracker {
     answered: bool,
     last: Option<DeviceError>,
+    /// The ignored parameters that have been named.
+    ignored: BTreeSet<Id>,
 }
 
 impl FailureTracker {
@@ -70,6 +73,19 @@ impl FailureTracker {
             console.note(error.tell(console.t));
         }
         self.last = error;
+    }
+
+    /// Names each parameter that the device ignores while it gives the others, once in a run.
+    pub fn note_ignored(&mut self, console: &Console, profile: &Profile, snapshot: &Snapshot) {
+        let ignored = snapshot.readings.iter().filter(|(_, reading)| **reading == Reading::Absent(Absence::Ignored));
+        for (id, _) in ignored {
+            if self.last.is_none()
+                && self.ignored.insert(id.clone())
+                && let Some(error) = snapshot.failure_of(profile, id)
+            {
+                console.note(error.tell(console.t));
+            }
+        }
     }
 
     /// The run has failed only if no sample at all was read.
@@ -104,6 +120,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             }
             sample(context, &params, args.sampling.pace(), |_, snapshot, error| {
                 silence.note(console, error);
+                silence.note_ignored(console, &profile, snapshot);
                 if let Some(file) = &mut file {
                     let cells = params.iter().map(|param| Cell::of(t, param, snapshot.get(&param.id)));
                     file.row(

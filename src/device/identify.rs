@@ -70,9 +70,17 @@ pub fn identify(
         match found {
             Ok(()) => {
                 session.retries = Retries::Default;
-                session.resolve()?;
+                let resolved = session.resolve();
                 session.memo = None;
                 session.trust_identity();
+                match resolved {
+                    // A read that the device ignores can be split only now that the device is known.
+                    Err(error) if error.no_reply_cause().is_some_and(NoReplyCause::is_silence) => {
+                        session.confirm_identity()?;
+                        session.resolve()?;
+                    }
+                    resolved => resolved?,
+                }
                 let unit = session.device.route.unit;
                 session.device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
                 return Ok(session.device);

@@ -44,7 +44,7 @@ impl Responder {
         {
             self.heard.drain(..found.at.end);
             let answer = |request: &Frame| self.bench.answer(framing, request, wire);
-            bursts.extend(self.bench.saboteur().meddle(framing, &found.frame, now, &answer));
+            bursts.extend(self.bench.saboteur().respond(framing, &found.frame, now, &answer));
         }
         bursts
     }

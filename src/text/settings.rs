@@ -34,6 +34,12 @@ impl Localizer {
         places(&setup.profile).map(caption).collect()
     }
 
+    /// A warning, if a copy of a device's settings lacks some of them.
+    pub fn unread_settings(self, setup: &ResolvedSettings) -> Option<String> {
+        let names: Vec<&str> = setup.unread().map(|param| self.label(&param.name)).collect();
+        (!names.is_empty()).then(|| tr!(self, "settings-unread", names = names.join("; ")))
+    }
+
     pub fn differences(self, count: usize) -> String {
         let t = self;
         if count == 0 { t.get("settings-equal") } else { tr!(t, "settings-differences", count = count) }

@@ -71,6 +71,9 @@ pub fn run(console: &Console, args: &Args) -> Result {
             if setup.settings.values.is_empty() {
                 return Err(Failure::usage(console.t.get("settings-none")));
             }
+            if let Some(warning) = console.t.unread_settings(&setup) {
+                console.note(warning);
+            }
             setup.settings.note.clone_from(note);
             setup.settings.save(file, &console.t.captions(&setup))?;
             print_saved(console, &setup, file)

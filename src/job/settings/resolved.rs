@@ -135,6 +135,12 @@ impl ResolvedSettings {
         self.settings.values.insert(id, value);
     }
 
+    /// The settings for which the device gave no value, passwords aside.
+    pub fn unread(&self) -> impl Iterator<Item = &Param> {
+        let params = places(&self.profile).map(|place| place.param);
+        params.filter(|param| param.readable() && !param.secret && !self.settings.values.contains_key(&param.id))
+    }
+
     pub fn has_secrets(&self) -> bool {
         self.settings.values.keys().any(|id| self.profile.param(id).is_some_and(|param| param.secret))
     }

@@ -13,7 +13,7 @@ const COPY_WITHIN_MS: usize = 120;
 
 pub struct FaultInjector {
     faults: Faults,
-    dice: Rng,
+    rng: Rng,
     slow: SlowRegisters,
     /// The shortest time-out of the devices on the line.
     time_out: Duration,
@@ -29,7 +29,7 @@ impl FaultInjector {
     pub fn new(time_out: Duration) -> Self {
         Self {
             faults: Faults::default(),
-            dice: Rng::default(),
+            rng: Rng::default(),
             slow: SlowRegisters::default(),
             time_out,
             #[cfg(test)]
@@ -44,19 +44,19 @@ impl FaultInjector {
     }
 
     pub fn set(&mut self, faults: Faults) {
-        self.dice = Rng(faults.seed);
+        self.rng = Rng(faults.seed);
         self.faults = faults;
     }
 
     /// Gives what comes back for this request. `answer` passes the request to the devices.
-    pub(in crate::sim) fn meddle(
+    pub(in crate::sim) fn respond(
         &mut self,
         framing: Framing,
         request: &Frame,
         now: Duration,
         answer: &dyn Fn(&Frame) -> Vec<u8>,
     ) -> Vec<Burst> {
-        let rates = self.faults.rates.iter().filter(|(_, rate)| self.dice.below(100) < usize::from(**rate));
+        let rates = self.faults.rates.iter().filter(|(_, rate)| self.rng.below(100) < usize::from(**rate));
         let struck: Vec<Fault> = rates.map(|(fault, _)| *fault).collect();
         #[cfg(test)]
         let struck: Vec<Fault> = self
@@ -67,9 +67,10 @@ impl FaultInjector {
             .chain(struck)
             .collect();
         let writes = matches!(PduSummary::of_request(&request.pdu), PduSummary::Write { .. });
-        let fate = struck.iter().copied().find(|fault| fault.is_exclusive() && (writes || *fault != Fault::Accepted));
+        let reply_fault =
+            struck.iter().copied().find(|fault| fault.is_exclusive() && (writes || *fault != Fault::Accepted));
         let refuse = |code| framing.encode(&Frame { pdu: vec![request.pdu[0] | 0x80, code], ..*request });
-        let mut reply = match fate {
+        let mut reply = match reply_fault {
             Some(Fault::Deaf | Fault::Mute) => Vec::new(),
             Some(Fault::NoPath) => refuse(exception::GATEWAY_NO_PATH),
             Some(Fault::Busy) => refuse(exception::BUSY),
@@ -84,7 +85,7 @@ impl FaultInjector {
         };
         self.slow.disguise(&self.faults, framing, request, now, &mut reply);
         let taken = || framing.decode(&reply).is_some_and(|reply| reply.pdu[0] == request.pdu[0]);
-        match fate {
+        match reply_fault {
             Some(Fault::Gateway) => reply = refuse(exception::GATEWAY_NO_REPLY),
             Some(Fault::Accepted) if taken() => reply = refuse(exception::ACCEPTED),
             _ => {}
@@ -102,43 +103,49 @@ impl FaultInjector {
             bursts.extend(self.foreign(framing, request, frame).map(|frame| Burst::of(framing.encode(&frame))));
         }
         if !reply.is_empty() {
-            bursts.extend(self.deliver(framing, reply, fate, &struck));
+            bursts.extend(self.deliver(framing, reply, reply_fault, &struck));
             if let Some(last) = bursts.last_mut().filter(|_| struck.contains(&Fault::Close)) {
                 last.pieces.push(Piece::HangUp);
             }
         }
-        if fate == Some(Fault::Mute) {
+        if reply_fault == Some(Fault::Mute) {
             bursts.push(Burst { after: Duration::ZERO, pieces: vec![Piece::GoMute] });
         }
         bursts
     }
 
-    fn deliver(&mut self, framing: Framing, mut reply: Vec<u8>, fate: Option<Fault>, struck: &[Fault]) -> Vec<Burst> {
+    fn deliver(
+        &mut self,
+        framing: Framing,
+        mut reply: Vec<u8>,
+        reply_fault: Option<Fault>,
+        struck: &[Fault],
+    ) -> Vec<Burst> {
         let mut after = Duration::ZERO;
         let mut copy = None;
-        match fate {
+        match reply_fault {
             Some(Fault::Lost) => return Vec::new(),
             Some(Fault::Drop) => return vec![Burst { after, pieces: vec![Piece::HangUp] }],
             Some(Fault::Cut) => return vec![self.burst(reply[..reply.len() / 2].to_vec(), struck)],
-            Some(Fault::Noise) => reply = self.dice.bytes(2 * reply.len()),
+            Some(Fault::Noise) => reply = self.rng.bytes(2 * reply.len()),
             // Modbus TCP frames are not damaged: they have no checksum, because TCP's own already rules that out.
             Some(Fault::Flip) if framing != Framing::Tcp => {
-                let at = self.dice.below(reply.len());
-                reply[at] ^= 1 << self.dice.below(8);
+                let at = self.rng.below(reply.len());
+                reply[at] ^= 1 << self.rng.below(8);
             }
             Some(Fault::Late) => {
                 after = self.faults.late_ms.map_or(self.time_out * 3 / 2, |ms| Duration::from_millis(ms.into()));
             }
             Some(Fault::Twice) => {
-                let after = Duration::from_millis((self.dice.below(2) * self.dice.below(COPY_WITHIN_MS)) as u64);
+                let after = Duration::from_millis((self.rng.below(2) * self.rng.below(COPY_WITHIN_MS)) as u64);
                 copy = Some(Burst { after, ..Burst::of(reply.clone()) });
             }
             _ => {}
         }
         if struck.contains(&Fault::Stray) {
-            reply.insert(0, [0x00, 0xFF][self.dice.below(2)]);
-            let junk = self.dice.below(4);
-            reply.extend(self.dice.bytes(junk));
+            reply.insert(0, [0x00, 0xFF][self.rng.below(2)]);
+            let junk = self.rng.below(4);
+            reply.extend(self.rng.bytes(junk));
         }
         [Burst { after, ..self.burst(reply, struck) }].into_iter().chain(copy).collect()
     }
@@ -147,7 +154,7 @@ impl FaultInjector {
     /// could not be told apart.
     fn foreign(&mut self, framing: Framing, request: &Frame, mut frame: Frame) -> Option<Frame> {
         *frame.pdu.last_mut()? ^= 0x55;
-        if framing == Framing::Tcp && self.dice.below(2) == 0 {
+        if framing == Framing::Tcp && self.rng.below(2) == 0 {
             return Some(Frame { transaction: frame.transaction.wrapping_sub(1), ..frame });
         }
         (frame.unit == request.unit).then_some(Frame { unit: UnitId(frame.unit.0 ^ 0x60), ..frame })
@@ -156,7 +163,7 @@ impl FaultInjector {
     fn burst(&mut self, mut bytes: Vec<u8>, struck: &[Fault]) -> Burst {
         let mut pieces = Vec::new();
         while struck.contains(&Fault::Pieces) && bytes.len() > 1 && pieces.len() + 1 < MAX_PIECES {
-            let count = 1 + self.dice.below(bytes.len() - 1);
+            let count = 1 + self.rng.below(bytes.len() - 1);
             pieces.push(Piece::Bytes(bytes.drain(..count).collect()));
         }
         pieces.push(Piece::Bytes(bytes));

@@ -42,3 +42,26 @@ fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
     window.sees("written and read back");
     assert_eq!(bench.devices()[0].memory().code("report_hour"), 7);
 }
+
+#[test]
+fn putting_back_after_a_retry_that_fails_again_covers_the_first_try() {
+    let (mut window, bench) = Window::connected("adi");
+    bench.press_buttons();
+    window.click("Parameters");
+    for (name, typed) in [("Report hour", "7"), ("Pulse weight V1", "3")] {
+        window.type_in("Search", name);
+        window.type_in(name, typed);
+    }
+    let report_hour = || bench.devices()[0].memory().code("report_hour");
+    for button in ["Review and write", "Try again"] {
+        bench.saboteur().ambush = Some((vec![16, 0, 71], Fault::Refusal));
+        window.click(button);
+        window.click("Write");
+        window.sees("1 of 2 written");
+        assert_eq!(report_hour(), 7);
+    }
+    window.click("Put the old values back");
+    window.click("Write");
+    window.sees("All written");
+    assert_eq!(report_hour(), 0);
+}

@@ -3,6 +3,7 @@
 use super::{GADGET, ambush, english, gadget, poke, rig_of, set_faults};
 use crate::device::{self, DeviceQuery, Snapshot};
 use crate::job::raw::{RawRequest, send_raw};
+use crate::job::settings::{ResolvedSettings, Secrets};
 use crate::link::{Line, LineSettings};
 use crate::modbus::{Frame, Framing, NoReplyCause, UnitId, parse_hex, spaced_hex};
 use crate::profile::{Absence, Block, Reading};
@@ -72,6 +73,27 @@ fn an_ignored_register_is_named_and_a_dead_device_is_not_searched() {
     set_faults(&rig, "deaf=100");
     assert_eq!(read_all(&mut rig).unwrap_err().no_reply_cause(), Some(NoReplyCause::Silence));
     assert_eq!(rig.line.counters().errors, 4);
+}
+
+#[test]
+fn a_copy_of_the_settings_names_the_one_that_the_device_ignored() {
+    let mut rig = gadget(Framing::Rtu);
+    set_faults(&rig, "ignore=2");
+    let copy = rig.run(|context| ResolvedSettings::read(context, Secrets::Leave)).unwrap();
+    assert_eq!(copy.unread().map(|param| &*param.id).collect::<Vec<_>>(), ["signed"]);
+}
+
+#[test]
+fn a_known_model_is_identified_and_read_around_one_ignored_register() {
+    for (id, faults) in [("adi", "ignore=343"), ("sipu", "ignore=0x104")] {
+        let mut rig = Rig::simulated(id, super::SINCE);
+        set_faults(&rig, faults);
+        rig.identify(&DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }).unwrap();
+        let snapshot = read_all(&mut rig).unwrap();
+        let lost = snapshot.readings.values().filter(|reading| **reading == Reading::Absent(Absence::Ignored));
+        assert_eq!(lost.count(), 1, "{id}");
+        assert!(rig.line.counters().errors <= 14, "{id}: {:?}", rig.line.counters());
+    }
 }
 
 #[test]
