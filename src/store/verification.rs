@@ -1,10 +1,12 @@
 //! Verifications under way, and the finished protocols, which the database itself refuses to change.
 
+use std::collections::HashSet;
+
 use rusqlite::{Connection, OptionalExtension, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::database::{from_column, to_column};
+use super::database::to_column;
 use super::{Fault, Result, Store};
 
 pub(super) const SCHEMA: &str = "
@@ -32,16 +34,16 @@ pub struct RunDraft {
     revision: i64,
 }
 
-pub struct Issued<'a, S, R> {
+pub struct IssuedProtocol<'a, S, R> {
     pub number: &'a str,
     pub summary: S,
     pub record: &'a R,
-    /// As it was printed.
+    /// The page as it was printed.
     pub page: String,
 }
 
 impl Store {
-    /// `None` if the run is no longer as `draft` saw it.
+    /// Returns `None` if the run is no longer as `draft` saw it.
     pub fn save_run(&self, draft: Option<RunDraft>, run: &impl Serialize) -> Result<Option<RunDraft>> {
         self.write(|db| {
             let record = to_column(run)?;
@@ -61,7 +63,7 @@ impl Store {
         self.read(|db| {
             let mut query = db.prepare("SELECT id, revision, record FROM verification ORDER BY id DESC")?;
             let run = |row: &rusqlite::Row| {
-                Ok((RunDraft { id: row.get(0)?, revision: row.get(1)? }, from_column(&row.get::<_, String>(2)?)?))
+                Ok((RunDraft { id: row.get(0)?, revision: row.get(1)? }, parse_record(&row.get::<_, String>(2)?)?))
             };
             query.query_and_then([], run)?.collect()
         })
@@ -72,17 +74,17 @@ impl Store {
         self.write(|db| remove(db, draft).map(drop))
     }
 
-    /// Puts the protocols in the run's place. False, with nothing done, if the run is no longer as `draft` saw it.
+    /// Puts the protocols in the run's place. It does nothing and returns false if the run is no longer as `draft` saw it.
     pub fn issue_protocols(
         &self,
         draft: Option<RunDraft>,
-        protocols: &[Issued<impl Serialize, impl Serialize>],
+        protocols: &[IssuedProtocol<impl Serialize, impl Serialize>],
     ) -> Result<bool> {
-        self.write(|db| {
+        self.write_durably(|db| {
             if !draft.map_or(Ok(true), |draft| remove(db, draft))? {
                 return Ok(false);
             }
-            for Issued { number, summary, record, page } in protocols {
+            for IssuedProtocol { number, summary, record, page } in protocols {
                 db.execute(
                     "INSERT INTO protocol (number, summary, record, page) VALUES (?1, ?2, ?3, ?4)",
                     params![number, to_column(summary)?, to_column(record)?, page],
@@ -98,15 +100,35 @@ impl Store {
 
     pub fn protocol_summaries<S: DeserializeOwned>(&self) -> Result<Vec<S>> {
         self.read(|db| {
-            texts(db, "SELECT summary FROM protocol ORDER BY id DESC")?.iter().map(|text| from_column(text)).collect()
+            texts(db, "SELECT summary FROM protocol ORDER BY id DESC")?.iter().map(|text| parse_record(text)).collect()
         })
     }
 
     pub fn protocol<R: DeserializeOwned>(&self, number: &str) -> Result<Option<R>> {
         self.read(|db| {
             text(db, "SELECT record FROM protocol WHERE number = ?1", number)?
-                .map(|text| from_column(&text))
+                .map(|text| parse_record(&text))
                 .transpose()
+        })
+    }
+
+    /// The protocols whose instrument has one of these stickers.
+    pub fn protocols_with_stickers<R: DeserializeOwned>(&self, stickers: &[&str]) -> Result<Vec<R>> {
+        let stickers: HashSet<&str> = stickers.iter().copied().collect();
+        self.read(|db| {
+            // The first release's summaries have no sticker, and parsing every record would be slow.
+            let mut query = db.prepare(
+                "SELECT substr(record, instr(record, ',sticker:\"') + 10, 64), record FROM protocol ORDER BY id",
+            )?;
+            let mut rows = query.query([])?;
+            let mut found = Vec::new();
+            while let Some(row) = rows.next()? {
+                let from_sticker: String = row.get(0)?;
+                if stickers.contains(from_sticker.split('"').next().unwrap_or_default().trim()) {
+                    found.push(parse_record(&row.get::<_, String>(1)?)?);
+                }
+            }
+            Ok(found)
         })
     }
 
@@ -114,6 +136,12 @@ impl Store {
     pub fn protocol_page(&self, number: &str) -> Result<String> {
         self.read(|db| text(db, "SELECT page FROM protocol WHERE number = ?1", number)?.ok_or(Fault::Damaged))
     }
+}
+
+/// Some members were not optional in the first release, so a value may stand without `Some`.
+pub fn parse_record<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
+    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    options.from_str(text).map_err(|_| Fault::Damaged)
 }
 
 fn remove(db: &Connection, RunDraft { id, revision }: RunDraft) -> Result<bool, Fault> {

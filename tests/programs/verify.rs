@@ -3,6 +3,8 @@
 #![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
 
 use std::fs;
+use std::io::{Read, Write};
+use std::net::{Shutdown, TcpListener, TcpStream};
 use std::path::Path;
 
 use crate::support::{Ran, Sandbox};
@@ -31,6 +33,44 @@ fn typing(desk: &Sandbox, line: &str, lines: &[&str]) -> Ran {
     Ran::of(desk.command(line).stdin(fs::File::open(desk.path("typed.txt")).unwrap()))
 }
 
+/// Gives an address that leads to the simulator with its mark spoilt, so that its devices pass for real ones.
+fn as_real_devices(simulator: &str) -> String {
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let address = listener.local_addr().unwrap().to_string();
+    let simulator = simulator.to_owned();
+    std::thread::spawn(move || {
+        for mut client in listener.incoming().flatten() {
+            let mut server = TcpStream::connect(&simulator).unwrap();
+            let (mut requests, mut to_server) = (client.try_clone().unwrap(), server.try_clone().unwrap());
+            std::thread::spawn(move || {
+                _ = std::io::copy(&mut requests, &mut to_server);
+                to_server.shutdown(Shutdown::Both)
+            });
+            let mut reply = [0; 512];
+            while let Ok(length @ 1..) = server.read(&mut reply) {
+                if reply[..length].ends_with(b"SIMUL") {
+                    reply[length - 1] = 0;
+                }
+                _ = client.write_all(&reply[..length]);
+            }
+        }
+    });
+    address
+}
+
+#[test]
+fn a_device_served_by_simulate_gets_no_registry_file() {
+    let desk = Sandbox::new();
+    let simulator = desk.simulate("piu-1c");
+    prepare(&desk, &["Manual"], "(step: 1, passed: true)");
+    let ran =
+        desk.run(&format!("verify plan.ron --answers answers.ron --tcp {} --json --out a.xml", simulator.address));
+    assert!(ran.out.contains("\"simulated\":true") || ran.out.contains("\"simulated\": true"), "{}", ran.out);
+    assert!(ran.code == 2 && ran.err.contains("simulated") && !desk.path("a.xml").exists());
+    assert_eq!(desk.json("verify --list --search пост")["protocols"].as_array().unwrap().len(), 1);
+    assert_eq!(desk.json("verify --list --search школа")["protocols"].as_array().unwrap().len(), 0);
+}
+
 #[test]
 fn two_devices_are_verified_against_a_third_and_reported() {
     let desk = Sandbox::new();
@@ -41,7 +81,8 @@ fn two_devices_are_verified_against_a_third_and_reported() {
         &["Manual", &format!("Point(({read}))")],
         "(step: 1, passed: true), (step: 1, passed: false, note: \"Трещина\")",
     );
-    let line = format!("verify plan.ron --answers answers.ron --tcp {} --also-unit 2", simulator.address);
+    let line =
+        format!("verify plan.ron --answers answers.ron --tcp {} --also-unit 2", as_real_devices(&simulator.address));
     assert_eq!(desk.run(&line).code, 2);
     assert!(desk.run(&format!("{line} --reference-unit 2")).err.contains("named twice"));
     let found = desk.json(&format!("{line} --reference-unit 3 --out page.html --out registry.xml"));

@@ -1,72 +1,53 @@
 //! Leads a run from step to step, with answers from the keyboard or from a file.
 
-use std::time::Duration;
-
-use indicatif::ProgressBar;
-
 use super::describe::describe;
-use crate::cli::{Console, Failure, Result};
-use crate::job::verify::{Answers, Bus, Check, Finding, Measurement, Phase, Point, Reply, Run, StepRepeat, Verdict};
-use crate::profile::parse_number;
-use crate::report::protocol::registry_gaps;
+use super::point::measure;
+use super::prompts::{ask, yes_or_no};
+use crate::cli::{Console, Result};
+use crate::job::verify::{Answers, Run, StepKind, StepRepeat, VerificationBus};
+use crate::report::protocol::{RegistryCheck, check_for_registry};
 use crate::store::Store;
-use crate::text::{Localize, Localizer, tr};
+use crate::text::{Localize, tr};
 
-/// Rounds of samples that are shown before a person is asked to start.
-const GLANCE: usize = 8;
-
-pub(super) struct Guide<'a, 'b> {
+pub(super) struct RunGuide<'a, 'b> {
     pub console: &'a Console,
     pub store: &'a Store,
     pub answers: Option<&'a Answers>,
-    pub bus: &'a mut Bus<'b>,
+    pub bus: &'a mut VerificationBus<'b>,
     pub run: &'a mut Run,
 }
 
-/// With no answer to be had the command ends, and the run stays as it was last saved.
-pub(super) fn ask(console: &Console, question: &str) -> Result<String> {
-    let t = console.t;
-    console.ask(question).ok_or_else(|| Failure::usage(t.get("verify-cli-no-input")))
-}
-
-/// An empty answer is no answer: nothing passes by default.
-pub(super) fn yes_or_no(console: &Console, question: &str) -> Result<bool> {
-    let t = console.t;
-    loop {
-        match ask(console, &tr!(t, "verify-cli-yes-no", question = question))?.to_lowercase().as_str() {
-            "y" | "yes" | "д" | "да" => return Ok(true),
-            "n" | "no" | "н" | "нет" => return Ok(false),
-            _ => {}
-        }
-    }
-}
-
-impl Guide<'_, '_> {
+impl RunGuide<'_, '_> {
     pub fn lead(&mut self) -> Result {
-        let (console, t) = (self.console, self.console.t);
-        match self.answers {
-            Some(answers) => answers.describe(self.run),
-            None if self.run.subjects.iter().all(|subject| subject.attempts.is_empty()) => self.ask_details()?,
-            None => {}
+        let console = self.console;
+        let t = console.t;
+        if self.answers.is_none() && !self.run.has_attempts() {
+            self.ask_details()?;
         }
-        t.expired_standards(&self.run.laboratory, self.bus.now().date()).iter().for_each(|line| console.note(line));
-        while let Some(turn) = self.run.next_turn() {
-            if !self.take_until_content(turn)? {
+        let before: Vec<RegistryCheck> = self.check_paperwork()?.into_iter().map(RegistryCheck::before_run).collect();
+        self.tell_paperwork(&before);
+        while let Some(at) = self.run.next_repeat() {
+            if !self.take_until_accepted(at)? {
                 break;
             }
         }
-        for seen in self.bus.examine(self.run.plan()) {
+        for examination in self.bus.examine(self.run.plan()) {
             console.cancel.check()?;
-            match seen {
-                Ok(seen) => self.run.check_seals(&seen),
+            match examination {
+                Ok(examination) => self.run.take_examination(&examination),
                 Err(error) => console.note(error.tell(t)),
             }
         }
         self.run.save(self.store)?;
-        while self.answers.is_none() && self.tell_gaps() && yes_or_no(console, &t.get("verify-cli-mend"))? {
+        loop {
+            let checks = self.check_paperwork()?;
+            self.tell_paperwork(&checks);
+            let worth_asking = self.answers.is_none() && checks.iter().any(RegistryCheck::needs_mending);
+            if !worth_asking || !yes_or_no(console, &t.get("verify-cli-mend"))? {
+                return Ok(());
+            }
             self.ask_details()?;
         }
-        Ok(())
     }
 
     fn ask_details(&mut self) -> Result {
@@ -74,30 +55,39 @@ impl Guide<'_, '_> {
         Ok(self.run.save(self.store)?)
     }
 
-    /// A finished protocol cannot be mended, so what the registry would refuse is told before. Returns whether there is any.
-    fn tell_gaps(&self) -> bool {
-        let t = self.console.t;
-        let mut any = false;
-        for subject in self.run.subjects.iter().filter(|_| !self.run.simulated) {
-            for gap in registry_gaps(&self.run.preview(subject, self.bus.now())) {
-                if !std::mem::replace(&mut any, true) {
-                    self.console.note(t.get("registry-would-refuse"));
-                }
-                self.console.note(format!("  {}: {}", t.subject(subject), gap.tell(t)));
+    fn check_paperwork(&self) -> Result<Vec<RegistryCheck>> {
+        Ok(check_for_registry(self.store, &self.run.preview(self.bus.now().wall))?)
+    }
+
+    /// A finished protocol cannot be changed, so this is told before the first step and again before the end.
+    fn tell_paperwork(&self, checks: &[RegistryCheck]) {
+        let console = self.console;
+        let t = console.t;
+        for (device, check) in self.run.devices.iter().zip(checks) {
+            let name = t.tested_device(device);
+            for warning in t.reported_faults(device).into_iter().chain(check.warnings.iter().map(|one| one.tell(t))) {
+                console.note(format!("{name}: {warning}"));
+            }
+            if !check.errors.is_empty() {
+                console.note(format!("{name}: {}", t.get("registry-would-refuse")));
+                check.errors.iter().for_each(|error| console.note(format!("  {}", error.tell(t))));
             }
         }
-        any
     }
 
     /// Returns whether to go on with the plan.
-    fn take_until_content(&mut self, turn: StepRepeat) -> Result<bool> {
+    fn take_until_accepted(&mut self, at: StepRepeat) -> Result<bool> {
         let t = self.console.t;
         loop {
-            self.take(turn)?;
+            self.take(at)?;
             self.run.save(self.store)?;
-            self.tell_outcome(turn);
-            let plain = self.run.plan().point(turn).is_none() && self.run.verdict(turn) == Verdict::Passed;
-            if self.answers.is_some() || plain {
+            self.tell_result(at);
+            let is_point = self.run.plan().point(at.step).is_some();
+            if is_point {
+                self.bus.examine_between_points(self.run);
+                self.run.save(self.store)?;
+            }
+            if self.answers.is_some() || !is_point && self.run.is_in_order(at) {
                 return Ok(true);
             }
             loop {
@@ -111,108 +101,57 @@ impl Guide<'_, '_> {
         }
     }
 
-    fn take(&mut self, turn: StepRepeat) -> Result {
-        let (console, t) = (self.console, self.console.t);
-        let step = self.run.plan().steps[turn.step].clone();
-        console.note(format!("\n{}", t.turn_title(self.run.plan(), turn)));
-        step.instruction.iter().for_each(|instruction| console.note(t.label(instruction)));
+    fn take(&mut self, at: StepRepeat) -> Result {
+        let console = self.console;
+        let t = console.t;
+        let step = self.run.plan().steps[at.step].clone();
+        console.note(format!("\n{}", t.repeat_title(self.run.plan(), at)));
+        if let Some(instruction) = &step.instruction {
+            console.note(t.label(instruction));
+        }
         match &step.check {
-            Check::Manual => (0..self.run.subjects.len()).try_for_each(|subject| self.inspect(turn, subject)),
-            Check::Software(_) => {
-                let seen = self.bus.examine(self.run.plan()).into_iter().collect::<Result<Vec<_>, _>>()?;
-                seen.iter().for_each(|one| self.run.compare_software(turn, one));
+            StepKind::Manual => (0..self.run.devices.len()).try_for_each(|device| self.inspect(at, device)),
+            StepKind::Software(_) => {
+                let examinations = self.bus.examine(self.run.plan()).into_iter().collect::<Result<Vec<_>, _>>()?;
+                examinations.iter().for_each(|examination| self.run.compare_software(at, examination));
                 Ok(())
             }
-            Check::Point(point) => self.measure(turn, point),
+            StepKind::Point(_) => measure(console, self.bus, self.run, at, self.answers),
         }
     }
 
-    fn inspect(&mut self, turn: StepRepeat, subject: usize) -> Result {
-        let (console, t) = (self.console, self.console.t);
-        let (passed, note) = match self.answers.map(|answers| answers.reply(turn.step, subject)) {
-            Some(Reply { passed: Some(passed), note, .. }) => (passed, note),
-            _ => {
-                let question = tr!(t, "verify-cli-passes", device = t.subject(&self.run.subjects[subject]));
-                let passed = yes_or_no(console, &question)?;
-                (passed, if passed { String::new() } else { ask(console, &(t.get("verify-note") + ":"))? })
+    fn inspect(&mut self, at: StepRepeat, device: usize) -> Result {
+        let console = self.console;
+        let t = console.t;
+        let mut answer = self.answers.map(|answers| answers.answer(at.step, device)).unwrap_or_default();
+        if answer.passed.is_none() {
+            let question = tr!(t, "verify-cli-passes", device = t.tested_device(&self.run.devices[device]));
+            answer.passed = Some(yes_or_no(console, &question)?);
+            if answer.passed == Some(false) {
+                answer.note = ask(console, &(t.get("verify-note") + ":"))?;
             }
-        };
-        self.run.answer(turn, subject, passed, &note, self.bus.now());
+        }
+        self.run.answer(at, device, answer.passed == Some(true), &answer.note, self.bus.now().wall);
         Ok(())
     }
 
-    fn measure(&mut self, turn: StepRepeat, point: &Point) -> Result {
-        let (console, t) = (self.console, self.console.t);
-        let reply = self.answers.map(|answers| answers.reply(turn.step, turn.repeat as usize));
-        let mut measurement = self.bus.prepare(self.run, turn)?;
-        while reply.is_none() {
-            let mut rounds = 1..GLANCE;
-            self.sample(&mut measurement, |_| rounds.next().is_some())?;
-            console.note(live(t, &measurement));
-            if ask(console, &t.get("verify-cli-start"))?.is_empty() {
-                break;
+    fn tell_result(&self, at: StepRepeat) {
+        let console = self.console;
+        let t = console.t;
+        for device in &self.run.devices {
+            let Some(attempt) = device.latest(at) else { continue };
+            console.note(format!("{}: {}", t.tested_device(device), t.step_verdict(&attempt.result)));
+            let mut lines = t.step_result(&attempt.result);
+            if let Some(point) = attempt.result.point() {
+                lines.push(t.point_basis(point));
+                lines.extend(t.point_warning(point));
             }
-        }
-        measurement.start(self.bus.now());
-        self.sample(&mut measurement, |so_far| so_far.phase() != Phase::Done && !so_far.can_stop())?;
-        if measurement.can_stop() {
-            match reply.as_ref().and_then(|reply| reply.seconds) {
-                Some(seconds) => self.bus.pause(Duration::from_secs(seconds.into()))?,
-                None => drop(ask(console, &t.get("verify-cli-stop"))?),
+            for series in device.series(self.run.plan()).iter().filter(|series| series.after == at) {
+                let verdict = series.verdict.map(|verdict| format!(": {}", verdict.tell(t))).unwrap_or_default();
+                lines.push(t.series_result(series) + &verdict);
+                lines.extend(t.series_warning(series));
             }
-            measurement.stop(self.bus.now());
-            self.sample(&mut measurement, |so_far| so_far.phase() != Phase::Done)?;
-        }
-        let typed = match reply {
-            _ if point.reference.is_some() => None,
-            Some(reply) => reply.reference,
-            None => Some(self.ask_reference(point, &measurement)?),
-        };
-        self.run.record(&measurement, typed, self.bus.now());
-        Ok(())
-    }
-
-    /// The line of live readings is drawn only on a terminal.
-    fn sample(&mut self, measurement: &mut Measurement, mut go_on: impl FnMut(&Measurement) -> bool) -> Result {
-        let (t, bar) = (self.console.t, ProgressBar::new_spinner());
-        let sampled = self.bus.sample(measurement, |so_far| {
-            bar.set_message(live(t, so_far));
-            bar.tick();
-            go_on(so_far)
-        });
-        bar.finish_and_clear();
-        Ok(sampled?)
-    }
-
-    fn ask_reference(&self, point: &Point, measurement: &Measurement) -> Result<f64> {
-        let t = self.console.t;
-        let unit = measurement.unit().map(|unit| format!(", {}", t.unit(unit))).unwrap_or_default();
-        let offered = point.nominal.map(|nominal| format!(" [{}]", t.number(nominal))).unwrap_or_default();
-        loop {
-            let typed = ask(self.console, &format!("{}{unit}{offered}:", t.get("verify-reference-value")))?;
-            match if typed.is_empty() { point.nominal } else { parse_number(&typed) } {
-                Some(reference) => return Ok(reference),
-                None => self.console.note(t.get("verify-needs-number")),
-            }
+            lines.into_iter().for_each(|line| console.note(format!("  {line}")));
         }
     }
-
-    fn tell_outcome(&self, turn: StepRepeat) {
-        let (console, t) = (self.console, self.console.t);
-        for (subject, attempt) in self.run.subjects.iter().filter_map(|one| Some((one, one.latest(turn)?))) {
-            console.note(format!("{}: {}", t.subject(subject), attempt.finding.verdict().tell(t)));
-            let warning =
-                if let Finding::Point(measured) = &attempt.finding { t.point_warning(measured) } else { None };
-            t.finding(&attempt.finding).into_iter().chain(warning).for_each(|line| console.note(format!("  {line}")));
-        }
-    }
-}
-
-fn live(t: Localizer, measurement: &Measurement) -> String {
-    let lines = measurement.channels.iter().map(|channel| {
-        let shown = |value: Option<f64>| value.map_or("—".to_owned(), |value| t.live_value(measurement, value));
-        let now = t.live_reading(measurement, channel);
-        tr!(t, "verify-cli-live", origin = t.origin(&channel.origin), now = now, spread = shown(channel.spread()))
-    });
-    lines.collect::<Vec<_>>().join("\n")
 }

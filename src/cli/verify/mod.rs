@@ -2,15 +2,19 @@
 
 mod describe;
 mod guide;
+mod point;
+mod prompts;
 mod results;
 
 use std::path::{Path, PathBuf};
 
-use self::guide::Guide;
+use self::guide::RunGuide;
 use super::connect::Opened;
 use super::{Console, Failure, LinkArgs, Result};
 use crate::device::{DeviceError, DeviceQuery, identify};
-use crate::job::verify::{Answers, Bus, Conclusion, Plan, Run, SoftwareIdentity, VerificationReport, VerifyError};
+use crate::job::verify::{
+    Answers, Conclusion, Examination, Plan, Run, VerificationBus, VerificationReport, VerifyError,
+};
 use crate::modbus::UnitId;
 use crate::report::protocol::print;
 use crate::store::Store;
@@ -39,6 +43,9 @@ pub struct Args {
     /// List the finished protocols
     #[arg(long, conflicts_with = "out")]
     list: bool,
+    /// List only the protocols that hold these words: number, date, device, owner, sticker or verifier
+    #[arg(long, value_name = "TEXT", requires = "list")]
+    search: Option<String>,
     /// Write a shipped plan to the --out file, to be filled in
     #[arg(long, value_name = "NAME", requires = "out", value_parser = example_names())]
     example: Option<String>,
@@ -54,79 +61,93 @@ fn example_names() -> clap::builder::PossibleValuesParser {
 }
 
 impl From<VerifyError> for Failure {
-    fn from(obstacle: VerifyError) -> Self {
-        match obstacle {
+    fn from(error: VerifyError) -> Self {
+        match error {
             VerifyError::Job(error) => error.into(),
-            VerifyError::Overtaken => Self::failed(obstacle),
-            _ => Self::usage(obstacle),
+            VerifyError::ChangedElsewhere => Self::failed(error),
+            _ => Self::usage(error),
         }
     }
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let store = console.store(args.link.demo);
+    let store = args.link.store(console);
     if let Some(name) = &args.example {
         return args.out.iter().try_for_each(|path| write_example(console, name, path));
     }
-    let outputs = results::Outputs::new(console, &args.out)?;
-    let protocols = match &args.plan {
+    let outputs = results::OutputFiles::new(console, &args.out)?;
+    let reports = match &args.plan {
         Some(plan) => verify(console, &store, plan, args)?,
-        None if args.list => return results::list(console, &store),
+        None if args.list => return results::list(console, &store, args.search.as_deref().unwrap_or_default()),
         None => results::find(console, &store, &args.protocol)?,
     };
-    results::show(console, &protocols)?;
-    outputs.save(console, &store, &protocols)?;
+    results::show(console, &reports)?;
+    outputs.save(console, &store, &reports)?;
     // Unfit is an answer like fit. Only a run that gave neither has failed.
-    let open = protocols.iter().find(|one| matches!(one.conclusion, Conclusion::Incomplete | Conclusion::Void));
-    open.filter(|_| args.plan.is_some())
-        .map_or(Ok(()), |one| Err(Failure::failed(console.t.conclusion(one.conclusion))))
+    match reports.iter().find(|report| matches!(report.conclusion, Conclusion::Incomplete | Conclusion::Void)) {
+        Some(report) if args.plan.is_some() => {
+            let mut lines = vec![console.t.conclusion(report.conclusion)];
+            lines.extend(console.t.conclusion_reasons(report));
+            Err(Failure::failed(lines.join("\n")))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn write_example(console: &Console, name: &str, path: &Path) -> Result {
-    let (t, shown) = (console.t, path.display().to_string());
+    let t = console.t;
     super::output::confirm_replacing(console, path)?;
     Plan::example(name).ok_or(DeviceError::Unsupported)?.save(path)?;
-    console.note(tr!(t, "file-saved", path = shown));
+    console.note(tr!(t, "file-saved", path = path.display().to_string()));
     Ok(())
 }
 
 fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<Vec<VerificationReport>> {
-    let (t, plan) = (console.t, Plan::load(plan)?);
+    let t = console.t;
+    let mut plan = Plan::load(plan)?;
     let answers = args.answers.as_deref().map(Answers::load).transpose()?;
+    if let Some(answers) = &answers {
+        answers.reduce(&mut plan)?;
+    }
     check(console, &plan, answers.as_ref(), args)?;
 
     let mut link = args.link.clone();
     link.device.get_or_insert_with(|| plan.model.to_string());
     let Opened { mut line, mut terminal, seek } = link.open(console)?;
-    let mut find = |seek: &DeviceQuery| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), seek);
+    let mut find = |query: &DeviceQuery| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), query);
     let at = |unit: UnitId, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..seek.clone() };
-    let mut subjects = vec![find(&seek)?];
+    let mut tested = vec![find(&seek)?];
     for unit in &args.also_unit {
-        subjects.push(find(&at(*unit, seek.model.clone()))?);
+        tested.push(find(&at(*unit, seek.model.clone()))?);
     }
     let mut references = Vec::new();
     for (unit, model) in args.reference_unit.iter().zip(plan.reference_models()) {
         references.push(find(&at(*unit, Some(console.model(model)?)))?);
     }
-    // Two names are no proof of two devices where there are no serial numbers.
-    let units: Vec<UnitId> = subjects.iter().chain(&references).map(|device| device.route.unit).collect();
+    // Devices with no serial number are told apart only by their addresses.
+    let units: Vec<UnitId> = tested.iter().chain(&references).map(|device| device.route.unit).collect();
     if units.iter().enumerate().any(|(index, unit)| units[..index].contains(unit)) {
         return Err(VerifyError::SameDevice.into());
     }
 
-    let mut bus = Bus::new((&mut line, &mut terminal, console.cancel.clone()), subjects, references);
-    let seen = bus.examine(&plan).into_iter().collect::<Result<Vec<_>, _>>()?;
-    let mut run = open_run(console, store, &plan, &seen, args.resume)?;
-    for turn in plan.turns().filter(|turn| turn.repeat == 0 && plan.point(*turn).is_some()) {
-        bus.prepare(&run, turn)?;
+    let mut bus = VerificationBus::new(&mut line, &mut terminal, console.cancel.clone(), tested, references);
+    let examinations = bus.examine(&plan).into_iter().collect::<Result<Vec<_>, _>>()?;
+    let mut run = open_run(console, store, &plan, &examinations, args.resume)?;
+    bus.check_references(&mut run)?;
+    if let Some(answers) = &answers {
+        answers.describe(&mut run)?;
+    }
+    // A step that these devices cannot do is refused now, and not an hour into the run.
+    for at in run.plan().repeats().filter(|at| run.plan().point(at.step).is_some()) {
+        bus.prepare(&run, at)?;
     }
     run.save(store)?;
-    let guided = Guide { console, store, answers: answers.as_ref(), bus: &mut bus, run: &mut run }.lead();
-    let finished = guided.and_then(|()| Ok(run.finish(store, bus.now(), |one| print(t, &store.home, one))?));
+    let guided = RunGuide { console, store, answers: answers.as_ref(), bus: &mut bus, run: &mut run }.lead();
+    let finished = guided.and_then(|()| Ok(run.finish(store, bus.now().wall, |report| print(t, &store.home, report))?));
     finished.inspect_err(|_| console.note(t.get("verify-cli-kept")))
 }
 
-/// All that can be known to be wrong before the line is touched.
+/// Finds all that can be known to be wrong before the line is touched.
 fn check(console: &Console, plan: &Plan, answers: Option<&Answers>, args: &Args) -> Result {
     let t = console.t;
     let faults = plan.faults(console.catalog());
@@ -138,24 +159,26 @@ fn check(console: &Console, plan: &Plan, answers: Option<&Answers>, args: &Args)
         let listed = models.iter().map(|model| model.to_string()).collect::<Vec<_>>().join(", ");
         return Err(Failure::usage(tr!(t, "verify-cli-references", count = models.len(), models = listed)));
     }
-    let gaps = answers.map(|answers| answers.gaps(plan, args.also_unit.len() + 1)).unwrap_or_default();
+    let missing = answers.map(|answers| answers.missing(plan, args.also_unit.len() + 1)).unwrap_or_default();
     let lines: Vec<String> =
-        gaps.iter().map(|(step, member)| tr!(t, "verify-cli-no-answer", step = step + 1, member = *member)).collect();
+        missing.iter().map(|one| tr!(t, "verify-cli-no-answer", step = one.step + 1, member = one.member)).collect();
     if lines.is_empty() { Ok(()) } else { Err(Failure::usage(lines.join("\n"))) }
 }
 
-fn open_run(console: &Console, store: &Store, plan: &Plan, seen: &[SoftwareIdentity], resume: bool) -> Result<Run> {
+fn open_run(console: &Console, store: &Store, plan: &Plan, examinations: &[Examination], resume: bool) -> Result<Run> {
     let t = console.t;
-    let same = |run: &Run| run.plan() == plan && run.is_of(seen.iter().map(|one| &one.device));
-    match (Run::unfinished(store)?.into_iter().find(same), resume) {
+    let is_same = |run: &Run| run.plan().has_same_steps(plan) && run.is_of(examinations.iter().map(|one| &one.device));
+    match (Run::unfinished(store)?.into_iter().find(is_same), resume) {
         (Some(mut run), true) => {
-            seen.iter().for_each(|one| run.check_seals(one));
+            examinations.iter().for_each(|examination| run.take_examination(examination));
             Ok(run)
         }
         (None, true) => Err(Failure::usage(t.get("verify-cli-nothing-to-resume"))),
         (earlier, false) => {
-            earlier.inspect(|run| console.note(tr!(t, "verify-cli-could-resume", time = t.time(run.started))));
-            Ok(Run::begin(store, console.catalog(), plan, seen)?)
+            if let Some(run) = earlier {
+                console.note(tr!(t, "verify-cli-could-resume", time = t.time(run.started)));
+            }
+            Ok(Run::begin(store, console.catalog(), plan, examinations)?)
         }
     }
 }

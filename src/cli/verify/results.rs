@@ -1,61 +1,65 @@
 //! Finished protocols on standard output and in files.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
 
 use crate::cli::{Console, Failure, Result, json, output};
-use crate::job::verify::{Conclusion, Entry, Finding, Verdict, VerificationReport};
+use crate::job::verify::{
+    Conclusion, NoVerdict, PointResult, ProtocolLine, ReadingBasis, SeriesKind, SeriesResult, Verdict,
+    VerificationReport,
+};
 use crate::report::file_stem;
-use crate::report::protocol::{protocol_sheet, registry_file, save_page};
-use crate::store::{Store, replace_file};
+use crate::report::protocol::{RegistryExport, protocol_sheet, save_page};
+use crate::store::Store;
 use crate::text::{Localize, Localizer, tr};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Form {
+enum OutputKind {
     Page,
     Sheet,
-    /// Last, since it alone can be refused.
+    /// It comes last, since it alone can be refused.
     Registry,
 }
 
-/// The files that were asked for, known to be of kinds that we write before a run begins.
-pub(super) struct Outputs<'a>(Vec<(Form, &'a Path)>);
+/// The files that were asked for. Their kinds are checked before a run begins.
+pub(super) struct OutputFiles<'a>(Vec<(OutputKind, &'a Path)>);
 
-impl<'a> Outputs<'a> {
+impl<'a> OutputFiles<'a> {
     pub fn new(console: &Console, paths: &'a [PathBuf]) -> Result<Self> {
-        let mut outputs = Vec::new();
+        let mut files = Vec::new();
         for path in paths {
-            let form = match path.extension().map(|end| end.to_string_lossy().to_lowercase()).as_deref() {
-                Some("html" | "htm") => Form::Page,
-                Some("xlsx" | "csv") => Form::Sheet,
-                Some("xml") => Form::Registry,
+            let kind = match path.extension().map(|end| end.to_string_lossy().to_lowercase()).as_deref() {
+                Some("html" | "htm") => OutputKind::Page,
+                Some("xlsx" | "csv") => OutputKind::Sheet,
+                Some("xml") => OutputKind::Registry,
                 _ => return Err(output::wrong_format(console, path, &["html", "xlsx", "csv", "xml"])),
             };
-            outputs.push((form, path.as_path()));
+            files.push((kind, path.as_path()));
         }
-        outputs.sort();
-        Ok(Self(outputs))
+        files.sort();
+        Ok(Self(files))
     }
 
-    /// One registry file holds them all. Of the other kinds each protocol has its own, named with its number.
-    pub fn save(&self, console: &Console, store: &Store, protocols: &[VerificationReport]) -> Result {
+    /// The registry's file holds them all. Of the other kinds each protocol has its own, named with its number.
+    pub fn save(&self, console: &Console, store: &Store, reports: &[VerificationReport]) -> Result {
         let t = console.t;
-        let saved = |path: &Path| console.note(tr!(t, "file-saved", path = path.display().to_string()));
-        for &(form, path) in &self.0 {
-            if form == Form::Registry {
-                let xml = registry_file(protocols).map_err(Failure::usage)?;
-                replace_file(path, |out| Ok(out.write_all(xml.as_bytes())?))?;
-                saved(path);
+        let tell_saved = |path: &Path| console.note(tr!(t, "file-saved", path = path.display().to_string()));
+        for &(kind, path) in &self.0 {
+            if kind == OutputKind::Registry {
+                let export = RegistryExport::of(store, reports)?.map_err(Failure::usage)?;
+                export.warnings(t).into_iter().for_each(|warning| console.note(warning));
+                export.save(path)?.iter().for_each(|path| tell_saved(path));
                 continue;
             }
-            for protocol in protocols {
-                let path = if protocols.len() == 1 { path.to_owned() } else { numbered(path, &protocol.number) };
-                match form {
-                    Form::Page => save_page(store, &protocol.number, &path)?,
-                    _ => protocol_sheet(t, protocol).save_as(t, console.csv_form(), &path)?,
+            for report in reports {
+                let path = if reports.len() == 1 { path.to_owned() } else { numbered(path, &report.number) };
+                match kind {
+                    OutputKind::Page => save_page(store, &report.number, &path)?,
+                    _ => protocol_sheet(t, report).save_as(t, console.csv_form(), &path)?,
                 }
-                saved(&path);
+                tell_saved(&path);
             }
         }
         Ok(())
@@ -63,64 +67,140 @@ impl<'a> Outputs<'a> {
 }
 
 fn numbered(path: &Path, number: &str) -> PathBuf {
-    let [stem, end] = [path.file_stem(), path.extension()].map(|part| part.unwrap_or_default().to_string_lossy());
-    path.with_file_name(format!("{}.{end}", file_stem(&format!("{stem} {number}"))))
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let extension = path.extension().unwrap_or_default().to_string_lossy();
+    path.with_file_name(format!("{}.{extension}", file_stem(&format!("{stem} {number}"))))
 }
 
 pub(super) fn find(console: &Console, store: &Store, numbers: &[String]) -> Result<Vec<VerificationReport>> {
     let t = console.t;
-    let once = numbers.iter().enumerate().filter(|(index, number)| !numbers[..*index].contains(number));
-    let load = |(_, number): (usize, &String)| {
+    let mut seen = HashSet::new();
+    let load = |number: &String| {
         VerificationReport::load(store, number)?
             .ok_or_else(|| Failure::usage(tr!(t, "verify-cli-no-protocol", number = number.as_str())))
     };
-    once.map(load).collect()
+    numbers.iter().filter(|number| seen.insert(*number)).map(load).collect()
 }
 
-pub(super) fn list(console: &Console, store: &Store) -> Result {
-    let (t, all) = (console.t, VerificationReport::list(store)?);
+pub(super) fn list(console: &Console, store: &Store, query: &str) -> Result {
+    let t = console.t;
+    let mut all = VerificationReport::list(store)?;
+    all.retain(|summary| summary.matches(query));
     if all.is_empty() {
-        console.note(t.get("verify-no-protocols"));
+        console.note(t.get(if query.is_empty() { "verify-no-protocols" } else { "verify-none-found" }));
     }
     let listed = all.iter().map(|one| {
         json!({"number": one.number, "time": json::time(one.finished), "name": t.label(&one.model),
             "serial": one.serial, "owner": one.owner, "conclusion": conclusion_id(one.conclusion)})
     });
     let rows = all.iter().map(|one| {
-        let (model, outcome) = (t.label(&one.model).to_owned(), one.conclusion.tell(t));
-        vec![one.number.clone(), t.time(one.finished), model, one.serial.clone(), outcome, one.owner.clone()]
+        let model = t.label(&one.model).to_owned();
+        vec![
+            one.number.clone(),
+            t.time(one.finished),
+            model,
+            one.serial.clone(),
+            one.conclusion.tell(t),
+            one.owner.clone(),
+        ]
     });
     console.result(json!({"protocols": listed.collect::<Vec<_>>()}), rows)
 }
 
-pub(super) fn show(console: &Console, protocols: &[VerificationReport]) -> Result {
+pub(super) fn show(console: &Console, reports: &[VerificationReport]) -> Result {
     let t = console.t;
-    let listed = protocols.iter().map(|one| {
-        let steps: Vec<Json> = one.subject.entries(&one.plan).into_iter().map(|entry| step(t, one, entry)).collect();
-        json!({"number": one.number, "time": json::time(one.finished), "device": one.plan.model,
-            "serial": one.subject.serial(), "simulated": one.simulated, "conclusion": conclusion_id(one.conclusion),
-            "valid_until": one.valid_until, "steps": steps})
+    let listed: Vec<Json> = reports.iter().map(|report| report_json(t, report)).collect();
+    let rows = reports.iter().map(|one| {
+        vec![
+            tr!(t, "protocol-title", number = one.number.as_str()),
+            t.tested_device(&one.device),
+            one.conclusion.tell(t),
+        ]
     });
-    let rows = protocols.iter().map(|one| {
-        vec![tr!(t, "protocol-title", number = one.number.as_str()), t.subject(&one.subject), one.conclusion.tell(t)]
-    });
-    console.result(json!({"protocols": listed.collect::<Vec<_>>()}), rows)
+    console.result(json!({"protocols": listed}), rows)
 }
 
-fn step(t: Localizer, protocol: &VerificationReport, entry: Entry) -> Json {
-    let finding = entry.attempt.map(|attempt| &attempt.finding);
-    let passed = finding.map(Finding::verdict).filter(|verdict| *verdict != Verdict::Undecided);
-    let mut step = json!({"step": entry.turn.step + 1, "repeat": entry.turn.repeat + 1, "counts": entry.counts,
-        "title": t.label(&protocol.plan.steps[entry.turn.step].title),
-        "passed": passed.map(|verdict| verdict == Verdict::Passed)});
-    if let Some(Finding::Point(measured)) = finding {
-        step["reading"] = json!(measured.reading);
-        step["reference"] = json!(measured.reference);
-        step["unit"] = json!(measured.unit);
-        step["error"] = json!(measured.error);
-        step["limit"] = json!(measured.tolerance.limit);
+fn report_json(t: Localizer, report: &VerificationReport) -> Json {
+    let steps: Vec<Json> =
+        report.device.lines(&report.plan).into_iter().map(|line| line_json(t, report, line)).collect();
+    let series: Vec<Json> = report.series.iter().map(series_json).collect();
+    let faults: Vec<&str> = report.device.faults.iter().map(|fault| t.label(&fault.name)).collect();
+    let remarks: Vec<String> = report.remarks().iter().map(|remark| remark.tell(t)).collect();
+    json!({"number": report.number, "time": json::time(report.finished), "device": report.plan.model,
+        "serial": report.device.serial(), "simulated": report.simulated, "conclusion": conclusion_id(report.conclusion),
+        "valid_until": report.valid_until, "steps": steps, "series": series, "faults": faults,
+        "reasons": t.conclusion_reasons(report), "remarks": remarks})
+}
+
+fn passed(verdict: Option<Verdict>) -> Option<bool> {
+    verdict.filter(|verdict| *verdict != Verdict::Undecided).map(|verdict| verdict == Verdict::Passed)
+}
+
+fn line_json(t: Localizer, report: &VerificationReport, line: ProtocolLine) -> Json {
+    let at = line.at;
+    let mut step = json!({"step": at.step + 1, "point": at.point + 1, "down": at.down, "repeat": at.repeat + 1,
+        "counts": line.counts, "title": t.label(&report.plan.steps[at.step].title),
+        "passed": passed(line.result().map(|result| result.verdict()))});
+    if let Some(result) = line.result().and_then(|result| result.point()) {
+        add_point(t, result, &mut step);
     }
     step
+}
+
+fn add_point(t: Localizer, result: &PointResult, step: &mut Json) {
+    step["reading"] = json!(result.reading);
+    step["reference"] = json!(result.reference);
+    step["unit"] = json!(result.unit);
+    step["error"] = json!(result.error);
+    step["limit"] = json!(result.tolerance.limit);
+    step["uncertainty"] = json!(result.uncertainty);
+    step["signal"] = json!(result.signal.as_ref().map(|signal| signal.value));
+    step["flow"] = json!(result.flow.as_ref().map(|flow| flow.value));
+    step["no_verdict"] = json!(result.why_no_verdict().map(|reason| reason_id(&reason)));
+    step["warning"] = json!(t.point_warning(result));
+    match result.basis {
+        ReadingBasis::Mean { good, missing, .. } => {
+            step["good"] = json!(good);
+            step["missing"] = json!(missing);
+        }
+        ReadingBasis::Rise { start, stop } => {
+            let pour = result.pour.unwrap_or_default();
+            step["start"] = json!(start);
+            step["stop"] = json!(stop);
+            step["start_time"] = json!(pour.start_time);
+            step["stop_time"] = json!(pour.stop_time);
+            step["seconds"] = json!(pour.seconds);
+            step["skew"] = json!(pour.skew);
+        }
+        ReadingBasis::Clock | ReadingBasis::Typed => {}
+    }
+}
+
+fn series_json(series: &SeriesResult) -> Json {
+    let kind = match series.kind {
+        SeriesKind::Mean => "mean",
+        SeriesKind::Deviation => "deviation",
+        SeriesKind::Variation => "variation",
+    };
+    json!({"step": series.after.step + 1, "point": series.after.point + 1, "down": series.after.down, "kind": kind,
+        "value": series.value, "limit": series.tolerance.limit, "passed": passed(series.verdict)})
+}
+
+fn reason_id(reason: &NoVerdict) -> &'static str {
+    match reason {
+        NoVerdict::FewSamples => "few_samples",
+        NoVerdict::NoReading => "no_reading",
+        NoVerdict::NoReference => "no_reference",
+        NoVerdict::ZeroReference => "zero_reference",
+        NoVerdict::NoFlow => "no_flow",
+        NoVerdict::NoLimit => "no_limit",
+        NoVerdict::OutsideBand { .. } => "outside_band",
+        NoVerdict::Skew => "skew",
+        NoVerdict::TotalFell => "total_fell",
+        NoVerdict::CoarseStep => "coarse_step",
+        NoVerdict::ClockUnsteady => "clock_unsteady",
+        NoVerdict::NearLimit => "near_limit",
+    }
 }
 
 fn conclusion_id(conclusion: Conclusion) -> &'static str {

@@ -4,38 +4,65 @@ use std::path::Path;
 
 use serde::Deserialize;
 
-use super::{Check, Details, Instrument, Laboratory, Method, Plan, Run, StepRepeat};
+use super::details::{Details, Instrument};
+use super::error::VerifyError;
+use super::laboratory::Laboratory;
+use super::measurement::TypedValues;
+use super::plan::{Plan, StepKind, StepRepeat};
+use super::point::{PointSpec, ReadingMethod, evaluate};
+use super::run::Run;
 use crate::store::{self, load_ron};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Answers {
     #[serde(rename = "version")]
     _version: u32,
-    /// In place of the one that is kept.
+    /// It takes the place of the saved one.
     laboratory: Option<Laboratory>,
+    /// These three choose from the laboratory's lists, by name.
+    verifier: Option<String>,
+    standards: Option<Vec<String>>,
+    instrument_type: Option<String>,
+    reduced_scope: Option<String>,
+    /// Steps are counted from 1.
+    #[serde(default)]
+    skipped_steps: Vec<usize>,
     #[serde(default)]
     details: Details,
     /// In the order of the devices.
     #[serde(default)]
     instruments: Vec<Instrument>,
     #[serde(default)]
-    steps: Vec<Reply>,
+    steps: Vec<StepAnswer>,
 }
 
-/// Several for one step answer its repeats in order, or for a manual check its devices. The last serves for the rest.
+/// Several for one step answer its measurements in order, or for a manual check its devices. The last serves for the rest.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
-pub struct Reply {
-    /// Counted from 1.
+pub struct StepAnswer {
+    /// Steps are counted from 1.
     step: usize,
     pub passed: Option<bool>,
     pub note: String,
-    pub reference: Option<f64>,
-    /// From Start to Stop.
+    reference: Option<f64>,
+    signal: Option<f64>,
+    flow: Option<f64>,
+    /// One typed reading for each device.
+    readings: Vec<f64>,
+    /// The time from Start to Stop.
     pub seconds: Option<u32>,
+    /// The standard was set exactly to the plan's nominal values.
+    nominal: bool,
+}
+
+/// A member that the answers lack. The step is counted from 0.
+#[derive(Debug, PartialEq, Eq)]
+pub struct MissingAnswer {
+    pub step: usize,
+    pub member: &'static str,
 }
 
 impl Answers {
@@ -43,37 +70,109 @@ impl Answers {
         load_ron(path, VERSION)
     }
 
-    pub fn describe(&self, run: &mut Run) {
+    /// Applies the reduced scope, so that a step which is left out needs no answer and no reference.
+    pub fn reduce(&self, plan: &mut Plan) -> Result<(), VerifyError> {
+        for number in &self.skipped_steps {
+            let step = number.checked_sub(1).and_then(|index| plan.steps.get_mut(index));
+            step.ok_or(VerifyError::CannotSkip(*number))?.skipped = true;
+        }
+        if let Some(scope) = &self.reduced_scope {
+            plan.reduced_scope = scope.clone();
+        }
+        Ok(())
+    }
+
+    pub fn describe(&self, run: &mut Run) -> Result<(), VerifyError> {
         run.details = self.details.clone();
         if let Some(laboratory) = &self.laboratory {
             run.laboratory = laboratory.clone();
         }
-        for (subject, instrument) in run.subjects.iter_mut().zip(&self.instruments) {
-            subject.instrument = instrument.clone();
+        self.choose_from_laboratory(run)?;
+        for (device, instrument) in run.devices.iter_mut().zip(&self.instruments) {
+            let of_type = std::mem::replace(&mut device.instrument, instrument.clone()).modification;
+            if instrument.modification.trim().is_empty() {
+                device.instrument.modification = of_type;
+            }
+        }
+        if let Some(scope) = &self.reduced_scope {
+            *run.metadata().reduced_scope = scope.clone();
+        }
+        self.skipped_steps.iter().try_for_each(|number| run.skip(number.saturating_sub(1)))
+    }
+
+    fn choose_from_laboratory(&self, run: &mut Run) -> Result<(), VerifyError> {
+        let unknown = |name: &String| VerifyError::NotInLaboratory(name.clone());
+        if let Some(name) = &self.verifier {
+            if !run.laboratory.verifiers.contains(name) {
+                return Err(unknown(name));
+            }
+            run.laboratory.choose_verifier(name);
+        }
+        if let Some(names) = &self.standards {
+            let standards = &mut run.laboratory.standards;
+            if let Some(name) = names.iter().find(|name| !standards.iter().any(|standard| standard.name == **name)) {
+                return Err(unknown(name));
+            }
+            standards.iter_mut().for_each(|standard| standard.used = names.contains(&standard.name));
+        }
+        if let Some(name) = &self.instrument_type {
+            let kind = run.laboratory.types.iter().find(|kind| kind.name == *name).cloned();
+            run.choose_type(&kind.ok_or_else(|| unknown(name))?);
+        }
+        Ok(())
+    }
+
+    pub fn answer(&self, step: usize, nth: usize) -> StepAnswer {
+        let answers = self.steps.iter().filter(|answer| answer.step == step + 1);
+        answers.take(nth + 1).last().cloned().unwrap_or_default()
+    }
+
+    pub fn answer_at(&self, plan: &Plan, at: StepRepeat) -> StepAnswer {
+        self.answer(at.step, plan.position_in_step(at))
+    }
+
+    pub fn typed_values(&self, plan: &Plan, at: StepRepeat) -> TypedValues {
+        let Some(spec) = plan.point(at.step) else { return TypedValues::default() };
+        let answer = self.answer_at(plan, at);
+        let setpoint = spec.setpoint(at.point);
+        let nominal = |formula| evaluate(formula, &plan.constant_values()).ok().filter(|_| answer.nominal);
+        let finite = |number: Option<f64>| number.filter(|number| number.is_finite());
+        let applied = if spec.signal.is_some() { answer.signal } else { answer.reference };
+        TypedValues {
+            applied: finite(applied).or(nominal(&setpoint.nominal)),
+            flow: finite(answer.flow).or(nominal(&setpoint.flow)),
+            readings: answer.readings.iter().map(|reading| finite(Some(*reading))).collect(),
         }
     }
 
-    pub fn reply(&self, step: usize, nth: usize) -> Reply {
-        let replies = self.steps.iter().filter(|reply| reply.step == step + 1);
-        replies.take(nth + 1).last().cloned().unwrap_or_default()
+    pub fn missing(&self, plan: &Plan, devices: usize) -> Vec<MissingAnswer> {
+        let mut missing = Vec::new();
+        for at in plan.repeats() {
+            let member = match &plan.steps[at.step].check {
+                StepKind::Manual => {
+                    (0..devices).any(|nth| self.answer(at.step, nth).passed.is_none()).then_some("passed")
+                }
+                StepKind::Software(_) => None,
+                StepKind::Point(spec) => self.missing_at_point(plan, at, spec, devices),
+            };
+            missing.extend(member.map(|member| MissingAnswer { step: at.step, member }));
+        }
+        missing.dedup();
+        missing
     }
 
-    /// The steps, counted from 0, that lack an answer, each with the member that it lacks.
-    pub fn gaps(&self, plan: &Plan, devices: usize) -> Vec<(usize, &'static str)> {
-        let lacks = |StepRepeat { step, repeat }| {
-            let reply = self.reply(step, repeat as usize);
-            let member = match &plan.steps[step].check {
-                Check::Manual if (0..devices).any(|device| self.reply(step, device).passed.is_none()) => "passed",
-                Check::Point(point) if point.reference.is_none() && !reply.reference.is_some_and(f64::is_finite) => {
-                    "reference"
-                }
-                Check::Point(point) if point.taken == Method::Rise && reply.seconds.is_none() => "seconds",
-                _ => return None,
-            };
-            Some((step, member))
-        };
-        let mut gaps: Vec<_> = plan.turns().filter_map(lacks).collect();
-        gaps.dedup();
-        gaps
+    fn missing_at_point(&self, plan: &Plan, at: StepRepeat, spec: &PointSpec, devices: usize) -> Option<&'static str> {
+        let typed = self.typed_values(plan, at);
+        if spec.is_reference_typed() && typed.applied.is_none() {
+            Some(if spec.signal.is_some() { "signal" } else { "reference" })
+        } else if spec.typed_flow && typed.flow.is_none() {
+            Some("flow")
+        } else if spec.method == ReadingMethod::Typed && typed.readings.iter().flatten().count() != devices {
+            Some("readings")
+        } else if spec.method == ReadingMethod::Rise && self.answer_at(plan, at).seconds.is_none() {
+            Some("seconds")
+        } else {
+            None
+        }
     }
 }

@@ -2,10 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::profile::{Param, Type};
-
-/// How many of the operands' last binary digits are forgiven, so that an error equal to its limit passes.
-const GUARD: f64 = 4.0 * f64::EPSILON;
+/// This share of the operands is forgiven as rounding, so that an error equal to its limit passes.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum ErrorKind {
@@ -28,24 +26,45 @@ pub enum Verdict {
 pub struct Tolerance {
     pub kind: ErrorKind,
     pub span: Option<f64>,
-    pub limit: f64,
+    /// `None` if the plan's formula gave no limit at this point.
+    pub limit: Option<f64>,
 }
 
 impl Verdict {
     pub fn of(passed: Option<bool>) -> Self {
-        passed.map_or(Self::Undecided, |passed| if passed { Self::Passed } else { Self::Failed })
+        match passed {
+            Some(true) => Self::Passed,
+            Some(false) => Self::Failed,
+            None => Self::Undecided,
+        }
     }
 
-    /// One failure fails them all, and only all passing passes.
+    /// One failure fails them all. They pass only if each of them passes.
     pub fn of_all(verdicts: impl IntoIterator<Item = Self>) -> Self {
         let verdicts: Vec<Self> = verdicts.into_iter().collect();
         [Self::Failed, Self::Undecided].into_iter().find(|worst| verdicts.contains(worst)).unwrap_or(Self::Passed)
     }
+
+    /// The true error is within `uncertainty` of `error`, and there is a verdict only if all of that range agrees.
+    ///
+    /// `operands` is the largest number that the error was calculated from, in the error's unit.
+    pub fn against_limit(error: f64, limit: f64, uncertainty: f64, operands: f64) -> Self {
+        // The cap keeps a reference that is close to zero from stretching the allowance over any error.
+        let cap = if limit > 0.0 { limit * 1e-4 } else { 1e-6 };
+        let limit = limit + (ROUNDING * (operands + limit)).min(cap);
+        if error.abs() + uncertainty <= limit {
+            Self::Passed
+        } else if error.abs() - uncertainty > limit {
+            Self::Failed
+        } else {
+            Self::Undecided
+        }
+    }
 }
 
 impl Tolerance {
-    /// What turns a difference into this kind of error.
-    fn factor(&self, reference: f64) -> Option<f64> {
+    /// The factor that turns a difference into this kind of error.
+    pub fn factor(&self, reference: f64) -> Option<f64> {
         let factor = match self.kind {
             ErrorKind::Absolute => 1.0,
             ErrorKind::Relative => 100.0 / reference,
@@ -54,43 +73,35 @@ impl Tolerance {
         factor.is_finite().then_some(factor)
     }
 
-    /// `size` is the largest number that the reading or the reference was worked out from: a rise is no more exact
-    /// than its totals.
-    pub fn judge(&self, reading: Option<f64>, reference: Option<f64>, size: f64) -> (Option<f64>, Verdict) {
-        let judged = || {
-            let (reading, reference) = (reading?, reference?);
-            let factor = self.factor(reference)?;
-            let error = Some((reading - reference) * factor).filter(|error| error.is_finite())?;
-            let guard = GUARD * (size.max(reading.abs()).max(reference.abs()) * factor.abs() + self.limit);
-            // A reference that is next to nothing would otherwise stretch the guard over any error.
-            Some((error, error.abs() <= self.limit + guard.min(self.limit * 1e-4)))
-        };
-        let (error, passed) = judged().unzip();
-        (error, Verdict::of(passed))
-    }
-
-    /// Whether one step of a total is over a tenth of the allowed error.
-    pub fn is_coarse(&self, step: f64, reference: f64) -> bool {
-        self.allowed(reference).is_some_and(|allowed| step > allowed / 10.0 * (1.0 + GUARD))
+    pub fn error_unit<'a>(&self, reading_unit: Option<&'a str>) -> Option<&'a str> {
+        if self.kind == ErrorKind::Absolute { reading_unit } else { Some("%") }
     }
 
     /// The allowed error in the parameter's unit.
     pub fn allowed(&self, reference: f64) -> Option<f64> {
-        Some(self.limit / self.factor(reference)?.abs())
+        Some(self.limit? / self.factor(reference)?.abs())
     }
 }
 
-/// The least change that the parameter can show when it stands at `value`.
-pub(super) fn resolution(param: &Param, value: f64) -> f64 {
-    let scale = param.scale.unwrap_or(1.0).abs();
-    let stored = value.abs() / scale;
-    let single = |number: f32| f64::from(number.next_up() - number);
-    scale
-        * match param.kind {
-            // The whole part holds every integer up to 2^24, and the fraction does the rest.
-            Type::F32 if param.fraction.is_some() && stored < 16_777_216.0 => single(0.5),
-            Type::F32 => single(stored as f32),
-            Type::F64 => stored.next_up() - stored,
-            _ => 1.0,
-        }
+/// Metrology treats an influence as negligible up to a tenth of the allowed error.
+pub(super) fn is_over_a_tenth(amount: f64, allowed: f64) -> bool {
+    amount > allowed / 10.0 * (1.0 + ROUNDING)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_error_that_may_be_on_either_side_of_the_limit_has_no_verdict() {
+        let verdicts = [1.8, 1.95, 2.05, -2.2].map(|error| Verdict::against_limit(error, 2.0, 0.1, 2.0));
+        assert_eq!(verdicts, [Verdict::Passed, Verdict::Undecided, Verdict::Undecided, Verdict::Failed]);
+    }
+
+    #[test]
+    fn rounding_is_forgiven_but_huge_operands_forgive_no_real_error() {
+        assert_eq!(Verdict::against_limit((1.01 - 1.0) * 100.0, 1.0, 0.0, 101.0), Verdict::Passed);
+        assert_eq!(Verdict::against_limit(0.1 + 0.2 - 0.3, 0.0, 0.0, 0.3), Verdict::Passed);
+        assert_eq!(Verdict::against_limit(-100.0, 1.0, 0.0, 1e28), Verdict::Failed);
+    }
 }

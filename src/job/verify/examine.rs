@@ -1,59 +1,158 @@
-//! Reading who a device is: its software and the checksums that must not change.
+//! Reading the state of a device under test: its software, its faults, and all that must not change during a run.
 
 use chrono::NaiveDateTime;
+use serde::{Deserialize, Serialize};
 
-use super::{Check, Compared, Expected, Plan};
-use crate::device::{self, Device, Session, version};
-use crate::modbus::spaced_hex;
-use crate::profile::{Param, Readings, Role, Show, Value};
+use super::plan::{Plan, StepKind};
+use super::software::ExpectedValue;
+use crate::device::{self, Device, DeviceError, Session, version};
+use crate::job::settings::places;
+use crate::modbus::{exception, spaced_hex};
+use crate::profile::{Absence, GroupKind, Label, Param, Profile, Reading, Readings, Role, Show, Type, Value};
+
+/// A passing exception must not leave a value unwatched, so a refused value is read this number of times.
+const TRIES: usize = 3;
+const BCD_SERIAL_DIGITS: usize = 8;
 
 #[derive(Clone, Debug)]
-pub struct SoftwareIdentity {
+pub struct Examination {
     pub device: Device,
+    /// When the reading began.
     pub time: NaiveDateTime,
+    pub(super) simulated: bool,
     readings: Readings,
 }
 
-/// Makes sure that it is still the same device, then reads its checksums and whatever the plan expects of its software.
-pub fn examine(session: &mut Session, plan: &Plan) -> device::Result<SoftwareIdentity> {
-    session.confirm_identity()?;
-    let profile = session.device.profile.clone();
-    let expects = |param: &Param| {
-        plan.steps.iter().any(|step| {
-            matches!(&step.check, Check::Software(all) if all.iter().any(|one| one.param.as_ref() == Some(&param.id)))
-        })
-    };
-    let wanted = |param: &&Param| matches!(param.role, Some(Role::Seal | Role::Firmware)) || expects(param);
-    let snapshot = session.read(profile.readable().filter(wanted))?;
-    Ok(SoftwareIdentity { device: session.device.clone(), time: snapshot.time, readings: snapshot.readings })
+/// One expected value beside the one that was found.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct ComparedValue {
+    /// `None` is the firmware's version.
+    pub name: Option<Label>,
+    pub expected: String,
+    pub found: Option<String>,
+    pub same: Option<bool>,
 }
 
-impl SoftwareIdentity {
-    pub(super) fn seals(&self) -> impl Iterator<Item = (&Param, String)> {
-        let seals = self.device.profile.readable().filter(|param| param.role == Some(Role::Seal));
-        seals.filter_map(|param| Some((param, self.spelt(param)?)))
+/// A fault that a device reported about itself.
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+pub struct ReportedFault {
+    pub param: Label,
+    pub name: Label,
+    /// When it was first seen.
+    pub time: NaiveDateTime,
+}
+
+/// The examination that begins, resumes or ends a run. It also asks whether the device is simulated.
+pub fn examine(session: &mut Session, plan: &Plan) -> device::Result<Examination> {
+    session.confirm_identity()?;
+    let examination = examine_between_points(session, plan)?;
+    Ok(Examination { simulated: session.is_simulated()?, ..examination })
+}
+
+/// This catches a fault that passes, and a setting that is changed for one point and then put back.
+pub fn examine_between_points(session: &mut Session, plan: &Plan) -> device::Result<Examination> {
+    let time = session.line.clock().wall();
+    let profile = session.device.profile.clone();
+    let expected = plan.steps.iter().flat_map(|step| match &step.check {
+        StepKind::Software(expected) => expected.as_slice(),
+        _ => &[],
+    });
+    let mut wanted: Vec<&Param> = expected.filter_map(|one| one.param_in(&profile)).collect();
+    wanted.extend(watched_params(&profile));
+    wanted.extend(fault_params(&profile));
+    wanted.retain(|param| param.readable());
+    wanted.sort_by_key(|param| &param.id);
+    wanted.dedup_by_key(|param| &param.id);
+    let mut readings = Readings::new();
+    for _ in 0..TRIES {
+        readings.extend(session.read(wanted.iter().copied())?.readings);
+        wanted.retain(|param| passing_refusal(&readings, param).is_some());
+    }
+    let unread_checksum = wanted.iter().filter(|param| param.role == Some(Role::Seal));
+    if let Some(code) = unread_checksum.filter_map(|param| passing_refusal(&readings, param)).next() {
+        return Err(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() });
+    }
+    Ok(Examination { device: session.device.clone(), time, simulated: false, readings })
+}
+
+fn passing_refusal(readings: &Readings, param: &Param) -> Option<u8> {
+    match readings.get(&param.id) {
+        Some(Reading::Absent(Absence::Refused(code))) if !exception::is_permanent(*code) => Some(*code),
+        _ => None,
+    }
+}
+
+/// The checksums of the settings and the calibration, or the settings themselves if the device has no checksum.
+fn watched_params(profile: &Profile) -> Vec<&Param> {
+    let checksums: Vec<&Param> = profile.readable().filter(|param| param.role == Some(Role::Seal)).collect();
+    if !checksums.is_empty() {
+        return checksums;
+    }
+    // Totals and the clock run by themselves, and a device may be moved to another line during a run.
+    let is_steady = |param: &&Param| {
+        let of_line = matches!(param.role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
+        param.readable() && param.tally.is_none() && param.role != Some(Role::Clock) && !of_line
+    };
+    places(profile).filter(|saved| saved.is_compared()).map(|saved| saved.param).filter(is_steady).collect()
+}
+
+/// The parameters through which a device reports its faults.
+pub(super) fn fault_params(profile: &Profile) -> impl Iterator<Item = &Param> {
+    let reports =
+        |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));
+    profile.of_kind(GroupKind::Live).filter(reports)
+}
+
+pub(super) fn reported_faults(profile: &Profile, readings: &Readings, time: NaiveDateTime) -> Vec<ReportedFault> {
+    let faults = profile.faults(readings);
+    faults.map(|(param, item)| ReportedFault { param: param.name.clone(), name: item.name.clone(), time }).collect()
+}
+
+/// Each fault is listed once, with the time at which it was first seen.
+pub(super) fn add_new_faults(known: &mut Vec<ReportedFault>, found: Vec<ReportedFault>) {
+    for fault in found {
+        if !known.iter().any(|other| other.param == fault.param && other.name == fault.name) {
+            known.push(fault);
+        }
+    }
+}
+
+impl Examination {
+    pub(super) fn watched_values(&self) -> impl Iterator<Item = (&Param, String)> {
+        watched_params(&self.device.profile).into_iter().filter_map(|param| Some((param, self.printed(param)?)))
     }
 
-    pub(super) fn compare(&self, expected: &Expected) -> Compared {
+    pub(super) fn faults(&self) -> Vec<ReportedFault> {
+        reported_faults(&self.device.profile, &self.readings, self.time)
+    }
+
+    /// A model that stores its number as eight decimal digits has all eight on its plate.
+    pub(super) fn plate_serial(&self) -> Option<String> {
+        let mut specs = self.device.profile.spec.groups.iter().flat_map(|group| &group.params);
+        let is_bcd = specs.any(|spec| spec.role == Some(Role::Serial) && spec.kind == Type::Bcd32);
+        let width = if is_bcd { BCD_SERIAL_DIGITS } else { 0 };
+        self.device.identity.serial.map(|serial| format!("{serial:0width$}"))
+    }
+
+    pub(super) fn compare(&self, expected: &ExpectedValue) -> ComparedValue {
         let profile = &self.device.profile;
-        let param = expected.param.as_ref().map_or(profile.with_role(&Role::Firmware), |id| profile.param(id));
+        let param = expected.param_in(profile);
         let found = match (param, &expected.param) {
-            (Some(param), _) => self.spelt(param),
+            (Some(param), _) => self.printed(param),
             (None, None) => self.device.identity.firmware.clone(),
             (None, Some(_)) => None,
         };
-        let hex = param.is_some_and(|param| param.show == Show::Hex);
-        Compared {
+        ComparedValue {
             name: expected.param.as_ref().and(param).map(|param| param.name.clone()),
             expected: expected.value.trim().to_owned(),
-            same: found.as_ref().map(|found| bare(found, hex) == bare(&expected.value, hex)),
+            same: found.as_ref().and_then(|found| expected.notation(profile).matches(&expected.value, found)),
             found,
         }
     }
 
-    /// The same in every language, as a type description prints it.
-    fn spelt(&self, param: &Param) -> Option<String> {
-        let value = self.readings.get(&param.id)?.good()?;
+    /// The value as a type description prints it, which is the same in every language.
+    fn printed(&self, param: &Param) -> Option<String> {
+        let value = self.readings.get(&param.id)?.held()?;
         Some(match (value, value.code(), param.show) {
             (_, Some(code), Show::Hex) => format!("0x{code:0digits$X}", digits = 2 * param.kind.bytes()),
             (_, Some(code), Show::Version) => version(code),
@@ -64,10 +163,4 @@ impl SoftwareIdentity {
             _ => value.number()?.to_string(),
         })
     }
-}
-
-/// Without what people write in several ways: the case, the decimal mark, and a checksum's `0x` and leading zeros.
-fn bare(text: &str, hex: bool) -> String {
-    let text = text.trim().to_lowercase().replace(',', ".");
-    if hex { text.trim_start_matches("0x").trim_start_matches('0').to_owned() } else { text }
 }

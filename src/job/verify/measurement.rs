@@ -1,214 +1,256 @@
-//! One attempt at one point, on all the devices of a run and on the reference at once.
-//!
-//! It takes the devices' own readings. The user's corrections never reach it.
+//! One attempt at one point, on all the devices of a run and on the reference at once. It does no I/O.
 
-use std::collections::VecDeque;
 use std::time::Duration;
 
-use chrono::{NaiveDateTime, TimeDelta};
+use super::channel::MeasuredChannel;
+use super::examine::{add_new_faults, reported_faults};
+use super::formula::Variables;
+use super::mean::SAMPLE_PERIOD;
+use super::plan::{Plan, StepRepeat};
+use super::point::{PointSpec, PointValues, ReadingMethod};
+use super::sample::{Moment, TimedValue};
+use crate::device::Snapshot;
+use crate::job::measure::MinValidPercent;
 
-use super::arithmetic::resolution;
-use super::{Basis, Measured, Method, Origin, StepRepeat, Tolerance};
-use crate::device::{Device, Snapshot};
-use crate::job::measure::{MinValidPercent, Statistics};
-use crate::profile::Param;
-
-/// The pace at which a front should sample.
-pub const EVERY: Duration = Duration::from_millis(250);
-/// Stability is told from the samples of so long.
-const RECENT: TimeDelta = TimeDelta::seconds(10);
-/// A longer gap between samples is missing time even if no read failed, as when the computer sleeps.
-const STALL: TimeDelta = TimeDelta::seconds(15);
-const FEWEST_SAMPLES: u64 = 3;
+/// Fault flags are read this often during a mean. They are not read while a total or a clock is being timed.
+pub const FAULT_PERIOD: Duration = Duration::from_secs(2);
+const TICK_PERIOD: Duration = Duration::from_millis(20);
+/// A reference that is read for a typed reading is the mean over this time.
+const TYPED_READING_SECONDS: u32 = 3;
+/// The most seconds that one failed read can explain. A longer gap means that the computer was not looking.
+const MAX_FAILURE_SECONDS: f64 = 10.0;
+/// The time that is given to a sample while there is no Start yet.
+const BEFORE_START: f64 = -1.0;
+/// A total that is not read within this number of seconds after Start or Stop is given up.
+const MAX_WAIT_SECONDS: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
     /// Samples only show whether the reading has settled.
     Ready,
-    Running(NaiveDateTime),
+    Running,
     /// Stop was pressed, and the totals are being read.
-    Stopping(NaiveDateTime),
+    Stopping,
     Done,
 }
 
 pub struct Measurement {
-    pub turn: StepRepeat,
-    pub taken: Method,
-    pub tolerance: Tolerance,
-    /// The devices under test in the run's order, then the reference if it is read.
+    pub at: StepRepeat,
+    pub spec: PointSpec,
+    /// The unit of the reading.
+    pub unit: Option<String>,
+    /// The devices under test in the run's order, unless nothing is read from them. Then the reference, if it is read.
     pub channels: Vec<MeasuredChannel>,
-    pub(super) subjects: usize,
-    pub(super) least: MinValidPercent,
-    pub(super) phase: Phase,
+    pub(super) constants: Variables,
+    pub(super) min_valid: MinValidPercent,
+    pub(super) start: Option<Moment>,
+    pub(super) stop: Option<Moment>,
+    /// The time of the last sample of any channel, in seconds after Start.
+    last_sample: f64,
 }
 
-pub struct MeasuredChannel {
-    pub origin: Origin,
-    pub param: Param,
-    recent: VecDeque<(NaiveDateTime, Option<f64>)>,
-    samples: Statistics,
-    /// The time of the last sample that went into `samples`.
-    counted: Option<NaiveDateTime>,
-    start: Option<f64>,
-    end: Option<f64>,
-    done: bool,
-}
-
-impl MeasuredChannel {
-    pub(super) fn new(device: &Device, param: &Param) -> Self {
-        Self {
-            origin: Origin {
-                model: device.profile.spec.name.clone(),
-                identity: device.identity.clone(),
-                quantity: param.name.clone(),
-            },
-            param: param.clone(),
-            recent: VecDeque::new(),
-            samples: Statistics::default(),
-            counted: None,
-            start: None,
-            end: None,
-            done: false,
-        }
-    }
-
-    /// The last sample; `None` if it was missing.
-    pub fn current(&self) -> Option<f64> {
-        self.recent.back()?.1
-    }
-
-    /// The distance between the least and the greatest sample of the last ten seconds.
-    pub fn spread(&self) -> Option<f64> {
-        let recent: Statistics = self.recent.iter().map(|(_, value)| *value).collect();
-        (recent.good() > 1).then_some(recent.max()? - recent.min()?)
-    }
-
-    fn average(&mut self, (since, until): (NaiveDateTime, NaiveDateTime), time: NaiveDateTime, value: Option<f64>) {
-        // A read that fails takes far longer than one that succeeds, so what is missing is counted by the time lost.
-        let gap = time.min(until) - self.counted.unwrap_or(since);
-        if value.is_none() || gap > STALL {
-            let lost = (gap.as_seconds_f64() / EVERY.as_secs_f64()).round() as u64;
-            (0..lost.max((time < until).into())).for_each(|_| self.samples.add(None));
-        }
-        self.done = time >= until;
-        self.counted = Some(time);
-        if value.is_some() && !self.done {
-            self.samples.add(value);
-        }
-    }
+/// What a person gives for one attempt.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct TypedValues {
+    /// The applied signal, or with no signal the reference.
+    pub applied: Option<f64>,
+    pub flow: Option<f64>,
+    /// One for each device under test.
+    pub readings: Vec<Option<f64>>,
 }
 
 impl Measurement {
-    pub fn phase(&self) -> Phase {
-        self.phase
-    }
-
-    pub fn reference(&self) -> Option<&MeasuredChannel> {
-        self.channels.get(self.subjects)
-    }
-
-    pub fn unit(&self) -> Option<&str> {
-        Method::unit(&self.channels.first()?.param)
-    }
-
-    pub fn start(&mut self, now: NaiveDateTime) {
-        if self.phase == Phase::Ready {
-            self.phase = Phase::Running(now);
+    pub(super) fn new(
+        plan: &Plan,
+        at: StepRepeat,
+        spec: &PointSpec,
+        unit: Option<&str>,
+        channels: Vec<MeasuredChannel>,
+    ) -> Self {
+        Self {
+            at,
+            spec: spec.clone(),
+            unit: unit.map(str::to_owned),
+            channels,
+            constants: plan.constant_values(),
+            min_valid: plan.min_valid,
+            start: None,
+            stop: None,
+            last_sample: 0.0,
         }
+    }
+
+    pub fn phase(&self) -> Phase {
+        let is_rise = self.spec.method == ReadingMethod::Rise;
+        let reference_lost = self.reference().is_some_and(|channel| channel.done && channel.rise.start.is_none());
+        if self.start.is_none() {
+            Phase::Ready
+        } else if is_rise && reference_lost || self.channels.iter().all(|channel| channel.done) {
+            Phase::Done
+        } else if self.stop.is_some() {
+            Phase::Stopping
+        } else {
+            Phase::Running
+        }
+    }
+
+    /// The channel of another device that gives the reference.
+    pub fn reference(&self) -> Option<&MeasuredChannel> {
+        self.channels.last().filter(|_| self.spec.reference.is_some())
+    }
+
+    pub fn applied_unit(&self) -> Option<&str> {
+        self.spec.applied_unit(self.unit.as_deref())
+    }
+
+    pub fn flow_unit(&self) -> Option<String> {
+        self.spec.flow_unit(self.unit.as_deref())
+    }
+
+    pub fn nominal(&self) -> PointValues {
+        self.spec.nominal_values(self.at.point, &self.constants, self.unit.as_deref())
+    }
+
+    /// The pace at which a front should sample now.
+    pub fn period(&self) -> Duration {
+        let timing_tick = self.spec.method == ReadingMethod::Clock && self.phase() == Phase::Running;
+        if timing_tick { TICK_PERIOD } else { Duration::from_secs_f64(SAMPLE_PERIOD) }
+    }
+
+    /// The averaging time, if samples are averaged.
+    pub fn mean_seconds(&self) -> Option<u32> {
+        match self.spec.method {
+            ReadingMethod::Mean { seconds } => Some(seconds),
+            ReadingMethod::Typed => Some(TYPED_READING_SECONDS),
+            ReadingMethod::Rise | ReadingMethod::Clock => None,
+        }
+    }
+
+    /// Whether a front should now also read each channel's fault flags, every [`FAULT_PERIOD`].
+    pub fn wants_faults(&self) -> bool {
+        self.mean_seconds().is_some() && self.phase() == Phase::Running
+    }
+
+    pub fn seconds_running(&self, now: Moment) -> f64 {
+        self.start.map_or(0.0, |start| self.stop.unwrap_or(now).seconds_since(start))
+    }
+
+    pub fn start(&mut self, now: Moment) {
+        self.start.get_or_insert(now);
     }
 
     /// Only a rise is stopped, and only once its first totals are in.
     pub fn can_stop(&self) -> bool {
-        let begun = self.channels.iter().all(|channel| channel.done || channel.start.is_some());
-        self.taken == Method::Rise && matches!(self.phase, Phase::Running(_)) && begun
+        let begun = self.channels.iter().all(|channel| channel.done || channel.rise.start.is_some());
+        self.spec.method == ReadingMethod::Rise && self.phase() == Phase::Running && begun
     }
 
-    pub fn stop(&mut self, now: NaiveDateTime) {
+    /// `at` may lie ahead, when the length of the pour is known. Samples until then count as those of the pour.
+    pub fn stop(&mut self, at: Moment) {
         if self.can_stop() {
-            self.phase = Phase::Stopping(now);
+            self.stop = Some(at);
         }
     }
 
-    /// One turn of sampling one channel; with no snapshot, the read failed.
-    pub fn feed(&mut self, index: usize, time: NaiveDateTime, snapshot: Option<&Snapshot>) {
+    pub fn feed_faults(&mut self, index: usize, snapshot: &Snapshot) {
+        if let Some(channel) = self.channels.get_mut(index) {
+            add_new_faults(&mut channel.faults, reported_faults(&channel.profile, &snapshot.readings, snapshot.time));
+        }
+    }
+
+    /// Takes one sample of one channel. Samples must come in the order of their times.
+    pub fn feed(&mut self, index: usize, snapshot: &Snapshot) {
+        let method = self.spec.method;
         let Some(channel) = self.channels.get_mut(index) else { return };
-        let value = snapshot.and_then(|snapshot| {
-            let reading = snapshot.get(&channel.param.id);
-            match (self.taken, reading.time()) {
-                (Method::Clock, time) => time.and(snapshot.drift).map(|drift| drift as f64),
-                (_, Some(time)) => Some(time.and_utc().timestamp() as f64),
-                (_, None) => reading.number(),
-            }
-        });
-        channel.recent.retain(|(then, _)| (time - *then).abs() < RECENT);
-        channel.recent.push_back((time, value));
-        // A total goes on rising, so only the first read after Start or Stop will do; if it fails there is no reading.
-        match (self.phase, self.taken) {
+        let timing = snapshot.timing;
+        let moment = Moment { wall: snapshot.time, steady: timing.answered };
+        let value = channel.value_in(snapshot, method);
+        let shown =
+            if method == ReadingMethod::Clock { value.and(snapshot.drift).map(|ahead| ahead as f64) } else { value };
+        channel.show(snapshot.time, shown);
+        let answered = self.start.map_or(BEFORE_START, |start| moment.seconds_since(start));
+        let took = timing.answered.saturating_sub(timing.asked).as_secs_f64();
+        // Both times are compared with Start and Stop, so they are rounded to whole microseconds as those are.
+        let asked = to_microseconds(answered - took);
+        let reading =
+            value.map(|value| TimedValue { value, asked, answered, wall: moment.wall, retried: timing.retried });
+        self.take(index, answered, reading);
+    }
+
+    /// Notes that a read of one channel failed.
+    pub fn feed_failure(&mut self, index: usize, moment: Moment) {
+        let Some(channel) = self.channels.get_mut(index) else { return };
+        channel.show(moment.wall, None);
+        let Some(start) = self.start else { return };
+        let time = moment.seconds_since(start);
+        let waited = (time - self.last_sample).clamp(0.0, MAX_FAILURE_SECONDS);
+        for (_, other) in self.channels.iter_mut().enumerate().filter(|(other, _)| *other != index) {
+            other.mean.excuse(waited);
+        }
+        self.take(index, time, None);
+    }
+
+    pub(super) fn stop_time(&self) -> Option<f64> {
+        Some(to_microseconds(self.stop?.seconds_since(self.start?)))
+    }
+
+    fn take(&mut self, index: usize, time: f64, reading: Option<TimedValue>) {
+        let stop_time = self.stop_time();
+        let mean_seconds = self.mean_seconds().map(f64::from);
+        self.last_sample = self.last_sample.max(time);
+        let channel = &mut self.channels[index];
+        match (self.spec.method, mean_seconds) {
             _ if channel.done => {}
-            (Phase::Running(at) | Phase::Stopping(at), _) if time < at => {}
-            (Phase::Running(since), Method::Mean { seconds }) => {
-                channel.average((since, since + TimeDelta::seconds(seconds.into())), time, value)
+            (ReadingMethod::Rise, _) => {
+                if let Some(reading) = reading {
+                    channel.rise.add(reading, stop_time);
+                }
+                let awaited_since = if channel.rise.start.is_none() { Some(0.0) } else { stop_time };
+                let given_up = reading.is_none() && awaited_since.is_some_and(|since| time > since + MAX_WAIT_SECONDS);
+                channel.done = channel.rise.stop.is_some() || given_up;
             }
-            (Phase::Running(_), Method::Rise) if channel.start.is_none() => {
-                (channel.start, channel.done) = (value, value.is_none())
+            _ if time < 0.0 => {}
+            (_, Some(end)) if time >= end => {
+                channel.mean.finish(end);
+                channel.done = true;
             }
-            (Phase::Running(_), Method::Clock) | (Phase::Stopping(_), _) => (channel.end, channel.done) = (value, true),
-            _ => {}
-        }
-        let lost_reference = self.taken == Method::Rise
-            && self.reference().is_some_and(|channel| channel.done && channel.start.is_none());
-        if lost_reference || self.channels.iter().all(|channel| channel.done) {
-            self.phase = Phase::Done;
+            (_, Some(_)) => match reading {
+                Some(reading) => channel.mean.add(time, reading.value, reading.retried),
+                None => channel.mean.add_failure(),
+            },
+            (_, None) => {
+                if let Some(reading) = reading {
+                    channel.clock.add(reading);
+                }
+                channel.done = channel.clock.is_finished(time);
+            }
         }
     }
 
-    /// The channel's result, or while measuring, the result so far.
+    /// The channel's result in its own unit, or while measuring, the result so far.
     pub fn reading(&self, channel: &MeasuredChannel) -> Option<f64> {
-        let end = if self.phase == Phase::Done || channel.done { channel.end } else { channel.current() };
-        match self.taken {
-            Method::Mean { .. } => {
-                channel.samples.mean(self.least).filter(|_| channel.samples.good() >= FEWEST_SAMPLES)
-            }
-            Method::Rise => Some(end? - channel.start?),
-            Method::Clock => end,
+        match self.spec.method {
+            ReadingMethod::Mean { .. } | ReadingMethod::Typed => channel.mean.mean(self.min_valid, self.channels.len()),
+            ReadingMethod::Rise if channel.done || self.phase() == Phase::Done => channel.rise.rise(),
+            ReadingMethod::Rise => Some(channel.current()? - channel.rise.start?.value),
+            ReadingMethod::Clock => channel.clock.offset().map(|offset| offset.seconds),
         }
     }
 
-    /// The greatest step of the totals, if it is over a tenth of the error allowed at this reference.
-    pub fn coarse_step(&self, channel: &MeasuredChannel, reference: f64) -> Option<f64> {
-        let steps = [Some(channel), self.reference()].into_iter().flatten().filter_map(|channel| {
-            let size = [channel.start, channel.end, channel.current()].into_iter().flatten().map(f64::abs);
-            Some(resolution(&channel.param, size.reduce(f64::max)?))
-        });
-        steps.reduce(f64::max).filter(|step| self.taken == Method::Rise && self.tolerance.is_coarse(*step, reference))
+    /// Whether all that a person must give is there.
+    pub fn is_complete(&self, typed: &TypedValues) -> bool {
+        (typed.applied.is_some() || !self.spec.is_reference_typed())
+            && (typed.flow.is_some() || !self.spec.typed_flow)
+            && (self.spec.method != ReadingMethod::Typed || typed.readings.iter().all(Option::is_some))
     }
 
-    /// For each device under test. `typed` counts only where no reference is read.
-    pub(super) fn results(&self, typed: Option<f64>) -> impl Iterator<Item = Measured> {
-        let reference = self.reference().map_or(typed, |channel| self.reading(channel));
-        self.channels.iter().take(self.subjects).map(move |channel| {
-            let totals = [Some(channel), self.reference()].into_iter().flatten().flat_map(|one| [one.start, one.end]);
-            let (reading, samples) = (self.reading(channel), &channel.samples);
-            let (error, verdict) =
-                self.tolerance.judge(reading, reference, totals.flatten().map(f64::abs).fold(0.0, f64::max));
-            Measured {
-                quantity: channel.param.name.clone(),
-                unit: Method::unit(&channel.param).map(str::to_owned),
-                reading,
-                basis: match self.taken {
-                    Method::Mean { .. } => {
-                        Basis::Mean { good: samples.good(), missing: samples.missing(), deviation: samples.deviation() }
-                    }
-                    Method::Rise => Basis::Rise { start: channel.start, stop: channel.end },
-                    Method::Clock => Basis::Clock,
-                },
-                reference,
-                origin: self.reference().map(|channel| channel.origin.clone()),
-                tolerance: self.tolerance,
-                error,
-                verdict,
-                coarse: reference.and_then(|reference| self.coarse_step(channel, reference)),
-            }
-        })
+    /// Whether it ended with no reading at all, so that there is nothing to type values for.
+    pub fn is_lost(&self) -> bool {
+        let unread = self.channels.iter().all(|channel| self.reading(channel).is_none());
+        self.phase() == Phase::Done && !self.channels.is_empty() && unread
     }
+}
+
+fn to_microseconds(seconds: f64) -> f64 {
+    (seconds * 1e6).round() / 1e6
 }

@@ -5,23 +5,55 @@
 mod answers;
 mod arithmetic;
 mod bus;
+mod channel;
+mod clock_offset;
+mod conditions;
 mod details;
+mod error;
 mod examine;
-mod faults;
+mod formula;
+mod judge;
+mod laboratory;
+mod mean;
+mod measured;
 mod measurement;
 mod plan;
-mod protocol;
+mod plan_check;
+mod point;
 mod record;
+mod remarks;
+mod report;
+mod rise;
 mod run;
+mod sample;
+mod series;
+mod software;
+mod units;
 
-pub use answers::{Answers, Reply};
+pub use answers::Answers;
 pub use arithmetic::{ErrorKind, Tolerance, Verdict};
-pub use bus::Bus;
-pub use details::{Details, Instrument, Laboratory, Standard, StandardKind, VerificationKind};
-pub use examine::{SoftwareIdentity, examine};
-pub use faults::{LONGEST_INTERVAL_MONTHS, PlanFault, PlanFlaw, VerifyError};
-pub use measurement::{EVERY, MeasuredChannel, Measurement, Phase};
-pub use plan::{Check, Expected, MAX_REPEATS, Method, Plan, PlanMetadata, Point, Source, Step, StepRepeat};
-pub use protocol::{ReportSummary, VerificationReport};
-pub use record::{Attempt, Basis, Compared, Conclusion, DeviceUnderTest, Entry, Finding, Measured, Origin};
+pub use bus::VerificationBus;
+pub use channel::MeasuredChannel;
+pub use conditions::Ambient;
+pub use details::{OtherMethod, VerificationKind};
+pub use error::VerifyError;
+pub use examine::{ComparedValue, Examination, examine, examine_between_points};
+pub use formula::{Formula, FormulaError};
+pub use laboratory::{InstrumentType, Laboratory, Standard, StandardKind};
+pub use measured::{NoVerdict, PointResult, Quantity, ReadingBasis, ValueOrigin};
+pub use measurement::{FAULT_PERIOD, Measurement, Phase, TypedValues};
+pub use plan::{
+    Constant, MAX_REPEATS, MAX_SETPOINTS, Plan, PlanMetadata, Step, StepKind, StepRepeat, blank_expected_values,
+};
+pub use plan_check::{FormulaField, MAX_INTERVAL_MONTHS, MAX_MEAN_SECONDS, PlanError, PlanFault};
+pub use point::{
+    Band, LimitRange, PointSpec, RangeVariable, ReadingMethod, ReferenceSource, Setpoint, SignalSpec, unit_of,
+};
+pub use record::{Conclusion, DeviceUnderTest, ProtocolLine, StepResult, WatchedValue};
+pub use remarks::{PaperworkRemark, paperwork_remarks};
+pub use report::{ReportSummary, VerificationReport};
 pub use run::Run;
+pub use sample::Moment;
+pub use series::{SeriesKind, SeriesResult};
+pub use software::{ExpectedValue, Notation};
+pub use units::parse_quantity;

@@ -5,13 +5,17 @@ use std::path::{Path, PathBuf};
 use include_dir::{Dir, include_dir};
 use serde::{Deserialize, Serialize};
 
-use super::{ErrorKind, Tolerance};
+use super::conditions::AllowedConditions;
+use super::formula::Variables;
+use super::point::PointSpec;
+use super::software::ExpectedValue;
 use crate::job::measure::MinValidPercent;
-use crate::profile::{Aggregation, Id, Label, Param, Profile, Role, parse_versioned};
+use crate::profile::{Id, Label, Profile, Role, parse_versioned};
 use crate::store::{self, DataDir, load_ron, save_ron};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 pub const MAX_REPEATS: u32 = 20;
+pub const MAX_SETPOINTS: usize = 50;
 
 static EXAMPLES: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/plans");
 
@@ -30,9 +34,23 @@ pub struct Plan {
     /// The time between verifications.
     pub interval_months: Option<u32>,
     /// With a smaller share of good samples a mean has no verdict.
+    #[serde(default, rename = "least_good")]
+    pub min_valid: MinValidPercent,
     #[serde(default)]
-    pub least_good: MinValidPercent,
+    pub constants: Vec<Constant>,
+    #[serde(default)]
+    pub conditions: AllowedConditions,
+    /// What a verification of reduced scope covers. It is empty for a full one.
+    #[serde(default)]
+    pub reduced_scope: String,
     pub steps: Vec<Step>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields)]
+pub struct Constant {
+    pub name: String,
+    pub value: Option<f64>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
@@ -40,76 +58,37 @@ pub struct Plan {
 pub struct Step {
     pub title: Label,
     pub instruction: Option<Label>,
-    pub check: Check,
+    /// A verification of reduced scope leaves it out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub skipped: bool,
+    pub check: StepKind,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub enum Check {
+pub enum StepKind {
     Manual,
-    Software(Vec<Expected>),
-    Point(Point),
+    Software(Vec<ExpectedValue>),
+    Point(Box<PointSpec>),
 }
 
-#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-#[serde(deny_unknown_fields)]
-pub struct Expected {
-    /// With none, it is the firmware's version.
-    pub param: Option<Id>,
-    pub value: String,
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-#[serde(deny_unknown_fields)]
-pub struct Point {
-    pub taken: Method,
-    pub param: Id,
-    /// What the standard is to be set to. It is offered as the typed reference.
-    pub nominal: Option<f64>,
-    /// With none, the reference is typed.
-    pub reference: Option<Source>,
-    pub error: ErrorKind,
-    pub span: Option<f64>,
-    pub limit: Option<f64>,
-    #[serde(default = "once")]
-    pub repeats: u32,
-}
-
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
-pub enum Method {
-    Mean {
-        seconds: u32,
-    },
-    /// Between Start and Stop.
-    Rise,
-    /// The seconds by which a clock is ahead of the computer's.
-    Clock,
-}
-
-/// A parameter of another connected device.
-#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-#[serde(deny_unknown_fields)]
-pub struct Source {
-    pub model: Id,
-    pub param: Id,
-}
-
-/// One repeat of one step, both counted from 0.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq, Hash)]
-#[serde(rename = "Turn")]
+/// One repeat of one point of one step. All three are counted from 0.
+#[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq, Hash)]
 pub struct StepRepeat {
     pub step: usize,
+    #[serde(default)]
+    pub point: usize,
+    /// The point is approached from above.
+    #[serde(default)]
+    pub down: bool,
     pub repeat: u32,
 }
 
-/// The members of a plan that decide no verdict.
+/// The members of a plan that may still be filled in during a run.
 pub struct PlanMetadata<'a> {
     pub method: &'a mut String,
     pub type_number: &'a mut String,
     pub interval_months: &'a mut Option<u32>,
-}
-
-fn once() -> u32 {
-    1
+    pub reduced_scope: &'a mut String,
 }
 
 impl Plan {
@@ -121,7 +100,10 @@ impl Plan {
             method: String::new(),
             type_number: String::new(),
             interval_months: None,
-            least_good: MinValidPercent::default(),
+            min_valid: MinValidPercent::default(),
+            constants: Vec::new(),
+            conditions: AllowedConditions::default(),
+            reduced_scope: String::new(),
             steps: Vec::new(),
         }
     }
@@ -132,15 +114,22 @@ impl Plan {
 
     /// A shipped plan. Its limits are blank.
     pub fn example(name: &str) -> Option<Self> {
-        parse_versioned(EXAMPLES.get_file(format!("{name}.ron"))?.contents_utf8()?, VERSION).ok()
+        let text = EXAMPLES.get_file(format!("{name}.ron"))?.contents_utf8()?;
+        parse_versioned(text, VERSION).map(Self::upgraded).ok()
     }
 
     pub fn load(path: &Path) -> store::Result<Self> {
-        load_ron(path, VERSION)
+        load_ron(path, VERSION).map(Self::upgraded)
+    }
+
+    pub(super) fn upgraded(mut self) -> Self {
+        self.version = VERSION;
+        self.steps.iter_mut().filter_map(Step::point_mut).for_each(PointSpec::expand_nominal);
+        self
     }
 
     pub fn save(&self, path: &Path) -> store::Result<()> {
-        save_ron(path, self, 3)
+        save_ron(path, self, 5)
     }
 
     /// Where the window keeps the user's plans. The demo has its own, so that limits made up for a trial stay there.
@@ -148,108 +137,141 @@ impl Plan {
         home.data().join("plans")
     }
 
+    /// A path in that folder that no other plan has.
+    pub fn free_path(home: &DataDir, stem: &str) -> PathBuf {
+        let mut path = Self::folder(home).join(format!("{stem}.ron"));
+        let mut count = 1;
+        while path.exists() {
+            count += 1;
+            path.set_file_name(format!("{stem}_{count}.ron"));
+        }
+        path
+    }
+
     /// The files in that folder, each with its plan or with what is wrong with it.
-    pub fn kept(home: &DataDir) -> Vec<(PathBuf, store::Result<Self>)> {
+    pub fn saved(home: &DataDir) -> Vec<(PathBuf, store::Result<Self>)> {
         let files = Self::folder(home).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         let mut paths: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|end| end == "ron")).collect();
         paths.sort();
         paths.into_iter().map(|path| (path.clone(), Self::load(&path))).collect()
     }
 
-    pub fn papers(&mut self) -> PlanMetadata<'_> {
+    pub fn metadata(&mut self) -> PlanMetadata<'_> {
         PlanMetadata {
             method: &mut self.method,
             type_number: &mut self.type_number,
             interval_months: &mut self.interval_months,
+            reduced_scope: &mut self.reduced_scope,
         }
     }
 
-    /// Gives one point's limit and span to the points that lack a limit and whose errors are of its kind and unit.
+    /// Whether both measure and judge alike. What may be changed during a run does not count.
+    pub fn has_same_steps(&self, other: &Self) -> bool {
+        let essence = |plan: &Self| {
+            let mut plan = plan.clone().upgraded();
+            plan.steps.iter_mut().for_each(|step| step.skipped = false);
+            (plan.model, plan.min_valid, plan.constants, plan.conditions, plan.steps)
+        };
+        essence(self) == essence(other)
+    }
+
+    pub fn constant_values(&self) -> Variables {
+        let add = |variables: Variables, constant: &Constant| variables.with(constant.name.trim(), constant.value);
+        self.constants.iter().fold(Variables::default(), add)
+    }
+
+    /// The steps that have no limit yet, and whose errors are of the same kind and unit as those of this step.
+    pub fn steps_to_share_limit_with(&self, from: usize, profile: &Profile) -> Vec<usize> {
+        let Some(given) = self.point(from).filter(|point| point.limit.is_some()) else { return Vec::new() };
+        let can_take = |point: &PointSpec| {
+            point.limit.is_none()
+                && point.ranges.is_empty()
+                && point.error == given.error
+                && point.reading_unit(profile) == given.reading_unit(profile)
+        };
+        (0..self.steps.len()).filter(|index| self.point(*index).is_some_and(can_take)).collect()
+    }
+
     pub fn share_limit(&mut self, from: usize, profile: &Profile) {
-        let Some(given) = self.steps.get(from).and_then(Step::point).cloned() else { return };
-        for step in &mut self.steps {
-            if let Check::Point(point) = &mut step.check
-                && point.could_take_limit_of(&given, profile)
-            {
-                (point.limit, point.span) = (given.limit, point.span.or(given.span));
+        let Some(given) = self.point(from).cloned() else { return };
+        for index in self.steps_to_share_limit_with(from, profile) {
+            let Some(point) = self.steps[index].point_mut() else { continue };
+            point.limit = given.limit.clone();
+            point.max_limit = given.max_limit.clone();
+            point.ranges = given.ranges.clone();
+            point.ranges_by = given.ranges_by;
+            point.span = point.span.or(given.span);
+            point.max_variation = point.max_variation.take().or(given.max_variation.clone());
+        }
+    }
+
+    /// All that is to be done, in its order. Skipped steps are left out.
+    pub fn repeats(&self) -> impl Iterator<Item = StepRepeat> {
+        (0..self.steps.len()).flat_map(|step| self.repeats_of(step))
+    }
+
+    /// A step that goes up and down repeats the whole cycle. Any other step repeats each point before the next.
+    pub fn repeats_of(&self, step: usize) -> Vec<StepRepeat> {
+        if self.steps.get(step).is_none_or(|step| step.skipped) {
+            return Vec::new();
+        }
+        let Some(spec) = self.point(step) else { return vec![StepRepeat { step, ..StepRepeat::default() }] };
+        let points = 0..spec.setpoint_count().min(MAX_SETPOINTS);
+        let repeats = 0..spec.repeats.min(MAX_REPEATS);
+        let mut order = Vec::new();
+        if spec.up_and_down {
+            for repeat in repeats {
+                order.extend(points.clone().map(|point| StepRepeat { step, point, down: false, repeat }));
+                order.extend(points.clone().rev().map(|point| StepRepeat { step, point, down: true, repeat }));
+            }
+        } else {
+            for point in points {
+                order.extend(repeats.clone().map(|repeat| StepRepeat { step, point, down: false, repeat }));
             }
         }
+        order
     }
 
-    pub fn turns(&self) -> impl Iterator<Item = StepRepeat> {
-        let steps = self.steps.iter().enumerate();
-        steps.flat_map(|(step, of)| (0..of.repeats()).map(move |repeat| StepRepeat { step, repeat }))
+    /// The place of a repeat among those of its step, counted from 0.
+    pub fn position_in_step(&self, at: StepRepeat) -> usize {
+        self.repeats_of(at.step).iter().position(|other| *other == at).unwrap_or(0)
     }
 
     /// The models from which references are read, in the order in which they are first needed.
     pub fn reference_models(&self) -> Vec<&Id> {
         let mut models = Vec::new();
-        for source in self.steps.iter().filter_map(|step| step.point()?.reference.as_ref()) {
-            models.extend((!models.contains(&&source.model)).then_some(&source.model));
+        let active = self.steps.iter().filter(|step| !step.skipped);
+        for source in active.filter_map(|step| step.point()?.reference.as_ref()) {
+            if !models.contains(&&source.model) {
+                models.push(&source.model);
+            }
         }
         models
     }
 
-    pub fn point(&self, turn: StepRepeat) -> Option<&Point> {
-        self.steps.get(turn.step)?.point()
+    pub fn point(&self, step: usize) -> Option<&PointSpec> {
+        self.steps.get(step)?.point()
+    }
+
+    /// Steps are left out, and the record does not say what is verified in their place.
+    pub fn lacks_scope(&self) -> bool {
+        self.steps.iter().any(|step| step.skipped) && self.reduced_scope.trim().is_empty()
     }
 }
 
 impl Step {
-    pub fn point(&self) -> Option<&Point> {
-        if let Check::Point(point) = &self.check { Some(point) } else { None }
+    pub fn point(&self) -> Option<&PointSpec> {
+        if let StepKind::Point(point) = &self.check { Some(point) } else { None }
     }
 
-    pub fn repeats(&self) -> u32 {
-        self.point().map_or(1, |point| point.repeats.min(MAX_REPEATS))
+    pub fn point_mut(&mut self) -> Option<&mut PointSpec> {
+        if let StepKind::Point(point) = &mut self.check { Some(point) } else { None }
     }
 }
 
-impl Check {
-    /// Asks for all that the model tells of its software, with the values left blank.
-    pub fn software(profile: &Profile) -> Self {
-        let checksums = profile.readable().filter(|param| param.role == Some(Role::Software));
-        let params = std::iter::once(None).chain(checksums.map(|param| Some(param.id.clone())));
-        Self::Software(params.map(|param| Expected { param, value: String::new() }).collect())
-    }
-
-    /// A point on the model's first parameter that suits, with its limit left blank.
-    pub fn point(profile: &Profile, taken: Method) -> Option<Self> {
-        let suited = || profile.readable().filter(|param| taken.suits(param));
-        let param = suited().find(|param| param.overview).or(suited().next())?.id.clone();
-        let (error, nominal) =
-            if taken == Method::Clock { (ErrorKind::Absolute, Some(0.0)) } else { (ErrorKind::Relative, None) };
-        Some(Self::Point(Point { taken, param, nominal, reference: None, error, span: None, limit: None, repeats: 1 }))
-    }
-}
-
-impl Point {
-    pub fn could_take_limit_of(&self, other: &Self, profile: &Profile) -> bool {
-        let kind = |point: &Self| (point.error, profile.param(&point.param).map(Method::unit));
-        self.limit.is_none() && other.limit.is_some_and(|limit| limit > 0.0) && kind(self) == kind(other)
-    }
-
-    /// `None` while the limit is blank.
-    pub fn tolerance(&self) -> Option<Tolerance> {
-        let span = self.span.filter(|_| self.error == ErrorKind::Reduced);
-        Some(Tolerance { kind: self.error, span, limit: self.limit? })
-    }
-}
-
-impl Method {
-    /// The rise of a clock gives its rate.
-    pub fn suits(self, param: &Param) -> bool {
-        let clock = param.role == Some(Role::Clock);
-        param.readable()
-            && match self {
-                Self::Mean { .. } => param.is_quantity() && param.tally != Some(Aggregation::Total),
-                Self::Rise => clock || param.is_quantity(),
-                Self::Clock => clock,
-            }
-    }
-
-    /// A clock's readings are seconds.
-    pub fn unit(param: &Param) -> Option<&str> {
-        if param.role == Some(Role::Clock) { Some("s") } else { param.unit.as_deref() }
-    }
+/// All that the model tells of its software, with the values left blank.
+pub fn blank_expected_values(profile: &Profile) -> Vec<ExpectedValue> {
+    let checksums = profile.readable().filter(|param| param.role == Some(Role::Software));
+    let params = std::iter::once(None).chain(checksums.map(|param| Some(param.id.clone())));
+    params.map(|param| ExpectedValue { param, value: String::new() }).collect()
 }

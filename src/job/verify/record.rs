@@ -1,194 +1,236 @@
-//! What a run has found about one device. It holds every name and unit, so it needs no profile to be printed.
+//! What a run has found about one device, and the conclusion that follows from it.
 
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
-use super::{Instrument, Plan, SoftwareIdentity, StepRepeat, Tolerance, Verdict};
+use super::arithmetic::Verdict;
+use super::conditions::Ambient;
+use super::details::{Details, Instrument};
+use super::examine::{ComparedValue, Examination, ReportedFault, add_new_faults};
+use super::measured::PointResult;
+use super::plan::{Plan, StepRepeat};
+use super::series::{SeriesResult, judge_series};
 use crate::device::{DeviceKey, Identity};
-use crate::profile::{Id, Label};
+use crate::profile::{Id, Label, Role};
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-#[serde(rename = "Subject")]
 pub struct DeviceUnderTest {
     pub key: DeviceKey,
     pub model: Label,
     pub about: Option<Label>,
     pub identity: Identity,
+    /// The serial number that the device reports, with the leading zeros of its plate.
+    #[serde(default)]
+    pub reported_serial: Option<String>,
     pub instrument: Instrument,
-    pub seals: Vec<ConfigChecksum>,
-    /// In the order in which they were made. Of several at one turn, the last counts.
-    pub attempts: Vec<Attempt>,
+    /// The checksums of the settings and the calibration.
+    #[serde(rename = "seals")]
+    pub checksums: Vec<WatchedValue>,
+    /// The settings themselves, for a device that has no checksum.
+    #[serde(default)]
+    pub settings: Vec<WatchedValue>,
+    #[serde(default)]
+    pub faults: Vec<ReportedFault>,
+    /// In the order in which they were made. Of several attempts at one repeat, the last counts.
+    pub attempts: Vec<StepAttempt>,
 }
 
-/// A checksum of the settings or the calibration.
+/// A value that must not change during a run.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-#[serde(rename = "Seal")]
-pub struct ConfigChecksum {
+pub struct WatchedValue {
     id: Id,
     pub name: Label,
     pub start: String,
-    /// As read after the last attempt. Once it differs it stays so.
+    /// The value as read after the last attempt. Once it differs it stays so.
     pub end: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Attempt {
-    pub turn: StepRepeat,
+pub struct StepAttempt {
+    #[serde(rename = "turn")]
+    pub at: StepRepeat,
     pub time: NaiveDateTime,
-    pub finding: Finding,
+    #[serde(rename = "finding")]
+    pub result: StepResult,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub enum Finding {
+pub enum StepResult {
     Manual { passed: bool, note: String },
-    Software(Vec<Compared>),
-    Point(Box<Measured>),
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Compared {
-    /// `None` is the firmware's version.
-    pub name: Option<Label>,
-    pub expected: String,
-    pub found: Option<String>,
-    pub same: Option<bool>,
-}
-
-#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Measured {
-    pub quantity: Label,
-    pub unit: Option<String>,
-    pub reading: Option<f64>,
-    pub basis: Basis,
-    pub reference: Option<f64>,
-    /// `None` if the reference was typed.
-    pub origin: Option<Origin>,
-    pub tolerance: Tolerance,
-    pub error: Option<f64>,
-    pub verdict: Verdict,
-    /// One step of the total, if that is over a tenth of the allowed error.
-    pub coarse: Option<f64>,
-}
-
-/// What a reading was worked out from.
-#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq)]
-pub enum Basis {
-    Mean { good: u64, missing: u64, deviation: Option<f64> },
-    Rise { start: Option<f64>, stop: Option<f64> },
-    Clock,
-}
-
-/// A parameter of a particular device.
-#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Origin {
-    pub model: Label,
-    pub identity: Identity,
-    pub quantity: Label,
+    Software(Vec<ComparedValue>),
+    Point(Box<PointResult>),
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum Conclusion {
     Fit,
     Unfit,
-    /// Nothing failed, but a step is not done or has no verdict, or the checksums were not read at the end.
+    /// A step has no verdict, the conditions are not the method's, or the settings were not read at the end.
     Incomplete,
     /// The settings or the calibration changed during the run.
     Void,
 }
 
+/// One line of a protocol.
 #[derive(Clone, Copy)]
-pub struct Entry<'a> {
-    pub turn: StepRepeat,
-    pub attempt: Option<&'a Attempt>,
-    /// False once the turn has been repeated.
+pub struct ProtocolLine<'a> {
+    pub at: StepRepeat,
+    pub attempt: Option<&'a StepAttempt>,
+    /// It is false for an attempt that was made again.
     pub counts: bool,
 }
 
-impl Finding {
+impl StepResult {
     pub fn verdict(&self) -> Verdict {
         match self {
             Self::Manual { passed, .. } => Verdict::of(Some(*passed)),
             Self::Software(all) => Verdict::of_all(all.iter().map(|one| Verdict::of(one.same))),
-            Self::Point(measured) => measured.verdict,
+            Self::Point(result) => result.verdict,
         }
+    }
+
+    /// A repeat that goes into a mean is in order by itself, since the mean is judged in its place.
+    pub fn standing(&self) -> Verdict {
+        if self.point().is_some_and(|result| result.in_mean) { Verdict::Passed } else { self.verdict() }
+    }
+
+    pub fn point(&self) -> Option<&PointResult> {
+        if let Self::Point(result) = self { Some(result) } else { None }
     }
 }
 
-impl ConfigChecksum {
-    pub fn is_broken(&self) -> bool {
+impl<'a> ProtocolLine<'a> {
+    pub fn result(self) -> Option<&'a StepResult> {
+        self.attempt.map(|attempt| &attempt.result)
+    }
+}
+
+impl WatchedValue {
+    pub fn has_changed(&self) -> bool {
         self.end.as_ref().is_some_and(|end| *end != self.start)
     }
 }
 
 impl DeviceUnderTest {
-    pub(super) fn new(seen: &SoftwareIdentity) -> Self {
-        let (device, spec) = (&seen.device, &seen.device.profile.spec);
-        let seals = seen.seals();
-        Self {
+    pub(super) fn new(examination: &Examination) -> Self {
+        let device = &examination.device;
+        let mut new = Self {
             key: device.key(),
-            model: spec.name.clone(),
-            about: spec.about.clone(),
+            model: device.profile.spec.name.clone(),
+            about: device.profile.spec.about.clone(),
             identity: device.identity.clone(),
+            reported_serial: None,
             instrument: Instrument::default(),
-            seals: seals
-                .map(|(param, start)| ConfigChecksum {
-                    id: param.id.clone(),
-                    name: param.name.clone(),
-                    start,
-                    end: None,
-                })
-                .collect(),
+            checksums: Vec::new(),
+            settings: Vec::new(),
+            faults: Vec::new(),
             attempts: Vec::new(),
-        }
+        };
+        new.take_examination(examination);
+        new
     }
 
-    /// The device's own, or else the typed one.
+    /// The number on the plate: the typed one, or else the device's own.
     pub fn serial(&self) -> String {
-        self.identity.serial.map_or_else(|| self.instrument.serial.trim().to_owned(), |serial| serial.to_string())
-    }
-
-    pub fn latest(&self, turn: StepRepeat) -> Option<&Attempt> {
-        self.attempts.iter().rfind(|attempt| attempt.turn == turn)
-    }
-
-    pub fn verdict(&self, turn: StepRepeat) -> Verdict {
-        self.latest(turn).map_or(Verdict::Undecided, |attempt| attempt.finding.verdict())
-    }
-
-    /// Every attempt in the plan's order, and a line for each turn that had none.
-    pub fn entries(&self, plan: &Plan) -> Vec<Entry<'_>> {
-        let mut entries = Vec::new();
-        for turn in plan.turns() {
-            let mut attempts: Vec<&Attempt> = self.attempts.iter().filter(|attempt| attempt.turn == turn).collect();
-            let last = attempts.pop();
-            entries.extend(attempts.into_iter().map(|earlier| Entry { turn, attempt: Some(earlier), counts: false }));
-            entries.push(Entry { turn, attempt: last, counts: true });
+        let typed = self.instrument.serial.trim();
+        match (&self.reported_serial, self.identity.serial) {
+            (Some(reported), _) if typed.is_empty() => reported.clone(),
+            // A protocol of the first release states the device's own number, whatever was typed.
+            (None, Some(serial)) => serial.to_string(),
+            _ => typed.to_owned(),
         }
-        entries
+    }
+
+    /// The device's own number, if the typed one does not hold it.
+    pub fn other_reported_serial(&self) -> Option<&str> {
+        let digits: String = self.serial().chars().filter(char::is_ascii_digit).collect();
+        self.reported_serial.as_deref().filter(|own| own.trim_start_matches('0') != digits.trim_start_matches('0'))
+    }
+
+    pub fn latest(&self, at: StepRepeat) -> Option<&StepAttempt> {
+        self.attempts.iter().rfind(|attempt| attempt.at == at)
+    }
+
+    pub fn attempts_at(&self, at: StepRepeat) -> impl DoubleEndedIterator<Item = &StepAttempt> {
+        self.attempts.iter().filter(move |attempt| attempt.at == at)
+    }
+
+    pub fn standing(&self, at: StepRepeat) -> Verdict {
+        self.latest(at).map_or(Verdict::Undecided, |attempt| attempt.result.standing())
+    }
+
+    pub fn series(&self, plan: &Plan) -> Vec<SeriesResult> {
+        judge_series(plan, |at| self.latest(at)?.result.point())
+    }
+
+    /// Every attempt in the plan's order, and a line for each repeat that had none.
+    pub fn lines(&self, plan: &Plan) -> Vec<ProtocolLine<'_>> {
+        let mut lines = Vec::new();
+        for at in plan.repeats() {
+            let mut attempts: Vec<&StepAttempt> = self.attempts_at(at).collect();
+            let last = attempts.pop();
+            lines.extend(attempts.into_iter().map(|earlier| ProtocolLine {
+                at,
+                attempt: Some(earlier),
+                counts: false,
+            }));
+            lines.push(ProtocolLine { at, attempt: last, counts: true });
+        }
+        lines
+    }
+
+    pub fn watched(&self) -> impl Iterator<Item = &WatchedValue> {
+        self.checksums.iter().chain(&self.settings)
     }
 
     pub fn is_void(&self) -> bool {
-        self.seals.iter().any(ConfigChecksum::is_broken)
+        self.watched().any(WatchedValue::has_changed)
     }
 
-    pub fn conclusion(&self, plan: &Plan) -> Conclusion {
-        match Verdict::of_all(plan.turns().map(|turn| self.verdict(turn))) {
+    pub fn was_read_at_end(&self) -> bool {
+        self.watched().all(|value| value.end.is_some())
+    }
+
+    pub fn conclusion(&self, plan: &Plan, details: &Details) -> Conclusion {
+        let (points, checks): (Vec<_>, Vec<_>) = plan.repeats().partition(|at| plan.point(at.step).is_some());
+        let of_checks = Verdict::of_all(checks.iter().map(|at| self.standing(*at)));
+        let of_series = self.series(plan).into_iter().filter_map(|series| series.verdict);
+        let of_points = Verdict::of_all(points.iter().map(|at| self.standing(*at)).chain(of_series));
+        let conditions_hold = Ambient::ALL.into_iter().all(|one| plan.conditions.allows(one, details.ambient(one)));
+        let is_whole = self.was_read_at_end() && !plan.lacks_scope() && plan.repeats().next().is_some();
+        match (of_checks, of_points) {
             _ if self.is_void() => Conclusion::Void,
-            Verdict::Failed => Conclusion::Unfit,
-            Verdict::Passed if self.seals.iter().all(|seal| seal.end.is_some()) => Conclusion::Fit,
+            (Verdict::Failed, _) => Conclusion::Unfit,
+            // An error that was measured outside the method's conditions proves nothing either way.
+            _ if !conditions_hold => Conclusion::Incomplete,
+            (_, Verdict::Failed) => Conclusion::Unfit,
+            (Verdict::Passed, Verdict::Passed) if is_whole => Conclusion::Fit,
             _ => Conclusion::Incomplete,
         }
     }
 
-    pub(super) fn check_seals(&mut self, seen: &SoftwareIdentity) {
-        for seal in self.seals.iter_mut().filter(|seal| !seal.is_broken()) {
-            seal.end = seen.seals().find(|(param, _)| param.id == seal.id).map(|(_, now)| now);
+    pub(super) fn take_examination(&mut self, examination: &Examination) {
+        self.reported_serial = examination.plate_serial();
+        add_new_faults(&mut self.faults, examination.faults());
+        // An examination that began before the last attempt can show a change, but it cannot rule one out.
+        let is_after_attempts = self.attempts.last().is_none_or(|attempt| attempt.time <= examination.time);
+        for (param, now) in examination.watched_values() {
+            let list = if param.role == Some(Role::Seal) { &mut self.checksums } else { &mut self.settings };
+            match list.iter_mut().find(|value| value.id == param.id) {
+                Some(value) if value.has_changed() || !is_after_attempts && value.start == now => {}
+                Some(value) => value.end = Some(now),
+                None => {
+                    list.push(WatchedValue { id: param.id.clone(), name: param.name.clone(), start: now, end: None })
+                }
+            }
         }
     }
 
-    /// Checksums that were read before an attempt say nothing about it.
-    pub(super) fn add(&mut self, attempt: Attempt) {
-        self.seals.iter_mut().filter(|seal| !seal.is_broken()).for_each(|seal| seal.end = None);
+    /// Values that were read before an attempt say nothing about it, so they must be read again.
+    pub(super) fn add(&mut self, attempt: StepAttempt) {
+        for value in self.checksums.iter_mut().chain(&mut self.settings).filter(|value| !value.has_changed()) {
+            value.end = None;
+        }
         self.attempts.push(attempt);
     }
 }

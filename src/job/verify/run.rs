@@ -3,12 +3,19 @@
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
 
-use super::{
-    Attempt, Check, Details, DeviceUnderTest, Finding, Laboratory, MeasuredChannel, Measurement, Method, Phase, Plan,
-    PlanFault, PlanFlaw, PlanMetadata, SoftwareIdentity, StepRepeat, Verdict, VerifyError,
-};
+use super::arithmetic::Verdict;
+use super::channel::MeasuredChannel;
+use super::details::Details;
+use super::error::VerifyError;
+use super::examine::{Examination, add_new_faults};
+use super::laboratory::{InstrumentType, Laboratory};
+use super::measurement::{Measurement, Phase, TypedValues};
+use super::plan::{Plan, PlanMetadata, StepKind, StepRepeat};
+use super::plan_check::{PlanError, PlanFault};
+use super::point::{PointSpec, ReadingMethod};
+use super::record::{Conclusion, DeviceUnderTest, StepAttempt, StepResult};
 use crate::device::Device;
-use crate::profile::{Catalog, Id};
+use crate::profile::Catalog;
 use crate::store::verification::RunDraft;
 use crate::store::{self, Store};
 
@@ -22,7 +29,8 @@ pub struct Run {
     pub started: NaiveDateTime,
     pub laboratory: Laboratory,
     pub details: Details,
-    pub subjects: Vec<DeviceUnderTest>,
+    #[serde(rename = "subjects")]
+    pub devices: Vec<DeviceUnderTest>,
 }
 
 impl Run {
@@ -31,15 +39,15 @@ impl Run {
         store: &Store,
         catalog: &Catalog,
         plan: &Plan,
-        seen: &[SoftwareIdentity],
+        examinations: &[Examination],
     ) -> Result<Self, VerifyError> {
-        let started = seen.first().ok_or(VerifyError::OtherDevices)?.time;
-        for (index, SoftwareIdentity { device, .. }) in seen.iter().enumerate() {
+        let started = examinations.first().ok_or(VerifyError::OtherDevices)?.time;
+        for (index, Examination { device, .. }) in examinations.iter().enumerate() {
             if *device.profile.id() != plan.model {
                 let found = device.profile.spec.name.clone();
                 return Err(VerifyError::OtherModel { found, planned: plan.model.clone() });
             }
-            if seen[..index].iter().any(|other| other.device.key() == device.key()) {
+            if examinations[..index].iter().any(|other| other.device.key() == device.key()) {
                 return Err(VerifyError::SameDevice);
             }
             let faults = plan.faults_on(&device.profile, catalog);
@@ -50,136 +58,204 @@ impl Run {
         Ok(Self {
             draft: None,
             plan: plan.clone(),
-            simulated: store.home.is_demo(),
+            simulated: store.home.is_demo() || examinations.iter().any(|examination| examination.simulated),
             started,
             laboratory: Laboratory::load(&store.home)?,
             details: Details::default(),
-            subjects: seen.iter().map(DeviceUnderTest::new).collect(),
+            devices: examinations.iter().map(DeviceUnderTest::new).collect(),
         })
     }
 
-    /// The newest first.
+    /// The newest comes first.
     pub fn unfinished(store: &Store) -> store::Result<Vec<Self>> {
         Ok(store.runs()?.into_iter().map(|(draft, run)| Self { draft: Some(draft), ..run }).collect())
     }
 
     pub fn save(&mut self, store: &Store) -> Result<(), VerifyError> {
-        self.draft = Some(store.save_run(self.draft, self)?.ok_or(VerifyError::Overtaken)?);
+        self.draft = Some(store.save_run(self.draft, self)?.ok_or(VerifyError::ChangedElsewhere)?);
         Ok(())
     }
 
-    /// The steps cannot change once the run has begun.
+    /// The steps and their limits cannot change once the run has begun.
     pub fn plan(&self) -> &Plan {
         &self.plan
     }
 
-    /// What the plan says for the protocol alone may be filled in to the last.
-    pub fn papers(&mut self) -> PlanMetadata<'_> {
-        self.plan.papers()
+    pub fn metadata(&mut self) -> PlanMetadata<'_> {
+        self.plan.metadata()
+    }
+
+    /// The verifier and the standards that were chosen for this run stay chosen.
+    pub fn update_laboratory(&mut self, laboratory: Laboratory) {
+        let old = std::mem::replace(&mut self.laboratory, laboratory);
+        if self.laboratory.verifiers.contains(&old.metrologist) {
+            self.laboratory.metrologist = old.metrologist;
+        }
+        for standard in &mut self.laboratory.standards {
+            if let Some(same) =
+                old.standards.iter().find(|old| old.name == standard.name && old.serial == standard.serial)
+            {
+                standard.used = same.used;
+            }
+        }
+    }
+
+    pub fn choose_type(&mut self, kind: &InstrumentType) {
+        kind.fill(self.plan.metadata());
+        for device in &mut self.devices {
+            device.instrument.modification = kind.modification.clone();
+        }
+    }
+
+    /// A step that has a result stays, so that a failure cannot be left out of the record.
+    pub fn can_skip(&self, step: usize) -> bool {
+        let mut attempts = self.devices.iter().flat_map(|device| &device.attempts);
+        self.plan.steps.get(step).is_some_and(|step| !step.skipped) && !attempts.any(|attempt| attempt.at.step == step)
+    }
+
+    pub fn skip(&mut self, step: usize) -> Result<(), VerifyError> {
+        if self.can_skip(step) {
+            self.plan.steps[step].skipped = true;
+        }
+        let skipped = self.plan.steps.get(step).is_some_and(|step| step.skipped);
+        if skipped { Ok(()) } else { Err(VerifyError::CannotSkip(step + 1)) }
+    }
+
+    /// A step that the plan skipped may have blanks, so it is checked now.
+    pub fn restore(&mut self, step: usize, catalog: &Catalog) -> Result<(), VerifyError> {
+        let mut plan = self.plan.clone();
+        if let Some(step) = plan.steps.get_mut(step) {
+            step.skipped = false;
+        }
+        let faults: Vec<_> = plan.faults(catalog).into_iter().filter(|fault| fault.step == Some(step)).collect();
+        if !faults.is_empty() {
+            return Err(VerifyError::Plan(faults));
+        }
+        self.plan = plan;
+        Ok(())
     }
 
     /// Whether these are its devices, in its order.
     pub fn is_of<'a>(&self, devices: impl IntoIterator<Item = &'a Device>) -> bool {
-        devices.into_iter().map(Device::key).eq(self.subjects.iter().map(|subject| subject.key.clone()))
+        devices.into_iter().map(Device::key).eq(self.devices.iter().map(|device| device.key.clone()))
     }
 
-    pub fn is_tried(&self, turn: StepRepeat) -> bool {
-        self.subjects.iter().all(|subject| subject.latest(turn).is_some())
+    pub fn has_attempts(&self) -> bool {
+        self.devices.iter().any(|device| !device.attempts.is_empty())
     }
 
-    /// The first that is not yet tried on every device.
-    pub fn next_turn(&self) -> Option<StepRepeat> {
-        self.plan.turns().find(|turn| !self.is_tried(*turn))
+    pub fn is_attempted(&self, at: StepRepeat) -> bool {
+        self.devices.iter().all(|device| device.latest(at).is_some())
     }
 
-    /// The worst of the devices' verdicts.
-    pub fn verdict(&self, turn: StepRepeat) -> Verdict {
-        Verdict::of_all(self.subjects.iter().map(|subject| subject.verdict(turn)))
+    /// The first repeat that some device has no attempt at.
+    pub fn next_repeat(&self) -> Option<StepRepeat> {
+        self.plan.repeats().find(|at| !self.is_attempted(*at))
     }
 
-    /// The outcome of a manual check on one device.
-    pub fn answer(&mut self, turn: StepRepeat, subject: usize, passed: bool, note: &str, time: NaiveDateTime) {
-        if let (Some(Check::Manual), Some(subject)) =
-            (self.plan.steps.get(turn.step).map(|step| &step.check), self.subjects.get_mut(subject))
-        {
-            subject.add(Attempt { turn, time, finding: Finding::Manual { passed, note: note.trim().to_owned() } });
+    /// Whether the repeat, and each series that ends with it, is in order on every device.
+    pub fn is_in_order(&self, at: StepRepeat) -> bool {
+        self.devices.iter().all(|device| {
+            let mut series = device.series(&self.plan).into_iter().filter(|series| series.after == at);
+            device.standing(at) == Verdict::Passed
+                && series.all(|series| series.verdict.is_none_or(|verdict| verdict == Verdict::Passed))
+        })
+    }
+
+    pub fn conclusion(&self, device: &DeviceUnderTest) -> Conclusion {
+        device.conclusion(&self.plan, &self.details)
+    }
+
+    /// Records the outcome of a manual check on one device.
+    pub fn answer(&mut self, at: StepRepeat, device: usize, passed: bool, note: &str, time: NaiveDateTime) {
+        let is_manual = self.plan.steps.get(at.step).is_some_and(|step| step.check == StepKind::Manual);
+        if let Some(device) = self.devices.get_mut(device).filter(|_| is_manual) {
+            device.add(StepAttempt { at, time, result: StepResult::Manual { passed, note: note.trim().to_owned() } });
         }
     }
 
-    /// Holds one device's software against what the step expects.
-    pub fn compare_software(&mut self, turn: StepRepeat, seen: &SoftwareIdentity) {
-        let Some(Check::Software(expected)) = self.plan.steps.get(turn.step).map(|step| &step.check) else { return };
-        let finding = Finding::Software(expected.iter().map(|one| seen.compare(one)).collect());
-        if let Some(subject) = self.subject_of(seen) {
-            subject.add(Attempt { turn, time: seen.time, finding });
-            subject.check_seals(seen);
+    /// Compares one device's software with what the step expects.
+    pub fn compare_software(&mut self, at: StepRepeat, examination: &Examination) {
+        let Some(StepKind::Software(expected)) = self.plan.steps.get(at.step).map(|step| &step.check) else { return };
+        let result = StepResult::Software(expected.iter().map(|one| examination.compare(one)).collect());
+        if let Some(device) = self.device_of(examination) {
+            device.add(StepAttempt { at, time: examination.time, result });
+        }
+        self.take_examination(examination);
+    }
+
+    /// An examination must follow the last attempt before a device can be found fit.
+    pub fn take_examination(&mut self, examination: &Examination) {
+        self.simulated |= examination.simulated;
+        if let Some(device) = self.device_of(examination) {
+            device.take_examination(examination);
         }
     }
 
-    /// Must follow the last attempt before a device that has checksums can be found fit.
-    pub fn check_seals(&mut self, seen: &SoftwareIdentity) {
-        if let Some(subject) = self.subject_of(seen) {
-            subject.check_seals(seen);
-        }
+    fn device_of(&mut self, examination: &Examination) -> Option<&mut DeviceUnderTest> {
+        self.devices.iter_mut().find(|device| device.key == examination.device.key())
     }
 
-    fn subject_of(&mut self, seen: &SoftwareIdentity) -> Option<&mut DeviceUnderTest> {
-        self.subjects.iter_mut().find(|subject| subject.key == seen.device.key())
-    }
-
-    /// Whether this device could give the point its reference.
-    pub fn may_refer_to(&self, turn: StepRepeat, device: &Device) -> bool {
-        let source = self.plan.point(turn).and_then(|point| point.reference.as_ref());
+    /// Whether this device could give the step its reference.
+    pub fn may_refer_to(&self, step: usize, device: &Device) -> bool {
+        let source = self.plan.point(step).and_then(|point| point.reference.as_ref());
         source.is_some_and(|source| source.model == *device.profile.id())
-            && self.subjects.iter().all(|subject| subject.key != device.key())
+            && self.devices.iter().all(|tested| tested.key != device.key())
     }
 
     /// Gets a point ready. `devices` are the run's own, in its order.
     pub fn measure(
         &self,
-        turn: StepRepeat,
+        at: StepRepeat,
         devices: &[&Device],
         reference: Option<&Device>,
     ) -> Result<Measurement, VerifyError> {
-        let flawed = |flaw| VerifyError::Plan(vec![PlanFault { step: Some(turn.step), flaw }]);
-        let point = self.plan.point(turn).ok_or_else(|| flawed(PlanFlaw::BlankLimit))?;
-        if !self.is_of(devices.iter().copied()) {
-            return Err(VerifyError::OtherDevices);
+        let in_step = |error| VerifyError::Plan(vec![PlanFault { step: Some(at.step), error }]);
+        let spec = self.plan.point(at.step).ok_or_else(|| in_step(PlanError::NoParam))?;
+        let first = devices.first().filter(|_| self.is_of(devices.iter().copied())).ok_or(VerifyError::OtherDevices)?;
+        let unit = spec.reading_unit(&first.profile);
+        let mut channels = device_channels(spec, devices, unit).map_err(in_step)?;
+        if let Some(source) = &spec.reference {
+            let reference = reference.filter(|device| self.may_refer_to(at.step, device));
+            let reference = reference.ok_or_else(|| VerifyError::NoReference(source.model.clone()))?;
+            let param = spec.suited_param(&reference.profile, &source.param).map_err(in_step)?;
+            spec.check_units(unit, param).map_err(in_step)?;
+            channels.push(MeasuredChannel::new(reference, param));
         }
-        let mut sources: Vec<(&Device, &Id)> = devices.iter().map(|device| (*device, &point.param)).collect();
-        let reference = reference.filter(|device| self.may_refer_to(turn, device));
-        if let Some(source) = &point.reference {
-            sources.push((reference.ok_or_else(|| VerifyError::NoReference(source.model.clone()))?, &source.param));
-        }
-        for device in devices {
-            point.fits(&device.profile, reference.map(|device| &*device.profile)).map_err(flawed)?;
-        }
-        let channels: Vec<MeasuredChannel> = sources
-            .iter()
-            .filter_map(|(device, id)| Some(MeasuredChannel::new(device, device.profile.param(id)?)))
-            .collect();
-        // A unit can depend on a device's settings, and all of them are held against one reference.
-        let units: Vec<&str> = channels.iter().filter_map(|channel| Method::unit(&channel.param)).collect();
-        if let Some(other) = units.iter().find(|unit| **unit != units[0]) {
-            return Err(flawed(PlanFlaw::Units(units[0].to_owned(), (*other).to_owned())));
-        }
-        Ok(Measurement {
-            turn,
-            taken: point.taken,
-            tolerance: point.tolerance().ok_or_else(|| flawed(PlanFlaw::BlankLimit))?,
-            channels,
-            subjects: devices.len(),
-            least: self.plan.least_good,
-            phase: Phase::Ready,
-        })
+        Ok(Measurement::new(&self.plan, at, spec, unit, channels))
     }
 
-    /// Takes a measurement that is done; any other leaves no trace.
-    pub fn record(&mut self, measurement: &Measurement, typed: Option<f64>, time: NaiveDateTime) {
-        if measurement.phase() == Phase::Done {
-            for (subject, measured) in self.subjects.iter_mut().zip(measurement.results(typed)) {
-                subject.add(Attempt { turn: measurement.turn, time, finding: Finding::Point(Box::new(measured)) });
+    /// Takes a measurement that is done. Any other leaves no trace.
+    pub fn record(&mut self, measurement: &Measurement, typed: &TypedValues, time: NaiveDateTime) {
+        let at = measurement.at;
+        let Some(step) = self.plan.steps.get(at.step).filter(|_| measurement.phase() == Phase::Done) else { return };
+        for (index, device) in self.devices.iter_mut().enumerate() {
+            let result = StepResult::Point(Box::new(measurement.result(index, typed, &step.title)));
+            device.add(StepAttempt { at, time, result });
+            if let Some(channel) = measurement.channels.get(index).filter(|_| measurement.spec.param.is_some()) {
+                add_new_faults(&mut device.faults, channel.faults.clone());
             }
         }
     }
+}
+
+fn device_channels(
+    spec: &PointSpec,
+    devices: &[&Device],
+    unit: Option<&str>,
+) -> Result<Vec<MeasuredChannel>, PlanError> {
+    let mut channels = Vec::new();
+    for device in devices {
+        let Some(param) = spec.device_param(&device.profile)? else { continue };
+        // A unit can depend on a device's settings, and the plan's limits are in one unit for all devices.
+        let own_unit = spec.reading_unit(&device.profile);
+        if own_unit != unit {
+            return Err(PlanError::Units(unit.map(str::to_owned), own_unit.map(str::to_owned)));
+        }
+        if spec.method == ReadingMethod::Typed {
+            spec.check_units(unit, param)?;
+        }
+        channels.push(MeasuredChannel::new(device, param));
+    }
+    Ok(channels)
 }

@@ -1,112 +1,147 @@
 //! The named lines that the page and the spreadsheet share.
 
-use crate::job::verify::{Conclusion, Entry, VerificationReport};
+use crate::job::verify::{Ambient, Conclusion, PaperworkRemark, ProtocolLine, VerificationReport};
 use crate::text::{Localize, Localizer, tr};
 
 pub(super) type LabelledValues = Vec<(String, String)>;
 
-pub(super) fn title(t: Localizer, protocol: &VerificationReport) -> String {
-    tr!(t, "protocol-title", number = protocol.number.as_str())
+struct Lines {
+    t: Localizer,
+    values: LabelledValues,
 }
 
-/// What every protocol must say stays even when it is empty; the rest is left out then.
-fn facts<const N: usize>(t: Localizer, lines: [(&str, String, bool); N]) -> LabelledValues {
-    let kept = lines.into_iter().filter(|(_, value, needed)| *needed || !value.trim().is_empty());
-    kept.map(|(key, value, _)| (t.get(key), value.trim().to_owned())).collect()
+impl Lines {
+    fn new(t: Localizer) -> Self {
+        Self { t, values: Vec::new() }
+    }
+
+    /// What every protocol must say stays even when it is empty, as a line to fill in by hand.
+    fn always(&mut self, key: &str, value: &str) {
+        self.values.push((self.t.get(key), value.trim().to_owned()));
+    }
+
+    fn if_given(&mut self, key: &str, value: &str) {
+        if !value.trim().is_empty() {
+            self.always(key, value);
+        }
+    }
 }
 
-pub(super) fn head(t: Localizer, protocol: &VerificationReport) -> LabelledValues {
-    let VerificationReport { laboratory, subject, plan, .. } = protocol;
-    let about = subject.about.as_ref().map_or("", |about| t.label(about));
-    facts(
-        t,
-        [
-            ("verify-laboratory", laboratory.name.clone(), true),
-            ("verify-address", laboratory.address.clone(), false),
-            ("verify-accreditation", laboratory.accreditation.clone(), false),
-            ("verify-instrument", format!("{about} {}", t.label(&subject.model)), true),
-            ("verify-serial", subject.serial(), true),
-            ("verify-type-number", plan.type_number.clone(), false),
-            ("verify-modification", subject.instrument.modification.clone(), false),
-            ("verify-year", subject.instrument.year.clone(), false),
-            ("about-firmware", subject.identity.firmware.clone().unwrap_or_default(), false),
-            ("verify-owner", subject.instrument.owner.clone(), true),
-            ("verify-method", plan.method.clone(), true),
-            ("verify-occasion", protocol.details.occasion.tell(t), true),
-            ("protocol-period", format!("{} — {}", t.time(protocol.started), t.time(protocol.finished)), true),
-        ],
-    )
+pub(super) fn title(t: Localizer, report: &VerificationReport) -> String {
+    tr!(t, "protocol-title", number = report.number.as_str())
 }
 
-pub(super) fn conditions(t: Localizer, protocol: &VerificationReport) -> LabelledValues {
-    let details = &protocol.details;
-    facts(
-        t,
-        [
-            ("verify-temperature", t.condition(&details.temperature, "°C"), true),
-            ("verify-pressure", t.condition(&details.pressure, "kPa"), true),
-            ("verify-humidity", t.condition(&details.humidity, "%"), true),
-            ("verify-other-conditions", details.other_conditions.clone(), false),
-        ],
-    )
+pub(super) fn head(t: Localizer, report: &VerificationReport) -> LabelledValues {
+    let VerificationReport { laboratory, device, plan, details, .. } = report;
+    let about = device.about.as_ref().map_or("", |about| t.label(about));
+    let mut lines = Lines::new(t);
+    lines.always("verify-laboratory", &laboratory.name);
+    lines.if_given("verify-address", &laboratory.address);
+    lines.if_given("verify-accreditation", &laboratory.accreditation);
+    lines.always("verify-instrument", &format!("{about} {}", t.label(&device.model)));
+    lines.always("verify-serial", &device.serial());
+    lines.if_given("verify-reported-serial", device.other_reported_serial().unwrap_or_default());
+    lines.if_given("verify-inventory", &device.instrument.inventory);
+    lines.if_given("verify-type-number", &plan.type_number);
+    lines.if_given("verify-modification", &device.instrument.modification);
+    lines.if_given("verify-structure", &device.instrument.structure);
+    lines.if_given("verify-year", &device.instrument.year);
+    lines.if_given("about-firmware", device.identity.firmware.as_deref().unwrap_or_default());
+    lines.always("verify-owner", &device.instrument.owner);
+    lines.always("verify-method", &plan.method);
+    lines.always("verify-occasion", &details.kind.tell(t));
+    lines.if_given("verify-other-method", &details.other_method.map(|method| method.tell(t)).unwrap_or_default());
+    lines.if_given("verify-reduced-scope", &plan.reduced_scope);
+    let skipped = (0..plan.steps.len()).filter(|step| plan.steps[*step].skipped).map(|step| t.step_title(plan, step));
+    lines.if_given("protocol-skipped", &skipped.collect::<Vec<_>>().join("; "));
+    lines.if_given("plan-constants", &t.plan_constants(plan));
+    lines.always("protocol-period", &format!("{} — {}", t.time(report.started), t.time(report.finished)));
+    lines.values
 }
 
-pub(super) fn foot(t: Localizer, protocol: &VerificationReport) -> LabelledValues {
-    let (details, fit) = (&protocol.details, protocol.conclusion == Conclusion::Fit);
-    let marks = [
-        (details.mark_in_passport, "verify-mark-in-passport"),
-        (details.mark_on_instrument, "verify-mark-on-instrument"),
-    ];
-    let marks: Vec<String> = marks.iter().filter(|(set, _)| *set && fit).map(|(_, key)| t.get(key)).collect();
-    let if_fit = |text: &String| if fit { text.clone() } else { String::new() };
-    facts(
-        t,
-        [
-            ("protocol-date", t.date(protocol.finished.date()), true),
-            ("protocol-valid-until", protocol.valid_until.map(|date| t.date(date)).unwrap_or_default(), false),
-            ("verify-mark", marks.join(", "), false),
-            ("verify-cipher", if_fit(&protocol.laboratory.cipher), false),
-            ("verify-sticker", if_fit(&protocol.subject.instrument.sticker), false),
-            ("verify-notes", details.notes.clone(), false),
-        ],
-    )
+pub(super) fn conditions(t: Localizer, report: &VerificationReport) -> LabelledValues {
+    let mut lines = Lines::new(t);
+    for ambient in Ambient::ALL {
+        let mut value = t.condition(report.details.ambient(ambient), ambient.unit());
+        if let Some(band) = report.plan.conditions.band(ambient) {
+            value = tr!(t, "protocol-allowed", value = value, band = t.band_text(band, Some(ambient.unit())));
+        }
+        lines.values.push((ambient.tell(t), value));
+    }
+    lines.if_given("verify-other-conditions", &report.details.other_conditions);
+    lines.values
 }
 
-/// Name, kind, number, serial number and validity.
-pub(super) fn standards(t: Localizer, protocol: &VerificationReport) -> Vec<[String; 5]> {
-    let rows = protocol.laboratory.standards.iter().map(|standard| {
+pub(super) fn foot(t: Localizer, report: &VerificationReport) -> LabelledValues {
+    let details = &report.details;
+    let mut lines = Lines::new(t);
+    lines.always("protocol-date", &t.date(report.finished.date()));
+    lines.if_given("protocol-valid-until", &report.valid_until.map(|date| t.date(date)).unwrap_or_default());
+    if report.conclusion == Conclusion::Fit {
+        let places = [
+            (details.mark_in_passport, "verify-mark-in-passport"),
+            (details.mark_on_instrument, "verify-mark-on-instrument"),
+        ];
+        let marks: Vec<String> = places.iter().filter(|(set, _)| *set).map(|(_, key)| t.get(key)).collect();
+        lines.if_given("verify-mark", &marks.join(", "));
+        lines.if_given("verify-cipher", &report.laboratory.cipher);
+        lines.if_given("verify-sticker", &report.device.instrument.sticker);
+    }
+    lines.if_given("verify-notes", &details.notes);
+    lines.values
+}
+
+/// Each row has the name, the kind, the registry number, the serial number and the last valid day.
+pub(super) fn standards(t: Localizer, report: &VerificationReport) -> Vec<[String; 5]> {
+    let rows = report.laboratory.standards.iter().map(|standard| {
         let until = standard.valid_until.map(|date| t.date(date)).unwrap_or_default();
-        [standard.name.clone(), standard.kind.tell(t), standard.number.clone(), standard.serial.clone(), until]
+        let serial = match (standard.serial.trim(), standard.inventory.trim()) {
+            ("", inventory) if !inventory.is_empty() => tr!(t, "protocol-inventory", number = inventory),
+            (serial, _) => serial.to_owned(),
+        };
+        [standard.name.clone(), standard.kind.tell(t), standard.number.clone(), serial, until]
     });
     rows.collect()
 }
 
-/// Name, value at the start and value at the end.
-pub(super) fn seals(t: Localizer, protocol: &VerificationReport) -> Vec<[String; 3]> {
-    let rows = protocol.subject.seals.iter().map(|seal| {
-        let end = match &seal.end {
-            Some(end) if seal.is_broken() => tr!(t, "protocol-seal-changed", value = end.as_str()),
+/// Each row has the name, the value at the start and the value at the end. Unchanged settings share one row.
+pub(super) fn watched_values(t: Localizer, report: &VerificationReport) -> Vec<[String; 3]> {
+    let device = &report.device;
+    let mut rows = Vec::new();
+    for value in device.checksums.iter().chain(device.settings.iter().filter(|value| value.has_changed())) {
+        let end = match &value.end {
+            Some(end) if value.has_changed() => tr!(t, "protocol-value-changed", value = end.as_str()),
             Some(end) => end.clone(),
             None => t.get("verify-not-read"),
         };
-        [t.label(&seal.name).to_owned(), seal.start.clone(), end]
-    });
-    rows.collect()
+        rows.push([t.label(&value.name).to_owned(), value.start.clone(), end]);
+    }
+    let others: Vec<_> = device.settings.iter().filter(|value| !value.has_changed()).collect();
+    if !others.is_empty() {
+        let end = if others.iter().all(|value| value.end.is_some()) { "protocol-unchanged" } else { "verify-not-read" };
+        rows.push([tr!(t, "protocol-settings", count = others.len()), t.get("protocol-read"), t.get(end)]);
+    }
+    rows
 }
 
-pub(super) fn warnings(t: Localizer, protocol: &VerificationReport) -> Vec<String> {
-    t.expired_standards(&protocol.laboratory, protocol.finished.date())
-}
-
-pub(super) fn reasons(t: Localizer, protocol: &VerificationReport) -> Vec<String> {
-    let unfit = protocol.conclusion == Conclusion::Unfit;
-    if unfit { t.unfit_reasons(&protocol.plan, &protocol.subject) } else { Vec::new() }
+/// What a reader of the protocol must not miss.
+pub(super) fn warnings(t: Localizer, report: &VerificationReport) -> Vec<String> {
+    let is_printed = |remark: &PaperworkRemark| {
+        matches!(
+            remark,
+            PaperworkRemark::ExpiredStandard { .. }
+                | PaperworkRemark::OutsideConditions { .. }
+                | PaperworkRemark::NoScope
+        )
+    };
+    let remarks = report.remarks().into_iter().filter(is_printed).map(|remark| remark.tell(t));
+    remarks.chain(t.reported_faults(&report.device)).collect()
 }
 
 /// The verdict of a line, or why it has none.
-pub(super) fn outcome(t: Localizer, entry: Entry) -> String {
-    match entry.attempt.map(|attempt| attempt.finding.verdict().tell(t)) {
-        Some(verdict) if entry.counts => verdict,
+pub(super) fn outcome(t: Localizer, line: ProtocolLine) -> String {
+    match line.result().map(|result| t.step_verdict(result)) {
+        Some(verdict) if line.counts => verdict,
         Some(verdict) => tr!(t, "verify-superseded", verdict = verdict),
         None => t.get("verify-not-done"),
     }

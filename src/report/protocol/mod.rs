@@ -1,10 +1,14 @@
 //! A verification's protocol as a printed page, as a spreadsheet and in the state registry's import file.
 
+mod chart;
 mod facts;
 mod page;
 mod registry;
+mod registry_export;
 mod sheet;
+mod tables;
 
 pub use page::{print, save_page};
-pub use registry::{RegistryRefusal, registry_file, registry_gaps};
+pub use registry::{RegistryCheck, check_for_registry};
+pub use registry_export::{RegistryExport, RegistryRefusal};
 pub use sheet::protocol_sheet;

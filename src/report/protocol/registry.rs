@@ -1,35 +1,31 @@
-//! The import file of the state registry, ФГИС «Аршин». One pass writes a result and checks it, so the two cannot differ.
+//! One result in the import file of the state registry, ФГИС «Аршин».
+//!
+//! One pass both writes a result and checks it, so the two cannot differ.
 
 use std::ops::RangeInclusive;
 
 use chrono::Datelike;
 use quick_xml::escape::partial_escape;
 
-use crate::job::verify::{Conclusion, StandardKind, VerificationKind, VerificationReport};
+use crate::job::verify::{
+    Ambient, Conclusion, PaperworkRemark, Standard, StandardKind, VerificationKind, VerificationReport,
+    paperwork_remarks,
+};
+use crate::store::{self, Store};
 use crate::text::{Lang, Localize, Localizer, tr};
 
-const NAMESPACE: &str = "urn://fgis-arshin.gost.ru/module-verifications/import/2020-06-19";
 const MAX_REASONS: usize = 1024;
 /// The registry is kept in Russian, whatever the user's language.
 const RU: Localizer = Localizer(Lang::Ru);
 
-/// What the registry would not take.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// What keeps a protocol out of the file. A field is given by the key of the name under which it is filled in.
+#[derive(Clone, Debug, PartialEq)]
 pub enum RegistryError {
     Simulated,
-    /// Neither fit nor unfit.
+    /// The instrument is neither fit nor unfit.
     NoConclusion,
-    Field {
-        field: Field,
-        flaw: FieldError,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Field {
-    element: &'static str,
-    /// The key of the name under which the user fills it in.
-    name: &'static str,
+    ExpiredStandard(PaperworkRemark),
+    Field(&'static str, FieldError),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,198 +39,283 @@ pub enum FieldError {
     NotAYear,
 }
 
-/// The protocols that keep the file from being written, by their numbers.
-#[derive(Debug, PartialEq, Eq)]
-pub struct RegistryRefusal(Vec<(String, Vec<RegistryError>)>);
-
-pub fn registry_gaps(protocol: &VerificationReport) -> Vec<RegistryError> {
-    Writer::result(protocol).gaps
+/// What the user should know, though the file is written.
+#[derive(Clone, Debug, PartialEq)]
+pub enum RegistryWarning {
+    /// Editions of the registry's schema differ on whether these two are needed.
+    NoSticker,
+    NoOwner,
+    Paperwork(PaperworkRemark),
 }
 
-/// All of them, or none.
-pub fn registry_file(protocols: &[VerificationReport]) -> Result<String, RegistryRefusal> {
-    let (mut results, mut refused) = (String::new(), Vec::new());
-    for protocol in protocols {
-        let Writer { xml, gaps, .. } = Writer::result(protocol);
-        results += &xml;
-        refused.extend((!gaps.is_empty()).then(|| (protocol.number.clone(), gaps)));
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct RegistryCheck {
+    pub errors: Vec<RegistryError>,
+    pub warnings: Vec<RegistryWarning>,
+    pub(super) xml: String,
+}
+
+/// An element of the file, and the key of its field's name.
+#[derive(Clone, Copy)]
+struct Element(&'static str, &'static str);
+
+/// Gives one check for each protocol. The database is asked whether a sticker is already in use.
+pub fn check_for_registry(store: &Store, reports: &[VerificationReport]) -> store::Result<Vec<RegistryCheck>> {
+    let check = |(report, remarks): (&VerificationReport, Vec<PaperworkRemark>)| {
+        let mut writer = ResultWriter { report, check: RegistryCheck::default(), depth: 1 };
+        if report.simulated {
+            writer.check.errors.push(RegistryError::Simulated);
+        }
+        for remark in remarks {
+            match remark {
+                PaperworkRemark::ExpiredStandard { .. } => {
+                    writer.check.errors.push(RegistryError::ExpiredStandard(remark))
+                }
+                _ => writer.check.warnings.push(RegistryWarning::Paperwork(remark)),
+            }
+        }
+        writer.within("result", ResultWriter::result);
+        writer.check
+    };
+    Ok(reports.iter().zip(paperwork_remarks(store, reports)?).map(check).collect())
+}
+
+impl RegistryCheck {
+    /// Before the first step there is no conclusion yet, and that is no error.
+    pub fn before_run(mut self) -> Self {
+        self.errors.retain(|error| *error != RegistryError::NoConclusion);
+        self
     }
-    let head = format!("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<application xmlns=\"{NAMESPACE}\">\n");
-    if refused.is_empty() { Ok(head + &results + "</application>\n") } else { Err(RegistryRefusal(refused)) }
+
+    pub fn is_clean(&self) -> bool {
+        self.errors.is_empty() && self.warnings.is_empty()
+    }
+
+    /// Whether it is worth asking for the details again. Many instruments rightly have no sticker or no interval.
+    pub fn needs_mending(&self) -> bool {
+        let is_real = !self.errors.contains(&RegistryError::Simulated);
+        let matters = |warning: &RegistryWarning| match warning {
+            RegistryWarning::Paperwork(PaperworkRemark::OutsideConditions { .. }) => true,
+            RegistryWarning::NoSticker | RegistryWarning::Paperwork(PaperworkRemark::NoInterval) => false,
+            _ => is_real,
+        };
+        is_real && !self.errors.is_empty() || self.warnings.iter().any(matters)
+    }
 }
 
-struct Writer {
-    xml: String,
+struct ResultWriter<'a> {
+    report: &'a VerificationReport,
+    check: RegistryCheck,
     depth: usize,
-    gaps: Vec<RegistryError>,
 }
 
-impl Writer {
-    fn result(protocol: &VerificationReport) -> Self {
-        let VerificationReport { details, laboratory, plan, subject, .. } = protocol;
-        let gaps = protocol.simulated.then_some(RegistryError::Simulated).into_iter().collect();
-        let mut writer = Self { xml: String::new(), depth: 1, gaps };
-        writer.within("result", |out| {
-            out.within("miInfo", |out| out.within("singleMI", |out| out.instrument(protocol)));
-            let cipher = made_of(&laboratory.cipher, 'А'..='Я', 1..=3);
-            out.formed(("signCipher", "verify-cipher"), &laboratory.cipher, cipher, FieldError::NotACipher);
-            out.needed(("miOwner", "verify-owner"), &subject.instrument.owner, 512);
-            out.leaf("vrfDate", protocol.finished.date());
-            protocol.valid_until.into_iter().for_each(|date| out.leaf("validDate", date));
-            out.leaf("type", if details.occasion == VerificationKind::Initial { 1 } else { 2 });
-            out.leaf("calibration", details.calibration_used);
-            out.conclusion(protocol);
-            out.needed(("docTitle", "verify-method"), &plan.method, 128);
-            out.optional(("metrologist", "verify-metrologist"), &laboratory.metrologist, 128);
-            out.within("means", |out| out.means(protocol));
-            out.within("conditions", |out| {
-                out.needed(("temperature", "verify-temperature"), &RU.condition(&details.temperature, "°C"), 128);
-                out.needed(("pressure", "verify-pressure"), &RU.condition(&details.pressure, "kPa"), 128);
-                // The registry spells it so.
-                out.needed(("hymidity", "verify-humidity"), &RU.condition(&details.humidity, "%"), 128);
-                out.optional(("other", "verify-other-conditions"), &details.other_conditions, 128);
-            });
-            out.optional(("additional_info", "verify-notes"), &details.notes, 1024);
-        });
-        writer
+impl ResultWriter<'_> {
+    fn result(&mut self) {
+        let VerificationReport { details, laboratory, plan, device, finished, valid_until, .. } = self.report;
+        self.within("miInfo", |out| out.within("singleMI", Self::instrument));
+        let is_cipher = is_made_of(&laboratory.cipher, 'А'..='Я', 1..=3);
+        self.formed(Element("signCipher", "verify-cipher"), &laboratory.cipher, is_cipher, FieldError::NotACipher);
+        if device.instrument.owner.trim().is_empty() {
+            self.check.warnings.push(RegistryWarning::NoOwner);
+        }
+        self.optional(Element("miOwner", "verify-owner"), &device.instrument.owner, 512);
+        self.leaf("vrfDate", finished.date());
+        if let Some(date) = valid_until {
+            self.leaf("validDate", date);
+        }
+        self.leaf("type", if details.kind == VerificationKind::Initial { 1 } else { 2 });
+        self.leaf("calibration", details.calibration_used);
+        match self.report.conclusion {
+            Conclusion::Fit => self.within("applicable", Self::mark),
+            Conclusion::Unfit => self.within("inapplicable", Self::reasons),
+            Conclusion::Incomplete | Conclusion::Void => self.check.errors.push(RegistryError::NoConclusion),
+        }
+        self.needed(Element("docTitle", "verify-method"), &plan.method, 128);
+        self.optional(Element("metrologist", "verify-metrologist"), &laboratory.metrologist, 128);
+        self.within("means", Self::means);
+        self.within("conditions", Self::conditions);
+        self.optional(Element("structure", "verify-structure"), &device.instrument.structure, 1024);
+        // Without its text, a verification with skipped steps would pass for a full one.
+        if plan.lacks_scope() || !plan.reduced_scope.trim().is_empty() {
+            let scope = Element("characteristics", "verify-reduced-scope");
+            self.within("brief_procedure", |out| out.needed(scope, &plan.reduced_scope, 1024));
+        }
+        self.optional(Element("additional_info", "verify-notes"), &details.notes, 1024);
     }
 
-    fn instrument(&mut self, protocol: &VerificationReport) {
-        let typed = &protocol.subject.instrument;
-        self.needed(("mitypeNumber", "verify-type-number"), &protocol.plan.type_number, 32);
-        self.needed(("manufactureNum", "verify-serial"), &protocol.subject.serial(), 128);
+    fn instrument(&mut self) {
+        let report = self.report;
+        let typed = &report.device.instrument;
+        self.needed(Element("mitypeNumber", "verify-type-number"), &report.plan.type_number, 32);
+        self.serial_or_inventory("verify-serial", &report.device.serial(), &typed.inventory);
         if !typed.year.trim().is_empty() {
-            let past = typed.year.trim().parse().is_ok_and(|year| (1000..=protocol.finished.year()).contains(&year));
-            let good = past && made_of(&typed.year, '0'..='9', 4..=4);
-            self.formed(("manufactureYear", "verify-year"), &typed.year, good, FieldError::NotAYear);
+            let is_past = typed.year.trim().parse().is_ok_and(|year| (1000..=report.finished.year()).contains(&year));
+            let is_year = is_past && is_made_of(&typed.year, '0'..='9', 4..=4);
+            self.formed(Element("manufactureYear", "verify-year"), &typed.year, is_year, FieldError::NotAYear);
         }
-        self.needed(("modification", "verify-modification"), &typed.modification, 128);
+        self.needed(Element("modification", "verify-modification"), &typed.modification, 128);
     }
 
-    fn conclusion(&mut self, protocol: &VerificationReport) {
-        match protocol.conclusion {
-            Conclusion::Fit => self.within("applicable", |out| {
-                let sticker = &protocol.subject.instrument.sticker;
-                if !sticker.trim().is_empty() {
-                    let good = made_of(sticker, '0'..='9', 11..=11);
-                    out.formed(("stickerNum", "verify-sticker"), sticker, good, FieldError::NotASticker);
-                }
-                out.leaf("signPass", protocol.details.mark_in_passport);
-                out.leaf("signMi", protocol.details.mark_on_instrument);
-            }),
-            // These words are ours and nobody can shorten them afterwards, so they are cut to fit.
-            Conclusion::Unfit => self.within("inapplicable", |out| {
-                let mut reasons =
-                    RU.unfit_reasons(&protocol.plan, &protocol.subject).join("; ").replace(unfit_for_xml, " ");
-                if reasons.chars().count() > MAX_REASONS {
-                    reasons = reasons.chars().take(MAX_REASONS - 1).chain(['…']).collect();
-                }
-                out.leaf("reasons", reasons);
-            }),
-            Conclusion::Incomplete | Conclusion::Void => self.gaps.push(RegistryError::NoConclusion),
+    fn serial_or_inventory(&mut self, serial_name: &'static str, serial: &str, inventory: &str) {
+        if serial.trim().is_empty() && !inventory.trim().is_empty() {
+            self.needed(Element("inventoryNum", "verify-inventory"), inventory, 128);
+        } else {
+            self.needed(Element("manufactureNum", serial_name), serial, 128);
         }
     }
 
-    fn means(&mut self, protocol: &VerificationReport) {
-        let standards = &protocol.laboratory.standards;
-        if standards.is_empty() {
-            self.note(("means", "verify-standards"), FieldError::Missing);
+    fn mark(&mut self) {
+        let report = self.report;
+        let sticker = &report.device.instrument.sticker;
+        if sticker.trim().is_empty() {
+            self.check.warnings.push(RegistryWarning::NoSticker);
+        } else {
+            let is_sticker = is_made_of(sticker, '0'..='9', 11..=11);
+            self.formed(Element("stickerNum", "verify-sticker"), sticker, is_sticker, FieldError::NotASticker);
         }
-        let lists = [
-            (StandardKind::Registered, "uve"),
-            (StandardKind::InstrumentAsStandard, "mieta"),
-            (StandardKind::Instrument, "mis"),
-        ];
-        for (kind, list) in lists.into_iter().filter(|(kind, _)| standards.iter().any(|one| one.kind == *kind)) {
-            self.within(list, |out| {
-                for standard in standards.iter().filter(|standard| standard.kind == kind) {
-                    match kind {
-                        StandardKind::Instrument => out.within("mi", |out| {
-                            out.needed(("typeNum", "registry-standard-number"), &standard.number, 32);
-                            out.needed(("manufactureNum", "registry-standard-serial"), &standard.serial, 128);
-                        }),
-                        _ => out.needed(("number", "registry-standard-number"), &standard.number, 32),
-                    }
-                }
+        self.leaf("signPass", report.details.mark_in_passport);
+        self.leaf("signMi", report.details.mark_on_instrument);
+    }
+
+    /// Nobody can shorten these words afterwards, so they are cut to fit.
+    fn reasons(&mut self) {
+        let mut reasons = RU.unfit_reasons(self.report).join("; ").replace(is_barred_in_xml, " ");
+        if reasons.chars().count() > MAX_REASONS {
+            reasons = reasons.chars().take(MAX_REASONS - 1).chain(['…']).collect();
+        }
+        self.leaf("reasons", reasons);
+    }
+
+    fn means(&mut self) {
+        let report = self.report;
+        if report.laboratory.standards.is_empty() && report.details.other_method.is_none() {
+            self.refuse("verify-standards", FieldError::Missing);
+        }
+        for kind in StandardKind::ALL {
+            let list = match kind {
+                StandardKind::Registered => "uve",
+                StandardKind::InstrumentAsStandard => "mieta",
+                StandardKind::Instrument => "mis",
+            };
+            let standards: Vec<&Standard> = report.laboratory.standards.iter().filter(|one| one.kind == kind).collect();
+            if !standards.is_empty() {
+                self.within(list, |out| standards.into_iter().for_each(|standard| out.standard(standard)));
+            }
+        }
+        if let Some(method) = report.details.other_method {
+            self.leaf("oMethod", method as u8);
+        }
+    }
+
+    fn standard(&mut self, standard: &Standard) {
+        if standard.kind == StandardKind::Instrument {
+            self.within("mi", |out| {
+                out.needed(Element("typeNum", "registry-standard-number"), &standard.number, 32);
+                out.serial_or_inventory("registry-standard-serial", &standard.serial, &standard.inventory);
             });
+        } else {
+            self.needed(Element("number", "registry-standard-number"), &standard.number, 32);
         }
+    }
+
+    fn conditions(&mut self) {
+        let details = &self.report.details;
+        for ambient in Ambient::ALL {
+            let element = match ambient {
+                Ambient::Temperature => Element("temperature", "verify-temperature"),
+                Ambient::Pressure => Element("pressure", "verify-pressure"),
+                // The registry spells it so.
+                Ambient::Humidity => Element("hymidity", "verify-humidity"),
+            };
+            self.needed(element, &RU.condition(details.ambient(ambient), ambient.unit()), 128);
+        }
+        self.optional(Element("other", "verify-other-conditions"), &details.other_conditions, 128);
     }
 
     fn within(&mut self, element: &str, fill: impl FnOnce(&mut Self)) {
         let indent = "  ".repeat(self.depth);
-        self.xml += &format!("{indent}<{element}>\n");
+        self.check.xml += &format!("{indent}<{element}>\n");
         self.depth += 1;
         fill(self);
         self.depth -= 1;
-        self.xml += &format!("{indent}</{element}>\n");
+        self.check.xml += &format!("{indent}</{element}>\n");
     }
 
     fn leaf(&mut self, element: &str, value: impl ToString) {
-        let (indent, text) = ("  ".repeat(self.depth), partial_escape(value.to_string()));
-        self.xml += &format!("{indent}<{element}>{text}</{element}>\n");
+        let indent = "  ".repeat(self.depth);
+        let text = partial_escape(value.to_string());
+        self.check.xml += &format!("{indent}<{element}>{text}</{element}>\n");
     }
 
-    fn needed(&mut self, field: (&'static str, &'static str), text: &str, most: usize) {
+    fn needed(&mut self, Element(element, name): Element, text: &str, max: usize) {
         match text.trim() {
-            "" => self.note(field, FieldError::Missing),
-            text if text.chars().count() > most => self.note(field, FieldError::TooLong(most)),
-            text if text.contains(unfit_for_xml) => self.note(field, FieldError::ControlCharacter),
-            text => self.leaf(field.0, text),
+            "" => self.refuse(name, FieldError::Missing),
+            text if text.chars().count() > max => self.refuse(name, FieldError::TooLong(max)),
+            text if text.contains(is_barred_in_xml) => self.refuse(name, FieldError::ControlCharacter),
+            text => self.leaf(element, text),
         }
     }
 
-    fn optional(&mut self, field: (&'static str, &'static str), text: &str, most: usize) {
+    fn optional(&mut self, element: Element, text: &str, max: usize) {
         if !text.trim().is_empty() {
-            self.needed(field, text, most);
+            self.needed(element, text, max);
         }
     }
 
-    fn formed(&mut self, field: (&'static str, &'static str), text: &str, good: bool, flaw: FieldError) {
-        if good || text.trim().is_empty() { self.needed(field, text, usize::MAX) } else { self.note(field, flaw) }
+    fn formed(&mut self, element: Element, text: &str, is_well_formed: bool, error: FieldError) {
+        if is_well_formed || text.trim().is_empty() {
+            self.needed(element, text, usize::MAX);
+        } else {
+            self.refuse(element.1, error);
+        }
     }
 
-    fn note(&mut self, (element, name): (&'static str, &'static str), flaw: FieldError) {
-        let gap = RegistryError::Field { field: Field { element, name }, flaw };
-        if !self.gaps.contains(&gap) {
-            self.gaps.push(gap);
+    fn refuse(&mut self, name: &'static str, error: FieldError) {
+        let error = RegistryError::Field(name, error);
+        if !self.check.errors.contains(&error) {
+            self.check.errors.push(error);
         }
     }
 }
 
-fn made_of(text: &str, characters: RangeInclusive<char>, length: RangeInclusive<usize>) -> bool {
+fn is_made_of(text: &str, characters: RangeInclusive<char>, length: RangeInclusive<usize>) -> bool {
     text.trim().chars().all(|c| characters.contains(&c)) && length.contains(&text.trim().chars().count())
 }
 
-fn unfit_for_xml(c: char) -> bool {
+fn is_barred_in_xml(c: char) -> bool {
     c.is_control() && !"\t\n".contains(c) || "\u{FFFE}\u{FFFF}".contains(c)
 }
 
 impl Localize for RegistryError {
     fn tell(&self, t: Localizer) -> String {
-        let (field, flaw) = match self {
-            Self::Simulated => return t.get("registry-simulated"),
-            Self::NoConclusion => return t.get("registry-no-conclusion"),
-            Self::Field { field, flaw } => (field, flaw),
-        };
-        let flaw = match flaw {
-            FieldError::Missing => t.get("registry-missing"),
-            FieldError::TooLong(most) => tr!(t, "registry-too-long", most = *most),
-            FieldError::ControlCharacter => t.get("registry-control"),
-            FieldError::NotACipher => t.get("registry-not-a-cipher"),
-            FieldError::NotASticker => t.get("registry-not-a-sticker"),
-            FieldError::NotAYear => t.get("registry-not-a-year"),
-        };
-        format!("{} ({}): {flaw}", t.get(field.name), field.element)
+        match self {
+            Self::Simulated => t.get("registry-simulated"),
+            Self::NoConclusion => t.get("registry-no-conclusion"),
+            Self::ExpiredStandard(remark) => remark.tell(t),
+            Self::Field(name, error) => format!("{}: {}", t.get(name), error.tell(t)),
+        }
     }
 }
 
-impl Localize for RegistryRefusal {
+impl Localize for FieldError {
     fn tell(&self, t: Localizer) -> String {
-        let mut lines = vec![t.get("registry-refused")];
-        for (number, gaps) in &self.0 {
-            lines.push(tr!(t, "protocol-title", number = number.as_str()) + ":");
-            lines.extend(gaps.iter().map(|gap| format!("  {}", gap.tell(t))));
+        match self {
+            Self::Missing => t.get("registry-missing"),
+            Self::TooLong(max) => tr!(t, "registry-too-long", max = *max),
+            Self::ControlCharacter => t.get("registry-control"),
+            Self::NotACipher => t.get("registry-not-a-cipher"),
+            Self::NotASticker => t.get("registry-not-a-sticker"),
+            Self::NotAYear => t.get("registry-not-a-year"),
         }
-        lines.join("\n")
+    }
+}
+
+impl Localize for RegistryWarning {
+    fn tell(&self, t: Localizer) -> String {
+        match self {
+            Self::NoSticker => t.get("registry-no-sticker"),
+            Self::NoOwner => t.get("registry-no-owner"),
+            Self::Paperwork(remark) => remark.tell(t),
+        }
     }
 }

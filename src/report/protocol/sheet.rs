@@ -1,11 +1,14 @@
 //! The protocol as a spreadsheet, with its figures as unrounded numbers.
 
 use super::facts::{self, LabelledValues};
-use crate::job::verify::{Basis, Entry, ErrorKind, Finding, VerificationReport};
+use crate::job::verify::{
+    PointResult, PointSpec, ProtocolLine, ReadingBasis, SeriesResult, StepResult, VerificationReport,
+};
 use crate::report::{Cell, Sheet};
-use crate::text::Localizer;
+use crate::text::{Localize, Localizer};
 
-const COLUMNS: [&str; 13] = [
+/// Scripts rely on the places of the columns, so a new one goes to the end.
+const COLUMNS: [&str; 21] = [
     "protocol-step",
     "column-time",
     "protocol-outcome",
@@ -19,72 +22,119 @@ const COLUMNS: [&str; 13] = [
     "protocol-error-kind",
     "protocol-found",
     "protocol-warning",
+    "protocol-rules",
+    "protocol-signal",
+    "protocol-flow",
+    "protocol-duration-seconds",
+    "protocol-total-start",
+    "protocol-total-start-time",
+    "protocol-total-stop",
+    "protocol-total-stop-time",
+];
+const ERROR_COLUMN: usize = 7;
+const FOUND_COLUMN: usize = 11;
+const STANDARD_COLUMNS: [&str; 5] = [
+    "verify-standard-name",
+    "verify-standard-kind",
+    "verify-standard-number",
+    "verify-serial",
+    "verify-standard-until",
 ];
 
-pub fn protocol_sheet(t: Localizer, protocol: &VerificationReport) -> Sheet<'static> {
+pub fn protocol_sheet(t: Localizer, report: &VerificationReport) -> Sheet<'static> {
     let texts = |texts: &[String]| texts.iter().cloned().map(Cell::Text).collect::<Vec<_>>();
     let keyed = |keys: &[&str]| keys.iter().map(|key| Cell::Text(t.get(key))).collect::<Vec<_>>();
     // The empty cell leaves room for a long name.
-    let named = |facts: LabelledValues| {
-        facts.into_iter().map(|(name, value)| vec![Cell::Text(name), Cell::Empty, Cell::Text(value)])
+    let named = |values: LabelledValues| {
+        values.into_iter().map(|(name, value)| vec![Cell::Text(name), Cell::Empty, Cell::Text(value)])
     };
     let lone = |lines: Vec<String>| lines.into_iter().map(|line| vec![Cell::Text(line)]);
 
-    let mut rows: Vec<Vec<Cell>> =
-        lone(protocol.simulated.then(|| t.get("page-simulated")).into_iter().collect()).collect();
-    rows.extend(named(facts::head(t, protocol)).chain(named(facts::conditions(t, protocol))));
-    rows.push(Vec::new());
-    rows.push(keyed(&[
-        "verify-standard-name",
-        "verify-standard-kind",
-        "verify-standard-number",
-        "verify-serial",
-        "verify-standard-until",
-    ]));
-    rows.extend(facts::standards(t, protocol).iter().map(|standard| texts(standard)));
-    rows.extend(lone(facts::warnings(t, protocol)).chain([Vec::new(), keyed(&COLUMNS)]));
-    rows.extend(protocol.subject.entries(&protocol.plan).into_iter().map(|entry| row(t, protocol, entry)));
-    if !protocol.subject.seals.is_empty() {
-        rows.extend([Vec::new(), keyed(&["protocol-seal", "protocol-seal-start", "protocol-seal-end"])]);
-        rows.extend(facts::seals(t, protocol).iter().map(|seal| texts(seal)));
+    let mut rows: Vec<Vec<Cell>> = Vec::new();
+    if report.simulated {
+        rows.push(keyed(&["page-simulated"]));
     }
-    rows.extend([Vec::new(), texts(&[t.conclusion(protocol.conclusion)])]);
-    rows.extend(lone(facts::reasons(t, protocol)).chain(named(facts::foot(t, protocol))));
-    rows.extend(named(vec![(t.get("verify-metrologist"), protocol.laboratory.metrologist.clone())]));
+    rows.extend(named(facts::head(t, report)));
+    rows.extend(named(facts::conditions(t, report)));
+    rows.extend([Vec::new(), keyed(&STANDARD_COLUMNS)]);
+    rows.extend(facts::standards(t, report).iter().map(|standard| texts(standard)));
+    rows.extend(lone(facts::warnings(t, report)));
+    rows.extend([Vec::new(), keyed(&COLUMNS)]);
+    for line in report.device.lines(&report.plan) {
+        rows.push(line_cells(t, report, line));
+        rows.extend(report.series_after(line.at).filter(|_| line.counts).map(|series| series_cells(t, report, series)));
+    }
+    let watched = facts::watched_values(t, report);
+    if !watched.is_empty() {
+        rows.extend([Vec::new(), keyed(&["protocol-seal", "protocol-seal-start", "protocol-seal-end"])]);
+        rows.extend(watched.iter().map(|value| texts(value)));
+    }
+    rows.extend([Vec::new(), texts(&[t.conclusion(report.conclusion)])]);
+    rows.extend(lone(t.conclusion_reasons(report)));
+    rows.extend(named(facts::foot(t, report)));
+    rows.extend(named(vec![(t.get("verify-metrologist"), report.laboratory.metrologist.clone())]));
 
     let mut headings = vec![String::new(); COLUMNS.len()];
-    headings[0] = facts::title(t, protocol);
+    headings[0] = facts::title(t, report);
     Sheet { title: t.get("protocol-sheet"), headings, rows: Box::new(rows.into_iter()) }
 }
 
-fn row(t: Localizer, protocol: &VerificationReport, entry: Entry) -> Vec<Cell> {
-    let number = |number: Option<f64>| number.map_or(Cell::Empty, Cell::Number);
+fn number(number: Option<f64>) -> Cell {
+    number.map_or(Cell::Empty, Cell::Number)
+}
+
+fn unit_cell(t: Localizer, unit: Option<&str>) -> Cell {
+    Cell::Text(unit.map_or("", |unit| t.unit(unit)).to_owned())
+}
+
+fn line_cells(t: Localizer, report: &VerificationReport, line: ProtocolLine) -> Vec<Cell> {
     let mut cells = vec![
-        Cell::Text(t.turn_title(&protocol.plan, entry.turn)),
-        entry.attempt.map_or(Cell::Empty, |attempt| Cell::Time(attempt.time)),
-        Cell::Text(facts::outcome(t, entry)),
+        Cell::Text(t.repeat_title(&report.plan, line.at)),
+        line.attempt.map_or(Cell::Empty, |attempt| Cell::Time(attempt.time)),
+        Cell::Text(facts::outcome(t, line)),
     ];
-    match entry.attempt.map(|attempt| &attempt.finding) {
-        Some(Finding::Point(measured)) => {
-            let unit = measured.unit.as_deref().map_or("", |unit| t.unit(unit));
-            cells.extend([
-                number(measured.reference),
-                number(measured.reading),
-                Cell::Text(unit.to_owned()),
-                number(if let Basis::Mean { deviation, .. } = measured.basis { deviation } else { None }),
-                number(measured.error),
-                Cell::Number(measured.tolerance.limit),
-                Cell::Text(if measured.tolerance.kind == ErrorKind::Absolute { unit } else { "%" }.to_owned()),
-                Cell::Text(t.error_kind(&measured.tolerance, measured.unit.as_deref())),
-                Cell::Text(t.point_basis(measured)),
-                t.point_warning(measured).map_or(Cell::Empty, Cell::Text),
-            ]);
+    match (line.result(), report.plan.point(line.at.step)) {
+        (Some(StepResult::Point(result)), Some(spec)) => cells.extend(point_cells(t, spec, result)),
+        (Some(result), _) => {
+            cells.resize(FOUND_COLUMN, Cell::Empty);
+            cells.push(Cell::Text(t.step_result(result).join("; ")));
         }
-        Some(finding) => {
-            cells.resize(COLUMNS.len() - 2, Cell::Empty);
-            cells.push(Cell::Text(t.finding(finding).join("; ")));
-        }
-        None => {}
+        (None, _) => {}
     }
+    cells
+}
+
+fn point_cells(t: Localizer, spec: &PointSpec, result: &PointResult) -> Vec<Cell> {
+    let unit = result.unit.as_deref();
+    let mut cells = vec![
+        number(result.reference),
+        number(result.reading),
+        unit_cell(t, unit),
+        number(if let ReadingBasis::Mean { deviation, .. } = result.basis { deviation } else { None }),
+        number(result.error),
+        number(result.tolerance.limit),
+        unit_cell(t, result.tolerance.error_unit(unit)),
+        Cell::Text(t.error_kind(&result.tolerance, unit)),
+        Cell::Text(t.point_basis(result)),
+        t.point_warning(result).map_or(Cell::Empty, Cell::Text),
+        Cell::Text(t.step_rules(spec, unit).join("; ")),
+        number(result.signal.as_ref().map(|signal| signal.value)),
+        number(result.flow.as_ref().map(|flow| flow.value)),
+    ];
+    if let ReadingBasis::Rise { start, stop } = result.basis {
+        let pour = result.pour.unwrap_or_default();
+        cells.extend([number(pour.seconds), number(start), pour.start_time.map_or(Cell::Empty, Cell::Time)]);
+        cells.extend([number(stop), pour.stop_time.map_or(Cell::Empty, Cell::Time)]);
+    }
+    cells
+}
+
+fn series_cells(t: Localizer, report: &VerificationReport, series: &SeriesResult) -> Vec<Cell> {
+    let title = format!("{}, {}", t.step_title(&report.plan, series.after.step), t.series_name(&report.plan, series));
+    let verdict = series.verdict.map_or(Cell::Empty, |verdict| Cell::Text(verdict.tell(t)));
+    let mut cells = vec![Cell::Text(title), Cell::Empty, verdict];
+    cells.resize(ERROR_COLUMN, Cell::Empty);
+    cells.extend([number(series.value), number(series.tolerance.limit)]);
+    cells.push(unit_cell(t, series.tolerance.error_unit(series.unit.as_deref())));
     cells
 }

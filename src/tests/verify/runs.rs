@@ -1,31 +1,38 @@
 //! Plans, and runs on simulated devices.
 
-use super::stand::{EN, Stand, measured, plan, sample, turn};
+use super::stand::{EN, PRESSURE, Stand, applied, plan, result, sample, step};
 use crate::job::verify::{
-    Answers, Check, Conclusion, Laboratory, Plan, PlanFault, PlanFlaw, Run, StepRepeat, Verdict, VerificationReport,
-    VerifyError,
+    Answers, Conclusion, FormulaField, Laboratory, Plan, PlanError, Run, StepKind, StepRepeat, TypedValues, Verdict,
+    VerificationReport, VerifyError,
 };
 use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
 use crate::store::Fault;
 use crate::text::Localize;
 
-pub const PRESSURE: &str = "Point((taken: Mean(seconds: 2), param: \"p1\", error: Reduced, span: 1.6, limit: 0.1))";
-
 #[test]
 fn the_examples_are_blank_and_run_once_filled() {
-    assert_eq!(Plan::example_names().count(), 4);
+    assert_eq!(Plan::example_names().count(), 7);
     for name in Plan::example_names() {
         let mut plan = Plan::example(name).unwrap();
-        assert!(plan.steps.iter().filter_map(|step| step.point()).all(|point| point.limit.is_none()));
+        let mut points = plan.steps.iter().filter_map(|step| step.point());
+        assert!(points.all(|point| point.limit.is_none() && point.max_variation.is_none() && point.ranges.is_empty()));
+        assert!(plan.faults(&Catalog::shipped()).iter().all(|fault| fault.error.is_blank()), "{name}");
         let mut stand = Stand::new(&plan.model, 1, 0);
         let refusal = stand.begin(&plan).unwrap_err().tell(EN);
         assert!(refusal.contains("Step 3. The limit of error is blank"), "{refusal}");
+        plan.constants.iter_mut().for_each(|constant| constant.value = Some(1.0));
         for step in &mut plan.steps {
             match &mut step.check {
-                Check::Point(point) => (point.limit, point.span) = (Some(1.0), Some(1.0)),
-                Check::Software(all) => all.iter_mut().for_each(|one| one.value = "1".into()),
-                Check::Manual => {}
+                StepKind::Point(point) => {
+                    point.limit = Some(1.0.into());
+                    point.max_variation = Some(1.0.into());
+                    point.span = Some(1.0);
+                }
+                StepKind::Software(all) => {
+                    all.iter_mut().for_each(|one| one.value = if one.param.is_some() { "1" } else { "1.00" }.into())
+                }
+                StepKind::Manual => {}
             }
         }
         assert!(stand.begin(&plan).is_ok(), "{name}");
@@ -33,52 +40,56 @@ fn the_examples_are_blank_and_run_once_filled() {
 }
 
 #[test]
-fn a_plan_names_each_of_its_flaws() {
-    let flaws = |point: &str| -> Vec<PlanFlaw> {
+fn a_plan_names_each_of_its_errors() {
+    let errors = |point: &str| -> Vec<PlanError> {
         let faults = plan("adi", &[&format!("Point(({point}))")]).faults(&Catalog::shipped());
-        faults.into_iter().map(|PlanFault { flaw, .. }| flaw).collect()
+        faults.into_iter().map(|fault| fault.error).collect()
     };
     assert_eq!(
-        flaws("taken: Mean(seconds: 0), param: \"p9\", error: Reduced, limit: -1, repeats: 4000000000"),
+        errors("taken: Mean(seconds: 0), param: \"p9\", error: Reduced, limit: -1, repeats: 4000000000"),
         [
-            PlanFlaw::BlankSpan,
-            PlanFlaw::NotPositive,
-            PlanFlaw::Repeats,
-            PlanFlaw::Seconds { most: 86_400 },
-            PlanFlaw::NoSuchParam("p9".into())
+            PlanError::Negative(FormulaField::Limit),
+            PlanError::BlankSpan,
+            PlanError::Repeats,
+            PlanError::Seconds,
+            PlanError::NoSuchParam("p9".into())
         ]
     );
+    let found = errors("taken: Clock, param: \"p1\", error: Relative, limit: NaN");
+    assert!(matches!(found[..], [PlanError::Formula(..), PlanError::ClockNotAbsolute, PlanError::Unsuited(_)]));
     assert_eq!(
-        flaws("taken: Clock, param: \"p1\", error: Relative, limit: NaN"),
-        [PlanFlaw::NotPositive, PlanFlaw::ClockNotAbsolute, PlanFlaw::Unsuited("p1".into())]
-    );
-    assert_eq!(
-        flaws(
+        errors(
             "taken: Mean(seconds: 1), param: \"p1\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 1"
         ),
-        [PlanFlaw::Units("MPa".into(), "m".into())]
+        [PlanError::Units(Some("MPa".into()), Some("m".into()))]
     );
-    assert_eq!(plan("adi", &[]).faults(&Catalog::shipped())[0].flaw, PlanFlaw::NoSteps);
+    assert_eq!(plan("adi", &[]).faults(&Catalog::shipped())[0].error, PlanError::NoSteps);
     assert!(matches!(Stand::new("piu-1c", 1, 0).begin(&plan("adi", &["Manual"])), Err(VerifyError::OtherModel { .. })));
 }
 
 #[test]
-fn the_stored_formats_open_and_a_newer_one_is_left_alone() {
+fn the_first_formats_open_and_a_newer_one_is_left_alone() {
     let stand = Stand::new("adi", 1, 0);
-    let (plan, home) = (Plan::load(&sample("verification-plan-1.ron")).unwrap(), &stand.rig.store.home);
-    assert_eq!((plan.faults(&Catalog::shipped()), plan.turns().count()), (Vec::new(), 6));
+    let plan = Plan::load(&sample("verification-plan-1.ron")).unwrap();
+    let home = &stand.rig.store.home;
+    assert_eq!((plan.faults(&Catalog::shipped()), plan.repeats().count()), (Vec::new(), 6));
     let path = home.root().join("copy.ron");
     plan.save(&path).unwrap();
     assert_eq!(Plan::load(&path).unwrap(), plan);
-    assert_eq!(Answers::load(&sample("verification-answers-1.ron")).unwrap().gaps(&plan, 1), []);
+    assert!(std::fs::read_to_string(&path).unwrap().contains("version: 2"));
+    assert_eq!(Answers::load(&sample("verification-answers-1.ron")).unwrap().missing(&plan, 1), []);
 
     let path = home.root().join("laboratory.ron");
     std::fs::copy(sample("laboratory-1.ron"), &path).unwrap();
     let laboratory = Laboratory::load(home).unwrap();
-    assert_eq!((laboratory.cipher.as_str(), laboratory.standards.len(), laboratory.used().count()), ("АБВ", 2, 1));
-    std::fs::write(&path, "(version: 2)").unwrap();
-    assert_eq!(laboratory.save(home).unwrap_err().fault, Fault::Source(SourceError::Newer { found: 2, known: 1 }));
-    assert_eq!(std::fs::read_to_string(&path).unwrap(), "(version: 2)");
+    assert_eq!(
+        (laboratory.cipher.as_str(), laboratory.standards.len(), laboratory.used_standards().count()),
+        ("АБВ", 2, 1)
+    );
+    assert_eq!(laboratory.verifiers, ["Метролог"]);
+    std::fs::write(&path, "(version: 3)").unwrap();
+    assert_eq!(laboratory.save(home).unwrap_err().fault, Fault::Source(SourceError::Newer { found: 3, known: 2 }));
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "(version: 3)");
 }
 
 #[test]
@@ -86,21 +97,21 @@ fn every_kind_of_step_leads_to_a_fit_protocol_with_nothing_written() {
     let mut stand = Stand::new("adi", 1, 0);
     let mut run = stand.begin(&Plan::load(&sample("verification-plan-1.ron")).unwrap()).unwrap();
     stand.set(0, "p1", 0.8008);
-    stand.set(0, "v1_total", 1234.5);
-    run.answer(turn(0), 0, true, "", stand.rig.clock.wall());
-    let seen = stand.examine(run.plan());
-    run.compare_software(turn(1), &seen[0]);
-    stand.measure(&mut run, turn(2), 0.8);
-    assert_eq!(run.next_turn(), Some(StepRepeat { step: 2, repeat: 1 }));
-    stand.measure(&mut run, StepRepeat { step: 2, repeat: 1 }, 0.8);
-    stand.measure_while(&mut run, turn(3), Some(1.0), |bench| bench.devices()[0].memory().set("v1_total", 1235.497));
-    stand.measure(&mut run, turn(4), 0.0);
-    assert_eq!([2, 3].map(|step| EN.point_error(&measured(&run, 0, turn(step)))), ["+0.050 %", "−0.300 %"]);
-    assert_eq!(measured(&run, 0, turn(4)).reading, Some(4.0), "the simulated clock is so far ahead");
-    assert_eq!(run.subjects[0].conclusion(run.plan()), Conclusion::Incomplete, "the checksums are not yet read again");
-    let protocol = &stand.finish(run)[0];
-    assert_eq!((protocol.number.as_str(), protocol.conclusion), ("2025-0001", Conclusion::Fit));
-    assert_eq!(protocol.valid_until.unwrap().to_string(), "2029-03-13");
+    run.answer(step(0), 0, true, "", stand.rig.clock.wall());
+    let examinations = stand.examine(run.plan());
+    run.compare_software(step(1), &examinations[0]);
+    stand.measure(&mut run, step(2), 0.8);
+    assert_eq!(run.next_repeat(), Some(StepRepeat { repeat: 1, ..step(2) }));
+    stand.measure(&mut run, StepRepeat { repeat: 1, ..step(2) }, 0.8);
+    stand.dose(&mut run, step(3), "v1_total", [1234.5, 1235.497], applied(1.0));
+    stand.measure(&mut run, step(4), 0.0);
+    assert_eq!([2, 3].map(|index| EN.point_error(&result(&run, 0, step(index)))), ["+0.050 %", "−0.300 %"]);
+    assert!((result(&run, 0, step(4)).reading.unwrap() - 4.0).abs() < 0.05, "the simulated clock is this far ahead");
+    run.answer(step(0), 0, true, "", stand.rig.clock.wall());
+    assert_eq!(run.conclusion(&run.devices[0]), Conclusion::Incomplete, "the checksums are not yet read again");
+    let report = &stand.finish(run)[0];
+    assert_eq!((report.number.as_str(), report.conclusion), ("2025-0001", Conclusion::Fit));
+    assert_eq!(report.valid_until.unwrap().to_string(), "2029-03-13");
     assert!(stand.rig.sent().iter().all(|pdu| ![5, 6, 15, 16].contains(&pdu[0])));
 }
 
@@ -109,51 +120,55 @@ fn other_software_fails() {
     let mut stand = Stand::new("adi", 1, 0);
     let check = "Software([(value: \"2,03\"), (param: \"crc_metrology\", value: \"5a3d\")])";
     let mut run = stand.begin(&plan("adi", &[check])).unwrap();
-    let seen = stand.examine(run.plan());
-    run.compare_software(turn(0), &seen[0]);
+    let examinations = stand.examine(run.plan());
+    run.compare_software(step(0), &examinations[0]);
     assert_eq!(
-        EN.unfit_reasons(run.plan(), &run.subjects[0]),
+        EN.unfit_reasons(&stand.finish(run)[0]),
         ["1. Точка: Checksum of the legally relevant software: 0x5A3C (expected 5a3d)"]
     );
 }
 
 #[test]
-fn the_rate_of_a_clock_is_its_rise() {
+fn the_rate_of_a_clock_is_its_rise_and_is_uncertain_by_a_second() {
     let mut stand = Stand::new("adi", 1, 0);
     let mut run =
         stand.begin(&plan("adi", &["Point((taken: Rise, param: \"clock\", error: Relative, limit: 0.1))"])).unwrap();
-    let mut wait = Some(std::time::Duration::from_secs(36_000));
-    stand.measure_while(&mut run, turn(0), Some(36_000.0), |bench| bench.clock.sleep(wait.take().unwrap_or_default()));
-    let point = measured(&run, 0, turn(0));
-    assert!((point.reading.unwrap() - 36_000.0).abs() <= 1.0 && point.verdict == Verdict::Passed);
+    for (seconds, verdict) in [(36_000, Verdict::Passed), (600, Verdict::Undecided)] {
+        let mut wait = Some(std::time::Duration::from_secs(seconds - 2));
+        stand.measure_while(&mut run, step(0), seconds, applied(seconds as f64), |bench, _| {
+            bench.clock.sleep(wait.take().unwrap_or_default())
+        });
+        let point = result(&run, 0, step(0));
+        assert!((point.reading.unwrap() - seconds as f64).abs() <= 1.0 && point.verdict == verdict, "{point:?}");
+    }
 }
 
 #[test]
-fn a_repeat_counts_and_the_earlier_attempt_stays() {
+fn a_point_taken_again_counts_and_the_protocol_says_that_it_was() {
     let mut stand = Stand::new("adi", 1, 0);
     let mut run = stand.begin(&plan("adi", &[PRESSURE])).unwrap();
     stand.set(0, "p1", 0.802);
-    stand.measure(&mut run, turn(0), 0.8);
-    assert_eq!(run.verdict(turn(0)), Verdict::Failed);
+    stand.measure(&mut run, step(0), 0.8);
+    assert!(!run.is_in_order(step(0)));
     stand.set(0, "p1", 0.8);
-    stand.measure(&mut run, turn(0), 0.8);
-    assert_eq!(stand.finish(run)[0].conclusion, Conclusion::Fit);
-    let page = stand.rig.store.protocol_page("2025-0001").unwrap();
-    assert!(page.contains("+0,125 %") && page.contains("не соответствует; заменено повтором"));
+    stand.measure(&mut run, step(0), 0.8);
+    let report = stand.finish(run).remove(0);
+    assert_eq!(report.conclusion, Conclusion::Fit);
+    assert!(
+        stand.page(&report).contains("+0,125") && stand.page(&report).contains("не соответствует; заменено повтором")
+    );
 }
 
 #[test]
 fn a_changed_checksum_voids_the_run_even_if_it_is_put_back() {
     let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &["Manual"])).unwrap();
-    run.answer(turn(0), 0, true, "", stand.rig.clock.wall());
+    let mut run = stand.begin(&plan("adi", &[PRESSURE])).unwrap();
     stand.rig.write(&[("p1_max", "2.5")]).unwrap();
-    let seen = stand.examine(run.plan());
-    run.check_seals(&seen[0]);
+    stand.measure(&mut run, step(0), 0.8);
     stand.rig.write(&[("p1_max", "1.6")]).unwrap();
-    let protocol = &stand.finish(run)[0];
-    assert_eq!((protocol.conclusion, protocol.valid_until), (Conclusion::Void, None));
-    assert!(stand.rig.store.protocol_page(&protocol.number).unwrap().contains("изменилась"));
+    let report = &stand.finish(run)[0];
+    assert_eq!((report.conclusion, report.valid_until), (Conclusion::Void, None));
+    assert!(stand.page(report).contains("изменилось"));
 }
 
 #[test]
@@ -161,14 +176,14 @@ fn an_interrupted_run_resumes_and_a_stale_copy_cannot_overwrite_it() {
     let mut stand = Stand::new("adi", 1, 0);
     let store = stand.rig.store.clone();
     let mut run = stand.begin(&plan("adi", &[PRESSURE, "Manual"])).unwrap();
-    stand.measure(&mut run, turn(0), 0.8);
+    stand.measure(&mut run, step(0), 0.8);
     run.save(&store).unwrap();
     let mut resumed = Run::unfinished(&store.clone()).unwrap().remove(0);
-    assert_eq!((&resumed, resumed.next_turn()), (&run, Some(turn(1))));
-    resumed.answer(turn(1), 0, true, "", stand.rig.clock.wall());
+    assert_eq!((&resumed, resumed.next_repeat()), (&run, Some(step(1))));
+    resumed.answer(step(1), 0, true, "", stand.rig.clock.wall());
     resumed.save(&store).unwrap();
-    assert_eq!(run.save(&store), Err(VerifyError::Overtaken));
-    assert_eq!(run.finish(&store, run.started, |_| Ok(String::new())), Err(VerifyError::Overtaken));
+    assert_eq!(run.save(&store), Err(VerifyError::ChangedElsewhere));
+    assert_eq!(run.finish(&store, run.started, |_| Ok(String::new())), Err(VerifyError::ChangedElsewhere));
     stand.finish(resumed);
     assert_eq!((Run::unfinished(&store).unwrap().len(), VerificationReport::list(&store).unwrap().len()), (0, 1));
 }
@@ -178,20 +193,20 @@ fn several_devices_run_against_one_reference_and_a_silent_one_has_no_verdict() {
     let level = "Point((taken: Mean(seconds: 20), param: \"level\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 0.01))";
     let mut stand = Stand::new("piu-1c", 3, 1);
     let mut run = stand.begin(&plan("piu-1c", &[level])).unwrap();
-    let devices: Vec<_> = stand.subjects.iter().collect();
-    let own = run.measure(turn(0), &devices, Some(devices[0]));
+    let devices: Vec<_> = stand.tested.iter().collect();
+    let own = run.measure(step(0), &devices, Some(devices[0]));
     assert_eq!(own.err(), Some(VerifyError::NoReference("piu-1c".into())));
     [1.505, 1.52, 1.5, 1.5].into_iter().enumerate().for_each(|(device, level)| stand.set(device, "level", level));
     // The third answers five times, and then no more.
     let mut rounds = 0;
-    stand.measure_while(&mut run, turn(0), None, |bench| {
+    stand.measure_while(&mut run, step(0), 0, TypedValues::default(), |bench, _| {
         rounds += 1;
         if rounds == 5 {
             bench.devices()[2].memory().set_unit(UnitId(99));
         }
     });
-    assert_eq!(measured(&run, 0, turn(0)).reference, Some(1.5));
-    let found: Vec<_> = stand.finish(run).into_iter().map(|protocol| (protocol.number, protocol.conclusion)).collect();
+    assert_eq!(result(&run, 0, step(0)).reference, Some(1.5));
+    let found: Vec<_> = stand.finish(run).into_iter().map(|report| (report.number, report.conclusion)).collect();
     let expected =
         [("2025-0001", Conclusion::Fit), ("2025-0002", Conclusion::Unfit), ("2025-0003", Conclusion::Incomplete)];
     assert_eq!(found, expected.map(|(number, conclusion)| (number.to_owned(), conclusion)));

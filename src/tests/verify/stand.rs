@@ -5,17 +5,21 @@ use std::time::Duration;
 
 use crate::device::{Device, DeviceQuery};
 use crate::job::verify::{
-    Answers, Bus, Finding, Measured, Phase, Plan, Run, SoftwareIdentity, StepRepeat, VerificationReport, VerifyError,
+    Answers, Examination, Measurement, Plan, PointResult, Run, StepRepeat, TypedValues, VerificationBus,
+    VerificationReport, VerifyError,
 };
 use crate::link::{Cancel, LineSettings};
 use crate::profile::{Catalog, parse_versioned};
 use crate::report::protocol::print;
-use crate::sim::{Loopback, Pace, SimBus};
+use crate::sim::{Loopback, Pace, Signal, SimBus};
 use crate::tests::rig::{Rig, model};
 use crate::text::{Lang, Localizer};
 
 pub const RU: Localizer = Localizer(Lang::Ru);
 pub const EN: Localizer = Localizer(Lang::En);
+pub const PRESSURE: &str = "Point((taken: Mean(seconds: 2), param: \"p1\", error: Reduced, span: 1.6, limit: 0.1))";
+/// A total that rises by exactly one in each second.
+pub const ONE_A_SECOND: Signal = Signal::Rise(0.0, 3600.0);
 
 pub fn sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name)
@@ -23,99 +27,135 @@ pub fn sample(name: &str) -> PathBuf {
 
 /// Each of `checks` is a step's `check` as a plan's file has it.
 pub fn plan(model: &str, checks: &[&str]) -> Plan {
+    plan_with(model, "", checks)
+}
+
+/// `members` are further members of the plan, each followed by a comma.
+pub fn plan_with(model: &str, members: &str, checks: &[&str]) -> Plan {
     let steps: String = checks.iter().map(|check| format!("(title: \"Точка\", check: {check}),")).collect();
     let head =
         format!("name: \"План\", model: \"{model}\", method: \"МП 1\", type_number: \"1-20\", interval_months: 48");
-    parse_versioned(&format!("(version: 1, {head}, steps: [{steps}])"), 1).unwrap()
+    parse_versioned(&format!("(version: 2, {head}, {members} steps: [{steps}])"), 2).unwrap()
 }
 
-pub fn turn(step: usize) -> StepRepeat {
-    StepRepeat { step, repeat: 0 }
+pub fn step(step: usize) -> StepRepeat {
+    StepRepeat { step, ..StepRepeat::default() }
+}
+
+pub fn applied(value: f64) -> TypedValues {
+    TypedValues { applied: Some(value), ..TypedValues::default() }
+}
+
+pub fn set(bench: &SimBus, device: usize, id: &str, number: f64) {
+    bench.devices()[device].memory().set(id, number);
+}
+
+pub fn result(run: &Run, device: usize, at: StepRepeat) -> PointResult {
+    run.devices[device].latest(at).unwrap().result.point().unwrap().clone()
 }
 
 pub struct Stand {
     pub rig: Rig,
-    pub subjects: Vec<Device>,
+    pub tested: Vec<Device>,
     pub references: Vec<Device>,
+    /// The devices are taken for real ones, so that their protocols can go to the registry.
+    pub pass_for_real: bool,
 }
 
 impl Stand {
-    /// So many devices of one model under test, then so many as references.
-    pub fn new(id: &str, subjects: usize, references: usize) -> Self {
+    /// The first devices are under test, and the others are references of the same model.
+    pub fn new(id: &str, tested: usize, references: usize) -> Self {
+        Self::prepared(id, tested, references, |_| {})
+    }
+
+    /// `prepare` changes the devices before they are identified.
+    pub fn prepared(id: &str, tested: usize, references: usize, prepare: impl FnOnce(&SimBus)) -> Self {
         let model = model(id);
-        let bench = SimBus::of(vec![&model; subjects + references], Rig::clock());
+        let bench = SimBus::of(vec![&model; tested + references], Rig::clock());
+        if let Some(serial) = model.with_role(&crate::profile::Role::Serial) {
+            (1..tested + references).for_each(|device| set(&bench, device, &serial.id, device as f64));
+        }
+        prepare(&bench);
         let settings = LineSettings { wire: model.usual_wire(), ..LineSettings::default() };
         let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), settings, bench);
-        let mut all: Vec<Device> = model
-            .spec
-            .line
-            .unit
-            .upwards()
-            .take(subjects + references)
-            .map(|unit| {
-                rig.identify(&DeviceQuery { model: Some(model.clone()), unit: Some(unit), ..DeviceQuery::default() })
-                    .unwrap()
-            })
-            .collect();
-        Self { references: all.split_off(subjects), subjects: all, rig }
+        let query = |unit| DeviceQuery { model: Some(model.clone()), unit: Some(unit), ..DeviceQuery::default() };
+        let units = model.spec.line.unit.upwards().take(tested + references);
+        let mut all: Vec<Device> = units.map(|unit| rig.identify(&query(unit)).unwrap()).collect();
+        Self { references: all.split_off(tested), tested: all, rig, pass_for_real: true }
     }
 
     pub fn set(&self, device: usize, id: &str, number: f64) {
-        self.rig.bench.devices()[device].memory().set(id, number);
+        set(&self.rig.bench, device, id, number);
     }
 
-    fn bus(&mut self) -> Bus<'_> {
-        let ends = (&mut self.rig.line, &mut self.rig.user as _, Cancel::default());
-        Bus::new(ends, self.subjects.clone(), self.references.clone())
+    pub fn drive(&self, device: usize, id: &str, signal: Signal) {
+        self.rig.bench.devices()[device].memory().drive(id, signal);
     }
 
-    pub fn examine(&mut self, plan: &Plan) -> Vec<SoftwareIdentity> {
+    fn bus(&mut self) -> VerificationBus<'_> {
+        let (line, user) = (&mut self.rig.line, &mut self.rig.user);
+        VerificationBus::new(line, user, Cancel::default(), self.tested.clone(), self.references.clone())
+    }
+
+    pub fn examine(&mut self, plan: &Plan) -> Vec<Examination> {
         self.bus().examine(plan).into_iter().flatten().collect()
     }
 
-    /// With every detail that the registry needs.
+    /// The run has every detail that the registry needs.
     pub fn begin(&mut self, plan: &Plan) -> Result<Run, VerifyError> {
-        let seen = self.examine(plan);
-        let mut run = Run::begin(&self.rig.store, &Catalog::shipped(), plan, &seen)?;
-        Answers::load(&sample("verification-answers-1.ron")).unwrap().describe(&mut run);
+        let examinations = self.examine(plan);
+        let mut run = Run::begin(&self.rig.store, &Catalog::shipped(), plan, &examinations)?;
+        Answers::load(&sample("verification-answers-1.ron")).unwrap().describe(&mut run)?;
         Ok(run)
     }
 
-    /// `meanwhile` is called after each round of samples. A rise is stopped after its first.
+    /// A rise lasts for `seconds`. `meanwhile` gets the seconds since Start after each round of samples.
     pub fn measure_while(
         &mut self,
         run: &mut Run,
-        turn: StepRepeat,
-        typed: Option<f64>,
-        mut meanwhile: impl FnMut(&SimBus),
+        at: StepRepeat,
+        seconds: u64,
+        typed: TypedValues,
+        mut meanwhile: impl FnMut(&SimBus, f64),
     ) {
         let bench = self.rig.bench.clone();
         let mut bus = self.bus();
-        let mut measurement = bus.prepare(run, turn).unwrap();
-        measurement.start(bus.now());
-        while measurement.phase() != Phase::Done {
-            bus.sample(&mut measurement, |_| false).unwrap();
-            meanwhile(&bench);
-            bus.pause(Duration::from_millis(250)).unwrap();
-            measurement.stop(bus.now());
-        }
-        run.record(&measurement, typed, bus.now());
+        let mut measurement = bus.prepare(run, at).unwrap();
+        let start = bus.now();
+        measurement.start(start);
+        let show = |_: &Measurement| meanwhile(&bench, (bench.clock.now() - start.steady).as_secs_f64());
+        bus.complete(&mut measurement, || Some(start.plus(Duration::from_secs(seconds))), show).unwrap();
+        run.record(&measurement, &typed, bus.now().wall);
+        bus.examine_between_points(run);
     }
 
-    pub fn measure(&mut self, run: &mut Run, turn: StepRepeat, typed: f64) {
-        self.measure_while(run, turn, Some(typed), |_| {});
+    pub fn measure(&mut self, run: &mut Run, at: StepRepeat, reference: f64) {
+        self.measure_while(run, at, 0, applied(reference), |_, _| {});
+    }
+
+    /// The first device's total stands at `from`, and is set to `to` in the middle of the pour.
+    pub fn dose(&mut self, run: &mut Run, at: StepRepeat, id: &str, [from, to]: [f64; 2], typed: TypedValues) {
+        self.set(0, id, from);
+        self.measure_while(run, at, 4, typed, |bench, time| set(bench, 0, id, if time < 2.0 { from } else { to }));
     }
 
     pub fn finish(&mut self, mut run: Run) -> Vec<VerificationReport> {
-        self.examine(run.plan()).iter().for_each(|seen| run.check_seals(seen));
+        self.examine(run.plan()).iter().for_each(|examination| run.take_examination(examination));
+        run.simulated &= !self.pass_for_real;
         let store = &self.rig.store;
-        run.finish(store, self.rig.clock.wall(), |protocol| print(RU, &store.home, protocol)).unwrap()
+        run.finish(store, self.rig.clock.wall(), |report| print(RU, &store.home, report)).unwrap()
     }
-}
 
-pub fn measured(run: &Run, subject: usize, turn: StepRepeat) -> Measured {
-    match &run.subjects[subject].latest(turn).unwrap().finding {
-        Finding::Point(measured) => (**measured).clone(),
-        other => panic!("{other:?}"),
+    /// A whole verification of an АДИ's pressure at 0.8 MPa. `change` is called just before it is finished.
+    pub fn verified(&mut self, pressure: f64, change: impl FnOnce(&mut Run)) -> VerificationReport {
+        let mut run = self.begin(&plan("adi", &[PRESSURE])).unwrap();
+        self.set(0, "p1", pressure);
+        self.measure(&mut run, step(0), 0.8);
+        change(&mut run);
+        self.finish(run).remove(0)
+    }
+
+    pub fn page(&self, report: &VerificationReport) -> String {
+        self.rig.store.protocol_page(&report.number).unwrap()
     }
 }

@@ -1,7 +1,8 @@
-//! From an example plan to the protocol and the registry's file.
+//! From entering a plan to the printed protocol.
 
 use std::fs;
 
+use egui::Key;
 use egui_kittest::kittest::Queryable;
 
 use super::Window;
@@ -49,65 +50,142 @@ fn finish(window: &mut Window) {
     window.sees("The run is finished");
 }
 
-#[test]
-fn an_example_is_filled_in_run_with_a_repeat_and_reported() {
-    let (mut window, bench) = Window::connected("adi");
-    window.click("Verification");
-    window.click("ADI: pulse inputs and clock");
-    window.sees("Step 2. The software's version or checksums are blank");
-    fill(&mut window, &[("Firmware", "2.03"), ("Checksum of the legally relevant software", "5A3C")]);
-    fill(
-        &mut window,
-        &[("Method", "МП 1"), ("Type approval number", "1-20"), ("Limit ±, s", "60"), ("Limit ±, %", "0,5")],
-    );
-    window.click("The same limit for 1 more point");
-    window.click("Begin the run");
+fn click_all(window: &mut Window, names: &[&str]) {
+    names.iter().for_each(|name| window.click(name));
+}
 
-    fill(
-        &mut window,
-        &[("Owner", "Site 1"), ("Modification", "1"), ("Temperature, °C", "21"), ("Air pressure, kPa", "100")],
-    );
-    window.click("Fill in or change…");
-    fill(
-        &mut window,
-        &[("Cipher of the mark", "АБВ"), ("Name", "Counter"), ("Registry number", "7"), ("Valid until", "2001-01-01")],
-    );
-    window.click("Done");
-    window.sees("«Counter» ended on 2001-01-01");
-    for name in ["Next", "Passes", "Next", "Read and compare", "Next"] {
-        window.click(name);
-    }
-    for (id, rise, then) in [("v1_total", 1.01, "Repeat"), ("v1_total", 0.997, "Next"), ("v2_total", 1.0, "Next")] {
-        set(&bench, 0, id, 1234.5);
-        window.click("Start");
-        window.offers("Stop");
-        set(&bench, 0, id, 1234.5 + rise);
-        window.click("Stop");
-        window.type_in("Reference value, m³", "1");
-        window.click("Record the result");
-        window.sees(&format!("reading {rise} m³"));
-        window.click(then);
-    }
-    window.click("Start");
-    window.click("Next");
-    window.sees("found fit for use");
-    window.sees("Relative humidity (hymidity): missing");
-    window.click("Fill in the details");
-    window.type_in("Relative humidity, %", "50");
-    window.click("Next");
-    finish(&mut window);
+fn press(window: &mut Window, key: Key) {
+    window.harness.key_press(key);
+    window.harness.run_steps(3);
+}
 
-    let (xml, page) = (window.will_pick("registry.xml"), window.will_pick("page.html"));
-    window.click("File for the state registry (1)…");
-    window.sees("registry.xml");
-    assert!(fs::read_to_string(xml).unwrap().contains("<miOwner>Site 1</miOwner>"));
+/// Types into whichever field has the focus.
+fn type_on(window: &mut Window, text: &str) {
+    window.harness.event(egui::Event::Text(text.to_owned()));
+    window.harness.run_steps(3);
+}
+
+/// Works one pour from the keyboard. The total stands still at Start and at Stop.
+fn pour(window: &mut Window, bench: &SimBus, id: &str, [from, to]: [f64; 2], typed: &[&str]) {
+    set(bench, 0, id, from);
+    window.sees(&format!("{from:.5}"));
+    press(window, Key::Enter);
+    window.offers("Stop");
+    set(bench, 0, id, to);
+    window.sees(&format!("{to:.5}"));
+    press(window, Key::F8);
+    window.sees("Type or check the values");
+    for text in typed {
+        type_on(window, text);
+        press(window, Key::Enter);
+    }
+}
+
+fn saved_page(window: &mut Window) -> String {
+    let page = window.will_pick("page.html");
     window.click("HTML");
     window.sees("page.html");
-    let page = fs::read_to_string(page).unwrap();
-    assert!(page.contains("fails; replaced by a repeat") && page.contains("−0.300 %"));
+    fs::read_to_string(page).unwrap()
+}
+
+#[test]
+fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
+    let (mut window, bench) = Window::connected("adi");
+    click_all(&mut window, &["Verification", "ADI: volume by a count of pulses"]);
+    fill(&mut window, &[("Value 1", "10"), ("Value 2", "10"), ("Firmware", "2.3")]);
+    window.click("Save");
+    window.sees("The plan is not saved");
+    fill(&mut window, &[("Firmware", "2.xx"), ("Checksum of the legally relevant software", "5А3Сh")]);
+    fill(&mut window, &[("Method", "МП 1"), ("Limit ±, s", "60"), ("Limit ±, %", "0,5")]);
+    click_all(&mut window, &["The same limit for 1 more point", "Begin the run"]);
+
+    window.sees("verified once for all");
+    fill(&mut window, &[("Owner", "Site 1"), ("Temperature, °C", "215")]);
+    window.sees("215 °C is not plausible");
+    window.click("Fill in or change…");
+    fill(&mut window, &[("Verifier 1", "Operator 1"), ("Name", "Counter"), ("Valid until", "2001-01-01")]);
+    window.click("Done");
+    window.sees("«Counter» ended on 2001-01-01");
+    set(&bench, 0, "status", 4.0);
+    window.click("Next");
+    type_on(&mut window, "+");
+    window.offers("Read and compare");
+    press(&mut window, Key::Enter);
+    window.sees("ADC failure");
+    pour(&mut window, &bench, "v1_total", [100.0, 110.1], &["1000"]);
+    window.sees("reading 10.1 m³, reference 10 m³");
+    window.harness.key_press_modifiers(egui::Modifiers::COMMAND, Key::R);
+    pour(&mut window, &bench, "v1_total", [200.0, 209.97], &["1000"]);
+    pour(&mut window, &bench, "v2_total", [300.0, 310.0], &["1000"]);
+    click_all(&mut window, &["Start", "Next"]);
+    window.sees("found fit for use");
+    window.sees("Relative humidity: missing");
+    finish(&mut window);
+
+    let page = saved_page(&mut window);
+    assert!(page.contains("fails; replaced by a repeat") && page.contains("−0.300") && page.contains("Operator 1"));
     window.click("Print");
     window.sees("Opened in the browser");
     assert_eq!(fs::read_dir(window.folder.path().join("plans")).unwrap().count(), 1);
+}
+
+#[test]
+fn a_pressure_channel_is_entered_and_verified_up_and_down() {
+    let (mut window, bench) = Window::connected("adi");
+    click_all(&mut window, &["Verification", "New plan", "Mean over a time", "Parameter", "Pressure P1, MPa"]);
+    click_all(
+        &mut window,
+        &["Reference from an applied signal", "Up and down", "Add a point", "Kind of error", "reduced"],
+    );
+    fill(
+        &mut window,
+        &[
+            ("Averaging, s", "2"),
+            ("Unit of the signal", "mA"),
+            ("Reference from the signal x, MPa", "(x - 4) / 10 * p"),
+        ],
+    );
+    window.sees("the name «p» is not known");
+    fill(
+        &mut window,
+        &[("Reference from the signal x, MPa", "(x - 4) / 10"), ("Span, MPa", "1,6"), ("Limit ±, %", "0,25")],
+    );
+    fill(&mut window, &[("Variation limit, %", "0,25"), ("Point 1: value", "12"), ("Point 2: value", "20")]);
+    click_all(&mut window, &["Begin the run", "Next"]);
+    for (pressure, then) in [(0.79632, "−0.230 %"), (1.6008, "+0.050 %"), (1.6016, "+0.100 %"), (0.80384, "+0.240 %")]
+    {
+        set(&bench, 0, "p1", pressure);
+        window.offers("Start");
+        press(&mut window, Key::Enter);
+        window.sees(then);
+    }
+    window.sees("variation 0.470 % against a limit of ≤ 0.25 %: fails");
+    press(&mut window, Key::Enter);
+    window.sees("found unfit");
+    finish(&mut window);
+    assert!(saved_page(&mut window).contains("12 mA: variation"));
+}
+
+#[test]
+fn a_flow_meter_is_entered_with_a_limit_by_formula_and_poured_three_times_at_three_flows() {
+    let (mut window, bench) = Window::connected("ursv-020");
+    click_all(&mut window, &["Verification", "New plan", "Add a constant", "Rise of a total"]);
+    click_all(&mut window, &["Typed flow", "Judge the mean of the repeats", "Add a point", "Add a point"]);
+    fill(
+        &mut window,
+        &[("Name 1", "qp"), ("Value 1", "25"), ("Repeats", "3"), ("Limit ±, %", "2 + 0,02 qp/q"), ("At most, %", "5")],
+    );
+    fill(&mut window, &[("Point 1: flow", "0,262"), ("Point 2: flow", "0,1 qp"), ("Point 3: flow", "qp")]);
+    click_all(&mut window, &["Begin the run", "Next"]);
+    for number in 1..=9 {
+        let from = 10.0 * f64::from(number);
+        pour(&mut window, &bench, "ch1_volume_forward", [from, from + if number <= 3 { 1.039 } else { 1.01 }], &["1"]);
+    }
+    window.click("Next");
+    window.sees("found fit for use");
+    finish(&mut window);
+    let page = saved_page(&mut window);
+    assert!(["limit ±(2 + 0,02 qp", "±3.908", "±2.2<", "±2.02<", "mean error"].iter().all(|part| page.contains(part)));
 }
 
 #[test]
@@ -117,7 +195,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
         window.click(name);
     }
     fill(&mut window, &[("Averaging, s", "2"), ("Limit ±, %", "one")]);
-    window.sees("must be numbers above zero");
+    window.sees("the name «one» is not known");
     window.type_in("Limit ±, %", "1");
     for name in ["Begin the run", "Next", "Passes"] {
         window.click(name);
@@ -142,7 +220,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
     later.sees("found unfit");
     finish(&mut later);
     later.click("File for the state registry (1)…");
-    later.sees("Owner (miOwner): missing");
+    later.sees("The run was on a simulated device");
 }
 
 #[test]
@@ -167,6 +245,7 @@ fn two_devices_run_against_a_reference_on_another_line() {
         window.click(name);
     }
     window.sees("«Gauge 1»: passes");
+    press(&mut window, Key::ArrowRight);
     window.sees("«Gauge 2»: fails");
     window.sees("reference: PIU-1C «Gauge 3»");
     window.click("Next");

@@ -25,7 +25,7 @@ pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
         b'j' => project(&path),
         b's' => settings(t, &path),
         b'v' => plan(t, &path),
-        b'a' => Answers::load(&path).map(|answers| _ = answers.reply(0, 0)),
+        b'a' => Answers::load(&path).map(|answers| _ = answers.answer(0, 0)),
         _ => return Ok(registers(t, &path)),
     };
     _ = opened.map_err(|error| error.tell(t));
@@ -82,7 +82,7 @@ fn settings(t: Localizer, path: &Path) -> store::Result<()> {
 fn plan(t: Localizer, path: &Path) -> store::Result<()> {
     let plan = Plan::load(path)?;
     plan.faults(&Catalog::shipped()).iter().for_each(|fault| _ = fault.tell(t));
-    plan.turns().take(100).for_each(|turn| _ = t.turn_title(&plan, turn));
+    plan.repeats().take(100).for_each(|at| _ = t.repeat_title(&plan, at));
     plan.save(path)?;
     Plan::load(path).expect("a saved plan opens");
     Ok(())

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use egui::{Align, Layout, ScrollArea, Ui};
 
-use super::fields::{LONG, MEDIUM};
-use super::{Verify, fields, start, step_form};
-use crate::job::measure::MinValidPercent;
-use crate::job::verify::{Check, Method, Plan, PlanFault, Step};
+use super::events::{Inbox, Outbox, ScreenEvent};
+use super::{begin, plan_head, step_form};
+use crate::job::verify::{
+    InstrumentType, Plan, PlanError, PlanFault, PointSpec, ReadingMethod, Step, StepKind, blank_expected_values,
+};
 use crate::profile::{Label, Profile};
 use crate::report::file_stem;
 use crate::store::Store;
@@ -17,17 +18,21 @@ use crate::ui::widgets::{self, Tone, icons};
 
 const USUAL_SECONDS: u32 = 10;
 
-pub struct Editor {
+pub struct PlanEditor {
     plan: Plan,
-    /// As it was opened or last saved.
+    /// The plan as it was opened or last saved.
     saved: Plan,
     path: Option<PathBuf>,
     /// The step that is to be brought into view.
     reveal: Option<usize>,
+    /// The devices are being chosen or read for a new run.
+    pub is_beginning: bool,
+    saves: Inbox<(Plan, PathBuf)>,
+    events: Outbox<ScreenEvent>,
 }
 
 #[derive(Clone, Copy)]
-enum Change {
+enum StepEdit {
     Up,
     Down,
     Copy,
@@ -35,20 +40,29 @@ enum Change {
     ShareLimit,
 }
 
-impl Editor {
-    pub fn new(plan: Plan, path: Option<PathBuf>) -> Self {
-        Self { saved: plan.clone(), plan, path, reveal: None }
+impl PlanEditor {
+    pub fn new(plan: Plan, path: Option<PathBuf>, events: Outbox<ScreenEvent>) -> Self {
+        Self { saved: plan.clone(), plan, path, reveal: None, is_beginning: false, saves: Inbox::default(), events }
     }
 
     pub fn is_edited(&self) -> bool {
         self.plan != self.saved
     }
 
-    pub fn show(&mut self, ws: &mut Workspace, running: bool, ui: &mut Ui) {
+    /// Takes note of a save that has ended.
+    pub fn logic(&mut self) {
+        while let Some((plan, path)) = self.saves.next() {
+            self.saved = plan;
+            self.path = Some(path);
+        }
+    }
+
+    pub fn show(&mut self, ws: &mut Workspace, types: &[InstrumentType], running: bool, ui: &mut Ui) {
         let t = ws.t;
         let faults = self.plan.faults(&ws.catalog);
-        ui.horizontal_wrapped(|ui| self.toolbar(ws, faults.is_empty() && !running, ui));
-        match faults.first() {
+        ui.horizontal_wrapped(|ui| self.toolbar(ws, &faults, running, ui));
+        // A mistake is shown before a blank, since it also keeps the plan from being saved.
+        match faults.iter().min_by_key(|fault| fault.error.is_blank()) {
             Some(first) => widgets::banner(ui, Tone::Warning, &first.tell(t), |ui| {
                 if first.step.is_some() && ui.button(t.get("plan-show-step")).clicked() {
                     self.reveal = first.step;
@@ -58,7 +72,7 @@ impl Editor {
             None => widgets::banner(ui, Tone::Good, &t.get("plan-ready"), |_| {}),
         }
         ScrollArea::vertical().id_salt("plan").auto_shrink(false).show(ui, |ui| {
-            fields::flow(ui, |ui| self.head(ws, ui));
+            plan_head::show(ws, types, &mut self.plan, ui);
             let Some(profile) = ws.catalog.get(&self.plan.model) else { return };
             let reveal = self.reveal.take();
             for index in 0..self.plan.steps.len() {
@@ -66,59 +80,45 @@ impl Editor {
                 if reveal == Some(index) {
                     card.response.scroll_to_me(Some(Align::Center));
                 }
-                if let Some(change) = card.inner {
-                    return self.change(index, change, profile);
+                if let Some(edit) = card.inner {
+                    return self.apply(index, edit, profile);
                 }
             }
             ui.horizontal_wrapped(|ui| self.additions(t, profile, ui));
         });
     }
 
-    fn toolbar(&mut self, ws: &mut Workspace, ready: bool, ui: &mut Ui) {
+    fn toolbar(&mut self, ws: &mut Workspace, faults: &[PlanFault], running: bool, ui: &mut Ui) {
         let t = ws.t;
-        let begin = widgets::with_icon(icons::PLAY, t.get("verify-begin"));
-        if widgets::primary(ui, ready && !start::is_beginning(ws), begin).clicked() {
-            // A plan that was just filled in is worth keeping; one that has a file changes only when the user says so.
+        let can_begin = faults.is_empty() && !running && !self.is_beginning;
+        if widgets::primary(ui, can_begin, widgets::with_icon(icons::PLAY, t.get("verify-begin"))).clicked() {
+            // A new plan is worth keeping. One that has a file changes only when the user says so.
             if self.path.is_none() {
-                save(ws, self.plan.clone(), None);
+                save(ws, self.plan.clone(), None, self.saves.outbox());
             }
-            start::choose_devices(ws, self.plan.clone());
+            self.is_beginning = true;
+            begin::choose_devices(ws, self.plan.clone(), self.events.clone());
         }
         let unsaved = self.is_edited() || self.path.is_none();
-        if widgets::button(ui, unsaved, widgets::with_icon(icons::SAVE, t.get("plan-save"))).clicked() {
-            save(ws, self.plan.clone(), self.path.clone());
+        if widgets::button(ui, unsaved, widgets::with_icon(icons::SAVE, t.get("plan-save"))).clicked()
+            && may_save(ws, faults)
+        {
+            save(ws, self.plan.clone(), self.path.clone(), self.saves.outbox());
         }
-        if ui.button(t.get("plan-save-as")).clicked() {
+        if ui.button(t.get("plan-save-as")).clicked() && may_save(ws, faults) {
             let plan = self.plan.clone();
-            ws.pick_new_file(t.label(&self.plan.name), "ron", |ws, path| save(ws, plan, Some(path)));
+            let saves = self.saves.outbox();
+            ws.pick_new_file(t.label(&self.plan.name), "ron", |ws, path| save(ws, plan, Some(path), saves));
         }
         if ui.button(t.get("plan-close")).clicked() {
-            let close = |ws: &mut Workspace| {
-                ws.later_for(|verify: &mut Verify, _| {
-                    verify.editor = None;
-                    verify.shelf.refresh();
-                })
-            };
+            let events = self.events.clone();
+            let close = move |ws: &mut Workspace| events.post(ws, ScreenEvent::PlanClosed);
             if self.is_edited() {
                 ws.confirm(t.get("plan-close"), t.get("plan-unsaved"), t.get("plan-close-anyway"), close);
             } else {
-                ws.later(close);
+                close(ws);
             }
         }
-    }
-
-    fn head(&mut self, ws: &Workspace, ui: &mut Ui) {
-        let (t, plan) = (ws.t, &mut self.plan);
-        fields::label(t, ui, &t.get("plan-name"), LONG, &mut plan.name);
-        let models = ws.catalog.iter().map(|model| (model.id().clone(), t.label(&model.spec.name).to_owned()));
-        fields::choice(ui, &t.get("plan-model"), MEDIUM, &mut plan.model, models);
-        let mut shares = vec![50, 80, 90, 100, plan.least_good.percent()];
-        shares.sort();
-        shares.dedup();
-        let shares =
-            shares.into_iter().filter_map(|share| Some((MinValidPercent::try_from(share).ok()?, format!("{share} %"))));
-        fields::choice(ui, &t.get("plan-least-good"), MEDIUM, &mut plan.least_good, shares);
-        fields::papers(t, ui, plan.papers());
     }
 
     fn step(
@@ -128,97 +128,99 @@ impl Editor {
         index: usize,
         faults: &[PlanFault],
         ui: &mut Ui,
-    ) -> Option<Change> {
-        let (t, steps) = (ws.t, &mut self.plan.steps);
-        let mut change = None;
+    ) -> Option<StepEdit> {
+        let t = ws.t;
+        let count = self.plan.steps.len();
+        let step = &mut self.plan.steps[index];
+        let mut edit = None;
         ui.set_width(ui.available_width());
         ui.horizontal(|ui| {
-            ui.label(widgets::strong(format!("{}. {}", index + 1, kind_name(t, &steps[index].check))));
+            ui.label(widgets::strong(format!("{}. {}", index + 1, kind_name(t, &step.check))));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
                 for (what, icon, key, possible) in [
-                    (Change::Remove, icons::TRASH, "plan-remove-step", true),
-                    (Change::Copy, icons::COPY, "plan-copy-step", true),
-                    (Change::Down, icons::DOWN, "plan-step-down", index + 1 < steps.len()),
-                    (Change::Up, icons::UP, "plan-step-up", index > 0),
+                    (StepEdit::Remove, icons::TRASH, "plan-remove-step", true),
+                    (StepEdit::Copy, icons::COPY, "plan-copy-step", true),
+                    (StepEdit::Down, icons::DOWN, "plan-step-down", index + 1 < count),
+                    (StepEdit::Up, icons::UP, "plan-step-up", index > 0),
                 ] {
                     if ui.add_enabled_ui(possible, |ui| widgets::icon_button(ui, icon, &t.get(key))).inner.clicked() {
-                        change = Some(what);
+                        edit = Some(what);
                     }
                 }
+                ui.checkbox(&mut step.skipped, t.get("plan-skip-step"));
             });
         });
-        step_form::show(ws, profile, &mut steps[index], ui);
-        let flaws: Vec<_> = faults.iter().filter(|fault| fault.step == Some(index)).collect();
-        flaws.iter().for_each(|fault| _ = widgets::told(ui, Tone::Warning, fault.flaw.tell(t)));
-        let blank =
-            |given| steps.iter().filter_map(Step::point).filter(|one| one.could_take_limit_of(given, profile)).count();
-        if let Some(count @ 1..) = steps[index].point().filter(|_| flaws.is_empty()).map(blank)
-            && ui.button(tr!(t, "plan-share-limit", count = count)).clicked()
-        {
-            change = Some(Change::ShareLimit);
+        let errors: Vec<&PlanError> =
+            faults.iter().filter(|fault| fault.step == Some(index)).map(|fault| &fault.error).collect();
+        step_form::show(ws, profile, step, &errors, ui);
+        let sharing = self.plan.steps_to_share_limit_with(index, profile).len();
+        if errors.is_empty() && sharing > 0 && ui.button(tr!(t, "plan-share-limit", count = sharing)).clicked() {
+            edit = Some(StepEdit::ShareLimit);
         }
-        change
+        edit
     }
 
-    fn change(&mut self, index: usize, change: Change, profile: &Profile) {
+    fn apply(&mut self, index: usize, edit: StepEdit, profile: &Profile) {
         let steps = &mut self.plan.steps;
-        match change {
-            Change::Up => steps.swap(index, index.saturating_sub(1)),
-            Change::Down => steps.swap(index, index + 1),
-            Change::Copy => steps.insert(index + 1, steps[index].clone()),
-            Change::Remove => drop(steps.remove(index)),
-            Change::ShareLimit => self.plan.share_limit(index, profile),
+        match edit {
+            StepEdit::Up => steps.swap(index, index.saturating_sub(1)),
+            StepEdit::Down => steps.swap(index, index + 1),
+            StepEdit::Copy => steps.insert(index + 1, steps[index].clone()),
+            StepEdit::Remove => drop(steps.remove(index)),
+            StepEdit::ShareLimit => self.plan.share_limit(index, profile),
         }
     }
 
     fn additions(&mut self, t: Localizer, profile: &Profile, ui: &mut Ui) {
         ui.label(t.get("plan-add-step"));
-        let points = [Method::Mean { seconds: USUAL_SECONDS }, Method::Rise, Method::Clock];
-        let points = points.into_iter().filter_map(|taken| Check::point(profile, taken));
-        for check in [Check::Manual, Check::software(profile)].into_iter().chain(points) {
+        let methods = [
+            ReadingMethod::Mean { seconds: USUAL_SECONDS },
+            ReadingMethod::Rise,
+            ReadingMethod::Clock,
+            ReadingMethod::Typed,
+        ];
+        let points = methods.into_iter().filter_map(|method| PointSpec::blank(profile, method));
+        let others = [StepKind::Manual, StepKind::Software(blank_expected_values(profile))];
+        for check in others.into_iter().chain(points.map(|point| StepKind::Point(Box::new(point)))) {
             let name = kind_name(t, &check);
             if ui.button(widgets::with_icon(icons::ADD, &name)).clicked() {
                 self.reveal = Some(self.plan.steps.len());
-                self.plan.steps.push(Step { title: Label::same(&name), instruction: None, check });
+                self.plan.steps.push(Step { title: Label::same(&name), instruction: None, skipped: false, check });
             }
         }
     }
 }
 
-fn kind_name(t: Localizer, check: &Check) -> String {
-    t.get(match check {
-        Check::Manual => "plan-kind-manual",
-        Check::Software(_) => "plan-kind-software",
-        Check::Point(point) => match point.taken {
-            Method::Mean { .. } => "plan-kind-mean",
-            Method::Rise => "plan-kind-rise",
-            Method::Clock => "plan-kind-clock",
+fn kind_name(t: Localizer, kind: &StepKind) -> String {
+    t.get(match kind {
+        StepKind::Manual => "plan-kind-manual",
+        StepKind::Software(_) => "plan-kind-software",
+        StepKind::Point(point) => match point.method {
+            ReadingMethod::Mean { .. } => "plan-kind-mean",
+            ReadingMethod::Rise => "plan-kind-rise",
+            ReadingMethod::Clock => "plan-kind-clock",
+            ReadingMethod::Typed => "plan-kind-typed",
         },
     })
 }
 
+fn may_save(ws: &mut Workspace, faults: &[PlanFault]) -> bool {
+    let t = ws.t;
+    let Some(mistake) = faults.iter().find(|fault| !fault.error.is_blank()) else { return true };
+    ws.notify(Tone::Bad, tr!(t, "plan-not-saved", fault = mistake.tell(t)));
+    false
+}
+
 /// With no path it goes among the user's plans, under a name that no other has.
-fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>) {
+fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>, saves: Outbox<(Plan, PathBuf)>) {
     let stem = file_stem(ws.t.label(&plan.name));
     let write = move |store: &Store| {
-        let folder = Plan::folder(&store.home);
-        let mut free = folder.join(format!("{stem}.ron"));
-        for count in 2.. {
-            if path.is_some() || !free.exists() {
-                break;
-            }
-            free = folder.join(format!("{stem}_{count}.ron"));
-        }
-        let path = path.unwrap_or(free);
+        let path = path.unwrap_or_else(|| Plan::free_path(&store.home, &stem));
         plan.save(&path).map(|()| (plan, path))
     };
-    ws.off_thread_for(write, |verify: &mut Verify, ws, saved| {
+    ws.off_thread(write, move |ws, saved| {
         let Some((plan, path)) = ws.report_err(saved) else { return };
         ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = path.display().to_string()));
-        verify.shelf.refresh();
-        // By now another plan may be open, and it must not take this one's file.
-        if let Some(editor) = verify.editor.as_mut().filter(|editor| editor.plan.name == plan.name) {
-            (editor.saved, editor.path) = (plan, Some(path));
-        }
+        saves.post(ws, (plan, path));
     });
 }

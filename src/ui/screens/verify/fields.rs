@@ -1,17 +1,17 @@
 //! Fields with their names above them, which flow into as many rows as the window's width needs.
 
-use std::ops::RangeInclusive;
-
 use chrono::NaiveDate;
-use egui::{Align, Layout, RichText, Ui};
+use egui::text::{CCursor, CCursorRange};
+use egui::{Align, Layout, Response, RichText, Ui};
 
-use crate::job::verify::{LONGEST_INTERVAL_MONTHS, PlanMetadata};
+use crate::job::verify::{Formula, FormulaField, InstrumentType, MAX_INTERVAL_MONTHS, PlanError, PlanMetadata};
 use crate::profile::{Label, parse_number, parse_time};
-use crate::text::Localizer;
-use crate::ui::widgets;
+use crate::text::{Localize, Localizer};
+use crate::ui::widgets::{self, Tone};
 
 pub const SHORT: f32 = 110.0;
 pub const MEDIUM: f32 = 190.0;
+pub const WIDE: f32 = 250.0;
 pub const LONG: f32 = 388.0;
 const HEIGHT: f32 = 42.0;
 
@@ -33,10 +33,15 @@ pub fn named<T>(ui: &mut Ui, name: &str, width: f32, control: impl FnOnce(&mut U
     cell.inner
 }
 
-pub fn text(ui: &mut Ui, name: &str, width: f32, value: &mut String) -> egui::Response {
-    named(ui, name, width, |ui, width| widgets::field(ui, name, value, "", width))
+pub fn text(ui: &mut Ui, name: &str, width: f32, value: &mut String) -> Response {
+    hinted_text(ui, name, "", width, value)
 }
 
+pub fn hinted_text(ui: &mut Ui, name: &str, hint: &str, width: f32, value: &mut String) -> Response {
+    named(ui, name, width, |ui, width| widgets::field(ui, name, value, hint, width))
+}
+
+/// Returns whether another option was picked.
 pub fn choice<T: PartialEq + Clone>(
     ui: &mut Ui,
     name: &str,
@@ -47,7 +52,7 @@ pub fn choice<T: PartialEq + Clone>(
     named(ui, name, width, |ui, width| widgets::pick(ui, name, width, chosen, options).changed())
 }
 
-/// A shipped label has both languages; once it is edited, it is the user's own words in both.
+/// A shipped label has both languages. Once it is edited, it has the user's own words in both.
 pub fn label(t: Localizer, ui: &mut Ui, name: &str, width: f32, value: &mut Label) {
     let mut typed = t.label(value).to_owned();
     if text(ui, name, width, &mut typed).changed() {
@@ -55,67 +60,138 @@ pub fn label(t: Localizer, ui: &mut Ui, name: &str, width: f32, value: &mut Labe
     }
 }
 
-/// Blank is `None`. What is not a number becomes NaN, which no plan runs with.
+pub fn unit(t: Localizer, ui: &mut Ui, name: &str, value: &mut Option<String>) {
+    let show = |value: &Option<String>| value.as_deref().map_or("", |unit| t.unit(unit)).to_owned();
+    let parse = |typed: &str| Some((!typed.is_empty()).then(|| typed.to_owned()));
+    named(ui, name, MEDIUM, |ui, width| parsed(ui, name, width, value, show, parse));
+}
+
+/// A blank is `None`. What is not a number becomes NaN, which no plan runs with.
 pub fn number(t: Localizer, ui: &mut Ui, name: &str, width: f32, needed: bool, value: &mut Option<f64>) {
     let show = |value: &Option<f64>| value.map(|number| t.number(number)).unwrap_or_default();
-    parsed(ui, name, width, value, show, |typed| match (typed, parse_number(typed)) {
-        ("", _) => (None, !needed),
-        (_, number) => (number.or(Some(f64::NAN)), number.is_some()),
-    });
+    let parse = |typed: &str| Some((!typed.is_empty()).then(|| parse_number(typed).unwrap_or(f64::NAN)));
+    let field = named(ui, name, width, |ui, width| parsed(ui, name, width, value, show, parse));
+    if value.map_or(needed, f64::is_nan) {
+        widgets::mark_refused(ui, &field);
+    }
 }
 
 /// What is not a whole number becomes 0, which no plan runs with.
 pub fn count(ui: &mut Ui, name: &str, value: &mut u32) {
-    parsed(ui, name, SHORT, value, u32::to_string, |typed| {
-        let count = typed.parse().unwrap_or(0);
-        (count, count > 0)
-    });
+    let parse = |typed: &str| Some(typed.parse().unwrap_or(0));
+    let field = named(ui, name, SHORT, |ui, width| parsed(ui, name, width, value, u32::to_string, parse));
+    if *value == 0 {
+        widgets::mark_refused(ui, &field);
+    }
 }
 
-/// What is outside the range counts as blank.
-pub fn whole(ui: &mut Ui, name: &str, range: RangeInclusive<u32>, value: &mut Option<u32>) {
-    let show = |value: &Option<u32>| value.map(|number| number.to_string()).unwrap_or_default();
-    parsed(ui, name, MEDIUM, value, show, |typed| {
-        let number = typed.parse().ok().filter(|number| range.contains(number));
-        (number, number.is_some() || typed.is_empty())
-    });
+pub fn interval(t: Localizer, ui: &mut Ui, value: &mut Option<u32>) {
+    let name = t.get("plan-interval");
+    let show = |value: &Option<u32>| value.map(|months| months.to_string()).unwrap_or_default();
+    let parse = |typed: &str| typed.parse().ok().filter(|months| (1..=MAX_INTERVAL_MONTHS).contains(months)).map(Some);
+    named(ui, &name, MEDIUM, |ui, width| parsed(ui, &name, width, value, show, parse));
 }
 
 /// Returns whether what is typed is a date, or blank.
 pub fn date(t: Localizer, ui: &mut Ui, name: &str, value: &mut Option<NaiveDate>) -> bool {
     let show = |value: &Option<NaiveDate>| value.map(|date| t.date(date)).unwrap_or_default();
-    parsed(ui, name, SHORT, value, show, |typed| {
-        let date = parse_time(typed).map(|(time, _)| time.date());
-        (date, date.is_some() || typed.is_empty())
+    let parse = |typed: &str| parse_time(typed).map(|(time, _)| Some(time.date()));
+    named(ui, name, SHORT, |ui, width| {
+        parsed(ui, name, width, value, show, parse);
+        let id = ui.make_persistent_id(name);
+        value.is_some() || ui.data(|data| data.get_temp::<String>(id)).is_none_or(|typed| typed.trim().is_empty())
     })
 }
 
-pub fn papers(t: Localizer, ui: &mut Ui, papers: PlanMetadata) {
-    text(ui, &t.get("verify-method"), LONG, papers.method);
-    text(ui, &t.get("verify-type-number"), MEDIUM, papers.type_number);
-    whole(ui, &t.get("plan-interval"), 1..=LONGEST_INTERVAL_MONTHS, papers.interval_months);
+/// Returns a type that was picked now.
+pub fn instrument_type<'a>(
+    t: Localizer,
+    ui: &mut Ui,
+    types: &'a [InstrumentType],
+    shown: Option<usize>,
+) -> Option<&'a InstrumentType> {
+    let mut chosen = shown;
+    let options =
+        types.iter().enumerate().map(|(index, kind)| (Some(index), format!("{} {}", kind.name, kind.modification)));
+    let picked = !types.is_empty() && choice(ui, &t.get("verify-type"), WIDE, &mut chosen, options);
+    types.get(chosen?).filter(|_| picked)
+}
+
+pub fn metadata(t: Localizer, ui: &mut Ui, metadata: PlanMetadata) {
+    text(ui, &t.get("verify-method"), LONG, metadata.method);
+    text(ui, &t.get("verify-type-number"), MEDIUM, metadata.type_number);
+    interval(t, ui, metadata.interval_months);
+    hinted_text(ui, &t.get("verify-reduced-scope"), &t.get("verify-reduced-scope-hint"), LONG, metadata.reduced_scope);
+}
+
+/// The formula fields of one step, which show the step's errors at the places where they were typed.
+#[derive(Clone, Copy)]
+pub struct FormulaFields<'a> {
+    pub t: Localizer,
+    pub errors: &'a [&'a PlanError],
+}
+
+impl FormulaFields<'_> {
+    pub fn named(self, ui: &mut Ui, place: FormulaField, name: &str, width: f32, value: &mut Option<Formula>) {
+        named(ui, name, width, |ui, width| self.field(ui, place, name, width, value));
+    }
+
+    /// A field in a table, whose heading names it.
+    pub fn bare(self, ui: &mut Ui, place: FormulaField, width: f32, value: &mut Option<Formula>) {
+        let size = egui::vec2(width, ui.spacing().interact_size.y);
+        ui.allocate_ui(size, |ui| self.field(ui, place, &place.tell(self.t), width, value));
+    }
+
+    fn field(self, ui: &mut Ui, place: FormulaField, name: &str, width: f32, value: &mut Option<Formula>) {
+        let show = |value: &Option<Formula>| value.as_ref().map(|one| self.t.formula_text(one)).unwrap_or_default();
+        let field =
+            parsed(ui, name, width, value, show, |typed| Some((!typed.is_empty()).then(|| Formula::new(typed))));
+        if let Some(error) = self.errors.iter().find(|error| error.field() == Some(place)) {
+            widgets::mark_refused(ui, &field);
+            field.on_hover_text(error.tell(self.t));
+        }
+    }
+
+    /// The errors of the fields just above.
+    pub fn messages(self, ui: &mut Ui, is_here: impl Fn(FormulaField) -> bool) {
+        for error in self.errors.iter().filter(|error| error.field().is_some_and(&is_here)) {
+            widgets::told(ui, if error.is_blank() { Tone::Warning } else { Tone::Bad }, error.tell(self.t));
+        }
+    }
 }
 
 /// What was typed stays in the field, in the user's own spelling, until something else changes the value.
-fn parsed<T>(
+///
+/// Text that `parse` refuses is marked, and counts as blank.
+fn parsed<T: Default>(
     ui: &mut Ui,
     name: &str,
     width: f32,
     value: &mut T,
     show: impl Fn(&T) -> String,
-    parse: impl Fn(&str) -> (T, bool),
-) -> bool {
+    parse: impl Fn(&str) -> Option<T>,
+) -> Response {
     let id = ui.make_persistent_id(name);
     let kept = ui.data(|data| data.get_temp::<String>(id));
-    let mut typed = kept.filter(|typed| show(&parse(typed.trim()).0) == show(value)).unwrap_or_else(|| show(value));
-    let field = text(ui, name, width, &mut typed);
-    let (read, good) = parse(typed.trim());
-    if field.changed() {
-        *value = read;
-        ui.data_mut(|data| data.insert_temp(id, typed));
-    }
-    if !good {
+    let still_holds = |typed: &String| show(&parse(typed.trim()).unwrap_or_default()) == show(value);
+    let mut typed = kept.filter(still_holds).unwrap_or_else(|| show(value));
+    let field = widgets::field(ui, name, &mut typed, "", width);
+    let read = parse(typed.trim());
+    if read.is_none() && !typed.trim().is_empty() {
         widgets::mark_refused(ui, &field);
     }
-    good
+    if field.changed() {
+        *value = read.unwrap_or_default();
+        ui.data_mut(|data| data.insert_temp(id, typed));
+    }
+    field
+}
+
+/// The text is selected, so that typing replaces an offered value.
+pub fn focus_and_select(ui: &Ui, field: &Response, text: &str) {
+    field.request_focus();
+    let mut state = egui::TextEdit::load_state(ui.ctx(), field.id).unwrap_or_default();
+    let whole = CCursorRange::two(CCursor::new(0), CCursor::new(text.chars().count()));
+    state.cursor.set_char_range(Some(whole));
+    state.store(ui.ctx(), field.id);
 }

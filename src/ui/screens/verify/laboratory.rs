@@ -1,57 +1,67 @@
-//! The laboratory and its standards, entered once.
+//! The dialog in which the laboratory, its verifiers, standards and instrument types are entered once.
 
 use chrono::Local;
 use egui::Ui;
 
-use super::fields::{LONG, MEDIUM};
-use super::{Verify, fields};
-use crate::job::verify::{Laboratory, Standard, StandardKind};
-use crate::text::{Localize, Localizer};
+use super::events::{Outbox, ScreenEvent};
+use super::fields::{self, LONG, MEDIUM, WIDE};
+use crate::job::verify::{InstrumentType, Laboratory, Standard, StandardKind};
+use crate::store::Store;
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
-struct Form(Laboratory);
-
-pub fn open(ws: &mut Workspace) {
-    ws.off_thread(
-        |store| Laboratory::load(&store.home),
-        |ws, loaded| {
-            if let Some(mut laboratory) = ws.report_err(loaded) {
-                laboratory.standards.extend(laboratory.standards.is_empty().then(Standard::default));
-                ws.open_dialog(Form(laboratory));
-            }
-        },
-    );
+struct LaboratoryDialog {
+    laboratory: Laboratory,
+    events: Outbox<ScreenEvent>,
 }
 
-impl Dialog for Form {
+pub fn open(ws: &mut Workspace, events: Outbox<ScreenEvent>) {
+    let load = |store: &Store| Laboratory::load(&store.home);
+    ws.off_thread(load, |ws, loaded| {
+        let Some(mut laboratory) = ws.report_err(loaded) else { return };
+        if laboratory.standards.is_empty() {
+            laboratory.standards.push(Standard::default());
+        }
+        if laboratory.verifiers.is_empty() {
+            laboratory.verifiers.push(String::new());
+        }
+        ws.open_dialog(LaboratoryDialog { laboratory, events });
+    });
+}
+
+impl Dialog for LaboratoryDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("verify-laboratory-title")
     }
 
     fn width(&self) -> f32 {
-        830.0
+        850.0
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, laboratory) = (ws.t, &mut self.0);
+        let t = ws.t;
+        let laboratory = &mut self.laboratory;
         widgets::muted(ui, t.get("verify-laboratory-note"));
         fields::flow(ui, |ui| {
             fields::text(ui, &t.get("verify-laboratory"), LONG, &mut laboratory.name);
             fields::text(ui, &t.get("verify-address"), LONG, &mut laboratory.address);
-            fields::text(ui, &t.get("verify-metrologist"), LONG, &mut laboratory.metrologist);
-            fields::text(ui, &t.get("verify-accreditation"), MEDIUM, &mut laboratory.accreditation);
+            fields::text(ui, &t.get("verify-accreditation"), LONG, &mut laboratory.accreditation);
             fields::text(ui, &t.get("verify-cipher"), MEDIUM, &mut laboratory.cipher);
         });
-        widgets::section(ui, t.get("verify-standards"));
-        let mut index = 0;
-        laboratory.standards.retain_mut(|one| {
-            index += 1;
-            ui.push_id(index, |ui| widgets::card(ui, |ui| standard(t, one, ui))).inner
+        widgets::section(ui, t.get("verify-verifiers"));
+        fields::flow(ui, |ui| {
+            for (number, name) in (1..).zip(&mut laboratory.verifiers) {
+                fields::text(ui, &tr!(t, "verify-verifier-number", number = number), WIDE, name);
+            }
         });
-        if ui.button(widgets::with_icon(icons::ADD, t.get("verify-add-standard"))).clicked() {
-            laboratory.standards.push(Standard::default());
-        }
+        add_button(ui, &t.get("verify-add-verifier"), &mut laboratory.verifiers);
+        widgets::section(ui, t.get("verify-standards"));
+        ui.push_id("standards", |ui| cards(ui, &mut laboratory.standards, |one, ui| standard(t, one, ui)));
+        add_button(ui, &t.get("verify-add-standard"), &mut laboratory.standards);
+        widgets::section(ui, t.get("verify-types"));
+        ui.push_id("types", |ui| cards(ui, &mut laboratory.types, |one, ui| instrument_type(t, one, ui)));
+        add_button(ui, &t.get("verify-add-type"), &mut laboratory.types);
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
@@ -60,42 +70,71 @@ impl Dialog for Form {
 
     /// What was typed is kept even on Escape, and goes into the run that is under way.
     fn closed(&mut self, ws: &mut Workspace) {
-        let mut laboratory = std::mem::take(&mut self.0);
-        laboratory.standards.retain(|standard| *standard != Standard::default());
-        ws.off_thread_for(
-            move |store| (laboratory.save(&store.home), laboratory),
-            |verify: &mut Verify, ws, (saved, laboratory)| {
-                ws.report_err(saved);
-                if let Some(guided) = &mut verify.guided {
-                    guided.run.laboratory = laboratory;
-                    guided.keeper.note_change();
-                }
-            },
-        );
+        let mut laboratory = std::mem::take(&mut self.laboratory);
+        laboratory.remove_blanks();
+        let events = self.events.clone();
+        let save = move |store: &Store| (laboratory.save(&store.home), laboratory);
+        ws.off_thread(save, move |ws, (saved, laboratory)| {
+            ws.report_err(saved);
+            events.post(ws, ScreenEvent::LaboratoryChanged(Box::new(laboratory)));
+        });
     }
 }
 
-/// Returns whether it stays in the list.
+fn add_button<T: Default>(ui: &mut Ui, name: &str, list: &mut Vec<T>) {
+    if ui.button(widgets::with_icon(icons::ADD, name)).clicked() {
+        list.push(T::default());
+    }
+}
+
+/// `show` returns whether the item is to be removed.
+fn cards<T>(ui: &mut Ui, list: &mut Vec<T>, show: impl Fn(&mut T, &mut Ui) -> bool) {
+    let mut index = 0;
+    list.retain_mut(|item| {
+        index += 1;
+        let card = |ui: &mut Ui| {
+            ui.set_width(ui.available_width());
+            show(item, ui)
+        };
+        !ui.push_id(index, |ui| widgets::card(ui, card)).inner
+    });
+}
+
+fn remove_button(t: Localizer, ui: &mut Ui) -> bool {
+    ui.small_button(widgets::with_icon(icons::TRASH, t.get("verify-remove-from-list"))).clicked()
+}
+
 fn standard(t: Localizer, standard: &mut Standard, ui: &mut Ui) -> bool {
-    ui.set_width(ui.available_width());
-    let mut dated = true;
+    let mut is_date = true;
     fields::flow(ui, |ui| {
         fields::text(ui, &t.get("verify-standard-name"), LONG, &mut standard.name);
         let kinds = StandardKind::ALL.map(|kind| (kind, kind.tell(t)));
-        fields::choice(ui, &t.get("verify-standard-kind"), 250.0, &mut standard.kind, kinds);
+        fields::choice(ui, &t.get("verify-standard-kind"), WIDE, &mut standard.kind, kinds);
         fields::text(ui, &t.get("verify-standard-number"), MEDIUM, &mut standard.number);
         fields::text(ui, &t.get("verify-serial"), MEDIUM, &mut standard.serial);
-        dated = fields::date(t, ui, &t.get("verify-standard-until"), &mut standard.valid_until);
+        fields::text(ui, &t.get("verify-inventory"), MEDIUM, &mut standard.inventory);
+        is_date = fields::date(t, ui, &t.get("verify-standard-until"), &mut standard.valid_until);
     });
     let row = ui.horizontal_wrapped(|ui| {
         ui.checkbox(&mut standard.used, t.get("verify-standard-used"));
-        let removed = ui.small_button(widgets::with_icon(icons::TRASH, t.get("verify-remove-standard"))).clicked();
-        if !dated {
+        let removed = remove_button(t, ui);
+        if !is_date {
             widgets::told(ui, Tone::Bad, t.get("verify-needs-date"));
         } else if standard.is_expired(Local::now().date_naive()) {
             widgets::told(ui, Tone::Warning, t.get("verify-expired"));
         }
-        !removed
+        removed
     });
     row.inner
+}
+
+fn instrument_type(t: Localizer, kind: &mut InstrumentType, ui: &mut Ui) -> bool {
+    fields::flow(ui, |ui| {
+        fields::text(ui, &t.get("verify-type-name"), LONG, &mut kind.name);
+        fields::text(ui, &t.get("verify-type-number"), MEDIUM, &mut kind.type_number);
+        fields::text(ui, &t.get("verify-modification"), MEDIUM, &mut kind.modification);
+        fields::text(ui, &t.get("verify-method"), LONG, &mut kind.method);
+        fields::interval(t, ui, &mut kind.interval_months);
+    });
+    remove_button(t, ui)
 }

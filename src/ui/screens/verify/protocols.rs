@@ -1,85 +1,106 @@
-//! The finished protocols: printing, spreadsheets, and the file for the state registry.
+//! The finished protocols: finding them, printing them and saving them.
 
 use std::collections::BTreeSet;
 
 use egui::Ui;
 use egui_extras::Column;
 
-use super::{Page, Verify, conclusion_tone, go};
+use super::events::{Inbox, Outbox, ScreenEvent, VerifyPage};
+use super::registry;
+use super::tones::conclusion_tone;
 use crate::job::verify::{ReportSummary, VerificationReport};
 use crate::report::html::{open_in_browser, usual_path};
-use crate::report::protocol::{RegistryRefusal, protocol_sheet, registry_file, save_page};
-use crate::store::{self, Fault, Store, replace_file};
-use crate::text::{Localize, Localizer, tr};
-use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::report::protocol::{protocol_sheet, save_page};
+use crate::store::Store;
+use crate::text::{Localize, tr};
+use crate::ui::shell::Workspace;
 use crate::ui::widgets::{self, Tone, icons, theme};
 
+/// The buttons come early, to stay in view in a narrow window.
+const COLUMNS: [(&str, f32); 5] = [
+    ("verify-number", 100.0),
+    ("protocol-sheet", 232.0),
+    ("verify-conclusion", 140.0),
+    ("verify-date", 84.0),
+    ("about-device", 200.0),
+];
+
 #[derive(Default)]
-pub struct Protocols {
+pub struct ProtocolList {
     list: Option<Vec<ReportSummary>>,
     fresh: bool,
     search: String,
-    /// By number.
+    /// The numbers of the ticked protocols.
     chosen: BTreeSet<String>,
     /// A run has just been finished.
-    issued: bool,
+    just_issued: bool,
+    loaded: Inbox<Vec<ReportSummary>>,
 }
 
-impl Protocols {
+impl ProtocolList {
     pub fn refresh(&mut self) {
-        (self.fresh, self.issued) = (false, false);
+        self.fresh = false;
+        self.just_issued = false;
     }
 
     /// Shows the protocols that a run has just given, already ticked.
-    pub fn welcome(&mut self, chosen: BTreeSet<String>) {
-        *self = Self { chosen, issued: true, ..Self::default() };
+    pub fn show_issued(&mut self, numbers: Vec<String>) {
+        *self = Self { chosen: numbers.into_iter().collect(), just_issued: true, ..Self::default() };
     }
 
-    pub fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let t = ws.t;
-        if !std::mem::replace(&mut self.fresh, true) {
-            ws.off_thread_for(VerificationReport::list, |verify: &mut Verify, ws, list| {
-                verify.protocols.list = ws.report_err(list)
+    fn load(&mut self, ws: &mut Workspace) {
+        if !self.fresh {
+            self.fresh = true;
+            let loaded = self.loaded.outbox();
+            ws.off_thread(VerificationReport::list, move |ws, list| {
+                if let Some(list) = ws.report_err(list) {
+                    loaded.post(ws, list);
+                }
             });
         }
+        while let Some(list) = self.loaded.next() {
+            self.list = Some(list);
+        }
+    }
+
+    pub fn show(&mut self, ws: &mut Workspace, events: &Outbox<ScreenEvent>, ui: &mut Ui) {
+        let t = ws.t;
+        self.load(ws);
         let Some(list) = &self.list else { return };
         if list.is_empty() {
             return widgets::empty(ui, &t.get("verify-no-protocols"), &t.get("verify-no-protocols-next"), |ui| {
                 if widgets::primary(ui, true, t.get("verify-to-plan")).clicked() {
-                    ws.later(|ws| go(ws, Page::Plan));
+                    events.post(ws, ScreenEvent::Show(VerifyPage::Plan));
                 }
             });
         }
-        if self.issued {
+        if self.just_issued {
             widgets::banner(ui, Tone::Good, &t.get("verify-issued"), |_| {});
         }
-        let wanted = self.search.trim().to_lowercase();
-        let found =
-            |one: &&ReportSummary| wanted.is_empty() || cells(t, one).join(" ").to_lowercase().contains(&wanted);
-        let shown: Vec<&ReportSummary> = list.iter().filter(found).collect();
+        let shown: Vec<&ReportSummary> =
+            list.iter().filter(|one| self.search.is_empty() || one.matches(&self.search)).collect();
         ui.horizontal_wrapped(|ui| {
             let name = tr!(t, "registry-export", count = self.chosen.len());
             let export = widgets::button(ui, !self.chosen.is_empty(), widgets::with_icon(icons::EXPORT, name));
             if export.on_disabled_hover_text(t.get("registry-tick")).clicked() {
                 let oldest_first = list.iter().rev().map(|one| one.number.clone());
-                export_registry(ws, oldest_first.filter(|number| self.chosen.contains(number)).collect());
+                registry::export(ws, oldest_first.filter(|number| self.chosen.contains(number)).collect());
             }
-            widgets::field(ui, &t.get("verify-search"), &mut self.search, &t.get("verify-search"), 260.0);
+            widgets::field(ui, &t.get("verify-search"), &mut self.search, &t.get("verify-search"), 380.0);
+            if shown.is_empty() {
+                widgets::muted(ui, t.get("verify-none-found"));
+            }
         });
         egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| table(ws, &shown, &mut self.chosen, ui));
     }
 }
 
-fn cells(t: Localizer, one: &ReportSummary) -> [String; 4] {
-    let device = format!("{} № {}", t.label(&one.model), if one.serial.is_empty() { "—" } else { &one.serial });
-    [one.number.clone(), t.date(one.finished.date()), device, one.owner.clone()]
-}
-
 fn table(ws: &mut Workspace, shown: &[&ReportSummary], chosen: &mut BTreeSet<String>, ui: &mut Ui) {
     let t = ws.t;
-    // The buttons come early, to stay in view in a narrow window.
-    let columns = [22.0, 100.0, 232.0, 140.0, 84.0, 200.0].map(|width| Column::exact(width).clip(true));
-    let table = columns.into_iter().fold(widgets::table(ui, "protocols"), |table, column| table.column(column));
+    let mut table = widgets::table(ui, "protocols").column(Column::exact(22.0).clip(true));
+    for (_, width) in COLUMNS {
+        table = table.column(Column::exact(width).clip(true));
+    }
     let table = table.column(Column::remainder().at_least(120.0).clip(true)).header(theme::ROW, |mut row| {
         row.col(|ui| {
             let mut all = !shown.is_empty() && shown.iter().all(|one| chosen.contains(&one.number));
@@ -87,39 +108,43 @@ fn table(ws: &mut Workspace, shown: &[&ReportSummary], chosen: &mut BTreeSet<Str
                 *chosen = shown.iter().filter(|_| all).map(|one| one.number.clone()).collect();
             }
         });
-        for key in
-            ["verify-number", "protocol-sheet", "verify-conclusion", "verify-date", "about-device", "verify-owner"]
-        {
+        for key in COLUMNS.map(|(key, _)| key).into_iter().chain(["verify-owner"]) {
             row.col(|ui| _ = ui.label(widgets::strong(t.get(key))));
         }
     });
     table.body(|body| {
         body.rows(theme::ROW, shown.len(), |mut row| {
             let one = shown[row.index()];
-            let [number, date, device, owner] = cells(t, one);
             row.col(|ui| {
                 let mut ticked = chosen.contains(&one.number);
-                if widgets::named(ui.checkbox(&mut ticked, ""), &one.number).changed() && !chosen.remove(&one.number) {
+                widgets::named(ui.checkbox(&mut ticked, ""), &one.number);
+                if ticked {
                     chosen.insert(one.number.clone());
+                } else {
+                    chosen.remove(&one.number);
                 }
             });
-            row.col(|ui| _ = widgets::cut(ui, number));
-            row.col(|ui| outputs(ws, one, ui));
+            row.col(|ui| _ = widgets::cut(ui, &one.number));
+            row.col(|ui| output_buttons(ws, one, ui));
             row.col(|ui| _ = widgets::told(ui, conclusion_tone(one.conclusion), one.conclusion.tell(t)));
-            for text in [date, device, owner] {
+            let device = format!("{} № {}", t.label(&one.model), if one.serial.is_empty() { "—" } else { &one.serial });
+            for text in [t.date(one.finished.date()), device, one.owner.clone()] {
                 row.col(|ui| _ = widgets::cut(ui, text));
             }
         });
     });
 }
 
-fn outputs(ws: &mut Workspace, one: &ReportSummary, ui: &mut Ui) {
+fn output_buttons(ws: &mut Workspace, summary: &ReportSummary, ui: &mut Ui) {
     let t = ws.t;
-    let (number, finished) = (one.number.clone(), one.finished);
+    let number = summary.number.clone();
+    let finished = summary.finished;
     let title = tr!(t, "protocol-title", number = number.as_str());
-    let print = ui.button(widgets::with_icon(icons::PRINT, t.get("verify-print")));
-    let [html, xlsx] = ["HTML", "XLSX"].map(|name| ui.button(name).on_hover_text(t.get("verify-save-hint")).clicked());
-    if print.on_hover_text(t.get("verify-print-hint")).clicked() {
+    let print =
+        ui.button(widgets::with_icon(icons::PRINT, t.get("verify-print"))).on_hover_text(t.get("verify-print-hint"));
+    let html = ui.button("HTML").on_hover_text(t.get("verify-save-hint"));
+    let xlsx = ui.button("XLSX").on_hover_text(t.get("verify-save-hint"));
+    if print.clicked() {
         let open = move |store: &Store| {
             let path = usual_path(&store.home, &title, finished)?;
             save_page(store, &number, &path)?;
@@ -130,46 +155,11 @@ fn outputs(ws: &mut Workspace, one: &ReportSummary, ui: &mut Ui) {
                 ws.notify(Tone::Good, tr!(t, "verify-opened", path = path.display().to_string()));
             }
         });
-    } else if html {
+    } else if html.clicked() {
         ws.save_file(&title, "html", move |store, path| save_page(store, &number, path));
-    } else if xlsx {
-        ws.save_file(&title, "xlsx", move |store, path| protocol_sheet(t, &listed(store, &number)?).save(t, path));
-    }
-}
-
-/// Protocols are never deleted, so one that was listed and is not there means damage.
-fn listed(store: &Store, number: &str) -> store::Result<VerificationReport> {
-    VerificationReport::load(store, number)?.ok_or_else(|| Fault::Damaged.at(&store.path()))
-}
-
-/// They are checked before the user is asked for a file.
-fn export_registry(ws: &mut Workspace, numbers: Vec<String>) {
-    let make = move |store: &Store| {
-        let protocols: store::Result<Vec<VerificationReport>> =
-            numbers.iter().map(|number| listed(store, number)).collect();
-        protocols.map(|protocols| registry_file(&protocols))
-    };
-    ws.off_thread(make, |ws, made| match ws.report_err(made) {
-        Some(Ok(xml)) => {
-            let name = format!("arshin {}", chrono::Local::now().date_naive());
-            ws.save_file(&name, "xml", move |_, path| replace_file(path, |out| Ok(out.write_all(xml.as_bytes())?)));
-        }
-        Some(Err(refusal)) => ws.open_dialog(refusal),
-        None => {}
-    });
-}
-
-impl Dialog for RegistryRefusal {
-    fn title(&self, t: Localizer) -> String {
-        t.get("registry-title")
-    }
-
-    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        ui.add(egui::Label::new(self.tell(ws.t)).selectable(true));
-        widgets::muted(ui, ws.t.get("registry-untick"));
-    }
-
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::Stay.closing(ui, ws.t.get("button-close"))
+    } else if xlsx.clicked() {
+        ws.save_file(&title, "xlsx", move |store, path| {
+            protocol_sheet(t, &VerificationReport::load_listed(store, &number)?).save(t, path)
+        });
     }
 }

@@ -1,0 +1,66 @@
+//! The offset of a clock that tells only whole seconds, found by timing the tick of its second.
+//!
+//! Each reading confines the offset to an interval a little over one second wide. Readings on both sides of a tick
+//! leave only the time between them.
+
+use super::sample::TimedValue;
+
+/// The timing ends when the offset is known this well, in seconds.
+const FINE_WIDTH: f64 = 0.06;
+/// After this number of seconds the timing ends as soon as a tick has been seen, and after the next in any case.
+const USUAL_SECONDS: f64 = 4.0;
+const MAX_SECONDS: f64 = 15.0;
+const COARSE_WIDTH: f64 = 0.3;
+
+#[derive(Clone, Copy, Debug)]
+struct Interval {
+    min: f64,
+    max: f64,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct ClockReading {
+    /// The offsets that agree with every reading. It is empty if the clock stands or jumps.
+    common: Option<Interval>,
+    /// The offsets that agree with any reading.
+    widest: Option<Interval>,
+    first_value: Option<f64>,
+    ticked: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct ClockOffset {
+    pub seconds: f64,
+    pub uncertainty: f64,
+    /// The clock was seen to run evenly.
+    pub steady: bool,
+}
+
+impl ClockReading {
+    /// The value is the device's time in seconds from 1970.
+    pub fn add(&mut self, reading: TimedValue) {
+        let wall = reading.wall.and_utc();
+        let ahead = reading.value - wall.timestamp() as f64 - f64::from(wall.timestamp_subsec_nanos()) / 1e9;
+        let own = Interval { min: ahead, max: ahead + 1.0 + reading.took() };
+        let common = self.common.unwrap_or(own);
+        let widest = self.widest.unwrap_or(own);
+        self.common = Some(Interval { min: common.min.max(own.min), max: common.max.min(own.max) });
+        self.widest = Some(Interval { min: widest.min.min(own.min), max: widest.max.max(own.max) });
+        self.ticked |= *self.first_value.get_or_insert(reading.value) != reading.value;
+    }
+
+    pub fn is_finished(&self, elapsed: f64) -> bool {
+        let width = self.common.map_or(f64::INFINITY, |common| common.max - common.min);
+        let timed = self.ticked && (0.0..=FINE_WIDTH).contains(&width);
+        timed || elapsed >= USUAL_SECONDS && width <= COARSE_WIDTH || elapsed >= MAX_SECONDS
+    }
+
+    pub fn offset(&self) -> Option<ClockOffset> {
+        let common = self.common?;
+        let agrees = common.min <= common.max;
+        let Interval { min, max } = if agrees { common } else { self.widest? };
+        // The middle is rounded to a millisecond, and the uncertainty grows to cover that.
+        let seconds = (500.0 * (min + max)).round() / 1000.0;
+        Some(ClockOffset { seconds, uncertainty: (max - seconds).max(seconds - min), steady: agrees && self.ticked })
+    }
+}

@@ -1,0 +1,163 @@
+//! What is entered once and chosen after that: the laboratory, its verifiers, standards and instrument types.
+
+use std::path::PathBuf;
+
+use chrono::NaiveDate;
+use serde::{Deserialize, Serialize};
+
+use super::plan::{Plan, PlanMetadata};
+use crate::store::signatories::Signatories;
+use crate::store::{self, DataDir, Fault, StoreError, load_ron, save_ron};
+
+const VERSION: u32 = 2;
+
+/// Each run has a copy, in which the verifier and the standards of that run are chosen.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields, default)]
+pub struct Laboratory {
+    pub name: String,
+    pub address: String,
+    pub accreditation: String,
+    /// The cipher of its verification mark.
+    pub cipher: String,
+    /// The verifier who signs.
+    pub metrologist: String,
+    pub verifiers: Vec<String>,
+    pub standards: Vec<Standard>,
+    pub types: Vec<InstrumentType>,
+}
+
+#[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields, default)]
+pub struct Standard {
+    pub name: String,
+    pub kind: StandardKind,
+    /// Its number in the registry; for a plain instrument, that of its type.
+    pub number: String,
+    pub serial: String,
+    /// It stands in for a missing serial number.
+    pub inventory: String,
+    pub valid_until: Option<NaiveDate>,
+    /// Only the standards that are used go into a protocol.
+    pub used: bool,
+}
+
+/// In the order in which the registry lists them.
+#[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
+pub enum StandardKind {
+    Registered,
+    InstrumentAsStandard,
+    Instrument,
+}
+
+/// An approved type of instrument that the laboratory verifies.
+#[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
+#[serde(deny_unknown_fields, default)]
+pub struct InstrumentType {
+    pub name: String,
+    pub type_number: String,
+    pub modification: String,
+    pub method: String,
+    pub interval_months: Option<u32>,
+}
+
+#[derive(Deserialize, Serialize)]
+#[serde(deny_unknown_fields)]
+struct LaboratoryFile {
+    version: u32,
+    laboratory: Laboratory,
+}
+
+impl Default for Standard {
+    fn default() -> Self {
+        Self {
+            name: String::new(),
+            kind: StandardKind::InstrumentAsStandard,
+            number: String::new(),
+            serial: String::new(),
+            inventory: String::new(),
+            valid_until: None,
+            used: true,
+        }
+    }
+}
+
+impl StandardKind {
+    pub const ALL: [Self; 3] = [Self::Registered, Self::InstrumentAsStandard, Self::Instrument];
+}
+
+impl Standard {
+    pub fn is_expired(&self, on: NaiveDate) -> bool {
+        self.valid_until.is_some_and(|until| until < on)
+    }
+}
+
+impl InstrumentType {
+    pub fn is_stated_in(&self, plan: &Plan) -> bool {
+        self.type_number == plan.type_number && self.method == plan.method
+    }
+
+    /// All three are replaced, so that nothing is left of a type that was chosen before.
+    pub fn fill(&self, metadata: PlanMetadata) {
+        *metadata.type_number = self.type_number.clone();
+        *metadata.method = self.method.clone();
+        *metadata.interval_months = self.interval_months;
+    }
+}
+
+impl Laboratory {
+    /// Until it is first saved, it has the names that the other reports use.
+    pub fn load(home: &DataDir) -> store::Result<Self> {
+        let mut laboratory = match load_ron(&path(home), VERSION) {
+            Ok(LaboratoryFile { laboratory, .. }) => laboratory,
+            Err(StoreError { fault: Fault::Missing, .. }) => {
+                let Signatories { organisation, operator, .. } = Signatories::load(home).unwrap_or_default();
+                Self { name: organisation, metrologist: operator, ..Self::default() }
+            }
+            Err(error) => return Err(error),
+        };
+        laboratory.choose_verifier(&laboratory.metrologist.clone());
+        Ok(laboratory)
+    }
+
+    /// A file that cannot be read, such as a newer release's, is left as it is.
+    pub fn save(&self, home: &DataDir) -> store::Result<()> {
+        if Self::load(home)? == *self {
+            return Ok(());
+        }
+        save_ron(&path(home), &LaboratoryFile { version: VERSION, laboratory: self.clone() }, 3)
+    }
+
+    /// A new name joins the list.
+    pub fn choose_verifier(&mut self, name: &str) {
+        self.metrologist = name.to_owned();
+        if !name.trim().is_empty() && !self.verifiers.contains(&self.metrologist) {
+            self.verifiers.push(name.to_owned());
+        }
+    }
+
+    /// Drops the rows that were added and left empty, and a chosen verifier who is no longer in the list.
+    pub fn remove_blanks(&mut self) {
+        self.verifiers.retain(|name| !name.trim().is_empty());
+        self.standards.retain(|standard| *standard != Standard::default());
+        self.types.retain(|kind| *kind != InstrumentType::default());
+        if !self.verifiers.contains(&self.metrologist) {
+            self.metrologist = self.verifiers.first().cloned().unwrap_or_default();
+        }
+    }
+
+    pub fn used_standards(&self) -> impl Iterator<Item = &Standard> {
+        self.standards.iter().filter(|standard| standard.used)
+    }
+
+    /// Only what a protocol states.
+    pub(super) fn for_protocol(&self) -> Self {
+        let standards = self.used_standards().cloned().collect();
+        Self { standards, verifiers: Vec::new(), types: Vec::new(), ..self.clone() }
+    }
+}
+
+/// The demo has its own, so that standards made up for a trial never reach a real protocol.
+fn path(home: &DataDir) -> PathBuf {
+    home.data().join("laboratory.ron")
+}

@@ -1,0 +1,225 @@
+//! What a verification has found, in words.
+
+use crate::job::verify::{
+    ComparedValue, Conclusion, DeviceUnderTest, NoVerdict, Plan, PointResult, ReadingBasis, SeriesKind, SeriesResult,
+    StepResult, ValueOrigin, Verdict, VerificationReport, WatchedValue,
+};
+use crate::text::{Localize, Localizer, tr};
+
+impl Localizer {
+    pub fn tested_device(self, device: &DeviceUnderTest) -> String {
+        match device.serial().as_str() {
+            "" => format!("{} «{}»", self.label(&device.model), device.identity.name),
+            serial => format!("{} № {serial}", self.label(&device.model)),
+        }
+    }
+
+    pub fn value_origin(self, origin: &ValueOrigin) -> String {
+        let which = origin.identity.serial.map_or_else(|| format!("«{}»", origin.identity.name), |n| format!("№ {n}"));
+        format!("{} {which}, {}", self.label(&origin.model), self.label(&origin.quantity))
+    }
+
+    /// The verdict, or that the attempt goes into a mean.
+    pub fn step_verdict(self, result: &StepResult) -> String {
+        if result.point().is_some_and(|point| point.in_mean) {
+            self.get("verify-in-mean")
+        } else {
+            result.verdict().tell(self)
+        }
+    }
+
+    /// What the reading and the reference rest on.
+    pub fn point_basis(self, result: &PointResult) -> String {
+        let t = self;
+        let total = |total| self.point_value(result, total);
+        let mut parts = vec![self.label(&result.quantity).to_owned()];
+        match result.basis {
+            ReadingBasis::Mean { good, missing, deviation } => {
+                parts.push(tr!(t, "verify-basis-mean", count = good));
+                if missing > 0 {
+                    parts.push(tr!(t, "verify-basis-missing", count = missing));
+                }
+                parts.extend(deviation.map(|value| tr!(t, "verify-basis-deviation", value = self.brief(value))));
+            }
+            ReadingBasis::Rise { start, stop } => parts.push(format!("{} → {}", total(start), total(stop))),
+            ReadingBasis::Clock => parts.push(t.get("verify-basis-clock")),
+            ReadingBasis::Typed => parts.push(t.get("verify-basis-typed")),
+        }
+        let seconds = result.pour.and_then(|pour| pour.seconds);
+        parts.extend(seconds.map(|seconds| tr!(t, "verify-basis-duration", seconds = self.fixed(seconds, 2))));
+        parts.extend(result.flow.as_ref().map(|flow| tr!(t, "verify-basis-flow", flow = self.quantity_text(flow))));
+        parts.extend(result.signal.as_ref().map(|one| tr!(t, "verify-basis-signal", signal = self.quantity_text(one))));
+        parts.extend(result.origin.as_ref().map(|one| tr!(t, "verify-basis-origin", origin = self.value_origin(one))));
+        parts.join("; ")
+    }
+
+    /// Why a point has no verdict, or why its verdict is doubtful.
+    pub fn point_warning(self, result: &PointResult) -> Option<String> {
+        let t = self;
+        let coarse = result.coarse.map(|step| self.coarse_step(step, result.unit.as_deref()));
+        let Some(reason) = result.why_no_verdict() else { return coarse };
+        Some(match reason {
+            NoVerdict::FewSamples => t.get("verify-why-few-samples"),
+            NoVerdict::NoReading => t.get("verify-why-no-reading"),
+            NoVerdict::NoReference => t.get("verify-why-no-reference"),
+            NoVerdict::ZeroReference => t.get("verify-why-zero-reference"),
+            NoVerdict::NoFlow => t.get("verify-why-no-flow"),
+            NoVerdict::NoLimit => t.get("verify-why-no-limit"),
+            NoVerdict::OutsideBand { value, band } => {
+                let band = self.band_text(band, value.unit.as_deref());
+                tr!(t, "verify-why-outside-band", value = self.quantity_text(&value), band = band)
+            }
+            NoVerdict::Skew => {
+                let skew = result.pour.and_then(|pour| pour.skew).unwrap_or_default();
+                tr!(t, "verify-why-skew", seconds = self.significant_digits(skew, 2))
+            }
+            NoVerdict::TotalFell => t.get("verify-why-total-fell"),
+            NoVerdict::CoarseStep => return coarse,
+            NoVerdict::ClockUnsteady => t.get("verify-why-clock-unsteady"),
+            NoVerdict::NearLimit => {
+                let unit = result.tolerance.error_unit(result.unit.as_deref());
+                tr!(
+                    t,
+                    "verify-why-near-limit",
+                    uncertainty = self.amount(self.significant_digits(result.uncertainty, 2), unit)
+                )
+            }
+        })
+    }
+
+    pub fn coarse_step(self, step: f64, unit: Option<&str>) -> String {
+        let t = self;
+        tr!(t, "verify-coarse", step = self.amount(self.number(step as f32), unit))
+    }
+
+    fn compared_value(self, one: &ComparedValue) -> String {
+        let t = self;
+        let name = one.name.as_ref().map_or_else(|| t.get("about-firmware"), |name| self.label(name).to_owned());
+        let found = one.found.clone().unwrap_or_else(|| t.get("verify-not-read"));
+        tr!(t, "verify-compared", name = name, found = found, expected = one.expected.as_str())
+    }
+
+    /// What was found, with no verdict.
+    pub fn step_result(self, result: &StepResult) -> Vec<String> {
+        let t = self;
+        match result {
+            StepResult::Manual { note, .. } if note.is_empty() => Vec::new(),
+            StepResult::Manual { note, .. } => vec![note.clone()],
+            StepResult::Software(all) => all.iter().map(|one| self.compared_value(one)).collect(),
+            StepResult::Point(point) => vec![tr!(
+                t,
+                "verify-point-line",
+                reading = self.point_value(point, point.reading),
+                reference = self.point_value(point, point.reference),
+                error = self.point_error(point),
+                limit = self.point_limit(point),
+            )],
+        }
+    }
+
+    /// `12 mA: variation`. A variation belongs to both directions, so it has no arrow.
+    pub fn series_name(self, plan: &Plan, series: &SeriesResult) -> String {
+        let point = self.setpoint_name(plan, series.after);
+        let point = if series.kind == SeriesKind::Variation { point.trim_end_matches([' ', '↓']) } else { &point };
+        format!("{point}: {}", series.kind.tell(self))
+    }
+
+    /// `variation 0.470 % against a limit of ≤ 0.25 %`.
+    pub fn series_result(self, series: &SeriesResult) -> String {
+        let t = self;
+        let unit = series.tolerance.error_unit(series.unit.as_deref());
+        let found = format!("{} {}", series.kind.tell(t), self.amount(self.series_figure(series), unit));
+        match series.tolerance.limit {
+            Some(_) => {
+                tr!(t, "verify-series-line", found = found, limit = self.amount(self.series_limit_figure(series), unit))
+            }
+            None => found,
+        }
+    }
+
+    /// Why a series whose repeats are all sound has no verdict.
+    pub fn series_warning(self, series: &SeriesResult) -> Option<String> {
+        let key = if series.tolerance.limit.is_some() { "verify-why-series-near-limit" } else { "verify-why-no-limit" };
+        (series.verdict == Some(Verdict::Undecided) && series.value.is_some()).then(|| self.get(key))
+    }
+
+    /// The steps that failed, with their figures.
+    pub fn unfit_reasons(self, report: &VerificationReport) -> Vec<String> {
+        let plan = &report.plan;
+        let mut reasons = Vec::new();
+        for at in plan.repeats() {
+            let result = report.device.latest(at).map(|attempt| &attempt.result);
+            let found = match result.filter(|result| result.verdict() == Verdict::Failed) {
+                Some(StepResult::Software(all)) => {
+                    Some(all.iter().filter(|one| one.same == Some(false)).map(|one| self.compared_value(one)).collect())
+                }
+                failed => failed.map(|result| self.step_result(result)),
+            };
+            match found {
+                Some(found) if found.is_empty() => reasons.push(self.repeat_title(plan, at)),
+                Some(found) => reasons.push(format!("{}: {}", self.repeat_title(plan, at), found.join("; "))),
+                None => {}
+            }
+            for series in report.series_after(at).filter(|series| series.verdict == Some(Verdict::Failed)) {
+                reasons.push(format!(
+                    "{}. {}: {}",
+                    at.step + 1,
+                    self.point_title(plan, at),
+                    self.series_result(series)
+                ));
+            }
+        }
+        reasons
+    }
+
+    /// Why the conclusion is not "fit". Conditions and the scope are among the remarks on the paperwork.
+    pub fn conclusion_reasons(self, report: &VerificationReport) -> Vec<String> {
+        let t = self;
+        match report.conclusion {
+            Conclusion::Fit => Vec::new(),
+            Conclusion::Unfit => self.unfit_reasons(report),
+            Conclusion::Void => report.device.watched().filter_map(|value| self.changed_value(value)).collect(),
+            Conclusion::Incomplete => {
+                let is_open = |at: &_| {
+                    report.device.standing(*at) == Verdict::Undecided
+                        || report.series_after(*at).any(|series| self.series_warning(series).is_some())
+                };
+                let open: Vec<String> =
+                    report.plan.repeats().filter(is_open).map(|at| self.repeat_number(&report.plan, at)).collect();
+                let mut reasons = Vec::new();
+                if !open.is_empty() {
+                    reasons.push(tr!(t, "verify-open-steps", steps = open.join(", ")));
+                }
+                if !report.device.was_read_at_end() {
+                    reasons.push(t.get("verify-not-read-at-end"));
+                }
+                reasons
+            }
+        }
+    }
+
+    fn changed_value(self, value: &WatchedValue) -> Option<String> {
+        let end = value.end.as_ref().filter(|_| value.has_changed())?;
+        Some(format!("{}: {} → {end}", self.label(&value.name), value.start))
+    }
+
+    /// The faults that the device has reported about itself during the run.
+    pub fn reported_faults(self, device: &DeviceUnderTest) -> Option<String> {
+        let t = self;
+        let faults = device.faults.iter().map(|fault| {
+            format!("{} ({}, {})", self.label(&fault.name), self.label(&fault.param), fault.time.format("%H:%M:%S"))
+        });
+        let faults: Vec<String> = faults.collect();
+        (!faults.is_empty()).then(|| tr!(t, "verify-device-faults", faults = faults.join("; ")))
+    }
+
+    /// The conclusion as a sentence.
+    pub fn conclusion(self, conclusion: Conclusion) -> String {
+        self.get(match conclusion {
+            Conclusion::Fit => "verify-fit-long",
+            Conclusion::Unfit => "verify-unfit-long",
+            Conclusion::Incomplete => "verify-incomplete-long",
+            Conclusion::Void => "verify-void-long",
+        })
+    }
+}
