@@ -2,10 +2,10 @@
 
 use chrono::{NaiveDateTime, SubsecRound};
 
-use super::context::IfLocked;
-use super::context::outcome_of;
 use super::download::{download_erased, download_until_nothing_is_new};
 use super::settling::{ACCEPTED_WAIT, CLOCK_SLACK_SECONDS, SETTLE_WAIT, read_until};
+use super::write_steps::IfLocked;
+use super::write_steps::outcome_of;
 use super::{Context, InputError, JobError, Result};
 use crate::device::{self, DeviceError, Session, WriteKind};
 use crate::modbus::{Effect, RegisterAddress};

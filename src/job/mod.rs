@@ -30,6 +30,7 @@ pub mod settings;
 mod settling;
 pub mod statement;
 pub mod verify;
+mod write_steps;
 
 pub use crate::device::Downloaded;
 pub use apply::{Applied, Change, Edit, WriteOutcome, apply, merge_retry, refitted, review};

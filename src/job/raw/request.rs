@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Explanation, READ_WRITE, READ_WRITE_NUMBERED};
 use crate::device::{Device, DeviceError, DeviceQuery, JobObserver, Route, identify};
-use crate::job::context::outcome_of;
+use crate::job::write_steps::outcome_of;
 use crate::job::{Context, JobError, Result};
 use crate::link::{Cancel, Line, LineSettings, LinkError};
 use crate::modbus::{
