@@ -10,7 +10,8 @@ use super::signal::signals_of;
 use crate::link::{SerialSettings, TimeSource};
 use crate::modbus::{Framing, Table, UnitId, exception, unpack_bits, wire_bytes, word_at, words};
 use crate::profile::{
-    Absence, Access, Addressing, Block, Condition, Id, Param, Profile, Reading, RegisterImage, Role, Type, Value,
+    Absence, Access, Addressing, Block, Condition, Family, Id, Param, Profile, Reading, RegisterImage, Role, Type,
+    Value,
 };
 
 pub struct Memory {
@@ -199,7 +200,9 @@ impl Memory {
     pub fn hears(&mut self, unit: UnitId, framing: Framing) -> Option<UnitId> {
         let own = self.address();
         let line = &self.profile.spec.line;
-        let speaks = framing == Framing::Tcp || line.framings.contains(&framing);
+        // A profile that was made from a register list does not know its device's framings.
+        let unknown = self.profile.spec.family == Family::Plain && line.framings == [Framing::Rtu];
+        let speaks = framing == Framing::Tcp || unknown || line.framings.contains(&framing);
         (speaks && (unit == own || Some(unit) == line.any_unit)).then_some(own)
     }
 

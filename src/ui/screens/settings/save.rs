@@ -61,6 +61,9 @@ impl Dialog for SaveSettingsDialog {
                 match ws.report_unless_cancelled(setup) {
                     Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),
                     Some(mut setup) => {
+                        if let Some(warning) = t.unread_settings(&setup) {
+                            ws.notify(Tone::Warning, warning);
+                        }
                         setup.settings.note = note;
                         save_as(ws, setup);
                     }
