@@ -1,10 +1,9 @@
-//! Opening the database. Several threads and several copies of the program may have it open at once.
+//! Reading and writing the database. Several threads and several copies of the program may have it open at once.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
-use std::time::{Duration, Instant};
 
 use chrono::{DateTime, NaiveDateTime};
 use rusqlite::{Connection, Transaction, TransactionBehavior};
@@ -12,27 +11,6 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{DataDir, Fault, Result};
-use crate::profile::SourceError;
-
-/// Step `n` takes a database from version `n` to `n + 1`. A released step never changes.
-const MIGRATIONS: [&[&str]; 2] = [
-    &[
-        super::devices::SCHEMA,
-        super::archives::SCHEMA,
-        super::history::SCHEMA,
-        super::snapshots::SCHEMA,
-        super::measuring::SCHEMA,
-        super::verification::SCHEMA,
-    ],
-    &[
-        // These make version 2.
-        super::archives::RECORD_FACTS,
-        super::device_labels::SCHEMA,
-        super::archives::ORDER_OF_WRITING,
-        super::measuring::ALARMS_SCHEMA,
-    ],
-];
-const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 /// Each clone has a connection of its own, opened when it is first needed.
 pub struct Store {
@@ -87,49 +65,12 @@ impl Store {
             result
         })
     }
-
-    fn open(&self) -> Result<Connection, Fault> {
-        std::fs::create_dir_all(self.home.data())?;
-        let connection = Connection::open(self.path())?;
-        connection.busy_timeout(LOCK_WAIT)?;
-        // Before anything is changed, so that a newer database is left untouched.
-        let outdated = !pending(&connection)?.is_empty();
-        // A write-ahead log needs memory that all its users share, and computers on a network have none.
-        let remote = std::fs::canonicalize(self.home.data()).is_ok_and(|folder| is_network_path(&folder));
-        let (journal, synchronous) = if remote { ("DELETE", "FULL") } else { ("WAL", "NORMAL") };
-        // SQLite does not wait for another program while it changes the journal mode.
-        let started = Instant::now();
-        while let Err(fault) = connection.pragma_update(None, "journal_mode", journal).map_err(Fault::from) {
-            if fault != Fault::Locked || started.elapsed() > LOCK_WAIT {
-                return Err(fault);
-            }
-            std::thread::sleep(Duration::from_millis(10));
-        }
-        connection.pragma_update(None, "synchronous", synchronous)?;
-        connection.pragma_update(None, "foreign_keys", true)?;
-        if outdated {
-            atomically(&connection, |connection| {
-                for sql in pending(connection)?.iter().copied().flatten() {
-                    connection.execute_batch(sql)?;
-                }
-                Ok(connection.pragma_update(None, "user_version", MIGRATIONS.len() as u32)?)
-            })?;
-        }
-        Ok(connection)
-    }
 }
 
-/// Takes a canonical path, in which Windows has replaced the letter of a mapped drive by the name of its share.
-fn is_network_path(path: &Path) -> bool {
-    path.to_string_lossy().starts_with(r"\\?\UNC\")
-}
-
-fn pending(connection: &Connection) -> Result<&'static [&'static [&'static str]], Fault> {
-    let found: u32 = connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
-    MIGRATIONS.get(found as usize..).ok_or(SourceError::Newer { found, known: MIGRATIONS.len() as u32 }.into())
-}
-
-fn atomically<T>(connection: &Connection, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T, Fault> {
+pub(super) fn atomically<T>(
+    connection: &Connection,
+    work: impl FnOnce(&Connection) -> Result<T, Fault>,
+) -> Result<T, Fault> {
     let transaction = Transaction::new_unchecked(connection, TransactionBehavior::Immediate)?;
     let result = work(&transaction)?;
     transaction.commit()?;
@@ -157,12 +98,6 @@ pub(super) fn from_column<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_share_is_told_from_a_local_disk() {
-        assert!(is_network_path(Path::new(r"\\?\UNC\server\tools\meterbench-data")));
-        assert!(!is_network_path(Path::new(r"\\?\C:\tools\meterbench-data")));
-    }
 
     #[test]
     fn a_durable_write_is_synced_and_leaves_the_others_fast() {

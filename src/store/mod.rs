@@ -11,6 +11,7 @@ mod files;
 mod history;
 mod log;
 pub mod measuring;
+mod open;
 mod period;
 mod profiles;
 pub mod project;
