@@ -1,4 +1,4 @@
-//! `collect`.
+//! The `collect` command.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! `report`.
+//! The `report` command.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! `simulate`.
+//! The `simulate` command.
 
 use std::io::Write;
 use std::sync::Arc;

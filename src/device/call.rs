@@ -9,7 +9,7 @@ use crate::link::{Cancel, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{Catalog, Profile};
 
-/// For the first and the second round of guesses. The line adds a mobile network's share to them.
+/// The time-outs of the first and the second round of probes. The line adds the mobile network's latency.
 const QUICK: Duration = Duration::from_millis(250);
 const SLOW: Duration = Duration::from_millis(600);
 const MIN_TIMEOUT: Duration = Duration::from_millis(50);
@@ -52,7 +52,7 @@ impl Caller {
         let key = self.device.key();
         DeviceQuery {
             unit: seek.unit.or_else(|| seek.model.as_ref().map(listed)),
-            // With the terminal's model and a meter's unit, the user has named the way and not the meter.
+            // With the terminal's model and a meter's unit, the model describes the terminal and not the meter.
             model: seek.model.filter(|_| other_model),
             place: format!("{} {}", key.model, key.tag),
             ..seek
@@ -104,7 +104,7 @@ pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &D
                 return greeting.plain(unit, framing);
             }
         }
-        // One who talks without end and never answers gets no second round.
+        // A caller that sends without end and never answers gets no second round.
         if greeting.misses.iter().all(|(heard, _)| !heard.is_silence()) {
             break;
         }
@@ -162,7 +162,7 @@ impl CallerProbe<'_> {
             }
             let Some(Ok(mut device)) = found else { continue };
             device.identity.name.clone_from(&self.seek.place);
-            // No cancel breaks in from here on, so that a terminal which has been met always has its call ended.
+            // A cancel is ignored from here on, so that a recognised terminal always has its call ended.
             let mut session = Session::new(self.line, &mut nobody, device, Cancel::default());
             session.resolve()?;
             let mut caller = Caller::read(&mut session)?;
@@ -175,7 +175,7 @@ impl CallerProbe<'_> {
         Ok(None)
     }
 
-    /// Tries for a caller that is no terminal, at the user's unit, or else at an answer-all or the usual one.
+    /// Probes for a caller that is not a terminal: at the user's unit, or else at an answer-all or the factory address.
     fn knock(&mut self, framing: Framing, answer_all: bool) -> Result<Option<UnitId>> {
         let mut models: Vec<Arc<Profile>> =
             self.seek.model.clone().map_or_else(|| self.catalog.iter().cloned().collect(), |model| vec![model]);

@@ -37,7 +37,7 @@ pub enum DeviceError {
     ScaleUnknown,
     #[error("a reply makes no sense")]
     Malformed,
-    /// Something answers, and it may be any of the candidates or none.
+    /// A device answers, but its model is not certain. It may be one of the candidates.
     #[error("unit {unit} is not recognised; candidates: {candidates:?}")]
     Unrecognised { unit: UnitId, candidates: Vec<Id> },
     #[error("unit {unit} is not a {expected:?}")]
@@ -47,7 +47,7 @@ pub enum DeviceError {
     Replaced { serial: Option<u64> },
     #[error("the device acknowledged a write and holds something else")]
     ReadBackMismatch,
-    /// A value that is written in pieces went in wrongly, and the old one is back.
+    /// A value that is written in several requests did not read back, and the old value was restored.
     #[error("a write went wrong and was undone")]
     RolledBack,
     #[error("a write went wrong and could not be undone")]
@@ -63,7 +63,7 @@ pub enum DeviceError {
     NotInEffect,
     #[error("the model cannot be addressed by its serial number")]
     NotBySerial,
-    /// A download has moved registers that other programs rely on.
+    /// A download changed pointer registers that other programs rely on, and could not restore them.
     #[error("the journal's pointers were not put back: {0}")]
     PointersNotRestored(Box<DeviceError>),
     /// It has no serial number, and its records contradict those that are stored under its name.
@@ -132,7 +132,7 @@ impl DeviceError {
         if self.exception_kind() == Some(ExceptionKind::Accepted) { Self::InProgress } else { self }
     }
 
-    /// For a preparatory write, whose unknown outcome leaves no doubt that the main one was not sent.
+    /// Drops the "unknown outcome" from the error of a preparatory write, since the main write was certainly not sent.
     pub fn without_unconfirmed(self) -> Self {
         match self {
             Self::Link(LinkError::Unconfirmed(cause)) => Self::Link(*cause),

@@ -12,7 +12,7 @@ pub trait TerminalDriver: Sync {
     /// Its own list of the meters behind it.
     fn attached(&self, session: &mut Session) -> Result<Vec<AttachedMeter>>;
 
-    /// What carries the call from here on, and ends it.
+    /// The gateway that carries the rest of the call, and ends it.
     fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway>;
 }
 

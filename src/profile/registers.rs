@@ -80,7 +80,7 @@ impl RegisterList {
     /// Goes through the profile's text, so that a list behaves exactly as it will once it is saved.
     pub fn profile(&self, id: &Id, name: &Label) -> Result<Profile, SourceError> {
         Profile::parse(&self.profile_text(id, name)).map_err(|error| match error {
-            // The user never sees that text.
+            // The user never sees the generated text, so its line number is dropped.
             SourceError::Flawed { id, flaw, .. } => SourceError::Flawed { line: None, id, flaw },
             other => other,
         })

@@ -41,7 +41,7 @@ impl Store {
         run().map_err(|fault| fault.at(&self.path()))
     }
 
-    /// All of `work` is kept, or none of it.
+    /// Runs `work` in one transaction.
     pub(super) fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
         self.read(|connection| self.in_turn(|| atomically(connection, work)))
     }

@@ -35,7 +35,7 @@ impl Store {
         std::fs::create_dir_all(self.home.data())?;
         let connection = Connection::open(self.path())?;
         connection.busy_timeout(LOCK_WAIT)?;
-        // Before anything is changed, so that a newer database is left untouched.
+        // The version is checked before anything is changed, so that a newer database is left untouched.
         let outdated = !pending(&connection)?.is_empty();
         // A write-ahead log needs memory that all its users share, and computers on a network have none.
         let remote = std::fs::canonicalize(self.home.data()).is_ok_and(|folder| is_network_path(&folder));

@@ -69,7 +69,7 @@ impl Store {
         })
     }
 
-    /// A run that has moved on since `draft` stays.
+    /// A run that has changed since `draft` is not discarded.
     pub fn discard_run(&self, draft: RunDraft) -> Result<()> {
         self.write(|db| remove(db, draft).map(drop))
     }

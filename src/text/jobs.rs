@@ -1,4 +1,4 @@
-//! What the common jobs come to, in words.
+//! The results of the common jobs, in words.
 
 use super::errors::list;
 use super::{Localize, Localizer, MASK, tr};
@@ -73,7 +73,7 @@ impl Localize for Change {
     }
 }
 
-/// Only its fate.
+/// Gives only the outcome of the write.
 impl Localize for Applied {
     fn tell(&self, t: Localizer) -> String {
         match &self.fate {

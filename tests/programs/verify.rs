@@ -1,4 +1,4 @@
-//! `verify`.
+//! The `verify` command.
 
 #![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
 
@@ -110,7 +110,7 @@ fn a_run_at_the_prompts_is_interrupted_and_resumed() {
     for part in ["Type a date", "«Gauge» ended on 2001-01-01", "1.3", "--resume"] {
         assert!(first.err.contains(part), "{part}: {}", first.err);
     }
-    // Start, stop, a slip and a reference that fails; then the step again, with one that passes.
+    // Start, stop, a typing error and a reference that fails; then the step again, with one that passes.
     let keys = ["", "", "1.2.3", "0,5", "r", "", "", "0", ""];
     let second = typing(&desk, "verify plan.ron --demo --resume --json --out registry.xml", &keys);
     let found: serde_json::Value = serde_json::from_str(&second.out).expect(&second.err);

@@ -1,4 +1,4 @@
-//! `profile import`.
+//! The `profile` command.
 
 mod mapping;
 

@@ -83,7 +83,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     };
     results::show(console, &reports)?;
     outputs.save(console, &store, &reports)?;
-    // Unfit is an answer like fit. Only a run that gave neither has failed.
+    // "Unfit" is a valid result, like "fit". The command fails only if a run gave neither.
     match reports.iter().find(|report| matches!(report.conclusion, Conclusion::Incomplete | Conclusion::Void)) {
         Some(report) if args.plan.is_some() => {
             let mut lines = vec![console.t.conclusion(report.conclusion)];

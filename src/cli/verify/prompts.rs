@@ -19,7 +19,7 @@ pub(super) fn no_input(console: &Console) -> Failure {
     Failure::usage(t.get("verify-cli-no-input"))
 }
 
-/// With no answer to be had the command ends, and the run stays as it was last saved.
+/// If no answer can be read, the command ends, and the run stays as it was last saved.
 pub(super) fn ask(console: &Console, question: &str) -> Result<String> {
     console.ask(question).ok_or_else(|| no_input(console))
 }

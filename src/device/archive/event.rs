@@ -1,4 +1,4 @@
-//! What a record of an event archive tells.
+//! Decodes a record of an event archive.
 
 use chrono::NaiveDateTime;
 

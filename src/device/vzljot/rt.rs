@@ -26,7 +26,7 @@ impl Driver for VzljotRt {
         let profile = session.device.profile.clone();
         let archive = profile.archives.first().ok_or(DeviceError::Unsupported)?;
         let mut record = open_record(session, archive)?;
-        // Its zeros are no pressures; all ones is the profile's "no data".
+        // An unused record is all zeros; report no data, not 0. All ones is the profile's "no data".
         if is_blank(archive, &record) {
             record.fill(0xFF);
         }

@@ -40,7 +40,8 @@ impl Driver for UrsvV1 {
         read(session, width, block.address, block.count)
     }
 
-    /// A value takes several requests, so the device ends with all of the new bytes or all of the old, or this says so.
+    /// A value takes several requests. The device ends with all the new bytes or all the old ones, or else the error
+    /// says that it does not.
     fn write_cells(&self, session: &mut Session, start: RegisterAddress, cells: &[u16], _: WriteKind) -> Result<()> {
         let address = start.address;
         let width = width(session)?;
@@ -87,7 +88,7 @@ fn width(session: &mut Session) -> Result<Width> {
     Ok(width)
 }
 
-/// So many bytes, each as a cell.
+/// Reads a number of bytes, each as a cell.
 fn read(session: &mut Session, width: Width, address: u16, bytes: u16) -> Result<Vec<u16>> {
     let registers =
         session.read_standard(Block { table: Table::Holding, address, count: bytes.div_ceil(width as u16) })?;
@@ -121,7 +122,7 @@ fn change(
     Ok((read(session, width, address, to.len() as u16)?, failure))
 }
 
-/// So many pieces were to be written, and they could not be read back. Of several, the device may hold only some.
+/// The error for pieces that were written but could not be read back. Of several, the device may hold only some.
 fn unconfirmed(error: DeviceError, pieces: usize) -> DeviceError {
     match error {
         DeviceError::Link(cause) if pieces <= 1 => LinkError::Unconfirmed(Box::new(cause)).into(),

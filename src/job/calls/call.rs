@@ -91,7 +91,7 @@ pub enum InboundEvent {
 }
 
 impl InboundEvent {
-    /// A call that nobody has served is cut and not ended, so that its terminal tries again.
+    /// A call that was not served is cut off without its end command, so that its terminal calls again.
     pub(super) fn leave_unserved(self) {
         if let Self::Call(mut call) = self {
             call.line.close();

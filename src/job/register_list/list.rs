@@ -129,7 +129,7 @@ pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> 
     };
     match check(&list) {
         None => Ok(list),
-        // Of two that overlap, the later in the list is blamed, and that may be the one that was left alone.
+        // Of two registers that overlap, validation names the later, which may be the one that was not edited.
         Some((blamed, BadRegister::Overlaps(_))) if list.0[blamed].id != id => {
             Err(BadRegister::Overlaps(list.0[blamed].name.clone()))
         }

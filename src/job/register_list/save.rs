@@ -13,7 +13,7 @@ pub struct NewProfile {
     pub list: RegisterList,
 }
 
-/// What saving would meet.
+/// Whether a profile can be saved under a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NameAvailability {
     Free,

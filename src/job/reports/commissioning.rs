@@ -15,7 +15,7 @@ use crate::store::Period;
 
 const PROBES: u32 = 20;
 
-/// What the user demands. The report prints it beside each finding.
+/// The user's criteria. The report prints them beside each finding.
 #[derive(Clone, Debug)]
 pub struct Criteria {
     pub drift_seconds: u32,
@@ -23,7 +23,7 @@ pub struct Criteria {
     pub watch: Duration,
     /// Whether the newest archive record is fetched and checked.
     pub archives: bool,
-    /// Settings files with their names. A device is held against its own, or else the first of its model.
+    /// Settings files with their names. A device is compared with its own file, or else with the first of its model.
     pub references: Vec<(String, ResolvedSettings)>,
 }
 

@@ -1,4 +1,4 @@
-//! The devices of a run and its references on one line, for a front that has the line to itself.
+//! The devices of a run and its references on one line, for the command line, which has the line to itself.
 
 use std::ops::ControlFlow;
 use std::time::Duration;

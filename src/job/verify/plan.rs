@@ -25,7 +25,7 @@ pub struct Plan {
     version: u32,
     pub name: Label,
     pub model: Id,
-    /// The document that lays the method down.
+    /// The document that defines the method.
     #[serde(default)]
     pub method: String,
     /// The model's type approval number.

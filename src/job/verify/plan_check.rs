@@ -103,7 +103,7 @@ impl PlanError {
 }
 
 impl Plan {
-    /// All that keeps it from running on any device of its model.
+    /// Every fault that keeps the plan from running on any device of its model.
     pub fn faults(&self, catalog: &Catalog) -> Vec<PlanFault> {
         match catalog.get(&self.model) {
             Some(profile) => self.faults_on(profile, catalog),

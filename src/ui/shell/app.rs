@@ -172,7 +172,7 @@ impl App {
 impl eframe::App for App {
     fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
         self.run_screen_calls();
-        // A job's result comes after what it read, so the screen that takes the result finds the values there.
+        // A job's result is taken after its readings, so that the screen which gets the result already has the values.
         let finished = self.ws.work.finished();
         self.ws.follow_lines(&mut self.screens);
         for then in finished {

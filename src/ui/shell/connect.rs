@@ -20,7 +20,7 @@ use crate::ui::widgets::Tone;
 use crate::worker::{DeviceId, LineContext, Selection, Wake, Worker};
 
 const POLL_EVERY: Duration = Duration::from_secs(1);
-/// A worker's news is shown after this, so that a fast download does not repaint the window for each record.
+/// A worker's events are shown after this delay, so that a fast download does not repaint the window for each record.
 const REPAINT_AFTER: Duration = Duration::from_millis(60);
 /// On exit, a worker has this time to put a device back as it found it, and to hang up.
 const EXIT_TIMEOUT: Duration = Duration::from_secs(8);
@@ -31,7 +31,7 @@ impl Workspace {
         Arc::new(move || ctx.request_repaint_after(REPAINT_AFTER))
     }
 
-    /// Gives the transport a worker and a row in the tree. It is opened by its first work.
+    /// Gives the transport a worker and a row in the tree. The first job opens it.
     pub fn add_line(
         &mut self,
         endpoint: Option<Endpoint>,
@@ -41,7 +41,7 @@ impl Workspace {
         self.start_line(endpoint, None, Line::new(transport, settings, TimeSource::Real))
     }
 
-    /// As [`Self::add_line`], for a line that is at work already.
+    /// As [`Self::add_line`], for a line that is already in use.
     pub fn start_line(&mut self, endpoint: Option<Endpoint>, call: Option<IncomingCall>, mut line: Line) -> LineId {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = LineId(NEXT.fetch_add(1, Ordering::Relaxed));
@@ -251,7 +251,7 @@ impl Workspace {
         self.off_thread(wait, |ws, ()| then(ws));
     }
 
-    /// Only for exit: it waits for the workers.
+    /// Waits for the workers, so it is called only on exit.
     pub fn close_all_lines(&mut self) {
         wait_for(&self.stop_workers());
     }

@@ -49,7 +49,7 @@ pub struct IncomingCall {
 /// Where to listen, and for whom.
 #[derive(Clone)]
 pub struct ListenPlan {
-    /// As the user typed it.
+    /// The address as the user typed it.
     pub address: String,
     pub settings: LineSettings,
     pub filter: CallerFilter,
@@ -160,7 +160,7 @@ impl DeviceView {
         !self.is_online() || self.heard_at.elapsed() > FRESH_FOR
     }
 
-    /// What would be broken off if the device were let go.
+    /// The measuring that would be interrupted if the device were disconnected.
     pub fn unfinished_measuring(&self, t: Localizer) -> Option<String> {
         let live = self.monitor.as_ref()?;
         let device = self.title(t);

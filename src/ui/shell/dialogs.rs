@@ -21,7 +21,7 @@ impl Workspace {
     }
 }
 
-/// A job's own question goes before any dialog.
+/// A job's prompt is shown before any dialog.
 pub fn show(ws: &mut Workspace, ctx: &egui::Context) {
     if show_prompt(ws, ctx) {
         return;

@@ -20,7 +20,7 @@ impl Workspace {
             .clone()
             .set_file_name(format!("{}.{extension}", file_stem(about)))
             .add_filter(extension.to_uppercase(), &[extension]);
-        // Some dialogs add no extension. One that we add must not lead to a file that the user was not asked about.
+        // Some dialogs add no extension. If we add one, it must not overwrite a file that the user was not asked about.
         let complete = move |path: PathBuf| {
             let completed = path.with_added_extension(extension);
             if path.extension().is_some_and(|given| given.eq_ignore_ascii_case(extension)) || completed.exists() {

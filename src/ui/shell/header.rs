@@ -1,4 +1,4 @@
-//! Above every tab: which device this is, how it stands, and the tabs.
+//! The header above every tab: the device, its state, and the tabs.
 
 use egui::{Button, RichText, Stroke, Ui};
 

@@ -37,9 +37,10 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     });
 }
 
-/// A key that is no Latin letter in the current layout arrives as the one in its place, so these work under a Russian layout.
+/// A key that gives no Latin letter in the current layout arrives as the Latin key in its position, so shortcuts work
+/// in a Russian layout.
 fn shortcuts(ws: &mut Workspace, ui: &mut Ui) {
-    // Ctrl+S would also take Ctrl+Shift+S, so those with Shift look first.
+    // Ctrl+S would also match Ctrl+Shift+S, so shortcuts with Shift are tested first.
     let mut keyed: Vec<_> = ws.actions().filter_map(|action| Some((action.shortcut?, action))).collect();
     keyed.sort_by_key(|(shortcut, _)| !shortcut.modifiers.shift);
     for (shortcut, action) in keyed {

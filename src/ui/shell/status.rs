@@ -18,7 +18,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
         let name = widgets::with_icon(if *open { icons::UNFOLDED } else { icons::FOLDED }, t.get("traffic-title"));
         *open ^= ui.add(egui::Button::new(name).frame_when_inactive(false)).clicked();
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            // The one that is getting somewhere is the one to show.
+            // The job that reports progress is the one that is shown.
             if let Some(job) = ws.work.jobs.iter().find(|job| job.share().is_some()).or(ws.work.jobs.first()) {
                 progress(t, job, ui);
                 if ws.work.jobs.len() > 1 {
@@ -57,7 +57,7 @@ fn progress(t: Localizer, job: &Running<Workspace>, ui: &mut Ui) {
     ui.label(&job.title);
 }
 
-/// At the foot of the page, so that what the user is aiming at above does not move.
+/// Notices are at the foot of the page, so that they do not move what the user is pointing at.
 pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     let now = Instant::now();

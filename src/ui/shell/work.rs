@@ -19,7 +19,7 @@ pub struct JobId(u64);
 pub struct JobOptions {
     text: String,
     pub(super) urgency: Urgency,
-    /// Closing the window would break it off, so that asks first.
+    /// Closing the window asks first, since it would interrupt this job.
     matters: bool,
 }
 
@@ -28,12 +28,12 @@ impl JobOptions {
         &self.text
     }
 
-    /// Someone waits for it, and it changes nothing.
+    /// An urgent job that changes nothing.
     pub fn reading(text: String) -> Self {
         Self { text, urgency: Urgency::Now, matters: false }
     }
 
-    /// Someone waits for it, and it may change the device.
+    /// An urgent job that may change the device.
     pub fn writing(text: String) -> Self {
         Self { text, urgency: Urgency::Now, matters: true }
     }
@@ -107,7 +107,7 @@ impl<W> Running<W> {
         }
     }
 
-    /// By its pace so far.
+    /// Estimates the time left from the pace so far.
     pub fn time_left(&self) -> Option<Duration> {
         let (Progress::Steps { done, total }, (since, first)) = (&self.state().progress, self.first_step?) else {
             return None;
@@ -162,7 +162,7 @@ impl<W> Work<W> {
         id.is_some_and(|id| self.job(id).is_some())
     }
 
-    /// What is to be done now that its work has ended.
+    /// The callbacks whose work has ended.
     pub fn finished(&mut self) -> Vec<Due<W>> {
         let mut due = Vec::new();
         self.jobs.retain_mut(|job| {
@@ -173,7 +173,7 @@ impl<W> Work<W> {
             then.map(|then| due.push(then)).is_none()
         });
         self.promises.retain_mut(|promise| promise().map(|then| due.push(then)).is_none());
-        // Last, since it must not see a job as gone whose result has not been taken in yet.
+        // These run last, so that they do not see a job as gone before its result has been handled.
         due.append(&mut self.later);
         due
     }

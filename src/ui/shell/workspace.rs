@@ -1,4 +1,4 @@
-//! What every screen shares: the lines and devices, the selection, and the way to the user.
+//! What every screen shares: the lines and devices, the selection, dialogs and notices.
 
 use std::any::Any;
 
@@ -115,7 +115,7 @@ pub trait Dialog: Any {
     /// Laid out from the right, so the main button comes first. Escape closes the dialog too.
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow;
 
-    /// However it was closed.
+    /// Called when the dialog is closed, in whichever way.
     fn closed(&mut self, _ws: &mut Workspace) {}
 }
 
@@ -156,7 +156,7 @@ pub struct Workspace {
     pub devices: Vec<DeviceView>,
     /// The devices that the database has data of, connected or not.
     pub stored: Vec<SelectedDevice>,
-    /// The project has some, connected or not.
+    /// Whether the project has any devices, connected or not.
     pub site_has_devices: bool,
     pub selected: Option<Selected>,
     /// The device whose parameters are narrowed to one group, and that group.

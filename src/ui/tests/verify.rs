@@ -16,7 +16,7 @@ fn set(bench: &SimBus, device: usize, id: &str, number: f64) {
     bench.devices()[device].memory().set(id, number);
 }
 
-/// Connects to these units of the bench, on a line of its own.
+/// Connects to these units of the simulated bus, on a line of its own.
 fn connect(window: &mut Window, bench: &SimBus, id: &str, units: &[UnitId]) {
     let (address, before) = (window.serve(bench), window.ws().devices.len());
     let line = window.ws().open_line(&Endpoint::Tcp(address), LineSettings::default()).unwrap();

@@ -1,4 +1,4 @@
-//! A user in front of the window.
+//! Drives the window as a user would.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};

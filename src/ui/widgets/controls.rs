@@ -6,7 +6,7 @@ use super::keyboard::{EnterKey, select_on_focus};
 use super::theme::palette;
 use super::{icons, theme};
 
-/// How a piece of news should be taken. Each has its own icon, so colour is never the only sign.
+/// The kind of a message. Each has its own icon, so colour is never the only sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {
     Plain,
@@ -62,7 +62,7 @@ pub fn cut(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
     ui.add(Label::new(text).truncate())
 }
 
-/// For a label of at most so many lines. What is cut off shows under the pointer.
+/// Lays out a label with a limited number of lines. What is cut off is shown under the pointer.
 pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> std::sync::Arc<egui::Galley> {
     let mut job =
         egui::text::LayoutJob::simple(text.to_owned(), egui::TextStyle::Body.resolve(ui.style()), colour, width);
@@ -100,7 +100,7 @@ fn filled_button(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Respons
     let text = RichText::new(text);
     let button =
         if enabled { Button::new(text.color(Color32::WHITE)).fill(palette(ui).primary) } else { Button::new(text) };
-    // The fill hides the usual sign of the keyboard's focus.
+    // The fill hides the usual mark of keyboard focus, so one is drawn here.
     let response = ui.add_enabled(enabled, button);
     if response.has_focus() {
         ui.painter().rect_stroke(
@@ -205,7 +205,7 @@ pub fn segments<T: PartialEq>(ui: &mut Ui, chosen: &mut T, options: impl IntoIte
     changed
 }
 
-/// Its track would otherwise have the page's own colour.
+/// The bar's track gets its own colour, since the default equals the page's.
 pub fn progress(ui: &mut Ui, bar: egui::ProgressBar) {
     ui.scope(|ui| {
         ui.visuals_mut().extreme_bg_color = palette(ui).track;

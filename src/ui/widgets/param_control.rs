@@ -1,4 +1,4 @@
-//! The fitting control for each type of parameter.
+//! The editing control for each type of parameter.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align2, PopupCloseBehavior, Response, TextEdit, Ui};
@@ -7,7 +7,7 @@ use super::{controls, icons, keyboard};
 use crate::profile::{Param, Type, Value, parse_number};
 use crate::text::Localizer;
 
-/// Edits a value as the text that [`Param::parse`] reads. Only the user's own doing changes the text.
+/// Edits a value as the text that [`Param::parse`] reads. The text changes only when the user edits it.
 pub fn control(t: Localizer, param: &Param, typed: &mut String, hint: &str, width: f32, ui: &mut Ui) -> Response {
     let name = t.label(&param.name);
     let before = parse_number(typed).filter(|number| number.fract() == 0.0).map(|number| number as i64);

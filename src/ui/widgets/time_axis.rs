@@ -34,10 +34,10 @@ const STEPS: [f64; 22] = [
     DAY,
     2.0 * DAY,
 ];
-/// Marks are at least so many of the plot's finest steps apart, which leaves room for a date.
+/// Marks are at least this number of the plot's finest steps apart, which leaves room for a date.
 const ROOM: f64 = 13.0;
 
-/// With a margin, which a value that never changes needs too.
+/// Gives the range with a margin, so that even a constant value has a range.
 pub fn value_range(values: &[f64]) -> (f64, f64) {
     // The plot's arithmetic overflows beyond this, and a correction can give any number.
     let drawable = || values.iter().map(|value| value.clamp(-1e300, 1e300));
@@ -47,7 +47,7 @@ pub fn value_range(values: &[f64]) -> (f64, f64) {
     (low - margin, high + margin)
 }
 
-/// For points that are thinned to their extremes already. Banding them again would draw false gaps and peaks.
+/// Draws points that are already thinned to their extremes. Thinning them again would draw false gaps and peaks.
 pub fn trace<'a>(points: Vec<[f64; 2]>, colour: egui::Color32) -> Line<'a> {
     Line::new("", points).color(colour).width(1.5).allow_band(false)
 }

@@ -23,7 +23,7 @@ pub struct ListRow {
     /// The number that a spreadsheet shows, from 1.
     pub number: usize,
     pub cells: Vec<String>,
-    /// A quote was opened and has swallowed the lines after it.
+    /// A quote was opened and never closed, so the following lines became part of its cell.
     pub unclosed_quote: bool,
 }
 

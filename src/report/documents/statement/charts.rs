@@ -22,7 +22,7 @@ pub fn charts(t: Localizer, tables: &[Table]) -> Vec<Drawing> {
 
 fn chart(t: Localizer, table: &Table, index: usize) -> Drawing {
     let heading = &table.headings[index];
-    // A rise over several intervals would stand out as a peak that never was.
+    // A rise over several intervals is left out, since it would look like a peak.
     let figure = |row: &TableRow| (*row.figures.get(index)?).filter(|_| row.is_whole || !heading.is_rise);
     let points = table.rows.iter().enumerate().map(|(slot, row)| (slot as f64, figure(row))).collect();
     let every = table.rows.len().div_ceil(LABELS).max(1);

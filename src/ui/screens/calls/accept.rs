@@ -59,7 +59,7 @@ fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<
         }
         view.line
     });
-    // A mobile network may drop a connection without a word, so the earlier call can still look alive.
+    // A mobile network may drop a connection silently, so the earlier call can still look alive.
     if let Some(old) = left.filter(|left| *left != line).and_then(|left| ws.line(left)) {
         let close = |context: LineContext| {
             context.line.close();
@@ -79,7 +79,7 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
         if known.is_some_and(|view| view.line == line) {
             continue;
         }
-        // What the user has said of a meter that cannot be told for sure holds for its next call too.
+        // The model that the user chose for an unrecognised meter is used for its next call too.
         let chosen = known.and_then(|view| ws.catalog.get(view.device.profile.id())).cloned();
         let seek = DeviceQuery {
             unit: Some(unit),

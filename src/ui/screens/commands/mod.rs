@@ -136,7 +136,8 @@ impl Dialog for CommandDialog {
                 move |ws, done| {
                     if ws.report_unless_cancelled(done).is_some() {
                         ws.notify(Tone::Good, tr!(t, "command-done", command = name));
-                        // A command may change settings too. It may also end the call, so a failure to read them is no news.
+                        // A command may change settings, so they are read again. It may also end the call, so a failure
+                        // of that read is not reported.
                         let reread = |context: &mut Context| Ok::<_, job::JobError>(context.session.read_all().is_ok());
                         ws.run(device, JobOptions::reading(t.get("job-reading")), reread, |_, _| {});
                     }

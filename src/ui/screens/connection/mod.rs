@@ -30,7 +30,7 @@ impl Drop for PortPanel {
 }
 
 impl Screen for PortPanel {
-    /// An adapter that has just been plugged in is the one that the user means.
+    /// Selects an adapter that has just been plugged in, since the user most likely wants it.
     fn logic(&mut self, ws: &mut Workspace) {
         let listings = self.listings.get_or_insert_with(|| keep_listing(ws.ctx.clone(), self.stop.clone()));
         let Some(ports) = listings.try_iter().last() else { return };

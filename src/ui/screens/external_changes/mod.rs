@@ -1,4 +1,4 @@
-//! Telling, when a device connects, that someone else has changed its settings.
+//! Tells the user, when a device connects, that another program has changed its settings.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
@@ -13,16 +13,16 @@ use crate::ui::shell::{JobOptions, Screen, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-/// A device that comes back after so long a silence is looked at again.
+/// A device that comes back after a silence of this length is checked again.
 const LONG_SILENCE: Duration = Duration::from_secs(30);
-/// After a look that failed.
+/// The pause after a check that failed.
 const RETRY_AFTER: Duration = Duration::from_secs(60);
 const NAMED: usize = 3;
 
 #[derive(Default)]
 pub struct ExternalChangeMonitor {
     watched: HashMap<DeviceId, Watched>,
-    /// Until the user dismisses them.
+    /// The changes are shown until the user dismisses them.
     changes: Vec<(DeviceId, ForeignChange)>,
 }
 
@@ -46,7 +46,7 @@ impl Screen for ExternalChangeMonitor {
             if watched.silent_since.take().is_some_and(|since| now - since > LONG_SILENCE) {
                 watched.due = Some(now);
             }
-            // A procedure that is under way may have changed settings for a while.
+            // A running job may have changed settings temporarily, so the check waits for it.
             if ws.work.jobs.iter().all(|job| job.device != Some(view.id))
                 && watched.due.take_if(|due| *due <= now).is_some()
             {
@@ -71,7 +71,7 @@ impl Screen for ExternalChangeMonitor {
                             }
                         }
                         Err(error @ JobError::Store(_)) => _ = ws.report_err::<()>(Err(error)),
-                        // The header tells of the line's trouble already.
+                        // The header already shows the line's error.
                         Err(_) => {
                             _ = monitor
                                 .watched
@@ -84,7 +84,7 @@ impl Screen for ExternalChangeMonitor {
         }
     }
 
-    /// The selected device's comes first.
+    /// The selected device's change is shown first.
     fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         let index = self.changes.iter().position(|(id, _)| Some(*id) == ws.current_id()).unwrap_or(0);

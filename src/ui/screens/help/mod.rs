@@ -1,4 +1,4 @@
-//! Help for the current screen, and what a user sends when they need more.
+//! Help for the current screen, and the diagnostics file for support.
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -11,7 +11,7 @@ use crate::ui::widgets::{self, Tone};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
-/// The packages put it beside the program or among the system's documents.
+/// The packages put the guide beside the program or among the system's documents.
 static GUIDE: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
     let folder = std::env::current_exe().ok()?.parent()?.to_owned();
     ["guide.html", "../share/doc/meterbench/guide.html"].iter().map(|path| folder.join(path)).find(|path| path.exists())
@@ -43,7 +43,7 @@ fn guide(ws: &mut Workspace) {
     ws.off_thread(open, |ws, opened| _ = ws.report_err(opened));
 }
 
-/// For a tab, or with `None` for connecting.
+/// The help of a tab, or with `None` the help for connecting.
 struct HelpDialog(Option<Tab>);
 
 impl Dialog for HelpDialog {

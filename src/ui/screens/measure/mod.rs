@@ -76,7 +76,7 @@ impl Screen for Measure {
     }
 
     fn logic(&mut self, ws: &mut Workspace) {
-        // Limits that came with a project are guarded from the start, whichever tab is open.
+        // Limits that came with a project are checked from the start, whichever tab is open.
         let measured = ws.devices.iter().filter(|view| view.monitor.is_some() || view.measuring.has_limits());
         for device in measured.map(|view| view.id).collect::<Vec<_>>() {
             let ctx = ws.ctx.clone();

@@ -17,11 +17,11 @@ const LONGEST_PERIOD_S: u32 = 86_400;
 
 struct RecordDialog {
     device: DeviceId,
-    /// The device's, with the figures that are ticked here.
+    /// The device's configuration, with the figures that are ticked here.
     setup: MonitorConfig,
     by_periods: bool,
     period: String,
-    /// It writes to the device, so it is never remembered from last time.
+    /// This option writes to the device, so it is never remembered from the last recording.
     reset_maxima: bool,
 }
 
@@ -55,7 +55,7 @@ pub fn banner(t: Localizer, view: &mut DeviceView, ui: &mut Ui) {
 }
 
 impl RecordDialog {
-    /// The error is in the user's words.
+    /// The error is a translated message.
     fn plan(&self, t: Localizer, view: &DeviceView) -> Result<RecordingPlan, String> {
         let shortest = self.setup.every().as_secs_f64().ceil() as u32;
         let typed = self.period.trim().parse().ok().filter(|period| (shortest..=LONGEST_PERIOD_S).contains(period));

@@ -68,7 +68,7 @@ pub fn key_settings(ws: &Workspace, ui: &mut Ui) {
     }
 }
 
-/// Names on the left, values on the right; a long name gives way to its value.
+/// Shows names on the left and values on the right. A long name is cut short to leave room for its value.
 fn pairs(ui: &mut Ui, rows: impl IntoIterator<Item = (String, String)>) {
     for (name, value) in rows {
         ui.allocate_ui_with_layout(

@@ -14,7 +14,7 @@ use crate::ui::shell::Edits;
 use crate::ui::widgets::theme::{ROW, palette};
 use crate::ui::widgets::{self, icons};
 
-/// For guessing which names need a second line, since laying all of them out would take a frame's time.
+/// Used to estimate which names need a second line, since laying all of them out would take too long for one frame.
 const LETTER_WIDTH: f32 = 7.7;
 const NAME_MARGINS: f32 = 20.0;
 
@@ -43,7 +43,8 @@ pub struct ParameterList<'a> {
     pub profile: &'a Profile,
     pub readings: &'a Readings,
     pub stale: bool,
-    /// With it, each row shows its address and its raw registers, and what the device lacks is listed too.
+    /// If it is given, each row shows its address and its raw registers, and parameters that the device lacks are
+    /// listed too.
     pub image: Option<&'a RegisterImage>,
     /// A search looks in all groups.
     pub group: Option<&'a Id>,
@@ -256,7 +257,7 @@ impl<'a> ParameterList<'a> {
     }
 }
 
-/// A table has no cell that spans columns, so this draws over them from the first.
+/// Draws across all columns from the first, since a table has no cell that spans columns.
 fn across(row: &mut TableRow, width: f32, content: impl FnOnce(&mut Ui)) {
     let mut first = None;
     row.col(|ui| {

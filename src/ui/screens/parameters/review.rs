@@ -78,19 +78,19 @@ pub fn write(
                     }
                 }
             }
-            // Checksums follow the settings.
+            // The device's checksums change with its settings, so everything is read again.
             ws.read_all(device);
             then(ws, Ok(results));
         },
     );
 }
 
-/// What came of each parameter. After a failure it offers to retry or to put the old values back.
+/// Shows the result for each parameter. After a failure it offers to retry or to restore the old values.
 pub fn show_results(ws: &mut Workspace, device: DeviceId, results: Vec<Applied>) {
     ws.open_dialog(Results { device, results });
 }
 
-/// The headings and a row for each change, with what is said under it.
+/// Shows the headings and a row for each change, with its note under it.
 fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<egui::RichText>)>, ui: &mut Ui) {
     let width = ui.available_width() - 2.0 * ui.spacing().item_spacing.x;
     let row = |ui: &mut Ui, cells: [egui::RichText; 3]| {
@@ -177,7 +177,7 @@ impl Results {
         self.results.iter().filter(|applied| applied.fate.is_good()).count()
     }
 
-    /// These become the pending edits, in place of those that were written.
+    /// Makes these the pending edits, in place of those that were written.
     fn offer(&self, ws: &mut Workspace, edits: Vec<Edit>, earlier: Vec<Applied>) {
         let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
         for Change { param, .. } in self.results.iter().map(|applied| &applied.change) {

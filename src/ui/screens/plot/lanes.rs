@@ -17,13 +17,13 @@ use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::time_axis::{over_time, trace, value_range};
 
 const MIN_HEIGHT: f32 = 110.0;
-/// For the upper half of a label at the top of the first lane.
+/// Room for the upper half of a label at the top of the first lane.
 const HEADROOM: f32 = 7.0;
 const TIME_AXIS_HEIGHT: f32 = 20.0;
 /// The same for every lane, so that their times line up.
 const VALUE_AXIS_WIDTH: f32 = 96.0;
 
-/// Values with no unit may be anything, so only those of one parameter share an axis.
+/// Values with no unit are not comparable, so only those of one parameter share an axis.
 fn sort_into_lanes<'a>(t: Localizer, shown: &[&'a PlotSeries<'a>]) -> Vec<Vec<&'a PlotSeries<'a>>> {
     let share = |a: &PlotSeries, b: &PlotSeries| match [a, b].map(|series| t.quantity_unit(&series.column.quantity)) {
         _ if a.as_rise != b.as_rise => false,
@@ -119,7 +119,7 @@ pub fn show(
     }
 }
 
-/// Returns the least and the greatest of what it drew.
+/// Returns the minimum and the maximum of what it drew.
 fn draw_series(series: &PlotSeries, span: &Span, pixels: usize, colour: egui::Color32, plot: &mut PlotUi) -> Vec<f64> {
     let origin = series.origin(span);
     let mut lines = series.traces.lines(series.index, &series.traces.strips(span, pixels));
@@ -132,7 +132,7 @@ fn draw_series(series: &PlotSeries, span: &Span, pixels: usize, colour: egui::Co
     extremes
 }
 
-/// Steps of 1, 2 and 5. The plot's own powers of ten can leave a low lane with no number at all.
+/// Gives marks in steps of 1, 2 and 5. The plot's default powers of ten can leave a low lane with no label.
 fn value_marks(input: GridInput) -> Vec<GridMark> {
     let (low, high) = input.bounds;
     let least = (2.0 * input.base_step_size).max((high - low) / 10.0);

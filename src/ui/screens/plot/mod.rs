@@ -178,7 +178,7 @@ fn common_controls(t: Localizer, traces: &Traces, view: &mut View, ui: &mut Ui) 
     export::menu(t, traces, view, ui)
 }
 
-/// All that a picture holds. While `posing` for one, nothing follows the pointer. Returns where it was drawn.
+/// Draws everything that an exported picture holds, and returns its area. While `posing`, nothing follows the pointer.
 fn draw(t: Localizer, title: &str, sources: &[PlotSource], view: &mut View, posing: bool, ui: &mut Ui) -> egui::Rect {
     let area = ui.available_rect_before_wrap();
     let Some(traces) = sources.first().map(|first| first.traces) else { return area };

@@ -11,7 +11,7 @@ use crate::text::Localizer;
 use crate::ui::widgets::{self, icons};
 use crate::worker::DeviceId;
 
-/// In seconds.
+/// The narrowest view, in seconds.
 const NARROWEST: f64 = 0.5;
 const WIDEST: f64 = 10.0 * 365.0 * 86_400.0;
 
@@ -20,14 +20,14 @@ pub type Span = RangeInclusive<f64>;
 /// What is in view while the plot follows its newest sample.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Range {
-    /// So many seconds.
+    /// The last seconds, of this number.
     Last(f64),
     All,
 }
 
 pub struct View {
     range: Range,
-    /// Where the user has stopped it or moved it to. Samples go on arriving.
+    /// The span at which the user paused or to which they moved the view. Samples go on arriving.
     paused: Option<Span>,
     pub cursors: Option<[f64; 2]>,
     /// The cursor that is being dragged.
@@ -74,14 +74,14 @@ impl View {
         self.paused = Some(span.start() + seconds..=span.end() + seconds);
     }
 
-    /// The time `about` stays where it is.
+    /// Zooms so that the time `about` stays where it is.
     pub fn zoom(&mut self, span: &Span, about: f64, factor: f64) {
         let length = span.end() - span.start();
         let scale = (length / factor).clamp(NARROWEST, WIDEST) / length;
         self.paused = Some(about + (span.start() - about) * scale..=about + (span.end() - about) * scale);
     }
 
-    /// A moving plot would carry them out of view, so it stops.
+    /// Showing the cursors pauses the plot, since it would otherwise move them out of view.
     pub fn show_cursors(&mut self, shown: bool, traces: &Traces) {
         let (Some(span), Some(all)) = (self.span(traces).filter(|_| shown), traces.span()) else {
             return self.cursors = None;

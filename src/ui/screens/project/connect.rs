@@ -15,7 +15,7 @@ use crate::ui::screens::calls;
 use crate::ui::shell::{Dialog, Flow, LineId, ListenPlan, NameDevice, Selected, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
-/// Why devices are being connected, which decides what is worth a question.
+/// Why devices are being connected, which decides what the user is asked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ConnectReason {
     /// The program has started, perhaps at another site.
@@ -67,7 +67,7 @@ fn locate_line(
     let endpoint = line.line.endpoint.clone();
     let clicked = matches!(reason, ConnectReason::Clicked(_));
     let simulated = endpoint == demo_endpoint();
-    // The demo reaches for nothing real by itself.
+    // The demo never connects to a real endpoint unless the user clicks it.
     if !clicked && ws.demo.is_some() != simulated {
         return None;
     }
@@ -142,7 +142,7 @@ fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: Key, reaso
         entry.link = EntryState::Connecting;
         ws.find_device(id, connector.clone(), move |ws, found| {
             ws.later_for(move |project, ws| arrive(project, ws, key, id, &connector, found, reason));
-            // Not at once: another device of this line may have answered within the same frame.
+            // This is deferred, because another device of this line may have answered within the same frame.
             ws.later(move |ws| {
                 if ws.dialog::<NameDevice>().is_none() {
                     ws.close_if_unused(id)
@@ -198,7 +198,7 @@ fn arrive(
     entry.link = EntryState::Failed(error);
 }
 
-/// Nothing but the user can tell it from the same model at yesterday's site, whose archives it would join.
+/// Only the user can tell such a device from one of the same model at another site, whose archives it would join.
 fn may_be_another(device: &Device) -> bool {
     device.identity.serial.is_none() && !device.profile.archives.is_empty()
 }
@@ -222,7 +222,7 @@ struct MissingPort {
     old: Endpoint,
     typed: String,
     ports: Vec<PortInfo>,
-    /// By the project's other lines.
+    /// The endpoints that the project's other lines use.
     taken: Vec<Endpoint>,
 }
 

@@ -76,7 +76,7 @@ fn open(ws: &mut Workspace, path: PathBuf) {
 fn install(project: &mut ProjectScreen, ws: &mut Workspace, opened: Project, path: Option<PathBuf>) {
     ws.notices.clear();
     ws.selected = None;
-    // The new project may need the very ports that the old one has yet to let go of.
+    // The new project may need the ports that the old one still holds.
     ws.close_everything(|ws| {
         if ws.store.home.is_demo() {
             demo::start(ws);
@@ -124,7 +124,7 @@ fn write(project: &mut ProjectScreen, ws: &mut Workspace, path: PathBuf, then: C
     );
 }
 
-/// Asks before the project and its connections make way for another.
+/// Asks before the project and its connections are replaced.
 fn guard(ws: &mut Workspace, then: impl FnOnce(&mut Workspace) + 'static) {
     ws.list_losses(|ws, losses| ws.later_for(|project, ws| ask_to_leave(project, ws, losses, Box::new(then))));
 }
@@ -149,7 +149,7 @@ pub fn ask_before_closing(ws: &mut Workspace, name: String) {
 
 struct Unsaved {
     name: String,
-    /// What is broken off whether it is saved or not.
+    /// The work that is interrupted whether or not the project is saved.
     losses: Vec<String>,
     closing: bool,
     then: Option<Callback>,

@@ -16,7 +16,8 @@ struct Notes {
     /// `None` for the site.
     entry: Option<Key>,
     name: String,
-    /// A device with no serial number is filed under its name, so a new one would part it from its archives.
+    /// The data of a device with no serial number is stored under its name, so renaming would separate it from its
+    /// archives.
     name_is_fixed: bool,
     notes: String,
     customer: String,

@@ -1,4 +1,4 @@
-//! The project in the tree: its name, and what it has that is not connected.
+//! The project in the tree: its name, and its devices that are not connected.
 
 use egui::{Align, AtomExt, Button, Layout, RichText, Ui};
 
@@ -11,7 +11,7 @@ use crate::text::{Localize, tr};
 use crate::ui::shell::Workspace;
 use crate::ui::widgets::{self, Tone, icons};
 
-/// Above the lines, once it has a name or a file.
+/// Shows the heading above the lines, once the project has a name or a file.
 pub fn heading(project: &ProjectScreen, ws: &mut Workspace, ui: &mut Ui) {
     let Some(name) = project.name() else { return };
     let state = if project.state.unsaved { ws.t.get("project-unsaved-mark") } else { String::new() };
@@ -44,7 +44,7 @@ pub fn away(site: &Site, ws: &mut Workspace, ui: &mut Ui) {
     }
 }
 
-/// Returns whether the row, and whether its cross, was clicked.
+/// Returns whether the row was clicked, and whether its cross was.
 fn row(
     ui: &mut Ui,
     mark: RichText,

@@ -1,4 +1,4 @@
-//! A project as the window holds it: each device of the file, with how it stands now.
+//! A project as the window holds it: each device of the file, with its present state.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -13,7 +13,7 @@ use crate::store::project::{Project, ProjectDevice, ProjectLine};
 use crate::text::Localizer;
 use crate::worker::DeviceId;
 
-/// Names a line or an entry to work that ends later, by when another project may be open.
+/// Identifies a line or an entry for work that ends later, when another project may be open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Key(u64);
 
@@ -49,7 +49,7 @@ pub enum EntryState {
     Failed(JobError),
     /// The project does not say enough to look for it.
     Unusable(Fault),
-    /// With the profile that it had when it was last looked at.
+    /// The device is connected. The profile is the one that it had at the last check.
     Here(DeviceId, Arc<Profile>),
 }
 
@@ -95,7 +95,7 @@ impl Entry {
         }
     }
 
-    /// Whether it holds anything that connecting again would not bring back.
+    /// Whether it holds anything that connecting again would not restore.
     pub fn holds_work(&self) -> bool {
         let ProjectDevice { serial, name, notes, measuring, registers, .. } = &self.device;
         serial.is_some() && !name.is_empty() || !notes.is_empty() || !measuring.is_default() || !registers.is_empty()
@@ -161,7 +161,7 @@ impl Site {
         self.lines.iter_mut().find(|line| line.key == key)
     }
 
-    /// A line goes with its last device, unless it takes calls.
+    /// A line is removed with its last device, unless it takes incoming calls.
     pub fn take_out(&mut self, key: Key) -> Option<Entry> {
         let index = self.lines.iter().position(|line| line.entries.iter().any(|entry| entry.key == key))?;
         let line = &mut self.lines[index];

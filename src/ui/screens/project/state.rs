@@ -13,7 +13,7 @@ pub struct ProjectScreen {
     pub(super) state: LastState,
     /// What its file holds, or an empty project if it has none. `None` if that is not known.
     pub(super) saved: Option<Project>,
-    /// The user has agreed to close the window and lose the changes up to this.
+    /// The project whose unsaved changes the user has agreed to lose on closing.
     pub(super) given_up: Option<Project>,
     pub(super) autosave: Autosave,
     pub(super) window_title: String,
@@ -21,7 +21,7 @@ pub struct ProjectScreen {
 }
 
 impl ProjectScreen {
-    /// With no file it is a scratch pad: a device that the user has noted nothing about leaves it when disconnected.
+    /// A project with no file is temporary: a device with no name or notes leaves it when it is disconnected.
     pub(super) fn is_scratch(&self) -> bool {
         self.state.path.is_none()
     }
@@ -51,7 +51,7 @@ impl ProjectScreen {
         self.name().unwrap_or_else(|| t.get("project-untitled"))
     }
 
-    /// A scratch pad comes back at the next start, so it needs no question.
+    /// A temporary project is restored at the next start, so closing it needs no question.
     pub(super) fn is_at_risk(&self) -> bool {
         let kept = self.is_scratch() && self.autosave.works();
         self.state.unsaved && !kept && self.given_up.as_ref() != Some(&self.state.project)

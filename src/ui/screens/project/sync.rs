@@ -1,4 +1,4 @@
-//! Bringing the project up to date with what is connected, however it came to be.
+//! Keeps the project up to date with what is connected, however it was connected.
 
 use std::sync::Arc;
 
@@ -74,7 +74,7 @@ impl Site {
         self.link(ws, known?, id);
         let line = &mut self.lines[index];
         line.note_adapter(ws);
-        // The wire and the framing are those of whichever device was connected last, so each device keeps its own.
+        // The line's serial settings and framing are those of the device connected last, so each device stores its own.
         let LineSettings { wire, framing, .. } = line.line.settings;
         if !line.takes_calls() {
             line.line.settings = LineSettings { wire, framing, ..settings };
@@ -82,7 +82,7 @@ impl Site {
         line.entries.iter_mut().find(|entry| Some(entry.key) == known)?.take_in(ws, &line.line)
     }
 
-    /// The entry that this device is, by its identity; or else by its place, if the entry has no identity yet.
+    /// Finds the device's entry by its identity, or by its address if the entry has no identity yet.
     fn recognise(&self, device: &Device, endpoint: &Endpoint, call: Option<&IncomingCall>) -> Option<Key> {
         let identity = &device.identity;
         let rank = |line: &SiteLine, ProjectDevice { serial, name, address, caller, .. }: &ProjectDevice| {
@@ -101,7 +101,7 @@ impl Site {
         ranked.max_by_key(|(rank, _)| *rank).map(|(_, key)| key)
     }
 
-    /// Gives a device that has just come what the project holds for it.
+    /// Gives a newly connected device what the project holds for it.
     pub fn link(&mut self, ws: &mut Workspace, key: Key, id: DeviceId) {
         let unlinked = self.entry_of(id).is_none();
         let (Some(entry), Some(view)) = (self.entry_mut(key).filter(|_| unlinked), ws.device_mut(id)) else { return };
@@ -142,7 +142,8 @@ impl SiteLine {
 }
 
 impl Entry {
-    /// What the file leaves to the line stays so while that holds, so that merely opening it changes nothing.
+    /// A setting that the file inherits from the line stays inherited while it matches, so that opening a project does
+    /// not modify it.
     fn take_in(&mut self, ws: &mut Workspace, line: &ProjectLine) -> Option<()> {
         let EntryState::Here(id, seen) = &mut self.link else { return None };
         let view = ws.device(*id)?;
@@ -166,7 +167,7 @@ impl Entry {
         if !profile.is_generic() {
             return Some(());
         }
-        // Connecting through the port panel gives the bare model, which is no wish to empty the list.
+        // Connecting through the port panel gives a model with no registers, which must not empty the stored list.
         if Arc::ptr_eq(&profile.spec, &ws.catalog.get(profile.id())?.spec) {
             if !kept.registers.is_empty() && kept.profile(&ws.catalog).is_ok() {
                 register_list::set_list(ws, *id, &kept.registers);

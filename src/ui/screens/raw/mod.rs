@@ -33,16 +33,16 @@ struct Raw {
     device: DeviceId,
     typed: String,
     job: Option<JobId>,
-    /// With the request that it answers.
+    /// The reply, with the request that it answers.
     answer: Option<(RawRequest, Result<RawReply, JobError>)>,
     reveal: bool,
 }
 
-/// What is pasted.
+/// The frame decoder, with the pasted text.
 struct Decoder(String);
 
 impl Raw {
-    /// In words, why it cannot be sent.
+    /// The error is a translated message that says why the request cannot be sent.
     fn request(&self, ws: &Workspace) -> Result<RawRequest, String> {
         let t = ws.t;
         let device = &ws.device(self.device).ok_or_else(|| t.get("empty-no-device"))?.device;
@@ -93,7 +93,7 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
         title,
         move |context| send_raw(context, &sent),
         move |ws, answer| {
-            // What the other screens hold may no longer be so.
+            // The values that the other screens show may be out of date now.
             if changes && answer.is_ok() {
                 ws.read_all(device);
             }
@@ -204,7 +204,7 @@ fn explain(t: Localizer, explanation: &Explanation, ui: &mut Ui) {
     let rows = t.explained_cells(cells);
     let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
     let widths: Vec<usize> = (0..).map_while(width).collect();
-    // As one text, so that it can be selected and copied whole.
+    // The rows are one text, so that they can be selected and copied together.
     let line = |row: &Vec<String>| row.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}  ")).collect();
     let table = rows.iter().map(line).collect::<Vec<String>>().join("\n");
     egui::ScrollArea::horizontal().id_salt(explanation.side as u8).show(ui, |ui| {

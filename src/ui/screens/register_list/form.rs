@@ -23,7 +23,7 @@ struct RegisterDialog {
     draft: RegisterDraft,
     /// Of a text, as typed.
     length: String,
-    /// Why the draft beside it was not taken.
+    /// The draft that was refused, and why.
     refused: Option<(RegisterDraft, BadRegister)>,
     focused: bool,
     /// The other registers that can hold a power of ten, each with its name.
@@ -62,7 +62,7 @@ impl RegisterDialog {
         self.draft.table.or(self.place().ok().map(|place| place.table))
     }
 
-    /// What the fields that are hidden for a bit or a text still hold does not count.
+    /// The draft without the fields that are hidden for a bit or a text.
     fn shown(&self) -> RegisterDraft {
         let draft = self.draft.clone();
         let without_scale = RegisterDraft {

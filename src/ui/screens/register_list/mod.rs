@@ -65,7 +65,7 @@ fn current(ws: &Workspace) -> Option<DeviceId> {
     ws.current().filter(|view| view.device.profile.is_generic()).map(|view| view.id)
 }
 
-/// The same address once more, for registers that its profile does not have.
+/// Connects to the same address as a generic device, for registers that its profile does not have.
 fn open_as_generic(ws: &mut Workspace) {
     let (Some(view), Some(model)) = (ws.current(), ws.catalog.choices().find(|model| model.is_generic())) else {
         return;

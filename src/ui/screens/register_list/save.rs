@@ -12,7 +12,7 @@ use crate::ui::widgets::{self, Tone};
 struct SaveProfileDialog {
     list: RegisterList,
     name: String,
-    /// How the last try ended.
+    /// The result of the last try.
     news: Option<(Tone, String)>,
     focused: bool,
 }
@@ -21,7 +21,7 @@ pub fn open(ws: &mut Workspace, list: RegisterList) {
     ws.open_dialog(SaveProfileDialog { list, name: String::new(), news: None, focused: false });
 }
 
-/// The dialog tells it, since a notice would be hidden behind the register list.
+/// The message is shown in the dialog, since a notice would be hidden behind the register list.
 fn tell(ws: &mut Workspace, tone: Tone, text: String) {
     match ws.dialog::<SaveProfileDialog>() {
         Some(dialog) => dialog.news = Some((tone, text)),

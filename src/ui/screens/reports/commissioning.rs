@@ -115,7 +115,7 @@ impl ReportForm for Checks {
         let check = move |context: &mut Context| commission(context, &criteria);
         site::visit(ws, self.device, t.get("report-checking"), check, move |ws, visits| {
             let errors = || visits.iter().filter_map(|visit| visit.outcome.as_ref().err());
-            // A report on one device that does not answer is not worth a sheet of paper.
+            // No report is made for a single device that does not answer.
             let failure: Option<JobError> = errors().find(|error| error.is_cancel() || self.device.is_some()).cloned();
             let verdict = if visits.iter().all(DeviceResult::has_passed) {
                 (Tone::Good, t.get("commissioning-clean"))

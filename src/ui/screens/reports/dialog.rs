@@ -77,7 +77,7 @@ impl<F: ReportForm> ReportDialog<F> {
         Letterhead { t, made: TimeSource::Real.wall(), signatories: self.signatories.clone() }
     }
 
-    /// Makes the page off the UI thread, keeps it in the data folder and opens it. `verdict` leads the notice.
+    /// Makes the page off the UI thread, saves it in the data folder and opens it. The notice begins with `verdict`.
     pub fn issue(
         self,
         ws: &mut Workspace,

@@ -16,13 +16,13 @@ use crate::ui::widgets::{self, Tone, icons};
 
 struct FileEditor {
     path: PathBuf,
-    /// As the file has it.
+    /// The settings as the file has them.
     saved: ResolvedSettings,
     readings: Readings,
     edits: Edits,
     note: String,
     search: String,
-    /// How the last saving went.
+    /// The result of the last save.
     news: Option<(Tone, String)>,
 }
 

@@ -1,4 +1,4 @@
-//! From a file or a backup to the pending edits, and on to the usual review.
+//! Turns a file or a backup into pending edits, and opens the usual review.
 
 use std::collections::BTreeSet;
 
@@ -16,11 +16,11 @@ struct LoadDialog {
     device: DeviceId,
     source: ResolvedSettings,
     plan: LoadPlan,
-    /// Those of the unit's own values that the user has ticked.
+    /// The device-specific values that the user has ticked.
     ticked: BTreeSet<Id>,
 }
 
-/// Where there is nothing to choose or to be warned of, it goes straight to the review.
+/// If there is nothing to choose and no warning, it goes straight to the review.
 pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
     let t = ws.t;
     let planned = source.clone();
@@ -41,7 +41,7 @@ pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
     );
 }
 
-/// Which settings these are.
+/// Shows where these settings come from.
 pub fn about(t: Localizer, source: &ResolvedSettings, ui: &mut Ui) {
     ui.label(tr!(t, "load-source", source = t.setup(source)));
     if !source.settings.note.is_empty() {

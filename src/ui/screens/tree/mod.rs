@@ -55,7 +55,8 @@ impl Tree {
         let Some(line) = ws.line(id) else { return };
         let devices: Vec<DeviceId> =
             ws.devices.iter().filter(|view| view.line == id && view.parent.is_none()).map(|view| view.id).collect();
-        // A call that its terminal has left for a newer one lives on only under the meters that have not followed yet.
+        // After a terminal has called again, its old call is shown only through the meters that have not moved to the
+        // new one.
         if devices.is_empty() && line.call.is_some() {
             return;
         }

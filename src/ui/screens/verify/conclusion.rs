@@ -14,7 +14,7 @@ use crate::ui::widgets::{self, Tone, icons, theme};
 /// Returns whether the user has asked to go back to the details.
 pub fn show(ws: &mut Workspace, open: &mut OpenRun, ui: &mut Ui) -> bool {
     let t = ws.t;
-    // Until the checksums are in, every conclusion would read as none.
+    // Until the checksums have been read, there is no conclusion to show.
     if open.busy {
         ui.spinner();
         return false;

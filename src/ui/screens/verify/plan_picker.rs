@@ -47,7 +47,7 @@ impl SavedWork {
     fn load(store: &Store) -> Self {
         Self {
             plans: Plan::saved(&store.home),
-            // Looking at the tab is no reason to make a database.
+            // Opening the tab must not create the database.
             runs: if store.path().exists() { Run::unfinished(store) } else { Ok(Vec::new()) },
             // A file that cannot be read is reported when a run begins.
             types: Laboratory::load(&store.home).map(|laboratory| laboratory.types).unwrap_or_default(),

@@ -22,7 +22,7 @@ impl RunSaver {
         Self { last_write: Arc::new(Mutex::new(LastWrite { number: 0, draft: run.draft })), writes: 0 }
     }
 
-    /// Work on the run as it is now, to be done on any thread. It gives `None` if later work has gone before it.
+    /// Gives work on the run as it is now, for any thread. The work gives `None` if later work has already run.
     pub fn write<T, W>(
         &mut self,
         run: &Run,
