@@ -14,7 +14,9 @@ pub fn start(frames: u32) {
     let profiles = timed(|| drop(Catalog::shipped()));
     let window = timed(|| {
         let stage = opened.insert(HeadlessApp::new());
-        (0..frames).for_each(|_| _ = stage.frame(Vec::new()));
+        for _ in 0..frames {
+            _ = stage.frame(Vec::new());
+        }
     });
     show_time("until it is drawn", profiles + window);
     show_time("of which the profiles", profiles);

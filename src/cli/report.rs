@@ -94,7 +94,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
     if !matches!(args.kind, ReportKind::Statement(_) | ReportKind::Statements(_)) {
         output::check_format(console, out, &["html", "htm"])?;
     }
-    let (t, home) = (console.t, console.store(false).home);
+    let t = console.t;
+    let home = console.store(false).home;
     let mut signatories = Signatories::load(&home)?;
     let Signatories { organisation, site, operator, customer } = &mut signatories;
     for (kept, given) in
@@ -138,7 +139,8 @@ impl Args {
         mut result: Json,
         rows: Vec<Vec<String>>,
     ) -> Result {
-        let (t, home) = (console.t, link.store(console).home);
+        let t = console.t;
+        let home = link.store(console).home;
         let path = self.out.clone().map_or_else(|| usual_path(&home, &document.title, document.made), Ok)?;
         document.save(t, &home, &path)?;
         result["file"] = json!(path.to_string_lossy());
@@ -156,7 +158,8 @@ impl Args {
 }
 
 fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut head: Letterhead) -> Result {
-    let (t, link) = (console.t, &wanted.link);
+    let t = console.t;
+    let link = &wanted.link;
     let reference = |file: &PathBuf| Ok((Criteria::name_of(file), source(console, link, file)?));
     let criteria = Criteria {
         drift_seconds: wanted.max_drift,

@@ -150,7 +150,8 @@ impl CallerProbe<'_> {
     fn terminal(&mut self, framing: Framing, timeout: Duration, wake: bool) -> Result<Option<Caller>> {
         for model in self.terminals.clone() {
             let Some(relay) = driver(&model).relay() else { continue };
-            let (route, mut nobody) = (self.route(model.spec.line.unit, false, framing), ());
+            let route = self.route(model.spec.line.unit, false, framing);
+            let mut nobody = ();
             let mut found = self.ask(std::slice::from_ref(&model), route, timeout)?;
             let unknown = Device::new(model.clone(), route);
             if found.is_none()

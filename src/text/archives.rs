@@ -30,9 +30,13 @@ impl Localize for Downloaded {
         if self.not_found > 0 {
             sentences.push(tr!(t, "download-not-found", count = self.not_found));
         }
-        sentences.extend(self.overwritten.then(|| t.get("download-overwritten")));
+        if self.overwritten {
+            sentences.push(t.get("download-overwritten"));
+        }
         sentences.extend(self.stopped_at.map(|time| tr!(t, "download-stopped", time = t.time(time))));
-        sentences.extend(self.older_remain.then(|| t.get("download-older-remain")));
+        if self.older_remain {
+            sentences.push(t.get("download-older-remain"));
+        }
         sentences.join(" ")
     }
 }
@@ -56,7 +60,9 @@ fn failed_positions(t: Localizer, failed: &[FailedPosition]) -> String {
         format!("{file}{position} ({})", first.failure.tell(t))
     };
     let mut names: Vec<String> = stretches.iter().take(MAX_NAMED).map(name).collect();
-    names.extend((stretches.len() > MAX_NAMED).then(|| "…".to_owned()));
+    if stretches.len() > MAX_NAMED {
+        names.push("…".to_owned());
+    }
     names.join("; ")
 }
 

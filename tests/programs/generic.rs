@@ -40,7 +40,8 @@ fn raw_works_on_a_device_that_is_not_recognised() {
     std::fs::write(desk.path("list.csv"), LIST).unwrap();
     desk.json("profile import list.csv --save");
     let pump = desk.simulate("imported");
-    let (stranger, link) = (Sandbox::new(), format!("--tcp {}", pump.address));
+    let stranger = Sandbox::new();
+    let link = format!("--tcp {}", pump.address);
     assert_eq!(stranger.run(&format!("identify {link}")).code, 1);
     assert_eq!(stranger.run(&format!("raw 06 0064 01F3 {link}")).code, 2, "nobody confirmed it");
     assert_eq!(stranger.json(&format!("raw 0300640001 {link}"))["reply"], "03020000");
@@ -64,7 +65,8 @@ fn a_pasted_frame_needs_no_link() {
 
 #[test]
 fn the_manuals_example_is_recognised_in_its_own_simulator() {
-    let (desk, page) = (Sandbox::new(), include_str!("../../docs/profiles.md").replace('\r', ""));
+    let desk = Sandbox::new();
+    let page = include_str!("../../docs/profiles.md").replace('\r', "");
     let example = page.split("```ron\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
     std::fs::create_dir(desk.path("profiles")).unwrap();
     std::fs::write(desk.path("profiles/boiler.ron"), example).unwrap();
@@ -73,7 +75,8 @@ fn the_manuals_example_is_recognised_in_its_own_simulator() {
 
 #[test]
 fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_usage() {
-    let (desk, far) = (Sandbox::new(), Sandbox::new());
+    let desk = Sandbox::new();
+    let far = Sandbox::new();
     for (desk, list) in [(&desk, LIST.replace("40101", "40201")), (&far, LIST.to_owned())] {
         std::fs::write(desk.path("list.csv"), list).unwrap();
         desk.json("profile import list.csv --save");

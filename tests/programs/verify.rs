@@ -41,7 +41,8 @@ fn as_real_devices(simulator: &str) -> String {
     std::thread::spawn(move || {
         for mut client in listener.incoming().flatten() {
             let mut server = TcpStream::connect(&simulator).unwrap();
-            let (mut requests, mut to_server) = (client.try_clone().unwrap(), server.try_clone().unwrap());
+            let mut requests = client.try_clone().unwrap();
+            let mut to_server = server.try_clone().unwrap();
             std::thread::spawn(move || {
                 _ = std::io::copy(&mut requests, &mut to_server);
                 to_server.shutdown(Shutdown::Both)

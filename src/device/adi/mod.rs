@@ -31,7 +31,8 @@ impl Driver for Adi {
     }
 
     fn unlock(&self, session: &mut Session) -> Result<()> {
-        let (profile, clock) = (session.device.profile.clone(), session.line.clock().clone());
+        let profile = session.device.profile.clone();
+        let clock = session.line.clock().clone();
         let until = clock.now() + BUTTON_WAIT;
         loop {
             let snapshot = session.read_ids(profile.spec.open_when.iter().map(Condition::subject))?;

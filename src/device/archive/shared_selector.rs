@@ -50,7 +50,9 @@ pub(super) fn with_selector_restored(engine: &mut Engine, work: impl FnOnce(&mut
         (Err(cause), Some(saved)) => {
             let mut cells: Vec<_> =
                 left.iter().filter_map(|address| selector_cells(selector, order, *address)).collect();
-            cells.extend(left.is_empty().then_some(found.cells));
+            if left.is_empty() {
+                cells.push(found.cells);
+            }
             saved.left = Some(cells);
             Err(DeviceError::PointersNotRestored(Box::new(cause)))
         }

@@ -107,7 +107,8 @@ fn change(
     from: &[u16],
     to: &[u16],
 ) -> Result<(Vec<u16>, Option<DeviceError>)> {
-    let (step, mut failure) = (width as usize, None);
+    let step = width as usize;
+    let mut failure = None;
     let pieces = from.chunks(step).zip(to.chunks(step)).enumerate();
     for (index, (_, piece)) in pieces.filter(|(_, (from, to))| from != to) {
         let register = piece.iter().fold(0, |register, byte| register << 8 | byte);

@@ -52,7 +52,8 @@ impl DeviceResult<Collected> {
 /// Every archive of one device. One that fails does not stop the next, unless the line has failed or the user has cancelled.
 pub fn collect(context: &mut Context) -> Result<Collected> {
     let changed = look_for_changes(context)?;
-    let (mut archives, mut lost) = (Vec::new(), None);
+    let mut archives = Vec::new();
+    let mut lost = None;
     for archive in &context.profile().archives {
         let outcome = lost.clone().map_or_else(|| download(context, &archive.spec.id, None), Err);
         lost = outcome.clone().err().filter(|error| matches!(error, JobError::Device(DeviceError::Link(_))));

@@ -52,7 +52,8 @@ impl LiveStats {
     /// Marks all values as stale, for when polling has stopped.
     pub fn go_stale(&mut self) {
         for window in self.0.iter_mut() {
-            (window.current, window.adc) = (None, None);
+            window.current = None;
+            window.adc = None;
         }
     }
 

@@ -172,7 +172,9 @@ impl Traces {
             strips.push(first..end);
             first = end;
         }
-        strips.extend((rows.end < self.times.len()).then_some(rows.end..rows.end + 1));
+        if rows.end < self.times.len() {
+            strips.push(rows.end..rows.end + 1);
+        }
         PixelBuckets(strips)
     }
 
@@ -193,7 +195,9 @@ impl Traces {
             let Some((min, max)) = series.extremes(strip.clone()) else { continue };
             let rises = line.last().is_none_or(|[_, last]| (last - min).abs() <= (last - max).abs());
             line.push([from, if rises { min } else { max }]);
-            line.extend((strip.len() > 1).then_some([to, if rises { max } else { min }]));
+            if strip.len() > 1 {
+                line.push([to, if rises { max } else { min }]);
+            }
             if series.get(strip.end - 1).is_none() {
                 end_line(&mut line);
             }

@@ -54,7 +54,8 @@ impl NewProfile {
     }
 
     pub fn save(&self, home: &DataDir) -> Result<PathBuf> {
-        let (folder, path) = (home.profiles(), self.path(home));
+        let folder = home.profiles();
+        let path = self.path(home);
         let text = self.text().map_err(|fault| fault.at(&path))?;
         std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
         replace_file(&path, |out| Ok(out.write_all(text.as_bytes())?))?;

@@ -98,7 +98,9 @@ impl ProbeResult {
             }
             _ => signs.contains(&sign),
         };
-        signs.extend((!known).then_some(sign));
+        if !known {
+            signs.push(sign);
+        }
     }
 }
 
@@ -164,7 +166,9 @@ impl Scanner<'_> {
             reply => reply.map(|_| true)?,
         };
         self.seen.speaks_tcp = Some(route.framing == Framing::Tcp);
-        self.seen.stirred.extend((there && route.anyone).then_some(route));
+        if there && route.anyone {
+            self.seen.stirred.push(route);
+        }
         Ok(there)
     }
 

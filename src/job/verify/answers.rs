@@ -113,7 +113,9 @@ impl Answers {
             if let Some(name) = names.iter().find(|name| !standards.iter().any(|standard| standard.name == **name)) {
                 return Err(unknown(name));
             }
-            standards.iter_mut().for_each(|standard| standard.used = names.contains(&standard.name));
+            for standard in standards.iter_mut() {
+                standard.used = names.contains(&standard.name);
+            }
         }
         if let Some(name) = &self.instrument_type {
             let kind = run.laboratory.types.iter().find(|kind| kind.name == *name).cloned();

@@ -169,7 +169,9 @@ impl Plan {
     pub fn has_same_steps(&self, other: &Self) -> bool {
         let essence = |plan: &Self| {
             let mut plan = plan.clone().upgraded();
-            plan.steps.iter_mut().for_each(|step| step.skipped = false);
+            for step in plan.steps.iter_mut() {
+                step.skipped = false;
+            }
             (plan.model, plan.min_valid, plan.constants, plan.conditions, plan.steps)
         };
         essence(self) == essence(other)

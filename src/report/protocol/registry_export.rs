@@ -41,7 +41,9 @@ impl RegistryExport {
                 refused.push((report.number.clone(), check.errors));
             }
         }
-        export.parts.iter_mut().for_each(|part| *part += TAIL);
+        for part in export.parts.iter_mut() {
+            *part += TAIL;
+        }
         Ok(if refused.is_empty() { Ok(export) } else { Err(RegistryRefusal(refused)) })
     }
 

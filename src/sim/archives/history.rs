@@ -169,10 +169,9 @@ fn follow_jump(ring: &mut Ring, archive: &Archive, now: NaiveDateTime, jump: Tim
     let spec = &archive.spec;
     let erases = matches!((&spec.read, &spec.locate), (Some(ReadBy::Function65 { .. }), Some(Locate::ByTime(_))));
     if erases && jump < -TimeDelta::hours(1) {
-        ring.slots
-            .iter_mut()
-            .filter(|slot| slot.as_ref().is_some_and(|entry| entry.end > Some(now)))
-            .for_each(|slot| *slot = None);
+        for slot in ring.slots.iter_mut().filter(|slot| slot.as_ref().is_some_and(|entry| entry.end > Some(now))) {
+            *slot = None;
+        }
     }
     if jump.abs() >= TimeDelta::hours(1) {
         ring.open.start = spec.kind.start_of(now).or(Some(now));

@@ -76,7 +76,9 @@ impl Ring {
     pub fn push(&mut self, entry: Entry) {
         let slot = self.next();
         if slot.is_multiple_of(self.sector) {
-            self.slots.iter_mut().skip(slot).take(self.sector).for_each(|slot| *slot = None);
+            for slot in self.slots.iter_mut().skip(slot).take(self.sector) {
+                *slot = None;
+            }
         }
         self.written += 1;
         self.uncounted += 1;

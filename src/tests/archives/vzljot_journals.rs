@@ -34,7 +34,8 @@ fn told(rig: &Rig) -> Vec<String> {
 fn every_journal_empty_partly_filled_and_wrapped() {
     for id in ["ursv-010m", "ursv-020"] {
         for journal in model(id).archives.iter().filter(|archive| archive.spec.kind == ArchiveKind::Events) {
-            let (name, capacity) = (&*journal.spec.id, u64::from(journal.spec.capacity));
+            let name = &*journal.spec.id;
+            let capacity = u64::from(journal.spec.capacity);
             for written in [0, 7, capacity, capacity + 30] {
                 let mut rig = Rig::connected(id, Rig::START);
                 log(&rig, name, numbered(0..written));

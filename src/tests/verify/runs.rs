@@ -21,7 +21,9 @@ fn the_examples_are_blank_and_run_once_filled() {
         let mut stand = Stand::new(&plan.model, 1, 0);
         let refusal = stand.begin(&plan).unwrap_err().tell(EN);
         assert!(refusal.contains("Step 3. The limit of error is blank"), "{refusal}");
-        plan.constants.iter_mut().for_each(|constant| constant.value = Some(1.0));
+        for constant in plan.constants.iter_mut() {
+            constant.value = Some(1.0);
+        }
         for step in &mut plan.steps {
             match &mut step.check {
                 StepKind::Point(point) => {

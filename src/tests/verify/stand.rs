@@ -93,7 +93,8 @@ impl Stand {
     }
 
     fn bus(&mut self) -> VerificationBus<'_> {
-        let (line, user) = (&mut self.rig.line, &mut self.rig.user);
+        let line = &mut self.rig.line;
+        let user = &mut self.rig.user;
         VerificationBus::new(line, user, Cancel::default(), self.tested.clone(), self.references.clone())
     }
 

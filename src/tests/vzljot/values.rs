@@ -109,7 +109,8 @@ fn states_formulas_and_rules_read_as_words() {
     set(&rig, "hs1_state", 4098.0);
     assert_eq!(told(&mut rig, "hs1_state"), "W1: flow sensor failure for m2, abnormal situation 1");
     assert_eq!(told(&mut rig, "hs1_w1_formula"), "W = m1·(h1 − h2)");
-    let (readings, profile) = (read_all(&mut rig).readings, &rig.device().profile);
+    let readings = read_all(&mut rig).readings;
+    let profile = &rig.device().profile;
     let rule = profile.groups.iter().flat_map(|group| &group.sentences).next().unwrap();
     assert_eq!(
         Localizer(Lang::En).sentence(profile, rule, &readings).unwrap(),

@@ -18,7 +18,8 @@ fn set(bench: &SimBus, device: usize, id: &str, number: f64) {
 
 /// Connects to these units of the simulated bus, on a line of its own.
 fn connect(window: &mut Window, bench: &SimBus, id: &str, units: &[UnitId]) {
-    let (address, before) = (window.serve(bench), window.ws().devices.len());
+    let address = window.serve(bench);
+    let before = window.ws().devices.len();
     let line = window.ws().open_line(&Endpoint::Tcp(address), LineSettings::default()).unwrap();
     for (unit, count) in units.iter().zip(before + 1..) {
         let name = Some(format!("Gauge {count}"));
@@ -227,7 +228,8 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
 fn two_devices_run_against_a_reference_on_another_line() {
     let mut window = Window::new();
     let gauges = |count| SimBus::of(vec![&model("piu-1c"); count], TimeSource::Real);
-    let (tested, standard) = (gauges(2), gauges(1));
+    let tested = gauges(2);
+    let standard = gauges(1);
     connect(&mut window, &tested, "piu-1c", &[UnitId(1), UnitId(2)]);
     connect(&mut window, &standard, "piu-1c", &[UnitId(1)]);
     for (bench, at, level) in [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)] {

@@ -48,7 +48,7 @@ fn exercise(t: Localizer, model: &Arc<Profile>) {
     _ = model.usual_wire();
     _ = crate::profile::plan(model, model.readable(), model.spec.line.max_read, &Default::default());
     for param in model.params.iter().chain(model.commands.iter().flat_map(|command| &command.args)).take(60) {
-        fills.iter().for_each(|fill| _ = records::param(t, param, &mut Unstructured::new(fill)));
+        for fill in fills.iter() { _ = records::param(t, param, &mut Unstructured::new(fill)); }
         ["1", "0", "-1", "1e30"].iter().for_each(|typed| typed::value(t, param, typed));
     }
     for command in &model.commands {
@@ -81,8 +81,8 @@ fn settings(t: Localizer, path: &Path) -> store::Result<()> {
 
 fn plan(t: Localizer, path: &Path) -> store::Result<()> {
     let plan = Plan::load(path)?;
-    plan.faults(&Catalog::shipped()).iter().for_each(|fault| _ = fault.tell(t));
-    plan.repeats().take(100).for_each(|at| _ = t.repeat_title(&plan, at));
+    for fault in plan.faults(&Catalog::shipped()).iter() { _ = fault.tell(t); }
+    for at in plan.repeats().take(100) { _ = t.repeat_title(&plan, at); }
     plan.save(path)?;
     Plan::load(path).expect("a saved plan opens");
     Ok(())
@@ -91,12 +91,12 @@ fn plan(t: Localizer, path: &Path) -> store::Result<()> {
 fn registers(t: Localizer, path: &Path) {
     let Ok(file) = ListFile::open(path).map_err(|error| error.tell(t)) else { return };
     let list = file.interpret(0, &Mapping { skip_bad_rows: true, ..Mapping::default() });
-    list.remarks.iter().for_each(|remark| _ = remark.tell(t));
-    list.doubts.iter().for_each(|doubt| _ = t.import_warning(doubt));
+    for remark in list.remarks.iter() { _ = remark.tell(t); }
+    for doubt in list.doubts.iter() { _ = t.import_warning(doubt); }
     if list.fault(true).map(|fault| fault.tell(t)).is_some() {
         return;
     }
-    list.registers().0.iter().for_each(|register| _ = RegisterDraft::of(register));
+    for register in list.registers().0.iter() { _ = RegisterDraft::of(register); }
     let text = NewProfile::named("Meter", list.registers()).text().expect("an imported list makes a profile");
     exercise(t, &Arc::new(Profile::parse(&text).unwrap()));
 }

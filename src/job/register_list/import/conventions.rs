@@ -220,8 +220,12 @@ impl<'a> ConventionGuess<'a> {
             let Some(length) = row.length else { continue };
             match row.kind.map(|kind| kind.shape) {
                 Some(TypeShape::Exact(kind)) if kind.bytes() > 1 && kind.is_number() => {
-                    by_types.extend((usize::from(length) == kind.bytes()).then_some(LengthUnit::Bytes));
-                    by_types.extend((usize::from(length) == kind.bytes() / 2).then_some(LengthUnit::Registers));
+                    if usize::from(length) == kind.bytes() {
+                        by_types.push(LengthUnit::Bytes);
+                    }
+                    if usize::from(length) == kind.bytes() / 2 {
+                        by_types.push(LengthUnit::Registers);
+                    }
                 }
                 Some(TypeShape::Unsized(Type::F32)) if length == 2 => by_types.push(LengthUnit::Registers),
                 Some(TypeShape::Unsized(_)) | None if length == 1 => by_types.push(LengthUnit::Registers),

@@ -86,7 +86,8 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
             name: known.map(|view| view.device.identity.name.clone()),
             ..DeviceQuery::default()
         };
-        let (caller, catalog) = (caller.clone(), ws.catalog.clone());
+        let caller = caller.clone();
+        let catalog = ws.catalog.clone();
         let job = move |LineContext { line, host, cancel }: LineContext| {
             Ok(match caller.reach(line, host, &cancel, &catalog, seek.clone()) {
                 Err(DeviceError::Unrecognised { .. }) if chosen.is_some() => {

@@ -107,7 +107,9 @@ impl Dialog for CommandDialog {
             self.understood = false;
         }
         let Some(command) = self.command(ws) else { return };
-        command.spec.note.iter().for_each(|note| _ = widgets::muted(ui, t.label(note)));
+        for note in command.spec.note.iter() {
+            widgets::muted(ui, t.label(note));
+        }
         self.arguments(t, &command, ui);
         if let Some(error) =
             parse_arguments(&command, &self.typed).err().filter(|_| self.typed.iter().any(|typed| !typed.is_empty()))

@@ -58,7 +58,9 @@ impl Dialog for HelpDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         let text = t.get(self.0.map_or("help-connecting", |tab| tab.help));
-        text.lines().for_each(|paragraph| _ = ui.label(paragraph));
+        for paragraph in text.lines() {
+            ui.label(paragraph);
+        }
         ui.add_space(4.0);
         ui.collapsing(t.get("help-keys"), |ui| widgets::form(ui, "keys", |ui| keys(ws, ui)));
     }

@@ -268,7 +268,9 @@ fn across(row: &mut TableRow, width: f32, content: impl FnOnce(&mut Ui)) {
             ),
         )
     });
-    (1..6).for_each(|_| _ = row.col(|_| {}));
+    for _ in 1..6 {
+        _ = row.col(|_| {});
+    }
     if let Some(mut ui) = first {
         ui.set_clip_rect(egui::Rect::from_x_y_ranges(ui.max_rect().x_range(), ui.clip_rect().y_range()));
         content(&mut ui);

@@ -123,7 +123,9 @@ pub fn show(
 fn draw_series(series: &PlotSeries, span: &Span, pixels: usize, colour: egui::Color32, plot: &mut PlotUi) -> Vec<f64> {
     let origin = series.origin(span);
     let mut lines = series.traces.lines(series.index, &series.traces.strips(span, pixels));
-    lines.iter_mut().flatten().for_each(|[_, value]| *value -= origin);
+    for [_, value] in lines.iter_mut().flatten() {
+        *value -= origin;
+    }
     let (dots, lines): (Vec<_>, Vec<_>) = lines.into_iter().partition(|line| line.len() == 1);
     let values = || dots.iter().chain(&lines).flatten().map(|[_, value]| *value);
     let extremes = values().reduce(f64::min).into_iter().chain(values().reduce(f64::max)).collect();

@@ -115,7 +115,9 @@ fn other_devices(ws: &Workspace, device: DeviceId, view: &mut View, ui: &mut Ui)
                 let mut ticked = view.others.contains(&other.id);
                 if ui.checkbox(&mut ticked, other.title(ws.t)).changed() {
                     view.others.retain(|id| *id != other.id);
-                    view.others.extend(ticked.then_some(other.id));
+                    if ticked {
+                        view.others.push(other.id);
+                    }
                 }
             }
         });

@@ -47,7 +47,9 @@ fn begin(project: &mut ProjectScreen, ws: &mut Workspace, reason: ConnectReason)
         (file.find_ports(&ports), ports)
     };
     ws.off_thread_for(look, move |project: &mut ProjectScreen, ws, (found, ports)| {
-        keys.into_iter().zip(found).for_each(|(key, found)| _ = locate_line(project, ws, key, found, &ports, reason));
+        for (key, found) in keys.into_iter().zip(found) {
+            _ = locate_line(project, ws, key, found, &ports, reason);
+        }
     });
 }
 
@@ -85,9 +87,9 @@ fn locate_line(
         }
         PortLocation::Missing if !simulated => {
             let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
-            away.for_each(|entry| {
-                entry.link = EntryState::Failed(LinkError::port_missing(&endpoint.resource()).into())
-            });
+            for entry in away {
+                entry.link = EntryState::Failed(LinkError::port_missing(&endpoint.resource()).into());
+            }
             if !quiet {
                 ws.open_dialog(MissingPort {
                     line: key,

@@ -162,7 +162,9 @@ impl Dialog for Unsaved {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         ui.label(tr!(ws.t, "project-unsaved-text", name = self.name.as_str()));
-        self.losses.iter().for_each(|loss| _ = widgets::told(ui, Tone::Warning, loss));
+        for loss in self.losses.iter() {
+            widgets::told(ui, Tone::Warning, loss);
+        }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

@@ -92,7 +92,8 @@ impl Screen for ProjectScreen {
     fn exit(&mut self, ws: &mut Workspace) {
         self.catch_up(ws);
         if self.given_up.as_ref() == Some(&self.state.project) {
-            (self.state.project, self.state.unsaved) = (self.saved.clone().unwrap_or_default(), false);
+            self.state.project = self.saved.clone().unwrap_or_default();
+            self.state.unsaved = false;
         }
         self.autosave.finish(&self.state, &ws.store.home);
     }

@@ -103,7 +103,9 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
             }
         },
     );
-    ws.dialog::<Raw>().into_iter().for_each(|dialog| (dialog.job, dialog.answer) = (job, None));
+    for dialog in ws.dialog::<Raw>() {
+        (dialog.job, dialog.answer) = (job, None);
+    }
 }
 
 impl Dialog for Raw {

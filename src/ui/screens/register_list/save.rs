@@ -43,7 +43,8 @@ fn check(ws: &mut Workspace, profile: NewProfile) {
 }
 
 fn write(ws: &mut Workspace, profile: NewProfile) {
-    let (t, name) = (ws.t, ws.t.label(&profile.name).to_owned());
+    let t = ws.t;
+    let name = ws.t.label(&profile.name).to_owned();
     let save = move |store: &Store| profile.save(&store.home).map(|path| (path, load_catalog(&store.home).0));
     ws.off_thread(save, move |ws, saved| match saved {
         Ok((path, catalog)) => {
@@ -67,7 +68,9 @@ impl Dialog for SaveProfileDialog {
             field.request_focus();
         }
         self.news.take_if(|_| field.changed());
-        self.news.iter().for_each(|(tone, text)| _ = widgets::told(ui, *tone, text));
+        for (tone, text) in self.news.iter() {
+            widgets::told(ui, *tone, text);
+        }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

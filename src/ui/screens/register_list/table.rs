@@ -34,7 +34,8 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
     });
     table.body(|body| {
         body.rows(ROW, list.0.len(), |mut row| {
-            let (index, register) = (row.index(), &list.0[row.index()]);
+            let index = row.index();
+            let register = &list.0[row.index()];
             let ordered = register.kind.bytes() > 2 || register.order != Default::default();
             let cells = [
                 register.name.clone(),
@@ -51,7 +52,9 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
                 register.scale.map(|scale| t.number(scale)).unwrap_or_default(),
                 t.unit(&register.unit).to_owned(),
             ];
-            cells.into_iter().for_each(|cell| _ = row.col(|ui| _ = widgets::cut(ui, cell)));
+            for cell in cells {
+                _ = row.col(|ui| _ = widgets::cut(ui, cell));
+            }
             row.col(|ui| last(ui, index));
         })
     });

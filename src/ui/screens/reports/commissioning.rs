@@ -105,7 +105,9 @@ impl ReportForm for Checks {
                     return;
                 };
                 *trouble = model.and_then(|model| setup.for_model(&model).err()).map(|error| error.tell(t));
-                checks.references.extend(trouble.is_none().then(|| (Criteria::name_of(&path), setup)));
+                if trouble.is_none() {
+                    checks.references.push((Criteria::name_of(&path), setup));
+                }
             });
         }
     }

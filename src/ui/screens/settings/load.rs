@@ -96,7 +96,9 @@ impl Dialog for LoadDialog {
         let t = ws.t;
         about(t, &self.source, ui);
         ws.device(self.device).map(|view| ui.label(tr!(t, "load-target", device = view.title(t))));
-        self.warnings(ws).into_iter().for_each(|warning| _ = widgets::told(ui, Tone::Warning, warning));
+        for warning in self.warnings(ws) {
+            widgets::told(ui, Tone::Warning, warning);
+        }
         widgets::section(ui, tr!(t, "load-counts", changes = self.plan.changes.len(), same = self.plan.same));
         if !self.plan.own.is_empty() {
             widgets::section(ui, t.get("load-own"));

@@ -60,7 +60,9 @@ fn clear_limits(point: &mut PointSpec) {
     point.max_limit = None;
     point.max_deviation = None;
     point.max_variation = None;
-    point.ranges.iter_mut().for_each(|range| range.limit = None);
+    for range in point.ranges.iter_mut() {
+        range.limit = None;
+    }
 }
 
 fn ranges(point: &mut PointSpec, formulas: FormulaFields, ui: &mut Ui) {

@@ -88,7 +88,9 @@ impl StatementForm {
                     let mut listed = self.columns.contains(&field.id);
                     if ui.checkbox(&mut listed, t.heading(field)).changed() {
                         self.columns.retain(|id| *id != field.id);
-                        self.columns.extend(listed.then(|| field.id.clone()));
+                        if listed {
+                            self.columns.push(field.id.clone());
+                        }
                     }
                 }
             },
