@@ -16,8 +16,8 @@ help-key-escape = Close a dialog or a menu
 help-key-menu = Go to the menu bar
 help-key-tabs = Open a tab
 help-connecting =
-    Plug the adapter in, and its port is chosen for you. Press Connect: the model, framing and address of a lone device are found out.
-    If the device is silent and you do not know its speed or address, press Find. It only reads, and changes nothing in any device.
+    Plug the adapter in and press "Find and connect" beside it: the speed, address, framing and model are found for you.
+    Find, in the connection form, lists all the devices on a line. It only reads, and changes nothing in any device.
     To add another device on the same line, type its address and press Connect again.
     TCP is for a device or a gateway on the network. Incoming is for a device or a terminal that calls this computer.
     Modem dials a number with the modem on your port; the call lasts until you disconnect. RFC 2217 is for a converter whose speed is set over the network.
@@ -26,12 +26,12 @@ help-overview =
     A grey value with a clock is stale: the device has stopped answering. An amber one with "!" is what the device holds, but is not a valid value. A missing value is never shown as zero.
     The clock's drift is counted from this computer's clock, so check that before you set the time.
 help-parameters =
-    Choose a group in the tree, or search by name, id or address. Type numbers with a point or a comma.
+    Choose a group in the tree, or search by name, id or address. Type numbers with a point or a comma. Enter, Tab and ↓ go to the next row.
     Edits stay in the window until you press "Review and write". You then see the old and new values, and each is read back after it is written.
     A lock means that writing needs the device's button or password; you are asked for it.
     Before the first write, the settings are saved on the History tab. Settings files are in the Device menu.
 help-plot =
-    Choose the values with "What to measure". Each unit has its own axis. A break in a line is a failed read.
+    Choose the values with "What to measure". Each unit has its own axis. A break in a line is a failed read. Totals are hidden at first; a click in the legend shows their rise.
     Drag to pan, turn the wheel to zoom, and double-click to go back to the first view. Polling goes on during a pause.
     By keyboard, Tab to the plot: ← → pan, ↑ ↓ zoom, Home goes back. With Shift, ← → move cursor A, and with Ctrl cursor B.
     Between two cursors you get the difference, mean, minimum and maximum. The visible range saves as a table or a picture.

@@ -4,7 +4,8 @@ use egui::Ui;
 
 use super::load::{about, unloaded};
 use crate::job::settings::{LoadPlan, ResolvedSettings};
-use crate::job::{Applied, DeviceQueue, JobError, WriteOutcome};
+use crate::job::{Applied, DeviceQueue, JobError, WriteOutcome, checks_failing_after};
+use crate::profile::FailedCheck;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::parameters;
 use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
@@ -15,6 +16,7 @@ struct Target {
     device: DeviceId,
     name: String,
     plan: Result<LoadPlan, JobError>,
+    warnings: Vec<FailedCheck>,
     ticked: bool,
     /// `None` until it has had its turn.
     results: Option<Result<Vec<Applied>, JobError>>,
@@ -40,14 +42,22 @@ pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
         devices,
         JobOptions::reading,
         t.get("job-reading"),
-        move |context| LoadPlan::plan(context, &planned),
+        move |context| {
+            let plan = LoadPlan::plan(context, &planned)?;
+            let warnings = checks_failing_after(context, &plan.changes)?;
+            Ok((plan, warnings))
+        },
         move |ws, plans| {
             if plans.iter().any(|(_, plan)| plan.as_ref().is_err_and(JobError::is_cancel)) {
                 return;
             }
-            let target = |(device, plan): (DeviceId, Result<LoadPlan, JobError>)| {
+            let target = |(device, planned): (DeviceId, Result<(LoadPlan, Vec<FailedCheck>), JobError>)| {
+                let (plan, warnings) = match planned {
+                    Ok((plan, warnings)) => (Ok(plan), warnings),
+                    Err(error) => (Err(error), Vec::new()),
+                };
                 let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
-                Some(Target { device, name: ws.device(device)?.title(t), plan, ticked, results: None })
+                Some(Target { device, name: ws.device(device)?.title(t), plan, warnings, ticked, results: None })
             };
             let targets = plans.into_iter().filter_map(target).collect();
             ws.open_dialog(BatchLoadDialog { source, targets, written: false });
@@ -91,6 +101,9 @@ impl Target {
             Ok(plan) => {
                 plan.changes.iter().for_each(|change| _ = ui.label(change.tell(t)));
                 (!any).then(|| widgets::told(ui, Tone::Good, t.get("review-nothing")));
+                for warning in &self.warnings {
+                    widgets::told(ui, Tone::Warning, tr!(t, "review-senseless", text = warning.tell(t)));
+                }
                 unloaded(t, plan, ui);
             }
             Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
