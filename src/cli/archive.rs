@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Console, Failure, LinkArgs, Result, json, output};
-use crate::device::Subject;
-use crate::job::{ArchiveView, Row, download, find_archive};
-use crate::profile::Role;
+use super::{Console, Failure, LinkArgs, Result, archive_check, json, output};
+use crate::device::{self, Address, Download, Downloaded, FailedPosition, Subject};
+use crate::job::archive_check::{ArchiveCheck, check_archive, download_companions};
+use crate::job::{ArchiveView, JobError, Row, download_as, find_archive};
+use crate::profile::{Param, Role};
 use crate::report::archive_sheet;
 use crate::store::{Period, StoredRecord};
 use crate::text::{Localize, Localizer, tr};
@@ -22,6 +23,12 @@ pub struct Args {
     /// Write the records to this CSV or XLSX file
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    /// Ask for every position again, although it is stored or known to be empty
+    #[arg(long)]
+    refetch: bool,
+    /// Hold the records against the meter's totals, other archives and clock; exits with 1 if something does not agree
+    #[arg(long)]
+    check: bool,
     #[command(flatten)]
     link: LinkArgs,
 }
@@ -54,8 +61,19 @@ pub fn run(console: &Console, args: &Args) -> Result {
         if identity.serial.is_none() && args.link.name.is_none() {
             console.note(tr!(t, "cli-default-name", name = identity.name.as_str()));
         }
-        let downloaded = download(context, &args.archive, period.from)?;
-        console.note(downloaded.tell(t));
+        if args.check {
+            download_companions(context, &args.archive, period.from)?;
+        }
+        let wanted = Download { refetch: args.refetch, ..Download::since(period.from) };
+        // Whatever could be read is stored, so it is shown before the failure is reported.
+        let downloaded = match download_as(context, &args.archive, wanted) {
+            Err(JobError::Incomplete(downloaded)) => *downloaded,
+            other => other?,
+        };
+        if downloaded.is_complete() {
+            console.note(downloaded.tell(t));
+        }
+        let check = args.check.then(|| check_archive(context, &args.archive, period)).transpose()?;
         let device = &context.session.device;
         let view = ArchiveView::load(context.store, &device.profile, &device.key(), &args.archive, period)?;
         if view.archive.spec.unconfirmed {
@@ -65,30 +83,69 @@ pub fn run(console: &Console, args: &Args) -> Result {
             archive_sheet(t, &view).save_as(t, console.csv_form(), path)?;
             console.note(tr!(t, "file-saved", path = path.display().to_string()));
         }
-        if !console.json {
-            return if args.out.is_some() { Ok(()) } else { console.table(&rows(t, &view)) };
+        if view.missing() > 0 {
+            console.note(tr!(t, "archive-lacking", count = view.missing()));
         }
-        let more = json!({
-            "archive": args.archive,
-            "new": downloaded.new,
-            "damaged": downloaded.damaged,
-            "unchecked": downloaded.unchecked,
-            "missing": view.missing(),
-            "unconfirmed": view.archive.spec.unconfirmed,
-            "records": view.records.iter().map(|stored| record(t, &view, stored)).collect::<Vec<_>>(),
-        });
-        console.say(json::about(device, more))
+        match &check {
+            _ if console.json => console.say(json::about(device, as_json(t, &view, &downloaded, check.as_ref())))?,
+            Some(check) => archive_check::print(console, check)?,
+            None if args.out.is_none() => console.table(&rows(t, &view))?,
+            None => {}
+        }
+        if !downloaded.is_complete() {
+            return Err(JobError::Incomplete(downloaded.into()).into());
+        }
+        check.map_or(Ok(()), archive_check::verdict)
     })
+}
+
+fn as_json(t: Localizer, view: &ArchiveView, downloaded: &Downloaded, check: Option<&ArchiveCheck>) -> Json {
+    let mut result = json!({
+        "archive": view.archive.spec.id,
+        "new": downloaded.new,
+        "complete": downloaded.is_complete(),
+        "failed": downloaded.failed.iter().map(failed_position).collect::<Json>(),
+        "damaged": downloaded.damaged,
+        "blank": downloaded.blank,
+        "unchecked": downloaded.unchecked,
+        "missing": view.missing(),
+        "older_remain": downloaded.older_remain,
+        "unconfirmed": view.archive.spec.unconfirmed,
+        "records": view.records.iter().map(|stored| record(t, view, stored)).collect::<Vec<_>>(),
+    });
+    if let Some(check) = check {
+        result["checks"] = archive_check::as_json(t, check);
+    }
+    result
+}
+
+fn failed_position(position: &FailedPosition) -> Json {
+    let exception = if let device::Failure::Refused(code) = position.failure { Some(code) } else { None };
+    let mut entry = json!({"file": position.file, "exception": exception});
+    match position.address {
+        Address::Slot(slot) => entry["slot"] = json!(slot),
+        Address::Time(time) => entry["time"] = json::time(time),
+        Address::Depth(depth) => entry["depth"] = json!(depth),
+        Address::Descriptor => {}
+    }
+    entry
 }
 
 fn record(t: Localizer, view: &ArchiveView, stored: &StoredRecord) -> Json {
     let fields = view.archive.fields.iter().filter(|field| field.role != Some(Role::Time));
-    let (values, suspect) = json::values(fields.map(|field| (field, field.read_field(&stored.bytes))));
+    let fields = fields.map(|field| view.field_as_stored(field, stored));
+    let (values, suspect) = json::values(fields.clone().map(|field| (field, field.read_field(&stored.bytes))));
     let mut record = Map::from_iter([("time".to_owned(), stored.time.map_or(Json::Null, json::time))]);
     record.extend(values);
     let mut record = Json::Object(record);
     if !suspect.is_empty() {
         record["suspect"] = json!(suspect);
+    }
+    let current = view.profile.archive(&view.archive.spec.id);
+    let had_other_unit =
+        |field: &&Param| current.and_then(|now| now.field_named(&field.id)).is_some_and(|now| now.unit != field.unit);
+    for field in fields.filter(had_other_unit) {
+        record["units"][&*field.id] = json!(field.unit);
     }
     if view.is_events() {
         let event = view.event(stored);
@@ -121,7 +178,7 @@ fn rows(t: Localizer, view: &ArchiveView) -> Vec<Vec<String>> {
         Row::Gap { first, count } => vec![t.time(first), tr!(t, "archive-gap", count = count)],
         Row::Record(index) => {
             let record = &view.records[index];
-            let cells = columns.iter().map(|field| t.reading(field, &field.read_field(&record.bytes))).collect();
+            let cells = columns.iter().map(|field| t.reading(field, &view.read(field, record))).collect();
             line(
                 record.time.map(|time| t.time(time)).unwrap_or_default(),
                 view.is_events().then(|| t.event(&view.event(record))),

@@ -7,11 +7,11 @@ use serde_json::{Value as Json, json};
 use super::archive::PeriodArgs;
 use super::{Console, Failure, LinkArgs, Result, collect, history, json, output};
 use crate::device::DeviceKey;
-use crate::job::Context;
 use crate::job::collect::DeviceResult;
 use crate::job::consumption::{Break, Column, HeatUnit, PressureUnit, TotalReading, Units, Warning};
 use crate::job::history::KnownDevice;
 use crate::job::statement::{Prepared, Statement, StatementPeriod, StatementRequest, TimeBalance, project_statements};
+use crate::job::{Context, JobError};
 use crate::report::documents::Letterhead;
 use crate::report::documents::statement::{Issued, Issuer, StatementFormat, counts, remarks, summary_rows};
 use crate::report::pdf::SaveError;
@@ -124,7 +124,7 @@ impl From<SaveError> for Failure {
     }
 }
 
-/// Returns the file that it wrote.
+/// Returns the file that it wrote. If some records could not be downloaded, it fails after writing it.
 pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Option<&Path>) -> Result<PathBuf> {
     let t = console.t;
     let link = &args.link;
@@ -134,16 +134,21 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
     let now = head.made;
     let store = link.store(console);
     let issuer = Issuer::new(head, &store.home, args.format(console, out)?, &console.cancel)?;
+    let mut incomplete = None;
     let device = if link.is_given() {
         link.with_device(console, |context| {
-            console.note(request.download(context)?.tell(t));
+            match request.download(context) {
+                Err(error @ JobError::Incomplete(_)) => incomplete = Some(error),
+                downloaded => console.note(downloaded?.tell(t)),
+            }
             Ok(KnownDevice { profile: context.profile(), identity: context.session.device.identity.clone() })
         })?
     } else {
         stored_device(console, link)?
     };
     args.remember_consumer(&store.home, &device.key())?;
-    let statement = Statement::make(&store, &device, &request, now)?;
+    let prepared = incomplete.clone().map(Prepared::failed).unwrap_or_default();
+    let statement = prepared.statement(&store, &device, &request, now)?;
     let path = issuer.save(&statement, out)?;
 
     let period = format!("{} — {}", t.time(statement.consumption.from()), t.time(statement.consumption.to()));
@@ -154,7 +159,7 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
     lines.push(tr!(t, "file-saved", path = path.display().to_string()));
     let rows = summary_rows(t, &statement).into_iter().map(Vec::from);
     console.result(as_json(t, &statement, &path), rows.chain(lines.into_iter().map(|line| vec![line])))?;
-    Ok(path)
+    incomplete.map_or(Ok(path), |error| Err(error.into()))
 }
 
 /// Returns the summary that it wrote, and a failure if some statement could not be made.

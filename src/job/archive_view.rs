@@ -1,20 +1,24 @@
-//! Stored records for a period, with the missing intervals marked and the columns added up.
+//! Stored records for a period, with the missing intervals marked. `consumption` adds them up.
 
 use std::sync::Arc;
 
 use chrono::{Local, NaiveDateTime};
 
 use super::archive_gaps::{Gap, GapFinder};
+use super::consumption::{conversion, profile_as_stored};
 use super::{Result, find_archive};
 use crate::device::{Checkpoint, DeviceKey, Event, driver};
-use crate::profile::{Aggregation, Archive, ArchiveKind, Param, Profile, Role};
+use crate::profile::{Archive, ArchiveKind, Facts, Param, Profile, Reading, Role, SuspectReason, Value};
 use crate::store::{Period, Store, StoredRecord};
 
 pub struct ArchiveView {
     pub profile: Arc<Profile>,
+    /// With the fields and units that held when the last of the records was stored.
     pub archive: Archive,
     pub records: Vec<StoredRecord>,
     pub rows: Vec<Row>,
+    /// The layout for each set of facts that the records were stored with.
+    layouts: Vec<(Arc<Facts>, Archive)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,13 +47,45 @@ impl ArchiveView {
         let records = store.records(device, id, Period::default())?;
         let finder = GapFinder { archive: &archive, period, now };
         let (records, rows) = select(&finder, records, &losses);
-        Ok(Self { profile: profile.clone(), archive, records, rows })
+        Ok(Self::of(profile.clone(), archive, records, rows))
     }
 
     pub fn new(profile: Arc<Profile>, archive: Archive, records: Vec<StoredRecord>) -> Self {
         let finder = GapFinder { archive: &archive, period: Period::default(), now: NaiveDateTime::MIN };
         let (records, rows) = select(&finder, records, &[]);
-        Self { profile, archive, records, rows }
+        Self::of(profile, archive, records, rows)
+    }
+
+    fn of(profile: Arc<Profile>, archive: Archive, records: Vec<StoredRecord>, rows: Vec<Row>) -> Self {
+        let mut layouts: Vec<(Arc<Facts>, Archive)> = Vec::new();
+        for record in records.iter().rev() {
+            if !layouts.iter().any(|(facts, _)| are_same(facts, &record.facts)) {
+                let then = profile_as_stored(&profile, &record.facts);
+                layouts.push((record.facts.clone(), then.archive(&archive.spec.id).unwrap_or(&archive).clone()));
+            }
+        }
+        let archive = layouts.first().map_or(archive, |(_, last)| last.clone());
+        Self { profile, archive, records, rows, layouts }
+    }
+
+    /// The field as it was when the record was stored.
+    pub fn field_as_stored<'a>(&'a self, field: &'a Param, record: &StoredRecord) -> &'a Param {
+        let earlier = self.layouts.iter().skip(1).find(|(facts, _)| are_same(facts, &record.facts));
+        earlier.and_then(|(_, layout)| layout.field_named(&field.id)).unwrap_or(field)
+    }
+
+    /// A record's value in the unit of the column. One that cannot be converted to it is marked as doubtful.
+    pub fn read(&self, field: &Param, record: &StoredRecord) -> Reading {
+        let stored = self.field_as_stored(field, record);
+        match stored.read_field(&record.bytes) {
+            Reading::Good(value) if stored.unit != field.unit => match value.number().zip(conversion(stored, field)) {
+                // Dividing by 10 gives the nearest number to the decimal; multiplying by 0.1 does not.
+                Some((number, factor)) if factor < 1.0 => Reading::Good(Value::F64(number / factor.recip())),
+                Some((number, factor)) => Reading::Good(Value::F64(number * factor)),
+                None => Reading::Suspect(value, SuspectReason::OtherUnit),
+            },
+            reading => reading,
+        }
     }
 
     pub fn is_events(&self) -> bool {
@@ -74,25 +110,10 @@ impl ArchiveView {
     pub fn missing(&self) -> u64 {
         self.rows.iter().map(|row| if let Row::Gap { count, .. } = row { *count } else { 0 }).sum()
     }
+}
 
-    /// What a column comes to over the good values: their sum, mean, least or greatest, or how far a counter rose.
-    /// A counter that fell was reset, and that step counts for nothing.
-    pub fn total(&self, field: &Param) -> Option<f64> {
-        let tally = field.tally?;
-        let values: Vec<f64> =
-            self.records.iter().filter_map(|record| field.read_field(&record.bytes).number()).collect();
-        let sum = || values.iter().sum::<f64>();
-        values.first()?;
-        match tally {
-            Aggregation::Sum | Aggregation::Abnormal => Some(sum()),
-            Aggregation::Mean => Some(sum() / values.len() as f64),
-            Aggregation::Min => values.iter().copied().reduce(f64::min),
-            Aggregation::Max => values.iter().copied().reduce(f64::max),
-            Aggregation::Total | Aggregation::AbnormalTotal => {
-                values.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0)).reduce(|a, b| a + b)
-            }
-        }
-    }
+fn are_same(a: &Arc<Facts>, b: &Arc<Facts>) -> bool {
+    Arc::ptr_eq(a, b) || a == b
 }
 
 /// The period's records, and its rows. `losses` are the indexes of records before which some were written over.

@@ -79,6 +79,8 @@ pub enum SuspectReason {
     Malformed,
     /// A text whose last letter may have been taken for padding.
     MayBeCut,
+    /// It was stored in a unit of another kind than its column has.
+    OtherUnit,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -15,7 +15,7 @@ pub fn archive_sheet(t: Localizer, view: &ArchiveView) -> Sheet<'_> {
         leading
             .into_iter()
             .flatten()
-            .chain(view.columns().map(|field| Cell::of(t, field, &field.read_field(&record.bytes))))
+            .chain(view.columns().map(|field| Cell::of(t, field, &view.read(field, record))))
             .collect()
     });
     Sheet {

@@ -9,7 +9,7 @@ use crate::job::consumption::{Break, BreakCause, Month, Warning};
 use crate::job::statement::TimeBalance;
 use crate::profile::{Label, Param};
 
-/// A warning lists this number of breaks or names, and counts the rest.
+/// A warning lists this number of names, and counts the rest.
 const MAX_LISTED: usize = 4;
 const MONTHS: [&str; 12] = [
     "month-january",
@@ -121,9 +121,9 @@ impl Localize for Warning {
                 tr!(t, "warning-early-opening", names = t.some_names(names), time = t.minute(*time))
             }
             Self::NoReadings { archive } => tr!(t, "warning-no-readings", archive = t.label(archive)),
-            Self::Breaks { field, breaks } => {
-                let listed = breaks.iter().take(MAX_LISTED).map(|found| t.total_break(field, found)).collect();
-                tr!(t, "warning-breaks", name = t.label(&field.name), breaks = t.some_of(listed, breaks.len()))
+            Self::Breaks { field, first, count } => {
+                let listed = first.iter().map(|found| t.total_break(field, found)).collect();
+                tr!(t, "warning-breaks", name = t.label(&field.name), breaks = t.some_of(listed, *count))
             }
             Self::Mismatch(mismatch) => tr!(
                 t,

@@ -159,6 +159,7 @@ impl Localize for SuspectReason {
             Self::NotFinite => "doubt-not-finite",
             Self::UnknownCode => "doubt-unknown-code",
             Self::Malformed => "doubt-malformed",
+            Self::OtherUnit => "doubt-other-unit",
             Self::MayBeCut => "doubt-may-be-cut",
         })
     }

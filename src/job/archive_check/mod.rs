@@ -8,4 +8,4 @@ mod run;
 mod stamps;
 
 pub use findings::{Agreement, ArchiveCheck, CheckedItem, CheckedTopic, NotCheckedReason, Observation};
-pub use run::{check_archive, check_stored_archive, download_companions};
+pub use run::{check_archive, check_stored_archive, download_and_check, download_companions};

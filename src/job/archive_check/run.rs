@@ -37,6 +37,15 @@ pub fn download_companions(context: &mut Context, archive: &str, since: Option<N
     Ok(())
 }
 
+/// Downloads all that the check needs, and checks whatever could be stored.
+pub fn download_and_check(context: &mut Context, archive: &str, period: Period) -> Result<ArchiveCheck> {
+    download_companions(context, archive, period.from)?;
+    match download(context, archive, period.from) {
+        Ok(_) | Err(JobError::Incomplete(_)) => check_archive(context, archive, period),
+        Err(error) => Err(error),
+    }
+}
+
 /// Reads the clock and the current totals, and checks what is stored. The archive should be downloaded just before.
 pub fn check_archive(context: &mut Context, archive: &str, period: Period) -> Result<ArchiveCheck> {
     let profile = context.profile();

@@ -1,6 +1,8 @@
 //! What one field comes to over a period, or over any part of it.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::{Arc, Mutex, PoisonError};
 
 use super::precision::rounding;
 use super::steps::{Break, BreakCause, Steps, TotalReading};
@@ -11,6 +13,11 @@ use crate::store::Entry;
 
 /// What binary arithmetic may leave in a sum.
 const NOISE: f64 = 1e-9;
+
+/// The seconds that the device ran in each record of the period.
+type RunTimes = Arc<[Option<f64>]>;
+/// Many means share their run time, so it is added up once for each list of fields.
+pub(super) type RunTimeCache = Mutex<BTreeMap<Vec<Id>, RunTimes>>;
 
 pub struct Column {
     /// With the unit that the figures are in.
@@ -35,7 +42,7 @@ pub struct Column {
     values: Vec<Option<f64>>,
     readings: Vec<Option<f64>>,
     /// These two are empty if they do not apply.
-    run_times: Vec<Option<f64>>,
+    run_times: RunTimes,
     weights: Vec<Option<f64>>,
 }
 
@@ -63,6 +70,7 @@ pub(super) struct Source<'a> {
     pub timeline: &'a Timeline,
     pub profile: &'a Profile,
     pub history: &'a [Entry],
+    pub run_times: &'a RunTimeCache,
 }
 
 impl Column {
@@ -90,7 +98,7 @@ impl Column {
             range: range.clone(),
             values: Vec::new(),
             readings: Vec::new(),
-            run_times: Vec::new(),
+            run_times: Arc::default(),
             weights: Vec::new(),
         };
         if field.is_total() {
@@ -110,7 +118,7 @@ impl Column {
         column
     }
 
-    fn take_steps(&mut self, Source { timeline, profile, history }: Source) {
+    fn take_steps(&mut self, Source { timeline, profile, history, .. }: Source) {
         let mut steps = Steps::of(timeline, profile, history, &self.field);
         let range = self.range.clone();
         let reading =
@@ -125,7 +133,7 @@ impl Column {
     }
 
     /// A device that finds an increase by subtracting readings puts the total's jump into the increase too.
-    fn drop_broken_increases(&mut self, Source { timeline, profile, history }: Source) {
+    fn drop_broken_increases(&mut self, Source { timeline, profile, history, .. }: Source) {
         let Some((archive, total)) = profile.total_of(&timeline.archive, &self.field.id) else { return };
         if archive.spec.id != timeline.archive.spec.id {
             return;
@@ -151,22 +159,13 @@ impl Column {
         if let Some(weight) = rules.weight.and_then(|id| archive.field_named(&id)) {
             self.weights = Self::unweighted(source, weight, self.range.clone()).values;
         }
-        for field in rules.run_time.iter().filter_map(|id| archive.field_named(id)) {
-            let seconds = field.unit.as_deref().and_then(|unit| unit_factor(unit, "s")).unwrap_or(1.0);
-            let times = Self::unweighted(source, field, self.range.clone()).values;
-            self.run_times.resize(times.len(), None);
-            for (sum, time) in self.run_times.iter_mut().zip(times) {
-                if let Some(time) = time {
-                    *sum = Some(sum.unwrap_or(0.0) + time * seconds);
-                }
-            }
-        }
+        self.run_times = self.run_times(source, rules.run_time);
         // A device that measures and yet never shows a run time does not keep one.
         let never_ran = self.run_times.iter().flatten().all(|time| *time <= 0.0);
         if never_ran && self.values.iter().flatten().any(|value| *value != 0.0) {
-            self.run_times.clear();
+            self.run_times = Arc::default();
         }
-        for (value, time) in self.values.iter_mut().zip(&self.run_times) {
+        for (value, time) in self.values.iter_mut().zip(self.run_times.iter()) {
             if time.is_some_and(|time| time <= 0.0) && value.take().is_some() && !never_ran {
                 self.idle += 1;
             }
@@ -174,6 +173,25 @@ impl Column {
         if self.field.tally == Some(Aggregation::Mean) {
             self.weighting = self.mean(0..self.values.len()).map_or(Weighting::None, |(_, weighting)| weighting);
         }
+    }
+
+    fn run_times(&self, source: Source, fields: Vec<Id>) -> RunTimes {
+        let add_up = |fields: &Vec<Id>| {
+            let mut sums = Vec::new();
+            for field in fields.iter().filter_map(|id| source.timeline.archive.field_named(id)) {
+                let seconds = field.unit.as_deref().and_then(|unit| unit_factor(unit, "s")).unwrap_or(1.0);
+                let times = Self::unweighted(source, field, self.range.clone()).values;
+                sums.resize(times.len(), None);
+                for (sum, time) in sums.iter_mut().zip(times) {
+                    if let Some(time) = time {
+                        *sum = Some(sum.unwrap_or(0.0) + time * seconds);
+                    }
+                }
+            }
+            sums.into()
+        };
+        let mut known = source.run_times.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(fields).or_insert_with_key(add_up).clone()
     }
 
     /// What these records of the timeline come to. They must lie in the period.
@@ -195,7 +213,7 @@ impl Column {
     /// By flow if there was any, or else by run time, or else with every record alike.
     fn mean(&self, local: Range<usize>) -> Option<(f64, Weighting)> {
         let values = &self.values[local.clone()];
-        for (weights, weighting) in [(&self.weights, Weighting::Flow), (&self.run_times, Weighting::RunTime)] {
+        for (weights, weighting) in [(&self.weights[..], Weighting::Flow), (&self.run_times, Weighting::RunTime)] {
             let mut sum = 0.0;
             let mut whole = 0.0;
             for (value, weight) in values.iter().zip(weights.get(local.clone()).unwrap_or_default()) {
@@ -225,6 +243,15 @@ impl Column {
     /// Whether a total opens with a reading from before the period.
     pub fn has_opening(&self) -> bool {
         self.opening.is_some_and(|opening| opening.index < self.range.start)
+    }
+
+    pub fn is_time(&self) -> bool {
+        self.field.unit.as_deref().is_some_and(|unit| unit_factor(unit, "s").is_some())
+    }
+
+    /// A device may keep a time only as increases or only as a total, and leave the other at 0.
+    pub fn is_unkept_time(&self, total: &Self) -> bool {
+        self.is_time() && [self, total].iter().any(|column| column.result.is_none_or(|result| result == 0.0))
     }
 
     /// Holds these amounts against their total. `same_records` says that both columns are of one archive.

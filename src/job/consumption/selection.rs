@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
-use super::column::{Column, Source};
+use super::column::{Column, RunTimeCache, Source};
 use super::extent::{Extent, Gap};
 use super::timeline::Timeline;
 use crate::device::DeviceKey;
@@ -21,6 +21,7 @@ pub struct Consumption {
     pub(super) period: Period,
     pub(super) extent: Extent,
     history: Vec<Entry>,
+    run_times: RunTimeCache,
 }
 
 impl Consumption {
@@ -49,7 +50,7 @@ impl Consumption {
         let range = timeline.select(period);
         let extent = Extent::of(&timeline, &range, period, now)?;
         let profile = timeline.profile_at(range.end.saturating_sub(1)).unwrap_or(profile).clone();
-        Some(Self { timeline, range, profile, period, extent, history })
+        Some(Self { timeline, range, profile, period, extent, history, run_times: RunTimeCache::default() })
     }
 
     /// The fields and units that held in the period.
@@ -58,7 +59,12 @@ impl Consumption {
     }
 
     pub fn column(&self, field: &Param) -> Column {
-        let source = Source { timeline: &self.timeline, profile: &self.profile, history: &self.history };
+        let source = Source {
+            timeline: &self.timeline,
+            profile: &self.profile,
+            history: &self.history,
+            run_times: &self.run_times,
+        };
         Column::new(source, field, self.range.clone())
     }
 

@@ -125,13 +125,20 @@ impl Timeline {
     }
 }
 
-/// A value with no unit is taken as it is, unless the other has one: then the two may measure different things.
-fn conversion(from: &Param, to: &Param) -> Option<f64> {
+/// The factor from one field's unit to another's. If only one has a unit, they may measure different things.
+pub fn conversion(from: &Param, to: &Param) -> Option<f64> {
     match (&from.unit, &to.unit) {
         (Some(from), Some(to)) => unit_factor(from, to),
         (None, None) => Some(1.0),
         _ => None,
     }
+}
+
+/// The profile with the facts that were stored with a record. A fact that was not known then is taken as it is now.
+pub fn profile_as_stored(profile: &Profile, stored: &Facts) -> Profile {
+    let mut facts = profile.facts.clone();
+    facts.extend(stored.clone());
+    profile.resolve(facts)
 }
 
 fn runs(profile: &Arc<Profile>, records: &[StoredRecord]) -> Vec<(Range<usize>, Arc<Profile>)> {
@@ -140,12 +147,7 @@ fn runs(profile: &Arc<Profile>, records: &[StoredRecord]) -> Vec<(Range<usize>, 
     let mut start = 0;
     for run in records.chunk_by(|a, b| Arc::ptr_eq(&a.facts, &b.facts) || a.facts == b.facts) {
         let stored: &Facts = &run[0].facts;
-        let then = resolved.entry(stored).or_insert_with(|| {
-            // A fact that was not known then is taken as it is now.
-            let mut facts = profile.facts.clone();
-            facts.extend(stored.clone());
-            Arc::new(profile.resolve(facts))
-        });
+        let then = resolved.entry(stored).or_insert_with(|| Arc::new(profile_as_stored(profile, stored)));
         runs.push((start..start + run.len(), then.clone()));
         start += run.len();
     }

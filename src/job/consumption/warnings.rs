@@ -11,6 +11,8 @@ use super::steps::Break;
 use crate::job::JobError;
 use crate::profile::{ArchiveKind, Id, Label, Param};
 
+const MAX_BREAKS_TOLD: usize = 6;
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Warning {
     /// The record's layout is not confirmed.
@@ -52,9 +54,11 @@ pub enum Warning {
     NoReadings {
         archive: Label,
     },
+    /// The first few breaks, and how many there are in all.
     Breaks {
         field: Box<Param>,
-        breaks: Vec<Break>,
+        first: Vec<Break>,
+        count: usize,
     },
     Mismatch(Box<Mismatch>),
     Unusable {
@@ -94,6 +98,11 @@ pub struct FaultCount {
 }
 
 impl Warning {
+    pub fn breaks_of(column: &Column) -> Self {
+        let first = column.breaks.iter().take(MAX_BREAKS_TOLD).copied().collect();
+        Self::Breaks { field: column.field.clone().into(), first, count: column.breaks.len() }
+    }
+
     /// Scripts rely on these words.
     pub fn kind(&self) -> &'static str {
         match self {
@@ -218,7 +227,7 @@ impl Consumption {
             }
         }
         if !column.breaks.is_empty() {
-            warnings.push(Warning::Breaks { field: column.field.clone().into(), breaks: column.breaks.clone() });
+            warnings.push(Warning::breaks_of(column));
         }
         if !column.unusable.is_empty() && !column.not_measured {
             join(warnings, Warning::Unusable { names, count: column.unusable.len() as u64 });

@@ -47,7 +47,8 @@ fn pairs(readings: &[Option<f64>]) -> impl Iterator<Item = Pair> {
 fn by_readings(timeline: &Timeline, readings: &[Option<f64>], entry: &Entry, old: f64, new: f64) -> Option<usize> {
     let holds_write = |pair: &Pair| {
         let step = pair.after - pair.before;
-        let moved = if new > old { pair.before < new && step >= (new - old) / 2.0 } else { step < 0.0 };
+        let moved =
+            if new > old { pair.before < new && step >= (new - old) / 2.0 } else { step < 0.0 && pair.before <= old };
         moved && pair.after >= new
     };
     let distance = |pair: &Pair| (timeline.stamp(pair.later) - entry.time).abs();

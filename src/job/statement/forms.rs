@@ -1,6 +1,5 @@
 //! Which of the profile's forms and columns are worth printing, and how the period's time is accounted for.
 
-use super::readings::is_time;
 use crate::job::consumption::{Column, Consumption, unit_factor};
 use crate::profile::{Aggregation, FormSpec, Id, Label};
 
@@ -49,7 +48,7 @@ pub(super) fn used_forms(forms: Vec<FormSpec>, columns: &[Column]) -> Vec<FormSp
         if form.columns.is_empty() {
             return form.fields().filter_map(|id| find(columns, id)).any(has_figures);
         }
-        form.fields().filter_map(|id| find(columns, id)).any(|column| !is_time(&column.field) && has_figures(column))
+        form.fields().filter_map(|id| find(columns, id)).any(|column| !column.is_time() && has_figures(column))
     };
     let used: Vec<_> = forms.iter().filter(is_used).map(|form| with_columns(form, is_connected)).collect();
     if used.iter().any(|form| !form.columns.is_empty()) {
@@ -73,6 +72,6 @@ fn is_connected(column: &Column) -> bool {
     let reads_zero = matches!(column.field.tally, Some(Aggregation::Total | Aggregation::Mean))
         && column.result.is_some()
         && !has_figures(column)
-        && !is_time(&column.field);
+        && !column.is_time();
     !column.not_measured && !reads_zero
 }

@@ -110,7 +110,7 @@ impl Statement {
         for linked in self.readings.linked.iter().filter(|linked| !linked.total.breaks.is_empty()) {
             let total = &linked.total;
             if linked.archive != spec.id || self.column(&total.field.id).is_none() {
-                warnings.push(Warning::Breaks { field: total.field.clone().into(), breaks: total.breaks.clone() });
+                warnings.push(Warning::breaks_of(total));
             }
         }
         warnings.extend(self.readings.warnings.iter().cloned());

@@ -32,7 +32,7 @@ impl Prepared {
         }
     }
 
-    /// The device could not be reached at all.
+    /// The download failed, or the device could not be reached.
     pub fn failed(error: JobError) -> Self {
         Self { key: None, failure: Some(error) }
     }

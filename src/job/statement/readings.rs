@@ -6,7 +6,7 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use crate::job::consumption::{Column, Consumption, Mismatch, Units, Warning, unit_factor};
 use crate::job::history::KnownDevice;
-use crate::profile::{Archive, ArchiveKind, Id, Param};
+use crate::profile::{Archive, ArchiveKind, Id};
 use crate::store::{self, Period, Store};
 
 /// A total, and the amount that is its increase.
@@ -75,9 +75,7 @@ impl Readings {
     }
 
     fn link(&mut self, amounts: Column, archive: &Archive, mut total: Column, same_records: bool, units: Units) {
-        // A device may keep a time in only one of its two forms, and leave the other at 0.
-        let is_kept = |column: &Column| column.result.is_some_and(|result| result != 0.0);
-        if is_time(&amounts.field) && same_records && !(is_kept(&amounts) && is_kept(&total)) {
+        if same_records && amounts.is_unkept_time(&total) {
             return;
         }
         let mut mismatch = amounts.against(&total, same_records);
@@ -99,8 +97,4 @@ impl Readings {
     pub fn of_amount(&self, amount: &Id) -> Option<&LinkedTotal> {
         self.linked.iter().find(|linked| linked.amount == *amount)
     }
-}
-
-pub(super) fn is_time(field: &Param) -> bool {
-    field.unit.as_deref().is_some_and(|unit| unit_factor(unit, "s").is_some())
 }

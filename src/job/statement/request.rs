@@ -80,9 +80,11 @@ impl StatementRequest {
     pub fn download(&self, context: &mut Context) -> Result<Downloaded> {
         let profile = context.profile();
         let archive = self.archive(&profile)?;
-        let from = self.dates(&profile, archive).from;
-        let since = from.map(|from| archive.spec.kind.shifted(from, -1).unwrap_or(from));
-        let downloaded = download(context, &archive.spec.id, since)?;
+        let since = self.dates(&profile, archive).from;
+        let downloaded = match download(context, &archive.spec.id, since) {
+            incomplete @ Err(JobError::Incomplete(_)) => incomplete,
+            other => Ok(other?),
+        };
         let with_totals = archive.fields.iter().filter_map(|field| profile.total_of(archive, &field.id));
         let mut others: Vec<&Id> = with_totals.map(|(other, _)| &other.spec.id).collect();
         others.sort();
@@ -94,6 +96,6 @@ impl StatementRequest {
                 _ => {}
             }
         }
-        Ok(downloaded)
+        downloaded
     }
 }

@@ -85,7 +85,8 @@ fn a_days_records_add_up_to_a_days_flow() {
         let mut rig = Rig::with_hours(id, 24);
         rig.download("hourly");
         let view = rig.stored("hourly");
-        let total = view.total(view.columns().find(|column| column.id == field).unwrap()).unwrap();
+        let field = view.archive.field_named(field).unwrap();
+        let total: f64 = view.records.iter().filter_map(|record| view.read(field, record).number()).sum();
         assert!((total - 24.0 * rate).abs() < 0.01, "{id}: {total}");
     }
 }

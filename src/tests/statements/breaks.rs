@@ -3,7 +3,7 @@
 use chrono::TimeDelta;
 
 use super::fixture::{Meter, Written, adi_hours, breaks, column, hour, kinds, result, told};
-use crate::job::consumption::BreakCause;
+use crate::job::consumption::{BreakCause, Totals};
 use crate::profile::Value;
 use crate::store::{Action, Outcome};
 
@@ -33,6 +33,20 @@ fn adi_with_a_replaced_flow_meter_bills_no_more_than_1440_and_shows_the_break() 
         assert_eq!(breaks(&statement, "volume_forward"), [(53_200.0, 91_602.0, BreakCause::MeterChanged)]);
         assert!(told(&statement, "break").contains("53200 → 91602 m³"));
     }
+}
+
+#[test]
+fn the_archive_tables_totals_and_its_chart_leave_the_same_break_out() {
+    let mut records = adi_hours(720, 2.0);
+    for record in &mut records[301..] {
+        record.set("flowmeter_serial", 300_001.0);
+        record.add("volume_forward", 38_400.0);
+    }
+    let totals = Totals::of(Meter::with("adi", "hourly", &records).november().consumption);
+    assert_eq!(totals.results["volume_forward"], 1438.0);
+    let field = totals.consumption.layout().field_named("volume_forward").unwrap();
+    assert_eq!(totals.course(field, true).into_iter().flatten().map(|(_, rise)| rise).sum::<f64>(), 1438.0);
+    assert_eq!(totals.warnings.iter().map(|warning| warning.kind()).collect::<Vec<_>>(), ["mismatch", "break"]);
 }
 
 #[test]

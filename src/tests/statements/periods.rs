@@ -68,7 +68,7 @@ fn sipu_monthly_from_x_is_fetched_with_its_opening_record() {
     let mut meter = Meter::new("sipu");
     meter.rig = crate::tests::Rig::connected("sipu", "2024-01-01");
     let request = dates("monthly", "2024-11-01", "2025-01-01");
-    meter.rig.run(|context| request.download(context)).unwrap();
+    meter.rig.run(|context| crate::job::download(context, "monthly", Some(at("2024-11-01")))).unwrap();
     let statement = meter.make(&request).unwrap();
     // October, November and December at 60 l an hour.
     assert_eq!((result(&statement, "ch1_reading"), kinds(&statement)), (2208.0 * 60.0, vec![]));

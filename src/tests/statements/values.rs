@@ -28,6 +28,9 @@ fn sipu_whose_unit_was_changed_afterwards_bills_470_litres() {
         (57.0, Some("×10 l"))
     );
     assert_eq!(breaks(&across, "ch1_reading"), [(146.0, 1470.0, BreakCause::UnitChanged)]);
+    let view = meter.rig.stored("hourly");
+    let field = view.archive.field_named("ch1_reading").unwrap();
+    assert_eq!([47, 48].map(|index| view.read(field, &view.records[index]).number()), [Some(146.0), Some(1470.0)]);
     assert!(told(&across, "unit").contains("from l to ×10 l"));
 }
 

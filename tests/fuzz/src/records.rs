@@ -7,9 +7,10 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use crate::MODELS;
 use crate::device::Record;
 use crate::job::ArchiveView;
+use crate::job::consumption::{Consumption, Timeline, Totals};
 use crate::profile::{Addressing, Archive, Param, Profile, Reading, RegisterImage, Value};
-use crate::store::StoredRecord;
-use crate::text::Localizer;
+use crate::store::{Period, StoredRecord};
+use crate::text::{Localize, Localizer};
 
 pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
     let model = input.choose(&MODELS)?;
@@ -46,7 +47,12 @@ pub fn records<'a>(t: Localizer, model: &Arc<Profile>, archive: &Archive, all: i
         archive.fields.iter().for_each(|field| show(t, field, &field.read_field(&record.bytes)));
         _ = view.is_events().then(|| t.event(&view.event(record)));
     }
-    for total in view.columns().filter_map(|field| view.total(field)) { _ = t.brief(total); }
+    let timeline = Timeline::new(model, archive.clone(), view.records);
+    let consumption = Consumption::new(model, timeline, Vec::new(), Period::default(), Default::default());
+    if let Some(totals) = consumption.map(Totals::of) {
+        totals.results.values().for_each(|total| _ = t.brief(*total));
+        totals.warnings.iter().for_each(|warning| _ = warning.tell(t));
+    }
 }
 
 pub fn param(t: Localizer, param: &Param, input: &mut Unstructured) -> Result<()> {

@@ -7,19 +7,20 @@ const POINTS_A_MM: f64 = 72.0 / 25.4;
 const PORTRAIT: Paper = Paper { width: 187.0, height: 277.0, landscape: false };
 const LANDSCAPE: Paper = Paper { width: 274.0, height: 190.0, landscape: true };
 const MAX_FONT: f64 = 8.5;
-const MIN_FONT: f64 = 5.2;
-/// In em: a digit of Arial, a letter of running text with room for ragged ends, and a cell's padding and rule.
-const DIGIT: f64 = 0.56;
-const LETTER: f64 = 0.58;
+const MIN_FONT: f64 = 5.0;
+/// In em: a character of a figure, a letter, and a cell's padding and rule. They hold for DejaVu Sans, the widest font
+/// that stands in for Arial.
+const DIGIT: f64 = 0.62;
+const LETTER: f64 = 0.62;
 const PADDING: f64 = 0.75;
 /// A line of text in em, and what the rule between rows adds to it in points.
 const LINE: f64 = 1.14;
 const RULE: f64 = 1.0;
 /// The title, the signatures and the gaps between the parts, in mm.
-const FIXED_HEIGHT: f64 = 34.0;
+const FIXED_HEIGHT: f64 = 26.0;
 const TABLE_GAP: f64 = 1.5;
 /// A chart with its caption, as a part of the page's width.
-const CHART_HEIGHT: f64 = 0.17;
+const CHART_HEIGHT: f64 = 0.19;
 
 #[derive(Clone, Copy)]
 struct Paper {

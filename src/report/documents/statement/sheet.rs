@@ -92,15 +92,15 @@ fn facts(t: Localizer, statement: &Statement) -> Vec<Fact> {
         let shown: Vec<_> = latest.iter().map(|(_, checksum)| format!("0x{checksum:04X}")).collect();
         facts.push((t.get("statement-checksum"), shown.join(" → ")));
     }
-    let period = if spec.stamp == Stamp::Unknown { "statement-period" } else { "statement-covered" };
-    facts.push((t.get(period), format!("{} — {}", t.time(consumption.from()), t.time(consumption.to()))));
+    facts.push((t.get("statement-covered"), format!("{} — {}", t.time(consumption.from()), t.time(consumption.to()))));
     match (report_time.day, report_time.hour) {
         (Some(day), Some(hour)) => facts.push((t.get("statement-report-time"), format!("{day}; {hour}"))),
         (Some(day), None) => facts.push((t.get("statement-report-day"), day.to_string())),
         (None, Some(hour)) => facts.push((t.get("statement-report-hour"), hour.to_string())),
         (None, None) => {}
     }
-    facts.push((t.get("statement-archive"), format!("{}; {}", t.label(&spec.name), counts(t, statement))));
+    facts.push((t.get("statement-archive"), t.label(&spec.name).to_owned()));
+    facts.push((t.get("statement-records"), counts(t, statement)));
     facts
 }
 

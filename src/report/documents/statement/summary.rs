@@ -1,12 +1,9 @@
 //! A statement's results in a few lines, for the terminal and the window.
 
-use crate::job::consumption::{Column, TotalReading, Weighting};
+use crate::job::consumption::{Column, TotalReading, Weighting, resolution};
 use crate::job::statement::Statement;
-use crate::profile::Aggregation;
+use crate::profile::{Aggregation, Type};
 use crate::text::{Localize, Localizer, tr};
-
-/// From this size on, whole readings are shown with no decimals, which a single-precision total would not have.
-const MIN_WHOLE_READING: f64 = 1e5;
 
 /// For each field that has figures: its name, opening, closing, what it comes to, and how that was found.
 pub fn summary_rows(t: Localizer, statement: &Statement) -> Vec<[String; 5]> {
@@ -81,10 +78,13 @@ pub(super) fn decimals(statement: &Statement, column: &Column) -> usize {
     let greatest = figures.clone().fold(0.0, |greatest, figure| figure.abs().max(greatest));
     let is_whole = field.tally != Some(Aggregation::Mean) && figures.into_iter().all(|figure| figure.fract() == 0.0);
     let is_count = field.kind.int_range().is_some() && field.scale.is_none() && !field.has_fraction();
-    if is_whole && (is_count || greatest >= MIN_WHOLE_READING) {
+    if is_whole && is_count {
         0
     } else if greatest > 0.0 && greatest < 0.1 {
         6
+    } else if field.is_total() && field.kind == Type::F32 && greatest > 0.0 {
+        // A large total in single precision has no third decimal, and zeros there would claim one.
+        (-resolution(field, greatest).log10()).ceil().clamp(0.0, 3.0) as usize
     } else {
         3
     }

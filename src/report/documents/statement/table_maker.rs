@@ -134,16 +134,16 @@ impl<'a> TableMaker<'a> {
         let is_whole =
             |line: &Line| strip.figure(line.records.clone()).is_none_or(|hours| (hours - hours.round()).abs() < 1e-9);
         let mut mismatches = self.statement.readings.linked.iter().filter_map(|linked| linked.mismatch.as_ref());
-        let is_time = field.unit.as_deref().is_some_and(|unit| unit_factor(unit, "h").is_some());
         Heading {
             text: if unit.is_empty() { name.to_owned() } else { format!("{name}, {unit}") },
             decimals: match strip.to_hours {
                 Some(_) if self.statement.lines.iter().all(is_whole) => 0,
                 Some(_) => 2,
-                None => decimals(self.statement, strip.column),
+                None => decimals(self.statement, strip.column)
+                    .max(strip.less.map_or(0, |less| decimals(self.statement, less))),
             },
             is_consumption: matches!(field.tally, Some(Aggregation::Sum | Aggregation::Total))
-                && !(strip.as_reading || is_time || strip.less.is_some()),
+                && !(strip.as_reading || strip.column.is_time() || strip.less.is_some()),
             is_rise: field.is_total() && !strip.as_reading,
             is_mismatched: strip.less.is_none()
                 && !strip.as_reading

@@ -3,10 +3,11 @@
 use egui::Ui;
 use egui_plot::{HoverPosition, Plot, Points};
 
+use crate::job::ArchiveView;
+use crate::job::consumption::Totals;
 use crate::job::measure::{seconds_of, time_at};
-use crate::job::{ArchiveView, Row};
 use crate::profile::Id;
-use crate::text::Localizer;
+use crate::text::{Localizer, tr};
 use crate::ui::widgets;
 use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::time_axis::{over_time, trace, value_range};
@@ -16,45 +17,48 @@ const MAX_DRAWN: usize = 1000;
 
 #[derive(Default)]
 pub struct Chart {
-    field: Option<Id>,
+    charted: Option<Charted>,
     /// A missing interval or value ends a run, so that no line is drawn across it.
     runs: Vec<Vec<[f64; 2]>>,
     range: (f64, f64),
 }
 
-pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Option<Id>, ui: &mut Ui) {
-    let fields = || view.columns().filter(|field| field.is_quantity());
-    if fields().all(|field| Some(&field.id) != chosen.as_ref()) {
-        *chosen = fields().next().map(|field| field.id.clone());
+/// What the chart shows: a field's own values, or a total's consumption in each interval.
+#[derive(Clone, PartialEq)]
+pub struct Charted {
+    field: Id,
+    as_rise: bool,
+}
+
+pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Option<Charted>, ui: &mut Ui) {
+    let mut offered = Vec::new();
+    for field in view.columns().filter(|field| field.is_quantity()) {
+        let charted = |as_rise| Some(Charted { field: field.id.clone(), as_rise });
+        if field.is_total() {
+            offered.push((charted(true), tr!(t, "statement-steps", name = t.heading(field))));
+        }
+        offered.push((charted(false), t.heading(field)));
     }
-    widgets::pick(
-        ui,
-        &t.get("archive-charted"),
-        300.0,
-        chosen,
-        fields().map(|field| (Some(field.id.clone()), t.heading(field))),
-    );
+    if offered.iter().all(|(charted, _)| charted != chosen) {
+        *chosen = offered.first().and_then(|(charted, _)| charted.clone());
+    }
+    widgets::pick(ui, &t.get("archive-charted"), 300.0, chosen, offered);
 }
 
 impl Chart {
-    pub fn show(&mut self, t: Localizer, view: &ArchiveView, id: &Id, ui: &mut Ui) {
-        let Some(field) = view.columns().find(|field| field.id == *id) else { return };
-        if self.field.as_ref() != Some(id) {
-            let point = |row: &Row| match *row {
-                Row::Record(index) => Some([
-                    seconds_of(view.records[index].time?),
-                    field.read_field(&view.records[index].bytes).number()?,
-                ]),
-                Row::Gap { .. } => None,
-            };
-            let points: Vec<Option<[f64; 2]>> = view.rows.iter().map(point).collect();
+    pub fn show(&mut self, t: Localizer, totals: &Totals, charted: &Charted, ui: &mut Ui) {
+        let archive = totals.consumption.layout();
+        let Some(field) = archive.field_named(&charted.field) else { return };
+        if self.charted.as_ref() != Some(charted) {
+            let course = totals.course(field, charted.as_rise).into_iter();
+            let points: Vec<_> = course.map(|point| point.map(|(time, figure)| [seconds_of(time), figure])).collect();
             self.runs = points
                 .split(Option::is_none)
                 .filter(|run| !run.is_empty())
                 .map(|run| run.iter().flatten().copied().collect())
                 .collect();
             self.range = value_range(&points.iter().flatten().map(|point| point[1]).collect::<Vec<_>>());
-            self.field = Some(id.clone());
+            self.charted = Some(charted.clone());
         }
         let colour = palette(ui).series[0];
         let hover = |at: &HoverPosition| match at {
@@ -63,7 +67,7 @@ impl Chart {
             }
             HoverPosition::Elsewhere { .. } => None,
         };
-        let plot = Plot::new((view.profile.id(), &view.archive.spec.id, id))
+        let plot = Plot::new((totals.consumption.profile.id(), &archive.spec.id, &field.id, charted.as_rise))
             .y_axis_label(t.unit_of(field))
             .include_y(self.range.0)
             .include_y(self.range.1)

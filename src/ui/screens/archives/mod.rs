@@ -1,22 +1,24 @@
 //! The Archives tab: what is stored for a period, downloading what is new, and export.
 
 mod chart;
+mod check;
 mod table;
 
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use chrono::NaiveDateTime;
 use egui::Ui;
 
-use self::chart::Chart;
-use crate::device::DeviceKey;
+use self::chart::{Chart, Charted};
+use crate::device::{DeviceKey, Download};
+use crate::job::consumption::{Totals, Warning};
 use crate::job::{self, ArchiveView};
+use crate::link::TimeSource;
 use crate::profile::Id;
 use crate::report::archive_sheet;
 use crate::store::Period;
-use crate::text::{Localize, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::reports;
 use crate::ui::shell::{JobId, JobOptions, Screen, SelectedDevice, Tab, Workspace};
 use crate::ui::widgets::{self, PeriodFields, Tone, icons};
@@ -26,6 +28,7 @@ pub const TAB: Tab = Tab { name: "tab-archives", help: "help-archives" };
 
 /// While a download runs, what has arrived is shown this often.
 const RELOAD_EVERY: Duration = Duration::from_secs(2);
+const WARNINGS_HEIGHT: f32 = 140.0;
 
 #[derive(Clone, PartialEq)]
 struct ArchiveQuery {
@@ -37,8 +40,8 @@ struct ArchiveQuery {
 struct Loaded {
     query: ArchiveQuery,
     view: Arc<ArchiveView>,
-    /// By field. They come after the records, since a long archive takes a moment to add up.
-    totals: HashMap<Id, f64>,
+    /// They come after the records, since a long archive takes a moment to add up.
+    totals: Option<Totals>,
     chart: Chart,
 }
 
@@ -48,8 +51,7 @@ pub struct Archives {
     period: PeriodFields,
     as_chart: bool,
     all_columns: bool,
-    /// The field that the chart shows.
-    charted: Option<Id>,
+    charted: Option<Charted>,
     /// What was last asked of the database, and when.
     asked: Option<(ArchiveQuery, Instant)>,
     loaded: Option<Loaded>,
@@ -59,20 +61,19 @@ pub struct Archives {
 }
 
 /// Downloads what is new, and tells how it went.
-pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, since: Option<NaiveDateTime>) -> Option<JobId> {
+pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, wanted: Download) -> Option<JobId> {
     let (t, id) = (ws.t, archive.clone());
     let name = t.label(&ws.device(device)?.device.profile.archive(archive)?.spec.name).to_owned();
     ws.run(
         device,
         JobOptions::background(name.clone()),
-        move |context| job::download(context, &id, since),
+        move |context| job::download_as(context, &id, wanted),
         move |ws, result| {
             ws.refresh_stored();
             let (tone, told) = match result {
-                Ok(downloaded) => (
-                    if downloaded.damaged + downloaded.unchecked > 0 { Tone::Warning } else { Tone::Good },
-                    downloaded.tell(t),
-                ),
+                Ok(downloaded) => {
+                    (if downloaded.has_warnings() { Tone::Warning } else { Tone::Good }, downloaded.tell(t))
+                }
                 Err(error) if error.is_cancel() => (Tone::Plain, t.get("archive-stopped")),
                 Err(error) => (Tone::Bad, format!("{} {}", error.tell(t), t.get("archive-resumes"))),
             };
@@ -154,11 +155,32 @@ impl Screen for Archives {
                 widgets::told(ui, Tone::Warning, tr!(t, "archive-gap", count = missing));
             }
         });
-        match &self.charted {
-            Some(field) if as_chart => loaded.chart.show(t, &loaded.view, field, ui),
-            _ => table::show(t, &loaded.view, &loaded.totals, self.all_columns, ui),
+        if let Some(totals) = &loaded.totals {
+            show_warnings(t, &totals.warnings, ui);
+        }
+        match (&self.charted, &loaded.totals) {
+            (Some(charted), Some(totals)) if as_chart => loaded.chart.show(t, totals, charted, ui),
+            (Some(_), None) if as_chart => {}
+            (_, totals) => table::show(t, &loaded.view, totals.as_ref().map(|it| &it.results), self.all_columns, ui),
         }
     }
+}
+
+/// The doubts about the totals, but for those that the screen already shows.
+fn show_warnings(t: Localizer, warnings: &[Warning], ui: &mut Ui) {
+    let is_new = |warning: &&Warning| !matches!(warning, Warning::Unconfirmed | Warning::Missing { .. });
+    let count = warnings.iter().filter(is_new).count();
+    if count == 0 {
+        return;
+    }
+    let title = Tone::Warning.text(ui, tr!(t, "archive-totals-warned", count = count));
+    egui::CollapsingHeader::new(title).id_salt("archive-warnings").show(ui, |ui| {
+        egui::ScrollArea::vertical().max_height(WARNINGS_HEIGHT).show(ui, |ui| {
+            for warning in warnings.iter().filter(is_new) {
+                ui.label(warning.tell(t));
+            }
+        });
+    });
 }
 
 impl Archives {
@@ -174,11 +196,13 @@ impl Archives {
         let ready = subject.connected.zip(query).filter(|_| running.is_none());
         let button =
             widgets::primary(ui, ready.is_some(), widgets::with_icon(icons::DOWNLOAD, t.get("archive-download")));
-        if let Some((device, query)) = ready.filter(|_| button.clicked()) {
-            self.downloads.extend(
-                download(ws, device, &query.archive, query.period.from)
-                    .map(|job| ((device, query.archive.clone()), job)),
-            );
+        let again = |ui: &mut Ui| widgets::icon_button(ui, icons::REFRESH, &t.get("archive-refetch"));
+        let refetch =
+            ui.add_enabled_ui(ready.is_some(), again).inner.on_hover_text(t.get("archive-refetch-hint")).clicked();
+        if let Some((device, query)) = ready.filter(|_| button.clicked() || refetch) {
+            let wanted = Download { refetch, ..Download::since(query.period.from) };
+            let job = download(ws, device, &query.archive, wanted);
+            self.downloads.extend(job.map(|job| ((device, query.archive.clone()), job)));
         }
         self.period.show(t, ui);
         let view = self
@@ -192,6 +216,9 @@ impl Archives {
                 && let Some(view) = view.cloned()
             {
                 let about = format!("{} {}", subject.title(t), t.label(&view.archive.spec.name));
+                if view.missing() > 0 {
+                    ws.notify(Tone::Warning, tr!(t, "archive-lacking", count = view.missing()));
+                }
                 ws.save_file(&about, extension, move |_, path| archive_sheet(t, &view).save(t, path));
             }
         }
@@ -200,6 +227,13 @@ impl Archives {
             .clicked()
         {
             reports::statement_of(ws, self.archive.as_ref(), self.period.clone());
+        }
+        let checkable = query.filter(|_| ready.is_some() || view.is_some() && running.is_none());
+        let name = widgets::with_icon(icons::CHECK, t.get("archive-check"));
+        if widgets::button(ui, checkable.is_some(), name).on_hover_text(t.get("archive-check-hint")).clicked()
+            && let Some(query) = checkable
+        {
+            check::start(ws, subject, query.archive.clone(), query.period);
         }
     }
 
@@ -212,14 +246,17 @@ impl Archives {
         ws.off_thread_for(load, move |archives: &mut Self, ws, view| {
             let still_wanted = archives.asked.as_ref().is_some_and(|(asked, _)| *asked == query);
             let Some(view) = ws.report_err(view).filter(|_| still_wanted) else { return };
-            archives.loaded =
-                Some(Loaded { query, view: view.clone(), totals: HashMap::new(), chart: Chart::default() });
-            let add_up = move |_: &_| {
-                (view.columns().filter_map(|field| Some((field.id.clone(), view.total(field)?))).collect(), view)
+            let ArchiveQuery { device, period, .. } = query.clone();
+            archives.loaded = Some(Loaded { query, view: view.clone(), totals: None, chart: Chart::default() });
+            if view.is_events() {
+                return;
+            }
+            let add_up = move |store: &_| {
+                (Totals::load(store, &view.profile, &device, &view.archive, period, TimeSource::Real.wall()), view)
             };
-            ws.off_thread_for(add_up, |archives: &mut Self, _, (totals, view)| {
+            ws.off_thread_for(add_up, |archives: &mut Self, ws, (totals, view)| {
                 if let Some(loaded) = archives.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.view, &view)) {
-                    loaded.totals = totals;
+                    loaded.totals = ws.report_err(totals).flatten();
                 }
             });
         });

@@ -13,7 +13,7 @@ use crate::ui::widgets::{self, Tone};
 
 const EVENT_WIDTH: f32 = 430.0;
 
-pub fn show(t: Localizer, view: &ArchiveView, totals: &HashMap<Id, f64>, all_columns: bool, ui: &mut Ui) {
+pub fn show(t: Localizer, view: &ArchiveView, totals: Option<&HashMap<Id, f64>>, all_columns: bool, ui: &mut Ui) {
     let mut columns: Vec<&Param> = if all_columns { view.columns().collect() } else { view.main_columns() };
     columns.sort_by_key(|field| field.flags.is_some());
     let width = |field: &Param| if field.flags.is_some() { 220.0 } else { 104.0 };
@@ -44,7 +44,7 @@ pub fn show(t: Localizer, view: &ArchiveView, totals: &HashMap<Id, f64>, all_col
                         ui,
                         align,
                         t.heading(field),
-                        totals.get(&field.id).map(|total| total_text(t, field, *total)),
+                        totals.and_then(|totals| totals.get(&field.id)).map(|total| total_text(t, field, *total)),
                     )
                 });
             }
@@ -68,9 +68,7 @@ pub fn show(t: Localizer, view: &ArchiveView, totals: &HashMap<Id, f64>, all_col
                     if view.is_events() {
                         row.col(|ui| _ = widgets::cut(ui, t.event(&view.event(record))));
                     }
-                    columns
-                        .iter()
-                        .for_each(|field| _ = row.col(|ui| cell(t, field, &field.read_field(&record.bytes), ui)));
+                    columns.iter().for_each(|field| _ = row.col(|ui| cell(t, field, &view.read(field, record), ui)));
                 }
             });
         });
