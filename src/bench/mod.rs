@@ -19,13 +19,14 @@ struct Benchmark {
     sizes: &'static [u32],
 }
 
-const BENCHMARKS: [Benchmark; 9] = [
+const BENCHMARKS: [Benchmark; 10] = [
     Benchmark { name: "site", run: screens::site, unit: "devices", sizes: &[200] },
     Benchmark { name: "start", run: screens::start, unit: "frame", sizes: &[1, 1, 1] },
     Benchmark { name: "editor", run: screens::editor, unit: "frames", sizes: &[300] },
     Benchmark { name: "traffic", run: screens::traffic, unit: "entries", sizes: &[10_000, 100_000] },
     Benchmark { name: "plot", run: plot::pan_and_zoom, unit: "points a series", sizes: &[100_000, 1_000_000] },
     Benchmark { name: "archive", run: archive::table, unit: "years", sizes: &[1, 10, 100] },
+    Benchmark { name: "totals", run: archive::totals, unit: "years", sizes: &[1, 10, 100] },
     Benchmark { name: "xlsx", run: archive::xlsx, unit: "cells", sizes: &[1_000_000, 10_000_000] },
     Benchmark { name: "action", run: worker::action, unit: "actions", sizes: &[40] },
     Benchmark { name: "week", run: worker::week, unit: "s between polls", sizes: &[60] },

@@ -14,6 +14,7 @@ mod project;
 mod scan;
 mod shell;
 mod site;
+mod statements;
 mod verify;
 mod window;
 

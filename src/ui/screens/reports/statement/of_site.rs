@@ -9,7 +9,7 @@ use crate::job::statement::{Prepared, StatementRequest, project_statements};
 use crate::job::{Context, JobError};
 use crate::report::documents::statement::{Issued, Issuer};
 use crate::store::Store;
-use crate::text::{Localize, Localizer, tr};
+use crate::text::{Localize, Localizer};
 use crate::ui::screens::project;
 use crate::ui::screens::reports::dialog::{self, ReportDialog, ReportForm};
 use crate::ui::screens::reports::site;
@@ -44,7 +44,7 @@ fn issue(
         Ok(Issuer::new(head, &store.home, format, cancel)?.save_all(statements, None)?)
     };
     progress::make(ws, dialog, work, |ws, (summary, results)| {
-        ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = summary.display().to_string()));
+        ws.notify_saved(summary.clone());
         progress::open(ws, summary);
         ws.open_dialog(StatementsSummaryDialog(results));
     });

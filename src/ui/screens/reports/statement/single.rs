@@ -113,7 +113,7 @@ impl StatementForm {
             if format != StatementFormat::Xlsx {
                 progress::open(ws, result.file.clone());
             }
-            ws.notify(Tone::Good, tr!(t, "file-saved", path = result.file.display().to_string()));
+            ws.notify_saved(result.file.clone());
             ws.open_dialog(result);
         });
     }
