@@ -61,22 +61,23 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let (snapshots, rows): (Vec<_>, Vec<_>) = listed.into_iter().unzip();
         return console.result(json!({"snapshots": snapshots}), rows);
     }
-    let mut deeds = t.deeds(&AuditLog::load(&store, console.catalog(), linked.as_ref(), period)?);
-    deeds.retain(|deed| is_chosen(&args.link, &deed.entry.device) && deed.matches(&args.search));
+    let mut history_rows = t.history_rows(&AuditLog::load(&store, console.catalog(), linked.as_ref(), period)?);
+    history_rows
+        .retain(|history_row| is_chosen(&args.link, &history_row.entry.device) && history_row.matches(&args.search));
     if let Some(path) = &args.out {
-        history_sheet(t, deeds.iter()).save_as(t, console.csv_form(), path)?;
+        history_sheet(t, history_rows.iter()).save_as(t, console.csv_form(), path)?;
         console.note(tr!(t, "file-saved", path = path.display().to_string()));
     }
-    if deeds.is_empty() {
+    if history_rows.is_empty() {
         console.note(t.get("history-none"));
     }
     let row = |HistoryRow { entry, device, what, old, new, outcome, .. }: &HistoryRow| {
         [&t.time(entry.time), &entry.operator, device, what, old, new, outcome].map(String::clone).to_vec()
     };
-    let rows = std::iter::once(t.history_headings().to_vec()).chain(deeds.iter().map(row));
+    let rows = std::iter::once(t.history_headings().to_vec()).chain(history_rows.iter().map(row));
     console.result(
-        json!({"entries": deeds.iter().map(entry).collect::<Json>()}),
-        rows.filter(|_| args.out.is_none() && !deeds.is_empty()),
+        json!({"entries": history_rows.iter().map(entry).collect::<Json>()}),
+        rows.filter(|_| args.out.is_none() && !history_rows.is_empty()),
     )
 }
 

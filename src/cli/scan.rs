@@ -94,8 +94,10 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let mut failed = false;
     for (place, ending) in places.iter().zip(endings?) {
         failed |= ending.is_err();
-        let told = ending
-            .map_or_else(|error| vec![error.tell(t)], |ended| ended.signs.iter().map(|sign| sign.tell(t)).collect());
+        let told = ending.map_or_else(
+            |error| vec![error.tell(t)],
+            |ended| ended.warnings.iter().map(|warning| warning.tell(t)).collect(),
+        );
         notes.extend(
             told.into_iter().map(|note| if places.len() > 1 { format!("{}: {note}", place.name) } else { note }),
         );
@@ -127,17 +129,17 @@ fn search(
     first: bool,
 ) -> Result<Vec<job::Result<ScanSummary>>> {
     let (catalog, cancel): (_, &Cancel) = (view.console.catalog(), &view.console.cancel);
-    let (sender, news) = mpsc::channel();
+    let (sender, event) = mpsc::channel();
     std::thread::scope(|scope| {
         let start = |(index, mut line): (usize, Line)| {
             let sender = sender.clone();
-            let mut tell = move |news| _ = sender.send((index, news));
+            let mut tell = move |event| _ = sender.send((index, event));
             scope.spawn(move || scan::scan(&mut line, &mut (), cancel, catalog, plan, &mut tell))
         };
         let threads: Vec<_> = lines.into_iter().enumerate().map(start).collect();
         drop(sender);
-        for (index, news) in news {
-            match news {
+        for (index, event) in event {
+            match event {
                 ScanEvent::Progress(advance) => view.advance(index, advance),
                 ScanEvent::Found(find) => {
                     view.list(index, &find).inspect_err(|_| cancel.cancel())?;

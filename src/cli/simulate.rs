@@ -142,7 +142,7 @@ fn renumber(bench: &SimBus, first_unit: Option<UnitId>, first_serial: Option<u32
     let mut models = Vec::new();
     for memory in bench.devices().iter_mut().map(|device| device.memory()) {
         let profile = memory.profile.clone();
-        if driver(&profile).relay().is_none()
+        if driver(&profile).terminal_driver().is_none()
             && let Some(unit) = units.next()
         {
             memory.set_unit(unit);
@@ -204,7 +204,7 @@ fn announce(console: &Console, bench: &SimBus, place: &str) -> Result {
     });
     console.result(json!({"place": place, "devices": listed}), rows)?;
     console.note(t.get("cli-simulate-keys"));
-    if served.iter().any(|(model, _)| driver(model).relay().is_some()) {
+    if served.iter().any(|(model, _)| driver(model).terminal_driver().is_some()) {
         console.note(tr!(t, "demo-password", password = PASSWORD));
     }
     Ok(())

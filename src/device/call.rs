@@ -23,7 +23,10 @@ pub struct Caller {
 impl Caller {
     /// The session's device, with the meters that it lists now.
     pub fn read(session: &mut Session) -> Result<Self> {
-        let meters = session.driver().relay().map_or(Ok(Vec::new()), |relay| relay.attached(session))?;
+        let meters = session
+            .driver()
+            .terminal_driver()
+            .map_or(Ok(Vec::new()), |terminal_driver| terminal_driver.attached(session))?;
         Ok(Self { device: session.device.clone(), meters })
     }
 
@@ -41,7 +44,7 @@ impl Caller {
             return DeviceQuery { model, unit: Some(route.unit), likely_framing: Some(route.framing), ..seek };
         }
         // A modem may have several meters on its bus.
-        if driver(profile).relay().is_none() {
+        if driver(profile).terminal_driver().is_none() {
             return DeviceQuery { unit: seek.unit.or(Some(route.unit)), likely_framing: Some(route.framing), ..seek };
         }
         let listed = |model: &Arc<Profile>| {
@@ -91,7 +94,7 @@ impl Caller {
 ///
 /// `seek` tells only of a caller that is no terminal: a terminal is looked for whatever the user wants behind it.
 pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &DeviceQuery) -> Result<Caller> {
-    let terminals = catalog.iter().filter(|model| driver(model).relay().is_some()).cloned().collect();
+    let terminals = catalog.iter().filter(|model| driver(model).terminal_driver().is_some()).cloned().collect();
     let framings = line.settings().framing.map_or_else(|| line.possible_framings().to_vec(), |only| vec![only]);
     let wake_to = line.settings().framing.unwrap_or(Framing::Rtu);
     let mut greeting = CallerProbe { line, cancel, catalog, seek, terminals, woken: false, misses: Vec::new() };
@@ -149,14 +152,14 @@ impl CallerProbe<'_> {
 
     fn terminal(&mut self, framing: Framing, timeout: Duration, wake: bool) -> Result<Option<Caller>> {
         for model in self.terminals.clone() {
-            let Some(relay) = driver(&model).relay() else { continue };
+            let Some(terminal_driver) = driver(&model).terminal_driver() else { continue };
             let route = self.route(model.spec.line.unit, false, framing);
             let mut nobody = ();
             let mut found = self.ask(std::slice::from_ref(&model), route, timeout)?;
             let unknown = Device::new(model.clone(), route);
             if found.is_none()
                 && wake
-                && relay.wake(&mut Session::new(self.line, &mut nobody, unknown, self.cancel.clone()))?
+                && terminal_driver.wake(&mut Session::new(self.line, &mut nobody, unknown, self.cancel.clone()))?
             {
                 self.woken = true;
                 found = self.ask(&[model], route, SLOW)?;
@@ -169,7 +172,7 @@ impl CallerProbe<'_> {
             let mut caller = Caller::read(&mut session)?;
             session.trust_identity();
             caller.device = session.device.clone();
-            let gateway = relay.gateway(&session, self.woken, &caller.meters);
+            let gateway = terminal_driver.gateway(&session, self.woken, &caller.meters);
             self.line.set_gateway(gateway);
             return Ok(Some(caller));
         }
@@ -180,7 +183,7 @@ impl CallerProbe<'_> {
     fn knock(&mut self, framing: Framing, answer_all: bool) -> Result<Option<UnitId>> {
         let mut models: Vec<Arc<Profile>> =
             self.seek.model.clone().map_or_else(|| self.catalog.iter().cloned().collect(), |model| vec![model]);
-        models.retain(|model| driver(model).relay().is_none());
+        models.retain(|model| driver(model).terminal_driver().is_none());
         let any_unit = models.iter().find_map(|model| model.spec.line.any_unit);
         let usual = models.first().map(|model| model.spec.line.unit);
         let Some(unit) = self.seek.unit.or(any_unit.filter(|_| answer_all)).or(usual) else {

@@ -37,7 +37,7 @@ pub trait Driver: Sync {
         None
     }
 
-    fn most_cells(&self, device: &Device) -> u16 {
+    fn max_cells(&self, device: &Device) -> u16 {
         device.profile.spec.line.max_read
     }
 
@@ -95,7 +95,7 @@ pub trait Driver: Sync {
     }
 
     /// A terminal's procedures: waking it, the meters behind it, and ending its call.
-    fn relay(&self) -> Option<&'static dyn TerminalDriver> {
+    fn terminal_driver(&self) -> Option<&'static dyn TerminalDriver> {
         None
     }
 
@@ -114,13 +114,13 @@ pub trait Driver: Sync {
 pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
     let profile = session.device.profile.clone();
     let gates = &profile.spec.recognise;
-    let tested = |param: &Param| gates.iter().any(|gate| *gate.subject() == param.id);
+    let tested = |param: &Param| gates.iter().any(|condition| *condition.subject() == param.id);
     let useful = |param: &&Param| {
         tested(param)
             || param.gates.is_empty()
                 && (profile.decides(param) || matches!(param.role, Some(Role::Serial | Role::Firmware)))
     };
-    let most = session.driver().most_cells(&session.device);
+    let most = session.driver().max_cells(&session.device);
     if gates.is_empty() {
         return probe_any_register(session).map(|()| Match::Possible);
     }
@@ -130,13 +130,13 @@ pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
             image.put(block.table, block.address, &session.read_block(block)?);
         }
     }
-    let holds = |gate: &Condition| {
+    let holds = |condition: &Condition| {
         profile
-            .param(gate.subject())
+            .param(condition.subject())
             .map(|param| param.read(&image))
             .as_ref()
             .and_then(Reading::code)
-            .is_some_and(|code| gate.holds_for(code))
+            .is_some_and(|code| condition.holds_for(code))
     };
     Ok(if gates.iter().all(holds) { Match::Sure } else { Match::No })
 }

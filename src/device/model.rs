@@ -47,7 +47,7 @@ pub struct Device {
     /// Its settings have been backed up since it was identified.
     pub backed_up: bool,
     pub(super) identity_state: IdentityState,
-    pub(super) cuts: ReadBoundaries,
+    pub(super) boundaries: ReadBoundaries,
     pub(super) limits: ReadLimits,
     pub(super) state: DriverState,
 }
@@ -81,7 +81,7 @@ impl Device {
             identity: Identity::default(),
             backed_up: false,
             identity_state: IdentityState::Unidentified,
-            cuts: ReadBoundaries::new(),
+            boundaries: ReadBoundaries::new(),
             limits: ReadLimits::default(),
             state: DriverState::default(),
         }

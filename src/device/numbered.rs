@@ -18,7 +18,7 @@ pub(super) fn allow_long_reads(device: &mut Device) {
     device.state.numbered.max_read = Some(MAX_READ);
 }
 
-pub(super) fn most_cells(device: &Device) -> u16 {
+pub(super) fn max_cells(device: &Device) -> u16 {
     device.state.numbered.max_read.unwrap_or(device.profile.spec.line.max_read)
 }
 

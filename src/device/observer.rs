@@ -52,10 +52,10 @@ pub trait JobObserver {
     }
 
     /// Receives every snapshot, whichever job read it.
-    fn saw(&mut self, _device: &Device, _snapshot: &Snapshot) {}
+    fn on_snapshot(&mut self, _device: &Device, _snapshot: &Snapshot) {}
 
     /// Lets other work use the line.
-    fn interlude(&mut self, _line: &mut Line, _lull: YieldPoint) {}
+    fn interlude(&mut self, _line: &mut Line, _point: YieldPoint) {}
 }
 
 /// The observer for work that needs none.

@@ -65,7 +65,7 @@ impl Session<'_> {
         let retried = self.line.counters().errors != errors_before;
         snapshot.timing = ReadTiming { asked, answered: self.line.clock().now(), retried };
         if self.memo.is_none() {
-            self.host.saw(&self.device, &snapshot);
+            self.host.on_snapshot(&self.device, &snapshot);
         }
         Ok(snapshot)
     }

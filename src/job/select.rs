@@ -1,7 +1,7 @@
 //! From the names and values that a user types to a profile's parameters.
 
 use super::InputError;
-use super::apply::{Edit, refitted, writable};
+use super::apply::{Edit, resolved_if_changed, writable};
 use crate::profile::{Param, Profile};
 
 /// The named parameters and the members of the named groups, each once; with no names, all of them.
@@ -37,7 +37,7 @@ pub fn parse_edits(profile: &Profile, typed: &[(&str, &str)]) -> Result<Vec<Edit
     let parse =
         |profile: &Profile| typed.iter().map(|(id, text)| parse_edit(profile, id.trim(), text)).collect::<Vec<_>>();
     let edits = parse(profile);
-    let after = refitted(profile, edits.iter().flatten().map(|edit| (&edit.id, &edit.value)));
+    let after = resolved_if_changed(profile, edits.iter().flatten().map(|edit| (&edit.id, &edit.value)));
     after.as_ref().map_or(edits, parse).into_iter().collect()
 }
 

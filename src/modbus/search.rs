@@ -168,7 +168,7 @@ impl Search<'_> {
         // Modbus TCP has no checksum, so half a frame followed by another could be taken for one frame with wrong data.
         let restarted = (7..bytes.len()).any(|inner| rest[inner..].starts_with(&bytes[..8]));
         // Data may look like an earlier frame's header, so such a header counts only if bytes follow this frame's end.
-        let earlier = |inner: usize, most_age| earlier_len(&rest[inner..], bytes, most_age);
+        let earlier = |inner: usize, max_age| earlier_len(&rest[inner..], bytes, max_age);
         let overrun = (7..bytes.len()).any(|inner| earlier(inner, RECENT_TRANSACTIONS) > Some(bytes.len() - inner));
         // An earlier frame that ends exactly where this one does leaves no further bytes, so it is checked separately.
         let filled = (7..bytes.len()).any(|inner| earlier(inner, LATEST_TRANSACTIONS) == Some(bytes.len() - inner));
@@ -210,12 +210,12 @@ impl Search<'_> {
 }
 
 /// The length of the Modbus TCP frame that `bytes` begin, if it may be a reply from the same unit to an earlier request.
-fn earlier_len(bytes: &[u8], frame: &[u8], most_age: u16) -> Option<usize> {
+fn earlier_len(bytes: &[u8], frame: &[u8], max_age: u16) -> Option<usize> {
     let transaction = word_at(bytes, 0)?;
     let length = usize::from(word_at(bytes, 4)?);
     let age = word_at(frame, 0)?.wrapping_sub(transaction);
     // No request has the number 0, or the function 0.
-    let earlier = transaction != 0 && (1..=most_age).contains(&age);
+    let earlier = transaction != 0 && (1..=max_age).contains(&age);
     let header = word_at(bytes, 2)? == 0 && bytes.get(6) == frame.get(6) && *bytes.get(7)? != 0;
     (earlier && header && (3..=MAX_PDU + 1).contains(&length)).then_some(6 + length)
 }

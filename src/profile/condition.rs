@@ -43,15 +43,15 @@ impl Condition {
 
     /// A value of this subject that meets all the conditions, if any of them tests it.
     pub fn passing(gates: &[Self], subject: &Id) -> Option<i64> {
-        let own = || gates.iter().filter(|gate| gate.subject() == subject);
-        let mut likely = own().flat_map(|gate| match gate {
+        let own = || gates.iter().filter(|condition| condition.subject() == subject);
+        let mut likely = own().flat_map(|condition| match condition {
             Self::OneOf(_, values) => values.clone(),
             Self::NoneOf(_, values) => (0..=values.len() as i64).collect(),
             Self::AtLeast(_, least) => vec![*least],
             Self::Below(_, bound) => vec![bound.saturating_sub(1)],
             Self::Bit(_, bit) => 1i64.checked_shl(u32::from(*bit)).into_iter().collect(),
         });
-        likely.find(|value| own().all(|gate| gate.holds_for(*value)))
+        likely.find(|value| own().all(|condition| condition.holds_for(*value)))
     }
 
     /// `None` while its subject is not known.
@@ -61,6 +61,6 @@ impl Condition {
 
     /// Whether none of the conditions is known to fail.
     pub(super) fn none_fails(gates: &[Self], facts: &Facts) -> bool {
-        gates.iter().all(|gate| gate.holds(facts) != Some(false))
+        gates.iter().all(|condition| condition.holds(facts) != Some(false))
     }
 }

@@ -218,7 +218,7 @@ impl Resolver<'_> {
     }
 
     fn admits(&mut self, gates: &[Condition]) -> bool {
-        self.subjects.extend(gates.iter().map(|gate| gate.subject().clone()));
+        self.subjects.extend(gates.iter().map(|condition| condition.subject().clone()));
         Condition::none_fails(gates, self.facts)
     }
 
@@ -277,7 +277,7 @@ impl Resolver<'_> {
         };
         for variant in &spec.variants {
             let gates = instance.gates(&variant.when);
-            if self.admits(&gates) && gates.iter().all(|gate| gate.holds(self.facts).is_some()) {
+            if self.admits(&gates) && gates.iter().all(|condition| condition.holds(self.facts).is_some()) {
                 param.kind = variant.kind.unwrap_or(param.kind);
                 param.order = variant.order.unwrap_or(param.order);
                 param.unit = variant.unit.as_deref().map(Arc::from).or(param.unit);

@@ -124,13 +124,13 @@ impl Profile {
 
     /// The parameters that decide what the device has, and that can be read now but have not been.
     pub fn undecided(&self) -> impl Iterator<Item = &Param> {
-        let there = |param: &Param| param.gates.iter().all(|gate| gate.holds(&self.facts) == Some(true));
+        let there = |param: &Param| param.gates.iter().all(|condition| condition.holds(&self.facts) == Some(true));
         self.readable().filter(move |param| self.decides(param) && !self.facts.contains_key(&param.id) && there(param))
     }
 
     /// Whether protected settings are open; `None` if the device has no such state or it was not read.
     pub fn access_open(&self, readings: &Readings) -> Option<bool> {
-        self.spec.open_when.iter().filter_map(|gate| holds_in(gate, readings)).max()
+        self.spec.open_when.iter().filter_map(|condition| holds_in(condition, readings)).max()
     }
 
     /// The faults that are set or chosen, each with its parameter.
@@ -151,8 +151,8 @@ impl Profile {
     }
 }
 
-fn holds_in(gate: &Condition, readings: &Readings) -> Option<bool> {
-    Some(gate.holds_for(readings.get(gate.subject())?.code()?))
+fn holds_in(condition: &Condition, readings: &Readings) -> Option<bool> {
+    Some(condition.holds_for(readings.get(condition.subject())?.code()?))
 }
 
 impl TextTemplate {
@@ -160,7 +160,7 @@ impl TextTemplate {
     pub fn parts(&self, readings: &Readings) -> Option<Vec<&Label>> {
         let mut texts = Vec::new();
         for part in &self.parts {
-            let verdicts: Option<Vec<bool>> = part.when.iter().map(|gate| holds_in(gate, readings)).collect();
+            let verdicts: Option<Vec<bool>> = part.when.iter().map(|condition| holds_in(condition, readings)).collect();
             if !verdicts?.contains(&false) {
                 texts.push(&part.text);
             }

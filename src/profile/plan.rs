@@ -41,7 +41,7 @@ pub fn plan<'a>(
     profile: &Profile,
     params: impl IntoIterator<Item = &'a Param>,
     max_cells: u16,
-    cuts: &ReadBoundaries,
+    boundaries: &ReadBoundaries,
 ) -> Vec<Vec<&'a Param>> {
     let mut params: Vec<&Param> = params.into_iter().filter(|param| param.readable()).collect();
     params.sort_by_key(|param| (param.table, param.address));
@@ -57,7 +57,7 @@ pub fn plan<'a>(
                 && (profile.spec.line.merge_reads || start == span.start)
                 && (end..span.start).all(|cell| may_span(profile, param, cell))
                 && (start == span.start
-                    || cuts.range((param.table, start + 1)..=(param.table, span.start)).next().is_none())
+                    || boundaries.range((param.table, start + 1)..=(param.table, span.start)).next().is_none())
         };
         match runs.last_mut() {
             Some(run) if joins(run[0]) => {

@@ -3,7 +3,7 @@
 use super::{Cell, Sheet};
 use crate::text::{HistoryRow, Localizer};
 
-pub fn history_sheet<'a>(t: Localizer, deeds: impl Iterator<Item = &'a HistoryRow> + 'a) -> Sheet<'a> {
+pub fn history_sheet<'a>(t: Localizer, history_rows: impl Iterator<Item = &'a HistoryRow> + 'a) -> Sheet<'a> {
     let row = |HistoryRow { entry, device, what, old, new, outcome, figures }: &HistoryRow| {
         let text = |text: &String| Cell::Text(text.clone());
         let ([old, new], unit) = match figures {
@@ -14,5 +14,5 @@ pub fn history_sheet<'a>(t: Localizer, deeds: impl Iterator<Item = &'a HistoryRo
     };
     let mut headings = Vec::from(t.history_headings());
     headings.insert(headings.len() - 1, t.get("measure-unit"));
-    Sheet { title: t.get("history-title"), headings, rows: Box::new(deeds.map(row)) }
+    Sheet { title: t.get("history-title"), headings, rows: Box::new(history_rows.map(row)) }
 }

@@ -202,9 +202,9 @@ fn the_reading_before_a_reset_closes_the_old_period() {
 }
 
 /// Collects updates until `done`, which a correct run reaches at once.
-fn wait(meter: &Monitor, mut done: impl FnMut(MonitorUpdate) -> bool) {
+fn wait(monitor: &Monitor, mut done: impl FnMut(MonitorUpdate) -> bool) {
     let deadline = Instant::now() + SECOND * 60;
-    while !done(meter.news()) {
+    while !done(monitor.updates()) {
         assert!(Instant::now() < deadline);
         std::thread::sleep(Duration::from_millis(2));
     }
@@ -220,7 +220,7 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
         let worker = Worker::start(rig.line, store.clone(), Arc::new(|| ()));
         let id = worker.adopt(device.clone());
         let signal = signals.clone();
-        let meter = Monitor::start(
+        let monitor = Monitor::start(
             store.clone(),
             device.clone(),
             Arc::new(|| ()),
@@ -228,12 +228,14 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
         );
         let plan = RecordingPlan { reset_maxima, ..plan(Channel { upper: Some(1.0), ..level() }, 5) };
         let selection = Selection::Ids(polled(plan.quantities.iter()));
-        meter.order(MonitorCommand::Measure(plan.quantities.clone(), plan.least, Sound::Once));
-        meter.order(MonitorCommand::StartRecording(Box::new(device.clone()), plan));
-        meter.order(MonitorCommand::Watch(Some((worker.watch(id, selection, SECOND), worker.remote(id)))));
-        wait(&meter, |news| news.readout.and_then(|readout| readout.recording).is_some_and(|(_, rows)| rows >= 3));
+        monitor.command(MonitorCommand::Measure(plan.quantities.clone(), plan.least, Sound::Once));
+        monitor.command(MonitorCommand::StartRecording(Box::new(device.clone()), plan));
+        monitor.command(MonitorCommand::Watch(Some((worker.watch(id, selection, SECOND), worker.remote(id)))));
+        wait(&monitor, |updates| {
+            updates.readout.and_then(|readout| readout.recording).is_some_and(|(_, rows)| rows >= 3)
+        });
         worker.forget(id);
-        wait(&meter, |news| news.notices.iter().any(|notice| matches!(notice, Notice::WatchEnded(1))));
+        wait(&monitor, |updates| updates.notices.iter().any(|notice| matches!(notice, Notice::WatchEnded(1))));
 
         assert_eq!(signals.load(Ordering::SeqCst), 1);
         assert!(store.recordings(&device.key()).unwrap()[0].rows >= 3);

@@ -108,7 +108,7 @@ impl Site {
         let mut rig = self.rig();
         let mut times = Vec::new();
         let clock = rig.clock.clone();
-        let mut tell = |news| times.extend(matches!(news, ScanEvent::Found(_)).then(|| clock.now()));
+        let mut tell = |event| times.extend(matches!(event, ScanEvent::Found(_)).then(|| clock.now()));
         let summary = scan(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), plan, &mut tell).unwrap();
         Searched { summary, times, rig }
     }
@@ -143,7 +143,7 @@ fn a_mixed_bus_is_named_in_under_20_seconds() {
             .zip(units)
             .map(|((id, wire), unit)| format!("{id} {unit} {wire} RTU"));
         assert!(expected.all(|row| searched.listed().contains(&row)), "{:?}", searched.listed());
-        assert_eq!((searched.times.len(), &searched.summary.signs[..]), (3, &[][..]));
+        assert_eq!((searched.times.len(), &searched.summary.warnings[..]), (3, &[][..]));
         let mut identities = searched.summary.found.iter().map(|find| find.identity().unwrap());
         assert!(identities.all(|identity| identity.serial.is_some() && identity.firmware.is_some()));
         assert!(searched.rig.clock.now() < Duration::from_secs(20), "{:?}", searched.rig.clock.now());
@@ -168,7 +168,7 @@ fn a_lone_device_is_found_at_any_address_in_under_5_seconds_and_listed_once() {
         let searched = site.search(&ScanPlan::default());
         assert_eq!(searched.listed(), [format!("{} {} {way}", device.0, device.1)]);
         assert!(searched.times[0] < Duration::from_secs(5), "{device:?} after {:?}", searched.times[0]);
-        assert_eq!(searched.summary.signs, []);
+        assert_eq!(searched.summary.warnings, []);
     }
 }
 
@@ -196,7 +196,7 @@ fn devices_that_answer_together_are_found_by_their_own_addresses() {
     let counters = [("sipu", 78, 9600), ("sipu", 201, 9600)];
     let searched = Site::of(&counters).search(&plan("", "9600"));
     assert_eq!(searched.listed(), ["sipu 78 9600 8N2 RTU", "sipu 201 9600 8N2 RTU"]);
-    assert!(matches!(Site::of(&counters).search(&plan("1-3", "9600")).summary.signs[..], [ScanWarning::Crowd(_)]));
+    assert!(matches!(Site::of(&counters).search(&plan("1-3", "9600")).summary.warnings[..], [ScanWarning::Crowd(_)]));
 
     let site = Site::of(&[("adi", 2, 9600), ("adi", 4, 9600)]);
     site.bench.devices()[1].memory().set("firmware", 0x0101.into());
@@ -214,7 +214,7 @@ fn parities_are_tried_only_on_request() {
     let meddle: Meddle =
         |bytes, wire| (Vec::new(), if wire.parity == Parity::Even { bytes.to_vec() } else { Vec::new() });
     let site = || Site { meddle, ..Site::of(&[("adi", 1, 9600)]) };
-    assert_eq!(site().search(&plan("1", "9600")).summary.signs, [ScanWarning::Heard(NoReplyCause::Silence)]);
+    assert_eq!(site().search(&plan("1", "9600")).summary.warnings, [ScanWarning::Heard(NoReplyCause::Silence)]);
     let with_parities = ScanPlan { parities: ScanPlan::ALL_PARITIES.into(), ..plan("1", "9600") };
     assert_eq!(site().search(&with_parities).listed(), ["adi 1 9600 8E1 RTU"]);
 }
@@ -224,7 +224,7 @@ fn with_nothing_found_it_says_what_was_seen() {
     let told = |site: Site| {
         let summary = site.search(&plan("1-3", "9600")).summary;
         assert!(summary.found.is_empty(), "{:?}", summary.found.iter().map(|find| find.route).collect::<Vec<_>>());
-        summary.signs.iter().map(|sign| sign.tell(Localizer(Lang::En))).collect::<Vec<_>>().join("\n")
+        summary.warnings.iter().map(|warning| warning.tell(Localizer(Lang::En))).collect::<Vec<_>>().join("\n")
     };
     let empty = |meddle| Site { meddle, ..Site::of(&[]) };
     for (site, words) in [
@@ -279,8 +279,8 @@ fn it_tells_the_time_left_and_a_stop_keeps_what_was_found() {
     let clock = rig.clock.clone();
     let cancel = Cancel::default();
     let mut foreseen = Vec::new();
-    let mut tell = |news| {
-        if let ScanEvent::Progress(advance) = news {
+    let mut tell = |event| {
+        if let ScanEvent::Progress(advance) = event {
             foreseen.push(clock.now() + advance.left);
             assert!(advance.done < advance.total);
         }
@@ -289,8 +289,8 @@ fn it_tells_the_time_left_and_a_stop_keeps_what_was_found() {
     let error = foreseen[foreseen.len() / 2].abs_diff(clock.now());
     assert!(error < clock.now() / 4, "{error:?} of {:?}", clock.now());
 
-    let mut stop = |news| {
-        if matches!(news, ScanEvent::Progress(advance) if advance.route.wire.baud == 19200) {
+    let mut stop = |event| {
+        if matches!(event, ScanEvent::Progress(advance) if advance.route.wire.baud == 19200) {
             cancel.cancel();
         }
     };

@@ -37,11 +37,11 @@ impl HistoryRow {
 }
 
 impl Localizer {
-    pub fn deeds(self, journal: &AuditLog) -> Vec<HistoryRow> {
-        journal.entries.iter().map(|entry| self.deed(journal, entry)).collect()
+    pub fn history_rows(self, journal: &AuditLog) -> Vec<HistoryRow> {
+        journal.entries.iter().map(|entry| self.history_row(journal, entry)).collect()
     }
 
-    fn deed(self, journal: &AuditLog, entry: &Entry) -> HistoryRow {
+    fn history_row(self, journal: &AuditLog, entry: &Entry) -> HistoryRow {
         let t = self;
         let filed = journal.devices.get(&entry.device);
         let told = |param: Option<&crate::profile::Param>, value: Option<&Value>| match (param, value) {

@@ -43,8 +43,8 @@ impl DeviceHandle {
         if let Some(commands) = self.commands.upgrade() {
             _ = commands.send(LineCommand::Run(
                 urgency,
-                Box::new(move |desk, line| {
-                    _ = result.send(desk.run_on_device(line, device, (urgency, &reporter), job))
+                Box::new(move |line_loop, line| {
+                    _ = result.send(line_loop.run_on_device(line, device, (urgency, &reporter), job))
                 }),
             ));
         }
@@ -115,7 +115,7 @@ impl Worker {
         let (task, reporter, result) = Task::new();
         self.send(LineCommand::Run(
             urgency,
-            Box::new(move |desk, line| _ = result.send(desk.run_on_line(line, urgency, &reporter, job))),
+            Box::new(move |line_loop, line| _ = result.send(line_loop.run_on_line(line, urgency, &reporter, job))),
         ));
         task
     }

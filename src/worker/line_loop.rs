@@ -66,8 +66,8 @@ impl LineLoop {
     pub fn serve(mut self, mut line: Line) {
         loop {
             self.run_urgent(&mut line);
-            if let Some(errand) = self.background.pop_front() {
-                self.run(errand, &mut line);
+            if let Some(job) = self.background.pop_front() {
+                self.run(job, &mut line);
                 continue;
             }
             self.poll_one(&mut line, false);
@@ -84,9 +84,9 @@ impl LineLoop {
     pub fn run_urgent(&mut self, line: &mut Line) {
         while !self.in_urgent {
             self.take_waiting();
-            let Some(errand) = self.urgent.pop_front() else { return };
+            let Some(job) = self.urgent.pop_front() else { return };
             self.in_urgent = true;
-            self.run(errand, line);
+            self.run(job, line);
             self.in_urgent = false;
         }
     }
@@ -104,8 +104,8 @@ impl LineLoop {
     }
 
     /// A panic drops the task's result channel, which its owner sees as a crash. The line carries on.
-    fn run(&mut self, errand: QueuedJob, line: &mut Line) {
-        _ = catch_unwind(AssertUnwindSafe(|| errand(self, line)));
+    fn run(&mut self, job: QueuedJob, line: &mut Line) {
+        _ = catch_unwind(AssertUnwindSafe(|| job(self, line)));
         (self.wake)();
     }
 
@@ -120,8 +120,8 @@ impl LineLoop {
                 self.silent.remove(&id);
                 self.polls.retain(|poll| poll.device != id);
             }
-            LineCommand::Run(Urgency::Now, errand) => self.urgent.push_back(errand),
-            LineCommand::Run(Urgency::Background, errand) => self.background.push_back(errand),
+            LineCommand::Run(Urgency::Now, job) => self.urgent.push_back(job),
+            LineCommand::Run(Urgency::Background, job) => self.background.push_back(job),
             LineCommand::Poll(poll) => self.polls.push(poll),
         }
     }

@@ -64,8 +64,8 @@ impl LineLoop {
         if retry_at.is_some_and(|at| started < at.max(line.free_at(before.route.unit))) {
             return None;
         }
-        let mut steward = WorkerHost { desk: self, device: Some(poll.device), work: Work::Poll(interrupted) };
-        let mut session = Session::new(line, &mut steward, before.clone(), interrupted.clone());
+        let mut observer = WorkerHost { line_loop: self, device: Some(poll.device), work: Work::Poll(interrupted) };
+        let mut session = Session::new(line, &mut observer, before.clone(), interrupted.clone());
         session.retries = if retry_at.is_none() { Retries::AtMost(1) } else { Retries::NONE };
         let result = read(&mut session, &poll.selection);
         let after = session.device;

@@ -21,7 +21,7 @@ pub struct LineContext<'a> {
 
 /// The observer of a running job. It reports to the owner, and lends the line to other work.
 pub(super) struct WorkerHost<'a> {
-    pub desk: &'a mut LineLoop,
+    pub line_loop: &'a mut LineLoop,
     pub device: Option<DeviceId>,
     pub work: Work<'a>,
 }
@@ -37,7 +37,7 @@ impl JobObserver for WorkerHost<'_> {
     fn progress(&mut self, progress: Progress) {
         if let Work::Job(_, reporter) = self.work {
             _ = reporter.notes.send(TaskMessage::Progress(progress));
-            (self.desk.wake)();
+            (self.line_loop.wake)();
         }
     }
 
@@ -45,7 +45,7 @@ impl JobObserver for WorkerHost<'_> {
         let Work::Job(_, reporter) = self.work else { return None };
         let (sender, answer) = mpsc::channel();
         reporter.notes.send(TaskMessage::NeedPassword(sender)).ok()?;
-        (self.desk.wake)();
+        (self.line_loop.wake)();
         let asked = std::time::Instant::now();
         while !reporter.cancel.is_cancelled() && asked.elapsed() < PASSWORD_WAIT {
             match answer.recv_timeout(Duration::from_millis(50)) {
@@ -62,21 +62,21 @@ impl JobObserver for WorkerHost<'_> {
         self.password(line)
     }
 
-    fn saw(&mut self, device: &Device, snapshot: &Snapshot) {
-        if let Some(id) = self.device.filter(|id| self.desk.holds(*id, device)) {
-            self.desk.emit(WorkerEvent::Read(id, snapshot.clone().into()));
+    fn on_snapshot(&mut self, device: &Device, snapshot: &Snapshot) {
+        if let Some(id) = self.device.filter(|id| self.line_loop.holds(*id, device)) {
+            self.line_loop.emit(WorkerEvent::Read(id, snapshot.clone().into()));
         }
     }
 
-    fn interlude(&mut self, line: &mut Line, lull: YieldPoint) {
+    fn interlude(&mut self, line: &mut Line, point: YieldPoint) {
         match self.work {
-            Work::Poll(cancel) if self.desk.is_wanted() => cancel.cancel(),
-            Work::Job(Urgency::Now, _) if lull == YieldPoint::Waiting => self.desk.poll_one(line, true),
+            Work::Poll(cancel) if self.line_loop.is_wanted() => cancel.cancel(),
+            Work::Job(Urgency::Now, _) if point == YieldPoint::Waiting => self.line_loop.poll_one(line, true),
             Work::Job(Urgency::Background, _) => {
                 let probing = line.set_probing(false);
-                self.desk.run_urgent(line);
-                self.desk.poll_one(line, true);
-                self.desk.run_urgent(line);
+                self.line_loop.run_urgent(line);
+                self.line_loop.poll_one(line, true);
+                self.line_loop.run_urgent(line);
                 line.set_probing(probing);
             }
             Work::Poll(_) | Work::Job(Urgency::Now, _) => {}
@@ -92,8 +92,8 @@ impl LineLoop {
         reporter: &Reporter,
         work: impl FnOnce(LineContext) -> T,
     ) -> T {
-        let mut steward = WorkerHost { desk: self, device: None, work: Work::Job(urgency, reporter) };
-        work(LineContext { line, host: &mut steward, cancel: reporter.cancel.clone() })
+        let mut observer = WorkerHost { line_loop: self, device: None, work: Work::Job(urgency, reporter) };
+        work(LineContext { line, host: &mut observer, cancel: reporter.cancel.clone() })
     }
 
     pub(super) fn run_on_device<T, E: From<JobError>>(
@@ -108,9 +108,9 @@ impl LineLoop {
             .filter(|_| !reporter.cancel.is_cancelled())
             .ok_or(JobError::from(DeviceError::CANCELLED))?;
         let store = self.store.clone();
-        let mut steward = WorkerHost { desk: self, device: Some(id), work: Work::Job(urgency, reporter) };
+        let mut observer = WorkerHost { line_loop: self, device: Some(id), work: Work::Job(urgency, reporter) };
         let mut context = Context {
-            session: Session::new(line, &mut steward, before.clone(), reporter.cancel.clone()),
+            session: Session::new(line, &mut observer, before.clone(), reporter.cancel.clone()),
             store: &store,
         };
         let result = work(&mut context);

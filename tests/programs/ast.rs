@@ -21,22 +21,22 @@ fn was_told_to_end(mut terminal: Child) -> bool {
 
 #[test]
 fn the_password_comes_from_the_environment_and_is_shown_nowhere() {
-    let desk = Sandbox::new();
-    let terminal = desk.simulate("ast");
+    let sandbox = Sandbox::new();
+    let terminal = sandbox.simulate("ast");
     let link = format!("--device ast --tcp {}", terminal.address);
     let write = format!("write sim1_password=s3cr3t --yes --json {link}");
-    let stored = || desk.json(&format!("read sim1_password --show-passwords {link}"))["values"][0]["value"].clone();
+    let stored = || sandbox.json(&format!("read sim1_password --show-passwords {link}"))["values"][0]["value"].clone();
 
-    assert_eq!(desk.run(&write).code, 1);
-    let wrong = Ran::of(desk.command(&write).env("METERBENCH_PASSWORD", "000000"));
+    assert_eq!(sandbox.run(&write).code, 1);
+    let wrong = Ran::of(sandbox.command(&write).env("METERBENCH_PASSWORD", "000000"));
     assert!(wrong.code == 1 && wrong.err.contains("password is wrong"), "{}", wrong.err);
     assert_eq!(stored(), "apn-pass-1");
 
-    let right = Ran::of(desk.command(&write).env("METERBENCH_PASSWORD", "123456"));
+    let right = Ran::of(sandbox.command(&write).env("METERBENCH_PASSWORD", "123456"));
     assert_eq!(json(&right)["results"][0]["result"], "written");
     assert_eq!(stored(), "s3cr3t");
-    let log = std::fs::read_to_string(desk.path("meterbench.log")).unwrap_or_default();
-    let [text, as_json] = ["", "--json"].map(|form| desk.run(&format!("read {form} {link}")).out);
+    let log = std::fs::read_to_string(sandbox.path("meterbench.log")).unwrap_or_default();
+    let [text, as_json] = ["", "--json"].map(|form| sandbox.run(&format!("read {form} {link}")).out);
     let shown = [right.out, right.err, text, as_json, log].concat();
     assert!(["s3cr3t", "123456", "apn-pass", "ftp-pass"].iter().all(|secret| !shown.contains(secret)));
 }
@@ -44,9 +44,9 @@ fn the_password_comes_from_the_environment_and_is_shown_nowhere() {
 #[test]
 fn an_archive_downloads_through_a_terminal_in_both_modes() {
     for mode in ["", "--transparent"] {
-        let desk = Sandbox::new();
-        let run = Listening::start(&desk, "archive monthly --unit 1");
-        let terminal = run.call(&desk, &format!("ast {mode}"));
+        let sandbox = Sandbox::new();
+        let run = Listening::start(&sandbox, "archive monthly --unit 1");
+        let terminal = run.call(&sandbox, &format!("ast {mode}"));
         let archive = json(&run.finish());
         assert_eq!(archive["device"], "adi");
         assert!(!archive["records"].as_array().unwrap().is_empty());
@@ -56,14 +56,14 @@ fn an_archive_downloads_through_a_terminal_in_both_modes() {
 
 #[test]
 fn collect_waits_for_a_terminal_to_call_and_takes_the_meter_behind_it() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     let devices = r#"[(model: "adi", address: Unit(1))]"#;
     let line = format!(r#"(endpoint: Listen("127.0.0.1:0"), settings: (timeout_ms: 500), devices: {devices})"#);
-    std::fs::write(desk.path("site.ron"), format!("(version: 1, lines: [{line}])")).unwrap();
-    assert_eq!(desk.run("collect site.ron --wait 0").code, 1);
+    std::fs::write(sandbox.path("site.ron"), format!("(version: 1, lines: [{line}])")).unwrap();
+    assert_eq!(sandbox.run("collect site.ron --wait 0").code, 1);
 
-    let run = Listening::of(desk.command("collect site.ron --json"));
-    let terminal = run.call(&desk, "ast");
+    let run = Listening::of(sandbox.command("collect site.ron --json"));
+    let terminal = run.call(&sandbox, "ast");
     let meter = &json(&run.finish())["devices"][0];
     assert!(meter["complete"] == true && meter["new"].as_u64() > Some(100), "{meter}");
     assert!(was_told_to_end(terminal));
@@ -71,28 +71,28 @@ fn collect_waits_for_a_terminal_to_call_and_takes_the_meter_behind_it() {
 
 #[test]
 fn a_serial_number_reaches_past_the_terminal() {
-    let desk = Sandbox::new();
-    let run = Listening::start(&desk, "identify --serial 20210178");
-    let terminal = run.call(&desk, "ast sipu");
+    let sandbox = Sandbox::new();
+    let run = Listening::start(&sandbox, "identify --serial 20210178");
+    let terminal = run.call(&sandbox, "ast sipu");
     assert_eq!(json(&run.finish())["device"], "sipu");
     assert!(was_told_to_end(terminal));
 }
 
 #[test]
 fn a_silent_caller_does_not_keep_the_terminal_out() {
-    let desk = Sandbox::new();
-    let run = Listening::start(&desk, "identify");
+    let sandbox = Sandbox::new();
+    let run = Listening::start(&sandbox, "identify");
     let _silent = TcpStream::connect(&run.address).unwrap();
-    let terminal = run.call(&desk, "ast --serial 77");
+    let terminal = run.call(&sandbox, "ast --serial 77");
     assert_eq!(json(&run.finish())["serial"], 77);
     assert!(was_told_to_end(terminal));
 }
 
 #[test]
 fn a_run_that_fails_still_ends_the_call() {
-    let desk = Sandbox::new();
-    let run = Listening::start(&desk, "write time_zone=5 --yes");
-    let terminal = run.call(&desk, "ast");
+    let sandbox = Sandbox::new();
+    let run = Listening::start(&sandbox, "write time_zone=5 --yes");
+    let terminal = run.call(&sandbox, "ast");
     assert_eq!(run.finish().code, 1);
     assert!(was_told_to_end(terminal));
 }
@@ -101,9 +101,9 @@ fn a_run_that_fails_still_ends_the_call() {
 #[test]
 fn ctrl_c_or_a_kill_ends_the_call() {
     for signal in ["INT", "TERM"] {
-        let desk = Sandbox::new();
-        let mut run = Listening::start(&desk, "watch --unit 1 --every 100");
-        let terminal = run.call(&desk, "ast --transparent");
+        let sandbox = Sandbox::new();
+        let mut run = Listening::start(&sandbox, "watch --unit 1 --every 100");
+        let terminal = run.call(&sandbox, "ast --transparent");
         run.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
         let interrupt = format!("kill -{signal} {}", run.child.id());
         assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
@@ -114,9 +114,9 @@ fn ctrl_c_or_a_kill_ends_the_call() {
 
 #[test]
 fn a_meter_may_call_by_itself() {
-    let desk = Sandbox::new();
-    let run = Listening::start(&desk, "identify");
-    let mut meter = run.call(&desk, "adi --unit 17");
+    let sandbox = Sandbox::new();
+    let run = Listening::start(&sandbox, "identify");
+    let mut meter = run.call(&sandbox, "adi --unit 17");
     let ran = run.finish();
     meter.kill().unwrap();
     meter.wait().unwrap();

@@ -7,10 +7,10 @@ use crate::support::Sandbox;
 
 #[test]
 fn a_device_is_identified_in_each_framing_and_with_none_given() {
-    let desk = Sandbox::new();
-    let adi = desk.simulate("adi --unit 7");
+    let sandbox = Sandbox::new();
+    let adi = sandbox.simulate("adi --unit 7");
     for framing in ["--framing rtu", "--framing ascii", "--framing tcp", ""] {
-        let found = desk.json(&format!("identify --tcp {} --unit 240 {framing}", adi.address));
+        let found = sandbox.json(&format!("identify --tcp {} --unit 240 {framing}", adi.address));
         assert_eq!(
             [&found["device"], &found["unit"], &found["serial"], &found["firmware"]],
             [&json!("adi"), &json!(7), &json!(170_523), &json!("2.03")]
@@ -20,16 +20,16 @@ fn a_device_is_identified_in_each_framing_and_with_none_given() {
 
 #[test]
 fn a_write_is_read_back_and_shows_in_the_events() {
-    let desk = Sandbox::new();
-    let adi = desk.simulate("adi --unlocked");
+    let sandbox = Sandbox::new();
+    let adi = sandbox.simulate("adi --unlocked");
     let link = format!("--tcp {}", adi.address);
-    assert_eq!(desk.run(&format!("write v1_weight=2,5 {link}")).code, 2, "nobody confirmed it");
-    assert_eq!(desk.json(&format!("write v1_weight=0.1 --dry-run {link}"))["results"][0]["old"], json!(10.0));
-    assert_eq!(desk.json(&format!("write v1_weight=0,1 --yes {link}"))["results"][0]["result"], "written");
-    let read = desk.json(&format!("read input_v1 {link} --lang ru"));
+    assert_eq!(sandbox.run(&format!("write v1_weight=2,5 {link}")).code, 2, "nobody confirmed it");
+    assert_eq!(sandbox.json(&format!("write v1_weight=0.1 --dry-run {link}"))["results"][0]["old"], json!(10.0));
+    assert_eq!(sandbox.json(&format!("write v1_weight=0,1 --yes {link}"))["results"][0]["result"], "written");
+    let read = sandbox.json(&format!("read input_v1 {link} --lang ru"));
     let expected = json!({"id": "v1_weight", "name": "Вес импульса V1", "table": "input", "address": 71, "value": 0.1, "text": "0,1", "unit": "л/имп", "state": "good", "writable": true});
     assert_eq!(read["values"][0], expected);
-    let events = desk.json(&format!("archive events {link}"));
+    let events = sandbox.json(&format!("archive events {link}"));
     assert_eq!(events["records"].as_array().unwrap().last().unwrap()["text"], "Pulse weight V1: 10 → 0.1");
 }
 
@@ -42,10 +42,10 @@ fn the_command_line_waits_for_the_button() {
 
 #[test]
 fn a_bad_value_is_exit_2_with_its_range_and_a_dead_line_is_exit_1() {
-    let desk = Sandbox::new();
-    let bad = desk.run("write report_hour=24 --port no-such-port --device adi --yes");
+    let sandbox = Sandbox::new();
+    let bad = sandbox.run("write report_hour=24 --port no-such-port --device adi --yes");
     assert!(bad.code == 2 && bad.err.contains("0 to 23"), "{}", bad.err);
-    let dead = desk.run("read --port no-such-port");
+    let dead = sandbox.run("read --port no-such-port");
     assert!(
         dead.code == 1 && dead.err.contains("There is no port no-such-port") && dead.out.is_empty(),
         "{}",
@@ -67,34 +67,35 @@ fn watch_prints_a_line_for_each_sample() {
 
 #[test]
 fn an_archive_exports_for_each_languages_excel() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     let export =
-        |options: &str| assert_eq!(desk.run(&format!("archive monthly --demo --device adi {options}")).code, 0);
+        |options: &str| assert_eq!(sandbox.run(&format!("archive monthly --demo --device adi {options}")).code, 0);
     export("--out ru.csv --lang ru");
     export("--out book.xlsx");
-    let csv = std::fs::read_to_string(desk.path("ru.csv")).unwrap();
+    let csv = std::fs::read_to_string(sandbox.path("ru.csv")).unwrap();
     assert!(csv.starts_with("\u{feff}Время;Приращение V+ LIN, м³;"), "{csv}");
     assert!(csv.lines().nth(1).unwrap().split(';').nth(4) == Some("3,125"), "{csv}");
 
-    let sheet = calamine::open_workbook_auto(desk.path("book.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
+    let sheet =
+        calamine::open_workbook_auto(sandbox.path("book.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
     assert!(matches!(sheet[(1, 0)], Data::DateTime(_)));
     assert_eq!(sheet[(1, 4)], Data::Float(3.125));
-    assert!(!desk.path("meterbench.sqlite").exists(), "the demo wrote to the real database");
+    assert!(!sandbox.path("meterbench.sqlite").exists(), "the demo wrote to the real database");
 }
 
 #[test]
 fn resetting_the_archive_names_the_loss_and_can_download_first() {
-    let desk = Sandbox::new();
-    let adi = desk.simulate("adi --unlocked");
+    let sandbox = Sandbox::new();
+    let adi = sandbox.simulate("adi --unlocked");
     let link = format!("--tcp {}", adi.address);
-    let unconfirmed = desk.run(&format!("command reset-archive {link}"));
+    let unconfirmed = sandbox.run(&format!("command reset-archive {link}"));
     assert!(
         unconfirmed.code == 2
             && unconfirmed.err.contains("destroyed")
             && unconfirmed.err.contains("Download these archives first?")
     );
-    assert_eq!(desk.run(&format!("command reset-archive --yes --download-first {link}")).code, 0);
-    let kept = desk.json(&format!("archive monthly {link}"));
+    assert_eq!(sandbox.run(&format!("command reset-archive --yes --download-first {link}")).code, 0);
+    let kept = sandbox.json(&format!("archive monthly {link}"));
     assert!(kept["new"] == 0 && !kept["records"].as_array().unwrap().is_empty());
 }
 

@@ -6,24 +6,25 @@ use crate::support::Sandbox;
 
 #[test]
 fn those_with_function_17_are_recognised_and_the_others_offered() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     for (id, serial) in [("ursv-010m", json!(null)), ("ursv-020", json!(200_417)), ("tsp-6", json!(300_417))] {
-        let device = desk.simulate(id);
-        let found = desk.json(&format!("identify --tcp {}", device.address));
+        let device = sandbox.simulate(id);
+        let found = sandbox.json(&format!("identify --tcp {}", device.address));
         assert_eq!([&found["device"], &found["serial"]], [&json!(id), &serial]);
     }
     for id in ["ursv-010m-v1", "vzljot-rt"] {
-        let device = desk.simulate(id);
-        let ran = desk.run(&format!("identify --tcp {}", device.address));
+        let device = sandbox.simulate(id);
+        let ran = sandbox.run(&format!("identify --tcp {}", device.address));
         assert!(ran.code == 2 && ran.err.contains(id), "{}", ran.err);
     }
 }
 
 #[test]
 fn two_devices_with_no_serial_number_keep_their_archives_apart() {
-    let desk = Sandbox::new();
-    let device = desk.simulate("ursv-010m");
-    let new = |name: &str| desk.json(&format!("archive monthly --tcp {} --name {name}", device.address))["new"].clone();
+    let sandbox = Sandbox::new();
+    let device = sandbox.simulate("ursv-010m");
+    let new =
+        |name: &str| sandbox.json(&format!("archive monthly --tcp {} --name {name}", device.address))["new"].clone();
     let first = new("north");
     assert_ne!(first, json!(0));
     assert_eq!([new("north"), new("south")], [json!(0), first]);
@@ -46,34 +47,34 @@ fn a_tsp_6_archive_is_marked_as_unconfirmed() {
 
 #[test]
 fn a_write_in_pieces_is_warned_of_and_a_read_only_device_says_why() {
-    let desk = Sandbox::new();
-    let written = desk.run("write wall=4.7 --demo --device ursv-010m-v1 --yes");
+    let sandbox = Sandbox::new();
+    let written = sandbox.run("write wall=4.7 --demo --device ursv-010m-v1 --yes");
     assert!(
         written.code == 0 && written.err.contains("in pieces") && written.out.contains("written"),
         "{}",
         written.err
     );
-    let refused = desk.run("write wall=4.7 --demo --device ursv-010m --yes");
+    let refused = sandbox.run("write wall=4.7 --demo --device ursv-010m --yes");
     assert!(refused.code == 2 && refused.err.contains("no write function"), "{}", refused.err);
 }
 
 #[test]
 fn two_simulated_devices_of_one_model_have_their_own_serial_numbers() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("adi adi");
-    let serial = |unit| desk.json(&format!("identify --tcp {} --unit {unit}", simulator.address))["serial"].clone();
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("adi adi");
+    let serial = |unit| sandbox.json(&format!("identify --tcp {} --unit {unit}", simulator.address))["serial"].clone();
     assert_eq!([1, 2].map(serial), [170_523, 170_524]);
 }
 
 #[test]
 fn an_address_at_which_another_device_answers_is_refused() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("adi adi sipu --unit 1 --unlocked");
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("adi adi sipu --unit 1 --unlocked");
     let link = format!("--tcp {} --unit 1 --timeout 500 --yes", simulator.address);
     for unit in [2, 3] {
-        let refused = desk.run(&format!("write address={unit} report_hour=5 {link}"));
+        let refused = sandbox.run(&format!("write address={unit} report_hour=5 {link}"));
         assert!(refused.code == 2 && refused.err.contains("Another device answers at unit"), "{}", refused.err);
     }
-    assert_eq!(desk.json("history")["entries"], serde_json::json!([]));
-    assert_eq!(desk.json(&format!("write address=4 {link}"))["unit"], 4);
+    assert_eq!(sandbox.json("history")["entries"], serde_json::json!([]));
+    assert_eq!(sandbox.json(&format!("write address=4 {link}"))["unit"], 4);
 }

@@ -9,37 +9,37 @@ const LIST: &str =
 
 #[test]
 fn an_imported_list_is_a_model_at_once() {
-    let desk = Sandbox::new();
-    std::fs::write(desk.path("list.csv"), LIST).unwrap();
-    let printed = desk.run("profile import list.csv");
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("list.csv"), LIST).unwrap();
+    let printed = sandbox.run("profile import list.csv");
     assert!(printed.out.contains(r#"name: "Частота", address: 100, type: U16, scale: 0.1"#), "{}", printed.out);
-    assert!(!desk.path("profiles").exists());
-    assert_eq!(desk.json("profile import list.csv --name Pump --save")["registers"][1]["table"], "coil");
-    assert_eq!(desk.run("profile import list.csv --name Pump --save").code, 2, "nobody agreed to replace it");
+    assert!(!sandbox.path("profiles").exists());
+    assert_eq!(sandbox.json("profile import list.csv --name Pump --save")["registers"][1]["table"], "coil");
+    assert_eq!(sandbox.run("profile import list.csv --name Pump --save").code, 2, "nobody agreed to replace it");
 
-    std::fs::write(desk.path("profiles/broken.ron"), "(\nversion: 1,\nid: 7)").unwrap();
-    let pump = desk.simulate("pump");
+    std::fs::write(sandbox.path("profiles/broken.ron"), "(\nversion: 1,\nid: 7)").unwrap();
+    let pump = sandbox.simulate("pump");
     let link = format!("--tcp {} --device pump", pump.address);
-    let written = desk.run(&format!("write chastota=49,9 pusk=1 --yes {link}"));
+    let written = sandbox.run(&format!("write chastota=49,9 pusk=1 --yes {link}"));
     assert!(written.code == 0 && written.err.contains("broken.ron: line 3"), "{}", written.err);
-    assert_eq!(desk.json(&format!("read chastota {link}"))["values"][0]["value"], json!(49.9));
+    assert_eq!(sandbox.json(&format!("read chastota {link}"))["values"][0]["value"], json!(49.9));
 }
 
 #[test]
 fn a_bad_list_names_its_row() {
-    let desk = Sandbox::new();
-    std::fs::write(desk.path("list.csv"), LIST.replace("u16", "u17")).unwrap();
-    let ran = desk.run("profile import list.csv");
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("list.csv"), LIST.replace("u16", "u17")).unwrap();
+    let ran = sandbox.run("profile import list.csv");
     assert!(ran.code == 2 && ran.out.is_empty() && ran.err.contains("row 4. The type \"u17\""), "{}", ran.err);
-    assert_eq!(desk.run("profile import missing.csv").code, 2);
+    assert_eq!(sandbox.run("profile import missing.csv").code, 2);
 }
 
 #[test]
 fn raw_works_on_a_device_that_is_not_recognised() {
-    let desk = Sandbox::new();
-    std::fs::write(desk.path("list.csv"), LIST).unwrap();
-    desk.json("profile import list.csv --save");
-    let pump = desk.simulate("imported");
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("list.csv"), LIST).unwrap();
+    sandbox.json("profile import list.csv --save");
+    let pump = sandbox.simulate("imported");
     let stranger = Sandbox::new();
     let link = format!("--tcp {}", pump.address);
     assert_eq!(stranger.run(&format!("identify {link}")).code, 1);
@@ -65,24 +65,24 @@ fn a_pasted_frame_needs_no_link() {
 
 #[test]
 fn the_manuals_example_is_recognised_in_its_own_simulator() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     let page = include_str!("../../docs/profiles.md").replace('\r', "");
     let example = page.split("```ron\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    std::fs::create_dir(desk.path("profiles")).unwrap();
-    std::fs::write(desk.path("profiles/boiler.ron"), example).unwrap();
-    assert_eq!(desk.json("read --demo --device boiler")["values"][0]["value"], 0x0B01);
+    std::fs::create_dir(sandbox.path("profiles")).unwrap();
+    std::fs::write(sandbox.path("profiles/boiler.ron"), example).unwrap();
+    assert_eq!(sandbox.json("read --demo --device boiler")["values"][0]["value"], 0x0B01);
 }
 
 #[test]
 fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_usage() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     let far = Sandbox::new();
-    for (desk, list) in [(&desk, LIST.replace("40101", "40201")), (&far, LIST.to_owned())] {
-        std::fs::write(desk.path("list.csv"), list).unwrap();
-        desk.json("profile import list.csv --save");
+    for (sandbox, list) in [(&sandbox, LIST.replace("40101", "40201")), (&far, LIST.to_owned())] {
+        std::fs::write(sandbox.path("list.csv"), list).unwrap();
+        sandbox.json("profile import list.csv --save");
     }
     let pump = far.simulate("imported");
-    let run = |line: &str, model| desk.run(&format!("{line} --tcp {} --device {model}", pump.address));
+    let run = |line: &str, model| sandbox.run(&format!("{line} --tcp {} --device {model}", pump.address));
     for line in ["read chastota", "watch chastota --count 1", "average chastota --count 1"] {
         let ran = run(line, "imported");
         assert!(ran.code == 1 && ran.err.contains("code 2"), "{line}: {}", ran.err);
@@ -95,24 +95,24 @@ fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_
 
 #[test]
 fn a_doubt_stops_a_new_kind_of_list_and_warns_of_one_that_was_imported_before() {
-    let desk = Sandbox::new();
-    std::fs::write(desk.path("old.csv"), "Name,Address,Factor\nU,1,10").unwrap();
-    let old = desk.run("profile import old.csv");
+    let sandbox = Sandbox::new();
+    std::fs::write(sandbox.path("old.csv"), "Name,Address,Factor\nU,1,10").unwrap();
+    let old = sandbox.run("profile import old.csv");
     assert!(old.code == 0 && old.err.contains("\"Factor\"") && old.err.contains("--scale-is"), "{}", old.err);
 
-    std::fs::write(desk.path("new.csv"), "Pump\nSignal,Code,Kind,Gain\nU,32100,7,10\nI,oops,7,10\nP,32102,8,1")
+    std::fs::write(sandbox.path("new.csv"), "Pump\nSignal,Code,Kind,Gain\nU,32100,7,10\nI,oops,7,10\nP,32102,8,1")
         .unwrap();
     let options = "--header-rows 2 --column address=Code --column C=type --word type:7=i16*0.1 --cell C5=u32";
-    let asked = desk.run(&format!("profile import new.csv {options}"));
+    let asked = sandbox.run(&format!("profile import new.csv {options}"));
     let named = ["--addresses", "--scale-is", "row 4", "--skip-bad-rows"].map(|part| asked.err.contains(part));
     assert!(asked.code == 2 && asked.out.is_empty() && named == [true; 4], "{}", asked.err);
     let answers = "--addresses wire --scale-is divisor --skip-bad-rows --separate-reads";
-    let imported = desk.json(&format!("profile import new.csv {options} {answers}"));
+    let imported = sandbox.json(&format!("profile import new.csv {options} {answers}"));
     let first = &imported["registers"][0];
     assert_eq!([&first["address"], &first["type"], &first["scale"]], [&json!(32100), &json!("i16"), &json!(0.01)]);
     assert_eq!(imported["registers"][1]["type"], "u32");
     assert!(imported["profile"].as_str().unwrap().contains("merge_reads: false"));
     for bad in ["--column scale=Z", "--word type:7=flaot", "--sheet Other", "--cell C99=1"] {
-        assert_eq!(desk.run(&format!("profile import old.csv {bad}")).code, 2, "{bad}");
+        assert_eq!(sandbox.run(&format!("profile import old.csv {bad}")).code, 2, "{bad}");
     }
 }

@@ -23,11 +23,11 @@ fn average_refuses_what_is_no_number() {
 
 #[test]
 fn watch_writes_each_row_as_it_arrives_and_leaves_a_missing_value_empty() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("adi");
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("adi");
     let line =
         format!("watch flow p1 --every 20 --out log.csv --json --lang ru --timeout 200 --tcp {}", simulator.address);
-    let mut child = desk.command(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = sandbox.command(&line).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let mut printed = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
     printed.next().unwrap();
     drop(simulator);
@@ -35,7 +35,7 @@ fn watch_writes_each_row_as_it_arrives_and_leaves_a_missing_value_empty() {
     child.kill().unwrap();
     child.wait().unwrap();
 
-    let file = std::fs::read_to_string(desk.path("log.csv")).unwrap();
+    let file = std::fs::read_to_string(sandbox.path("log.csv")).unwrap();
     let rows: Vec<Vec<&str>> = file.lines().map(|line| line.split(';').collect()).collect();
     assert!(rows[0][0] == "\u{feff}Время" && rows[0][2] == "Давление P1, МПа");
     assert!(rows[1][2].starts_with("0,"));

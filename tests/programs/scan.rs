@@ -15,35 +15,35 @@ fn listed(found: &Value) -> Vec<Value> {
 
 #[test]
 fn devices_behind_a_tcp_port_are_listed_once_each() {
-    let desk = Sandbox::new();
-    let site = desk.simulate("adi sipu piu-1c");
-    let found = desk.json(&format!("scan --tcp {} --units 1-3 --framing tcp", site.address));
+    let sandbox = Sandbox::new();
+    let site = sandbox.simulate("adi sipu piu-1c");
+    let found = sandbox.json(&format!("scan --tcp {} --units 1-3 --framing tcp", site.address));
     let expected =
         [json!(["adi", 1, 170_523, []]), json!(["sipu", 2, 20_210_178, []]), json!([null, 3, null, ["piu-1c"]])];
     assert_eq!(listed(&found), expected);
 
-    let first = desk.run(&format!("scan --tcp {} --first --lang ru", site.address));
+    let first = sandbox.run(&format!("scan --tcp {} --first --lang ru", site.address));
     assert!(first.code == 0 && first.out.contains("АДИ") && first.out.contains("2.03"), "{}{}", first.out, first.err);
 }
 
 #[test]
 fn finding_nothing_is_exit_1_with_advice_and_a_bad_list_is_exit_2() {
-    let desk = Sandbox::new();
-    let nothing = desk.run("scan --demo --device piu-1c --units 9 --timeout 20 --json");
+    let sandbox = Sandbox::new();
+    let nothing = sandbox.run("scan --demo --device piu-1c --units 9 --timeout 20 --json");
     assert!(nothing.code == 1 && nothing.err.contains("The line is silent"), "{}", nothing.err);
     assert_eq!(serde_json::from_str::<Value>(&nothing.out).unwrap()["devices"], json!([]));
     for (options, words) in [("--units 9-1", "«9-1»"), ("--bauds fast", "«fast»"), ("--serial 5", "identify --serial")]
     {
-        let bad = desk.run(&format!("scan --demo {options}"));
+        let bad = sandbox.run(&format!("scan --demo {options}"));
         assert!(bad.code == 2 && bad.err.contains(words), "{}", bad.err);
     }
 }
 
 #[test]
 fn a_serial_number_addresses_only_the_models_that_can_take_one() {
-    let desk = Sandbox::new();
-    assert_eq!(desk.json("identify --demo --serial 20210178")["device"], "sipu");
-    let refused = desk.run("identify --demo --device adi --serial 170523");
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.json("identify --demo --serial 20210178")["device"], "sipu");
+    let refused = sandbox.run("identify --demo --device adi --serial 170523");
     assert!(refused.code == 2 && refused.err.contains("serial number"), "{}", refused.err);
 }
 
@@ -55,8 +55,8 @@ fn several_ports_are_searched_and_one_that_is_missing_is_reported() {
 
     use serialport::{SerialPort, TTYPort};
 
-    let desk = Sandbox::new();
-    let counter = desk.simulate("sipu --unit 2");
+    let sandbox = Sandbox::new();
+    let counter = sandbox.simulate("sipu --unit 2");
     let (mut near, far) = TTYPort::pair().unwrap();
     let mut socket = std::net::TcpStream::connect(&counter.address).unwrap();
     let mut back = near.try_clone_native().unwrap();
@@ -73,7 +73,7 @@ fn several_ports_are_searched_and_one_that_is_missing_is_reported() {
         }
     });
     let ports = format!("no-such-port,{}", far.name().unwrap());
-    let ran = desk.run(&format!("scan --ports {ports} --device sipu --units 2 --bauds 9600,19200 --json"));
+    let ran = sandbox.run(&format!("scan --ports {ports} --device sipu --units 2 --bauds 9600,19200 --json"));
     assert!(ran.code == 0 && ran.err.contains("There is no port no-such-port"), "{}", ran.err);
     let found: Value = serde_json::from_str(&ran.out).unwrap();
     assert_eq!(listed(&found), [json!(["sipu", 2, 20_210_178, []])]);

@@ -8,50 +8,50 @@ use crate::support::{Sandbox, Simulator};
 
 const SAMPLE: &str = include_str!("../formats/settings-1.ron");
 
-fn page(desk: &Sandbox, name: &str) -> String {
-    std::fs::read_to_string(desk.path(name)).unwrap_or_default()
+fn page(sandbox: &Sandbox, name: &str) -> String {
+    std::fs::read_to_string(sandbox.path(name)).unwrap_or_default()
 }
 
 #[test]
 fn a_backup_is_edited_compared_loaded_and_taken_back() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("sipu");
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("sipu");
     let link = format!("--tcp {} --device sipu", simulator.address);
-    assert_eq!(desk.json(&format!("settings save a.ron --note old {link}"))["serial"], 20_210_178);
-    assert_eq!(desk.json(&format!("settings load a.ron {link}"))["results"], json!([]));
-    assert_eq!(desk.json("history")["entries"], json!([]));
+    assert_eq!(sandbox.json(&format!("settings save a.ron --note old {link}"))["serial"], 20_210_178);
+    assert_eq!(sandbox.json(&format!("settings load a.ron {link}"))["results"], json!([]));
+    assert_eq!(sandbox.json("history")["entries"], json!([]));
 
-    std::fs::copy(desk.path("a.ron"), desk.path("b.ron")).unwrap();
-    assert_eq!(desk.run("settings edit b.ron address=0").code, 2);
-    assert_eq!(desk.run("settings edit b.ron ch1_weight=2,5 address=9").code, 0);
-    assert_eq!(desk.json("settings show b.ron")["note"], "old");
-    let listed = desk.run("settings diff a.ron b.ron").out;
+    std::fs::copy(sandbox.path("a.ron"), sandbox.path("b.ron")).unwrap();
+    assert_eq!(sandbox.run("settings edit b.ron address=0").code, 2);
+    assert_eq!(sandbox.run("settings edit b.ron ch1_weight=2,5 address=9").code, 0);
+    assert_eq!(sandbox.json("settings show b.ron")["note"], "old");
+    let listed = sandbox.run("settings diff a.ron b.ron").out;
     let words: Vec<String> = listed.lines().map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect();
     assert_eq!(words[1], "ch1_weight Channel 1: pulse weight 10 ≠ 2.5");
 
-    assert_eq!(desk.run(&format!("settings load b.ron {link}")).code, 2);
-    assert_eq!(desk.json(&format!("settings load b.ron --dry-run {link}"))["results"][0]["result"], "planned");
-    let loaded = desk.json(&format!("settings load b.ron --yes {link}"));
+    assert_eq!(sandbox.run(&format!("settings load b.ron {link}")).code, 2);
+    assert_eq!(sandbox.json(&format!("settings load b.ron --dry-run {link}"))["results"][0]["result"], "planned");
+    let loaded = sandbox.json(&format!("settings load b.ron --yes {link}"));
     assert_eq!((loaded["results"].as_array().unwrap().len(), &loaded["results"][0]["result"]), (1, &json!("written")));
-    assert_eq!(desk.json(&format!("settings diff b.ron {link}"))["differences"][0]["id"], "address");
-    let entry = &desk.json("history --search weight")["entries"][0];
+    assert_eq!(sandbox.json(&format!("settings diff b.ron {link}"))["differences"][0]["id"], "address");
+    let entry = &sandbox.json("history --search weight")["entries"][0];
     assert_eq!([&entry["old"], &entry["new"], &entry["outcome"]], [&json!(10.0), &json!(2.5), &json!("done")]);
 
-    assert_eq!(desk.json("history --snapshots")["snapshots"][0]["number"], 1);
-    desk.json(&format!("settings load snapshot:1 --yes {link}"));
-    assert_eq!(desk.json(&format!("settings diff a.ron {link}"))["differences"], json!([]));
+    assert_eq!(sandbox.json("history --snapshots")["snapshots"][0]["number"], 1);
+    sandbox.json(&format!("settings load snapshot:1 --yes {link}"));
+    assert_eq!(sandbox.json(&format!("settings diff a.ron {link}"))["differences"], json!([]));
 
     Sandbox::new().json(&format!("write report_day=5 --yes {link}"));
-    assert!(desk.run(&format!("settings diff a.ron {link}")).err.contains("someone else has changed 1 setting"));
+    assert!(sandbox.run(&format!("settings diff a.ron {link}")).err.contains("someone else has changed 1 setting"));
 }
 
 #[test]
 fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("sipu");
-    std::fs::write(desk.path("adi.ron"), SAMPLE).unwrap();
-    std::fs::write(desk.path("broken.ron"), SAMPLE.replace("F32(0.1)", "F32(0,1)")).unwrap();
-    std::fs::write(desk.path("invalid.ron"), SAMPLE.replace("Int(23)", "Int(24)")).unwrap();
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("sipu");
+    std::fs::write(sandbox.path("adi.ron"), SAMPLE).unwrap();
+    std::fs::write(sandbox.path("broken.ron"), SAMPLE.replace("F32(0.1)", "F32(0,1)")).unwrap();
+    std::fs::write(sandbox.path("invalid.ron"), SAMPLE.replace("Int(23)", "Int(24)")).unwrap();
     let link = format!("--tcp {} --yes", simulator.address);
     for (line, told) in [
         (format!("settings load adi.ron {link}"), "settings of «ADI»"),
@@ -59,45 +59,45 @@ fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
         (format!("settings load snapshot:7 {link}"), "no snapshot"),
         ("settings load invalid.ron --demo --device adi --yes".into(), "--skip-invalid"),
     ] {
-        let ran = desk.run(&line);
+        let ran = sandbox.run(&line);
         assert!(ran.code == 2 && ran.err.contains(told), "{line}: {}", ran.err);
     }
-    assert_eq!([&desk.json("history")["entries"], &desk.json("history --demo")["entries"]], [&json!([]); 2]);
+    assert_eq!([&sandbox.json("history")["entries"], &sandbox.json("history --demo")["entries"]], [&json!([]); 2]);
 }
 
 #[test]
 fn one_file_goes_into_several_devices_past_a_silent_one() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("piu-1c piu-1c");
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("piu-1c piu-1c");
     let link = format!("--tcp {} --device piu-1c --framing tcp --timeout 500 --retries 0", simulator.address);
-    let first = desk.json(&format!("settings save a.ron {link}"));
+    let first = sandbox.json(&format!("settings save a.ron {link}"));
     assert_eq!(first["count"], 4);
-    let unit = desk.json(&format!("identify {link}"))["unit"].as_u64().unwrap();
-    desk.json("settings edit a.ron setpoint_max=7.5");
-    let ran = desk.run(&format!("settings load a.ron --yes --units {unit},99,{} {link}", unit + 1));
+    let unit = sandbox.json(&format!("identify {link}"))["unit"].as_u64().unwrap();
+    sandbox.json("settings edit a.ron setpoint_max=7.5");
+    let ran = sandbox.run(&format!("settings load a.ron --yes --units {unit},99,{} {link}", unit + 1));
     assert!(
         ran.code == 1 && ran.err.contains("2 of 3") && ran.out.matches("written").count() == 2,
         "{}{}",
         ran.out,
         ran.err
     );
-    assert_eq!(desk.json(&format!("settings diff unit:{unit} unit:{} {link}", unit + 1))["differences"], json!([]));
+    assert_eq!(sandbox.json(&format!("settings diff unit:{unit} unit:{} {link}", unit + 1))["differences"], json!([]));
 }
 
 #[test]
 fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("ursv-020");
-    let unit = &desk.json(&format!("identify --tcp {}", simulator.address))["unit"];
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("ursv-020");
+    let unit = &sandbox.json(&format!("identify --tcp {}", simulator.address))["unit"];
     let devices = format!(
         r#"[(model: "adi", address: Unit(99)), (model: "ursv-020", address: Unit({unit}), name: "<b>=1+1\";")]"#
     );
     let settings = "(framing: Tcp, timeout_ms: 700, retries: 0)";
     let line = format!(r#"(endpoint: Tcp("{}"), settings: {settings}, devices: {devices})"#, simulator.address);
-    std::fs::write(desk.path("site.ron"), format!("(version: 1, name: \"Boiler house\", lines: [{line}])")).unwrap();
+    std::fs::write(sandbox.path("site.ron"), format!("(version: 1, name: \"Boiler house\", lines: [{line}])")).unwrap();
 
     let both = std::thread::scope(|scope| {
-        [(); 2].map(|()| scope.spawn(|| desk.run("collect site.ron --json"))).map(|run| run.join().unwrap())
+        [(); 2].map(|()| scope.spawn(|| sandbox.run("collect site.ron --json"))).map(|run| run.join().unwrap())
     });
     let mut hourly = 0;
     for ran in both {
@@ -110,34 +110,34 @@ fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() 
         );
         hourly += devices[1]["archives"][0]["new"].as_u64().unwrap();
     }
-    let ran = desk.run("report commissioning site.ron --watch 0 --out site.html --operator Metrologist");
+    let ran = sandbox.run("report commissioning site.ron --watch 0 --out site.html --operator Metrologist");
     assert!(ran.code == 1 && ran.out.contains("Link quality"), "{}", ran.err);
-    assert!(page(&desk, "site.html").contains("Boiler house") && !page(&desk, "site.html").contains("<b>="));
+    assert!(page(&sandbox, "site.html").contains("Boiler house") && !page(&sandbox, "site.html").contains("<b>="));
 
     drop(simulator);
     // An hour may have ended meanwhile.
-    let records = desk.json("report statement hourly --out s.html")["records"].as_u64().unwrap();
+    let records = sandbox.json("report statement hourly --out s.html")["records"].as_u64().unwrap();
     assert!(hourly > 600 && (hourly..=hourly + 1).contains(&records), "{hourly} and {records}");
-    assert!(page(&desk, "s.html").contains("Metrologist"));
-    assert_eq!(desk.run("report statement hourly --to 2001-01-01").code, 2);
+    assert!(page(&sandbox, "s.html").contains("Metrologist"));
+    assert_eq!(sandbox.run("report statement hourly --to 2001-01-01").code, 2);
 }
 
 #[test]
 fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
-    let desk = Sandbox::new();
-    let made = desk.json("report settings --demo --device adi --lang ru");
-    assert!(page(&desk, made["file"].as_str().unwrap()).contains("ИМИТАТОР"));
-    desk.json("report templates");
-    let own = page(&desk, "templates/settings.html.sample").replace("<tbody>", "<tbody><tr><td>Form 7</td></tr>");
-    std::fs::write(desk.path("templates/settings.html"), own).unwrap();
-    std::fs::write(desk.path("adi.ron"), SAMPLE).unwrap();
-    desk.json("report settings adi.ron --out own.html");
-    assert!(page(&desk, "own.html").contains("Form 7") && page(&desk, "own.html").contains("до замены"));
+    let sandbox = Sandbox::new();
+    let made = sandbox.json("report settings --demo --device adi --lang ru");
+    assert!(page(&sandbox, made["file"].as_str().unwrap()).contains("ИМИТАТОР"));
+    sandbox.json("report templates");
+    let own = page(&sandbox, "templates/settings.html.sample").replace("<tbody>", "<tbody><tr><td>Form 7</td></tr>");
+    std::fs::write(sandbox.path("templates/settings.html"), own).unwrap();
+    std::fs::write(sandbox.path("adi.ron"), SAMPLE).unwrap();
+    sandbox.json("report settings adi.ron --out own.html");
+    assert!(page(&sandbox, "own.html").contains("Form 7") && page(&sandbox, "own.html").contains("до замены"));
 }
 
 /// A device that accepts `a` and refuses `b`, although the user's profile allows both.
-fn refusing_half_way(desk: &Sandbox, far: &Sandbox) -> (Simulator, String) {
-    for (desk, most) in [(desk, 100), (far, 10)] {
+fn refusing_half_way(sandbox: &Sandbox, far: &Sandbox) -> (Simulator, String) {
+    for (sandbox, most) in [(sandbox, 100), (far, 10)] {
         let params = format!(
             r#"(id: "serial", name: "Serial", address: 0, type: U16, role: Serial),
                (id: "a", name: "A", address: 10, type: U16, access: Write),
@@ -145,37 +145,37 @@ fn refusing_half_way(desk: &Sandbox, far: &Sandbox) -> (Simulator, String) {
         );
         let group = format!(r#"(id: "all", name: "All", kind: Settings, table: Holding, params: [{params}])"#);
         let profile = format!(r#"(version: 1, id: "box", name: "Box", groups: [{group}])"#);
-        std::fs::create_dir(desk.path("profiles")).unwrap();
-        std::fs::write(desk.path("profiles/box.ron"), profile).unwrap();
+        std::fs::create_dir(sandbox.path("profiles")).unwrap();
+        std::fs::write(sandbox.path("profiles/box.ron"), profile).unwrap();
     }
     let simulator = far.simulate("box");
     let link = format!("--tcp {} --device box", simulator.address);
-    desk.json(&format!("write a=1 b=2 --yes {link}"));
-    desk.json(&format!("settings save box.ron {link}"));
-    desk.json("settings edit box.ron a=7 b=50");
+    sandbox.json(&format!("write a=1 b=2 --yes {link}"));
+    sandbox.json(&format!("settings save box.ron {link}"));
+    sandbox.json("settings edit box.ron a=7 b=50");
     (simulator, link)
 }
 
-fn held(desk: &Sandbox, link: &str) -> [Option<u64>; 2] {
-    let read = desk.json(&format!("read a b {link}"));
+fn held(sandbox: &Sandbox, link: &str) -> [Option<u64>; 2] {
+    let read = sandbox.json(&format!("read a b {link}"));
     [0, 1].map(|at| read["values"][at]["value"].as_u64())
 }
 
 #[test]
 fn a_load_that_fails_half_way_is_undone_only_on_request() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     let far = Sandbox::new();
-    let (_simulator, link) = refusing_half_way(&desk, &far);
-    let undone = desk.run(&format!("settings load box.ron --yes --undo-on-failure {link}"));
+    let (_simulator, link) = refusing_half_way(&sandbox, &far);
+    let undone = sandbox.run(&format!("settings load box.ron --yes --undo-on-failure {link}"));
     assert!(undone.code == 1 && undone.err.contains("old values were put back"), "{}", undone.err);
-    assert_eq!(held(&desk, &link), [Some(1), Some(2)]);
-    let left = desk.run(&format!("settings load box.ron --yes {link}"));
+    assert_eq!(held(&sandbox, &link), [Some(1), Some(2)]);
+    let left = sandbox.run(&format!("settings load box.ron --yes {link}"));
     assert!(left.code == 1 && left.err.contains("snapshot:"), "{}", left.err);
-    assert_eq!(held(&desk, &link), [Some(7), Some(2)]);
+    assert_eq!(held(&sandbox, &link), [Some(7), Some(2)]);
 }
 
 #[cfg(unix)]
-fn at_a_terminal(desk: &Sandbox, line: &str, typed: &str) -> crate::support::Ran {
+fn at_a_terminal(sandbox: &Sandbox, line: &str, typed: &str) -> crate::support::Ran {
     use std::io::Write;
 
     use serialport::SerialPort;
@@ -183,38 +183,38 @@ fn at_a_terminal(desk: &Sandbox, line: &str, typed: &str) -> crate::support::Ran
     let (mut keyboard, terminal) = serialport::TTYPort::pair().unwrap();
     let input = std::fs::File::open(terminal.name().unwrap()).unwrap();
     keyboard.write_all(typed.as_bytes()).unwrap();
-    crate::support::Ran::of(desk.command(line).stdin(input))
+    crate::support::Ran::of(sandbox.command(line).stdin(input))
 }
 
 #[cfg(unix)]
 #[test]
 fn at_a_terminal_a_backup_or_a_recording_is_replaced_only_on_a_yes() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     for line in ["settings save kept --demo", "watch --count 1 --out kept --demo"] {
-        std::fs::write(desk.path("kept"), "old").unwrap();
-        assert_eq!((at_a_terminal(&desk, line, "n\n").code, page(&desk, "kept").as_str()), (2, "old"));
-        assert!(at_a_terminal(&desk, line, "y\n").code == 0 && page(&desk, "kept") != "old");
+        std::fs::write(sandbox.path("kept"), "old").unwrap();
+        assert_eq!((at_a_terminal(&sandbox, line, "n\n").code, page(&sandbox, "kept").as_str()), (2, "old"));
+        assert!(at_a_terminal(&sandbox, line, "y\n").code == 0 && page(&sandbox, "kept") != "old");
     }
 }
 
 #[test]
 fn no_file_gets_a_name_that_promises_another_format() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     for (command, file) in
         [("watch", "a.xlsx"), ("archive daily", "a.html"), ("history", "a.XLS"), ("report settings", "a.pdf")]
     {
-        let ran = desk.run(&format!("{command} --out {file} --demo"));
-        assert!(ran.code == 2 && ran.err.contains("must end in") && !desk.path(file).exists(), "{}", ran.err);
+        let ran = sandbox.run(&format!("{command} --out {file} --demo"));
+        assert!(ran.code == 2 && ran.err.contains("must end in") && !sandbox.path(file).exists(), "{}", ran.err);
     }
 }
 
 #[cfg(unix)]
 #[test]
 fn at_a_terminal_a_load_that_fails_half_way_is_retried_and_then_undone() {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     let far = Sandbox::new();
-    let (_simulator, link) = refusing_half_way(&desk, &far);
-    let ran = at_a_terminal(&desk, &format!("settings load box.ron {link}"), "y\nr\nu\n");
+    let (_simulator, link) = refusing_half_way(&sandbox, &far);
+    let ran = at_a_terminal(&sandbox, &format!("settings load box.ron {link}"), "y\nr\nu\n");
     assert!(ran.code == 1 && ran.err.matches("Retry (r)").count() == 2, "{}", ran.err);
-    assert_eq!(held(&desk, &link), [Some(1), Some(2)]);
+    assert_eq!(held(&sandbox, &link), [Some(1), Some(2)]);
 }

@@ -93,8 +93,8 @@ pub struct Listening {
 }
 
 impl Listening {
-    pub fn start(desk: &Sandbox, line: &str) -> Self {
-        Self::of(desk.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json")))
+    pub fn start(sandbox: &Sandbox, line: &str) -> Self {
+        Self::of(sandbox.command(&format!("{line} --listen 127.0.0.1:0 --timeout 500 --retries 1 --json")))
     }
 
     pub fn of(mut command: Command) -> Self {
@@ -106,8 +106,8 @@ impl Listening {
     }
 
     /// The simulated terminal exits only once it has had command 10.
-    pub fn call(&self, desk: &Sandbox, arguments: &str) -> Child {
-        let mut command = desk.command(&format!("simulate {arguments} --call {}", self.address));
+    pub fn call(&self, sandbox: &Sandbox, arguments: &str) -> Child {
+        let mut command = sandbox.command(&format!("simulate {arguments} --call {}", self.address));
         command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
     }
 

@@ -12,25 +12,25 @@ use crate::support::{Ran, Sandbox};
 const MEAN: &str = "taken: Mean(seconds: 1), param: \"level_min\", error: Absolute, limit: 0.01";
 
 /// A plan for the ПИУ-1Ц, whose lowest level stands at 1.32 m, and the kept sample of answers with these steps.
-fn prepare(desk: &Sandbox, checks: &[&str], replies: &str) {
+fn prepare(sandbox: &Sandbox, checks: &[&str], replies: &str) {
     let steps: String = checks.iter().map(|check| format!("(title: \"Step\", check: {check}),")).collect();
     let head = "version: 1, name: \"Plan\", model: \"piu-1c\", method: \"МП 1\", type_number: \"1-20\"";
-    fs::write(desk.path("plan.ron"), format!("({head}, steps: [{steps}])")).unwrap();
+    fs::write(sandbox.path("plan.ron"), format!("({head}, steps: [{steps}])")).unwrap();
     let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/verification-answers-1.ron");
     let sample = fs::read_to_string(sample).unwrap();
     let instruments =
         ["11", "12"].map(|serial| format!("(serial: \"{serial}\", modification: \"1\", owner: \"Пост 1\")"));
     let details = sample.split("    instruments:").next().unwrap();
     fs::write(
-        desk.path("answers.ron"),
+        sandbox.path("answers.ron"),
         format!("{details} instruments: [{}], steps: [{replies}])", instruments.join(",")),
     )
     .unwrap();
 }
 
-fn typing(desk: &Sandbox, line: &str, lines: &[&str]) -> Ran {
-    fs::write(desk.path("typed.txt"), lines.join("\n") + "\n").unwrap();
-    Ran::of(desk.command(line).stdin(fs::File::open(desk.path("typed.txt")).unwrap()))
+fn typing(sandbox: &Sandbox, line: &str, lines: &[&str]) -> Ran {
+    fs::write(sandbox.path("typed.txt"), lines.join("\n") + "\n").unwrap();
+    Ran::of(sandbox.command(line).stdin(fs::File::open(sandbox.path("typed.txt")).unwrap()))
 }
 
 /// Gives an address that leads to the simulator with its mark spoilt, so that its devices pass for real ones.
@@ -61,73 +61,73 @@ fn as_real_devices(simulator: &str) -> String {
 
 #[test]
 fn a_device_served_by_simulate_gets_no_registry_file() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("piu-1c");
-    prepare(&desk, &["Manual"], "(step: 1, passed: true)");
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("piu-1c");
+    prepare(&sandbox, &["Manual"], "(step: 1, passed: true)");
     let ran =
-        desk.run(&format!("verify plan.ron --answers answers.ron --tcp {} --json --out a.xml", simulator.address));
+        sandbox.run(&format!("verify plan.ron --answers answers.ron --tcp {} --json --out a.xml", simulator.address));
     assert!(ran.out.contains("\"simulated\":true") || ran.out.contains("\"simulated\": true"), "{}", ran.out);
-    assert!(ran.code == 2 && ran.err.contains("simulated") && !desk.path("a.xml").exists());
-    assert_eq!(desk.json("verify --list --search пост")["protocols"].as_array().unwrap().len(), 1);
-    assert_eq!(desk.json("verify --list --search школа")["protocols"].as_array().unwrap().len(), 0);
+    assert!(ran.code == 2 && ran.err.contains("simulated") && !sandbox.path("a.xml").exists());
+    assert_eq!(sandbox.json("verify --list --search пост")["protocols"].as_array().unwrap().len(), 1);
+    assert_eq!(sandbox.json("verify --list --search школа")["protocols"].as_array().unwrap().len(), 0);
 }
 
 #[test]
 fn two_devices_are_verified_against_a_third_and_reported() {
-    let desk = Sandbox::new();
-    let simulator = desk.simulate("piu-1c piu-1c piu-1c");
+    let sandbox = Sandbox::new();
+    let simulator = sandbox.simulate("piu-1c piu-1c piu-1c");
     let read = MEAN.replace("seconds: 1", "seconds: 3") + ", reference: (model: \"piu-1c\", param: \"level_min\")";
     prepare(
-        &desk,
+        &sandbox,
         &["Manual", &format!("Point(({read}))")],
         "(step: 1, passed: true), (step: 1, passed: false, note: \"Трещина\")",
     );
     let line =
         format!("verify plan.ron --answers answers.ron --tcp {} --also-unit 2", as_real_devices(&simulator.address));
-    assert_eq!(desk.run(&line).code, 2);
-    assert!(desk.run(&format!("{line} --reference-unit 2")).err.contains("named twice"));
-    let found = desk.json(&format!("{line} --reference-unit 3 --out page.html --out registry.xml"));
+    assert_eq!(sandbox.run(&line).code, 2);
+    assert!(sandbox.run(&format!("{line} --reference-unit 2")).err.contains("named twice"));
+    let found = sandbox.json(&format!("{line} --reference-unit 3 --out page.html --out registry.xml"));
     let [fit, unfit] = [0, 1].map(|index| &found["protocols"][index]);
     assert_eq!((&fit["conclusion"], &unfit["conclusion"]), (&"fit".into(), &"unfit".into()));
     assert_eq!((&fit["steps"][1]["reference"], &fit["steps"][1]["error"]), (&1.32.into(), &0.0.into()));
-    let xml = fs::read_to_string(desk.path("registry.xml")).unwrap();
+    let xml = fs::read_to_string(sandbox.path("registry.xml")).unwrap();
     assert!(xml.matches("<result>").count() == 2 && xml.contains("<reasons>1. Step: Трещина</reasons>"));
 
     let number = unfit["number"].as_str().unwrap();
-    assert_eq!(desk.json("verify --list")["protocols"][0]["number"], number);
-    desk.json(&format!("verify --protocol {number} --out again.html --out table.xlsx --lang ru"));
-    let first = fs::read(desk.path(format!("page_{number}.html"))).unwrap();
-    assert!(fs::read(desk.path("again.html")).unwrap() == first && desk.path("table.xlsx").exists());
+    assert_eq!(sandbox.json("verify --list")["protocols"][0]["number"], number);
+    sandbox.json(&format!("verify --protocol {number} --out again.html --out table.xlsx --lang ru"));
+    let first = fs::read(sandbox.path(format!("page_{number}.html"))).unwrap();
+    assert!(fs::read(sandbox.path("again.html")).unwrap() == first && sandbox.path("table.xlsx").exists());
 }
 
 #[test]
 fn a_run_at_the_prompts_is_interrupted_and_resumed() {
-    let desk = Sandbox::new();
-    prepare(&desk, &["Manual", "Point((taken: Rise, param: \"level_min\", error: Absolute, limit: 0.01))"], "");
+    let sandbox = Sandbox::new();
+    prepare(&sandbox, &["Manual", "Point((taken: Rise, param: \"level_min\", error: Absolute, limit: 0.01))"], "");
     let laboratory = ["Lab 1", "АБВ", "Operator 1", "Gauge", "2", "1-20.1", "15", "soon", "2001-01-01", ""];
     let details = ["n", "21", "100", "50", "y", "n", "11", "1", "", "Post 1"];
-    let first = typing(&desk, "verify plan.ron --demo", &[&laboratory[..], &details, &["", "y"]].concat());
+    let first = typing(&sandbox, "verify plan.ron --demo", &[&laboratory[..], &details, &["", "y"]].concat());
     assert_eq!(first.code, 2, "{}", first.err);
     for part in ["Type a date", "«Gauge» ended on 2001-01-01", "1.3", "--resume"] {
         assert!(first.err.contains(part), "{part}: {}", first.err);
     }
     // Start, stop, a typing error and a reference that fails; then the step again, with one that passes.
     let keys = ["", "", "1.2.3", "0,5", "r", "", "", "0", ""];
-    let second = typing(&desk, "verify plan.ron --demo --resume --json --out registry.xml", &keys);
+    let second = typing(&sandbox, "verify plan.ron --demo --resume --json --out registry.xml", &keys);
     let found: serde_json::Value = serde_json::from_str(&second.out).expect(&second.err);
     let passed: Vec<_> =
         found["protocols"][0]["steps"].as_array().unwrap().iter().map(|step| &step["passed"]).collect();
     assert_eq!(passed, [true, false, true]);
     assert_eq!(found["protocols"][0]["conclusion"], "fit");
-    assert!(second.code == 2 && second.err.contains("simulated") && !desk.path("registry.xml").exists());
+    assert!(second.code == 2 && second.err.contains("simulated") && !sandbox.path("registry.xml").exists());
 }
 
 #[test]
 fn blanks_and_missing_answers_are_refused_before_the_line_is_opened() {
-    let desk = Sandbox::new();
-    assert_eq!(desk.run("verify --example adi-pressure --out example.ron").code, 0);
-    assert_eq!(desk.run("verify --example piu-1c --out example.ron").code, 2, "it is not replaced unasked");
-    prepare(&desk, &[&format!("Point(({MEAN}))")], "");
+    let sandbox = Sandbox::new();
+    assert_eq!(sandbox.run("verify --example adi-pressure --out example.ron").code, 0);
+    assert_eq!(sandbox.run("verify --example piu-1c --out example.ron").code, 2, "it is not replaced unasked");
+    prepare(&sandbox, &[&format!("Point(({MEAN}))")], "");
     for (line, part) in [
         ("example.ron", "Step 3. The limit of error is blank"),
         ("plan.ron --answers answers.ron", "no «reference» for step 1"),
@@ -135,7 +135,7 @@ fn blanks_and_missing_answers_are_refused_before_the_line_is_opened() {
         ("answers.ron", "answers.ron"),
         ("--protocol 7", "no protocol No. 7"),
     ] {
-        let ran = desk.run(&format!("verify {line}"));
+        let ran = sandbox.run(&format!("verify {line}"));
         assert!(ran.code == 2 && ran.err.contains(part), "{line}: {}", ran.err);
     }
 }

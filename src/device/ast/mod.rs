@@ -31,8 +31,8 @@ impl Driver for Ast {
         recognise_by_conditions(session)
     }
 
-    fn most_cells(&self, device: &Device) -> u16 {
-        numbered::most_cells(device)
+    fn max_cells(&self, device: &Device) -> u16 {
+        numbered::max_cells(device)
     }
 
     fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
@@ -73,7 +73,7 @@ impl Driver for Ast {
         command(session, END_SETTINGS)
     }
 
-    fn relay(&self) -> Option<&'static dyn TerminalDriver> {
+    fn terminal_driver(&self) -> Option<&'static dyn TerminalDriver> {
         Some(&Ast)
     }
 }

@@ -33,8 +33,8 @@ fn middle_of(run: &[&Param]) -> Option<usize> {
 
 impl Session<'_> {
     pub(super) fn read_planned(&mut self, params: &[&Param]) -> Result<ReadOutcome> {
-        let max_cells = self.driver().most_cells(&self.device);
-        let runs = plan(&self.device.profile, params.iter().copied(), max_cells, &self.device.cuts);
+        let max_cells = self.driver().max_cells(&self.device);
+        let runs = plan(&self.device.profile, params.iter().copied(), max_cells, &self.device.boundaries);
         let now = self.line.clock().now();
         let limits = &self.device.limits;
         let (mut ignored, mut asked): (Vec<_>, Vec<_>) = runs.into_iter().partition(|run| {
@@ -95,9 +95,9 @@ impl Session<'_> {
 
     fn read_failed_run(&mut self, run: &[&Param], absence: Absence, outcome: &mut ReadOutcome) -> Result<()> {
         let Some(block) = Block::around(run) else { return Ok(()) };
-        let cuts = self.device.cuts.clone();
+        let boundaries = self.device.boundaries.clone();
         let alone = middle_of(run).is_none();
-        let fenced = [block.address.into(), block.end()].iter().all(|at| cuts.contains(&(block.table, *at)));
+        let fenced = [block.address.into(), block.end()].iter().all(|at| boundaries.contains(&(block.table, *at)));
         if alone && (absence == Absence::Ignored || fenced && absence == Absence::Refused(exception::ADDRESS)) {
             self.give_up(run, absence, false, outcome);
             return Ok(());
@@ -109,7 +109,7 @@ impl Session<'_> {
         // Nor must a time in which the device refuses everything.
         let mut lost = outcome.absent[absent..].iter();
         if !alone && lost.len() == run.len() && lost.all(|(_, absence)| *absence != Absence::Ignored) {
-            self.device.cuts = cuts;
+            self.device.boundaries = boundaries;
         }
         Ok(())
     }
@@ -131,7 +131,7 @@ impl Session<'_> {
         };
         let (low, high) = run.split_at(middle);
         if self.read_apart(low, absence, outcome)? & self.read_apart(high, absence, outcome)? {
-            self.device.cuts.insert((high[0].table, high[0].address.into()));
+            self.device.boundaries.insert((high[0].table, high[0].address.into()));
             if let Some(block) = Block::around(run).filter(|_| absence == Absence::Ignored) {
                 self.device.limits.note_too_long(block);
             }
@@ -143,7 +143,7 @@ impl Session<'_> {
     fn give_up(&mut self, run: &[&Param], absence: Absence, ignored_before: bool, outcome: &mut ReadOutcome) {
         outcome.mark(run, absence);
         let Some(block) = Block::around(run) else { return };
-        self.device.cuts.extend([(block.table, block.address.into()), (block.table, block.end())]);
+        self.device.boundaries.extend([(block.table, block.address.into()), (block.table, block.end())]);
         if absence == Absence::Ignored {
             self.device.limits.note_ignored(block, ignored_before, self.line.clock().now());
         }

@@ -22,7 +22,7 @@ impl Driver for Sipu {
         Some(by_serial::UNIT)
     }
 
-    fn most_cells(&self, device: &Device) -> u16 {
+    fn max_cells(&self, device: &Device) -> u16 {
         device.route.serial.map_or(device.profile.spec.line.max_read, |_| by_serial::MAX_CELLS)
     }
 

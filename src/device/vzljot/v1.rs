@@ -31,7 +31,7 @@ impl Driver for UrsvV1 {
         Ok(if clock.iter().all(|register| *register == 0) { Match::No } else { Match::Possible })
     }
 
-    fn most_cells(&self, device: &Device) -> u16 {
+    fn max_cells(&self, device: &Device) -> u16 {
         device.profile.spec.line.max_read * device.state.register_width.unwrap_or(Width::One) as u16
     }
 

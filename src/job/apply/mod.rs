@@ -9,7 +9,7 @@ mod review;
 use self::batch::{ValueSource, write_all};
 pub use self::change::{Applied, Change, Edit, WriteOutcome, merge_retry};
 pub(super) use self::review::{fitted_to, uncommitted_settings, writable};
-pub use self::review::{refitted, review};
+pub use self::review::{resolved_if_changed, review};
 use super::{Context, Result, readdress};
 use crate::profile::{Access, Role};
 

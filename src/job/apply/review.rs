@@ -51,11 +51,14 @@ pub(in crate::job) fn fitted_to<'a>(
     profile: &Arc<Profile>,
     values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
 ) -> Arc<Profile> {
-    refitted(profile, values).map_or_else(|| profile.clone(), Arc::new)
+    resolved_if_changed(profile, values).map_or_else(|| profile.clone(), Arc::new)
 }
 
 /// As [`fitted_to`], but returns `None` if the values change nothing in the profile.
-pub fn refitted<'a>(profile: &Profile, values: impl IntoIterator<Item = (&'a Id, &'a Value)>) -> Option<Profile> {
+pub fn resolved_if_changed<'a>(
+    profile: &Profile,
+    values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
+) -> Option<Profile> {
     let deciding = values.into_iter().filter(|(id, _)| profile.param(id).is_some_and(|param| profile.decides(param)));
     let mut facts = profile.facts.clone();
     facts.extend(deciding.filter_map(|(id, value)| Some((id.clone(), value.code()?))));

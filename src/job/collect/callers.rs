@@ -251,7 +251,8 @@ fn is_same_place(one: &DeviceConnector, other: &DeviceConnector) -> bool {
 
 /// Asking a terminal for another terminal's meter costs time-outs, so that is done only if its own list has the address.
 fn may_be_behind(call: &Call, connector: &DeviceConnector) -> bool {
-    let Some(terminal) = call.recognised().filter(|caller| driver(&caller.device.profile).relay().is_some()) else {
+    let Some(terminal) = call.recognised().filter(|caller| driver(&caller.device.profile).terminal_driver().is_some())
+    else {
         return true;
     };
     connector.query.unit.is_none_or(|unit| terminal.meters.iter().any(|meter| meter.unit == unit))

@@ -53,7 +53,7 @@ pub(super) struct Roster {
 
 impl ExpectedDevice {
     fn is_terminal(&self) -> bool {
-        self.connector.query.model.as_ref().is_some_and(|model| driver(model).relay().is_some())
+        self.connector.query.model.as_ref().is_some_and(|model| driver(model).terminal_driver().is_some())
     }
 
     /// The name under which it calls, if it is a terminal that the project can tell from others.
@@ -132,7 +132,8 @@ impl Roster {
             return Some(if terminals.len() == 1 { Tie::Named } else { Tie::Follows });
         }
         // An older project lists devices in the order of their arrival, and a meter may also call by itself.
-        let is_terminal_call = call.recognised().is_some_and(|caller| driver(&caller.device.profile).relay().is_some());
+        let is_terminal_call =
+            call.recognised().is_some_and(|caller| driver(&caller.device.profile).terminal_driver().is_some());
         let possible = !is_terminal_call || terminals.iter().any(|terminal| is_calling(terminal));
         (has_serial && possible).then_some(Tie::BySerial)
     }

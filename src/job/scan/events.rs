@@ -55,7 +55,7 @@ pub enum ScanWarning {
 pub struct ScanSummary {
     pub found: Vec<FoundDevice>,
     /// There is at least one if the scan ran to its end and found nothing.
-    pub signs: Vec<ScanWarning>,
+    pub warnings: Vec<ScanWarning>,
     pub stopped: bool,
 }
 
@@ -82,15 +82,15 @@ impl FoundDevice {
 
 impl ScanSummary {
     /// Keeps the useful warnings. A vague one is dropped if there is a specific one or a found device.
-    pub(super) fn sift(&mut self) {
+    pub(super) fn drop_vague_warnings(&mut self) {
         let listed = |unit: &UnitId| self.found.iter().any(|find| find.route.unit == *unit);
         let loudest = self
-            .signs
+            .warnings
             .iter()
-            .filter_map(|sign| if let ScanWarning::Heard(miss) = sign { Some(*miss) } else { None })
+            .filter_map(|warning| if let ScanWarning::Heard(miss) = warning { Some(*miss) } else { None })
             .max();
-        let explained = self.signs.iter().any(|sign| !matches!(sign, ScanWarning::Heard(_)));
-        self.signs.retain(|sign| match sign {
+        let explained = self.warnings.iter().any(|warning| !matches!(warning, ScanWarning::Heard(_)));
+        self.warnings.retain(|warning| match warning {
             ScanWarning::Clash(_) | ScanWarning::Outside(_) => true,
             ScanWarning::Late(unit) => !listed(unit),
             ScanWarning::Crowd(_) | ScanWarning::Dropped => self.found.is_empty(),

@@ -43,7 +43,7 @@ pub fn scan(
         ended?;
     }
     restored?;
-    summary.sift();
+    summary.drop_vague_warnings();
     Ok(summary)
 }
 
@@ -65,7 +65,7 @@ struct ProbeResult {
     /// Where a device was recognised, whether or not it was new.
     taken: Vec<Route>,
     /// The answer-all addresses at which any bytes came back.
-    stirred: Vec<Route>,
+    answered_routes: Vec<Route>,
     /// Whether the other end speaks Modbus TCP, once it has answered. It never mixes that with serial frames.
     speaks_tcp: Option<bool>,
 }
@@ -80,26 +80,29 @@ impl ProbeResult {
     }
 
     fn is_due(&self, Probe { route, spare }: &Probe) -> bool {
-        let hinted = || self.stirred.iter().any(|hint| hint.framing == route.framing && same_speed(*hint, *route));
+        let hinted =
+            || self.answered_routes.iter().any(|hint| hint.framing == route.framing && same_speed(*hint, *route));
         self.speaks_tcp.is_none_or(|tcp| tcp == (route.framing == Framing::Tcp))
             && (!spare || !self.is_taken(*route) && (self.summary.found.is_empty() || hinted()))
     }
 
-    fn note(&mut self, sign: ScanWarning) {
-        let signs = &mut self.summary.signs;
+    fn note(&mut self, warning: ScanWarning) {
+        let warnings = &mut self.summary.warnings;
         let clashes = || {
-            signs.iter().filter_map(|sign| if let ScanWarning::Clash(route) = sign { Some(route.unit) } else { None })
+            warnings
+                .iter()
+                .filter_map(|warning| if let ScanWarning::Clash(route) = warning { Some(route.unit) } else { None })
         };
-        let known = match sign {
+        let known = match warning {
             ScanWarning::Clash(route) => clashes().count() >= MAX_CLASHES || clashes().any(|unit| unit == route.unit),
-            ScanWarning::Crowd(_) => signs.iter().any(|sign| matches!(sign, ScanWarning::Crowd(_))),
+            ScanWarning::Crowd(_) => warnings.iter().any(|warning| matches!(warning, ScanWarning::Crowd(_))),
             ScanWarning::Outside(route) => {
-                signs.iter().any(|sign| matches!(sign, ScanWarning::Outside(own) if own.unit == route.unit))
+                warnings.iter().any(|warning| matches!(warning, ScanWarning::Outside(own) if own.unit == route.unit))
             }
-            _ => signs.contains(&sign),
+            _ => warnings.contains(&warning),
         };
         if !known {
-            signs.push(sign);
+            warnings.push(warning);
         }
     }
 }
@@ -121,7 +124,7 @@ impl Scanner<'_> {
             (self.tell)(ScanEvent::Progress(ScanProgress { done, total, left: silent_time / silences * left, route }));
             self.seen.asked.push(route);
             let started = clock.now();
-            match self.knock(route).and_then(|there| if there { self.meet(route) } else { Ok(()) }) {
+            match self.probe_route(route).and_then(|there| if there { self.meet(route) } else { Ok(()) }) {
                 Ok(()) => {}
                 Err(DeviceError::Link(LinkError::NoReply { heard, .. })) => {
                     self.missed(route, heard);
@@ -143,7 +146,7 @@ impl Scanner<'_> {
     }
 
     /// Whether a device is there. False means that a gateway reported none; no reply is an error.
-    fn knock(&mut self, route: Route) -> device::Result<bool> {
+    fn probe_route(&mut self, route: Route) -> device::Result<bool> {
         let mut session = self.session(route)?;
         session.retries = Retries::NONE;
         session.timeout = Some(TIMEOUT);
@@ -167,7 +170,7 @@ impl Scanner<'_> {
         };
         self.seen.speaks_tcp = Some(route.framing == Framing::Tcp);
         if there && route.anyone {
-            self.seen.stirred.push(route);
+            self.seen.answered_routes.push(route);
         }
         Ok(there)
     }
@@ -179,16 +182,16 @@ impl Scanner<'_> {
         match heard {
             NoReplyCause::OtherUnit(_) if answers_all => {}
             NoReplyCause::OtherUnit(unit) => self.seen.note(ScanWarning::Late(unit)),
-            _ if damaged && route.anyone => self.part_crowd(route),
+            _ if damaged && route.anyone => self.probe_each_unit(route),
             _ if damaged && !answers_all => self.seen.note(ScanWarning::Clash(route)),
             _ => self.seen.note(ScanWarning::Heard(heard)),
         }
     }
 
     /// Several devices answered an answer-all address, so every unit is probed on that route.
-    fn part_crowd(&mut self, crowd: Route) {
+    fn probe_each_unit(&mut self, crowd: Route) {
         self.seen.note(ScanWarning::Crowd(crowd));
-        self.seen.stirred.push(crowd);
+        self.seen.answered_routes.push(crowd);
         let planned: Vec<Route> = self.queue.iter().map(|probe| probe.route).chain(self.seen.asked.clone()).collect();
         let units = ALL_UNITS.map(UnitId).filter(|unit| self.plan.wants(*unit));
         let routes = units.map(|unit| Route { unit, anyone: false, ..crowd }).filter(|route| !planned.contains(route));
@@ -244,7 +247,7 @@ impl Scanner<'_> {
         match twins.map(|twin| twin.route.unit == find.route.unit).max() {
             None => Ok(false),
             Some(true) => Ok(true),
-            Some(false) => match self.knock(Route { unit: NOBODYS_UNIT, ..find.route }) {
+            Some(false) => match self.probe_route(Route { unit: NOBODYS_UNIT, ..find.route }) {
                 Err(DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))) => Ok(false),
                 answered => answered,
             },

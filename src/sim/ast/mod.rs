@@ -34,7 +34,7 @@ const NO_PASSWORD: u8 = 131;
 #[derive(Clone, Copy)]
 pub struct Quirks {
     /// The maximum number of registers in a reply to function 72. With 0, the function is missing.
-    pub most_numbered: u16,
+    pub max_numbered: u16,
     /// Function 72 reads the read-only areas too.
     pub numbered_inputs: bool,
     /// Settings read back before command 28.
@@ -63,7 +63,7 @@ pub(super) fn simulate(memory: Memory, _since: NaiveDateTime) -> Box<dyn Simulat
         trial: Memory::new(&memory.profile, memory.clock().clone()),
         memory,
         quirks: Quirks {
-            most_numbered: 171,
+            max_numbered: 171,
             numbered_inputs: false,
             shows_staged: false,
             keeps_staged: false,
@@ -146,7 +146,7 @@ impl AstSim {
         }
         self.derive();
         let block = Block { table: Table::Holding, address: from, count };
-        let most = self.quirks.most_numbered;
+        let most = self.quirks.max_numbered;
         let read = match self.read(block, most) {
             Err(_) if self.quirks.numbered_inputs => self.read(Block { table: Table::Input, ..block }, most),
             read => read,
@@ -182,7 +182,7 @@ impl Simulated for AstSim {
                 self.write(address, &cells)?;
                 Ok(pdu[..5].to_vec())
             }
-            Some(&NUMBERED) if self.quirks.most_numbered > 0 => self.numbered(pdu),
+            Some(&NUMBERED) if self.quirks.max_numbered > 0 => self.numbered(pdu),
             _ => Err(exception::FUNCTION),
         }
     }

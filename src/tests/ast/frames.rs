@@ -186,6 +186,6 @@ fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
 fn over_a_network_it_reads_with_72_wherever_that_is_taken() {
     assert_eq!(functions_once_settled(|quirks| quirks.numbered_inputs = true), [0, 0, 72, 72, 72, 72, 72, 72]);
     assert_eq!(functions_once_settled(|_| ()), [0, 0, 72, 72, 4, 4, 4, 4, 4]);
-    assert!(!functions_once_settled(|quirks| quirks.most_numbered = 0).contains(&72));
-    assert!(functions_once_settled(|quirks| quirks.most_numbered = 100).contains(&72));
+    assert!(!functions_once_settled(|quirks| quirks.max_numbered = 0).contains(&72));
+    assert!(functions_once_settled(|quirks| quirks.max_numbered = 100).contains(&72));
 }

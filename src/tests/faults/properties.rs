@@ -63,17 +63,17 @@ fn param_of(model: Index, param: Index) -> &'static Param {
 }
 
 /// Steps of a transcript that deliver these bytes in pieces.
-fn pieces(bytes: &[u8], cuts: &[Index]) -> String {
-    let ends: BTreeSet<usize> = cuts.iter().map(|cut| cut.index(bytes.len())).chain([0, bytes.len()]).collect();
+fn pieces(bytes: &[u8], boundaries: &[Index]) -> String {
+    let ends: BTreeSet<usize> = boundaries.iter().map(|cut| cut.index(bytes.len())).chain([0, bytes.len()]).collect();
     let ends: Vec<usize> = ends.into_iter().collect();
     ends.windows(2).map(|ends| format!("| < {} | ~ 20", spaced_hex(&bytes[ends[0]..ends[1]]))).collect()
 }
 
 /// The rest of the transcript is read too, so that the script ends.
-fn exchange(framing: Framing, request: &Request, heard: &[u8], cuts: &[Index]) -> Option<Vec<u8>> {
+fn exchange(framing: Framing, request: &Request, heard: &[u8], boundaries: &[Index]) -> Option<Vec<u8>> {
     let sent = spaced_hex(&framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu: request.pdu.clone() }));
     let settings = LineSettings { retries: 0, ..LineSettings::default() };
-    let mut master = Master::scripted(framing, settings, &format!("> {sent} {} | > 00", pieces(heard, cuts)));
+    let mut master = Master::scripted(framing, settings, &format!("> {sent} {} | > 00", pieces(heard, boundaries)));
     let reply = master.ask(request).ok();
     master.line.send_expect(&[0], b"nothing says this", super::TIME_OUT, &Default::default()).unwrap();
     reply
@@ -103,23 +103,23 @@ proptest! {
 
     #[test]
     fn a_reply_is_found_among_junk_however_it_is_split(
-        framing in framing(), data in vec(any::<u16>(), 1..=60), junk in [bytes(0..6), bytes(0..6)], cuts in vec(any::<Index>(), 0..8),
+        framing in framing(), data in vec(any::<u16>(), 1..=60), junk in [bytes(0..6), bytes(0..6)], boundaries in vec(any::<Index>(), 0..8),
     ) {
         let pdu = crate::sim::Memory::read_reply(4, &data);
         let reply = framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu: pdu.clone() });
         let request = Request::read(Table::Input, 7, data.len() as u16);
-        prop_assert_eq!(exchange(framing, &request, &[&junk[0][..], &reply, &junk[1]].concat(), &cuts), Some(pdu));
+        prop_assert_eq!(exchange(framing, &request, &[&junk[0][..], &reply, &junk[1]].concat(), &boundaries), Some(pdu));
     }
 
     #[test]
     fn any_bytes_split_anywhere_give_a_fitting_reply_or_an_error(
-        framing in framing(), raw in bytes(1..8), kind in 0..4usize, heard in bytes(1..300), framed: bool, cuts in vec(any::<Index>(), 0..8),
+        framing in framing(), raw in bytes(1..8), kind in 0..4usize, heard in bytes(1..300), framed: bool, boundaries in vec(any::<Index>(), 0..8),
     ) {
         let file = Request::read_file(&[FileGroup { file: 1, record: 1, registers: 2 }]);
         let request = &[Request::raw(raw), Request::report_id(), file, Request::write_register(1, 1)][kind];
         let pdu = [&[request.function()], &heard[..heard.len().min(200)]].concat();
         let heard = if framed { framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu }) } else { heard };
-        if let Some(reply) = exchange(framing, request, &heard, &cuts) {
+        if let Some(reply) = exchange(framing, request, &heard, &boundaries) {
             prop_assert!(request.reply.fit(request.function(), &reply).allows(reply.len()));
         }
         if let Ok(found) = search(framing, &heard, &FrameFilter { unit: None, transaction: None, fit: &request_fit }) {
@@ -156,13 +156,13 @@ proptest! {
 
     #[test]
     fn the_planner_covers_each_parameter_splits_none_and_touches_nothing_forbidden(
-        model: Index, wanted in vec(any::<Index>(), 0..200), cuts in vec(any::<Index>(), 0..6), most in 1..=125u16,
+        model: Index, wanted in vec(any::<Index>(), 0..200), boundaries in vec(any::<Index>(), 0..6), most in 1..=125u16,
     ) {
         let profile = model.get(&MODELS);
         prop_assume!(!profile.params.is_empty());
         let wanted: Vec<&Param> = wanted.iter().map(|at| at.get(&profile.params)).collect();
-        let cuts: ReadBoundaries = cuts.iter().map(|at| at.get(&profile.params)).map(|param| (param.table, param.address.into())).collect();
-        let runs = plan(profile, wanted.iter().copied(), most, &cuts);
+        let boundaries: ReadBoundaries = boundaries.iter().map(|at| at.get(&profile.params)).map(|param| (param.table, param.address.into())).collect();
+        let runs = plan(profile, wanted.iter().copied(), most, &boundaries);
         let blocks: Vec<Block> = runs.iter().map(|run| Block::around(run).unwrap()).collect();
         let holds = |block: &Block, param: &Param| {
             block.table == param.table && param.span().all(|cell| (block.address.into()..block.end()).contains(&cell))
@@ -180,7 +180,7 @@ proptest! {
                 cells.remove(&cell);
             }
             prop_assert!(cells.is_empty(), "{block:?} spans a hole");
-            let at_cut = |param: &&Param| param.address != block.address && cuts.contains(&(block.table, param.address.into()));
+            let at_cut = |param: &&Param| param.address != block.address && boundaries.contains(&(block.table, param.address.into()));
             prop_assert!(!run.iter().any(at_cut));
         }
     }

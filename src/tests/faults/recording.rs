@@ -41,7 +41,7 @@ fn kill_recorders(count: usize) {
     if let Some(folder) = std::env::var_os(FOLDER) {
         return record(rig, &Store::new(DataDir::new(Some(PathBuf::from(folder)), false)));
     }
-    let mut dice = Rng(7);
+    let mut rng = Rng(7);
     let mut seen = Vec::new();
     for _ in 0..count {
         let mut child = Command::new(std::env::current_exe().unwrap())
@@ -52,8 +52,8 @@ fn kill_recorders(count: usize) {
             .unwrap();
         let lines = BufReader::new(child.stdout.take().unwrap()).lines().map_while(Result::ok);
         let mut reports = lines.filter_map(|line| line.rsplit_once(SAVED)?.1.parse::<u32>().ok());
-        let mut reported = reports.nth(dice.below(100)).unwrap();
-        std::thread::sleep(Duration::from_micros(dice.below(2000) as u64));
+        let mut reported = reports.nth(rng.below(100)).unwrap();
+        std::thread::sleep(Duration::from_micros(rng.below(2000) as u64));
         child.kill().unwrap();
         child.wait().unwrap();
         reported = reports.fold(reported, u32::max);

@@ -16,8 +16,8 @@ use crate::store::{Action, Outcome, Period};
 use crate::tests::Rig;
 use crate::text::HistoryRow;
 
-fn deeds(rig: &Rig, period: Period) -> Vec<HistoryRow> {
-    EN.deeds(&AuditLog::load(&rig.store, &Catalog::shipped(), Some(&rig.device().key()), period).unwrap())
+fn history_rows(rig: &Rig, period: Period) -> Vec<HistoryRow> {
+    EN.history_rows(&AuditLog::load(&rig.store, &Catalog::shipped(), Some(&rig.device().key()), period).unwrap())
 }
 
 fn changed(rig: &mut Rig) -> Vec<String> {
@@ -62,7 +62,7 @@ fn the_history_tells_who_changed_what_and_filters() {
     let unfinished = Action::Write { param: "report_hour".into(), old: None, new: Some(Value::Int(3)) };
     rig.store.record_intent(rig.device(), rig.clock.wall(), &unfinished).unwrap();
 
-    let all = deeds(&rig, Period::default());
+    let all = history_rows(&rig, Period::default());
     let HistoryRow { entry, device, what, old, new, outcome, .. } = &all[0];
     assert_eq!(
         [&entry.operator, device, what, old, new, outcome],
@@ -71,8 +71,11 @@ fn the_history_tells_who_changed_what_and_filters() {
     let exported = history_sheet(EN, all.iter()).rows.next().unwrap();
     assert_eq!(exported[4..7], [Cell::Number(10.0), Cell::Number(2.5), Cell::Text("l/pulse".into())]);
     assert_eq!((all[1].what.as_str(), all[2].entry.outcome), ("Command «Switch the output on»", Outcome::Unknown));
-    assert_eq!(all.iter().map(|deed| deed.matches("operator V1_WEIGHT")).collect::<Vec<_>>(), [true, false, false]);
-    assert_eq!(deeds(&rig, Period::parse("2025-03-15", "").unwrap()).len(), 2);
+    assert_eq!(
+        all.iter().map(|history_row| history_row.matches("operator V1_WEIGHT")).collect::<Vec<_>>(),
+        [true, false, false]
+    );
+    assert_eq!(history_rows(&rig, Period::parse("2025-03-15", "").unwrap()).len(), 2);
 }
 
 #[test]
@@ -87,14 +90,14 @@ fn a_hostile_name_stays_text_in_the_database_and_in_both_exports() {
     .unwrap();
     Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.home).unwrap();
     rig.write(&[("setpoint_max", "7,5")]).unwrap();
-    let deeds = deeds(&rig, Period::default());
+    let history_rows = history_rows(&rig, Period::default());
     let folder = rig.folder.path();
-    assert!(deeds[0].device.contains(&name));
+    assert!(history_rows[0].device.contains(&name));
     for file in ["h.csv", "h.xlsx"] {
-        history_sheet(EN, deeds.iter()).save(EN, &folder.join(file)).unwrap();
+        history_sheet(EN, history_rows.iter()).save(EN, &folder.join(file)).unwrap();
     }
     let csv = csv::Reader::from_path(folder.join("h.csv")).unwrap().records().next().unwrap().unwrap();
-    assert_eq!((&csv[1], &csv[2]), ("'=1+1", deeds[0].device.as_str()));
+    assert_eq!((&csv[1], &csv[2]), ("'=1+1", history_rows[0].device.as_str()));
     let sheet = calamine::open_workbook_auto(folder.join("h.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
     assert_eq!(sheet[(1, 1)], Data::String("=1+1".into()));
 }

@@ -104,7 +104,7 @@ fn unit_0_finds_the_counters_own_address_and_a_new_one_is_followed() {
 fn by_serial_number_everything_works_in_frames_of_128_bytes() {
     let mut rig = counter(&[("firmware", 0x0130)], "2025-03-14");
     rig.identify(&by_serial(SERIAL)).unwrap();
-    assert_eq!(rig.run(|context| context.session.driver().most_cells(&context.session.device)), 58);
+    assert_eq!(rig.run(|context| context.session.driver().max_cells(&context.session.device)), 58);
     rig.run(|context| context.session.read_all()).unwrap();
     let written = rig.write(&[("ch16_weight", "2,5"), ("address", "9"), ("serial", "20210179")]).unwrap();
     assert!(written.iter().all(|applied| applied.fate == WriteOutcome::Written), "{written:?}");

@@ -172,7 +172,7 @@ impl Workspace {
     /// The terminal whose call this line is.
     pub fn terminal_on(&self, line: LineId) -> Option<DeviceId> {
         self.line(line)?.call.as_ref()?;
-        let is_terminal = |view: &&DeviceView| driver(&view.device.profile).relay().is_some();
+        let is_terminal = |view: &&DeviceView| driver(&view.device.profile).terminal_driver().is_some();
         self.devices.iter().filter(is_terminal).find(|view| view.line == line).map(|view| view.id)
     }
 

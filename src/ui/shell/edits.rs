@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::job::{Edit, InputError, parse_edit, refitted};
+use crate::job::{Edit, InputError, parse_edit, resolved_if_changed};
 use crate::profile::{Id, Param, Profile, Readings, Show, Value};
 use crate::text::Localizer;
 
@@ -66,7 +66,7 @@ impl Edits {
         let edits = parse(profile);
         // One edit may decide what another is allowed to be.
         let values = edits.iter().flatten().map(|edit| (&edit.id, &edit.value));
-        let after = edits.iter().any(Result::is_err).then(|| refitted(profile, values)).flatten();
+        let after = edits.iter().any(Result::is_err).then(|| resolved_if_changed(profile, values)).flatten();
         after.as_ref().map_or(edits, parse).into_iter().filter(move |edit| !edit.as_ref().is_ok_and(same))
     }
 }

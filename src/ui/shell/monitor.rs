@@ -25,7 +25,7 @@ pub struct DeviceMonitor {
     /// chooses meanwhile.
     pub recording: Option<Quantities>,
     averaging: Option<Quantities>,
-    meter: Monitor,
+    monitor: Monitor,
     followed: Option<(MonitorConfig, Arc<Profile>)>,
     /// The number of the line, the parameters and the period of the present poll.
     watched: Option<(u64, Vec<Id>, Duration)>,
@@ -44,7 +44,7 @@ impl DeviceMonitor {
             traces: Traces::default(),
             recording: None,
             averaging: None,
-            meter: Monitor::start(
+            monitor: Monitor::start(
                 store.clone(),
                 device.clone(),
                 Arc::new(move || ctx.request_repaint()),
@@ -68,7 +68,7 @@ impl DeviceMonitor {
     ) {
         if !self.followed.as_ref().is_some_and(|(last, fitted)| last == setup && Arc::ptr_eq(fitted, profile)) {
             self.quantities = quantities(&chosen(profile, setup), setup);
-            self.order(MonitorCommand::Measure(self.quantities.clone(), setup.least_share, setup.sound));
+            self.command(MonitorCommand::Measure(self.quantities.clone(), setup.least_share, setup.sound));
             self.followed = Some((setup.clone(), profile.clone()));
         }
         let needed = [Some(&self.quantities), self.recording.as_ref(), self.averaging.as_ref()];
@@ -76,17 +76,17 @@ impl DeviceMonitor {
         let wanted = (self.running && !ids.is_empty()).then(|| (line, ids, setup.every()));
         if wanted != self.watched {
             let watch = wanted.clone().map(|(_, ids, every)| worker.watch(device, Selection::Ids(ids), every));
-            self.order(MonitorCommand::Watch(watch.map(|watch| (watch, worker.remote(device)))));
+            self.command(MonitorCommand::Watch(watch.map(|watch| (watch, worker.remote(device)))));
             self.watched = wanted;
             self.watches = self.watches + 1;
         }
     }
 
     /// Returns what the user has to be told.
-    pub fn take_news(&mut self, ctx: &egui::Context) -> Vec<Notice> {
-        let mut news = self.meter.news();
+    pub fn take_updates(&mut self, ctx: &egui::Context) -> Vec<Notice> {
+        let mut updates = self.monitor.updates();
         let every = self.watched.as_ref().map_or(Duration::ZERO, |(.., every)| *every);
-        for (quantities, row) in news.rows {
+        for (quantities, row) in updates.rows {
             if !self.traced.as_ref().is_some_and(|(traced, pace)| Arc::ptr_eq(traced, &quantities) && *pace == every) {
                 let columns = quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None });
                 self.traces.show(columns.collect(), every);
@@ -94,7 +94,7 @@ impl DeviceMonitor {
             }
             self.traces.push(&row);
         }
-        if let Some(readout) = news.readout {
+        if let Some(readout) = updates.readout {
             let newest = |readout: &Readout| readout.alarms.last().map(|alarm| alarm.began);
             if newest(&readout) != newest(&self.readout) {
                 ctx.send_viewport_cmd(ViewportCommand::RequestUserAttention(UserAttentionType::Critical));
@@ -103,8 +103,8 @@ impl DeviceMonitor {
         }
         // The end of a subscription that was already replaced, as when the device moves to another port, is not
         // reported.
-        news.notices.retain(|notice| !matches!(notice, Notice::WatchEnded(which) if *which != self.watches));
-        for notice in &news.notices {
+        updates.notices.retain(|notice| !matches!(notice, Notice::WatchEnded(which) if *which != self.watches));
+        for notice in &updates.notices {
             match notice {
                 Notice::WatchEnded(_) => {
                     self.running = false;
@@ -114,18 +114,18 @@ impl DeviceMonitor {
                 _ => {}
             }
         }
-        news.notices
+        updates.notices
     }
 
-    pub fn order(&self, order: MonitorCommand) {
-        self.meter.order(order);
+    pub fn command(&self, command: MonitorCommand) {
+        self.monitor.command(command);
     }
 
     /// Keeps the average and the recording as far as they have come, and waits for the disk.
     pub fn finish(mut self, device: &Device) {
         self.stop_averaging(device);
         self.stop_recording();
-        self.meter.finish();
+        self.monitor.finish();
     }
 
     pub fn is_averaging(&self) -> bool {
@@ -135,23 +135,23 @@ impl DeviceMonitor {
     pub fn start_averaging(&mut self) {
         if !self.quantities.is_empty() {
             (self.running, self.averaging) = (true, Some(self.quantities.clone()));
-            self.order(MonitorCommand::StartAveraging);
+            self.command(MonitorCommand::StartAveraging);
         }
     }
 
     pub fn stop_averaging(&mut self, device: &Device) {
         self.averaging = None;
-        self.order(MonitorCommand::StopAveraging(Box::new(device.clone())));
+        self.command(MonitorCommand::StopAveraging(Box::new(device.clone())));
     }
 
     pub fn start_recording(&mut self, device: Device, plan: RecordingPlan) {
         self.running = true;
         self.recording = Some(plan.quantities.clone());
-        self.order(MonitorCommand::StartRecording(Box::new(device), plan));
+        self.command(MonitorCommand::StartRecording(Box::new(device), plan));
     }
 
     pub fn stop_recording(&mut self) {
         self.recording = None;
-        self.order(MonitorCommand::StopRecording);
+        self.command(MonitorCommand::StopRecording);
     }
 }

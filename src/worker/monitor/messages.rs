@@ -56,6 +56,6 @@ pub struct MonitorUpdate {
 }
 
 /// The lock is held only to move updates in or out.
-pub(super) fn lock(news: &Mutex<MonitorUpdate>) -> MutexGuard<'_, MonitorUpdate> {
-    news.lock().unwrap_or_else(PoisonError::into_inner)
+pub(super) fn lock(updates: &Mutex<MonitorUpdate>) -> MutexGuard<'_, MonitorUpdate> {
+    updates.lock().unwrap_or_else(PoisonError::into_inner)
 }

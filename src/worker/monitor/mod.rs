@@ -16,32 +16,32 @@ pub use messages::{MonitorCommand, MonitorUpdate, Notice, Readout};
 
 /// Dropping it ends the thread.
 pub struct Monitor {
-    orders: Sender<MonitorCommand>,
-    news: Arc<Mutex<MonitorUpdate>>,
+    commands: Sender<MonitorCommand>,
+    updates: Arc<Mutex<MonitorUpdate>>,
     thread: std::thread::JoinHandle<()>,
 }
 
 impl Monitor {
     /// `signal` gives an alarm's sound, and must not wait for it.
     pub fn start(store: Store, device: Device, wake: Wake, signal: Wake) -> Self {
-        let (orders, inbox) = mpsc::channel();
-        let news = Arc::<Mutex<MonitorUpdate>>::default();
-        let shared = news.clone();
+        let (commands, inbox) = mpsc::channel();
+        let updates = Arc::<Mutex<MonitorUpdate>>::default();
+        let shared = updates.clone();
         let thread = std::thread::spawn(move || MonitorLoop::new(store, device, shared).serve(&inbox, &wake, &signal));
-        Self { orders, news, thread }
+        Self { commands, updates, thread }
     }
 
     /// Waits until the commands given so far are carried out, and their results are on the disk.
     pub fn finish(self) {
-        drop(self.orders);
+        drop(self.commands);
         _ = self.thread.join();
     }
 
-    pub fn order(&self, order: MonitorCommand) {
-        _ = self.orders.send(order);
+    pub fn command(&self, command: MonitorCommand) {
+        _ = self.commands.send(command);
     }
 
-    pub fn news(&self) -> MonitorUpdate {
-        std::mem::take(&mut lock(&self.news))
+    pub fn updates(&self) -> MonitorUpdate {
+        std::mem::take(&mut lock(&self.updates))
     }
 }

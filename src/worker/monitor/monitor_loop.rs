@@ -36,7 +36,7 @@ pub(super) struct MonitorLoop {
     device: Device,
     alarms_failed: bool,
     store: Store,
-    news: Arc<Mutex<MonitorUpdate>>,
+    updates: Arc<Mutex<MonitorUpdate>>,
     watch: Option<(Subscription, DeviceHandle)>,
     watches: u64,
     quantities: Quantities,
@@ -53,12 +53,12 @@ pub(super) struct MonitorLoop {
 }
 
 impl MonitorLoop {
-    pub fn new(store: Store, device: Device, news: Arc<Mutex<MonitorUpdate>>) -> Self {
+    pub fn new(store: Store, device: Device, updates: Arc<Mutex<MonitorUpdate>>) -> Self {
         Self {
             store,
             device,
             alarms_failed: false,
-            news,
+            updates,
             watch: None,
             watches: 0,
             quantities: Quantities::default(),
@@ -75,7 +75,7 @@ impl MonitorLoop {
         }
     }
 
-    pub fn serve(mut self, orders: &Receiver<MonitorCommand>, wake: &Wake, signal: &Wake) {
+    pub fn serve(mut self, commands: &Receiver<MonitorCommand>, wake: &Wake, signal: &Wake) {
         match Alarms::load(&self.store, &self.device) {
             Ok(alarms) => self.alarms = alarms,
             Err(error) => self.tell(Notice::AlarmsNotKept(error)),
@@ -86,9 +86,9 @@ impl MonitorLoop {
                 None if self.alarms.unacknowledged() => TIMEOUT,
                 None => Duration::MAX,
             };
-            let changed = match orders.recv_timeout(wait) {
-                Ok(order) => {
-                    self.obey(order);
+            let changed = match commands.recv_timeout(wait) {
+                Ok(command) => {
+                    self.execute(command);
                     true
                 }
                 Err(RecvTimeoutError::Timeout) => self.take_samples(),
@@ -100,7 +100,7 @@ impl MonitorLoop {
             if changed {
                 self.save_alarms(false);
                 let readout = self.readout();
-                lock(&self.news).readout = Some(readout);
+                lock(&self.updates).readout = Some(readout);
                 wake();
             }
         }
@@ -115,8 +115,8 @@ impl MonitorLoop {
         }
     }
 
-    fn obey(&mut self, order: MonitorCommand) {
-        match order {
+    fn execute(&mut self, command: MonitorCommand) {
+        match command {
             MonitorCommand::Measure(quantities, least, sound) => {
                 self.gauges.show(&quantities);
                 self.quantities = quantities;
@@ -195,7 +195,7 @@ impl MonitorLoop {
             self.reset =
                 self.watch.as_ref().map(|(_, remote)| MaximaReset::UnderWay(remote.run(Urgency::Now, reset_maxima)));
         }
-        let rows = &mut lock(&self.news).rows;
+        let rows = &mut lock(&self.updates).rows;
         // A row's own overhead is worth about eight values.
         if rows.len() * (row.values.len() + 8) >= MAX_WAITING {
             rows.pop_front();
@@ -225,6 +225,6 @@ impl MonitorLoop {
     }
 
     fn tell(&self, notice: Notice) {
-        lock(&self.news).notices.push(notice);
+        lock(&self.updates).notices.push(notice);
     }
 }

@@ -32,15 +32,15 @@ fn kill_downloads(count: u32) {
     let takes = began.elapsed();
     let mut in_the_middle = 0;
     for moment in moments(count) {
-        let desk = Sandbox::new();
-        let mut child = desk.command(&command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+        let sandbox = Sandbox::new();
+        let mut child = sandbox.command(&command).stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
         kill_after(&mut child, takes.mul_f64(moment));
         let reported = std::io::read_to_string(child.stderr.take().unwrap()).unwrap().contains("New records");
-        let kept = stored_records(&desk);
-        let resumed = desk.json(&command);
+        let kept = stored_records(&sandbox);
+        let resumed = sandbox.json(&command);
         assert_eq!(resumed["records"], clean["records"]);
         let new = resumed["new"].as_i64().unwrap();
-        assert!(kept + new == stored_records(&desk) && (!reported || new <= 1), "{kept} kept, then {new} new");
+        assert!(kept + new == stored_records(&sandbox) && (!reported || new <= 1), "{kept} kept, then {new} new");
         in_the_middle += u32::from(kept > 0 && new > 0);
     }
     println!("{in_the_middle} of {count} kills left part of a download");
@@ -48,33 +48,33 @@ fn kill_downloads(count: u32) {
 }
 
 fn kill_recordings(count: u32) {
-    let desk = Sandbox::new();
+    let sandbox = Sandbox::new();
     for moment in moments(count) {
         let watch = "watch v1_weight p1_max --every 0 --out log.csv --json --demo --device adi";
-        let mut child = desk.command(watch).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut child = sandbox.command(watch).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let mut samples = BufReader::new(child.stdout.take().unwrap()).lines();
         samples.next().unwrap().unwrap();
         assert!(kill_after(&mut child, Duration::from_millis(100).mul_f64(moment)));
         let reported = 1 + samples.count();
-        let csv = std::fs::read_to_string(desk.path("log.csv")).unwrap();
+        let csv = std::fs::read_to_string(sandbox.path("log.csv")).unwrap();
         let rows: Vec<&str> = csv.split_inclusive('\n').skip(1).collect();
         assert!(rows.len() >= reported && rows.iter().all(|row| row.ends_with(",10,1.6\r\n")), "{reported}: {csv}");
     }
 }
 
 fn kill_saves(count: u32) {
-    let desk = Sandbox::new();
-    let adi = desk.simulate("adi");
+    let sandbox = Sandbox::new();
+    let adi = sandbox.simulate("adi");
     let command = format!("{} --out book.xlsx", daily(&adi));
     let start_saving = || {
-        let mut child = desk.command(&command).stderr(Stdio::piped()).spawn().unwrap();
+        let mut child = sandbox.command(&command).stderr(Stdio::piped()).spawn().unwrap();
         // The save begins once the download has been reported.
         let mut notes = BufReader::new(child.stderr.take().unwrap()).lines();
         assert!(notes.any(|note| note.unwrap().contains("New records")));
         child
     };
     let sheet =
-        || calamine::open_workbook_auto(desk.path("book.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
+        || calamine::open_workbook_auto(sandbox.path("book.xlsx")).unwrap().worksheet_range_at(0).unwrap().unwrap();
     let mut child = start_saving();
     let began = Instant::now();
     assert!(child.wait().unwrap().success());

@@ -18,9 +18,9 @@ const NO_RETRY: &str = "--retries 0 --timeout 20000";
 const RETRIES: &str = "--retries 20 --timeout 600";
 
 static CLEAN: LazyLock<Value> = LazyLock::new(|| {
-    let desk = Sandbox::new();
-    let adi = desk.simulate("adi");
-    records(&desk.run(&format!("{MONTHS} --tcp {}", adi.address)))
+    let sandbox = Sandbox::new();
+    let adi = sandbox.simulate("adi");
+    records(&sandbox.run(&format!("{MONTHS} --tcp {}", adi.address)))
 });
 
 fn records(ran: &Ran) -> Value {
@@ -62,9 +62,9 @@ fn through_port<T>(simulator: &Simulator, work: impl FnOnce(&str) -> T) -> T {
 /// Runs the command over TCP and over a port at the same time, each against an АДИ of its own with these faults.
 fn both_ways(faults: &str, command: &str, framings: [&str; 2]) -> [Ran; 2] {
     let run = |by_port: bool, framing: &str| {
-        let desk = Sandbox::new();
-        let adi = desk.simulate(&format!("adi --unlocked --faults {faults}"));
-        let run = |link: &str| desk.run(&format!("{command} {link} --framing {framing}"));
+        let sandbox = Sandbox::new();
+        let adi = sandbox.simulate(&format!("adi --unlocked --faults {faults}"));
+        let run = |link: &str| sandbox.run(&format!("{command} {link} --framing {framing}"));
         if by_port {
             through_port(&adi, |port| run(&format!("--port {port}")))
         } else {
@@ -143,31 +143,31 @@ fn noise_in_place_of_every_reply_ends_with_its_cause() {
 
 #[test]
 fn a_dropped_connection_is_made_again() {
-    let desk = Sandbox::new();
-    let adi = desk.simulate("adi --faults drop=15");
-    assert_eq!(records(&desk.run(&format!("{MONTHS} --retries 20 --tcp {} --framing tcp", adi.address))), *CLEAN);
+    let sandbox = Sandbox::new();
+    let adi = sandbox.simulate("adi --faults drop=15");
+    assert_eq!(records(&sandbox.run(&format!("{MONTHS} --retries 20 --tcp {} --framing tcp", adi.address))), *CLEAN);
 }
 
 #[test]
 fn the_demo_takes_faults_and_a_real_line_does_not() {
-    let desk = Sandbox::new();
-    let ran = desk.run("read --demo --device adi --unit 1 --framing rtu --timeout 50 --faults flip=100");
+    let sandbox = Sandbox::new();
+    let ran = sandbox.run("read --demo --device adi --unit 1 --framing rtu --timeout 50 --faults flip=100");
     assert!(ran.code == 1 && ran.err.contains("No reply from unit 1"), "{}", ran.err);
-    let unknown = desk.run("read --demo --faults fire");
+    let unknown = sandbox.run("read --demo --faults fire");
     assert!(unknown.code == 2 && unknown.err.contains("echo, stray"), "{}", unknown.err);
-    assert_eq!(desk.run("read --port no-such-port --faults echo").code, 2);
+    assert_eq!(sandbox.run("read --port no-such-port --faults echo").code, 2);
 }
 
 #[test]
 fn a_second_copy_is_told_that_the_port_is_busy_and_the_first_goes_on() {
-    let desk = Sandbox::new();
-    let adi = desk.simulate("adi");
+    let sandbox = Sandbox::new();
+    let adi = sandbox.simulate("adi");
     through_port(&adi, |port| {
         let watch = format!("watch v1_weight --every 20 --count 3000 --json --device adi --port {port}");
-        let mut first = desk.command(&watch).stdout(Stdio::piped()).spawn().unwrap();
+        let mut first = sandbox.command(&watch).stdout(Stdio::piped()).spawn().unwrap();
         let mut samples = std::io::BufRead::lines(std::io::BufReader::new(first.stdout.take().unwrap()));
         samples.next().unwrap().unwrap();
-        let second = desk.run(&format!("read --port {port}"));
+        let second = sandbox.run(&format!("read --port {port}"));
         let going_on = first.try_wait().unwrap().is_none();
         first.kill().unwrap();
         first.wait().unwrap();

@@ -23,8 +23,8 @@ fn daily(adi: &Simulator) -> String {
 }
 
 /// Fails unless the database is whole, or was never begun.
-fn stored_records(desk: &Sandbox) -> i64 {
-    let database = Connection::open(desk.path(DATABASE)).unwrap();
+fn stored_records(sandbox: &Sandbox) -> i64 {
+    let database = Connection::open(sandbox.path(DATABASE)).unwrap();
     assert_eq!(database.query_row("PRAGMA integrity_check", [], |row| row.get::<_, String>(0)).unwrap(), "ok");
     let begun = database.table_exists(None, "record").unwrap();
     if begun { database.query_row("SELECT count(*) FROM record", [], |row| row.get(0)).unwrap() } else { 0 }

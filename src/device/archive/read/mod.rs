@@ -61,9 +61,7 @@ impl Reader {
         match self {
             Self::Function65 { max_count, .. } => *max_count,
             Self::File(file) => file.records_per_reply(),
-            Self::Registers { cells, .. } => {
-                usize::from(session.driver().most_cells(&session.device)) / (*cells).max(1)
-            }
+            Self::Registers { cells, .. } => usize::from(session.driver().max_cells(&session.device)) / (*cells).max(1),
             Self::Selector(_) => 1,
         }
     }

@@ -64,11 +64,12 @@ impl HistoryQuery {
             };
             return Ok(Found::Backups(store.backups(self.device.as_ref())?.into_iter().filter_map(kept).collect()));
         }
-        let mut deeds = self.t.deeds(&AuditLog::load(store, catalog, self.device.as_ref(), self.period)?);
-        deeds.retain(|deed| {
-            deed.matches(&self.search) && !(self.only_failed && deed.entry.outcome == store::Outcome::Done)
+        let mut history_rows = self.t.history_rows(&AuditLog::load(store, catalog, self.device.as_ref(), self.period)?);
+        history_rows.retain(|history_row| {
+            history_row.matches(&self.search)
+                && !(self.only_failed && history_row.entry.outcome == store::Outcome::Done)
         });
-        Ok(Found::Deeds(deeds.into()))
+        Ok(Found::Deeds(history_rows.into()))
     }
 
     fn is_narrowed(&self) -> bool {
@@ -128,11 +129,11 @@ impl Screen for History {
         };
         match found {
             Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
-            Ok(Found::Deeds(deeds)) if deeds.is_empty() => {
+            Ok(Found::Deeds(history_rows)) if history_rows.is_empty() => {
                 let next = if asked.is_narrowed() { "history-none-narrowed" } else { "history-none-next" };
                 widgets::empty(ui, &t.get("history-none"), &t.get(next), |_| {});
             }
-            Ok(Found::Deeds(deeds)) => tables::deeds(t, deeds, asked.device.is_none(), ui),
+            Ok(Found::Deeds(history_rows)) => tables::history_rows(t, history_rows, asked.device.is_none(), ui),
             Ok(Found::Backups(kept)) if kept.is_empty() => {
                 widgets::empty(ui, &t.get("backups-none"), &t.get("backups-none-next"), |_| {})
             }
@@ -147,21 +148,23 @@ impl History {
         let search = t.get("editor-search");
         widgets::field(ui, &search, &mut self.search, &widgets::with_icon(icons::SEARCH, &search), 200.0);
         self.period.show(t, ui);
-        let deeds = if let Some((_, _, Ok(Found::Deeds(deeds)))) = &self.found { Some(deeds) } else { None };
-        let deeds = deeds.filter(|deeds| !deeds.is_empty() && self.period.parse().is_ok());
+        let history_rows =
+            if let Some((_, _, Ok(Found::Deeds(history_rows)))) = &self.found { Some(history_rows) } else { None };
+        let history_rows = history_rows.filter(|history_rows| !history_rows.is_empty() && self.period.parse().is_ok());
         for extension in ["xlsx", "csv"] {
-            if widgets::button(ui, deeds.is_some(), widgets::with_icon(icons::EXPORT, extension.to_uppercase()))
+            if widgets::button(ui, history_rows.is_some(), widgets::with_icon(icons::EXPORT, extension.to_uppercase()))
                 .clicked()
-                && let Some(deeds) = deeds.cloned()
+                && let Some(history_rows) = history_rows.cloned()
             {
                 ws.save_file(&t.get("history-title"), extension, move |_, path| {
-                    history_sheet(t, deeds.iter()).save(t, path)
+                    history_sheet(t, history_rows.iter()).save(t, path)
                 });
             }
         }
-        deeds.map(|deeds| {
+        history_rows.map(|history_rows| {
             ui.add(
-                egui::Label::new(egui::RichText::new(tr!(t, "archive-records", count = deeds.len())).weak()).extend(),
+                egui::Label::new(egui::RichText::new(tr!(t, "archive-records", count = history_rows.len())).weak())
+                    .extend(),
             )
         });
     }

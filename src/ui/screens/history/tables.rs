@@ -17,7 +17,7 @@ pub struct BackupRow {
     pub setup: ResolvedSettings,
 }
 
-pub fn deeds(t: Localizer, deeds: &[HistoryRow], with_device: bool, ui: &mut Ui) {
+pub fn history_rows(t: Localizer, history_rows: &[HistoryRow], with_device: bool, ui: &mut Ui) {
     let device = if with_device { 0.19 } else { 0.0 };
     // In a narrow window an outcome is shown only by its icon.
     let wide = ui.available_width() > 780.0;
@@ -45,8 +45,9 @@ pub fn deeds(t: Localizer, deeds: &[HistoryRow], with_device: bool, ui: &mut Ui)
             }
         });
         table.body(|body| {
-            body.rows(ROW - 2.0, deeds.len(), |mut row| {
-                let HistoryRow { entry, device, what, old, new, outcome, .. } = &deeds[deeds.len() - 1 - row.index()];
+            body.rows(ROW - 2.0, history_rows.len(), |mut row| {
+                let HistoryRow { entry, device, what, old, new, outcome, .. } =
+                    &history_rows[history_rows.len() - 1 - row.index()];
                 let tone = match entry.outcome {
                     Outcome::Done => Tone::Good,
                     Outcome::Unknown => Tone::Warning,

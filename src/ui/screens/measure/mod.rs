@@ -80,7 +80,7 @@ impl Screen for Measure {
         let measured = ws.devices.iter().filter(|view| view.monitor.is_some() || view.measuring.has_limits());
         for device in measured.map(|view| view.id).collect::<Vec<_>>() {
             let ctx = ws.ctx.clone();
-            for notice in ws.live(device).map(|live| live.take_news(&ctx)).unwrap_or_default() {
+            for notice in ws.live(device).map(|live| live.take_updates(&ctx)).unwrap_or_default() {
                 self.take_notice(ws, notice);
             }
         }

@@ -203,7 +203,7 @@ impl ScanDialog {
         verdict.map(|verdict| widgets::muted(ui, verdict));
         for search in &self.searches {
             let (tone, notes) = match &search.ending {
-                Some(Ok(summary)) => (Tone::Warning, summary.signs.iter().map(|sign| sign.tell(t)).collect()),
+                Some(Ok(summary)) => (Tone::Warning, summary.warnings.iter().map(|warning| warning.tell(t)).collect()),
                 Some(Err(error)) if !error.is_cancel() => (Tone::Bad, vec![error.tell(t)]),
                 _ => continue,
             };

@@ -19,7 +19,7 @@ pub struct Search {
     /// `None` while it runs.
     pub ending: Option<Result<ScanSummary, JobError>>,
     job: JobId,
-    news: Receiver<ScanEvent>,
+    event: Receiver<ScanEvent>,
     end: Receiver<Result<ScanSummary, JobError>>,
 }
 
@@ -35,12 +35,12 @@ impl Search {
         let settings = view.settings.clone();
         let plan =
             ScanPlan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
-        let (teller, news) = mpsc::channel();
+        let (teller, event) = mpsc::channel();
         let (ender, end) = mpsc::channel();
         let job = move |LineContext { line, host, cancel }: LineContext| {
             line.configure(settings, &cancel)?;
-            scan(line, host, &cancel, &catalog, &plan, &mut |news| {
-                _ = teller.send(news);
+            scan(line, host, &cancel, &catalog, &plan, &mut |event| {
+                _ = teller.send(event);
                 wake();
             })
         };
@@ -53,7 +53,7 @@ impl Search {
             }
         };
         let job = ws.run_on_line(id, JobOptions::background(tr!(t, "scan-job", line = name.as_str())), job, then)?;
-        Some(Self { place, name, found: Vec::new(), advance: None, ending: None, job, news, end })
+        Some(Self { place, name, found: Vec::new(), advance: None, ending: None, job, event, end })
     }
 
     pub fn properties(&self) -> LinkProperties {
@@ -61,8 +61,8 @@ impl Search {
     }
 
     pub fn follow(&mut self) {
-        for news in self.news.try_iter() {
-            match news {
+        for event in self.event.try_iter() {
+            match event {
                 ScanEvent::Found(find) => self.found.push(find),
                 ScanEvent::Progress(advance) => self.advance = Some(advance),
             }
