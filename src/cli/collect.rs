@@ -8,7 +8,7 @@ use serde_json::{Value as Json, json};
 use super::site_progress::SiteProgress;
 use super::{Console, Failure, Result};
 use crate::job::collect::{
-    Collected, DEFAULT_CALL_WAIT, DeviceResult, Fetched, SiteDevice, SiteEvent, SiteRun, collect,
+    Collected, DEFAULT_CALL_WAIT, DeviceResult, FetchedArchive, SiteDevice, SiteEvent, SiteRun, collect,
 };
 use crate::job::{self, Context};
 use crate::link::{self, list_ports};
@@ -117,7 +117,7 @@ fn entry(t: Localizer, visit: &DeviceResult<Collected>) -> Json {
     let mut entry = about(t, visit);
     entry["complete"] = json!(visit.is_complete());
     if let Ok(collected) = &visit.outcome {
-        let archive = |Fetched { id, outcome, .. }: &Fetched| match outcome {
+        let archive = |FetchedArchive { id, outcome, .. }: &FetchedArchive| match outcome {
             Ok(downloaded) => json!({"archive": id, "new": downloaded.new, "damaged": downloaded.damaged}),
             Err(error) => json!({"archive": id, "error": error.tell(t)}),
         };

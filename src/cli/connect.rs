@@ -21,7 +21,7 @@ use crate::text::{Localize, tr};
 const CALL_WAIT: Duration = Duration::from_secs(600);
 
 /// An open line, with nothing on it identified yet.
-pub struct Opened<'a> {
+pub struct OpenedLine<'a> {
     pub line: Line,
     pub terminal: CliObserver<'a>,
     pub seek: DeviceQuery,
@@ -29,28 +29,28 @@ pub struct Opened<'a> {
 
 /// An open line, with the caller if the line is a call. Dropping the line ends the call.
 struct Answered<'a> {
-    opened: Opened<'a>,
+    opened: OpenedLine<'a>,
     caller: Option<Caller>,
 }
 
 impl<'a> Answered<'a> {
     fn new(console: &'a Console, line: Line, seek: DeviceQuery, caller: Option<Caller>) -> Self {
-        Self { opened: Opened { line, terminal: CliObserver::new(console, None), seek }, caller }
+        Self { opened: OpenedLine { line, terminal: CliObserver::new(console, None), seek }, caller }
     }
 }
 
 impl LinkArgs {
-    pub fn open<'a>(&self, console: &'a Console) -> Result<Opened<'a>> {
+    pub fn open<'a>(&self, console: &'a Console) -> Result<OpenedLine<'a>> {
         let Answered { opened, caller } = self.open_or_answer(console)?;
         Ok(match caller {
-            Some(caller) => Opened { seek: caller.aim(opened.seek), ..opened },
+            Some(caller) => OpenedLine { seek: caller.aim(opened.seek), ..opened },
             None => opened,
         })
     }
 
     /// Opens the line, identifies the device and does the work.
     pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let Answered { opened: Opened { mut line, mut terminal, seek }, caller } = self.open_or_answer(console)?;
+        let Answered { opened: OpenedLine { mut line, mut terminal, seek }, caller } = self.open_or_answer(console)?;
         let device = match caller {
             Some(caller) => caller.reach(&mut line, &mut terminal, &console.cancel, console.catalog(), seek),
             None => identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek),
@@ -138,7 +138,7 @@ impl LinkArgs {
         line.set_recorder(console.recorder.for_line(seek.place.clone(), seek.likely_framing));
         // A line inside the program cannot fail to open.
         _ = line.open(&console.cancel);
-        Answered { opened: Opened { line, terminal: CliObserver::new(console, Some(bus)), seek }, caller: None }
+        Answered { opened: OpenedLine { line, terminal: CliObserver::new(console, Some(bus)), seek }, caller: None }
     }
 
     fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<Answered<'a>> {

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::common::Common;
 use super::printer::{BackgroundPrinter, OutputLine, print_now};
 use super::{Failure, Result};
-use crate::link::{Cancel, Recorder};
+use crate::link::{Cancel, CaptureRecorder};
 use crate::profile::{Catalog, Profile};
 use crate::report::CsvForm;
 use crate::store::{DataDir, Store, load_catalog, start_log};
@@ -21,7 +21,7 @@ pub struct Console {
     pub json: bool,
     /// Set by the first Ctrl+C, so that work ends cleanly; the second ends the program at once.
     pub cancel: Cancel,
-    pub recorder: Recorder,
+    pub recorder: CaptureRecorder,
     capture_path: OnceCell<PathBuf>,
     /// The data of a replay is kept here, and only while the program runs.
     replay_folder: OnceCell<Option<tempfile::TempDir>>,
@@ -44,7 +44,7 @@ impl Console {
             t: Localizer(common.lang.unwrap_or_else(Lang::of_system)),
             json: common.json,
             cancel,
-            recorder: Recorder::default(),
+            recorder: CaptureRecorder::default(),
             capture_path: OnceCell::new(),
             replay_folder: OnceCell::new(),
             common,

@@ -48,13 +48,13 @@ use self::link_args::LinkArgs;
 #[command(name = "meterbench-cli", version)]
 struct Cli {
     #[command(subcommand)]
-    command: Command,
+    command: CliCommand,
     #[command(flatten)]
     common: Common,
 }
 
 #[derive(Subcommand)]
-enum Command {
+enum CliCommand {
     /// List this computer's serial ports
     Ports,
     /// List the supported models
@@ -105,27 +105,29 @@ pub fn run() -> ExitCode {
     let Cli { command, common } = Cli::try_parse().unwrap_or_else(|error| crate::text::exit_with_usage(&error));
     let console = Console::start(common);
     let done = match command {
-        Command::Ports => lists::ports(&console),
-        Command::Devices => lists::devices(&console),
-        Command::Identify(link) => read::identify(&console, &link),
-        Command::Read(args) => read::run(&console, &args),
-        Command::Write(args) => write::run(&console, &args),
-        Command::Run(args) => command::run(&console, &args),
-        Command::Clock(args) => clock::run(&console, &args),
-        Command::Watch(args) => watch::run(&console, &args),
-        Command::Archive(args) => archive::run(&console, &args),
-        Command::Scan(args) => scan::run(&console, &args),
-        Command::Raw(args) => raw::run(&console, &args),
-        Command::Profile(args) => profile::run(&console, &args),
-        Command::Settings(args) => settings::run(&console, &args),
-        Command::History(args) => history::run(&console, &args),
-        Command::Report(args) => report::run(&console, &args),
-        Command::Collect(args) => collect::run(&console, &args),
-        Command::Average(args) => average::run(&console, &args),
-        Command::Verify(args) => verify::run(&console, &args),
-        Command::Diagnose(args) => diagnose::run(&console, &args),
-        Command::Simulate(args) => simulate::run(&console, &args),
-        Command::Completions { shell } => lists::completions(&console, shell, <Cli as clap::CommandFactory>::command()),
+        CliCommand::Ports => lists::ports(&console),
+        CliCommand::Devices => lists::devices(&console),
+        CliCommand::Identify(link) => read::identify(&console, &link),
+        CliCommand::Read(args) => read::run(&console, &args),
+        CliCommand::Write(args) => write::run(&console, &args),
+        CliCommand::Run(args) => command::run(&console, &args),
+        CliCommand::Clock(args) => clock::run(&console, &args),
+        CliCommand::Watch(args) => watch::run(&console, &args),
+        CliCommand::Archive(args) => archive::run(&console, &args),
+        CliCommand::Scan(args) => scan::run(&console, &args),
+        CliCommand::Raw(args) => raw::run(&console, &args),
+        CliCommand::Profile(args) => profile::run(&console, &args),
+        CliCommand::Settings(args) => settings::run(&console, &args),
+        CliCommand::History(args) => history::run(&console, &args),
+        CliCommand::Report(args) => report::run(&console, &args),
+        CliCommand::Collect(args) => collect::run(&console, &args),
+        CliCommand::Average(args) => average::run(&console, &args),
+        CliCommand::Verify(args) => verify::run(&console, &args),
+        CliCommand::Diagnose(args) => diagnose::run(&console, &args),
+        CliCommand::Simulate(args) => simulate::run(&console, &args),
+        CliCommand::Completions { shell } => {
+            lists::completions(&console, shell, <Cli as clap::CommandFactory>::command())
+        }
     };
     let done = done.and(console.finish_capture());
     let Err(failure) = done else { return ExitCode::SUCCESS };

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::connect::Opened;
+use super::connect::OpenedLine;
 use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Session;
 use crate::job::Context;
@@ -34,7 +34,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         return decode(console, &typed);
     }
     let pdu = parse_pdu(&typed).map_err(Failure::usage)?;
-    let Opened { mut line, mut terminal, seek } = args.link.open(console)?;
+    let OpenedLine { mut line, mut terminal, seek } = args.link.open(console)?;
     if seek.serial.is_some() {
         return Err(Failure::usage(t.get("raw-by-serial")));
     }

@@ -10,7 +10,9 @@ use super::statement::{self, ProjectArgs, StatementArgs};
 use super::{Console, Failure, LinkArgs, Result, collect, json, output};
 use crate::job::Context;
 use crate::job::collect::{DeviceResult, SiteDevice};
-use crate::job::reports::{Check, Commissioning, Criteria, Finding, SettingsSheetData, Verdict, commission};
+use crate::job::reports::{
+    CheckVerdict, Commissioning, CommissioningCheck, Criteria, Finding, SettingsSheetData, commission,
+};
 use crate::link::TimeSource;
 use crate::profile::{Param, Reading};
 use crate::report::documents::{Document, EngineerNotes, Letterhead, commissioning_report, settings_sheet};
@@ -187,7 +189,7 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
     };
     let rows = visits.iter().flat_map(|visit| {
         let checks = visit.outcome.iter().flat_map(|done| &done.checks);
-        let row = |Check { topic, finding }: &Check| {
+        let row = |CommissioningCheck { topic, finding }: &CommissioningCheck| {
             vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.found(finding).join(" ")]
         };
         std::iter::once(vec![format!("{}: {}", visit.stop.tell(t), visit.tell(t))]).chain(checks.map(row))
@@ -221,11 +223,11 @@ fn findings(t: Localizer, finding: &Finding) -> Vec<Json> {
 }
 
 fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
-    let check = |Check { topic, finding }: &Check| {
+    let check = |CommissioningCheck { topic, finding }: &CommissioningCheck| {
         let result = match finding.verdict() {
-            Verdict::Passed => "passed",
-            Verdict::NotChecked => "not-checked",
-            Verdict::Failed => "failed",
+            CheckVerdict::Passed => "passed",
+            CheckVerdict::NotChecked => "not-checked",
+            CheckVerdict::Failed => "failed",
         };
         json!({"id": topic, "result": result, "text": t.found(finding).join("\n"), "findings": findings(t, finding)})
     };

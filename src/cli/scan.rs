@@ -6,7 +6,7 @@ use std::sync::mpsc;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde_json::{Value as Json, json};
 
-use super::connect::Opened;
+use super::connect::OpenedLine;
 use super::{Console, Failure, LinkArgs, Result};
 use crate::job::scan::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSummary};
 use crate::job::{self, scan};
@@ -55,7 +55,7 @@ impl Args {
     }
 
     /// Of several ports, one that cannot be opened is reported and left out.
-    fn open<'a>(&self, console: &'a Console) -> Result<Vec<Opened<'a>>> {
+    fn open<'a>(&self, console: &'a Console) -> Result<Vec<OpenedLine<'a>>> {
         let t = console.t;
         let names = match self.ports.as_slice() {
             [] => return Ok(vec![self.link.open(console)?]),
@@ -81,7 +81,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     }
     let mut places = Vec::new();
     let mut lines = Vec::new();
-    for Opened { line, seek, .. } in args.open(console)? {
+    for OpenedLine { line, seek, .. } in args.open(console)? {
         plan.likely_framing = seek.likely_framing;
         places.push(ScannedLine { name: seek.place, properties: line.properties() });
         lines.push(line);

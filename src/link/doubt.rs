@@ -9,7 +9,7 @@ use crate::modbus::{Effect, Frame, PduSummary, ReplyShape, UnitId};
 const VERY_LATE_TIMEOUTS: u32 = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Doubt {
+pub(super) enum ReplyDoubt {
     /// It equals a recent reply to another request, so it may be a copy that came while the true reply was lost.
     Copy,
     /// Another request with a reply of this shape has lately gone unanswered.
@@ -28,7 +28,7 @@ struct FirstReading {
     unit: UnitId,
     request: Vec<u8>,
     reply: Vec<u8>,
-    doubt: Doubt,
+    doubt: ReplyDoubt,
 }
 
 #[derive(Default)]
@@ -60,12 +60,18 @@ impl DoubtTracker {
     }
 
     /// Judges a reply that was taken. If it contradicts a first reading, returns the doubt that this has borne out.
-    pub fn note_reply(&mut self, attempt: &Attempt, frame: &Frame, may_be_copy: bool, now: Duration) -> Option<Doubt> {
+    pub fn note_reply(
+        &mut self,
+        attempt: &Attempt,
+        frame: &Frame,
+        may_be_copy: bool,
+        now: Duration,
+    ) -> Option<ReplyDoubt> {
         let first = self.first_reading.take().filter(|first| first.is_of(attempt));
         let doubt = if may_be_copy {
-            Some(Doubt::Copy)
+            Some(ReplyDoubt::Copy)
         } else if first.is_none() && self.may_be_very_late(attempt, now) {
-            Some(Doubt::VeryLate)
+            Some(ReplyDoubt::VeryLate)
         } else {
             None
         };

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::attempt::{Attempt, Reply, Target};
-use super::doubt::Doubt;
+use super::doubt::ReplyDoubt;
 use super::receiver::{ReplyReceiver, RxOutcome};
 use super::time::SLICE;
 use super::{Cancel, Direction, Line, LinkError, Reconnect};
@@ -205,8 +205,8 @@ impl Line {
         self.state.units.note_reply(frame.unit, now);
         // If the first of two readings took another request's reply, one of their own replies is still on its way.
         match self.state.doubts.note_reply(attempt, &frame, may_be_copy, now) {
-            Some(Doubt::Copy) => self.state.stale.expect_duplicate(attempt, now + *timeout * 2),
-            Some(Doubt::VeryLate) => self.state.stale.expect_duplicate(attempt, now + grace),
+            Some(ReplyDoubt::Copy) => self.state.stale.expect_duplicate(attempt, now + *timeout * 2),
+            Some(ReplyDoubt::VeryLate) => self.state.stale.expect_duplicate(attempt, now + grace),
             None => {}
         }
         Ok(frame)

@@ -36,7 +36,7 @@ use std::time::Duration;
 pub use acceptance::Acceptance;
 pub use attempt::{Reply, Target};
 pub use caller_id::{BadCallerId, CallerId, HeartbeatText};
-pub use capture::{Capture, CaptureError, CapturedLine, CapturedLink, CapturedQuery, MissingRequest, Recorder};
+pub use capture::{Capture, CaptureError, CaptureRecorder, CapturedLine, CapturedLink, CapturedQuery, MissingRequest};
 pub use endpoint::Endpoint;
 pub use error::{DialFault, LinkError, OpenFault};
 pub use heartbeats::Heartbeats;

@@ -57,7 +57,7 @@ impl NoReplyCause {
 }
 
 pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Found, NoReplyCause> {
-    let mut search = Search { framing, bytes, wanted, miss: NoReplyCause::Garbage, pending: false };
+    let mut search = FrameSearch { framing, bytes, wanted, miss: NoReplyCause::Garbage, pending: false };
     for start in 0..bytes.len() {
         let found = match framing {
             Framing::Rtu => search.rtu(start),
@@ -71,7 +71,7 @@ pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Fo
     Err(if bytes.is_empty() { NoReplyCause::Silence } else { search.miss })
 }
 
-struct Search<'a> {
+struct FrameSearch<'a> {
     framing: Framing,
     bytes: &'a [u8],
     wanted: &'a FrameFilter<'a>,
@@ -80,7 +80,7 @@ struct Search<'a> {
     pending: bool,
 }
 
-impl Search<'_> {
+impl FrameSearch<'_> {
     fn rtu(&mut self, start: usize) -> Option<Found> {
         let ours = self.wanted.unit.is_none_or(|unit| unit == UnitId(self.bytes[start]));
         let rest = &self.bytes[start + 1..];

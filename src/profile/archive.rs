@@ -35,7 +35,7 @@ pub struct ArchiveSpec {
     /// A record's length in bytes. With 0, a record ends with its last field.
     #[serde(default)]
     pub size: u16,
-    pub check: Option<Check>,
+    pub check: Option<RecordChecksum>,
     #[serde(default)]
     pub stamp: Stamp,
     pub empty: Option<Vec<Empty>>,
@@ -163,7 +163,7 @@ pub struct SharedSelector {
 
 /// What a record's last bytes hold about those before them.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
-pub enum Check {
+pub enum RecordChecksum {
     /// One byte: their XOR, starting from 0xFF.
     Xor,
     /// One byte: their sum.
@@ -240,7 +240,7 @@ impl ArchiveSpec {
     }
 }
 
-impl Check {
+impl RecordChecksum {
     pub fn length(self) -> usize {
         if self == Self::Crc32 { 4 } else { 1 }
     }

@@ -1,8 +1,8 @@
 //! What an archive that gives only a `source` takes from its profile's family.
 
 use super::archive::{
-    ArchiveKind, ArchiveSpec, Check, Locate, Newest, ReadBy, RingPointers, Selector, SelectorCell, SharedSelector,
-    TimeBounds,
+    ArchiveKind, ArchiveSpec, Locate, Newest, ReadBy, RecordChecksum, RingPointers, Selector, SelectorCell,
+    SharedSelector, TimeBounds,
 };
 use super::condition::Condition;
 use super::names::Id;
@@ -21,7 +21,7 @@ pub(super) fn fill_in(archive: &mut ArchiveSpec, family: Family) {
     let in_memory = ReadBy::Registers { table: Table::Holding, address: source };
     let (read, locate) = match family {
         Family::Adi => {
-            archive.check = Some(Check::Crc32);
+            archive.check = Some(RecordChecksum::Crc32);
             (ReadBy::FileRecord { content: source }, Locate::Descriptor)
         }
         Family::Vzljot => (ReadBy::Function65 { array: source, single: false, spare: 0 }, Locate::Scan),

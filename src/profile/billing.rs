@@ -84,9 +84,9 @@ pub struct FormColumn {
 
 /// The numbers that `{n}` and `{k}` stand for.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Counters([Option<String>; 2]);
+pub(super) struct RepeatCounters([Option<String>; 2]);
 
-impl Counters {
+impl RepeatCounters {
     /// `None` if the id does not match the pattern.
     pub(super) fn matching(pattern: &str, id: &str) -> Option<Self> {
         let mut counters = Self::default();
@@ -133,7 +133,7 @@ impl BillingSpec {
     /// The first entry that matches the field, with its counters filled in.
     pub fn rules(&self, field: &Id) -> Option<FieldRules> {
         let (entry, counters) =
-            self.fields.iter().find_map(|entry| Some((entry, Counters::matching(&entry.id, field)?)))?;
+            self.fields.iter().find_map(|entry| Some((entry, RepeatCounters::matching(&entry.id, field)?)))?;
         let mut rules = entry.clone();
         counters.fill([&mut rules.id]);
         counters
@@ -148,7 +148,7 @@ impl BillingSpec {
         let mut forms = Vec::new();
         for spec in &self.forms {
             for number in 1..=spec.count.unwrap_or(1) {
-                let counters = Counters([Some(number.to_string()), None]);
+                let counters = RepeatCounters([Some(number.to_string()), None]);
                 let mut form = spec.clone();
                 counters.fill(form.work.iter_mut().chain(&mut form.idle).chain(&mut form.faults));
                 if let Some(name) = &mut form.name {
@@ -198,7 +198,7 @@ mod tests {
 
     #[test]
     fn a_counter_matches_one_number_and_the_same_one_each_time() {
-        let fill = |pattern, id| Counters::matching(pattern, id).map(|counters| counters.text("{n}/{k}"));
+        let fill = |pattern, id| RepeatCounters::matching(pattern, id).map(|counters| counters.text("{n}/{k}"));
         assert_eq!(fill("hs{n}_w{k}", "hs12_w3").as_deref(), Some("12/3"));
         assert_eq!(fill("volume", "volume").as_deref(), Some("{n}/{k}"));
         assert_eq!(fill("v{n}_p{n}", "v1_p2"), None);

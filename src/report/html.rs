@@ -29,7 +29,7 @@ pub struct Page<B> {
 }
 
 #[derive(Serialize)]
-struct Scope<'a, B> {
+struct TemplateScope<'a, B> {
     title: &'a str,
     made: String,
     simulated: bool,
@@ -50,7 +50,7 @@ impl<B: Serialize> Page<B> {
         engine.add_function("t", move |key: &str| t.get(key));
         let own = folder.clone();
         engine.set_loader(move |name| source(&own, name));
-        let scope = Scope {
+        let scope = TemplateScope {
             title: &self.title,
             made: t.time(self.made),
             simulated: self.simulated || home.is_demo(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 /// A piece of the text that is neither a comment nor white space.
-struct Token {
+struct RonToken {
     at: Range<usize>,
     /// The number of brackets around it. A bracket is not inside itself.
     depth: usize,
@@ -41,7 +41,7 @@ pub(super) fn comments(text: &str) -> Vec<&str> {
 }
 
 /// Splits the text into its tokens and its comments.
-fn scan(text: &str) -> (Vec<Token>, Vec<&str>) {
+fn scan(text: &str) -> (Vec<RonToken>, Vec<&str>) {
     let mut tokens = Vec::new();
     let mut comments = Vec::new();
     let mut depth = 0usize;
@@ -59,7 +59,7 @@ fn scan(text: &str) -> (Vec<Token>, Vec<&str>) {
             depth = depth.saturating_sub(1);
         }
         if !first.is_whitespace() {
-            tokens.push(Token { at: start..start + len, depth });
+            tokens.push(RonToken { at: start..start + len, depth });
         }
         if matches!(first, '(' | '[' | '{') {
             depth += 1;

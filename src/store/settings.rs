@@ -36,7 +36,7 @@ pub struct Caption {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields, rename = "Settings")]
-struct File {
+struct SettingsFile {
     #[serde(rename = "version")]
     _version: u32,
     model: Id,
@@ -124,15 +124,17 @@ fn once_each<'de, D: Deserializer<'de>>(deserializer: D) -> Result<BTreeMap<Id, 
     deserializer.deserialize_map(Values)
 }
 
-impl From<File> for Settings {
-    fn from(File { model, serial, firmware, name, saved, note, simulated, facts, values, .. }: File) -> Self {
+impl From<SettingsFile> for Settings {
+    fn from(
+        SettingsFile { model, serial, firmware, name, saved, note, simulated, facts, values, .. }: SettingsFile,
+    ) -> Self {
         Self { model, identity: Identity { serial, firmware, name }, saved, note, simulated, facts, values }
     }
 }
 
 impl Settings {
     pub fn load(path: &Path) -> Result<Self> {
-        load_ron::<File>(path, VERSION).map(Self::from)
+        load_ron::<SettingsFile>(path, VERSION).map(Self::from)
     }
 
     /// The values stand in the order of `captions`, and those with none come last.
@@ -176,7 +178,7 @@ impl Settings {
     }
 
     pub(super) fn parse(text: &str) -> Result<Self, Fault> {
-        Ok(parse_versioned::<File>(text, VERSION)?.into())
+        Ok(parse_versioned::<SettingsFile>(text, VERSION)?.into())
     }
 
     /// The text is laid out by hand, since a serializer writes no comments.

@@ -20,7 +20,8 @@ pub struct Signatories {
 
 #[derive(Default, Deserialize, Serialize)]
 #[serde(deny_unknown_fields, default)]
-struct File {
+#[serde(rename = "File")]
+struct SignatoriesFile {
     version: u32,
     organisation: String,
     site: String,
@@ -32,7 +33,7 @@ impl Signatories {
     /// Empty until they are first saved.
     pub fn load(home: &DataDir) -> Result<Self> {
         match load_ron(&path(home), VERSION) {
-            Ok(File { organisation, site, operator, customer, .. }) => {
+            Ok(SignatoriesFile { organisation, site, operator, customer, .. }) => {
                 Ok(Self { organisation, site, operator, customer })
             }
             Err(StoreError { fault: Fault::Missing, .. }) => Ok(Self::default()),
@@ -46,7 +47,7 @@ impl Signatories {
             return Ok(());
         }
         let Self { organisation, site, operator, customer } = self.clone();
-        save_ron(&path(home), &File { version: VERSION, organisation, site, operator, customer }, 1)
+        save_ron(&path(home), &SignatoriesFile { version: VERSION, organisation, site, operator, customer }, 1)
     }
 }
 

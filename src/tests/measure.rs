@@ -20,7 +20,7 @@ use crate::report::measure::export_recording;
 use crate::store::measuring::{Channel, Column, Figure, MonitorConfig, Polynomial, RecordedRow, Sound};
 use crate::store::project::{Address, Project, ProjectDevice, ProjectLine};
 use crate::text::{Lang, Localize, Localizer};
-use crate::worker::monitor::{Monitor, MonitorCommand, MonitorUpdate, Notice};
+use crate::worker::monitor::{Monitor, MonitorCommand, MonitorNotice, MonitorUpdate};
 use crate::worker::{Selection, Worker};
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -235,7 +235,7 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
             updates.readout.and_then(|readout| readout.recording).is_some_and(|(_, rows)| rows >= 3)
         });
         worker.forget(id);
-        wait(&monitor, |updates| updates.notices.iter().any(|notice| matches!(notice, Notice::WatchEnded(1))));
+        wait(&monitor, |updates| updates.notices.iter().any(|notice| matches!(notice, MonitorNotice::WatchEnded(1))));
 
         assert_eq!(signals.load(Ordering::SeqCst), 1);
         assert!(store.recordings(&device.key()).unwrap()[0].rows >= 3);

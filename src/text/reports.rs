@@ -2,7 +2,7 @@
 
 use super::{Localize, Localizer, tr};
 use crate::job::collect::DeviceResult;
-use crate::job::reports::{Commissioning, Finding, Topic, Unchecked, Verdict};
+use crate::job::reports::{CheckVerdict, Commissioning, Finding, Topic, Unchecked};
 
 impl Localize for Topic {
     fn tell(&self, t: Localizer) -> String {
@@ -19,7 +19,7 @@ impl Localize for Topic {
     }
 }
 
-impl Localize for Verdict {
+impl Localize for CheckVerdict {
     fn tell(&self, t: Localizer) -> String {
         t.get(match self {
             Self::Passed => "check-passed",
@@ -46,7 +46,8 @@ impl Localize for DeviceResult<Commissioning> {
         match &self.outcome {
             Ok(done) => {
                 let [passed, failed, unchecked] =
-                    [Verdict::Passed, Verdict::Failed, Verdict::NotChecked].map(|verdict| done.count(verdict));
+                    [CheckVerdict::Passed, CheckVerdict::Failed, CheckVerdict::NotChecked]
+                        .map(|verdict| done.count(verdict));
                 tr!(t, "check-counts", passed = passed, failed = failed, unchecked = unchecked)
             }
             Err(error) => error.tell(t),
@@ -77,7 +78,7 @@ impl Localizer {
                     .chain(senseless.iter().map(|failed| failed.tell(t)))
                     .collect(),
             ),
-            Finding::Totals { watched, .. } if finding.verdict() == Verdict::NotChecked => {
+            Finding::Totals { watched, .. } if finding.verdict() == CheckVerdict::NotChecked => {
                 (tr!(t, "finding-totals-still", time = t.duration(*watched)), Vec::new())
             }
             Finding::Totals { watched, moves } => {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::WorkerEvent;
 use super::line_loop::LineLoop;
-use super::queued_job::{Work, WorkerHost};
+use super::queued_job::{RunningWork, WorkerHost};
 use super::subscription::{Poll, Sample, Selection};
 use crate::device::{DeviceError, Session, Snapshot};
 use crate::job::read_sample;
@@ -64,7 +64,8 @@ impl LineLoop {
         if retry_at.is_some_and(|at| started < at.max(line.free_at(before.route.unit))) {
             return None;
         }
-        let mut observer = WorkerHost { line_loop: self, device: Some(poll.device), work: Work::Poll(interrupted) };
+        let mut observer =
+            WorkerHost { line_loop: self, device: Some(poll.device), work: RunningWork::Poll(interrupted) };
         let mut session = Session::new(line, &mut observer, before.clone(), interrupted.clone());
         session.retries = if retry_at.is_none() { Retries::AtMost(1) } else { Retries::NONE };
         let result = read(&mut session, &poll.selection);

@@ -23,11 +23,11 @@ pub struct LineContext<'a> {
 pub(super) struct WorkerHost<'a> {
     pub line_loop: &'a mut LineLoop,
     pub device: Option<DeviceId>,
-    pub work: Work<'a>,
+    pub work: RunningWork<'a>,
 }
 
 #[derive(Clone, Copy)]
-pub(super) enum Work<'a> {
+pub(super) enum RunningWork<'a> {
     Job(Urgency, &'a Reporter),
     /// Urgent work cancels a poll, which starts again afterwards, so that one sample is never spread over a long wait.
     Poll(&'a Cancel),
@@ -35,14 +35,14 @@ pub(super) enum Work<'a> {
 
 impl JobObserver for WorkerHost<'_> {
     fn progress(&mut self, progress: Progress) {
-        if let Work::Job(_, reporter) = self.work {
+        if let RunningWork::Job(_, reporter) = self.work {
             _ = reporter.notes.send(TaskMessage::Progress(progress));
             (self.line_loop.wake)();
         }
     }
 
     fn password(&mut self, line: &mut Line) -> Option<Password> {
-        let Work::Job(_, reporter) = self.work else { return None };
+        let RunningWork::Job(_, reporter) = self.work else { return None };
         let (sender, answer) = mpsc::channel();
         reporter.notes.send(TaskMessage::NeedPassword(sender)).ok()?;
         (self.line_loop.wake)();
@@ -57,7 +57,7 @@ impl JobObserver for WorkerHost<'_> {
     }
 
     fn password_again(&mut self, line: &mut Line) -> Option<Password> {
-        let Work::Job(_, reporter) = self.work else { return None };
+        let RunningWork::Job(_, reporter) = self.work else { return None };
         reporter.notes.send(TaskMessage::WrongPassword).ok()?;
         self.password(line)
     }
@@ -70,16 +70,16 @@ impl JobObserver for WorkerHost<'_> {
 
     fn interlude(&mut self, line: &mut Line, point: YieldPoint) {
         match self.work {
-            Work::Poll(cancel) if self.line_loop.is_wanted() => cancel.cancel(),
-            Work::Job(Urgency::Now, _) if point == YieldPoint::Waiting => self.line_loop.poll_one(line, true),
-            Work::Job(Urgency::Background, _) => {
+            RunningWork::Poll(cancel) if self.line_loop.is_wanted() => cancel.cancel(),
+            RunningWork::Job(Urgency::Now, _) if point == YieldPoint::Waiting => self.line_loop.poll_one(line, true),
+            RunningWork::Job(Urgency::Background, _) => {
                 let probing = line.set_probing(false);
                 self.line_loop.run_urgent(line);
                 self.line_loop.poll_one(line, true);
                 self.line_loop.run_urgent(line);
                 line.set_probing(probing);
             }
-            Work::Poll(_) | Work::Job(Urgency::Now, _) => {}
+            RunningWork::Poll(_) | RunningWork::Job(Urgency::Now, _) => {}
         }
     }
 }
@@ -92,7 +92,7 @@ impl LineLoop {
         reporter: &Reporter,
         work: impl FnOnce(LineContext) -> T,
     ) -> T {
-        let mut observer = WorkerHost { line_loop: self, device: None, work: Work::Job(urgency, reporter) };
+        let mut observer = WorkerHost { line_loop: self, device: None, work: RunningWork::Job(urgency, reporter) };
         work(LineContext { line, host: &mut observer, cancel: reporter.cancel.clone() })
     }
 
@@ -108,7 +108,7 @@ impl LineLoop {
             .filter(|_| !reporter.cancel.is_cancelled())
             .ok_or(JobError::from(DeviceError::CANCELLED))?;
         let store = self.store.clone();
-        let mut observer = WorkerHost { line_loop: self, device: Some(id), work: Work::Job(urgency, reporter) };
+        let mut observer = WorkerHost { line_loop: self, device: Some(id), work: RunningWork::Job(urgency, reporter) };
         let mut context = Context {
             session: Session::new(line, &mut observer, before.clone(), reporter.cancel.clone()),
             store: &store,

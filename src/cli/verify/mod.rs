@@ -9,7 +9,7 @@ mod results;
 use std::path::{Path, PathBuf};
 
 use self::guide::RunGuide;
-use super::connect::Opened;
+use super::connect::OpenedLine;
 use super::{Console, Failure, LinkArgs, Result};
 use crate::device::{DeviceError, DeviceQuery, identify};
 use crate::job::verify::{
@@ -113,7 +113,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
 
     let mut link = args.link.clone();
     link.device.get_or_insert_with(|| plan.model.to_string());
-    let Opened { mut line, mut terminal, seek } = link.open(console)?;
+    let OpenedLine { mut line, mut terminal, seek } = link.open(console)?;
     let mut find = |query: &DeviceQuery| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), query);
     let at = |unit: UnitId, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..seek.clone() };
     let mut tested = vec![find(&seek)?];

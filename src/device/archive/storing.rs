@@ -24,11 +24,11 @@ pub(super) struct Storing<'a> {
     /// The orders that this download has given, by key.
     given: HashMap<Vec<u8>, i64>,
     saved_at: Duration,
-    comparison: Option<Comparison>,
+    comparison: Option<StoredComparison>,
 }
 
 /// What the device's records show when they are held against the stored ones, after none was found in its place.
-struct Comparison {
+struct StoredComparison {
     /// The stored records' times, sorted.
     times: Vec<NaiveDateTime>,
     /// The device has no serial number, so nothing is saved until it is known to be the same meter.
@@ -70,7 +70,7 @@ impl<'a> Storing<'a> {
     pub fn compare_with_stored(&mut self, nameless: bool) -> Result<()> {
         let mut times: Vec<_> = self.store.records()?.into_iter().filter_map(|record| record.time).collect();
         times.sort();
-        self.comparison = (!times.is_empty()).then_some(Comparison {
+        self.comparison = (!times.is_empty()).then_some(StoredComparison {
             times,
             nameless,
             proved: false,
@@ -93,7 +93,9 @@ impl<'a> Storing<'a> {
     /// Ends the comparison of a device with no serial number, once all its records have been seen.
     pub fn judge_meter(&mut self) -> Result<()> {
         match &mut self.comparison {
-            Some(Comparison { nameless: true, proved: false, contradicts: true, .. }) => Err(DeviceError::OtherMeter),
+            Some(StoredComparison { nameless: true, proved: false, contradicts: true, .. }) => {
+                Err(DeviceError::OtherMeter)
+            }
             Some(comparison) => {
                 // An archive that gave no record has proved nothing.
                 comparison.nameless &= self.given.is_empty();
@@ -166,7 +168,7 @@ impl<'a> Storing<'a> {
     }
 }
 
-impl Comparison {
+impl StoredComparison {
     fn take(&mut self, archive: &Archive, record: &Record, is_stored: bool) {
         self.overlaps |= is_stored;
         self.proved |= is_stored && !record.is_idle(archive);

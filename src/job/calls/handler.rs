@@ -11,7 +11,8 @@ use super::connection::{ConnectionState, CountedTcp};
 use super::greeting::{GREETING_TIMEOUT, Greeting, GreetingOutcome, read_greeting};
 use crate::device::{Caller, DeviceError, DeviceQuery, answer_call, driver, identify};
 use crate::link::{
-    Acceptance, CallerId, Cancel, Heartbeats, Line, LineSettings, LinkError, LinkProperties, Recorder, Tcp, TimeSource,
+    Acceptance, CallerId, Cancel, CaptureRecorder, Heartbeats, Line, LineSettings, LinkError, LinkProperties, Tcp,
+    TimeSource,
 };
 use crate::profile::{Catalog, Profile};
 
@@ -25,7 +26,7 @@ pub(super) struct ConnectionHandler {
     pub settings: LineSettings,
     pub catalog: Catalog,
     pub filter: Arc<CallerFilter>,
-    pub recorder: Recorder,
+    pub recorder: CaptureRecorder,
     pub callers: Arc<AtomicUsize>,
     pub events: Sender<InboundEvent>,
     pub wake: Arc<dyn Fn() + Send + Sync>,

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::call::{Call, CallerFilter, InboundEvent, Refusal};
 use super::handler::ConnectionHandler;
-use crate::link::{Cancel, LineSettings, LinkError, Listener, Recorder};
+use crate::link::{Cancel, CaptureRecorder, LineSettings, LinkError, Listener};
 use crate::profile::Catalog;
 
 /// The limit of connections that are still being identified. A further one displaces the oldest, so silent callers
@@ -22,7 +22,7 @@ pub struct InboundOptions {
     pub settings: LineSettings,
     pub catalog: Catalog,
     pub filter: CallerFilter,
-    pub recorder: Recorder,
+    pub recorder: CaptureRecorder,
     /// It is called from another thread after each event.
     pub wake: Arc<dyn Fn() + Send + Sync>,
 }

@@ -17,12 +17,12 @@ use crate::profile::{Id, Label};
 #[derive(Clone, Debug)]
 pub struct Collected {
     pub device: Device,
-    pub archives: Vec<Fetched>,
+    pub archives: Vec<FetchedArchive>,
     pub changed: Option<ForeignChange>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Fetched {
+pub struct FetchedArchive {
     pub id: Id,
     pub name: Label,
     pub outcome: Result<Downloaded>,
@@ -30,7 +30,7 @@ pub struct Fetched {
 
 impl Collected {
     pub fn new_records(&self) -> u64 {
-        let new = |archive: &Fetched| match &archive.outcome {
+        let new = |archive: &FetchedArchive| match &archive.outcome {
             Ok(downloaded) => downloaded.new,
             Err(JobError::Incomplete(downloaded)) => downloaded.new,
             Err(_) => 0,
@@ -57,7 +57,7 @@ pub fn collect(context: &mut Context) -> Result<Collected> {
     for archive in &context.profile().archives {
         let outcome = lost.clone().map_or_else(|| download(context, &archive.spec.id, None), Err);
         lost = outcome.clone().err().filter(|error| matches!(error, JobError::Device(DeviceError::Link(_))));
-        archives.push(Fetched { id: archive.spec.id.clone(), name: archive.spec.name.clone(), outcome });
+        archives.push(FetchedArchive { id: archive.spec.id.clone(), name: archive.spec.name.clone(), outcome });
     }
     Ok(Collected { device: context.session.device.clone(), archives, changed })
 }

@@ -11,7 +11,7 @@ use super::site_device::{DeviceConnector, DeviceIndex, DeviceResult, SiteDevice}
 use crate::device::{Device, DeviceError, JobObserver, Progress, Session};
 use crate::job::calls::Refusal;
 use crate::job::{Context, JobError, Result};
-use crate::link::{Cancel, Endpoint, Line, LineSettings, PortInfo, Recorder};
+use crate::link::{Cancel, CaptureRecorder, Endpoint, Line, LineSettings, PortInfo};
 use crate::profile::Catalog;
 use crate::store::project::{Project, ProjectDevice, ProjectLine};
 use crate::store::{DataDir, Store};
@@ -31,7 +31,7 @@ pub struct SiteRun<'a> {
     pub call_wait: Duration,
     /// The user accepts callers that the project does not name.
     pub accepts_callers: bool,
-    pub recorder: &'a Recorder,
+    pub recorder: &'a CaptureRecorder,
     /// It is [`crate::link::open`], unless the lines are simulated.
     pub open: &'a (dyn Fn(&Endpoint, LineSettings) -> Option<Line> + Sync),
 }

@@ -14,17 +14,17 @@ const TALLY: usize = BLOCK / FAN;
 
 /// The minimum and the maximum. With no valid value both are NaN, which `min` and `max` ignore.
 #[derive(Clone, Copy)]
-struct Extent(f64, f64);
+struct MinMax(f64, f64);
 
 #[derive(Clone, Default)]
 pub(super) struct Series {
     /// NaN is a missing value.
     values: Vec<f64>,
-    pyramid: [Vec<Extent>; LEVELS],
+    pyramid: [Vec<MinMax>; LEVELS],
     tallies: Vec<Statistics>,
 }
 
-impl Extent {
+impl MinMax {
     const NONE: Self = Self(f64::NAN, f64::NAN);
 
     fn with(self, other: Self) -> Self {
@@ -67,7 +67,7 @@ impl Series {
     }
 
     pub fn extremes(&self, Range { mut start, mut end }: Range<usize>) -> Option<(f64, f64)> {
-        let mut found = Extent::NONE;
+        let mut found = MinMax::NONE;
         let mut depth = 0;
         while depth < LEVELS && start.div_ceil(FAN) < end / FAN {
             let whole = start.div_ceil(FAN)..end / FAN;
@@ -76,7 +76,7 @@ impl Series {
             end = whole.end;
             depth = depth + 1;
         }
-        let Extent(min, max) = found.with(self.scan(depth, start..end));
+        let MinMax(min, max) = found.with(self.scan(depth, start..end));
         (!min.is_nan()).then_some((min, max))
     }
 
@@ -93,10 +93,10 @@ impl Series {
     }
 
     /// Depth 0 is the values themselves.
-    fn scan(&self, depth: usize, range: Range<usize>) -> Extent {
+    fn scan(&self, depth: usize, range: Range<usize>) -> MinMax {
         match depth.checked_sub(1) {
-            None => self.values[range].iter().fold(Extent::NONE, |all, value| all.with(Extent(*value, *value))),
-            Some(level) => self.pyramid[level][range].iter().fold(Extent::NONE, |all, part| all.with(*part)),
+            None => self.values[range].iter().fold(MinMax::NONE, |all, value| all.with(MinMax(*value, *value))),
+            Some(level) => self.pyramid[level][range].iter().fold(MinMax::NONE, |all, part| all.with(*part)),
         }
     }
 }

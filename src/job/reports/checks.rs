@@ -22,14 +22,14 @@ pub enum Topic {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
+pub enum CheckVerdict {
     Passed,
     NotChecked,
     Failed,
 }
 
 #[derive(Clone, Debug)]
-pub struct Check {
+pub struct CommissioningCheck {
     pub topic: Topic,
     pub finding: Finding,
 }
@@ -84,21 +84,21 @@ pub enum Unchecked {
 }
 
 impl Finding {
-    pub fn verdict(&self) -> Verdict {
+    pub fn verdict(&self) -> CheckVerdict {
         let passed = match self {
             Self::Link { lost, .. } => *lost == 0,
             Self::Clock { drift, allowed } => drift.is_some_and(|drift| drift.unsigned_abs() <= u64::from(*allowed)),
             Self::Faults(faults) => faults.is_empty(),
             Self::Limits { doubtful, senseless, .. } => doubtful.is_empty() && senseless.is_empty(),
             // With no flow a sound total stands still too, so this proves nothing.
-            Self::Totals { moves, .. } if moves.iter().all(|(_, by)| *by == 0.0) => return Verdict::NotChecked,
+            Self::Totals { moves, .. } if moves.iter().all(|(_, by)| *by == 0.0) => return CheckVerdict::NotChecked,
             Self::Totals { moves, .. } => moves.iter().all(|(_, by)| *by >= 0.0),
             Self::Archive { fresh, .. } => *fresh,
             Self::Access { open } => !open,
-            Self::Settings { comparison, .. } if comparison.pairs.is_empty() => return Verdict::NotChecked,
+            Self::Settings { comparison, .. } if comparison.pairs.is_empty() => return CheckVerdict::NotChecked,
             Self::Settings { comparison, .. } => comparison.differences().next().is_none(),
-            Self::Unchecked(_) => return Verdict::NotChecked,
+            Self::Unchecked(_) => return CheckVerdict::NotChecked,
         };
-        if passed { Verdict::Passed } else { Verdict::Failed }
+        if passed { CheckVerdict::Passed } else { CheckVerdict::Failed }
     }
 }

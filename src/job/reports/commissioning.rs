@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::time::Duration;
 
-use super::checks::{Check, Finding, Topic, Unchecked, Verdict};
+use super::checks::{CheckVerdict, CommissioningCheck, Finding, Topic, Unchecked};
 use super::live_checks::{self, NOT_TOLD};
 use crate::device::{Device, DeviceError, Download, Progress, Scope, Snapshot};
 use crate::job::collect::DeviceResult;
@@ -41,11 +41,11 @@ impl Criteria {
 pub struct Commissioning {
     pub device: Device,
     pub values: Snapshot,
-    pub checks: Vec<Check>,
+    pub checks: Vec<CommissioningCheck>,
 }
 
 impl Commissioning {
-    pub fn count(&self, verdict: Verdict) -> usize {
+    pub fn count(&self, verdict: CheckVerdict) -> usize {
         self.checks.iter().filter(|check| check.finding.verdict() == verdict).count()
     }
 }
@@ -53,7 +53,7 @@ impl Commissioning {
 impl DeviceResult<Commissioning> {
     /// It answered, and no check failed.
     pub fn has_passed(&self) -> bool {
-        self.outcome.as_ref().is_ok_and(|done| done.count(Verdict::Failed) == 0)
+        self.outcome.as_ref().is_ok_and(|done| done.count(CheckVerdict::Failed) == 0)
     }
 }
 
@@ -84,7 +84,11 @@ pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissi
         (Topic::Access, live_checks::access(&profile, readings)),
         (Topic::Settings, unless_failed(settings(&held, criteria))?),
     ];
-    Ok(Commissioning { device, values, checks: findings.map(|(topic, finding)| Check { topic, finding }).into() })
+    Ok(Commissioning {
+        device,
+        values,
+        checks: findings.map(|(topic, finding)| CommissioningCheck { topic, finding }).into(),
+    })
 }
 
 /// The two checks of the live checklist that polling cannot answer.

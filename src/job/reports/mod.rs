@@ -4,7 +4,7 @@ mod checks;
 mod commissioning;
 pub mod live_checks;
 
-pub use checks::{Check, Finding, Topic, Unchecked, Verdict};
+pub use checks::{CheckVerdict, CommissioningCheck, Finding, Topic, Unchecked};
 pub use commissioning::{Commissioning, Criteria, LinkAndArchive, check_link_and_archive, commission};
 
 use super::settings::{ResolvedSettings, Secrets};

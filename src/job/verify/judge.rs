@@ -2,7 +2,7 @@
 
 use super::arithmetic::{Tolerance, Verdict, is_over_a_tenth};
 use super::channel::MeasuredChannel;
-use super::measured::{NoVerdict, PointResult, PourRecord, Quantity, ReadingBasis};
+use super::measured::{MeasuredQuantity, NoVerdict, PointResult, PourRecord, ReadingBasis};
 use super::measurement::{Measurement, TypedValues};
 use super::point::{Band, PointValues, ReadingMethod};
 use super::rise::resolution;
@@ -121,8 +121,8 @@ impl Measurement {
             error,
             verdict: Verdict::Undecided,
             coarse: self.coarse_step(device, values),
-            signal: signal.map(|(signal, value)| Quantity { value, unit: signal.unit.clone() }),
-            flow: values.flow.filter(|_| !is_clock).map(|value| Quantity { value, unit: self.flow_unit() }),
+            signal: signal.map(|(signal, value)| MeasuredQuantity { value, unit: signal.unit.clone() }),
+            flow: values.flow.filter(|_| !is_clock).map(|value| MeasuredQuantity { value, unit: self.flow_unit() }),
             pour: self.pour(sides),
             uncertainty: 0.0,
             no_verdict: None,
@@ -192,7 +192,7 @@ impl Measurement {
             && let Some(value) = if self.is_band_of_flow() { values.flow } else { values.applied }
             && !band.contains(value)
         {
-            return Err(NoVerdict::OutsideBand { value: Quantity { value, unit }, band });
+            return Err(NoVerdict::OutsideBand { value: MeasuredQuantity { value, unit }, band });
         }
         if result.coarse.is_some_and(|step| step > allowed && (error.abs() - limit) / factor <= step) {
             return Err(NoVerdict::CoarseStep);

@@ -21,11 +21,11 @@ pub(super) struct MeanReading {
     excused: f64,
     shortest_gap: Option<f64>,
     /// The gaps that may hold missing samples. They are counted last, when the pace of the line is known.
-    gaps: Vec<Gap>,
+    gaps: Vec<SampleGap>,
 }
 
 #[derive(Debug)]
-struct Gap {
+struct SampleGap {
     seconds: f64,
     failures: u64,
     /// It lies between two good samples, so one period of it is not missing.
@@ -60,7 +60,7 @@ impl MeanReading {
         let seconds = time - self.last.unwrap_or(0.0) - std::mem::take(&mut self.excused);
         let failures = std::mem::take(&mut self.failures);
         if failures > 0 || seconds > STALL_SECONDS {
-            self.gaps.push(Gap { seconds, failures, inner });
+            self.gaps.push(SampleGap { seconds, failures, inner });
         }
     }
 
@@ -72,7 +72,7 @@ impl MeanReading {
     pub fn missing(&self, devices: usize) -> u64 {
         let slowest = MAX_PERIOD_PER_DEVICE * devices.max(1) as f64;
         let period = self.shortest_gap.unwrap_or(0.0).clamp(SAMPLE_PERIOD, slowest);
-        let missing_in = |gap: &Gap| {
+        let missing_in = |gap: &SampleGap| {
             let periods = (gap.seconds / period).round() as u64;
             if gap.failures > 0 || gap.seconds > STALL_PERIODS * period {
                 periods.saturating_sub(gap.inner.into()).max(gap.failures)

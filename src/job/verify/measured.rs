@@ -24,9 +24,9 @@ pub struct PointResult {
     pub coarse: Option<f64>,
     /// The applied signal, if the reference was calculated from one.
     #[serde(default)]
-    pub signal: Option<Quantity>,
+    pub signal: Option<MeasuredQuantity>,
     #[serde(default)]
-    pub flow: Option<Quantity>,
+    pub flow: Option<MeasuredQuantity>,
     #[serde(default)]
     pub pour: Option<PourRecord>,
     /// How far the timing of the readings can have moved the error, in the error's unit.
@@ -40,7 +40,8 @@ pub struct PointResult {
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Quantity {
+#[serde(rename = "Quantity")]
+pub struct MeasuredQuantity {
     pub value: f64,
     pub unit: Option<String>,
 }
@@ -88,7 +89,7 @@ pub enum NoVerdict {
     /// The formula of the limit gave no number of zero or more.
     NoLimit,
     OutsideBand {
-        value: Quantity,
+        value: MeasuredQuantity,
         band: Band,
     },
     /// The flow times the skew is over a tenth of the allowed error.

@@ -40,7 +40,7 @@ pub use error::VerifyError;
 pub use examine::{ComparedValue, Examination, examine, examine_between_points};
 pub use formula::{Formula, FormulaError};
 pub use laboratory::{InstrumentType, Laboratory, Standard, StandardKind};
-pub use measured::{NoVerdict, PointResult, Quantity, ReadingBasis, ValueOrigin};
+pub use measured::{MeasuredQuantity, NoVerdict, PointResult, ReadingBasis, ValueOrigin};
 pub use measurement::{FAULT_PERIOD, Measurement, Phase, TypedValues};
 pub use plan::{
     Constant, MAX_REPEATS, MAX_SETPOINTS, Plan, PlanMetadata, Step, StepKind, StepRepeat, blank_expected_values,

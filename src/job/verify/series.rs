@@ -45,7 +45,7 @@ pub(super) fn judge_series<'a>(
                 let repeats = order.iter().filter(|at| at.point == after.point && at.down == down);
                 repeats.map(|at| latest(*at).filter(|result| result.sound_error().is_some())).collect()
             };
-            let series = Series { plan, spec, after, results: results_going(after.down).unwrap_or_default() };
+            let series = PointSeries { plan, spec, after, results: results_going(after.down).unwrap_or_default() };
             if spec.judge_mean {
                 all.push(series.mean());
             }
@@ -60,7 +60,7 @@ pub(super) fn judge_series<'a>(
     all
 }
 
-struct Series<'a> {
+struct PointSeries<'a> {
     plan: &'a Plan,
     spec: &'a PointSpec,
     after: StepRepeat,
@@ -68,7 +68,7 @@ struct Series<'a> {
     results: Vec<&'a PointResult>,
 }
 
-impl Series<'_> {
+impl PointSeries<'_> {
     fn mean(&self) -> SeriesResult {
         let limit = self.average(|result| result.tolerance.limit);
         let uncertainty = self.average(|result| Some(result.uncertainty)).unwrap_or(0.0);

@@ -8,7 +8,7 @@ mod replay;
 mod state;
 
 pub use format::{CaptureError, CapturedLink, CapturedQuery};
-pub use recorder::Recorder;
+pub use recorder::CaptureRecorder;
 pub use recording::{Capture, CapturedLine};
 pub use replay::MissingRequest;
 

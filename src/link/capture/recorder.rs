@@ -19,7 +19,7 @@ use crate::modbus::{Effect, Frame, Framing, NoReplyCause, Request, UnitId};
 
 /// A clone writes to the same file. The default one records nothing until it is started.
 #[derive(Clone, Default)]
-pub struct Recorder {
+pub struct CaptureRecorder {
     file: Arc<Mutex<Option<CaptureFile>>>,
     /// The window asks this in every frame, and must not wait for the disk.
     recording: Arc<AtomicBool>,
@@ -48,7 +48,7 @@ impl CaptureFile {
     }
 }
 
-impl Recorder {
+impl CaptureRecorder {
     fn file(&self) -> MutexGuard<'_, Option<CaptureFile>> {
         self.file.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -83,9 +83,9 @@ impl Recorder {
     }
 }
 
-/// One line's share of a [`Recorder`].
+/// One line's share of a [`CaptureRecorder`].
 pub struct LineRecorder {
-    recorder: Recorder,
+    recorder: CaptureRecorder,
     number: u32,
     place: String,
     likely_framing: Option<Framing>,

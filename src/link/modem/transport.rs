@@ -23,7 +23,7 @@ const NO_CARRIER: &[u8] = b"NO CARRIER\r\n";
 const NO_CARRIER_SILENCE: Duration = Duration::from_millis(300);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum CallState {
+enum DialState {
     OnHook,
     Dialling,
     Online,
@@ -34,7 +34,7 @@ enum CallState {
 pub struct Modem {
     commands: CommandPort,
     dial_up: DialUp,
-    state: CallState,
+    state: DialState,
     wire: SerialSettings,
     dials: u16,
     /// What is reported once no dial is left.
@@ -49,7 +49,7 @@ impl Modem {
         Self {
             commands: CommandPort { port, clock },
             dial_up,
-            state: CallState::OnHook,
+            state: DialState::OnHook,
             wire: SerialSettings::default(),
             dials: 0,
             last_fault: DialFault::CallLost,
@@ -89,7 +89,7 @@ impl Modem {
         let [first, others @ ..] = USUAL_SETUP;
         if self.commands.command(first, COMMAND_TIMEOUT, cancel)?.code.is_none() {
             // A program that was killed may have left the modem in a call.
-            self.state = CallState::Online;
+            self.state = DialState::Online;
             self.hang_up();
             if self.commands.command(first, COMMAND_TIMEOUT, cancel)?.code.is_none() {
                 return Err(self.error(DialFault::NoModem, ""));
@@ -126,13 +126,13 @@ impl Modem {
     fn dial(&mut self, cancel: &Cancel) -> Result<Option<DialFault>, LinkError> {
         cancel.check()?;
         self.dials += 1;
-        self.state = CallState::Dialling;
+        self.state = DialState::Dialling;
         let command = format!("ATD{}", self.dial_up.number);
         let Some(code) = self.commands.command(&command, DIAL_TIMEOUT, cancel)?.code else {
             self.hang_up();
             return Ok(Some(DialFault::NoAnswer));
         };
-        self.state = if code == ResultCode::Connect { CallState::Online } else { CallState::OnHook };
+        self.state = if code == ResultCode::Connect { DialState::Online } else { DialState::OnHook };
         match code {
             ResultCode::Connect => {
                 let clock = &self.commands.clock;
@@ -150,8 +150,8 @@ impl Modem {
 
     /// Calls cost money, so no cancel interrupts this.
     fn hang_up(&mut self) {
-        let state = std::mem::replace(&mut self.state, CallState::OnHook);
-        if state == CallState::OnHook || self.hang_up_by_command(state) == Ok(true) {
+        let state = std::mem::replace(&mut self.state, DialState::OnHook);
+        if state == DialState::OnHook || self.hang_up_by_command(state) == Ok(true) {
             return;
         }
         tracing::warn!("the modem on {} did not confirm the end of its call; DTR is dropped", self.dial_up.port);
@@ -162,10 +162,10 @@ impl Modem {
     }
 
     /// Returns whether the modem confirmed it.
-    fn hang_up_by_command(&mut self, state: CallState) -> Result<bool, LinkError> {
+    fn hang_up_by_command(&mut self, state: DialState) -> Result<bool, LinkError> {
         let never = Cancel::default();
-        let mut online = state == CallState::Online;
-        if state == CallState::Dialling {
+        let mut online = state == DialState::Online;
+        if state == DialState::Dialling {
             // Any character stops a dial, but the call may have come up just before it.
             self.commands.write(b"\r")?;
             online = matches!(self.commands.read_answer(GUARD_TIME, &never)?.code, None | Some(ResultCode::Connect));
@@ -186,9 +186,9 @@ impl Modem {
 
     fn check_carrier(&mut self) -> io::Result<()> {
         if self.tail == NO_CARRIER && self.commands.clock.now() >= self.tail_at + NO_CARRIER_SILENCE {
-            self.state = CallState::Lost;
+            self.state = DialState::Lost;
         }
-        if self.state == CallState::Online { Ok(()) } else { Err(io::Error::other("NO CARRIER")) }
+        if self.state == DialState::Online { Ok(()) } else { Err(io::Error::other("NO CARRIER")) }
     }
 }
 
@@ -199,7 +199,7 @@ impl Transport for Modem {
 
     /// The settings are those of our own modem's port, so they do not change during a call.
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
-        if self.state == CallState::Online {
+        if self.state == DialState::Online {
             return Ok(());
         }
         if !self.has_dials_left() {
@@ -223,13 +223,13 @@ impl Transport for Modem {
     }
 
     fn renew_dials(&mut self) {
-        self.dials = u16::from(self.state == CallState::Online);
+        self.dials = u16::from(self.state == DialState::Online);
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         // A reply is complete before the next request, so these words were not a part of one.
         if self.tail == NO_CARRIER {
-            self.state = CallState::Lost;
+            self.state = DialState::Lost;
         }
         self.check_carrier()?;
         self.commands.port.send(bytes)

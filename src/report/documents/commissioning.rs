@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Document, Fact, Letterhead, device_facts};
 use crate::job::collect::DeviceResult;
-use crate::job::reports::{Commissioning, Verdict};
+use crate::job::reports::{CheckVerdict, Commissioning};
 use crate::job::usually_watched;
 use crate::profile::Role;
 use crate::text::{Localize, Localizer, tr};
@@ -62,9 +62,9 @@ pub fn commissioning_report(
     let counts = tr!(
         t,
         "check-counts",
-        passed = count(Verdict::Passed),
-        failed = count(Verdict::Failed),
-        unchecked = count(Verdict::NotChecked)
+        passed = count(CheckVerdict::Passed),
+        failed = count(CheckVerdict::Failed),
+        unchecked = count(CheckVerdict::NotChecked)
     );
     let conclusion = [
         Some(t.get(if passed { "commissioning-clean" } else { "commissioning-remarks" })),
@@ -115,9 +115,9 @@ fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
     for check in checks {
         let verdict = check.finding.verdict();
         let look = match verdict {
-            Verdict::Passed => "good",
-            Verdict::NotChecked => "muted",
-            Verdict::Failed => "bad",
+            CheckVerdict::Passed => "good",
+            CheckVerdict::NotChecked => "muted",
+            CheckVerdict::Failed => "bad",
         };
         part.checks.push(CheckRow {
             topic: check.topic.tell(t),

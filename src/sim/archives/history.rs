@@ -19,7 +19,7 @@ pub struct History {
     pub rings: Vec<Ring>,
     /// The registers of selectors and of unread counters, by address.
     pub selectors: BTreeMap<u16, u16>,
-    pub quirks: Quirks,
+    pub quirks: ArchiveQuirks,
     /// Events are made up at regular times. A family that logs its own turns this off.
     pub makes_events: bool,
     /// By the device's clock: all that ended by this time is in the rings.
@@ -30,7 +30,7 @@ pub struct History {
 
 /// Where real devices are known or thought to differ.
 #[derive(Clone, Debug, Default)]
-pub struct Quirks {
+pub struct ArchiveQuirks {
     pub several: super::requests::MultiRecordSupport,
     /// Function 65 gives an exception for a record that is not there, and not zeros.
     pub refuses_missing: bool,
@@ -59,7 +59,7 @@ impl History {
         Self {
             rings: memory.profile.archives.iter().map(ring).collect(),
             selectors: BTreeMap::new(),
-            quirks: Quirks::default(),
+            quirks: ArchiveQuirks::default(),
             makes_events: true,
             filled_to: since,
             ahead: memory.ahead,

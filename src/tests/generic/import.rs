@@ -4,7 +4,7 @@ use encoding_rs::{IBM866, KOI8_R, WINDOWS_1251, WINDOWS_1252};
 
 use crate::job::register_list::{
     AddressForm, BadRegister, BadRow, ColumnRole, DoubtKind, ImportFault, Interpretation, ListFile, Mapping,
-    NewProfile, Remark, RememberedMappings, ScaleMeaning, SkipReason, order_word, type_word,
+    NewProfile, Remark, RememberedMappings, RowSkipReason, ScaleMeaning, order_word, type_word,
 };
 use crate::profile::{MAX_PARAMS, Register, ValidationError};
 use crate::store::{DataDir, Fault};
@@ -89,7 +89,7 @@ fn ordinary_lists_need_no_answers() {
         let list = read(sample(name));
         assert_eq!((told(&list).as_str(), list.fault(false)), (expected, None), "{name}");
     }
-    assert!(read(sample("reserved-range.csv")).remarks.contains(&Remark::Skipped(SkipReason::Reserved, vec![3])));
+    assert!(read(sample("reserved-range.csv")).remarks.contains(&Remark::Skipped(RowSkipReason::Reserved, vec![3])));
     assert_eq!(read(sample("row-number.csv")).bad_rows().map(|(row, _)| row).collect::<Vec<_>>(), [3]);
 }
 
@@ -200,7 +200,7 @@ fn tables_by_function_hex_columns_access_and_what_was_left_out() {
         "№;Адрес (hex);Функция;Параметр;Доступ;Смещение\n;;;Измерения\n1;0010;04;A;R\n2;001A;03, 06;B;R/W\n3;1B;3;C;",
     );
     assert_eq!(told(&list), "input 16 u16; holding 26 u16 rw; holding 27 u16");
-    assert!(list.remarks.contains(&Remark::Skipped(SkipReason::NoRegister, vec![2])));
+    assert!(list.remarks.contains(&Remark::Skipped(RowSkipReason::NoRegister, vec![2])));
 }
 
 #[test]

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use super::page;
 use crate::job::collect::{DeviceResult, SiteDevice};
-use crate::job::reports::Verdict::{Failed, NotChecked, Passed};
-use crate::job::reports::{Commissioning, Criteria, Topic, Verdict, commission};
+use crate::job::reports::CheckVerdict::{Failed, NotChecked, Passed};
+use crate::job::reports::{CheckVerdict, Commissioning, Criteria, Topic, commission};
 use crate::job::{self, JobError};
 use crate::profile::Catalog;
 use crate::report::documents::{EngineerNotes, commissioning_report};
@@ -22,7 +22,7 @@ fn check(rig: &mut Rig, criteria: &Criteria) -> Commissioning {
     rig.run(|context| commission(context, criteria)).unwrap()
 }
 
-fn with(done: &Commissioning, verdict: Verdict) -> Vec<Topic> {
+fn with(done: &Commissioning, verdict: CheckVerdict) -> Vec<Topic> {
     done.checks.iter().filter(|check| check.finding.verdict() == verdict).map(|check| check.topic).collect()
 }
 

@@ -2,9 +2,9 @@
 
 use super::quote::short;
 use crate::job::register_list::{
-    AddressForm, BadRegister, BadRow, ColumnName, ColumnRole, Doubt, DoubtKind, Header, ImportError, ImportFault,
+    AddressForm, Ambiguity, BadRegister, BadRow, ColumnName, ColumnRole, DoubtKind, Header, ImportError, ImportFault,
     LengthUnit, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES, MappingChoice, NUMBER_TYPES, Remark,
-    ScaleMeaning, SkipReason, column_letters, option_word, type_word, word_option,
+    RowSkipReason, ScaleMeaning, column_letters, option_word, type_word, word_option,
 };
 use crate::profile::MAX_PARAMS;
 use crate::text::{Localize, Localizer, tr};
@@ -86,7 +86,7 @@ impl Localize for MappingChoice {
     }
 }
 
-impl Localize for Doubt {
+impl Localize for Ambiguity {
     fn tell(&self, t: Localizer) -> String {
         let question = match &self.kind {
             DoubtKind::UnusedColumn(role) => tr!(t, "import-doubt-unused", role = role.tell(t)),
@@ -146,10 +146,10 @@ impl Localize for Remark {
             Self::TableFromSubheading => t.get("import-table-from-subheading"),
             Self::Skipped(reason, rows) => {
                 let key = match reason {
-                    SkipReason::NoRegister => "import-skipped-rows",
-                    SkipReason::Reserved => "import-skipped-reserved",
-                    SkipReason::Repeated => "import-skipped-repeated",
-                    SkipReason::ByUser => "import-skipped-by-user",
+                    RowSkipReason::NoRegister => "import-skipped-rows",
+                    RowSkipReason::Reserved => "import-skipped-reserved",
+                    RowSkipReason::Repeated => "import-skipped-repeated",
+                    RowSkipReason::ByUser => "import-skipped-by-user",
                 };
                 let rows: Vec<String> = rows.iter().map(usize::to_string).collect();
                 tr!(t, key, list = short(&rows.join(", ")))
@@ -198,14 +198,14 @@ impl Localizer {
         (0..width).map(name).collect::<Vec<_>>().join(", ")
     }
 
-    fn doubt_with_options(self, doubt: &Doubt) -> String {
+    fn doubt_with_options(self, doubt: &Ambiguity) -> String {
         let t = self;
         let options: Vec<String> = doubt.answers().iter().map(MappingChoice::option).collect();
         tr!(t, "import-settle-with", what = doubt.tell(t), options = options.join(" | "))
     }
 
     /// A doubt that does not stop the import, with the reading that was used.
-    pub fn import_warning(self, doubt: &Doubt) -> String {
+    pub fn import_warning(self, doubt: &Ambiguity) -> String {
         let t = self;
         let what = self.doubt_with_options(doubt);
         let used = match doubt.kind {

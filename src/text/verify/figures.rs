@@ -3,8 +3,8 @@
 use chrono::DateTime;
 
 use crate::job::verify::{
-    Band, ErrorKind, MeasuredChannel, Measurement, PointResult, Quantity, ReadingMethod, SeriesKind, SeriesResult,
-    Tolerance, Verdict, unit_of,
+    Band, ErrorKind, MeasuredChannel, MeasuredQuantity, Measurement, PointResult, ReadingMethod, SeriesKind,
+    SeriesResult, Tolerance, Verdict, unit_of,
 };
 use crate::profile::{Param, Role, parse_number};
 use crate::text::{Localize, Localizer, tr};
@@ -30,7 +30,7 @@ impl Localizer {
         self.number(round(value, decimals) + 0.0)
     }
 
-    pub fn quantity_text(self, quantity: &Quantity) -> String {
+    pub fn quantity_text(self, quantity: &MeasuredQuantity) -> String {
         self.amount(self.significant_digits(quantity.value, 6), quantity.unit.as_deref())
     }
 

@@ -10,14 +10,14 @@ use crate::worker::DeviceId;
 
 pub type Outcomes<T> = Vec<(DeviceId, job::Result<T>)>;
 type Job<T> = dyn Fn(&mut Context) -> job::Result<T> + Send + Sync;
-type Callback<T> = Box<dyn FnOnce(&mut Workspace, Outcomes<T>)>;
+type BatchCallback<T> = Box<dyn FnOnce(&mut Workspace, Outcomes<T>)>;
 
 struct BatchJob<T> {
     queue: DeviceQueue<DeviceId, job::Result<T>>,
     options: fn(String) -> JobOptions,
     title: String,
     job: Arc<Job<T>>,
-    then: Callback<T>,
+    then: BatchCallback<T>,
 }
 
 impl Workspace {

@@ -12,7 +12,7 @@ use crate::store::Store;
 use crate::store::measuring::{Column, MonitorConfig};
 
 use super::sound;
-use crate::worker::monitor::{Monitor, MonitorCommand, Notice, Readout};
+use crate::worker::monitor::{Monitor, MonitorCommand, MonitorNotice, Readout};
 use crate::worker::{DeviceId, Selection, Worker};
 
 pub struct DeviceMonitor {
@@ -83,7 +83,7 @@ impl DeviceMonitor {
     }
 
     /// Returns what the user has to be told.
-    pub fn take_updates(&mut self, ctx: &egui::Context) -> Vec<Notice> {
+    pub fn take_updates(&mut self, ctx: &egui::Context) -> Vec<MonitorNotice> {
         let mut updates = self.monitor.updates();
         let every = self.watched.as_ref().map_or(Duration::ZERO, |(.., every)| *every);
         for (quantities, row) in updates.rows {
@@ -103,14 +103,14 @@ impl DeviceMonitor {
         }
         // The end of a subscription that was already replaced, as when the device moves to another port, is not
         // reported.
-        updates.notices.retain(|notice| !matches!(notice, Notice::WatchEnded(which) if *which != self.watches));
+        updates.notices.retain(|notice| !matches!(notice, MonitorNotice::WatchEnded(which) if *which != self.watches));
         for notice in &updates.notices {
             match notice {
-                Notice::WatchEnded(_) => {
+                MonitorNotice::WatchEnded(_) => {
                     self.running = false;
                     self.stop_recording();
                 }
-                Notice::RecordingStarted(Err(_)) => self.recording = None,
+                MonitorNotice::RecordingStarted(Err(_)) => self.recording = None,
                 _ => {}
             }
         }

@@ -20,7 +20,7 @@ use crate::device::Snapshot;
 use crate::device::{DeviceKey, Identity};
 use crate::job::JobError;
 use crate::job::history::KnownDevice;
-use crate::link::{PortInfo, Recorder};
+use crate::link::{CaptureRecorder, PortInfo};
 use crate::profile::Id;
 use crate::profile::{Catalog, Profile};
 use crate::sim::SimBus;
@@ -172,7 +172,7 @@ pub struct Workspace {
     pub store_changes: u64,
     pub traffic: TrafficLog,
     /// Every line writes its exchanges to it, while a capture is on.
-    pub recorder: Recorder,
+    pub recorder: CaptureRecorder,
     /// The capture that is being made, or else the last one of this session.
     pub capture_path: Option<PathBuf>,
     pub demo: Option<SimBus>,
@@ -247,7 +247,7 @@ impl Workspace {
             store_changes: 0,
             screen_calls: Vec::new(),
             traffic: TrafficLog::default(),
-            recorder: Recorder::default(),
+            recorder: CaptureRecorder::default(),
             capture_path: None,
             demo: None,
             file_dialog: rfd::FileDialog::new(),

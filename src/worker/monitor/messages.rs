@@ -38,7 +38,7 @@ pub struct Readout {
     pub reset_error: Option<JobError>,
 }
 
-pub enum Notice {
+pub enum MonitorNotice {
     /// The line has closed or has dropped the device. The number counts the [`MonitorCommand::Watch`] commands so far.
     WatchEnded(u64),
     AlarmsNotKept(StoreError),
@@ -52,7 +52,7 @@ pub enum Notice {
 pub struct MonitorUpdate {
     pub readout: Option<Readout>,
     pub rows: VecDeque<(Quantities, RecordedRow)>,
-    pub notices: Vec<Notice>,
+    pub notices: Vec<MonitorNotice>,
 }
 
 /// The lock is held only to move updates in or out.

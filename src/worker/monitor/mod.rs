@@ -12,7 +12,7 @@ use super::Wake;
 use crate::device::Device;
 use crate::store::Store;
 
-pub use messages::{MonitorCommand, MonitorUpdate, Notice, Readout};
+pub use messages::{MonitorCommand, MonitorNotice, MonitorUpdate, Readout};
 
 /// Dropping it ends the thread.
 pub struct Monitor {

@@ -7,7 +7,7 @@ use std::time::Duration;
 use chrono::NaiveDateTime;
 
 use super::messages::lock;
-use super::{MonitorCommand, MonitorUpdate, Notice, Readout};
+use super::{MonitorCommand, MonitorNotice, MonitorUpdate, Readout};
 use crate::device::Device;
 use crate::job::JobError;
 use crate::job::measure::{
@@ -78,7 +78,7 @@ impl MonitorLoop {
     pub fn serve(mut self, commands: &Receiver<MonitorCommand>, wake: &Wake, signal: &Wake) {
         match Alarms::load(&self.store, &self.device) {
             Ok(alarms) => self.alarms = alarms,
-            Err(error) => self.tell(Notice::AlarmsNotKept(error)),
+            Err(error) => self.tell(MonitorNotice::AlarmsNotKept(error)),
         }
         loop {
             let wait = match &self.watch {
@@ -111,7 +111,7 @@ impl MonitorLoop {
         let saved = self.alarms.save(&self.store, &self.device, last);
         let told = std::mem::replace(&mut self.alarms_failed, saved.is_err());
         if let Some(error) = saved.err().filter(|_| !told) {
-            self.tell(Notice::AlarmsNotKept(error));
+            self.tell(MonitorNotice::AlarmsNotKept(error));
         }
     }
 
@@ -135,14 +135,14 @@ impl MonitorLoop {
             }
             MonitorCommand::StopAveraging(device) => {
                 if let Some(average) = self.averaging.take().and_then(|averaging| averaging.result()) {
-                    self.tell(Notice::AverageKept(self.store.keep_average(&device, &average)));
+                    self.tell(MonitorNotice::AverageKept(self.store.keep_average(&device, &average)));
                     self.last_average = Some(average);
                 }
             }
             MonitorCommand::StartRecording(device, plan) => {
                 let started =
                     Recorder::start(&self.store, &device, plan).map(|recorder| self.recorder = Some(recorder));
-                self.tell(Notice::RecordingStarted(started));
+                self.tell(MonitorNotice::RecordingStarted(started));
             }
             MonitorCommand::StopRecording => {
                 self.reset = None;
@@ -150,7 +150,7 @@ impl MonitorLoop {
                 self.reset_error = None;
                 if let Some(mut recorder) = self.recorder.take() {
                     let saved = recorder.save(&self.store);
-                    self.tell(Notice::RecordingStopped(saved));
+                    self.tell(MonitorNotice::RecordingStopped(saved));
                 }
             }
         }
@@ -169,7 +169,7 @@ impl MonitorLoop {
             Err(RecvTimeoutError::Disconnected) => {
                 self.watch = None;
                 self.gauges.go_stale();
-                self.tell(Notice::WatchEnded(self.watches));
+                self.tell(MonitorNotice::WatchEnded(self.watches));
             }
         }
         true
@@ -224,7 +224,7 @@ impl MonitorLoop {
         }
     }
 
-    fn tell(&self, notice: Notice) {
+    fn tell(&self, notice: MonitorNotice) {
         lock(&self.updates).notices.push(notice);
     }
 }

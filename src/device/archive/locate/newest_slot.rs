@@ -8,7 +8,7 @@ const LEAP: i64 = 32 * DAY;
 
 /// A slot with a record, and how far time runs back from it to the next record.
 #[derive(Clone, Copy)]
-struct Step {
+struct SlotStep {
     slot: usize,
     time: i64,
     fall: i64,
@@ -25,10 +25,10 @@ pub fn newest_slot(times: &[Option<i64>], now: Option<i64>, kind: ArchiveKind) -
     };
     let held = times.iter().enumerate().filter_map(|(slot, time)| Some((slot, (*time)?)));
     let following = held.clone().cycle().skip(1);
-    let steps: Vec<Step> =
-        held.zip(following).map(|((slot, time), (_, next))| Step { slot, time, fall: time - next }).collect();
+    let steps: Vec<SlotStep> =
+        held.zip(following).map(|((slot, time), (_, next))| SlotStep { slot, time, fall: time - next }).collect();
     let last = *steps.last()?;
-    let off = |step: &Step| now.map_or(0, |now| (now - step.time).abs());
+    let off = |step: &SlotStep| now.map_or(0, |now| (now - step.time).abs());
     let descents = || steps.iter().filter(|step| step.fall > 0);
     let nearest = descents().map(off).min();
     let near = nearest.zip(period).map_or(i64::MAX, |(nearest, period)| nearest + period);
@@ -37,14 +37,14 @@ pub fn newest_slot(times: &[Option<i64>], now: Option<i64>, kind: ArchiveKind) -
     };
     if times.ends_with(&[None; 2]) {
         // The ring has not wrapped, unless a power gap has left its last slots blank.
-        let fresh = |step: &Step| now.zip(period).is_some_and(|(_, period)| off(step) <= 2 * period);
+        let fresh = |step: &SlotStep| now.zip(period).is_some_and(|(_, period)| off(step) <= 2 * period);
         let wrapped = fresh(longest) && last.fall < 0 && !fresh(&last);
         return Some(if wrapped { longest.slot } else { last.slot });
     }
     // A clock that is set back by more than the ring spans makes time leap forward after the newest record.
-    let past = |step: &&Step| now.is_some_and(|now| longest.time > now + DAY && step.time <= now + DAY);
+    let past = |step: &&SlotStep| now.is_some_and(|now| longest.time > now + DAY && step.time <= now + DAY);
     let by_clock = steps.iter().filter(past).max_by_key(|step| step.time);
-    let leaps = |step: &&Step| -step.fall > period.map_or(LEAP, |period| 2 * period);
+    let leaps = |step: &&SlotStep| -step.fall > period.map_or(LEAP, |period| 2 * period);
     Some(by_clock.filter(leaps).unwrap_or(longest).slot)
 }
 

@@ -1,6 +1,6 @@
 //! The answers that settle a doubt. The window shows them as buttons, and the command line as options.
 
-use super::findings::{Doubt, DoubtKind};
+use super::findings::{Ambiguity, DoubtKind};
 use super::mapping::{AddressForm, ColumnRole, LengthUnit, Mapping, ScaleMeaning, option_word};
 use super::sheet::column_letters;
 use crate::job::register_list::words::type_word;
@@ -19,7 +19,7 @@ pub enum MappingChoice {
     TextLength(LengthUnit),
 }
 
-impl Doubt {
+impl Ambiguity {
     pub fn answers(&self) -> Vec<MappingChoice> {
         let words = |role: ColumnRole, word: &str, meanings: &[&str]| {
             meanings

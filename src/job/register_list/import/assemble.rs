@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::findings::{BadRow, SkipReason};
+use super::findings::{BadRow, RowSkipReason};
 use crate::job::register_list::bad_register::BadRegister;
 use crate::modbus::Table;
 use crate::profile::{Id, MAX_PARAMS, Register, Type, ValidationError};
@@ -10,7 +10,7 @@ use crate::profile::{Id, MAX_PARAMS, Register, Type, ValidationError};
 #[derive(Clone, Debug, PartialEq)]
 pub enum RowResult {
     Register(Box<Register>),
-    Skipped(SkipReason),
+    Skipped(RowSkipReason),
     Bad(BadRow),
 }
 
@@ -49,7 +49,7 @@ pub(super) fn mark_overlaps(results: &mut [RowResult]) {
         let earlier = taken.find(|(_, theirs)| theirs & mask != 0).and_then(|(owner, _)| results[*owner].register());
         let is_same = |earlier: &Register| Register { id: earlier.id.clone(), ..register.clone() } == *earlier;
         results[index] = match earlier {
-            Some(earlier) if is_same(earlier) => RowResult::Skipped(SkipReason::Repeated),
+            Some(earlier) if is_same(earlier) => RowResult::Skipped(RowSkipReason::Repeated),
             Some(earlier) => RowResult::Bad(BadRegister::Overlaps(earlier.name.clone()).into()),
             None if count == MAX_PARAMS => RowResult::Bad(BadRegister::Flawed(ValidationError::TooMany).into()),
             None => {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use clap::ValueEnum;
 
 use super::address_cell::{AddressCell, BitRange};
-use super::findings::{ColumnName, Doubt, DoubtKind, Remark};
+use super::findings::{Ambiguity, ColumnName, DoubtKind, Remark};
 use super::header::Header;
 use super::headings;
 use super::mapping::{ColumnRole, Mapping};
@@ -116,9 +116,9 @@ impl Column<'_> {
         !pairs.is_empty() && pairs.iter().all(|(own, theirs)| relation(own, theirs))
     }
 
-    fn doubt(&self, kind: DoubtKind, shows_it: impl Fn(&str) -> bool) -> Option<Doubt> {
+    fn doubt(&self, kind: DoubtKind, shows_it: impl Fn(&str) -> bool) -> Option<Ambiguity> {
         let (row, cell) = self.sample.iter().find(|(_, cell)| shows_it(cell))?;
-        Some(Doubt { kind, column: self.name.clone(), row: row.number, cell: (*cell).to_owned() })
+        Some(Ambiguity { kind, column: self.name.clone(), row: row.number, cell: (*cell).to_owned() })
     }
 }
 
@@ -130,7 +130,7 @@ pub(super) struct ColumnGuess<'a> {
     all: Vec<Column<'a>>,
     mapping: &'a Mapping,
     pub columns: Columns,
-    pub doubts: Vec<Doubt>,
+    pub doubts: Vec<Ambiguity>,
     pub remarks: Vec<Remark>,
 }
 
@@ -274,7 +274,7 @@ impl<'a> ColumnGuess<'a> {
     }
 
     fn review_unused(&mut self) {
-        let doubts: Vec<Doubt> = self.free().filter_map(|column| self.doubt_about_unused(column)).collect();
+        let doubts: Vec<Ambiguity> = self.free().filter_map(|column| self.doubt_about_unused(column)).collect();
         let about_access = doubts.iter().filter(|doubt| doubt.kind == DoubtKind::UnusedColumn(ColumnRole::Access));
         self.columns.other_access = about_access.map(|doubt| doubt.column.index).collect();
         self.doubts.extend(doubts);
@@ -285,7 +285,7 @@ impl<'a> ColumnGuess<'a> {
         }
     }
 
-    fn doubt_about_unused(&self, column: &Column) -> Option<Doubt> {
+    fn doubt_about_unused(&self, column: &Column) -> Option<Ambiguity> {
         use ColumnRole::*;
 
         let named = |role: ColumnRole| column.rank(role).or(column.hint_rank(role)).is_some();

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::findings::{ColumnName, Doubt, DoubtKind, Remark};
+use super::findings::{Ambiguity, ColumnName, DoubtKind, Remark};
 use super::headings;
 use super::mapping::{AddressForm, ColumnRole, LengthUnit, ScaleMeaning};
 use super::parsed_row::{ParsedRow, RowReader};
@@ -29,7 +29,7 @@ pub struct Conventions {
 pub(super) struct ConventionGuess<'a> {
     reader: &'a RowReader<'a>,
     rows: &'a [&'a ParsedRow<'a>],
-    pub doubts: Vec<Doubt>,
+    pub doubts: Vec<Ambiguity>,
     pub remarks: Vec<Remark>,
 }
 
@@ -64,7 +64,7 @@ impl<'a> ConventionGuess<'a> {
     fn doubt(&mut self, kind: DoubtKind, role: ColumnRole, row: &ParsedRow) {
         let column = self.reader.name(role);
         let cell = row.source.cell(column.index).to_owned();
-        self.doubts.push(Doubt { kind, column, row: row.source.number, cell });
+        self.doubts.push(Ambiguity { kind, column, row: row.source.number, cell });
     }
 
     fn addresses(&mut self, titles: &[ListRow]) -> AddressForm {
@@ -299,7 +299,7 @@ impl<'a> ConventionGuess<'a> {
             cells.find(|(row, column, cell)| !is_own(row, *column) && has_one_of(&bare(cell), phrases))
         {
             let column = ColumnName { index, heading: reader.header.heading(index) };
-            self.doubts.push(Doubt {
+            self.doubts.push(Ambiguity {
                 kind: DoubtKind::Mentioned(role),
                 column,
                 row: row.number,

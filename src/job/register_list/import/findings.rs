@@ -26,7 +26,7 @@ pub enum ImportFault {
     NoRows,
     /// Each bad row comes with its number.
     Unsettled {
-        doubts: Vec<Doubt>,
+        doubts: Vec<Ambiguity>,
         bad_rows: Vec<(usize, BadRow)>,
     },
 }
@@ -63,7 +63,7 @@ pub struct ColumnName {
 
 /// Something that decides values and can be read in two ways.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Doubt {
+pub struct Ambiguity {
     pub kind: DoubtKind,
     pub column: ColumnName,
     /// The row and the text of a cell that shows it.
@@ -94,7 +94,7 @@ pub enum DoubtKind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum SkipReason {
+pub enum RowSkipReason {
     /// A subheading, a total or a repeated header.
     NoRegister,
     Reserved,
@@ -113,7 +113,7 @@ pub enum Remark {
     TextLength(LengthUnit),
     ScaleInUnit,
     TableFromSubheading,
-    Skipped(SkipReason, Vec<usize>),
+    Skipped(RowSkipReason, Vec<usize>),
     SkippedBadRow(usize, BadRow),
     /// The row has a fault, and is read by its basic columns alone, as the first release read it.
     ReadDespite(usize, BadRow),

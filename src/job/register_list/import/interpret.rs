@@ -8,7 +8,7 @@ use super::build::Builder;
 use super::columns::{ColumnGuess, Columns};
 use super::conventions::{ConventionGuess, Conventions};
 use super::file::ListFile;
-use super::findings::{BadRow, Doubt, ImportFault, Remark, SkipReason};
+use super::findings::{Ambiguity, BadRow, ImportFault, Remark, RowSkipReason};
 use super::first_release::FirstReleaseList;
 use super::header::Header;
 use super::mapping::{ColumnRole, Mapping};
@@ -28,7 +28,7 @@ pub struct Interpretation {
     pub conventions: Conventions,
     /// The rows under the header, with their mended cells.
     pub rows: Vec<(ListRow, RowResult)>,
-    pub doubts: Vec<Doubt>,
+    pub doubts: Vec<Ambiguity>,
     pub remarks: Vec<Remark>,
     /// The first release imported this file, so on the command line its doubts are only warnings.
     pub imported_before: bool,
@@ -104,7 +104,7 @@ fn parse_rows<'a>(
     let mut section = titles.iter().rev().find_map(table_in).or_else(|| word_cells::table_in_text(sheet_name));
     let parse = |row: &'a ListRow| match reader.skip_reason(row, earlier.is_some()) {
         Some(reason) => {
-            if reason == SkipReason::NoRegister {
+            if reason == RowSkipReason::NoRegister {
                 section = table_in(row).or(section);
             }
             Err(RowResult::Skipped(reason))
@@ -170,7 +170,7 @@ fn build_rows(
 }
 
 fn skipped(rows: &[(ListRow, RowResult)], with_bad_rows: bool) -> Vec<Remark> {
-    let mut by_reason: BTreeMap<SkipReason, Vec<usize>> = BTreeMap::new();
+    let mut by_reason: BTreeMap<RowSkipReason, Vec<usize>> = BTreeMap::new();
     let mut bad = Vec::new();
     for (row, result) in rows {
         match result {

@@ -27,7 +27,7 @@ mod workbook_limits;
 pub use answers::{MappingChoice, word_option};
 pub use assemble::RowResult;
 pub use file::ListFile;
-pub use findings::{BadRow, ColumnName, Doubt, DoubtKind, ImportError, ImportFault, Remark, SkipReason};
+pub use findings::{Ambiguity, BadRow, ColumnName, DoubtKind, ImportError, ImportFault, Remark, RowSkipReason};
 pub use header::Header;
 pub use interpret::Interpretation;
 pub use mapping::{AddressForm, CellPosition, ColumnRole, LengthUnit, Mapping, ScaleMeaning, option_word};

@@ -2,7 +2,7 @@
 
 use super::address_cell::{AddressCell, BitRange};
 use super::columns::Columns;
-use super::findings::{BadRow, ColumnName, SkipReason};
+use super::findings::{BadRow, ColumnName, RowSkipReason};
 use super::header::Header;
 use super::headings;
 use super::mapping::{AddressForm, ColumnRole, Mapping};
@@ -110,7 +110,7 @@ impl<'a> RowReader<'a> {
     }
 
     /// Why the row is no register. `keep_reserved` holds for a list whose reserved rows the first release imported.
-    pub fn skip_reason(&self, row: &ListRow, keep_reserved: bool) -> Option<SkipReason> {
+    pub fn skip_reason(&self, row: &ListRow, keep_reserved: bool) -> Option<RowSkipReason> {
         let name = self.cell(row, ColumnRole::Name);
         let kind = self.cell(row, ColumnRole::Type);
         let says_reserved = [name, kind].into_iter().any(word_cells::says_reserved)
@@ -118,14 +118,14 @@ impl<'a> RowReader<'a> {
         // A spreadsheet's sum of the addresses would pass for one. A register that is named "Total" has a type.
         let is_total = self.columns.of(ColumnRole::Type).is_some() && kind.is_empty() && word_cells::says_total(name);
         if self.mapping.skipped_rows.contains(&row.number) {
-            Some(SkipReason::ByUser)
+            Some(RowSkipReason::ByUser)
         } else if is_total
             || self.is_subheading(row)
             || self.header.rows.iter().any(|own| own.filled().eq(row.filled()))
         {
-            Some(SkipReason::NoRegister)
+            Some(RowSkipReason::NoRegister)
         } else {
-            (says_reserved && !keep_reserved && !row.unclosed_quote).then_some(SkipReason::Reserved)
+            (says_reserved && !keep_reserved && !row.unclosed_quote).then_some(RowSkipReason::Reserved)
         }
     }
 

@@ -5,7 +5,7 @@ mod state;
 
 use egui::Ui;
 
-use crate::job::reports::Verdict;
+use crate::job::reports::CheckVerdict;
 use crate::text::tr;
 use crate::ui::shell::{Action, Menu, Screen, Tab, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
@@ -43,7 +43,7 @@ impl Screen for Checklist {
             if ui.button(widgets::with_icon(icons::REFRESH, t.get("checklist-again"))).clicked() {
                 self.restart(ws, device);
             }
-            let failed = count(Verdict::Failed);
+            let failed = count(CheckVerdict::Failed);
             let is_complete = rows.iter().all(|row| row.finding.is_some());
             if failed > 0 {
                 widgets::told(ui, Tone::Bad, tr!(t, "checklist-failed", count = failed));

@@ -3,7 +3,7 @@
 use egui::{Align, Layout, RichText, Ui};
 
 use super::state::ChecklistRow;
-use crate::job::reports::{Finding, Topic, Verdict};
+use crate::job::reports::{CheckVerdict, Finding, Topic};
 use crate::profile::Id;
 use crate::text::Localize;
 use crate::ui::screens::{archives, parameters};
@@ -23,9 +23,9 @@ pub fn show(ws: &mut Workspace, row: &ChecklistRow, ui: &mut Ui) {
                 ui.label(widgets::strong(row.topic.tell(t)));
                 match row.finding.as_ref().map(Finding::verdict) {
                     None => widgets::muted(ui, widgets::with_icon(icons::STALE, t.get("checklist-checking"))),
-                    Some(verdict @ Verdict::Passed) => widgets::told(ui, Tone::Good, verdict.tell(t)),
-                    Some(verdict @ Verdict::Failed) => widgets::told(ui, Tone::Bad, verdict.tell(t)),
-                    Some(verdict @ Verdict::NotChecked) => widgets::told(ui, Tone::Plain, verdict.tell(t)),
+                    Some(verdict @ CheckVerdict::Passed) => widgets::told(ui, Tone::Good, verdict.tell(t)),
+                    Some(verdict @ CheckVerdict::Failed) => widgets::told(ui, Tone::Bad, verdict.tell(t)),
+                    Some(verdict @ CheckVerdict::NotChecked) => widgets::told(ui, Tone::Plain, verdict.tell(t)),
                 };
             });
             if let Some(finding) = &row.finding {
@@ -37,7 +37,7 @@ pub fn show(ws: &mut Workspace, row: &ChecklistRow, ui: &mut Ui) {
 
 fn details(ws: &mut Workspace, topic: Topic, finding: &Finding, ui: &mut Ui) {
     let t = ws.t;
-    let failed = finding.verdict() == Verdict::Failed;
+    let failed = finding.verdict() == CheckVerdict::Failed;
     let lines = t.found(finding);
     let Some((sentence, items)) = lines.split_first() else { return };
     ui.spacing_mut().item_spacing.y = 1.0;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::time::{Duration, Instant};
 
 use crate::job::reports::{
-    Criteria, Finding, LinkAndArchive, Topic, Unchecked, Verdict, check_link_and_archive, live_checks,
+    CheckVerdict, Criteria, Finding, LinkAndArchive, Topic, Unchecked, check_link_and_archive, live_checks,
 };
 use crate::profile::Readings;
 use crate::ui::shell::{DeviceView, JobId, JobOptions, Workspace};
@@ -37,7 +37,7 @@ pub struct ChecklistRow {
 impl DeviceChecks {
     fn is_due(&self) -> bool {
         let needs_repeat = |finding: &Finding| {
-            finding.verdict() == Verdict::Failed || matches!(finding, Finding::Unchecked(Unchecked::Failed(_)))
+            finding.verdict() == CheckVerdict::Failed || matches!(finding, Finding::Unchecked(Unchecked::Failed(_)))
         };
         let is_outdated = |(at, found): &(Instant, LinkAndArchive)| {
             at.elapsed() > RECHECK_AFTER && [&found.link, &found.archive].into_iter().any(needs_repeat)
@@ -49,7 +49,7 @@ impl DeviceChecks {
         let (since, before) = self.baseline.get_or_insert_with(|| (Instant::now(), view.readings.clone()));
         let finding = live_checks::totals(&view.device.profile, before, &view.readings, since.elapsed());
         let is_early = since.elapsed().as_secs() < Criteria::USUAL_WATCH_SECONDS.into();
-        let stands_still = matches!(finding, Finding::Totals { .. }) && finding.verdict() == Verdict::NotChecked;
+        let stands_still = matches!(finding, Finding::Totals { .. }) && finding.verdict() == CheckVerdict::NotChecked;
         Some(finding).filter(|_| !(is_early && stands_still))
     }
 }

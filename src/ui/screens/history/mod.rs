@@ -38,7 +38,7 @@ struct HistoryQuery {
     only_failed: bool,
 }
 
-enum Found {
+enum LoadedHistory {
     /// The oldest first.
     Deeds(Arc<Vec<HistoryRow>>),
     /// The newest first.
@@ -53,23 +53,25 @@ pub struct History {
     search: String,
     period: PeriodFields,
     loading: bool,
-    found: Option<(HistoryQuery, Instant, store::Result<Found>)>,
+    found: Option<(HistoryQuery, Instant, store::Result<LoadedHistory>)>,
 }
 
 impl HistoryQuery {
-    fn run(&self, store: &Store, catalog: &Catalog) -> store::Result<Found> {
+    fn run(&self, store: &Store, catalog: &Catalog) -> store::Result<LoadedHistory> {
         if self.backups {
             let kept = |backup: store::snapshots::Backup| {
                 Some(BackupRow { cause: backup.cause, setup: ResolvedSettings::among(backup.settings, catalog).ok()? })
             };
-            return Ok(Found::Backups(store.backups(self.device.as_ref())?.into_iter().filter_map(kept).collect()));
+            return Ok(LoadedHistory::Backups(
+                store.backups(self.device.as_ref())?.into_iter().filter_map(kept).collect(),
+            ));
         }
         let mut history_rows = self.t.history_rows(&AuditLog::load(store, catalog, self.device.as_ref(), self.period)?);
         history_rows.retain(|history_row| {
             history_row.matches(&self.search)
                 && !(self.only_failed && history_row.entry.outcome == store::Outcome::Done)
         });
-        Ok(Found::Deeds(history_rows.into()))
+        Ok(LoadedHistory::Deeds(history_rows.into()))
     }
 
     fn is_narrowed(&self) -> bool {
@@ -129,15 +131,15 @@ impl Screen for History {
         };
         match found {
             Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
-            Ok(Found::Deeds(history_rows)) if history_rows.is_empty() => {
+            Ok(LoadedHistory::Deeds(history_rows)) if history_rows.is_empty() => {
                 let next = if asked.is_narrowed() { "history-none-narrowed" } else { "history-none-next" };
                 widgets::empty(ui, &t.get("history-none"), &t.get(next), |_| {});
             }
-            Ok(Found::Deeds(history_rows)) => tables::history_rows(t, history_rows, asked.device.is_none(), ui),
-            Ok(Found::Backups(kept)) if kept.is_empty() => {
+            Ok(LoadedHistory::Deeds(history_rows)) => tables::history_rows(t, history_rows, asked.device.is_none(), ui),
+            Ok(LoadedHistory::Backups(kept)) if kept.is_empty() => {
                 widgets::empty(ui, &t.get("backups-none"), &t.get("backups-none-next"), |_| {})
             }
-            Ok(Found::Backups(kept)) => tables::backups(ws, kept, ui),
+            Ok(LoadedHistory::Backups(kept)) => tables::backups(ws, kept, ui),
         }
     }
 }
@@ -148,8 +150,11 @@ impl History {
         let search = t.get("editor-search");
         widgets::field(ui, &search, &mut self.search, &widgets::with_icon(icons::SEARCH, &search), 200.0);
         self.period.show(t, ui);
-        let history_rows =
-            if let Some((_, _, Ok(Found::Deeds(history_rows)))) = &self.found { Some(history_rows) } else { None };
+        let history_rows = if let Some((_, _, Ok(LoadedHistory::Deeds(history_rows)))) = &self.found {
+            Some(history_rows)
+        } else {
+            None
+        };
         let history_rows = history_rows.filter(|history_rows| !history_rows.is_empty() && self.period.parse().is_ok());
         for extension in ["xlsx", "csv"] {
             if widgets::button(ui, history_rows.is_some(), widgets::with_icon(icons::EXPORT, extension.to_uppercase()))

@@ -13,7 +13,7 @@ use crate::ui::screens::{measure_setup, plot, verify};
 use crate::ui::shell::{Action, DeviceMonitor, Menu, Screen, SelectedDevice, Tab, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
-use crate::worker::monitor::{MonitorCommand, Notice};
+use crate::worker::monitor::{MonitorCommand, MonitorNotice};
 
 pub const TAB: Tab = Tab { name: "tab-measuring", help: "help-measuring" };
 
@@ -31,7 +31,7 @@ const ACTIONS: &[Action] = &[
 ];
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Page {
+enum MeasurePage {
     #[default]
     Table,
     Averages,
@@ -40,14 +40,14 @@ enum Page {
 
 #[derive(Default)]
 pub struct Measure {
-    page: Page,
+    page: MeasurePage,
     averages: Averages,
     stored_alarms: alarms::StoredAlarms,
 }
 
 fn show_table(ws: &mut Workspace) {
     ws.tab = TAB;
-    ws.later_for(|measure: &mut Measure, _| measure.page = Page::Table);
+    ws.later_for(|measure: &mut Measure, _| measure.page = MeasurePage::Table);
 }
 
 fn start_averaging(ws: &mut Workspace) {
@@ -95,15 +95,15 @@ impl Screen for Measure {
         ui.horizontal_wrapped(|ui| toolbar(ws, device, ui));
         let alarms = ws.live(device).map_or(0, |live| live.readout.alarms.len());
         let pages = [
-            (Page::Table, t.get("measure-table")),
-            (Page::Averages, t.get("measure-averages")),
-            (Page::Alarms, tr!(t, "measure-alarms-count", count = alarms)),
+            (MeasurePage::Table, t.get("measure-table")),
+            (MeasurePage::Averages, t.get("measure-averages")),
+            (MeasurePage::Alarms, tr!(t, "measure-alarms-count", count = alarms)),
         ];
         ui.horizontal_wrapped(|ui| widgets::segments(ui, &mut self.page, pages));
         match self.page {
-            Page::Table => table::show(ws, device, ui),
-            Page::Averages => self.averages.show(ws, &subject, ui),
-            Page::Alarms => alarms::list(ws, device, ui),
+            MeasurePage::Table => table::show(ws, device, ui),
+            MeasurePage::Averages => self.averages.show(ws, &subject, ui),
+            MeasurePage::Alarms => alarms::list(ws, device, ui),
         }
     }
 
@@ -133,37 +133,37 @@ impl Measure {
     fn show_stored(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
         let t = ws.t;
         let stored = self.stored_alarms.of(ws, subject);
-        let mut page = if self.page == Page::Alarms { Page::Alarms } else { Page::Averages };
+        let mut page = if self.page == MeasurePage::Alarms { MeasurePage::Alarms } else { MeasurePage::Averages };
         let shown = page;
         let pages = [
-            (Page::Averages, t.get("measure-averages")),
-            (Page::Alarms, tr!(t, "measure-alarms-count", count = stored.len())),
+            (MeasurePage::Averages, t.get("measure-averages")),
+            (MeasurePage::Alarms, tr!(t, "measure-alarms-count", count = stored.len())),
         ];
         ui.horizontal_wrapped(|ui| widgets::segments(ui, &mut page, pages));
         if page != shown {
             self.page = page;
         }
-        if page == Page::Alarms {
+        if page == MeasurePage::Alarms {
             alarms::table(ws, &t.device(&subject.profile, &subject.identity), stored, ui);
         } else {
             self.averages.show(ws, subject, ui);
         }
     }
 
-    fn take_notice(&mut self, ws: &mut Workspace, notice: Notice) {
+    fn take_notice(&mut self, ws: &mut Workspace, notice: MonitorNotice) {
         let t = ws.t;
         match notice {
-            Notice::WatchEnded(_) => ws.notify(Tone::Warning, t.get("measure-ended")),
-            Notice::RecordingStarted(Ok(())) => ws.refresh_stored(),
-            Notice::AverageKept(Ok(())) => {
+            MonitorNotice::WatchEnded(_) => ws.notify(Tone::Warning, t.get("measure-ended")),
+            MonitorNotice::RecordingStarted(Ok(())) => ws.refresh_stored(),
+            MonitorNotice::AverageKept(Ok(())) => {
                 ws.refresh_stored();
                 ws.notify(Tone::Good, t.get("average-kept"));
             }
-            Notice::RecordingStopped(Ok(())) => ws.notify(Tone::Good, t.get("record-stopped")),
-            Notice::AlarmsNotKept(error)
-            | Notice::AverageKept(Err(error))
-            | Notice::RecordingStarted(Err(error))
-            | Notice::RecordingStopped(Err(error)) => {
+            MonitorNotice::RecordingStopped(Ok(())) => ws.notify(Tone::Good, t.get("record-stopped")),
+            MonitorNotice::AlarmsNotKept(error)
+            | MonitorNotice::AverageKept(Err(error))
+            | MonitorNotice::RecordingStarted(Err(error))
+            | MonitorNotice::RecordingStopped(Err(error)) => {
                 ws.notify(Tone::Bad, error.tell(t));
             }
         }

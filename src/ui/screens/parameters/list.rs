@@ -20,7 +20,7 @@ const NAME_MARGINS: f32 = 20.0;
 
 /// Which parameters are listed while no group is chosen and nothing is searched for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub enum Scope {
+pub enum ListScope {
     /// The profile's own first page.
     FirstPage,
     Settings,
@@ -31,7 +31,7 @@ pub enum Scope {
 /// What only a connected device adds to the list.
 #[derive(Clone, Copy, Default)]
 pub struct ListOptions<'a> {
-    pub scope: Scope,
+    pub scope: ListScope,
     pub only_writable: bool,
     pub failed_checks: &'a [FailedCheck],
     /// The row that takes the focus.
@@ -54,7 +54,7 @@ pub struct ParameterList<'a> {
     pub only_held: bool,
 }
 
-enum ListRow<'a> {
+enum ParameterRow<'a> {
     Group(&'a Group),
     Sentence(&'a TextTemplate),
     Param(&'a Param, GroupKind),
@@ -92,13 +92,13 @@ impl<'a> ParameterList<'a> {
             .cloned()
             .or_else(|| ui.data_mut(|data| data.remove_temp::<Option<Id>>(memory)).flatten());
         let editable = rows.iter().filter_map(|row| match row {
-            ListRow::Param(param, _) if cells::is_editable(param, self.reading(param), edits) => Some(&param.id),
+            ParameterRow::Param(param, _) if cells::is_editable(param, self.reading(param), edits) => Some(&param.id),
             _ => None,
         });
         let mut focus = RowFocus::new(editable.collect(), wanted);
         let wanted_row = rows
             .iter()
-            .position(|row| matches!(row, ListRow::Param(param, _) if Some(&param.id) == focus.wanted.as_ref()));
+            .position(|row| matches!(row, ParameterRow::Param(param, _) if Some(&param.id) == focus.wanted.as_ref()));
         let affected = if self.only_held { Default::default() } else { self.profile.affected_values() };
         let ctx = ui.ctx().clone();
         let mut table = widgets::table(ui, (self.group, self.search, self.options.scope))
@@ -110,13 +110,13 @@ impl<'a> ParameterList<'a> {
             table = table.scroll_to_row(row, None).animate_scrolling(false);
         }
         let heights = rows.iter().map(|row| match row {
-            ListRow::Sentence(_) => 2.0 * ROW,
-            ListRow::Param(param, _) if t.label(&param.name).chars().count() as f32 > letters => 1.6 * ROW,
+            ParameterRow::Sentence(_) => 2.0 * ROW,
+            ParameterRow::Param(param, _) if t.label(&param.name).chars().count() as f32 > letters => 1.6 * ROW,
             _ => ROW,
         });
         table.column(state).column(Column::remainder().clip(true)).body(|body| {
             body.heterogeneous_rows(heights, |mut row| match rows[row.index()] {
-                ListRow::Group(group) => {
+                ParameterRow::Group(group) => {
                     let title = group
                         .section
                         .iter()
@@ -129,14 +129,14 @@ impl<'a> ParameterList<'a> {
                         _ = widgets::cut(ui, widgets::strong(title).color(palette(ui).accent))
                     });
                 }
-                ListRow::Sentence(sentence) => {
+                ParameterRow::Sentence(sentence) => {
                     let told =
                         t.sentence(self.profile, sentence, self.readings).unwrap_or_else(|| Absence::NotRead.tell(t));
                     across(&mut row, whole, |ui| {
                         _ = ui.add(egui::Label::new(format!("{}: {told}", t.label(&sentence.name))).wrap())
                     });
                 }
-                ListRow::Param(param, kind) => {
+                ParameterRow::Param(param, kind) => {
                     let line = ParamRow { param, kind, affected: affected.get(&param.id).copied() };
                     self.param_row(t, &line, edits, &mut focus, &mut row);
                 }
@@ -148,21 +148,21 @@ impl<'a> ParameterList<'a> {
         ctx.data_mut(|data| data.insert_temp(memory, focus.wanted));
     }
 
-    fn rows(&self, t: Localizer, edits: &Edits) -> Vec<ListRow<'a>> {
+    fn rows(&self, t: Localizer, edits: &Edits) -> Vec<ParameterRow<'a>> {
         let plain = |text: &str| text.to_lowercase().replace('ё', "е");
         let search = plain(self.search);
         let words: Vec<&str> = search.split_whitespace().collect();
         let everywhere = !words.is_empty() || self.only_edited;
-        let scope = if everywhere || self.group.is_some() { Scope::All } else { self.options.scope };
-        if scope == Scope::FirstPage {
+        let scope = if everywhere || self.group.is_some() { ListScope::All } else { self.options.scope };
+        if scope == ListScope::FirstPage {
             return self
                 .profile
                 .first_page()
                 .into_iter()
-                .map(|param| ListRow::Param(param, GroupKind::Settings))
+                .map(|param| ParameterRow::Param(param, GroupKind::Settings))
                 .collect();
         }
-        let in_scope = |group: &&Group| scope == Scope::All || group.kind == GroupKind::Settings;
+        let in_scope = |group: &&Group| scope == ListScope::All || group.kind == GroupKind::Settings;
         let is_chosen = |group: &&Group| everywhere || self.group.is_none_or(|id| group.id == *id);
         let mut rows = Vec::new();
         for group in self.profile.groups.iter().filter(in_scope).filter(is_chosen) {
@@ -184,9 +184,9 @@ impl<'a> ParameterList<'a> {
             };
             let mut params = self.profile.members(group).filter(listed).peekable();
             if params.peek().is_some() {
-                rows.push(ListRow::Group(group));
-                rows.extend(group.sentences.iter().filter(|_| !everywhere).map(ListRow::Sentence));
-                rows.extend(params.map(|param| ListRow::Param(param, group.kind)));
+                rows.push(ParameterRow::Group(group));
+                rows.extend(group.sentences.iter().filter(|_| !everywhere).map(ParameterRow::Sentence));
+                rows.extend(params.map(|param| ParameterRow::Param(param, group.kind)));
             }
         }
         rows

@@ -8,7 +8,7 @@ mod review;
 use egui::{Key, Modifiers, Ui};
 
 pub use self::list::ParameterList;
-use self::list::{ListOptions, Scope};
+use self::list::{ListOptions, ListScope};
 pub use self::review::{review, show_results, write};
 use crate::profile::{GroupKind, Id, Profile, Role};
 use crate::text::tr;
@@ -39,7 +39,7 @@ pub struct Parameters {
     search: String,
     only_edited: bool,
     only_writable: bool,
-    scope: Scope,
+    scope: ListScope,
     /// The parameter that another screen has sent the user to.
     wanted_row: Option<Id>,
     wants_focus: bool,
@@ -64,7 +64,7 @@ impl Screen for Parameters {
             self.scope = scopes(&profile)[0];
         }
         self.toolbar(ws, id, &profile, ui);
-        if self.scope == Scope::FirstPage && self.search.is_empty() && ws.group_of(id).is_none() {
+        if self.scope == ListScope::FirstPage && self.search.is_empty() && ws.group_of(id).is_none() {
             first_page_commands(ws, id, &profile, ui);
         }
         let foot = egui::Frame::new().inner_margin(egui::Margin { top: 6, bottom: 2, ..Default::default() });
@@ -120,9 +120,9 @@ impl Parameters {
             let mut scope = Some(self.scope).filter(|_| ws.group_of(id).is_none() && self.search.is_empty());
             let names = scopes(profile).into_iter().map(|scope| {
                 let key = match scope {
-                    Scope::FirstPage => "editor-first-page",
-                    Scope::Settings => "editor-settings",
-                    Scope::All => "editor-all",
+                    ListScope::FirstPage => "editor-first-page",
+                    ListScope::Settings => "editor-settings",
+                    ListScope::All => "editor-all",
                 };
                 (Some(scope), t.get(key))
             });
@@ -175,16 +175,16 @@ impl Parameters {
 }
 
 /// The first is the one that the tab opens on.
-fn scopes(profile: &Profile) -> Vec<Scope> {
+fn scopes(profile: &Profile) -> Vec<ListScope> {
     let mut scopes = Vec::new();
     if !profile.first_page().is_empty() {
-        scopes.push(Scope::FirstPage);
+        scopes.push(ListScope::FirstPage);
     }
     // The user's own list is short, and has no groups worth hiding.
     if !profile.is_generic() && profile.of_kind(GroupKind::Settings).next().is_some() {
-        scopes.push(Scope::Settings);
+        scopes.push(ListScope::Settings);
     }
-    scopes.push(Scope::All);
+    scopes.push(ListScope::All);
     scopes
 }
 
@@ -230,6 +230,6 @@ pub fn show_all(ws: &mut Workspace) {
     ws.later_for(|screen: &mut Parameters, ws| {
         screen.searched = ws.current_id();
         screen.search.clear();
-        screen.scope = Scope::All;
+        screen.scope = ListScope::All;
     });
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use egui::{Rect, Ui};
 
 use super::state::PlotScreen;
-use super::view::{Span, View};
+use super::view::{TimeSpan, View};
 use crate::job::measure::{Traces, time_at};
 use crate::report::measure::{samples_sheet, save_picture};
 use crate::text::{Localize, Localizer, tr};
@@ -20,7 +20,7 @@ pub enum Export {
     Table {
         extension: &'static str,
         traces: Box<Traces>,
-        span: Span,
+        span: TimeSpan,
     },
     Picture,
 }

@@ -3,7 +3,7 @@
 use egui::{CursorIcon, EventFilter, Key, Modifiers, Response, Ui};
 use egui_plot::PlotTransform;
 
-use super::view::{Span, View};
+use super::view::{TimeSpan, View};
 
 /// How near the pointer must be to take hold of a cursor.
 const REACH: f32 = 8.0;
@@ -13,7 +13,7 @@ const ZOOM_PER_KEY: f64 = 1.5;
 const PAN_PER_KEY: f64 = 0.1;
 const CURSOR_PER_KEY: f64 = 0.01;
 
-pub fn handle_input(view: &mut View, span: &Span, lane: &Response, transform: &PlotTransform, ui: &Ui) {
+pub fn handle_input(view: &mut View, span: &TimeSpan, lane: &Response, transform: &PlotTransform, ui: &Ui) {
     by_pointer(view, span, lane, transform, ui);
     if lane.clicked() {
         lane.request_focus();
@@ -27,7 +27,7 @@ pub fn handle_input(view: &mut View, span: &Span, lane: &Response, transform: &P
 }
 
 /// Dragging moves a cursor or the view, the wheel zooms, and a double click goes back to the newest samples.
-fn by_pointer(view: &mut View, span: &Span, lane: &Response, transform: &PlotTransform, ui: &Ui) {
+fn by_pointer(view: &mut View, span: &TimeSpan, lane: &Response, transform: &PlotTransform, ui: &Ui) {
     let cursor_near = |view: &View, at: egui::Pos2| {
         let distances = view.cursors?.map(|time| (transform.position_from_point_x(time) - at.x).abs());
         Some(usize::from(distances[1] < distances[0])).filter(|nearer| distances[*nearer] <= REACH)
@@ -64,7 +64,7 @@ fn by_pointer(view: &mut View, span: &Span, lane: &Response, transform: &PlotTra
 }
 
 /// Left and right pan, or move cursor A with Shift and B with Ctrl. Up and down zoom, and Home goes back.
-fn by_keys(view: &mut View, span: &Span, ui: &Ui) {
+fn by_keys(view: &mut View, span: &TimeSpan, ui: &Ui) {
     let presses = |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key)) as f64;
     let sideways = |modifiers| presses(modifiers, Key::ArrowRight) - presses(modifiers, Key::ArrowLeft);
     // A plain key also matches when Shift is held, so it is tested last.

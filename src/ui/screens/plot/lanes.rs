@@ -10,7 +10,7 @@ use crate::job::measure::{Traces, seconds_of};
 use super::cursors::NAMES;
 use super::input::handle_input;
 use super::series::PlotSeries;
-use super::view::{Span, View};
+use super::view::{TimeSpan, View};
 use crate::text::Localizer;
 use crate::ui::widgets;
 use crate::ui::widgets::theme::palette;
@@ -45,7 +45,7 @@ pub fn show(
     traces: &Traces,
     shown: &[&PlotSeries],
     view: &mut View,
-    span: &Span,
+    span: &TimeSpan,
     posing: bool,
     ui: &mut Ui,
 ) {
@@ -120,7 +120,13 @@ pub fn show(
 }
 
 /// Returns the minimum and the maximum of what it drew.
-fn draw_series(series: &PlotSeries, span: &Span, pixels: usize, colour: egui::Color32, plot: &mut PlotUi) -> Vec<f64> {
+fn draw_series(
+    series: &PlotSeries,
+    span: &TimeSpan,
+    pixels: usize,
+    colour: egui::Color32,
+    plot: &mut PlotUi,
+) -> Vec<f64> {
     let origin = series.origin(span);
     let mut lines = series.traces.lines(series.index, &series.traces.strips(span, pixels));
     for [_, value] in lines.iter_mut().flatten() {

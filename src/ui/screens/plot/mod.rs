@@ -18,7 +18,7 @@ use crate::job::measure::{Traces, time_at};
 
 use self::export::Export;
 use self::series::PlotSource;
-use self::state::Opened;
+use self::state::OpenedRecording;
 use self::view::{Range, View};
 use crate::profile::Profile;
 use crate::text::{Localizer, tr};
@@ -124,7 +124,7 @@ fn other_devices(ws: &Workspace, device: DeviceId, view: &mut View, ui: &mut Ui)
     });
 }
 
-impl Opened {
+impl OpenedRecording {
     fn show(
         &mut self,
         ws: &mut Workspace,

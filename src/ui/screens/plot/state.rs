@@ -16,12 +16,12 @@ pub const TAB: Tab = Tab { name: "tab-plot", help: "help-plot" };
 pub struct PlotScreen {
     pub(super) views: HashMap<DeviceId, View>,
     /// An opened recording replaces its device's live plot until it is closed.
-    pub(super) opened: Option<Opened>,
+    pub(super) opened: Option<OpenedRecording>,
     /// Where the next frame's picture is to be saved.
     pub(super) picture: Option<PathBuf>,
 }
 
-pub(super) struct Opened {
+pub(super) struct OpenedRecording {
     pub(super) device: DeviceKey,
     pub(super) recording: Recording,
     pub(super) part: usize,
@@ -34,15 +34,20 @@ pub fn open_recording(ws: &mut Workspace, device: DeviceKey, recording: Recordin
     let Some(rows) = Traces::parts(&recording).into_iter().nth(part) else { return };
     ws.later_for(move |plot: &mut PlotScreen, ws| {
         let id = recording.id;
-        plot.opened =
-            Some(Opened { device, recording: recording.clone(), part, traces: None, view: View::of(Range::All) });
+        plot.opened = Some(OpenedRecording {
+            device,
+            recording: recording.clone(),
+            part,
+            traces: None,
+            view: View::of(Range::All),
+        });
         ws.tab = TAB;
         ws.off_thread_for(
             move |store| Traces::load(store, &recording, rows),
             move |plot: &mut PlotScreen, ws, traces| {
                 let awaited = plot.opened.take_if(|opened| opened.recording.id == id && opened.part == part);
                 if let Some((opened, traces)) = awaited.zip(ws.report_err(traces)) {
-                    plot.opened = Some(Opened { traces: Some(traces), ..opened });
+                    plot.opened = Some(OpenedRecording { traces: Some(traces), ..opened });
                 }
             },
         );

@@ -15,7 +15,7 @@ use crate::worker::DeviceId;
 const NARROWEST: f64 = 0.5;
 const WIDEST: f64 = 10.0 * 365.0 * 86_400.0;
 
-pub type Span = RangeInclusive<f64>;
+pub type TimeSpan = RangeInclusive<f64>;
 
 /// What is in view while the plot follows its newest sample.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +28,7 @@ pub enum Range {
 pub struct View {
     range: Range,
     /// The span at which the user paused or to which they moved the view. Samples go on arriving.
-    paused: Option<Span>,
+    paused: Option<TimeSpan>,
     pub cursors: Option<[f64; 2]>,
     /// The cursor that is being dragged.
     pub held: Option<usize>,
@@ -53,7 +53,7 @@ impl View {
     }
 
     /// `None` with no samples.
-    pub fn span(&self, traces: &Traces) -> Option<Span> {
+    pub fn span(&self, traces: &Traces) -> Option<TimeSpan> {
         let (first, last) = traces.span()?.into_inner();
         Some(match (&self.paused, self.range) {
             (Some(span), _) => span.clone(),
@@ -70,12 +70,12 @@ impl View {
         self.paused = None;
     }
 
-    pub fn pan(&mut self, span: &Span, seconds: f64) {
+    pub fn pan(&mut self, span: &TimeSpan, seconds: f64) {
         self.paused = Some(span.start() + seconds..=span.end() + seconds);
     }
 
     /// Zooms so that the time `about` stays where it is.
-    pub fn zoom(&mut self, span: &Span, about: f64, factor: f64) {
+    pub fn zoom(&mut self, span: &TimeSpan, about: f64, factor: f64) {
         let length = span.end() - span.start();
         let scale = (length / factor).clamp(NARROWEST, WIDEST) / length;
         self.paused = Some(about + (span.start() - about) * scale..=about + (span.end() - about) * scale);

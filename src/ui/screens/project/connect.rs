@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::site::{Entry, EntryState, Key, SiteLine, demo_endpoint};
+use super::site::{EntryState, Key, SiteEntry, SiteLine, demo_endpoint};
 use super::state::ProjectScreen;
 use crate::device::{Device, DeviceError};
 use crate::job::JobError;
@@ -112,7 +112,8 @@ pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
         return ws.notify(Tone::Plain, t.get("project-awaits-call"));
     }
     let question = tr!(t, "project-listen-text", address = address.as_str());
-    let meter = |entry: &Entry| Some((entry.device.caller.clone()?, entry.device.seek(&line.line, &ws.catalog).ok()?));
+    let meter =
+        |entry: &SiteEntry| Some((entry.device.caller.clone()?, entry.device.seek(&line.line, &ws.catalog).ok()?));
     let meters: Vec<_> = line.entries.iter().filter_map(meter).collect();
     let names = meters.iter().map(|(caller, _)| caller.clone()).collect();
     let filter = CallerFilter { names, admits_others: true, queries: Vec::new() };

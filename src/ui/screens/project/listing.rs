@@ -1,6 +1,6 @@
 //! The project's devices, each with the way in which work on the whole site can reach it now.
 
-use super::site::{Entry, SiteLine, demo_endpoint};
+use super::site::{SiteEntry, SiteLine, demo_endpoint};
 use super::state::ProjectScreen;
 use crate::job::collect::{DeviceConnector, DeviceIndex, SiteDevice};
 use crate::job::{InputError, JobError};
@@ -45,7 +45,7 @@ pub fn list_site(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, SiteListi
     });
 }
 
-fn reach(screen: &ProjectScreen, ws: &Workspace, line: &SiteLine, entry: &Entry) -> Reach {
+fn reach(screen: &ProjectScreen, ws: &Workspace, line: &SiteLine, entry: &SiteEntry) -> Reach {
     // A caller whose call has ended stays in the tree, but only a new call can reach it.
     let connected = entry.connected().and_then(|id| ws.device(id));
     if let Some(view) = connected.filter(|view| view.is_online() || !line.takes_calls()) {

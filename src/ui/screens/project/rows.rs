@@ -3,7 +3,7 @@
 use egui::{Align, AtomExt, Button, Layout, RichText, Ui};
 
 use super::connect::ConnectReason;
-use super::site::{Entry, EntryState, Site, SiteLine};
+use super::site::{EntryState, Site, SiteEntry, SiteLine};
 use super::state::ProjectScreen;
 use super::{connect, notes};
 use crate::store::project::Address;
@@ -28,7 +28,7 @@ pub fn heading(project: &ProjectScreen, ws: &mut Workspace, ui: &mut Ui) {
 
 pub fn away(site: &Site, ws: &mut Workspace, ui: &mut Ui) {
     let idle = |line: &SiteLine| line.takes_calls() && !line.listening;
-    let absent = |entry: &&Entry| entry.connected().is_none();
+    let absent = |entry: &&SiteEntry| entry.connected().is_none();
     if site.entries().any(|entry| absent(&entry)) || site.lines.iter().any(idle) {
         widgets::section(ui, widgets::with_icon(icons::PLUG, ws.t.get("project-away")));
     }
@@ -83,7 +83,7 @@ fn listener_row(line: &SiteLine, ws: &mut Workspace, ui: &mut Ui) {
     }
 }
 
-fn entry_row(line: &SiteLine, entry: &Entry, ws: &mut Workspace, ui: &mut Ui) {
+fn entry_row(line: &SiteLine, entry: &SiteEntry, ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     let key = entry.key;
     let device = &entry.device;

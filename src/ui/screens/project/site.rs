@@ -29,13 +29,13 @@ pub struct SiteLine {
     pub key: Key,
     /// Its devices are in `entries`.
     pub line: ProjectLine,
-    pub entries: Vec<Entry>,
+    pub entries: Vec<SiteEntry>,
     /// The adapter behind its port has been looked up since the project was opened.
     pub adapter_noted: bool,
     pub listening: bool,
 }
 
-pub struct Entry {
+pub struct SiteEntry {
     pub key: Key,
     pub device: ProjectDevice,
     pub link: EntryState,
@@ -65,7 +65,7 @@ impl Key {
     }
 }
 
-impl Entry {
+impl SiteEntry {
     pub fn new(device: ProjectDevice) -> Self {
         Self { key: Key::fresh(), device, link: EntryState::Away, replaces: None }
     }
@@ -104,7 +104,7 @@ impl Entry {
 
 impl SiteLine {
     pub fn new(mut line: ProjectLine) -> Self {
-        let entries = line.devices.drain(..).map(Entry::new).collect();
+        let entries = line.devices.drain(..).map(SiteEntry::new).collect();
         Self { key: Key::fresh(), line, entries, adapter_noted: false, listening: false }
     }
 
@@ -138,7 +138,7 @@ impl Site {
         }
     }
 
-    pub fn entries(&self) -> impl Iterator<Item = &Entry> {
+    pub fn entries(&self) -> impl Iterator<Item = &SiteEntry> {
         self.lines.iter().flat_map(|line| &line.entries)
     }
 
@@ -146,14 +146,14 @@ impl Site {
         !self.name.is_empty()
             || !self.notes.is_empty()
             || !self.customer.is_empty()
-            || self.entries().any(Entry::holds_work)
+            || self.entries().any(SiteEntry::holds_work)
     }
 
-    pub fn entry_of(&self, device: DeviceId) -> Option<&Entry> {
+    pub fn entry_of(&self, device: DeviceId) -> Option<&SiteEntry> {
         self.entries().find(|entry| entry.connected() == Some(device))
     }
 
-    pub fn entry_mut(&mut self, key: Key) -> Option<&mut Entry> {
+    pub fn entry_mut(&mut self, key: Key) -> Option<&mut SiteEntry> {
         self.lines.iter_mut().flat_map(|line| &mut line.entries).find(|entry| entry.key == key)
     }
 
@@ -162,7 +162,7 @@ impl Site {
     }
 
     /// A line is removed with its last device, unless it takes incoming calls.
-    pub fn take_out(&mut self, key: Key) -> Option<Entry> {
+    pub fn take_out(&mut self, key: Key) -> Option<SiteEntry> {
         let index = self.lines.iter().position(|line| line.entries.iter().any(|entry| entry.key == key))?;
         let line = &mut self.lines[index];
         let entry = line.entries.extract_if(.., |entry| entry.key == key).next();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::site::{Entry, EntryState, Key, Site, SiteLine, demo_endpoint};
+use super::site::{EntryState, Key, Site, SiteEntry, SiteLine, demo_endpoint};
 use super::state::ProjectScreen;
 use crate::device::Device;
 use crate::link::{Endpoint, LineSettings, list_ports};
@@ -15,7 +15,7 @@ use crate::worker::DeviceId;
 impl Site {
     pub fn follow(&mut self, ws: &mut Workspace, scratch: bool) {
         self.follow_listeners(ws, scratch);
-        let gone = |entry: &&Entry| entry.connected().is_some_and(|id| ws.device(id).is_none());
+        let gone = |entry: &&SiteEntry| entry.connected().is_some_and(|id| ws.device(id).is_none());
         for (key, kept) in self.entries().filter(gone).map(|entry| (entry.key, entry.holds_work())).collect::<Vec<_>>()
         {
             match self.entry_mut(key) {
@@ -60,7 +60,7 @@ impl Site {
             None => {
                 let entry = known.and_then(|key| self.take_out(key)).unwrap_or_else(|| newcomer(device));
                 let line = self.line_at(&endpoint, &settings);
-                let displaced = |old: &Entry| {
+                let displaced = |old: &SiteEntry| {
                     old.connected().is_none() && !old.holds_work() && old.device.address == address_of(device)
                 };
                 let replaces = scratch && !line.takes_calls();
@@ -141,7 +141,7 @@ impl SiteLine {
     }
 }
 
-impl Entry {
+impl SiteEntry {
     /// A setting that the file inherits from the line stays inherited while it matches, so that opening a project does
     /// not modify it.
     fn take_in(&mut self, ws: &mut Workspace, line: &ProjectLine) -> Option<()> {
@@ -184,9 +184,9 @@ fn address_of(device: &Device) -> Address {
     device.route.serial.map_or(Address::Unit(device.route.unit), Address::Serial)
 }
 
-fn newcomer(device: &Device) -> Entry {
+fn newcomer(device: &Device) -> SiteEntry {
     let registers =
         if device.profile.is_generic() { RegisterList::of(&device.profile) } else { RegisterList::default() };
     let blank = ProjectDevice::new(device.profile.id().clone(), address_of(device));
-    Entry::new(ProjectDevice { framing: Some(device.route.framing), registers, ..blank })
+    SiteEntry::new(ProjectDevice { framing: Some(device.route.framing), registers, ..blank })
 }

@@ -7,7 +7,8 @@ use egui_extras::{Column, TableRow};
 use super::live::LivePreview;
 use super::state::OpenList;
 use crate::job::register_list::{
-    CellPosition, ColumnRole, ListRow, Mapping, RowResult, SkipReason, bits_text, column_letters, order_word, type_word,
+    CellPosition, ColumnRole, ListRow, Mapping, RowResult, RowSkipReason, bits_text, column_letters, order_word,
+    type_word,
 };
 use crate::profile::Register;
 use crate::text::{Localize, Localizer, tr};
@@ -18,7 +19,7 @@ const CELL_WIDTH: f32 = 108.0;
 
 /// A line of the table.
 #[derive(Clone, Copy)]
-enum Line {
+enum GridLine {
     /// The index of a title or header row in the sheet.
     Above(usize),
     /// The index of a row of the result.
@@ -36,7 +37,7 @@ pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, heigh
         !*only_bad_rows || matches!(result, RowResult::Bad(_)) || Some(row.number) == mended_row
     };
     let body = (0..result.rows.len()).filter(|index| is_shown(&result.rows[*index]));
-    let lines: Vec<Line> = (0..above).map(Line::Above).chain(body.map(Line::Body)).collect();
+    let lines: Vec<GridLine> = (0..above).map(GridLine::Above).chain(body.map(GridLine::Body)).collect();
     let columns: Vec<usize> = column_order.iter().copied().chain(column_order.len()..result.width).collect();
 
     let mut table = widgets::table(ui, ("mapping", result.width)).auto_shrink([true, false]);
@@ -59,8 +60,8 @@ pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, heigh
     table.body(|body| {
         body.rows(ROW, lines.len(), |mut row| {
             let (source, outcome) = match lines[row.index()] {
-                Line::Above(index) => (&sheet_rows[index], None),
-                Line::Body(index) => {
+                GridLine::Above(index) => (&sheet_rows[index], None),
+                GridLine::Body(index) => {
                     in_view.push(index);
                     (&result.rows[index].0, Some(&result.rows[index].1))
                 }
@@ -111,7 +112,9 @@ fn result_cells(
     row.col(|ui| {
         let can_choose = !matches!(
             outcome,
-            None | Some(RowResult::Skipped(SkipReason::NoRegister | SkipReason::Reserved | SkipReason::Repeated))
+            None | Some(RowResult::Skipped(
+                RowSkipReason::NoRegister | RowSkipReason::Reserved | RowSkipReason::Repeated
+            ))
         );
         let mut taken = can_choose && !mapping.skipped_rows.contains(&number);
         let check = ui.add_enabled(can_choose, egui::Checkbox::new(&mut taken, number.to_string()));
@@ -123,7 +126,7 @@ fn result_cells(
         let text = match outcome {
             Some(RowResult::Register(register)) => RichText::new(read_as(t, register)),
             Some(RowResult::Bad(why)) => Tone::Bad.text(ui, why.tell(t)),
-            Some(RowResult::Skipped(SkipReason::Reserved)) => RichText::new(t.get("mapping-reserved")).weak(),
+            Some(RowResult::Skipped(RowSkipReason::Reserved)) => RichText::new(t.get("mapping-reserved")).weak(),
             Some(RowResult::Skipped(_)) => RichText::new(t.get("mapping-skipped")).weak(),
             None => RichText::new(t.get("mapping-header")).weak(),
         };
