@@ -34,7 +34,7 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let new = first.acknowledged.is_none();
     widgets::banner(ui, if new { Tone::Bad } else { Tone::Warning }, text.trim_end(), |ui| {
         if new && ui.button(widgets::with_icon(icons::BELL, t.get("alarm-acknowledge"))).clicked() {
-            live.order(MonitorCommand::Acknowledge);
+            live.command(MonitorCommand::Acknowledge);
         }
     });
 }

@@ -186,7 +186,7 @@ fn toolbar(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     plot::recordings_button(ws, ui);
     let Some(live) = ws.live(device) else { return };
     if ui.button(t.get("measure-clear")).on_hover_text(t.get("measure-clear-hint")).clicked() {
-        live.order(MonitorCommand::ClearStatistics);
+        live.command(MonitorCommand::ClearStatistics);
     }
     let free = !averaging && live.recording.is_none();
     ui.add_enabled(free, egui::Checkbox::new(&mut live.running, t.get("measure-polling")))

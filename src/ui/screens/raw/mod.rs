@@ -103,8 +103,9 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
             }
         },
     );
-    for dialog in ws.dialog::<Raw>() {
-        (dialog.job, dialog.answer) = (job, None);
+    if let Some(dialog) = ws.dialog::<Raw>() {
+        dialog.job = job;
+        dialog.answer = None;
     }
 }
 
