@@ -1,6 +1,7 @@
 //! What users do. Each job reports progress, can be cancelled, and reaches the user only through the session's host.
 
 mod apply;
+mod archive_calendar;
 pub mod archive_check;
 mod archive_gaps;
 mod archive_view;
@@ -34,6 +35,7 @@ mod write_steps;
 
 pub use crate::device::Downloaded;
 pub use apply::{Applied, Change, Edit, WriteOutcome, apply, merge_retry, resolved_if_changed, review};
+pub use archive_calendar::{ArchiveDay, DayState};
 pub use archive_view::{ArchiveView, Row};
 pub use clock::{can_set_clock, correct_clock, plan_correction, read_drift, set_clock};
 pub use clock_plan::{ClockMethod, can_change_clock, change_clock};

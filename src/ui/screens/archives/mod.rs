@@ -1,5 +1,6 @@
 //! The Archives tab: what is stored for a period, downloading what is new, and export.
 
+mod calendar;
 mod chart;
 mod check;
 mod table;
@@ -10,7 +11,9 @@ use std::time::{Duration, Instant};
 
 use egui::Ui;
 
+use self::calendar::Calendar;
 use self::chart::{Chart, Charted};
+use self::table::ArchiveTable;
 use crate::device::{DeviceKey, Download};
 use crate::job::consumption::{Totals, Warning};
 use crate::job::{self, ArchiveView};
@@ -42,7 +45,8 @@ struct Loaded {
     view: Arc<ArchiveView>,
     /// They come after the records, since a long archive takes a moment to add up.
     totals: Option<Totals>,
-    chart: Chart,
+    charts: Vec<Chart>,
+    calendar: Calendar,
 }
 
 #[derive(Default)]
@@ -51,7 +55,7 @@ pub struct Archives {
     period: PeriodFields,
     as_chart: bool,
     all_columns: bool,
-    charted: Option<Charted>,
+    charted: Vec<Charted>,
     /// What was last asked of the database, and when.
     asked: Option<(ArchiveQuery, Instant)>,
     loaded: Option<Loaded>,
@@ -158,10 +162,14 @@ impl Screen for Archives {
         if let Some(totals) = &loaded.totals {
             show_warnings(t, &totals.warnings, ui);
         }
-        match (&self.charted, &loaded.totals) {
-            (Some(charted), Some(totals)) if as_chart => loaded.chart.show(t, totals, charted, ui),
-            (Some(_), None) if as_chart => {}
-            (_, totals) => table::show(t, &loaded.view, totals.as_ref().map(|it| &it.results), self.all_columns, ui),
+        match &loaded.totals {
+            Some(totals) if as_chart => chart::show(t, totals, &self.charted, &mut loaded.charts, ui),
+            None if as_chart => {}
+            totals => {
+                let go_to = loaded.calendar.show(t, ui);
+                let totals = totals.as_ref().map(|totals| &totals.results);
+                ArchiveTable { view: &loaded.view, totals, all_columns: self.all_columns, go_to }.show(t, ui);
+            }
         }
     }
 }
@@ -247,7 +255,22 @@ impl Archives {
             let still_wanted = archives.asked.as_ref().is_some_and(|(asked, _)| *asked == query);
             let Some(view) = ws.report_err(view).filter(|_| still_wanted) else { return };
             let ArchiveQuery { device, period, .. } = query.clone();
-            archives.loaded = Some(Loaded { query, view: view.clone(), totals: None, chart: Chart::default() });
+            archives.loaded = Some(Loaded {
+                query,
+                view: view.clone(),
+                totals: None,
+                charts: Vec::new(),
+                calendar: Calendar::new(Vec::new()),
+            });
+            let dated = view.clone();
+            ws.off_thread_for(
+                move |_| (if dated.is_events() { Vec::new() } else { dated.days() }, dated),
+                |archives: &mut Self, _, (days, view)| {
+                    if let Some(loaded) = archives.loaded.as_mut().filter(|loaded| Arc::ptr_eq(&loaded.view, &view)) {
+                        loaded.calendar = Calendar::new(days);
+                    }
+                },
+            );
             if view.is_events() {
                 return;
             }

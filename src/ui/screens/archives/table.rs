@@ -6,47 +6,68 @@ use egui::{Align, Layout, RichText, Ui};
 use egui_extras::Column;
 
 use crate::job::{ArchiveView, Row};
-use crate::profile::{Aggregation, Id, Param, Reading};
+use crate::profile::{Aggregation, Id, Item, Param, Reading};
+use crate::store::StoredRecord;
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::theme::{GAP, ROW, TIME_WIDTH, palette};
 use crate::ui::widgets::{self, Tone};
 
 const EVENT_WIDTH: f32 = 430.0;
 
-pub fn show(t: Localizer, view: &ArchiveView, totals: Option<&HashMap<Id, f64>>, all_columns: bool, ui: &mut Ui) {
-    let mut columns: Vec<&Param> = if all_columns { view.columns().collect() } else { view.main_columns() };
-    columns.sort_by_key(|field| field.flags.is_some());
-    let width = |field: &Param| if field.flags.is_some() { 220.0 } else { 104.0 };
-    let others: f32 = columns.iter().map(|field| width(field) + GAP).sum();
-    let event_width = EVENT_WIDTH.max(ui.available_width() - TIME_WIDTH - others - 4.0 * GAP);
-    egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
-        let mut table = widgets::table(ui, (view.profile.id(), &view.archive.spec.id, all_columns))
-            .resizable(true)
-            .column(Column::initial(TIME_WIDTH).clip(true));
-        if view.is_events() {
-            table = table.column(Column::initial(event_width).clip(true));
-        }
-        let table = columns
-            .iter()
-            .fold(table, |table, field| table.column(Column::initial(width(field)).at_least(40.0).clip(true)));
+const FAULTS_WIDTH: f32 = 190.0;
+const NUMBER_WIDTH: f32 = 104.0;
+const SCROLL_BAR: f32 = 14.0;
+
+pub struct ArchiveTable<'a> {
+    pub view: &'a ArchiveView,
+    pub totals: Option<&'a HashMap<Id, f64>>,
+    pub all_columns: bool,
+    /// The row of the view that is to be brought into sight.
+    pub go_to: Option<usize>,
+}
+
+impl ArchiveTable<'_> {
+    /// The time and the faults stay in place. The other columns move past them, a whole column at a time.
+    pub fn show(&self, t: Localizer, ui: &mut Ui) {
+        let view = self.view;
+        let fault_fields = if view.is_events() { Vec::new() } else { view.fault_fields() };
+        let mut columns: Vec<&Param> = if self.all_columns { view.columns().collect() } else { view.main_columns() };
+        columns.retain(|field| self.all_columns || fault_fields.iter().all(|shown| shown.id != field.id));
+        columns.sort_by_key(|field| field.flags.is_some());
+        let free = ui.available_width() - TIME_WIDTH - 2.0 * GAP - SCROLL_BAR;
+        let second = if view.is_events() {
+            (free - columns.len() as f32 * (NUMBER_WIDTH + GAP)).max(EVENT_WIDTH.min(free * 0.6))
+        } else {
+            FAULTS_WIDTH.min(free * 0.3)
+        };
+        let fitting = (((free - second) / (NUMBER_WIDTH + GAP)) as usize).max(1);
+        let id = (view.profile.id(), &view.archive.spec.id, self.all_columns);
+        let first = first_column(ui.make_persistent_id(id), columns.len().saturating_sub(fitting), ui);
+        let shown = &columns[first..columns.len().min(first + fitting)];
+        let width = ((free - second) / shown.len().max(1) as f32 - GAP).min(2.0 * NUMBER_WIDTH);
+
+        let height = ui.available_height() - if columns.len() > fitting { SCROLL_BAR } else { 0.0 };
         let heading_height = if view.is_events() { 38.0 } else { 68.0 };
+        let mut table = widgets::table(ui, id)
+            .max_scroll_height(height - heading_height)
+            .column(Column::exact(TIME_WIDTH).clip(true))
+            .column(Column::exact(second).clip(true))
+            .columns(Column::exact(width).clip(true), shown.len());
+        if let Some(row) = self.go_to {
+            table = table.scroll_to_row(view.rows.len() - 1 - row, Some(Align::Center)).animate_scrolling(false);
+        }
         let table = table.header(heading_height, |mut row| {
             row.col(|ui| {
                 heading(ui, Align::Min, t.get("column-time"), (!view.is_events()).then(|| t.get("archive-total")))
             });
-            if view.is_events() {
-                row.col(|ui| heading(ui, Align::Min, t.get("column-event"), None));
-            }
-            for field in &columns {
+            row.col(|ui| {
+                heading(ui, Align::Min, t.get(if view.is_events() { "column-event" } else { "archive-remarks" }), None)
+            });
+            for field in shown {
                 let align = if field.flags.is_some() { Align::Min } else { Align::Max };
-                row.col(|ui| {
-                    heading(
-                        ui,
-                        align,
-                        t.heading(field),
-                        totals.and_then(|totals| totals.get(&field.id)).map(|total| total_text(t, field, *total)),
-                    )
-                });
+                let total =
+                    self.totals.and_then(|totals| totals.get(&field.id)).map(|total| total_text(t, field, *total));
+                row.col(|ui| heading(ui, align, t.heading(field), total));
             }
         });
         table.body(|body| {
@@ -54,25 +75,59 @@ pub fn show(t: Localizer, view: &ArchiveView, totals: Option<&HashMap<Id, f64>>,
                 Row::Gap { first, count } => {
                     row.col(|ui| _ = widgets::cut(ui, RichText::new(t.time(first)).color(palette(ui).warning)));
                     row.col(|ui| {
-                        _ = widgets::cut(ui, Tone::Warning.text(ui, tr!(t, "archive-gap-short", count = count)))
-                            .on_hover_text(tr!(t, "archive-gap", count = count))
+                        let text = Tone::Bad.text(ui, tr!(t, "archive-gap-short", count = count));
+                        widgets::cut(ui, text).on_hover_text(tr!(t, "archive-gap", count = count));
                     });
-                    (1..columns.len())
-                        .for_each(|_| _ = row.col(|ui| _ = widgets::right(ui, RichText::new("—").weak())));
+                    shown.iter().for_each(|_| _ = row.col(|ui| _ = widgets::right(ui, RichText::new("—").weak())));
                 }
                 Row::Record(index) => {
                     let record = &view.records[index];
                     row.col(|ui| {
                         _ = widgets::cut(ui, record.time.map_or_else(|| t.get("archive-no-time"), |time| t.time(time)))
                     });
-                    if view.is_events() {
-                        row.col(|ui| _ = widgets::cut(ui, t.event(&view.event(record))));
-                    }
-                    columns.iter().for_each(|field| _ = row.col(|ui| cell(t, field, &view.read(field, record), ui)));
+                    row.col(|ui| remarks(t, view, &fault_fields, record, ui));
+                    shown.iter().for_each(|field| _ = row.col(|ui| cell(t, field, &view.read(field, record), ui)));
                 }
             });
         });
+    }
+}
+
+/// Draws the sideways scroll bar at the foot of the page, and returns how many columns it has passed.
+fn first_column(id: egui::Id, hidden: usize, ui: &mut Ui) -> usize {
+    if hidden == 0 {
+        return 0;
+    }
+    let page = ui.available_rect_before_wrap();
+    let bar = &mut ui.new_child(egui::UiBuilder::new().max_rect(page.with_min_y(page.bottom() - SCROLL_BAR)));
+    let wheel = if ui.rect_contains_pointer(page) { ui.input(|input| input.smooth_scroll_delta.x) } else { 0.0 };
+    let scrolled = egui::ScrollArea::horizontal().id_salt(id).auto_shrink(false).show_viewport(bar, |ui, viewport| {
+        ui.allocate_space(egui::vec2(page.width() + hidden as f32 * NUMBER_WIDTH, 1.0));
+        if wheel != 0.0 {
+            ui.scroll_with_delta_animation(egui::vec2(wheel, 0.0), egui::style::ScrollAnimation::none());
+        }
+        viewport.left()
     });
+    ((scrolled.inner / NUMBER_WIDTH).round() as usize).min(hidden)
+}
+
+/// An event's sentence, or the faults that a record reports.
+fn remarks(t: Localizer, view: &ArchiveView, fault_fields: &[&Param], record: &StoredRecord, ui: &mut Ui) {
+    if view.is_events() {
+        widgets::cut(ui, t.event(&view.event(record)));
+        return;
+    }
+    let name = |(field, item): (&Param, &Item)| {
+        if fault_fields.len() > 1 {
+            format!("{}: {}", t.label(&field.name), t.label(&item.name))
+        } else {
+            t.label(&item.name).to_owned()
+        }
+    };
+    let faults: Vec<String> = view.faults_of(fault_fields, record).map(name).collect();
+    if !faults.is_empty() {
+        widgets::cut(ui, Tone::Warning.text(ui, faults.join("; ")));
+    }
 }
 
 fn heading(ui: &mut Ui, align: Align, name: String, total: Option<String>) {

@@ -75,8 +75,8 @@ fn draw_pipe<'a>(
         painter.circle(centre, SENSOR_RADIUS, palette.page, outline);
         painter.text(centre, Align2::CENTER_CENTER, symbol, FontId::proportional(12.0), palette.text);
         let label = Rect::from_min_size(
-            centre + vec2(SENSOR_RADIUS + 4.0, -VALUE_PITCH / 2.0),
-            vec2(step - 2.0 * SENSOR_RADIUS - 6.0, VALUE_PITCH),
+            centre + vec2(SENSOR_RADIUS + 7.0, -VALUE_PITCH / 2.0),
+            vec2(step - 2.0 * SENSOR_RADIUS - 9.0, VALUE_PITCH),
         );
         let ui = &mut place(ui, label, Layout::left_to_right(Align::Center));
         let shown = ShownValue::of(t, view, param, ui);

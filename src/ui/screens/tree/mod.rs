@@ -104,12 +104,13 @@ impl Tree {
         let selected = ws.selected == Some(Selected::Connected(id));
         let title = view.title(t);
         let unit = view.device.route.unit;
-        let text = (RichText::new(dot).color(colour), title.clone().atom_shrink(true));
+        let text = (RichText::new(dot).color(colour), title.replace("№ ", "№\u{a0}").atom_shrink(true));
         let marks: Vec<Mark> =
             [view.fault_mark(t), view.sense_mark(t), view.edit_mark(t)].into_iter().flatten().collect();
         let mut right = egui::Atoms::default();
         marks.iter().for_each(|mark| right.push_right(mark.text(ui)));
-        right.push_right(RichText::new(unit.to_string()).weak());
+        let divider = if marks.is_empty() { "" } else { "· " };
+        right.push_right(RichText::new(format!("{divider}{unit}")).weak());
         let button = Button::selectable(selected, text).right_text(right).wrap();
         let mut hint = format!("{title}\n{}: {unit} · {}", t.get("about-unit"), t.get(state));
         hint.extend(marks.iter().map(|mark| format!("\n{}", mark.meaning)));
