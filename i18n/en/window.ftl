@@ -122,7 +122,6 @@ value-stale = stale
 overview-no-faults = No active faults
 clock-set = Set
 clock-correct = Correct
-clock-right = The device's clock is right.
 clock-changed = The clock was changed. Its drift is now { $shift }.
 command-title = Device commands
 command-field = Command

@@ -121,7 +121,6 @@ value-stale = устарело
 overview-no-faults = Неисправностей нет
 clock-set = Установить
 clock-correct = Скорректировать
-clock-right = Время прибора совпадает со временем компьютера.
 clock-changed = Часы изменены. Теперь расхождение { $shift }.
 command-title = Команды прибора
 command-field = Команда

@@ -111,7 +111,8 @@ mod tests {
         let code: String =
             crate::tests::sources(&["src", "assets/templates"]).into_iter().map(|(_, text)| text).collect();
         let keys = keys(Lang::En);
-        let unused: Vec<_> = keys.iter().filter(|key| !code.contains(&format!("\"{key}\""))).collect();
+        let quoted: BTreeSet<&str> = code.split('"').collect();
+        let unused: Vec<_> = keys.iter().filter(|key| !quoted.contains(**key)).collect();
         assert!(unused.is_empty(), "unused: {unused:?}");
         let used = [" t.get(\"", "(t.get(\"", "tr!(t, \""]
             .into_iter()

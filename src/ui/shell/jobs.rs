@@ -26,7 +26,7 @@ impl Workspace {
         T: Send + 'static,
         E: From<JobError> + Send + 'static,
     {
-        let origin = JobOrigin { device, title: options.title().to_owned() };
+        let origin = JobOrigin { device, title: options.title().to_owned(), work: Any::type_id(&job) };
         self.notices.retain(|notice| notice.origin.as_ref() != Some(&origin));
         let then = |ws: &mut Workspace, result| {
             ws.reporting_job = Some(origin);

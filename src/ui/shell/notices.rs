@@ -1,5 +1,6 @@
 //! The messages at the foot of the window, and when each of them ends.
 
+use std::any::TypeId;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
@@ -16,6 +17,8 @@ const MAX_NOTICES: usize = 3;
 pub struct JobOrigin {
     pub device: DeviceId,
     pub title: String,
+    /// Many jobs share a title. The type of a job's closure tells them apart.
+    pub work: TypeId,
 }
 
 pub struct Notice {

@@ -79,3 +79,15 @@ fn a_stored_device_is_renamed_and_deleted_from_its_menu() {
     later.until(|app| app.ws.stored.is_empty());
     assert!(later.ws().store.devices().unwrap().is_empty());
 }
+
+#[test]
+fn a_swapped_device_with_the_same_settings_says_so_while_other_reading_goes_on() {
+    let (mut window, bench) = Window::connected("adi");
+    window.until(|app| !app.ws.stored.is_empty());
+    bench.devices()[0].memory().set("serial", 42.0);
+    window.click("Copy the settings");
+    window.sees("already holds these values");
+    window.ws().run_action("action-read-all");
+    window.settle();
+    assert!(window.shows("already holds these values"));
+}
