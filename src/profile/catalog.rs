@@ -4,8 +4,9 @@ use std::sync::{Arc, LazyLock};
 
 use super::Profile;
 
-/// A device is tested against the models in this order. Those that are recognised certainly and cheaply come first.
-const SHIPPED: [&str; 9] = [
+/// A device is tested against the models in this order. The demo gives out its addresses in it too, and scripts rely
+/// on those, so a new model goes last.
+const SHIPPED: [&str; 13] = [
     include_str!("../../assets/profiles/adi.ron"),
     include_str!("../../assets/profiles/ast.ron"),
     include_str!("../../assets/profiles/ursv-010m.ron"),
@@ -15,6 +16,10 @@ const SHIPPED: [&str; 9] = [
     include_str!("../../assets/profiles/piu-1c.ron"),
     include_str!("../../assets/profiles/ursv-010m-v1.ron"),
     include_str!("../../assets/profiles/vzljot-rt.ron"),
+    include_str!("../../assets/profiles/tsrv-024m.ron"),
+    include_str!("../../assets/profiles/tsrv-03x.ron"),
+    include_str!("../../assets/profiles/tsrv-025.ron"),
+    include_str!("../../assets/profiles/tv7.ron"),
 ];
 
 const GENERIC: &str = include_str!("../../assets/profiles/generic.ron");

@@ -175,8 +175,11 @@ fn a_lone_device_is_found_at_any_address_in_under_5_seconds_and_listed_once() {
 #[test]
 fn every_model_is_found_by_harmless_reads_and_the_unsure_ones_are_not_named() {
     let catalog = Catalog::shipped();
-    let all: Vec<_> = catalog.iter().zip(1..).map(|(model, unit)| (&**model.id(), unit, 9600)).collect();
-    let searched = Site::of(&all).search(&plan("", "9600"));
+    // One model cannot be set to a speed as high as 9600.
+    let baud = |bauds: &[u32]| bauds.iter().max().copied().unwrap().min(9600);
+    let all: Vec<_> =
+        catalog.iter().zip(1..).map(|(model, unit)| (&**model.id(), unit, baud(&model.spec.line.bauds))).collect();
+    let searched = Site::of(&all).search(&plan(&format!("1-{}", all.len()), "9600 4800"));
     assert_eq!(searched.summary.found.len(), all.len(), "{:?}", searched.listed());
     for find in &searched.summary.found {
         let id = all[usize::from(find.route.unit.0) - 1].0;
