@@ -91,13 +91,16 @@ impl ProbePlanner<'_> {
         let mut ranked = Vec::new();
         for (model, line) in self.models.iter().map(|model| (model, &model.spec.line)) {
             let shared = self.models.iter().filter(|other| other.spec.line.unit == line.unit).count() > 1;
+            // An answer-all address that an earlier model has too is probed with that model's settings first.
+            let owner = self.models.iter().find(|other| other.spec.line.any_unit == line.any_unit);
+            let delay = if owner.is_some_and(|owner| owner.id() != model.id()) { SHARED_ADDRESS_RANK } else { 0 };
             for (turn, &framing) in self.framings.iter().enumerate() {
                 for &baud in self.bauds.iter().filter(|baud| self.suits(model, framing, **baud)) {
                     let speed = line.bauds.iter().position(|own| self.is_serial() && *own == baud).unwrap_or(0);
                     let route = self.route(line.unit, framing, baud, parity, line.stop_bits);
                     let (route, rank) = match line.any_unit {
                         // The more speeds a model has, the less likely each one is, except the first.
-                        Some(unit) => (Route { unit, anyone: true, ..route }, speed * line.bauds.len()),
+                        Some(unit) => (Route { unit, anyone: true, ..route }, delay + speed * line.bauds.len()),
                         None if speed > 0 || self.is_spare(framing) || !self.plan.wants(line.unit) => continue,
                         None => (route, if shared { SHARED_ADDRESS_RANK } else { 0 }),
                     };
