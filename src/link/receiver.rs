@@ -218,7 +218,7 @@ impl Line {
         if attempt.request.reply.is_foreseen() && frame.pdu.first() == attempt.request.pdu.first() {
             return 0;
         }
-        if attempt.request.checked_by_caller && !self.state.stale.repeats(self.clock.now()) {
+        if attempt.request.checked_by_caller {
             return 0;
         }
         self.state.stale.originals(attempt, &attempt.target.framing.encode(frame))

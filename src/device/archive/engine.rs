@@ -16,7 +16,7 @@ use super::storing::Storing;
 use crate::device::{DeviceError, Failure, Result, Session};
 use crate::profile::{Archive, ArchiveKind, Role};
 
-/// The positions that are read in one go, oldest first, since a device's cursor moves that way.
+/// The number of positions that are read in one go. Where a cursor or a reply runs forward, they are read oldest first.
 const CHUNK: usize = 64;
 const SHORT_CHUNK: usize = 16;
 /// The number of stored records that are tried as proof that the archive is still the same.
@@ -182,11 +182,16 @@ impl<'a, 's> Engine<'a, 's> {
             let due: Vec<Position> =
                 scope.iter().copied().filter(|at| self.is_due(*at) && !resting.contains(at)).collect();
             let again: Vec<Position> =
-                scope.into_iter().filter(|at| self.tries.get(at).is_some_and(|tries| tries.again)).collect();
+                scope.iter().copied().filter(|at| self.tries.get(at).is_some_and(|tries| tries.again)).collect();
             self.fetcher.total = self.fetcher.done + (due.len() + again.len()) as u64;
             let next = if due.is_empty() { &again } else { &due };
             if !next.is_empty() {
-                let length = self.chunk_length(locator, next[0]).min(next.len());
+                let mut length = self.chunk_length(locator, next[0]).min(next.len());
+                if locator.time_of(next[0]).is_some() {
+                    // What the newer positions give decides how far back the older ones are needed.
+                    let adjoining = scope.iter().skip_while(|at| **at != next[0]).zip(next);
+                    length = length.min(adjoining.take_while(|(listed, due)| listed == due).count());
+                }
                 refreshed = self.ask(locator, &next[..length])?;
             } else if refreshed || self.refresh(locator)? == Movement::None {
                 return Ok(());
@@ -306,7 +311,9 @@ impl<'a, 's> Engine<'a, 's> {
     /// Reads a chunk, given newest first. Returns whether the locator was refreshed afterwards.
     fn ask(&mut self, locator: &mut dyn Locator, chunk: &[Position]) -> Result<bool> {
         let mut chunk = chunk.to_vec();
-        chunk.reverse();
+        if self.fetcher.batch() > 1 || self.archive.spec.selector().is_some_and(|selector| selector.advances) {
+            chunk.reverse();
+        }
         let addresses: Vec<Address> = chunk.iter().map(|position| locator.address(*position)).collect();
         let mut contents = Vec::new();
         let read = self.fetcher.read(self.session, &addresses, &mut contents);
@@ -324,7 +331,8 @@ impl<'a, 's> Engine<'a, 's> {
             }
         }
         let mut repeated_blanks = Vec::new();
-        for (position, content) in found.into_iter().rev() {
+        found.sort_by_key(|(position, _)| std::cmp::Reverse(*position));
+        for (position, content) in found {
             let asked_before = self.tries.contains_key(&position)
                 || matches!(self.known().get(position), Some(PositionState::Blank(_)));
             self.note(locator, position, content)?;
@@ -393,13 +401,15 @@ impl<'a, 's> Engine<'a, 's> {
         let known = &mut self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
         let before = known.get(position);
         let judgement = locator.judge(position, &record, known, &self.fetcher);
-        match judgement {
-            Judgement::Foreign => return Ok(false),
-            Judgement::Postpone => return Ok(true),
-            Judgement::Keep | Judgement::LeftOver => {}
+        if judgement == Judgement::Foreign {
+            return Ok(false);
         }
         if matches!(before, Some(PositionState::Blank(_))) {
             known.reopen_beside(position);
+        }
+        if judgement == Judgement::Postpone {
+            known.set(position, PositionState::Recheck);
+            return Ok(true);
         }
         known.set(position, PositionState::Stored(StoredMark::of(self.archive, &record)));
         if judgement == Judgement::Keep {

@@ -34,6 +34,15 @@ enum Doubt {
     Unsure,
 }
 
+/// How a request for several records went. Unless they were read, they are asked for one at a time.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum BatchOutcome {
+    Read,
+    /// The device says "no record", perhaps of only one of them.
+    Lacking,
+    Refused,
+}
+
 pub(super) struct Fetcher<'a> {
     archive: &'a Archive,
     pub reader: Reader,
@@ -81,7 +90,7 @@ impl<'a> Fetcher<'a> {
         self.cache.clear();
     }
 
-    /// Reads the addresses in the order given. After an error, `contents` holds what was read and believed before it.
+    /// Reads the addresses in the order given. After an error, `contents` holds what was read before it.
     pub fn read(&mut self, session: &mut Session, addresses: &[Address], contents: &mut Vec<Content>) -> Result<()> {
         let mut unconfirmed = Vec::new();
         let mut outcome = self.read_once(session, addresses, &mut unconfirmed);
@@ -91,20 +100,13 @@ impl<'a> Fetcher<'a> {
             let steady = *doubt == Doubt::Repeats
                 && self.archive.spec.added_bytes() > 0
                 && next == Some(self.sent_bytes(content));
-            let content = match content {
-                Content::Record(_) if *doubt != Doubt::None && outcome.is_err() => break,
-                Content::Record(_) if *doubt != Doubt::None && !steady => {
-                    self.confirm(session, addresses[index], content.clone())
-                }
-                _ => Ok(content.clone()),
-            };
-            match content {
-                Ok(content) => contents.push(self.remember(addresses[index], content)),
-                Err(error) => {
-                    outcome = Err(error);
-                    break;
-                }
+            let mut content = content.clone();
+            if matches!(content, Content::Record(_)) && *doubt != Doubt::None && !steady {
+                let confirmed = outcome.clone().and_then(|()| self.confirm(session, addresses[index], content));
+                content = confirmed.clone().unwrap_or(Content::Failed(Failure::Unanswered));
+                outcome = confirmed.map(drop);
             }
+            contents.push(self.remember(addresses[index], content));
         }
         outcome
     }
@@ -147,30 +149,35 @@ impl<'a> Fetcher<'a> {
             }
             let rest = addresses[read.len()..].iter().take(self.batch).zip(0..);
             let count = rest.take_while(|(address, step)| first.slot_after(*step) == Some(**address)).count().max(1);
-            if count > 1 && self.read_batch(session, first, count, read)? {
-                continue;
+            let refused =
+                match if count > 1 { self.read_batch(session, first, count, read)? } else { BatchOutcome::Lacking } {
+                    BatchOutcome::Read => continue,
+                    outcome => outcome == BatchOutcome::Refused,
+                };
+            let start = read.len();
+            for address in &addresses[start..start + count] {
+                self.read_single(session, *address, read)?;
             }
-            let mut all_records = true;
-            for index in read.len()..read.len() + count {
-                self.read_single(session, addresses[index], read)?;
-                all_records &= matches!(read.last(), Some((Content::Record(_), _)));
-            }
-            // Each of the records is there, so it was their number that the device did not take.
-            if count > 1 && all_records {
-                self.batch = count / 2;
+            // Each of the slots can be read, so it was their number that the device did not take.
+            let readable = |content: &Content| match content {
+                Content::Record(_) | Content::Damaged => true,
+                Content::Blank => refused,
+                Content::Failed(_) => false,
+            };
+            if count > 1 && read[start..].iter().all(|(content, _)| readable(content)) {
+                self.batch = self.batch.min(count / 2);
             }
         }
         Ok(())
     }
 
-    /// Returns false if the records have to be asked for one at a time.
     fn read_batch(
         &mut self,
         session: &mut Session,
         first: Address,
         count: usize,
         read: &mut Vec<(Content, Doubt)>,
-    ) -> Result<bool> {
+    ) -> Result<BatchOutcome> {
         for _ in 0..2 {
             let unsure = self.after_nothing;
             let contents = self.ask(session, first, count)?;
@@ -181,14 +188,14 @@ impl<'a> Fetcher<'a> {
                     if self.sources.is_empty() {
                         self.batch = 1;
                     }
-                    return Ok(false);
+                    return Ok(BatchOutcome::Refused);
                 }
                 [Content::Failed(_)] => continue,
-                [Content::Blank] => return Ok(false),
+                [Content::Blank] => return Ok(BatchOutcome::Lacking),
                 _ => {}
             }
             self.failures_in_a_row = 0;
-            // One record that is read again vouches for the whole reply, so the whole reply is read again.
+            // The first records after a reply with none may be a late reply to the request before.
             let agrees = !unsure || self.after_nothing || self.ask(session, first, count)? == contents;
             for (content, step) in contents.into_iter().zip(0..) {
                 let address = first.slot_after(step).unwrap_or(first);
@@ -196,15 +203,19 @@ impl<'a> Fetcher<'a> {
                 read.push((content, doubt));
                 self.done += 1;
             }
-            return Ok(true);
+            return Ok(BatchOutcome::Read);
         }
-        Ok(false)
+        Ok(BatchOutcome::Refused)
     }
 
     fn read_single(&mut self, session: &mut Session, address: Address, read: &mut Vec<(Content, Doubt)>) -> Result<()> {
         let unsure = self.after_nothing;
         let content = self.ask_one(session, address)?;
-        let doubt = if unsure || session.reply_in_doubt() { Doubt::Unsure } else { self.doubt(address, &content) };
+        let doubt = match self.doubt(address, &content) {
+            _ if unsure => Doubt::Unsure,
+            Doubt::None if session.reply_in_doubt() => Doubt::Unsure,
+            doubt => doubt,
+        };
         if let Content::Failed(failure) = content {
             self.note_failure(session, failure)?;
         } else {

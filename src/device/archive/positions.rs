@@ -104,6 +104,10 @@ impl KnownPositions {
         self.0.retain(|own, _| *own <= position);
     }
 
+    pub fn forget_blanks_after(&mut self, position: Position) {
+        self.0.retain(|own, state| *own <= position || matches!(state, PositionState::Stored(_)));
+    }
+
     pub fn recheck_all(&mut self) {
         self.0.values_mut().for_each(|state| *state = PositionState::Recheck);
     }

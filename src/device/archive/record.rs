@@ -5,7 +5,8 @@ use chrono::NaiveDateTime;
 use super::read::Address;
 use crate::profile::{Archive, ArchiveKind, Empty, Facts, Locate, ReadBy, Role};
 
-const FINGERPRINT: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+/// Not the common CRC-32, which is the same for all records that end with their own.
+const FINGERPRINT: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISCSI);
 
 /// A record is kept as the device's own bytes, and decoded by the profile's layout when it is shown.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -16,6 +16,8 @@ use super::storing::Storing;
 use crate::device::Result;
 use crate::profile::{Archive, ArchiveKind, Facts, Locate, Newest, Role};
 
+const FINGERPRINT: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
+
 #[derive(Deserialize)]
 struct FilesBookmark {
     resets: u32,
@@ -217,7 +219,7 @@ impl Migration<'_, '_> {
         let records = std::mem::take(&mut self.records);
         if kind == ArchiveKind::Events {
             let by_fingerprint: HashMap<u32, &Record> =
-                records.iter().map(|record| (record.fingerprint(), record)).collect();
+                records.iter().map(|record| (FINGERPRINT.checksum(&record.bytes), record)).collect();
             for (fingerprint, position) in fetched.fingerprints.iter().zip(0..) {
                 self.ring(0).head = Some(position);
                 by_fingerprint

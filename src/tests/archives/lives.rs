@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use chrono::TimeDelta;
 
-use super::no_file_record;
+use super::{no_file_record, with_short_rings};
 use crate::job;
 use crate::profile::{Archive, ArchiveKind, Catalog, Locate, Profile, ReadBy, Role};
 use crate::sim::faults::{Faults, Rng};
@@ -30,21 +30,9 @@ struct Life {
     story: Vec<String>,
 }
 
-fn with_short_rings(model: &Profile) -> Arc<Profile> {
-    let mut spec = (*model.spec).clone();
-    spec.archives.iter_mut().for_each(|archive| archive.capacity = archive.capacity.min(CAPACITY));
-    let capacities: Vec<_> = spec.archives.iter().filter_map(|archive| archive.capacity_from.clone()).collect();
-    for fact in spec.facts.iter_mut().filter(|fact| capacities.contains(&fact.id)) {
-        fact.map.values_mut().for_each(|capacity| *capacity = (*capacity).min(CAPACITY.into()));
-    }
-    let mut short = model.resolve(model.facts.clone());
-    short.spec = Arc::new(spec);
-    Arc::new(short.resolve(model.facts.clone()))
-}
-
 impl Life {
     fn new(model: &Profile, archive: &str, seed: u64) -> Self {
-        let rig = Rig::of_profile(with_short_rings(model), at(Rig::START));
+        let rig = Rig::of_profile(with_short_rings(model, CAPACITY), at(Rig::START));
         rig.with_history(|_, history| {
             for ring in &mut history.rings {
                 ring.slots.truncate(CAPACITY.into());

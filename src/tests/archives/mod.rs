@@ -32,6 +32,11 @@ impl Rig {
         Self::connected(id, &(at(Self::START) - TimeDelta::hours(hours)).to_string())
     }
 
+    /// As [`Self::with_hours`], with rings of at most 120 records.
+    fn short_with_hours(id: &str, hours: i64) -> Self {
+        Self::of_profile(with_short_rings(&super::model(id), 120), at(Self::START) - TimeDelta::hours(hours))
+    }
+
     /// A simulated device of a model that is not in the catalogue.
     pub fn of_profile(model: Arc<Profile>, since: NaiveDateTime) -> Self {
         let clock = Self::clock();
@@ -167,4 +172,17 @@ fn no_file_record() -> Answer {
 /// Whether a request of function 20 begins with this record of this file. Record 0 is the descriptor.
 fn asks_file(pdu: &[u8], file: u8, record: u8) -> bool {
     pdu[0] == 20 && pdu[3..7] == [0, file, 0, record]
+}
+
+/// The model with no ring longer than this, which keeps a test quick.
+fn with_short_rings(model: &Profile, max: u16) -> Arc<Profile> {
+    let mut spec = (*model.spec).clone();
+    spec.archives.iter_mut().for_each(|archive| archive.capacity = archive.capacity.min(max));
+    let capacities: Vec<_> = spec.archives.iter().filter_map(|archive| archive.capacity_from.clone()).collect();
+    for fact in spec.facts.iter_mut().filter(|fact| capacities.contains(&fact.id)) {
+        fact.map.values_mut().for_each(|capacity| *capacity = (*capacity).min(max.into()));
+    }
+    let mut short = model.resolve(model.facts.clone());
+    short.spec = Arc::new(spec);
+    Arc::new(short.resolve(model.facts.clone()))
 }

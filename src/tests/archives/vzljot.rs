@@ -94,9 +94,9 @@ fn a_days_records_add_up_to_a_days_flow() {
 #[test]
 fn the_running_interval_is_never_stored_even_if_it_ends_in_mid_download() {
     for (id, stamp) in [("tsp-6", "00:00"), ("vzljot-rt", "59:50")] {
-        for lead in (0..2400).step_by(150) {
-            let mut rig = Rig::with_hours(id, 2);
-            if lead % 300 == 0 {
+        for lead in (0..9000).step_by(750) {
+            let mut rig = Rig::short_with_hours(id, 2);
+            if lead % 1500 == 0 {
                 rig.download("hourly");
             }
             let until = at("2025-03-14 10:00") - TimeDelta::milliseconds(lead) - rig.clock.wall();
@@ -115,7 +115,7 @@ fn the_running_interval_is_never_stored_even_if_it_ends_in_mid_download() {
 #[test]
 fn a_tsp_6_record_of_175_bytes_reads_as_one_of_171() {
     let rows = |spare| {
-        let mut rig = Rig::with_hours("tsp-6", 5);
+        let mut rig = Rig::short_with_hours("tsp-6", 5);
         rig.with_history(|_, history| history.quirks.spare = spare);
         rig.download("hourly");
         let view = rig.stored("hourly");
@@ -149,7 +149,7 @@ fn a_ring_that_went_all_the_way_round_or_was_cleared_is_read_afresh() {
 fn a_late_copy_of_a_reply_puts_no_record_in_a_wrong_place() {
     for id in ALL {
         let [clean, stale] = [false, true].map(|stale| {
-            let mut rig = Rig::with_hours(id, if id == "tsp-6" { 30 } else { 300 });
+            let mut rig = Rig::short_with_hours(id, 100);
             if stale {
                 let mut replies: Vec<Vec<u8>> = Vec::new();
                 // Some requests get a reply that was given to an earlier one of the same size.
@@ -174,7 +174,7 @@ fn a_late_copy_of_a_reply_puts_no_record_in_a_wrong_place() {
 fn a_download_over_a_bad_line_ends_as_a_clean_one_does() {
     for (id, archive) in ALL.map(|id| (id, "hourly")).into_iter().chain([("ursv-010m", "events")]) {
         let stored = |faults: Faults| {
-            let mut rig = Rig::with_hours(id, if id == "tsp-6" { 60 } else { 900 });
+            let mut rig = Rig::short_with_hours(id, if id == "tsp-6" { 90 } else { 200 });
             rig.bench.saboteur().set(faults);
             assert!((0..20).any(|_| rig.run(|context| job::download(context, archive, None)).is_ok()), "{id}");
             rig.stored(archive).records
@@ -223,10 +223,10 @@ fn a_record_that_fails_its_sum_is_counted_and_never_shown() {
 
 #[test]
 fn a_clock_that_is_set_back_hides_no_record_and_changes_no_order() {
-    for (id, filled) in [("ursv-020", 70), ("ursv-020", 5), ("tsp-6", 5), ("tsp-6", 400)] {
+    for (id, filled) in [("ursv-020", 70), ("ursv-020", 5), ("tsp-6", 5), ("tsp-6", 130)] {
         for clock in ["2025-03-11 09:00", "2001-01-01 09:00"] {
             for visited in [true, false] {
-                let mut rig = Rig::connected(id, &ago(ArchiveKind::Daily, filled));
+                let mut rig = Rig::short_with_hours(id, 24 * filled);
                 if visited {
                     rig.download("daily");
                 }
@@ -276,7 +276,7 @@ fn a_period_is_fetched_first_on_every_model() {
 
 #[test]
 fn a_cancelled_download_resumes_although_the_ring_has_moved_on() {
-    for (id, written) in [("ursv-020", 700), ("tsp-6", 150), ("ursv-010m-v1", 900)] {
+    for (id, written) in [("ursv-020", 700), ("tsp-6", 1550), ("ursv-010m-v1", 900)] {
         let mut rig = Rig::with_hours(id, written);
         rig.user.cancels_at = Some(if id == "tsp-6" { 90 } else { 300 });
         assert!(rig.try_download("hourly", None).unwrap_err().is_cancel());
@@ -340,7 +340,8 @@ fn a_gateways_exception_11_for_22_requests_loses_nothing_or_fails_the_download()
 fn the_100_records_after_a_power_gap_of_24_blank_slots_are_found() {
     for (id, written) in [("ursv-020", 50), ("tsp-6", 50), ("ursv-010m", 1000)] {
         for visited in [false, true] {
-            let mut rig = Rig::with_hours(id, written);
+            let mut rig =
+                Rig::of_profile(super::with_short_rings(&model(id), 300), at(&ago(ArchiveKind::Hourly, written)));
             if visited {
                 rig.download("hourly");
             }

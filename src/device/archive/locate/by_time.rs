@@ -68,7 +68,8 @@ pub fn download(engine: &mut Engine, bounds: &TimeBounds) -> Result<()> {
         engine.known().recheck_all();
     } else if let Some(last) = last {
         // What was still to be written at the last download may have been written since.
-        engine.known().forget_after(seconds(last.device - TimeDelta::hours(1)));
+        engine.known().forget_after(seconds(last.device));
+        engine.known().forget_blanks_after(seconds(last.device - TimeDelta::hours(1)));
     }
     if continuity != Continuity::Same && nameless {
         engine.storing.compare_with_stored(true)?;

@@ -6,6 +6,8 @@
 
 use std::collections::HashMap;
 
+use chrono::NaiveDateTime;
+
 use super::newest_slot::newest_slot;
 use crate::device::Result;
 use crate::device::archive::checkpoint::HeadCertainty;
@@ -31,6 +33,7 @@ struct ScannedRing<'a> {
     archive: &'a Archive,
     capacity: i64,
     head: Position,
+    now: Option<NaiveDateTime>,
     /// The number of slots after the head that hold an unfinished record: 0 or 1.
     unfinished: i64,
     /// The head is known well enough to say which record is the unfinished one.
@@ -47,16 +50,17 @@ pub fn download(engine: &mut Engine) -> Result<()> {
         capacity: engine.capacity()?,
         head: engine.ring().head.unwrap_or(-1),
         unfinished: i64::from(engine.archive.spec.newest == Newest::Unfinished),
+        now: engine.now,
         trusted: false,
         skips: false,
         seen: HashMap::new(),
     };
-    let small = ring.capacity <= SMALL_RING * engine.fetcher.batch() as i64 && engine.wanted.scope != Scope::Newest;
+
     let was_empty = engine.known().stored().next().is_none() && engine.known().count() as i64 >= ring.capacity - 1;
     let resumed = engine.ring().head.is_some() && (was_empty || engine.continuity(&ring)? == Continuity::Same);
     if resumed {
         let expected = ring.expected_records(engine);
-        ring.follow(engine, expected, small)?;
+        ring.follow(engine, expected, false)?;
     } else {
         if engine.ring().head.is_some() {
             engine.start_again()?;
@@ -68,7 +72,7 @@ pub fn download(engine: &mut Engine) -> Result<()> {
     if engine.wanted.scope != Scope::Newest && !ring.fits_the_clock(engine) {
         // The wanted period may lie anywhere in a ring whose newest record has not been found.
         engine.wanted.scope = Scope::All;
-        if resumed && !small {
+        if resumed {
             ring.follow(engine, 0, true)?;
         }
         ring.fetch(engine)?;
@@ -154,7 +158,7 @@ impl ScannedRing<'_> {
         let time = anchor.and_then(|(_, mark)| mark.time);
         let mut newest = start;
         for position in (start + 1..=start + expected).rev() {
-            if self.is_new(engine, position, time)? == Some(true) {
+            if self.is_new(engine, position, time, position == start + 1)? == Some(true) {
                 newest = position;
                 break;
             }
@@ -164,7 +168,7 @@ impl ScannedRing<'_> {
         if self.head > start {
             let replaced = engine.known().get(start + 1 + self.unfinished - self.capacity);
             let was_certain = matches!(replaced, Some(PositionState::Stored(_) | PositionState::Empty));
-            if was_certain && self.is_new(engine, start + 1 + self.unfinished, None)? == Some(true) {
+            if was_certain && self.is_new(engine, start + 1 + self.unfinished, None, false)? == Some(true) {
                 engine.storing.checkpoint.certainty = HeadCertainty::Seen;
             }
             self.skips = engine.storing.checkpoint.certainty == HeadCertainty::Seen || !whole;
@@ -181,14 +185,17 @@ impl ScannedRing<'_> {
         end: Position,
         whole: bool,
     ) -> Result<Position> {
-        let look_ahead = LOOK_AHEAD.max(2 * engine.fetcher.batch() as i64);
         let mut newest = from;
         let mut unchanged = 0;
         for position in from + 1..end {
-            if unchanged >= look_ahead && !whole {
+            let batch = engine.fetcher.batch() as i64;
+            let small = self.capacity <= SMALL_RING * batch
+                && engine.wanted.scope != Scope::Newest
+                && engine.ring().head.is_some();
+            if unchanged >= LOOK_AHEAD.max(2 * batch) && !whole && !small {
                 break;
             }
-            match self.is_new(engine, position, time)? {
+            match self.is_new(engine, position, time, position == newest + 1)? {
                 Some(true) => {
                     newest = position;
                     unchanged = 0;
@@ -202,8 +209,15 @@ impl ScannedRing<'_> {
         Ok(newest)
     }
 
-    /// Whether the position's slot has been written since the last lap. `newest` is the time of the newest record so far.
-    fn is_new(&mut self, engine: &mut Engine, position: Position, newest: Option<i64>) -> Result<Option<bool>> {
+    /// Whether the position's slot has been written since the last lap. `newest` is the time of the newest record
+    /// so far, and with `adjoins` that record lies in the slot before.
+    fn is_new(
+        &mut self,
+        engine: &mut Engine,
+        position: Position,
+        newest: Option<i64>,
+        adjoins: bool,
+    ) -> Result<Option<bool>> {
         let Some(record) = self.peek(engine, position)? else {
             return Ok((self.seen.get(&self.address(position)) == Some(&Content::Blank)).then_some(false));
         };
@@ -211,7 +225,9 @@ impl ScannedRing<'_> {
         let steps = times.and_then(|(newest, time)| self.archive.steps_between(newest, time));
         Ok(Some(match engine.known().get(position - self.capacity) {
             // A record that was written while the last download ran has been taken for the oldest.
-            Some(PositionState::Stored(mark)) if mark.fingerprint == record.fingerprint() => steps == Some(1),
+            Some(PositionState::Stored(mark)) if mark.fingerprint == record.fingerprint() => {
+                adjoins && steps == Some(1)
+            }
             Some(PositionState::Stored(_) | PositionState::Empty) => true,
             // What the slot held is not known, so its time has to tell: the oldest record lies a whole ring back.
             _ => steps.map_or(times.is_none_or(|(newest, time)| time >= newest), |steps| steps > -self.capacity / 2),
@@ -294,10 +310,13 @@ impl Locator for ScannedRing<'_> {
                 return Judgement::LeftOver;
             }
         }
-        if self.unfinished == 0 || self.trusted || position == self.head {
+        // The device may have begun a new record in one of the oldest slots since the head was found.
+        let lag = record.time.zip(self.now).and_then(|(time, now)| self.archive.steps_between(time, now));
+        let may_be_new = position < self.head - self.capacity / 2 && lag.is_some_and(|lag| (-3..=1).contains(&lag));
+        if self.unfinished == 0 || self.trusted && !may_be_new || position == self.head {
             return Judgement::Keep;
         }
-        // While the head is only guessed, a record is known to be finished if the next one follows it in step.
+        // A record is known to be finished if the next one follows it in step.
         let cached = fetcher.cached(self.address(position + 1));
         let next = cached.and_then(|bytes| Record::timed(self.archive, bytes.to_vec()).time);
         let next = next.or(known.mark(position + 1).and_then(|mark| mark.time).map(time_from));
