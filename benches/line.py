@@ -1,4 +1,4 @@
-"""line.py [poll] [download]: meterbench-cli and its peers on a pseudo-terminal that is paced as a serial line."""
+"""line.py [poll] [download] [empty]: meterbench-cli and its peers on a pseudo-terminal that is paced as a serial line."""
 
 import json
 import os
@@ -18,7 +18,7 @@ from typing import Final
 
 HERE: Final = Path(__file__).parent
 PROGRAM: Final = str(Path(os.environ.get("CARGO_TARGET_DIR", HERE.parent / "target")) / "release/meterbench-cli")
-DEADLINE_SECONDS: Final = 120
+DEADLINE_SECONDS: Final = 240
 ROUNDS: Final = 5
 #: Unit 1 is asked for 38 input registers from 320.
 POLL: Final = bytes.fromhex("01 04 0140 0026")
@@ -29,6 +29,9 @@ POLLED: Final = (
 )
 #: A reply is passed on in pieces, as by a UART's buffer.
 PIECE: Final = 16
+WRITTEN_SLOTS: Final = 17
+#: Unit 1, a СИПУ, is told to erase its hourly journal.
+ERASE_HOURS: Final = bytes.fromhex("01 06 000B 0001")
 
 
 @dataclass(frozen=True)
@@ -64,9 +67,9 @@ def wait_until(moment: float) -> None:
 
 
 @contextmanager
-def simulated_device() -> Iterator[socket.socket]:
+def simulated_device(model: str = "adi") -> Iterator[socket.socket]:
     with tempfile.TemporaryDirectory() as folder:
-        command = [PROGRAM, *"simulate adi --listen 127.0.0.1:0 --framing rtu --json --data-dir".split(), folder]
+        command = [PROGRAM, *f"simulate {model} --listen 127.0.0.1:0 --framing rtu --json --data-dir".split(), folder]
         null = subprocess.DEVNULL
         with subprocess.Popen(command, stdin=null, stdout=subprocess.PIPE, stderr=null) as process:
             try:
@@ -79,12 +82,28 @@ def simulated_device() -> Iterator[socket.socket]:
                 process.kill()
 
 
+def framed(body: bytes) -> bytes:
+    crc = 0xFFFF
+    for byte in body:
+        crc ^= byte
+        for _ in range(8):
+            crc = crc >> 1 ^ 0xA001 if crc & 1 else crc >> 1
+    return body + crc.to_bytes(2, "little")
+
+
+def emptied(request: bytes, reply: bytes) -> bytes:
+    """A ring of function 65 shows only its first slots, as a new device's does."""
+    if request[1] == 65 and int.from_bytes(request[7:9]) >= WRITTEN_SLOTS:
+        return framed(reply[:3] + bytes(reply[2]))
+    return reply
+
+
 def answer(port: int, device: socket.socket, wire: Wire) -> Exchange:
     """The device replies as soon as the standard lets it."""
     began = time.perf_counter()
     request = os.read(port, 512)
     device.sendall(request)
-    reply = device.recv(512)
+    reply = emptied(request, device.recv(512))
     replying = began + wire.time_of(len(request)) + wire.silence
     ended = began
     for first in range(0, len(reply), PIECE):
@@ -118,8 +137,8 @@ def serve(command: list[str], device: socket.socket, wire: Wire) -> tuple[list[E
     return exchanges, took
 
 
-def meterbench(arguments: str, wire: Wire) -> list[str]:
-    link = f"--port PORT --baud {wire.baud} --framing rtu --device adi --unit 1 --json --data-dir FOLDER"
+def meterbench(arguments: str, wire: Wire, model: str = "adi") -> list[str]:
+    link = f"--port PORT --baud {wire.baud} --framing rtu --device {model} --unit 1 --json --data-dir FOLDER"
     return [PROGRAM, *arguments.split(), *link.split()]
 
 
@@ -170,8 +189,21 @@ def download(device: socket.socket) -> bool:
     return report("Meterbench", [(took / sum(one.wire_time for one in asked), asked) for asked, took in runs], wire)
 
 
+def empty(_: socket.socket) -> bool:
+    wire, kept = Wire(115_200), True
+    for model in ["ursv-010m", "sipu"]:
+        with simulated_device(model) as device:
+            if model == "sipu":
+                device.sendall(framed(ERASE_HOURS))
+                device.recv(512)
+            asked, took = serve(meterbench("archive hourly", wire, model), device, wire)
+        print(f"A mostly empty archive of {model} at {wire.baud}, from start to exit: {len(asked)} requests in {took:.1f} s")
+        kept &= report("Meterbench", [(took / sum(one.wire_time for one in asked), asked)], wire)
+    return kept
+
+
 def main() -> None:
-    benchmarks = {"poll": poll, "download": download}
+    benchmarks = {"poll": poll, "download": download, "empty": empty}
     names = sys.argv[1:] or list(benchmarks)
     if not benchmarks.keys() >= set(names):
         sys.exit(__doc__)

@@ -30,7 +30,7 @@ pub const CALL_WAIT_SECONDS: u32 = DEFAULT_CALL_WAIT.as_secs() as u32;
 
 pub fn run(console: &Console, args: &Args) -> Result {
     let t = console.t;
-    let project = Project::load(&args.project)?;
+    let project = console.store(false).load_project(&args.project)?;
     console.start_capture(args.capture.as_deref())?;
     let visits = run_site(console, &project, &args.project, args.wait, collect, DeviceResult::is_complete)?;
     let listed: Json = visits.iter().map(|visit| entry(t, visit)).collect();

@@ -51,6 +51,8 @@ impl From<JobError> for Failure {
                     | Fault::Folder
                     | Fault::TooLarge
                     | Fault::Crowded
+                    | Fault::NoDevice
+                    | Fault::NameTaken(_)
                     | Fault::NotText
                     | Fault::Source(_)
                     | Fault::IdTaken(_)

@@ -27,6 +27,7 @@ mod settings;
 mod simulate;
 mod site_progress;
 mod statement;
+mod stored;
 mod verify;
 mod watch;
 mod write;
@@ -84,6 +85,8 @@ enum CliCommand {
     Settings(settings::Args),
     /// List what was written, when and by whom
     History(history::Args),
+    /// List, rename, delete or move the stored devices
+    Stored(stored::Args),
     /// Make a printable report
     Report(report::Args),
     /// Download what is new from every device of a project
@@ -118,7 +121,8 @@ pub fn run() -> ExitCode {
         CliCommand::Raw(args) => raw::run(&console, &args),
         CliCommand::Profile(args) => profile::run(&console, &args),
         CliCommand::Settings(args) => settings::run(&console, &args),
-        CliCommand::History(args) => history::run(&console, &args),
+        CliCommand::Stored(args) => stored::run(&console, &args),
+        Command::History(args) => history::run(&console, &args),
         CliCommand::Report(args) => report::run(&console, &args),
         CliCommand::Collect(args) => collect::run(&console, &args),
         CliCommand::Average(args) => average::run(&console, &args),

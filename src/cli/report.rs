@@ -17,7 +17,6 @@ use crate::link::TimeSource;
 use crate::profile::{Param, Reading};
 use crate::report::documents::{Document, EngineerNotes, Letterhead, commissioning_report, settings_sheet};
 use crate::report::html::{copy_samples, open_in_browser, usual_path};
-use crate::store::project::Project;
 use crate::store::signatories::Signatories;
 use crate::text::{Localize, Localizer, tr};
 
@@ -172,7 +171,7 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
     let check = |context: &mut Context| tell_of_changes(t, context).and_then(|()| commission(context, &criteria));
     let visits = match &wanted.project {
         Some(path) => {
-            let project = Project::load(path)?;
+            let project = console.store(false).load_project(path)?;
             // What is remembered from the last report may be of another site.
             head.signatories.site = args.site.clone().unwrap_or_else(|| project.name.clone());
             head.signatories.customer = args.customer.clone().unwrap_or_else(|| project.customer.clone());

@@ -17,7 +17,6 @@ use crate::report::documents::statement::{Issued, Issuer, StatementFormat, count
 use crate::report::pdf::SaveError;
 use crate::store::DataDir;
 use crate::store::consumers::Consumer;
-use crate::store::project::Project;
 use crate::text::{Localize, Localizer, tr};
 
 #[derive(clap::Args)]
@@ -172,7 +171,7 @@ pub fn of_project(
 ) -> Result<(PathBuf, Result)> {
     let t = console.t;
     let request = args.sheet.request(t, args.archive.as_deref())?;
-    let project = Project::load(&args.project)?;
+    let project = console.store(false).load_project(&args.project)?;
     if !site_given && !project.name.is_empty() {
         head.signatories.site.clone_from(&project.name);
     }

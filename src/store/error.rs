@@ -44,6 +44,10 @@ pub enum Fault {
     UnknownModel(Id),
     /// A project has more lines or devices than it may.
     Crowded,
+    /// A file that was to be imported is no export of a stored device.
+    NoDevice,
+    /// Another meter with no serial number is stored under this name.
+    NameTaken(String),
     /// The operating system's message, which is not translated.
     Other(String),
 }

@@ -3,6 +3,7 @@
 use super::{Localize, Localizer, tr};
 use crate::device::{Address, Downloaded, FailedPosition, Failure};
 use crate::profile::ArchiveError;
+use crate::store::Imported;
 
 /// The number of stretches of failed positions that a message names.
 const MAX_NAMED: usize = 8;
@@ -98,5 +99,12 @@ impl Localize for ArchiveError {
             Self::NoClock => t.get("flaw-archive-no-clock"),
             Self::Unknown(id) => tr!(t, "flaw-archive-unknown", id = id.to_string()),
         }
+    }
+}
+
+impl Localize for Imported {
+    fn tell(&self, t: Localizer) -> String {
+        let device = format!("{}/{}", self.device.model, self.device.tag);
+        tr!(t, "stored-imported", device = device, records = self.records, entries = self.entries)
     }
 }

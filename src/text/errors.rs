@@ -141,6 +141,8 @@ impl Localize for Fault {
             Fault::Source(error) => error.tell(t),
             Fault::IdTaken(id) => tr!(t, "file-id-taken", id = id.to_string()),
             Fault::UnknownModel(id) => tr!(t, "project-unknown-model", id = id.to_string()),
+            Fault::NoDevice => t.get("stored-no-device"),
+            Fault::NameTaken(name) => tr!(t, "stored-name-taken", name = name.as_str()),
             Fault::Crowded => tr!(t, "project-crowded", lines = MAX_LINES, devices = MAX_DEVICES),
             Fault::Other(detail) => tr!(t, "file-other", detail = detail.as_str()),
         }

@@ -1,5 +1,6 @@
 //! Tests of the built programs. They are one binary, since each would link the whole library again.
 
+mod archives;
 mod ast;
 mod basics;
 mod devices;

@@ -3,16 +3,19 @@
 use std::collections::HashMap;
 use std::time::Duration;
 
+use chrono::TimeDelta;
+
 use super::read::{Address, Reader};
 use super::record::is_blank;
 use crate::device::{DeviceError, Failure, Progress, Result, Session};
 use crate::modbus::{ExceptionKind, exception};
-use crate::profile::{Archive, Block, Role};
+use crate::profile::{Archive, Block, Newest, Role};
 
 /// After this number of failed addresses in a row, a download goes on only if something known can still be read.
 const MAX_FAILURES_IN_A_ROW: u32 = 8;
 /// A doubted record is read at most this number of times more, until two readings agree.
 const MAX_REREADINGS: u8 = 3;
+const MAX_RUNNING_STEP: TimeDelta = TimeDelta::minutes(1);
 const BUSY_PAUSE: Duration = Duration::from_millis(200);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -254,7 +257,7 @@ impl<'a> Fetcher<'a> {
         for _ in 0..MAX_REREADINGS {
             self.after_nothing = false;
             let again = self.ask_one(session, address)?;
-            if again == last {
+            if self.agree(&again, &last) {
                 self.doubt(address, &again);
                 return Ok(again);
             }
@@ -264,6 +267,14 @@ impl<'a> Fetcher<'a> {
             }
         }
         Ok(Content::Failed(Failure::Malformed))
+    }
+
+    /// An unfinished record changes from one reading to the next, and only its time can be compared.
+    fn agree(&self, one: &Content, other: &Content) -> bool {
+        let (Content::Record(one), Content::Record(other)) = (one, other) else { return false };
+        let [from, to] = [one, other].map(|bytes| self.archive.read(&Role::Time, bytes).time());
+        let moments_apart = from.zip(to).is_some_and(|(from, to)| from != to && (to - from).abs() < MAX_RUNNING_STEP);
+        one == other || self.archive.spec.newest == Newest::Unfinished && moments_apart
     }
 
     fn remember(&mut self, address: Address, content: Content) -> Content {

@@ -86,7 +86,9 @@ impl<'a, T> SiteWork<'a, T> {
         let mut observer = ProgressForwarder { index, on_event: self.on_event };
         let session = Session::fresh(line, &mut observer, device, self.run.cancel.clone());
         let mut context = Context { session, store };
-        catch_unwind(AssertUnwindSafe(|| (self.work)(&mut context))).unwrap_or(Err(JobError::Crashed))
+        let outcome = catch_unwind(AssertUnwindSafe(|| (self.work)(&mut context))).unwrap_or(Err(JobError::Crashed));
+        let claimed = store.claim_for_site(&context.session.device.key(), &self.run.project.name);
+        outcome.and_then(|done| Ok(claimed.map(|()| done)?))
     }
 
     pub fn finish(&self, index: DeviceIndex, outcome: Result<T>) {

@@ -8,6 +8,7 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use self::files::Files;
 use super::archives::History;
+use super::signal::Signal;
 use super::{Answer, Memory, Simulated};
 use crate::modbus::{Framing, Table, UnitId, exception};
 use crate::profile::{Access, Block, Command, GroupKind, Reading, RegisterImage, Value};
@@ -43,7 +44,7 @@ impl AdiSim {
     /// Updates the values that follow from other values.
     fn derive(&mut self) {
         let status = self.memory.code("status") & !ACCESS_BIT | if self.is_open() { ACCESS_BIT } else { 0 };
-        self.memory.set("status", status as f64);
+        self.derive_one("status", status);
         for (total, whole) in [
             ("volume_forward", "volume_forward_whole"),
             ("volume_reverse", "volume_reverse_whole"),
@@ -56,7 +57,14 @@ impl AdiSim {
         let profile = self.memory.profile.clone();
         let settings: String =
             profile.of_kind(GroupKind::Settings).map(|param| format!("{:?}", self.memory.get(&param.id))).collect();
-        self.memory.set("crc_settings", crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(settings.as_bytes()).into());
+        self.derive_one("crc_settings", crc::Crc::<u16>::new(&crc::CRC_16_MODBUS).checksum(settings.as_bytes()).into());
+    }
+
+    /// The records that are already written keep the old value.
+    fn derive_one(&mut self, id: &str, code: i64) {
+        if self.memory.signal(id) != Some(&Signal::Is(code as f64)) {
+            self.memory.change(id, code as f64);
+        }
     }
 
     /// Function 3 reads only what can be written; function 4 reads everything.

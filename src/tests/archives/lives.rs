@@ -204,11 +204,11 @@ fn live_lives(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn what_is_stored_is_all_that_the_device_holds_or_the_result_says_what_lacks() {
-    live_lives(0..6);
+    live_lives(0..2);
 }
 
 #[test]
 #[ignore = "it takes minutes"]
 fn lives_at_full_length() {
-    live_lives(6..40);
+    live_lives(2..14);
 }

@@ -3,6 +3,7 @@
 mod adi;
 mod erasing;
 mod lives;
+mod moving;
 mod naming;
 mod own_profile;
 mod resuming;

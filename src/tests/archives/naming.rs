@@ -62,3 +62,22 @@ fn hours_with_no_flow_do_not_prove_that_it_is_the_same_meter() {
     rig.bench.devices()[0] = other;
     assert_eq!(rig.try_download("hourly", None), Err(OTHER_METER));
 }
+
+#[test]
+fn a_name_that_another_site_has_taken_is_told_apart_by_the_site() {
+    let mut rig = Rig::with_hours("ursv-010m", 5);
+    rig.device.as_mut().unwrap().identity.name = "Inlet".into();
+    rig.download("hourly");
+    rig.store.claim_for_site(&rig.device().key(), "School").unwrap();
+    let name_at = |site: &str| {
+        let path = rig.folder.path().join("site.ron");
+        let devices = r#"[(model: "ursv-010m", address: Unit(1), name: "Inlet")]"#;
+        std::fs::write(
+            &path,
+            format!(r#"(version: 1, name: "{site}", lines: [(endpoint: Port("COM3"), devices: {devices})])"#),
+        )
+        .unwrap();
+        rig.store.load_project(&path).unwrap().lines[0].devices[0].name.clone()
+    };
+    assert_eq!([name_at("School"), name_at("Clinic")], ["Inlet", "Inlet (Clinic)"]);
+}

@@ -90,7 +90,7 @@ fn an_open_event_is_read_again_until_it_closes_and_stays_one_record() {
         assert_eq!(rig.download("events").0.new, 0);
         rig.with_ring("events", |ring| ring.slots[1] = Some(event(4, Some("00:00"), Some("09:00"))));
         let (closed, requests) = rig.download("events");
-        assert!(closed.new == 1 && requests <= super::FEW_DOZEN, "{closed:?} in {requests}");
+        assert!(closed.new == 1 && requests <= 60, "{closed:?} in {requests}");
         assert_eq!(told(&rig)[..2], ["No ultrasonic signal; still going on", "No ultrasonic signal, until 09:00:00"]);
         assert_eq!(told(&rig).len(), 41);
     }

@@ -32,7 +32,7 @@ pub fn start(project: &mut ProjectScreen, ws: &mut Workspace, named: Option<Path
         (_, None) => connect::connect(ws, ConnectReason::Restoring),
         // The file may have been changed elsewhere meanwhile. If it is gone, the project is still here to be saved again.
         (_, Some(path)) => ws.off_thread_for(
-            move |_| Project::load(&path),
+            move |store| store.load_project(&path),
             move |project: &mut ProjectScreen, ws, file| {
                 let file = ws.report_err(file);
                 if let Some(file) = file.as_ref().filter(|file| !last.unsaved && **file != last.project) {
@@ -60,7 +60,7 @@ pub fn recent(project: &mut ProjectScreen, ws: &mut Workspace) {
 /// A file that cannot be opened leaves everything as it was.
 fn open(ws: &mut Workspace, path: PathBuf) {
     ws.off_thread_for(
-        move |_| Project::load(&path).map(|file| (file, path)),
+        move |store| store.load_project(&path).map(|file| (file, path)),
         |project: &mut ProjectScreen, ws, loaded| {
             let Some((file, path)) = ws.report_err(loaded) else { return };
             let simulated = file.lines.iter().any(|line| line.endpoint == demo_endpoint());

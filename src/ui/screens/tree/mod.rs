@@ -15,10 +15,13 @@ use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, Mark, icons};
 use crate::worker::DeviceId;
 
-const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-disconnect", |ws| {
-    ws.current_id().into_iter().for_each(|id| ws.ask_to_disconnect(vec![id]));
-})
-.when_connected()];
+const ACTIONS: &[Action] = &[
+    Action::new(Menu::Device, "action-disconnect", |ws| {
+        ws.current_id().into_iter().for_each(|id| ws.ask_to_disconnect(vec![id]));
+    })
+    .when_connected(),
+    Action::new(Menu::File, "action-import-device", stored::import),
+];
 
 #[derive(Default)]
 pub struct Tree {

@@ -8,13 +8,15 @@ use egui::Ui;
 use super::groups;
 use crate::device::DeviceKey;
 use crate::store::{DeviceLabel, Store};
-use crate::text::{Localizer, tr};
+use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::{archives, history};
 use crate::ui::shell::{Dialog, Flow, Selected, Workspace};
-use crate::ui::widgets::{self, icons};
+use crate::ui::widgets::{self, Tone, icons};
 
 /// A shorter list needs no search.
 const MIN_SEARCHED: usize = 6;
+
+const EXPORT_EXTENSION: &str = "meterbench";
 
 type Labels = BTreeMap<DeviceKey, DeviceLabel>;
 
@@ -139,9 +141,27 @@ fn show_row(ws: &mut Workspace, row: &StoredRow, label: &DeviceLabel, ui: &mut U
         if widgets::taken(ui.button(t.get("stored-rename")), ui) {
             ws.open_dialog(RenameDialog { key: row.key.clone(), title: row.title.clone(), label: label.clone() });
         }
+        if widgets::taken(ui.button(t.get("stored-export")), ui) {
+            let key = row.key.clone();
+            ws.save_file(&row.title, EXPORT_EXTENSION, move |store, path| store.export_device(&key, path));
+        }
         if widgets::taken(ui.button(t.get("stored-delete")), ui) {
             ask_to_delete(ws, row);
         }
+    });
+}
+
+pub fn import(ws: &mut Workspace) {
+    ws.pick_file(&[EXPORT_EXTENSION], |ws, path| {
+        ws.off_thread(
+            move |store| store.import_devices(&path),
+            |ws, imported| {
+                for device in ws.report_err(imported).unwrap_or_default() {
+                    ws.notify(Tone::Good, device.tell(ws.t));
+                }
+                ws.refresh_stored();
+            },
+        );
     });
 }
 
