@@ -122,7 +122,7 @@ pub fn run() -> ExitCode {
         CliCommand::Profile(args) => profile::run(&console, &args),
         CliCommand::Settings(args) => settings::run(&console, &args),
         CliCommand::Stored(args) => stored::run(&console, &args),
-        Command::History(args) => history::run(&console, &args),
+        CliCommand::History(args) => history::run(&console, &args),
         CliCommand::Report(args) => report::run(&console, &args),
         CliCommand::Collect(args) => collect::run(&console, &args),
         CliCommand::Average(args) => average::run(&console, &args),

@@ -9,8 +9,8 @@ use crate::tests::{Rig, at};
 
 /// The page's whole example of a profile with archives.
 fn documented() -> String {
-    let page = include_str!("../../../docs/archives.md").replace('\r', "");
-    page.split("```ron\n").find(|block| block.contains("layouts:")).unwrap().split("```").next().unwrap().to_owned()
+    let page = include_str!("../../../docs/profiles.md").replace('\r', "");
+    page.split("```ron\n").find(|block| block.contains("archives: [")).unwrap().split("```").next().unwrap().to_owned()
 }
 
 fn with_archive(version: u32, family: &str, archive: &str) -> Result<Profile, SourceError> {
