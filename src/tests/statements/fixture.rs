@@ -70,7 +70,11 @@ pub fn adi_hours(count: i64, flow: f64) -> Vec<Written> {
 
 impl Meter {
     pub fn new(model: &str) -> Self {
-        Self { rig: Rig::connected(model, SINCE), written: 0 }
+        Self::of(Rig::connected(model, SINCE))
+    }
+
+    pub fn of(rig: Rig) -> Self {
+        Self { rig, written: 0 }
     }
 
     pub fn with(model: &str, archive: &str, records: &[Written]) -> Self {

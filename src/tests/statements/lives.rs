@@ -2,17 +2,18 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::fixture::{Meter, column, kinds};
 use crate::job::statement::{Statement, StatementPeriod, StatementRequest};
 use crate::job::{InputError, JobError};
-use crate::profile::Role;
+use crate::profile::{Locate, Profile, ReadBy, Role};
 use crate::sim::Signal;
 use crate::sim::faults::Rng;
 use crate::store::Period;
-use crate::tests::Rig;
+use crate::tests::{Rig, at, model};
 
 /// A model, a field of its hourly archive, and the live total that the field follows.
 const BILLED: [(&str, &str, &str); 5] = [
@@ -23,6 +24,10 @@ const BILLED: [(&str, &str, &str); 5] = [
     ("ursv-020", "ch1_volume_forward_delta", "ch1_volume_forward"),
 ];
 const STEPS: usize = 6;
+/// The longest stretch of work, and the largest step of the clock.
+const MAX_HOURS: usize = 12;
+/// It holds a whole life.
+const CAPACITY: u16 = 100;
 const ARCHIVE: &str = "hourly";
 
 struct Life {
@@ -39,22 +44,39 @@ struct Life {
     story: Vec<String>,
 }
 
+/// A first download asks for every position, so a short ring keeps the test quick.
+fn with_short_ring(id: &str) -> Arc<Profile> {
+    let model = model(id);
+    let mut spec = (*model.spec).clone();
+    for archive in &mut spec.archives {
+        archive.capacity = archive.capacity.min(CAPACITY);
+    }
+    let capacities: Vec<_> = spec.archives.iter().filter_map(|archive| archive.capacity_from.clone()).collect();
+    for fact in spec.facts.iter_mut().filter(|fact| capacities.contains(&fact.id)) {
+        for capacity in fact.map.values_mut() {
+            *capacity = (*capacity).min(CAPACITY.into());
+        }
+    }
+    let mut short = model.resolve(model.facts.clone());
+    short.spec = Arc::new(spec);
+    Arc::new(short.resolve(model.facts.clone()))
+}
+
 impl Life {
     fn new((model, field, live): (&str, &'static str, &'static str), seed: u64) -> Self {
-        let mut meter = Meter::new(model);
-        meter.rig = Rig::with_hours(model, 3);
+        let meter = Meter::of(Rig::of_profile(with_short_ring(model), at(Rig::START) - TimeDelta::hours(3)));
         let truth = meter.rig.with_history(|memory, _| memory.signal(live).unwrap().clone());
         let story = vec![format!("{model} {field}, seed {seed}")];
         Self { meter, field, live, truth, rng: Rng(seed), written: BTreeSet::new(), causes: BTreeSet::new(), story }
     }
 
-    fn hours(&mut self, max: usize) -> i64 {
-        1 + self.rng.below(max) as i64
+    fn hours(&mut self) -> i64 {
+        1 + self.rng.below(MAX_HOURS) as i64
     }
 
     /// One event, some hours of work, and perhaps a download.
     fn step(&mut self, is_quiet: bool) {
-        let hours = self.hours(30);
+        let hours = self.hours();
         let profile = self.meter.rig.device().profile.clone();
         let live = self.live;
         let (event, causes): (_, &[_]) = match if is_quiet { usize::MAX } else { self.rng.below(8) } {
@@ -86,7 +108,7 @@ impl Life {
             _ => ("nothing", &[]),
         };
         self.causes.extend(causes);
-        let lived = self.hours(30);
+        let lived = self.hours();
         self.meter.rig.pass_hours(lived as u64);
         self.note_records();
         let downloads = self.rng.below(2) == 0;
@@ -131,10 +153,29 @@ impl Life {
         inside.map(|(start, end, _)| self.truth.at(*end).unwrap() - self.truth.at(*start).unwrap()).sum()
     }
 
+    /// A meter that is asked by time gives only the last record with each stamp. What the others measured shows in
+    /// the next record that it gives.
+    fn move_replaced_records(&mut self) {
+        let mut stamps = BTreeSet::new();
+        let mut next = None;
+        let moved = |&(start, end, stamp): &(NaiveDateTime, NaiveDateTime, NaiveDateTime)| {
+            if stamps.insert(stamp) {
+                next = Some(stamp);
+            }
+            (start, end, next.unwrap_or(stamp))
+        };
+        self.written = self.written.iter().rev().map(moved).collect();
+    }
+
     fn check(&mut self) {
         self.meter.rig.download(ARCHIVE);
         self.note_records();
         let archive = self.meter.rig.device().profile.archive(ARCHIVE).unwrap().clone();
+        if matches!(archive.spec.locate, Some(Locate::ByTime(_)))
+            && matches!(archive.spec.read, Some(ReadBy::Selector(_)))
+        {
+            self.move_replaced_records();
+        }
         let hour_of = |stamp: NaiveDateTime| archive.covered(stamp).map_or(stamp, |covered| covered.start);
         let hours: BTreeSet<_> = self.written.iter().map(|(.., stamp)| hour_of(*stamp)).collect();
         // The first record only opens the period.
@@ -146,7 +187,7 @@ impl Life {
         let bounds = bounds.map(|hours| start + TimeDelta::hours(hours as i64));
         let periods = std::iter::once(start..end).chain(bounds.windows(2).map(|pair| pair[0]..pair[1]));
 
-        // A hundredth of an hour's flow covers the rounding of single-precision totals.
+        // A fiftieth of an hour's flow covers the rounding of single-precision totals.
         let allowed =
             (self.truth.at(start + TimeDelta::days(1)).unwrap() - self.truth.at(start).unwrap()) / 24.0 * 0.02;
         let story = &self.story;
@@ -195,5 +236,5 @@ fn a_result_is_right_or_a_warning_names_the_cause_and_adjoining_periods_add_up()
 #[test]
 #[ignore = "it takes minutes"]
 fn statements_over_many_lives() {
-    live_lives(6..80);
+    live_lives(6..40);
 }

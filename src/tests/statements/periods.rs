@@ -5,7 +5,7 @@ use chrono::TimeDelta;
 use super::fixture::{Meter, Written, adi_hours, breaks, column, dates, hour, kinds, month, result, told};
 use crate::job::statement::{Statement, StatementRequest};
 use crate::job::{InputError, JobError};
-use crate::tests::at;
+use crate::tests::{Rig, at};
 
 fn set_back(records: &mut [Written], hours: i64) {
     for record in records {
@@ -65,8 +65,7 @@ fn sipu_with_a_power_gap_over_the_months_end_bills_9840_together() {
 
 #[test]
 fn sipu_monthly_from_x_is_fetched_with_its_opening_record() {
-    let mut meter = Meter::new("sipu");
-    meter.rig = crate::tests::Rig::connected("sipu", "2024-01-01");
+    let mut meter = Meter::of(Rig::connected("sipu", "2024-01-01"));
     let request = dates("monthly", "2024-11-01", "2025-01-01");
     meter.rig.run(|context| crate::job::download(context, "monthly", Some(at("2024-11-01")))).unwrap();
     let statement = meter.make(&request).unwrap();

@@ -98,8 +98,7 @@ fn a_users_copy_of_the_first_releases_template_still_renders() {
 #[test]
 fn every_models_month_has_its_days_and_no_doubt_about_the_figures() {
     for model in Catalog::shipped().iter().filter(|model| statement_archives(model).next().is_some()) {
-        let mut meter = Meter::new(model.id());
-        meter.rig = Rig::connected(model.id(), "2025-01-20");
+        let mut meter = Meter::of(Rig::connected(model.id(), "2025-01-20"));
         let request = month("2025-02");
         meter.rig.run(|context| request.download(context)).unwrap();
         let statement = meter.make(&request).unwrap();
