@@ -9,7 +9,7 @@ use chrono::{NaiveDateTime, TimeDelta};
 use super::fixture::{Meter, column, kinds};
 use crate::job::statement::{Statement, StatementPeriod, StatementRequest};
 use crate::job::{InputError, JobError};
-use crate::profile::{Locate, Profile, ReadBy, Role};
+use crate::profile::{Locate, Profile, Role};
 use crate::sim::Signal;
 use crate::sim::faults::Rng;
 use crate::store::Period;
@@ -171,9 +171,7 @@ impl Life {
         self.meter.rig.download(ARCHIVE);
         self.note_records();
         let archive = self.meter.rig.device().profile.archive(ARCHIVE).unwrap().clone();
-        if matches!(archive.spec.locate, Some(Locate::ByTime(_)))
-            && matches!(archive.spec.read, Some(ReadBy::Selector(_)))
-        {
+        if matches!(archive.spec.locate, Some(Locate::ByTime(_))) {
             self.move_replaced_records();
         }
         let hour_of = |stamp: NaiveDateTime| archive.covered(stamp).map_or(stamp, |covered| covered.start);

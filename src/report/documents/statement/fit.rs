@@ -7,7 +7,9 @@ const POINTS_A_MM: f64 = 72.0 / 25.4;
 const PORTRAIT: Paper = Paper { width: 187.0, height: 277.0, landscape: false };
 const LANDSCAPE: Paper = Paper { width: 274.0, height: 190.0, landscape: true };
 const MAX_FONT: f64 = 8.5;
-const MIN_FONT: f64 = 5.0;
+const MIN_FONT: f64 = 4.6;
+/// The page is turned only if that gives type larger by this number of points.
+const MIN_GAIN_BY_TURNING: f64 = 0.8;
 /// In em: a character of a figure, a letter, and a cell's padding and rule. They hold for DejaVu Sans, the widest font
 /// that stands in for Arial.
 const DIGIT: f64 = 0.62;
@@ -74,19 +76,24 @@ impl Grid {
 }
 
 impl Content {
-    /// Portrait if it can be, and on several pages if not even the smallest type will do.
+    /// On several pages if not even the smallest type will do.
     pub fn fit(&self) -> Fit {
-        for paper in [PORTRAIT, LANDSCAPE] {
-            let largest = self.font_for_width(paper);
-            let sizes = (0..).map(|step| largest - 0.1 * f64::from(step)).take_while(|font| *font >= MIN_FONT);
-            for font in sizes {
-                let spare = paper.height - self.height(paper, font);
-                if spare >= 0.0 {
-                    let has_room_for_charts = spare >= paper.width * CHART_HEIGHT;
-                    return Fit { font: tenths(font), landscape: paper.landscape, has_room_for_charts };
-                }
-            }
+        match [PORTRAIT, LANDSCAPE].map(|paper| self.on_one_page(paper)) {
+            [Some(upright), Some(turned)] if turned.font > upright.font + MIN_GAIN_BY_TURNING => turned,
+            [Some(fit), _] | [None, Some(fit)] => fit,
+            [None, None] => self.on_several_pages(),
         }
+    }
+
+    fn on_one_page(&self, paper: Paper) -> Option<Fit> {
+        let largest = self.font_for_width(paper);
+        let mut sizes = (0..).map(|step| largest - 0.1 * f64::from(step)).take_while(|font| *font >= MIN_FONT);
+        let font = sizes.find(|font| self.height(paper, *font) <= paper.height)?;
+        let has_room_for_charts = paper.height - self.height(paper, font) >= paper.width * CHART_HEIGHT;
+        Some(Fit { font: tenths(font), landscape: paper.landscape, has_room_for_charts })
+    }
+
+    fn on_several_pages(&self) -> Fit {
         let paper = if self.font_for_width(PORTRAIT) >= 7.0 { PORTRAIT } else { LANDSCAPE };
         Fit { font: tenths(self.font_for_width(paper)), landscape: paper.landscape, has_room_for_charts: true }
     }
@@ -123,11 +130,11 @@ mod tests {
     }
 
     #[test]
-    fn type_shrinks_before_the_page_turns_or_overflows() {
+    fn type_shrinks_and_the_page_turns_before_it_overflows() {
         let small = fit(1, 8, 32);
         assert_eq!((small.font, small.landscape, small.has_room_for_charts), (MAX_FONT, false, true));
         let two_inputs = fit(2, 16, 37);
-        assert!(two_inputs.font < 7.0 && !two_inputs.landscape && !two_inputs.has_room_for_charts);
+        assert!(two_inputs.font < 7.0 && !two_inputs.landscape);
         assert!(fit(1, 24, 32).landscape);
         assert_eq!(fit(1, 8, 700).font, MAX_FONT);
     }

@@ -20,6 +20,8 @@ use crate::ui::screens::reports::dialog::{self, ReportDialog, ReportForm};
 use crate::ui::shell::{Dialog, Flow, JobOptions, SelectedDevice, Workspace};
 use crate::ui::widgets::{self, PeriodFields, Tone};
 
+const FIGURE_WIDTH: f32 = 96.0;
+
 #[derive(Clone)]
 struct StatementForm {
     device: SelectedDevice,
@@ -205,7 +207,7 @@ impl Dialog for StatementResultDialog {
     }
 
     fn width(&self) -> f32 {
-        820.0
+        720.0
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
@@ -220,14 +222,15 @@ impl Dialog for StatementResultDialog {
             ui.label(line);
         }
         widgets::section(ui, t.get("statement-summary"));
-        egui::Grid::new("statement-summary").striped(true).min_col_width(110.0).show(ui, |ui| {
+        egui::Grid::new("statement-summary").striped(true).min_col_width(FIGURE_WIDTH).show(ui, |ui| {
             for key in ["statement-quantity", "statement-result", "statement-how"] {
                 widgets::muted(ui, t.get(key));
             }
             ui.end_row();
             for [name, opening, closing, result, how] in &self.rows {
                 ui.label(name);
-                ui.allocate_ui(egui::vec2(110.0, 0.0), |ui| widgets::right(ui, widgets::strong(result)));
+                let cell = egui::vec2(FIGURE_WIDTH, ui.spacing().interact_size.y);
+                ui.allocate_ui(cell, |ui| widgets::right(ui, widgets::strong(result)));
                 let how = ui.label(how);
                 if !opening.is_empty() {
                     how.on_hover_text(format!("{opening} → {closing}"));
