@@ -23,27 +23,27 @@ picture() {
 mkdir -p docs/images
 picture overview
 key ctrl+3
-click 1000 758
+key ctrl+8
+sleep 8
+picture commissioning
+key ctrl+9
+click 420 128
+sleep 60
+key Escape
+picture site
 key ctrl+5
 click 490 128
-click 350 155
-sleep 12
+sleep 3
 picture archives
 key ctrl+2
-click 80 435
-enter 800 183 2,5
+enter 800 339 2,5
+enter 800 417 0
 key ctrl+Return
 picture review
 key Escape
-click 570 722
-key ctrl+1
-click 150 32
-click 230 61
-picture commissioning
-key Escape
+click 530 720
 key ctrl+6
 click 400 275
 picture verification
-sleep 20
 key ctrl+3
 picture plot

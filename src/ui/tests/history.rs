@@ -1,5 +1,7 @@
 //! Settings files, the history and reports in the window.
 
+use egui_kittest::kittest::Queryable;
+
 use super::window::Window;
 use crate::device::DeviceQuery;
 use crate::link::{Endpoint, LineSettings, TimeSource};
@@ -61,9 +63,11 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
     window.will_pick("a.ron");
     window.click("File on the left");
     window.sees("2 differences");
-    assert!(!window.shows("Channel 2: pulse weight"));
+    let count = |window: &Window| window.harness.query_all_by_label_contains("Channel 2: pulse weight").count();
+    let behind_the_dialog = count(&window);
     window.click("Differences only");
-    window.sees("Channel 2: pulse weight");
+    window.settle();
+    assert!(count(&window) > behind_the_dialog);
     window.click("Load the left side into the device…");
     window.sees("What belongs to one unit");
     window.click("Review and write");
