@@ -1,10 +1,26 @@
 //! The site: its table, its name in reports, a replaced device, and the stored devices.
 
-use egui::PointerButton;
 use egui_kittest::kittest::Queryable;
 
 use super::Window;
-use crate::sim::Signal;
+use crate::job::JobError;
+use crate::sim::{Signal, SimBus};
+use crate::ui::shell::JobOptions;
+
+/// Changes the serial number. A real swap also interrupts the replies, which puts the identity in doubt.
+fn swap_device(window: &mut Window, bench: &SimBus) {
+    bench.devices()[0].memory().set("serial", 42.0);
+    let device = window.ws().current_id().unwrap();
+    window.ws().run(
+        device,
+        JobOptions::reading(String::new()),
+        |context| {
+            context.session.doubt_identity();
+            Ok::<_, JobError>(())
+        },
+        |_, _| {},
+    );
+}
 
 #[test]
 fn the_table_and_the_tree_mark_faults_and_unwritten_edits() {
@@ -47,7 +63,7 @@ fn a_swapped_device_takes_the_old_ones_entry_and_settings() {
     window.click("Done");
     window.until(|app| !app.ws.stored.is_empty());
     bench.devices()[0].memory().set("v1_weight", 1.0);
-    bench.devices()[0].memory().set("serial", 42.0);
+    swap_device(&mut window, &bench);
     bench.press_buttons();
     window.click("Copy the settings");
     window.sees("Inlet · ADI № 42");
@@ -64,9 +80,7 @@ fn a_stored_device_is_renamed_and_deleted_from_its_menu() {
     window.until(|app| !app.ws.stored.is_empty());
     let mut later = window.next_run_with_no_device();
     let choose = |window: &mut Window, row: &str, entry: &str| {
-        window.offers(row);
-        let place = window.harness.get_by_label(row).rect().center();
-        window.press_at(place, PointerButton::Secondary);
+        window.right_click(row);
         window.click(entry);
     };
     choose(&mut later, "ADI № 170523", "Rename…");
@@ -84,7 +98,7 @@ fn a_stored_device_is_renamed_and_deleted_from_its_menu() {
 fn a_swapped_device_with_the_same_settings_says_so_while_other_reading_goes_on() {
     let (mut window, bench) = Window::connected("adi");
     window.until(|app| !app.ws.stored.is_empty());
-    bench.devices()[0].memory().set("serial", 42.0);
+    swap_device(&mut window, &bench);
     window.click("Copy the settings");
     window.sees("already holds these values");
     window.ws().run_action("action-read-all");

@@ -138,6 +138,13 @@ impl Window {
         self.click_at(last.unwrap().center());
     }
 
+    #[track_caller]
+    pub fn right_click(&mut self, name: &str) {
+        self.offers(name);
+        let place = self.control(name).unwrap().rect().center();
+        self.press_at(place, PointerButton::Secondary);
+    }
+
     /// Presses and releases within one frame, as a touchpad does. Whatever is on top at that point takes the click.
     pub fn click_at(&mut self, pos: Pos2) {
         self.press_at(pos, PointerButton::Primary);
