@@ -37,5 +37,5 @@ pub use model::{Device, DeviceKey, Identity, Route};
 pub use observer::{JobObserver, Password, Progress, YieldPoint};
 pub use session::Session;
 pub use simulated::{SIMULATOR_MARK, simulator_mark_request};
-pub use snapshot::{ReadTiming, Snapshot};
+pub use snapshot::Snapshot;
 pub use terminal::{AttachedMeter, TerminalDriver};

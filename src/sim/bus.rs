@@ -4,10 +4,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::faults::FaultInjector;
+use super::mark::mark_reply;
 use super::{EPOCH, Simulated, simulate};
-use crate::device::{SIMULATOR_MARK, simulator_mark_request};
 use crate::link::{SerialSettings, TimeSource};
-use crate::modbus::{Frame, Framing, Table, UnitId};
+use crate::modbus::{Frame, Framing, UnitId};
 use crate::profile::{Catalog, Profile};
 
 #[derive(Clone)]
@@ -78,10 +78,4 @@ impl SimBus {
         let device: &mut dyn std::any::Any = &mut *self.devices()[index];
         work(device.downcast_mut().unwrap())
     }
-}
-
-/// The reply by which every simulated device says that it is one; `None` for any other request.
-fn mark_reply(pdu: &[u8]) -> Option<Vec<u8>> {
-    let table = [Table::Holding, Table::Input].into_iter().find(|table| simulator_mark_request(*table).pdu == pdu)?;
-    Some([&[table.read_function(), SIMULATOR_MARK.len() as u8], &SIMULATOR_MARK[..]].concat())
 }

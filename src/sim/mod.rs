@@ -10,6 +10,7 @@ mod families;
 pub mod faults;
 pub mod links;
 mod loopback;
+mod mark;
 mod memory;
 mod outbox;
 pub mod piu;

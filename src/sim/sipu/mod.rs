@@ -3,6 +3,7 @@
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::archives::{Entry, History};
+use super::mark::mark_reply;
 use super::{Answer, Memory, Simulated};
 use crate::modbus::{Framing, Table, UnitId, exception, wire_bytes};
 use crate::profile::Value;
@@ -54,6 +55,10 @@ impl SipuSim {
 
     /// `room` is what the frame leaves for the plain request or its reply.
     fn serve(&mut self, pdu: &[u8], room: usize) -> Answer {
+        // A request by serial number shows as the request for the mark only here, once it is unwrapped.
+        if let Some(reply) = mark_reply(pdu) {
+            return Ok(reply);
+        }
         self.archives();
         if pdu.first() == Some(&3) {
             let block = Memory::parse_read(Table::Holding, pdu)?;

@@ -112,7 +112,7 @@ fn a_variation_fails_although_each_error_passes() {
     assert_eq!(order, [0, 1, 2, 3, 4, 4, 3, 2, 1, 0]);
     let report = stand.finish(run).remove(0);
     assert_eq!(report.conclusion, Conclusion::Unfit);
-    assert_eq!(EN.unfit_reasons(&report), ["1. Точка, 0.8 ↓: variation 0.470 % against a limit of ≤ 0.25 %"]);
+    assert_eq!(EN.unfit_reasons(&report), ["1. Точка, 0.8: variation 0.470 % against a limit of ≤ 0.25 %"]);
 }
 
 #[test]

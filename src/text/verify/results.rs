@@ -117,10 +117,10 @@ impl Localizer {
         }
     }
 
-    /// `12 mA: variation`. A variation belongs to both directions, so it has no arrow.
+    /// `12 mA: variation`.
     pub fn series_name(self, plan: &Plan, series: &SeriesResult) -> String {
         let point = self.setpoint_name(plan, series.after);
-        let point = if series.kind == SeriesKind::Variation { point.trim_end_matches([' ', '↓']) } else { &point };
+        let point = if series.kind == SeriesKind::Variation { without_arrow(&point) } else { &point };
         format!("{point}: {}", series.kind.tell(self))
     }
 
@@ -161,12 +161,9 @@ impl Localizer {
                 None => {}
             }
             for series in report.series_after(at).filter(|series| series.verdict == Some(Verdict::Failed)) {
-                reasons.push(format!(
-                    "{}. {}: {}",
-                    at.step + 1,
-                    self.point_title(plan, at),
-                    self.series_result(series)
-                ));
+                let title = self.point_title(plan, at);
+                let title = if series.kind == SeriesKind::Variation { without_arrow(&title) } else { &title };
+                reasons.push(format!("{}. {title}: {}", at.step + 1, self.series_result(series)));
             }
         }
         reasons
@@ -222,4 +219,9 @@ impl Localizer {
             Conclusion::Void => "verify-void-long",
         })
     }
+}
+
+/// A variation belongs to both directions, so the name of its point has no arrow.
+fn without_arrow(point: &str) -> &str {
+    point.trim_end_matches([' ', '↓'])
 }

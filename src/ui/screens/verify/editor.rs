@@ -220,7 +220,7 @@ fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>, saves: Outbox<(Pl
     };
     ws.off_thread(write, move |ws, saved| {
         let Some((plan, path)) = ws.report_err(saved) else { return };
-        ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = path.display().to_string()));
+        ws.notify_saved(path.clone());
         saves.post(ws, (plan, path));
     });
 }

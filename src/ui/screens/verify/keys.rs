@@ -1,6 +1,6 @@
 //! The keys with which the grid of a run is worked.
 
-use egui::{Context, Event, Key};
+use egui::{Context, Event, Key, Rect};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GridKey {
@@ -16,13 +16,18 @@ pub enum GridKey {
 }
 
 /// Takes the first of these keys from this frame's input, before a field or a shortcut of the menu can have it.
-pub fn take(ctx: &Context) -> Option<GridKey> {
-    if egui::Popup::is_any_open(ctx) {
+///
+/// While the focus is outside `area`, as in the connection form, the keys are left alone.
+pub fn take(ctx: &Context, area: Option<Rect>) -> Option<GridKey> {
+    let focused = ctx.memory(|memory| memory.focused());
+    let focused_rect = focused.and_then(|id| ctx.read_response(id)).map(|response| response.rect);
+    let is_elsewhere = focused_rect.is_some_and(|rect| !area.is_some_and(|area| area.intersects(rect)));
+    if is_elsewhere || egui::Popup::is_any_open(ctx) {
         return None;
     }
     let typing = ctx.text_edit_focused();
     // Enter and the arrows belong to a button or a list while it has the focus.
-    let free = ctx.memory(|memory| memory.focused().is_none());
+    let free = focused.is_none();
     let mut taken = None;
     ctx.input_mut(|input| {
         input.events.retain(|event| {

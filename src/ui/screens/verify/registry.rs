@@ -34,6 +34,9 @@ fn save(ws: &mut Workspace, export: RegistryExport) {
         let write = move |_: &Store| export.save(&path);
         ws.off_thread(write, |ws, saved| {
             let Some(paths) = ws.report_err(saved) else { return };
+            if let [path] = &paths[..] {
+                return ws.notify_saved(path.clone());
+            }
             let names: Vec<String> = paths.iter().map(|path| path.display().to_string()).collect();
             ws.notify(Tone::Good, tr!(ws.t, "file-saved", path = names.join(", ")));
         });

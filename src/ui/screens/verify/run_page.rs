@@ -1,6 +1,6 @@
 //! The page of an open run: its details, its grid and its conclusion.
 
-use egui::{Align, Layout, Ui};
+use egui::{Align, Layout, Rect, Ui};
 
 use super::events::{Outbox, ScreenEvent};
 use super::keys;
@@ -23,6 +23,8 @@ pub struct RunPage {
     pub open: OpenRun,
     stage: RunStage,
     steps: StepPanel,
+    /// Where the page was last drawn.
+    area: Option<Rect>,
 }
 
 impl RunPage {
@@ -32,7 +34,7 @@ impl RunPage {
             Some(_) => RunStage::Grid,
             None => RunStage::Conclusion,
         };
-        let mut page = Self { open: OpenRun::new(run, events), stage, steps: StepPanel::default() };
+        let mut page = Self { open: OpenRun::new(run, events), stage, steps: StepPanel::default(), area: None };
         page.steps.select_next(page.open.run());
         if resumed {
             page.open.examine(ws, ExamineFor::Conclusion);
@@ -51,7 +53,7 @@ impl RunPage {
         let grid_shown = shown && self.stage == RunStage::Grid;
         if grid_shown
             && ws.dialogs.is_empty()
-            && let Some(key) = keys::take(&ws.ctx)
+            && let Some(key) = keys::take(&ws.ctx, self.area)
             && !self.open.busy
         {
             self.steps.press(ws, &mut self.open, key);
@@ -71,6 +73,7 @@ impl RunPage {
     }
 
     pub fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
+        self.area = Some(ui.max_rect());
         ui.add_enabled_ui(!self.open.busy && !self.is_measuring(), |ui| ui.horizontal(|ui| self.header(ws, ui)));
         // Banners come and go, and the ids of the fields below must not change with them.
         ui.scope(|ui| self.banners(ws, ui));
