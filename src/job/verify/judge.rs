@@ -9,6 +9,8 @@ use super::rise::resolution;
 use super::units::{flow_unit_of_total, is_flow};
 use crate::profile::{Label, Role};
 
+const SHORT_SKEW_SECONDS: f64 = 0.1;
+
 /// The two sides of one device's comparison. A side with no channel is typed.
 #[derive(Clone, Copy)]
 struct Sides<'a> {
@@ -220,8 +222,12 @@ impl Measurement {
         if rise < 0.0 && device.param.tally.is_some() {
             return Err(NoVerdict::TotalFell);
         }
-        let flow = self.stop_time().map(|seconds| rise.abs().max(reference.abs()) / seconds);
-        let by_skew = flow.zip(self.skew(sides)).map(|(flow, skew)| flow * skew).filter(|amount| amount.is_finite());
+        let by_skew = self.stop_time().zip(self.skew(sides)).and_then(|(seconds, skew)| {
+            // A long skew may have hidden much of the pour from the device, so then the reference's flow counts too.
+            let is_short = skew < SHORT_SKEW_SECONDS && skew < seconds / 2.0;
+            let flow = if is_short { rise.abs() / (seconds - skew) } else { rise.abs().max(reference.abs()) / seconds };
+            Some(flow * skew).filter(|amount| amount.is_finite())
+        });
         let at_reference = match sides.reference {
             Some(channel) => channel.rise.movement_at_ends().map(|moved| moved * self.scale_of(channel, reference)),
             None => Some(0.0),

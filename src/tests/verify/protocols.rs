@@ -49,6 +49,13 @@ fn a_kept_record_of_the_first_release_opens_with_its_verdicts() {
 }
 
 #[test]
+fn a_kept_record_with_formulas_and_series_opens_with_its_verdicts() {
+    let report = kept_record("protocol-record-2.ron");
+    assert_eq!((report.conclusion, report.device.attempts.len(), report.series.len()), (Conclusion::Unfit, 21, 11));
+    assert_eq!(report.device.series(&report.plan), report.series);
+}
+
+#[test]
 fn a_users_template_of_the_first_release_still_prints() {
     let mut stand = Stand::new("adi", 1, 0);
     let folder = templates_folder(&stand.rig.store.home);

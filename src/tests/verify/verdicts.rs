@@ -76,6 +76,15 @@ fn a_lost_reply_also_skews_a_reference_that_is_read() {
 }
 
 #[test]
+fn a_meter_that_hardly_counts_fails_even_in_a_short_pour() {
+    let mut stand = Stand::new("adi", 1, 0);
+    let mut run = stand.begin(&plan("adi", &[POUR])).unwrap();
+    stand.drive(0, "v1_total", ONE_A_SECOND);
+    stand.measure_while(&mut run, step(0), 1, applied(1000.0), |_, _| {});
+    assert_eq!(result(&run, 0, step(0)).verdict, Verdict::Failed);
+}
+
+#[test]
 fn a_lost_reply_does_not_matter_while_the_total_stands() {
     let mut stand = Stand::new("adi", 1, 0);
     let mut run = stand.begin(&plan("adi", &[POUR])).unwrap();

@@ -45,6 +45,7 @@ impl Localizer {
             (None, Some(value)) => {
                 self.amount(self.significant_digits(value, 6), spec.applied_unit(spec.unit.as_deref()))
             }
+            (None, None) if spec.setpoint_count() == 1 => "—".to_owned(),
             (None, None) => tr!(t, "verify-point-number", number = at.point + 1),
         };
         match (spec.up_and_down, at.down) {

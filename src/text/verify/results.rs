@@ -121,7 +121,8 @@ impl Localizer {
     pub fn series_name(self, plan: &Plan, series: &SeriesResult) -> String {
         let point = self.setpoint_name(plan, series.after);
         let point = if series.kind == SeriesKind::Variation { without_arrow(&point) } else { &point };
-        format!("{point}: {}", series.kind.tell(self))
+        let has_several = plan.point(series.after.step).is_some_and(|spec| spec.setpoint_count() > 1);
+        if has_several { format!("{point}: {}", series.kind.tell(self)) } else { series.kind.tell(self) }
     }
 
     /// `variation 0.470 % against a limit of ≤ 0.25 %`.

@@ -153,6 +153,11 @@ fn a_pressure_channel_is_entered_and_verified_up_and_down() {
     );
     fill(&mut window, &[("Variation limit, %", "0,25"), ("Point 1: value", "12"), ("Point 2: value", "20")]);
     click_all(&mut window, &["Begin the run", "Next"]);
+    // The arrows choose rows even when they come faster than the fields can take the focus.
+    for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::ArrowUp, Key::ArrowUp, Key::ArrowUp] {
+        window.harness.key_press(key);
+        window.harness.step();
+    }
     for (pressure, then) in [(0.79632, "−0.230 %"), (1.6008, "+0.050 %"), (1.6016, "+0.100 %"), (0.80384, "+0.240 %")]
     {
         set(&bench, 0, "p1", pressure);

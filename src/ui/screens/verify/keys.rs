@@ -1,6 +1,6 @@
 //! The keys with which the grid of a run is worked.
 
-use egui::{Context, Event, Key, Rect};
+use egui::{Context, Event, FocusDirection, Key, Rect};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum GridKey {
@@ -41,6 +41,10 @@ pub fn take(ctx: &Context, area: Option<Rect>) -> Option<GridKey> {
             false
         });
     });
+    // egui has already seen an arrow, and would move the focus to a neighbouring control with it.
+    if taken.is_some() {
+        ctx.memory_mut(|memory| memory.move_focus(FocusDirection::None));
+    }
     taken
 }
 

@@ -86,7 +86,7 @@ impl ProtocolList {
                 let oldest_first = list.iter().rev().map(|one| one.number.clone());
                 registry::export(ws, oldest_first.filter(|number| self.chosen.contains(number)).collect());
             }
-            widgets::field(ui, &t.get("verify-search"), &mut self.search, &t.get("verify-search"), 380.0);
+            widgets::field(ui, &t.get("verify-search"), &mut self.search, &t.get("verify-search"), 440.0);
             if shown.is_empty() {
                 widgets::muted(ui, t.get("verify-none-found"));
             }
