@@ -47,7 +47,7 @@ help-archives =
     XLSX and CSV get every column for the chosen period.
 help-verification =
     Take an example plan or make your own, and fill in the limits from the instrument's method: a plan with blank limits does not run.
-    A run goes step by step. A step can be repeated, and earlier attempts stay in the record. An interrupted run can be resumed.
+    A limit or a reference may be a formula. A run is a grid of points by devices: Enter starts, stops and records, and Ctrl+R takes a point again. Earlier attempts stay in the record, and an interrupted run can be resumed.
     A finished protocol cannot be changed. It prints, saves as XLSX, and goes into the file for the state registry.
 help-history =
     This lists all that this program has written to the device: when, by whom, and the old and new values. Passwords are not kept.

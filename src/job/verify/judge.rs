@@ -111,7 +111,8 @@ impl Measurement {
             Some((reading - reference) * tolerance.factor(reference)?).filter(|error| error.is_finite())
         });
         let signal = self.spec.signal.as_ref().zip(values.applied);
-        let is_clock = sides.device.is_some_and(|channel| channel.param.role == Some(Role::Clock));
+        // The rate of a clock or of a level is no flow that a reader would look for.
+        let states_flow = self.spec.uses_flow() || is_flow(self.flow_unit().as_deref());
         let mut result = PointResult {
             quantity: sides.device.map_or(title, |channel| &channel.param.name).clone(),
             unit: self.unit.clone(),
@@ -124,7 +125,7 @@ impl Measurement {
             verdict: Verdict::Undecided,
             coarse: self.coarse_step(device, values),
             signal: signal.map(|(signal, value)| MeasuredQuantity { value, unit: signal.unit.clone() }),
-            flow: values.flow.filter(|_| !is_clock).map(|value| MeasuredQuantity { value, unit: self.flow_unit() }),
+            flow: values.flow.filter(|_| states_flow).map(|value| MeasuredQuantity { value, unit: self.flow_unit() }),
             pour: self.pour(sides),
             uncertainty: 0.0,
             no_verdict: None,
