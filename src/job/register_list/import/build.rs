@@ -19,7 +19,7 @@ pub(super) struct Builder<'a> {
     pub conventions: Conventions,
     /// Some row lists a function that writes, so a row that lists none cannot be written.
     pub lists_write_functions: bool,
-    /// A unit such as `0.01A` is split into a scale and a unit.
+    /// A unit such as `0.01A` is split into a scale and a unit, and one that lists codes becomes a note.
     pub splits_units: bool,
 }
 
@@ -74,6 +74,11 @@ impl Builder<'_> {
             self.apply_scale(row, &mut built)?;
         } else {
             built.register.offset = None;
+        }
+        let register = &mut built.register;
+        // Some lists put the meanings of codes, such as "0=Open;1=Closed", under the unit.
+        if self.splits_units && register.unit.contains('=') {
+            register.note = format!("{} {}", std::mem::take(&mut register.unit), register.note).trim_end().to_owned();
         }
         check(&built.register)?;
         Ok(built)
