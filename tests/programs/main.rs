@@ -10,5 +10,6 @@ mod links;
 mod measure;
 mod scan;
 mod service;
+mod statements;
 mod support;
 mod verify;

@@ -4,7 +4,7 @@ use chrono::NaiveDateTime;
 
 use super::make::Statement;
 use super::request::{StatementRequest, statement_archives};
-use crate::device::DeviceKey;
+use crate::device::{DeviceError, DeviceKey};
 use crate::job::collect::{DeviceResult, SiteDevice};
 use crate::job::consumption::Warning;
 use crate::job::history::KnownDevice;
@@ -45,6 +45,10 @@ impl Prepared {
         request: &StatementRequest,
         now: NaiveDateTime,
     ) -> Result<Statement> {
+        // The stored records are another meter's, so they must not be billed as this one's.
+        if let Some(error @ JobError::Device(DeviceError::OtherMeter)) = self.failure {
+            return Err(error);
+        }
         match Statement::make(store, device, request, now) {
             Ok(mut statement) => {
                 statement.warnings.splice(..0, self.failure.map(|error| Warning::NotDownloaded(error.into())));

@@ -16,11 +16,12 @@ use crate::store::Period;
 use crate::tests::{Rig, at, model};
 
 /// A model, a field of its hourly archive, and the live total that the field follows.
-const BILLED: [(&str, &str, &str); 5] = [
+const BILLED: [(&str, &str, &str); 6] = [
     ("adi", "volume_forward", "volume_forward"),
     ("adi", "volume_forward_delta", "volume_forward"),
     ("sipu", "ch1_reading", "ch1_reading"),
     ("tsp-6", "hs1_w3", "hs1_w3"),
+    ("tsrv-03x", "w4", "w4"),
     ("ursv-020", "ch1_volume_forward_delta", "ch1_volume_forward"),
 ];
 const STEPS: usize = 6;

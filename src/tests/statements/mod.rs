@@ -3,6 +3,7 @@
 mod archive_check;
 mod breaks;
 mod fixture;
+mod heat_meters;
 mod lives;
 mod periods;
 mod sheet;
