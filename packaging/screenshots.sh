@@ -27,13 +27,11 @@ key ctrl+8
 sleep 8
 picture commissioning
 key ctrl+9
-click 420 128
-sleep 60
-key Escape
 picture site
 key ctrl+5
 click 490 128
-sleep 3
+click 350 155
+sleep 20
 picture archives
 key ctrl+2
 enter 800 339 2,5
@@ -45,5 +43,6 @@ click 530 720
 key ctrl+6
 click 400 275
 picture verification
+sleep 10
 key ctrl+3
 picture plot
