@@ -71,8 +71,9 @@ impl LinkProperties {
         ..Self::NETWORK
     };
 
-    /// An incoming call from a modem that has introduced itself.
-    pub const INCOMING_MODEM: Self = Self { framings: MODEM_FRAMINGS, ..Self::INCOMING };
+    /// An incoming call from a modem that has introduced itself. A reply can take seconds.
+    pub const INCOMING_MODEM: Self =
+        Self { latency: Latency::Fixed(Duration::from_secs(7)), framings: MODEM_FRAMINGS, ..Self::INCOMING };
 
     /// A converter's serial port, which we set over the network.
     pub const CONVERTER: Self = Self { latency: Self::NETWORK.latency, ..Self::SERIAL };

@@ -128,7 +128,7 @@ fn row(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui, &str, f32)) {
             egui::Layout::left_to_right(egui::Align::Center),
             |ui| {
                 ui.set_min_width(LABEL_WIDTH);
-                widgets::cut(ui, name);
+                ui.add(egui::Label::new(name).wrap());
             },
         );
         control(ui, name, ui.available_width() - 2.0);
