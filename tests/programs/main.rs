@@ -12,4 +12,5 @@ mod scan;
 mod service;
 mod statements;
 mod support;
+mod tv7;
 mod verify;
