@@ -74,7 +74,7 @@ impl Round {
                     let (request, reply) = &served[sent - 1];
 
                     // A copy of the answer to the same read, a moment older, is no wrong value.
-                    let reads = matches!(meaning, PduSummary::Data { .. } | PduSummary::Exception { .. });
+                    let reads = !matches!(meaning, PduSummary::Written { .. });
                     let earlier =
                         served[..sent].iter().rev().take(8).any(|(same, said)| same == request && *said == bytes);
                     let right = *reply == bytes || reads && earlier;
