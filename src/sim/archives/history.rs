@@ -205,3 +205,13 @@ fn next_closing(archive: &Archive, after: NaiveDateTime, day: Option<u32>, hour:
     };
     (0..=1).filter_map(closing).find(|time| *time > after)
 }
+
+/// What a device does when it is asked for more than one record.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[cfg_attr(not(test), allow(dead_code, reason = "only tests choose the others"))]
+pub enum MultiRecordSupport {
+    #[default]
+    Gives,
+    Refuses,
+    Ignores,
+}

@@ -6,7 +6,6 @@ mod requests;
 mod ring;
 mod selector;
 
-pub use history::History;
+pub use history::{History, MultiRecordSupport};
 #[cfg(test)]
-pub use requests::MultiRecordSupport;
 pub use ring::{Entry, Ring};

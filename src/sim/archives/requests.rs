@@ -2,7 +2,7 @@
 
 use chrono::{NaiveDate, NaiveDateTime};
 
-use super::history::History;
+use super::history::{History, MultiRecordSupport};
 use super::ring::{Entry, Ring};
 use crate::modbus::{Table, exception, wire_bytes, word_at, words};
 use crate::profile::{Addressing, Archive, ArchiveKind, Block, Newest, ReadBy, swap_pairs};
@@ -13,16 +13,6 @@ const READ_FILE: u8 = 20;
 const READ_ARRAY: u8 = 65;
 const MAX_DATA_BYTES: usize = 251;
 const NO_FILE_RECORD: [u8; 4] = [READ_FILE, 2, 1, 6];
-
-/// What a device does when it is asked for more than one record.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(not(test), allow(dead_code, reason = "only tests choose the others"))]
-pub enum MultiRecordSupport {
-    #[default]
-    Gives,
-    Refuses,
-    Ignores,
-}
 
 impl History {
     /// `None` for a request that is not about the archives.

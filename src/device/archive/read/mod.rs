@@ -1,10 +1,9 @@
 //! The requests that give records. A reader neither repeats them nor judges what comes.
 
+mod address;
 mod files;
 mod function_65;
 mod selector;
-
-use chrono::NaiveDateTime;
 
 pub(super) use self::files::{Descriptor, find_files, read_descriptor};
 pub(super) use self::selector::{SelectorReader, read_registers, selector_cells, write_registers};
@@ -12,23 +11,7 @@ use crate::device::{DeviceError, Result, Session};
 use crate::modbus::Table;
 use crate::profile::{Addressing, Archive, Block, ReadBy};
 
-/// What a request names a record by.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Address {
-    /// The index in a ring, from 0.
-    Slot(u32),
-    Time(NaiveDateTime),
-    /// The number of records back from the newest, which is 1.
-    Depth(u16),
-    /// The descriptor of a file.
-    Descriptor,
-}
-
-impl Address {
-    pub(super) fn slot_after(self, steps: u32) -> Option<Self> {
-        if let Self::Slot(slot) = self { Some(Self::Slot(slot + steps)) } else { None }
-    }
-}
+pub use address::Address;
 
 pub(super) enum Reader {
     Function65 { array: u16, max_count: usize, spare: usize },

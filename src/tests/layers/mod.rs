@@ -1,5 +1,7 @@
 //! Keeps the layers one-way.
 
+mod import_circles;
+
 use std::path::{Path, PathBuf};
 
 /// Each may use only those before it.
