@@ -2,8 +2,6 @@
 
 use chrono::NaiveDateTime;
 
-use super::files::Descriptor;
-
 /// What a request names a record by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Address {
@@ -17,7 +15,7 @@ pub enum Address {
 }
 
 impl Address {
-    pub(super) fn slot_after(self, steps: u32) -> Option<Self> {
+    pub(in crate::device::archive) fn slot_after(self, steps: u32) -> Option<Self> {
         if let Self::Slot(slot) = self { Some(Self::Slot(slot + steps)) } else { None }
     }
 }
