@@ -92,7 +92,7 @@ pub fn xlsx(cells: u32) {
     let columns = archive_sheet(t, &load()).headings.len() as u32;
     fill(&store, &device, cells.div_ceil(columns));
     let view = load();
-    let path = store.home.root().join("archive.xlsx");
+    let path = store.data_dir.root().join("archive.xlsx");
     show_time("saving", timed(|| archive_sheet(t, &view).save(t, &path).unwrap()));
     println!("  {} rows of {columns}, {} bytes", view.records.len(), path.metadata().unwrap().len());
     show_memory("memory");

@@ -44,7 +44,7 @@ fn line_over(transport: impl Transport + 'static, bench: &SimBus) -> (Line, Vec<
             ..DeviceQuery::default()
         })
         .collect();
-    let find = |seek| identify(&mut line, &mut Nobody, &Cancel::default(), &catalog, seek).unwrap();
+    let find = |query| identify(&mut line, &mut Nobody, &Cancel::default(), &catalog, query).unwrap();
     let devices = seeks.iter().map(find).collect();
     (line, devices)
 }

@@ -69,7 +69,7 @@ fn run_site<T: Send>(
         path,
         ports: &list_ports(),
         catalog: console.catalog(),
-        home: &console.store(false).home,
+        data_dir: &console.store(false).data_dir,
         cancel: &console.cancel,
         call_wait: Duration::from_secs(call_wait.into()),
         accepts_callers: console.unattended(),

@@ -24,7 +24,7 @@ const CALL_WAIT: Duration = Duration::from_secs(600);
 pub struct OpenedLine<'a> {
     pub line: Line,
     pub terminal: CliObserver<'a>,
-    pub seek: DeviceQuery,
+    pub query: DeviceQuery,
 }
 
 /// An open line, with the caller if the line is a call. Dropping the line ends the call.
@@ -34,8 +34,8 @@ struct Answered<'a> {
 }
 
 impl<'a> Answered<'a> {
-    fn new(console: &'a Console, line: Line, seek: DeviceQuery, caller: Option<Caller>) -> Self {
-        Self { opened: OpenedLine { line, terminal: CliObserver::new(console, None), seek }, caller }
+    fn new(console: &'a Console, line: Line, query: DeviceQuery, caller: Option<Caller>) -> Self {
+        Self { opened: OpenedLine { line, terminal: CliObserver::new(console, None), query }, caller }
     }
 }
 
@@ -43,17 +43,17 @@ impl LinkArgs {
     pub fn open<'a>(&self, console: &'a Console) -> Result<OpenedLine<'a>> {
         let Answered { opened, caller } = self.open_or_answer(console)?;
         Ok(match caller {
-            Some(caller) => OpenedLine { seek: caller.aim(opened.seek), ..opened },
+            Some(caller) => OpenedLine { query: caller.aim(opened.query), ..opened },
             None => opened,
         })
     }
 
     /// Opens the line, identifies the device and does the work.
     pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let Answered { opened: OpenedLine { mut line, mut terminal, seek }, caller } = self.open_or_answer(console)?;
+        let Answered { opened: OpenedLine { mut line, mut terminal, query }, caller } = self.open_or_answer(console)?;
         let device = match caller {
-            Some(caller) => caller.reach(&mut line, &mut terminal, &console.cancel, console.catalog(), seek),
-            None => identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek),
+            Some(caller) => caller.reach(&mut line, &mut terminal, &console.cancel, console.catalog(), query),
+            None => identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &query),
         }?;
         let store = self.store(console);
         let session = Session::fresh(&mut line, &mut terminal, device, console.cancel.clone());
@@ -134,11 +134,11 @@ impl LinkArgs {
         };
         bus.saboteur().set(self.faults.clone().unwrap_or_default());
         let mut line = Line::new(Box::new(Loopback::new(bus.clone(), Pace::Instant)), settings, TimeSource::Real);
-        let seek = DeviceQuery { likely_framing: Some(Framing::Rtu), place: "demo".to_owned(), ..query };
-        line.set_recorder(console.recorder.for_line(seek.place.clone(), seek.likely_framing));
+        let query = DeviceQuery { likely_framing: Some(Framing::Rtu), place: "demo".to_owned(), ..query };
+        line.set_recorder(console.recorder.for_line(query.place.clone(), query.likely_framing));
         // A line inside the program cannot fail to open.
         _ = line.open(&console.cancel);
-        Answered { opened: OpenedLine { line, terminal: CliObserver::new(console, Some(bus)), seek }, caller: None }
+        Answered { opened: OpenedLine { line, terminal: CliObserver::new(console, Some(bus)), query }, caller: None }
     }
 
     fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<Answered<'a>> {

@@ -52,16 +52,16 @@ impl Console {
             printer: RefCell::default(),
             _awake: StayAwake::start(),
         };
-        start_log(&console.store(false).home);
+        start_log(&console.store(false).data_dir);
         console
     }
 
     pub fn store(&self, demo: bool) -> Store {
         let replay = self.replay_folder.get();
-        let home = DataDir::new(self.common.data_dir.clone(), demo || replay.is_some());
+        let data_dir = DataDir::new(self.common.data_dir.clone(), demo || replay.is_some());
         Store::new(match replay {
-            Some(Some(folder)) => home.simulated_in(folder.path()),
-            _ => home,
+            Some(Some(folder)) => data_dir.simulated_in(folder.path()),
+            _ => data_dir,
         })
     }
 
@@ -88,7 +88,7 @@ impl Console {
 
     pub fn catalog(&self) -> &Catalog {
         self.catalog.get_or_init(|| {
-            let (catalog, errors) = load_catalog(&self.store(false).home);
+            let (catalog, errors) = load_catalog(&self.store(false).data_dir);
             errors.iter().for_each(|error| self.note(error.tell(self.t)));
             catalog
         })

@@ -72,5 +72,5 @@ fn make_report(console: &Console, args: &Args) -> Result<DiagnosticReport> {
     if link.capture.is_none() {
         console.recorder.stop().map_err(|error| Failure::failed(console.t.capture_error(&capture, &error)))?;
     }
-    Ok(DiagnosticReport::gather(&console.store(false).home, &lines, diagnosis.as_ref(), Some(&capture)))
+    Ok(DiagnosticReport::gather(&console.store(false).data_dir, &lines, diagnosis.as_ref(), Some(&capture)))
 }

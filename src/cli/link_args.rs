@@ -124,7 +124,7 @@ fn named<T: Copy + Send + Sync + 'static, const N: usize>(
 
 impl WireArgs {
     pub fn wire(&self, model: Option<&Profile>) -> SerialSettings {
-        let usual = model.map(Profile::usual_wire).unwrap_or_default();
+        let usual = model.map(Profile::factory_settings).unwrap_or_default();
         SerialSettings {
             baud: self.baud.unwrap_or(usual.baud),
             data_bits: self.data_bits.unwrap_or(usual.data_bits),

@@ -34,12 +34,12 @@ pub fn run(console: &Console, args: &Args) -> Result {
         return decode(console, &typed);
     }
     let pdu = parse_pdu(&typed).map_err(Failure::usage)?;
-    let OpenedLine { mut line, mut terminal, seek } = args.link.open(console)?;
-    if seek.serial.is_some() {
+    let OpenedLine { mut line, mut terminal, query } = args.link.open(console)?;
+    if query.serial.is_some() {
         return Err(Failure::usage(t.get("raw-by-serial")));
     }
     let RawTarget { device, candidates, mistaken } =
-        reach(&mut line, &mut terminal, &console.cancel, console.catalog(), &seek)?;
+        reach(&mut line, &mut terminal, &console.cancel, console.catalog(), &query)?;
     let request = RawRequest::new(pdu, candidates.iter().chain([&device.profile]).map(|model| &**model));
     let broadcast = request.is_broadcast(&device);
     match (&request.caution, mistaken) {

@@ -96,15 +96,15 @@ pub fn run(console: &Console, args: &Args) -> Result {
         output::check_format(console, out, &["html", "htm"])?;
     }
     let t = console.t;
-    let home = console.store(false).home;
-    let mut signatories = Signatories::load(&home)?;
+    let data_dir = console.store(false).data_dir;
+    let mut signatories = Signatories::load(&data_dir)?;
     let Signatories { organisation, site, operator, customer } = &mut signatories;
     for (kept, given) in
         [(organisation, &args.organisation), (site, &args.site), (operator, &args.operator), (customer, &args.customer)]
     {
         given.iter().for_each(|given| kept.clone_from(given));
     }
-    signatories.save(&home)?;
+    signatories.save(&data_dir)?;
     let head = Letterhead { t, made: TimeSource::Real.wall(), signatories };
     match &args.kind {
         ReportKind::Settings { file, link } => {
@@ -125,7 +125,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             verdict
         }
         ReportKind::Templates => {
-            let folder = copy_samples(&home)?.display().to_string();
+            let folder = copy_samples(&data_dir)?.display().to_string();
             console.result(json!({"folder": folder}), [vec![tr!(t, "report-templates", folder = folder.as_str())]])
         }
     }
@@ -141,9 +141,9 @@ impl Args {
         rows: Vec<Vec<String>>,
     ) -> Result {
         let t = console.t;
-        let home = link.store(console).home;
-        let path = self.out.clone().map_or_else(|| usual_path(&home, &document.title, document.made), Ok)?;
-        document.save(t, &home, &path)?;
+        let data_dir = link.store(console).data_dir;
+        let path = self.out.clone().map_or_else(|| usual_path(&data_dir, &document.title, document.made), Ok)?;
+        document.save(t, &data_dir, &path)?;
         result["file"] = json!(path.to_string_lossy());
         console
             .result(result, rows.into_iter().chain([vec![tr!(t, "file-saved", path = path.display().to_string())]]))?;

@@ -81,9 +81,9 @@ pub fn run(console: &Console, args: &Args) -> Result {
     }
     let mut places = Vec::new();
     let mut lines = Vec::new();
-    for OpenedLine { line, seek, .. } in args.open(console)? {
-        plan.likely_framing = seek.likely_framing;
-        places.push(ScannedLine { name: seek.place, properties: line.properties() });
+    for OpenedLine { line, query, .. } in args.open(console)? {
+        plan.likely_framing = query.likely_framing;
+        places.push(ScannedLine { name: query.place, properties: line.properties() });
         lines.push(line);
     }
     let mut view = ScanPrinter { console, places: &places, bar: bar(), advances: BTreeMap::new(), found: Vec::new() };

@@ -106,14 +106,14 @@ impl StatementArgs {
         Ok(self.sheet.format.or(out.and_then(StatementFormat::of)).unwrap_or_default())
     }
 
-    fn remember_consumer(&self, home: &DataDir, device: &DeviceKey) -> Result {
-        let kept = Consumer::load(home, device)?;
+    fn remember_consumer(&self, data_dir: &DataDir, device: &DeviceKey) -> Result {
+        let kept = Consumer::load(data_dir, device)?;
         let consumer = Consumer {
             name: self.consumer.clone().unwrap_or(kept.name),
             address: self.address.clone().unwrap_or(kept.address),
             contract: self.contract.clone().unwrap_or(kept.contract),
         };
-        Ok(consumer.save(home, device)?)
+        Ok(consumer.save(data_dir, device)?)
     }
 }
 
@@ -132,7 +132,7 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
     request.columns = args.columns.iter().map(|id| id.as_str().into()).collect();
     let now = head.made;
     let store = link.store(console);
-    let issuer = Issuer::new(head, &store.home, args.format(console, out)?, &console.cancel)?;
+    let issuer = Issuer::new(head, &store.data_dir, args.format(console, out)?, &console.cancel)?;
     let mut incomplete = None;
     let device = if link.is_given() {
         link.with_device(console, |context| {
@@ -145,7 +145,7 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
     } else {
         stored_device(console, link)?
     };
-    args.remember_consumer(&store.home, &device.key())?;
+    args.remember_consumer(&store.data_dir, &device.key())?;
     let prepared = incomplete.clone().map(Prepared::failed).unwrap_or_default();
     let statement = prepared.statement(&store, &device, &request, now)?;
     let path = issuer.save(&statement, out)?;
@@ -177,7 +177,7 @@ pub fn of_project(
     }
     let now = head.made;
     let store = console.store(false);
-    let issuer = Issuer::new(head, &store.home, args.sheet.format.unwrap_or_default(), &console.cancel)?;
+    let issuer = Issuer::new(head, &store.data_dir, args.sheet.format.unwrap_or_default(), &console.cancel)?;
     let devices = if args.download {
         let work = |context: &mut Context| Prepared::download(context, &request);
         collect::tour(console, &project, &args.project, collect::CALL_WAIT_SECONDS, work)?

@@ -79,7 +79,7 @@ pub fn review_and_apply(console: &Console, context: &mut Context, edits: &[Edit]
 pub fn print_results(console: &Console, context: &Context, results: &[Applied]) -> Result {
     let t = console.t;
     let listed = results.iter().map(|applied| {
-        let result = match applied.fate {
+        let result = match applied.outcome {
             WriteOutcome::Same => "same",
             WriteOutcome::Written => "written",
             WriteOutcome::Differs(_) => "differs",
@@ -98,7 +98,7 @@ pub fn print_results(console: &Console, context: &Context, results: &[Applied]) 
         .iter()
         .map(|applied| vec![applied.change.param.id.to_string(), applied.change.tell(t), applied.tell(t)]);
     console.result(json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>()})), rows)?;
-    match results.iter().find(|applied| !applied.fate.is_good() && applied.fate != WriteOutcome::Skipped) {
+    match results.iter().find(|applied| !applied.outcome.is_good() && applied.outcome != WriteOutcome::Skipped) {
         Some(applied) => Err(Failure::failed(format!("{}: {}", t.label(&applied.change.param.name), applied.tell(t)))),
         None => Ok(()),
     }

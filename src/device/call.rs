@@ -31,21 +31,21 @@ impl Caller {
     }
 
     /// Narrows what the user asked for to one device of this call: the caller, unless they named another unit or model.
-    pub fn aim(&self, seek: DeviceQuery) -> DeviceQuery {
+    pub fn aim(&self, query: DeviceQuery) -> DeviceQuery {
         let Device { profile, route, .. } = &self.device;
         // The serial number has chosen the caller, so it is not a way to address a device.
-        let names_caller = route.serial.is_none() && seek.serial == self.device.identity.serial;
-        let seek = DeviceQuery { serial: seek.serial.filter(|_| !names_caller), ..seek };
-        let other_model = seek.model.as_ref().is_some_and(|model| model.id() != profile.id());
-        let other_serial = seek.serial.is_some_and(|serial| Some(serial) != self.device.identity.serial);
-        let meant = seek.unit.map_or(!other_model && !other_serial, |unit| unit == route.unit);
+        let names_caller = route.serial.is_none() && query.serial == self.device.identity.serial;
+        let query = DeviceQuery { serial: query.serial.filter(|_| !names_caller), ..query };
+        let other_model = query.model.as_ref().is_some_and(|model| model.id() != profile.id());
+        let other_serial = query.serial.is_some_and(|serial| Some(serial) != self.device.identity.serial);
+        let meant = query.unit.map_or(!other_model && !other_serial, |unit| unit == route.unit);
         if meant {
-            let model = seek.model.or_else(|| Some(Arc::new(profile.resolve(Default::default()))));
-            return DeviceQuery { model, unit: Some(route.unit), likely_framing: Some(route.framing), ..seek };
+            let model = query.model.or_else(|| Some(Arc::new(profile.resolve(Default::default()))));
+            return DeviceQuery { model, unit: Some(route.unit), likely_framing: Some(route.framing), ..query };
         }
         // A modem may have several meters on its bus.
         if driver(profile).terminal_driver().is_none() {
-            return DeviceQuery { unit: seek.unit.or(Some(route.unit)), likely_framing: Some(route.framing), ..seek };
+            return DeviceQuery { unit: query.unit.or(Some(route.unit)), likely_framing: Some(route.framing), ..query };
         }
         let listed = |model: &Arc<Profile>| {
             let meter = self.meters.iter().find(|meter| meter.model == Some(&**model.id()));
@@ -54,11 +54,11 @@ impl Caller {
         // A terminal's own network address changes from call to call, and its meters' data must stay together.
         let key = self.device.key();
         DeviceQuery {
-            unit: seek.unit.or_else(|| seek.model.as_ref().map(listed)),
+            unit: query.unit.or_else(|| query.model.as_ref().map(listed)),
             // With the terminal's model and a meter's unit, the model describes the terminal and not the meter.
-            model: seek.model.filter(|_| other_model),
+            model: query.model.filter(|_| other_model),
             place: format!("{} {}", key.model, key.tag),
-            ..seek
+            ..query
         }
     }
 
@@ -69,14 +69,14 @@ impl Caller {
         host: &mut dyn JobObserver,
         cancel: &Cancel,
         catalog: &Catalog,
-        seek: DeviceQuery,
+        query: DeviceQuery,
     ) -> Result<Device> {
-        let seek = self.aim(seek);
-        let listed = self.meters.iter().find(|meter| Some(meter.unit) == seek.unit && seek.model.is_none());
-        let Some(meter) = listed else { return identify(line, host, cancel, catalog, &seek) };
+        let query = self.aim(query);
+        let listed = self.meters.iter().find(|meter| Some(meter.unit) == query.unit && query.model.is_none());
+        let Some(meter) = listed else { return identify(line, host, cancel, catalog, &query) };
         let mut find = |model: Option<&str>| {
             let model = model.and_then(|id| catalog.get(id)).cloned();
-            identify(line, host, cancel, catalog, &DeviceQuery { model, ..seek.clone() })
+            identify(line, host, cancel, catalog, &DeviceQuery { model, ..query.clone() })
         };
         // The list was typed in by someone, and may be wrong.
         let found = match find(meter.model) {
@@ -92,12 +92,12 @@ impl Caller {
 
 /// Identifies whoever has called on this line. A terminal becomes the line's gateway.
 ///
-/// `seek` tells only of a caller that is no terminal: a terminal is looked for whatever the user wants behind it.
-pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, seek: &DeviceQuery) -> Result<Caller> {
+/// `query` tells only of a caller that is no terminal: a terminal is looked for whatever the user wants behind it.
+pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, query: &DeviceQuery) -> Result<Caller> {
     let terminals = catalog.iter().filter(|model| driver(model).terminal_driver().is_some()).cloned().collect();
     let framings = line.settings().framing.map_or_else(|| line.possible_framings().to_vec(), |only| vec![only]);
     let wake_to = line.settings().framing.unwrap_or(Framing::Rtu);
-    let mut greeting = CallerProbe { line, cancel, catalog, seek, terminals, woken: false, misses: Vec::new() };
+    let mut greeting = CallerProbe { line, cancel, catalog, query, terminals, woken: false, misses: Vec::new() };
     for (timeout, answer_all) in [(QUICK, true), (SLOW, false)] {
         for &framing in &framings {
             if let Some(caller) = greeting.terminal(framing, timeout, framing == wake_to)? {
@@ -120,7 +120,7 @@ struct CallerProbe<'a> {
     line: &'a mut Line,
     cancel: &'a Cancel,
     catalog: &'a Catalog,
-    seek: &'a DeviceQuery,
+    query: &'a DeviceQuery,
     terminals: Vec<Arc<Profile>>,
     /// The caller was transparent, and has been switched to Modbus.
     woken: bool,
@@ -165,7 +165,7 @@ impl CallerProbe<'_> {
                 found = self.ask(&[model], route, SLOW)?;
             }
             let Some(Ok(mut device)) = found else { continue };
-            device.identity.name.clone_from(&self.seek.place);
+            device.identity.name.clone_from(&self.query.place);
             // A cancel is ignored from here on, so that a recognised terminal always has its call ended.
             let mut session = Session::new(self.line, &mut nobody, device, Cancel::default());
             session.resolve()?;
@@ -182,22 +182,22 @@ impl CallerProbe<'_> {
     /// Probes for a caller that is not a terminal: at the user's unit, or else at an answer-all or the factory address.
     fn knock(&mut self, framing: Framing, answer_all: bool) -> Result<Option<UnitId>> {
         let mut models: Vec<Arc<Profile>> =
-            self.seek.model.clone().map_or_else(|| self.catalog.iter().cloned().collect(), |model| vec![model]);
+            self.query.model.clone().map_or_else(|| self.catalog.iter().cloned().collect(), |model| vec![model]);
         models.retain(|model| driver(model).terminal_driver().is_none());
         let any_unit = models.iter().find_map(|model| model.spec.line.any_unit);
         let usual = models.first().map(|model| model.spec.line.unit);
-        let Some(unit) = self.seek.unit.or(any_unit.filter(|_| answer_all)).or(usual) else {
+        let Some(unit) = self.query.unit.or(any_unit.filter(|_| answer_all)).or(usual) else {
             return Ok(None);
         };
         let anyone = any_unit == Some(unit);
         models.retain(|model| !anyone || model.spec.line.any_unit == any_unit);
-        let route = Route { serial: self.seek.serial, ..self.route(unit, anyone, framing) };
+        let route = Route { serial: self.query.serial, ..self.route(unit, anyone, framing) };
         Ok(self.ask(&models, route, QUICK)?.map(|_| unit))
     }
 
     fn plain(&mut self, unit: UnitId, framing: Framing) -> Result<Caller> {
-        let seek = DeviceQuery { unit: Some(unit), likely_framing: Some(framing), ..self.seek.clone() };
-        let device = identify(self.line, &mut (), self.cancel, self.catalog, &seek);
+        let query = DeviceQuery { unit: Some(unit), likely_framing: Some(framing), ..self.query.clone() };
+        let device = identify(self.line, &mut (), self.cancel, self.catalog, &query);
         // This may be a meter behind a terminal whose first reply was late. The delay is known now, so asking is quick.
         let timeout = self.line.counters().round_trip / 2 + MIN_TIMEOUT;
         match self.terminal(framing, timeout, false)? {

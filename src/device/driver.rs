@@ -113,15 +113,15 @@ pub trait Driver: Sync {
 /// Tests the profile's `recognise` conditions. Other identifying parameters are read too, where that costs no request.
 pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
     let profile = session.device.profile.clone();
-    let gates = &profile.spec.recognise;
-    let tested = |param: &Param| gates.iter().any(|condition| *condition.subject() == param.id);
+    let conditions = &profile.spec.recognise;
+    let tested = |param: &Param| conditions.iter().any(|condition| *condition.subject() == param.id);
     let useful = |param: &&Param| {
         tested(param)
-            || param.gates.is_empty()
+            || param.conditions.is_empty()
                 && (profile.decides(param) || matches!(param.role, Some(Role::Serial | Role::Firmware)))
     };
     let most = session.driver().max_cells(&session.device);
-    if gates.is_empty() {
+    if conditions.is_empty() {
         return probe_any_register(session).map(|()| Match::Possible);
     }
     let mut image = RegisterImage::default();
@@ -138,7 +138,7 @@ pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
             .and_then(Reading::code)
             .is_some_and(|code| condition.holds_for(code))
     };
-    Ok(if gates.iter().all(holds) { Match::Sure } else { Match::No })
+    Ok(if conditions.iter().all(holds) { Match::Sure } else { Match::No })
 }
 
 /// Finds out whether anything is there, for a model with no marks. Any answer shows that, even a refusal.

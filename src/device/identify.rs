@@ -28,28 +28,28 @@ pub fn identify(
     host: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
-    seek: &DeviceQuery,
+    query: &DeviceQuery,
 ) -> Result<Device> {
     let mut models: Vec<Arc<Profile>> =
-        seek.model.clone().map_or_else(|| catalog.iter().cloned().collect(), |model| vec![model]);
-    models.retain(|model| seek.serial.is_none() || driver(model).serial_unit().is_some());
-    if models.is_empty() && seek.serial.is_some() {
+        query.model.clone().map_or_else(|| catalog.iter().cloned().collect(), |model| vec![model]);
+    models.retain(|model| query.serial.is_none() || driver(model).serial_unit().is_some());
+    if models.is_empty() && query.serial.is_some() {
         return Err(DeviceError::NotBySerial);
     }
     line.record_query(CapturedQuery {
-        model: seek.model.as_ref().map(|model| model.id().to_string()),
-        unit: seek.unit,
-        serial: seek.serial,
-        likely_framing: seek.likely_framing,
+        model: query.model.as_ref().map(|model| model.id().to_string()),
+        unit: query.unit,
+        serial: query.serial,
+        likely_framing: query.likely_framing,
     });
-    let tries = tries(line, &models, seek);
+    let tries = tries(line, &models, query);
     let mut failure = None::<(NoReplyCause, DeviceError)>;
     // With several possible routes, each gets one try without retries. Only then is the likeliest tried with retries.
     let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, Retries::NONE));
     let again = tries
         .first()
         .filter(|_| {
-            tries.len() == 1 || line.settings().retries > 0 || seek.model.as_deref().is_some_and(has_spare_probes)
+            tries.len() == 1 || line.settings().retries > 0 || query.model.as_deref().is_some_and(has_spare_probes)
         })
         .map(|attempt| (attempt, Retries::Default));
     // A gateway that has answered has shown its framing, and bytes of another framing could only confuse it.
@@ -60,18 +60,18 @@ pub fn identify(
         }
         let mut session = Session::new(line, host, Device::new(models[0].clone(), *route), cancel.clone());
         session.retries = retries;
-        let mut found = session.recognise_among(models, seek.model.is_some());
+        let mut found = session.recognise_among(models, query.model.is_some());
         if retries == Retries::NONE
             && matches!(&found, Err(DeviceError::Link(LinkError::NoReply { heard, .. })) if *heard > NoReplyCause::Echo)
         {
             session.retries = Retries::Default;
-            found = session.recognise_among(models, seek.model.is_some());
+            found = session.recognise_among(models, query.model.is_some());
         }
         match found {
             Ok(()) => {
                 session.retries = Retries::Default;
                 let resolved = session.resolve();
-                session.memo = None;
+                session.probe_cache = None;
                 session.trust_identity();
                 match resolved {
                     // A read that the device ignores can be split only now that the device is known.
@@ -82,7 +82,7 @@ pub fn identify(
                     resolved => resolved?,
                 }
                 let unit = session.device.route.unit;
-                session.device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
+                session.device.identity.name = query.name.clone().unwrap_or_else(|| format!("{} #{unit}", query.place));
                 return Ok(session.device);
             }
             Err(error @ DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))) => {
@@ -99,14 +99,14 @@ pub fn identify(
 }
 
 /// Each way to reach the device, with the models that could be there, likeliest first.
-fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
+fn tries(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
     let auto = line.possible_framings().to_vec();
-    let imposed = seek.unit.and_then(|unit| line.imposed_framing(unit));
+    let imposed = query.unit.and_then(|unit| line.imposed_framing(unit));
     let mut framings = imposed.or(line.settings().framing).map_or(auto, |framing| vec![framing]);
-    framings.sort_by_key(|framing| Some(*framing) != seek.likely_framing);
+    framings.sort_by_key(|framing| Some(*framing) != query.likely_framing);
     // A serial number replaces the unit, so there is only one way to try.
-    let by_serial = seek.serial.and_then(|_| driver(models.first()?).serial_unit());
-    let mut units: Vec<UnitId> = by_serial.or(seek.unit).into_iter().collect();
+    let by_serial = query.serial.and_then(|_| driver(models.first()?).serial_unit());
+    let mut units: Vec<UnitId> = by_serial.or(query.unit).into_iter().collect();
     if units.is_empty() {
         let usual = models
             .iter()
@@ -125,7 +125,7 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route
         for &framing in &framings {
             let speaks = |model: &&Arc<Profile>| {
                 // A profile that was made from a register list does not know its device's framings.
-                let unknown = seek.model.is_some() && model.spec.family == Family::Plain;
+                let unknown = query.model.is_some() && model.spec.family == Family::Plain;
                 framing != Framing::Ascii
                     || framings.len() == 1
                     || unknown
@@ -137,7 +137,7 @@ fn tries(line: &Line, models: &[Arc<Profile>], seek: &DeviceQuery) -> Vec<(Route
             let route = Route {
                 unit,
                 anyone: here.iter().any(answers),
-                serial: seek.serial,
+                serial: query.serial,
                 framing,
                 wire: line.settings().wire,
             };
@@ -154,13 +154,13 @@ impl Session<'_> {
     /// device contradicts it. The serial number, firmware and address are then known, but the profile is not yet
     /// resolved.
     pub fn recognise_among(&mut self, models: &[Arc<Profile>], chosen: bool) -> Result<()> {
-        self.memo = Some(ProbeCache::new(chosen));
+        self.probe_cache = Some(ProbeCache::new(chosen));
         self.try_models(models, chosen)
     }
 
     /// As [`Self::recognise_among`], for a device that has just answered, so unanswered requests do not end the search.
     pub fn recognise_present(&mut self, models: &[Arc<Profile>]) -> Result<()> {
-        self.memo.insert(ProbeCache::default()).answered = Some(self.device.route.unit);
+        self.probe_cache.insert(ProbeCache::default()).answered = Some(self.device.route.unit);
         self.try_models(models, false)
     }
 
@@ -174,10 +174,14 @@ impl Session<'_> {
         let state = if route.serial.is_some() { self.device.state } else { Default::default() };
         for model in models {
             // Some devices ignore a function that they lack, so the search ends only after two unanswered requests.
-            if self.memo.as_ref().is_some_and(|memo| memo.answered.is_none() && memo.silences >= 2) {
+            if self
+                .probe_cache
+                .as_ref()
+                .is_some_and(|probe_cache| probe_cache.answered.is_none() && probe_cache.silences >= 2)
+            {
                 break;
             }
-            if self.memo.as_ref().is_some_and(|memo| memo.rules_out(model.spec.family)) {
+            if self.probe_cache.as_ref().is_some_and(|probe_cache| probe_cache.rules_out(model.spec.family)) {
                 continue;
             }
             let limits = std::mem::take(&mut self.device.limits);
@@ -198,7 +202,8 @@ impl Session<'_> {
             }
         }
         // Two devices on one address give identical exceptions; report the CRC error, not "unknown model".
-        let answered = self.memo.take().and_then(|memo| memo.answered).filter(|_| damage.is_none());
+        let answered =
+            self.probe_cache.take().and_then(|probe_cache| probe_cache.answered).filter(|_| damage.is_none());
         Err(match (answered, damage.or(silence), models) {
             (None, Some(error), _) => error,
             (_, Some(error), [_]) => error,
@@ -263,8 +268,9 @@ impl Session<'_> {
         for subject in
             serials.flat_map(|param| &param.variants).flat_map(|variant| &variant.when).map(Condition::subject)
         {
-            let gates = self.device.profile.param(subject).map(|param| param.gates.clone()).unwrap_or_default();
-            self.read_ids(gates.iter().map(Condition::subject))?;
+            let conditions =
+                self.device.profile.param(subject).map(|param| param.conditions.clone()).unwrap_or_default();
+            self.read_ids(conditions.iter().map(Condition::subject))?;
             self.read_ids([subject])?;
         }
         Ok(())
@@ -273,7 +279,8 @@ impl Session<'_> {
     /// A write to an answer-all address would reach every device on the bus, so the device's own is used from here on.
     fn learn_address(&mut self) -> Result<()> {
         let route = self.device.route;
-        let mut own = self.memo.as_ref().and_then(|memo| memo.answered).filter(|unit| *unit != route.unit);
+        let mut own =
+            self.probe_cache.as_ref().and_then(|probe_cache| probe_cache.answered).filter(|unit| *unit != route.unit);
         if let (None, Some(param)) = (own, self.device.profile.with_role(&Role::Address).cloned()) {
             own = self.read([&param])?.get(&param.id).held().and_then(|value| UnitId::from_code(value.code()?));
         }

@@ -25,7 +25,7 @@ pub(super) fn max_cells(device: &Device) -> u16 {
 /// Function 72 is not sent during recognition, because another model could take it for a command.
 fn is_usable(session: &Session) -> bool {
     let wanted = session.device.profile.spec.line.numbered || !session.line.properties().serial;
-    wanted && session.memo.is_none() && !session.device.state.numbered.missing
+    wanted && session.probe_cache.is_none() && !session.device.state.numbered.missing
 }
 
 pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {

@@ -64,7 +64,7 @@ impl Session<'_> {
         snapshot.time = self.line.clock().wall();
         let retried = self.line.counters().errors != errors_before;
         snapshot.timing = ReadTiming { asked, answered: self.line.clock().now(), retried };
-        if self.memo.is_none() {
+        if self.probe_cache.is_none() {
             self.host.on_snapshot(&self.device, &snapshot);
         }
         Ok(snapshot)

@@ -25,7 +25,7 @@ pub struct Session<'a> {
     pub retries: Retries,
     /// Overrides the profile's time-out for reads.
     pub timeout: Option<Duration>,
-    pub(super) memo: Option<ProbeCache>,
+    pub(super) probe_cache: Option<ProbeCache>,
     /// When the device was identified, if that was done on this line for this session.
     identified_at: Option<Duration>,
     reply_in_doubt: bool,
@@ -65,7 +65,7 @@ impl<'a> Session<'a> {
             cancel,
             retries: Retries::Default,
             timeout: None,
-            memo: None,
+            probe_cache: None,
             identified_at: None,
             reply_in_doubt: false,
         }
@@ -93,8 +93,11 @@ impl<'a> Session<'a> {
             self.line.make_ready(&self.cancel)?;
             self.confirm_if_doubted()?;
         }
-        let reply =
-            if self.memo.is_some() { self.recall(request) } else { self.exchange(request).map(|reply| reply.pdu) };
+        let reply = if self.probe_cache.is_some() {
+            self.recall(request)
+        } else {
+            self.exchange(request).map(|reply| reply.pdu)
+        };
         let in_doubt = self.line.reply_in_doubt();
         if matches!(reply, Ok(_) | Err(LinkError::Exception(_))) {
             self.confirm_if_doubted().map_err(|error| match error {
@@ -115,7 +118,9 @@ impl<'a> Session<'a> {
     }
 
     fn recall(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {
-        if let Some(remembered) = self.memo.as_ref().and_then(|memo| memo.replies.get(&request.pdu)) {
+        if let Some(remembered) =
+            self.probe_cache.as_ref().and_then(|probe_cache| probe_cache.replies.get(&request.pdu))
+        {
             return remembered.clone();
         }
         let reply = match self.exchange(request) {
@@ -128,33 +133,33 @@ impl<'a> Session<'a> {
             }
             reply => reply,
         };
-        if let Some(memo) = &mut self.memo {
+        if let Some(probe_cache) = &mut self.probe_cache {
             match &reply {
-                Ok(reply) => memo.answered = Some(reply.unit),
-                Err(LinkError::Exception(_)) => _ = memo.answered.get_or_insert(self.device.route.unit),
-                Err(_) => memo.silences += 1,
+                Ok(reply) => probe_cache.answered = Some(reply.unit),
+                Err(LinkError::Exception(_)) => _ = probe_cache.answered.get_or_insert(self.device.route.unit),
+                Err(_) => probe_cache.silences += 1,
             }
-            memo.replies.insert(request.pdu.clone(), reply.clone().map(|reply| reply.pdu));
+            probe_cache.replies.insert(request.pdu.clone(), reply.clone().map(|reply| reply.pdu));
         }
         reply.map(|reply| reply.pdu)
     }
 
     /// Whether the user named the model under test. Its test may then spend more requests.
     pub(super) fn model_is_chosen(&self) -> bool {
-        self.memo.as_ref().is_some_and(|memo| memo.chosen)
+        self.probe_cache.as_ref().is_some_and(|probe_cache| probe_cache.chosen)
     }
 
     /// Skips the tests of other families, once the device has reported its make.
     pub(super) fn rule_out_other_families(&mut self) {
-        if let Some(memo) = &mut self.memo {
-            memo.family = Some(self.device.profile.spec.family);
+        if let Some(probe_cache) = &mut self.probe_cache {
+            probe_cache.family = Some(self.device.profile.spec.family);
         }
     }
 
     /// Drops cached exceptions, so that a second try is really sent.
     pub(super) fn forget_refusals(&mut self) {
-        if let Some(memo) = &mut self.memo {
-            memo.replies.retain(|_, reply| !matches!(reply, Err(LinkError::Exception(_))));
+        if let Some(probe_cache) = &mut self.probe_cache {
+            probe_cache.replies.retain(|_, reply| !matches!(reply, Err(LinkError::Exception(_))));
         }
     }
 
@@ -184,7 +189,7 @@ impl<'a> Session<'a> {
 
     /// Whether nothing has answered yet and the model is only a guess, whose words for an exception prove nothing.
     fn is_guessing(&self) -> bool {
-        self.memo.as_ref().is_some_and(|memo| !memo.chosen && memo.answered.is_none())
+        self.probe_cache.as_ref().is_some_and(|probe_cache| !probe_cache.chosen && probe_cache.answered.is_none())
     }
 
     /// Repeats a read while its reply could be another request's, so that no wrong value is ever handed on.
@@ -202,15 +207,18 @@ impl<'a> Session<'a> {
     /// Reads exactly these cells through the family's driver. A refusal is not retried.
     pub fn read_block(&mut self, block: Block) -> Result<Vec<u16>> {
         let cells = u32::from(block.address)..block.end();
-        if let Some(known) = self.memo.as_ref().and_then(|memo| memo.image.get(block.table, cells)) {
+        if let Some(known) = self.probe_cache.as_ref().and_then(|probe_cache| probe_cache.image.get(block.table, cells))
+        {
             return Ok(known);
         }
         let cells = self.driver().read_cells(self, block)?;
         if cells.len() != usize::from(block.count) {
             return Err(DeviceError::Malformed);
         }
-        if let Some(memo) = self.memo.as_mut().filter(|_| self.device.profile.spec.addressing == Default::default()) {
-            memo.image.put(block.table, block.address, &cells);
+        if let Some(probe_cache) =
+            self.probe_cache.as_mut().filter(|_| self.device.profile.spec.addressing == Default::default())
+        {
+            probe_cache.image.put(block.table, block.address, &cells);
         }
         Ok(cells)
     }

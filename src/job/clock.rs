@@ -35,9 +35,9 @@ pub(super) fn set_clock_with_offset(context: &mut Context, seconds: i64) -> Resu
 
         let value = Value::Time(context.session.line.clock().wall().round_subsecs(0) + offset);
         match apply_computer_time(context, Edit { id: clock.id.clone(), value }, offset)?.pop() {
-            Some(Applied { fate: WriteOutcome::Failed(error), .. }) => return Err(error),
-            Some(Applied { fate: WriteOutcome::Unknown(error), .. }) => return Err(error.into()),
-            Some(Applied { fate: WriteOutcome::Differs(_), .. }) => return Err(DeviceError::ClockNotSet.into()),
+            Some(Applied { outcome: WriteOutcome::Failed(error), .. }) => return Err(error),
+            Some(Applied { outcome: WriteOutcome::Unknown(error), .. }) => return Err(error.into()),
+            Some(Applied { outcome: WriteOutcome::Differs(_), .. }) => return Err(DeviceError::ClockNotSet.into()),
             _ => {}
         }
     }

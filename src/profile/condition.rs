@@ -42,8 +42,8 @@ impl Condition {
     }
 
     /// A value of this subject that meets all the conditions, if any of them tests it.
-    pub fn passing(gates: &[Self], subject: &Id) -> Option<i64> {
-        let own = || gates.iter().filter(|condition| condition.subject() == subject);
+    pub fn passing(conditions: &[Self], subject: &Id) -> Option<i64> {
+        let own = || conditions.iter().filter(|condition| condition.subject() == subject);
         let mut likely = own().flat_map(|condition| match condition {
             Self::OneOf(_, values) => values.clone(),
             Self::NoneOf(_, values) => (0..=values.len() as i64).collect(),
@@ -60,7 +60,7 @@ impl Condition {
     }
 
     /// Whether none of the conditions is known to fail.
-    pub(super) fn none_fails(gates: &[Self], facts: &Facts) -> bool {
-        gates.iter().all(|condition| condition.holds(facts) != Some(false))
+    pub(super) fn none_fails(conditions: &[Self], facts: &Facts) -> bool {
+        conditions.iter().all(|condition| condition.holds(facts) != Some(false))
     }
 }

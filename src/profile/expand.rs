@@ -114,12 +114,12 @@ impl<'a> Instance<'a> {
         Label { ru: self.text(&label.ru).into(), en: self.text(&label.en).into() }
     }
 
-    fn gates(&self, gates: &[Condition]) -> Vec<Condition> {
-        let mut gates = gates.to_vec();
-        for subject in gates.iter_mut().map(Condition::subject_mut) {
+    fn conditions(&self, conditions: &[Condition]) -> Vec<Condition> {
+        let mut conditions = conditions.to_vec();
+        for subject in conditions.iter_mut().map(Condition::subject_mut) {
             *subject = self.id(subject);
         }
-        gates
+        conditions
     }
 
     fn limits(&self) -> impl Iterator<Item = Condition> {
@@ -174,7 +174,7 @@ impl Resolver<'_> {
                 parts: sentence
                     .parts
                     .iter()
-                    .map(|part| Part { when: instance.gates(&part.when), text: instance.label(&part.text) })
+                    .map(|part| Part { when: instance.conditions(&part.when), text: instance.label(&part.text) })
                     .collect(),
             }
         }));
@@ -217,9 +217,9 @@ impl Resolver<'_> {
         archives
     }
 
-    fn admits(&mut self, gates: &[Condition]) -> bool {
-        self.subjects.extend(gates.iter().map(|condition| condition.subject().clone()));
-        Condition::none_fails(gates, self.facts)
+    fn admits(&mut self, conditions: &[Condition]) -> bool {
+        self.subjects.extend(conditions.iter().map(|condition| condition.subject().clone()));
+        Condition::none_fails(conditions, self.facts)
     }
 
     fn list(&mut self, id: Option<&Id>) -> Option<Arc<[Item]>> {
@@ -234,8 +234,8 @@ impl Resolver<'_> {
         table: Table,
         addressing: Addressing,
     ) -> Param {
-        let gates: Vec<Condition> =
-            instance.gates(&[outer, &spec.when].concat()).into_iter().chain(instance.limits()).collect();
+        let conditions: Vec<Condition> =
+            instance.conditions(&[outer, &spec.when].concat()).into_iter().chain(instance.limits()).collect();
         let mut param = Param {
             id: instance.id(&spec.id),
             name: instance.label(&spec.name),
@@ -261,8 +261,8 @@ impl Resolver<'_> {
             flags: self.list(spec.flags.as_ref()),
             show: spec.show,
             access: spec.access,
-            fitted: self.admits(&gates),
-            gates,
+            fitted: self.admits(&conditions),
+            conditions,
             role: spec.role.clone(),
             tally: spec.tally,
             overview: spec.overview,
@@ -276,8 +276,8 @@ impl Resolver<'_> {
             text_layout: TextLayout::Packed,
         };
         for variant in &spec.variants {
-            let gates = instance.gates(&variant.when);
-            if self.admits(&gates) && gates.iter().all(|condition| condition.holds(self.facts).is_some()) {
+            let conditions = instance.conditions(&variant.when);
+            if self.admits(&conditions) && conditions.iter().all(|condition| condition.holds(self.facts).is_some()) {
                 param.kind = variant.kind.unwrap_or(param.kind);
                 param.order = variant.order.unwrap_or(param.order);
                 param.unit = variant.unit.as_deref().map(Arc::from).or(param.unit);

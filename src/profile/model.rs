@@ -73,7 +73,7 @@ impl Profile {
     }
 
     /// The settings with which the model leaves the factory.
-    pub fn usual_wire(&self) -> SerialSettings {
+    pub fn factory_settings(&self) -> SerialSettings {
         let line = &self.spec.line;
         SerialSettings {
             baud: line.bauds[0],
@@ -124,7 +124,7 @@ impl Profile {
 
     /// The parameters that decide what the device has, and that can be read now but have not been.
     pub fn undecided(&self) -> impl Iterator<Item = &Param> {
-        let there = |param: &Param| param.gates.iter().all(|condition| condition.holds(&self.facts) == Some(true));
+        let there = |param: &Param| param.conditions.iter().all(|condition| condition.holds(&self.facts) == Some(true));
         self.readable().filter(move |param| self.decides(param) && !self.facts.contains_key(&param.id) && there(param))
     }
 

@@ -36,7 +36,7 @@ pub struct Param {
     pub flags: Option<Arc<[Item]>>,
     pub show: Show,
     pub access: Access,
-    pub gates: Vec<Condition>,
+    pub conditions: Vec<Condition>,
     /// False if a condition is known to fail on this device.
     pub fitted: bool,
     pub role: Option<Role>,

@@ -88,13 +88,13 @@ pub(super) fn whole(profile: &Profile) -> Validation {
         require(!param.writable() || spec.read_only.is_none(), &param.id, ValidationError::NotWritable)?;
     }
 
-    let gates = spec
+    let conditions = spec
         .recognise
         .iter()
         .chain(&spec.open_when)
         .chain(sentences.flat_map(|sentence| &sentence.parts).flat_map(|part| &part.when));
     let adcs = profile.params.iter().filter_map(|param| param.adc.as_ref());
-    for id in profile.subjects.iter().chain(gates.map(super::Condition::subject)).chain(adcs) {
+    for id in profile.subjects.iter().chain(conditions.map(super::Condition::subject)).chain(adcs) {
         require(
             profile.param(id).is_some() || spec.facts.iter().any(|fact| fact.id == *id),
             id,

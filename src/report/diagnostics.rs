@@ -28,21 +28,26 @@ pub struct DiagnosticPart {
 impl DiagnosticReport {
     /// `lines` describes the lines that are open. `diagnosis` is `None` if no device was chosen.
     /// None of the sources holds a password.
-    pub fn gather(home: &DataDir, lines: &str, diagnosis: Option<&Result<Diagnosis>>, capture: Option<&Path>) -> Self {
+    pub fn gather(
+        data_dir: &DataDir,
+        lines: &str,
+        diagnosis: Option<&Result<Diagnosis>>,
+        capture: Option<&Path>,
+    ) -> Self {
         let mut report = Self { parts: Vec::new() };
         report.add("about.txt", "diagnostics-about", about(lines, diagnosis));
         if let Some(Ok(diagnosis)) = diagnosis {
             report.add(
                 "profile.ron",
                 "diagnostics-profile",
-                profile_text(home, &diagnosis.device.profile).unwrap_or_default(),
+                profile_text(data_dir, &diagnosis.device.profile).unwrap_or_default(),
             );
             report.add("archive-check.txt", "diagnostics-check", archive_checks(diagnosis));
         }
         if let Some(path) = capture {
             report.add("capture.ron", "diagnostics-capture", read_or_explain(path));
         }
-        report.add("log.txt", "diagnostics-log", read_or_explain(&home.log()));
+        report.add("log.txt", "diagnostics-log", read_or_explain(&data_dir.log()));
         report
     }
 

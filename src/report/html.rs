@@ -41,8 +41,8 @@ struct TemplateScope<'a, B> {
 }
 
 impl<B: Serialize> Page<B> {
-    pub fn render(&self, t: Localizer, home: &DataDir) -> store::Result<String> {
-        let folder = templates_folder(home);
+    pub fn render(&self, t: Localizer, data_dir: &DataDir) -> store::Result<String> {
+        let folder = templates_folder(data_dir);
         let mut engine = Environment::new();
         engine.set_auto_escape_callback(|_| AutoEscape::Html);
         // A misspelt name would otherwise print as an empty cell.
@@ -53,7 +53,7 @@ impl<B: Serialize> Page<B> {
         let scope = TemplateScope {
             title: &self.title,
             made: t.time(self.made),
-            simulated: self.simulated || home.is_demo(),
+            simulated: self.simulated || data_dir.is_demo(),
             signatories: &self.signatories,
             lang: t.0.code(),
             version: env!("CARGO_PKG_VERSION"),
@@ -63,19 +63,19 @@ impl<B: Serialize> Page<B> {
         page.map_err(|error| blame(&folder, self.template, &error))
     }
 
-    pub fn save(&self, t: Localizer, home: &DataDir, path: &Path) -> store::Result<()> {
-        let page = self.render(t, home)?;
+    pub fn save(&self, t: Localizer, data_dir: &DataDir, path: &Path) -> store::Result<()> {
+        let page = self.render(t, data_dir)?;
         replace_file(path, |out| Ok(out.write_all(page.as_bytes())?))
     }
 }
 
-pub fn templates_folder(home: &DataDir) -> PathBuf {
-    home.root().join("templates")
+pub fn templates_folder(data_dir: &DataDir) -> PathBuf {
+    data_dir.root().join("templates")
 }
 
 /// Puts each shipped template into the user's folder as `NAME.sample`, which takes effect once it is renamed.
-pub fn copy_samples(home: &DataDir) -> store::Result<PathBuf> {
-    let folder = templates_folder(home);
+pub fn copy_samples(data_dir: &DataDir) -> store::Result<PathBuf> {
+    let folder = templates_folder(data_dir);
     std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
     for file in SHIPPED.files() {
         replace_file(&folder.join(file.path()).with_added_extension("sample"), |out| {
@@ -86,8 +86,8 @@ pub fn copy_samples(home: &DataDir) -> store::Result<PathBuf> {
 }
 
 /// Where a report goes when the user names no file. The folder is made if need be.
-pub fn usual_path(home: &DataDir, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
-    let folder = home.data().join("reports");
+pub fn usual_path(data_dir: &DataDir, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
+    let folder = data_dir.data().join("reports");
     std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
     Ok(folder.join(format!("{}_{}.html", super::file_stem(title), made.format("%Y-%m-%d_%H-%M-%S"))))
 }
@@ -141,15 +141,15 @@ mod tests {
 
     fn render(own: Option<&str>, body: impl Serialize) -> store::Result<String> {
         let folder = tempfile::tempdir().unwrap();
-        let home = DataDir::new(Some(folder.path().into()), false);
+        let data_dir = DataDir::new(Some(folder.path().into()), false);
         if let Some(own) = own {
-            std::fs::create_dir(templates_folder(&home)).unwrap();
-            std::fs::write(templates_folder(&home).join("base.html"), own).unwrap();
+            std::fs::create_dir(templates_folder(&data_dir)).unwrap();
+            std::fs::write(templates_folder(&data_dir).join("base.html"), own).unwrap();
         }
         let signatories = Signatories { site: HOSTILE.into(), ..Signatories::default() };
         let made = NaiveDateTime::default();
         Page { template: "base.html", title: HOSTILE.into(), made, simulated: true, signatories, body }
-            .render(Localizer(Lang::Ru), &home)
+            .render(Localizer(Lang::Ru), &data_dir)
     }
 
     #[test]

@@ -28,30 +28,30 @@ struct ConsumersFile {
 
 impl Consumer {
     /// Empty until it is first saved.
-    pub fn load(home: &DataDir, device: &DeviceKey) -> Result<Self> {
-        Ok(load_all(home)?.remove(device).unwrap_or_default())
+    pub fn load(data_dir: &DataDir, device: &DeviceKey) -> Result<Self> {
+        Ok(load_all(data_dir)?.remove(device).unwrap_or_default())
     }
 
     /// A file that cannot be read, such as a newer release's, is left as it is.
-    pub fn save(&self, home: &DataDir, device: &DeviceKey) -> Result<()> {
-        let mut consumers = load_all(home)?;
+    pub fn save(&self, data_dir: &DataDir, device: &DeviceKey) -> Result<()> {
+        let mut consumers = load_all(data_dir)?;
         if consumers.insert(device.clone(), self.clone()).unwrap_or_default() == *self {
             return Ok(());
         }
-        save_ron(&path(home), &ConsumersFile { version: VERSION, consumers }, 2)
+        save_ron(&path(data_dir), &ConsumersFile { version: VERSION, consumers }, 2)
     }
 }
 
-fn load_all(home: &DataDir) -> Result<BTreeMap<DeviceKey, Consumer>> {
-    match load_ron::<ConsumersFile>(&path(home), VERSION) {
+fn load_all(data_dir: &DataDir) -> Result<BTreeMap<DeviceKey, Consumer>> {
+    match load_ron::<ConsumersFile>(&path(data_dir), VERSION) {
         Ok(file) => Ok(file.consumers),
         Err(StoreError { fault: Fault::Missing, .. }) => Ok(BTreeMap::new()),
         Err(error) => Err(error),
     }
 }
 
-fn path(home: &DataDir) -> PathBuf {
-    home.data().join("consumers.ron")
+fn path(data_dir: &DataDir) -> PathBuf {
+    data_dir.data().join("consumers.ron")
 }
 
 #[cfg(test)]
@@ -61,11 +61,11 @@ mod tests {
     #[test]
     fn the_first_format_opens_and_each_meter_keeps_its_own_consumer() {
         let folder = crate::tests::formats::folder_with(&[("consumers-1.ron", "consumers.ron")]);
-        let home = DataDir::new(Some(folder.path().into()), false);
+        let data_dir = DataDir::new(Some(folder.path().into()), false);
         let [known, other] = ["170523", "170524"].map(|tag| DeviceKey { model: "adi".into(), tag: tag.into() });
-        assert_eq!(Consumer::load(&home, &other).unwrap(), Consumer::default());
-        Consumer { contract: "7".into(), ..Consumer::default() }.save(&home, &other).unwrap();
-        assert_eq!(Consumer::load(&home, &other).unwrap().contract, "7");
-        assert_eq!(Consumer::load(&home, &known).unwrap().contract, "№ 114-Т");
+        assert_eq!(Consumer::load(&data_dir, &other).unwrap(), Consumer::default());
+        Consumer { contract: "7".into(), ..Consumer::default() }.save(&data_dir, &other).unwrap();
+        assert_eq!(Consumer::load(&data_dir, &other).unwrap().contract, "7");
+        assert_eq!(Consumer::load(&data_dir, &known).unwrap().contract, "№ 114-Т");
     }
 }

@@ -14,23 +14,23 @@ use super::{DataDir, Fault, Result};
 
 /// Each clone has a connection of its own, opened when it is first needed.
 pub struct Store {
-    pub home: DataDir,
+    pub data_dir: DataDir,
     connection: OnceCell<Connection>,
 }
 
 impl Clone for Store {
     fn clone(&self) -> Self {
-        Self::new(self.home.clone())
+        Self::new(self.data_dir.clone())
     }
 }
 
 impl Store {
-    pub fn new(home: DataDir) -> Self {
-        Self { home, connection: OnceCell::new() }
+    pub fn new(data_dir: DataDir) -> Self {
+        Self { data_dir, connection: OnceCell::new() }
     }
 
     pub fn path(&self) -> PathBuf {
-        self.home.data().join("meterbench.sqlite")
+        self.data_dir.data().join("meterbench.sqlite")
     }
 
     pub(super) fn read<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {

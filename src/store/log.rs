@@ -10,12 +10,13 @@ const MAX_BYTES: u64 = 1 << 20;
 
 /// Sends warnings and panics to the log, with those of the graphics libraries, which use the `log` crate.
 /// If it cannot be written, the program works without it.
-pub fn start_log(home: &DataDir) {
-    let path = home.log();
+pub fn start_log(data_dir: &DataDir) {
+    let path = data_dir.log();
     if fs::metadata(&path).is_ok_and(|log| log.len() > MAX_BYTES) {
         _ = fs::rename(&path, path.with_extension("old.log"));
     }
-    let Ok(file) = fs::create_dir_all(home.root()).and_then(|()| File::options().create(true).append(true).open(&path))
+    let Ok(file) =
+        fs::create_dir_all(data_dir.root()).and_then(|()| File::options().create(true).append(true).open(&path))
     else {
         return;
     };

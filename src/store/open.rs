@@ -32,13 +32,13 @@ const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 impl Store {
     pub(super) fn open(&self) -> Result<Connection, Fault> {
-        std::fs::create_dir_all(self.home.data())?;
+        std::fs::create_dir_all(self.data_dir.data())?;
         let connection = Connection::open(self.path())?;
         connection.busy_timeout(LOCK_WAIT)?;
         // The version is checked before anything is changed, so that a newer database is left untouched.
         let outdated = !pending(&connection)?.is_empty();
         // A write-ahead log needs memory that all its users share, and computers on a network have none.
-        let remote = std::fs::canonicalize(self.home.data()).is_ok_and(|folder| is_network_path(&folder));
+        let remote = std::fs::canonicalize(self.data_dir.data()).is_ok_and(|folder| is_network_path(&folder));
         let (journal, synchronous) = if remote { ("DELETE", "FULL") } else { ("WAL", "NORMAL") };
         // SQLite does not wait for another program while it changes the journal mode.
         let started = Instant::now();

@@ -31,8 +31,8 @@ struct SignatoriesFile {
 
 impl Signatories {
     /// Empty until they are first saved.
-    pub fn load(home: &DataDir) -> Result<Self> {
-        match load_ron(&path(home), VERSION) {
+    pub fn load(data_dir: &DataDir) -> Result<Self> {
+        match load_ron(&path(data_dir), VERSION) {
             Ok(SignatoriesFile { organisation, site, operator, customer, .. }) => {
                 Ok(Self { organisation, site, operator, customer })
             }
@@ -42,23 +42,24 @@ impl Signatories {
     }
 
     /// A file that cannot be read, such as a newer release's, is left as it is.
-    pub fn save(&self, home: &DataDir) -> Result<()> {
-        if Self::load(home)? == *self {
+    pub fn save(&self, data_dir: &DataDir) -> Result<()> {
+        if Self::load(data_dir)? == *self {
             return Ok(());
         }
         let Self { organisation, site, operator, customer } = self.clone();
-        save_ron(&path(home), &SignatoriesFile { version: VERSION, organisation, site, operator, customer }, 1)
+        save_ron(&path(data_dir), &SignatoriesFile { version: VERSION, organisation, site, operator, customer }, 1)
     }
 }
 
-fn path(home: &DataDir) -> PathBuf {
-    home.root().join("signatories.ron")
+fn path(data_dir: &DataDir) -> PathBuf {
+    data_dir.root().join("signatories.ron")
 }
 
 impl Store {
     /// Who is at the computer: the operator of the reports, or else the system's user.
     pub fn operator(&self) -> String {
-        let named = Signatories::load(&self.home).ok().map(|all| all.operator).filter(|name| !name.trim().is_empty());
+        let named =
+            Signatories::load(&self.data_dir).ok().map(|all| all.operator).filter(|name| !name.trim().is_empty());
         let logged_in = || ["USERNAME", "USER"].iter().find_map(|name| std::env::var(name).ok());
         // A task scheduler may set neither variable, so the home folder's name is the last resort.
         let at_home = || Some(std::env::home_dir()?.file_name()?.to_string_lossy().into_owned());

@@ -18,7 +18,7 @@ fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
 }
 
 fn fates(results: job::Result<Vec<job::Applied>>) -> Vec<WriteOutcome> {
-    results.unwrap().into_iter().map(|applied| applied.fate).collect()
+    results.unwrap().into_iter().map(|applied| applied.outcome).collect()
 }
 
 fn writes(rig: &Rig) -> Vec<u16> {

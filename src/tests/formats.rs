@@ -22,7 +22,7 @@ pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
 fn the_first_database_opens_whole() {
     let folder = folder_with(&[("database-1.sqlite", "meterbench.sqlite")]);
     let store = Store::new(DataDir::new(Some(folder.path().into()), false));
-    let device = KnownDevice::all(&store, &load_catalog(&store.home).0).unwrap().remove(0);
+    let device = KnownDevice::all(&store, &load_catalog(&store.data_dir).0).unwrap().remove(0);
     let key = device.key();
     assert_eq!((&*key.model, &*key.tag), ("adi", "170523"));
 

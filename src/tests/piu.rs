@@ -81,11 +81,12 @@ fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
 fn all_is_read_and_the_settings_are_written_over_rtu_and_tcp() {
     for (framing, pace) in [(Framing::Rtu, Pace::Wire), (Framing::Tcp, Pace::Instant)] {
         let bench = Rig::simulated(PIU, Rig::START).bench;
-        let settings = LineSettings { wire: model(PIU).usual_wire(), framing: Some(framing), ..Default::default() };
+        let settings =
+            LineSettings { wire: model(PIU).factory_settings(), framing: Some(framing), ..Default::default() };
         let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
         rig.identify(&DeviceQuery { model: Some(model(PIU)), ..DeviceQuery::default() }).unwrap();
         let edits = [("setpoint_min", "0,75"), ("setpoint_max", "4"), ("offset", "-1.5"), ("scale", "2")];
-        assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.fate == WriteOutcome::Written));
+        assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.outcome == WriteOutcome::Written));
         let before = rig.requests();
         let read = rig.run(|context| context.session.read_all()).unwrap();
         assert_eq!((read.readings.values().filter_map(Reading::good).count(), rig.requests() - before), (15, 2));

@@ -47,7 +47,7 @@ fn the_first_format_opens_and_says_how_to_reach_each_device() {
     let [serial, network] = &project.lines[..] else { panic!() };
     assert_eq!((project.name.as_str(), serial.settings_for(&serial.devices[0]).wire.baud), ("ЦТП-14", 19200));
     assert_eq!(serial.settings_for(&serial.devices[1]).wire.stop_bits, StopBits::Two);
-    let DeviceQuery { unit, serial: number, .. } = serial.devices[1].seek(serial, &catalog).unwrap();
+    let DeviceQuery { unit, serial: number, .. } = serial.devices[1].query(serial, &catalog).unwrap();
     assert_eq!((unit, number), (None, Some(12_345_678)));
     let pump = network.devices[0].profile(&catalog).unwrap();
     assert_eq!(pump.param("speed").unwrap().decode(&[499]).number(), Some(49.9));
@@ -126,6 +126,9 @@ fn the_second_format_holds_modems_converters_and_callers() {
     assert_eq!(Project::load(&path).unwrap(), project);
     assert_eq!(sample().version, 2, "an older project is saved under the new number");
 
-    let home = crate::store::DataDir::new(Some(folder.path().into()), false);
-    assert_eq!(crate::store::project::LastState::load(&home).unwrap().project.lines[0].endpoint, converter.endpoint);
+    let data_dir = crate::store::DataDir::new(Some(folder.path().into()), false);
+    assert_eq!(
+        crate::store::project::LastState::load(&data_dir).unwrap().project.lines[0].endpoint,
+        converter.endpoint
+    );
 }

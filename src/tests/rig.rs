@@ -78,7 +78,7 @@ impl Rig {
         let bench = SimBus::new(vec![simulate(&model, &clock, at(since))], clock);
         Self::over(
             Loopback::new(bench.clone(), Pace::Wire),
-            LineSettings { wire: model.usual_wire(), ..LineSettings::default() },
+            LineSettings { wire: model.factory_settings(), ..LineSettings::default() },
             bench,
         )
     }
@@ -125,8 +125,8 @@ impl Rig {
         }
     }
 
-    pub fn identify(&mut self, seek: &DeviceQuery) -> device::Result<Device> {
-        let device = identify(&mut self.line, &mut self.user, &Cancel::default(), &Catalog::shipped(), seek)?;
+    pub fn identify(&mut self, query: &DeviceQuery) -> device::Result<Device> {
+        let device = identify(&mut self.line, &mut self.user, &Cancel::default(), &Catalog::shipped(), query)?;
         Ok(self.device.insert(device).clone())
     }
 

@@ -76,7 +76,7 @@ impl Localize for Change {
 /// Gives only the outcome of the write.
 impl Localize for Applied {
     fn tell(&self, t: Localizer) -> String {
-        match &self.fate {
+        match &self.outcome {
             WriteOutcome::Same => t.get("fate-same"),
             WriteOutcome::Written if !self.change.param.readable() => t.get("fate-acknowledged"),
             WriteOutcome::Written => t.get("fate-written"),

@@ -71,7 +71,7 @@ impl Localize for LoadPlan {
             changes = self.changes.len(),
             same = self.same,
             own = self.own.len(),
-            unloaded = self.unloaded.len()
+            unloaded = self.skipped.len()
         )
     }
 }

@@ -47,11 +47,11 @@ pub fn run() -> ExitCode {
     if options.interrupted.is_some() {
         options.project = None;
     }
-    let home = DataDir::new(options.data_dir.clone(), options.demo);
-    start_log(&home);
-    let saver = PreferencesSaver::load(&home);
+    let data_dir = DataDir::new(options.data_dir.clone(), options.demo);
+    start_log(&data_dir);
+    let saver = PreferencesSaver::load(&data_dir);
     let t = Localizer(options.lang.or(saver.saved().lang).unwrap_or_else(Lang::of_system));
-    let mut starts = RendererCrashLog::open(&home);
+    let mut starts = RendererCrashLog::open(&data_dir);
     let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);
     // On Windows a driver may kill the process outright, so there even the first choice is tried in another one.
     let mut own = (options.renderer.is_some() || !cfg!(windows)).then_some((saver, starts));
@@ -59,7 +59,7 @@ pub fn run() -> ExitCode {
         Some((saver, starts)) => open(options, saver, renderer, starts),
         None => open_in_another_process(options, renderer),
     });
-    let log = home.log().display().to_string();
+    let log = data_dir.log().display().to_string();
     let (message, code) = match ended {
         WindowEnd::Closed(code) => return code,
         WindowEnd::NotStarted(cause) => (tr!(t, "start-no-graphics", log = log, cause = cause), ExitCode::FAILURE),

@@ -53,11 +53,11 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let profile = NewProfile::named(name, list.registers());
     let text = profile.text().map_err(Failure::usage)?;
     if *save {
-        let home = console.store(false).home;
-        if profile.standing(&home, console.catalog())? == NameAvailability::Replaces {
+        let data_dir = console.store(false).data_dir;
+        if profile.standing(&data_dir, console.catalog())? == NameAvailability::Replaces {
             console.confirm(&tr!(t, "generic-replace-profile", id = profile.id.to_string()))?;
         }
-        let path = profile.save(&home)?.display().to_string();
+        let path = profile.save(&data_dir)?.display().to_string();
         console.note(tr!(t, "import-saved", path = path, id = profile.id.to_string()));
     }
     if !console.json {

@@ -94,12 +94,12 @@ fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args
     let picked = |param: &Param| {
         args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock)
     };
-    plan.unloaded.iter().for_each(|unloaded| console.note(format!("{}  {}", unloaded.id, unloaded.tell(t))));
+    plan.skipped.iter().for_each(|skipped| console.note(format!("{}  {}", skipped.id, skipped.tell(t))));
     for change in plan.own.iter().filter(|change| !picked(&change.param)) {
         console.note(tr!(t, "load-own-left", id = change.param.id.to_string(), change = change.tell(t)));
     }
     console.note(plan.tell(t));
-    if !args.skip_invalid && plan.unloaded.iter().any(|unloaded| matches!(unloaded.why, SkipReason::Invalid(_))) {
+    if !args.skip_invalid && plan.skipped.iter().any(|skipped| matches!(skipped.why, SkipReason::Invalid(_))) {
         return Err(Failure::usage(t.get("load-invalid")));
     }
     if args.dry_run {

@@ -13,7 +13,7 @@ pub(super) fn describe(console: &Console, store: &Store, run: &mut Run) -> Resul
     let question = tr!(t, "verify-cli-same-laboratory", name = run.laboratory.name.as_str());
     if run.laboratory.standards.is_empty() || !yes_or_no(console, &question)? {
         describe_laboratory(console, &mut run.laboratory)?;
-        run.laboratory.save(&store.home)?;
+        run.laboratory.save(&store.data_dir)?;
     }
     let types = run.laboratory.types.clone();
     let names: Vec<String> = types.iter().map(|kind| kind.name.clone()).collect();

@@ -113,12 +113,12 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
 
     let mut link = args.link.clone();
     link.device.get_or_insert_with(|| plan.model.to_string());
-    let OpenedLine { mut line, mut terminal, seek } = link.open(console)?;
+    let OpenedLine { mut line, mut terminal, query } = link.open(console)?;
     let mut find = |query: &DeviceQuery| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), query);
-    let at = |unit: UnitId, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..seek.clone() };
-    let mut tested = vec![find(&seek)?];
+    let at = |unit: UnitId, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..query.clone() };
+    let mut tested = vec![find(&query)?];
     for unit in &args.also_unit {
-        tested.push(find(&at(*unit, seek.model.clone()))?);
+        tested.push(find(&at(*unit, query.model.clone()))?);
     }
     let mut references = Vec::new();
     for (unit, model) in args.reference_unit.iter().zip(plan.reference_models()) {
@@ -143,7 +143,8 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     }
     run.save(store)?;
     let guided = RunGuide { console, store, answers: answers.as_ref(), bus: &mut bus, run: &mut run }.lead();
-    let finished = guided.and_then(|()| Ok(run.finish(store, bus.now().wall, |report| print(t, &store.home, report))?));
+    let finished =
+        guided.and_then(|()| Ok(run.finish(store, bus.now().wall, |report| print(t, &store.data_dir, report))?));
     finished.inspect_err(|_| console.note(t.get("verify-cli-kept")))
 }
 

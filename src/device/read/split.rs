@@ -83,7 +83,7 @@ impl Session<'_> {
 
     /// Tells a device that ignores a request from one that is gone.
     fn still_answers(&mut self) -> Result<bool> {
-        if self.memo.is_some() || matches!(self.device.identity_state, IdentityState::Unidentified) {
+        if self.probe_cache.is_some() || matches!(self.device.identity_state, IdentityState::Unidentified) {
             return Ok(false);
         }
         match self.without_retries(Self::confirm_identity) {

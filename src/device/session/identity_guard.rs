@@ -79,7 +79,7 @@ impl Session<'_> {
     fn compare_identity(&mut self) -> Result<()> {
         let known = self.device.clone();
         let found = self.recognise_among(&[Arc::new(known.profile.resolve(Facts::new()))], true);
-        self.memo = None;
+        self.probe_cache = None;
         let serial = std::mem::replace(&mut self.device, known).identity.serial;
         match found {
             Ok(()) if serial == self.device.identity.serial => Ok(()),

@@ -43,7 +43,7 @@ pub(super) fn write_all(context: &mut Context, due: &mut [&mut Applied], source:
         match write_one(context, &mut applied.change, source, &mut changed) {
             Ok(write) => taken.push(write),
             Err(outcome) => {
-                applied.fate = *outcome;
+                applied.outcome = *outcome;
                 break;
             }
         }
@@ -60,11 +60,11 @@ pub(super) fn write_all(context: &mut Context, due: &mut [&mut Applied], source:
     };
     context.session.host.progress(Progress::Busy);
     for ((applied, write), outcome) in due.iter_mut().zip(taken).zip(outcomes) {
-        applied.fate = match outcome {
+        applied.outcome = match outcome {
             WriteOutcome::Written if not_in_effect => WriteOutcome::Unknown(DeviceError::NotInEffect),
             outcome => outcome,
         };
-        context.record_outcome(write.entry, applied.fate.for_history());
+        context.record_outcome(write.entry, applied.outcome.for_history());
     }
     Ok(())
 }

@@ -39,7 +39,7 @@ pub enum WriteOutcome {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Applied {
     pub change: Change,
-    pub fate: WriteOutcome,
+    pub outcome: WriteOutcome,
 }
 
 impl Change {
@@ -79,12 +79,12 @@ pub fn merge_retry(results: &mut Vec<Applied>, retry: Vec<Applied>) {
             results.push(again);
             continue;
         };
-        earlier.fate = match again.fate {
+        earlier.outcome = match again.outcome {
             // A value that turns out to be there was written by an earlier try.
             WriteOutcome::Same => WriteOutcome::Written,
             // This try has changed nothing, so what an earlier one did still stands.
-            WriteOutcome::Failed(_) | WriteOutcome::Skipped if earlier.fate.may_have_changed() => continue,
-            fate => fate,
+            WriteOutcome::Failed(_) | WriteOutcome::Skipped if earlier.outcome.may_have_changed() => continue,
+            outcome => outcome,
         };
     }
 }

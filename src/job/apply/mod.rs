@@ -8,7 +8,7 @@ mod review;
 
 use self::batch::{ValueSource, write_all};
 pub use self::change::{Applied, Change, Edit, WriteOutcome, merge_retry};
-pub(super) use self::review::{fitted_to, uncommitted_settings, writable};
+pub(super) use self::review::{resolved_for, uncommitted_settings, writable};
 pub use self::review::{resolved_if_changed, review};
 use super::{Context, Result, readdress};
 use crate::profile::{Access, Role};
@@ -33,8 +33,9 @@ fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Res
     changes.sort_by_key(|change| {
         (readdress::rank(&change.param), !profile.decides(&change.param), change.param.exponent.is_some())
     });
-    let fate = |change: &Change| if change.changes_anything() { WriteOutcome::Skipped } else { WriteOutcome::Same };
-    let mut results: Vec<Applied> = changes.into_iter().map(|change| Applied { fate: fate(&change), change }).collect();
+    let outcome = |change: &Change| if change.changes_anything() { WriteOutcome::Skipped } else { WriteOutcome::Same };
+    let mut results: Vec<Applied> =
+        changes.into_iter().map(|change| Applied { outcome: outcome(&change), change }).collect();
     let mut due: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.change.changes_anything()).collect();
     if due.is_empty() {
         return Ok(results);
@@ -65,12 +66,12 @@ fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Res
 
 /// A value that looked right may have been left from a batch that was broken off, and be gone with this one.
 fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
-    let same: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.fate == WriteOutcome::Same).collect();
+    let same: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.outcome == WriteOutcome::Same).collect();
     let Ok(snapshot) = context.session.read(same.iter().map(|applied| &applied.change.param)) else { return };
     for applied in same {
         let held = snapshot.get(&applied.change.param.id);
         if held.held().is_some_and(|value| *value != applied.change.new) {
-            applied.fate = WriteOutcome::Differs(held.clone());
+            applied.outcome = WriteOutcome::Differs(held.clone());
         }
     }
 }

@@ -12,7 +12,7 @@ use crate::store::{Action, Outcome, Period};
 /// Checks the edits and reads what the device holds now. It writes nothing.
 pub fn review(context: &mut Context, edits: &[Edit]) -> Result<Vec<Change>> {
     // One edit may decide what another is allowed to be.
-    let profile = fitted_to(&context.profile(), edits.iter().map(|edit| (&edit.id, &edit.value)));
+    let profile = resolved_for(&context.profile(), edits.iter().map(|edit| (&edit.id, &edit.value)));
     let checked = check_all(&profile, edits)?;
     let uncommitted = uncommitted_settings(context)?;
     let snapshot = context.session.read(checked.iter().map(|(param, _)| *param))?;
@@ -47,14 +47,14 @@ pub(in crate::job) fn uncommitted_settings(context: &Context) -> Result<BTreeSet
 }
 
 /// The profile as it is once the device holds these values.
-pub(in crate::job) fn fitted_to<'a>(
+pub(in crate::job) fn resolved_for<'a>(
     profile: &Arc<Profile>,
     values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
 ) -> Arc<Profile> {
     resolved_if_changed(profile, values).map_or_else(|| profile.clone(), Arc::new)
 }
 
-/// As [`fitted_to`], but returns `None` if the values change nothing in the profile.
+/// As [`resolved_for`], but returns `None` if the values change nothing in the profile.
 pub fn resolved_if_changed<'a>(
     profile: &Profile,
     values: impl IntoIterator<Item = (&'a Id, &'a Value)>,

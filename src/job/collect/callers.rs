@@ -118,7 +118,7 @@ impl<T: Send> CallerRun<'_, T> {
 
     fn serve(&self, mut call: Box<Call>) {
         call.line.set_tap(|_, _| ());
-        let store = Store::new(self.site.run.home.clone());
+        let store = Store::new(self.site.run.data_dir.clone());
         let mut left = lock(&self.roster).candidates(&call);
         let mut is_ours = left.iter().any(|(_, tie)| *tie <= Tie::Follows);
         let mut lines_met = HashSet::new();

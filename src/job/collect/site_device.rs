@@ -72,7 +72,7 @@ pub struct DeviceConnector {
 
 impl DeviceConnector {
     pub fn new(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Result<Self, Fault> {
-        let query = device.seek(line, catalog)?;
+        let query = device.query(line, catalog)?;
         Ok(Self { query, settings: line.settings_for(device), serial: device.serial, catalog: catalog.clone() })
     }
 

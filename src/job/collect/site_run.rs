@@ -92,7 +92,7 @@ impl<T: Send> SiteWork<'_, T> {
             let devices: Vec<_> = lines.iter().flat_map(|line| self.devices_of(line.index)).collect();
             return serve_callers(self, address, &devices);
         }
-        let store = Store::new(self.run.home.clone());
+        let store = Store::new(self.run.data_dir.clone());
         for line in lines {
             self.run_line(line, &store);
         }

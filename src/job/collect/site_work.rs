@@ -25,7 +25,7 @@ pub struct SiteRun<'a> {
     pub path: &'a Path,
     pub ports: &'a [PortInfo],
     pub catalog: &'a Catalog,
-    pub home: &'a DataDir,
+    pub data_dir: &'a DataDir,
     pub cancel: &'a Cancel,
     /// How long to wait for the next device that calls us.
     pub call_wait: Duration,

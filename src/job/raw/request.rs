@@ -181,18 +181,18 @@ pub fn reach(
     host: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
-    seek: &DeviceQuery,
+    query: &DeviceQuery,
 ) -> Result<RawTarget, DeviceError> {
     let generic = catalog.choices().find(|model| model.is_generic()).ok_or(DeviceError::Unsupported)?;
-    let model = seek.model.as_ref().unwrap_or(generic);
+    let model = query.model.as_ref().unwrap_or(generic);
     let settings = line.settings().clone();
-    let framing = seek.unit.and_then(|unit| line.imposed_framing(unit)).or(settings.framing);
-    let assumed = |model| assume(model, seek, &LineSettings { framing, ..settings.clone() });
+    let framing = query.unit.and_then(|unit| line.imposed_framing(unit)).or(settings.framing);
+    let assumed = |model| assume(model, query, &LineSettings { framing, ..settings.clone() });
     let plain = |device| RawTarget { device, candidates: Vec::new(), mistaken: None };
-    if framing.is_some() && seek.model.as_ref().is_some_and(|model| model.is_generic()) {
+    if framing.is_some() && query.model.as_ref().is_some_and(|model| model.is_generic()) {
         return Ok(plain(assumed(model)));
     }
-    let (unit, candidates, mistaken) = match identify(line, host, cancel, catalog, seek) {
+    let (unit, candidates, mistaken) = match identify(line, host, cancel, catalog, query) {
         Err(DeviceError::Link(LinkError::NoReply { unit, heard: NoReplyCause::OtherLength(_) })) => {
             (unit, Vec::new(), None)
         }
@@ -201,7 +201,7 @@ pub fn reach(
         Err(error @ DeviceError::WrongModel { unit, .. }) => (unit, Vec::new(), Some(error)),
         other => return other.map(plain),
     };
-    let unknown = DeviceQuery { model: Some(generic.clone()), unit: seek.unit.or(Some(unit)), ..seek.clone() };
+    let unknown = DeviceQuery { model: Some(generic.clone()), unit: query.unit.or(Some(unit)), ..query.clone() };
     let device = match identify(line, host, cancel, catalog, &unknown) {
         Err(DeviceError::Link(LinkError::NoReply { .. })) => assumed(generic),
         other => other?,
@@ -214,11 +214,11 @@ pub fn reach(
 }
 
 /// Makes a device that has not answered, because the user says that it is there.
-pub fn assume(model: &Arc<Profile>, seek: &DeviceQuery, settings: &LineSettings) -> Device {
-    let unit = seek.unit.unwrap_or(model.spec.line.unit);
-    let framing = settings.framing.or(seek.likely_framing).unwrap_or(Framing::Rtu);
+pub fn assume(model: &Arc<Profile>, query: &DeviceQuery, settings: &LineSettings) -> Device {
+    let unit = query.unit.unwrap_or(model.spec.line.unit);
+    let framing = settings.framing.or(query.likely_framing).unwrap_or(Framing::Rtu);
     let anyone = model.spec.line.any_unit == Some(unit);
     let mut device = Device::new(model.clone(), Route { unit, anyone, serial: None, framing, wire: settings.wire });
-    device.identity.name = seek.name.clone().unwrap_or_else(|| format!("{} #{unit}", seek.place));
+    device.identity.name = query.name.clone().unwrap_or_else(|| format!("{} #{unit}", query.place));
     device
 }

@@ -39,13 +39,13 @@ impl NewProfile {
         if text.len() as u64 > MAX_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(text) }
     }
 
-    pub fn path(&self, home: &DataDir) -> PathBuf {
-        home.profiles().join(format!("{}.ron", self.id))
+    pub fn path(&self, data_dir: &DataDir) -> PathBuf {
+        data_dir.profiles().join(format!("{}.ron", self.id))
     }
 
     /// An id that a shipped model or another file has is refused.
-    pub fn standing(&self, home: &DataDir, catalog: &Catalog) -> Result<NameAvailability> {
-        let path = self.path(home);
+    pub fn standing(&self, data_dir: &DataDir, catalog: &Catalog) -> Result<NameAvailability> {
+        let path = self.path(data_dir);
         match (path.exists(), catalog.get(&self.id)) {
             (false, None) => Ok(NameAvailability::Free),
             (true, _) if Catalog::shipped().get(&self.id).is_none() => Ok(NameAvailability::Replaces),
@@ -53,9 +53,9 @@ impl NewProfile {
         }
     }
 
-    pub fn save(&self, home: &DataDir) -> Result<PathBuf> {
-        let folder = home.profiles();
-        let path = self.path(home);
+    pub fn save(&self, data_dir: &DataDir) -> Result<PathBuf> {
+        let folder = data_dir.profiles();
+        let path = self.path(data_dir);
         let text = self.text().map_err(|fault| fault.at(&path))?;
         std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
         replace_file(&path, |out| Ok(out.write_all(text.as_bytes())?))?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::{ResolvedSettings, Secrets, places};
-use crate::job::apply::{fitted_to, uncommitted_settings};
+use crate::job::apply::{resolved_for, uncommitted_settings};
 use crate::job::{Applied, Change, Context, Edit, Result};
 use crate::profile::{BadValue, Id, Param, Role};
 
@@ -12,7 +12,7 @@ pub struct LoadPlan {
     pub changes: Vec<Change>,
     /// Differences in values that are specific to one device. They are written only if the user picks them.
     pub own: Vec<Change>,
-    pub unloaded: Vec<SkippedSetting>,
+    pub skipped: Vec<SkippedSetting>,
     /// How many values the device holds already.
     pub same: usize,
 }
@@ -58,7 +58,7 @@ impl LoadPlan {
         let taken = copied.filter_map(|place| {
             values.get_key_value(&place.param.id).filter(|(_, value)| place.param.check(value).is_ok())
         });
-        let after = fitted_to(&device.profile, taken);
+        let after = resolved_for(&device.profile, taken);
 
         let mut load = Self::default();
         for place in places(&after) {
@@ -84,13 +84,13 @@ impl LoadPlan {
                     Err(why) => SkipReason::Invalid(why),
                 },
             };
-            load.unloaded.push(SkippedSetting { id: param.id.clone(), param: Some(param.clone()), why });
+            load.skipped.push(SkippedSetting { id: param.id.clone(), param: Some(param.clone()), why });
         }
         for place in places(&after).filter(|place| place.param.secret && !values.contains_key(&place.param.id)) {
             let changes = |param: &Param| load.changes.iter().any(|change| change.param.id == param.id);
             if place.param.writable() && after.members(place.group).any(changes) {
                 let param = place.param.clone();
-                load.unloaded.push(SkippedSetting {
+                load.skipped.push(SkippedSetting {
                     id: param.id.clone(),
                     param: Some(param),
                     why: SkipReason::PasswordStays,
@@ -102,7 +102,7 @@ impl LoadPlan {
             let why = param.as_ref().map_or(SkipReason::Unknown, |param| {
                 if param.fitted { SkipReason::ReadOnly } else { SkipReason::NotFitted }
             });
-            load.unloaded.push(SkippedSetting { id: id.clone(), param, why });
+            load.skipped.push(SkippedSetting { id: id.clone(), param, why });
         }
         load
     }
@@ -119,13 +119,13 @@ impl LoadPlan {
 
 /// What is still to be written after a failure.
 pub fn edits_to_retry(results: &[Applied]) -> Vec<Edit> {
-    let left = results.iter().filter(|applied| !applied.fate.is_good());
+    let left = results.iter().filter(|applied| !applied.outcome.is_good());
     left.map(|applied| applied.change.edit()).collect()
 }
 
 /// The old values of all that has, or may have, changed. The clock's old time would be wrong by now.
 pub fn edits_to_undo(results: &[Applied]) -> Vec<Edit> {
-    let touched = results.iter().filter(|applied| applied.fate.may_have_changed());
+    let touched = results.iter().filter(|applied| applied.outcome.may_have_changed());
     let changes = touched.map(|applied| &applied.change).filter(|change| change.param.role != Some(Role::Clock));
     changes.filter_map(|change| Some(Edit { id: change.param.id.clone(), value: change.old.good()?.clone() })).collect()
 }

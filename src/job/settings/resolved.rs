@@ -6,7 +6,7 @@ use std::sync::Arc;
 use chrono::SubsecRound;
 
 use crate::device::{Device, Snapshot};
-use crate::job::apply::fitted_to;
+use crate::job::apply::resolved_for;
 use crate::job::{Context, Edit, InputError, Result};
 use crate::profile::{
     Absence, BadValue, Catalog, Group, GroupKind, Param, Profile, Reading, Readings, Role, SuspectReason, Value,
@@ -62,7 +62,7 @@ impl ResolvedSettings {
         let wanted =
             places(&profile).map(|place| place.param).filter(|param| secrets == Secrets::Take || !param.secret);
         let snapshot = context.session.read(wanted)?;
-        Ok(Self::of(&context.session.device, &snapshot, secrets, context.store.home.is_demo()))
+        Ok(Self::of(&context.session.device, &snapshot, secrets, context.store.data_dir.is_demo()))
     }
 
     /// As [`Self::read`], after confirming the device's identity.
@@ -98,7 +98,7 @@ impl ResolvedSettings {
     }
 
     pub fn new(model: &Profile, settings: Settings) -> Self {
-        Self { profile: fitted_to(&Arc::new(model.resolve(settings.facts.clone())), &settings.values), settings }
+        Self { profile: resolved_for(&Arc::new(model.resolve(settings.facts.clone())), &settings.values), settings }
     }
 
     /// The same settings as a device of `model` understands them: a generic device has a register list of its own.
@@ -130,7 +130,7 @@ impl ResolvedSettings {
 
     /// Changes a value without a device.
     pub fn set(&mut self, Edit { id, value }: Edit) {
-        self.profile = fitted_to(&self.profile, [(&id, &value)]);
+        self.profile = resolved_for(&self.profile, [(&id, &value)]);
         self.settings.facts = self.profile.facts.clone();
         self.settings.values.insert(id, value);
     }

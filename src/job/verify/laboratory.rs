@@ -107,11 +107,11 @@ impl InstrumentType {
 
 impl Laboratory {
     /// Until it is first saved, it has the names that the other reports use.
-    pub fn load(home: &DataDir) -> store::Result<Self> {
-        let mut laboratory = match load_ron(&path(home), VERSION) {
+    pub fn load(data_dir: &DataDir) -> store::Result<Self> {
+        let mut laboratory = match load_ron(&path(data_dir), VERSION) {
             Ok(LaboratoryFile { laboratory, .. }) => laboratory,
             Err(StoreError { fault: Fault::Missing, .. }) => {
-                let Signatories { organisation, operator, .. } = Signatories::load(home).unwrap_or_default();
+                let Signatories { organisation, operator, .. } = Signatories::load(data_dir).unwrap_or_default();
                 Self { name: organisation, metrologist: operator, ..Self::default() }
             }
             Err(error) => return Err(error),
@@ -121,11 +121,11 @@ impl Laboratory {
     }
 
     /// A file that cannot be read, such as a newer release's, is left as it is.
-    pub fn save(&self, home: &DataDir) -> store::Result<()> {
-        if Self::load(home)? == *self {
+    pub fn save(&self, data_dir: &DataDir) -> store::Result<()> {
+        if Self::load(data_dir)? == *self {
             return Ok(());
         }
-        save_ron(&path(home), &LaboratoryFile { version: VERSION, laboratory: self.clone() }, 3)
+        save_ron(&path(data_dir), &LaboratoryFile { version: VERSION, laboratory: self.clone() }, 3)
     }
 
     /// A new name joins the list.
@@ -158,6 +158,6 @@ impl Laboratory {
 }
 
 /// The demo has its own, so that standards made up for a trial never reach a real protocol.
-fn path(home: &DataDir) -> PathBuf {
-    home.data().join("laboratory.ron")
+fn path(data_dir: &DataDir) -> PathBuf {
+    data_dir.data().join("laboratory.ron")
 }

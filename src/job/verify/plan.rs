@@ -133,13 +133,13 @@ impl Plan {
     }
 
     /// Where the window keeps the user's plans. The demo has its own, so that limits made up for a trial stay there.
-    pub fn folder(home: &DataDir) -> PathBuf {
-        home.data().join("plans")
+    pub fn folder(data_dir: &DataDir) -> PathBuf {
+        data_dir.data().join("plans")
     }
 
     /// A path in that folder that no other plan has.
-    pub fn free_path(home: &DataDir, stem: &str) -> PathBuf {
-        let mut path = Self::folder(home).join(format!("{stem}.ron"));
+    pub fn free_path(data_dir: &DataDir, stem: &str) -> PathBuf {
+        let mut path = Self::folder(data_dir).join(format!("{stem}.ron"));
         let mut count = 1;
         while path.exists() {
             count += 1;
@@ -149,8 +149,8 @@ impl Plan {
     }
 
     /// The files in that folder, each with its plan or with what is wrong with it.
-    pub fn saved(home: &DataDir) -> Vec<(PathBuf, store::Result<Self>)> {
-        let files = Self::folder(home).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+    pub fn saved(data_dir: &DataDir) -> Vec<(PathBuf, store::Result<Self>)> {
+        let files = Self::folder(data_dir).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         let mut paths: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|end| end == "ron")).collect();
         paths.sort();
         paths.into_iter().map(|path| (path.clone(), Self::load(&path))).collect()

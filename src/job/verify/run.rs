@@ -58,9 +58,9 @@ impl Run {
         Ok(Self {
             draft: None,
             plan: plan.clone(),
-            simulated: store.home.is_demo() || examinations.iter().any(|examination| examination.simulated),
+            simulated: store.data_dir.is_demo() || examinations.iter().any(|examination| examination.simulated),
             started,
-            laboratory: Laboratory::load(&store.home)?,
+            laboratory: Laboratory::load(&store.data_dir)?,
             details: Details::default(),
             devices: examinations.iter().map(DeviceUnderTest::new).collect(),
         })

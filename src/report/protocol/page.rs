@@ -53,7 +53,7 @@ struct ProtocolRow {
 }
 
 /// The page is made once, when the run is finished.
-pub fn print(t: Localizer, home: &DataDir, report: &VerificationReport) -> store::Result<String> {
+pub fn print(t: Localizer, data_dir: &DataDir, report: &VerificationReport) -> store::Result<String> {
     let mut checks = Vec::new();
     let mut points = Vec::new();
     for line in report.device.lines(&report.plan) {
@@ -91,7 +91,7 @@ pub fn print(t: Localizer, home: &DataDir, report: &VerificationReport) -> store
         signatories,
         body,
     };
-    page.render(t, home)
+    page.render(t, data_dir)
 }
 
 /// Saves the page as it was first printed, byte for byte.

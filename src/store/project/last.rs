@@ -30,15 +30,15 @@ impl Default for LastState {
 }
 
 /// The demo has a data folder of its own, and so a state of its own.
-fn file(home: &DataDir) -> PathBuf {
-    home.data().join("last-state.ron")
+fn file(data_dir: &DataDir) -> PathBuf {
+    data_dir.data().join("last-state.ron")
 }
 
 impl LastState {
-    pub fn load(home: &DataDir) -> Result<Self> {
-        match load_ron::<Self>(&file(home), VERSION) {
+    pub fn load(data_dir: &DataDir) -> Result<Self> {
+        match load_ron::<Self>(&file(data_dir), VERSION) {
             Err(error) if error.fault == Fault::Missing => Ok(Self::default()),
-            Ok(state) => state.project.check_size(&file(home)).map(|()| Self {
+            Ok(state) => state.project.check_size(&file(data_dir)).map(|()| Self {
                 version: VERSION,
                 project: state.project.upgraded(),
                 ..state
@@ -47,8 +47,8 @@ impl LastState {
         }
     }
 
-    pub fn save(&self, home: &DataDir) -> Result<()> {
-        save_ron(&file(home), self, 8)
+    pub fn save(&self, data_dir: &DataDir) -> Result<()> {
+        save_ron(&file(data_dir), self, 8)
     }
 
     /// Records that the project is now saved in this file.

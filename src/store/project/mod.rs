@@ -200,7 +200,7 @@ impl ProjectDevice {
     }
 
     /// The query that finds this device, on a line that is set as [`ProjectLine::settings_for`] says.
-    pub fn seek(&self, line: &ProjectLine, catalog: &Catalog) -> Result<DeviceQuery, Fault> {
+    pub fn query(&self, line: &ProjectLine, catalog: &Catalog) -> Result<DeviceQuery, Fault> {
         let (unit, serial) = match self.address {
             Address::Unit(unit) => (Some(unit), None),
             Address::Serial(serial) => (None, Some(serial)),

@@ -42,7 +42,7 @@ impl Rig {
     pub fn of_profile(model: Arc<Profile>, since: NaiveDateTime) -> Self {
         let clock = Self::clock();
         let bus = SimBus::new(vec![simulate(&model, &clock, since)], clock);
-        let settings = LineSettings { wire: model.usual_wire(), ..LineSettings::default() };
+        let settings = LineSettings { wire: model.factory_settings(), ..LineSettings::default() };
         let mut rig = Self::over(Loopback::new(bus.clone(), Pace::Wire), settings, bus);
         rig.identify(&DeviceQuery { model: Some(model), ..DeviceQuery::default() }).unwrap();
         rig

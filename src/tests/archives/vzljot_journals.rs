@@ -99,7 +99,7 @@ fn an_open_event_is_read_again_until_it_closes_and_stays_one_record() {
 #[test]
 fn a_write_shows_in_the_operators_journal() {
     let mut rig = Rig::connected("ursv-020", Rig::START);
-    assert!(rig.write(&[("ch2_wall", "4,5")]).unwrap()[0].fate.is_good());
+    assert!(rig.write(&[("ch2_wall", "4,5")]).unwrap()[0].outcome.is_good());
     rig.download("operator");
     let view = rig.stored("operator");
     assert!(Localizer(Lang::Ru).event(&view.event(&view.records[0])).starts_with("Корректировка данных"));

@@ -84,8 +84,8 @@ fn answer(rig: &mut Rig) -> Caller {
     caller
 }
 
-fn reach(rig: &mut Rig, caller: &Caller, seek: DeviceQuery) -> Result<String, DeviceError> {
-    let device = caller.reach(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), seek)?;
+fn reach(rig: &mut Rig, caller: &Caller, query: DeviceQuery) -> Result<String, DeviceError> {
+    let device = caller.reach(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), query)?;
     Ok(rig.device.insert(device).profile.id().to_string())
 }
 
@@ -109,9 +109,9 @@ fn in_every_mode_the_terminal_and_its_meter_work_in_full_and_the_call_is_ended()
 
         assert_eq!(reach(&mut rig, &caller, unit(UnitId(1))).unwrap(), "adi");
         assert_eq!(rig.download("hourly").0.new, 4 * 24 + 9, "{mode:?}");
-        assert_eq!(rig.write(&[("v1_weight", "2.5")]).unwrap()[0].fate, WriteOutcome::Written);
+        assert_eq!(rig.write(&[("v1_weight", "2.5")]).unwrap()[0].outcome, WriteOutcome::Written);
         let meter = rig.device.replace(caller.device);
-        assert_eq!(rig.write(&[("time_zone", "5")]).unwrap()[0].fate, WriteOutcome::Written);
+        assert_eq!(rig.write(&[("time_zone", "5")]).unwrap()[0].outcome, WriteOutcome::Written);
         rig.device = meter;
         assert_eq!(code(&mut rig, "device_type"), 0x1705);
 

@@ -18,7 +18,7 @@ fn terminal() -> Rig {
 }
 
 fn fates(results: Vec<Applied>) -> Vec<WriteOutcome> {
-    results.into_iter().map(|applied| applied.fate).collect()
+    results.into_iter().map(|applied| applied.outcome).collect()
 }
 
 #[test]

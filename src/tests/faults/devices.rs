@@ -46,9 +46,9 @@ fn a_write_whose_reply_is_lost_is_read_back_and_not_sent_again() {
     for (fault, taken) in [(Fault::Lost, true), (Fault::Drop, true), (Fault::Cut, true), (Fault::Deaf, false)] {
         let mut rig = adi();
         ambush(&rig, "10 0047", fault);
-        let fate = rig.write(&[("v1_weight", "2.5")]).unwrap().remove(0).fate;
+        let outcome = rig.write(&[("v1_weight", "2.5")]).unwrap().remove(0).outcome;
         assert_eq!(
-            fate,
+            outcome,
             if taken { WriteOutcome::Written } else { WriteOutcome::Differs(Reading::Good(Value::F32(10.0))) }
         );
         assert_eq!(count_sent(&rig, "10 0047"), 1);
@@ -245,8 +245,8 @@ fn swapped_at(start: &'static str) -> Rig {
 #[test]
 fn a_line_that_comes_back_with_another_device_takes_no_write() {
     let mut rig = swapped_at("10 0241");
-    let fate = rig.write(&[("report_hour", "5")]).unwrap().remove(0).fate;
-    assert_eq!(fate, WriteOutcome::Failed(DeviceError::Replaced { serial: Some(170_999) }.into()));
+    let outcome = rig.write(&[("report_hour", "5")]).unwrap().remove(0).outcome;
+    assert_eq!(outcome, WriteOutcome::Failed(DeviceError::Replaced { serial: Some(170_999) }.into()));
     assert_eq!(held(&rig.bench, "report_hour"), Some(0.0));
     assert!(rig.sent().iter().all(|pdu| pdu[0] == 4));
 }

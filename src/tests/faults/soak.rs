@@ -33,7 +33,8 @@ impl Round {
     fn new(model: &Arc<Profile>, framing: Framing, seed: u64) -> Self {
         let clock = Rig::clock();
         let bench = SimBus::new(vec![simulate(model, &clock, at(SINCE))], clock);
-        let settings = LineSettings { wire: model.usual_wire(), framing: Some(framing), ..LineSettings::default() };
+        let settings =
+            LineSettings { wire: model.factory_settings(), framing: Some(framing), ..LineSettings::default() };
         let pace = if framing == Framing::Tcp { Pace::Instant } else { Pace::Wire };
         let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
         rig.user.password = Some(Password("123456".into()));
@@ -109,8 +110,8 @@ impl Round {
     }
 
     fn identify(&mut self, model: &Arc<Profile>) {
-        let seek = DeviceQuery { model: Some(model.clone()), ..DeviceQuery::default() };
-        let found = self.persist(|rig| rig.identify(&seek));
+        let query = DeviceQuery { model: Some(model.clone()), ..DeviceQuery::default() };
+        let found = self.persist(|rig| rig.identify(&query));
         let clean = Rig::connected(model.id(), SINCE);
         let known = |device: &crate::device::Device| (device.identity.clone(), device.profile.facts.clone());
         assert_eq!(known(&found), known(clean.device()), "{}", self.name);
@@ -138,12 +139,12 @@ impl Round {
         let applied = self.watched(|rig| rig.run(|context| job::apply(context, std::slice::from_ref(&edit)))).0;
         for applied in applied.into_iter().flatten() {
             let holds = self.held(&applied.change.param).held() == Some(&edit.value);
-            let true_word = match applied.fate {
+            let true_word = match applied.outcome {
                 WriteOutcome::Written | WriteOutcome::Same => holds,
                 WriteOutcome::Differs(_) => !holds,
                 _ => true,
             };
-            assert!(true_word, "{}: {} {:?}", self.name, edit.id, applied.fate);
+            assert!(true_word, "{}: {} {:?}", self.name, edit.id, applied.outcome);
         }
     }
 

@@ -66,8 +66,8 @@ impl Bus {
         let on_cable = hand.clone();
         let mut rig =
             Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
-        let seek = |unit| DeviceQuery { model: Some(adi.clone()), unit: Some(unit), ..DeviceQuery::default() };
-        let found: Vec<_> = (1..=count).map(|unit| rig.identify(&seek(UnitId(unit))).unwrap()).collect();
+        let query = |unit| DeviceQuery { model: Some(adi.clone()), unit: Some(unit), ..DeviceQuery::default() };
+        let found: Vec<_> = (1..=count).map(|unit| rig.identify(&query(UnitId(unit))).unwrap()).collect();
         rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(UnitId(200)));
         let worker = Worker::start(rig.line, rig.store, Arc::new(|| {}));
         let devices = found.into_iter().map(|device| worker.adopt(device)).collect();

@@ -95,7 +95,7 @@ fn coils_and_registers_are_written_and_read_back() {
     ] {
         let before = format!("> {read}\n< {old}\n").repeat(2);
         let mut rig = rig(&list(&[register]), &format!("{before}> {write}\n< {}\n> {read}\n< {new}", &write[..12]));
-        assert_eq!(rig.write(&[("x", typed)]).unwrap()[0].fate, WriteOutcome::Written);
+        assert_eq!(rig.write(&[("x", typed)]).unwrap()[0].outcome, WriteOutcome::Written);
     }
 }
 
@@ -129,21 +129,21 @@ fn nothing_is_taken_for_the_generic_model_unless_the_user_says_so() {
 #[test]
 fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
     let folder = tempfile::tempdir().unwrap();
-    let home = DataDir::new(Some(folder.path().into()), false);
+    let data_dir = DataDir::new(Some(folder.path().into()), false);
     let awkward = "Расход \"сырой\" \\ (м³) // 1";
     let new = NewProfile::named("../Насос №2", list(&[draft(awkward, "5", Type::U32)]));
-    assert_eq!(new.standing(&home, &Catalog::shipped()), Ok(NameAvailability::Free));
-    assert_eq!(new.save(&home).unwrap(), home.profiles().join("nasos-2.ron"));
-    std::fs::write(home.profiles().join("broken.ron"), "(\nversion: 1,\nid: broken,\n)").unwrap();
+    assert_eq!(new.standing(&data_dir, &Catalog::shipped()), Ok(NameAvailability::Free));
+    assert_eq!(new.save(&data_dir).unwrap(), data_dir.profiles().join("nasos-2.ron"));
+    std::fs::write(data_dir.profiles().join("broken.ron"), "(\nversion: 1,\nid: broken,\n)").unwrap();
 
-    let (catalog, errors) = load_catalog(&home);
+    let (catalog, errors) = load_catalog(&data_dir);
     assert_eq!(&*catalog.get("nasos-2").unwrap().params[0].name.ru, awkward);
     assert!(
         matches!(errors[..], [ref error] if matches!(error.fault, Fault::Source(SourceError::Syntax { line: 3, .. })))
     );
     assert!(errors[0].tell(Localizer(Lang::En)).contains("broken.ron: line 3: "));
-    assert_eq!(new.standing(&home, &catalog), Ok(NameAvailability::Replaces));
-    let taken = NewProfile::named("ADI", new.list).standing(&home, &catalog);
+    assert_eq!(new.standing(&data_dir, &catalog), Ok(NameAvailability::Replaces));
+    let taken = NewProfile::named("ADI", new.list).standing(&data_dir, &catalog);
     assert_eq!(taken.unwrap_err().fault, Fault::IdTaken("adi".into()));
 }
 

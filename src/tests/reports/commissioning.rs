@@ -116,7 +116,7 @@ fn a_senseless_setting_is_warned_of_written_and_reported_with_its_value() {
     });
     let expected = "Lower set point = 50 m, but must be below Upper set point = 3 m";
     assert_eq!(warned.unwrap().iter().map(|failed| failed.tell(EN)).collect::<Vec<_>>(), [expected]);
-    assert!(rig.run(|context| job::apply(context, &edits)).unwrap()[0].fate.is_good());
+    assert!(rig.run(|context| job::apply(context, &edits)).unwrap()[0].outcome.is_good());
 
     let done = check(&mut rig, &criteria());
     assert_eq!(with(&done, Failed), [Topic::Limits]);

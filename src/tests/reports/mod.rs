@@ -19,7 +19,7 @@ pub fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
     let signatories = Signatories { organisation, site, operator, customer };
     let [_, english] = [Localizer(Lang::Ru), EN].map(|t| {
         let page = make(Letterhead { t, made: at(Rig::START), signatories: signatories.clone() })
-            .render(t, &rig.store.home)
+            .render(t, &rig.store.data_dir)
             .unwrap();
         assert!(page.matches("&lt;b&gt;=1+1&quot;;").count() >= 4 && !page.contains("<b>="));
         assert!(!page.contains("src=") && !page.contains("href=") && !page.contains("class=\"simulated\""));
@@ -57,6 +57,6 @@ fn a_sheet_has_no_password_even_from_a_file_that_has() {
 #[test]
 fn a_hostile_title_makes_a_plain_file_name() {
     let rig = Rig::simulated("adi", SINCE);
-    let path = usual_path(&rig.store.home, &format!("../Узел {HOSTILE}"), at(Rig::START)).unwrap();
+    let path = usual_path(&rig.store.data_dir, &format!("../Узел {HOSTILE}"), at(Rig::START)).unwrap();
     assert_eq!(path, rig.folder.path().join("reports").join("Узел_b_1_1_2025-03-14_09-26-53.html"));
 }

@@ -29,7 +29,7 @@ fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
         path: "site.ron".as_ref(),
         ports: &[],
         catalog: &Catalog::shipped(),
-        home: &rig.store.home,
+        data_dir: &rig.store.data_dir,
         cancel: &Cancel::default(),
         call_wait: Default::default(),
         accepts_callers: false,

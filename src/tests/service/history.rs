@@ -88,7 +88,7 @@ fn a_hostile_name_stays_text_in_the_database_and_in_both_exports() {
         ..DeviceQuery::default()
     })
     .unwrap();
-    Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.home).unwrap();
+    Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.data_dir).unwrap();
     rig.write(&[("setpoint_max", "7,5")]).unwrap();
     let history_rows = history_rows(&rig, Period::default());
     let folder = rig.folder.path();
@@ -126,6 +126,6 @@ fn a_newer_file_of_signatories_is_left_untouched() {
     let rig = Rig::simulated("adi", SINCE);
     let path = rig.folder.path().join("signatories.ron");
     std::fs::write(&path, "(\nversion: 2,\n)").unwrap();
-    assert!(Signatories { site: "x".into(), ..Signatories::default() }.save(&rig.store.home).is_err());
+    assert!(Signatories { site: "x".into(), ..Signatories::default() }.save(&rig.store.data_dir).is_err());
     assert_eq!(std::fs::read_to_string(path).unwrap(), "(\nversion: 2,\n)");
 }

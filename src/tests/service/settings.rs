@@ -47,7 +47,7 @@ fn every_model_is_saved_and_its_own_file_differs_in_nothing_and_writes_nothing()
 
         rig.pass_hours(2);
         assert_eq!(differing(&opened, &take(&mut rig)), [""; 0], "{}", model.id());
-        assert_eq!(plan(&mut rig, &opened).unloaded, [], "{}", model.id());
+        assert_eq!(plan(&mut rig, &opened).skipped, [], "{}", model.id());
         assert_eq!(load(&mut rig, &opened, &[]), []);
         assert!(!wrote(&rig), "{}", model.id());
     }
@@ -67,7 +67,7 @@ fn only_differences_are_written_and_the_units_own_only_if_picked() {
     );
     assert!(!wrote(&rig));
 
-    assert!(load(&mut rig, &sample(), &[]).iter().all(|applied| applied.fate == WriteOutcome::Written));
+    assert!(load(&mut rig, &sample(), &[]).iter().all(|applied| applied.outcome == WriteOutcome::Written));
     assert_eq!(
         memory(&rig, |memory| memory.get("v1_weight").good().cloned()),
         Some(Value::F32(f32::from_bits(0x3DCC_CCCD)))
@@ -100,7 +100,7 @@ fn a_setting_whose_choices_depend_on_another_is_loaded_after_it() {
         saved.set(parse_edit(&saved.profile, id, typed).unwrap());
     }
     let written: Vec<_> =
-        load(&mut rig, &saved, &[]).into_iter().map(|done| (done.change.param.id.to_string(), done.fate)).collect();
+        load(&mut rig, &saved, &[]).into_iter().map(|done| (done.change.param.id.to_string(), done.outcome)).collect();
     assert_eq!(written, [("ch1_medium".into(), WriteOutcome::Written), ("ch1_dib".into(), WriteOutcome::Written)]);
 }
 
@@ -124,8 +124,8 @@ fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
     let mut file = sample();
     file.settings.values.extend([("report_day".into(), Value::Int(32)), ("later".into(), Value::Int(1))]);
     file.settings.values.remove("p2_max");
-    let unloaded: Vec<_> =
-        plan(&mut rig, &file).unloaded.into_iter().map(|left| (left.id.to_string(), left.why)).collect();
+    let skipped: Vec<_> =
+        plan(&mut rig, &file).skipped.into_iter().map(|left| (left.id.to_string(), left.why)).collect();
     let expected = [
         ("report_day", SkipReason::Invalid(BadValue::OutOfRange)),
         ("v1_start", SkipReason::NotFitted),
@@ -134,9 +134,9 @@ fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
         ("output_mode", SkipReason::Unsuited(BadValue::NotAChoice)),
         ("later", SkipReason::Unknown),
     ];
-    assert_eq!(unloaded, expected.map(|(id, why)| (id.to_owned(), why)));
+    assert_eq!(skipped, expected.map(|(id, why)| (id.to_owned(), why)));
     assert_eq!(
-        load(&mut rig, &file, &[]).into_iter().map(|applied| applied.fate).collect::<Vec<_>>(),
+        load(&mut rig, &file, &[]).into_iter().map(|applied| applied.outcome).collect::<Vec<_>>(),
         [WriteOutcome::Written, WriteOutcome::Written]
     );
 }
@@ -148,7 +148,7 @@ fn read_only_settings_are_saved_and_compared_and_never_written() {
     memory(&rig, |memory| memory.set("factor_k", 1.25));
     assert_eq!(differing(&saved, &take(&mut rig)), ["factor_k"]);
     let planned = plan(&mut rig, &saved);
-    assert_eq!((planned.edits(|_| true), planned.unloaded[0].why), (vec![], SkipReason::ReadOnly));
+    assert_eq!((planned.edits(|_| true), planned.skipped[0].why), (vec![], SkipReason::ReadOnly));
 }
 
 /// An АДИ's registers that refuse a write to the pulse weight V1 a given number of times.
@@ -183,7 +183,7 @@ fn after_a_failure_half_way_it_can_be_retried_or_undone() {
         let before = take(&mut rig);
         let results = load(&mut rig, &sample(), &[]);
         assert!(matches!(
-            results.iter().map(|applied| &applied.fate).collect::<Vec<_>>()[..],
+            results.iter().map(|applied| &applied.outcome).collect::<Vec<_>>()[..],
             [WriteOutcome::Written, WriteOutcome::Failed(_), WriteOutcome::Skipped]
         ));
         assert_eq!(differing(&before, &take(&mut rig)), ["report_hour"]);
@@ -202,10 +202,10 @@ fn passwords_reach_a_file_only_on_request_and_never_a_comparison_a_backup_or_the
     let full = rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap();
     assert!(!plain.has_secrets());
     assert_eq!(full.settings.values["ftp_password"], Value::Text("ftp-pass".into()));
-    assert_eq!(rig.write(&[("ftp_password", "new-pass")]).unwrap()[0].fate, WriteOutcome::Written);
+    assert_eq!(rig.write(&[("ftp_password", "new-pass")]).unwrap()[0].outcome, WriteOutcome::Written);
     assert!(Comparison::new(&full, &plain).unwrap().pairs.iter().all(|pair| !pair.id.contains("password")));
     assert_eq!(load(&mut rig, &plain, &[]), []);
-    assert_eq!(load(&mut rig, &full, &[])[0].fate, WriteOutcome::Written);
+    assert_eq!(load(&mut rig, &full, &[])[0].outcome, WriteOutcome::Written);
 
     assert_eq!(rig.store.history(None, Default::default()).unwrap().len(), 2);
     for file in std::fs::read_dir(rig.folder.path()).unwrap() {

@@ -58,7 +58,7 @@ fn codes_are_words_and_a_reading_follows_its_channels_unit() {
 #[test]
 fn the_other_protocol_variant_keeps_the_serial_number_and_the_clock() {
     let mut rig = Rig::connected("sipu", "2025-03-14");
-    assert_eq!(rig.write(&[("protocol", "1")]).unwrap()[0].fate, WriteOutcome::Written);
+    assert_eq!(rig.write(&[("protocol", "1")]).unwrap()[0].outcome, WriteOutcome::Written);
     assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(SERIAL));
     sim(&rig, |sipu| sipu.memory.ahead = chrono::TimeDelta::minutes(5));
     assert!(rig.run(job::set_clock).unwrap().abs() <= 1);
@@ -69,7 +69,7 @@ fn the_other_protocol_variant_keeps_the_serial_number_and_the_clock() {
 fn what_is_written_together_with_the_protocol_variant_takes_its_form() {
     let mut rig = Rig::connected("sipu", Rig::START);
     let written = rig.write(&[("serial", "20210179"), ("clock", "2025-03-15 10:00"), ("protocol", "1")]).unwrap();
-    assert!(written.iter().all(|applied| applied.fate == WriteOutcome::Written), "{written:?}");
+    assert!(written.iter().all(|applied| applied.outcome == WriteOutcome::Written), "{written:?}");
     assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(20_210_179));
 }
 
@@ -78,7 +78,7 @@ fn an_early_build_gets_neither_function_6_nor_the_protocol_register() {
     let mut rig = counter(&[("build", 14)], Rig::START);
     rig.identify(&DeviceQuery::default()).unwrap();
     assert!(!rig.device().profile.of_kind(GroupKind::Settings).any(|param| param.id == "protocol"));
-    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].fate, WriteOutcome::Written);
+    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].outcome, WriteOutcome::Written);
     assert!(!rig.sent().iter().any(|pdu| pdu[0] == 6 || pdu.starts_with(&[3, 0, 0x0E])));
     assert!(matches!(
         rig.identify(&by_serial(SERIAL)),
@@ -95,7 +95,7 @@ fn unit_0_finds_the_counters_own_address_and_a_new_one_is_followed() {
         rig.write(&[("address", "9"), ("baud", "2")])
             .unwrap()
             .iter()
-            .all(|applied| applied.fate == WriteOutcome::Written)
+            .all(|applied| applied.outcome == WriteOutcome::Written)
     );
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 4800));
 }
@@ -107,7 +107,7 @@ fn by_serial_number_everything_works_in_frames_of_128_bytes() {
     assert_eq!(rig.run(|context| context.session.driver().max_cells(&context.session.device)), 58);
     rig.run(|context| context.session.read_all()).unwrap();
     let written = rig.write(&[("ch16_weight", "2,5"), ("address", "9"), ("serial", "20210179")]).unwrap();
-    assert!(written.iter().all(|applied| applied.fate == WriteOutcome::Written), "{written:?}");
+    assert!(written.iter().all(|applied| applied.outcome == WriteOutcome::Written), "{written:?}");
     assert_eq!((rig.download("hourly").0.new, rig.download("events").0.new), (9, 1));
     let frames: Vec<_> = rig.traffic().into_iter().filter_map(|entry| entry.bytes).collect();
     assert!(frames.iter().all(|frame| frame.len() <= 128 && frame[0] == 253 && matches!(frame[1] & 0x7F, 65 | 67)));
@@ -128,7 +128,7 @@ fn the_order_of_the_serial_number_is_found_by_reading_and_only_once() {
     sim(&rig, |sipu| sipu.serial_high_first = true);
     rig.identify(&by_serial(SERIAL)).unwrap();
     assert!(rig.sent().iter().all(|pdu| pdu[0] == 65));
-    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].fate, WriteOutcome::Written);
+    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].outcome, WriteOutcome::Written);
     assert!(rig.sent().iter().all(|pdu| pdu[1..7] == [0, 0, 0x20, 0x21, 0x01, 0x78]));
 }
 

@@ -38,7 +38,7 @@ fn troubled() -> Meter {
 
 fn save(meter: &Meter, statement: &Statement, t: Localizer, format: StatementFormat) -> std::path::PathBuf {
     let cancel = Cancel::default();
-    Issuer::new(letterhead(t), &meter.rig.store.home, format, &cancel).unwrap().save(statement, None).unwrap()
+    Issuer::new(letterhead(t), &meter.rig.store.data_dir, format, &cancel).unwrap().save(statement, None).unwrap()
 }
 
 #[test]
@@ -71,7 +71,7 @@ fn every_record_can_still_be_listed() {
 #[test]
 fn the_workbook_has_real_numbers_and_dates_and_text_stays_text() {
     let meter = troubled();
-    hostile().save(&meter.rig.store.home, &meter.known().key()).unwrap();
+    hostile().save(&meter.rig.store.data_dir, &meter.known().key()).unwrap();
     let statement = meter.november();
     let t = Localizer(Lang::Ru);
     let mut book: Xlsx<_> = calamine::open_workbook(save(&meter, &statement, t, StatementFormat::Xlsx)).unwrap();
@@ -87,7 +87,7 @@ fn the_workbook_has_real_numbers_and_dates_and_text_stays_text() {
 #[test]
 fn a_users_copy_of_the_first_releases_template_still_renders() {
     let meter = troubled();
-    let folder = templates_folder(&meter.rig.store.home);
+    let folder = templates_folder(&meter.rig.store.data_dir);
     std::fs::create_dir(&folder).unwrap();
     std::fs::write(folder.join("statement.html"), include_str!("../../../tests/formats/statement-template-1.html"))
         .unwrap();
@@ -125,7 +125,7 @@ fn a_project_gets_a_file_for_each_meter_and_a_summary_that_shows_the_warnings() 
     let devices = Prepared::without_download(&project, &catalog);
     let statements = project_statements(store, &catalog, devices, &request, at(Rig::START)).unwrap();
     let cancel = Cancel::default();
-    let issuer = Issuer::new(letterhead(EN), &store.home, StatementFormat::Html, &cancel).unwrap();
+    let issuer = Issuer::new(letterhead(EN), &store.data_dir, StatementFormat::Html, &cancel).unwrap();
     let (summary, results) = issuer.save_all(statements, None).unwrap();
     assert!(results.len() == 2 && results[0].outcome.as_ref().unwrap().file.is_file() && results[1].outcome.is_err());
     let summary = std::fs::read_to_string(summary).unwrap();

@@ -69,8 +69,8 @@ fn the_verifier_the_standards_and_the_type_are_chosen_from_the_laboratory() {
     let mut run = stand.begin(&plan("adi", &["Manual"; 5])).unwrap();
     let answers = Answers::load(&sample("verification-answers-2.ron")).unwrap();
     assert_eq!(answers.describe(&mut run), Err(VerifyError::NotInLaboratory("Поверитель 2".into())));
-    std::fs::copy(sample("laboratory-2.ron"), stand.rig.store.home.root().join("laboratory.ron")).unwrap();
-    run.laboratory = Laboratory::load(&stand.rig.store.home).unwrap();
+    std::fs::copy(sample("laboratory-2.ron"), stand.rig.store.data_dir.root().join("laboratory.ron")).unwrap();
+    run.laboratory = Laboratory::load(&stand.rig.store.data_dir).unwrap();
     answers.describe(&mut run).unwrap();
     let report = stand.finish(run).remove(0);
     assert_eq!((report.laboratory.metrologist.as_str(), report.laboratory.standards.len()), ("Поверитель 2", 2));

@@ -20,7 +20,7 @@ fn a_protocol_cannot_be_changed_and_reprints_the_same() {
     let report = stand.verified(0.802, |run| run.devices[0].instrument.owner = HOSTILE.into());
     let store = stand.rig.store.clone();
     let path = stand.rig.folder.path().join("page.html");
-    let first = print(RU, &store.home, &report).unwrap();
+    let first = print(RU, &store.data_dir, &report).unwrap();
     for part in
         ["Протокол поверки № 2025-0001", "170523", "непригодным", "+0,125 %", "±0,1 %", "21,5 °C", "<svg", "&lt;b&gt;"]
     {
@@ -28,9 +28,9 @@ fn a_protocol_cannot_be_changed_and_reprints_the_same() {
     }
     assert!(!first.contains("<b>") && !first.contains("ИМИТАТОР") && !first.contains("истёк"));
 
-    Laboratory { name: "Другая".into(), ..Laboratory::default() }.save(&store.home).unwrap();
-    std::fs::create_dir(templates_folder(&store.home)).unwrap();
-    std::fs::write(templates_folder(&store.home).join("protocol.html"), "other").unwrap();
+    Laboratory { name: "Другая".into(), ..Laboratory::default() }.save(&store.data_dir).unwrap();
+    std::fs::create_dir(templates_folder(&store.data_dir)).unwrap();
+    std::fs::write(templates_folder(&store.data_dir).join("protocol.html"), "other").unwrap();
     let db = rusqlite::Connection::open(store.path()).unwrap();
     assert!(
         db.execute("UPDATE protocol SET page = ''", []).is_err() && db.execute("DELETE FROM protocol", []).is_err()
@@ -58,7 +58,7 @@ fn a_kept_record_with_formulas_and_series_opens_with_its_verdicts() {
 #[test]
 fn a_users_template_of_the_first_release_still_prints() {
     let mut stand = Stand::new("adi", 1, 0);
-    let folder = templates_folder(&stand.rig.store.home);
+    let folder = templates_folder(&stand.rig.store.data_dir);
     std::fs::create_dir_all(&folder).unwrap();
     let template = "{% for row in points %}{{ row.title }}|{{ row.error }}|{{ row.limit }}{% endfor %}|{{ seals | length }}|{{ t(\"verify-conditions\") }}";
     std::fs::write(folder.join("protocol.html"), template).unwrap();

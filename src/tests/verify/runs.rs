@@ -73,24 +73,24 @@ fn a_plan_names_each_of_its_errors() {
 fn the_first_formats_open_and_a_newer_one_is_left_alone() {
     let stand = Stand::new("adi", 1, 0);
     let plan = Plan::load(&sample("verification-plan-1.ron")).unwrap();
-    let home = &stand.rig.store.home;
+    let data_dir = &stand.rig.store.data_dir;
     assert_eq!((plan.faults(&Catalog::shipped()), plan.repeats().count()), (Vec::new(), 6));
-    let path = home.root().join("copy.ron");
+    let path = data_dir.root().join("copy.ron");
     plan.save(&path).unwrap();
     assert_eq!(Plan::load(&path).unwrap(), plan);
     assert!(std::fs::read_to_string(&path).unwrap().contains("version: 2"));
     assert_eq!(Answers::load(&sample("verification-answers-1.ron")).unwrap().missing(&plan, 1), []);
 
-    let path = home.root().join("laboratory.ron");
+    let path = data_dir.root().join("laboratory.ron");
     std::fs::copy(sample("laboratory-1.ron"), &path).unwrap();
-    let laboratory = Laboratory::load(home).unwrap();
+    let laboratory = Laboratory::load(data_dir).unwrap();
     assert_eq!(
         (laboratory.cipher.as_str(), laboratory.standards.len(), laboratory.used_standards().count()),
         ("АБВ", 2, 1)
     );
     assert_eq!(laboratory.verifiers, ["Метролог"]);
     std::fs::write(&path, "(version: 3)").unwrap();
-    assert_eq!(laboratory.save(home).unwrap_err().fault, Fault::Source(SourceError::Newer { found: 3, known: 2 }));
+    assert_eq!(laboratory.save(data_dir).unwrap_err().fault, Fault::Source(SourceError::Newer { found: 3, known: 2 }));
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "(version: 3)");
 }
 

@@ -76,7 +76,7 @@ impl Stand {
             (1..tested + references).for_each(|device| set(&bench, device, &serial.id, device as f64));
         }
         prepare(&bench);
-        let settings = LineSettings { wire: model.usual_wire(), ..LineSettings::default() };
+        let settings = LineSettings { wire: model.factory_settings(), ..LineSettings::default() };
         let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), settings, bench);
         let query = |unit| DeviceQuery { model: Some(model.clone()), unit: Some(unit), ..DeviceQuery::default() };
         let units = model.spec.line.unit.upwards().take(tested + references);
@@ -144,7 +144,7 @@ impl Stand {
         self.examine(run.plan()).iter().for_each(|examination| run.take_examination(examination));
         run.simulated &= !self.pass_for_real;
         let store = &self.rig.store;
-        run.finish(store, self.rig.clock.wall(), |report| print(RU, &store.home, report)).unwrap()
+        run.finish(store, self.rig.clock.wall(), |report| print(RU, &store.data_dir, report)).unwrap()
     }
 
     /// A whole verification of an АДИ's pressure at 0.8 MPa. `change` is called just before it is finished.

@@ -23,8 +23,8 @@ fn set(rig: &Rig, id: &str, number: f64) {
     rig.bench.devices()[0].memory().set(id, number);
 }
 
-fn fate(rig: &mut Rig, id: &str, typed: &str) -> WriteOutcome {
-    rig.write(&[(id, typed)]).unwrap().remove(0).fate
+fn outcome(rig: &mut Rig, id: &str, typed: &str) -> WriteOutcome {
+    rig.write(&[(id, typed)]).unwrap().remove(0).outcome
 }
 
 #[test]
@@ -91,14 +91,14 @@ fn the_clock_is_set_and_the_tsp_6s_rtc_follows() {
 fn the_line_follows_a_tsp_6_to_its_new_address_and_speed() {
     let mut rig = Rig::connected("tsp-6", Rig::START);
     let results = rig.write(&[("baud", "19200"), ("address", "9"), ("pt2_temperature_correction", "-3")]).unwrap();
-    assert!(results.iter().all(|applied| applied.fate == WriteOutcome::Written), "{results:?}");
+    assert!(results.iter().all(|applied| applied.outcome == WriteOutcome::Written), "{results:?}");
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 19200));
 }
 
 #[test]
 fn a_packed_field_is_written_with_its_neighbours_kept() {
     let mut rig = Rig::connected("tsp-6", Rig::START);
-    assert_eq!(fate(&mut rig, "pt1_pressure_max", "8"), WriteOutcome::Written);
+    assert_eq!(outcome(&mut rig, "pt1_pressure_max", "8"), WriteOutcome::Written);
     // Register 400173: 20 mA, 4 mA and 2.5 MPa.
     assert!(rig.sent().contains(&vec![6, 0, 172, 0, 0b1010_1000]));
 }
@@ -151,9 +151,9 @@ fn the_old_010m_is_written_by_function_6_and_warns_of_it() {
     let wide = vec![vec![6, 0x80, 0x34, 0x40, 0x96], vec![6, 0x80, 0x36, 0x66, 0x66]];
     for (is_wide, writes) in [(false, narrow), (true, wide)] {
         let mut rig = v1(is_wide, Rig::START);
-        assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Written);
+        assert_eq!(outcome(&mut rig, "wall", "4.7"), WriteOutcome::Written);
         assert_eq!(rig.sent().into_iter().filter(|pdu| pdu[0] != 3).collect::<Vec<_>>(), writes);
-        assert_eq!(fate(&mut rig, "pulse_weight", "0.1"), WriteOutcome::Written, "nothing follows it in memory");
+        assert_eq!(outcome(&mut rig, "pulse_weight", "0.1"), WriteOutcome::Written, "nothing follows it in memory");
         let mut writable = rig.device().profile.params.iter().filter(|param| param.writable());
         assert!(writable.all(|param| param.note.as_ref().is_some_and(|note| note.en.contains("in pieces"))));
     }
@@ -166,7 +166,7 @@ fn a_write_that_goes_wrong_is_undone() {
     for (wide, fault) in [false, true].into_iter().flat_map(|wide| faults.map(|fault| (wide, fault))) {
         let mut rig = v1(wide, Rig::START);
         rig.bench.with(0, fault);
-        assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Failed(DeviceError::RolledBack.into()));
+        assert_eq!(outcome(&mut rig, "wall", "4.7"), WriteOutcome::Failed(DeviceError::RolledBack.into()));
         assert_eq!(["wall", "roughness"].map(|id| told(&mut rig, id)), ["4", "0.2"]);
     }
 }
@@ -175,10 +175,10 @@ fn a_write_that_goes_wrong_is_undone() {
 fn a_write_that_cannot_be_undone_says_so() {
     let mut rig = v1(true, Rig::START);
     rig.bench.with(0, |device: &mut V1Sim| device.writes_left = 1);
-    assert_eq!(fate(&mut rig, "wall", "4.7"), WriteOutcome::Unknown(DeviceError::PartialWrite));
+    assert_eq!(outcome(&mut rig, "wall", "4.7"), WriteOutcome::Unknown(DeviceError::PartialWrite));
     assert_eq!(read_all(&mut rig).get("wall").good(), Some(&Value::F32(4.6875)));
     assert!(matches!(
-        fate(&mut rig, "wall", "5"),
+        outcome(&mut rig, "wall", "5"),
         WriteOutcome::Failed(JobError::Device(DeviceError::Refused { code: 3, .. }))
     ));
 }
@@ -188,9 +188,9 @@ fn on_a_bad_line_a_value_is_never_left_in_pieces_without_a_word() {
     for seed in 0..40 {
         let mut rig = v1(false, Rig::START);
         rig.bench.saboteur().set(format!("mixed,lost=10,deaf=10,seed={seed}").parse::<Faults>().unwrap());
-        let fate = rig.write(&[("wall", "4.7")]).map(|mut results| results.remove(0).fate);
+        let outcome = rig.write(&[("wall", "4.7")]).map(|mut results| results.remove(0).outcome);
         let held = rig.bench.devices()[0].memory().get("wall").number();
-        match fate {
+        match outcome {
             Ok(WriteOutcome::Written) => assert_eq!(held, Some(4.7), "seed {seed}"),
             Ok(
                 WriteOutcome::Unknown(_)

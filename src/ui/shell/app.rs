@@ -37,13 +37,13 @@ impl App {
         mut screens: Vec<Box<dyn Screen>>,
     ) -> Self {
         theme::install(ctx);
-        let mut home = DataDir::new(options.data_dir.clone(), options.demo || options.replay.is_some());
+        let mut data_dir = DataDir::new(options.data_dir.clone(), options.demo || options.replay.is_some());
         let replay_folder = options.replay.as_ref().and_then(|_| tempfile::tempdir().ok());
         if let Some(folder) = &replay_folder {
-            home = home.simulated_in(folder.path());
+            data_dir = data_dir.simulated_in(folder.path());
         }
-        let (catalog, faulty) = load_catalog(&home);
-        let mut ws = Workspace::new(ctx, Store::new(home), catalog, saver.saved().clone());
+        let (catalog, faulty) = load_catalog(&data_dir);
+        let mut ws = Workspace::new(ctx, Store::new(data_dir), catalog, saver.saved().clone());
         ws.t = options.lang.map_or(ws.t, Localizer);
         ctx.set_zoom_factor(ws.preferences.zoom);
         for error in faulty.into_iter().chain(saver.error.clone()) {

@@ -76,17 +76,17 @@ impl Workspace {
     pub fn identify(
         &mut self,
         line: LineId,
-        mut seek: DeviceQuery,
+        mut query: DeviceQuery,
         then: impl FnOnce(&mut Workspace, Result<Device, JobError>) + 'static,
     ) {
         let Some(view) = self.line(line) else { return };
         if let Some(call) = &view.call {
-            seek.place.clone_from(&call.place);
+            query.place.clone_from(&call.place);
         } else {
-            seek.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
-            seek.likely_framing = seek.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
+            query.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
+            query.likely_framing = query.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
         }
-        let connector = DeviceConnector::for_query(seek, view.settings.clone(), &self.catalog);
+        let connector = DeviceConnector::for_query(query, view.settings.clone(), &self.catalog);
         self.find_device(line, connector, then);
     }
 
@@ -110,9 +110,9 @@ impl Workspace {
     }
 
     /// Identifies a device and shows it, asking the user for its model or its name where that is needed.
-    pub fn connect(&mut self, line: LineId, seek: DeviceQuery) {
-        self.identify(line, seek.clone(), move |ws, found| match found {
-            Ok(device) if device.identity.serial.is_none() && seek.name.is_none() => {
+    pub fn connect(&mut self, line: LineId, query: DeviceQuery) {
+        self.identify(line, query.clone(), move |ws, found| match found {
+            Ok(device) if device.identity.serial.is_none() && query.name.is_none() => {
                 ws.open_dialog(NameDevice { line, device })
             }
             Ok(device) => ws.adopt_and_show(line, device),
@@ -120,15 +120,15 @@ impl Workspace {
                 let chosen = candidates.first().filter(|_| candidates.len() == 1).cloned();
                 ws.open_dialog(ChooseModel {
                     line,
-                    seek: DeviceQuery { unit: Some(unit), ..seek },
+                    query: DeviceQuery { unit: Some(unit), ..query },
                     candidates,
                     chosen,
                 });
             }
             Err(JobError::Device(error @ DeviceError::Link(LinkError::NoReply { .. })))
-                if seek.model.as_ref().is_some_and(|model| model.is_generic()) =>
+                if query.model.as_ref().is_some_and(|model| model.is_generic()) =>
             {
-                identify_dialogs::offer_unchecked(ws, line, seek, &error)
+                identify_dialogs::offer_unchecked(ws, line, query, &error)
             }
             Err(error) => {
                 ws.report_unless_cancelled::<()>(Err(error));

@@ -25,8 +25,8 @@ pub fn connect(ws: &mut Workspace, bench: SimBus) {
         .map(|device| (device.memory().profile.id().clone(), device.memory().address()))
         .collect();
     for (model, unit) in placed {
-        let seek = DeviceQuery { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..DeviceQuery::default() };
-        ws.identify(line, seek, move |ws, found| {
+        let query = DeviceQuery { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..DeviceQuery::default() };
+        ws.identify(line, query, move |ws, found| {
             _ = ws.report_unless_cancelled(found).map(|device| ws.adopt(line, device))
         });
     }

@@ -71,8 +71,8 @@ pub struct RendererCrashLog {
 }
 
 impl RendererCrashLog {
-    pub fn open(home: &DataDir) -> Self {
-        let path = home.root().join("graphics.ron");
+    pub fn open(data_dir: &DataDir) -> Self {
+        let path = data_dir.root().join("graphics.ron");
         let lock = File::create(path.with_extension("lock")).ok().filter(|lock| lock.try_lock().is_ok());
         let loaded = load_ron::<CrashRecord>(&path, VERSION);
         let lock = lock.filter(|_| loaded.as_ref().err().is_none_or(|error| error.fault == Fault::Missing));
@@ -115,21 +115,21 @@ mod tests {
     #[test]
     fn a_renderer_that_crashed_is_passed_over_until_all_have() {
         let folder = tempfile::tempdir().unwrap();
-        let home = DataDir::new(Some(folder.path().into()), false);
+        let data_dir = DataDir::new(Some(folder.path().into()), false);
         for tried in 0..RENDERERS.len() {
-            let mut starts = RendererCrashLog::open(&home);
+            let mut starts = RendererCrashLog::open(&data_dir);
             assert_eq!(starts.worth_trying(), RENDERERS[tried..]);
             starts.begin(RENDERERS[tried]);
             assert_eq!(
-                RendererCrashLog::open(&home).worth_trying(),
+                RendererCrashLog::open(&data_dir).worth_trying(),
                 RENDERERS[tried..],
                 "a second copy took a start for a crash"
             );
         }
-        let mut starts = RendererCrashLog::open(&home);
+        let mut starts = RendererCrashLog::open(&data_dir);
         assert_eq!(starts.worth_trying(), RENDERERS);
         starts.begin(RENDERERS[0]);
         starts.end();
-        assert_eq!(RendererCrashLog::open(&home).worth_trying(), RENDERERS);
+        assert_eq!(RendererCrashLog::open(&data_dir).worth_trying(), RENDERERS);
     }
 }

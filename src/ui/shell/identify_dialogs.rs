@@ -14,7 +14,7 @@ use crate::ui::widgets::{self, Tone};
 /// Asks for the model of a device that was not recognised.
 pub struct ChooseModel {
     pub line: LineId,
-    pub seek: DeviceQuery,
+    pub query: DeviceQuery,
     pub candidates: Vec<Id>,
     pub chosen: Option<Id>,
 }
@@ -26,7 +26,7 @@ impl Dialog for ChooseModel {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        ui.label(tr!(t, "choose-text", unit = self.seek.unit.unwrap_or(UnitId(0))));
+        ui.label(tr!(t, "choose-text", unit = self.query.unit.unwrap_or(UnitId(0))));
         let (likely, others): (Vec<_>, Vec<_>) =
             ws.catalog.choices().partition(|model| self.candidates.contains(model.id()));
         for (key, models) in
@@ -43,7 +43,7 @@ impl Dialog for ChooseModel {
         let model = self.chosen.as_ref().and_then(|id| ws.catalog.get(id)).cloned();
         let chosen = widgets::primary(ui, model.is_some(), ws.t.get("button-connect")).clicked();
         if chosen {
-            ws.connect(self.line, DeviceQuery { model, ..self.seek.clone() });
+            ws.connect(self.line, DeviceQuery { model, ..self.query.clone() });
         }
         Flow::close_if(chosen).closing(ui, ws.t.get("button-cancel"))
     }
@@ -107,12 +107,12 @@ impl Dialog for NameDevice {
 }
 
 /// A generic device that ignored our probe may still answer reads of its own registers.
-pub fn offer_unchecked(ws: &mut Workspace, line: LineId, seek: DeviceQuery, error: &DeviceError) {
-    let (t, Some(view), Some(model)) = (ws.t, ws.line(line), &seek.model) else { return };
+pub fn offer_unchecked(ws: &mut Workspace, line: LineId, query: DeviceQuery, error: &DeviceError) {
+    let (t, Some(view), Some(model)) = (ws.t, ws.line(line), &query.model) else { return };
     let endpoint = view.endpoint.clone();
     let settings = view.settings.clone();
     let likely_framing = endpoint.as_ref().and_then(|endpoint| endpoint.likely_framing());
-    let device = assume(model, &DeviceQuery { place: view.name(t), likely_framing, ..seek.clone() }, &settings);
+    let device = assume(model, &DeviceQuery { place: view.name(t), likely_framing, ..query.clone() }, &settings);
     ws.close_if_unused(line);
     let text = tr!(t, "generic-silent-text", error = error.tell(t));
     ws.confirm(t.get("generic-silent-title"), text, t.get("generic-silent-go"), move |ws| {

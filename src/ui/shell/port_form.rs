@@ -122,7 +122,7 @@ impl PortForm {
         if settings.can_carry_framing() { Ok(settings) } else { Err(BadField::SevenBits) }
     }
 
-    pub fn seek(&self, catalog: &Catalog) -> Result<DeviceQuery, BadField> {
+    pub fn query(&self, catalog: &Catalog) -> Result<DeviceQuery, BadField> {
         let serial = number(&self.serial, "port-serial", 99_999_999)?;
         let unit = number(&self.unit, "port-unit", 255)?
             .filter(|_| serial.is_none() || self.way == LinkKind::Listen)

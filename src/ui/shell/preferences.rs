@@ -66,8 +66,8 @@ pub struct PreferencesSaver {
 }
 
 impl PreferencesSaver {
-    pub fn load(home: &DataDir) -> Self {
-        let path = home.root().join("preferences.ron");
+    pub fn load(data_dir: &DataDir) -> Self {
+        let path = data_dir.root().join("preferences.ron");
         let loaded = load_ron::<Preferences>(&path, VERSION).map(|older| Preferences { version: VERSION, ..older });
         let error = loaded.as_ref().err().filter(|error| error.fault != Fault::Missing).cloned();
         let sane = |saved: &Preferences| {

@@ -4,7 +4,7 @@ use super::window::Window;
 use crate::store::consumers::Consumer;
 
 fn reports(window: &mut Window) -> Vec<std::path::PathBuf> {
-    let folder = window.ws().store.home.data().join("reports");
+    let folder = window.ws().store.data_dir.data().join("reports");
     std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect()
 }
 
@@ -26,7 +26,7 @@ fn last_months_statement_takes_two_clicks_and_the_window_tells_what_the_page_doe
     window.sees("System 1: heat W3, Gcal");
     assert!(reports(&mut window).iter().any(|file| file.extension().is_some_and(|ending| ending == "xlsx")));
     let device = window.ws().selected_device().unwrap().key();
-    assert_eq!(Consumer::load(&window.ws().store.home, &device).unwrap().contract, "114-T");
+    assert_eq!(Consumer::load(&window.ws().store.data_dir, &device).unwrap().contract, "114-T");
 }
 
 #[test]

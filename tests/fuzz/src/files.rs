@@ -45,7 +45,7 @@ fn profile(t: Localizer, text: &str) {
 /// A profile that was accepted must be safe to read and write by.
 fn exercise(t: Localizer, model: &Arc<Profile>) {
     let fills = [[0x01; 360], [0xFF; 360]];
-    _ = model.usual_wire();
+    _ = model.factory_settings();
     _ = crate::profile::plan(model, model.readable(), model.spec.line.max_read, &Default::default());
     for param in model.params.iter().chain(model.commands.iter().flat_map(|command| &command.args)).take(60) {
         for fill in fills.iter() { _ = records::param(t, param, &mut Unstructured::new(fill)); }
@@ -63,7 +63,7 @@ fn project(path: &Path) -> store::Result<()> {
     let project = Project::load(path)?;
     for line in &project.lines {
         for device in &line.devices {
-            _ = (device.seek(line, &Catalog::shipped()), line.settings_for(device));
+            _ = (device.query(line, &Catalog::shipped()), line.settings_for(device));
         }
     }
     project.save(path)?;

@@ -31,7 +31,7 @@ pub enum StatementFormat {
 /// Writes statements in one format.
 pub struct Issuer<'a> {
     head: Letterhead,
-    home: &'a DataDir,
+    data_dir: &'a DataDir,
     format: StatementFormat,
     browser: Option<Browser>,
     cancel: &'a Cancel,
@@ -76,12 +76,12 @@ impl<'a> Issuer<'a> {
     /// Fails at once if PDF is asked for and there is no browser, before a long download is started.
     pub fn new(
         head: Letterhead,
-        home: &'a DataDir,
+        data_dir: &'a DataDir,
         format: StatementFormat,
         cancel: &'a Cancel,
     ) -> Result<Self, SaveError> {
         let browser = (format == StatementFormat::Pdf).then(Browser::find).transpose()?;
-        Ok(Self { head, home, format, browser, cancel })
+        Ok(Self { head, data_dir, format, browser, cancel })
     }
 
     /// With no `path`, to a new file in the data folder. Returns where it is.
@@ -90,20 +90,20 @@ impl<'a> Issuer<'a> {
         let path = match path {
             Some(path) => path.to_owned(),
             None => {
-                usual_path(self.home, &title(t, statement), self.head.made)?.with_extension(self.format.extension())
+                usual_path(self.data_dir, &title(t, statement), self.head.made)?.with_extension(self.format.extension())
             }
         };
-        let consumer = Consumer::load(self.home, &statement.device.key())?;
+        let consumer = Consumer::load(self.data_dir, &statement.device.key())?;
         if self.format == StatementFormat::Xlsx {
-            let built = workbook(&self.head, statement, &consumer, self.home.is_demo());
+            let built = workbook(&self.head, statement, &consumer, self.data_dir.is_demo());
             let bytes = built.map_err(|error| Fault::Other(error.to_string()).at(&path))?;
             replace_file(&path, |out| Ok(out.write_all(&bytes)?))?;
             return Ok(path);
         }
         let page = statement_page(self.head.clone(), statement, &consumer);
         match &self.browser {
-            Some(browser) => browser.print(&page.render(t, self.home)?, &path, self.cancel)?,
-            None => page.save(t, self.home, &path)?,
+            Some(browser) => browser.print(&page.render(t, self.data_dir)?, &path, self.cancel)?,
+            None => page.save(t, self.data_dir, &path)?,
         }
         Ok(path)
     }
@@ -119,7 +119,7 @@ impl<'a> Issuer<'a> {
         let heading = t.get("statements-title");
         let folder = match folder {
             Some(folder) => folder.to_owned(),
-            None => usual_path(self.home, &format!("{heading} {}", self.head.signatories.site), self.head.made)?
+            None => usual_path(self.data_dir, &format!("{heading} {}", self.head.signatories.site), self.head.made)?
                 .with_extension(""),
         };
         std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
@@ -141,7 +141,7 @@ impl<'a> Issuer<'a> {
         let rows: Vec<_> = results.iter().map(|result| self.summary_row(result)).collect();
         let body = serde_json::json!({"counts": Issued::counts(t, &results), "rows": rows});
         let summary = folder.join("summary.html");
-        self.head.clone().page("statements.html", heading, body).save(t, self.home, &summary)?;
+        self.head.clone().page("statements.html", heading, body).save(t, self.data_dir, &summary)?;
         Ok((summary, results))
     }
 

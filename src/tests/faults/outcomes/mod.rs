@@ -101,7 +101,7 @@ fn ambush(rig: &Rig, pdu: &str, fault: Fault) {
 }
 
 fn outcomes(rig: &mut Rig, edits: &[(&str, &str)]) -> Vec<WriteOutcome> {
-    rig.write(edits).unwrap().into_iter().map(|applied| applied.fate).collect()
+    rig.write(edits).unwrap().into_iter().map(|applied| applied.outcome).collect()
 }
 
 fn english(what: &impl Localize) -> String {

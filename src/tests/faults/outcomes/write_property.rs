@@ -52,10 +52,10 @@ fn random_edits(rng: &mut Rng) -> Vec<(&'static str, String)> {
 }
 
 /// Checks one outcome against the device, and returns its name.
-fn check(rig: &Rig, Applied { change, fate }: &Applied, resets: u32, place: &str) -> &'static str {
+fn check(rig: &Rig, Applied { change, outcome }: &Applied, resets: u32, place: &str) -> &'static str {
     let held = rig.bench.devices()[0].memory().get(&change.param.id);
     let write_only = !change.param.readable();
-    let (name, true_word) = match fate {
+    let (name, true_word) = match outcome {
         WriteOutcome::Written if write_only => ("written", resets == 1),
         WriteOutcome::Written => ("written", held.held() == Some(&change.new)),
         WriteOutcome::Same => ("same", held.held() == Some(&change.new)),
@@ -64,7 +64,7 @@ fn check(rig: &Rig, Applied { change, fate }: &Applied, resets: u32, place: &str
         WriteOutcome::Skipped => ("skipped", resets == 0 || !write_only),
         WriteOutcome::Unknown(_) => ("unknown", true),
     };
-    assert!(true_word, "{place}: {} is {held:?}, and was told as {fate:?}", change.param.id);
+    assert!(true_word, "{place}: {} is {held:?}, and was told as {outcome:?}", change.param.id);
     name
 }
 
@@ -79,7 +79,7 @@ fn write_batch(rig: &mut Rig, rng: &mut Rng, place: &str) -> Vec<&'static str> {
 
     let mut changed: Vec<u16> = before.iter().zip(registers(rig)).map(|(before, after)| before ^ after).collect();
     for applied in
-        results.iter().filter(|applied| matches!(applied.fate, WriteOutcome::Written | WriteOutcome::Unknown(_)))
+        results.iter().filter(|applied| matches!(applied.outcome, WriteOutcome::Written | WriteOutcome::Unknown(_)))
     {
         let (_, own) = OWN_BITS.iter().find(|(id, _)| applied.change.param.id == *id).unwrap();
         changed.iter_mut().zip(own).for_each(|(changed, own)| *changed &= !own);

@@ -72,7 +72,7 @@ fn a_write_only_register_is_sent_once_is_never_read_and_is_told_as_acknowledged(
     for value in ["1", "0"] {
         let mut rig = gadget(Framing::Rtu);
         let applied = rig.write(&[("reset", value)]).unwrap().remove(0);
-        assert_eq!((&applied.fate, runs(&rig).0), (&Written, 1));
+        assert_eq!((&applied.outcome, runs(&rig).0), (&Written, 1));
         assert!(english(&applied).contains("acknowledged"));
         let reads_it = |pdu: &Vec<u8>| matches!(PduSummary::of_request(pdu), PduSummary::Read { address, count, .. } if address + count > 9);
         assert!(!rig.sent().iter().any(reads_it));
@@ -117,7 +117,7 @@ fn loading_another_apn_says_that_the_old_password_stays() {
     let mut file = rig.run(|context| ResolvedSettings::read(context, Secrets::Leave)).unwrap();
     file.set(Edit { id: "sim1_apn".into(), value: Value::Text("other".into()) });
     let plan = rig.run(|context| LoadPlan::plan(context, &file)).unwrap();
-    let skipped: Vec<_> = plan.unloaded.iter().map(|skipped| (&*skipped.id, skipped.why)).collect();
+    let skipped: Vec<_> = plan.skipped.iter().map(|skipped| (&*skipped.id, skipped.why)).collect();
     assert_eq!(skipped, [("sim1_password", SkipReason::PasswordStays)]);
 }
 
@@ -137,7 +137,7 @@ fn putting_back_covers_every_try() {
     ambush(&rig, "06 0002", Fault::Refusal);
     let retry = rig.run(|context| job::apply(context, &edits_to_retry(&results))).unwrap();
     merge_retry(&mut results, retry);
-    assert!(matches!(&results[2].fate, WriteOutcome::Failed(JobError::Device(DeviceError::Refused { .. }))));
+    assert!(matches!(&results[2].outcome, WriteOutcome::Failed(JobError::Device(DeviceError::Refused { .. }))));
     assert_eq!(registers(&rig)[..3], [7, 8, 0]);
     rig.run(|context| job::apply(context, &edits_to_undo(&results))).unwrap();
     assert_eq!(registers(&rig)[..3], [0, 0, 0]);

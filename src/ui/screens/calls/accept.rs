@@ -81,7 +81,7 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
         }
         // The model that the user chose for an unrecognised meter is used for its next call too.
         let chosen = known.and_then(|view| ws.catalog.get(view.device.profile.id())).cloned();
-        let seek = DeviceQuery {
+        let query = DeviceQuery {
             unit: Some(unit),
             name: known.map(|view| view.device.identity.name.clone()),
             ..DeviceQuery::default()
@@ -89,9 +89,9 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
         let caller = caller.clone();
         let catalog = ws.catalog.clone();
         let job = move |LineContext { line, host, cancel }: LineContext| {
-            Ok(match caller.reach(line, host, &cancel, &catalog, seek.clone()) {
+            Ok(match caller.reach(line, host, &cancel, &catalog, query.clone()) {
                 Err(DeviceError::Unrecognised { .. }) if chosen.is_some() => {
-                    caller.reach(line, host, &cancel, &catalog, DeviceQuery { model: chosen, ..seek })
+                    caller.reach(line, host, &cancel, &catalog, DeviceQuery { model: chosen, ..query })
                 }
                 found => found,
             }?)
@@ -109,8 +109,8 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Dev
     match found {
         Ok(device) => _ = adopt_caller(ws, line, device),
         Err(JobError::Device(DeviceError::Unrecognised { candidates, .. })) => {
-            let seek = DeviceQuery { unit: Some(unit), ..DeviceQuery::default() };
-            ws.open_dialog(ChooseModel { line, seek, candidates, chosen: None });
+            let query = DeviceQuery { unit: Some(unit), ..DeviceQuery::default() };
+            ws.open_dialog(ChooseModel { line, query, candidates, chosen: None });
         }
         Err(error) if error.is_cancel() => {}
         Err(error) => {

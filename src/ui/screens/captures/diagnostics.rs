@@ -51,7 +51,7 @@ fn gather(ws: &mut Workspace, diagnosis: Option<job::Result<Diagnosis>>, capture
     let session_capture = ws.capture_path.clone();
     let make = move |store: &Store| {
         let capture = capture_folder.as_ref().map(|folder| folder.path().join(CAPTURE_NAME)).or(session_capture);
-        let mut report = DiagnosticReport::gather(&store.home, &lines, diagnosis.as_ref(), capture.as_deref());
+        let mut report = DiagnosticReport::gather(&store.data_dir, &lines, diagnosis.as_ref(), capture.as_deref());
         report.add("traffic.txt", "diagnostics-traffic", traffic);
         let rows = report.parts.iter().map(|part| part.text.lines().map(str::to_owned).collect()).collect();
         DiagnosticsDialog { report: Arc::new(report), rows, shown: 0 }

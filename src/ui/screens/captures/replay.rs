@@ -17,7 +17,7 @@ pub fn pick_and_open_window(ws: &mut Workspace) {
         let open_window = move |store: &crate::store::Store| {
             Capture::load(&path).map_err(|error| t.capture_error(&path, &error))?;
             let mut window = Command::new(std::env::current_exe().map_err(|error| error.to_string())?);
-            window.args(["--lang", t.0.code(), "--data-dir"]).arg(store.home.root()).arg("--replay").arg(&path);
+            window.args(["--lang", t.0.code(), "--data-dir"]).arg(store.data_dir.root()).arg("--replay").arg(&path);
             let mut child = window.spawn().map_err(|error| error.to_string())?;
             std::thread::spawn(move || child.wait());
             Ok::<_, String>(())

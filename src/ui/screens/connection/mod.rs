@@ -174,7 +174,7 @@ fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut 
             && let Some(model) = form.model.as_ref().and_then(|id| catalog.get(id))
         {
             form.settings.wire =
-                SerialSettings { dtr: form.settings.wire.dtr, rts: form.settings.wire.rts, ..model.usual_wire() };
+                SerialSettings { dtr: form.settings.wire.dtr, rts: form.settings.wire.rts, ..model.factory_settings() };
         }
     });
     row(ui, &t.get("port-unit"), |ui, name, width| _ = widgets::field(ui, name, &mut form.unit, &auto, width));
@@ -232,7 +232,7 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
     let way = form.way;
     let asked = form
         .line_settings()
-        .and_then(|settings| Ok((form.endpoint()?, settings, form.caller()?, form.seek(&ws.catalog)?)));
+        .and_then(|settings| Ok((form.endpoint()?, settings, form.caller()?, form.query(&ws.catalog)?)));
     if let Err(field) = &asked {
         widgets::told(ui, Tone::Bad, field.tell(t));
     }
@@ -242,13 +242,13 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
             t.get(if way == LinkKind::Listen { "button-listen" } else { "button-connect" }),
         );
         if (widgets::primary(ui, matches!(asked, Ok((Some(_), ..))), name).clicked() || entered)
-            && let Ok((Some(endpoint), settings, caller, seek)) = asked
+            && let Ok((Some(endpoint), settings, caller, query)) = asked
         {
             match ws.open_line(&endpoint, settings.clone()) {
-                Some(line) => start::connect(ws, line, seek),
+                Some(line) => start::connect(ws, line, query),
                 None => {
-                    let filter = CallerFilter::for_device(caller.clone(), &seek);
-                    let meters = caller.map(|caller| (caller, seek)).into_iter().collect();
+                    let filter = CallerFilter::for_device(caller.clone(), &query);
+                    let meters = caller.map(|caller| (caller, query)).into_iter().collect();
                     let plan = ListenPlan { address: endpoint.to_string(), settings, filter, meters };
                     ws.later(move |ws| calls::listen(ws, plan));
                 }

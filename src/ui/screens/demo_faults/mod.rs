@@ -154,7 +154,7 @@ fn open_demo(ws: &mut Workspace) {
     let lang = if ws.t.0 == Lang::Ru { "ru" } else { "en" };
     let start = move |store: &Store| -> std::io::Result<()> {
         let mut program = std::process::Command::new(std::env::current_exe()?);
-        let mut child = program.args(["--demo", "--lang", lang, "--data-dir"]).arg(store.home.root()).spawn()?;
+        let mut child = program.args(["--demo", "--lang", lang, "--data-dir"]).arg(store.data_dir.root()).spawn()?;
         std::thread::spawn(move || child.wait());
         Ok(())
     };

@@ -103,7 +103,7 @@ impl Dialog for About {
         let t = ws.t;
         ui.label(t.get("about-text"));
         widgets::told(ui, Tone::Warning, t.get("about-untried"));
-        for (key, path) in [("about-data-folder", ws.store.home.data()), ("about-log", ws.store.home.log())] {
+        for (key, path) in [("about-data-folder", ws.store.data_dir.data()), ("about-log", ws.store.data_dir.log())] {
             widgets::section(ui, t.get(key));
             ui.add(egui::Label::new(path.display().to_string()).selectable(true));
         }

@@ -37,7 +37,7 @@ fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earl
             };
             let (changes, same): (Vec<_>, Vec<_>) = changes.into_iter().partition(Change::changes_anything);
             if !earlier.is_empty() {
-                let same = same.into_iter().map(|change| Applied { change, fate: WriteOutcome::Same });
+                let same = same.into_iter().map(|change| Applied { change, outcome: WriteOutcome::Same });
                 job::merge_retry(&mut earlier, same.collect());
             }
             if changes.is_empty() {
@@ -70,8 +70,8 @@ pub fn write(
         move |ws, results| {
             let Ok(results) = results else { return then(ws, results) };
             if let Some(view) = ws.device_mut(device) {
-                for Applied { change, fate } in &results {
-                    match fate {
+                for Applied { change, outcome } in &results {
+                    match outcome {
                         WriteOutcome::Same | WriteOutcome::Written => view.edits.remove(&change.param.id),
                         WriteOutcome::Skipped => {}
                         _ => _ = view.edits.refused.insert(change.param.id.clone()),
@@ -174,7 +174,7 @@ struct Results {
 
 impl Results {
     fn good(&self) -> usize {
-        self.results.iter().filter(|applied| applied.fate.is_good()).count()
+        self.results.iter().filter(|applied| applied.outcome.is_good()).count()
     }
 
     /// Makes these the pending edits, in place of those that were written.
@@ -205,7 +205,7 @@ impl Dialog for Results {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let tone = |fate: &WriteOutcome| match fate {
+        let tone = |outcome: &WriteOutcome| match outcome {
             WriteOutcome::Same | WriteOutcome::Written => Tone::Good,
             WriteOutcome::Skipped | WriteOutcome::Unknown(_) => Tone::Warning,
             WriteOutcome::Differs(_) | WriteOutcome::Failed(_) => Tone::Bad,
@@ -213,7 +213,7 @@ impl Dialog for Results {
         let told: Vec<_> = self
             .results
             .iter()
-            .map(|applied| (&applied.change, Some(tone(&applied.fate).text(ui, applied.tell(ws.t)))))
+            .map(|applied| (&applied.change, Some(tone(&applied.outcome).text(ui, applied.tell(ws.t)))))
             .collect();
         changes(ws.t, told.into_iter(), ui);
     }

@@ -39,16 +39,16 @@ impl Autosave {
             return ws.ctx.request_repaint_after(SAVE_AFTER);
         }
         let state = now.clone();
-        let home = ws.store.home.clone();
-        self.writer = Some(std::thread::spawn(move || state.save(&home)));
+        let data_dir = ws.store.data_dir.clone();
+        self.writer = Some(std::thread::spawn(move || state.save(&data_dir)));
         self.written = Some(now.clone());
         self.changed_at = None;
     }
 
-    pub fn finish(&mut self, now: &LastState, home: &DataDir) {
+    pub fn finish(&mut self, now: &LastState, data_dir: &DataDir) {
         let failed = self.writer.take().map_or(self.failed, |writer| !matches!(writer.join(), Ok(Ok(()))));
         if self.written.as_ref().is_some_and(|written| failed || written != now)
-            && let Err(error) = now.save(home)
+            && let Err(error) = now.save(data_dir)
         {
             tracing::warn!("the last state was not saved: {error}");
         }

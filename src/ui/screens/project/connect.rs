@@ -113,7 +113,7 @@ pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
     }
     let question = tr!(t, "project-listen-text", address = address.as_str());
     let meter =
-        |entry: &SiteEntry| Some((entry.device.caller.clone()?, entry.device.seek(&line.line, &ws.catalog).ok()?));
+        |entry: &SiteEntry| Some((entry.device.caller.clone()?, entry.device.query(&line.line, &ws.catalog).ok()?));
     let meters: Vec<_> = line.entries.iter().filter_map(meter).collect();
     let names = meters.iter().map(|(caller, _)| caller.clone()).collect();
     let filter = CallerFilter { names, admits_others: true, queries: Vec::new() };

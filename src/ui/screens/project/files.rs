@@ -16,7 +16,7 @@ use crate::ui::widgets::{self, Tone};
 
 /// Opens the project that was named, or else the last state.
 pub fn start(project: &mut ProjectScreen, ws: &mut Workspace, named: Option<PathBuf>) {
-    let loaded = ws.report_err(LastState::load(&ws.store.home));
+    let loaded = ws.report_err(LastState::load(&ws.store.data_dir));
     let last = loaded.clone().unwrap_or_default();
     project.autosave = Autosave::after(loaded);
     project.site = Site::of(last.project.clone());
@@ -64,7 +64,7 @@ fn open(ws: &mut Workspace, path: PathBuf) {
         |project: &mut ProjectScreen, ws, loaded| {
             let Some((file, path)) = ws.report_err(loaded) else { return };
             let simulated = file.lines.iter().any(|line| line.endpoint == demo_endpoint());
-            match (simulated, ws.store.home.is_demo()) {
+            match (simulated, ws.store.data_dir.is_demo()) {
                 (true, false) => ws.notify(Tone::Bad, ws.t.get("project-is-demo")),
                 (false, true) => ws.notify(Tone::Bad, ws.t.get("project-is-real")),
                 _ => install(project, ws, file, Some(path)),
@@ -78,7 +78,7 @@ fn install(project: &mut ProjectScreen, ws: &mut Workspace, opened: Project, pat
     ws.selected = None;
     // The new project may need the ports that the old one still holds.
     ws.close_everything(|ws| {
-        if ws.store.home.is_demo() {
+        if ws.store.data_dir.is_demo() {
             demo::start(ws);
         }
         connect::connect(ws, ConnectReason::Opening);

@@ -60,7 +60,7 @@ fn reach(screen: &ProjectScreen, ws: &Workspace, line: &SiteLine, entry: &SiteEn
     // An unsaved list may be from yesterday's site, and a device with no serial number would join its archives.
     let has_archives = connector.query.model.as_ref().is_some_and(|model| !model.archives.is_empty());
     let may_be_another = screen.is_scratch() && entry.device.serial.is_none() && has_archives;
-    if may_be_another || simulated != ws.store.home.is_demo() {
+    if may_be_another || simulated != ws.store.data_dir.is_demo() {
         return Reach::Impossible(InputError::NotConnected.into());
     }
     let is_it = |view: &&crate::ui::shell::LineView| {

@@ -95,6 +95,6 @@ impl Screen for ProjectScreen {
             self.state.project = self.saved.clone().unwrap_or_default();
             self.state.unsaved = false;
         }
-        self.autosave.finish(&self.state, &ws.store.home);
+        self.autosave.finish(&self.state, &ws.store.data_dir);
     }
 }

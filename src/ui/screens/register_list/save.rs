@@ -31,7 +31,7 @@ fn tell(ws: &mut Workspace, tone: Tone, text: String) {
 
 fn check(ws: &mut Workspace, profile: NewProfile) {
     let catalog = ws.catalog.clone();
-    let look = move |store: &Store| profile.standing(&store.home, &catalog).map(|standing| (profile, standing));
+    let look = move |store: &Store| profile.standing(&store.data_dir, &catalog).map(|standing| (profile, standing));
     ws.off_thread(look, |ws, found| match (ws.t, found) {
         (_, Ok((profile, NameAvailability::Free))) => write(ws, profile),
         (t, Ok((profile, NameAvailability::Replaces))) => {
@@ -45,7 +45,7 @@ fn check(ws: &mut Workspace, profile: NewProfile) {
 fn write(ws: &mut Workspace, profile: NewProfile) {
     let t = ws.t;
     let name = ws.t.label(&profile.name).to_owned();
-    let save = move |store: &Store| profile.save(&store.home).map(|path| (path, load_catalog(&store.home).0));
+    let save = move |store: &Store| profile.save(&store.data_dir).map(|path| (path, load_catalog(&store.data_dir).0));
     ws.off_thread(save, move |ws, saved| match saved {
         Ok((path, catalog)) => {
             ws.catalog = catalog;

@@ -48,7 +48,7 @@ pub struct ReportDialog<F> {
 
 pub fn ask(ws: &mut Workspace, form: impl ReportForm) {
     ws.off_thread(
-        |store| Signatories::load(&store.home),
+        |store| Signatories::load(&store.data_dir),
         |ws, remembered| {
             let error = remembered.as_ref().err().map(|error| error.tell(ws.t));
             let SiteDetails { name: site, customer } = ws.site.clone();
@@ -67,7 +67,7 @@ impl<F: ReportForm> ReportDialog<F> {
             SiteDetails { name: site.trim().to_owned(), customer: customer.trim().to_owned() },
         );
         let save = move |store: &Store| {
-            Signatories { organisation, operator, ..Signatories::load(&store.home)? }.save(&store.home)
+            Signatories { organisation, operator, ..Signatories::load(&store.data_dir)? }.save(&store.data_dir)
         };
         ws.off_thread(save, |ws, saved| _ = ws.report_err(saved));
         self.form.clone().start(ws, self);
@@ -88,8 +88,8 @@ impl<F: ReportForm> ReportDialog<F> {
         let head = self.letterhead(t);
         let save = move |store: &Store| {
             let document = make(store, head)?;
-            let path = usual_path(&store.home, &document.title, document.made)?;
-            document.save(t, &store.home, &path)?;
+            let path = usual_path(&store.data_dir, &document.title, document.made)?;
+            document.save(t, &store.data_dir, &path)?;
             Ok::<_, JobError>(path)
         };
         ws.off_thread(save, move |ws, saved| match saved {

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::load::{about, unloaded};
+use super::load::{about, skipped};
 use crate::job::settings::{LoadPlan, ResolvedSettings};
 use crate::job::{Applied, DeviceQueue, JobError, WriteOutcome, checks_failing_after};
 use crate::profile::FailedCheck;
@@ -89,7 +89,7 @@ fn write_next(ws: &mut Workspace, mut dialog: BatchLoadDialog, mut queue: WriteQ
 }
 
 fn was_cancelled(results: &Result<Vec<Applied>, JobError>) -> bool {
-    let cancelled = |applied: &Applied| matches!(&applied.fate, WriteOutcome::Failed(error) if error.is_cancel());
+    let cancelled = |applied: &Applied| matches!(&applied.outcome, WriteOutcome::Failed(error) if error.is_cancel());
     results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled))
 }
 
@@ -104,7 +104,7 @@ impl Target {
                 for warning in &self.warnings {
                     widgets::told(ui, Tone::Warning, tr!(t, "review-senseless", text = warning.tell(t)));
                 }
-                unloaded(t, plan, ui);
+                skipped(t, plan, ui);
             }
             Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
         });
@@ -115,7 +115,7 @@ impl Target {
         ui.label(widgets::strong(&self.name));
         ui.horizontal_wrapped(|ui| match (&self.results, &self.plan) {
             (Some(Ok(results)), _) => {
-                match results.iter().filter(|applied| applied.fate.is_good()).count() {
+                match results.iter().filter(|applied| applied.outcome.is_good()).count() {
                     good if good == results.len() => widgets::told(ui, Tone::Good, tr!(t, "load-done", count = good)),
                     good => widgets::told(ui, Tone::Bad, tr!(t, "results-some", good = good, all = results.len())),
                 };

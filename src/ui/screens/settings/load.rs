@@ -32,7 +32,7 @@ pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
             let Some(plan) = ws.report_unless_cancelled(plan) else { return };
             let loading = LoadDialog { device, source, plan, ticked: BTreeSet::new() };
             match &loading.plan {
-                LoadPlan { own, unloaded, .. } if !own.is_empty() || !unloaded.is_empty() => ws.open_dialog(loading),
+                LoadPlan { own, skipped, .. } if !own.is_empty() || !skipped.is_empty() => ws.open_dialog(loading),
                 LoadPlan { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
                 _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
                 _ => ws.open_dialog(loading),
@@ -49,12 +49,12 @@ pub fn about(t: Localizer, source: &ResolvedSettings, ui: &mut Ui) {
     }
 }
 
-pub fn unloaded(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
-    for unloaded in &plan.unloaded {
+pub fn skipped(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
+    for skipped in &plan.skipped {
         widgets::told(
             ui,
-            if matches!(unloaded.why, SkipReason::Invalid(_)) { Tone::Bad } else { Tone::Warning },
-            unloaded.tell(t),
+            if matches!(skipped.why, SkipReason::Invalid(_)) { Tone::Bad } else { Tone::Warning },
+            skipped.tell(t),
         );
     }
 }
@@ -110,10 +110,10 @@ impl Dialog for LoadDialog {
                 self.ticked.insert(id.clone());
             }
         }
-        if !self.plan.unloaded.is_empty() {
+        if !self.plan.skipped.is_empty() {
             widgets::section(ui, t.get("load-unloaded"));
         }
-        unloaded(t, &self.plan, ui);
+        skipped(t, &self.plan, ui);
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

@@ -191,7 +191,7 @@ fn run_closed_lines<T: Send + 'static>(
             path: project.name.as_ref(),
             ports: &list_ports(),
             catalog: &catalog,
-            home: &store.home,
+            data_dir: &store.data_dir,
             cancel: &progress.cancel,
             call_wait: DEFAULT_CALL_WAIT,
             accepts_callers: false,

@@ -215,7 +215,7 @@ fn may_save(ws: &mut Workspace, faults: &[PlanFault]) -> bool {
 fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>, saves: Outbox<(Plan, PathBuf)>) {
     let stem = file_stem(ws.t.label(&plan.name));
     let write = move |store: &Store| {
-        let path = path.unwrap_or_else(|| Plan::free_path(&store.home, &stem));
+        let path = path.unwrap_or_else(|| Plan::free_path(&store.data_dir, &stem));
         plan.save(&path).map(|()| (plan, path))
     };
     ws.off_thread(write, move |ws, saved| {

@@ -17,7 +17,7 @@ struct LaboratoryDialog {
 }
 
 pub fn open(ws: &mut Workspace, events: Outbox<ScreenEvent>) {
-    let load = |store: &Store| Laboratory::load(&store.home);
+    let load = |store: &Store| Laboratory::load(&store.data_dir);
     ws.off_thread(load, |ws, loaded| {
         let Some(mut laboratory) = ws.report_err(loaded) else { return };
         if laboratory.standards.is_empty() {
@@ -73,7 +73,7 @@ impl Dialog for LaboratoryDialog {
         let mut laboratory = std::mem::take(&mut self.laboratory);
         laboratory.remove_blanks();
         let events = self.events.clone();
-        let save = move |store: &Store| (laboratory.save(&store.home), laboratory);
+        let save = move |store: &Store| (laboratory.save(&store.data_dir), laboratory);
         ws.off_thread(save, move |ws, (saved, laboratory)| {
             ws.report_err(saved);
             events.post(ws, ScreenEvent::LaboratoryChanged(Box::new(laboratory)));

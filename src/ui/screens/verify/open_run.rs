@@ -216,7 +216,7 @@ impl OpenRun {
         let t = ws.t;
         self.busy = true;
         let issue = self.saver.write(&self.run, move |run, store| {
-            run.finish(store, Local::now().naive_local(), |report| print(t, &store.home, report))
+            run.finish(store, Local::now().naive_local(), |report| print(t, &store.data_dir, report))
         });
         let outbox = self.inbox.outbox();
         let events = self.events.clone();

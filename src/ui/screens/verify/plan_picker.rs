@@ -46,11 +46,11 @@ impl Default for PlanPicker {
 impl SavedWork {
     fn load(store: &Store) -> Self {
         Self {
-            plans: Plan::saved(&store.home),
+            plans: Plan::saved(&store.data_dir),
             // Opening the tab must not create the database.
             runs: if store.path().exists() { Run::unfinished(store) } else { Ok(Vec::new()) },
             // A file that cannot be read is reported when a run begins.
-            types: Laboratory::load(&store.home).map(|laboratory| laboratory.types).unwrap_or_default(),
+            types: Laboratory::load(&store.data_dir).map(|laboratory| laboratory.types).unwrap_or_default(),
         }
     }
 }

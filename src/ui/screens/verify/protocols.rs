@@ -146,7 +146,7 @@ fn output_buttons(ws: &mut Workspace, summary: &ReportSummary, ui: &mut Ui) {
     let xlsx = ui.button("XLSX").on_hover_text(t.get("verify-save-hint"));
     if print.clicked() {
         let open = move |store: &Store| {
-            let path = usual_path(&store.home, &title, finished)?;
+            let path = usual_path(&store.data_dir, &title, finished)?;
             save_page(store, &number, &path)?;
             open_in_browser(&path).map(|()| path)
         };

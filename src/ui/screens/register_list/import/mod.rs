@@ -56,7 +56,7 @@ fn load(
     let held = device.map(|device| list_of(ws, device)).unwrap_or_default();
     // A file of mappings that cannot be read is reported when the next mapping is saved.
     let work = move |store: &Store| {
-        Ok(OpenList::new(read()?, RememberedMappings::load(&store.home).unwrap_or_default(), held))
+        Ok(OpenList::new(read()?, RememberedMappings::load(&store.data_dir).unwrap_or_default(), held))
     };
     ws.off_thread(work, move |ws, loaded| {
         if ws.dialog::<MappingScreen>().is_none() {
@@ -75,7 +75,7 @@ fn remember(ws: &mut Workspace, list: &OpenList) {
     let Some(shape) = list.result.header.shape() else { return };
     let mapping = list.mapping.clone();
     ws.off_thread(
-        move |store| RememberedMappings::remember(&store.home, shape, &mapping),
+        move |store| RememberedMappings::remember(&store.data_dir, shape, &mapping),
         |ws, saved| _ = ws.report_err(saved),
     );
 }

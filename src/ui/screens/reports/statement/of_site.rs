@@ -41,7 +41,7 @@ fn issue(
         let statements = project_statements(store, &catalog, devices, &request, head.made).map_err(JobError::from)?;
         let mut statements = statements.peekable();
         statements.peek().ok_or(MakeError::NoDevices)?;
-        Ok(Issuer::new(head, &store.home, format, cancel)?.save_all(statements, None)?)
+        Ok(Issuer::new(head, &store.data_dir, format, cancel)?.save_all(statements, None)?)
     };
     progress::make(ws, dialog, work, |ws, (summary, results)| {
         ws.notify_saved(summary.clone());

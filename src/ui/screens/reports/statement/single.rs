@@ -60,7 +60,7 @@ pub fn statement_of(ws: &mut Workspace, archive: Option<&Id>, dates: PeriodField
         device: device.clone(),
     };
     ws.off_thread(
-        move |store| Consumer::load(&store.home, &device.key()),
+        move |store| Consumer::load(&store.data_dir, &device.key()),
         |ws, consumer| {
             form.consumer = ws.report_err(consumer).unwrap_or_default();
             dialog::ask(ws, form);
@@ -106,9 +106,9 @@ impl StatementForm {
         let device = KnownDevice { profile: self.device.profile, identity: self.device.identity };
         let consumer = self.consumer;
         let work = move |store: &Store, cancel: &_| {
-            consumer.save(&store.home, &device.key()).map_err(JobError::from)?;
+            consumer.save(&store.data_dir, &device.key()).map_err(JobError::from)?;
             let statement = prepared.statement(store, &device, &request, head.made)?;
-            let file = Issuer::new(head, &store.home, format, cancel)?.save(&statement, None)?;
+            let file = Issuer::new(head, &store.data_dir, format, cancel)?.save(&statement, None)?;
             Ok(StatementResultDialog::new(t, &statement, file))
         };
         progress::make(ws, dialog, work, move |ws, result| {
