@@ -1,4 +1,4 @@
-//! `archive`.
+//! The `archive` command.
 
 use std::path::PathBuf;
 

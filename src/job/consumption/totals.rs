@@ -70,7 +70,7 @@ impl Totals {
                 course.push(None);
             }
             let figure = match &column {
-                // A rise over several intervals would stand out as a peak that never was.
+                // A rise over several intervals is left out, since it would look like a peak.
                 Some(column) if field.is_total() && as_rise => column.value(index).filter(|_| !follows_gap),
                 Some(column) if !field.is_total() => column.value(index),
                 _ => own,

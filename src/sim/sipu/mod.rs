@@ -25,7 +25,7 @@ const BETWEEN_EVENTS: TimeDelta = TimeDelta::hours(53);
 pub struct SipuSim {
     pub memory: Memory,
     pub history: History,
-    /// By the computer's clock.
+    /// The time of the read, by the computer's clock.
     next_event: NaiveDateTime,
     events_made: usize,
     /// It takes its serial number high byte first, which the manual leaves open.

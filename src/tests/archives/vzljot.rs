@@ -12,7 +12,7 @@ use crate::sim::{Signal, simulate};
 use crate::tests::vzljot::{ALL, v1};
 use crate::tests::{Rig, at, model};
 
-/// The time from which so many intervals have ended by the start of a test.
+/// The time since which `count` intervals have ended by the start of a test.
 fn ago(kind: ArchiveKind, count: u64) -> String {
     let now = at(Rig::START);
     let since = match kind {

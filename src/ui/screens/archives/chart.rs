@@ -12,7 +12,7 @@ use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::time_axis::{over_time, trace, value_range};
 use crate::ui::widgets::{self, icons};
 
-/// Beyond so many points in view, each group of them is drawn as its least and its greatest.
+/// With more points than this in view, each group of them is drawn as its minimum and its maximum.
 const MAX_DRAWN: usize = 1000;
 const MAX_SERIES: usize = 4;
 /// It is the same for every plot, so that their times line up.

@@ -142,7 +142,7 @@ fn heading(ui: &mut Ui, align: Align, name: String, total: Option<String>) {
     }
 }
 
-/// A sign before the number says how the column was brought together.
+/// A sign before the number says how the column was aggregated.
 fn total_text(t: Localizer, field: &Param, total: f64) -> String {
     let number = if field.kind.int_range().is_some() && field.scale.is_none() && total.fract() == 0.0 {
         t.fixed(total, 0)
@@ -160,7 +160,7 @@ fn total_text(t: Localizer, field: &Param, total: f64) -> String {
 }
 
 fn cell(t: Localizer, field: &Param, reading: &Reading, ui: &mut Ui) {
-    // A field that is out of view is not worth putting into words.
+    // A field that is out of view is not formatted.
     if !ui.is_rect_visible(ui.max_rect()) {
         return;
     }

@@ -1,4 +1,4 @@
-//! One file into several devices in turn. What belongs to one unit is never copied here.
+//! Loads one file into several devices in turn. Device-specific values are never copied here.
 
 use egui::Ui;
 
