@@ -132,6 +132,7 @@ impl<'a, 's> Engine<'a, 's> {
     /// Forgets every position, so that all that the device holds is asked for and placed after what is stored.
     pub fn start_again(&mut self) -> Result<()> {
         self.tries.clear();
+        self.fetcher.clear_cache();
         self.storing.start_again(self.session.device.identity.serial.is_none())
     }
 

@@ -273,7 +273,7 @@ impl<'a> Fetcher<'a> {
     fn agree(&self, one: &Content, other: &Content) -> bool {
         let (Content::Record(one), Content::Record(other)) = (one, other) else { return false };
         let [from, to] = [one, other].map(|bytes| self.archive.read(&Role::Time, bytes).time());
-        let moments_apart = from.zip(to).is_some_and(|(from, to)| from != to && (to - from).abs() < MAX_RUNNING_STEP);
+        let moments_apart = from.zip(to).is_some_and(|(from, to)| (to - from).abs() < MAX_RUNNING_STEP);
         one == other || self.archive.spec.newest == Newest::Unfinished && moments_apart
     }
 
@@ -332,7 +332,8 @@ impl<'a> Fetcher<'a> {
 /// Fails if the device does not give even a register that it is known to have.
 fn read_known_register(session: &mut Session) -> Result<()> {
     let profile = session.device.profile.clone();
-    let known = [Role::Clock, Role::Serial].iter().find_map(|role| profile.with_role(role));
+    let serial = profile.with_role(&Role::Serial).filter(|_| session.device.identity.serial.is_some());
+    let known = serial.or(profile.with_role(&Role::Clock));
     let Some(block) = known.or(profile.readable().next()).and_then(|param| Block::around(&[param])) else {
         return Ok(());
     };

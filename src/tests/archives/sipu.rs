@@ -368,7 +368,6 @@ fn an_event_that_comes_during_a_download_stays_unread_and_hides_no_other() {
         let unread = pointers(&rig)[1];
         download_watched(&mut rig, &mut Delay(turn), "events", None).unwrap();
         rig.download("events");
-        eprintln!("{turn} {later} {:?} {:?}", &rig.stored_times("events")[105..], rig.clock.wall());
         rig.assert_all_stored("events");
         assert_eq!(pointers(&rig)[1], unread + 1, "{turn} {later}");
     }
