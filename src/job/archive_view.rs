@@ -50,6 +50,8 @@ impl ArchiveView {
         Ok(Self::of(profile.clone(), archive, records, rows))
     }
 
+    /// Makes a view of records that are not in a store.
+    #[cfg_attr(not(test), allow(dead_code, reason = "The fuzz targets call it."))]
     pub fn new(profile: Arc<Profile>, archive: Archive, records: Vec<StoredRecord>) -> Self {
         let finder = GapFinder { archive: &archive, period: Period::default(), now: NaiveDateTime::MIN };
         let (records, rows) = select(&finder, records, &[]);

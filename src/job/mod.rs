@@ -37,7 +37,7 @@ pub use crate::device::Downloaded;
 pub use apply::{Applied, Change, Edit, WriteOutcome, apply, merge_retry, resolved_if_changed, review};
 pub use archive_calendar::{ArchiveDay, DayState};
 pub use archive_view::{ArchiveView, Row};
-pub use clock::{can_set_clock, correct_clock, plan_correction, read_drift, set_clock};
+pub use clock::{correct_clock, plan_correction, read_drift, set_clock};
 pub use clock_plan::{ClockMethod, can_change_clock, change_clock};
 pub use command::{Argument, parse_arguments, run_command, run_erasing_command};
 pub use context::Context;

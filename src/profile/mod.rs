@@ -41,7 +41,7 @@ pub use archive::{
     ArchiveKind, Empty, Locate, Newest, ReadBy, RingPointers, Selector, SelectorCell, Stamp, TimeBounds, WithoutEnd,
 };
 pub use archive_checks::ArchiveError;
-pub use billing::{FieldRules, FormColumn, FormSpec};
+pub use billing::{FieldRules, FormSpec};
 pub use bytes::{decode_bytes, encode_bytes, swap_pairs};
 pub use catalog::Catalog;
 pub use codec::RegisterImage;

@@ -134,13 +134,24 @@ fn copy_rows(db: &Connection, table: &str, columns: &str, ids: [i64; 2]) -> Resu
     Ok(db.execute(&sql, ids)? as u64)
 }
 
-/// A recording is known by its columns and the time of its first row. One that has grown gets its new rows.
+/// What a recording is known by in another database.
+#[derive(PartialEq)]
+struct RecordingMark {
+    columns: String,
+    first_time_ms: Option<i64>,
+}
+
+/// A recording that is already here and has grown gets its new rows.
 fn copy_recordings(db: &Connection, ids: [i64; 2]) -> Result<u64, Fault> {
-    let listed = |schema: &str, device: i64| -> Result<Vec<(i64, (String, Option<i64>))>, Fault> {
+    let listed = |schema: &str, device: i64| -> Result<Vec<(i64, RecordingMark)>, Fault> {
         let mut query = db.prepare(&format!(
             "SELECT id, columns, (SELECT min(time_ms) FROM {schema}.recorded WHERE recording = id) FROM {schema}.recording WHERE device = ?1"
         ))?;
-        Ok(query.query_map([device], |row| Ok((row.get(0)?, (row.get(1)?, row.get(2)?))))?.collect::<Result<_, _>>()?)
+        Ok(query
+            .query_map([device], |row| {
+                Ok((row.get(0)?, RecordingMark { columns: row.get(1)?, first_time_ms: row.get(2)? }))
+            })?
+            .collect::<Result<_, _>>()?)
     };
     let ours = listed("main", ids[0])?;
     let mut added = 0;

@@ -74,7 +74,7 @@ impl Series {
             found = found.with(self.scan(depth, start..whole.start * FAN)).with(self.scan(depth, whole.end * FAN..end));
             start = whole.start;
             end = whole.end;
-            depth = depth + 1;
+            depth += 1;
         }
         let MinMax(min, max) = found.with(self.scan(depth, start..end));
         (!min.is_nan()).then_some((min, max))

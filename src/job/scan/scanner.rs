@@ -128,8 +128,8 @@ impl Scanner<'_> {
                 Ok(()) => {}
                 Err(DeviceError::Link(LinkError::NoReply { heard, .. })) => {
                     self.missed(route, heard);
-                    silences = silences + 1;
-                    silent_time = silent_time + (clock.now() - started);
+                    silences += 1;
+                    silent_time += clock.now() - started;
                 }
                 // If the line is really gone, opening it for the next probe fails.
                 Err(DeviceError::Link(LinkError::Lost(_))) => self.seen.note(ScanWarning::Dropped),

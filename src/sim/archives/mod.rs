@@ -8,4 +8,6 @@ mod selector;
 
 pub use history::{History, MultiRecordSupport};
 #[cfg(test)]
-pub use ring::{Entry, Ring};
+pub use ring::Entry;
+#[cfg(test)]
+pub use ring::Ring;

@@ -7,4 +7,5 @@ mod rng;
 
 pub use injector::FaultInjector;
 pub use list::{Fault, Faults};
+#[cfg(test)]
 pub use rng::Rng;

@@ -54,9 +54,9 @@ fn a_device_outside_its_limit_is_never_fit_and_one_well_inside_is_never_unfit() 
         assert!(point.verdict != Verdict::Undecided || EN.point_warning(&point).is_some(), "seed {seed}: no reason");
         verdicts.push((kind, point.verdict));
     }
-    for kind in 0..CHECKS.len() {
+    for (kind, check) in CHECKS.iter().enumerate() {
         for verdict in [Verdict::Passed, Verdict::Failed, Verdict::Undecided] {
-            assert!(verdicts.contains(&(kind, verdict)), "{} never gave {verdict:?}", CHECKS[kind]);
+            assert!(verdicts.contains(&(kind, verdict)), "{check} never gave {verdict:?}");
         }
     }
 }

@@ -78,7 +78,7 @@ impl DeviceMonitor {
             let watch = wanted.clone().map(|(_, ids, every)| worker.watch(device, Selection::Ids(ids), every));
             self.command(MonitorCommand::Watch(watch.map(|watch| (watch, worker.remote(device)))));
             self.watched = wanted;
-            self.watches = self.watches + 1;
+            self.watches += 1;
         }
     }
 

@@ -15,9 +15,7 @@ pub use self::save::save_as;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-open-settings", |ws| ws.pick_settings(file::open)),
-    Action::new(Menu::Device, "action-save-settings", |ws| save::ask(ws))
-        .when(Workspace::has_settings)
-        .quick(icons::SAVE),
+    Action::new(Menu::Device, "action-save-settings", save::ask).when(Workspace::has_settings).quick(icons::SAVE),
     Action::new(Menu::Device, "action-load-settings", |ws| {
         if let Some(device) = ws.current_id() {
             ws.pick_settings(move |ws, _, setup| load(ws, device, setup));
@@ -27,7 +25,7 @@ const ACTIONS: &[Action] = &[
     .quick(icons::OPEN),
     Action::new(Menu::Device, "action-load-many", |ws| ws.pick_settings(|ws, _, setup| batch_load::plan(ws, setup)))
         .when(|ws| ws.devices.len() > 1),
-    Action::new(Menu::Device, "action-compare", |ws| compare::ask(ws)).quick(icons::COPY),
+    Action::new(Menu::Device, "action-compare", compare::ask).quick(icons::COPY),
 ];
 
 pub struct SettingsFiles;
