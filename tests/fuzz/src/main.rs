@@ -37,13 +37,13 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use libfuzzer_sys::{fuzz_mutator, fuzz_target, fuzzer_mutate};
 
 use profile::{Catalog, Profile};
-use text::{Lang, Text};
+use text::{Lang, Localizer};
 
 static TARGET: LazyLock<String> = LazyLock::new(|| std::env::var("FUZZ_TARGET").unwrap_or_default());
 static MODELS: LazyLock<Vec<Arc<Profile>>> = LazyLock::new(|| Catalog::shipped().iter().cloned().collect());
 
 fuzz_target!(init: { LazyLock::force(&MODELS); }, |bytes: &[u8]| {
-    let t = Text(if bytes.len() % 2 == 0 { Lang::Ru } else { Lang::En });
+    let t = Localizer(if bytes.len() % 2 == 0 { Lang::Ru } else { Lang::En });
     let input = Unstructured::new(bytes);
     // An error only means that the input ran out.
     let _: Result<()> = match TARGET.as_str() {
