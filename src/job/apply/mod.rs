@@ -11,7 +11,7 @@ pub use self::change::{Applied, Change, Edit, WriteOutcome, merge_retry};
 pub(super) use self::review::{resolved_for, uncommitted_settings, writable};
 pub use self::review::{resolved_if_changed, review};
 use super::{Context, Result, readdress};
-use crate::profile::{Access, Role};
+use crate::profile::{Access, Param, Role};
 
 /// An error means that nothing was written. It stops at the first failure, since settings depend on each other.
 pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
@@ -30,9 +30,10 @@ pub(super) fn apply_computer_time(
 fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Result<Vec<Applied>> {
     let mut changes = review(context, edits)?;
     let profile = context.profile();
-    changes.sort_by_key(|change| {
-        (readdress::rank(&change.param), !profile.decides(&change.param), change.param.exponent.is_some())
-    });
+    // The report day and hour are among the device's facts, but no other setting depends on them.
+    let goes_first =
+        |param: &Param| profile.decides(param) && !matches!(param.role, Some(Role::ReportDay | Role::ReportHour));
+    changes.sort_by_key(|Change { param, .. }| (readdress::rank(param), !goes_first(param), param.exponent.is_some()));
     let outcome = |change: &Change| if change.changes_anything() { WriteOutcome::Skipped } else { WriteOutcome::Same };
     let mut results: Vec<Applied> =
         changes.into_iter().map(|change| Applied { outcome: outcome(&change), change }).collect();

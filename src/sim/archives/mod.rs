@@ -8,6 +8,4 @@ mod selector;
 
 pub use history::{History, MultiRecordSupport};
 #[cfg(test)]
-pub use ring::Entry;
-#[cfg(test)]
-pub use ring::Ring;
+pub use ring::{Entry, Ring};
