@@ -94,7 +94,7 @@ fn copy_device(db: &Connection, device: &DeviceKey) -> Result<Imported, Fault> {
     )?;
     db.execute("INSERT OR IGNORE INTO main.record_facts (facts) SELECT facts FROM other.record_facts", [])?;
 
-    let mut archives = db.prepare("SELECT id, name, bookmark FROM other.archive WHERE device = ?1")?;
+    let mut archives = db.prepare("SELECT id, name, bookmark FROM other.archive WHERE device = ?1 ORDER BY id")?;
     let archives = archives.query_map([ids[1]], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))?;
     let mut records = 0;
     for (source, name, bookmark) in archives.collect::<Result<Vec<(i64, String, String)>, _>>()? {

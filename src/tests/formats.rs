@@ -1,4 +1,4 @@
-//! What the first release stored must open whole in every later one. The other samples are opened beside their features.
+//! What a release stored must open whole in every later one. The other samples are opened beside their features.
 
 use crate::job::ArchiveView;
 use crate::job::history::KnownDevice;
@@ -45,6 +45,24 @@ fn the_first_database_opens_whole() {
     assert_eq!(store.averages(&key).unwrap().len(), 1);
     assert!(VerificationReport::load(&store, "2026-0001").unwrap().unwrap().conclusion == Conclusion::Unfit);
     assert!(store.protocol_page("2026-0001").unwrap().contains("170523"));
+}
+
+#[test]
+fn the_second_database_opens_whole() {
+    let folder = folder_with(&[("database-2.sqlite", "meterbench.sqlite")]);
+    let store = Store::new(DataDir::new(Some(folder.path().into()), false));
+    let devices = KnownDevice::all(&store, &load_catalog(&store.home).0).unwrap();
+    let [adi, sipu, tv7] = &devices[..] else { panic!("the sample has three devices") };
+
+    let months = ArchiveView::load(&store, &tv7.profile, &tv7.key(), "monthly", Period::default()).unwrap();
+    assert_eq!((months.records.len(), months.missing()), (23, 0));
+    assert_eq!(months.records[0].facts.get("report_hour"), Some(&23));
+    assert!(store.bookmark(&tv7.key(), "monthly").unwrap().is_some());
+
+    assert_eq!(store.records(&adi.key(), "monthly", Period::default()).unwrap().len(), 23);
+    let alarms = store.alarms(&adi.key()).unwrap();
+    assert_eq!((alarms.len(), alarms[0].limit, alarms[0].worst), (1, 0.6, 0.75));
+    assert_eq!(store.history(Some(&sipu.key()), Period::default()).unwrap()[0].outcome, Outcome::Done);
 }
 
 #[test]
