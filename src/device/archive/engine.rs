@@ -290,6 +290,12 @@ impl<'a, 's> Engine<'a, 's> {
         listed
     }
 
+    /// Makes every position due, also those that this download has asked for.
+    pub fn ask_again_for_all(&mut self) {
+        self.tries.clear();
+        self.known().recheck_all();
+    }
+
     fn is_due(&mut self, position: Position) -> bool {
         match self.known().get(position) {
             _ if self.tries.contains_key(&position) => false,

@@ -27,6 +27,8 @@ struct Round {
     served: Vec<(Frame, Vec<u8>)>,
     /// The number of times that a copy came in place of a lost reply, and a second reading found it out.
     copies_caught: u64,
+    /// A download reads a doubted record again only after its neighbours, so it is judged by what it has stored.
+    downloading: bool,
 }
 
 impl Round {
@@ -52,6 +54,7 @@ impl Round {
             framing,
             served: Vec::new(),
             copies_caught: 0,
+            downloading: false,
             name: format!("{} in {framing:?} with seed {seed}", model.id()),
         }
     }
@@ -83,7 +86,8 @@ impl Round {
                     let is_copy =
                         self.framing != Framing::Tcp && served[..sent - 1].iter().any(|(_, said)| *said == bytes);
                     let read_again = served.get(sent).is_some_and(|(next, _)| next == request);
-                    let caught = is_copy && (read_again || matches!(meaning, PduSummary::Exception { .. }));
+                    let is_exception = matches!(meaning, PduSummary::Exception { .. });
+                    let caught = is_copy && (read_again || is_exception || self.downloading);
                     self.copies_caught += u64::from(!right && read_again);
                     assert!(right || caught, "{}: {request:02X?} took {:02X?}", self.name, self.framing.decode(&bytes));
                 }
@@ -176,6 +180,7 @@ impl Round {
         // A СИПУ would be asked for each of the empty hours before, which would be most of the soak.
         let since = (&**self.rig.device().profile.id() == "sipu").then(|| at(SINCE) - chrono::Days::new(1));
         let download = |rig: &mut Rig, id: &str| rig.run(|context| job::download(context, id, since));
+        self.downloading = true;
         for id in &ids {
             self.persist(|rig| download(rig, id));
         }

@@ -53,7 +53,7 @@ fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_i
     assert_eq!(hourly(&first), 33);
 
     rig.pass_hours(2);
-    memory(&rig, |memory| memory.set("v1_weight", 1.0));
+    memory(&rig, |memory| memory.change("v1_weight", 1.0));
     let second = round(&rig);
     assert_eq!(hourly(&second), 2);
     assert_eq!(EN.collected_in_all(&second), "Devices collected in full: 1 of 4. New records: 2.");

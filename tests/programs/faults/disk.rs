@@ -37,7 +37,7 @@ fn a_full_disk_stops_a_download_which_resumes_when_there_is_room() {
     let sandbox = Sandbox::new();
     let other = Sandbox::new();
     let adi = sandbox.simulate("adi");
-    assert_fails(&with_room(&sandbox, 600, &daily(&adi)), DATABASE, "free space");
+    assert_fails(&with_room(&sandbox, 350, &daily(&adi)), DATABASE, "free space");
     assert!(stored_records(&sandbox) > 0);
     assert_eq!(sandbox.json(&daily(&adi))["records"], other.json(&daily(&adi))["records"]);
 }

@@ -45,6 +45,8 @@ struct Timeline<'a> {
     /// The days and hours at which intervals may have been closed, the likeliest first.
     closings: Vec<Closing>,
     any_day: bool,
+    /// Only the intervals that lie ahead of the clock are listed.
+    only_ahead: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,10 +62,13 @@ pub fn download(engine: &mut Engine, bounds: &TimeBounds) -> Result<()> {
     let nameless = engine.session.device.identity.serial.is_none();
     if continuity == Continuity::Different || timeline.clock_was_set_back(engine) {
         let earliest = last.map_or(timeline.now, |last| last.device.min(timeline.now));
+        let earliest = timeline.kind.start_of(earliest).map(seconds);
+        // Nothing is stored for a meter with no serial number before it is known to be the same one.
+        let rewritten = if nameless { None } else { timeline.fetch_ahead_of_clock(engine)? };
         let checkpoint = &mut engine.storing.checkpoint;
-        checkpoint.rewinds.extend(timeline.kind.start_of(earliest).map(seconds));
+        checkpoint.rewinds.extend(earliest.max(rewritten));
         checkpoint.rewinding = true;
-        engine.known().recheck_all();
+        engine.ask_again_for_all();
     } else if continuity == Continuity::Unknown && nameless {
         engine.known().recheck_all();
     } else if let Some(last) = last {
@@ -131,6 +136,7 @@ impl<'a> Timeline<'a> {
             oldest: oldest.and_then(|oldest| kind.start_of(oldest.min(newest.unwrap_or(oldest)))),
             closings,
             any_day: bounds.any_day && kind == ArchiveKind::Monthly,
+            only_ahead: false,
         }))
     }
 
@@ -143,6 +149,23 @@ impl<'a> Timeline<'a> {
         let expected = last.device + (engine.session.line.clock().wall() - last.computer);
         let lost_an_interval = self.kind.shifted(now, 1).is_some_and(|next| next <= expected + TimeDelta::minutes(1));
         self.kind.start_of(now) < self.kind.start_of(last.device) || lost_an_interval
+    }
+
+    /// Records ahead of the clock were written before it was set back, so they are stored first.
+    ///
+    /// The newest of them and the time that the clock has lost give the position from which records were written again.
+    fn fetch_ahead_of_clock(&mut self, engine: &mut Engine) -> Result<Option<Position>> {
+        let Some(last) = engine.storing.checkpoint.clock else { return Ok(None) };
+        let lost = last.device + (engine.session.line.clock().wall() - last.computer) - self.now;
+        engine.known().forget_blanks_after(seconds(last.device - TimeDelta::hours(1)));
+        self.only_ahead = true;
+        engine.fetch(self)?;
+        self.only_ahead = false;
+
+        let now = seconds(self.now);
+        let newest = engine.known().stored().next().map(|(position, _)| position).filter(|position| *position > now);
+        let half_interval = self.kind.shifted(self.top, 1).map_or(0, |next| (next - self.top).num_seconds() / 2);
+        Ok(newest.map(|newest| (newest - lost.num_seconds() + half_interval).min(now)))
     }
 
     /// Records that lie ahead of the clock will be written again, and the new ones are to follow them.
@@ -181,9 +204,17 @@ impl<'a> Timeline<'a> {
                 first -= 1;
             }
         }
+        if self.only_ahead {
+            return (first..0).collect();
+        }
         let span = self.oldest.map(|oldest| self.back_to(oldest));
         if let Some(span) = span.filter(|span| *span <= MAX_SPAN * self.capacity) {
-            return (first..=span).collect();
+            // Records that were written after the clock was set back may bear earlier times than the oldest one.
+            let mut last = span + 1;
+            while held.contains(&last) && last - span < self.capacity {
+                last += 1;
+            }
+            return (first..=last).collect();
         }
         let reach = self.reach();
         let mut deepest = 0;
