@@ -51,7 +51,7 @@ fn the_first_database_opens_whole() {
 fn the_second_database_opens_whole() {
     let folder = folder_with(&[("database-2.sqlite", "meterbench.sqlite")]);
     let store = Store::new(DataDir::new(Some(folder.path().into()), false));
-    let devices = KnownDevice::all(&store, &load_catalog(&store.home).0).unwrap();
+    let devices = KnownDevice::all(&store, &load_catalog(&store.data_dir).0).unwrap();
     let [adi, sipu, tv7] = &devices[..] else { panic!("the sample has three devices") };
 
     let months = ArchiveView::load(&store, &tv7.profile, &tv7.key(), "monthly", Period::default()).unwrap();

@@ -6,6 +6,9 @@ mod requests;
 mod ring;
 mod selector;
 
-pub use history::{History, MultiRecordSupport};
+pub use history::History;
 #[cfg(test)]
-pub use ring::{Entry, Ring};
+pub use history::MultiRecordSupport;
+pub use ring::Entry;
+#[cfg(test)]
+pub use ring::Ring;
