@@ -18,6 +18,9 @@ from adi_registers import REGISTERS, VALUES, words
 from wiring import DEADLINE_SECONDS, LOOPBACK, null_modem, relay, result, started
 
 FRAMINGS: Final = {"rtu": FramerType.RTU, "ascii": FramerType.ASCII, "tcp": FramerType.SOCKET}
+#: The command register and the code that sets the clock.
+SET_CLOCK: Final = (32, 7)
+CLOCK: Final = 0x140
 
 #: The function, the first address and the registers.
 Write = tuple[int, int, list[int]]
@@ -31,9 +34,13 @@ def server(
     """Serves on a serial port, or else on loopback. Gives its TCP port and the writes that it takes."""
     writes: list[Write] = []
 
-    async def note(function: int, _start: int, address: int, _count: int, _held: list[int], new: Any) -> None:
-        if new is not None:
-            writes.append((function, address, list(new)))
+    async def note(function: int, start: int, address: int, _count: int, held: list[int], new: Any) -> None:
+        if new is None:
+            return
+        writes.append((function, address, list(new)))
+        # A clock that does not move after its command is an error, so this one takes the time that it is given.
+        if registers is REGISTERS and (address, new[0]) == SET_CLOCK:
+            held[CLOCK - start : CLOCK - start + 3] = new[1:4]
 
     async def start() -> ModbusSerialServer | ModbusTcpServer:
         runs = [SimData(at, values=words(text), datatype=DataType.REGISTERS) for at, text in registers.items()]

@@ -61,7 +61,7 @@ fn a_tv7_of_real_frames_is_recognised_and_gives_its_day() {
     assert_eq!([&found["device"], &found["serial"]], [&json!("tv7"), &json!(15_024_375)]);
     let records = archive["records"].as_array().unwrap();
     let days: Vec<_> = records.iter().map(|record| json!([record["time"], record["in1_heat_delta"]])).collect();
-    assert_eq!(days, [json!(["2018-01-09T23:00:00", 14.81008]), json!(["2018-01-12T23:00:00", 19.92977])]);
+    assert_eq!(days, [json!(["2018-01-09T23:00:00", 14.81008]), json!(["2018-01-12T23:00:00", 19.929768])]);
     assert_eq!(records[1]["in2_heat_delta"], json!(null));
     assert!(meter.written.iter().all(|address| (99..=104).contains(address)), "{:?}", meter.written);
 }

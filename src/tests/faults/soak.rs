@@ -16,7 +16,8 @@ use crate::tests::{Rig, at};
 const SINCE: &str = "2025-03-12";
 /// A job that fails this number of times in a row is taken to make no progress.
 const MAX_TRIES: usize = 60;
-const LONGEST_JOB: Duration = Duration::from_secs(3600);
+/// A first download asks for every slot of a ring, and on this line many of them cost a time-out.
+const LONGEST_JOB: Duration = Duration::from_secs(8 * 3600);
 
 /// One device, from identifying it to the last of its archives.
 struct Round {

@@ -44,6 +44,13 @@ struct ScannedRing<'a> {
     seen: HashMap<Address, Content>,
 }
 
+/// A record that the times of others are compared with.
+#[derive(Clone, Copy)]
+struct Dated {
+    position: Position,
+    time: NaiveDateTime,
+}
+
 pub fn download(engine: &mut Engine) -> Result<()> {
     let mut ring = ScannedRing {
         archive: engine.archive,
@@ -137,9 +144,13 @@ impl ScannedRing<'_> {
                 }
             }
         }
-        let time = self.peek(engine, newer)?.and_then(|record| record.time).map(seconds);
-        self.head = self.walk(engine, newer, time, newer + self.capacity, false)? - self.unfinished;
+        let dated = self.dated(engine, newer)?;
+        self.head = self.walk(engine, newer, dated, newer + self.capacity, false)? - self.unfinished;
         Ok(())
+    }
+
+    fn dated(&mut self, engine: &mut Engine, position: Position) -> Result<Option<Dated>> {
+        Ok(self.peek(engine, position)?.and_then(|record| record.time).map(|time| Dated { position, time }))
     }
 
     /// The number of records that the clock says have been written since the last download.
@@ -155,16 +166,16 @@ impl ScannedRing<'_> {
     fn follow(&mut self, engine: &mut Engine, expected: i64, whole: bool) -> Result<()> {
         let start = self.head;
         let anchor = engine.known().stored().next();
-        let time = anchor.and_then(|(_, mark)| mark.time);
+        let dated = anchor.and_then(|(position, mark)| Some(Dated { position, time: time_from(mark.time?) }));
         let mut newest = start;
         for position in (start + 1..=start + expected).rev() {
-            if self.is_new(engine, position, time, position == start + 1)? == Some(true) {
+            if self.is_new(engine, position, dated, position == start + 1)? == Some(true) {
                 newest = position;
                 break;
             }
         }
         let end = anchor.map_or(start + 1, |(position, _)| position) + self.capacity;
-        self.head = start.max(self.walk(engine, newest, time, end, whole)? - self.unfinished);
+        self.head = start.max(self.walk(engine, newest, dated, end, whole)? - self.unfinished);
         if self.head > start {
             let replaced = engine.known().get(start + 1 + self.unfinished - self.capacity);
             let was_certain = matches!(replaced, Some(PositionState::Stored(_) | PositionState::Empty));
@@ -181,7 +192,7 @@ impl ScannedRing<'_> {
         &mut self,
         engine: &mut Engine,
         from: Position,
-        mut time: Option<i64>,
+        mut dated: Option<Dated>,
         end: Position,
         whole: bool,
     ) -> Result<Position> {
@@ -195,11 +206,11 @@ impl ScannedRing<'_> {
             if unchanged >= LOOK_AHEAD.max(2 * batch) && !whole && !small {
                 break;
             }
-            match self.is_new(engine, position, time, position == newest + 1)? {
+            match self.is_new(engine, position, dated, position == newest + 1)? {
                 Some(true) => {
                     newest = position;
                     unchanged = 0;
-                    time = self.peek(engine, position)?.and_then(|record| record.time).map(seconds).or(time);
+                    dated = self.dated(engine, position)?.or(dated);
                 }
                 Some(false) => unchanged += 1,
                 // A slot that could not be read may hide a record. A first download reads them all anyway.
@@ -209,19 +220,20 @@ impl ScannedRing<'_> {
         Ok(newest)
     }
 
-    /// Whether the position's slot has been written since the last lap. `newest` is the time of the newest record
+    /// Whether the position's slot has been written since the last lap. `newest` is the newest record
     /// so far, and with `adjoins` that record lies in the slot before.
     fn is_new(
         &mut self,
         engine: &mut Engine,
         position: Position,
-        newest: Option<i64>,
+        newest: Option<Dated>,
         adjoins: bool,
     ) -> Result<Option<bool>> {
         let Some(record) = self.peek(engine, position)? else {
             return Ok((self.seen.get(&self.address(position)) == Some(&Content::Blank)).then_some(false));
         };
-        let times = newest.map(time_from).zip(record.time);
+        let times = newest.map(|newest| newest.time).zip(record.time);
+        let distance = newest.map_or(0, |newest| position - newest.position);
         let steps = times.and_then(|(newest, time)| self.archive.steps_between(newest, time));
         Ok(Some(match engine.known().get(position - self.capacity) {
             // A record that was written while the last download ran has been taken for the oldest.
@@ -229,8 +241,11 @@ impl ScannedRing<'_> {
                 adjoins && steps == Some(1)
             }
             Some(PositionState::Stored(_) | PositionState::Empty) => true,
-            // What the slot held is not known, so its time has to tell: the oldest record lies a whole ring back.
-            _ => steps.map_or(times.is_none_or(|(newest, time)| time >= newest), |steps| steps > -self.capacity / 2),
+            // What the slot held is not known, so its time has to tell: an old record is a whole ring behind a new one.
+            _ => match steps {
+                Some(steps) => steps > distance - self.capacity / 2,
+                None => times.is_none_or(|(newest, time)| time >= newest),
+            },
         }))
     }
 
