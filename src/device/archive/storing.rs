@@ -15,7 +15,7 @@ use crate::profile::Archive;
 
 /// The checkpoint is large, so it is not stored with every single record.
 const SAVE_EVERY: Duration = Duration::from_secs(1);
-const MAX_UNSAVED: usize = 256;
+const MAX_UNSAVED: usize = 64;
 
 pub(super) struct Storing<'a> {
     pub store: &'a mut dyn RecordStore,
