@@ -7,6 +7,7 @@ use super::{Frame, Framing, MAX_PDU, PduLength, Table, UnitId, word_at};
 const RECENT_TRANSACTIONS: u16 = 4096;
 /// Data that looks like a whole earlier frame is rejected only if its number is among this many latest transactions.
 const LATEST_TRANSACTIONS: u16 = 256;
+const MAX_STRAY_BYTES: usize = 3;
 
 pub struct FrameFilter<'a> {
     pub unit: Option<UnitId>,
@@ -170,8 +171,11 @@ impl FrameSearch<'_> {
         // Data may look like an earlier frame's header, so such a header counts only if bytes follow this frame's end.
         let earlier = |inner: usize, max_age| earlier_len(&rest[inner..], bytes, max_age);
         let overrun = (7..bytes.len()).any(|inner| earlier(inner, RECENT_TRANSACTIONS) > Some(bytes.len() - inner));
-        // An earlier frame that ends exactly where this one does leaves no further bytes, so it is checked separately.
-        let filled = (7..bytes.len()).any(|inner| earlier(inner, LATEST_TRANSACTIONS) == Some(bytes.len() - inner));
+        // An earlier frame may also end where this one does, or a few stray bytes before, and leave no further bytes.
+        let filled = (7..bytes.len()).any(|inner| {
+            let spare = earlier(inner, LATEST_TRANSACTIONS).and_then(|len| (bytes.len() - inner).checked_sub(len));
+            spare.is_some_and(|spare| spare <= MAX_STRAY_BYTES)
+        });
         let mut frame =
             self.framing.decode(bytes).filter(|_| !(restarted || filled || overrun && rest.len() > bytes.len()))?;
         if !ours {
@@ -229,5 +233,6 @@ fn half_a_tcp_frame_that_a_late_reply_fills_exactly_is_no_frame() {
         search(Framing::Tcp, &bytes, &wanted).is_ok()
     };
     assert!(!heard("00A3 0000 000A F5 48 0004 00A2 0000 0000"));
+    assert!(!heard("00A3 0000 0009 F5 48 0004 00A2 0000 00 FF"));
     assert!(heard("00A3 0001 000A F5 48 0004 00A2 0000 0000"));
 }

@@ -149,7 +149,8 @@ impl<'a> Storing<'a> {
     }
 
     pub fn save_if_due(&mut self, now: Duration) -> Result<()> {
-        if now.saturating_sub(self.saved_at) < SAVE_EVERY && self.unsaved.len() < MAX_UNSAVED {
+        let due = now.saturating_sub(self.saved_at) >= SAVE_EVERY || self.unsaved.len() >= MAX_UNSAVED;
+        if !due || self.unsaved.is_empty() {
             return Ok(());
         }
         self.saved_at = now;
