@@ -176,7 +176,7 @@ fn asks_file(pdu: &[u8], file: u8, record: u8) -> bool {
 }
 
 /// The model with no ring longer than this, which keeps a test quick.
-fn with_short_rings(model: &Profile, max: u16) -> Arc<Profile> {
+pub(super) fn with_short_rings(model: &Profile, max: u16) -> Arc<Profile> {
     let mut spec = (*model.spec).clone();
     spec.archives.iter_mut().for_each(|archive| archive.capacity = archive.capacity.min(max));
     let capacities: Vec<_> = spec.archives.iter().filter_map(|archive| archive.capacity_from.clone()).collect();

@@ -11,12 +11,15 @@ use crate::profile::{Absence, Catalog, GroupKind, Param, Profile, Reading};
 use crate::sim::faults::{Fault, Faults};
 use crate::sim::{Loopback, Pace, SimBus, simulate};
 use crate::store::{DataDir, Store, StoredRecord};
+use crate::tests::archives::with_short_rings;
 use crate::tests::{Rig, at};
 
 const SINCE: &str = "2025-03-12";
+/// A first download asks for every slot, so with whole rings the soak would be little else.
+const CAPACITY: u16 = 64;
 /// A job that fails this number of times in a row is taken to make no progress.
 const MAX_TRIES: usize = 60;
-/// A first download asks for every slot of a ring, and on this line many of them cost a time-out.
+/// A search by time asks for hundreds of positions, and on this line many of them cost a time-out.
 const LONGEST_JOB: Duration = Duration::from_secs(8 * 3600);
 
 /// One device, from identifying it to the last of its archives.
@@ -117,7 +120,7 @@ impl Round {
     fn identify(&mut self, model: &Arc<Profile>) {
         let query = DeviceQuery { model: Some(model.clone()), ..DeviceQuery::default() };
         let found = self.persist(|rig| rig.identify(&query));
-        let clean = Rig::connected(model.id(), SINCE);
+        let clean = Rig::of_profile(model.clone(), at(SINCE));
         let known = |device: &crate::device::Device| (device.identity.clone(), device.profile.facts.clone());
         assert_eq!(known(&found), known(clean.device()), "{}", self.name);
     }
@@ -216,6 +219,7 @@ fn soak(seed: u64, least: u64, turns: usize) {
     let mut seeds = seed * 1_000_000..;
     while exchanges < least {
         for model in Catalog::shipped().iter().filter(|model| !model.params.is_empty()) {
+            let model = &with_short_rings(model, CAPACITY);
             let spoken = |framing: &Framing| *framing == Framing::Tcp || model.spec.line.framings.contains(framing);
             for (framing, seed) in Framing::ALL.into_iter().filter(spoken).zip(&mut seeds) {
                 let mut round = Round::new(model, framing, seed);

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::Arc;
 
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::fixture::{Meter, column, kinds};
 use crate::job::statement::{Statement, StatementPeriod, StatementRequest};
 use crate::job::{InputError, JobError};
-use crate::profile::{Locate, Profile, Role};
+use crate::profile::{Locate, Role};
 use crate::sim::Signal;
 use crate::sim::faults::Rng;
 use crate::store::Period;
+use crate::tests::archives::with_short_rings;
 use crate::tests::{Rig, at, model};
 
 /// A model, a field of its hourly archive, and the live total that the field follows.
@@ -45,29 +45,12 @@ struct Life {
     story: Vec<String>,
 }
 
-/// A first download asks for every position, so a short ring keeps the test quick.
-fn with_short_ring(id: &str) -> Arc<Profile> {
-    let model = model(id);
-    let mut spec = (*model.spec).clone();
-    for archive in &mut spec.archives {
-        archive.capacity = archive.capacity.min(CAPACITY);
-    }
-    let capacities: Vec<_> = spec.archives.iter().filter_map(|archive| archive.capacity_from.clone()).collect();
-    for fact in spec.facts.iter_mut().filter(|fact| capacities.contains(&fact.id)) {
-        for capacity in fact.map.values_mut() {
-            *capacity = (*capacity).min(CAPACITY.into());
-        }
-    }
-    let mut short = model.resolve(model.facts.clone());
-    short.spec = Arc::new(spec);
-    Arc::new(short.resolve(model.facts.clone()))
-}
-
 impl Life {
-    fn new((model, field, live): (&str, &'static str, &'static str), seed: u64) -> Self {
-        let meter = Meter::of(Rig::of_profile(with_short_ring(model), at(Rig::START) - TimeDelta::hours(3)));
+    fn new((id, field, live): (&str, &'static str, &'static str), seed: u64) -> Self {
+        let meter =
+            Meter::of(Rig::of_profile(with_short_rings(&model(id), CAPACITY), at(Rig::START) - TimeDelta::hours(3)));
         let truth = meter.rig.with_history(|memory, _| memory.signal(live).unwrap().clone());
-        let story = vec![format!("{model} {field}, seed {seed}")];
+        let story = vec![format!("{id} {field}, seed {seed}")];
         Self { meter, field, live, truth, rng: Rng(seed), written: BTreeSet::new(), causes: BTreeSet::new(), story }
     }
 
