@@ -87,7 +87,7 @@ fn a_write_waits_for_the_button_and_authorizes_each_parameter() {
     let results = rig.write(&[("v1_weight", "0,25"), ("report_hour", "23"), ("v2_weight", "10")]);
     assert_eq!(fates(results), [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Same]);
     assert!(matches!(rig.user.seen[0], Progress::Button { left, .. } if left > Duration::from_secs(59)));
-    assert_eq!(writes(&rig), [577, 65, 577, 71]);
+    assert_eq!(writes(&rig), [577, 71, 577, 65]);
     assert_eq!(memory(&rig, |memory| memory.get("v1_weight")), Reading::Good(Value::F32(0.25)));
 }
 
