@@ -22,6 +22,13 @@ const MAX_TRIES: usize = 60;
 /// A search by time asks for hundreds of positions, and on this line many of them cost a time-out.
 const LONGEST_JOB: Duration = Duration::from_secs(8 * 3600);
 
+/// How far back the downloads go.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    LastDays,
+    WholeArchive,
+}
+
 /// One device, from identifying it to the last of its archives.
 struct Round {
     rig: Rig,
@@ -179,10 +186,11 @@ impl Round {
     }
 
     /// Returns the line's counters from just before the faults were switched off.
-    fn download(&mut self) -> Counters {
+    fn download(&mut self, reach: Reach) -> Counters {
         let ids: Vec<_> = self.rig.device().profile.archives.iter().map(|archive| archive.spec.id.clone()).collect();
         // A СИПУ would be asked for each of the empty hours before, which would be most of the soak.
-        let since = (&**self.rig.device().profile.id() == "sipu").then(|| at(SINCE) - chrono::Days::new(1));
+        let is_sipu = &**self.rig.device().profile.id() == "sipu";
+        let since = (is_sipu || reach == Reach::LastDays).then(|| at(SINCE) - chrono::Days::new(1));
         let download = |rig: &mut Rig, id: &str| rig.run(|context| job::download(context, id, since));
         self.downloading = true;
         for id in &ids {
@@ -212,7 +220,7 @@ impl Round {
 }
 
 /// Cycles through all families and framings until there have been this number of exchanges on a bad line.
-fn soak(seed: u64, least: u64, turns: usize) {
+fn soak(seed: u64, least: u64, turns: usize, reach: Reach) {
     let mut exchanges = 0;
     let mut failed = 0;
     let mut caught = 0;
@@ -230,7 +238,7 @@ fn soak(seed: u64, least: u64, turns: usize) {
                     round.write(turn);
                     round.command();
                 }
-                let counters = round.download();
+                let counters = round.download(reach);
                 caught += round.copies_caught;
                 exchanges += counters.requests;
                 failed += counters.errors;
@@ -243,12 +251,12 @@ fn soak(seed: u64, least: u64, turns: usize) {
 
 #[test]
 fn a_short_soak() {
-    soak(0, 1, 1);
+    soak(0, 1, 1, Reach::LastDays);
 }
 
 #[test]
 #[ignore = "takes minutes; .ci/run runs it"]
 fn the_soak_at_full_length() {
     let seed = std::env::var("SOAK_SEED").map_or(0, |seed| seed.parse().unwrap());
-    soak(seed, 100_000, 8);
+    soak(seed, 100_000, 8, Reach::WholeArchive);
 }
