@@ -1,12 +1,13 @@
 //! Bringing what is new in an archive into the database.
 
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use chrono::{NaiveDateTime, Timelike};
 
 use super::{Context, InputError, JobError, Result};
 use crate::device::{self, Batch, Device, DeviceError, Download, Downloaded, Progress, Record, RecordStore, Scope};
-use crate::profile::{Archive, Command, Label, Profile, Role};
+use crate::profile::{Archive, Command, Id, Label, Profile, Role};
 use crate::store::{self, Store, StoreError};
 
 /// Before an erasure the archives are downloaded at most this number of times, until one round brings nothing new.
@@ -40,6 +41,23 @@ pub fn download_as(context: &mut Context, archive: &str, wanted: Download) -> Re
     check_meter(context, archive)?;
     let downloaded = fetch(context, archive, wanted)?;
     if downloaded.is_complete() { Ok(downloaded) } else { Err(JobError::Incomplete(Box::new(downloaded))) }
+}
+
+/// Downloads each of the archives that `main` is compared with, once. One that fails is left as it is stored.
+pub(super) fn download_others<'a>(
+    context: &mut Context,
+    main: &Archive,
+    others: impl Iterator<Item = &'a Archive>,
+    since: Option<NaiveDateTime>,
+) -> Result<()> {
+    let ids: BTreeSet<&Id> = others.map(|other| &other.spec.id).filter(|id| **id != main.spec.id).collect();
+    for id in ids {
+        match download(context, id, since) {
+            Err(error) if error.is_cancel() || matches!(error, JobError::Store(_)) => return Err(error),
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 fn fetch(context: &mut Context, archive: &Archive, wanted: Download) -> Result<Downloaded> {

@@ -5,9 +5,10 @@ use chrono::NaiveDateTime;
 use super::findings::{ArchiveCheck, CheckedItem, CheckedTopic, NotCheckedReason};
 use super::{current, increases, intervals, stamps};
 use crate::job::consumption::Consumption;
+use crate::job::download::download_others;
 use crate::job::history::KnownDevice;
 use crate::job::{Context, JobError, Result, download, find_archive};
-use crate::profile::{Archive, ArchiveKind, Id, Profile, Reading, Readings, Role};
+use crate::profile::{Archive, ArchiveKind, Profile, Reading, Readings, Role};
 use crate::store::{Period, Store};
 
 const BY_LENGTH: [ArchiveKind; 3] = [ArchiveKind::Hourly, ArchiveKind::Daily, ArchiveKind::Monthly];
@@ -25,16 +26,7 @@ pub fn download_companions(context: &mut Context, archive: &str, since: Option<N
     let profile = context.profile();
     let archive = find_archive(&profile, archive)?;
     let pairs = interval_pairs(&profile, archive).into_iter().chain(increase_pairs(&profile, archive));
-    let mut others: Vec<&Id> = pairs.flatten().map(|other| &other.spec.id).collect();
-    others.sort();
-    others.dedup();
-    for other in others.into_iter().filter(|other| **other != archive.spec.id) {
-        match download(context, other, since) {
-            Err(error) if error.is_cancel() || matches!(error, JobError::Store(_)) => return Err(error),
-            _ => {}
-        }
-    }
-    Ok(())
+    download_others(context, archive, pairs.flatten(), since)
 }
 
 /// Downloads all that the check needs, and checks whatever could be stored.

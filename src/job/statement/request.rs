@@ -1,6 +1,7 @@
 //! What the user asks a statement for.
 
 use crate::job::consumption::{Month, ReportTime, Units};
+use crate::job::download::download_others;
 use crate::job::{Context, Downloaded, InputError, JobError, Result, download, find_archive};
 use crate::profile::{Archive, ArchiveKind, Id, Param, Profile, Stamp};
 use crate::store::Period;
@@ -86,16 +87,8 @@ impl StatementRequest {
             other => Ok(other?),
         };
         let with_totals = archive.fields.iter().filter_map(|field| profile.total_of(archive, &field.id));
-        let mut others: Vec<&Id> = with_totals.map(|(other, _)| &other.spec.id).collect();
-        others.sort();
-        others.dedup();
-        for other in others.into_iter().filter(|other| **other != archive.spec.id) {
-            // The statement stands without the readings, and says that it lacks them.
-            match download(context, other, since) {
-                Err(error) if error.is_cancel() || matches!(error, JobError::Store(_)) => return Err(error),
-                _ => {}
-            }
-        }
+        // The statement stands without the readings, and says that it lacks them.
+        download_others(context, archive, with_totals.map(|(other, _)| other), since)?;
         downloaded
     }
 }
