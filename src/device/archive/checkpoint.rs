@@ -50,6 +50,13 @@ pub(super) struct ClockReading {
     pub computer: NaiveDateTime,
 }
 
+impl ClockReading {
+    /// What the device's clock should show at this time of the computer's, if nobody has set it since.
+    pub fn expected_at(self, computer: NaiveDateTime) -> NaiveDateTime {
+        self.device + (computer - self.computer)
+    }
+}
+
 /// How well the newest record of a ring with no pointer is known.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
 pub(super) enum HeadCertainty {
@@ -96,6 +103,11 @@ impl Checkpoint {
     /// `None` for one of version 1, and for one that cannot be read.
     pub fn parse(text: &str) -> Option<Self> {
         serde_json::from_str(text).ok().filter(|checkpoint: &Self| checkpoint.version == VERSION)
+    }
+
+    /// What is known of one file of the archive. An archive that has no files has one ring, under number 0.
+    pub(super) fn ring(&mut self, file: Option<u16>) -> &mut RingState {
+        self.rings.entry(file.unwrap_or(0)).or_default()
     }
 
     /// How far the device's clock was ahead of the computer's at the last download.

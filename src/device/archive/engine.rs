@@ -118,7 +118,7 @@ impl<'a, 's> Engine<'a, 's> {
     }
 
     pub fn ring(&mut self) -> &mut RingState {
-        self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default()
+        self.storing.checkpoint.ring(self.file)
     }
 
     pub fn known(&mut self) -> &mut KnownPositions {
@@ -204,7 +204,7 @@ impl<'a, 's> Engine<'a, 's> {
 
     /// The positions that were postponed are due again.
     pub fn resume_postponed(&mut self) {
-        let known = &self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        let known = &self.storing.checkpoint.ring(self.file).known;
         self.tries.retain(|position, _| known.get(*position).is_some_and(|state| state != PositionState::Recheck));
     }
 
@@ -219,7 +219,7 @@ impl<'a, 's> Engine<'a, 's> {
     /// Closes what has been confirmed as empty, and adds what the ring lacks to the outcome.
     pub fn conclude(&mut self, locator: &dyn Locator) {
         self.outcome.older_remain |= self.has_unasked(locator);
-        let known = &mut self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        let known = &mut self.storing.checkpoint.ring(self.file).known;
         let listed = locator.positions(known);
         known.close_long_runs(&listed, |position| self.tries.get(&position).is_some_and(|tries| tries.confirmed));
         if let Some(oldest) = listed.last() {
@@ -358,7 +358,7 @@ impl<'a, 's> Engine<'a, 's> {
     }
 
     fn refresh(&mut self, locator: &mut dyn Locator) -> Result<Movement> {
-        let known = &self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        let known = &self.storing.checkpoint.ring(self.file).known;
         let movement = locator.refresh(self.session, &mut self.fetcher, known)?;
         if movement == Movement::None {
             return Ok(movement);
@@ -405,7 +405,7 @@ impl<'a, 's> Engine<'a, 's> {
     /// Returns false if the record is not this position's.
     fn take_record(&mut self, locator: &dyn Locator, position: Position, bytes: Vec<u8>) -> Result<bool> {
         let record = self.record(locator.address(position), bytes);
-        let known = &mut self.storing.checkpoint.rings.entry(self.file.unwrap_or(0)).or_default().known;
+        let known = &mut self.storing.checkpoint.ring(self.file).known;
         let before = known.get(position);
         let judgement = locator.judge(position, &record, known, &self.fetcher);
         if judgement == Judgement::Foreign {

@@ -124,7 +124,7 @@ fn parsed<T: DeserializeOwned>(text: &str) -> Option<T> {
 
 impl Migration<'_, '_> {
     fn ring(&mut self, file: u16) -> &mut RingState {
-        self.storing.checkpoint.rings.entry(file).or_default()
+        self.storing.checkpoint.ring(Some(file))
     }
 
     fn mark(&mut self, file: u16, position: Position, record: &Record) {

@@ -25,14 +25,14 @@ const MAX_SPAN: i64 = 8;
 const ANY_DAY_WITHIN: i64 = 6;
 
 /// How far the search goes beyond the oldest record found, in intervals.
-struct Reach {
+struct SearchDepth {
     every: i64,
     some: i64,
     /// Beyond `every`, one interval in this number is asked for.
     step: i64,
 }
 
-struct Timeline<'a> {
+struct ArchiveByTime<'a> {
     archive: &'a Archive,
     kind: ArchiveKind,
     capacity: i64,
@@ -43,20 +43,20 @@ struct Timeline<'a> {
     /// The start of the calendar interval of the oldest record, if the device names it.
     oldest: Option<NaiveDateTime>,
     /// The days and hours at which intervals may have been closed, the likeliest first.
-    closings: Vec<Closing>,
+    closings: Vec<ClosingTime>,
     any_day: bool,
     /// Only the intervals that lie ahead of the clock are listed.
     only_ahead: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-struct Closing {
+struct ClosingTime {
     day: u32,
     hour: u32,
 }
 
 pub fn download(engine: &mut Engine, bounds: &TimeBounds) -> Result<()> {
-    let Some(mut timeline) = Timeline::read(engine, bounds)? else { return Ok(()) };
+    let Some(mut timeline) = ArchiveByTime::read(engine, bounds)? else { return Ok(()) };
     let last = engine.storing.checkpoint.clock;
     let continuity = engine.continuity(&timeline)?;
     let nameless = engine.session.device.identity.serial.is_none();
@@ -93,7 +93,7 @@ pub fn download(engine: &mut Engine, bounds: &TimeBounds) -> Result<()> {
     Ok(())
 }
 
-impl<'a> Timeline<'a> {
+impl<'a> ArchiveByTime<'a> {
     /// `None` if the device says that the archive is empty.
     fn read(engine: &mut Engine<'a, '_>, bounds: &TimeBounds) -> Result<Option<Self>> {
         let archive = engine.archive;
@@ -119,13 +119,13 @@ impl<'a> Timeline<'a> {
         let latest = newest.max(oldest).or(engine.now).ok_or(DeviceError::NoClock)?;
 
         let [day, hour] = [day, hour].map(|id| u32::try_from(snapshot.get(id?).code()?).ok());
-        let stamped = [newest, oldest].into_iter().flatten().map(Closing::of);
-        let set = Closing { day: day.unwrap_or(1), hour: hour.unwrap_or(0) };
+        let stamped = [newest, oldest].into_iter().flatten().map(ClosingTime::of);
+        let set = ClosingTime { day: day.unwrap_or(1), hour: hour.unwrap_or(0) };
         // The newest stamp has the right hour. Its day may be the last of a month that was too short for the report day.
-        let likeliest = newest.map(|newest| Closing { day: day.unwrap_or(newest.day()), hour: newest.hour() });
+        let likeliest = newest.map(|newest| ClosingTime { day: day.unwrap_or(newest.day()), hour: newest.hour() });
         let closings = match archive.spec.selector() {
             Some(_) => likeliest.into_iter().chain([set]).chain(stamped).collect(),
-            None => vec![Closing { day: 1, hour: 0 }],
+            None => vec![ClosingTime { day: 1, hour: 0 }],
         };
         Ok(Some(Self {
             archive,
@@ -145,8 +145,7 @@ impl<'a> Timeline<'a> {
         let Some(last) = engine.storing.checkpoint.clock else {
             return engine.known().stored().any(|(position, _)| position > seconds(now));
         };
-        // The computer's clock tells how far the device's should have got.
-        let expected = last.device + (engine.session.line.clock().wall() - last.computer);
+        let expected = last.expected_at(engine.session.line.clock().wall());
         let lost_an_interval = self.kind.shifted(now, 1).is_some_and(|next| next <= expected + TimeDelta::minutes(1));
         self.kind.start_of(now) < self.kind.start_of(last.device) || lost_an_interval
     }
@@ -156,7 +155,7 @@ impl<'a> Timeline<'a> {
     /// The newest of them and the time that the clock has lost give the position from which records were written again.
     fn fetch_ahead_of_clock(&mut self, engine: &mut Engine) -> Result<Option<Position>> {
         let Some(last) = engine.storing.checkpoint.clock else { return Ok(None) };
-        let lost = last.device + (engine.session.line.clock().wall() - last.computer) - self.now;
+        let lost = last.expected_at(engine.session.line.clock().wall()) - self.now;
         engine.known().forget_blanks_after(seconds(last.device - TimeDelta::hours(1)));
         self.only_ahead = true;
         engine.fetch(self)?;
@@ -181,11 +180,11 @@ impl<'a> Timeline<'a> {
         checkpoint.rewinding &= rechecking && !ahead;
     }
 
-    fn reach(&self) -> Reach {
+    fn reach(&self) -> SearchDepth {
         match self.kind {
-            ArchiveKind::Hourly => Reach { every: 7 * 24, some: 400 * 24, step: 24 },
-            ArchiveKind::Daily => Reach { every: 31, some: 400, step: 1 },
-            _ => Reach { every: 6, some: 24, step: 1 },
+            ArchiveKind::Hourly => SearchDepth { every: 7 * 24, some: 400 * 24, step: 24 },
+            ArchiveKind::Daily => SearchDepth { every: 31, some: 400, step: 1 },
+            _ => SearchDepth { every: 6, some: 24, step: 1 },
         }
     }
 
@@ -253,9 +252,10 @@ impl<'a> Timeline<'a> {
             let states = range.into_iter().flat_map(|(start, end)| known.within(seconds(start)..seconds(end)));
             states.filter(|(_, state)| matches!(state, PositionState::Stored(_))).map(|(position, _)| position)
         };
-        let at = |closing: &Closing| self.kind.report_time(start, closing.day, closing.hour).map(seconds);
-        let neighbours = [1, -1].map(|step| stored_in(self.kind.shifted(start, step)).map(time_from).map(Closing::of));
-        let neighbours: Vec<Closing> = neighbours.into_iter().flatten().collect();
+        let at = |closing: &ClosingTime| self.kind.report_time(start, closing.day, closing.hour).map(seconds);
+        let neighbours =
+            [1, -1].map(|step| stored_in(self.kind.shifted(start, step)).map(time_from).map(ClosingTime::of));
+        let neighbours: Vec<ClosingTime> = neighbours.into_iter().flatten().collect();
         let own: BTreeSet<Position> = stored_in(Some(start)).collect();
         let mut times = own.clone();
         let all_asked = |times: &BTreeSet<Position>| {
@@ -273,7 +273,7 @@ impl<'a> Timeline<'a> {
             let due = self.closings.first().and_then(at).is_some_and(|time| time <= seconds(self.now));
             let near = back <= ANY_DAY_WITHIN || held.range(back - ANY_DAY_WITHIN..=back + 1).next().is_some();
             if own.is_empty() && due && near && all_asked(&times) {
-                times.extend((1..=31).filter_map(|day| at(&Closing { day, hour: self.closings[0].hour })));
+                times.extend((1..=31).filter_map(|day| at(&ClosingTime { day, hour: self.closings[0].hour })));
             }
             times.retain(|time| *time <= seconds(self.now) || own.contains(time));
         }
@@ -295,13 +295,13 @@ impl<'a> Timeline<'a> {
     }
 }
 
-impl Closing {
+impl ClosingTime {
     fn of(time: NaiveDateTime) -> Self {
         Self { day: time.day(), hour: time.hour() }
     }
 }
 
-impl Locator for Timeline<'_> {
+impl Locator for ArchiveByTime<'_> {
     fn positions(&self, known: &KnownPositions) -> Vec<Position> {
         let held: BTreeSet<i64> = known.stored().map(|(position, _)| self.back_to(time_from(position))).collect();
         self.intervals(&held).into_iter().flat_map(|back| self.times_in(back, &held, known)).collect()

@@ -46,7 +46,7 @@ struct ScannedRing<'a> {
 
 /// A record that the times of others are compared with.
 #[derive(Clone, Copy)]
-struct Dated {
+struct DatedPosition {
     position: Position,
     time: NaiveDateTime,
 }
@@ -149,8 +149,8 @@ impl ScannedRing<'_> {
         Ok(())
     }
 
-    fn dated(&mut self, engine: &mut Engine, position: Position) -> Result<Option<Dated>> {
-        Ok(self.peek(engine, position)?.and_then(|record| record.time).map(|time| Dated { position, time }))
+    fn dated(&mut self, engine: &mut Engine, position: Position) -> Result<Option<DatedPosition>> {
+        Ok(self.peek(engine, position)?.and_then(|record| record.time).map(|time| DatedPosition { position, time }))
     }
 
     /// The number of records that the clock says have been written since the last download.
@@ -166,7 +166,7 @@ impl ScannedRing<'_> {
     fn follow(&mut self, engine: &mut Engine, expected: i64, whole: bool) -> Result<()> {
         let start = self.head;
         let anchor = engine.known().stored().next();
-        let dated = anchor.and_then(|(position, mark)| Some(Dated { position, time: time_from(mark.time?) }));
+        let dated = anchor.and_then(|(position, mark)| Some(DatedPosition { position, time: time_from(mark.time?) }));
         let mut newest = start;
         for position in (start + 1..=start + expected).rev() {
             if self.is_new(engine, position, dated, position == start + 1)? == Some(true) {
@@ -192,7 +192,7 @@ impl ScannedRing<'_> {
         &mut self,
         engine: &mut Engine,
         from: Position,
-        mut dated: Option<Dated>,
+        mut dated: Option<DatedPosition>,
         end: Position,
         whole: bool,
     ) -> Result<Position> {
@@ -226,7 +226,7 @@ impl ScannedRing<'_> {
         &mut self,
         engine: &mut Engine,
         position: Position,
-        newest: Option<Dated>,
+        newest: Option<DatedPosition>,
         adjoins: bool,
     ) -> Result<Option<bool>> {
         let Some(record) = self.peek(engine, position)? else {
