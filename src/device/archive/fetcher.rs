@@ -133,8 +133,11 @@ impl<'a> Fetcher<'a> {
     /// Whether the device gives a known record now. With no record known, a known register has to do.
     pub fn device_gives_records(&mut self, session: &mut Session) -> Result<bool> {
         let Some(address) = self.witness else { return read_known_register(session).map(|()| true) };
-        self.after_nothing = false;
-        Ok(matches!(self.ask(session, address, 1)?.first(), Some(Content::Record(_))))
+        let among_blanks = std::mem::take(&mut self.after_nothing);
+        let contents = self.ask(session, address, 1)?;
+        // The run of blank positions goes on after this reading.
+        self.after_nothing |= among_blanks;
+        Ok(matches!(contents.first(), Some(Content::Record(_))))
     }
 
     fn read_once(

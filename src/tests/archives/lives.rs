@@ -210,5 +210,6 @@ fn what_is_stored_is_all_that_the_device_holds_or_the_result_says_what_lacks() {
 #[test]
 #[ignore = "it takes minutes"]
 fn lives_at_full_length() {
-    live_lives(2..14);
+    let first = std::env::var("LIVES_SEED").map_or(2, |seed| seed.parse().unwrap());
+    live_lives(first..first + 12);
 }

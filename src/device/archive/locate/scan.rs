@@ -108,15 +108,20 @@ impl ScannedRing<'_> {
         engine.fetch(self)
     }
 
-    /// What a position's slot holds. Its neighbours are read with it, and a slot with no record is asked for twice.
+    /// Returns the record in a position's slot. A slot with no record is asked for twice.
     fn peek(&mut self, engine: &mut Engine, position: Position) -> Result<Option<Record>> {
+        self.read_slot(engine, position, 2)
+    }
+
+    /// Reads the slot together with its neighbours, unless it has been read already.
+    fn read_slot(&mut self, engine: &mut Engine, position: Position, tries: u8) -> Result<Option<Record>> {
         let address = self.address(position);
         if !self.seen.contains_key(&address) {
             let batch = engine.fetcher.batch() as i64;
             let first = position.rem_euclid(self.capacity) / batch * batch;
             let mut block: Vec<Address> =
                 (first..self.capacity.min(first + batch)).map(|slot| self.address(slot)).collect();
-            for _ in 0..2 {
+            for _ in 0..tries {
                 let mut contents = Vec::new();
                 engine.fetcher.read(engine.session, &block, &mut contents)?;
                 self.seen.extend(block.iter().copied().zip(contents));
@@ -137,12 +142,14 @@ impl ScannedRing<'_> {
             newer = 0;
             while older - newer > 1 {
                 let middle = newer + (older - newer) / 2;
-                if self.peek(engine, middle)?.is_some_and(|record| record.time >= first.time) {
+                if self.read_slot(engine, middle, 1)?.is_some_and(|record| record.time >= first.time) {
                     newer = middle;
                 } else {
                     older = middle;
                 }
             }
+            // One reading is enough for a guess. The search that follows asks again, and so it passes a stray blank.
+            self.seen.retain(|_, content| matches!(content, Content::Record(_)));
         }
         let dated = self.dated(engine, newer)?;
         self.head = self.walk(engine, newer, dated, newer + self.capacity, false)? - self.unfinished;
