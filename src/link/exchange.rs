@@ -93,8 +93,8 @@ impl Line {
         let until = self.state.stale.clear_at(&self.prepare(target, request, 0), self.clock.now());
         while self.clock.now() + SLICE < until {
             self.make_ready(cancel)?;
-            let heard = self.wait_for_silence(self.clock.now() + SLICE, SLICE, cancel)?;
-            self.discard_stale(&heard);
+            let stale_bytes = self.wait_for_silence(self.clock.now() + SLICE, SLICE, cancel)?;
+            self.discard_stale(&stale_bytes);
             lend(self)?;
         }
         Ok(())
@@ -146,8 +146,8 @@ impl Line {
     /// Waits until the line is silent and no earlier reply could still be mistaken for this one.
     fn settle(&mut self, attempt: &Attempt, cancel: &Cancel) -> Result<(), LinkError> {
         let clear_at = self.state.stale.clear_at(attempt, self.clock.now());
-        let heard = self.wait_for_silence(clear_at, attempt.timeout, cancel)?;
-        self.discard_stale(&heard);
+        let stale_bytes = self.wait_for_silence(clear_at, attempt.timeout, cancel)?;
+        self.discard_stale(&stale_bytes);
         Ok(())
     }
 

@@ -9,7 +9,7 @@ use super::{Cancel, Line, LinkError};
 use crate::modbus::{Certainty, Found, Frame, FrameFilter, Framing, NoReplyCause, ReplyShape, search};
 
 /// The silence that ends a frame whose length is not known.
-const BACKSTOP: Duration = Duration::from_millis(60);
+const END_SILENCE: Duration = Duration::from_millis(60);
 /// The rest of a heartbeat follows its first bytes within this time.
 const HEARTBEAT_PAUSE: Duration = Duration::from_millis(300);
 /// A reply that has begun may overrun its deadline by this for each of its bytes.
@@ -37,7 +37,7 @@ pub(super) struct ReplyReceiver<'a> {
     /// When the last byte arrived.
     pub arrived: Duration,
     deadline: Duration,
-    last_chance: Duration,
+    last_deadline: Duration,
     echo: Echo,
     /// Frames that fit, held back because they may be copies of earlier replies.
     doubted: Vec<Frame>,
@@ -60,8 +60,8 @@ impl<'a> ReplyReceiver<'a> {
             (false, true) => Echo::Indistinct,
             (false, false) => Echo::Possible,
         };
-        let last_chance = deadline + SLOWEST_BYTE * attempt.longest_reply() as u32;
-        Self { attempt, bytes: Vec::new(), arrived: now, deadline, last_chance, echo, doubted: Vec::new() }
+        let last_deadline = deadline + SLOWEST_BYTE * attempt.longest_reply() as u32;
+        Self { attempt, bytes: Vec::new(), arrived: now, deadline, last_deadline, echo, doubted: Vec::new() }
     }
 
     fn search(&self) -> Result<Found, NoReplyCause> {
@@ -89,15 +89,15 @@ impl<'a> ReplyReceiver<'a> {
 
     fn is_reply_sized(&self) -> bool {
         let longest = self.attempt.longest_reply();
-        let least = if matches!(self.attempt.request.reply, ReplyShape::Sized { .. }) { longest } else { 0 };
-        (least..=longest + 2 * STRAY_BYTES).contains(&self.bytes.len())
+        let shortest = if matches!(self.attempt.request.reply, ReplyShape::Sized { .. }) { longest } else { 0 };
+        (shortest..=longest + 2 * STRAY_BYTES).contains(&self.bytes.len())
     }
 }
 
 impl Line {
     /// How long to wait for a possible second reply.
     pub(super) fn grace(&self, attempt: &Attempt) -> Duration {
-        BACKSTOP + self.state.turnaround * 2 + self.wire_time(attempt.longest_reply())
+        END_SILENCE + self.state.turnaround * 2 + self.wire_time(attempt.longest_reply())
     }
 
     pub(super) fn await_reply(
@@ -124,7 +124,7 @@ impl Line {
                 continue;
             }
             match self.classify(receiver, over) {
-                Break(heard) => return Ok(heard),
+                Break(outcome) => return Ok(outcome),
                 Continue(then) => until = then.min(receiver.deadline),
             }
         }
@@ -150,13 +150,13 @@ impl Line {
         loop {
             let Found { frame, at, certainty } = match receiver.search() {
                 Ok(found) => found,
-                Err(miss) => return self.classify_miss(receiver, miss, over),
+                Err(cause) => return self.classify_no_reply(receiver, cause, over),
             };
             match (certainty, receiver.begins_echo(at.start)) {
                 _ if over => {}
                 (Certainty::IfNothingElse, _) => return Continue(receiver.deadline),
                 (_, true) if receiver.echo == Echo::Due => return Continue(receiver.deadline),
-                (_, true) | (Certainty::IfSilent, _) => return Continue(now + BACKSTOP),
+                (_, true) | (Certainty::IfSilent, _) => return Continue(now + END_SILENCE),
                 (Certainty::Sure, false) => {}
             }
             let taken: Vec<u8> = receiver.bytes.drain(..at.end).collect();
@@ -170,8 +170,8 @@ impl Line {
             // Accept a frame once it has come more often than earlier identical replies could explain.
             let copies = receiver.doubted.iter().filter(|doubted| **doubted == frame).count();
             if self.originals(attempt, &frame) <= copies {
-                let rival = receiver.search().ok().filter(|next| next.frame != frame && !attempt.is_numbered());
-                return Break(match rival.filter(|rival| self.originals(attempt, &rival.frame) == 0) {
+                let second = receiver.search().ok().filter(|next| next.frame != frame && !attempt.is_numbered());
+                return Break(match second.filter(|second| self.originals(attempt, &second.frame) == 0) {
                     Some(_) => RxOutcome::Nothing(NoReplyCause::OtherRequest),
                     None => RxOutcome::Reply(frame),
                 });
@@ -180,7 +180,7 @@ impl Line {
         }
     }
 
-    fn classify_miss(&mut self, receiver: &mut ReplyReceiver, miss: NoReplyCause, over: bool) -> RxStep {
+    fn classify_no_reply(&mut self, receiver: &mut ReplyReceiver, cause: NoReplyCause, over: bool) -> RxStep {
         let (attempt, now) = (receiver.attempt, self.clock.now());
         let repeats = self.state.stale.repeats(now);
         // Decide what to conclude if the line now stays silent. On a line that repeats replies, wait until the
@@ -188,21 +188,21 @@ impl Line {
         let alone = |frame: &&Frame| receiver.bytes.len() < attempt.target.framing.frame_len(frame.pdu.len());
         let early = match receiver.doubted.last() {
             _ if repeats => None,
-            Some(_) if miss > NoReplyCause::Garbage => None,
+            Some(_) if cause > NoReplyCause::Garbage => None,
             Some(frame) => Some(frame).filter(alone).cloned().map(RxOutcome::Reply),
-            None => (miss == NoReplyCause::BadChecksum && receiver.echo != Echo::Due && receiver.is_reply_sized())
+            None => (cause == NoReplyCause::BadChecksum && receiver.echo != Echo::Due && receiver.is_reply_sized())
                 .then_some(RxOutcome::Damaged),
         };
         match (early, over) {
-            (Some(heard), true) => Break(heard),
+            (Some(outcome), true) => Break(outcome),
             (Some(_), false) => Continue(now + self.grace(attempt)),
             (None, true) if !receiver.doubted.is_empty() => Break(RxOutcome::Nothing(NoReplyCause::OtherRequest)),
-            (None, true) if receiver.echo == Echo::Passed => Break(RxOutcome::Nothing(miss.max(NoReplyCause::Echo))),
-            (None, true) => Break(RxOutcome::Nothing(miss)),
+            (None, true) if receiver.echo == Echo::Passed => Break(RxOutcome::Nothing(cause.max(NoReplyCause::Echo))),
+            (None, true) => Break(RxOutcome::Nothing(cause)),
             (None, false) => {
                 // The time-out limits only the start of a reply. A gateway to a slow line passes the rest on in pieces.
-                if miss == NoReplyCause::Incomplete && receiver.bytes.len() <= attempt.longest_reply() + STRAY_BYTES {
-                    receiver.deadline = (now + attempt.timeout).clamp(receiver.deadline, receiver.last_chance);
+                if cause == NoReplyCause::Incomplete && receiver.bytes.len() <= attempt.longest_reply() + STRAY_BYTES {
+                    receiver.deadline = (now + attempt.timeout).clamp(receiver.deadline, receiver.last_deadline);
                 }
                 Continue(receiver.deadline)
             }

@@ -12,7 +12,7 @@ use crate::modbus::{Effect, Framing, ReplyShape, UnitId};
 /// A copy of a reply is expected for at most this long, whatever the request's time-out.
 const COPY_WITHIN: Duration = Duration::from_secs(5);
 /// After a line has repeated a reply, more copies are expected for this long.
-const DISTRUST_FOR: Duration = Duration::from_secs(600);
+const REPEATS_EXPECTED_FOR: Duration = Duration::from_secs(600);
 const MAX_REMEMBERED: usize = 256;
 
 /// Replies with the same key could be mistaken for one another. Exceptions are included.
@@ -27,13 +27,13 @@ struct ReplyKey {
 
 /// A request that has had no reply. No request with the same key is sent until the reply can no longer come.
 struct Unanswered {
-    channel: ReplyKey,
+    key: ReplyKey,
     until: Duration,
 }
 
 /// A request that may still get a second reply. That matters only to another request whose reply has the same shape.
 struct PossibleDuplicate {
-    channel: ReplyKey,
+    key: ReplyKey,
     sent: Vec<u8>,
     shape: ReplyShape,
     until: Duration,
@@ -49,9 +49,9 @@ struct RecentReply {
 
 #[derive(Default)]
 pub(super) struct StaleReplyGuard {
-    owed: Vec<Unanswered>,
-    spare: Vec<PossibleDuplicate>,
-    answered: VecDeque<RecentReply>,
+    unanswered: Vec<Unanswered>,
+    duplicates: Vec<PossibleDuplicate>,
+    recent: VecDeque<RecentReply>,
     repeats_until: Duration,
 }
 
@@ -73,20 +73,20 @@ impl StaleReplyGuard {
     }
 
     pub fn note_repeat(&mut self, now: Duration) {
-        self.repeats_until = now + DISTRUST_FOR;
+        self.repeats_until = now + REPEATS_EXPECTED_FOR;
     }
 
     /// Looks for a known reply among bytes that nobody asked for.
     pub fn inspect(&mut self, bytes: &[u8], now: Duration) {
         let holds = |reply: &[u8]| bytes.windows(reply.len()).any(|window| window == reply);
-        if self.answered.iter().any(|earlier| holds(&earlier.reply)) {
+        if self.recent.iter().any(|earlier| holds(&earlier.reply)) {
             self.note_repeat(now);
         }
     }
 
     pub fn unit_free_at(&self, unit: UnitId) -> Duration {
-        let owed = self.owed.iter().filter(|owed| owed.channel.unit == Some(unit));
-        owed.map(|owed| owed.until).max().unwrap_or_default()
+        let unanswered = self.unanswered.iter().filter(|earlier| earlier.key.unit == Some(unit));
+        unanswered.map(|earlier| earlier.until).max().unwrap_or_default()
     }
 
     /// The time from which no earlier reply can be mistaken for the reply to this attempt.
@@ -94,33 +94,34 @@ impl StaleReplyGuard {
         if attempt.is_numbered() {
             return Duration::ZERO;
         }
-        let channel = ReplyKey::of(attempt);
+        let key = ReplyKey::of(attempt);
         let request = attempt.request;
-        let owed = self.owed.iter().filter(|owed| owed.channel.overlaps(channel)).map(|owed| owed.until);
-        let spare = (self.spare.iter())
-            .filter(|spare| spare.channel.overlaps(channel) && spare.shape == request.reply)
-            .filter(|spare| spare.sent != attempt.sent || request.effect != Effect::Read)
-            .map(|spare| spare.until);
+        let unanswered =
+            self.unanswered.iter().filter(|earlier| earlier.key.overlaps(key)).map(|earlier| earlier.until);
+        let duplicates = (self.duplicates.iter())
+            .filter(|earlier| earlier.key.overlaps(key) && earlier.shape == request.reply)
+            .filter(|earlier| earlier.sent != attempt.sent || request.effect != Effect::Read)
+            .map(|earlier| earlier.until);
         // Acknowledgements of writes look alike, and after a write every earlier reading is out of date.
         let writes = request.effect != Effect::Read && request.reply.is_foreseen() && self.repeats(now);
-        let copies = self.answered.iter().filter(|earlier| writes && earlier.unit == attempt.target.unit);
-        owed.chain(spare).chain(copies.map(|earlier| earlier.until)).max().unwrap_or_default()
+        let copies = self.recent.iter().filter(|earlier| writes && earlier.unit == attempt.target.unit);
+        unanswered.chain(duplicates).chain(copies.map(|earlier| earlier.until)).max().unwrap_or_default()
     }
 
     /// Records the request before it is sent, so that a late reply is expected even after a cancel.
     pub fn ask(&mut self, attempt: &Attempt, now: Duration, horizon: Duration) {
-        self.owed.retain(|owed| owed.until > now);
-        self.spare.retain(|spare| spare.until > now);
-        self.answered.retain(|earlier| earlier.until > now);
+        self.unanswered.retain(|earlier| earlier.until > now);
+        self.duplicates.retain(|earlier| earlier.until > now);
+        self.recent.retain(|earlier| earlier.until > now);
         if !attempt.is_numbered() {
-            self.owed.push(Unanswered { channel: ReplyKey::of(attempt), until: horizon });
+            self.unanswered.push(Unanswered { key: ReplyKey::of(attempt), until: horizon });
         }
     }
 
     /// The number of earlier replies to other requests of which this reply could be a copy.
     pub fn originals(&self, attempt: &Attempt, reply: &[u8]) -> usize {
         let another = |earlier: &RecentReply| earlier.sent != attempt.sent || attempt.request.effect != Effect::Read;
-        self.answered.iter().filter(|earlier| earlier.reply == reply && another(earlier)).count()
+        self.recent.iter().filter(|earlier| earlier.reply == reply && another(earlier)).count()
     }
 
     /// Records a reply that came damaged. If it was really noise, the true reply arrives by `until`.
@@ -136,17 +137,17 @@ impl StaleReplyGuard {
         let horizon = horizon.min(now + COPY_WITHIN);
         let repeats = self.repeats(now);
         // An earlier reply to the same read is acceptable, but then the reply to this attempt may still come.
-        let mut suspects = self.answered.iter().rev().take(if repeats { MAX_REMEMBERED } else { 1 });
+        let mut suspects = self.recent.iter().rev().take(if repeats { MAX_REMEMBERED } else { 1 });
         if attempt.request.effect == Effect::Read
             && (suspects.any(|earlier| earlier.sent == attempt.sent && earlier.reply == reply)
-                || self.spare.iter().any(|spare| spare.sent == attempt.sent))
+                || self.duplicates.iter().any(|earlier| earlier.sent == attempt.sent))
         {
             self.expect_duplicate(attempt, if repeats { horizon } else { now + grace });
         }
-        if self.answered.len() == MAX_REMEMBERED {
-            self.answered.pop_front();
+        if self.recent.len() == MAX_REMEMBERED {
+            self.recent.pop_front();
         }
-        self.answered.push_back(RecentReply {
+        self.recent.push_back(RecentReply {
             unit: attempt.target.unit,
             sent: attempt.sent.clone(),
             reply,
@@ -156,13 +157,13 @@ impl StaleReplyGuard {
 
     /// Removes the request from the unanswered ones, and returns until when its reply was expected.
     fn mark_answered(&mut self, attempt: &Attempt) -> Option<Duration> {
-        self.owed.pop_if(|_| !attempt.is_numbered()).map(|owed| owed.until)
+        self.unanswered.pop_if(|_| !attempt.is_numbered()).map(|earlier| earlier.until)
     }
 
     pub fn expect_duplicate(&mut self, attempt: &Attempt, until: Duration) {
-        self.spare.retain(|spare| spare.sent != attempt.sent);
+        self.duplicates.retain(|earlier| earlier.sent != attempt.sent);
         let sent = attempt.sent.clone();
         let shape = attempt.request.reply.clone();
-        self.spare.push(PossibleDuplicate { channel: ReplyKey::of(attempt), sent, shape, until });
+        self.duplicates.push(PossibleDuplicate { key: ReplyKey::of(attempt), sent, shape, until });
     }
 }

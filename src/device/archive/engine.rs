@@ -8,11 +8,11 @@ use chrono::NaiveDateTime;
 use super::checkpoint::{ClockReading, RingState};
 use super::download::{Download, Downloaded, FailedPosition, Scope};
 use super::fetcher::{Content, Fetcher};
-use super::locator::{Judgement, Locator, Movement};
+use super::locator::{ArchiveChange, Locator, RecordDecision};
 use super::positions::{KnownPositions, Position, PositionState, StoredMark};
 use super::read::{Address, Reader};
 use super::record::{Record, time_from};
-use super::storing::Storing;
+use super::writer::RecordWriter;
 use crate::device::{DeviceError, Failure, Result, Session};
 use crate::profile::{Archive, ArchiveKind, Role};
 
@@ -20,31 +20,31 @@ use crate::profile::{Archive, ArchiveKind, Role};
 const CHUNK: usize = 64;
 const SHORT_CHUNK: usize = 16;
 /// The number of stored records that are tried as proof that the archive is still the same.
-const ANCHORS: usize = 3;
+const REFERENCE_RECORDS: usize = 3;
 /// The search for the newest record gives up after this number of positions.
 const NEWEST_WITHIN: usize = 24;
 /// A device that writes faster than it can be read must not keep a download going for ever.
-const MAX_MOVEMENTS: u32 = 32;
+const MAX_CHANGES: u32 = 32;
 
 pub(super) struct Engine<'a, 's> {
     pub session: &'a mut Session<'s>,
     pub archive: &'a Archive,
     pub fetcher: Fetcher<'a>,
-    pub storing: Storing<'a>,
+    pub writer: RecordWriter<'a>,
     pub wanted: Download,
     /// By the device's clock, when the download began.
     pub now: Option<NaiveDateTime>,
     pub outcome: Downloaded,
     /// The file whose ring is being read.
     file: Option<u16>,
-    tries: HashMap<Position, Tries>,
-    movements: u32,
+    asked: HashMap<Position, AskedPosition>,
+    changes: u32,
     started: Duration,
 }
 
 /// How a position has fared in this download.
 #[derive(Default)]
-struct Tries {
+struct AskedPosition {
     /// It gave no record, and is to be asked for once more.
     again: bool,
     /// It was blank at a time when the device gave a known record.
@@ -66,7 +66,7 @@ impl<'a, 's> Engine<'a, 's> {
         session: &'a mut Session<'s>,
         archive: &'a Archive,
         reader: Reader,
-        storing: Storing<'a>,
+        writer: RecordWriter<'a>,
         wanted: Download,
     ) -> Self {
         Self {
@@ -74,13 +74,13 @@ impl<'a, 's> Engine<'a, 's> {
             started: session.line.clock().now(),
             session,
             archive,
-            storing,
+            writer,
             wanted,
             now: None,
             outcome: Downloaded::default(),
             file: None,
-            tries: HashMap::new(),
-            movements: 0,
+            asked: HashMap::new(),
+            changes: 0,
         }
     }
 
@@ -91,7 +91,7 @@ impl<'a, 's> Engine<'a, 's> {
     /// Keeps the device's clock for the next download.
     pub fn note_clock(&mut self) {
         let computer = self.session.line.clock().wall() - self.elapsed();
-        self.storing.checkpoint.clock = self.now.map(|device| ClockReading { device, computer });
+        self.writer.checkpoint.clock = self.now.map(|device| ClockReading { device, computer });
     }
 
     /// The number of records that the device keeps.
@@ -108,17 +108,17 @@ impl<'a, 's> Engine<'a, 's> {
     }
 
     pub fn was_asked(&self, position: Position) -> bool {
-        self.tries.contains_key(&position)
+        self.asked.contains_key(&position)
     }
 
     pub fn turn_to_file(&mut self, file: u16, reader: Reader) {
         self.file = Some(file);
         self.fetcher = Fetcher::new(self.session, self.archive, reader);
-        self.tries.clear();
+        self.asked.clear();
     }
 
     pub fn ring(&mut self) -> &mut RingState {
-        self.storing.checkpoint.ring(self.file)
+        self.writer.checkpoint.ring(self.file)
     }
 
     pub fn known(&mut self) -> &mut KnownPositions {
@@ -131,28 +131,30 @@ impl<'a, 's> Engine<'a, 's> {
 
     /// Forgets every position, so that all that the device holds is asked for and placed after what is stored.
     pub fn start_again(&mut self) -> Result<()> {
-        self.tries.clear();
+        self.asked.clear();
         self.fetcher.clear_cache();
-        self.storing.start_again(self.session.device.identity.serial.is_none())
+        self.writer.start_again(self.session.device.identity.serial.is_none())
     }
 
     /// Reads the newest stored records again.
     pub fn continuity(&mut self, locator: &dyn Locator) -> Result<Continuity> {
         let listed: BTreeSet<Position> = locator.positions(self.known()).into_iter().collect();
-        let nameless = self.session.device.identity.serial.is_none();
-        let mut anchors: Vec<_> = self.known().stored().filter(|(position, _)| listed.contains(position)).collect();
+        let has_no_serial = self.session.device.identity.serial.is_none();
+        let mut references: Vec<_> = self.known().stored().filter(|(position, _)| listed.contains(position)).collect();
         // With no serial number the record must also prove the meter, which one of zeros cannot.
-        let telling = anchors.iter().find(|(_, mark)| !mark.idle).filter(|_| nameless).copied();
-        anchors.truncate(ANCHORS);
-        let newest = self.compare(locator, &anchors)?;
-        match telling {
-            Some(anchor) if newest == Continuity::Same && anchors[0].1.idle => self.compare(locator, &[anchor]),
+        let nonzero = references.iter().find(|(_, mark)| !mark.idle).filter(|_| has_no_serial).copied();
+        references.truncate(REFERENCE_RECORDS);
+        let newest = self.compare(locator, &references)?;
+        match nonzero {
+            Some(reference) if newest == Continuity::Same && references[0].1.idle => {
+                self.compare(locator, &[reference])
+            }
             _ => Ok(newest),
         }
     }
 
-    fn compare(&mut self, locator: &dyn Locator, anchors: &[(Position, StoredMark)]) -> Result<Continuity> {
-        for (position, mark) in anchors {
+    fn compare(&mut self, locator: &dyn Locator, references: &[(Position, StoredMark)]) -> Result<Continuity> {
+        for (position, mark) in references {
             let address = locator.address(*position);
             let mut differences = 0;
             for _ in 0..2 {
@@ -175,15 +177,15 @@ impl<'a, 's> Engine<'a, 's> {
             self.known().recheck_all();
         }
         let listed = locator.positions(self.known());
-        let resting = self.known().resting(&listed);
+        let deferred = self.known().deferred(&listed);
         let mut refreshed = true;
         loop {
             self.ring().head = locator.head();
             let scope = self.in_scope(locator);
             let due: Vec<Position> =
-                scope.iter().copied().filter(|at| self.is_due(*at) && !resting.contains(at)).collect();
+                scope.iter().copied().filter(|at| self.is_due(*at) && !deferred.contains(at)).collect();
             let again: Vec<Position> =
-                scope.iter().copied().filter(|at| self.tries.get(at).is_some_and(|tries| tries.again)).collect();
+                scope.iter().copied().filter(|at| self.asked.get(at).is_some_and(|asked| asked.again)).collect();
             self.fetcher.total = self.fetcher.done + (due.len() + again.len()) as u64;
             let next = if due.is_empty() { &again } else { &due };
             if !next.is_empty() {
@@ -194,7 +196,7 @@ impl<'a, 's> Engine<'a, 's> {
                     length = length.min(adjoining.take_while(|(listed, due)| listed == due).count());
                 }
                 refreshed = self.ask(locator, &next[..length])?;
-            } else if refreshed || self.refresh(locator)? == Movement::None {
+            } else if refreshed || self.refresh(locator)? == ArchiveChange::None {
                 return Ok(());
             } else {
                 refreshed = true;
@@ -204,14 +206,14 @@ impl<'a, 's> Engine<'a, 's> {
 
     /// The positions that were postponed are due again.
     pub fn resume_postponed(&mut self) {
-        let known = &self.storing.checkpoint.ring(self.file).known;
-        self.tries.retain(|position, _| known.get(*position).is_some_and(|state| state != PositionState::Recheck));
+        let known = &self.writer.checkpoint.ring(self.file).known;
+        self.asked.retain(|position, _| known.get(*position).is_some_and(|state| state != PositionState::Recheck));
     }
 
     /// Whether some position has not been asked for at all.
     pub fn has_unasked(&mut self, locator: &dyn Locator) -> bool {
         locator.positions(self.known()).into_iter().any(|position| {
-            !self.tries.contains_key(&position)
+            !self.asked.contains_key(&position)
                 && matches!(self.known().get(position), None | Some(PositionState::Recheck))
         })
     }
@@ -219,9 +221,9 @@ impl<'a, 's> Engine<'a, 's> {
     /// Closes what has been confirmed as empty, and adds what the ring lacks to the outcome.
     pub fn conclude(&mut self, locator: &dyn Locator) {
         self.outcome.older_remain |= self.has_unasked(locator);
-        let known = &mut self.storing.checkpoint.ring(self.file).known;
+        let known = &mut self.writer.checkpoint.ring(self.file).known;
         let listed = locator.positions(known);
-        known.close_long_runs(&listed, |position| self.tries.get(&position).is_some_and(|tries| tries.confirmed));
+        known.close_long_runs(&listed, |position| self.asked.get(&position).is_some_and(|asked| asked.confirmed));
         if let Some(oldest) = listed.last() {
             // The slot of the unfinished record lies one position further back.
             known.forget_before(oldest - 1);
@@ -236,7 +238,7 @@ impl<'a, 's> Engine<'a, 's> {
                 }
                 _ => {}
             }
-            if let Some(failure) = self.tries.get(&position).and_then(|tries| tries.failure) {
+            if let Some(failure) = self.asked.get(&position).and_then(|asked| asked.failure) {
                 self.outcome.failed.push(FailedPosition {
                     file: self.file,
                     address: locator.address(position),
@@ -251,15 +253,15 @@ impl<'a, 's> Engine<'a, 's> {
 
         // Intervals and numbered events show their own gaps.
         let gapless = self.archive.spec.kind == ArchiveKind::Events && self.archive.field(&Role::Number).is_none();
-        if let Some(oldest) = listed.last().filter(|_| gapless && full && self.storing.lost_touch()) {
+        if let Some(oldest) = listed.last().filter(|_| gapless && full && self.writer.no_stored_record_remains()) {
             self.outcome.overwritten = true;
-            self.storing.checkpoint.losses.push(self.storing.checkpoint.order_in_ring(*oldest));
+            self.writer.checkpoint.losses.push(self.writer.checkpoint.order_in_ring(*oldest));
         }
     }
 
     /// The positions from the newest back to where the wanted scope ends.
     fn in_scope(&mut self, locator: &dyn Locator) -> Vec<Position> {
-        let scope = if self.storing.is_unproven() { Scope::All } else { self.wanted.scope };
+        let scope = if self.writer.is_unproven() { Scope::All } else { self.wanted.scope };
         let margin = margin(self.archive.spec.kind);
         let known = self.known();
         let mut listed = locator.positions(known);
@@ -292,13 +294,13 @@ impl<'a, 's> Engine<'a, 's> {
 
     /// Makes every position due, also those that this download has asked for.
     pub fn ask_again_for_all(&mut self) {
-        self.tries.clear();
+        self.asked.clear();
         self.known().recheck_all();
     }
 
     fn is_due(&mut self, position: Position) -> bool {
         match self.known().get(position) {
-            _ if self.tries.contains_key(&position) => false,
+            _ if self.asked.contains_key(&position) => false,
             Some(PositionState::Stored(mark)) => mark.may_change,
             Some(PositionState::Empty) => false,
             _ => true,
@@ -310,7 +312,7 @@ impl<'a, 's> Engine<'a, 's> {
         match self.wanted.scope {
             Scope::Newest => batch,
             Scope::Since(_) if locator.time_of(first).is_none() => SHORT_CHUNK.next_multiple_of(batch),
-            _ if locator.is_exposed(first) => SHORT_CHUNK.next_multiple_of(batch),
+            _ if locator.needs_refresh(first) => SHORT_CHUNK.next_multiple_of(batch),
             _ => CHUNK.next_multiple_of(batch),
         }
     }
@@ -324,23 +326,23 @@ impl<'a, 's> Engine<'a, 's> {
         let addresses: Vec<Address> = chunk.iter().map(|position| locator.address(*position)).collect();
         let mut contents = Vec::new();
         let read = self.fetcher.read(self.session, &addresses, &mut contents);
-        let exposed = chunk.iter().any(|position| locator.is_exposed(*position));
+        let needs_refresh = chunk.iter().any(|position| locator.needs_refresh(*position));
         let mut found: Vec<(Position, Content)> = chunk.into_iter().zip(contents).collect();
-        if exposed {
+        if needs_refresh {
             read.clone()?;
             match self.refresh(locator)? {
-                Movement::None => {}
-                Movement::Grew => {
+                ArchiveChange::None => {}
+                ArchiveChange::Grew => {
                     let oldest = locator.positions(self.known()).pop();
                     found.retain(|(position, _)| oldest.is_some_and(|oldest| *position >= oldest));
                 }
-                Movement::Shifted => found.clear(),
+                ArchiveChange::Shifted => found.clear(),
             }
         }
         let mut repeated_blanks = Vec::new();
         found.sort_by_key(|(position, _)| std::cmp::Reverse(*position));
         for (position, content) in found {
-            let asked_before = self.tries.contains_key(&position)
+            let asked_before = self.asked.contains_key(&position)
                 || matches!(self.known().get(position), Some(PositionState::Blank(_)));
             self.note(locator, position, content)?;
             if asked_before && matches!(self.known().get(position), Some(PositionState::Blank(_))) {
@@ -350,33 +352,33 @@ impl<'a, 's> Engine<'a, 's> {
         read?;
         if repeated_blanks.len() > 2 && self.fetcher.device_gives_records(self.session)? {
             for position in repeated_blanks {
-                self.tries.entry(position).or_default().confirmed = true;
+                self.asked.entry(position).or_default().confirmed = true;
             }
         }
-        self.storing.save_if_due(self.session.line.clock().now())?;
-        Ok(exposed)
+        self.writer.save_if_due(self.session.line.clock().now())?;
+        Ok(needs_refresh)
     }
 
-    fn refresh(&mut self, locator: &mut dyn Locator) -> Result<Movement> {
-        let known = &self.storing.checkpoint.ring(self.file).known;
-        let movement = locator.refresh(self.session, &mut self.fetcher, known)?;
-        if movement == Movement::None {
-            return Ok(movement);
+    fn refresh(&mut self, locator: &mut dyn Locator) -> Result<ArchiveChange> {
+        let known = &self.writer.checkpoint.ring(self.file).known;
+        let change = locator.refresh(self.session, &mut self.fetcher, known)?;
+        if change == ArchiveChange::None {
+            return Ok(change);
         }
         self.fetcher.clear_cache();
         self.ring().head = locator.head();
-        self.movements += 1;
-        if self.movements > MAX_MOVEMENTS { Err(DeviceError::ArchiveChanging) } else { Ok(movement) }
+        self.changes += 1;
+        if self.changes > MAX_CHANGES { Err(DeviceError::ArchiveChanging) } else { Ok(change) }
     }
 
     /// Takes what a position gave.
     pub fn note(&mut self, locator: &dyn Locator, position: Position, content: Content) -> Result<()> {
-        let first_try = !self.tries.contains_key(&position);
+        let first_try = !self.asked.contains_key(&position);
         let before = self.known().get(position);
         let content = match content {
             Content::Record(bytes) => {
                 if self.take_record(locator, position, bytes)? {
-                    self.tries.insert(position, Tries::default());
+                    self.asked.insert(position, AskedPosition::default());
                     return Ok(());
                 }
                 Content::Blank
@@ -398,30 +400,31 @@ impl<'a, 's> Engine<'a, 's> {
         let failure = if let Content::Failed(failure) = content { Some(failure) } else { None };
         // One failure followed by one blank is only one word that there is no record.
         let unsettled = failure.is_none() && before == Some(PositionState::Failed) && !first_try;
-        self.tries.insert(position, Tries { again: first_try && !as_before || unsettled, confirmed: false, failure });
+        self.asked
+            .insert(position, AskedPosition { again: first_try && !as_before || unsettled, confirmed: false, failure });
         Ok(())
     }
 
     /// Returns false if the record is not this position's.
     fn take_record(&mut self, locator: &dyn Locator, position: Position, bytes: Vec<u8>) -> Result<bool> {
         let record = self.record(locator.address(position), bytes);
-        let known = &mut self.storing.checkpoint.ring(self.file).known;
+        let known = &mut self.writer.checkpoint.ring(self.file).known;
         let before = known.get(position);
-        let judgement = locator.judge(position, &record, known, &self.fetcher);
-        if judgement == Judgement::Foreign {
+        let decision = locator.decide(position, &record, known, &self.fetcher);
+        if decision == RecordDecision::Foreign {
             return Ok(false);
         }
         if matches!(before, Some(PositionState::Blank(_))) {
             known.reopen_beside(position);
         }
-        if judgement == Judgement::Postpone {
+        if decision == RecordDecision::Postpone {
             known.set(position, PositionState::Recheck);
             return Ok(true);
         }
         known.set(position, PositionState::Stored(StoredMark::of(self.archive, &record)));
-        if judgement == Judgement::Keep {
+        if decision == RecordDecision::Keep {
             self.outcome.unchecked += u64::from(self.fetcher.reader.cuts_records());
-            self.storing.add(self.archive, locator, position, record, before == Some(PositionState::Recheck))?;
+            self.writer.add(self.archive, locator, position, record, before == Some(PositionState::Recheck))?;
         }
         Ok(true)
     }

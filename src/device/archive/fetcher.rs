@@ -29,7 +29,7 @@ pub(super) enum Content {
 
 /// Whether a record must be read again before it is believed.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Doubt {
+enum RecordDoubt {
     None,
     /// Another address gave the same bytes, so the reply may be a late copy.
     Repeats,
@@ -56,9 +56,9 @@ pub(super) struct Fetcher<'a> {
     /// The first address that gave each record's bytes.
     sources: HashMap<Vec<u8>, Address>,
     /// An address that is known to hold a record.
-    pub witness: Option<Address>,
+    pub known_record: Option<Address>,
     /// The last reply held no record. The next may well be the same, and the line need not wait to see if it is a copy.
-    after_nothing: bool,
+    after_no_record: bool,
     failures_in_a_row: u32,
     pub done: u64,
     pub total: u64,
@@ -72,8 +72,8 @@ impl<'a> Fetcher<'a> {
             reader,
             cache: HashMap::new(),
             sources: HashMap::new(),
-            witness: None,
-            after_nothing: false,
+            known_record: None,
+            after_no_record: false,
             failures_in_a_row: 0,
             done: 0,
             total: 0,
@@ -100,11 +100,11 @@ impl<'a> Fetcher<'a> {
         for (index, (content, doubt)) in unconfirmed.iter().enumerate() {
             // Totals with no stamp repeat while nothing is consumed. If the next is the same too, this one is right.
             let next = unconfirmed.get(index + 1).map(|(next, _)| self.sent_bytes(next));
-            let steady = *doubt == Doubt::Repeats
+            let steady = *doubt == RecordDoubt::Repeats
                 && self.archive.spec.added_bytes() > 0
                 && next == Some(self.sent_bytes(content));
             let mut content = content.clone();
-            if matches!(content, Content::Record(_)) && *doubt != Doubt::None && !steady {
+            if matches!(content, Content::Record(_)) && *doubt != RecordDoubt::None && !steady {
                 let confirmed = outcome.clone().and_then(|()| self.confirm(session, addresses[index], content));
                 content = confirmed.clone().unwrap_or(Content::Failed(Failure::Unanswered));
                 outcome = confirmed.map(drop);
@@ -123,7 +123,7 @@ impl<'a> Fetcher<'a> {
     }
 
     /// As [`Self::read_fresh`], with a second try if the first gives no record.
-    pub fn read_insisting(&mut self, session: &mut Session, address: Address) -> Result<Content> {
+    pub fn read_with_retry(&mut self, session: &mut Session, address: Address) -> Result<Content> {
         match self.read_fresh(session, address)? {
             record @ Content::Record(_) => Ok(record),
             _ => self.read_fresh(session, address),
@@ -132,11 +132,11 @@ impl<'a> Fetcher<'a> {
 
     /// Whether the device gives a known record now. With no record known, a known register has to do.
     pub fn device_gives_records(&mut self, session: &mut Session) -> Result<bool> {
-        let Some(address) = self.witness else { return read_known_register(session).map(|()| true) };
-        let among_blanks = std::mem::take(&mut self.after_nothing);
+        let Some(address) = self.known_record else { return read_known_register(session).map(|()| true) };
+        let among_blanks = std::mem::take(&mut self.after_no_record);
         let contents = self.ask(session, address, 1)?;
         // The run of blank positions goes on after this reading.
-        self.after_nothing |= among_blanks;
+        self.after_no_record |= among_blanks;
         Ok(matches!(contents.first(), Some(Content::Record(_))))
     }
 
@@ -144,12 +144,12 @@ impl<'a> Fetcher<'a> {
         &mut self,
         session: &mut Session,
         addresses: &[Address],
-        read: &mut Vec<(Content, Doubt)>,
+        read: &mut Vec<(Content, RecordDoubt)>,
     ) -> Result<()> {
         while let Some(&first) = addresses.get(read.len()) {
             session.host.progress(Progress::Steps { done: self.done, total: self.total.max(self.done + 1) });
             if let Some(bytes) = self.cache.get(&first) {
-                read.push((Content::Record(bytes.clone()), Doubt::None));
+                read.push((Content::Record(bytes.clone()), RecordDoubt::None));
                 self.done += 1;
                 continue;
             }
@@ -182,10 +182,10 @@ impl<'a> Fetcher<'a> {
         session: &mut Session,
         first: Address,
         count: usize,
-        read: &mut Vec<(Content, Doubt)>,
+        read: &mut Vec<(Content, RecordDoubt)>,
     ) -> Result<BatchOutcome> {
         for _ in 0..2 {
-            let unsure = self.after_nothing;
+            let unsure = self.after_no_record;
             let contents = self.ask(session, first, count)?;
             match contents.as_slice() {
                 [Content::Failed(Failure::Unanswered)] => {
@@ -202,10 +202,10 @@ impl<'a> Fetcher<'a> {
             }
             self.failures_in_a_row = 0;
             // The first records after a reply with none may be a late reply to the request before.
-            let agrees = !unsure || self.after_nothing || self.ask(session, first, count)? == contents;
+            let agrees = !unsure || self.after_no_record || self.ask(session, first, count)? == contents;
             for (content, step) in contents.into_iter().zip(0..) {
                 let address = first.slot_after(step).unwrap_or(first);
-                let doubt = if agrees { self.doubt(address, &content) } else { Doubt::Unsure };
+                let doubt = if agrees { self.doubt(address, &content) } else { RecordDoubt::Unsure };
                 read.push((content, doubt));
                 self.done += 1;
             }
@@ -214,12 +214,17 @@ impl<'a> Fetcher<'a> {
         Ok(BatchOutcome::Refused)
     }
 
-    fn read_single(&mut self, session: &mut Session, address: Address, read: &mut Vec<(Content, Doubt)>) -> Result<()> {
-        let unsure = self.after_nothing;
+    fn read_single(
+        &mut self,
+        session: &mut Session,
+        address: Address,
+        read: &mut Vec<(Content, RecordDoubt)>,
+    ) -> Result<()> {
+        let unsure = self.after_no_record;
         let content = self.ask_one(session, address)?;
         let doubt = match self.doubt(address, &content) {
-            _ if unsure => Doubt::Unsure,
-            Doubt::None if session.reply_in_doubt() => Doubt::Unsure,
+            _ if unsure => RecordDoubt::Unsure,
+            RecordDoubt::None if session.reply_in_doubt() => RecordDoubt::Unsure,
             doubt => doubt,
         };
         if let Content::Failed(failure) = content {
@@ -239,17 +244,17 @@ impl<'a> Fetcher<'a> {
         if failure == Failure::Unanswered || long {
             read_known_register(session)?;
         }
-        let hopeless = matches!(failure, Failure::Unanswered | Failure::Refused(exception::FUNCTION));
-        if !long || !hopeless || self.witness.is_some() && self.device_gives_records(session)? {
+        let gives_nothing = matches!(failure, Failure::Unanswered | Failure::Refused(exception::FUNCTION));
+        if !long || !gives_nothing || self.known_record.is_some() && self.device_gives_records(session)? {
             return Ok(());
         }
         Err(DeviceError::NoRecordsGiven(failure))
     }
 
-    fn doubt(&mut self, address: Address, content: &Content) -> Doubt {
-        let Some(sent) = self.sent_bytes(content) else { return Doubt::None };
+    fn doubt(&mut self, address: Address, content: &Content) -> RecordDoubt {
+        let Some(sent) = self.sent_bytes(content) else { return RecordDoubt::None };
         let source = *self.sources.entry(sent.to_vec()).or_insert(address);
-        if source == address { Doubt::None } else { Doubt::Repeats }
+        if source == address { RecordDoubt::None } else { RecordDoubt::Repeats }
     }
 
     fn sent_bytes<'c>(&self, content: &'c Content) -> Option<&'c [u8]> {
@@ -258,7 +263,7 @@ impl<'a> Fetcher<'a> {
 
     fn confirm(&mut self, session: &mut Session, address: Address, mut last: Content) -> Result<Content> {
         for _ in 0..MAX_REREADINGS {
-            self.after_nothing = false;
+            self.after_no_record = false;
             let again = self.ask_one(session, address)?;
             if self.agree(&again, &last) {
                 self.doubt(address, &again);
@@ -283,7 +288,7 @@ impl<'a> Fetcher<'a> {
     fn remember(&mut self, address: Address, content: Content) -> Content {
         if let Content::Record(bytes) = &content {
             self.cache.insert(address, bytes.clone());
-            self.witness = Some(address);
+            self.known_record = Some(address);
         }
         content
     }
@@ -294,12 +299,12 @@ impl<'a> Fetcher<'a> {
 
     /// One request. If it gives no records, there is one content for the whole of it.
     fn ask(&mut self, session: &mut Session, first: Address, count: usize) -> Result<Vec<Content>> {
-        let contents = match self.reader.read(session, self.archive, first, count, self.after_nothing) {
+        let contents = match self.reader.read(session, self.archive, first, count, self.after_no_record) {
             Ok(records) if records.is_empty() => vec![Content::Blank],
             Ok(records) => records.into_iter().map(|bytes| self.examine(bytes)).collect(),
             Err(error) => vec![self.explain(session, error)?],
         };
-        self.after_nothing = !contents.iter().any(|content| matches!(content, Content::Record(_)));
+        self.after_no_record = !contents.iter().any(|content| matches!(content, Content::Record(_)));
         Ok(contents)
     }
 
@@ -340,11 +345,11 @@ fn read_known_register(session: &mut Session) -> Result<()> {
     let Some(block) = known.or(profile.readable().next()).and_then(|param| Block::around(&[param])) else {
         return Ok(());
     };
-    persist(|| session.read_block(block)).map(drop)
+    retry(|| session.read_block(block)).map(drop)
 }
 
 /// Tries again after a refusal or a reply that makes no sense, since either may be a stray one.
-pub(super) fn persist<T>(mut step: impl FnMut() -> Result<T>) -> Result<T> {
+pub(super) fn retry<T>(mut step: impl FnMut() -> Result<T>) -> Result<T> {
     for _ in 0..2 {
         match step() {
             Err(DeviceError::Refused { .. } | DeviceError::Malformed) => {}

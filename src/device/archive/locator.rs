@@ -25,8 +25,14 @@ pub(super) trait Locator {
         None
     }
 
-    fn judge(&self, _position: Position, _record: &Record, _known: &KnownPositions, _fetcher: &Fetcher) -> Judgement {
-        Judgement::Keep
+    fn decide(
+        &self,
+        _position: Position,
+        _record: &Record,
+        _known: &KnownPositions,
+        _fetcher: &Fetcher,
+    ) -> RecordDecision {
+        RecordDecision::Keep
     }
 
     /// The record's place in the order of writing.
@@ -35,13 +41,18 @@ pub(super) trait Locator {
     }
 
     /// Whether a new record would change what this position gives, so that a reading counts only after `refresh`.
-    fn is_exposed(&self, _position: Position) -> bool {
+    fn needs_refresh(&self, _position: Position) -> bool {
         false
     }
 
     /// Looks whether the device has written records meanwhile.
-    fn refresh(&mut self, _session: &mut Session, _fetcher: &mut Fetcher, _known: &KnownPositions) -> Result<Movement> {
-        Ok(Movement::None)
+    fn refresh(
+        &mut self,
+        _session: &mut Session,
+        _fetcher: &mut Fetcher,
+        _known: &KnownPositions,
+    ) -> Result<ArchiveChange> {
+        Ok(ArchiveChange::None)
     }
 
     /// The position of the newest finished record, in a ring.
@@ -61,7 +72,7 @@ pub(super) struct FoundRecord<'a> {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Judgement {
+pub(super) enum RecordDecision {
     Keep,
     /// The record belongs to another position, so this one has none.
     Foreign,
@@ -72,7 +83,7 @@ pub(super) enum Judgement {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Movement {
+pub(super) enum ArchiveChange {
     None,
     /// There are new positions, and the oldest may be gone.
     Grew,

@@ -18,8 +18,8 @@ mod positions;
 mod read;
 mod record;
 mod shared_selector;
-mod storing;
 mod version_1;
+mod writer;
 
 pub use checkpoint::Checkpoint;
 pub use download::{Batch, Download, Downloaded, FailedPosition, RecordStore, Scope};

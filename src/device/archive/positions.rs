@@ -13,9 +13,9 @@ pub(super) type Position = i64;
 /// A shorter run of blank positions is never taken to be empty for good.
 const LONG_RUN: usize = 16;
 /// A position with no good record is asked for in this number of downloads, and after that only in its turn.
-const EAGER_DOWNLOADS: u16 = 3;
+const DOWNLOADS_BEFORE_DEFERRING: u16 = 3;
 /// The number of positions whose turn comes in one download.
-const TURNS: usize = 8;
+const DEFERRED_PER_DOWNLOAD: usize = 8;
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub(super) enum PositionState {
@@ -117,16 +117,16 @@ impl KnownPositions {
     }
 
     /// The open positions that have been asked for often enough, and whose turn has not come.
-    pub fn resting(&self, listed: &[Position]) -> BTreeSet<Position> {
+    pub fn deferred(&self, listed: &[Position]) -> BTreeSet<Position> {
         let tried = |position: &Position| match self.get(*position)? {
-            PositionState::Blank(count) | PositionState::Damaged(count) if count >= EAGER_DOWNLOADS => {
+            PositionState::Blank(count) | PositionState::Damaged(count) if count >= DOWNLOADS_BEFORE_DEFERRING => {
                 Some((count, *position))
             }
             _ => None,
         };
         let mut old: Vec<(u16, Position)> = listed.iter().filter_map(tried).collect();
         old.sort_by_key(|(count, _)| *count);
-        old.into_iter().skip(TURNS).map(|(_, position)| position).collect()
+        old.into_iter().skip(DEFERRED_PER_DOWNLOAD).map(|(_, position)| position).collect()
     }
 
     /// Takes the inside of each long run of blanks to be empty, where `confirmed` says so. Its two ends stay open.

@@ -4,7 +4,7 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use super::checkpoint::SavedSelector;
 use super::engine::Engine;
-use super::fetcher::persist;
+use super::fetcher::retry;
 use super::read::{Address, SelectorReader, read_registers, selector_cells, write_registers};
 use super::record::seconds;
 use crate::device::{DeviceError, Result, Session};
@@ -17,8 +17,8 @@ pub(super) fn with_selector_restored(engine: &mut Engine, work: impl FnOnce(&mut
     let archive = engine.archive;
     let selector = archive.spec.selector().ok_or(DeviceError::Unsupported)?;
     let at = engine.now.unwrap_or_else(|| engine.session.line.clock().wall());
-    let found = persist(|| read_shared(engine.session, archive, selector, at))?;
-    let earlier = engine.storing.checkpoint.saved.take();
+    let found = retry(|| read_shared(engine.session, archive, selector, at))?;
+    let earlier = engine.writer.checkpoint.saved.take();
     let by_depth = archive.spec.locate == Some(Locate::Depth);
     let saved = match &earlier {
         // Until the new records are counted it is not known whose the counter is. Reading a record twice does no harm.
@@ -31,8 +31,8 @@ pub(super) fn with_selector_restored(engine: &mut Engine, work: impl FnOnce(&mut
         }
         _ => found.clone(),
     };
-    engine.storing.checkpoint.saved = Some(saved);
-    engine.storing.save()?;
+    engine.writer.checkpoint.saved = Some(saved);
+    engine.writer.save()?;
 
     let worked = work(engine);
     if matches!(worked, Err(DeviceError::Replaced { .. })) {
@@ -46,7 +46,7 @@ pub(super) fn with_selector_restored(engine: &mut Engine, work: impl FnOnce(&mut
     engine.session.cancel = cancel;
     let order = engine.session.device.profile.spec.order;
     let left = engine.fetcher.reader.selector().map(|reader| reader.left.clone()).unwrap_or_default();
-    match (restored, &mut engine.storing.checkpoint.saved) {
+    match (restored, &mut engine.writer.checkpoint.saved) {
         (Err(cause), Some(saved)) => {
             let mut cells: Vec<_> =
                 left.iter().filter_map(|address| selector_cells(selector, order, *address)).collect();
@@ -105,14 +105,14 @@ fn unread_by_now(engine: &mut Engine, saved: &SavedSelector, now: NaiveDateTime)
 /// The number of records that the device has written since the registers were saved, as far as they have been seen.
 fn written_since(engine: &mut Engine, saved: &SavedSelector) -> i64 {
     match (saved.head, engine.ring().head) {
-        (Some((epoch, then)), Some(head)) if epoch == engine.storing.checkpoint.epoch => head - then,
+        (Some((epoch, then)), Some(head)) if epoch == engine.writer.checkpoint.epoch => head - then,
         _ => engine.known().stored().filter(|(_, mark)| mark.time > Some(seconds(saved.at))).count() as i64,
     }
 }
 
 /// Decides, now that the new records are counted, whether the counter was still as a broken download had left it.
 fn settle_earlier_depth(engine: &mut Engine, earlier: &SavedSelector, found: &SavedSelector) {
-    let Some(mut saved) = engine.storing.checkpoint.saved.clone().filter(|saved| saved.head.is_some()) else { return };
+    let Some(mut saved) = engine.writer.checkpoint.saved.clone().filter(|saved| saved.head.is_some()) else { return };
     let between = written_since(engine, earlier) - written_since(engine, &saved);
     let then = depth_in(found) - between;
     let untouched = match &earlier.left {
@@ -121,7 +121,7 @@ fn settle_earlier_depth(engine: &mut Engine, earlier: &SavedSelector, found: &Sa
     };
     let due = if untouched { depth_in(earlier) + between } else { depth_in(found) };
     saved.cells = vec![due.clamp(0, u16::MAX.into()) as u16];
-    engine.storing.checkpoint.saved = Some(saved);
+    engine.writer.checkpoint.saved = Some(saved);
 }
 
 fn depth_in(saved: &SavedSelector) -> i64 {
@@ -129,7 +129,7 @@ fn depth_in(saved: &SavedSelector) -> i64 {
 }
 
 fn restore(engine: &mut Engine, selector: &Selector) -> Result<()> {
-    let Some(saved) = engine.storing.checkpoint.saved.clone() else { return Ok(()) };
+    let Some(saved) = engine.writer.checkpoint.saved.clone() else { return Ok(()) };
     let archive = engine.archive;
     let now = saved.at + TimeDelta::from_std(engine.elapsed()).unwrap_or_default();
     let unread = unread_by_now(engine, &saved, now);
@@ -139,10 +139,10 @@ fn restore(engine: &mut Engine, selector: &Selector) -> Result<()> {
     if archive.spec.locate != Some(Locate::Depth) {
         let put_back =
             |_: &mut SelectorReader, session: &mut Session| put_back_time(session, archive, selector, &saved, unread);
-        return persist(|| reader.despite_silence(engine.session, put_back));
+        return retry(|| reader.retry_on_silence(engine.session, put_back));
     }
     // What the counter has gained since our last request are records that we have not seen.
-    let held = persist(|| reader.despite_silence(engine.session, |reader, session| reader.depth(session)))?;
+    let held = retry(|| reader.retry_on_silence(engine.session, |reader, session| reader.depth(session)))?;
     let unseen = match reader.left[..] {
         [] => i64::from(held) - depth_in(&saved),
         [Address::Depth(left)] => i64::from(held) - i64::from(left),
@@ -152,7 +152,7 @@ fn restore(engine: &mut Engine, selector: &Selector) -> Result<()> {
     if held == due {
         return Ok(());
     }
-    persist(|| reader.despite_silence(engine.session, |reader, session| reader.seek_depth(session, archive, due)))
+    retry(|| reader.retry_on_silence(engine.session, |reader, session| reader.seek_depth(session, archive, due)))
         .map(drop)
 }
 

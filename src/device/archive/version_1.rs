@@ -12,7 +12,7 @@ use serde::de::{DeserializeOwned, IgnoredAny};
 use super::checkpoint::{Checkpoint, RingState, SavedSelector};
 use super::positions::{Position, PositionState, StoredMark};
 use super::record::{Record, seconds, time_from};
-use super::storing::Storing;
+use super::writer::RecordWriter;
 use crate::device::Result;
 use crate::profile::{Archive, ArchiveKind, Facts, Locate, Newest, Role};
 
@@ -81,7 +81,7 @@ struct Fetched {
 }
 
 struct Migration<'m, 'a> {
-    storing: &'m mut Storing<'a>,
+    writer: &'m mut RecordWriter<'a>,
     archive: &'m Archive,
     capacity: i64,
     /// In the order in which they were stored.
@@ -89,16 +89,16 @@ struct Migration<'m, 'a> {
 }
 
 /// Gives `storing` the checkpoint to go on from.
-pub(super) fn resume(storing: &mut Storing, archive: &Archive, facts: &Facts, nameless: bool) -> Result<()> {
-    let Some(text) = storing.store.checkpoint() else { return Ok(()) };
+pub(super) fn resume(writer: &mut RecordWriter, archive: &Archive, facts: &Facts, has_no_serial: bool) -> Result<()> {
+    let Some(text) = writer.store.checkpoint() else { return Ok(()) };
     if let Some(checkpoint) = Checkpoint::parse(&text) {
-        storing.checkpoint = checkpoint;
+        writer.checkpoint = checkpoint;
         return Ok(());
     }
-    let records = storing.store.records()?;
+    let records = writer.store.records()?;
     let stated = archive.spec.capacity_from.as_ref().and_then(|id| facts.get(id).copied());
     let mut migration =
-        Migration { storing, archive, capacity: stated.unwrap_or(archive.spec.capacity.into()), records };
+        Migration { writer, archive, capacity: stated.unwrap_or(archive.spec.capacity.into()), records };
     match &archive.spec.locate {
         Some(Locate::Descriptor) => parsed(&text).map(|bookmark| migration.files(bookmark)),
         Some(Locate::Pointers(_)) => parsed(&text).map(|bookmark| migration.pointers(&bookmark)),
@@ -106,14 +106,14 @@ pub(super) fn resume(storing: &mut Storing, archive: &Archive, facts: &Facts, na
         Some(Locate::ByTime(_) | Locate::Depth) => parsed(&text).map(|bookmark| migration.journal(bookmark)),
         None => None,
     };
-    if storing.checkpoint.rings.values().all(|ring| ring.known.stored().next().is_none()) {
+    if writer.checkpoint.rings.values().all(|ring| ring.known.stored().next().is_none()) {
         // The records of a checkpoint that was lost may have any order, and the new ones are to follow them.
         if serde_json::from_str::<HashMap<String, IgnoredAny>>(&text)
             .is_ok_and(|members| members.contains_key("version"))
         {
-            storing.skip_stored_epochs()?;
+            writer.skip_stored_epochs()?;
         }
-        storing.compare_with_stored(nameless)?;
+        writer.compare_with_stored(has_no_serial)?;
     }
     Ok(())
 }
@@ -124,7 +124,7 @@ fn parsed<T: DeserializeOwned>(text: &str) -> Option<T> {
 
 impl Migration<'_, '_> {
     fn ring(&mut self, file: u16) -> &mut RingState {
-        self.storing.checkpoint.ring(Some(file))
+        self.writer.checkpoint.ring(Some(file))
     }
 
     fn mark(&mut self, file: u16, position: Position, record: &Record) {
@@ -135,8 +135,8 @@ impl Migration<'_, '_> {
     /// Marks a ring's position as done, and moves its record to that place in the order.
     fn adopt(&mut self, file: u16, position: Position, record: Record) {
         self.mark(file, position, &record);
-        let order = self.storing.checkpoint.order_in_ring(position);
-        self.storing.keep(Record { order, ..record });
+        let order = self.writer.checkpoint.order_in_ring(position);
+        self.writer.keep(Record { order, ..record });
     }
 
     /// The stored records up to the one with these bytes, newest first.
@@ -145,7 +145,7 @@ impl Migration<'_, '_> {
     }
 
     fn files(&mut self, bookmark: FilesBookmark) {
-        self.storing.checkpoint.epoch = bookmark.resets;
+        self.writer.checkpoint.epoch = bookmark.resets;
         for (file, FileBookmark { next, anchor }) in bookmark.files {
             self.ring(file).head = Some(i64::from(next) - 1);
             let Some(last) = anchor else { continue };
@@ -247,6 +247,6 @@ impl Migration<'_, '_> {
             saved.head = self.ring(0).head.map(|fetched| (0, fetched + i64::from(events_left)));
             saved.left = saved.head.map(|_| vec![vec![events_left], vec![events_left.saturating_sub(1)]]);
         }
-        self.storing.checkpoint.saved = Some(saved);
+        self.writer.checkpoint.saved = Some(saved);
     }
 }

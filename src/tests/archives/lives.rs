@@ -17,20 +17,20 @@ const CAPACITY: u16 = 48;
 const STEPS: usize = 7;
 const LINE_FAULTS: &str = "lost=2,refusal=2,gateway=1,no-path=1,twice=1";
 
-struct Life {
+struct MeterLife {
     rig: Rig,
     archive: Archive,
     rng: Rng,
     /// Every record that the device has held.
     written: HashSet<Vec<u8>>,
     /// While it is set, the device says "no record" now and then.
-    strays: Arc<AtomicBool>,
+    gives_stray_blanks: Arc<AtomicBool>,
     /// Something has happened that leaves no trace of the order in which records were written.
     order_is_lost: bool,
-    story: Vec<String>,
+    events: Vec<String>,
 }
 
-impl Life {
+impl MeterLife {
     fn new(model: &Profile, archive: &str, seed: u64) -> Self {
         let rig = Rig::of_profile(with_short_rings(model, CAPACITY), at(Rig::START));
         rig.with_history(|_, history| {
@@ -40,9 +40,9 @@ impl Life {
             }
         });
         let archive = rig.device().profile.archive(archive).unwrap().clone();
-        let strays = Arc::new(AtomicBool::new(false));
-        let (straying, spec, mut rng) = (strays.clone(), archive.spec.clone(), Rng(seed + 1));
-        rig.meddle(move |_, pdu| {
+        let gives_stray_blanks = Arc::new(AtomicBool::new(false));
+        let (enabled, spec, mut rng) = (gives_stray_blanks.clone(), archive.spec.clone(), Rng(seed + 1));
+        rig.intercept(move |_, pdu| {
             let answer = match spec.read.as_ref()? {
                 ReadBy::FileRecord { .. } if pdu[0] == 20 => no_file_record(),
                 ReadBy::Selector(selector) if pdu.get(1..3)? == selector.read.to_be_bytes() => {
@@ -51,9 +51,17 @@ impl Life {
                 ReadBy::Function65 { .. } if pdu[0] == 65 => Err(*spec.no_record.first()?),
                 _ => return None,
             };
-            (straying.load(Ordering::Relaxed) && rng.below(100) < 2).then_some(answer)
+            (enabled.load(Ordering::Relaxed) && rng.below(100) < 2).then_some(answer)
         });
-        Self { rig, archive, rng: Rng(seed), written: HashSet::new(), strays, order_is_lost: false, story: Vec::new() }
+        Self {
+            rig,
+            archive,
+            rng: Rng(seed),
+            written: HashSet::new(),
+            gives_stray_blanks,
+            order_is_lost: false,
+            events: Vec::new(),
+        }
     }
 
     fn id(&self) -> String {
@@ -121,9 +129,9 @@ impl Life {
             }
             _ => "nothing",
         };
-        let lived = self.intervals(if self.story.len().is_multiple_of(3) { 60 } else { 12 });
+        let lived = self.intervals(if self.events.len().is_multiple_of(3) { 60 } else { 12 });
         self.rig.clock.sleep(lived.to_std().unwrap());
-        self.story.push(format!("{event} ({} h), then {} h", span.num_hours(), lived.num_hours()));
+        self.events.push(format!("{event} ({} h), then {} h", span.num_hours(), lived.num_hours()));
     }
 
     fn download_badly(&mut self) {
@@ -138,48 +146,48 @@ impl Life {
         self.rig.user.cancels_at = (self.rng.below(4) == 0).then(|| self.rng.below(60) as u64);
         let seed = self.rng.below(1 << 30) as u64;
         self.rig.bench.saboteur().set(Faults { seed, ..LINE_FAULTS.parse().unwrap() });
-        self.strays.store(true, Ordering::Relaxed);
+        self.gives_stray_blanks.store(true, Ordering::Relaxed);
         let before = self.held();
         let outcome = self.rig.run(|context| job::download(context, &id, None));
-        self.story.push(format!("{outcome:?}"));
+        self.events.push(format!("{outcome:?}"));
 
         let after = self.held();
         let stored = self.rig.stored_bytes(&id);
         let lacks = before.iter().any(|record| after.contains(record) && !stored.contains(record));
         let says_so =
             outcome.as_ref().map_or(true, |downloaded| !downloaded.leaves_nothing() || downloaded.has_warnings());
-        assert!(!lacks || says_so || self.rig.stored(&id).missing() > 0, "{:#?}", self.story);
+        assert!(!lacks || says_so || self.rig.stored(&id).missing() > 0, "{:#?}", self.events);
     }
 
     fn download_at_last(&mut self) {
         let id = self.id();
         self.rig.user.cancels_at = None;
         self.rig.bench.saboteur().set(Faults::default());
-        self.strays.store(false, Ordering::Relaxed);
+        self.gives_stray_blanks.store(false, Ordering::Relaxed);
         // What a bad line still has on its way must be gone.
         self.rig.clock.sleep(std::time::Duration::from_secs(700));
         let before = self.held();
         let outcome = self.rig.run(|context| job::download(context, &id, None));
-        assert!(outcome.is_ok(), "{outcome:?} after {:#?}", self.story);
+        assert!(outcome.is_ok(), "{outcome:?} after {:#?}", self.events);
         let after = self.held();
         let stored = self.rig.stored_bytes(&id);
-        assert!(stored.iter().all(|record| self.written.contains(record)), "a false record after {:#?}", self.story);
+        assert!(stored.iter().all(|record| self.written.contains(record)), "a false record after {:#?}", self.events);
         let mut rest = stored.iter();
         for record in before.iter().filter(|record| after.contains(record)) {
             let time = self.archive.read(&Role::Time, record);
-            assert!(stored.contains(record), "{time:?} lacks after {:#?}", self.story);
+            assert!(stored.contains(record), "{time:?} lacks after {:#?}", self.events);
             assert!(
                 self.order_is_lost || rest.any(|own| own == record),
                 "{time:?} is out of order after {:#?}",
-                self.story
+                self.events
             );
         }
         let twice = |record: &Vec<u8>, all: &[Vec<u8>]| all.iter().filter(|own| *own == record).count() > 1;
-        let set_back = self.story.iter().any(|event| event.contains("set back"));
+        let set_back = self.events.iter().any(|event| event.contains("set back"));
         assert!(
             set_back || !stored.iter().any(|record| twice(record, &stored)),
             "a record twice after {:#?}",
-            self.story
+            self.events
         );
     }
 }
@@ -189,8 +197,8 @@ fn live_lives(seeds: std::ops::Range<u64>) {
     for seed in seeds {
         for model in Catalog::shipped().iter().filter(|model| !model.archives.is_empty()) {
             let archive = &model.archives[seed as usize % model.archives.len()].spec.id;
-            let mut life = Life::new(model, archive, seed);
-            life.story.push(format!("{} {archive}, seed {seed}", model.id()));
+            let mut life = MeterLife::new(model, archive, seed);
+            life.events.push(format!("{} {archive}, seed {seed}", model.id()));
             for _ in 0..STEPS {
                 life.live();
                 if life.rng.below(3) > 0 {

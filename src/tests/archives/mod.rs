@@ -121,29 +121,29 @@ impl Rig {
     }
 
     /// From now on `meddle` sees each request first, and may answer it in the device's place.
-    fn meddle(&self, meddle: impl FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send + 'static) {
+    fn intercept(&self, intercept: impl FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send + 'static) {
         let mut devices = self.bench.devices();
         let device = devices.remove(0);
-        devices.push(Box::new(Meddled { device, meddle: Box::new(meddle) }));
+        devices.push(Box::new(InterceptedDevice { device, intercept: Box::new(intercept) }));
     }
 
     /// The first requests that pass the test, up to this number of them, get this answer.
     fn answer_instead(&self, mut times: u32, answer: Answer, test: impl Fn(&[u8]) -> bool + Send + 'static) {
-        self.meddle(move |_, pdu| {
+        self.intercept(move |_, pdu| {
             times = times.checked_sub(test(pdu).then_some(1)?)?;
             Some(answer.clone())
         });
     }
 }
 
-type Meddle = Box<dyn FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send>;
+type Interceptor = Box<dyn FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send>;
 
-struct Meddled {
+struct InterceptedDevice {
     device: Box<dyn Simulated>,
-    meddle: Meddle,
+    intercept: Interceptor,
 }
 
-impl Simulated for Meddled {
+impl Simulated for InterceptedDevice {
     fn memory(&mut self) -> &mut Memory {
         self.device.memory()
     }
@@ -157,7 +157,7 @@ impl Simulated for Meddled {
     }
 
     fn answer(&mut self, pdu: &[u8]) -> Answer {
-        (self.meddle)(&mut *self.device, pdu).unwrap_or_else(|| self.device.answer(pdu))
+        (self.intercept)(&mut *self.device, pdu).unwrap_or_else(|| self.device.answer(pdu))
     }
 
     fn press_button(&mut self) {

@@ -140,7 +140,7 @@ fn one_stray_exception_5_loses_no_hour_and_no_event() {
         for turn in turns {
             let mut rig = billed(1000);
             let mut left: u32 = turn * if archive == "hourly" { 300 } else { 1 };
-            rig.meddle(move |_, pdu| {
+            rig.intercept(move |_, pdu| {
                 left = left.wrapping_sub(pdu.starts_with(&read).then_some(1)?);
                 (left == u32::MAX).then_some(Err(5))
             });
@@ -187,7 +187,7 @@ fn months_that_answer_only_to_their_exact_date_are_found_after_the_report_day_ch
 #[test]
 fn months_that_answer_to_any_date_are_stored_once_after_the_report_day_changed() {
     let mut rig = billed(24 * 180);
-    rig.meddle(|device, pdu| {
+    rig.intercept(|device, pdu| {
         let (_, history) = device.archives().filter(|_| pdu.starts_with(&[3, 0x21, 0x50]))?;
         let cursor = i64::from(history.selectors[&0x2103]) << 16 | i64::from(history.selectors[&0x2102]);
         let asked = chrono::DateTime::from_timestamp(cursor, 0)?.naive_utc();

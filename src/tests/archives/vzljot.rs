@@ -153,7 +153,7 @@ fn a_late_copy_of_a_reply_puts_no_record_in_a_wrong_place() {
             if stale {
                 let mut replies: Vec<Vec<u8>> = Vec::new();
                 // Some requests get a reply that was given to an earlier one of the same size.
-                rig.meddle(move |device, pdu| {
+                rig.intercept(move |device, pdu| {
                     let reply = device.answer(pdu).ok()?;
                     replies.push(reply.clone());
                     let earlier = replies.iter().rev().nth(2).filter(|earlier| earlier.len() == reply.len());
@@ -327,7 +327,7 @@ fn a_gateways_exception_11_for_22_requests_loses_nothing_or_fails_the_download()
     for only_records in [false, true] {
         let mut rig = Rig::with_hours("ursv-020", 700);
         let mut asked = 0;
-        rig.meddle(move |_, pdu| {
+        rig.intercept(move |_, pdu| {
             asked += u32::from(pdu[0] == 65 || !only_records);
             ((8..30).contains(&asked) && (pdu[0] == 65 || !only_records)).then_some(Err(11))
         });

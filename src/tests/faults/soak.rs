@@ -24,13 +24,13 @@ const LONGEST_JOB: Duration = Duration::from_secs(8 * 3600);
 
 /// How far back the downloads go.
 #[derive(Clone, Copy, PartialEq)]
-enum Reach {
+enum DownloadDepth {
     LastDays,
     WholeArchive,
 }
 
 /// One device, from identifying it to the last of its archives.
-struct Round {
+struct SoakRound {
     rig: Rig,
     framing: Framing,
     name: String,
@@ -42,7 +42,7 @@ struct Round {
     downloading: bool,
 }
 
-impl Round {
+impl SoakRound {
     fn new(model: &Arc<Profile>, framing: Framing, seed: u64) -> Self {
         let clock = Rig::clock();
         let bench = SimBus::new(vec![simulate(model, &clock, at(SINCE))], clock);
@@ -71,7 +71,7 @@ impl Round {
     }
 
     /// Runs one job, and checks every reply that it accepted against what the device said to that very request.
-    fn watched<T>(&mut self, job: impl FnOnce(&mut Rig) -> T) -> (T, Vec<(Frame, Vec<u8>)>) {
+    fn run_checked<T>(&mut self, job: impl FnOnce(&mut Rig) -> T) -> (T, Vec<(Frame, Vec<u8>)>) {
         let first = self.served.len();
         self.rig.bench.saboteur().served = Some(Vec::new());
         let started = self.rig.clock.now();
@@ -91,11 +91,11 @@ impl Round {
                     // A copy of the answer to the same read, a moment older, is no wrong value.
                     let reads = !matches!(meaning, PduSummary::Written { .. });
                     let earlier =
-                        served[..sent].iter().rev().take(8).any(|(same, said)| same == request && *said == bytes);
+                        served[..sent].iter().rev().take(8).any(|(same, given)| same == request && *given == bytes);
                     let right = *reply == bytes || reads && earlier;
                     // RTU and ASCII cannot rule a copy out. Its data must be read again, and an exception holds no value.
                     let is_copy =
-                        self.framing != Framing::Tcp && served[..sent - 1].iter().any(|(_, said)| *said == bytes);
+                        self.framing != Framing::Tcp && served[..sent - 1].iter().any(|(_, given)| *given == bytes);
                     let read_again = served.get(sent).is_some_and(|(next, _)| next == request);
                     let is_exception = matches!(meaning, PduSummary::Exception { .. });
                     let caught = is_copy && (read_again || is_exception || self.downloading);
@@ -109,10 +109,10 @@ impl Round {
         (result, served[first..].to_vec())
     }
 
-    fn persist<T, E: std::fmt::Debug>(&mut self, job: impl Fn(&mut Rig) -> Result<T, E>) -> T {
+    fn repeat_until_done<T, E: std::fmt::Debug>(&mut self, job: impl Fn(&mut Rig) -> Result<T, E>) -> T {
         let mut last = None;
         for _ in 0..MAX_TRIES {
-            match self.watched(&job).0 {
+            match self.run_checked(&job).0 {
                 Ok(done) => return done,
                 Err(error) => last = Some(error),
             }
@@ -126,14 +126,14 @@ impl Round {
 
     fn identify(&mut self, model: &Arc<Profile>) {
         let query = DeviceQuery { model: Some(model.clone()), ..DeviceQuery::default() };
-        let found = self.persist(|rig| rig.identify(&query));
+        let found = self.repeat_until_done(|rig| rig.identify(&query));
         let clean = Rig::of_profile(model.clone(), at(SINCE));
         let known = |device: &crate::device::Device| (device.identity.clone(), device.profile.facts.clone());
         assert_eq!(known(&found), known(clean.device()), "{}", self.name);
     }
 
     fn read(&mut self) {
-        let snapshot = self.persist(|rig| rig.run(|context| context.session.read_all()));
+        let snapshot = self.repeat_until_done(|rig| rig.run(|context| context.session.read_all()));
 
         for param in self.rig.device().profile.of_kind(GroupKind::Settings).filter(|param| param.readable()) {
             let reading = snapshot.get(&param.id);
@@ -151,15 +151,15 @@ impl Round {
         let edit =
             |param: &Param| Some(Edit { id: param.id.clone(), value: param.parse(&(turn % 2 + 1).to_string()).ok()? });
         let Some(edit) = profile.of_kind(GroupKind::Settings).filter(harmless).find_map(edit) else { return };
-        let applied = self.watched(|rig| rig.run(|context| job::apply(context, std::slice::from_ref(&edit)))).0;
+        let applied = self.run_checked(|rig| rig.run(|context| job::apply(context, std::slice::from_ref(&edit)))).0;
         for applied in applied.into_iter().flatten() {
             let holds = self.held(&applied.change.param).held() == Some(&edit.value);
-            let true_word = match applied.outcome {
+            let outcome_is_true = match applied.outcome {
                 WriteOutcome::Written | WriteOutcome::Same => holds,
                 WriteOutcome::Differs(_) => !holds,
                 _ => true,
             };
-            assert!(true_word, "{}: {} {:?}", self.name, edit.id, applied.outcome);
+            assert!(outcome_is_true, "{}: {} {:?}", self.name, edit.id, applied.outcome);
         }
     }
 
@@ -171,7 +171,8 @@ impl Round {
         };
         let Some(command) = profile.commands.iter().find(harmless) else { return };
         let cells = wire_bytes(&command.cells(&[]).unwrap());
-        let (result, served) = self.watched(|rig| rig.run(|context| job::run_command(context, &command.spec.id, &[])));
+        let (result, served) =
+            self.run_checked(|rig| rig.run(|context| job::run_command(context, &command.spec.id, &[])));
         let ran = served.iter().filter(|(request, reply)| {
             matches!(PduSummary::of_request(&request.pdu), PduSummary::Write { address, .. } if address == command.spec.address)
                 && (command.spec.table.holds_bits() || request.pdu.ends_with(&cells))
@@ -186,15 +187,15 @@ impl Round {
     }
 
     /// Returns the line's counters from just before the faults were switched off.
-    fn download(&mut self, reach: Reach) -> Counters {
+    fn download(&mut self, depth: DownloadDepth) -> Counters {
         let ids: Vec<_> = self.rig.device().profile.archives.iter().map(|archive| archive.spec.id.clone()).collect();
         // A СИПУ would be asked for each of the empty hours before, which would be most of the soak.
         let is_sipu = &**self.rig.device().profile.id() == "sipu";
-        let since = (is_sipu || reach == Reach::LastDays).then(|| at(SINCE) - chrono::Days::new(1));
+        let since = (is_sipu || depth == DownloadDepth::LastDays).then(|| at(SINCE) - chrono::Days::new(1));
         let download = |rig: &mut Rig, id: &str| rig.run(|context| job::download(context, id, since));
         self.downloading = true;
         for id in &ids {
-            self.persist(|rig| download(rig, id));
+            self.repeat_until_done(|rig| download(rig, id));
         }
         let counters = self.rig.line.counters();
         // The device has gone on meanwhile, so the first database catches up before it is compared with a fresh one.
@@ -208,29 +209,29 @@ impl Round {
             };
             ids.iter().map(whole).collect()
         };
-        let troubled = stored(&mut self.rig);
+        let from_bad_line = stored(&mut self.rig);
         self.rig.store = Store::new(DataDir::new(Some(self.rig.folder.path().join("clean")), false));
-        for ((id, troubled), clean) in ids.iter().zip(troubled).zip(stored(&mut self.rig)) {
-            let differs = troubled.iter().zip(&clean).position(|(troubled, clean)| troubled != clean);
-            let counts = (troubled.len(), clean.len());
-            assert!(troubled == clean, "{}: {id} has {counts:?} records and differs at {differs:?}", self.name);
+        for ((id, from_bad_line), clean) in ids.iter().zip(from_bad_line).zip(stored(&mut self.rig)) {
+            let differs = from_bad_line.iter().zip(&clean).position(|(from_bad_line, clean)| from_bad_line != clean);
+            let counts = (from_bad_line.len(), clean.len());
+            assert!(from_bad_line == clean, "{}: {id} has {counts:?} records and differs at {differs:?}", self.name);
         }
         counters
     }
 }
 
 /// Cycles through all families and framings until there have been this number of exchanges on a bad line.
-fn soak(seed: u64, least: u64, turns: usize, reach: Reach) {
+fn soak(seed: u64, min_exchanges: u64, turns: usize, depth: DownloadDepth) {
     let mut exchanges = 0;
     let mut failed = 0;
     let mut caught = 0;
     let mut seeds = seed * 1_000_000..;
-    while exchanges < least {
+    while exchanges < min_exchanges {
         for model in Catalog::shipped().iter().filter(|model| !model.params.is_empty()) {
             let model = &with_short_rings(model, CAPACITY);
-            let spoken = |framing: &Framing| *framing == Framing::Tcp || model.spec.line.framings.contains(framing);
-            for (framing, seed) in Framing::ALL.into_iter().filter(spoken).zip(&mut seeds) {
-                let mut round = Round::new(model, framing, seed);
+            let supported = |framing: &Framing| *framing == Framing::Tcp || model.spec.line.framings.contains(framing);
+            for (framing, seed) in Framing::ALL.into_iter().filter(supported).zip(&mut seeds) {
+                let mut round = SoakRound::new(model, framing, seed);
                 round.identify(model);
                 for turn in 0..turns {
                     round.read();
@@ -238,7 +239,7 @@ fn soak(seed: u64, least: u64, turns: usize, reach: Reach) {
                     round.write(turn);
                     round.command();
                 }
-                let counters = round.download(reach);
+                let counters = round.download(depth);
                 caught += round.copies_caught;
                 exchanges += counters.requests;
                 failed += counters.errors;
@@ -251,12 +252,12 @@ fn soak(seed: u64, least: u64, turns: usize, reach: Reach) {
 
 #[test]
 fn a_short_soak() {
-    soak(0, 1, 1, Reach::LastDays);
+    soak(0, 1, 1, DownloadDepth::LastDays);
 }
 
 #[test]
 #[ignore = "takes minutes; .ci/run runs it"]
 fn the_soak_at_full_length() {
     let seed = std::env::var("SOAK_SEED").map_or(0, |seed| seed.parse().unwrap());
-    soak(seed, 100_000, 8, Reach::WholeArchive);
+    soak(seed, 100_000, 8, DownloadDepth::WholeArchive);
 }

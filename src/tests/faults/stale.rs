@@ -51,7 +51,7 @@ fn a_copy_is_not_taken_for_the_next_reply() {
 }
 
 #[test]
-fn nor_is_a_copy_from_several_exchanges_back() {
+fn a_copy_from_several_exchanges_back_is_not_taken_for_a_reply() {
     let mut master = play(&[&ask(1), &holds(1), &ask(2), &holds(2), &ask(3), &holds(1), "~ 20", &holds(3)]);
     assert_eq!([master.read(1), master.read(2), master.read(3)], [Ok(1), Ok(2), Ok(3)]);
 }
@@ -77,7 +77,7 @@ fn once_a_line_has_repeated_a_copy_with_the_true_reply_lost_is_not_believed() {
 }
 
 #[test]
-fn nor_does_a_copy_of_an_acknowledgement_confirm_a_later_command() {
+fn a_copy_of_an_acknowledgement_does_not_confirm_a_later_command() {
     let send = format!("> {}", rtu("10 0020 0001 02 000D"));
     let taken = format!("< {}", rtu("10 0020 0001"));
     let mut master = play(&[&ask(1), &holds(1), &holds(1), &send, &taken, "~ 300", &taken, &send]);

@@ -11,8 +11,8 @@ use chrono::{Datelike, NaiveDateTime, TimeDelta, Timelike};
 use crate::device::archive::checkpoint::{Checkpoint, EPOCH_SPAN};
 use crate::device::archive::download::Scope;
 use crate::device::archive::engine::{Continuity, Engine};
-use crate::device::archive::fetcher::{Fetcher, persist};
-use crate::device::archive::locator::{FoundRecord, Judgement, Locator};
+use crate::device::archive::fetcher::{Fetcher, retry};
+use crate::device::archive::locator::{FoundRecord, Locator, RecordDecision};
 use crate::device::archive::positions::{KnownPositions, Position, PositionState};
 use crate::device::archive::read::Address;
 use crate::device::archive::record::{Record, fingerprint, is_set, seconds, time_from};
@@ -56,39 +56,39 @@ struct ClosingTime {
 }
 
 pub fn download(engine: &mut Engine, bounds: &TimeBounds) -> Result<()> {
-    let Some(mut timeline) = ArchiveByTime::read(engine, bounds)? else { return Ok(()) };
-    let last = engine.storing.checkpoint.clock;
-    let continuity = engine.continuity(&timeline)?;
-    let nameless = engine.session.device.identity.serial.is_none();
-    if continuity == Continuity::Different || timeline.clock_was_set_back(engine) {
-        let earliest = last.map_or(timeline.now, |last| last.device.min(timeline.now));
-        let earliest = timeline.kind.start_of(earliest).map(seconds);
+    let Some(mut by_time) = ArchiveByTime::read(engine, bounds)? else { return Ok(()) };
+    let last = engine.writer.checkpoint.clock;
+    let continuity = engine.continuity(&by_time)?;
+    let has_no_serial = engine.session.device.identity.serial.is_none();
+    if continuity == Continuity::Different || by_time.clock_was_set_back(engine) {
+        let earliest = last.map_or(by_time.now, |last| last.device.min(by_time.now));
+        let earliest = by_time.kind.start_of(earliest).map(seconds);
         // Nothing is stored for a meter with no serial number before it is known to be the same one.
-        let rewritten = if nameless { None } else { timeline.fetch_ahead_of_clock(engine)? };
-        let checkpoint = &mut engine.storing.checkpoint;
+        let rewritten = if has_no_serial { None } else { by_time.fetch_ahead_of_clock(engine)? };
+        let checkpoint = &mut engine.writer.checkpoint;
         checkpoint.rewinds.extend(earliest.max(rewritten));
         checkpoint.rewinding = true;
         engine.ask_again_for_all();
-    } else if continuity == Continuity::Unknown && nameless {
+    } else if continuity == Continuity::Unknown && has_no_serial {
         engine.known().recheck_all();
     } else if let Some(last) = last {
         // What was still to be written at the last download may have been written since.
         engine.known().forget_after(seconds(last.device));
         engine.known().forget_blanks_after(seconds(last.device - TimeDelta::hours(1)));
     }
-    if continuity != Continuity::Same && nameless {
-        engine.storing.compare_with_stored(true)?;
+    if continuity != Continuity::Same && has_no_serial {
+        engine.writer.compare_with_stored(true)?;
     }
     // The clock is noted at once, so that a download which breaks off does not see the same change of it again.
     engine.note_clock();
-    engine.fetch(&mut timeline)?;
-    engine.conclude(&timeline);
-    timeline.note_rewinds(engine);
+    engine.fetch(&mut by_time)?;
+    engine.conclude(&by_time);
+    by_time.note_rewinds(engine);
 
-    let unread = engine.storing.checkpoint.saved.as_ref().and_then(|saved| saved.unread);
+    let unread = engine.writer.checkpoint.saved.as_ref().and_then(|saved| saved.unread);
     if let Some(unread) = unread.filter(|_| engine.wanted.scope == Scope::All) {
         let stored = engine.known().stored().count() as i64;
-        engine.outcome.not_found = (i64::from(unread).min(timeline.capacity) - stored).max(0) as u64;
+        engine.outcome.not_found = (i64::from(unread).min(by_time.capacity) - stored).max(0) as u64;
     }
     Ok(())
 }
@@ -103,7 +103,7 @@ impl<'a> ArchiveByTime<'a> {
             [Role::ReportDay, Role::ReportHour].map(|role| profile.with_role(&role).map(|param| &param.id));
         let reported = [day, hour].into_iter().flatten().filter(|_| kind != ArchiveKind::Hourly);
         let ids: Vec<&Id> = bounds.oldest.iter().chain(&bounds.newest).chain(reported).collect();
-        let snapshot = persist(|| {
+        let snapshot = retry(|| {
             let snapshot = engine.session.read_ids(ids.iter().copied())?;
             let refused = ids.iter().find_map(|id| match snapshot.get(id) {
                 Reading::Absent(Absence::Refused(code)) => Some(DeviceError::Refused { code: *code, words: None }),
@@ -142,7 +142,7 @@ impl<'a> ArchiveByTime<'a> {
 
     fn clock_was_set_back(&self, engine: &mut Engine) -> bool {
         let Some(now) = engine.now else { return false };
-        let Some(last) = engine.storing.checkpoint.clock else {
+        let Some(last) = engine.writer.checkpoint.clock else {
             return engine.known().stored().any(|(position, _)| position > seconds(now));
         };
         let expected = last.expected_at(engine.session.line.clock().wall());
@@ -154,7 +154,7 @@ impl<'a> ArchiveByTime<'a> {
     ///
     /// The newest of them and the time that the clock has lost give the position from which records were written again.
     fn fetch_ahead_of_clock(&mut self, engine: &mut Engine) -> Result<Option<Position>> {
-        let Some(last) = engine.storing.checkpoint.clock else { return Ok(None) };
+        let Some(last) = engine.writer.checkpoint.clock else { return Ok(None) };
         let lost = last.expected_at(engine.session.line.clock().wall()) - self.now;
         engine.known().forget_blanks_after(seconds(last.device - TimeDelta::hours(1)));
         self.only_ahead = true;
@@ -173,14 +173,14 @@ impl<'a> ArchiveByTime<'a> {
         let horizon = seconds(self.now) + engine.elapsed().as_secs() as i64;
         let ahead = engine.known().stored().next().is_some_and(|(position, _)| position > horizon);
         let rechecking = engine.known().awaits_recheck() && engine.outcome.older_remain;
-        let checkpoint = &mut engine.storing.checkpoint;
+        let checkpoint = &mut engine.writer.checkpoint;
         if ahead && (checkpoint.rewinding || checkpoint.rewinds.is_empty()) {
             checkpoint.rewinds.extend(current);
         }
         checkpoint.rewinding &= rechecking && !ahead;
     }
 
-    fn reach(&self) -> SearchDepth {
+    fn search_depth(&self) -> SearchDepth {
         match self.kind {
             ArchiveKind::Hourly => SearchDepth { every: 7 * 24, some: 400 * 24, step: 24 },
             ArchiveKind::Daily => SearchDepth { every: 31, some: 400, step: 1 },
@@ -215,12 +215,14 @@ impl<'a> ArchiveByTime<'a> {
             }
             return (first..=last).collect();
         }
-        let reach = self.reach();
+        let search_depth = self.search_depth();
         let mut deepest = 0;
         let mut count = held.range(first..0).count() as i64;
         for &back in held.range(0..) {
             let full = count >= self.capacity;
-            if back - deepest > if full { 1 } else { reach.some.max(self.capacity + 1) } || count >= 2 * self.capacity {
+            if back - deepest > if full { 1 } else { search_depth.some.max(self.capacity + 1) }
+                || count >= 2 * self.capacity
+            {
                 break;
             }
             deepest = back;
@@ -229,10 +231,10 @@ impl<'a> ArchiveByTime<'a> {
         let mut intervals: Vec<i64> = if count >= self.capacity {
             (first..=deepest + 1).collect()
         } else {
-            let every = (deepest + reach.every).max(self.capacity + 1);
+            let every = (deepest + search_depth.every).max(self.capacity + 1);
             // The same hour of each day is chosen, so that a later download finds these asked for already.
-            let chosen = |back: &i64| (back - i64::from(self.top.hour())) % reach.step == 0;
-            (first..=every).chain((every + 1..=deepest + reach.some).filter(chosen)).collect()
+            let chosen = |back: &i64| (back - i64::from(self.top.hour())) % search_depth.step == 0;
+            (first..=every).chain((every + 1..=deepest + search_depth.some).filter(chosen)).collect()
         };
         let last = intervals.last().copied().unwrap_or(0);
         intervals.extend(span.into_iter().flat_map(|span| (span - self.capacity).max(last + 1)..=span));
@@ -315,7 +317,7 @@ impl Locator for ArchiveByTime<'_> {
         Some(time_from(position))
     }
 
-    fn judge(&self, position: Position, record: &Record, known: &KnownPositions, _: &Fetcher) -> Judgement {
+    fn decide(&self, position: Position, record: &Record, known: &KnownPositions, _: &Fetcher) -> RecordDecision {
         let asked = time_from(position);
         let start = self.kind.start_of(asked).unwrap_or(asked);
         let end = self.kind.shifted(start, 1).unwrap_or(asked);
@@ -327,7 +329,11 @@ impl Locator for ArchiveByTime<'_> {
         let running = self.archive.spec.newest == Newest::Unfinished && (start..end).contains(&self.now);
         let repeated =
             self.any_day && self.archive.spec.added_bytes() > 0 && self.repeats_a_neighbour(position, record, known);
-        if record.time.is_some_and(belongs) && !running && !repeated { Judgement::Keep } else { Judgement::Foreign }
+        if record.time.is_some_and(belongs) && !running && !repeated {
+            RecordDecision::Keep
+        } else {
+            RecordDecision::Foreign
+        }
     }
 
     /// Records follow each other in time, except that those written after the clock was set back follow all the earlier.

@@ -2,7 +2,7 @@
 
 use crate::device::archive::engine::{Continuity, Engine};
 use crate::device::archive::fetcher::{Content, Fetcher};
-use crate::device::archive::locator::{Locator, Movement};
+use crate::device::archive::locator::{ArchiveChange, Locator};
 use crate::device::archive::positions::{KnownPositions, Position};
 use crate::device::archive::read::Address;
 use crate::device::archive::record::{fingerprint, seconds};
@@ -17,7 +17,7 @@ struct DepthJournal {
 
 pub fn download(engine: &mut Engine) -> Result<()> {
     let stored_head = engine.ring().head;
-    let first = engine.fetcher.read_insisting(engine.session, Address::Depth(1))?;
+    let first = engine.fetcher.read_with_retry(engine.session, Address::Depth(1))?;
     let mut journal =
         DepthJournal { capacity: engine.capacity()?, head: stored_head.unwrap_or(0), newest: fingerprint_of(&first) };
     let still_empty = journal.newest.is_none() && engine.known().stored().next().is_none();
@@ -33,7 +33,7 @@ pub fn download(engine: &mut Engine) -> Result<()> {
         }
     }
     engine.ring().head = Some(journal.head);
-    let checkpoint = &mut engine.storing.checkpoint;
+    let checkpoint = &mut engine.writer.checkpoint;
     if let Some(saved) = &mut checkpoint.saved {
         saved.head = journal.newest.map(|_| (checkpoint.epoch, journal.head - arrived));
         checkpoint.unread = saved.cells.first().copied().unwrap_or(0);
@@ -60,7 +60,7 @@ impl DepthJournal {
         if let Some(new) = self.newest.and_then(|newest| count(engine.known(), 1, newest)) {
             return Ok(Some(new));
         }
-        let checkpoint = &engine.storing.checkpoint;
+        let checkpoint = &engine.writer.checkpoint;
         let unread = checkpoint.saved.as_ref().and_then(|saved| saved.cells.first().copied()).unwrap_or(0);
         let mut depth = (i64::from(unread) - i64::from(checkpoint.unread) + 1).clamp(2, self.capacity.max(2));
         let stored_time = engine.known().stored().find_map(|(_, mark)| mark.time);
@@ -68,7 +68,7 @@ impl DepthJournal {
         let mut older = self.capacity + 1;
         while older - newer > 1 {
             let address = Address::Depth(depth as u16);
-            let record = match engine.fetcher.read_insisting(engine.session, address)? {
+            let record = match engine.fetcher.read_with_retry(engine.session, address)? {
                 Content::Record(bytes) => Some(engine.record(address, bytes)),
                 _ => None,
             };
@@ -87,9 +87,9 @@ impl DepthJournal {
 
     /// The number of records that have come since the newest was last read. If that is not known, all have.
     fn arrivals(&mut self, session: &mut Session, fetcher: &mut Fetcher) -> Result<i64> {
-        let mut content = fetcher.read_insisting(session, Address::Depth(1))?;
+        let mut content = fetcher.read_with_retry(session, Address::Depth(1))?;
         if self.newest.is_some() && fingerprint_of(&content).is_none() {
-            content = fetcher.read_insisting(session, Address::Depth(1))?;
+            content = fetcher.read_with_retry(session, Address::Depth(1))?;
         }
         let (known, now) = match (self.newest, fingerprint_of(&content), content) {
             (known, now, _) if known == now => return Ok(0),
@@ -99,7 +99,7 @@ impl DepthJournal {
         };
         self.newest = Some(now);
         for depth in (2..=self.capacity).take_while(|_| known.is_some()) {
-            if fingerprint_of(&fetcher.read_insisting(session, Address::Depth(depth as u16))?) == known {
+            if fingerprint_of(&fetcher.read_with_retry(session, Address::Depth(depth as u16))?) == known {
                 return Ok(depth - 1);
             }
         }
@@ -116,14 +116,14 @@ impl Locator for DepthJournal {
         Address::Depth((self.head - position + 1) as u16)
     }
 
-    fn is_exposed(&self, _: Position) -> bool {
+    fn needs_refresh(&self, _: Position) -> bool {
         true
     }
 
-    fn refresh(&mut self, session: &mut Session, fetcher: &mut Fetcher, _: &KnownPositions) -> Result<Movement> {
+    fn refresh(&mut self, session: &mut Session, fetcher: &mut Fetcher, _: &KnownPositions) -> Result<ArchiveChange> {
         let arrived = self.arrivals(session, fetcher)?;
         self.head += arrived;
-        Ok(if arrived == 0 { Movement::None } else { Movement::Shifted })
+        Ok(if arrived == 0 { ArchiveChange::None } else { ArchiveChange::Shifted })
     }
 
     fn head(&self) -> Option<Position> {

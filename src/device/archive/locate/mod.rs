@@ -10,8 +10,8 @@ use super::download::{Download, Downloaded, RecordStore};
 use super::engine::Engine;
 use super::read::Reader;
 use super::shared_selector::with_selector_restored;
-use super::storing::Storing;
 use super::version_1;
+use super::writer::RecordWriter;
 use crate::device::{DeviceError, Result, Session};
 use crate::profile::{Archive, Locate, Role};
 
@@ -24,13 +24,13 @@ pub fn download(
 ) -> Result<Downloaded> {
     let locate = archive.spec.locate.as_ref().ok_or(DeviceError::Unsupported)?;
     let reader = Reader::new(session, archive)?;
-    let nameless = session.device.identity.serial.is_none();
-    let mut storing = Storing::new(store, session.line.clock().now());
-    version_1::resume(&mut storing, archive, &session.device.profile.facts, nameless)?;
-    let mut engine = Engine::new(session, archive, reader, storing, wanted);
+    let has_no_serial = session.device.identity.serial.is_none();
+    let mut writer = RecordWriter::new(store, session.line.clock().now());
+    version_1::resume(&mut writer, archive, &session.device.profile.facts, has_no_serial)?;
+    let mut engine = Engine::new(session, archive, reader, writer, wanted);
 
     let fetched = fetch(&mut engine, locate);
-    let saved = engine.storing.save();
+    let saved = engine.writer.save();
     fetched.and(saved)?;
     Ok(engine.outcome)
 }
@@ -53,5 +53,5 @@ fn fetch(engine: &mut Engine, locate: &Locate) -> Result<()> {
         find(engine)?;
     }
     engine.note_clock();
-    engine.storing.judge_meter()
+    engine.writer.check_same_meter()
 }

@@ -3,15 +3,15 @@
 use crate::device::archive::checkpoint::Checkpoint;
 use crate::device::archive::download::FailedPosition;
 use crate::device::archive::engine::{Continuity, Engine};
-use crate::device::archive::fetcher::{Fetcher, persist};
-use crate::device::archive::locator::{FoundRecord, Locator, Movement};
+use crate::device::archive::fetcher::{Fetcher, retry};
+use crate::device::archive::locator::{ArchiveChange, FoundRecord, Locator};
 use crate::device::archive::positions::{KnownPositions, Position};
 use crate::device::archive::read::{Address, Descriptor, Reader, find_files, read_descriptor};
 use crate::device::{DeviceError, Failure, Result, Session};
 use crate::profile::{Archive, ArchiveKind, Condition, Id, Newest, ReadBy, RingPointers, Role};
 
 /// This number of a full ring's oldest records may be written over while one chunk is being read.
-const EXPOSED: i64 = 64;
+const MAX_OVERWRITTEN: i64 = 64;
 
 struct PointerRing<'a> {
     archive: &'a Archive,
@@ -61,7 +61,7 @@ pub fn download_files(engine: &mut Engine) -> Result<()> {
     let mut unreadable = found.unreadable;
     let present =
         |file: &u16| found.files.iter().any(|own| own.file == *file) || unreadable.iter().any(|(own, _)| own == file);
-    let vanished: Vec<u16> = engine.storing.checkpoint.rings.keys().copied().filter(|file| !present(file)).collect();
+    let vanished: Vec<u16> = engine.writer.checkpoint.rings.keys().copied().filter(|file| !present(file)).collect();
     unreadable.extend(vanished.into_iter().filter(|_| found.files.is_empty()).map(|file| (file, None)));
     if found.files.is_empty() && unreadable.is_empty() {
         return Err(DeviceError::Unsupported);
@@ -103,7 +103,7 @@ fn was_reset(engine: &mut Engine, file: &Descriptor) -> Result<bool> {
         Continuity::Same => false,
         Continuity::Different => true,
         Continuity::Unknown => {
-            newest_stored.is_some_and(|position| position >= ring.oldest() && !ring.is_exposed(position))
+            newest_stored.is_some_and(|position| position >= ring.oldest() && !ring.needs_refresh(position))
         }
     })
 }
@@ -114,7 +114,7 @@ fn read_pointers(session: &mut Session, archive: &Archive, pointers: &RingPointe
             .into_iter()
             .flatten()
             .collect();
-    persist(|| {
+    retry(|| {
         let snapshot = session.read_ids(ids.iter().copied())?;
         let refused = snapshot.refusal(&session.device.profile).unwrap_or(DeviceError::Malformed);
         let code = |id: &Id| snapshot.get(id).code().ok_or_else(|| refused.clone());
@@ -186,11 +186,11 @@ impl Locator for PointerRing<'_> {
         }
     }
 
-    fn is_exposed(&self, position: Position) -> bool {
-        position < self.head - self.capacity + 1 + EXPOSED.min(self.capacity / 2)
+    fn needs_refresh(&self, position: Position) -> bool {
+        position < self.head - self.capacity + 1 + MAX_OVERWRITTEN.min(self.capacity / 2)
     }
 
-    fn refresh(&mut self, session: &mut Session, _: &mut Fetcher, _: &KnownPositions) -> Result<Movement> {
+    fn refresh(&mut self, session: &mut Session, _: &mut Fetcher, _: &KnownPositions) -> Result<ArchiveChange> {
         let now = match self.source {
             PointerSource::File(file) => {
                 Pointers::of_file(&read_descriptor(session, file)?.ok_or(DeviceError::Malformed)?)
@@ -198,7 +198,7 @@ impl Locator for PointerRing<'_> {
             PointerSource::Registers(pointers) => read_pointers(session, self.archive, pointers, self.capacity)?,
         };
         if now == self.pointers {
-            return Ok(Movement::None);
+            return Ok(ArchiveChange::None);
         }
         let written = match now.total.zip(self.pointers.total) {
             Some((total, before)) => total - before,
@@ -209,7 +209,7 @@ impl Locator for PointerRing<'_> {
         }
         self.head += written;
         self.pointers = now;
-        Ok(Movement::Grew)
+        Ok(ArchiveChange::Grew)
     }
 
     fn head(&self) -> Option<Position> {

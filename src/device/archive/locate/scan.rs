@@ -14,7 +14,7 @@ use crate::device::archive::checkpoint::HeadCertainty;
 use crate::device::archive::download::{FailedPosition, Scope};
 use crate::device::archive::engine::{Continuity, Engine};
 use crate::device::archive::fetcher::{Content, Fetcher};
-use crate::device::archive::locator::{Judgement, Locator};
+use crate::device::archive::locator::{Locator, RecordDecision};
 use crate::device::archive::positions::{KnownPositions, Position, PositionState};
 use crate::device::archive::read::Address;
 use crate::device::archive::record::{Record, seconds, time_from};
@@ -25,7 +25,7 @@ const LOOK_AHEAD: i64 = 8;
 /// A ring that takes at most this number of requests is read whole every time.
 const SMALL_RING: i64 = 16;
 /// The search for new records stays this number of slots short of a lap, where the stored ones still lie.
-const ANCHOR_DEPTH: i64 = 3;
+const KEPT_SLOTS: i64 = 3;
 /// The newest record may be this number of intervals behind the clock, since its stamp may be its interval's start.
 const USUAL_LAG: std::ops::RangeInclusive<i64> = 0..=2;
 
@@ -67,7 +67,7 @@ pub fn download(engine: &mut Engine) -> Result<()> {
     let resumed = engine.ring().head.is_some() && (was_empty || engine.continuity(&ring)? == Continuity::Same);
     if resumed {
         let expected = ring.expected_records(engine);
-        ring.follow(engine, expected, false)?;
+        ring.advance_head(engine, expected, false)?;
     } else {
         if engine.ring().head.is_some() {
             engine.start_again()?;
@@ -80,11 +80,11 @@ pub fn download(engine: &mut Engine) -> Result<()> {
         // The wanted period may lie anywhere in a ring whose newest record has not been found.
         engine.wanted.scope = Scope::All;
         if resumed {
-            ring.follow(engine, 0, true)?;
+            ring.advance_head(engine, 0, true)?;
         }
         ring.fetch(engine)?;
     }
-    if engine.storing.checkpoint.certainty == HeadCertainty::Guessed && !engine.has_unasked(&ring) {
+    if engine.writer.checkpoint.certainty == HeadCertainty::Guessed && !engine.has_unasked(&ring) {
         ring.derive_head(engine)?;
     }
     ring.trusted = true;
@@ -92,7 +92,7 @@ pub fn download(engine: &mut Engine) -> Result<()> {
     ring.fetch(engine)?;
     engine.conclude(&ring);
     if !engine.outcome.older_remain {
-        engine.storing.checkpoint.usual_lag = ring.lag(engine);
+        engine.writer.checkpoint.usual_lag = ring.lag(engine);
     }
     ring.report_failures_ahead(engine);
     Ok(())
@@ -104,12 +104,12 @@ impl ScannedRing<'_> {
             // A record is final only if it was read after the next one had begun.
             engine.fetcher.clear_cache();
         }
-        self.trusted |= engine.storing.checkpoint.certainty != HeadCertainty::Guessed;
+        self.trusted |= engine.writer.checkpoint.certainty != HeadCertainty::Guessed;
         engine.fetch(self)
     }
 
     /// Returns the record in a position's slot. A slot with no record is asked for twice.
-    fn peek(&mut self, engine: &mut Engine, position: Position) -> Result<Option<Record>> {
+    fn record_at(&mut self, engine: &mut Engine, position: Position) -> Result<Option<Record>> {
         self.read_slot(engine, position, 2)
     }
 
@@ -137,7 +137,7 @@ impl ScannedRing<'_> {
     /// A ring fills from slot 0, so the newest record is likely the last that is not older than slot 0's.
     fn guess_head(&mut self, engine: &mut Engine) -> Result<()> {
         let mut newer = -1;
-        if let Some(first) = self.peek(engine, 0)? {
+        if let Some(first) = self.record_at(engine, 0)? {
             let mut older = self.capacity;
             newer = 0;
             while older - newer > 1 {
@@ -152,28 +152,32 @@ impl ScannedRing<'_> {
             self.seen.retain(|_, content| matches!(content, Content::Record(_)));
         }
         let dated = self.dated(engine, newer)?;
-        self.head = self.walk(engine, newer, dated, newer + self.capacity, false)? - self.unfinished;
+        self.head = self.scan_forward(engine, newer, dated, newer + self.capacity, false)? - self.unfinished;
         Ok(())
     }
 
     fn dated(&mut self, engine: &mut Engine, position: Position) -> Result<Option<DatedPosition>> {
-        Ok(self.peek(engine, position)?.and_then(|record| record.time).map(|time| DatedPosition { position, time }))
+        Ok(self
+            .record_at(engine, position)?
+            .and_then(|record| record.time)
+            .map(|time| DatedPosition { position, time }))
     }
 
     /// The number of records that the clock says have been written since the last download.
     fn expected_records(&self, engine: &mut Engine) -> i64 {
         let newest = engine.known().stored().find_map(|(_, mark)| mark.time).map(time_from);
-        let then = engine.storing.checkpoint.clock.map(|clock| clock.device).or(newest);
+        let then = engine.writer.checkpoint.clock.map(|clock| clock.device).or(newest);
         let now = engine.now.unwrap_or_else(|| engine.session.line.clock().wall());
         let steps = then.and_then(|then| self.archive.spec.kind.steps_between(then, now));
-        steps.unwrap_or(0).min(self.capacity - 1 - ANCHOR_DEPTH).max(0)
+        steps.unwrap_or(0).min(self.capacity - 1 - KEPT_SLOTS).max(0)
     }
 
     /// Moves the head to the last slot that has changed. Blank slots among the `expected` ones do not end the search.
-    fn follow(&mut self, engine: &mut Engine, expected: i64, whole: bool) -> Result<()> {
+    fn advance_head(&mut self, engine: &mut Engine, expected: i64, whole: bool) -> Result<()> {
         let start = self.head;
-        let anchor = engine.known().stored().next();
-        let dated = anchor.and_then(|(position, mark)| Some(DatedPosition { position, time: time_from(mark.time?) }));
+        let reference = engine.known().stored().next();
+        let dated =
+            reference.and_then(|(position, mark)| Some(DatedPosition { position, time: time_from(mark.time?) }));
         let mut newest = start;
         for position in (start + 1..=start + expected).rev() {
             if self.is_new(engine, position, dated, position == start + 1)? == Some(true) {
@@ -181,21 +185,21 @@ impl ScannedRing<'_> {
                 break;
             }
         }
-        let end = anchor.map_or(start + 1, |(position, _)| position) + self.capacity;
-        self.head = start.max(self.walk(engine, newest, dated, end, whole)? - self.unfinished);
+        let end = reference.map_or(start + 1, |(position, _)| position) + self.capacity;
+        self.head = start.max(self.scan_forward(engine, newest, dated, end, whole)? - self.unfinished);
         if self.head > start {
             let replaced = engine.known().get(start + 1 + self.unfinished - self.capacity);
             let was_certain = matches!(replaced, Some(PositionState::Stored(_) | PositionState::Empty));
             if was_certain && self.is_new(engine, start + 1 + self.unfinished, None, false)? == Some(true) {
-                engine.storing.checkpoint.certainty = HeadCertainty::Seen;
+                engine.writer.checkpoint.certainty = HeadCertainty::Seen;
             }
-            self.skips = engine.storing.checkpoint.certainty == HeadCertainty::Seen || !whole;
+            self.skips = engine.writer.checkpoint.certainty == HeadCertainty::Seen || !whole;
         }
         Ok(())
     }
 
     /// Goes forward from a position until nothing new follows, and returns the last position that is new.
-    fn walk(
+    fn scan_forward(
         &mut self,
         engine: &mut Engine,
         from: Position,
@@ -236,7 +240,7 @@ impl ScannedRing<'_> {
         newest: Option<DatedPosition>,
         adjoins: bool,
     ) -> Result<Option<bool>> {
-        let Some(record) = self.peek(engine, position)? else {
+        let Some(record) = self.record_at(engine, position)? else {
             return Ok((self.seen.get(&self.address(position)) == Some(&Content::Blank)).then_some(false));
         };
         let times = newest.map(|newest| newest.time).zip(record.time);
@@ -265,10 +269,10 @@ impl ScannedRing<'_> {
     fn fits_the_clock(&self, engine: &mut Engine) -> bool {
         let kind = self.archive.spec.kind;
         let Some(now) = engine.now.filter(|now| kind.start_of(*now).is_some()) else { return true };
-        let last = engine.storing.checkpoint.clock;
+        let last = engine.writer.checkpoint.clock;
         let same_interval = last.is_some_and(|last| kind.start_of(last.device) == kind.start_of(now));
         match self.lag(engine) {
-            Some(lag) => USUAL_LAG.contains(&lag) || engine.storing.checkpoint.usual_lag == Some(lag),
+            Some(lag) => USUAL_LAG.contains(&lag) || engine.writer.checkpoint.usual_lag == Some(lag),
             None => same_interval,
         }
     }
@@ -282,7 +286,7 @@ impl ScannedRing<'_> {
                 Some(PositionState::Stored(mark)) => mark.time,
                 // The unfinished record and the postponed ones are not among the stored.
                 None | Some(PositionState::Recheck) => {
-                    self.peek(engine, position)?.and_then(|record| record.time).map(seconds)
+                    self.record_at(engine, position)?.and_then(|record| record.time).map(seconds)
                 }
                 Some(_) => None,
             };
@@ -293,7 +297,7 @@ impl ScannedRing<'_> {
             self.head += (slot as i64 - self.unfinished - self.head).rem_euclid(self.capacity);
             self.skips = false;
         }
-        engine.storing.checkpoint.certainty = HeadCertainty::Derived;
+        engine.writer.checkpoint.certainty = HeadCertainty::Derived;
         Ok(())
     }
 
@@ -322,28 +326,28 @@ impl Locator for ScannedRing<'_> {
         Some(self.capacity)
     }
 
-    fn judge(&self, position: Position, record: &Record, known: &KnownPositions, fetcher: &Fetcher) -> Judgement {
+    fn decide(&self, position: Position, record: &Record, known: &KnownPositions, fetcher: &Fetcher) -> RecordDecision {
         let last_lap = known.mark(position - self.capacity);
         if self.skips && last_lap.is_some_and(|mark| mark.fingerprint == record.fingerprint()) {
             let newest = known.stored().find_map(|(_, mark)| mark.time);
             let steps =
                 newest.zip(record.time).and_then(|(newest, time)| self.archive.steps_between(time_from(newest), time));
             if steps.is_some_and(|steps| steps < -self.capacity / 2) {
-                return Judgement::LeftOver;
+                return RecordDecision::LeftOver;
             }
         }
         // The device may have begun a new record in one of the oldest slots since the head was found.
         let lag = record.time.zip(self.now).and_then(|(time, now)| self.archive.steps_between(time, now));
         let may_be_new = position < self.head - self.capacity / 2 && lag.is_some_and(|lag| (-3..=1).contains(&lag));
         if self.unfinished == 0 || self.trusted && !may_be_new || position == self.head {
-            return Judgement::Keep;
+            return RecordDecision::Keep;
         }
         // A record is known to be finished if the next one follows it in step.
         let cached = fetcher.cached(self.address(position + 1));
         let next = cached.and_then(|bytes| Record::timed(self.archive, bytes.to_vec()).time);
         let next = next.or(known.mark(position + 1).and_then(|mark| mark.time).map(time_from));
         let steps = record.time.zip(next).and_then(|(time, next)| self.archive.steps_between(time, next));
-        if matches!(steps, Some(0..=2)) && next > record.time { Judgement::Keep } else { Judgement::Postpone }
+        if matches!(steps, Some(0..=2)) && next > record.time { RecordDecision::Keep } else { RecordDecision::Postpone }
     }
 
     fn head(&self) -> Option<Position> {

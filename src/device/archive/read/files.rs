@@ -105,11 +105,11 @@ impl Descriptor {
         archive: &Archive,
         first: u32,
         count: usize,
-        may_repeat: bool,
+        checked_by_caller: bool,
     ) -> Result<Vec<Vec<u8>>> {
         let group = |slot: u32| FileGroup { file: self.file, record: slot as u16 + 1, registers: self.registers() };
         let groups: Vec<FileGroup> = (first..).take(count).map(group).collect();
-        let reply = session.ask(&Request::read_file(&groups).checked_by_caller(may_repeat))?;
+        let reply = session.ask(&Request::read_file(&groups).checked_by_caller(checked_by_caller))?;
         Ok(split(&reply, &groups)?.into_iter().map(|wire| self.memory_of(archive, wire)).collect())
     }
 

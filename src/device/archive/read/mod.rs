@@ -67,15 +67,15 @@ impl Reader {
         archive: &Archive,
         first: Address,
         count: usize,
-        may_repeat: bool,
+        checked_by_caller: bool,
     ) -> Result<Vec<Vec<u8>>> {
         match (self, first) {
             (Self::Function65 { array, spare, .. }, _) => {
                 let request = function_65::request(*array, count, first).ok_or(DeviceError::Unsupported)?;
-                let reply = session.ask(&request.checked_by_caller(may_repeat))?;
+                let reply = session.ask(&request.checked_by_caller(checked_by_caller))?;
                 function_65::records(&reply, count, archive.record_size(), *spare)
             }
-            (Self::File(file), Address::Slot(slot)) => file.read(session, archive, slot, count, may_repeat),
+            (Self::File(file), Address::Slot(slot)) => file.read(session, archive, slot, count, checked_by_caller),
             (Self::Registers { table, address, cells }, Address::Slot(slot)) => {
                 let start = usize::from(*address) + slot as usize * *cells;
                 let address = u16::try_from(start).map_err(|_| DeviceError::Unsupported)?;
@@ -89,7 +89,7 @@ impl Reader {
                 Ok(read.chunks(*cells).map(record).collect())
             }
             (Self::Selector(selector), _) => {
-                Ok(selector.read(session, archive, first, may_repeat)?.into_iter().collect())
+                Ok(selector.read(session, archive, first, checked_by_caller)?.into_iter().collect())
             }
             (Self::File(_) | Self::Registers { .. }, _) => Err(DeviceError::Unsupported),
         }

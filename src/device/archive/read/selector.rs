@@ -30,14 +30,15 @@ impl SelectorReader {
         session: &mut Session,
         archive: &Archive,
         address: Address,
-        may_repeat: bool,
+        checked_by_caller: bool,
     ) -> Result<Option<Vec<u8>>> {
         session.pause(Duration::ZERO)?;
         if self.requests != session.line.counters().requests {
             self.at = None;
         }
-        let read = self
-            .despite_silence(session, |reader, session| reader.select_and_read(session, archive, address, may_repeat));
+        let read = self.retry_on_silence(session, |reader, session| {
+            reader.select_and_read(session, archive, address, checked_by_caller)
+        });
         self.requests = session.line.counters().requests;
         let order = session.device.profile.spec.order;
         let Some(cells) = read? else { return Ok(None) };
@@ -52,7 +53,7 @@ impl SelectorReader {
     }
 
     /// Repeats a step that begins afresh each time. It has two exchanges, so it gets twice the line's retries.
-    pub fn despite_silence<T>(
+    pub fn retry_on_silence<T>(
         &mut self,
         session: &mut Session,
         mut step: impl FnMut(&mut Self, &mut Session) -> Result<T>,
@@ -72,7 +73,7 @@ impl SelectorReader {
         session: &mut Session,
         archive: &Archive,
         address: Address,
-        may_repeat: bool,
+        checked_by_caller: bool,
     ) -> Result<Option<Vec<u16>>> {
         let order = session.device.profile.spec.order;
         let Some(cells) = selector_cells(&self.selector, order, address) else { return Ok(None) };
@@ -96,7 +97,7 @@ impl SelectorReader {
                 self.left = vec![address];
             }
         }
-        self.read_selected(session, archive, address, may_repeat).map(Some)
+        self.read_selected(session, archive, address, checked_by_caller).map(Some)
     }
 
     fn read_selected(
@@ -104,7 +105,7 @@ impl SelectorReader {
         session: &mut Session,
         archive: &Archive,
         address: Address,
-        may_repeat: bool,
+        checked_by_caller: bool,
     ) -> Result<Vec<u16>> {
         let next = match address {
             _ if !self.selector.advances => Some(address),
@@ -114,7 +115,7 @@ impl SelectorReader {
         };
         self.left.extend(next);
         // The link must not repeat this by itself: if the reply is lost, a second reading may give the next record.
-        let cells = read_registers(session, self.block(archive), Effect::Command, may_repeat)?;
+        let cells = read_registers(session, self.block(archive), Effect::Command, checked_by_caller)?;
         self.left = Vec::from_iter(next);
         self.at = next.filter(|_| self.selector.advances);
         Ok(cells)
@@ -193,9 +194,14 @@ pub fn selector_cells(selector: &Selector, order: Order, address: Address) -> Op
     Some(cells)
 }
 
-pub fn read_registers(session: &mut Session, block: Block, effect: Effect, may_repeat: bool) -> Result<Vec<u16>> {
+pub fn read_registers(
+    session: &mut Session,
+    block: Block,
+    effect: Effect,
+    checked_by_caller: bool,
+) -> Result<Vec<u16>> {
     let request = session.driver().addressed(&session.device, Request::read(block.table, block.address, block.count));
-    let reply = session.ask(&request.with_effect(effect).checked_by_caller(may_repeat))?;
+    let reply = session.ask(&request.with_effect(effect).checked_by_caller(checked_by_caller))?;
     Ok(words(&reply[reply.len().saturating_sub(2 * usize::from(block.count))..]))
 }
 

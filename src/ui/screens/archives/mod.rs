@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use egui::Ui;
 
 use self::calendar::Calendar;
-use self::chart::{Chart, Charted};
+use self::chart::{Chart, ChartSeries};
 use self::table::ArchiveTable;
 use crate::device::{DeviceKey, Download};
 use crate::job::consumption::{Totals, Warning};
@@ -40,7 +40,7 @@ struct ArchiveQuery {
     period: Period,
 }
 
-struct Loaded {
+struct LoadedArchive {
     query: ArchiveQuery,
     view: Arc<ArchiveView>,
     /// They come after the records, since a long archive takes a moment to add up.
@@ -55,10 +55,10 @@ pub struct Archives {
     period: PeriodFields,
     as_chart: bool,
     all_columns: bool,
-    charted: Vec<Charted>,
+    charted: Vec<ChartSeries>,
     /// What was last asked of the database, and when.
     asked: Option<(ArchiveQuery, Instant)>,
-    loaded: Option<Loaded>,
+    loaded: Option<LoadedArchive>,
     /// The value of [`Workspace::store_changes`] at the last load.
     store_changes: u64,
     downloads: HashMap<(DeviceId, Id), JobId>,
@@ -92,9 +92,9 @@ impl Screen for Archives {
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
-        let archives = &subject.profile.archives;
-        let Some(archive) = self.archive.as_ref().and_then(|id| subject.profile.archive(id)).or(archives.first())
+        let (t, Some(selected)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
+        let archives = &selected.profile.archives;
+        let Some(archive) = self.archive.as_ref().and_then(|id| selected.profile.archive(id)).or(archives.first())
         else {
             return widgets::empty(ui, &t.get("archive-none"), &t.get("archive-none-next"), |_| {});
         };
@@ -109,12 +109,12 @@ impl Screen for Archives {
         self.archive = Some(id.clone());
         let period = self.period.parse();
         let query =
-            period.clone().ok().map(|period| ArchiveQuery { device: subject.key(), archive: id.clone(), period });
-        let running = subject
+            period.clone().ok().map(|period| ArchiveQuery { device: selected.key(), archive: id.clone(), period });
+        let running = selected
             .connected
             .and_then(|device| self.downloads.get(&(device, id.clone())).copied())
             .filter(|job| ws.work.job(*job).is_some());
-        ui.horizontal_wrapped(|ui| self.toolbar(ws, &subject, query.as_ref(), running, ui));
+        ui.horizontal_wrapped(|ui| self.toolbar(ws, &selected, query.as_ref(), running, ui));
         if archive.spec.unconfirmed {
             widgets::banner(ui, Tone::Warning, &t.get("archive-unconfirmed"), |_| {});
         }
@@ -129,11 +129,11 @@ impl Screen for Archives {
             .as_ref()
             .is_none_or(|(asked, at)| *asked != query || running.is_some() && at.elapsed() > RELOAD_EVERY)
         {
-            self.load(ws, &subject, query.clone());
+            self.load(ws, &selected, query.clone());
         }
         let Some(loaded) = self.loaded.as_mut().filter(|loaded| loaded.query == query) else { return };
         if loaded.view.records.is_empty() {
-            let next = match (query.period == Period::default(), subject.connected) {
+            let next = match (query.period == Period::default(), selected.connected) {
                 (false, _) => "archive-empty-period",
                 (true, Some(_)) => "archive-empty-download",
                 (true, None) => "archive-empty-connect",
@@ -195,13 +195,13 @@ impl Archives {
     fn toolbar(
         &mut self,
         ws: &mut Workspace,
-        subject: &SelectedDevice,
+        selected: &SelectedDevice,
         query: Option<&ArchiveQuery>,
         running: Option<JobId>,
         ui: &mut Ui,
     ) {
         let t = ws.t;
-        let ready = subject.connected.zip(query).filter(|_| running.is_none());
+        let ready = selected.connected.zip(query).filter(|_| running.is_none());
         let button =
             widgets::primary(ui, ready.is_some(), widgets::with_icon(icons::DOWNLOAD, t.get("archive-download")));
         let again = |ui: &mut Ui| widgets::icon_button(ui, icons::REFRESH, &t.get("archive-refetch"));
@@ -223,7 +223,7 @@ impl Archives {
             if widgets::button(ui, view.is_some(), name).on_hover_text(t.get("archive-export-hint")).clicked()
                 && let Some(view) = view.cloned()
             {
-                let about = format!("{} {}", subject.title(t), t.label(&view.archive.spec.name));
+                let about = format!("{} {}", selected.title(t), t.label(&view.archive.spec.name));
                 if view.missing() > 0 {
                     ws.notify(Tone::Warning, tr!(t, "archive-lacking", count = view.missing()));
                 }
@@ -241,13 +241,13 @@ impl Archives {
         if widgets::button(ui, checkable.is_some(), name).on_hover_text(t.get("archive-check-hint")).clicked()
             && let Some(query) = checkable
         {
-            check::start(ws, subject, query.archive.clone(), query.period);
+            check::start(ws, selected, query.archive.clone(), query.period);
         }
     }
 
-    fn load(&mut self, ws: &mut Workspace, subject: &SelectedDevice, query: ArchiveQuery) {
+    fn load(&mut self, ws: &mut Workspace, selected: &SelectedDevice, query: ArchiveQuery) {
         self.asked = Some((query.clone(), Instant::now()));
-        let (profile, asked) = (subject.profile.clone(), query.clone());
+        let (profile, asked) = (selected.profile.clone(), query.clone());
         let load = move |store: &_| {
             ArchiveView::load(store, &profile, &asked.device, &asked.archive, asked.period).map(Arc::new)
         };
@@ -255,7 +255,7 @@ impl Archives {
             let still_wanted = archives.asked.as_ref().is_some_and(|(asked, _)| *asked == query);
             let Some(view) = ws.report_err(view).filter(|_| still_wanted) else { return };
             let ArchiveQuery { device, period, .. } = query.clone();
-            archives.loaded = Some(Loaded {
+            archives.loaded = Some(LoadedArchive {
                 query,
                 view: view.clone(),
                 totals: None,

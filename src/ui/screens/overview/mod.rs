@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 use egui::Ui;
 
-use self::task::TaskTrail;
+use self::task::TaskSteps;
 use self::tiles::Trends;
 use self::value::UnitDialog;
 use crate::device::Snapshot;
@@ -32,7 +32,7 @@ const WIDE_PANE: f32 = 860.0;
 
 #[derive(Default)]
 pub struct Overview {
-    tasks: HashMap<DeviceId, TaskTrail>,
+    tasks: HashMap<DeviceId, TaskSteps>,
     trends: HashMap<DeviceId, Trends>,
 }
 

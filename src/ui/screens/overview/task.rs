@@ -22,18 +22,18 @@ enum TaskStage {
 
 /// The steps in which the task has been seen. The device itself shows only the present one.
 #[derive(Default)]
-pub struct TaskTrail {
+pub struct TaskSteps {
     stage: TaskStage,
     steps: Vec<Reading>,
 }
 
-fn result_of(profile: &Profile) -> Option<&Param> {
+fn result_param(profile: &Profile) -> Option<&Param> {
     profile.readable().find(|param| matches!(param.role, Some(Role::TaskResult { .. })))
 }
 
-impl TaskTrail {
+impl TaskSteps {
     pub fn follow(&mut self, profile: &Profile, snapshot: &Snapshot) {
-        let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_of(profile)) else { return };
+        let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_param(profile)) else { return };
         let (step, Some(code)) = (snapshot.get(&step.id), snapshot.get(&result.id).code()) else { return };
         let stage = match result.role {
             _ if step.code().is_none() => return,
@@ -55,10 +55,10 @@ impl TaskTrail {
 
     pub fn show(&self, t: Localizer, view: &DeviceView, ui: &mut Ui) {
         let profile = &view.device.profile;
-        let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_of(profile)) else { return };
+        let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_param(profile)) else { return };
         let told = |param: &Param| view.readings.get(&param.id).map(|reading| t.reading(param, reading));
         let Some(outcome) = told(result) else { return };
-        let TaskTrail { stage, steps } = self;
+        let TaskSteps { stage, steps } = self;
         widgets::card(ui, |ui| {
             ui.set_width(ui.available_width());
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);

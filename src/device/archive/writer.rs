@@ -17,7 +17,7 @@ use crate::profile::Archive;
 const SAVE_EVERY: Duration = Duration::from_secs(1);
 const MAX_UNSAVED: usize = 64;
 
-pub(super) struct Storing<'a> {
+pub(super) struct RecordWriter<'a> {
     pub store: &'a mut dyn RecordStore,
     pub checkpoint: Checkpoint,
     unsaved: Vec<Record>,
@@ -32,7 +32,7 @@ struct StoredComparison {
     /// The stored records' times, sorted.
     times: Vec<NaiveDateTime>,
     /// The device has no serial number, so nothing is saved until it is known to be the same meter.
-    nameless: bool,
+    has_no_serial: bool,
     /// The device holds one of the stored records, and not one of zeros.
     proved: bool,
     /// The device holds some stored record.
@@ -41,7 +41,7 @@ struct StoredComparison {
     contradicts: bool,
 }
 
-impl<'a> Storing<'a> {
+impl<'a> RecordWriter<'a> {
     pub fn new(store: &'a mut dyn RecordStore, now: Duration) -> Self {
         Self {
             store,
@@ -53,12 +53,12 @@ impl<'a> Storing<'a> {
         }
     }
 
-    pub fn start_again(&mut self, nameless: bool) -> Result<()> {
+    pub fn start_again(&mut self, has_no_serial: bool) -> Result<()> {
         self.checkpoint.epoch += 1;
         self.checkpoint.rings.clear();
         self.checkpoint.certainty = HeadCertainty::Guessed;
         self.checkpoint.usual_lag = None;
-        self.compare_with_stored(nameless)
+        self.compare_with_stored(has_no_serial)
     }
 
     pub fn skip_stored_epochs(&mut self) -> Result<()> {
@@ -67,12 +67,12 @@ impl<'a> Storing<'a> {
         Ok(())
     }
 
-    pub fn compare_with_stored(&mut self, nameless: bool) -> Result<()> {
+    pub fn compare_with_stored(&mut self, has_no_serial: bool) -> Result<()> {
         let mut times: Vec<_> = self.store.records()?.into_iter().filter_map(|record| record.time).collect();
         times.sort();
         self.comparison = (!times.is_empty()).then_some(StoredComparison {
             times,
-            nameless,
+            has_no_serial,
             proved: false,
             overlaps: false,
             contradicts: false,
@@ -82,23 +82,23 @@ impl<'a> Storing<'a> {
 
     /// Whether the device may yet prove to be another meter than the one whose records are stored.
     pub fn is_unproven(&self) -> bool {
-        self.comparison.as_ref().is_some_and(|comparison| comparison.nameless && !comparison.proved)
+        self.comparison.as_ref().is_some_and(|comparison| comparison.has_no_serial && !comparison.proved)
     }
 
     /// Whether records are stored, and the device holds none of them any more.
-    pub fn lost_touch(&self) -> bool {
+    pub fn no_stored_record_remains(&self) -> bool {
         self.comparison.as_ref().is_some_and(|comparison| !comparison.overlaps)
     }
 
     /// Ends the comparison of a device with no serial number, once all its records have been seen.
-    pub fn judge_meter(&mut self) -> Result<()> {
+    pub fn check_same_meter(&mut self) -> Result<()> {
         match &mut self.comparison {
-            Some(StoredComparison { nameless: true, proved: false, contradicts: true, .. }) => {
+            Some(StoredComparison { has_no_serial: true, proved: false, contradicts: true, .. }) => {
                 Err(DeviceError::OtherMeter)
             }
             Some(comparison) => {
                 // An archive that gave no record has proved nothing.
-                comparison.nameless &= self.given.is_empty();
+                comparison.has_no_serial &= self.given.is_empty();
                 Ok(())
             }
             None => Ok(()),
