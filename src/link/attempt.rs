@@ -1,11 +1,11 @@
-//! One try of a request, and the device that it goes to.
+//! An attempt is one try of a request. A target is the device that it goes to.
 
 use std::time::Duration;
 
 use super::Retries;
 use crate::modbus::{ExceptionRules, Framing, ReplyShape, Request, UnitId};
 
-/// The device that a request goes to, and how to wait for its reply.
+/// Names the device that a request goes to, and says how to wait for its reply.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Target {
     pub unit: UnitId,
@@ -18,7 +18,6 @@ pub struct Target {
     pub exceptions: ExceptionRules,
 }
 
-/// One try of a request.
 pub(super) struct Attempt<'a> {
     pub target: Target,
     pub request: &'a Request,
@@ -29,12 +28,12 @@ pub(super) struct Attempt<'a> {
 }
 
 impl Attempt<'_> {
-    /// The unit that must answer, or `None` if any may.
+    /// Returns the unit that must answer, or `None` if any may.
     pub fn unit(&self) -> Option<UnitId> {
         (!self.target.anyone).then_some(self.target.unit)
     }
 
-    /// Whether its reply says which request it answers.
+    /// The reply to a numbered request says which request it answers.
     pub fn is_numbered(&self) -> bool {
         self.target.framing == Framing::Tcp || matches!(self.request.reply, ReplyShape::Numbered { .. })
     }

@@ -1,11 +1,11 @@
-//! Which replies could be another request's, so that only a second reading can settle their value.
+//! Tracks which replies could be another request's. Only a second reading can confirm their value.
 
 use std::time::Duration;
 
 use super::attempt::Attempt;
 use crate::modbus::{Effect, Frame, PduSummary, ReplyShape, UnitId};
 
-/// A reply is waited out for two time-outs. Until this number of them has passed, it is still thought possible.
+/// The line waits two time-outs for a late reply. A very late one is thought possible for this number of time-outs.
 const VERY_LATE_TIMEOUTS: u32 = 6;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,7 +23,7 @@ struct LostRequest {
     until: Duration,
 }
 
-/// A read whose reply was in doubt, and which is about to be repeated.
+/// The reply to this read was in doubt, so the read is about to be repeated.
 struct FirstReading {
     unit: UnitId,
     request: Vec<u8>,
@@ -54,12 +54,12 @@ impl DoubtTracker {
         }
     }
 
-    /// Whether this frame repeats the first reading of the same request. A reply is copied once at most, so it is true.
+    /// A reply is copied at most once, so a frame that repeats the first reading of the same request is the true reply.
     pub fn is_confirmed_by(&self, attempt: &Attempt, frame: &Frame) -> bool {
         self.first_reading.as_ref().is_some_and(|first| first.is_of(attempt) && first.reply == frame.pdu)
     }
 
-    /// Judges a reply that was taken. If it contradicts a first reading, returns the doubt that this has borne out.
+    /// Checks an accepted reply. If it contradicts a first reading, returns the doubt that has proved right.
     pub fn note_reply(
         &mut self,
         attempt: &Attempt,

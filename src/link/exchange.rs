@@ -1,4 +1,4 @@
-//! One request and its reply, on a line that may echo, lose, delay, repeat or damage either.
+//! An exchange is one request and its reply. The line may echo, lose, delay, repeat or damage either.
 
 use std::time::Duration;
 
@@ -13,33 +13,33 @@ const BUSY_PAUSE: Duration = Duration::from_millis(200);
 const BUSY_RETRIES: u8 = 5;
 
 impl Line {
-    /// The next number for a numbered request.
     pub fn next_number(&mut self) -> u16 {
         self.state.number = self.state.number.checked_add(1).unwrap_or(1);
         self.state.number
     }
 
-    /// Whether the latest reply could have been another request's. Only a second reading can settle that.
+    /// Returns true if the latest reply could have been another request's. The caller must then read again.
     pub fn reply_in_doubt(&self) -> bool {
         self.state.doubts.last_reply_in_doubt
     }
 
-    /// The whole PDU of the latest exception, which may hold more than its code.
+    /// Returns the whole PDU of the latest exception, which may hold more than its code.
     pub fn last_exception(&self) -> &[u8] {
         &self.state.exception
     }
 
-    /// Rises whenever another device could have taken this unit's place: the line was reopened, or a request met silence.
+    /// The epoch rises when another device could have taken this unit's place: the line was reopened, or a request got
+    /// no reply.
     pub fn link_epoch(&self, unit: UnitId) -> u64 {
         self.openings() + self.state.units.silences(unit)
     }
 
-    /// The first time at which `unit` can be asked without waiting out a late reply.
+    /// Returns the time from which `unit` can be asked without waiting for a late reply.
     pub fn free_at(&self, unit: UnitId) -> Duration {
         self.state.stale.unit_free_at(unit)
     }
 
-    /// Before a read's retry, and while it waits out a late reply, `between` may put other work on the line.
+    /// `between` may put other work on the line before a read is repeated, and while it waits for a late reply.
     pub fn exchange(
         &mut self,
         target: Target,
@@ -107,7 +107,7 @@ impl Line {
         self.open(cancel)?;
         let openings = self.openings();
         self.make_ready(cancel)?;
-        // The caller has made sure of the device on the old connection only.
+        // The caller identified the device on the old connection, so nothing is written on a new one.
         if request.effect != Effect::Read && openings != self.openings() {
             return Err(LinkError::Lost(std::io::ErrorKind::ConnectionAborted.to_string()));
         }
@@ -178,7 +178,7 @@ impl Line {
         outcome.map_err(|heard| LinkError::NoReply { unit: target.unit, heard })
     }
 
-    /// Learns from a reply what it shows of the line. A gateway's word that the device is silent is no reply.
+    /// Updates the line's state from a reply. A gateway's exception for a silent device counts as no reply.
     fn take_reply(&mut self, attempt: &Attempt, frame: Frame) -> Result<Frame, NoReplyCause> {
         let Attempt { target, request, sent, timeout, .. } = attempt;
         let now = self.clock.now();
@@ -212,7 +212,7 @@ impl Line {
         Ok(frame)
     }
 
-    /// Returns the cause as the user is to be told it.
+    /// Records the missing reply, and returns the cause to show to the user.
     fn note_no_reply(&mut self, attempt: &Attempt, cause: NoReplyCause) -> NoReplyCause {
         let target = attempt.target;
         let now = self.clock.now();

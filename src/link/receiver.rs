@@ -1,4 +1,4 @@
-//! Waiting for one reply, and telling it from an echo, noise and copies of earlier ones.
+//! The receiver waits for one reply, and tells it from an echo, noise and copies of earlier replies.
 
 use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
@@ -8,38 +8,37 @@ use super::heartbeats::Stripped;
 use super::{Cancel, Line, LinkError};
 use crate::modbus::{Certainty, Found, Frame, FrameFilter, Framing, NoReplyCause, ReplyShape, search};
 
-/// The silence that ends a frame whose length is not known.
+/// This silence ends a frame whose length is not known.
 const END_SILENCE: Duration = Duration::from_millis(60);
 /// The rest of a heartbeat follows its first bytes within this time.
 const HEARTBEAT_PAUSE: Duration = Duration::from_millis(300);
 /// A reply that has begun may overrun its deadline by this for each of its bytes.
 const SLOWEST_BYTE: Duration = Duration::from_millis(40);
-/// The number of stray bytes that an RS-485 driver may add to a frame when it changes direction.
+/// An RS-485 driver may add this number of stray bytes to a frame when it changes direction.
 const STRAY_BYTES: usize = 2;
-/// The number of replies without an echo after which the adapter is no longer taken to echo. One is not enough
-/// evidence.
+/// After this number of replies without an echo, the adapter is taken not to echo. One reply is not enough evidence.
 const ECHO_REMEMBERED: u8 = 2;
 
 pub(super) enum RxOutcome {
     Reply(Frame),
-    /// One frame of the right size with a bad checksum, and then silence.
+    /// One frame of the right size came with a bad checksum, and silence followed.
     Damaged,
     Nothing(NoReplyCause),
 }
 
-/// Either stop with an outcome, or go on listening until the given time.
+/// The receiver either stops with an outcome, or goes on listening until the given time.
 type RxStep = ControlFlow<RxOutcome, Duration>;
 
 pub(super) struct ReplyReceiver<'a> {
     attempt: &'a Attempt<'a>,
-    /// The received bytes that are not yet part of a reply or an echo.
+    /// These received bytes are not yet part of a reply or an echo.
     pub bytes: Vec<u8>,
-    /// When the last byte arrived.
+    /// The last byte arrived at this time.
     pub arrived: Duration,
     deadline: Duration,
     last_deadline: Duration,
     echo: Echo,
-    /// Frames that fit, held back because they may be copies of earlier replies.
+    /// These frames fit the request, but are held back because they may be copies of earlier replies.
     doubted: Vec<Frame>,
 }
 
@@ -81,7 +80,7 @@ impl<'a> ReplyReceiver<'a> {
         (self.echo == Echo::Due || self.echo == Echo::Possible && at <= STRAY_BYTES).then_some(at)
     }
 
-    /// Whether the bytes from here on may be an echo that is still arriving.
+    /// Returns true if the bytes from here on may be an echo that is still arriving.
     fn begins_echo(&self, at: usize) -> bool {
         let rest = &self.bytes[at..];
         matches!(self.echo, Echo::Due | Echo::Possible) && self.attempt.sent.starts_with(rest)
@@ -95,7 +94,7 @@ impl<'a> ReplyReceiver<'a> {
 }
 
 impl Line {
-    /// How long to wait for a possible second reply.
+    /// Returns how long to wait for a possible second reply.
     pub(super) fn grace(&self, attempt: &Attempt) -> Duration {
         END_SILENCE + self.state.turnaround * 2 + self.wire_time(attempt.longest_reply())
     }
@@ -146,7 +145,8 @@ impl Line {
 
     /// Decides what the received bytes are. With `over`, no more will come and the decision is final.
     fn classify(&mut self, receiver: &mut ReplyReceiver, over: bool) -> RxStep {
-        let (attempt, now) = (receiver.attempt, self.clock.now());
+        let attempt = receiver.attempt;
+        let now = self.clock.now();
         loop {
             let Found { frame, at, certainty } = match receiver.search() {
                 Ok(found) => found,
@@ -181,7 +181,8 @@ impl Line {
     }
 
     fn classify_no_reply(&mut self, receiver: &mut ReplyReceiver, cause: NoReplyCause, over: bool) -> RxStep {
-        let (attempt, now) = (receiver.attempt, self.clock.now());
+        let attempt = receiver.attempt;
+        let now = self.clock.now();
         let repeats = self.state.stale.repeats(now);
         // Decide what to conclude if the line now stays silent. On a line that repeats replies, wait until the
         // deadline.
@@ -209,7 +210,7 @@ impl Line {
         }
     }
 
-    /// The number of earlier replies that this frame could be a copy of.
+    /// Counts the earlier replies that this frame could be a copy of.
     pub(super) fn originals(&self, attempt: &Attempt, frame: &Frame) -> usize {
         if self.state.doubts.is_confirmed_by(attempt, frame) {
             return 0;

@@ -25,13 +25,13 @@ struct ReplyKey {
     baud: u32,
 }
 
-/// A request that has had no reply. No request with the same key is sent until the reply can no longer come.
+/// This request has had no reply. No request with the same key is sent until the reply can no longer come.
 struct Unanswered {
     key: ReplyKey,
     until: Duration,
 }
 
-/// A request that may still get a second reply. That matters only to another request whose reply has the same shape.
+/// This request may still get a second reply. That matters only to another request whose reply has the same shape.
 struct PossibleDuplicate {
     key: ReplyKey,
     sent: Vec<u8>,
@@ -39,7 +39,7 @@ struct PossibleDuplicate {
     until: Duration,
 }
 
-/// A reply whose copy may come.
+/// A copy of this reply may still come.
 struct RecentReply {
     unit: UnitId,
     sent: Vec<u8>,
@@ -67,7 +67,7 @@ impl ReplyKey {
 }
 
 impl StaleReplyGuard {
-    /// Whether the line has lately delivered a reply twice.
+    /// Returns true if the line has recently delivered a reply twice.
     pub fn repeats(&self, now: Duration) -> bool {
         now < self.repeats_until
     }
@@ -89,7 +89,7 @@ impl StaleReplyGuard {
         unanswered.map(|earlier| earlier.until).max().unwrap_or_default()
     }
 
-    /// The time from which no earlier reply can be mistaken for the reply to this attempt.
+    /// Returns the time from which no earlier reply can be mistaken for the reply to this attempt.
     pub fn clear_at(&self, attempt: &Attempt, now: Duration) -> Duration {
         if attempt.is_numbered() {
             return Duration::ZERO;
@@ -118,7 +118,7 @@ impl StaleReplyGuard {
         }
     }
 
-    /// The number of earlier replies to other requests of which this reply could be a copy.
+    /// Counts the earlier replies to other requests of which this reply could be a copy.
     pub fn originals(&self, attempt: &Attempt, reply: &[u8]) -> usize {
         let another = |earlier: &RecentReply| earlier.sent != attempt.sent || attempt.request.effect != Effect::Read;
         self.recent.iter().filter(|earlier| earlier.reply == reply && another(earlier)).count()

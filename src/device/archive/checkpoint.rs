@@ -1,4 +1,5 @@
-//! What one download leaves for the next. It is stored as JSON, in one transaction with the records.
+//! A checkpoint holds what a download has learnt, for the next download. It is stored as JSON, in one transaction with
+//! the records.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::positions::{KnownPositions, Position};
 
 const VERSION: u32 = 2;
-/// The orders of one epoch lie this far above those of the epoch before.
+/// The `order` values of one epoch begin this far above those of the epoch before.
 pub(super) const EPOCH_SPAN: i64 = 1 << 40;
 
 #[derive(Clone, Debug, Deserialize, Serialize)]
@@ -17,33 +18,33 @@ pub struct Checkpoint {
     /// Version 1 had no such member.
     #[serde(default)]
     version: u32,
-    /// Rises whenever the positions begin anew: the archive was erased, or none of the stored records was found again.
+    /// The epoch rises when the archive was erased, or when no stored record was found in the device again.
     pub(super) epoch: u32,
-    /// By the number of the file. An archive that is not in files has only ring 0.
+    /// The key is the file number. An archive that is not in files has only ring 0.
     pub(super) rings: BTreeMap<u16, RingState>,
     pub(super) clock: Option<ClockReading>,
     pub(super) certainty: HeadCertainty,
-    /// The intervals from the newest record to the device's clock, when the whole ring was last read.
+    /// This number of intervals lay between the newest record and the clock when the whole ring was last read.
     pub(super) usual_lag: Option<i64>,
-    /// Each time that the clock was set back, the earliest time that the device has written again.
+    /// Each entry is the earliest time that the device wrote again after its clock was set back.
     pub(super) rewinds: Vec<Position>,
-    /// The last of the rewinds may yet prove to be earlier.
+    /// A later download may still find an earlier time for the last entry of `rewinds`.
     pub(super) rewinding: bool,
-    /// The unread counter as the last download found it.
+    /// The last download found this value in the counter of unread records.
     pub(super) unread: u16,
     pub(super) saved: Option<SavedSelector>,
-    /// The orders of the records before which the device wrote over some that were never downloaded.
+    /// Before each of these `order` values, the device overwrote records that were never downloaded.
     pub losses: Vec<i64>,
 }
 
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 pub(super) struct RingState {
-    /// The position of the newest finished record.
+    /// The head is the position of the newest finished record.
     pub head: Option<Position>,
     pub known: KnownPositions,
 }
 
-/// The device's clock and the computer's at one moment.
+/// Holds the device's time and the computer's time at the same moment.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize)]
 pub(super) struct ClockReading {
     pub device: NaiveDateTime,
@@ -51,33 +52,35 @@ pub(super) struct ClockReading {
 }
 
 impl ClockReading {
-    /// What the device's clock should show at this time of the computer's, if nobody has set it since.
+    /// Returns what the device's clock shows at this computer time, if nobody has set it since.
     pub fn expected_at(self, computer: NaiveDateTime) -> NaiveDateTime {
         self.device + (computer - self.computer)
     }
 }
 
-/// How well the newest record of a ring with no pointer is known.
+/// Tells how the newest slot was found in a ring that has no pointer.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq)]
 pub(super) enum HeadCertainty {
     #[default]
     Guessed,
     /// It follows from the times of all the records.
     Derived,
-    /// The ring has been seen to grow there.
+    /// A new record has appeared in that slot between two downloads.
     Seen,
 }
 
-/// Another system's registers, saved before they are moved, so that even a later download can put them back.
+/// Holds another system's selector and counter. They are saved before a download changes them, so that a later download
+/// can restore them after a failure.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(super) struct SavedSelector {
     pub cells: Vec<u16>,
     pub unread: Option<u16>,
-    /// The device's time when they stood so.
+    /// The registers were read at this device time.
     pub at: NaiveDateTime,
-    /// The epoch and the position of the newest record at that time.
+    /// The newest record had this epoch and position at that time.
     pub head: Option<(u32, Position)>,
-    /// What our own work may have left in the selector. `None` if the program ended without saying.
+    /// Our download may have left any of these values in the selector. It is `None` if the program ended before it
+    /// could store them.
     pub left: Option<Vec<Vec<u16>>>,
 }
 
@@ -100,22 +103,22 @@ impl Default for Checkpoint {
 }
 
 impl Checkpoint {
-    /// `None` for one of version 1, and for one that cannot be read.
+    /// Returns `None` for a checkpoint of version 1, and for one that cannot be read.
     pub fn parse(text: &str) -> Option<Self> {
         serde_json::from_str(text).ok().filter(|checkpoint: &Self| checkpoint.version == VERSION)
     }
 
-    /// What is known of one file of the archive. An archive that has no files has one ring, under number 0.
+    /// Returns the state of one file of the archive. An archive with no files has one ring, under number 0.
     pub(super) fn ring(&mut self, file: Option<u16>) -> &mut RingState {
         self.rings.entry(file.unwrap_or(0)).or_default()
     }
 
-    /// How far the device's clock was ahead of the computer's at the last download.
+    /// Returns how far the device's clock was ahead of the computer's at the last download.
     pub fn drift(&self) -> Option<TimeDelta> {
         self.clock.map(|clock| clock.device - clock.computer)
     }
 
-    /// The `order` of a ring's record. It is above any that version 1 gave.
+    /// Returns the `order` of a ring's record. It is greater than any that version 1 gave.
     pub(super) fn order_in_ring(&self, position: Position) -> i64 {
         (i64::from(self.epoch) + 1) * EPOCH_SPAN + position
     }

@@ -1,4 +1,4 @@
-//! What a download is asked for, where it puts the records, and what it reports.
+//! These types describe the request for a download, the store for its records, and its result.
 
 use chrono::NaiveDateTime;
 
@@ -17,9 +17,9 @@ pub struct Download {
 pub enum Scope {
     #[default]
     All,
-    /// The records from this time on, and the one before them.
+    /// The records from this time on are wanted, and the one record before them.
     Since(NaiveDateTime),
-    /// The newest record, in a few requests.
+    /// Only the newest record is wanted. This takes a few requests.
     Newest,
 }
 
@@ -34,20 +34,20 @@ impl Download {
     }
 }
 
-/// Records with the checkpoint that holds once they are kept. The two are stored together or not at all.
+/// A batch holds records and the checkpoint that describes them. Both are stored in one transaction.
 pub struct Batch {
     pub records: Vec<Record>,
     pub checkpoint: String,
 }
 
-/// The stored part of one archive of one device.
+/// Gives access to the stored records of one archive of one device.
 pub trait RecordStore {
     fn checkpoint(&mut self) -> Option<String>;
 
-    /// In the order of writing.
+    /// Returns the records in the order in which the device wrote them.
     fn records(&mut self) -> Result<Vec<Record>>;
 
-    /// The `order` of the stored record with this key.
+    /// Returns the `order` of the stored record with this key.
     fn order_of(&mut self, key: &[u8]) -> Result<Option<i64>>;
 
     fn keep(&mut self, batch: &Batch) -> Result<()>;
@@ -55,7 +55,7 @@ pub trait RecordStore {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FailedPosition {
-    /// The file of function 20, if the archive lies in files.
+    /// This is the file number for function 20, if the archive is in files.
     pub file: Option<u16>,
     pub address: Address,
     pub failure: Failure,
@@ -64,30 +64,30 @@ pub struct FailedPosition {
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Downloaded {
     pub new: u64,
-    /// Positions whose record fails its own checksum, and is left out.
+    /// This number of records failed their own checksum and were not stored.
     pub damaged: u64,
-    /// Slots of a ring that give no record, although an older slot does.
+    /// This number of slots gave no record, although an older slot did.
     pub blank: u64,
-    /// Records that are too long for their checksum to be read.
+    /// This number of records were too long for their checksum to be read.
     pub unchecked: u64,
     pub failed: Vec<FailedPosition>,
     /// Positions before the wanted period have not been asked for.
     pub older_remain: bool,
-    /// Records that the device counts as unread, and that were not found.
+    /// The device counts this number of records as unread, but they were not found.
     pub not_found: u64,
     /// The ring went all the way round since the last download, so records may have been written over.
     pub overwritten: bool,
-    /// The newest record's time, if it is more than two intervals behind the device's clock.
+    /// This is the newest record's time, if it is more than two intervals behind the device's clock.
     pub stopped_at: Option<NaiveDateTime>,
 }
 
 impl Downloaded {
-    /// Whether no position was refused or left unanswered.
+    /// A download is complete if no position was refused or left unanswered.
     pub fn is_complete(&self) -> bool {
         self.failed.is_empty()
     }
 
-    /// Whether nothing suggests that the device holds a record that is not stored.
+    /// Returns true if there is no sign that the device holds a record that is not stored.
     pub fn leaves_nothing(&self) -> bool {
         self.is_complete() && !self.older_remain && self.blank == 0 && self.not_found == 0
     }

@@ -1,4 +1,4 @@
-//! Asking for the positions that are due, newest first, until each has given a record or has been asked twice.
+//! The engine asks for the positions that are due, newest first, until each has given a record or has been asked twice.
 
 use std::collections::{BTreeSet, HashMap};
 use std::time::Duration;
@@ -16,10 +16,10 @@ use super::writer::RecordWriter;
 use crate::device::{DeviceError, Failure, Result, Session};
 use crate::profile::{Archive, ArchiveKind, Role};
 
-/// The number of positions that are read in one go. Where a cursor or a reply runs forward, they are read oldest first.
+/// This number of positions is read together. They are read oldest first if a reply or the selector runs forward.
 const CHUNK: usize = 64;
 const SHORT_CHUNK: usize = 16;
-/// The number of stored records that are tried as proof that the archive is still the same.
+/// At most this number of stored records is read again, to check that the archive is still the same.
 const REFERENCE_RECORDS: usize = 3;
 /// The search for the newest record gives up after this number of positions.
 const NEWEST_WITHIN: usize = 24;
@@ -32,17 +32,17 @@ pub(super) struct Engine<'a, 's> {
     pub fetcher: Fetcher<'a>,
     pub writer: RecordWriter<'a>,
     pub wanted: Download,
-    /// By the device's clock, when the download began.
+    /// The device's clock showed this time when the download began.
     pub now: Option<NaiveDateTime>,
     pub outcome: Downloaded,
-    /// The file whose ring is being read.
+    /// The ring of this file is being read.
     file: Option<u16>,
     asked: HashMap<Position, AskedPosition>,
     changes: u32,
     started: Duration,
 }
 
-/// How a position has fared in this download.
+/// Holds the result of asking for a position in this download.
 #[derive(Default)]
 struct AskedPosition {
     /// It gave no record, and is to be asked for once more.
@@ -52,7 +52,7 @@ struct AskedPosition {
     failure: Option<Failure>,
 }
 
-/// Whether the newest stored records are where they were.
+/// Tells whether the newest stored records are still at their positions in the device.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Continuity {
     Same,
@@ -94,7 +94,7 @@ impl<'a, 's> Engine<'a, 's> {
         self.writer.checkpoint.clock = self.now.map(|device| ClockReading { device, computer });
     }
 
-    /// The number of records that the device keeps.
+    /// Returns the number of records that the device keeps.
     pub fn capacity(&mut self) -> Result<i64> {
         let spec = &self.archive.spec;
         let capacity = match &spec.capacity_from {
@@ -141,7 +141,7 @@ impl<'a, 's> Engine<'a, 's> {
         let listed: BTreeSet<Position> = locator.positions(self.known()).into_iter().collect();
         let has_no_serial = self.session.device.identity.serial.is_none();
         let mut references: Vec<_> = self.known().stored().filter(|(position, _)| listed.contains(position)).collect();
-        // With no serial number the record must also prove the meter, which one of zeros cannot.
+        // With no serial number, the record must also identify the meter. A record of zeros cannot do that.
         let nonzero = references.iter().find(|(_, mark)| !mark.idle).filter(|_| has_no_serial).copied();
         references.truncate(REFERENCE_RECORDS);
         let newest = self.compare(locator, &references)?;
@@ -204,13 +204,12 @@ impl<'a, 's> Engine<'a, 's> {
         }
     }
 
-    /// The positions that were postponed are due again.
+    /// Makes the postponed positions due again.
     pub fn resume_postponed(&mut self) {
         let known = &self.writer.checkpoint.ring(self.file).known;
         self.asked.retain(|position, _| known.get(*position).is_some_and(|state| state != PositionState::Recheck));
     }
 
-    /// Whether some position has not been asked for at all.
     pub fn has_unasked(&mut self, locator: &dyn Locator) -> bool {
         locator.positions(self.known()).into_iter().any(|position| {
             !self.asked.contains_key(&position)
@@ -218,7 +217,7 @@ impl<'a, 's> Engine<'a, 's> {
         })
     }
 
-    /// Closes what has been confirmed as empty, and adds what the ring lacks to the outcome.
+    /// Closes the positions that are confirmed as empty, and adds the missing records to the outcome.
     pub fn conclude(&mut self, locator: &dyn Locator) {
         self.outcome.older_remain |= self.has_unasked(locator);
         let known = &mut self.writer.checkpoint.ring(self.file).known;
@@ -251,7 +250,7 @@ impl<'a, 's> Engine<'a, 's> {
         let lag = newest.zip(self.now).and_then(|(newest, now)| self.archive.steps_between(newest, now));
         self.outcome.stopped_at = newest.filter(|_| lag > Some(2));
 
-        // Intervals and numbered events show their own gaps.
+        // Lost intervals and numbered events show as gaps. Lost events with no numbers do not, so the loss is stored.
         let gapless = self.archive.spec.kind == ArchiveKind::Events && self.archive.field(&Role::Number).is_none();
         if let Some(oldest) = listed.last().filter(|_| gapless && full && self.writer.no_stored_record_remains()) {
             self.outcome.overwritten = true;
@@ -259,7 +258,7 @@ impl<'a, 's> Engine<'a, 's> {
         }
     }
 
-    /// The positions from the newest back to where the wanted scope ends.
+    /// Lists the positions from the newest back to the end of the wanted scope.
     fn in_scope(&mut self, locator: &dyn Locator) -> Vec<Position> {
         let scope = if self.writer.is_unproven() { Scope::All } else { self.wanted.scope };
         let margin = margin(self.archive.spec.kind);
@@ -371,7 +370,7 @@ impl<'a, 's> Engine<'a, 's> {
         if self.changes > MAX_CHANGES { Err(DeviceError::ArchiveChanging) } else { Ok(change) }
     }
 
-    /// Takes what a position gave.
+    /// Stores the record that a position gave, or updates its state.
     pub fn note(&mut self, locator: &dyn Locator, position: Position, content: Content) -> Result<()> {
         let first_try = !self.asked.contains_key(&position);
         let before = self.known().get(position);
@@ -387,7 +386,7 @@ impl<'a, 's> Engine<'a, 's> {
         };
         let downloads = |count: u16| count.saturating_add(first_try.into());
         let state = match (&content, before) {
-            // An event that may yet get its end stays stored, whatever this reading of it gave.
+            // An unfinished event stays stored, even if this reading of it failed.
             (_, Some(stored @ PositionState::Stored(_))) => stored,
             (Content::Damaged, Some(PositionState::Damaged(count))) => PositionState::Damaged(downloads(count)),
             (Content::Damaged, _) => PositionState::Damaged(1),
@@ -398,7 +397,7 @@ impl<'a, 's> Engine<'a, 's> {
         self.known().set(position, state);
         let as_before = matches!(state, PositionState::Blank(2..) | PositionState::Damaged(2..));
         let failure = if let Content::Failed(failure) = content { Some(failure) } else { None };
-        // One failure followed by one blank is only one word that there is no record.
+        // After one failure and one blank, the device has said "no record" only once, so it is asked again.
         let unsettled = failure.is_none() && before == Some(PositionState::Failed) && !first_try;
         self.asked
             .insert(position, AskedPosition { again: first_try && !as_before || unsettled, confirmed: false, failure });
@@ -430,7 +429,7 @@ impl<'a, 's> Engine<'a, 's> {
     }
 }
 
-/// The number of older records in a row after which no record of the wanted period is looked for.
+/// After this number of older records in a row, the search for records of the wanted period ends.
 fn margin(kind: ArchiveKind) -> usize {
     match kind {
         ArchiveKind::Hourly | ArchiveKind::Variable => 80,

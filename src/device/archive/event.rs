@@ -7,7 +7,7 @@ use crate::profile::{Archive, Param, Reading, Role, Value, WithoutEnd, decode_by
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Event {
-    /// The field that names the event, and its reading.
+    /// This field and its reading name the event.
     pub code: Option<(Param, Reading)>,
     pub change: Option<Change>,
     pub ending: Option<Ending>,
@@ -15,7 +15,7 @@ pub struct Event {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Change {
-    /// What changed; `None` where the event's own name says it.
+    /// It is `None` if the event's name already says what changed.
     pub subject: Option<Subject>,
     pub old: Reading,
     pub new: Reading,
@@ -24,14 +24,14 @@ pub struct Change {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Subject {
     Param(Box<Param>),
-    /// A register that the profile does not have.
+    /// The profile has no parameter at this register.
     Register(u16),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Ending {
     At(NaiveDateTime),
-    /// It ended then, and its beginning was not recorded.
+    /// The event ended at this time, and its beginning was not recorded.
     OnlyEnd(NaiveDateTime),
     /// The event is a setting of the clock, to this time.
     ClockSetTo(NaiveDateTime),
@@ -46,7 +46,7 @@ impl Ending {
 }
 
 impl Event {
-    /// The event as the profile alone describes it.
+    /// Decodes the event from the profile alone, without the driver's help.
     pub fn plain(archive: &Archive, record: &[u8]) -> Self {
         let code = archive.field(&Role::Code).map(|field| (field.clone(), field.read_field(record)));
         let number = code.as_ref().and_then(|(_, reading)| reading.code());
@@ -79,7 +79,7 @@ fn change(archive: &Archive, code: i64, record: &[u8]) -> Option<Change> {
     Some(Change { subject: None, old: value(Role::Old)?, new: value(Role::New)? })
 }
 
-/// Puts the next byte in place of each `#`, as two decimal digits. `None` if there are too few bytes.
+/// Puts the next byte in place of each `#`, as two decimal digits. Returns `None` if there are too few bytes.
 fn fill_pattern(pattern: &str, bytes: &[u8]) -> Option<String> {
     let mut bytes = bytes.iter();
     let fill = |symbol: char| match symbol {

@@ -1,4 +1,4 @@
-//! Getting what addresses hold, over a line and from a device that may both fail.
+//! The fetcher reads archive addresses. It repeats a request when the line or the device gives a doubtful reply.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -22,12 +22,12 @@ const BUSY_PAUSE: Duration = Duration::from_millis(200);
 pub(super) enum Content {
     Record(Vec<u8>),
     Blank,
-    /// It fails its own checksum.
+    /// The record fails its own checksum.
     Damaged,
     Failed(Failure),
 }
 
-/// Whether a record must be read again before it is believed.
+/// Tells why a record must be read again before it is accepted.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum RecordDoubt {
     None,
@@ -37,7 +37,7 @@ enum RecordDoubt {
     Unsure,
 }
 
-/// How a request for several records went. Unless they were read, they are asked for one at a time.
+/// This is the result of a request for several records. After a failure they are asked for one at a time.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum BatchOutcome {
     Read,
@@ -49,15 +49,16 @@ enum BatchOutcome {
 pub(super) struct Fetcher<'a> {
     archive: &'a Archive,
     pub reader: Reader,
-    /// The number of records that one request asks for. It falls when the device refuses so many.
+    /// One request asks for this number of records. It is lowered if the device refuses the number.
     batch: usize,
-    /// The records of this download.
+    /// These records have been read in this download.
     cache: HashMap<Address, Vec<u8>>,
-    /// The first address that gave each record's bytes.
+    /// This is the first address that gave each record, by its bytes.
     sources: HashMap<Vec<u8>, Address>,
-    /// An address that is known to hold a record.
+    /// This address is known to hold a record.
     pub known_record: Option<Address>,
-    /// The last reply held no record. The next may well be the same, and the line need not wait to see if it is a copy.
+    /// Replies with no record are all alike, so the line does not check the next reply for being a copy. The next
+    /// record is read twice instead.
     after_no_record: bool,
     failures_in_a_row: u32,
     pub done: u64,
@@ -88,7 +89,7 @@ impl<'a> Fetcher<'a> {
         self.cache.get(&address).map(Vec::as_slice)
     }
 
-    /// What has been read may be out of date.
+    /// Call this when the device may have changed the records that have been read.
     pub fn clear_cache(&mut self) {
         self.cache.clear();
     }
@@ -98,7 +99,8 @@ impl<'a> Fetcher<'a> {
         let mut unconfirmed = Vec::new();
         let mut outcome = self.read_once(session, addresses, &mut unconfirmed);
         for (index, (content, doubt)) in unconfirmed.iter().enumerate() {
-            // Totals with no stamp repeat while nothing is consumed. If the next is the same too, this one is right.
+            // Totals with no stamp repeat while nothing is consumed. If the next record is the same too, this one is
+            // not a copy.
             let next = unconfirmed.get(index + 1).map(|(next, _)| self.sent_bytes(next));
             let steady = *doubt == RecordDoubt::Repeats
                 && self.archive.spec.added_bytes() > 0
@@ -114,7 +116,7 @@ impl<'a> Fetcher<'a> {
         outcome
     }
 
-    /// Asks the device, whatever has been read before.
+    /// Asks the device even if the record is in the cache.
     pub fn read_fresh(&mut self, session: &mut Session, address: Address) -> Result<Content> {
         self.cache.remove(&address);
         let mut contents = Vec::new();
@@ -122,7 +124,7 @@ impl<'a> Fetcher<'a> {
         Ok(contents.pop().unwrap_or(Content::Failed(Failure::Malformed)))
     }
 
-    /// As [`Self::read_fresh`], with a second try if the first gives no record.
+    /// Asks the device, and asks again if it gives no record.
     pub fn read_with_retry(&mut self, session: &mut Session, address: Address) -> Result<Content> {
         match self.read_fresh(session, address)? {
             record @ Content::Record(_) => Ok(record),
@@ -130,7 +132,7 @@ impl<'a> Fetcher<'a> {
         }
     }
 
-    /// Whether the device gives a known record now. With no record known, a known register has to do.
+    /// Checks that the device still gives a known record. If no record is known, a known register is read instead.
     pub fn device_gives_records(&mut self, session: &mut Session) -> Result<bool> {
         let Some(address) = self.known_record else { return read_known_register(session).map(|()| true) };
         let among_blanks = std::mem::take(&mut self.after_no_record);
@@ -155,19 +157,18 @@ impl<'a> Fetcher<'a> {
             }
             let rest = addresses[read.len()..].iter().take(self.batch).zip(0..);
             let count = rest.take_while(|(address, step)| first.slot_after(*step) == Some(**address)).count().max(1);
-            let refused =
-                match if count > 1 { self.read_batch(session, first, count, read)? } else { BatchOutcome::Lacking } {
-                    BatchOutcome::Read => continue,
-                    outcome => outcome == BatchOutcome::Refused,
-                };
+            let outcome = if count > 1 { self.read_batch(session, first, count, read)? } else { BatchOutcome::Lacking };
+            if outcome == BatchOutcome::Read {
+                continue;
+            }
             let start = read.len();
             for address in &addresses[start..start + count] {
                 self.read_single(session, *address, read)?;
             }
-            // Each of the slots can be read, so it was their number that the device did not take.
+            // Each slot can be read alone, so the device refuses this number of records in one request.
             let readable = |content: &Content| match content {
                 Content::Record(_) | Content::Damaged => true,
-                Content::Blank => refused,
+                Content::Blank => outcome == BatchOutcome::Refused,
                 Content::Failed(_) => false,
             };
             if count > 1 && read[start..].iter().all(|(content, _)| readable(content)) {
@@ -269,7 +270,7 @@ impl<'a> Fetcher<'a> {
                 self.doubt(address, &again);
                 return Ok(again);
             }
-            // A stray refusal says nothing against the record.
+            // A stray refusal does not show that the record was wrong.
             if matches!(again, Content::Record(_)) {
                 last = again;
             }
@@ -297,7 +298,7 @@ impl<'a> Fetcher<'a> {
         Ok(self.ask(session, address, 1)?.pop().unwrap_or(Content::Failed(Failure::Malformed)))
     }
 
-    /// One request. If it gives no records, there is one content for the whole of it.
+    /// Makes one request. If it gives no records, one `Content` describes the whole request.
     fn ask(&mut self, session: &mut Session, first: Address, count: usize) -> Result<Vec<Content>> {
         let contents = match self.reader.read(session, self.archive, first, count, self.after_no_record) {
             Ok(records) if records.is_empty() => vec![Content::Blank],
@@ -320,7 +321,7 @@ impl<'a> Fetcher<'a> {
         }
     }
 
-    /// What an error says about the address. One that says nothing about it is passed up.
+    /// Turns an error that concerns this address into its content. Any other error is returned.
     fn explain(&self, session: &mut Session, error: DeviceError) -> Result<Content> {
         let rules = session.device.exception_rules();
         let kind = error.refusal().map(|code| (code, rules.kind_for_record(code, &self.archive.spec.no_record)));

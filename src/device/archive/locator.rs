@@ -1,4 +1,4 @@
-//! What the engine needs to know about the way in which an archive's records are found.
+//! A locator tells the engine which positions of an archive may hold records.
 
 use chrono::NaiveDateTime;
 
@@ -10,17 +10,17 @@ use super::record::Record;
 use crate::device::{Result, Session};
 
 pub(super) trait Locator {
-    /// Every position that may hold a record, newest first. The list may grow with what is found.
+    /// Lists every position that may hold a record, newest first. The list may grow as records are found.
     fn positions(&self, known: &KnownPositions) -> Vec<Position>;
 
     fn address(&self, position: Position) -> Address;
 
-    /// The time of a position, where positions are times.
+    /// Returns the time of a position, if the archive is read by time.
     fn time_of(&self, _position: Position) -> Option<NaiveDateTime> {
         None
     }
 
-    /// The number of slots, where a ring's records are told apart only by their slots and their bytes.
+    /// Returns the number of slots, if the records have no numbers and differ only by slot and bytes.
     fn slots(&self) -> Option<i64> {
         None
     }
@@ -35,17 +35,18 @@ pub(super) trait Locator {
         RecordDecision::Keep
     }
 
-    /// The record's place in the order of writing.
+    /// Returns the record's place in the order of writing.
     fn order(&self, found: &FoundRecord, checkpoint: &mut Checkpoint) -> i64 {
         checkpoint.order_in_ring(found.position)
     }
 
-    /// Whether a new record would change what this position gives, so that a reading counts only after `refresh`.
+    /// Returns true if a new record would change what this position gives. Its reading is then accepted only after
+    /// `refresh`.
     fn needs_refresh(&self, _position: Position) -> bool {
         false
     }
 
-    /// Looks whether the device has written records meanwhile.
+    /// Checks whether the device has written records during the download.
     fn refresh(
         &mut self,
         _session: &mut Session,
@@ -55,17 +56,17 @@ pub(super) trait Locator {
         Ok(ArchiveChange::None)
     }
 
-    /// The position of the newest finished record, in a ring.
+    /// Returns the position of the newest finished record, if the archive is a ring.
     fn head(&self) -> Option<Position> {
         None
     }
 }
 
-/// A record that is about to be stored.
+/// Describes a record that is about to be stored.
 pub(super) struct FoundRecord<'a> {
     pub position: Position,
     pub record: &'a Record,
-    /// Its `order`, if it is stored already.
+    /// This is set if the record is stored already.
     pub stored_order: Option<i64>,
     /// The position was stored or empty before.
     pub rechecked: bool,
@@ -76,7 +77,7 @@ pub(super) enum RecordDecision {
     Keep,
     /// The record belongs to another position, so this one has none.
     Foreign,
-    /// The ring has passed the slot and left its old record there.
+    /// The device skipped this slot, so it still holds the record of the previous lap.
     LeftOver,
     /// The record may be the unfinished one.
     Postpone,

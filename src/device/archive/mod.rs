@@ -1,10 +1,11 @@
-//! The archive engine, which downloads every model's archives as its profile describes them.
+//! The archive engine downloads the archives of every model, as its profile describes them.
 //!
 //! | Part | Its job |
 //! |---|---|
 //! | `read` | Makes the request for a record. |
 //! | `fetcher` | Repeats requests, checks records, and tells a bad position from a dead line. |
-//! | `engine` | Asks for the positions that are due, keeps the open ones, and saves. |
+//! | `engine` | Asks for the positions that are due, and keeps the open ones. |
+//! | `writer` | Stores the records together with the checkpoint. |
 //! | `locate` | Says which positions may hold a record, newest first. |
 
 mod checkpoint;

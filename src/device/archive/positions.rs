@@ -1,4 +1,4 @@
-//! What is known of each position of an archive, between downloads.
+//! The state of each position of an archive is kept between downloads.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,11 +10,11 @@ use crate::profile::Archive;
 /// A ring's positions count its records without wrapping. Positions by time are seconds from 1970.
 pub(super) type Position = i64;
 
-/// A shorter run of blank positions is never taken to be empty for good.
+/// Blank positions are finally taken to be empty only in a run of at least this length.
 const LONG_RUN: usize = 16;
-/// A position with no good record is asked for in this number of downloads, and after that only in its turn.
+/// A position with no good record is asked for in this number of downloads. After that it is deferred.
 const DOWNLOADS_BEFORE_DEFERRING: u16 = 3;
-/// The number of positions whose turn comes in one download.
+/// Each download asks again for this number of deferred positions.
 const DEFERRED_PER_DOWNLOAD: usize = 8;
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
@@ -31,7 +31,7 @@ pub(super) enum PositionState {
     Recheck,
 }
 
-/// Enough of a stored record to know it again.
+/// A mark holds enough of a stored record to recognise it later.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub(super) struct StoredMark {
     #[serde(rename = "f")]
@@ -59,7 +59,8 @@ impl StoredMark {
 #[serde(from = "Vec<Run>", into = "Vec<Run>")]
 pub(super) struct KnownPositions(BTreeMap<Position, PositionState>);
 
-/// Equally spaced positions in one state, which keeps the checkpoint short: the first, the step, the count, the state.
+/// A run of equally spaced positions in one state keeps the checkpoint short. It holds the first position, the step,
+/// the count and the state.
 #[derive(Deserialize, Serialize)]
 struct Run(Position, i64, u16, PositionState);
 
@@ -84,7 +85,7 @@ impl KnownPositions {
         self.0.range(range).map(|(position, state)| (*position, *state))
     }
 
-    /// The stored positions, newest first.
+    /// Lists the stored positions, newest first.
     pub fn stored(&self) -> impl Iterator<Item = (Position, StoredMark)> {
         self.0.iter().rev().filter_map(|(position, state)| match state {
             PositionState::Stored(mark) => Some((*position, *mark)),
@@ -116,7 +117,7 @@ impl KnownPositions {
         self.0.values().any(|state| *state == PositionState::Recheck)
     }
 
-    /// The open positions that have been asked for often enough, and whose turn has not come.
+    /// Returns the open positions that this download skips, because they have been asked for often enough.
     pub fn deferred(&self, listed: &[Position]) -> BTreeSet<Position> {
         let tried = |position: &Position| match self.get(*position)? {
             PositionState::Blank(count) | PositionState::Damaged(count) if count >= DOWNLOADS_BEFORE_DEFERRING => {
@@ -129,7 +130,7 @@ impl KnownPositions {
         old.into_iter().skip(DEFERRED_PER_DOWNLOAD).map(|(_, position)| position).collect()
     }
 
-    /// Takes the inside of each long run of blanks to be empty, where `confirmed` says so. Its two ends stay open.
+    /// Marks the confirmed positions inside each long run of blanks as empty. The two ends of the run stay open.
     pub fn close_long_runs(&mut self, listed: &[Position], confirmed: impl Fn(Position) -> bool) {
         let is_blank =
             |position: &Position| matches!(self.get(*position), Some(PositionState::Empty | PositionState::Blank(_)));
@@ -143,7 +144,7 @@ impl KnownPositions {
         }
     }
 
-    /// A record has appeared where there was none, so the empty positions beside it are in doubt too.
+    /// A record has appeared at a blank position, so the empty positions beside it must be read again.
     pub fn reopen_beside(&mut self, position: Position) {
         let is_blank = |state: &&mut PositionState| matches!(state, PositionState::Empty | PositionState::Blank(_));
         let reopen = |state: &mut PositionState| {

@@ -1,19 +1,19 @@
-//! A record as it is stored, and what its bytes alone tell.
+//! A record is stored as bytes. This file derives its time and its key from them.
 
 use chrono::NaiveDateTime;
 
 use super::read::Address;
 use crate::profile::{Archive, ArchiveKind, Empty, Facts, Locate, ReadBy, Role};
 
-/// Not the common CRC-32, which is the same for all records that end with their own.
+/// The common CRC-32 is not used, because it gives one value for all records that end with their own CRC-32.
 const FINGERPRINT: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISCSI);
 
 /// A record is kept as the device's own bytes, and decoded by the profile's layout when it is shown.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Record {
-    /// By the device's clock; `None` if the record has no usable time.
+    /// The time is by the device's clock. It is `None` if the record has no usable time.
     pub time: Option<NaiveDateTime>,
-    /// Rises in the order in which the device wrote the records.
+    /// This number rises in the order in which the device wrote the records.
     pub order: i64,
     /// A record replaces a stored one with the same key. Its form is part of the database's format.
     pub key: Vec<u8>,
@@ -21,7 +21,7 @@ pub struct Record {
 }
 
 impl Record {
-    /// A record that is its own key, and is ordered by its time.
+    /// Makes a record whose key is its bytes and whose order is its time.
     pub fn timed(archive: &Archive, bytes: Vec<u8>) -> Self {
         let time = archive.read(&Role::Time, &bytes).time();
         Self { time, order: time.map_or(0, seconds), key: bytes.clone(), bytes }
@@ -54,12 +54,12 @@ impl Record {
         fingerprint(&self.key)
     }
 
-    /// Whether this is an event that has no end yet.
+    /// An event with no end yet changes when the device writes its end.
     pub(super) fn may_change(&self, archive: &Archive) -> bool {
         archive.field(&Role::End).is_some() && moment(archive, &Role::End, &self.bytes).is_none()
     }
 
-    /// Whether all its quantities are zero. Another meter may well hold the very same record.
+    /// A record is idle if all its quantities are zero. Another meter may hold exactly the same record.
     pub(super) fn is_idle(&self, archive: &Archive) -> bool {
         let mut quantities = archive.fields.iter().filter(|field| field.tally.is_some());
         archive.spec.kind != ArchiveKind::Events
@@ -71,7 +71,7 @@ pub(super) fn fingerprint(key: &[u8]) -> u32 {
     FINGERPRINT.checksum(key)
 }
 
-/// Wall-clock seconds from 1970.
+/// Counts wall-clock seconds from 1970.
 pub(super) fn seconds(time: NaiveDateTime) -> i64 {
     time.and_utc().timestamp()
 }
@@ -80,7 +80,7 @@ pub(super) fn time_from(seconds: i64) -> NaiveDateTime {
     chrono::DateTime::from_timestamp(seconds, 0).unwrap_or_default().naive_utc()
 }
 
-/// A time of the record, unless it is 0.
+/// Reads a time field of the record. Zero means that it is not set.
 pub(super) fn moment(archive: &Archive, role: &Role, bytes: &[u8]) -> Option<NaiveDateTime> {
     archive.read(role, bytes).time().filter(is_set)
 }
@@ -89,7 +89,7 @@ pub(super) fn is_set(time: &NaiveDateTime) -> bool {
     seconds(*time) != 0
 }
 
-/// Whether the bytes look as the profile says that an empty position does. Their checksum then means nothing.
+/// Tests the bytes against the forms that the profile gives for an empty position. Such bytes have no valid checksum.
 pub(in crate::device) fn is_blank(archive: &Archive, bytes: &[u8]) -> bool {
     let sent = bytes.get(archive.spec.added_bytes()..).unwrap_or_default();
     let times_are = |fill: u8| {

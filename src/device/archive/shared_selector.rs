@@ -1,4 +1,4 @@
-//! Leaving another system's selector and unread counter as that system last set them.
+//! A billing system may use the same selector and unread counter, so a download restores them when it ends.
 
 use chrono::{NaiveDateTime, TimeDelta};
 
@@ -11,8 +11,8 @@ use crate::device::{DeviceError, Result, Session};
 use crate::modbus::{Effect, Table};
 use crate::profile::{Addressing, Archive, Block, Locate, Selector, SelectorCell, Type, decode_bytes};
 
-/// Runs `work`, and puts the registers back whatever comes of it. They are stored first, so that a later download can
-/// put them back if the line or the program dies.
+/// Runs `work`, and then restores the registers even after an error. They are stored first, so that a later download
+/// can restore them if the line or the program fails.
 pub(super) fn with_selector_restored(engine: &mut Engine, work: impl FnOnce(&mut Engine) -> Result<()>) -> Result<()> {
     let archive = engine.archive;
     let selector = archive.spec.selector().ok_or(DeviceError::Unsupported)?;
@@ -21,7 +21,8 @@ pub(super) fn with_selector_restored(engine: &mut Engine, work: impl FnOnce(&mut
     let earlier = engine.writer.checkpoint.saved.take();
     let by_depth = archive.spec.locate == Some(Locate::Depth);
     let saved = match &earlier {
-        // Until the new records are counted it is not known whose the counter is. Reading a record twice does no harm.
+        // Only the number of new records shows who last set the counter. The larger value is safe: it makes the billing
+        // system read a record twice.
         Some(earlier) if by_depth => {
             SavedSelector { cells: found.cells.clone().max(earlier.cells.clone()), ..found.clone() }
         }
@@ -81,12 +82,12 @@ fn read_shared(
     Ok(SavedSelector { cells, unread, at, head: None, left: None })
 }
 
-/// Whether no other system has set a time selector since a download of ours broke off.
+/// Returns true if no other system has set the time selector since our download was interrupted.
 fn is_as_we_left_it(session: &Session, selector: &Selector, earlier: &SavedSelector, cells: &[u16]) -> bool {
     if let Some(left) = &earlier.left {
         return cells == earlier.cells || left.iter().any(|own| own == cells);
     }
-    // We never leave it later than this, so a later time is that of a system which has read since.
+    // Our download never leaves a later time in the selector, so a later time was written by another system.
     let order = session.device.profile.spec.order;
     let Some(SelectorCell::Time(form)) = selector.cells.first() else { return true };
     let time = decode_bytes(Type::Time(*form), order, &order.memory_of(Addressing::Registers, cells))
@@ -94,7 +95,8 @@ fn is_as_we_left_it(session: &Session, selector: &Selector, earlier: &SavedSelec
     cells == earlier.cells || time.is_none_or(|time| time <= earlier.at + TimeDelta::hours(1))
 }
 
-/// What the unread counter would show had we never read: the intervals that have ended since are unread too.
+/// Returns what the unread counter would show without our download. The intervals that have ended since count as unread
+/// too.
 fn unread_by_now(engine: &mut Engine, saved: &SavedSelector, now: NaiveDateTime) -> Option<u16> {
     let kind = engine.archive.spec.kind;
     let ended = kind.steps_between(kind.start_of(saved.at)?, kind.start_of(now)?)?.max(0);
@@ -102,7 +104,7 @@ fn unread_by_now(engine: &mut Engine, saved: &SavedSelector, now: NaiveDateTime)
     Some((unread + ended).min(engine.capacity().unwrap_or(0).max(unread)) as u16)
 }
 
-/// The number of records that the device has written since the registers were saved, as far as they have been seen.
+/// Counts the records that the device has written since the registers were saved, as far as they have been read.
 fn written_since(engine: &mut Engine, saved: &SavedSelector) -> i64 {
     match (saved.head, engine.ring().head) {
         (Some((epoch, then)), Some(head)) if epoch == engine.writer.checkpoint.epoch => head - then,
@@ -110,7 +112,7 @@ fn written_since(engine: &mut Engine, saved: &SavedSelector) -> i64 {
     }
 }
 
-/// Decides, now that the new records are counted, whether the counter was still as a broken download had left it.
+/// Decides from the number of new records whether another system has changed the counter since an interrupted download.
 fn settle_earlier_depth(engine: &mut Engine, earlier: &SavedSelector, found: &SavedSelector) {
     let Some(mut saved) = engine.writer.checkpoint.saved.clone().filter(|saved| saved.head.is_some()) else { return };
     let between = written_since(engine, earlier) - written_since(engine, &saved);
@@ -141,7 +143,7 @@ fn restore(engine: &mut Engine, selector: &Selector) -> Result<()> {
             |_: &mut SelectorReader, session: &mut Session| put_back_time(session, archive, selector, &saved, unread);
         return retry(|| reader.retry_on_silence(engine.session, put_back));
     }
-    // What the counter has gained since our last request are records that we have not seen.
+    // If the counter has risen since our last request, the device has written records that we have not read.
     let held = retry(|| reader.retry_on_silence(engine.session, |reader, session| reader.depth(session)))?;
     let unseen = match reader.left[..] {
         [] => i64::from(held) - depth_in(&saved),

@@ -1,7 +1,7 @@
-//! Resuming from a stored checkpoint, and from the bookmarks that version 1 of the database kept in its place.
+//! A download resumes from a stored checkpoint, or from the bookmark that version 1 of the database kept instead.
 //!
-//! A bookmark of version 1 did not say what it had passed over. So only the records that are really stored count as
-//! done, each is given its place in the order of writing, and every other position is asked for.
+//! A bookmark of version 1 does not say which positions were skipped. So only the stored records count as done. Each
+//! gets its place in the order of writing, and every other position is asked for.
 
 use std::collections::{BTreeMap, HashMap};
 use std::ops::Range;
@@ -74,9 +74,9 @@ struct JournalPointers {
 #[derive(Deserialize, Default)]
 #[serde(default)]
 struct Fetched {
-    /// The hours from 1970 that were asked for.
+    /// These hours, counted from 1970, were asked for.
     runs: Vec<Range<u32>>,
-    /// Of the newest events, oldest first.
+    /// These are the checksums of the newest events, oldest first.
     fingerprints: Vec<u32>,
 }
 
@@ -84,11 +84,11 @@ struct Migration<'m, 'a> {
     writer: &'m mut RecordWriter<'a>,
     archive: &'m Archive,
     capacity: i64,
-    /// In the order in which they were stored.
+    /// The records are in the order in which they were stored.
     records: Vec<Record>,
 }
 
-/// Gives `storing` the checkpoint to go on from.
+/// Loads the stored checkpoint into the writer, and converts it if it is of version 1.
 pub(super) fn resume(writer: &mut RecordWriter, archive: &Archive, facts: &Facts, has_no_serial: bool) -> Result<()> {
     let Some(text) = writer.store.checkpoint() else { return Ok(()) };
     if let Some(checkpoint) = Checkpoint::parse(&text) {
@@ -107,7 +107,8 @@ pub(super) fn resume(writer: &mut RecordWriter, archive: &Archive, facts: &Facts
         None => None,
     };
     if writer.checkpoint.rings.values().all(|ring| ring.known.stored().next().is_none()) {
-        // The records of a checkpoint that was lost may have any order, and the new ones are to follow them.
+        // The checkpoint cannot be read, so the stored records may have any `order`. New records must get a greater
+        // one.
         if serde_json::from_str::<HashMap<String, IgnoredAny>>(&text)
             .is_ok_and(|members| members.contains_key("version"))
         {
@@ -139,7 +140,7 @@ impl Migration<'_, '_> {
         self.writer.keep(Record { order, ..record });
     }
 
-    /// The stored records up to the one with these bytes, newest first.
+    /// Lists the stored records up to the one with these bytes, newest first.
     fn back_from(&self, last: &LastRecord) -> Vec<Record> {
         self.records.iter().rev().skip_while(|record| record.bytes != last.bytes).cloned().collect()
     }
@@ -152,7 +153,9 @@ impl Migration<'_, '_> {
             let records = self.back_from(&last);
             if self.archive.spec.kind == ArchiveKind::Events {
                 // An event does not say which file it came from, and its order is right already.
-                records.iter().take(1).for_each(|record| self.mark(file, last.ordinal.into(), record));
+                if let Some(record) = records.first() {
+                    self.mark(file, last.ordinal.into(), record);
+                }
                 continue;
             }
             let archive = self.archive;
@@ -169,7 +172,7 @@ impl Migration<'_, '_> {
         }
     }
 
-    /// Records that follow each other in step lay in neighbouring slots.
+    /// Records of consecutive intervals were in consecutive slots.
     fn pointers(&mut self, last: &LastRecord) {
         self.ring(0).head = Some(last.ordinal.into());
         let mut later = None;
@@ -200,7 +203,7 @@ impl Migration<'_, '_> {
         let listed: Vec<Position> = (i64::from(newest) - self.capacity + 1..=head).rev().collect();
         for &position in &listed {
             match &bookmark.seen[position.rem_euclid(self.capacity) as usize] {
-                // Where a time stands twice, it is not known which record is which slot's.
+                // If two slots have the same time, it is not known which record came from which.
                 SlotBookmark::Held(time) if slots_by_time[time] == 1 => {
                     if let Some([record]) = by_time.get(time).map(Vec::as_slice) {
                         self.adopt(0, position, record.clone());
@@ -222,10 +225,9 @@ impl Migration<'_, '_> {
                 records.iter().map(|record| (FINGERPRINT.checksum(&record.bytes), record)).collect();
             for (fingerprint, position) in fetched.fingerprints.iter().zip(0..) {
                 self.ring(0).head = Some(position);
-                by_fingerprint
-                    .get(fingerprint)
-                    .into_iter()
-                    .for_each(|record| self.adopt(0, position, (*record).clone()));
+                if let Some(&record) = by_fingerprint.get(fingerprint) {
+                    self.adopt(0, position, record.clone());
+                }
             }
         } else {
             let hours =
@@ -233,7 +235,9 @@ impl Migration<'_, '_> {
             let listed: Vec<Position> = hours.take(self.capacity as usize).map(|hour| i64::from(hour) * 3600).collect();
             listed.iter().for_each(|position| self.ring(0).known.set(*position, PositionState::Blank(1)));
             for record in &records {
-                record.time.into_iter().for_each(|time| self.mark(0, seconds(time), record));
+                if let Some(time) = record.time {
+                    self.mark(0, seconds(time), record);
+                }
             }
             self.ring(0).known.close_long_runs(&listed, |_| true);
         }

@@ -1,4 +1,4 @@
-//! Saving records with their checkpoint, and keeping one meter's records out of another's archive.
+//! The writer stores records with their checkpoint, and keeps one meter's records out of another meter's archive.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -21,19 +21,19 @@ pub(super) struct RecordWriter<'a> {
     pub store: &'a mut dyn RecordStore,
     pub checkpoint: Checkpoint,
     unsaved: Vec<Record>,
-    /// The orders that this download has given, by key.
+    /// This download has given these `order` values to these keys.
     given: HashMap<Vec<u8>, i64>,
     saved_at: Duration,
     comparison: Option<StoredComparison>,
 }
 
-/// What the device's records show when they are held against the stored ones, after none was found in its place.
+/// Compares the device's records with the stored ones, after no stored record was found at its position.
 struct StoredComparison {
-    /// The stored records' times, sorted.
+    /// The times are sorted.
     times: Vec<NaiveDateTime>,
     /// The device has no serial number, so nothing is saved until it is known to be the same meter.
     has_no_serial: bool,
-    /// The device holds one of the stored records, and not one of zeros.
+    /// The device holds a stored record that is not all zeros, so it is the same meter.
     proved: bool,
     /// The device holds some stored record.
     overlaps: bool,
@@ -80,12 +80,11 @@ impl<'a> RecordWriter<'a> {
         Ok(())
     }
 
-    /// Whether the device may yet prove to be another meter than the one whose records are stored.
+    /// Returns true while the device may be another meter than the one whose records are stored.
     pub fn is_unproven(&self) -> bool {
         self.comparison.as_ref().is_some_and(|comparison| comparison.has_no_serial && !comparison.proved)
     }
 
-    /// Whether records are stored, and the device holds none of them any more.
     pub fn no_stored_record_remains(&self) -> bool {
         self.comparison.as_ref().is_some_and(|comparison| !comparison.overlaps)
     }
@@ -97,7 +96,7 @@ impl<'a> RecordWriter<'a> {
                 Err(DeviceError::OtherMeter)
             }
             Some(comparison) => {
-                // An archive that gave no record has proved nothing.
+                // If the archive gave no record, the meter is still not confirmed.
                 comparison.has_no_serial &= self.given.is_empty();
                 Ok(())
             }
@@ -115,7 +114,8 @@ impl<'a> RecordWriter<'a> {
     ) -> Result<()> {
         let mut stored_order = self.order_of(&record.key)?;
         if let Some(slots) = locator.slots() {
-            // After a clock was set back, two slots may hold the very same bytes. The second takes its slot into its key.
+            // After a clock was set back, two slots may hold the same bytes. The slot number is then added to the key
+            // of the second.
             let second_key = [&record.key[..], &position.rem_euclid(slots).to_be_bytes()].concat();
             let distance = stored_order.map(|order| order - self.checkpoint.order_in_ring(position));
             let other = distance.filter(|distance| distance % slots != 0).map(|distance| position + distance);
@@ -157,7 +157,7 @@ impl<'a> RecordWriter<'a> {
         self.save()
     }
 
-    /// Records that could not be stored stay, so that no later checkpoint is stored without them.
+    /// After a failure the records stay in `unsaved`, so that no later checkpoint is stored without them.
     pub fn save(&mut self) -> Result<()> {
         if self.is_unproven() {
             return Ok(());

@@ -21,7 +21,7 @@ struct MeterLife {
     rig: Rig,
     archive: Archive,
     rng: Rng,
-    /// Every record that the device has held.
+    /// The device has held all these records at some time.
     written: HashSet<Vec<u8>>,
     /// While it is set, the device says "no record" now and then.
     gives_stray_blanks: Arc<AtomicBool>,
@@ -41,7 +41,9 @@ impl MeterLife {
         });
         let archive = rig.device().profile.archive(archive).unwrap().clone();
         let gives_stray_blanks = Arc::new(AtomicBool::new(false));
-        let (enabled, spec, mut rng) = (gives_stray_blanks.clone(), archive.spec.clone(), Rng(seed + 1));
+        let enabled = gives_stray_blanks.clone();
+        let spec = archive.spec.clone();
+        let mut rng = Rng(seed + 1);
         rig.intercept(move |_, pdu| {
             let answer = match spec.read.as_ref()? {
                 ReadBy::FileRecord { .. } if pdu[0] == 20 => no_file_record(),
@@ -83,7 +85,8 @@ impl MeterLife {
         TimeDelta::hours(hours * (1 + self.rng.below(max) as i64))
     }
 
-    /// The good records that the device can give. By time, only the newer of two records with one stamp can be asked for.
+    /// Lists the good records that the device can give. By time, only the newer of two records with one stamp can be
+    /// asked for.
     fn held(&mut self) -> Vec<Vec<u8>> {
         let mut held = self.rig.held(&self.id());
         self.written.extend(held.iter().cloned());
@@ -164,7 +167,7 @@ impl MeterLife {
         self.rig.user.cancels_at = None;
         self.rig.bench.saboteur().set(Faults::default());
         self.gives_stray_blanks.store(false, Ordering::Relaxed);
-        // What a bad line still has on its way must be gone.
+        // The late replies of the bad line must have arrived before this download.
         self.rig.clock.sleep(std::time::Duration::from_secs(700));
         let before = self.held();
         let outcome = self.rig.run(|context| job::download(context, &id, None));

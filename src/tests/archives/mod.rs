@@ -1,4 +1,4 @@
-//! Downloading archives from simulated devices that have a past.
+//! These tests download archives from simulated devices with faults, gaps and clock changes in their history.
 
 mod adi;
 mod erasing;
@@ -28,17 +28,17 @@ use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated, simulate};
 const FEW_DOZEN: u64 = 48;
 
 impl Rig {
-    /// A device whose archives have been filling for this number of hours.
+    /// Makes a device whose archives have been filling for this number of hours.
     pub fn with_hours(id: &str, hours: i64) -> Self {
         Self::connected(id, &(at(Self::START) - TimeDelta::hours(hours)).to_string())
     }
 
-    /// As [`Self::with_hours`], with rings of at most 120 records.
+    /// Makes the same device as [`Self::with_hours`], with rings of at most 120 records.
     fn short_with_hours(id: &str, hours: i64) -> Self {
         Self::of_profile(with_short_rings(&super::model(id), 120), at(Self::START) - TimeDelta::hours(hours))
     }
 
-    /// A simulated device of a model that is not in the catalogue.
+    /// Simulates a model that is not in the catalogue.
     pub fn of_profile(model: Arc<Profile>, since: NaiveDateTime) -> Self {
         let clock = Self::clock();
         let bus = SimBus::new(vec![simulate(&model, &clock, since)], clock);
@@ -64,7 +64,7 @@ impl Rig {
         self.with_history(|_, _| ());
     }
 
-    /// The good records that the device holds, in the order of writing.
+    /// Lists the good records that the device holds, in the order of writing.
     pub fn held(&self, archive: &str) -> Vec<Vec<u8>> {
         self.with_history(|memory, history| {
             let described = memory.profile.archive(archive).unwrap();
@@ -112,7 +112,7 @@ impl Rig {
         self.run(|context| job::download(context, archive, from.map(at)))
     }
 
-    /// The outcome of a download that is expected to leave positions unread.
+    /// Runs a download that is expected to leave positions unread.
     fn download_incomplete(&mut self, archive: &str) -> Downloaded {
         match self.try_download(archive, None) {
             Err(JobError::Incomplete(downloaded)) => *downloaded,
@@ -120,7 +120,7 @@ impl Rig {
         }
     }
 
-    /// From now on `meddle` sees each request first, and may answer it in the device's place.
+    /// From now on `intercept` sees each request first, and may answer it in the device's place.
     fn intercept(&self, intercept: impl FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send + 'static) {
         let mut devices = self.bench.devices();
         let device = devices.remove(0);
@@ -165,17 +165,17 @@ impl Simulated for InterceptedDevice {
     }
 }
 
-/// The АДИ's "no record".
+/// The АДИ says "no record" with this reply.
 fn no_file_record() -> Answer {
     Ok(vec![20, 2, 1, 6])
 }
 
-/// Whether a request of function 20 begins with this record of this file. Record 0 is the descriptor.
+/// Tests whether a request of function 20 begins with this record of this file. Record 0 is the descriptor.
 fn asks_file(pdu: &[u8], file: u8, record: u8) -> bool {
     pdu[0] == 20 && pdu[3..7] == [0, file, 0, record]
 }
 
-/// The model with no ring longer than this, which keeps a test quick.
+/// Shortens the rings of a model, which keeps a test quick.
 pub(super) fn with_short_rings(model: &Profile, max: u16) -> Arc<Profile> {
     let mut spec = (*model.spec).clone();
     spec.archives.iter_mut().for_each(|archive| archive.capacity = archive.capacity.min(max));

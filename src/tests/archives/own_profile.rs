@@ -7,7 +7,7 @@ use chrono::TimeDelta;
 use crate::profile::{ArchiveError, Profile, SourceError, ValidationError};
 use crate::tests::{Rig, at};
 
-/// The page's whole example of a profile with archives.
+/// Takes the example of a profile with archives from the documentation.
 fn documented() -> String {
     let page = include_str!("../../../docs/profiles.md").replace('\r', "");
     page.split("```ron\n").find(|block| block.contains("archives: [")).unwrap().split("```").next().unwrap().to_owned()

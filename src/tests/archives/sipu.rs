@@ -14,13 +14,13 @@ use crate::sim::faults::Faults;
 use crate::tests::{Rig, at};
 use crate::text::{Lang, Localizer};
 
-/// What a billing system has left in the pointers.
+/// A billing system has left these values in the pointers.
 const BILLING: [u16; 4] = [7, 1, 0x9BB0, 0x67D3];
 const POINTERS: std::ops::Range<u16> = 0x2100..0x2104;
 const READ_HOUR: [u8; 3] = [3, 0x21, 0x10];
 const READ_EVENT: [u8; 3] = [3, 0x22, 0x00];
 
-/// Sixteen channels, whose journals are the shortest: 783 hours, 15 months and 110 events.
+/// With sixteen channels the journals are the shortest: 783 hours, 15 months and 110 events.
 pub(super) fn with_hours(hours: i64) -> Rig {
     let mut rig = Rig::simulated("sipu", &(at(Rig::START) - TimeDelta::hours(hours)).to_string());
     rig.bench.devices()[0].memory().set("firmware", 0x0130.into());
@@ -55,7 +55,7 @@ fn download_watched(
     job::download(&mut Context { session, store: &rig.store }, archive, from.map(at))
 }
 
-/// Pulls the cable when this number of positions is done.
+/// Disconnects the line when this number of positions is done.
 struct CablePuller(SimBus, u64);
 
 impl JobObserver for CablePuller {
@@ -263,7 +263,7 @@ fn an_hour_that_closes_during_a_download_stays_unread() {
     assert_eq!(pointers(&rig), [8, 1, BILLING[2], BILLING[3]]);
 }
 
-/// Reads a record of its own whenever it is lent the line.
+/// Reads another record whenever the download lends the line.
 struct OtherReader(Device);
 
 impl JobObserver for OtherReader {

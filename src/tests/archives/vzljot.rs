@@ -12,7 +12,7 @@ use crate::sim::{Signal, simulate};
 use crate::tests::vzljot::{ALL, v1};
 use crate::tests::{Rig, at, model};
 
-/// The time since which `count` intervals have ended by the start of a test.
+/// Returns the time that is `count` intervals before the start of a test.
 fn ago(kind: ArchiveKind, count: u64) -> String {
     let now = at(Rig::START);
     let since = match kind {
@@ -23,7 +23,7 @@ fn ago(kind: ArchiveKind, count: u64) -> String {
     since.to_string()
 }
 
-/// Every archive of intervals of this device, empty, partly filled and wrapped, and then three intervals later.
+/// Downloads every archive of intervals when it is empty, partly filled and wrapped, and again three intervals later.
 fn check_every_archive(id: &str, bytes_a_reply: u64, connect: impl Fn(&str) -> Rig) {
     // Where one slot is open or kept free, the ring holds one record fewer.
     let spare = u64::from(!matches!(id, "ursv-010m" | "ursv-020"));

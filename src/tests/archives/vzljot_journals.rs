@@ -16,7 +16,7 @@ fn log(rig: &Rig, journal: &str, entries: impl IntoIterator<Item = Entry>) {
     rig.with_ring(journal, |ring| entries.into_iter().for_each(|entry| ring.push(entry)));
 }
 
-/// One a minute, numbered by their start.
+/// The events come once a minute, and their start times serve as their numbers.
 fn numbered(numbers: std::ops::Range<u64>) -> impl Iterator<Item = Entry> {
     let start = |number: u64| at("2025-03-14") + TimeDelta::minutes(number as i64);
     numbers.map(move |number| Entry::new(1, start(number), start(number) + TimeDelta::seconds(5)))

@@ -1,4 +1,4 @@
-//! Every family in every framing on a line with all the faults mixed, on injected time.
+//! The soak runs every family in every framing on a line with all the faults mixed, on injected time.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -22,21 +22,20 @@ const MAX_TRIES: usize = 60;
 /// A search by time asks for hundreds of positions, and on this line many of them cost a time-out.
 const LONGEST_JOB: Duration = Duration::from_secs(8 * 3600);
 
-/// How far back the downloads go.
 #[derive(Clone, Copy, PartialEq)]
 enum DownloadDepth {
     LastDays,
     WholeArchive,
 }
 
-/// One device, from identifying it to the last of its archives.
+/// A round takes one device from identification to the last of its archives.
 struct SoakRound {
     rig: Rig,
     framing: Framing,
     name: String,
-    /// Each request that reached the line, and what the device said to it.
+    /// Each entry is a request that reached the line, with the device's reply.
     served: Vec<(Frame, Vec<u8>)>,
-    /// The number of times that a copy came in place of a lost reply, and a second reading found it out.
+    /// This number of times a copy came in place of a lost reply, and a second reading detected it.
     copies_caught: u64,
     /// A download reads a doubted record again only after its neighbours, so it is judged by what it has stored.
     downloading: bool,
@@ -88,7 +87,7 @@ impl SoakRound {
                 (Direction::Received(meaning), Some(bytes)) => {
                     let (request, reply) = &served[sent - 1];
 
-                    // A copy of the answer to the same read, a moment older, is no wrong value.
+                    // A copy of a recent reply to the same read is not a wrong value.
                     let reads = !matches!(meaning, PduSummary::Written { .. });
                     let earlier =
                         served[..sent].iter().rev().take(8).any(|(same, given)| same == request && *given == bytes);

@@ -1,4 +1,4 @@
-//! Records that are asked for by their time.
+//! These records are asked for by their time.
 //!
 //! A journal with power gaps reaches further back than its capacity. Unless the device names its oldest record, every
 //! interval is asked for over the capacity and a stretch beyond the oldest record found, and then some of them over more
@@ -24,7 +24,7 @@ const MAX_SPAN: i64 = 8;
 /// A month with no record is asked for on all its days only this near to a record, or to the present.
 const ANY_DAY_WITHIN: i64 = 6;
 
-/// How far the search goes beyond the oldest record found, in intervals.
+/// Tells how many intervals the search goes back beyond the oldest record found.
 struct SearchDepth {
     every: i64,
     some: i64,
@@ -36,13 +36,13 @@ struct ArchiveByTime<'a> {
     archive: &'a Archive,
     kind: ArchiveKind,
     capacity: i64,
-    /// The start of the calendar interval of the device's clock, or of its newest record.
+    /// The search starts at this calendar interval: that of the device's clock, or of its newest record.
     top: NaiveDateTime,
     /// No record can be due after this time.
     now: NaiveDateTime,
-    /// The start of the calendar interval of the oldest record, if the device names it.
+    /// This is the start of the oldest record's calendar interval, if the device names it.
     oldest: Option<NaiveDateTime>,
-    /// The days and hours at which intervals may have been closed, the likeliest first.
+    /// The intervals may have been closed on these days and hours. The likeliest is first.
     closings: Vec<ClosingTime>,
     any_day: bool,
     /// Only the intervals that lie ahead of the clock are listed.
@@ -94,7 +94,7 @@ pub fn download(engine: &mut Engine, bounds: &TimeBounds) -> Result<()> {
 }
 
 impl<'a> ArchiveByTime<'a> {
-    /// `None` if the device says that the archive is empty.
+    /// Returns `None` if the device says that the archive is empty.
     fn read(engine: &mut Engine<'a, '_>, bounds: &TimeBounds) -> Result<Option<Self>> {
         let archive = engine.archive;
         let kind = archive.spec.kind;
@@ -188,12 +188,12 @@ impl<'a> ArchiveByTime<'a> {
         }
     }
 
-    /// The number of intervals from the one of this time to the top.
+    /// Counts the intervals from this time to `top`.
     fn back_to(&self, time: NaiveDateTime) -> i64 {
         self.kind.start_of(time).and_then(|start| self.kind.steps_between(start, self.top)).unwrap_or(0)
     }
 
-    /// The intervals that may hold a record, each as the number of intervals back from the top.
+    /// Lists the intervals that may hold a record, each as the number of intervals back from `top`.
     fn intervals(&self, held: &BTreeSet<i64>) -> Vec<i64> {
         // After a clock was set back, the records go on beyond it. A month is never asked for before it is due.
         let mut first = 0;
@@ -241,7 +241,7 @@ impl<'a> ArchiveByTime<'a> {
         intervals
     }
 
-    /// The times to ask for in one interval, the latest first.
+    /// Lists the times to ask for in one interval, the latest first.
     fn times_in(&self, back: i64, held: &BTreeSet<i64>, known: &KnownPositions) -> Vec<Position> {
         let Some(start) = self.kind.shifted(self.top, -back).filter(|start| seconds(*start) > 0) else {
             return Vec::new();

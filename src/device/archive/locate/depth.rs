@@ -1,4 +1,5 @@
-//! A journal whose records have no numbers, only a depth from the newest. The stored ones tell how many are new.
+//! This journal has no record numbers, only a depth from the newest record. The depth of a stored record shows how many
+//! are new.
 
 use crate::device::archive::engine::{Continuity, Engine};
 use crate::device::archive::fetcher::{Content, Fetcher};
@@ -11,7 +12,7 @@ use crate::device::{DeviceError, Failure, Result, Session};
 struct DepthJournal {
     capacity: i64,
     head: Position,
-    /// The fingerprint of the record at the head, if the journal has one.
+    /// This is the fingerprint of the record at the head. It is `None` for an empty journal.
     newest: Option<u32>,
 }
 
@@ -85,7 +86,7 @@ impl DepthJournal {
         Ok(None)
     }
 
-    /// The number of records that have come since the newest was last read. If that is not known, all have.
+    /// Counts the records that have come since the newest was last read. If that cannot be told, all count as new.
     fn arrivals(&mut self, session: &mut Session, fetcher: &mut Fetcher) -> Result<i64> {
         let mut content = fetcher.read_with_retry(session, Address::Depth(1))?;
         if self.newest.is_some() && fingerprint_of(&content).is_none() {

@@ -1,4 +1,4 @@
-//! The four ways to find records, and the course of one download.
+//! This module runs one download, with one of the four ways to find records.
 
 mod by_time;
 mod depth;
@@ -15,7 +15,7 @@ use super::writer::RecordWriter;
 use crate::device::{DeviceError, Result, Session};
 use crate::profile::{Archive, Locate, Role};
 
-/// Brings into the store what the device holds and the store lacks. What has arrived is stored after a failure too.
+/// Stores the records that the device holds and the store lacks. What has arrived is stored after a failure too.
 pub fn download(
     session: &mut Session,
     archive: &Archive,

@@ -1,12 +1,12 @@
-//! Telling from the times in all the slots of a ring which slot was written last.
+//! The times in all the slots of a ring show which slot was written last.
 
 use crate::profile::ArchiveKind;
 
 const DAY: i64 = 86_400;
-/// A step forward of this length counts as a leap between records that come at no known step.
+/// If records have no fixed interval, a step forward of this length counts as a jump of the clock.
 const LEAP: i64 = 32 * DAY;
 
-/// A slot with a record, and how far time runs back from it to the next record.
+/// Describes a slot with a record. `fall` is how far the time goes back from it to the next record.
 #[derive(Clone, Copy)]
 struct SlotStep {
     slot: usize,
@@ -14,8 +14,8 @@ struct SlotStep {
     fall: i64,
 }
 
-/// A ring fills from slot 0. Once it is full, time runs back after its newest record, and also wherever the clock was set
-/// back. The newest has the longest step back of those that are about as near to the device's clock as any.
+/// A ring fills from slot 0. In a full ring the time goes back after the newest record, and also where the clock was
+/// set back. Of the steps back that are nearest to the device's clock, the longest follows the newest record.
 pub fn newest_slot(times: &[Option<i64>], now: Option<i64>, kind: ArchiveKind) -> Option<usize> {
     let period = match kind {
         ArchiveKind::Hourly => Some(3600),

@@ -1,4 +1,4 @@
-//! Rings whose device says where the newest record is: in a file's descriptor, or in registers.
+//! For these rings the device says where the newest record is: in a file's descriptor, or in registers.
 
 use crate::device::archive::checkpoint::Checkpoint;
 use crate::device::archive::download::FailedPosition;
@@ -29,11 +29,11 @@ enum PointerSource<'a> {
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Pointers {
-    /// The slot that is written next.
+    /// The device writes this slot next.
     next: i64,
-    /// The number of finished records in the ring.
+    /// The ring holds this number of finished records.
     count: i64,
-    /// The number of records that were ever written, if the device counts them.
+    /// The device has written this number of records in all, if it counts them.
     total: Option<i64>,
 }
 

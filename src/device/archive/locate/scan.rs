@@ -1,4 +1,4 @@
-//! A ring that shows no pointer. A new record is told by its slot's having changed, and not by its time.
+//! This ring has no pointer. A record is new if its slot has changed; its time does not decide that.
 //!
 //! The newest slot is at first only guessed, which sets the order of asking. Once every slot has been read it is derived
 //! from all the times, and later downloads go on from it. Whenever the newest record does not fit the device's clock,
@@ -34,17 +34,17 @@ struct ScannedRing<'a> {
     capacity: i64,
     head: Position,
     now: Option<NaiveDateTime>,
-    /// The number of slots after the head that hold an unfinished record: 0 or 1.
+    /// This number of slots after the head, 0 or 1, holds an unfinished record.
     unfinished: i64,
     /// The head is known well enough to say which record is the unfinished one.
     trusted: bool,
     /// Slots that the head has passed and that still hold their old records were skipped by the device.
     skips: bool,
-    /// What the slots gave when the head was looked for.
+    /// The slots gave these contents during the search for the head.
     seen: HashMap<Address, Content>,
 }
 
-/// A record that the times of others are compared with.
+/// The times of other records are compared with this one.
 #[derive(Clone, Copy)]
 struct DatedPosition {
     position: Position,
@@ -163,7 +163,7 @@ impl ScannedRing<'_> {
             .map(|time| DatedPosition { position, time }))
     }
 
-    /// The number of records that the clock says have been written since the last download.
+    /// Estimates from the clock how many records have been written since the last download.
     fn expected_records(&self, engine: &mut Engine) -> i64 {
         let newest = engine.known().stored().find_map(|(_, mark)| mark.time).map(time_from);
         let then = engine.writer.checkpoint.clock.map(|clock| clock.device).or(newest);
@@ -231,8 +231,8 @@ impl ScannedRing<'_> {
         Ok(newest)
     }
 
-    /// Whether the position's slot has been written since the last lap. `newest` is the newest record
-    /// so far, and with `adjoins` that record lies in the slot before.
+    /// Tells whether the position's slot has been written since the last lap. `newest` is the newest record so far. If
+    /// `adjoins` is set, that record is in the previous slot.
     fn is_new(
         &mut self,
         engine: &mut Engine,
@@ -247,12 +247,13 @@ impl ScannedRing<'_> {
         let distance = newest.map_or(0, |newest| position - newest.position);
         let steps = times.and_then(|(newest, time)| self.archive.steps_between(newest, time));
         Ok(Some(match engine.known().get(position - self.capacity) {
-            // A record that was written while the last download ran has been taken for the oldest.
+            // The last download may have stored a record that was written while it ran as the oldest one.
             Some(PositionState::Stored(mark)) if mark.fingerprint == record.fingerprint() => {
                 adjoins && steps == Some(1)
             }
             Some(PositionState::Stored(_) | PositionState::Empty) => true,
-            // What the slot held is not known, so its time has to tell: an old record is a whole ring behind a new one.
+            // The old content of the slot is not known, so the time decides: an old record is a whole ring behind a new
+            // one.
             _ => match steps {
                 Some(steps) => steps > distance - self.capacity / 2,
                 None => times.is_none_or(|(newest, time)| time >= newest),
@@ -260,7 +261,7 @@ impl ScannedRing<'_> {
         }))
     }
 
-    /// The intervals from the newest stored record to the device's clock.
+    /// Counts the intervals from the newest stored record to the device's clock.
     fn lag(&self, engine: &mut Engine) -> Option<i64> {
         let newest = engine.known().stored().find_map(|(_, mark)| mark.time)?;
         self.archive.steps_between(time_from(newest), engine.now?)

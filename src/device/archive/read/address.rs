@@ -1,16 +1,15 @@
-//! How a request names a record of an archive.
+//! An address names a record of an archive in a request.
 
 use chrono::NaiveDateTime;
 
-/// What a request names a record by.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Address {
-    /// The index in a ring, from 0.
+    /// Slots of a ring count from 0.
     Slot(u32),
     Time(NaiveDateTime),
-    /// The number of records back from the newest, which is 1.
+    /// The depth counts back from the newest record, whose depth is 1.
     Depth(u16),
-    /// The descriptor of a file.
+    /// The request is for the descriptor of a file.
     Descriptor,
 }
 

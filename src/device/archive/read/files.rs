@@ -1,13 +1,13 @@
-//! Files of function 20. Record 0 of each is its descriptor, and the others are a ring.
+//! Function 20 reads files. Record 0 of each file is its descriptor, and the other records are a ring.
 
 use crate::device::{DeviceError, Result, Session};
 use crate::modbus::{FileGroup, Request, exception, words};
 use crate::profile::{Archive, swap_pairs};
 
-/// One reply has room for this many registers in one group. Each further group takes one of them for its header.
+/// One reply has room for this number of registers in one group. Each further group takes one of them for its header.
 const MAX_REGISTERS: u16 = 124;
 const DESCRIPTOR_REGISTERS: u16 = 8;
-/// The walk over the files ends here even if a device never says "no such file".
+/// The search for files ends here even if a device never says "no such file".
 const MAX_FILES: u16 = 64;
 /// A descriptor is asked for this number of times before a refusal or "no record" is believed.
 const DESCRIPTOR_TRIES: u8 = 3;
@@ -18,21 +18,22 @@ pub struct Descriptor {
     pub content: u16,
     pub capacity: u16,
     pub record_size: u16,
-    /// The ring index of the next record.
+    /// The device writes this slot next.
     pub next: u16,
-    /// The number of records written since the last reset.
+    /// The device has written this number of records since the last reset.
     pub total: u32,
 }
 
-/// The files that hold one type of content.
+/// Lists the files that hold one type of content.
 #[derive(Default)]
 pub struct FoundFiles {
     pub files: Vec<Descriptor>,
-    /// Files whose descriptors could not be read, each with its exception, if there was one.
+    /// The descriptors of these files could not be read. Each has its exception code, if there was one.
     pub unreadable: Vec<(u16, Option<u8>)>,
 }
 
-/// Walks over the files until the device has no more, or with `all` unset until the first that holds the content.
+/// Reads the descriptors until the device has no more files. If `all` is not set, stops at the first file with this
+/// content.
 pub fn find_files(session: &mut Session, content: u16, all: bool) -> Result<FoundFiles> {
     let mut found = FoundFiles::default();
     for file in 1..=MAX_FILES {
@@ -53,7 +54,7 @@ pub fn find_files(session: &mut Session, content: u16, all: bool) -> Result<Foun
     Ok(found)
 }
 
-/// A spell of refusals, or one bad file, must not pass for the end of the files.
+/// A few stray refusals, or one bad file, must not be taken for the end of the files.
 fn is_past_the_end(session: &mut Session, file: u16) -> Result<bool> {
     if file > 1 {
         read_descriptor(session, file - 1)?;
@@ -68,7 +69,7 @@ fn is_past_the_end(session: &mut Session, file: u16) -> Result<bool> {
     Ok(true)
 }
 
-/// `None` for a file that is not a ring of records.
+/// Returns `None` for a file that is not a ring of records.
 pub fn read_descriptor(session: &mut Session, file: u16) -> Result<Option<Descriptor>> {
     for _ in 1..DESCRIPTOR_TRIES {
         match ask_descriptor(session, file) {
@@ -117,8 +118,8 @@ impl Descriptor {
         self.record_size.div_ceil(2).min(MAX_REGISTERS)
     }
 
-    /// Swapping the bytes of each register should give the record. If its checksum holds only without that, the
-    /// checksum is believed.
+    /// The bytes of each register are normally swapped. If the checksum is right only without the swap, they are not
+    /// swapped.
     fn memory_of(&self, archive: &Archive, mut wire: Vec<u8>) -> Vec<u8> {
         let mut swapped = swap_pairs(wire.clone());
         swapped.truncate(self.record_size.into());
@@ -128,7 +129,7 @@ impl Descriptor {
     }
 }
 
-/// Each group's registers as they came, or none for "no record".
+/// Returns the registers of each group, or an empty list if the device says "no record".
 fn split(reply: &[u8], groups: &[FileGroup]) -> Result<Vec<Vec<u8>>> {
     let mut split = Vec::new();
     if reply.len() == 4 {

@@ -1,4 +1,4 @@
-//! Vzljot's function 65, which reads the records of an array by index or by time.
+//! Vzljot's function 65 reads the records of an array by index or by time.
 
 use chrono::{Datelike, Timelike};
 
@@ -25,7 +25,7 @@ pub fn request(array: u16, count: usize, first: Address) -> Option<Request> {
     Some(Request::new(pdu, ReplyShape::Counted, Effect::Read))
 }
 
-/// The records of a reply, each of `size` bytes or of `spare` more.
+/// Splits a reply into records of `size` bytes, or of `size + spare` bytes.
 pub fn records(reply: &[u8], count: usize, size: usize, spare: usize) -> Result<Vec<Vec<u8>>> {
     let data = reply.get(2..).unwrap_or_default();
     let fits = |size: &usize| *size > 0 && data.len().is_multiple_of(*size) && data.len() / size <= count;

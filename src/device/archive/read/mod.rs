@@ -1,4 +1,4 @@
-//! The requests that give records. A reader neither repeats them nor judges what comes.
+//! A reader makes the request for a record. It does not repeat the request or check the record.
 
 mod address;
 mod files;
@@ -39,7 +39,7 @@ impl Reader {
         })
     }
 
-    /// The number of records that fit one reply.
+    /// Returns the number of records that fit one reply.
     pub fn max_count(&self, session: &Session) -> usize {
         match self {
             Self::Function65 { max_count, .. } => *max_count,
@@ -49,18 +49,18 @@ impl Reader {
         }
     }
 
-    /// Whether a record is longer than a reply, so that its checksum cannot be read.
+    /// A record that is longer than a reply is cut, and its checksum cannot be read.
     pub fn cuts_records(&self) -> bool {
         matches!(self, Self::File(file) if file.cuts_records())
     }
 
-    /// The length of a record up to the end of its checksum.
+    /// Returns the length of a record up to the end of its checksum.
     pub fn checked_size(&self, archive: &Archive) -> usize {
         if let Self::File(file) = self { file.record_size.into() } else { archive.record_size() }
     }
 
-    /// At most `count` records from `first` on, as the device's memory holds them; none if it says "no record".
-    /// With `may_repeat`, the caller checks for itself that the reply is not a copy of the last one.
+    /// Reads at most `count` records from `first` on. The list is empty if the device says "no record". If
+    /// `checked_by_caller` is set, the caller checks that the reply is not a copy of the last one.
     pub fn read(
         &mut self,
         session: &mut Session,
@@ -100,7 +100,7 @@ impl Reader {
     }
 }
 
-/// One record by its address, for tests with literal frames. An archive in files takes the first that holds it.
+/// Reads one record, for tests with literal frames. For an archive in files, it uses the first file.
 #[cfg(test)]
 pub fn read_record(session: &mut Session, archive: &Archive, address: Address) -> Result<Option<Vec<u8>>> {
     let mut reader = Reader::new(session, archive)?;

@@ -1,4 +1,4 @@
-//! Records that are chosen by writing a selector, and then read from fixed registers.
+//! These records are chosen by writing a selector, and are then read from fixed registers.
 
 use std::time::Duration;
 
@@ -10,13 +10,14 @@ use crate::profile::{Addressing, Archive, Block, Order, Selector, SelectorCell, 
 
 pub struct SelectorReader {
     selector: Selector,
-    /// What the selector holds, while that is certain.
+    /// The selector holds this address. It is `None` if that is not certain.
     at: Option<Address>,
-    /// Everything that the selector may hold after our own requests. It is empty until we move it.
+    /// The selector may hold any of these after our own requests. The list is empty until we change the selector.
     pub left: Vec<Address>,
-    /// The line's count of requests after our last one. Another count means that other work has used the line.
+    /// The line's request counter had this value after our last request. Another value means that other work has used
+    /// the line.
     requests: u64,
-    /// Whether a number that is written to a depth selector is added to it. The СИПУ's manual can be read either way.
+    /// It is true if a number written to a depth selector is added to it. The СИПУ's manual allows both readings.
     relative: Option<bool>,
 }
 
@@ -52,7 +53,7 @@ impl SelectorReader {
         Ok(Some(record))
     }
 
-    /// Repeats a step that begins afresh each time. It has two exchanges, so it gets twice the line's retries.
+    /// Repeats a step after a lost reply. The step has two exchanges, so it gets twice the line's retries.
     pub fn retry_on_silence<T>(
         &mut self,
         session: &mut Session,
@@ -126,7 +127,7 @@ impl SelectorReader {
         Block { table: self.selector.table, address: self.selector.read, count: sent.div_ceil(2) as u16 }
     }
 
-    /// What a depth selector holds.
+    /// Reads the value of a depth selector.
     pub fn depth(&mut self, session: &mut Session) -> Result<u16> {
         let block = Block { table: Table::Holding, address: self.selector.write, count: 1 };
         read_registers(session, block, Effect::Read, true)?.pop().ok_or(DeviceError::Malformed)
@@ -178,7 +179,7 @@ impl SelectorReader {
     }
 }
 
-/// What is written to choose this address; `None` if the selector cannot hold it.
+/// Returns the registers that choose this address, or `None` if the selector cannot hold it.
 pub fn selector_cells(selector: &Selector, order: Order, address: Address) -> Option<Vec<u16>> {
     let mut cells = Vec::new();
     for cell in &selector.cells {
@@ -205,7 +206,7 @@ pub fn read_registers(
     Ok(words(&reply[reply.len().saturating_sub(2 * usize::from(block.count))..]))
 }
 
-/// Function 16 serves for one register too, since its reply cannot be taken for an echo.
+/// Function 16 is used even for one register, since its reply cannot be taken for an echo.
 pub fn write_registers(session: &mut Session, address: u16, cells: &[u16]) -> Result<()> {
     let request = session.driver().addressed(&session.device, Request::write_registers(address, cells));
     session.ask(&request).map(drop)

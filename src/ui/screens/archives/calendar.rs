@@ -1,4 +1,4 @@
-//! A strip of an archive's days. A click on a day, or a step to the next bad one, leads to its row in the table.
+//! Draws an archive's days as a strip. A click on a day, or a step to the next bad day, leads to its row in the table.
 
 use chrono::Datelike;
 use egui::{Align2, Rect, Sense, Stroke, StrokeKind, Ui, pos2, vec2};
@@ -16,7 +16,7 @@ const LABEL_DAYS: usize = 5;
 
 pub struct Calendar {
     days: Vec<ArchiveDay>,
-    /// The index of the day that the user has gone to.
+    /// The user has gone to the day with this index.
     chosen: Option<usize>,
 }
 

@@ -1,4 +1,4 @@
-//! Columns of an archive over time.
+//! Draws columns of an archive over time.
 
 use egui::Ui;
 use egui_plot::{HoverPosition, Plot, PlotUi, Points};
@@ -26,14 +26,14 @@ pub struct Chart {
     range: (f64, f64),
 }
 
-/// What the chart shows: a field's own values, or a total's consumption in each interval.
+/// A series shows a field's own values, or a total's consumption in each interval.
 #[derive(Clone, PartialEq)]
 pub struct ChartSeries {
     field: Id,
     as_rise: bool,
 }
 
-/// One list for each series, and a button that adds another.
+/// Shows one list for each series, and a button that adds another.
 pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Vec<ChartSeries>, ui: &mut Ui) {
     let mut offered = Vec::new();
     for field in view.columns().filter(|field| field.is_quantity()) {

@@ -1,4 +1,4 @@
-//! The Check button: the stored records against all else that the meter tells.
+//! The Check button compares the stored records with the other data of the meter.
 
 use egui::Ui;
 

@@ -1,4 +1,4 @@
-//! The Archives tab: what is stored for a period, downloading what is new, and export.
+//! The Archives tab shows the stored records of a period, downloads new ones, and exports them.
 
 mod calendar;
 mod chart;
@@ -56,17 +56,18 @@ pub struct Archives {
     as_chart: bool,
     all_columns: bool,
     charted: Vec<ChartSeries>,
-    /// What was last asked of the database, and when.
+    /// The database was last asked this query, at this time.
     asked: Option<(ArchiveQuery, Instant)>,
     loaded: Option<LoadedArchive>,
-    /// The value of [`Workspace::store_changes`] at the last load.
+    /// [`Workspace::store_changes`] had this value at the last load.
     store_changes: u64,
     downloads: HashMap<(DeviceId, Id), JobId>,
 }
 
 /// Downloads what is new, and tells how it went.
 pub fn download(ws: &mut Workspace, device: DeviceId, archive: &Id, wanted: Download) -> Option<JobId> {
-    let (t, id) = (ws.t, archive.clone());
+    let t = ws.t;
+    let id = archive.clone();
     let name = t.label(&ws.device(device)?.device.profile.archive(archive)?.spec.name).to_owned();
     ws.run(
         device,
@@ -92,7 +93,8 @@ impl Screen for Archives {
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(selected)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
+        let t = ws.t;
+        let Some(selected) = ws.selected_device() else { return ws.show_no_device(ui) };
         let archives = &selected.profile.archives;
         let Some(archive) = self.archive.as_ref().and_then(|id| selected.profile.archive(id)).or(archives.first())
         else {
@@ -108,18 +110,21 @@ impl Screen for Archives {
         });
         self.archive = Some(id.clone());
         let period = self.period.parse();
-        let query =
-            period.clone().ok().map(|period| ArchiveQuery { device: selected.key(), archive: id.clone(), period });
+        let query = period.map(|period| ArchiveQuery { device: selected.key(), archive: id.clone(), period });
         let running = selected
             .connected
             .and_then(|device| self.downloads.get(&(device, id.clone())).copied())
             .filter(|job| ws.work.job(*job).is_some());
-        ui.horizontal_wrapped(|ui| self.toolbar(ws, &selected, query.as_ref(), running, ui));
+        ui.horizontal_wrapped(|ui| self.toolbar(ws, &selected, query.as_ref().ok(), running, ui));
         if archive.spec.unconfirmed {
             widgets::banner(ui, Tone::Warning, &t.get("archive-unconfirmed"), |_| {});
         }
-        let Some(query) = query else {
-            return period.err().into_iter().for_each(|error| _ = widgets::told(ui, Tone::Bad, error.tell(t)));
+        let query = match query {
+            Ok(query) => query,
+            Err(error) => {
+                widgets::told(ui, Tone::Bad, error.tell(t));
+                return;
+            }
         };
         if std::mem::replace(&mut self.store_changes, ws.store_changes) != ws.store_changes {
             self.asked = None;
@@ -174,7 +179,7 @@ impl Screen for Archives {
     }
 }
 
-/// The doubts about the totals, but for those that the screen already shows.
+/// Lists the warnings about the totals, except those that the screen already shows.
 fn show_warnings(t: Localizer, warnings: &[Warning], ui: &mut Ui) {
     let is_new = |warning: &&Warning| !matches!(warning, Warning::Unconfirmed | Warning::Missing { .. });
     let count = warnings.iter().filter(is_new).count();
@@ -247,7 +252,8 @@ impl Archives {
 
     fn load(&mut self, ws: &mut Workspace, selected: &SelectedDevice, query: ArchiveQuery) {
         self.asked = Some((query.clone(), Instant::now()));
-        let (profile, asked) = (selected.profile.clone(), query.clone());
+        let profile = selected.profile.clone();
+        let asked = query.clone();
         let load = move |store: &_| {
             ArchiveView::load(store, &profile, &asked.device, &asked.archive, asked.period).map(Arc::new)
         };

@@ -1,4 +1,4 @@
-//! An archive as a table, newest first, with its totals under the headings.
+//! Shows an archive as a table, newest first, with its totals under the headings.
 
 use std::collections::HashMap;
 
@@ -22,7 +22,7 @@ pub struct ArchiveTable<'a> {
     pub view: &'a ArchiveView,
     pub totals: Option<&'a HashMap<Id, f64>>,
     pub all_columns: bool,
-    /// The row of the view that is to be brought into sight.
+    /// The table scrolls to this row of the view.
     pub go_to: Option<usize>,
 }
 
@@ -111,7 +111,7 @@ fn first_column(id: egui::Id, hidden: usize, ui: &mut Ui) -> usize {
     ((scrolled.inner / NUMBER_WIDTH).round() as usize).min(hidden)
 }
 
-/// An event's sentence, or the faults that a record reports.
+/// Shows an event's text, or the faults that a record reports.
 fn remarks(t: Localizer, view: &ArchiveView, fault_fields: &[&Param], record: &StoredRecord, ui: &mut Ui) {
     if view.is_events() {
         widgets::cut(ui, t.event(&view.event(record)));

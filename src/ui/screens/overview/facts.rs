@@ -1,4 +1,4 @@
-//! The lower part of the overview: what the device is, and its key settings.
+//! The lower part of the overview shows what the device is, and its key settings.
 
 use egui::{Align, Layout, RichText, Ui};
 
@@ -11,7 +11,8 @@ use crate::ui::widgets::{self, Tone, icons};
 const MAX_SETTINGS: usize = 10;
 
 pub fn identity(ws: &Workspace, ui: &mut Ui) {
-    let (t, Some(view)) = (ws.t, ws.current()) else { return };
+    let t = ws.t;
+    let Some(view) = ws.current() else { return };
     let device = &view.device;
     let route = view.device.route;
     let not_given = || t.get("about-not-given");

@@ -1,4 +1,4 @@
-//! The overview: what the device is, what it measures, and what is wrong with it.
+//! The overview shows what the device is, what it measures, and what is wrong with it.
 
 mod facts;
 mod pipes;

@@ -1,4 +1,4 @@
-//! A heat meter's pipes, with the flow, the temperature and the pressure on each. The profile says which they are.
+//! Draws a heat meter's pipes, with the flow, the temperature and the pressure on each. The profile lists the pipes.
 
 use egui::{Align, Align2, Color32, FontId, Layout, Rect, RichText, Stroke, StrokeKind, Ui, UiBuilder, pos2, vec2};
 
@@ -14,7 +14,7 @@ const PIPE_WIDTH: f32 = 10.0;
 const NAME_WIDTH: f32 = 96.0;
 const SENSOR_RADIUS: f32 = 10.0;
 const VALUE_PITCH: f32 = 22.0;
-/// The part of the width that the consumer's box takes.
+/// The consumer's box takes this part of the width.
 const BOX_SHARE: f32 = 0.36;
 
 pub fn shows(circuit: &Circuit, param: &Param) -> bool {
@@ -35,7 +35,7 @@ pub fn show<'a>(t: Localizer, view: &DeviceView, circuit: &Circuit<'a>, ui: &mut
     let mut without_unit = None;
     for (index, pipe) in circuit.pipes.iter().enumerate() {
         let axis = left.top() + (index as f32 + 0.5) * pitch + 11.0;
-        // The colour only helps to tell the warmer pipes from the cooler. The temperatures stand on them.
+        // The colour only helps to tell warm pipes from cool ones, since each pipe also shows its temperature.
         let colour = match number(pipe.temperature).filter(|_| !view.is_stale()) {
             Some(temperature) if temperature > mean => palette(ui).series[1],
             Some(_) => palette(ui).series[0],

@@ -1,4 +1,4 @@
-//! A device's running task on its overview, step by step.
+//! Shows a device's running task on its overview, step by step.
 
 use egui::{RichText, Ui};
 
@@ -20,7 +20,7 @@ enum TaskStage {
     Failed,
 }
 
-/// The steps in which the task has been seen. The device itself shows only the present one.
+/// Remembers the task's steps, because the device shows only the present one.
 #[derive(Default)]
 pub struct TaskSteps {
     stage: TaskStage,
@@ -34,7 +34,8 @@ fn result_param(profile: &Profile) -> Option<&Param> {
 impl TaskSteps {
     pub fn follow(&mut self, profile: &Profile, snapshot: &Snapshot) {
         let (Some(step), Some(result)) = (profile.with_role(&Role::TaskStep), result_param(profile)) else { return };
-        let (step, Some(code)) = (snapshot.get(&step.id), snapshot.get(&result.id).code()) else { return };
+        let step = snapshot.get(&step.id);
+        let Some(code) = snapshot.get(&result.id).code() else { return };
         let stage = match result.role {
             _ if step.code().is_none() => return,
             Some(Role::TaskResult { running, .. }) if code == running => TaskStage::Running,

@@ -1,4 +1,4 @@
-//! The main live values as tiles, each with a line of its last minute.
+//! Shows the main live values as tiles, each with a line of its last minute.
 
 use std::collections::HashMap;
 
@@ -21,7 +21,7 @@ const TREND_HEIGHT: f32 = 18.0;
 /// No line is drawn across a longer time with no samples.
 const MAX_TREND_GAP: TimeDelta = TimeDelta::seconds(10);
 
-/// The newest samples of each tile of one device.
+/// Holds the newest samples of each tile of one device.
 #[derive(Default)]
 pub struct Trends(HashMap<Id, Trend>);
 

@@ -1,4 +1,4 @@
-//! One live value as the overview shows it, and the dialog for a unit that the manual does not give.
+//! Formats one live value for the overview. A dialog asks for a unit that the manual does not give.
 
 use egui::{Color32, Ui};
 
@@ -10,12 +10,12 @@ use crate::ui::widgets::{self, icons};
 use crate::worker::DeviceId;
 
 pub struct ShownValue {
-    /// The value, after the icon of its state if it has one.
+    /// The text begins with the icon of the value's state, if there is one.
     pub text: String,
     pub unit: String,
     pub colour: Color32,
     pub is_number: bool,
-    /// All digits, or why the value cannot be trusted.
+    /// The hint gives all digits, or says why the value cannot be trusted.
     pub hint: String,
     /// The profile gives no unit, so the user may.
     pub takes_unit: bool,
