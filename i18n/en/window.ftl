@@ -185,6 +185,7 @@ archive-chart = Chart
 archive-charted = Quantity
 archive-all-columns = All columns
 archive-total = Total
+archive-total-difference = Δ is the reading at the end of the period less the reading at its start. With no earlier record, it counts from the first record, so it leaves out that record's own interval.
 archive-gap-short = gap: { $count }
 archive-no-time = time unknown
 tally-mean = mean

@@ -185,6 +185,7 @@ archive-chart = Диаграмма
 archive-charted = Величина
 archive-all-columns = Все столбцы
 archive-total = Итого
+archive-total-difference = Δ — разность показаний на конец и на начало периода. Если более ранней записи нет, отсчёт ведётся от первой записи, и её интервал в разность не входит.
 archive-gap-short = пропуск: { $count }
 archive-no-time = время неизвестно
 tally-mean = ср.

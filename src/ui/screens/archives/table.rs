@@ -67,7 +67,10 @@ impl ArchiveTable<'_> {
                 let align = if field.flags.is_some() { Align::Min } else { Align::Max };
                 let total =
                     self.totals.and_then(|totals| totals.get(&field.id)).map(|total| total_text(t, field, *total));
-                row.col(|ui| heading(ui, align, t.heading(field), total));
+                let (_, cell) = row.col(|ui| heading(ui, align, t.heading(field), total));
+                if field.is_total() {
+                    cell.on_hover_text(t.get("archive-total-difference"));
+                }
             }
         });
         table.body(|body| {
