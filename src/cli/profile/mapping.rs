@@ -1,4 +1,4 @@
-//! The options of `profile import` that say how a list is read.
+//! These options of `profile import` say how a list is read.
 
 use clap::ValueEnum;
 
@@ -128,7 +128,7 @@ fn set_column(mapping: &mut Mapping, given: &str, column_named: impl Fn(&str) ->
     Some(())
 }
 
-/// Without a role, the meaning tells which one it is.
+/// If no role is given, it is guessed from the meaning.
 fn set_word(mapping: &mut Mapping, given: &str) -> Option<()> {
     use ColumnRole::{Access, Function, Order, Table, Type};
 
@@ -141,7 +141,7 @@ fn set_word(mapping: &mut Mapping, given: &str) -> Option<()> {
         return None;
     }
     mapping.set_meaning(role, word, meaning);
-    // A table's word may stand under "Function" as well.
+    // A table's word may also appear under "Function".
     if role == Table && !word.is_empty() {
         mapping.set_meaning(Function, word, meaning);
     }

@@ -1,4 +1,4 @@
-//! The `profile` command.
+//! The `profile` command imports a register list.
 
 mod mapping;
 

@@ -59,7 +59,7 @@ impl RunGuide<'_, '_> {
         Ok(check_for_registry(self.store, &self.run.preview(self.bus.now().wall))?)
     }
 
-    /// A finished protocol cannot be changed, so this is told before the first step and again before the end.
+    /// A finished protocol cannot be changed, so this is printed before the first step and again before the end.
     fn tell_paperwork(&self, checks: &[RegistryCheck]) {
         let console = self.console;
         let t = console.t;

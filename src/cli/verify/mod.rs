@@ -1,4 +1,4 @@
-//! `verify`: runs a plan, and gives out finished protocols.
+//! The `verify` command runs a plan, and exports finished protocols.
 
 mod describe;
 mod guide;
@@ -148,7 +148,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     finished.inspect_err(|_| console.note(t.get("verify-cli-kept")))
 }
 
-/// Finds all that can be known to be wrong before the line is touched.
+/// Finds every error that can be found before the line is opened.
 fn check(console: &Console, plan: &Plan, answers: Option<&Answers>, args: &Args) -> Result {
     let t = console.t;
     let faults = plan.faults(console.catalog());

@@ -9,7 +9,7 @@ use crate::cli::{Console, Result};
 use crate::job::verify::{Answers, Measurement, ReadingMethod, Run, StepRepeat, TypedValues, VerificationBus};
 use crate::text::{Localizer, tr};
 
-/// This number of samples is shown before a person is asked to start.
+/// This number of samples is shown before the operator is asked to start.
 const GLANCE_ROUNDS: usize = 8;
 
 pub(super) fn measure(

@@ -1,4 +1,4 @@
-//! Questions at the keyboard.
+//! Asks the operator questions at the keyboard.
 
 use std::io::Write;
 use std::sync::mpsc::{self, Receiver};
@@ -8,7 +8,7 @@ use crate::job::verify::{Moment, parse_quantity};
 use crate::link::TimeSource;
 use crate::text::tr;
 
-/// A press of Enter with its own time, or the end of the input.
+/// This is a press of Enter with its exact time, or the end of the input.
 pub(super) struct KeyPress {
     pub at: Moment,
     pub input_ended: bool,
@@ -35,7 +35,7 @@ pub(super) fn await_enter(question: &str, clock: TimeSource) -> Receiver<KeyPres
     receiver
 }
 
-/// An empty answer is no answer, so nothing passes by default.
+/// The question is repeated after an empty answer, so that nothing passes by default.
 pub(super) fn yes_or_no(console: &Console, question: &str) -> Result<bool> {
     let t = console.t;
     loop {
@@ -47,7 +47,7 @@ pub(super) fn yes_or_no(console: &Console, question: &str) -> Result<bool> {
     }
 }
 
-/// An empty answer keeps what is there.
+/// An empty answer keeps the present value.
 pub(super) fn fill(console: &Console, name: &str, value: &mut String) -> Result {
     let question = if value.is_empty() { format!("{name}:") } else { format!("{name} [{value}]:") };
     let typed = ask(console, &question)?;

@@ -1,4 +1,4 @@
-//! Finished protocols on standard output and in files.
+//! Writes finished protocols to standard output and to files.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
@@ -23,7 +23,7 @@ enum OutputKind {
     Registry,
 }
 
-/// The files that were asked for. Their kinds are checked before a run begins.
+/// The user asked for these files. Their formats are checked before a run begins.
 pub(super) struct OutputFiles<'a>(Vec<(OutputKind, &'a Path)>);
 
 impl<'a> OutputFiles<'a> {
@@ -42,7 +42,8 @@ impl<'a> OutputFiles<'a> {
         Ok(Self(files))
     }
 
-    /// The registry's file holds them all. Of the other kinds each protocol has its own, named with its number.
+    /// The registry's file holds all protocols. In the other formats each protocol has its own file, named with its
+    /// number.
     pub fn save(&self, console: &Console, store: &Store, reports: &[VerificationReport]) -> Result {
         let t = console.t;
         let tell_saved = |path: &Path| console.note(tr!(t, "file-saved", path = path.display().to_string()));

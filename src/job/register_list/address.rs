@@ -1,4 +1,4 @@
-//! Addresses as manuals print them: from 0, in hex, or as reference numbers such as 40001.
+//! Parses addresses as manuals print them: from 0, in hex, or as reference numbers such as 40001.
 
 use super::bad_register::BadRegister;
 use crate::modbus::Table;
@@ -38,7 +38,7 @@ pub fn parse_address(typed: &str, table: Option<Table>, kind: Option<Type>) -> R
     }
 }
 
-/// A form that [`parse_address`] reads back as this wire address in any table.
+/// Returns a form that [`parse_address`] reads back as this wire address in any table.
 pub(super) fn typed_address(address: u16) -> String {
     if address < 10_000 { address.to_string() } else { format!("0x{address:04X}") }
 }
@@ -52,7 +52,7 @@ fn first_digit(table: Table) -> char {
     }
 }
 
-/// Spreadsheets group thousands and add `,00`. Three zeros are not dropped, since `40,000` may be either.
+/// Spreadsheets group thousands and add `,00`. Three zeros are kept, since `40,000` may mean 40 or 40000.
 pub(super) fn whole_digits(text: &str) -> Option<String> {
     let whole = [".0", ",0", ".00", ",00"].iter().find_map(|zeros| text.strip_suffix(zeros)).unwrap_or(text);
     let grouped = whole.split_whitespace().skip(1).all(|group| group.len() == 3);

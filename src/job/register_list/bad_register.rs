@@ -1,4 +1,4 @@
-//! Why a register cannot be in a list.
+//! These errors keep a register out of a list.
 
 use crate::profile::ValidationError;
 
@@ -6,14 +6,14 @@ use crate::profile::ValidationError;
 pub enum BadRegister {
     NoName,
     Address(String),
-    /// Such as 40000, which would be the register before the first.
+    /// A number such as 40000 would mean the register before the first.
     ReferenceZero(String),
     Scale(String),
     Offset(String),
     Bits(String),
     /// It holds the scale of the register with this name.
     HoldsScale(String),
-    /// With the other register's name.
+    /// It overlaps the register with this name.
     Overlaps(String),
     Flawed(ValidationError),
 }

@@ -1,4 +1,4 @@
-//! Adding, changing and removing the registers of a list, so that it always makes a valid profile.
+//! Adds, changes and removes the registers of a list, so that the list always makes a valid profile.
 
 use std::collections::{HashMap, HashSet};
 
@@ -10,17 +10,17 @@ use crate::profile::{Id, Label, Order, Register, RegisterList, SourceError, Type
 /// Leaves room within an id's 64 characters for a number that makes it unique.
 const MAX_STEM_LENGTH: usize = 56;
 
-/// A register that is not checked yet.
+/// This holds a register as it was typed, before it is checked.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct RegisterDraft {
     pub name: String,
     pub address: String,
-    /// `None` leaves it to the address and the type.
+    /// If it is `None`, the table follows from the address and the type.
     pub table: Option<Table>,
-    /// `None` is a bit or a 16-bit unsigned number, as the table has it.
+    /// `None` means a bit or a 16-bit unsigned number, depending on the table.
     pub kind: Option<Type>,
     pub order: Order,
-    /// The bits of a field, as `3` or `4-7`. It is empty for a whole value.
+    /// These are the bits of a field, as `3` or `4-7`. It is empty for a whole value.
     pub bits: String,
     pub scale: String,
     pub scale_from: Option<Id>,
@@ -93,7 +93,7 @@ impl RegisterDraft {
     }
 }
 
-/// `3` for one bit, and `4-7` for several.
+/// Gives `3` for one bit, and `4-7` for several.
 pub fn bits_text((low, high): (u8, u8)) -> String {
     if low == high { low.to_string() } else { format!("{low}-{high}") }
 }
@@ -103,7 +103,7 @@ fn parse_bits(typed: &str) -> Option<(u8, u8)> {
     low.trim().parse().ok().zip(high.trim().parse().ok())
 }
 
-/// The list without the register at `index`.
+/// Returns the list without the register at `index`.
 pub fn remove(list: &RegisterList, index: usize) -> Result<RegisterList, BadRegister> {
     let mut list = list.clone();
     let removed = list.0.remove(index);
@@ -113,7 +113,8 @@ pub fn remove(list: &RegisterList, index: usize) -> Result<RegisterList, BadRegi
     }
 }
 
-/// The list with the draft added, or in place of the register at `index`, whose id it keeps so that plots go on.
+/// Returns the list with the draft added, or in place of the register at `index`. That register keeps its id, so that
+/// its plots continue.
 pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> Result<RegisterList, BadRegister> {
     let mut list = list.clone();
     let id = match index.and_then(|index| list.0.get_mut(index)) {
@@ -137,7 +138,7 @@ pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> 
     }
 }
 
-/// The list with an imported one after it.
+/// Returns the list with an imported one appended.
 pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, BadRegister> {
     let mut ids = Ids::taken(&list.0);
     let new_ids: HashMap<&Id, Id> = more.0.iter().map(|register| (&register.id, ids.fresh(&register.id))).collect();
@@ -151,7 +152,7 @@ pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, Ba
     check(&joined).map_or(Ok(joined), |(_, why)| Err(why))
 }
 
-/// The index of the first register that a profile could not hold, and why.
+/// Returns the index of the first register that a profile could not hold, and why.
 pub(super) fn check(list: &RegisterList) -> Option<(usize, BadRegister)> {
     let index_of = |id: &Id| list.0.iter().rposition(|register| register.id == *id);
     let (id, flaw) = match list.profile(&"list".into(), &Label::same("list")).err()? {
@@ -166,7 +167,7 @@ pub(super) fn check(list: &RegisterList) -> Option<(usize, BadRegister)> {
     Some((index_of(&id).unwrap_or(0), why))
 }
 
-/// The ids that are taken.
+/// Gives out ids that are not taken yet.
 #[derive(Default)]
 pub(super) struct Ids(HashSet<Id>);
 
@@ -186,7 +187,7 @@ impl Ids {
     }
 }
 
-/// A name in Latin letters, digits and `_`, as scripts and file names need it.
+/// Transliterates a name into Latin letters, digits and `_`, as scripts and file names need it.
 pub(super) fn slug(name: &str) -> String {
     const LATIN: [&str; 32] = [
         "a", "b", "v", "g", "d", "e", "zh", "z", "i", "y", "k", "l", "m", "n", "o", "p", "r", "s", "t", "u", "f", "h",

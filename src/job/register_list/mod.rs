@@ -1,4 +1,4 @@
-//! Any other Modbus device: the user's own register list, typed in or imported, and saved as a profile.
+//! A register list describes any other Modbus device. The user types or imports it, and can save it as a profile.
 
 mod address;
 mod bad_register;

@@ -1,4 +1,4 @@
-//! A register list as a profile of the user's own.
+//! Saves a register list as a user's profile.
 
 use std::path::PathBuf;
 
@@ -13,7 +13,7 @@ pub struct NewProfile {
     pub list: RegisterList,
 }
 
-/// Whether a profile can be saved under a name.
+/// This says whether a profile can be saved under a name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum NameAvailability {
     Free,
@@ -32,7 +32,7 @@ impl NewProfile {
         Self { id: id.trim_end_matches('-').into(), name: Label::same(name.trim()), list }
     }
 
-    /// The text of its file, once that is known to load.
+    /// Returns the text of its file, after checking that the profile loads.
     pub fn text(&self) -> Result<String, Fault> {
         self.list.profile(&self.id, &self.name)?;
         let text = self.list.profile_text(&self.id, &self.name);

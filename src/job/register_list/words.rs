@@ -1,8 +1,8 @@
-//! Our own words for types and byte orders.
+//! Names types and byte orders in the program's own spelling.
 
 use crate::profile::{Order, Type};
 
-/// The types of a register that holds a number, the commonest first.
+/// These are the types of a register that holds a number. The most common come first.
 pub const NUMBER_TYPES: [Type; 19] = {
     use Type::*;
     [
@@ -13,12 +13,12 @@ pub const NUMBER_TYPES: [Type; 19] = {
 
 pub const ORDERS: [Order; 4] = [Order::Abcd, Order::Cdab, Order::Badc, Order::Dcba];
 
-/// `f32` or `text(16)`.
+/// Gives `f32` or `text(16)`.
 pub fn type_word(kind: Type) -> String {
     format!("{kind:?}").to_lowercase()
 }
 
-/// `CDAB`.
+/// Gives `CDAB`.
 pub fn order_word(order: Order) -> String {
     format!("{order:?}").to_uppercase()
 }

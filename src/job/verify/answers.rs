@@ -1,4 +1,4 @@
-//! A file that answers a run's questions in place of a person.
+//! An answers file replaces the keyboard, so that a run needs no operator.
 
 use std::path::Path;
 
@@ -20,7 +20,7 @@ const VERSION: u32 = 2;
 pub struct Answers {
     #[serde(rename = "version")]
     _version: u32,
-    /// It takes the place of the saved one.
+    /// It replaces the saved laboratory for this run.
     laboratory: Option<Laboratory>,
     /// These three choose from the laboratory's lists, by name.
     verifier: Option<String>,
@@ -32,14 +32,15 @@ pub struct Answers {
     skipped_steps: Vec<usize>,
     #[serde(default)]
     details: Details,
-    /// In the order of the devices.
+    /// They are listed in the order of the devices.
     #[serde(default)]
     instruments: Vec<Instrument>,
     #[serde(default)]
     steps: Vec<StepAnswer>,
 }
 
-/// Several for one step answer its measurements in order, or for a manual check its devices. The last serves for the rest.
+/// Several answers for one step apply to its measurements in order, or to its devices if it is a manual check. The last
+/// answer is used for all that remain.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct StepAnswer {
@@ -50,15 +51,15 @@ pub struct StepAnswer {
     reference: Option<f64>,
     signal: Option<f64>,
     flow: Option<f64>,
-    /// One typed reading for each device.
+    /// There is one typed reading for each device.
     readings: Vec<f64>,
-    /// The time from Start to Stop.
+    /// This is the time from Start to Stop.
     pub seconds: Option<u32>,
     /// The standard was set exactly to the plan's nominal values.
     nominal: bool,
 }
 
-/// A member that the answers lack. The step is counted from 0.
+/// This member is missing from the answers. The step is counted from 0.
 #[derive(Debug, PartialEq, Eq)]
 pub struct MissingAnswer {
     pub step: usize,

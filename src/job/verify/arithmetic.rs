@@ -1,17 +1,17 @@
-//! The error of one point, and its verdict.
+//! Calculates the error of one point and compares it with the limit.
 
 use serde::{Deserialize, Serialize};
 
-/// This share of the operands is forgiven as rounding, so that an error equal to its limit passes.
+/// This share of the operands is allowed for rounding, so that an error equal to its limit passes.
 const ROUNDING: f64 = 4.0 * f64::EPSILON;
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum ErrorKind {
-    /// In the parameter's unit.
+    /// The error is in the parameter's unit.
     Absolute,
-    /// In per cent of the reference.
+    /// The error is in per cent of the reference.
     Relative,
-    /// In per cent of the span.
+    /// The error is in per cent of the span.
     Reduced,
 }
 
@@ -26,7 +26,7 @@ pub enum Verdict {
 pub struct Tolerance {
     pub kind: ErrorKind,
     pub span: Option<f64>,
-    /// `None` if the plan's formula gave no limit at this point.
+    /// It is `None` if the plan's formula gave no limit at this point.
     pub limit: Option<f64>,
 }
 
@@ -39,7 +39,7 @@ impl Verdict {
         }
     }
 
-    /// One failure fails them all. They pass only if each of them passes.
+    /// The result is a failure if any verdict is a failure, and a pass only if all are passes.
     pub fn of_all(verdicts: impl IntoIterator<Item = Self>) -> Self {
         let verdicts: Vec<Self> = verdicts.into_iter().collect();
         [Self::Failed, Self::Undecided].into_iter().find(|worst| verdicts.contains(worst)).unwrap_or(Self::Passed)
@@ -49,7 +49,7 @@ impl Verdict {
     ///
     /// `operands` is the largest number that the error was calculated from, in the error's unit.
     pub fn against_limit(error: f64, limit: f64, uncertainty: f64, operands: f64) -> Self {
-        // The cap keeps a reference that is close to zero from stretching the allowance over any error.
+        // Without the cap, a reference close to zero would make the rounding allowance large enough to pass any error.
         let cap = if limit > 0.0 { limit * 1e-4 } else { 1e-6 };
         let limit = limit + (ROUNDING * (operands + limit)).min(cap);
         if error.abs() + uncertainty <= limit {
@@ -63,7 +63,7 @@ impl Verdict {
 }
 
 impl Tolerance {
-    /// The factor that turns a difference into this kind of error.
+    /// Returns the factor that turns a difference into this kind of error.
     pub fn factor(&self, reference: f64) -> Option<f64> {
         let factor = match self.kind {
             ErrorKind::Absolute => 1.0,
@@ -77,7 +77,7 @@ impl Tolerance {
         if self.kind == ErrorKind::Absolute { reading_unit } else { Some("%") }
     }
 
-    /// The allowed error in the parameter's unit.
+    /// Returns the allowed error in the parameter's unit.
     pub fn allowed(&self, reference: f64) -> Option<f64> {
         Some(self.limit? / self.factor(reference)?.abs())
     }

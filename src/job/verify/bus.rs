@@ -1,4 +1,5 @@
-//! The devices of a run and its references on one line, for the command line, which has the line to itself.
+//! Reads the devices and the references of a run on one line. The command line uses it, since it has sole use of the
+//! line.
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -13,17 +14,17 @@ use crate::device::{self, Device, DeviceError, JobObserver, Session};
 use crate::job::{SampleTimer, read_sample, sample_rounds};
 use crate::link::{Cancel, Line, TimeSource};
 
-/// While a pour waits for Stop, this is how soon a key press is noticed.
+/// While a pour waits for Stop, the keyboard is checked this often.
 const STOP_POLL: Duration = Duration::from_millis(2);
 
 pub struct VerificationBus<'a> {
     line: &'a mut Line,
     observer: &'a mut dyn JobObserver,
     cancel: Cancel,
-    /// Those under test come first, then the references.
+    /// The devices under test come first, then the references.
     devices: Vec<Device>,
     tested: usize,
-    /// The index of the device behind each channel of the present measurement.
+    /// This holds the index of the device behind each channel of the present measurement.
     channels: Vec<usize>,
 }
 
@@ -67,7 +68,7 @@ impl<'a> VerificationBus<'a> {
         }
     }
 
-    /// A simulated reference makes the run as unreal as a simulated device does.
+    /// A run with a simulated reference counts as simulated.
     pub fn check_references(&mut self, run: &mut Run) -> device::Result<()> {
         for index in self.tested..self.devices.len() {
             run.simulated |= self.with(index, |session| session.is_simulated())?;
@@ -103,7 +104,7 @@ impl<'a> VerificationBus<'a> {
         })?
     }
 
-    /// Takes a started measurement to its end. For a rise, `stop_at` gives the moment of Stop once it is known.
+    /// Samples a started measurement until it is done. For a rise, `stop_at` gives the moment of Stop once it is known.
     pub fn complete(
         &mut self,
         measurement: &mut Measurement,
@@ -165,7 +166,7 @@ impl<'a> VerificationBus<'a> {
         for (channel, device) in self.channels.clone().into_iter().enumerate() {
             let param = &measurement.channels[channel].param;
             let read = self.with(device, |session| read_sample(session, [param]));
-            // Stop may have been pressed during the read, which then must not pass for one before Stop.
+            // Stop may have been pressed during the read. Such a read must not count as one made before Stop.
             if let Some(at) = stop_at() {
                 measurement.stop(at);
             }

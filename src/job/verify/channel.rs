@@ -1,6 +1,6 @@
-//! One parameter of one device, sampled for one attempt at a point.
+//! A channel samples one parameter of one device for one attempt at a point.
 //!
-//! It takes the device's own readings. The user's corrections never reach it.
+//! It uses the device's own readings. The user's corrections are never applied to them.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -17,7 +17,7 @@ use crate::device::{Device, Snapshot};
 use crate::job::measure::Statistics;
 use crate::profile::{Id, Param, Profile, Value};
 
-/// The spread is that of the samples of this time.
+/// The spread is calculated over this time.
 const RECENT: TimeDelta = TimeDelta::seconds(10);
 
 pub struct MeasuredChannel {
@@ -51,18 +51,18 @@ impl MeasuredChannel {
         }
     }
 
-    /// The last sample; `None` if it was missing.
+    /// Returns the last sample, or `None` if it was missing.
     pub fn current(&self) -> Option<f64> {
         self.recent.back()?.1
     }
 
-    /// The distance between the least and the greatest sample of the last ten seconds.
+    /// Returns the difference between the maximum and the minimum of the recent samples.
     pub fn spread(&self) -> Option<f64> {
         let recent: Statistics = self.recent.iter().map(|(_, value)| *value).collect();
         (recent.good() > 1).then_some(recent.max()? - recent.min()?)
     }
 
-    /// The parameters through which its device reports faults.
+    /// Returns the parameters through which its device reports faults.
     pub fn fault_ids(&self) -> Vec<Id> {
         fault_params(&self.profile).map(|param| param.id.clone()).collect()
     }
@@ -71,7 +71,7 @@ impl MeasuredChannel {
     pub(super) fn value_in(&self, snapshot: &Snapshot, method: ReadingMethod) -> Option<f64> {
         match snapshot.get(&self.param.id).good()? {
             Value::Time(time) => Some(time.and_utc().timestamp() as f64),
-            // The shortest decimal form of a large total is not its value, and the difference would go into the rise.
+            // The shortest decimal form of a large `f32` differs from its exact value, which would distort the rise.
             Value::F32(total) if method == ReadingMethod::Rise => Some(f64::from(*total)),
             value => value.number(),
         }

@@ -1,13 +1,13 @@
-//! The offset of a clock that tells only whole seconds, found by timing the tick of its second.
+//! Finds the offset of a clock that reports only whole seconds, by timing the moment when its second changes.
 //!
 //! Each reading confines the offset to an interval a little over one second wide. Readings on both sides of a tick
-//! leave only the time between them.
+//! narrow the interval to the time between them.
 
 use super::sample::TimedValue;
 
-/// The timing ends when the offset is known this well, in seconds.
+/// The timing ends when the interval is no wider than this number of seconds.
 const FINE_WIDTH: f64 = 0.06;
-/// After this number of seconds the timing ends as soon as a tick has been seen, and after the next in any case.
+/// After `USUAL_SECONDS` the timing ends as soon as a tick has been seen. After `MAX_SECONDS` it ends in any case.
 const USUAL_SECONDS: f64 = 4.0;
 const MAX_SECONDS: f64 = 15.0;
 const COARSE_WIDTH: f64 = 0.3;
@@ -20,9 +20,9 @@ struct Interval {
 
 #[derive(Debug, Default)]
 pub(super) struct ClockReading {
-    /// The offsets that agree with every reading. It is empty if the clock stands or jumps.
+    /// These offsets agree with every reading. The interval is empty if the clock has stopped or jumped.
     common: Option<Interval>,
-    /// The offsets that agree with any reading.
+    /// These offsets agree with at least one reading.
     widest: Option<Interval>,
     first_value: Option<f64>,
     ticked: bool,

@@ -1,4 +1,4 @@
-//! The ambient conditions of a verification: what is possible at all, and what the method allows.
+//! Parses the ambient conditions of a verification, and checks them against plausible values and the method's limits.
 
 use serde::{Deserialize, Serialize};
 
@@ -24,7 +24,7 @@ pub struct AllowedConditions {
 impl Ambient {
     pub const ALL: [Self; 3] = [Self::Temperature, Self::Pressure, Self::Humidity];
 
-    /// The unit of a bare number.
+    /// A number that is typed without a unit is in this unit.
     pub fn unit(self) -> &'static str {
         match self {
             Self::Temperature => "°C",
@@ -43,7 +43,8 @@ impl Ambient {
         Band { from: Some(from), to: Some(to) }
     }
 
-    /// The value of `21,5` or `745 мм рт. ст.`, or both ends of `20…22` or `20 ± 2`. Other text gives none.
+    /// Returns the value of `21,5` or `745 мм рт. ст.`, or both ends of `20…22` or `20 ± 2`. Other text gives no
+    /// values.
     pub fn values_in(self, typed: &str) -> Vec<f64> {
         let typed = typed.replace(['(', ')'], " ");
         let typed = typed.trim().trim_start_matches("от").trim_start_matches("from");
@@ -67,7 +68,7 @@ impl Ambient {
 }
 
 impl AllowedConditions {
-    /// `None` if the method does not limit it.
+    /// Returns `None` if the method does not limit it.
     pub fn band(&self, ambient: Ambient) -> Option<Band> {
         let band = match ambient {
             Ambient::Temperature => self.temperature,

@@ -1,10 +1,10 @@
-//! What is typed about a run and its instruments, besides the measurements.
+//! The user types these details of a run and its instruments, besides the measurements.
 
 use serde::{Deserialize, Serialize};
 
 use super::conditions::Ambient;
 
-/// What the devices of one run have in common.
+/// These details apply to all devices of one run.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields, default)]
 pub struct Details {
@@ -31,7 +31,7 @@ pub enum VerificationKind {
     Periodic,
 }
 
-/// A way of verifying that the registry lists beside the standards. The numbers are the registry's codes.
+/// The registry lists these verification methods beside the standards. The numbers are the registry's codes.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum OtherMethod {
     Simulation = 1,
@@ -40,21 +40,21 @@ pub enum OtherMethod {
     ReferenceProcedure = 4,
 }
 
-/// What is typed about one device.
+/// These details apply to one device.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields, default)]
 pub struct Instrument {
-    /// The number on the plate. It goes before the one that the device reports.
+    /// This is the number on the nameplate. It takes priority over the one that the device reports.
     pub serial: String,
-    /// It stands in for a missing serial number in the registry.
+    /// The registry uses it if there is no serial number.
     pub inventory: String,
     pub modification: String,
     pub year: String,
     pub owner: String,
     pub sticker: String,
-    /// The parts that the instrument was presented with.
+    /// This lists the parts that the instrument was presented with.
     pub structure: String,
-    /// The protocol's number; with none it gets the next of the year.
+    /// If this protocol number is empty, the next number of the year is assigned.
     pub number: String,
 }
 

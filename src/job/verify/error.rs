@@ -1,4 +1,4 @@
-//! What keeps a run from beginning or from going on.
+//! These errors prevent a run from starting or continuing.
 
 use super::plan_check::PlanFault;
 use crate::device::DeviceError;
@@ -14,9 +14,9 @@ pub enum VerifyError {
         found: Label,
         planned: Id,
     },
-    /// One device stands in two places, such as under test and as the reference.
+    /// One device is used twice, for example under test and as the reference.
     SameDevice,
-    /// The devices at hand are not those that the run began with.
+    /// The connected devices are not those that the run began with.
     OtherDevices,
     NoReference(Id),
     /// The laboratory has no verifier, standard or instrument type of this name.

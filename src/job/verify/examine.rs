@@ -1,4 +1,4 @@
-//! Reading the state of a device under test: its software, its faults, and all that must not change during a run.
+//! Reads the state of a device under test: its software, its faults, and the values that must not change during a run.
 
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
@@ -10,46 +10,46 @@ use crate::job::settings::places;
 use crate::modbus::{exception, spaced_hex};
 use crate::profile::{Absence, GroupKind, Label, Param, Profile, Reading, Readings, Role, Show, Type, Value};
 
-/// A passing exception must not leave a value unwatched, so a refused value is read this number of times.
+/// A refused value is read up to this number of times, so that a temporary exception does not leave it unchecked.
 const TRIES: usize = 3;
 const BCD_SERIAL_DIGITS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Examination {
     pub device: Device,
-    /// When the reading began.
+    /// This is when the reading began.
     pub time: NaiveDateTime,
     pub(super) simulated: bool,
     readings: Readings,
 }
 
-/// One expected value beside the one that was found.
+/// This holds an expected value and the value that was found.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct ComparedValue {
-    /// `None` is the firmware's version.
+    /// `None` means the firmware version.
     pub name: Option<Label>,
     pub expected: String,
     pub found: Option<String>,
     pub same: Option<bool>,
 }
 
-/// A fault that a device reported about itself.
+/// A device reported this fault about itself.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct ReportedFault {
     pub param: Label,
     pub name: Label,
-    /// When it was first seen.
+    /// This is when it was first seen.
     pub time: NaiveDateTime,
 }
 
-/// The examination that begins, resumes or ends a run. It also asks whether the device is simulated.
+/// Examines a device when a run begins, resumes or ends. It also asks whether the device is simulated.
 pub fn examine(session: &mut Session, plan: &Plan) -> device::Result<Examination> {
     session.confirm_identity()?;
     let examination = examine_between_points(session, plan)?;
     Ok(Examination { simulated: session.is_simulated()?, ..examination })
 }
 
-/// This catches a fault that passes, and a setting that is changed for one point and then put back.
+/// This detects a temporary fault, and a setting that is changed for one point and then restored.
 pub fn examine_between_points(session: &mut Session, plan: &Plan) -> device::Result<Examination> {
     let time = session.line.clock().wall();
     let profile = session.device.profile.clone();
@@ -82,13 +82,13 @@ fn passing_refusal(readings: &Readings, param: &Param) -> Option<u8> {
     }
 }
 
-/// The checksums of the settings and the calibration, or the settings themselves if the device has no checksum.
+/// Returns the checksums of the settings and the calibration, or the settings themselves if the device has no checksum.
 fn watched_params(profile: &Profile) -> Vec<&Param> {
     let checksums: Vec<&Param> = profile.readable().filter(|param| param.role == Some(Role::Seal)).collect();
     if !checksums.is_empty() {
         return checksums;
     }
-    // Totals and the clock run by themselves, and a device may be moved to another line during a run.
+    // Totals and the clock change by themselves, and a device may be moved to another line during a run.
     let is_steady = |param: &&Param| {
         let of_line = matches!(param.role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
         param.readable() && param.tally.is_none() && param.role != Some(Role::Clock) && !of_line
@@ -96,7 +96,7 @@ fn watched_params(profile: &Profile) -> Vec<&Param> {
     places(profile).filter(|saved| saved.is_compared()).map(|saved| saved.param).filter(is_steady).collect()
 }
 
-/// The parameters through which a device reports its faults.
+/// Returns the parameters through which a device reports its faults.
 pub(super) fn fault_params(profile: &Profile) -> impl Iterator<Item = &Param> {
     let reports =
         |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));
@@ -126,7 +126,7 @@ impl Examination {
         reported_faults(&self.device.profile, &self.readings, self.time)
     }
 
-    /// A model that stores its number as eight decimal digits has all eight on its plate.
+    /// A model that stores its serial number as eight BCD digits has all eight on its nameplate.
     pub(super) fn plate_serial(&self) -> Option<String> {
         let mut specs = self.device.profile.spec.groups.iter().flat_map(|group| &group.params);
         let is_bcd = specs.any(|spec| spec.role == Some(Role::Serial) && spec.kind == Type::Bcd32);
@@ -150,7 +150,7 @@ impl Examination {
         }
     }
 
-    /// The value as a type description prints it, which is the same in every language.
+    /// Formats the value as a type description prints it, which is the same in every language.
     fn printed(&self, param: &Param) -> Option<String> {
         let value = self.readings.get(&param.id)?.held()?;
         Some(match (value, value.code(), param.show) {

@@ -1,4 +1,4 @@
-//! Formulas as a method writes them, such as `2 + 0,02 qp/q`.
+//! Evaluates formulas as a verification method writes them, such as `2 + 0,02 qp/q`.
 //!
 //! The text is first rewritten from a fixed set of tokens, so the evaluator can do nothing but arithmetic.
 
@@ -26,20 +26,20 @@ pub enum FormulaError {
     Syntax,
     /// A function has the wrong number of arguments.
     Arguments(String),
-    /// The result is no finite number, as after a division by zero.
+    /// The result is not a finite number, as after a division by zero.
     NotFinite,
     /// A name is allowed, but its value is not known yet.
     ValueMissing,
 }
 
-/// The names that a formula may use. A value is `None` until it is measured.
+/// A formula may use these names. A value is `None` until it is measured.
 #[derive(Clone, Debug, Default)]
 pub struct Variables(Vec<(String, Option<f64>)>);
 
 #[derive(Clone, Debug, PartialEq)]
 enum Token {
     Number(f64),
-    /// An index into the variables.
+    /// It holds an index into the variables.
     Variable(usize),
     Function(usize),
     Operator(char),
@@ -71,12 +71,12 @@ impl Formula {
         &self.0
     }
 
-    /// The value, if the formula is a single number.
+    /// Returns the value, if the formula is a single number.
     pub fn as_number(&self) -> Option<f64> {
         self.0.replace(',', ".").replace('−', "-").parse().ok().filter(|number: &f64| number.is_finite())
     }
 
-    /// Whether this is a name that a constant may have.
+    /// Returns whether a constant may have this name.
     pub fn is_name(name: &str) -> bool {
         name.starts_with(char::is_alphabetic) && name.chars().all(is_name_character) && !FUNCTIONS.contains(&name)
     }
@@ -180,7 +180,7 @@ fn number_length(text: &str) -> usize {
     length
 }
 
-/// The same formula in the evaluator's syntax.
+/// Rewrites the formula in the evaluator's syntax.
 fn rewrite(tokens: &[Token]) -> Result<String, FormulaError> {
     let mut source = String::new();
     let mut depth = 0usize;

@@ -1,4 +1,4 @@
-//! Turning a finished measurement into a result and a verdict for one device.
+//! Turns a finished measurement into a result and a verdict for one device.
 
 use super::arithmetic::{Tolerance, Verdict, is_over_a_tenth};
 use super::channel::MeasuredChannel;
@@ -11,7 +11,7 @@ use crate::profile::{Label, Role};
 
 const SHORT_SKEW_SECONDS: f64 = 0.1;
 
-/// The two sides of one device's comparison. A side with no channel is typed.
+/// These are the two sides of one device's comparison. The value of a side with no channel is typed.
 #[derive(Clone, Copy)]
 struct Sides<'a> {
     device: Option<&'a MeasuredChannel>,
@@ -28,7 +28,7 @@ impl Measurement {
         }
     }
 
-    /// What the plan gives at this point, with typed values in place of the nominal ones.
+    /// Returns the plan's values at this point, with typed values in place of the nominal ones.
     pub fn expected_values(&self, typed: &TypedValues) -> PointValues {
         let nominal = self.nominal();
         self.derive(typed.applied.or(nominal.applied), typed.flow.or(nominal.flow))
@@ -38,7 +38,7 @@ impl Measurement {
         self.spec.tolerance(&self.spec.limit_variables(&self.constants, values, self.flow_unit().is_some()))
     }
 
-    /// The point's band, and the unit of the value that it applies to.
+    /// Returns the point's band, and the unit of the value that it applies to.
     pub fn band_at(&self, values: PointValues) -> Option<(Band, Option<String>)> {
         let allowed = values.reference.and_then(|reference| self.tolerance_at(values).allowed(reference));
         let band = self.spec.band(self.at.point, &self.constants, allowed)?;
@@ -76,7 +76,7 @@ impl Measurement {
         values
     }
 
-    /// The greatest step of the totals, if it is over a tenth of the error that is allowed at this point.
+    /// Returns the coarsest resolution of the totals, if it is over a tenth of the allowed error at this point.
     pub fn coarse_step(&self, device: usize, values: PointValues) -> Option<f64> {
         let reference = values.reference.filter(|_| self.spec.method == ReadingMethod::Rise)?;
         let allowed = self.tolerance_at(values).allowed(reference)?;
@@ -86,11 +86,11 @@ impl Measurement {
         let sides = self.sides(device);
         let of_reference = sides.reference.map_or(0.0, |channel| step_of(channel) * self.scale_of(channel, reference));
         let step = step_of(sides.device?).max(of_reference);
-        // A limit of zero asks for equal numbers, and no longer pour would help with that.
+        // A limit of zero requires equal numbers, and a longer pour would not help with that.
         (allowed > 0.0 && is_over_a_tenth(step, allowed)).then_some(step)
     }
 
-    /// The size of one unit of the reference's channel, in the reading's unit.
+    /// Returns the size of one unit of the reference's channel, in the reading's unit.
     fn scale_of(&self, channel: &MeasuredChannel, reference: f64) -> f64 {
         match self.reading(channel).filter(|rise| *rise != 0.0 && self.spec.signal.is_some()) {
             Some(rise) => (reference / rise).abs(),
@@ -111,7 +111,7 @@ impl Measurement {
             Some((reading - reference) * tolerance.factor(reference)?).filter(|error| error.is_finite())
         });
         let signal = self.spec.signal.as_ref().zip(values.applied);
-        // The rate of a clock or of a level is no flow that a reader would look for.
+        // The rate of a clock or of a level is not a flow, so the protocol does not state it.
         let states_flow = self.spec.uses_flow() || is_flow(self.flow_unit().as_deref());
         let mut result = PointResult {
             quantity: sides.device.map_or(title, |channel| &channel.param.name).clone(),
@@ -184,7 +184,7 @@ impl Measurement {
         let limit = result.tolerance.limit.ok_or(NoVerdict::NoLimit)?;
         let factor = result.tolerance.factor(reference).ok_or(NoVerdict::ZeroReference)?.abs();
         let allowed = limit / factor;
-        // A skewed pour also gives a wrong flow, so the skew is named before the band.
+        // A skewed pour also gives a wrong flow, so the skew is checked before the band.
         let uncertainty = match self.spec.method {
             ReadingMethod::Rise => self.rise_uncertainty(result, sides, reference, allowed)?,
             ReadingMethod::Clock => clock_uncertainty(sides, (error.abs() - limit) / factor)?,
@@ -210,7 +210,7 @@ impl Measurement {
         Ok(())
     }
 
-    /// How much of the difference can come from the times of reading, in the reading's unit.
+    /// Returns how much of the difference can come from the times of reading, in the reading's unit.
     fn rise_uncertainty(
         &self,
         result: &PointResult,
@@ -224,7 +224,7 @@ impl Measurement {
             return Err(NoVerdict::TotalFell);
         }
         let by_skew = self.stop_time().zip(self.skew(sides)).and_then(|(seconds, skew)| {
-            // A long skew may have hidden much of the pour from the device, so then the reference's flow counts too.
+            // During a long skew the device may have missed much of the pour, so the reference's flow counts too.
             let is_short = skew < SHORT_SKEW_SECONDS && skew < seconds / 2.0;
             let flow = if is_short { rise.abs() / (seconds - skew) } else { rise.abs().max(reference.abs()) / seconds };
             Some(flow * skew).filter(|amount| amount.is_finite())
@@ -238,7 +238,7 @@ impl Measurement {
         if is_over_a_tenth(amount, allowed) {
             return Err(NoVerdict::Skew);
         }
-        // A clock tells whole seconds, so its rise depends on the phase of its second by up to one.
+        // A clock reports whole seconds, so its rise is uncertain by up to one second.
         let channels = [sides.device, sides.reference].into_iter().flatten();
         Ok(amount + channels.filter(|channel| channel.param.role == Some(Role::Clock)).count() as f64)
     }

@@ -1,4 +1,4 @@
-//! What is entered once and chosen after that: the laboratory, its verifiers, standards and instrument types.
+//! The laboratory, its verifiers, standards and instrument types are entered once, and each run chooses from them.
 
 use std::path::PathBuf;
 
@@ -18,9 +18,9 @@ pub struct Laboratory {
     pub name: String,
     pub address: String,
     pub accreditation: String,
-    /// The cipher of its verification mark.
+    /// This is the cipher of its verification mark.
     pub cipher: String,
-    /// The verifier who signs.
+    /// This verifier signs the protocol.
     pub metrologist: String,
     pub verifiers: Vec<String>,
     pub standards: Vec<Standard>,
@@ -32,17 +32,17 @@ pub struct Laboratory {
 pub struct Standard {
     pub name: String,
     pub kind: StandardKind,
-    /// Its number in the registry; for a plain instrument, that of its type.
+    /// This is its number in the registry. For a plain instrument it is the number of its type.
     pub number: String,
     pub serial: String,
-    /// It stands in for a missing serial number.
+    /// It is used if there is no serial number.
     pub inventory: String,
     pub valid_until: Option<NaiveDate>,
     /// Only the standards that are used go into a protocol.
     pub used: bool,
 }
 
-/// In the order in which the registry lists them.
+/// The variants are in the registry's order.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum StandardKind {
     Registered,
@@ -50,7 +50,7 @@ pub enum StandardKind {
     Instrument,
 }
 
-/// An approved type of instrument that the laboratory verifies.
+/// The laboratory verifies instruments of this approved type.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields, default)]
 pub struct InstrumentType {
@@ -128,7 +128,7 @@ impl Laboratory {
         save_ron(&path(data_dir), &LaboratoryFile { version: VERSION, laboratory: self.clone() }, 3)
     }
 
-    /// A new name joins the list.
+    /// A new name is added to the list.
     pub fn choose_verifier(&mut self, name: &str) {
         self.metrologist = name.to_owned();
         if !name.trim().is_empty() && !self.verifiers.contains(&self.metrologist) {
@@ -150,14 +150,14 @@ impl Laboratory {
         self.standards.iter().filter(|standard| standard.used)
     }
 
-    /// Only what a protocol states.
+    /// Returns a copy with only the data that a protocol states.
     pub(super) fn for_protocol(&self) -> Self {
         let standards = self.used_standards().cloned().collect();
         Self { standards, verifiers: Vec::new(), types: Vec::new(), ..self.clone() }
     }
 }
 
-/// The demo has its own, so that standards made up for a trial never reach a real protocol.
+/// The demo has its own file, so that made-up standards never reach a real protocol.
 fn path(data_dir: &DataDir) -> PathBuf {
     data_dir.data().join("laboratory.ron")
 }

@@ -1,10 +1,11 @@
-//! The mean of samples over a time, in which time that was not seen counts as missing samples.
+//! Averages samples over a time. Time without samples counts as missing samples.
 
 use crate::job::measure::{MinValidPercent, Statistics};
 
-/// The seconds between two samples on a quick line.
+/// On a fast line, samples are this number of seconds apart.
 pub(super) const SAMPLE_PERIOD: f64 = 0.25;
-/// No line is taken to be slower than this for one device, so that two samples far apart cannot set the pace.
+/// The sample period of one device is assumed to be at most this, so that a long gap is not taken for the normal
+/// period.
 const MAX_PERIOD_PER_DEVICE: f64 = 3.0;
 /// A gap is a stall if it is longer than both of these: a number of seconds and a number of periods.
 const STALL_SECONDS: f64 = 1.0;
@@ -14,13 +15,13 @@ const MIN_SAMPLES: u64 = 3;
 #[derive(Debug, Default)]
 pub(super) struct MeanReading {
     good: Statistics,
-    /// The time of the last good sample.
+    /// This is the time of the last good sample.
     last: Option<f64>,
-    /// What has happened since that sample.
+    /// This field and the next count from that sample.
     failures: u64,
     excused: f64,
     shortest_gap: Option<f64>,
-    /// The gaps that may hold missing samples. They are counted last, when the pace of the line is known.
+    /// These gaps may hold missing samples. They are counted last, when the sample period of the line is known.
     gaps: Vec<SampleGap>,
 }
 
@@ -37,7 +38,7 @@ impl MeanReading {
         self.failures += 1;
     }
 
-    /// A sample that needed a retry says nothing about the pace of the line.
+    /// A sample that needed a retry is not used to estimate the sample period.
     pub fn add(&mut self, time: f64, value: f64, retried: bool) {
         if let Some(last) = self.last.filter(|_| !retried) {
             self.shortest_gap = Some(self.shortest_gap.unwrap_or(f64::INFINITY).min(time - last));
@@ -47,7 +48,7 @@ impl MeanReading {
         self.last = Some(time);
     }
 
-    /// The line spent this time waiting for another device, which is no fault of this one.
+    /// The line spent this time waiting for another device, so it does not count as a gap in this channel.
     pub fn excuse(&mut self, seconds: f64) {
         self.excused += seconds;
     }
@@ -83,7 +84,7 @@ impl MeanReading {
         self.gaps.iter().map(missing_in).sum()
     }
 
-    /// `None` if too few samples were good.
+    /// Returns `None` if too few samples were good.
     pub fn mean(&self, min_valid: MinValidPercent, devices: usize) -> Option<f64> {
         let all = self.good() + self.missing(devices);
         let enough = self.good() >= MIN_SAMPLES && 100 * self.good() >= u64::from(min_valid.percent()) * all;

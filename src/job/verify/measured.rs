@@ -1,4 +1,4 @@
-//! The result of one attempt at one point. It holds every name and unit, so it needs no profile to be printed.
+//! The result of one attempt at one point holds all its names and units, so it can be printed without a profile.
 
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
@@ -15,21 +15,21 @@ pub struct PointResult {
     pub reading: Option<f64>,
     pub basis: ReadingBasis,
     pub reference: Option<f64>,
-    /// `None` if the reference was typed.
+    /// It is `None` if the reference was typed.
     pub origin: Option<ValueOrigin>,
     pub tolerance: Tolerance,
     pub error: Option<f64>,
     pub verdict: Verdict,
-    /// One step of the total, if that is over a tenth of the allowed error.
+    /// This is the resolution of the total, if that is over a tenth of the allowed error.
     pub coarse: Option<f64>,
-    /// The applied signal, if the reference was calculated from one.
+    /// This is the applied signal, if the reference was calculated from one.
     #[serde(default)]
     pub signal: Option<MeasuredQuantity>,
     #[serde(default)]
     pub flow: Option<MeasuredQuantity>,
     #[serde(default)]
     pub pour: Option<PourRecord>,
-    /// How far the timing of the readings can have moved the error, in the error's unit.
+    /// The timing of the readings can have changed the error by up to this amount, in the error's unit.
     #[serde(default)]
     pub uncertainty: f64,
     #[serde(default)]
@@ -46,7 +46,7 @@ pub struct MeasuredQuantity {
     pub unit: Option<String>,
 }
 
-/// What a reading was calculated from.
+/// A reading was calculated from these figures.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq)]
 pub enum ReadingBasis {
     Mean { good: u64, missing: u64, deviation: Option<f64> },
@@ -55,22 +55,22 @@ pub enum ReadingBasis {
     Typed,
 }
 
-/// The timing of a rise.
+/// This records the timing of a rise.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq)]
 pub struct PourRecord {
-    /// The time from Start to Stop.
+    /// This is the time from Start to Stop.
     pub seconds: Option<f64>,
-    /// When the two totals were read.
+    /// The two totals were read at these times.
     pub start_time: Option<NaiveDateTime>,
     pub stop_time: Option<NaiveDateTime>,
-    /// The most that the device's interval can differ from the reference's, in seconds.
+    /// The device's interval differs from the reference's by at most this number of seconds.
     pub skew: Option<f64>,
-    /// The totals of a reference that is read, in its own unit.
+    /// These are the totals of a reference that is read, in its own unit.
     pub reference_start: Option<f64>,
     pub reference_stop: Option<f64>,
 }
 
-/// A parameter of a particular device.
+/// This names a parameter of a particular device.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct ValueOrigin {
     pub model: Label,
@@ -78,7 +78,7 @@ pub struct ValueOrigin {
     pub quantity: Label,
 }
 
-/// Why the readings cannot decide.
+/// This says why a point has no verdict.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub enum NoVerdict {
     FewSamples,
@@ -117,12 +117,12 @@ impl PointResult {
         }
     }
 
-    /// The error, if the attempt was sound. Being close to its own limit does not keep it out of a series.
+    /// Returns the error if the attempt is valid. An attempt that is close to its own limit still counts in a series.
     pub(super) fn sound_error(&self) -> Option<f64> {
         self.error.filter(|_| matches!(self.no_verdict, None | Some(NoVerdict::NearLimit)))
     }
 
-    /// The largest number that the error was calculated from, in the error's unit.
+    /// Returns the largest number that the error was calculated from, in the error's unit.
     pub(super) fn operands(&self) -> f64 {
         let mut numbers = vec![self.reading, self.reference];
         if let ReadingBasis::Rise { start, stop } = self.basis {

@@ -1,4 +1,4 @@
-//! One attempt at one point, on all the devices of a run and on the reference at once. It does no I/O.
+//! A measurement is one attempt at one point, on all the devices of a run and on the reference at once. It does no I/O.
 
 use std::time::Duration;
 
@@ -17,11 +17,11 @@ pub const FAULT_PERIOD: Duration = Duration::from_secs(2);
 const TICK_PERIOD: Duration = Duration::from_millis(20);
 /// A reference that is read for a typed reading is the mean over this time.
 const TYPED_READING_SECONDS: u32 = 3;
-/// The most seconds that one failed read can explain. A longer gap means that the computer was not looking.
+/// One failed read takes at most this number of seconds. A longer gap means that the computer was not sampling.
 const MAX_FAILURE_SECONDS: f64 = 10.0;
-/// The time that is given to a sample while there is no Start yet.
+/// A sample gets this time while Start has not been pressed.
 const BEFORE_START: f64 = -1.0;
-/// A total that is not read within this number of seconds after Start or Stop is given up.
+/// The wait for a total ends this number of seconds after Start or Stop.
 const MAX_WAIT_SECONDS: f64 = 5.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,25 +37,26 @@ pub enum Phase {
 pub struct Measurement {
     pub at: StepRepeat,
     pub spec: PointSpec,
-    /// The unit of the reading.
+    /// This is the unit of the reading.
     pub unit: Option<String>,
-    /// The devices under test in the run's order, unless nothing is read from them. Then the reference, if it is read.
+    /// The devices under test come first, in the run's order, if they are read. The reference comes last, if it is
+    /// read.
     pub channels: Vec<MeasuredChannel>,
     pub(super) constants: Variables,
     pub(super) min_valid: MinValidPercent,
     pub(super) start: Option<Moment>,
     pub(super) stop: Option<Moment>,
-    /// The time of the last sample of any channel, in seconds after Start.
+    /// This is the time of the last sample of any channel, in seconds after Start.
     last_sample: f64,
 }
 
-/// What a person gives for one attempt.
+/// The operator types these values for one attempt.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TypedValues {
-    /// The applied signal, or with no signal the reference.
+    /// This is the applied signal, or the reference if the step has no signal.
     pub applied: Option<f64>,
     pub flow: Option<f64>,
-    /// One for each device under test.
+    /// There is one for each device under test.
     pub readings: Vec<Option<f64>>,
 }
 
@@ -94,7 +95,7 @@ impl Measurement {
         }
     }
 
-    /// The channel of another device that gives the reference.
+    /// Returns the channel of another device that gives the reference.
     pub fn reference(&self) -> Option<&MeasuredChannel> {
         self.channels.last().filter(|_| self.spec.reference.is_some())
     }
@@ -111,13 +112,13 @@ impl Measurement {
         self.spec.nominal_values(self.at.point, &self.constants, self.unit.as_deref())
     }
 
-    /// The pace at which a front should sample now.
+    /// The caller should now sample with this period.
     pub fn period(&self) -> Duration {
         let timing_tick = self.spec.method == ReadingMethod::Clock && self.phase() == Phase::Running;
         if timing_tick { TICK_PERIOD } else { Duration::from_secs_f64(SAMPLE_PERIOD) }
     }
 
-    /// The averaging time, if samples are averaged.
+    /// Returns the averaging time, if samples are averaged.
     pub fn mean_seconds(&self) -> Option<u32> {
         match self.spec.method {
             ReadingMethod::Mean { seconds } => Some(seconds),
@@ -126,7 +127,7 @@ impl Measurement {
         }
     }
 
-    /// Whether a front should now also read each channel's fault flags, every [`FAULT_PERIOD`].
+    /// Returns whether the caller should now also read each channel's fault flags, every [`FAULT_PERIOD`].
     pub fn wants_faults(&self) -> bool {
         self.mean_seconds().is_some() && self.phase() == Phase::Running
     }
@@ -139,13 +140,13 @@ impl Measurement {
         self.start.get_or_insert(now);
     }
 
-    /// Only a rise is stopped, and only once its first totals are in.
+    /// Only a rise can be stopped, and only after its first totals have been read.
     pub fn can_stop(&self) -> bool {
         let begun = self.channels.iter().all(|channel| channel.done || channel.rise.start.is_some());
         self.spec.method == ReadingMethod::Rise && self.phase() == Phase::Running && begun
     }
 
-    /// `at` may lie ahead, when the length of the pour is known. Samples until then count as those of the pour.
+    /// `at` may be in the future if the length of the pour is known. Samples until then belong to the pour.
     pub fn stop(&mut self, at: Moment) {
         if self.can_stop() {
             self.stop = Some(at);
@@ -227,7 +228,7 @@ impl Measurement {
         }
     }
 
-    /// The channel's result in its own unit, or while measuring, the result so far.
+    /// Returns the channel's result in its own unit. During the measurement it is the result so far.
     pub fn reading(&self, channel: &MeasuredChannel) -> Option<f64> {
         match self.spec.method {
             ReadingMethod::Mean { .. } | ReadingMethod::Typed => channel.mean.mean(self.min_valid, self.channels.len()),
@@ -237,14 +238,14 @@ impl Measurement {
         }
     }
 
-    /// Whether all that a person must give is there.
+    /// Returns whether the operator has typed every required value.
     pub fn is_complete(&self, typed: &TypedValues) -> bool {
         (typed.applied.is_some() || !self.spec.is_reference_typed())
             && (typed.flow.is_some() || !self.spec.typed_flow)
             && (self.spec.method != ReadingMethod::Typed || typed.readings.iter().all(Option::is_some))
     }
 
-    /// Whether it ended with no reading at all, so that there is nothing to type values for.
+    /// Returns whether it ended with no reading at all, so that there is nothing to type values for.
     pub fn is_lost(&self) -> bool {
         let unread = self.channels.iter().all(|channel| self.reading(channel).is_none());
         self.phase() == Phase::Done && !self.channels.is_empty() && unread

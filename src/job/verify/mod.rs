@@ -1,6 +1,7 @@
-//! Verification: a plan, its run on one or several devices, and the protocols that come of it.
+//! Verification runs a plan on one or several devices, and makes a protocol for each.
 //!
-//! A [`Run`] and a [`Measurement`] do no I/O. A front feeds them samples and answers, and saves the run after each step.
+//! A [`Run`] and a [`Measurement`] do no I/O. The caller gives them samples and answers, and saves the run after each
+//! step.
 
 mod answers;
 mod arithmetic;

@@ -1,4 +1,4 @@
-//! What is checked and against which limits. The metrologist fills it in from the instrument's own method.
+//! A plan says what is checked and against which limits. The metrologist fills it in from the instrument's method.
 
 use std::path::{Path, PathBuf};
 
@@ -25,13 +25,13 @@ pub struct Plan {
     version: u32,
     pub name: Label,
     pub model: Id,
-    /// The document that defines the method.
+    /// This document defines the method.
     #[serde(default)]
     pub method: String,
-    /// The model's type approval number.
+    /// This is the model's type approval number.
     #[serde(default)]
     pub type_number: String,
-    /// The time between verifications.
+    /// This is the time between verifications.
     pub interval_months: Option<u32>,
     /// With a smaller share of good samples a mean has no verdict.
     #[serde(default, rename = "least_good")]
@@ -40,7 +40,7 @@ pub struct Plan {
     pub constants: Vec<Constant>,
     #[serde(default)]
     pub conditions: AllowedConditions,
-    /// What a verification of reduced scope covers. It is empty for a full one.
+    /// This says what a verification of reduced scope covers. It is empty for a full one.
     #[serde(default)]
     pub reduced_scope: String,
     pub steps: Vec<Step>,
@@ -71,7 +71,7 @@ pub enum StepKind {
     Point(Box<PointSpec>),
 }
 
-/// One repeat of one point of one step. All three are counted from 0.
+/// This identifies one repeat of one point of one step. All three are counted from 0.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq, Hash)]
 pub struct StepRepeat {
     pub step: usize,
@@ -83,7 +83,7 @@ pub struct StepRepeat {
     pub repeat: u32,
 }
 
-/// The members of a plan that may still be filled in during a run.
+/// These members of a plan may still be filled in during a run.
 pub struct PlanMetadata<'a> {
     pub method: &'a mut String,
     pub type_number: &'a mut String,
@@ -112,7 +112,7 @@ impl Plan {
         EXAMPLES.files().filter_map(|file| file.path().file_stem()?.to_str())
     }
 
-    /// A shipped plan. Its limits are blank.
+    /// Returns a shipped plan. Its limits are blank.
     pub fn example(name: &str) -> Option<Self> {
         let text = EXAMPLES.get_file(format!("{name}.ron"))?.contents_utf8()?;
         parse_versioned(text, VERSION).map(Self::upgraded).ok()
@@ -132,12 +132,12 @@ impl Plan {
         save_ron(path, self, 5)
     }
 
-    /// Where the window keeps the user's plans. The demo has its own, so that limits made up for a trial stay there.
+    /// Returns the folder of the user's plans. The demo has its own, so that made-up limits never reach a real run.
     pub fn folder(data_dir: &DataDir) -> PathBuf {
         data_dir.data().join("plans")
     }
 
-    /// A path in that folder that no other plan has.
+    /// Returns an unused path in the folder of plans.
     pub fn free_path(data_dir: &DataDir, stem: &str) -> PathBuf {
         let mut path = Self::folder(data_dir).join(format!("{stem}.ron"));
         let mut count = 1;
@@ -148,7 +148,7 @@ impl Plan {
         path
     }
 
-    /// The files in that folder, each with its plan or with what is wrong with it.
+    /// Returns the files in the folder of plans, each with its plan or its error.
     pub fn saved(data_dir: &DataDir) -> Vec<(PathBuf, store::Result<Self>)> {
         let files = Self::folder(data_dir).read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
         let mut paths: Vec<PathBuf> = files.filter(|path| path.extension().is_some_and(|end| end == "ron")).collect();
@@ -165,7 +165,7 @@ impl Plan {
         }
     }
 
-    /// Whether both measure and judge alike. What may be changed during a run does not count.
+    /// Returns whether both plans measure and judge alike. Members that may change during a run are ignored.
     pub fn has_same_steps(&self, other: &Self) -> bool {
         let essence = |plan: &Self| {
             let mut plan = plan.clone().upgraded();
@@ -182,7 +182,7 @@ impl Plan {
         self.constants.iter().fold(Variables::default(), add)
     }
 
-    /// The steps that have no limit yet, and whose errors are of the same kind and unit as those of this step.
+    /// Returns the steps that have no limit yet, and whose errors are of the same kind and unit as those of this step.
     pub fn steps_to_share_limit_with(&self, from: usize, profile: &Profile) -> Vec<usize> {
         let Some(given) = self.point(from).filter(|point| point.limit.is_some()) else { return Vec::new() };
         let can_take = |point: &PointSpec| {
@@ -207,7 +207,7 @@ impl Plan {
         }
     }
 
-    /// All that is to be done, in its order. Skipped steps are left out.
+    /// Returns every repeat in the order in which it is done. Skipped steps are left out.
     pub fn repeats(&self) -> impl Iterator<Item = StepRepeat> {
         (0..self.steps.len()).flat_map(|step| self.repeats_of(step))
     }
@@ -234,12 +234,12 @@ impl Plan {
         order
     }
 
-    /// The place of a repeat among those of its step, counted from 0.
+    /// Returns the index of a repeat among those of its step.
     pub fn position_in_step(&self, at: StepRepeat) -> usize {
         self.repeats_of(at.step).iter().position(|other| *other == at).unwrap_or(0)
     }
 
-    /// The models from which references are read, in the order in which they are first needed.
+    /// Returns the models from which references are read, in the order in which they are first needed.
     pub fn reference_models(&self) -> Vec<&Id> {
         let mut models = Vec::new();
         let active = self.steps.iter().filter(|step| !step.skipped);
@@ -255,7 +255,7 @@ impl Plan {
         self.steps.get(step)?.point()
     }
 
-    /// Steps are left out, and the record does not say what is verified in their place.
+    /// Returns whether steps are skipped while the text of the reduced scope is empty.
     pub fn lacks_scope(&self) -> bool {
         self.steps.iter().any(|step| step.skipped) && self.reduced_scope.trim().is_empty()
     }
@@ -271,7 +271,7 @@ impl Step {
     }
 }
 
-/// All that the model tells of its software, with the values left blank.
+/// Lists the model's firmware version and software checksums, with the expected values left blank.
 pub fn blank_expected_values(profile: &Profile) -> Vec<ExpectedValue> {
     let checksums = profile.readable().filter(|param| param.role == Some(Role::Software));
     let params = std::iter::once(None).chain(checksums.map(|param| Some(param.id.clone())));

@@ -1,4 +1,4 @@
-//! Finding all that keeps a plan from running, before any device is touched.
+//! Finds every error that prevents a plan from running, before any device is read.
 
 use super::arithmetic::ErrorKind;
 use super::conditions::Ambient;
@@ -14,7 +14,7 @@ pub const MAX_INTERVAL_MONTHS: u32 = 600;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct PlanFault {
-    /// `None` for the plan as a whole.
+    /// It is `None` for an error in the plan as a whole.
     pub step: Option<usize>,
     pub error: PlanError,
 }
@@ -50,11 +50,11 @@ pub enum PlanError {
     RangesNotRising,
     /// The band of this point is empty, or the point lies outside it.
     Band(usize),
-    /// A flow is given for a step that knows none.
+    /// A flow is given for a step that has no flow.
     NoFlow,
     NoParam,
     NoSuchParam(Id),
-    /// It cannot be measured in the step's way.
+    /// The parameter does not suit the step's reading method.
     Unsuited(Id),
     ClockNotAbsolute,
     /// The reference is to be read both from the device under test and from another.
@@ -63,7 +63,7 @@ pub enum PlanError {
     Units(Option<String>, Option<String>),
 }
 
-/// A place in a step where a formula is typed. An index is that of the range or the point.
+/// This names a formula field of a step. An index is that of the range or the point.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FormulaField {
     Reference,
@@ -80,7 +80,7 @@ pub enum FormulaField {
 }
 
 impl PlanError {
-    /// A plan with blanks is an outline and may be saved. A plan with any other error may not.
+    /// A plan with blanks may be saved as a draft. A plan with any other error may not be saved.
     pub fn is_blank(&self) -> bool {
         matches!(
             self,
@@ -103,7 +103,7 @@ impl PlanError {
 }
 
 impl Plan {
-    /// Every fault that keeps the plan from running on any device of its model.
+    /// Returns every fault that keeps the plan from running on any device of its model.
     pub fn faults(&self, catalog: &Catalog) -> Vec<PlanFault> {
         match catalog.get(&self.model) {
             Some(profile) => self.faults_on(profile, catalog),
@@ -206,7 +206,7 @@ fn check_sources(point: &PointSpec, profile: &Profile, catalog: &Catalog) -> Res
     point.check_units(point.reading_unit(profile), source)
 }
 
-/// Whether a variant of the parameter gives it a unit. The id in a repeated group has counters in braces.
+/// Returns whether a variant of the parameter gives it a unit. The id in a repeated group has counters in braces.
 fn unit_follows_settings(profile: &Profile, param: &Param) -> bool {
     let stem = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
     let mut specs = profile.spec.groups.iter().flat_map(|group| &group.params);
@@ -214,7 +214,7 @@ fn unit_follows_settings(profile: &Profile, param: &Param) -> bool {
 }
 
 impl PointSpec {
-    /// The parameter that is sampled on a device under test. A typed reading may have none.
+    /// Returns the parameter that is sampled on a device under test. A typed reading may have none.
     pub(super) fn device_param<'a>(&self, profile: &'a Profile) -> Result<Option<&'a Param>, PlanError> {
         match &self.param {
             Some(id) => self.suited_param(profile, id).map(Some),
@@ -231,7 +231,8 @@ impl PointSpec {
         }
     }
 
-    /// A value of the source in the unit of the applied value. A signal's unit also names that of a source with none.
+    /// Converts a value of the source to the unit of the applied value. A source with no unit is taken to be in the
+    /// signal's unit.
     pub(super) fn to_applied_unit(&self, value: f64, reading_unit: Option<&str>, source: &Param) -> Option<f64> {
         let from = unit_of(source);
         let to = self.applied_unit(reading_unit);

@@ -1,4 +1,4 @@
-//! A step that measures: how it is read, where its reference comes from, its points and its limits.
+//! A measuring step says how the device is read, where the reference comes from, and what the points and limits are.
 
 use serde::{Deserialize, Serialize};
 
@@ -7,12 +7,13 @@ use super::formula::{Formula, FormulaError, Variables};
 use super::units;
 use crate::profile::{Aggregation, Id, Param, Profile, Role};
 
-/// The names that formulas have besides the plan's constants.
+/// Formulas may use these names besides the plan's constants.
 pub const SIGNAL: &str = "x";
 pub const REFERENCE: &str = "ref";
 pub const FLOW: &str = "q";
 
-/// A point with no band of its own may be this far from its nominal value. It only catches a point that was not set.
+/// A point with no band of its own may differ from its nominal value by this share. The check only detects that the
+/// standard was not set to the point.
 const DEFAULT_BAND_SHARE: f64 = 0.1;
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
@@ -23,21 +24,21 @@ pub struct PointSpec {
     /// With a typed reading it is optional, and names the parameter of the device that gives the reference.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub param: Option<Id>,
-    /// The unit of a typed reading, or of a parameter whose profile gives none.
+    /// This is the unit of a typed reading, or of a parameter whose profile gives none.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
-    /// A short way to write one setpoint.
+    /// This is a short way to write one setpoint.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) nominal: Option<Formula>,
     #[serde(default, rename = "points", skip_serializing_if = "Vec::is_empty")]
     pub setpoints: Vec<Setpoint>,
-    /// With none, the reference is typed.
+    /// If it is `None`, the reference is typed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reference: Option<ReferenceSource>,
-    /// With this, what is typed or read is the applied signal, and the reference is calculated from it.
+    /// If it is set, the typed or read value is the applied signal, and the reference is calculated from it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub signal: Option<SignalSpec>,
-    /// Otherwise the flow of a rise is its reference over its duration.
+    /// If it is false, the flow of a rise is its reference divided by its duration.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub typed_flow: bool,
     pub error: ErrorKind,
@@ -46,7 +47,7 @@ pub struct PointSpec {
     pub limit: Option<Formula>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_limit: Option<Formula>,
-    /// In rising order.
+    /// They are in rising order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ranges: Vec<LimitRange>,
     #[serde(default)]
@@ -56,7 +57,7 @@ pub struct PointSpec {
     /// The mean error of a point's repeats is judged, in place of each repeat.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub judge_mean: bool,
-    /// The limit for the standard deviation of the repeats' errors.
+    /// This is the limit for the standard deviation of the repeats' errors.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub max_deviation: Option<Formula>,
     /// The points are taken in their order and then in reverse.
@@ -71,31 +72,31 @@ pub enum ReadingMethod {
     Mean {
         seconds: u32,
     },
-    /// The rise of a total between Start and Stop.
+    /// The reading is the rise of a total between Start and Stop.
     Rise,
-    /// The seconds by which a clock is ahead of the computer's.
+    /// The reading is the number of seconds by which the device's clock is ahead of the computer's.
     Clock,
-    /// A person reads it, as from an ammeter on the device's output.
+    /// The operator types the reading, for example from an ammeter on the device's output.
     Typed,
 }
 
-/// What the standard is set to at one point. Its formulas may use only constants.
+/// The standard is set to these values at one point. The formulas may use only constants.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields, default)]
 pub struct Setpoint {
-    /// The applied signal if the step has one, and otherwise the reference.
+    /// This is the applied signal if the step has one, and otherwise the reference.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub nominal: Option<Formula>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub flow: Option<Formula>,
-    /// The band applies to the flow if the point has one, and otherwise to the value that `nominal` is of.
+    /// The band applies to the flow if the point has one, and otherwise to the applied value.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub from: Option<Formula>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub to: Option<Formula>,
 }
 
-/// A parameter of another connected device.
+/// The reference is read from this parameter of another connected device.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ReferenceSource {
@@ -127,10 +128,10 @@ pub enum RangeVariable {
     Signal,
 }
 
-/// What is known at one point.
+/// These values are known at one point.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct PointValues {
-    /// The applied signal, or with no signal the reference.
+    /// This is the applied signal, or the reference if the step has no signal.
     pub applied: Option<f64>,
     pub reference: Option<f64>,
     pub flow: Option<f64>,
@@ -170,7 +171,7 @@ impl Band {
 }
 
 impl ReadingMethod {
-    /// What is usually verified ranks lowest: the totals for a rise, and then the values of the overview.
+    /// The parameters that are usually verified sort first: the totals for a rise, and then the values of the overview.
     pub fn rank(self, param: &Param) -> impl Ord + use<> {
         (self == Self::Rise && param.tally.is_none(), !param.overview)
     }
@@ -193,7 +194,7 @@ pub fn unit_of(param: &Param) -> Option<&str> {
 }
 
 impl PointSpec {
-    /// A step on the model's first suitable parameter, with its limit left blank.
+    /// Returns a step on the model's first suitable parameter, with its limit left blank.
     pub fn blank(profile: &Profile, method: ReadingMethod) -> Option<Self> {
         let suited = profile.readable().filter(|param| method.suits(param));
         let param = match method {
@@ -240,7 +241,7 @@ impl PointSpec {
         self.setpoints.get(index).cloned().unwrap_or_else(short_form)
     }
 
-    /// The parameter of the device under test that gives the reference of a typed reading.
+    /// Returns the parameter of the device under test that gives the reference of a typed reading.
     pub fn own_reference(&self) -> Option<&Id> {
         self.param.as_ref().filter(|_| self.method == ReadingMethod::Typed)
     }
@@ -254,7 +255,7 @@ impl PointSpec {
         read.and_then(|id| profile.param(id)).and_then(unit_of).or(self.unit.as_deref())
     }
 
-    /// The unit of what is typed or read from the standard.
+    /// Returns the unit of the value that is typed or read from the standard.
     pub fn applied_unit<'a>(&'a self, reading_unit: Option<&'a str>) -> Option<&'a str> {
         match &self.signal {
             Some(signal) => signal.unit.as_deref(),
@@ -262,7 +263,7 @@ impl PointSpec {
         }
     }
 
-    /// `None` if this step knows no flow.
+    /// Returns `None` if this step has no flow.
     pub fn flow_unit(&self, reading_unit: Option<&str>) -> Option<String> {
         if self.method == ReadingMethod::Rise {
             Some(units::flow_unit_of_total(reading_unit).0)
@@ -273,13 +274,13 @@ impl PointSpec {
         }
     }
 
-    /// The names that the formula of the reference may use.
+    /// Returns the names that the formula of the reference may use.
     pub fn reference_variables(&self, constants: &Variables, values: PointValues) -> Variables {
         let variables = constants.clone().with(SIGNAL, values.applied);
         if self.typed_flow { variables.with(FLOW, values.flow) } else { variables }
     }
 
-    /// The names that the formula of a limit may use.
+    /// Returns the names that the formula of a limit may use.
     pub fn limit_variables(&self, constants: &Variables, values: PointValues, has_flow: bool) -> Variables {
         let mut variables = constants.clone().with(REFERENCE, values.reference);
         if self.signal.is_some() {
@@ -295,7 +296,7 @@ impl PointSpec {
         }
     }
 
-    /// What the plan itself says of a point, before anything is measured.
+    /// Returns the values that the plan gives for a point before anything is measured.
     pub fn nominal_values(&self, index: usize, constants: &Variables, reading_unit: Option<&str>) -> PointValues {
         let setpoint = self.setpoint(index);
         let mut values = PointValues {
@@ -333,7 +334,7 @@ impl PointSpec {
         }
     }
 
-    /// Whether the plan itself speaks of the flow in this step.
+    /// Returns whether any setting or formula of this step uses the flow.
     pub fn uses_flow(&self) -> bool {
         let ranges = self.ranges.iter().flat_map(|range| [&range.below, &range.limit]);
         let mut formulas =
@@ -344,7 +345,7 @@ impl PointSpec {
             || formulas.any(|formula| formula.as_ref().is_some_and(|formula| formula.uses(FLOW)))
     }
 
-    /// The band of a point's flow if it has one, and otherwise of its applied value.
+    /// Returns the band of a point's flow if it has one, and otherwise of its applied value.
     ///
     /// `allowed` is the allowed error in the reading's unit.
     pub fn band(&self, index: usize, constants: &Variables, allowed: Option<f64>) -> Option<Band> {
@@ -356,7 +357,7 @@ impl PointSpec {
         if let Some(flow) = value_of(&setpoint.flow) {
             return Band::around(flow, flow.abs() * DEFAULT_BAND_SHARE);
         }
-        // The reference of a clock is the error of the computer's clock, and nobody sets that.
+        // The reference of a clock is the error of the computer's clock, which the operator does not set.
         let nominal = value_of(&setpoint.nominal).filter(|_| self.method != ReadingMethod::Clock)?;
         let nominals = (0..self.setpoint_count()).filter_map(|index| value_of(&self.setpoint(index).nominal));
         let largest = nominals.map(f64::abs).fold(0.0, f64::max);
@@ -368,7 +369,7 @@ impl PointSpec {
         if scale > 0.0 {
             Band::around(nominal, scale * DEFAULT_BAND_SHARE)
         } else {
-            // A lone point at zero has no scale but its limit.
+            // If the only point is at zero, the band can only be derived from the limit.
             Band::around(nominal, allowed.filter(|_| self.signal.is_none())? / DEFAULT_BAND_SHARE)
         }
     }

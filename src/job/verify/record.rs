@@ -1,4 +1,4 @@
-//! What a run has found about one device, and the conclusion that follows from it.
+//! Holds the results of a run for one device, and draws the conclusion from them.
 
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
@@ -19,29 +19,29 @@ pub struct DeviceUnderTest {
     pub model: Label,
     pub about: Option<Label>,
     pub identity: Identity,
-    /// The serial number that the device reports, with the leading zeros of its plate.
+    /// The device reports this serial number. It has the leading zeros of the nameplate.
     #[serde(default)]
     pub reported_serial: Option<String>,
     pub instrument: Instrument,
-    /// The checksums of the settings and the calibration.
+    /// These are the checksums of the settings and the calibration.
     #[serde(rename = "seals")]
     pub checksums: Vec<WatchedValue>,
-    /// The settings themselves, for a device that has no checksum.
+    /// The settings themselves are watched if the device has no checksum.
     #[serde(default)]
     pub settings: Vec<WatchedValue>,
     #[serde(default)]
     pub faults: Vec<ReportedFault>,
-    /// In the order in which they were made. Of several attempts at one repeat, the last counts.
+    /// They are in the order in which they were made. Of several attempts at one repeat, the last counts.
     pub attempts: Vec<StepAttempt>,
 }
 
-/// A value that must not change during a run.
+/// This value must not change during a run.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct WatchedValue {
     id: Id,
     pub name: Label,
     pub start: String,
-    /// The value as read after the last attempt. Once it differs it stays so.
+    /// This was read after the last attempt. Once it differs from `start`, it is never updated.
     pub end: Option<String>,
 }
 
@@ -71,7 +71,6 @@ pub enum Conclusion {
     Void,
 }
 
-/// One line of a protocol.
 #[derive(Clone, Copy)]
 pub struct ProtocolLine<'a> {
     pub at: StepRepeat,
@@ -89,7 +88,7 @@ impl StepResult {
         }
     }
 
-    /// A repeat that goes into a mean is in order by itself, since the mean is judged in its place.
+    /// A repeat that goes into a mean counts as passed, since the mean is judged in its place.
     pub fn standing(&self) -> Verdict {
         if self.point().is_some_and(|result| result.in_mean) { Verdict::Passed } else { self.verdict() }
     }
@@ -130,7 +129,7 @@ impl DeviceUnderTest {
         new
     }
 
-    /// The number on the plate: the typed one, or else the device's own.
+    /// Returns the typed serial number, or else the one that the device reports.
     pub fn serial(&self) -> String {
         let typed = self.instrument.serial.trim();
         match (&self.reported_serial, self.identity.serial) {
@@ -141,7 +140,7 @@ impl DeviceUnderTest {
         }
     }
 
-    /// The device's own number, if the typed one does not hold it.
+    /// Returns the number that the device reports, if its digits differ from the typed ones.
     pub fn other_reported_serial(&self) -> Option<&str> {
         let digits: String = self.serial().chars().filter(char::is_ascii_digit).collect();
         self.reported_serial.as_deref().filter(|own| own.trim_start_matches('0') != digits.trim_start_matches('0'))
@@ -163,7 +162,7 @@ impl DeviceUnderTest {
         judge_series(plan, |at| self.latest(at)?.result.point())
     }
 
-    /// Every attempt in the plan's order, and a line for each repeat that had none.
+    /// Returns a line for every attempt in the plan's order, and a line for each repeat that had none.
     pub fn lines(&self, plan: &Plan) -> Vec<ProtocolLine<'_>> {
         let mut lines = Vec::new();
         for at in plan.repeats() {
@@ -201,7 +200,7 @@ impl DeviceUnderTest {
         match (of_checks, of_points) {
             _ if self.is_void() => Conclusion::Void,
             (Verdict::Failed, _) => Conclusion::Unfit,
-            // An error that was measured outside the method's conditions proves nothing either way.
+            // An error that was measured outside the method's conditions can neither pass nor fail the device.
             _ if !conditions_hold => Conclusion::Incomplete,
             (_, Verdict::Failed) => Conclusion::Unfit,
             (Verdict::Passed, Verdict::Passed) if is_whole => Conclusion::Fit,
@@ -226,7 +225,7 @@ impl DeviceUnderTest {
         }
     }
 
-    /// Values that were read before an attempt say nothing about it, so they must be read again.
+    /// The watched values may change during an attempt, so they must be read again after it.
     pub(super) fn add(&mut self, attempt: StepAttempt) {
         for value in self.checksums.iter_mut().chain(&mut self.settings).filter(|value| !value.has_changed()) {
             value.end = None;

@@ -1,4 +1,4 @@
-//! What is probably wrong in a protocol's paperwork. A finished protocol cannot be changed, so it is told early.
+//! Finds likely mistakes in a protocol's details. They are reported early, since a finished protocol cannot be changed.
 
 use std::collections::HashMap;
 
@@ -11,12 +11,12 @@ use super::record::Conclusion;
 use super::report::VerificationReport;
 use crate::store::{self, Store};
 
-/// No instrument that speaks Modbus is older.
+/// No Modbus instrument is older.
 const MIN_YEAR: i32 = 1970;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum PaperworkRemark {
-    /// With no interval, the registry takes the instrument as verified once for all.
+    /// With no interval, the registry takes the verification as valid without a time limit.
     NoInterval,
     Implausible {
         ambient: Ambient,
@@ -47,7 +47,7 @@ pub enum PaperworkRemark {
 }
 
 impl VerificationReport {
-    /// What the protocol shows by itself.
+    /// Returns the remarks that need no other protocol.
     pub fn remarks(&self) -> Vec<PaperworkRemark> {
         let mut remarks = Vec::new();
         let may_be_fit = matches!(self.conclusion, Conclusion::Fit | Conclusion::Incomplete);
@@ -93,7 +93,7 @@ impl VerificationReport {
     }
 }
 
-/// The remarks of each protocol, with those on a sticker that is also in another of them or in a stored one.
+/// Returns the remarks of each protocol, including a sticker that is also in another of them or in a stored one.
 pub fn paperwork_remarks(store: &Store, reports: &[VerificationReport]) -> store::Result<Vec<Vec<PaperworkRemark>>> {
     let mut stored: Vec<VerificationReport> = Vec::new();
     let stickers: Vec<&str> = reports.iter().filter_map(VerificationReport::sticker).collect();

@@ -1,4 +1,4 @@
-//! The finished record of one device's verification.
+//! A report is the finished record of one device's verification.
 
 use chrono::{Datelike, Months, NaiveDate, NaiveDateTime};
 use serde::{Deserialize, Serialize};
@@ -34,7 +34,7 @@ pub struct VerificationReport {
     pub series: Vec<SeriesResult>,
 }
 
-/// A line in the list of protocols.
+/// This is a line in the list of protocols.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct ReportSummary {
     pub number: String,
@@ -50,7 +50,7 @@ pub struct ReportSummary {
 }
 
 impl ReportSummary {
-    /// Whether each word of the query occurs in one of its fields, in any case.
+    /// Returns whether each word of the query occurs in one of its fields. Case is ignored.
     pub fn matches(&self, query: &str) -> bool {
         let dates = self.finished.format("%Y-%m-%d %d.%m.%Y").to_string();
         let fields = [
@@ -83,7 +83,7 @@ impl VerificationReport {
         store.protocol_summaries()
     }
 
-    /// The series that end with this repeat.
+    /// Returns the series that end with this repeat.
     pub fn series_after(&self, at: StepRepeat) -> impl Iterator<Item = &SeriesResult> {
         self.series.iter().filter(move |series| series.after == at)
     }
@@ -102,14 +102,14 @@ impl VerificationReport {
     }
 }
 
-/// The day before the same date. If that month has no such date, its last day.
+/// Returns the day before the same date, or the last day of the month if that month has no such date.
 fn last_valid_day(verified: NaiveDate, months: u32) -> Option<NaiveDate> {
     let same_date = verified.checked_add_months(Months::new(months))?;
     if same_date.day() == verified.day() { same_date.pred_opt() } else { Some(same_date) }
 }
 
 impl Run {
-    /// The protocols as they would be if the run were finished now. They have a number only if one was typed.
+    /// Returns the protocols as they would be if the run were finished now. They have a number only if one was typed.
     pub fn preview(&self, now: NaiveDateTime) -> Vec<VerificationReport> {
         let report = |device: &DeviceUnderTest| {
             let conclusion = self.conclusion(device);
@@ -133,7 +133,7 @@ impl Run {
 
     /// Turns the run into a protocol for each device, all or none.
     ///
-    /// What `print` gives is kept with each, so that it reprints the same whatever becomes of the templates.
+    /// The page from `print` is stored with each, so that a reprint is the same even if the templates change.
     pub fn finish(
         &self,
         store: &Store,

@@ -1,28 +1,28 @@
-//! The rise of a total between Start and Stop, and how well its two readings match those moments.
+//! Measures the rise of a total between Start and Stop, and how closely its two readings match those moments.
 //!
-//! A total is never read exactly at Start or Stop. On a running flow that matters, and on a standing total it does not.
+//! A total is never read exactly at Start or Stop. The delay matters only while the total is changing.
 
 use super::sample::TimedValue;
 use crate::profile::{Param, Type};
 
-/// A reading with no retry that comes within this number of seconds is as good as the line can give.
+/// A reading counts as prompt if it needs no retry and comes within this number of seconds.
 const PROMPT_SECONDS: f64 = 1.0;
 
 #[derive(Debug, Default)]
 pub(super) struct RiseReading {
-    /// The first readings that were asked for after Start and after Stop.
+    /// These are the first readings that were asked for after Start and after Stop.
     pub start: Option<TimedValue>,
     pub stop: Option<TimedValue>,
-    /// The last values that were read before those moments.
+    /// These are the last values that were read before those moments.
     before_start: Option<f64>,
     before_stop: Option<f64>,
-    /// The time until which the total was seen to stand at its first value.
+    /// The total still had its first value at this time.
     stood_until: f64,
-    /// The time of the quickest exchange. That much of each exchange is the same at Start and at Stop.
+    /// This is the time of the quickest exchange. That part of an exchange is the same at Start and at Stop.
     quickest: Option<f64>,
 }
 
-/// The least and the greatest number of seconds by which the readings' interval exceeds that from Start to Stop.
+/// The interval between the readings exceeds that from Start to Stop by `min` to `max` seconds.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct IntervalExcess {
     min: f64,
@@ -30,7 +30,7 @@ pub(super) struct IntervalExcess {
 }
 
 impl IntervalExcess {
-    /// The most that two intervals can differ by. A typed reference has the default, since it is taken as exact.
+    /// Returns the maximum difference of two intervals. A typed reference is taken as exact, so it has the default.
     pub fn skew_against(self, other: Self) -> f64 {
         (self.max - other.min).abs().max((self.min - other.max).abs())
     }
@@ -74,26 +74,26 @@ impl RiseReading {
         })
     }
 
-    /// The most that the total can have moved between each moment and its reading, as the readings around them show.
+    /// Returns the maximum change of the total between each moment and its reading, as the readings around them show.
     pub fn movement_at_ends(&self) -> Option<f64> {
         let start = self.start?;
         let at_stop = (self.stop?.value - self.before_stop?).abs();
         if let Some(before) = self.before_start {
             return Some((start.value - before).abs() + at_stop);
         }
-        // A total that stands at Stop was given a dose, and a dose is given after the first reading.
+        // If the total is constant at Stop, this was a dose, and a dose begins only after the first reading.
         let prompt = !start.retried && start.answered < PROMPT_SECONDS;
         let stood = self.stood_until >= 2.0 * start.answered;
         (at_stop == 0.0 && (prompt || stood)).then_some(0.0)
     }
 
-    /// The largest total, which limits how exact the rise is.
+    /// Returns the largest total, which limits the precision of the rise.
     pub fn magnitude(&self) -> f64 {
         [self.start, self.stop].into_iter().flatten().map(|reading| reading.value.abs()).fold(0.0, f64::max)
     }
 }
 
-/// The least change that the parameter can show when it stands at `value`. A count of pulses is exact.
+/// Returns the smallest change that the parameter can show at `value`. A count of pulses is exact.
 pub(super) fn resolution(param: &Param, value: f64) -> f64 {
     let scale = param.scale.unwrap_or(1.0).abs();
     let stored = value.abs() / scale;

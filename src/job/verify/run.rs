@@ -1,4 +1,4 @@
-//! A verification under way: a plan, the devices, and all that has been found so far.
+//! A run is a verification under way. It holds the plan, the devices and the results so far.
 
 use chrono::NaiveDateTime;
 use serde::{Deserialize, Serialize};
@@ -21,7 +21,7 @@ use crate::store::{self, Store};
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct Run {
-    /// Where it is kept; `None` until it is first saved.
+    /// This is its place in the database. It is `None` until the run is first saved.
     #[serde(skip)]
     pub draft: Option<RunDraft>,
     plan: Plan,
@@ -135,7 +135,7 @@ impl Run {
         Ok(())
     }
 
-    /// Whether these are its devices, in its order.
+    /// Returns whether these are its devices, in its order.
     pub fn is_of<'a>(&self, devices: impl IntoIterator<Item = &'a Device>) -> bool {
         devices.into_iter().map(Device::key).eq(self.devices.iter().map(|device| device.key.clone()))
     }
@@ -148,12 +148,12 @@ impl Run {
         self.devices.iter().all(|device| device.latest(at).is_some())
     }
 
-    /// The first repeat that some device has no attempt at.
+    /// Returns the first repeat that some device has no attempt at.
     pub fn next_repeat(&self) -> Option<StepRepeat> {
         self.plan.repeats().find(|at| !self.is_attempted(*at))
     }
 
-    /// Whether the repeat, and each series that ends with it, is in order on every device.
+    /// Returns whether the repeat, and each series that ends with it, has passed on every device.
     pub fn is_in_order(&self, at: StepRepeat) -> bool {
         self.devices.iter().all(|device| {
             let mut series = device.series(&self.plan).into_iter().filter(|series| series.after == at);
@@ -196,14 +196,14 @@ impl Run {
         self.devices.iter_mut().find(|device| device.key == examination.device.key())
     }
 
-    /// Whether this device could give the step its reference.
+    /// Returns whether this device could give the step its reference.
     pub fn may_refer_to(&self, step: usize, device: &Device) -> bool {
         let source = self.plan.point(step).and_then(|point| point.reference.as_ref());
         source.is_some_and(|source| source.model == *device.profile.id())
             && self.devices.iter().all(|tested| tested.key != device.key())
     }
 
-    /// Gets a point ready. `devices` are the run's own, in its order.
+    /// Prepares the measurement of a point. `devices` are the run's own, in its order.
     pub fn measure(
         &self,
         at: StepRepeat,
@@ -225,7 +225,7 @@ impl Run {
         Ok(Measurement::new(&self.plan, at, spec, unit, channels))
     }
 
-    /// Takes a measurement that is done. Any other leaves no trace.
+    /// Records a measurement that is done. An unfinished one is ignored.
     pub fn record(&mut self, measurement: &Measurement, typed: &TypedValues, time: NaiveDateTime) {
         let at = measurement.at;
         let Some(step) = self.plan.steps.get(at.step).filter(|_| measurement.phase() == Phase::Done) else { return };

@@ -1,4 +1,4 @@
-//! One reading, with the span of time in which the device took it.
+//! A reading carries the span of time in which the device took it.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use chrono::NaiveDateTime;
 
 use crate::link::TimeSource;
 
-/// A moment by both of the computer's clocks. Durations come from the steady one, which nobody can set.
+/// This is one moment on both of the computer's clocks. Durations use the steady clock, which cannot be set.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Moment {
     pub wall: NaiveDateTime,
@@ -19,7 +19,7 @@ pub(super) struct TimedValue {
     pub value: f64,
     pub asked: f64,
     pub answered: f64,
-    /// The computer's time at `answered`.
+    /// This is the computer's time at `answered`.
     pub wall: NaiveDateTime,
     pub retried: bool,
 }

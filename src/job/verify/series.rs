@@ -1,4 +1,4 @@
-//! What is judged over several attempts at one point: their mean, their deviation, and the variation.
+//! Judges several attempts at one point together: their mean, their deviation and the variation.
 
 use serde::{Deserialize, Serialize};
 
@@ -13,21 +13,21 @@ use crate::job::measure::Statistics;
 pub enum SeriesKind {
     Mean,
     Deviation,
-    /// The greatest difference between the errors going up and going down.
+    /// This is the greatest difference between the errors going up and going down.
     Variation,
 }
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct SeriesResult {
     pub kind: SeriesKind,
-    /// The last repeat that goes into it.
+    /// This is the last repeat of the series.
     pub after: StepRepeat,
-    /// In the unit of the errors. It is `None` until every repeat has a sound result.
+    /// It is in the unit of the errors, and is `None` until every repeat has a valid result.
     pub value: Option<f64>,
     pub tolerance: Tolerance,
-    /// The unit of the readings.
+    /// This is the unit of the readings.
     pub unit: Option<String>,
-    /// `None` if the method only states the figure and does not limit it.
+    /// It is `None` if the method only states the figure and does not limit it.
     pub verdict: Option<Verdict>,
 }
 
@@ -64,7 +64,7 @@ struct PointSeries<'a> {
     plan: &'a Plan,
     spec: &'a PointSpec,
     after: StepRepeat,
-    /// It is empty unless every repeat has a sound result.
+    /// It is empty unless every repeat has a valid result.
     results: Vec<&'a PointResult>,
 }
 
@@ -94,7 +94,7 @@ impl PointSeries<'_> {
 
     fn average(&self, figure: impl Fn(&PointResult) -> Option<f64>) -> Option<f64> {
         let figures: Vec<f64> = self.results.iter().map(|result| figure(result)).collect::<Option<_>>()?;
-        // Counting from the first keeps the mean of equal figures exact.
+        // Averaging the differences from the first figure keeps the mean of equal figures exact.
         let first = *figures.first()?;
         Some(first + figures.iter().map(|figure| figure - first).sum::<f64>() / figures.len() as f64)
     }

@@ -1,4 +1,4 @@
-//! Comparing a device's version and checksums with what a person copied from the type description.
+//! Compares a device's version and checksums with the values that the user copied from the type description.
 
 use serde::{Deserialize, Serialize};
 
@@ -9,12 +9,12 @@ const ANY_DIGIT: char = 'x';
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct ExpectedValue {
-    /// With none, it is the firmware's version.
+    /// `None` means the firmware version.
     pub param: Option<Id>,
     pub value: String,
 }
 
-/// The way in which a device states a value.
+/// A device states a value in one of these notations.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Notation {
     /// `wildcards` is true for a version, in which `x` may stand for any digit.
@@ -22,7 +22,7 @@ pub enum Notation {
         digits: usize,
         wildcards: bool,
     },
-    /// A number, a point and two digits.
+    /// It is a number, a point and two digits.
     Version,
     Number,
     Text,
@@ -50,12 +50,12 @@ impl ExpectedValue {
 }
 
 impl Notation {
-    /// Whether any device could match this text.
+    /// Returns whether any device could match this text.
     pub fn understands(self, typed: &str) -> bool {
         self.normalize(typed).is_some()
     }
 
-    /// `None` if either text is not understood, which is no fault of the device.
+    /// Returns `None` if either text cannot be parsed, since that must not fail the device.
     pub(super) fn matches(self, typed: &str, found: &str) -> Option<bool> {
         let pattern = self.normalize(typed)?;
         let found = self.normalize(found)?;
@@ -96,7 +96,7 @@ impl Notation {
     }
 }
 
-/// One part of a version. A part that is all `x` matches any number, and leading zeros do not count.
+/// Compares one part of a version. A part that is all `x` matches any number, and leading zeros do not count.
 fn part_matches(pattern: &str, found: &str) -> bool {
     let is_number = !found.is_empty() && found.bytes().all(|byte| byte.is_ascii_digit());
     if !is_number || pattern.is_empty() {

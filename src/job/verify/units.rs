@@ -1,4 +1,4 @@
-//! Converting a value between two units of one quantity.
+//! Converts a value between two units of one quantity.
 
 use crate::profile::parse_number;
 
@@ -21,7 +21,7 @@ enum Dimension {
 
 struct Unit {
     dimension: Dimension,
-    /// Its size in the smallest usual unit of its quantity, so that most factors are whole numbers.
+    /// This is its size in the smallest usual unit of its quantity, so that most factors are whole numbers.
     size: f64,
     /// The English symbol comes first.
     spellings: &'static [&'static str],
@@ -84,7 +84,7 @@ fn find(name: &str) -> Option<&'static Unit> {
     UNITS.iter().find(|unit| unit.spellings.iter().any(|spelling| plain(spelling) == name))
 }
 
-/// `None` if the units measure different quantities, or only one of them is given.
+/// Returns `None` if the units measure different quantities, or only one of them is given.
 pub fn convert(value: f64, from: Option<&str>, to: Option<&str>) -> Option<f64> {
     if from == to {
         return Some(value);
@@ -100,7 +100,7 @@ pub fn convert(value: f64, from: Option<&str>, to: Option<&str>) -> Option<f64> 
     }
 }
 
-/// A typed number in `unit`. It may be followed by another unit of the same quantity, as in `800 кПа`.
+/// Parses a typed number in `unit`. It may be followed by another unit of the same quantity, as in `800 кПа`.
 pub fn parse_quantity(text: &str, unit: Option<&str>) -> Option<f64> {
     parse_number(text).or_else(|| {
         let start = text.find(|c: char| c.is_alphabetic() || "°%×".contains(c))?;
@@ -108,7 +108,7 @@ pub fn parse_quantity(text: &str, unit: Option<&str>) -> Option<f64> {
     })
 }
 
-/// The unit in which the flow of a total is stated, and the flow that one unit of the total in an hour makes.
+/// Returns the unit of the flow of a total, and the flow that equals one unit of the total per hour.
 pub fn flow_unit_of_total(total: Option<&str>) -> (String, f64) {
     for (amount, flow) in [("m³", "m³/h"), ("t", "t/h")] {
         if let Some(factor) = convert(1.0, total, Some(amount)) {

@@ -1,4 +1,5 @@
-//! The protocol's chart. Each error is a share of its own limit, so that points of any kind and unit stand together.
+//! Draws the protocol's chart. Each error is a share of its own limit, so that points of any kind and unit share one
+//! axis.
 
 use crate::job::verify::{StepRepeat, Verdict, VerificationReport};
 use crate::report::chart::{Chart, ChartSeries, Drawing, Marks};
@@ -6,7 +7,7 @@ use crate::text::{Localizer, tr};
 
 /// This number of labels fits under the chart.
 const MAX_LABELS: usize = 16;
-/// In per cent of the limit. One gross error would otherwise press the limits and all other points into a line.
+/// The chart is cut at this percentage of the limit, since one gross error would otherwise flatten all other points.
 const EDGE: f64 = 400.0;
 
 struct Dot {

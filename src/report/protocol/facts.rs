@@ -1,4 +1,4 @@
-//! The named lines that the page and the spreadsheet share.
+//! Builds the labelled lines that the page and the spreadsheet share.
 
 use crate::job::verify::{Ambient, Conclusion, PaperworkRemark, ProtocolLine, VerificationReport};
 use crate::text::{Localize, Localizer, tr};
@@ -15,7 +15,7 @@ impl Lines {
         Self { t, values: Vec::new() }
     }
 
-    /// What every protocol must say stays even when it is empty, as a line to fill in by hand.
+    /// A required line is printed even when it is empty, so that it can be filled in by hand.
     fn always(&mut self, key: &str, value: &str) {
         self.values.push((self.t.get(key), value.trim().to_owned()));
     }
@@ -124,7 +124,7 @@ pub(super) fn watched_values(t: Localizer, report: &VerificationReport) -> Vec<[
     rows
 }
 
-/// What a reader of the protocol must not miss.
+/// Returns the warnings that are printed on the protocol.
 pub(super) fn warnings(t: Localizer, report: &VerificationReport) -> Vec<String> {
     let is_printed = |remark: &PaperworkRemark| {
         matches!(
@@ -138,7 +138,7 @@ pub(super) fn warnings(t: Localizer, report: &VerificationReport) -> Vec<String>
     remarks.chain(t.reported_faults(&report.device)).collect()
 }
 
-/// The verdict of a line, or why it has none.
+/// Gives the verdict of a line, or why it has none.
 pub(super) fn outcome(t: Localizer, line: ProtocolLine) -> String {
     match line.result().map(|result| t.step_verdict(result)) {
         Some(verdict) if line.counts => verdict,

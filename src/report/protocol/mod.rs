@@ -1,4 +1,4 @@
-//! A verification's protocol as a printed page, as a spreadsheet and in the state registry's import file.
+//! Writes a verification protocol as a printed page, as a spreadsheet and into the state registry's import file.
 
 mod chart;
 mod facts;

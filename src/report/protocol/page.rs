@@ -1,4 +1,4 @@
-//! The printed protocol.
+//! Renders the printed protocol.
 
 use std::path::Path;
 
@@ -17,14 +17,14 @@ use crate::text::{Localize, Localizer};
 /// A user's own template may use any of these members, so none is ever removed or renamed.
 #[derive(Serialize)]
 struct ProtocolBody {
-    /// It stands on every sheet, so it is a string of the style sheet.
+    /// The style sheet prints it on every page, so it is escaped as a CSS string.
     running_title: String,
     head: LabelledValues,
     standards: Vec<[String; 5]>,
     conditions: LabelledValues,
     checks: Vec<ProtocolRow>,
     tables: Vec<ErrorTable>,
-    /// The same results as `tables`, in one list with fixed columns.
+    /// These are the same results as `tables`, in one list with fixed columns.
     points: Vec<ProtocolRow>,
     chart: Option<Drawing>,
     #[serde(rename = "seals")]
@@ -48,7 +48,7 @@ struct ProtocolRow {
     error: String,
     limit: String,
     outcome: String,
-    /// A class of the style sheet.
+    /// This is a class of the style sheet.
     look: &'static str,
 }
 

@@ -1,4 +1,4 @@
-//! One result in the import file of the state registry, ФГИС «Аршин».
+//! Writes one result for the import file of the state registry, ФГИС «Аршин».
 //!
 //! One pass both writes a result and checks it, so the two cannot differ.
 
@@ -18,7 +18,7 @@ const MAX_REASONS: usize = 1024;
 /// The registry is kept in Russian, whatever the user's language.
 const RU: Localizer = Localizer(Lang::Ru);
 
-/// What keeps a protocol out of the file. A field is given by the key of the name under which it is filled in.
+/// These errors keep a protocol out of the file. A field is given by the message key of its label.
 #[derive(Clone, Debug, PartialEq)]
 pub enum RegistryError {
     Simulated,
@@ -39,7 +39,7 @@ pub enum FieldError {
     NotAYear,
 }
 
-/// What the user should know, though the file is written.
+/// A warning is shown to the user, but the file is still written.
 #[derive(Clone, Debug, PartialEq)]
 pub enum RegistryWarning {
     /// Editions of the registry's schema differ on whether these two are needed.
@@ -55,7 +55,7 @@ pub struct RegistryCheck {
     pub(super) xml: String,
 }
 
-/// An element of the file, and the key of its field's name.
+/// This holds the tag of an XML element and the message key of its field's label.
 #[derive(Clone, Copy)]
 struct Element(&'static str, &'static str);
 
@@ -91,7 +91,7 @@ impl RegistryCheck {
         self.errors.is_empty() && self.warnings.is_empty()
     }
 
-    /// Whether it is worth asking for the details again. Many instruments rightly have no sticker or no interval.
+    /// Returns whether to ask for the details again. Many instruments rightly have no sticker or no interval.
     pub fn needs_mending(&self) -> bool {
         let is_real = !self.errors.contains(&RegistryError::Simulated);
         let matters = |warning: &RegistryWarning| match warning {
@@ -135,7 +135,7 @@ impl ResultWriter<'_> {
         self.within("means", Self::means);
         self.within("conditions", Self::conditions);
         self.optional(Element("structure", "verify-structure"), &device.instrument.structure, 1024);
-        // Without its text, a verification with skipped steps would pass for a full one.
+        // Without this text, a verification with skipped steps would look like a full one.
         if plan.lacks_scope() || !plan.reduced_scope.trim().is_empty() {
             let scope = Element("characteristics", "verify-reduced-scope");
             self.within("brief_procedure", |out| out.needed(scope, &plan.reduced_scope, 1024));
@@ -177,7 +177,7 @@ impl ResultWriter<'_> {
         self.leaf("signMi", report.details.mark_on_instrument);
     }
 
-    /// Nobody can shorten these words afterwards, so they are cut to fit.
+    /// The user cannot edit this text, so it is cut to the maximum length.
     fn reasons(&mut self) {
         let mut reasons = RU.unfit_reasons(self.report).join("; ").replace(is_barred_in_xml, " ");
         if reasons.chars().count() > MAX_REASONS {
@@ -224,7 +224,7 @@ impl ResultWriter<'_> {
             let element = match ambient {
                 Ambient::Temperature => Element("temperature", "verify-temperature"),
                 Ambient::Pressure => Element("pressure", "verify-pressure"),
-                // The registry spells it so.
+                // The registry's schema has this spelling.
                 Ambient::Humidity => Element("hymidity", "verify-humidity"),
             };
             self.needed(element, &RU.condition(details.ambient(ambient), ambient.unit()), 128);

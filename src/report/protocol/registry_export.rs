@@ -1,4 +1,5 @@
-//! The registry's import file for several protocols. The portal rejects a whole file for one error, so it is all or none.
+//! Writes the registry's import file for several protocols. The portal rejects a whole file for one error, so one bad
+//! protocol stops the export.
 
 use std::path::{Path, PathBuf};
 
@@ -10,18 +11,18 @@ use crate::text::{Localize, Localizer, tr};
 const HEAD: &str = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n\
     <application xmlns=\"urn://fgis-arshin.gost.ru/module-verifications/import/2020-06-19\">\n";
 const TAIL: &str = "</application>\n";
-/// The portal takes 5 MB. This is the smaller of the two meanings of that.
+/// The portal's limit is "5 MB". Decimal megabytes are assumed, since they are the smaller.
 const MAX_FILE_BYTES: usize = 5_000_000;
 
 #[derive(Debug)]
 pub struct RegistryExport {
     /// Each is a whole file.
     pub parts: Vec<String>,
-    /// Each warning stands once, with the numbers of the protocols that it is about.
+    /// Each warning is listed once, with the numbers of the protocols that it is about.
     warnings: Vec<(RegistryWarning, Vec<String>)>,
 }
 
-/// The protocols that keep the file from being written, by their numbers.
+/// This lists the numbers and errors of the protocols that prevent the export.
 #[derive(Debug, PartialEq)]
 pub struct RegistryRefusal(Vec<(String, Vec<RegistryError>)>);
 

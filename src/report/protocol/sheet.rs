@@ -1,4 +1,4 @@
-//! The protocol as a spreadsheet, with its figures as unrounded numbers.
+//! Writes the protocol as a spreadsheet, with its figures as unrounded numbers.
 
 use super::facts::{self, LabelledValues};
 use crate::job::verify::{

@@ -1,4 +1,4 @@
-//! The tables of errors on the printed protocol. Each has only the columns that its steps need.
+//! Builds the tables of errors for the printed protocol. Each has only the columns that its steps need.
 
 use serde::Serialize;
 
@@ -18,7 +18,7 @@ pub(super) struct ErrorTable {
 #[derive(Serialize)]
 struct StepRows {
     title: String,
-    /// The parameter, the formulas and the source of the reference.
+    /// This names the parameter, the formulas and the source of the reference.
     rules: String,
     rows: Vec<FigureRow>,
 }
@@ -30,7 +30,7 @@ struct FigureRow {
     figures: Vec<String>,
     outcome: String,
     note: Option<String>,
-    /// A class of the style sheet.
+    /// This is a class of the style sheet.
     look: &'static str,
 }
 
@@ -82,7 +82,7 @@ fn columns_of(spec: &PointSpec, results: &[&PointResult]) -> Vec<FigureColumn> {
     if spec.signal.is_some() {
         columns.push(FigureColumn::Signal);
     }
-    // The flow of a dose of pulses means nothing, so it is shown only where the plan speaks of it.
+    // The flow of a dose of pulses has no meaning, so it is shown only if the plan uses it.
     let is_pour =
         spec.method == ReadingMethod::Rise && spec.signal.is_none() && results.iter().any(|one| one.flow.is_some());
     if spec.uses_flow() || is_pour {
@@ -143,7 +143,7 @@ fn rows_of(
             list.push(series_row(t, report, series));
         }
     }
-    // The way down meets the points in reverse, and the variations are listed in the points' own order.
+    // The downward pass takes the points in reverse, but the variations are listed in the plan's order.
     rows.extend(variations.into_iter().rev());
     rows
 }

@@ -1,4 +1,4 @@
-//! Register lists as people save them.
+//! Tests the import of register lists in the forms that people save.
 
 use encoding_rs::{IBM866, KOI8_R, WINDOWS_1251, WINDOWS_1252};
 
@@ -43,7 +43,7 @@ fn sample(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/lists/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
-/// Each register as `holding 20 u16 ×0.1 rw`.
+/// Describes each register as `holding 20 u16 ×0.1 rw`.
 fn told(list: &Interpretation) -> String {
     let one = |register: &Register| {
         let parts = [

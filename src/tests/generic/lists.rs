@@ -1,4 +1,4 @@
-//! A list that the user types, read and written with literal frames, and saved as a profile.
+//! Tests that a typed list is read and written with literal frames, and is saved as a profile.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Any other device: register lists, their import, users' profiles and raw requests.
+//! Tests generic devices: register lists, their import, users' profiles and raw requests.
 
 mod import;
 mod lists;
@@ -6,7 +6,7 @@ mod raw;
 
 use crate::modbus::{Frame, Framing, UnitId, parse_hex, spaced_hex};
 
-/// A transcript of PDUs as one of RTU frames for unit 1.
+/// Turns a transcript of PDUs into one of RTU frames for unit 1.
 pub fn framed(transcript: &str) -> String {
     let frame = |line: &str| {
         let pdu = parse_hex(&line[2..]).unwrap();

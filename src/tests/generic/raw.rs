@@ -1,4 +1,4 @@
-//! Raw requests and pasted frames.
+//! Tests raw requests and pasted frames.
 
 use proptest::prelude::*;
 

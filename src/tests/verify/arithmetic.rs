@@ -1,4 +1,4 @@
-//! Errors and verdicts at and around the limit.
+//! Tests errors and verdicts at and around the limit.
 
 use super::stand::{EN, RU, Stand, applied, plan, result, set, step};
 use crate::job::verify::{Conclusion, PointResult, ReadingBasis, Verdict};

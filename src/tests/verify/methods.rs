@@ -1,4 +1,5 @@
-//! What real methods need: formulas, ranges, variation, bands, means of repeats, typed readings and reduced scope.
+//! Tests what real methods need: formulas, ranges, variation, bands, means of repeats, typed readings and reduced
+//! scope.
 
 use super::stand::{EN, PRESSURE, Stand, applied, plan, plan_with, result, sample, step};
 use crate::job::verify::{

@@ -1,4 +1,4 @@
-//! Verification: verdicts and methods on simulated devices, and what is made of a protocol.
+//! Tests verification on simulated devices: verdicts, methods and protocols.
 
 mod arithmetic;
 mod methods;

@@ -1,4 +1,4 @@
-//! What is told about a protocol's details while they can still be corrected.
+//! Tests the remarks on a protocol's details, which come while the details can still be corrected.
 
 use super::stand::{EN, PRESSURE, Stand, plan, sample, set, step};
 use crate::job::verify::{Answers, Laboratory, Run, VerificationKind, VerifyError, paperwork_remarks};

@@ -1,4 +1,4 @@
-//! A finished protocol: kept, numbered, found, printed and exported.
+//! Tests that a finished protocol is stored, numbered, found, printed and exported.
 
 use calamine::{Data, Reader, Xlsx, open_workbook};
 

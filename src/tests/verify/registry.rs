@@ -1,4 +1,4 @@
-//! The import file of the state registry.
+//! Tests the import file of the state registry.
 
 use quick_xml::events::Event;
 

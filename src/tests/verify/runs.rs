@@ -1,4 +1,4 @@
-//! Plans, and runs on simulated devices.
+//! Tests plans, and runs on simulated devices.
 
 use super::stand::{EN, PRESSURE, Stand, applied, plan, result, sample, step};
 use crate::job::verify::{

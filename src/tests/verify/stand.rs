@@ -1,4 +1,4 @@
-//! Devices on one line with a run on them, as the tests of verification need.
+//! The test stand holds simulated devices on one line, and performs a run on them.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -18,7 +18,7 @@ use crate::text::{Lang, Localizer};
 pub const RU: Localizer = Localizer(Lang::Ru);
 pub const EN: Localizer = Localizer(Lang::En);
 pub const PRESSURE: &str = "Point((taken: Mean(seconds: 2), param: \"p1\", error: Reduced, span: 1.6, limit: 0.1))";
-/// A total that rises by exactly one in each second.
+/// This total rises by exactly one in each second.
 pub const ONE_A_SECOND: Signal = Signal::Rise(0.0, 3600.0);
 
 pub fn sample(name: &str) -> PathBuf {
@@ -134,7 +134,7 @@ impl Stand {
         self.measure_while(run, at, 0, applied(reference), |_, _| {});
     }
 
-    /// The first device's total stands at `from`, and is set to `to` in the middle of the pour.
+    /// The first device's total starts at `from`, and is set to `to` in the middle of the pour.
     pub fn dose(&mut self, run: &mut Run, at: StepRepeat, id: &str, [from, to]: [f64; 2], typed: TypedValues) {
         self.set(0, id, from);
         self.measure_while(run, at, 4, typed, |bench, time| set(bench, 0, id, if time < 2.0 { from } else { to }));
@@ -147,7 +147,7 @@ impl Stand {
         run.finish(store, self.rig.clock.wall(), |report| print(RU, &store.data_dir, report)).unwrap()
     }
 
-    /// A whole verification of an АДИ's pressure at 0.8 MPa. `change` is called just before it is finished.
+    /// Verifies an АДИ's pressure at 0.8 MPa. `change` is called just before the run is finished.
     pub fn verified(&mut self, pressure: f64, change: impl FnOnce(&mut Run)) -> VerificationReport {
         let mut run = self.begin(&plan("adi", &[PRESSURE])).unwrap();
         self.set(0, "p1", pressure);

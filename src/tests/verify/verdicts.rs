@@ -1,4 +1,4 @@
-//! No verdict comes by chance: a bad line, the phase of a clock, a point that was not set, a device that is faulty.
+//! A bad line, the phase of a clock, a point that was not set or a faulty device must never give a verdict by chance.
 
 use std::time::Duration;
 

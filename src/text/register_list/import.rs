@@ -1,4 +1,4 @@
-//! The faults, doubts and remarks of an import, in words.
+//! Puts the faults, ambiguities and remarks of an import into words.
 
 use super::quote::short;
 use crate::job::register_list::{
@@ -160,7 +160,7 @@ impl Localize for Remark {
     }
 }
 
-/// The messages name options of the command line. The window shows doubts and bad rows in its own way.
+/// The messages name options of the command line. The window shows ambiguities and bad rows in its own way.
 impl Localize for ImportFault {
     fn tell(&self, t: Localizer) -> String {
         match self {
@@ -204,7 +204,7 @@ impl Localizer {
         tr!(t, "import-settle-with", what = doubt.tell(t), options = options.join(" | "))
     }
 
-    /// A doubt that does not stop the import, with the reading that was used.
+    /// Describes an ambiguity that does not stop the import, with the interpretation that was used.
     pub fn import_warning(self, doubt: &Ambiguity) -> String {
         let t = self;
         let what = self.doubt_with_options(doubt);
@@ -219,7 +219,7 @@ impl Localizer {
         tr!(t, "import-warning-used", what = what, used = used)
     }
 
-    /// A remark on the command line. One about a fault names the options that mend it.
+    /// Gives a remark for the command line. A remark about a fault names the options that correct it.
     pub fn import_remark(self, remark: &Remark) -> String {
         match remark {
             Remark::ReadDespite(_, why) => self.with_options_for(why, remark.tell(self)),
@@ -246,7 +246,7 @@ impl Localizer {
         tr!(t, "import-settle-with", what = what, options = options)
     }
 
-    /// A word that is unknown in a hundred rows is told once.
+    /// A word that is unknown in many rows is reported once.
     fn bad_rows_with_options(self, bad_rows: &[(usize, BadRow)]) -> Vec<String> {
         let t = self;
         let mut listed: Vec<&(usize, BadRow)> = Vec::new();

@@ -1,4 +1,4 @@
-//! A user's register list in words.
+//! Puts a user's register list into words.
 
 mod import;
 mod quote;
@@ -31,7 +31,7 @@ impl Localize for BadRegister {
 }
 
 impl Localizer {
-    /// `107 (0x006B)`.
+    /// Gives `107 (0x006B)`.
     pub fn wire_address(self, address: u16) -> String {
         format!("{address} (0x{address:04X})")
     }

@@ -1,6 +1,6 @@
-//! Quoting the user's own text in a message.
+//! Shortens the user's own text for a message.
 
-/// A cell or a list in a message is cut to this many characters.
+/// A cell or a list in a message is cut to this number of characters.
 const MAX_QUOTE_CHARS: usize = 120;
 
 pub(super) fn short(text: &str) -> String {

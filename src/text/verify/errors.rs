@@ -1,4 +1,4 @@
-//! What is wrong with a plan, a run or its paperwork, in words.
+//! Puts the errors of a plan, a run and its paperwork into words.
 
 use crate::job::verify::{
     FormulaError, FormulaField, MAX_INTERVAL_MONTHS, MAX_MEAN_SECONDS, MAX_REPEATS, MAX_SETPOINTS, Notation,

@@ -1,4 +1,4 @@
-//! The numbers of a verification, with as many digits as their limits need.
+//! Formats the numbers of a verification with as many digits as their limits need.
 
 use chrono::DateTime;
 
@@ -21,7 +21,7 @@ impl Localizer {
         }
     }
 
-    /// At most this number of significant digits, with no trailing zeros. The whole part is never cut.
+    /// Gives at most this number of significant digits, with no trailing zeros. The whole part is never cut.
     pub fn significant_digits(self, value: f64, digits: usize) -> String {
         self.rounded_number(value, decimals_for(value.abs(), digits))
     }
@@ -54,7 +54,7 @@ impl Localizer {
         }
     }
 
-    /// `±0.1 %`.
+    /// Gives `±0.1 %`.
     pub fn error_limit(self, tolerance: &Tolerance, unit: Option<&str>) -> String {
         self.amount(self.limit_figure(tolerance, None, "±"), tolerance.error_unit(unit))
     }
@@ -68,7 +68,7 @@ impl Localizer {
         format!("{sign}{}", self.rounded_number(limit, decimals))
     }
 
-    /// The next three give a figure with no unit, for a table that has the unit in its heading.
+    /// This method and the next two give a figure with no unit, for a table that has the unit in its heading.
     pub fn point_limit_figure(self, result: &PointResult) -> String {
         self.limit_figure(&result.tolerance, result.error, "±")
     }
@@ -77,7 +77,8 @@ impl Localizer {
         self.error_figure(result.error, &result.tolerance, result.verdict, true)
     }
 
-    /// To a hundredth of the allowed error or finer, so that the error can be calculated again from what is printed.
+    /// Rounds to a hundredth of the allowed error or finer, so that the error can be recalculated from the printed
+    /// values.
     pub fn point_value_figure(self, result: &PointResult, value: Option<f64>) -> String {
         let Some(value) = value else { return NOTHING.to_owned() };
         let allowed = result.reference.and_then(|reference| result.tolerance.allowed(reference));
@@ -132,12 +133,12 @@ impl Localizer {
         format!("{sign}{}", self.fixed(error.abs(), decimals))
     }
 
-    /// A bare number gets the usual unit. Anything else stands as it was typed.
+    /// A bare number gets the usual unit. Any other text is kept as it was typed.
     pub fn condition(self, typed: &str, unit: &str) -> String {
         self.amount(typed.trim().to_owned(), parse_number(typed).map(|_| unit))
     }
 
-    /// `Limit, %`, or the name alone if there is no unit.
+    /// Gives `Limit, %`, or the name alone if there is no unit.
     pub fn name_with_unit(self, key: &str, unit: Option<&str>) -> String {
         match unit {
             Some(unit) => format!("{}, {}", self.get(key), self.unit(unit)),
@@ -145,7 +146,7 @@ impl Localizer {
         }
     }
 
-    /// A channel's last sample. A clock that is taken as a total shows its time.
+    /// Formats a channel's last sample. A clock whose rise is measured shows its time.
     pub fn live_reading(self, measurement: &Measurement, channel: &MeasuredChannel) -> String {
         let t = self;
         let Some(value) = channel.current() else { return t.get("verify-no-sample") };
@@ -156,7 +157,7 @@ impl Localizer {
         }
     }
 
-    /// It is steady in width, and fine enough to show a small part of a tight limit.
+    /// The text has a constant width, and enough decimals to show a small part of a tight limit.
     pub fn live_value(self, measurement: &Measurement, channel: &MeasuredChannel, value: Option<f64>) -> String {
         let Some(value) = value else { return NOTHING.to_owned() };
         let nominal = measurement.nominal();
@@ -177,7 +178,7 @@ fn round(value: f64, decimals: usize) -> f64 {
     format!("{value:.decimals$}").parse().unwrap_or(value)
 }
 
-/// The decimals that show this number of significant digits of `size`.
+/// Returns the decimals that show this number of significant digits of `size`.
 fn decimals_for(size: f64, digits: usize) -> usize {
     if size == 0.0 {
         return digits;

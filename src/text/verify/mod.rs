@@ -1,4 +1,4 @@
-//! Verification in words.
+//! Puts verification into words.
 
 mod errors;
 mod figures;

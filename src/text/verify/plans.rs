@@ -1,15 +1,15 @@
-//! The parts of a plan in words.
+//! Puts the parts of a plan into words.
 
 use crate::job::verify::{Formula, Measurement, Plan, PointSpec, StepRepeat, Tolerance, TypedValues};
 use crate::text::{Localizer, tr};
 
 impl Localizer {
-    /// A single number follows the language's decimal mark. A formula stands as it was typed.
+    /// A single number gets the language's decimal mark. A formula is kept as it was typed.
     pub fn formula_text(self, formula: &Formula) -> String {
         formula.as_number().map_or_else(|| formula.text().to_owned(), |number| self.number(number))
     }
 
-    /// `4`, or `4.2` for the second measurement of a step that has several.
+    /// Gives `4`, or `4.2` for the second measurement of a step that has several.
     pub fn repeat_number(self, plan: &Plan, at: StepRepeat) -> String {
         if plan.repeats_of(at.step).len() > 1 {
             format!("{}.{}", at.step + 1, plan.position_in_step(at) + 1)
@@ -26,7 +26,7 @@ impl Localizer {
         format!("{}. {}", self.repeat_number(plan, at), self.point_title(plan, at))
     }
 
-    /// The step's title, with the point if the step has several.
+    /// Gives the step's title, with the point if the step has several.
     pub fn point_title(self, plan: &Plan, at: StepRepeat) -> String {
         let title = plan.steps.get(at.step).map_or("", |step| self.label(&step.title));
         match plan.point(at.step) {
@@ -35,7 +35,7 @@ impl Localizer {
         }
     }
 
-    /// `12 mA ↑`, `q = 2.5`, or the point's number if the plan gives it no value.
+    /// Gives `12 mA ↑`, `q = 2.5`, or the point's number if the plan gives it no value.
     pub fn setpoint_name(self, plan: &Plan, at: StepRepeat) -> String {
         let t = self;
         let Some(spec) = plan.point(at.step) else { return String::new() };
@@ -55,7 +55,7 @@ impl Localizer {
         }
     }
 
-    /// How the step finds its reference and its limit. `unit` is that of the reading.
+    /// Describes how the step finds its reference and its limit. `unit` is that of the reading.
     pub fn step_rules(self, spec: &PointSpec, unit: Option<&str>) -> Vec<String> {
         let t = self;
         let tolerance = Tolerance { kind: spec.error, span: spec.span, limit: None };
@@ -98,7 +98,7 @@ impl Localizer {
         rules
     }
 
-    /// What the standard is to be set to, and what is allowed there.
+    /// Says what the standard is to be set to, and what is allowed there.
     pub fn point_task(self, measurement: &Measurement, typed: &TypedValues) -> Vec<String> {
         let t = self;
         let unit = measurement.unit.as_deref();
@@ -126,7 +126,7 @@ impl Localizer {
         lines
     }
 
-    /// `qp = 25; qi = 0.25`.
+    /// Gives `qp = 25; qi = 0.25`.
     pub fn plan_constants(self, plan: &Plan) -> String {
         let given =
             plan.constants.iter().filter_map(|one| Some(format!("{} = {}", one.name.trim(), self.number(one.value?))));
@@ -134,7 +134,7 @@ impl Localizer {
     }
 }
 
-/// Whether one pair of brackets holds all of the text.
+/// Returns whether one pair of brackets holds all of the text.
 fn is_bracketed(text: &str) -> bool {
     let mut depth = 0;
     for (index, c) in text.char_indices() {

@@ -1,4 +1,4 @@
-//! What a verification has found, in words.
+//! Puts the results of a verification into words.
 
 use crate::job::verify::{
     ComparedValue, Conclusion, DeviceUnderTest, NoVerdict, Plan, PointResult, ReadingBasis, SeriesKind, SeriesResult,
@@ -19,7 +19,7 @@ impl Localizer {
         format!("{} {which}, {}", self.label(&origin.model), self.label(&origin.quantity))
     }
 
-    /// The verdict, or that the attempt goes into a mean.
+    /// Gives the verdict, or says that the attempt goes into a mean.
     pub fn step_verdict(self, result: &StepResult) -> String {
         if result.point().is_some_and(|point| point.in_mean) {
             self.get("verify-in-mean")
@@ -28,7 +28,7 @@ impl Localizer {
         }
     }
 
-    /// What the reading and the reference rest on.
+    /// Says how the reading and the reference were obtained.
     pub fn point_basis(self, result: &PointResult) -> String {
         let t = self;
         let total = |total| self.point_value(result, total);
@@ -53,7 +53,7 @@ impl Localizer {
         parts.join("; ")
     }
 
-    /// Why a point has no verdict, or why its verdict is doubtful.
+    /// Says why a point has no verdict, or why its verdict is doubtful.
     pub fn point_warning(self, result: &PointResult) -> Option<String> {
         let t = self;
         let coarse = result.coarse.map(|step| self.coarse_step(step, result.unit.as_deref()));
@@ -99,7 +99,7 @@ impl Localizer {
         tr!(t, "verify-compared", name = name, found = found, expected = one.expected.as_str())
     }
 
-    /// What was found, with no verdict.
+    /// Describes the result without its verdict.
     pub fn step_result(self, result: &StepResult) -> Vec<String> {
         let t = self;
         match result {
@@ -117,7 +117,7 @@ impl Localizer {
         }
     }
 
-    /// `12 mA: variation`.
+    /// Gives `12 mA: variation`.
     pub fn series_name(self, plan: &Plan, series: &SeriesResult) -> String {
         let point = self.setpoint_name(plan, series.after);
         let point = if series.kind == SeriesKind::Variation { without_arrow(&point) } else { &point };
@@ -125,7 +125,7 @@ impl Localizer {
         if has_several { format!("{point}: {}", series.kind.tell(self)) } else { series.kind.tell(self) }
     }
 
-    /// `variation 0.470 % against a limit of ≤ 0.25 %`.
+    /// Gives `variation 0.470 % against a limit of ≤ 0.25 %`.
     pub fn series_result(self, series: &SeriesResult) -> String {
         let t = self;
         let unit = series.tolerance.error_unit(series.unit.as_deref());
@@ -138,13 +138,13 @@ impl Localizer {
         }
     }
 
-    /// Why a series whose repeats are all sound has no verdict.
+    /// Says why a series has no verdict although all its repeats are valid.
     pub fn series_warning(self, series: &SeriesResult) -> Option<String> {
         let key = if series.tolerance.limit.is_some() { "verify-why-series-near-limit" } else { "verify-why-no-limit" };
         (series.verdict == Some(Verdict::Undecided) && series.value.is_some()).then(|| self.get(key))
     }
 
-    /// The steps that failed, with their figures.
+    /// Lists the steps that failed, with their figures.
     pub fn unfit_reasons(self, report: &VerificationReport) -> Vec<String> {
         let plan = &report.plan;
         let mut reasons = Vec::new();
@@ -170,7 +170,7 @@ impl Localizer {
         reasons
     }
 
-    /// Why the conclusion is not "fit". Conditions and the scope are among the remarks on the paperwork.
+    /// Says why the conclusion is not "fit". Conditions and the scope are among the remarks on the paperwork.
     pub fn conclusion_reasons(self, report: &VerificationReport) -> Vec<String> {
         let t = self;
         match report.conclusion {
@@ -201,7 +201,7 @@ impl Localizer {
         Some(format!("{}: {} → {end}", self.label(&value.name), value.start))
     }
 
-    /// The faults that the device has reported about itself during the run.
+    /// Lists the faults that the device has reported about itself during the run.
     pub fn reported_faults(self, device: &DeviceUnderTest) -> Option<String> {
         let t = self;
         let faults = device.faults.iter().map(|fault| {
@@ -211,7 +211,7 @@ impl Localizer {
         (!faults.is_empty()).then(|| tr!(t, "verify-device-faults", faults = faults.join("; ")))
     }
 
-    /// The conclusion as a sentence.
+    /// Gives the conclusion as a sentence.
     pub fn conclusion(self, conclusion: Conclusion) -> String {
         self.get(match conclusion {
             Conclusion::Fit => "verify-fit-long",

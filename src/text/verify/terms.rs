@@ -1,4 +1,4 @@
-//! The names of verdicts, kinds and other fixed terms of a verification.
+//! Names the verdicts, kinds and other fixed terms of a verification.
 
 use crate::job::verify::{
     Ambient, Conclusion, ErrorKind, OtherMethod, SeriesKind, StandardKind, Verdict, VerificationKind,
@@ -87,7 +87,7 @@ impl Localize for Ambient {
 }
 
 impl Localizer {
-    /// `Temperature, °C`.
+    /// Gives `Temperature, °C`.
     pub fn ambient_heading(self, ambient: Ambient) -> String {
         format!("{}, {}", ambient.tell(self), self.unit(ambient.unit()))
     }

@@ -1,4 +1,4 @@
-//! An address as a list writes it: `107`, `0x006B`, `40108`, `20-21`, or `7.3` for a bit of a register.
+//! Parses an address as a list writes it: `107`, `0x006B`, `40108`, `20-21`, or `7.3` for a bit of a register.
 
 use super::mapping::AddressForm;
 use crate::job::register_list::address::{RegisterLocation, whole_digits};
@@ -9,12 +9,12 @@ use crate::profile::Type;
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct AddressCell {
     pub number: u32,
-    /// The decimal digits, with their leading zeros. It is `None` for hex.
+    /// These are the decimal digits, with their leading zeros. It is `None` for hex.
     digits: Option<String>,
-    /// The number of addresses, if the cell gives a range.
+    /// This is the number of addresses, if the cell gives a range.
     pub count: Option<u32>,
     pub bits: Option<BitRange>,
-    /// It ends with `.0`, which is bit 0 or the way in which a program has saved a whole number.
+    /// It ends with `.0`, which may mean bit 0 or may be a whole number that a spreadsheet has saved.
     pub ends_with_zero: bool,
 }
 
@@ -89,7 +89,7 @@ impl AddressCell {
         self.digits.is_some()
     }
 
-    /// The table that its first digit names and the number after that digit, if it can be a reference number.
+    /// Returns the table that its first digit names and the number after that digit, if it can be a reference number.
     pub fn as_reference(&self, table: Option<Table>, kind: Option<Type>) -> Option<(Table, u32)> {
         let digits = self.digits.as_deref().filter(|digits| matches!(digits.len(), 5 | 6))?;
         let named = match &digits[..1] {
@@ -99,7 +99,7 @@ impl AddressCell {
             "4" => Table::Holding,
             _ => return None,
         };
-        // A register may hold a yes or no, but a coil cannot hold a number.
+        // A register may hold a boolean, but a coil cannot hold a number.
         let suits_type = !named.holds_bits() || kind.is_none_or(|kind| kind == Type::Bool);
         let possible = table.map_or(suits_type, |table| table == named);
         Some((named, digits[1..].parse().ok()?)).filter(|_| possible)

@@ -1,4 +1,4 @@
-//! The answers that settle a doubt. The window shows them as buttons, and the command line as options.
+//! An answer resolves an ambiguity. The window shows the answers as buttons, and the command line as options.
 
 use super::findings::{Ambiguity, DoubtKind};
 use super::mapping::{AddressForm, ColumnRole, LengthUnit, Mapping, ScaleMeaning, option_word};
@@ -66,7 +66,7 @@ impl MappingChoice {
         }
     }
 
-    /// The same choice as an option of `profile import`.
+    /// Gives the same choice as an option of `profile import`.
     pub fn option(&self) -> String {
         match self {
             Self::Column(column, role) => {

@@ -1,4 +1,4 @@
-//! The checks that need all rows together: shared registers, overlaps, and scales held in other rows.
+//! These checks need all rows together: shared registers, overlaps, and scales held in other rows.
 
 use std::collections::{HashMap, HashSet};
 
@@ -77,7 +77,7 @@ pub(super) fn link_scales(results: &mut [RowResult], wanted: &[(usize, String)])
     for (index, name) in wanted {
         let RowResult::Register(register) = &mut results[*index] else { continue };
         let named = exponents.get(&name.to_lowercase()).map_or(&[][..], Vec::as_slice);
-        // Where two rows have that name, nothing tells which one is meant.
+        // If two rows have that name, the scale is ambiguous.
         match named {
             [id] => register.scale_from = Some(id.clone()),
             _ => results[*index] = RowResult::Bad(BadRegister::Scale(name.clone()).into()),

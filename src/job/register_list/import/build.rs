@@ -1,4 +1,4 @@
-//! From a parsed row to a register, under the conventions of its list.
+//! Builds a register from a parsed row, under the conventions of its list.
 
 use super::conventions::Conventions;
 use super::findings::BadRow;
@@ -26,7 +26,7 @@ pub(super) struct Builder<'a> {
 pub(super) struct BuiltRow {
     /// Its id is given later.
     pub register: Register,
-    /// The name of the row that holds its exponent.
+    /// This is the name of the row that holds its exponent.
     pub scale_name: Option<String>,
     pub scale_in_unit: bool,
     pub table_from_section: bool,
@@ -89,7 +89,7 @@ impl Builder<'_> {
         let is_written = !self.reader.written(row.source, ColumnRole::Order).is_empty();
         let order = if is_written { row.order.or(in_type) } else { in_type.or(row.order) }.unwrap_or_default();
         match kind {
-            // The order of a number's words says nothing about the letters of a text.
+            // The word order of numbers does not apply to a text.
             Type::Text(_) if order != Order::Badc => Order::Abcd,
             _ => order,
         }
@@ -108,7 +108,8 @@ impl Builder<'_> {
             None | Some(TypeShape::Exact(Type::Bool)) => (Type::U16, 1),
             Some(TypeShape::Exact(Type::U8)) => (Type::U16, 8),
             Some(TypeShape::Exact(Type::I8)) => (Type::I16, 8),
-            // Here the type is that of the whole register. Without a column of bits, 7.5 is more likely a slip.
+            // Here the type is that of the whole register. Without a column of bits, 7.5 is more likely a typing
+            // mistake.
             Some(TypeShape::Exact(kind) | TypeShape::Unsized(kind))
                 if kind.is_unsigned() && (own_bit_column || row.bits.is_some_and(|bits| bits.high.is_some())) =>
             {
@@ -185,13 +186,13 @@ impl Builder<'_> {
             Some(ScaleCell::Named(name)) => built.scale_name = Some(name.clone()),
         }
         if let Some(of_type) = register.scale {
-            // The product of 0.1 and 0.1 has noise after the digits that count.
+            // This removes the floating-point error of a product such as 0.1 × 0.1.
             factor = format!("{:.14e}", factor * of_type).parse().unwrap_or(f64::NAN);
         }
         let is_step = |(number, unit): &(f64, &str)| {
             (*number <= 1.0 || is_power_of_ten(*number) && *unit != "%") && [1.0, *number].contains(&factor)
         };
-        // A scale of its own that equals the step in the unit says the same thing twice.
+        // A scale that equals the step in the unit only repeats it, so it is applied once.
         if let Some((step, unit)) = number_and_unit(&register.unit).filter(is_step).filter(|_| self.splits_units) {
             built.scale_in_unit = step != factor;
             factor = step;

@@ -1,4 +1,4 @@
-//! Giving each column its role, by its heading and by what its cells hold.
+//! Gives each column its role, by its heading and by its cells.
 
 use std::collections::{BTreeMap, HashSet};
 
@@ -17,14 +17,14 @@ use crate::profile::parse_number;
 
 /// A role is judged by this number of a column's cells, spread over its length.
 const SAMPLE_SIZE: usize = 200;
-/// Roles whose words are found in no other kind of column.
+/// The words of these roles are found in no other kind of column.
 const TOLD_BY_WORDS: [ColumnRole; 4] = [ColumnRole::Type, ColumnRole::Table, ColumnRole::Access, ColumnRole::Order];
 const USUAL_UNITS: &str = "v a w kw kwh wh hz va var kvar c f bar kpa mpa s h в а вт квт гц с кпа мпа";
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Columns {
     by_role: BTreeMap<ColumnRole, usize>,
-    /// Further columns that tell of access. They are not used, but a row that they mark is still not written.
+    /// These further columns also describe access. They have no role, but a row that they mark as read-only stays so.
     pub(super) other_access: Vec<usize>,
 }
 
@@ -41,7 +41,7 @@ impl Columns {
 struct Column<'a> {
     name: ColumnName,
     spellings: Vec<String>,
-    /// Cells that are not empty, each with its row.
+    /// These are cells that are not empty, each with its row.
     sample: Vec<(&'a ListRow, &'a str)>,
 }
 
@@ -67,7 +67,7 @@ impl Column<'_> {
         AddressCell::parse(cell, hex).or_else(|| AddressCell::parse(cell, true).filter(|_| cell.len() == 4))
     }
 
-    /// The share of its cells that can be read in this role.
+    /// Returns the share of its cells that can be read in this role.
     fn fit(&self, role: ColumnRole) -> f64 {
         let question = headings::yes_is_writable(&self.name.heading);
         self.share(|cell| match role {
@@ -91,7 +91,7 @@ impl Column<'_> {
         self.fit(role) >= if role == ColumnRole::Bit { 0.9 } else { 0.5 } && !constant
     }
 
-    /// Whether the cells alone show the role. "W" alone is more often watts than "write".
+    /// Returns whether the cells alone show the role. "W" alone is more often watts than "write".
     fn shows(&self, role: ColumnRole) -> bool {
         let only_watts = role == ColumnRole::Access && self.share(|cell| bare(cell) == "w") == 1.0;
         TOLD_BY_WORDS.contains(&role)
@@ -109,7 +109,7 @@ impl Column<'_> {
             && self.sample.iter().all(|(row, cell)| cell.parse().is_ok_and(|number: usize| number <= row.number))
     }
 
-    /// Whether, in every row, its address and that of the other column stand in this relation.
+    /// Returns whether its address and that of the other column have this relation in every row.
     fn relates(&self, other: &Self, relation: impl Fn(&AddressCell, &AddressCell) -> bool) -> bool {
         let pair = |(row, cell): &(&ListRow, &str)| self.address(cell).zip(other.address(row.cell(other.name.index)));
         let pairs: Vec<(AddressCell, AddressCell)> = self.sample.iter().filter_map(pair).collect();
@@ -193,7 +193,7 @@ impl<'a> ColumnGuess<'a> {
         Some(index)
     }
 
-    /// The surest signs come first.
+    /// The most reliable rules are applied first.
     fn assign_all(&mut self) {
         use ColumnRole::*;
 
@@ -204,7 +204,7 @@ impl<'a> ColumnGuess<'a> {
         for role in [Address, Table, Function, Type, Order, Access, Unit] {
             self.assign(role, |column| column.hint_rank(role).filter(|_| column.suits(role)));
         }
-        // A name that stands in many rows is that of a group or a service.
+        // A name that is repeated in many rows is that of a group or a service.
         self.assign(Name, |column| {
             column.hint_rank(Name).filter(|_| column.suits(Name) && 4 * column.distinct() > column.sample.len())
         });
@@ -253,7 +253,8 @@ impl<'a> ColumnGuess<'a> {
         }
     }
 
-    /// A column of reference numbers beside wire addresses names the table. "Offset" may be an address in disguise.
+    /// A column of reference numbers beside wire addresses gives the table. A column headed "Offset" may hold
+    /// addresses.
     fn assign_beside_address(&mut self) {
         let Some(address) = self.columns.of(ColumnRole::Address).and_then(|index| self.all.get(index)) else { return };
         let references =

@@ -1,4 +1,4 @@
-//! What holds for a whole list: how it counts addresses, what its scale does, and in what it measures lengths.
+//! Guesses what holds for a whole list: how it counts addresses, what its scale does, and the unit of its lengths.
 
 use std::collections::HashSet;
 
@@ -20,9 +20,9 @@ const MAX_FIRST_REFERENCE: u32 = 1001;
 pub struct Conventions {
     pub addresses: AddressForm,
     pub scale_is: ScaleMeaning,
-    /// The unit of a length within a type, as in `string[6]`.
+    /// This is the unit of a length within a type, as in `string[6]`.
     pub text_length: LengthUnit,
-    /// The unit of the column of lengths.
+    /// This is the unit of the column of lengths.
     pub column_length: LengthUnit,
 }
 
@@ -33,7 +33,7 @@ pub(super) struct ConventionGuess<'a> {
     pub remarks: Vec<Remark>,
 }
 
-/// The answer that nearly all of the evidence gives. A long list has a few slips.
+/// Returns the answer that has over 90 % of the votes, since a long list has a few mistakes.
 fn agreed<T: Copy + PartialEq>(votes: &[T], answers: [T; 2]) -> Option<T> {
     let count = |answer: T| votes.iter().filter(|vote| **vote == answer).count();
     answers.into_iter().find(|answer| 10 * count(*answer) > 9 * votes.len())
@@ -145,7 +145,7 @@ impl<'a> ConventionGuess<'a> {
         let like_exponents = scales.iter().all(|(_, number)| is_whole(*number) && number.abs() < 10.0);
         let negative = scales.iter().find(|(_, number)| *number <= 0.0 && like_exponents);
         let large: Vec<&(&ParsedRow, f64)> = scales.iter().filter(|(_, number)| number.abs() > 1.0).collect();
-        // Nobody divides by 0.1, so a list in which such scales are the rule multiplies.
+        // A list would not divide by 0.1, so the scales are multipliers if most of them are fractions.
         let mostly_fractions = 2 * large.len() <= scales.len();
         let (meaning, example) = match (stated, shown) {
             (Some(ScaleMeaning::Multiplier), _) | (None, Some(ScaleMeaning::Multiplier)) => {
@@ -175,14 +175,14 @@ impl<'a> ConventionGuess<'a> {
         [ScaleMeaning::Multiplier, ScaleMeaning::Divisor].into_iter().find(matches).filter(|_| scale.abs() != 1.0)
     }
 
-    /// The distance from each row's address to that of the next row.
+    /// Returns the distance from each row's address to that of the next row.
     fn steps(&self) -> impl Iterator<Item = (&'a ParsedRow<'a>, Option<u32>)> + use<'a> {
         let rows = self.rows;
         let step = move |index: usize| rows.get(index + 1)?.address.number.checked_sub(rows[index].address.number);
         (0..rows.len()).map(move |index| (rows[index], step(index).filter(|step| *step > 0)))
     }
 
-    /// What the next address, or a range of addresses, shows about a length.
+    /// Returns the unit of a length, if the next address or a range of addresses shows it.
     fn shown_by_step(row: &ParsedRow, step: Option<u32>, length: u16) -> Option<LengthUnit> {
         match row.address.count.or(step)? {
             step if step == u32::from(length) => Some(LengthUnit::Registers),
@@ -256,7 +256,7 @@ impl<'a> ConventionGuess<'a> {
         }
     }
 
-    /// Values of one register each follow one another. Steps of two are a sign of 32 bits.
+    /// 16-bit values have consecutive addresses. Steps of two suggest 32-bit values.
     fn check_steps(&mut self) {
         let is_assumed = |row: &ParsedRow| {
             let word = self.reader.written(row.source, ColumnRole::Type);
@@ -277,7 +277,7 @@ impl<'a> ConventionGuess<'a> {
         }
     }
 
-    /// Looks for a sentence that says what no column does.
+    /// Looks for text that states the byte order or the access, if no column does.
     fn check_mention(&mut self, role: ColumnRole, rows: &[ListRow], phrases: &str) {
         let reader = self.reader;
         let needs_order = |row: &&ParsedRow| {

@@ -1,4 +1,4 @@
-//! Lists that are text: CSV, TSV, and what is pasted from a spreadsheet.
+//! Reads lists that are text: CSV, TSV, and text pasted from a spreadsheet.
 
 use std::collections::HashMap;
 
@@ -29,7 +29,7 @@ fn rows_of_usual_width(rows: &[ListRow]) -> usize {
     counts.into_values().max().unwrap_or(0)
 }
 
-/// The rows that are not empty. The lines of `text` end with a line feed alone.
+/// Returns the rows that are not empty. The lines of `text` end with a line feed alone.
 pub(super) fn split(text: &str, delimiter: u8) -> impl Iterator<Item = ListRow> {
     // A spreadsheet takes this line as an instruction, and does not show it as a row.
     let text = text.split_once('\n').filter(|(first, _)| first.starts_with("sep=")).map_or(text, |(_, rest)| rest);
@@ -39,7 +39,7 @@ pub(super) fn split(text: &str, delimiter: u8) -> impl Iterator<Item = ListRow> 
     let mut number = 0;
     let next = move || {
         let start = reader.position().byte() as usize;
-        // Text that is valid UTF-8, in rows of any length, gives the reader nothing to fail on.
+        // The reader cannot fail, since the text is valid UTF-8 and rows may have any length.
         reader.read_record(&mut record).ok().filter(|read| *read)?;
         let written = text.get(start..reader.position().byte() as usize)?;
         // The reader passes over empty lines, but a spreadsheet counts them.
@@ -59,7 +59,7 @@ pub(super) fn in_other_code_page(bytes: &[u8]) -> Option<String> {
         return None;
     }
     let decode = |encoding: &'static Encoding| encoding.decode_without_bom_handling(bytes).0;
-    // Russian letters stand beside each other, and accented letters stand among plain Latin ones.
+    // Russian letters occur next to each other, while accented letters occur among plain Latin ones.
     let pairs = |neighbour: fn(&u8) -> bool| {
         bytes
             .windows(2)
@@ -71,7 +71,7 @@ pub(super) fn in_other_code_page(bytes: &[u8]) -> Option<String> {
     let encoding = if pairs(u8::is_ascii_lowercase) > 2 * pairs(|byte| *byte >= 0x80) {
         WINDOWS_1252
     } else {
-        // A few letters prove nothing, and the degree sign alone would pass for one.
+        // A few letters are not enough evidence, since even a degree sign decodes as a letter.
         let enough = 3 * usual_letters(WINDOWS_1251) / 2 + 2;
         [IBM866, KOI8_R]
             .into_iter()

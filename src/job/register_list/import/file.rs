@@ -1,4 +1,4 @@
-//! Opening a list, from a file or from pasted text, and choosing its sheet.
+//! Opens a list from a file or from pasted text, and chooses its sheet.
 
 use std::fs::File;
 use std::io::Read;
@@ -51,7 +51,7 @@ impl ListFile {
         Ok(Self { sheets: vec![sheet], first_release: first_release::read(&text) })
     }
 
-    /// The sheets that look like register lists. If none does, those that have any rows.
+    /// Returns the sheets that look like register lists, or else all sheets that have rows.
     pub fn likely_sheets(&self) -> Vec<usize> {
         let names_address =
             |cell: &str| rank(ColumnRole::Address, cell).or(hint_rank(ColumnRole::Address, cell)).is_some();

@@ -1,4 +1,4 @@
-//! What an import has to tell the user: faults, doubts and remarks.
+//! An import reports these faults, ambiguities and remarks to the user.
 
 use std::path::PathBuf;
 
@@ -16,11 +16,11 @@ pub struct ImportError {
 #[derive(Clone, Debug, PartialEq)]
 pub enum ImportFault {
     File(Fault),
-    /// The reader's own words come with it.
+    /// It holds the message of the workbook reader.
     DamagedWorkbook(String),
     WorkbookTooLarge,
     TooManyRows,
-    /// No sheet was chosen among several lists, or the chosen one is not there. The names to choose from come with it.
+    /// No sheet was chosen among several lists, or the chosen one is not there. It holds the names to choose from.
     ChooseSheet(Vec<String>),
     NoColumn(ColumnRole),
     NoRows,
@@ -53,7 +53,7 @@ impl From<BadRegister> for BadRow {
     }
 }
 
-/// A column as messages name it.
+/// Messages name a column by its letters and its heading.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ColumnName {
     pub index: usize,
@@ -61,17 +61,17 @@ pub struct ColumnName {
     pub heading: String,
 }
 
-/// Something that decides values and can be read in two ways.
+/// This part of the list affects the values and can be read in two ways.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ambiguity {
     pub kind: DoubtKind,
     pub column: ColumnName,
-    /// The row and the text of a cell that shows it.
+    /// This field and the next give a cell that shows the ambiguity.
     pub row: usize,
     pub cell: String,
 }
 
-/// Each variant holds the reading that is used until the user answers.
+/// Each variant holds the interpretation that is used until the user answers.
 #[derive(Clone, Debug, PartialEq)]
 pub enum DoubtKind {
     /// The column is not used, and looks as if it had this role.
@@ -89,13 +89,13 @@ pub enum DoubtKind {
     Reversed(Type),
     /// Every block of addresses begins with 1, as 501 and 1501 do.
     BlocksFromOne,
-    /// There is no column for the byte order or the access, but some text speaks of it.
+    /// There is no column for the byte order or the access, but some text mentions it.
     Mentioned(ColumnRole),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RowSkipReason {
-    /// A subheading, a total or a repeated header.
+    /// The row is a subheading, a total or a repeated header.
     NoRegister,
     Reserved,
     /// An earlier row says the same.
@@ -103,7 +103,7 @@ pub enum RowSkipReason {
     ByUser,
 }
 
-/// Something that the file itself has settled, and that the user should know of.
+/// A remark tells the user how the file was read. It needs no answer.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Remark {
     UnusedColumns(Vec<ColumnName>),

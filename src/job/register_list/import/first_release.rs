@@ -1,6 +1,6 @@
-//! Recognising a list that the first release imported.
+//! Recognises a list that the first release imported.
 //!
-//! Scripts rely on such a list being imported, and on its ids. So its doubts are warnings, and its ids stay.
+//! Scripts rely on such a list being imported, and on its ids. So its ambiguities are only warnings, and its ids stay.
 //! The words and rules here are those of that release, and must not be extended.
 
 use std::collections::HashMap;
@@ -77,9 +77,9 @@ const ACCESSES: [(bool, &str); 2] = [
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct FirstReleaseList {
-    /// Each register by the number of its row.
+    /// The key is the number of the register's row.
     pub registers: HashMap<usize, Register>,
-    /// The columns that gave the names and ids.
+    /// These columns gave the names and ids.
     pub naming: Vec<(ColumnRole, usize)>,
 }
 

@@ -1,4 +1,4 @@
-//! Finding where the titles and the header end, and what each column is called.
+//! Finds where the titles and the header end, and what each column is called.
 
 use super::address_cell::AddressCell;
 use super::headings::{MAX_TITLE_ROWS, header_score, rank};
@@ -7,16 +7,16 @@ use super::sheet::{ListRow, ListSheet, bare, is_one_of};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Header {
-    /// The number of the last row that is a title or a part of the header. It is 0 if there is none.
+    /// This is the number of the last row that is a title or a part of the header. It is 0 if there is none.
     pub last_row: usize,
-    /// For each column, the cells of the header's rows, top first. Empty cells are left out.
+    /// For each column, this holds the cells of the header's rows, top first. Empty cells are left out.
     parts: Vec<Vec<String>>,
-    /// The header's own rows, which a list that was printed on several pages repeats.
+    /// These are the header's own rows. A list that was printed on several pages repeats them.
     pub(super) rows: Vec<ListRow>,
 }
 
 impl Header {
-    /// `stated` is the user's word on the last row.
+    /// `stated` is the last row of the header, if the user has given it.
     pub(super) fn find(sheet: &ListSheet, stated: Option<usize>) -> Self {
         let rows = &sheet.rows[..sheet.rows.len().min(MAX_TITLE_ROWS + 2)];
         let guessed = Self::guess(rows);
@@ -33,7 +33,7 @@ impl Header {
 
     fn guess(rows: &[ListRow]) -> Self {
         Self::guess_named(rows).unwrap_or_else(|| {
-            // In a language that we do not know, the header is the row above the first register.
+            // If the headings are in an unknown language, the header is the row above the first register.
             let first = rows.iter().position(|row| has_address(row) && row.filled().count() > 1).unwrap_or(0);
             let above = rows[..first].iter().rposition(|row| row.filled().count() > 1);
             above.map_or_else(Self::default, |index| Self::of(&rows[index..=index]))
@@ -75,7 +75,7 @@ impl Header {
         for (column, parts) in parts.iter_mut().enumerate() {
             let upper = rows[0].cell(column);
             let lower = rows.get(1).map_or("", |row| row.cell(column));
-            // A heading that is merged across several columns stands only in the first of them.
+            // A heading that is merged across several columns is stored only in the first of them.
             if !upper.is_empty() || lower.is_empty() {
                 spanning = upper;
             }
@@ -85,7 +85,7 @@ impl Header {
         Self { last_row: rows.last().map_or(0, |row| row.number), parts, rows: rows.to_vec() }
     }
 
-    /// The number of cells in the header's row, empty ones included.
+    /// Returns the number of cells in the header's row, empty ones included.
     pub(super) fn width(&self) -> usize {
         self.parts.len()
     }
@@ -94,7 +94,7 @@ impl Header {
         self.parts.get(column).map(|parts| parts.join(" ")).unwrap_or_default()
     }
 
-    /// The ways to read a heading of two rows: whole, the lower part, the upper part.
+    /// Returns the ways to read a heading of two rows: whole, the lower part, the upper part.
     pub fn spellings(&self, column: usize) -> Vec<String> {
         let parts = self.parts.get(column).into_iter().flatten().rev().cloned();
         let mut spellings: Vec<String> = std::iter::once(self.heading(column)).chain(parts).collect();
@@ -113,7 +113,7 @@ fn has_address(row: &ListRow) -> bool {
     row.filled().any(|(_, cell)| AddressCell::parse(cell, false).is_some())
 }
 
-/// Whether the upper row alone names some column.
+/// Returns whether the upper row alone names some column.
 fn leaves_some(upper: &ListRow, lower: &ListRow) -> bool {
     upper.filled().any(|(column, cell)| ["", cell].contains(&lower.cell(column)))
 }
@@ -125,7 +125,7 @@ fn is_second_row(upper: &ListRow, lower: &ListRow) -> bool {
     let own: Vec<(usize, &str)> = lower.filled().filter(|(column, cell)| *cell != upper.cell(*column)).collect();
     let under_gap = own.iter().any(|(column, _)| upper.cell(*column).is_empty());
     let names_radix = own.iter().any(|(_, cell)| is_one_of(&bare(cell), "hex dec decimal hexadecimal"));
-    // A bad first register has a cell under the name's heading, which the second row of a header has not.
+    // A first register with a bad address has a cell under the name's heading. The second row of a header has none.
     let has_name = own.iter().any(|(column, _)| rank(ColumnRole::Name, upper.cell(*column)).is_some());
     names_radix || own.len() > 1 && (under_gap || leaves_some(upper, lower)) && (!has_name || header_score(lower) >= 2)
 }

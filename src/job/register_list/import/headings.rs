@@ -1,11 +1,11 @@
-//! What register lists call their columns.
+//! Recognises the headings that register lists give their columns.
 
 use super::mapping::{AddressForm, ColumnRole, LengthUnit, ScaleMeaning};
 use super::sheet::{ListRow, bare, has_one_of, is_one_of};
 
 pub(super) const MAX_TITLE_ROWS: usize = 100;
 
-/// Whole headings. Where a file has two for one role, the earlier one here wins.
+/// These are whole headings. If a file has two for one role, the one that is earlier here is used.
 const NAMES: [(ColumnRole, &str); 15] = [
     (
         ColumnRole::Address,
@@ -56,7 +56,7 @@ const NAMES: [(ColumnRole, &str); 15] = [
     ),
 ];
 
-/// Parts of headings. They count only if the cells suit the role.
+/// These are parts of headings. They count only if the cells suit the role.
 const PARTS: [(ColumnRole, &str); 10] = [
     (ColumnRole::Address, "addr adres адрес regist регистр"),
     (ColumnRole::Name, "name наименован назван designation descri описан beschreibung paramet параметр"),
@@ -76,22 +76,22 @@ const PARTS: [(ColumnRole, &str); 10] = [
 
 /// With these parts a heading is not about the register's own address.
 const OTHER_ADDRESSES: &str = "slave device end last count quantity length size прибор устройств конеч колич колво";
-/// Columns that often hold 1, 10 or 100 and are no scale.
+/// Columns with these headings often hold 1, 10 or 100, but are not scales.
 const PLAIN_NUMBERS: &str = "min max default value slave device poll interval мин макс умолчан значени опрос";
 
-/// The heading without a remark: "Address (hex)" and "Scale, x" are the same columns as without it.
+/// Removes a remark from a heading, so that "Address (hex)" and "Scale, x" match "Address" and "Scale".
 fn stem(heading: &str) -> String {
     let word = bare(heading.split(['(', '[', ',']).next().unwrap_or_default());
     word.strip_suffix("hex").or(word.strip_suffix("dec")).unwrap_or(&word).to_owned()
 }
 
-/// The place of the heading among the names for the role. A lower place is a better name.
+/// Returns the index of the heading among the names for the role. A lower index is a better match.
 pub(super) fn rank(role: ColumnRole, heading: &str) -> Option<usize> {
     let stem = stem(heading);
     NAMES.iter().find(|(known, _)| *known == role)?.1.split(' ').position(|name| name == stem)
 }
 
-/// As [`rank`], for a heading that only contains a word for the role.
+/// Works like [`rank`], for a heading that only contains a word for the role.
 pub(super) fn hint_rank(role: ColumnRole, heading: &str) -> Option<usize> {
     let word = bare(heading);
     let misleads = match role {
@@ -107,7 +107,7 @@ pub(super) fn holds_plain_numbers(heading: &str) -> bool {
     has_one_of(&bare(heading), PLAIN_NUMBERS)
 }
 
-/// How much a row looks like a header: the number of roles that it names. Below 2 it is no header.
+/// Returns the number of roles that a row names. A row with fewer than 2 is not a header.
 pub(super) fn header_score(row: &ListRow) -> usize {
     const MAX_HEADING_CHARS: usize = 60;
 
@@ -139,7 +139,7 @@ pub(super) fn says_hex(heading: &str) -> bool {
     has_one_of(&word, "hex шестнадцат") && !word.replace("hexadec", "").contains("dec")
 }
 
-/// What a heading or a title says of how addresses are counted.
+/// Returns how addresses are counted, if a heading or a title states it.
 pub(super) fn address_form(text: &str) -> Option<AddressForm> {
     let word = bare(text);
     if has_one_of(&word, "1based onebased base1 from1 startingat1 1indexed сединицы отединицы начинаяс1")
@@ -176,7 +176,7 @@ pub(super) fn length_unit(heading: &str) -> Option<LengthUnit> {
     }
 }
 
-/// What "yes" means under this heading: `true` that the row may be written, `false` that it may not.
+/// Returns what "yes" means under this heading: `true` that the row may be written, `false` that it may not.
 pub(super) fn yes_is_writable(heading: &str) -> Option<bool> {
     let word = bare(heading);
     if has_one_of(&word, "readonly толькочтение protect защит") || is_one_of(&word, "ro") {

@@ -1,4 +1,5 @@
-//! A list under a mapping: what each row comes to, and what is still in doubt. Both fronts show this one result.
+//! Applies a mapping to a list, which gives each row's result and the open ambiguities. The window and the command line
+//! both show this result.
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -22,15 +23,15 @@ use crate::profile::{Register, RegisterList, ValidationError};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interpretation {
     pub header: Header,
-    /// The number of columns.
+    /// This is the number of columns.
     pub width: usize,
     pub columns: Columns,
     pub conventions: Conventions,
-    /// The rows under the header, with their mended cells.
+    /// These are the rows under the header, with the user's edits applied.
     pub rows: Vec<(ListRow, RowResult)>,
     pub doubts: Vec<Ambiguity>,
     pub remarks: Vec<Remark>,
-    /// The first release imported this file, so on the command line its doubts are only warnings.
+    /// The first release imported this file, so on the command line its ambiguities are only warnings.
     pub imported_before: bool,
     too_long: bool,
     skips_bad_rows: bool,
@@ -183,7 +184,7 @@ fn skipped(rows: &[(ListRow, RowResult)], with_bad_rows: bool) -> Vec<Remark> {
 }
 
 impl Interpretation {
-    /// The registers of the good rows, whatever is still in doubt. This is what the preview reads.
+    /// Returns the registers of the good rows, even while ambiguities remain. The preview reads these.
     pub fn registers(&self) -> RegisterList {
         RegisterList(self.rows.iter().filter_map(|(_, result)| result.register().cloned()).collect())
     }
@@ -194,7 +195,7 @@ impl Interpretation {
             .filter_map(|(row, result)| if let RowResult::Bad(why) = result { Some((row.number, why)) } else { None })
     }
 
-    /// The distinct words of a column, in the order in which registers use them.
+    /// Returns the distinct words of a column, in the order in which registers use them.
     pub fn words(&self, role: ColumnRole) -> Vec<String> {
         let column = self.columns.of(role);
         let rows = self.rows.iter().filter(|(_, result)| !matches!(result, RowResult::Skipped(_)));
@@ -203,7 +204,7 @@ impl Interpretation {
         cells.filter(|cell| seen.insert(*cell)).map(str::to_owned).collect()
     }
 
-    /// What keeps the list from being imported. With `despite_doubts`, a doubt does not.
+    /// Returns the fault that prevents the import. With `allow_ambiguities`, an ambiguity is not a fault.
     pub fn fault(&self, despite_doubts: bool) -> Option<ImportFault> {
         let too_many = BadRow::Register(BadRegister::Flawed(ValidationError::TooMany));
         if self.too_long || self.bad_rows().any(|(_, why)| *why == too_many) {

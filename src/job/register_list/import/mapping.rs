@@ -1,4 +1,4 @@
-//! What the user says about a list. Whatever is left unsaid is guessed.
+//! A mapping holds the user's choices on how a list is read. Everything else is guessed.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -10,11 +10,11 @@ pub struct Mapping {
     /// The rows up to this number are titles and the header. With 0 there is no header.
     #[serde(skip)]
     pub header_rows: Option<usize>,
-    /// The role of a column, by its index from 0. `None` means that the column is not used.
+    /// This gives the role of a column, by its index from 0. `None` means that the column is not used.
     pub columns: BTreeMap<usize, Option<ColumnRole>>,
     /// No column has these roles.
     pub absent_roles: BTreeSet<ColumnRole>,
-    /// What is read in place of a word. The empty word stands for an empty cell, and for a column that is missing.
+    /// Each word is read as its meaning here. The empty word stands for an empty cell, and for a missing column.
     pub words: BTreeMap<ColumnRole, BTreeMap<String, String>>,
     pub text_length: Option<LengthUnit>,
     pub addresses: Option<AddressForm>,
@@ -31,9 +31,9 @@ pub struct Mapping {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct CellPosition {
-    /// The number that a spreadsheet shows.
+    /// This is the number that a spreadsheet shows.
     pub row: usize,
-    /// The index from 0.
+    /// It is counted from 0.
     pub column: usize,
 }
 
@@ -97,7 +97,7 @@ pub enum ScaleMeaning {
     Decimals,
 }
 
-/// The word by which the command line knows a role or a choice.
+/// Returns the command line's name for a role or a choice.
 pub fn option_word(choice: impl clap::ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
@@ -107,7 +107,7 @@ impl Mapping {
         *self == Self::default()
     }
 
-    /// What the user has said that a word means. Case is ignored, except in codes such as `>h` and `>H`.
+    /// Returns the meaning that the user has given to a word. Case is ignored, except in codes such as `>h` and `>H`.
     pub fn meaning(&self, role: ColumnRole, word: &str) -> Option<&str> {
         let words = self.words.get(&role)?;
         let in_any_case = || {
@@ -121,7 +121,7 @@ impl Mapping {
         self.words.entry(role).or_default().insert(word.trim().to_owned(), meaning.trim().to_owned());
     }
 
-    /// Takes a meaning as it is being typed. An empty one gives the word back to the guess.
+    /// Takes a meaning as it is being typed. With an empty one, the word is guessed again.
     pub fn type_meaning(&mut self, role: ColumnRole, word: &str, typed: String) {
         let words = self.words.entry(role).or_default();
         _ = if typed.is_empty() { words.remove(word) } else { words.insert(word.to_owned(), typed) };
@@ -137,7 +137,7 @@ impl Mapping {
         self.columns.insert(column, role);
     }
 
-    /// Whether the user has said which column has this role, or that none has.
+    /// Returns whether the user has said which column has this role, or that none has.
     pub(super) fn settles(&self, role: ColumnRole) -> bool {
         self.absent_roles.contains(&role) || self.columns.values().any(|given| *given == Some(role))
     }

@@ -1,4 +1,5 @@
-//! Importing a register list as people keep it: a file gives sheets, and a sheet under a mapping gives registers.
+//! Imports a register list in the forms that people use. A file gives sheets, and a sheet with a mapping gives
+//! registers.
 
 mod address_cell;
 mod answers;

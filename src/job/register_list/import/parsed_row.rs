@@ -1,4 +1,4 @@
-//! One row with each cell read by itself, before the conventions of the whole list are known.
+//! Parses each cell of a row by itself, before the conventions of the whole list are known.
 
 use super::address_cell::{AddressCell, BitRange};
 use super::columns::Columns;
@@ -17,23 +17,23 @@ use crate::profile::{Order, Type, parse_number};
 pub(super) struct ParsedRow<'a> {
     pub source: &'a ListRow,
     pub address: AddressCell,
-    /// The table that the row itself states.
+    /// The row itself states this table.
     pub table: Option<Table>,
-    /// The table that the subheading or title above it names.
+    /// The subheading or title above the row names this table.
     pub section_table: Option<Table>,
     pub functions: Option<FunctionCell>,
     pub kind: Option<TypeCell>,
     pub order: Option<Order>,
     pub scale: Option<ScaleCell>,
     pub offset: Option<f64>,
-    /// It is `None` if the list does not tell of access.
+    /// It is `None` if the list does not state access.
     pub access: Option<AccessCell>,
     pub length: Option<u16>,
     pub bits: Option<BitRange>,
 }
 
 impl ParsedRow<'_> {
-    /// The type as far as it is known without the length. It tells a bit from a register.
+    /// Returns the type as far as it is known without the length. That is enough to tell a bit from a register.
     pub fn usual_type(&self) -> Option<Type> {
         match self.kind.map(|kind| kind.shape) {
             _ if self.bits.is_some() => Some(Type::U16),
@@ -73,7 +73,7 @@ impl<'a> RowReader<'a> {
             Self { header, columns, mapping, delimiter, hex: false, zero_is_bit: false, yes_is_writable: None };
         let cells = || body.iter().map(|row| reader.written(row, ColumnRole::Address));
         let unmarked = || cells().filter(|cell| !cell.is_empty() && cell.bytes().all(|byte| byte.is_ascii_hexdigit()));
-        // One cell such as 12A may be a slip, unless all cells have the four digits that hex usually has.
+        // One cell such as 12A may be a typing mistake, unless all cells have the four digits that hex usually has.
         let with_letters = unmarked()
             .filter(|cell| cell.parse::<u32>().is_err() && cell.contains(|c: char| c.is_ascii_digit()))
             .count();
@@ -95,12 +95,12 @@ impl<'a> RowReader<'a> {
         ColumnName { index, heading: self.header.heading(index) }
     }
 
-    /// The cell as the list has it.
+    /// Returns the cell as the list has it.
     pub fn written<'r>(&self, row: &'r ListRow, role: ColumnRole) -> &'r str {
         self.columns.of(role).map_or("", |column| row.cell(column))
     }
 
-    /// The cell, or the meaning that the user has given to its word.
+    /// Returns the cell, or the meaning that the user has given to its word.
     pub fn cell<'r>(&'r self, row: &'r ListRow, role: ColumnRole) -> &'r str {
         let written = self.written(row, role);
         let is_text = matches!(role, ColumnRole::Name | ColumnRole::Address | ColumnRole::Note | ColumnRole::Id);
@@ -109,13 +109,14 @@ impl<'a> RowReader<'a> {
         self.mapping.meaning(role, written).unwrap_or(if empty { "" } else { written })
     }
 
-    /// Why the row is no register. `keep_reserved` holds for a list whose reserved rows the first release imported.
+    /// Returns why the row is not a register. `keep_reserved` is for a list whose reserved rows the first release
+    /// imported.
     pub fn skip_reason(&self, row: &ListRow, keep_reserved: bool) -> Option<RowSkipReason> {
         let name = self.cell(row, ColumnRole::Name);
         let kind = self.cell(row, ColumnRole::Type);
         let says_reserved = [name, kind].into_iter().any(word_cells::says_reserved)
             || name.is_empty() && row.filled().any(|(_, cell)| word_cells::says_reserved(cell));
-        // A spreadsheet's sum of the addresses would pass for one. A register that is named "Total" has a type.
+        // A spreadsheet's sum of the addresses looks like an address. A real register named "Total" has a type.
         let is_total = self.columns.of(ColumnRole::Type).is_some() && kind.is_empty() && word_cells::says_total(name);
         if self.mapping.skipped_rows.contains(&row.number) {
             Some(RowSkipReason::ByUser)
@@ -129,7 +130,8 @@ impl<'a> RowReader<'a> {
         }
     }
 
-    /// A lone address is a register with no name, and a lone cell with delimiters in it is a row in another dialect.
+    /// A lone address is a register with no name, and a lone cell that contains delimiters is a row with another
+    /// delimiter.
     fn is_subheading(&self, row: &ListRow) -> bool {
         let mut used = row.filled().filter(|(column, _)| self.columns.role_of(*column).is_some()).map(|(_, cell)| cell);
         let first = used.next().unwrap_or_default();
@@ -188,7 +190,7 @@ impl<'a> RowReader<'a> {
         })
     }
 
-    /// Under "Word order", "little" speaks of the words, and the bytes within each stay as they are.
+    /// Under "Word order", "little" applies to the words, and the bytes within each word are not swapped.
     fn order(&self, cell: &str) -> Option<Order> {
         let of_words = || headings::speaks_of_words(&self.name(ColumnRole::Order).heading);
         match word_cells::order(cell)? {
@@ -215,7 +217,7 @@ impl<'a> RowReader<'a> {
         Ok(access.or(self.columns.of(ColumnRole::Access).map(|_| AccessCell::Read)))
     }
 
-    /// Refuses a row whose cells may have slipped, or whose scale can be read in two ways.
+    /// Refuses a row whose cells may have shifted, or whose scale can be read in two ways.
     fn check_shape(&self, row: &ListRow) -> Result<(), BadRow> {
         if row.unclosed_quote {
             return Err(BadRow::UnclosedQuote);

@@ -1,4 +1,4 @@
-//! The mappings that the window keeps, so that the next list of the same shape needs no questions.
+//! The window saves mappings, so that the next list of the same shape needs no questions.
 
 use std::path::PathBuf;
 
@@ -23,7 +23,7 @@ pub struct RememberedMappings {
 #[serde(deny_unknown_fields)]
 struct RememberedMapping {
     shape: Vec<String>,
-    /// The last row of the header, if the user had to give it.
+    /// This is the last row of the header, if the user had to give it.
     header_rows: Option<usize>,
     mapping: Mapping,
 }

@@ -1,15 +1,15 @@
-//! A scale as a list writes it: `0,1`, `1/10`, `10^-3`, `scale(0.001)`, `1 мВ`, or the name of another register.
+//! Parses a scale as a list writes it: `0,1`, `1/10`, `10^-3`, `scale(0.001)`, `1 мВ`, or the name of another register.
 
 use super::mapping::ScaleMeaning;
 use crate::profile::parse_number;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum ScaleCell {
-    /// A number that may multiply, divide or be an exponent.
+    /// This number may be a multiplier, a divisor or an exponent.
     Plain(f64),
-    /// A form that can only multiply, with the unit that may follow it.
+    /// This form can only be a multiplier. A unit may follow it.
     Factor(f64, String),
-    /// The high word times 10000 plus the low word, which may come first.
+    /// The value is the high word times 10000 plus the low word, which may come first.
     Mod10k { low_word_first: bool },
     /// It can only be the name of the register that holds the exponent.
     Named(String),
@@ -76,7 +76,7 @@ pub(super) fn is_power_of_ten(number: f64) -> bool {
 }
 
 impl ScaleMeaning {
-    /// The multiplier that a plain number stands for.
+    /// Returns the multiplier that a plain number stands for.
     pub(super) fn multiplier(self, number: f64) -> Option<f64> {
         let multiplier = match self {
             Self::Multiplier => number,

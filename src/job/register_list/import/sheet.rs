@@ -1,6 +1,6 @@
-//! A list as rows of cells, whatever kind of file it came from.
+//! A sheet holds a list as rows of cells, whatever kind of file it came from.
 
-/// Twice the registers that a profile can hold, which leaves room for subheadings and reserved rows.
+/// This is twice the registers that a profile can hold, which leaves room for subheadings and reserved rows.
 pub const MAX_ROWS: usize = 20_000;
 /// Cells to the right of this number of columns are not read.
 pub const MAX_COLUMNS: usize = 256;
@@ -20,7 +20,7 @@ pub struct ListSheet {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct ListRow {
-    /// The number that a spreadsheet shows, from 1.
+    /// This is the number that a spreadsheet shows, from 1.
     pub number: usize,
     pub cells: Vec<String>,
     /// A quote was opened and never closed, so the following lines became part of its cell.
@@ -39,7 +39,7 @@ impl ListRow {
         self.cells.get(column).map_or("", String::as_str)
     }
 
-    /// The cells that are not empty, each with its column.
+    /// Returns the cells that are not empty, each with its column.
     pub fn filled(&self) -> impl Iterator<Item = (usize, &str)> {
         self.cells.iter().map(String::as_str).enumerate().filter(|(_, cell)| !cell.is_empty())
     }
@@ -69,17 +69,17 @@ pub(super) fn bare(cell: &str) -> String {
     cell.to_lowercase().chars().filter(|c| c.is_alphanumeric()).collect()
 }
 
-/// Whether `word` is one of `words`, which are separated by spaces.
+/// Returns whether `word` is one of `words`, which are separated by spaces.
 pub(super) fn is_one_of(word: &str, words: &str) -> bool {
     words.split(' ').any(|known| known == word)
 }
 
-/// Whether `text` contains one of `parts`, which are separated by spaces.
+/// Returns whether `text` contains one of `parts`, which are separated by spaces.
 pub(super) fn has_one_of(text: &str, parts: &str) -> bool {
     parts.split(' ').any(|part| text.contains(part))
 }
 
-/// The letters that a spreadsheet shows above a column: A for 0, AA for 26.
+/// Returns the letters that a spreadsheet shows above a column: A for 0, AA for 26.
 pub fn column_letters(column: usize) -> String {
     let last = char::from(b'A' + (column % 26) as u8);
     if column < 26 { last.to_string() } else { format!("{}{last}", column_letters(column / 26 - 1)) }

@@ -1,4 +1,4 @@
-//! A type as a list writes it: `UI_16`, `floatbe`, `INT(4 byte)`, `>f` or `string[6]`.
+//! Parses a type as a list writes it: `UI_16`, `floatbe`, `INT(4 byte)`, `>f` or `string[6]`.
 
 use super::mapping::LengthUnit;
 use super::sheet::{bare, is_one_of};
@@ -11,22 +11,22 @@ pub struct TypeCell {
     pub order: Option<Order>,
     /// Some makers number their types, and one number stands for a type with a scale: `i16*0.1`.
     pub scale: Option<f64>,
-    /// The word says "reversed", which most makers mean of the words, and some of all the bytes.
+    /// The word says "reversed". Most makers mean the word order by that, and some mean all the bytes.
     pub is_reversed: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum TypeShape {
     Exact(Type),
-    /// A word such as `int`, whose size a column of lengths may give. It holds the usual size.
+    /// For a word such as `int`, a column of lengths may give the size. The variant holds the usual size.
     Unsized(Type),
-    /// This number of bits within a register.
+    /// The value takes this number of bits within a register.
     Bits(u8),
-    /// A text whose length is given elsewhere, or in units that are not stated.
+    /// The length of this text is given elsewhere, or in a unit that is not stated.
     Text(Option<u16>),
 }
 
-/// Words that state the size.
+/// These words state the size.
 const EXACT: [(Type, &str); 11] = [
     (Type::U16, "word uword ushort unsignedshort unsignedshortint слово"),
     (Type::I16, "short sword signedshort shortint smallint sunssf"),
@@ -41,7 +41,7 @@ const EXACT: [(Type, &str); 11] = [
     (Type::Bool, "bool boolean bit бит логический логическое"),
 ];
 
-/// Words that a size may follow or precede. Alone, `int` and `uint` have 16 bits, as in IEC 61131-3.
+/// A size may follow or precede these words. Alone, `int` and `uint` have 16 bits, as in IEC 61131-3.
 const FAMILIES: [(Type, &str); 5] = [
     (
         Type::U16,
@@ -72,7 +72,7 @@ const SIZES: [&[Type]; 5] = [
 
 const TEXT_WORDS: &str = "text string str char chars ascii utf8 asciistring строка текст";
 
-/// A longer word stands before any that it ends with.
+/// A longer word is listed before any word that it ends with.
 const ORDER_ENDINGS: [(Order, &str); 4] = [
     (Order::Cdab, "cdab wordswapped wordswap sw"),
     (Order::Badc, "badc byteswapped byteswap"),
@@ -86,7 +86,7 @@ fn look_up(all: &[(Type, &str)], word: &str) -> Option<Type> {
     all.iter().find(|(_, words)| is_one_of(word, words)).map(|(kind, _)| *kind)
 }
 
-/// The type of the same family as `usual` that has this number of bytes.
+/// Returns the type of the same family as `usual` that has this number of bytes.
 pub(super) fn resized(usual: Type, bytes: usize) -> Option<Type> {
     SIZES.iter().find(|family| family[0] == usual)?.iter().copied().find(|kind| kind.bytes() == bytes)
 }
@@ -137,7 +137,7 @@ impl TypeCell {
     }
 }
 
-/// A word cut at its number: `unsigned16bitint` is `unsignedint`, 16 and `bit`.
+/// This is a word split at its number: `unsigned16bitint` gives `unsignedint`, 16 and `bit`.
 struct SizedWord {
     stem: String,
     size: Option<u16>,

@@ -1,4 +1,4 @@
-//! Tables, functions, byte orders and access as a list writes them.
+//! Parses tables, functions, byte orders and access as a list writes them.
 
 use super::sheet::{bare, has_one_of, is_one_of};
 use crate::modbus::Table;
@@ -11,7 +11,7 @@ const TABLES: [(Table, &str); 4] = [
     (Table::Input, "input inputs ir ireg inputreg 3x 3xxxx входной входные ввода"),
 ];
 
-/// Phrases that name a table even within a longer text.
+/// These phrases name a table even within a longer text.
 const TABLE_PHRASES: [(Table, &str); 4] = [
     (Table::Coil, "coils readcoil singlecoil регистрыфлагов"),
     (Table::Discrete, "discreteinput inputstatus"),
@@ -47,7 +47,7 @@ const NO: &str = "no n false 0 нет н ложь nein";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct FunctionCell {
-    /// The table of the first function.
+    /// This is the table of the first function.
     pub table: Table,
     /// It lists function 5 or 6.
     pub writes_one: bool,
@@ -67,7 +67,7 @@ pub fn table(cell: &str) -> Option<Table> {
     look_up(&TABLES, cell).or_else(before_remark).or_else(in_phrase)
 }
 
-/// The one table that a title or a subheading names.
+/// Returns the table that a title or a subheading names, if it names exactly one.
 pub(super) fn table_in_text(text: &str) -> Option<Table> {
     let word = bare(text);
     let mut named = TABLE_PHRASES.iter().filter(|(_, phrases)| has_one_of(&word, phrases)).map(|(table, _)| *table);
@@ -134,7 +134,7 @@ pub(super) fn is_no(cell: &str) -> bool {
     is_one_of(&bare(cell), NO)
 }
 
-/// Whether the cell stands for nothing, as "n/a" does.
+/// Returns whether the cell stands for nothing, as "n/a" does.
 pub(super) fn is_placeholder(cell: &str) -> bool {
     ["n/a", "na", "n.a.", "none", "null", "nan", "н/д", "нет", "/"].contains(&cell.to_lowercase().as_str())
 }

@@ -1,4 +1,4 @@
-//! A list's word in our own spelling, so that the user can see how it was understood.
+//! Gives a list's word in the program's own spelling, so that the user can see how it was understood.
 
 use super::headings::yes_is_writable;
 use super::mapping::ColumnRole;
@@ -21,7 +21,7 @@ pub fn usual_word(role: ColumnRole, heading: &str, word: &str) -> Option<String>
     }
 }
 
-/// The meanings that the user can pick for a word.
+/// Returns the meanings that the user can pick for a word.
 pub fn usual_meanings(role: ColumnRole) -> Vec<String> {
     match role {
         ColumnRole::Table | ColumnRole::Function => Table::ALL.map(|table| table.id().to_owned()).into(),

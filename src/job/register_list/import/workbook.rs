@@ -1,4 +1,4 @@
-//! Lists that are workbooks: `.xlsx`, `.xls` and `.ods`.
+//! Reads lists that are workbooks: `.xlsx`, `.xls` and `.ods`.
 
 use std::collections::BTreeMap;
 use std::io::Cursor;
@@ -23,7 +23,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<ListSheet>, ImportFault> {
         if bytes.starts_with(ZIP_MARK) { check_zip(bytes) } else { check_xls(bytes) }?;
         read_sheets(bytes)
     };
-    // A damaged file must not end the program if the reader trips over it.
+    // The reader may panic on a damaged file, and that must not end the program.
     catch_unwind(checked_read).unwrap_or(Err(ImportFault::DamagedWorkbook(String::new())))
 }
 
@@ -41,7 +41,7 @@ fn read_sheets(bytes: &[u8]) -> Result<Vec<ListSheet>, ImportFault> {
         let mut cells = SheetCells { rows: BTreeMap::new(), bytes_left: &mut bytes_left };
         match &mut book {
             Sheets::Xlsx(book) => {
-                // Cell by cell, since a whole range would hold every empty cell up to the last filled one.
+                // The sheet is read cell by cell, since a range would hold every empty cell up to the last filled one.
                 let mut reader = book.worksheet_cells_reader(&name).map_err(damaged)?;
                 while let Some(cell) = reader.next_cell().map_err(damaged)?.filter(|_| !cells.is_too_long()) {
                     cells.put(cell.get_position(), text_of(&cell.get_value().clone().into()))?;
@@ -64,9 +64,9 @@ fn read_sheets(bytes: &[u8]) -> Result<Vec<ListSheet>, ImportFault> {
 
 fn text_of(data: &Data) -> String {
     match data {
-        // A spreadsheet shows 15 digits, and a formula's result may have noise after them.
+        // A spreadsheet shows 15 digits, and a formula's result may have a rounding error after them.
         Data::Float(float) => format!("{float:.14e}").parse().unwrap_or(*float).to_string(),
-        // A spreadsheet turns 1/10 into a date, whose number must not pass for a scale or an address.
+        // A spreadsheet turns 1/10 into a date, whose number must not be taken for a scale or an address.
         Data::DateTime(_) => "#DATE".to_owned(),
         other => tidy(&other.to_string()),
     }
@@ -74,7 +74,7 @@ fn text_of(data: &Data) -> String {
 
 struct SheetCells<'a> {
     rows: BTreeMap<u32, ListRow>,
-    /// One shared string may stand in any number of cells, so the unpacked size does not limit the text.
+    /// Any number of cells may use one shared string, so the unpacked size does not limit the text.
     bytes_left: &'a mut u64,
 }
 

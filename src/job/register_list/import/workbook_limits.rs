@@ -1,4 +1,4 @@
-//! Refusing a workbook that is small on disk and huge in memory, before the reader expands it.
+//! Refuses a workbook that is small on disk and huge in memory, before the reader expands it.
 
 use std::io::{self, BufReader, Cursor, Read};
 
@@ -60,13 +60,13 @@ fn check_ods(content: impl Read) -> Result<(), ImportFault> {
 
 #[derive(Default)]
 struct OdsExtent {
-    /// The cells of the sheets before this one.
+    /// This counts the cells of the earlier sheets.
     earlier_cells: u64,
     text_bytes: u64,
-    /// The last filled row and column of this sheet.
+    /// This field and the next give the last filled row and column of this sheet.
     height: u64,
     width: u64,
-    /// The position after the present row and cell.
+    /// This field and the next give the position after the present row and cell.
     row: u64,
     column: u64,
     row_copies: u64,

@@ -1,4 +1,4 @@
-//! Adding or changing one register.
+//! This dialog adds or changes one register.
 
 use egui::Ui;
 
@@ -21,16 +21,16 @@ struct RegisterDialog {
     /// `None` adds a register.
     index: Option<usize>,
     draft: RegisterDraft,
-    /// Of a text, as typed.
+    /// This is the length of a text, as it was typed.
     length: String,
-    /// The draft that was refused, and why.
+    /// This draft was refused for this reason.
     refused: Option<(RegisterDraft, BadRegister)>,
     focused: bool,
-    /// The other registers that can hold a power of ten, each with its name.
+    /// These are the other registers that can hold a power of ten, each with its name.
     exponents: Vec<(Id, String)>,
 }
 
-/// A new register starts with the byte order of the last, since a device keeps to one.
+/// A new register starts with the byte order of the last one, since a device uses one order throughout.
 pub fn open(ws: &mut Workspace, device: DeviceId, index: Option<usize>) {
     let list = list_of(ws, device);
     let fresh = || RegisterDraft {
@@ -62,7 +62,7 @@ impl RegisterDialog {
         self.draft.table.or(self.place().ok().map(|place| place.table))
     }
 
-    /// The draft without the fields that are hidden for a bit or a text.
+    /// Returns the draft without the fields that are hidden for a bit or a text.
     fn shown(&self) -> RegisterDraft {
         let draft = self.draft.clone();
         let without_scale = RegisterDraft {

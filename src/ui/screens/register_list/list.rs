@@ -1,4 +1,4 @@
-//! The register list, with each register's wire address and present value.
+//! This dialog shows the register list, with each register's wire address and present value.
 
 use egui::{RichText, Ui};
 
@@ -14,7 +14,7 @@ use crate::worker::DeviceId;
 struct Registers {
     device: DeviceId,
     title: String,
-    /// The list as it was before the last removal, and as that left it.
+    /// This holds the list before and after the last removal.
     undo: Option<(RegisterList, RegisterList)>,
 }
 

@@ -1,4 +1,5 @@
-//! A generic device's own register list. The device's profile is the list, so every other screen takes it as it is.
+//! Edits a generic device's register list. The list is the device's profile, so other screens need no special case for
+//! it.
 
 mod form;
 mod import;
@@ -60,7 +61,7 @@ pub fn toolbar(ws: &mut Workspace, ui: &mut Ui) {
     }
 }
 
-/// The selected device, if it is a generic one.
+/// Returns the selected device, if it is a generic one.
 fn current(ws: &Workspace) -> Option<DeviceId> {
     ws.current().filter(|view| view.device.profile.is_generic()).map(|view| view.id)
 }

@@ -1,4 +1,4 @@
-//! Reading and replacing a connected device's register list.
+//! Reads and replaces a connected device's register list.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Saving a register list as a model of the user's own.
+//! This dialog saves a register list as a user's model.
 
 use egui::Ui;
 
@@ -12,7 +12,7 @@ use crate::ui::widgets::{self, Tone};
 struct SaveProfileDialog {
     list: RegisterList,
     name: String,
-    /// The result of the last try.
+    /// This is the result of the last attempt to save.
     news: Option<(Tone, String)>,
     focused: bool,
 }

@@ -1,4 +1,4 @@
-//! A register list as a table.
+//! Shows a register list as a table.
 
 use egui::{RichText, Ui};
 use egui_extras::Column;

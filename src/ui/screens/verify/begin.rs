@@ -1,4 +1,4 @@
-//! Choosing the devices of a new run, and beginning it.
+//! Chooses the devices of a new run, and begins it.
 
 use egui::Ui;
 
@@ -18,7 +18,7 @@ struct ChooseDevices {
     agreed: bool,
 }
 
-/// It asks only if there is a choice. Every way ends with [`ScreenEvent::RunBegun`].
+/// The user is asked only if there are several devices. [`ScreenEvent::RunBegun`] is posted in every case.
 pub fn choose_devices(ws: &mut Workspace, plan: Plan, events: Outbox<ScreenEvent>) {
     let t = ws.t;
     let of_model = ws.devices.iter().filter(|view| *view.device.profile.id() == plan.model);

@@ -1,4 +1,4 @@
-//! The end of a run: the conclusions, and what is wrong with the paperwork.
+//! Shows the end of a run: the conclusions, and the mistakes in the paperwork.
 
 use chrono::Local;
 use egui::{ScrollArea, Ui};

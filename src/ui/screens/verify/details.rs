@@ -1,4 +1,4 @@
-//! The form for what a protocol says besides the measurements.
+//! This form takes the details that a protocol states besides the measurements.
 
 use chrono::Local;
 use egui::{Panel, ScrollArea, Ui};
@@ -43,7 +43,7 @@ pub fn show(ws: &mut Workspace, open: &mut OpenRun, ui: &mut Ui) -> bool {
     go_on
 }
 
-/// What is wrong stays in view beside the fields, so that it is seen before the first step.
+/// The remarks stay in view beside the fields, so that they are seen before the first step.
 fn remarks(t: Localizer, open: &OpenRun, ui: &mut Ui) -> bool {
     let go_on = widgets::primary(ui, true, format!("{} {}", t.get("verify-next"), icons::FOLDED)).clicked();
     widgets::muted(ui, t.get("verify-details-note"));

@@ -1,4 +1,4 @@
-//! Finding a run's devices among the connected ones, and examining them on whichever lines they are.
+//! Finds a run's devices among the connected ones, and examines them on their lines.
 
 use crate::device::DeviceKey;
 use crate::job::verify::{Examination, Plan, Run, examine};
@@ -11,7 +11,7 @@ pub fn connected<'a>(ws: &'a Workspace, key: &DeviceKey) -> Option<&'a DeviceVie
     ws.devices.iter().filter(|view| view.device.key() == *key).min_by_key(|view| !view.is_online())
 }
 
-/// Those of the run's devices that are connected.
+/// Returns those of the run's devices that are connected.
 pub fn of_run<'a>(ws: &'a Workspace, run: &Run) -> Vec<&'a DeviceView> {
     run.devices.iter().filter_map(|device| connected(ws, &device.key)).collect()
 }

@@ -1,4 +1,4 @@
-//! Editing a plan, and keeping it in a file.
+//! Edits a plan, and saves it to a file.
 
 use std::path::PathBuf;
 
@@ -20,10 +20,10 @@ const USUAL_SECONDS: u32 = 10;
 
 pub struct PlanEditor {
     plan: Plan,
-    /// The plan as it was opened or last saved.
+    /// This is the plan as it was opened or last saved.
     saved: Plan,
     path: Option<PathBuf>,
-    /// The step that is to be brought into view.
+    /// This step is to be scrolled into view.
     reveal: Option<usize>,
     /// The devices are being chosen or read for a new run.
     pub is_beginning: bool,
@@ -49,7 +49,7 @@ impl PlanEditor {
         self.plan != self.saved
     }
 
-    /// Takes note of a save that has ended.
+    /// Handles the saves that have finished.
     pub fn logic(&mut self) {
         while let Some((plan, path)) = self.saves.next() {
             self.saved = plan;
@@ -92,7 +92,7 @@ impl PlanEditor {
         let t = ws.t;
         let can_begin = faults.is_empty() && !running && !self.is_beginning;
         if widgets::primary(ui, can_begin, widgets::with_icon(icons::PLAY, t.get("verify-begin"))).clicked() {
-            // A new plan is worth keeping. One that has a file changes only when the user says so.
+            // A new plan is saved automatically. A plan that has a file is saved only on the user's request.
             if self.path.is_none() {
                 save(ws, self.plan.clone(), None, self.saves.outbox());
             }
@@ -211,7 +211,7 @@ fn may_save(ws: &mut Workspace, faults: &[PlanFault]) -> bool {
     false
 }
 
-/// With no path it goes among the user's plans, under a name that no other has.
+/// With no path, the plan is saved in the user's folder of plans under an unused name.
 fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>, saves: Outbox<(Plan, PathBuf)>) {
     let stem = file_stem(ws.t.label(&plan.name));
     let write = move |store: &Store| {

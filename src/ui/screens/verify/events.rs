@@ -1,4 +1,4 @@
-//! How the parts of this screen, its dialogs and its finished jobs report to whoever holds them.
+//! The parts of this screen, its dialogs and its finished jobs report to their owner through these events.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -58,7 +58,7 @@ impl<T> Clone for Outbox<T> {
 }
 
 impl<T> Outbox<T> {
-    /// If the inbox is gone, so is the part that wanted the event.
+    /// The event is dropped if its receiver no longer exists.
     pub fn post(&self, ws: &Workspace, event: T) {
         _ = self.0.send(event);
         ws.ctx.request_repaint();

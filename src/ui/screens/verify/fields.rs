@@ -1,4 +1,4 @@
-//! Fields with their names above them, which flow into as many rows as the window's width needs.
+//! These fields have their names above them, and wrap into as many rows as the window's width needs.
 
 use chrono::NaiveDate;
 use egui::text::{CCursor, CCursorRange};
@@ -15,7 +15,7 @@ pub const WIDE: f32 = 250.0;
 pub const LONG: f32 = 388.0;
 const HEIGHT: f32 = 42.0;
 
-/// Holds the fields below.
+/// Lays out fields in rows that wrap.
 pub fn flow(ui: &mut Ui, fields: impl FnOnce(&mut Ui)) {
     let size = egui::vec2(ui.available_width(), HEIGHT);
     ui.allocate_ui_with_layout(size, Layout::left_to_right(Align::Min).with_main_wrap(true), fields);
@@ -66,7 +66,7 @@ pub fn unit(t: Localizer, ui: &mut Ui, name: &str, value: &mut Option<String>) {
     named(ui, name, MEDIUM, |ui, width| parsed(ui, name, width, value, show, parse));
 }
 
-/// A blank is `None`. What is not a number becomes NaN, which no plan runs with.
+/// A blank is `None`. Text that is not a number becomes NaN, which the plan check refuses.
 pub fn number(t: Localizer, ui: &mut Ui, name: &str, width: f32, needed: bool, value: &mut Option<f64>) {
     let show = |value: &Option<f64>| value.map(|number| t.number(number)).unwrap_or_default();
     let parse = |typed: &str| Some((!typed.is_empty()).then(|| parse_number(typed).unwrap_or(f64::NAN)));
@@ -76,7 +76,7 @@ pub fn number(t: Localizer, ui: &mut Ui, name: &str, width: f32, needed: bool, v
     }
 }
 
-/// What is not a whole number becomes 0, which no plan runs with.
+/// Text that is not a whole number becomes 0, which the plan check refuses.
 pub fn count(ui: &mut Ui, name: &str, value: &mut u32) {
     let parse = |typed: &str| Some(typed.parse().unwrap_or(0));
     let field = named(ui, name, SHORT, |ui, width| parsed(ui, name, width, value, u32::to_string, parse));
@@ -103,7 +103,7 @@ pub fn date(t: Localizer, ui: &mut Ui, name: &str, value: &mut Option<NaiveDate>
     })
 }
 
-/// Returns a type that was picked now.
+/// Returns the type that was picked in this frame, if any.
 pub fn instrument_type<'a>(
     t: Localizer,
     ui: &mut Ui,
@@ -124,7 +124,7 @@ pub fn metadata(t: Localizer, ui: &mut Ui, metadata: PlanMetadata) {
     hinted_text(ui, &t.get("verify-reduced-scope"), &t.get("verify-reduced-scope-hint"), LONG, metadata.reduced_scope);
 }
 
-/// The formula fields of one step, which show the step's errors at the places where they were typed.
+/// Draws the formula fields of one step, and marks each field that has an error.
 #[derive(Clone, Copy)]
 pub struct FormulaFields<'a> {
     pub t: Localizer,
@@ -136,7 +136,7 @@ impl FormulaFields<'_> {
         named(ui, name, width, |ui, width| self.field(ui, place, name, width, value));
     }
 
-    /// A field in a table, whose heading names it.
+    /// Draws a field with no label, for a table whose heading names it.
     pub fn bare(self, ui: &mut Ui, place: FormulaField, width: f32, value: &mut Option<Formula>) {
         let size = egui::vec2(width, ui.spacing().interact_size.y);
         ui.allocate_ui(size, |ui| self.field(ui, place, &place.tell(self.t), width, value));
@@ -152,7 +152,7 @@ impl FormulaFields<'_> {
         }
     }
 
-    /// The errors of the fields just above.
+    /// Shows the errors of the fields just above.
     pub fn messages(self, ui: &mut Ui, is_here: impl Fn(FormulaField) -> bool) {
         for error in self.errors.iter().filter(|error| error.field().is_some_and(&is_here)) {
             widgets::told(ui, if error.is_blank() { Tone::Warning } else { Tone::Bad }, error.tell(self.t));

@@ -1,4 +1,4 @@
-//! The run as one grid, with a row for each measurement and a column for each device.
+//! Shows the run as one grid, with a row for each measurement and a column for each device.
 
 use egui::{Align, RichText, Sense, Ui};
 use egui_extras::Column;
@@ -21,7 +21,7 @@ pub struct GridCursor {
 
 enum GridRow {
     Repeat(StepRepeat),
-    /// An index into each device's series.
+    /// It holds an index into each device's series.
     Series(usize),
 }
 
@@ -29,7 +29,7 @@ pub struct RunGrid<'a> {
     pub t: Localizer,
     pub run: &'a Run,
     pub cursor: GridCursor,
-    /// The measurement of the cursor's row, whose live readings stand in its cells.
+    /// This is the measurement of the cursor's row. The cells of that row show its live readings.
     pub live: Option<&'a Measurement>,
     pub scroll_to_cursor: bool,
 }

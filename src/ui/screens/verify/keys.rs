@@ -1,4 +1,4 @@
-//! The keys with which the grid of a run is worked.
+//! Maps key presses to the commands of a run's grid.
 
 use egui::{Context, Event, FocusDirection, Key, Rect};
 

@@ -1,4 +1,4 @@
-//! The dialog in which the laboratory, its verifiers, standards and instrument types are entered once.
+//! This dialog edits the laboratory, its verifiers, standards and instrument types.
 
 use chrono::Local;
 use egui::Ui;

@@ -1,4 +1,4 @@
-//! The fields of a measuring step that give its limits.
+//! Draws the fields for the limits of a measuring step.
 
 use egui::Ui;
 
@@ -54,7 +54,7 @@ pub fn show(profile: &Profile, point: &mut PointSpec, formulas: FormulaFields, u
     });
 }
 
-/// A limit of another kind of error is another number.
+/// A limit that was typed for one kind of error is wrong for another kind.
 fn clear_limits(point: &mut PointSpec) {
     point.limit = None;
     point.max_limit = None;

@@ -1,4 +1,4 @@
-//! The Verification tab: plans, the run, and the protocols.
+//! The Verification tab holds the plans, the run and the protocols.
 
 mod begin;
 mod conclusion;

@@ -1,4 +1,4 @@
-//! The run that is open in the window, with the work that saves it, examines its devices and finishes it.
+//! Saves, examines and finishes the run that is open in the window.
 
 use chrono::Local;
 
@@ -18,13 +18,13 @@ pub struct OpenRun {
     /// The user waits for the devices or the database.
     pub busy: bool,
     pub save_error: Option<VerifyError>,
-    /// One for each device, as of the last save.
+    /// There is one check for each device, as of the last save.
     pub paperwork: Vec<RegistryCheck>,
     pub events: Outbox<ScreenEvent>,
     saver: RunSaver,
     changed: bool,
     saving: bool,
-    /// The references that have been asked whether they are simulated.
+    /// These references have been asked whether they are simulated.
     known_references: Vec<DeviceId>,
     inbox: Inbox<RunEvent>,
 }
@@ -38,11 +38,11 @@ pub enum ExamineFor {
 
 enum RunEvent {
     Saved(Option<Result<Vec<RegistryCheck>, VerifyError>>),
-    /// With no purpose, nobody waits for it.
+    /// The purpose is `None` for an examination in the background.
     Examined(Vec<Examination>, Option<ExamineFor>),
     ReferenceChecked(DeviceId, Option<bool>),
     FinishConfirmed,
-    /// The run was to be closed, and it stays open.
+    /// Closing the run failed, so it stays open.
     NotClosed(Option<VerifyError>),
 }
 
@@ -67,7 +67,7 @@ impl OpenRun {
         &self.run
     }
 
-    /// Whatever is done through this is saved.
+    /// Any change that is made through this reference is saved.
     pub fn change(&mut self) -> &mut Run {
         self.changed = true;
         &mut self.run
@@ -135,7 +135,7 @@ impl OpenRun {
         ws.off_thread(write, move |ws, result| outbox.post(ws, RunEvent::Saved(result)));
     }
 
-    /// It waits for the disk.
+    /// It blocks until the run is written.
     pub fn save_now(&mut self, store: &Store) {
         if let Some(Err(error)) = self.saver.write(&self.run, Run::save)(store) {
             tracing::error!("a verification was not saved: {error:?}");
@@ -167,7 +167,7 @@ impl OpenRun {
         });
     }
 
-    /// A simulated reference makes the run as unreal as a simulated device does.
+    /// A run with a simulated reference counts as simulated.
     pub fn check_reference(&mut self, ws: &mut Workspace, device: DeviceId) {
         if self.run.simulated || self.known_references.contains(&device) {
             return;

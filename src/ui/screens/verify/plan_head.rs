@@ -1,4 +1,4 @@
-//! The fields of a plan as a whole: its names, the allowed conditions and the constants.
+//! Draws the fields of a plan as a whole: its names, the allowed conditions and the constants.
 
 use egui::Ui;
 

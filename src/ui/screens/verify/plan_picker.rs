@@ -1,4 +1,4 @@
-//! What there is to begin with: the user's plans, the examples, and the runs that were interrupted.
+//! Lists the user's plans, the examples, and the runs that were interrupted.
 
 use std::path::PathBuf;
 
@@ -18,7 +18,7 @@ pub struct PlanPicker {
     examples: Vec<Plan>,
     plans: Vec<(PathBuf, store::Result<Plan>)>,
     runs: Vec<Run>,
-    /// The laboratory's instrument types, for the plan editor.
+    /// The plan editor offers these instrument types of the laboratory.
     pub types: Vec<InstrumentType>,
     fresh: bool,
     loaded: Inbox<SavedWork>,

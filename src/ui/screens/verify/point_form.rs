@@ -1,4 +1,4 @@
-//! The fields of a measuring step that say what is read, against what, and at which points.
+//! Draws the fields of a measuring step that say what is read, against what, and at which points.
 
 use egui::{RichText, Ui};
 
@@ -110,7 +110,7 @@ fn reference_source(ws: &Workspace, profile: &Profile, point: &mut PointSpec, ui
     }
 }
 
-/// The first parameter of the source that has the unit which the step needs.
+/// Returns the first parameter of the source that has the unit which the step needs.
 fn likeliest_param(t: Localizer, point: &PointSpec, profile: &Profile, source: &Profile) -> Option<Id> {
     let needed = point.applied_unit(point.reading_unit(profile)).map(|unit| t.unit(unit));
     let all = suited_params(t, source, point.method);

@@ -1,4 +1,4 @@
-//! Measuring the selected point: the values to type, Start and Stop, and the live readings.
+//! Measures the selected point. The panel has the values to type, Start and Stop, and the live readings.
 
 use std::time::Duration;
 
@@ -23,14 +23,14 @@ const FIGURE_WIDTH: f32 = 150.0;
 #[derive(Default)]
 pub struct PointPanel {
     active: Option<ActiveMeasurement>,
-    /// Why the point cannot be measured.
+    /// This says why the point cannot be measured.
     error: Option<VerifyError>,
-    /// They are made when the point is first prepared, and outlive a measurement that is broken off.
+    /// They are made when the point is first prepared, and are kept if a measurement is aborted.
     inputs: Option<Vec<Input>>,
     /// The typed values are final. For a rise that is known only after Stop.
     confirmed: bool,
     wants_focus: bool,
-    /// The device that the user has chosen to read references from.
+    /// The user has chosen to read references from this device.
     reference: Option<DeviceId>,
 }
 
@@ -151,7 +151,7 @@ impl PointPanel {
         Ok(())
     }
 
-    /// Does what the main button says. If a value is missing, it puts the cursor there.
+    /// Performs the action of the main button. If a value is missing, it puts the cursor there.
     pub fn press_main(&mut self, ws: &Workspace) {
         let typed = self.typed();
         let nothing_to_type = self.inputs.as_ref().is_none_or(Vec::is_empty);
@@ -265,7 +265,7 @@ impl PointPanel {
         }
     }
 
-    /// The live figures of one device under test, and of the reference.
+    /// Shows the live figures of one device under test, and of the reference.
     pub fn show_readings(&self, t: Localizer, device: usize, ui: &mut Ui) {
         let Some(measurement) = self.measurement() else { return };
         if let Some(channel) = measurement.channels.get(device).filter(|_| measurement.spec.param.is_some()) {

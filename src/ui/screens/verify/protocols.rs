@@ -1,4 +1,4 @@
-//! The finished protocols: finding them, printing them and saving them.
+//! Lists, finds, prints and saves the finished protocols.
 
 use std::collections::BTreeSet;
 
@@ -30,7 +30,7 @@ pub struct ProtocolList {
     list: Option<Vec<ReportSummary>>,
     fresh: bool,
     search: String,
-    /// The numbers of the ticked protocols.
+    /// These are the numbers of the ticked protocols.
     chosen: BTreeSet<String>,
     /// A run has just been finished.
     just_issued: bool,

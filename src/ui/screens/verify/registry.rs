@@ -1,4 +1,4 @@
-//! Exporting protocols for the state registry.
+//! Exports protocols for the state registry.
 
 use egui::Ui;
 
@@ -9,7 +9,7 @@ use crate::text::{Localize, Localizer, tr};
 use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone};
 
-/// The warnings of an export that can be written. The export is taken out when the user agrees.
+/// Shows the warnings of an export that can be written. The export is saved when the user agrees.
 struct WarningsDialog(Vec<String>, Option<RegistryExport>);
 
 /// The protocols are checked before the user is asked for a file.

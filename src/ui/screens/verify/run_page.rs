@@ -1,4 +1,4 @@
-//! The page of an open run: its details, its grid and its conclusion.
+//! Shows an open run: its details, its grid and its conclusion.
 
 use egui::{Align, Layout, Rect, Ui};
 
@@ -23,7 +23,7 @@ pub struct RunPage {
     pub open: OpenRun,
     stage: RunStage,
     steps: StepPanel,
-    /// Where the page was last drawn.
+    /// This is where the page was last drawn.
     area: Option<Rect>,
 }
 
@@ -75,7 +75,7 @@ impl RunPage {
     pub fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         self.area = Some(ui.max_rect());
         ui.add_enabled_ui(!self.open.busy && !self.is_measuring(), |ui| ui.horizontal(|ui| self.header(ws, ui)));
-        // Banners come and go, and the ids of the fields below must not change with them.
+        // The number of banners varies, and the ids of the fields below must not change with it.
         ui.scope(|ui| self.banners(ws, ui));
         ui.add_enabled_ui(!self.open.busy, |ui| match self.stage {
             RunStage::Details => {

@@ -12,11 +12,11 @@ use crate::worker::{DeviceId, Sample, Selection, Subscription, Task, Urgency};
 
 pub struct ActiveMeasurement {
     pub measurement: Measurement,
-    /// The device behind each channel.
+    /// This holds the device of each channel.
     devices: Vec<DeviceId>,
     values: Vec<Subscription>,
     faults: Vec<(usize, Subscription)>,
-    /// The reads of the totals at Start or Stop. They are jobs, since a poll would wait for other polls.
+    /// These read the totals at Start or Stop. They are jobs, since a poll would wait for other polls.
     urgent_reads: Vec<(usize, Task<Snapshot>)>,
 }
 

@@ -13,7 +13,7 @@ pub struct RunSaver {
 
 struct LastWrite {
     number: u64,
-    /// The run as the database had it after that write.
+    /// This identifies the run as the database had it after that write.
     draft: Option<RunDraft>,
 }
 
@@ -22,7 +22,8 @@ impl RunSaver {
         Self { last_write: Arc::new(Mutex::new(LastWrite { number: 0, draft: run.draft })), writes: 0 }
     }
 
-    /// Gives work on the run as it is now, for any thread. The work gives `None` if later work has already run.
+    /// Returns a closure that does `work` on a copy of the run, on any thread. It gives `None` if a later one has
+    /// already run.
     pub fn write<T, W>(
         &mut self,
         run: &Run,

@@ -1,4 +1,4 @@
-//! The tab's three pages, and what passes between them.
+//! Switches between the tab's three pages, and handles their events.
 
 use egui::Ui;
 

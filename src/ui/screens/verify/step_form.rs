@@ -1,4 +1,4 @@
-//! The fields of one step of a plan.
+//! Draws the fields of one step of a plan.
 
 use egui::Ui;
 

@@ -1,4 +1,4 @@
-//! The grid of a run, with the controls of its selected row above it.
+//! Shows the grid of a run, with the controls of its selected row above it.
 
 use chrono::Local;
 use egui::{ScrollArea, Ui};
@@ -22,7 +22,7 @@ pub struct StepPanel {
     cursor: GridCursor,
     /// The selected row has results, and is to be taken again.
     repeating: bool,
-    /// A remark on the manual check of the selected device.
+    /// This is a remark on the manual check of the selected device.
     remark: String,
     point: PointPanel,
     scroll_to_cursor: bool,
@@ -64,7 +64,7 @@ impl StepPanel {
         run.plan().steps.get(self.cursor.at.step).filter(|step| !step.skipped).map(|step| &step.check)
     }
 
-    /// With `shown` false it only carries on what is under way.
+    /// If `shown` is false, it only continues a measurement that is under way.
     pub fn logic(&mut self, ws: &mut Workspace, open: &mut OpenRun, shown: bool) {
         let is_point = matches!(self.kind(open.run()), Some(StepKind::Point(_)));
         let wanted = (shown && is_point && self.is_open(open.run())).then_some(self.cursor.at);
@@ -220,7 +220,7 @@ impl StepPanel {
     }
 }
 
-/// The attempts at the selected cell. The one that counts comes first.
+/// Shows the attempts at the selected cell. The one that counts comes first.
 fn attempts(t: Localizer, run: &Run, cursor: GridCursor, ui: &mut Ui) {
     let Some(device) = run.devices.get(cursor.device) else { return };
     for (age, attempt) in device.attempts_at(cursor.at).rev().enumerate() {

@@ -1,4 +1,4 @@
-//! The colours and icons of verdicts.
+//! Chooses the colours and icons of verdicts.
 
 use crate::job::verify::{Conclusion, StepResult, Verdict};
 use crate::ui::widgets::Tone;

@@ -1,4 +1,4 @@
-//! What stands above the table and beside it: the list's conventions, the open questions, and the words.
+//! Draws the controls around the table: the list's conventions, the open questions, and the words.
 
 use clap::ValueEnum;
 use egui::Ui;
@@ -12,7 +12,7 @@ use crate::ui::widgets::{self, Tone};
 const MAX_WORDS: usize = 40;
 const QUESTIONS_HEIGHT: f32 = 130.0;
 
-/// `shown` is what holds now, whether it was guessed or chosen.
+/// `shown` is the value in use, whether it was guessed or chosen.
 fn convention<T: ValueEnum + Localize + PartialEq>(
     t: Localizer,
     ui: &mut Ui,
@@ -67,7 +67,7 @@ pub fn questions(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
     });
 }
 
-/// Tells what the list has come to, and what keeps it from being imported.
+/// Shows the number of registers, and what prevents the import.
 pub fn summary(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
         let count = list.result.rows.iter().filter(|(_, result)| result.register().is_some()).count();
@@ -157,7 +157,7 @@ fn words(t: Localizer, list: &mut OpenList, role: ColumnRole, ui: &mut Ui) {
     }
 }
 
-/// What an empty cell usually means. The table and the type may also follow from the address.
+/// Returns what an empty cell usually means. The table and the type may also follow from the address.
 fn empty_cell_hint(role: ColumnRole, has_column: bool) -> &'static str {
     match role {
         ColumnRole::Type => "u16",
@@ -168,7 +168,7 @@ fn empty_cell_hint(role: ColumnRole, has_column: bool) -> &'static str {
     }
 }
 
-/// A menu of the usual meanings. Others, such as `i16*0.1`, are typed. Returns whether one was picked.
+/// Shows a menu of the usual meanings. Others, such as `i16*0.1`, are typed. Returns whether one was picked.
 fn offer_meanings(ui: &mut Ui, role: ColumnRole, name: &str, meaning: &mut String) -> bool {
     let mut picked = false;
     let menu = ui.menu_button(widgets::icons::UNFOLDED, |ui| {

@@ -1,4 +1,4 @@
-//! The list as a table: each row with what it comes to, and each column under its role.
+//! Shows the list as a table, with the result of each row and the role of each column.
 
 use clap::ValueEnum;
 use egui::{RichText, Ui};
@@ -17,12 +17,11 @@ use crate::ui::widgets::{self, Tone};
 
 const CELL_WIDTH: f32 = 108.0;
 
-/// A line of the table.
 #[derive(Clone, Copy)]
 enum GridLine {
-    /// The index of a title or header row in the sheet.
+    /// It holds the index of a title or header row in the sheet.
     Above(usize),
-    /// The index of a row of the result.
+    /// It holds the index of a row of the result.
     Body(usize),
 }
 
@@ -31,7 +30,7 @@ pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, heigh
     let OpenList { file, sheet, mapping, result, editing, only_bad_rows, column_order, .. } = list;
     let sheet_rows = &file.sheets[*sheet].rows;
     let above = sheet_rows.iter().take_while(|row| !*only_bad_rows && row.number <= result.header.last_row).count();
-    // A row that is being mended stays in view, even once its text so far has no fault.
+    // A row that is being edited stays in view, even when its text no longer has a fault.
     let mended_row = editing.as_ref().map(|(position, _)| position.row);
     let is_shown = |(row, result): &(ListRow, RowResult)| {
         !*only_bad_rows || matches!(result, RowResult::Bad(_)) || Some(row.number) == mended_row
@@ -144,7 +143,7 @@ fn result_cells(
     });
 }
 
-/// `holding 100, u16 ×0.1, RW`.
+/// Gives `holding 100, u16 ×0.1, RW`.
 fn read_as(t: Localizer, register: &Register) -> String {
     let ordered = register.kind.bytes() > 2 && register.kind.is_number() || register.order != Default::default();
     let parts = [
@@ -183,7 +182,7 @@ fn source_cell(
             mapping.mended_cells.insert(position, typed.clone());
         }
         if field.lost_focus() {
-            // Enter ends the mending, and must not also press the dialog's main button.
+            // Enter ends the edit, and must not also press the dialog's main button.
             ui.input_mut(|input| input.consume_key(egui::Modifiers::NONE, egui::Key::Enter));
             *editing = None;
         } else if !field.has_focus() {

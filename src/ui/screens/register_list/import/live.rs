@@ -1,4 +1,4 @@
-//! The live values of the rows that are in view.
+//! Reads the live values of the rows that are in view.
 
 use std::collections::HashMap;
 
@@ -10,12 +10,12 @@ const SECONDS_BETWEEN_READS: f64 = 1.0;
 
 #[derive(Default)]
 pub struct LivePreview {
-    /// The registers of the last read.
+    /// These are the registers of the last read.
     asked: RegisterList,
     values: HashMap<Id, (Param, Reading)>,
     pub failure: Option<JobError>,
     is_reading: bool,
-    /// By the window's own clock, in seconds.
+    /// It is in seconds, on egui's clock.
     next_read_at: f64,
 }
 
@@ -25,7 +25,7 @@ impl LivePreview {
         self.values.get(&register.id).filter(|_| self.asked.0.contains(register))
     }
 
-    /// The registers to read now, if a read is due. `in_view` holds indexes of the list's rows.
+    /// Returns the registers to read now, if a read is due. `in_view` holds indexes of the list's rows.
     pub fn begin_read(&mut self, result: &Interpretation, in_view: &[usize], now: f64) -> Option<RegisterList> {
         let shown = in_view.iter().filter_map(|index| result.rows.get(*index)?.1.register());
         let mut wanted: Vec<Register> = shown.cloned().collect();

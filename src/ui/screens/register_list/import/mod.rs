@@ -1,4 +1,4 @@
-//! The mapping screen: a list as a table, with our guesses to correct and the device's live values beside them.
+//! The mapping dialog shows a list as a table, with the guesses for the user to correct and the device's live values.
 
 mod choices;
 mod grid;
@@ -22,25 +22,25 @@ use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
 const WORDS_WIDTH: f32 = 256.0;
-/// What the dialog's title, buttons and margins take of the window's height.
+/// The dialog's title, buttons and margins take this much of the window's height.
 const FRAME_HEIGHT: f32 = 140.0;
 
 #[derive(Default)]
 struct MappingScreen {
-    /// A generic device, which gives the live values and may take the list.
+    /// This generic device gives the live values and may take the list.
     device: Option<DeviceId>,
     list: Option<OpenList>,
-    /// Why the last file or text could not be opened.
+    /// This says why the last file or text could not be opened.
     failure: Option<String>,
     live: LivePreview,
 }
 
-/// Opens the screen with no list yet.
+/// Opens the dialog with no list yet.
 pub fn open(ws: &mut Workspace, device: Option<DeviceId>) {
     ws.open_dialog(MappingScreen { device, ..MappingScreen::default() });
 }
 
-/// Asks for a file, and shows it on the screen.
+/// Asks for a file, and shows it in the dialog.
 pub fn pick(ws: &mut Workspace, device: Option<DeviceId>) {
     let t = ws.t;
     ws.pick_file(&["csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods"], move |ws, path| {
@@ -107,7 +107,7 @@ impl MappingScreen {
                 }
             }
         });
-        // A paste into a field is that field's own.
+        // Text that is pasted into a field is not a new list.
         let pasted = ui.input(|input| {
             input
                 .events

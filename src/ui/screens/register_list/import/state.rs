@@ -1,4 +1,4 @@
-//! A list that is open on the mapping screen.
+//! Holds the list that is open in the mapping dialog.
 
 use crate::job::register_list::{
     BadRegister, CellPosition, ColumnRole, ImportFault, Interpretation, ListFile, Mapping, RememberedMappings, join,
@@ -10,11 +10,12 @@ pub struct OpenList {
     pub sheet: usize,
     /// The controls change this, and [`Self::refresh`] then brings the rest up to date.
     pub mapping: Mapping,
-    /// The mapping that `result` was made under.
+    /// `result` was made with this mapping.
     applied: Mapping,
     pub result: Interpretation,
     pub fault: Option<ImportFault>,
-    /// The device's own list, and that list with this one after it. The second is `None` while the first is empty.
+    /// `device_list` is the device's own list, and `joined` is that list with this one appended. `joined` is `None`
+    /// while the device's list is empty.
     held: RegisterList,
     pub joined: Option<Result<RegisterList, BadRegister>>,
     remembered: RememberedMappings,
@@ -23,7 +24,7 @@ pub struct OpenList {
     pub only_bad_rows: bool,
     /// The columns that matter most come first, so that they are in view. They do not move when a role is changed.
     pub column_order: Vec<usize>,
-    /// The cell that is being mended, and its text so far.
+    /// This is the cell that is being edited, and its text so far.
     pub editing: Option<(CellPosition, String)>,
 }
 
