@@ -93,7 +93,7 @@ impl MappingArgs {
                 Failure::usage(tr!(
                     t,
                     "import-bad-column-option",
-                    given = given.as_str(),
+                    given = given,
                     roles = roles.join(", "),
                     columns = columns
                 ))

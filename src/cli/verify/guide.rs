@@ -147,8 +147,7 @@ impl RunGuide<'_, '_> {
                 lines.extend(t.point_warning(point));
             }
             for series in device.series(self.run.plan()).iter().filter(|series| series.after == at) {
-                let verdict = series.verdict.map(|verdict| format!(": {}", verdict.tell(t))).unwrap_or_default();
-                lines.push(t.series_result(series) + &verdict);
+                lines.push(t.series_with_verdict(series));
                 lines.extend(t.series_warning(series));
             }
             lines.into_iter().for_each(|line| console.note(format!("  {line}")));

@@ -12,9 +12,7 @@ use self::guide::RunGuide;
 use super::connect::OpenedLine;
 use super::{Console, Failure, LinkArgs, Result};
 use crate::device::{DeviceError, DeviceQuery, identify};
-use crate::job::verify::{
-    Answers, Conclusion, Examination, Plan, Run, VerificationBus, VerificationReport, VerifyError,
-};
+use crate::job::verify::{Answers, Examination, Plan, Run, VerificationBus, VerificationReport, VerifyError};
 use crate::modbus::UnitId;
 use crate::report::protocol::print;
 use crate::store::Store;
@@ -84,7 +82,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     results::show(console, &reports)?;
     outputs.save(console, &store, &reports)?;
     // "Unfit" is a valid result, like "fit". The command fails only if a run gave neither.
-    match reports.iter().find(|report| matches!(report.conclusion, Conclusion::Incomplete | Conclusion::Void)) {
+    match reports.iter().find(|report| !report.conclusion.is_decided()) {
         Some(report) if args.plan.is_some() => {
             let mut lines = vec![console.t.conclusion(report.conclusion)];
             lines.extend(console.t.conclusion_reasons(report));
@@ -142,10 +140,11 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
         bus.prepare(&run, at)?;
     }
     run.save(store)?;
-    let guided = RunGuide { console, store, answers: answers.as_ref(), bus: &mut bus, run: &mut run }.lead();
-    let finished =
-        guided.and_then(|()| Ok(run.finish(store, bus.now().wall, |report| print(t, &store.data_dir, report))?));
-    finished.inspect_err(|_| console.note(t.get("verify-cli-kept")))
+    let mut finish = || -> Result<_> {
+        RunGuide { console, store, answers: answers.as_ref(), bus: &mut bus, run: &mut run }.lead()?;
+        Ok(run.finish(store, bus.now().wall, |report| print(t, &store.data_dir, report))?)
+    };
+    finish().inspect_err(|_| console.note(t.get("verify-cli-kept")))
 }
 
 /// Finds every error that can be found before the line is opened.

@@ -78,8 +78,8 @@ fn ask_values(console: &Console, run: &Run, measurement: &Measurement) -> Result
     let nominal = measurement.nominal();
     let mut typed = TypedValues::default();
     if spec.is_reference_typed() {
-        let name = t.get(if spec.signal.is_some() { "verify-signal" } else { "verify-reference-value" });
-        typed.applied = Some(prompts::number(console, &name, measurement.applied_unit(), nominal.applied)?);
+        typed.applied =
+            Some(prompts::number(console, &t.applied_name(spec), measurement.applied_unit(), nominal.applied)?);
     }
     if spec.typed_flow {
         typed.flow =

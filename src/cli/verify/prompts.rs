@@ -15,8 +15,7 @@ pub(super) struct KeyPress {
 }
 
 pub(super) fn no_input(console: &Console) -> Failure {
-    let t = console.t;
-    Failure::usage(t.get("verify-cli-no-input"))
+    Failure::usage(console.t.get("verify-cli-no-input"))
 }
 
 /// If no answer can be read, the command ends, and the run stays as it was last saved.

@@ -96,14 +96,8 @@ pub(super) fn list(console: &Console, store: &Store, query: &str) -> Result {
     });
     let rows = all.iter().map(|one| {
         let model = t.label(&one.model).to_owned();
-        vec![
-            one.number.clone(),
-            t.time(one.finished),
-            model,
-            one.serial.clone(),
-            one.conclusion.tell(t),
-            one.owner.clone(),
-        ]
+        let conclusion = one.conclusion.tell(t);
+        vec![one.number.clone(), t.time(one.finished), model, one.serial.clone(), conclusion, one.owner.clone()]
     });
     console.result(json!({"protocols": listed.collect::<Vec<_>>()}), rows)
 }
@@ -112,11 +106,8 @@ pub(super) fn show(console: &Console, reports: &[VerificationReport]) -> Result 
     let t = console.t;
     let listed: Vec<Json> = reports.iter().map(|report| report_json(t, report)).collect();
     let rows = reports.iter().map(|one| {
-        vec![
-            tr!(t, "protocol-title", number = one.number.as_str()),
-            t.tested_device(&one.device),
-            one.conclusion.tell(t),
-        ]
+        let title = tr!(t, "protocol-title", number = &one.number);
+        vec![title, t.tested_device(&one.device), one.conclusion.tell(t)]
     });
     console.result(json!({"protocols": listed}), rows)
 }
@@ -142,7 +133,7 @@ fn line_json(t: Localizer, report: &VerificationReport, line: ProtocolLine) -> J
     let mut step = json!({"step": at.step + 1, "point": at.point + 1, "down": at.down, "repeat": at.repeat + 1,
         "counts": line.counts, "title": t.label(&report.plan.steps[at.step].title),
         "passed": passed(line.result().map(|result| result.verdict()))});
-    if let Some(result) = line.result().and_then(|result| result.point()) {
+    if let Some(result) = line.point() {
         add_point(t, result, &mut step);
     }
     step

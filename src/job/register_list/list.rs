@@ -71,10 +71,14 @@ impl RegisterDraft {
             "" => None,
             typed => Some(parse_bits(typed).ok_or_else(|| BadRegister::Bits(typed.to_owned()))?),
         };
+        let name = self.name.trim();
+        if name.is_empty() {
+            return Err(BadRegister::NoName);
+        }
         let writable = !self.read_only && matches!(place.table, Table::Coil | Table::Holding);
         Ok(Register {
             id,
-            name: Some(self.name.trim().to_owned()).filter(|name| !name.is_empty()).ok_or(BadRegister::NoName)?,
+            name: name.to_owned(),
             table: place.table,
             address: place.address,
             kind: self.kind.unwrap_or(if place.table.holds_bits() { Type::Bool } else { Type::U16 }),
@@ -203,4 +207,32 @@ pub(super) fn slug(name: &str) -> String {
     let mut slug = spelt.split_whitespace().collect::<Vec<_>>().join("_");
     slug.truncate(MAX_STEM_LENGTH);
     slug
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn draft(name: &str, address: &str, kind: Type) -> RegisterDraft {
+        RegisterDraft { name: name.into(), address: address.into(), kind: Some(kind), ..RegisterDraft::default() }
+    }
+
+    #[test]
+    fn an_edit_keeps_the_list_valid_and_its_ids_unchanged() {
+        let drafts = [draft("Flow", "0", Type::U16), draft("Flow", "30001", Type::U16), draft("Next", "1", Type::U16)];
+        let list = drafts.iter().fold(RegisterList::default(), |list, draft| put(&list, None, draft).unwrap());
+        assert_eq!(
+            list.0.iter().map(|register| (&*register.id, register.writable)).collect::<Vec<_>>(),
+            [("flow", true), ("flow_2", false), ("next", true)]
+        );
+        assert_eq!(put(&list, Some(0), &draft("Flow", "0", Type::F32)), Err(BadRegister::Overlaps("Next".into())));
+        assert_eq!(put(&list, None, &draft(" ", "9", Type::U16)), Err(BadRegister::NoName));
+        assert_eq!(
+            put(&list, None, &RegisterDraft { scale: "0".into(), ..draft("S", "9", Type::U16) }),
+            Err(BadRegister::Scale("0".into()))
+        );
+        let moved = put(&list, Some(0), &draft("Renamed", "0x9C41", Type::F32)).unwrap();
+        assert_eq!(moved.0[0].id, "flow");
+        assert_eq!(put(&moved, Some(0), &RegisterDraft::of(&moved.0[0])).unwrap(), moved);
+    }
 }

@@ -8,7 +8,7 @@ mod preview;
 mod save;
 mod words;
 
-pub use address::{RegisterLocation, parse_address};
+pub use address::parse_address;
 pub use bad_register::BadRegister;
 pub use import::*;
 pub use list::{RegisterDraft, bits_text, join, put, remove};

@@ -152,10 +152,10 @@ impl Answers {
         let mut missing = Vec::new();
         for at in plan.repeats() {
             let member = match &plan.steps[at.step].check {
-                StepKind::Manual => {
-                    (0..devices).any(|nth| self.answer(at.step, nth).passed.is_none()).then_some("passed")
+                StepKind::Manual if (0..devices).any(|nth| self.answer(at.step, nth).passed.is_none()) => {
+                    Some("passed")
                 }
-                StepKind::Software(_) => None,
+                StepKind::Manual | StepKind::Software(_) => None,
                 StepKind::Point(spec) => self.missing_at_point(plan, at, spec, devices),
             };
             missing.extend(member.map(|member| MissingAnswer { step: at.step, member }));

@@ -30,6 +30,12 @@ pub struct Tolerance {
     pub limit: Option<f64>,
 }
 
+impl ErrorKind {
+    pub fn unit(self, reading_unit: Option<&str>) -> Option<&str> {
+        if self == Self::Absolute { reading_unit } else { Some("%") }
+    }
+}
+
 impl Verdict {
     pub fn of(passed: Option<bool>) -> Self {
         match passed {
@@ -71,10 +77,6 @@ impl Tolerance {
             ErrorKind::Reduced => 100.0 / self.span?,
         };
         factor.is_finite().then_some(factor)
-    }
-
-    pub fn error_unit<'a>(&self, reading_unit: Option<&'a str>) -> Option<&'a str> {
-        if self.kind == ErrorKind::Absolute { reading_unit } else { Some("%") }
     }
 
     /// Returns the allowed error in the parameter's unit.

@@ -36,14 +36,8 @@ impl<'a> VerificationBus<'a> {
         tested: Vec<Device>,
         references: Vec<Device>,
     ) -> Self {
-        Self {
-            line,
-            observer,
-            cancel,
-            tested: tested.len(),
-            devices: [tested, references].concat(),
-            channels: Vec::new(),
-        }
+        let devices = [tested.as_slice(), &references].concat();
+        Self { line, observer, cancel, tested: tested.len(), devices, channels: Vec::new() }
     }
 
     pub fn clock(&self) -> &TimeSource {

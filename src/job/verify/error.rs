@@ -1,6 +1,6 @@
 //! These errors prevent a run from starting or continuing.
 
-use super::plan_check::PlanFault;
+use super::plan_error::PlanFault;
 use crate::device::DeviceError;
 use crate::job::JobError;
 use crate::profile::{Id, Label};

@@ -18,9 +18,15 @@ struct Sides<'a> {
     reference: Option<&'a MeasuredChannel>,
 }
 
+impl<'a> Sides<'a> {
+    fn channels(self) -> impl Iterator<Item = &'a MeasuredChannel> {
+        self.device.into_iter().chain(self.reference)
+    }
+}
+
 impl Measurement {
     fn sides(&self, device: usize) -> Sides<'_> {
-        let own = self.channels.get(device).filter(|_| self.spec.param.is_some());
+        let own = self.device_channel(device);
         if self.spec.method == ReadingMethod::Typed {
             Sides { device: None, reference: self.reference().or(own) }
         } else {
@@ -60,17 +66,15 @@ impl Measurement {
     }
 
     fn measured_values(&self, sides: Sides, typed: &TypedValues) -> PointValues {
-        let applied = match sides.reference {
-            Some(channel) => self
-                .reading(channel)
-                .and_then(|value| self.spec.to_applied_unit(value, self.unit.as_deref(), &channel.param)),
-            None => typed.applied,
+        let read = |channel: &MeasuredChannel| {
+            self.spec.to_applied_unit(self.reading(channel)?, self.unit.as_deref(), &channel.param)
         };
+        let applied = sides.reference.map_or(typed.applied, read);
         let mut values = self.derive(applied, typed.flow.filter(|_| self.spec.typed_flow));
         if !self.spec.typed_flow
             && let (Some(volume), Some(seconds)) = (values.reference, self.stop_time())
         {
-            let factor = flow_unit_of_total(self.unit.as_deref()).1;
+            let factor = flow_unit_of_total(self.unit.as_deref()).per_total_unit;
             values.flow = Some(volume * factor * 3600.0 / seconds).filter(|flow| flow.is_finite());
         }
         values
@@ -239,15 +243,14 @@ impl Measurement {
             return Err(NoVerdict::Skew);
         }
         // A clock reports whole seconds, so its rise is uncertain by up to one second.
-        let channels = [sides.device, sides.reference].into_iter().flatten();
-        Ok(amount + channels.filter(|channel| channel.param.role == Some(Role::Clock)).count() as f64)
+
+        Ok(amount + sides.channels().filter(|channel| channel.param.role == Some(Role::Clock)).count() as f64)
     }
 }
 
 /// A clock that was not seen to run evenly can fail, by an `excess` over its limit, but it cannot pass.
 fn clock_uncertainty(sides: Sides, excess: f64) -> Result<f64, NoVerdict> {
-    let channels = [sides.device, sides.reference].into_iter().flatten();
-    let offsets: Vec<_> = channels.filter_map(|channel| channel.clock.offset()).collect();
+    let offsets: Vec<_> = sides.channels().filter_map(|channel| channel.clock.offset()).collect();
     let uncertainty: f64 = offsets.iter().map(|offset| offset.uncertainty).sum();
     let reference_steady = offsets.iter().skip(1).all(|offset| offset.steady);
     if offsets.iter().all(|offset| offset.steady) || reference_steady && excess > uncertainty {

@@ -29,7 +29,7 @@ pub(super) struct MeanReading {
 struct SampleGap {
     seconds: f64,
     failures: u64,
-    /// It lies between two good samples, so one period of it is not missing.
+    /// It follows a good sample, so one period of it is not missing.
     inner: bool,
 }
 
@@ -43,7 +43,7 @@ impl MeanReading {
         if let Some(last) = self.last.filter(|_| !retried) {
             self.shortest_gap = Some(self.shortest_gap.unwrap_or(f64::INFINITY).min(time - last));
         }
-        self.close_gap(time, self.last.is_some());
+        self.close_gap(time);
         self.good.add(Some(value));
         self.last = Some(time);
     }
@@ -53,15 +53,12 @@ impl MeanReading {
         self.excused += seconds;
     }
 
-    pub fn finish(&mut self, end: f64) {
-        self.close_gap(end, self.last.is_some());
-    }
-
-    fn close_gap(&mut self, time: f64, inner: bool) {
+    /// Ends the gap since the last good sample. It is also called once when the averaging time is over.
+    pub fn close_gap(&mut self, time: f64) {
         let seconds = time - self.last.unwrap_or(0.0) - std::mem::take(&mut self.excused);
         let failures = std::mem::take(&mut self.failures);
         if failures > 0 || seconds > STALL_SECONDS {
-            self.gaps.push(SampleGap { seconds, failures, inner });
+            self.gaps.push(SampleGap { seconds, failures, inner: self.last.is_some() });
         }
     }
 
@@ -103,7 +100,7 @@ mod tests {
     fn sampled(times: impl IntoIterator<Item = f64>, end: f64) -> MeanReading {
         let mut reading = MeanReading::default();
         times.into_iter().for_each(|time| reading.add(time, 1.0, false));
-        reading.finish(end);
+        reading.close_gap(end);
         reading
     }
 

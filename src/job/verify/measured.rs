@@ -103,6 +103,10 @@ pub enum NoVerdict {
 }
 
 impl PointResult {
+    pub fn error_unit(&self) -> Option<&str> {
+        self.tolerance.kind.unit(self.unit.as_deref())
+    }
+
     /// A record of the first release states no reason, but its figures show it.
     pub fn why_no_verdict(&self) -> Option<NoVerdict> {
         if self.no_verdict.is_some() {

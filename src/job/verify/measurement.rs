@@ -95,6 +95,11 @@ impl Measurement {
         }
     }
 
+    /// Returns the channel of a device under test, if the step reads those devices.
+    pub fn device_channel(&self, device: usize) -> Option<&MeasuredChannel> {
+        self.channels.get(device).filter(|_| self.spec.param.is_some())
+    }
+
     /// Returns the channel of another device that gives the reference.
     pub fn reference(&self) -> Option<&MeasuredChannel> {
         self.channels.last().filter(|_| self.spec.reference.is_some())
@@ -212,7 +217,7 @@ impl Measurement {
             }
             _ if time < 0.0 => {}
             (_, Some(end)) if time >= end => {
-                channel.mean.finish(end);
+                channel.mean.close_gap(end);
                 channel.done = true;
             }
             (_, Some(_)) => match reading {

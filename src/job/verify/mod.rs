@@ -20,6 +20,7 @@ mod measured;
 mod measurement;
 mod plan;
 mod plan_check;
+mod plan_error;
 mod point;
 mod record;
 mod remarks;
@@ -46,7 +47,8 @@ pub use measurement::{FAULT_PERIOD, Measurement, Phase, TypedValues};
 pub use plan::{
     Constant, MAX_REPEATS, MAX_SETPOINTS, Plan, PlanMetadata, Step, StepKind, StepRepeat, blank_expected_values,
 };
-pub use plan_check::{FormulaField, MAX_INTERVAL_MONTHS, MAX_MEAN_SECONDS, PlanError, PlanFault};
+pub use plan_check::{MAX_INTERVAL_MONTHS, MAX_MEAN_SECONDS};
+pub use plan_error::{FormulaField, PlanError, PlanFault};
 pub use point::{
     Band, LimitRange, PointSpec, RangeVariable, ReadingMethod, ReferenceSource, Setpoint, SignalSpec, unit_of,
 };

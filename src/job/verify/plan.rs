@@ -169,7 +169,7 @@ impl Plan {
     pub fn has_same_steps(&self, other: &Self) -> bool {
         let essence = |plan: &Self| {
             let mut plan = plan.clone().upgraded();
-            for step in plan.steps.iter_mut() {
+            for step in &mut plan.steps {
                 step.skipped = false;
             }
             (plan.model, plan.min_valid, plan.constants, plan.conditions, plan.steps)

@@ -4,103 +4,14 @@ use super::arithmetic::ErrorKind;
 use super::conditions::Ambient;
 use super::formula::{Formula, FormulaError, Variables};
 use super::plan::{MAX_REPEATS, MAX_SETPOINTS, Plan, StepKind};
+use super::plan_error::{FormulaField, PlanError, PlanFault};
 use super::point::{FLOW, PointSpec, PointValues, REFERENCE, ReadingMethod, SIGNAL, evaluate, unit_of};
-use super::software::{ExpectedValue, Notation};
+use super::software::ExpectedValue;
 use super::units::convert;
 use crate::profile::{Catalog, Id, Param, Profile};
 
 pub const MAX_MEAN_SECONDS: u32 = 86_400;
 pub const MAX_INTERVAL_MONTHS: u32 = 600;
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct PlanFault {
-    /// It is `None` for an error in the plan as a whole.
-    pub step: Option<usize>,
-    pub error: PlanError,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum PlanError {
-    NoSteps,
-    UnknownModel(Id),
-    Interval,
-    ConstantName(String),
-    BlankConstant(String),
-    ConstantNotANumber(String),
-    Conditions(Ambient),
-    BlankScope,
-    NoTitle,
-    BlankExpected,
-    Expected {
-        typed: String,
-        notation: Notation,
-    },
-    Blank(FormulaField),
-    Formula(FormulaField, FormulaError),
-    Negative(FormulaField),
-    BlankSpan,
-    SpanNotPositive,
-    Repeats,
-    Setpoints,
-    Seconds,
-    /// A mean or a deviation is judged, and there is only one repeat.
-    OneRepeat,
-    /// The step goes up and down over fewer than two points.
-    OneSetpoint,
-    RangesNotRising,
-    /// The band of this point is empty, or the point lies outside it.
-    Band(usize),
-    /// A flow is given for a step that has no flow.
-    NoFlow,
-    NoParam,
-    NoSuchParam(Id),
-    /// The parameter does not suit the step's reading method.
-    Unsuited(Id),
-    ClockNotAbsolute,
-    /// The reference is to be read both from the device under test and from another.
-    TwoReferences,
-    /// The second unit cannot be converted into the first.
-    Units(Option<String>, Option<String>),
-}
-
-/// This names a formula field of a step. An index is that of the range or the point.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum FormulaField {
-    Reference,
-    Limit,
-    MaxLimit,
-    MaxDeviation,
-    MaxVariation,
-    RangeEnd(usize),
-    RangeLimit(usize),
-    Nominal(usize),
-    Flow(usize),
-    BandFrom(usize),
-    BandTo(usize),
-}
-
-impl PlanError {
-    /// A plan with blanks may be saved as a draft. A plan with any other error may not be saved.
-    pub fn is_blank(&self) -> bool {
-        matches!(
-            self,
-            Self::NoSteps
-                | Self::BlankConstant(_)
-                | Self::BlankScope
-                | Self::NoTitle
-                | Self::BlankExpected
-                | Self::Blank(_)
-                | Self::BlankSpan
-        )
-    }
-
-    pub fn field(&self) -> Option<FormulaField> {
-        match self {
-            Self::Blank(field) | Self::Formula(field, _) | Self::Negative(field) => Some(*field),
-            _ => None,
-        }
-    }
-}
 
 impl Plan {
     /// Returns every fault that keeps the plan from running on any device of its model.
@@ -240,13 +151,10 @@ impl PointSpec {
     }
 
     pub(super) fn check_units(&self, reading_unit: Option<&str>, source: &Param) -> Result<(), PlanError> {
-        match self.to_applied_unit(1.0, reading_unit, source) {
-            Some(_) => Ok(()),
-            None => Err(PlanError::Units(
-                self.applied_unit(reading_unit).map(str::to_owned),
-                unit_of(source).map(str::to_owned),
-            )),
+        if self.to_applied_unit(1.0, reading_unit, source).is_some() {
+            return Ok(());
         }
+        Err(PlanError::units(self.applied_unit(reading_unit), unit_of(source)))
     }
 }
 
@@ -317,17 +225,14 @@ impl PointCheck<'_> {
             // The formula of one range may fail at a point of another, so only the one that applies gets the values.
             self.limit(FormulaField::Limit, &point.limit, &self.unmeasured());
             self.required(FormulaField::RangeEnd(0), &Some(Formula::new(point.ranges_by.name())), &variables);
-            self.report_failure(
-                FormulaField::Limit,
-                point.limit_at(&variables).err().filter(|error| *error == FormulaError::NotFinite),
-            );
+            let is_not_finite = point.limit_at(&variables) == Err(FormulaError::NotFinite);
+            self.report_if(is_not_finite, PlanError::Formula(FormulaField::Limit, FormulaError::NotFinite));
         }
-        for (field, formula) in
-            [(FormulaField::MaxLimit, &point.max_limit), (FormulaField::MaxDeviation, &point.max_deviation)]
-        {
-            if formula.is_some() {
-                self.limit(field, formula, &variables);
-            }
+        if point.max_limit.is_some() {
+            self.limit(FormulaField::MaxLimit, &point.max_limit, &variables);
+        }
+        if point.max_deviation.is_some() {
+            self.limit(FormulaField::MaxDeviation, &point.max_deviation, &variables);
         }
         if point.up_and_down {
             self.limit(FormulaField::MaxVariation, &point.max_variation, &variables);
@@ -364,13 +269,75 @@ impl PointCheck<'_> {
 
     fn optional(&mut self, field: FormulaField, formula: &Option<Formula>, variables: &Variables) -> Option<f64> {
         let result = evaluate(formula, variables);
-        self.report_failure(field, result.clone().err());
+        if let Err(error) = &result {
+            self.report_if(*error != FormulaError::ValueMissing, PlanError::Formula(field, error.clone()));
+        }
         result.ok()
     }
+}
 
-    fn report_failure(&mut self, field: FormulaField, error: Option<FormulaError>) {
-        if let Some(error) = error {
-            self.report_if(error != FormulaError::ValueMissing, PlanError::Formula(field, error));
-        }
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::profile::parse_versioned;
+
+    const FLOWS: &str = "constants: [(name: \"qp\", value: 25), (name: \"qi\", value: 0.25)],";
+    const POURS: &str = "taken: Rise, param: \"v1_total\", typed_flow: true, error: Relative";
+
+    fn errors_of_plan(members: &str) -> Vec<PlanError> {
+        let plan: Plan =
+            parse_versioned(&format!("(version: 2, name: \"План\", model: \"adi\", {members})"), 2).unwrap();
+        plan.faults(&Catalog::shipped()).into_iter().map(|fault| fault.error).collect()
+    }
+
+    fn errors(members: &str, point: &str) -> Vec<PlanError> {
+        errors_of_plan(&format!("{members} steps: [(title: \"Точка\", check: Point(({point})))]"))
+    }
+
+    #[test]
+    fn a_plan_names_each_of_its_errors() {
+        assert_eq!(
+            errors("", "taken: Mean(seconds: 0), param: \"p9\", error: Reduced, limit: -1, repeats: 4000000000"),
+            [
+                PlanError::Negative(FormulaField::Limit),
+                PlanError::BlankSpan,
+                PlanError::Repeats,
+                PlanError::Seconds,
+                PlanError::NoSuchParam("p9".into())
+            ]
+        );
+        let found = errors("", "taken: Clock, param: \"p1\", error: Relative, limit: NaN");
+        assert!(matches!(found[..], [PlanError::Formula(..), PlanError::ClockNotAbsolute, PlanError::Unsuited(_)]));
+        assert_eq!(
+            errors(
+                "",
+                "taken: Mean(seconds: 1), param: \"p1\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 1"
+            ),
+            [PlanError::Units(Some("MPa".into()), Some("m".into()))]
+        );
+        assert_eq!(errors_of_plan("steps: []")[0], PlanError::NoSteps);
+    }
+
+    #[test]
+    fn a_mistake_in_a_formula_is_found_with_its_place_before_any_run() {
+        let found = errors(FLOWS, &format!("{POURS}, limit: \"2 + 0.02 Qp/q\""));
+        assert!(matches!(&found[..], [PlanError::Formula(FormulaField::Limit, FormulaError::UnknownName { .. })]));
+        assert_eq!(
+            errors(
+                FLOWS,
+                &format!("{POURS}, limit: \"qp/q\", points: [(flow: 0), (flow: 5, from: \"qi\", to: \"1.1 qi\")]")
+            ),
+            [PlanError::Formula(FormulaField::Limit, FormulaError::NotFinite), PlanError::Band(1)]
+        );
+        assert_eq!(
+            errors("", &format!("{POURS}, limit: 1, judge_mean: true, up_and_down: true")),
+            [PlanError::Blank(FormulaField::MaxVariation), PlanError::OneRepeat, PlanError::OneSetpoint]
+        );
+        assert_eq!(
+            errors("constants: [(name: \"q\", value: 1)],", &format!("{POURS}, limit: 1")),
+            [PlanError::ConstantName("q".into())]
+        );
+        let no_flow = errors("", "taken: Mean(seconds: 1), param: \"p1\", error: Relative, limit: \"1 + 1/q\"");
+        assert!(matches!(&no_flow[..], [PlanError::Formula(_, FormulaError::UnknownName { .. })]));
     }
 }

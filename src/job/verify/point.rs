@@ -266,7 +266,7 @@ impl PointSpec {
     /// Returns `None` if this step has no flow.
     pub fn flow_unit(&self, reading_unit: Option<&str>) -> Option<String> {
         if self.method == ReadingMethod::Rise {
-            Some(units::flow_unit_of_total(reading_unit).0)
+            Some(units::flow_unit_of_total(reading_unit).name)
         } else if units::is_flow(reading_unit) {
             reading_unit.map(str::to_owned)
         } else {
@@ -312,9 +312,10 @@ impl PointSpec {
     }
 
     pub fn limit_at(&self, variables: &Variables) -> Result<f64, FormulaError> {
+        let variable = Formula::new(self.ranges_by.name());
         let mut formula = &self.limit;
         for range in &self.ranges {
-            if Formula::new(self.ranges_by.name()).evaluate(variables)? < evaluate(&range.below, variables)? {
+            if variable.evaluate(variables)? < evaluate(&range.below, variables)? {
                 formula = &range.limit;
                 break;
             }

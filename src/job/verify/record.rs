@@ -79,6 +79,13 @@ pub struct ProtocolLine<'a> {
     pub counts: bool,
 }
 
+impl Conclusion {
+    /// Returns whether the device was found either fit or unfit.
+    pub fn is_decided(self) -> bool {
+        matches!(self, Self::Fit | Self::Unfit)
+    }
+}
+
 impl StepResult {
     pub fn verdict(&self) -> Verdict {
         match self {
@@ -101,6 +108,10 @@ impl StepResult {
 impl<'a> ProtocolLine<'a> {
     pub fn result(self) -> Option<&'a StepResult> {
         self.attempt.map(|attempt| &attempt.result)
+    }
+
+    pub fn point(self) -> Option<&'a PointResult> {
+        self.result()?.point()
     }
 }
 
@@ -168,11 +179,9 @@ impl DeviceUnderTest {
         for at in plan.repeats() {
             let mut attempts: Vec<&StepAttempt> = self.attempts_at(at).collect();
             let last = attempts.pop();
-            lines.extend(attempts.into_iter().map(|earlier| ProtocolLine {
-                at,
-                attempt: Some(earlier),
-                counts: false,
-            }));
+            for earlier in attempts {
+                lines.push(ProtocolLine { at, attempt: Some(earlier), counts: false });
+            }
             lines.push(ProtocolLine { at, attempt: last, counts: true });
         }
         lines

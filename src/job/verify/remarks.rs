@@ -50,8 +50,8 @@ impl VerificationReport {
     /// Returns the remarks that need no other protocol.
     pub fn remarks(&self) -> Vec<PaperworkRemark> {
         let mut remarks = Vec::new();
-        let may_be_fit = matches!(self.conclusion, Conclusion::Fit | Conclusion::Incomplete);
-        if may_be_fit && self.details.kind == VerificationKind::Periodic && self.plan.interval_months.is_none() {
+
+        if self.may_be_fit() && self.details.kind == VerificationKind::Periodic && self.plan.interval_months.is_none() {
             remarks.push(PaperworkRemark::NoInterval);
         }
         for ambient in Ambient::ALL {
@@ -82,10 +82,13 @@ impl VerificationReport {
         remarks
     }
 
+    fn may_be_fit(&self) -> bool {
+        matches!(self.conclusion, Conclusion::Fit | Conclusion::Incomplete)
+    }
+
     /// An instrument that is not fit gets no sticker, whatever was typed.
     fn sticker(&self) -> Option<&str> {
-        let may_be_fit = self.conclusion == Conclusion::Fit || self.conclusion == Conclusion::Incomplete;
-        Some(self.device.instrument.sticker.trim()).filter(|sticker| may_be_fit && !sticker.is_empty())
+        Some(self.device.instrument.sticker.trim()).filter(|sticker| self.may_be_fit() && !sticker.is_empty())
     }
 
     fn is_of_same_instrument(&self, other: &Self) -> bool {

@@ -7,7 +7,7 @@ use super::details::Details;
 use super::error::VerifyError;
 use super::laboratory::Laboratory;
 use super::plan::{Plan, StepRepeat};
-use super::record::{Conclusion, DeviceUnderTest};
+use super::record::{Conclusion, DeviceUnderTest, ProtocolLine};
 use super::run::Run;
 use super::series::SeriesResult;
 use crate::profile::Label;
@@ -52,18 +52,10 @@ pub struct ReportSummary {
 impl ReportSummary {
     /// Returns whether each word of the query occurs in one of its fields. Case is ignored.
     pub fn matches(&self, query: &str) -> bool {
-        let dates = self.finished.format("%Y-%m-%d %d.%m.%Y").to_string();
-        let fields = [
-            &*self.number,
-            &dates,
-            &self.model.ru,
-            &self.model.en,
-            &self.serial,
-            &self.owner,
-            &self.sticker,
-            &self.verifier,
-        ];
-        let text = fields.join(" ").to_lowercase();
+        let dates = self.finished.format("%Y-%m-%d %d.%m.%Y");
+        let Self { number, model, serial, owner, sticker, verifier, .. } = self;
+        let text =
+            format!("{number} {dates} {} {} {serial} {owner} {sticker} {verifier}", model.ru, model.en).to_lowercase();
         query.to_lowercase().split_whitespace().all(|word| text.contains(word))
     }
 }
@@ -86,6 +78,11 @@ impl VerificationReport {
     /// Returns the series that end with this repeat.
     pub fn series_after(&self, at: StepRepeat) -> impl Iterator<Item = &SeriesResult> {
         self.series.iter().filter(move |series| series.after == at)
+    }
+
+    /// Returns the series that are printed below this line. An attempt that was made again has none.
+    pub fn series_below(&self, line: ProtocolLine) -> Vec<&SeriesResult> {
+        if line.counts { self.series_after(line.at).collect() } else { Vec::new() }
     }
 
     fn summary(&self) -> ReportSummary {
@@ -144,12 +141,8 @@ impl Run {
         assign_numbers(&mut reports, store.protocol_numbers()?, now.year())?;
         let mut issued = Vec::new();
         for record in &reports {
-            issued.push(IssuedProtocol {
-                number: &record.number,
-                summary: record.summary(),
-                record,
-                page: print(record)?,
-            });
+            let page = print(record)?;
+            issued.push(IssuedProtocol { number: &record.number, summary: record.summary(), record, page });
         }
         if store.issue_protocols(self.draft, &issued)? { Ok(reports) } else { Err(VerifyError::ChangedElsewhere) }
     }

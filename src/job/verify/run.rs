@@ -11,7 +11,7 @@ use super::examine::{Examination, add_new_faults};
 use super::laboratory::{InstrumentType, Laboratory};
 use super::measurement::{Measurement, Phase, TypedValues};
 use super::plan::{Plan, PlanMetadata, StepKind, StepRepeat};
-use super::plan_check::{PlanError, PlanFault};
+use super::plan_error::{PlanError, PlanFault};
 use super::point::{PointSpec, ReadingMethod};
 use super::record::{Conclusion, DeviceUnderTest, StepAttempt, StepResult};
 use crate::device::Device;
@@ -157,8 +157,7 @@ impl Run {
     pub fn is_in_order(&self, at: StepRepeat) -> bool {
         self.devices.iter().all(|device| {
             let mut series = device.series(&self.plan).into_iter().filter(|series| series.after == at);
-            device.standing(at) == Verdict::Passed
-                && series.all(|series| series.verdict.is_none_or(|verdict| verdict == Verdict::Passed))
+            device.standing(at) == Verdict::Passed && series.all(|series| series.is_acceptable())
         })
     }
 
@@ -169,7 +168,7 @@ impl Run {
     /// Records the outcome of a manual check on one device.
     pub fn answer(&mut self, at: StepRepeat, device: usize, passed: bool, note: &str, time: NaiveDateTime) {
         let is_manual = self.plan.steps.get(at.step).is_some_and(|step| step.check == StepKind::Manual);
-        if let Some(device) = self.devices.get_mut(device).filter(|_| is_manual) {
+        if is_manual && let Some(device) = self.devices.get_mut(device) {
             device.add(StepAttempt { at, time, result: StepResult::Manual { passed, note: note.trim().to_owned() } });
         }
     }
@@ -212,7 +211,10 @@ impl Run {
     ) -> Result<Measurement, VerifyError> {
         let in_step = |error| VerifyError::Plan(vec![PlanFault { step: Some(at.step), error }]);
         let spec = self.plan.point(at.step).ok_or_else(|| in_step(PlanError::NoParam))?;
-        let first = devices.first().filter(|_| self.is_of(devices.iter().copied())).ok_or(VerifyError::OtherDevices)?;
+        if !self.is_of(devices.iter().copied()) {
+            return Err(VerifyError::OtherDevices);
+        }
+        let first = devices.first().ok_or(VerifyError::OtherDevices)?;
         let unit = spec.reading_unit(&first.profile);
         let mut channels = device_channels(spec, devices, unit).map_err(in_step)?;
         if let Some(source) = &spec.reference {
@@ -227,12 +229,15 @@ impl Run {
 
     /// Records a measurement that is done. An unfinished one is ignored.
     pub fn record(&mut self, measurement: &Measurement, typed: &TypedValues, time: NaiveDateTime) {
+        if measurement.phase() != Phase::Done {
+            return;
+        }
         let at = measurement.at;
-        let Some(step) = self.plan.steps.get(at.step).filter(|_| measurement.phase() == Phase::Done) else { return };
+        let Some(step) = self.plan.steps.get(at.step) else { return };
         for (index, device) in self.devices.iter_mut().enumerate() {
             let result = StepResult::Point(Box::new(measurement.result(index, typed, &step.title)));
             device.add(StepAttempt { at, time, result });
-            if let Some(channel) = measurement.channels.get(index).filter(|_| measurement.spec.param.is_some()) {
+            if let Some(channel) = measurement.device_channel(index) {
                 add_new_faults(&mut device.faults, channel.faults.clone());
             }
         }
@@ -250,7 +255,7 @@ fn device_channels(
         // A unit can depend on a device's settings, and the plan's limits are in one unit for all devices.
         let own_unit = spec.reading_unit(&device.profile);
         if own_unit != unit {
-            return Err(PlanError::Units(unit.map(str::to_owned), own_unit.map(str::to_owned)));
+            return Err(PlanError::units(unit, own_unit));
         }
         if spec.method == ReadingMethod::Typed {
             spec.check_units(unit, param)?;

@@ -31,6 +31,17 @@ pub struct SeriesResult {
     pub verdict: Option<Verdict>,
 }
 
+impl SeriesResult {
+    pub fn error_unit(&self) -> Option<&str> {
+        self.tolerance.kind.unit(self.unit.as_deref())
+    }
+
+    /// Returns whether it has passed, or has no limit to pass.
+    pub fn is_acceptable(&self) -> bool {
+        self.verdict.is_none_or(|verdict| verdict == Verdict::Passed)
+    }
+}
+
 /// `latest` gives the result that counts for a repeat.
 pub(super) fn judge_series<'a>(
     plan: &Plan,

@@ -108,14 +108,19 @@ pub fn parse_quantity(text: &str, unit: Option<&str>) -> Option<f64> {
     })
 }
 
-/// Returns the unit of the flow of a total, and the flow that equals one unit of the total per hour.
-pub fn flow_unit_of_total(total: Option<&str>) -> (String, f64) {
+pub struct FlowUnit {
+    pub name: String,
+    /// One unit of the total per hour equals this flow.
+    pub per_total_unit: f64,
+}
+
+pub fn flow_unit_of_total(total: Option<&str>) -> FlowUnit {
     for (amount, flow) in [("m³", "m³/h"), ("t", "t/h")] {
         if let Some(factor) = convert(1.0, total, Some(amount)) {
-            return (flow.to_owned(), factor);
+            return FlowUnit { name: flow.to_owned(), per_total_unit: factor };
         }
     }
-    (format!("{}/h", total.unwrap_or("1")), 1.0)
+    FlowUnit { name: format!("{}/h", total.unwrap_or("1")), per_total_unit: 1.0 }
 }
 
 pub fn is_flow(unit: Option<&str>) -> bool {

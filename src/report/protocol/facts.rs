@@ -126,14 +126,9 @@ pub(super) fn watched_values(t: Localizer, report: &VerificationReport) -> Vec<[
 
 /// Returns the warnings that are printed on the protocol.
 pub(super) fn warnings(t: Localizer, report: &VerificationReport) -> Vec<String> {
-    let is_printed = |remark: &PaperworkRemark| {
-        matches!(
-            remark,
-            PaperworkRemark::ExpiredStandard { .. }
-                | PaperworkRemark::OutsideConditions { .. }
-                | PaperworkRemark::NoScope
-        )
-    };
+    use PaperworkRemark::{ExpiredStandard, NoScope, OutsideConditions};
+    let is_printed =
+        |remark: &PaperworkRemark| matches!(remark, ExpiredStandard { .. } | OutsideConditions { .. } | NoScope);
     let remarks = report.remarks().into_iter().filter(is_printed).map(|remark| remark.tell(t));
     remarks.chain(t.reported_faults(&report.device)).collect()
 }

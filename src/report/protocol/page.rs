@@ -59,7 +59,7 @@ pub fn print(t: Localizer, data_dir: &DataDir, report: &VerificationReport) -> s
     for line in report.device.lines(&report.plan) {
         let rows = if report.plan.point(line.at.step).is_some() { &mut points } else { &mut checks };
         rows.push(line_row(t, report, line));
-        rows.extend(report.series_after(line.at).filter(|_| line.counts).map(|series| series_row(t, report, series)));
+        rows.extend(report.series_below(line).into_iter().map(|series| series_row(t, report, series)));
     }
     let title = facts::title(t, report);
     let body = ProtocolBody {
@@ -125,12 +125,11 @@ fn line_row(t: Localizer, report: &VerificationReport, line: ProtocolLine) -> Pr
 }
 
 fn series_row(t: Localizer, report: &VerificationReport, series: &SeriesResult) -> ProtocolRow {
-    let unit = series.tolerance.error_unit(series.unit.as_deref());
     ProtocolRow {
         title: t.series_name(&report.plan, series),
         warning: t.series_warning(series),
-        error: t.amount(t.series_figure(series), unit),
-        limit: t.amount(t.series_limit_figure(series), unit),
+        error: t.series_value(series),
+        limit: t.series_limit(series),
         outcome: series.verdict.map(|verdict| verdict.tell(t)).unwrap_or_default(),
         look: series_look(series),
         ..ProtocolRow::default()

@@ -62,18 +62,17 @@ struct Element(&'static str, &'static str);
 /// Gives one check for each protocol. The database is asked whether a sticker is already in use.
 pub fn check_for_registry(store: &Store, reports: &[VerificationReport]) -> store::Result<Vec<RegistryCheck>> {
     let check = |(report, remarks): (&VerificationReport, Vec<PaperworkRemark>)| {
-        let mut writer = ResultWriter { report, check: RegistryCheck::default(), depth: 1 };
+        let mut check = RegistryCheck::default();
         if report.simulated {
-            writer.check.errors.push(RegistryError::Simulated);
+            check.errors.push(RegistryError::Simulated);
         }
         for remark in remarks {
             match remark {
-                PaperworkRemark::ExpiredStandard { .. } => {
-                    writer.check.errors.push(RegistryError::ExpiredStandard(remark))
-                }
-                _ => writer.check.warnings.push(RegistryWarning::Paperwork(remark)),
+                PaperworkRemark::ExpiredStandard { .. } => check.errors.push(RegistryError::ExpiredStandard(remark)),
+                _ => check.warnings.push(RegistryWarning::Paperwork(remark)),
             }
         }
+        let mut writer = ResultWriter { report, check, depth: 1 };
         writer.within("result", ResultWriter::result);
         writer.check
     };

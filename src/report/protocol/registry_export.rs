@@ -68,11 +68,8 @@ impl RegistryExport {
         let count = self.parts.len();
         let mut paths = Vec::new();
         for (number, part) in (1..).zip(&self.parts) {
-            let path = if count == 1 {
-                path.to_owned()
-            } else {
-                path.with_file_name(format!("{stem}_{number}_of_{count}.xml"))
-            };
+            let numbered = path.with_file_name(format!("{stem}_{number}_of_{count}.xml"));
+            let path = if count == 1 { path.to_owned() } else { numbered };
             replace_file(&path, |out| Ok(out.write_all(part.as_bytes())?))?;
             paths.push(path);
         }

@@ -62,7 +62,7 @@ pub fn protocol_sheet(t: Localizer, report: &VerificationReport) -> Sheet<'stati
     rows.extend([Vec::new(), keyed(&COLUMNS)]);
     for line in report.device.lines(&report.plan) {
         rows.push(line_cells(t, report, line));
-        rows.extend(report.series_after(line.at).filter(|_| line.counts).map(|series| series_cells(t, report, series)));
+        rows.extend(report.series_below(line).into_iter().map(|series| series_cells(t, report, series)));
     }
     let watched = facts::watched_values(t, report);
     if !watched.is_empty() {
@@ -113,7 +113,7 @@ fn point_cells(t: Localizer, spec: &PointSpec, result: &PointResult) -> Vec<Cell
         number(if let ReadingBasis::Mean { deviation, .. } = result.basis { deviation } else { None }),
         number(result.error),
         number(result.tolerance.limit),
-        unit_cell(t, result.tolerance.error_unit(unit)),
+        unit_cell(t, result.error_unit()),
         Cell::Text(t.error_kind(&result.tolerance, unit)),
         Cell::Text(t.point_basis(result)),
         t.point_warning(result).map_or(Cell::Empty, Cell::Text),
@@ -135,6 +135,6 @@ fn series_cells(t: Localizer, report: &VerificationReport, series: &SeriesResult
     let mut cells = vec![Cell::Text(title), Cell::Empty, verdict];
     cells.resize(ERROR_COLUMN, Cell::Empty);
     cells.extend([number(series.value), number(series.tolerance.limit)]);
-    cells.push(unit_cell(t, series.tolerance.error_unit(series.unit.as_deref())));
+    cells.push(unit_cell(t, series.error_unit()));
     cells
 }

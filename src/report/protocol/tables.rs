@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::facts;
 use crate::job::verify::{
-    PointResult, PointSpec, ProtocolLine, ReadingBasis, ReadingMethod, SeriesKind, SeriesResult, Tolerance, Verdict,
+    PointResult, PointSpec, ProtocolLine, ReadingBasis, ReadingMethod, SeriesKind, SeriesResult, Verdict,
     VerificationReport,
 };
 use crate::text::{Localize, Localizer, tr};
@@ -57,7 +57,7 @@ pub(super) fn error_tables(t: Localizer, report: &VerificationReport) -> Vec<Err
     for step in 0..report.plan.steps.len() {
         let lines: Vec<ProtocolLine> = all_lines.iter().copied().filter(|line| line.at.step == step).collect();
         let Some(spec) = report.plan.point(step).filter(|_| !lines.is_empty()) else { continue };
-        let results: Vec<&PointResult> = lines.iter().filter_map(|line| line.result()?.point()).collect();
+        let results: Vec<&PointResult> = lines.iter().filter_map(|line| line.point()).collect();
         let columns = columns_of(spec, &results);
         let headings: Vec<String> = columns.iter().map(|column| column.heading(t, spec, &results)).collect();
         let rows = StepRows {
@@ -65,13 +65,12 @@ pub(super) fn error_tables(t: Localizer, report: &VerificationReport) -> Vec<Err
             rules: rules(t, spec, &results),
             rows: rows_of(t, report, &lines, &columns),
         };
-        match tables.last_mut() {
-            Some(table)
-                if table.headings == headings || results.is_empty() && table.headings.len() == headings.len() =>
-            {
-                table.steps.push(rows)
-            }
-            _ => tables.push(ErrorTable { headings, steps: vec![rows] }),
+        let fits = |table: &&mut ErrorTable| {
+            table.headings == headings || results.is_empty() && table.headings.len() == headings.len()
+        };
+        match tables.last_mut().filter(fits) {
+            Some(table) => table.steps.push(rows),
+            None => tables.push(ErrorTable { headings, steps: vec![rows] }),
         }
     }
     tables
@@ -129,16 +128,15 @@ fn rows_of(
     let mut rows = Vec::new();
     let mut variations = Vec::new();
     for line in lines.iter().copied() {
-        let result = line.result().and_then(|result| result.point());
         rows.push(FigureRow {
             number: t.repeat_number(&report.plan, line.at),
             name: t.setpoint_name(&report.plan, line.at),
             figures: columns.iter().map(|column| column.figure(t, line)).collect(),
             outcome: facts::outcome(t, line),
-            note: result.and_then(|result| t.point_warning(result)),
+            note: line.point().and_then(|result| t.point_warning(result)),
             look: look_of(line),
         });
-        for series in report.series_after(line.at).filter(|_| line.counts) {
+        for series in report.series_below(line) {
             let list = if series.kind == SeriesKind::Variation { &mut variations } else { &mut rows };
             list.push(series_row(t, report, series));
         }
@@ -158,7 +156,7 @@ pub(super) fn look_of(line: ProtocolLine) -> &'static str {
 }
 
 pub(super) fn series_look(series: &SeriesResult) -> &'static str {
-    if series.verdict.is_none_or(|verdict| verdict == Verdict::Passed) { "good" } else { "bad" }
+    if series.is_acceptable() { "good" } else { "bad" }
 }
 
 /// Its name spans the columns before the last two, so it has only those two figures.
@@ -177,7 +175,7 @@ impl FigureColumn {
     fn heading(self, t: Localizer, spec: &PointSpec, results: &[&PointResult]) -> String {
         let unit = results.first().and_then(|first| first.unit.as_deref());
         let flow_unit = results.iter().find_map(|result| result.flow.as_ref()?.unit.as_deref());
-        let error_unit = Tolerance { kind: spec.error, span: None, limit: None }.error_unit(unit);
+        let error_unit = spec.error.unit(unit);
         let is_rise = spec.method == ReadingMethod::Rise;
         match self {
             Self::Time => t.get("column-time"),
@@ -196,7 +194,7 @@ impl FigureColumn {
     }
 
     fn figure(self, t: Localizer, line: ProtocolLine) -> String {
-        let Some((attempt, result)) = line.attempt.zip(line.result().and_then(|result| result.point())) else {
+        let Some((attempt, result)) = line.attempt.zip(line.point()) else {
             return String::new();
         };
         let figure = match (self, result.basis) {

@@ -5,10 +5,8 @@ use std::sync::Arc;
 use super::framed;
 use crate::device::{DeviceError, DeviceQuery};
 use crate::job::WriteOutcome;
-use crate::job::register_list::{
-    BadRegister, NameAvailability, NewProfile, RegisterDraft, RegisterLocation, parse_address, put,
-};
-use crate::modbus::{Framing, Table, UnitId};
+use crate::job::register_list::{NameAvailability, NewProfile, RegisterDraft, put};
+use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Label, Order, Profile, RegisterList, SourceError, Type};
 use crate::store::{DataDir, Fault, load_catalog};
 use crate::tests::Rig;
@@ -26,31 +24,6 @@ fn rig(list: &RegisterList, transcript: &str) -> Rig {
     let mut rig = Rig::scripted("generic", UnitId(1), Framing::Rtu, &framed(transcript));
     rig.device.as_mut().unwrap().profile = Arc::new(list.profile(&"generic".into(), &Label::same("G")).unwrap());
     rig
-}
-
-#[test]
-fn addresses_from_zero_in_hex_and_as_reference_numbers() {
-    use Table::{Coil, Discrete, Holding, Input};
-    for (typed, stated, kind, table, address) in [
-        ("107", None, None, Holding, 107),
-        (" 0x006B ", Some(Input), None, Input, 107),
-        ("6Bh", None, None, Holding, 107),
-        ("40108", None, None, Holding, 107),
-        ("400108", Some(Holding), None, Holding, 107),
-        ("465536", None, None, Holding, 65535),
-        ("30001", None, Some(Type::F32), Input, 0),
-        ("10001", None, None, Discrete, 0),
-        ("00017", None, Some(Type::Bool), Coil, 16),
-        ("12288", None, Some(Type::U16), Holding, 12288),
-        ("30001", Some(Holding), None, Holding, 30001),
-        ("0x9C41", None, None, Holding, 40001),
-    ] {
-        assert_eq!(parse_address(typed, stated, kind), Ok(RegisterLocation { table, address }), "{typed}");
-    }
-    for typed in ["", "-1", "65536", "465537", "1.5", "40,000", "1 2", "6B", "0x10000"] {
-        assert_eq!(parse_address(typed, None, None), Err(BadRegister::Address(typed.into())));
-    }
-    assert_eq!(parse_address("40000", None, None), Err(BadRegister::ReferenceZero("40000".into())));
 }
 
 #[test]
@@ -97,24 +70,6 @@ fn coils_and_registers_are_written_and_read_back() {
         let mut rig = rig(&list(&[register]), &format!("{before}> {write}\n< {}\n> {read}\n< {new}", &write[..12]));
         assert_eq!(rig.write(&[("x", typed)]).unwrap()[0].outcome, WriteOutcome::Written);
     }
-}
-
-#[test]
-fn a_list_stays_whole() {
-    let list = list(&[draft("Flow", "0", Type::U16), draft("Flow", "30001", Type::U16), draft("Next", "1", Type::U16)]);
-    assert_eq!(
-        list.0.iter().map(|register| (&*register.id, register.writable)).collect::<Vec<_>>(),
-        [("flow", true), ("flow_2", false), ("next", true)]
-    );
-    assert_eq!(put(&list, Some(0), &draft("Flow", "0", Type::F32)), Err(BadRegister::Overlaps("Next".into())));
-    assert_eq!(put(&list, None, &draft(" ", "9", Type::U16)), Err(BadRegister::NoName));
-    assert_eq!(
-        put(&list, None, &RegisterDraft { scale: "0".into(), ..draft("S", "9", Type::U16) }),
-        Err(BadRegister::Scale("0".into()))
-    );
-    let moved = put(&list, Some(0), &draft("Renamed", "0x9C41", Type::F32)).unwrap();
-    assert_eq!(moved.0[0].id, "flow");
-    assert_eq!(put(&moved, Some(0), &RegisterDraft::of(&moved.0[0])).unwrap(), moved);
 }
 
 #[test]

@@ -1,6 +1,5 @@
-//! Tests generic devices: register lists, their import, users' profiles and raw requests.
+//! Tests generic devices: register lists, users' profiles and raw requests.
 
-mod import;
 mod lists;
 mod raw;
 

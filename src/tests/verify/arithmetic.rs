@@ -1,13 +1,12 @@
 //! Tests errors and verdicts at and around the limit.
 
-use super::stand::{EN, RU, Stand, applied, plan, result, set, step};
+use super::stand::{EN, RU, Stand, applied, result, set, step};
 use crate::job::verify::{Conclusion, PointResult, ReadingBasis, Verdict};
 
 /// The pressure takes these values in turn, for one sample each.
 fn mean(tolerance: &str, samples: &[f64], reference: f64) -> (PointResult, Conclusion) {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run =
-        stand.begin(&plan("adi", &[&format!("Point((taken: Mean(seconds: 3), param: \"p1\", {tolerance}))")])).unwrap();
+    let (mut stand, mut run) =
+        Stand::with_run("adi", &[&format!("Point((taken: Mean(seconds: 3), param: \"p1\", {tolerance}))")]);
     let mut samples = samples.iter().cycle();
     stand.set(0, "p1", *samples.next().unwrap());
     stand.measure_while(&mut run, step(0), 0, applied(reference), |bench, _| {
@@ -17,9 +16,8 @@ fn mean(tolerance: &str, samples: &[f64], reference: f64) -> (PointResult, Concl
 }
 
 fn rise(model: &str, param: &str, limit: f64, totals: [f64; 2], reference: f64) -> (PointResult, Conclusion) {
-    let mut stand = Stand::new(model, 1, 0);
     let check = format!("Point((taken: Rise, param: \"{param}\", error: Relative, limit: {limit}))");
-    let mut run = stand.begin(&plan(model, &[&check])).unwrap();
+    let (mut stand, mut run) = Stand::with_run(model, &[&check]);
     stand.dose(&mut run, step(0), param, totals, applied(reference));
     (result(&run, 0, step(0)), stand.finish(run)[0].conclusion)
 }

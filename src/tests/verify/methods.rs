@@ -1,20 +1,14 @@
 //! Tests what real methods need: formulas, ranges, variation, bands, means of repeats, typed readings and reduced
 //! scope.
 
-use super::stand::{EN, PRESSURE, Stand, applied, plan, plan_with, result, sample, step};
+use super::stand::{EN, PRESSURE, Stand, applied, plan_with, result, sample, step};
 use crate::job::verify::{
-    Answers, Conclusion, FormulaError, FormulaField, NoVerdict, Plan, PlanError, Run, SeriesKind, StepRepeat,
-    TypedValues, Verdict, VerifyError,
+    Answers, Conclusion, NoVerdict, Plan, Run, SeriesKind, StepRepeat, TypedValues, Verdict, VerifyError,
 };
 use crate::profile::Catalog;
 
 const FLOWS: &str = "constants: [(name: \"qp\", value: 25), (name: \"qi\", value: 0.25)],";
 const POURS: &str = "taken: Rise, param: \"v1_total\", typed_flow: true, error: Relative";
-
-fn errors(members: &str, point: &str) -> Vec<PlanError> {
-    let faults = plan_with("adi", members, &[&format!("Point(({point}))")]).faults(&Catalog::shipped());
-    faults.into_iter().map(|fault| fault.error).collect()
-}
 
 /// Pours one cubic metre, which the device reads with this error in per cent.
 fn pour(stand: &mut Stand, run: &mut Run, at: StepRepeat, flow: f64, error: f64) {
@@ -24,20 +18,16 @@ fn pour(stand: &mut Stand, run: &mut Run, at: StepRepeat, flow: f64, error: f64)
 
 #[test]
 fn a_reference_is_calculated_from_the_signal_and_both_are_printed() {
-    let mut stand = Stand::new("adi", 1, 0);
     let current = PRESSURE.replace("error", "signal: (unit: \"mA\", formula: \"(x - 4) / 16 * 1,6\"), error");
     let pulses =
         "Point((taken: Rise, param: \"v1_total\", signal: (formula: \"x * 10 / 1000\"), error: Absolute, limit: 0))";
-    let mut run = stand.begin(&plan("adi", &[&current, pulses])).unwrap();
-    stand.set(0, "p1", 0.8008);
-    stand.measure(&mut run, step(0), 12.0);
+    let (mut stand, mut run) = Stand::with_run("adi", &[&current, pulses]);
+    stand.measure_pressure(&mut run, 0.8008, 12.0);
     stand.dose(&mut run, step(1), "v1_total", [1234.56, 1244.56], applied(1000.0));
     assert_eq!([0, 1].map(|index| result(&run, 0, step(index)).reference), [Some(0.8), Some(10.0)]);
     let report = stand.finish(run).remove(0);
     assert_eq!(report.conclusion, Conclusion::Fit);
-    for part in ["Сигнал, мА", ">12<", ">0,8<", ">1000<", "эталонное значение = (x - 4)"] {
-        assert!(stand.page(&report).contains(part), "{part}");
-    }
+    stand.assert_printed(&report, &["Сигнал, мА", ">12<", ">0,8<", ">1000<", "эталонное значение = (x - 4)"]);
 }
 
 #[test]
@@ -58,11 +48,10 @@ fn a_limit_follows_the_flow_up_to_its_cap_and_is_printed_with_its_formula() {
         }
     }
     let report = stand.finish(run).remove(0);
-    for part in
-        ["предел ±(2 + 0.02 qp", "не более ±5 %", "qp = 25", "±3,908", ">0,262<", ">4,00<", ">100<", ">101,0395<"]
-    {
-        assert!(stand.page(&report).contains(part), "{part}");
-    }
+    stand.assert_printed(
+        &report,
+        &["предел ±(2 + 0.02 qp", "не более ±5 %", "qp = 25", "±3,908", ">0,262<", ">4,00<", ">100<", ">101,0395<"],
+    );
 }
 
 #[test]
@@ -90,11 +79,10 @@ fn the_flow_of_a_pour_is_its_volume_over_its_duration_and_must_be_in_its_band() 
 
 #[test]
 fn a_variation_fails_although_each_error_passes() {
-    let mut stand = Stand::new("adi", 1, 0);
     let points = "points: [(nominal: 0), (nominal: 0.4), (nominal: 0.8), (nominal: 1.2), (nominal: 1.6)]";
     let check =
         PRESSURE.replace("limit: 0.1", &format!("limit: 0.25, {points}, up_and_down: true, max_variation: 0.25"));
-    let mut run = stand.begin(&plan("adi", &[&check])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[&check]);
     let mut order = Vec::new();
     while let Some(at) = run.next_repeat() {
         let reference = 0.4 * at.point as f64;
@@ -124,8 +112,7 @@ fn the_mean_and_the_deviation_of_repeats_are_judged_in_place_of_each() {
         ([1.9, 2.1, 2.3], [Verdict::Failed, Verdict::Passed], Conclusion::Unfit),
         ([-1.0, 0.0, 1.0], [Verdict::Passed, Verdict::Failed], Conclusion::Unfit),
     ] {
-        let mut stand = Stand::new("adi", 1, 0);
-        let mut run = stand.begin(&plan("adi", &[&check])).unwrap();
+        let (mut stand, mut run) = Stand::with_run("adi", &[&check]);
         for (repeat, error) in (0..).zip(pours) {
             assert_eq!(run.conclusion(&run.devices[0]), Conclusion::Incomplete);
             pour(&mut stand, &mut run, StepRepeat { repeat, ..step(0) }, 1.0, error);
@@ -139,10 +126,9 @@ fn the_mean_and_the_deviation_of_repeats_are_judged_in_place_of_each() {
 
 #[test]
 fn a_typed_reading_is_compared_with_a_typed_reference_or_with_the_devices_own_value() {
-    let mut stand = Stand::new("adi", 1, 0);
     let typed = "Point((taken: Typed, unit: \"мА\", error: Reduced, span: 16, limit: 0.1))";
     let own = typed.replace("unit", "param: \"output_current\", unit");
-    let mut run = stand.begin(&plan("adi", &[typed, &own])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[typed, &own]);
     stand.set(0, "output_current", 12.0);
     stand.measure_while(&mut run, step(0), 0, TypedValues { readings: vec![Some(12.008)], ..applied(12.0) }, |_, _| {});
     stand.measure_while(&mut run, step(1), 0, TypedValues { readings: vec![Some(12.032)], ..applied(4.0) }, |_, _| {});
@@ -154,8 +140,7 @@ fn conditions_outside_the_methods_give_no_conclusion() {
     let mut stand = Stand::new("adi", 1, 0);
     let mut run =
         stand.begin(&plan_with("adi", "conditions: (temperature: (from: 15, to: 25)),", &[PRESSURE])).unwrap();
-    stand.set(0, "p1", 0.8);
-    stand.measure(&mut run, step(0), 0.8);
+    stand.measure_pressure(&mut run, 0.8, 0.8);
     for (typed, conclusion) in [("25", Conclusion::Fit), ("", Conclusion::Incomplete), ("26,5", Conclusion::Incomplete)]
     {
         run.details.temperature = typed.into();
@@ -167,39 +152,14 @@ fn conditions_outside_the_methods_give_no_conclusion() {
 
 #[test]
 fn a_reduced_scope_must_be_stated_and_cannot_hide_a_result() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[PRESSURE, &PRESSURE.replace("p1", "p2")])).unwrap();
-    stand.set(0, "p1", 0.8);
-    stand.measure(&mut run, step(0), 0.8);
+    let (mut stand, mut run) = Stand::with_run("adi", &[PRESSURE, &PRESSURE.replace("p1", "p2")]);
+    stand.measure_pressure(&mut run, 0.8, 0.8);
     assert_eq!((run.skip(0), run.skip(1)), (Err(VerifyError::CannotSkip(1)), Ok(())));
     assert_eq!(run.conclusion(&run.devices[0]), Conclusion::Incomplete);
     *run.metadata().reduced_scope = "только канал P1".into();
     let report = stand.finish(run).remove(0);
     assert_eq!(report.conclusion, Conclusion::Fit);
-    assert!(stand.page(&report).contains("только канал P1") && stand.page(&report).contains("Не выполнялись"));
-}
-
-#[test]
-fn a_mistake_in_a_formula_is_found_with_its_place_before_any_run() {
-    let found = errors(FLOWS, &format!("{POURS}, limit: \"2 + 0.02 Qp/q\""));
-    assert!(matches!(&found[..], [PlanError::Formula(FormulaField::Limit, FormulaError::UnknownName { .. })]));
-    assert_eq!(
-        errors(
-            FLOWS,
-            &format!("{POURS}, limit: \"qp/q\", points: [(flow: 0), (flow: 5, from: \"qi\", to: \"1.1 qi\")]")
-        ),
-        [PlanError::Formula(FormulaField::Limit, FormulaError::NotFinite), PlanError::Band(1)]
-    );
-    assert_eq!(
-        errors("", &format!("{POURS}, limit: 1, judge_mean: true, up_and_down: true")),
-        [PlanError::Blank(FormulaField::MaxVariation), PlanError::OneRepeat, PlanError::OneSetpoint]
-    );
-    assert_eq!(
-        errors("constants: [(name: \"q\", value: 1)],", &format!("{POURS}, limit: 1")),
-        [PlanError::ConstantName("q".into())]
-    );
-    let no_flow = errors("", "taken: Mean(seconds: 1), param: \"p1\", error: Relative, limit: \"1 + 1/q\"");
-    assert!(matches!(&no_flow[..], [PlanError::Formula(_, FormulaError::UnknownName { .. })]));
+    stand.assert_printed(&report, &["только канал P1", "Не выполнялись"]);
 }
 
 #[test]

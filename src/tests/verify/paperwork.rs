@@ -19,13 +19,12 @@ fn the_serial_number_is_filed_as_on_the_plate() {
     run.devices[0].instrument.serial = "777".into();
     assert!(remarks(&stand, &run)[0].contains("777, and the device reports 00012345"));
     let report = stand.finish(run).remove(0);
-    assert!(stand.page(&report).contains("<td>777</td>") && stand.page(&report).contains("00012345"));
+    stand.assert_printed(&report, &["<td>777</td>", "00012345"]);
 }
 
 #[test]
 fn a_periodic_verification_with_no_interval_is_told_before_the_run() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[PRESSURE])).unwrap();
+    let (stand, mut run) = Stand::with_run("adi", &[PRESSURE]);
     *run.metadata().interval_months = None;
     assert!(remarks(&stand, &run)[0].contains("verified once for all"));
     run.details.kind = VerificationKind::Initial;
@@ -34,8 +33,7 @@ fn a_periodic_verification_with_no_interval_is_told_before_the_run() {
 
 #[test]
 fn implausible_conditions_and_years_are_told() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[PRESSURE])).unwrap();
+    let (stand, mut run) = Stand::with_run("adi", &[PRESSURE]);
     assert!(remarks(&stand, &run).is_empty());
     run.details.temperature = "215".into();
     run.details.pressure = "750".into();
@@ -65,8 +63,7 @@ fn one_sticker_on_two_instruments_is_told_within_a_run_and_across_runs() {
 
 #[test]
 fn the_verifier_the_standards_and_the_type_are_chosen_from_the_laboratory() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &["Manual"; 5])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &["Manual"; 5]);
     let answers = Answers::load(&sample("verification-answers-2.ron")).unwrap();
     assert_eq!(answers.describe(&mut run), Err(VerifyError::NotInLaboratory("Поверитель 2".into())));
     std::fs::copy(sample("laboratory-2.ron"), stand.rig.store.data_dir.root().join("laboratory.ron")).unwrap();

@@ -67,8 +67,7 @@ fn a_missing_sticker_or_owner_is_warned_of_and_nothing_is_invented() {
 
 #[test]
 fn the_scope_the_parts_another_method_and_inventory_numbers_have_their_elements() {
-    let mut stand = Stand::new("piu-1c", 1, 0);
-    let mut run = stand.begin(&plan("piu-1c", &["Manual"])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("piu-1c", &["Manual"]);
     run.answer(Default::default(), 0, true, "", stand.rig.clock.wall());
     *run.metadata().reduced_scope = "уровень".into();
     run.details.other_method = Some(OtherMethod::Calculation);

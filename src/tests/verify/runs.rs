@@ -2,8 +2,8 @@
 
 use super::stand::{EN, PRESSURE, Stand, applied, plan, result, sample, step};
 use crate::job::verify::{
-    Answers, Conclusion, FormulaField, Laboratory, Plan, PlanError, Run, StepKind, StepRepeat, TypedValues, Verdict,
-    VerificationReport, VerifyError,
+    Answers, Conclusion, Laboratory, Plan, Run, StepKind, StepRepeat, TypedValues, Verdict, VerificationReport,
+    VerifyError,
 };
 use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
@@ -42,30 +42,7 @@ fn the_examples_are_blank_and_run_once_filled() {
 }
 
 #[test]
-fn a_plan_names_each_of_its_errors() {
-    let errors = |point: &str| -> Vec<PlanError> {
-        let faults = plan("adi", &[&format!("Point(({point}))")]).faults(&Catalog::shipped());
-        faults.into_iter().map(|fault| fault.error).collect()
-    };
-    assert_eq!(
-        errors("taken: Mean(seconds: 0), param: \"p9\", error: Reduced, limit: -1, repeats: 4000000000"),
-        [
-            PlanError::Negative(FormulaField::Limit),
-            PlanError::BlankSpan,
-            PlanError::Repeats,
-            PlanError::Seconds,
-            PlanError::NoSuchParam("p9".into())
-        ]
-    );
-    let found = errors("taken: Clock, param: \"p1\", error: Relative, limit: NaN");
-    assert!(matches!(found[..], [PlanError::Formula(..), PlanError::ClockNotAbsolute, PlanError::Unsuited(_)]));
-    assert_eq!(
-        errors(
-            "taken: Mean(seconds: 1), param: \"p1\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 1"
-        ),
-        [PlanError::Units(Some("MPa".into()), Some("m".into()))]
-    );
-    assert_eq!(plan("adi", &[]).faults(&Catalog::shipped())[0].error, PlanError::NoSteps);
+fn a_plan_of_another_model_does_not_begin() {
     assert!(matches!(Stand::new("piu-1c", 1, 0).begin(&plan("adi", &["Manual"])), Err(VerifyError::OtherModel { .. })));
 }
 
@@ -100,8 +77,7 @@ fn every_kind_of_step_leads_to_a_fit_protocol_with_nothing_written() {
     let mut run = stand.begin(&Plan::load(&sample("verification-plan-1.ron")).unwrap()).unwrap();
     stand.set(0, "p1", 0.8008);
     run.answer(step(0), 0, true, "", stand.rig.clock.wall());
-    let examinations = stand.examine(run.plan());
-    run.compare_software(step(1), &examinations[0]);
+    stand.compare_software(&mut run, step(1));
     stand.measure(&mut run, step(2), 0.8);
     assert_eq!(run.next_repeat(), Some(StepRepeat { repeat: 1, ..step(2) }));
     stand.measure(&mut run, StepRepeat { repeat: 1, ..step(2) }, 0.8);
@@ -119,11 +95,9 @@ fn every_kind_of_step_leads_to_a_fit_protocol_with_nothing_written() {
 
 #[test]
 fn other_software_fails() {
-    let mut stand = Stand::new("adi", 1, 0);
     let check = "Software([(value: \"2,03\"), (param: \"crc_metrology\", value: \"5a3d\")])";
-    let mut run = stand.begin(&plan("adi", &[check])).unwrap();
-    let examinations = stand.examine(run.plan());
-    run.compare_software(step(0), &examinations[0]);
+    let (mut stand, mut run) = Stand::with_run("adi", &[check]);
+    stand.compare_software(&mut run, step(0));
     assert_eq!(
         EN.unfit_reasons(&stand.finish(run)[0]),
         ["1. Точка: Checksum of the legally relevant software: 0x5A3C (expected 5a3d)"]
@@ -132,9 +106,8 @@ fn other_software_fails() {
 
 #[test]
 fn the_rate_of_a_clock_is_its_rise_and_is_uncertain_by_a_second() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run =
-        stand.begin(&plan("adi", &["Point((taken: Rise, param: \"clock\", error: Relative, limit: 0.1))"])).unwrap();
+    let (mut stand, mut run) =
+        Stand::with_run("adi", &["Point((taken: Rise, param: \"clock\", error: Relative, limit: 0.1))"]);
     for (seconds, verdict) in [(36_000, Verdict::Passed), (600, Verdict::Undecided)] {
         let mut wait = Some(std::time::Duration::from_secs(seconds - 2));
         stand.measure_while(&mut run, step(0), seconds, applied(seconds as f64), |bench, _| {
@@ -147,24 +120,18 @@ fn the_rate_of_a_clock_is_its_rise_and_is_uncertain_by_a_second() {
 
 #[test]
 fn a_point_taken_again_counts_and_the_protocol_says_that_it_was() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[PRESSURE])).unwrap();
-    stand.set(0, "p1", 0.802);
-    stand.measure(&mut run, step(0), 0.8);
+    let (mut stand, mut run) = Stand::with_run("adi", &[PRESSURE]);
+    stand.measure_pressure(&mut run, 0.802, 0.8);
     assert!(!run.is_in_order(step(0)));
-    stand.set(0, "p1", 0.8);
-    stand.measure(&mut run, step(0), 0.8);
+    stand.measure_pressure(&mut run, 0.8, 0.8);
     let report = stand.finish(run).remove(0);
     assert_eq!(report.conclusion, Conclusion::Fit);
-    assert!(
-        stand.page(&report).contains("+0,125") && stand.page(&report).contains("не соответствует; заменено повтором")
-    );
+    stand.assert_printed(&report, &["+0,125", "не соответствует; заменено повтором"]);
 }
 
 #[test]
 fn a_changed_checksum_voids_the_run_even_if_it_is_put_back() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[PRESSURE])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[PRESSURE]);
     stand.rig.write(&[("p1_max", "2.5")]).unwrap();
     stand.measure(&mut run, step(0), 0.8);
     stand.rig.write(&[("p1_max", "1.6")]).unwrap();
@@ -175,12 +142,11 @@ fn a_changed_checksum_voids_the_run_even_if_it_is_put_back() {
 
 #[test]
 fn an_interrupted_run_resumes_and_a_stale_copy_cannot_overwrite_it() {
-    let mut stand = Stand::new("adi", 1, 0);
+    let (mut stand, mut run) = Stand::with_run("adi", &[PRESSURE, "Manual"]);
     let store = stand.rig.store.clone();
-    let mut run = stand.begin(&plan("adi", &[PRESSURE, "Manual"])).unwrap();
     stand.measure(&mut run, step(0), 0.8);
     run.save(&store).unwrap();
-    let mut resumed = Run::unfinished(&store.clone()).unwrap().remove(0);
+    let mut resumed = Run::unfinished(&store).unwrap().remove(0);
     assert_eq!((&resumed, resumed.next_repeat()), (&run, Some(step(1))));
     resumed.answer(step(1), 0, true, "", stand.rig.clock.wall());
     resumed.save(&store).unwrap();

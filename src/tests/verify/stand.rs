@@ -84,6 +84,13 @@ impl Stand {
         Self { references: all.split_off(tested), tested: all, rig, pass_for_real: true }
     }
 
+    /// Begins a run of these steps on one device of the model.
+    pub fn with_run(model: &str, checks: &[&str]) -> (Self, Run) {
+        let mut stand = Self::new(model, 1, 0);
+        let run = stand.begin(&plan(model, checks)).unwrap();
+        (stand, run)
+    }
+
     pub fn set(&self, device: usize, id: &str, number: f64) {
         set(&self.rig.bench, device, id, number);
     }
@@ -98,7 +105,7 @@ impl Stand {
         VerificationBus::new(line, user, Cancel::default(), self.tested.clone(), self.references.clone())
     }
 
-    pub fn examine(&mut self, plan: &Plan) -> Vec<Examination> {
+    fn examine(&mut self, plan: &Plan) -> Vec<Examination> {
         self.bus().examine(plan).into_iter().flatten().collect()
     }
 
@@ -134,6 +141,17 @@ impl Stand {
         self.measure_while(run, at, 0, applied(reference), |_, _| {});
     }
 
+    /// Measures the first step while the first device reads this pressure.
+    pub fn measure_pressure(&mut self, run: &mut Run, reading: f64, reference: f64) {
+        self.set(0, "p1", reading);
+        self.measure(run, step(0), reference);
+    }
+
+    pub fn compare_software(&mut self, run: &mut Run, at: StepRepeat) {
+        let examinations = self.examine(run.plan());
+        run.compare_software(at, &examinations[0]);
+    }
+
     /// The first device's total starts at `from`, and is set to `to` in the middle of the pour.
     pub fn dose(&mut self, run: &mut Run, at: StepRepeat, id: &str, [from, to]: [f64; 2], typed: TypedValues) {
         self.set(0, id, from);
@@ -150,10 +168,17 @@ impl Stand {
     /// Verifies an АДИ's pressure at 0.8 MPa. `change` is called just before the run is finished.
     pub fn verified(&mut self, pressure: f64, change: impl FnOnce(&mut Run)) -> VerificationReport {
         let mut run = self.begin(&plan("adi", &[PRESSURE])).unwrap();
-        self.set(0, "p1", pressure);
-        self.measure(&mut run, step(0), 0.8);
+        self.measure_pressure(&mut run, pressure, 0.8);
         change(&mut run);
         self.finish(run).remove(0)
+    }
+
+    #[track_caller]
+    pub fn assert_printed(&self, report: &VerificationReport, parts: &[&str]) {
+        let page = self.page(report);
+        for part in parts {
+            assert!(page.contains(part), "{part}");
+        }
     }
 
     pub fn page(&self, report: &VerificationReport) -> String {

@@ -77,8 +77,7 @@ fn a_lost_reply_also_skews_a_reference_that_is_read() {
 
 #[test]
 fn a_meter_that_hardly_counts_fails_even_in_a_short_pour() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[POUR])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[POUR]);
     stand.drive(0, "v1_total", ONE_A_SECOND);
     stand.measure_while(&mut run, step(0), 1, applied(1000.0), |_, _| {});
     assert_eq!(result(&run, 0, step(0)).verdict, Verdict::Failed);
@@ -86,8 +85,7 @@ fn a_meter_that_hardly_counts_fails_even_in_a_short_pour() {
 
 #[test]
 fn a_lost_reply_does_not_matter_while_the_total_stands() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[POUR])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[POUR]);
     stand.set(0, "v1_total", 5.0);
     lose_next_reply(&stand.rig.bench);
     stand.measure_while(&mut run, step(0), POUR_SECONDS, applied(1.0), |bench, time| {
@@ -103,8 +101,7 @@ fn a_lost_reply_does_not_matter_while_the_total_stands() {
 #[test]
 fn a_clock_outside_its_limit_is_never_fit_at_any_phase_of_its_second() {
     let clock = "Point((taken: Clock, param: \"clock\", nominal: 0, error: Absolute, limit: 2))";
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[clock])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[clock]);
     for (ahead_ms, verdict) in
         [(2400, Verdict::Failed), (-2400, Verdict::Failed), (1600, Verdict::Passed), (2000, Verdict::Undecided)]
     {
@@ -124,8 +121,7 @@ fn a_clock_outside_its_limit_is_never_fit_at_any_phase_of_its_second() {
 
 #[test]
 fn faults_that_the_device_reports_are_named_even_if_they_pass() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 6")])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 6")]);
     stand.set(0, "p1", 0.8);
     stand.measure_while(&mut run, step(0), 0, applied(0.8), |bench, time| {
         set(bench, 0, "status", if (1.0..4.0).contains(&time) { 12.0 } else { 0.0 });
@@ -133,21 +129,19 @@ fn faults_that_the_device_reports_are_named_even_if_they_pass() {
     let report = stand.finish(run).remove(0);
     let told = EN.reported_faults(&report.device).unwrap();
     assert!(told.contains("ADC failure") && told.contains("flash memory failure"), "{told}");
-    assert!(stand.page(&report).contains("сбой АЦП") && stand.page(&report).contains("сбой flash-памяти"));
+    stand.assert_printed(&report, &["сбой АЦП", "сбой flash-памяти"]);
 }
 
 #[test]
 fn the_settings_of_a_device_with_no_checksum_are_compared_at_the_start_and_the_end() {
     for model in Catalog::shipped().iter().filter(|model| !model.params.is_empty()) {
-        let mut stand = Stand::new(model.id(), 1, 0);
-        let mut run = stand.begin(&plan(model.id(), &["Manual"])).unwrap();
+        let (mut stand, mut run) = Stand::with_run(model.id(), &["Manual"]);
         stand.rig.pass_hours(30);
         run.answer(step(0), 0, true, "", stand.rig.clock.wall());
         let report = stand.finish(run).remove(0);
         assert_eq!(report.conclusion, Conclusion::Fit, "{}: {:?}", model.id(), EN.conclusion_reasons(&report));
     }
-    let mut stand = Stand::new("sipu", 1, 0);
-    let mut run = stand.begin(&plan("sipu", &["Manual"])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("sipu", &["Manual"]);
     run.answer(step(0), 0, true, "", stand.rig.clock.wall());
     stand.set(0, "ch1_weight", 11.0);
     let report = stand.finish(run).remove(0);
@@ -157,11 +151,9 @@ fn the_settings_of_a_device_with_no_checksum_are_compared_at_the_start_and_the_e
 
 #[test]
 fn a_point_taken_outside_its_band_has_no_verdict() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[&PRESSURE.replace("error", "nominal: 0.8, error")])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("error", "nominal: 0.8, error")]);
     for (pressure, verdict) in [(0.79, Verdict::Passed), (0.0, Verdict::Undecided)] {
-        stand.set(0, "p1", pressure);
-        stand.measure(&mut run, step(0), pressure);
+        stand.measure_pressure(&mut run, pressure, pressure);
         assert_eq!(result(&run, 0, step(0)).verdict, verdict);
     }
     assert!(RU.point_warning(&result(&run, 0, step(0))).unwrap().contains("от 0,64 до 0,96 МПа"));
@@ -180,8 +172,7 @@ fn expected_software_is_understood_or_refused_with_the_plan() {
     stand.set(0, "crc_metrology", f64::from(0xA1B2));
     for checksum in ["А1В2", "A1B2h"] {
         let mut run = stand.begin(&software("2.xx", checksum)).unwrap();
-        let examinations = stand.examine(run.plan());
-        run.compare_software(step(0), &examinations[0]);
+        stand.compare_software(&mut run, step(0));
         assert_eq!(stand.finish(run)[0].conclusion, Conclusion::Fit);
     }
     let faults = software("не ниже 2", "CRC A1B2").faults(&Catalog::shipped());
@@ -193,9 +184,8 @@ fn a_count_of_pulses_needs_no_greater_rise_and_may_have_a_limit_of_zero() {
     for (limit, counted, verdict) in
         [(1, 1000.0, Verdict::Passed), (0, 1000.0, Verdict::Passed), (0, 999.0, Verdict::Failed)]
     {
-        let mut stand = Stand::new("sipu", 1, 0);
         let check = format!("Point((taken: Rise, param: \"ch1_pulses\", error: Absolute, limit: {limit}))");
-        let mut run = stand.begin(&plan("sipu", &[&check])).unwrap();
+        let (mut stand, mut run) = Stand::with_run("sipu", &[&check]);
         stand.dose(&mut run, step(0), "ch1_pulses", [500.0, 500.0 + counted], applied(1000.0));
         let point = result(&run, 0, step(0));
         assert_eq!((point.verdict, EN.point_warning(&point)), (verdict, None));
@@ -205,16 +195,14 @@ fn a_count_of_pulses_needs_no_greater_rise_and_may_have_a_limit_of_zero() {
 
 #[test]
 fn the_rise_of_f32_totals_is_exact() {
-    let mut stand = Stand::new("sipu", 1, 0);
-    let mut run = stand.begin(&plan("sipu", &[&POUR.replace("v1_total", "ch1_reading")])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("sipu", &[&POUR.replace("v1_total", "ch1_reading")]);
     stand.dose(&mut run, step(0), "ch1_reading", [1_000_000.062_5, 1_000_100.187_5], applied(100.0));
     assert_eq!(result(&run, 0, step(0)).reading, Some(100.125));
 }
 
 #[test]
 fn a_mean_over_time_that_was_not_seen_has_no_verdict() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 12")])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 12")]);
     stand.set(0, "p1", 0.8);
     let mut sleep = Some(Duration::from_secs(10));
     stand.measure_while(&mut run, step(0), 0, applied(0.8), |bench, time| {
@@ -227,8 +215,7 @@ fn a_mean_over_time_that_was_not_seen_has_no_verdict() {
 
 #[test]
 fn a_mean_of_samples_that_each_needed_a_retry_has_no_verdict() {
-    let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&plan("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 20")])).unwrap();
+    let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 20")]);
     stand.set(0, "p1", 0.8);
     stand.measure_while(&mut run, step(0), 0, applied(0.8), |bench, _| lose_next_reply(bench));
     assert_eq!(result(&run, 0, step(0)).no_verdict, Some(NoVerdict::FewSamples));

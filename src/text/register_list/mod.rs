@@ -5,9 +5,10 @@ mod quote;
 
 use self::quote::short;
 use super::{Localize, Localizer, tr};
-use crate::job::register_list::{BadRegister, RegisterLocation};
+use crate::job::register_list::BadRegister;
+use crate::modbus::RegisterAddress;
 
-impl Localize for RegisterLocation {
+impl Localize for RegisterAddress {
     fn tell(&self, t: Localizer) -> String {
         tr!(t, "generic-place", table = self.table.tell(t), address = t.wire_address(self.address))
     }

@@ -11,13 +11,13 @@ impl Localize for FormulaError {
         match self {
             Self::TooLong => t.get("formula-too-long"),
             Self::Character(c) => tr!(t, "formula-character", character = c.escape_debug().to_string()),
-            Self::UnknownName { name, known } if known.is_empty() => tr!(t, "formula-no-names", name = name.as_str()),
+            Self::UnknownName { name, known } if known.is_empty() => tr!(t, "formula-no-names", name = name),
             Self::UnknownName { name, known } => {
-                tr!(t, "formula-unknown-name", name = name.as_str(), known = known.join(", "))
+                tr!(t, "formula-unknown-name", name = name, known = known.join(", "))
             }
             Self::Brackets => t.get("formula-brackets"),
             Self::Syntax => t.get("formula-syntax"),
-            Self::Arguments(function) => tr!(t, "formula-arguments", function = function.as_str()),
+            Self::Arguments(function) => tr!(t, "formula-arguments", function = function),
             Self::NotFinite | Self::ValueMissing => t.get("formula-not-finite"),
         }
     }
@@ -49,19 +49,19 @@ impl Localize for PlanError {
             Self::NoSteps => t.get("plan-no-steps"),
             Self::UnknownModel(id) => tr!(t, "plan-unknown-model", id = id.to_string()),
             Self::Interval => tr!(t, "plan-bad-interval", max = MAX_INTERVAL_MONTHS),
-            Self::ConstantName(name) => tr!(t, "plan-bad-constant-name", name = name.as_str()),
+            Self::ConstantName(name) => tr!(t, "plan-bad-constant-name", name = name),
             Self::BlankConstant(name) | Self::ConstantNotANumber(name) => {
-                tr!(t, "plan-bad-constant", name = name.as_str())
+                tr!(t, "plan-bad-constant", name = name)
             }
             Self::Conditions(ambient) => tr!(t, "plan-bad-conditions", name = ambient.tell(t)),
             Self::BlankScope => t.get("verify-no-scope"),
             Self::NoTitle => t.get("plan-no-title"),
             Self::BlankExpected => t.get("plan-blank-expected"),
             Self::Expected { typed, notation: Notation::Hex { digits, .. } } => {
-                tr!(t, "plan-bad-checksum", typed = typed.as_str(), digits = *digits)
+                tr!(t, "plan-bad-checksum", typed = typed, digits = *digits)
             }
-            Self::Expected { typed, notation: Notation::Version } => tr!(t, "plan-bad-version", typed = typed.as_str()),
-            Self::Expected { typed, .. } => tr!(t, "plan-bad-expected-number", typed = typed.as_str()),
+            Self::Expected { typed, notation: Notation::Version } => tr!(t, "plan-bad-version", typed = typed),
+            Self::Expected { typed, .. } => tr!(t, "plan-bad-expected-number", typed = typed),
             Self::Blank(FormulaField::Limit) => t.get("plan-blank-limit"),
             Self::Blank(field) => tr!(t, "plan-blank-field", field = field.tell(t)),
             Self::Formula(field, error) => format!("{}: {}", field.tell(t), error.tell(t)),
@@ -109,9 +109,9 @@ impl Localize for VerifyError {
             Self::SameDevice => t.get("verify-same-device"),
             Self::OtherDevices => t.get("verify-other-devices"),
             Self::NoReference(model) => tr!(t, "verify-no-reference", model = model.to_string()),
-            Self::NotInLaboratory(name) => tr!(t, "verify-not-in-laboratory", name = name.as_str()),
+            Self::NotInLaboratory(name) => tr!(t, "verify-not-in-laboratory", name = name),
             Self::CannotSkip(step) => tr!(t, "verify-cannot-skip", step = *step),
-            Self::NumberTaken(number) => tr!(t, "verify-number-taken", number = number.as_str()),
+            Self::NumberTaken(number) => tr!(t, "verify-number-taken", number = number),
             Self::ChangedElsewhere => t.get("verify-changed-elsewhere"),
         }
     }
@@ -123,13 +123,8 @@ impl Localize for PaperworkRemark {
             Self::NoInterval => t.get("verify-no-interval"),
             Self::Implausible { ambient, typed } => {
                 let band = t.band_text(ambient.plausible(), Some(ambient.unit()));
-                tr!(
-                    t,
-                    "verify-implausible",
-                    name = ambient.tell(t),
-                    value = t.condition(typed, ambient.unit()),
-                    band = band
-                )
+                let value = t.condition(typed, ambient.unit());
+                tr!(t, "verify-implausible", name = ambient.tell(t), value = value, band = band)
             }
             Self::OutsideConditions { ambient, typed, allowed } => {
                 let band = t.band_text(*allowed, Some(ambient.unit()));
@@ -141,24 +136,18 @@ impl Localize for PaperworkRemark {
                 }
             }
             Self::ExpiredStandard { name, until } => {
-                tr!(t, "verify-standard-expired", name = name.as_str(), date = t.date(*until))
+                tr!(t, "verify-standard-expired", name = name, date = t.date(*until))
             }
-            Self::Year(year) => tr!(t, "verify-implausible-year", year = year.as_str()),
+            Self::Year(year) => tr!(t, "verify-implausible-year", year = year),
             Self::NoScope => t.get("verify-no-scope"),
             Self::OtherSerial { typed, reported } => {
-                tr!(t, "verify-other-serial", typed = typed.as_str(), reported = reported.as_str())
+                tr!(t, "verify-other-serial", typed = typed, reported = reported)
             }
             Self::StickerTaken { sticker, protocol, serial } if protocol.is_empty() => {
-                tr!(t, "verify-sticker-twice", sticker = sticker.as_str(), serial = serial.as_str())
+                tr!(t, "verify-sticker-twice", sticker = sticker, serial = serial)
             }
             Self::StickerTaken { sticker, protocol, serial } => {
-                tr!(
-                    t,
-                    "verify-sticker-taken",
-                    sticker = sticker.as_str(),
-                    serial = serial.as_str(),
-                    protocol = protocol.as_str()
-                )
+                tr!(t, "verify-sticker-taken", sticker = sticker, serial = serial, protocol = protocol)
             }
         }
     }

@@ -56,7 +56,7 @@ impl Localizer {
 
     /// Gives `±0.1 %`.
     pub fn error_limit(self, tolerance: &Tolerance, unit: Option<&str>) -> String {
-        self.amount(self.limit_figure(tolerance, None, "±"), tolerance.error_unit(unit))
+        self.amount(self.limit_figure(tolerance, None, "±"), tolerance.kind.unit(unit))
     }
 
     /// A calculated limit has four digits, or more if the error beside it is that close.
@@ -93,11 +93,11 @@ impl Localizer {
     }
 
     pub fn point_limit(self, result: &PointResult) -> String {
-        self.amount(self.point_limit_figure(result), result.tolerance.error_unit(result.unit.as_deref()))
+        self.amount(self.point_limit_figure(result), result.error_unit())
     }
 
     pub fn point_error(self, result: &PointResult) -> String {
-        self.amount(self.point_error_figure(result), result.tolerance.error_unit(result.unit.as_deref()))
+        self.amount(self.point_error_figure(result), result.error_unit())
     }
 
     pub fn point_value(self, result: &PointResult, value: Option<f64>) -> String {
@@ -106,13 +106,16 @@ impl Localizer {
 
     pub fn series_figure(self, series: &SeriesResult) -> String {
         let verdict = series.verdict.unwrap_or(Verdict::Passed);
-        let scale = series.tolerance.limit.or(series.value);
-        self.error_figure(
-            series.value,
-            &Tolerance { limit: scale, ..series.tolerance },
-            verdict,
-            series.kind == SeriesKind::Mean,
-        )
+        let tolerance = Tolerance { limit: series.tolerance.limit.or(series.value), ..series.tolerance };
+        self.error_figure(series.value, &tolerance, verdict, series.kind == SeriesKind::Mean)
+    }
+
+    pub fn series_value(self, series: &SeriesResult) -> String {
+        self.amount(self.series_figure(series), series.error_unit())
+    }
+
+    pub fn series_limit(self, series: &SeriesResult) -> String {
+        self.amount(self.series_limit_figure(series), series.error_unit())
     }
 
     pub fn series_limit_figure(self, series: &SeriesResult) -> String {

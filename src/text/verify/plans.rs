@@ -59,7 +59,7 @@ impl Localizer {
     pub fn step_rules(self, spec: &PointSpec, unit: Option<&str>) -> Vec<String> {
         let t = self;
         let tolerance = Tolerance { kind: spec.error, span: spec.span, limit: None };
-        let error_unit = tolerance.error_unit(unit);
+        let error_unit = spec.error.unit(unit);
         let text = |formula: &Option<Formula>| formula.as_ref().map(|one| self.formula_text(one)).unwrap_or_default();
         let limit = |formula: &Option<Formula>| {
             let bare = text(formula).trim_start_matches('±').trim().to_owned();
@@ -72,13 +72,8 @@ impl Localizer {
         }
         let variable = spec.ranges_by.name();
         for range in &spec.ranges {
-            rules.push(tr!(
-                t,
-                "verify-rule-range",
-                limit = limit(&range.limit),
-                variable = variable,
-                end = text(&range.below)
-            ));
+            let end = text(&range.below);
+            rules.push(tr!(t, "verify-rule-range", limit = limit(&range.limit), variable = variable, end = end));
         }
         if !spec.ranges.is_empty() {
             rules.push(tr!(t, "verify-rule-last-range", limit = limit(&spec.limit)));
@@ -96,6 +91,11 @@ impl Localizer {
             }
         }
         rules
+    }
+
+    /// Names the value that is typed or read from the standard.
+    pub fn applied_name(self, spec: &PointSpec) -> String {
+        self.get(if spec.signal.is_some() { "verify-signal" } else { "verify-reference-value" })
     }
 
     /// Says what the standard is to be set to, and what is allowed there.

@@ -77,12 +77,8 @@ impl Localizer {
             NoVerdict::CoarseStep => return coarse,
             NoVerdict::ClockUnsteady => t.get("verify-why-clock-unsteady"),
             NoVerdict::NearLimit => {
-                let unit = result.tolerance.error_unit(result.unit.as_deref());
-                tr!(
-                    t,
-                    "verify-why-near-limit",
-                    uncertainty = self.amount(self.significant_digits(result.uncertainty, 2), unit)
-                )
+                let uncertainty = self.amount(self.significant_digits(result.uncertainty, 2), result.error_unit());
+                tr!(t, "verify-why-near-limit", uncertainty = uncertainty)
             }
         })
     }
@@ -128,14 +124,16 @@ impl Localizer {
     /// Gives `variation 0.470 % against a limit of ≤ 0.25 %`.
     pub fn series_result(self, series: &SeriesResult) -> String {
         let t = self;
-        let unit = series.tolerance.error_unit(series.unit.as_deref());
-        let found = format!("{} {}", series.kind.tell(t), self.amount(self.series_figure(series), unit));
+        let found = format!("{} {}", series.kind.tell(t), self.series_value(series));
         match series.tolerance.limit {
-            Some(_) => {
-                tr!(t, "verify-series-line", found = found, limit = self.amount(self.series_limit_figure(series), unit))
-            }
+            Some(_) => tr!(t, "verify-series-line", found = found, limit = self.series_limit(series)),
             None => found,
         }
+    }
+
+    pub fn series_with_verdict(self, series: &SeriesResult) -> String {
+        let verdict = series.verdict.map(|verdict| format!(": {}", verdict.tell(self))).unwrap_or_default();
+        self.series_result(series) + &verdict
     }
 
     /// Says why a series has no verdict although all its repeats are valid.
@@ -149,17 +147,17 @@ impl Localizer {
         let plan = &report.plan;
         let mut reasons = Vec::new();
         for at in plan.repeats() {
-            let result = report.device.latest(at).map(|attempt| &attempt.result);
-            let found = match result.filter(|result| result.verdict() == Verdict::Failed) {
-                Some(StepResult::Software(all)) => {
-                    Some(all.iter().filter(|one| one.same == Some(false)).map(|one| self.compared_value(one)).collect())
-                }
-                failed => failed.map(|result| self.step_result(result)),
-            };
-            match found {
-                Some(found) if found.is_empty() => reasons.push(self.repeat_title(plan, at)),
-                Some(found) => reasons.push(format!("{}: {}", self.repeat_title(plan, at), found.join("; "))),
-                None => {}
+            if let Some(attempt) = report.device.latest(at)
+                && attempt.result.verdict() == Verdict::Failed
+            {
+                let found = match &attempt.result {
+                    StepResult::Software(all) => {
+                        all.iter().filter(|one| one.same == Some(false)).map(|one| self.compared_value(one)).collect()
+                    }
+                    other => self.step_result(other),
+                };
+                let title = self.repeat_title(plan, at);
+                reasons.push(if found.is_empty() { title } else { format!("{title}: {}", found.join("; ")) });
             }
             for series in report.series_after(at).filter(|series| series.verdict == Some(Verdict::Failed)) {
                 let title = self.point_title(plan, at);

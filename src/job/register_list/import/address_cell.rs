@@ -1,9 +1,9 @@
 //! Parses an address as a list writes it: `107`, `0x006B`, `40108`, `20-21`, or `7.3` for a bit of a register.
 
 use super::mapping::AddressForm;
-use crate::job::register_list::address::{RegisterLocation, whole_digits};
+use crate::job::register_list::address::{first_digit, whole_digits};
 use crate::job::register_list::bad_register::BadRegister;
-use crate::modbus::Table;
+use crate::modbus::{RegisterAddress, Table};
 use crate::profile::Type;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -92,13 +92,7 @@ impl AddressCell {
     /// Returns the table that its first digit names and the number after that digit, if it can be a reference number.
     pub fn as_reference(&self, table: Option<Table>, kind: Option<Type>) -> Option<(Table, u32)> {
         let digits = self.digits.as_deref().filter(|digits| matches!(digits.len(), 5 | 6))?;
-        let named = match &digits[..1] {
-            "0" => Table::Coil,
-            "1" => Table::Discrete,
-            "3" => Table::Input,
-            "4" => Table::Holding,
-            _ => return None,
-        };
+        let named = Table::ALL.into_iter().find(|table| digits.starts_with(first_digit(*table)))?;
         // A register may hold a boolean, but a coil cannot hold a number.
         let suits_type = !named.holds_bits() || kind.is_none_or(|kind| kind == Type::Bool);
         let possible = table.map_or(suits_type, |table| table == named);
@@ -112,7 +106,7 @@ impl AddressCell {
         table: Option<Table>,
         kind: Option<Type>,
         usual: Table,
-    ) -> Result<RegisterLocation, BadRegister> {
+    ) -> Result<RegisterAddress, BadRegister> {
         use AddressForm::{FromOne, Hex, Mixed, Reference, ReferenceFromZero, Wire};
 
         let written = || self.digits.clone().unwrap_or_else(|| format!("{:#06X}", self.number));
@@ -125,7 +119,7 @@ impl AddressCell {
             (Wire | Hex, _) | (Mixed | ReferenceFromZero, None) => (table.unwrap_or(usual), self.number, 0),
         };
         let address = number.checked_sub(first).and_then(|address| u16::try_from(address).ok());
-        Ok(RegisterLocation { table, address: address.ok_or_else(|| BadRegister::Address(written()))? })
+        Ok(RegisterAddress { table, address: address.ok_or_else(|| BadRegister::Address(written()))? })
     }
 }
 

@@ -22,10 +22,8 @@ pub enum MappingChoice {
 impl Ambiguity {
     pub fn answers(&self) -> Vec<MappingChoice> {
         let words = |role: ColumnRole, word: &str, meanings: &[&str]| {
-            meanings
-                .iter()
-                .map(|meaning| MappingChoice::Word { role, word: word.to_owned(), meaning: (*meaning).to_owned() })
-                .collect()
+            let choice = |meaning: &&str| MappingChoice::Word { role, word: word.into(), meaning: (*meaning).into() };
+            meanings.iter().map(choice).collect()
         };
         match &self.kind {
             DoubtKind::UnusedColumn(role) | DoubtKind::GuessedColumn(role) => {

@@ -2,7 +2,7 @@
 
 use super::conventions::Conventions;
 use super::findings::BadRow;
-use super::mapping::{ColumnRole, LengthUnit};
+use super::mapping::ColumnRole;
 use super::parsed_row::{ParsedRow, RowReader};
 use super::scale_cell::{ScaleCell, is_power_of_ten, number_and_unit};
 use super::type_cell::{TypeShape, resized};
@@ -96,7 +96,7 @@ impl Builder<'_> {
     }
 
     fn type_and_bits(&self, row: &ParsedRow, table: Table) -> Result<(Type, Option<(u8, u8)>), BadRow> {
-        let shape = row.kind.map(|kind| kind.shape);
+        let shape = row.shape();
         if table.holds_bits() && row.bits.is_none() && shape.is_none() {
             return Ok((Type::Bool, None));
         }
@@ -127,22 +127,16 @@ impl Builder<'_> {
     }
 
     fn whole_type(&self, row: &ParsedRow) -> Result<Type, BadRow> {
-        let in_bytes = |length: u16, unit: LengthUnit| {
-            if unit == LengthUnit::Registers { length.saturating_mul(2) } else { length }
-        };
         let range_bytes = row.address.count.map(|count| u16::try_from(2 * count).unwrap_or(u16::MAX));
-        let stated_bytes = row.length.map(|length| in_bytes(length, self.conventions.column_length)).or(range_bytes);
+        let stated_bytes = row.length.map(|length| self.conventions.column_length.bytes(length)).or(range_bytes);
         let mismatch = || {
             let role = if row.length.is_some() { ColumnRole::Length } else { ColumnRole::Address };
             BadRow::Length(self.reader.cell(row.source, role).to_owned())
         };
-        let kind = match row.kind.map(|kind| kind.shape) {
-            Some(TypeShape::Text(Some(length))) => {
-                return Ok(Type::Text(in_bytes(length, self.conventions.text_length)));
-            }
+        let kind = match row.shape() {
+            Some(TypeShape::Text(Some(length))) => return Ok(Type::Text(self.conventions.text_length.bytes(length))),
             Some(TypeShape::Text(None)) => {
-                let by_user =
-                    row.length.zip(self.reader.mapping.text_length).map(|(length, unit)| in_bytes(length, unit));
+                let by_user = row.length.zip(self.reader.mapping.text_length).map(|(length, unit)| unit.bytes(length));
                 return by_user.or(stated_bytes).map(Type::Text).ok_or(BadRow::NoTextLength);
             }
             Some(TypeShape::Unsized(usual)) => {

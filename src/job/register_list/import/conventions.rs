@@ -15,6 +15,9 @@ use crate::profile::{Type, parse_number};
 
 /// A list of reference numbers begins near the start of each table, as 40001 or 30101 does.
 const MAX_FIRST_REFERENCE: u32 = 1001;
+const ORDER_PHRASES: &str =
+    "порядокбайт порядокслов byteorder wordorder littleendian wordswap lowwordfirst младшимсловом младшеесловопервым";
+const ACCESS_PHRASES: &str = "длязаписи толькочтени толькодлячтения readonly writable";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Conventions {
@@ -56,8 +59,8 @@ impl<'a> ConventionGuess<'a> {
         self.check_empty_tables();
         self.check_steps();
         self.check_reversed_types();
-        self.check_mention(ColumnRole::Order, all, "порядокбайт порядокслов byteorder wordorder littleendian wordswap lowwordfirst младшимсловом младшеесловопервым");
-        self.check_mention(ColumnRole::Access, titles, "длязаписи толькочтени толькодлячтения readonly writable");
+        self.check_mention(ColumnRole::Order, all, ORDER_PHRASES);
+        self.check_mention(ColumnRole::Access, titles, ACCESS_PHRASES);
         conventions
     }
 
@@ -69,15 +72,12 @@ impl<'a> ConventionGuess<'a> {
 
     fn addresses(&mut self, titles: &[ListRow]) -> AddressForm {
         let heading = self.reader.name(ColumnRole::Address).heading;
-        let about_addresses =
+        let mut about_addresses =
             titles.iter().flat_map(ListRow::filled).filter(|(_, cell)| has_one_of(&bare(cell), "addr адрес"));
-        let in_title = about_addresses.into_iter().find_map(|(_, cell)| headings::address_form(cell));
+        let in_title = about_addresses.find_map(|(_, cell)| headings::address_form(cell));
         let stated = headings::address_form(&heading).or(in_title);
-        let references: Vec<(&ParsedRow, Table, u32)> = self
-            .rows
-            .iter()
-            .filter_map(|row| row.as_reference().map(|(table, number)| (*row, table, number)))
-            .collect();
+        let reference = |row: &&'a ParsedRow<'a>| row.as_reference().map(|(table, number)| (*row, table, number));
+        let references: Vec<(&ParsedRow, Table, u32)> = self.rows.iter().filter_map(reference).collect();
         let Some((first, ..)) = references.first() else {
             let form = stated.unwrap_or(if self.reader.hex { AddressForm::Hex } else { AddressForm::Wire });
             if form != AddressForm::Wire {
@@ -205,7 +205,7 @@ impl<'a> ConventionGuess<'a> {
         let mut votes = Vec::new();
         let mut example = None;
         for (row, step) in self.steps() {
-            let Some(TypeShape::Text(Some(length))) = row.kind.map(|kind| kind.shape) else { continue };
+            let Some(TypeShape::Text(Some(length))) = row.shape() else { continue };
             votes.extend(Self::shown_by_step(row, step, length));
             example = example.or(Some(row));
         }
@@ -218,7 +218,7 @@ impl<'a> ConventionGuess<'a> {
         let mut example = None;
         for (row, step) in self.steps() {
             let Some(length) = row.length else { continue };
-            match row.kind.map(|kind| kind.shape) {
+            match row.shape() {
                 Some(TypeShape::Exact(kind)) if kind.bytes() > 1 && kind.is_number() => {
                     if usize::from(length) == kind.bytes() {
                         by_types.push(LengthUnit::Bytes);
@@ -251,7 +251,10 @@ impl<'a> ConventionGuess<'a> {
             self.rows.iter().find(|row| row.table.or(row.section_table).is_none() && row.as_reference().is_none());
         let role =
             [ColumnRole::Table, ColumnRole::Function].into_iter().find(|role| self.reader.columns.of(*role).is_some());
-        if let (Some(row), Some(role), true) = (unplaced, role, has_inputs) {
+        if has_inputs
+            && let Some(row) = unplaced
+            && let Some(role) = role
+        {
             self.doubt(DoubtKind::EmptyTable, role, row);
         }
     }
@@ -260,8 +263,7 @@ impl<'a> ConventionGuess<'a> {
     fn check_steps(&mut self) {
         let is_assumed = |row: &ParsedRow| {
             let word = self.reader.written(row.source, ColumnRole::Type);
-            let vague =
-                matches!(row.kind.map(|kind| kind.shape), None | Some(TypeShape::Unsized(Type::U16 | Type::I16)));
+            let vague = matches!(row.shape(), None | Some(TypeShape::Unsized(Type::U16 | Type::I16)));
             let in_register = row.table.is_none_or(|table| !table.holds_bits()) && row.bits.is_none();
             vague
                 && in_register
@@ -299,12 +301,8 @@ impl<'a> ConventionGuess<'a> {
             cells.find(|(row, column, cell)| !is_own(row, *column) && has_one_of(&bare(cell), phrases))
         {
             let column = ColumnName { index, heading: reader.header.heading(index) };
-            self.doubts.push(Ambiguity {
-                kind: DoubtKind::Mentioned(role),
-                column,
-                row: row.number,
-                cell: cell.to_owned(),
-            });
+            let kind = DoubtKind::Mentioned(role);
+            self.doubts.push(Ambiguity { kind, column, row: row.number, cell: cell.to_owned() });
         }
     }
 }

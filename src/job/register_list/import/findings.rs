@@ -47,6 +47,10 @@ pub enum BadRow {
     Register(BadRegister),
 }
 
+pub(super) fn damaged(error: impl ToString) -> ImportFault {
+    ImportFault::DamagedWorkbook(error.to_string())
+}
+
 impl From<BadRegister> for BadRow {
     fn from(why: BadRegister) -> Self {
         Self::Register(why)

@@ -7,7 +7,8 @@ use std::collections::HashMap;
 
 use super::delimited::split;
 use super::mapping::ColumnRole;
-use super::sheet::{ListRow, bare, is_one_of};
+use super::sheet::{ListRow, bare, is_one_of, look_up};
+use crate::job::register_list::address::is_digits;
 use crate::job::register_list::list::{Ids, RegisterDraft, check};
 use crate::modbus::Table;
 use crate::profile::{MAX_PARAMS, Order, Register, RegisterList, Type};
@@ -106,8 +107,10 @@ pub(super) fn read(text: &str) -> Option<FirstReleaseList> {
             let draft = header.draft(&row)?;
             let given = Some(header.cell(&row, ColumnRole::Id)).filter(|id| id.contains(char::is_alphabetic));
             let register = draft.register(ids.fresh(given.unwrap_or(&draft.name))).ok()?;
-            list.0
-                .push(Some(register).filter(|register| register.table.holds_bits() == (register.kind == Type::Bool))?);
+            if register.table.holds_bits() != (register.kind == Type::Bool) {
+                return None;
+            }
+            list.0.push(register);
             rows.push(row.number);
         }
     }
@@ -178,17 +181,12 @@ impl BasicHeader {
             return true;
         }
         let Some(index) = self.index(ColumnRole::Scale).filter(|_| self.delimiter == b',') else { return false };
-        let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+
         match row.cell(index).trim_start_matches('-').split_once(',') {
-            Some((whole, rest)) => whole != "0" && rest.len() == 3 && digits(rest),
-            None => digits(row.cell(index + 1)) && row.cells.len() > width,
+            Some((whole, rest)) => whole != "0" && rest.len() == 3 && is_digits(rest),
+            None => is_digits(row.cell(index + 1)) && row.cells.len() > width,
         }
     }
-}
-
-fn look_up<T: Copy>(all: &[(T, &str)], cell: &str) -> Option<T> {
-    let word = bare(cell);
-    all.iter().find(|(_, words)| is_one_of(&word, words)).map(|(found, _)| *found)
 }
 
 fn columns(header: &ListRow) -> Vec<(ColumnRole, usize)> {

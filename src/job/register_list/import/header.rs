@@ -1,7 +1,7 @@
 //! Finds where the titles and the header end, and what each column is called.
 
 use super::address_cell::AddressCell;
-use super::headings::{MAX_TITLE_ROWS, header_score, rank};
+use super::headings::{MAX_TITLE_ROWS, header_score, names_address, rank};
 use super::mapping::ColumnRole;
 use super::sheet::{ListRow, ListSheet, bare, is_one_of};
 
@@ -42,7 +42,7 @@ impl Header {
 
     fn guess_named(rows: &[ListRow]) -> Option<Self> {
         // The first header with an address wins, since a legend or a second table may follow the list.
-        let names_address = |row: &ListRow| row.filled().any(|(_, cell)| rank(ColumnRole::Address, cell).is_some());
+
         let scores: Vec<usize> = rows.iter().map(header_score).collect();
         let first = (0..rows.len()).find(|index| scores[*index] >= 2 && names_address(&rows[*index]));
         let data_begins = first.and_then(|first| (first + 1..rows.len()).find(|index| has_address(&rows[*index])));

@@ -119,9 +119,13 @@ pub(super) fn header_score(row: &ListRow) -> usize {
     let short = row.filled().filter(|(_, cell)| cell.chars().count() <= MAX_HEADING_CHARS);
     let roles: std::collections::BTreeSet<ColumnRole> = short.filter_map(|(_, cell)| role_of(cell)).collect();
     let has_number = row.filled().any(|(_, cell)| cell.starts_with(|c: char| c.is_ascii_digit()));
-    let names_address = row.filled().any(|(_, cell)| rank(ColumnRole::Address, cell).is_some());
+
     // A row of data may hold words such as "Address" and "RW", but a header has numbers only where it lists bits.
-    if has_number && (roles.len() < 3 || !names_address) { 0 } else { roles.len() }
+    if has_number && (roles.len() < 3 || !names_address(row)) { 0 } else { roles.len() }
+}
+
+pub(super) fn names_address(row: &ListRow) -> bool {
+    row.filled().any(|(_, cell)| rank(ColumnRole::Address, cell).is_some())
 }
 
 pub(super) fn speaks_of_words(heading: &str) -> bool {

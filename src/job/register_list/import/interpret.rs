@@ -28,13 +28,19 @@ pub struct Interpretation {
     pub columns: Columns,
     pub conventions: Conventions,
     /// These are the rows under the header, with the user's edits applied.
-    pub rows: Vec<(ListRow, RowResult)>,
+    pub rows: Vec<InterpretedRow>,
     pub doubts: Vec<Ambiguity>,
     pub remarks: Vec<Remark>,
     /// The first release imported this file, so on the command line its ambiguities are only warnings.
     pub imported_before: bool,
     too_long: bool,
     skips_bad_rows: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct InterpretedRow {
+    pub source: ListRow,
+    pub result: RowResult,
 }
 
 impl ListFile {
@@ -66,7 +72,8 @@ impl ListFile {
         };
         let mut remarks = [guess.remarks.as_slice(), &conventions_guess.remarks].concat();
         let results = build_rows(&builder, body, &parsed, earlier, &mut remarks);
-        let rows: Vec<(ListRow, RowResult)> = body.iter().cloned().zip(results).collect();
+        let rows: Vec<_> =
+            body.iter().cloned().zip(results).map(|(source, result)| InterpretedRow { source, result }).collect();
         remarks.extend(skipped(&rows, mapping.skip_bad_rows));
         Interpretation {
             doubts: [guess.doubts.as_slice(), &conventions_guess.doubts].concat(),
@@ -130,18 +137,17 @@ fn build_rows(
     let mut scale_names = Vec::new();
     let mut results = Vec::new();
     for (row, parsed) in body.iter().zip(parsed) {
-        let built =
-            parsed.as_ref().map_err(Clone::clone).and_then(|parsed| builder.build(parsed).map_err(RowResult::Bad));
+        let built = match parsed {
+            Ok(parsed) => builder.build(parsed).map_err(RowResult::Bad),
+            Err(result) => Err(result.clone()),
+        };
         let mut register = match (built, as_before(row)) {
             (Ok(built), _) => {
-                let told = [
-                    (built.scale_in_unit, Remark::ScaleInUnit),
-                    (built.table_from_section, Remark::TableFromSubheading),
-                ];
-                for (applies, remark) in told {
-                    if applies && !remarks.contains(&remark) {
-                        remarks.push(remark);
-                    }
+                if built.scale_in_unit && !remarks.contains(&Remark::ScaleInUnit) {
+                    remarks.push(Remark::ScaleInUnit);
+                }
+                if built.table_from_section && !remarks.contains(&Remark::TableFromSubheading) {
+                    remarks.push(Remark::TableFromSubheading);
                 }
                 scale_names.extend(built.scale_name.map(|name| (results.len(), name)));
                 built.register
@@ -170,10 +176,10 @@ fn build_rows(
     results
 }
 
-fn skipped(rows: &[(ListRow, RowResult)], with_bad_rows: bool) -> Vec<Remark> {
+fn skipped(rows: &[InterpretedRow], with_bad_rows: bool) -> Vec<Remark> {
     let mut by_reason: BTreeMap<RowSkipReason, Vec<usize>> = BTreeMap::new();
     let mut bad = Vec::new();
-    for (row, result) in rows {
+    for InterpretedRow { source: row, result } in rows {
         match result {
             RowResult::Skipped(reason) => by_reason.entry(*reason).or_default().push(row.number),
             RowResult::Bad(why) if with_bad_rows => bad.push(Remark::SkippedBadRow(row.number, why.clone())),
@@ -186,21 +192,26 @@ fn skipped(rows: &[(ListRow, RowResult)], with_bad_rows: bool) -> Vec<Remark> {
 impl Interpretation {
     /// Returns the registers of the good rows, even while ambiguities remain. The preview reads these.
     pub fn registers(&self) -> RegisterList {
-        RegisterList(self.rows.iter().filter_map(|(_, result)| result.register().cloned()).collect())
+        RegisterList(self.good_rows().cloned().collect())
+    }
+
+    pub fn good_rows(&self) -> impl Iterator<Item = &Register> {
+        self.rows.iter().filter_map(|row| row.result.register())
     }
 
     pub fn bad_rows(&self) -> impl Iterator<Item = (usize, &BadRow)> {
-        self.rows
-            .iter()
-            .filter_map(|(row, result)| if let RowResult::Bad(why) = result { Some((row.number, why)) } else { None })
+        self.rows.iter().filter_map(|row| match &row.result {
+            RowResult::Bad(why) => Some((row.source.number, why)),
+            _ => None,
+        })
     }
 
     /// Returns the distinct words of a column, in the order in which registers use them.
     pub fn words(&self, role: ColumnRole) -> Vec<String> {
         let column = self.columns.of(role);
-        let rows = self.rows.iter().filter(|(_, result)| !matches!(result, RowResult::Skipped(_)));
+        let rows = self.rows.iter().filter(|row| !matches!(row.result, RowResult::Skipped(_)));
         let mut seen = std::collections::HashSet::new();
-        let cells = rows.map(|(row, _)| column.map_or("", |column| row.cell(column)));
+        let cells = rows.map(|row| column.map_or("", |column| row.source.cell(column)));
         cells.filter(|cell| seen.insert(*cell)).map(str::to_owned).collect()
     }
 
@@ -218,7 +229,7 @@ impl Interpretation {
         {
             return Some(ImportFault::NoColumn(role));
         }
-        let is_empty = self.rows.iter().all(|(_, result)| result.register().is_none());
+        let is_empty = self.good_rows().next().is_none();
         let doubts = if despite_doubts { Vec::new() } else { self.doubts.clone() };
         let bad_rows =
             self.bad_rows().filter(|_| !self.skips_bad_rows || is_empty).map(|(row, why)| (row, why.clone()));

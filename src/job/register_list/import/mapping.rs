@@ -102,6 +102,12 @@ pub fn option_word(choice: impl clap::ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
 }
 
+impl LengthUnit {
+    pub(super) fn bytes(self, length: u16) -> u16 {
+        if self == Self::Registers { length.saturating_mul(2) } else { length }
+    }
+}
+
 impl Mapping {
     pub fn says_nothing(&self) -> bool {
         *self == Self::default()

@@ -19,6 +19,8 @@ mod parsed_row;
 mod remembered;
 mod scale_cell;
 mod sheet;
+#[cfg(test)]
+mod tests;
 mod type_cell;
 mod word_cells;
 mod word_meaning;
@@ -30,7 +32,7 @@ pub use assemble::RowResult;
 pub use file::ListFile;
 pub use findings::{Ambiguity, BadRow, ColumnName, DoubtKind, ImportError, ImportFault, Remark, RowSkipReason};
 pub use header::Header;
-pub use interpret::Interpretation;
+pub use interpret::{Interpretation, InterpretedRow};
 pub use mapping::{AddressForm, CellPosition, ColumnRole, LengthUnit, Mapping, ScaleMeaning, option_word};
 pub use remembered::RememberedMappings;
 pub use sheet::{ListRow, MAX_COLUMNS, MAX_ROWS, column_letters, column_of_letters};

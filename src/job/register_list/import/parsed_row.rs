@@ -10,6 +10,7 @@ use super::scale_cell::ScaleCell;
 use super::sheet::ListRow;
 use super::type_cell::{TypeCell, TypeShape};
 use super::word_cells::{self, AccessCell, FunctionCell};
+use crate::job::register_list::address::is_digits;
 use crate::job::register_list::bad_register::BadRegister;
 use crate::modbus::Table;
 use crate::profile::{Order, Type, parse_number};
@@ -35,12 +36,16 @@ pub(super) struct ParsedRow<'a> {
 impl ParsedRow<'_> {
     /// Returns the type as far as it is known without the length. That is enough to tell a bit from a register.
     pub fn usual_type(&self) -> Option<Type> {
-        match self.kind.map(|kind| kind.shape) {
+        match self.shape() {
             _ if self.bits.is_some() => Some(Type::U16),
             Some(TypeShape::Exact(kind) | TypeShape::Unsized(kind)) => Some(kind),
             Some(TypeShape::Bits(_) | TypeShape::Text(_)) => Some(Type::U16),
             None => None,
         }
+    }
+
+    pub fn shape(&self) -> Option<TypeShape> {
+        self.kind.map(|kind| kind.shape)
     }
 
     pub fn as_reference(&self) -> Option<(Table, u32)> {
@@ -232,14 +237,14 @@ impl<'a> RowReader<'a> {
         let Some(column) = self.columns.of(ColumnRole::Scale).filter(|_| self.delimiter == Some(b',')) else {
             return Ok(());
         };
-        let digits = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+
         let scale = self.cell(row, ColumnRole::Scale);
         let next = row.cell(column + 1);
         match scale.trim_start_matches('-').split_once(',') {
-            Some((whole, rest)) if whole != "0" && rest.len() == 3 && digits(rest) => {
+            Some((whole, rest)) if whole != "0" && rest.len() == 3 && is_digits(rest) => {
                 Err(BadRow::AmbiguousScale(scale.to_owned()))
             }
-            None if can_slip && digits(next) && row.cells.len() > width => Err(BadRow::ExtraCell(next.to_owned())),
+            None if can_slip && is_digits(next) && row.cells.len() > width => Err(BadRow::ExtraCell(next.to_owned())),
             _ => Ok(()),
         }
     }

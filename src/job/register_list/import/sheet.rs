@@ -74,6 +74,12 @@ pub(super) fn is_one_of(word: &str, words: &str) -> bool {
     words.split(' ').any(|known| known == word)
 }
 
+/// Finds the entry that lists this cell among its spellings, which are separated by spaces.
+pub(super) fn look_up<T: Copy>(all: &[(T, &str)], cell: &str) -> Option<T> {
+    let word = bare(cell);
+    all.iter().find(|(_, words)| is_one_of(&word, words)).map(|(found, _)| *found)
+}
+
 /// Returns whether `text` contains one of `parts`, which are separated by spaces.
 pub(super) fn has_one_of(text: &str, parts: &str) -> bool {
     parts.split(' ').any(|part| text.contains(part))

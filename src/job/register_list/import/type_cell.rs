@@ -1,7 +1,7 @@
 //! Parses a type as a list writes it: `UI_16`, `floatbe`, `INT(4 byte)`, `>f` or `string[6]`.
 
 use super::mapping::LengthUnit;
-use super::sheet::{bare, is_one_of};
+use super::sheet::{bare, is_one_of, look_up};
 use crate::job::register_list::words::{NUMBER_TYPES, type_word};
 use crate::profile::{Order, Type, parse_number};
 
@@ -82,10 +82,6 @@ const ORDER_ENDINGS: [(Order, &str); 4] = [
 
 const REVERSED_ENDINGS: &str = "reversed reverse inverse inverted swapped swap rev r";
 
-fn look_up(all: &[(Type, &str)], word: &str) -> Option<Type> {
-    all.iter().find(|(_, words)| is_one_of(word, words)).map(|(kind, _)| *kind)
-}
-
 /// Returns the type of the same family as `usual` that has this number of bytes.
 pub(super) fn resized(usual: Type, bytes: usize) -> Option<Type> {
     SIZES.iter().find(|family| family[0] == usual)?.iter().copied().find(|kind| kind.bytes() == bytes)
@@ -141,23 +137,30 @@ impl TypeCell {
 struct SizedWord {
     stem: String,
     size: Option<u16>,
-    unit: &'static str,
+    unit: Option<SizeUnit>,
+}
+
+#[derive(Clone, Copy)]
+enum SizeUnit {
+    Bit,
+    Byte,
+    Register,
 }
 
 fn cut_size(word: &str) -> Option<SizedWord> {
-    const UNITS: [(&str, &str); 3] = [
-        ("bit", "bits bit битное битный бита бит"),
-        ("byte", "bytes byte байтов байта байт characters chars символов"),
-        ("register", "registers register regs words word регистров регистра"),
+    const UNITS: [(SizeUnit, &str); 3] = [
+        (SizeUnit::Bit, "bits bit битное битный бита бит"),
+        (SizeUnit::Byte, "bytes byte байтов байта байт characters chars символов"),
+        (SizeUnit::Register, "registers register regs words word регистров регистра"),
     ];
     let Some(start) = word.find(|c: char| c.is_ascii_digit()) else {
-        return Some(SizedWord { stem: word.to_owned(), size: None, unit: "" });
+        return Some(SizedWord { stem: word.to_owned(), size: None, unit: None });
     };
     let rest = word[start..].trim_start_matches(|c: char| c.is_ascii_digit());
     let size = word[start..word.len() - rest.len()].parse().ok()?;
     let mut spellings = UNITS.iter().flat_map(|(unit, words)| words.split(' ').map(move |spelling| (*unit, spelling)));
     let (unit, rest) =
-        spellings.find_map(|(unit, spelling)| Some((unit, rest.strip_prefix(spelling)?))).unwrap_or(("", rest));
+        spellings.find_map(|(unit, spelling)| Some((Some(unit), rest.strip_prefix(spelling)?))).unwrap_or((None, rest));
     Some(SizedWord { stem: format!("{}{rest}", &word[..start]), size: Some(size), unit })
 }
 
@@ -168,14 +171,13 @@ fn text_shape(word: &str) -> Option<TypeShape> {
     }
     // Our own `text(16)` and C's `char[16]` count bytes.
     let unit = match unit {
-        "register" => Some(LengthUnit::Registers),
-        "byte" => Some(LengthUnit::Bytes),
-        "" => is_one_of(&stem, "text текст char chars").then_some(LengthUnit::Bytes),
+        Some(SizeUnit::Register) => Some(LengthUnit::Registers),
+        Some(SizeUnit::Byte) => Some(LengthUnit::Bytes),
+        None => is_one_of(&stem, "text текст char chars").then_some(LengthUnit::Bytes),
         _ => return None,
     };
     Some(match size.zip(unit) {
-        Some((size, LengthUnit::Bytes)) => TypeShape::Exact(Type::Text(size)),
-        Some((size, LengthUnit::Registers)) => TypeShape::Exact(Type::Text(size.saturating_mul(2))),
+        Some((size, unit)) => TypeShape::Exact(Type::Text(unit.bytes(size))),
         None => TypeShape::Text(size),
     })
 }
@@ -188,11 +190,11 @@ fn number_shape(word: &str) -> Option<TypeShape> {
     let SizedWord { stem, size, unit } = cut_size(word)?;
     let Some(size) = size.map(usize::from) else { return look_up(&FAMILIES, &stem).map(TypeShape::Unsized) };
     let bytes = match (stem.as_str(), unit, size) {
-        ("", "bit", 1) => return Some(TypeShape::Exact(Type::Bool)),
-        ("", "bit", 8) => return Some(TypeShape::Exact(Type::U8)),
-        ("", "bit", 2..16) => return Some(TypeShape::Bits(size as u8)),
-        (_, "byte", _) => size,
-        (_, "register", _) => 2 * size,
+        ("", Some(SizeUnit::Bit), 1) => return Some(TypeShape::Exact(Type::Bool)),
+        ("", Some(SizeUnit::Bit), 8) => return Some(TypeShape::Exact(Type::U8)),
+        ("", Some(SizeUnit::Bit), 2..16) => return Some(TypeShape::Bits(size as u8)),
+        (_, Some(SizeUnit::Byte), _) => size,
+        (_, Some(SizeUnit::Register), _) => 2 * size,
         _ if size % 8 == 0 => size / 8,
         _ => return None,
     };

@@ -1,6 +1,6 @@
 //! Parses tables, functions, byte orders and access as a list writes them.
 
-use super::sheet::{bare, has_one_of, is_one_of};
+use super::sheet::{bare, has_one_of, is_one_of, look_up};
 use crate::modbus::Table;
 use crate::profile::Order;
 
@@ -53,11 +53,6 @@ pub struct FunctionCell {
     pub writes_one: bool,
     /// It lists function 15 or 16.
     pub writes_many: bool,
-}
-
-fn look_up<T: Copy>(all: &[(T, &str)], cell: &str) -> Option<T> {
-    let word = bare(cell);
-    all.iter().find(|(_, words)| is_one_of(&word, words)).map(|(found, _)| *found)
 }
 
 pub fn table(cell: &str) -> Option<Table> {
@@ -115,6 +110,14 @@ pub fn order(cell: &str) -> Option<Order> {
 }
 
 impl AccessCell {
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::Read => "R",
+            Self::ReadWrite => "RW",
+            Self::WriteOnly => "WO",
+        }
+    }
+
     /// `yes_is_writable` tells what the heading asks, if it is a question such as "Writable".
     pub fn parse(cell: &str, yes_is_writable: Option<bool>) -> Option<Self> {
         let named = look_up(&ACCESSES, cell);

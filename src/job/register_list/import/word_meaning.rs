@@ -13,9 +13,7 @@ pub fn usual_word(role: ColumnRole, heading: &str, word: &str) -> Option<String>
         ColumnRole::Table => word_cells::table(word).map(|table| table.id().to_owned()),
         ColumnRole::Function => FunctionCell::parse(word).map(|functions| functions.table.id().to_owned()),
         ColumnRole::Order => word_cells::order(word).map(order_word),
-        ColumnRole::Access => {
-            AccessCell::parse(word, yes_is_writable(heading)).map(|access| access_word(access).to_owned())
-        }
+        ColumnRole::Access => AccessCell::parse(word, yes_is_writable(heading)).map(|access| access.word().to_owned()),
         ColumnRole::Type => TypeCell::parse(word).map(type_words),
         _ => None,
     }
@@ -31,14 +29,6 @@ pub fn usual_meanings(role: ColumnRole) -> Vec<String> {
             NUMBER_TYPES.map(type_word).into_iter().chain(["bool", "string"].map(str::to_owned)).collect()
         }
         _ => Vec::new(),
-    }
-}
-
-fn access_word(access: AccessCell) -> &'static str {
-    match access {
-        AccessCell::Read => "R",
-        AccessCell::ReadWrite => "RW",
-        AccessCell::WriteOnly => "WO",
     }
 }
 

@@ -6,7 +6,7 @@ use std::panic::catch_unwind;
 
 use calamine::{Data, Dimensions, Reader, SheetType, Sheets};
 
-use super::findings::ImportFault;
+use super::findings::{ImportFault, damaged};
 use super::sheet::{ListRow, ListSheet, MAX_COLUMNS, MAX_ROWS, tidy};
 use super::workbook_limits::{MAX_UNPACKED_BYTES, check_xls, check_zip};
 
@@ -25,10 +25,6 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<ListSheet>, ImportFault> {
     };
     // The reader may panic on a damaged file, and that must not end the program.
     catch_unwind(checked_read).unwrap_or(Err(ImportFault::DamagedWorkbook(String::new())))
-}
-
-fn damaged(error: impl ToString) -> ImportFault {
-    ImportFault::DamagedWorkbook(error.to_string())
 }
 
 fn read_sheets(bytes: &[u8]) -> Result<Vec<ListSheet>, ImportFault> {

@@ -4,16 +4,12 @@ use std::io::{self, BufReader, Cursor, Read};
 
 use quick_xml::events::{BytesStart, Event};
 
-use super::findings::ImportFault;
+use super::findings::{ImportFault, damaged};
 
 pub const MAX_WORKBOOK_BYTES: u64 = 16 << 20;
 pub const MAX_UNPACKED_BYTES: u64 = 64 << 20;
 /// The readers of `.xls` and `.ods` keep every cell, even an empty one, up to the last filled row and column.
 pub const MAX_CELLS: u64 = 4_000_000;
-
-fn damaged(error: impl ToString) -> ImportFault {
-    ImportFault::DamagedWorkbook(error.to_string())
-}
 
 /// Checks an `.xlsx` or `.ods` file. The sizes that it states may be false, so its parts are really unpacked.
 pub(super) fn check_zip(bytes: &[u8]) -> Result<(), ImportFault> {

@@ -3,10 +3,8 @@
 use egui::Ui;
 
 use super::registers::{list_of, set_list};
-use crate::job::register_list::{
-    BadRegister, NUMBER_TYPES, ORDERS, RegisterDraft, RegisterLocation, parse_address, put, type_word,
-};
-use crate::modbus::Table;
+use crate::job::register_list::{BadRegister, NUMBER_TYPES, ORDERS, RegisterDraft, parse_address, put, type_word};
+use crate::modbus::{RegisterAddress, Table};
 use crate::profile::{Id, Order, Type};
 use crate::text::{Localize, Localizer};
 use crate::ui::shell::{Dialog, Flow, Workspace};
@@ -38,23 +36,16 @@ pub fn open(ws: &mut Workspace, device: DeviceId, index: Option<usize>) {
         ..RegisterDraft::default()
     };
     let draft = index.and_then(|index| list.0.get(index)).map_or_else(fresh, RegisterDraft::of);
-    let length = if let Some(Type::Text(bytes)) = draft.kind { bytes } else { USUAL_TEXT_BYTES };
+    let text_bytes = if let Some(Type::Text(bytes)) = draft.kind { bytes } else { USUAL_TEXT_BYTES };
+    let length = text_bytes.to_string();
     let others =
         list.0.iter().enumerate().filter(|(other, register)| Some(*other) != index && register.kind.is_signed());
     let exponents = others.map(|(_, register)| (register.id.clone(), register.name.clone())).collect();
-    ws.open_dialog(RegisterDialog {
-        device,
-        index,
-        draft,
-        exponents,
-        length: length.to_string(),
-        refused: None,
-        focused: false,
-    });
+    ws.open_dialog(RegisterDialog { device, index, draft, exponents, length, refused: None, focused: false });
 }
 
 impl RegisterDialog {
-    fn place(&self) -> Result<RegisterLocation, BadRegister> {
+    fn place(&self) -> Result<RegisterAddress, BadRegister> {
         parse_address(&self.draft.address, self.draft.table, self.draft.kind)
     }
 

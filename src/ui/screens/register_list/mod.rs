@@ -68,9 +68,8 @@ fn current(ws: &Workspace) -> Option<DeviceId> {
 
 /// Connects to the same address as a generic device, for registers that its profile does not have.
 fn open_as_generic(ws: &mut Workspace) {
-    let (Some(view), Some(model)) = (ws.current(), ws.catalog.choices().find(|model| model.is_generic())) else {
-        return;
-    };
+    let Some(view) = ws.current() else { return };
+    let Some(model) = ws.catalog.choices().find(|model| model.is_generic()) else { return };
     let mut device = Device::new(model.clone(), Route { serial: None, ..view.device.route });
     device.identity.name = view.title(ws.t);
     let line = view.line;

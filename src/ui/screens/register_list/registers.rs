@@ -14,9 +14,8 @@ pub fn list_of(ws: &Workspace, id: DeviceId) -> RegisterList {
 /// What was read or typed for a register that has changed is dropped, since it now means something else.
 pub fn set_list(ws: &mut Workspace, id: DeviceId, list: &RegisterList) {
     let Some(old) = ws.device(id).map(|view| view.device.profile.clone()) else { return };
-    let (Some(profile), Some(view)) = (ws.report_err(list.profile(old.id(), &old.spec.name)), ws.device_mut(id)) else {
-        return;
-    };
+    let Some(profile) = ws.report_err(list.profile(old.id(), &old.spec.name)) else { return };
+    let Some(view) = ws.device_mut(id) else { return };
     for param in old.params.iter().filter(|param| profile.param(&param.id) != Some(param)) {
         view.readings.remove(&param.id);
         view.edits.remove(&param.id);

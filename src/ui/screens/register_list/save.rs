@@ -32,13 +32,14 @@ fn tell(ws: &mut Workspace, tone: Tone, text: String) {
 fn check(ws: &mut Workspace, profile: NewProfile) {
     let catalog = ws.catalog.clone();
     let look = move |store: &Store| profile.standing(&store.data_dir, &catalog).map(|standing| (profile, standing));
-    ws.off_thread(look, |ws, found| match (ws.t, found) {
-        (_, Ok((profile, NameAvailability::Free))) => write(ws, profile),
-        (t, Ok((profile, NameAvailability::Replaces))) => {
+    ws.off_thread(look, |ws, found| match found {
+        Ok((profile, NameAvailability::Free)) => write(ws, profile),
+        Ok((profile, NameAvailability::Replaces)) => {
+            let t = ws.t;
             let question = tr!(t, "generic-replace-profile", id = profile.id.to_string());
             ws.confirm(t.get("generic-replace-title"), question, t.get("generic-replace-go"), |ws| write(ws, profile));
         }
-        (t, Err(error)) => tell(ws, Tone::Bad, error.tell(t)),
+        Err(error) => tell(ws, Tone::Bad, error.tell(ws.t)),
     });
 }
 
@@ -68,7 +69,7 @@ impl Dialog for SaveProfileDialog {
             field.request_focus();
         }
         self.news.take_if(|_| field.changed());
-        for (tone, text) in self.news.iter() {
+        if let Some((tone, text)) = &self.news {
             widgets::told(ui, *tone, text);
         }
     }

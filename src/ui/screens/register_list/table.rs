@@ -35,8 +35,9 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
     table.body(|body| {
         body.rows(ROW, list.0.len(), |mut row| {
             let index = row.index();
-            let register = &list.0[row.index()];
+            let register = &list.0[index];
             let ordered = register.kind.bytes() > 2 || register.order != Default::default();
+            let order = if ordered { order_word(register.order) } else { String::new() };
             let cells = [
                 register.name.clone(),
                 register.table.tell(t),
@@ -44,11 +45,7 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
                     Some(bits) => format!("{}.{}", register.address, bits_text(bits)),
                     None => t.wire_address(register.address),
                 },
-                format!(
-                    "{} {}",
-                    type_word(register.kind),
-                    if ordered { order_word(register.order) } else { String::new() }
-                ),
+                format!("{} {order}", type_word(register.kind)),
                 register.scale.map(|scale| t.number(scale)).unwrap_or_default(),
                 t.unit(&register.unit).to_owned(),
             ];

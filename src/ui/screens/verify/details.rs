@@ -67,13 +67,8 @@ fn instrument(t: Localizer, device: &mut DeviceUnderTest, ui: &mut Ui) {
     fields::text(ui, &t.get("verify-year"), SHORT, &mut instrument.year);
     fields::text(ui, &t.get("verify-modification"), MEDIUM, &mut instrument.modification);
     fields::text(ui, &t.get("verify-sticker"), MEDIUM, &mut instrument.sticker);
-    fields::hinted_text(
-        ui,
-        &t.get("verify-protocol-number"),
-        &t.get("verify-next-number"),
-        MEDIUM,
-        &mut instrument.number,
-    );
+    let next_number = t.get("verify-next-number");
+    fields::hinted_text(ui, &t.get("verify-protocol-number"), &next_number, MEDIUM, &mut instrument.number);
     fields::text(ui, &t.get("verify-structure"), LONG, &mut instrument.structure);
     fields::text(ui, &t.get("verify-inventory"), MEDIUM, &mut instrument.inventory);
 }

@@ -27,8 +27,13 @@ pub struct PlanEditor {
     reveal: Option<usize>,
     /// The devices are being chosen or read for a new run.
     pub is_beginning: bool,
-    saves: Inbox<(Plan, PathBuf)>,
+    saves: Inbox<SavedPlan>,
     events: Outbox<ScreenEvent>,
+}
+
+struct SavedPlan {
+    plan: Plan,
+    path: PathBuf,
 }
 
 #[derive(Clone, Copy)]
@@ -51,7 +56,7 @@ impl PlanEditor {
 
     /// Handles the saves that have finished.
     pub fn logic(&mut self) {
-        while let Some((plan, path)) = self.saves.next() {
+        while let Some(SavedPlan { plan, path }) = self.saves.next() {
             self.saved = plan;
             self.path = Some(path);
         }
@@ -212,15 +217,15 @@ fn may_save(ws: &mut Workspace, faults: &[PlanFault]) -> bool {
 }
 
 /// With no path, the plan is saved in the user's folder of plans under an unused name.
-fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>, saves: Outbox<(Plan, PathBuf)>) {
+fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>, saves: Outbox<SavedPlan>) {
     let stem = file_stem(ws.t.label(&plan.name));
     let write = move |store: &Store| {
         let path = path.unwrap_or_else(|| Plan::free_path(&store.data_dir, &stem));
-        plan.save(&path).map(|()| (plan, path))
+        plan.save(&path).map(|()| SavedPlan { plan, path })
     };
     ws.off_thread(write, move |ws, saved| {
-        let Some((plan, path)) = ws.report_err(saved) else { return };
-        ws.notify_saved(path.clone());
-        saves.post(ws, (plan, path));
+        let Some(saved) = ws.report_err(saved) else { return };
+        ws.notify_saved(saved.path.clone());
+        saves.post(ws, saved);
     });
 }

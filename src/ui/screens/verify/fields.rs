@@ -4,10 +4,11 @@ use chrono::NaiveDate;
 use egui::text::{CCursor, CCursorRange};
 use egui::{Align, Layout, Response, RichText, Ui};
 
+use super::tones::plan_error_tone;
 use crate::job::verify::{Formula, FormulaField, InstrumentType, MAX_INTERVAL_MONTHS, PlanError, PlanMetadata};
 use crate::profile::{Label, parse_number, parse_time};
 use crate::text::{Localize, Localizer};
-use crate::ui::widgets::{self, Tone};
+use crate::ui::widgets::{self, icons};
 
 pub const SHORT: f32 = 110.0;
 pub const MEDIUM: f32 = 190.0;
@@ -39,6 +40,11 @@ pub fn text(ui: &mut Ui, name: &str, width: f32, value: &mut String) -> Response
 
 pub fn hinted_text(ui: &mut Ui, name: &str, hint: &str, width: f32, value: &mut String) -> Response {
     named(ui, name, width, |ui, width| widgets::field(ui, name, value, hint, width))
+}
+
+/// Returns whether the button that removes the fields before it was clicked.
+pub fn remove_button(ui: &mut Ui, name: &str) -> bool {
+    named(ui, "", 28.0, |ui, _| widgets::icon_button(ui, icons::CLOSE, name)).clicked()
 }
 
 /// Returns whether another option was picked.
@@ -155,7 +161,7 @@ impl FormulaFields<'_> {
     /// Shows the errors of the fields just above.
     pub fn messages(self, ui: &mut Ui, is_here: impl Fn(FormulaField) -> bool) {
         for error in self.errors.iter().filter(|error| error.field().is_some_and(&is_here)) {
-            widgets::told(ui, if error.is_blank() { Tone::Warning } else { Tone::Bad }, error.tell(self.t));
+            widgets::told(ui, plan_error_tone(error), error.tell(self.t));
         }
     }
 }

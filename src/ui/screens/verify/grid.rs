@@ -101,14 +101,13 @@ impl RunGrid<'_> {
             ui.painter().rect_stroke(ui.max_rect(), 2.0, stroke, egui::StrokeKind::Inside);
         }
         ui.add_space(4.0);
-        if let Some(measurement) = self.live.filter(|live| live.at == cell.at && live.spec.param.is_some())
-            && let Some(channel) = measurement.channels.get(cell.device)
+        if let Some(measurement) = self.live.filter(|live| live.at == cell.at)
+            && let Some(channel) = measurement.device_channel(cell.device)
         {
-            let so_far = measurement.reading(channel).filter(|_| measurement.phase() != Phase::Ready);
-            let text = so_far.map_or_else(
-                || t.live_reading(measurement, channel),
-                |value| t.live_value(measurement, channel, Some(value)),
-            );
+            let text = match measurement.reading(channel) {
+                Some(so_far) if measurement.phase() != Phase::Ready => t.live_value(measurement, channel, Some(so_far)),
+                _ => t.live_reading(measurement, channel),
+            };
             widgets::cut(ui, text);
             return;
         }
@@ -130,8 +129,7 @@ fn series_cell(t: Localizer, series: &SeriesResult, ui: &mut Ui) {
     if series.value.is_none() {
         return;
     }
-    let unit = series.tolerance.error_unit(series.unit.as_deref());
-    let mut text = t.amount(t.series_figure(series), unit);
+    let mut text = t.series_value(series);
     if series.tolerance.limit.is_some() || series.kind == SeriesKind::Mean {
         text = format!("{text} ({})", t.series_limit_figure(series));
     }

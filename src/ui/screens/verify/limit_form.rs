@@ -3,7 +3,8 @@
 use egui::Ui;
 
 use super::fields::{self, FormulaFields, MEDIUM, SHORT, WIDE};
-use crate::job::verify::{ErrorKind, FormulaField, LimitRange, PointSpec, RangeVariable, ReadingMethod, Tolerance};
+use crate::job::verify::FormulaField::{Limit, MaxDeviation, MaxLimit, MaxVariation, RangeEnd, RangeLimit};
+use crate::job::verify::{ErrorKind, LimitRange, PointSpec, RangeVariable, ReadingMethod};
 use crate::profile::Profile;
 use crate::text::Localize;
 use crate::ui::widgets::{self, icons};
@@ -13,7 +14,7 @@ const NARROW: f32 = 150.0;
 pub fn show(profile: &Profile, point: &mut PointSpec, formulas: FormulaFields, ui: &mut Ui) {
     let t = formulas.t;
     let unit = point.reading_unit(profile).map(str::to_owned);
-    let error_unit = Tolerance { kind: point.error, span: None, limit: None }.error_unit(unit.as_deref());
+    let error_unit = point.error.unit(unit.as_deref());
     let name = |key: &str| t.name_with_unit(key, error_unit);
     fields::flow(ui, |ui| {
         let all = [ErrorKind::Absolute, ErrorKind::Relative, ErrorKind::Reduced];
@@ -26,30 +27,17 @@ pub fn show(profile: &Profile, point: &mut PointSpec, formulas: FormulaFields, u
             fields::number(t, ui, &t.name_with_unit("plan-span", unit.as_deref()), SHORT, true, &mut point.span);
         }
         let key = if point.ranges.is_empty() { "plan-limit" } else { "plan-limit-above" };
-        formulas.named(ui, FormulaField::Limit, &name(key), WIDE, &mut point.limit);
-        formulas.named(ui, FormulaField::MaxLimit, &name("plan-max-limit"), SHORT, &mut point.max_limit);
+        formulas.named(ui, Limit, &name(key), WIDE, &mut point.limit);
+        formulas.named(ui, MaxLimit, &name("plan-max-limit"), SHORT, &mut point.max_limit);
         if point.repeats > 1 || point.max_deviation.is_some() {
-            formulas.named(
-                ui,
-                FormulaField::MaxDeviation,
-                &name("plan-max-deviation"),
-                NARROW,
-                &mut point.max_deviation,
-            );
+            formulas.named(ui, MaxDeviation, &name("plan-max-deviation"), NARROW, &mut point.max_deviation);
         }
         if point.up_and_down {
-            formulas.named(
-                ui,
-                FormulaField::MaxVariation,
-                &name("plan-max-variation"),
-                NARROW,
-                &mut point.max_variation,
-            );
+            formulas.named(ui, MaxVariation, &name("plan-max-variation"), NARROW, &mut point.max_variation);
         }
     });
     ui.push_id("ranges", |ui| ranges(point, formulas, ui));
     formulas.messages(ui, |place| {
-        use FormulaField::{Limit, MaxDeviation, MaxLimit, MaxVariation, RangeEnd, RangeLimit};
         matches!(place, Limit | MaxLimit | MaxDeviation | MaxVariation | RangeEnd(_) | RangeLimit(_))
     });
 }
@@ -77,17 +65,10 @@ fn ranges(point: &mut PointSpec, formulas: FormulaFields, ui: &mut Ui) {
             ];
             fields::choice(ui, &t.get("plan-ranges-by"), MEDIUM, &mut point.ranges_by, variables);
             for (index, range) in point.ranges.iter_mut().enumerate() {
-                for (place, value) in [
-                    (FormulaField::RangeEnd(index), &mut range.below),
-                    (FormulaField::RangeLimit(index), &mut range.limit),
-                ] {
+                for (place, value) in [(RangeEnd(index), &mut range.below), (RangeLimit(index), &mut range.limit)] {
                     formulas.named(ui, place, &place.tell(t), NARROW, value);
                 }
-                if fields::named(ui, "", 28.0, |ui, _| {
-                    widgets::icon_button(ui, icons::CLOSE, &t.get("plan-remove-range"))
-                })
-                .clicked()
-                {
+                if fields::remove_button(ui, &t.get("plan-remove-range")) {
                     removed = Some(index);
                 }
             }

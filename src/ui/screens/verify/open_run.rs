@@ -6,7 +6,7 @@ use super::devices;
 use super::events::{Inbox, Outbox, ScreenEvent};
 use super::saver::RunSaver;
 use crate::job::Context;
-use crate::job::verify::{Conclusion, Examination, Run, StepRepeat, VerifyError, examine_between_points};
+use crate::job::verify::{Examination, Run, StepRepeat, VerifyError, examine_between_points};
 use crate::report::protocol::{RegistryCheck, check_for_registry, print};
 use crate::store::Store;
 use crate::text::Localize;
@@ -197,7 +197,7 @@ impl OpenRun {
         let mut is_refused = self.paperwork.iter().any(|check| !check.clone().before_run().errors.is_empty());
         for device in &self.run.devices {
             let conclusion = self.run.conclusion(device);
-            is_refused |= matches!(conclusion, Conclusion::Incomplete | Conclusion::Void);
+            is_refused |= !conclusion.is_decided();
             lines.push(format!("{}: {}.", t.tested_device(device), conclusion.tell(t)));
         }
         if is_refused {

@@ -51,22 +51,9 @@ fn conditions(t: Localizer, plan: &mut Plan, ui: &mut Ui) {
         });
         let unit = t.unit(ambient.unit());
         let band = plan.conditions.band_mut(ambient);
-        fields::number(
-            t,
-            ui,
-            &tr!(t, "plan-from", name = name.as_str(), unit = unit),
-            CONDITION_WIDTH,
-            false,
-            &mut band.from,
-        );
-        fields::number(
-            t,
-            ui,
-            &tr!(t, "plan-to", name = name.as_str(), unit = unit),
-            CONDITION_WIDTH,
-            false,
-            &mut band.to,
-        );
+        for (key, end) in [("plan-from", &mut band.from), ("plan-to", &mut band.to)] {
+            fields::number(t, ui, &tr!(t, key, name = &name, unit = unit), CONDITION_WIDTH, false, end);
+        }
     }
 }
 
@@ -77,19 +64,9 @@ fn constants(t: Localizer, constants: &mut Vec<Constant>, ui: &mut Ui) {
             for (index, constant) in constants.iter_mut().enumerate() {
                 let number = index + 1;
                 fields::text(ui, &tr!(t, "plan-constant-name", number = number), SHORT, &mut constant.name);
-                fields::number(
-                    t,
-                    ui,
-                    &tr!(t, "plan-constant-value", number = number),
-                    SHORT,
-                    true,
-                    &mut constant.value,
-                );
-                if fields::named(ui, "", 28.0, |ui, _| {
-                    widgets::icon_button(ui, icons::CLOSE, &t.get("plan-remove-constant"))
-                })
-                .clicked()
-                {
+                let name = tr!(t, "plan-constant-value", number = number);
+                fields::number(t, ui, &name, SHORT, true, &mut constant.value);
+                if fields::remove_button(ui, &t.get("plan-remove-constant")) {
                     removed = Some(index);
                 }
             }

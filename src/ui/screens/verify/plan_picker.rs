@@ -104,17 +104,23 @@ impl PlanPicker {
     pub fn runs(&mut self, ws: &mut Workspace, events: &Outbox<ScreenEvent>, ui: &mut Ui) {
         let t = ws.t;
         if self.runs.is_empty() {
-            return widgets::empty(ui, &t.get("verify-no-run"), &t.get("verify-no-run-next"), |ui| {
-                if widgets::primary(ui, true, t.get("verify-to-plan")).clicked() {
-                    events.post(ws, ScreenEvent::Show(VerifyPage::Plan));
-                }
-            });
+            return empty_page(ws, events, "verify-no-run", "verify-no-run-next", ui);
         }
         ui.heading(t.get("verify-unfinished"));
         ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
             self.runs.iter().for_each(|run| widgets::card(ui, |ui| interrupted_run(ws, events, run, ui)));
         });
     }
+}
+
+/// Shows a page that has nothing to list, with a button that leads to the plans.
+pub fn empty_page(ws: &Workspace, events: &Outbox<ScreenEvent>, title_key: &str, hint_key: &str, ui: &mut Ui) {
+    let t = ws.t;
+    widgets::empty(ui, &t.get(title_key), &t.get(hint_key), |ui| {
+        if widgets::primary(ui, true, t.get("verify-to-plan")).clicked() {
+            events.post(ws, ScreenEvent::Show(VerifyPage::Plan));
+        }
+    });
 }
 
 fn other_plans(ws: &mut Workspace, events: &Outbox<ScreenEvent>, ui: &mut Ui) {
@@ -159,17 +165,8 @@ fn interrupted_run(ws: &mut Workspace, events: &Outbox<ScreenEvent>, run: &Run, 
     ui.label(widgets::strong(run.devices.iter().map(|device| t.tested_device(device)).collect::<Vec<_>>().join(", ")));
     let done = plan.repeats().filter(|at| run.is_attempted(*at)).count();
     let name = t.label(&plan.name);
-    widgets::muted(
-        ui,
-        tr!(
-            t,
-            "verify-run-summary",
-            name = name,
-            time = t.time(run.started),
-            done = done,
-            all = plan.repeats().count()
-        ),
-    );
+    let all = plan.repeats().count();
+    widgets::muted(ui, tr!(t, "verify-run-summary", name = name, time = t.time(run.started), done = done, all = all));
     ui.horizontal(|ui| {
         if widgets::primary(ui, true, widgets::with_icon(icons::PLAY, t.get("verify-resume"))).clicked() {
             events.post(ws, ScreenEvent::RunResumed(Box::new(run.clone())));

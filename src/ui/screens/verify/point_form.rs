@@ -3,9 +3,8 @@
 use egui::{RichText, Ui};
 
 use super::fields::{self, FormulaFields, LONG, WIDE};
-use crate::job::verify::{
-    FormulaField, MAX_SETPOINTS, PointSpec, ReadingMethod, ReferenceSource, Setpoint, SignalSpec, unit_of,
-};
+use crate::job::verify::FormulaField::{BandFrom, BandTo, Flow, Nominal, Reference};
+use crate::job::verify::{MAX_SETPOINTS, PointSpec, ReadingMethod, ReferenceSource, Setpoint, SignalSpec, unit_of};
 use crate::profile::{Id, Profile};
 use crate::text::{Localizer, tr};
 use crate::ui::shell::Workspace;
@@ -63,9 +62,9 @@ pub fn sources(ws: &Workspace, profile: &Profile, point: &mut PointSpec, formula
     if let Some(signal) = &mut point.signal {
         fields::flow(ui, |ui| {
             fields::unit(t, ui, &t.get("plan-signal-unit"), &mut signal.unit);
-            formulas.named(ui, FormulaField::Reference, &name, LONG, &mut signal.formula);
+            formulas.named(ui, Reference, &name, LONG, &mut signal.formula);
         });
-        formulas.messages(ui, |place| place == FormulaField::Reference);
+        formulas.messages(ui, |place| place == Reference);
     }
 }
 
@@ -77,18 +76,16 @@ fn reference_source(ws: &Workspace, profile: &Profile, point: &mut PointSpec, ui
         options.push((SourceChoice::DeviceUnderTest, t.get("plan-read-from-tested")));
     }
     for model in ws.catalog.iter().filter(|model| model.params.iter().any(|param| method.suits(param))) {
-        options.push((
-            SourceChoice::Model(model.id().clone()),
-            tr!(t, "plan-read-from", model = t.label(&model.spec.name)),
-        ));
+        let name = tr!(t, "plan-read-from", model = t.label(&model.spec.name));
+        options.push((SourceChoice::Model(model.id().clone()), name));
     }
     let mut chosen = match (&point.reference, point.own_reference()) {
         (Some(source), _) => SourceChoice::Model(source.model.clone()),
         (None, Some(_)) => SourceChoice::DeviceUnderTest,
         (None, None) => SourceChoice::Typed,
     };
-    let name = t.get(if point.signal.is_some() { "verify-signal" } else { "verify-reference-value" });
-    if fields::choice(ui, &name, WIDE, &mut chosen, options) {
+
+    if fields::choice(ui, &t.applied_name(point), WIDE, &mut chosen, options) {
         point.reference = match &chosen {
             SourceChoice::Model(model) => ws.catalog.get(model).and_then(|other| {
                 Some(ReferenceSource { model: model.clone(), param: likeliest_param(t, point, profile, other)? })
@@ -138,12 +135,12 @@ pub fn setpoints(profile: &Profile, point: &mut PointSpec, formulas: FormulaFiel
         ui.end_row();
         for (index, setpoint) in point.setpoints.iter_mut().enumerate() {
             ui.label((index + 1).to_string());
-            formulas.bare(ui, FormulaField::Nominal(index), CELL_WIDTH, &mut setpoint.nominal);
+            formulas.bare(ui, Nominal(index), CELL_WIDTH, &mut setpoint.nominal);
             if has_flow {
-                formulas.bare(ui, FormulaField::Flow(index), CELL_WIDTH, &mut setpoint.flow);
+                formulas.bare(ui, Flow(index), CELL_WIDTH, &mut setpoint.flow);
             }
-            formulas.bare(ui, FormulaField::BandFrom(index), CELL_WIDTH, &mut setpoint.from);
-            formulas.bare(ui, FormulaField::BandTo(index), CELL_WIDTH, &mut setpoint.to);
+            formulas.bare(ui, BandFrom(index), CELL_WIDTH, &mut setpoint.from);
+            formulas.bare(ui, BandTo(index), CELL_WIDTH, &mut setpoint.to);
             if can_remove && widgets::icon_button(ui, icons::CLOSE, &t.get("plan-remove-point")).clicked() {
                 removed = Some(index);
             }
@@ -153,12 +150,8 @@ pub fn setpoints(profile: &Profile, point: &mut PointSpec, formulas: FormulaFiel
     if let Some(index) = removed {
         point.setpoints.remove(index);
     }
-    formulas.messages(ui, |place| {
-        matches!(
-            place,
-            FormulaField::Nominal(_) | FormulaField::Flow(_) | FormulaField::BandFrom(_) | FormulaField::BandTo(_)
-        )
-    });
+
+    formulas.messages(ui, |place| matches!(place, Nominal(_) | Flow(_) | BandFrom(_) | BandTo(_)));
     if point.setpoints.len() < MAX_SETPOINTS
         && ui.small_button(widgets::with_icon(icons::ADD, t.get("plan-add-point"))).clicked()
     {

@@ -65,8 +65,7 @@ fn inputs_for(t: Localizer, run: &Run, measurement: &Measurement) -> Vec<Input> 
     let nominal = measurement.nominal();
     let mut inputs = Vec::new();
     if spec.is_reference_typed() {
-        let key = if spec.signal.is_some() { "verify-signal" } else { "verify-reference-value" };
-        inputs.push(input(InputKind::Applied, t.get(key), measurement.applied_unit(), nominal.applied));
+        inputs.push(input(InputKind::Applied, t.applied_name(spec), measurement.applied_unit(), nominal.applied));
     }
     if spec.typed_flow {
         inputs.push(input(InputKind::Flow, t.get("verify-flow"), measurement.flow_unit().as_deref(), nominal.flow));
@@ -244,9 +243,8 @@ impl PointPanel {
                 ui.label(tr!(t, "verify-left", time = t.duration(Duration::from_secs(left.ceil() as u64))));
             }
             (Phase::Running, None) if is_rise => {
-                pressed =
-                    widgets::primary(ui, measurement.can_stop(), widgets::with_icon(icons::STOP, t.get("verify-stop")))
-                        .clicked();
+                let name = widgets::with_icon(icons::STOP, t.get("verify-stop"));
+                pressed = widgets::primary(ui, measurement.can_stop(), name).clicked();
                 ui.label(t.duration(Duration::from_secs(seconds as u64)));
             }
             (Phase::Done, _) => {
@@ -268,17 +266,12 @@ impl PointPanel {
     /// Shows the live figures of one device under test, and of the reference.
     pub fn show_readings(&self, t: Localizer, device: usize, ui: &mut Ui) {
         let Some(measurement) = self.measurement() else { return };
-        if let Some(channel) = measurement.channels.get(device).filter(|_| measurement.spec.param.is_some()) {
+        if let Some(channel) = measurement.device_channel(device) {
             live_figures(t, measurement, channel, t.value_origin(&channel.origin), ui);
         }
         if let Some(channel) = measurement.reference() {
-            live_figures(
-                t,
-                measurement,
-                channel,
-                tr!(t, "verify-basis-origin", origin = t.value_origin(&channel.origin)),
-                ui,
-            );
+            let title = tr!(t, "verify-basis-origin", origin = t.value_origin(&channel.origin));
+            live_figures(t, measurement, channel, title, ui);
         }
         if let Some(step) = measurement.coarse_step(device, measurement.expected_values(&self.typed())) {
             widgets::told(ui, Tone::Warning, t.coarse_step(step, measurement.unit.as_deref()));

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use egui::Ui;
 use egui_extras::Column;
 
-use super::events::{Inbox, Outbox, ScreenEvent, VerifyPage};
+use super::events::{Inbox, Outbox, ScreenEvent};
+use super::plan_picker::empty_page;
 use super::registry;
 use super::tones::conclusion_tone;
 use crate::job::verify::{ReportSummary, VerificationReport};
@@ -68,11 +69,7 @@ impl ProtocolList {
         self.load(ws);
         let Some(list) = &self.list else { return };
         if list.is_empty() {
-            return widgets::empty(ui, &t.get("verify-no-protocols"), &t.get("verify-no-protocols-next"), |ui| {
-                if widgets::primary(ui, true, t.get("verify-to-plan")).clicked() {
-                    events.post(ws, ScreenEvent::Show(VerifyPage::Plan));
-                }
-            });
+            return empty_page(ws, events, "verify-no-protocols", "verify-no-protocols-next", ui);
         }
         if self.just_issued {
             widgets::banner(ui, Tone::Good, &t.get("verify-issued"), |_| {});

@@ -10,7 +10,10 @@ use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone};
 
 /// Shows the warnings of an export that can be written. The export is saved when the user agrees.
-struct WarningsDialog(Vec<String>, Option<RegistryExport>);
+struct WarningsDialog {
+    warnings: Vec<String>,
+    export: Option<RegistryExport>,
+}
 
 /// The protocols are checked before the user is asked for a file.
 pub fn export(ws: &mut Workspace, numbers: Vec<String>) {
@@ -21,7 +24,7 @@ pub fn export(ws: &mut Workspace, numbers: Vec<String>) {
     ws.off_thread(make, |ws, made| match ws.report_err(made) {
         Some(Ok(export)) => match export.warnings(ws.t) {
             warnings if warnings.is_empty() => save(ws, export),
-            warnings => ws.open_dialog(WarningsDialog(warnings, Some(export))),
+            warnings => ws.open_dialog(WarningsDialog { warnings, export: Some(export) }),
         },
         Some(Err(refusal)) => ws.open_dialog(refusal),
         None => {}
@@ -49,14 +52,14 @@ impl Dialog for WarningsDialog {
     }
 
     fn body(&mut self, _: &mut Workspace, ui: &mut Ui) {
-        for warning in &self.0 {
+        for warning in &self.warnings {
             widgets::told(ui, Tone::Warning, warning);
         }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let agreed = widgets::primary(ui, true, ws.t.get("registry-save")).clicked();
-        if let Some(export) = self.1.take_if(|_| agreed) {
+        if let Some(export) = self.export.take_if(|_| agreed) {
             save(ws, export);
         }
         Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))

@@ -58,11 +58,8 @@ impl ActiveMeasurement {
         self.values.clear();
         for (index, (device, channel)) in self.devices.iter().zip(&self.measurement.channels).enumerate() {
             let Some(worker) = ws.worker_of(*device) else { return };
-            self.values.push(worker.watch(
-                *device,
-                Selection::Ids(vec![channel.param.id.clone()]),
-                self.measurement.period(),
-            ));
+            let selection = Selection::Ids(vec![channel.param.id.clone()]);
+            self.values.push(worker.watch(*device, selection, self.measurement.period()));
             if self.measurement.wants_faults() {
                 self.faults.push((index, worker.watch(*device, Selection::Ids(channel.fault_ids()), FAULT_PERIOD)));
             }

@@ -3,12 +3,13 @@
 use egui::Ui;
 
 use super::fields::{self, FormulaFields, WIDE};
+use super::tones::plan_error_tone;
 use super::{limit_form, point_form};
 use crate::job::verify::{ExpectedValue, PlanError, Step, StepKind, blank_expected_values};
 use crate::profile::{Id, Label, Profile};
 use crate::text::{Localize, Localizer};
 use crate::ui::shell::Workspace;
-use crate::ui::widgets::{self, Tone, icons, theme};
+use crate::ui::widgets::{self, icons, theme};
 
 pub fn show(ws: &Workspace, profile: &Profile, step: &mut Step, errors: &[&PlanError], ui: &mut Ui) {
     let t = ws.t;
@@ -31,7 +32,7 @@ pub fn show(ws: &Workspace, profile: &Profile, step: &mut Step, errors: &[&PlanE
         }
     }
     for error in errors.iter().filter(|error| error.field().is_none()) {
-        widgets::told(ui, if error.is_blank() { Tone::Warning } else { Tone::Bad }, error.tell(t));
+        widgets::told(ui, plan_error_tone(error), error.tell(t));
     }
 }
 

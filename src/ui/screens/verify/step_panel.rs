@@ -11,7 +11,7 @@ use super::open_run::{ExamineFor, OpenRun};
 use super::point_panel::PointPanel;
 use super::tones::{result_tone, verdict_tone};
 use crate::job::verify::{Run, StepKind, StepRepeat};
-use crate::text::{Localize, Localizer, tr};
+use crate::text::{Localizer, tr};
 use crate::ui::shell::Workspace;
 use crate::ui::widgets::{self, Tone, icons, theme};
 
@@ -242,13 +242,9 @@ fn attempts(t: Localizer, run: &Run, cursor: GridCursor, ui: &mut Ui) {
             }
             widgets::muted(ui, t.point_basis(point));
         }
-        for series in device
-            .series(run.plan())
-            .iter()
-            .filter(|series| age == 0 && series.after == cursor.at && series.value.is_some())
-        {
-            let verdict = series.verdict.map(|verdict| format!(": {}", verdict.tell(t))).unwrap_or_default();
-            widgets::told(ui, series.verdict.map_or(Tone::Plain, verdict_tone), t.series_result(series) + &verdict);
+        let all_series = if age == 0 { device.series(run.plan()) } else { Vec::new() };
+        for series in all_series.iter().filter(|series| series.after == cursor.at && series.value.is_some()) {
+            widgets::told(ui, series.verdict.map_or(Tone::Plain, verdict_tone), t.series_with_verdict(series));
             if let Some(warning) = t.series_warning(series) {
                 widgets::muted(ui, warning);
             }

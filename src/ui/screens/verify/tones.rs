@@ -1,6 +1,6 @@
 //! Chooses the colours and icons of verdicts.
 
-use crate::job::verify::{Conclusion, StepResult, Verdict};
+use crate::job::verify::{Conclusion, PlanError, StepResult, Verdict};
 use crate::ui::widgets::Tone;
 
 pub fn verdict_tone(verdict: Verdict) -> Tone {
@@ -22,4 +22,8 @@ pub fn conclusion_tone(conclusion: Conclusion) -> Tone {
         Conclusion::Unfit => Tone::Bad,
         Conclusion::Incomplete | Conclusion::Void => Tone::Warning,
     }
+}
+
+pub fn plan_error_tone(error: &PlanError) -> Tone {
+    if error.is_blank() { Tone::Warning } else { Tone::Bad }
 }

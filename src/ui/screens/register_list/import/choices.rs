@@ -70,8 +70,7 @@ pub fn questions(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
 /// Shows the number of registers, and what prevents the import.
 pub fn summary(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
     ui.horizontal_wrapped(|ui| {
-        let count = list.result.rows.iter().filter(|(_, result)| result.register().is_some()).count();
-        ui.label(tr!(t, "mapping-count", count = count));
+        ui.label(tr!(t, "mapping-count", count = list.result.good_rows().count()));
         match &list.fault {
             Some(ImportFault::NoColumn(role)) => {
                 widgets::told(ui, Tone::Bad, tr!(t, "mapping-need-column", role = role.tell(t)));

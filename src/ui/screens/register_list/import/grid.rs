@@ -7,8 +7,8 @@ use egui_extras::{Column, TableRow};
 use super::live::LivePreview;
 use super::state::OpenList;
 use crate::job::register_list::{
-    CellPosition, ColumnRole, ListRow, Mapping, RowResult, RowSkipReason, bits_text, column_letters, order_word,
-    type_word,
+    CellPosition, ColumnRole, InterpretedRow, ListRow, Mapping, RowResult, RowSkipReason, bits_text, column_letters,
+    order_word, type_word,
 };
 use crate::profile::Register;
 use crate::text::{Localize, Localizer, tr};
@@ -32,8 +32,8 @@ pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, heigh
     let above = sheet_rows.iter().take_while(|row| !*only_bad_rows && row.number <= result.header.last_row).count();
     // A row that is being edited stays in view, even when its text no longer has a fault.
     let mended_row = editing.as_ref().map(|(position, _)| position.row);
-    let is_shown = |(row, result): &(ListRow, RowResult)| {
-        !*only_bad_rows || matches!(result, RowResult::Bad(_)) || Some(row.number) == mended_row
+    let is_shown = |row: &InterpretedRow| {
+        !*only_bad_rows || matches!(row.result, RowResult::Bad(_)) || Some(row.source.number) == mended_row
     };
     let body = (0..result.rows.len()).filter(|index| is_shown(&result.rows[*index]));
     let lines: Vec<GridLine> = (0..above).map(GridLine::Above).chain(body.map(GridLine::Body)).collect();
@@ -62,7 +62,7 @@ pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, heigh
                 GridLine::Above(index) => (&sheet_rows[index], None),
                 GridLine::Body(index) => {
                     in_view.push(index);
-                    (&result.rows[index].0, Some(&result.rows[index].1))
+                    (&result.rows[index].source, Some(&result.rows[index].result))
                 }
             };
             result_cells(t, source, outcome, live, mapping, &mut row);
@@ -109,12 +109,10 @@ fn result_cells(
 ) {
     let number = source.number;
     row.col(|ui| {
-        let can_choose = !matches!(
-            outcome,
-            None | Some(RowResult::Skipped(
-                RowSkipReason::NoRegister | RowSkipReason::Reserved | RowSkipReason::Repeated
-            ))
-        );
+        let can_choose = match outcome {
+            Some(RowResult::Skipped(reason)) => *reason == RowSkipReason::ByUser,
+            other => other.is_some(),
+        };
         let mut taken = can_choose && !mapping.skipped_rows.contains(&number);
         let check = ui.add_enabled(can_choose, egui::Checkbox::new(&mut taken, number.to_string()));
         if widgets::named(check, &tr!(t, "mapping-take-row", row = number.to_string())).changed() {
@@ -146,12 +144,12 @@ fn result_cells(
 /// Gives `holding 100, u16 ×0.1, RW`.
 fn read_as(t: Localizer, register: &Register) -> String {
     let ordered = register.kind.bytes() > 2 && register.kind.is_number() || register.order != Default::default();
+    let kind = match register.bits {
+        Some(bits) => tr!(t, "mapping-bits", bits = bits_text(bits)),
+        None => type_word(register.kind),
+    };
     let parts = [
-        Some(
-            register
-                .bits
-                .map_or_else(|| type_word(register.kind), |bits| tr!(t, "mapping-bits", bits = bits_text(bits))),
-        ),
+        Some(kind),
         ordered.then(|| order_word(register.order)),
         register.scale.map(|scale| format!("×{}", t.number(scale))),
         register.scale_from.as_ref().map(|id| format!("×10^{id}")),

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::job::JobError;
-use crate::job::register_list::{Interpretation, RowResult};
+use crate::job::register_list::Interpretation;
 use crate::profile::{Id, Param, Reading, Register, RegisterList};
 
 const SECONDS_BETWEEN_READS: f64 = 1.0;
@@ -27,13 +27,12 @@ impl LivePreview {
 
     /// Returns the registers to read now, if a read is due. `in_view` holds indexes of the list's rows.
     pub fn begin_read(&mut self, result: &Interpretation, in_view: &[usize], now: f64) -> Option<RegisterList> {
-        let shown = in_view.iter().filter_map(|index| result.rows.get(*index)?.1.register());
+        let shown = in_view.iter().filter_map(|index| result.rows.get(*index)?.result.register());
         let mut wanted: Vec<Register> = shown.cloned().collect();
         let exponents: Vec<Id> = wanted.iter().filter_map(|register| register.scale_from.clone()).collect();
         if !exponents.is_empty() {
             wanted.retain(|register| !exponents.contains(&register.id));
-            let all = result.rows.iter().map(|(_, result)| result).filter_map(RowResult::register);
-            wanted.extend(all.filter(|register| exponents.contains(&register.id)).cloned());
+            wanted.extend(result.good_rows().filter(|register| exponents.contains(&register.id)).cloned());
         }
         let is_due = now >= self.next_read_at || wanted != self.asked.0;
         if self.is_reading || wanted.is_empty() || !is_due {

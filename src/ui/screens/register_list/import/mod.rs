@@ -13,6 +13,7 @@ use self::live::LivePreview;
 use self::state::OpenList;
 use super::registers::{list_of, set_list};
 use super::save;
+use crate::job::Context;
 use crate::job::register_list::{ListFile, RememberedMappings, preview};
 use crate::store::Store;
 use crate::text::{Localize, Localizer, tr};
@@ -108,12 +109,9 @@ impl MappingScreen {
             }
         });
         // Text that is pasted into a field is not a new list.
-        let pasted = ui.input(|input| {
-            input
-                .events
-                .iter()
-                .find_map(|event| if let egui::Event::Paste(text) = event { Some(text.clone()) } else { None })
-        });
+        let pasted_text =
+            |event: &egui::Event| if let egui::Event::Paste(text) = event { Some(text.clone()) } else { None };
+        let pasted = ui.input(|input| input.events.iter().find_map(pasted_text));
         if let Some(text) = pasted.filter(|text| !ui.ctx().text_edit_focused() && text.contains(['\t', '\n', ';', ',']))
         {
             load(ws, self.device, move || ListFile::of_bytes(text.as_bytes()).map_err(|fault| fault.tell(t)));
@@ -127,17 +125,13 @@ impl MappingScreen {
         let Some(asked) = self.live.begin_read(&list.result, in_view, now(ws)) else { return };
         let wanted = asked.clone();
         let options = JobOptions::reading(ws.t.get("mapping-reading"));
-        ws.run(
-            device,
-            options,
-            move |context| preview(context, &wanted),
-            move |ws, result| {
-                let now = now(ws);
-                if let Some(screen) = ws.dialog::<MappingScreen>() {
-                    screen.live.end_read(asked, result, now);
-                }
-            },
-        );
+        let job = move |context: &mut Context| preview(context, &wanted);
+        ws.run(device, options, job, move |ws, result| {
+            let now = now(ws);
+            if let Some(screen) = ws.dialog::<MappingScreen>() {
+                screen.live.end_read(asked, result, now);
+            }
+        });
     }
 }
 
@@ -216,12 +210,10 @@ impl Dialog for MappingScreen {
             set_list(ws, device, registers);
         }
         let flow = Flow::close_if(taken.is_some()).closing(ui, t.get("button-close"));
-        match (self.device, &self.live.failure) {
-            (None, _) => _ = widgets::cut(ui, egui::RichText::new(t.get("mapping-no-preview")).weak()),
-            (_, Some(error)) => {
-                _ = widgets::cut(ui, Tone::Warning.text(ui, tr!(t, "mapping-preview-failed", error = error.tell(t))))
-            }
-            _ => {}
+        if self.device.is_none() {
+            widgets::cut(ui, egui::RichText::new(t.get("mapping-no-preview")).weak());
+        } else if let Some(error) = &self.live.failure {
+            widgets::cut(ui, Tone::Warning.text(ui, tr!(t, "mapping-preview-failed", error = error.tell(t))));
         }
         flow
     }
