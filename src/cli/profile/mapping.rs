@@ -4,7 +4,7 @@ use clap::ValueEnum;
 
 use crate::cli::{Failure, Result};
 use crate::job::register_list::{
-    AddressForm, CellPosition, ColumnRole, Header, LengthUnit, ListFile, MAX_COLUMNS, Mapping, ScaleMeaning,
+    AddressForm, CellPosition, ColumnRole, LengthUnit, ListFile, ListHeader, MAX_COLUMNS, Mapping, ScaleMeaning,
     column_of_letters, option_word, usual_word,
 };
 use crate::text::{Localizer, tr};
@@ -57,7 +57,7 @@ fn means_none(word: &str) -> bool {
 }
 
 /// A column is given by its heading, its letters, or its number from 1.
-fn column_named(header: &Header, width: usize, name: &str) -> Option<usize> {
+fn column_named(header: &ListHeader, width: usize, name: &str) -> Option<usize> {
     let name = name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
     let has_heading = |column: &usize| header.spellings(*column).iter().any(|heading| heading.to_lowercase() == name);
     let by_place = || column_of_letters(&name).or_else(|| name.parse::<usize>().ok()?.checked_sub(1));
@@ -78,14 +78,14 @@ impl MappingArgs {
         };
         let rows = &file.sheets[sheet].rows;
         for given in &self.cell {
-            let cell = mended_cell(given).filter(|(position, _)| rows.iter().any(|row| row.number == position.row));
+            let cell = edited_cell(given).filter(|(position, _)| rows.iter().any(|row| row.number == position.row));
             let (position, text) =
                 cell.ok_or_else(|| Failure::usage(tr!(t, "import-bad-cell-option", given = given.as_str())))?;
-            mapping.mended_cells.insert(position, text.to_owned());
+            mapping.edited_cells.insert(position, text.to_owned());
         }
         let header = file.header(sheet, self.header_rows);
-        let mended_width = mapping.mended_cells.keys().map(|position| position.column + 1).max().unwrap_or(0);
-        let width = file.sheets[sheet].width().max(mended_width).min(MAX_COLUMNS);
+        let edited_width = mapping.edited_cells.keys().map(|position| position.column + 1).max().unwrap_or(0);
+        let width = file.sheets[sheet].width().max(edited_width).min(MAX_COLUMNS);
         for given in &self.column {
             set_column(&mut mapping, given, |name| column_named(&header, width, name)).ok_or_else(|| {
                 let roles: Vec<String> = ColumnRole::value_variants().iter().copied().map(option_word).collect();
@@ -107,7 +107,7 @@ impl MappingArgs {
     }
 }
 
-fn mended_cell(given: &str) -> Option<(CellPosition, &str)> {
+fn edited_cell(given: &str) -> Option<(CellPosition, &str)> {
     let (name, text) = given.split_once('=')?;
     let (letters, number) = name.split_at(name.find(|c: char| c.is_ascii_digit())?);
     Some((CellPosition { row: number.parse().ok()?, column: column_of_letters(letters)? }, text))

@@ -49,12 +49,12 @@ pub fn run(console: &Console, args: &Args) -> Result {
         return Err(refusal(fault));
     }
     list.remarks.iter().for_each(|remark| console.note(t.import_remark(remark)));
-    list.doubts.iter().for_each(|doubt| console.note(t.import_warning(doubt)));
+    list.doubts.iter().for_each(|ambiguity| console.note(t.import_warning(ambiguity)));
     let profile = NewProfile::named(name, list.registers());
     let text = profile.text().map_err(Failure::usage)?;
     if *save {
         let data_dir = console.store(false).data_dir;
-        if profile.standing(&data_dir, console.catalog())? == NameAvailability::Replaces {
+        if profile.availability(&data_dir, console.catalog())? == NameAvailability::Replaces {
             console.confirm(&tr!(t, "generic-replace-profile", id = profile.id.to_string()))?;
         }
         let path = profile.save(&data_dir)?.display().to_string();

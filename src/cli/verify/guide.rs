@@ -1,6 +1,6 @@
 //! Leads a run from step to step, with answers from the keyboard or from a file.
 
-use super::describe::describe;
+use super::details::ask_details;
 use super::point::measure;
 use super::prompts::{ask, yes_or_no};
 use crate::cli::{Console, Result};
@@ -18,16 +18,16 @@ pub(super) struct RunGuide<'a, 'b> {
 }
 
 impl RunGuide<'_, '_> {
-    pub fn lead(&mut self) -> Result {
+    pub fn perform(&mut self) -> Result {
         let console = self.console;
         let t = console.t;
         if self.answers.is_none() && !self.run.has_attempts() {
             self.ask_details()?;
         }
         let before: Vec<RegistryCheck> = self.check_paperwork()?.into_iter().map(RegistryCheck::before_run).collect();
-        self.tell_paperwork(&before);
+        self.print_paperwork(&before);
         while let Some(at) = self.run.next_repeat() {
-            if !self.take_until_accepted(at)? {
+            if !self.repeat_until_accepted(at)? {
                 break;
             }
         }
@@ -41,8 +41,8 @@ impl RunGuide<'_, '_> {
         self.run.save(self.store)?;
         loop {
             let checks = self.check_paperwork()?;
-            self.tell_paperwork(&checks);
-            let worth_asking = self.answers.is_none() && checks.iter().any(RegistryCheck::needs_mending);
+            self.print_paperwork(&checks);
+            let worth_asking = self.answers.is_none() && checks.iter().any(RegistryCheck::needs_correction);
             if !worth_asking || !yes_or_no(console, &t.get("verify-cli-mend"))? {
                 return Ok(());
             }
@@ -51,7 +51,7 @@ impl RunGuide<'_, '_> {
     }
 
     fn ask_details(&mut self) -> Result {
-        describe(self.console, self.store, self.run)?;
+        ask_details(self.console, self.store, self.run)?;
         Ok(self.run.save(self.store)?)
     }
 
@@ -60,7 +60,7 @@ impl RunGuide<'_, '_> {
     }
 
     /// A finished protocol cannot be changed, so this is printed before the first step and again before the end.
-    fn tell_paperwork(&self, checks: &[RegistryCheck]) {
+    fn print_paperwork(&self, checks: &[RegistryCheck]) {
         let console = self.console;
         let t = console.t;
         for (device, check) in self.run.devices.iter().zip(checks) {
@@ -76,18 +76,18 @@ impl RunGuide<'_, '_> {
     }
 
     /// Returns whether to go on with the plan.
-    fn take_until_accepted(&mut self, at: StepRepeat) -> Result<bool> {
+    fn repeat_until_accepted(&mut self, at: StepRepeat) -> Result<bool> {
         let t = self.console.t;
         loop {
-            self.take(at)?;
+            self.attempt_step(at)?;
             self.run.save(self.store)?;
-            self.tell_result(at);
+            self.print_result(at);
             let is_point = self.run.plan().point(at.step).is_some();
             if is_point {
                 self.bus.examine_between_points(self.run);
                 self.run.save(self.store)?;
             }
-            if self.answers.is_some() || !is_point && self.run.is_in_order(at) {
+            if self.answers.is_some() || !is_point && self.run.has_passed(at) {
                 return Ok(true);
             }
             loop {
@@ -101,7 +101,7 @@ impl RunGuide<'_, '_> {
         }
     }
 
-    fn take(&mut self, at: StepRepeat) -> Result {
+    fn attempt_step(&mut self, at: StepRepeat) -> Result {
         let console = self.console;
         let t = console.t;
         let step = self.run.plan().steps[at.step].clone();
@@ -135,7 +135,7 @@ impl RunGuide<'_, '_> {
         Ok(())
     }
 
-    fn tell_result(&self, at: StepRepeat) {
+    fn print_result(&self, at: StepRepeat) {
         let console = self.console;
         let t = console.t;
         for device in &self.run.devices {

@@ -1,6 +1,6 @@
 //! The `verify` command runs a plan, and exports finished protocols.
 
-mod describe;
+mod details;
 mod guide;
 mod point;
 mod prompts;
@@ -105,7 +105,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     let mut plan = Plan::load(plan)?;
     let answers = args.answers.as_deref().map(Answers::load).transpose()?;
     if let Some(answers) = &answers {
-        answers.reduce(&mut plan)?;
+        answers.apply_scope(&mut plan)?;
     }
     check(console, &plan, answers.as_ref(), args)?;
 
@@ -133,7 +133,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     let mut run = open_run(console, store, &plan, &examinations, args.resume)?;
     bus.check_references(&mut run)?;
     if let Some(answers) = &answers {
-        answers.describe(&mut run)?;
+        answers.apply_details(&mut run)?;
     }
     // A step that these devices cannot do is refused now, and not an hour into the run.
     for at in run.plan().repeats().filter(|at| run.plan().point(at.step).is_some()) {
@@ -141,7 +141,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
     }
     run.save(store)?;
     let mut finish = || -> Result<_> {
-        RunGuide { console, store, answers: answers.as_ref(), bus: &mut bus, run: &mut run }.lead()?;
+        RunGuide { console, store, answers: answers.as_ref(), bus: &mut bus, run: &mut run }.perform()?;
         Ok(run.finish(store, bus.now().wall, |report| print(t, &store.data_dir, report))?)
     };
     finish().inspect_err(|_| console.note(t.get("verify-cli-kept")))

@@ -10,7 +10,7 @@ use crate::job::verify::{Answers, Measurement, ReadingMethod, Run, StepRepeat, T
 use crate::text::{Localizer, tr};
 
 /// This number of samples is shown before the operator is asked to start.
-const GLANCE_ROUNDS: usize = 8;
+const PREVIEW_ROUNDS: usize = 8;
 
 pub(super) fn measure(
     console: &Console,
@@ -42,7 +42,7 @@ pub(super) fn measure(
 fn measure_at_keyboard(console: &Console, bus: &mut VerificationBus, measurement: &mut Measurement) -> Result {
     let t = console.t;
     while !measurement.channels.is_empty() {
-        let mut rounds = 1..GLANCE_ROUNDS;
+        let mut rounds = 1..PREVIEW_ROUNDS;
         with_live_line(t, |show| {
             bus.sample(measurement, |so_far| {
                 show(so_far);

@@ -46,12 +46,12 @@ impl<'a> OutputFiles<'a> {
     /// number.
     pub fn save(&self, console: &Console, store: &Store, reports: &[VerificationReport]) -> Result {
         let t = console.t;
-        let tell_saved = |path: &Path| console.note(tr!(t, "file-saved", path = path.display().to_string()));
+        let print_saved = |path: &Path| console.note(tr!(t, "file-saved", path = path.display().to_string()));
         for &(kind, path) in &self.0 {
             if kind == OutputKind::Registry {
                 let export = RegistryExport::of(store, reports)?.map_err(Failure::usage)?;
                 export.warnings(t).into_iter().for_each(|warning| console.note(warning));
-                export.save(path)?.iter().for_each(|path| tell_saved(path));
+                export.save(path)?.iter().for_each(|path| print_saved(path));
                 continue;
             }
             for report in reports {
@@ -60,7 +60,7 @@ impl<'a> OutputFiles<'a> {
                     OutputKind::Page => save_page(store, &report.number, &path)?,
                     _ => protocol_sheet(t, report).save_as(t, console.csv_form(), &path)?,
                 }
-                tell_saved(&path);
+                print_saved(&path);
             }
         }
         Ok(())

@@ -127,7 +127,7 @@ pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> 
             old.id.clone()
         }
         None => {
-            let id = Ids::taken(&list.0).fresh(&draft.name);
+            let id = IdAllocator::taken(&list.0).fresh(&draft.name);
             list.0.push(draft.register(id.clone())?);
             id
         }
@@ -144,7 +144,7 @@ pub fn put(list: &RegisterList, index: Option<usize>, draft: &RegisterDraft) -> 
 
 /// Returns the list with an imported one appended.
 pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, BadRegister> {
-    let mut ids = Ids::taken(&list.0);
+    let mut ids = IdAllocator::taken(&list.0);
     let new_ids: HashMap<&Id, Id> = more.0.iter().map(|register| (&register.id, ids.fresh(&register.id))).collect();
     let new_id = |old: &Id| new_ids.get(old).unwrap_or(old).clone();
     let renamed = more.0.iter().map(|register| Register {
@@ -173,9 +173,9 @@ pub(super) fn check(list: &RegisterList) -> Option<(usize, BadRegister)> {
 
 /// Gives out ids that are not taken yet.
 #[derive(Default)]
-pub(super) struct Ids(HashSet<Id>);
+pub(super) struct IdAllocator(HashSet<Id>);
 
-impl Ids {
+impl IdAllocator {
     pub fn taken<'a>(registers: impl IntoIterator<Item = &'a Register>) -> Self {
         Self(registers.into_iter().map(|register| register.id.clone()).collect())
     }

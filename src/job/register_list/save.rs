@@ -44,7 +44,7 @@ impl NewProfile {
     }
 
     /// An id that a shipped model or another file has is refused.
-    pub fn standing(&self, data_dir: &DataDir, catalog: &Catalog) -> Result<NameAvailability> {
+    pub fn availability(&self, data_dir: &DataDir, catalog: &Catalog) -> Result<NameAvailability> {
         let path = self.path(data_dir);
         match (path.exists(), catalog.get(&self.id)) {
             (false, None) => Ok(NameAvailability::Free),

@@ -72,7 +72,7 @@ impl Answers {
     }
 
     /// Applies the reduced scope, so that a step which is left out needs no answer and no reference.
-    pub fn reduce(&self, plan: &mut Plan) -> Result<(), VerifyError> {
+    pub fn apply_scope(&self, plan: &mut Plan) -> Result<(), VerifyError> {
         for number in &self.skipped_steps {
             let step = number.checked_sub(1).and_then(|index| plan.steps.get_mut(index));
             step.ok_or(VerifyError::CannotSkip(*number))?.skipped = true;
@@ -83,7 +83,7 @@ impl Answers {
         Ok(())
     }
 
-    pub fn describe(&self, run: &mut Run) -> Result<(), VerifyError> {
+    pub fn apply_details(&self, run: &mut Run) -> Result<(), VerifyError> {
         run.details = self.details.clone();
         if let Some(laboratory) = &self.laboratory {
             run.laboratory = laboratory.clone();

@@ -9,7 +9,7 @@ use super::examine::{Examination, examine, examine_between_points};
 use super::measurement::{FAULT_PERIOD, Measurement, Phase};
 use super::plan::{Plan, StepRepeat};
 use super::run::Run;
-use super::sample::Moment;
+use super::timing::Moment;
 use crate::device::{self, Device, DeviceError, JobObserver, Session};
 use crate::job::{SampleTimer, read_sample, sample_rounds};
 use crate::link::{Cancel, Line, TimeSource};
@@ -50,13 +50,13 @@ impl<'a> VerificationBus<'a> {
 
     /// Examines each device under test. One that fails does not keep the others from being read.
     pub fn examine(&mut self, plan: &Plan) -> Vec<device::Result<Examination>> {
-        (0..self.tested).map(|index| self.with(index, |session| examine(session, plan))).collect()
+        (0..self.tested).map(|index| self.with_session(index, |session| examine(session, plan))).collect()
     }
 
     /// A device that does not answer now is examined again at the end, so its failure is not reported here.
     pub fn examine_between_points(&mut self, run: &mut Run) {
         for index in 0..self.tested {
-            if let Ok(examination) = self.with(index, |session| examine_between_points(session, run.plan())) {
+            if let Ok(examination) = self.with_session(index, |session| examine_between_points(session, run.plan())) {
                 run.take_examination(&examination);
             }
         }
@@ -65,7 +65,7 @@ impl<'a> VerificationBus<'a> {
     /// A run with a simulated reference counts as simulated.
     pub fn check_references(&mut self, run: &mut Run) -> device::Result<()> {
         for index in self.tested..self.devices.len() {
-            run.simulated |= self.with(index, |session| session.is_simulated())?;
+            run.simulated |= self.with_session(index, |session| session.is_simulated())?;
         }
         Ok(())
     }
@@ -83,7 +83,7 @@ impl<'a> VerificationBus<'a> {
     pub fn sample(
         &mut self,
         measurement: &mut Measurement,
-        mut go_on: impl FnMut(&Measurement) -> bool,
+        mut keep_sampling: impl FnMut(&Measurement) -> bool,
     ) -> device::Result<()> {
         let clock = self.clock().clone();
         let cancel = self.cancel.clone();
@@ -94,7 +94,11 @@ impl<'a> VerificationBus<'a> {
                 result = self.read_faults(measurement);
                 faults_due = clock.now() + FAULT_PERIOD;
             }
-            if result.is_ok() && go_on(measurement) { ControlFlow::Continue(()) } else { ControlFlow::Break(result) }
+            if result.is_ok() && keep_sampling(measurement) {
+                ControlFlow::Continue(())
+            } else {
+                ControlFlow::Break(result)
+            }
         })?
     }
 
@@ -159,7 +163,7 @@ impl<'a> VerificationBus<'a> {
     ) -> device::Result<()> {
         for (channel, device) in self.channels.clone().into_iter().enumerate() {
             let param = &measurement.channels[channel].param;
-            let read = self.with(device, |session| read_sample(session, [param]));
+            let read = self.with_session(device, |session| read_sample(session, [param]));
             // Stop may have been pressed during the read. Such a read must not count as one made before Stop.
             if let Some(at) = stop_at() {
                 measurement.stop(at);
@@ -180,7 +184,7 @@ impl<'a> VerificationBus<'a> {
                 continue;
             }
             let ids = measurement.channels[channel].fault_ids();
-            match self.with(device, |session| session.read_ids(&ids)) {
+            match self.with_session(device, |session| session.read_ids(&ids)) {
                 Ok(snapshot) => measurement.feed_faults(channel, &snapshot),
                 Err(error) if error == DeviceError::CANCELLED => return Err(error),
                 Err(_) => {}
@@ -189,7 +193,11 @@ impl<'a> VerificationBus<'a> {
         Ok(())
     }
 
-    fn with<T>(&mut self, index: usize, work: impl FnOnce(&mut Session) -> device::Result<T>) -> device::Result<T> {
+    fn with_session<T>(
+        &mut self,
+        index: usize,
+        work: impl FnOnce(&mut Session) -> device::Result<T>,
+    ) -> device::Result<T> {
         let device = &mut self.devices[index];
         let mut session = Session::new(self.line, self.observer, device.clone(), self.cancel.clone());
         let result = work(&mut session);

@@ -10,8 +10,8 @@ use chrono::{NaiveDateTime, TimeDelta};
 use super::clock_offset::ClockReading;
 use super::examine::{ReportedFault, fault_params};
 use super::mean::MeanReading;
-use super::measured::ValueOrigin;
 use super::point::ReadingMethod;
+use super::point_result::ValueOrigin;
 use super::rise::RiseReading;
 use crate::device::{Device, Snapshot};
 use crate::job::measure::Statistics;
@@ -77,7 +77,7 @@ impl MeasuredChannel {
         }
     }
 
-    pub(super) fn show(&mut self, time: NaiveDateTime, value: Option<f64>) {
+    pub(super) fn add_recent(&mut self, time: NaiveDateTime, value: Option<f64>) {
         self.recent.retain(|(then, _)| (time - *then).abs() < RECENT);
         self.recent.push_back((time, value));
     }

@@ -3,7 +3,7 @@
 //! Each reading confines the offset to an interval a little over one second wide. Readings on both sides of a tick
 //! narrow the interval to the time between them.
 
-use super::sample::TimedValue;
+use super::timing::TimedValue;
 
 /// The timing ends when the interval is no wider than this number of seconds.
 const FINE_WIDTH: f64 = 0.06;
@@ -13,7 +13,7 @@ const MAX_SECONDS: f64 = 15.0;
 const COARSE_WIDTH: f64 = 0.3;
 
 #[derive(Clone, Copy, Debug)]
-struct Interval {
+struct OffsetRange {
     min: f64,
     max: f64,
 }
@@ -21,9 +21,9 @@ struct Interval {
 #[derive(Debug, Default)]
 pub(super) struct ClockReading {
     /// These offsets agree with every reading. The interval is empty if the clock has stopped or jumped.
-    common: Option<Interval>,
+    common: Option<OffsetRange>,
     /// These offsets agree with at least one reading.
-    widest: Option<Interval>,
+    widest: Option<OffsetRange>,
     first_value: Option<f64>,
     ticked: bool,
 }
@@ -41,11 +41,11 @@ impl ClockReading {
     pub fn add(&mut self, reading: TimedValue) {
         let wall = reading.wall.and_utc();
         let ahead = reading.value - wall.timestamp() as f64 - f64::from(wall.timestamp_subsec_nanos()) / 1e9;
-        let own = Interval { min: ahead, max: ahead + 1.0 + reading.took() };
+        let own = OffsetRange { min: ahead, max: ahead + 1.0 + reading.took() };
         let common = self.common.unwrap_or(own);
         let widest = self.widest.unwrap_or(own);
-        self.common = Some(Interval { min: common.min.max(own.min), max: common.max.min(own.max) });
-        self.widest = Some(Interval { min: widest.min.min(own.min), max: widest.max.max(own.max) });
+        self.common = Some(OffsetRange { min: common.min.max(own.min), max: common.max.min(own.max) });
+        self.widest = Some(OffsetRange { min: widest.min.min(own.min), max: widest.max.max(own.max) });
         self.ticked |= *self.first_value.get_or_insert(reading.value) != reading.value;
     }
 
@@ -58,7 +58,7 @@ impl ClockReading {
     pub fn offset(&self) -> Option<ClockOffset> {
         let common = self.common?;
         let agrees = common.min <= common.max;
-        let Interval { min, max } = if agrees { common } else { self.widest? };
+        let OffsetRange { min, max } = if agrees { common } else { self.widest? };
         // The middle is rounded to a millisecond, and the uncertainty grows to cover that.
         let seconds = (500.0 * (min + max)).round() / 1000.0;
         Some(ClockOffset { seconds, uncertainty: (max - seconds).max(seconds - min), steady: agrees && self.ticked })

@@ -11,7 +11,7 @@ use crate::modbus::{exception, spaced_hex};
 use crate::profile::{Absence, GroupKind, Label, Param, Profile, Reading, Readings, Role, Show, Type, Value};
 
 /// A refused value is read up to this number of times, so that a temporary exception does not leave it unchecked.
-const TRIES: usize = 3;
+const MAX_READS: usize = 3;
 const BCD_SERIAL_DIGITS: usize = 8;
 
 #[derive(Clone, Debug)]
@@ -64,18 +64,18 @@ pub fn examine_between_points(session: &mut Session, plan: &Plan) -> device::Res
     wanted.sort_by_key(|param| &param.id);
     wanted.dedup_by_key(|param| &param.id);
     let mut readings = Readings::new();
-    for _ in 0..TRIES {
+    for _ in 0..MAX_READS {
         readings.extend(session.read(wanted.iter().copied())?.readings);
-        wanted.retain(|param| passing_refusal(&readings, param).is_some());
+        wanted.retain(|param| temporary_refusal(&readings, param).is_some());
     }
     let unread_checksum = wanted.iter().filter(|param| param.role == Some(Role::Seal));
-    if let Some(code) = unread_checksum.filter_map(|param| passing_refusal(&readings, param)).next() {
+    if let Some(code) = unread_checksum.filter_map(|param| temporary_refusal(&readings, param)).next() {
         return Err(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() });
     }
     Ok(Examination { device: session.device.clone(), time, simulated: false, readings })
 }
 
-fn passing_refusal(readings: &Readings, param: &Param) -> Option<u8> {
+fn temporary_refusal(readings: &Readings, param: &Param) -> Option<u8> {
     match readings.get(&param.id) {
         Some(Reading::Absent(Absence::Refused(code))) if !exception::is_permanent(*code) => Some(*code),
         _ => None,

@@ -37,7 +37,7 @@ pub enum FormulaError {
 pub struct Variables(Vec<(String, Option<f64>)>);
 
 #[derive(Clone, Debug, PartialEq)]
-enum Token {
+enum FormulaToken {
     Number(f64),
     /// It holds an index into the variables.
     Variable(usize),
@@ -132,7 +132,7 @@ fn is_name_character(c: char) -> bool {
     c.is_alphabetic() || c.is_ascii_digit() || c == '_'
 }
 
-fn tokenize(text: &str, variables: &Variables) -> Result<Vec<Token>, FormulaError> {
+fn tokenize(text: &str, variables: &Variables) -> Result<Vec<FormulaToken>, FormulaError> {
     if text.chars().count() > MAX_CHARACTERS {
         return Err(FormulaError::TooLong);
     }
@@ -143,22 +143,22 @@ fn tokenize(text: &str, variables: &Variables) -> Result<Vec<Token>, FormulaErro
         tokens.push(match first {
             '0'..='9' => {
                 length = number_length(rest);
-                Token::Number(rest[..length].replace(',', ".").parse().map_err(|_| FormulaError::Syntax)?)
+                FormulaToken::Number(rest[..length].replace(',', ".").parse().map_err(|_| FormulaError::Syntax)?)
             }
             _ if first.is_alphabetic() => {
                 length = rest.find(|c| !is_name_character(c)).unwrap_or(rest.len());
                 let name = &rest[..length];
                 match FUNCTIONS.iter().position(|function| *function == name) {
-                    Some(index) => Token::Function(index),
-                    None => Token::Variable(variables.index_of(name)?),
+                    Some(index) => FormulaToken::Function(index),
+                    None => FormulaToken::Variable(variables.index_of(name)?),
                 }
             }
-            '+' | '/' | '^' => Token::Operator(first),
-            '-' | '−' | '–' => Token::Operator('-'),
-            '*' | '×' | '·' => Token::Operator('*'),
-            '(' => Token::Open,
-            ')' => Token::Close,
-            ';' | ',' => Token::Separator,
+            '+' | '/' | '^' => FormulaToken::Operator(first),
+            '-' | '−' | '–' => FormulaToken::Operator('-'),
+            '*' | '×' | '·' => FormulaToken::Operator('*'),
+            '(' => FormulaToken::Open,
+            ')' => FormulaToken::Close,
+            ';' | ',' => FormulaToken::Separator,
             other => return Err(FormulaError::Character(other)),
         });
         rest = rest[length..].trim_start();
@@ -181,38 +181,39 @@ fn number_length(text: &str) -> usize {
 }
 
 /// Rewrites the formula in the evaluator's syntax.
-fn rewrite(tokens: &[Token]) -> Result<String, FormulaError> {
+fn rewrite(tokens: &[FormulaToken]) -> Result<String, FormulaError> {
     let mut source = String::new();
     let mut depth = 0usize;
     for (index, token) in tokens.iter().enumerate() {
         let earlier = |steps: usize| index.checked_sub(steps).and_then(|at| tokens.get(at));
-        let after_value = matches!(earlier(1), Some(Token::Number(_) | Token::Variable(_) | Token::Close));
-        let at_start = matches!(earlier(1), None | Some(Token::Open | Token::Separator));
+        let after_value =
+            matches!(earlier(1), Some(FormulaToken::Number(_) | FormulaToken::Variable(_) | FormulaToken::Close));
+        let at_start = matches!(earlier(1), None | Some(FormulaToken::Open | FormulaToken::Separator));
         match token {
-            Token::Number(_) if after_value => return Err(FormulaError::Syntax),
+            FormulaToken::Number(_) if after_value => return Err(FormulaError::Syntax),
             // `0.02 qp` is a product, but `1/2 q` can be read in two ways.
-            Token::Variable(_) | Token::Function(_) | Token::Open if after_value => {
-                if matches!(earlier(2), Some(Token::Operator('/' | '^'))) {
+            FormulaToken::Variable(_) | FormulaToken::Function(_) | FormulaToken::Open if after_value => {
+                if matches!(earlier(2), Some(FormulaToken::Operator('/' | '^'))) {
                     return Err(FormulaError::Syntax);
                 }
                 source.push('*');
             }
             // The evaluator would take `-x^2` for `(-x)^2`.
-            Token::Operator('-' | '+') if at_start => source.push('0'),
-            Token::Operator(_) if !after_value => return Err(FormulaError::Syntax),
+            FormulaToken::Operator('-' | '+') if at_start => source.push('0'),
+            FormulaToken::Operator(_) if !after_value => return Err(FormulaError::Syntax),
             _ => {}
         }
         match token {
-            Token::Number(number) => source += &number.to_string(),
-            Token::Variable(index) => source += &format!("v{index}"),
-            Token::Function(index) => source += &format!("f{index}"),
-            Token::Operator(operator) => source.push(*operator),
-            Token::Separator => source.push(','),
-            Token::Open => {
+            FormulaToken::Number(number) => source += &number.to_string(),
+            FormulaToken::Variable(index) => source += &format!("v{index}"),
+            FormulaToken::Function(index) => source += &format!("f{index}"),
+            FormulaToken::Operator(operator) => source.push(*operator),
+            FormulaToken::Separator => source.push(','),
+            FormulaToken::Open => {
                 depth += 1;
                 source.push('(');
             }
-            Token::Close => {
+            FormulaToken::Close => {
                 depth = depth.checked_sub(1).ok_or(FormulaError::Brackets)?;
                 source.push(')');
             }

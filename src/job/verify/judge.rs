@@ -2,9 +2,9 @@
 
 use super::arithmetic::{Tolerance, Verdict, is_over_a_tenth};
 use super::channel::MeasuredChannel;
-use super::measured::{MeasuredQuantity, NoVerdict, PointResult, PourRecord, ReadingBasis};
 use super::measurement::{Measurement, TypedValues};
 use super::point::{Band, PointValues, ReadingMethod};
+use super::point_result::{MeasuredQuantity, NoVerdict, PointResult, PourRecord, ReadingBasis};
 use super::rise::resolution;
 use super::units::{flow_unit_of_total, is_flow};
 use crate::profile::{Label, Role};
@@ -13,24 +13,24 @@ const SHORT_SKEW_SECONDS: f64 = 0.1;
 
 /// These are the two sides of one device's comparison. The value of a side with no channel is typed.
 #[derive(Clone, Copy)]
-struct Sides<'a> {
+struct ComparedChannels<'a> {
     device: Option<&'a MeasuredChannel>,
     reference: Option<&'a MeasuredChannel>,
 }
 
-impl<'a> Sides<'a> {
+impl<'a> ComparedChannels<'a> {
     fn channels(self) -> impl Iterator<Item = &'a MeasuredChannel> {
         self.device.into_iter().chain(self.reference)
     }
 }
 
 impl Measurement {
-    fn sides(&self, device: usize) -> Sides<'_> {
+    fn sides(&self, device: usize) -> ComparedChannels<'_> {
         let own = self.device_channel(device);
         if self.spec.method == ReadingMethod::Typed {
-            Sides { device: None, reference: self.reference().or(own) }
+            ComparedChannels { device: None, reference: self.reference().or(own) }
         } else {
-            Sides { device: own, reference: self.reference() }
+            ComparedChannels { device: own, reference: self.reference() }
         }
     }
 
@@ -65,7 +65,7 @@ impl Measurement {
         values
     }
 
-    fn measured_values(&self, sides: Sides, typed: &TypedValues) -> PointValues {
+    fn measured_values(&self, sides: ComparedChannels, typed: &TypedValues) -> PointValues {
         let read = |channel: &MeasuredChannel| {
             self.spec.to_applied_unit(self.reading(channel)?, self.unit.as_deref(), &channel.param)
         };
@@ -155,7 +155,7 @@ impl Measurement {
         }
     }
 
-    fn pour(&self, sides: Sides) -> Option<PourRecord> {
+    fn pour(&self, sides: ComparedChannels) -> Option<PourRecord> {
         let rise = &sides.device.filter(|_| self.spec.method == ReadingMethod::Rise)?.rise;
         let reference = sides.reference.map(|channel| &channel.rise);
         Some(PourRecord {
@@ -168,7 +168,7 @@ impl Measurement {
         })
     }
 
-    fn skew(&self, sides: Sides) -> Option<f64> {
+    fn skew(&self, sides: ComparedChannels) -> Option<f64> {
         let stop_time = self.stop_time()?;
         let of_reference = match sides.reference {
             Some(channel) => channel.rise.interval_excess(stop_time)?,
@@ -178,7 +178,7 @@ impl Measurement {
     }
 
     /// Sets the verdict and the uncertainty, or gives the reason why there is no verdict.
-    fn decide(&self, result: &mut PointResult, sides: Sides, values: PointValues) -> Result<(), NoVerdict> {
+    fn decide(&self, result: &mut PointResult, sides: ComparedChannels, values: PointValues) -> Result<(), NoVerdict> {
         let (Some(error), Some(reference)) = (result.error, result.reference) else {
             return Err(result.why_no_verdict().unwrap_or(NoVerdict::NoReading));
         };
@@ -218,7 +218,7 @@ impl Measurement {
     fn rise_uncertainty(
         &self,
         result: &PointResult,
-        sides: Sides,
+        sides: ComparedChannels,
         reference: f64,
         allowed: f64,
     ) -> Result<f64, NoVerdict> {
@@ -234,11 +234,11 @@ impl Measurement {
             Some(flow * skew).filter(|amount| amount.is_finite())
         });
         let at_reference = match sides.reference {
-            Some(channel) => channel.rise.movement_at_ends().map(|moved| moved * self.scale_of(channel, reference)),
+            Some(channel) => channel.rise.change_at_ends().map(|moved| moved * self.scale_of(channel, reference)),
             None => Some(0.0),
         };
-        let by_movement = device.rise.movement_at_ends().zip(at_reference).map(|(own, other)| own + other);
-        let amount = by_skew.into_iter().chain(by_movement).reduce(f64::min).unwrap_or(f64::INFINITY);
+        let by_change = device.rise.change_at_ends().zip(at_reference).map(|(own, other)| own + other);
+        let amount = by_skew.into_iter().chain(by_change).reduce(f64::min).unwrap_or(f64::INFINITY);
         if is_over_a_tenth(amount, allowed) {
             return Err(NoVerdict::Skew);
         }
@@ -249,7 +249,7 @@ impl Measurement {
 }
 
 /// A clock that was not seen to run evenly can fail, by an `excess` over its limit, but it cannot pass.
-fn clock_uncertainty(sides: Sides, excess: f64) -> Result<f64, NoVerdict> {
+fn clock_uncertainty(sides: ComparedChannels, excess: f64) -> Result<f64, NoVerdict> {
     let offsets: Vec<_> = sides.channels().filter_map(|channel| channel.clock.offset()).collect();
     let uncertainty: f64 = offsets.iter().map(|offset| offset.uncertainty).sum();
     let reference_steady = offsets.iter().skip(1).all(|offset| offset.steady);

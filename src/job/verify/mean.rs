@@ -19,7 +19,7 @@ pub(super) struct MeanReading {
     last: Option<f64>,
     /// This field and the next count from that sample.
     failures: u64,
-    excused: f64,
+    shared_wait: f64,
     shortest_gap: Option<f64>,
     /// These gaps may hold missing samples. They are counted last, when the sample period of the line is known.
     gaps: Vec<SampleGap>,
@@ -49,13 +49,13 @@ impl MeanReading {
     }
 
     /// The line spent this time waiting for another device, so it does not count as a gap in this channel.
-    pub fn excuse(&mut self, seconds: f64) {
-        self.excused += seconds;
+    pub fn add_shared_wait(&mut self, seconds: f64) {
+        self.shared_wait += seconds;
     }
 
     /// Ends the gap since the last good sample. It is also called once when the averaging time is over.
     pub fn close_gap(&mut self, time: f64) {
-        let seconds = time - self.last.unwrap_or(0.0) - std::mem::take(&mut self.excused);
+        let seconds = time - self.last.unwrap_or(0.0) - std::mem::take(&mut self.shared_wait);
         let failures = std::mem::take(&mut self.failures);
         if failures > 0 || seconds > STALL_SECONDS {
             self.gaps.push(SampleGap { seconds, failures, inner: self.last.is_some() });

@@ -8,7 +8,7 @@ use super::formula::Variables;
 use super::mean::SAMPLE_PERIOD;
 use super::plan::{Plan, StepRepeat};
 use super::point::{PointSpec, PointValues, ReadingMethod};
-use super::sample::{Moment, TimedValue};
+use super::timing::{Moment, TimedValue};
 use crate::device::Snapshot;
 use crate::job::measure::MinValidPercent;
 
@@ -173,34 +173,34 @@ impl Measurement {
         let value = channel.value_in(snapshot, method);
         let shown =
             if method == ReadingMethod::Clock { value.and(snapshot.drift).map(|ahead| ahead as f64) } else { value };
-        channel.show(snapshot.time, shown);
+        channel.add_recent(snapshot.time, shown);
         let answered = self.start.map_or(BEFORE_START, |start| moment.seconds_since(start));
         let took = timing.answered.saturating_sub(timing.asked).as_secs_f64();
         // Both times are compared with Start and Stop, so they are rounded to whole microseconds as those are.
         let asked = to_microseconds(answered - took);
         let reading =
             value.map(|value| TimedValue { value, asked, answered, wall: moment.wall, retried: timing.retried });
-        self.take(index, answered, reading);
+        self.add_sample(index, answered, reading);
     }
 
     /// Notes that a read of one channel failed.
     pub fn feed_failure(&mut self, index: usize, moment: Moment) {
         let Some(channel) = self.channels.get_mut(index) else { return };
-        channel.show(moment.wall, None);
+        channel.add_recent(moment.wall, None);
         let Some(start) = self.start else { return };
         let time = moment.seconds_since(start);
         let waited = (time - self.last_sample).clamp(0.0, MAX_FAILURE_SECONDS);
         for (_, other) in self.channels.iter_mut().enumerate().filter(|(other, _)| *other != index) {
-            other.mean.excuse(waited);
+            other.mean.add_shared_wait(waited);
         }
-        self.take(index, time, None);
+        self.add_sample(index, time, None);
     }
 
     pub(super) fn stop_time(&self) -> Option<f64> {
         Some(to_microseconds(self.stop?.seconds_since(self.start?)))
     }
 
-    fn take(&mut self, index: usize, time: f64, reading: Option<TimedValue>) {
+    fn add_sample(&mut self, index: usize, time: f64, reading: Option<TimedValue>) {
         let stop_time = self.stop_time();
         let mean_seconds = self.mean_seconds().map(f64::from);
         self.last_sample = self.last_sample.max(time);

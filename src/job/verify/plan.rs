@@ -167,14 +167,14 @@ impl Plan {
 
     /// Returns whether both plans measure and judge alike. Members that may change during a run are ignored.
     pub fn has_same_steps(&self, other: &Self) -> bool {
-        let essence = |plan: &Self| {
+        let fixed_part = |plan: &Self| {
             let mut plan = plan.clone().upgraded();
             for step in &mut plan.steps {
                 step.skipped = false;
             }
             (plan.model, plan.min_valid, plan.constants, plan.conditions, plan.steps)
         };
-        essence(self) == essence(other)
+        fixed_part(self) == fixed_part(other)
     }
 
     pub fn constant_values(&self) -> Variables {

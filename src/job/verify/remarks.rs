@@ -6,8 +6,8 @@ use chrono::{Datelike, NaiveDate};
 
 use super::conditions::Ambient;
 use super::details::VerificationKind;
+use super::device_under_test::Conclusion;
 use super::point::Band;
-use super::record::Conclusion;
 use super::report::VerificationReport;
 use crate::store::{self, Store};
 

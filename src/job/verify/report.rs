@@ -4,10 +4,10 @@ use chrono::{Datelike, Months, NaiveDate, NaiveDateTime};
 use serde::{Deserialize, Serialize};
 
 use super::details::Details;
+use super::device_under_test::{Conclusion, DeviceUnderTest, ProtocolLine};
 use super::error::VerifyError;
 use super::laboratory::Laboratory;
 use super::plan::{Plan, StepRepeat};
-use super::record::{Conclusion, DeviceUnderTest, ProtocolLine};
 use super::run::Run;
 use super::series::SeriesResult;
 use crate::profile::Label;

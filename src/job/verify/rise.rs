@@ -2,7 +2,7 @@
 //!
 //! A total is never read exactly at Start or Stop. The delay matters only while the total is changing.
 
-use super::sample::TimedValue;
+use super::timing::TimedValue;
 use crate::profile::{Param, Type};
 
 /// A reading counts as prompt if it needs no retry and comes within this number of seconds.
@@ -17,7 +17,7 @@ pub(super) struct RiseReading {
     before_start: Option<f64>,
     before_stop: Option<f64>,
     /// The total still had its first value at this time.
-    stood_until: f64,
+    constant_until: f64,
     /// This is the time of the quickest exchange. That part of an exchange is the same at Start and at Stop.
     quickest: Option<f64>,
 }
@@ -50,7 +50,7 @@ impl RiseReading {
         }
         let first = *self.start.get_or_insert(reading);
         if reading.value == first.value {
-            self.stood_until = reading.asked;
+            self.constant_until = reading.asked;
         }
         match stop_time {
             Some(stop) if reading.asked >= stop => self.stop = self.stop.or(Some(reading)),
@@ -75,7 +75,7 @@ impl RiseReading {
     }
 
     /// Returns the maximum change of the total between each moment and its reading, as the readings around them show.
-    pub fn movement_at_ends(&self) -> Option<f64> {
+    pub fn change_at_ends(&self) -> Option<f64> {
         let start = self.start?;
         let at_stop = (self.stop?.value - self.before_stop?).abs();
         if let Some(before) = self.before_start {
@@ -83,8 +83,8 @@ impl RiseReading {
         }
         // If the total is constant at Stop, this was a dose, and a dose begins only after the first reading.
         let prompt = !start.retried && start.answered < PROMPT_SECONDS;
-        let stood = self.stood_until >= 2.0 * start.answered;
-        (at_stop == 0.0 && (prompt || stood)).then_some(0.0)
+        let was_constant = self.constant_until >= 2.0 * start.answered;
+        (at_stop == 0.0 && (prompt || was_constant)).then_some(0.0)
     }
 
     /// Returns the largest total, which limits the precision of the rise.

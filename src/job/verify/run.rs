@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::arithmetic::Verdict;
 use super::channel::MeasuredChannel;
 use super::details::Details;
+use super::device_under_test::{Conclusion, DeviceUnderTest, StepAttempt, StepResult};
 use super::error::VerifyError;
 use super::examine::{Examination, add_new_faults};
 use super::laboratory::{InstrumentType, Laboratory};
@@ -13,7 +14,6 @@ use super::measurement::{Measurement, Phase, TypedValues};
 use super::plan::{Plan, PlanMetadata, StepKind, StepRepeat};
 use super::plan_error::{PlanError, PlanFault};
 use super::point::{PointSpec, ReadingMethod};
-use super::record::{Conclusion, DeviceUnderTest, StepAttempt, StepResult};
 use crate::device::Device;
 use crate::profile::Catalog;
 use crate::store::verification::RunDraft;
@@ -154,10 +154,10 @@ impl Run {
     }
 
     /// Returns whether the repeat, and each series that ends with it, has passed on every device.
-    pub fn is_in_order(&self, at: StepRepeat) -> bool {
+    pub fn has_passed(&self, at: StepRepeat) -> bool {
         self.devices.iter().all(|device| {
             let mut series = device.series(&self.plan).into_iter().filter(|series| series.after == at);
-            device.standing(at) == Verdict::Passed && series.all(|series| series.is_acceptable())
+            device.verdict_at(at) == Verdict::Passed && series.all(|series| series.is_acceptable())
         })
     }
 

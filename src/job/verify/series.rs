@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::arithmetic::{Tolerance, Verdict};
 use super::formula::Formula;
-use super::measured::PointResult;
 use super::plan::{Plan, StepRepeat};
 use super::point::{PointSpec, evaluate};
+use super::point_result::PointResult;
 use crate::job::measure::Statistics;
 
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
@@ -54,7 +54,7 @@ pub(super) fn judge_series<'a>(
         for after in order.iter().copied().filter(|at| at.repeat + 1 == spec.repeats) {
             let results_going = |down: bool| -> Option<Vec<&PointResult>> {
                 let repeats = order.iter().filter(|at| at.point == after.point && at.down == down);
-                repeats.map(|at| latest(*at).filter(|result| result.sound_error().is_some())).collect()
+                repeats.map(|at| latest(*at).filter(|result| result.valid_error().is_some())).collect()
             };
             let series = PointSeries { plan, spec, after, results: results_going(after.down).unwrap_or_default() };
             if spec.judge_mean {
@@ -83,7 +83,7 @@ impl PointSeries<'_> {
     fn mean(&self) -> SeriesResult {
         let limit = self.average(|result| result.tolerance.limit);
         let uncertainty = self.average(|result| Some(result.uncertainty)).unwrap_or(0.0);
-        self.judged(SeriesKind::Mean, self.average(PointResult::sound_error), limit, uncertainty)
+        self.judged(SeriesKind::Mean, self.average(PointResult::valid_error), limit, uncertainty)
     }
 
     fn deviation(&self) -> SeriesResult {

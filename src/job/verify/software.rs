@@ -71,7 +71,7 @@ impl Notation {
     }
 
     fn normalize(self, text: &str) -> Option<String> {
-        let text = fold(text);
+        let text = canonical_text(text);
         let is_digit = |c: char| c.is_ascii_digit() || c == ANY_DIGIT;
         match self {
             Self::Hex { digits, wildcards } => {
@@ -109,9 +109,9 @@ fn part_matches(pattern: &str, found: &str) -> bool {
 }
 
 /// Removes the differences that a reader cannot see or does not mean: case, spacing and look-alike Cyrillic letters.
-fn fold(text: &str) -> String {
+fn canonical_text(text: &str) -> String {
     let spaced = text.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase();
-    let fold_one = |c| match c {
+    let canonical_char = |c| match c {
         'а' => 'a',
         'в' => 'b',
         'с' => 'c',
@@ -127,7 +127,7 @@ fn fold(text: &str) -> String {
         '–' | '—' | '−' => '-',
         other => other,
     };
-    spaced.chars().map(fold_one).collect()
+    spaced.chars().map(canonical_char).collect()
 }
 
 #[cfg(test)]

@@ -19,7 +19,7 @@ enum Dimension {
     Percentage,
 }
 
-struct Unit {
+struct KnownUnit {
     dimension: Dimension,
     /// This is its size in the smallest usual unit of its quantity, so that most factors are whole numbers.
     size: f64,
@@ -27,11 +27,11 @@ struct Unit {
     spellings: &'static [&'static str],
 }
 
-const fn unit(dimension: Dimension, size: f64, spellings: &'static [&'static str]) -> Unit {
-    Unit { dimension, size, spellings }
+const fn unit(dimension: Dimension, size: f64, spellings: &'static [&'static str]) -> KnownUnit {
+    KnownUnit { dimension, size, spellings }
 }
 
-const UNITS: &[Unit] = &[
+const UNITS: &[KnownUnit] = &[
     unit(Dimension::Pressure, 1.0, &["Pa", "Па"]),
     unit(Dimension::Pressure, 1e2, &["hPa", "гПа", "mbar", "мбар"]),
     unit(Dimension::Pressure, 1e3, &["kPa", "кПа"]),
@@ -78,7 +78,7 @@ const UNITS: &[Unit] = &[
 ];
 
 /// The case is kept, because mPa and MPa differ by nine orders of magnitude.
-fn find(name: &str) -> Option<&'static Unit> {
+fn find(name: &str) -> Option<&'static KnownUnit> {
     let plain = |text: &str| text.replace([' ', '.', '·', '*'], "").replace('³', "3").replace('²', "2");
     let name = plain(name);
     UNITS.iter().find(|unit| unit.spellings.iter().any(|spelling| plain(spelling) == name))

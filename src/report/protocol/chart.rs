@@ -10,7 +10,7 @@ const MAX_LABELS: usize = 16;
 /// The chart is cut at this percentage of the limit, since one gross error would otherwise flatten all other points.
 const EDGE: f64 = 400.0;
 
-struct Dot {
+struct ChartPoint {
     at: StepRepeat,
     share: f64,
     verdict: Verdict,
@@ -20,9 +20,13 @@ pub(super) fn error_chart(t: Localizer, report: &VerificationReport) -> Option<D
     let dot = |at: StepRepeat| {
         let result = report.device.latest(at)?.result.point()?;
         let share = 100.0 * result.error? / result.tolerance.limit.filter(|limit| *limit > 0.0)?;
-        (result.verdict != Verdict::Undecided || result.in_mean).then_some(Dot { at, share, verdict: result.verdict })
+        (result.verdict != Verdict::Undecided || result.in_mean).then_some(ChartPoint {
+            at,
+            share,
+            verdict: result.verdict,
+        })
     };
-    let dots: Vec<(f64, Dot)> = (1..).map(f64::from).zip(report.plan.repeats().filter_map(dot)).collect();
+    let dots: Vec<(f64, ChartPoint)> = (1..).map(f64::from).zip(report.plan.repeats().filter_map(dot)).collect();
     let end = dots.last()?.0 + 0.5;
     let series = |verdict: Verdict, key: &str| {
         let chosen = dots.iter().filter(|(_, dot)| dot.verdict == verdict);

@@ -1,7 +1,7 @@
 //! Writes a verification protocol as a printed page, as a spreadsheet and into the state registry's import file.
 
 mod chart;
-mod facts;
+mod labelled;
 mod page;
 mod registry;
 mod registry_export;

@@ -5,8 +5,8 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::chart::error_chart;
-use super::facts::{self, LabelledValues};
-use super::tables::{ErrorTable, error_tables, look_of, series_look};
+use super::labelled::{self, LabelledValues};
+use super::tables::{ErrorTable, error_tables, line_class, series_class};
 use crate::job::verify::{Conclusion, ProtocolLine, SeriesResult, StepResult, VerificationReport};
 use crate::report::chart::Drawing;
 use crate::report::html::Page;
@@ -61,22 +61,22 @@ pub fn print(t: Localizer, data_dir: &DataDir, report: &VerificationReport) -> s
         rows.push(line_row(t, report, line));
         rows.extend(report.series_below(line).into_iter().map(|series| series_row(t, report, series)));
     }
-    let title = facts::title(t, report);
+    let title = labelled::title(t, report);
     let body = ProtocolBody {
         running_title: title.chars().map(|c| format!("\\{:06x}", u32::from(c))).collect(),
-        head: facts::head(t, report),
-        standards: facts::standards(t, report),
-        conditions: facts::conditions(t, report),
+        head: labelled::head(t, report),
+        standards: labelled::standards(t, report),
+        conditions: labelled::conditions(t, report),
         checks,
         tables: error_tables(t, report),
         points,
         chart: error_chart(t, report),
-        watched: facts::watched_values(t, report),
-        warnings: facts::warnings(t, report),
+        watched: labelled::watched_values(t, report),
+        warnings: labelled::warnings(t, report),
         fit: report.conclusion == Conclusion::Fit,
         conclusion: t.conclusion(report.conclusion),
         reasons: t.conclusion_reasons(report),
-        foot: facts::foot(t, report),
+        foot: labelled::foot(t, report),
     };
     let signatories = Signatories {
         organisation: report.laboratory.name.clone(),
@@ -105,8 +105,8 @@ fn line_row(t: Localizer, report: &VerificationReport, line: ProtocolLine) -> Pr
         number: t.repeat_number(&report.plan, line.at),
         title: t.point_title(&report.plan, line.at),
         time: line.attempt.map(|attempt| t.time(attempt.time)).unwrap_or_default(),
-        outcome: facts::outcome(t, line),
-        look: look_of(line),
+        outcome: labelled::outcome(t, line),
+        look: line_class(line),
         ..ProtocolRow::default()
     };
     match (line.result(), report.plan.point(line.at.step)) {
@@ -131,7 +131,7 @@ fn series_row(t: Localizer, report: &VerificationReport, series: &SeriesResult) 
         error: t.series_value(series),
         limit: t.series_limit(series),
         outcome: series.verdict.map(|verdict| verdict.tell(t)).unwrap_or_default(),
-        look: series_look(series),
+        look: series_class(series),
         ..ProtocolRow::default()
     }
 }

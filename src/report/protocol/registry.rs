@@ -57,7 +57,7 @@ pub struct RegistryCheck {
 
 /// This holds the tag of an XML element and the message key of its field's label.
 #[derive(Clone, Copy)]
-struct Element(&'static str, &'static str);
+struct XmlElement(&'static str, &'static str);
 
 /// Gives one check for each protocol. The database is asked whether a sticker is already in use.
 pub fn check_for_registry(store: &Store, reports: &[VerificationReport]) -> store::Result<Vec<RegistryCheck>> {
@@ -73,7 +73,7 @@ pub fn check_for_registry(store: &Store, reports: &[VerificationReport]) -> stor
             }
         }
         let mut writer = ResultWriter { report, check, depth: 1 };
-        writer.within("result", ResultWriter::result);
+        writer.parent("result", ResultWriter::result);
         writer.check
     };
     Ok(reports.iter().zip(paperwork_remarks(store, reports)?).map(check).collect())
@@ -91,7 +91,7 @@ impl RegistryCheck {
     }
 
     /// Returns whether to ask for the details again. Many instruments rightly have no sticker or no interval.
-    pub fn needs_mending(&self) -> bool {
+    pub fn needs_correction(&self) -> bool {
         let is_real = !self.errors.contains(&RegistryError::Simulated);
         let matters = |warning: &RegistryWarning| match warning {
             RegistryWarning::Paperwork(PaperworkRemark::OutsideConditions { .. }) => true,
@@ -111,13 +111,18 @@ struct ResultWriter<'a> {
 impl ResultWriter<'_> {
     fn result(&mut self) {
         let VerificationReport { details, laboratory, plan, device, finished, valid_until, .. } = self.report;
-        self.within("miInfo", |out| out.within("singleMI", Self::instrument));
+        self.parent("miInfo", |out| out.parent("singleMI", Self::instrument));
         let is_cipher = is_made_of(&laboratory.cipher, 'А'..='Я', 1..=3);
-        self.formed(Element("signCipher", "verify-cipher"), &laboratory.cipher, is_cipher, FieldError::NotACipher);
+        self.with_format(
+            XmlElement("signCipher", "verify-cipher"),
+            &laboratory.cipher,
+            is_cipher,
+            FieldError::NotACipher,
+        );
         if device.instrument.owner.trim().is_empty() {
             self.check.warnings.push(RegistryWarning::NoOwner);
         }
-        self.optional(Element("miOwner", "verify-owner"), &device.instrument.owner, 512);
+        self.optional(XmlElement("miOwner", "verify-owner"), &device.instrument.owner, 512);
         self.leaf("vrfDate", finished.date());
         if let Some(date) = valid_until {
             self.leaf("validDate", date);
@@ -125,41 +130,41 @@ impl ResultWriter<'_> {
         self.leaf("type", if details.kind == VerificationKind::Initial { 1 } else { 2 });
         self.leaf("calibration", details.calibration_used);
         match self.report.conclusion {
-            Conclusion::Fit => self.within("applicable", Self::mark),
-            Conclusion::Unfit => self.within("inapplicable", Self::reasons),
+            Conclusion::Fit => self.parent("applicable", Self::mark),
+            Conclusion::Unfit => self.parent("inapplicable", Self::reasons),
             Conclusion::Incomplete | Conclusion::Void => self.check.errors.push(RegistryError::NoConclusion),
         }
-        self.needed(Element("docTitle", "verify-method"), &plan.method, 128);
-        self.optional(Element("metrologist", "verify-metrologist"), &laboratory.metrologist, 128);
-        self.within("means", Self::means);
-        self.within("conditions", Self::conditions);
-        self.optional(Element("structure", "verify-structure"), &device.instrument.structure, 1024);
+        self.required(XmlElement("docTitle", "verify-method"), &plan.method, 128);
+        self.optional(XmlElement("metrologist", "verify-metrologist"), &laboratory.metrologist, 128);
+        self.parent("means", Self::means);
+        self.parent("conditions", Self::conditions);
+        self.optional(XmlElement("structure", "verify-structure"), &device.instrument.structure, 1024);
         // Without this text, a verification with skipped steps would look like a full one.
         if plan.lacks_scope() || !plan.reduced_scope.trim().is_empty() {
-            let scope = Element("characteristics", "verify-reduced-scope");
-            self.within("brief_procedure", |out| out.needed(scope, &plan.reduced_scope, 1024));
+            let scope = XmlElement("characteristics", "verify-reduced-scope");
+            self.parent("brief_procedure", |out| out.required(scope, &plan.reduced_scope, 1024));
         }
-        self.optional(Element("additional_info", "verify-notes"), &details.notes, 1024);
+        self.optional(XmlElement("additional_info", "verify-notes"), &details.notes, 1024);
     }
 
     fn instrument(&mut self) {
         let report = self.report;
         let typed = &report.device.instrument;
-        self.needed(Element("mitypeNumber", "verify-type-number"), &report.plan.type_number, 32);
+        self.required(XmlElement("mitypeNumber", "verify-type-number"), &report.plan.type_number, 32);
         self.serial_or_inventory("verify-serial", &report.device.serial(), &typed.inventory);
         if !typed.year.trim().is_empty() {
             let is_past = typed.year.trim().parse().is_ok_and(|year| (1000..=report.finished.year()).contains(&year));
             let is_year = is_past && is_made_of(&typed.year, '0'..='9', 4..=4);
-            self.formed(Element("manufactureYear", "verify-year"), &typed.year, is_year, FieldError::NotAYear);
+            self.with_format(XmlElement("manufactureYear", "verify-year"), &typed.year, is_year, FieldError::NotAYear);
         }
-        self.needed(Element("modification", "verify-modification"), &typed.modification, 128);
+        self.required(XmlElement("modification", "verify-modification"), &typed.modification, 128);
     }
 
     fn serial_or_inventory(&mut self, serial_name: &'static str, serial: &str, inventory: &str) {
         if serial.trim().is_empty() && !inventory.trim().is_empty() {
-            self.needed(Element("inventoryNum", "verify-inventory"), inventory, 128);
+            self.required(XmlElement("inventoryNum", "verify-inventory"), inventory, 128);
         } else {
-            self.needed(Element("manufactureNum", serial_name), serial, 128);
+            self.required(XmlElement("manufactureNum", serial_name), serial, 128);
         }
     }
 
@@ -170,7 +175,7 @@ impl ResultWriter<'_> {
             self.check.warnings.push(RegistryWarning::NoSticker);
         } else {
             let is_sticker = is_made_of(sticker, '0'..='9', 11..=11);
-            self.formed(Element("stickerNum", "verify-sticker"), sticker, is_sticker, FieldError::NotASticker);
+            self.with_format(XmlElement("stickerNum", "verify-sticker"), sticker, is_sticker, FieldError::NotASticker);
         }
         self.leaf("signPass", report.details.mark_in_passport);
         self.leaf("signMi", report.details.mark_on_instrument);
@@ -178,7 +183,7 @@ impl ResultWriter<'_> {
 
     /// The user cannot edit this text, so it is cut to the maximum length.
     fn reasons(&mut self) {
-        let mut reasons = RU.unfit_reasons(self.report).join("; ").replace(is_barred_in_xml, " ");
+        let mut reasons = RU.unfit_reasons(self.report).join("; ").replace(is_invalid_in_xml, " ");
         if reasons.chars().count() > MAX_REASONS {
             reasons = reasons.chars().take(MAX_REASONS - 1).chain(['…']).collect();
         }
@@ -198,7 +203,7 @@ impl ResultWriter<'_> {
             };
             let standards: Vec<&Standard> = report.laboratory.standards.iter().filter(|one| one.kind == kind).collect();
             if !standards.is_empty() {
-                self.within(list, |out| standards.into_iter().for_each(|standard| out.standard(standard)));
+                self.parent(list, |out| standards.into_iter().for_each(|standard| out.standard(standard)));
             }
         }
         if let Some(method) = report.details.other_method {
@@ -208,12 +213,12 @@ impl ResultWriter<'_> {
 
     fn standard(&mut self, standard: &Standard) {
         if standard.kind == StandardKind::Instrument {
-            self.within("mi", |out| {
-                out.needed(Element("typeNum", "registry-standard-number"), &standard.number, 32);
+            self.parent("mi", |out| {
+                out.required(XmlElement("typeNum", "registry-standard-number"), &standard.number, 32);
                 out.serial_or_inventory("registry-standard-serial", &standard.serial, &standard.inventory);
             });
         } else {
-            self.needed(Element("number", "registry-standard-number"), &standard.number, 32);
+            self.required(XmlElement("number", "registry-standard-number"), &standard.number, 32);
         }
     }
 
@@ -221,17 +226,17 @@ impl ResultWriter<'_> {
         let details = &self.report.details;
         for ambient in Ambient::ALL {
             let element = match ambient {
-                Ambient::Temperature => Element("temperature", "verify-temperature"),
-                Ambient::Pressure => Element("pressure", "verify-pressure"),
+                Ambient::Temperature => XmlElement("temperature", "verify-temperature"),
+                Ambient::Pressure => XmlElement("pressure", "verify-pressure"),
                 // The registry's schema has this spelling.
-                Ambient::Humidity => Element("hymidity", "verify-humidity"),
+                Ambient::Humidity => XmlElement("hymidity", "verify-humidity"),
             };
-            self.needed(element, &RU.condition(details.ambient(ambient), ambient.unit()), 128);
+            self.required(element, &RU.condition(details.ambient(ambient), ambient.unit()), 128);
         }
-        self.optional(Element("other", "verify-other-conditions"), &details.other_conditions, 128);
+        self.optional(XmlElement("other", "verify-other-conditions"), &details.other_conditions, 128);
     }
 
-    fn within(&mut self, element: &str, fill: impl FnOnce(&mut Self)) {
+    fn parent(&mut self, element: &str, fill: impl FnOnce(&mut Self)) {
         let indent = "  ".repeat(self.depth);
         self.check.xml += &format!("{indent}<{element}>\n");
         self.depth += 1;
@@ -246,24 +251,24 @@ impl ResultWriter<'_> {
         self.check.xml += &format!("{indent}<{element}>{text}</{element}>\n");
     }
 
-    fn needed(&mut self, Element(element, name): Element, text: &str, max: usize) {
+    fn required(&mut self, XmlElement(element, name): XmlElement, text: &str, max: usize) {
         match text.trim() {
             "" => self.refuse(name, FieldError::Missing),
             text if text.chars().count() > max => self.refuse(name, FieldError::TooLong(max)),
-            text if text.contains(is_barred_in_xml) => self.refuse(name, FieldError::ControlCharacter),
+            text if text.contains(is_invalid_in_xml) => self.refuse(name, FieldError::ControlCharacter),
             text => self.leaf(element, text),
         }
     }
 
-    fn optional(&mut self, element: Element, text: &str, max: usize) {
+    fn optional(&mut self, element: XmlElement, text: &str, max: usize) {
         if !text.trim().is_empty() {
-            self.needed(element, text, max);
+            self.required(element, text, max);
         }
     }
 
-    fn formed(&mut self, element: Element, text: &str, is_well_formed: bool, error: FieldError) {
+    fn with_format(&mut self, element: XmlElement, text: &str, is_well_formed: bool, error: FieldError) {
         if is_well_formed || text.trim().is_empty() {
-            self.needed(element, text, usize::MAX);
+            self.required(element, text, usize::MAX);
         } else {
             self.refuse(element.1, error);
         }
@@ -281,7 +286,7 @@ fn is_made_of(text: &str, characters: RangeInclusive<char>, length: RangeInclusi
     text.trim().chars().all(|c| characters.contains(&c)) && length.contains(&text.trim().chars().count())
 }
 
-fn is_barred_in_xml(c: char) -> bool {
+fn is_invalid_in_xml(c: char) -> bool {
     c.is_control() && !"\t\n".contains(c) || "\u{FFFE}\u{FFFF}".contains(c)
 }
 

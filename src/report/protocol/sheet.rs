@@ -1,6 +1,6 @@
 //! Writes the protocol as a spreadsheet, with its figures as unrounded numbers.
 
-use super::facts::{self, LabelledValues};
+use super::labelled::{self, LabelledValues};
 use crate::job::verify::{
     PointResult, PointSpec, ProtocolLine, ReadingBasis, SeriesResult, StepResult, VerificationReport,
 };
@@ -54,28 +54,28 @@ pub fn protocol_sheet(t: Localizer, report: &VerificationReport) -> Sheet<'stati
     if report.simulated {
         rows.push(keyed(&["page-simulated"]));
     }
-    rows.extend(named(facts::head(t, report)));
-    rows.extend(named(facts::conditions(t, report)));
+    rows.extend(named(labelled::head(t, report)));
+    rows.extend(named(labelled::conditions(t, report)));
     rows.extend([Vec::new(), keyed(&STANDARD_COLUMNS)]);
-    rows.extend(facts::standards(t, report).iter().map(|standard| texts(standard)));
-    rows.extend(lone(facts::warnings(t, report)));
+    rows.extend(labelled::standards(t, report).iter().map(|standard| texts(standard)));
+    rows.extend(lone(labelled::warnings(t, report)));
     rows.extend([Vec::new(), keyed(&COLUMNS)]);
     for line in report.device.lines(&report.plan) {
         rows.push(line_cells(t, report, line));
         rows.extend(report.series_below(line).into_iter().map(|series| series_cells(t, report, series)));
     }
-    let watched = facts::watched_values(t, report);
+    let watched = labelled::watched_values(t, report);
     if !watched.is_empty() {
         rows.extend([Vec::new(), keyed(&["protocol-seal", "protocol-seal-start", "protocol-seal-end"])]);
         rows.extend(watched.iter().map(|value| texts(value)));
     }
     rows.extend([Vec::new(), texts(&[t.conclusion(report.conclusion)])]);
     rows.extend(lone(t.conclusion_reasons(report)));
-    rows.extend(named(facts::foot(t, report)));
+    rows.extend(named(labelled::foot(t, report)));
     rows.extend(named(vec![(t.get("verify-metrologist"), report.laboratory.metrologist.clone())]));
 
     let mut headings = vec![String::new(); COLUMNS.len()];
-    headings[0] = facts::title(t, report);
+    headings[0] = labelled::title(t, report);
     Sheet { title: t.get("protocol-sheet"), headings, rows: Box::new(rows.into_iter()) }
 }
 
@@ -91,7 +91,7 @@ fn line_cells(t: Localizer, report: &VerificationReport, line: ProtocolLine) -> 
     let mut cells = vec![
         Cell::Text(t.repeat_title(&report.plan, line.at)),
         line.attempt.map_or(Cell::Empty, |attempt| Cell::Time(attempt.time)),
-        Cell::Text(facts::outcome(t, line)),
+        Cell::Text(labelled::outcome(t, line)),
     ];
     match (line.result(), report.plan.point(line.at.step)) {
         (Some(StepResult::Point(result)), Some(spec)) => cells.extend(point_cells(t, spec, result)),

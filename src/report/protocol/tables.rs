@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::facts;
+use super::labelled;
 use crate::job::verify::{
     PointResult, PointSpec, ProtocolLine, ReadingBasis, ReadingMethod, SeriesKind, SeriesResult, Verdict,
     VerificationReport,
@@ -132,9 +132,9 @@ fn rows_of(
             number: t.repeat_number(&report.plan, line.at),
             name: t.setpoint_name(&report.plan, line.at),
             figures: columns.iter().map(|column| column.figure(t, line)).collect(),
-            outcome: facts::outcome(t, line),
+            outcome: labelled::outcome(t, line),
             note: line.point().and_then(|result| t.point_warning(result)),
-            look: look_of(line),
+            look: line_class(line),
         });
         for series in report.series_below(line) {
             let list = if series.kind == SeriesKind::Variation { &mut variations } else { &mut rows };
@@ -146,16 +146,16 @@ fn rows_of(
     rows
 }
 
-pub(super) fn look_of(line: ProtocolLine) -> &'static str {
+pub(super) fn line_class(line: ProtocolLine) -> &'static str {
     match line.result() {
         _ if !line.counts => "earlier",
         Some(result) if result.verdict() == Verdict::Passed => "good",
-        Some(result) if result.standing() == Verdict::Passed => "muted",
+        Some(result) if result.effective_verdict() == Verdict::Passed => "muted",
         _ => "bad",
     }
 }
 
-pub(super) fn series_look(series: &SeriesResult) -> &'static str {
+pub(super) fn series_class(series: &SeriesResult) -> &'static str {
     if series.is_acceptable() { "good" } else { "bad" }
 }
 
@@ -167,7 +167,7 @@ fn series_row(t: Localizer, report: &VerificationReport, series: &SeriesResult) 
         figures: vec![t.series_figure(series), t.series_limit_figure(series)],
         outcome: series.verdict.map(|verdict| verdict.tell(t)).unwrap_or_default(),
         note: t.series_warning(series),
-        look: series_look(series),
+        look: series_class(series),
     }
 }
 

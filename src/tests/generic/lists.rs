@@ -87,7 +87,7 @@ fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
     let data_dir = DataDir::new(Some(folder.path().into()), false);
     let awkward = "Расход \"сырой\" \\ (м³) // 1";
     let new = NewProfile::named("../Насос №2", list(&[draft(awkward, "5", Type::U32)]));
-    assert_eq!(new.standing(&data_dir, &Catalog::shipped()), Ok(NameAvailability::Free));
+    assert_eq!(new.availability(&data_dir, &Catalog::shipped()), Ok(NameAvailability::Free));
     assert_eq!(new.save(&data_dir).unwrap(), data_dir.profiles().join("nasos-2.ron"));
     std::fs::write(data_dir.profiles().join("broken.ron"), "(\nversion: 1,\nid: broken,\n)").unwrap();
 
@@ -97,8 +97,8 @@ fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
         matches!(errors[..], [ref error] if matches!(error.fault, Fault::Source(SourceError::Syntax { line: 3, .. })))
     );
     assert!(errors[0].tell(Localizer(Lang::En)).contains("broken.ron: line 3: "));
-    assert_eq!(new.standing(&data_dir, &catalog), Ok(NameAvailability::Replaces));
-    let taken = NewProfile::named("ADI", new.list).standing(&data_dir, &catalog);
+    assert_eq!(new.availability(&data_dir, &catalog), Ok(NameAvailability::Replaces));
+    let taken = NewProfile::named("ADI", new.list).availability(&data_dir, &catalog);
     assert_eq!(taken.unwrap_err().fault, Fault::IdTaken("adi".into()));
 }
 

@@ -9,9 +9,7 @@ fn mean(tolerance: &str, samples: &[f64], reference: f64) -> (PointResult, Concl
         Stand::with_run("adi", &[&format!("Point((taken: Mean(seconds: 3), param: \"p1\", {tolerance}))")]);
     let mut samples = samples.iter().cycle();
     stand.set(0, "p1", *samples.next().unwrap());
-    stand.measure_while(&mut run, step(0), 0, applied(reference), |bench, _| {
-        set(bench, 0, "p1", *samples.next().unwrap())
-    });
+    stand.measure_while(&mut run, step(0), 0, applied(reference), |bus, _| set(bus, 0, "p1", *samples.next().unwrap()));
     (result(&run, 0, step(0)), stand.finish(run)[0].conclusion)
 }
 

@@ -170,7 +170,7 @@ fn the_second_formats_of_plans_and_answers_open_whole() {
     plan.save(&folder.path().join("copy.ron")).unwrap();
     assert_eq!(Plan::load(&folder.path().join("copy.ron")).unwrap(), plan);
     let answers = Answers::load(&sample("verification-answers-2.ron")).unwrap();
-    answers.reduce(&mut plan).unwrap();
+    answers.apply_scope(&mut plan).unwrap();
     assert_eq!(answers.missing(&plan, 1), []);
     let values = answers.typed_values(&plan, StepRepeat { point: 3, down: true, ..step(1) });
     assert_eq!(values.applied, Some(16.0));

@@ -11,7 +11,7 @@ fn remarks(stand: &Stand, run: &Run) -> Vec<String> {
 
 #[test]
 fn the_serial_number_is_filed_as_on_the_plate() {
-    let mut stand = Stand::prepared("sipu", 1, 0, |bench| set(bench, 0, "serial", 12345.0));
+    let mut stand = Stand::with_setup("sipu", 1, 0, |bus| set(bus, 0, "serial", 12345.0));
     let mut run = stand.begin(&plan("sipu", &["Manual"])).unwrap();
     assert_eq!(run.devices[0].serial(), "00012345");
     run.devices[0].instrument.serial = "А-012345".into();
@@ -23,7 +23,7 @@ fn the_serial_number_is_filed_as_on_the_plate() {
 }
 
 #[test]
-fn a_periodic_verification_with_no_interval_is_told_before_the_run() {
+fn a_periodic_verification_with_no_interval_is_reported_before_the_run() {
     let (stand, mut run) = Stand::with_run("adi", &[PRESSURE]);
     *run.metadata().interval_months = None;
     assert!(remarks(&stand, &run)[0].contains("verified once for all"));
@@ -32,22 +32,22 @@ fn a_periodic_verification_with_no_interval_is_told_before_the_run() {
 }
 
 #[test]
-fn implausible_conditions_and_years_are_told() {
+fn implausible_conditions_and_years_are_reported() {
     let (stand, mut run) = Stand::with_run("adi", &[PRESSURE]);
     assert!(remarks(&stand, &run).is_empty());
     run.details.temperature = "215".into();
     run.details.pressure = "750".into();
     run.details.humidity = "480 %".into();
     run.devices[0].instrument.year = "1017".into();
-    let told = remarks(&stand, &run);
+    let remarks_text = remarks(&stand, &run);
     assert!(
-        told.len() == 4
-            && told.iter().zip(["215 °C", "750 kPa", "480 %", "1017"]).all(|(line, part)| line.contains(part))
+        remarks_text.len() == 4
+            && remarks_text.iter().zip(["215 °C", "750 kPa", "480 %", "1017"]).all(|(line, part)| line.contains(part))
     );
 }
 
 #[test]
-fn one_sticker_on_two_instruments_is_told_within_a_run_and_across_runs() {
+fn one_sticker_on_two_instruments_is_reported_within_a_run_and_across_runs() {
     let mut stand = Stand::new("adi", 2, 0);
     let mut run = stand.begin(&plan("adi", &["Manual"])).unwrap();
     run.devices[1].instrument.sticker = run.devices[0].instrument.sticker.clone();
@@ -65,10 +65,10 @@ fn one_sticker_on_two_instruments_is_told_within_a_run_and_across_runs() {
 fn the_verifier_the_standards_and_the_type_are_chosen_from_the_laboratory() {
     let (mut stand, mut run) = Stand::with_run("adi", &["Manual"; 5]);
     let answers = Answers::load(&sample("verification-answers-2.ron")).unwrap();
-    assert_eq!(answers.describe(&mut run), Err(VerifyError::NotInLaboratory("Поверитель 2".into())));
+    assert_eq!(answers.apply_details(&mut run), Err(VerifyError::NotInLaboratory("Поверитель 2".into())));
     std::fs::copy(sample("laboratory-2.ron"), stand.rig.store.data_dir.root().join("laboratory.ron")).unwrap();
     run.laboratory = Laboratory::load(&stand.rig.store.data_dir).unwrap();
-    answers.describe(&mut run).unwrap();
+    answers.apply_details(&mut run).unwrap();
     let report = stand.finish(run).remove(0);
     assert_eq!((report.laboratory.metrologist.as_str(), report.laboratory.standards.len()), ("Поверитель 2", 2));
     assert_eq!((report.plan.type_number.as_str(), report.device.instrument.modification.as_str()), ("3-20", "АДИ-1"));

@@ -20,7 +20,7 @@ const CHECKS: [&str; 4] = [
 ];
 const LIMIT: f64 = 2.0;
 
-fn bad_line(rng: &mut Rng, seed: u64) -> Faults {
+fn random_faults(rng: &mut Rng, seed: u64) -> Faults {
     let rates = [Fault::Lost, Fault::Late, Fault::Deaf, Fault::Refusal, Fault::Busy];
     let rates = rates.into_iter().map(|fault| (fault, [0, 0, 1, 3, 15][rng.below(5)])).collect();
     Faults { rates, seed, late_ms: [None, Some(400), Some(900)][rng.below(3)], ..Faults::default() }
@@ -42,7 +42,7 @@ fn a_device_outside_its_limit_is_never_fit_and_one_well_inside_is_never_unfit() 
         (0..2).for_each(|device| stand.drive(device, "v1_total", ONE_A_SECOND));
         stand.rig.bench.devices()[0].memory().ahead = TimeDelta::milliseconds((1000.0 * share * LIMIT) as i64);
         stand.rig.clock.sleep(Duration::from_millis(rng.below(1000) as u64));
-        let faults = bad_line(&mut rng, seed);
+        let faults = random_faults(&mut rng, seed);
         stand.rig.bench.saboteur().set(faults);
         let typed = [applied(0.5), applied(POUR_SECONDS as f64 / gain), TypedValues::default(), applied(0.0)];
         stand.measure_while(&mut run, step(0), POUR_SECONDS, typed[kind].clone(), |_, _| {});

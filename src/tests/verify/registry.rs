@@ -133,7 +133,7 @@ fn an_expired_standard_is_printed_and_gives_no_file() {
 #[test]
 fn a_simulated_device_is_known_outside_the_demo_and_is_not_reported() {
     let mut stand = Stand::new("adi", 1, 0);
-    stand.pass_for_real = false;
+    stand.treat_as_real = false;
     let report = stand.verified(0.8, |_| {});
     assert!(stand.page(&report).contains("ИМИТАТОР"));
     assert!(export(&stand, &[report]).unwrap_err().tell(EN).contains("simulated"));

@@ -110,8 +110,8 @@ fn the_rate_of_a_clock_is_its_rise_and_is_uncertain_by_a_second() {
         Stand::with_run("adi", &["Point((taken: Rise, param: \"clock\", error: Relative, limit: 0.1))"]);
     for (seconds, verdict) in [(36_000, Verdict::Passed), (600, Verdict::Undecided)] {
         let mut wait = Some(std::time::Duration::from_secs(seconds - 2));
-        stand.measure_while(&mut run, step(0), seconds, applied(seconds as f64), |bench, _| {
-            bench.clock.sleep(wait.take().unwrap_or_default())
+        stand.measure_while(&mut run, step(0), seconds, applied(seconds as f64), |bus, _| {
+            bus.clock.sleep(wait.take().unwrap_or_default())
         });
         let point = result(&run, 0, step(0));
         assert!((point.reading.unwrap() - seconds as f64).abs() <= 1.0 && point.verdict == verdict, "{point:?}");
@@ -122,7 +122,7 @@ fn the_rate_of_a_clock_is_its_rise_and_is_uncertain_by_a_second() {
 fn a_point_taken_again_counts_and_the_protocol_says_that_it_was() {
     let (mut stand, mut run) = Stand::with_run("adi", &[PRESSURE]);
     stand.measure_pressure(&mut run, 0.802, 0.8);
-    assert!(!run.is_in_order(step(0)));
+    assert!(!run.has_passed(step(0)));
     stand.measure_pressure(&mut run, 0.8, 0.8);
     let report = stand.finish(run).remove(0);
     assert_eq!(report.conclusion, Conclusion::Fit);
@@ -167,10 +167,10 @@ fn several_devices_run_against_one_reference_and_a_silent_one_has_no_verdict() {
     [1.505, 1.52, 1.5, 1.5].into_iter().enumerate().for_each(|(device, level)| stand.set(device, "level", level));
     // The third answers five times, and then no more.
     let mut rounds = 0;
-    stand.measure_while(&mut run, step(0), 0, TypedValues::default(), |bench, _| {
+    stand.measure_while(&mut run, step(0), 0, TypedValues::default(), |bus, _| {
         rounds += 1;
         if rounds == 5 {
-            bench.devices()[2].memory().set_unit(UnitId(99));
+            bus.devices()[2].memory().set_unit(UnitId(99));
         }
     });
     assert_eq!(result(&run, 0, step(0)).reference, Some(1.5));

@@ -46,8 +46,8 @@ pub fn applied(value: f64) -> TypedValues {
     TypedValues { applied: Some(value), ..TypedValues::default() }
 }
 
-pub fn set(bench: &SimBus, device: usize, id: &str, number: f64) {
-    bench.devices()[device].memory().set(id, number);
+pub fn set(bus: &SimBus, device: usize, id: &str, number: f64) {
+    bus.devices()[device].memory().set(id, number);
 }
 
 pub fn result(run: &Run, device: usize, at: StepRepeat) -> PointResult {
@@ -59,29 +59,29 @@ pub struct Stand {
     pub tested: Vec<Device>,
     pub references: Vec<Device>,
     /// The devices are taken for real ones, so that their protocols can go to the registry.
-    pub pass_for_real: bool,
+    pub treat_as_real: bool,
 }
 
 impl Stand {
     /// The first devices are under test, and the others are references of the same model.
     pub fn new(id: &str, tested: usize, references: usize) -> Self {
-        Self::prepared(id, tested, references, |_| {})
+        Self::with_setup(id, tested, references, |_| {})
     }
 
     /// `prepare` changes the devices before they are identified.
-    pub fn prepared(id: &str, tested: usize, references: usize, prepare: impl FnOnce(&SimBus)) -> Self {
+    pub fn with_setup(id: &str, tested: usize, references: usize, prepare: impl FnOnce(&SimBus)) -> Self {
         let model = model(id);
-        let bench = SimBus::of(vec![&model; tested + references], Rig::clock());
+        let bus = SimBus::of(vec![&model; tested + references], Rig::clock());
         if let Some(serial) = model.with_role(&crate::profile::Role::Serial) {
-            (1..tested + references).for_each(|device| set(&bench, device, &serial.id, device as f64));
+            (1..tested + references).for_each(|device| set(&bus, device, &serial.id, device as f64));
         }
-        prepare(&bench);
+        prepare(&bus);
         let settings = LineSettings { wire: model.factory_settings(), ..LineSettings::default() };
-        let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), settings, bench);
+        let mut rig = Rig::over(Loopback::new(bus.clone(), Pace::Wire), settings, bus);
         let query = |unit| DeviceQuery { model: Some(model.clone()), unit: Some(unit), ..DeviceQuery::default() };
         let units = model.spec.line.unit.upwards().take(tested + references);
         let mut all: Vec<Device> = units.map(|unit| rig.identify(&query(unit)).unwrap()).collect();
-        Self { references: all.split_off(tested), tested: all, rig, pass_for_real: true }
+        Self { references: all.split_off(tested), tested: all, rig, treat_as_real: true }
     }
 
     /// Begins a run of these steps on one device of the model.
@@ -99,21 +99,21 @@ impl Stand {
         self.rig.bench.devices()[device].memory().drive(id, signal);
     }
 
-    fn bus(&mut self) -> VerificationBus<'_> {
+    fn verification_bus(&mut self) -> VerificationBus<'_> {
         let line = &mut self.rig.line;
         let user = &mut self.rig.user;
         VerificationBus::new(line, user, Cancel::default(), self.tested.clone(), self.references.clone())
     }
 
     fn examine(&mut self, plan: &Plan) -> Vec<Examination> {
-        self.bus().examine(plan).into_iter().flatten().collect()
+        self.verification_bus().examine(plan).into_iter().flatten().collect()
     }
 
     /// The run has every detail that the registry needs.
     pub fn begin(&mut self, plan: &Plan) -> Result<Run, VerifyError> {
         let examinations = self.examine(plan);
         let mut run = Run::begin(&self.rig.store, &Catalog::shipped(), plan, &examinations)?;
-        Answers::load(&sample("verification-answers-1.ron")).unwrap().describe(&mut run)?;
+        Answers::load(&sample("verification-answers-1.ron")).unwrap().apply_details(&mut run)?;
         Ok(run)
     }
 
@@ -126,15 +126,15 @@ impl Stand {
         typed: TypedValues,
         mut meanwhile: impl FnMut(&SimBus, f64),
     ) {
-        let bench = self.rig.bench.clone();
-        let mut bus = self.bus();
-        let mut measurement = bus.prepare(run, at).unwrap();
-        let start = bus.now();
+        let bus = self.rig.bench.clone();
+        let mut verification = self.verification_bus();
+        let mut measurement = verification.prepare(run, at).unwrap();
+        let start = verification.now();
         measurement.start(start);
-        let show = |_: &Measurement| meanwhile(&bench, (bench.clock.now() - start.steady).as_secs_f64());
-        bus.complete(&mut measurement, || Some(start.plus(Duration::from_secs(seconds))), show).unwrap();
-        run.record(&measurement, &typed, bus.now().wall);
-        bus.examine_between_points(run);
+        let show = |_: &Measurement| meanwhile(&bus, (bus.clock.now() - start.steady).as_secs_f64());
+        verification.complete(&mut measurement, || Some(start.plus(Duration::from_secs(seconds))), show).unwrap();
+        run.record(&measurement, &typed, verification.now().wall);
+        verification.examine_between_points(run);
     }
 
     pub fn measure(&mut self, run: &mut Run, at: StepRepeat, reference: f64) {
@@ -155,12 +155,12 @@ impl Stand {
     /// The first device's total starts at `from`, and is set to `to` in the middle of the pour.
     pub fn dose(&mut self, run: &mut Run, at: StepRepeat, id: &str, [from, to]: [f64; 2], typed: TypedValues) {
         self.set(0, id, from);
-        self.measure_while(run, at, 4, typed, |bench, time| set(bench, 0, id, if time < 2.0 { from } else { to }));
+        self.measure_while(run, at, 4, typed, |bus, time| set(bus, 0, id, if time < 2.0 { from } else { to }));
     }
 
     pub fn finish(&mut self, mut run: Run) -> Vec<VerificationReport> {
         self.examine(run.plan()).iter().for_each(|examination| run.take_examination(examination));
-        run.simulated &= !self.pass_for_real;
+        run.simulated &= !self.treat_as_real;
         let store = &self.rig.store;
         run.finish(store, self.rig.clock.wall(), |report| print(RU, &store.data_dir, report)).unwrap()
     }

@@ -21,8 +21,8 @@ enum LostReply {
     AtStop,
 }
 
-fn lose_next_reply(bench: &SimBus) {
-    bench.saboteur().ambush = Some((Vec::new(), Fault::Lost));
+fn lose_next_reply(bus: &SimBus) {
+    bus.saboteur().ambush = Some((Vec::new(), Fault::Lost));
 }
 
 fn pour(stand: &mut Stand, check: &str, typed: TypedValues, lost: LostReply) -> PointResult {
@@ -31,9 +31,9 @@ fn pour(stand: &mut Stand, check: &str, typed: TypedValues, lost: LostReply) -> 
         lose_next_reply(&stand.rig.bench);
     }
     let mut to_lose = lost == LostReply::AtStop;
-    stand.measure_while(&mut run, step(0), POUR_SECONDS, typed, |bench, time| {
+    stand.measure_while(&mut run, step(0), POUR_SECONDS, typed, |bus, time| {
         if time > POUR_SECONDS as f64 - 0.6 && std::mem::take(&mut to_lose) {
-            lose_next_reply(bench);
+            lose_next_reply(bus);
         }
     });
     result(&run, 0, step(0))
@@ -66,9 +66,9 @@ fn a_lost_reply_also_skews_a_reference_that_is_read() {
         (0..2).for_each(|device| stand.drive(device, "v1_total", ONE_A_SECOND));
         let mut run = stand.begin(&plan("adi", &[&check])).unwrap();
         // The last round before Stop is over by then, so the first reply at Stop is delayed and the second is not.
-        stand.measure_while(&mut run, step(0), POUR_SECONDS, TypedValues::default(), |bench, time| {
+        stand.measure_while(&mut run, step(0), POUR_SECONDS, TypedValues::default(), |bus, time| {
             if lost == LostReply::AtStop && (19.0..20.0).contains(&time) {
-                bench.saboteur().set(Faults { rates: [(Fault::Lost, 50)].into(), seed: 1, ..Faults::default() });
+                bus.saboteur().set(Faults { rates: [(Fault::Lost, 50)].into(), seed: 1, ..Faults::default() });
             }
         });
         assert_eq!(result(&run, 0, step(0)).verdict, verdict);
@@ -84,14 +84,14 @@ fn a_meter_that_hardly_counts_fails_even_in_a_short_pour() {
 }
 
 #[test]
-fn a_lost_reply_does_not_matter_while_the_total_stands() {
+fn a_lost_reply_does_not_matter_while_the_total_is_constant() {
     let (mut stand, mut run) = Stand::with_run("adi", &[POUR]);
     stand.set(0, "v1_total", 5.0);
     lose_next_reply(&stand.rig.bench);
-    stand.measure_while(&mut run, step(0), POUR_SECONDS, applied(1.0), |bench, time| {
-        set(bench, 0, "v1_total", if time < 10.0 { 5.0 } else { 6.0 });
+    stand.measure_while(&mut run, step(0), POUR_SECONDS, applied(1.0), |bus, time| {
+        set(bus, 0, "v1_total", if time < 10.0 { 5.0 } else { 6.0 });
         if (19.6..20.0).contains(&time) {
-            lose_next_reply(bench);
+            lose_next_reply(bus);
         }
     });
     let point = result(&run, 0, step(0));
@@ -123,12 +123,12 @@ fn a_clock_outside_its_limit_is_never_fit_at_any_phase_of_its_second() {
 fn faults_that_the_device_reports_are_named_even_if_they_pass() {
     let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 6")]);
     stand.set(0, "p1", 0.8);
-    stand.measure_while(&mut run, step(0), 0, applied(0.8), |bench, time| {
-        set(bench, 0, "status", if (1.0..4.0).contains(&time) { 12.0 } else { 0.0 });
+    stand.measure_while(&mut run, step(0), 0, applied(0.8), |bus, time| {
+        set(bus, 0, "status", if (1.0..4.0).contains(&time) { 12.0 } else { 0.0 });
     });
     let report = stand.finish(run).remove(0);
-    let told = EN.reported_faults(&report.device).unwrap();
-    assert!(told.contains("ADC failure") && told.contains("flash memory failure"), "{told}");
+    let remarks_text = EN.reported_faults(&report.device).unwrap();
+    assert!(remarks_text.contains("ADC failure") && remarks_text.contains("flash memory failure"), "{remarks_text}");
     stand.assert_printed(&report, &["сбой АЦП", "сбой flash-памяти"]);
 }
 
@@ -205,8 +205,8 @@ fn a_mean_over_time_that_was_not_seen_has_no_verdict() {
     let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 12")]);
     stand.set(0, "p1", 0.8);
     let mut sleep = Some(Duration::from_secs(10));
-    stand.measure_while(&mut run, step(0), 0, applied(0.8), |bench, time| {
-        bench.clock.sleep(sleep.take_if(|_| time > 1.0).unwrap_or_default());
+    stand.measure_while(&mut run, step(0), 0, applied(0.8), |bus, time| {
+        bus.clock.sleep(sleep.take_if(|_| time > 1.0).unwrap_or_default());
     });
     let point = result(&run, 0, step(0));
     assert!(matches!(point.basis, ReadingBasis::Mean { good: 7..=9, missing: 38..=41, .. }), "{point:?}");
@@ -217,7 +217,7 @@ fn a_mean_over_time_that_was_not_seen_has_no_verdict() {
 fn a_mean_of_samples_that_each_needed_a_retry_has_no_verdict() {
     let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 20")]);
     stand.set(0, "p1", 0.8);
-    stand.measure_while(&mut run, step(0), 0, applied(0.8), |bench, _| lose_next_reply(bench));
+    stand.measure_while(&mut run, step(0), 0, applied(0.8), |bus, _| lose_next_reply(bus));
     assert_eq!(result(&run, 0, step(0)).no_verdict, Some(NoVerdict::FewSamples));
 }
 
@@ -229,12 +229,12 @@ fn a_reference_in_another_unit_is_converted_or_refused() {
         )
     };
     // The reference counts tens of litres, and the device counts litres.
-    let mut stand = Stand::prepared("sipu", 1, 1, |bench| set(bench, 1, "ch1_vib", f64::from(0x14)));
+    let mut stand = Stand::with_setup("sipu", 1, 1, |bus| set(bus, 1, "ch1_vib", f64::from(0x14)));
     let mut run = stand.begin(&plan("sipu", &[&against("ch1_reading", "ch1_reading")])).unwrap();
     (0..2).for_each(|device| stand.set(device, "ch1_reading", 0.0));
-    stand.measure_while(&mut run, step(0), 4, TypedValues::default(), |bench, time| {
+    stand.measure_while(&mut run, step(0), 4, TypedValues::default(), |bus, time| {
         for (device, total) in [(0, 1002.0), (1, 100.0)].into_iter().filter(|_| time > 2.0) {
-            set(bench, device, "ch1_reading", total);
+            set(bus, device, "ch1_reading", total);
         }
     });
     assert_eq!(EN.point_error(&result(&run, 0, step(0))), "+0.20 %");

@@ -2,9 +2,9 @@
 
 use super::quote::short;
 use crate::job::register_list::{
-    AddressForm, Ambiguity, BadRegister, BadRow, ColumnName, ColumnRole, DoubtKind, Header, ImportError, ImportFault,
-    LengthUnit, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES, MappingChoice, NUMBER_TYPES, Remark,
-    RowSkipReason, ScaleMeaning, column_letters, option_word, type_word, word_option,
+    AddressForm, Ambiguity, AmbiguityKind, BadRegister, BadRow, ColumnName, ColumnRole, ImportError, ImportFault,
+    ImportRemark, LengthUnit, ListHeader, MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, MAX_WORKBOOK_BYTES, MappingChoice,
+    NUMBER_TYPES, RowSkipReason, ScaleMeaning, column_letters, option_word, type_word, word_option,
 };
 use crate::profile::MAX_PARAMS;
 use crate::text::{Localize, Localizer, tr};
@@ -89,18 +89,18 @@ impl Localize for MappingChoice {
 impl Localize for Ambiguity {
     fn tell(&self, t: Localizer) -> String {
         let question = match &self.kind {
-            DoubtKind::UnusedColumn(role) => tr!(t, "import-doubt-unused", role = role.tell(t)),
-            DoubtKind::GuessedColumn(role) => tr!(t, "import-doubt-guessed", role = role.tell(t)),
-            DoubtKind::Addresses(_) => t.get("import-doubt-addresses"),
-            DoubtKind::ScaleIs(ScaleMeaning::Divisor) => t.get("import-doubt-scale-divides"),
-            DoubtKind::ScaleIs(_) => t.get("import-doubt-scale"),
-            DoubtKind::TextLength(_) => t.get("import-doubt-length"),
-            DoubtKind::Reversed(_) => t.get("import-doubt-reversed"),
-            DoubtKind::BlocksFromOne => t.get("import-doubt-from-one"),
-            DoubtKind::EmptyTable => t.get("import-doubt-table"),
-            DoubtKind::WideSteps(_) => t.get("import-doubt-steps"),
-            DoubtKind::Mentioned(ColumnRole::Access) => t.get("import-doubt-access"),
-            DoubtKind::Mentioned(_) => t.get("import-doubt-order"),
+            AmbiguityKind::UnusedColumn(role) => tr!(t, "import-doubt-unused", role = role.tell(t)),
+            AmbiguityKind::GuessedColumn(role) => tr!(t, "import-doubt-guessed", role = role.tell(t)),
+            AmbiguityKind::Addresses(_) => t.get("import-doubt-addresses"),
+            AmbiguityKind::ScaleIs(ScaleMeaning::Divisor) => t.get("import-doubt-scale-divides"),
+            AmbiguityKind::ScaleIs(_) => t.get("import-doubt-scale"),
+            AmbiguityKind::TextLength(_) => t.get("import-doubt-length"),
+            AmbiguityKind::Reversed(_) => t.get("import-doubt-reversed"),
+            AmbiguityKind::BlocksFromOne => t.get("import-doubt-from-one"),
+            AmbiguityKind::EmptyTable => t.get("import-doubt-table"),
+            AmbiguityKind::WideSteps(_) => t.get("import-doubt-steps"),
+            AmbiguityKind::Mentioned(ColumnRole::Access) => t.get("import-doubt-access"),
+            AmbiguityKind::Mentioned(_) => t.get("import-doubt-order"),
         };
         let row = self.row.to_string();
         tr!(t, "import-doubt", column = self.column.tell(t), row = row, cell = short(&self.cell), question = question)
@@ -130,7 +130,7 @@ impl Localize for BadRow {
     }
 }
 
-impl Localize for Remark {
+impl Localize for ImportRemark {
     fn tell(&self, t: Localizer) -> String {
         match self {
             Self::UnusedColumns(columns) => {
@@ -178,7 +178,8 @@ impl Localize for ImportFault {
             Self::NoColumn(role) => tr!(t, "import-no-column", role = role.tell(t), word = option_word(*role)),
             Self::NoRows => t.get("import-no-rows"),
             Self::Unsettled { doubts, bad_rows } => {
-                let mut lines: Vec<String> = doubts.iter().map(|doubt| t.doubt_with_options(doubt)).collect();
+                let mut lines: Vec<String> =
+                    doubts.iter().map(|ambiguity| t.ambiguity_with_options(ambiguity)).collect();
                 lines.extend(t.bad_rows_with_options(bad_rows));
                 lines.join("\n")
             }
@@ -193,36 +194,36 @@ impl Localize for ImportError {
 }
 
 impl Localizer {
-    pub fn list_columns(self, header: &Header, width: usize) -> String {
+    pub fn list_columns(self, header: &ListHeader, width: usize) -> String {
         let name = |index: usize| ColumnName { index, heading: header.heading(index) }.tell(self);
         (0..width).map(name).collect::<Vec<_>>().join(", ")
     }
 
-    fn doubt_with_options(self, doubt: &Ambiguity) -> String {
+    fn ambiguity_with_options(self, ambiguity: &Ambiguity) -> String {
         let t = self;
-        let options: Vec<String> = doubt.answers().iter().map(MappingChoice::option).collect();
-        tr!(t, "import-settle-with", what = doubt.tell(t), options = options.join(" | "))
+        let options: Vec<String> = ambiguity.answers().iter().map(MappingChoice::option).collect();
+        tr!(t, "import-settle-with", what = ambiguity.tell(t), options = options.join(" | "))
     }
 
     /// Describes an ambiguity that does not stop the import, with the interpretation that was used.
-    pub fn import_warning(self, doubt: &Ambiguity) -> String {
+    pub fn import_warning(self, ambiguity: &Ambiguity) -> String {
         let t = self;
-        let what = self.doubt_with_options(doubt);
-        let used = match doubt.kind {
-            DoubtKind::Addresses(form) => form.tell(t),
-            DoubtKind::ScaleIs(meaning) => meaning.tell(t),
-            DoubtKind::TextLength(unit) => unit.tell(t),
-            DoubtKind::BlocksFromOne => AddressForm::Wire.tell(t),
-            DoubtKind::Reversed(_) => "CDAB".to_owned(),
+        let what = self.ambiguity_with_options(ambiguity);
+        let used = match ambiguity.kind {
+            AmbiguityKind::Addresses(form) => form.tell(t),
+            AmbiguityKind::ScaleIs(meaning) => meaning.tell(t),
+            AmbiguityKind::TextLength(unit) => unit.tell(t),
+            AmbiguityKind::BlocksFromOne => AddressForm::Wire.tell(t),
+            AmbiguityKind::Reversed(_) => "CDAB".to_owned(),
             _ => return tr!(t, "import-warning", what = what),
         };
         tr!(t, "import-warning-used", what = what, used = used)
     }
 
     /// Gives a remark for the command line. A remark about a fault names the options that correct it.
-    pub fn import_remark(self, remark: &Remark) -> String {
+    pub fn import_remark(self, remark: &ImportRemark) -> String {
         match remark {
-            Remark::ReadDespite(_, why) => self.with_options_for(why, remark.tell(self)),
+            ImportRemark::ReadDespite(_, why) => self.with_options_for(why, remark.tell(self)),
             _ => remark.tell(self),
         }
     }

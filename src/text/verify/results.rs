@@ -177,7 +177,7 @@ impl Localizer {
             Conclusion::Void => report.device.watched().filter_map(|value| self.changed_value(value)).collect(),
             Conclusion::Incomplete => {
                 let is_open = |at: &_| {
-                    report.device.standing(*at) == Verdict::Undecided
+                    report.device.verdict_at(*at) == Verdict::Undecided
                         || report.series_after(*at).any(|series| self.series_warning(series).is_some())
                 };
                 let open: Vec<String> =

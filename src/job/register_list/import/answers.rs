@@ -1,6 +1,6 @@
 //! An answer resolves an ambiguity. The window shows the answers as buttons, and the command line as options.
 
-use super::findings::{Ambiguity, DoubtKind};
+use super::findings::{Ambiguity, AmbiguityKind};
 use super::mapping::{AddressForm, ColumnRole, LengthUnit, Mapping, ScaleMeaning, option_word};
 use super::sheet::column_letters;
 use crate::job::register_list::words::type_word;
@@ -26,29 +26,31 @@ impl Ambiguity {
             meanings.iter().map(choice).collect()
         };
         match &self.kind {
-            DoubtKind::UnusedColumn(role) | DoubtKind::GuessedColumn(role) => {
+            AmbiguityKind::UnusedColumn(role) | AmbiguityKind::GuessedColumn(role) => {
                 [Some(*role), None].map(|role| MappingChoice::Column(self.column.index, role)).into()
             }
-            DoubtKind::Addresses(_) => {
+            AmbiguityKind::Addresses(_) => {
                 use AddressForm::*;
                 [Wire, Reference, FromOne, ReferenceFromZero, Mixed].map(MappingChoice::Addresses).into()
             }
-            DoubtKind::ScaleIs(_) => {
+            AmbiguityKind::ScaleIs(_) => {
                 use ScaleMeaning::*;
                 [Multiplier, Divisor, Exponent, Decimals].map(MappingChoice::ScaleIs).into()
             }
-            DoubtKind::TextLength(_) => {
+            AmbiguityKind::TextLength(_) => {
                 [LengthUnit::Bytes, LengthUnit::Registers].map(MappingChoice::TextLength).into()
             }
-            DoubtKind::BlocksFromOne => [AddressForm::FromOne, AddressForm::Wire].map(MappingChoice::Addresses).into(),
-            DoubtKind::Reversed(kind) => {
+            AmbiguityKind::BlocksFromOne => {
+                [AddressForm::FromOne, AddressForm::Wire].map(MappingChoice::Addresses).into()
+            }
+            AmbiguityKind::Reversed(kind) => {
                 let meanings = ["CDAB", "DCBA", "BADC", "ABCD"].map(|order| format!("{} {order}", type_word(*kind)));
                 words(ColumnRole::Type, &self.cell, &meanings.each_ref().map(String::as_str))
             }
-            DoubtKind::EmptyTable => words(ColumnRole::Table, "", &["holding", "input"]),
-            DoubtKind::WideSteps(word) => words(ColumnRole::Type, word, &["f32", "i32", "u32", "i16", "u16"]),
-            DoubtKind::Mentioned(ColumnRole::Access) => words(ColumnRole::Access, "", &["R", "RW"]),
-            DoubtKind::Mentioned(role) => words(*role, "", &["ABCD", "CDAB", "BADC", "DCBA"]),
+            AmbiguityKind::EmptyTable => words(ColumnRole::Table, "", &["holding", "input"]),
+            AmbiguityKind::WideSteps(word) => words(ColumnRole::Type, word, &["f32", "i32", "u32", "i16", "u16"]),
+            AmbiguityKind::Mentioned(ColumnRole::Access) => words(ColumnRole::Access, "", &["R", "RW"]),
+            AmbiguityKind::Mentioned(role) => words(*role, "", &["ABCD", "CDAB", "BADC", "DCBA"]),
         }
     }
 }

@@ -14,7 +14,7 @@ use crate::profile::{Id, Order, Register, Type, ValidationError};
 /// One request writes at most this number of registers.
 const MAX_REGISTERS: usize = 123;
 
-pub(super) struct Builder<'a> {
+pub(super) struct RegisterBuilder<'a> {
     pub reader: &'a RowReader<'a>,
     pub conventions: Conventions,
     /// Some row lists a function that writes, so a row that lists none cannot be written.
@@ -32,7 +32,7 @@ pub(super) struct BuiltRow {
     pub table_from_section: bool,
 }
 
-impl Builder<'_> {
+impl RegisterBuilder<'_> {
     pub fn build(&self, row: &ParsedRow) -> Result<BuiltRow, BadRow> {
         let cell = |role: ColumnRole| self.reader.cell(row.source, role);
         let is_flag = row.usual_type() == Some(Type::Bool);

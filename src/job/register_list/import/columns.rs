@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, HashSet};
 use clap::ValueEnum;
 
 use super::address_cell::{AddressCell, BitRange};
-use super::findings::{Ambiguity, ColumnName, DoubtKind, Remark};
-use super::header::Header;
+use super::findings::{Ambiguity, AmbiguityKind, ColumnName, ImportRemark};
+use super::header::ListHeader;
 use super::headings;
 use super::mapping::{ColumnRole, Mapping};
 use super::scale_cell::{ScaleCell, fixed_decimals, is_power_of_ten};
@@ -18,7 +18,7 @@ use crate::profile::parse_number;
 /// A role is judged by this number of a column's cells, spread over its length.
 const SAMPLE_SIZE: usize = 200;
 /// The words of these roles are found in no other kind of column.
-const TOLD_BY_WORDS: [ColumnRole; 4] = [ColumnRole::Type, ColumnRole::Table, ColumnRole::Access, ColumnRole::Order];
+const KNOWN_BY_WORDS: [ColumnRole; 4] = [ColumnRole::Type, ColumnRole::Table, ColumnRole::Access, ColumnRole::Order];
 const USUAL_UNITS: &str = "v a w kw kwh wh hz va var kvar c f bar kpa mpa s h в а вт квт гц с кпа мпа";
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -38,14 +38,14 @@ impl Columns {
     }
 }
 
-struct Column<'a> {
+struct SampledColumn<'a> {
     name: ColumnName,
     spellings: Vec<String>,
     /// These are cells that are not empty, each with its row.
     sample: Vec<(&'a ListRow, &'a str)>,
 }
 
-impl Column<'_> {
+impl SampledColumn<'_> {
     fn rank(&self, role: ColumnRole) -> Option<usize> {
         self.spellings.iter().find_map(|spelling| headings::rank(role, spelling))
     }
@@ -94,7 +94,7 @@ impl Column<'_> {
     /// Returns whether the cells alone show the role. "W" alone is more often watts than "write".
     fn shows(&self, role: ColumnRole) -> bool {
         let only_watts = role == ColumnRole::Access && self.share(|cell| bare(cell) == "w") == 1.0;
-        TOLD_BY_WORDS.contains(&role)
+        KNOWN_BY_WORDS.contains(&role)
             && self.fit(role) >= 0.8
             && !only_watts
             && self.share(|cell| parse_number(cell).is_some()) < 1.0
@@ -116,7 +116,7 @@ impl Column<'_> {
         !pairs.is_empty() && pairs.iter().all(|(own, theirs)| relation(own, theirs))
     }
 
-    fn doubt(&self, kind: DoubtKind, shows_it: impl Fn(&str) -> bool) -> Option<Ambiguity> {
+    fn ambiguity(&self, kind: AmbiguityKind, shows_it: impl Fn(&str) -> bool) -> Option<Ambiguity> {
         let (row, cell) = self.sample.iter().find(|(_, cell)| shows_it(cell))?;
         Some(Ambiguity { kind, column: self.name.clone(), row: row.number, cell: (*cell).to_owned() })
     }
@@ -127,17 +127,17 @@ fn is_reference_to(reference: &AddressCell, wire: &AddressCell) -> bool {
 }
 
 pub(super) struct ColumnGuess<'a> {
-    all: Vec<Column<'a>>,
+    all: Vec<SampledColumn<'a>>,
     mapping: &'a Mapping,
     pub columns: Columns,
     pub doubts: Vec<Ambiguity>,
-    pub remarks: Vec<Remark>,
+    pub remarks: Vec<ImportRemark>,
 }
 
 impl<'a> ColumnGuess<'a> {
     /// `known` gives the roles that were fixed before guessing, for a list that the first release imported.
     pub fn new(
-        header: &Header,
+        header: &ListHeader,
         body: &'a [ListRow],
         width: usize,
         mapping: &'a Mapping,
@@ -153,7 +153,11 @@ impl<'a> ColumnGuess<'a> {
                 .collect();
             let step = filled.len().div_ceil(SAMPLE_SIZE).max(1);
             let name = ColumnName { index, heading: header.heading(index) };
-            Column { name, spellings: header.spellings(index), sample: filled.into_iter().step_by(step).collect() }
+            SampledColumn {
+                name,
+                spellings: header.spellings(index),
+                sample: filled.into_iter().step_by(step).collect(),
+            }
         };
         let by_role = mapping.columns.iter().filter_map(|(column, role)| Some(((*role)?, *column))).collect();
         let mut guess = Self {
@@ -171,14 +175,14 @@ impl<'a> ColumnGuess<'a> {
         guess
     }
 
-    fn free(&self) -> impl Iterator<Item = &Column<'a>> {
+    fn free(&self) -> impl Iterator<Item = &SampledColumn<'a>> {
         let is_free =
             |index: usize| !self.mapping.columns.contains_key(&index) && self.columns.role_of(index).is_none();
         self.all.iter().filter(move |column| is_free(column.name.index))
     }
 
     /// Gives the role, if it is still open, to the free column with the lowest rank. Returns that column.
-    fn assign(&mut self, role: ColumnRole, rank: impl Fn(&Column) -> Option<usize>) -> Option<usize> {
+    fn assign(&mut self, role: ColumnRole, rank: impl Fn(&SampledColumn) -> Option<usize>) -> Option<usize> {
         if self.columns.of(role).is_some() || self.mapping.settles(role) {
             return None;
         }
@@ -187,9 +191,9 @@ impl<'a> ColumnGuess<'a> {
         Some(index)
     }
 
-    fn assign_by_content(&mut self, role: ColumnRole, rank: impl Fn(&Column) -> Option<usize>) -> Option<usize> {
+    fn assign_by_content(&mut self, role: ColumnRole, rank: impl Fn(&SampledColumn) -> Option<usize>) -> Option<usize> {
         let index = self.assign(role, rank)?;
-        self.remarks.push(Remark::ColumnByContent(self.all[index].name.clone(), role));
+        self.remarks.push(ImportRemark::ColumnByContent(self.all[index].name.clone(), role));
         Some(index)
     }
 
@@ -208,13 +212,13 @@ impl<'a> ColumnGuess<'a> {
         self.assign(Name, |column| {
             column.hint_rank(Name).filter(|_| column.suits(Name) && 4 * column.distinct() > column.sample.len())
         });
-        for role in TOLD_BY_WORDS {
+        for role in KNOWN_BY_WORDS {
             self.assign_by_content(role, |column| (column.shows(role) && column.rank(Note).is_none()).then_some(0));
         }
         // The words under these headings are unknown, and the user will be asked for their meaning.
         for role in [Type, Table, Order, Access, Scale] {
             self.assign(role, |column| {
-                column.rank(role).filter(|_| !TOLD_BY_WORDS.iter().any(|other| column.shows(*other)))
+                column.rank(role).filter(|_| !KNOWN_BY_WORDS.iter().any(|other| column.shows(*other)))
             });
         }
         self.assign(Function, |column| {
@@ -235,11 +239,11 @@ impl<'a> ColumnGuess<'a> {
     }
 
     fn assign_address_by_content(&mut self) {
-        let can_be = |column: &Column| column.fit(ColumnRole::Address) >= 0.8 && column.is_mostly_distinct();
-        let rank = |column: &Column| can_be(column).then(|| usize::from(column.numbers_the_rows()));
+        let can_be = |column: &SampledColumn| column.fit(ColumnRole::Address) >= 0.8 && column.is_mostly_distinct();
+        let rank = |column: &SampledColumn| can_be(column).then(|| usize::from(column.numbers_the_rows()));
         let Some(index) = self.assign(ColumnRole::Address, rank) else { return };
         let chosen = &self.all[index];
-        let is_rival = |other: &Column| {
+        let is_rival = |other: &SampledColumn| {
             can_be(other)
                 && !other.numbers_the_rows()
                 && other.fit(ColumnRole::Address) == 1.0
@@ -247,9 +251,9 @@ impl<'a> ColumnGuess<'a> {
                 && !other.relates(chosen, |own, theirs| own.number == theirs.number)
         };
         if chosen.name.heading.is_empty() && !chosen.numbers_the_rows() && !self.free().any(is_rival) {
-            self.remarks.push(Remark::ColumnByContent(chosen.name.clone(), ColumnRole::Address));
+            self.remarks.push(ImportRemark::ColumnByContent(chosen.name.clone(), ColumnRole::Address));
         } else {
-            self.doubts.extend(chosen.doubt(DoubtKind::GuessedColumn(ColumnRole::Address), |_| true));
+            self.doubts.extend(chosen.ambiguity(AmbiguityKind::GuessedColumn(ColumnRole::Address), |_| true));
         }
     }
 
@@ -259,7 +263,7 @@ impl<'a> ColumnGuess<'a> {
         let Some(address) = self.columns.of(ColumnRole::Address).and_then(|index| self.all.get(index)) else { return };
         let references =
             self.free().find(|column| column.relates(address, is_reference_to)).map(|column| column.name.index);
-        let is_offset = |column: &&Column| {
+        let is_offset = |column: &&SampledColumn| {
             let like_addresses = column.fit(ColumnRole::Address) == 1.0 && column.distinct() == column.sample.len();
             let repeats_address =
                 column.relates(address, |own, theirs| own.number == theirs.number || is_reference_to(theirs, own));
@@ -275,18 +279,19 @@ impl<'a> ColumnGuess<'a> {
     }
 
     fn review_unused(&mut self) {
-        let doubts: Vec<Ambiguity> = self.free().filter_map(|column| self.doubt_about_unused(column)).collect();
-        let about_access = doubts.iter().filter(|doubt| doubt.kind == DoubtKind::UnusedColumn(ColumnRole::Access));
-        self.columns.other_access = about_access.map(|doubt| doubt.column.index).collect();
+        let doubts: Vec<Ambiguity> = self.free().filter_map(|column| self.ambiguity_of_unused(column)).collect();
+        let about_access =
+            doubts.iter().filter(|ambiguity| ambiguity.kind == AmbiguityKind::UnusedColumn(ColumnRole::Access));
+        self.columns.other_access = about_access.map(|ambiguity| ambiguity.column.index).collect();
         self.doubts.extend(doubts);
         let unused = self.free().filter(|column| !column.name.heading.is_empty() || !column.sample.is_empty());
         let names: Vec<ColumnName> = unused.map(|column| column.name.clone()).collect();
         if !names.is_empty() {
-            self.remarks.push(Remark::UnusedColumns(names));
+            self.remarks.push(ImportRemark::UnusedColumns(names));
         }
     }
 
-    fn doubt_about_unused(&self, column: &Column) -> Option<Ambiguity> {
+    fn ambiguity_of_unused(&self, column: &SampledColumn) -> Option<Ambiguity> {
         use ColumnRole::*;
 
         let named = |role: ColumnRole| column.rank(role).or(column.hint_rank(role)).is_some();
@@ -326,6 +331,6 @@ impl<'a> ColumnGuess<'a> {
             Order | Type => word_cells::is_no(cell),
             _ => false,
         };
-        column.doubt(DoubtKind::UnusedColumn(role), |cell| !changes_nothing(cell))
+        column.ambiguity(AmbiguityKind::UnusedColumn(role), |cell| !changes_nothing(cell))
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::findings::{Ambiguity, ColumnName, DoubtKind, Remark};
+use super::findings::{Ambiguity, AmbiguityKind, ColumnName, ImportRemark};
 use super::headings;
 use super::mapping::{AddressForm, ColumnRole, LengthUnit, ScaleMeaning};
 use super::parsed_row::{ParsedRow, RowReader};
@@ -33,7 +33,7 @@ pub(super) struct ConventionGuess<'a> {
     reader: &'a RowReader<'a>,
     rows: &'a [&'a ParsedRow<'a>],
     pub doubts: Vec<Ambiguity>,
-    pub remarks: Vec<Remark>,
+    pub remarks: Vec<ImportRemark>,
 }
 
 /// Returns the answer that has over 90 % of the votes, since a long list has a few mistakes.
@@ -64,7 +64,7 @@ impl<'a> ConventionGuess<'a> {
         conventions
     }
 
-    fn doubt(&mut self, kind: DoubtKind, role: ColumnRole, row: &ParsedRow) {
+    fn ambiguity(&mut self, kind: AmbiguityKind, role: ColumnRole, row: &ParsedRow) {
         let column = self.reader.name(role);
         let cell = row.source.cell(column.index).to_owned();
         self.doubts.push(Ambiguity { kind, column, row: row.source.number, cell });
@@ -81,7 +81,7 @@ impl<'a> ConventionGuess<'a> {
         let Some((first, ..)) = references.first() else {
             let form = stated.unwrap_or(if self.reader.hex { AddressForm::Hex } else { AddressForm::Wire });
             if form != AddressForm::Wire {
-                self.remarks.push(Remark::Addresses(form));
+                self.remarks.push(ImportRemark::Addresses(form));
             } else if stated.is_none() {
                 self.check_blocks();
             }
@@ -98,9 +98,13 @@ impl<'a> ConventionGuess<'a> {
         });
         let has_others = self.rows.iter().any(|row| row.address.is_decimal() && row.as_reference().is_none());
         if unlikely.is_some() || has_others || stated == Some(AddressForm::Wire) {
-            self.doubt(DoubtKind::Addresses(form), ColumnRole::Address, unlikely.map_or(*first, |(row, ..)| *row));
+            self.ambiguity(
+                AmbiguityKind::Addresses(form),
+                ColumnRole::Address,
+                unlikely.map_or(*first, |(row, ..)| *row),
+            );
         } else {
-            self.remarks.push(Remark::Addresses(AddressForm::Reference));
+            self.remarks.push(ImportRemark::Addresses(AddressForm::Reference));
         }
         form
     }
@@ -116,7 +120,7 @@ impl<'a> ConventionGuess<'a> {
         let from_one: Vec<&&ParsedRow> = firsts.filter(|row| row.address.number % BLOCK == 1).collect();
         let has_round = numbers.iter().any(|number| number % BLOCK == 0 && begins_block(*number));
         if !has_round && from_one.iter().any(|row| row.address.number != from_one[0].address.number) {
-            self.doubt(DoubtKind::BlocksFromOne, ColumnRole::Address, from_one[0]);
+            self.ambiguity(AmbiguityKind::BlocksFromOne, ColumnRole::Address, from_one[0]);
         }
     }
 
@@ -126,7 +130,7 @@ impl<'a> ConventionGuess<'a> {
             if let Some(kind) =
                 row.usual_type().filter(|_| seen.insert(self.reader.written(row.source, ColumnRole::Type)))
             {
-                self.doubt(DoubtKind::Reversed(kind), ColumnRole::Type, row);
+                self.ambiguity(AmbiguityKind::Reversed(kind), ColumnRole::Type, row);
             }
         }
     }
@@ -158,7 +162,7 @@ impl<'a> ConventionGuess<'a> {
             }
         };
         if let Some((row, _)) = example {
-            self.doubt(DoubtKind::ScaleIs(meaning), ColumnRole::Scale, row);
+            self.ambiguity(AmbiguityKind::ScaleIs(meaning), ColumnRole::Scale, row);
         }
         meaning
     }
@@ -194,8 +198,8 @@ impl<'a> ConventionGuess<'a> {
     fn settle_length(&mut self, votes: &[LengthUnit], role: ColumnRole, example: Option<&ParsedRow>) -> LengthUnit {
         let shown = agreed(votes, [LengthUnit::Bytes, LengthUnit::Registers]);
         match (example, shown) {
-            (Some(row), None) => self.doubt(DoubtKind::TextLength(LengthUnit::Bytes), role, row),
-            (Some(_), Some(unit)) => self.remarks.push(Remark::TextLength(unit)),
+            (Some(row), None) => self.ambiguity(AmbiguityKind::TextLength(LengthUnit::Bytes), role, row),
+            (Some(_), Some(unit)) => self.remarks.push(ImportRemark::TextLength(unit)),
             (None, _) => {}
         }
         shown.unwrap_or(LengthUnit::Bytes)
@@ -255,7 +259,7 @@ impl<'a> ConventionGuess<'a> {
             && let Some(row) = unplaced
             && let Some(role) = role
         {
-            self.doubt(DoubtKind::EmptyTable, role, row);
+            self.ambiguity(AmbiguityKind::EmptyTable, role, row);
         }
     }
 
@@ -275,7 +279,7 @@ impl<'a> ConventionGuess<'a> {
         let wide: Vec<&ParsedRow> = steps.iter().filter(|(_, step)| *step == 2).map(|(row, _)| *row).collect();
         if wide.len() >= 2 && 2 * wide.len() > steps.len() {
             let word = self.reader.written(wide[0].source, ColumnRole::Type).to_owned();
-            self.doubt(DoubtKind::WideSteps(word), ColumnRole::Address, wide[0]);
+            self.ambiguity(AmbiguityKind::WideSteps(word), ColumnRole::Address, wide[0]);
         }
     }
 
@@ -301,7 +305,7 @@ impl<'a> ConventionGuess<'a> {
             cells.find(|(row, column, cell)| !is_own(row, *column) && has_one_of(&bare(cell), phrases))
         {
             let column = ColumnName { index, heading: reader.header.heading(index) };
-            let kind = DoubtKind::Mentioned(role);
+            let kind = AmbiguityKind::Mentioned(role);
             self.doubts.push(Ambiguity { kind, column, row: row.number, cell: cell.to_owned() });
         }
     }

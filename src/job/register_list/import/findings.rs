@@ -68,7 +68,7 @@ pub struct ColumnName {
 /// This part of the list affects the values and can be read in two ways.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Ambiguity {
-    pub kind: DoubtKind,
+    pub kind: AmbiguityKind,
     pub column: ColumnName,
     /// This field and the next give a cell that shows the ambiguity.
     pub row: usize,
@@ -77,7 +77,7 @@ pub struct Ambiguity {
 
 /// Each variant holds the interpretation that is used until the user answers.
 #[derive(Clone, Debug, PartialEq)]
-pub enum DoubtKind {
+pub enum AmbiguityKind {
     /// The column is not used, and looks as if it had this role.
     UnusedColumn(ColumnRole),
     /// The column is used in this role, although its heading does not say so.
@@ -109,7 +109,7 @@ pub enum RowSkipReason {
 
 /// A remark tells the user how the file was read. It needs no answer.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Remark {
+pub enum ImportRemark {
     UnusedColumns(Vec<ColumnName>),
     /// The role was found from the cells, and not from a heading.
     ColumnByContent(ColumnName, ColumnRole),

@@ -9,7 +9,7 @@ use super::delimited::split;
 use super::mapping::ColumnRole;
 use super::sheet::{ListRow, bare, is_one_of, look_up};
 use crate::job::register_list::address::is_digits;
-use crate::job::register_list::list::{Ids, RegisterDraft, check};
+use crate::job::register_list::list::{IdAllocator, RegisterDraft, check};
 use crate::modbus::Table;
 use crate::profile::{MAX_PARAMS, Order, Register, RegisterList, Type};
 
@@ -94,7 +94,7 @@ struct BasicHeader {
 pub(super) fn read(text: &str) -> Option<FirstReleaseList> {
     let headers = [b';', b'\t', b','].into_iter().filter_map(|delimiter| BasicHeader::find(text, delimiter));
     let header = headers.max_by_key(|header| header.columns.len())?;
-    let mut ids = Ids::default();
+    let mut ids = IdAllocator::default();
     let mut rows = Vec::new();
     let mut list = RegisterList::default();
     let body =
@@ -150,7 +150,7 @@ impl BasicHeader {
             if cell.is_empty() { Some(None) } else { read(cell).map(Some) }
         }
 
-        if self.has_slipped(row) {
+        if self.has_shifted_cells(row) {
             return None;
         }
         let cell = |role| self.cell(row, role);
@@ -175,7 +175,7 @@ impl BasicHeader {
         })
     }
 
-    fn has_slipped(&self, row: &ListRow) -> bool {
+    fn has_shifted_cells(&self, row: &ListRow) -> bool {
         let width = self.row.cells.len();
         if row.unclosed_quote || row.filled().any(|(column, _)| column >= width) {
             return true;

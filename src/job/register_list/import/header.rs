@@ -6,7 +6,7 @@ use super::mapping::ColumnRole;
 use super::sheet::{ListRow, ListSheet, bare, is_one_of};
 
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Header {
+pub struct ListHeader {
     /// This is the number of the last row that is a title or a part of the header. It is 0 if there is none.
     pub last_row: usize,
     /// For each column, this holds the cells of the header's rows, top first. Empty cells are left out.
@@ -15,7 +15,7 @@ pub struct Header {
     pub(super) rows: Vec<ListRow>,
 }
 
-impl Header {
+impl ListHeader {
     /// `stated` is the last row of the header, if the user has given it.
     pub(super) fn find(sheet: &ListSheet, stated: Option<usize>) -> Self {
         let rows = &sheet.rows[..sheet.rows.len().min(MAX_TITLE_ROWS + 2)];

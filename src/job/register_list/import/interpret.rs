@@ -4,25 +4,25 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
-use super::assemble::{RowResult, link_scales, mark_overlaps, pack_bytes};
-use super::build::Builder;
+use super::across_rows::{RowResult, link_scales, mark_overlaps, pack_bytes};
+use super::build::RegisterBuilder;
 use super::columns::{ColumnGuess, Columns};
 use super::conventions::{ConventionGuess, Conventions};
 use super::file::ListFile;
-use super::findings::{Ambiguity, BadRow, ImportFault, Remark, RowSkipReason};
+use super::findings::{Ambiguity, BadRow, ImportFault, ImportRemark, RowSkipReason};
 use super::first_release::FirstReleaseList;
-use super::header::Header;
+use super::header::ListHeader;
 use super::mapping::{ColumnRole, Mapping};
 use super::parsed_row::{ParsedRow, RowReader};
 use super::sheet::{ListRow, ListSheet, MAX_COLUMNS, tidy};
 use super::word_cells::{self, AccessCell, FunctionCell};
 use crate::job::register_list::bad_register::BadRegister;
-use crate::job::register_list::list::Ids;
+use crate::job::register_list::list::IdAllocator;
 use crate::profile::{Register, RegisterList, ValidationError};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interpretation {
-    pub header: Header,
+    pub header: ListHeader,
     /// This is the number of columns.
     pub width: usize,
     pub columns: Columns,
@@ -30,7 +30,7 @@ pub struct Interpretation {
     /// These are the rows under the header, with the user's edits applied.
     pub rows: Vec<InterpretedRow>,
     pub doubts: Vec<Ambiguity>,
-    pub remarks: Vec<Remark>,
+    pub remarks: Vec<ImportRemark>,
     /// The first release imported this file, so on the command line its ambiguities are only warnings.
     pub imported_before: bool,
     too_long: bool,
@@ -44,14 +44,14 @@ pub struct InterpretedRow {
 }
 
 impl ListFile {
-    pub fn header(&self, sheet: usize, stated_rows: Option<usize>) -> Header {
-        Header::find(&self.sheets[sheet], stated_rows)
+    pub fn header(&self, sheet: usize, stated_rows: Option<usize>) -> ListHeader {
+        ListHeader::find(&self.sheets[sheet], stated_rows)
     }
 
     pub fn interpret(&self, sheet: usize, mapping: &Mapping) -> Interpretation {
-        let sheet = mended(&self.sheets[sheet], mapping);
+        let sheet = with_edits(&self.sheets[sheet], mapping);
         let earlier = self.first_release.as_ref();
-        let header = Header::find(&sheet, mapping.header_rows);
+        let header = ListHeader::find(&sheet, mapping.header_rows);
         let (titles, body) = sheet.rows.split_at(sheet.rows.partition_point(|row| row.number <= header.last_row));
         let titles =
             &titles[..titles.partition_point(|row| header.rows.first().is_none_or(|own| row.number < own.number))];
@@ -63,7 +63,7 @@ impl ListFile {
         let good: Vec<&ParsedRow> = parsed.iter().flatten().collect();
         let mut conventions_guess = ConventionGuess::new(&reader, &good);
         let conventions = conventions_guess.settle(titles, &sheet.rows);
-        let builder = Builder {
+        let builder = RegisterBuilder {
             reader: &reader,
             conventions,
             lists_write_functions: good.iter().any(|row| row.functions.is_some_and(FunctionCell::writes)),
@@ -90,9 +90,9 @@ impl ListFile {
     }
 }
 
-fn mended<'a>(sheet: &'a ListSheet, mapping: &Mapping) -> Cow<'a, ListSheet> {
+fn with_edits<'a>(sheet: &'a ListSheet, mapping: &Mapping) -> Cow<'a, ListSheet> {
     let mut sheet = Cow::Borrowed(sheet);
-    for (position, text) in mapping.mended_cells.iter().filter(|(position, _)| position.column < MAX_COLUMNS) {
+    for (position, text) in mapping.edited_cells.iter().filter(|(position, _)| position.column < MAX_COLUMNS) {
         if let Ok(index) = sheet.rows.binary_search_by_key(&position.row, |row| row.number) {
             sheet.to_mut().rows[index].set(position.column, tidy(text));
         }
@@ -123,17 +123,17 @@ fn parse_rows<'a>(
 }
 
 fn build_rows(
-    builder: &Builder,
+    builder: &RegisterBuilder,
     body: &[ListRow],
     parsed: &[Result<ParsedRow, RowResult>],
     earlier: Option<&FirstReleaseList>,
-    remarks: &mut Vec<Remark>,
+    remarks: &mut Vec<ImportRemark>,
 ) -> Vec<RowResult> {
     let reader = builder.reader;
     let as_before = |row: &ListRow| earlier?.registers.get(&row.number);
     let keeps_ids =
         earlier.filter(|_| !reader.mapping.settles(ColumnRole::Name) && !reader.mapping.settles(ColumnRole::Id));
-    let mut ids = Ids::taken(keeps_ids.iter().flat_map(|earlier| earlier.registers.values()));
+    let mut ids = IdAllocator::taken(keeps_ids.iter().flat_map(|earlier| earlier.registers.values()));
     let mut scale_names = Vec::new();
     let mut results = Vec::new();
     for (row, parsed) in body.iter().zip(parsed) {
@@ -143,17 +143,17 @@ fn build_rows(
         };
         let mut register = match (built, as_before(row)) {
             (Ok(built), _) => {
-                if built.scale_in_unit && !remarks.contains(&Remark::ScaleInUnit) {
-                    remarks.push(Remark::ScaleInUnit);
+                if built.scale_in_unit && !remarks.contains(&ImportRemark::ScaleInUnit) {
+                    remarks.push(ImportRemark::ScaleInUnit);
                 }
-                if built.table_from_section && !remarks.contains(&Remark::TableFromSubheading) {
-                    remarks.push(Remark::TableFromSubheading);
+                if built.table_from_section && !remarks.contains(&ImportRemark::TableFromSubheading) {
+                    remarks.push(ImportRemark::TableFromSubheading);
                 }
                 scale_names.extend(built.scale_name.map(|name| (results.len(), name)));
                 built.register
             }
-            (Err(RowResult::Bad(why)), Some(before)) if reader.mapping.says_nothing() => {
-                remarks.push(Remark::ReadDespite(row.number, why));
+            (Err(RowResult::Bad(why)), Some(before)) if reader.mapping.is_default() => {
+                remarks.push(ImportRemark::ReadDespite(row.number, why));
                 let may_write = reader.access(row).is_ok_and(|access| access != Some(AccessCell::Read));
                 Register { writable: before.writable && may_write, ..before.clone() }
             }
@@ -176,17 +176,17 @@ fn build_rows(
     results
 }
 
-fn skipped(rows: &[InterpretedRow], with_bad_rows: bool) -> Vec<Remark> {
+fn skipped(rows: &[InterpretedRow], with_bad_rows: bool) -> Vec<ImportRemark> {
     let mut by_reason: BTreeMap<RowSkipReason, Vec<usize>> = BTreeMap::new();
     let mut bad = Vec::new();
     for InterpretedRow { source: row, result } in rows {
         match result {
             RowResult::Skipped(reason) => by_reason.entry(*reason).or_default().push(row.number),
-            RowResult::Bad(why) if with_bad_rows => bad.push(Remark::SkippedBadRow(row.number, why.clone())),
+            RowResult::Bad(why) if with_bad_rows => bad.push(ImportRemark::SkippedBadRow(row.number, why.clone())),
             _ => {}
         }
     }
-    by_reason.into_iter().map(|(reason, numbers)| Remark::Skipped(reason, numbers)).chain(bad).collect()
+    by_reason.into_iter().map(|(reason, numbers)| ImportRemark::Skipped(reason, numbers)).chain(bad).collect()
 }
 
 impl Interpretation {
@@ -216,7 +216,7 @@ impl Interpretation {
     }
 
     /// Returns the fault that prevents the import. With `allow_ambiguities`, an ambiguity is not a fault.
-    pub fn fault(&self, despite_doubts: bool) -> Option<ImportFault> {
+    pub fn fault(&self, allow_ambiguities: bool) -> Option<ImportFault> {
         let too_many = BadRow::Register(BadRegister::Flawed(ValidationError::TooMany));
         if self.too_long || self.bad_rows().any(|(_, why)| *why == too_many) {
             return Some(ImportFault::TooManyRows);
@@ -230,7 +230,7 @@ impl Interpretation {
             return Some(ImportFault::NoColumn(role));
         }
         let is_empty = self.good_rows().next().is_none();
-        let doubts = if despite_doubts { Vec::new() } else { self.doubts.clone() };
+        let doubts = if allow_ambiguities { Vec::new() } else { self.doubts.clone() };
         let bad_rows =
             self.bad_rows().filter(|_| !self.skips_bad_rows || is_empty).map(|(row, why)| (row, why.clone()));
         let bad_rows: Vec<(usize, BadRow)> = bad_rows.collect();

@@ -26,7 +26,7 @@ pub struct Mapping {
     #[serde(skip)]
     pub skipped_rows: BTreeSet<usize>,
     #[serde(skip)]
-    pub mended_cells: BTreeMap<CellPosition, String>,
+    pub edited_cells: BTreeMap<CellPosition, String>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -109,7 +109,7 @@ impl LengthUnit {
 }
 
 impl Mapping {
-    pub fn says_nothing(&self) -> bool {
+    pub fn is_default(&self) -> bool {
         *self == Self::default()
     }
 

@@ -1,9 +1,9 @@
 //! Imports a register list in the forms that people use. A file gives sheets, and a sheet with a mapping gives
 //! registers.
 
+mod across_rows;
 mod address_cell;
 mod answers;
-mod assemble;
 mod build;
 mod columns;
 mod conventions;
@@ -27,11 +27,13 @@ mod word_meaning;
 mod workbook;
 mod workbook_limits;
 
+pub use across_rows::RowResult;
 pub use answers::{MappingChoice, word_option};
-pub use assemble::RowResult;
 pub use file::ListFile;
-pub use findings::{Ambiguity, BadRow, ColumnName, DoubtKind, ImportError, ImportFault, Remark, RowSkipReason};
-pub use header::Header;
+pub use findings::{
+    Ambiguity, AmbiguityKind, BadRow, ColumnName, ImportError, ImportFault, ImportRemark, RowSkipReason,
+};
+pub use header::ListHeader;
 pub use interpret::{Interpretation, InterpretedRow};
 pub use mapping::{AddressForm, CellPosition, ColumnRole, LengthUnit, Mapping, ScaleMeaning, option_word};
 pub use remembered::RememberedMappings;

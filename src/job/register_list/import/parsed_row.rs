@@ -3,7 +3,7 @@
 use super::address_cell::{AddressCell, BitRange};
 use super::columns::Columns;
 use super::findings::{BadRow, ColumnName, RowSkipReason};
-use super::header::Header;
+use super::header::ListHeader;
 use super::headings;
 use super::mapping::{AddressForm, ColumnRole, Mapping};
 use super::scale_cell::ScaleCell;
@@ -55,7 +55,7 @@ impl ParsedRow<'_> {
 
 /// Reads the rows of one list under one mapping.
 pub(super) struct RowReader<'a> {
-    pub header: &'a Header,
+    pub header: &'a ListHeader,
     pub columns: &'a Columns,
     pub mapping: &'a Mapping,
     delimiter: Option<u8>,
@@ -68,7 +68,7 @@ pub(super) struct RowReader<'a> {
 
 impl<'a> RowReader<'a> {
     pub fn new(
-        header: &'a Header,
+        header: &'a ListHeader,
         columns: &'a Columns,
         mapping: &'a Mapping,
         body: &[ListRow],
@@ -228,8 +228,8 @@ impl<'a> RowReader<'a> {
             return Err(BadRow::UnclosedQuote);
         }
         let width = self.header.width();
-        let can_slip = width > 0 && self.delimiter.is_some_and(|delimiter| delimiter != b'\t');
-        let is_extra = |column: &usize| can_slip && *column >= width && !self.mapping.columns.contains_key(column);
+        let can_shift = width > 0 && self.delimiter.is_some_and(|delimiter| delimiter != b'\t');
+        let is_extra = |column: &usize| can_shift && *column >= width && !self.mapping.columns.contains_key(column);
         if let Some((_, extra)) = row.filled().find(|(column, _)| is_extra(column)) {
             return Err(BadRow::ExtraCell(extra.to_owned()));
         }
@@ -244,7 +244,7 @@ impl<'a> RowReader<'a> {
             Some((whole, rest)) if whole != "0" && rest.len() == 3 && is_digits(rest) => {
                 Err(BadRow::AmbiguousScale(scale.to_owned()))
             }
-            None if can_slip && is_digits(next) && row.cells.len() > width => Err(BadRow::ExtraCell(next.to_owned())),
+            None if can_shift && is_digits(next) && row.cells.len() > width => Err(BadRow::ExtraCell(next.to_owned())),
             _ => Ok(()),
         }
     }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::header::Header;
+use super::header::ListHeader;
 use super::mapping::Mapping;
 use crate::store::{DataDir, Fault, Result, StoreError, load_ron, save_ron};
 
@@ -41,7 +41,7 @@ impl RememberedMappings {
     }
 
     /// `header` finds the list's header, given what the user has said about its rows.
-    pub fn find(&self, header: impl Fn(Option<usize>) -> Header) -> Option<Mapping> {
+    pub fn find(&self, header: impl Fn(Option<usize>) -> ListHeader) -> Option<Mapping> {
         let guessed = header(None).shape();
         let shape_for =
             |list: &RememberedMapping| list.header_rows.map_or(guessed.clone(), |rows| header(Some(rows)).shape());
@@ -54,8 +54,8 @@ impl RememberedMappings {
         let mut lists = Self::load(folder)?.lists;
         lists.retain(|list| list.shape != shape);
         let lasting =
-            Mapping { skip_bad_rows: false, skipped_rows: [].into(), mended_cells: [].into(), ..mapping.clone() };
-        if !lasting.says_nothing() {
+            Mapping { skip_bad_rows: false, skipped_rows: [].into(), edited_cells: [].into(), ..mapping.clone() };
+        if !lasting.is_default() {
             lists.insert(0, RememberedMapping { shape, header_rows: mapping.header_rows, mapping: lasting });
         }
         lists.truncate(MAX_MAPPINGS);

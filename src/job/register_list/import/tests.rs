@@ -3,8 +3,8 @@
 use encoding_rs::{IBM866, KOI8_R, WINDOWS_1251, WINDOWS_1252};
 
 use crate::job::register_list::{
-    AddressForm, BadRegister, BadRow, ColumnRole, DoubtKind, ImportFault, Interpretation, ListFile, Mapping,
-    NewProfile, Remark, RememberedMappings, RowSkipReason, ScaleMeaning, order_word, type_word,
+    AddressForm, AmbiguityKind, BadRegister, BadRow, ColumnRole, ImportFault, ImportRemark, Interpretation, ListFile,
+    Mapping, NewProfile, RememberedMappings, RowSkipReason, ScaleMeaning, order_word, type_word,
 };
 use crate::profile::{MAX_PARAMS, Register, ValidationError};
 use crate::store::{DataDir, Fault};
@@ -25,7 +25,7 @@ const RUSSIAN: &str = "Карта регистров, ред. 2;;;;;\r
 Насос;3;бит\r
 ";
 
-fn with(bytes: impl AsRef<[u8]>, mapping: &Mapping) -> Interpretation {
+fn read_with(bytes: impl AsRef<[u8]>, mapping: &Mapping) -> Interpretation {
     let list = ListFile::of_bytes(bytes.as_ref()).unwrap().interpret(0, mapping);
     for t in [Lang::Ru, Lang::En].map(Localizer) {
         list.remarks.iter().for_each(|remark| assert!(!remark.tell(t).is_empty()));
@@ -36,7 +36,7 @@ fn with(bytes: impl AsRef<[u8]>, mapping: &Mapping) -> Interpretation {
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> Interpretation {
-    with(bytes, &Mapping::default())
+    read_with(bytes, &Mapping::default())
 }
 
 fn sample(name: &str) -> Vec<u8> {
@@ -44,7 +44,7 @@ fn sample(name: &str) -> Vec<u8> {
 }
 
 /// Describes each register as `holding 20 u16 ×0.1 rw`.
-fn told(list: &Interpretation) -> String {
+fn summary(list: &Interpretation) -> String {
     let one = |register: &Register| {
         let parts = [
             Some(format!("{} {} {}", register.table.id(), register.address, type_word(register.kind))),
@@ -61,8 +61,8 @@ fn told(list: &Interpretation) -> String {
     list.registers().0.iter().map(one).collect::<Vec<_>>().join("; ")
 }
 
-fn doubts(list: &Interpretation) -> Vec<DoubtKind> {
-    list.doubts.iter().map(|doubt| doubt.kind.clone()).collect()
+fn doubts(list: &Interpretation) -> Vec<AmbiguityKind> {
+    list.doubts.iter().map(|ambiguity| ambiguity.kind.clone()).collect()
 }
 
 #[test]
@@ -87,9 +87,11 @@ fn ordinary_lists_need_no_answers() {
         ("writable-no.csv", "holding 840 u16"),
     ] {
         let list = read(sample(name));
-        assert_eq!((told(&list).as_str(), list.fault(false)), (expected, None), "{name}");
+        assert_eq!((summary(&list).as_str(), list.fault(false)), (expected, None), "{name}");
     }
-    assert!(read(sample("reserved-range.csv")).remarks.contains(&Remark::Skipped(RowSkipReason::Reserved, vec![3])));
+    assert!(
+        read(sample("reserved-range.csv")).remarks.contains(&ImportRemark::Skipped(RowSkipReason::Reserved, vec![3]))
+    );
     assert_eq!(read(sample("row-number.csv")).bad_rows().map(|(row, _)| row).collect::<Vec<_>>(), [3]);
 }
 
@@ -119,28 +121,28 @@ fn other_kinds_of_list() {
         ("Signal;Address;Type;Transform\nA;0;int32;mod10k(True)", "holding 0 i32mod10k CDAB rw"),
     ] {
         let list = read(text);
-        assert_eq!((told(&list).as_str(), list.fault(false)), (expected, None), "{text}");
+        assert_eq!((summary(&list).as_str(), list.fault(false)), (expected, None), "{text}");
     }
 }
 
 #[test]
 fn a_list_with_two_readings_asks() {
     let divides = read(sample("scale-divides.csv"));
-    assert_eq!(doubts(&divides), [DoubtKind::ScaleIs(ScaleMeaning::Divisor)]);
-    assert_eq!(told(&divides), "holding 840 u16 ×0.1 rw");
+    assert_eq!(doubts(&divides), [AmbiguityKind::ScaleIs(ScaleMeaning::Divisor)]);
+    assert_eq!(summary(&divides), "holding 840 u16 ×0.1 rw");
     assert!(divides.imported_before);
 
     assert_eq!(read(sample("scale-is-exponent.csv")).doubts[0].cell, "-3");
     let exponent = Mapping { scale_is: Some(ScaleMeaning::Exponent), ..Mapping::default() };
-    assert_eq!(told(&with(sample("scale-is-exponent.csv"), &exponent)), "holding 2000 u32 ×0.001 rw");
+    assert_eq!(summary(&read_with(sample("scale-is-exponent.csv"), &exponent)), "holding 2000 u32 ×0.001 rw");
 
-    assert_eq!(doubts(&read(sample("wire-address-3xxxx.csv"))), [DoubtKind::Addresses(AddressForm::Mixed)]);
+    assert_eq!(doubts(&read(sample("wire-address-3xxxx.csv"))), [AmbiguityKind::Addresses(AddressForm::Mixed)]);
     let wire = Mapping { addresses: Some(AddressForm::Wire), ..Mapping::default() };
-    assert_eq!(told(&with(sample("wire-address-3xxxx.csv"), &wire)), "holding 32100 u32 rw");
+    assert_eq!(summary(&read_with(sample("wire-address-3xxxx.csv"), &wire)), "holding 32100 u32 rw");
 }
 
 #[test]
-fn each_answer_settles_its_doubt() {
+fn each_answer_resolves_its_ambiguity() {
     for text in [
         "Signal;Address;Resolution\nA;1;0.1",
         "Signal;Address;Type;Gain\nA;1;u16;10",
@@ -160,7 +162,7 @@ fn each_answer_settles_its_doubt() {
         for answer in list.doubts[0].answers() {
             let mut mapping = Mapping::default();
             answer.apply(&mut mapping);
-            assert_eq!(with(text, &mapping).doubts, [], "{text}: {}", answer.option());
+            assert_eq!(read_with(text, &mapping).doubts, [], "{text}: {}", answer.option());
         }
     }
 }
@@ -170,10 +172,10 @@ fn a_list_of_the_first_release_keeps_its_ids_and_is_never_refused_for_a_new_colu
     let ids =
         |list: &Interpretation| list.registers().0.iter().map(|register| register.id.to_string()).collect::<Vec<_>>();
     assert_eq!(ids(&read(CLEAN)), ["rashod", "temperatura_podacha", "nasos"]);
-    assert_eq!(told(&read(CLEAN)), "holding 0 f32 CDAB rw; input 10 i16 ×0.1; coil 3 bool rw");
+    assert_eq!(summary(&read(CLEAN)), "holding 0 f32 CDAB rw; input 10 i16 ×0.1; coil 3 bool rw");
     let list = read("Signal name,Description,Address,Writable\nA,Flow,1,maybe\nB,Reserved,2,no\nC,Flow,3,yes");
     assert_eq!(ids(&list), ["flow", "reserved", "flow_3"]);
-    assert_eq!((told(&list).as_str(), list.fault(true)), ("holding 1 u16; holding 2 u16; holding 3 u16 rw", None));
+    assert_eq!((summary(&list).as_str(), list.fault(true)), ("holding 1 u16; holding 2 u16; holding 3 u16 rw", None));
 }
 
 #[test]
@@ -199,8 +201,8 @@ fn tables_by_function_hex_columns_access_and_what_was_left_out() {
     let list = read(
         "№;Адрес (hex);Функция;Параметр;Доступ;Смещение\n;;;Измерения\n1;0010;04;A;R\n2;001A;03, 06;B;R/W\n3;1B;3;C;",
     );
-    assert_eq!(told(&list), "input 16 u16; holding 26 u16 rw; holding 27 u16");
-    assert!(list.remarks.contains(&Remark::Skipped(RowSkipReason::NoRegister, vec![2])));
+    assert_eq!(summary(&list), "input 16 u16; holding 26 u16 rw; holding 27 u16");
+    assert!(list.remarks.contains(&ImportRemark::Skipped(RowSkipReason::NoRegister, vec![2])));
 }
 
 #[test]
@@ -228,7 +230,7 @@ fn a_bad_row_is_named_with_its_cause() {
     ] {
         let text = format!("Title\nname,address,type,scale,unit\nA,0,f32,1,V\n\n\n{row}\n");
         assert_eq!(read(&text).bad_rows().collect::<Vec<_>>(), [(6, &why)], "{row}");
-        assert_eq!(with(&text, &Mapping { skip_bad_rows: true, ..Mapping::default() }).fault(true), None);
+        assert_eq!(read_with(&text, &Mapping { skip_bad_rows: true, ..Mapping::default() }).fault(true), None);
     }
     assert_eq!(read("name;address\n").fault(false), Some(ImportFault::NoRows));
 }
@@ -253,7 +255,7 @@ fn a_workbook_has_sheets_merged_cells_and_its_own_row_numbers() {
     let file = ListFile::of_bytes(&book.save_to_buffer().unwrap()).unwrap();
     assert_eq!([None, Some("cover"), Some("2")].map(|name| file.choose_sheet(name)), [Ok(1), Ok(0), Ok(1)]);
     let list = file.interpret(1, &Mapping::default());
-    assert_eq!(told(&list), "input 1 u16; input 2 u16 ×0.1");
+    assert_eq!(summary(&list), "input 1 u16; input 2 u16 ×0.1");
     assert_eq!(list.bad_rows().map(|(row, _)| row).collect::<Vec<_>>(), [6]);
 }
 
@@ -284,7 +286,7 @@ fn a_remembered_mapping_serves_the_next_list_of_its_shape() {
     let text = "Another title\nName;ID;Size;Factor\nA;40004;2;10";
     let mut mapping = find(text).unwrap();
     mapping.set_column(2, Some(ColumnRole::Type));
-    assert_eq!(told(&with(text, &mapping)), "holding 40004 i16 ×0.1 rw");
+    assert_eq!(summary(&read_with(text, &mapping)), "holding 40004 i16 ×0.1 rw");
     assert_eq!(find("Name;ID;Factor\nA;1;1"), None);
     RememberedMappings::remember(&folder, read(text).header.shape().unwrap(), &mapping).unwrap();
     assert_eq!(find(text), Some(mapping));

@@ -79,7 +79,7 @@ impl RegisterDialog {
         }
     }
 
-    fn where_rows(&mut self, t: Localizer, ui: &mut Ui) {
+    fn address_rows(&mut self, t: Localizer, ui: &mut Ui) {
         let name = text_row(ui, &t.get("generic-name"), &mut self.draft.name, "");
         if !std::mem::replace(&mut self.focused, true) {
             name.request_focus();
@@ -99,8 +99,13 @@ impl RegisterDialog {
         if pick_row(ui, &t.get("generic-type"), &mut kind, kinds) {
             draft.kind = Some(kind);
         }
-        let told = ["generic-order-abcd", "generic-order-cdab", "generic-order-badc", "generic-order-dcba"];
-        pick_row(ui, &t.get("generic-order"), &mut draft.order, ORDERS.into_iter().zip(told.map(|key| t.get(key))));
+        let order_keys = ["generic-order-abcd", "generic-order-cdab", "generic-order-badc", "generic-order-dcba"];
+        pick_row(
+            ui,
+            &t.get("generic-order"),
+            &mut draft.order,
+            ORDERS.into_iter().zip(order_keys.map(|key| t.get(key))),
+        );
         if text.is_some() {
             text_row(ui, &t.get("generic-text-length"), &mut self.length, "");
         } else {
@@ -148,7 +153,7 @@ impl Dialog for RegisterDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         widgets::form(ui, "register", |ui| {
-            self.where_rows(t, ui);
+            self.address_rows(t, ui);
             if !self.table().is_some_and(Table::holds_bits) {
                 self.value_rows(t, ui);
             }

@@ -11,7 +11,7 @@ use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, icons};
 use crate::worker::DeviceId;
 
-struct Registers {
+struct RegisterListDialog {
     device: DeviceId,
     title: String,
     /// This holds the list before and after the last removal.
@@ -20,10 +20,10 @@ struct Registers {
 
 pub fn open(ws: &mut Workspace, device: DeviceId) {
     let title = ws.device(device).map(|view| view.device.identity.name.clone()).unwrap_or_default();
-    ws.open_dialog(Registers { device, title, undo: None });
+    ws.open_dialog(RegisterListDialog { device, title, undo: None });
 }
 
-impl Dialog for Registers {
+impl Dialog for RegisterListDialog {
     fn title(&self, t: Localizer) -> String {
         tr!(t, "generic-title", device = self.title.as_str())
     }

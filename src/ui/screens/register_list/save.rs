@@ -13,33 +13,35 @@ struct SaveProfileDialog {
     list: RegisterList,
     name: String,
     /// This is the result of the last attempt to save.
-    news: Option<(Tone, String)>,
+    outcome: Option<(Tone, String)>,
     focused: bool,
 }
 
 pub fn open(ws: &mut Workspace, list: RegisterList) {
-    ws.open_dialog(SaveProfileDialog { list, name: String::new(), news: None, focused: false });
+    ws.open_dialog(SaveProfileDialog { list, name: String::new(), outcome: None, focused: false });
 }
 
 /// The message is shown in the dialog, since a notice would be hidden behind the register list.
-fn tell(ws: &mut Workspace, tone: Tone, text: String) {
+fn show_outcome(ws: &mut Workspace, tone: Tone, text: String) {
     match ws.dialog::<SaveProfileDialog>() {
-        Some(dialog) => dialog.news = Some((tone, text)),
+        Some(dialog) => dialog.outcome = Some((tone, text)),
         None => ws.notify(tone, text),
     }
 }
 
 fn check(ws: &mut Workspace, profile: NewProfile) {
     let catalog = ws.catalog.clone();
-    let look = move |store: &Store| profile.standing(&store.data_dir, &catalog).map(|standing| (profile, standing));
-    ws.off_thread(look, |ws, found| match found {
+    let look_up = move |store: &Store| {
+        profile.availability(&store.data_dir, &catalog).map(|availability| (profile, availability))
+    };
+    ws.off_thread(look_up, |ws, found| match found {
         Ok((profile, NameAvailability::Free)) => write(ws, profile),
         Ok((profile, NameAvailability::Replaces)) => {
             let t = ws.t;
             let question = tr!(t, "generic-replace-profile", id = profile.id.to_string());
             ws.confirm(t.get("generic-replace-title"), question, t.get("generic-replace-go"), |ws| write(ws, profile));
         }
-        Err(error) => tell(ws, Tone::Bad, error.tell(ws.t)),
+        Err(error) => show_outcome(ws, Tone::Bad, error.tell(ws.t)),
     });
 }
 
@@ -50,9 +52,9 @@ fn write(ws: &mut Workspace, profile: NewProfile) {
     ws.off_thread(save, move |ws, saved| match saved {
         Ok((path, catalog)) => {
             ws.catalog = catalog;
-            tell(ws, Tone::Good, tr!(t, "generic-saved", name = name, path = path.display().to_string()));
+            show_outcome(ws, Tone::Good, tr!(t, "generic-saved", name = name, path = path.display().to_string()));
         }
-        Err(error) => tell(ws, Tone::Bad, error.tell(t)),
+        Err(error) => show_outcome(ws, Tone::Bad, error.tell(t)),
     });
 }
 
@@ -68,14 +70,14 @@ impl Dialog for SaveProfileDialog {
         if !std::mem::replace(&mut self.focused, true) {
             field.request_focus();
         }
-        self.news.take_if(|_| field.changed());
-        if let Some((tone, text)) = &self.news {
+        self.outcome.take_if(|_| field.changed());
+        if let Some((tone, text)) = &self.outcome {
             widgets::told(ui, *tone, text);
         }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        if matches!(self.news, Some((Tone::Good, _))) {
+        if matches!(self.outcome, Some((Tone::Good, _))) {
             return Flow::Stay.closing(ui, ws.t.get("button-done"));
         }
         if widgets::primary(ui, !self.name.trim().is_empty(), ws.t.get("generic-save-go")).clicked() {

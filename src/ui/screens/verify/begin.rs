@@ -11,7 +11,7 @@ use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
-struct ChooseDevices {
+struct ChooseDevicesDialog {
     plan: Plan,
     devices: Vec<(DeviceId, bool)>,
     events: Outbox<ScreenEvent>,
@@ -30,7 +30,7 @@ pub fn choose_devices(ws: &mut Workspace, plan: Plan, events: Outbox<ScreenEvent
             events.post(ws, ScreenEvent::RunBegun(None));
         }
         [(only, _)] => begin(ws, plan, vec![only], events),
-        _ => ws.open_dialog(ChooseDevices { plan, devices, events, agreed: false }),
+        _ => ws.open_dialog(ChooseDevicesDialog { plan, devices, events, agreed: false }),
     }
 }
 
@@ -52,13 +52,13 @@ fn begin(ws: &mut Workspace, plan: Plan, devices: Vec<DeviceId>, events: Outbox<
     });
 }
 
-impl ChooseDevices {
+impl ChooseDevicesDialog {
     fn chosen(&self) -> Vec<DeviceId> {
         self.devices.iter().filter(|(_, chosen)| *chosen).map(|(id, _)| *id).collect()
     }
 }
 
-impl Dialog for ChooseDevices {
+impl Dialog for ChooseDevicesDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("verify-choose-devices")
     }

@@ -21,7 +21,7 @@ pub enum ScreenEvent {
     /// It is `None` if the run could not begin.
     RunBegun(Option<Box<Run>>),
     RunResumed(Box<Run>),
-    RunPutOff,
+    RunSuspended,
     /// The run has become these protocols, given by their numbers.
     Issued(Vec<String>),
     LaboratoryChanged(Box<Laboratory>),

@@ -31,7 +31,7 @@ pub fn take(ctx: &Context, area: Option<Rect>) -> Option<GridKey> {
     let mut taken = None;
     ctx.input_mut(|input| {
         input.events.retain(|event| {
-            let Some(key) = meaning(event, typing, free) else { return true };
+            let Some(key) = grid_key(event, typing, free) else { return true };
             // A key that is held down must not start, stop and record a point in one go.
             let is_held =
                 matches!(event, Event::Key { repeat: true, .. }) && matches!(key, GridKey::Main | GridKey::Repeat);
@@ -48,7 +48,7 @@ pub fn take(ctx: &Context, area: Option<Rect>) -> Option<GridKey> {
     taken
 }
 
-fn meaning(event: &Event, typing: bool, free: bool) -> Option<GridKey> {
+fn grid_key(event: &Event, typing: bool, free: bool) -> Option<GridKey> {
     match event {
         Event::Key { key: Key::R, pressed: true, modifiers, .. } if modifiers.command_only() => Some(GridKey::Repeat),
         Event::Key { key, pressed: true, modifiers, .. } if modifiers.is_none() => match key {

@@ -181,12 +181,12 @@ impl OpenRun {
     }
 
     /// The run stays open if it cannot be saved, unless another copy of the program has taken it over.
-    pub fn put_off(&mut self, ws: &mut Workspace) {
+    pub fn suspend(&mut self, ws: &mut Workspace) {
         self.busy = true;
         let outbox = self.inbox.outbox();
         let events = self.events.clone();
         ws.off_thread(self.saver.write(&self.run, Run::save), move |ws, saved| match saved.and_then(Result::err) {
-            None | Some(VerifyError::ChangedElsewhere) => events.post(ws, ScreenEvent::RunPutOff),
+            None | Some(VerifyError::ChangedElsewhere) => events.post(ws, ScreenEvent::RunSuspended),
             error => outbox.post(ws, RunEvent::NotClosed(error)),
         });
     }

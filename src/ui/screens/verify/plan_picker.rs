@@ -91,13 +91,13 @@ impl PlanPicker {
             }
             for (path, plan) in &self.plans {
                 match plan {
-                    Ok(plan) => offer(ws, events, plan, Some(path), ui),
+                    Ok(plan) => plan_button(ws, events, plan, Some(path), ui),
                     Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
                 }
             }
             widgets::section(ui, t.get("plan-examples"));
             widgets::muted(ui, t.get("plan-examples-note"));
-            self.examples.iter().for_each(|plan| offer(ws, events, plan, None, ui));
+            self.examples.iter().for_each(|plan| plan_button(ws, events, plan, None, ui));
         });
     }
 
@@ -145,7 +145,7 @@ fn other_plans(ws: &mut Workspace, events: &Outbox<ScreenEvent>, ui: &mut Ui) {
     }
 }
 
-fn offer(ws: &Workspace, events: &Outbox<ScreenEvent>, plan: &Plan, path: Option<&PathBuf>, ui: &mut Ui) {
+fn plan_button(ws: &Workspace, events: &Outbox<ScreenEvent>, plan: &Plan, path: Option<&PathBuf>, ui: &mut Ui) {
     let t = ws.t;
     ui.horizontal(|ui| {
         let button = egui::Button::new(t.label(&plan.name)).right_text("").truncate();

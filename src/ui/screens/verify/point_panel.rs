@@ -26,7 +26,7 @@ pub struct PointPanel {
     /// This says why the point cannot be measured.
     error: Option<VerifyError>,
     /// They are made when the point is first prepared, and are kept if a measurement is aborted.
-    inputs: Option<Vec<Input>>,
+    inputs: Option<Vec<ValueField>>,
     /// The typed values are final. For a rise that is known only after Stop.
     confirmed: bool,
     wants_focus: bool,
@@ -34,28 +34,28 @@ pub struct PointPanel {
     reference: Option<DeviceId>,
 }
 
-struct Input {
-    kind: InputKind,
+struct ValueField {
+    kind: ValueKind,
     name: String,
     unit: Option<String>,
     text: String,
 }
 
 #[derive(Clone, Copy)]
-enum InputKind {
+enum ValueKind {
     Applied,
     Flow,
     Reading,
 }
 
-impl Input {
+impl ValueField {
     fn value(&self) -> Option<f64> {
         parse_quantity(&self.text, self.unit.as_deref())
     }
 }
 
-fn inputs_for(t: Localizer, run: &Run, measurement: &Measurement) -> Vec<Input> {
-    let input = |kind, name: String, unit: Option<&str>, offered: Option<f64>| Input {
+fn inputs_for(t: Localizer, run: &Run, measurement: &Measurement) -> Vec<ValueField> {
+    let input = |kind, name: String, unit: Option<&str>, offered: Option<f64>| ValueField {
         kind,
         name: unit.map_or(name.clone(), |unit| format!("{name}, {}", t.unit(unit))),
         unit: unit.map(str::to_owned),
@@ -65,14 +65,14 @@ fn inputs_for(t: Localizer, run: &Run, measurement: &Measurement) -> Vec<Input> 
     let nominal = measurement.nominal();
     let mut inputs = Vec::new();
     if spec.is_reference_typed() {
-        inputs.push(input(InputKind::Applied, t.applied_name(spec), measurement.applied_unit(), nominal.applied));
+        inputs.push(input(ValueKind::Applied, t.applied_name(spec), measurement.applied_unit(), nominal.applied));
     }
     if spec.typed_flow {
-        inputs.push(input(InputKind::Flow, t.get("verify-flow"), measurement.flow_unit().as_deref(), nominal.flow));
+        inputs.push(input(ValueKind::Flow, t.get("verify-flow"), measurement.flow_unit().as_deref(), nominal.flow));
     }
     for device in run.devices.iter().filter(|_| spec.method == ReadingMethod::Typed) {
         let name = tr!(t, "verify-reading-of", device = t.tested_device(device));
-        inputs.push(input(InputKind::Reading, name, measurement.unit.as_deref(), None));
+        inputs.push(input(ValueKind::Reading, name, measurement.unit.as_deref(), None));
     }
     inputs
 }
@@ -94,9 +94,9 @@ impl PointPanel {
         let mut typed = TypedValues::default();
         for input in self.inputs.iter().flatten() {
             match input.kind {
-                InputKind::Applied => typed.applied = input.value(),
-                InputKind::Flow => typed.flow = input.value(),
-                InputKind::Reading => typed.readings.push(input.value()),
+                ValueKind::Applied => typed.applied = input.value(),
+                ValueKind::Flow => typed.flow = input.value(),
+                ValueKind::Reading => typed.readings.push(input.value()),
             }
         }
         typed

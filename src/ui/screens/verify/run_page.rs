@@ -105,9 +105,9 @@ impl RunPage {
             self.go(ws, stage);
         }
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-            let put_off = ui.button(widgets::with_icon(icons::PAUSE, t.get("verify-put-off")));
-            if put_off.on_hover_text(t.get("verify-put-off-hint")).clicked() {
-                self.open.put_off(ws);
+            let suspend = ui.button(widgets::with_icon(icons::PAUSE, t.get("verify-put-off")));
+            if suspend.on_hover_text(t.get("verify-put-off-hint")).clicked() {
+                self.open.suspend(ws);
             }
             if self.open.run().simulated {
                 widgets::told(ui, Tone::Warning, t.get("verify-simulated"));

@@ -64,7 +64,7 @@ impl Verify {
                 }
             }
             ScreenEvent::RunResumed(run) => self.open_run(ws, *run, true),
-            ScreenEvent::RunPutOff => {
+            ScreenEvent::RunSuspended => {
                 self.run = None;
                 self.refresh_lists();
             }
@@ -162,8 +162,7 @@ impl Screen for Verify {
             (self.run.as_ref().is_some_and(|page| page.open.save_error.is_some()), "verify-not-saved"),
             (self.editor.as_ref().is_some_and(PlanEditor::is_edited), "plan-unsaved"),
         ];
-        let lines: Vec<String> =
-            losses.iter().filter(|(at_stake, _)| *at_stake).map(|(_, key)| ws.t.get(key)).collect();
+        let lines: Vec<String> = losses.iter().filter(|(applies, _)| *applies).map(|(_, key)| ws.t.get(key)).collect();
         (!lines.is_empty()).then(|| lines.join("\n"))
     }
 

@@ -77,7 +77,7 @@ impl StepPanel {
     pub fn attempted(&mut self, run: &Run, at: StepRepeat) {
         self.repeating = false;
         self.point.reset();
-        if run.is_in_order(at) && run.next_repeat().is_some() {
+        if run.has_passed(at) && run.next_repeat().is_some() {
             self.select_next(run);
         }
     }

@@ -13,7 +13,7 @@ pub fn verdict_tone(verdict: Verdict) -> Tone {
 
 /// An attempt that goes into a mean has neither passed nor failed.
 pub fn result_tone(result: &StepResult) -> Tone {
-    if result.standing() == result.verdict() { verdict_tone(result.verdict()) } else { Tone::Plain }
+    if result.effective_verdict() == result.verdict() { verdict_tone(result.verdict()) } else { Tone::Plain }
 }
 
 pub fn conclusion_tone(conclusion: Conclusion) -> Tone {

@@ -54,10 +54,10 @@ pub fn questions(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
     }
     let area = egui::ScrollArea::vertical().id_salt("questions").auto_shrink([false, true]);
     area.max_height(QUESTIONS_HEIGHT).show(ui, |ui| {
-        for doubt in &list.result.doubts {
-            widgets::told(ui, Tone::Warning, doubt.tell(t));
+        for ambiguity in &list.result.doubts {
+            widgets::told(ui, Tone::Warning, ambiguity.tell(t));
             ui.horizontal_wrapped(|ui| {
-                for answer in doubt.answers() {
+                for answer in ambiguity.answers() {
                     if ui.button(answer.tell(t)).clicked() {
                         answer.apply(&mut list.mapping);
                     }

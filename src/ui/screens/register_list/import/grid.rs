@@ -31,9 +31,9 @@ pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, heigh
     let sheet_rows = &file.sheets[*sheet].rows;
     let above = sheet_rows.iter().take_while(|row| !*only_bad_rows && row.number <= result.header.last_row).count();
     // A row that is being edited stays in view, even when its text no longer has a fault.
-    let mended_row = editing.as_ref().map(|(position, _)| position.row);
+    let edited_row = editing.as_ref().map(|(position, _)| position.row);
     let is_shown = |row: &InterpretedRow| {
-        !*only_bad_rows || matches!(row.result, RowResult::Bad(_)) || Some(row.source.number) == mended_row
+        !*only_bad_rows || matches!(row.result, RowResult::Bad(_)) || Some(row.source.number) == edited_row
     };
     let body = (0..result.rows.len()).filter(|index| is_shown(&result.rows[*index]));
     let lines: Vec<GridLine> = (0..above).map(GridLine::Above).chain(body.map(GridLine::Body)).collect();
@@ -177,7 +177,7 @@ fn source_cell(
     if let Some((_, typed)) = editing.as_mut().filter(|(edited, _)| *edited == position) {
         let field = widgets::field(ui, &name, typed, "", CELL_WIDTH);
         if field.changed() {
-            mapping.mended_cells.insert(position, typed.clone());
+            mapping.edited_cells.insert(position, typed.clone());
         }
         if field.lost_focus() {
             // Enter ends the edit, and must not also press the dialog's main button.
@@ -188,10 +188,10 @@ fn source_cell(
         }
         return;
     }
-    let is_mended = mapping.mended_cells.contains_key(&position);
+    let is_edited = mapping.edited_cells.contains_key(&position);
     ui.style_mut().interaction.selectable_labels = false;
     let whole = ui.max_rect();
-    widgets::cut(ui, if is_mended { widgets::with_icon(widgets::icons::EDITED, text) } else { text.to_owned() });
+    widgets::cut(ui, if is_edited { widgets::with_icon(widgets::icons::EDITED, text) } else { text.to_owned() });
     let id = ui.make_persistent_id(("cell", position.row, position.column));
     let cell = ui.interact(whole, id, egui::Sense::CLICK).on_hover_cursor(egui::CursorIcon::Text);
     cell.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, &name));

@@ -27,7 +27,7 @@ const WORDS_WIDTH: f32 = 256.0;
 const FRAME_HEIGHT: f32 = 140.0;
 
 #[derive(Default)]
-struct MappingScreen {
+struct MappingDialog {
     /// This generic device gives the live values and may take the list.
     device: Option<DeviceId>,
     list: Option<OpenList>,
@@ -38,7 +38,7 @@ struct MappingScreen {
 
 /// Opens the dialog with no list yet.
 pub fn open(ws: &mut Workspace, device: Option<DeviceId>) {
-    ws.open_dialog(MappingScreen { device, ..MappingScreen::default() });
+    ws.open_dialog(MappingDialog { device, ..MappingDialog::default() });
 }
 
 /// Asks for a file, and shows it in the dialog.
@@ -54,16 +54,16 @@ fn load(
     device: Option<DeviceId>,
     read: impl FnOnce() -> Result<ListFile, String> + Send + 'static,
 ) {
-    let held = device.map(|device| list_of(ws, device)).unwrap_or_default();
+    let device_list = device.map(|device| list_of(ws, device)).unwrap_or_default();
     // A file of mappings that cannot be read is reported when the next mapping is saved.
     let work = move |store: &Store| {
-        Ok(OpenList::new(read()?, RememberedMappings::load(&store.data_dir).unwrap_or_default(), held))
+        Ok(OpenList::new(read()?, RememberedMappings::load(&store.data_dir).unwrap_or_default(), device_list))
     };
     ws.off_thread(work, move |ws, loaded| {
-        if ws.dialog::<MappingScreen>().is_none() {
+        if ws.dialog::<MappingDialog>().is_none() {
             open(ws, device);
         }
-        let Some(screen) = ws.dialog::<MappingScreen>() else { return };
+        let Some(screen) = ws.dialog::<MappingDialog>() else { return };
         screen.failure = None;
         match loaded {
             Ok(list) => screen.list = Some(list),
@@ -81,7 +81,7 @@ fn remember(ws: &mut Workspace, list: &OpenList) {
     );
 }
 
-impl MappingScreen {
+impl MappingDialog {
     fn source_bar(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         ui.horizontal_wrapped(|ui| {
@@ -104,7 +104,7 @@ impl MappingScreen {
             if list.is_remembered {
                 widgets::told(ui, Tone::Plain, t.get("mapping-remembered"));
                 if ui.button(t.get("mapping-forget")).clicked() {
-                    list.guess_anew();
+                    list.guess_again();
                 }
             }
         });
@@ -128,14 +128,14 @@ impl MappingScreen {
         let job = move |context: &mut Context| preview(context, &wanted);
         ws.run(device, options, job, move |ws, result| {
             let now = now(ws);
-            if let Some(screen) = ws.dialog::<MappingScreen>() {
+            if let Some(screen) = ws.dialog::<MappingDialog>() {
                 screen.live.end_read(asked, result, now);
             }
         });
     }
 }
 
-impl Dialog for MappingScreen {
+impl Dialog for MappingDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("generic-import-title")
     }

@@ -16,7 +16,7 @@ pub struct OpenList {
     pub fault: Option<ImportFault>,
     /// `device_list` is the device's own list, and `joined` is that list with this one appended. `joined` is `None`
     /// while the device's list is empty.
-    held: RegisterList,
+    device_list: RegisterList,
     pub joined: Option<Result<RegisterList, BadRegister>>,
     remembered: RememberedMappings,
     pub is_remembered: bool,
@@ -29,7 +29,7 @@ pub struct OpenList {
 }
 
 impl OpenList {
-    pub fn new(file: ListFile, remembered: RememberedMappings, held: RegisterList) -> Self {
+    pub fn new(file: ListFile, remembered: RememberedMappings, device_list: RegisterList) -> Self {
         let sheet = file.likely_sheets().first().copied().unwrap_or(0);
         let mut list = Self {
             result: file.interpret(sheet, &Mapping::default()),
@@ -38,7 +38,7 @@ impl OpenList {
             mapping: Mapping::default(),
             applied: Mapping::default(),
             fault: None,
-            held,
+            device_list,
             joined: None,
             remembered,
             is_remembered: false,
@@ -58,7 +58,7 @@ impl OpenList {
         self.start_with(remembered.unwrap_or_default());
     }
 
-    pub fn guess_anew(&mut self) {
+    pub fn guess_again(&mut self) {
         self.is_remembered = false;
         self.start_with(Mapping::default());
     }
@@ -90,8 +90,8 @@ impl OpenList {
         self.result = self.file.interpret(self.sheet, &self.mapping);
         self.applied = self.mapping.clone();
         self.fault = self.result.fault(false);
-        let can_join = self.fault.is_none() && !self.held.is_empty();
-        self.joined = can_join.then(|| join(&self.held, &self.result.registers()));
+        let can_join = self.fault.is_none() && !self.device_list.is_empty();
+        self.joined = can_join.then(|| join(&self.device_list, &self.result.registers()));
         self.only_bad_rows &= self.result.bad_rows().next().is_some() || self.editing.is_some();
     }
 }

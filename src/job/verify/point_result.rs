@@ -122,7 +122,7 @@ impl PointResult {
     }
 
     /// Returns the error if the attempt is valid. An attempt that is close to its own limit still counts in a series.
-    pub(super) fn sound_error(&self) -> Option<f64> {
+    pub(super) fn valid_error(&self) -> Option<f64> {
         self.error.filter(|_| matches!(self.no_verdict, None | Some(NoVerdict::NearLimit)))
     }
 

@@ -7,12 +7,12 @@ use crate::profile::parse_time;
 use crate::store::Store;
 use crate::text::{Localize, tr};
 
-pub(super) fn describe(console: &Console, store: &Store, run: &mut Run) -> Result {
+pub(super) fn ask_details(console: &Console, store: &Store, run: &mut Run) -> Result {
     let t = console.t;
     console.note(t.get("verify-cli-describe"));
     let question = tr!(t, "verify-cli-same-laboratory", name = run.laboratory.name.as_str());
     if run.laboratory.standards.is_empty() || !yes_or_no(console, &question)? {
-        describe_laboratory(console, &mut run.laboratory)?;
+        ask_laboratory(console, &mut run.laboratory)?;
         run.laboratory.save(&store.data_dir)?;
     }
     let types = run.laboratory.types.clone();
@@ -44,15 +44,15 @@ pub(super) fn describe(console: &Console, store: &Store, run: &mut Run) -> Resul
     Ok(())
 }
 
-fn describe_laboratory(console: &Console, laboratory: &mut Laboratory) -> Result {
+fn ask_laboratory(console: &Console, laboratory: &mut Laboratory) -> Result {
     let t = console.t;
     fill(console, &t.get("verify-laboratory"), &mut laboratory.name)?;
     fill(console, &t.get("verify-cipher"), &mut laboratory.cipher)?;
-    describe_verifier(console, laboratory)?;
+    ask_verifier(console, laboratory)?;
     for standard in &mut laboratory.standards {
         standard.used = yes_or_no(console, &tr!(t, "verify-cli-standard-used", name = standard.name.as_str()))?;
         if standard.used {
-            describe_standard(console, standard)?;
+            ask_standard(console, standard)?;
         }
     }
     let kinds = StandardKind::ALL.map(|kind| kind.tell(t));
@@ -66,13 +66,13 @@ fn describe_laboratory(console: &Console, laboratory: &mut Laboratory) -> Result
                 break StandardKind::ALL[index];
             }
         };
-        describe_standard(console, &mut standard)?;
+        ask_standard(console, &mut standard)?;
         laboratory.standards.push(standard);
     }
 }
 
 /// The answer is a new name, or the number of a known one.
-fn describe_verifier(console: &Console, laboratory: &mut Laboratory) -> Result {
+fn ask_verifier(console: &Console, laboratory: &mut Laboratory) -> Result {
     let t = console.t;
     for (number, name) in (1..).zip(&laboratory.verifiers) {
         console.note(format!("  {number} {name}"));
@@ -85,7 +85,7 @@ fn describe_verifier(console: &Console, laboratory: &mut Laboratory) -> Result {
     Ok(())
 }
 
-fn describe_standard(console: &Console, standard: &mut Standard) -> Result {
+fn ask_standard(console: &Console, standard: &mut Standard) -> Result {
     let t = console.t;
     fill(console, &t.get("verify-standard-number"), &mut standard.number)?;
     fill(console, &t.get("verify-serial"), &mut standard.serial)?;

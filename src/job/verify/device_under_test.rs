@@ -7,8 +7,8 @@ use super::arithmetic::Verdict;
 use super::conditions::Ambient;
 use super::details::{Details, Instrument};
 use super::examine::{ComparedValue, Examination, ReportedFault, add_new_faults};
-use super::measured::PointResult;
 use super::plan::{Plan, StepRepeat};
+use super::point_result::PointResult;
 use super::series::{SeriesResult, judge_series};
 use crate::device::{DeviceKey, Identity};
 use crate::profile::{Id, Label, Role};
@@ -96,7 +96,7 @@ impl StepResult {
     }
 
     /// A repeat that goes into a mean counts as passed, since the mean is judged in its place.
-    pub fn standing(&self) -> Verdict {
+    pub fn effective_verdict(&self) -> Verdict {
         if self.point().is_some_and(|result| result.in_mean) { Verdict::Passed } else { self.verdict() }
     }
 
@@ -165,8 +165,8 @@ impl DeviceUnderTest {
         self.attempts.iter().filter(move |attempt| attempt.at == at)
     }
 
-    pub fn standing(&self, at: StepRepeat) -> Verdict {
-        self.latest(at).map_or(Verdict::Undecided, |attempt| attempt.result.standing())
+    pub fn verdict_at(&self, at: StepRepeat) -> Verdict {
+        self.latest(at).map_or(Verdict::Undecided, |attempt| attempt.result.effective_verdict())
     }
 
     pub fn series(&self, plan: &Plan) -> Vec<SeriesResult> {
@@ -201,9 +201,9 @@ impl DeviceUnderTest {
 
     pub fn conclusion(&self, plan: &Plan, details: &Details) -> Conclusion {
         let (points, checks): (Vec<_>, Vec<_>) = plan.repeats().partition(|at| plan.point(at.step).is_some());
-        let of_checks = Verdict::of_all(checks.iter().map(|at| self.standing(*at)));
+        let of_checks = Verdict::of_all(checks.iter().map(|at| self.verdict_at(*at)));
         let of_series = self.series(plan).into_iter().filter_map(|series| series.verdict);
-        let of_points = Verdict::of_all(points.iter().map(|at| self.standing(*at)).chain(of_series));
+        let of_points = Verdict::of_all(points.iter().map(|at| self.verdict_at(*at)).chain(of_series));
         let conditions_hold = Ambient::ALL.into_iter().all(|one| plan.conditions.allows(one, details.ambient(one)));
         let is_whole = self.was_read_at_end() && !plan.lacks_scope() && plan.repeats().next().is_some();
         match (of_checks, of_points) {

@@ -5,12 +5,12 @@ use crate::text::{Localize, Localizer, tr};
 
 pub(super) type LabelledValues = Vec<(String, String)>;
 
-struct Lines {
+struct LabelledLines {
     t: Localizer,
     values: LabelledValues,
 }
 
-impl Lines {
+impl LabelledLines {
     fn new(t: Localizer) -> Self {
         Self { t, values: Vec::new() }
     }
@@ -34,7 +34,7 @@ pub(super) fn title(t: Localizer, report: &VerificationReport) -> String {
 pub(super) fn head(t: Localizer, report: &VerificationReport) -> LabelledValues {
     let VerificationReport { laboratory, device, plan, details, .. } = report;
     let about = device.about.as_ref().map_or("", |about| t.label(about));
-    let mut lines = Lines::new(t);
+    let mut lines = LabelledLines::new(t);
     lines.always("verify-laboratory", &laboratory.name);
     lines.if_given("verify-address", &laboratory.address);
     lines.if_given("verify-accreditation", &laboratory.accreditation);
@@ -60,7 +60,7 @@ pub(super) fn head(t: Localizer, report: &VerificationReport) -> LabelledValues 
 }
 
 pub(super) fn conditions(t: Localizer, report: &VerificationReport) -> LabelledValues {
-    let mut lines = Lines::new(t);
+    let mut lines = LabelledLines::new(t);
     for ambient in Ambient::ALL {
         let mut value = t.condition(report.details.ambient(ambient), ambient.unit());
         if let Some(band) = report.plan.conditions.band(ambient) {
@@ -74,7 +74,7 @@ pub(super) fn conditions(t: Localizer, report: &VerificationReport) -> LabelledV
 
 pub(super) fn foot(t: Localizer, report: &VerificationReport) -> LabelledValues {
     let details = &report.details;
-    let mut lines = Lines::new(t);
+    let mut lines = LabelledLines::new(t);
     lines.always("protocol-date", &t.date(report.finished.date()));
     lines.if_given("protocol-valid-until", &report.valid_until.map(|date| t.date(date)).unwrap_or_default());
     if report.conclusion == Conclusion::Fit {
