@@ -1,4 +1,4 @@
-//! The real window with no screen, for the benchmarks. A frame is our pass and its tessellation.
+//! Runs the real window without a screen, for the benchmarks. A frame's time covers our pass and its tessellation.
 
 // As in a test, a step that fails should stop the run.
 #![allow(clippy::unwrap_used)]
@@ -19,7 +19,7 @@ use crate::store::DataDir;
 use crate::text::Lang;
 
 const SCREEN: Vec2 = vec2(1366.0, 768.0);
-/// A point on the page, within its table or plot.
+/// This point lies within the table or the plot of the page.
 pub const MIDDLE: Pos2 = pos2(800.0, 440.0);
 const TIMEOUT: Duration = Duration::from_secs(120);
 
@@ -27,7 +27,7 @@ pub struct HeadlessApp {
     pub app: App,
     ctx: egui::Context,
     began: Instant,
-    /// What the last frame drew, and how soon it wanted the next.
+    /// The last frame drew these shapes, and asked for the next frame after this delay.
     shapes: Vec<ClippedShape>,
     repaint_after: Duration,
     _folder: tempfile::TempDir,
@@ -111,7 +111,7 @@ impl HeadlessApp {
         self.labels().map(|label| label.galley.text().to_owned()).collect()
     }
 
-    /// Whether some long line has a lone point far above all its others.
+    /// Returns whether some long line has a lone point far above all its others.
     pub fn draws_a_spike(&self) -> bool {
         self.shapes.iter().any(|ClippedShape { shape, clip_rect, .. }| {
             let Shape::Path(path) = shape else { return false };

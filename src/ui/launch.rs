@@ -1,4 +1,4 @@
-//! From the program's arguments to an open window, and to the next renderer when one fails.
+//! Parses the program's arguments and opens the window. If a renderer fails, the next one is tried.
 
 use std::cell::RefCell;
 use std::io::{BufRead, BufReader, Write};
@@ -14,23 +14,23 @@ use super::shell::{App, Options, PreferencesSaver, Renderer, RendererCrashLog};
 use crate::store::{DataDir, start_log};
 use crate::text::{Lang, Localizer, tr};
 
-/// This is set for a copy that is started to try a renderer. The first copy tells the user of its failures.
+/// This variable is set for a child process that tries a renderer. The parent process reports its failures to the user.
 const FALLBACK: &str = "METERBENCH_FALLBACK";
-/// Such a copy prints this line once its window is drawn.
+/// The child prints this line once its window is drawn.
 const DRAWN: &str = "drawn";
-/// It prints this before a JSON string that names its unfinished work.
+/// The child prints this prefix before a JSON string that names its unfinished work.
 const UNFINISHED: &str = "unfinished ";
-/// It ends with this code if its window failed after it was drawn.
+/// The child exits with this code if its window failed after it was drawn.
 const WINDOW_LOST: u8 = 70;
 /// A window counts as started when this number of frames have reached the screen.
 const FIRST_FRAMES: u64 = 2;
 
-/// How one try at a renderer ended.
 #[derive(Debug, PartialEq)]
 enum WindowEnd {
     Closed(ExitCode),
     NotStarted(String),
-    /// The window failed later, as when Remote Desktop takes the graphics device away. This work was broken off.
+    /// The window failed after it was drawn, as when Remote Desktop removes the graphics device. The text names the
+    /// interrupted work.
     Lost(String),
 }
 
@@ -53,7 +53,7 @@ pub fn run() -> ExitCode {
     let t = Localizer(options.lang.or(saver.saved().lang).unwrap_or_else(Lang::of_system));
     let mut starts = RendererCrashLog::open(&data_dir);
     let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);
-    // On Windows a driver may kill the process outright, so there even the first choice is tried in another one.
+    // On Windows a driver may kill the process, so there even the first renderer is tried in a child process.
     let mut own = (options.renderer.is_some() || !cfg!(windows)).then_some((saver, starts));
     let ended = try_in_turn(&renderers, &mut options, |renderer, options| match own.take() {
         Some((saver, starts)) => open(options, saver, renderer, starts),
@@ -72,7 +72,7 @@ pub fn run() -> ExitCode {
     ExitCode::FAILURE
 }
 
-/// Goes on to the next renderer until a window is closed by its user.
+/// Tries each renderer in turn, until the user closes a window.
 fn try_in_turn(
     renderers: &[Renderer],
     options: &mut Options,

@@ -1,4 +1,4 @@
-//! The window: a front over the same jobs as the command line. Only this layer knows egui.
+//! The window runs the same jobs as the command line. Only this layer uses egui.
 //!
 //! `screens` use `shell`, and both use `widgets`. Nothing imports the other way.
 

@@ -1,4 +1,4 @@
-//! The table of screens. Each has its own folder, and changes only its own state and the workspace.
+//! This is the table of screens. Each has its own folder, and changes only its own state and the workspace.
 //!
 //! A screen may call the public functions of another, as long as no two screens call each other.
 

@@ -1,4 +1,4 @@
-//! What the user can do. One list of actions feeds the menus, the shortcuts and the overview's buttons.
+//! One list of actions supplies the menus, the shortcuts and the overview's buttons.
 
 use egui::{Key, KeyboardShortcut, Modifiers};
 
@@ -14,7 +14,7 @@ pub enum Menu {
 /// `W` is always the workspace. It is a parameter so that the workspace can hold actions without a circular import.
 pub struct ActionOn<W> {
     pub menu: Menu,
-    /// The key of the message that names it.
+    /// This is the key of the message that names the action.
     pub key: &'static str,
     pub shortcut: Option<KeyboardShortcut>,
     /// An action with an icon is also a button on the overview.

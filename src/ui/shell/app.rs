@@ -1,4 +1,4 @@
-//! The window's layout, and the calls that it makes to every screen.
+//! Lays out the window, and calls every screen.
 
 use egui::{Key, Modifiers, Panel, Ui, ViewportCommand};
 
@@ -172,7 +172,7 @@ impl App {
 impl eframe::App for App {
     fn logic(&mut self, ctx: &egui::Context, _: &mut eframe::Frame) {
         self.run_screen_calls();
-        // A job's result is taken after its readings, so that the screen which gets the result already has the values.
+        // Results are handled after the readings, so that a screen which gets a result already has the values.
         let finished = self.ws.work.finished();
         self.ws.follow_lines(&mut self.screens);
         for then in finished {

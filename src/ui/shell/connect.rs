@@ -1,4 +1,4 @@
-//! Opening and closing lines, and bringing devices into the tree and out of it.
+//! Opens and closes lines, and adds devices to the tree and removes them.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -22,7 +22,7 @@ use crate::worker::{DeviceId, LineContext, Selection, Wake, Worker};
 const POLL_EVERY: Duration = Duration::from_secs(1);
 /// A worker's events are shown after this delay, so that a fast download does not repaint the window for each record.
 const REPAINT_AFTER: Duration = Duration::from_millis(60);
-/// On exit, a worker has this time to put a device back as it found it, and to hang up.
+/// On exit, a worker has this time to restore a device's state and to hang up.
 const EXIT_TIMEOUT: Duration = Duration::from_secs(8);
 
 impl Workspace {
@@ -41,7 +41,7 @@ impl Workspace {
         self.start_line(endpoint, None, Line::new(transport, settings, TimeSource::Real))
     }
 
-    /// As [`Self::add_line`], for a line that is already in use.
+    /// Works like [`Self::add_line`], for a line that is already in use.
     pub fn start_line(&mut self, endpoint: Option<Endpoint>, call: Option<IncomingCall>, mut line: Line) -> LineId {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = LineId(NEXT.fetch_add(1, Ordering::Relaxed));
@@ -56,7 +56,8 @@ impl Workspace {
         id
     }
 
-    /// The line to this port or address, opened if it is not. `None` for incoming calls, which have a line each.
+    /// Returns the line to this port or address, and opens it if needed. Returns `None` for incoming calls, which have
+    /// a line each.
     pub fn open_line(&mut self, endpoint: &Endpoint, settings: LineSettings) -> Option<LineId> {
         if let Some(line) =
             self.lines.iter_mut().find(|line| line.endpoint.as_ref() == Some(endpoint) && line.call.is_none())
@@ -90,7 +91,7 @@ impl Workspace {
         self.find_device(line, connector, then);
     }
 
-    /// Looks for a device on an open line. It is the user's wish, so a modem may dial again.
+    /// Looks for a device on an open line. The user has asked for this, so a modem may dial again.
     pub fn find_device(
         &mut self,
         line: LineId,
@@ -169,7 +170,7 @@ impl Workspace {
         Some(id)
     }
 
-    /// The terminal whose call this line is.
+    /// Returns the terminal that has made this call, if the line is a call.
     pub fn terminal_on(&self, line: LineId) -> Option<DeviceId> {
         self.line(line)?.call.as_ref()?;
         let is_terminal = |view: &&DeviceView| driver(&view.device.profile).terminal_driver().is_some();

@@ -1,4 +1,4 @@
-//! The demo: simulated devices behind the real framing and worker, plainly marked as such.
+//! The demo runs simulated devices behind the real framing and worker, and is clearly marked as simulated.
 
 use egui::{RichText, Ui};
 

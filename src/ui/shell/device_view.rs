@@ -1,4 +1,4 @@
-//! What the window knows of a line and of each device on it.
+//! Holds the window's state of a line and of each device on it.
 
 use std::net::SocketAddr;
 use std::time::{Duration, Instant};
@@ -19,7 +19,7 @@ use crate::worker::{DeviceId, Subscription, Worker};
 /// Live values older than this are stale even if no poll has failed, as while a slow write holds the line.
 const FRESH_FOR: Duration = Duration::from_secs(10);
 
-/// A larger drift is pointed out. It is a matter of display, and not a tolerance.
+/// A larger drift is highlighted. This affects only the display, and is not a tolerance.
 const NOTABLE_DRIFT_SECONDS: i64 = 60;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,7 +27,7 @@ pub struct LineId(pub u64);
 
 pub struct LineView {
     pub id: LineId,
-    /// `None` for the demo's line.
+    /// This is `None` for the demo's line.
     pub endpoint: Option<Endpoint>,
     pub call: Option<IncomingCall>,
     pub settings: LineSettings,
@@ -35,33 +35,33 @@ pub struct LineView {
     pub counters: Counters,
 }
 
-/// Who has made a line, if it is an incoming call.
+/// Describes the caller of an incoming call.
 #[derive(Clone)]
 pub struct IncomingCall {
     pub peer: SocketAddr,
-    /// The name that the caller gave, if any.
+    /// The caller gave this name.
     pub id: Option<CallerId>,
-    /// What a device with no serial number is named after.
+    /// A device with no serial number is named after this.
     pub place: String,
     pub acceptance: Acceptance,
 }
 
-/// Where to listen, and for whom.
+/// Says where to listen and which callers to admit.
 #[derive(Clone)]
 pub struct ListenPlan {
-    /// The address as the user typed it.
+    /// The address is kept as the user typed it.
     pub address: String,
     pub settings: LineSettings,
     pub filter: CallerFilter,
-    /// The meters that are behind each named modem.
+    /// These meters are behind the named modems.
     pub meters: Vec<(CallerId, DeviceQuery)>,
 }
 
-/// An address at which devices call us.
+/// Holds the server and the state of one address at which devices call us.
 pub struct Listening {
     pub plan: ListenPlan,
     pub server: InboundServer,
-    /// The callers that the user has accepted. Their further calls need no new question.
+    /// The user has accepted these callers, so their later calls need no new question.
     pub accepted: Vec<CallerId>,
     pub dropped: u64,
     pub last_dropped: Option<(SocketAddr, Refusal)>,
@@ -70,26 +70,26 @@ pub struct Listening {
 pub struct DeviceView {
     pub id: DeviceId,
     pub line: LineId,
-    /// The terminal through which it is reached.
+    /// The device is reached through this terminal.
     pub parent: Option<DeviceId>,
     pub device: Device,
-    /// The user's own name for it; empty if they gave none.
+    /// This is the user's own name for the device. It is empty if they gave none.
     pub label: String,
-    /// The latest reading of each parameter, and the cells that they came from.
+    /// These hold the latest reading of each parameter, and the cells that the readings came from.
     pub readings: Readings,
     pub image: RegisterImage,
     pub drift: Option<i64>,
-    /// Why the last poll failed.
+    /// The last poll failed with this error.
     pub trouble: Option<DeviceError>,
     pub edits: Edits,
-    /// They follow from `readings`.
+    /// The faults and the failed checks are derived from `readings`.
     pub faults: Vec<ActiveFault>,
     pub failed_checks: Vec<FailedCheck>,
-    /// The device in whose place it stands, until the user has copied the settings or declined to.
+    /// This device replaces that one. It is cleared once the user has copied the settings or declined to.
     pub replaces: Option<DeviceKey>,
-    /// Polls its live values.
+    /// This subscription polls the live values.
     pub watch: Subscription,
-    /// What the user has chosen to plot and measure, and the measuring itself once it has begun.
+    /// The user has chosen to plot and measure this. `monitor` is set once measuring has begun.
     pub measuring: MonitorConfig,
     pub monitor: Option<DeviceMonitor>,
     heard_at: Instant,
@@ -160,7 +160,7 @@ impl DeviceView {
         !self.is_online() || self.heard_at.elapsed() > FRESH_FOR
     }
 
-    /// The measuring that would be interrupted if the device were disconnected.
+    /// Describes the measuring that would be interrupted if the device were disconnected.
     pub fn unfinished_measuring(&self, t: Localizer) -> Option<String> {
         let live = self.monitor.as_ref()?;
         let device = self.title(t);
@@ -180,7 +180,7 @@ impl DeviceView {
         }
     }
 
-    /// Only a poll counts, since it alone makes sure after a silence that the same device is answering.
+    /// Only a poll counts, since only a poll checks after a silence that the same device is answering.
     pub fn follow_polls(&mut self) {
         if self.watch.samples.try_iter().last().is_some_and(|sample| sample.snapshot.is_some()) {
             self.trouble = None;

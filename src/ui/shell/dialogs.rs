@@ -1,4 +1,4 @@
-//! Modal dialogs: their common frame, and the ones that any screen or job may need.
+//! Draws the common frame of modal dialogs, and the dialogs that any screen or job may need.
 
 use egui::{Align, Key, Layout, Ui};
 
@@ -10,12 +10,12 @@ use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, EnterKey, Tone, icons, theme};
 
 impl Workspace {
-    /// The open dialog of this type, for handing it a result.
+    /// Returns the open dialog of this type, so that it can be given a result.
     pub fn dialog<D: Dialog>(&mut self) -> Option<&mut D> {
         self.dialogs.iter_mut().rev().find_map(|dialog| (&mut **dialog as &mut dyn std::any::Any).downcast_mut())
     }
 
-    /// Asks before `then`. `yes` names what will be done. That is a loss or a write, so Enter does not answer it.
+    /// Asks before running `then`. `yes` names the action. That is a loss or a write, so Enter does not confirm it.
     pub fn confirm(&mut self, title: String, text: String, yes: String, then: impl FnOnce(&mut Workspace) + 'static) {
         self.open_dialog(Confirm { title, text, yes, then: Some(Box::new(then)) });
     }

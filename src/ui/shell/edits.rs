@@ -1,4 +1,4 @@
-//! Pending edits: what the user has typed and not yet written.
+//! Holds the pending edits: what the user has typed and not yet written.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,15 +8,15 @@ use crate::text::Localizer;
 
 #[derive(Default)]
 pub struct Edits {
-    /// The text as typed, so that a half-typed or refused value stays in its field.
+    /// The text is kept as typed, so that a half-typed or invalid value stays in its field.
     typed: BTreeMap<Id, String>,
-    /// The device did not take these at the last write.
+    /// The device did not accept these at the last write.
     pub refused: BTreeSet<Id>,
-    /// Passwords that the user has asked to see.
+    /// The user has asked to see these passwords.
     pub revealed: BTreeSet<Id>,
 }
 
-/// A value as it stands in its field. It parses back to the same value.
+/// Formats a value for its field. The text parses back to the same value.
 pub fn typed_form(t: Localizer, param: &Param, value: &Value) -> String {
     match value {
         Value::Text(text) => text.clone(),
@@ -53,7 +53,7 @@ impl Edits {
         self.changes(profile, held).count()
     }
 
-    /// In the profile's order.
+    /// Returns the edits in the profile's order, or the first error.
     pub fn checked(&self, profile: &Profile, held: &Readings) -> Result<Vec<Edit>, InputError> {
         let mut edits = self.changes(profile, held).collect::<Result<Vec<_>, _>>()?;
         edits.sort_by_cached_key(|edit| profile.params.iter().position(|param| param.id == edit.id));

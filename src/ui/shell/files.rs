@@ -1,4 +1,4 @@
-//! The system's file dialogs, off the UI thread.
+//! Runs the system's file dialogs, off the UI thread.
 
 use std::path::{Path, PathBuf};
 
@@ -56,7 +56,7 @@ impl Workspace {
         });
     }
 
-    /// Asks where to save, writes off the UI thread, and tells how it went.
+    /// Asks where to save, writes off the UI thread, and reports the result.
     pub fn save_file(
         &mut self,
         about: &str,

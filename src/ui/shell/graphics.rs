@@ -1,4 +1,4 @@
-//! Choosing a renderer. Remote Desktop and virtual machines often lack one kind, and a driver may crash on another.
+//! Chooses a renderer. Remote Desktop and virtual machines often lack one kind, and a driver may crash on another.
 
 use std::fs::File;
 use std::path::PathBuf;
@@ -19,7 +19,7 @@ pub enum Renderer {
     OpenGl,
 }
 
-/// The renderers in order of preference.
+/// The renderers are in order of preference.
 pub const RENDERERS: &[Renderer] = if cfg!(windows) {
     &[Renderer::Dx12, Renderer::Software, Renderer::OpenGl]
 } else {
@@ -42,7 +42,7 @@ impl Renderer {
         options.wgpu_options.wgpu_setup = setup.into();
     }
 
-    /// Must come before the program starts any thread.
+    /// This must be called before the program starts any thread.
     #[cfg(not(windows))]
     pub fn apply(self, _: &mut eframe::NativeOptions) {
         if self == Self::Software {
@@ -55,9 +55,9 @@ impl Renderer {
 #[derive(Default, Deserialize, Serialize)]
 struct CrashRecord {
     version: u32,
-    /// Those that crashed the program while it started.
+    /// These renderers crashed the program while it started.
     crashed: Vec<Renderer>,
-    /// Set until the first frames are drawn.
+    /// This is set until the first frames are drawn.
     starting: Option<Renderer>,
 }
 
@@ -81,7 +81,7 @@ impl RendererCrashLog {
         Self { path, record, lock }
     }
 
-    /// Those to try, in order. If every one has crashed, they all get another chance.
+    /// Returns the renderers to try, in order. If every one has crashed, all are tried again.
     pub fn worth_trying(&mut self) -> Vec<Renderer> {
         if RENDERERS.iter().all(|renderer| self.record.crashed.contains(renderer)) {
             self.record.crashed.clear();
@@ -95,7 +95,7 @@ impl RendererCrashLog {
         self.save();
     }
 
-    /// The start has ended, well or in an error that was caught.
+    /// Records that the start has ended, with success or with an error that was caught.
     pub fn end(mut self) {
         self.record.starting = None;
         self.save();

@@ -1,4 +1,4 @@
-//! The header above every tab: the device, its state, and the tabs.
+//! The header above every tab shows the device, its state and the tabs.
 
 use egui::{Button, RichText, Stroke, Ui};
 
@@ -8,7 +8,7 @@ use crate::text::{Localizer, tr};
 use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, icons, theme};
 
-/// In a narrower pane the tabs stand closer, so that they stay in one row.
+/// In a narrower pane the tabs have less padding, so that they stay in one row.
 const NARROW_WIDTH: f32 = 800.0;
 
 pub fn show(ws: &mut Workspace, screens: &[Box<dyn Screen>], ui: &mut Ui) {
@@ -102,7 +102,7 @@ fn tabs(ws: &mut Workspace, screens: &[Box<dyn Screen>], ui: &mut Ui) {
 }
 
 impl Workspace {
-    /// What a tab that needs a connected device shows without one.
+    /// Draws the placeholder of a tab that needs a connected device.
     pub fn show_no_device(&self, ui: &mut Ui) {
         let t = self.t;
         let (title, next) = if self.selected_device().is_some() {

@@ -1,4 +1,4 @@
-//! The dialogs that ask for the model or the name of a device that has just answered.
+//! These dialogs ask for the model or the name of a device that has just answered.
 
 use egui::Ui;
 

@@ -21,7 +21,8 @@ struct BatchJob<T> {
 }
 
 impl Workspace {
-    /// Every device gets an outcome. A failure does not stop the rest; a cancel is the outcome of all that are left.
+    /// Every device gets an outcome. A failure does not stop the rest, and a cancel becomes the outcome of all that are
+    /// left.
     pub fn run_in_turn<T: Send + 'static>(
         &mut self,
         devices: Vec<DeviceId>,

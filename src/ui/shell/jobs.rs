@@ -1,4 +1,4 @@
-//! How a screen starts work and receives its result. The UI thread never waits.
+//! Starts a screen's work and delivers its result. The UI thread never waits.
 
 use std::any::Any;
 
@@ -14,7 +14,8 @@ use crate::text::tr;
 use crate::worker::{DeviceId, LineContext};
 
 impl Workspace {
-    /// Runs a job on its device's line. The status bar shows it with Cancel; its button wait and password prompt appear by themselves.
+    /// Runs a job on its device's line. The status bar shows it with a Stop button, and its prompts appear
+    /// automatically.
     pub fn run<T, E>(
         &mut self,
         device: DeviceId,
@@ -38,7 +39,7 @@ impl Workspace {
         Some(self.work.track(line.id, Some(device), options, Box::new((task, Some(then)))))
     }
 
-    /// As [`Self::run`], for work on the line as a whole.
+    /// Works like [`Self::run`], for work on the line as a whole.
     pub fn run_on_line<T, E>(
         &mut self,
         line: LineId,
@@ -78,7 +79,7 @@ impl Workspace {
         }));
     }
 
-    /// As [`Self::run`], and the callback also receives the state of the screen `S`.
+    /// Works like [`Self::run`], and the callback also receives the state of the screen `S`.
     pub fn run_for<S: Screen, T, E>(
         &mut self,
         device: DeviceId,
@@ -93,7 +94,7 @@ impl Workspace {
         self.run(device, options, job, |ws, result| ws.later_for(|screen, ws| then(screen, ws, result)))
     }
 
-    /// As [`Self::off_thread`], and the callback also receives the state of the screen `S`.
+    /// Works like [`Self::off_thread`], and the callback also receives the state of the screen `S`.
     pub fn off_thread_for<S: Screen, T: Send + 'static>(
         &mut self,
         work: impl FnOnce(&Store) -> T + Send + 'static,

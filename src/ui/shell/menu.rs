@@ -1,4 +1,4 @@
-//! The menu bar and the keyboard's shortcuts.
+//! Draws the menu bar and handles the keyboard shortcuts.
 
 use egui::{Button, Key, Modifiers, Ui};
 

@@ -1,4 +1,4 @@
-//! The window's frame, and the workspace that all screens share. It imports no screen.
+//! The shell holds the window's frame and the workspace that all screens share. It imports no screen.
 
 mod action;
 mod app;

@@ -1,4 +1,4 @@
-//! The window's side of one device's monitor.
+//! Controls one device's monitor from the window, and collects its updates.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -21,16 +21,16 @@ pub struct DeviceMonitor {
     pub quantities: Quantities,
     pub readout: Readout,
     pub traces: Traces,
-    /// The quantities that a recording and an averaging began with. They are polled until the end, whatever the user
+    /// A recording and an averaging began with these quantities. They are polled until the end, whatever the user
     /// chooses meanwhile.
     pub recording: Option<Quantities>,
     averaging: Option<Quantities>,
     monitor: Monitor,
     followed: Option<(MonitorConfig, Arc<Profile>)>,
-    /// The number of the line, the parameters and the period of the present poll.
+    /// This holds the line, the parameters and the period of the present poll.
     watched: Option<(u64, Vec<Id>, Duration)>,
     watches: u64,
-    /// What the traces were last set to hold, and at what pace.
+    /// The traces were last set up for these quantities and this period.
     traced: Option<(Quantities, Duration)>,
 }
 
@@ -121,7 +121,7 @@ impl DeviceMonitor {
         self.monitor.command(command);
     }
 
-    /// Keeps the average and the recording as far as they have come, and waits for the disk.
+    /// Saves the average and the recording so far, and waits for the disk.
     pub fn finish(mut self, device: &Device) {
         self.stop_averaging(device);
         self.stop_recording();

@@ -1,4 +1,4 @@
-//! The messages at the foot of the window, and when each of them ends.
+//! Holds the messages at the foot of the window, and decides when each of them is removed.
 
 use std::any::TypeId;
 use std::path::PathBuf;
@@ -12,7 +12,7 @@ const LIFETIME: Duration = Duration::from_secs(8);
 const FILE_LIFETIME: Duration = Duration::from_secs(30);
 const MAX_NOTICES: usize = 3;
 
-/// Which work on which device a notice is about.
+/// Identifies the job and the device that a notice is about.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct JobOrigin {
     pub device: DeviceId,
@@ -29,7 +29,7 @@ pub struct Notice {
     pub file: Option<PathBuf>,
     /// A new attempt at the same work removes the notice.
     pub origin: Option<JobOrigin>,
-    /// The device that was selected when it appeared.
+    /// This device was selected when the notice appeared.
     shown_with: Option<DeviceId>,
 }
 
@@ -43,14 +43,14 @@ impl Notice {
         Self { until: self.until.map(|_| Instant::now() + FILE_LIFETIME), file: Some(path), ..self }
     }
 
-    /// A notice about one device does not follow the user to another.
+    /// A notice about one device is hidden when the user selects another.
     pub fn is_shown_with(&self, selected: Option<DeviceId>) -> bool {
         self.origin.as_ref().is_none_or(|origin| selected == Some(origin.device) || selected == self.shown_with)
     }
 }
 
 pub fn add(notices: &mut Vec<Notice>, new: Notice) {
-    // Only the error of a device's job can be tied to its cause. Any other ends with the user's next success.
+    // Only the error of a device's job has a known origin. Any other error is removed at the user's next success.
     let is_outdated = |old: &Notice| old.tone == Tone::Bad && old.origin.is_none() && new.tone == Tone::Good;
     notices.retain(|old| old.text != new.text && old.until.is_none() && !is_outdated(old));
     notices.push(new);

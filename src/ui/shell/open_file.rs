@@ -1,4 +1,4 @@
-//! Handing a saved file to the system: to its own program, or to the file manager.
+//! Opens a saved file in its own program, or shows it in the file manager.
 
 use std::io;
 use std::path::Path;
@@ -23,7 +23,7 @@ pub fn open(path: &Path, how: Opening) -> io::Result<()> {
 fn command(path: &Path, how: Opening) -> Command {
     use std::os::windows::process::CommandExt;
 
-    // Explorer splits its arguments at commas, and wants the quotes around the path alone.
+    // Explorer splits its arguments at commas, and needs the quotes around the path alone.
     let select = if how == Opening::InFolder { "/select," } else { "" };
     let mut command = Command::new("explorer.exe");
     command.raw_arg(format!("{select}\"{}\"", path.display()));

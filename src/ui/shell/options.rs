@@ -1,4 +1,4 @@
-//! The window program's arguments.
+//! Defines the window program's arguments.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! What the connection form holds. It is saved with the preferences.
+//! Holds and parses the fields of the connection form, which is saved with the preferences.
 
 use std::str::FromStr;
 
@@ -21,13 +21,13 @@ pub enum LinkKind {
 }
 
 impl LinkKind {
-    /// Whether the link has a serial port whose settings we choose.
+    /// Returns whether the link has a serial port whose settings we choose.
     pub fn has_serial_settings(self) -> bool {
         matches!(self, Self::Port | Self::Modem | Self::Rfc2217)
     }
 }
 
-/// What the panel holds. An empty number is left to the profile.
+/// A number that is left empty is taken from the profile.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(default)]
 pub struct PortForm {
@@ -49,7 +49,7 @@ pub struct PortForm {
     pub pause: String,
 }
 
-/// A field of the form whose text cannot be used.
+/// Names a field of the form whose text cannot be used.
 pub enum BadField {
     Number { key: &'static str, max: u64 },
     Dial(BadDialText),
@@ -81,7 +81,7 @@ fn number(typed: &str, key: &'static str, max: u64) -> Result<Option<u64>, BadFi
 }
 
 impl PortForm {
-    /// `None` while a field that it needs is empty.
+    /// Returns `None` while a required field is empty.
     pub fn endpoint(&self) -> Result<Option<Endpoint>, BadField> {
         let filled = |typed: &str| Some(typed.trim().to_owned()).filter(|text| !text.is_empty());
         Ok(match self.way {
@@ -101,7 +101,7 @@ impl PortForm {
         })
     }
 
-    /// The caller that the user has named, if the form is set to listen.
+    /// Returns the caller that the user has named, if the form is set to listen.
     pub fn caller(&self) -> Result<Option<CallerId>, BadField> {
         if self.way == LinkKind::Listen { optional(&self.caller).map_err(BadField::Caller) } else { Ok(None) }
     }

@@ -1,4 +1,4 @@
-//! The window's saved preferences.
+//! Loads and saves the window's preferences.
 
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
@@ -55,13 +55,13 @@ impl Default for Preferences {
     }
 }
 
-/// Keeps the file in step with the preferences.
+/// Saves the preferences when they change.
 #[derive(Clone)]
 pub struct PreferencesSaver {
     path: PathBuf,
     saved: Preferences,
     changed_at: Option<Instant>,
-    /// Why the file could not be read. It is then left untouched.
+    /// The file could not be read for this reason. It is then left untouched.
     pub error: Option<StoreError>,
 }
 
@@ -81,7 +81,7 @@ impl PreferencesSaver {
         &self.saved
     }
 
-    /// Saves them off the UI thread once they have settled.
+    /// Saves the preferences off the UI thread once they have settled.
     pub fn follow(&mut self, now: &Preferences, ctx: &egui::Context) {
         if *now == self.saved {
             return;

@@ -1,8 +1,8 @@
-//! An alarm's signal, through what the system already has.
+//! Plays the alarm sound with the system's own means.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Returns at once. A signal that is asked for while another sounds is left out.
+/// Returns at once. The call is ignored while an earlier sound is still playing.
 pub fn play() {
     static SOUNDING: AtomicBool = AtomicBool::new(false);
     if !SOUNDING.swap(true, Ordering::Relaxed) {

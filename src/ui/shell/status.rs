@@ -1,4 +1,4 @@
-//! The foot of the window: the lines' counters, the running jobs, and notices.
+//! The foot of the window shows the lines' counters, the running jobs and the notices.
 
 use std::time::Instant;
 
@@ -42,7 +42,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     });
 }
 
-/// From the right: Cancel, the share done with the time left, and the job's name.
+/// Draws, from the right, the Stop button, the progress with the time left, and the job's name.
 fn progress(t: Localizer, job: &Running<Workspace>, ui: &mut Ui) {
     if ui.button(t.get("button-stop")).clicked() {
         job.state().cancel();

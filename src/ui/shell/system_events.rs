@@ -1,4 +1,4 @@
-//! The window's part in sleep, shutdown and a lost graphics device.
+//! Handles sleep, shutdown and a lost graphics device for the window.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -10,14 +10,14 @@ type UnfinishedListener = Box<dyn Fn(&str)>;
 #[derive(Default)]
 pub struct SystemEvents {
     awake: Option<StayAwake>,
-    /// What would be broken off now, as the listener was last told.
+    /// The listener was last told that this work is unfinished.
     unfinished: String,
     listener: Option<UnfinishedListener>,
     terminating: Arc<AtomicBool>,
 }
 
 impl SystemEvents {
-    /// `listener` hears each change of the unfinished work, so that it can be named if the window dies.
+    /// `listener` receives each change of the unfinished work, so that the work can be named if the window fails.
     pub fn listen(&mut self, ctx: &egui::Context, listener: impl Fn(&str) + 'static) {
         self.listener = Some(Box::new(listener));
         let terminating = self.terminating.clone();
@@ -40,7 +40,7 @@ impl SystemEvents {
         self.unfinished = unfinished;
     }
 
-    /// Whether the system is about to end the program.
+    /// Returns whether the system is about to end the program.
     pub(super) fn is_terminating(&self) -> bool {
         self.terminating.load(Ordering::Relaxed)
     }

@@ -1,4 +1,4 @@
-//! The traffic log.
+//! Keeps and filters the latest frames of all lines.
 
 use std::collections::VecDeque;
 
@@ -11,7 +11,7 @@ pub const MAX_ENTRIES: usize = 10_000;
 pub(super) struct LogEntry {
     pub(super) line: String,
     pub(super) traffic: Traffic,
-    /// Whether it passes the filter; worked out once for each filter.
+    /// This caches whether the entry passes the present filter.
     pub(super) passes: Option<bool>,
 }
 
@@ -45,7 +45,7 @@ impl TrafficLog {
         }
     }
 
-    /// Every entry, whatever the filter.
+    /// Returns every entry, whatever the filter.
     pub fn text(&self, t: Localizer) -> String {
         self.entries.iter().map(|entry| entry.text(t) + "\n").collect()
     }

@@ -1,4 +1,4 @@
-//! The panel that shows the traffic log.
+//! Draws the panel that shows the traffic log.
 
 use egui::{RichText, Ui};
 use egui_extras::Column;

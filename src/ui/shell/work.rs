@@ -1,4 +1,4 @@
-//! The queue of work that is under way, with the callbacks that wait for it.
+//! Holds the work that is under way, with the callbacks that wait for it.
 
 use std::time::{Duration, Instant};
 
@@ -11,11 +11,11 @@ use crate::worker::{DeviceId, Task, TaskState, Urgency};
 /// `W` is always the workspace. It is a parameter so that the workspace can hold the queue without a circular import.
 type Due<W> = Box<dyn FnOnce(&mut W)>;
 
-/// Names a job for as long as it runs.
+/// Identifies a job for as long as it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct JobId(u64);
 
-/// How a job is shown in the status bar and queued on its line.
+/// Sets how a job is shown in the status bar and queued on its line.
 pub struct JobOptions {
     text: String,
     pub(super) urgency: Urgency,
@@ -28,17 +28,17 @@ impl JobOptions {
         &self.text
     }
 
-    /// An urgent job that changes nothing.
+    /// The job is urgent and changes nothing.
     pub fn reading(text: String) -> Self {
         Self { text, urgency: Urgency::Now, matters: false }
     }
 
-    /// An urgent job that may change the device.
+    /// The job is urgent and may change the device.
     pub fn writing(text: String) -> Self {
         Self { text, urgency: Urgency::Now, matters: true }
     }
 
-    /// Long work that shares the line.
+    /// The job is long and shares the line.
     pub fn background(text: String) -> Self {
         Self { text, urgency: Urgency::Background, matters: true }
     }
@@ -50,7 +50,7 @@ pub struct Running<W> {
     pub matters: bool,
     pub line: LineId,
     pub device: Option<DeviceId>,
-    /// When its first step was reported, and how many were done then.
+    /// This holds the time of the first progress report, and the number of steps that were done then.
     first_step: Option<(Instant, u64)>,
     task: Box<dyn Pending<W>>,
 }
@@ -60,7 +60,7 @@ pub struct Work<W> {
     pub(super) promises: Vec<Box<dyn FnMut() -> Option<Due<W>>>>,
     pub(super) later: Vec<Due<W>>,
     started: u64,
-    /// The paths that a test's user picks, in place of the system's dialogs.
+    /// A test supplies these paths in place of the system's dialogs.
     #[cfg(test)]
     pub picks: Vec<std::path::PathBuf>,
 }
@@ -98,7 +98,7 @@ impl<W> Running<W> {
         self.task.state_mut()
     }
 
-    /// From 0 to 1, if it counts its steps.
+    /// Returns the progress from 0 to 1, if the job counts its steps.
     pub fn share(&self) -> Option<f32> {
         if let Progress::Steps { done, total } = self.state().progress {
             Some(done as f32 / total.max(1) as f32)
@@ -162,7 +162,7 @@ impl<W> Work<W> {
         id.is_some_and(|id| self.job(id).is_some())
     }
 
-    /// The callbacks whose work has ended.
+    /// Returns the callbacks whose work has ended.
     pub fn finished(&mut self) -> Vec<Due<W>> {
         let mut due = Vec::new();
         self.jobs.retain_mut(|job| {

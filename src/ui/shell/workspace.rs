@@ -1,4 +1,4 @@
-//! What every screen shares: the lines and devices, the selection, dialogs and notices.
+//! The workspace holds what every screen shares: the lines and devices, the selection, dialogs and notices.
 
 use std::any::Any;
 
@@ -33,14 +33,14 @@ pub type Action = ActionOn<Workspace>;
 pub type Callback = Box<dyn FnOnce(&mut Workspace)>;
 pub(super) type ScreenCall = Box<dyn FnOnce(&mut [Box<dyn Screen>], &mut Workspace)>;
 
-/// A tab of the main pane, as the keys of its name and of its help text.
+/// Identifies a tab of the main pane by the message keys of its name and of its help text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Tab {
     pub name: &'static str,
     pub help: &'static str,
 }
 
-/// The parts of the side panel, from the top.
+/// The parts of the side panel are listed from the top.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum SidePart {
     Connection,
@@ -50,13 +50,13 @@ pub enum SidePart {
     Stored,
 }
 
-/// A part of the window that has its own state. The table in `screens/mod.rs` lists them all.
+/// A screen is a part of the window that has its own state. The table in `screens/mod.rs` lists them all.
 pub trait Screen: Any {
     fn tab(&self) -> Option<Tab> {
         None
     }
 
-    /// Its entries in the menus.
+    /// Returns its entries in the menus.
     fn actions(&self) -> &'static [Action] {
         &[]
     }
@@ -73,15 +73,15 @@ pub trait Screen: Any {
     /// Draws its tab.
     fn show(&mut self, _ws: &mut Workspace, _ui: &mut Ui) {}
 
-    /// Draws its part of the start page, which stands in for the overview while no device is selected.
+    /// Draws its part of the start page, which replaces the overview while no device is selected.
     fn start_page(&mut self, _ws: &mut Workspace, _ui: &mut Ui) {}
 
-    /// Whether its tab is about the whole site, and not about the selected device.
+    /// Returns whether its tab is about the whole site, and not about the selected device.
     fn is_about_site(&self) -> bool {
         false
     }
 
-    /// What its tab shows beside its name, to call the user there.
+    /// Returns the mark beside its tab's name, which draws the user's attention.
     fn tab_mark(&self, _ws: &Workspace) -> Option<Mark> {
         None
     }
@@ -109,13 +109,13 @@ pub trait Dialog: Any {
         520.0
     }
 
-    /// It scrolls if the window is too low for it.
+    /// The body scrolls if the window is too low for it.
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui);
 
-    /// Laid out from the right, so the main button comes first. Escape closes the dialog too.
+    /// The buttons are laid out from the right, so the main button comes first. Escape closes the dialog too.
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow;
 
-    /// Called when the dialog is closed, in whichever way.
+    /// Runs when the dialog is closed in any way.
     fn closed(&mut self, _ws: &mut Workspace) {}
 }
 
@@ -126,7 +126,7 @@ pub enum Flow {
 }
 
 impl Flow {
-    /// A button that only closes the dialog.
+    /// Adds a button that only closes the dialog.
     pub fn closing(self, ui: &mut Ui, text: String) -> Self {
         // Enter reaches this button only in a dialog that has no main button.
         let entered = EnterKey::take(ui) == EnterKey::Free;
@@ -147,49 +147,50 @@ impl Action {
 pub struct Workspace {
     pub t: Localizer,
     pub ctx: egui::Context,
-    /// For its paths and for cloning. Use its database only off the UI thread.
+    /// Its paths can be used and it can be cloned anywhere. Use its database only off the UI thread.
     pub store: Store,
     pub catalog: Catalog,
     pub preferences: Preferences,
     pub listeners: Vec<Listening>,
     pub lines: Vec<LineView>,
     pub devices: Vec<DeviceView>,
-    /// The devices that the database has data of, connected or not.
+    /// The database has data of these devices, connected or not.
     pub stored: Vec<SelectedDevice>,
-    /// Whether the project has any devices, connected or not.
+    /// The project has at least one device, connected or not.
     pub site_has_devices: bool,
     pub selected: Option<Selected>,
-    /// The device whose parameters are narrowed to one group, and that group.
+    /// The parameter list of this device is limited to this group.
     pub group: Option<(DeviceId, Id)>,
     pub tab: Tab,
     /// The first one is the overview.
     pub tabs: Vec<Tab>,
-    /// One list for each screen, in the order of the menus.
+    /// Each screen has one list. They are in the order of the menus.
     pub action_lists: Vec<&'static [Action]>,
-    /// The serial ports that the system has now.
+    /// The system has these serial ports now.
     pub ports: Vec<PortInfo>,
-    /// Grows whenever the database may have changed, so that screens know to load again.
+    /// This is incremented whenever the database may have changed, so that screens know when to load again.
     pub store_changes: u64,
     pub traffic: TrafficLog,
     /// Every line writes its exchanges to it, while a capture is on.
     pub recorder: CaptureRecorder,
-    /// The capture that is being made, or else the last one of this session.
+    /// This is the capture that is being made, or else the last one since the program started.
     pub capture_path: Option<PathBuf>,
     pub demo: Option<SimBus>,
-    /// Every file dialog begins as a copy of this one, which knows its parent window.
+    /// Every file dialog begins as a copy of this one, which has the parent window set.
     pub file_dialog: rfd::FileDialog,
     pub work: Work<Workspace>,
     pub(super) screen_calls: Vec<ScreenCall>,
-    /// Only the last is shown.
+    /// Only the last dialog is shown.
     pub dialogs: Vec<Box<dyn Dialog>>,
     pub notices: Vec<Notice>,
-    /// The job whose result is being handled now.
+    /// The result of this job is being handled now.
     pub(super) reporting_job: Option<JobOrigin>,
-    /// The open project's name and customer, which reports print.
+    /// Reports print the open project's name and customer.
     pub site: SiteDetails,
-    /// Grows whenever the project or the state of one of its entries changes.
+    /// This is incremented whenever the project or the state of one of its entries changes.
     pub site_changes: u64,
-    /// Whether the user has unfolded or folded the connection form. Otherwise it folds once a device is connected.
+    /// This is set once the user has unfolded or folded the connection form. Until then it folds when a device is
+    /// connected.
     pub connection_form_open: Option<bool>,
     /// The user has agreed to close the window and lose what is unfinished.
     pub(super) may_close: bool,
@@ -207,7 +208,7 @@ pub enum Selected {
     Stored(DeviceKey),
 }
 
-/// A device whose stored data can be looked at.
+/// Describes a device whose stored data can be shown.
 #[derive(Clone)]
 pub struct SelectedDevice {
     pub profile: Arc<Profile>,
@@ -278,7 +279,7 @@ impl Workspace {
         Some(&self.line(self.device(device)?.line)?.worker)
     }
 
-    /// The selected device, if it is connected.
+    /// Returns the selected device, if it is connected.
     pub fn current(&self) -> Option<&DeviceView> {
         if let Some(Selected::Connected(id)) = self.selected { self.device(id) } else { None }
     }
@@ -287,7 +288,7 @@ impl Workspace {
         self.current().map(|view| view.id)
     }
 
-    /// The selected device, connected or stored.
+    /// Returns the selected device, connected or stored.
     pub fn selected_device(&self) -> Option<SelectedDevice> {
         match self.selected.as_ref()? {
             Selected::Stored(key) => self.stored.iter().find(|stored| stored.key() == *key).cloned(),
@@ -302,7 +303,7 @@ impl Workspace {
         }
     }
 
-    /// The device's measuring, which begins when it is first asked for.
+    /// Returns the device's monitor, and starts it on first use.
     pub fn live(&mut self, device: DeviceId) -> Option<&mut DeviceMonitor> {
         let view = self.devices.iter_mut().find(|view| view.id == device)?;
         let line = self.lines.iter().find(|line| line.id == view.line)?;
@@ -350,12 +351,12 @@ impl Workspace {
         self.ctx.request_repaint();
     }
 
-    /// Tells that a file was saved, and offers to open it or to show it in its folder.
+    /// Reports that a file was saved, and offers to open it or to show it in its folder.
     pub fn notify_saved(&mut self, path: PathBuf) {
         self.notify_about_file(Tone::Good, "", path);
     }
 
-    /// As [`Self::notify_saved`], after a sentence of the caller's own.
+    /// Works like [`Self::notify_saved`], with the sentence `lead` in front.
     pub fn notify_about_file(&mut self, tone: Tone, lead: &str, path: PathBuf) {
         let saved = tr!(self.t, "file-saved", path = path.display().to_string());
         let notice = Notice::new(tone, format!("{lead} {saved}").trim().to_owned(), None, None);
@@ -363,17 +364,17 @@ impl Workspace {
         self.ctx.request_repaint();
     }
 
-    /// Shows an error, and passes anything else on.
+    /// Shows the error, or returns the value.
     pub fn report_err<T>(&mut self, result: Result<T, impl Localize>) -> Option<T> {
         result.map_err(|error| self.notify(Tone::Bad, error.tell(self.t))).ok()
     }
 
-    /// As [`Self::report_err`], where the user's own cancel is no error.
+    /// Works like [`Self::report_err`], but does not report the user's own cancel.
     pub fn report_unless_cancelled<T>(&mut self, result: Result<T, JobError>) -> Option<T> {
         if result.as_ref().is_err_and(JobError::is_cancel) { None } else { self.report_err(result) }
     }
 
-    /// Lists the database's devices anew.
+    /// Loads the list of the database's devices again.
     pub fn refresh_stored(&mut self) {
         self.store_changes += 1;
         let catalog = self.catalog.clone();
@@ -383,7 +384,7 @@ impl Workspace {
         self.off_thread(list, |ws, listed| ws.stored = ws.report_err(listed).unwrap_or_default());
     }
 
-    /// Takes in what the workers have reported.
+    /// Handles the events that the workers have reported.
     pub(super) fn follow_lines(&mut self, screens: &mut [Box<dyn Screen>]) {
         let events: Vec<(LineId, WorkerEvent)> =
             self.lines.iter().flat_map(|line| line.worker.events().map(|event| (line.id, event))).collect();

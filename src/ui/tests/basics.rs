@@ -1,4 +1,4 @@
-//! Connecting, writing and archives.
+//! Tests connecting, writing and archives.
 
 use egui_kittest::kittest::{NodeT, Queryable};
 

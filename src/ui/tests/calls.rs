@@ -1,4 +1,4 @@
-//! A terminal that calls in.
+//! Tests a terminal that calls in.
 
 use std::thread::JoinHandle;
 

@@ -1,4 +1,4 @@
-//! From a plugged-in cable to a commissioning sheet.
+//! Tests the steps from a plugged-in cable to a commissioning report.
 
 use super::Window;
 use crate::link::{Endpoint, LineSettings, PortInfo, TimeSource};

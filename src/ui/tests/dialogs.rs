@@ -1,4 +1,4 @@
-//! Dialogs as a pointer meets them, the first time and the second.
+//! Tests that dialogs take clicks, both when first opened and when reopened.
 
 use egui::accesskit::Role;
 use egui::{Key, Popup};
@@ -19,7 +19,7 @@ fn a_list_in_a_reopened_dialog_takes_clicks() {
     }
 }
 
-/// Opens the dialog's first list, if it has one. Returns whether it has.
+/// Opens the dialog's first list, and returns whether there is one.
 fn first_list_opens_on_top(window: &mut Window, action: &str) -> bool {
     let ctx = window.harness.ctx.clone();
     let dialog = ctx.memory(|memory| memory.top_modal_layer()).unwrap();
@@ -40,7 +40,7 @@ fn every_dialog_of_the_menus_opens_twice_with_its_list_on_top() {
     let mut window = Window::with(Options { demo: true, ..Options::default() }, tempfile::tempdir().unwrap().into());
     window.until(|app| app.ws.current().is_some() && app.ws.work.is_idle());
     let mut lists = 0;
-    // Those that ask something of the user have a name that ends in dots.
+    // The name of an action that opens a dialog ends in an ellipsis.
     let t = window.ws().t;
     for action in window.ws().actions().filter(|action| t.get(action.key).ends_with('…')) {
         for _ in 0..2 {

@@ -1,4 +1,4 @@
-//! How the window handles a bad line and a panic.
+//! Tests how the window handles a bad line and a panic.
 
 use super::Window;
 use crate::job::JobError;

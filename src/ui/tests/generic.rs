@@ -1,4 +1,4 @@
-//! A device that no profile describes.
+//! Tests a device that no profile describes.
 
 use std::sync::Arc;
 
@@ -13,7 +13,7 @@ const PUMP: &str = r#"(version: 1, id: "pump", name: "P", groups: [(id: "g", nam
     (id: "flow", name: "F", table: Input, address: 0, type: F32, order: Cdab),
 ])])"#;
 
-/// Connected with no model given, and named "Pump 1".
+/// Connects a device with no model given, and names it "Pump 1".
 pub fn pump() -> (Window, SimBus) {
     let mut window = Window::new();
     let bench = SimBus::of([&Arc::new(Profile::parse(PUMP).unwrap())], TimeSource::Real);

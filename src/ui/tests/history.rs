@@ -1,4 +1,4 @@
-//! Settings files, the history and reports in the window.
+//! Tests settings files, the history and reports in the window.
 
 use egui_kittest::kittest::Queryable;
 

@@ -1,4 +1,4 @@
-//! Typing values and answering dialogs from the keyboard.
+//! Tests typing values and answering dialogs from the keyboard.
 
 use egui::accesskit::Role;
 use egui::{Event, Key};

@@ -1,4 +1,4 @@
-//! Named callers, captures and replays in the window.
+//! Tests named callers, captures and replays in the window.
 
 use super::Window;
 use crate::link::{Cancel, Capture, TimeSource};

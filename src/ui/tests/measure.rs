@@ -1,4 +1,4 @@
-//! Measuring, alarms, recordings and the plot.
+//! Tests measuring, alarms, recordings and the plot.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use crate::store::measuring::Sound;
 use crate::ui::shell::App;
 use crate::ui::shell::DeviceMonitor;
 
-/// Within the first lane, when it is the only one.
+/// This point lies within the first lane, when it is the only one.
 const IN_PLOT: Pos2 = pos2(800.0, 400.0);
 
 /// Measures only the pressure, quickly and with no sound.

@@ -1,4 +1,4 @@
-//! The real window, driven by role and label.
+//! These tests drive the real window by role and label.
 
 mod basics;
 mod calls;

@@ -1,4 +1,4 @@
-//! Saving, opening and restoring a site.
+//! Tests saving, opening and restoring a site.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::store::{DataDir, Period};
 use crate::tests::model;
 use crate::ui::shell::Options;
 
-/// As its menu entry does.
+/// Runs the action as its menu entry does.
 fn act(window: &mut Window, key: &str) {
     let action = window.ws().actions().find(|action| action.key == key).unwrap();
     window.ws().later(action.run);

@@ -1,4 +1,4 @@
-//! Finding devices in the window.
+//! Tests finding devices in the window.
 
 use super::Window;
 use crate::link::{Endpoint, LineSettings, TimeSource};

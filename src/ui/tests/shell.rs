@@ -1,4 +1,4 @@
-//! What the window does around its features: remembering, closing, help, the keyboard.
+//! Tests the shell: preferences, closing, help and shortcuts.
 
 use egui::{Key, Modifiers, ViewportCommand};
 

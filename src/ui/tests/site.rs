@@ -1,4 +1,4 @@
-//! The site: its table, its name in reports, a replaced device, and the stored devices.
+//! Tests the site: its table, its name in reports, a replaced device, and the stored devices.
 
 use egui_kittest::kittest::Queryable;
 

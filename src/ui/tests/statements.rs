@@ -1,4 +1,4 @@
-//! Statements and the check of an archive in the window.
+//! Tests statements and the check of an archive in the window.
 
 use super::window::Window;
 use crate::store::consumers::Consumer;

@@ -1,4 +1,4 @@
-//! From entering a plan to the printed protocol.
+//! Tests a verification from entering a plan to the printed report.
 
 use std::fs;
 
@@ -66,7 +66,7 @@ fn type_on(window: &mut Window, text: &str) {
     window.harness.run_steps(3);
 }
 
-/// Works one pour from the keyboard. The total stands still at Start and at Stop.
+/// Runs one pour from the keyboard. The total is constant at Start and at Stop.
 fn pour(window: &mut Window, bench: &SimBus, id: &str, [from, to]: [f64; 2], typed: &[&str]) {
     set(bench, 0, id, from);
     window.sees(&format!("{from:.5}"));

@@ -26,7 +26,7 @@ pub struct Window {
 }
 
 impl Window {
-    /// In English, with an empty data folder and nothing connected.
+    /// Opens an English window with an empty data folder and nothing connected.
     pub fn new() -> Self {
         Self::with(Options::default(), tempfile::tempdir().unwrap().into())
     }
@@ -45,7 +45,7 @@ impl Window {
         Self { harness, folder, servers: Cancel::default() }
     }
 
-    /// Connected through the port panel to a simulated device of this model, on a loopback port.
+    /// Connects through the connection panel to a simulated device of this model, on a loopback port.
     pub fn connected(model: &str) -> (Self, SimBus) {
         let mut window = Self::new();
         let bench = SimBus::of([&crate::tests::model(model)], TimeSource::Real);
@@ -62,7 +62,7 @@ impl Window {
         (window, bench)
     }
 
-    /// The next run with the same data folder, and nothing connected.
+    /// Starts the program again with the same data folder and nothing connected.
     pub fn next_run_with_no_device(&mut self) -> Self {
         eframe::App::on_exit(self.harness.state_mut(), None);
         _ = std::fs::remove_file(self.folder.path().join("last-state.ron"));
@@ -90,7 +90,7 @@ impl Window {
         path
     }
 
-    /// Runs frames until it holds.
+    /// Runs frames until the condition holds.
     #[track_caller]
     pub fn until(&mut self, done: impl Fn(&App) -> bool) {
         self.wait("a condition", |window| done(window.harness.state()));
@@ -119,8 +119,8 @@ impl Window {
         self.wait(name, |window| window.control(name).is_some());
     }
 
-    /// Clicks with the pointer on the enabled control with this name, icon aside.
-    /// Of several, the last, which is a dialog's.
+    /// Clicks the enabled control with this name, ignoring its icon. If there are several, it clicks the last, which is
+    /// a dialog's.
     #[track_caller]
     pub fn click(&mut self, name: &str) {
         self.offers(name);

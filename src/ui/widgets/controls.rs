@@ -1,4 +1,4 @@
-//! The pieces that every screen is made of.
+//! Every screen is built from these controls.
 
 use egui::{Align, Button, Color32, Label, Layout, Response, RichText, Stroke, TextEdit, Ui};
 
@@ -6,7 +6,7 @@ use super::keyboard::{EnterKey, select_on_focus};
 use super::theme::palette;
 use super::{icons, theme};
 
-/// The kind of a message. Each has its own icon, so colour is never the only sign.
+/// Each kind of message has its own icon, so colour is never the only sign.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Tone {
     Plain,
@@ -35,7 +35,7 @@ impl Tone {
         }
     }
 
-    /// The text in this tone's colour, after its icon.
+    /// Returns the text in this tone's colour, after its icon.
     pub fn text(self, ui: &Ui, text: impl AsRef<str>) -> RichText {
         RichText::new(with_icon(self.icon(), text)).color(self.colour(ui))
     }
@@ -57,12 +57,12 @@ pub fn told(ui: &mut Ui, tone: Tone, text: impl AsRef<str>) -> Response {
     ui.label(tone.text(ui, text))
 }
 
-/// One line that is cut short if it must be, and then shown whole under the pointer.
+/// Shows one line that is truncated if it does not fit. The tooltip then shows it in full.
 pub fn cut(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
     ui.add(Label::new(text).truncate())
 }
 
-/// Lays out a label with a limited number of lines. What is cut off is shown under the pointer.
+/// Lays out a label with a limited number of lines. The tooltip shows what is cut off.
 pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> std::sync::Arc<egui::Galley> {
     let mut job =
         egui::text::LayoutJob::simple(text.to_owned(), egui::TextStyle::Body.resolve(ui.style()), colour, width);
@@ -71,7 +71,7 @@ pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> s
     ui.painter().layout_job(job)
 }
 
-/// As [`cut`], against the right edge, for a number.
+/// Works like [`cut`], but aligns to the right, as a number needs.
 pub fn right(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| cut(ui, text)).inner
 }
@@ -81,7 +81,7 @@ pub fn section(ui: &mut Ui, title: impl Into<String>) {
     ui.label(strong(title));
 }
 
-/// The one main button of a screen or a dialog. In a dialog, Enter presses it.
+/// Adds the one main button of a screen or a dialog. In a dialog, Enter presses it.
 pub fn primary(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response {
     let mut response = filled_button(ui, enabled, text);
     if EnterKey::take(ui) != EnterKey::Idle && response.enabled() {
@@ -90,7 +90,7 @@ pub fn primary(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response 
     response
 }
 
-/// A main button that writes, erases or issues something. Enter presses it only when it has the focus.
+/// Adds a main button that writes, erases or issues something. Enter presses it only when it has the focus.
 pub fn primary_write(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Response {
     EnterKey::take(ui);
     filled_button(ui, enabled, text)
@@ -113,7 +113,7 @@ fn filled_button(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Respons
     response
 }
 
-/// A button with no frame, for what is needed less often than the main button.
+/// Adds a button with no frame, for an action that is needed less often than the main one.
 pub fn quiet_button(ui: &mut Ui, icon: &str, text: impl AsRef<str>) -> Response {
     let text = RichText::new(with_icon(icon, text)).color(palette(ui).accent);
     ui.add(Button::new(text).frame_when_inactive(false))
@@ -123,7 +123,7 @@ pub fn button(ui: &mut Ui, enabled: bool, text: impl Into<egui::WidgetText>) -> 
     ui.add_enabled(enabled, Button::new(text))
 }
 
-/// `name` is its tooltip, and what a screen reader and a test call it.
+/// `name` is the tooltip, and the label for screen readers and tests.
 pub fn icon_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
     let usual = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
     let button = ui.add(Button::new(icon).small().frame_when_inactive(false));
@@ -131,20 +131,20 @@ pub fn icon_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
     named(button, name).on_hover_text(name)
 }
 
-/// Gives a control the name by which a screen reader and a test know it.
+/// Sets the label by which screen readers and tests find a control.
 pub fn named(response: Response, name: &str) -> Response {
     response.ctx.accesskit_node_builder(response.id, |node| node.set_label(name));
     response
 }
 
-/// A line of text to type. `name` is what a screen reader and a test call it.
+/// Adds a one-line text field. `name` is the label for screen readers and tests.
 pub fn field(ui: &mut Ui, name: &str, text: &mut String, hint: &str, width: f32) -> Response {
     let response = ui.add(TextEdit::singleline(text).hint_text(hint).desired_width(width).margin(egui::vec2(5.0, 3.0)));
     select_on_focus(&response, text);
     named(response, name)
 }
 
-/// Draws a red edge round a field whose text is refused.
+/// Draws a red border around a field whose text is invalid.
 pub fn mark_refused(ui: &Ui, field: &Response) {
     ui.painter().rect_stroke(
         field.rect,
@@ -154,7 +154,8 @@ pub fn mark_refused(ui: &Ui, field: &Response) {
     );
 }
 
-/// Whether this entry of a menu or a list was chosen. egui closes those after a click, but not after Enter.
+/// Returns whether this entry of a menu or a list was chosen, and then closes the menu. egui closes it after a click,
+/// but not after Enter.
 pub fn taken(entry: Response, ui: &Ui) -> bool {
     if entry.clicked() {
         ui.close();
@@ -162,7 +163,7 @@ pub fn taken(entry: Response, ui: &Ui) -> bool {
     entry.clicked()
 }
 
-/// A drop-down list. It reports a change when another option is picked.
+/// Adds a drop-down list. It reports a change when another option is picked.
 pub fn pick<T: PartialEq + Clone>(
     ui: &mut Ui,
     name: &str,
@@ -193,7 +194,7 @@ pub fn pick<T: PartialEq + Clone>(
     response
 }
 
-/// A few options side by side. Returns whether another was picked.
+/// Shows a few options side by side. Returns whether another was picked.
 pub fn segments<T: PartialEq>(ui: &mut Ui, chosen: &mut T, options: impl IntoIterator<Item = (T, String)>) -> bool {
     let usual = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
     let mut changed = false;
@@ -224,7 +225,7 @@ pub fn card<T>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> T) -> T {
         .inner
 }
 
-/// A strip across the page. `more` adds its buttons.
+/// Draws a strip across the page. `more` adds its buttons.
 pub fn banner(ui: &mut Ui, tone: Tone, text: &str, more: impl FnOnce(&mut Ui)) {
     let colour = tone.colour(ui);
     let frame =
@@ -244,7 +245,7 @@ pub fn banner(ui: &mut Ui, tone: Tone, text: &str, more: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// What a screen with nothing on it shows: why, and what to do next. `more` adds its buttons.
+/// Draws the placeholder of an empty screen: why it is empty, and what to do next. `more` adds its buttons.
 pub fn empty(ui: &mut Ui, title: &str, next: &str, more: impl FnOnce(&mut Ui)) {
     ui.vertical_centered(|ui| {
         ui.add_space(ui.available_height() * 0.2);
@@ -256,12 +257,12 @@ pub fn empty(ui: &mut Ui, title: &str, next: &str, more: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// Names on the left and values or controls on the right; end each pair with `ui.end_row()`.
+/// Lays out names on the left and values or controls on the right. End each pair with `ui.end_row()`.
 pub fn form<T>(ui: &mut Ui, id: &str, rows: impl FnOnce(&mut Ui) -> T) -> T {
     egui::Grid::new(id).num_columns(2).spacing([12.0, 5.0]).show(ui, rows).inner
 }
 
-/// A striped table whose rows are all [`theme::ROW`] high and which fills what is left of the page.
+/// Starts a striped table whose rows are all [`theme::ROW`] high and which fills what is left of the page.
 pub fn table<'a>(ui: &'a mut Ui, id: impl std::hash::Hash + std::fmt::Debug) -> egui_extras::TableBuilder<'a> {
     ui.spacing_mut().item_spacing.y = 0.0;
     egui_extras::TableBuilder::new(ui)
@@ -272,13 +273,13 @@ pub fn table<'a>(ui: &'a mut Ui, id: impl std::hash::Hash + std::fmt::Debug) -> 
         .cell_layout(Layout::left_to_right(Align::Center))
 }
 
-/// An icon and a count, for the tree, the tabs and the site's table. The icon tells the state without the colour.
+/// Shows an icon and a count in the tree, the tabs and the site's table. The icon gives the state without the colour.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Mark {
-    /// `None` is the mark of edits.
+    /// `None` marks edits.
     pub tone: Option<Tone>,
     pub count: usize,
-    /// What it means, in words.
+    /// This explains the mark in words.
     pub meaning: String,
 }
 

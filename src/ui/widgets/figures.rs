@@ -1,4 +1,4 @@
-//! A table with a name at the left of each row and numbers after it.
+//! Draws a table with a name at the left of each row and numbers after it.
 
 use egui::{RichText, Ui, WidgetText};
 use egui_extras::Column;
@@ -12,9 +12,9 @@ const UNIT_WIDTH: f32 = 46.0;
 const MIN_NUMBER_WIDTH: f32 = 62.0;
 
 pub struct Figures {
-    /// The headings of the name, of the unit, and then of each number.
+    /// The headings are those of the name, of the unit, and then of each number.
     pub headings: Vec<String>,
-    /// Each row's unit and numbers.
+    /// Each row has a unit and its numbers.
     pub rows: Vec<(String, Vec<WidgetText>)>,
 }
 
@@ -28,8 +28,8 @@ impl Figures {
     ) {
         let [name_heading, unit_heading, headings @ ..] = &self.headings[..] else { return };
         let heading = |text: &String| RichText::new(text).small().weak();
-        // Widths go by the number of digits and not by their shapes, so that the columns stay still while the values
-        // change.
+        // Widths depend on the number of digits and not on their shapes, so that the columns stay still while the
+        // values change.
         let width = |(at, heading): (usize, &String)| {
             let digits =
                 self.rows.iter().filter_map(|(_, numbers)| numbers.get(at)).map(|text| text.text().chars().count());

@@ -1,4 +1,4 @@
-//! Icons by purpose. They are characters of the Phosphor font.
+//! The icons are named by purpose. They are characters of the Phosphor font.
 
 pub const ADD: &str = "\u{E3D4}";
 pub const BELL: &str = "\u{E5E8}";

@@ -1,9 +1,9 @@
-//! What Enter does in a dialog, and what happens to a field's text when it gets the focus.
+//! Handles Enter in a dialog, and selects a field's text when it gets the focus.
 
 use egui::text::{CCursor, CCursorRange};
 use egui::{Id, Response, TextEdit, Ui};
 
-/// How the Enter key stands while the buttons of a dialog are drawn.
+/// Holds the state of the Enter key while the buttons of a dialog are drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum EnterKey {
     #[default]

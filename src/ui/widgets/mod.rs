@@ -1,4 +1,4 @@
-//! The parts that screens are made of. They know nothing of the workspace.
+//! Screens are built from these widgets, which do not use the workspace.
 
 mod controls;
 mod figures;

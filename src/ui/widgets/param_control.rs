@@ -1,4 +1,4 @@
-//! The editing control for each type of parameter.
+//! Draws the editing control for each type of parameter.
 
 use egui::containers::menu::{MenuButton, MenuConfig};
 use egui::{Align2, PopupCloseBehavior, Response, TextEdit, Ui};

@@ -1,4 +1,4 @@
-//! Fields for a period of dates.
+//! Draws fields for a period of dates.
 
 use chrono::{Datelike, Days, Local, Months};
 use egui::Ui;
@@ -7,7 +7,7 @@ use super::{controls, icons};
 use crate::store::Period;
 use crate::text::Localizer;
 
-/// The two ends of a period as the user types them, with the usual periods at hand.
+/// Holds the two ends of a period as the user types them, and offers the usual periods in a menu.
 #[derive(Clone, Default)]
 pub struct PeriodFields {
     from: String,

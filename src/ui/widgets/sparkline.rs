@@ -1,4 +1,4 @@
-//! A small line of a value's recent past, with no axes.
+//! Draws a small plot of a value's recent samples, with no axes.
 
 use egui::{Color32, Pos2, Rect, Shape, Stroke, Ui, pos2, remap};
 

@@ -1,18 +1,18 @@
-//! Fonts, colours and spacing, named by purpose.
+//! Fonts, colours and spacing are named here by purpose.
 
 use egui::{
     Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Stroke, TextStyle, Theme, Ui, Visuals, vec2,
 };
 
 pub const ROW: f32 = 26.0;
-/// The width of a date with its time, in either language.
+/// A date with its time fits in this width in either language.
 pub const TIME_WIDTH: f32 = 152.0;
 pub const GAP: f32 = 8.0;
 pub const BODY: f32 = 13.5;
 pub const TITLE: f32 = 16.0;
 pub const FIGURE: f32 = 22.0;
 pub const RADIUS: u8 = 5;
-/// A chart's grid: faint on both a light and a dark page.
+/// A chart's grid in this colour is faint on both a light and a dark page.
 pub const GRID: Color32 = Color32::from_rgba_premultiplied(45, 48, 52, 90);
 
 const FONTS: [(&str, &[u8]); 4] = [
@@ -34,11 +34,11 @@ pub struct Palette {
     pub side: Color32,
     pub card: Color32,
     pub border: Color32,
-    /// Behind white text, on the one main button of a screen.
+    /// This fills the one main button of a screen, behind white text.
     pub primary: Color32,
-    /// The colours of a chart's lines, which can be told apart with red-green colour blindness.
+    /// A chart's lines in these colours can be told apart with red-green colour blindness.
     pub series: [Color32; 8],
-    /// The part of a progress bar that is still to go.
+    /// This fills the unfinished part of a progress bar.
     pub track: Color32,
     control: Color32,
     selected: Color32,

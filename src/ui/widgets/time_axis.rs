@@ -1,4 +1,4 @@
-//! A plot's axis of wall-clock time, counted in seconds from 1970.
+//! Draws a plot's axis of wall-clock time, counted in seconds from 1970.
 
 use std::ops::RangeInclusive;
 
@@ -39,7 +39,7 @@ const ROOM: f64 = 13.0;
 
 /// Gives the range with a margin, so that even a constant value has a range.
 pub fn value_range(values: &[f64]) -> (f64, f64) {
-    // The plot's arithmetic overflows beyond this, and a correction can give any number.
+    // The plot's arithmetic overflows beyond this limit, and a correction can give any number.
     let drawable = || values.iter().map(|value| value.clamp(-1e300, 1e300));
     let (low, high) = drawable().reduce(f64::min).zip(drawable().reduce(f64::max)).unwrap_or_default();
     let size = low.abs().max(high.abs());

@@ -1,4 +1,4 @@
-//! From a call to devices in the tree. One that has called before keeps its place, its edits and its plots.
+//! Adds the devices of an incoming call to the tree. A device that has called before keeps its place, edits and plots.
 
 use crate::device::{Caller, Device, DeviceError, DeviceQuery};
 use crate::job::JobError;
@@ -10,7 +10,7 @@ use crate::ui::shell::{ChooseModel, IncomingCall, JobOptions, LineId, Workspace}
 use crate::ui::widgets::Tone;
 use crate::worker::{DeviceId, LineContext, Urgency};
 
-/// `listener` is the position of the listener that took the call.
+/// `listener` is the index of the listener that took the call.
 pub(super) fn take(ws: &mut Workspace, listener: usize, call: Call) {
     let t = ws.t;
     if let Some(Err(error)) = &call.caller {
@@ -53,7 +53,7 @@ fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<
     let left = earlier.map(|index| {
         let view = &mut ws.devices[index];
         view.trouble = Some(LinkError::Lost(String::new()).into());
-        // Its registers are the user's own list, which a new identification knows nothing of.
+        // The registers are the user's own list, which a new identification does not include.
         if view.device.profile.is_generic() {
             device.profile = view.device.profile.clone();
         }
@@ -119,7 +119,7 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Dev
     }
 }
 
-/// For a meter that was off when its terminal called, or has just been put on the list.
+/// Finds a meter that was off when its terminal called, or that has just been added to the terminal's list.
 pub(super) fn list_meters_anew(ws: &mut Workspace) {
     let (t, Some((id, line))) = (ws.t, ws.current().map(|view| (view.id, view.line))) else { return };
     let list = |context: &mut crate::job::Context| Ok(Caller::read(&mut context.session)?);

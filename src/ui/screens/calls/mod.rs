@@ -1,4 +1,4 @@
-//! Incoming calls: the addresses that are listened on, and bringing each caller into the tree with its meters.
+//! Listens for incoming calls, and adds each caller to the tree with its meters.
 
 mod accept;
 
@@ -63,7 +63,7 @@ impl Screen for Calls {
     }
 }
 
-/// The port panel's Connect for incoming calls. At an address that is listened on already, it applies the new settings.
+/// Starts listening. If the address already has a listener, that is restarted with the new settings.
 pub fn listen(ws: &mut Workspace, plan: ListenPlan) {
     let earlier: Vec<_> = ws.listeners.extract_if(.., |listening| listening.plan.address == plan.address).collect();
     let address = plan.address.clone();
@@ -86,7 +86,6 @@ pub fn listen(ws: &mut Workspace, plan: ListenPlan) {
     });
 }
 
-/// The listeners' rows in the device tree.
 fn listener_rows(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     ws.listeners.retain(|listening| {

@@ -1,4 +1,4 @@
-//! Making the diagnostic report, and showing all of it before it is saved.
+//! Makes the diagnostic report, and shows all of it before it is saved.
 
 use std::fmt::Write;
 use std::sync::Arc;
@@ -18,7 +18,7 @@ const EN: Localizer = Localizer(Lang::En);
 const PREVIEW_HEIGHT: f32 = 220.0;
 const CAPTURE_NAME: &str = "capture.ron";
 
-/// The report takes this session's capture. If there is none, a short one is made of the selected device.
+/// The report includes the latest capture. If there is none, a short one is made of the selected device.
 pub fn start(ws: &mut Workspace) {
     let Some(device) = ws.current_id() else { return gather(ws, None, None) };
     let catalog = ws.catalog.clone();
@@ -73,7 +73,7 @@ fn describe_lines(ws: &Workspace) -> String {
 
 struct DiagnosticsDialog {
     report: Arc<DiagnosticReport>,
-    /// The lines of each part.
+    /// Each part is split into lines.
     rows: Vec<Vec<String>>,
     shown: usize,
 }

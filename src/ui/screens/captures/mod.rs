@@ -1,4 +1,4 @@
-//! Recording the exchanges to a capture file, and showing a capture with no device.
+//! Records the exchanges to a capture file, and replays a capture without a device.
 
 mod diagnostics;
 mod record;
@@ -22,7 +22,7 @@ const ACTIONS: &[Action] = &[
 
 #[derive(Default)]
 pub struct Captures {
-    /// It is set in a window that replays a capture.
+    /// This is set only in a window that replays a capture.
     missing: Option<Receiver<MissingRequest>>,
 }
 

@@ -1,4 +1,4 @@
-//! Switching the capture on and off.
+//! Starts and stops the capture.
 
 use crate::job::{self, Context};
 use crate::text::tr;

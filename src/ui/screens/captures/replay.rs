@@ -26,7 +26,7 @@ pub fn pick_and_open_window(ws: &mut Workspace) {
     });
 }
 
-/// Connects the devices of every captured line. Returns where the requests that the capture lacks are reported.
+/// Connects the devices of every captured line. The returned channel reports the requests that the capture lacks.
 pub fn open(ws: &mut Workspace, path: PathBuf) -> Receiver<MissingRequest> {
     let (sender, missing) = mpsc::channel();
     ws.off_thread(

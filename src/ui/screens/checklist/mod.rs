@@ -1,4 +1,4 @@
-//! The Commissioning tab: a checklist that follows the device, with the way to the cure of each finding.
+//! The Commissioning tab checks the device continuously, and shows how to fix each problem.
 
 mod rows;
 mod state;

@@ -1,4 +1,4 @@
-//! One row of the checklist: the verdict, what was found, and the button that leads to the cure.
+//! Draws one row of the checklist: the verdict, the finding, and the button that leads to the fix.
 
 use egui::{Align, Layout, RichText, Ui};
 
@@ -79,7 +79,7 @@ fn line(ui: &mut Ui, text: &str, button: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// In the order of the lines that [`crate::text::Localizer::found`] gives.
+/// The order matches the lines that [`crate::text::Localizer::found`] gives.
 fn params_of(finding: &Finding) -> Vec<&Id> {
     match finding {
         Finding::Faults(faults) => faults.iter().map(|fault| &fault.param).collect(),

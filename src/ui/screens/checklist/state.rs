@@ -1,4 +1,4 @@
-//! What the checklist has found for each device, and when it asks again.
+//! Keeps the checklist's findings for each device, and decides when to check again.
 
 use std::collections::HashMap;
 use std::time::{Duration, Instant};
@@ -20,7 +20,7 @@ pub struct Checklist {
 
 #[derive(Default)]
 struct DeviceChecks {
-    /// The values with which the totals are compared.
+    /// The totals are compared with these values.
     baseline: Option<(Instant, Readings)>,
     probed: Option<(Instant, LinkAndArchive)>,
     job: Option<JobId>,
@@ -30,7 +30,7 @@ struct DeviceChecks {
 
 pub struct ChecklistRow {
     pub topic: Topic,
-    /// `None` while it is being found out.
+    /// This is `None` while the check runs.
     pub finding: Option<Finding>,
 }
 
@@ -64,7 +64,7 @@ impl Checklist {
         *checks = DeviceChecks { job: checks.job.filter(|job| ws.work.job(*job).is_some()), ..DeviceChecks::default() };
     }
 
-    /// Starts what is due, and gives the rows as they stand now.
+    /// Starts the checks that are due, and returns the current rows.
     pub(super) fn follow(&mut self, ws: &mut Workspace, device: DeviceId) -> Vec<ChecklistRow> {
         let checks = self.devices.entry(device).or_default();
         if checks.is_due() && ws.device(device).is_some_and(DeviceView::is_online) {
@@ -72,7 +72,7 @@ impl Checklist {
         }
         let Some(view) = ws.device(device) else { return Vec::new() };
         if let Some(error) = &view.trouble {
-            // Old values must not pass for checked ones.
+            // Old values must not be shown as checked.
             *checks = DeviceChecks { job: checks.job, ..DeviceChecks::default() };
             let finding = Finding::Unchecked(Unchecked::Failed(error.clone().into()));
             return vec![ChecklistRow { topic: Topic::Link, finding: Some(finding) }];

@@ -1,4 +1,4 @@
-//! The clock of one device: both times, the time to give it, and how that will be done.
+//! This dialog shows the times of one device and of the computer, and sets or corrects the device's clock.
 
 use std::time::Duration;
 
@@ -47,7 +47,7 @@ pub fn explain(t: Localizer, method: ClockMethod) -> String {
 }
 
 impl ClockDialog {
-    /// The seconds by which the device is to be ahead of the computer. `None` if the field holds no such value.
+    /// Returns the seconds by which the device is to be ahead of the computer, or `None` if the field is invalid.
     fn offset(&self, now: NaiveDateTime) -> Option<i64> {
         match self.target {
             TargetTime::Computer => Some(0),

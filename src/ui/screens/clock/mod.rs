@@ -1,4 +1,4 @@
-//! Setting and correcting clocks: of one device, and of the whole site.
+//! Sets and corrects the clock of one device, or the clocks of the whole site.
 
 mod dialog;
 mod site;

@@ -1,4 +1,4 @@
-//! Bringing the clocks of several connected devices to the computer's time.
+//! Sets the clocks of several connected devices to the computer's time.
 
 use std::collections::HashMap;
 
@@ -21,7 +21,7 @@ struct ClockRow {
 
 struct SiteClocksDialog(Vec<ClockRow>);
 
-/// Each device's name, and its drift afterwards.
+/// Lists each device's name and its drift after the change.
 struct ClockResultsDialog(Vec<(String, job::Result<i64>)>);
 
 pub fn open(ws: &mut Workspace) {

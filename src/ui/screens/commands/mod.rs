@@ -1,4 +1,4 @@
-//! A device's commands.
+//! This dialog runs a device's commands.
 
 use egui::Ui;
 
@@ -31,7 +31,7 @@ pub fn open_with(ws: &mut Workspace, device: DeviceId, chosen: Option<Id>) {
     ws.open_dialog(CommandDialog { device, chosen, typed: Vec::new(), understood: false, download_first: true });
 }
 
-/// Commands that lose data stand apart, under their own heading. Returns whether another command was chosen.
+/// Commands that lose data are listed under their own heading. Returns whether another command was chosen.
 fn choose_command(t: Localizer, commands: &[Command], chosen: &mut Option<Id>, ui: &mut Ui) -> bool {
     let before = chosen.clone();
     let shown = commands.iter().find(|command| Some(&command.spec.id) == chosen.as_ref());

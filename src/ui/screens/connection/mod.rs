@@ -1,4 +1,4 @@
-//! The port panel: where to connect, and how.
+//! The connection panel chooses the link and its settings.
 
 use std::sync::mpsc::{self, Receiver};
 use std::time::Duration;
@@ -104,7 +104,7 @@ fn port_field(t: Localizer, ports: &[PortInfo], typed: &mut String, ui: &mut Ui)
     row.inner
 }
 
-/// Wakes the window only when the list has changed.
+/// Lists the ports on another thread, and wakes the window only when the list has changed.
 fn keep_listing(ctx: egui::Context, stop: Cancel) -> Receiver<Vec<PortInfo>> {
     let (sender, listings) = mpsc::channel();
     std::thread::spawn(move || {

@@ -1,4 +1,4 @@
-//! The way to the demo from the start page, and the switches that spoil the demo's line.
+//! Opens the demo from the start page, and injects faults into the demo's line.
 
 use egui::Ui;
 
@@ -64,7 +64,7 @@ const NAMES: [(Fault, &str); 20] = [
     (Fault::Mute, "fault-mute"),
 ];
 
-/// The faults that take a number: an ignored address, the longest read, and a write-only address.
+/// These faults take a number: an ignored address, the longest read, and a write-only address.
 const NUMBER_NAMES: [&str; 3] = ["fault-ignored", "fault-max-read", "fault-write-only"];
 
 fn typed_numbers(faults: &Faults) -> [String; 3] {

@@ -15,7 +15,6 @@ use crate::worker::DeviceId;
 
 /// A device that comes back after a silence of this length is checked again.
 const LONG_SILENCE: Duration = Duration::from_secs(30);
-/// The pause after a check that failed.
 const RETRY_AFTER: Duration = Duration::from_secs(60);
 const NAMED: usize = 3;
 
@@ -62,7 +61,7 @@ impl Screen for ExternalChangeMonitor {
                     match found {
                         Ok(change) => {
                             monitor.changes.extend(change.map(|change| (device, change)));
-                            // The first look is what puts a new device into the database.
+                            // The first check adds a new device to the database.
                             let key = ws.device(device).map(|view| view.device.key());
                             if ws.stored.iter().all(|stored| Some(stored.key()) != key)
                                 && monitor.watched.values().all(|watched| watched.due.is_none())

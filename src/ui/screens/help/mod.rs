@@ -1,4 +1,4 @@
-//! Help for the current screen, and the diagnostics file for support.
+//! Shows the help for the current screen, the guide and the About dialog.
 
 use std::path::PathBuf;
 use std::sync::LazyLock;
@@ -43,7 +43,7 @@ fn guide(ws: &mut Workspace) {
     ws.off_thread(open, |ws, opened| _ = ws.report_err(opened));
 }
 
-/// The help of a tab, or with `None` the help for connecting.
+/// Shows the help for a tab, or with `None` the help for connecting.
 struct HelpDialog(Option<Tab>);
 
 impl Dialog for HelpDialog {

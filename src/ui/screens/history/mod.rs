@@ -1,4 +1,4 @@
-//! The History tab: what was written, and the automatic backups.
+//! The History tab lists the writes and the automatic backups.
 
 mod tables;
 
@@ -39,9 +39,9 @@ struct HistoryQuery {
 }
 
 enum LoadedHistory {
-    /// The oldest first.
+    /// The oldest entry comes first.
     Deeds(Arc<Vec<HistoryRow>>),
-    /// The newest first.
+    /// The newest backup comes first.
     Backups(Vec<BackupRow>),
 }
 

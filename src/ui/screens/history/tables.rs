@@ -1,4 +1,4 @@
-//! The history's entries and the backups as tables, the newest first.
+//! Draws the history's entries and the backups as tables, with the newest first.
 
 use egui::{RichText, Ui};
 use egui_extras::Column;

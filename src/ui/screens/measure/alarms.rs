@@ -1,4 +1,4 @@
-//! Alarms: the strip above every tab, and their list.
+//! Draws the alarm banner above every tab, and the list of alarms.
 
 use std::sync::mpsc::{self, Receiver};
 
@@ -39,7 +39,7 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     });
 }
 
-/// The alarms of a device that is not connected.
+/// Holds the alarms of a device that is not connected.
 #[derive(Default)]
 pub struct StoredAlarms {
     /// The device, the value of [`Workspace::store_changes`], and where the answer arrives.

@@ -1,4 +1,4 @@
-//! The kept results of averaging.
+//! Shows the saved averages.
 
 use std::sync::mpsc::{self, Receiver};
 

@@ -1,4 +1,4 @@
-//! The dialog that sets one parameter's name, unit, limits and correction.
+//! This dialog sets one parameter's name, unit, limits and correction.
 
 use egui::Ui;
 

@@ -1,4 +1,4 @@
-//! The Measuring tab: the live table, averaging and alarms. The Plot tab draws the same samples.
+//! The Measuring tab shows the live table, the averages and the alarms. The Plot tab draws the same samples.
 
 mod alarms;
 mod averages;
@@ -129,7 +129,7 @@ impl Screen for Measure {
 }
 
 impl Measure {
-    /// What the database has of a device that is not connected.
+    /// Shows what the database holds for a device that is not connected.
     fn show_stored(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
         let t = ws.t;
         let stored = self.stored_alarms.of(ws, subject);

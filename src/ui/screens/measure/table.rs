@@ -1,4 +1,4 @@
-//! The live table, and under it the averaging that is under way or has just ended.
+//! Draws the live table, and under it the average that is running or has just ended.
 
 use egui::{RichText, Ui, WidgetText};
 

@@ -1,4 +1,4 @@
-//! The dialog of what is measured and how often.
+//! This dialog chooses what is measured and how often.
 
 use std::time::Duration;
 
@@ -46,7 +46,7 @@ pub fn nothing_chosen(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     widgets::empty(ui, &t.get("measure-nothing"), &t.get("measure-nothing-next"), |ui| button(ws, device, ui));
 }
 
-/// The usual options, and the one that a project file holds if it is none of them.
+/// Returns the usual options together with the current value, since a project file may hold any value.
 fn including(usual: &[u32], held: Option<u32>) -> impl Iterator<Item = u32> {
     usual.iter().copied().chain(held).collect::<std::collections::BTreeSet<_>>().into_iter()
 }

@@ -1,4 +1,4 @@
-//! The dialogs that set up measuring and recording. The Plot and Measuring tabs share them.
+//! These dialogs set up measuring and recording. The Plot and Measuring tabs share them.
 
 mod choose;
 mod record;

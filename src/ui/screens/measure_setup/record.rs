@@ -1,4 +1,4 @@
-//! Starting a recording, and the strip that shows it on every tab.
+//! Starts a recording, and draws its banner on every tab.
 
 use std::num::NonZeroU32;
 
@@ -17,7 +17,7 @@ const LONGEST_PERIOD_S: u32 = 86_400;
 
 struct RecordDialog {
     device: DeviceId,
-    /// The device's configuration, with the figures that are ticked here.
+    /// This is a copy of the device's configuration, with the figures that are ticked here.
     setup: MonitorConfig,
     by_periods: bool,
     period: String,

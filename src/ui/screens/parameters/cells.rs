@@ -1,4 +1,4 @@
-//! The value and the state of one parameter's row.
+//! Draws the value and the state of one parameter's row.
 
 use egui::{Response, RichText, Ui};
 
@@ -11,7 +11,7 @@ use crate::ui::widgets::{self, Tone, control, icons};
 /// A number that is no longer than this is shown whole.
 const MAX_EXACT_CHARS: usize = 7;
 
-/// A value that was never read cannot be reviewed, and the bits beside it could not be kept.
+/// A value that was never read cannot be reviewed, and a write could not preserve the other bits of its register.
 pub fn is_editable(param: &Param, reading: &Reading, edits: &Edits) -> bool {
     let is_known = reading.held().is_some() || *reading == Reading::Absent(Absence::NoData);
     param.writable() && (is_known || !param.readable() || edits.get(&param.id).is_some())
@@ -49,7 +49,7 @@ pub fn value(
     Some(field)
 }
 
-/// A measured number is rounded. All its digits are under the pointer, and a right click copies them.
+/// A measured number is rounded. The tooltip shows all its digits, and a right click copies them.
 fn read_only_value(t: Localizer, param: &Param, reading: &Reading, stale: bool, ui: &mut Ui) {
     let exact = reading.held().map_or_else(|| "—".to_owned(), |value| t.value(param, value));
     let is_long = reading.good().is_some() && exact.chars().count() > MAX_EXACT_CHARS;

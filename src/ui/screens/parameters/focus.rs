@@ -1,4 +1,5 @@
-//! Moving between the editable rows with Enter, Tab and the arrows. A row that is out of view has no control yet.
+//! Moves the focus between the editable rows on Enter, Tab and the arrows. A row that is out of view has no control
+//! yet.
 
 use egui::{Key, Response, Ui};
 
@@ -6,7 +7,7 @@ use crate::profile::Id;
 
 pub struct RowFocus<'a> {
     editable: Vec<&'a Id>,
-    /// The row that takes the focus as soon as it is drawn.
+    /// This row takes the focus as soon as it is drawn.
     pub wanted: Option<Id>,
     /// One press moves the focus once, although the next row is drawn in the same frame.
     key_is_used: bool,

@@ -1,4 +1,4 @@
-//! A profile's parameters as rows. Only the rows in view are laid out.
+//! Draws a profile's parameters as rows. Only the rows in view are laid out.
 
 use egui::{RichText, Ui};
 use egui_extras::{Column, TableRow};
@@ -14,27 +14,27 @@ use crate::ui::shell::Edits;
 use crate::ui::widgets::theme::{ROW, palette};
 use crate::ui::widgets::{self, icons};
 
-/// Used to estimate which names need a second line, since laying all of them out would take too long for one frame.
+/// This estimates which names need a second line, since laying all of them out would take too long for one frame.
 const LETTER_WIDTH: f32 = 7.7;
 const NAME_MARGINS: f32 = 20.0;
 
-/// Which parameters are listed while no group is chosen and nothing is searched for.
+/// Selects which parameters are listed while no group is chosen and nothing is searched for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum ListScope {
-    /// The profile's own first page.
+    /// The profile defines this page.
     FirstPage,
     Settings,
     #[default]
     All,
 }
 
-/// What only a connected device adds to the list.
+/// These options apply only to a connected device.
 #[derive(Clone, Copy, Default)]
 pub struct ListOptions<'a> {
     pub scope: ListScope,
     pub only_writable: bool,
     pub failed_checks: &'a [FailedCheck],
-    /// The row that takes the focus.
+    /// This row takes the focus.
     pub focus: Option<&'a Id>,
 }
 
@@ -46,11 +46,11 @@ pub struct ParameterList<'a> {
     /// If it is given, each row shows its address and its raw registers, and parameters that the device lacks are
     /// listed too.
     pub image: Option<&'a RegisterImage>,
-    /// A search looks in all groups.
+    /// A search ignores this and looks in all groups.
     pub group: Option<&'a Id>,
     pub search: &'a str,
     pub only_edited: bool,
-    /// For a file, which has no live values.
+    /// Lists only the parameters that have a value. It is set for a file, which has no live values.
     pub only_held: bool,
 }
 
@@ -63,7 +63,7 @@ enum ParameterRow<'a> {
 struct ParamRow<'a> {
     param: &'a Param,
     kind: GroupKind,
-    /// The live value that this setting affects.
+    /// The setting affects this live value.
     affected: Option<&'a Param>,
 }
 
@@ -80,7 +80,7 @@ impl<'a> ParameterList<'a> {
         }
         let raw = if self.image.is_some() { 0.2 } else { 0.0 };
         let width = ui.available_width() - 135.0;
-        // In a narrow window a long state is cut short, and the foot of the page spells out an error.
+        // In a narrow window a long state is truncated, and the foot of the page shows an error in full.
         let shares = if width < 640.0 { [0.43, 0.33, 0.24] } else { [0.40, 0.24, 0.36] };
         let letters = (width * shares[0] * (1.0 - raw) - NAME_MARGINS) / LETTER_WIDTH;
         let [name, value, state] = shares.map(|share| Column::exact(width * share * (1.0 - raw)).clip(true));

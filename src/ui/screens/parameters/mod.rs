@@ -1,4 +1,4 @@
-//! The Parameters tab. Editing changes nothing until "Review and write".
+//! The Parameters tab edits a device's settings. Nothing is written until "Review and write".
 
 mod cells;
 mod focus;
@@ -40,10 +40,10 @@ pub struct Parameters {
     only_edited: bool,
     only_writable: bool,
     scope: ListScope,
-    /// The parameter that another screen has sent the user to.
+    /// Another screen has sent the user to this parameter.
     wanted_row: Option<Id>,
     wants_focus: bool,
-    /// The device that the search and the scope belong to.
+    /// The search and the scope belong to this device.
     searched: Option<DeviceId>,
 }
 
@@ -174,7 +174,7 @@ impl Parameters {
     }
 }
 
-/// The first is the one that the tab opens on.
+/// The tab opens on the first scope.
 fn scopes(profile: &Profile) -> Vec<ListScope> {
     let mut scopes = Vec::new();
     if !profile.first_page().is_empty() {

@@ -1,4 +1,4 @@
-//! From pending edits to the device: the review of old and new, and the result for each parameter.
+//! Shows the old and the new values for review, writes them, and shows the result for each parameter.
 
 use egui::Ui;
 
@@ -21,7 +21,7 @@ pub fn review(ws: &mut Workspace, device: DeviceId) {
     }
 }
 
-/// For a retry, `earlier` holds the results so far, so that putting back covers every try.
+/// For a retry, `earlier` holds the results so far, so that restoring the old values covers every attempt.
 fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earlier: Vec<Applied>) {
     ws.run(
         device,
@@ -49,7 +49,7 @@ fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earl
     );
 }
 
-/// A retry that could not even begin must not take away the offer to put the old values back.
+/// The offer to restore the old values must remain even if a retry could not start.
 fn show_earlier(ws: &mut Workspace, device: DeviceId, earlier: Vec<Applied>) {
     if !earlier.is_empty() {
         show_results(ws, device, earlier);
@@ -186,7 +186,7 @@ impl Results {
                 None => view.edits.remove(&param.id),
             }
         }
-        // They are reviewed as they are, since a device may show a value that has not taken effect.
+        // The edits go to the review unfiltered, since a device may show a value that has not taken effect.
         review_edits(ws, self.device, edits, earlier);
     }
 }

@@ -1,4 +1,4 @@
-//! The values at the two cursors, and the statistics between them.
+//! Shows the values at the two cursors, and the statistics between them.
 
 use egui::{Ui, WidgetText};
 
@@ -11,12 +11,12 @@ use crate::ui::widgets::{self, Figures};
 
 pub const NAMES: [&str; 2] = ["A", "B"];
 
-/// The height that [`show`] needs without scrolling.
+/// Returns the height that [`show`] needs without scrolling.
 pub fn height(series: usize) -> f32 {
     (series + 2) as f32 * (ROW - 3.0) + 8.0
 }
 
-/// Each cursor stands for its nearest sample, and the statistics include both of those samples.
+/// Each cursor uses its nearest sample, and the statistics include both of those samples.
 pub fn show(t: Localizer, traces: &Traces, shown: &[&PlotSeries], cursors: [f64; 2], ui: &mut Ui) {
     let [Some(a), Some(b)] = cursors.map(|time| traces.nearest(time)) else { return };
     let apart = t.number((b.time - a.time).num_milliseconds() as f64 / 1000.0);

@@ -1,4 +1,4 @@
-//! Saving what is in view, as a table or as a picture.
+//! Saves the visible range as a table or as a picture.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -16,7 +16,7 @@ use crate::ui::widgets::{self, Tone, icons};
 const PICTURE_WAIT: Duration = Duration::from_secs(10);
 
 pub enum Export {
-    /// Every sample of the span, hidden series too.
+    /// The table has every sample of the span, including those of hidden series.
     Table {
         extension: &'static str,
         traces: Box<Traces>,

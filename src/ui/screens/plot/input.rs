@@ -1,11 +1,11 @@
-//! Moving the view and the cursors, by pointer and by keyboard.
+//! Moves the view and the cursors with the pointer and the keyboard.
 
 use egui::{CursorIcon, EventFilter, Key, Modifiers, Response, Ui};
 use egui_plot::PlotTransform;
 
 use super::view::{TimeSpan, View};
 
-/// How near the pointer must be to take hold of a cursor.
+/// The pointer must be within this distance of a cursor to drag it.
 const REACH: f32 = 8.0;
 const ZOOM_PER_POINT: f64 = 0.004;
 const ZOOM_PER_KEY: f64 = 1.5;

@@ -1,4 +1,4 @@
-//! The plots themselves, one above another for each unit, on one time axis.
+//! Draws one plot (a lane) for each unit, one above another on a shared time axis.
 
 use egui::{Id, Response, Ui};
 use egui_plot::{
@@ -17,10 +17,10 @@ use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::time_axis::{over_time, trace, value_range};
 
 const MIN_HEIGHT: f32 = 110.0;
-/// Room for the upper half of a label at the top of the first lane.
+/// This leaves room for the upper half of a label at the top of the first lane.
 const HEADROOM: f32 = 7.0;
 const TIME_AXIS_HEIGHT: f32 = 20.0;
-/// The same for every lane, so that their times line up.
+/// Every lane uses this width, so that their times line up.
 const VALUE_AXIS_WIDTH: f32 = 96.0;
 
 /// Values with no unit are not comparable, so only those of one parameter share an axis.

@@ -1,4 +1,4 @@
-//! Each series' colour, name and newest value in view. A click hides or shows it.
+//! The legend shows each series' colour, name and newest value in view. A click hides or shows the series.
 
 use egui::{Button, RichText, Ui};
 

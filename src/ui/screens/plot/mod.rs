@@ -1,4 +1,4 @@
-//! The Plot tab: live values or a recording over time.
+//! The Plot tab draws live values or a recording over time.
 
 mod cursors;
 mod export;
@@ -58,7 +58,7 @@ impl Screen for PlotScreen {
     }
 }
 
-/// Returns where it was drawn.
+/// Returns the area of the plot.
 fn show_live(
     ws: &mut Workspace,
     device: DeviceId,

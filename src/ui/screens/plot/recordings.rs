@@ -1,4 +1,4 @@
-//! The dialog of a device's recordings: open, export, delete.
+//! This dialog lists a device's recordings, and opens, exports or deletes them.
 
 use egui::{Align, Layout, RichText, Ui};
 
@@ -12,7 +12,7 @@ use crate::ui::widgets::{self, Tone, icons};
 
 struct Recordings {
     subject: SelectedDevice,
-    /// `None` while it is being read.
+    /// This is `None` while the list is being read.
     list: Option<Vec<Recording>>,
     opened: bool,
 }
@@ -41,7 +41,7 @@ fn list(ws: &mut Workspace, read: impl FnOnce(&Store) -> crate::store::Result<Ve
 }
 
 impl Recordings {
-    /// Returns whether it was opened.
+    /// Draws one recording, and returns whether the user opened it.
     fn entry(&self, ws: &mut Workspace, recording: &Recording, ui: &mut Ui) -> bool {
         let t = ws.t;
         let mut under_way = ws.devices.iter().filter_map(|view| view.monitor.as_ref()?.readout.recording);

@@ -1,4 +1,4 @@
-//! The series that a plot can draw. They may come from several devices.
+//! Lists the series that a plot can draw. They may come from several devices.
 
 use egui::{Color32, RichText, Ui};
 
@@ -8,11 +8,11 @@ use crate::store::measuring::{Column, Figure};
 use crate::text::Localizer;
 use crate::ui::widgets::theme::palette;
 
-/// One device's samples.
+/// Holds one device's samples.
 pub struct PlotSource<'a> {
     pub traces: &'a Traces,
     pub profile: &'a Profile,
-    /// The device's name, for any device but the selected one.
+    /// The name is given for every device except the selected one.
     pub device: Option<String>,
 }
 
@@ -20,7 +20,7 @@ pub type SeriesKey = (Option<String>, Id, bool, Option<Figure>);
 
 pub struct PlotSeries<'a> {
     pub traces: &'a Traces,
-    /// Its place among the columns of `traces`.
+    /// This is an index into the columns of `traces`.
     pub index: usize,
     pub column: &'a Column,
     pub key: SeriesKey,
@@ -28,7 +28,7 @@ pub struct PlotSeries<'a> {
     /// A large total would be a flat line, so it is drawn as its rise from the first sample in view.
     pub as_rise: bool,
     pub shown_at_first: bool,
-    /// Its place among all series, so that hiding one changes no other's colour.
+    /// The number counts hidden series too, so that hiding one does not change the colours of the others.
     number: usize,
 }
 
@@ -37,7 +37,7 @@ pub fn all_series<'a>(t: Localizer, sources: &[PlotSource<'a>]) -> Vec<PlotSerie
     for source in sources {
         let is_total = |column: &Column| {
             let tally = source.profile.param(&column.quantity.channel.id).and_then(|param| param.tally);
-            // The user's limits are values of the total itself.
+            // The user's limits apply to the total itself, so a total with limits is not drawn as a rise.
             matches!(tally, Some(Aggregation::Total | Aggregation::AbnormalTotal))
                 && column.quantity.channel.limits().next().is_none()
         };
@@ -70,7 +70,7 @@ impl PlotSeries<'_> {
         RichText::new("■").color(self.colour(ui))
     }
 
-    /// What is taken from each value before it is drawn.
+    /// Returns the amount that is subtracted from each value before it is drawn.
     pub fn origin(&self, span: &std::ops::RangeInclusive<f64>) -> f64 {
         if !self.as_rise {
             return 0.0;
@@ -78,7 +78,8 @@ impl PlotSeries<'_> {
         self.traces.rows(span).find_map(|row| row.values[self.index]).unwrap_or(0.0)
     }
 
-    /// The sample nearest to this time. Another device may have begun or ended sooner, and then has none.
+    /// Returns the sample nearest to this time. Another device's samples may not cover the time, and then there is
+    /// none.
     pub fn value_at(&self, time: f64) -> Option<f64> {
         const MAX_SECONDS_OUTSIDE: f64 = 5.0;
         let span = self.traces.span()?;

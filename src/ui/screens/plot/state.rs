@@ -1,4 +1,4 @@
-//! What the Plot tab remembers.
+//! Holds the state of the Plot tab.
 
 use std::collections::HashMap;
 use std::path::PathBuf;
@@ -17,7 +17,7 @@ pub struct PlotScreen {
     pub(super) views: HashMap<DeviceId, View>,
     /// An opened recording replaces its device's live plot until it is closed.
     pub(super) opened: Option<OpenedRecording>,
-    /// Where the next frame's picture is to be saved.
+    /// The next frame is saved to this file as a picture.
     pub(super) picture: Option<PathBuf>,
 }
 
@@ -25,7 +25,7 @@ pub(super) struct OpenedRecording {
     pub(super) device: DeviceKey,
     pub(super) recording: Recording,
     pub(super) part: usize,
-    /// `None` while they are being read.
+    /// This is `None` while the samples are being read.
     pub(super) traces: Option<Traces>,
     pub(super) view: View,
 }

@@ -1,4 +1,4 @@
-//! Which stretch of time and which series are in view.
+//! Tracks which time span and which series are in view.
 
 use std::collections::HashSet;
 use std::ops::RangeInclusive;
@@ -11,31 +11,31 @@ use crate::text::Localizer;
 use crate::ui::widgets::{self, icons};
 use crate::worker::DeviceId;
 
-/// The narrowest view, in seconds.
+/// The limits of the view are in seconds.
 const NARROWEST: f64 = 0.5;
 const WIDEST: f64 = 10.0 * 365.0 * 86_400.0;
 
 pub type TimeSpan = RangeInclusive<f64>;
 
-/// What is in view while the plot follows its newest sample.
+/// Selects what is in view while the plot follows its newest sample.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Range {
-    /// The last seconds, of this number.
+    /// The view covers this number of seconds.
     Last(f64),
     All,
 }
 
 pub struct View {
     range: Range,
-    /// The span at which the user paused or to which they moved the view. Samples go on arriving.
+    /// The user has paused at this span or moved the view to it. Samples go on arriving.
     paused: Option<TimeSpan>,
     pub cursors: Option<[f64; 2]>,
-    /// The cursor that is being dragged.
+    /// This is the index of the cursor that is being dragged.
     pub held: Option<usize>,
     pub limits: bool,
-    /// The series that the user has hidden or shown, against how they begin.
+    /// The user has changed the initial visibility of these series.
     switched: HashSet<SeriesKey>,
-    /// The other devices whose series are drawn too.
+    /// The series of these devices are drawn too.
     pub others: Vec<DeviceId>,
 }
 
@@ -52,7 +52,7 @@ impl View {
         }
     }
 
-    /// `None` with no samples.
+    /// Returns `None` if there are no samples.
     pub fn span(&self, traces: &Traces) -> Option<TimeSpan> {
         let (first, last) = traces.span()?.into_inner();
         Some(match (&self.paused, self.range) {

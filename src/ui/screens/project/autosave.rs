@@ -1,4 +1,4 @@
-//! Keeping the last state on the disk as it changes, so that a crash or a flat battery loses little.
+//! Saves the last state whenever it changes, so that a crash or a flat battery loses little.
 
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
@@ -11,7 +11,7 @@ const SAVE_AFTER: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Autosave {
-    /// What the file holds. `None` if it could not be read: it is then left untouched.
+    /// The file holds this state. It is `None` if the file could not be read, and the file is then left untouched.
     written: Option<LastState>,
     changed_at: Option<Instant>,
     writer: Option<JoinHandle<store::Result<()>>>,

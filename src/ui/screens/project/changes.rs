@@ -1,4 +1,4 @@
-//! The changes that other screens may make to the open project.
+//! Other screens change the open project through these functions.
 
 use super::state::ProjectScreen;
 use crate::device::Device;
@@ -24,7 +24,7 @@ pub fn put_in_place(
         let line = view.line;
         let old_key = view.device.key();
         let same_model = old_key.model == *new.profile.id();
-        // The new one comes first, so that the line stays open.
+        // The new device is added before the old one is removed, so that the line stays open.
         let Some(id) = ws.adopt(line, new) else { return };
         if id != old {
             ws.disconnect(old);

@@ -1,4 +1,4 @@
-//! Connecting a project's devices. It only reads, and listens only once the user has agreed.
+//! Connects a project's devices. It only reads, and listens only once the user has agreed.
 
 use egui::Ui;
 
@@ -15,7 +15,7 @@ use crate::ui::screens::calls;
 use crate::ui::shell::{Dialog, Flow, LineId, ListenPlan, NameDevice, Selected, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
-/// Why devices are being connected, which decides what the user is asked.
+/// The reason for connecting decides what the user is asked.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum ConnectReason {
     /// The program has started, perhaps at another site.
@@ -170,7 +170,7 @@ fn arrive(
     let site = &mut project.site;
     let Some(entry) = site.entry_mut(key).filter(|entry| entry.connected().is_none()) else { return };
     entry.link = EntryState::Away;
-    // An unsaved entry that holds no work gives way to whichever device is there now.
+    // An unsaved entry that holds no work is replaced by whichever device is there now.
     let must_be_same = !scratch || entry.holds_work();
     let error = match found {
         Ok(device) if must_be_same && connector.check(&device).is_err() => {
@@ -201,7 +201,7 @@ fn arrive(
     entry.link = EntryState::Failed(error);
 }
 
-/// Only the user can tell such a device from one of the same model at another site, whose archives it would join.
+/// Only the user can tell such a device from one of the same model at another site. A mistake would mix their archives.
 fn may_be_another(device: &Device) -> bool {
     device.identity.serial.is_none() && !device.profile.archives.is_empty()
 }
@@ -225,7 +225,7 @@ struct MissingPort {
     old: Endpoint,
     typed: String,
     ports: Vec<PortInfo>,
-    /// The endpoints that the project's other lines use.
+    /// The project's other lines use these endpoints.
     taken: Vec<Endpoint>,
 }
 

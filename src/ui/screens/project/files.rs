@@ -1,4 +1,4 @@
-//! New, Open, Save and Recent, the question about unsaved changes, and the start.
+//! Creates, opens and saves projects, restores the last one at the start, and asks about unsaved changes.
 
 use std::path::PathBuf;
 
@@ -149,7 +149,7 @@ pub fn ask_before_closing(ws: &mut Workspace, name: String) {
 
 struct Unsaved {
     name: String,
-    /// The work that is interrupted whether or not the project is saved.
+    /// This work is interrupted whether or not the project is saved.
     losses: Vec<String>,
     closing: bool,
     then: Option<Callback>,
@@ -184,7 +184,7 @@ impl Dialog for Unsaved {
     }
 }
 
-/// Returns whether one was chosen.
+/// Returns whether a project was chosen.
 pub fn recent_list(ws: &mut Workspace, paths: &[PathBuf], ui: &mut Ui) -> bool {
     let mut chosen = false;
     for path in paths {

@@ -1,4 +1,4 @@
-//! The project's devices, each with the way in which work on the whole site can reach it now.
+//! Lists the project's devices, each with the way in which a run over the whole site can reach it now.
 
 use super::site::{SiteEntry, SiteLine, demo_endpoint};
 use super::state::ProjectScreen;
@@ -10,7 +10,7 @@ use crate::worker::DeviceId;
 
 pub struct SiteListing {
     pub project: Project,
-    /// In the project's order.
+    /// The devices are in the project's order.
     pub devices: Vec<ListedDevice>,
 }
 
@@ -57,7 +57,7 @@ fn reach(screen: &ProjectScreen, ws: &Workspace, line: &SiteLine, entry: &SiteEn
     };
     let endpoint = &line.line.endpoint;
     let simulated = *endpoint == demo_endpoint();
-    // An unsaved list may be from yesterday's site, and a device with no serial number would join its archives.
+    // An unsaved list may be from another site, and a device with no serial number would be mixed into its archives.
     let has_archives = connector.query.model.as_ref().is_some_and(|model| !model.archives.is_empty());
     let may_be_another = screen.is_scratch() && entry.device.serial.is_none() && has_archives;
     if may_be_another || simulated != ws.store.data_dir.is_demo() {

@@ -1,4 +1,4 @@
-//! The open project. It follows what is connected and keeps what is disconnected, so that freeing a port loses nothing.
+//! The open project tracks the connected devices and keeps the disconnected ones, so that freeing a port loses nothing.
 
 mod autosave;
 mod changes;

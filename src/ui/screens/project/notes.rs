@@ -1,4 +1,4 @@
-//! The names and notes of the site and of each device.
+//! This dialog edits the name and the notes of the site or of a device.
 
 use egui::{TextEdit, Ui};
 
@@ -8,12 +8,12 @@ use crate::text::Localizer;
 use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets;
 
-/// How much of a device's notes stands above its overview.
+/// These limit the part of a device's notes that is shown above its overview.
 const SHOWN_LINES: usize = 3;
 const SHOWN_CHARS: usize = 300;
 
 struct Notes {
-    /// `None` for the site.
+    /// This is `None` for the site.
     entry: Option<Key>,
     name: String,
     /// The data of a device with no serial number is stored under its name, so renaming would separate it from its

@@ -1,4 +1,4 @@
-//! The project in the tree: its name, and its devices that are not connected.
+//! Draws the project's name in the tree, and its devices that are not connected.
 
 use egui::{Align, AtomExt, Button, Layout, RichText, Ui};
 

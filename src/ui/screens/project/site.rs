@@ -1,4 +1,4 @@
-//! A project as the window holds it: each device of the file, with its present state.
+//! Holds each device of the project file together with its present state.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -39,7 +39,7 @@ pub struct SiteEntry {
     pub key: Key,
     pub device: ProjectDevice,
     pub link: EntryState,
-    /// The device that stood here, while the user is connecting another in its place.
+    /// This is the previous device of the entry, while the user is connecting another in its place.
     pub replaces: Option<DeviceKey>,
 }
 
@@ -47,13 +47,13 @@ pub enum EntryState {
     Away,
     Connecting,
     Failed(JobError),
-    /// The project does not say enough to look for it.
+    /// The project lacks the data that is needed to look for the device.
     Unusable(Fault),
     /// The device is connected. The profile is the one that it had at the last check.
     Here(DeviceId, Arc<Profile>),
 }
 
-/// What a project calls the demo's line.
+/// A project stores the demo's line under this endpoint.
 pub fn demo_endpoint() -> Endpoint {
     Endpoint::Port("demo".to_owned())
 }
@@ -78,7 +78,7 @@ impl SiteEntry {
         Identity { serial: self.device.serial, name: self.device.name.clone(), ..Identity::default() }
     }
 
-    /// What its stored data is filed under.
+    /// The database stores the device's data under this key.
     pub fn device_key(&self) -> DeviceKey {
         self.identity().key(&self.device.model)
     }
@@ -95,7 +95,7 @@ impl SiteEntry {
         }
     }
 
-    /// Whether it holds anything that connecting again would not restore.
+    /// Returns whether it holds anything that connecting again would not restore.
     pub fn holds_work(&self) -> bool {
         let ProjectDevice { serial, name, notes, measuring, registers, .. } = &self.device;
         serial.is_some() && !name.is_empty() || !notes.is_empty() || !measuring.is_default() || !registers.is_empty()

@@ -1,4 +1,4 @@
-//! The open project, and how it differs from its file.
+//! Holds the open project, and tracks how it differs from its file.
 
 use super::autosave::Autosave;
 use super::site::{EntryState, Site};
@@ -9,11 +9,11 @@ use crate::ui::shell::{SiteDetails, Workspace};
 #[derive(Default)]
 pub struct ProjectScreen {
     pub(super) site: Site,
-    /// The site as of this frame, with its file and the recent ones.
+    /// This holds the project as of this frame, its path and the recent files.
     pub(super) state: LastState,
-    /// What its file holds, or an empty project if it has none. `None` if that is not known.
+    /// The file holds this project, which is empty if there is no file. It is `None` if the content is not known.
     pub(super) saved: Option<Project>,
-    /// The project whose unsaved changes the user has agreed to lose on closing.
+    /// The user has agreed to lose the unsaved changes of this project on closing.
     pub(super) given_up: Option<Project>,
     pub(super) autosave: Autosave,
     pub(super) window_title: String,
@@ -41,7 +41,7 @@ impl ProjectScreen {
         self.state.unsaved = self.saved.as_ref() != Some(&self.state.project);
     }
 
-    /// `None` while it has neither a name nor a file.
+    /// Returns `None` while the project has neither a name nor a file.
     pub(super) fn name(&self) -> Option<String> {
         let stem = || Some(self.state.path.as_ref()?.file_stem()?.to_string_lossy().into_owned());
         Some(self.site.name.clone()).filter(|name| !name.is_empty()).or_else(stem)

@@ -89,7 +89,7 @@ impl Site {
             let here = line.line.endpoint == *endpoint;
             let same = *serial == identity.serial && (serial.is_some() || *name == identity.name);
             let unknown = serial.is_none() && (name.is_empty() || identity.serial.is_some());
-            // Anyone can call, so an entry is given by its place only to its own caller or to an accepted one.
+            // Anyone can call, so an entry is matched by address only to its own caller or to an accepted one.
             let trusted = call
                 .is_none_or(|call| if caller.is_some() { *caller == call.id } else { call.acceptance.is_accepted() });
             (same || unknown && trusted && here && *address == address_of(device)).then_some((same, here))
@@ -167,7 +167,8 @@ impl SiteEntry {
         if !profile.is_generic() {
             return Some(());
         }
-        // Connecting through the port panel gives a model with no registers, which must not empty the stored list.
+        // Connecting through the connection panel gives a model with no registers, which must not empty the stored
+        // list.
         if Arc::ptr_eq(&profile.spec, &ws.catalog.get(profile.id())?.spec) {
             if !kept.registers.is_empty() && kept.profile(&ws.catalog).is_ok() {
                 register_list::set_list(ws, *id, &kept.registers);

@@ -1,4 +1,4 @@
-//! The project's devices as the site table lists them.
+//! Lists the project's devices for the site table.
 
 use super::connect;
 use super::connect::ConnectReason;
@@ -13,11 +13,11 @@ use crate::worker::DeviceId;
 pub struct SiteRow {
     key: Key,
     pub title: String,
-    /// The line and the address on it.
+    /// This names the line and the address on it.
     pub place: String,
     pub device_key: DeviceKey,
     pub connected: Option<DeviceId>,
-    /// Why it is not connected, if that is more than that nobody has tried.
+    /// This is the reason why connecting failed. It is `None` if there was no attempt.
     pub failure: Option<String>,
     pub is_connecting: bool,
 }

@@ -1,4 +1,4 @@
-//! A raw request to the selected device, and the frame decoder.
+//! These dialogs send a raw request to the selected device, and decode a pasted frame.
 
 use egui::{Key, Modifiers, RichText, Ui};
 
@@ -33,12 +33,12 @@ struct Raw {
     device: DeviceId,
     typed: String,
     job: Option<JobId>,
-    /// The reply, with the request that it answers.
+    /// The reply is kept with the request that it answers.
     answer: Option<(RawRequest, Result<RawReply, JobError>)>,
     reveal: bool,
 }
 
-/// The frame decoder, with the pasted text.
+/// Decodes the pasted text.
 struct Decoder(String);
 
 impl Raw {

@@ -1,4 +1,4 @@
-//! The banner of a device that does not answer or has been swapped, and moving the settings to the new one.
+//! Shows the banner of a device that does not answer or has been replaced, and copies the settings to the new device.
 
 use egui::Ui;
 
@@ -58,12 +58,12 @@ fn connect_new(ws: &mut Workspace, old: DeviceId, then: fn(&mut Workspace, Devic
     let query = DeviceQuery { unit: Some(route.unit), likely_framing: Some(route.framing), ..DeviceQuery::default() };
     ws.identify(line, query.clone(), move |ws, found| match found {
         Ok(device) if device.identity.serial.is_some() => project::put_in_place(ws, old, device, then),
-        // The usual way of connecting asks for a model or a name, or tells the error.
+        // The usual way of connecting asks for a model or a name, or reports the error.
         _ => ws.connect(line, query),
     });
 }
 
-/// Leads to the usual review of loading settings. Nothing is written before the user agrees there.
+/// Opens the usual review of loading settings. Nothing is written before the user agrees there.
 fn copy_settings(ws: &mut Workspace, new: DeviceId) {
     let t = ws.t;
     let old: Option<DeviceKey> = ws.device(new).and_then(|view| view.replaces.clone());

@@ -1,4 +1,4 @@
-//! What the commissioning report asks for, and running its checks.
+//! Asks for the criteria of the commissioning report, and runs its checks.
 
 use std::time::Duration;
 
@@ -18,7 +18,7 @@ use crate::worker::DeviceId;
 
 #[derive(Clone)]
 pub struct Checks {
-    /// `None` is the whole site.
+    /// `None` means the whole site.
     pub device: Option<DeviceId>,
     drift: String,
     watch: String,

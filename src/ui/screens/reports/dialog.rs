@@ -1,4 +1,4 @@
-//! The dialog that every report shares: the report's own form, who signs, and issuing the page.
+//! Every report shares this dialog. It shows the report's own form and the signatories, and issues the page.
 
 use egui::Ui;
 
@@ -13,12 +13,12 @@ use crate::ui::screens::project;
 use crate::ui::shell::{Dialog, Flow, SiteDetails, Workspace};
 use crate::ui::widgets::{self, Tone};
 
-/// What one kind of report asks of the user, and how it is made.
+/// Defines what one kind of report asks of the user, and how it is made.
 pub trait ReportForm: Clone + 'static {
-    /// The key of the message that names the report.
+    /// Returns the key of the message that names the report.
     fn title(&self) -> &'static str;
 
-    /// The key of the message on the main button.
+    /// Returns the key of the message on the main button.
     fn button(&self) -> &'static str {
         "report-open"
     }
@@ -29,7 +29,7 @@ pub trait ReportForm: Clone + 'static {
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui);
 
-    /// Text fields of its own, by the keys of their names. They stand above those of who signs.
+    /// Returns the report's own text fields with the keys of their names. They are shown above the signatories.
     fn own_fields(&mut self) -> Vec<(&'static str, &mut String)> {
         Vec::new()
     }
@@ -38,7 +38,7 @@ pub trait ReportForm: Clone + 'static {
     fn start(self, ws: &mut Workspace, dialog: ReportDialog<Self>);
 }
 
-/// After a failure it opens again as the user left it.
+/// After a failure the dialog opens again as the user left it.
 #[derive(Clone)]
 pub struct ReportDialog<F> {
     pub form: F,

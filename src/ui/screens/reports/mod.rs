@@ -1,4 +1,4 @@
-//! Reports. A dialog asks for what each one needs, and the finished page opens in the browser.
+//! A dialog asks for what each report needs, and the finished page opens in the browser.
 
 mod commissioning;
 mod dialog;
@@ -46,7 +46,7 @@ impl Screen for Reports {
     }
 }
 
-/// The report dialog with no report, to edit who signs.
+/// This form makes no report. It only edits the signatories.
 #[derive(Clone)]
 struct SignatoriesOnly;
 

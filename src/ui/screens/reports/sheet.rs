@@ -1,4 +1,4 @@
-//! The settings sheet, of a device or of a file.
+//! Makes the settings sheet of a device or of a file.
 
 use egui::Ui;
 

@@ -1,4 +1,4 @@
-//! Work on every device of the site, and "Collect all".
+//! Runs a report's job on one device or on the whole site, and implements "Collect all".
 
 use egui::Ui;
 
@@ -10,7 +10,7 @@ use crate::ui::shell::{DeviceView, Dialog, Flow, JobOptions, Workspace};
 use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
-/// One device, or with `None` all of the project's.
+/// Runs the job on one device, or with `None` on all devices of the project.
 pub fn visit<T: Send + 'static>(
     ws: &mut Workspace,
     only: Option<DeviceId>,

@@ -1,4 +1,4 @@
-//! The dialog of a search: where to look, how far it has got, and what it has found.
+//! This dialog chooses where to search, and shows the progress and the found devices.
 
 use egui::Ui;
 
@@ -55,7 +55,7 @@ impl ScanDialog {
         self.chosen.iter().any(ScanTarget::is_serial)
     }
 
-    /// A parity that is set in the port panel counts as asked for.
+    /// The parity that is set in the connection panel is always tried.
     fn plan(&self, ws: &Workspace) -> Result<ScanPlan, BadScanPlan> {
         let set = ws.preferences.port.settings.wire.parity;
         let mut parities = ScanPlan::ALL_PARITIES.to_vec();

@@ -1,4 +1,4 @@
-//! Finding devices, and bringing those found into the tree.
+//! Finds devices, and adds them to the tree.
 
 mod dialog;
 mod search;
@@ -28,7 +28,7 @@ impl Screen for Scan {
     }
 }
 
-/// The search begins at once if there is a clear target: the port panel's port or address, or the demo's line.
+/// The search begins at once if there is a clear target: the connection panel's port or address, or the demo's line.
 pub fn open(ws: &mut Workspace) {
     if ws.dialog::<ScanDialog>().is_none() {
         let finder = ScanDialog::new(ws);

@@ -1,4 +1,4 @@
-//! A search on one line, as the window follows it.
+//! Runs a search on one line and collects its events.
 
 use std::sync::mpsc::{self, Receiver};
 
@@ -16,7 +16,7 @@ pub struct Search {
     pub name: String,
     pub found: Vec<FoundDevice>,
     pub advance: Option<ScanProgress>,
-    /// `None` while it runs.
+    /// This is `None` while the search runs.
     pub ending: Option<Result<ScanSummary, JobError>>,
     job: JobId,
     event: Receiver<ScanEvent>,
@@ -24,7 +24,7 @@ pub struct Search {
 }
 
 impl Search {
-    /// It shares the line, so devices that are connected there go on being polled.
+    /// The search shares the line, so devices that are connected there go on being polled.
     pub fn start(ws: &mut Workspace, place: ScanTarget, plan: &ScanPlan) -> Option<Self> {
         let id = place.open(ws)?;
         let t = ws.t;

@@ -1,4 +1,4 @@
-//! The found devices that wait to be added to the tree.
+//! Holds the found devices that are waiting to be added to the tree.
 
 use std::collections::VecDeque;
 

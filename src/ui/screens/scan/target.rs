@@ -1,4 +1,4 @@
-//! Where a search looks.
+//! Describes the line on which a search runs.
 
 use crate::device::DeviceQuery;
 use crate::job::scan::{FoundDevice, FoundKind};
@@ -7,9 +7,9 @@ use crate::ui::shell::{LineId, LineView, Workspace};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum ScanTarget {
-    /// Opened with the port panel's settings.
+    /// The endpoint is opened with the connection panel's settings.
     Endpoint(Endpoint),
-    /// A line that we cannot open ourselves: a call, or the demo's.
+    /// We cannot open this line ourselves: it is a call or the demo's line.
     Line(LineId),
 }
 
@@ -32,7 +32,7 @@ impl ScanTarget {
         matches!(self, Self::Endpoint(endpoint) if endpoint.sets_speed())
     }
 
-    /// Its line, if that is open.
+    /// Returns the target's line, if that is open.
     pub fn line(&self, ws: &Workspace) -> Option<LineId> {
         ws.lines.iter().find(|line| Self::of(line) == *self).map(|line| line.id)
     }
@@ -47,7 +47,7 @@ impl ScanTarget {
         }
     }
 
-    /// Whether this device is in the tree already.
+    /// Returns whether this device is in the tree already.
     pub fn has(&self, ws: &Workspace, find: &FoundDevice) -> bool {
         let line = self.line(ws);
         ws.devices.iter().filter(|view| Some(view.line) == line).map(|view| &view.device).any(|device| {
@@ -63,7 +63,7 @@ impl ScanTarget {
         })
     }
 
-    /// Connects as the port panel would, so the user chooses the model if it is not certain.
+    /// Connects as the connection panel would, so the user chooses the model if it is not certain.
     pub fn add(&self, ws: &mut Workspace, find: &FoundDevice) {
         let Some(id) = self.open(ws) else { return };
         for line in ws.lines.iter_mut().filter(|line| line.id == id) {

@@ -18,7 +18,7 @@ struct Target {
     plan: Result<LoadPlan, JobError>,
     warnings: Vec<FailedCheck>,
     ticked: bool,
-    /// `None` until it has had its turn.
+    /// This is `None` until the write to this device has ended.
     results: Option<Result<Vec<Applied>, JobError>>,
 }
 

@@ -1,4 +1,4 @@
-//! Two sets of settings side by side. Either side is a file, a backup or a connected device.
+//! Compares two sets of settings. Either side is a file, a backup or a connected device.
 
 use egui::{RichText, Ui};
 
@@ -16,7 +16,7 @@ const SHARES: [f32; 3] = [0.4, 0.3, 0.3];
 #[derive(Default)]
 struct ComparedSide {
     device: Option<DeviceId>,
-    /// `None` until it is chosen and read.
+    /// This is `None` until the side is chosen and read.
     setup: Option<ResolvedSettings>,
     trouble: Option<String>,
 }

@@ -1,4 +1,4 @@
-//! A settings file, viewed and edited with no device.
+//! This dialog shows and edits a settings file without a device.
 
 use std::any::Any;
 use std::path::PathBuf;
@@ -16,13 +16,13 @@ use crate::ui::widgets::{self, Tone, icons};
 
 struct FileEditor {
     path: PathBuf,
-    /// The settings as the file has them.
+    /// The file holds these settings.
     saved: ResolvedSettings,
     readings: Readings,
     edits: Edits,
     note: String,
     search: String,
-    /// The result of the last save.
+    /// This reports the result of the last save.
     news: Option<(Tone, String)>,
 }
 
@@ -127,7 +127,7 @@ impl Dialog for FileEditor {
         flow
     }
 
-    /// It stays open until the user agrees to lose the edits.
+    /// The dialog stays open until the user agrees to lose the edits.
     fn closed(&mut self, ws: &mut Workspace) {
         if self.is_edited() {
             let t = ws.t;

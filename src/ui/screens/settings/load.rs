@@ -16,7 +16,7 @@ struct LoadDialog {
     device: DeviceId,
     source: ResolvedSettings,
     plan: LoadPlan,
-    /// The device-specific values that the user has ticked.
+    /// The user has ticked these device-specific values.
     ticked: BTreeSet<Id>,
 }
 

@@ -1,4 +1,4 @@
-//! Settings files: saving, comparing, loading, and editing with no device.
+//! Saves, compares, loads and edits settings files.
 
 mod batch_load;
 mod compare;

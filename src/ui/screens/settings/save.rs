@@ -1,4 +1,4 @@
-//! Saving a device's settings to a file.
+//! Saves a device's settings to a file.
 
 use egui::Ui;
 
@@ -20,7 +20,7 @@ pub fn ask(ws: &mut Workspace) {
     }
 }
 
-/// Asks where, and offers a name with the device and the date.
+/// Asks where to save, and offers a name with the device and the date.
 pub fn save_as(ws: &mut Workspace, setup: ResolvedSettings) {
     let t = ws.t;
     ws.save_file(&file_name(t, &setup), "ron", move |_, path| setup.settings.save(path, &t.captions(&setup)));

@@ -1,4 +1,4 @@
-//! Work on every device of the project, on all lines at once, with its progress by line and device.
+//! Runs a job on every device of the project, on all lines at once, and shows its progress.
 
 mod progress;
 mod start;

@@ -1,4 +1,4 @@
-//! The dialog that shows how far each line and device has got.
+//! This dialog shows the progress of each line and device.
 
 use std::sync::Arc;
 

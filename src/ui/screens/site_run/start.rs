@@ -1,4 +1,4 @@
-//! Starting a run. A line that the window has open does its share on its own worker; all others go to [`SiteRun`].
+//! Starts a run. A line that the window has open uses its own worker, and all other lines go to [`SiteRun`].
 
 use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
@@ -27,12 +27,12 @@ type OnFinish<T> = Box<dyn FnOnce(&mut Workspace, Vec<DeviceResult<T>>)>;
 struct ActiveRun<T> {
     progress: Arc<RunProgress>,
     work: DeviceWork<T>,
-    /// By the position of each device in the project.
+    /// The key is the position of the device in the project.
     outcomes: RefCell<BTreeMap<usize, job::Result<T>>>,
     then: RefCell<Option<OnFinish<T>>>,
 }
 
-/// How a device on one of the window's lines is reached.
+/// Describes how a device on one of the window's lines is reached.
 #[derive(Clone)]
 enum Turn {
     Connected(DeviceId),
@@ -141,7 +141,7 @@ fn next_on_line<T: Send + 'static>(
     }
     let progress = run.progress.clone();
     let work = run.work.clone();
-    // Work may keep what it has and end well after a cancel.
+    // A cancelled job may return `Ok` with partial results, so the cancel is reported separately.
     let work = move |context: &mut Context| Ok((work(context), context.session.cancel.is_cancelled()));
     let then = move |ws: &mut Workspace, ended: job::Result<(job::Result<T>, bool)>| {
         let (outcome, cancelled) = ended.unwrap_or_else(|error| (Err(error.clone()), error.is_cancel()));

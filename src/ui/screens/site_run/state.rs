@@ -1,4 +1,4 @@
-//! The state of a run over the site. The lines' threads write it, and the window draws it.
+//! Holds the state of a run over the site. The lines' threads write it, and the window draws it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -32,7 +32,7 @@ pub struct DeviceProgress {
 
 pub enum DeviceStage {
     Waiting,
-    /// With the share that is done, if the work counts its steps.
+    /// The value is the fraction that is done, if the work counts its steps.
     Working(Option<f32>),
     /// The work runs on one of the window's own lines.
     InJob(JobId),

@@ -1,4 +1,4 @@
-//! The Site tab: every device of the project in one table, and the work on all of them.
+//! The Site tab lists every device of the project, and starts work on all of them.
 
 mod table;
 
@@ -23,7 +23,7 @@ const ACTIONS: &[Action] = &[Action::new(Menu::View, "action-site", |ws| ws.tab 
 pub struct SiteTable {
     rows: Vec<project::SiteRow>,
     newest: BTreeMap<DeviceKey, NaiveDateTime>,
-    /// What `rows` and `newest` were made from.
+    /// `rows` and `newest` are loaded again when these values change.
     listed: Option<(u64, Localizer)>,
     loaded: Option<u64>,
     is_loading: bool,

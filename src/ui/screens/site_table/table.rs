@@ -1,4 +1,4 @@
-//! The rows of the site's table. Only those in view are laid out.
+//! Draws the rows of the site's table. Only those in view are laid out.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use crate::ui::shell::{DeviceView, Selected, Workspace};
 use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, Tone, theme};
 
-/// The columns after the device's name, with their widths.
+/// These columns follow the device's name. Each has a heading and a width.
 const COLUMNS: [(&str, f32); 6] = [
     ("about-line", 140.0),
     ("site-link", 128.0),

@@ -1,4 +1,4 @@
-//! The start page: the adapters that are plugged in, each with one button that finds its device.
+//! The start page lists the adapters that are plugged in, each with one button that finds its device.
 
 mod search;
 

@@ -1,4 +1,4 @@
-//! Connecting with one click: the device is looked for at every speed, and the window shows how far that has got.
+//! Connects with one click: it looks for the device at every speed, and shows the progress.
 
 use std::sync::mpsc::{self, Receiver};
 
@@ -24,7 +24,7 @@ pub struct DeviceSearch {
     step: Option<ScanProgress>,
 }
 
-/// On a line whose speed we set and which has no device yet, it searches. Elsewhere it asks only as the form says.
+/// Searches if we set the line's speed and the line has no device yet. Otherwise it connects only as the form says.
 pub fn connect(ws: &mut Workspace, line: LineId, query: DeviceQuery) {
     let Some(view) = ws.line(line) else { return };
     let has_speeds = view.endpoint.as_ref().is_some_and(Endpoint::sets_speed);

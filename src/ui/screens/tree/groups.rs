@@ -1,4 +1,4 @@
-//! A device's groups of parameters in the tree.
+//! Draws a device's groups of parameters in the tree.
 
 use egui::{Button, Response, Ui};
 

@@ -1,4 +1,4 @@
-//! The device tree: line, device, groups; then the devices that are only stored.
+//! The tree shows each line with its devices and their groups, and then the devices that are only stored.
 
 mod groups;
 mod stored;
@@ -25,7 +25,8 @@ const ACTIONS: &[Action] = &[
 
 #[derive(Default)]
 pub struct Tree {
-    /// Whether the user has unfolded or folded a device's groups. Otherwise they are listed while its parameters are shown.
+    /// The user has unfolded or folded the groups of these devices. Other devices list them while their parameters are
+    /// shown.
     unfolded: HashMap<DeviceId, bool>,
     stored: StoredDevices,
 }

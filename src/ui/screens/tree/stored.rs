@@ -1,4 +1,4 @@
-//! The devices that are only stored: by site, with a search, renaming and deleting.
+//! Lists the devices that are only stored, by site, and lets the user search, rename and delete them.
 
 use std::collections::{BTreeMap, HashSet};
 use std::sync::mpsc::{self, Receiver};
@@ -24,7 +24,7 @@ type Labels = BTreeMap<DeviceKey, DeviceLabel>;
 pub struct StoredDevices {
     labels: Labels,
     loading: Option<Receiver<Labels>>,
-    /// The counts of changes of the database and of the project when the labels were last brought up to date.
+    /// The labels were last updated at these change counts of the database and of the project.
     followed: Option<[u64; 2]>,
     search: String,
 }
@@ -36,7 +36,7 @@ struct StoredRow {
 }
 
 impl StoredDevices {
-    /// A connected device gives its name and its project's site to its stored data.
+    /// Copies each connected device's name and its project's site to its stored data.
     pub fn follow(&mut self, ws: &mut Workspace) {
         if let Some(loading) = &self.loading {
             match loading.try_recv() {

@@ -1,4 +1,4 @@
-//! Consumption statements: of the selected device, and of the whole site.
+//! Makes consumption statements for the selected device or for the whole site.
 
 mod of_site;
 mod options;

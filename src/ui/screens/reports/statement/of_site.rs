@@ -1,4 +1,4 @@
-//! The statements of every device of the site, and their summary.
+//! Makes the statements of every device of the site, and shows their summary.
 
 use egui::Ui;
 

@@ -1,4 +1,4 @@
-//! The choices that one statement and a site's statements share: the period, the units and the format.
+//! Both kinds of statement share these options: the period, the units and the format.
 
 use chrono::Local;
 use egui::Ui;
@@ -38,7 +38,7 @@ impl SheetOptions {
         }
     }
 
-    /// `None` while the dates cannot be read.
+    /// Returns `None` while the dates are invalid.
     pub fn request(&self) -> Option<StatementRequest> {
         let period = if self.by_month {
             StatementPeriod::Month(self.month)

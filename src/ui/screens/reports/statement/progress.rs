@@ -1,4 +1,4 @@
-//! Making statements off the UI thread, behind a dialog that can cancel it.
+//! Makes statements off the UI thread, while a dialog offers to cancel.
 
 use std::cell::Cell;
 use std::path::PathBuf;
@@ -28,7 +28,7 @@ struct MakingDialog {
     done: Rc<Cell<bool>>,
 }
 
-/// Marks the work as done however it ends, a crash included.
+/// Marks the work as done when it ends, even by a panic.
 struct DoneOnDrop(Rc<Cell<bool>>);
 
 /// After a failure `dialog` opens again as the user left it.

@@ -1,4 +1,4 @@
-//! What one device's statement asks for, and what it came to.
+//! Asks for the options of one device's statement, and shows its result.
 
 use std::path::PathBuf;
 
@@ -34,7 +34,7 @@ struct StatementForm {
     download: bool,
 }
 
-/// The same as the terminal tells.
+/// Shows the same summary as the command line.
 struct StatementResultDialog {
     device: String,
     lines: Vec<String>,
