@@ -39,12 +39,8 @@ impl HeadlessApp {
         let ctx = egui::Context::default();
         let folder = tempfile::tempdir().unwrap();
         let options = Options { data_dir: Some(folder.path().into()), lang: Some(Lang::Ru), ..Options::default() };
-        let app = App::new(
-            &ctx,
-            &options,
-            PreferencesSaver::load(&DataDir::new(options.data_dir.clone(), false)),
-            screens::all(),
-        );
+        let saver = PreferencesSaver::load(&DataDir::new(options.data_dir.clone(), false));
+        let app = App::new(&ctx, &options, saver, screens::all());
         Self { app, ctx, began: Instant::now(), shapes: Vec::new(), repaint_after: Duration::ZERO, _folder: folder }
     }
 

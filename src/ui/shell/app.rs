@@ -81,16 +81,13 @@ impl App {
     }
 
     fn side_panel(&mut self, ui: &mut Ui) {
-        for part in
-            [SidePart::Connection, SidePart::Title, SidePart::Connected, SidePart::NotConnected, SidePart::Stored]
-        {
-            if part != SidePart::Connection || self.connection_heading(ui) {
-                self.screens.iter_mut().for_each(|screen| screen.side(&mut self.ws, part, ui));
-            }
-            if part == SidePart::Connection {
-                ui.separator();
-                ui.spacing_mut().item_spacing.y = 2.0;
-            }
+        if self.connection_heading(ui) {
+            self.screens.iter_mut().for_each(|screen| screen.side(&mut self.ws, SidePart::Connection, ui));
+        }
+        ui.separator();
+        ui.spacing_mut().item_spacing.y = 2.0;
+        for part in [SidePart::Title, SidePart::Connected, SidePart::NotConnected, SidePart::Stored] {
+            self.screens.iter_mut().for_each(|screen| screen.side(&mut self.ws, part, ui));
         }
     }
 

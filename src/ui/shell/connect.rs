@@ -6,8 +6,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::device_view::{DeviceView, IncomingCall, LineId, LineView};
-use super::identify_dialogs;
-use super::identify_dialogs::{ChooseModel, NameDevice};
+use super::identify_dialogs::{self, ChooseModel, NameDevice};
 use super::work::JobOptions;
 use super::workspace::{Selected, Workspace};
 use crate::device::{Device, DeviceError, DeviceQuery, driver};
@@ -48,8 +47,8 @@ impl Workspace {
         let settings = line.settings().clone();
         // An incoming call has been recorded from its first byte.
         if call.is_none() {
-            let place = endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
-            line.set_recorder(self.recorder.for_line(place, endpoint.as_ref().and_then(Endpoint::likely_framing)));
+            let framing = endpoint.as_ref().and_then(Endpoint::likely_framing);
+            line.set_recorder(self.recorder.for_line(place_of(endpoint.as_ref()), framing));
         }
         let worker = Worker::start(line, self.store.clone(), self.wake());
         self.lines.push(LineView { id, endpoint, call, settings, worker, counters: Counters::default() });
@@ -84,7 +83,7 @@ impl Workspace {
         if let Some(call) = &view.call {
             query.place.clone_from(&call.place);
         } else {
-            query.place = view.endpoint.as_ref().map_or_else(|| "demo".to_owned(), Endpoint::to_string);
+            query.place = place_of(view.endpoint.as_ref());
             query.likely_framing = query.likely_framing.or(view.endpoint.as_ref().and_then(Endpoint::likely_framing));
         }
         let connector = DeviceConnector::for_query(query, view.settings.clone(), &self.catalog);
@@ -119,12 +118,8 @@ impl Workspace {
             Ok(device) => ws.adopt_and_show(line, device),
             Err(JobError::Device(DeviceError::Unrecognised { unit, candidates })) => {
                 let chosen = candidates.first().filter(|_| candidates.len() == 1).cloned();
-                ws.open_dialog(ChooseModel {
-                    line,
-                    query: DeviceQuery { unit: Some(unit), ..query },
-                    candidates,
-                    chosen,
-                });
+                let query = DeviceQuery { unit: Some(unit), ..query };
+                ws.open_dialog(ChooseModel { line, query, candidates, chosen });
             }
             Err(JobError::Device(error @ DeviceError::Link(LinkError::NoReply { .. })))
                 if query.model.as_ref().is_some_and(|model| model.is_generic()) =>
@@ -142,8 +137,10 @@ impl Workspace {
     pub fn adopt(&mut self, line: LineId, device: Device) -> Option<DeviceId> {
         let same = |view: &DeviceView| view.device.key() == device.key() && (view.line == line || !view.is_online());
         let known = self.devices.iter().position(same);
-        if let Some(view) = known.map(|index| &self.devices[index]).filter(|view| view.line != line) {
-            self.line(view.line).inspect(|old| old.worker.forget(view.id));
+        if let Some(view) = known.map(|index| &self.devices[index]).filter(|view| view.line != line)
+            && let Some(old) = self.line(view.line)
+        {
+            old.worker.forget(view.id);
         }
         let worker = &self.line(line)?.worker;
         let id = match known {
@@ -186,20 +183,14 @@ impl Workspace {
     }
 
     pub fn read_all(&mut self, id: DeviceId) {
-        let title = JobOptions::reading(self.t.get("job-reading"));
-        self.run(
-            id,
-            title,
-            |context| Ok(context.session.read_all().map(drop)?),
-            |ws, read| _ = ws.report_unless_cancelled(read),
-        );
+        self.read_device(id, |context| Ok(context.session.read_all().map(drop)?), |_, ()| {});
     }
 
     /// Asks first if edits or work would be lost.
     pub fn ask_to_disconnect(&mut self, mut ids: Vec<DeviceId>) {
         let t = self.t;
-        let behind = self.devices.iter().filter(|view| view.parent.is_some_and(|parent| ids.contains(&parent)));
-        ids.extend(behind.map(|view| view.id).collect::<Vec<_>>());
+        let behind = self.device_ids(|view| view.parent.is_some_and(|parent| ids.contains(&parent)));
+        ids.extend(behind);
         let busy = self.work.jobs.iter().any(|job| job.matters && job.device.is_some_and(|id| ids.contains(&id)));
         let edited = ids.iter().filter_map(|id| self.device(*id)).any(|view| view.edit_count() > 0);
         let measuring = ids.iter().filter_map(|id| self.device(*id)?.unfinished_measuring(t));
@@ -215,16 +206,18 @@ impl Workspace {
 
     /// Takes a device out of the tree, with those behind it. A line with nothing left on it is closed.
     pub fn disconnect(&mut self, id: DeviceId) {
-        let behind: Vec<DeviceId> =
-            self.devices.iter().filter(|view| view.parent == Some(id)).map(|view| view.id).collect();
-        behind.into_iter().for_each(|id| self.disconnect(id));
+        for meter in self.device_ids(|view| view.parent == Some(id)) {
+            self.disconnect(meter);
+        }
         let Some(line) = self.device(id).map(|view| view.line) else { return };
         self.work.jobs.iter().filter(|job| job.device == Some(id)).for_each(|job| job.state().cancel());
         // A search for the meters behind a terminal must not hold its call open.
         if self.terminal_on(line) == Some(id) {
             self.work.jobs.iter().filter(|job| job.line == line).for_each(|job| job.state().cancel());
         }
-        self.line(line).inspect(|line| line.worker.forget(id));
+        if let Some(worker) = self.worker_of(id) {
+            worker.forget(id);
+        }
         self.devices.retain(|view| view.id != id);
         if self.selected == Some(Selected::Connected(id)) {
             self.selected = self.devices.first().map(|view| Selected::Connected(view.id));
@@ -244,7 +237,9 @@ impl Workspace {
     pub fn close_everything(&mut self, then: impl FnOnce(&mut Workspace) + 'static) {
         let servers: Vec<_> = self.listeners.drain(..).map(|listening| listening.server).collect();
         let threads = self.stop_workers();
-        self.devices.iter().map(|view| view.id).collect::<Vec<_>>().into_iter().for_each(|id| self.disconnect(id));
+        for id in self.device_ids(|_| true) {
+            self.disconnect(id);
+        }
         let wait = move |_: &_| {
             servers.into_iter().for_each(InboundServer::close);
             wait_for(&threads);
@@ -261,6 +256,10 @@ impl Workspace {
         self.work.jobs.iter().for_each(|job| job.state().cancel());
         self.lines.drain(..).filter_map(|line| line.worker.close()).collect()
     }
+}
+
+fn place_of(endpoint: Option<&Endpoint>) -> String {
+    endpoint.map_or_else(|| "demo".to_owned(), Endpoint::to_string)
 }
 
 fn wait_for(threads: &[JoinHandle<()>]) {

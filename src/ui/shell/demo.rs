@@ -1,6 +1,6 @@
 //! The demo runs simulated devices behind the real framing and worker, and is clearly marked as simulated.
 
-use egui::{RichText, Ui};
+use egui::Ui;
 
 use super::workspace::Workspace;
 use crate::device::DeviceQuery;
@@ -8,8 +8,7 @@ use crate::link::{LineSettings, TimeSource};
 use crate::modbus::Framing;
 use crate::sim::{Loopback, Pace, SimBus};
 use crate::text::Localizer;
-use crate::ui::widgets::theme::palette;
-use crate::ui::widgets::{self, icons};
+use crate::ui::widgets::{self, Tone, icons};
 
 /// Connects to one device of each shipped model. The first is shown.
 pub fn start(ws: &mut Workspace) {
@@ -27,7 +26,9 @@ pub fn connect(ws: &mut Workspace, bench: SimBus) {
     for (model, unit) in placed {
         let query = DeviceQuery { model: ws.catalog.get(&model).cloned(), unit: Some(unit), ..DeviceQuery::default() };
         ws.identify(line, query, move |ws, found| {
-            _ = ws.report_unless_cancelled(found).map(|device| ws.adopt(line, device))
+            if let Some(device) = ws.report_unless_cancelled(found) {
+                ws.adopt(line, device);
+            }
         });
     }
     ws.demo = Some(bench);
@@ -38,10 +39,7 @@ pub fn mark(ws: &Workspace, ui: &mut Ui) {
     if let Some(bench) = &ws.demo {
         press_button(ws.t, bench, ui);
         ui.add_space(8.0);
-        widgets::cut(
-            ui,
-            RichText::new(widgets::with_icon(icons::WARNING, ws.t.get("demo-mark"))).color(palette(ui).warning),
-        );
+        widgets::cut(ui, Tone::Warning.text(ui, ws.t.get("demo-mark")));
     }
 }
 

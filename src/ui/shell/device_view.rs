@@ -5,12 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::edits::Edits;
 use super::monitor::DeviceMonitor;
-use crate::device::DeviceKey;
-use crate::device::{Device, DeviceError, DeviceQuery, Snapshot};
+use crate::device::{Device, DeviceError, DeviceKey, DeviceQuery, Snapshot};
 use crate::job::calls::{CallerFilter, InboundServer, Refusal};
 use crate::link::{Acceptance, CallerId, Counters, Endpoint, LineSettings};
-use crate::profile::{ActiveFault, FailedCheck};
-use crate::profile::{Readings, RegisterImage};
+use crate::profile::{ActiveFault, FailedCheck, Readings, RegisterImage};
 use crate::store::measuring::MonitorConfig;
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::{Mark, Tone};
@@ -101,6 +99,11 @@ impl LineView {
             return tr!(t, "calls-line", peer = call.peer.to_string());
         }
         self.endpoint.as_ref().map_or_else(|| t.get("demo-line"), Endpoint::to_string)
+    }
+
+    pub fn counters_text(&self, t: Localizer) -> String {
+        let Counters { requests, errors, round_trip, .. } = self.counters;
+        tr!(t, "line-counters", requests = requests, errors = errors, ms = round_trip.as_millis())
     }
 }
 

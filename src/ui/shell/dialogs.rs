@@ -15,6 +15,11 @@ impl Workspace {
         self.dialogs.iter_mut().rev().find_map(|dialog| (&mut **dialog as &mut dyn std::any::Any).downcast_mut())
     }
 
+    /// Removes every dialog of this type, without calling [`Dialog::closed`].
+    pub fn remove_dialogs<D: Dialog>(&mut self) {
+        self.dialogs.retain(|dialog| !(&**dialog as &dyn std::any::Any).is::<D>());
+    }
+
     /// Asks before running `then`. `yes` names the action. That is a loss or a write, so Enter does not confirm it.
     pub fn confirm(&mut self, title: String, text: String, yes: String, then: impl FnOnce(&mut Workspace) + 'static) {
         self.open_dialog(Confirm { title, text, yes, then: Some(Box::new(then)) });
@@ -87,12 +92,8 @@ fn body(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
 
 fn buttons(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> Flow) -> Flow {
     ui.add_space(theme::GAP);
-    ui.allocate_ui_with_layout(
-        egui::vec2(ui.available_width(), theme::ROW),
-        Layout::right_to_left(Align::Center),
-        content,
-    )
-    .inner
+    let size = egui::vec2(ui.available_width(), theme::ROW);
+    ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), content).inner
 }
 
 struct Confirm {
@@ -127,7 +128,7 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
         job.state().wants_password() || matches!(job.state().progress, Progress::Button { .. })
     };
     let Some(index) = ws.work.jobs.iter().position(waiting) else { return false };
-    let device = ws.work.jobs[index].device.and_then(|id| ws.device(id)).map(|view| view.title(t)).unwrap_or_default();
+    let device = ws.work.jobs[index].device.map(|id| ws.device_title(id)).unwrap_or_default();
     let bench = ws.demo.clone();
     let state = ws.work.jobs[index].state_mut();
     let flow = match state.progress.clone() {
@@ -135,14 +136,14 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
             widgets::muted(ui, device);
             ui.label(egui::RichText::new(t.label(&instruction)).size(theme::TITLE));
             ui.add_space(4.0);
-            widgets::progress(
-                ui,
-                egui::ProgressBar::new(left.as_secs_f32() / 60.0).text(tr!(t, "access-left", seconds = left.as_secs())),
-            );
+            let text = tr!(t, "access-left", seconds = left.as_secs());
+            widgets::progress(ui, egui::ProgressBar::new(left.as_secs_f32() / 60.0).text(text));
             widgets::muted(ui, t.get("access-goes-on"));
             buttons(ui, |ui| {
                 let flow = Flow::Stay.closing(ui, t.get("button-cancel"));
-                bench.iter().for_each(|bench| demo::press_button(t, bench, ui));
+                if let Some(bench) = &bench {
+                    demo::press_button(t, bench, ui);
+                }
                 flow
             })
         }),
@@ -150,14 +151,10 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
             widgets::muted(ui, device);
             let id = ui.make_persistent_id("typed");
             let mut typed: String = ui.data_mut(|data| data.remove_temp(id)).unwrap_or_default();
-            let field = widgets::named(
-                ui.add(egui::TextEdit::singleline(&mut typed).password(true).desired_width(f32::INFINITY)),
-                &t.get("password-field"),
-            );
-            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-            if ui.memory(|memory| memory.focused().is_none()) {
-                field.request_focus();
-            }
+            let field = egui::TextEdit::singleline(&mut typed).password(true).desired_width(f32::INFINITY);
+            let field = widgets::named(ui.add(field), &t.get("password-field"));
+            let entered = widgets::entered(&field);
+            widgets::focus_by_default(&field);
             if state.password_was_wrong() {
                 widgets::told(ui, Tone::Bad, t.get("password-wrong"));
             }
@@ -166,9 +163,8 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
                 widgets::muted(ui, tr!(t, "demo-password", password = crate::sim::ast::PASSWORD));
             }
             buttons(ui, |ui| {
-                let given = widgets::primary(ui, true, widgets::with_icon(icons::UNLOCKED, t.get("password-go")))
-                    .clicked()
-                    || entered;
+                let unlock = widgets::primary(ui, true, widgets::with_icon(icons::UNLOCKED, t.get("password-go")));
+                let given = unlock.clicked() || entered;
                 let flow = Flow::Stay.closing(ui, t.get("button-cancel"));
                 if given {
                     state.give_password(Some(Password(typed)));

@@ -45,14 +45,8 @@ impl Workspace {
     pub fn pick_settings(&mut self, then: impl FnOnce(&mut Workspace, PathBuf, ResolvedSettings) + 'static) {
         self.pick_file(&["ron"], |ws, path| {
             let catalog = ws.catalog.clone();
-            ws.off_thread(
-                move |_| ResolvedSettings::open(&path, &catalog).map(|setup| (path, setup)),
-                |ws, opened| {
-                    if let Some((path, setup)) = ws.report_err(opened) {
-                        then(ws, path, setup);
-                    }
-                },
-            );
+            let open = move |_: &_| ResolvedSettings::open(&path, &catalog).map(|setup| (path, setup));
+            ws.try_off_thread(open, |ws, (path, setup)| then(ws, path, setup));
         });
     }
 
@@ -64,14 +58,7 @@ impl Workspace {
         write: impl FnOnce(&Store, &Path) -> store::Result<()> + Send + 'static,
     ) {
         self.pick_new_file(about, extension, |ws, path| {
-            ws.off_thread(
-                move |store| write(store, &path).map(|()| path),
-                |ws, saved| {
-                    if let Some(path) = ws.report_err(saved) {
-                        ws.notify_saved(path);
-                    }
-                },
-            );
+            ws.try_off_thread(move |store| write(store, &path).map(|()| path), Workspace::notify_saved);
         });
     }
 
@@ -86,6 +73,11 @@ impl Workspace {
             let picked = self.work.picks.pop();
             move || picked
         };
-        self.off_thread(|_| dialog(), |ws, picked| picked.map(|path| then(ws, path)).unwrap_or_default());
+        let show = |_: &Store| dialog();
+        self.off_thread(show, |ws, picked| {
+            if let Some(path) = picked {
+                then(ws, path);
+            }
+        });
     }
 }

@@ -102,7 +102,9 @@ impl RendererCrashLog {
     }
 
     fn save(&self) {
-        if let Some(Err(error)) = self.lock.as_ref().map(|_| save_ron(&self.path, &self.record, 1)) {
+        if self.lock.is_some()
+            && let Err(error) = save_ron(&self.path, &self.record, 1)
+        {
             tracing::warn!("the start was not recorded: {error}");
         }
     }

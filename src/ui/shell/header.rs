@@ -44,15 +44,9 @@ fn state(t: Localizer, view: &DeviceView, ui: &mut Ui) {
         false => chip(ui, format!("○ {}", t.get("state-offline")), palette.bad),
     };
     if let Some(drift) = view.drift.filter(|_| !view.is_stale()) {
-        let colour = if view.has_notable_drift() { palette.warning } else { palette.muted };
-        chip(
-            ui,
-            widgets::with_icon(
-                if view.has_notable_drift() { icons::WARNING } else { icons::CLOCK },
-                tr!(t, "state-drift", shift = t.shift(drift)),
-            ),
-            colour,
-        );
+        let (icon, colour) =
+            if view.has_notable_drift() { (icons::WARNING, palette.warning) } else { (icons::CLOCK, palette.muted) };
+        chip(ui, widgets::with_icon(icon, tr!(t, "state-drift", shift = t.shift(drift))), colour);
     }
     let (icon, key, colour) = match device.profile.access_open(&view.readings).filter(|_| !view.is_stale()) {
         Some(true) => (icons::UNLOCKED, "state-open", palette.warning),
@@ -81,12 +75,8 @@ fn tabs(ws: &mut Workspace, screens: &[Box<dyn Screen>], ui: &mut Ui) {
                 Some(mark) => Button::new((text, mark.text(ui))),
                 None => Button::new(text),
             };
-            let button = ui.add(
-                button
-                    .wrap_mode(egui::TextWrapMode::Extend)
-                    .frame_when_inactive(false)
-                    .min_size(egui::vec2(0.0, theme::ROW)),
-            );
+            let button = button.wrap_mode(egui::TextWrapMode::Extend).frame_when_inactive(false);
+            let button = ui.add(button.min_size(egui::vec2(0.0, theme::ROW)));
             let meaning = mark.map(|mark| mark.meaning + "\n").unwrap_or_default();
             let button = widgets::named(button, &name).on_hover_text(format!("{meaning}Ctrl+{number}"));
             if current {

@@ -108,7 +108,9 @@ impl Dialog for NameDevice {
 
 /// A generic device that ignored our probe may still answer reads of its own registers.
 pub fn offer_unchecked(ws: &mut Workspace, line: LineId, query: DeviceQuery, error: &DeviceError) {
-    let (t, Some(view), Some(model)) = (ws.t, ws.line(line), &query.model) else { return };
+    let t = ws.t;
+    let Some(view) = ws.line(line) else { return };
+    let Some(model) = &query.model else { return };
     let endpoint = view.endpoint.clone();
     let settings = view.settings.clone();
     let likely_framing = endpoint.as_ref().and_then(|endpoint| endpoint.likely_framing());

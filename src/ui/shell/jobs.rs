@@ -9,8 +9,8 @@ use super::notices::JobOrigin;
 use super::work::{JobId, JobOptions};
 use super::workspace::{Screen, Workspace};
 use crate::job::{Context, JobError};
-use crate::store::Store;
-use crate::text::tr;
+use crate::store::{self, Store};
+use crate::text::{Localize, tr};
 use crate::worker::{DeviceId, LineContext};
 
 impl Workspace {
@@ -27,7 +27,7 @@ impl Workspace {
         T: Send + 'static,
         E: From<JobError> + Send + 'static,
     {
-        let origin = JobOrigin { device, title: options.title().to_owned(), work: Any::type_id(&job) };
+        let origin = JobOrigin { device, title: options.title.clone(), work: Any::type_id(&job) };
         self.notices.retain(|notice| notice.origin.as_ref() != Some(&origin));
         let then = |ws: &mut Workspace, result| {
             ws.reporting_job = Some(origin);
@@ -37,6 +37,20 @@ impl Workspace {
         let task = line.worker.run(device, options.urgency, job);
         self.ctx.request_repaint();
         Some(self.work.track(line.id, Some(device), options, Box::new((task, Some(then)))))
+    }
+
+    /// Runs an urgent job that only reads. An error is reported, and `then` runs only on success.
+    pub fn read_device<T: Send + 'static>(
+        &mut self,
+        device: DeviceId,
+        job: impl FnOnce(&mut Context) -> Result<T, JobError> + Send + 'static,
+        then: impl FnOnce(&mut Workspace, T) + 'static,
+    ) {
+        self.run(device, JobOptions::reading(self.t.get("job-reading")), job, |ws, result| {
+            if let Some(value) = ws.report_unless_cancelled(result) {
+                then(ws, value);
+            }
+        });
     }
 
     /// Works like [`Self::run`], for work on the line as a whole.
@@ -77,6 +91,30 @@ impl Workspace {
                 Err(_) => _ = ws.report_err::<()>(Err(JobError::Crashed)),
             }))
         }));
+    }
+
+    /// Works like [`Self::off_thread`], but an error is reported, and `then` runs only on success.
+    pub fn try_off_thread<T: Send + 'static, E: Localize + Send + 'static>(
+        &mut self,
+        work: impl FnOnce(&Store) -> Result<T, E> + Send + 'static,
+        then: impl FnOnce(&mut Workspace, T) + 'static,
+    ) {
+        self.off_thread(work, |ws, result| {
+            if let Some(value) = ws.report_err(result) {
+                then(ws, value);
+            }
+        });
+    }
+
+    /// Changes the database off the UI thread and reports an error. The stored data is then loaded again.
+    pub fn change_store<T: Send + 'static>(
+        &mut self,
+        change: impl FnOnce(&Store) -> store::Result<T> + Send + 'static,
+    ) {
+        self.off_thread(change, |ws, changed| {
+            ws.report_err(changed);
+            ws.refresh_stored();
+        });
     }
 
     /// Works like [`Self::run`], and the callback also receives the state of the screen `S`.

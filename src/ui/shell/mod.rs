@@ -35,11 +35,10 @@ pub use self::edits::{Edits, typed_form};
 pub use self::graphics::{Renderer, RendererCrashLog};
 pub use self::identify_dialogs::{ChooseModel, NameDevice};
 pub use self::monitor::DeviceMonitor;
+pub use self::open_file::open_window;
 pub use self::options::Options;
 pub use self::port_form::{LinkKind, PortForm};
 pub use self::preferences::PreferencesSaver;
-#[cfg(test)]
-pub use self::preferences::ThemeChoice;
 pub use self::work::{JobId, JobOptions};
 pub use self::workspace::{
     Action, Callback, Dialog, Flow, Screen, Selected, SelectedDevice, SidePart, SiteDetails, Tab, Workspace,

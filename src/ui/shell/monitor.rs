@@ -5,13 +5,12 @@ use std::time::Duration;
 
 use egui::{UserAttentionType, ViewportCommand};
 
+use super::sound;
 use crate::device::Device;
 use crate::job::measure::{Quantities, RecordingPlan, Traces, chosen, polled, quantities};
 use crate::profile::{Id, Profile};
 use crate::store::Store;
 use crate::store::measuring::{Column, MonitorConfig};
-
-use super::sound;
 use crate::worker::monitor::{Monitor, MonitorCommand, MonitorNotice, Readout};
 use crate::worker::{DeviceId, Selection, Worker};
 
@@ -37,6 +36,7 @@ pub struct DeviceMonitor {
 impl DeviceMonitor {
     pub fn start(store: &Store, device: &Device, ctx: &egui::Context) -> Self {
         let ctx = ctx.clone();
+        let wake = Arc::new(move || ctx.request_repaint());
         Self {
             running: true,
             quantities: Quantities::default(),
@@ -44,12 +44,7 @@ impl DeviceMonitor {
             traces: Traces::default(),
             recording: None,
             averaging: None,
-            monitor: Monitor::start(
-                store.clone(),
-                device.clone(),
-                Arc::new(move || ctx.request_repaint()),
-                Arc::new(sound::play),
-            ),
+            monitor: Monitor::start(store.clone(), device.clone(), wake, Arc::new(sound::play)),
             followed: None,
             watched: None,
             watches: 0,
@@ -134,7 +129,8 @@ impl DeviceMonitor {
 
     pub fn start_averaging(&mut self) {
         if !self.quantities.is_empty() {
-            (self.running, self.averaging) = (true, Some(self.quantities.clone()));
+            self.running = true;
+            self.averaging = Some(self.quantities.clone());
             self.command(MonitorCommand::StartAveraging);
         }
     }

@@ -1,8 +1,12 @@
-//! Opens a saved file in its own program, or shows it in the file manager.
+//! Starts other programs: a saved file's own program, the file manager, or another window of ours.
 
+use std::ffi::OsStr;
 use std::io;
 use std::path::Path;
 use std::process::{Command, Stdio};
+
+use crate::store::DataDir;
+use crate::text::Lang;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Opening {
@@ -13,7 +17,17 @@ pub enum Opening {
 pub fn open(path: &Path, how: Opening) -> io::Result<()> {
     let path = std::path::absolute(path)?;
     path.metadata()?;
-    let mut child = command(&path, how).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()).spawn()?;
+    spawn_detached(command(&path, how).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()))
+}
+
+/// Starts another window of this program, with the same language and data folder.
+pub fn open_window(lang: Lang, data_dir: &DataDir, args: &[&OsStr]) -> io::Result<()> {
+    let mut program = Command::new(std::env::current_exe()?);
+    spawn_detached(program.args(["--lang", lang.code(), "--data-dir"]).arg(data_dir.root()).args(args))
+}
+
+fn spawn_detached(command: &mut Command) -> io::Result<()> {
+    let mut child = command.spawn()?;
     // The program may stay open for hours, and Explorer's exit code means nothing.
     std::thread::spawn(move || child.wait());
     Ok(())

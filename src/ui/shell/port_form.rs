@@ -127,11 +127,7 @@ impl PortForm {
         let unit = number(&self.unit, "port-unit", 255)?
             .filter(|_| serial.is_none() || self.way == LinkKind::Listen)
             .map(|unit| UnitId(unit as u8));
-        Ok(DeviceQuery {
-            model: self.model.as_ref().and_then(|id| catalog.get(id)).cloned(),
-            unit,
-            serial,
-            ..DeviceQuery::default()
-        })
+        let model = self.model.as_ref().and_then(|id| catalog.get(id)).cloned();
+        Ok(DeviceQuery { model, unit, serial, ..DeviceQuery::default() })
     }
 }

@@ -105,3 +105,35 @@ impl PreferencesSaver {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::tests::folder_with;
+    use crate::ui::shell::{Renderer, RendererCrashLog};
+
+    #[test]
+    fn the_first_preferences_are_remembered_and_newer_ones_are_left_alone() {
+        let folder = folder_with(&[("preferences-1.ron", "preferences.ron"), ("graphics-1.ron", "graphics.ron")]);
+        let data_dir = DataDir::new(Some(folder.path().into()), false);
+        let mut preferences = PreferencesSaver::load(&data_dir).saved().clone();
+        assert_eq!((preferences.lang, preferences.look, preferences.zoom), (Some(Lang::Ru), ThemeChoice::Dark, 1.25));
+        assert_eq!(RendererCrashLog::open(&data_dir).worth_trying(), [Renderer::Software]);
+
+        preferences.side_width = 300.0;
+        PreferencesSaver::load(&data_dir).save(&preferences);
+        assert_eq!(PreferencesSaver::load(&data_dir).saved(), &preferences);
+
+        let path = folder.path().join("preferences.ron");
+        std::fs::write(&path, "(version: 3)").unwrap();
+        PreferencesSaver::load(&data_dir).save(&preferences);
+        assert_eq!(std::fs::read_to_string(path).unwrap(), "(version: 3)");
+    }
+
+    #[test]
+    fn the_second_preferences_hold_a_modem() {
+        let folder = folder_with(&[("preferences-2.ron", "preferences.ron")]);
+        let saver = PreferencesSaver::load(&DataDir::new(Some(folder.path().into()), false));
+        assert_eq!(saver.saved().port.endpoint().ok().flatten().unwrap().to_string(), "COM4 +79001234567");
+    }
+}

@@ -38,13 +38,9 @@ fn sound() {
         ("afplay", "/System/Library/Sounds/Sosumi.aiff"),
     ];
     let plays = |(program, argument)| {
-        let started = Command::new(program)
-            .arg(argument)
-            .stdin(Stdio::null())
-            .stdout(Stdio::null())
-            .stderr(Stdio::null())
-            .spawn();
-        let Ok(mut player) = started else { return false };
+        let mut command = Command::new(program);
+        command.arg(argument).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null());
+        let Ok(mut player) = command.spawn() else { return false };
         for _ in 0..50 {
             if let Ok(Some(status)) = player.try_wait() {
                 return status.success();

@@ -4,12 +4,11 @@ use std::time::Instant;
 
 use egui::{Align, Layout, Ui};
 
-use super::open_file;
-use super::open_file::Opening;
+use super::open_file::{self, Opening};
 use super::work::Running;
 use super::workspace::Workspace;
 use crate::text::{Localizer, tr};
-use crate::ui::widgets::{self, Tone, icons};
+use crate::ui::widgets::{self, icons};
 
 pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
@@ -26,16 +25,9 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
                 }
             }
             if let Some(line) = ws.current().and_then(|view| ws.line(view.line)).or(ws.lines.first()) {
-                let counters = line.counters;
-                let told = tr!(
-                    t,
-                    "line-counters",
-                    requests = counters.requests,
-                    errors = counters.errors,
-                    ms = counters.round_trip.as_millis()
-                );
+                let text = format!("{} · {}", line.name(t), line.counters_text(t));
                 ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    widgets::cut(ui, egui::RichText::new(format!("{} · {told}", line.name(t))).weak())
+                    widgets::cut(ui, egui::RichText::new(text).weak())
                 });
             }
         });
@@ -49,10 +41,8 @@ fn progress(t: Localizer, job: &Running<Workspace>, ui: &mut Ui) {
     }
     if let Some(share) = job.share() {
         let left = job.time_left().map(|left| format!(" · {}", t.duration(left))).unwrap_or_default();
-        widgets::progress(
-            ui,
-            egui::ProgressBar::new(share).desired_width(170.0).text(format!("{:.0} %{left}", share * 100.0)),
-        );
+        let text = format!("{:.0} %{left}", share * 100.0);
+        widgets::progress(ui, egui::ProgressBar::new(share).desired_width(170.0).text(text));
     }
     ui.label(&job.title);
 }
@@ -90,13 +80,7 @@ pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
         });
     });
     if let Some((path, how)) = to_open {
-        ws.off_thread(
-            move |_| open_file::open(&path, how),
-            move |ws, opened| {
-                if let Err(error) = opened {
-                    ws.notify(Tone::Bad, tr!(t, "file-not-opened", error = error.to_string()));
-                }
-            },
-        );
+        let describe = move |error: std::io::Error| tr!(t, "file-not-opened", error = error.to_string());
+        ws.try_off_thread(move |_| open_file::open(&path, how).map_err(describe), |_, ()| {});
     }
 }

@@ -19,13 +19,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
     let mut to_save = None;
     ui.add_space(4.0);
     ui.horizontal(|ui| {
-        let filter = widgets::field(
-            ui,
-            &t.get("traffic-filter"),
-            &mut log.filter,
-            &widgets::with_icon(icons::SEARCH, t.get("traffic-filter")),
-            160.0,
-        );
+        let filter = widgets::search_field(ui, &t.get("traffic-filter"), &mut log.filter, 160.0);
         if filter.changed() | ui.checkbox(&mut log.only_errors, t.get("traffic-only-errors")).changed() {
             for entry in log.entries.iter_mut() {
                 entry.passes = None;
@@ -59,8 +53,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
 }
 
 fn rows(t: Localizer, entries: &[&LogEntry], ui: &mut Ui) {
-    let columns = [96.0, 96.0, 14.0, 330.0].map(|width| Column::exact(width).clip(true));
-    let table = columns.into_iter().fold(widgets::table(ui, "traffic"), |table, column| table.column(column));
+    let table = widgets::fixed_table(ui, "traffic", [96.0, 96.0, 14.0, 330.0]);
     table.column(Column::remainder().clip(true)).stick_to_bottom(true).body(|body| {
         body.rows(19.0, entries.len(), |mut row| {
             let LogEntry { line, traffic, .. } = entries[row.index()];
@@ -73,11 +66,8 @@ fn rows(t: Localizer, entries: &[&LogEntry], ui: &mut Ui) {
             ];
             for cell in cells {
                 row.col(|ui| {
-                    _ = ui.add(
-                        egui::Label::new(if is_error(traffic) { cell.color(palette(ui).bad) } else { cell })
-                            .truncate()
-                            .selectable(true),
-                    )
+                    let text = if is_error(traffic) { cell.color(palette(ui).bad) } else { cell };
+                    ui.add(egui::Label::new(text).truncate().selectable(true));
                 });
             }
         });

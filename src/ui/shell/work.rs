@@ -2,10 +2,9 @@
 
 use std::time::{Duration, Instant};
 
+use super::device_view::LineId;
 use crate::device::Progress;
 use crate::job::JobError;
-
-use super::device_view::LineId;
 use crate::worker::{DeviceId, Task, TaskState, Urgency};
 
 /// `W` is always the workspace. It is a parameter so that the workspace can hold the queue without a circular import.
@@ -17,30 +16,26 @@ pub struct JobId(u64);
 
 /// Sets how a job is shown in the status bar and queued on its line.
 pub struct JobOptions {
-    text: String,
+    pub(super) title: String,
     pub(super) urgency: Urgency,
     /// Closing the window asks first, since it would interrupt this job.
     matters: bool,
 }
 
 impl JobOptions {
-    pub(super) fn title(&self) -> &str {
-        &self.text
-    }
-
     /// The job is urgent and changes nothing.
-    pub fn reading(text: String) -> Self {
-        Self { text, urgency: Urgency::Now, matters: false }
+    pub fn reading(title: String) -> Self {
+        Self { title, urgency: Urgency::Now, matters: false }
     }
 
     /// The job is urgent and may change the device.
-    pub fn writing(text: String) -> Self {
-        Self { text, urgency: Urgency::Now, matters: true }
+    pub fn writing(title: String) -> Self {
+        Self { title, urgency: Urgency::Now, matters: true }
     }
 
     /// The job is long and shares the line.
-    pub fn background(text: String) -> Self {
-        Self { text, urgency: Urgency::Background, matters: true }
+    pub fn background(title: String) -> Self {
+        Self { title, urgency: Urgency::Background, matters: true }
     }
 }
 
@@ -100,22 +95,17 @@ impl<W> Running<W> {
 
     /// Returns the progress from 0 to 1, if the job counts its steps.
     pub fn share(&self) -> Option<f32> {
-        if let Progress::Steps { done, total } = self.state().progress {
-            Some(done as f32 / total.max(1) as f32)
-        } else {
-            None
-        }
+        let Progress::Steps { done, total } = self.state().progress else { return None };
+        Some(done as f32 / total.max(1) as f32)
     }
 
     /// Estimates the time left from the pace so far.
     pub fn time_left(&self) -> Option<Duration> {
-        let (Progress::Steps { done, total }, (since, first)) = (&self.state().progress, self.first_step?) else {
-            return None;
-        };
-        let steps =
-            done.checked_sub(first).filter(|steps| *steps > 0 && since.elapsed() > Duration::from_millis(500))?;
-        Duration::try_from_secs_f64(since.elapsed().as_secs_f64() * total.saturating_sub(*done) as f64 / steps as f64)
-            .ok()
+        let Progress::Steps { done, total } = self.state().progress else { return None };
+        let (since, first) = self.first_step?;
+        let elapsed = since.elapsed();
+        let steps = done.checked_sub(first).filter(|steps| *steps > 0 && elapsed > Duration::from_millis(500))?;
+        Duration::try_from_secs_f64(elapsed.as_secs_f64() * total.saturating_sub(done) as f64 / steps as f64).ok()
     }
 }
 
@@ -142,20 +132,19 @@ impl<W> Work<W> {
     ) -> JobId {
         self.started += 1;
         let id = JobId(self.started);
-        self.jobs.push(Running {
-            id,
-            title: options.text,
-            matters: options.matters,
-            line,
-            device,
-            first_step: None,
-            task,
-        });
+        let JobOptions { title, matters, .. } = options;
+        self.jobs.push(Running { id, title, matters, line, device, first_step: None, task });
         id
     }
 
     pub fn job(&self, id: JobId) -> Option<&Running<W>> {
         self.jobs.iter().find(|job| job.id == id)
+    }
+
+    pub fn cancel(&self, id: JobId) {
+        if let Some(job) = self.job(id) {
+            job.state().cancel();
+        }
     }
 
     pub fn is_running(&self, id: Option<JobId>) -> bool {

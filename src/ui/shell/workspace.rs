@@ -1,7 +1,6 @@
 //! The workspace holds what every screen shares: the lines and devices, the selection, dialogs and notices.
 
 use std::any::Any;
-
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -10,23 +9,20 @@ use egui::Ui;
 use super::action::ActionOn;
 use super::device_view::{DeviceView, LineId, LineView, Listening};
 use super::monitor::DeviceMonitor;
-use super::notices;
-use super::notices::{JobOrigin, Notice};
+use super::notices::{self, JobOrigin, Notice};
 use super::options::Options;
 use super::preferences::Preferences;
 use super::traffic_log::TrafficLog;
 use super::work::Work;
-use crate::device::Snapshot;
-use crate::device::{DeviceKey, Identity};
+use crate::device::{Device, DeviceKey, Identity, Snapshot};
 use crate::job::JobError;
 use crate::job::history::KnownDevice;
 use crate::link::{CaptureRecorder, PortInfo};
-use crate::profile::Id;
-use crate::profile::{Catalog, Profile};
+use crate::profile::{Catalog, Id, Profile};
 use crate::sim::SimBus;
 use crate::store::Store;
 use crate::text::{Lang, Localize, Localizer, tr};
-use crate::ui::widgets::{EnterKey, Mark, Tone};
+use crate::ui::widgets::{self, EnterKey, Mark, Tone};
 use crate::worker::{DeviceId, Worker, WorkerEvent};
 
 pub type Action = ActionOn<Workspace>;
@@ -113,7 +109,9 @@ pub trait Dialog: Any {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui);
 
     /// The buttons are laid out from the right, so the main button comes first. Escape closes the dialog too.
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow;
+    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
+        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
+    }
 
     /// Runs when the dialog is closed in any way.
     fn closed(&mut self, _ws: &mut Workspace) {}
@@ -267,12 +265,26 @@ impl Workspace {
         self.lines.iter().find(|line| line.id == id)
     }
 
+    pub fn line_mut(&mut self, id: LineId) -> Option<&mut LineView> {
+        self.lines.iter_mut().find(|line| line.id == id)
+    }
+
     pub fn device(&self, id: DeviceId) -> Option<&DeviceView> {
         self.devices.iter().find(|view| view.id == id)
     }
 
     pub fn device_mut(&mut self, id: DeviceId) -> Option<&mut DeviceView> {
         self.devices.iter_mut().find(|view| view.id == id)
+    }
+
+    /// The title is empty if the device is no longer connected.
+    pub fn device_title(&self, id: DeviceId) -> String {
+        self.device(id).map(|view| view.title(self.t)).unwrap_or_default()
+    }
+
+    /// Returns the connected devices that pass the test, in the order of the tree.
+    pub fn device_ids(&self, test: impl Fn(&DeviceView) -> bool) -> Vec<DeviceId> {
+        self.devices.iter().filter(|view| test(view)).map(|view| view.id).collect()
     }
 
     pub fn worker_of(&self, device: DeviceId) -> Option<&Worker> {
@@ -288,17 +300,20 @@ impl Workspace {
         self.current().map(|view| view.id)
     }
 
+    /// Runs `action` on the selected device, if it is connected.
+    pub fn with_current(&mut self, action: impl FnOnce(&mut Self, DeviceId)) {
+        if let Some(id) = self.current_id() {
+            action(self, id);
+        }
+    }
+
     /// Returns the selected device, connected or stored.
     pub fn selected_device(&self) -> Option<SelectedDevice> {
         match self.selected.as_ref()? {
             Selected::Stored(key) => self.stored.iter().find(|stored| stored.key() == *key).cloned(),
             Selected::Connected(id) => {
-                let device = &self.device(*id)?.device;
-                Some(SelectedDevice {
-                    profile: device.profile.clone(),
-                    identity: device.identity.clone(),
-                    connected: Some(*id),
-                })
+                let Device { profile, identity, .. } = &self.device(*id)?.device;
+                Some(SelectedDevice { profile: profile.clone(), identity: identity.clone(), connected: Some(*id) })
             }
         }
     }
@@ -397,7 +412,9 @@ impl Workspace {
                     }
                 }
                 WorkerEvent::Changed(id, device) => {
-                    self.device_mut(id).into_iter().for_each(|view| view.device = (*device).clone())
+                    if let Some(view) = self.device_mut(id) {
+                        view.device = (*device).clone();
+                    }
                 }
                 WorkerEvent::Read(id, snapshot) => {
                     if let Some(view) = self.device_mut(id) {
@@ -406,11 +423,12 @@ impl Workspace {
                     }
                 }
                 WorkerEvent::Missed(id, error) => {
-                    self.device_mut(id).into_iter().for_each(|view| view.trouble = Some(error.clone()))
+                    if let Some(view) = self.device_mut(id) {
+                        view.trouble = Some(error);
+                    }
                 }
                 WorkerEvent::Crashed(id) => {
-                    let device = self.device(id).map(|view| view.title(self.t)).unwrap_or_default();
-                    self.notify(Tone::Bad, format!("{device}: {}", JobError::Crashed.tell(self.t)));
+                    self.notify(Tone::Bad, format!("{}: {}", self.device_title(id), JobError::Crashed.tell(self.t)));
                 }
             }
         }

@@ -15,8 +15,7 @@ fn held(bench: &SimBus, id: &str) -> Reading {
 
 fn edit(window: &mut Window, name: &str, typed: &str) {
     window.click("Parameters");
-    window.type_in("Search", name);
-    window.type_in(name, typed);
+    window.edit(name, typed);
 }
 
 #[test]
@@ -43,8 +42,7 @@ fn an_edit_survives_a_cancel_and_a_bad_one_is_not_offered_for_writing() {
     edit(&mut window, "Report hour", "24");
     window.sees("allowed: 0 to 23");
     window.type_in("Report hour", "7");
-    window.click("Review and write");
-    window.click("Write");
+    window.review_and_write();
     window.sees("hold it for at least 1 second");
     window.click("Cancel");
     window.settle();
@@ -66,9 +64,7 @@ fn a_group_in_the_tree_opens_its_parameters_from_any_tab() {
 fn resetting_the_archive_names_the_loss_and_waits_for_a_tick() {
     let (mut window, bench) = Window::connected("adi");
     bench.press_buttons();
-    for name in ["Device commands…", "Command", "Reset the archive"] {
-        window.click(name);
-    }
+    window.click_all(&["Device commands…", "Command", "Reset the archive"]);
     window.sees("will be destroyed");
     window.offers("Download the archives first");
     assert!(window.harness.get_by_label("Run").accesskit_node().is_disabled());
@@ -103,10 +99,8 @@ fn download_export_and_open_again_with_no_connection() {
 
 #[test]
 fn the_demo_opens_connected_and_every_tab_of_every_device_draws_in_russian() {
-    let mut window = Window::with(
-        Options { demo: true, lang: Some(Lang::Ru), ..Options::default() },
-        tempfile::tempdir().unwrap().into(),
-    );
+    let options = Options { demo: true, lang: Some(Lang::Ru), ..Options::default() };
+    let mut window = Window::with(options, tempfile::tempdir().unwrap().into());
     window.sees("АДИ № 170523");
     window.sees("приборы имитируются");
     window.settle();

@@ -11,11 +11,8 @@ fn four_clicks_lead_from_a_lone_device_at_another_speed_to_its_report() {
     let bench = SimBus::of([&model("adi")], TimeSource::Real);
     bench.devices()[0].memory().set_baud(19200);
     window.ws().connection_form_open = None;
-    window.ws().add_line(
-        Some(Endpoint::Port("bench".into())),
-        Box::new(Loopback::new(bench, Pace::Wire)),
-        LineSettings::default(),
-    );
+    let transport = Box::new(Loopback::new(bench, Pace::Wire));
+    window.ws().add_line(Some(Endpoint::Port("bench".into())), transport, LineSettings::default());
     window.ws().ports = vec![PortInfo { name: "bench".into(), description: None, usb: None }];
     window.ws().preferences.port.port = "bench".into();
 
@@ -45,8 +42,7 @@ fn a_finding_leads_to_its_cure_and_passes_when_cured() {
     window.click("Go to the parameter");
     window.harness.run_steps(3);
     window.harness.event(egui::Event::Text("1".into()));
-    window.click("Review and write");
-    window.click("Write");
+    window.review_and_write();
     window.click("Done");
     assert_eq!(bench.devices()[0].memory().get("setpoint_min").number(), Some(1.0));
     window.click("Commissioning");

@@ -5,15 +5,12 @@ use egui::{Key, Popup};
 use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::Window;
-use crate::ui::shell::Options;
 
 #[test]
 fn a_list_in_a_reopened_dialog_takes_clicks() {
     let (mut window, _bench) = Window::connected("adi");
     for _ in 0..2 {
-        for name in ["Device", "Device commands…", "Command", "Reset the archive"] {
-            window.click(name);
-        }
+        window.click_all(&["Device", "Device commands…", "Command", "Reset the archive"]);
         assert!(window.shows("will be destroyed"));
         window.click("Close");
     }
@@ -37,8 +34,7 @@ fn first_list_opens_on_top(window: &mut Window, action: &str) -> bool {
 
 #[test]
 fn every_dialog_of_the_menus_opens_twice_with_its_list_on_top() {
-    let mut window = Window::with(Options { demo: true, ..Options::default() }, tempfile::tempdir().unwrap().into());
-    window.until(|app| app.ws.current().is_some() && app.ws.work.is_idle());
+    let mut window = Window::demo();
     let mut lists = 0;
     // The name of an action that opens a dialog ends in an ellipsis.
     let t = window.ws().t;

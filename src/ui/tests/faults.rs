@@ -4,12 +4,10 @@ use super::Window;
 use crate::job::JobError;
 use crate::sim::faults::{Fault, Faults};
 use crate::ui::shell::JobOptions;
-use crate::ui::shell::Options;
 
 #[test]
 fn the_demos_switches_spoil_its_line_and_mend_it() {
-    let mut window = Window::with(Options { demo: true, ..Options::default() }, tempfile::tempdir().unwrap().into());
-    window.until(|app| app.ws.current().is_some() && app.ws.work.is_idle());
+    let mut window = Window::demo();
     let bench = window.ws().demo.clone().unwrap();
     window.click("Tools");
     window.click("Faults on the demo's line…");
@@ -27,8 +25,7 @@ fn the_demos_switches_spoil_its_line_and_mend_it() {
 fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
     let (mut window, bench) = Window::connected("adi");
     window.click("Parameters");
-    window.type_in("Search", "Report hour");
-    window.type_in("Report hour", "7");
+    window.edit("Report hour", "7");
     let device = window.ws().current_id().unwrap();
     let crash = |_: &mut crate::job::Context| -> Result<(), JobError> { panic!("a fault of ours") };
     window
@@ -37,8 +34,7 @@ fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
     window.sees("meterbench.log");
 
     bench.press_buttons();
-    window.click("Review and write");
-    window.click("Write");
+    window.review_and_write();
     window.sees("written and read back");
     assert_eq!(bench.devices()[0].memory().code("report_hour"), 7);
 }
@@ -49,8 +45,7 @@ fn putting_back_after_a_retry_that_fails_again_covers_the_first_try() {
     bench.press_buttons();
     window.click("Parameters");
     for (name, typed) in [("Report hour", "7"), ("Pulse weight V1", "3")] {
-        window.type_in("Search", name);
-        window.type_in(name, typed);
+        window.edit(name, typed);
     }
     let report_hour = || bench.devices()[0].memory().code("report_hour");
     for button in ["Review and write", "Try again"] {

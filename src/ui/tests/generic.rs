@@ -19,17 +19,19 @@ pub fn pump() -> (Window, SimBus) {
     let bench = SimBus::of([&Arc::new(Profile::parse(PUMP).unwrap())], TimeSource::Real);
     bench.devices()[0].memory().set("speed", 499.0);
     bench.devices()[0].memory().set("flow", 12.5);
-    let address = window.serve(&bench);
-    window.click("TCP");
-    window.type_in("Host and port", &address);
+    window.enter_address_of(&bench);
+    connect_as_pump(&mut window);
+    window.sees("no registers yet");
+    (window, bench)
+}
+
+pub fn connect_as_pump(window: &mut Window) {
     window.click("Connect");
     window.sees("Which device");
     window.click("Other Modbus device");
     window.click("Connect");
     window.type_in("Device name", "Pump 1");
     window.click("Connect");
-    window.sees("no registers yet");
-    (window, bench)
 }
 
 pub fn add_speed(window: &mut Window) {
@@ -62,8 +64,7 @@ fn a_register_is_added_polled_written_plotted_changed_and_removed() {
 
     window.click("Parameters");
     window.type_in("Speed", "25,5");
-    window.click("Review and write");
-    window.click("Write");
+    window.review_and_write();
     window.sees("written and read back");
     assert_eq!(speed(&bench), 255);
     window.ws().dialogs.clear();
@@ -108,9 +109,7 @@ fn a_list_is_imported_and_saved_as_a_model() {
 #[test]
 fn a_silent_device_is_added_only_on_the_users_word() {
     let mut window = Window::new();
-    let address = window.serve(&SimBus::new(Vec::new(), TimeSource::Real));
-    window.click("TCP");
-    window.type_in("Host and port", &address);
+    window.enter_address_of(&SimBus::new(Vec::new(), TimeSource::Real));
     window.click("More");
     window.type_in("Time-out", "20");
     window.ws().preferences.port.model = Some("generic".into());
@@ -157,10 +156,8 @@ fn a_raw_read_goes_at_once_and_a_write_only_after_a_question() {
     window.sees("← 06 00 64 00 07");
     assert_eq!(speed(&bench), 7);
     let history = window.ws().store.history(None, Period::default()).unwrap();
-    assert_eq!(
-        history.into_iter().map(|entry| entry.action).collect::<Vec<_>>(),
-        [Action::Raw { pdu: vec![6, 0, 100, 0, 7] }]
-    );
+    let actions: Vec<_> = history.into_iter().map(|entry| entry.action).collect();
+    assert_eq!(actions, [Action::Raw { pdu: vec![6, 0, 100, 0, 7] }]);
 }
 
 #[test]

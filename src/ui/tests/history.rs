@@ -2,7 +2,7 @@
 
 use egui_kittest::kittest::Queryable;
 
-use super::window::Window;
+use super::Window;
 use crate::device::DeviceQuery;
 use crate::link::{Endpoint, LineSettings, TimeSource};
 use crate::modbus::Framing;
@@ -102,20 +102,11 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
     let bench = SimBus::of([&model("piu-1c"), &model("piu-1c")], TimeSource::Real);
     let endpoint = Endpoint::Tcp(window.serve(&bench));
     let connect = |window: &mut Window, index: usize| {
-        let line = window
-            .ws()
-            .open_line(&endpoint, LineSettings { framing: Some(Framing::Tcp), ..Default::default() })
-            .unwrap();
+        let settings = LineSettings { framing: Some(Framing::Tcp), ..Default::default() };
+        let line = window.ws().open_line(&endpoint, settings).unwrap();
         let unit = Some(bench.devices()[index].memory().address());
-        window.ws().connect(
-            line,
-            DeviceQuery {
-                model: Some(model("piu-1c")),
-                unit,
-                name: Some(format!("Well {index}")),
-                ..DeviceQuery::default()
-            },
-        );
+        let name = Some(format!("Well {index}"));
+        window.ws().connect(line, DeviceQuery { model: Some(model("piu-1c")), unit, name, ..DeviceQuery::default() });
         window.settle();
     };
     connect(&mut window, 0);

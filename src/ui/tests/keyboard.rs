@@ -54,8 +54,7 @@ fn a_wrong_password_is_asked_for_again_and_leaves_no_error() {
     let (mut window, bench) = Window::connected("ast");
     window.click("Parameters");
     window.type_in("SIM1: APN", "private");
-    window.click("Review and write");
-    window.click("Write");
+    window.review_and_write();
     window.type_in("Password", "000000");
     window.click("Unlock");
     window.sees("The password is wrong. Enter it again.");

@@ -9,8 +9,7 @@ use egui_kittest::kittest::Queryable;
 use super::Window;
 use crate::sim::SimBus;
 use crate::store::measuring::Sound;
-use crate::ui::shell::App;
-use crate::ui::shell::DeviceMonitor;
+use crate::ui::shell::{App, DeviceMonitor};
 
 /// This point lies within the first lane, when it is the only one.
 const IN_PLOT: Pos2 = pos2(800.0, 400.0);

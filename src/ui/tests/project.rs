@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Window;
-use super::generic::{add_speed, pump};
+use super::generic::{add_speed, connect_as_pump, pump};
 use crate::link::{Endpoint, LineSettings, TimeSource};
 use crate::modbus::UnitId;
 use crate::sim::SimBus;
@@ -21,7 +21,7 @@ fn act(window: &mut Window, key: &str) {
 
 /// The first window goes on serving its devices.
 fn restart(window: &mut Window, options: Options) -> Window {
-    eframe::App::on_exit(window.harness.state_mut(), None);
+    window.exit();
     Window::with(options, window.folder.clone())
 }
 
@@ -36,9 +36,7 @@ fn write_site(path: &Path, endpoint: Endpoint, serial: u64) {
 }
 
 fn close(window: &mut Window) {
-    let root = window.harness.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
-    root.events.push(egui::ViewportEvent::Close);
-    window.harness.step();
+    window.request_close();
     window.harness.input_mut().viewports.values_mut().for_each(|viewport| viewport.events.clear());
 }
 
@@ -86,12 +84,7 @@ fn a_register_list_survives_disconnecting_and_a_restart_but_stays_out_of_the_dem
     assert!(window.ws().lines.is_empty());
     window.click("Other Modbus device «Pump 1»");
     window.sees("49.9");
-    window.click("Connect");
-    window.sees("Which device");
-    window.click("Other Modbus device");
-    window.click("Connect");
-    window.type_in("Device name", "Pump 1");
-    window.click("Connect");
+    connect_as_pump(&mut window);
     window.until(|app| app.ws.work.is_idle() && app.ws.devices[0].device.profile.params.len() == 1);
 
     let mut demo = restart(&mut window, Options { demo: true, ..Options::default() });
@@ -169,12 +162,12 @@ fn a_bad_file_changes_nothing_and_a_newer_state_is_left_untouched() {
     window.sees("a newer Meterbench");
     assert_eq!(window.ws().devices.len(), 1);
 
-    eframe::App::on_exit(window.harness.state_mut(), None);
+    window.exit();
     let state = window.folder.path().join("last-state.ron");
     std::fs::write(&state, "(version: 9)").unwrap();
     let mut again = Window::with(Options::default(), window.folder.clone());
     again.sees("a newer Meterbench");
-    eframe::App::on_exit(again.harness.state_mut(), None);
+    again.exit();
     assert_eq!(std::fs::read_to_string(&state).unwrap(), "(version: 9)");
 
     std::fs::write(&state, include_str!("../../../tests/formats/last-state-1.ron")).unwrap();

@@ -10,9 +10,7 @@ fn models(window: &mut Window) -> Vec<String> {
 }
 
 fn find_at(window: &mut Window, bench: &SimBus) {
-    let address = window.serve(bench);
-    window.click("TCP");
-    window.type_in("Host and port", &address);
+    window.enter_address_of(bench);
     window.click("Find");
 }
 

@@ -3,29 +3,6 @@
 use egui::{Key, Modifiers, ViewportCommand};
 
 use super::Window;
-use crate::store::DataDir;
-use crate::tests::folder_with;
-use crate::text::Lang;
-use crate::ui::shell::{PreferencesSaver, ThemeChoice};
-use crate::ui::shell::{Renderer, RendererCrashLog};
-
-#[test]
-fn the_first_preferences_are_remembered_and_newer_ones_are_left_alone() {
-    let folder = folder_with(&[("preferences-1.ron", "preferences.ron"), ("graphics-1.ron", "graphics.ron")]);
-    let data_dir = DataDir::new(Some(folder.path().into()), false);
-    let mut preferences = PreferencesSaver::load(&data_dir).saved().clone();
-    assert_eq!((preferences.lang, preferences.look, preferences.zoom), (Some(Lang::Ru), ThemeChoice::Dark, 1.25));
-    assert_eq!(RendererCrashLog::open(&data_dir).worth_trying(), [Renderer::Software]);
-
-    preferences.side_width = 300.0;
-    PreferencesSaver::load(&data_dir).save(&preferences);
-    assert_eq!(PreferencesSaver::load(&data_dir).saved(), &preferences);
-
-    let path = folder.path().join("preferences.ron");
-    std::fs::write(&path, "(version: 3)").unwrap();
-    PreferencesSaver::load(&data_dir).save(&preferences);
-    assert_eq!(std::fs::read_to_string(path).unwrap(), "(version: 3)");
-}
 
 #[test]
 fn closing_with_a_pending_edit_asks_first() {
@@ -33,14 +10,9 @@ fn closing_with_a_pending_edit_asks_first() {
     window.harness.key_press_modifiers(Modifiers::COMMAND, Key::F);
     window.type_in("Search", "report hour");
     window.type_in("Report hour", "7");
-    let viewport = window.harness.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
-    viewport.events.push(egui::ViewportEvent::Close);
-    window.harness.step();
-    assert!(
-        window.harness.output().viewport_output[&egui::ViewportId::ROOT]
-            .commands
-            .contains(&ViewportCommand::CancelClose)
-    );
+    window.request_close();
+    let commands = &window.harness.output().viewport_output[&egui::ViewportId::ROOT].commands;
+    assert!(commands.contains(&ViewportCommand::CancelClose));
     window.sees("1 change has not been written");
 }
 
@@ -81,13 +53,6 @@ fn diagnostics_hold_the_traffic_and_no_password() {
     assert!(parts[0].starts_with("Meterbench ") && parts[1].contains("id: \"ast\""));
     assert!(parts[3].contains("** **") && parts[5].contains("#245") && parts[5].contains(crate::text::MASK));
     assert!(parts.iter().all(|part| !part.contains("zzz") && !part.contains("7A 7A 7A")));
-}
-
-#[test]
-fn the_second_preferences_hold_a_modem() {
-    let folder = folder_with(&[("preferences-2.ron", "preferences.ron")]);
-    let saver = PreferencesSaver::load(&DataDir::new(Some(folder.path().into()), false));
-    assert_eq!(saver.saved().port.endpoint().ok().flatten().unwrap().to_string(), "COM4 +79001234567");
 }
 
 #[test]

@@ -11,15 +11,11 @@ use crate::ui::shell::JobOptions;
 fn swap_device(window: &mut Window, bench: &SimBus) {
     bench.devices()[0].memory().set("serial", 42.0);
     let device = window.ws().current_id().unwrap();
-    window.ws().run(
-        device,
-        JobOptions::reading(String::new()),
-        |context| {
-            context.session.doubt_identity();
-            Ok::<_, JobError>(())
-        },
-        |_, _| {},
-    );
+    let doubt = |context: &mut crate::job::Context| {
+        context.session.doubt_identity();
+        Ok::<_, JobError>(())
+    };
+    window.ws().run(device, JobOptions::reading(String::new()), doubt, |_, _| {});
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Tests statements and the check of an archive in the window.
 
-use super::window::Window;
+use super::Window;
 use crate::store::consumers::Consumer;
 
 fn reports(window: &mut Window) -> Vec<std::path::PathBuf> {

@@ -40,19 +40,13 @@ fn open_plan(window: &mut Window, model: &str, point: &str) {
     let steps = format!("[(title: \"Point\", check: Point(({point})))]");
     let plan = format!("(version: 1, name: \"Plan\", model: \"{model}\", steps: {steps})");
     fs::write(window.will_pick("plan.ron"), plan).unwrap();
-    for name in ["Verification", "Open a file…", "Begin the run"] {
-        window.click(name);
-    }
+    window.click_all(&["Verification", "Open a file…", "Begin the run"]);
 }
 
 fn finish(window: &mut Window) {
     window.click("Finish the run");
     window.click("Issue the protocol");
     window.sees("The run is finished");
-}
-
-fn click_all(window: &mut Window, names: &[&str]) {
-    names.iter().for_each(|name| window.click(name));
 }
 
 fn press(window: &mut Window, key: Key) {
@@ -92,13 +86,13 @@ fn saved_page(window: &mut Window) -> String {
 #[test]
 fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
     let (mut window, bench) = Window::connected("adi");
-    click_all(&mut window, &["Verification", "ADI: volume by a count of pulses"]);
+    window.click_all(&["Verification", "ADI: volume by a count of pulses"]);
     fill(&mut window, &[("Value 1", "10"), ("Value 2", "10"), ("Firmware", "2.3")]);
     window.click("Save");
     window.sees("The plan is not saved");
     fill(&mut window, &[("Firmware", "2.xx"), ("Checksum of the legally relevant software", "5А3Сh")]);
     fill(&mut window, &[("Method", "МП 1"), ("Limit ±, s", "60"), ("Limit ±, %", "0,5")]);
-    click_all(&mut window, &["The same limit for 1 more point", "Begin the run"]);
+    window.click_all(&["The same limit for 1 more point", "Begin the run"]);
 
     window.sees("verified once for all");
     fill(&mut window, &[("Owner", "Site 1"), ("Temperature, °C", "215")]);
@@ -118,7 +112,7 @@ fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
     window.harness.key_press_modifiers(egui::Modifiers::COMMAND, Key::R);
     pour(&mut window, &bench, "v1_total", [200.0, 209.97], &["1000"]);
     pour(&mut window, &bench, "v2_total", [300.0, 310.0], &["1000"]);
-    click_all(&mut window, &["Start", "Next"]);
+    window.click_all(&["Start", "Next"]);
     window.sees("found fit for use");
     window.sees("Relative humidity: missing");
     finish(&mut window);
@@ -133,11 +127,8 @@ fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
 #[test]
 fn a_pressure_channel_is_entered_and_verified_up_and_down() {
     let (mut window, bench) = Window::connected("adi");
-    click_all(&mut window, &["Verification", "New plan", "Mean over a time", "Parameter", "Pressure P1, MPa"]);
-    click_all(
-        &mut window,
-        &["Reference from an applied signal", "Up and down", "Add a point", "Kind of error", "reduced"],
-    );
+    window.click_all(&["Verification", "New plan", "Mean over a time", "Parameter", "Pressure P1, MPa"]);
+    window.click_all(&["Reference from an applied signal", "Up and down", "Add a point", "Kind of error", "reduced"]);
     fill(
         &mut window,
         &[
@@ -152,7 +143,7 @@ fn a_pressure_channel_is_entered_and_verified_up_and_down() {
         &[("Reference from the signal x, MPa", "(x - 4) / 10"), ("Span, MPa", "1,6"), ("Limit ±, %", "0,25")],
     );
     fill(&mut window, &[("Variation limit, %", "0,25"), ("Point 1: value", "12"), ("Point 2: value", "20")]);
-    click_all(&mut window, &["Begin the run", "Next"]);
+    window.click_all(&["Begin the run", "Next"]);
     // The arrows choose rows even when they come faster than the fields can take the focus.
     for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::ArrowUp, Key::ArrowUp, Key::ArrowUp] {
         window.harness.key_press(key);
@@ -175,14 +166,14 @@ fn a_pressure_channel_is_entered_and_verified_up_and_down() {
 #[test]
 fn a_flow_meter_is_entered_with_a_limit_by_formula_and_poured_three_times_at_three_flows() {
     let (mut window, bench) = Window::connected("ursv-020");
-    click_all(&mut window, &["Verification", "New plan", "Add a constant", "Rise of a total"]);
-    click_all(&mut window, &["Typed flow", "Judge the mean of the repeats", "Add a point", "Add a point"]);
+    window.click_all(&["Verification", "New plan", "Add a constant", "Rise of a total"]);
+    window.click_all(&["Typed flow", "Judge the mean of the repeats", "Add a point", "Add a point"]);
     fill(
         &mut window,
         &[("Name 1", "qp"), ("Value 1", "25"), ("Repeats", "3"), ("Limit ±, %", "2 + 0,02 qp/q"), ("At most, %", "5")],
     );
     fill(&mut window, &[("Point 1: flow", "0,262"), ("Point 2: flow", "0,1 qp"), ("Point 3: flow", "qp")]);
-    click_all(&mut window, &["Begin the run", "Next"]);
+    window.click_all(&["Begin the run", "Next"]);
     for number in 1..=9 {
         let from = 10.0 * f64::from(number);
         pour(&mut window, &bench, "ch1_volume_forward", [from, from + if number <= 3 { 1.039 } else { 1.01 }], &["1"]);
@@ -197,21 +188,22 @@ fn a_flow_meter_is_entered_with_a_limit_by_formula_and_poured_three_times_at_thr
 #[test]
 fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
     let (mut window, bench) = Window::connected("adi");
-    for name in ["Verification", "New plan", "Manual check", "Mean over a time", "Copy the step", "Remove the step"] {
-        window.click(name);
-    }
+    window.click_all(&[
+        "Verification",
+        "New plan",
+        "Manual check",
+        "Mean over a time",
+        "Copy the step",
+        "Remove the step",
+    ]);
     fill(&mut window, &[("Averaging, s", "2"), ("Limit ±, %", "one")]);
     window.sees("the name «one» is not known");
     window.type_in("Limit ±, %", "1");
-    for name in ["Begin the run", "Next", "Passes"] {
-        window.click(name);
-    }
+    window.click_all(&["Begin the run", "Next", "Passes"]);
     window.settle();
 
     let mut later = window.next_run_with_no_device();
-    for name in ["Verification", "Go to it", "Resume"] {
-        later.click(name);
-    }
+    later.click_all(&["Verification", "Go to it", "Resume"]);
     later.sees("ADI № 170523 is not connected");
     connect(&mut later, &bench, "adi", &[UnitId(1)]);
     set(&bench, 0, "flow", 10.2);
@@ -248,9 +240,7 @@ fn two_devices_run_against_a_reference_on_another_line() {
         window.harness.get_by_role_and_label(egui::accesskit::Role::CheckBox, &name).click_accesskit();
         window.harness.run_steps(2);
     }
-    for name in ["Begin the run", "Next", "Start"] {
-        window.click(name);
-    }
+    window.click_all(&["Begin the run", "Next", "Start"]);
     window.sees("«Gauge 1»: passes");
     press(&mut window, Key::ArrowRight);
     window.sees("«Gauge 2»: fails");
@@ -271,8 +261,6 @@ fn the_users_polynomial_does_not_touch_a_verification() {
     window.sees("Pressure P1 (raw)");
     let point = "taken: Mean(seconds: 2), param: \"p1\", nominal: 0.8, error: Relative, limit: 1";
     open_plan(&mut window, "adi", point);
-    for name in ["Next", "Start"] {
-        window.click(name);
-    }
+    window.click_all(&["Next", "Start"]);
     window.sees("reading 0.8 MPa, reference 0.8 MPa");
 }

@@ -12,9 +12,7 @@ use crate::link::{Cancel, Listener, TimeSource};
 use crate::sim::{SimBus, serve_callers};
 use crate::store::DataDir;
 use crate::text::Lang;
-use crate::ui::shell::Options;
-use crate::ui::shell::PreferencesSaver;
-use crate::ui::shell::{App, Workspace};
+use crate::ui::shell::{App, Options, PreferencesSaver, Workspace};
 
 /// Only a failing test waits this long.
 const TIMEOUT: Duration = Duration::from_secs(60);
@@ -29,6 +27,13 @@ impl Window {
     /// Opens an English window with an empty data folder and nothing connected.
     pub fn new() -> Self {
         Self::with(Options::default(), tempfile::tempdir().unwrap().into())
+    }
+
+    /// Opens the demo, and waits until its devices are read.
+    pub fn demo() -> Self {
+        let mut window = Self::with(Options { demo: true, ..Options::default() }, tempfile::tempdir().unwrap().into());
+        window.until(|app| app.ws.current().is_some() && app.ws.work.is_idle());
+        window
     }
 
     pub fn with(options: Options, folder: std::rc::Rc<tempfile::TempDir>) -> Self {
@@ -49,9 +54,7 @@ impl Window {
     pub fn connected(model: &str) -> (Self, SimBus) {
         let mut window = Self::new();
         let bench = SimBus::of([&crate::tests::model(model)], TimeSource::Real);
-        let address = window.serve(&bench);
-        window.click("TCP");
-        window.type_in("Host and port", &address);
+        window.enter_address_of(&bench);
         window.ws().preferences.port.model = Some(model.into());
         window.click("Connect");
         window.settle();
@@ -64,9 +67,27 @@ impl Window {
 
     /// Starts the program again with the same data folder and nothing connected.
     pub fn next_run_with_no_device(&mut self) -> Self {
-        eframe::App::on_exit(self.harness.state_mut(), None);
+        self.exit();
         _ = std::fs::remove_file(self.folder.path().join("last-state.ron"));
         Self::with(Options::default(), self.folder.clone())
+    }
+
+    pub fn exit(&mut self) {
+        eframe::App::on_exit(self.harness.state_mut(), None);
+    }
+
+    /// Asks the window to close, as the system does, and runs one frame.
+    pub fn request_close(&mut self) {
+        let root = self.harness.input_mut().viewports.entry(egui::ViewportId::ROOT).or_default();
+        root.events.push(egui::ViewportEvent::Close);
+        self.harness.step();
+    }
+
+    /// Serves the bus, and types its address into the connection panel.
+    pub fn enter_address_of(&mut self, bench: &SimBus) {
+        let address = self.serve(bench);
+        self.click("TCP");
+        self.type_in("Host and port", &address);
     }
 
     /// Returns the address. The server stops with the window.
@@ -139,6 +160,25 @@ impl Window {
     }
 
     #[track_caller]
+    pub fn click_all(&mut self, names: &[&str]) {
+        for name in names {
+            self.click(name);
+        }
+    }
+
+    #[track_caller]
+    pub fn review_and_write(&mut self) {
+        self.click_all(&["Review and write", "Write"]);
+    }
+
+    /// Finds the parameter with the search, and types into its field.
+    #[track_caller]
+    pub fn edit(&mut self, name: &str, text: &str) {
+        self.type_in("Search", name);
+        self.type_in(name, text);
+    }
+
+    #[track_caller]
     pub fn right_click(&mut self, name: &str) {
         self.offers(name);
         let place = self.control(name).unwrap().rect().center();
@@ -150,7 +190,7 @@ impl Window {
         self.press_at(pos, PointerButton::Primary);
     }
 
-    pub fn press_at(&mut self, pos: Pos2, button: PointerButton) {
+    fn press_at(&mut self, pos: Pos2, button: PointerButton) {
         self.harness.event(Event::PointerMoved(pos));
         self.harness.step();
         let click =

@@ -71,7 +71,7 @@ pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> s
     ui.painter().layout_job(job)
 }
 
-/// Works like [`cut`], but aligns to the right, as a number needs.
+/// Shows a truncated line against the right edge, as a number needs.
 pub fn right(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| cut(ui, text)).inner
 }
@@ -103,12 +103,8 @@ fn filled_button(ui: &mut Ui, enabled: bool, text: impl Into<String>) -> Respons
     // The fill hides the usual mark of keyboard focus, so one is drawn here.
     let response = ui.add_enabled(enabled, button);
     if response.has_focus() {
-        ui.painter().rect_stroke(
-            response.rect.expand(1.0),
-            theme::RADIUS,
-            Stroke::new(1.5, palette(ui).text),
-            egui::StrokeKind::Outside,
-        );
+        let stroke = Stroke::new(1.5, palette(ui).text);
+        ui.painter().rect_stroke(response.rect.expand(1.0), theme::RADIUS, stroke, egui::StrokeKind::Outside);
     }
     response
 }
@@ -121,6 +117,17 @@ pub fn quiet_button(ui: &mut Ui, icon: &str, text: impl AsRef<str>) -> Response 
 
 pub fn button(ui: &mut Ui, enabled: bool, text: impl Into<egui::WidgetText>) -> Response {
     ui.add_enabled(enabled, Button::new(text))
+}
+
+/// Adds a button for each table format, and returns the extension of the one that was clicked.
+pub fn export_buttons(ui: &mut Ui, enabled: bool) -> Option<&'static str> {
+    let mut clicked = None;
+    for extension in ["xlsx", "csv"] {
+        if button(ui, enabled, with_icon(icons::EXPORT, extension.to_uppercase())).clicked() {
+            clicked = Some(extension);
+        }
+    }
+    clicked
 }
 
 /// `name` is the tooltip, and the label for screen readers and tests.
@@ -144,14 +151,31 @@ pub fn field(ui: &mut Ui, name: &str, text: &mut String, hint: &str, width: f32)
     named(response, name)
 }
 
+/// Adds a text field whose hint is its name with the search icon.
+pub fn search_field(ui: &mut Ui, name: &str, text: &mut String, width: f32) -> Response {
+    field(ui, name, text, &with_icon(icons::SEARCH, name), width)
+}
+
+/// Adds one row of a [`form`]: the name and its text field.
+pub fn field_row(ui: &mut Ui, name: &str, text: &mut String, hint: &str, width: f32) {
+    ui.label(name);
+    field(ui, name, text, hint, width);
+    ui.end_row();
+}
+
+/// Adds a checkbox that puts `item` at the end of `list`, or takes it out.
+pub fn list_checkbox<T: PartialEq + Clone>(ui: &mut Ui, list: &mut Vec<T>, item: &T, text: String) {
+    let mut ticked = list.contains(item);
+    if ui.checkbox(&mut ticked, text).changed() {
+        list.retain(|listed| listed != item);
+        list.extend(ticked.then(|| item.clone()));
+    }
+}
+
 /// Draws a red border around a field whose text is invalid.
 pub fn mark_refused(ui: &Ui, field: &Response) {
-    ui.painter().rect_stroke(
-        field.rect,
-        theme::RADIUS - 1,
-        Stroke::new(1.5, palette(ui).bad),
-        egui::StrokeKind::Inside,
-    );
+    let stroke = Stroke::new(1.5, palette(ui).bad);
+    ui.painter().rect_stroke(field.rect, theme::RADIUS - 1, stroke, egui::StrokeKind::Inside);
 }
 
 /// Returns whether this entry of a menu or a list was chosen, and then closes the menu. egui closes it after a click,
@@ -271,6 +295,33 @@ pub fn table<'a>(ui: &'a mut Ui, id: impl std::hash::Hash + std::fmt::Debug) -> 
         .auto_shrink(false)
         .min_scrolled_height(0.0)
         .cell_layout(Layout::left_to_right(Align::Center))
+}
+
+/// Starts a [`table`] with columns of these exact widths, which clip their content.
+pub fn fixed_table<'a>(
+    ui: &'a mut Ui,
+    id: impl std::hash::Hash + std::fmt::Debug,
+    widths: impl IntoIterator<Item = f32>,
+) -> egui_extras::TableBuilder<'a> {
+    widths.into_iter().fold(table(ui, id), |table, width| table.column(egui_extras::Column::exact(width).clip(true)))
+}
+
+/// Adds a row of three cells whose text wraps. `shares` are fractions of `width`.
+pub fn three_cells(ui: &mut Ui, width: f32, shares: [f32; 3], mut cell: impl FnMut(usize, &mut Ui)) {
+    let width = width - 2.0 * ui.spacing().item_spacing.x;
+    ui.horizontal_top(|ui| {
+        for (index, share) in shares.into_iter().enumerate() {
+            ui.vertical(|ui| {
+                ui.set_width(width * share);
+                cell(index, ui);
+            });
+        }
+    });
+}
+
+/// Adds a row that is filled from the right edge, so that the last widget can take the remaining width.
+pub fn row_from_right<T>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), content).inner).inner
 }
 
 /// Shows an icon and a count in the tree, the tabs and the site's table. The icon gives the state without the colour.

@@ -1,7 +1,6 @@
 //! Draws a table with a name at the left of each row and numbers after it.
 
 use egui::{RichText, Ui, WidgetText};
-use egui_extras::Column;
 
 use super::controls;
 use super::theme::ROW;
@@ -47,9 +46,7 @@ impl Figures {
         let name_width = (ui.available_width() - taken - 8.0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
         egui::ScrollArea::horizontal().id_salt(id).show(ui, |ui| {
             let all = [name_width, UNIT_WIDTH].into_iter().chain(widths);
-            let table = all.fold(controls::table(ui, id).vscroll(false).auto_shrink([false, true]), |table, width| {
-                table.column(Column::exact(width).clip(true))
-            });
+            let table = controls::fixed_table(ui, id, all).vscroll(false).auto_shrink([false, true]);
             let table = table.header(ROW - 6.0, |mut row| {
                 for text in [name_heading, unit_heading] {
                     _ = row.col(|ui| _ = ui.label(heading(text)));

@@ -29,6 +29,17 @@ impl EnterKey {
     }
 }
 
+/// Returns whether the user has ended typing in this field with Enter.
+pub fn entered(field: &Response) -> bool {
+    field.lost_focus() && field.ctx.input(|input| input.key_pressed(egui::Key::Enter))
+}
+
+pub fn focus_by_default(field: &Response) {
+    if field.ctx.memory(|memory| memory.focused().is_none()) {
+        field.request_focus();
+    }
+}
+
 /// Selects the whole text when the field gets the focus, so that typing replaces it.
 pub fn select_on_focus(field: &Response, text: &str) {
     let ctx = &field.ctx;

@@ -12,7 +12,7 @@ pub mod time_axis;
 
 pub use self::controls::*;
 pub use self::figures::Figures;
-pub use self::keyboard::EnterKey;
+pub use self::keyboard::{EnterKey, entered, focus_by_default};
 pub use self::param_control::control;
 pub use self::period::PeriodFields;
 pub use self::sparkline::sparkline;

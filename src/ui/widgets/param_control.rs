@@ -38,12 +38,8 @@ pub fn control(t: Localizer, param: &Param, typed: &mut String, hint: &str, widt
         tick
     } else {
         let align = if param.kind.is_number() { Align2::RIGHT_CENTER } else { Align2::LEFT_CENTER };
-        let field = TextEdit::singleline(typed)
-            .hint_text(hint)
-            .password(param.secret)
-            .align(align)
-            .margin(egui::vec2(5.0, 3.0));
-        let response = ui.add_sized([width, 22.0], field);
+        let field = TextEdit::singleline(typed).hint_text(hint).password(param.secret).align(align);
+        let response = ui.add_sized([width, 22.0], field.margin(egui::vec2(5.0, 3.0)));
         keyboard::select_on_focus(&response, typed);
         return controls::named(response, name);
     };

@@ -10,30 +10,12 @@ use crate::job::measure::{seconds_of, time_at};
 use crate::text::Localizer;
 
 const DAY: f64 = 86_400.0;
-const STEPS: [f64; 22] = [
-    0.1,
-    0.2,
-    0.5,
-    1.0,
-    2.0,
-    5.0,
-    10.0,
-    15.0,
-    30.0,
-    60.0,
-    120.0,
-    300.0,
-    600.0,
-    900.0,
-    1800.0,
-    3600.0,
-    7200.0,
-    10_800.0,
-    21_600.0,
-    43_200.0,
-    DAY,
-    2.0 * DAY,
+const STEPS_IN_SECONDS: [f64; 20] = [
+    0.1, 0.2, 0.5, 1.0, 2.0, 5.0, 10.0, 15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 900.0, 1800.0, 3600.0, 7200.0, 10_800.0,
+    21_600.0, 43_200.0,
 ];
+const STEPS_IN_DAYS: [f64; 4] = [1.0, 2.0, 7.0, 14.0];
+const STEPS_IN_MONTHS: [i32; 8] = [1, 2, 3, 6, 12, 24, 60, 120];
 /// Marks are at least this number of the plot's finest steps apart, which leaves room for a date.
 const ROOM: f64 = 13.0;
 
@@ -79,18 +61,13 @@ pub fn draw(t: Localizer, shown: &RangeInclusive<f64>, across: egui::Rangef, ui:
     const GRID_POINTS: f64 = 8.0;
     let per_point = (shown.end() - shown.start()) / f64::from(across.span().max(1.0));
     let font = egui::TextStyle::Body.resolve(ui.style());
+    let colour = theme::palette(ui).text;
     let (_, rect) = ui.allocate_space(egui::vec2(ui.available_width(), font.size + 4.0));
     for mark in marks(GridInput { bounds: (*shown.start(), *shown.end()), base_step_size: per_point * GRID_POINTS }) {
         let x = across.min + ((mark.value - shown.start()) / per_point) as f32;
         if across.contains(x) {
-            let text = label(t, mark, shown);
-            ui.painter().text(
-                egui::pos2(x, rect.top()),
-                egui::Align2::CENTER_TOP,
-                text,
-                font.clone(),
-                theme::palette(ui).text,
-            );
+            let top = egui::pos2(x, rect.top());
+            ui.painter().text(top, egui::Align2::CENTER_TOP, label(t, mark, shown), font.clone(), colour);
         }
     }
 }
@@ -104,13 +81,11 @@ fn marks(input: GridInput) -> Vec<GridMark> {
             .map(|n| GridMark { value: n as f64 * step, step_size: step })
             .collect()
     };
-    if let Some(step) = STEPS.into_iter().chain([7.0 * DAY, 14.0 * DAY]).find(|step| *step >= least) {
+    let mut steps = STEPS_IN_SECONDS.into_iter().chain(STEPS_IN_DAYS.map(|days| days * DAY));
+    if let Some(step) = steps.find(|step| *step >= least) {
         return even(step);
     }
-    let months = [1, 2, 3, 6, 12, 24, 60, 120]
-        .into_iter()
-        .find(|months| f64::from(*months) * 30.0 * DAY >= least)
-        .unwrap_or(1200);
+    let months = STEPS_IN_MONTHS.into_iter().find(|months| f64::from(*months) * 30.0 * DAY >= least).unwrap_or(1200);
     let ordinal = |x: f64| time_at(x).year() * 12 + time_at(x).month0() as i32;
     let starts = (ordinal(from)..=ordinal(to)).filter(|month| month % months == 0).take(200);
     let firsts =

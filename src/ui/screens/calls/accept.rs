@@ -1,12 +1,12 @@
 //! Adds the devices of an incoming call to the tree. A device that has called before keeps its place, edits and plots.
 
 use crate::device::{Caller, Device, DeviceError, DeviceQuery};
-use crate::job::JobError;
 use crate::job::calls::Call;
+use crate::job::{Context, JobError};
 use crate::link::{Endpoint, LinkError};
 use crate::modbus::UnitId;
 use crate::text::{Localize, tr};
-use crate::ui::shell::{ChooseModel, IncomingCall, JobOptions, LineId, Workspace};
+use crate::ui::shell::{ChooseModel, DeviceView, IncomingCall, JobOptions, LineId, Workspace};
 use crate::ui::widgets::Tone;
 use crate::worker::{DeviceId, LineContext, Urgency};
 
@@ -50,17 +50,17 @@ fn connect_behind_modem(ws: &mut Workspace, line: LineId, query: DeviceQuery) {
 fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<DeviceId> {
     let from_a_call = |line| ws.line(line).is_some_and(|line| line.call.is_some());
     let earlier = ws.devices.iter().position(|view| view.device.key() == device.key() && from_a_call(view.line));
-    let left = earlier.map(|index| {
-        let view = &mut ws.devices[index];
+    let mut old_line = None;
+    if let Some(view) = earlier.map(|index| &mut ws.devices[index]) {
         view.trouble = Some(LinkError::Lost(String::new()).into());
         // The registers are the user's own list, which a new identification does not include.
         if view.device.profile.is_generic() {
             device.profile = view.device.profile.clone();
         }
-        view.line
-    });
+        old_line = Some(view.line);
+    }
     // A mobile network may drop a connection silently, so the earlier call can still look alive.
-    if let Some(old) = left.filter(|left| *left != line).and_then(|left| ws.line(left)) {
+    if let Some(old) = old_line.filter(|old| *old != line).and_then(|old| ws.line(old)) {
         let close = |context: LineContext| {
             context.line.close();
             Ok::<_, JobError>(())
@@ -68,7 +68,9 @@ fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<
         drop(old.worker.run_on_line(Urgency::Now, close));
     }
     let id = ws.adopt(line, device);
-    left.into_iter().for_each(|left| ws.close_if_unused(left));
+    if let Some(old) = old_line {
+        ws.close_if_unused(old);
+    }
     id
 }
 
@@ -81,11 +83,8 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
         }
         // The model that the user chose for an unrecognised meter is used for its next call too.
         let chosen = known.and_then(|view| ws.catalog.get(view.device.profile.id())).cloned();
-        let query = DeviceQuery {
-            unit: Some(unit),
-            name: known.map(|view| view.device.identity.name.clone()),
-            ..DeviceQuery::default()
-        };
+        let name = known.map(|view| view.device.identity.name.clone());
+        let query = DeviceQuery { unit: Some(unit), name, ..DeviceQuery::default() };
         let caller = caller.clone();
         let catalog = ws.catalog.clone();
         let job = move |LineContext { line, host, cancel }: LineContext| {
@@ -121,12 +120,11 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Dev
 
 /// Finds a meter that was off when its terminal called, or that has just been added to the terminal's list.
 pub(super) fn list_meters_anew(ws: &mut Workspace) {
-    let (t, Some((id, line))) = (ws.t, ws.current().map(|view| (view.id, view.line))) else { return };
-    let list = |context: &mut crate::job::Context| Ok(Caller::read(&mut context.session)?);
-    ws.run(id, JobOptions::reading(t.get("job-reading")), list, move |ws, caller| {
-        if let Some(caller) = ws.report_unless_cancelled(caller) {
-            ws.notify(Tone::Plain, tr!(t, "calls-listed", count = caller.meters.len()));
-            connect_meters(ws, line, id, &caller);
-        }
+    let Some(&DeviceView { id, line, .. }) = ws.current() else { return };
+    let t = ws.t;
+    let list = |context: &mut Context| Ok(Caller::read(&mut context.session)?);
+    ws.read_device(id, list, move |ws, caller| {
+        ws.notify(Tone::Plain, tr!(t, "calls-listed", count = caller.meters.len()));
+        connect_meters(ws, line, id, &caller);
     });
 }

@@ -71,8 +71,7 @@ pub fn listen(ws: &mut Workspace, plan: ListenPlan) {
         earlier.into_iter().for_each(|listening| listening.server.close());
         Listener::bind(&address)
     };
-    ws.off_thread(bind, move |ws, bound| {
-        let Some(listener) = ws.report_err(bound) else { return };
+    ws.try_off_thread(bind, move |ws, listener| {
         let options = InboundOptions {
             settings: plan.settings.clone(),
             catalog: ws.catalog.clone(),
@@ -90,20 +89,17 @@ fn listener_rows(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     ws.listeners.retain(|listening| {
         let address = listening.server.address.to_string();
-        let head = |ui: &mut Ui| {
+        let stopped = widgets::row_from_right(ui, |ui| {
             let stop = widgets::icon_button(ui, icons::CLOSE, &tr!(t, "calls-stop", address = address.as_str()));
             let name = widgets::strong(tr!(t, "calls-listening", address = address.as_str()));
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::cut(ui, name));
             stop.clicked()
+        });
+        let callers = match listening.server.callers() {
+            0 => tr!(t, "calls-none", most = MAX_CALLERS),
+            count => tr!(t, "calls-count", count = count, most = MAX_CALLERS),
         };
-        let stopped = ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), head).inner).inner;
-        widgets::muted(
-            ui,
-            match listening.server.callers() {
-                0 => tr!(t, "calls-none", most = MAX_CALLERS),
-                count => tr!(t, "calls-count", count = count, most = MAX_CALLERS),
-            },
-        );
+        widgets::muted(ui, callers);
         if let Some((peer, refusal)) = &listening.last_dropped {
             widgets::told(ui, Tone::Warning, tr!(t, "calls-dropped", count = listening.dropped))
                 .on_hover_text(t.dropped_caller(*peer, refusal));

@@ -98,16 +98,12 @@ impl Dialog for DiagnosticsDialog {
         let rows = &self.rows[self.shown];
         let row_height = ui.text_style_height(&TextStyle::Monospace);
         let area = egui::ScrollArea::both().id_salt(self.shown).auto_shrink(false);
-        area.max_height(PREVIEW_HEIGHT).min_scrolled_height(PREVIEW_HEIGHT).show_rows(
-            ui,
-            row_height,
-            rows.len(),
-            |ui, range| {
-                for row in &rows[range] {
-                    ui.add(egui::Label::new(RichText::new(row).monospace()).extend());
-                }
-            },
-        );
+        let area = area.max_height(PREVIEW_HEIGHT).min_scrolled_height(PREVIEW_HEIGHT);
+        area.show_rows(ui, row_height, rows.len(), |ui, range| {
+            for row in &rows[range] {
+                ui.add(egui::Label::new(RichText::new(row).monospace()).extend());
+            }
+        });
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

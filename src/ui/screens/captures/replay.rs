@@ -1,28 +1,24 @@
 //! A replay has a window of its own, whose data is temporary and counts as simulated.
 
 use std::path::PathBuf;
-use std::process::Command;
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use crate::job::JobError;
 use crate::job::replay::find_replayed_devices;
 use crate::link::{Capture, CapturedLine, MissingRequest};
-use crate::ui::shell::{JobOptions, Workspace};
+use crate::store::Store;
+use crate::ui::shell::{JobOptions, Workspace, open_window};
 use crate::ui::widgets::Tone;
 use crate::worker::LineContext;
 
 pub fn pick_and_open_window(ws: &mut Workspace) {
     ws.pick_file(&["ron"], |ws, path| {
         let t = ws.t;
-        let open_window = move |store: &crate::store::Store| {
+        let open = move |store: &Store| {
             Capture::load(&path).map_err(|error| t.capture_error(&path, &error))?;
-            let mut window = Command::new(std::env::current_exe().map_err(|error| error.to_string())?);
-            window.args(["--lang", t.0.code(), "--data-dir"]).arg(store.data_dir.root()).arg("--replay").arg(&path);
-            let mut child = window.spawn().map_err(|error| error.to_string())?;
-            std::thread::spawn(move || child.wait());
-            Ok::<_, String>(())
+            open_window(t.0, &store.data_dir, &["--replay".as_ref(), path.as_ref()]).map_err(|error| error.to_string())
         };
-        ws.off_thread(open_window, |ws, opened| _ = ws.report_err(opened));
+        ws.try_off_thread(open, |_, ()| {});
     });
 }
 

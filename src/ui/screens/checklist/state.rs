@@ -80,13 +80,11 @@ impl Checklist {
         let profile = &view.device.profile;
         let readings = &view.readings;
         let is_read = !readings.is_empty() && !view.is_stale();
+        let clock = || live_checks::clock(profile, readings, view.drift, Criteria::USUAL_DRIFT_SECONDS);
         let probed = checks.probed.as_ref().map(|(_, found)| found.clone());
         [
             (Topic::Link, probed.as_ref().map(|found| found.link.clone())),
-            (
-                Topic::Clock,
-                is_read.then(|| live_checks::clock(profile, readings, view.drift, Criteria::USUAL_DRIFT_SECONDS)),
-            ),
+            (Topic::Clock, is_read.then(clock)),
             (Topic::Faults, is_read.then(|| live_checks::faults(profile, readings))),
             (Topic::Limits, is_read.then(|| live_checks::limits(profile, readings))),
             (Topic::Totals, if is_read { checks.totals(view) } else { None }),

@@ -5,7 +5,7 @@ use std::time::Duration;
 use chrono::{Datelike, NaiveDateTime, TimeDelta};
 use egui::Ui;
 
-use crate::job::{ClockMethod, change_clock};
+use crate::job::{ClockMethod, Context, change_clock};
 use crate::link::TimeSource;
 use crate::profile::{parse_number, parse_time};
 use crate::text::{Localizer, tr};
@@ -30,11 +30,9 @@ struct ClockDialog {
     time: String,
 }
 
-pub fn open(ws: &mut Workspace) {
-    if let Some(device) = ws.current_id() {
-        let time = ws.t.time(TimeSource::Real.wall());
-        ws.open_dialog(ClockDialog { device, target: TargetTime::Computer, hours: "0".to_owned(), time });
-    }
+pub fn open(ws: &mut Workspace, device: DeviceId) {
+    let time = ws.t.time(TimeSource::Real.wall());
+    ws.open_dialog(ClockDialog { device, target: TargetTime::Computer, hours: "0".to_owned(), time });
 }
 
 pub fn explain(t: Localizer, method: ClockMethod) -> String {
@@ -115,11 +113,8 @@ impl Dialog for ClockDialog {
         self.targets(t, ui);
         ui.separator();
         let Some(offset) = self.offset(now) else {
-            widgets::told(
-                ui,
-                Tone::Bad,
-                t.get(if self.target == TargetTime::Offset { "clock-bad-offset" } else { "clock-bad-time" }),
-            );
+            let key = if self.target == TargetTime::Offset { "clock-bad-offset" } else { "clock-bad-time" };
+            widgets::told(ui, Tone::Bad, t.get(key));
             return;
         };
         if let Some(drift) = drift {
@@ -138,16 +133,12 @@ impl Dialog for ClockDialog {
         let key = if matches!(plan, Some((ClockMethod::Correct, _))) { "clock-correct" } else { "clock-set" };
         let agreed = widgets::primary_write(ui, plan.is_some(), t.get(key)).clicked();
         if let Some((method, offset)) = plan.filter(|_| agreed) {
-            ws.run(
-                self.device,
-                JobOptions::writing(t.get("clock-device")),
-                move |context| change_clock(context, method, offset),
-                move |ws, drift| {
-                    if let Some(drift) = ws.report_unless_cancelled(drift) {
-                        ws.notify(Tone::Good, tr!(t, "clock-changed", shift = t.shift(drift)));
-                    }
-                },
-            );
+            let change = move |context: &mut Context| change_clock(context, method, offset);
+            ws.run(self.device, JobOptions::writing(t.get("clock-device")), change, move |ws, drift| {
+                if let Some(drift) = ws.report_unless_cancelled(drift) {
+                    ws.notify(Tone::Good, tr!(t, "clock-changed", shift = t.shift(drift)));
+                }
+            });
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
     }

@@ -8,7 +8,7 @@ use crate::ui::shell::{Action, Menu, Screen};
 use crate::ui::widgets::icons;
 
 const ACTIONS: &[Action] = &[
-    Action::new(Menu::Device, "action-clock", dialog::open)
+    Action::new(Menu::Device, "action-clock", |ws| ws.with_current(dialog::open))
         .when(|ws| ws.current().is_some_and(|view| can_change_clock(&view.device.profile)))
         .quick(icons::CLOCK),
     Action::new(Menu::Tools, "action-set-clocks", site::open)

@@ -48,9 +48,8 @@ impl SiteClocksDialog {
         };
         let devices = ticked.iter().map(|row| row.device).collect();
         ws.run_in_turn(devices, JobOptions::writing, ws.t.get("clock-device"), change, |ws, outcomes| {
-            ws.open_dialog(ClockResultsDialog(
-                names.into_iter().zip(outcomes.into_iter().map(|(_, drift)| drift)).collect(),
-            ));
+            let drifts = outcomes.into_iter().map(|(_, drift)| drift);
+            ws.open_dialog(ClockResultsDialog(names.into_iter().zip(drifts).collect()));
         });
     }
 }

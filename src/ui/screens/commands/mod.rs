@@ -9,21 +9,16 @@ use crate::ui::shell::{Action, Dialog, Flow, JobOptions, Menu, Screen, Workspace
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-commands", open)
-    .when(|ws| ws.current().is_some_and(|view| !view.device.profile.commands.is_empty()))
-    .quick(icons::PLAY)];
+const ACTIONS: &[Action] =
+    &[Action::new(Menu::Device, "action-commands", |ws| ws.with_current(|ws, id| open_with(ws, id, None)))
+        .when(|ws| ws.current().is_some_and(|view| !view.device.profile.commands.is_empty()))
+        .quick(icons::PLAY)];
 
 pub struct Commands;
 
 impl Screen for Commands {
     fn actions(&self) -> &'static [Action] {
         ACTIONS
-    }
-}
-
-fn open(ws: &mut Workspace) {
-    if let Some(device) = ws.current_id() {
-        open_with(ws, device, None);
     }
 }
 
@@ -85,7 +80,8 @@ impl CommandDialog {
     }
 
     fn warning(&mut self, ws: &mut Workspace, command: &Command, ui: &mut Ui) {
-        let (t, Some(warning)) = (ws.t, &command.spec.warning) else { return };
+        let t = ws.t;
+        let Some(warning) = &command.spec.warning else { return };
         widgets::banner(ui, Tone::Warning, t.label(warning), |_| {});
         if !command.spec.erases.is_empty() {
             ui.checkbox(&mut self.download_first, t.get("command-download-first"));
@@ -100,20 +96,20 @@ impl Dialog for CommandDialog {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device(self.device) else { return };
         widgets::muted(ui, view.title(t));
         if choose_command(t, &view.device.profile.commands, &mut self.chosen, ui) {
             self.typed = Vec::new();
             self.understood = false;
         }
         let Some(command) = self.command(ws) else { return };
-        for note in command.spec.note.iter() {
+        if let Some(note) = &command.spec.note {
             widgets::muted(ui, t.label(note));
         }
         self.arguments(t, &command, ui);
-        if let Some(error) =
-            parse_arguments(&command, &self.typed).err().filter(|_| self.typed.iter().any(|typed| !typed.is_empty()))
-        {
+        let is_typed = self.typed.iter().any(|typed| !typed.is_empty());
+        if is_typed && let Err(error) = parse_arguments(&command, &self.typed) {
             widgets::told(ui, Tone::Bad, error.tell(t));
         }
         if command.spec.access == Access::Protected {
@@ -131,20 +127,16 @@ impl Dialog for CommandDialog {
             let name = t.label(&spec.name).to_owned();
             let device = self.device;
             let run = if self.download_first { job::run_erasing_command } else { job::run_command };
-            ws.run(
-                device,
-                JobOptions::writing(name.clone()),
-                move |context| run(context, &spec.id, &arguments),
-                move |ws, done| {
-                    if ws.report_unless_cancelled(done).is_some() {
-                        ws.notify(Tone::Good, tr!(t, "command-done", command = name));
-                        // A command may change settings, so they are read again. It may also end the call, so a failure
-                        // of that read is not reported.
-                        let reread = |context: &mut Context| Ok::<_, job::JobError>(context.session.read_all().is_ok());
-                        ws.run(device, JobOptions::reading(t.get("job-reading")), reread, |_, _| {});
-                    }
-                },
-            );
+            let job = move |context: &mut Context| run(context, &spec.id, &arguments);
+            ws.run(device, JobOptions::writing(name.clone()), job, move |ws, done| {
+                if ws.report_unless_cancelled(done).is_some() {
+                    ws.notify(Tone::Good, tr!(t, "command-done", command = name));
+                    // A command may change settings, so they are read again. It may also end the call, so a failure
+                    // of that read is not reported.
+                    let reread = |context: &mut Context| Ok::<_, job::JobError>(context.session.read_all().is_ok());
+                    ws.run(device, JobOptions::reading(t.get("job-reading")), reread, |_, _| {});
+                }
+            });
         }
         Flow::close_if(run).closing(ui, t.get("button-close"))
     }

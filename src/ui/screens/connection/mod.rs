@@ -71,7 +71,7 @@ impl Screen for PortPanel {
                 widgets::field(ui, &t.get("port-listen-address"), &mut form.listen, &t.get("port-listen-hint"), width)
             }
         };
-        let entered = place.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
+        let entered = widgets::entered(&place);
         main_settings(t, &ws.catalog, form, ui);
         ui.collapsing(t.get("port-more"), |ui| more_settings(t, form, ui));
         buttons(ws, entered, ui);
@@ -123,20 +123,26 @@ fn keep_listing(ctx: egui::Context, stop: Cancel) -> Receiver<Vec<PortInfo>> {
 
 fn row(ui: &mut Ui, name: &str, control: impl FnOnce(&mut Ui, &str, f32)) {
     ui.horizontal(|ui| {
-        ui.allocate_ui_with_layout(
-            egui::vec2(LABEL_WIDTH, 22.0),
-            egui::Layout::left_to_right(egui::Align::Center),
-            |ui| {
-                ui.set_min_width(LABEL_WIDTH);
-                ui.add(egui::Label::new(name).wrap());
-            },
-        );
+        let layout = egui::Layout::left_to_right(egui::Align::Center);
+        ui.allocate_ui_with_layout(egui::vec2(LABEL_WIDTH, 22.0), layout, |ui| {
+            ui.set_min_width(LABEL_WIDTH);
+            ui.add(egui::Label::new(name).wrap());
+        });
         control(ui, name, ui.available_width() - 2.0);
     });
 }
 
 fn text_row(ui: &mut Ui, name: &str, typed: &mut String, hint: &str) {
     row(ui, name, |ui, name, width| _ = widgets::field(ui, name, typed, hint, width));
+}
+
+fn list_row<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    name: &str,
+    chosen: &mut T,
+    options: impl IntoIterator<Item = (T, String)>,
+) {
+    row(ui, name, |ui, name, width| _ = widgets::pick(ui, name, width, chosen, options));
 }
 
 fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
@@ -157,15 +163,11 @@ fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut 
         bauds.sort_unstable();
         bauds.dedup();
         let speeds = bauds.into_iter().map(|baud| (baud, SerialSettings { baud, ..wire }.to_string()));
-        row(ui, &t.get("port-speed"), |ui, name, width| {
-            _ = widgets::pick(ui, name, width, &mut form.settings.wire.baud, speeds)
-        });
+        list_row(ui, &t.get("port-speed"), &mut form.settings.wire.baud, speeds);
     }
     let framings =
         [(None, auto.clone())].into_iter().chain(Framing::ALL.map(|framing| (Some(framing), framing.tell(t))));
-    row(ui, &t.get("about-framing"), |ui, name, width| {
-        _ = widgets::pick(ui, name, width, &mut form.settings.framing, framings)
-    });
+    list_row(ui, &t.get("about-framing"), &mut form.settings.framing, framings);
     let models = [(None, auto.clone())]
         .into_iter()
         .chain(catalog.choices().map(|model| (Some(model.id().clone()), t.label(&model.spec.name).to_owned())));
@@ -177,7 +179,7 @@ fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut 
                 SerialSettings { dtr: form.settings.wire.dtr, rts: form.settings.wire.rts, ..model.factory_settings() };
         }
     });
-    row(ui, &t.get("port-unit"), |ui, name, width| _ = widgets::field(ui, name, &mut form.unit, &auto, width));
+    text_row(ui, &t.get("port-unit"), &mut form.unit, &auto);
 }
 
 fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
@@ -192,23 +194,15 @@ fn more_settings(t: Localizer, form: &mut PortForm, ui: &mut Ui) {
     let settings = &mut form.settings;
     if form.way.has_serial_settings() {
         let data_bits = [DataBits::Eight, DataBits::Seven].map(|bits| (bits, bits.count().to_string()));
-        row(ui, &t.get("port-data-bits"), |ui, name, width| {
-            _ = widgets::pick(ui, name, width, &mut settings.wire.data_bits, data_bits)
-        });
+        list_row(ui, &t.get("port-data-bits"), &mut settings.wire.data_bits, data_bits);
         let parities =
             [(Parity::None, "port-parity-none"), (Parity::Even, "port-parity-even"), (Parity::Odd, "port-parity-odd")]
                 .map(|(parity, key)| (parity, t.get(key)));
-        row(ui, &t.get("port-parity"), |ui, name, width| {
-            _ = widgets::pick(ui, name, width, &mut settings.wire.parity, parities)
-        });
+        list_row(ui, &t.get("port-parity"), &mut settings.wire.parity, parities);
         let stop_bits = [(StopBits::One, "1".to_owned()), (StopBits::Two, "2".to_owned())];
-        row(ui, &t.get("port-stop-bits"), |ui, name, width| {
-            _ = widgets::pick(ui, name, width, &mut settings.wire.stop_bits, stop_bits)
-        });
+        list_row(ui, &t.get("port-stop-bits"), &mut settings.wire.stop_bits, stop_bits);
     }
-    row(ui, &t.get("port-retries"), |ui, name, width| {
-        _ = widgets::pick(ui, name, width, &mut settings.retries, (0..=5).map(|count| (count, count.to_string())))
-    });
+    list_row(ui, &t.get("port-retries"), &mut settings.retries, (0..=5).map(|count| (count, count.to_string())));
     for (key, typed, hint) in [
         ("port-timeout", &mut form.timeout, "port-auto-ms"),
         ("port-pause", &mut form.pause, "port-auto-ms"),
@@ -237,10 +231,8 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
         widgets::told(ui, Tone::Bad, field.tell(t));
     }
     ui.horizontal(|ui| {
-        let name = widgets::with_icon(
-            icons::PLUG,
-            t.get(if way == LinkKind::Listen { "button-listen" } else { "button-connect" }),
-        );
+        let key = if way == LinkKind::Listen { "button-listen" } else { "button-connect" };
+        let name = widgets::with_icon(icons::PLUG, t.get(key));
         if (widgets::primary(ui, matches!(asked, Ok((Some(_), ..))), name).clicked() || entered)
             && let Ok((Some(endpoint), settings, caller, query)) = asked
         {
@@ -254,9 +246,8 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
                 }
             }
         }
-        if widgets::button(ui, way != LinkKind::Listen, widgets::with_icon(icons::SEARCH, t.get("button-find")))
-            .clicked()
-        {
+        let find = widgets::with_icon(icons::SEARCH, t.get("button-find"));
+        if widgets::button(ui, way != LinkKind::Listen, find).clicked() {
             ws.later(scan::open);
         }
     });

@@ -5,8 +5,8 @@ use egui::Ui;
 use crate::sim::SimBus;
 use crate::sim::faults::{Fault, Faults};
 use crate::store::Store;
-use crate::text::{Lang, Localizer, tr};
-use crate::ui::shell::{Action, Dialog, Flow, Menu, Screen, Workspace};
+use crate::text::{Localizer, tr};
+use crate::ui::shell::{Action, Dialog, Flow, Menu, Screen, Workspace, open_window};
 use crate::ui::widgets::{self, icons, theme};
 
 const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |ws| {
@@ -129,13 +129,11 @@ impl Dialog for FaultsDialog {
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let flow = Flow::Stay.closing(ui, ws.t.get("button-close"));
-        if ui.button(ws.t.get("faults-none")).clicked() {
-            self.set(Faults::default());
-            self.typed = Default::default();
-        }
-        if ui.button(ws.t.get("faults-mixed")).clicked() {
-            self.set(Faults::mixed(0));
-            self.typed = Default::default();
+        for (key, faults) in [("faults-none", Faults::default()), ("faults-mixed", Faults::mixed(0))] {
+            if ui.button(ws.t.get(key)).clicked() {
+                self.set(faults);
+                self.typed = Default::default();
+            }
         }
         flow
     }
@@ -151,12 +149,7 @@ fn how_often(t: Localizer, rate: u8) -> String {
 
 /// The demo keeps its own data, so it runs as a second copy of the program.
 fn open_demo(ws: &mut Workspace) {
-    let lang = if ws.t.0 == Lang::Ru { "ru" } else { "en" };
-    let start = move |store: &Store| -> std::io::Result<()> {
-        let mut program = std::process::Command::new(std::env::current_exe()?);
-        let mut child = program.args(["--demo", "--lang", lang, "--data-dir"]).arg(store.data_dir.root()).spawn()?;
-        std::thread::spawn(move || child.wait());
-        Ok(())
-    };
-    ws.off_thread(start, |ws, started| _ = ws.report_err(started.map_err(|error| error.to_string())));
+    let lang = ws.t.0;
+    let open = move |store: &Store| open_window(lang, &store.data_dir, &["--demo".as_ref()]);
+    ws.try_off_thread(move |store| open(store).map_err(|error| error.to_string()), |_, ()| {});
 }

@@ -30,6 +30,29 @@ struct Watched {
     silent_since: Option<Instant>,
 }
 
+impl ExternalChangeMonitor {
+    fn finish_check(&mut self, ws: &mut Workspace, device: DeviceId, found: Result<Option<ForeignChange>, JobError>) {
+        match found {
+            Ok(change) => {
+                self.changes.extend(change.map(|change| (device, change)));
+                // The first check adds a new device to the database.
+                let key = ws.device(device).map(|view| view.device.key());
+                let is_new = ws.stored.iter().all(|stored| Some(stored.key()) != key);
+                if is_new && self.watched.values().all(|watched| watched.due.is_none()) {
+                    ws.refresh_stored();
+                }
+            }
+            Err(error @ JobError::Store(_)) => ws.notify(Tone::Bad, error.tell(ws.t)),
+            // The header already shows the line's error.
+            Err(_) => {
+                if let Some(watched) = self.watched.get_mut(&device) {
+                    watched.due = Some(Instant::now() + RETRY_AFTER);
+                }
+            }
+        }
+    }
+}
+
 impl Screen for ExternalChangeMonitor {
     fn logic(&mut self, ws: &mut Workspace) {
         self.watched.retain(|id, _| ws.device(*id).is_some());
@@ -53,33 +76,10 @@ impl Screen for ExternalChangeMonitor {
             }
         }
         for device in due {
-            ws.run_for(
-                device,
-                JobOptions::reading(ws.t.get("job-reading")),
-                look_for_changes,
-                move |monitor: &mut Self, ws, found| {
-                    match found {
-                        Ok(change) => {
-                            monitor.changes.extend(change.map(|change| (device, change)));
-                            // The first check adds a new device to the database.
-                            let key = ws.device(device).map(|view| view.device.key());
-                            if ws.stored.iter().all(|stored| Some(stored.key()) != key)
-                                && monitor.watched.values().all(|watched| watched.due.is_none())
-                            {
-                                ws.refresh_stored();
-                            }
-                        }
-                        Err(error @ JobError::Store(_)) => _ = ws.report_err::<()>(Err(error)),
-                        // The header already shows the line's error.
-                        Err(_) => {
-                            _ = monitor
-                                .watched
-                                .get_mut(&device)
-                                .map(|watched| watched.due = Some(Instant::now() + RETRY_AFTER))
-                        }
-                    }
-                },
-            );
+            let options = JobOptions::reading(ws.t.get("job-reading"));
+            ws.run_for(device, options, look_for_changes, move |monitor: &mut Self, ws, found| {
+                monitor.finish_check(ws, device, found)
+            });
         }
     }
 
@@ -88,7 +88,7 @@ impl Screen for ExternalChangeMonitor {
         let t = ws.t;
         let index = self.changes.iter().position(|(id, _)| Some(*id) == ws.current_id()).unwrap_or(0);
         let Some((device, change)) = self.changes.get(index) else { return };
-        let name = ws.device(*device).map(|view| view.title(t)).unwrap_or_default();
+        let name = ws.device_title(*device);
         let lines = t.foreign_lines(change);
         let listed = lines[..lines.len().min(NAMED)].join("; ") + if lines.len() > NAMED { "; …" } else { "" };
         let mut dismissed = false;

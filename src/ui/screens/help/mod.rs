@@ -40,7 +40,7 @@ fn guide(ws: &mut Workspace) {
     let open = |_: &_| {
         GUIDE.iter().try_for_each(|path| webbrowser::open(&path.to_string_lossy())).map_err(|error| error.to_string())
     };
-    ws.off_thread(open, |ws, opened| _ = ws.report_err(opened));
+    ws.try_off_thread(open, |_, ()| {});
 }
 
 /// Shows the help for a tab, or with `None` the help for connecting.

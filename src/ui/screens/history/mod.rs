@@ -16,7 +16,7 @@ use crate::report::history::history_sheet;
 use crate::store::{self, Period, Store};
 use crate::text::{HistoryRow, Localize, Localizer, tr};
 use crate::ui::shell::{Action, Menu, Screen, Tab, Workspace};
-use crate::ui::widgets::{self, PeriodFields, Tone, icons};
+use crate::ui::widgets::{self, PeriodFields, Tone};
 
 pub const TAB: Tab = Tab { name: "tab-history", help: "help-history" };
 
@@ -62,16 +62,14 @@ impl HistoryQuery {
             let kept = |backup: store::snapshots::Backup| {
                 Some(BackupRow { cause: backup.cause, setup: ResolvedSettings::among(backup.settings, catalog).ok()? })
             };
-            return Ok(LoadedHistory::Backups(
-                store.backups(self.device.as_ref())?.into_iter().filter_map(kept).collect(),
-            ));
+            let backups = store.backups(self.device.as_ref())?;
+            return Ok(LoadedHistory::Backups(backups.into_iter().filter_map(kept).collect()));
         }
-        let mut history_rows = self.t.history_rows(&AuditLog::load(store, catalog, self.device.as_ref(), self.period)?);
-        history_rows.retain(|history_row| {
-            history_row.matches(&self.search)
-                && !(self.only_failed && history_row.entry.outcome == store::Outcome::Done)
+        let mut rows = self.t.history_rows(&AuditLog::load(store, catalog, self.device.as_ref(), self.period)?);
+        rows.retain(|row| {
+            row.matches(&self.search) && !(self.only_failed && row.entry.outcome == store::Outcome::Done)
         });
-        Ok(LoadedHistory::Deeds(history_rows.into()))
+        Ok(LoadedHistory::Deeds(rows.into()))
     }
 
     fn is_narrowed(&self) -> bool {
@@ -92,12 +90,11 @@ impl Screen for History {
         let t = ws.t;
         let subject = ws.selected_device();
         ui.horizontal_wrapped(|ui| {
-            widgets::segments(
-                ui,
-                &mut self.backups,
-                [(false, t.get("history-deeds")), (true, t.get("history-backups"))],
-            );
-            subject.as_ref().map(|_| ui.checkbox(&mut self.all_devices, t.get("history-all-devices")));
+            let pages = [(false, t.get("history-deeds")), (true, t.get("history-backups"))];
+            widgets::segments(ui, &mut self.backups, pages);
+            if subject.is_some() {
+                ui.checkbox(&mut self.all_devices, t.get("history-all-devices"));
+            }
             if !self.backups {
                 ui.checkbox(&mut self.only_failed, t.get("history-only-failed"));
             }
@@ -110,25 +107,18 @@ impl Screen for History {
             period => period.unwrap_or_default(),
         };
         let device = subject.filter(|_| !self.all_devices).map(|subject| subject.key());
-        let query = HistoryQuery {
-            t,
-            device,
-            backups: self.backups,
-            period,
-            search: self.search.clone(),
-            only_failed: self.only_failed,
-        };
-        if !self.loading
-            && self.found.as_ref().is_none_or(|(asked, at, _)| *asked != query || at.elapsed() > RELOAD_EVERY)
-        {
+        let Self { backups, only_failed, .. } = *self;
+        let query = HistoryQuery { t, device, backups, period, search: self.search.clone(), only_failed };
+        let is_outdated =
+            self.found.as_ref().is_none_or(|(asked, at, _)| *asked != query || at.elapsed() > RELOAD_EVERY);
+        if !self.loading && is_outdated {
             self.load(ws, query.clone());
         }
         // The last result stays while a search is being typed, but only for the same device.
-        let Some((asked, _, found)) =
-            self.found.as_ref().filter(|(asked, ..)| (&asked.device, asked.backups) == (&query.device, query.backups))
-        else {
+        let Some((asked, _, found)) = &self.found else { return };
+        if asked.device != query.device || asked.backups != query.backups {
             return;
-        };
+        }
         match found {
             Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
             Ok(LoadedHistory::Deeds(history_rows)) if history_rows.is_empty() => {
@@ -147,43 +137,32 @@ impl Screen for History {
 impl History {
     fn toolbar(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        let search = t.get("editor-search");
-        widgets::field(ui, &search, &mut self.search, &widgets::with_icon(icons::SEARCH, &search), 200.0);
+        widgets::search_field(ui, &t.get("editor-search"), &mut self.search, 200.0);
         self.period.show(t, ui);
-        let history_rows = if let Some((_, _, Ok(LoadedHistory::Deeds(history_rows)))) = &self.found {
-            Some(history_rows)
-        } else {
-            None
-        };
-        let history_rows = history_rows.filter(|history_rows| !history_rows.is_empty() && self.period.parse().is_ok());
-        for extension in ["xlsx", "csv"] {
-            if widgets::button(ui, history_rows.is_some(), widgets::with_icon(icons::EXPORT, extension.to_uppercase()))
-                .clicked()
-                && let Some(history_rows) = history_rows.cloned()
-            {
-                ws.save_file(&t.get("history-title"), extension, move |_, path| {
-                    history_sheet(t, history_rows.iter()).save(t, path)
-                });
+        let rows = match &self.found {
+            Some((_, _, Ok(LoadedHistory::Deeds(rows)))) if !rows.is_empty() && self.period.parse().is_ok() => {
+                Some(rows)
             }
+            _ => None,
+        };
+        let clicked = widgets::export_buttons(ui, rows.is_some());
+        let Some(rows) = rows.cloned() else { return };
+        ui.add(egui::Label::new(egui::RichText::new(tr!(t, "archive-records", count = rows.len())).weak()).extend());
+        if let Some(extension) = clicked {
+            ws.save_file(&t.get("history-title"), extension, move |_, path| {
+                history_sheet(t, rows.iter()).save(t, path)
+            });
         }
-        history_rows.map(|history_rows| {
-            ui.add(
-                egui::Label::new(egui::RichText::new(tr!(t, "archive-records", count = history_rows.len())).weak())
-                    .extend(),
-            )
-        });
     }
 
     fn load(&mut self, ws: &mut Workspace, query: HistoryQuery) {
         self.loading = true;
         let catalog = ws.catalog.clone();
         let asked = query.clone();
-        ws.off_thread_for(
-            move |store| asked.run(store, &catalog),
-            |history: &mut Self, _, found| {
-                history.loading = false;
-                history.found = Some((query, Instant::now(), found));
-            },
-        );
+        let run = move |store: &Store| asked.run(store, &catalog);
+        ws.off_thread_for(run, |history: &mut Self, _, found| {
+            history.loading = false;
+            history.found = Some((query, Instant::now(), found));
+        });
     }
 }

@@ -1,7 +1,6 @@
 //! Draws the history's entries and the backups as tables, with the newest first.
 
 use egui::{RichText, Ui};
-use egui_extras::Column;
 
 use crate::job::settings::ResolvedSettings;
 use crate::store::Outcome;
@@ -34,11 +33,11 @@ pub fn history_rows(t: Localizer, history_rows: &[HistoryRow], with_device: bool
     ];
     let shown = || (0..widths.len()).filter(|column| widths[*column] > 0.0);
     let mut headings = t.history_headings();
-    headings.last_mut().into_iter().filter(|_| !wide).for_each(String::clear);
+    if !wide && let Some(outcome) = headings.last_mut() {
+        outcome.clear();
+    }
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
-        let table = shown().fold(widgets::table(ui, "history"), |table, column| {
-            table.column(Column::exact(widths[column]).clip(true))
-        });
+        let table = widgets::fixed_table(ui, "history", shown().map(|column| widths[column]));
         let table = table.header(ROW, |mut row| {
             for column in shown() {
                 _ = row.col(|ui| _ = widgets::cut(ui, RichText::new(&headings[column]).weak()));
@@ -70,10 +69,7 @@ pub fn backups(ws: &mut Workspace, kept: &[BackupRow], ui: &mut Ui) {
     let t = ws.t;
     let buttons = 330.0;
     let about = (ui.available_width() - TIME_WIDTH - buttons - 40.0).max(60.0);
-    let table = [TIME_WIDTH, about, buttons]
-        .into_iter()
-        .fold(widgets::table(ui, "backups"), |table, width| table.column(Column::exact(width).clip(true)));
-    table.body(|body| {
+    widgets::fixed_table(ui, "backups", [TIME_WIDTH, about, buttons]).body(|body| {
         body.rows(if about < 350.0 { 2.3 * ROW } else { ROW + 4.0 }, kept.len(), |mut row| {
             let BackupRow { cause, setup } = &kept[row.index()];
             let key = setup.settings.identity.key(&setup.settings.model);

@@ -1,16 +1,13 @@
 //! Draws the alarm banner above every tab, and the list of alarms.
 
-use std::sync::mpsc::{self, Receiver};
-
 use chrono::NaiveDateTime;
 use egui::{RichText, Ui};
 use egui_extras::Column;
 
-use crate::device::DeviceKey;
 use crate::job::measure::Alarm;
 use crate::report::measure::alarms_sheet;
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::shell::{DeviceView, SelectedDevice, Workspace};
+use crate::ui::shell::{DeviceView, Workspace};
 use crate::ui::widgets::theme::{ROW, TIME_WIDTH};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
@@ -39,33 +36,6 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     });
 }
 
-/// Holds the alarms of a device that is not connected.
-#[derive(Default)]
-pub struct StoredAlarms {
-    /// The device, the value of [`Workspace::store_changes`], and where the answer arrives.
-    asked: Option<(DeviceKey, u64, Receiver<Vec<Alarm>>)>,
-    loaded: Vec<Alarm>,
-}
-
-impl StoredAlarms {
-    pub fn of(&mut self, ws: &mut Workspace, subject: &SelectedDevice) -> &[Alarm] {
-        let key = subject.key();
-        if self.asked.as_ref().is_none_or(|(asked, changes, _)| *asked != key || *changes != ws.store_changes) {
-            let (sender, answer) = mpsc::channel();
-            self.asked = Some((key.clone(), ws.store_changes, answer));
-            self.loaded.clear();
-            ws.off_thread(
-                move |store| store.alarms(&key),
-                move |ws, listed| _ = sender.send(ws.report_err(listed).unwrap_or_default()),
-            );
-        }
-        if let Some(alarms) = self.asked.as_ref().and_then(|(.., answer)| answer.try_recv().ok()) {
-            self.loaded = alarms;
-        }
-        &self.loaded
-    }
-}
-
 pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let Some(view) = ws.device(device) else { return };
     let title = view.title(ws.t);
@@ -78,15 +48,11 @@ pub fn table(ws: &mut Workspace, title: &str, alarms: &[Alarm], ui: &mut Ui) {
     if alarms.is_empty() {
         return widgets::empty(ui, &t.get("alarm-none"), &t.get("alarm-none-next"), |_| {});
     }
-    ui.horizontal(|ui| {
-        for extension in ["xlsx", "csv"] {
-            if ui.button(widgets::with_icon(icons::EXPORT, extension.to_uppercase())).clicked() {
-                let about = format!("{title} {}", t.get("measure-alarms"));
-                let alarms = alarms.to_vec();
-                ws.save_file(&about, extension, move |_, path| alarms_sheet(t, &alarms).save(t, path));
-            }
-        }
-    });
+    if let Some(extension) = ui.horizontal(|ui| widgets::export_buttons(ui, true)).inner {
+        let about = format!("{title} {}", t.get("measure-alarms"));
+        let alarms = alarms.to_vec();
+        ws.save_file(&about, extension, move |_, path| alarms_sheet(t, &alarms).save(t, path));
+    }
     let lines = if ui.available_width() - 3.0 * TIME_WIDTH < 400.0 { 3 } else { 1 };
     let table =
         widgets::table(ui, "alarms").columns(Column::exact(TIME_WIDTH), 3).column(Column::remainder().clip(true));

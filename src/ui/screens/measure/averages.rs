@@ -1,81 +1,46 @@
 //! Shows the saved averages.
 
-use std::sync::mpsc::{self, Receiver};
-
 use egui::{Ui, WidgetText};
 
-use crate::device::DeviceKey;
+use super::stored::StoredList;
 use crate::report::measure::averages_sheet;
+use crate::store::Store;
 use crate::store::measuring::{Average, AverageId, SampleSummary};
 use crate::text::{Localizer, tr};
 use crate::ui::shell::{SelectedDevice, Workspace};
 use crate::ui::widgets::{self, Figures, icons};
 
-type AverageList = Vec<(AverageId, Average)>;
-
-#[derive(Default)]
-pub struct Averages {
-    /// The device, the value of [`Workspace::store_changes`], and where the answer arrives.
-    asked: Option<(DeviceKey, u64, Receiver<AverageList>)>,
-    loaded: Option<(DeviceKey, AverageList)>,
-}
-
-impl Averages {
-    pub fn show(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
-        let t = ws.t;
-        let key = subject.key();
-        if self.asked.as_ref().is_none_or(|(asked, changes, _)| *asked != key || *changes != ws.store_changes) {
-            let (sender, answer) = mpsc::channel();
-            self.asked = Some((key.clone(), ws.store_changes, answer));
-            let device = key.clone();
-            ws.off_thread(
-                move |store| store.averages(&device),
-                move |ws, listed| {
-                    _ = sender.send(ws.report_err(listed).unwrap_or_default());
-                },
-            );
-        }
-        if let Some(averages) = self.asked.as_ref().and_then(|(.., answer)| answer.try_recv().ok()) {
-            self.loaded = Some((key.clone(), averages));
-        }
-        let Some((_, averages)) = self.loaded.as_ref().filter(|(loaded, _)| *loaded == key) else { return };
-        if averages.is_empty() {
-            return widgets::empty(ui, &t.get("average-none"), &t.get("average-none-next"), |_| {});
-        }
-        ui.horizontal(|ui| {
-            for extension in ["xlsx", "csv"] {
-                if ui.button(widgets::with_icon(icons::EXPORT, extension.to_uppercase())).clicked() {
-                    let all: Vec<Average> = averages.iter().rev().map(|(_, average)| average.clone()).collect();
-                    let about = format!("{} {}", subject.title(t), t.get("measure-averages"));
-                    ws.save_file(&about, extension, move |_, path| averages_sheet(t, &all).save(t, path));
-                }
-            }
-        });
-        egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-            for (at, (id, average)) in averages.iter().enumerate() {
-                let folder = egui::CollapsingHeader::new(widgets::strong(when(t, average))).id_salt(id);
-                folder.default_open(at == 0).show(ui, |ui| {
-                    table(t, average, at, ui);
-                    if ui.button(widgets::with_icon(icons::TRASH, t.get("measure-delete"))).clicked() {
-                        delete(ws, *id, average);
-                    }
-                });
-            }
-        });
+pub fn show(list: &mut StoredList<(AverageId, Average)>, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
+    let t = ws.t;
+    let key = subject.key();
+    list.refresh(ws, &key, Store::averages);
+    let Some(averages) = list.get(&key) else { return };
+    if averages.is_empty() {
+        return widgets::empty(ui, &t.get("average-none"), &t.get("average-none-next"), |_| {});
     }
+    if let Some(extension) = ui.horizontal(|ui| widgets::export_buttons(ui, true)).inner {
+        let all: Vec<Average> = averages.iter().rev().map(|(_, average)| average.clone()).collect();
+        let about = format!("{} {}", subject.title(t), t.get("measure-averages"));
+        ws.save_file(&about, extension, move |_, path| averages_sheet(t, &all).save(t, path));
+    }
+    egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        for (at, (id, average)) in averages.iter().enumerate() {
+            let folder = egui::CollapsingHeader::new(widgets::strong(when(t, average))).id_salt(id);
+            folder.default_open(at == 0).show(ui, |ui| {
+                table(t, average, at, ui);
+                if ui.button(widgets::with_icon(icons::TRASH, t.get("measure-delete"))).clicked() {
+                    delete(ws, *id, average);
+                }
+            });
+        }
+    });
 }
 
 fn delete(ws: &mut Workspace, id: AverageId, average: &Average) {
     let t = ws.t;
     let question = tr!(t, "average-delete-question", when = when(t, average));
     ws.confirm(t.get("average-delete-title"), question, t.get("measure-delete"), move |ws| {
-        ws.off_thread(
-            move |store| store.delete_average(id),
-            |ws, deleted| {
-                ws.report_err(deleted);
-                ws.refresh_stored();
-            },
-        );
+        ws.change_store(move |store| store.delete_average(id));
     });
 }
 

@@ -103,9 +103,7 @@ impl Dialog for ChannelDialog {
         let t = ws.t;
         let terms = self.terms().count();
         let line = |ui: &mut Ui, key, typed: &mut String, hint: &str, width| {
-            ui.label(t.get(key));
-            widgets::field(ui, &t.get(key), typed, hint, width);
-            ui.end_row();
+            widgets::field_row(ui, &t.get(key), typed, hint, width)
         };
         let none = t.get("channel-none");
         let own_unit = self.quantity.unit.as_deref().map_or("", |unit| t.unit(unit));
@@ -130,7 +128,9 @@ impl Dialog for ChannelDialog {
                 widgets::told(ui, Tone::Warning, tr!(t, "channel-unit-only", unit = own_unit));
             }
             Ok(channel) => {
-                self.preview(ws, channel).into_iter().for_each(|text| _ = widgets::told(ui, Tone::Plain, text))
+                if let Some(text) = self.preview(ws, channel) {
+                    widgets::told(ui, Tone::Plain, text);
+                }
             }
         }
     }
@@ -139,7 +139,10 @@ impl Dialog for ChannelDialog {
         let t = ws.t;
         let channel = self.parse();
         let applied = widgets::primary(ui, channel.is_ok(), t.get("measure-apply")).clicked();
-        if let (true, Ok(channel), Some(view)) = (applied, channel, ws.device_mut(self.device)) {
+        if applied
+            && let Ok(channel) = channel
+            && let Some(view) = ws.device_mut(self.device)
+        {
             view.measuring.set_channel(channel);
         }
         Flow::close_if(applied).closing(ui, t.get("button-cancel"))

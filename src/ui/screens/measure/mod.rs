@@ -3,11 +3,15 @@
 mod alarms;
 mod averages;
 mod channel;
+mod stored;
 mod table;
 
 use egui::{Key, Modifiers, Ui};
 
-use self::averages::Averages;
+use self::stored::StoredList;
+use crate::job::measure::Alarm;
+use crate::store::Store;
+use crate::store::measuring::{Average, AverageId};
 use crate::text::{Localize, tr};
 use crate::ui::screens::{measure_setup, plot, verify};
 use crate::ui::shell::{Action, DeviceMonitor, Menu, Screen, SelectedDevice, Tab, Workspace};
@@ -19,14 +23,12 @@ pub const TAB: Tab = Tab { name: "tab-measuring", help: "help-measuring" };
 
 // These actions open the Measuring tab, which must not happen in the middle of a verification step.
 const ACTIONS: &[Action] = &[
-    Action::new(Menu::Tools, "action-start-averaging", start_averaging).on(Modifiers::NONE, Key::F8).when(|ws| {
-        ws.tab != verify::TAB
-            && ws.current().is_some_and(|view| !view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))
-    }),
-    Action::new(Menu::Tools, "action-stop-averaging", stop_averaging).on(Modifiers::NONE, Key::F9).when(|ws| {
-        ws.tab != verify::TAB
-            && ws.current().is_some_and(|view| view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))
-    }),
+    Action::new(Menu::Tools, "action-start-averaging", start_averaging)
+        .on(Modifiers::NONE, Key::F8)
+        .when(|ws| ws.tab != verify::TAB && is_averaging(ws) == Some(false)),
+    Action::new(Menu::Tools, "action-stop-averaging", stop_averaging)
+        .on(Modifiers::NONE, Key::F9)
+        .when(|ws| ws.tab != verify::TAB && is_averaging(ws) == Some(true)),
     Action::new(Menu::Tools, "action-recordings", plot::open_recordings).when(|ws| ws.selected.is_some()),
 ];
 
@@ -41,8 +43,14 @@ enum MeasurePage {
 #[derive(Default)]
 pub struct Measure {
     page: MeasurePage,
-    averages: Averages,
-    stored_alarms: alarms::StoredAlarms,
+    averages: StoredList<(AverageId, Average)>,
+    /// These are the alarms of a device that is not connected.
+    stored_alarms: StoredList<Alarm>,
+}
+
+/// Returns `None` if the selected device is not connected.
+fn is_averaging(ws: &Workspace) -> Option<bool> {
+    ws.current().map(|view| view.monitor.as_ref().is_some_and(DeviceMonitor::is_averaging))
 }
 
 fn show_table(ws: &mut Workspace) {
@@ -77,8 +85,7 @@ impl Screen for Measure {
 
     fn logic(&mut self, ws: &mut Workspace) {
         // Limits that came with a project are checked from the start, whichever tab is open.
-        let measured = ws.devices.iter().filter(|view| view.monitor.is_some() || view.measuring.has_limits());
-        for device in measured.map(|view| view.id).collect::<Vec<_>>() {
+        for device in ws.device_ids(|view| view.monitor.is_some() || view.measuring.has_limits()) {
             let ctx = ws.ctx.clone();
             for notice in ws.live(device).map(|live| live.take_updates(&ctx)).unwrap_or_default() {
                 self.take_notice(ws, notice);
@@ -87,7 +94,8 @@ impl Screen for Measure {
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
+        let t = ws.t;
+        let Some(subject) = ws.selected_device() else { return ws.show_no_device(ui) };
         let Some(device) = subject.connected else {
             ui.horizontal(|ui| plot::recordings_button(ws, ui));
             return self.show_stored(ws, &subject, ui);
@@ -102,7 +110,7 @@ impl Screen for Measure {
         ui.horizontal_wrapped(|ui| widgets::segments(ui, &mut self.page, pages));
         match self.page {
             MeasurePage::Table => table::show(ws, device, ui),
-            MeasurePage::Averages => self.averages.show(ws, &subject, ui),
+            MeasurePage::Averages => averages::show(&mut self.averages, ws, &subject, ui),
             MeasurePage::Alarms => alarms::list(ws, device, ui),
         }
     }
@@ -132,7 +140,9 @@ impl Measure {
     /// Shows what the database holds for a device that is not connected.
     fn show_stored(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
         let t = ws.t;
-        let stored = self.stored_alarms.of(ws, subject);
+        let key = subject.key();
+        self.stored_alarms.refresh(ws, &key, Store::alarms);
+        let stored = self.stored_alarms.get(&key).filter(|_| !self.stored_alarms.is_loading()).unwrap_or_default();
         let mut page = if self.page == MeasurePage::Alarms { MeasurePage::Alarms } else { MeasurePage::Averages };
         let shown = page;
         let pages = [
@@ -144,9 +154,9 @@ impl Measure {
             self.page = page;
         }
         if page == MeasurePage::Alarms {
-            alarms::table(ws, &t.device(&subject.profile, &subject.identity), stored, ui);
+            alarms::table(ws, &subject.title(t), stored, ui);
         } else {
-            self.averages.show(ws, subject, ui);
+            averages::show(&mut self.averages, ws, subject, ui);
         }
     }
 
@@ -171,7 +181,8 @@ impl Measure {
 }
 
 fn toolbar(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
-    let (t, Some(live)) = (ws.t, ws.live(device)) else { return };
+    let t = ws.t;
+    let Some(live) = ws.live(device) else { return };
     let averaging = live.is_averaging();
     let any = !live.quantities.is_empty();
     let (icon, key, then): (_, _, fn(&mut Workspace)) = match averaging {

@@ -12,7 +12,8 @@ use crate::ui::widgets::{self, Figures, Tone, icons};
 use crate::worker::DeviceId;
 
 pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
-    let (t, Some(live)) = (ws.t, ws.live(device)) else { return };
+    let t = ws.t;
+    let Some(live) = ws.live(device) else { return };
     if live.quantities.is_empty() {
         return measure_setup::nothing_chosen(ws, device, ui);
     }
@@ -42,7 +43,9 @@ pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
             averages::table(t, average, 0, ui);
         }
     });
-    edited.into_iter().for_each(|dialog| ws.open_dialog(dialog));
+    if let Some(dialog) = edited {
+        ws.open_dialog(dialog);
+    }
 }
 
 fn figures(t: Localizer, gauges: &[Gauge], fresh: bool, ui: &Ui) -> Figures {

@@ -101,13 +101,7 @@ impl Choose {
             let open = any_chosen || !sought.is_empty() || group.kind == GroupKind::Live && profile.groups.len() < 4;
             folder.default_open(open).show(ui, |ui| {
                 for param in params {
-                    let mut ticked = self.chosen.contains(&param.id);
-                    if ui.checkbox(&mut ticked, t.heading(param)).changed() {
-                        self.chosen.retain(|id| *id != param.id);
-                        if ticked {
-                            self.chosen.push(param.id.clone());
-                        }
-                    }
+                    widgets::list_checkbox(ui, &mut self.chosen, &param.id, t.heading(param));
                 }
             });
         }
@@ -120,7 +114,8 @@ impl Dialog for Choose {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device(self.device) else { return };
         let recording = view.monitor.as_ref().is_some_and(|live| live.recording.is_some());
         widgets::form(ui, "measuring", |ui| self.options(t, recording, ui));
         ui.separator();
@@ -138,7 +133,10 @@ impl Dialog for Choose {
         let t = ws.t;
         let least_share = self.least_share();
         let applied = widgets::primary(ui, least_share.is_some(), t.get("measure-apply")).clicked();
-        if let (true, Some(least_share), Some(view)) = (applied, least_share, ws.device_mut(self.device)) {
+        if applied
+            && let Some(least_share) = least_share
+            && let Some(view) = ws.device_mut(self.device)
+        {
             let setup = &mut view.measuring;
             setup.chosen = Some(self.chosen.clone());
             setup.every_ms = self.every_ms;

@@ -26,7 +26,8 @@ struct RecordDialog {
 }
 
 pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
-    let (t, Some(view)) = (ws.t, ws.device(device)) else { return };
+    let t = ws.t;
+    let Some(view) = ws.device(device) else { return };
     let free = view.monitor.as_ref().is_some_and(|live| live.recording.is_none() && !live.quantities.is_empty());
     if widgets::button(ui, free, widgets::with_icon(icons::RECORD, t.get("record-open"))).clicked() {
         let setup = view.measuring.clone();
@@ -105,7 +106,8 @@ impl Dialog for RecordDialog {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device(self.device) else { return };
         ui.radio_value(&mut self.by_periods, false, t.get("record-every-sample"));
         ui.horizontal(|ui| {
             ui.radio_value(&mut self.by_periods, true, t.get("record-by-periods"));
@@ -130,10 +132,14 @@ impl Dialog for RecordDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return Flow::Close };
+        let t = ws.t;
+        let Some(view) = ws.device_mut(self.device) else { return Flow::Close };
         let plan = self.plan(t, view);
         let started = widgets::primary_write(ui, plan.is_ok(), t.get("record-start")).clicked();
-        if let (true, Ok(plan), Some(live)) = (started, plan, &mut view.monitor) {
+        if started
+            && let Ok(plan) = plan
+            && let Some(live) = &mut view.monitor
+        {
             view.measuring = MonitorConfig { period_s: plan.period_s.map(NonZeroU32::get), ..self.setup.clone() };
             live.start_recording(view.device.clone(), plan);
         }

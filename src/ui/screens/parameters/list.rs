@@ -5,9 +5,8 @@ use egui_extras::{Column, TableRow};
 
 use super::cells;
 use super::focus::RowFocus;
-use crate::profile::FailedCheck;
 use crate::profile::{
-    Absence, Access, Group, GroupKind, Id, Param, Profile, Reading, Readings, RegisterImage, TextTemplate,
+    Absence, Access, FailedCheck, Group, GroupKind, Id, Param, Profile, Reading, Readings, RegisterImage, TextTemplate,
 };
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::shell::Edits;
@@ -86,11 +85,8 @@ impl<'a> ParameterList<'a> {
         let [name, value, state] = shares.map(|share| Column::exact(width * share * (1.0 - raw)).clip(true));
         let whole = ui.available_width() - 16.0;
         let memory = ui.make_persistent_id("row that takes the focus");
-        let wanted = self
-            .options
-            .focus
-            .cloned()
-            .or_else(|| ui.data_mut(|data| data.remove_temp::<Option<Id>>(memory)).flatten());
+        let remembered = || ui.data_mut(|data| data.remove_temp::<Option<Id>>(memory)).flatten();
+        let wanted = self.options.focus.cloned().or_else(remembered);
         let editable = rows.iter().filter_map(|row| match row {
             ParameterRow::Param(param, _) if cells::is_editable(param, self.reading(param), edits) => Some(&param.id),
             _ => None,
@@ -117,14 +113,11 @@ impl<'a> ParameterList<'a> {
         table.column(state).column(Column::remainder().clip(true)).body(|body| {
             body.heterogeneous_rows(heights, |mut row| match rows[row.index()] {
                 ParameterRow::Group(group) => {
-                    let title = group
-                        .section
-                        .iter()
-                        .filter(|section| !t.label(&group.name).starts_with(t.label(section)))
-                        .chain([&group.name])
-                        .map(|label| t.label(label))
-                        .collect::<Vec<_>>()
-                        .join(" · ");
+                    let name = t.label(&group.name);
+                    let title = match group.section.as_ref().map(|section| t.label(section)) {
+                        Some(section) if !name.starts_with(section) => format!("{section} · {name}"),
+                        _ => name.to_owned(),
+                    };
                     across(&mut row, whole, |ui| {
                         _ = widgets::cut(ui, widgets::strong(title).color(palette(ui).accent))
                     });
@@ -155,32 +148,24 @@ impl<'a> ParameterList<'a> {
         let everywhere = !words.is_empty() || self.only_edited;
         let scope = if everywhere || self.group.is_some() { ListScope::All } else { self.options.scope };
         if scope == ListScope::FirstPage {
-            return self
-                .profile
-                .first_page()
-                .into_iter()
-                .map(|param| ParameterRow::Param(param, GroupKind::Settings))
-                .collect();
+            let params = self.profile.first_page().into_iter();
+            return params.map(|param| ParameterRow::Param(param, GroupKind::Settings)).collect();
         }
         let in_scope = |group: &&Group| scope == ListScope::All || group.kind == GroupKind::Settings;
         let is_chosen = |group: &&Group| everywhere || self.group.is_none_or(|id| group.id == *id);
         let mut rows = Vec::new();
         for group in self.profile.groups.iter().filter(in_scope).filter(is_chosen) {
             let matches = |param: &Param| {
-                let text = || {
-                    plain(&format!("{} {} {} {}", t.label(&param.name), t.label(&group.name), param.id, param.address))
-                };
-                words.is_empty() || {
-                    let text = text();
-                    words.iter().all(|word| text.contains(word))
-                }
+                let text = format!("{} {} {} {}", t.label(&param.name), t.label(&group.name), param.id, param.address);
+                let text = plain(&text);
+                words.iter().all(|word| text.contains(word))
             };
             let listed = |param: &&Param| {
                 (param.readable() || self.image.is_some())
                     && (!self.only_edited || edits.get(&param.id).is_some())
                     && (!self.options.only_writable || param.writable())
                     && (!self.only_held || self.readings.contains_key(&param.id))
-                    && matches(param)
+                    && (words.is_empty() || matches(param))
             };
             let mut params = self.profile.members(group).filter(listed).peekable();
             if params.peek().is_some() {
@@ -261,12 +246,8 @@ impl<'a> ParameterList<'a> {
 fn across(row: &mut TableRow, width: f32, content: impl FnOnce(&mut Ui)) {
     let mut first = None;
     row.col(|ui| {
-        first = Some(
-            ui.new_child(
-                egui::UiBuilder::new()
-                    .max_rect(egui::Rect::from_min_size(ui.max_rect().min, egui::vec2(width, ui.max_rect().height()))),
-            ),
-        )
+        let rect = egui::Rect::from_min_size(ui.max_rect().min, egui::vec2(width, ui.max_rect().height()));
+        first = Some(ui.new_child(egui::UiBuilder::new().max_rect(rect)));
     });
     for _ in 1..6 {
         _ = row.col(|_| {});

@@ -11,7 +11,7 @@ pub use self::list::ParameterList;
 use self::list::{ListOptions, ListScope};
 pub use self::review::{review, show_results, write};
 use crate::profile::{GroupKind, Id, Profile, Role};
-use crate::text::tr;
+use crate::text::{Localize, tr};
 use crate::ui::screens::{commands, register_list};
 use crate::ui::shell::{Action, Edits, Menu, Screen, Tab, Workspace};
 use crate::ui::widgets::{self, Mark, Tone, icons};
@@ -20,7 +20,7 @@ use crate::worker::DeviceId;
 pub const TAB: Tab = Tab { name: "tab-parameters", help: "help-parameters" };
 
 const ACTIONS: &[Action] = &[
-    Action::new(Menu::Device, "action-read-all", |ws| ws.current_id().into_iter().for_each(|id| ws.read_all(id)))
+    Action::new(Menu::Device, "action-read-all", |ws| ws.with_current(Workspace::read_all))
         .on(Modifiers::NONE, Key::F5)
         .when_connected(),
     Action::new(Menu::Device, "action-search", |ws| {
@@ -29,7 +29,7 @@ const ACTIONS: &[Action] = &[
     })
     .on(Modifiers::COMMAND, Key::F)
     .when_connected(),
-    Action::new(Menu::Device, "action-review", |ws| ws.current_id().into_iter().for_each(|id| review(ws, id)))
+    Action::new(Menu::Device, "action-review", |ws| ws.with_current(review))
         .on(Modifiers::COMMAND, Key::Enter)
         .when(|ws| ws.current().is_some_and(|view| view.edit_count() > 0)),
 ];
@@ -57,7 +57,8 @@ impl Screen for Parameters {
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(id)) = (ws.t, ws.current_id()) else { return ws.show_no_device(ui) };
+        let t = ws.t;
+        let Some(id) = ws.current_id() else { return ws.show_no_device(ui) };
         let Some(profile) = ws.device(id).map(|view| view.device.profile.clone()) else { return };
         if self.searched.replace(id) != Some(id) {
             self.search.clear();
@@ -107,13 +108,7 @@ impl Parameters {
     fn toolbar(&mut self, ws: &mut Workspace, id: DeviceId, profile: &Profile, ui: &mut Ui) {
         let t = ws.t;
         ui.horizontal_wrapped(|ui| {
-            let search = widgets::field(
-                ui,
-                &t.get("editor-search"),
-                &mut self.search,
-                &widgets::with_icon(icons::SEARCH, t.get("editor-search")),
-                170.0,
-            );
+            let search = widgets::search_field(ui, &t.get("editor-search"), &mut self.search, 170.0);
             if std::mem::take(&mut self.wants_focus) {
                 search.request_focus();
             }
@@ -143,7 +138,8 @@ impl Parameters {
     }
 
     fn pending(&mut self, ws: &mut Workspace, id: DeviceId, ui: &mut Ui) {
-        let (t, Some(view)) = (ws.t, ws.device_mut(id)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device_mut(id) else { return };
         let profile = view.device.profile.clone();
         let count = view.edits.count(&profile, &view.readings);
         let checked = view.edits.checked(&profile, &view.readings);
@@ -165,7 +161,7 @@ impl Parameters {
             ui.toggle_value(&mut self.only_edited, tr!(t, "editor-changes", count = count))
                 .on_hover_text(t.get("editor-only-edited"));
             if let Err(error) = &checked {
-                widgets::cut(ui, Tone::Bad.text(ui, crate::text::Localize::tell(error, t)));
+                widgets::cut(ui, Tone::Bad.text(ui, error.tell(t)));
             }
         });
         if wants_review {

@@ -3,9 +3,8 @@
 use egui::Ui;
 
 use crate::job::settings::{edits_to_retry, edits_to_undo};
-use crate::job::{self, Applied, Change, Edit, WriteOutcome};
-use crate::profile::FailedCheck;
-use crate::profile::{Access, Reading};
+use crate::job::{self, Applied, Change, Context, Edit, WriteOutcome};
+use crate::profile::{Access, FailedCheck, Reading};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
@@ -13,9 +12,8 @@ use crate::worker::DeviceId;
 
 /// Reads what the device holds now, and shows it against the pending edits.
 pub fn review(ws: &mut Workspace, device: DeviceId) {
-    let Some(checked) = ws.device(device).map(|view| view.edits.checked(&view.device.profile, &view.readings)) else {
-        return;
-    };
+    let Some(view) = ws.device(device) else { return };
+    let checked = view.edits.checked(&view.device.profile, &view.readings);
     if let Some(edits) = ws.report_err(checked) {
         review_edits(ws, device, edits, Vec::new());
     }
@@ -23,30 +21,26 @@ pub fn review(ws: &mut Workspace, device: DeviceId) {
 
 /// For a retry, `earlier` holds the results so far, so that restoring the old values covers every attempt.
 fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earlier: Vec<Applied>) {
-    ws.run(
-        device,
-        JobOptions::reading(ws.t.get("job-reading")),
-        move |context| {
-            let changes = job::review(context, &edits)?;
-            let real: Vec<Change> = changes.iter().filter(|change| change.changes_anything()).cloned().collect();
-            Ok((changes, job::checks_failing_after(context, &real)?))
-        },
-        move |ws, reviewed| {
-            let Some((changes, warnings)) = ws.report_unless_cancelled(reviewed) else {
-                return show_earlier(ws, device, earlier);
-            };
-            let (changes, same): (Vec<_>, Vec<_>) = changes.into_iter().partition(Change::changes_anything);
-            if !earlier.is_empty() {
-                let same = same.into_iter().map(|change| Applied { change, outcome: WriteOutcome::Same });
-                job::merge_retry(&mut earlier, same.collect());
-            }
-            if changes.is_empty() {
-                ws.notify(Tone::Good, ws.t.get("review-nothing"));
-            } else {
-                ws.open_dialog(Review { device, changes, earlier, warnings });
-            }
-        },
-    );
+    let review = move |context: &mut Context| {
+        let changes = job::review(context, &edits)?;
+        let real: Vec<Change> = changes.iter().filter(|change| change.changes_anything()).cloned().collect();
+        Ok((changes, job::checks_failing_after(context, &real)?))
+    };
+    ws.run(device, JobOptions::reading(ws.t.get("job-reading")), review, move |ws, reviewed| {
+        let Some((changes, warnings)) = ws.report_unless_cancelled(reviewed) else {
+            return show_earlier(ws, device, earlier);
+        };
+        let (changes, same): (Vec<_>, Vec<_>) = changes.into_iter().partition(Change::changes_anything);
+        if !earlier.is_empty() {
+            let same = same.into_iter().map(|change| Applied { change, outcome: WriteOutcome::Same });
+            job::merge_retry(&mut earlier, same.collect());
+        }
+        if changes.is_empty() {
+            ws.notify(Tone::Good, ws.t.get("review-nothing"));
+        } else {
+            ws.open_dialog(Review { device, changes, earlier, warnings });
+        }
+    });
 }
 
 /// The offer to restore the old values must remain even if a retry could not start.
@@ -63,26 +57,22 @@ pub fn write(
     edits: Vec<Edit>,
     then: impl FnOnce(&mut Workspace, job::Result<Vec<Applied>>) + 'static,
 ) {
-    ws.run(
-        device,
-        JobOptions::writing(ws.t.get("job-writing")),
-        move |context| job::apply(context, &edits),
-        move |ws, results| {
-            let Ok(results) = results else { return then(ws, results) };
-            if let Some(view) = ws.device_mut(device) {
-                for Applied { change, outcome } in &results {
-                    match outcome {
-                        WriteOutcome::Same | WriteOutcome::Written => view.edits.remove(&change.param.id),
-                        WriteOutcome::Skipped => {}
-                        _ => _ = view.edits.refused.insert(change.param.id.clone()),
-                    }
+    let apply = move |context: &mut Context| job::apply(context, &edits);
+    ws.run(device, JobOptions::writing(ws.t.get("job-writing")), apply, move |ws, results| {
+        let Ok(results) = results else { return then(ws, results) };
+        if let Some(view) = ws.device_mut(device) {
+            for Applied { change, outcome } in &results {
+                match outcome {
+                    WriteOutcome::Same | WriteOutcome::Written => view.edits.remove(&change.param.id),
+                    WriteOutcome::Skipped => {}
+                    _ => _ = view.edits.refused.insert(change.param.id.clone()),
                 }
             }
-            // The device's checksums change with its settings, so everything is read again.
-            ws.read_all(device);
-            then(ws, Ok(results));
-        },
-    );
+        }
+        // The device's checksums change with its settings, so everything is read again.
+        ws.read_all(device);
+        then(ws, Ok(results));
+    });
 }
 
 /// Shows the result for each parameter. After a failure it offers to retry or to restore the old values.
@@ -92,29 +82,18 @@ pub fn show_results(ws: &mut Workspace, device: DeviceId, results: Vec<Applied>)
 
 /// Shows the headings and a row for each change, with its note under it.
 fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<egui::RichText>)>, ui: &mut Ui) {
-    let width = ui.available_width() - 2.0 * ui.spacing().item_spacing.x;
+    let width = ui.available_width();
     let row = |ui: &mut Ui, cells: [egui::RichText; 3]| {
-        ui.horizontal_top(|ui| {
-            for (cell, share) in cells.into_iter().zip([0.46, 0.27, 0.27]) {
-                ui.vertical(|ui| {
-                    ui.set_width(width * share);
-                    ui.label(cell);
-                });
-            }
-        });
+        widgets::three_cells(ui, width, [0.46, 0.27, 0.27], |index, ui| _ = ui.label(cells[index].clone()));
     };
     row(ui, ["review-parameter", "review-old", "review-new"].map(|key| egui::RichText::new(t.get(key)).weak()));
     for (Change { param, old, new, .. }, under) in changes {
         ui.separator();
-        row(
-            ui,
-            [
-                t.label(&param.name).into(),
-                t.with_unit(param, old).into(),
-                widgets::strong(t.with_unit(param, &Reading::Good(new.clone()))),
-            ],
-        );
-        under.map(|text| ui.label(text));
+        let new = widgets::strong(t.with_unit(param, &Reading::Good(new.clone())));
+        row(ui, [t.label(&param.name).into(), t.with_unit(param, old).into(), new]);
+        if let Some(text) = under {
+            ui.label(text);
+        }
     }
 }
 
@@ -135,7 +114,8 @@ impl Dialog for Review {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device(self.device) else { return };
         ui.label(view.title(t));
         for warning in &self.warnings {
             widgets::banner(ui, Tone::Warning, &tr!(t, "review-senseless", text = warning.tell(t)), |_| {});
@@ -179,7 +159,8 @@ impl Results {
 
     /// Makes these the pending edits, in place of those that were written.
     fn offer(&self, ws: &mut Workspace, edits: Vec<Edit>, earlier: Vec<Applied>) {
-        let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device_mut(self.device) else { return };
         for Change { param, .. } in self.results.iter().map(|applied| &applied.change) {
             match edits.iter().find(|edit| edit.id == param.id) {
                 Some(edit) => view.edits.set(t, param, &edit.value),

@@ -2,9 +2,8 @@
 
 use egui::{Ui, WidgetText};
 
-use crate::job::measure::{MinValidPercent, Traces, seconds_of};
-
 use super::series::PlotSeries;
+use crate::job::measure::{MinValidPercent, Traces, seconds_of};
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::theme::ROW;
 use crate::ui::widgets::{self, Figures};

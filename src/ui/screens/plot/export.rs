@@ -31,9 +31,8 @@ pub fn menu(t: Localizer, traces: &Traces, view: &View, ui: &mut Ui) -> Option<E
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         let span = view.span(traces);
         for extension in ["xlsx", "csv"] {
-            if widgets::button(ui, span.is_some(), tr!(t, "plot-export-table", format = extension.to_uppercase()))
-                .clicked()
-            {
+            let name = tr!(t, "plot-export-table", format = extension.to_uppercase());
+            if widgets::button(ui, span.is_some(), name).clicked() {
                 export =
                     span.clone().map(|span| Export::Table { extension, traces: Box::new(traces.excerpt(&span)), span });
             }
@@ -81,9 +80,7 @@ pub fn take_picture(ws: &mut Workspace, area: Rect, path: PathBuf) {
         let picture = frame.region_by_pixels([left, top], [right.saturating_sub(left), bottom.saturating_sub(top)]);
         save_picture(&path, picture.size, picture.as_raw()).map(|()| path).map_err(|error| error.tell(t))
     };
-    ws.off_thread(save, move |ws, saved| {
-        if let Some(path) = ws.report_err(saved) {
-            ws.notify(Tone::Good, tr!(t, "file-saved", path = path.display().to_string()));
-        }
+    ws.try_off_thread(save, move |ws, path| {
+        ws.notify(Tone::Good, tr!(t, "file-saved", path = path.display().to_string()))
     });
 }

@@ -50,14 +50,11 @@ fn by_pointer(view: &mut View, span: &TimeSpan, lane: &Response, transform: &Plo
         if cursor_near(view, at).is_some() {
             ui.ctx().set_cursor_icon(CursorIcon::ResizeHorizontal);
         }
-        let (wheel, pinch) =
-            ui.input_mut(|input| (std::mem::take(&mut input.smooth_scroll_delta.y), input.zoom_delta()));
+        let wheel = ui.input_mut(|input| std::mem::take(&mut input.smooth_scroll_delta.y));
+        let pinch = ui.input(|input| input.zoom_delta());
         if wheel != 0.0 || pinch != 1.0 {
-            view.zoom(
-                span,
-                transform.value_from_position(at).x,
-                (f64::from(wheel) * ZOOM_PER_POINT).exp() * f64::from(pinch),
-            );
+            let factor = (f64::from(wheel) * ZOOM_PER_POINT).exp() * f64::from(pinch);
+            view.zoom(span, transform.value_from_position(at).x, factor);
             ui.ctx().request_repaint();
         }
     }

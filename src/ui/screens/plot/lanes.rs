@@ -5,12 +5,11 @@ use egui_plot::{
     AxisHints, GridInput, GridMark, HLine, LineStyle, Plot, PlotBounds, PlotPoint, PlotTransform, PlotUi, Points, VLine,
 };
 
-use crate::job::measure::{Traces, seconds_of};
-
 use super::cursors::NAMES;
 use super::input::handle_input;
 use super::series::PlotSeries;
 use super::view::{TimeSpan, View};
+use crate::job::measure::{Traces, seconds_of};
 use crate::text::Localizer;
 use crate::ui::widgets;
 use crate::ui::widgets::theme::palette;
@@ -58,62 +57,58 @@ pub fn show(
     let height = (room - HEADROOM) / lanes.len() as f32 - ui.spacing().item_spacing.y;
     let mut frame = None;
     // The time axis stands outside the scrolled part, so that it stays in view.
-    egui::ScrollArea::vertical().id_salt("lanes").max_height(room).min_scrolled_height(0.0).auto_shrink(false).show(
-        ui,
-        |ui| {
-            ui.add_space(HEADROOM);
-            for (place, lane) in lanes.iter().enumerate() {
-                let sign = if lane[0].as_rise { "Δ " } else { "" };
-                let value_axis = AxisHints::new_y().label_spacing(8.0..=12.0);
-                let plot = over_time(Plot::new(("lane", place)).custom_y_axes(vec![value_axis]), t)
-                    .y_grid_spacer(value_marks)
-                    .height(height.floor().max(MIN_HEIGHT.min(room - 2.0 * HEADROOM)))
-                    .min_size(egui::Vec2::ZERO)
-                    .show_axes([false, true])
-                    .y_axis_label(format!("{sign}{}", t.quantity_unit(&lane[0].column.quantity)))
-                    .y_axis_min_width(VALUE_AXIS_WIDTH)
-                    .allow_drag(false)
-                    .allow_zoom(false)
-                    .allow_scroll(false)
-                    .allow_boxed_zoom(false)
-                    .allow_axis_zoom_drag(false)
-                    .allow_double_click_reset(false)
-                    .show_x(false)
-                    .show_y(false);
-                let colours: Vec<_> = lane.iter().map(|series| series.colour(ui)).collect();
-                let ink = palette(ui).text;
-                let drawn = plot.show(ui, |plot| {
-                    let mut values = Vec::new();
-                    for (series, colour) in lane.iter().zip(colours) {
-                        values.extend(draw_series(series, span, pixels, colour, plot));
-                        for limit in series.column.quantity.channel.limits().filter(|_| view.limits) {
-                            plot.hline(HLine::new("", limit).color(colour).style(LineStyle::dashed_loose()));
-                            values.push(limit);
-                        }
+    let area =
+        egui::ScrollArea::vertical().id_salt("lanes").max_height(room).min_scrolled_height(0.0).auto_shrink(false);
+    area.show(ui, |ui| {
+        ui.add_space(HEADROOM);
+        for (place, lane) in lanes.iter().enumerate() {
+            let sign = if lane[0].as_rise { "Δ " } else { "" };
+            let value_axis = AxisHints::new_y().label_spacing(8.0..=12.0);
+            let plot = over_time(Plot::new(("lane", place)).custom_y_axes(vec![value_axis]), t)
+                .y_grid_spacer(value_marks)
+                .height(height.floor().max(MIN_HEIGHT.min(room - 2.0 * HEADROOM)))
+                .min_size(egui::Vec2::ZERO)
+                .show_axes([false, true])
+                .y_axis_label(format!("{sign}{}", t.quantity_unit(&lane[0].column.quantity)))
+                .y_axis_min_width(VALUE_AXIS_WIDTH)
+                .allow_drag(false)
+                .allow_zoom(false)
+                .allow_scroll(false)
+                .allow_boxed_zoom(false)
+                .allow_axis_zoom_drag(false)
+                .allow_double_click_reset(false)
+                .show_x(false)
+                .show_y(false);
+            let colours: Vec<_> = lane.iter().map(|series| series.colour(ui)).collect();
+            let ink = palette(ui).text;
+            let drawn = plot.show(ui, |plot| {
+                let mut values = Vec::new();
+                for (series, colour) in lane.iter().zip(colours) {
+                    values.extend(draw_series(series, span, pixels, colour, plot));
+                    for limit in series.column.quantity.channel.limits().filter(|_| view.limits) {
+                        plot.hline(HLine::new("", limit).color(colour).style(LineStyle::dashed_loose()));
+                        values.push(limit);
                     }
-                    let (low, high) = value_range(&values);
-                    plot.set_plot_bounds(PlotBounds::from_min_max([*span.start(), low], [*span.end(), high]));
-                    for (time, name) in view.cursors.into_iter().flatten().zip(NAMES) {
-                        plot.vline(VLine::new("", time).color(ink).width(1.0));
-                        if place == 0 {
-                            let label = egui_plot::Text::new(
-                                "",
-                                PlotPoint::new(time, high),
-                                widgets::strong(format!(" {name}")),
-                            );
-                            plot.text(label.anchor(egui::Align2::LEFT_TOP).color(ink));
-                        }
-                    }
-                });
-                widgets::named(drawn.response.clone(), &t.get("plot-lane"));
-                handle_input(view, span, &drawn.response, &drawn.transform, ui);
-                if !posing && !drawn.response.dragged() {
-                    point_out(t, traces, shown, &drawn.response, &drawn.transform, ui);
                 }
-                frame = Some(drawn.transform);
+                let (low, high) = value_range(&values);
+                plot.set_plot_bounds(PlotBounds::from_min_max([*span.start(), low], [*span.end(), high]));
+                for (time, name) in view.cursors.into_iter().flatten().zip(NAMES) {
+                    plot.vline(VLine::new("", time).color(ink).width(1.0));
+                    if place == 0 {
+                        let text = widgets::strong(format!(" {name}"));
+                        let label = egui_plot::Text::new("", PlotPoint::new(time, high), text);
+                        plot.text(label.anchor(egui::Align2::LEFT_TOP).color(ink));
+                    }
+                }
+            });
+            widgets::named(drawn.response.clone(), &t.get("plot-lane"));
+            handle_input(view, span, &drawn.response, &drawn.transform, ui);
+            if !posing && !drawn.response.dragged() {
+                point_out(t, traces, shown, &drawn.response, &drawn.transform, ui);
             }
-        },
-    );
+            frame = Some(drawn.transform);
+        }
+    });
     if let Some(frame) = frame {
         widgets::time_axis::draw(t, span, frame.frame().x_range(), ui);
     }
@@ -164,12 +159,8 @@ fn point_out(
     let frame = *transform.frame();
     let x = transform.position_from_point_x(seconds_of(row.time));
     ui.painter().with_clip_rect(frame).vline(x, frame.y_range(), egui::Stroke::new(1.0, palette(ui).muted));
-    let tooltip = egui::Tooltip::always_open(
-        ui.ctx().clone(),
-        ui.layer_id(),
-        Id::unique("under the pointer"),
-        egui::PopupAnchor::Pointer,
-    );
+    let id = Id::unique("under the pointer");
+    let tooltip = egui::Tooltip::always_open(ui.ctx().clone(), ui.layer_id(), id, egui::PopupAnchor::Pointer);
     tooltip.gap(16.0).show(|ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         ui.label(widgets::strong(t.instant(row.time)));
@@ -190,6 +181,7 @@ mod tests {
     use crate::job::measure::{chosen, quantities};
     use crate::store::measuring::{Column, MonitorConfig};
     use crate::text::Lang;
+    use crate::ui::screens::plot::series::{PlotSource, all_series};
 
     #[test]
     fn only_values_of_one_known_unit_share_an_axis() {
@@ -201,10 +193,7 @@ mod tests {
         let mut traces = Traces::default();
         traces.show(columns, setup.every());
         let t = Localizer(Lang::En);
-        let series = super::super::series::all_series(
-            t,
-            &[super::super::series::PlotSource { traces: &traces, profile: &profile, device: None }],
-        );
+        let series = all_series(t, &[PlotSource { traces: &traces, profile: &profile, device: None }]);
         let lanes = sort_into_lanes(t, &series.iter().collect::<Vec<_>>());
         assert_eq!(lanes.iter().map(Vec::len).collect::<Vec<_>>(), [4, 1, 1, 1, 1]);
     }

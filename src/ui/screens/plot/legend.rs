@@ -25,11 +25,8 @@ pub fn show(t: Localizer, all: &[PlotSeries], view: &mut View, span: &TimeSpan, 
                     let button = if view.is_shown(series) {
                         let value = series.value_at(newest.min(*span.end())).map(|value| value - series.origin(span));
                         let sign = if series.as_rise { "Δ " } else { "" };
-                        Button::new((
-                            series.swatch(ui),
-                            RichText::new(&series.name),
-                            widgets::strong(format!("{sign}{}", series.amount(t, value))),
-                        ))
+                        let amount = widgets::strong(format!("{sign}{}", series.amount(t, value)));
+                        Button::new((series.swatch(ui), RichText::new(&series.name), amount))
                     } else {
                         Button::new((RichText::new("□").weak(), RichText::new(&series.name).weak()))
                     };

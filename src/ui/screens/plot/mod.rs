@@ -12,14 +12,13 @@ mod view;
 
 use egui::{RichText, Ui};
 
-pub use self::recordings::{button as recordings_button, open as open_recordings};
-pub use self::state::{PlotScreen, TAB, open_recording};
-use crate::job::measure::{Traces, time_at};
-
 use self::export::Export;
+pub use self::recordings::{button as recordings_button, open as open_recordings};
 use self::series::PlotSource;
 use self::state::OpenedRecording;
+pub use self::state::{PlotScreen, TAB, open_recording};
 use self::view::{Range, View};
+use crate::job::measure::{Traces, time_at};
 use crate::profile::Profile;
 use crate::text::{Localizer, tr};
 use crate::ui::screens::measure_setup;
@@ -37,14 +36,15 @@ impl Screen for PlotScreen {
     }
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(subject)) = (ws.t, ws.selected_device()) else { return ws.show_no_device(ui) };
+        let t = ws.t;
+        let Some(subject) = ws.selected_device() else { return ws.show_no_device(ui) };
         let title = subject.title(t);
         let posing = self.picture.is_some();
         let shown = match (self.opened.as_mut().filter(|opened| opened.device == subject.key()), subject.connected) {
             (Some(opened), _) => opened.show(ws, &subject.profile, &title, posing, ui),
             (None, Some(device)) => {
                 let view = self.views.entry(device).or_insert_with(|| View::of(Range::Last(60.0)));
-                show_live(ws, device, view, (&title, posing), ui)
+                show_live(ws, device, view, &title, posing, ui)
             }
             (None, None) => {
                 return widgets::empty(ui, &t.get("plot-stored"), &t.get("plot-stored-next"), |ui| {
@@ -63,7 +63,8 @@ fn show_live(
     ws: &mut Workspace,
     device: DeviceId,
     view: &mut View,
-    (title, posing): (&str, bool),
+    title: &str,
+    posing: bool,
     ui: &mut Ui,
 ) -> Option<egui::Rect> {
     let t = ws.t;
@@ -112,13 +113,7 @@ fn other_devices(ws: &Workspace, device: DeviceId, view: &mut View, ui: &mut Ui)
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
         egui::ScrollArea::vertical().max_height(360.0).show(ui, |ui| {
             for other in ws.devices.iter().filter(|other| other.id != device) {
-                let mut ticked = view.others.contains(&other.id);
-                if ui.checkbox(&mut ticked, other.title(ws.t)).changed() {
-                    view.others.retain(|id| *id != other.id);
-                    if ticked {
-                        view.others.push(other.id);
-                    }
-                }
+                widgets::list_checkbox(ui, &mut view.others, &other.id, other.title(ws.t));
             }
         });
     });
@@ -158,14 +153,8 @@ impl OpenedRecording {
             ui.spinner();
             return None;
         };
-        Some(draw(
-            t,
-            &tr!(t, "plot-recording", device = title),
-            &[PlotSource { traces, profile, device: None }],
-            &mut self.view,
-            posing,
-            ui,
-        ))
+        let title = tr!(t, "plot-recording", device = title);
+        Some(draw(t, &title, &[PlotSource { traces, profile, device: None }], &mut self.view, posing, ui))
     }
 }
 

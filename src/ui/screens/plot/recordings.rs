@@ -65,7 +65,7 @@ impl Recordings {
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::cut(ui, widgets::strong(&when)));
             opened
         };
-        let opened = ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), buttons).inner).inner;
+        let opened = widgets::row_from_right(ui, buttons);
         let names: Vec<String> = recording.columns.iter().map(|column| t.column_name(column)).collect();
         widgets::cut(ui, RichText::new(names.join("; ")).small().weak());
         if opened {

@@ -16,7 +16,13 @@ pub struct PlotSource<'a> {
     pub device: Option<String>,
 }
 
-pub type SeriesKey = (Option<String>, Id, bool, Option<Figure>);
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct SeriesKey {
+    device: Option<String>,
+    param: Id,
+    raw: bool,
+    figure: Option<Figure>,
+}
 
 pub struct PlotSeries<'a> {
     pub traces: &'a Traces,
@@ -45,11 +51,17 @@ pub fn all_series<'a>(t: Localizer, sources: &[PlotSource<'a>]) -> Vec<PlotSerie
         for (index, column) in source.traces.columns().iter().enumerate() {
             let as_rise = is_total(column);
             let name = t.column_name(column);
+            let param = column.quantity.channel.id.clone();
             all.push(PlotSeries {
                 traces: source.traces,
                 index,
                 column,
-                key: (source.device.clone(), column.quantity.channel.id.clone(), column.quantity.raw, column.figure),
+                key: SeriesKey {
+                    device: source.device.clone(),
+                    param,
+                    raw: column.quantity.raw,
+                    figure: column.figure,
+                },
                 name: source.device.as_ref().map_or_else(|| name.clone(), |device| format!("{device}: {name}")),
                 as_rise,
                 shown_at_first: !(column.quantity.raw || as_rise && has_rates),

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::view::{Range, View};
 use crate::device::DeviceKey;
 use crate::job::measure::Traces;
+use crate::store::Store;
 use crate::store::measuring::Recording;
 use crate::ui::shell::{Tab, Workspace};
 use crate::worker::DeviceId;
@@ -34,22 +35,15 @@ pub fn open_recording(ws: &mut Workspace, device: DeviceKey, recording: Recordin
     let Some(rows) = Traces::parts(&recording).into_iter().nth(part) else { return };
     ws.later_for(move |plot: &mut PlotScreen, ws| {
         let id = recording.id;
-        plot.opened = Some(OpenedRecording {
-            device,
-            recording: recording.clone(),
-            part,
-            traces: None,
-            view: View::of(Range::All),
-        });
+        let view = View::of(Range::All);
+        plot.opened = Some(OpenedRecording { device, recording: recording.clone(), part, traces: None, view });
         ws.tab = TAB;
-        ws.off_thread_for(
-            move |store| Traces::load(store, &recording, rows),
-            move |plot: &mut PlotScreen, ws, traces| {
-                let awaited = plot.opened.take_if(|opened| opened.recording.id == id && opened.part == part);
-                if let Some((opened, traces)) = awaited.zip(ws.report_err(traces)) {
-                    plot.opened = Some(OpenedRecording { traces: Some(traces), ..opened });
-                }
-            },
-        );
+        let load = move |store: &Store| Traces::load(store, &recording, rows);
+        ws.off_thread_for(load, move |plot: &mut PlotScreen, ws, traces| {
+            let awaited = plot.opened.take_if(|opened| opened.recording.id == id && opened.part == part);
+            if let Some((opened, traces)) = awaited.zip(ws.report_err(traces)) {
+                plot.opened = Some(OpenedRecording { traces: Some(traces), ..opened });
+            }
+        });
     });
 }

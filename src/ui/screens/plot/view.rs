@@ -83,9 +83,9 @@ impl View {
 
     /// Showing the cursors pauses the plot, since it would otherwise move them out of view.
     pub fn show_cursors(&mut self, shown: bool, traces: &Traces) {
-        let (Some(span), Some(all)) = (self.span(traces).filter(|_| shown), traces.span()) else {
-            return self.cursors = None;
-        };
+        self.cursors = None;
+        let Some(span) = self.span(traces).filter(|_| shown) else { return };
+        let Some(all) = traces.span() else { return };
         let from = span.start().max(*all.start());
         let to = span.end().min(*all.end());
         self.cursors = Some([0.25, 0.75].map(|part| from + (to - from) * part));
@@ -107,12 +107,11 @@ impl View {
             if widgets::primary(ui, true, widgets::with_icon(icons::PLAY, t.get("plot-resume"))).clicked() {
                 self.resume();
             }
-        } else if ui
-            .button(widgets::with_icon(icons::PAUSE, t.get("button-pause")))
-            .on_hover_text(t.get("plot-hint"))
-            .clicked()
-        {
-            self.paused = self.span(traces);
+        } else {
+            let pause = ui.button(widgets::with_icon(icons::PAUSE, t.get("button-pause")));
+            if pause.on_hover_text(t.get("plot-hint")).clicked() {
+                self.paused = self.span(traces);
+            }
         }
         let ranges = [
             (Range::Last(60.0), "plot-minute"),

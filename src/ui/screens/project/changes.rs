@@ -1,5 +1,6 @@
 //! Other screens change the open project through these functions.
 
+use super::site::SiteEntry;
 use super::state::ProjectScreen;
 use crate::device::Device;
 use crate::ui::shell::{Selected, SiteDetails, Workspace};
@@ -36,7 +37,8 @@ pub fn put_in_place(
                     let key = entry.key;
                     project.site.link(ws, key, id);
                 }
-                _ => _ = key.map(|key| project.site.take_out(key)),
+                Some(&mut SiteEntry { key, .. }) => _ = project.site.take_out(key),
+                None => {}
             }
         }
         ws.selected = Some(Selected::Connected(id));

@@ -91,13 +91,8 @@ fn locate_line(
                 entry.link = EntryState::Failed(LinkError::port_missing(&endpoint.resource()).into());
             }
             if !quiet {
-                ws.open_dialog(MissingPort {
-                    line: key,
-                    old: endpoint,
-                    typed: String::new(),
-                    ports: ports.to_vec(),
-                    taken,
-                });
+                let ports = ports.to_vec();
+                ws.open_dialog(MissingPort { line: key, old: endpoint, typed: String::new(), ports, taken });
             }
         }
         _ => _ = connect_line(project, ws, key, reason),
@@ -247,14 +242,12 @@ impl Dialog for MissingPort {
         ui.horizontal(|ui| {
             widgets::field(ui, &t.get("project-port-field"), &mut self.typed, &t.get("port-name"), 240.0);
             if ui.button(widgets::with_icon(icons::REFRESH, t.get("project-port-refresh"))).clicked() {
-                ws.off_thread(
-                    |_| list_ports(),
-                    |ws, ports| {
-                        if let Some(dialog) = ws.dialog::<Self>() {
-                            dialog.ports = ports;
-                        }
-                    },
-                );
+                let list = |_: &_| list_ports();
+                ws.off_thread(list, |ws, ports| {
+                    if let Some(dialog) = ws.dialog::<Self>() {
+                        dialog.ports = ports;
+                    }
+                });
             }
         });
         if self.taken.contains(&self.endpoint()) {

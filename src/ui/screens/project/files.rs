@@ -5,10 +5,10 @@ use std::path::PathBuf;
 use egui::{Ui, ViewportCommand};
 
 use super::autosave::Autosave;
-use super::connect;
-use super::connect::ConnectReason;
+use super::connect::{self, ConnectReason};
 use super::site::{Site, demo_endpoint};
 use super::state::ProjectScreen;
+use crate::store::Store;
 use crate::store::project::{LastState, Project};
 use crate::text::{Localizer, tr};
 use crate::ui::shell::{Callback, Dialog, Flow, Workspace, demo};
@@ -59,18 +59,16 @@ pub fn recent(project: &mut ProjectScreen, ws: &mut Workspace) {
 
 /// A file that cannot be opened leaves everything as it was.
 fn open(ws: &mut Workspace, path: PathBuf) {
-    ws.off_thread_for(
-        move |store| store.load_project(&path).map(|file| (file, path)),
-        |project: &mut ProjectScreen, ws, loaded| {
-            let Some((file, path)) = ws.report_err(loaded) else { return };
-            let simulated = file.lines.iter().any(|line| line.endpoint == demo_endpoint());
-            match (simulated, ws.store.data_dir.is_demo()) {
-                (true, false) => ws.notify(Tone::Bad, ws.t.get("project-is-demo")),
-                (false, true) => ws.notify(Tone::Bad, ws.t.get("project-is-real")),
-                _ => install(project, ws, file, Some(path)),
-            }
-        },
-    );
+    let load = move |store: &Store| store.load_project(&path).map(|file| (file, path));
+    ws.off_thread_for(load, |project: &mut ProjectScreen, ws, loaded| {
+        let Some((file, path)) = ws.report_err(loaded) else { return };
+        let simulated = file.lines.iter().any(|line| line.endpoint == demo_endpoint());
+        match (simulated, ws.store.data_dir.is_demo()) {
+            (true, false) => ws.notify(Tone::Bad, ws.t.get("project-is-demo")),
+            (false, true) => ws.notify(Tone::Bad, ws.t.get("project-is-real")),
+            _ => install(project, ws, file, Some(path)),
+        }
+    });
 }
 
 fn install(project: &mut ProjectScreen, ws: &mut Workspace, opened: Project, path: Option<PathBuf>) {
@@ -91,7 +89,9 @@ fn install(project: &mut ProjectScreen, ws: &mut Workspace, opened: Project, pat
     }
     project.saved = Some(opened);
     project.state.path = None;
-    path.iter().for_each(|path| project.state.use_file(path));
+    if let Some(path) = &path {
+        project.state.use_file(path);
+    }
 }
 
 /// `then` runs only once the project is on the disk.
@@ -112,16 +112,14 @@ pub fn save_as(ws: &mut Workspace, then: Callback) {
 fn write(project: &mut ProjectScreen, ws: &mut Workspace, path: PathBuf, then: Callback) {
     project.catch_up(ws);
     let now = project.state.project.clone();
-    ws.off_thread_for(
-        move |_| now.save(&path).map(|()| (now, path)),
-        |project: &mut ProjectScreen, ws, saved| {
-            let Some((saved, path)) = ws.report_err(saved) else { return };
-            project.saved = Some(saved);
-            project.state.use_file(&path);
-            ws.notify_saved(path);
-            then(ws);
-        },
-    );
+    let save = move |_: &_| now.save(&path).map(|()| (now, path));
+    ws.off_thread_for(save, |project: &mut ProjectScreen, ws, saved| {
+        let Some((saved, path)) = ws.report_err(saved) else { return };
+        project.saved = Some(saved);
+        project.state.use_file(&path);
+        ws.notify_saved(path);
+        then(ws);
+    });
 }
 
 /// Asks before the project and its connections are replaced.
@@ -186,6 +184,9 @@ impl Dialog for Unsaved {
 
 /// Returns whether a project was chosen.
 pub fn recent_list(ws: &mut Workspace, paths: &[PathBuf], ui: &mut Ui) -> bool {
+    if paths.is_empty() {
+        widgets::muted(ui, ws.t.get("project-no-recent"));
+    }
     let mut chosen = false;
     for path in paths {
         ui.horizontal(|ui| {
@@ -211,9 +212,6 @@ impl Dialog for Recent {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        if self.paths.is_empty() {
-            widgets::muted(ui, ws.t.get("project-no-recent"));
-        }
         self.chosen = recent_list(ws, &self.paths, ui);
     }
 

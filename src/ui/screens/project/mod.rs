@@ -73,9 +73,6 @@ impl Screen for ProjectScreen {
     fn start_page(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         ui.add_space(2.0 * theme::GAP);
         ui.heading(ws.t.get("project-recent-title"));
-        if self.state.recent.is_empty() {
-            widgets::muted(ui, ws.t.get("project-no-recent"));
-        }
         files::recent_list(ws, &self.state.recent[..self.state.recent.len().min(MAX_RECENT_ON_START)], ui);
         if widgets::quiet_button(ui, icons::OPEN, ws.t.get("action-project-open")).clicked() {
             files::pick_and_open(ws);

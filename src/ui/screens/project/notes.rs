@@ -2,7 +2,7 @@
 
 use egui::{TextEdit, Ui};
 
-use super::site::Key;
+use super::site::{Key, SiteEntry};
 use super::state::ProjectScreen;
 use crate::text::Localizer;
 use crate::ui::shell::{Dialog, Flow, Workspace};
@@ -35,21 +35,17 @@ pub fn of_site(project: &mut ProjectScreen, ws: &mut Workspace) {
 }
 
 pub fn of_selected(project: &mut ProjectScreen, ws: &mut Workspace) {
-    let entry = ws.current_id().and_then(|id| project.site.entry_of(id));
-    entry.map(|entry| entry.key).into_iter().for_each(|key| of_entry(project, ws, key));
+    if let Some(&SiteEntry { key, .. }) = ws.current_id().and_then(|id| project.site.entry_of(id)) {
+        of_entry(project, ws, key);
+    }
 }
 
 pub fn of_entry(project: &mut ProjectScreen, ws: &mut Workspace, key: Key) {
     let Some(device) = project.site.entry_mut(key).map(|entry| &entry.device) else { return };
     let name = device.name.clone();
     let notes = device.notes.clone();
-    ws.open_dialog(Notes {
-        entry: Some(key),
-        name,
-        name_is_fixed: device.serial.is_none(),
-        notes,
-        customer: String::new(),
-    });
+    let name_is_fixed = device.serial.is_none();
+    ws.open_dialog(Notes { entry: Some(key), name, name_is_fixed, notes, customer: String::new() });
 }
 
 pub fn opening(notes: &str) -> String {
@@ -77,10 +73,8 @@ impl Dialog for Notes {
             widgets::field(ui, &t.get("page-customer"), &mut self.customer, "", f32::INFINITY);
         }
         ui.label(&notes);
-        widgets::named(
-            ui.add(TextEdit::multiline(&mut self.notes).desired_rows(6).desired_width(f32::INFINITY)),
-            &notes,
-        );
+        let field = TextEdit::multiline(&mut self.notes).desired_rows(6).desired_width(f32::INFINITY);
+        widgets::named(ui.add(field), &notes);
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

@@ -62,7 +62,7 @@ fn row(
         let shown = ui.with_layout(Layout::left_to_right(Align::Center), |ui| ui.add(button)).inner;
         (widgets::named(shown, title).on_hover_text(hint).clicked(), removed)
     };
-    ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), content).inner).inner
+    widgets::row_from_right(ui, content)
 }
 
 fn listener_row(line: &SiteLine, ws: &mut Workspace, ui: &mut Ui) {

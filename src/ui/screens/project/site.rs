@@ -6,8 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use crate::device::{DeviceKey, Identity};
 use crate::job::JobError;
 use crate::link::Endpoint;
-use crate::profile::Catalog;
-use crate::profile::Profile;
+use crate::profile::{Catalog, Profile};
 use crate::store::Fault;
 use crate::store::project::{Project, ProjectDevice, ProjectLine};
 use crate::text::Localizer;
@@ -115,12 +114,8 @@ impl SiteLine {
 
 impl Site {
     pub fn of(project: Project) -> Self {
-        Self {
-            name: project.name,
-            notes: project.notes,
-            customer: project.customer,
-            lines: project.lines.into_iter().map(SiteLine::new).collect(),
-        }
+        let lines = project.lines.into_iter().map(SiteLine::new).collect();
+        Self { name: project.name, notes: project.notes, customer: project.customer, lines }
     }
 
     pub fn project(&self) -> Project {

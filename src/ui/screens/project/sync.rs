@@ -23,7 +23,7 @@ impl Site {
                 _ => _ = self.take_out(key),
             }
         }
-        for id in ws.devices.iter().map(|view| view.id).collect::<Vec<_>>() {
+        for id in ws.device_ids(|_| true) {
             self.follow_device(ws, id, scratch);
         }
     }
@@ -55,21 +55,18 @@ impl Site {
         let in_place = |line: &SiteLine| {
             line.line.endpoint == endpoint && line.entries.iter().any(|entry| Some(entry.key) == known)
         };
-        let index = match self.lines.iter().position(in_place) {
-            Some(index) => index,
-            None => {
-                let entry = known.and_then(|key| self.take_out(key)).unwrap_or_else(|| newcomer(device));
-                let line = self.line_at(&endpoint, &settings);
-                let displaced = |old: &SiteEntry| {
-                    old.connected().is_none() && !old.holds_work() && old.device.address == address_of(device)
-                };
-                let replaces = scratch && !line.takes_calls();
-                line.entries.retain(|old| !(replaces && displaced(old)));
-                let key = entry.key;
-                line.entries.push(entry);
-                self.link(ws, key, id);
-                return self.follow_device(ws, id, scratch);
-            }
+        let Some(index) = self.lines.iter().position(in_place) else {
+            let entry = known.and_then(|key| self.take_out(key)).unwrap_or_else(|| newcomer(device));
+            let line = self.line_at(&endpoint, &settings);
+            let displaced = |old: &SiteEntry| {
+                old.connected().is_none() && !old.holds_work() && old.device.address == address_of(device)
+            };
+            let replaces = scratch && !line.takes_calls();
+            line.entries.retain(|old| !(replaces && displaced(old)));
+            let key = entry.key;
+            line.entries.push(entry);
+            self.link(ws, key, id);
+            return self.follow_device(ws, id, scratch);
         };
         self.link(ws, known?, id);
         let line = &mut self.lines[index];

@@ -1,7 +1,6 @@
 //! Lists the project's devices for the site table.
 
-use super::connect;
-use super::connect::ConnectReason;
+use super::connect::{self, ConnectReason};
 use super::site::{EntryState, Key, demo_endpoint};
 use super::state::ProjectScreen;
 use crate::device::DeviceKey;

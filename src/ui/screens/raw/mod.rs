@@ -1,15 +1,16 @@
-//! These dialogs send a raw request to the selected device, and decode a pasted frame.
+//! Sends a raw request to the selected device, and shows the reply.
+
+mod decoder;
 
 use egui::{Key, Modifiers, RichText, Ui};
 
-use crate::job::JobError;
-use crate::job::raw::{Envelope, Explanation, Pasted, RawReply, RawRequest, decode_frame, parse_pdu, send_raw};
+use self::decoder::{Decoder, WIDTH, explain};
+use crate::job::raw::{RawReply, RawRequest, parse_pdu, send_raw};
+use crate::job::{Context, JobError};
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::shell::{Action, Dialog, Flow, JobId, JobOptions, Menu, Screen, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
-
-const WIDTH: f32 = 820.0;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-raw", |ws| {
@@ -18,7 +19,7 @@ const ACTIONS: &[Action] = &[
     })
     .on(Modifiers::COMMAND, Key::R)
     .when_connected(),
-    Action::new(Menu::Tools, "action-decode", |ws| ws.open_dialog(Decoder(String::new()))),
+    Action::new(Menu::Tools, "action-decode", |ws| ws.open_dialog(Decoder::default())),
 ];
 
 pub struct RawRequests;
@@ -38,9 +39,6 @@ struct Raw {
     reveal: bool,
 }
 
-/// Decodes the pasted text.
-struct Decoder(String);
-
 impl Raw {
     /// The error is a translated message that says why the request cannot be sent.
     fn request(&self, ws: &Workspace) -> Result<RawRequest, String> {
@@ -55,9 +53,12 @@ impl Raw {
     fn ask(&self, ws: &mut Workspace) {
         let t = ws.t;
         let id = self.device;
-        let (Ok(request), false) = (self.request(ws), ws.work.is_running(self.job)) else { return };
+        if ws.work.is_running(self.job) {
+            return;
+        }
+        let Ok(request) = self.request(ws) else { return };
         let Some(caution) = &request.caution else { return ws.later(move |ws| send(ws, id, request)) };
-        let device = ws.device(id).map(|view| view.title(t)).unwrap_or_default();
+        let device = ws.device_title(id);
         let text =
             format!("{}\n{}", caution.tell(t), tr!(t, "raw-question", request = request.tell(t), device = device));
         ws.confirm(t.get("raw-confirm-title"), text, t.get("raw-send"), move |ws| send(ws, id, request));
@@ -88,21 +89,20 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
     let changes = request.caution.is_some();
     let title = if changes { JobOptions::writing(name) } else { JobOptions::reading(name) };
     let sent = request.clone();
-    let job = ws.run(
-        device,
-        title,
-        move |context| send_raw(context, &sent),
-        move |ws, answer| {
-            // The values that the other screens show may be out of date now.
-            if changes && answer.is_ok() {
-                ws.read_all(device);
+    let exchange = move |context: &mut Context| send_raw(context, &sent);
+    let job = ws.run(device, title, exchange, move |ws, answer| {
+        // The values that the other screens show may be out of date now.
+        if changes && answer.is_ok() {
+            ws.read_all(device);
+        }
+        match ws.dialog::<Raw>() {
+            Some(dialog) => {
+                dialog.answer = Some((request, answer));
+                dialog.reveal = false;
             }
-            match ws.dialog::<Raw>() {
-                Some(dialog) => (dialog.answer, dialog.reveal) = (Some((request, answer)), false),
-                None => _ = ws.report_unless_cancelled(answer),
-            }
-        },
-    );
+            None => _ = ws.report_unless_cancelled(answer),
+        }
+    });
     if let Some(dialog) = ws.dialog::<Raw>() {
         dialog.job = job;
         dialog.answer = None;
@@ -124,10 +124,8 @@ impl Dialog for Raw {
             ui.label(tr!(t, "raw-to", device = view.title(t), unit = view.device.route.unit));
         }
         let field = widgets::field(ui, &t.get("raw-field"), &mut self.typed, "03 00 00 00 02", f32::INFINITY);
-        let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
-        if ui.memory(|memory| memory.focused().is_none()) {
-            field.request_focus();
-        }
+        let entered = widgets::entered(&field);
+        widgets::focus_by_default(&field);
         match self.request(ws) {
             Ok(request) => widgets::muted(ui, request.tell(t)),
             Err(why) if self.typed.trim().is_empty() => widgets::muted(ui, why),
@@ -154,63 +152,12 @@ impl Dialog for Raw {
 
     /// A request that is still waiting for the line must not go out once its dialog is gone.
     fn closed(&mut self, ws: &mut Workspace) {
-        self.job.and_then(|job| ws.work.job(job)).inspect(|job| job.state().cancel());
-    }
-}
-
-impl Dialog for Decoder {
-    fn title(&self, t: Localizer) -> String {
-        t.get("raw-decode-title")
-    }
-
-    fn width(&self) -> f32 {
-        WIDTH
-    }
-
-    fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let t = ws.t;
-        ui.label(t.get("raw-decode-text"));
-        let field = widgets::field(ui, &t.get("raw-frame"), &mut self.0, "01 03 00 00 00 02 C4 0B", f32::INFINITY);
-        if ui.memory(|memory| memory.focused().is_none()) {
-            field.request_focus();
+        if let Some(job) = self.job {
+            ws.work.cancel(job);
         }
-        match decode_frame(&self.0) {
-            Err(_) if self.0.trim().is_empty() => {}
-            Err(why) => _ = widgets::told(ui, Tone::Bad, why.tell(t)),
-            Ok(Pasted { envelope, explanations, .. }) => {
-                let tone = match envelope {
-                    Envelope::Whole { .. } => Tone::Good,
-                    Envelope::Damaged { .. } => Tone::Bad,
-                    Envelope::Bare => Tone::Plain,
-                };
-                widgets::told(ui, tone, envelope.tell(t));
-                explanations.iter().for_each(|explanation| explain(t, explanation, ui));
-            }
-        }
-    }
-
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::Stay.closing(ui, ws.t.get("button-close"))
     }
 }
 
 fn bytes(ui: &mut Ui, text: String) {
     ui.add(egui::Label::new(RichText::new(text).monospace()).wrap().selectable(true));
-}
-
-fn explain(t: Localizer, explanation: &Explanation, ui: &mut Ui) {
-    widgets::section(ui, explanation.tell(t));
-    for row in t.explained_values(explanation) {
-        ui.add(egui::Label::new(row.join(": ")).wrap().selectable(true));
-    }
-    let Some(cells) = &explanation.cells else { return };
-    let rows = t.explained_cells(cells);
-    let width = |column: usize| rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max();
-    let widths: Vec<usize> = (0..).map_while(width).collect();
-    // The rows are one text, so that they can be selected and copied together.
-    let line = |row: &Vec<String>| row.iter().zip(&widths).map(|(cell, width)| format!("{cell:>width$}  ")).collect();
-    let table = rows.iter().map(line).collect::<Vec<String>>().join("\n");
-    egui::ScrollArea::horizontal().id_salt(explanation.side as u8).show(ui, |ui| {
-        ui.add(egui::Label::new(RichText::new(table).monospace()).extend().selectable(true));
-    });
 }

@@ -51,7 +51,7 @@ fn connect_new(ws: &mut Workspace, old: DeviceId, then: fn(&mut Workspace, Devic
     let line = view.line;
     let route = view.device.route;
     // The new device has answered at the old one's speed, which need not be the line's.
-    if let Some(view) = ws.lines.iter_mut().find(|view| view.id == line) {
+    if let Some(view) = ws.line_mut(line) {
         view.settings.wire = route.wire;
         view.settings.framing = view.settings.framing.and(Some(route.framing));
     }
@@ -68,17 +68,12 @@ fn copy_settings(ws: &mut Workspace, new: DeviceId) {
     let t = ws.t;
     let old: Option<DeviceKey> = ws.device(new).and_then(|view| view.replaces.clone());
     let Some(old) = old else { return ws.notify(Tone::Warning, t.get("replace-other-model")) };
-    ws.off_thread(
-        move |store: &Store| last_known_settings(store, &old),
-        move |ws, known| {
-            let Some(known) = ws.report_err(known) else { return };
-            match known.zip(ws.device(new)) {
-                Some((known, view)) => {
-                    let source = ResolvedSettings::new(&view.device.profile, known);
-                    settings::load(ws, new, source);
-                }
-                None => ws.notify(Tone::Warning, t.get("replace-nothing-known")),
-            }
-        },
-    );
+    let load = move |store: &Store| last_known_settings(store, &old);
+    ws.try_off_thread(load, move |ws, known| match known.zip(ws.device(new)) {
+        Some((known, view)) => {
+            let source = ResolvedSettings::new(&view.device.profile, known);
+            settings::load(ws, new, source);
+        }
+        None => ws.notify(Tone::Warning, t.get("replace-nothing-known")),
+    });
 }

@@ -79,13 +79,8 @@ impl ReportForm for Checks {
                 });
                 ui.end_row();
             }
-            for (key, typed) in
-                [("commissioning-seals", &mut self.notes.seals), ("commissioning-notes", &mut self.notes.remarks)]
-            {
-                ui.label(t.get(key));
-                widgets::field(ui, &t.get(key), typed, "", f32::INFINITY);
-                ui.end_row();
-            }
+            widgets::field_row(ui, &t.get("commissioning-seals"), &mut self.notes.seals, "", f32::INFINITY);
+            widgets::field_row(ui, &t.get("commissioning-notes"), &mut self.notes.remarks, "", f32::INFINITY);
         });
         ui.checkbox(&mut self.archives, t.get("report-archives"));
         self.references.retain(|(name, _)| {
@@ -101,19 +96,18 @@ impl ReportForm for Checks {
         {
             let model = self.device.and_then(|id| ws.device(id)).map(|view| view.device.profile.clone());
             ws.pick_settings(move |ws, path, setup| {
-                let Some(ReportDialog { form: checks, error: trouble, .. }) = ws.dialog::<ReportDialog<Self>>() else {
-                    return;
-                };
-                *trouble = model.and_then(|model| setup.for_model(&model).err()).map(|error| error.tell(t));
-                if trouble.is_none() {
-                    checks.references.push((Criteria::name_of(&path), setup));
+                let Some(dialog) = ws.dialog::<ReportDialog<Self>>() else { return };
+                dialog.error = model.and_then(|model| setup.for_model(&model).err()).map(|error| error.tell(t));
+                if dialog.error.is_none() {
+                    dialog.form.references.push((Criteria::name_of(&path), setup));
                 }
             });
         }
     }
 
     fn start(self, ws: &mut Workspace, dialog: ReportDialog<Self>) {
-        let (t, Some(criteria)) = (ws.t, self.criteria()) else { return };
+        let t = ws.t;
+        let Some(criteria) = self.criteria() else { return };
         let check = move |context: &mut Context| commission(context, &criteria);
         site::visit(ws, self.device, t.get("report-checking"), check, move |ws, visits| {
             let errors = || visits.iter().filter_map(|visit| visit.outcome.as_ref().err());

@@ -1,5 +1,7 @@
 //! Every report shares this dialog. It shows the report's own form and the signatories, and issues the page.
 
+use std::path::PathBuf;
+
 use egui::Ui;
 
 use crate::job::{self, JobError};
@@ -47,29 +49,29 @@ pub struct ReportDialog<F> {
 }
 
 pub fn ask(ws: &mut Workspace, form: impl ReportForm) {
-    ws.off_thread(
-        |store| Signatories::load(&store.data_dir),
-        |ws, remembered| {
-            let error = remembered.as_ref().err().map(|error| error.tell(ws.t));
-            let SiteDetails { name: site, customer } = ws.site.clone();
-            let signatories = Signatories { site, customer, ..remembered.unwrap_or_default() };
-            ws.open_dialog(ReportDialog { form, signatories, error });
-        },
-    );
+    let load = |store: &Store| Signatories::load(&store.data_dir);
+    ws.off_thread(load, |ws, remembered| {
+        let error = remembered.as_ref().err().map(|error| error.tell(ws.t));
+        let SiteDetails { name: site, customer } = ws.site.clone();
+        let signatories = Signatories { site, customer, ..remembered.unwrap_or_default() };
+        ws.open_dialog(ReportDialog { form, signatories, error });
+    });
+}
+
+pub fn open_report(ws: &mut Workspace, path: PathBuf) {
+    ws.try_off_thread(move |_| open_in_browser(&path), |_, _| {});
 }
 
 impl<F: ReportForm> ReportDialog<F> {
     fn start(self, ws: &mut Workspace) {
         // The site and the customer belong to the project, and the engineer to the computer.
         let Signatories { organisation, site, operator, customer } = self.signatories.clone();
-        project::set_site_details(
-            ws,
-            SiteDetails { name: site.trim().to_owned(), customer: customer.trim().to_owned() },
-        );
+        let details = SiteDetails { name: site.trim().to_owned(), customer: customer.trim().to_owned() };
+        project::set_site_details(ws, details);
         let save = move |store: &Store| {
             Signatories { organisation, operator, ..Signatories::load(&store.data_dir)? }.save(&store.data_dir)
         };
-        ws.off_thread(save, |ws, saved| _ = ws.report_err(saved));
+        ws.try_off_thread(save, |_, _| {});
         self.form.clone().start(ws, self);
     }
 
@@ -96,7 +98,7 @@ impl<F: ReportForm> ReportDialog<F> {
             Ok(path) => {
                 let (tone, verdict) = verdict.unwrap_or((Tone::Good, String::new()));
                 ws.notify_about_file(tone, &verdict, path.clone());
-                ws.off_thread(move |_| open_in_browser(&path), |ws, opened| _ = ws.report_err(opened));
+                open_report(ws, path);
             }
             Err(error) if error.is_cancel() => {}
             Err(error) => ws.open_dialog(Self { error: Some(error.tell(t)), ..self }),
@@ -128,9 +130,7 @@ impl<F: ReportForm> Dialog for ReportDialog<F> {
                 ("page-operator", operator),
                 ("page-customer", customer),
             ]) {
-                ui.label(t.get(key));
-                widgets::field(ui, &t.get(key), text, "", f32::INFINITY);
-                ui.end_row();
+                widgets::field_row(ui, &t.get(key), text, "", f32::INFINITY);
             }
         });
     }

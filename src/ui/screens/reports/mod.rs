@@ -20,23 +20,27 @@ pub use self::statement::statement_of;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-commissioning", |ws| {
-        ws.current_id().into_iter().for_each(|device| dialog::ask(ws, Checks::of(Some(device))))
+        ws.with_current(|ws, device| dialog::ask(ws, Checks::of(Some(device))))
     })
     .when_connected()
     .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-sheet", |ws| {
-        ws.current_id().into_iter().for_each(|device| dialog::ask(ws, SheetSource::Device(device)))
+        ws.with_current(|ws, device| dialog::ask(ws, SheetSource::Device(device)))
     })
     .when(Workspace::has_settings)
     .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-statement", |ws| statement_of(ws, None, PeriodFields::default()))
         .when(|ws| ws.selected_device().is_some_and(|subject| statement_archives(&subject.profile).next().is_some()))
         .quick(icons::PRINT),
-    Action::new(Menu::Tools, "action-site-report", |ws| dialog::ask(ws, Checks::of(None))).when(site::has_devices),
-    Action::new(Menu::Tools, "action-site-statements", statement::statements_of_site).when(site::has_devices),
-    Action::new(Menu::Tools, "action-collect", site::collect_all).when(site::has_devices),
+    Action::new(Menu::Tools, "action-site-report", |ws| dialog::ask(ws, Checks::of(None))).when(has_site),
+    Action::new(Menu::Tools, "action-site-statements", statement::statements_of_site).when(has_site),
+    Action::new(Menu::Tools, "action-collect", site::collect_all).when(has_site),
     Action::new(Menu::Tools, "action-signatories", |ws| dialog::ask(ws, SignatoriesOnly)),
 ];
+
+fn has_site(ws: &Workspace) -> bool {
+    ws.site_has_devices
+}
 
 pub struct Reports;
 

@@ -22,7 +22,7 @@ impl ReportForm for SheetSource {
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         ui.label(match self {
-            Self::Device(device) => ws.device(*device).map(|view| view.title(ws.t)).unwrap_or_default(),
+            Self::Device(device) => ws.device_title(*device),
             Self::File(setup) => ws.t.setup(setup),
         });
     }

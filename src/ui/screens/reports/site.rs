@@ -6,7 +6,7 @@ use crate::job::collect::{Collected, DeviceResult, SiteDevice, collect};
 use crate::job::{self, Context};
 use crate::text::{Localize, Localizer};
 use crate::ui::screens::site_run;
-use crate::ui::shell::{DeviceView, Dialog, Flow, JobOptions, Workspace};
+use crate::ui::shell::{DeviceView, Dialog, JobOptions, Workspace};
 use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
@@ -18,19 +18,7 @@ pub fn visit<T: Send + 'static>(
     job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
     then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static,
 ) {
-    match only {
-        Some(id) => visit_connected(ws, id, title, job, then),
-        None => site_run::run_site(ws, title, job, then),
-    }
-}
-
-fn visit_connected<T: Send + 'static>(
-    ws: &mut Workspace,
-    only: DeviceId,
-    title: String,
-    job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
-    then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static,
-) {
+    let Some(only) = only else { return site_run::run_site(ws, title, job, then) };
     let stop = |view: &DeviceView| {
         let mut stop = SiteDevice::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
         if !view.label.is_empty() || stop.serial.is_some() {
@@ -43,10 +31,6 @@ fn visit_connected<T: Send + 'static>(
         let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
         then(ws, visited.collect());
     });
-}
-
-pub fn has_devices(ws: &Workspace) -> bool {
-    ws.site_has_devices
 }
 
 pub fn collect_all(ws: &mut Workspace) {
@@ -80,9 +64,5 @@ impl Dialog for CollectSummaryDialog {
             ui.label(visit.stop.tell(t));
             widgets::told(ui, tone, visit.tell(t));
         }
-    }
-
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
     }
 }

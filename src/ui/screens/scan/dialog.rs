@@ -13,6 +13,7 @@ use crate::ui::widgets::{self, Tone, icons, theme};
 
 const ALL_UNITS: &str = "1-247";
 
+#[derive(Default)]
 pub struct ScanDialog {
     /// Each choice is one line, or all the serial ports.
     choices: Vec<Vec<ScanTarget>>,
@@ -43,8 +44,7 @@ impl ScanDialog {
             }
         }
         let chosen = choices.first().cloned().unwrap_or_default();
-        let (units, bauds, searches) = Default::default();
-        let mut finder = Self { choices, chosen, units, bauds, parities: false, searches, narrow: true };
+        let mut finder = Self { choices, chosen, narrow: true, ..Self::default() };
         if meant.is_some() {
             finder.start(ws);
         }
@@ -107,13 +107,8 @@ impl ScanDialog {
                 typed(ui, "scan-units", &mut self.units, "scan-units-hint", matches!(plan, Err(BadScanPlan::Unit(_))));
                 ui.end_row();
                 if self.is_serial() {
-                    typed(
-                        ui,
-                        "scan-bauds",
-                        &mut self.bauds,
-                        "scan-bauds-hint",
-                        matches!(plan, Err(BadScanPlan::Baud(_))),
-                    );
+                    let is_invalid = matches!(plan, Err(BadScanPlan::Baud(_)));
+                    typed(ui, "scan-bauds", &mut self.bauds, "scan-bauds-hint", is_invalid);
                     ui.checkbox(&mut self.parities, t.get("scan-parities"));
                     ui.end_row();
                 }
@@ -200,7 +195,9 @@ impl ScanDialog {
             (None, 0) => Some(t.get("scan-none")),
             (None, count) => Some(tr!(t, "scan-count", count = count)),
         };
-        verdict.map(|verdict| widgets::muted(ui, verdict));
+        if let Some(verdict) = verdict {
+            widgets::muted(ui, verdict);
+        }
         for search in &self.searches {
             let (tone, notes) = match &search.ending {
                 Some(Ok(summary)) => (Tone::Warning, summary.warnings.iter().map(|warning| warning.tell(t)).collect()),

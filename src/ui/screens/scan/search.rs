@@ -71,6 +71,6 @@ impl Search {
     }
 
     pub fn stop(&self, ws: &Workspace) {
-        ws.work.job(self.job).inspect(|job| job.state().cancel());
+        ws.work.cancel(self.job);
     }
 }

@@ -66,7 +66,7 @@ impl ScanTarget {
     /// Connects as the connection panel would, so the user chooses the model if it is not certain.
     pub fn add(&self, ws: &mut Workspace, find: &FoundDevice) {
         let Some(id) = self.open(ws) else { return };
-        for line in ws.lines.iter_mut().filter(|line| line.id == id) {
+        if let Some(line) = ws.line_mut(id) {
             line.settings.wire = find.route.wire;
         }
         let model = if let FoundKind::Sure(model, _) = &find.kind { Some(model.clone()) } else { None };

@@ -4,7 +4,7 @@ use egui::Ui;
 
 use super::load::{about, skipped};
 use crate::job::settings::{LoadPlan, ResolvedSettings};
-use crate::job::{Applied, DeviceQueue, JobError, WriteOutcome, checks_failing_after};
+use crate::job::{Applied, Context, DeviceQueue, JobError, WriteOutcome, checks_failing_after};
 use crate::profile::FailedCheck;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::parameters;
@@ -32,37 +32,31 @@ struct BatchLoadDialog {
 pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
     let t = ws.t;
     let model = &source.settings.model;
-    let devices: Vec<DeviceId> =
-        ws.devices.iter().filter(|view| view.device.profile.id() == model).map(|view| view.id).collect();
+    let devices = ws.device_ids(|view| view.device.profile.id() == model);
     if devices.is_empty() {
         return ws.notify(Tone::Bad, tr!(t, "many-none", model = t.label(&source.profile.spec.name)));
     }
     let planned = source.clone();
-    ws.run_in_turn(
-        devices,
-        JobOptions::reading,
-        t.get("job-reading"),
-        move |context| {
-            let plan = LoadPlan::plan(context, &planned)?;
-            let warnings = checks_failing_after(context, &plan.changes)?;
-            Ok((plan, warnings))
-        },
-        move |ws, plans| {
-            if plans.iter().any(|(_, plan)| plan.as_ref().is_err_and(JobError::is_cancel)) {
-                return;
-            }
-            let target = |(device, planned): (DeviceId, Result<(LoadPlan, Vec<FailedCheck>), JobError>)| {
-                let (plan, warnings) = match planned {
-                    Ok((plan, warnings)) => (Ok(plan), warnings),
-                    Err(error) => (Err(error), Vec::new()),
-                };
-                let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
-                Some(Target { device, name: ws.device(device)?.title(t), plan, warnings, ticked, results: None })
+    let read = move |context: &mut Context| {
+        let plan = LoadPlan::plan(context, &planned)?;
+        let warnings = checks_failing_after(context, &plan.changes)?;
+        Ok((plan, warnings))
+    };
+    ws.run_in_turn(devices, JobOptions::reading, t.get("job-reading"), read, move |ws, plans| {
+        if plans.iter().any(|(_, plan)| plan.as_ref().is_err_and(JobError::is_cancel)) {
+            return;
+        }
+        let target = |(device, planned): (DeviceId, Result<(LoadPlan, Vec<FailedCheck>), JobError>)| {
+            let (plan, warnings) = match planned {
+                Ok((plan, warnings)) => (Ok(plan), warnings),
+                Err(error) => (Err(error), Vec::new()),
             };
-            let targets = plans.into_iter().filter_map(target).collect();
-            ws.open_dialog(BatchLoadDialog { source, targets, written: false });
-        },
-    );
+            let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
+            Some(Target { device, name: ws.device(device)?.title(t), plan, warnings, ticked, results: None })
+        };
+        let targets = plans.into_iter().filter_map(target).collect();
+        ws.open_dialog(BatchLoadDialog { source, targets, written: false });
+    });
 }
 
 /// The queue holds the indexes of the ticked targets. One that was disconnected meanwhile gets no results.
@@ -99,8 +93,12 @@ impl Target {
         ui.add_enabled(any, egui::Checkbox::new(&mut self.ticked, widgets::strong(&self.name)));
         ui.indent(self.device, |ui| match &self.plan {
             Ok(plan) => {
-                plan.changes.iter().for_each(|change| _ = ui.label(change.tell(t)));
-                (!any).then(|| widgets::told(ui, Tone::Good, t.get("review-nothing")));
+                for change in &plan.changes {
+                    ui.label(change.tell(t));
+                }
+                if !any {
+                    widgets::told(ui, Tone::Good, t.get("review-nothing"));
+                }
                 for warning in &self.warnings {
                     widgets::told(ui, Tone::Warning, tr!(t, "review-senseless", text = warning.tell(t)));
                 }

@@ -11,8 +11,6 @@ use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-const SHARES: [f32; 3] = [0.4, 0.3, 0.3];
-
 #[derive(Default)]
 struct ComparedSide {
     device: Option<DeviceId>,
@@ -31,9 +29,7 @@ struct CompareDialog {
 /// Opens the dialog with the selected device, if there is one, on the right.
 pub fn ask(ws: &mut Workspace) {
     ws.open_dialog(CompareDialog { differences_only: true, ..CompareDialog::default() });
-    if let Some(device) = ws.current_id() {
-        read(ws, 1, device);
-    }
+    ws.with_current(|ws, device| read(ws, 1, device));
 }
 
 /// `device` is the one that the right side was read from.
@@ -48,7 +44,9 @@ pub fn compare(ws: &mut Workspace, comparison: Comparison, device: Option<Device
 pub fn compare_with_device(ws: &mut Workspace, setup: ResolvedSettings, device: Option<DeviceId>) {
     let sides = [ComparedSide { setup: Some(setup), ..ComparedSide::default() }, ComparedSide::default()];
     ws.open_dialog(CompareDialog { sides, comparison: None, differences_only: true });
-    device.into_iter().for_each(|device| read(ws, 1, device));
+    if let Some(device) = device {
+        read(ws, 1, device);
+    }
 }
 
 fn read(ws: &mut Workspace, index: usize, device: DeviceId) {
@@ -70,16 +68,8 @@ fn put(ws: &mut Workspace, index: usize, side: ComparedSide) {
     dialog.comparison = left.setup.as_ref().zip(right.setup.as_ref()).map(|(left, right)| Comparison::new(left, right));
 }
 
-fn row(ui: &mut Ui, mut cell: impl FnMut(usize, &mut Ui)) {
-    let width = ui.available_width() - 2.0 * ui.spacing().item_spacing.x;
-    ui.horizontal_top(|ui| {
-        for (index, share) in SHARES.into_iter().enumerate() {
-            ui.vertical(|ui| {
-                ui.set_width(width * share);
-                cell(index, ui);
-            });
-        }
-    });
+fn row(ui: &mut Ui, cell: impl FnMut(usize, &mut Ui)) {
+    widgets::three_cells(ui, ui.available_width(), [0.4, 0.3, 0.3], cell);
 }
 
 impl ComparedSide {
@@ -107,11 +97,8 @@ impl ComparedSide {
         });
         match (&self.setup, &self.trouble) {
             (Some(setup), _) => {
-                ui.label(widgets::strong(t.get(if self.device.is_some() {
-                    "compare-in-device"
-                } else {
-                    "compare-saved"
-                })));
+                let key = if self.device.is_some() { "compare-in-device" } else { "compare-saved" };
+                ui.label(widgets::strong(t.get(key)));
                 ui.label(t.setup(setup));
                 if !setup.settings.note.is_empty() {
                     widgets::muted(ui, &setup.settings.note);
@@ -165,10 +152,9 @@ impl Dialog for CompareDialog {
                 for shown in comparison.pairs.iter().filter(|pair| pair.differs() || !self.differences_only) {
                     if group.replace(&shown.group) != Some(&shown.group) {
                         ui.separator();
-                        shown
-                            .group
-                            .as_ref()
-                            .map(|name| ui.label(widgets::strong(t.label(name)).color(palette(ui).accent)));
+                        if let Some(name) = &shown.group {
+                            ui.label(widgets::strong(t.label(name)).color(palette(ui).accent));
+                        }
                     }
                     pair(t, comparison, shown, ui);
                 }

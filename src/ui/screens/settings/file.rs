@@ -79,13 +79,7 @@ impl Dialog for FileEditor {
         let t = ws.t;
         ui.label(t.setup(&self.saved));
         ui.horizontal(|ui| {
-            widgets::field(
-                ui,
-                &t.get("editor-search"),
-                &mut self.search,
-                &widgets::with_icon(icons::SEARCH, t.get("editor-search")),
-                220.0,
-            );
+            widgets::search_field(ui, &t.get("editor-search"), &mut self.search, 220.0);
             widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
         });
         let list = parameters::ParameterList {
@@ -133,7 +127,7 @@ impl Dialog for FileEditor {
             let t = ws.t;
             ws.open_dialog(std::mem::replace(self, Self::new(self.path.clone(), self.saved.clone())));
             ws.confirm(t.get("file-editor-close"), t.get("file-editor-unsaved"), t.get("close-anyway"), |ws| {
-                ws.dialogs.retain(|dialog| !(&**dialog as &dyn Any).is::<Self>());
+                ws.remove_dialogs::<Self>()
             });
         }
     }

@@ -4,11 +4,12 @@ use std::collections::BTreeSet;
 
 use egui::Ui;
 
+use crate::job::Context;
 use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason};
 use crate::profile::Id;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::parameters;
-use crate::ui::shell::{Dialog, Edits, Flow, JobOptions, Selected, Workspace};
+use crate::ui::shell::{Dialog, Edits, Flow, Selected, Workspace};
 use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
@@ -24,21 +25,16 @@ struct LoadDialog {
 pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
     let t = ws.t;
     let planned = source.clone();
-    ws.run(
-        device,
-        JobOptions::reading(t.get("job-reading")),
-        move |context| LoadPlan::plan(context, &planned),
-        move |ws, plan| {
-            let Some(plan) = ws.report_unless_cancelled(plan) else { return };
-            let loading = LoadDialog { device, source, plan, ticked: BTreeSet::new() };
-            match &loading.plan {
-                LoadPlan { own, skipped, .. } if !own.is_empty() || !skipped.is_empty() => ws.open_dialog(loading),
-                LoadPlan { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
-                _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
-                _ => ws.open_dialog(loading),
-            }
-        },
-    );
+    let plan = move |context: &mut Context| LoadPlan::plan(context, &planned);
+    ws.read_device(device, plan, move |ws, plan| {
+        let loading = LoadDialog { device, source, plan, ticked: BTreeSet::new() };
+        match &loading.plan {
+            LoadPlan { own, skipped, .. } if !own.is_empty() || !skipped.is_empty() => ws.open_dialog(loading),
+            LoadPlan { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
+            _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
+            _ => ws.open_dialog(loading),
+        }
+    });
 }
 
 /// Shows where these settings come from.
@@ -51,11 +47,8 @@ pub fn about(t: Localizer, source: &ResolvedSettings, ui: &mut Ui) {
 
 pub fn skipped(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
     for skipped in &plan.skipped {
-        widgets::told(
-            ui,
-            if matches!(skipped.why, SkipReason::Invalid(_)) { Tone::Bad } else { Tone::Warning },
-            skipped.tell(t),
-        );
+        let tone = if matches!(skipped.why, SkipReason::Invalid(_)) { Tone::Bad } else { Tone::Warning };
+        widgets::told(ui, tone, skipped.tell(t));
     }
 }
 
@@ -71,7 +64,8 @@ impl LoadDialog {
     }
 
     fn go_on(&self, ws: &mut Workspace) {
-        let (t, Some(view)) = (ws.t, ws.device_mut(self.device)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device_mut(self.device) else { return };
         view.edits = Edits::default();
         view.replaces = None;
         for change in self.plan.picked(|param| self.ticked.contains(&param.id)) {
@@ -95,7 +89,9 @@ impl Dialog for LoadDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         about(t, &self.source, ui);
-        ws.device(self.device).map(|view| ui.label(tr!(t, "load-target", device = view.title(t))));
+        if let Some(view) = ws.device(self.device) {
+            ui.label(tr!(t, "load-target", device = view.title(t)));
+        }
         for warning in self.warnings(ws) {
             widgets::told(ui, Tone::Warning, warning);
         }

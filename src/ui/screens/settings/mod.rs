@@ -15,11 +15,11 @@ pub use self::save::save_as;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::File, "action-open-settings", |ws| ws.pick_settings(file::open)),
-    Action::new(Menu::Device, "action-save-settings", save::ask).when(Workspace::has_settings).quick(icons::SAVE),
+    Action::new(Menu::Device, "action-save-settings", |ws| ws.with_current(save::ask))
+        .when(Workspace::has_settings)
+        .quick(icons::SAVE),
     Action::new(Menu::Device, "action-load-settings", |ws| {
-        if let Some(device) = ws.current_id() {
-            ws.pick_settings(move |ws, _, setup| load(ws, device, setup));
-        }
+        ws.with_current(|ws, device| ws.pick_settings(move |ws, _, setup| load(ws, device, setup)))
     })
     .when(|ws| ws.current().is_some_and(|view| view.device.profile.params.iter().any(|param| param.writable())))
     .quick(icons::OPEN),

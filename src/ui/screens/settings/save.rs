@@ -4,7 +4,7 @@ use egui::Ui;
 
 use crate::job::settings::{ResolvedSettings, Secrets, places};
 use crate::text::{Localizer, tr};
-use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
+use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
@@ -14,10 +14,8 @@ struct SaveSettingsDialog {
     passwords: bool,
 }
 
-pub fn ask(ws: &mut Workspace) {
-    if let Some(device) = ws.current_id() {
-        ws.open_dialog(SaveSettingsDialog { device, note: String::new(), passwords: false });
-    }
+pub fn ask(ws: &mut Workspace, device: DeviceId) {
+    ws.open_dialog(SaveSettingsDialog { device, note: String::new(), passwords: false });
 }
 
 /// Asks where to save, and offers a name with the device and the date.
@@ -36,7 +34,8 @@ impl Dialog for SaveSettingsDialog {
     }
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
-        let (t, Some(view)) = (ws.t, ws.device(self.device)) else { return };
+        let t = ws.t;
+        let Some(view) = ws.device(self.device) else { return };
         ui.label(view.title(t));
         widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
         if places(&view.device.profile).any(|place| place.param.secret) {
@@ -57,18 +56,15 @@ impl Dialog for SaveSettingsDialog {
             let note = self.note.clone();
             let secrets = if self.passwords { Secrets::Take } else { Secrets::Leave };
             let read = move |context: &mut crate::job::Context| ResolvedSettings::take(context, secrets);
-            ws.run(self.device, JobOptions::reading(t.get("job-reading")), read, move |ws, setup| {
-                match ws.report_unless_cancelled(setup) {
-                    Some(setup) if setup.settings.values.is_empty() => ws.notify(Tone::Bad, t.get("settings-none")),
-                    Some(mut setup) => {
-                        if let Some(warning) = t.unread_settings(&setup) {
-                            ws.notify(Tone::Warning, warning);
-                        }
-                        setup.settings.note = note;
-                        save_as(ws, setup);
-                    }
-                    None => {}
+            ws.read_device(self.device, read, move |ws, mut setup| {
+                if setup.settings.values.is_empty() {
+                    return ws.notify(Tone::Bad, t.get("settings-none"));
                 }
+                if let Some(warning) = t.unread_settings(&setup) {
+                    ws.notify(Tone::Warning, warning);
+                }
+                setup.settings.note = note;
+                save_as(ws, setup);
             });
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))

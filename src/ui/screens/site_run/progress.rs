@@ -6,7 +6,7 @@ use egui::Ui;
 
 use super::state::{DeviceStage, RunProgress};
 use crate::text::{Localize, Localizer};
-use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::shell::{Dialog, Workspace};
 use crate::ui::widgets::{self, Tone};
 
 pub struct SiteProgressDialog(pub Arc<RunProgress>);
@@ -40,9 +40,5 @@ impl Dialog for SiteProgressDialog {
                 }
             }
         }
-    }
-
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
     }
 }

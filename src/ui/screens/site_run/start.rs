@@ -50,9 +50,10 @@ pub fn run_site<T: Send + 'static>(
         let t = ws.t;
         // A project from someone else must not open a port without a question.
         let new_addresses: Vec<_> = closed_lines(&listing)
-            .filter_map(
-                |line| if let Endpoint::Listen(address) = &line.endpoint { Some(address.clone()) } else { None },
-            )
+            .filter_map(|line| match &line.endpoint {
+                Endpoint::Listen(address) => Some(address.clone()),
+                _ => None,
+            })
             .filter(|address| ws.listeners.iter().all(|listening| listening.plan.address != *address))
             .collect();
         let start = move |ws: &mut Workspace| {
@@ -248,7 +249,7 @@ impl<T: 'static> ActiveRun<T> {
         let results = devices.into_iter().zip(outcomes).map(|(stop, outcome)| DeviceResult { stop, outcome }).collect();
         ws.later_for(|screen: &mut SiteRunScreen, ws| {
             screen.running = None;
-            ws.dialogs.retain(|dialog| !(&**dialog as &dyn std::any::Any).is::<SiteProgressDialog>());
+            ws.remove_dialogs::<SiteProgressDialog>();
             then(ws, results);
         });
     }

@@ -60,10 +60,8 @@ impl RunProgress {
     pub fn stop(&self, ws: &Workspace) {
         self.cancel.cancel();
         for row in self.rows().iter() {
-            if let DeviceStage::InJob(id) = row.stage
-                && let Some(job) = ws.work.job(id)
-            {
-                job.state().cancel();
+            if let DeviceStage::InJob(id) = row.stage {
+                ws.work.cancel(id);
             }
         }
     }

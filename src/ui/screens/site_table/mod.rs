@@ -73,13 +73,11 @@ impl SiteTable {
                 let archive = catalog.get(&key.model).and_then(|model| model.archive(archive));
                 archive.is_some_and(|archive| archive.spec.kind != ArchiveKind::Events)
             };
-            ws.off_thread_for(
-                |store: &Store| store.newest_record_times(holds_readings),
-                |table: &mut Self, ws, newest| {
-                    table.is_loading = false;
-                    table.newest = ws.report_err(newest).unwrap_or_default();
-                },
-            );
+            let load = |store: &Store| store.newest_record_times(holds_readings);
+            ws.off_thread_for(load, |table: &mut Self, ws, newest| {
+                table.is_loading = false;
+                table.newest = ws.report_err(newest).unwrap_or_default();
+            });
         }
     }
 
@@ -98,12 +96,9 @@ impl SiteTable {
                 ws.run_action(action);
             }
         }
-        let hint = widgets::with_icon(icons::SEARCH, t.get("editor-search"));
-        widgets::field(ui, &t.get("editor-search"), &mut self.search, &hint, 150.0);
+        widgets::search_field(ui, &t.get("editor-search"), &mut self.search, 150.0);
         let online = ws.devices.iter().filter(|view| view.is_online()).count();
-        ui.add(
-            egui::Label::new(egui::RichText::new(tr!(t, "site-online", online = online, all = self.rows.len())).weak())
-                .extend(),
-        );
+        let counts = tr!(t, "site-online", online = online, all = self.rows.len());
+        ui.add(egui::Label::new(egui::RichText::new(counts).weak()).extend());
     }
 }

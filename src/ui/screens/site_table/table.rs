@@ -4,7 +4,6 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDateTime;
 use egui::{RichText, Ui};
-use egui_extras::Column;
 
 use crate::device::DeviceKey;
 use crate::text::{Localize, Localizer};
@@ -29,11 +28,8 @@ pub fn show(ws: &mut Workspace, rows: &[&project::SiteRow], newest: &BTreeMap<De
     let others: f32 = COLUMNS.iter().map(|(_, width)| width + theme::GAP).sum();
     let name_width = (ui.available_width() - others - 2.0 * theme::GAP).max(MIN_NAME_WIDTH);
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
-        let mut table = widgets::table(ui, "site").column(Column::exact(name_width).clip(true));
-        for (_, width) in COLUMNS {
-            table = table.column(Column::exact(width).clip(true));
-        }
-        let table = table.header(theme::ROW, |mut header| {
+        let widths = [name_width].into_iter().chain(COLUMNS.map(|(_, width)| width));
+        let table = widgets::fixed_table(ui, "site", widths).header(theme::ROW, |mut header| {
             for key in ["about-device"].into_iter().chain(COLUMNS.map(|(key, _)| key)) {
                 header.col(|ui| _ = widgets::cut(ui, RichText::new(t.get(key)).weak()));
             }

@@ -62,16 +62,14 @@ fn finish(ws: &mut Workspace, line: LineId, query: DeviceQuery, summary: Result<
         }
         return ws.close_if_unused(line);
     };
-    if let Some(view) = ws.lines.iter_mut().find(|view| view.id == line) {
+    if let Some(view) = ws.line_mut(line) {
         view.settings.wire = found.route.wire;
     }
     ws.preferences.port.settings.wire.baud = found.route.wire.baud;
     let recognised = if let FoundKind::Sure(model, _) = &found.kind { Some(model.clone()) } else { None };
     let model = query.model.clone().or(recognised);
-    ws.connect(
-        line,
-        DeviceQuery { model, unit: Some(found.route.unit), likely_framing: Some(found.route.framing), ..query },
-    );
+    let unit = Some(found.route.unit);
+    ws.connect(line, DeviceQuery { model, unit, likely_framing: Some(found.route.framing), ..query });
 }
 
 impl DeviceSearch {

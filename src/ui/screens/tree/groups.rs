@@ -8,12 +8,8 @@ use crate::ui::shell::{Selected, Workspace};
 use crate::worker::DeviceId;
 
 pub fn entry(ui: &mut Ui, selected: bool, text: impl Into<egui::WidgetText>) -> Response {
-    ui.add(
-        Button::selectable(selected, text.into())
-            .right_text("")
-            .truncate()
-            .min_size(egui::vec2(ui.available_width(), 0.0)),
-    )
+    let button = Button::selectable(selected, text.into()).right_text("").truncate();
+    ui.add(button.min_size(egui::vec2(ui.available_width(), 0.0)))
 }
 
 pub fn group_rows(ws: &mut Workspace, ui: &mut Ui, id: DeviceId) {

@@ -16,10 +16,8 @@ use crate::ui::widgets::{self, Mark, icons};
 use crate::worker::DeviceId;
 
 const ACTIONS: &[Action] = &[
-    Action::new(Menu::Device, "action-disconnect", |ws| {
-        ws.current_id().into_iter().for_each(|id| ws.ask_to_disconnect(vec![id]));
-    })
-    .when_connected(),
+    Action::new(Menu::Device, "action-disconnect", |ws| ws.with_current(|ws, id| ws.ask_to_disconnect(vec![id])))
+        .when_connected(),
     Action::new(Menu::File, "action-import-device", stored::import),
 ];
 
@@ -57,32 +55,21 @@ impl Tree {
     fn line_rows(&mut self, ws: &mut Workspace, ui: &mut Ui, id: LineId) {
         let t = ws.t;
         let Some(line) = ws.line(id) else { return };
-        let devices: Vec<DeviceId> =
-            ws.devices.iter().filter(|view| view.line == id && view.parent.is_none()).map(|view| view.id).collect();
+        let devices = ws.device_ids(|view| view.line == id && view.parent.is_none());
         // After a terminal has called again, its old call is shown only through the meters that have not moved to the
         // new one.
         if devices.is_empty() && line.call.is_some() {
             return;
         }
-        let counters = tr!(
-            t,
-            "line-counters",
-            requests = line.counters.requests,
-            errors = line.counters.errors,
-            ms = line.counters.round_trip.as_millis()
-        );
+        let counters = line.counters_text(t);
         let name = line.name(t);
-        ui.horizontal(|ui| {
-            ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
-                if !devices.is_empty()
-                    && widgets::icon_button(ui, icons::CLOSE, &tr!(t, "tree-close-line", line = name.as_str()))
-                        .clicked()
-                {
-                    ws.ask_to_disconnect(devices.clone());
-                }
-                ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                    widgets::cut(ui, widgets::strong(name)).on_hover_text(counters)
-                });
+        let close = tr!(t, "tree-close-line", line = name.as_str());
+        widgets::row_from_right(ui, |ui| {
+            if !devices.is_empty() && widgets::icon_button(ui, icons::CLOSE, &close).clicked() {
+                ws.ask_to_disconnect(devices.clone());
+            }
+            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
+                widgets::cut(ui, widgets::strong(name)).on_hover_text(counters)
             });
         });
         devices.into_iter().for_each(|device| self.device_rows(ws, ui, device));
@@ -144,8 +131,7 @@ impl Tree {
             }
             ws.selected = Some(Selected::Connected(id));
         }
-        let behind: Vec<DeviceId> =
-            ws.devices.iter().filter(|view| view.parent == Some(id)).map(|view| view.id).collect();
+        let behind = ws.device_ids(|view| view.parent == Some(id));
         if unfolded {
             ui.indent((id, "groups"), |ui| groups::group_rows(ws, ui, id));
         }

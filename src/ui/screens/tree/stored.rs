@@ -57,14 +57,7 @@ impl StoredDevices {
             .collect();
         let (sender, loading) = mpsc::channel();
         self.loading = Some(loading);
-        ws.off_thread(
-            move |store| update_labels(store, connected),
-            move |ws, labels| {
-                if let Some(labels) = ws.report_err(labels) {
-                    _ = sender.send(labels);
-                }
-            },
-        );
+        ws.try_off_thread(move |store| update_labels(store, connected), move |_, labels| _ = sender.send(labels));
     }
 
     pub fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
@@ -76,8 +69,7 @@ impl StoredDevices {
         }
         widgets::section(ui, widgets::with_icon(icons::STORED, t.get("tree-stored")));
         if offline.len() >= MIN_SEARCHED || !self.search.is_empty() {
-            let hint = widgets::with_icon(icons::SEARCH, t.get("stored-search"));
-            widgets::field(ui, &t.get("stored-search"), &mut self.search, &hint, f32::INFINITY);
+            widgets::search_field(ui, &t.get("stored-search"), &mut self.search, f32::INFINITY);
         }
         let wanted = self.search.trim().to_lowercase();
         let no_label = DeviceLabel::default();
@@ -87,11 +79,8 @@ impl StoredDevices {
             let DeviceLabel { name, site } = self.labels.get(&key).unwrap_or(&no_label);
             let title = if name.is_empty() { stored.title(t) } else { format!("{name} · {}", stored.title(t)) };
             if wanted.is_empty() || format!("{title} {site}").to_lowercase().contains(&wanted) {
-                sites.entry(site).or_default().push(StoredRow {
-                    key,
-                    title,
-                    has_archives: !stored.profile.archives.is_empty(),
-                });
+                let has_archives = !stored.profile.archives.is_empty();
+                sites.entry(site).or_default().push(StoredRow { key, title, has_archives });
             }
         }
         for (site, rows) in sites {
@@ -153,15 +142,13 @@ fn show_row(ws: &mut Workspace, row: &StoredRow, label: &DeviceLabel, ui: &mut U
 
 pub fn import(ws: &mut Workspace) {
     ws.pick_file(&[EXPORT_EXTENSION], |ws, path| {
-        ws.off_thread(
-            move |store| store.import_devices(&path),
-            |ws, imported| {
-                for device in ws.report_err(imported).unwrap_or_default() {
-                    ws.notify(Tone::Good, device.tell(ws.t));
-                }
-                ws.refresh_stored();
-            },
-        );
+        let import = move |store: &Store| store.import_devices(&path);
+        ws.off_thread(import, |ws, imported| {
+            for device in ws.report_err(imported).unwrap_or_default() {
+                ws.notify(Tone::Good, device.tell(ws.t));
+            }
+            ws.refresh_stored();
+        });
     });
 }
 
@@ -171,13 +158,7 @@ fn ask_to_delete(ws: &mut Workspace, row: &StoredRow) {
     let question = tr!(t, "stored-delete-question", device = row.title.as_str());
     ws.confirm(t.get("stored-delete-title"), question, t.get("measure-delete"), move |ws| {
         ws.selected.take_if(|selected| *selected == Selected::Stored(key.clone()));
-        ws.off_thread(
-            move |store| store.delete_device(&key),
-            |ws, deleted| {
-                ws.report_err(deleted);
-                ws.refresh_stored();
-            },
-        );
+        ws.change_store(move |store| store.delete_device(&key));
     });
 }
 
@@ -205,13 +186,7 @@ impl Dialog for RenameDialog {
             let key = self.key.clone();
             let label =
                 DeviceLabel { name: self.label.name.trim().to_owned(), site: self.label.site.trim().to_owned() };
-            ws.off_thread(
-                move |store| store.set_device_label(&key, &label),
-                |ws, saved| {
-                    ws.report_err(saved);
-                    ws.refresh_stored();
-                },
-            );
+            ws.change_store(move |store| store.set_device_label(&key, &label));
         }
         Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
     }

@@ -13,7 +13,7 @@ use crate::text::{Localize, Localizer};
 use crate::ui::screens::project;
 use crate::ui::screens::reports::dialog::{self, ReportDialog, ReportForm};
 use crate::ui::screens::reports::site;
-use crate::ui::shell::{Dialog, Flow, Workspace};
+use crate::ui::shell::{Dialog, Workspace};
 use crate::ui::widgets::{self, PeriodFields, Tone};
 
 #[derive(Clone)]
@@ -45,7 +45,7 @@ fn issue(
     };
     progress::make(ws, dialog, work, |ws, (summary, results)| {
         ws.notify_saved(summary.clone());
-        progress::open(ws, summary);
+        dialog::open_report(ws, summary);
         ws.open_dialog(StatementsSummaryDialog(results));
     });
 }
@@ -113,9 +113,5 @@ impl Dialog for StatementsSummaryDialog {
                 ui.label(detail);
             }
         }
-    }
-
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
     }
 }

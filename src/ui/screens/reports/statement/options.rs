@@ -58,7 +58,9 @@ impl SheetOptions {
                 self.dates.show(t, ui);
             }
         });
-        if let (false, Err(error)) = (self.by_month, self.dates.parse()) {
+        if !self.by_month
+            && let Err(error) = self.dates.parse()
+        {
             widgets::told(ui, Tone::Bad, error.tell(t));
         }
     }

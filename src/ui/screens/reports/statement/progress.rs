@@ -1,14 +1,12 @@
 //! Makes statements off the UI thread, while a dialog offers to cancel.
 
 use std::cell::Cell;
-use std::path::PathBuf;
 use std::rc::Rc;
 
 use egui::Ui;
 
 use crate::job::JobError;
 use crate::link::Cancel;
-use crate::report::html::open_in_browser;
 use crate::report::pdf::SaveError;
 use crate::store::Store;
 use crate::text::{Localize, Localizer};
@@ -42,25 +40,19 @@ pub fn make<F: ReportForm, T: Send + 'static>(
     let done = DoneOnDrop(Rc::default());
     ws.open_dialog(MakingDialog { cancel: cancel.clone(), done: done.0.clone() });
     let watched = cancel.clone();
-    ws.off_thread(
-        move |store| work(store, &cancel),
-        move |ws, made| {
-            drop(done);
-            let t = ws.t;
-            dialog.error = Some(match made {
-                _ if watched.is_cancelled() => return,
-                Ok(made) => return then(ws, made),
-                Err(MakeError::Job(error)) => error.tell(t),
-                Err(MakeError::Save(error)) => error.tell(t),
-                Err(MakeError::NoDevices) => t.get("statements-none"),
-            });
-            ws.open_dialog(dialog);
-        },
-    );
-}
-
-pub fn open(ws: &mut Workspace, path: PathBuf) {
-    ws.off_thread(move |_| open_in_browser(&path), |ws, opened| _ = ws.report_err(opened));
+    let work = move |store: &Store| work(store, &cancel);
+    ws.off_thread(work, move |ws, made| {
+        drop(done);
+        let t = ws.t;
+        dialog.error = Some(match made {
+            _ if watched.is_cancelled() => return,
+            Ok(made) => return then(ws, made),
+            Err(MakeError::Job(error)) => error.tell(t),
+            Err(MakeError::Save(error)) => error.tell(t),
+            Err(MakeError::NoDevices) => t.get("statements-none"),
+        });
+        ws.open_dialog(dialog);
+    });
 }
 
 impl Drop for DoneOnDrop {

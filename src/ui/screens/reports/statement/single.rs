@@ -17,7 +17,7 @@ use crate::store::Store;
 use crate::store::consumers::Consumer;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::reports::dialog::{self, ReportDialog, ReportForm};
-use crate::ui::shell::{Dialog, Flow, JobOptions, SelectedDevice, Workspace};
+use crate::ui::shell::{Dialog, JobOptions, SelectedDevice, Workspace};
 use crate::ui::widgets::{self, PeriodFields, Tone};
 
 const FIGURE_WIDTH: f32 = 96.0;
@@ -59,13 +59,11 @@ pub fn statement_of(ws: &mut Workspace, archive: Option<&Id>, dates: PeriodField
         download: device.connected.is_some(),
         device: device.clone(),
     };
-    ws.off_thread(
-        move |store| Consumer::load(&store.data_dir, &device.key()),
-        |ws, consumer| {
-            form.consumer = ws.report_err(consumer).unwrap_or_default();
-            dialog::ask(ws, form);
-        },
-    );
+    let load = move |store: &Store| Consumer::load(&store.data_dir, &device.key());
+    ws.off_thread(load, |ws, consumer| {
+        form.consumer = ws.report_err(consumer).unwrap_or_default();
+        dialog::ask(ws, form);
+    });
 }
 
 fn main_columns(archive: &Archive) -> Vec<Id> {
@@ -83,20 +81,12 @@ impl StatementForm {
     }
 
     fn show_columns(&mut self, t: Localizer, archive: &Archive, ui: &mut Ui) {
-        egui::CollapsingHeader::new(tr!(t, "report-columns", count = self.columns.len())).id_salt("columns").show(
-            ui,
-            |ui| {
-                for (field, _) in statable(archive) {
-                    let mut listed = self.columns.contains(&field.id);
-                    if ui.checkbox(&mut listed, t.heading(field)).changed() {
-                        self.columns.retain(|id| *id != field.id);
-                        if listed {
-                            self.columns.push(field.id.clone());
-                        }
-                    }
-                }
-            },
-        );
+        let heading = tr!(t, "report-columns", count = self.columns.len());
+        egui::CollapsingHeader::new(heading).id_salt("columns").show(ui, |ui| {
+            for (field, _) in statable(archive) {
+                widgets::list_checkbox(ui, &mut self.columns, &field.id, t.heading(field));
+            }
+        });
     }
 
     fn issue(self, ws: &mut Workspace, dialog: ReportDialog<Self>, request: StatementRequest, prepared: Prepared) {
@@ -113,7 +103,7 @@ impl StatementForm {
         };
         progress::make(ws, dialog, work, move |ws, result| {
             if format != StatementFormat::Xlsx {
-                progress::open(ws, result.file.clone());
+                dialog::open_report(ws, result.file.clone());
             }
             ws.notify_saved(result.file.clone());
             ws.open_dialog(result);
@@ -238,9 +228,5 @@ impl Dialog for StatementResultDialog {
                 ui.end_row();
             }
         });
-    }
-
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
     }
 }
