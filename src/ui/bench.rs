@@ -49,8 +49,8 @@ impl HeadlessApp {
     }
 
     /// Returns the first device, read in full and selected.
-    pub fn connect(&mut self, bench: SimBus) -> Device {
-        demo::connect(self.ws(), bench);
+    pub fn connect(&mut self, bus: SimBus) -> Device {
+        demo::connect(self.ws(), bus);
         self.settle();
         self.ws().current().unwrap().device.clone()
     }
@@ -86,7 +86,7 @@ impl HeadlessApp {
 
     /// Runs frames until no work is under way.
     pub fn settle(&mut self) {
-        self.until(|stage| stage.app.ws.work.is_idle());
+        self.until(|window| window.app.ws.work.is_idle());
         self.frame(Vec::new());
     }
 

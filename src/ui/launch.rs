@@ -15,7 +15,7 @@ use crate::store::{DataDir, start_log};
 use crate::text::{Lang, Localizer, tr};
 
 /// This variable is set for a child process that tries a renderer. The parent process reports its failures to the user.
-const FALLBACK: &str = "METERBENCH_FALLBACK";
+const CHILD_VARIABLE: &str = "METERBENCH_FALLBACK";
 /// The child prints this line once its window is drawn.
 const DRAWN: &str = "drawn";
 /// The child prints this prefix before a JSON string that names its unfinished work.
@@ -39,7 +39,7 @@ pub fn run() -> ExitCode {
     let mut options = Options::try_parse().unwrap_or_else(|usage| {
         // On Windows this program has no console to print to.
         if cfg!(windows) {
-            tell(&crate::text::usage_text(&usage));
+            show_message(&crate::text::usage_text(&usage));
         }
         crate::text::exit_with_usage(&usage)
     });
@@ -51,13 +51,13 @@ pub fn run() -> ExitCode {
     start_log(&data_dir);
     let saver = PreferencesSaver::load(&data_dir);
     let t = Localizer(options.lang.or(saver.saved().lang).unwrap_or_else(Lang::of_system));
-    let mut starts = RendererCrashLog::open(&data_dir);
-    let renderers = options.renderer.map_or_else(|| starts.worth_trying(), |chosen| vec![chosen]);
+    let mut crash_log = RendererCrashLog::open(&data_dir);
+    let renderers = options.renderer.map_or_else(|| crash_log.worth_trying(), |chosen| vec![chosen]);
     // On Windows a driver may kill the process, so there even the first renderer is tried in a child process.
-    let mut own = (options.renderer.is_some() || !cfg!(windows)).then_some((saver, starts));
+    let mut own = (options.renderer.is_some() || !cfg!(windows)).then_some((saver, crash_log));
     let ended = try_in_turn(&renderers, &mut options, |renderer, options| match own.take() {
-        Some((saver, starts)) => open(options, saver, renderer, starts),
-        None => open_in_another_process(options, renderer),
+        Some((saver, crash_log)) => open(options, saver, renderer, crash_log),
+        None => open_in_child_process(options, renderer),
     });
     let log = data_dir.log().display().to_string();
     let (message, code) = match ended {
@@ -65,10 +65,10 @@ pub fn run() -> ExitCode {
         WindowEnd::NotStarted(cause) => (tr!(t, "start-no-graphics", log = log, cause = cause), ExitCode::FAILURE),
         WindowEnd::Lost(_) => (tr!(t, "start-crashed", log = log), ExitCode::from(WINDOW_LOST)),
     };
-    if is_fallback() {
+    if is_child() {
         return code;
     }
-    tell(&message);
+    show_message(&message);
     ExitCode::FAILURE
 }
 
@@ -92,17 +92,17 @@ fn try_in_turn(
     options.interrupted.take().map_or(WindowEnd::NotStarted(cause), WindowEnd::Lost)
 }
 
-fn is_fallback() -> bool {
-    std::env::var_os(FALLBACK).is_some()
+fn is_child() -> bool {
+    std::env::var_os(CHILD_VARIABLE).is_some()
 }
 
-fn tell_first_copy(line: &str) {
-    if is_fallback() {
+fn report_to_parent(line: &str) {
+    if is_child() {
         _ = writeln!(std::io::stdout(), "{line}");
     }
 }
 
-fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut starts: RendererCrashLog) -> WindowEnd {
+fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut crash_log: RendererCrashLog) -> WindowEnd {
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("meterbench")
         .with_icon(
@@ -113,10 +113,10 @@ fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut star
         .with_maximized(saver.saved().maximized);
     let mut native = eframe::NativeOptions { viewport, ..Default::default() };
     renderer.apply(&mut native);
-    starts.begin(renderer);
-    let starting = Arc::new(Mutex::new(Some(starts)));
+    crash_log.begin(renderer);
+    let starting = Arc::new(Mutex::new(Some(crash_log)));
     let end_start =
-        move || starting.lock().ok().and_then(|mut starts| starts.take()).map(RendererCrashLog::end).is_some();
+        move || starting.lock().ok().and_then(|mut crash_log| crash_log.take()).map(RendererCrashLog::end).is_some();
     let drawn = end_start.clone();
     let unfinished = Rc::<RefCell<String>>::default();
     let latest = unfinished.clone();
@@ -125,7 +125,7 @@ fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut star
             ..FIRST_FRAMES => ui.ctx().request_repaint(),
             FIRST_FRAMES if drawn() => {
                 tracing::info!("Meterbench {} draws with {renderer:?}", env!("CARGO_PKG_VERSION"));
-                tell_first_copy(DRAWN);
+                report_to_parent(DRAWN);
             }
             _ => {}
         };
@@ -134,7 +134,7 @@ fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut star
         // With a parent, a file dialog is modal and cannot hide behind the window.
         app.ws.file_dialog = rfd::FileDialog::new().set_parent(created);
         app.system.listen(&created.egui_ctx, move |work| {
-            tell_first_copy(&format!("{UNFINISHED}{}", serde_json::json!(work)));
+            report_to_parent(&format!("{UNFINISHED}{}", serde_json::json!(work)));
             latest.replace(work.to_owned());
         });
         Ok(Box::new(app) as Box<dyn eframe::App>)
@@ -153,16 +153,16 @@ fn open(options: &Options, saver: PreferencesSaver, renderer: Renderer, mut star
 }
 
 /// A renderer that has failed may leave the process unable to use another.
-fn open_in_another_process(options: &Options, renderer: Renderer) -> WindowEnd {
-    watch_copy(options, renderer).unwrap_or_else(|error| WindowEnd::NotStarted(error.to_string()))
+fn open_in_child_process(options: &Options, renderer: Renderer) -> WindowEnd {
+    run_child(options, renderer).unwrap_or_else(|error| WindowEnd::NotStarted(error.to_string()))
 }
 
-fn watch_copy(options: &Options, renderer: Renderer) -> std::io::Result<WindowEnd> {
-    let mut copy = Command::new(std::env::current_exe()?);
-    copy.env(FALLBACK, "1").stdout(Stdio::piped());
-    copy.args(renderer.to_possible_value().map(|name| format!("--renderer={}", name.get_name())));
-    copy.args(options.interrupted.as_ref().map(|work| format!("--interrupted={work}")));
-    let mut child = copy.args(std::env::args_os().skip(1)).spawn()?;
+fn run_child(options: &Options, renderer: Renderer) -> std::io::Result<WindowEnd> {
+    let mut command = Command::new(std::env::current_exe()?);
+    command.env(CHILD_VARIABLE, "1").stdout(Stdio::piped());
+    command.args(renderer.to_possible_value().map(|name| format!("--renderer={}", name.get_name())));
+    command.args(options.interrupted.as_ref().map(|work| format!("--interrupted={work}")));
+    let mut child = command.args(std::env::args_os().skip(1)).spawn()?;
     let mut drawn = false;
     let mut unfinished = String::new();
     for line in child.stdout.take().into_iter().flat_map(|out| BufReader::new(out).lines().map_while(Result::ok)) {
@@ -182,7 +182,7 @@ fn watch_copy(options: &Options, renderer: Renderer) -> std::io::Result<WindowEn
 }
 
 /// Shows the system's message box, since we have no window.
-fn tell(text: &str) {
+fn show_message(text: &str) {
     eprintln!("{text}");
     if cfg!(windows) || ["DISPLAY", "WAYLAND_DISPLAY"].iter().any(|display| std::env::var_os(display).is_some()) {
         rfd::MessageDialog::new().set_title("Meterbench").set_description(text).show();

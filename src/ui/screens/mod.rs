@@ -38,7 +38,7 @@ pub fn all() -> Vec<Box<dyn Screen>> {
     vec![
         Box::new(start::StartPage::default()),
         Box::new(project::ProjectScreen::default()),
-        Box::new(connection::PortPanel::default()),
+        Box::new(connection::ConnectionPanel::default()),
         Box::new(scan::Scan::default()),
         Box::new(overview::Overview::default()),
         Box::new(parameters::Parameters::default()),

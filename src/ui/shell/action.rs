@@ -12,7 +12,7 @@ pub enum Menu {
 }
 
 /// `W` is always the workspace. It is a parameter so that the workspace can hold actions without a circular import.
-pub struct ActionOn<W> {
+pub struct GenericAction<W> {
     pub menu: Menu,
     /// This is the key of the message that names the action.
     pub key: &'static str,
@@ -23,7 +23,7 @@ pub struct ActionOn<W> {
     pub run: fn(&mut W),
 }
 
-impl<W> ActionOn<W> {
+impl<W> GenericAction<W> {
     pub const fn new(menu: Menu, key: &'static str, run: fn(&mut W)) -> Self {
         Self { menu, key, shortcut: None, quick: None, enabled: |_| true, run }
     }

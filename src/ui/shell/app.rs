@@ -113,7 +113,7 @@ impl App {
         }
     }
 
-    fn follow_system(&mut self) {
+    fn handle_system_events(&mut self) {
         // The system waits only a few seconds, so nothing is asked.
         if self.system.is_terminating() {
             self.finish();
@@ -123,7 +123,7 @@ impl App {
         if !self.ws.listeners.is_empty() {
             unfinished.push(self.ws.t.get("start-listening"));
         }
-        self.system.follow(unfinished.join("\n"));
+        self.system.set_unfinished(unfinished.join("\n"));
     }
 
     /// Saves what is open, locks the devices and ends their calls.
@@ -162,7 +162,7 @@ impl App {
         if !preferences.maximized {
             preferences.window_size = (ctx.viewport_rect().size() * preferences.zoom).round().into();
         }
-        self.saver.follow(preferences, ctx);
+        self.saver.save_when_settled(preferences, ctx);
     }
 }
 
@@ -171,14 +171,14 @@ impl eframe::App for App {
         self.run_screen_calls();
         // Results are handled after the readings, so that a screen which gets a result already has the values.
         let finished = self.ws.work.finished();
-        self.ws.follow_lines(&mut self.screens);
+        self.ws.handle_worker_events(&mut self.screens);
         for then in finished {
             then(&mut self.ws);
             self.run_screen_calls();
             self.ws.reporting_job = None;
         }
         self.screens.iter_mut().for_each(|screen| screen.logic(&mut self.ws));
-        self.follow_system();
+        self.handle_system_events();
         if ctx.input(|input| input.viewport().close_requested()) {
             self.ask_before_closing(ctx);
         }

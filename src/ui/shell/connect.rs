@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::device_view::{DeviceView, IncomingCall, LineId, LineView};
-use super::identify_dialogs::{self, ChooseModel, NameDevice};
+use super::identify_dialogs::{self, ChooseModelDialog, NameDevice};
 use super::work::JobOptions;
 use super::workspace::{Selected, Workspace};
 use crate::device::{Device, DeviceError, DeviceQuery, driver};
@@ -119,7 +119,7 @@ impl Workspace {
             Err(JobError::Device(DeviceError::Unrecognised { unit, candidates })) => {
                 let chosen = candidates.first().filter(|_| candidates.len() == 1).cloned();
                 let query = DeviceQuery { unit: Some(unit), ..query };
-                ws.open_dialog(ChooseModel { line, query, candidates, chosen });
+                ws.open_dialog(ChooseModelDialog { line, query, candidates, chosen });
             }
             Err(JobError::Device(error @ DeviceError::Link(LinkError::NoReply { .. })))
                 if query.model.as_ref().is_some_and(|model| model.is_generic()) =>
@@ -156,7 +156,7 @@ impl Workspace {
                 view.line = line;
                 view.device = device;
                 view.watch = watch;
-                view.trouble = None;
+                view.poll_error = None;
             }
             None => self.devices.push(DeviceView::new(id, line, device, watch)),
         }
@@ -191,7 +191,8 @@ impl Workspace {
         let t = self.t;
         let behind = self.device_ids(|view| view.parent.is_some_and(|parent| ids.contains(&parent)));
         ids.extend(behind);
-        let busy = self.work.jobs.iter().any(|job| job.matters && job.device.is_some_and(|id| ids.contains(&id)));
+        let busy =
+            self.work.jobs.iter().any(|job| job.warns_on_close && job.device.is_some_and(|id| ids.contains(&id)));
         let edited = ids.iter().filter_map(|id| self.device(*id)).any(|view| view.edit_count() > 0);
         let measuring = ids.iter().filter_map(|id| self.device(*id)?.unfinished_measuring(t));
         let losses: Vec<String> =

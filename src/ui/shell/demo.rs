@@ -15,10 +15,10 @@ pub fn start(ws: &mut Workspace) {
     connect(ws, SimBus::demo(TimeSource::Real));
 }
 
-pub fn connect(ws: &mut Workspace, bench: SimBus) {
+pub fn connect(ws: &mut Workspace, bus: SimBus) {
     let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
-    let line = ws.add_line(None, Box::new(Loopback::new(bench.clone(), Pace::Instant)), settings);
-    let placed: Vec<_> = bench
+    let line = ws.add_line(None, Box::new(Loopback::new(bus.clone(), Pace::Instant)), settings);
+    let placed: Vec<_> = bus
         .devices()
         .iter_mut()
         .map(|device| (device.memory().profile.id().clone(), device.memory().address()))
@@ -31,20 +31,20 @@ pub fn connect(ws: &mut Workspace, bench: SimBus) {
             }
         });
     }
-    ws.demo = Some(bench);
+    ws.demo = Some(bus);
 }
 
 /// Draws the demo's mark at the right of the menu bar.
 pub fn mark(ws: &Workspace, ui: &mut Ui) {
-    if let Some(bench) = &ws.demo {
-        press_button(ws.t, bench, ui);
+    if let Some(bus) = &ws.demo {
+        press_button(ws.t, bus, ui);
         ui.add_space(8.0);
         widgets::cut(ui, Tone::Warning.text(ui, ws.t.get("demo-mark")));
     }
 }
 
-pub fn press_button(t: Localizer, bench: &SimBus, ui: &mut Ui) {
+pub fn press_button(t: Localizer, bus: &SimBus, ui: &mut Ui) {
     if ui.button(widgets::with_icon(icons::PRESS, t.get("demo-press"))).clicked() {
-        bench.press_buttons();
+        bus.press_buttons();
     }
 }

@@ -56,7 +56,7 @@ pub struct ListenPlan {
 }
 
 /// Holds the server and the state of one address at which devices call us.
-pub struct Listening {
+pub struct CallListener {
     pub plan: ListenPlan,
     pub server: InboundServer,
     /// The user has accepted these callers, so their later calls need no new question.
@@ -78,7 +78,7 @@ pub struct DeviceView {
     pub image: RegisterImage,
     pub drift: Option<i64>,
     /// The last poll failed with this error.
-    pub trouble: Option<DeviceError>,
+    pub poll_error: Option<DeviceError>,
     pub edits: Edits,
     /// The faults and the failed checks are derived from `readings`.
     pub faults: Vec<ActiveFault>,
@@ -90,7 +90,7 @@ pub struct DeviceView {
     /// The user has chosen to plot and measure this. `monitor` is set once measuring has begun.
     pub measuring: MonitorConfig,
     pub monitor: Option<DeviceMonitor>,
-    heard_at: Instant,
+    last_poll_at: Instant,
 }
 
 impl LineView {
@@ -118,7 +118,7 @@ impl DeviceView {
             readings: Readings::new(),
             image: RegisterImage::default(),
             drift: None,
-            trouble: None,
+            poll_error: None,
             edits: Edits::default(),
             faults: Vec::new(),
             failed_checks: Vec::new(),
@@ -126,7 +126,7 @@ impl DeviceView {
             watch,
             measuring: MonitorConfig::default(),
             monitor: None,
-            heard_at: Instant::now(),
+            last_poll_at: Instant::now(),
         }
     }
 
@@ -136,7 +136,7 @@ impl DeviceView {
     }
 
     pub fn is_online(&self) -> bool {
-        self.trouble.is_none()
+        self.poll_error.is_none()
     }
 
     pub fn edit_count(&self) -> usize {
@@ -147,7 +147,7 @@ impl DeviceView {
         mark(t, Some(Tone::Bad), "mark-faults", self.faults.len())
     }
 
-    pub fn sense_mark(&self, t: Localizer) -> Option<Mark> {
+    pub fn failed_check_mark(&self, t: Localizer) -> Option<Mark> {
         mark(t, Some(Tone::Warning), "mark-senseless", self.failed_checks.len())
     }
 
@@ -160,19 +160,19 @@ impl DeviceView {
     }
 
     pub fn is_stale(&self) -> bool {
-        !self.is_online() || self.heard_at.elapsed() > FRESH_FOR
+        !self.is_online() || self.last_poll_at.elapsed() > FRESH_FOR
     }
 
     /// Describes the measuring that would be interrupted if the device were disconnected.
     pub fn unfinished_measuring(&self, t: Localizer) -> Option<String> {
-        let live = self.monitor.as_ref()?;
+        let monitor = self.monitor.as_ref()?;
         let device = self.title(t);
-        let recording = live.recording.is_some().then(|| tr!(t, "record-unfinished", device = device.as_str()));
-        let averaging = live.is_averaging().then(|| tr!(t, "average-unfinished", device = device.as_str()));
+        let recording = monitor.recording.is_some().then(|| tr!(t, "record-unfinished", device = device.as_str()));
+        let averaging = monitor.is_averaging().then(|| tr!(t, "average-unfinished", device = device.as_str()));
         recording.into_iter().chain(averaging).reduce(|first, second| format!("{first}\n{second}"))
     }
 
-    pub fn take(&mut self, snapshot: &Snapshot) {
+    pub fn apply_snapshot(&mut self, snapshot: &Snapshot) {
         self.readings.extend(snapshot.readings.iter().map(|(id, reading)| (id.clone(), reading.clone())));
         self.image.merge(&snapshot.image);
         self.faults = self.device.profile.active_faults(&self.readings);
@@ -184,10 +184,10 @@ impl DeviceView {
     }
 
     /// Only a poll counts, since only a poll checks after a silence that the same device is answering.
-    pub fn follow_polls(&mut self) {
+    pub fn take_polls(&mut self) {
         if self.watch.samples.try_iter().last().is_some_and(|sample| sample.snapshot.is_some()) {
-            self.trouble = None;
-            self.heard_at = Instant::now();
+            self.poll_error = None;
+            self.last_poll_at = Instant::now();
         }
     }
 }

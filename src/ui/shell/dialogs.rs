@@ -3,7 +3,7 @@
 use egui::{Align, Key, Layout, Ui};
 
 use super::demo;
-use super::work::Running;
+use super::work::RunningJob;
 use super::workspace::{Callback, Dialog, Flow, Workspace};
 use crate::device::{Password, Progress};
 use crate::text::{Localizer, tr};
@@ -22,7 +22,7 @@ impl Workspace {
 
     /// Asks before running `then`. `yes` names the action. That is a loss or a write, so Enter does not confirm it.
     pub fn confirm(&mut self, title: String, text: String, yes: String, then: impl FnOnce(&mut Workspace) + 'static) {
-        self.open_dialog(Confirm { title, text, yes, then: Some(Box::new(then)) });
+        self.open_dialog(ConfirmDialog { title, text, yes, then: Some(Box::new(then)) });
     }
 }
 
@@ -82,10 +82,10 @@ fn modal(ctx: &egui::Context, title: &str, width: f32, content: impl FnOnce(&mut
 }
 
 fn body(ui: &mut Ui, content: impl FnOnce(&mut Ui)) {
-    let most = ui.ctx().content_rect().height() - 130.0;
+    let max_height = ui.ctx().content_rect().height() - 130.0;
     egui::ScrollArea::vertical()
-        .max_height(most)
-        .min_scrolled_height(most)
+        .max_height(max_height)
+        .min_scrolled_height(max_height)
         .auto_shrink([false, true])
         .show(ui, content);
 }
@@ -96,14 +96,14 @@ fn buttons(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> Flow) -> Flow {
     ui.allocate_ui_with_layout(size, Layout::right_to_left(Align::Center), content).inner
 }
 
-struct Confirm {
+struct ConfirmDialog {
     title: String,
     text: String,
     yes: String,
     then: Option<Callback>,
 }
 
-impl Dialog for Confirm {
+impl Dialog for ConfirmDialog {
     fn title(&self, _: Localizer) -> String {
         self.title.clone()
     }
@@ -124,12 +124,12 @@ impl Dialog for Confirm {
 /// Returns whether a job is waiting for a button or a password.
 fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
     let t = ws.t;
-    let waiting = |job: &Running<Workspace>| {
+    let waiting = |job: &RunningJob<Workspace>| {
         job.state().wants_password() || matches!(job.state().progress, Progress::Button { .. })
     };
     let Some(index) = ws.work.jobs.iter().position(waiting) else { return false };
     let device = ws.work.jobs[index].device.map(|id| ws.device_title(id)).unwrap_or_default();
-    let bench = ws.demo.clone();
+    let bus = ws.demo.clone();
     let state = ws.work.jobs[index].state_mut();
     let flow = match state.progress.clone() {
         Progress::Button { instruction, left } => modal(ctx, &t.get("access-title"), 440.0, |ui| {
@@ -141,8 +141,8 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
             widgets::muted(ui, t.get("access-goes-on"));
             buttons(ui, |ui| {
                 let flow = Flow::Stay.closing(ui, t.get("button-cancel"));
-                if let Some(bench) = &bench {
-                    demo::press_button(t, bench, ui);
+                if let Some(bus) = &bus {
+                    demo::press_button(t, bus, ui);
                 }
                 flow
             })
@@ -159,7 +159,7 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
                 widgets::told(ui, Tone::Bad, t.get("password-wrong"));
             }
             widgets::told(ui, Tone::Plain, t.get("password-not-saved"));
-            if bench.is_some() {
+            if bus.is_some() {
                 widgets::muted(ui, tr!(t, "demo-password", password = crate::sim::ast::PASSWORD));
             }
             buttons(ui, |ui| {

@@ -45,8 +45,8 @@ impl Workspace {
     pub fn pick_settings(&mut self, then: impl FnOnce(&mut Workspace, PathBuf, ResolvedSettings) + 'static) {
         self.pick_file(&["ron"], |ws, path| {
             let catalog = ws.catalog.clone();
-            let open = move |_: &_| ResolvedSettings::open(&path, &catalog).map(|setup| (path, setup));
-            ws.try_off_thread(open, |ws, (path, setup)| then(ws, path, setup));
+            let open = move |_: &_| ResolvedSettings::open(&path, &catalog).map(|resolved| (path, resolved));
+            ws.try_off_thread(open, |ws, (path, resolved)| then(ws, path, resolved));
         });
     }
 

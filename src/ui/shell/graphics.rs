@@ -119,19 +119,19 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let data_dir = DataDir::new(Some(folder.path().into()), false);
         for tried in 0..RENDERERS.len() {
-            let mut starts = RendererCrashLog::open(&data_dir);
-            assert_eq!(starts.worth_trying(), RENDERERS[tried..]);
-            starts.begin(RENDERERS[tried]);
+            let mut crash_log = RendererCrashLog::open(&data_dir);
+            assert_eq!(crash_log.worth_trying(), RENDERERS[tried..]);
+            crash_log.begin(RENDERERS[tried]);
             assert_eq!(
                 RendererCrashLog::open(&data_dir).worth_trying(),
                 RENDERERS[tried..],
                 "a second copy took a start for a crash"
             );
         }
-        let mut starts = RendererCrashLog::open(&data_dir);
-        assert_eq!(starts.worth_trying(), RENDERERS);
-        starts.begin(RENDERERS[0]);
-        starts.end();
+        let mut crash_log = RendererCrashLog::open(&data_dir);
+        assert_eq!(crash_log.worth_trying(), RENDERERS);
+        crash_log.begin(RENDERERS[0]);
+        crash_log.end();
         assert_eq!(RendererCrashLog::open(&data_dir).worth_trying(), RENDERERS);
     }
 }

@@ -12,14 +12,14 @@ use crate::text::{Localize, Localizer, tr};
 use crate::ui::widgets::{self, Tone};
 
 /// Asks for the model of a device that was not recognised.
-pub struct ChooseModel {
+pub struct ChooseModelDialog {
     pub line: LineId,
     pub query: DeviceQuery,
     pub candidates: Vec<Id>,
     pub chosen: Option<Id>,
 }
 
-impl Dialog for ChooseModel {
+impl Dialog for ChooseModelDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("choose-title")
     }

@@ -163,7 +163,7 @@ impl Workspace {
     }
 
     pub(super) fn losses(&self, screens: &[Box<dyn Screen>]) -> Vec<String> {
-        let jobs = self.work.jobs.iter().filter(|job| job.matters);
+        let jobs = self.work.jobs.iter().filter(|job| job.warns_on_close);
         let jobs = jobs.map(|job| tr!(self.t, "close-job", job = job.title.as_str()));
         screens.iter().filter_map(|screen| screen.unfinished(self)).chain(jobs).collect()
     }

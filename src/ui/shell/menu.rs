@@ -61,8 +61,8 @@ fn entries(ws: &mut Workspace, ui: &mut Ui, menu: Menu) {
         view_entries(ws, ui);
     }
     let lists = ws.action_lists.clone().into_iter().filter(|list| list.iter().any(|action| action.menu == menu));
-    let most = ui.ctx().content_rect().height() - 60.0;
-    egui::ScrollArea::vertical().max_height(most).min_scrolled_height(most).show(ui, |ui| {
+    let max_height = ui.ctx().content_rect().height() - 60.0;
+    egui::ScrollArea::vertical().max_height(max_height).min_scrolled_height(max_height).show(ui, |ui| {
         for (index, list) in lists.enumerate() {
             if index > 0 {
                 ui.separator();

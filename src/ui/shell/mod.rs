@@ -2,6 +2,7 @@
 
 mod action;
 mod app;
+mod batch_job;
 mod connect;
 pub mod demo;
 mod device_view;
@@ -11,15 +12,14 @@ mod files;
 mod graphics;
 mod header;
 mod identify_dialogs;
-mod in_turn;
 mod jobs;
 mod menu;
 mod monitor;
 mod notices;
-mod open_file;
 mod options;
 mod port_form;
 mod preferences;
+mod programs;
 mod sound;
 mod status;
 mod system_events;
@@ -30,15 +30,15 @@ mod workspace;
 
 pub use self::action::Menu;
 pub use self::app::App;
-pub use self::device_view::{DeviceView, IncomingCall, LineId, LineView, ListenPlan, Listening};
+pub use self::device_view::{CallListener, DeviceView, IncomingCall, LineId, LineView, ListenPlan};
 pub use self::edits::{Edits, typed_form};
 pub use self::graphics::{Renderer, RendererCrashLog};
-pub use self::identify_dialogs::{ChooseModel, NameDevice};
+pub use self::identify_dialogs::{ChooseModelDialog, NameDevice};
 pub use self::monitor::DeviceMonitor;
-pub use self::open_file::open_window;
 pub use self::options::Options;
 pub use self::port_form::{LinkKind, PortForm};
 pub use self::preferences::PreferencesSaver;
+pub use self::programs::open_window;
 pub use self::work::{JobId, JobOptions};
 pub use self::workspace::{
     Action, Callback, Dialog, Flow, Screen, Selected, SelectedDevice, SidePart, SiteDetails, Tab, Workspace,

@@ -25,7 +25,7 @@ pub struct DeviceMonitor {
     pub recording: Option<Quantities>,
     averaging: Option<Quantities>,
     monitor: Monitor,
-    followed: Option<(MonitorConfig, Arc<Profile>)>,
+    applied: Option<(MonitorConfig, Arc<Profile>)>,
     /// This holds the line, the parameters and the period of the present poll.
     watched: Option<(u64, Vec<Id>, Duration)>,
     watches: u64,
@@ -45,7 +45,7 @@ impl DeviceMonitor {
             recording: None,
             averaging: None,
             monitor: Monitor::start(store.clone(), device.clone(), wake, Arc::new(sound::play)),
-            followed: None,
+            applied: None,
             watched: None,
             watches: 0,
             traced: None,
@@ -53,22 +53,26 @@ impl DeviceMonitor {
     }
 
     /// Updates the monitor to match the configuration and the line that the device is on.
-    pub fn follow(
+    pub fn update(
         &mut self,
-        setup: &MonitorConfig,
+        config: &MonitorConfig,
         profile: &Arc<Profile>,
         line: u64,
         worker: &Worker,
         device: DeviceId,
     ) {
-        if !self.followed.as_ref().is_some_and(|(last, fitted)| last == setup && Arc::ptr_eq(fitted, profile)) {
-            self.quantities = quantities(&chosen(profile, setup), setup);
-            self.command(MonitorCommand::Measure(self.quantities.clone(), setup.least_share, setup.sound));
-            self.followed = Some((setup.clone(), profile.clone()));
+        if !self
+            .applied
+            .as_ref()
+            .is_some_and(|(last, last_profile)| last == config && Arc::ptr_eq(last_profile, profile))
+        {
+            self.quantities = quantities(&chosen(profile, config), config);
+            self.command(MonitorCommand::Measure(self.quantities.clone(), config.least_share, config.sound));
+            self.applied = Some((config.clone(), profile.clone()));
         }
         let needed = [Some(&self.quantities), self.recording.as_ref(), self.averaging.as_ref()];
         let ids = polled(needed.into_iter().flatten().flat_map(|quantities| quantities.iter()));
-        let wanted = (self.running && !ids.is_empty()).then(|| (line, ids, setup.every()));
+        let wanted = (self.running && !ids.is_empty()).then(|| (line, ids, config.every()));
         if wanted != self.watched {
             let watch = wanted.clone().map(|(_, ids, every)| worker.watch(device, Selection::Ids(ids), every));
             self.command(MonitorCommand::Watch(watch.map(|watch| (watch, worker.remote(device)))));
@@ -82,7 +86,11 @@ impl DeviceMonitor {
         let mut updates = self.monitor.updates();
         let every = self.watched.as_ref().map_or(Duration::ZERO, |(.., every)| *every);
         for (quantities, row) in updates.rows {
-            if !self.traced.as_ref().is_some_and(|(traced, pace)| Arc::ptr_eq(traced, &quantities) && *pace == every) {
+            if !self
+                .traced
+                .as_ref()
+                .is_some_and(|(traced, period)| Arc::ptr_eq(traced, &quantities) && *period == every)
+            {
                 let columns = quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None });
                 self.traces.show(columns.collect(), every);
                 self.traced = Some((quantities, every));

@@ -82,7 +82,7 @@ impl PreferencesSaver {
     }
 
     /// Saves the preferences off the UI thread once they have settled.
-    pub fn follow(&mut self, now: &Preferences, ctx: &egui::Context) {
+    pub fn save_when_settled(&mut self, now: &Preferences, ctx: &egui::Context) {
         if *now == self.saved {
             return;
         }

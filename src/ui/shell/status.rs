@@ -4,8 +4,8 @@ use std::time::Instant;
 
 use egui::{Align, Layout, Ui};
 
-use super::open_file::{self, Opening};
-use super::work::Running;
+use super::programs::{self, OpenMode};
+use super::work::RunningJob;
 use super::workspace::Workspace;
 use crate::text::{Localizer, tr};
 use crate::ui::widgets::{self, icons};
@@ -35,7 +35,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
 }
 
 /// Draws, from the right, the Stop button, the progress with the time left, and the job's name.
-fn progress(t: Localizer, job: &Running<Workspace>, ui: &mut Ui) {
+fn progress(t: Localizer, job: &RunningJob<Workspace>, ui: &mut Ui) {
     if ui.button(t.get("button-stop")).clicked() {
         job.state().cancel();
     }
@@ -69,7 +69,7 @@ pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
                 widgets::banner(ui, notice.tone, &notice.text, |ui| {
                     dismissed = widgets::icon_button(ui, icons::CLOSE, &t.get("button-dismiss")).clicked();
                     let Some(path) = &notice.file else { return };
-                    for (key, how) in [("file-show-in-folder", Opening::InFolder), ("file-open", Opening::File)] {
+                    for (key, how) in [("file-show-in-folder", OpenMode::InFolder), ("file-open", OpenMode::File)] {
                         if ui.button(t.get(key)).clicked() {
                             to_open = Some((path.clone(), how));
                         }
@@ -81,6 +81,6 @@ pub fn notices(ws: &mut Workspace, ui: &mut Ui) {
     });
     if let Some((path, how)) = to_open {
         let describe = move |error: std::io::Error| tr!(t, "file-not-opened", error = error.to_string());
-        ws.try_off_thread(move |_| open_file::open(&path, how).map_err(describe), |_, ()| {});
+        ws.try_off_thread(move |_| programs::open(&path, how).map_err(describe), |_, ()| {});
     }
 }

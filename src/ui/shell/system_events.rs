@@ -29,7 +29,7 @@ impl SystemEvents {
     }
 
     /// Keeps the computer awake for as long as anything is unfinished.
-    pub(super) fn follow(&mut self, unfinished: String) {
+    pub(super) fn set_unfinished(&mut self, unfinished: String) {
         if unfinished == self.unfinished {
             return;
         }
@@ -54,7 +54,7 @@ mod tests {
     fn the_computer_is_kept_awake_only_while_work_is_unfinished() {
         let mut events = SystemEvents::default();
         let held = ["", "recording", "recording\nlistening", ""].map(|unfinished| {
-            events.follow(unfinished.to_owned());
+            events.set_unfinished(unfinished.to_owned());
             events.awake.is_some()
         });
         assert_eq!(held, [false, true, true, false]);

@@ -51,7 +51,7 @@ impl TrafficLog {
     }
 
     /// Applies the filter to a limited number of further entries, newest first. Returns whether all have been tested.
-    pub(super) fn apply_filter(&mut self, t: Localizer, most: usize) -> bool {
+    pub(super) fn apply_filter(&mut self, t: Localizer, max_entries: usize) -> bool {
         let filter = self.filter.trim().to_lowercase();
         let only_errors = self.only_errors;
         let passes = |entry: &LogEntry| {
@@ -59,7 +59,7 @@ impl TrafficLog {
                 && (filter.is_empty() || entry.text(t).to_lowercase().contains(&filter))
         };
         let mut untried = self.entries.iter_mut().rev().filter(|entry| entry.passes.is_none());
-        for entry in untried.by_ref().take(if filter.is_empty() { usize::MAX } else { most }) {
+        for entry in untried.by_ref().take(if filter.is_empty() { usize::MAX } else { max_entries }) {
             entry.passes = Some(passes(entry));
         }
         untried.next().is_none()

@@ -8,7 +8,7 @@ use crate::job::JobError;
 use crate::worker::{DeviceId, Task, TaskState, Urgency};
 
 /// `W` is always the workspace. It is a parameter so that the workspace can hold the queue without a circular import.
-type Due<W> = Box<dyn FnOnce(&mut W)>;
+type DueCallback<W> = Box<dyn FnOnce(&mut W)>;
 
 /// Identifies a job for as long as it runs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,54 +19,54 @@ pub struct JobOptions {
     pub(super) title: String,
     pub(super) urgency: Urgency,
     /// Closing the window asks first, since it would interrupt this job.
-    matters: bool,
+    warns_on_close: bool,
 }
 
 impl JobOptions {
     /// The job is urgent and changes nothing.
     pub fn reading(title: String) -> Self {
-        Self { title, urgency: Urgency::Now, matters: false }
+        Self { title, urgency: Urgency::Now, warns_on_close: false }
     }
 
     /// The job is urgent and may change the device.
     pub fn writing(title: String) -> Self {
-        Self { title, urgency: Urgency::Now, matters: true }
+        Self { title, urgency: Urgency::Now, warns_on_close: true }
     }
 
     /// The job is long and shares the line.
     pub fn background(title: String) -> Self {
-        Self { title, urgency: Urgency::Background, matters: true }
+        Self { title, urgency: Urgency::Background, warns_on_close: true }
     }
 }
 
-pub struct Running<W> {
+pub struct RunningJob<W> {
     pub id: JobId,
     pub title: String,
-    pub matters: bool,
+    pub warns_on_close: bool,
     pub line: LineId,
     pub device: Option<DeviceId>,
     /// This holds the time of the first progress report, and the number of steps that were done then.
     first_step: Option<(Instant, u64)>,
-    task: Box<dyn Pending<W>>,
+    task: Box<dyn PendingTask<W>>,
 }
 
-pub struct Work<W> {
-    pub jobs: Vec<Running<W>>,
-    pub(super) promises: Vec<Box<dyn FnMut() -> Option<Due<W>>>>,
-    pub(super) later: Vec<Due<W>>,
+pub struct WorkQueue<W> {
+    pub jobs: Vec<RunningJob<W>>,
+    pub(super) promises: Vec<Box<dyn FnMut() -> Option<DueCallback<W>>>>,
+    pub(super) later: Vec<DueCallback<W>>,
     started: u64,
     /// A test supplies these paths in place of the system's dialogs.
     #[cfg(test)]
     pub picks: Vec<std::path::PathBuf>,
 }
 
-pub(super) trait Pending<W> {
+pub(super) trait PendingTask<W> {
     fn state(&self) -> &TaskState;
     fn state_mut(&mut self) -> &mut TaskState;
-    fn finish(&mut self) -> Option<Due<W>>;
+    fn finish(&mut self) -> Option<DueCallback<W>>;
 }
 
-impl<W, T: 'static, E: From<JobError> + 'static, F: FnOnce(&mut W, Result<T, E>) + 'static> Pending<W>
+impl<W, T: 'static, E: From<JobError> + 'static, F: FnOnce(&mut W, Result<T, E>) + 'static> PendingTask<W>
     for (Task<T, E>, Option<F>)
 {
     fn state(&self) -> &TaskState {
@@ -77,14 +77,14 @@ impl<W, T: 'static, E: From<JobError> + 'static, F: FnOnce(&mut W, Result<T, E>)
         &mut self.0.state
     }
 
-    fn finish(&mut self) -> Option<Due<W>> {
+    fn finish(&mut self) -> Option<DueCallback<W>> {
         let result = self.0.poll()?;
         let then = self.1.take()?;
         Some(Box::new(|ws| then(ws, result)))
     }
 }
 
-impl<W> Running<W> {
+impl<W> RunningJob<W> {
     pub fn state(&self) -> &TaskState {
         self.task.state()
     }
@@ -109,7 +109,7 @@ impl<W> Running<W> {
     }
 }
 
-impl<W> Default for Work<W> {
+impl<W> Default for WorkQueue<W> {
     fn default() -> Self {
         Self {
             jobs: Vec::new(),
@@ -122,22 +122,22 @@ impl<W> Default for Work<W> {
     }
 }
 
-impl<W> Work<W> {
+impl<W> WorkQueue<W> {
     pub(super) fn track(
         &mut self,
         line: LineId,
         device: Option<DeviceId>,
         options: JobOptions,
-        task: Box<dyn Pending<W>>,
+        task: Box<dyn PendingTask<W>>,
     ) -> JobId {
         self.started += 1;
         let id = JobId(self.started);
-        let JobOptions { title, matters, .. } = options;
-        self.jobs.push(Running { id, title, matters, line, device, first_step: None, task });
+        let JobOptions { title, warns_on_close, .. } = options;
+        self.jobs.push(RunningJob { id, title, warns_on_close, line, device, first_step: None, task });
         id
     }
 
-    pub fn job(&self, id: JobId) -> Option<&Running<W>> {
+    pub fn job(&self, id: JobId) -> Option<&RunningJob<W>> {
         self.jobs.iter().find(|job| job.id == id)
     }
 
@@ -152,7 +152,7 @@ impl<W> Work<W> {
     }
 
     /// Returns the callbacks whose work has ended.
-    pub fn finished(&mut self) -> Vec<Due<W>> {
+    pub fn finished(&mut self) -> Vec<DueCallback<W>> {
         let mut due = Vec::new();
         self.jobs.retain_mut(|job| {
             let then = job.task.finish();

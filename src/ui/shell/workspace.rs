@@ -6,14 +6,14 @@ use std::sync::Arc;
 
 use egui::Ui;
 
-use super::action::ActionOn;
-use super::device_view::{DeviceView, LineId, LineView, Listening};
+use super::action::GenericAction;
+use super::device_view::{CallListener, DeviceView, LineId, LineView};
 use super::monitor::DeviceMonitor;
 use super::notices::{self, JobOrigin, Notice};
 use super::options::Options;
 use super::preferences::Preferences;
 use super::traffic_log::TrafficLog;
-use super::work::Work;
+use super::work::WorkQueue;
 use crate::device::{Device, DeviceKey, Identity, Snapshot};
 use crate::job::JobError;
 use crate::job::history::KnownDevice;
@@ -25,7 +25,7 @@ use crate::text::{Lang, Localize, Localizer, tr};
 use crate::ui::widgets::{self, EnterKey, Mark, Tone};
 use crate::worker::{DeviceId, Worker, WorkerEvent};
 
-pub type Action = ActionOn<Workspace>;
+pub type Action = GenericAction<Workspace>;
 pub type Callback = Box<dyn FnOnce(&mut Workspace)>;
 pub(super) type ScreenCall = Box<dyn FnOnce(&mut [Box<dyn Screen>], &mut Workspace)>;
 
@@ -149,7 +149,7 @@ pub struct Workspace {
     pub store: Store,
     pub catalog: Catalog,
     pub preferences: Preferences,
-    pub listeners: Vec<Listening>,
+    pub listeners: Vec<CallListener>,
     pub lines: Vec<LineView>,
     pub devices: Vec<DeviceView>,
     /// The database has data of these devices, connected or not.
@@ -176,7 +176,7 @@ pub struct Workspace {
     pub demo: Option<SimBus>,
     /// Every file dialog begins as a copy of this one, which has the parent window set.
     pub file_dialog: rfd::FileDialog,
-    pub work: Work<Workspace>,
+    pub work: WorkQueue<Workspace>,
     pub(super) screen_calls: Vec<ScreenCall>,
     /// Only the last dialog is shown.
     pub dialogs: Vec<Box<dyn Dialog>>,
@@ -250,7 +250,7 @@ impl Workspace {
             capture_path: None,
             demo: None,
             file_dialog: rfd::FileDialog::new(),
-            work: Work::default(),
+            work: WorkQueue::default(),
             dialogs: Vec::new(),
             notices: Vec::new(),
             reporting_job: None,
@@ -319,12 +319,12 @@ impl Workspace {
     }
 
     /// Returns the device's monitor, and starts it on first use.
-    pub fn live(&mut self, device: DeviceId) -> Option<&mut DeviceMonitor> {
+    pub fn monitor(&mut self, device: DeviceId) -> Option<&mut DeviceMonitor> {
         let view = self.devices.iter_mut().find(|view| view.id == device)?;
         let line = self.lines.iter().find(|line| line.id == view.line)?;
-        let live = view.monitor.get_or_insert_with(|| DeviceMonitor::start(&self.store, &view.device, &self.ctx));
-        live.follow(&view.measuring, &view.device.profile, line.id.0, &line.worker, device);
-        Some(live)
+        let monitor = view.monitor.get_or_insert_with(|| DeviceMonitor::start(&self.store, &view.device, &self.ctx));
+        monitor.update(&view.measuring, &view.device.profile, line.id.0, &line.worker, device);
+        Some(monitor)
     }
 
     pub fn group_of(&self, device: DeviceId) -> Option<&Id> {
@@ -393,14 +393,14 @@ impl Workspace {
     pub fn refresh_stored(&mut self) {
         self.store_changes += 1;
         let catalog = self.catalog.clone();
-        let subject = |KnownDevice { profile, identity }| SelectedDevice { profile, identity, connected: None };
+        let to_stored = |KnownDevice { profile, identity }| SelectedDevice { profile, identity, connected: None };
         let list =
-            move |store: &Store| KnownDevice::all(store, &catalog).map(|all| all.into_iter().map(subject).collect());
+            move |store: &Store| KnownDevice::all(store, &catalog).map(|all| all.into_iter().map(to_stored).collect());
         self.off_thread(list, |ws, listed| ws.stored = ws.report_err(listed).unwrap_or_default());
     }
 
     /// Handles the events that the workers have reported.
-    pub(super) fn follow_lines(&mut self, screens: &mut [Box<dyn Screen>]) {
+    pub(super) fn handle_worker_events(&mut self, screens: &mut [Box<dyn Screen>]) {
         let events: Vec<(LineId, WorkerEvent)> =
             self.lines.iter().flat_map(|line| line.worker.events().map(|event| (line.id, event))).collect();
         for (line, event) in events {
@@ -418,13 +418,13 @@ impl Workspace {
                 }
                 WorkerEvent::Read(id, snapshot) => {
                     if let Some(view) = self.device_mut(id) {
-                        view.take(&snapshot);
+                        view.apply_snapshot(&snapshot);
                         screens.iter_mut().for_each(|screen| screen.device_read(view, &snapshot));
                     }
                 }
                 WorkerEvent::Missed(id, error) => {
                     if let Some(view) = self.device_mut(id) {
-                        view.trouble = Some(error);
+                        view.poll_error = Some(error);
                     }
                 }
                 WorkerEvent::Crashed(id) => {
@@ -432,6 +432,6 @@ impl Workspace {
                 }
             }
         }
-        self.devices.iter_mut().for_each(DeviceView::follow_polls);
+        self.devices.iter_mut().for_each(DeviceView::take_polls);
     }
 }

@@ -9,8 +9,8 @@ use crate::text::Lang;
 use crate::ui::screens::parameters;
 use crate::ui::shell::Options;
 
-fn held(bench: &SimBus, id: &str) -> Reading {
-    bench.devices()[0].memory().get(id)
+fn held(bus: &SimBus, id: &str) -> Reading {
+    bus.devices()[0].memory().get(id)
 }
 
 fn edit(window: &mut Window, name: &str, typed: &str) {
@@ -20,7 +20,7 @@ fn edit(window: &mut Window, name: &str, typed: &str) {
 
 #[test]
 fn connect_edit_press_the_button_written() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     window.sees("settings locked");
     edit(&mut window, "Pulse weight V1", "2,5");
     window.sees("1 change");
@@ -28,17 +28,17 @@ fn connect_edit_press_the_button_written() {
     window.sees("2.5 l/pulse");
     window.click("Write");
     window.sees("hold it for at least 1 second");
-    assert_eq!(held(&bench, "v1_weight"), Reading::Good(Value::F32(10.0)));
-    bench.press_buttons();
+    assert_eq!(held(&bus, "v1_weight"), Reading::Good(Value::F32(10.0)));
+    bus.press_buttons();
     window.sees("written and read back");
     window.sees("access open");
-    assert_eq!(held(&bench, "v1_weight"), Reading::Good(Value::F32(2.5)));
+    assert_eq!(held(&bus, "v1_weight"), Reading::Good(Value::F32(2.5)));
     assert!(window.ws().current().unwrap().edits.is_empty());
 }
 
 #[test]
 fn an_edit_survives_a_cancel_and_a_bad_one_is_not_offered_for_writing() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     edit(&mut window, "Report hour", "24");
     window.sees("allowed: 0 to 23");
     window.type_in("Report hour", "7");
@@ -47,7 +47,7 @@ fn an_edit_survives_a_cancel_and_a_bad_one_is_not_offered_for_writing() {
     window.click("Cancel");
     window.settle();
     assert_eq!(window.ws().current().unwrap().edits.get("report_hour").unwrap(), "7");
-    assert_eq!(held(&bench, "report_hour").code(), Some(0));
+    assert_eq!(held(&bus, "report_hour").code(), Some(0));
 }
 
 #[test]
@@ -62,8 +62,8 @@ fn a_group_in_the_tree_opens_its_parameters_from_any_tab() {
 
 #[test]
 fn resetting_the_archive_names_the_loss_and_waits_for_a_tick() {
-    let (mut window, bench) = Window::connected("adi");
-    bench.press_buttons();
+    let (mut window, bus) = Window::connected("adi");
+    bus.press_buttons();
     window.click_all(&["Device commands…", "Command", "Reset the archive"]);
     window.sees("will be destroyed");
     window.offers("Download the archives first");
@@ -71,7 +71,7 @@ fn resetting_the_archive_names_the_loss_and_waits_for_a_tick() {
     window.click("I understand what this does");
     window.click("Run");
     window.sees("Done: Reset the archive");
-    assert!(held(&bench, "v1_total").number().unwrap() < 1.0);
+    assert!(held(&bus, "v1_total").number().unwrap() < 1.0);
 }
 
 #[test]

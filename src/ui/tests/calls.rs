@@ -21,16 +21,16 @@ fn listening() -> (Window, String) {
 }
 
 fn terminal(clock: TimeSource) -> SimBus {
-    let bench = SimBus::of([&model("ast")], clock);
-    put_meters_behind(&bench);
-    bench
+    let bus = SimBus::of([&model("ast")], clock);
+    put_meters_behind(&bus);
+    bus
 }
 
-fn call(address: &str, bench: &SimBus, mode: CallMode, hang_up: &Cancel) -> JoinHandle<Result<CallEnding, LinkError>> {
+fn call(address: &str, bus: &SimBus, mode: CallMode, hang_up: &Cancel) -> JoinHandle<Result<CallEnding, LinkError>> {
     let address = address.to_owned();
-    let bench = bench.clone();
+    let bus = bus.clone();
     let hang_up = hang_up.clone();
-    std::thread::spawn(move || call_in(&address, &bench, Some(mode), &hang_up))
+    std::thread::spawn(move || call_in(&address, &bus, Some(mode), &hang_up))
 }
 
 fn tree(window: &mut Window) -> Vec<(DeviceId, Option<DeviceId>)> {
@@ -64,9 +64,9 @@ fn a_transparent_caller_appears_with_its_meter_and_disconnecting_ends_its_call()
 #[test]
 fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_to_end() {
     let (mut window, address) = listening();
-    let bench = terminal(TimeSource::Real);
+    let bus = terminal(TimeSource::Real);
     let hang_up = Cancel::default();
-    call(&address, &bench, TCP, &hang_up);
+    call(&address, &bus, TCP, &hang_up);
     window.sees("ADI № 170523");
     let before = tree(&mut window);
     hang_up.cancel();
@@ -85,13 +85,13 @@ fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_t
 #[test]
 fn a_meter_that_is_listed_later_is_found_on_request() {
     let (mut window, address) = listening();
-    let bench = terminal(TimeSource::Real);
-    bench.devices()[0].memory().set("meter1_type", 0.0);
-    call(&address, &bench, TCP, &Cancel::default());
+    let bus = terminal(TimeSource::Real);
+    bus.devices()[0].memory().set("meter1_type", 0.0);
+    call(&address, &bus, TCP, &Cancel::default());
     window.sees("4 of 5");
     window.settle();
     assert_eq!(tree(&mut window).len(), 1);
-    bench.devices()[0].memory().set("meter1_type", 4.0);
+    bus.devices()[0].memory().set("meter1_type", 4.0);
     window.click("Connect its meters");
     window.sees("ADI № 170523");
 }
@@ -99,8 +99,8 @@ fn a_meter_that_is_listed_later_is_found_on_request() {
 #[test]
 fn a_test_of_the_connection_asks_for_the_password_and_is_watched_to_its_result() {
     let (mut window, address) = listening();
-    let bench = terminal(Rig::clock());
-    call(&address, &bench, TCP, &Cancel::default());
+    let bus = terminal(Rig::clock());
+    call(&address, &bus, TCP, &Cancel::default());
     window.sees("no task");
     window.click("Accept");
     window.click("Device commands…");
@@ -112,7 +112,7 @@ fn a_test_of_the_connection_asks_for_the_password_and_is_watched_to_its_result()
     window.type_in("Password", PASSWORD);
     window.click("Unlock");
     window.sees("starting the GSM module…");
-    bench.clock.sleep(std::time::Duration::from_secs(60));
+    bus.clock.sleep(std::time::Duration::from_secs(60));
     window.sees("succeeded");
     assert!(window.shows("starting the GSM module →") && window.shows("disconnected from the server"));
     assert!(!window.ws().traffic.text(crate::text::Localizer(crate::text::Lang::En)).contains("32 31 34 33 36 35"));

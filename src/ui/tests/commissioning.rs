@@ -8,10 +8,10 @@ use crate::tests::model;
 #[test]
 fn four_clicks_lead_from_a_lone_device_at_another_speed_to_its_report() {
     let mut window = Window::new();
-    let bench = SimBus::of([&model("adi")], TimeSource::Real);
-    bench.devices()[0].memory().set_baud(19200);
+    let bus = SimBus::of([&model("adi")], TimeSource::Real);
+    bus.devices()[0].memory().set_baud(19200);
     window.ws().connection_form_open = None;
-    let transport = Box::new(Loopback::new(bench, Pace::Wire));
+    let transport = Box::new(Loopback::new(bus, Pace::Wire));
     window.ws().add_line(Some(Endpoint::Port("bench".into())), transport, LineSettings::default());
     window.ws().ports = vec![PortInfo { name: "bench".into(), description: None, usb: None }];
     window.ws().preferences.port.port = "bench".into();
@@ -30,7 +30,7 @@ fn four_clicks_lead_from_a_lone_device_at_another_speed_to_its_report() {
 
 #[test]
 fn a_finding_leads_to_its_cure_and_passes_when_cured() {
-    let (mut window, bench) = Window::connected("piu-1c");
+    let (mut window, bus) = Window::connected("piu-1c");
     window.click("Parameters");
     window.type_in("Lower set point", "50");
     window.click("Review and write");
@@ -44,7 +44,7 @@ fn a_finding_leads_to_its_cure_and_passes_when_cured() {
     window.harness.event(egui::Event::Text("1".into()));
     window.review_and_write();
     window.click("Done");
-    assert_eq!(bench.devices()[0].memory().get("setpoint_min").number(), Some(1.0));
+    assert_eq!(bus.devices()[0].memory().get("setpoint_min").number(), Some(1.0));
     window.click("Commissioning");
     let clean = window.ws().t.get("commissioning-clean");
     window.sees(&clean);
@@ -52,8 +52,8 @@ fn a_finding_leads_to_its_cure_and_passes_when_cured() {
 
 #[test]
 fn the_clock_dialog_says_how_it_will_change_the_clock() {
-    let (mut window, bench) = Window::connected("adi");
-    bench.press_buttons();
+    let (mut window, bus) = Window::connected("adi");
+    bus.press_buttons();
     window.click("Clock…");
     window.sees("will be corrected");
     window.type_in("The computer's time with an offset, h", "2");

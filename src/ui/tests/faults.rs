@@ -8,22 +8,22 @@ use crate::ui::shell::JobOptions;
 #[test]
 fn the_demos_switches_spoil_its_line_and_mend_it() {
     let mut window = Window::demo();
-    let bench = window.ws().demo.clone().unwrap();
+    let bus = window.ws().demo.clone().unwrap();
     window.click("Tools");
     window.click("Faults on the demo's line…");
     window.click("The connection drops");
     window.click("always");
-    assert_eq!(bench.saboteur().faults().rates.get(&Fault::Drop), Some(&100));
+    assert_eq!(bus.saboteur().faults().rates.get(&Fault::Drop), Some(&100));
     window.until(|app| app.ws.lines[0].counters.errors > 0);
     window.click("A little of each");
-    assert_eq!(*bench.saboteur().faults(), Faults::mixed(0));
+    assert_eq!(*bus.saboteur().faults(), Faults::mixed(0));
     window.click("No faults");
-    assert_eq!(*bench.saboteur().faults(), Faults::default());
+    assert_eq!(*bus.saboteur().faults(), Faults::default());
 }
 
 #[test]
 fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     window.click("Parameters");
     window.edit("Report hour", "7");
     let device = window.ws().current_id().unwrap();
@@ -33,23 +33,23 @@ fn a_panic_in_a_worker_leaves_the_window_alive_with_its_edits() {
         .run(device, JobOptions::reading(String::new()), crash, |ws, result| _ = ws.report_unless_cancelled(result));
     window.sees("meterbench.log");
 
-    bench.press_buttons();
+    bus.press_buttons();
     window.review_and_write();
     window.sees("written and read back");
-    assert_eq!(bench.devices()[0].memory().code("report_hour"), 7);
+    assert_eq!(bus.devices()[0].memory().code("report_hour"), 7);
 }
 
 #[test]
 fn putting_back_after_a_retry_that_fails_again_covers_the_first_try() {
-    let (mut window, bench) = Window::connected("adi");
-    bench.press_buttons();
+    let (mut window, bus) = Window::connected("adi");
+    bus.press_buttons();
     window.click("Parameters");
     for (name, typed) in [("Report hour", "7"), ("Pulse weight V1", "3")] {
         window.edit(name, typed);
     }
-    let report_hour = || bench.devices()[0].memory().code("report_hour");
+    let report_hour = || bus.devices()[0].memory().code("report_hour");
     for button in ["Review and write", "Try again"] {
-        bench.saboteur().ambush = Some((vec![16, 0, 71], Fault::Refusal));
+        bus.saboteur().ambush = Some((vec![16, 0, 71], Fault::Refusal));
         window.click(button);
         window.click("Write");
         window.sees("1 of 2 written");

@@ -11,8 +11,8 @@ use crate::sim::SimBus;
 use crate::store::settings::Settings;
 use crate::tests::model;
 
-fn held(bench: &SimBus, device: usize, id: &str) -> f64 {
-    bench.devices()[device].memory().get(id).number().unwrap()
+fn held(bus: &SimBus, device: usize, id: &str) -> f64 {
+    bus.devices()[device].memory().get(id).number().unwrap()
 }
 
 fn menu(window: &mut Window, menu: &str, entry: &str) {
@@ -42,7 +42,7 @@ fn report(window: &mut Window) -> String {
 
 #[test]
 fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
-    let (mut window, bench) = Window::connected("sipu");
+    let (mut window, bus) = Window::connected("sipu");
     let path = save(&mut window, "a.ron");
     assert_eq!(Settings::load(&path).unwrap().note, "as found");
 
@@ -58,7 +58,7 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
     window.click("Close");
     assert_eq!(Settings::load(&path).unwrap().values["ch1_weight"], Value::F32(2.5));
 
-    bench.devices()[0].memory().set("ch1_serial", 77.0);
+    bus.devices()[0].memory().set("ch1_serial", 77.0);
     window.click("Compare settings…");
     window.will_pick("a.ron");
     window.click("File on the left");
@@ -72,10 +72,10 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
     window.sees("What belongs to one unit");
     window.click("Review and write");
     window.sees("Review the changes");
-    assert_eq!(held(&bench, 0, "ch1_weight"), 10.0);
+    assert_eq!(held(&bus, 0, "ch1_weight"), 10.0);
     window.click("Write");
     window.click("Done");
-    assert_eq!([held(&bench, 0, "ch1_weight"), held(&bench, 0, "ch1_serial")], [2.5, 77.0]);
+    assert_eq!([held(&bus, 0, "ch1_weight"), held(&bus, 0, "ch1_serial")], [2.5, 77.0]);
 
     window.click("History");
     window.sees("Channel 1: pulse weight");
@@ -93,18 +93,18 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
     }
     window.click("Write");
     window.click("Done");
-    assert_eq!(held(&bench, 0, "ch1_weight"), 10.0);
+    assert_eq!(held(&bus, 0, "ch1_weight"), 10.0);
 }
 
 #[test]
 fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting() {
     let mut window = Window::new();
-    let bench = SimBus::of([&model("piu-1c"), &model("piu-1c")], TimeSource::Real);
-    let endpoint = Endpoint::Tcp(window.serve(&bench));
+    let bus = SimBus::of([&model("piu-1c"), &model("piu-1c")], TimeSource::Real);
+    let endpoint = Endpoint::Tcp(window.serve(&bus));
     let connect = |window: &mut Window, index: usize| {
         let settings = LineSettings { framing: Some(Framing::Tcp), ..Default::default() };
         let line = window.ws().open_line(&endpoint, settings).unwrap();
-        let unit = Some(bench.devices()[index].memory().address());
+        let unit = Some(bus.devices()[index].memory().address());
         let name = Some(format!("Well {index}"));
         window.ws().connect(line, DeviceQuery { model: Some(model("piu-1c")), unit, name, ..DeviceQuery::default() });
         window.settle();
@@ -119,14 +119,14 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
     menu(&mut window, "Device", "Load settings into several devices…");
     window.click("Write to 2 devices");
     window.sees("Results of loading");
-    assert_eq!([0, 1].map(|device| held(&bench, device, "setpoint_max")), [7.5; 2]);
-    assert_ne!(held(&bench, 0, "scale"), 3.0);
+    assert_eq!([0, 1].map(|device| held(&bus, device, "setpoint_max")), [7.5; 2]);
+    assert_ne!(held(&bus, 0, "scale"), 3.0);
     window.click("Close");
 
     let id = window.ws().devices[1].id;
     window.ws().disconnect(id);
     window.settle();
-    bench.devices()[1].memory().set("setpoint_max", 9.0);
+    bus.devices()[1].memory().set("setpoint_max", 9.0);
     connect(&mut window, 1);
     window.sees("someone else has changed 1 setting in the device. Upper set point: 7.5 m → 9 m");
     window.click("Compare");
@@ -146,7 +146,7 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
 
     let ids: Vec<_> = window.ws().devices.iter().map(|view| view.id).collect();
     ids.into_iter().for_each(|id| window.ws().disconnect(id));
-    bench.devices().remove(0);
+    bus.devices().remove(0);
     window.settle();
     menu(&mut window, "Tools", "Collect all");
     window.sees("Devices collected in full: 1 of 2");

@@ -15,7 +15,7 @@ fn type_text(window: &mut Window, text: &str, then: Key) {
 
 #[test]
 fn typing_replaces_a_value_and_enter_tab_and_down_go_to_the_next_row() {
-    let (mut window, bench) = Window::connected("piu-1c");
+    let (mut window, bus) = Window::connected("piu-1c");
     window.click("Parameters");
     let field = window.harness.get_by_role_and_label(Role::TextInput, "Lower set point").rect();
     window.click_at(field.center());
@@ -33,7 +33,7 @@ fn typing_replaces_a_value_and_enter_tab_and_down_go_to_the_next_row() {
     window.harness.key_press(Key::Enter);
     window.settle();
     assert!(window.shows("Review the changes"), "Enter must not write");
-    assert_eq!(bench.devices()[0].memory().get("setpoint_max").number(), Some(3.0));
+    assert_eq!(bus.devices()[0].memory().get("setpoint_max").number(), Some(3.0));
     window.click("Write");
     window.sees("written and read back");
     window.harness.key_press(Key::Enter);
@@ -51,7 +51,7 @@ fn enter_in_a_field_presses_the_main_button_of_a_harmless_dialog() {
 
 #[test]
 fn a_wrong_password_is_asked_for_again_and_leaves_no_error() {
-    let (mut window, bench) = Window::connected("ast");
+    let (mut window, bus) = Window::connected("ast");
     window.click("Parameters");
     window.type_in("SIM1: APN", "private");
     window.review_and_write();
@@ -62,8 +62,5 @@ fn a_wrong_password_is_asked_for_again_and_leaves_no_error() {
     window.click("Unlock");
     window.sees("written and read back");
     assert!(window.ws().notices.is_empty());
-    assert_eq!(
-        bench.devices()[0].memory().get("sim1_apn").good(),
-        Some(&crate::profile::Value::Text("private".into()))
-    );
+    assert_eq!(bus.devices()[0].memory().get("sim1_apn").good(), Some(&crate::profile::Value::Text("private".into())));
 }

@@ -16,20 +16,20 @@ const IN_PLOT: Pos2 = pos2(800.0, 400.0);
 
 /// Measures only the pressure, quickly and with no sound.
 fn measuring() -> (Window, SimBus) {
-    let (mut window, bench) = Window::connected("adi");
-    let setup = &mut window.ws().devices[0].measuring;
-    setup.chosen = Some(vec!["p1".into()]);
-    setup.every_ms = 50;
-    setup.sound = Sound::Off;
-    (window, bench)
+    let (mut window, bus) = Window::connected("adi");
+    let config = &mut window.ws().devices[0].measuring;
+    config.chosen = Some(vec!["p1".into()]);
+    config.every_ms = 50;
+    config.sound = Sound::Off;
+    (window, bus)
 }
 
-fn live(app: &App) -> &DeviceMonitor {
+fn monitor(app: &App) -> &DeviceMonitor {
     app.ws.devices[0].monitor.as_ref().unwrap()
 }
 
 fn samples(app: &App) -> u64 {
-    let traces = &live(app).traces;
+    let traces = &monitor(app).traces;
     traces.span().map_or(0, |span| traces.statistics(0, &span).good())
 }
 
@@ -62,20 +62,20 @@ fn a_corrected_value_is_marked_and_its_alarm_shows_on_every_tab_until_acknowledg
     window.type_in("Upper limit", "10");
     window.click("Apply");
     window.sees("Pressure P1 (raw)");
-    window.until(|app| live(app).readout.gauges.iter().all(|gauge| gauge.current.is_some()));
-    let [corrected, raw] = [0, 1].map(|at| live(window.harness.state()).readout.gauges[at].current.unwrap());
+    window.until(|app| monitor(app).readout.gauges.iter().all(|gauge| gauge.current.is_some()));
+    let [corrected, raw] = [0, 1].map(|at| monitor(window.harness.state()).readout.gauges[at].current.unwrap());
     assert_eq!(corrected, raw * 1000.0);
 
     window.click("Overview");
     window.sees("kPa, above the limit of 10");
     window.click("Acknowledge");
-    window.until(|app| live(app).readout.alarms[0].acknowledged.is_some());
+    window.until(|app| monitor(app).readout.alarms[0].acknowledged.is_some());
     assert!(window.shows("above the limit"));
     window.click("Measuring");
     window.click("Set up: Pressure P1 (corrected)");
     window.type_in("Upper limit", "");
     window.click("Apply");
-    window.until(|app| live(app).readout.alarms[0].ended.is_some());
+    window.until(|app| monitor(app).readout.alarms[0].ended.is_some());
     assert!(!window.shows("above the limit"));
     window.click("Alarms (1)");
     let path = window.will_pick("alarms.csv");
@@ -89,11 +89,11 @@ fn f8_and_f9_average_and_the_result_is_there_with_no_connection() {
     let (mut window, _bench) = measuring();
     window.harness.key_press(Key::F8);
     window.sees("Averaging:");
-    window.until(|app| live(app).readout.average.as_ref().is_some_and(|average| average.results[0].1.good >= 3));
+    window.until(|app| monitor(app).readout.average.as_ref().is_some_and(|average| average.results[0].1.good >= 3));
     window.harness.key_press(Key::F9);
     window.sees("The average is kept");
     window.sees("The average:");
-    let mean = live(window.harness.state()).readout.average.as_ref().unwrap().results[0].1.mean.unwrap();
+    let mean = monitor(window.harness.state()).readout.average.as_ref().unwrap().results[0].1.mean.unwrap();
 
     let mut later = window.next_run_with_no_device();
     later.click("ADI № 170523");

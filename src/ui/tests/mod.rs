@@ -5,7 +5,7 @@ mod calls;
 mod commissioning;
 mod dialogs;
 mod faults;
-mod generic;
+mod generic_device;
 mod history;
 mod keyboard;
 mod links;

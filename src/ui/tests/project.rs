@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Window;
-use super::generic::{add_speed, connect_as_pump, pump};
+use super::generic_device::{add_speed, connect_as_pump, pump};
 use crate::link::{Endpoint, LineSettings, TimeSource};
 use crate::modbus::UnitId;
 use crate::sim::SimBus;

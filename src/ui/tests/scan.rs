@@ -9,8 +9,8 @@ fn models(window: &mut Window) -> Vec<String> {
     window.ws().devices.iter().map(|view| view.device.profile.id().to_string()).collect()
 }
 
-fn find_at(window: &mut Window, bench: &SimBus) {
-    window.enter_address_of(bench);
+fn find_at(window: &mut Window, bus: &SimBus) {
+    window.enter_address_of(bus);
     window.click("Find");
 }
 
@@ -33,10 +33,10 @@ fn one_click_adds_all_and_the_user_says_what_an_unsure_one_is() {
 #[test]
 fn an_open_line_is_searched_and_each_device_is_added_at_its_own_speed() {
     let mut window = Window::new();
-    let bench = SimBus::of(&["adi", "sipu"].map(model), TimeSource::Real);
-    bench.devices()[1].memory().set_baud(19200);
+    let bus = SimBus::of(&["adi", "sipu"].map(model), TimeSource::Real);
+    bus.devices()[1].memory().set_baud(19200);
     let port = "bench";
-    let transport = Box::new(Loopback::new(bench, Pace::Wire));
+    let transport = Box::new(Loopback::new(bus, Pace::Wire));
     window.ws().add_line(Some(Endpoint::Port(port.into())), transport, LineSettings::default());
     window.type_in("Port", port);
     window.click("Connect");

@@ -30,12 +30,12 @@ fn f1_helps_with_the_current_screen() {
 
 #[test]
 fn diagnostics_hold_the_traffic_and_no_password() {
-    let (mut window, bench) = Window::connected("ast");
+    let (mut window, bus) = Window::connected("ast");
     let profile = window.ws().current().unwrap().device.profile.clone();
     let secrets: Vec<_> = profile.readable().filter(|param| param.secret).collect();
     secrets
         .iter()
-        .for_each(|param| bench.devices()[0].memory().drive(&param.id, crate::sim::Signal::Text("zzzzzz".into())));
+        .for_each(|param| bus.devices()[0].memory().drive(&param.id, crate::sim::Signal::Text("zzzzzz".into())));
     window.harness.key_press(Key::F5);
     window.until(|app| {
         app.ws.current().unwrap().readings[&secrets[0].id].good() == Some(&crate::profile::Value::Text("zzzzzz".into()))

@@ -8,8 +8,8 @@ use crate::sim::{Signal, SimBus};
 use crate::ui::shell::JobOptions;
 
 /// Changes the serial number. A real swap also interrupts the replies, which puts the identity in doubt.
-fn swap_device(window: &mut Window, bench: &SimBus) {
-    bench.devices()[0].memory().set("serial", 42.0);
+fn swap_device(window: &mut Window, bus: &SimBus) {
+    bus.devices()[0].memory().set("serial", 42.0);
     let device = window.ws().current_id().unwrap();
     let doubt = |context: &mut crate::job::Context| {
         context.session.doubt_identity();
@@ -20,8 +20,8 @@ fn swap_device(window: &mut Window, bench: &SimBus) {
 
 #[test]
 fn the_table_and_the_tree_mark_faults_and_unwritten_edits() {
-    let (mut window, bench) = Window::connected("adi");
-    bench.devices()[0].memory().drive("status", Signal::Is(12.0));
+    let (mut window, bus) = Window::connected("adi");
+    bus.devices()[0].memory().drive("status", Signal::Is(12.0));
     window.click("Parameters");
     window.type_in("Report hour", "7");
     window.click("Site");
@@ -53,19 +53,19 @@ fn a_new_project_does_not_print_the_last_ones_site_and_customer() {
 
 #[test]
 fn a_swapped_device_takes_the_old_ones_entry_and_settings() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     window.click("Name and notes…");
     window.type_in("Device name", "Inlet");
     window.click("Done");
     window.until(|app| !app.ws.stored.is_empty());
-    bench.devices()[0].memory().set("v1_weight", 1.0);
-    swap_device(&mut window, &bench);
-    bench.press_buttons();
+    bus.devices()[0].memory().set("v1_weight", 1.0);
+    swap_device(&mut window, &bus);
+    bus.press_buttons();
     window.click("Copy the settings");
     window.sees("Inlet · ADI № 42");
     window.click("Write");
     window.click("Done");
-    assert_eq!(bench.devices()[0].memory().get("v1_weight").number(), Some(10.0));
+    assert_eq!(bus.devices()[0].memory().get("v1_weight").number(), Some(10.0));
     window.click("Site");
     window.sees("1 of 1 online");
 }
@@ -92,9 +92,9 @@ fn a_stored_device_is_renamed_and_deleted_from_its_menu() {
 
 #[test]
 fn a_swapped_device_with_the_same_settings_says_so_while_other_reading_goes_on() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     window.until(|app| !app.ws.stored.is_empty());
-    swap_device(&mut window, &bench);
+    swap_device(&mut window, &bus);
     window.click("Copy the settings");
     window.sees("already holds these values");
     window.ws().run_action("action-read-all");

@@ -12,13 +12,13 @@ use crate::modbus::UnitId;
 use crate::sim::SimBus;
 use crate::tests::model;
 
-fn set(bench: &SimBus, device: usize, id: &str, number: f64) {
-    bench.devices()[device].memory().set(id, number);
+fn set(bus: &SimBus, device: usize, id: &str, number: f64) {
+    bus.devices()[device].memory().set(id, number);
 }
 
 /// Connects to these units of the simulated bus, on a line of its own.
-fn connect(window: &mut Window, bench: &SimBus, id: &str, units: &[UnitId]) {
-    let address = window.serve(bench);
+fn connect(window: &mut Window, bus: &SimBus, id: &str, units: &[UnitId]) {
+    let address = window.serve(bus);
     let before = window.ws().devices.len();
     let line = window.ws().open_line(&Endpoint::Tcp(address), LineSettings::default()).unwrap();
     for (unit, count) in units.iter().zip(before + 1..) {
@@ -61,12 +61,12 @@ fn type_on(window: &mut Window, text: &str) {
 }
 
 /// Runs one pour from the keyboard. The total is constant at Start and at Stop.
-fn pour(window: &mut Window, bench: &SimBus, id: &str, [from, to]: [f64; 2], typed: &[&str]) {
-    set(bench, 0, id, from);
+fn pour(window: &mut Window, bus: &SimBus, id: &str, [from, to]: [f64; 2], typed: &[&str]) {
+    set(bus, 0, id, from);
     window.sees(&format!("{from:.5}"));
     press(window, Key::Enter);
     window.offers("Stop");
-    set(bench, 0, id, to);
+    set(bus, 0, id, to);
     window.sees(&format!("{to:.5}"));
     press(window, Key::F8);
     window.sees("Type or check the values");
@@ -85,7 +85,7 @@ fn saved_page(window: &mut Window) -> String {
 
 #[test]
 fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     window.click_all(&["Verification", "ADI: volume by a count of pulses"]);
     fill(&mut window, &[("Value 1", "10"), ("Value 2", "10"), ("Firmware", "2.3")]);
     window.click("Save");
@@ -101,17 +101,17 @@ fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
     fill(&mut window, &[("Verifier 1", "Operator 1"), ("Name", "Counter"), ("Valid until", "2001-01-01")]);
     window.click("Done");
     window.sees("«Counter» ended on 2001-01-01");
-    set(&bench, 0, "status", 4.0);
+    set(&bus, 0, "status", 4.0);
     window.click("Next");
     type_on(&mut window, "+");
     window.offers("Read and compare");
     press(&mut window, Key::Enter);
     window.sees("ADC failure");
-    pour(&mut window, &bench, "v1_total", [100.0, 110.1], &["1000"]);
+    pour(&mut window, &bus, "v1_total", [100.0, 110.1], &["1000"]);
     window.sees("reading 10.1 m³, reference 10 m³");
     window.harness.key_press_modifiers(egui::Modifiers::COMMAND, Key::R);
-    pour(&mut window, &bench, "v1_total", [200.0, 209.97], &["1000"]);
-    pour(&mut window, &bench, "v2_total", [300.0, 310.0], &["1000"]);
+    pour(&mut window, &bus, "v1_total", [200.0, 209.97], &["1000"]);
+    pour(&mut window, &bus, "v2_total", [300.0, 310.0], &["1000"]);
     window.click_all(&["Start", "Next"]);
     window.sees("found fit for use");
     window.sees("Relative humidity: missing");
@@ -126,7 +126,7 @@ fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
 
 #[test]
 fn a_pressure_channel_is_entered_and_verified_up_and_down() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     window.click_all(&["Verification", "New plan", "Mean over a time", "Parameter", "Pressure P1, MPa"]);
     window.click_all(&["Reference from an applied signal", "Up and down", "Add a point", "Kind of error", "reduced"]);
     fill(
@@ -151,7 +151,7 @@ fn a_pressure_channel_is_entered_and_verified_up_and_down() {
     }
     for (pressure, then) in [(0.79632, "−0.230 %"), (1.6008, "+0.050 %"), (1.6016, "+0.100 %"), (0.80384, "+0.240 %")]
     {
-        set(&bench, 0, "p1", pressure);
+        set(&bus, 0, "p1", pressure);
         window.offers("Start");
         press(&mut window, Key::Enter);
         window.sees(then);
@@ -165,7 +165,7 @@ fn a_pressure_channel_is_entered_and_verified_up_and_down() {
 
 #[test]
 fn a_flow_meter_is_entered_with_a_limit_by_formula_and_poured_three_times_at_three_flows() {
-    let (mut window, bench) = Window::connected("ursv-020");
+    let (mut window, bus) = Window::connected("ursv-020");
     window.click_all(&["Verification", "New plan", "Add a constant", "Rise of a total"]);
     window.click_all(&["Typed flow", "Judge the mean of the repeats", "Add a point", "Add a point"]);
     fill(
@@ -176,7 +176,7 @@ fn a_flow_meter_is_entered_with_a_limit_by_formula_and_poured_three_times_at_thr
     window.click_all(&["Begin the run", "Next"]);
     for number in 1..=9 {
         let from = 10.0 * f64::from(number);
-        pour(&mut window, &bench, "ch1_volume_forward", [from, from + if number <= 3 { 1.039 } else { 1.01 }], &["1"]);
+        pour(&mut window, &bus, "ch1_volume_forward", [from, from + if number <= 3 { 1.039 } else { 1.01 }], &["1"]);
     }
     window.click("Next");
     window.sees("found fit for use");
@@ -187,7 +187,7 @@ fn a_flow_meter_is_entered_with_a_limit_by_formula_and_poured_three_times_at_thr
 
 #[test]
 fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
-    let (mut window, bench) = Window::connected("adi");
+    let (mut window, bus) = Window::connected("adi");
     window.click_all(&[
         "Verification",
         "New plan",
@@ -205,8 +205,8 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
     let mut later = window.next_run_with_no_device();
     later.click_all(&["Verification", "Go to it", "Resume"]);
     later.sees("ADI № 170523 is not connected");
-    connect(&mut later, &bench, "adi", &[UnitId(1)]);
-    set(&bench, 0, "flow", 10.2);
+    connect(&mut later, &bus, "adi", &[UnitId(1)]);
+    set(&bus, 0, "flow", 10.2);
     later.click("Verification");
     later.type_in("Reference value, m³/h", "10");
     later.click("Start");
@@ -229,8 +229,8 @@ fn two_devices_run_against_a_reference_on_another_line() {
     let standard = gauges(1);
     connect(&mut window, &tested, "piu-1c", &[UnitId(1), UnitId(2)]);
     connect(&mut window, &standard, "piu-1c", &[UnitId(1)]);
-    for (bench, at, level) in [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)] {
-        set(bench, at, "level", level);
+    for (bus, at, level) in [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)] {
+        set(bus, at, "level", level);
     }
     let point = "taken: Mean(seconds: 2), param: \"level\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 0.01";
     open_plan(&mut window, "piu-1c", point);
@@ -252,8 +252,8 @@ fn two_devices_run_against_a_reference_on_another_line() {
 
 #[test]
 fn the_users_polynomial_does_not_touch_a_verification() {
-    let (mut window, bench) = Window::connected("adi");
-    set(&bench, 0, "p1", 0.8);
+    let (mut window, bus) = Window::connected("adi");
+    set(&bus, 0, "p1", 0.8);
     window.click("Measuring");
     window.click("Set up: Pressure P1");
     window.type_in("Correction coefficients", "0 1000");

@@ -53,8 +53,8 @@ impl Window {
     /// Connects through the connection panel to a simulated device of this model, on a loopback port.
     pub fn connected(model: &str) -> (Self, SimBus) {
         let mut window = Self::new();
-        let bench = SimBus::of([&crate::tests::model(model)], TimeSource::Real);
-        window.enter_address_of(&bench);
+        let bus = SimBus::of([&crate::tests::model(model)], TimeSource::Real);
+        window.enter_address_of(&bus);
         window.ws().preferences.port.model = Some(model.into());
         window.click("Connect");
         window.settle();
@@ -62,7 +62,7 @@ impl Window {
             window.click("Connect");
         }
         window.until(|app| app.ws.current().is_some_and(|view| !view.readings.is_empty()) && app.ws.work.is_idle());
-        (window, bench)
+        (window, bus)
     }
 
     /// Starts the program again with the same data folder and nothing connected.
@@ -84,19 +84,19 @@ impl Window {
     }
 
     /// Serves the bus, and types its address into the connection panel.
-    pub fn enter_address_of(&mut self, bench: &SimBus) {
-        let address = self.serve(bench);
+    pub fn enter_address_of(&mut self, bus: &SimBus) {
+        let address = self.serve(bus);
         self.click("TCP");
         self.type_in("Host and port", &address);
     }
 
     /// Returns the address. The server stops with the window.
-    pub fn serve(&self, bench: &SimBus) -> String {
+    pub fn serve(&self, bus: &SimBus) -> String {
         let listener = Listener::bind("127.0.0.1:0").unwrap();
-        let bench = bench.clone();
+        let bus = bus.clone();
         let stop = self.servers.clone();
         let address = listener.address().to_string();
-        std::thread::spawn(move || serve_callers(&listener, &bench, None, &stop));
+        std::thread::spawn(move || serve_callers(&listener, &bus, None, &stop));
         address
     }
 

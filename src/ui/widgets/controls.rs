@@ -63,11 +63,11 @@ pub fn cut(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
 }
 
 /// Lays out a label with a limited number of lines. The tooltip shows what is cut off.
-pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, most: usize) -> std::sync::Arc<egui::Galley> {
+pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, max_rows: usize) -> std::sync::Arc<egui::Galley> {
     let mut job =
         egui::text::LayoutJob::simple(text.to_owned(), egui::TextStyle::Body.resolve(ui.style()), colour, width);
-    job.wrap.max_rows = most;
-    job.wrap.break_anywhere = most == 1;
+    job.wrap.max_rows = max_rows;
+    job.wrap.break_anywhere = max_rows == 1;
     ui.painter().layout_job(job)
 }
 
@@ -132,9 +132,9 @@ pub fn export_buttons(ui: &mut Ui, enabled: bool) -> Option<&'static str> {
 
 /// `name` is the tooltip, and the label for screen readers and tests.
 pub fn icon_button(ui: &mut Ui, icon: &str, name: &str) -> Response {
-    let usual = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
+    let previous = std::mem::replace(&mut ui.spacing_mut().button_padding.x, 3.0);
     let button = ui.add(Button::new(icon).small().frame_when_inactive(false));
-    ui.spacing_mut().button_padding.x = usual;
+    ui.spacing_mut().button_padding.x = previous;
     named(button, name).on_hover_text(name)
 }
 
@@ -220,13 +220,13 @@ pub fn pick<T: PartialEq + Clone>(
 
 /// Shows a few options side by side. Returns whether another was picked.
 pub fn segments<T: PartialEq>(ui: &mut Ui, chosen: &mut T, options: impl IntoIterator<Item = (T, String)>) -> bool {
-    let usual = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
+    let previous = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
     let mut changed = false;
     for (option, text) in options {
         changed |= ui.selectable_value(chosen, option, text).changed();
     }
-    ui.spacing_mut().item_spacing.x = usual;
-    ui.add_space(usual);
+    ui.spacing_mut().item_spacing.x = previous;
+    ui.add_space(previous);
     changed
 }
 

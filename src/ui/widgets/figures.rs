@@ -42,8 +42,8 @@ impl Figures {
             *width = width.max(before);
         }
         ui.data_mut(|data| data.insert_temp(memory, widths.clone()));
-        let taken = widths.iter().chain([&UNIT_WIDTH]).map(|width| width + ui.spacing().item_spacing.x).sum::<f32>();
-        let name_width = (ui.available_width() - taken - 8.0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
+        let used = widths.iter().chain([&UNIT_WIDTH]).map(|width| width + ui.spacing().item_spacing.x).sum::<f32>();
+        let name_width = (ui.available_width() - used - 8.0).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
         egui::ScrollArea::horizontal().id_salt(id).show(ui, |ui| {
             let all = [name_width, UNIT_WIDTH].into_iter().chain(widths);
             let table = controls::fixed_table(ui, id, all).vscroll(false).auto_shrink([false, true]);

@@ -17,8 +17,8 @@ pub fn control(t: Localizer, param: &Param, typed: &mut String, hint: &str, widt
         let unlisted = code.and_then(|code| param.choice(code)).is_none().then(|| (code, typed.clone()));
         controls::pick(ui, name, width, &mut code, unlisted.into_iter().chain(listed))
     } else if let Some(flags) = &param.flags {
-        let told = code.map(|code| t.value(param, &Value::Int(code.into()))).unwrap_or_default();
-        let button = egui::Button::new(told).right_text(icons::UNFOLDED).truncate().min_size(egui::vec2(width, 0.0));
+        let text = code.map(|code| t.value(param, &Value::Int(code.into()))).unwrap_or_default();
+        let button = egui::Button::new(text).right_text(icons::UNFOLDED).truncate().min_size(egui::vec2(width, 0.0));
         let menu = MenuButton::from_button(button)
             .config(MenuConfig::new().close_behavior(PopupCloseBehavior::CloseOnClickOutside));
         let (opener, _) = menu.ui(ui, |ui| {

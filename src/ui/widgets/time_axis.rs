@@ -17,7 +17,7 @@ const STEPS_IN_SECONDS: [f64; 20] = [
 const STEPS_IN_DAYS: [f64; 4] = [1.0, 2.0, 7.0, 14.0];
 const STEPS_IN_MONTHS: [i32; 8] = [1, 2, 3, 6, 12, 24, 60, 120];
 /// Marks are at least this number of the plot's finest steps apart, which leaves room for a date.
-const ROOM: f64 = 13.0;
+const MIN_MARK_SPACING: f64 = 13.0;
 
 /// Gives the range with a margin, so that even a constant value has a range.
 pub fn value_range(values: &[f64]) -> (f64, f64) {
@@ -74,7 +74,7 @@ pub fn draw(t: Localizer, shown: &RangeInclusive<f64>, across: egui::Rangef, ui:
 
 fn marks(input: GridInput) -> Vec<GridMark> {
     let (from, to) = input.bounds;
-    let least = input.base_step_size * ROOM;
+    let min_step = input.base_step_size * MIN_MARK_SPACING;
     let even = |step: f64| {
         ((from / step).ceil() as i64..=(to / step).floor() as i64)
             .take(200)
@@ -82,10 +82,10 @@ fn marks(input: GridInput) -> Vec<GridMark> {
             .collect()
     };
     let mut steps = STEPS_IN_SECONDS.into_iter().chain(STEPS_IN_DAYS.map(|days| days * DAY));
-    if let Some(step) = steps.find(|step| *step >= least) {
+    if let Some(step) = steps.find(|step| *step >= min_step) {
         return even(step);
     }
-    let months = STEPS_IN_MONTHS.into_iter().find(|months| f64::from(*months) * 30.0 * DAY >= least).unwrap_or(1200);
+    let months = STEPS_IN_MONTHS.into_iter().find(|months| f64::from(*months) * 30.0 * DAY >= min_step).unwrap_or(1200);
     let ordinal = |x: f64| time_at(x).year() * 12 + time_at(x).month0() as i32;
     let starts = (ordinal(from)..=ordinal(to)).filter(|month| month % months == 0).take(200);
     let firsts =

@@ -6,12 +6,12 @@ use crate::job::{Context, JobError};
 use crate::link::{Endpoint, LinkError};
 use crate::modbus::UnitId;
 use crate::text::{Localize, tr};
-use crate::ui::shell::{ChooseModel, DeviceView, IncomingCall, JobOptions, LineId, Workspace};
+use crate::ui::shell::{ChooseModelDialog, DeviceView, IncomingCall, JobOptions, LineId, Workspace};
 use crate::ui::widgets::Tone;
 use crate::worker::{DeviceId, LineContext, Urgency};
 
 /// `listener` is the index of the listener that took the call.
-pub(super) fn take(ws: &mut Workspace, listener: usize, call: Call) {
+pub(super) fn handle_call(ws: &mut Workspace, listener: usize, call: Call) {
     let t = ws.t;
     if let Some(Err(error)) = &call.caller {
         return ws.notify(Tone::Warning, tr!(t, "calls-unknown", peer = call.peer.to_string(), error = error.tell(t)));
@@ -52,7 +52,7 @@ fn adopt_caller(ws: &mut Workspace, line: LineId, mut device: Device) -> Option<
     let earlier = ws.devices.iter().position(|view| view.device.key() == device.key() && from_a_call(view.line));
     let mut old_line = None;
     if let Some(view) = earlier.map(|index| &mut ws.devices[index]) {
-        view.trouble = Some(LinkError::Lost(String::new()).into());
+        view.poll_error = Some(LinkError::Lost(String::new()).into());
         // The registers are the user's own list, which a new identification does not include.
         if view.device.profile.is_generic() {
             device.profile = view.device.profile.clone();
@@ -109,7 +109,7 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Dev
         Ok(device) => _ = adopt_caller(ws, line, device),
         Err(JobError::Device(DeviceError::Unrecognised { candidates, .. })) => {
             let query = DeviceQuery { unit: Some(unit), ..DeviceQuery::default() };
-            ws.open_dialog(ChooseModel { line, query, candidates, chosen: None });
+            ws.open_dialog(ChooseModelDialog { line, query, candidates, chosen: None });
         }
         Err(error) if error.is_cancel() => {}
         Err(error) => {
@@ -119,7 +119,7 @@ fn meter_found(ws: &mut Workspace, line: LineId, unit: UnitId, found: Result<Dev
 }
 
 /// Finds a meter that was off when its terminal called, or that has just been added to the terminal's list.
-pub(super) fn list_meters_anew(ws: &mut Workspace) {
+pub(super) fn find_meters_again(ws: &mut Workspace) {
     let Some(&DeviceView { id, line, .. }) = ws.current() else { return };
     let t = ws.t;
     let list = |context: &mut Context| Ok(Caller::read(&mut context.session)?);

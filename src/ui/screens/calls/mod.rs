@@ -7,10 +7,10 @@ use egui::{Align, Layout, Ui};
 use crate::job::calls::{InboundEvent, InboundOptions, InboundServer, MAX_CALLERS};
 use crate::link::Listener;
 use crate::text::tr;
-use crate::ui::shell::{Action, ListenPlan, Listening, Menu, Screen, SidePart, Workspace};
+use crate::ui::shell::{Action, CallListener, ListenPlan, Menu, Screen, SidePart, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
-const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-find-meters", accept::list_meters_anew)
+const ACTIONS: &[Action] = &[Action::new(Menu::Device, "action-find-meters", accept::find_meters_again)
     .when(|ws| ws.current().is_some_and(|view| ws.terminal_on(view.line) == Some(view.id)))
     .quick(icons::SEARCH)];
 
@@ -33,7 +33,7 @@ impl Screen for Calls {
                         listening.dropped += 1;
                         listening.last_dropped = Some((peer, refusal));
                     }
-                    InboundEvent::Call(call) => accept::take(ws, index, *call),
+                    InboundEvent::Call(call) => accept::handle_call(ws, index, *call),
                 }
             }
         }
@@ -81,7 +81,7 @@ pub fn listen(ws: &mut Workspace, plan: ListenPlan) {
         };
         let server = InboundServer::start(listener, options);
         ws.notices.retain(|notice| notice.tone != Tone::Bad);
-        ws.listeners.push(Listening { plan, server, accepted: Vec::new(), dropped: 0, last_dropped: None });
+        ws.listeners.push(CallListener { plan, server, accepted: Vec::new(), dropped: 0, last_dropped: None });
     });
 }
 

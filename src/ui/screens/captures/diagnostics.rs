@@ -64,7 +64,8 @@ fn describe_lines(ws: &Workspace) -> String {
     for line in &ws.lines {
         _ = writeln!(text, "{}\n{:?}\n{:?}", line.name(EN), line.settings, line.counters);
         for view in ws.devices.iter().filter(|view| view.line == line.id) {
-            let state = view.trouble.as_ref().map_or_else(|| EN.get("state-online"), |trouble| trouble.tell(EN));
+            let state =
+                view.poll_error.as_ref().map_or_else(|| EN.get("state-online"), |poll_error| poll_error.tell(EN));
             _ = writeln!(text, "  {}: {state}", view.title(EN));
         }
     }

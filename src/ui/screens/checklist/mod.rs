@@ -32,7 +32,7 @@ impl Screen for Checklist {
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         let Some(device) = ws.current_id() else { return ws.show_no_device(ui) };
-        let rows = self.follow(ws, device);
+        let rows = self.update(ws, device);
         let count = |verdict| {
             rows.iter().filter(|row| row.finding.as_ref().is_some_and(|finding| finding.verdict() == verdict)).count()
         };

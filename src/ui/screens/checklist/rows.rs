@@ -43,7 +43,7 @@ fn details(ws: &mut Workspace, topic: Topic, finding: &Finding, ui: &mut Ui) {
     ui.spacing_mut().item_spacing.y = 1.0;
     line(ui, sentence, |ui| {
         if failed {
-            cure_button(ws, topic, ui);
+            fix_button(ws, topic, ui);
         }
     });
     if matches!(finding, Finding::Totals { .. }) && !failed {
@@ -92,14 +92,14 @@ fn params_of(finding: &Finding) -> Vec<&Id> {
     }
 }
 
-fn cure_button(ws: &mut Workspace, topic: Topic, ui: &mut Ui) {
-    let (key, cure): (_, fn(&mut Workspace)) = match topic {
+fn fix_button(ws: &mut Workspace, topic: Topic, ui: &mut Ui) {
+    let (key, fix): (_, fn(&mut Workspace)) = match topic {
         Topic::Link => ("action-traffic", |ws| ws.preferences.traffic_open = true),
         Topic::Clock if ws.can_run_action("action-clock") => ("action-clock", |ws| ws.run_action("action-clock")),
         Topic::Archives => ("checklist-open-archives", |ws| ws.tab = archives::TAB),
         _ => return,
     };
     if ui.button(ws.t.get(key)).clicked() {
-        cure(ws);
+        fix(ws);
     }
 }

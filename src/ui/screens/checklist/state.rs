@@ -65,13 +65,13 @@ impl Checklist {
     }
 
     /// Starts the checks that are due, and returns the current rows.
-    pub(super) fn follow(&mut self, ws: &mut Workspace, device: DeviceId) -> Vec<ChecklistRow> {
+    pub(super) fn update(&mut self, ws: &mut Workspace, device: DeviceId) -> Vec<ChecklistRow> {
         let checks = self.devices.entry(device).or_default();
         if checks.is_due() && ws.device(device).is_some_and(DeviceView::is_online) {
             checks.job = probe(ws, device);
         }
         let Some(view) = ws.device(device) else { return Vec::new() };
-        if let Some(error) = &view.trouble {
+        if let Some(error) = &view.poll_error {
             // Old values must not be shown as checked.
             *checks = DeviceChecks { job: checks.job, ..DeviceChecks::default() };
             let finding = Finding::Unchecked(Unchecked::Failed(error.clone().into()));

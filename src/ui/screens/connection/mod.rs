@@ -18,18 +18,18 @@ const LIST_EVERY: Duration = Duration::from_millis(1500);
 const LABEL_WIDTH: f32 = 78.0;
 
 #[derive(Default)]
-pub struct PortPanel {
+pub struct ConnectionPanel {
     listings: Option<Receiver<Vec<PortInfo>>>,
     stop: Cancel,
 }
 
-impl Drop for PortPanel {
+impl Drop for ConnectionPanel {
     fn drop(&mut self) {
         self.stop.cancel();
     }
 }
 
-impl Screen for PortPanel {
+impl Screen for ConnectionPanel {
     /// Selects an adapter that has just been plugged in, since the user most likely wants it.
     fn logic(&mut self, ws: &mut Workspace) {
         let listings = self.listings.get_or_insert_with(|| keep_listing(ws.ctx.clone(), self.stop.clone()));

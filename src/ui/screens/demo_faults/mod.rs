@@ -10,9 +10,9 @@ use crate::ui::shell::{Action, Dialog, Flow, Menu, Screen, Workspace, open_windo
 use crate::ui::widgets::{self, icons, theme};
 
 const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |ws| {
-    if let Some(bench) = ws.demo.clone() {
-        let faults = bench.saboteur().faults().clone();
-        ws.open_dialog(FaultsDialog { bench, typed: typed_numbers(&faults), faults });
+    if let Some(bus) = ws.demo.clone() {
+        let faults = bus.saboteur().faults().clone();
+        ws.open_dialog(FaultsDialog { bus, typed: typed_numbers(&faults), faults });
     }
 })
 .when(|ws| ws.demo.is_some())];
@@ -74,13 +74,13 @@ fn typed_numbers(faults: &Faults) -> [String; 3] {
 
 struct FaultsDialog {
     typed: [String; 3],
-    bench: SimBus,
+    bus: SimBus,
     faults: Faults,
 }
 
 impl FaultsDialog {
     fn set(&mut self, faults: Faults) {
-        self.bench.saboteur().set(faults.clone());
+        self.bus.saboteur().set(faults.clone());
         self.faults = faults;
     }
 }

@@ -16,16 +16,16 @@ use crate::worker::DeviceId;
 /// A device that comes back after a silence of this length is checked again.
 const LONG_SILENCE: Duration = Duration::from_secs(30);
 const RETRY_AFTER: Duration = Duration::from_secs(60);
-const NAMED: usize = 3;
+const MAX_LISTED: usize = 3;
 
 #[derive(Default)]
 pub struct ExternalChangeMonitor {
-    watched: HashMap<DeviceId, Watched>,
+    watched: HashMap<DeviceId, CheckSchedule>,
     /// The changes are shown until the user dismisses them.
     changes: Vec<(DeviceId, ForeignChange)>,
 }
 
-struct Watched {
+struct CheckSchedule {
     due: Option<Instant>,
     silent_since: Option<Instant>,
 }
@@ -60,7 +60,7 @@ impl Screen for ExternalChangeMonitor {
         let now = Instant::now();
         let mut due = Vec::new();
         for view in &ws.devices {
-            let watched = self.watched.entry(view.id).or_insert(Watched { due: Some(now), silent_since: None });
+            let watched = self.watched.entry(view.id).or_insert(CheckSchedule { due: Some(now), silent_since: None });
             if !view.is_online() {
                 watched.silent_since.get_or_insert(now);
                 continue;
@@ -90,7 +90,8 @@ impl Screen for ExternalChangeMonitor {
         let Some((device, change)) = self.changes.get(index) else { return };
         let name = ws.device_title(*device);
         let lines = t.foreign_lines(change);
-        let listed = lines[..lines.len().min(NAMED)].join("; ") + if lines.len() > NAMED { "; …" } else { "" };
+        let listed =
+            lines[..lines.len().min(MAX_LISTED)].join("; ") + if lines.len() > MAX_LISTED { "; …" } else { "" };
         let mut dismissed = false;
         widgets::banner(ui, Tone::Warning, &format!("{name}. {} {listed}", change.tell(t)), |ui| {
             dismissed = widgets::icon_button(ui, icons::CLOSE, &t.get("button-dismiss")).clicked();

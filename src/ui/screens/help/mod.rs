@@ -20,7 +20,7 @@ static GUIDE: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
 const ACTIONS: &[Action] = &[
     Action::new(Menu::Help, "action-help", help).on(Modifiers::NONE, Key::F1),
     Action::new(Menu::Help, "action-guide", guide).when(|_| GUIDE.is_some()),
-    Action::new(Menu::Help, "action-about", |ws| ws.open_dialog(About)),
+    Action::new(Menu::Help, "action-about", |ws| ws.open_dialog(AboutDialog)),
 ];
 
 pub struct Help;
@@ -92,9 +92,9 @@ fn keys(ws: &Workspace, ui: &mut Ui) {
     }
 }
 
-struct About;
+struct AboutDialog;
 
-impl Dialog for About {
+impl Dialog for AboutDialog {
     fn title(&self, _: Localizer) -> String {
         format!("Meterbench {VERSION}")
     }

@@ -40,7 +40,7 @@ struct HistoryQuery {
 
 enum LoadedHistory {
     /// The oldest entry comes first.
-    Deeds(Arc<Vec<HistoryRow>>),
+    Entries(Arc<Vec<HistoryRow>>),
     /// The newest backup comes first.
     Backups(Vec<BackupRow>),
 }
@@ -59,17 +59,20 @@ pub struct History {
 impl HistoryQuery {
     fn run(&self, store: &Store, catalog: &Catalog) -> store::Result<LoadedHistory> {
         if self.backups {
-            let kept = |backup: store::snapshots::Backup| {
-                Some(BackupRow { cause: backup.cause, setup: ResolvedSettings::among(backup.settings, catalog).ok()? })
+            let to_row = |backup: store::snapshots::Backup| {
+                Some(BackupRow {
+                    cause: backup.cause,
+                    resolved: ResolvedSettings::among(backup.settings, catalog).ok()?,
+                })
             };
             let backups = store.backups(self.device.as_ref())?;
-            return Ok(LoadedHistory::Backups(backups.into_iter().filter_map(kept).collect()));
+            return Ok(LoadedHistory::Backups(backups.into_iter().filter_map(to_row).collect()));
         }
         let mut rows = self.t.history_rows(&AuditLog::load(store, catalog, self.device.as_ref(), self.period)?);
         rows.retain(|row| {
             row.matches(&self.search) && !(self.only_failed && row.entry.outcome == store::Outcome::Done)
         });
-        Ok(LoadedHistory::Deeds(rows.into()))
+        Ok(LoadedHistory::Entries(rows.into()))
     }
 
     fn is_narrowed(&self) -> bool {
@@ -88,11 +91,11 @@ impl Screen for History {
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        let subject = ws.selected_device();
+        let selected = ws.selected_device();
         ui.horizontal_wrapped(|ui| {
             let pages = [(false, t.get("history-deeds")), (true, t.get("history-backups"))];
             widgets::segments(ui, &mut self.backups, pages);
-            if subject.is_some() {
+            if selected.is_some() {
                 ui.checkbox(&mut self.all_devices, t.get("history-all-devices"));
             }
             if !self.backups {
@@ -106,7 +109,7 @@ impl Screen for History {
             Err(error) if !self.backups => return drop(widgets::told(ui, Tone::Bad, error.tell(t))),
             period => period.unwrap_or_default(),
         };
-        let device = subject.filter(|_| !self.all_devices).map(|subject| subject.key());
+        let device = selected.filter(|_| !self.all_devices).map(|selected| selected.key());
         let Self { backups, only_failed, .. } = *self;
         let query = HistoryQuery { t, device, backups, period, search: self.search.clone(), only_failed };
         let is_outdated =
@@ -121,15 +124,17 @@ impl Screen for History {
         }
         match found {
             Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
-            Ok(LoadedHistory::Deeds(history_rows)) if history_rows.is_empty() => {
+            Ok(LoadedHistory::Entries(history_rows)) if history_rows.is_empty() => {
                 let next = if asked.is_narrowed() { "history-none-narrowed" } else { "history-none-next" };
                 widgets::empty(ui, &t.get("history-none"), &t.get(next), |_| {});
             }
-            Ok(LoadedHistory::Deeds(history_rows)) => tables::history_rows(t, history_rows, asked.device.is_none(), ui),
-            Ok(LoadedHistory::Backups(kept)) if kept.is_empty() => {
+            Ok(LoadedHistory::Entries(history_rows)) => {
+                tables::history_rows(t, history_rows, asked.device.is_none(), ui)
+            }
+            Ok(LoadedHistory::Backups(rows)) if rows.is_empty() => {
                 widgets::empty(ui, &t.get("backups-none"), &t.get("backups-none-next"), |_| {})
             }
-            Ok(LoadedHistory::Backups(kept)) => tables::backups(ws, kept, ui),
+            Ok(LoadedHistory::Backups(rows)) => tables::backups(ws, rows, ui),
         }
     }
 }
@@ -140,7 +145,7 @@ impl History {
         widgets::search_field(ui, &t.get("editor-search"), &mut self.search, 200.0);
         self.period.show(t, ui);
         let rows = match &self.found {
-            Some((_, _, Ok(LoadedHistory::Deeds(rows)))) if !rows.is_empty() && self.period.parse().is_ok() => {
+            Some((_, _, Ok(LoadedHistory::Entries(rows)))) if !rows.is_empty() && self.period.parse().is_ok() => {
                 Some(rows)
             }
             _ => None,

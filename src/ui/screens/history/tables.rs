@@ -13,7 +13,7 @@ use crate::ui::widgets::{self, Tone};
 
 pub struct BackupRow {
     pub cause: BackupReason,
-    pub setup: ResolvedSettings,
+    pub resolved: ResolvedSettings,
 }
 
 pub fn history_rows(t: Localizer, history_rows: &[HistoryRow], with_device: bool, ui: &mut Ui) {
@@ -65,31 +65,31 @@ pub fn history_rows(t: Localizer, history_rows: &[HistoryRow], with_device: bool
     });
 }
 
-pub fn backups(ws: &mut Workspace, kept: &[BackupRow], ui: &mut Ui) {
+pub fn backups(ws: &mut Workspace, rows: &[BackupRow], ui: &mut Ui) {
     let t = ws.t;
     let buttons = 330.0;
     let about = (ui.available_width() - TIME_WIDTH - buttons - 40.0).max(60.0);
     widgets::fixed_table(ui, "backups", [TIME_WIDTH, about, buttons]).body(|body| {
-        body.rows(if about < 350.0 { 2.3 * ROW } else { ROW + 4.0 }, kept.len(), |mut row| {
-            let BackupRow { cause, setup } = &kept[row.index()];
-            let key = setup.settings.identity.key(&setup.settings.model);
+        body.rows(if about < 350.0 { 2.3 * ROW } else { ROW + 4.0 }, rows.len(), |mut row| {
+            let BackupRow { cause, resolved } = &rows[row.index()];
+            let key = resolved.settings.identity.key(&resolved.settings.model);
             let device = ws.devices.iter().find(|view| view.device.key() == key).map(|view| view.id);
-            row.col(|ui| _ = widgets::cut(ui, t.time(setup.settings.saved)));
+            row.col(|ui| _ = widgets::cut(ui, t.time(resolved.settings.saved)));
             row.col(|ui| {
-                let about = format!("{} · {}", t.device(&setup.profile, &setup.settings.identity), cause.tell(t));
+                let about = format!("{} · {}", t.device(&resolved.profile, &resolved.settings.identity), cause.tell(t));
                 ui.label(widgets::lines(ui, &about, ui.visuals().text_color(), ui.available_width(), 3));
             });
             row.col(|ui| {
                 if ui.button(t.get("backup-compare")).clicked() {
-                    settings::compare_with_device(ws, setup.clone(), device);
+                    settings::compare_with_device(ws, resolved.clone(), device);
                 }
                 let restore = widgets::button(ui, device.is_some(), t.get("backup-restore"))
                     .on_disabled_hover_text(t.get("backup-connect"));
                 if let Some(device) = device.filter(|_| restore.clicked()) {
-                    settings::load(ws, device, setup.clone());
+                    settings::load(ws, device, resolved.clone());
                 }
                 if ui.button(t.get("backup-to-file")).clicked() {
-                    settings::save_as(ws, setup.clone());
+                    settings::save_as(ws, resolved.clone());
                 }
             });
         });

@@ -15,10 +15,10 @@ use crate::worker::monitor::MonitorCommand;
 
 /// The banner stays until the value is back within its limits and the user has acknowledged it.
 pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
-    let Some(live) = &view.monitor else { return };
-    let polled = live.running && !live.quantities.is_empty();
+    let Some(monitor) = &view.monitor else { return };
+    let polled = monitor.running && !monitor.quantities.is_empty();
     let shown = |alarm: &&Alarm| alarm.acknowledged.is_none() || alarm.ended.is_none() && polled;
-    let alarms: Vec<&Alarm> = live.readout.alarms.iter().filter(shown).collect();
+    let alarms: Vec<&Alarm> = monitor.readout.alarms.iter().filter(shown).collect();
     let Some(first) = alarms.iter().max_by_key(|alarm| (alarm.acknowledged.is_none(), alarm.ended.is_none())) else {
         return;
     };
@@ -31,7 +31,7 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
     let new = first.acknowledged.is_none();
     widgets::banner(ui, if new { Tone::Bad } else { Tone::Warning }, text.trim_end(), |ui| {
         if new && ui.button(widgets::with_icon(icons::BELL, t.get("alarm-acknowledge"))).clicked() {
-            live.command(MonitorCommand::Acknowledge);
+            monitor.command(MonitorCommand::Acknowledge);
         }
     });
 }
@@ -39,7 +39,7 @@ pub fn banner(t: Localizer, view: &DeviceView, ui: &mut Ui) {
 pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let Some(view) = ws.device(device) else { return };
     let title = view.title(ws.t);
-    let alarms = view.monitor.as_ref().map(|live| live.readout.alarms.clone()).unwrap_or_default();
+    let alarms = view.monitor.as_ref().map(|monitor| monitor.readout.alarms.clone()).unwrap_or_default();
     table(ws, &title, &alarms, ui);
 }
 

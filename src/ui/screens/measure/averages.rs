@@ -10,9 +10,9 @@ use crate::text::{Localizer, tr};
 use crate::ui::shell::{SelectedDevice, Workspace};
 use crate::ui::widgets::{self, Figures, icons};
 
-pub fn show(list: &mut StoredList<(AverageId, Average)>, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
+pub fn show(list: &mut StoredList<(AverageId, Average)>, ws: &mut Workspace, selected: &SelectedDevice, ui: &mut Ui) {
     let t = ws.t;
-    let key = subject.key();
+    let key = selected.key();
     list.refresh(ws, &key, Store::averages);
     let Some(averages) = list.get(&key) else { return };
     if averages.is_empty() {
@@ -20,13 +20,13 @@ pub fn show(list: &mut StoredList<(AverageId, Average)>, ws: &mut Workspace, sub
     }
     if let Some(extension) = ui.horizontal(|ui| widgets::export_buttons(ui, true)).inner {
         let all: Vec<Average> = averages.iter().rev().map(|(_, average)| average.clone()).collect();
-        let about = format!("{} {}", subject.title(t), t.get("measure-averages"));
+        let about = format!("{} {}", selected.title(t), t.get("measure-averages"));
         ws.save_file(&about, extension, move |_, path| averages_sheet(t, &all).save(t, path));
     }
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for (at, (id, average)) in averages.iter().enumerate() {
-            let folder = egui::CollapsingHeader::new(widgets::strong(when(t, average))).id_salt(id);
-            folder.default_open(at == 0).show(ui, |ui| {
+            let header = egui::CollapsingHeader::new(widgets::strong(when(t, average))).id_salt(id);
+            header.default_open(at == 0).show(ui, |ui| {
                 table(t, average, at, ui);
                 if ui.button(widgets::with_icon(icons::TRASH, t.get("measure-delete"))).clicked() {
                     delete(ws, *id, average);

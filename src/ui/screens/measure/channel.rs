@@ -83,10 +83,15 @@ impl ChannelDialog {
             .find(|gauge| gauge.quantity.channel.id == channel.id && gauge.quantity.channel.correction.is_none());
         let raw = own?.current?;
         let corrected = Quantity { channel, ..self.quantity.clone() };
-        let told = |quantity: &Quantity| {
+        let format_value = |quantity: &Quantity| {
             format!("{} {}", t.measured(quantity, quantity.channel.correct(raw)), t.quantity_unit(quantity))
         };
-        Some(tr!(t, "channel-preview", raw = told(&corrected.raw_twin()?), corrected = told(&corrected)))
+        Some(tr!(
+            t,
+            "channel-preview",
+            raw = format_value(&corrected.raw_twin()?),
+            corrected = format_value(&corrected)
+        ))
     }
 }
 

@@ -60,17 +60,17 @@ fn show_table(ws: &mut Workspace) {
 
 fn start_averaging(ws: &mut Workspace) {
     show_table(ws);
-    if let Some(live) = ws.current_id().and_then(|device| ws.live(device)) {
-        live.start_averaging();
+    if let Some(monitor) = ws.current_id().and_then(|device| ws.monitor(device)) {
+        monitor.start_averaging();
     }
 }
 
 fn stop_averaging(ws: &mut Workspace) {
     show_table(ws);
     if let Some(view) = ws.current_id().and_then(|device| ws.device_mut(device))
-        && let Some(live) = &mut view.monitor
+        && let Some(monitor) = &mut view.monitor
     {
-        live.stop_averaging(&view.device);
+        monitor.stop_averaging(&view.device);
     }
 }
 
@@ -87,7 +87,7 @@ impl Screen for Measure {
         // Limits that came with a project are checked from the start, whichever tab is open.
         for device in ws.device_ids(|view| view.monitor.is_some() || view.measuring.has_limits()) {
             let ctx = ws.ctx.clone();
-            for notice in ws.live(device).map(|live| live.take_updates(&ctx)).unwrap_or_default() {
+            for notice in ws.monitor(device).map(|monitor| monitor.take_updates(&ctx)).unwrap_or_default() {
                 self.take_notice(ws, notice);
             }
         }
@@ -95,13 +95,13 @@ impl Screen for Measure {
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        let Some(subject) = ws.selected_device() else { return ws.show_no_device(ui) };
-        let Some(device) = subject.connected else {
+        let Some(selected) = ws.selected_device() else { return ws.show_no_device(ui) };
+        let Some(device) = selected.connected else {
             ui.horizontal(|ui| plot::recordings_button(ws, ui));
-            return self.show_stored(ws, &subject, ui);
+            return self.show_stored(ws, &selected, ui);
         };
         ui.horizontal_wrapped(|ui| toolbar(ws, device, ui));
-        let alarms = ws.live(device).map_or(0, |live| live.readout.alarms.len());
+        let alarms = ws.monitor(device).map_or(0, |monitor| monitor.readout.alarms.len());
         let pages = [
             (MeasurePage::Table, t.get("measure-table")),
             (MeasurePage::Averages, t.get("measure-averages")),
@@ -110,7 +110,7 @@ impl Screen for Measure {
         ui.horizontal_wrapped(|ui| widgets::segments(ui, &mut self.page, pages));
         match self.page {
             MeasurePage::Table => table::show(ws, device, ui),
-            MeasurePage::Averages => averages::show(&mut self.averages, ws, &subject, ui),
+            MeasurePage::Averages => averages::show(&mut self.averages, ws, &selected, ui),
             MeasurePage::Alarms => alarms::list(ws, device, ui),
         }
     }
@@ -131,16 +131,16 @@ impl Screen for Measure {
     }
 
     fn unfinished(&self, ws: &Workspace) -> Option<String> {
-        let told: Vec<String> = ws.devices.iter().filter_map(|view| view.unfinished_measuring(ws.t)).collect();
-        (!told.is_empty()).then(|| told.join("\n"))
+        let lines: Vec<String> = ws.devices.iter().filter_map(|view| view.unfinished_measuring(ws.t)).collect();
+        (!lines.is_empty()).then(|| lines.join("\n"))
     }
 }
 
 impl Measure {
     /// Shows what the database holds for a device that is not connected.
-    fn show_stored(&mut self, ws: &mut Workspace, subject: &SelectedDevice, ui: &mut Ui) {
+    fn show_stored(&mut self, ws: &mut Workspace, selected: &SelectedDevice, ui: &mut Ui) {
         let t = ws.t;
-        let key = subject.key();
+        let key = selected.key();
         self.stored_alarms.refresh(ws, &key, Store::alarms);
         let stored = self.stored_alarms.get(&key).filter(|_| !self.stored_alarms.is_loading()).unwrap_or_default();
         let mut page = if self.page == MeasurePage::Alarms { MeasurePage::Alarms } else { MeasurePage::Averages };
@@ -154,9 +154,9 @@ impl Measure {
             self.page = page;
         }
         if page == MeasurePage::Alarms {
-            alarms::table(ws, &subject.title(t), stored, ui);
+            alarms::table(ws, &selected.title(t), stored, ui);
         } else {
-            averages::show(&mut self.averages, ws, subject, ui);
+            averages::show(&mut self.averages, ws, selected, ui);
         }
     }
 
@@ -182,9 +182,9 @@ impl Measure {
 
 fn toolbar(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let t = ws.t;
-    let Some(live) = ws.live(device) else { return };
-    let averaging = live.is_averaging();
-    let any = !live.quantities.is_empty();
+    let Some(monitor) = ws.monitor(device) else { return };
+    let averaging = monitor.is_averaging();
+    let any = !monitor.quantities.is_empty();
     let (icon, key, then): (_, _, fn(&mut Workspace)) = match averaging {
         false => (icons::PLAY, "average-start", start_averaging),
         true => (icons::STOP, "average-stop", stop_averaging),
@@ -195,11 +195,11 @@ fn toolbar(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     measure_setup::choose_button(ws, device, ui);
     measure_setup::record_button(ws, device, ui);
     plot::recordings_button(ws, ui);
-    let Some(live) = ws.live(device) else { return };
+    let Some(monitor) = ws.monitor(device) else { return };
     if ui.button(t.get("measure-clear")).on_hover_text(t.get("measure-clear-hint")).clicked() {
-        live.command(MonitorCommand::ClearStatistics);
+        monitor.command(MonitorCommand::ClearStatistics);
     }
-    let free = !averaging && live.recording.is_none();
-    ui.add_enabled(free, egui::Checkbox::new(&mut live.running, t.get("measure-polling")))
+    let free = !averaging && monitor.recording.is_none();
+    ui.add_enabled(free, egui::Checkbox::new(&mut monitor.running, t.get("measure-polling")))
         .on_hover_text(t.get("measure-polling-hint"));
 }

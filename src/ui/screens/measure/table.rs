@@ -13,17 +13,17 @@ use crate::worker::DeviceId;
 
 pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let t = ws.t;
-    let Some(live) = ws.live(device) else { return };
-    if live.quantities.is_empty() {
+    let Some(monitor) = ws.monitor(device) else { return };
+    if monitor.quantities.is_empty() {
         return measure_setup::nothing_chosen(ws, device, ui);
     }
     let mut edited = None;
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
-        if !live.running {
+        if !monitor.running {
             widgets::told(ui, Tone::Warning, t.get("measure-stopped"));
         }
-        let gauges = &live.readout.gauges;
-        figures(t, gauges, live.running, ui).show(ui, "gauges", |ui, at| {
+        let gauges = &monitor.readout.gauges;
+        figures(t, gauges, monitor.running, ui).show(ui, "gauges", |ui, at| {
             let quantity = &gauges[at].quantity;
             let name = t.quantity(&gauges[at].quantity);
             if quantity.raw {
@@ -37,8 +37,8 @@ pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
             widgets::cut(ui, name);
         });
         ui.add(egui::Label::new(RichText::new(t.get("measure-table-note")).small().weak()).wrap());
-        if let Some(average) = &live.readout.average {
-            let title = if live.is_averaging() { t.get("average-under-way") } else { t.get("average-result") };
+        if let Some(average) = &monitor.readout.average {
+            let title = if monitor.is_averaging() { t.get("average-under-way") } else { t.get("average-result") };
             widgets::section(ui, format!("{title}: {}", averages::when(t, average)));
             averages::table(t, average, 0, ui);
         }

@@ -12,15 +12,15 @@ use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-const PACES_MS: [u32; 10] = [50, 100, 200, 500, 1000, 2000, 5000, 10_000, 30_000, 60_000];
+const PERIODS_MS: [u32; 10] = [50, 100, 200, 500, 1000, 2000, 5000, 10_000, 30_000, 60_000];
 const REPEATS_S: [u32; 5] = [2, 5, 10, 60, 300];
 const PICK_WIDTH: f32 = 230.0;
 
-struct Choose {
+struct MeasureSetupDialog {
     device: DeviceId,
     chosen: Vec<Id>,
     every_ms: u32,
-    least_share: String,
+    min_valid: String,
     sound: Sound,
     search: String,
 }
@@ -29,13 +29,13 @@ pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     if ui.button(widgets::with_icon(icons::SETTINGS, ws.t.get("measure-choose"))).clicked()
         && let Some(view) = ws.device(device)
     {
-        let setup = &view.measuring;
-        ws.open_dialog(Choose {
+        let config = &view.measuring;
+        ws.open_dialog(MeasureSetupDialog {
             device,
-            chosen: chosen(&view.device.profile, setup).iter().map(|param| param.id.clone()).collect(),
-            every_ms: setup.every_ms,
-            least_share: setup.least_share.percent().to_string(),
-            sound: setup.sound,
+            chosen: chosen(&view.device.profile, config).iter().map(|param| param.id.clone()).collect(),
+            every_ms: config.every_ms,
+            min_valid: config.least_share.percent().to_string(),
+            sound: config.sound,
             search: String::new(),
         });
     }
@@ -51,17 +51,17 @@ fn including(usual: &[u32], held: Option<u32>) -> impl Iterator<Item = u32> {
     usual.iter().copied().chain(held).collect::<std::collections::BTreeSet<_>>().into_iter()
 }
 
-impl Choose {
-    fn least_share(&self) -> Option<MinValidPercent> {
-        self.least_share.trim().parse::<u8>().ok()?.try_into().ok()
+impl MeasureSetupDialog {
+    fn min_valid(&self) -> Option<MinValidPercent> {
+        self.min_valid.trim().parse::<u8>().ok()?.try_into().ok()
     }
 
     fn options(&mut self, t: Localizer, recording: bool, ui: &mut Ui) {
         let seconds = |ms: u32| tr!(t, "measure-seconds", seconds = t.number(f64::from(ms) / 1000.0));
-        let paces = including(&PACES_MS, Some(self.every_ms)).map(|ms| (ms, seconds(ms)));
+        let periods = including(&PERIODS_MS, Some(self.every_ms)).map(|ms| (ms, seconds(ms)));
         ui.label(t.get("measure-every"));
         ui.add_enabled_ui(!recording, |ui| {
-            widgets::pick(ui, &t.get("measure-every"), PICK_WIDTH, &mut self.every_ms, paces)
+            widgets::pick(ui, &t.get("measure-every"), PICK_WIDTH, &mut self.every_ms, periods)
                 .on_disabled_hover_text(t.get("measure-every-fixed"));
         });
         ui.end_row();
@@ -76,8 +76,8 @@ impl Choose {
 
         ui.label(t.get("measure-least-share"));
         ui.horizontal(|ui| {
-            let field = widgets::field(ui, &t.get("measure-least-share"), &mut self.least_share, "", 50.0);
-            if self.least_share().is_none() {
+            let field = widgets::field(ui, &t.get("measure-least-share"), &mut self.min_valid, "", 50.0);
+            if self.min_valid().is_none() {
                 widgets::mark_refused(ui, &field);
                 widgets::told(ui, Tone::Bad, t.get("measure-bad-share"));
             }
@@ -96,10 +96,10 @@ impl Choose {
                 continue;
             }
             let any_chosen = params.iter().any(|param| self.chosen.contains(&param.id));
-            let folder = egui::CollapsingHeader::new(widgets::strong(t.label(&group.name)))
+            let header = egui::CollapsingHeader::new(widgets::strong(t.label(&group.name)))
                 .id_salt((&group.id, sought.is_empty()));
             let open = any_chosen || !sought.is_empty() || group.kind == GroupKind::Live && profile.groups.len() < 4;
-            folder.default_open(open).show(ui, |ui| {
+            header.default_open(open).show(ui, |ui| {
                 for param in params {
                     widgets::list_checkbox(ui, &mut self.chosen, &param.id, t.heading(param));
                 }
@@ -108,7 +108,7 @@ impl Choose {
     }
 }
 
-impl Dialog for Choose {
+impl Dialog for MeasureSetupDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("measure-choose-title")
     }
@@ -116,7 +116,7 @@ impl Dialog for Choose {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         let Some(view) = ws.device(self.device) else { return };
-        let recording = view.monitor.as_ref().is_some_and(|live| live.recording.is_some());
+        let recording = view.monitor.as_ref().is_some_and(|monitor| monitor.recording.is_some());
         widgets::form(ui, "measuring", |ui| self.options(t, recording, ui));
         ui.separator();
         ui.horizontal(|ui| {
@@ -131,17 +131,17 @@ impl Dialog for Choose {
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let t = ws.t;
-        let least_share = self.least_share();
-        let applied = widgets::primary(ui, least_share.is_some(), t.get("measure-apply")).clicked();
+        let min_valid = self.min_valid();
+        let applied = widgets::primary(ui, min_valid.is_some(), t.get("measure-apply")).clicked();
         if applied
-            && let Some(least_share) = least_share
+            && let Some(min_valid) = min_valid
             && let Some(view) = ws.device_mut(self.device)
         {
-            let setup = &mut view.measuring;
-            setup.chosen = Some(self.chosen.clone());
-            setup.every_ms = self.every_ms;
-            setup.least_share = least_share;
-            setup.sound = self.sound;
+            let config = &mut view.measuring;
+            config.chosen = Some(self.chosen.clone());
+            config.every_ms = self.every_ms;
+            config.least_share = min_valid;
+            config.sound = self.sound;
         }
         Flow::close_if(applied).closing(ui, t.get("button-cancel"))
     }

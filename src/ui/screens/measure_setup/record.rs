@@ -12,13 +12,13 @@ use crate::ui::shell::{DeviceView, Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-const USUAL_PERIOD_S: u32 = 60;
-const LONGEST_PERIOD_S: u32 = 86_400;
+const DEFAULT_PERIOD_S: u32 = 60;
+const MAX_PERIOD_S: u32 = 86_400;
 
 struct RecordDialog {
     device: DeviceId,
     /// This is a copy of the device's configuration, with the figures that are ticked here.
-    setup: MonitorConfig,
+    config: MonitorConfig,
     by_periods: bool,
     period: String,
     /// This option writes to the device, so it is never remembered from the last recording.
@@ -28,29 +28,30 @@ struct RecordDialog {
 pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let t = ws.t;
     let Some(view) = ws.device(device) else { return };
-    let free = view.monitor.as_ref().is_some_and(|live| live.recording.is_none() && !live.quantities.is_empty());
+    let free =
+        view.monitor.as_ref().is_some_and(|monitor| monitor.recording.is_none() && !monitor.quantities.is_empty());
     if widgets::button(ui, free, widgets::with_icon(icons::RECORD, t.get("record-open"))).clicked() {
-        let setup = view.measuring.clone();
-        let by_periods = setup.period_s.is_some();
-        let period = setup.period_s.unwrap_or(USUAL_PERIOD_S).to_string();
-        ws.open_dialog(RecordDialog { device, setup, by_periods, period, reset_maxima: false });
+        let config = view.measuring.clone();
+        let by_periods = config.period_s.is_some();
+        let period = config.period_s.unwrap_or(DEFAULT_PERIOD_S).to_string();
+        ws.open_dialog(RecordDialog { device, config, by_periods, period, reset_maxima: false });
     }
 }
 
 pub fn banner(t: Localizer, view: &mut DeviceView, ui: &mut Ui) {
     let device = view.title(t);
-    let Some(live) = view.monitor.as_mut().filter(|live| live.recording.is_some()) else { return };
-    let readout = &live.readout;
+    let Some(monitor) = view.monitor.as_mut().filter(|monitor| monitor.recording.is_some()) else { return };
+    let readout = &monitor.readout;
     let rows = tr!(t, "record-rows", count = readout.recording.map_or(0, |(_, rows)| rows));
-    let (tone, trouble) = match (&readout.disk_error, &readout.reset_error) {
+    let (tone, error_text) = match (&readout.disk_error, &readout.reset_error) {
         (Some(error), _) => (Tone::Bad, tr!(t, "record-disk-error", error = error.tell(t))),
         (None, Some(error)) => (Tone::Warning, tr!(t, "record-reset-error", error = error.tell(t))),
         (None, None) => (Tone::Plain, String::new()),
     };
-    let text = format!("{} {trouble}", tr!(t, "record-under-way", device = device, rows = rows));
+    let text = format!("{} {error_text}", tr!(t, "record-under-way", device = device, rows = rows));
     widgets::banner(ui, tone, text.trim_end(), |ui| {
         if ui.button(widgets::with_icon(icons::STOP, t.get("record-stop"))).clicked() {
-            live.stop_recording();
+            monitor.stop_recording();
         }
     });
 }
@@ -58,24 +59,24 @@ pub fn banner(t: Localizer, view: &mut DeviceView, ui: &mut Ui) {
 impl RecordDialog {
     /// The error is a translated message.
     fn plan(&self, t: Localizer, view: &DeviceView) -> Result<RecordingPlan, String> {
-        let shortest = self.setup.every().as_secs_f64().ceil() as u32;
-        let typed = self.period.trim().parse().ok().filter(|period| (shortest..=LONGEST_PERIOD_S).contains(period));
-        let refusal = || tr!(t, "record-bad-period", least = shortest, most = LONGEST_PERIOD_S);
+        let min_period = self.config.every().as_secs_f64().ceil() as u32;
+        let typed = self.period.trim().parse().ok().filter(|period| (min_period..=MAX_PERIOD_S).contains(period));
+        let refusal = || tr!(t, "record-bad-period", least = min_period, most = MAX_PERIOD_S);
         let plan = RecordingPlan {
-            quantities: quantities(&chosen(&view.device.profile, &self.setup), &self.setup),
-            every: self.setup.every(),
+            quantities: quantities(&chosen(&view.device.profile, &self.config), &self.config),
+            every: self.config.every(),
             period_s: self.by_periods.then(|| typed.and_then(NonZeroU32::new).ok_or_else(refusal)).transpose()?,
-            least: self.setup.least_share,
+            least: self.config.least_share,
             reset_maxima: self.by_periods && self.reset_maxima,
         };
         if plan.columns().is_empty() { Err(t.get("record-no-figures")) } else { Ok(plan) }
     }
 
     fn figures(&mut self, t: Localizer, view: &DeviceView, ui: &mut Ui) {
-        let params = chosen(&view.device.profile, &self.setup);
+        let params = chosen(&view.device.profile, &self.config);
         egui::Grid::new("figures").striped(true).show(ui, |ui| {
             for param in params {
-                let mut channel = self.setup.channel(&param.id);
+                let mut channel = self.config.channel(&param.id);
                 ui.allocate_ui(egui::vec2(230.0, 20.0), |ui| {
                     ui.set_min_width(230.0);
                     widgets::cut(ui, channel.name.as_deref().unwrap_or(t.label(&param.name)));
@@ -88,7 +89,7 @@ impl RecordDialog {
                 let figures: Vec<Figure> = Figure::ALL.iter().filter(|figure| ticked(figure)).copied().collect();
                 if figures != channel.figures {
                     channel.figures = figures;
-                    self.setup.set_channel(channel);
+                    self.config.set_channel(channel);
                 }
                 ui.end_row();
             }
@@ -138,10 +139,10 @@ impl Dialog for RecordDialog {
         let started = widgets::primary_write(ui, plan.is_ok(), t.get("record-start")).clicked();
         if started
             && let Ok(plan) = plan
-            && let Some(live) = &mut view.monitor
+            && let Some(monitor) = &mut view.monitor
         {
-            view.measuring = MonitorConfig { period_s: plan.period_s.map(NonZeroU32::get), ..self.setup.clone() };
-            live.start_recording(view.device.clone(), plan);
+            view.measuring = MonitorConfig { period_s: plan.period_s.map(NonZeroU32::get), ..self.config.clone() };
+            monitor.start_recording(view.device.clone(), plan);
         }
         Flow::close_if(started).closing(ui, t.get("button-cancel"))
     }

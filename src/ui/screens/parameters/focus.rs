@@ -19,7 +19,7 @@ impl<'a> RowFocus<'a> {
         Self { editable, wanted, key_is_used: false }
     }
 
-    pub fn follow(&mut self, id: &Id, control: &Response, ui: &Ui) {
+    pub fn handle_keys(&mut self, id: &Id, control: &Response, ui: &Ui) {
         if self.wanted.take_if(|wanted| wanted == id).is_some() {
             control.request_focus();
             control.scroll_to_me(None);

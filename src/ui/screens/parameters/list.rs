@@ -123,10 +123,10 @@ impl<'a> ParameterList<'a> {
                     });
                 }
                 ParameterRow::Sentence(sentence) => {
-                    let told =
+                    let text =
                         t.sentence(self.profile, sentence, self.readings).unwrap_or_else(|| Absence::NotRead.tell(t));
                     across(&mut row, whole, |ui| {
-                        _ = ui.add(egui::Label::new(format!("{}: {told}", t.label(&sentence.name))).wrap())
+                        _ = ui.add(egui::Label::new(format!("{}: {text}", t.label(&sentence.name))).wrap())
                     });
                 }
                 ParameterRow::Param(param, kind) => {
@@ -196,7 +196,7 @@ impl<'a> ParameterList<'a> {
         });
         row.col(|ui| {
             if let Some(control) = ui.push_id(&param.id, |ui| cells::value(t, param, reading, stale, edits, ui)).inner {
-                focus.follow(&param.id, &control, ui);
+                focus.handle_keys(&param.id, &control, ui);
             }
         });
         row.col(|ui| {

@@ -95,7 +95,7 @@ impl Screen for Parameters {
 
     fn tab_mark(&self, ws: &Workspace) -> Option<Mark> {
         let view = ws.current()?;
-        view.edit_mark(ws.t).or_else(|| view.sense_mark(ws.t))
+        view.edit_mark(ws.t).or_else(|| view.failed_check_mark(ws.t))
     }
 
     fn unfinished(&self, ws: &Workspace) -> Option<String> {

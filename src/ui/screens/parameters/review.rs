@@ -38,7 +38,7 @@ fn review_edits(ws: &mut Workspace, device: DeviceId, edits: Vec<Edit>, mut earl
         if changes.is_empty() {
             ws.notify(Tone::Good, ws.t.get("review-nothing"));
         } else {
-            ws.open_dialog(Review { device, changes, earlier, warnings });
+            ws.open_dialog(ReviewDialog { device, changes, earlier, warnings });
         }
     });
 }
@@ -77,7 +77,7 @@ pub fn write(
 
 /// Shows the result for each parameter. After a failure it offers to retry or to restore the old values.
 pub fn show_results(ws: &mut Workspace, device: DeviceId, results: Vec<Applied>) {
-    ws.open_dialog(Results { device, results });
+    ws.open_dialog(ResultsDialog { device, results });
 }
 
 /// Shows the headings and a row for each change, with its note under it.
@@ -97,14 +97,14 @@ fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<e
     }
 }
 
-struct Review {
+struct ReviewDialog {
     device: DeviceId,
     changes: Vec<Change>,
     earlier: Vec<Applied>,
     warnings: Vec<FailedCheck>,
 }
 
-impl Dialog for Review {
+impl Dialog for ReviewDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("review-title")
     }
@@ -147,12 +147,12 @@ impl Dialog for Review {
     }
 }
 
-struct Results {
+struct ResultsDialog {
     device: DeviceId,
     results: Vec<Applied>,
 }
 
-impl Results {
+impl ResultsDialog {
     fn good(&self) -> usize {
         self.results.iter().filter(|applied| applied.outcome.is_good()).count()
     }
@@ -172,7 +172,7 @@ impl Results {
     }
 }
 
-impl Dialog for Results {
+impl Dialog for ResultsDialog {
     fn title(&self, t: Localizer) -> String {
         if self.good() == self.results.len() {
             t.get("results-all")
@@ -191,12 +191,12 @@ impl Dialog for Results {
             WriteOutcome::Skipped | WriteOutcome::Unknown(_) => Tone::Warning,
             WriteOutcome::Differs(_) | WriteOutcome::Failed(_) => Tone::Bad,
         };
-        let told: Vec<_> = self
+        let rows: Vec<_> = self
             .results
             .iter()
             .map(|applied| (&applied.change, Some(tone(&applied.outcome).text(ui, applied.tell(ws.t)))))
             .collect();
-        changes(ws.t, told.into_iter(), ui);
+        changes(ws.t, rows.into_iter(), ui);
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use egui::{Rect, Ui};
 
 use super::state::PlotScreen;
-use super::view::{TimeSpan, View};
+use super::view::{PlotView, TimeSpan};
 use crate::job::measure::{Traces, time_at};
 use crate::report::measure::{samples_sheet, save_picture};
 use crate::text::{Localize, Localizer, tr};
@@ -25,7 +25,7 @@ pub enum Export {
     Picture,
 }
 
-pub fn menu(t: Localizer, traces: &Traces, view: &View, ui: &mut Ui) -> Option<Export> {
+pub fn menu(t: Localizer, traces: &Traces, view: &PlotView, ui: &mut Ui) -> Option<Export> {
     let mut export = None;
     ui.menu_button(widgets::with_icon(icons::EXPORT, t.get("plot-export")), |ui| {
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);

@@ -3,17 +3,17 @@
 use egui::{CursorIcon, EventFilter, Key, Modifiers, Response, Ui};
 use egui_plot::PlotTransform;
 
-use super::view::{TimeSpan, View};
+use super::view::{PlotView, TimeSpan};
 
 /// The pointer must be within this distance of a cursor to drag it.
-const REACH: f32 = 8.0;
+const GRAB_DISTANCE: f32 = 8.0;
 const ZOOM_PER_POINT: f64 = 0.004;
 const ZOOM_PER_KEY: f64 = 1.5;
 /// The steps are fractions of the visible span.
 const PAN_PER_KEY: f64 = 0.1;
 const CURSOR_PER_KEY: f64 = 0.01;
 
-pub fn handle_input(view: &mut View, span: &TimeSpan, lane: &Response, transform: &PlotTransform, ui: &Ui) {
+pub fn handle_input(view: &mut PlotView, span: &TimeSpan, lane: &Response, transform: &PlotTransform, ui: &Ui) {
     by_pointer(view, span, lane, transform, ui);
     if lane.clicked() {
         lane.request_focus();
@@ -27,18 +27,18 @@ pub fn handle_input(view: &mut View, span: &TimeSpan, lane: &Response, transform
 }
 
 /// Dragging moves a cursor or the view, the wheel zooms, and a double click goes back to the newest samples.
-fn by_pointer(view: &mut View, span: &TimeSpan, lane: &Response, transform: &PlotTransform, ui: &Ui) {
-    let cursor_near = |view: &View, at: egui::Pos2| {
+fn by_pointer(view: &mut PlotView, span: &TimeSpan, lane: &Response, transform: &PlotTransform, ui: &Ui) {
+    let cursor_near = |view: &PlotView, at: egui::Pos2| {
         let distances = view.cursors?.map(|time| (transform.position_from_point_x(time) - at.x).abs());
-        Some(usize::from(distances[1] < distances[0])).filter(|nearer| distances[*nearer] <= REACH)
+        Some(usize::from(distances[1] < distances[0])).filter(|nearer| distances[*nearer] <= GRAB_DISTANCE)
     };
     if lane.drag_started() {
-        view.held = ui.input(|input| input.pointer.press_origin()).and_then(|at| cursor_near(view, at));
+        view.dragged_cursor = ui.input(|input| input.pointer.press_origin()).and_then(|at| cursor_near(view, at));
     }
     if let Some(at) = lane.interact_pointer_pos().filter(|_| lane.dragged()) {
-        match (view.held, &mut view.cursors) {
-            (Some(held), Some(cursors)) => {
-                cursors[held] = transform.value_from_position(at).x.clamp(*span.start(), *span.end())
+        match (view.dragged_cursor, &mut view.cursors) {
+            (Some(dragged_cursor), Some(cursors)) => {
+                cursors[dragged_cursor] = transform.value_from_position(at).x.clamp(*span.start(), *span.end())
             }
             _ => view.pan(span, -f64::from(lane.drag_delta().x) * transform.dvalue_dpos()[0]),
         }
@@ -61,7 +61,7 @@ fn by_pointer(view: &mut View, span: &TimeSpan, lane: &Response, transform: &Plo
 }
 
 /// Left and right pan, or move cursor A with Shift and B with Ctrl. Up and down zoom, and Home goes back.
-fn by_keys(view: &mut View, span: &TimeSpan, ui: &Ui) {
+fn by_keys(view: &mut PlotView, span: &TimeSpan, ui: &Ui) {
     let presses = |modifiers, key| ui.input_mut(|input| input.count_and_consume_key(modifiers, key)) as f64;
     let sideways = |modifiers| presses(modifiers, Key::ArrowRight) - presses(modifiers, Key::ArrowLeft);
     // A plain key also matches when Shift is held, so it is tested last.

@@ -8,7 +8,7 @@ use egui_plot::{
 use super::cursors::NAMES;
 use super::input::handle_input;
 use super::series::PlotSeries;
-use super::view::{TimeSpan, View};
+use super::view::{PlotView, TimeSpan};
 use crate::job::measure::{Traces, seconds_of};
 use crate::text::Localizer;
 use crate::ui::widgets;
@@ -43,9 +43,9 @@ pub fn show(
     t: Localizer,
     traces: &Traces,
     shown: &[&PlotSeries],
-    view: &mut View,
+    view: &mut PlotView,
     span: &TimeSpan,
-    posing: bool,
+    for_picture: bool,
     ui: &mut Ui,
 ) {
     let lanes = sort_into_lanes(t, shown);
@@ -80,7 +80,7 @@ pub fn show(
                 .show_x(false)
                 .show_y(false);
             let colours: Vec<_> = lane.iter().map(|series| series.colour(ui)).collect();
-            let ink = palette(ui).text;
+            let text_colour = palette(ui).text;
             let drawn = plot.show(ui, |plot| {
                 let mut values = Vec::new();
                 for (series, colour) in lane.iter().zip(colours) {
@@ -93,18 +93,18 @@ pub fn show(
                 let (low, high) = value_range(&values);
                 plot.set_plot_bounds(PlotBounds::from_min_max([*span.start(), low], [*span.end(), high]));
                 for (time, name) in view.cursors.into_iter().flatten().zip(NAMES) {
-                    plot.vline(VLine::new("", time).color(ink).width(1.0));
+                    plot.vline(VLine::new("", time).color(text_colour).width(1.0));
                     if place == 0 {
                         let text = widgets::strong(format!(" {name}"));
                         let label = egui_plot::Text::new("", PlotPoint::new(time, high), text);
-                        plot.text(label.anchor(egui::Align2::LEFT_TOP).color(ink));
+                        plot.text(label.anchor(egui::Align2::LEFT_TOP).color(text_colour));
                     }
                 }
             });
             widgets::named(drawn.response.clone(), &t.get("plot-lane"));
             handle_input(view, span, &drawn.response, &drawn.transform, ui);
-            if !posing && !drawn.response.dragged() {
-                point_out(t, traces, shown, &drawn.response, &drawn.transform, ui);
+            if !for_picture && !drawn.response.dragged() {
+                show_hover_values(t, traces, shown, &drawn.response, &drawn.transform, ui);
             }
             frame = Some(drawn.transform);
         }
@@ -138,16 +138,16 @@ fn draw_series(
 /// Gives marks in steps of 1, 2 and 5. The plot's default powers of ten can leave a low lane with no label.
 fn value_marks(input: GridInput) -> Vec<GridMark> {
     let (low, high) = input.bounds;
-    let least = (2.0 * input.base_step_size).max((high - low) / 10.0);
-    let power = 10f64.powf(least.log10().floor());
+    let min_step = (2.0 * input.base_step_size).max((high - low) / 10.0);
+    let power = 10f64.powf(min_step.log10().floor());
     let step =
-        [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|step| *step >= least).unwrap_or(10.0 * power);
+        [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|step| *step >= min_step).unwrap_or(10.0 * power);
     let marks = (0..12).map(|n| GridMark { value: ((low / step).ceil() + f64::from(n)) * step, step_size: step });
     marks.filter(|mark| mark.value <= high).collect()
 }
 
 /// Marks the sample nearest to the pointer, and lists its values.
-fn point_out(
+fn show_hover_values(
     t: Localizer,
     traces: &Traces,
     shown: &[&PlotSeries],
@@ -186,12 +186,12 @@ mod tests {
     #[test]
     fn only_values_of_one_known_unit_share_an_axis() {
         let profile = crate::tests::model("piu-1c");
-        let setup = MonitorConfig::default();
-        let quantities = quantities(&chosen(&profile, &setup), &setup);
+        let config = MonitorConfig::default();
+        let quantities = quantities(&chosen(&profile, &config), &config);
         let columns: Vec<_> =
             quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
         let mut traces = Traces::default();
-        traces.show(columns, setup.every());
+        traces.show(columns, config.every());
         let t = Localizer(Lang::En);
         let series = all_series(t, &[PlotSource { traces: &traces, profile: &profile, device: None }]);
         let lanes = sort_into_lanes(t, &series.iter().collect::<Vec<_>>());

@@ -3,14 +3,14 @@
 use egui::{Button, RichText, Ui};
 
 use super::series::PlotSeries;
-use super::view::{TimeSpan, View};
+use super::view::{PlotView, TimeSpan};
 use crate::text::Localizer;
 use crate::ui::widgets;
 
 /// A longer legend scrolls.
 const MAX_HEIGHT: f32 = 66.0;
 
-pub fn show(t: Localizer, all: &[PlotSeries], view: &mut View, span: &TimeSpan, newest: f64, ui: &mut Ui) {
+pub fn show(t: Localizer, all: &[PlotSeries], view: &mut PlotView, span: &TimeSpan, newest: f64, ui: &mut Ui) {
     let height = MAX_HEIGHT.min(ui.available_height() * 0.2);
     egui::ScrollArea::vertical()
         .id_salt("legend")

@@ -17,7 +17,7 @@ pub use self::recordings::{button as recordings_button, open as open_recordings}
 use self::series::PlotSource;
 use self::state::OpenedRecording;
 pub use self::state::{PlotScreen, TAB, open_recording};
-use self::view::{Range, View};
+use self::view::{LiveRange, PlotView};
 use crate::job::measure::{Traces, time_at};
 use crate::profile::Profile;
 use crate::text::{Localizer, tr};
@@ -37,14 +37,14 @@ impl Screen for PlotScreen {
 
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        let Some(subject) = ws.selected_device() else { return ws.show_no_device(ui) };
-        let title = subject.title(t);
-        let posing = self.picture.is_some();
-        let shown = match (self.opened.as_mut().filter(|opened| opened.device == subject.key()), subject.connected) {
-            (Some(opened), _) => opened.show(ws, &subject.profile, &title, posing, ui),
+        let Some(selected) = ws.selected_device() else { return ws.show_no_device(ui) };
+        let title = selected.title(t);
+        let for_picture = self.picture.is_some();
+        let shown = match (self.opened.as_mut().filter(|opened| opened.device == selected.key()), selected.connected) {
+            (Some(opened), _) => opened.show(ws, &selected.profile, &title, for_picture, ui),
             (None, Some(device)) => {
-                let view = self.views.entry(device).or_insert_with(|| View::of(Range::Last(60.0)));
-                show_live(ws, device, view, &title, posing, ui)
+                let view = self.views.entry(device).or_insert_with(|| PlotView::of(LiveRange::Last(60.0)));
+                show_live(ws, device, view, &title, for_picture, ui)
             }
             (None, None) => {
                 return widgets::empty(ui, &t.get("plot-stored"), &t.get("plot-stored-next"), |ui| {
@@ -62,20 +62,20 @@ impl Screen for PlotScreen {
 fn show_live(
     ws: &mut Workspace,
     device: DeviceId,
-    view: &mut View,
+    view: &mut PlotView,
     title: &str,
-    posing: bool,
+    for_picture: bool,
     ui: &mut Ui,
 ) -> Option<egui::Rect> {
     let t = ws.t;
-    if ws.live(device)?.quantities.is_empty() {
+    if ws.monitor(device)?.quantities.is_empty() {
         ui.horizontal(|ui| recordings_button(ws, ui));
         measure_setup::nothing_chosen(ws, device, ui);
         return None;
     }
     let toolbar = |ui: &mut Ui| {
         measure_setup::choose_button(ws, device, ui);
-        let traces = &ws.live(device)?.traces;
+        let traces = &ws.monitor(device)?.traces;
         view.live_controls(t, traces, ui);
         let export = common_controls(t, traces, view, ui);
         other_devices(ws, device, view, ui);
@@ -86,13 +86,13 @@ fn show_live(
     if let Some(export) = ui.horizontal_wrapped(toolbar).inner {
         export.start(ws, title);
     }
-    let live = ws.live(device)?;
-    if !live.running {
+    let monitor = ws.monitor(device)?;
+    if !monitor.running {
         widgets::banner(ui, Tone::Warning, &t.get("measure-stopped"), |ui| {
-            live.running = ui.button(t.get("plot-poll")).clicked()
+            monitor.running = ui.button(t.get("plot-poll")).clicked()
         });
     }
-    view.others.retain(|other| ws.live(*other).is_some());
+    view.others.retain(|other| ws.monitor(*other).is_some());
     let source = |id: DeviceId| {
         let shown = ws.device(id)?;
         Some(PlotSource {
@@ -102,10 +102,10 @@ fn show_live(
         })
     };
     let sources: Vec<_> = [device].iter().chain(&view.others).copied().filter_map(source).collect();
-    Some(draw(t, title, &sources, view, posing, ui))
+    Some(draw(t, title, &sources, view, for_picture, ui))
 }
 
-fn other_devices(ws: &Workspace, device: DeviceId, view: &mut View, ui: &mut Ui) {
+fn other_devices(ws: &Workspace, device: DeviceId, view: &mut PlotView, ui: &mut Ui) {
     if ws.devices.len() < 2 {
         return;
     }
@@ -125,7 +125,7 @@ impl OpenedRecording {
         ws: &mut Workspace,
         profile: &Profile,
         title: &str,
-        posing: bool,
+        for_picture: bool,
         ui: &mut Ui,
     ) -> Option<egui::Rect> {
         let t = ws.t;
@@ -154,11 +154,11 @@ impl OpenedRecording {
             return None;
         };
         let title = tr!(t, "plot-recording", device = title);
-        Some(draw(t, &title, &[PlotSource { traces, profile, device: None }], &mut self.view, posing, ui))
+        Some(draw(t, &title, &[PlotSource { traces, profile, device: None }], &mut self.view, for_picture, ui))
     }
 }
 
-fn common_controls(t: Localizer, traces: &Traces, view: &mut View, ui: &mut Ui) -> Option<Export> {
+fn common_controls(t: Localizer, traces: &Traces, view: &mut PlotView, ui: &mut Ui) -> Option<Export> {
     let mut cursors = view.cursors.is_some();
     if ui.add_enabled(traces.span().is_some(), egui::Checkbox::new(&mut cursors, t.get("plot-cursors"))).changed() {
         view.show_cursors(cursors, traces);
@@ -169,8 +169,15 @@ fn common_controls(t: Localizer, traces: &Traces, view: &mut View, ui: &mut Ui) 
     export::menu(t, traces, view, ui)
 }
 
-/// Draws everything that an exported picture holds, and returns its area. While `posing`, nothing follows the pointer.
-fn draw(t: Localizer, title: &str, sources: &[PlotSource], view: &mut View, posing: bool, ui: &mut Ui) -> egui::Rect {
+/// Draws everything that an exported picture holds, and returns its area. While `for_picture`, nothing follows the pointer.
+fn draw(
+    t: Localizer,
+    title: &str,
+    sources: &[PlotSource],
+    view: &mut PlotView,
+    for_picture: bool,
+    ui: &mut Ui,
+) -> egui::Rect {
     let area = ui.available_rect_before_wrap();
     let Some(traces) = sources.first().map(|first| first.traces) else { return area };
     let Some(span) = view.span(traces) else {
@@ -191,6 +198,6 @@ fn draw(t: Localizer, title: &str, sources: &[PlotSource], view: &mut View, posi
             .exact_size(cursors::height(shown.len()).min(area.height() * 0.42))
             .show(ui, |ui| cursors::show(t, traces, &shown, cursors, ui));
     }
-    lanes::show(t, traces, &shown, view, &span, posing, ui);
+    lanes::show(t, traces, &shown, view, &span, for_picture, ui);
     area
 }

@@ -10,8 +10,8 @@ use crate::text::{Localizer, tr};
 use crate::ui::shell::{Dialog, Flow, SelectedDevice, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
-struct Recordings {
-    subject: SelectedDevice,
+struct RecordingsDialog {
+    selected: SelectedDevice,
     /// This is `None` while the list is being read.
     list: Option<Vec<Recording>>,
     opened: bool,
@@ -24,9 +24,9 @@ pub fn button(ws: &mut Workspace, ui: &mut Ui) {
 }
 
 pub fn open(ws: &mut Workspace) {
-    if let Some(subject) = ws.selected_device() {
-        let key = subject.key();
-        ws.open_dialog(Recordings { subject, list: None, opened: false });
+    if let Some(selected) = ws.selected_device() {
+        let key = selected.key();
+        ws.open_dialog(RecordingsDialog { selected, list: None, opened: false });
         list(ws, move |store| store.recordings(&key));
     }
 }
@@ -34,13 +34,13 @@ pub fn open(ws: &mut Workspace) {
 fn list(ws: &mut Workspace, read: impl FnOnce(&Store) -> crate::store::Result<Vec<Recording>> + Send + 'static) {
     ws.off_thread(read, |ws, listed| {
         let listed = ws.report_err(listed);
-        if let Some(dialog) = ws.dialog::<Recordings>() {
+        if let Some(dialog) = ws.dialog::<RecordingsDialog>() {
             dialog.list = listed.or(dialog.list.take()).or(Some(Vec::new()));
         }
     });
 }
 
-impl Recordings {
+impl RecordingsDialog {
     /// Draws one recording, and returns whether the user opened it.
     fn entry(&self, ws: &mut Workspace, recording: &Recording, ui: &mut Ui) -> bool {
         let t = ws.t;
@@ -56,7 +56,7 @@ impl Recordings {
             }
             for extension in ["csv", "xlsx"] {
                 if ui.button(widgets::with_icon(icons::EXPORT, extension.to_uppercase())).clicked() {
-                    let about = format!("{} {}", self.subject.title(t), recording.from.format("%Y-%m-%d %H-%M-%S"));
+                    let about = format!("{} {}", self.selected.title(t), recording.from.format("%Y-%m-%d %H-%M-%S"));
                     let recording = recording.clone();
                     ws.save_file(&about, extension, move |store, path| export_recording(t, store, &recording, path));
                 }
@@ -69,7 +69,7 @@ impl Recordings {
         let names: Vec<String> = recording.columns.iter().map(|column| t.column_name(column)).collect();
         widgets::cut(ui, RichText::new(names.join("; ")).small().weak());
         if opened {
-            state::open_recording(ws, self.subject.key(), recording.clone(), 0);
+            state::open_recording(ws, self.selected.key(), recording.clone(), 0);
         }
         opened
     }
@@ -77,7 +77,7 @@ impl Recordings {
     fn delete(&self, ws: &mut Workspace, recording: &Recording, when: &str) {
         let t = ws.t;
         let id = recording.id;
-        let key = self.subject.key();
+        let key = self.selected.key();
         let question = tr!(t, "recordings-delete-question", when = when);
         ws.confirm(t.get("recordings-delete-title"), question, t.get("measure-delete"), move |ws| {
             list(ws, move |store| store.delete_recording(id).and_then(|()| store.recordings(&key)));
@@ -85,9 +85,9 @@ impl Recordings {
     }
 }
 
-impl Dialog for Recordings {
+impl Dialog for RecordingsDialog {
     fn title(&self, t: Localizer) -> String {
-        tr!(t, "recordings-title", device = self.subject.title(t))
+        tr!(t, "recordings-title", device = self.selected.title(t))
     }
 
     fn width(&self) -> f32 {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use super::view::{Range, View};
+use super::view::{LiveRange, PlotView};
 use crate::device::DeviceKey;
 use crate::job::measure::Traces;
 use crate::store::Store;
@@ -15,7 +15,7 @@ pub const TAB: Tab = Tab { name: "tab-plot", help: "help-plot" };
 
 #[derive(Default)]
 pub struct PlotScreen {
-    pub(super) views: HashMap<DeviceId, View>,
+    pub(super) views: HashMap<DeviceId, PlotView>,
     /// An opened recording replaces its device's live plot until it is closed.
     pub(super) opened: Option<OpenedRecording>,
     /// The next frame is saved to this file as a picture.
@@ -28,14 +28,14 @@ pub(super) struct OpenedRecording {
     pub(super) part: usize,
     /// This is `None` while the samples are being read.
     pub(super) traces: Option<Traces>,
-    pub(super) view: View,
+    pub(super) view: PlotView,
 }
 
 pub fn open_recording(ws: &mut Workspace, device: DeviceKey, recording: Recording, part: usize) {
     let Some(rows) = Traces::parts(&recording).into_iter().nth(part) else { return };
     ws.later_for(move |plot: &mut PlotScreen, ws| {
         let id = recording.id;
-        let view = View::of(Range::All);
+        let view = PlotView::of(LiveRange::All);
         plot.opened = Some(OpenedRecording { device, recording: recording.clone(), part, traces: None, view });
         ws.tab = TAB;
         let load = move |store: &Store| Traces::load(store, &recording, rows);

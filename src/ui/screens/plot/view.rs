@@ -12,26 +12,26 @@ use crate::ui::widgets::{self, icons};
 use crate::worker::DeviceId;
 
 /// The limits of the view are in seconds.
-const NARROWEST: f64 = 0.5;
-const WIDEST: f64 = 10.0 * 365.0 * 86_400.0;
+const MIN_SPAN: f64 = 0.5;
+const MAX_SPAN: f64 = 10.0 * 365.0 * 86_400.0;
 
 pub type TimeSpan = RangeInclusive<f64>;
 
 /// Selects what is in view while the plot follows its newest sample.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Range {
+pub enum LiveRange {
     /// The view covers this number of seconds.
     Last(f64),
     All,
 }
 
-pub struct View {
-    range: Range,
+pub struct PlotView {
+    range: LiveRange,
     /// The user has paused at this span or moved the view to it. Samples go on arriving.
     paused: Option<TimeSpan>,
     pub cursors: Option<[f64; 2]>,
     /// This is the index of the cursor that is being dragged.
-    pub held: Option<usize>,
+    pub dragged_cursor: Option<usize>,
     pub limits: bool,
     /// The user has changed the initial visibility of these series.
     switched: HashSet<SeriesKey>,
@@ -39,13 +39,13 @@ pub struct View {
     pub others: Vec<DeviceId>,
 }
 
-impl View {
-    pub fn of(range: Range) -> Self {
+impl PlotView {
+    pub fn of(range: LiveRange) -> Self {
         Self {
             range,
             paused: None,
             cursors: None,
-            held: None,
+            dragged_cursor: None,
             limits: true,
             switched: HashSet::new(),
             others: Vec::new(),
@@ -57,8 +57,8 @@ impl View {
         let (first, last) = traces.span()?.into_inner();
         Some(match (&self.paused, self.range) {
             (Some(span), _) => span.clone(),
-            (None, Range::Last(length)) => first.max(last - length)..=last.max(first + length),
-            (None, Range::All) => first..=last.max(first + NARROWEST),
+            (None, LiveRange::Last(length)) => first.max(last - length)..=last.max(first + length),
+            (None, LiveRange::All) => first..=last.max(first + MIN_SPAN),
         })
     }
 
@@ -77,7 +77,7 @@ impl View {
     /// Zooms so that the time `about` stays where it is.
     pub fn zoom(&mut self, span: &TimeSpan, about: f64, factor: f64) {
         let length = span.end() - span.start();
-        let scale = (length / factor).clamp(NARROWEST, WIDEST) / length;
+        let scale = (length / factor).clamp(MIN_SPAN, MAX_SPAN) / length;
         self.paused = Some(about + (span.start() - about) * scale..=about + (span.end() - about) * scale);
     }
 
@@ -114,10 +114,10 @@ impl View {
             }
         }
         let ranges = [
-            (Range::Last(60.0), "plot-minute"),
-            (Range::Last(600.0), "plot-ten-minutes"),
-            (Range::Last(3600.0), "plot-hour"),
-            (Range::All, "plot-all"),
+            (LiveRange::Last(60.0), "plot-minute"),
+            (LiveRange::Last(600.0), "plot-ten-minutes"),
+            (LiveRange::Last(3600.0), "plot-hour"),
+            (LiveRange::All, "plot-all"),
         ];
         let ranges = ranges.map(|(range, key)| (range, t.get(key)));
         if widgets::pick(ui, &t.get("plot-range"), 96.0, &mut self.range, ranges).changed() {

@@ -28,7 +28,7 @@ impl Autosave {
     }
 
     /// Only one write runs at a time, so that an older state never overwrites a newer one.
-    pub fn follow(&mut self, now: &LastState, ws: &mut Workspace) {
+    pub fn save_when_settled(&mut self, now: &LastState, ws: &mut Workspace) {
         if let Some(Ok(result)) = self.writer.take_if(|writer| writer.is_finished()).map(JoinHandle::join) {
             self.failed = ws.report_err(result).is_none();
         }

@@ -37,7 +37,7 @@ pub fn put_in_place(
                     let key = entry.key;
                     project.site.link(ws, key, id);
                 }
-                Some(&mut SiteEntry { key, .. }) => _ = project.site.take_out(key),
+                Some(&mut SiteEntry { key, .. }) => _ = project.site.remove_entry(key),
                 None => {}
             }
         }

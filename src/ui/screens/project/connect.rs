@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::site::{EntryState, Key, SiteEntry, SiteLine, demo_endpoint};
+use super::site::{EntryState, SiteEntry, SiteKey, SiteLine, demo_endpoint};
 use super::state::ProjectScreen;
 use crate::device::{Device, DeviceError};
 use crate::job::JobError;
@@ -22,11 +22,11 @@ pub enum ConnectReason {
     Restoring,
     Opening,
     /// The user has clicked this entry.
-    Clicked(Key),
+    Clicked(SiteKey),
 }
 
 impl ConnectReason {
-    fn concerns(self, entry: Key) -> bool {
+    fn concerns(self, entry: SiteKey) -> bool {
         !matches!(self, Self::Clicked(clicked) if clicked != entry)
     }
 }
@@ -41,7 +41,7 @@ fn begin(project: &mut ProjectScreen, ws: &mut Workspace, reason: ConnectReason)
         return;
     }
     let file = site.project();
-    let keys: Vec<Key> = site.lines.iter().map(|line| line.key).collect();
+    let keys: Vec<SiteKey> = site.lines.iter().map(|line| line.key).collect();
     let look = move |_: &_| {
         let ports = list_ports();
         (file.find_ports(&ports), ports)
@@ -56,13 +56,13 @@ fn begin(project: &mut ProjectScreen, ws: &mut Workspace, reason: ConnectReason)
 fn locate_line(
     project: &mut ProjectScreen,
     ws: &mut Workspace,
-    key: Key,
+    key: SiteKey,
     found: PortLocation,
     ports: &[PortInfo],
     reason: ConnectReason,
 ) -> Option<()> {
     let t = ws.t;
-    let quiet = reason == ConnectReason::Restoring && project.is_scratch();
+    let quiet = reason == ConnectReason::Restoring && project.is_temporary();
     let taken: Vec<Endpoint> =
         project.site.lines.iter().filter(|line| line.key != key).map(|line| line.line.endpoint.clone()).collect();
     let line = project.site.line_mut(key)?;
@@ -86,13 +86,13 @@ fn locate_line(
             connect_line(project, ws, key, reason);
         }
         PortLocation::Missing if !simulated => {
-            let away = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
-            for entry in away {
-                entry.link = EntryState::Failed(LinkError::port_missing(&endpoint.resource()).into());
+            let disconnected = line.entries.iter_mut().filter(|entry| entry.connected().is_none());
+            for entry in disconnected {
+                entry.state = EntryState::Failed(LinkError::port_missing(&endpoint.resource()).into());
             }
             if !quiet {
                 let ports = ports.to_vec();
-                ws.open_dialog(MissingPort { line: key, old: endpoint, typed: String::new(), ports, taken });
+                ws.open_dialog(MissingPortDialog { line: key, old: endpoint, typed: String::new(), ports, taken });
             }
         }
         _ => _ = connect_line(project, ws, key, reason),
@@ -116,30 +116,30 @@ pub fn offer_listening(ws: &mut Workspace, line: &SiteLine) {
     ws.confirm(t.get("project-listen-title"), question, t.get("project-listen-go"), |ws| calls::listen(ws, plan));
 }
 
-fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: Key, reason: ConnectReason) -> Option<()> {
+fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: SiteKey, reason: ConnectReason) -> Option<()> {
     let SiteLine { line, entries, .. } = project.site.line_mut(key)?;
     let simulated = ws.lines.iter().find(|view| view.endpoint.is_none() && line.endpoint == demo_endpoint());
     let simulated = simulated.map(|view| view.id);
     for entry in entries.iter_mut().filter(|entry| reason.concerns(entry.key)) {
         // The demo connects its own models.
-        let comes_anyway =
+        let connected_by_demo =
             simulated.is_some() && entry.device.registers.is_empty() && reason != ConnectReason::Clicked(entry.key);
-        if comes_anyway || matches!(entry.link, EntryState::Here(..) | EntryState::Connecting) {
+        if connected_by_demo || matches!(entry.state, EntryState::Connected(..) | EntryState::Connecting) {
             continue;
         }
         let connector = match DeviceConnector::new(line, &entry.device, &ws.catalog) {
             Ok(connector) => connector,
             Err(fault) => {
                 ws.notify(Tone::Warning, format!("{}: {}", line.endpoint, fault.tell(ws.t)));
-                entry.link = EntryState::Unusable(fault);
+                entry.state = EntryState::Unusable(fault);
                 continue;
             }
         };
         let id = simulated.or_else(|| ws.open_line(&line.endpoint, connector.settings.clone()))?;
         let key = entry.key;
-        entry.link = EntryState::Connecting;
+        entry.state = EntryState::Connecting;
         ws.find_device(id, connector.clone(), move |ws, found| {
-            ws.later_for(move |project, ws| arrive(project, ws, key, id, &connector, found, reason));
+            ws.later_for(move |project, ws| handle_found(project, ws, key, id, &connector, found, reason));
             // This is deferred, because another device of this line may have answered within the same frame.
             ws.later(move |ws| {
                 if ws.dialog::<NameDevice>().is_none() {
@@ -151,22 +151,22 @@ fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: Key, reaso
     Some(())
 }
 
-fn arrive(
+fn handle_found(
     project: &mut ProjectScreen,
     ws: &mut Workspace,
-    key: Key,
+    key: SiteKey,
     line: LineId,
     connector: &DeviceConnector,
     found: Result<Device, JobError>,
     reason: ConnectReason,
 ) {
     let t = ws.t;
-    let scratch = project.is_scratch();
+    let temporary = project.is_temporary();
     let site = &mut project.site;
     let Some(entry) = site.entry_mut(key).filter(|entry| entry.connected().is_none()) else { return };
-    entry.link = EntryState::Away;
+    entry.state = EntryState::Disconnected;
     // An unsaved entry that holds no work is replaced by whichever device is there now.
-    let must_be_same = !scratch || entry.holds_work();
+    let must_be_same = !temporary || entry.has_user_data();
     let error = match found {
         Ok(device) if must_be_same && connector.check(&device).is_err() => {
             if reason == ConnectReason::Clicked(key) {
@@ -190,10 +190,10 @@ fn arrive(
     match reason {
         ConnectReason::Clicked(_) if matches!(error, JobError::Device(DeviceError::Replaced { .. })) => {}
         ConnectReason::Clicked(_) => ws.notify(Tone::Bad, error.tell(t)),
-        ConnectReason::Restoring if scratch => {}
+        ConnectReason::Restoring if temporary => {}
         _ => ws.notify(Tone::Warning, t.get("project-some-away")),
     }
-    entry.link = EntryState::Failed(error);
+    entry.state = EntryState::Failed(error);
 }
 
 /// Only the user can tell such a device from one of the same model at another site. A mistake would mix their archives.
@@ -201,7 +201,7 @@ fn may_be_another(device: &Device) -> bool {
     device.identity.serial.is_none() && !device.profile.archives.is_empty()
 }
 
-fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {
+fn offer_replacement(ws: &mut Workspace, key: SiteKey, found: String) {
     let t = ws.t;
     let question = tr!(t, "project-replaced-text", device = found);
     ws.confirm(t.get("project-replaced-title"), question, t.get("project-replaced-go"), move |ws| {
@@ -215,8 +215,8 @@ fn offer_replacement(ws: &mut Workspace, key: Key, found: String) {
     });
 }
 
-struct MissingPort {
-    line: Key,
+struct MissingPortDialog {
+    line: SiteKey,
     old: Endpoint,
     typed: String,
     ports: Vec<PortInfo>,
@@ -224,7 +224,7 @@ struct MissingPort {
     taken: Vec<Endpoint>,
 }
 
-impl Dialog for MissingPort {
+impl Dialog for MissingPortDialog {
     fn title(&self, t: Localizer) -> String {
         tr!(t, "project-port-title", port = self.old.resource())
     }
@@ -273,7 +273,7 @@ impl Dialog for MissingPort {
     }
 }
 
-impl MissingPort {
+impl MissingPortDialog {
     fn endpoint(&self) -> Endpoint {
         self.old.with_port(self.typed.trim().to_owned())
     }

@@ -25,10 +25,12 @@ pub fn start(project: &mut ProjectScreen, ws: &mut Workspace, named: Option<Path
         Some(_) => (!last.unsaved).then(|| last.project.clone()),
     };
     project.state = last.clone();
-    let precious = last.unsaved && (last.path.is_some() || project.site.holds_work());
+    let has_unsaved_work = last.unsaved && (last.path.is_some() || project.site.has_user_data());
     match (named.map(|path| std::path::absolute(&path).unwrap_or(path)), last.path) {
-        (Some(named), earlier) if earlier.as_ref() != Some(&named) && precious => guard(ws, |ws| open(ws, named)),
-        (Some(named), _) if !precious => open(ws, named),
+        (Some(named), earlier) if earlier.as_ref() != Some(&named) && has_unsaved_work => {
+            confirm_leaving(ws, |ws| open(ws, named))
+        }
+        (Some(named), _) if !has_unsaved_work => open(ws, named),
         (_, None) => connect::connect(ws, ConnectReason::Restoring),
         // The file may have been changed elsewhere meanwhile. If it is gone, the project is still here to be saved again.
         (_, Some(path)) => ws.off_thread_for(
@@ -46,15 +48,15 @@ pub fn start(project: &mut ProjectScreen, ws: &mut Workspace, named: Option<Path
 }
 
 pub fn new(ws: &mut Workspace) {
-    guard(ws, |ws| ws.later_for(|project, ws| install(project, ws, Project::default(), None)));
+    confirm_leaving(ws, |ws| ws.later_for(|project, ws| install(project, ws, Project::default(), None)));
 }
 
 pub fn pick_and_open(ws: &mut Workspace) {
-    ws.pick_file(&["ron"], |ws, path| guard(ws, |ws| open(ws, path)));
+    ws.pick_file(&["ron"], |ws, path| confirm_leaving(ws, |ws| open(ws, path)));
 }
 
 pub fn recent(project: &mut ProjectScreen, ws: &mut Workspace) {
-    ws.open_dialog(Recent { paths: project.state.recent.clone(), chosen: false });
+    ws.open_dialog(RecentDialog { paths: project.state.recent.clone(), chosen: false });
 }
 
 /// A file that cannot be opened leaves everything as it was.
@@ -110,7 +112,7 @@ pub fn save_as(ws: &mut Workspace, then: Callback) {
 }
 
 fn write(project: &mut ProjectScreen, ws: &mut Workspace, path: PathBuf, then: Callback) {
-    project.catch_up(ws);
+    project.refresh(ws);
     let now = project.state.project.clone();
     let save = move |_: &_| now.save(&path).map(|()| (now, path));
     ws.off_thread_for(save, |project: &mut ProjectScreen, ws, saved| {
@@ -123,14 +125,14 @@ fn write(project: &mut ProjectScreen, ws: &mut Workspace, path: PathBuf, then: C
 }
 
 /// Asks before the project and its connections are replaced.
-fn guard(ws: &mut Workspace, then: impl FnOnce(&mut Workspace) + 'static) {
+fn confirm_leaving(ws: &mut Workspace, then: impl FnOnce(&mut Workspace) + 'static) {
     ws.list_losses(|ws, losses| ws.later_for(|project, ws| ask_to_leave(project, ws, losses, Box::new(then))));
 }
 
 fn ask_to_leave(project: &ProjectScreen, ws: &mut Workspace, losses: Vec<String>, then: Callback) {
     let t = ws.t;
     if project.state.unsaved {
-        ws.open_dialog(Unsaved { name: project.title(t), losses, closing: false, then: Some(then) });
+        ws.open_dialog(UnsavedDialog { name: project.title(t), losses, closing: false, then: Some(then) });
     } else if losses.is_empty() {
         then(ws);
     } else {
@@ -140,12 +142,12 @@ fn ask_to_leave(project: &ProjectScreen, ws: &mut Workspace, losses: Vec<String>
 
 pub fn ask_before_closing(ws: &mut Workspace, name: String) {
     let close: Callback = Box::new(|ws| ws.ctx.send_viewport_cmd(ViewportCommand::Close));
-    if ws.dialog::<Unsaved>().is_none() {
-        ws.open_dialog(Unsaved { name, losses: Vec::new(), closing: true, then: Some(close) });
+    if ws.dialog::<UnsavedDialog>().is_none() {
+        ws.open_dialog(UnsavedDialog { name, losses: Vec::new(), closing: true, then: Some(close) });
     }
 }
 
-struct Unsaved {
+struct UnsavedDialog {
     name: String,
     /// This work is interrupted whether or not the project is saved.
     losses: Vec<String>,
@@ -153,7 +155,7 @@ struct Unsaved {
     then: Option<Callback>,
 }
 
-impl Dialog for Unsaved {
+impl Dialog for UnsavedDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("project-unsaved-title")
     }
@@ -173,7 +175,7 @@ impl Dialog for Unsaved {
         match self.then.take_if(|_| saves || discards) {
             Some(then) if saves => ws.later(|ws| save(ws, then)),
             Some(then) => ws.later_for(move |project: &mut ProjectScreen, ws| {
-                project.given_up = closing.then(|| project.state.project.clone());
+                project.discarded = closing.then(|| project.state.project.clone());
                 then(ws);
             }),
             None => {}
@@ -192,7 +194,7 @@ pub fn recent_list(ws: &mut Workspace, paths: &[PathBuf], ui: &mut Ui) -> bool {
         ui.horizontal(|ui| {
             if ui.button(path.file_stem().unwrap_or_default().to_string_lossy()).clicked() {
                 let path = path.clone();
-                ws.later(|ws| guard(ws, |ws| open(ws, path)));
+                ws.later(|ws| confirm_leaving(ws, |ws| open(ws, path)));
                 chosen = true;
             }
             widgets::cut(ui, egui::RichText::new(path.display().to_string()).weak());
@@ -201,12 +203,12 @@ pub fn recent_list(ws: &mut Workspace, paths: &[PathBuf], ui: &mut Ui) -> bool {
     chosen
 }
 
-struct Recent {
+struct RecentDialog {
     paths: Vec<PathBuf>,
     chosen: bool,
 }
 
-impl Dialog for Recent {
+impl Dialog for RecentDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("project-recent-title")
     }

@@ -17,10 +17,10 @@ pub struct SiteListing {
 pub struct ListedDevice {
     pub index: DeviceIndex,
     pub device: SiteDevice,
-    pub reach: Reach,
+    pub reach: Reachability,
 }
 
-pub enum Reach {
+pub enum Reachability {
     Connected(LineId, DeviceId),
     /// The device is not connected, but the window has its line open.
     OpenLine(LineId, Box<DeviceConnector>),
@@ -30,7 +30,7 @@ pub enum Reach {
 
 pub fn list_site(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, SiteListing) + 'static) {
     ws.later_for(|screen: &mut ProjectScreen, ws| {
-        screen.catch_up(ws);
+        screen.refresh(ws);
         let mut devices = Vec::new();
         for (line_index, line) in screen.site.lines.iter().enumerate() {
             for (device_index, entry) in line.entries.iter().enumerate() {
@@ -45,26 +45,28 @@ pub fn list_site(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, SiteListi
     });
 }
 
-fn reach(screen: &ProjectScreen, ws: &Workspace, line: &SiteLine, entry: &SiteEntry) -> Reach {
+fn reach(screen: &ProjectScreen, ws: &Workspace, line: &SiteLine, entry: &SiteEntry) -> Reachability {
     // A caller whose call has ended stays in the tree, but only a new call can reach it.
     let connected = entry.connected().and_then(|id| ws.device(id));
     if let Some(view) = connected.filter(|view| view.is_online() || !line.takes_calls()) {
-        return Reach::Connected(view.line, view.id);
+        return Reachability::Connected(view.line, view.id);
     }
     let connector = match DeviceConnector::new(&line.line, &entry.device, &ws.catalog) {
         Ok(connector) => Box::new(connector),
-        Err(fault) => return Reach::Impossible(fault.at(screen.state.path.as_deref().unwrap_or("".as_ref())).into()),
+        Err(fault) => {
+            return Reachability::Impossible(fault.at(screen.state.path.as_deref().unwrap_or("".as_ref())).into());
+        }
     };
     let endpoint = &line.line.endpoint;
     let simulated = *endpoint == demo_endpoint();
     // An unsaved list may be from another site, and a device with no serial number would be mixed into its archives.
     let has_archives = connector.query.model.as_ref().is_some_and(|model| !model.archives.is_empty());
-    let may_be_another = screen.is_scratch() && entry.device.serial.is_none() && has_archives;
+    let may_be_another = screen.is_temporary() && entry.device.serial.is_none() && has_archives;
     if may_be_another || simulated != ws.store.data_dir.is_demo() {
-        return Reach::Impossible(InputError::NotConnected.into());
+        return Reachability::Impossible(InputError::NotConnected.into());
     }
     let is_it = |view: &&crate::ui::shell::LineView| {
         view.call.is_none() && view.endpoint.as_ref().map_or(simulated, |open| open == endpoint)
     };
-    ws.lines.iter().find(is_it).map_or(Reach::ClosedLine, |view| Reach::OpenLine(view.id, connector))
+    ws.lines.iter().find(is_it).map_or(Reachability::ClosedLine, |view| Reachability::OpenLine(view.id, connector))
 }

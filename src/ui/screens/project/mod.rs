@@ -18,7 +18,7 @@ use crate::ui::shell::{Action, Menu, Options, Screen, SidePart, Workspace};
 use crate::ui::widgets::{self, Tone, icons, theme};
 
 pub use self::changes::{put_in_place, set_site_details};
-pub use self::listing::{Reach, SiteListing, list_site};
+pub use self::listing::{Reachability, SiteListing, list_site};
 pub use self::state::ProjectScreen;
 pub use self::table_rows::{SiteRow, connect_row, site_rows};
 
@@ -48,15 +48,15 @@ impl Screen for ProjectScreen {
     }
 
     fn logic(&mut self, ws: &mut Workspace) {
-        self.catch_up(ws);
-        self.autosave.follow(&self.state, ws);
+        self.refresh(ws);
+        self.autosave.save_when_settled(&self.state, ws);
         let mark = if self.state.unsaved { "*" } else { "" };
         let title = self.name().map_or_else(|| "Meterbench".to_owned(), |name| format!("{name}{mark} — Meterbench"));
         if title != self.window_title {
             ws.ctx.send_viewport_cmd(ViewportCommand::Title(title.clone()));
             self.window_title = title;
         }
-        if ws.ctx.input(|input| input.viewport().close_requested()) && self.is_at_risk() {
+        if ws.ctx.input(|input| input.viewport().close_requested()) && self.needs_save_prompt() {
             ws.ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             files::ask_before_closing(ws, self.title(ws.t));
         }
@@ -65,7 +65,7 @@ impl Screen for ProjectScreen {
     fn side(&mut self, ws: &mut Workspace, part: SidePart, ui: &mut Ui) {
         match part {
             SidePart::Title => rows::heading(self, ws, ui),
-            SidePart::NotConnected => rows::away(&self.site, ws, ui),
+            SidePart::NotConnected => rows::disconnected(&self.site, ws, ui),
             _ => {}
         }
     }
@@ -82,13 +82,13 @@ impl Screen for ProjectScreen {
     fn banner(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let entry = ws.current_id().and_then(|id| self.site.entry_of(id));
         if let Some(entry) = entry.filter(|entry| ws.is_on_overview() && !entry.device.notes.is_empty()) {
-            widgets::banner(ui, Tone::Plain, &notes::opening(&entry.device.notes), |_| {});
+            widgets::banner(ui, Tone::Plain, &notes::excerpt(&entry.device.notes), |_| {});
         }
     }
 
     fn exit(&mut self, ws: &mut Workspace) {
-        self.catch_up(ws);
-        if self.given_up.as_ref() == Some(&self.state.project) {
+        self.refresh(ws);
+        if self.discarded.as_ref() == Some(&self.state.project) {
             self.state.project = self.saved.clone().unwrap_or_default();
             self.state.unsaved = false;
         }

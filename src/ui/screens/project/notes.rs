@@ -2,7 +2,7 @@
 
 use egui::{TextEdit, Ui};
 
-use super::site::{Key, SiteEntry};
+use super::site::{SiteEntry, SiteKey};
 use super::state::ProjectScreen;
 use crate::text::Localizer;
 use crate::ui::shell::{Dialog, Flow, Workspace};
@@ -12,9 +12,9 @@ use crate::ui::widgets;
 const SHOWN_LINES: usize = 3;
 const SHOWN_CHARS: usize = 300;
 
-struct Notes {
+struct NotesDialog {
     /// This is `None` for the site.
-    entry: Option<Key>,
+    entry: Option<SiteKey>,
     name: String,
     /// The data of a device with no serial number is stored under its name, so renaming would separate it from its
     /// archives.
@@ -25,7 +25,7 @@ struct Notes {
 
 pub fn of_site(project: &mut ProjectScreen, ws: &mut Workspace) {
     let site = &project.site;
-    ws.open_dialog(Notes {
+    ws.open_dialog(NotesDialog {
         entry: None,
         name: site.name.clone(),
         name_is_fixed: false,
@@ -40,21 +40,21 @@ pub fn of_selected(project: &mut ProjectScreen, ws: &mut Workspace) {
     }
 }
 
-pub fn of_entry(project: &mut ProjectScreen, ws: &mut Workspace, key: Key) {
+pub fn of_entry(project: &mut ProjectScreen, ws: &mut Workspace, key: SiteKey) {
     let Some(device) = project.site.entry_mut(key).map(|entry| &entry.device) else { return };
     let name = device.name.clone();
     let notes = device.notes.clone();
     let name_is_fixed = device.serial.is_none();
-    ws.open_dialog(Notes { entry: Some(key), name, name_is_fixed, notes, customer: String::new() });
+    ws.open_dialog(NotesDialog { entry: Some(key), name, name_is_fixed, notes, customer: String::new() });
 }
 
-pub fn opening(notes: &str) -> String {
+pub fn excerpt(notes: &str) -> String {
     let shown: String =
         notes.lines().take(SHOWN_LINES).collect::<Vec<_>>().join("\n").chars().take(SHOWN_CHARS).collect();
     if shown.len() < notes.len() { shown + "…" } else { shown }
 }
 
-impl Dialog for Notes {
+impl Dialog for NotesDialog {
     fn title(&self, t: Localizer) -> String {
         t.get(if self.entry.is_some() { "project-device-title" } else { "project-site-title" })
     }

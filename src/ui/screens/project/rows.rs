@@ -20,13 +20,13 @@ pub fn heading(project: &ProjectScreen, ws: &mut Workspace, ui: &mut Ui) {
         .truncate()
         .min_size(egui::vec2(ui.available_width(), 0.0));
     let path = project.state.path.iter().map(|path| path.display().to_string());
-    let hint: Vec<String> = path.chain([notes::opening(&project.site.notes), ws.t.get("project-site-hint")]).collect();
+    let hint: Vec<String> = path.chain([notes::excerpt(&project.site.notes), ws.t.get("project-site-hint")]).collect();
     if ui.add(button).on_hover_text(hint.join("\n").replace("\n\n", "\n").trim()).clicked() {
         ws.run_action("action-site");
     }
 }
 
-pub fn away(site: &Site, ws: &mut Workspace, ui: &mut Ui) {
+pub fn disconnected(site: &Site, ws: &mut Workspace, ui: &mut Ui) {
     let idle = |line: &SiteLine| line.takes_calls() && !line.listening;
     let absent = |entry: &&SiteEntry| entry.connected().is_none();
     if site.entries().any(|entry| absent(&entry)) || site.lines.iter().any(idle) {
@@ -96,7 +96,7 @@ fn entry_row(line: &SiteLine, entry: &SiteEntry, ws: &mut Workspace, ui: &mut Ui
         let mark = RichText::new(Tone::Warning.icon()).color(Tone::Warning.colour(ui));
         (mark, format!("{why}\n{}", t.get("project-click-connect")))
     };
-    let (mark, state) = match &entry.link {
+    let (mark, state) = match &entry.state {
         EntryState::Connecting => {
             (RichText::new("…").weak(), tr!(t, "job-connecting", line = line.line.endpoint.to_string()))
         }
@@ -108,16 +108,17 @@ fn entry_row(line: &SiteLine, entry: &SiteEntry, ws: &mut Workspace, ui: &mut Ui
     let hint = format!("{title}\n{}\n{state}", line.line.endpoint);
     let remove = tr!(t, "project-remove", name = title.as_str());
     let (clicked, removed) = row(ui, mark, [&title, &place, &hint, &remove], |ui| {
-        if !device.notes.is_empty() && widgets::icon_button(ui, icons::INFO, &notes::opening(&device.notes)).clicked() {
+        if !device.notes.is_empty() && widgets::icon_button(ui, icons::INFO, &notes::excerpt(&device.notes)).clicked() {
             ws.later_for(move |project, ws| notes::of_entry(project, ws, key));
         }
     });
     if clicked {
         ws.later(move |ws| connect::connect(ws, ConnectReason::Clicked(key)));
     }
-    let remove =
-        move |ws: &mut Workspace| ws.later_for(move |project: &mut ProjectScreen, _| _ = project.site.take_out(key));
-    if removed && entry.holds_work() {
+    let remove = move |ws: &mut Workspace| {
+        ws.later_for(move |project: &mut ProjectScreen, _| _ = project.site.remove_entry(key))
+    };
+    if removed && entry.has_user_data() {
         let question = tr!(t, "project-remove-text", name = title);
         ws.confirm(t.get("project-remove-title"), question, t.get("project-remove-go"), remove);
     } else if removed {

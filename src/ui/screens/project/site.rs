@@ -14,7 +14,7 @@ use crate::worker::DeviceId;
 
 /// Identifies a line or an entry for work that ends later, when another project may be open.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Key(u64);
+pub struct SiteKey(u64);
 
 #[derive(Default)]
 pub struct Site {
@@ -25,7 +25,7 @@ pub struct Site {
 }
 
 pub struct SiteLine {
-    pub key: Key,
+    pub key: SiteKey,
     /// Its devices are in `entries`.
     pub line: ProjectLine,
     pub entries: Vec<SiteEntry>,
@@ -35,21 +35,21 @@ pub struct SiteLine {
 }
 
 pub struct SiteEntry {
-    pub key: Key,
+    pub key: SiteKey,
     pub device: ProjectDevice,
-    pub link: EntryState,
+    pub state: EntryState,
     /// This is the previous device of the entry, while the user is connecting another in its place.
     pub replaces: Option<DeviceKey>,
 }
 
 pub enum EntryState {
-    Away,
+    Disconnected,
     Connecting,
     Failed(JobError),
     /// The project lacks the data that is needed to look for the device.
     Unusable(Fault),
     /// The device is connected. The profile is the one that it had at the last check.
-    Here(DeviceId, Arc<Profile>),
+    Connected(DeviceId, Arc<Profile>),
 }
 
 /// A project stores the demo's line under this endpoint.
@@ -57,7 +57,7 @@ pub fn demo_endpoint() -> Endpoint {
     Endpoint::Port("demo".to_owned())
 }
 
-impl Key {
+impl SiteKey {
     fn fresh() -> Self {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         Self(NEXT.fetch_add(1, Ordering::Relaxed))
@@ -66,11 +66,11 @@ impl Key {
 
 impl SiteEntry {
     pub fn new(device: ProjectDevice) -> Self {
-        Self { key: Key::fresh(), device, link: EntryState::Away, replaces: None }
+        Self { key: SiteKey::fresh(), device, state: EntryState::Disconnected, replaces: None }
     }
 
     pub fn connected(&self) -> Option<DeviceId> {
-        if let EntryState::Here(id, _) = self.link { Some(id) } else { None }
+        if let EntryState::Connected(id, _) = self.state { Some(id) } else { None }
     }
 
     fn identity(&self) -> Identity {
@@ -95,7 +95,7 @@ impl SiteEntry {
     }
 
     /// Returns whether it holds anything that connecting again would not restore.
-    pub fn holds_work(&self) -> bool {
+    pub fn has_user_data(&self) -> bool {
         let ProjectDevice { serial, name, notes, measuring, registers, .. } = &self.device;
         serial.is_some() && !name.is_empty() || !notes.is_empty() || !measuring.is_default() || !registers.is_empty()
     }
@@ -104,7 +104,7 @@ impl SiteEntry {
 impl SiteLine {
     pub fn new(mut line: ProjectLine) -> Self {
         let entries = line.devices.drain(..).map(SiteEntry::new).collect();
-        Self { key: Key::fresh(), line, entries, adapter_noted: false, listening: false }
+        Self { key: SiteKey::fresh(), line, entries, adapter_noted: false, listening: false }
     }
 
     pub fn takes_calls(&self) -> bool {
@@ -137,27 +137,27 @@ impl Site {
         self.lines.iter().flat_map(|line| &line.entries)
     }
 
-    pub fn holds_work(&self) -> bool {
+    pub fn has_user_data(&self) -> bool {
         !self.name.is_empty()
             || !self.notes.is_empty()
             || !self.customer.is_empty()
-            || self.entries().any(SiteEntry::holds_work)
+            || self.entries().any(SiteEntry::has_user_data)
     }
 
     pub fn entry_of(&self, device: DeviceId) -> Option<&SiteEntry> {
         self.entries().find(|entry| entry.connected() == Some(device))
     }
 
-    pub fn entry_mut(&mut self, key: Key) -> Option<&mut SiteEntry> {
+    pub fn entry_mut(&mut self, key: SiteKey) -> Option<&mut SiteEntry> {
         self.lines.iter_mut().flat_map(|line| &mut line.entries).find(|entry| entry.key == key)
     }
 
-    pub fn line_mut(&mut self, key: Key) -> Option<&mut SiteLine> {
+    pub fn line_mut(&mut self, key: SiteKey) -> Option<&mut SiteLine> {
         self.lines.iter_mut().find(|line| line.key == key)
     }
 
     /// A line is removed with its last device, unless it takes incoming calls.
-    pub fn take_out(&mut self, key: Key) -> Option<SiteEntry> {
+    pub fn remove_entry(&mut self, key: SiteKey) -> Option<SiteEntry> {
         let index = self.lines.iter().position(|line| line.entries.iter().any(|entry| entry.key == key))?;
         let line = &mut self.lines[index];
         let entry = line.entries.extract_if(.., |entry| entry.key == key).next();

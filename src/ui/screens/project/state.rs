@@ -14,7 +14,7 @@ pub struct ProjectScreen {
     /// The file holds this project, which is empty if there is no file. It is `None` if the content is not known.
     pub(super) saved: Option<Project>,
     /// The user has agreed to lose the unsaved changes of this project on closing.
-    pub(super) given_up: Option<Project>,
+    pub(super) discarded: Option<Project>,
     pub(super) autosave: Autosave,
     pub(super) window_title: String,
     entry_states: Vec<std::mem::Discriminant<EntryState>>,
@@ -22,17 +22,17 @@ pub struct ProjectScreen {
 
 impl ProjectScreen {
     /// A project with no file is temporary: a device with no name or notes leaves it when it is disconnected.
-    pub(super) fn is_scratch(&self) -> bool {
+    pub(super) fn is_temporary(&self) -> bool {
         self.state.path.is_none()
     }
 
-    pub(super) fn catch_up(&mut self, ws: &mut Workspace) {
-        let scratch = self.is_scratch();
-        self.site.follow(ws, scratch);
+    pub(super) fn refresh(&mut self, ws: &mut Workspace) {
+        let temporary = self.is_temporary();
+        self.site.sync(ws, temporary);
         ws.site_has_devices = self.site.entries().next().is_some();
         ws.site = SiteDetails { name: self.site.name.clone(), customer: self.site.customer.clone() };
         let project = self.site.project();
-        let states: Vec<_> = self.site.entries().map(|entry| std::mem::discriminant(&entry.link)).collect();
+        let states: Vec<_> = self.site.entries().map(|entry| std::mem::discriminant(&entry.state)).collect();
         if project != self.state.project || states != self.entry_states {
             ws.site_changes += 1;
         }
@@ -52,8 +52,8 @@ impl ProjectScreen {
     }
 
     /// A temporary project is restored at the next start, so closing it needs no question.
-    pub(super) fn is_at_risk(&self) -> bool {
-        let kept = self.is_scratch() && self.autosave.works();
-        self.state.unsaved && !kept && self.given_up.as_ref() != Some(&self.state.project)
+    pub(super) fn needs_save_prompt(&self) -> bool {
+        let kept = self.is_temporary() && self.autosave.works();
+        self.state.unsaved && !kept && self.discarded.as_ref() != Some(&self.state.project)
     }
 }

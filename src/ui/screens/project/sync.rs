@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::site::{EntryState, Key, Site, SiteEntry, SiteLine, demo_endpoint};
+use super::site::{EntryState, Site, SiteEntry, SiteKey, SiteLine, demo_endpoint};
 use super::state::ProjectScreen;
 use crate::device::Device;
 use crate::link::{Endpoint, LineSettings, list_ports};
@@ -13,22 +13,23 @@ use crate::ui::shell::{IncomingCall, Workspace};
 use crate::worker::DeviceId;
 
 impl Site {
-    pub fn follow(&mut self, ws: &mut Workspace, scratch: bool) {
-        self.follow_listeners(ws, scratch);
+    pub fn sync(&mut self, ws: &mut Workspace, temporary: bool) {
+        self.sync_listeners(ws, temporary);
         let gone = |entry: &&SiteEntry| entry.connected().is_some_and(|id| ws.device(id).is_none());
-        for (key, kept) in self.entries().filter(gone).map(|entry| (entry.key, entry.holds_work())).collect::<Vec<_>>()
+        for (key, has_user_data) in
+            self.entries().filter(gone).map(|entry| (entry.key, entry.has_user_data())).collect::<Vec<_>>()
         {
             match self.entry_mut(key) {
-                Some(entry) if kept || !scratch => entry.link = EntryState::Away,
-                _ => _ = self.take_out(key),
+                Some(entry) if has_user_data || !temporary => entry.state = EntryState::Disconnected,
+                _ => _ = self.remove_entry(key),
             }
         }
         for id in ws.device_ids(|_| true) {
-            self.follow_device(ws, id, scratch);
+            self.sync_device(ws, id, temporary);
         }
     }
 
-    fn follow_listeners(&mut self, ws: &Workspace, scratch: bool) {
+    fn sync_listeners(&mut self, ws: &Workspace, temporary: bool) {
         let active: Vec<_> = ws
             .listeners
             .iter()
@@ -40,11 +41,11 @@ impl Site {
         self.lines.retain_mut(|line| {
             let now = active.iter().any(|(endpoint, _)| *endpoint == line.line.endpoint);
             let stopped = std::mem::replace(&mut line.listening, now) && !now;
-            !(stopped && scratch && line.entries.is_empty())
+            !(stopped && temporary && line.entries.is_empty())
         });
     }
 
-    fn follow_device(&mut self, ws: &mut Workspace, id: DeviceId, scratch: bool) -> Option<()> {
+    fn sync_device(&mut self, ws: &mut Workspace, id: DeviceId, temporary: bool) -> Option<()> {
         let view = ws.device(id)?;
         let device = &view.device;
         let line = ws.line(view.line)?;
@@ -56,17 +57,17 @@ impl Site {
             line.line.endpoint == endpoint && line.entries.iter().any(|entry| Some(entry.key) == known)
         };
         let Some(index) = self.lines.iter().position(in_place) else {
-            let entry = known.and_then(|key| self.take_out(key)).unwrap_or_else(|| newcomer(device));
+            let entry = known.and_then(|key| self.remove_entry(key)).unwrap_or_else(|| new_entry(device));
             let line = self.line_at(&endpoint, &settings);
             let displaced = |old: &SiteEntry| {
-                old.connected().is_none() && !old.holds_work() && old.device.address == address_of(device)
+                old.connected().is_none() && !old.has_user_data() && old.device.address == address_of(device)
             };
-            let replaces = scratch && !line.takes_calls();
+            let replaces = temporary && !line.takes_calls();
             line.entries.retain(|old| !(replaces && displaced(old)));
             let key = entry.key;
             line.entries.push(entry);
             self.link(ws, key, id);
-            return self.follow_device(ws, id, scratch);
+            return self.sync_device(ws, id, temporary);
         };
         self.link(ws, known?, id);
         let line = &mut self.lines[index];
@@ -76,11 +77,11 @@ impl Site {
         if !line.takes_calls() {
             line.line.settings = LineSettings { wire, framing, ..settings };
         }
-        line.entries.iter_mut().find(|entry| Some(entry.key) == known)?.take_in(ws, &line.line)
+        line.entries.iter_mut().find(|entry| Some(entry.key) == known)?.update_from_device(ws, &line.line)
     }
 
     /// Finds the device's entry by its identity, or by its address if the entry has no identity yet.
-    fn recognise(&self, device: &Device, endpoint: &Endpoint, call: Option<&IncomingCall>) -> Option<Key> {
+    fn recognise(&self, device: &Device, endpoint: &Endpoint, call: Option<&IncomingCall>) -> Option<SiteKey> {
         let identity = &device.identity;
         let rank = |line: &SiteLine, ProjectDevice { serial, name, address, caller, .. }: &ProjectDevice| {
             let here = line.line.endpoint == *endpoint;
@@ -99,10 +100,10 @@ impl Site {
     }
 
     /// Gives a newly connected device what the project holds for it.
-    pub fn link(&mut self, ws: &mut Workspace, key: Key, id: DeviceId) {
+    pub fn link(&mut self, ws: &mut Workspace, key: SiteKey, id: DeviceId) {
         let unlinked = self.entry_of(id).is_none();
         let (Some(entry), Some(view)) = (self.entry_mut(key).filter(|_| unlinked), ws.device_mut(id)) else { return };
-        entry.link = EntryState::Here(id, view.device.profile.clone());
+        entry.state = EntryState::Connected(id, view.device.profile.clone());
         view.measuring = entry.device.measuring.clone();
         view.replaces = entry.replaces.take().filter(|old| *old != view.device.key());
         if view.device.identity.serial.is_some() {
@@ -141,37 +142,37 @@ impl SiteLine {
 impl SiteEntry {
     /// A setting that the file inherits from the line stays inherited while it matches, so that opening a project does
     /// not modify it.
-    fn take_in(&mut self, ws: &mut Workspace, line: &ProjectLine) -> Option<()> {
-        let EntryState::Here(id, seen) = &mut self.link else { return None };
+    fn update_from_device(&mut self, ws: &mut Workspace, line: &ProjectLine) -> Option<()> {
+        let EntryState::Connected(id, seen) = &mut self.state else { return None };
         let view = ws.device(*id)?;
-        let kept = &mut self.device;
+        let stored = &mut self.device;
         let Device { profile, route, identity, .. } = &view.device;
-        let expected = line.settings_for(kept);
+        let expected = line.settings_for(stored);
         if route.wire != expected.wire && (line.endpoint.port().is_some() || line.endpoint.sets_speed()) {
-            kept.wire = Some(route.wire);
+            stored.wire = Some(route.wire);
         }
         if expected.framing.is_some_and(|framing| framing != route.framing) {
-            kept.framing = Some(route.framing);
+            stored.framing = Some(route.framing);
         }
-        kept.address = address_of(&view.device);
-        kept.serial = identity.serial;
-        kept.name.clone_from(if identity.serial.is_some() { &view.label } else { &identity.name });
+        stored.address = address_of(&view.device);
+        stored.serial = identity.serial;
+        stored.name.clone_from(if identity.serial.is_some() { &view.label } else { &identity.name });
         // A caller that the project names is trusted next time, so only an accepted one is saved.
         if let Some(call) = ws.line(view.line)?.call.as_ref().filter(|call| call.acceptance.is_accepted()) {
-            kept.caller = kept.caller.take().or_else(|| call.id.clone());
+            stored.caller = stored.caller.take().or_else(|| call.id.clone());
         }
-        kept.measuring.clone_from(&view.measuring);
+        stored.measuring.clone_from(&view.measuring);
         if !profile.is_generic() {
             return Some(());
         }
         // Connecting through the connection panel gives a model with no registers, which must not empty the stored
         // list.
         if Arc::ptr_eq(&profile.spec, &ws.catalog.get(profile.id())?.spec) {
-            if !kept.registers.is_empty() && kept.profile(&ws.catalog).is_ok() {
-                register_list::set_list(ws, *id, &kept.registers);
+            if !stored.registers.is_empty() && stored.profile(&ws.catalog).is_ok() {
+                register_list::set_list(ws, *id, &stored.registers);
             }
         } else if !Arc::ptr_eq(seen, profile) {
-            kept.registers = RegisterList::of(profile);
+            stored.registers = RegisterList::of(profile);
             *seen = profile.clone();
         }
         Some(())
@@ -182,7 +183,7 @@ fn address_of(device: &Device) -> Address {
     device.route.serial.map_or(Address::Unit(device.route.unit), Address::Serial)
 }
 
-fn newcomer(device: &Device) -> SiteEntry {
+fn new_entry(device: &Device) -> SiteEntry {
     let registers =
         if device.profile.is_generic() { RegisterList::of(&device.profile) } else { RegisterList::default() };
     let blank = ProjectDevice::new(device.profile.id().clone(), address_of(device));

@@ -1,7 +1,7 @@
 //! Lists the project's devices for the site table.
 
 use super::connect::{self, ConnectReason};
-use super::site::{EntryState, Key, demo_endpoint};
+use super::site::{EntryState, SiteKey, demo_endpoint};
 use super::state::ProjectScreen;
 use crate::device::DeviceKey;
 use crate::store::project::Address;
@@ -10,7 +10,7 @@ use crate::ui::shell::Workspace;
 use crate::worker::DeviceId;
 
 pub struct SiteRow {
-    key: Key,
+    key: SiteKey,
     pub title: String,
     /// This names the line and the address on it.
     pub place: String,
@@ -33,7 +33,7 @@ pub fn site_rows(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, Vec<SiteR
                     Address::Unit(unit) => tr!(t, "site-place", line = name.as_str(), unit = unit),
                     Address::Serial(_) => name.clone(),
                 };
-                let failure = match &entry.link {
+                let failure = match &entry.state {
                     EntryState::Failed(error) => Some(error.tell(t)),
                     EntryState::Unusable(fault) => Some(fault.tell(t)),
                     _ => None,
@@ -45,7 +45,7 @@ pub fn site_rows(ws: &mut Workspace, then: impl FnOnce(&mut Workspace, Vec<SiteR
                     device_key: entry.device_key(),
                     connected: entry.connected(),
                     failure,
-                    is_connecting: matches!(entry.link, EntryState::Connecting),
+                    is_connecting: matches!(entry.state, EntryState::Connecting),
                 });
             }
         }

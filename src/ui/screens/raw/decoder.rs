@@ -10,11 +10,11 @@ use crate::ui::widgets::{self, Tone};
 pub const WIDTH: f32 = 820.0;
 
 #[derive(Default)]
-pub struct Decoder {
+pub struct DecoderDialog {
     typed: String,
 }
 
-impl Dialog for Decoder {
+impl Dialog for DecoderDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("raw-decode-title")
     }

@@ -4,7 +4,7 @@ mod decoder;
 
 use egui::{Key, Modifiers, RichText, Ui};
 
-use self::decoder::{Decoder, WIDTH, explain};
+use self::decoder::{DecoderDialog, WIDTH, explain};
 use crate::job::raw::{RawReply, RawRequest, parse_pdu, send_raw};
 use crate::job::{Context, JobError};
 use crate::text::{Localize, Localizer, tr};
@@ -15,11 +15,11 @@ use crate::worker::DeviceId;
 const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-raw", |ws| {
         let Some(device) = ws.current_id() else { return };
-        ws.open_dialog(Raw { device, typed: String::new(), job: None, answer: None, reveal: false });
+        ws.open_dialog(RawRequestDialog { device, typed: String::new(), job: None, answer: None, reveal: false });
     })
     .on(Modifiers::COMMAND, Key::R)
     .when_connected(),
-    Action::new(Menu::Tools, "action-decode", |ws| ws.open_dialog(Decoder::default())),
+    Action::new(Menu::Tools, "action-decode", |ws| ws.open_dialog(DecoderDialog::default())),
 ];
 
 pub struct RawRequests;
@@ -30,7 +30,7 @@ impl Screen for RawRequests {
     }
 }
 
-struct Raw {
+struct RawRequestDialog {
     device: DeviceId,
     typed: String,
     job: Option<JobId>,
@@ -39,7 +39,7 @@ struct Raw {
     reveal: bool,
 }
 
-impl Raw {
+impl RawRequestDialog {
     /// The error is a translated message that says why the request cannot be sent.
     fn request(&self, ws: &Workspace) -> Result<RawRequest, String> {
         let t = ws.t;
@@ -95,7 +95,7 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
         if changes && answer.is_ok() {
             ws.read_all(device);
         }
-        match ws.dialog::<Raw>() {
+        match ws.dialog::<RawRequestDialog>() {
             Some(dialog) => {
                 dialog.answer = Some((request, answer));
                 dialog.reveal = false;
@@ -103,13 +103,13 @@ fn send(ws: &mut Workspace, device: DeviceId, request: RawRequest) {
             None => _ = ws.report_unless_cancelled(answer),
         }
     });
-    if let Some(dialog) = ws.dialog::<Raw>() {
+    if let Some(dialog) = ws.dialog::<RawRequestDialog>() {
         dialog.job = job;
         dialog.answer = None;
     }
 }
 
-impl Dialog for Raw {
+impl Dialog for RawRequestDialog {
     fn title(&self, t: Localizer) -> String {
         t.get("raw-title")
     }

@@ -19,7 +19,7 @@ impl Screen for Replacement {
         let t = ws.t;
         let Some(view) = ws.current() else { return };
         let id = view.id;
-        match (view.trouble.clone(), view.replaces.clone()) {
+        match (view.poll_error.clone(), view.replaces.clone()) {
             (Some(error @ DeviceError::Replaced { .. }), _) => widgets::banner(ui, Tone::Bad, &error.tell(t), |ui| {
                 if widgets::primary(ui, true, t.get("replace-copy")).clicked() {
                     connect_new(ws, id, copy_settings);

@@ -17,7 +17,7 @@ use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
 #[derive(Clone)]
-pub struct Checks {
+pub struct CommissioningForm {
     /// `None` means the whole site.
     pub device: Option<DeviceId>,
     drift: String,
@@ -31,7 +31,7 @@ fn seconds(typed: &str) -> Option<u32> {
     typed.trim().parse().ok()
 }
 
-impl Checks {
+impl CommissioningForm {
     pub fn of(device: Option<DeviceId>) -> Self {
         let [drift, watch] =
             [Criteria::USUAL_DRIFT_SECONDS, Criteria::USUAL_WATCH_SECONDS].map(|seconds| seconds.to_string());
@@ -48,7 +48,7 @@ impl Checks {
     }
 }
 
-impl ReportForm for Checks {
+impl ReportForm for CommissioningForm {
     fn title(&self) -> &'static str {
         if self.device.is_some() { "action-commissioning" } else { "action-site-report" }
     }
@@ -95,11 +95,11 @@ impl ReportForm for Checks {
             && ui.button(widgets::with_icon(icons::OPEN, t.get("report-pick-file"))).clicked()
         {
             let model = self.device.and_then(|id| ws.device(id)).map(|view| view.device.profile.clone());
-            ws.pick_settings(move |ws, path, setup| {
+            ws.pick_settings(move |ws, path, resolved| {
                 let Some(dialog) = ws.dialog::<ReportDialog<Self>>() else { return };
-                dialog.error = model.and_then(|model| setup.for_model(&model).err()).map(|error| error.tell(t));
+                dialog.error = model.and_then(|model| resolved.for_model(&model).err()).map(|error| error.tell(t));
                 if dialog.error.is_none() {
-                    dialog.form.references.push((Criteria::name_of(&path), setup));
+                    dialog.form.references.push((Criteria::name_of(&path), resolved));
                 }
             });
         }
@@ -109,17 +109,17 @@ impl ReportForm for Checks {
         let t = ws.t;
         let Some(criteria) = self.criteria() else { return };
         let check = move |context: &mut Context| commission(context, &criteria);
-        site::visit(ws, self.device, t.get("report-checking"), check, move |ws, visits| {
-            let errors = || visits.iter().filter_map(|visit| visit.outcome.as_ref().err());
+        site::run_on_devices(ws, self.device, t.get("report-checking"), check, move |ws, results| {
+            let errors = || results.iter().filter_map(|result| result.outcome.as_ref().err());
             // No report is made for a single device that does not answer.
             let failure: Option<JobError> = errors().find(|error| error.is_cancel() || self.device.is_some()).cloned();
-            let verdict = if visits.iter().all(DeviceResult::has_passed) {
+            let verdict = if results.iter().all(DeviceResult::has_passed) {
                 (Tone::Good, t.get("commissioning-clean"))
             } else {
                 (Tone::Warning, t.get("commissioning-remarks"))
             };
-            dialog.issue(ws, Some(verdict), move |_, head| {
-                failure.map_or_else(|| Ok(commissioning_report(head, &visits, self.notes)), Err)
+            dialog.issue(ws, Some(verdict), move |_, letterhead| {
+                failure.map_or_else(|| Ok(commissioning_report(letterhead, &results, self.notes)), Err)
             });
         });
     }

@@ -87,9 +87,9 @@ impl<F: ReportForm> ReportDialog<F> {
         make: impl FnOnce(&Store, Letterhead) -> job::Result<Document> + Send + 'static,
     ) {
         let t = ws.t;
-        let head = self.letterhead(t);
+        let letterhead = self.letterhead(t);
         let save = move |store: &Store| {
-            let document = make(store, head)?;
+            let document = make(store, letterhead)?;
             let path = usual_path(&store.data_dir, &document.title, document.made)?;
             document.save(t, &store.data_dir, &path)?;
             Ok::<_, JobError>(path)

@@ -8,7 +8,7 @@ mod statement;
 
 use egui::Ui;
 
-use self::commissioning::Checks;
+use self::commissioning::CommissioningForm;
 use self::dialog::{ReportDialog, ReportForm};
 use self::sheet::SheetSource;
 use crate::job::settings::ResolvedSettings;
@@ -20,7 +20,7 @@ pub use self::statement::statement_of;
 
 const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-commissioning", |ws| {
-        ws.with_current(|ws, device| dialog::ask(ws, Checks::of(Some(device))))
+        ws.with_current(|ws, device| dialog::ask(ws, CommissioningForm::of(Some(device))))
     })
     .when_connected()
     .quick(icons::PRINT),
@@ -30,9 +30,9 @@ const ACTIONS: &[Action] = &[
     .when(Workspace::has_settings)
     .quick(icons::PRINT),
     Action::new(Menu::Tools, "action-statement", |ws| statement_of(ws, None, PeriodFields::default()))
-        .when(|ws| ws.selected_device().is_some_and(|subject| statement_archives(&subject.profile).next().is_some()))
+        .when(|ws| ws.selected_device().is_some_and(|selected| statement_archives(&selected.profile).next().is_some()))
         .quick(icons::PRINT),
-    Action::new(Menu::Tools, "action-site-report", |ws| dialog::ask(ws, Checks::of(None))).when(has_site),
+    Action::new(Menu::Tools, "action-site-report", |ws| dialog::ask(ws, CommissioningForm::of(None))).when(has_site),
     Action::new(Menu::Tools, "action-site-statements", statement::statements_of_site).when(has_site),
     Action::new(Menu::Tools, "action-collect", site::collect_all).when(has_site),
     Action::new(Menu::Tools, "action-signatories", |ws| dialog::ask(ws, SignatoriesOnly)),
@@ -70,6 +70,6 @@ impl ReportForm for SignatoriesOnly {
     fn start(self, _: &mut Workspace, _: ReportDialog<Self>) {}
 }
 
-pub fn sheet_of(ws: &mut Workspace, setup: ResolvedSettings) {
-    dialog::ask(ws, SheetSource::File(setup.into()));
+pub fn sheet_of(ws: &mut Workspace, resolved: ResolvedSettings) {
+    dialog::ask(ws, SheetSource::File(resolved.into()));
 }

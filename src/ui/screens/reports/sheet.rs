@@ -23,7 +23,7 @@ impl ReportForm for SheetSource {
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         ui.label(match self {
             Self::Device(device) => ws.device_title(*device),
-            Self::File(setup) => ws.t.setup(setup),
+            Self::File(resolved) => ws.t.setup(resolved),
         });
     }
 
@@ -31,10 +31,12 @@ impl ReportForm for SheetSource {
         match self {
             Self::Device(device) => {
                 ws.run(device, JobOptions::reading(ws.t.get("job-reading")), SettingsSheetData::read, |ws, read| {
-                    dialog.issue(ws, None, move |_, head| Ok(settings_sheet(head, &read?)));
+                    dialog.issue(ws, None, move |_, letterhead| Ok(settings_sheet(letterhead, &read?)));
                 });
             }
-            Self::File(setup) => dialog.issue(ws, None, move |_, head| Ok(settings_sheet(head, &(*setup).into()))),
+            Self::File(resolved) => {
+                dialog.issue(ws, None, move |_, letterhead| Ok(settings_sheet(letterhead, &(*resolved).into())))
+            }
         }
     }
 }

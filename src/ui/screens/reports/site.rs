@@ -11,7 +11,7 @@ use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
 /// Runs the job on one device, or with `None` on all devices of the project.
-pub fn visit<T: Send + 'static>(
+pub fn run_on_devices<T: Send + 'static>(
     ws: &mut Workspace,
     only: Option<DeviceId>,
     title: String,
@@ -28,15 +28,15 @@ pub fn visit<T: Send + 'static>(
     };
     let (devices, stops): (Vec<_>, Vec<_>) = ws.devices.iter().filter(|view| view.id == only).map(stop).unzip();
     ws.run_in_turn(devices, JobOptions::background, title, job, |ws, outcomes| {
-        let visited = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
-        then(ws, visited.collect());
+        let results = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
+        then(ws, results.collect());
     });
 }
 
 pub fn collect_all(ws: &mut Workspace) {
-    visit(ws, None, ws.t.get("collect-title"), collect, |ws, visits| {
+    run_on_devices(ws, None, ws.t.get("collect-title"), collect, |ws, results| {
         ws.refresh_stored();
-        ws.open_dialog(CollectSummaryDialog(visits));
+        ws.open_dialog(CollectSummaryDialog(results));
     });
 }
 
@@ -54,15 +54,15 @@ impl Dialog for CollectSummaryDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         ui.label(widgets::strong(t.collected_in_all(&self.0)));
-        for visit in &self.0 {
-            let tone = match &visit.outcome {
-                _ if !visit.is_complete() => Tone::Bad,
+        for result in &self.0 {
+            let tone = match &result.outcome {
+                _ if !result.is_complete() => Tone::Bad,
                 Ok(Collected { changed: Some(_), .. }) => Tone::Warning,
                 _ => Tone::Good,
             };
             ui.separator();
-            ui.label(visit.stop.tell(t));
-            widgets::told(ui, tone, visit.tell(t));
+            ui.label(result.stop.tell(t));
+            widgets::told(ui, tone, result.tell(t));
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use super::search::Search;
+use super::search::LineSearch;
 use super::state::{Scan, release};
 use super::target::ScanTarget;
 use crate::job::scan::{BadScanPlan, FoundDevice, FoundKind, ScanPlan};
@@ -21,7 +21,7 @@ pub struct ScanDialog {
     units: String,
     bauds: String,
     parities: bool,
-    searches: Vec<Search>,
+    searches: Vec<LineSearch>,
     /// The last search left some units out.
     narrow: bool,
 }
@@ -32,23 +32,27 @@ impl ScanDialog {
         let typed = form.endpoint().ok().flatten().filter(|_| form.way != LinkKind::Listen).map(ScanTarget::Endpoint);
         let demo =
             ws.lines.iter().find(|line| line.endpoint.is_none() && form.way == LinkKind::Port).map(ScanTarget::of);
-        let meant = demo.or(typed.clone());
+        let default_target = demo.or(typed.clone());
         let ports: Vec<ScanTarget> =
             ws.ports.iter().map(|port| ScanTarget::Endpoint(Endpoint::Port(port.name.clone()))).collect();
         let mut choices: Vec<Vec<ScanTarget>> = Vec::new();
-        let all =
-            meant.clone().into_iter().chain(typed).chain(ws.lines.iter().map(ScanTarget::of)).chain(ports.clone());
-        for choice in all.map(|place| vec![place]).chain((ports.len() > 1).then_some(ports)) {
+        let all = default_target
+            .clone()
+            .into_iter()
+            .chain(typed)
+            .chain(ws.lines.iter().map(ScanTarget::of))
+            .chain(ports.clone());
+        for choice in all.map(|target| vec![target]).chain((ports.len() > 1).then_some(ports)) {
             if !choices.contains(&choice) {
                 choices.push(choice);
             }
         }
         let chosen = choices.first().cloned().unwrap_or_default();
-        let mut finder = Self { choices, chosen, narrow: true, ..Self::default() };
-        if meant.is_some() {
-            finder.start(ws);
+        let mut dialog = Self { choices, chosen, narrow: true, ..Self::default() };
+        if default_target.is_some() {
+            dialog.start(ws);
         }
-        finder
+        dialog
     }
 
     fn is_serial(&self) -> bool {
@@ -67,30 +71,31 @@ impl ScanDialog {
     fn start(&mut self, ws: &mut Workspace) {
         let Ok(plan) = self.plan(ws) else { return };
         self.end(ws);
-        self.searches = self.chosen.iter().filter_map(|place| Search::start(ws, place.clone(), &plan)).collect();
+        self.searches = self.chosen.iter().filter_map(|target| LineSearch::start(ws, target.clone(), &plan)).collect();
         self.narrow = !plan.asks_all_units();
     }
 
     fn end(&mut self, ws: &mut Workspace) {
         for search in self.searches.drain(..) {
             search.stop(ws);
-            release(ws, search.place);
+            release(ws, search.target);
         }
     }
 
-    fn running(&self) -> impl Iterator<Item = &Search> {
-        self.searches.iter().filter(|search| search.ending.is_none())
+    fn running(&self) -> impl Iterator<Item = &LineSearch> {
+        self.searches.iter().filter(|search| search.outcome.is_none())
     }
 
-    fn finds(&self) -> impl Iterator<Item = (&Search, &FoundDevice)> {
-        self.searches.iter().flat_map(|search| search.found.iter().map(move |find| (search, find)))
+    fn found_devices(&self) -> impl Iterator<Item = (&LineSearch, &FoundDevice)> {
+        self.searches.iter().flat_map(|search| search.found.iter().map(move |found| (search, found)))
     }
 
     fn form(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         let running = self.running().next().is_some();
         let plan = self.plan(ws);
-        let name = |places: &[ScanTarget]| if let [place] = places { place.name(ws) } else { t.get("scan-all-ports") };
+        let name =
+            |targets: &[ScanTarget]| if let [target] = targets { target.name(ws) } else { t.get("scan-all-ports") };
         let choices: Vec<_> = self.choices.iter().map(|choice| (choice.clone(), name(choice))).collect();
         let typed = |ui: &mut Ui, key: &str, text: &mut String, hint: &str, refused: bool| {
             ui.label(t.get(key));
@@ -136,11 +141,11 @@ impl ScanDialog {
 
     /// The progress bar follows the line that has the most left to do.
     fn progress(&self, t: Localizer, ui: &mut Ui) {
-        let advances = self.running().filter_map(|search| Some((search.advance?, search.properties())));
-        if let Some((advance, properties)) = advances.max_by_key(|(advance, _)| advance.left) {
-            let share = advance.done as f32 / advance.total.max(1) as f32;
+        let reports = self.running().filter_map(|search| Some((search.progress?, search.properties())));
+        if let Some((progress, properties)) = reports.max_by_key(|(progress, _)| progress.left) {
+            let share = progress.done as f32 / progress.total.max(1) as f32;
             widgets::progress(ui, egui::ProgressBar::new(share).desired_width(200.0).show_percentage());
-            widgets::cut(ui, t.advance(&advance, properties));
+            widgets::cut(ui, t.advance(&progress, properties));
         }
     }
 
@@ -157,25 +162,25 @@ impl ScanDialog {
                 ui.label(widgets::strong(t.get(key)));
             }
             ui.end_row();
-            for (search, find) in self.finds() {
-                let [model, serial, firmware] = t.find(find);
-                ui.label(find.route.unit.to_string());
+            for (search, found) in self.found_devices() {
+                let [model, serial, firmware] = t.find(found);
+                ui.label(found.route.unit.to_string());
                 ui.scope(|ui| {
                     ui.set_max_width(250.0);
-                    let sure = matches!(find.kind, FoundKind::Sure(..));
+                    let sure = matches!(found.kind, FoundKind::Sure(..));
                     ui.label(if sure { model.into() } else { Tone::Warning.text(ui, model) })
                 });
                 for cell in [serial, firmware] {
                     ui.label(if cell.is_empty() { "—".into() } else { cell });
                 }
-                let way = t.way(find.route, search.properties());
+                let way = t.way(found.route, search.properties());
                 ui.label(if self.searches.len() > 1 { format!("{} · {way}", search.name) } else { way });
-                let name = tr!(t, "scan-add-unit", unit = find.route.unit);
-                if search.place.has(ws, find) {
+                let name = tr!(t, "scan-add-unit", unit = found.route.unit);
+                if search.target.has(ws, found) {
                     widgets::told(ui, Tone::Good, t.get("scan-added"));
                 } else if widgets::named(ui.button(widgets::with_icon(icons::ADD, t.get("scan-add"))), &name).clicked()
                 {
-                    search.place.add(ws, find);
+                    search.target.add(ws, found);
                 }
                 ui.end_row();
             }
@@ -183,11 +188,11 @@ impl ScanDialog {
     }
 
     fn notes(&self, t: Localizer, ui: &mut Ui) {
-        let stopped = |search: &Search| match &search.ending {
-            Some(ending) => ending.as_ref().map_or_else(|error| error.is_cancel(), |summary| summary.stopped),
+        let stopped = |search: &LineSearch| match &search.outcome {
+            Some(outcome) => outcome.as_ref().map_or_else(|error| error.is_cancel(), |summary| summary.stopped),
             None => false,
         };
-        let verdict = match (self.running().next(), self.finds().count()) {
+        let verdict = match (self.running().next(), self.found_devices().count()) {
             _ if self.searches.is_empty() => None,
             (Some(_), 0) => Some(t.get("scan-waiting")),
             (Some(_), _) => None,
@@ -199,7 +204,7 @@ impl ScanDialog {
             widgets::muted(ui, verdict);
         }
         for search in &self.searches {
-            let (tone, notes) = match &search.ending {
+            let (tone, notes) = match &search.outcome {
                 Some(Ok(summary)) => (Tone::Warning, summary.warnings.iter().map(|warning| warning.tell(t)).collect()),
                 Some(Err(error)) if !error.is_cancel() => (Tone::Bad, vec![error.tell(t)]),
                 _ => continue,
@@ -225,7 +230,7 @@ impl Dialog for ScanDialog {
         if self.choices.is_empty() {
             return widgets::banner(ui, Tone::Plain, &ws.t.get("scan-nowhere"), |_| {});
         }
-        self.searches.iter_mut().for_each(Search::follow);
+        self.searches.iter_mut().for_each(LineSearch::take_events);
         self.form(ws, ui);
         ui.separator();
         // The height is fixed, because a centred dialog that grew with each device would move its buttons from under
@@ -234,7 +239,7 @@ impl Dialog for ScanDialog {
         let results = egui::ScrollArea::both().id_salt("scan-results").auto_shrink(false);
         let width = ui.available_width() - 2.0 * theme::GAP;
         results.max_height(height).min_scrolled_height(height).show(ui, |ui| {
-            if self.finds().next().is_some() {
+            if self.found_devices().next().is_some() {
                 self.list(ws, ui);
             }
             ui.set_max_width(width);
@@ -243,8 +248,8 @@ impl Dialog for ScanDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let new = self.finds().filter(|(search, find)| !search.place.has(ws, find));
-        let new: Vec<_> = new.map(|(search, find)| (search.place.clone(), find.clone())).collect();
+        let new = self.found_devices().filter(|(search, found)| !search.target.has(ws, found));
+        let new: Vec<_> = new.map(|(search, found)| (search.target.clone(), found.clone())).collect();
         let added = widgets::primary(ui, !new.is_empty(), ws.t.get("scan-add-all")).clicked();
         if added {
             ws.later_for(|scan: &mut Scan, _| scan.to_add.extend(new));

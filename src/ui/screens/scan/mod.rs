@@ -22,8 +22,8 @@ impl Screen for Scan {
 
     fn logic(&mut self, ws: &mut Workspace) {
         let connecting = ws.work.jobs.iter().any(|job| job.device.is_none());
-        if let Some((place, find)) = self.to_add.pop_front_if(|_| ws.dialogs.is_empty() && !connecting) {
-            place.add(ws, &find);
+        if let Some((target, found)) = self.to_add.pop_front_if(|_| ws.dialogs.is_empty() && !connecting) {
+            target.add(ws, &found);
         }
     }
 }
@@ -31,7 +31,7 @@ impl Screen for Scan {
 /// The search begins at once if there is a clear target: the connection panel's port or address, or the demo's line.
 pub fn open(ws: &mut Workspace) {
     if ws.dialog::<ScanDialog>().is_none() {
-        let finder = ScanDialog::new(ws);
-        ws.open_dialog(finder);
+        let dialog = ScanDialog::new(ws);
+        ws.open_dialog(dialog);
     }
 }

@@ -11,22 +11,22 @@ use crate::text::tr;
 use crate::ui::shell::{JobId, JobOptions, Workspace};
 use crate::worker::LineContext;
 
-pub struct Search {
-    pub place: ScanTarget,
+pub struct LineSearch {
+    pub target: ScanTarget,
     pub name: String,
     pub found: Vec<FoundDevice>,
-    pub advance: Option<ScanProgress>,
+    pub progress: Option<ScanProgress>,
     /// This is `None` while the search runs.
-    pub ending: Option<Result<ScanSummary, JobError>>,
+    pub outcome: Option<Result<ScanSummary, JobError>>,
     job: JobId,
     event: Receiver<ScanEvent>,
     end: Receiver<Result<ScanSummary, JobError>>,
 }
 
-impl Search {
+impl LineSearch {
     /// The search shares the line, so devices that are connected there go on being polled.
-    pub fn start(ws: &mut Workspace, place: ScanTarget, plan: &ScanPlan) -> Option<Self> {
-        let id = place.open(ws)?;
+    pub fn start(ws: &mut Workspace, target: ScanTarget, plan: &ScanPlan) -> Option<Self> {
+        let id = target.open(ws)?;
         let t = ws.t;
         let view = ws.line(id)?;
         let catalog = ws.catalog.clone();
@@ -35,39 +35,39 @@ impl Search {
         let settings = view.settings.clone();
         let plan =
             ScanPlan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
-        let (teller, event) = mpsc::channel();
-        let (ender, end) = mpsc::channel();
+        let (event_sender, event) = mpsc::channel();
+        let (end_sender, end) = mpsc::channel();
         let job = move |LineContext { line, host, cancel }: LineContext| {
             line.configure(settings, &cancel)?;
             scan(line, host, &cancel, &catalog, &plan, &mut |event| {
-                _ = teller.send(event);
+                _ = event_sender.send(event);
                 wake();
             })
         };
-        let own = place.clone();
-        let then = move |ws: &mut Workspace, ending: Result<ScanSummary, JobError>| {
-            let offers = ending.as_ref().is_ok_and(|summary| !summary.found.is_empty());
-            let dialog_closed = ender.send(ending).is_err();
+        let own = target.clone();
+        let then = move |ws: &mut Workspace, outcome: Result<ScanSummary, JobError>| {
+            let offers = outcome.as_ref().is_ok_and(|summary| !summary.found.is_empty());
+            let dialog_closed = end_sender.send(outcome).is_err();
             if !offers || dialog_closed {
                 release(ws, own);
             }
         };
         let job = ws.run_on_line(id, JobOptions::background(tr!(t, "scan-job", line = name.as_str())), job, then)?;
-        Some(Self { place, name, found: Vec::new(), advance: None, ending: None, job, event, end })
+        Some(Self { target, name, found: Vec::new(), progress: None, outcome: None, job, event, end })
     }
 
     pub fn properties(&self) -> LinkProperties {
-        if self.place.is_serial() { LinkProperties::SERIAL } else { LinkProperties::NETWORK }
+        if self.target.is_serial() { LinkProperties::SERIAL } else { LinkProperties::NETWORK }
     }
 
-    pub fn follow(&mut self) {
+    pub fn take_events(&mut self) {
         for event in self.event.try_iter() {
             match event {
-                ScanEvent::Found(find) => self.found.push(find),
-                ScanEvent::Progress(advance) => self.advance = Some(advance),
+                ScanEvent::Found(found) => self.found.push(found),
+                ScanEvent::Progress(progress) => self.progress = Some(progress),
             }
         }
-        self.ending = self.ending.take().or_else(|| self.end.try_recv().ok());
+        self.outcome = self.outcome.take().or_else(|| self.end.try_recv().ok());
     }
 
     pub fn stop(&self, ws: &Workspace) {

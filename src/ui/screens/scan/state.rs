@@ -13,10 +13,10 @@ pub struct Scan {
 }
 
 /// Frees the port, unless a device that was found there is about to be added.
-pub fn release(ws: &mut Workspace, place: ScanTarget) {
+pub fn release(ws: &mut Workspace, target: ScanTarget) {
     ws.later_for(move |scan: &mut Scan, ws| {
-        let awaited = scan.to_add.iter().any(|(own, _)| *own == place);
-        if let Some(line) = place.line(ws).filter(|_| !awaited) {
+        let awaited = scan.to_add.iter().any(|(own, _)| *own == target);
+        if let Some(line) = target.line(ws).filter(|_| !awaited) {
             ws.close_if_unused(line);
         }
     });

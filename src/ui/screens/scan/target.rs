@@ -48,12 +48,12 @@ impl ScanTarget {
     }
 
     /// Returns whether this device is in the tree already.
-    pub fn has(&self, ws: &Workspace, find: &FoundDevice) -> bool {
+    pub fn has(&self, ws: &Workspace, found: &FoundDevice) -> bool {
         let line = self.line(ws);
         ws.devices.iter().filter(|view| Some(view.line) == line).map(|view| &view.device).any(|device| {
-            let same_speed = !self.is_serial() || device.route.wire.baud == find.route.wire.baud;
-            let same_place = device.route.unit == find.route.unit && same_speed;
-            match &find.kind {
+            let same_speed = !self.is_serial() || device.route.wire.baud == found.route.wire.baud;
+            let same_place = device.route.unit == found.route.unit && same_speed;
+            match &found.kind {
                 FoundKind::Sure(model, identity) => {
                     let same_serial = device.identity.serial == identity.serial;
                     device.profile.id() == model.id() && same_serial && (identity.serial.is_some() || same_place)
@@ -64,14 +64,14 @@ impl ScanTarget {
     }
 
     /// Connects as the connection panel would, so the user chooses the model if it is not certain.
-    pub fn add(&self, ws: &mut Workspace, find: &FoundDevice) {
+    pub fn add(&self, ws: &mut Workspace, found: &FoundDevice) {
         let Some(id) = self.open(ws) else { return };
         if let Some(line) = ws.line_mut(id) {
-            line.settings.wire = find.route.wire;
+            line.settings.wire = found.route.wire;
         }
-        let model = if let FoundKind::Sure(model, _) = &find.kind { Some(model.clone()) } else { None };
-        let unit = Some(find.route.unit);
-        let likely_framing = Some(find.route.framing);
+        let model = if let FoundKind::Sure(model, _) = &found.kind { Some(model.clone()) } else { None };
+        let unit = Some(found.route.unit);
+        let likely_framing = Some(found.route.framing);
         ws.connect(id, DeviceQuery { model, unit, likely_framing, ..DeviceQuery::default() });
     }
 }

@@ -12,7 +12,7 @@ use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
 use crate::ui::widgets::{self, Tone};
 use crate::worker::DeviceId;
 
-struct Target {
+struct BatchTarget {
     device: DeviceId,
     name: String,
     plan: Result<LoadPlan, JobError>,
@@ -24,7 +24,7 @@ struct Target {
 
 struct BatchLoadDialog {
     source: ResolvedSettings,
-    targets: Vec<Target>,
+    targets: Vec<BatchTarget>,
     written: bool,
 }
 
@@ -52,7 +52,7 @@ pub fn plan(ws: &mut Workspace, source: ResolvedSettings) {
                 Err(error) => (Err(error), Vec::new()),
             };
             let ticked = plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
-            Some(Target { device, name: ws.device(device)?.title(t), plan, warnings, ticked, results: None })
+            Some(BatchTarget { device, name: ws.device(device)?.title(t), plan, warnings, ticked, results: None })
         };
         let targets = plans.into_iter().filter_map(target).collect();
         ws.open_dialog(BatchLoadDialog { source, targets, written: false });
@@ -69,7 +69,7 @@ fn write_next(ws: &mut Workspace, mut dialog: BatchLoadDialog, mut queue: WriteQ
         }
         return ws.open_dialog(dialog);
     };
-    let Target { device, plan, .. } = &dialog.targets[index];
+    let BatchTarget { device, plan, .. } = &dialog.targets[index];
     if ws.device(*device).is_none() {
         queue.record(None, false);
         return write_next(ws, dialog, queue);
@@ -87,7 +87,7 @@ fn was_cancelled(results: &Result<Vec<Applied>, JobError>) -> bool {
     results.as_ref().map_or_else(JobError::is_cancel, |results| results.iter().any(cancelled))
 }
 
-impl Target {
+impl BatchTarget {
     fn planned(&mut self, t: Localizer, ui: &mut Ui) {
         let any = self.plan.as_ref().is_ok_and(|plan| !plan.changes.is_empty());
         ui.add_enabled(any, egui::Checkbox::new(&mut self.ticked, widgets::strong(&self.name)));

@@ -15,8 +15,8 @@ use crate::worker::DeviceId;
 struct ComparedSide {
     device: Option<DeviceId>,
     /// This is `None` until the side is chosen and read.
-    setup: Option<ResolvedSettings>,
-    trouble: Option<String>,
+    resolved: Option<ResolvedSettings>,
+    error_text: Option<String>,
 }
 
 #[derive(Default)]
@@ -35,14 +35,16 @@ pub fn ask(ws: &mut Workspace) {
 /// `device` is the one that the right side was read from.
 pub fn compare(ws: &mut Workspace, comparison: Comparison, device: Option<DeviceId>) {
     let [left, right] = comparison.sides.clone().map(Some);
-    let sides =
-        [ComparedSide { setup: left, ..ComparedSide::default() }, ComparedSide { setup: right, device, trouble: None }];
+    let sides = [
+        ComparedSide { resolved: left, ..ComparedSide::default() },
+        ComparedSide { resolved: right, device, error_text: None },
+    ];
     ws.open_dialog(CompareDialog { sides, comparison: Some(Ok(comparison)), differences_only: true });
 }
 
 /// With no device, the user chooses the other side.
-pub fn compare_with_device(ws: &mut Workspace, setup: ResolvedSettings, device: Option<DeviceId>) {
-    let sides = [ComparedSide { setup: Some(setup), ..ComparedSide::default() }, ComparedSide::default()];
+pub fn compare_with_device(ws: &mut Workspace, resolved: ResolvedSettings, device: Option<DeviceId>) {
+    let sides = [ComparedSide { resolved: Some(resolved), ..ComparedSide::default() }, ComparedSide::default()];
     ws.open_dialog(CompareDialog { sides, comparison: None, differences_only: true });
     if let Some(device) = device {
         read(ws, 1, device);
@@ -55,8 +57,8 @@ fn read(ws: &mut Workspace, index: usize, device: DeviceId) {
     put(ws, index, ComparedSide { device: Some(device), ..ComparedSide::default() });
     ws.run(device, JobOptions::reading(t.get("job-reading")), take, move |ws, read| {
         if ws.dialog::<CompareDialog>().is_some_and(|dialog| dialog.sides[index].device == Some(device)) {
-            let trouble = read.as_ref().err().map(|error| error.tell(t));
-            put(ws, index, ComparedSide { device: Some(device), setup: read.ok(), trouble });
+            let error_text = read.as_ref().err().map(|error| error.tell(t));
+            put(ws, index, ComparedSide { device: Some(device), resolved: read.ok(), error_text });
         }
     });
 }
@@ -65,7 +67,8 @@ fn put(ws: &mut Workspace, index: usize, side: ComparedSide) {
     let Some(dialog) = ws.dialog::<CompareDialog>() else { return };
     dialog.sides[index] = side;
     let [left, right] = &dialog.sides;
-    dialog.comparison = left.setup.as_ref().zip(right.setup.as_ref()).map(|(left, right)| Comparison::new(left, right));
+    dialog.comparison =
+        left.resolved.as_ref().zip(right.resolved.as_ref()).map(|(left, right)| Comparison::new(left, right));
 }
 
 fn row(ui: &mut Ui, cell: impl FnMut(usize, &mut Ui)) {
@@ -78,8 +81,8 @@ impl ComparedSide {
         ui.horizontal_wrapped(|ui| {
             let file = ui.button(widgets::with_icon(icons::OPEN, t.get("compare-file")));
             if widgets::named(file, &t.get(["compare-left-file", "compare-right-file"][index])).clicked() {
-                ws.pick_settings(move |ws, _, setup| {
-                    put(ws, index, ComparedSide { setup: Some(setup), ..ComparedSide::default() })
+                ws.pick_settings(move |ws, _, resolved| {
+                    put(ws, index, ComparedSide { resolved: Some(resolved), ..ComparedSide::default() })
                 });
             }
             let devices: Vec<_> = ws.devices.iter().map(|view| (view.id, view.title(t))).collect();
@@ -95,16 +98,16 @@ impl ComparedSide {
                 widgets::named(menu.response, &t.get(["compare-left-device", "compare-right-device"][index]));
             });
         });
-        match (&self.setup, &self.trouble) {
-            (Some(setup), _) => {
+        match (&self.resolved, &self.error_text) {
+            (Some(resolved), _) => {
                 let key = if self.device.is_some() { "compare-in-device" } else { "compare-saved" };
                 ui.label(widgets::strong(t.get(key)));
-                ui.label(t.setup(setup));
-                if !setup.settings.note.is_empty() {
-                    widgets::muted(ui, &setup.settings.note);
+                ui.label(t.setup(resolved));
+                if !resolved.settings.note.is_empty() {
+                    widgets::muted(ui, &resolved.settings.note);
                 }
             }
-            (_, Some(trouble)) => _ = widgets::told(ui, Tone::Bad, trouble),
+            (_, Some(error_text)) => _ = widgets::told(ui, Tone::Bad, error_text),
             _ => _ = widgets::muted(ui, t.get(if self.device.is_some() { "job-reading" } else { "compare-choose" })),
         }
     }
@@ -168,11 +171,12 @@ impl Dialog for CompareDialog {
         let t = ws.t;
         let flow = Flow::Stay.closing(ui, t.get("button-close"));
         let differ = matches!(&self.comparison, Some(Ok(comparison)) if comparison.differences().next().is_some());
-        let [ComparedSide { setup: Some(setup), .. }, ComparedSide { device: Some(device), .. }] = &self.sides else {
+        let [ComparedSide { resolved: Some(resolved), .. }, ComparedSide { device: Some(device), .. }] = &self.sides
+        else {
             return flow;
         };
         if differ && ui.button(t.get("compare-load")).clicked() {
-            load(ws, *device, setup.clone());
+            load(ws, *device, resolved.clone());
             return Flow::Close;
         }
         flow

@@ -23,26 +23,30 @@ struct FileEditor {
     note: String,
     search: String,
     /// This reports the result of the last save.
-    news: Option<(Tone, String)>,
+    save_status: Option<(Tone, String)>,
 }
 
-pub fn open(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
-    ws.open_dialog(FileEditor::new(path, setup));
+pub fn open(ws: &mut Workspace, path: PathBuf, resolved: ResolvedSettings) {
+    ws.open_dialog(FileEditor::new(path, resolved));
 }
 
 pub fn is_unsaved(ws: &Workspace) -> bool {
     ws.dialogs.iter().filter_map(|dialog| (&**dialog as &dyn Any).downcast_ref()).any(FileEditor::is_edited)
 }
 
-fn save(ws: &mut Workspace, path: PathBuf, setup: ResolvedSettings) {
+fn save(ws: &mut Workspace, path: PathBuf, resolved: ResolvedSettings) {
     let t = ws.t;
-    let write = move |_: &_| setup.settings.save_edited(&path, &t.captions(&setup)).map(|()| (path, setup));
+    let write = move |_: &_| resolved.settings.save_edited(&path, &t.captions(&resolved)).map(|()| (path, resolved));
     ws.off_thread(write, move |ws, saved| match (ws.dialog::<FileEditor>(), saved) {
-        (Some(editor), Ok((path, setup))) => {
-            let news = Some((Tone::Good, tr!(t, "file-saved", path = path.display().to_string())));
-            *editor = FileEditor { news, search: std::mem::take(&mut editor.search), ..FileEditor::new(path, setup) };
+        (Some(editor), Ok((path, resolved))) => {
+            let save_status = Some((Tone::Good, tr!(t, "file-saved", path = path.display().to_string())));
+            *editor = FileEditor {
+                save_status,
+                search: std::mem::take(&mut editor.search),
+                ..FileEditor::new(path, resolved)
+            };
         }
-        (Some(editor), Err(error)) => editor.news = Some((Tone::Bad, error.tell(t))),
+        (Some(editor), Err(error)) => editor.save_status = Some((Tone::Bad, error.tell(t))),
         (None, saved) => _ = ws.report_err(saved),
     });
 }
@@ -51,7 +55,7 @@ impl FileEditor {
     fn new(path: PathBuf, saved: ResolvedSettings) -> Self {
         let readings = saved.readings();
         let note = saved.settings.note.clone();
-        Self { path, saved, readings, edits: Edits::default(), note, search: String::new(), news: None }
+        Self { path, saved, readings, edits: Edits::default(), note, search: String::new(), save_status: None }
     }
 
     fn is_edited(&self) -> bool {
@@ -59,10 +63,10 @@ impl FileEditor {
     }
 
     fn edited(&self) -> Result<ResolvedSettings, InputError> {
-        let mut setup = self.saved.clone();
-        self.edits.checked(&setup.profile, &self.readings)?.into_iter().for_each(|edit| setup.set(edit));
-        setup.settings.note.clone_from(&self.note);
-        Ok(setup)
+        let mut resolved = self.saved.clone();
+        self.edits.checked(&resolved.profile, &self.readings)?.into_iter().for_each(|edit| resolved.set(edit));
+        resolved.settings.note.clone_from(&self.note);
+        Ok(resolved)
     }
 }
 
@@ -108,14 +112,16 @@ impl Dialog for FileEditor {
         let print =
             widgets::button(ui, edited.is_ok(), widgets::with_icon(icons::PRINT, t.get("action-sheet"))).clicked();
         let flow = Flow::Stay.closing(ui, t.get("button-close"));
-        let news = self.news.clone().filter(|(tone, _)| *tone == Tone::Bad || !self.is_edited());
-        if let Some((tone, text)) = edited.as_ref().err().map(|error| (Tone::Bad, error.tell(t))).or(news) {
+        let save_status = self.save_status.clone().filter(|(tone, _)| *tone == Tone::Bad || !self.is_edited());
+        if let Some((tone, text)) = edited.as_ref().err().map(|error| (Tone::Bad, error.tell(t))).or(save_status) {
             widgets::cut(ui, tone.text(ui, text));
         }
         match edited {
-            Ok(setup) if here => save(ws, self.path.clone(), setup),
-            Ok(setup) if elsewhere => ws.pick_new_file(&file_name(t, &setup), "ron", |ws, path| save(ws, path, setup)),
-            Ok(setup) if print => reports::sheet_of(ws, setup),
+            Ok(resolved) if here => save(ws, self.path.clone(), resolved),
+            Ok(resolved) if elsewhere => {
+                ws.pick_new_file(&file_name(t, &resolved), "ron", |ws, path| save(ws, path, resolved))
+            }
+            Ok(resolved) if print => reports::sheet_of(ws, resolved),
             _ => {}
         }
         flow

@@ -27,12 +27,12 @@ pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
     let planned = source.clone();
     let plan = move |context: &mut Context| LoadPlan::plan(context, &planned);
     ws.read_device(device, plan, move |ws, plan| {
-        let loading = LoadDialog { device, source, plan, ticked: BTreeSet::new() };
-        match &loading.plan {
-            LoadPlan { own, skipped, .. } if !own.is_empty() || !skipped.is_empty() => ws.open_dialog(loading),
+        let dialog = LoadDialog { device, source, plan, ticked: BTreeSet::new() };
+        match &dialog.plan {
+            LoadPlan { own, skipped, .. } if !own.is_empty() || !skipped.is_empty() => ws.open_dialog(dialog),
             LoadPlan { changes, .. } if changes.is_empty() => ws.notify(Tone::Good, t.get("review-nothing")),
-            _ if loading.warnings(ws).is_empty() => loading.go_on(ws),
-            _ => ws.open_dialog(loading),
+            _ if dialog.warnings(ws).is_empty() => dialog.open_review(ws),
+            _ => ws.open_dialog(dialog),
         }
     });
 }
@@ -63,7 +63,7 @@ impl LoadDialog {
             .collect()
     }
 
-    fn go_on(&self, ws: &mut Workspace) {
+    fn open_review(&self, ws: &mut Workspace) {
         let t = ws.t;
         let Some(view) = ws.device_mut(self.device) else { return };
         view.edits = Edits::default();
@@ -116,7 +116,7 @@ impl Dialog for LoadDialog {
         let any = !self.plan.changes.is_empty() || !self.ticked.is_empty();
         let agreed = widgets::primary(ui, any, ws.t.get("action-review")).clicked();
         if agreed {
-            self.go_on(ws);
+            self.open_review(ws);
         }
         Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
     }

@@ -19,12 +19,14 @@ const ACTIONS: &[Action] = &[
         .when(Workspace::has_settings)
         .quick(icons::SAVE),
     Action::new(Menu::Device, "action-load-settings", |ws| {
-        ws.with_current(|ws, device| ws.pick_settings(move |ws, _, setup| load(ws, device, setup)))
+        ws.with_current(|ws, device| ws.pick_settings(move |ws, _, resolved| load(ws, device, resolved)))
     })
     .when(|ws| ws.current().is_some_and(|view| view.device.profile.params.iter().any(|param| param.writable())))
     .quick(icons::OPEN),
-    Action::new(Menu::Device, "action-load-many", |ws| ws.pick_settings(|ws, _, setup| batch_load::plan(ws, setup)))
-        .when(|ws| ws.devices.len() > 1),
+    Action::new(Menu::Device, "action-load-many", |ws| {
+        ws.pick_settings(|ws, _, resolved| batch_load::plan(ws, resolved))
+    })
+    .when(|ws| ws.devices.len() > 1),
     Action::new(Menu::Device, "action-compare", compare::ask).quick(icons::COPY),
 ];
 

@@ -19,9 +19,9 @@ pub fn ask(ws: &mut Workspace, device: DeviceId) {
 }
 
 /// Asks where to save, and offers a name with the device and the date.
-pub fn save_as(ws: &mut Workspace, setup: ResolvedSettings) {
+pub fn save_as(ws: &mut Workspace, resolved: ResolvedSettings) {
     let t = ws.t;
-    ws.save_file(&file_name(t, &setup), "ron", move |_, path| setup.settings.save(path, &t.captions(&setup)));
+    ws.save_file(&file_name(t, &resolved), "ron", move |_, path| resolved.settings.save(path, &t.captions(&resolved)));
 }
 
 pub fn file_name(t: Localizer, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
@@ -56,15 +56,15 @@ impl Dialog for SaveSettingsDialog {
             let note = self.note.clone();
             let secrets = if self.passwords { Secrets::Take } else { Secrets::Leave };
             let read = move |context: &mut crate::job::Context| ResolvedSettings::take(context, secrets);
-            ws.read_device(self.device, read, move |ws, mut setup| {
-                if setup.settings.values.is_empty() {
+            ws.read_device(self.device, read, move |ws, mut resolved| {
+                if resolved.settings.values.is_empty() {
                     return ws.notify(Tone::Bad, t.get("settings-none"));
                 }
-                if let Some(warning) = t.unread_settings(&setup) {
+                if let Some(warning) = t.unread_settings(&resolved) {
                     ws.notify(Tone::Warning, warning);
                 }
-                setup.settings.note = note;
-                save_as(ws, setup);
+                resolved.settings.note = note;
+                save_as(ws, resolved);
             });
         }
         Flow::close_if(agreed).closing(ui, t.get("button-cancel"))

@@ -16,7 +16,7 @@ use crate::store::Store;
 use crate::store::project::{Project, ProjectLine};
 use crate::text::tr;
 use crate::ui::screens::calls;
-use crate::ui::screens::project::{self, Reach, SiteListing};
+use crate::ui::screens::project::{self, Reachability, SiteListing};
 use crate::ui::shell::{JobOptions, LineId, Workspace};
 use crate::ui::widgets::Tone;
 use crate::worker::{DeviceId, LineContext};
@@ -34,7 +34,7 @@ struct ActiveRun<T> {
 
 /// Describes how a device on one of the window's lines is reached.
 #[derive(Clone)]
-enum Turn {
+enum DeviceAccess {
     Connected(DeviceId),
     Listed(Box<DeviceConnector>),
 }
@@ -70,7 +70,7 @@ pub fn run_site<T: Send + 'static>(
 }
 
 fn closed_lines(listing: &SiteListing) -> impl Iterator<Item = &ProjectLine> {
-    let closed = listing.devices.iter().filter(|device| matches!(device.reach, Reach::ClosedLine));
+    let closed = listing.devices.iter().filter(|device| matches!(device.reach, Reachability::ClosedLine));
     let mut lines: Vec<_> = closed.map(|device| &listing.project.lines[device.index.line]).collect();
     lines.dedup_by(|one, other| one.endpoint == other.endpoint);
     lines.into_iter()
@@ -90,16 +90,20 @@ fn begin<T: Send + 'static>(
     let progress = Arc::new(RunProgress::new(title, listing.devices.iter().map(|listed| listed.device.clone())));
     screen.running = Some(progress.clone());
     let run = Rc::new(ActiveRun { progress, work, outcomes: RefCell::default(), then: RefCell::new(Some(then)) });
-    let mut by_line: HashMap<LineId, Vec<(usize, Turn)>> = HashMap::new();
+    let mut by_line: HashMap<LineId, Vec<(usize, DeviceAccess)>> = HashMap::new();
     let mut rest = Project { lines: Vec::new(), ..listing.project.clone() };
     let mut row_of = HashMap::new();
     let mut last_line = None;
     for (row, listed) in listing.devices.into_iter().enumerate() {
         match listed.reach {
-            Reach::Connected(line, id) => by_line.entry(line).or_default().push((row, Turn::Connected(id))),
-            Reach::OpenLine(line, connector) => by_line.entry(line).or_default().push((row, Turn::Listed(connector))),
-            Reach::Impossible(error) => run.record(row, Err(error)),
-            Reach::ClosedLine => {
+            Reachability::Connected(line, id) => {
+                by_line.entry(line).or_default().push((row, DeviceAccess::Connected(id)))
+            }
+            Reachability::OpenLine(line, connector) => {
+                by_line.entry(line).or_default().push((row, DeviceAccess::Listed(connector)))
+            }
+            Reachability::Impossible(error) => run.record(row, Err(error)),
+            Reachability::ClosedLine => {
                 let line = &listing.project.lines[listed.index.line];
                 if last_line.replace(listed.index.line) != Some(listed.index.line) {
                     rest.lines.push(ProjectLine { devices: Vec::new(), ..line.clone() });
@@ -110,8 +114,8 @@ fn begin<T: Send + 'static>(
             }
         }
     }
-    for (line, turns) in by_line {
-        next_on_line(run.clone(), ws, line, DeviceQueue::new(turns));
+    for (line, targets) in by_line {
+        next_on_line(run.clone(), ws, line, DeviceQueue::new(targets));
     }
     if !rest.lines.is_empty() {
         run_closed_lines(run.clone(), ws, rest, row_of);
@@ -123,17 +127,17 @@ fn next_on_line<T: Send + 'static>(
     run: Rc<ActiveRun<T>>,
     ws: &mut Workspace,
     line: LineId,
-    mut queue: DeviceQueue<(usize, Turn), ()>,
+    mut queue: DeviceQueue<(usize, DeviceAccess), ()>,
 ) {
-    let Some((row, turn)) = queue.current().cloned() else {
+    let Some((row, target)) = queue.current().cloned() else {
         for ((row, _), _) in queue.into_outcomes().filter(|(_, outcome)| outcome.is_none()) {
             run.record(row, Err(crate::device::DeviceError::CANCELLED.into()));
         }
         return run.finish_if_done(ws);
     };
-    let is_present = match &turn {
-        Turn::Connected(id) => ws.worker_of(*id).is_some(),
-        Turn::Listed(_) => ws.line(line).is_some(),
+    let is_present = match &target {
+        DeviceAccess::Connected(id) => ws.worker_of(*id).is_some(),
+        DeviceAccess::Listed(_) => ws.line(line).is_some(),
     };
     if !is_present {
         run.record(row, Err(job::InputError::NotConnected.into()));
@@ -151,9 +155,9 @@ fn next_on_line<T: Send + 'static>(
         next_on_line(run, ws, line, queue);
     };
     let options = JobOptions::background(progress.title.clone());
-    let job = match turn {
-        Turn::Connected(id) => ws.run(id, options, work, then),
-        Turn::Listed(connector) => {
+    let job = match target {
+        DeviceAccess::Connected(id) => ws.run(id, options, work, then),
+        DeviceAccess::Listed(connector) => {
             let store = ws.store.clone();
             let connect_and_work = move |LineContext { line, host, cancel }: LineContext| {
                 let device = connector.find(line, None, host, &cancel)?;

@@ -77,7 +77,7 @@ fn name(ws: &mut Workspace, row: &project::SiteRow, ui: &mut Ui) {
 }
 
 fn link(t: Localizer, row: &project::SiteRow, view: Option<&DeviceView>, ui: &mut Ui) {
-    let failure = view.map_or_else(|| row.failure.clone(), |view| view.trouble.as_ref().map(|error| error.tell(t)));
+    let failure = view.map_or_else(|| row.failure.clone(), |view| view.poll_error.as_ref().map(|error| error.tell(t)));
     match (failure, view) {
         (Some(why), _) => widgets::told(ui, Tone::Bad, t.get("state-offline")).on_hover_text(why),
         (None, Some(_)) => widgets::told(ui, Tone::Good, t.get("state-online")),
@@ -96,7 +96,7 @@ fn faults(t: Localizer, view: Option<&DeviceView>, ui: &mut Ui) {
     } else {
         ui.label(unknown()).on_hover_text(t.get("finding-not-told"));
     }
-    if let Some(mark) = view.sense_mark(t) {
+    if let Some(mark) = view.failed_check_mark(t) {
         let lines: Vec<String> = view.failed_checks.iter().map(|failed| failed.tell(t)).collect();
         ui.label(mark.text(ui)).on_hover_text(lines.join("\n"));
     }

@@ -21,7 +21,7 @@ impl Screen for StartPage {
         let t = ws.t;
         self.searches.iter_mut().for_each(|search| search.banner(ws, ui));
         // With no device on the screen, the status bar alone is too easy to miss.
-        let connecting = ws.work.jobs.iter().find(|job| job.device.is_none() && !job.matters);
+        let connecting = ws.work.jobs.iter().find(|job| job.device.is_none() && !job.warns_on_close);
         if let Some(job) = connecting.filter(|_| self.searches.is_empty() && ws.selected.is_none()) {
             widgets::banner(ui, Tone::Plain, &job.title, |ui| {
                 if ui.button(t.get("button-stop")).clicked() {

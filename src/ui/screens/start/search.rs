@@ -57,7 +57,7 @@ fn finish(ws: &mut Workspace, line: LineId, query: DeviceQuery, summary: Result<
     let summary = ws.report_unless_cancelled(summary);
     let Some(found) = summary.as_ref().and_then(|summary| summary.found.first()) else {
         if let Some(summary) = summary.filter(|summary| !summary.stopped) {
-            let advice: Vec<String> = summary.warnings.iter().map(|sign| sign.tell(t)).collect();
+            let advice: Vec<String> = summary.warnings.iter().map(|warning| warning.tell(t)).collect();
             ws.notify(Tone::Bad, format!("{} {}", t.get("start-not-found"), advice.join(" ")));
         }
         return ws.close_if_unused(line);

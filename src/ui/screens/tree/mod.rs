@@ -35,7 +35,7 @@ impl Screen for Tree {
     }
 
     fn logic(&mut self, ws: &mut Workspace) {
-        self.stored.follow(ws);
+        self.stored.sync_labels(ws);
     }
 
     fn side(&mut self, ws: &mut Workspace, part: SidePart, ui: &mut Ui) {
@@ -97,7 +97,7 @@ impl Tree {
         let unit = view.device.route.unit;
         let text = (RichText::new(dot).color(colour), title.replace("№ ", "№\u{a0}").atom_shrink(true));
         let marks: Vec<Mark> =
-            [view.fault_mark(t), view.sense_mark(t), view.edit_mark(t)].into_iter().flatten().collect();
+            [view.fault_mark(t), view.failed_check_mark(t), view.edit_mark(t)].into_iter().flatten().collect();
         let mut right = egui::Atoms::default();
         marks.iter().for_each(|mark| right.push_right(mark.text(ui)));
         let divider = if marks.is_empty() { "" } else { "· " };

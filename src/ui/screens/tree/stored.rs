@@ -25,7 +25,7 @@ pub struct StoredDevices {
     labels: Labels,
     loading: Option<Receiver<Labels>>,
     /// The labels were last updated at these change counts of the database and of the project.
-    followed: Option<[u64; 2]>,
+    synced_at: Option<[u64; 2]>,
     search: String,
 }
 
@@ -37,7 +37,7 @@ struct StoredRow {
 
 impl StoredDevices {
     /// Copies each connected device's name and its project's site to its stored data.
-    pub fn follow(&mut self, ws: &mut Workspace) {
+    pub fn sync_labels(&mut self, ws: &mut Workspace) {
         if let Some(loading) = &self.loading {
             match loading.try_recv() {
                 Ok(labels) => self.labels = labels,
@@ -47,7 +47,7 @@ impl StoredDevices {
             self.loading = None;
         }
         let changes = Some([ws.store_changes, ws.site_changes]);
-        if std::mem::replace(&mut self.followed, changes) == changes {
+        if std::mem::replace(&mut self.synced_at, changes) == changes {
             return;
         }
         let connected: Vec<_> = ws

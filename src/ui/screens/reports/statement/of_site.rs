@@ -34,14 +34,15 @@ fn issue(
     request: StatementRequest,
     devices: Vec<DeviceResult<Prepared>>,
 ) {
-    let head = dialog.letterhead(ws.t);
+    let letterhead = dialog.letterhead(ws.t);
     let format = dialog.form.options.format;
     let catalog = ws.catalog.clone();
     let work = move |store: &Store, cancel: &_| {
-        let statements = project_statements(store, &catalog, devices, &request, head.made).map_err(JobError::from)?;
+        let statements =
+            project_statements(store, &catalog, devices, &request, letterhead.made).map_err(JobError::from)?;
         let mut statements = statements.peekable();
         statements.peek().ok_or(MakeError::NoDevices)?;
-        Ok(Issuer::new(head, &store.data_dir, format, cancel)?.save_all(statements, None)?)
+        Ok(Issuer::new(letterhead, &store.data_dir, format, cancel)?.save_all(statements, None)?)
     };
     progress::make(ws, dialog, work, |ws, (summary, results)| {
         ws.notify_saved(summary.clone());
@@ -79,7 +80,7 @@ impl ReportForm for SiteStatementsForm {
         }
         let asked = request.clone();
         let fetch = move |context: &mut Context| Prepared::download(context, &asked);
-        site::visit(ws, None, ws.t.get("report-downloading"), fetch, |ws, devices| {
+        site::run_on_devices(ws, None, ws.t.get("report-downloading"), fetch, |ws, devices| {
             ws.refresh_stored();
             if !devices.iter().any(|device| device.outcome.as_ref().is_err_and(JobError::is_cancel)) {
                 issue(ws, dialog, request, devices);

@@ -91,14 +91,14 @@ impl StatementForm {
 
     fn issue(self, ws: &mut Workspace, dialog: ReportDialog<Self>, request: StatementRequest, prepared: Prepared) {
         let t = ws.t;
-        let head = dialog.letterhead(t);
+        let letterhead = dialog.letterhead(t);
         let format = self.options.format;
         let device = KnownDevice { profile: self.device.profile, identity: self.device.identity };
         let consumer = self.consumer;
         let work = move |store: &Store, cancel: &_| {
             consumer.save(&store.data_dir, &device.key()).map_err(JobError::from)?;
-            let statement = prepared.statement(store, &device, &request, head.made)?;
-            let file = Issuer::new(head, &store.data_dir, format, cancel)?.save(&statement, None)?;
+            let statement = prepared.statement(store, &device, &request, letterhead.made)?;
+            let file = Issuer::new(letterhead, &store.data_dir, format, cancel)?.save(&statement, None)?;
             Ok(StatementResultDialog::new(t, &statement, file))
         };
         progress::make(ws, dialog, work, move |ws, result| {

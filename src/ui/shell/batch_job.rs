@@ -26,13 +26,13 @@ impl Workspace {
     pub fn run_in_turn<T: Send + 'static>(
         &mut self,
         devices: Vec<DeviceId>,
-        kind: fn(String) -> JobOptions,
+        options: fn(String) -> JobOptions,
         title: String,
         job: impl Fn(&mut Context) -> job::Result<T> + Send + Sync + 'static,
         then: impl FnOnce(&mut Workspace, Outcomes<T>) + 'static,
     ) {
         let queue = DeviceQueue::new(devices);
-        BatchJob { queue, options: kind, title, job: Arc::new(job), then: Box::new(then) }.next(self);
+        BatchJob { queue, options, title, job: Arc::new(job), then: Box::new(then) }.next(self);
     }
 }
 

@@ -9,12 +9,12 @@ use crate::store::DataDir;
 use crate::text::Lang;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Opening {
+pub enum OpenMode {
     File,
     InFolder,
 }
 
-pub fn open(path: &Path, how: Opening) -> io::Result<()> {
+pub fn open(path: &Path, how: OpenMode) -> io::Result<()> {
     let path = std::path::absolute(path)?;
     path.metadata()?;
     spawn_detached(command(&path, how).stdin(Stdio::null()).stdout(Stdio::null()).stderr(Stdio::null()))
@@ -34,19 +34,19 @@ fn spawn_detached(command: &mut Command) -> io::Result<()> {
 }
 
 #[cfg(windows)]
-fn command(path: &Path, how: Opening) -> Command {
+fn command(path: &Path, how: OpenMode) -> Command {
     use std::os::windows::process::CommandExt;
 
     // Explorer splits its arguments at commas, and needs the quotes around the path alone.
-    let select = if how == Opening::InFolder { "/select," } else { "" };
+    let select = if how == OpenMode::InFolder { "/select," } else { "" };
     let mut command = Command::new("explorer.exe");
     command.raw_arg(format!("{select}\"{}\"", path.display()));
     command
 }
 
 #[cfg(not(windows))]
-fn command(path: &Path, how: Opening) -> Command {
+fn command(path: &Path, how: OpenMode) -> Command {
     let mut command = Command::new(if cfg!(target_os = "macos") { "open" } else { "xdg-open" });
-    command.arg(if how == Opening::InFolder { path.parent().unwrap_or(path) } else { path });
+    command.arg(if how == OpenMode::InFolder { path.parent().unwrap_or(path) } else { path });
     command
 }

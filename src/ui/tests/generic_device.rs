@@ -16,13 +16,13 @@ const PUMP: &str = r#"(version: 1, id: "pump", name: "P", groups: [(id: "g", nam
 /// Connects a device with no model given, and names it "Pump 1".
 pub fn pump() -> (Window, SimBus) {
     let mut window = Window::new();
-    let bench = SimBus::of([&Arc::new(Profile::parse(PUMP).unwrap())], TimeSource::Real);
-    bench.devices()[0].memory().set("speed", 499.0);
-    bench.devices()[0].memory().set("flow", 12.5);
-    window.enter_address_of(&bench);
+    let bus = SimBus::of([&Arc::new(Profile::parse(PUMP).unwrap())], TimeSource::Real);
+    bus.devices()[0].memory().set("speed", 499.0);
+    bus.devices()[0].memory().set("flow", 12.5);
+    window.enter_address_of(&bus);
     connect_as_pump(&mut window);
     window.sees("no registers yet");
-    (window, bench)
+    (window, bus)
 }
 
 pub fn connect_as_pump(window: &mut Window) {
@@ -44,15 +44,15 @@ pub fn add_speed(window: &mut Window) {
     window.sees("49.9");
 }
 
-fn speed(bench: &SimBus) -> i64 {
-    bench.devices()[0].memory().code("speed")
+fn speed(bus: &SimBus) -> i64 {
+    bus.devices()[0].memory().code("speed")
 }
 
 #[test]
 fn a_register_is_added_polled_written_plotted_changed_and_removed() {
-    let (mut window, bench) = pump();
+    let (mut window, bus) = pump();
     add_speed(&mut window);
-    bench.devices()[0].memory().set("speed", 321.0);
+    bus.devices()[0].memory().set("speed", 321.0);
     window.sees("32.1");
     window.click("Add a register…");
     window.type_in("Name", "Again");
@@ -66,7 +66,7 @@ fn a_register_is_added_polled_written_plotted_changed_and_removed() {
     window.type_in("Speed", "25,5");
     window.review_and_write();
     window.sees("written and read back");
-    assert_eq!(speed(&bench), 255);
+    assert_eq!(speed(&bus), 255);
     window.ws().dialogs.clear();
 
     window.click("Plot");
@@ -137,7 +137,7 @@ fn a_known_device_opens_a_second_time_with_the_users_own_list() {
 
 #[test]
 fn a_raw_read_goes_at_once_and_a_write_only_after_a_question() {
-    let (mut window, bench) = pump();
+    let (mut window, bus) = pump();
     window.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::R);
     window.type_in("Function and data", "03 0064 0001");
     window.click("Send");
@@ -150,11 +150,11 @@ fn a_raw_read_goes_at_once_and_a_write_only_after_a_question() {
     window.sees("not a known read");
     window.click("Cancel");
     window.settle();
-    assert_eq!(speed(&bench), 499);
+    assert_eq!(speed(&bus), 499);
     window.click("Send");
     window.click("Send");
     window.sees("← 06 00 64 00 07");
-    assert_eq!(speed(&bench), 7);
+    assert_eq!(speed(&bus), 7);
     let history = window.ws().store.history(None, Period::default()).unwrap();
     let actions: Vec<_> = history.into_iter().map(|entry| entry.action).collect();
     assert_eq!(actions, [Action::Raw { pdu: vec![6, 0, 100, 0, 7] }]);
