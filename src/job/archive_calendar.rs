@@ -1,4 +1,4 @@
-//! An archive day by day: which days are good, which have faults, and which lack records.
+//! Marks each day of an archive as good, faulty or lacking records.
 
 use std::collections::BTreeMap;
 
@@ -8,10 +8,10 @@ use super::archive_view::{ArchiveView, Row};
 use crate::profile::{Item, Param};
 use crate::store::StoredRecord;
 
-/// A clock that was set decades off makes a gap whose every interval is not worth listing.
+/// A clock that is wrong by decades makes a gap that is too long to list in full.
 const MAX_GAP_STEPS: u64 = 24 * 366;
 
-/// A day with both faults and missing records counts as the later of these.
+/// A day with both faults and missing records counts as `Missing`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum DayState {
     Good,
@@ -21,15 +21,15 @@ pub enum DayState {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct ArchiveDay {
-    /// The date that its records bear.
+    /// The day's records are stamped with this date.
     pub date: NaiveDate,
     pub state: DayState,
-    /// The index of the first row of the view that has this state.
+    /// This is the index of the view's first row that has this state.
     pub row: usize,
 }
 
 impl ArchiveView {
-    /// The fields that can report a fault.
+    /// Returns the fields that can report a fault.
     pub fn fault_fields(&self) -> Vec<&Param> {
         self.columns()
             .filter(|field| field.flags.iter().chain(&field.choices).any(|items| items.iter().any(|item| item.fault)))
@@ -45,7 +45,7 @@ impl ArchiveView {
         coded.flat_map(|(field, code)| field.items(code).filter(|item| item.fault).map(move |item| (field, item)))
     }
 
-    /// The oldest first. A monthly archive has one day for each month.
+    /// Returns the days, the oldest first. A monthly archive has one day for each month.
     pub fn days(&self) -> Vec<ArchiveDay> {
         let fields = self.fault_fields();
         let mut days = BTreeMap::new();

@@ -1,4 +1,4 @@
-//! Which records a period lacks: by their times, by their numbers, and at the period's two ends.
+//! Finds the records that a period lacks: by their times, by their numbers, and at the period's two ends.
 
 use std::ops::Range;
 
@@ -10,7 +10,6 @@ use crate::store::{Period, StoredRecord};
 /// No gap is counted further than this number of intervals from a record.
 const MAX_STEPS: i64 = 1_000_000;
 
-/// This number of records is lacking, the first of which would have had this time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Gap {
     pub first: NaiveDateTime,
@@ -20,12 +19,13 @@ pub(super) struct Gap {
 pub(super) struct GapFinder<'a> {
     pub archive: &'a Archive,
     pub period: Period,
-    /// By the device's clock. An interval that has not ended by then is not lacking.
+    /// This is the device's time. An interval that has not ended by then is not missing.
     pub now: NaiveDateTime,
 }
 
 impl GapFinder<'_> {
-    /// The moment by which a record belongs to a period: the middle of its interval if that is known, or else its stamp.
+    /// Returns the time that puts a record into a period: the middle of its interval if that is known, or else its
+    /// stamp.
     fn moment(&self, stamp: NaiveDateTime) -> NaiveDateTime {
         self.archive.covered(stamp).map_or(stamp, |covered| covered.start + (covered.end - covered.start) / 2)
     }
@@ -36,7 +36,7 @@ impl GapFinder<'_> {
         self.period.from.is_none_or(|from| moment >= from) && self.period.to.is_none_or(|to| moment <= to)
     }
 
-    /// What lacks between two records that follow each other. `then` is the last time before the later one.
+    /// Finds the gap between two records that follow each other. `then` is the last time before the later one.
     pub fn between(&self, then: Option<NaiveDateTime>, earlier: &StoredRecord, later: &StoredRecord) -> Option<Gap> {
         let steps = then.zip(later.time).and_then(|(then, time)| self.archive.steps_between(then, time));
         let by_time = then.zip(steps).and_then(|(then, steps)| self.within_period(then, 1..steps));
@@ -53,13 +53,13 @@ impl GapFinder<'_> {
         }
     }
 
-    /// What lacks from the period's start to the oldest record.
+    /// Finds the gap from the period's start to the oldest record.
     pub fn before(&self, oldest: NaiveDateTime) -> Option<Gap> {
         self.period.from?;
         self.within_period(oldest, -MAX_STEPS..0)
     }
 
-    /// What lacks from the newest record to the period's end.
+    /// Finds the gap from the newest record to the period's end.
     pub fn after(&self, newest: NaiveDateTime) -> Option<Gap> {
         self.period.to?;
         let kind = self.archive.spec.kind;
@@ -70,13 +70,13 @@ impl GapFinder<'_> {
         self.within_period(newest, 1..ended)
     }
 
-    /// What lacks where no record is stored at all.
+    /// Finds the gap when no record is stored at all.
     pub fn whole(&self) -> Option<Gap> {
         let kind = self.archive.spec.kind;
         self.after(kind.shifted(kind.start_of(self.period.from?)?, -1)?)
     }
 
-    /// The stamps that lie these numbers of intervals from a record's, as far as they are in the period.
+    /// Returns the part of the period that lies within these numbers of intervals from `stamp`.
     fn within_period(&self, stamp: NaiveDateTime, steps: Range<i64>) -> Option<Gap> {
         let kind = self.archive.spec.kind;
         kind.shifted(stamp, 0).filter(|_| !steps.is_empty())?;
@@ -93,7 +93,7 @@ impl GapFinder<'_> {
     }
 }
 
-/// The first step from which on the test holds, or the range's end.
+/// Finds by bisection the first step for which `holds` is true. If there is none, it returns the range's end.
 fn first_step(mut steps: Range<i64>, holds: impl Fn(i64) -> bool) -> i64 {
     while !steps.is_empty() {
         let middle = steps.start + (steps.end - steps.start) / 2;

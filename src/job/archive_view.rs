@@ -1,4 +1,4 @@
-//! Stored records for a period, with the missing intervals marked. `consumption` adds them up.
+//! Lists the stored records of a period, and marks the missing intervals. `consumption` adds the records up.
 
 use std::sync::Arc;
 
@@ -13,19 +13,19 @@ use crate::store::{Period, Store, StoredRecord};
 
 pub struct ArchiveView {
     pub profile: Arc<Profile>,
-    /// With the fields and units that held when the last of the records was stored.
+    /// It has the fields and units that were in use when the last of the records was stored.
     pub archive: Archive,
     pub records: Vec<StoredRecord>,
     pub rows: Vec<Row>,
-    /// The layout for each set of facts that the records were stored with.
+    /// Each set of facts that the records were stored with has its own layout.
     layouts: Vec<(Arc<Facts>, Archive)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Row {
-    /// An index into the records.
+    /// This is an index into the records.
     Record(usize),
-    /// So many intervals have no record, the first of which would have had this time.
+    /// `count` intervals have no record. The first of them would have had the time `first`.
     Gap { first: NaiveDateTime, count: u64 },
 }
 
@@ -70,13 +70,13 @@ impl ArchiveView {
         Self { profile, archive, records, rows, layouts }
     }
 
-    /// The field as it was when the record was stored.
+    /// Returns the field as it was when the record was stored.
     pub fn field_as_stored<'a>(&'a self, field: &'a Param, record: &StoredRecord) -> &'a Param {
         let earlier = self.layouts.iter().skip(1).find(|(facts, _)| are_same(facts, &record.facts));
         earlier.and_then(|(_, layout)| layout.field_named(&field.id)).unwrap_or(field)
     }
 
-    /// A record's value in the unit of the column. One that cannot be converted to it is marked as doubtful.
+    /// Returns a record's value in the unit of the column. A value that cannot be converted is marked as suspect.
     pub fn read(&self, field: &Param, record: &StoredRecord) -> Reading {
         let stored = self.field_as_stored(field, record);
         match stored.read_field(&record.bytes) {
@@ -94,12 +94,12 @@ impl ArchiveView {
         self.archive.spec.kind == ArchiveKind::Events
     }
 
-    /// The fields beside a record's time and, for an event, its sentence.
+    /// Returns all fields except a record's time and those that make an event's text.
     pub fn columns(&self) -> impl Iterator<Item = &Param> {
         self.archive.fields.iter().filter(|field| !matches!(field.role, Some(Role::Time | Role::Code | Role::End)))
     }
 
-    /// The columns that the profile marks as the main ones, or all if it marks none.
+    /// Returns the columns that the profile marks as the main ones, or all if it marks none.
     pub fn main_columns(&self) -> Vec<&Param> {
         let marked = self.columns().any(|field| field.overview);
         self.columns().filter(|field| field.overview || !marked).collect()
@@ -118,7 +118,7 @@ fn are_same(a: &Arc<Facts>, b: &Arc<Facts>) -> bool {
     Arc::ptr_eq(a, b) || a == b
 }
 
-/// The period's records, and its rows. `losses` are the indexes of records before which some were written over.
+/// Returns the period's records and its rows. `losses` are the indexes of records before which some were overwritten.
 fn select(finder: &GapFinder, all: Vec<StoredRecord>, losses: &[usize]) -> (Vec<StoredRecord>, Vec<Row>) {
     let row = |Gap { first, count }| Row::Gap { first, count };
     let oldest = all.iter().find_map(|record| record.time);
@@ -129,7 +129,7 @@ fn select(finder: &GapFinder, all: Vec<StoredRecord>, losses: &[usize]) -> (Vec<
         let earlier = index.checked_sub(1).map(|before| &all[before]);
         rows.extend(earlier.and_then(|earlier| finder.between(then, earlier, record)).map(row));
         if finder.contains(record) {
-            // How many were written over is not known, so they count as one.
+            // The number of overwritten records is not known, so they count as one.
             rows.extend(losses.contains(&index).then(|| Row::Gap { first: then.unwrap_or_default(), count: 1 }));
             rows.push(Row::Record(selected));
             selected += 1;

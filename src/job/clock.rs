@@ -1,4 +1,4 @@
-//! The device's clock against the computer's.
+//! Compares the device's clock with the computer's, and sets or corrects it.
 
 use chrono::SubsecRound;
 
@@ -8,7 +8,7 @@ use super::{Applied, Argument, Context, Edit, InputError, JobError, Result, Writ
 use crate::device::DeviceError;
 use crate::profile::{CommandRole, Profile, Role, Value};
 
-/// Seconds by which the device is ahead.
+/// Returns the number of seconds by which the device is ahead.
 pub fn read_drift(context: &mut Context) -> Result<i64> {
     let profile = context.profile();
     let clock = profile.with_role(&Role::Clock).ok_or(DeviceError::Unsupported)?;
@@ -20,7 +20,7 @@ pub fn can_set_clock(profile: &Profile) -> bool {
         || profile.with_role(&Role::Clock).is_some_and(|clock| clock.writable())
 }
 
-/// Sets it to the computer's time, and returns the drift as read afterwards.
+/// Sets the clock to the computer's time, and returns the drift as read afterwards.
 pub fn set_clock(context: &mut Context) -> Result<i64> {
     set_clock_with_offset(context, 0)
 }
@@ -44,7 +44,7 @@ pub(super) fn set_clock_with_offset(context: &mut Context, seconds: i64) -> Resu
     read_drift(context)
 }
 
-/// The shift in seconds that removes as much of the drift as the device allows now.
+/// Returns the shift in seconds that removes as much of the drift as the device allows now.
 pub fn plan_correction(context: &mut Context) -> Result<i64> {
     context.profile().command_for(CommandRole::CorrectClock).ok_or(DeviceError::Unsupported)?;
     let drift = read_drift(context)?;

@@ -1,4 +1,4 @@
-//! Choosing between setting a clock and correcting it.
+//! Chooses between setting a clock and correcting it.
 
 use super::clock::{can_set_clock, correct_clock, read_drift, set_clock_with_offset};
 use super::context::Context;
@@ -39,7 +39,8 @@ impl ClockMethod {
     }
 }
 
-/// Puts the clock `offset` seconds ahead of the computer's, only by the method that the user has seen. Returns the drift afterwards.
+/// Puts the clock `offset` seconds ahead of the computer's, only by the method that the user has seen. Returns the
+/// drift afterwards.
 pub fn change_clock(context: &mut Context, method: ClockMethod, offset: i64) -> Result<i64> {
     match method {
         ClockMethod::Set | ClockMethod::SetBeyond { .. } => set_clock_with_offset(context, offset),

@@ -1,4 +1,4 @@
-//! Running a device's command. It is never sent twice: with no reply, its outcome is unknown.
+//! Runs a device's command. It is never sent twice: with no reply, its outcome is unknown.
 
 use chrono::{NaiveDateTime, SubsecRound};
 
@@ -15,9 +15,9 @@ use crate::store::Action;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Argument {
     Given(Value),
-    /// The computer's time at the moment of sending, which may be a minute after the user asked.
+    /// The computer's time is taken at the moment of sending, which may be a minute after the user asked.
     Now,
-    /// As `Now`, for a device that keeps the time of another zone.
+    /// This is `Now` for a device that keeps the time of another zone.
     NowPlus(chrono::TimeDelta),
 }
 
@@ -42,8 +42,8 @@ pub fn parse_arguments(command: &Command, typed: &[String]) -> Result<Vec<Argume
     command.args.iter().enumerate().map(parse).collect()
 }
 
-/// As [`run_command`], but the archives that the command erases are downloaded first, and again once access is open.
-/// If anything may be left unstored, the command is not sent.
+/// Works as [`run_command`], but first downloads the archives that the command erases, and again once access is open.
+/// If any record may be left unstored, the command is not sent.
 pub fn run_erasing_command(context: &mut Context, id: &str, args: &[Argument]) -> Result<()> {
     let profile = context.profile();
     let command = profile.command(id).ok_or_else(|| InputError::UnknownCommand(id.to_owned()))?;
@@ -72,7 +72,7 @@ pub fn run_command(context: &mut Context, id: &str, args: &[Argument]) -> Result
     context.with_access(command.spec.access, |context| send_command(context, command, args, clock, IfLocked::Unlock))
 }
 
-/// With `clock` the command is one that moves it, and its effect is checked.
+/// `clock` is given for a command that moves the clock, and its effect is then checked.
 fn send_command(
     context: &mut Context,
     command: &Command,
@@ -124,7 +124,7 @@ fn values(args: &[Argument], now: NaiveDateTime) -> Vec<Value> {
     args.iter().map(value).collect()
 }
 
-/// A device may acknowledge a new time and ignore it. If its clock cannot be read, its own word stands.
+/// A device may acknowledge a new time and ignore it. If its clock cannot be read, its reply decides the outcome.
 fn check_clock(
     session: &mut Session,
     clock: &Param,
@@ -151,7 +151,7 @@ fn check_clock(
     outcome
 }
 
-/// The largest correction that the device takes now, if it says.
+/// Returns the largest correction that the device accepts now, if it reports one.
 pub(super) fn allowance(context: &mut Context) -> Result<Option<i64>, JobError> {
     let profile = context.profile();
     let Some(param) = profile.with_role(&Role::ClockAllowance) else { return Ok(None) };

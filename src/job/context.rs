@@ -1,4 +1,4 @@
-//! What a job works with.
+//! Holds the session and the store that a job works with.
 
 use std::sync::Arc;
 

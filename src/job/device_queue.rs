@@ -1,4 +1,4 @@
-//! The same work on several devices, one after another.
+//! Does the same work on several devices, one after another.
 
 use super::Result;
 use crate::device::DeviceError;
@@ -28,23 +28,23 @@ impl<D, T> DeviceQueue<D, T> {
         self
     }
 
-    /// The device whose turn it is; `None` when the queue has ended.
+    /// Returns the device whose turn it is, or `None` when the queue has ended.
     pub fn current(&self) -> Option<&D> {
         if self.cancelled { None } else { self.devices.get(self.outcomes.len()) }
     }
 
-    /// The current device's number, from 1, and the number of devices.
+    /// Returns the current device's number, from 1, and the number of devices.
     pub fn position(&self) -> (usize, usize) {
         (self.outcomes.len() + 1, self.devices.len())
     }
 
-    /// Ends the current device's turn. Work may end well after a cancel, so the cancel is given apart from the outcome.
+    /// Ends the current device's turn. Work may succeed after a cancel, so the cancel is given apart from the outcome.
     pub fn record(&mut self, outcome: T, cancelled: bool) {
         self.outcomes.push(outcome);
         self.cancelled |= cancelled;
     }
 
-    /// Every device in order. One that had no turn has no outcome.
+    /// Returns every device in order. One that had no turn has no outcome.
     pub fn into_outcomes(self) -> impl Iterator<Item = (D, Option<T>)> {
         let mut outcomes = self.outcomes.into_iter();
         self.devices.into_iter().map(move |device| (device, outcomes.next()))
@@ -52,7 +52,7 @@ impl<D, T> DeviceQueue<D, T> {
 }
 
 impl<D, T> DeviceQueue<D, Result<T>> {
-    /// Every device in order. One that had no turn is reported as cancelled.
+    /// Returns every device in order. One that had no turn is reported as cancelled.
     pub fn into_results(self) -> impl Iterator<Item = (D, Result<T>)> {
         self.into_outcomes().map(|(device, outcome)| (device, outcome.unwrap_or(Err(DeviceError::CANCELLED.into()))))
     }

@@ -1,4 +1,4 @@
-//! What a user sends us when a device does not work as it should.
+//! Gathers the data that a user sends us when a device does not work as it should.
 
 use super::archive_check::{ArchiveCheck, check_archive, download_companions};
 use super::{Context, JobError, Result, download};
@@ -8,7 +8,7 @@ use crate::store::Period;
 
 pub struct Diagnosis {
     pub device: Device,
-    /// By the id of each archive.
+    /// Each check comes with the id of its archive.
     pub checks: Vec<(Id, ArchiveCheck)>,
     pub failures: Vec<JobError>,
 }
@@ -30,8 +30,8 @@ pub fn introduce_device(context: &mut Context, catalog: &Catalog) -> Result<()> 
     Ok(())
 }
 
-/// Downloads these archives, and checks every archive that has stored records.
-/// A failure is what the report is for, so only a cancel ends the work.
+/// Downloads these archives, and checks every archive that has stored records. Failures belong in the report, so only a
+/// cancel ends the work.
 pub fn diagnose(context: &mut Context, to_download: &[String]) -> Result<Diagnosis> {
     let mut failures = Vec::new();
     let mut checks = Vec::new();

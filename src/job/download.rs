@@ -1,4 +1,4 @@
-//! Bringing what is new in an archive into the database.
+//! Downloads an archive's new records into the database.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -15,14 +15,14 @@ const MAX_ROUNDS: u8 = 4;
 /// An erasure waits for an hour that ends within this number of seconds, so that its record is stored first.
 const HOUR_MARGIN: u32 = 15;
 
-/// One archive of one device in the database. The engine knows nothing of the database's errors, so they are kept here.
+/// Gives the engine one archive of one device. The engine does not know the database's errors, so they are kept here.
 struct StoredArchive<'a> {
     store: &'a Store,
     device: Device,
     archive: &'a str,
-    /// What the last download left, if the engine has not asked for it yet.
+    /// This is the last download's checkpoint, until the engine takes it.
     checkpoint: Option<String>,
-    /// The number of records that were new or had changed.
+    /// Counts the records that were new or had changed.
     new: u64,
     failure: Option<StoreError>,
 }
@@ -32,8 +32,8 @@ pub fn download(context: &mut Context, archive: &str, since: Option<NaiveDateTim
     download_as(context, archive, Download::since(since))
 }
 
-/// Records are stored as they arrive, so after a cancel or a failure the next download goes on from there.
-/// If some positions were refused or left unanswered, the error holds the outcome.
+/// Records are stored as they arrive, so after a cancel or a failure the next download continues from there. If some
+/// positions were refused or left unanswered, the error holds the outcome.
 pub fn download_as(context: &mut Context, archive: &str, wanted: Download) -> Result<Downloaded> {
     let profile = context.profile();
     let archive = find_archive(&profile, archive)?;
@@ -87,8 +87,8 @@ fn fetch(context: &mut Context, archive: &Archive, wanted: Download) -> Result<D
     }
 }
 
-/// A device with no serial number is also held against the stored archive that reaches furthest back, since this one
-/// may have nothing stored, or may have gone all the way round.
+/// A device with no serial number is also compared with the stored archive that reaches furthest back. The wanted
+/// archive may have nothing stored, or may have been overwritten in full.
 fn check_meter(context: &mut Context, archive: &Archive) -> Result<()> {
     let device = context.session.device.clone();
     if device.identity.serial.is_some() {
@@ -130,7 +130,7 @@ pub fn download_erased(context: &mut Context, command: &Command) -> Result<Vec<(
     Ok(outcomes)
 }
 
-/// The last step before an erasure: it ends at a moment when nothing is new and no record is about to be written.
+/// Runs just before an erasure. It ends at a moment when nothing is new and no record is about to be written.
 pub(super) fn download_until_nothing_is_new(context: &mut Context, command: &Command) -> Result<()> {
     for _ in 0..MAX_ROUNDS {
         let hour = wait_out_the_hour(context)?;
@@ -162,7 +162,7 @@ pub fn find_archive<'a>(profile: &'a Profile, name: &str) -> Result<&'a Archive,
 }
 
 impl StoredArchive<'_> {
-    /// The engine ends on a failure of the database as it does on a cancel.
+    /// Keeps a database error for the caller, and stops the engine as a cancel does.
     fn noting<T>(&mut self, result: store::Result<T>) -> device::Result<T> {
         result.map_err(|error| {
             self.failure.get_or_insert(error);

@@ -1,4 +1,4 @@
-//! Why a job did not finish.
+//! Says why a job did not finish.
 
 use crate::device::{DeviceError, Downloaded};
 use crate::link::LinkError;
@@ -62,7 +62,7 @@ pub enum InputError {
     AnswerAllAddress(UnitId),
     /// Another device answers at the address that this one was to be given.
     AddressTaken(UnitId),
-    /// Settings of one model were offered to another.
+    /// Settings of one model were to be loaded into another.
     OtherModel {
         given: Label,
         needed: Label,

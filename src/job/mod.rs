@@ -1,4 +1,4 @@
-//! What users do. Each job reports progress, can be cancelled, and reaches the user only through the session's host.
+//! Jobs are what users do. Each reports progress, can be cancelled, and reaches the user only through a `JobObserver`.
 
 mod apply;
 mod archive_calendar;

@@ -40,8 +40,8 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
     if taken { Err(InputError::AddressTaken(unit).into()) } else { Ok(()) }
 }
 
-/// Switches to the device's new route. If it does not answer there, as when a change needs a restart, keeps the old
-/// one.
+/// Switches to the device's new route. If it does not answer there, as when a change needs a restart, the old route is
+/// kept.
 pub(super) fn follow(session: &mut Session, param: &Param, new: &Value) {
     let before = session.device.clone();
     let route = &mut session.device.route;

@@ -1,11 +1,11 @@
-//! Finding the devices of a capture again, with the very requests that found them when it was made.
+//! Finds the devices of a capture again, with the same requests that found them when it was made.
 
 use super::calls::identify_caller;
 use crate::device::{Device, DeviceQuery, identify};
 use crate::link::{Cancel, CapturedLine, CapturedLink, Line};
 use crate::profile::Catalog;
 
-/// What was looked for on this line, in order. A query for a model that this program lacks is left out.
+/// Returns the queries of this line in order. A query for a model that this program lacks is left out.
 pub fn replayed_queries(captured: &CapturedLine, catalog: &Catalog) -> Vec<DeviceQuery> {
     let queries = captured.queries().into_iter().filter_map(|query| {
         let model = match &query.model {
@@ -25,7 +25,7 @@ pub fn replayed_queries(captured: &CapturedLine, catalog: &Catalog) -> Vec<Devic
     queries.collect()
 }
 
-/// Every device that answers in the capture, each once.
+/// Returns every device that answers in the capture, each once.
 pub fn find_replayed_devices(
     line: &mut Line,
     captured: &CapturedLine,

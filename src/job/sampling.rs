@@ -1,4 +1,4 @@
-//! Reading the same parameters at a steady pace. The worker's polling and the command line both use it.
+//! Reads the same parameters at a steady interval. The worker's polling and the command line both use it.
 
 use std::ops::ControlFlow;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use crate::device::{self, DeviceError, Session, Snapshot};
 use crate::link::{Cancel, LinkError, TimeSource};
 use crate::profile::{GroupKind, Param, Profile};
 
-/// What is watched when the user names nothing.
+/// Returns the parameters that are watched when the user names none.
 pub fn usually_watched(profile: &Profile) -> Vec<&Param> {
     let overview: Vec<&Param> = profile.readable().filter(|param| param.overview).collect();
     if overview.is_empty() { profile.of_kind(GroupKind::Live).collect() } else { overview }

@@ -1,10 +1,10 @@
-//! From the names and values that a user types to a profile's parameters.
+//! Turns the names and values that a user types into a profile's parameters and edits.
 
 use super::InputError;
 use super::apply::{Edit, resolved_if_changed, writable};
 use crate::profile::{Param, Profile};
 
-/// The named parameters and the members of the named groups, each once; with no names, all of them.
+/// Returns the named parameters and the members of the named groups, each once. With no names it returns all.
 pub fn select<'a>(profile: &'a Profile, names: &[String]) -> Result<Vec<&'a Param>, InputError> {
     if names.is_empty() {
         return Ok(profile.params.iter().collect());
@@ -41,7 +41,7 @@ pub fn parse_edits(profile: &Profile, typed: &[(&str, &str)]) -> Result<Vec<Edit
     after.as_ref().map_or(edits, parse).into_iter().collect()
 }
 
-/// Refuses what no device of this model would take. A parameter with variants can be judged only on the device.
+/// Refuses what no device of this model would accept. A parameter with variants can be checked only on the device.
 pub fn check_edits_offline(model: &Profile, typed: &[(&str, &str)]) -> Result<(), InputError> {
     for (id, text) in typed {
         match parse_edit(model, id.trim(), text) {

@@ -1,11 +1,11 @@
-//! Checks of sense before a write. They warn, and forbid nothing.
+//! Checks before a write that the settings are plausible. The checks only warn.
 
 use super::apply::{Change, resolved_for};
 use super::context::Context;
 use super::error::Result;
 use crate::profile::{FailedCheck, Reading, Readings, SenseCheck, without_repeats};
 
-/// The checks that depend on these changes and would fail after them. It reads the other values that they need.
+/// Returns the checks that depend on these changes and would fail after them. It reads the other values that they need.
 pub fn checks_failing_after(context: &mut Context, changes: &[Change]) -> Result<Vec<FailedCheck>> {
     let profile = resolved_for(&context.profile(), changes.iter().map(|change| (&change.param.id, &change.new)));
     let new: Readings =

@@ -1,4 +1,4 @@
-//! Giving a device time to show what it has been told.
+//! Waits for a device to show a value that was written.
 
 use std::time::Duration;
 
@@ -6,7 +6,7 @@ use crate::device::Session;
 
 /// A device may acknowledge a write first and show the value only this much later.
 pub(super) const SETTLE_WAIT: Duration = Duration::from_secs(2);
-/// A device that has said that it is still at work is waited for longer.
+/// A device that has replied that it is still working gets more time.
 pub(super) const ACCEPTED_WAIT: Duration = Duration::from_secs(6);
 /// Two clocks that agree may differ by this, since each is read in whole seconds and over a line.
 pub(super) const CLOCK_SLACK_SECONDS: i64 = 3;

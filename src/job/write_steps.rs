@@ -1,4 +1,4 @@
-//! The steps that every change of a device goes through: backup, access, sending, and the history.
+//! Every change of a device goes through these steps: backup, access, sending, and the history.
 
 use super::settings::{ResolvedSettings, Secrets};
 use super::{Context, InputError, Result};
@@ -9,11 +9,11 @@ use crate::profile::Access;
 use crate::store::snapshots::BackupReason;
 use crate::store::{Action, EntryId, Outcome};
 
-/// What follows when access turns out to have closed again.
+/// Says what to do if access has closed again.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum IfLocked {
     Unlock,
-    /// The device must not be left to write new records while the user is waited for.
+    /// The device could write new records during another wait for the user.
     Fail,
 }
 
@@ -110,7 +110,7 @@ impl Context<'_> {
         Ok(self.store.record_intent(&self.session.device, self.session.line.clock().wall(), action)?)
     }
 
-    /// A time is taken only after its entry is on the disk, so the entry may have to follow what was really sent.
+    /// A time is taken only after its entry is on the disk, so the entry may need the value that was really sent.
     pub(super) fn correct_intent(&self, entry: EntryId, intent: &Action, sent: &Action) {
         if intent != sent
             && let Err(error) = self.store.correct_action(entry, sent)

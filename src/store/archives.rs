@@ -1,4 +1,4 @@
-//! Archive records, and where each download stopped.
+//! Stores archive records, and where each download stopped.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -42,7 +42,8 @@ pub(super) const RECORD_FACTS: &str = "
         WHERE archive.id = record.archive
     );";
 
-/// Version 1 ordered intervals by their time. Where it read a ring from its oldest record on, the row's id is the true order.
+/// Version 1 ordered intervals by their time. Where it read a ring from its oldest record on, the row's id is the true
+/// order.
 pub(super) const ORDER_OF_WRITING: &str = r#"
     UPDATE record SET place = id WHERE archive IN (
         SELECT id FROM archive WHERE bookmark LIKE '{"slot":%' OR bookmark LIKE '{"resets":%' AND name != 'events'
@@ -50,7 +51,7 @@ pub(super) const ORDER_OF_WRITING: &str = r#"
 
 const OF_ARCHIVE: &str = "archive = (SELECT archive.id FROM archive JOIN device ON device.id = device WHERE model = ?1 AND tag = ?2 AND name = ?3)";
 
-/// How much of one archive is stored.
+/// Says how much of one archive is stored.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ArchiveSummary {
     pub name: Id,
@@ -63,7 +64,7 @@ pub struct ArchiveSummary {
 pub struct StoredRecord {
     pub time: Option<NaiveDateTime>,
     pub bytes: Vec<u8>,
-    /// The device's facts when the record was stored. Records with equal facts share one allocation.
+    /// The device had these facts when the record was stored. Records with equal facts share one allocation.
     pub facts: Arc<Facts>,
 }
 
@@ -97,7 +98,7 @@ impl Store {
         })
     }
 
-    /// The `order` of the record with this key, if it is stored.
+    /// Returns the `order` of the record with this key, if it is stored.
     pub fn order_of(&self, device: &DeviceKey, archive: &str, key: &[u8]) -> Result<Option<i64>> {
         self.read(|db| {
             let mut query = db.prepare_cached(&format!("SELECT place FROM record WHERE {OF_ARCHIVE} AND key = ?4"))?;
@@ -105,7 +106,7 @@ impl Store {
         })
     }
 
-    /// The number of records that were written before the one with this `order`.
+    /// Counts the records that were written before the one with this `order`.
     pub fn count_before(&self, device: &DeviceKey, archive: &str, order: i64) -> Result<usize> {
         let sql = format!("SELECT count(*) FROM record WHERE {OF_ARCHIVE} AND place < ?4");
         self.read(|db| {
@@ -114,7 +115,7 @@ impl Store {
         })
     }
 
-    /// All records in the order of writing, as the engine gave them.
+    /// Returns all records in the order of writing, as the engine gave them.
     pub fn keyed_records(&self, device: &DeviceKey, archive: &str) -> Result<Vec<Record>> {
         self.read(|db| {
             let mut query = db.prepare(&format!(
@@ -146,7 +147,7 @@ impl Store {
         })
     }
 
-    /// Gives the records in the order of writing. Those with no time are included only if the period is open at both ends.
+    /// Returns the records in the order of writing. Those with no time are included only if both ends are open.
     pub fn records(&self, device: &DeviceKey, archive: &str, period: Period) -> Result<Vec<StoredRecord>> {
         self.read(|db| {
             let mut query = db.prepare(

@@ -1,4 +1,5 @@
-//! Whom each meter's statement is made out to. It is kept by meter, so that no statement bears another site's contract.
+//! Stores the consumer that each meter's statement names. Each meter has its own, so that no statement shows another
+//! site's contract.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -27,7 +28,7 @@ struct ConsumersFile {
 }
 
 impl Consumer {
-    /// Empty until it is first saved.
+    /// The consumer is empty until it is first saved.
     pub fn load(data_dir: &DataDir, device: &DeviceKey) -> Result<Self> {
         Ok(load_all(data_dir)?.remove(device).unwrap_or_default())
     }

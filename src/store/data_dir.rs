@@ -1,4 +1,4 @@
-//! The data folder.
+//! Locates the data folder and its parts.
 
 use std::path::{Path, PathBuf};
 
@@ -9,7 +9,7 @@ const PORTABLE: &str = "meterbench-data";
 pub struct DataDir {
     root: PathBuf,
     demo: bool,
-    /// The folder for the data, if it is not under `root`.
+    /// The data goes here, if it is not under `root`.
     data: Option<PathBuf>,
 }
 
@@ -20,7 +20,7 @@ impl DataDir {
         Self { root: chosen.or_else(portable).or_else(usual).unwrap_or_else(|| PORTABLE.into()), demo, data: None }
     }
 
-    /// The same profiles and templates, with simulated data in another folder.
+    /// Keeps the same profiles and templates, and puts simulated data in another folder.
     pub fn simulated_in(self, folder: &Path) -> Self {
         Self { demo: true, data: Some(folder.to_owned()), ..self }
     }
@@ -29,12 +29,12 @@ impl DataDir {
         self.demo
     }
 
-    /// The folder that the demo and real work share: preferences, profiles, templates and the log.
+    /// The demo and real work share this folder. It holds preferences, profiles, templates and the log.
     pub fn root(&self) -> &Path {
         &self.root
     }
 
-    /// The folder for data from devices. The demo has its own, so simulated data never mixes with real data.
+    /// Data from devices goes here. The demo has its own folder, so simulated data never mixes with real data.
     pub fn data(&self) -> PathBuf {
         match &self.data {
             Some(folder) => folder.clone(),

@@ -1,4 +1,4 @@
-//! Reading and writing the database. Several threads and several copies of the program may have it open at once.
+//! Reads and writes the database. Several threads and several copies of the program may have it open at once.
 
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
@@ -55,7 +55,7 @@ impl Store {
         write()
     }
 
-    /// As [`Self::write`], and the change is on the disk when this returns, so a power failure cannot take it.
+    /// Works as [`Self::write`], but the change is on the disk when this returns, so a power failure cannot lose it.
     pub(super) fn write_durably<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
         self.read(|connection| {
             let usual: u8 = connection.pragma_query_value(None, "synchronous", |row| row.get(0))?;
@@ -86,7 +86,7 @@ pub(super) fn time_from(seconds: i64) -> NaiveDateTime {
     DateTime::from_timestamp(seconds, 0).unwrap_or_default().naive_utc()
 }
 
-/// A structured value as the text of one column.
+/// Serializes a structured value as the text of one column.
 pub(super) fn to_column(value: &impl Serialize) -> Result<String, Fault> {
     ron::to_string(value).map_err(|error| Fault::Other(error.to_string()))
 }

@@ -1,4 +1,4 @@
-//! The user's own names for stored devices, the sites where they stand, and deleting all that is stored of one.
+//! Stores the user's own names and sites of devices, and deletes all that is stored of a device.
 
 use std::collections::BTreeMap;
 
@@ -41,7 +41,7 @@ impl Store {
         self.write(|db| Ok(db.execute(sql, params![&*device.model, device.tag, label.name, label.site]).map(drop)?))
     }
 
-    /// The latest time of any stored record of each device, in the archives that `counts` accepts.
+    /// Returns the latest time of any stored record of each device, in the archives that `counts` accepts.
     pub fn newest_record_times(
         &self,
         counts: impl Fn(&DeviceKey, &str) -> bool,
@@ -66,7 +66,7 @@ impl Store {
         })
     }
 
-    /// Its archives, history, backups and recordings. Verification protocols are never deleted.
+    /// Deletes its archives, history, backups and recordings. Verification protocols are never deleted.
     pub fn delete_device(&self, device: &DeviceKey) -> Result<()> {
         self.write(|db| delete_rows(db, "device", "model = ?1 AND tag = ?2", device))
     }

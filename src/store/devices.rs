@@ -1,4 +1,4 @@
-//! The devices that the database has data of.
+//! Lists the devices that have data in the database.
 
 use rusqlite::{Connection, params};
 
@@ -17,7 +17,7 @@ pub(super) const SCHEMA: &str = "
         UNIQUE (model, tag)
     );";
 
-/// What is needed to resolve the profile and show the archives without a connection.
+/// This is enough to resolve the profile and show the archives without a connection.
 #[derive(Clone, Debug, PartialEq)]
 pub struct StoredDevice {
     pub model: Id,

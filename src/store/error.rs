@@ -1,4 +1,4 @@
-//! What can go wrong with a file.
+//! Defines the errors of files and of the database.
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -44,11 +44,11 @@ pub enum Fault {
     UnknownModel(Id),
     /// A project has more lines or devices than it may.
     Crowded,
-    /// A file that was to be imported is no export of a stored device.
+    /// A file that was to be imported is not an export of a stored device.
     NoDevice,
     /// Another meter with no serial number is stored under this name.
     NameTaken(String),
-    /// The operating system's message, which is not translated.
+    /// This is the operating system's message, which is not translated.
     Other(String),
 }
 

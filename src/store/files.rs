@@ -59,7 +59,7 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> 
         draft.as_file().sync_all()?;
         let draft = draft.into_temp_path();
         retry_while_in_use(REPLACE_PAUSE, || rename_over(&draft, path))?;
-        // The new name must outlast a power failure too. Windows cannot open a folder, and journals the change itself.
+        // The new name must survive a power failure too. Windows cannot open a folder, and journals the change itself.
         if let Ok(folder) = File::open(folder) {
             _ = folder.sync_all();
         }
@@ -70,7 +70,8 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> 
 
 fn rename_over(draft: &Path, path: &Path) -> Result<(), Fault> {
     fs::rename(draft, path).map_err(|error| {
-        // Windows says only "access denied" for a file that is open elsewhere. The folder has just taken the draft.
+        // Windows says only "access denied" for a file that is open elsewhere. The folder is writable, since the draft
+        // is in it.
         let writable = fs::metadata(path).is_ok_and(|old| old.is_file() && !old.permissions().readonly());
         match Fault::from(error) {
             Fault::Forbidden if cfg!(windows) && writable => Fault::InUse,
@@ -89,7 +90,7 @@ fn retry_while_in_use(pause: Duration, mut work: impl FnMut() -> Result<(), Faul
     work()
 }
 
-/// A file that takes each write whole or not at all, since half a row on a full disk would read as a wrong number.
+/// Each write goes into the file whole or not at all, since half a row on a full disk would read as a wrong number.
 pub struct GrowingFile {
     file: File,
     len: u64,
@@ -116,7 +117,7 @@ impl Write for GrowingFile {
     }
 }
 
-/// A struct whose first member is `version`; `known` is the newest that this release reads.
+/// Loads a struct whose first member is `version`. `known` is the newest version that this release reads.
 pub fn load_ron<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T> {
     parse_versioned(&read_text(path)?, known).map_err(|error| Fault::from(error).at(path))
 }

@@ -1,4 +1,4 @@
-//! Every write and command: recorded before it is sent, and again with its outcome.
+//! Records every write and command before it is sent, and again with its outcome.
 
 use chrono::NaiveDateTime;
 use rusqlite::params;
@@ -36,7 +36,7 @@ pub enum Action {
     Command {
         command: Id,
         args: Vec<Value>,
-        /// What the clock showed before a command that moves it.
+        /// The clock showed this before a command that moves it.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         old: Option<Value>,
     },
@@ -66,7 +66,7 @@ pub struct Entry {
 }
 
 impl Store {
-    /// The entries of one device or of all, oldest first.
+    /// Returns the entries of one device or of all, oldest first.
     pub fn history(&self, device: Option<&DeviceKey>, period: Period) -> Result<Vec<Entry>> {
         self.read(|db| {
             let mut query = db.prepare(

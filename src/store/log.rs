@@ -1,4 +1,4 @@
-//! The program's own log. It holds no frames and no values, and so no passwords.
+//! Writes the program's own log. It holds no frames and no values, and so no passwords.
 
 use std::fs::{self, File};
 use std::sync::Mutex;

@@ -1,4 +1,4 @@
-//! The SQLite database, and the files that users keep.
+//! Reads and writes the SQLite database, and the files that users keep.
 
 mod archives;
 pub mod consumers;

@@ -1,4 +1,4 @@
-//! The names under which meters with no serial number are filed.
+//! Manages the names under which meters with no serial number are stored.
 
 use std::path::Path;
 
@@ -11,7 +11,8 @@ use super::project::{Address, Project};
 use crate::device::{DeviceKey, Identity};
 
 impl Store {
-    /// A meter with no serial number is filed under the new name from now on. Returns the key that the device then has.
+    /// A meter with no serial number is stored under the new name from now on. Returns the key that the device then
+    /// has.
     pub fn rename_device(&self, device: &DeviceKey, name: &str) -> Result<DeviceKey> {
         let label = self.device_labels()?.remove(device).unwrap_or_default();
         if !device.is_by_name() {
@@ -36,7 +37,7 @@ impl Store {
         Ok(renamed)
     }
 
-    /// Notes the site of a stored device that has none yet.
+    /// Sets the site of a stored device that has none yet.
     pub fn claim_for_site(&self, device: &DeviceKey, site: &str) -> Result<()> {
         let label = self.device_labels()?.remove(device).unwrap_or_default();
         if label.site.is_empty() && !site.is_empty() {
@@ -68,7 +69,7 @@ impl Store {
 }
 
 impl DeviceKey {
-    /// Whether the device has no serial number, and so is filed under its name.
+    /// Returns whether the device has no serial number, and so is stored under its name.
     pub fn is_by_name(&self) -> bool {
         self.tag.starts_with('@')
     }

@@ -1,4 +1,4 @@
-//! A span of time that the user picks.
+//! Parses a span of time that the user picks.
 
 use chrono::{NaiveDateTime, TimeDelta};
 

@@ -1,4 +1,4 @@
-//! The user's own profiles.
+//! Loads the user's own profiles.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::{DataDir, Fault, StoreError, read_text};
 use crate::profile::{Catalog, Profile, RegisterList};
 
-/// The shipped profiles and the user's. A faulty file is reported, and the rest still load.
+/// Loads the shipped profiles and the user's. A faulty file is reported, and the rest still load.
 pub fn load_catalog(data_dir: &DataDir) -> (Catalog, Vec<StoreError>) {
     let mut catalog = Catalog::shipped();
     let mut add = |path: &PathBuf| {
@@ -18,7 +18,7 @@ pub fn load_catalog(data_dir: &DataDir) -> (Catalog, Vec<StoreError>) {
     (catalog, errors)
 }
 
-/// The text that a profile was made from. For a generic device it is the list of its registers.
+/// Returns the text that a profile was made from. For a generic device it is the list of its registers.
 pub fn profile_text(data_dir: &DataDir, profile: &Profile) -> Option<String> {
     if profile.is_generic() {
         return ron::ser::to_string_pretty(&RegisterList::of(profile), Default::default()).ok();

@@ -1,11 +1,11 @@
-//! Changing single values in the text of a RON file, so that its comments and its layout stay as they were typed.
+//! Changes single values in the text of a RON file, so that its comments and its layout stay as they were typed.
 
 use std::ops::Range;
 
-/// A piece of the text that is neither a comment nor white space.
+/// A token is a piece of the text that is neither a comment nor white space.
 struct RonToken {
     at: Range<usize>,
-    /// The number of brackets around it. A bracket is not inside itself.
+    /// Counts the brackets around the token. A bracket is not inside itself.
     depth: usize,
 }
 
@@ -69,7 +69,7 @@ fn scan(text: &str) -> (Vec<RonToken>, Vec<&str>) {
     (tokens, comments)
 }
 
-/// The length of the comment that the text begins with. Block comments nest.
+/// Returns the length of the comment that the text begins with. Block comments nest.
 fn comment_len(text: &str) -> Option<usize> {
     if text.starts_with("//") {
         return Some(text.find('\n').unwrap_or(text.len()));
@@ -94,7 +94,7 @@ fn comment_len(text: &str) -> Option<usize> {
     }
 }
 
-/// The length of the plain or raw string that the text begins with.
+/// Returns the length of the plain or raw string that the text begins with.
 fn string_len(text: &str) -> Option<usize> {
     if let Some(raw) = text.strip_prefix('r') {
         let hashes = raw.len() - raw.trim_start_matches('#').len();

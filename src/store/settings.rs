@@ -1,4 +1,4 @@
-//! A device's settings at one moment, as a file that people can read and edit. The database keeps the same text.
+//! Stores a device's settings as a file that people can read and edit. The database keeps the same text.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -22,12 +22,12 @@ pub struct Settings {
     pub saved: NaiveDateTime,
     pub note: String,
     pub simulated: bool,
-    /// The facts that resolve the profile for the device that the settings came from.
+    /// These facts resolve the profile for the device that the settings came from.
     pub facts: Facts,
     pub values: BTreeMap<Id, Value>,
 }
 
-/// The comments around one value in a file.
+/// Holds the comments around one value in a file.
 pub struct Caption {
     pub id: Id,
     pub group: String,
@@ -55,7 +55,7 @@ struct SettingsFile {
     values: BTreeMap<Id, Value>,
 }
 
-/// A [`Value`], with two more forms: decimal text cannot tell one NaN from another.
+/// This is a [`Value`] with two more forms, because decimal text cannot tell one NaN from another.
 #[derive(Deserialize, Serialize)]
 enum Literal {
     Int(i128),

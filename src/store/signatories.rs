@@ -1,4 +1,4 @@
-//! The organisation and the people named in a report. They are remembered from one report to the next.
+//! Remembers the organisation and the people named in a report for the next report.
 
 use std::path::PathBuf;
 
@@ -14,7 +14,7 @@ pub struct Signatories {
     pub organisation: String,
     pub site: String,
     pub operator: String,
-    /// Who accepts the work.
+    /// The customer accepts the work.
     pub customer: String,
 }
 
@@ -30,7 +30,7 @@ struct SignatoriesFile {
 }
 
 impl Signatories {
-    /// Empty until they are first saved.
+    /// They are empty until they are first saved.
     pub fn load(data_dir: &DataDir) -> Result<Self> {
         match load_ron(&path(data_dir), VERSION) {
             Ok(SignatoriesFile { organisation, site, operator, customer, .. }) => {
@@ -56,7 +56,7 @@ fn path(data_dir: &DataDir) -> PathBuf {
 }
 
 impl Store {
-    /// Who is at the computer: the operator of the reports, or else the system's user.
+    /// Returns the operator of the reports, or else the system's user name.
     pub fn operator(&self) -> String {
         let named =
             Signatories::load(&self.data_dir).ok().map(|all| all.operator).filter(|name| !name.trim().is_empty());

@@ -1,4 +1,4 @@
-//! Settings that the program stores automatically: backups, and what each device held when it was last seen.
+//! Stores settings automatically: backups, and what each device held when it was last seen.
 
 use rusqlite::{Connection, OptionalExtension, params};
 use serde::{Deserialize, Serialize};
@@ -26,7 +26,7 @@ pub(super) const SCHEMA: &str = "
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum BackupReason {
     BeforeWrite,
-    /// What the device held before someone else changed it.
+    /// The device held these settings before someone else changed them.
     BeforeOthers,
 }
 
@@ -39,7 +39,7 @@ pub struct Backup {
 
 pub struct LastSeenSettings {
     pub settings: Settings,
-    /// The history's newest entry at that moment.
+    /// This was the history's newest entry at that moment.
     pub last_entry: EntryId,
 }
 
@@ -60,7 +60,7 @@ impl Store {
         })
     }
 
-    /// The backups of one device or of all, newest first.
+    /// Returns the backups of one device or of all, newest first.
     pub fn backups(&self, device: Option<&DeviceKey>) -> Result<Vec<Backup>> {
         self.read(|db| {
             let mut query =

@@ -1,4 +1,4 @@
-//! Moving a stored device to another computer. The file is a database with that one device in it.
+//! Moves a stored device to another computer. The file is a database with that one device in it.
 
 use std::collections::HashMap;
 use std::path::Path;
@@ -12,7 +12,7 @@ use super::files::replace_file;
 use crate::device::DeviceKey;
 
 const SQLITE_HEADER: &[u8] = b"SQLite format 3\0";
-/// The tables whose rows belong to a device and to nothing else, with their other columns.
+/// The rows of these tables refer to a device and to nothing else. Each table is listed with its other columns.
 const DEVICE_TABLES: [(&str, &str); 4] = [
     ("history", "time, operator, action, outcome"),
     ("snapshot", "cause, settings"),
@@ -20,12 +20,12 @@ const DEVICE_TABLES: [(&str, &str); 4] = [
     ("alarm", "alarm"),
 ];
 
-/// What an import has added for one device.
+/// Counts what an import has added for one device.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Imported {
     pub device: DeviceKey,
     pub records: u64,
-    /// Entries of the history, backups, averages, alarms and recordings.
+    /// Counts entries of the history, backups, averages, alarms and recordings.
     pub entries: u64,
 }
 
@@ -119,7 +119,7 @@ fn copy_device(db: &Connection, device: &DeviceKey) -> Result<Imported, Fault> {
     Ok(Imported { device: device.clone(), records, entries })
 }
 
-/// Of equal rows, as many are added as the other database has more.
+/// If a row occurs several times, only the copies that this database lacks are added.
 fn copy_rows(db: &Connection, table: &str, columns: &str, ids: [i64; 2]) -> Result<u64, Fault> {
     let numbered = |schema: &str, device: u8| {
         format!(
@@ -134,7 +134,7 @@ fn copy_rows(db: &Connection, table: &str, columns: &str, ids: [i64; 2]) -> Resu
     Ok(db.execute(&sql, ids)? as u64)
 }
 
-/// What a recording is known by in another database.
+/// These values identify a recording in another database.
 #[derive(PartialEq)]
 struct RecordingMark {
     columns: String,

@@ -1,4 +1,4 @@
-//! Verifications under way, and the finished protocols, which the database itself refuses to change.
+//! Stores unfinished verifications, and the finished protocols, which the database itself refuses to change.
 
 use std::collections::HashSet;
 
@@ -27,7 +27,7 @@ pub(super) const SCHEMA: &str = "
     CREATE TRIGGER protocol_is_not_deleted BEFORE DELETE ON protocol
         BEGIN SELECT RAISE(ABORT, 'a finished protocol cannot be deleted'); END;";
 
-/// An unfinished run as it was last seen, so that two copies of the program cannot overwrite each other's attempts.
+/// Names the last seen revision of an unfinished run, so that two copies of the program cannot overwrite each other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RunDraft {
     id: i64,
@@ -38,12 +38,12 @@ pub struct IssuedProtocol<'a, S, R> {
     pub number: &'a str,
     pub summary: S,
     pub record: &'a R,
-    /// The page as it was printed.
+    /// The page is kept as it was printed.
     pub page: String,
 }
 
 impl Store {
-    /// Returns `None` if the run is no longer as `draft` saw it.
+    /// Returns `None` if the run has changed since `draft`.
     pub fn save_run(&self, draft: Option<RunDraft>, run: &impl Serialize) -> Result<Option<RunDraft>> {
         self.write(|db| {
             let record = to_column(run)?;
@@ -74,7 +74,7 @@ impl Store {
         self.write(|db| remove(db, draft).map(drop))
     }
 
-    /// Puts the protocols in the run's place. It does nothing and returns false if the run is no longer as `draft` saw it.
+    /// Replaces the run with its protocols. It does nothing and returns false if the run has changed since `draft`.
     pub fn issue_protocols(
         &self,
         draft: Option<RunDraft>,
@@ -112,7 +112,7 @@ impl Store {
         })
     }
 
-    /// The protocols whose instrument has one of these stickers.
+    /// Returns the protocols whose instrument has one of these stickers.
     pub fn protocols_with_stickers<R: DeserializeOwned>(&self, stickers: &[&str]) -> Result<Vec<R>> {
         let stickers: HashSet<&str> = stickers.iter().copied().collect();
         self.read(|db| {
@@ -132,7 +132,7 @@ impl Store {
         })
     }
 
-    /// The page of a protocol that is known to be there.
+    /// Returns the page of a protocol that is known to exist.
     pub fn protocol_page(&self, number: &str) -> Result<String> {
         self.read(|db| text(db, "SELECT page FROM protocol WHERE number = ?1", number)?.ok_or(Fault::Damaged))
     }

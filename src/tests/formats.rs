@@ -7,7 +7,7 @@ use crate::profile::Value;
 use crate::store::{Action, DataDir, Outcome, Period, Store, load_catalog};
 use crate::text::{Lang, Localizer};
 
-/// A data folder that holds these samples under these names.
+/// Makes a data folder that holds these samples under these names.
 pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     for (sample, name) in samples {

@@ -1,4 +1,4 @@
-//! Measuring: the live table, alarms, recordings, and the numbers behind the plot.
+//! Tests the live table, alarms, recordings, and the data of the plot.
 
 use std::num::NonZeroU32;
 use std::sync::Arc;
@@ -60,7 +60,7 @@ fn gauge() -> Rig {
     Rig::connected("piu-1c", Rig::START)
 }
 
-/// Through a connection of its own, as another program would see it.
+/// Reads through a connection of its own, as another program would.
 fn on_disk(rig: &Rig) -> Vec<RecordedRow> {
     let store = rig.store.clone();
     let recording = &store.recordings(&rig.device().key()).unwrap()[0];

@@ -1,4 +1,4 @@
-//! Project files, and finding their ports again.
+//! Tests project files, and finding their ports again.
 
 use std::path::Path;
 

@@ -1,4 +1,4 @@
-//! Finding devices, on injected time and with bytes that take their time on the wire.
+//! Tests finding devices, on injected time and with bytes that take their time on the wire.
 
 use std::collections::VecDeque;
 use std::io;
@@ -16,10 +16,10 @@ use crate::text::{Lang, Localize, Localizer};
 
 const SLOWEST: Duration = Duration::from_millis(499);
 
-/// What comes back at once for a request, and what of it reaches the devices.
+/// Takes a request, and returns the bytes that come back at once and the bytes that reach the devices.
 type Meddle = fn(&[u8], &SerialSettings) -> (Vec<u8>, Vec<u8>);
 
-/// A line whose devices reply after `delay`, with a hook between them and us.
+/// The devices of this line reply after `delay`, and a hook stands between them and us.
 struct Field {
     line: Loopback,
     clock: TimeSource,
@@ -75,7 +75,7 @@ struct Site {
 
 struct Searched {
     summary: ScanSummary,
-    /// When each device was reported.
+    /// Each device was reported at this time.
     times: Vec<Duration>,
     rig: Rig,
 }
@@ -115,7 +115,7 @@ impl Site {
 }
 
 impl Searched {
-    /// `adi 1 9600 8N1 RTU`, in order of their units; candidates have a question mark.
+    /// Returns rows like `adi 1 9600 8N1 RTU`, in order of their units. Candidates have a question mark.
     fn listed(&self) -> Vec<String> {
         let mut found: Vec<&FoundDevice> = self.summary.found.iter().collect();
         found.sort_by_key(|find| find.route.unit);

@@ -1,4 +1,4 @@
-//! Sending the writes of a batch one after another, and recording each with its outcome.
+//! Sends the writes of a batch one after another, and records each with its outcome.
 
 use std::time::Duration;
 
@@ -15,7 +15,7 @@ use crate::modbus::{Effect, NoReplyCause, exception};
 use crate::profile::Value;
 use crate::store::{Action, EntryId};
 
-/// Where the value of a write comes from.
+/// Says where the value of a write comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum ValueSource {
     Edit,
@@ -25,7 +25,7 @@ pub(super) enum ValueSource {
     },
 }
 
-/// A write that the device has taken, and that has still to be read back.
+/// The device has accepted this write, but it has not been read back yet.
 struct TakenWrite {
     entry: EntryId,
     at: Duration,
@@ -48,7 +48,7 @@ pub(super) fn write_all(context: &mut Context, due: &mut [&mut Applied], source:
             }
         }
     }
-    // What went out is finished even after a cancel.
+    // Writes that were sent are committed and read back even after a cancel.
     let whole = taken.len() == total;
     let ended = if whole { context.session.despite_cancel(|session| driver.end_settings(session)) } else { Ok(()) };
     let not_in_effect = !whole && driver.stages_settings();
@@ -83,7 +83,7 @@ fn write_one(
 
     let start = change.param.start();
     let access = change.param.access;
-    // A write-only register usually starts something, and nothing can show whether it has.
+    // A write-only register usually starts an action, and no read can show whether it did.
     let effect = if change.param.readable() { Effect::Write } else { Effect::Command };
     let mut at = context.session.line.clock().now();
     let mut cells = Vec::new();
@@ -119,7 +119,7 @@ fn outcome_after_error(context: &mut Context, sent: &SentChange, error: DeviceEr
     let Change { param, new, .. } = sent.change;
     let accepted = error == DeviceError::InProgress;
     let stale_refusal = error.refusal().is_some() && session.reply_in_doubt();
-    // A device that fails while it carries a write out may be left with the new value.
+    // A device that fails during a write may still keep the new value.
     let broke_off = error.refusal() == Some(exception::DEVICE_FAILURE);
     let unconfirmed = error.is_unconfirmed();
     if error == DeviceError::PartialWrite || unconfirmed && !param.readable() {

@@ -1,4 +1,4 @@
-//! The cells for one write of a batch. No bit outside the value may change.
+//! Encodes the cells for one write of a batch. No bit outside the value may change.
 
 use std::collections::BTreeMap;
 
@@ -9,14 +9,15 @@ use crate::job::Result;
 use crate::modbus::Table;
 use crate::profile::{Block, Param, Value};
 
-/// What is needed to encode a value: the parameter with the device's present scale, and what its cells hold.
+/// Encodes a value with the device's present scale, and keeps the other bits of its cells.
 pub(super) struct Surroundings {
     param: Param,
     /// This is empty if the value fills its cells.
     old: Vec<u16>,
 }
 
-/// The bits that a batch has changed so far. A slow or a staging device does not show them yet.
+/// Holds the bits that a batch has changed so far. A device that is slow, or that stages settings, does not show them
+/// yet.
 #[derive(Default)]
 pub(super) struct ChangedBits(BTreeMap<(Table, u32), ChangedCell>);
 
@@ -27,7 +28,7 @@ struct ChangedCell {
 }
 
 impl Surroundings {
-    /// The neighbours are read just before the write, so that they keep what they hold at that moment.
+    /// The cells are read just before the write, so that other values in them stay as they are at that moment.
     pub fn read(session: &mut Session, change: &mut Change, changed: &ChangedBits) -> Result<Self> {
         let mut param = change.param.clone();
         if param.exponent.is_some() {

@@ -1,4 +1,4 @@
-//! A value to be written, and what came of writing it.
+//! Defines a value to be written, and the outcome of writing it.
 
 use crate::device::DeviceError;
 use crate::job::JobError;
@@ -16,7 +16,7 @@ pub struct Change {
     pub param: Param,
     pub old: Reading,
     pub new: Value,
-    /// The old value may be left from a batch that never took effect, so the device's showing it proves nothing.
+    /// The old value may be left from a batch that never took effect, so it is written even if it equals the new one.
     pub uncommitted: bool,
 }
 
@@ -28,9 +28,9 @@ pub enum WriteOutcome {
     Written,
     /// The device holds this value instead of the written one.
     Differs(Reading),
-    /// The write was refused, or never went out.
+    /// The write was refused, or was never sent.
     Failed(JobError),
-    /// The write went out, and whether it took effect could not be found out.
+    /// The write was sent, and it is not known whether it took effect.
     Unknown(DeviceError),
     /// Nothing was sent, because an earlier write failed.
     Skipped,
@@ -57,7 +57,7 @@ impl WriteOutcome {
         matches!(self, Self::Same | Self::Written)
     }
 
-    /// Whether the device has, or may have, another value than before.
+    /// Returns whether the device has, or may have, another value than before.
     pub fn may_have_changed(&self) -> bool {
         matches!(self, Self::Written | Self::Differs(_) | Self::Unknown(_))
     }
@@ -82,7 +82,7 @@ pub fn merge_retry(results: &mut Vec<Applied>, retry: Vec<Applied>) {
         earlier.outcome = match again.outcome {
             // A value that turns out to be there was written by an earlier try.
             WriteOutcome::Same => WriteOutcome::Written,
-            // This try has changed nothing, so what an earlier one did still stands.
+            // This try has changed nothing, so the outcome of the earlier one is kept.
             WriteOutcome::Failed(_) | WriteOutcome::Skipped if earlier.outcome.may_have_changed() => continue,
             outcome => outcome,
         };

@@ -1,4 +1,4 @@
-//! Writing settings: check, review, unlock, write, read back, and a result for each parameter.
+//! Writes settings: checks, reviews, unlocks, writes and reads back, with a result for each parameter.
 
 mod batch;
 mod cells;
@@ -18,7 +18,7 @@ pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
     apply_from(context, edits, ValueSource::Edit)
 }
 
-/// As [`apply`] for the clock, which gets the computer's time at the moment of sending.
+/// Works as [`apply`] for the clock, which gets the computer's time at the moment of sending.
 pub(super) fn apply_computer_time(
     context: &mut Context,
     edit: Edit,
@@ -47,7 +47,8 @@ fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Res
     let protected = due.iter().any(|applied| applied.change.param.access == Access::Protected);
     let access = if protected { Access::Protected } else { Access::Write };
 
-    // A device whose own address is the one that all answer can be reached in no other way, so it may be given another.
+    // A device whose own address is the answer-all address can be reached in no other way, so it may be given a new
+    // one.
     let route = context.session.device.route;
     let is_own_address =
         |change: &Change| change.param.role == Some(Role::Address) && change.old.code() == Some(route.unit.0.into());
@@ -65,7 +66,7 @@ fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Res
     Ok(results)
 }
 
-/// A value that looked right may have been left from a batch that was broken off, and be gone with this one.
+/// A value that looked right may have been left from an interrupted batch, and this batch may have discarded it.
 fn recheck_untouched(context: &mut Context, results: &mut [Applied]) {
     let same: Vec<&mut Applied> = results.iter_mut().filter(|applied| applied.outcome == WriteOutcome::Same).collect();
     let Ok(snapshot) = context.session.read(same.iter().map(|applied| &applied.change.param)) else { return };

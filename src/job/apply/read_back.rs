@@ -1,4 +1,4 @@
-//! Finding out what the device holds after a write.
+//! Finds out what the device holds after a write.
 
 use std::time::Duration;
 
@@ -8,10 +8,9 @@ use crate::job::readdress;
 use crate::job::settling::{CLOCK_SLACK_SECONDS, read_until};
 use crate::profile::{Absence, Reading, Role};
 
-/// A write that has gone out.
 pub(super) struct SentChange<'a> {
     pub change: &'a Change,
-    /// The steady time at which it was sent.
+    /// The write was sent at this steady time.
     pub at: Duration,
 }
 
@@ -44,7 +43,7 @@ pub(super) fn read_back(session: &mut Session, sent: &[SentChange], wait: Durati
 fn judge(session: &Session, SentChange { change, at }: &SentChange, snapshot: &Snapshot) -> WriteOutcome {
     let Change { param, new, .. } = change;
     let back = snapshot.get(&param.id);
-    // A clock has moved on by the time it is read back.
+    // A clock has advanced by the time it is read back.
     let elapsed = (session.line.clock().now() - *at).as_secs() as i64;
     let ticked = back.time().zip(new.time()).filter(|_| param.role == Some(Role::Clock));
     let in_step = ticked.is_some_and(|(now, set)| {

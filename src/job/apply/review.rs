@@ -1,4 +1,4 @@
-//! Checking edits, and reading what the device holds in their place.
+//! Checks edits, and reads the values that they would replace.
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
@@ -31,7 +31,7 @@ pub fn review(context: &mut Context, edits: &[Edit]) -> Result<Vec<Change>> {
     Ok(changes)
 }
 
-/// The settings whose last write was part of a batch that is not known to have taken effect.
+/// Returns the settings whose last write was part of a batch that is not known to have taken effect.
 pub(in crate::job) fn uncommitted_settings(context: &Context) -> Result<BTreeSet<Id>> {
     let mut uncommitted = BTreeSet::new();
     if context.session.driver().stages_settings() {
@@ -46,7 +46,7 @@ pub(in crate::job) fn uncommitted_settings(context: &Context) -> Result<BTreeSet
     Ok(uncommitted)
 }
 
-/// The profile as it is once the device holds these values.
+/// Returns the profile as it is once the device holds these values.
 pub(in crate::job) fn resolved_for<'a>(
     profile: &Arc<Profile>,
     values: impl IntoIterator<Item = (&'a Id, &'a Value)>,
@@ -54,7 +54,7 @@ pub(in crate::job) fn resolved_for<'a>(
     resolved_if_changed(profile, values).map_or_else(|| profile.clone(), Arc::new)
 }
 
-/// As [`resolved_for`], but returns `None` if the values change nothing in the profile.
+/// Works as [`resolved_for`], but returns `None` if the values change nothing in the profile.
 pub fn resolved_if_changed<'a>(
     profile: &Profile,
     values: impl IntoIterator<Item = (&'a Id, &'a Value)>,

@@ -1,4 +1,4 @@
-//! The meter's current totals against those of the last record.
+//! Compares the meter's current totals with those of the last record.
 
 use chrono::NaiveDateTime;
 
@@ -35,7 +35,7 @@ pub(super) fn check(stored: &Consumption, current: &Readings, now: NaiveDateTime
     items
 }
 
-/// `None` if both are zero, which agrees in any layout.
+/// Returns `None` if both are zero, because zeros agree in any layout.
 fn compare(
     stored: &Consumption,
     field: &Param,
@@ -69,8 +69,8 @@ fn compare(
             Agreement::Agrees
         }
         Some(_) if fastest > 0.0 => Agreement::Differs,
-        // With no rate to go by, only a record that holds less than half of the total is surely wrong. Time in an
-        // abnormal state may begin at any moment.
+        // If the usual rate is not known, only a record that holds less than half of the total is surely wrong. Time in
+        // an abnormal state may begin at any moment.
         _ if rise > last.value.abs() && field.tally == Some(Aggregation::Total) => Agreement::Differs,
         _ => Agreement::NotChecked,
     };

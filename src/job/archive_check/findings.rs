@@ -1,4 +1,4 @@
-//! What a check of an archive finds.
+//! Defines the results of an archive check.
 
 use chrono::NaiveDateTime;
 
@@ -9,7 +9,7 @@ use crate::profile::{Label, Param, Stamp};
 #[derive(Clone, Debug)]
 pub struct ArchiveCheck {
     pub archive: Label,
-    /// Every topic has at least one.
+    /// Every topic has at least one item.
     pub items: Vec<CheckedItem>,
 }
 
@@ -17,7 +17,7 @@ pub struct ArchiveCheck {
 pub struct CheckedItem {
     pub topic: CheckedTopic,
     pub agreement: Agreement,
-    /// The two archives that were held against each other.
+    /// These two archives were compared.
     pub archives: Option<[Label; 2]>,
     pub observation: Observation,
 }
@@ -45,7 +45,7 @@ pub enum Observation {
         recorded: f64,
         current: f64,
     },
-    /// `only_as` is the one meaning of an unknown stamp with which they agree.
+    /// If the stamp's meaning is unknown, `only_as` is the one meaning with which the archives agree.
     AllAgree {
         fields: usize,
         intervals: u64,
@@ -77,7 +77,6 @@ pub struct Difference {
     pub expected: f64,
 }
 
-/// Why something could not be checked.
 #[derive(Clone, Debug)]
 pub enum NotCheckedReason {
     NoRecords,
@@ -92,7 +91,7 @@ pub enum NotCheckedReason {
     Failed(JobError),
 }
 
-/// One field's comparisons, interval by interval.
+/// Counts how one field compares, interval by interval.
 #[derive(Clone)]
 pub(super) struct Comparisons {
     field: Param,
@@ -130,7 +129,7 @@ impl CheckedTopic {
         self.item(Agreement::NotChecked, Observation::NotChecked(reason))
     }
 
-    /// An item for each field that differs, and one for all that agree.
+    /// Returns an item for each field that differs, and one for all that agree.
     pub(super) fn items(self, all: &[Comparisons], only_as: Option<Stamp>) -> Vec<CheckedItem> {
         let mut items = Vec::new();
         for one in all {
@@ -173,7 +172,7 @@ impl Comparisons {
         }
     }
 
-    /// The part of all comparisons that differ; `None` if there were none.
+    /// Returns the fraction of all comparisons that differ, or `None` if there were none.
     pub fn share_differing(all: &[Self]) -> Option<f64> {
         let compared: u64 = all.iter().map(|one| one.compared).sum();
         (compared > 0).then(|| all.iter().map(|one| one.differences).sum::<u64>() as f64 / compared as f64)

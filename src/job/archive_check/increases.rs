@@ -1,4 +1,4 @@
-//! Increases against the differences of their totals.
+//! Compares increases with the differences of their totals.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use crate::profile::Param;
 
 const TOPIC: CheckedTopic = CheckedTopic::Increases;
 
-/// The amounts of one archive against their totals in `totals`, which may be the same archive.
+/// Compares the amounts of one archive with their totals in `totals`, which may be the same archive.
 pub(super) fn check(amounts: &Consumption, totals: &Consumption) -> Vec<CheckedItem> {
     let mut all = Vec::new();
     for amount in amounts.layout().fields.iter().filter(|field| field.is_amount()) {
@@ -51,7 +51,7 @@ fn compare(amounts: &Consumption, amount: &Param, totals: &Consumption, total: &
     comparisons
 }
 
-/// The total's reading at the end of each record of `amounts`.
+/// Returns the total's reading at the end of each record of `amounts`.
 fn readings_by_record(amounts: &Consumption, totals: &Consumption, total: &Param) -> Vec<Option<f64>> {
     let readings = totals.timeline.series(total, totals.timeline.whole());
     if amounts.layout().spec.id == totals.layout().spec.id {
@@ -62,7 +62,7 @@ fn readings_by_record(amounts: &Consumption, totals: &Consumption, total: &Param
     amounts.timeline.whole().map(|index| *by_end.get(&amounts.timeline.end(index))?).collect()
 }
 
-/// A total that falls or jumps is the first sign of a wrong layout. What this program did itself is no such sign.
+/// A total that falls or jumps is the first sign of a wrong layout. Breaks that this program caused are left out.
 pub(super) fn breaks(stored: &Consumption) -> Vec<CheckedItem> {
     let mut items = Vec::new();
     for field in stored.layout().fields.iter().filter(|field| field.is_total()) {

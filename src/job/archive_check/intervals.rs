@@ -1,4 +1,4 @@
-//! Hours against days, and days against months.
+//! Compares hours with days, and days with months.
 
 use std::ops::Range;
 
@@ -8,18 +8,18 @@ use super::findings::{CheckedItem, CheckedTopic, Comparisons, Difference};
 use crate::job::consumption::{Consumption, Timeline, rounding};
 use crate::profile::{Aggregation, Archive, Param, Stamp};
 
-/// What a stamp of unknown meaning is tried as. The start of the last hour pairs the same records as the end does.
+/// A stamp of unknown meaning is tried as each of these. The start of the last hour pairs the same records as the end.
 const MEANINGS: [Stamp; 2] = [Stamp::End, Stamp::Start];
-/// A device may take a mean from other samples in each archive, so it may lie this part outside those of its parts.
+/// A device may use other samples for the mean of each archive, so a mean may lie outside its parts by this fraction.
 const MEAN_MARGIN: f64 = 0.02;
 
-/// A long record, with the short ones that make it up.
+/// The `short` records together cover the same interval as the `long` one.
 struct Covered {
     long: usize,
     short: Range<usize>,
 }
 
-/// The fields that both archives have, as the long one has them.
+/// Returns the fields that both archives have, as the long one defines them.
 pub(super) fn common_fields<'a>(short: &'a Archive, long: &'a Archive) -> impl Iterator<Item = &'a Param> {
     let is_common = |field: &&Param| short.field_named(&field.id).is_some_and(|same| same.tally == field.tally);
     long.fields.iter().filter(|field| field.tally.is_some()).filter(is_common)
@@ -59,14 +59,14 @@ fn compare(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Compa
     all
 }
 
-/// What the long record should hold by its parts, and the rounding of those parts.
+/// Returns what the long record should hold according to its parts, and the rounding error of those parts.
 fn expected(field: &Param, parts: &[f64], found: f64) -> Option<(f64, f64)> {
     let expected = match field.tally? {
         Aggregation::Sum | Aggregation::Abnormal => {
             return Some((parts.iter().sum(), parts.iter().map(|part| rounding(field, *part)).sum()));
         }
         Aggregation::Total | Aggregation::AbnormalTotal => *parts.last()?,
-        // However a mean is weighted, it lies between the least and the greatest of its parts.
+        // However a mean is weighted, it lies between the minimum and the maximum of its parts.
         Aggregation::Mean => {
             let least = parts.iter().copied().reduce(f64::min)?;
             let nearest = found.clamp(least, parts.iter().copied().fold(least, f64::max));
@@ -78,7 +78,7 @@ fn expected(field: &Param, parts: &[f64], found: f64) -> Option<(f64, f64)> {
     Some((expected, rounding(field, expected)))
 }
 
-/// The long records whose short ones are all stored, once each.
+/// Returns the long records whose short ones are all stored, once each.
 fn covered(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Covered> {
     let interval_of = |timeline: &Timeline| {
         let mut archive = timeline.archive.clone();
@@ -96,7 +96,7 @@ fn covered(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Cover
     let mut covered = Vec::new();
     for index in long.range.clone() {
         let Some(own) = &long_intervals[index] else { continue };
-        // Months differ in length, so the end of the one before says best where this one starts.
+        // Months differ in length, so an interval starts where the previous one ends, if that one is stored.
         let earlier = index.checked_sub(1).filter(|earlier| long.timeline.are_adjacent(*earlier, index));
         let start =
             earlier.and_then(|earlier| long_intervals[earlier].as_ref()).map_or(own.start, |earlier| earlier.end);

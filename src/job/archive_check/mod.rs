@@ -1,4 +1,4 @@
-//! Holding an archive's stored records against all else that the meter tells. This is how a wrong layout is found.
+//! Compares an archive's stored records with the meter's other data, in order to find a wrong record layout.
 
 mod current;
 mod findings;

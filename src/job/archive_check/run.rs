@@ -1,4 +1,4 @@
-//! Gathering what an archive is held against, and running each comparison.
+//! Loads the data that an archive is compared with, and runs each comparison.
 
 use chrono::NaiveDateTime;
 
@@ -21,7 +21,7 @@ struct Checker<'a> {
     now: NaiveDateTime,
 }
 
-/// Downloads the other archives that this one is held against. One that fails is left as it is stored.
+/// Downloads the other archives that this one is compared with. One that fails is left as it is stored.
 pub fn download_companions(context: &mut Context, archive: &str, since: Option<NaiveDateTime>) -> Result<()> {
     let profile = context.profile();
     let archive = find_archive(&profile, archive)?;
@@ -54,7 +54,7 @@ pub fn check_archive(context: &mut Context, archive: &str, period: Period) -> Re
     Checker { store: context.store, device: &device, archive, period, now }.run(current)
 }
 
-/// What can be checked with no connection.
+/// Runs the checks that need no connection.
 pub fn check_stored_archive(
     store: &Store,
     device: &KnownDevice,
@@ -66,12 +66,12 @@ pub fn check_stored_archive(
     Checker { store, device, archive, period, now }.run(Err(NotCheckedReason::NotConnected))
 }
 
-/// The archive with the totals of this one's amounts, or else this one.
+/// Returns the archive that holds the totals of this one's amounts, or else this one.
 fn totals_holder<'a>(profile: &'a Profile, archive: &'a Archive) -> &'a Archive {
     archive.fields.iter().find_map(|field| profile.total_of(archive, &field.id)).map_or(archive, |(holder, _)| holder)
 }
 
-/// The archive with the nearest shorter and the nearest longer one that has its fields, the shorter of a pair first.
+/// Pairs the archive with the nearest shorter and the nearest longer one that has its fields. The shorter comes first.
 fn interval_pairs<'a>(profile: &'a Profile, archive: &'a Archive) -> Vec<[&'a Archive; 2]> {
     let Some(own) = BY_LENGTH.iter().position(|kind| *kind == archive.spec.kind) else { return Vec::new() };
     let of_kind = |kind: &ArchiveKind| {
@@ -83,7 +83,7 @@ fn interval_pairs<'a>(profile: &'a Profile, archive: &'a Archive) -> Vec<[&'a Ar
     shorter.into_iter().chain(longer).collect()
 }
 
-/// Each archive of amounts with the archive of their totals, where this one is either.
+/// Returns each pair of an archive of amounts and the archive of their totals that includes this archive.
 fn increase_pairs<'a>(profile: &'a Profile, archive: &'a Archive) -> Vec<[&'a Archive; 2]> {
     let mut pairs = Vec::new();
     for amounts in &profile.archives {

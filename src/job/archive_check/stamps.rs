@@ -1,4 +1,4 @@
-//! The records' times against the meter's clock, and against each other.
+//! Compares the records' times with the meter's clock, and with each other.
 
 use chrono::{NaiveDateTime, TimeDelta};
 
@@ -6,7 +6,7 @@ use super::findings::{Agreement, CheckedItem, CheckedTopic, NotCheckedReason, Ob
 use crate::job::consumption::{Consumption, Timeline, Warning};
 use crate::profile::{ArchiveKind, Stamp};
 
-/// A device takes a moment to close an interval, and the download takes some more.
+/// A device needs some time to close an interval, and so does the download.
 const MAX_DELAY: TimeDelta = TimeDelta::minutes(15);
 const TOPIC: CheckedTopic = CheckedTopic::Stamps;
 

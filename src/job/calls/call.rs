@@ -1,4 +1,4 @@
-//! Whom we wait for, and what comes of a call.
+//! Defines which callers are admitted, and the result of a call.
 
 use std::net::SocketAddr;
 
@@ -12,7 +12,7 @@ pub struct CallerFilter {
     pub names: Vec<CallerId>,
     /// Other callers are served too, but get no write until the user accepts them.
     pub admits_others: bool,
-    /// The devices that are looked for, in this order, in a caller that is no terminal.
+    /// These devices are looked for, in this order, behind a caller that is not a terminal.
     pub queries: Vec<DeviceQuery>,
 }
 
@@ -29,7 +29,7 @@ impl CallerFilter {
         }
     }
 
-    /// The query whose serial number stands in place of a caller's name.
+    /// Returns the query whose serial number is used in place of a caller's name.
     pub(super) fn naming_query(&self) -> Option<&DeviceQuery> {
         self.queries
             .iter()
@@ -38,14 +38,14 @@ impl CallerFilter {
     }
 }
 
-/// A caller that the filter has admitted.
+/// The filter has admitted this caller.
 pub struct Call {
     pub peer: SocketAddr,
     /// Dropping it ends the call properly. Closing it cuts the call, and the caller tries again.
     pub line: Line,
     pub greeting: Option<Greeting>,
-    /// `None` for a modem that was named by its greeting, because nothing had to be asked of it.
-    /// The error is of a device that answers but is not recognised.
+    /// This is `None` for a modem that was named by its greeting, because it was not asked anything. An error means
+    /// that a device answers but is not recognised.
     pub caller: Option<Result<Caller, DeviceError>>,
 }
 
@@ -59,22 +59,22 @@ impl Call {
         self.greeting.as_ref().is_some_and(|greeting| greeting.is_from(id)) || serial.is_some() && serial == id.serial()
     }
 
-    /// The name by which this caller can be asked for next time.
+    /// Returns the name by which this caller can be asked for next time.
     pub fn id(&self) -> Option<CallerId> {
         let serial = || self.recognised()?.device.identity.serial.map(CallerId::of_serial);
         self.greeting.as_ref().map(Greeting::id).or_else(serial)
     }
 
-    /// What a device with no serial number is named after. The port differs from call to call, so it is left out.
+    /// A device with no serial number is named after this text. The port differs from call to call, so it is left out.
     pub fn place(&self) -> String {
         self.greeting.as_ref().map_or_else(|| self.peer.ip().to_string(), |greeting| greeting.id().to_string())
     }
 }
 
-/// Why a caller was dropped.
+/// Says why a caller was dropped.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Refusal {
-    /// It is not one that we wait for. This is its own name, if it gave one.
+    /// The caller is not one that we wait for. This is its own name, if it gave one.
     Stranger(Option<CallerId>),
     NoGreeting,
     Endless,
@@ -86,7 +86,7 @@ pub enum Refusal {
 pub enum InboundEvent {
     Call(Box<Call>),
     Dropped(SocketAddr, Refusal),
-    /// An exchange with a caller that is being identified.
+    /// This is an exchange with a caller that is being identified.
     Traffic(SocketAddr, Traffic),
 }
 

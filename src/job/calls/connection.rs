@@ -1,4 +1,4 @@
-//! A caller's connection, which counts towards the limit while it is open.
+//! Counts a caller's connection towards the limit while it is open.
 
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
@@ -8,11 +8,11 @@ use std::time::Duration;
 use super::greeting::MAX_GREETING_LEN;
 use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, Tcp, Transport};
 
-/// The limit of identified callers at one address. Named callers have as many places again, so that others cannot
-/// keep them out.
+/// One address takes this number of identified callers. For named callers the limit is twice as high, so that others
+/// cannot keep them out.
 pub const MAX_CALLERS: usize = 256;
 
-/// What the handler of a call still needs from a connection after the line has taken it.
+/// The handler of a call still needs this state after the line has taken the connection.
 pub(super) struct ConnectionState {
     callers: Arc<AtomicUsize>,
     counted: AtomicBool,

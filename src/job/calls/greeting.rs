@@ -1,4 +1,4 @@
-//! The first bytes, with which a modem or a converter says who it is.
+//! Reads the first bytes of a call, with which a modem or a converter gives its name.
 
 use std::time::{Duration, Instant};
 
@@ -10,9 +10,9 @@ pub const MAX_GREETING_LEN: usize = 1024;
 pub const GREETING_TIMEOUT: Duration = Duration::from_secs(30);
 /// A greeting with no line end is complete after this silence.
 const END_SILENCE: Duration = Duration::from_millis(500);
-/// The silence that ends a greeting which is plainly unfinished. A mobile network can hold a piece back so long.
+/// A greeting that is clearly unfinished ends after this silence. A mobile network can delay a packet for so long.
 const PIECE_SILENCE: Duration = Duration::from_secs(10);
-/// The silence that ends an iRZ line whose IMEI has come but whose line end has not.
+/// An iRZ line that has its IMEI but no line end is complete after this silence.
 const IRZ_SILENCE: Duration = Duration::from_secs(2);
 const READ_SLICE: Duration = Duration::from_millis(50);
 const IRZ_PREFIX: &[u8] = b"AT$IMEI=";
@@ -35,10 +35,10 @@ impl Greeting {
         (!bytes.trim_ascii().is_empty()).then_some(Self(bytes))
     }
 
-    /// Finds the greeting of this caller at the start of bytes that go on with a reply.
+    /// Finds this caller's greeting at the start of bytes that continue with a reply.
     pub(super) fn in_front_of_reply(&self, id: &CallerId) -> Option<Self> {
         let begins = |spelling: &Vec<u8>| {
-            // These bytes would go on with the name, and are not the start of a frame.
+            // These bytes would continue the name, and are not the start of a frame.
             let goes_on = |next: &u8| next.is_ascii_graphic() && *next != b':' || *next == b' ';
             let is_cut_letter = |rest: &[u8]| {
                 !spelling.is_ascii() && str::from_utf8(&rest[..rest.len().min(2)]).is_ok_and(|text| !text.is_ascii())
@@ -53,7 +53,7 @@ impl Greeting {
         id.spellings().into_iter().find(begins).map(Self)
     }
 
-    /// The name that it gives, without the other fields of an iRZ line.
+    /// Returns the caller's name, without the other fields of an iRZ line.
     pub fn id(&self) -> CallerId {
         if self.0.trim_ascii_start().starts_with(b"AT$") {
             let first_field = || self.0.trim_ascii().split(|byte| *byte == b',').next().unwrap_or_default();
@@ -77,7 +77,7 @@ impl Greeting {
         id.spellings().iter().any(|spelling| gives(&self.0, spelling) || gives(self.0.trim_ascii(), spelling))
     }
 
-    /// The bytes that a converter may put in front of every packet. A very short name is left to pass as noise.
+    /// Returns the bytes that a converter may put in front of every packet. A very short name is treated as noise.
     pub(super) fn registration(&self) -> Option<&[u8]> {
         const LENGTHS: std::ops::RangeInclusive<usize> = 4..=40;
         LENGTHS.contains(&self.0.len()).then_some(&self.0)
@@ -89,7 +89,7 @@ impl Greeting {
         (digits == IMEI_LEN).then(|| &rest[..digits])
     }
 
-    /// How long to wait for more of it.
+    /// Returns how long to wait for more bytes.
     fn silence_to_end(&self, names: &[CallerId]) -> Duration {
         let text = self.0.trim_ascii_start();
         let begins = |whole: &[u8]| whole.len() > text.len() && whole.starts_with(text);
@@ -129,7 +129,7 @@ pub(super) fn read_greeting(
             return Ok(GreetingOutcome::Endless);
         }
         let earlier = std::mem::replace(&mut greeting, Greeting::of(&bytes, heartbeats));
-        // A heartbeat adds nothing to the greeting, so it does not put its end off.
+        // A heartbeat adds nothing to the greeting, so it does not extend the wait.
         if let Some(now) = greeting.as_ref().filter(|now| earlier.is_none_or(|earlier| earlier.0 != now.0)) {
             until = (Instant::now() + now.silence_to_end(names)).min(started + GREETING_TIMEOUT);
         }

@@ -1,4 +1,4 @@
-//! Finding out whether one caller is wanted. It sends only reads, and nothing at all where the greeting decides.
+//! Finds out whether one caller is wanted. It sends only reads, and nothing at all if the greeting is enough.
 
 use std::net::SocketAddr;
 use std::sync::Arc;
@@ -16,9 +16,9 @@ use crate::link::{
 };
 use crate::profile::{Catalog, Profile};
 
-/// A terminal or a meter never speaks first. So when such callers are wanted, a greeting is awaited only briefly.
+/// A terminal or a meter never sends first, so when such callers are wanted, the wait for a greeting is short.
 const BRIEF_WAIT: Duration = Duration::from_millis(300);
-/// A converter may send its name only in front of its data. So after this silence it is asked for some.
+/// A converter may send its name only in front of its data, so after this silence it is sent a request.
 const REGISTRATION_WAIT: Duration = Duration::from_secs(5);
 
 #[derive(Clone)]
@@ -42,7 +42,7 @@ impl ConnectionHandler {
     pub fn handle(&self, peer: SocketAddr, tcp: Tcp, cancel: &Cancel) {
         match self.admit(peer, tcp, cancel) {
             Ok(call) => self.report(InboundEvent::Call(Box::new(call))),
-            // Whoever cancelled has reported it.
+            // The code that cancelled the call has reported it.
             Err(_) if cancel.is_cancelled() => {}
             Err(refusal) => self.report(InboundEvent::Dropped(peer, refusal)),
         }
@@ -114,7 +114,7 @@ impl ConnectionHandler {
         self.filter.names.iter().any(|name| call.is_from(name))
     }
 
-    /// Whether a caller that its greeting does not name has to be asked who it is.
+    /// Returns whether a caller must be identified by requests, if its greeting is not a wanted name.
     fn asks(&self, greeting: Option<&Greeting>) -> bool {
         // A number as long as the wanted one is another modem of the same kind.
         let given = greeting.map(Greeting::id).filter(|id| id.serial().is_some()).map(|id| id.to_string().len());
@@ -133,7 +133,8 @@ impl ConnectionHandler {
         call.greeting.is_some()
     }
 
-    /// Whether the caller has the serial number that the user gave, or leads to a meter that is addressed by it.
+    /// Returns whether the caller has the serial number that the user gave, or leads to a meter that is addressed by
+    /// it.
     fn has_named_device(&self, call: &mut Call, cancel: &Cancel) -> bool {
         let (Some(query), Some(Ok(caller))) = (self.filter.naming_query(), &call.caller) else { return false };
         if caller.device.identity.serial == query.serial {
@@ -188,7 +189,7 @@ pub fn identify_caller(
         Ok(Caller { device, meters: Vec::new() })
     };
     let first = at_place(&queries.first().cloned().unwrap_or_default());
-    // A modem that has introduced itself is a plain pipe to its meters.
+    // A modem that has sent a greeting only passes bytes on to its meters.
     let is_modem = line.properties().framings == LinkProperties::INCOMING_MODEM.framings;
     let mut found = if is_modem { ask(line, &first) } else { answer_call(line, cancel, catalog, &first) };
     for query in queries.iter().skip(1) {

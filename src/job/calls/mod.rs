@@ -1,4 +1,4 @@
-//! Taking calls from terminals, modems and meters. A listening port trusts no one.
+//! Takes calls from terminals, modems and meters. No caller is trusted by default.
 
 mod call;
 mod connection;

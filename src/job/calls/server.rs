@@ -1,4 +1,4 @@
-//! Listening at one address. Each caller is identified on a thread of its own, so that none can hold up another.
+//! Listens at one address. Each caller is identified on a thread of its own, so that none can delay another.
 
 use std::collections::VecDeque;
 use std::net::SocketAddr;
@@ -13,7 +13,7 @@ use super::handler::ConnectionHandler;
 use crate::link::{Cancel, CaptureRecorder, LineSettings, LinkError, Listener};
 use crate::profile::Catalog;
 
-/// The limit of connections that are still being identified. A further one displaces the oldest, so silent callers
+/// At most this number of connections are identified at once. A further one displaces the oldest, so silent callers
 /// cannot keep a wanted one out.
 pub const MAX_UNIDENTIFIED: usize = 256;
 const CANCEL_CHECK_INTERVAL: Duration = Duration::from_millis(50);
@@ -27,7 +27,7 @@ pub struct InboundOptions {
     pub wake: Arc<dyn Fn() + Send + Sync>,
 }
 
-/// Listens until it is dropped. Calls that it has handed over go on.
+/// Listens until it is dropped. Calls that it has handed over continue.
 pub struct InboundServer {
     pub address: SocketAddr,
     events: Receiver<InboundEvent>,
@@ -65,7 +65,7 @@ impl InboundServer {
         }
     }
 
-    /// The number of admitted callers that are connected now.
+    /// Returns the number of admitted callers that are connected now.
     pub fn callers(&self) -> usize {
         self.callers.load(Ordering::Relaxed)
     }
@@ -75,7 +75,7 @@ impl InboundServer {
         self.events.try_iter()
     }
 
-    /// Waits only briefly, so that whoever calls it in a loop can look for a cancel.
+    /// Waits only briefly, so that a loop around it can check for a cancel.
     pub fn next_event(&self) -> Option<InboundEvent> {
         self.events.recv_timeout(CANCEL_CHECK_INTERVAL).ok()
     }

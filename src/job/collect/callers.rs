@@ -1,4 +1,4 @@
-//! Working on the devices that call one address, in whatever order they call, and all calls at once.
+//! Works on the devices that call one address. Calls may come in any order, and are served in parallel.
 
 use std::collections::HashSet;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -13,13 +13,13 @@ use crate::job::{JobError, Result};
 use crate::link::{LinkError, Listener};
 use crate::store::Store;
 
-/// After this number of lost calls, a device's result stands as it is.
+/// After this number of lost calls, a device's last result is final.
 const MAX_LOST_CALLS: u8 = 3;
 
 struct CallerRun<'a, T> {
     site: &'a SiteWork<'a, T>,
     roster: Mutex<Roster>,
-    /// The outcome of each device whose call was lost, until it calls again.
+    /// Holds the outcome of each device whose call was lost, until it calls again.
     interrupted: Mutex<Vec<(DeviceIndex, Result<T>)>>,
     /// The wait is counted from the last device that was finished.
     waiting_since: Mutex<Instant>,
@@ -97,7 +97,7 @@ impl<T: Send> CallerRun<'_, T> {
         run.cancel.check()
     }
 
-    /// Only work on a device can outlast the wait, so strangers that keep calling cannot keep the run going.
+    /// Only work on a device extends the wait, so unknown callers cannot keep the run going.
     fn is_waiting(&self, in_call: bool) -> bool {
         let roster = lock(&self.roster);
         let in_work = roster.devices.iter().any(|device| device.state == Attendance::InWork);
@@ -199,7 +199,7 @@ impl<T: Send> CallerRun<'_, T> {
         Some(index)
     }
 
-    /// Chooses the entry that this device is, and marks it as in work.
+    /// Chooses the entry that matches this device, and marks it as being served.
     fn claim(&self, entries: &[(usize, Tie)], found: &Device) -> Option<(usize, Tie)> {
         let mut roster = lock(&self.roster);
         let is_listed = roster.lists(found);
@@ -209,7 +209,7 @@ impl<T: Send> CallerRun<'_, T> {
             let is_it = match entry.connector.serial {
                 Some(_) => entry.connector.check(found).is_ok(),
                 None if has_serial => !is_listed && !roster.served.contains(&found.key()),
-                // Its data goes under the entry's name, so only the caller can show that it is not a stranger's.
+                // Its data is stored under the entry's name, so only the caller can show that it is the right device.
                 None => matches!(tie, Tie::Named | Tie::WithNeighbour) || self.site.run.accepts_callers,
             };
             is_it && entry.state == Attendance::Awaited
@@ -220,7 +220,7 @@ impl<T: Send> CallerRun<'_, T> {
         Some((at, tie))
     }
 
-    /// An entry was not found in this call. That is final only if no other call could bring it.
+    /// Records that an entry was not found in this call. That is final only if no other call could bring it.
     fn note_miss(&self, at: usize, tie: Tie, found: &Result<Device>, call: &Call) {
         let mut roster = lock(&self.roster);
         let entry = &mut roster.devices[at];
@@ -249,7 +249,7 @@ fn is_same_place(one: &DeviceConnector, other: &DeviceConnector) -> bool {
     model(one) == model(other) && one.query.unit == other.query.unit && one.query.serial == other.query.serial
 }
 
-/// Asking a terminal for another terminal's meter costs time-outs, so that is done only if its own list has the address.
+/// Asking a terminal for another terminal's meter costs time-outs, so it is asked only for addresses in its own list.
 fn may_be_behind(call: &Call, connector: &DeviceConnector) -> bool {
     let Some(terminal) = call.recognised().filter(|caller| driver(&caller.device.profile).terminal_driver().is_some())
     else {

@@ -1,4 +1,4 @@
-//! Downloading what is new from a whole site.
+//! Downloads the new records of a whole site.
 
 mod callers;
 mod roster;
@@ -49,7 +49,8 @@ impl DeviceResult<Collected> {
     }
 }
 
-/// Every archive of one device. One that fails does not stop the next, unless the line has failed or the user has cancelled.
+/// Downloads every archive of one device. One that fails does not stop the next, unless the line has failed or the user
+/// has cancelled.
 pub fn collect(context: &mut Context) -> Result<Collected> {
     let changed = look_for_changes(context)?;
     let mut archives = Vec::new();

@@ -1,4 +1,4 @@
-//! Which of a project's devices a call may bring. A stranger's meter must never be taken for one of them.
+//! Decides which of a project's devices a call may bring. Another meter must never be taken for one of them.
 
 use std::collections::HashSet;
 
@@ -8,18 +8,18 @@ use crate::job::JobError;
 use crate::job::calls::{Call, CallerFilter};
 use crate::link::CallerId;
 
-/// Each further query makes a silent caller last longer.
+/// Each further query adds a time-out to the call of a silent device.
 const MAX_QUERIES: usize = 4;
 
-/// A device that is expected at a listening address.
+/// This device is expected at a listening address.
 pub(super) struct ExpectedDevice {
     pub index: DeviceIndex,
     pub connector: DeviceConnector,
-    /// The caller that the project gives it.
+    /// The project names this caller for the device.
     pub caller: Option<CallerId>,
     pub state: Attendance,
     pub lost_calls: u8,
-    /// It is reported if the device does not come after all.
+    /// This error is reported if the device never calls successfully.
     pub last_error: Option<JobError>,
 }
 
@@ -30,16 +30,16 @@ pub(super) enum Attendance {
     Finished,
 }
 
-/// How well the project ties a device to a call, the strongest first.
+/// Says why a device may belong to a call. The strongest reason comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Tie {
     /// The project names this caller for the device, or lists only this terminal on its line.
     Named,
     /// The line has several terminals, and the device is listed after this one.
     Follows,
-    /// Only the device's own serial number can tell.
+    /// Only the device's own serial number can show that it belongs.
     BySerial,
-    /// The device has no serial number, but another one on its line has. It comes with that one.
+    /// The device has no serial number, but another one on its line has. Both come in the same call.
     WithNeighbour,
     /// The project says nothing by which the device could be known.
     Unknown,
@@ -47,7 +47,7 @@ pub(super) enum Tie {
 
 pub(super) struct Roster {
     pub devices: Vec<ExpectedDevice>,
-    /// A device that calls twice must not stand for two entries.
+    /// A device that calls twice must not be taken for two entries.
     pub served: HashSet<DeviceKey>,
 }
 
@@ -56,7 +56,7 @@ impl ExpectedDevice {
         self.connector.query.model.as_ref().is_some_and(|model| driver(model).terminal_driver().is_some())
     }
 
-    /// The name under which it calls, if it is a terminal that the project can tell from others.
+    /// Returns the name under which it calls, if it is a terminal that the project can tell from others.
     fn terminal_name(&self) -> Option<CallerId> {
         self.caller.clone().or(self.connector.serial.map(CallerId::of_serial)).filter(|_| self.is_terminal())
     }
@@ -83,7 +83,7 @@ impl Roster {
         filter
     }
 
-    /// Whether a call could still bring a device.
+    /// Returns whether a call could still bring a device.
     pub fn awaits_any(&self) -> bool {
         self.devices.iter().filter(|device| device.state == Attendance::Awaited).any(|device| {
             let mut terminals = self.terminals(device).peekable();
@@ -92,7 +92,7 @@ impl Roster {
         })
     }
 
-    /// The position of each device that this call may bring, the best tied first.
+    /// Returns each device that this call may bring, the best match first.
     pub fn candidates(&self, call: &Call) -> Vec<(usize, Tie)> {
         let tied = self.devices.iter().enumerate().filter_map(|(at, device)| Some((at, self.tie(device, call)?)));
         let mut candidates: Vec<_> = tied.collect();
@@ -103,7 +103,7 @@ impl Roster {
         candidates
     }
 
-    /// Whether some entry has this device's serial number, so that no entry without one may take it.
+    /// Returns whether some entry has this device's serial number. An entry with no number must then not take it.
     pub fn lists(&self, found: &Device) -> bool {
         let same = |connector: &DeviceConnector| {
             let same_model = connector.query.model.as_ref().is_some_and(|model| model.id() == found.profile.id());
@@ -142,7 +142,7 @@ impl Roster {
         self.devices.iter().filter(|other| other.index.line == device.index.line)
     }
 
-    /// The named terminals on a device's line.
+    /// Returns the named terminals on a device's line.
     fn terminals<'a>(&'a self, device: &'a ExpectedDevice) -> impl Iterator<Item = &'a ExpectedDevice> {
         self.on_line_of(device)
             .filter(|other| other.is_terminal() && (other.caller.is_some() || other.connector.serial.is_some()))

@@ -1,4 +1,4 @@
-//! One device of a site: how it is listed, how it is connected, and what came of the work on it.
+//! Describes one device of a site, connects it, and holds the result of the work on it.
 
 use crate::device::{Caller, Device, DeviceError, DeviceQuery, JobObserver, identify};
 use crate::job::Result;
@@ -7,23 +7,23 @@ use crate::profile::{Catalog, Id, Label};
 use crate::store::Fault;
 use crate::store::project::{Address, ProjectDevice, ProjectLine};
 
-/// A device's position in its project.
+/// Gives a device's position in its project.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DeviceIndex {
     pub line: usize,
     pub device: usize,
 }
 
-/// A device as the site lists it, whether or not it answers.
+/// Describes a device as the site lists it, whether or not it answers.
 #[derive(Clone, Debug)]
 pub struct SiteDevice {
     pub model: Id,
     pub model_name: Label,
-    /// The user's name for it, which may be empty.
+    /// The user gave this name, which may be empty.
     pub name: String,
-    /// The serial number that it gave last.
+    /// The device last gave this serial number.
     pub serial: Option<u64>,
-    /// The line's name.
+    /// This is the line's name.
     pub place: String,
     pub address: Address,
 }
@@ -35,7 +35,7 @@ pub struct DeviceResult<T> {
 }
 
 impl SiteDevice {
-    /// A device that has answered on the line of this name.
+    /// Describes a device that has answered on the line of this name.
     pub fn at(place: String, Device { profile, route, identity, .. }: &Device) -> Self {
         Self {
             model: profile.id().clone(),
@@ -60,7 +60,7 @@ impl SiteDevice {
     }
 }
 
-/// All that is needed to connect a project's device. It owns its data, so it can be sent to a line's thread.
+/// Connects a project's device. It owns its data, so it can be sent to a line's thread.
 #[derive(Clone)]
 pub struct DeviceConnector {
     pub query: DeviceQuery,
@@ -76,7 +76,7 @@ impl DeviceConnector {
         Ok(Self { query, settings: line.settings_for(device), serial: device.serial, catalog: catalog.clone() })
     }
 
-    /// For a device that no project lists.
+    /// Makes a connector for a device that no project lists.
     pub fn for_query(query: DeviceQuery, settings: LineSettings, catalog: &Catalog) -> Self {
         Self { query, settings, serial: None, catalog: catalog.clone() }
     }

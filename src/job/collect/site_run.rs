@@ -1,4 +1,4 @@
-//! Running all the lines of a site in parallel.
+//! Runs all the lines of a site in parallel.
 
 use std::collections::BTreeMap;
 use std::sync::Mutex;
@@ -13,7 +13,7 @@ use crate::modbus::NoReplyCause;
 use crate::store::Store;
 use crate::store::project::PortLocation;
 
-/// A line of the project, at the endpoint that it has now.
+/// Gives the endpoint that a line of the project has now.
 struct LocatedLine {
     index: usize,
     endpoint: Endpoint,

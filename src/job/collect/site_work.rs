@@ -1,4 +1,4 @@
-//! What the threads of a run over a site share: its options, its work and its results.
+//! Holds what the threads of a site run share: its options, its work and its results.
 
 use std::collections::HashMap;
 use std::net::SocketAddr;
@@ -18,16 +18,16 @@ use crate::store::{DataDir, Store};
 
 pub const DEFAULT_CALL_WAIT: Duration = Duration::from_secs(60);
 
-/// The same work on each device of a project: all lines at once, and one device at a time on each.
+/// Does the same work on each device of a project. All lines run at once, and each serves one device at a time.
 pub struct SiteRun<'a> {
     pub project: &'a Project,
-    /// The project's file, which errors in it name.
+    /// Errors in the project name this file.
     pub path: &'a Path,
     pub ports: &'a [PortInfo],
     pub catalog: &'a Catalog,
     pub data_dir: &'a DataDir,
     pub cancel: &'a Cancel,
-    /// How long to wait for the next device that calls us.
+    /// The run waits this long for the next device that calls us.
     pub call_wait: Duration,
     /// The user accepts callers that the project does not name.
     pub accepts_callers: bool,
@@ -97,7 +97,7 @@ impl<'a, T> SiteWork<'a, T> {
         self.results.lock().unwrap_or_else(PoisonError::into_inner).insert(index, result);
     }
 
-    /// Takes a device's result out. One that has none was cancelled, or its thread has crashed.
+    /// Takes a device's result out. A device with no result was cancelled, or its thread has crashed.
     pub fn take_result(&self, index: DeviceIndex) -> DeviceResult<T> {
         let finished = self.results.lock().unwrap_or_else(PoisonError::into_inner).remove(&index);
         finished.unwrap_or_else(|| {

@@ -1,4 +1,4 @@
-//! What one field comes to over a period, or over any part of it.
+//! Computes one field's result over a period, or over any part of it.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -11,34 +11,34 @@ use super::units::{Units, unit_factor};
 use crate::profile::{Absence, Aggregation, Id, Label, Param, Profile, Reading};
 use crate::store::Entry;
 
-/// What binary arithmetic may leave in a sum.
+/// Floating-point arithmetic may leave an error of this size in a sum.
 const NOISE: f64 = 1e-9;
 
-/// The seconds that the device ran in each record of the period.
+/// Holds the seconds that the device ran in each record of the period.
 type RunTimes = Arc<[Option<f64>]>;
 /// Many means share their run time, so it is added up once for each list of fields.
 pub(super) type RunTimeCache = Mutex<BTreeMap<Vec<Id>, RunTimes>>;
 
 pub struct Column {
-    /// With the unit that the figures are in.
+    /// It has the unit that the figures are in.
     pub field: Param,
-    /// The sum, mean, least or greatest, or a total's consumption.
+    /// This is the sum, mean, minimum or maximum, or a total's consumption.
     pub result: Option<f64>,
-    /// A total's last good reading before the period. If there is none, its first one in the period.
+    /// This is a total's last good reading before the period, or else its first one in the period.
     pub opening: Option<TotalReading>,
     pub closing: Option<TotalReading>,
     pub breaks: Vec<Break>,
     pub wrapped: bool,
     pub weighting: Weighting,
-    /// The records whose value is doubtful or absent.
+    /// These records have a suspect or absent value.
     pub unusable: Vec<usize>,
     /// The device has no such quantity in any of the records, so nothing is lacking.
     pub not_measured: bool,
-    /// The number of records that are left out because the device did not run.
+    /// This number of records is left out because the device did not run.
     pub idle: u64,
-    /// The period's records in the timeline. The lists below have an entry for each.
+    /// These are the period's records in the timeline. The lists below have an entry for each.
     range: Range<usize>,
-    /// The record's own figure, or a total's consumption since its last good reading.
+    /// Each is the record's own figure, or a total's consumption since its last good reading.
     values: Vec<Option<f64>>,
     readings: Vec<Option<f64>>,
     /// These two are empty if they do not apply.
@@ -50,11 +50,11 @@ pub struct Column {
 pub enum Weighting {
     None,
     RunTime,
-    /// By mass or volume.
+    /// The weight is mass or volume.
     Flow,
 }
 
-/// The sum of increases and the difference of their total, where the two do not agree.
+/// The sum of increases does not agree with the difference of their total.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Mismatch {
     pub amount: Param,
@@ -64,7 +64,7 @@ pub struct Mismatch {
     pub difference: f64,
 }
 
-/// All that a column is computed from.
+/// Holds all that a column is computed from.
 #[derive(Clone, Copy)]
 pub(super) struct Source<'a> {
     pub timeline: &'a Timeline,
@@ -160,7 +160,7 @@ impl Column {
             self.weights = Self::unweighted(source, weight, self.range.clone()).values;
         }
         self.run_times = self.run_times(source, rules.run_time);
-        // A device that measures and yet never shows a run time does not keep one.
+        // A device that has values but never shows a run time does not record its run time.
         let never_ran = self.run_times.iter().flatten().all(|time| *time <= 0.0);
         if never_ran && self.values.iter().flatten().any(|value| *value != 0.0) {
             self.run_times = Arc::default();
@@ -194,7 +194,7 @@ impl Column {
         known.entry(fields).or_insert_with_key(add_up).clone()
     }
 
-    /// What these records of the timeline come to. They must lie in the period.
+    /// Returns the result of these records of the timeline. They must lie in the period.
     pub fn over(&self, records: Range<usize>) -> Option<f64> {
         let local = records.start - self.range.start..records.end - self.range.start;
         let values = self.values[local.clone()].iter().flatten().copied();
@@ -210,7 +210,7 @@ impl Column {
         figure.map(without_noise)
     }
 
-    /// By flow if there was any, or else by run time, or else with every record alike.
+    /// Weights by flow if there was any, or else by run time, or else all records equally.
     fn mean(&self, local: Range<usize>) -> Option<(f64, Weighting)> {
         let values = &self.values[local.clone()];
         for (weights, weighting) in [(&self.weights[..], Weighting::Flow), (&self.run_times, Weighting::RunTime)] {
@@ -230,17 +230,17 @@ impl Column {
         (count > 0).then(|| (values.iter().flatten().sum::<f64>() / count as f64, Weighting::None))
     }
 
-    /// The record's own figure as it is counted, or a total's consumption in that record.
+    /// Returns the record's own figure as it is counted, or a total's consumption in that record.
     pub fn value(&self, index: usize) -> Option<f64> {
         *self.values.get(index.checked_sub(self.range.start)?)?
     }
 
-    /// A total's last good reading among these records.
+    /// Returns a total's last good reading among these records.
     pub fn last_reading(&self, records: Range<usize>) -> Option<f64> {
         records.rev().find_map(|index| *self.readings.get(index.checked_sub(self.range.start)?)?)
     }
 
-    /// Whether a total opens with a reading from before the period.
+    /// Returns whether a total opens with a reading from before the period.
     pub fn has_opening(&self) -> bool {
         self.opening.is_some_and(|opening| opening.index < self.range.start)
     }
@@ -254,14 +254,14 @@ impl Column {
         self.is_time() && [self, total].iter().any(|column| column.result.is_none_or(|result| result == 0.0))
     }
 
-    /// Holds these amounts against their total. `same_records` says that both columns are of one archive.
+    /// Compares these amounts with their total. `same_records` says that both columns are of one archive.
     pub fn against(&self, total: &Self, same_records: bool) -> Option<Mismatch> {
         let factor = match (&total.field.unit, &self.field.unit) {
             (Some(from), Some(to)) => unit_factor(from, to)?,
             _ => 1.0,
         };
         let difference = without_noise(total.result? * factor);
-        // With no opening reading, the increase in the first record has nothing to be held against.
+        // With no opening reading, the increase in the first record cannot be compared.
         let after_opening = total.opening?.index + 1;
         let start = if same_records { after_opening.max(self.range.start) } else { self.range.start };
         let sum = self.over(start..self.range.end)?;
@@ -304,7 +304,7 @@ fn part(mut whole: Vec<Option<f64>>, range: &Range<usize>) -> Vec<Option<f64>> {
     whole
 }
 
-/// Takes off what binary arithmetic leaves in the tenth decimal, so that 0.1 + 0.2 is 0.3.
+/// Removes the floating-point error in the tenth decimal, so that 0.1 + 0.2 is 0.3.
 fn without_noise(figure: f64) -> f64 {
     if (1e-3..1e6).contains(&figure.abs()) { (figure * 1e9).round() / 1e9 } else { figure }
 }

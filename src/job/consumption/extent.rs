@@ -1,4 +1,4 @@
-//! Which intervals a period takes in, and which of them have no record.
+//! Finds the intervals that a period includes, and those of them that have no record.
 
 use std::ops::Range;
 
@@ -10,19 +10,19 @@ use crate::store::Period;
 
 const SECOND: TimeDelta = TimeDelta::seconds(1);
 
-/// A run of intervals with no record.
+/// These intervals follow each other and have no record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gap {
-    /// The stamp that the first of them would have had.
+    /// The first of them would have had this stamp.
     pub first: NaiveDateTime,
     pub count: u64,
 }
 
 pub(super) struct Extent {
-    /// What the intervals cover, where the stamp's meaning is known. Otherwise the times of records, as asked.
+    /// If the stamp's meaning is known, these bound what the intervals cover. Otherwise they are the times as asked.
     pub from: NaiveDateTime,
     pub to: NaiveDateTime,
-    /// From the start of the first interval to the end of the last. A stamp of unknown meaning is taken as a start.
+    /// It runs from the first interval's start to the last one's end. A stamp of unknown meaning is taken as a start.
     pub span: Range<NaiveDateTime>,
     pub gaps: Vec<Gap>,
     /// The period has intervals that have not ended yet.
@@ -30,7 +30,8 @@ pub(super) struct Extent {
 }
 
 impl Extent {
-    /// `None` if no record is counted in the period or bears a time in it. Intervals that end after `now` are not missing.
+    /// Returns `None` if no record is counted in the period or has a time in it. Intervals that end after `now` are not
+    /// missing.
     pub fn of(timeline: &Timeline, range: &Range<usize>, period: Period, now: NaiveDateTime) -> Option<Self> {
         let kind = timeline.archive.spec.kind;
         let lowest = period.from.or(timeline.placed.first().copied())?;
@@ -60,10 +61,10 @@ impl Extent {
         gaps.retain(|gap| gap.count > 0);
 
         let next = kind.shifted(last, 1);
-        // A period ends with a whole interval, so that it reprints the same.
+        // A period ends with a whole interval, so that it is the same when printed again.
         let last_second = next.map_or(highest.min(now.max(last)), |next| highest.min(next - SECOND));
         let start = timeline.archive.covered(first).map(|covered| {
-            // Months differ in length, so the end of the one before says best where this one starts.
+            // Months differ in length, so an interval starts where the previous one ends, if that one is stored.
             let earlier = range.start.checked_sub(1).and_then(|index| timeline.records[index].time);
             let is_next = |earlier: &NaiveDateTime| kind.steps_between(*earlier, first) == Some(1);
             let earlier = earlier.filter(|earlier| kind == ArchiveKind::Monthly && is_next(earlier));
@@ -79,7 +80,7 @@ impl Extent {
     }
 }
 
-/// How many steps in `direction` lead from `stamp` to stamps for which `holds`. It stops holding near `bound`.
+/// Counts the steps in `direction` from `stamp` for which `holds` is true. It must become false near `bound`.
 fn steps_while(
     timeline: &Timeline,
     stamp: NaiveDateTime,

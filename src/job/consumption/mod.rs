@@ -1,4 +1,4 @@
-//! The one calculation of consumption from stored records. Statements, the archive viewer and the exports all use it.
+//! Calculates consumption from stored records. Statements, the archive viewer and the exports all use it.
 
 mod column;
 mod extent;

@@ -1,4 +1,4 @@
-//! A report month: the period between two of the meter's report times.
+//! A report month is the period between two of the meter's report times.
 
 use std::str::FromStr;
 
@@ -7,11 +7,11 @@ use chrono::{Datelike, Months, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
 use crate::profile::{Archive, Profile, Role, Stamp};
 use crate::store::Period;
 
-/// A month of the calendar, kept as its first day.
+/// A calendar month is kept as its first day.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Month(NaiveDate);
 
-/// When the meter closes its months and days, as far as it tells.
+/// Says when the meter closes its months and days, if the meter reports that.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ReportTime {
     pub day: Option<u32>,
@@ -39,7 +39,7 @@ impl Month {
     }
 }
 
-/// `2026-11` or `11.2026`.
+/// Parses `2026-11` or `11.2026`.
 impl FromStr for Month {
     type Err = ();
 
@@ -53,7 +53,7 @@ impl FromStr for Month {
 }
 
 impl ReportTime {
-    /// From the facts that the profile was resolved with. A value that is no day or hour counts as not told.
+    /// Takes the facts that the profile was resolved with. A value that is not a valid day or hour is ignored.
     pub fn of(profile: &Profile) -> Self {
         let fact = |role| u32::try_from(*profile.facts.get(&profile.with_role(&role)?.id)?).ok();
         Self {
@@ -62,7 +62,7 @@ impl ReportTime {
         }
     }
 
-    /// The report month that ends in this month. With report day 1, it is the one that begins in it.
+    /// Returns the report month that ends in this month. With report day 1, it is the one that begins in it.
     pub fn period(self, archive: &Archive, month: Month) -> Period {
         // Such a meter's report hour names the last hour of the day, and not the moment at which the day ends.
         let last_hour = archive.spec.stamp == Stamp::StartOfLastHour;
@@ -78,14 +78,14 @@ impl ReportTime {
         }
     }
 
-    /// The latest report month that has ended by `now`.
+    /// Returns the latest report month that has ended by `now`.
     pub fn last_ended(self, archive: &Archive, now: NaiveDateTime) -> Month {
         let current = Month::of(now.date());
         let has_ended = |month: &Month| self.period(archive, *month).to.is_some_and(|last_second| last_second < now);
         [current, current.shifted(-1)].into_iter().find(has_ended).unwrap_or(current.shifted(-2))
     }
 
-    /// Whether report months are simply the months of the calendar.
+    /// Returns whether report months equal calendar months.
     pub fn is_calendar(self) -> bool {
         self.day.unwrap_or(1) == 1 && self.hour.unwrap_or(0) == 0
     }

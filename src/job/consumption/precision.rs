@@ -1,11 +1,11 @@
-//! How far a stored figure may be off only because the device rounds it.
+//! Estimates the error that the device's rounding leaves in a stored figure.
 
 use crate::profile::{Param, Type};
 
-/// A device adds up its amounts in single precision, so over a long interval they may be off by this part.
+/// A device adds up its amounts in single precision, so over a long interval they may be off by this fraction.
 const SUM_PRECISION: f64 = 1e-5;
 
-/// The smallest difference that the field can show near this value.
+/// Returns the smallest difference that the field can show near this value.
 pub fn resolution(field: &Param, value: f64) -> f64 {
     match field.kind {
         // The fraction is a number below 1 in single precision.
@@ -16,7 +16,7 @@ pub fn resolution(field: &Param, value: f64) -> f64 {
     }
 }
 
-/// The rounding of one value of the field: a reading of a total, or an amount.
+/// Returns the rounding error of one value of the field, which is a reading of a total or an amount.
 pub fn rounding(field: &Param, value: f64) -> f64 {
     let counts_whole_hours = field.unit.as_deref() == Some("h") && field.scale.is_none();
     if counts_whole_hours && field.kind.int_range().is_some() {

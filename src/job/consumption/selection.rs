@@ -1,4 +1,4 @@
-//! The records of one period, from which each column is computed.
+//! Selects the records of one period, from which each column is computed.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -14,9 +14,9 @@ use crate::store::{self, Entry, Period, Store};
 
 pub struct Consumption {
     pub timeline: Timeline,
-    /// The records that are counted in the period.
+    /// These records are counted in the period.
     pub range: Range<usize>,
-    /// As it was resolved when the last of them was stored.
+    /// The profile is resolved as it was when the last of them was stored.
     pub profile: Arc<Profile>,
     pub(super) period: Period,
     pub(super) extent: Extent,
@@ -25,7 +25,7 @@ pub struct Consumption {
 }
 
 impl Consumption {
-    /// `None` if nothing is stored for the period. Intervals that have not ended by `now` are not missing.
+    /// Returns `None` if nothing is stored for the period. Intervals that have not ended by `now` are not missing.
     pub fn load(
         store: &Store,
         profile: &Arc<Profile>,
@@ -53,7 +53,7 @@ impl Consumption {
         Some(Self { timeline, range, profile, period, extent, history, run_times: RunTimeCache::default() })
     }
 
-    /// The fields and units that held in the period.
+    /// Returns the fields and units that were in use in the period.
     pub fn layout(&self) -> &Archive {
         self.timeline.layout_at(self.range.end.saturating_sub(1))
     }
@@ -72,12 +72,12 @@ impl Consumption {
         self.extent.from
     }
 
-    /// The period's last second.
+    /// Returns the period's last second.
     pub fn to(&self) -> NaiveDateTime {
         self.extent.to
     }
 
-    /// From the start of the first interval to the end of the last; `None` for an archive with no fixed step.
+    /// The span runs from the first interval's start to the last one's end. An archive with no fixed step has none.
     pub fn span(&self) -> Option<Range<NaiveDateTime>> {
         self.timeline.archive.spec.kind.shifted(self.extent.from, 1).map(|_| self.extent.span.clone())
     }
@@ -94,7 +94,7 @@ impl Consumption {
         self.extent.unfinished
     }
 
-    /// Whether a total has its readings at the very start and the very end of `span`.
+    /// Returns whether a total has readings at exactly the start and the end of `span`.
     pub fn reads_both_ends(&self, total: &Column, span: &Range<NaiveDateTime>) -> bool {
         let [opening, closing] = [total.opening, total.closing].map(|end| Some(self.timeline.end_of(end?.time)));
         opening == Some(span.start) && closing == Some(span.end)

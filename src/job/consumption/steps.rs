@@ -1,4 +1,4 @@
-//! Deciding which steps of a total are consumption, and which are breaks.
+//! Decides which steps of a total are consumption, and which are breaks.
 
 use chrono::NaiveDateTime;
 
@@ -12,18 +12,18 @@ use crate::store::Entry;
 const JUMP_RATIO: f64 = 10.0;
 /// A step that is more than this number of times the record's own increase is a break. A smaller excess is a mismatch.
 const INCREASE_RATIO: f64 = 2.0;
-/// With no earlier step to go by, a fall is a wrap if the step through the wrap is at most this part of the range.
+/// If no earlier step is known, a fall is a wrap if the step through the wrap is at most this fraction of the range.
 const MAX_FIRST_WRAP: f64 = 0.01;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct TotalReading {
-    /// The record's place in the timeline.
+    /// This is the record's index in the timeline.
     pub index: usize,
     pub time: NaiveDateTime,
     pub value: f64,
 }
 
-/// A step of a total that is left out of consumption.
+/// This step of a total is left out of consumption.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Break {
     pub before: TotalReading,
@@ -34,15 +34,15 @@ pub struct Break {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BreakCause {
     Fell,
-    /// It came back to where it was before a fall.
+    /// The total came back to where it was before a fall.
     Returned,
     /// The record's own increase is far smaller.
     Increase,
     MeterChanged,
     NumbersRestarted,
-    /// This program wrote to it.
+    /// This program wrote to the total.
     Written,
-    /// It fell or jumped while its source was flagged as faulty.
+    /// The total fell or jumped while its source was flagged as faulty.
     SourceFault,
     UnitChanged,
 }
@@ -63,21 +63,21 @@ impl BreakCause {
     }
 }
 
-/// One total over the whole timeline, so that a step is judged the same in whatever period it is asked for.
+/// Covers one total over the whole timeline, so that a step gets the same result in every period.
 pub(super) struct Steps {
     pub readings: Vec<Option<f64>>,
-    /// Consumption since the last good reading. A break has none.
+    /// Each is the consumption since the last good reading. A break has none.
     pub amounts: Vec<Option<f64>>,
     pub breaks: Vec<Break>,
-    /// The records in which it passed through its limit.
+    /// The total wrapped at its limit in these records.
     pub wraps: Vec<usize>,
 }
 
-/// What the records and the history say about a total, record by record. A list is empty where they say nothing.
+/// Holds what the records and the history show about a total, record by record. A list with no data is empty.
 struct Evidence {
     increases: Vec<Option<f64>>,
     faulty: Vec<bool>,
-    /// Events that break the step whatever its size, in the order of records.
+    /// These events break a step whatever its size. They are in the order of records.
     events: Vec<(usize, BreakCause)>,
 }
 
@@ -86,11 +86,11 @@ struct Judge<'a> {
     field: &'a Param,
     rules: &'a FieldRules,
     evidence: &'a Evidence,
-    /// The largest consumption in one interval so far.
+    /// This is the largest consumption in one interval so far.
     largest: f64,
-    /// The last record in which the source was sound.
+    /// The source last had no fault in this record.
     last_sound: usize,
-    /// The readings before and after the last fall, until the total is back at the first.
+    /// Holds the readings before and after the last fall, until the total is back at the first.
     fall: Option<(f64, f64)>,
 }
 
@@ -195,7 +195,7 @@ fn falls(readings: &[Option<f64>]) -> Vec<usize> {
 }
 
 impl Judge<'_> {
-    /// The consumption between two good readings, or why it is not known.
+    /// Returns the consumption between two good readings, or why it is not known.
     fn step(
         &mut self,
         before: TotalReading,
@@ -230,7 +230,7 @@ impl Judge<'_> {
         Ok(amount)
     }
 
-    /// `None` while there is no earlier consumption to go by.
+    /// Returns `None` while there is no earlier consumption to compare with.
     fn is_jump(&self, amount: f64, after: TotalReading) -> Option<bool> {
         let intervals = self.timeline.intervals_between(self.last_sound, after.index);
         (self.largest > 0.0).then(|| amount.abs() > JUMP_RATIO * self.largest * intervals)
@@ -253,7 +253,7 @@ impl Judge<'_> {
     fn against_rise(&mut self, before: TotalReading, after: TotalReading) -> Option<BreakCause> {
         let step = after.value - before.value;
         if let Some((level, bottom)) = self.fall.take_if(|(level, _)| after.value >= *level) {
-            // The step is mostly the ground that the fall lost, and that was counted before.
+            // Most of the step only makes up for the fall, and that part was counted before.
             let regained = level - before.value;
             if regained > (level - bottom) / 2.0 && regained > step / 2.0 {
                 return Some(BreakCause::Returned);

@@ -1,4 +1,4 @@
-//! All stored records of one archive in the order of writing, each with the time at which it is counted.
+//! Holds all stored records of one archive in the order of writing, each with the time at which it is counted.
 
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
@@ -13,11 +13,11 @@ use crate::store::{Period, StoredRecord};
 pub struct Timeline {
     pub archive: Archive,
     pub records: Vec<StoredRecord>,
-    /// When each record is counted. These times never run back, so any period is one unbroken run of records.
+    /// Each record is counted at this time. The times never decrease, so any period is one unbroken run of records.
     pub placed: Vec<NaiveDateTime>,
-    /// The records' own numbers; empty if they have none.
+    /// This is empty if the records have no numbers of their own.
     numbers: Vec<Option<f64>>,
-    /// The profile as it was resolved when each run of records was stored.
+    /// Each run of records has the profile as it was resolved when they were stored.
     runs: Vec<(Range<usize>, Arc<Profile>)>,
 }
 
@@ -37,17 +37,17 @@ impl Timeline {
         0..self.records.len()
     }
 
-    /// The time that decides which period a record with this stamp belongs to: the middle of what it covers.
+    /// Returns the time that decides which period a record with this stamp belongs to: the middle of what it covers.
     pub fn anchor(&self, stamp: NaiveDateTime) -> NaiveDateTime {
         self.archive.covered(stamp).map_or(stamp, |covered| covered.start + (covered.end - covered.start) / 2)
     }
 
-    /// The record's own stamp, or the time at which it is counted if it has none.
+    /// Returns the record's own stamp, or the time at which it is counted if it has none.
     pub fn stamp(&self, index: usize) -> NaiveDateTime {
         self.records[index].time.unwrap_or(self.placed[index])
     }
 
-    /// When the interval with this stamp is sure to have ended.
+    /// Returns the time by which the interval with this stamp has surely ended.
     pub fn end_of(&self, stamp: NaiveDateTime) -> NaiveDateTime {
         let known = self.archive.covered(stamp).map(|covered| covered.end);
         known.or_else(|| self.archive.spec.kind.shifted(stamp, 1)).unwrap_or(stamp)
@@ -57,19 +57,19 @@ impl Timeline {
         self.end_of(self.stamp(index))
     }
 
-    /// The records that are counted in the period.
+    /// Returns the records that are counted in the period.
     pub fn select(&self, period: Period) -> Range<usize> {
         let start = period.from.map_or(0, |from| self.placed.partition_point(|time| *time < from));
         let end = period.to.map_or(self.placed.len(), |to| self.placed.partition_point(|time| *time <= to));
         start..end.max(start)
     }
 
-    /// The profile with the facts that held when the record was stored.
+    /// Returns the profile with the facts that the record was stored with.
     pub fn profile_at(&self, index: usize) -> Option<&Arc<Profile>> {
         self.runs.iter().find(|(run, _)| run.contains(&index)).map(|(_, profile)| profile)
     }
 
-    /// The record's layout and units as they were when it was stored.
+    /// Returns the record's layout and units as they were when it was stored.
     pub fn layout_at(&self, index: usize) -> &Archive {
         self.profile_at(index).map_or(&self.archive, |profile| self.layout_in(profile))
     }
@@ -78,7 +78,7 @@ impl Timeline {
         profile.archive(&self.archive.spec.id).unwrap_or(&self.archive)
     }
 
-    /// A field's good values in the unit of `field`. A value in a unit that cannot be converted to it is `None`.
+    /// Returns a field's good values in the unit of `field`. A value that cannot be converted to it is `None`.
     pub fn series(&self, field: &Param, range: Range<usize>) -> Vec<Option<f64>> {
         let mut values = Vec::with_capacity(range.len());
         for (run, profile) in &self.runs {
@@ -94,7 +94,7 @@ impl Timeline {
         values
     }
 
-    /// Each record that is the first in another unit, with the field as it was before and after.
+    /// Returns each record that is the first in another unit, with the field as it was before and after.
     pub fn unit_changes(&self, field: &Param) -> Vec<(usize, &Param, &Param)> {
         let mut changes = Vec::new();
         let mut previous: Option<&Param> = None;
@@ -108,24 +108,24 @@ impl Timeline {
         changes
     }
 
-    /// How far the record's own number is past that of the record before it.
+    /// Returns the record's own number minus that of the record before it.
     pub fn number_step(&self, index: usize) -> Option<f64> {
         Some((*self.numbers.get(index)?)? - (*self.numbers.get(index.checked_sub(1)?)?)?)
     }
 
-    /// How many intervals lie between two records, by their stamps or by their places, whichever is more.
+    /// Counts the intervals between two records, by their stamps or by their indexes, whichever gives more.
     pub fn intervals_between(&self, earlier: usize, later: usize) -> f64 {
         let by_stamps = self.archive.steps_between(self.stamp(earlier), self.stamp(later));
         by_stamps.unwrap_or(0).max((later - earlier) as i64) as f64
     }
 
-    /// Whether nothing is lacking between the two records.
+    /// Returns whether no record is missing between the two.
     pub fn are_adjacent(&self, earlier: usize, later: usize) -> bool {
         self.intervals_between(earlier, later) <= 1.0 && self.number_step(later).is_none_or(|step| step <= 1.0)
     }
 }
 
-/// The factor from one field's unit to another's. If only one has a unit, they may measure different things.
+/// Returns the factor from one field's unit to another's. If only one has a unit, they may measure different things.
 pub fn conversion(from: &Param, to: &Param) -> Option<f64> {
     match (&from.unit, &to.unit) {
         (Some(from), Some(to)) => unit_factor(from, to),
@@ -134,7 +134,8 @@ pub fn conversion(from: &Param, to: &Param) -> Option<f64> {
     }
 }
 
-/// The profile with the facts that were stored with a record. A fact that was not known then is taken as it is now.
+/// Resolves the profile with the facts that were stored with a record. A fact that was not stored is taken as it is
+/// now.
 pub fn profile_as_stored(profile: &Profile, stored: &Facts) -> Profile {
     let mut facts = profile.facts.clone();
     facts.extend(stored.clone());
@@ -154,7 +155,7 @@ fn runs(profile: &Arc<Profile>, records: &[StoredRecord]) -> Vec<(Range<usize>, 
     runs
 }
 
-/// The times nearest to the records' own that never run back (isotonic regression by the median).
+/// Returns the times nearest to the records' own that never decrease (isotonic regression by the median).
 ///
 /// Each bound of a period then cuts the records where the fewest land on the wrong side of it. A running maximum would
 /// let one stamp from the far future take every later record with it.

@@ -1,4 +1,4 @@
-//! What every field of an archive comes to, and its course over time, for the archive viewer.
+//! Computes each field's result and its values over time, for the archive viewer.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -15,12 +15,12 @@ use crate::store::{self, Period, Store};
 pub struct Totals {
     pub consumption: Consumption,
     pub results: HashMap<Id, f64>,
-    /// The same as a statement of all these fields would give.
+    /// A statement of all these fields would give the same warnings.
     pub warnings: Vec<Warning>,
 }
 
 impl Totals {
-    /// `None` if nothing is stored for the period.
+    /// Returns `None` if nothing is stored for the period.
     pub fn load(
         store: &Store,
         profile: &Arc<Profile>,
@@ -49,13 +49,13 @@ impl Totals {
             }
         }
         warnings.extend(consumption.faults().into_iter().map(Warning::Fault));
-        // A whole archive starts with its first record, and has nothing before it to lack.
+        // A whole archive starts with its first record, so no opening reading is missing.
         warnings.retain(|warning| consumption.period.from.is_some() || !matches!(warning, Warning::NoOpening { .. }));
         Self { consumption, results, warnings }
     }
 
-    /// A field's figures at the times at which they are counted, which never run back. `None` stands wherever a line
-    /// must not be drawn through. A total gives its readings, or with `as_rise` its consumption in each interval.
+    /// Returns a field's figures at the times at which they are counted, which never decrease. `None` marks a break in
+    /// the line. A total gives its readings, or with `as_rise` its consumption in each interval.
     pub fn course(&self, field: &Param, as_rise: bool) -> Vec<Option<(NaiveDateTime, f64)>> {
         let Consumption { timeline, range, .. } = &self.consumption;
         let column = field.tally.map(|_| self.consumption.column(field));

@@ -1,13 +1,13 @@
-//! Converting between the units of one quantity.
+//! Converts between the units of one quantity.
 
-/// The international table calorie, which heat meters use.
+/// Heat meters use the international table calorie.
 const GJ_IN_GCAL: f64 = 4.1868;
 const MPA_IN_KGF_CM2: f64 = 0.098_066_5;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Dimension {
     Heat,
-    /// Kept apart from heat, so that a choice of Gcal leaves an electricity meter alone.
+    /// It is separate from heat, so that a choice of Gcal does not convert an electricity meter's figures.
     Electricity,
     Pressure,
     Volume,
@@ -15,7 +15,7 @@ enum Dimension {
     Time,
 }
 
-/// Each unit with its size in the first unit of its dimension.
+/// Each unit has its size in the first unit of its dimension.
 const UNITS: [(&str, Dimension, f64); 19] = [
     ("GJ", Dimension::Heat, 1.0),
     ("MJ", Dimension::Heat, 0.001),
@@ -51,7 +51,7 @@ pub enum PressureUnit {
     Kgf,
 }
 
-/// The user's choice of units. With none, a figure stays in the meter's own unit.
+/// Holds the user's choice of units. With no choice, a figure stays in the meter's own unit.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Units {
     pub heat: Option<HeatUnit>,
@@ -77,14 +77,14 @@ impl PressureUnit {
 }
 
 impl Units {
-    /// The chosen unit for a figure in this unit, with the factor that converts to it.
+    /// Returns the chosen unit for a figure in this unit, with the factor that converts to it.
     pub fn chosen_for(self, unit: &str) -> Option<(&'static str, f64)> {
         let chosen = [self.heat.map(HeatUnit::symbol), self.pressure.map(PressureUnit::symbol)];
         chosen.into_iter().flatten().find_map(|symbol| Some((symbol, unit_factor(unit, symbol)?)))
     }
 }
 
-/// What a figure in `from` is multiplied by to give it in `to`; `None` if they measure different things.
+/// Returns the factor that converts from `from` to `to`, or `None` if they measure different things.
 pub fn unit_factor(from: &str, to: &str) -> Option<f64> {
     if from == to {
         return Some(1.0);

@@ -1,4 +1,4 @@
-//! Every doubt about the figures of a period, as one list that all outputs show.
+//! Collects all warnings about the figures of a period into one list, which every output shows.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -54,7 +54,7 @@ pub enum Warning {
     NoReadings {
         archive: Label,
     },
-    /// The first few breaks, and how many there are in all.
+    /// Holds the first few breaks, and the number of all.
     Breaks {
         field: Box<Param>,
         first: Vec<Break>,
@@ -65,11 +65,11 @@ pub enum Warning {
         names: Vec<Label>,
         count: u64,
     },
-    /// Records in which the device did not run at all.
+    /// The device did not run at all in these records.
     Idle {
         count: u64,
     },
-    /// Time in which the device counted nothing, in this form of the profile.
+    /// The device counted nothing for this time, according to the named form of the profile.
     IdleTime {
         name: Option<Label>,
         hours: f64,
@@ -86,14 +86,14 @@ pub enum Warning {
     Fault(FaultCount),
 }
 
-/// One of the device's fault flags, and the records in which it is set.
+/// Lists the records in which one of the device's fault flags is set.
 #[derive(Clone, Debug, PartialEq)]
 pub struct FaultCount {
     pub field: Id,
     pub field_name: Label,
     pub name: Label,
     pub first: NaiveDateTime,
-    /// Their places in the timeline, in order.
+    /// These are indexes in the timeline, in order.
     pub records: Vec<usize>,
 }
 
@@ -125,7 +125,7 @@ impl Warning {
 }
 
 impl Consumption {
-    /// The doubts about the records themselves, whatever columns are asked for.
+    /// Returns the warnings about the records themselves, whatever columns are asked for.
     pub fn record_warnings(&self) -> Vec<Warning> {
         let timeline = &self.timeline;
         let mut warnings = Vec::new();
@@ -160,7 +160,7 @@ impl Consumption {
         warnings
     }
 
-    /// Whether the record's time does not follow that of the record before it.
+    /// Returns whether the record's time does not follow that of the record before it.
     pub fn runs_back(&self, index: usize) -> bool {
         let anchor = |index: usize| Some(self.timeline.anchor(self.timeline.records[index].time?));
         let before = index.checked_sub(1).and_then(anchor);
@@ -175,7 +175,7 @@ impl Consumption {
         inside != self.range.contains(&index)
     }
 
-    /// Each value that the settings checksum took in the period, with the first record that has it.
+    /// Returns each value that the settings checksum took in the period, with the first record that has it.
     pub fn checksums(&self) -> Vec<(usize, i64)> {
         let Some(billing) = self.profile.billing(self.layout()) else { return Vec::new() };
         let mut found = Vec::new();
@@ -190,7 +190,7 @@ impl Consumption {
         found
     }
 
-    /// Each fault that the device flagged in the period, in the order of the profile.
+    /// Returns each fault that the device flagged in the period, in the order of the profile.
     pub fn faults(&self) -> Vec<FaultCount> {
         let mut faults = Vec::new();
         for field in self.layout().fields.iter().filter(|field| field.flags.is_some() || field.choices.is_some()) {
@@ -212,7 +212,7 @@ impl Consumption {
         faults
     }
 
-    /// Adds the doubts about one column. A doubt that other columns share is joined with theirs.
+    /// Adds the warnings about one column. A warning that other columns share is merged with theirs.
     pub fn add_column_warnings(&self, column: &Column, warnings: &mut Vec<Warning>) {
         let name = &column.field.name;
         let names = vec![name.clone()];

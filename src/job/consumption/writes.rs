@@ -1,10 +1,10 @@
-//! Finding the step of a total into which one of our own writes fell.
+//! Finds the step of a total that contains one of our own writes.
 
 use super::timeline::Timeline;
 use crate::profile::{Id, Value};
 use crate::store::{Action, Entry, Outcome};
 
-/// Two good readings in a row, with the index of the later one.
+/// Holds two good readings in a row, with their indexes.
 struct Pair {
     earlier: usize,
     later: usize,
@@ -12,7 +12,7 @@ struct Pair {
     after: f64,
 }
 
-/// The records whose step holds a write to `current`, or a write or command among `others`.
+/// Returns the records whose step contains a write to `current`, or a write or command among `others`.
 pub(super) fn written_steps(
     timeline: &Timeline,
     readings: &[Option<f64>],
@@ -43,7 +43,7 @@ fn pairs(readings: &[Option<f64>]) -> impl Iterator<Item = Pair> {
     good.clone().zip(good.skip(1)).map(|((earlier, before), (later, after))| Pair { earlier, later, before, after })
 }
 
-/// The history is in the computer's time and the records are in the meter's, so the readings are the better guide.
+/// The history is in the computer's time and the records are in the meter's, so the readings are more reliable.
 fn by_readings(timeline: &Timeline, readings: &[Option<f64>], entry: &Entry, old: f64, new: f64) -> Option<usize> {
     let holds_write = |pair: &Pair| {
         let step = pair.after - pair.before;

@@ -1,4 +1,4 @@
-//! Noticing that someone else has changed a device's settings.
+//! Detects that someone else has changed a device's settings.
 
 use chrono::NaiveDateTime;
 
@@ -11,11 +11,11 @@ use crate::store::{Action, EntryId, Outcome, Period, Store};
 
 #[derive(Clone, Debug)]
 pub struct ForeignChange {
-    /// When the settings were last seen, or last written from here.
+    /// The settings were last seen, or last written by this program, at this time.
     pub since: NaiveDateTime,
-    /// The settings expected from this program's history, compared with those in the device.
+    /// Compares the settings that this program's history predicts with those in the device.
     pub comparison: Comparison,
-    /// A command or a raw request went out from here meanwhile, and may be the cause.
+    /// This program sent a command or a raw request meanwhile, which may be the cause.
     pub maybe_ours: bool,
 }
 
@@ -46,7 +46,7 @@ pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> 
     Ok(changed.then_some(ForeignChange { since, comparison, maybe_ours }))
 }
 
-/// The settings that a device was last known to hold, for when it can no longer be asked.
+/// Returns the settings that a device was last known to hold, for when it can no longer be asked.
 pub fn last_known_settings(store: &Store, key: &DeviceKey) -> Result<Option<Settings>> {
     let Some(LastSeenSettings { mut settings, last_entry }) = store.last_seen(key)? else { return Ok(None) };
     add_own_writes(store, key, &mut settings, last_entry, None)?;

@@ -1,4 +1,4 @@
-//! What was done to devices: by this program, as its history tells, and by others, as their settings show.
+//! Shows what was done to devices: by this program, from its history, and by others, from their settings.
 
 mod foreign;
 
@@ -11,7 +11,7 @@ use crate::device::{DeviceKey, Identity};
 use crate::profile::{Catalog, Profile};
 use crate::store::{self, Entry, Period, Store};
 
-/// A device that has data in the database, with its profile resolved as at the last connection.
+/// This device has data in the database. Its profile is resolved as at the last connection.
 #[derive(Clone, Debug)]
 pub struct KnownDevice {
     pub profile: Arc<Profile>,
@@ -35,7 +35,7 @@ impl KnownDevice {
     }
 }
 
-/// The history's entries, oldest first, with the devices that they are about.
+/// Holds the history's entries, oldest first, with the devices that they are about.
 pub struct AuditLog {
     pub entries: Vec<Entry>,
     pub devices: BTreeMap<DeviceKey, KnownDevice>,

@@ -1,4 +1,4 @@
-//! Values that have left their limits.
+//! Tracks values that have left their limits.
 
 use std::time::Duration;
 
@@ -9,22 +9,22 @@ use crate::device::Device;
 use crate::store::measuring::{Alarm, AlarmSide, Channel, MAX_ALARMS, RecordedRow, Sound};
 use crate::store::{self, Store};
 
-/// An alarm that only goes on is stored again after this long. Its beginning and its end are stored at once.
+/// An alarm that only continues is stored again after this time. Its beginning and its end are stored at once.
 const SAVE_EVERY: TimeDelta = TimeDelta::seconds(5);
 const MIN_SILENCE: Duration = Duration::from_secs(1);
 
 #[derive(Default)]
 pub struct Alarms {
-    /// Oldest first.
+    /// The oldest comes first.
     list: Vec<Alarm>,
-    /// For each alarm of the list, what the database holds of it.
+    /// Holds what the database has of each alarm of the list.
     stored: Vec<Option<Alarm>>,
     unheard: bool,
     sounded: Option<Duration>,
 }
 
 impl AlarmSide {
-    /// The limit that a value is beyond. A value on a limit is within it.
+    /// Returns the limit that a value is beyond. A value on a limit is within it.
     pub fn passed(channel: &Channel, value: f64) -> Option<(Self, f64)> {
         let below = channel.lower.filter(|lower| value < *lower).map(|lower| (Self::Below, lower));
         below.or(channel.upper.filter(|upper| value > *upper).map(|upper| (Self::Above, upper)))
@@ -32,13 +32,13 @@ impl AlarmSide {
 }
 
 impl Alarms {
-    /// Begins with the alarms of the device's earlier measurings.
+    /// Begins with the alarms of the device's earlier measurements.
     pub fn load(store: &Store, device: &Device) -> store::Result<Self> {
         let list = store.alarms(&device.key())?;
         Ok(Self { stored: list.iter().cloned().map(Some).collect(), list, ..Self::default() })
     }
 
-    /// Stores what has changed. Unless this is the `last` time, an alarm that only goes on may wait a little.
+    /// Stores what has changed. Unless this is the `last` time, an alarm that only continues may be stored later.
     pub fn save(&mut self, store: &Store, device: &Device, last: bool) -> store::Result<()> {
         let is_due = |alarm: &Alarm, stored: &Alarm| {
             alarm.ended != stored.ended
@@ -126,7 +126,7 @@ impl Alarms {
         self.list.iter().any(|alarm| alarm.acknowledged.is_none())
     }
 
-    /// Whether the signal is due at this monotonic time. A true result counts as the signal given.
+    /// Returns whether the signal is due at this steady time. A true result counts as the signal given.
     pub fn sounds(&mut self, sound: Sound, now: Duration) -> bool {
         let silent_for = |time: Duration| self.sounded.is_none_or(|at| now >= at + time.max(MIN_SILENCE));
         let due = match sound {

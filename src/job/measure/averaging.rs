@@ -1,4 +1,4 @@
-//! A mean from a start to a stop.
+//! Averages samples from a start to a stop.
 
 use std::time::Duration;
 
@@ -13,7 +13,7 @@ pub struct Averaging {
     quantities: Quantities,
     least: MinValidPercent,
     statistics: Vec<Statistics>,
-    /// The time of the first sample by the computer's clock, and its steady time.
+    /// Holds the wall-clock time and the steady time of the first sample.
     start: Option<(NaiveDateTime, Duration)>,
     elapsed: Duration,
 }
@@ -29,7 +29,7 @@ impl Averaging {
         }
     }
 
-    /// Counts the samples that a sleep has cost. A sleep before the first sample is no part of the average.
+    /// Counts the samples that were missed during a sleep. A sleep before the first sample is not counted.
     pub fn miss(&mut self, missed: MissedSamples) {
         if self.start.is_some() {
             self.statistics.iter_mut().for_each(|statistics| statistics.add_missing(missed.count));
@@ -45,7 +45,7 @@ impl Averaging {
         }
     }
 
-    /// The result so far; `None` before the first sample.
+    /// Returns the result so far, or `None` before the first sample.
     pub fn result(&self) -> Option<Average> {
         let summaries = self.statistics.iter().map(|statistics| statistics.summary(self.least));
         self.start.map(|(from, _)| Average {

@@ -32,7 +32,7 @@ pub fn quantities(params: &[&Param], setup: &MonitorConfig) -> Quantities {
     own.flat_map(|quantity| [quantity.raw_twin(), Some(quantity)].into_iter().rev().flatten()).map(Arc::new).collect()
 }
 
-/// The parameters that must be read for these quantities.
+/// Returns the parameters that must be read for these quantities.
 pub fn polled<'a>(quantities: impl Iterator<Item = &'a Arc<Quantity>>) -> Vec<Id> {
     let mut ids: Vec<Id> =
         quantities.flat_map(|quantity| quantity.adc.iter().chain([&quantity.channel.id])).cloned().collect();

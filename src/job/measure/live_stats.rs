@@ -1,4 +1,4 @@
-//! The live table: each quantity's current value, and its statistics over a sliding window.
+//! Keeps each quantity's current value, and its statistics over a sliding window, for the live table.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,7 +12,7 @@ use crate::store::measuring::{Quantity, SampleSummary};
 /// The window is kept in this number of slices, each of which expires as a whole. That bounds its memory.
 const SLICES: i32 = 4000;
 
-/// One line of the table.
+/// Holds one row of the table.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Gauge {
     pub quantity: Arc<Quantity>,
@@ -28,7 +28,7 @@ struct SlidingWindow {
     quantity: Arc<Quantity>,
     current: Option<f64>,
     adc: Option<f64>,
-    /// Each with the time of its first sample.
+    /// Each slice has the time of its first sample.
     slices: VecDeque<(NaiveDateTime, Statistics)>,
 }
 

@@ -1,4 +1,4 @@
-//! Measuring any numeric parameter: statistics, limits, recording, and the numbers behind a plot.
+//! Measures any numeric parameter: computes statistics, checks limits, records, and keeps the data of a plot.
 
 mod alarms;
 mod averaging;

@@ -1,4 +1,4 @@
-//! Recording every sample, or figures for each period, to the database as they arrive.
+//! Records every sample, or figures for each period, to the database as they arrive.
 
 use std::num::NonZeroU32;
 use std::time::Duration;
@@ -12,7 +12,7 @@ use crate::profile::CommandRole;
 use crate::store::measuring::{Column, Figure, RecordedRow, RecordingId};
 use crate::store::{self, Store};
 
-/// The limit of rows that wait in memory while the disk fails. Later ones are lost.
+/// At most this number of rows wait in memory while the disk fails. Later ones are lost.
 const MAX_UNSAVED: usize = 100_000;
 
 #[derive(Clone, Debug)]
@@ -22,7 +22,7 @@ pub struct RecordingPlan {
     /// `None` keeps every sample.
     pub period_s: Option<NonZeroU32>,
     pub least: MinValidPercent,
-    /// Whether the device's maxima are reset after each period. The user chooses it anew for each recording.
+    /// If set, the device's maxima are reset after each period. The user chooses it anew for each recording.
     pub reset_maxima: bool,
 }
 
@@ -45,7 +45,7 @@ impl RecordingPlan {
         self.layout().map(|(at, figure)| Column { quantity: self.quantities[at].clone(), figure }).collect()
     }
 
-    /// For each column, the index of its quantity and its figure.
+    /// Returns the index of each column's quantity, and its figure.
     fn layout(&self) -> impl Iterator<Item = (usize, Option<Figure>)> {
         self.quantities.iter().enumerate().flat_map(|(at, quantity)| {
             let figures = match self.period_s {
@@ -74,7 +74,7 @@ impl Recorder {
         Ok(Self { id, plan, saved: 0, unsaved: Vec::new(), open: None })
     }
 
-    /// The number of rows on the disk, without the row of a period that is still open.
+    /// Returns the number of rows on the disk, without the row of a period that is still open.
     pub fn rows(&self) -> u32 {
         self.saved
     }
@@ -106,7 +106,7 @@ impl Recorder {
         resets
     }
 
-    /// Counts the samples that a sleep has cost before the one at `next`, each in its own period.
+    /// Counts the samples that were missed during a sleep before the one at `next`, each in its own period.
     pub fn miss(&mut self, missed: MissedSamples, next: NaiveDateTime) {
         let last = self.open.as_ref().map(|open| open.last.time);
         let times = missed.times(next).filter(|time| last.is_none_or(|last| *time > last));

@@ -1,4 +1,4 @@
-//! A long series of values, with summaries that give the extremes and the mean of any range in a few steps.
+//! Keeps a long series of values, with summaries that give the extremes and the mean of any range in a few steps.
 
 use std::ops::Range;
 
@@ -7,12 +7,12 @@ use super::Statistics;
 /// Each entry of the summary pyramid covers this number of entries of the level below.
 const FAN: usize = 8;
 const LEVELS: usize = 4;
-/// The number of values under one entry of the top level. The oldest values are dropped in blocks of this size.
+/// One entry of the top level covers this number of values. The oldest values are dropped in blocks of this size.
 pub(super) const BLOCK: usize = FAN.pow(LEVELS as u32);
-/// The number of values that each stored statistic covers.
+/// Each stored statistic covers this number of values.
 const TALLY: usize = BLOCK / FAN;
 
-/// The minimum and the maximum. With no valid value both are NaN, which `min` and `max` ignore.
+/// With no valid value both are NaN, which `min` and `max` ignore.
 #[derive(Clone, Copy)]
 struct MinMax(f64, f64);
 

@@ -1,4 +1,4 @@
-//! Mean, extremes and deviation of samples, some of which are missing.
+//! Computes the mean, extremes and deviation of samples, some of which are missing.
 
 use crate::store::measuring::{MinValidPercent, SampleSummary};
 
@@ -27,7 +27,6 @@ impl Statistics {
         });
     }
 
-    /// Merges in the other's samples.
     pub fn merge(&mut self, other: &Self) {
         let missing = self.missing + other.missing;
         if self.good == 0 {
@@ -56,13 +55,13 @@ impl Statistics {
         self.missing
     }
 
-    /// The percentage of samples that were good.
+    /// Returns the percentage of samples that were good.
     pub fn share(&self) -> Option<f64> {
         let all = self.good + self.missing;
         (all > 0).then(|| 100.0 * self.good as f64 / all as f64)
     }
 
-    /// The mean; `None` if too few of the samples were valid.
+    /// Returns `None` if too few of the samples were valid.
     pub fn mean(&self, least: MinValidPercent) -> Option<f64> {
         let enough = self.good > 0 && 100 * self.good >= u64::from(least.percent()) * (self.good + self.missing);
         enough.then_some(self.origin + self.shift)
@@ -76,12 +75,12 @@ impl Statistics {
         (self.good > 0).then_some(self.max)
     }
 
-    /// The sample standard deviation (`n − 1`), which needs two valid samples.
+    /// Returns the sample standard deviation (`n − 1`), which needs two valid samples.
     pub fn deviation(&self) -> Option<f64> {
         (self.good > 1).then(|| (self.squares / (self.good - 1) as f64).sqrt())
     }
 
-    /// The greatest distance of a sample from the mean.
+    /// Returns the greatest distance of a sample from the mean.
     pub fn departure(&self, least: MinValidPercent) -> Option<f64> {
         self.mean(least).map(|_| (self.max - self.origin - self.shift).max(self.shift - (self.min - self.origin)))
     }

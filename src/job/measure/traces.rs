@@ -1,4 +1,4 @@
-//! The data of a plot: series on one time axis, in bounded memory. The cost of drawing depends on the pixels, not on
+//! Holds the series of a plot on one time axis, in bounded memory. The cost of drawing depends on the pixels, not on
 //! the samples.
 
 use std::ops::{Range, RangeInclusive};
@@ -15,7 +15,7 @@ use crate::store::{self, Store};
 const MAX_ROWS: usize = 1 << 20;
 const MAX_VALUES: usize = 8 * MAX_ROWS;
 
-/// A place on the time axis: wall-clock seconds from 1970.
+/// The time axis counts wall-clock seconds from 1970.
 pub fn seconds_of(time: NaiveDateTime) -> f64 {
     time.and_utc().timestamp_millis() as f64 / 1000.0
 }
@@ -30,16 +30,16 @@ pub struct Traces {
     series: Vec<Series>,
     /// The times never decrease.
     times: Vec<f64>,
-    /// The rows that follow a pause in sampling. The line is broken before each.
+    /// These rows follow a pause in sampling. The line is broken before each.
     resumptions: Vec<f64>,
     step: Duration,
 }
 
-/// The rows in view, sorted into the columns of pixels that they fall on.
+/// Groups the rows in view by the column of pixels that they fall on.
 pub struct PixelBuckets(Vec<Range<usize>>);
 
 impl Traces {
-    /// The numbers of the rows of each part that a recording is shown in. One part is all, unless it is very long.
+    /// Returns the row numbers of each part that a recording is shown in. Only a very long one has several parts.
     pub fn parts(recording: &Recording) -> Vec<Range<u32>> {
         recording.runs(most_rows(recording.columns.len()) as u32).collect()
     }
@@ -114,7 +114,7 @@ impl Traces {
         &self.columns
     }
 
-    /// From the first row to the last.
+    /// Returns the times of the first and the last row.
     pub fn span(&self) -> Option<RangeInclusive<f64>> {
         Some(*self.times.first()?..=*self.times.last()?)
     }
@@ -128,7 +128,7 @@ impl Traces {
         RecordedRow { time: time_at(self.times[at]), values: self.series.iter().map(|series| series.get(at)).collect() }
     }
 
-    /// The row closest to a time.
+    /// Returns the row closest to a time.
     pub fn nearest(&self, time: f64) -> Option<RecordedRow> {
         let after = self.times.partition_point(|earlier| *earlier < time);
         let distance = |at: &usize| (self.times[*at] - time).abs();
@@ -140,7 +140,7 @@ impl Traces {
         self.within(span).map(|at| self.row(at))
     }
 
-    /// A copy that has at least the rows of `span`, for another thread to work through.
+    /// Returns a copy that has at least the rows of `span`, for another thread to use.
     pub fn excerpt(&self, span: &RangeInclusive<f64>) -> Self {
         let columns = self.columns.clone();
         let series = self.series.clone();
@@ -155,7 +155,7 @@ impl Traces {
         self.series[column].statistics(self.within(span))
     }
 
-    /// With one more row on each side, so that lines run out to the edges.
+    /// Includes one more row on each side, so that lines reach the edges.
     pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> PixelBuckets {
         let rows = self.within(span);
         let width = (span.end() - span.start()) / pixels.max(1) as f64;
@@ -165,8 +165,8 @@ impl Traces {
             // Buckets have their edges at fixed times, so that the line does not flicker as the view slides.
             let edge = ((self.times[first] / width).floor() + 1.0) * width;
             let end = first + self.times[first..rows.end].partition_point(|time| *time < edge).max(1);
-            // Ending the bucket on a round row number, a fraction of a pixel late, lets the summaries answer without
-            // reading rows.
+            // A bucket that ends on a round row number, a fraction of a pixel late, is computed from the summaries
+            // without reading rows.
             let round = end.next_multiple_of(1 << ((end - first) / 8).max(1).ilog2());
             let end = if round <= rows.end && self.times[round - 1] < edge + width / 4.0 { round } else { end };
             strips.push(first..end);
@@ -178,8 +178,8 @@ impl Traces {
         PixelBuckets(strips)
     }
 
-    /// The unbroken parts of a column's line as `[time, value]`. Each bucket gives its minimum and its maximum, so that
-    /// no spike is lost.
+    /// Returns the unbroken parts of a column's line as `[time, value]`. Each bucket gives its minimum and its maximum,
+    /// so that no spike is lost.
     pub fn lines(&self, column: usize, strips: &PixelBuckets) -> Vec<Vec<[f64; 2]>> {
         let series = &self.series[column];
         let mut lines = Vec::new();

@@ -1,16 +1,16 @@
-//! The samples that were never taken, because the computer slept or the program was stopped.
+//! Counts the samples that were never taken, because the computer slept or the program was stopped.
 
 use std::time::Duration;
 
 use chrono::NaiveDateTime;
 
-/// The pace that is assumed when the computer sleeps before two samples have shown it.
+/// This interval is assumed if the computer sleeps before the second sample.
 const USUAL_PACE: Duration = Duration::from_secs(1);
 const MIN_PACE: Duration = Duration::from_millis(1);
 /// Of a very long sleep, only this number of the last missed samples are given a time.
 const MAX_LISTED: u64 = 1_000_000;
 
-/// The samples that would have come between the previous one and this one.
+/// These samples would have come between the previous one and this one.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct MissedSamples {
     pub count: u64,
@@ -18,18 +18,18 @@ pub struct MissedSamples {
 }
 
 impl MissedSamples {
-    /// Their times, the oldest first, if the next sample was taken at `next`.
+    /// Returns their times, the oldest first, if the next sample was taken at `next`.
     pub fn times(self, next: NaiveDateTime) -> impl Iterator<Item = NaiveDateTime> {
         (1..=self.count.min(MAX_LISTED) as u32).rev().map(move |back| next - self.pace * back)
     }
 }
 
-/// Follows a run of samples, and turns the time that was not seen into samples at the run's own pace.
+/// Converts the time in which the program did not run into missed samples, at the mean interval of the others.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SleepCounter {
-    /// The steady time and the total unseen time at the previous sample.
+    /// Holds the steady time and the total unseen time at the previous sample.
     previous: Option<(Duration, Duration)>,
-    /// The sum and the number of the intervals in which the computer did not sleep.
+    /// These are the sum and the number of the intervals in which the computer did not sleep.
     awake: Duration,
     intervals: u32,
 }

@@ -10,11 +10,11 @@ use crate::profile::{Addressing, Param, Profile, Reading, RegisterImage};
 pub enum FrameDirection {
     Request,
     Reply,
-    /// A function whose forms we do not know.
+    /// The function's formats are not known.
     Either,
 }
 
-/// The registers or bits that a PDU carries.
+/// Holds the registers or bits that a PDU carries.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Cells {
     pub table: Table,
@@ -28,9 +28,9 @@ pub struct Explanation {
     pub side: FrameDirection,
     pub meaning: PduSummary,
     pub cells: Option<Cells>,
-    /// The data of a function that carries no cells.
+    /// This is the data of a function that carries no cells.
     pub data: Vec<u8>,
-    /// The profile's parameters that lie wholly within the cells.
+    /// These parameters of the profile lie wholly within the cells.
     pub named: Vec<(Param, Reading)>,
 }
 
@@ -47,7 +47,7 @@ pub enum Envelope {
         unit: UnitId,
         expected: Vec<u8>,
     },
-    /// A PDU alone.
+    /// The PDU has no frame around it.
     Bare,
 }
 
@@ -62,11 +62,11 @@ pub struct Pasted {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BadFrame {
     NotHex,
-    /// No checksum or length holds, and no standard function has this form.
+    /// No checksum or length is right, and no standard function has this form.
     NotAFrame,
 }
 
-/// An RTU or Modbus TCP frame in hex, an ASCII frame as its characters or in hex, or a PDU alone.
+/// Takes an RTU or Modbus TCP frame in hex, an ASCII frame as its characters or in hex, or a PDU alone.
 pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
     let text = pasted.trim().trim_end_matches("\\r\\n").trim_end_matches("<CR><LF>");
     let bytes = match text.strip_prefix(':') {
@@ -109,7 +109,7 @@ fn damaged(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
     Some((Envelope::Damaged { framing, unit: UnitId(unit), expected }, pdu.to_vec()))
 }
 
-/// The sides for which the PDU has the right length. The replies to 5, 6 and 8 only repeat their requests.
+/// Returns the directions for which the PDU has the right length. The replies to 5, 6 and 8 only repeat their requests.
 fn sides(pdu: &[u8]) -> Vec<FrameDirection> {
     let counted = pdu.get(1).is_some_and(|count| pdu.len() == 2 + usize::from(*count));
     let reply = match pdu.first() {
@@ -172,7 +172,7 @@ impl Explanation {
         if let (Some(cells), PduSummary::Read { table, address, count }) =
             (&mut explanation.cells, PduSummary::of_request(request))
             && profile.spec.addressing == Addressing::Registers
-            // In a reply of another length, nobody knows which register a word belongs to.
+            // In a reply of another length, it is not known which register a word belongs to.
             && reply.len() == 2 + if table.holds_bits() { usize::from(count).div_ceil(8) } else { 2 * usize::from(count) }
         {
             cells.address = Some(address);

@@ -1,4 +1,4 @@
-//! Any request that the user types, and any frame that the user pastes.
+//! Sends any request that the user types, and decodes any frame that the user pastes.
 
 mod decode;
 mod request;
@@ -8,6 +8,6 @@ pub use request::{
     BadPdu, Caution, RawReply, RawRequest, RawTarget, assume, parse_pdu, reach, send_broadcast, send_raw,
 };
 
-/// Functions that read one run of registers and write another.
+/// These functions read one run of registers and write another.
 const READ_WRITE: u8 = 23;
 const READ_WRITE_NUMBERED: u8 = 72;

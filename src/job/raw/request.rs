@@ -1,4 +1,4 @@
-//! Sending a PDU as it was typed. Whatever is not a known read is sent once, and recorded in the history.
+//! Sends a PDU as it was typed. Whatever is not a known read is sent once, and recorded in the history.
 
 use std::sync::Arc;
 
@@ -21,7 +21,7 @@ pub enum BadPdu {
     Function(u8),
 }
 
-/// Why the user must confirm a request first.
+/// Says why the user must confirm a request first.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Caution {
     NotARead,
@@ -33,28 +33,28 @@ pub enum Caution {
 pub struct RawRequest {
     request: Request,
     pub caution: Option<Caution>,
-    /// The number of leading bytes that hold no password.
+    /// This number of leading bytes hold no password.
     public: usize,
     reveals_secret: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RawReply {
-    /// The reply's PDU, which may be an exception.
+    /// The PDU may be an exception.
     pub pdu: Vec<u8>,
-    /// The error, if the reply is an exception.
+    /// This is set if the reply is an exception.
     pub refusal: Option<DeviceError>,
     /// It holds a password, so it is shown only if the user asks.
     pub secret: bool,
     pub explanation: Explanation,
 }
 
-/// The device that a raw request goes to.
+/// A raw request goes to this device.
 pub struct RawTarget {
     pub device: Device,
-    /// The models that it may be, if it is not recognised.
+    /// If the device is not recognised, it may be one of these models.
     pub candidates: Vec<Arc<Profile>>,
-    /// Set if the device is not the model that the user named. Only reads may then be sent.
+    /// This is set if the device is not the model that the user named. Only reads may then be sent.
     pub mistaken: Option<DeviceError>,
 }
 
@@ -100,19 +100,19 @@ impl RawRequest {
         Self { request, caution, public, reveals_secret }
     }
 
-    /// Whether it would go to every device on the line and may change them.
+    /// Returns whether it would go to every device on the line and may change them.
     pub fn is_broadcast(&self, device: &Device) -> bool {
         self.caution.is_some() && device.route.unit == UnitId::BROADCAST && !device.route.anyone
     }
 
-    /// Its bytes up to any password, and whether that is all of them.
+    /// Returns its bytes up to any password, and whether that is all of them.
     pub fn public(&self) -> (&[u8], bool) {
         let pdu = &self.request.pdu;
         (pdu.get(..self.public).unwrap_or(pdu), self.public >= pdu.len())
     }
 }
 
-/// What a request reads and what it writes, as far as its function is known.
+/// Returns the blocks that a request reads and writes, as far as its function is known.
 fn runs(pdu: &[u8]) -> (Option<Block>, Option<Block>) {
     let run =
         |at: usize| Some(Block { table: Table::Holding, address: word_at(pdu, at)?, count: word_at(pdu, at + 2)? });
@@ -132,7 +132,7 @@ fn touches(run: Option<Block>, param: &Param) -> bool {
     })
 }
 
-/// Function 72 has an exception of five bytes, which no other shape would take for a frame.
+/// Function 72 has an exception of five bytes, which no other reply shape accepts as a frame.
 fn numbered_reply(pdu: &[u8]) -> Option<ReplyShape> {
     let bytes = word_at(pdu, 3).filter(|_| pdu.first() == Some(&READ_WRITE_NUMBERED))?.checked_mul(2)?;
     let head = [&[READ_WRITE_NUMBERED], &bytes.to_be_bytes()[..], pdu.get(11..13)?].concat();
@@ -163,7 +163,7 @@ pub fn send_raw(context: &mut Context, raw: &RawRequest) -> Result<RawReply> {
     Ok(RawReply { secret: raw.reveals_secret && refusal.is_none(), pdu, refusal, explanation })
 }
 
-/// As [`send_raw`] for a broadcast, to which silence is the usual answer. A Modbus TCP server may still reply.
+/// Works as [`send_raw`] for a broadcast, which usually gets no reply. A Modbus TCP server may still reply.
 pub fn send_broadcast(context: &mut Context, raw: &RawRequest) -> Result<Option<RawReply>> {
     match send_raw(context, raw) {
         Err(JobError::Device(error))
@@ -175,7 +175,7 @@ pub fn send_broadcast(context: &mut Context, raw: &RawRequest) -> Result<Option<
     }
 }
 
-/// As [`identify`], but a device that is not recognised, or that ignores every read, is reached all the same.
+/// Works as [`identify`], but also returns a device that is not recognised, or that ignores every read.
 pub fn reach(
     line: &mut Line,
     host: &mut dyn JobObserver,

@@ -1,4 +1,4 @@
-//! What each check of commissioning can find, and the verdict that follows.
+//! Defines what each check of commissioning can find, and the verdict that follows.
 
 use std::time::Duration;
 
@@ -41,7 +41,7 @@ pub enum Finding {
         lost: u32,
         slowest: Duration,
     },
-    /// Seconds; `None` if the clock holds no time.
+    /// The drift is in seconds. It is `None` if the clock holds no time.
     Clock {
         drift: Option<i64>,
         allowed: u32,
@@ -52,7 +52,7 @@ pub enum Finding {
         doubtful: Vec<(Param, Reading)>,
         senseless: Vec<FailedCheck>,
     },
-    /// How far each total moved.
+    /// `moves` holds the change of each total.
     Totals {
         watched: Duration,
         moves: Vec<(Param, f64)>,
@@ -65,7 +65,7 @@ pub enum Finding {
     Access {
         open: bool,
     },
-    /// Against the named file. What belongs to one unit counts only if the file is that unit's.
+    /// Compares with the named file. Values specific to one device count only if the file is that device's.
     Settings {
         file: String,
         comparison: Box<Comparison>,
@@ -76,7 +76,7 @@ pub enum Finding {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Unchecked {
-    /// The device has nothing of the kind, or does not tell it.
+    /// The device does not have this feature, or does not report it.
     NotTold,
     NotAsked,
     NoFile,
@@ -90,7 +90,7 @@ impl Finding {
             Self::Clock { drift, allowed } => drift.is_some_and(|drift| drift.unsigned_abs() <= u64::from(*allowed)),
             Self::Faults(faults) => faults.is_empty(),
             Self::Limits { doubtful, senseless, .. } => doubtful.is_empty() && senseless.is_empty(),
-            // With no flow a sound total stands still too, so this proves nothing.
+            // With no flow a good total does not change either, so this proves nothing.
             Self::Totals { moves, .. } if moves.iter().all(|(_, by)| *by == 0.0) => return CheckVerdict::NotChecked,
             Self::Totals { moves, .. } => moves.iter().all(|(_, by)| *by >= 0.0),
             Self::Archive { fresh, .. } => *fresh,

@@ -1,4 +1,4 @@
-//! Checking a device before it is handed over. It only reads.
+//! Checks a device before it is handed over. It only reads.
 
 use std::path::Path;
 use std::time::Duration;
@@ -15,15 +15,15 @@ use crate::store::Period;
 
 const PROBES: u32 = 20;
 
-/// The user's criteria. The report prints them beside each finding.
+/// The user sets these criteria. The report prints them beside each finding.
 #[derive(Clone, Debug)]
 pub struct Criteria {
     pub drift_seconds: u32,
-    /// How long the totals are watched.
+    /// The totals are watched for this time.
     pub watch: Duration,
-    /// Whether the newest archive record is fetched and checked.
+    /// If set, the newest archive record is fetched and checked.
     pub archives: bool,
-    /// Settings files with their names. A device is compared with its own file, or else with the first of its model.
+    /// Each settings file has its name. A device is compared with its own file, or else with the first of its model.
     pub references: Vec<(String, ResolvedSettings)>,
 }
 
@@ -31,7 +31,7 @@ impl Criteria {
     pub const USUAL_DRIFT_SECONDS: u32 = 60;
     pub const USUAL_WATCH_SECONDS: u32 = 10;
 
-    /// What the report calls a settings file.
+    /// Returns the name that the report gives a settings file.
     pub fn name_of(file: &Path) -> String {
         file.file_name().unwrap_or_default().to_string_lossy().into_owned()
     }
@@ -51,7 +51,7 @@ impl Commissioning {
 }
 
 impl DeviceResult<Commissioning> {
-    /// It answered, and no check failed.
+    /// Returns whether the device answered and no check failed.
     pub fn has_passed(&self) -> bool {
         self.outcome.as_ref().is_ok_and(|done| done.count(CheckVerdict::Failed) == 0)
     }
@@ -91,7 +91,7 @@ pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissi
     })
 }
 
-/// The two checks of the live checklist that polling cannot answer.
+/// Polling cannot make these two checks of the live checklist.
 #[derive(Clone, Debug)]
 pub struct LinkAndArchive {
     pub link: Finding,

@@ -1,4 +1,4 @@
-//! The checks of commissioning that need only values that have been read. The live checklist repeats them on each poll.
+//! These checks of commissioning need only values that have been read. The live checklist repeats them on each poll.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! The data of the reports.
+//! Gathers the data of the reports.
 
 mod checks;
 mod commissioning;
@@ -11,10 +11,9 @@ use super::settings::{ResolvedSettings, Secrets};
 use super::{Context, Result};
 use crate::profile::{GroupKind, Readings};
 
-/// What a settings sheet lists.
 pub struct SettingsSheetData {
     pub setup: ResolvedSettings,
-    /// Versions, checksums and calibration, which a settings file does not hold.
+    /// Holds versions, checksums and calibration, which a settings file does not have.
     pub information: Readings,
 }
 

@@ -1,4 +1,4 @@
-//! The events and the result of a scan.
+//! Defines the events and the result of a scan.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -18,7 +18,7 @@ pub struct ScanProgress {
     /// The total changes as the scan learns what it can skip and where it must look further.
     pub total: u64,
     pub left: Duration,
-    /// The route that is being probed.
+    /// This route is being probed.
     pub route: Route,
 }
 
@@ -35,14 +35,14 @@ pub enum FoundKind {
     Unsure(Vec<Arc<Profile>>),
 }
 
-/// Something that the scan saw, but that did not lead to a listed device.
+/// The scan saw something that did not lead to a listed device.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ScanWarning {
-    /// Damaged replies at one address, as from two devices.
+    /// Replies at one address are damaged, as when two devices answer.
     Clash(Route),
     /// Several devices answered an answer-all address at once.
     Crowd(Route),
-    /// A device at an address that was not asked for.
+    /// A device is at an address that was not asked for.
     Outside(Route),
     /// This unit answered while another was being asked.
     Late(UnitId),
@@ -72,7 +72,7 @@ impl FoundDevice {
         if let FoundKind::Sure(_, identity) = &self.kind { Some(identity) } else { None }
     }
 
-    /// Whether the two differ only in their routes.
+    /// Returns whether the two differ only in their routes.
     pub(super) fn is_like(&self, other: &Self) -> bool {
         let same_models =
             self.models().iter().map(|model| model.id()).eq(other.models().iter().map(|model| model.id()));

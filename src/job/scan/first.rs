@@ -1,4 +1,4 @@
-//! Finding one device, at whatever speed and address it is, for a user who only wants to connect.
+//! Finds one device at any speed and address, for a user who only wants to connect.
 
 use super::events::{ScanEvent, ScanProgress, ScanSummary};
 use super::plan::ScanPlan;

@@ -1,4 +1,4 @@
-//! Finding what is on a line, with harmless reads only.
+//! Finds the devices on a line, with harmless reads only.
 
 mod events;
 mod first;

@@ -1,4 +1,4 @@
-//! Where the user wants a search to look.
+//! Holds the addresses and speeds that the user wants scanned.
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
@@ -17,14 +17,14 @@ pub struct ScanPlan {
     pub units: Vec<UnitId>,
     /// Devices outside `units` are wanted too, where a factory or an answer-all address leads to them.
     pub beyond: bool,
-    /// Empty for all the common ones.
+    /// An empty list means all the common speeds.
     pub bauds: Vec<u32>,
     pub parities: Vec<Parity>,
     /// `None` means each model's factory setting.
     pub stop_bits: Option<StopBits>,
-    /// Tried first on a network.
+    /// This framing is tried first on a network.
     pub likely_framing: Option<Framing>,
-    /// Only this model's factory settings are guessed at. Whatever answers is still listed.
+    /// Only this model's factory settings are tried. Any device that answers is still listed.
     pub model: Option<Arc<Profile>>,
 }
 
@@ -51,7 +51,7 @@ impl Default for ScanPlan {
 impl ScanPlan {
     pub const ALL_PARITIES: [Parity; 3] = [Parity::None, Parity::Even, Parity::Odd];
 
-    /// From lists as people type them: `1-10, 78` and `9600 19200`. An empty one leaves the usual choice.
+    /// Parses lists as people type them: `1-10, 78` and `9600 19200`. An empty one leaves the usual choice.
     pub fn parse(units: &str, bauds: &str) -> Result<Self, BadScanPlan> {
         let mut plan = Self::default();
         let units = units.replace(['–', '—', '…'], "-").replace("..", "-");

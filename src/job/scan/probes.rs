@@ -1,4 +1,4 @@
-//! The order of a scan's probes: each model's factory settings first, then every unit at every speed.
+//! Orders a scan's probes: each model's factory settings come first, then every unit at every speed.
 
 use std::sync::Arc;
 
@@ -9,10 +9,10 @@ use crate::link::{Line, Parity, SerialSettings, StopBits};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Profile};
 
-/// Where a model's factory address ranks among the guesses when it is the one that most models share.
+/// A factory address that several models share has this rank among the guesses.
 const SHARED_ADDRESS_RANK: usize = 4;
 
-/// One short read, to learn whether anything is there.
+/// A probe is one short read, which shows whether a device is there.
 #[derive(Clone, Copy, Debug)]
 pub struct Probe {
     pub route: Route,
@@ -41,7 +41,7 @@ fn framings(line: &Line, plan: &ScanPlan) -> Vec<Framing> {
     framings
 }
 
-/// The models' factory speeds, and then the other common ones that they can be set to.
+/// Returns the models' factory speeds, and then the other common ones that they can be set to.
 fn bauds(line: &Line, plan: &ScanPlan, models: &[&Arc<Profile>]) -> Vec<u32> {
     if !line.properties().serial {
         return vec![line.settings().wire.baud];
@@ -79,14 +79,14 @@ impl ProbePlanner<'_> {
         Route { unit, anyone: false, serial: None, framing, wire }
     }
 
-    /// Whether a device of this model can use this framing and speed.
+    /// Returns whether a device of this model can use this framing and speed.
     fn suits(&self, model: &Profile, framing: Framing, baud: u32) -> bool {
         let line = &model.spec.line;
         (!self.is_spare(framing) || line.framings.contains(&framing))
             && (!self.is_serial() || line.bauds.contains(&baud))
     }
 
-    /// An answer-all address at each of its model's speeds; any other factory address at its factory speed.
+    /// Probes an answer-all address at each of its model's speeds, and any other factory address at its factory speed.
     fn guesses(&self, parity: Parity) -> Vec<Probe> {
         let mut ranked = Vec::new();
         for (model, line) in self.models.iter().map(|model| (model, &model.spec.line)) {

@@ -21,7 +21,7 @@ const NOBODYS_UNIT: UnitId = UnitId(254);
 /// A noisy line looks like a clash at every address, so only this number are reported.
 const MAX_CLASHES: usize = 5;
 
-/// A cancel ends it early with what it has. The line is left with the settings that it had.
+/// After a cancel it returns what it has found. The line is left with the settings that it had.
 pub fn scan(
     line: &mut Line,
     host: &mut dyn JobObserver,
@@ -62,11 +62,11 @@ struct Scanner<'a> {
 struct ProbeResult {
     summary: ScanSummary,
     asked: Vec<Route>,
-    /// Where a device was recognised, whether or not it was new.
+    /// A device was recognised on these routes, whether or not it was new.
     taken: Vec<Route>,
-    /// The answer-all addresses at which any bytes came back.
+    /// Some bytes came back from these answer-all addresses.
     answered_routes: Vec<Route>,
-    /// Whether the other end speaks Modbus TCP, once it has answered. It never mixes that with serial frames.
+    /// This is set once the other end has answered. It never mixes Modbus TCP with serial frames.
     speaks_tcp: Option<bool>,
 }
 
@@ -145,7 +145,7 @@ impl Scanner<'_> {
         Ok(Session::new(self.line, self.host, Device::new(model.clone(), route), self.cancel.clone()))
     }
 
-    /// Whether a device is there. False means that a gateway reported none; no reply is an error.
+    /// Returns whether a device is there. False means that a gateway reported none; no reply is an error.
     fn probe_route(&mut self, route: Route) -> device::Result<bool> {
         let mut session = self.session(route)?;
         session.retries = Retries::NONE;
@@ -210,7 +210,7 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    /// `None` for a device whose own address is not known here. Another probe will find it.
+    /// Returns `None` for a device whose own address is not known here. Another probe will find it.
     fn recognise(&mut self, route: Route) -> device::Result<Option<FoundDevice>> {
         let catalog = self.catalog;
         let own_stop_bits = self.plan.stop_bits.is_none();

@@ -13,7 +13,7 @@ pub struct Comparison {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Pair {
     pub id: Id,
-    /// The id, for a value that the profile does not know.
+    /// A value that the profile does not know has its id here.
     pub name: Label,
     pub group: Option<Label>,
     /// The value is specific to one device.

@@ -1,4 +1,4 @@
-//! What loading settings into a device would change. The writing itself is [`crate::job::apply`]'s.
+//! Plans what loading settings into a device would change. [`crate::job::apply`] does the writing.
 
 use std::collections::BTreeSet;
 
@@ -10,17 +10,17 @@ use crate::profile::{BadValue, Id, Param, Role};
 #[derive(Clone, Debug, Default)]
 pub struct LoadPlan {
     pub changes: Vec<Change>,
-    /// Differences in values that are specific to one device. They are written only if the user picks them.
+    /// These differing values are specific to one device. They are written only if the user picks them.
     pub own: Vec<Change>,
     pub skipped: Vec<SkippedSetting>,
-    /// How many values the device holds already.
+    /// The device already holds this number of the values.
     pub same: usize,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct SkippedSetting {
     pub id: Id,
-    /// The parameter as this device has it.
+    /// This is the parameter as this device has it.
     pub param: Option<Param>,
     pub why: SkipReason,
 }
@@ -31,7 +31,7 @@ pub enum SkipReason {
     Unknown,
     /// This firmware or version has no such setting.
     NotFitted,
-    /// It differs, and cannot be written.
+    /// The value differs, and cannot be written.
     ReadOnly,
     /// This firmware or version does not take the value.
     Unsuited(BadValue),
@@ -107,7 +107,7 @@ impl LoadPlan {
         load
     }
 
-    /// The changes, including the device-specific ones that `picked` accepts.
+    /// Returns the changes, including the device-specific ones that `picked` accepts.
     pub fn picked(&self, picked: impl Fn(&Param) -> bool) -> impl Iterator<Item = &Change> {
         self.changes.iter().chain(self.own.iter().filter(move |change| picked(&change.param)))
     }
@@ -117,13 +117,13 @@ impl LoadPlan {
     }
 }
 
-/// What is still to be written after a failure.
+/// Returns the edits that are still to be written after a failure.
 pub fn edits_to_retry(results: &[Applied]) -> Vec<Edit> {
     let left = results.iter().filter(|applied| !applied.outcome.is_good());
     left.map(|applied| applied.change.edit()).collect()
 }
 
-/// The old values of all that has, or may have, changed. The clock's old time would be wrong by now.
+/// Returns the old values of all that has, or may have, changed. The clock's old time would be wrong by now.
 pub fn edits_to_undo(results: &[Applied]) -> Vec<Edit> {
     let touched = results.iter().filter(|applied| applied.outcome.may_have_changed());
     let changes = touched.map(|applied| &applied.change).filter(|change| change.param.role != Some(Role::Clock));

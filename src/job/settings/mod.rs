@@ -1,4 +1,4 @@
-//! Settings as a whole: reading them, comparing them, and loading them into a device.
+//! Reads, compares and loads all the settings of a device.
 
 mod compare;
 mod load;

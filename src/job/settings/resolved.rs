@@ -1,4 +1,4 @@
-//! Settings together with the profile that gives them meaning.
+//! Joins settings with the profile that describes them.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -14,7 +14,7 @@ use crate::profile::{
 use crate::store::settings::Settings;
 use crate::store::{self, Fault};
 
-/// Whether the passwords that a device stores are read along.
+/// Says whether the passwords that a device stores are read too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Secrets {
     Leave,
@@ -23,19 +23,19 @@ pub enum Secrets {
 
 #[derive(Clone, Debug)]
 pub struct ResolvedSettings {
-    /// The profile, resolved for the device that the settings came from.
+    /// The profile is resolved for the device that the settings came from.
     pub profile: Arc<Profile>,
     pub settings: Settings,
 }
 
-/// A parameter that is saved with the settings.
+/// This parameter is saved with the settings.
 #[derive(Clone, Copy)]
 pub struct SavedParam<'a> {
     pub group: &'a Group,
     pub param: &'a Param,
 }
 
-/// Every setting, writable or not, and whatever else can be written. Some may be missing from this firmware.
+/// Returns every setting, writable or not, and whatever else can be written. This firmware may lack some of them.
 pub fn places(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
     let all =
         profile.groups.iter().flat_map(|group| profile.members(group).map(move |param| SavedParam { group, param }));
@@ -43,7 +43,7 @@ pub fn places(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
 }
 
 impl SavedParam<'_> {
-    /// Whether the value is specific to one device, and so is not copied unless the user asks.
+    /// Returns whether the value is specific to one device, and so is not copied unless the user asks.
     pub fn is_own(self) -> bool {
         let Param { own, tally, role, .. } = self.param;
         let reaches = matches!(role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
@@ -65,7 +65,7 @@ impl ResolvedSettings {
         Ok(Self::of(&context.session.device, &snapshot, secrets, context.store.data_dir.is_demo()))
     }
 
-    /// As [`Self::read`], after confirming the device's identity.
+    /// Confirms the device's identity, and then works as [`Self::read`].
     pub fn take(context: &mut Context, secrets: Secrets) -> Result<Self> {
         context.session.confirm_identity()?;
         Self::read(context, secrets)
@@ -101,7 +101,7 @@ impl ResolvedSettings {
         Self { profile: resolved_for(&Arc::new(model.resolve(settings.facts.clone())), &settings.values), settings }
     }
 
-    /// The same settings as a device of `model` understands them: a generic device has a register list of its own.
+    /// Resolves the same settings for `model`, because each generic device has a register list of its own.
     pub fn for_model(&self, model: &Profile) -> Result<Self, InputError> {
         if self.settings.model != *model.id() {
             return Err(InputError::OtherModel {
@@ -135,7 +135,7 @@ impl ResolvedSettings {
         self.settings.values.insert(id, value);
     }
 
-    /// The settings for which the device gave no value, passwords aside.
+    /// Returns the settings for which the device gave no value, except passwords.
     pub fn unread(&self) -> impl Iterator<Item = &Param> {
         let params = places(&self.profile).map(|place| place.param);
         params.filter(|param| param.readable() && !param.secret && !self.settings.values.contains_key(&param.id))
@@ -145,13 +145,13 @@ impl ResolvedSettings {
         self.settings.values.keys().any(|id| self.profile.param(id).is_some_and(|param| param.secret))
     }
 
-    /// Whether both come from one and the same device.
+    /// Returns whether both come from the same device.
     pub fn is_of_same_unit(&self, other: &Self) -> bool {
         let key = |Self { settings, .. }: &Self| settings.identity.key(&settings.model);
         key(self) == key(other)
     }
 
-    /// The value as a device would read it back, or else as the file has it.
+    /// Returns the value as a device would read it back, or else as the file has it.
     pub(super) fn held(&self, id: &str) -> Option<Value> {
         self.reading(id).held().cloned()
     }

@@ -1,9 +1,9 @@
-//! Which of the profile's forms and columns are worth printing, and how the period's time is accounted for.
+//! Chooses the profile's forms and columns to print, and splits the period into work time and idle time.
 
 use crate::job::consumption::{Column, Consumption, unit_factor};
 use crate::profile::{Aggregation, FormSpec, Id, Label};
 
-/// In hours. The period should be the sum of the other two.
+/// The times are in hours. The period should be the sum of the other two.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TimeBalance {
     pub name: Option<Label>,
@@ -27,13 +27,14 @@ impl TimeBalance {
         })
     }
 
-    /// Time that is neither work nor idle. It is negative if the records hold more time than the period has.
+    /// Returns the time that is neither work nor idle. It is negative if the records hold more time than the period
+    /// has.
     pub fn unaccounted(&self) -> f64 {
         self.period - self.work - self.idle
     }
 }
 
-/// The forms in which something is measured, without their unused columns. If there is none, the first form.
+/// Returns the forms in which something is measured, without their unused columns, or else the first form.
 pub(super) fn used_forms(forms: Vec<FormSpec>, columns: &[Column]) -> Vec<FormSpec> {
     let with_columns = |form: &FormSpec, keep: fn(&Column) -> bool| {
         let mut form = form.clone();
@@ -67,7 +68,7 @@ fn has_figures(column: &Column) -> bool {
     in_doubt || readings.into_iter().chain([column.result]).flatten().any(|figure| figure != 0.0)
 }
 
-/// An input with nothing on it reads 0. An amount of 0 is a figure like any other.
+/// An input with nothing connected reads 0. An amount of 0 is a valid figure.
 fn is_connected(column: &Column) -> bool {
     let reads_zero = matches!(column.field.tally, Some(Aggregation::Total | Aggregation::Mean))
         && column.result.is_some()

@@ -1,4 +1,4 @@
-//! The rows of a statement: one for each record, or one for each day.
+//! Makes the rows of a statement: one for each record, or one for each day.
 
 use std::ops::Range;
 
@@ -15,13 +15,13 @@ const DAY: TimeDelta = TimeDelta::days(1);
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Line {
-    /// A record's stamp where rows are hours. Otherwise a time in the day or month that the row is for.
+    /// Where rows are hours, this is the record's stamp. Otherwise it is a time in the row's day or month.
     pub time: NaiveDateTime,
-    /// Its records in the timeline. A row with none stands for missing intervals.
+    /// These are its records in the timeline. A row with none stands for missing intervals.
     pub records: Range<usize>,
-    /// How many of the archive's intervals it lacks.
+    /// The row lacks this number of the archive's intervals.
     pub missing: u64,
-    /// The time of the last row that it stands for, if it stands for many.
+    /// If the row stands for many, this is the time of the last of them.
     pub until: Option<NaiveDateTime>,
 }
 

@@ -1,4 +1,4 @@
-//! One device's statement, from its stored records.
+//! Makes one device's statement from its stored records.
 
 use std::collections::BTreeSet;
 
@@ -19,15 +19,15 @@ pub struct Statement {
     pub consumption: Consumption,
     pub month: Option<Month>,
     pub report_time: ReportTime,
-    /// The listed fields, and the times in abnormal states even where the user left them out.
+    /// Holds the listed fields, and the times in abnormal states even if the user left them out.
     pub columns: Vec<Column>,
     listed: BTreeSet<Id>,
-    /// Empty if the user chose the columns or the profile has no forms.
+    /// This is empty if the user chose the columns or the profile has no forms.
     pub forms: Vec<FormSpec>,
     pub balances: Vec<TimeBalance>,
     pub readings: Readings,
     pub lines: Vec<Line>,
-    /// The length of a row.
+    /// Each row covers an interval of this kind.
     pub line_kind: ArchiveKind,
     pub warnings: Vec<Warning>,
 }
@@ -141,14 +141,14 @@ impl Statement {
         self.consumption.missing()
     }
 
-    /// The number of records that lack a usable value in some column.
+    /// Counts the records that lack a usable value in some column.
     pub fn left_out(&self) -> usize {
         let measured = self.columns.iter().filter(|column| !column.not_measured);
         measured.flat_map(|column| &column.unusable).collect::<BTreeSet<_>>().len()
     }
 }
 
-/// Abnormal time is told by its amounts where the record has them, and otherwise by its totals.
+/// Abnormal time comes from its amounts if the record has them, and otherwise from its totals.
 fn abnormal_tally(archive: &Archive) -> Aggregation {
     let has_amounts = archive.fields.iter().any(|field| field.tally == Some(Aggregation::Abnormal));
     if has_amounts { Aggregation::Abnormal } else { Aggregation::AbnormalTotal }

@@ -1,4 +1,4 @@
-//! The consumption statement: the columns, rows and warnings of one device for one period, or of a whole project.
+//! Computes a consumption statement's columns, rows and warnings, for one device or for a whole project.
 
 mod forms;
 mod lines;

@@ -1,4 +1,4 @@
-//! The statements of a whole project.
+//! Makes the statements of a whole project.
 
 use chrono::NaiveDateTime;
 
@@ -13,16 +13,16 @@ use crate::profile::Catalog;
 use crate::store::project::{Address, Project};
 use crate::store::{self, Store};
 
-/// A device after the attempt to download its records.
+/// Holds the result of the download that comes before a device's statement.
 #[derive(Clone, Debug, Default)]
 pub struct Prepared {
-    /// What its records are filed under, if it answered.
+    /// If the device answered, its records are stored under this key.
     key: Option<DeviceKey>,
     failure: Option<JobError>,
 }
 
 impl Prepared {
-    /// The work for each device of a site before its statement is made.
+    /// Runs on each device of a site before its statement is made.
     pub fn download(context: &mut Context, request: &StatementRequest) -> Result<Self> {
         let has_archives = statement_archives(&context.profile()).next().is_some();
         let failure = if has_archives { request.download(context).err() } else { None };
@@ -37,7 +37,7 @@ impl Prepared {
         Self { key: None, failure: Some(error) }
     }
 
-    /// What is stored is still stated after a failed download, with a warning.
+    /// After a failed download, the statement is made from the stored records and has a warning.
     pub fn statement(
         self,
         store: &Store,
@@ -58,7 +58,7 @@ impl Prepared {
         }
     }
 
-    /// The project's devices, for statements from what is already stored.
+    /// Lists the project's devices, for statements from what is already stored.
     pub fn without_download(project: &Project, catalog: &Catalog) -> Vec<DeviceResult<Self>> {
         let mut devices = Vec::new();
         for line in &project.lines {
@@ -71,7 +71,7 @@ impl Prepared {
     }
 }
 
-/// A statement for each device that keeps archives, made when it is asked for. One that fails does not stop the rest.
+/// Makes a statement lazily for each device that keeps archives. One that fails does not stop the rest.
 pub fn project_statements<'a>(
     store: &'a Store,
     catalog: &'a Catalog,

@@ -1,4 +1,4 @@
-//! The totals that stand behind a statement's amounts, in the same archive or in another.
+//! Finds the totals of a statement's amounts, in the same archive or in another.
 
 use std::collections::BTreeMap;
 
@@ -9,11 +9,11 @@ use crate::job::history::KnownDevice;
 use crate::profile::{Archive, ArchiveKind, Id};
 use crate::store::{self, Period, Store};
 
-/// A total, and the amount that is its increase.
+/// Links a total to the amount that is its increase.
 pub struct LinkedTotal {
     pub amount: Id,
     pub archive: Id,
-    /// In the amount's unit.
+    /// It is converted to the amount's unit.
     pub total: Column,
     pub mismatch: Option<Mismatch>,
 }
@@ -21,13 +21,13 @@ pub struct LinkedTotal {
 #[derive(Default)]
 pub struct Readings {
     pub linked: Vec<LinkedTotal>,
-    /// Archives that hold the totals, and of which nothing is stored for the period.
+    /// These archives hold totals, but nothing of them is stored for the period.
     pub not_stored: Vec<Archive>,
     pub(super) warnings: Vec<Warning>,
 }
 
 impl Readings {
-    /// For each amount that is listed, or whose total is.
+    /// Loads the total of each amount that is listed, or whose total is listed.
     pub(super) fn load(
         store: &Store,
         device: &KnownDevice,

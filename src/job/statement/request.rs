@@ -1,4 +1,4 @@
-//! What the user asks a statement for.
+//! Holds the user's options for a statement.
 
 use crate::job::consumption::{Month, ReportTime, Units};
 use crate::job::download::download_others;
@@ -8,20 +8,20 @@ use crate::store::Period;
 
 #[derive(Clone, Debug, Default)]
 pub struct StatementRequest {
-    /// With none, the daily archive, or else the first that a statement can be made of.
+    /// The default is the daily archive, or else the first that a statement can be made of.
     pub archive: Option<Id>,
     pub period: StatementPeriod,
-    /// With none, the form of the profile, or else the fields marked for the overview.
+    /// An empty list means the profile's form, or else the fields marked for the overview.
     pub columns: Vec<Id>,
     pub units: Units,
-    /// A row for each record, where a long period would have a row for each day.
+    /// If set, even a long period has a row for each record, and not for each day.
     pub every_record: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum StatementPeriod {
     Dates(Period),
-    /// From one of the meter's report times to the next.
+    /// The period runs from one of the meter's report times to the next.
     Month(Month),
 }
 
@@ -31,7 +31,7 @@ impl Default for StatementPeriod {
     }
 }
 
-/// The fields that a statement can list. Those marked for the overview are listed unless the user chooses.
+/// Returns the fields that a statement can list, and for each whether it is listed by default.
 pub fn statable(archive: &Archive) -> Vec<(&Param, bool)> {
     let is_periodic = archive.spec.kind != ArchiveKind::Events;
     let fields = archive.fields.iter().filter(|field| is_periodic && field.tally.is_some());
@@ -39,7 +39,7 @@ pub fn statable(archive: &Archive) -> Vec<(&Param, bool)> {
     fields.map(|field| (field, field.overview || !marked)).collect()
 }
 
-/// The archives that a statement can be made of.
+/// Returns the archives that a statement can be made of.
 pub fn statement_archives(profile: &Profile) -> impl Iterator<Item = &Archive> {
     profile.archives.iter().filter(|archive| !statable(archive).is_empty())
 }
@@ -59,7 +59,7 @@ impl StatementRequest {
         if let StatementPeriod::Month(month) = self.period { Some(month) } else { None }
     }
 
-    /// The period in the meter's own time.
+    /// Returns the period in the meter's own time.
     pub fn dates(&self, profile: &Profile, archive: &Archive) -> Period {
         match self.period {
             StatementPeriod::Dates(period) => period,
@@ -67,10 +67,10 @@ impl StatementRequest {
         }
     }
 
-    /// The archive as this statement reads its stamps.
+    /// Returns the archive with the meaning that this statement gives its stamps.
     pub(super) fn reading_of(&self, profile: &Profile, archive: &Archive) -> Archive {
         let mut archive = archive.clone();
-        // Whatever else is unknown, the record that bears the report time is the one that closes the report month.
+        // Even if the stamp's meaning is unknown, the record stamped with the report time closes the report month.
         if self.month().is_some() && archive.spec.stamp == Stamp::Unknown && !ReportTime::of(profile).is_calendar() {
             archive.spec.stamp = Stamp::End;
         }
@@ -87,7 +87,7 @@ impl StatementRequest {
             other => Ok(other?),
         };
         let with_totals = archive.fields.iter().filter_map(|field| profile.total_of(archive, &field.id));
-        // The statement stands without the readings, and says that it lacks them.
+        // The statement can be made without the readings, and then says that it lacks them.
         download_others(context, archive, with_totals.map(|(other, _)| other), since)?;
         downloaded
     }

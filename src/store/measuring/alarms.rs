@@ -1,4 +1,4 @@
-//! The alarms that a device's values have raised.
+//! Stores the alarms that a device's values have raised.
 
 use std::sync::Arc;
 
@@ -20,7 +20,7 @@ pub(in crate::store) const ALARMS_SCHEMA: &str = "
     );
     CREATE INDEX alarm_of_device ON alarm (device, id);";
 
-/// A value may flutter about its limit for days, so only this number of the latest alarms are listed.
+/// A value may cross its limit back and forth for days, so only this number of the latest alarms are listed.
 pub const MAX_ALARMS: usize = 1000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,13 +40,13 @@ pub struct Alarm {
     pub quantity: Arc<Quantity>,
     pub side: AlarmSide,
     pub limit: f64,
-    /// The value farthest beyond the limit.
+    /// This value was the farthest beyond the limit.
     pub worst: f64,
     pub began: NaiveDateTime,
-    /// The time of the last sample that was beyond the limit.
+    /// The last sample beyond the limit was taken at this time.
     pub last_seen: NaiveDateTime,
     pub ended: Option<NaiveDateTime>,
-    /// The measuring stopped while the alarm lasted, so `ended` is only the time at which it was last seen.
+    /// The measurement stopped while the alarm lasted, so `ended` is only the time at which it was last seen.
     #[serde(skip)]
     pub cut_short: bool,
     pub acknowledged: Option<NaiveDateTime>,
@@ -59,7 +59,7 @@ impl Store {
             let device = remember(db, device)?;
             let mut ids = Vec::new();
             for alarm in alarms {
-                // An end that nobody saw is not stored as one.
+                // An end that was not observed is not stored.
                 let stored = Alarm { ended: alarm.ended.filter(|_| !alarm.cut_short), ..Alarm::clone(alarm) };
                 let row = params![alarm.id.map(|id| id.0), device, to_column(&stored)?];
                 db.execute("REPLACE INTO alarm (id, device, alarm) VALUES (?1, ?2, ?3)", row)?;
@@ -69,7 +69,7 @@ impl Store {
         })
     }
 
-    /// The latest alarms of earlier measurings, the oldest first.
+    /// Returns the latest alarms of earlier measurements, the oldest first.
     pub fn alarms(&self, device: &DeviceKey) -> Result<Vec<Alarm>> {
         self.read(|db| {
             let mut query = db.prepare(

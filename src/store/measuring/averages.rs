@@ -1,4 +1,4 @@
-//! The results of averaging.
+//! Stores the results of averaging.
 
 use std::sync::Arc;
 
@@ -12,7 +12,7 @@ use crate::store::database::{from_column, to_column};
 use crate::store::devices::remember;
 use crate::store::{Result, Store};
 
-/// The statistics of a run of samples.
+/// Holds the statistics of a run of samples.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(rename = "Summary")]
 pub struct SampleSummary {
@@ -21,7 +21,7 @@ pub struct SampleSummary {
     pub max: Option<f64>,
     pub departure: Option<f64>,
     pub deviation: Option<f64>,
-    /// The percentage of valid samples.
+    /// This percentage of the samples was valid.
     pub share: Option<f64>,
     pub good: u64,
     pub missing: u64,
@@ -29,7 +29,7 @@ pub struct SampleSummary {
 
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct Average {
-    /// The times of its first and last sample.
+    /// These are the times of its first and last sample.
     pub from: NaiveDateTime,
     pub to: NaiveDateTime,
     pub results: Vec<(Arc<Quantity>, SampleSummary)>,
@@ -46,7 +46,7 @@ impl Store {
         })
     }
 
-    /// Newest first.
+    /// Returns the newest first.
     pub fn averages(&self, device: &DeviceKey) -> Result<Vec<(AverageId, Average)>> {
         self.read(|db| {
             let mut query = db.prepare(

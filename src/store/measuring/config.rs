@@ -1,4 +1,4 @@
-//! How the user wants one device measured. It is part of the project file.
+//! Holds the user's settings for measuring one device. They are part of the project file.
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
@@ -12,7 +12,7 @@ use crate::profile::Id;
 #[serde(default, deny_unknown_fields)]
 #[serde(rename = "Setup")]
 pub struct MonitorConfig {
-    /// `None` until the user has chosen.
+    /// This is `None` until the user has chosen.
     pub chosen: Option<Vec<Id>>,
     /// Includes parameters that are not chosen, so that unticking one does not lose its settings.
     #[serde(deserialize_with = "checked")]
@@ -20,11 +20,11 @@ pub struct MonitorConfig {
     pub every_ms: u32,
     pub least_share: MinValidPercent,
     pub sound: Sound,
-    /// The period of the last recording; `None` means every sample.
+    /// The last recording had this period. `None` means every sample.
     pub period_s: Option<u32>,
 }
 
-/// The user's own settings for one parameter.
+/// Holds the user's own settings for one parameter.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Channel {
@@ -40,23 +40,23 @@ pub struct Channel {
     pub lower: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub upper: Option<f64>,
-    /// Of the sliding statistics.
+    /// The sliding statistics cover this number of seconds.
     #[serde(default = "usual_window")]
     pub window_s: u32,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub correction: Option<Polynomial>,
-    /// What a recording by periods keeps of it.
+    /// A recording by periods keeps these figures.
     #[serde(default = "usual_figures")]
     pub figures: Vec<Figure>,
 }
 
-/// `c0 + c1 (x − x0) + c2 (x − x0)² + …`. A lone `c0` is a threshold instead.
+/// The value is `c0 + c1 (x − x0) + c2 (x − x0)² + …`. A lone `c0` is a threshold instead.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq)]
 #[serde(default, deny_unknown_fields)]
 pub struct Polynomial {
     pub x0: f64,
     pub coefficients: Vec<f64>,
-    /// How far on either side of a threshold a value is still undecided.
+    /// Within this distance of a threshold, a value is undecided.
     pub tolerance: f64,
 }
 
@@ -76,7 +76,7 @@ pub enum Sound {
     Every(u32),
 }
 
-/// The percentage of samples that must be good for their mean to count.
+/// This percentage of samples must be good for their mean to count.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(try_from = "u8", into = "u8")]
 pub struct MinValidPercent(u8);
@@ -170,7 +170,7 @@ impl Channel {
         require(coefficients.len() > 1 || limits.is_some(), BadChannel::ThresholdWithoutLimits)
     }
 
-    /// The device's value with the correction, if there is one. An overflow gives `None`.
+    /// Applies the correction, if there is one, to the device's value. An overflow gives `None`.
     pub fn correct(&self, raw: f64) -> Option<f64> {
         let Some(Polynomial { x0, coefficients, tolerance }) = &self.correction else { return Some(raw) };
         let corrected = match coefficients[..] {
@@ -182,7 +182,7 @@ impl Channel {
         corrected.is_finite().then_some(corrected)
     }
 
-    /// Whether the two apply the same correction, so that their samples may be mixed.
+    /// Returns whether the two apply the same correction, so that their samples may be mixed.
     pub fn corrects_like(&self, other: &Self) -> bool {
         let threshold = self.correction.as_ref().is_some_and(|polynomial| polynomial.coefficients.len() == 1);
         self.id == other.id

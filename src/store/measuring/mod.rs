@@ -1,4 +1,4 @@
-//! What measuring keeps: the user's setup in the project, and recordings and averages in the database.
+//! Stores measurements: the user's configuration in the project, and recordings, averages and alarms in the database.
 
 mod alarms;
 mod averages;

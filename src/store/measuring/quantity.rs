@@ -1,5 +1,5 @@
-//! What a stored number measures. A full copy is stored with the numbers, so later changes of configuration do not
-//! alter them.
+//! Describes what a stored number measures. A full copy is stored with the numbers, so later changes of configuration
+//! do not alter them.
 
 use std::sync::Arc;
 
@@ -9,23 +9,23 @@ use super::{Channel, Figure};
 use crate::device::Snapshot;
 use crate::profile::{Id, Label, Param};
 
-/// A parameter as the user's channel presents it.
+/// Joins a parameter with the user's settings for it.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct Quantity {
     pub channel: Channel,
-    /// The profile's name and unit.
+    /// The name and the unit come from the profile.
     pub name: Label,
     pub unit: Option<Arc<str>>,
     pub adc: Option<Id>,
-    /// Whether this is the uncorrected value that accompanies a corrected one.
+    /// This is set for the uncorrected value that accompanies a corrected one.
     pub raw: bool,
 }
 
-/// One series of a plot or a recording.
+/// Describes one series of a plot or a recording.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
 pub struct Column {
     pub quantity: Arc<Quantity>,
-    /// `None` where every sample is kept.
+    /// This is `None` if every sample is kept.
     pub figure: Option<Figure>,
 }
 

@@ -1,4 +1,4 @@
-//! Recordings: numbered rows of a time and a value for each column. They can be read while they grow.
+//! Stores recordings as numbered rows of a time and a value for each column. They can be read while they grow.
 
 use std::ops::Range;
 use std::time::Duration;
@@ -15,12 +15,12 @@ use crate::store::{Fault, Result, Store};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RecordingId(i64);
 
-/// A recording as it stood when it was listed.
+/// Describes a recording as it was when it was listed.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recording {
     pub id: RecordingId,
     pub columns: Vec<Column>,
-    /// The planned interval between rows.
+    /// This is the planned interval between rows.
     pub step: Duration,
     pub rows: u32,
     pub from: NaiveDateTime,
@@ -62,7 +62,7 @@ impl Store {
         })
     }
 
-    /// The recordings that have any rows, newest first.
+    /// Returns the recordings that have any rows, newest first.
     pub fn recordings(&self, device: &DeviceKey) -> Result<Vec<Recording>> {
         self.read(|db| {
             let mut query = db.prepare(
@@ -87,7 +87,7 @@ impl Store {
         })
     }
 
-    /// The rows with these numbers, in the order in which they were made.
+    /// Returns the rows with these numbers, in the order in which they were made.
     pub fn recorded(&self, recording: &Recording, numbers: Range<u32>) -> Result<Vec<RecordedRow>> {
         self.read(|db| {
             let mut query = db.prepare_cached(
@@ -115,7 +115,7 @@ impl Store {
 }
 
 impl Recording {
-    /// The numbers of all its rows, in runs of at most `size`.
+    /// Splits the numbers of all its rows into runs of at most `size`.
     pub fn runs(&self, size: u32) -> impl Iterator<Item = Range<u32>> + use<> {
         let rows = self.rows;
         (0..rows).step_by(size as usize).map(move |first| first..first.saturating_add(size).min(rows))

@@ -1,4 +1,4 @@
-//! What the window had open when it last ran, and the projects before that.
+//! Remembers the project that the window had open when it last ran, and the recent projects.
 
 use std::path::{Path, PathBuf};
 
@@ -14,11 +14,11 @@ const MAX_RECENT: usize = 10;
 #[serde(default)]
 pub struct LastState {
     version: u32,
-    /// `None` until the project has been saved.
+    /// This is `None` until the project has been saved.
     pub path: Option<PathBuf>,
     /// `project` holds changes that its file does not.
     pub unsaved: bool,
-    /// The latest first.
+    /// The latest comes first.
     pub recent: Vec<PathBuf>,
     pub project: Project,
 }

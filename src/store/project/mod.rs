@@ -1,4 +1,4 @@
-//! A site's project file: its lines and devices, with their names, notes and plots.
+//! A site's project file holds its lines and devices, with their names, notes and plots.
 
 mod last;
 
@@ -24,12 +24,12 @@ pub const MAX_DEVICES: usize = 5000;
 #[serde(deny_unknown_fields)]
 pub struct Project {
     pub version: u32,
-    /// The site's name.
+    /// This is the site's name.
     #[serde(default)]
     pub name: String,
     #[serde(default)]
     pub notes: String,
-    /// Who accepts the work. Reports print it.
+    /// The customer accepts the work, and reports print the name.
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub customer: String,
     pub lines: Vec<ProjectLine>,
@@ -39,7 +39,7 @@ pub struct Project {
 #[serde(deny_unknown_fields)]
 pub struct ProjectLine {
     pub endpoint: Endpoint,
-    /// The adapter that was behind the port.
+    /// The port belonged to this adapter.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub usb: Option<UsbIdentity>,
     #[serde(default)]
@@ -58,10 +58,10 @@ pub struct ProjectDevice {
     pub wire: Option<SerialSettings>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub framing: Option<Framing>,
-    /// The serial number that it last gave.
+    /// The device last gave this serial number.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub serial: Option<u64>,
-    /// On a line that listens, the modem or the terminal whose call brings this device.
+    /// On a line that listens, the call of this modem or terminal brings the device.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub caller: Option<CallerId>,
     /// The data of a device with no serial number is stored under this name.
@@ -69,22 +69,22 @@ pub struct ProjectDevice {
     pub name: String,
     #[serde(default, skip_serializing_if = "String::is_empty")]
     pub notes: String,
-    /// What is plotted and measured, and how.
+    /// Says what is plotted and measured, and how.
     #[serde(default, skip_serializing_if = "MonitorConfig::is_default")]
     pub measuring: MonitorConfig,
-    /// A generic device's own list.
+    /// Only a generic device has a register list here.
     #[serde(default, skip_serializing_if = "RegisterList::is_empty")]
     pub registers: RegisterList,
 }
 
-/// What requests to a device are addressed by.
+/// Says how requests to a device are addressed.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum Address {
     Unit(UnitId),
     Serial(u64),
 }
 
-/// Where a line's port is now.
+/// Says where a line's port is now.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum PortLocation {
     /// The port is where it was saved. A network address always is.
@@ -123,7 +123,7 @@ impl Project {
         if self.lines.len() > MAX_LINES || devices > MAX_DEVICES { Err(Fault::Crowded.at(path)) } else { Ok(()) }
     }
 
-    /// One answer for each line, in order. `ports` is what [`crate::link::list_ports`] gives.
+    /// Returns a location for each line, in order. `ports` is what [`crate::link::list_ports`] gives.
     pub fn find_ports(&self, ports: &[PortInfo]) -> Vec<PortLocation> {
         let (settled, adrift): (Vec<_>, Vec<_>) = self.lines.iter().partition(|line| line.is_in_place(ports));
         let free = |port: &&PortInfo| !settled.iter().any(|line| line.is_on(port));
@@ -164,7 +164,7 @@ impl ProjectLine {
         }
     }
 
-    /// The line's settings as this device needs them.
+    /// Returns the line's settings as this device needs them.
     pub fn settings_for(&self, device: &ProjectDevice) -> LineSettings {
         let line = &self.settings;
         LineSettings {
@@ -191,7 +191,7 @@ impl ProjectDevice {
         }
     }
 
-    /// Its model's profile, or for a generic device the one that its list makes.
+    /// Returns its model's profile, or for a generic device the one that its list makes.
     pub fn profile(&self, catalog: &Catalog) -> Result<Arc<Profile>, Fault> {
         match catalog.get(&self.model).ok_or_else(|| Fault::UnknownModel(self.model.clone()))? {
             model if model.is_generic() => Ok(Arc::new(self.registers.profile(model.id(), &model.spec.name)?)),
@@ -199,7 +199,7 @@ impl ProjectDevice {
         }
     }
 
-    /// The query that finds this device, on a line that is set as [`ProjectLine::settings_for`] says.
+    /// Returns the query that finds this device, on a line that is set as [`ProjectLine::settings_for`] says.
     pub fn query(&self, line: &ProjectLine, catalog: &Catalog) -> Result<DeviceQuery, Fault> {
         let (unit, serial) = match self.address {
             Address::Unit(unit) => (Some(unit), None),

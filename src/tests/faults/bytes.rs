@@ -1,4 +1,4 @@
-//! Echoes, stray bytes, pieces, exceptions, noise and timing.
+//! Tests echoes, stray bytes, split frames, exceptions, noise and timing.
 
 use std::io;
 use std::sync::{Arc, Mutex};
@@ -207,7 +207,7 @@ fn a_damaged_reply_is_asked_for_again_without_waiting_for_the_time_out() {
     assert!(master.now() < TIME_OUT / 2);
 }
 
-/// A transport that always delivers bytes, and never a frame.
+/// This transport always delivers bytes, and never a frame.
 struct Noise(TimeSource, Rng);
 
 impl Transport for Noise {

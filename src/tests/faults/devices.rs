@@ -1,4 +1,4 @@
-//! Lost writes, refusals, pulled cables, swapped devices and impossible values, as the jobs meet them.
+//! Tests how jobs handle lost writes, refusals, pulled cables, swapped devices and impossible values.
 
 use std::io;
 use std::sync::Arc;
@@ -71,7 +71,7 @@ fn a_command_whose_reply_is_lost_is_not_sent_again_and_its_outcome_is_unknown() 
 
 type Refusal = Box<dyn FnMut(&[u8]) -> Option<u8> + Send>;
 
-/// A device that first asks its `Refusal` whether to answer.
+/// This device gives the exception that its function returns, and otherwise answers as usual.
 struct Fussy(Box<dyn Simulated>, Refusal);
 
 impl Simulated for Fussy {
@@ -158,7 +158,7 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
     }
 }
 
-/// An АДИ whose adapter is unplugged after the number of requests in the counter, and stays out while that is below 0.
+/// Makes an АДИ whose adapter is unplugged after the number of requests in the counter, and while that is below 0.
 fn pluggable() -> (Rig, Arc<AtomicI64>) {
     let clock = Rig::clock();
     let left = Arc::new(AtomicI64::new(i64::MAX));
@@ -222,7 +222,7 @@ fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
     }
 }
 
-/// An АДИ whose connection drops at the request that begins with `start`, and comes back with another АДИ on it.
+/// Makes an АДИ whose connection drops at the request that begins with `start`, and comes back with another АДИ on it.
 fn swapped_at(start: &'static str) -> Rig {
     let clock = Rig::clock();
     let bench = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);

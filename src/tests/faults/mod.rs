@@ -1,4 +1,4 @@
-//! What goes wrong in the field. A wrong value is never shown or stored as right, and a command never runs twice.
+//! Tests faults of real lines. A wrong value is never shown or stored as right, and a command never runs twice.
 
 mod bytes;
 mod devices;
@@ -30,19 +30,19 @@ fn frame(framing: Framing, transaction: u16, unit: UnitId, pdu: &str) -> String 
     spaced_hex(&framing.encode(&Frame { transaction, unit, pdu: parse_hex(pdu).unwrap() }))
 }
 
-/// This PDU to or from unit 1.
+/// Frames this PDU to or from unit 1.
 fn rtu(pdu: &str) -> String {
     frame(Framing::Rtu, 0, UnitId(1), pdu)
 }
 
-/// A master with one line and no notion of a device.
+/// This Modbus master has one line and no device model.
 struct Master {
     line: Line,
     target: Target,
 }
 
 impl Master {
-    /// The transcript's steps may also be parted by `|`.
+    /// The transcript's steps may also be separated by `|`.
     fn scripted(framing: Framing, settings: LineSettings, transcript: &str) -> Self {
         let clock = Rig::clock();
         let script = Script::new(&transcript.replace('|', "\n"), clock.clone());
@@ -71,7 +71,7 @@ impl Master {
         self.line.exchange(self.target, request, &Cancel::default(), &mut |_| {}).map(|reply| reply.pdu)
     }
 
-    /// One input register.
+    /// Reads one input register.
     fn read(&mut self, address: u16) -> Result<u16, LinkError> {
         self.ask(&Request::read(Table::Input, address, 1)).map(|pdu| words(&pdu[2..])[0])
     }
@@ -87,7 +87,7 @@ enum Step<'a> {
     Send(&'a [u8]),
 }
 
-/// A serial line to simulated devices, with a hook that sees each step first and may make it fail.
+/// This serial line leads to simulated devices. Its hook sees each step first and may make it fail.
 struct Cable<F>(Loopback, F);
 
 impl<F: FnMut(Step) -> io::Result<()>> Cable<F> {

@@ -1,4 +1,4 @@
-//! Modem lines, and ports that do not open.
+//! Tests modem lines, and ports that do not open.
 
 use std::io;
 use std::sync::{Arc, Mutex};
@@ -10,7 +10,7 @@ use crate::link::{Cancel, Line, LineSettings, LinkError, OpenFault, Serial, Seri
 use crate::tests::Rig;
 use crate::text::{Lang, Localize, Localizer};
 
-/// DTR and RTS of a port that drops both whenever it is set up, as Windows may.
+/// This port drops DTR and RTS whenever it is set up, as Windows may.
 #[derive(Clone, Default)]
 struct Forgetful(Arc<Mutex<[bool; 2]>>);
 

@@ -1,4 +1,4 @@
-//! What holds for any input. The seed is fixed, so a failure repeats.
+//! Tests properties that hold for any input. The seed is fixed, so a failure repeats.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
@@ -62,7 +62,7 @@ fn param_of(model: Index, param: Index) -> &'static Param {
     if all.is_empty() { &MODELS[0].params[0] } else { param.get::<&Param>(&all) }
 }
 
-/// Steps of a transcript that deliver these bytes in pieces.
+/// Returns steps of a transcript that deliver these bytes in pieces.
 fn pieces(bytes: &[u8], boundaries: &[Index]) -> String {
     let ends: BTreeSet<usize> = boundaries.iter().map(|cut| cut.index(bytes.len())).chain([0, bytes.len()]).collect();
     let ends: Vec<usize> = ends.into_iter().collect();

@@ -1,4 +1,4 @@
-//! The worker's pace and fairness, on injected time.
+//! Tests the worker's timing and fairness, on injected time.
 
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -20,7 +20,7 @@ use crate::worker::{DeviceId, Sample, Selection, Subscription, Task, Urgency, Wo
 /// Only a failing test waits this long.
 const TIMEOUT: Duration = Duration::from_secs(60);
 
-/// What the test can do to the cable, and see of it.
+/// Lets the test control and watch the cable.
 #[derive(Default)]
 struct Hand {
     sent: AtomicU64,

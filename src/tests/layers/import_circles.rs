@@ -11,9 +11,9 @@ type ModulePath = Vec<String>;
 
 #[derive(Default)]
 struct Module {
-    /// What each name from a `use` stands for.
+    /// Maps each name from a `use` to its path.
     imports: BTreeMap<String, ModulePath>,
-    /// The paths that the module's own code needs.
+    /// The module's own code needs these paths.
     needs: Vec<ModulePath>,
 }
 
@@ -76,7 +76,7 @@ fn leaves(tree: &str) -> Vec<(String, ModulePath)> {
 struct Crate(BTreeMap<ModulePath, Module>);
 
 impl Crate {
-    /// The module that a path leads to, and whether the path names an item in it. `None` is another crate.
+    /// Returns the module that a path leads to, and whether the path names an item in it. `None` is another crate.
     fn resolve(&self, from: &[String], path: &[String]) -> Option<(ModulePath, bool)> {
         let mut here = from.to_vec();
         for (index, segment) in path.iter().enumerate() {
@@ -98,7 +98,7 @@ impl Crate {
         Some((here, false))
     }
 
-    /// The modules that depend on themselves through others.
+    /// Returns the modules that depend on themselves through others.
     fn circular(&self) -> Vec<String> {
         let needed = |from: &ModulePath| -> BTreeSet<ModulePath> {
             let targets = self.0[from].needs.iter().filter_map(|path| self.resolve(from, path));

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 const LAYERS: [&str; 13] =
     ["system", "modbus", "link", "profile", "device", "sim", "store", "job", "worker", "text", "report", "ui", "cli"];
 
-/// Every text file under these folders of the package.
+/// Returns every text file under these folders of the package.
 pub fn sources(folders: &[&str]) -> Vec<(PathBuf, String)> {
     let mut paths: Vec<PathBuf> =
         folders.iter().map(|folder| Path::new(env!("CARGO_MANIFEST_DIR")).join(folder)).collect();

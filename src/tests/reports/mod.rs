@@ -1,4 +1,4 @@
-//! The settings sheet and the commissioning report, from their numbers to their pages.
+//! Tests the settings sheet and the commissioning report, from their numbers to their pages.
 
 mod commissioning;
 

@@ -1,4 +1,4 @@
-//! Collecting a whole project.
+//! Tests collecting a whole project.
 
 use super::{EN, SINCE, memory};
 use crate::job::collect::{Collected, DeviceResult, SiteRun, collect};
@@ -49,7 +49,7 @@ fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_i
     };
     let first = round(&rig);
     assert_eq!(first.iter().map(DeviceResult::is_complete).collect::<Vec<_>>(), [false, false, false, true]);
-    // From the 13th at 00:00 to the 14th at 09:00.
+    // The records run from the 13th at 00:00 to the 14th at 09:00.
     assert_eq!(hourly(&first), 33);
 
     rig.pass_hours(2);

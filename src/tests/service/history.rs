@@ -1,4 +1,4 @@
-//! Backups, the history, and changes by others.
+//! Tests backups, the history, and changes by others.
 
 use calamine::{Data, Reader};
 
@@ -58,7 +58,7 @@ fn the_history_tells_who_changed_what_and_filters() {
     rig.write(&[("v1_weight", "2,5")]).unwrap();
     rig.pass_hours(24);
     rig.run(|context| job::run_command(context, "output-on", &[])).unwrap();
-    // As when the program dies between sending and the reply.
+    // Such an entry is left when the program dies between sending and the reply.
     let unfinished = Action::Write { param: "report_hour".into(), old: None, new: Some(Value::Int(3)) };
     rig.store.record_intent(rig.device(), rig.clock.wall(), &unfinished).unwrap();
 

@@ -1,4 +1,4 @@
-//! Settings files, backups, the history and collecting, on simulated devices.
+//! Tests settings files, backups, the history and collecting, on simulated devices.
 
 mod collect;
 mod history;
@@ -20,7 +20,7 @@ pub fn format_sample(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name)
 }
 
-/// Another АДИ's: it differs from the simulator's in three settings and in two of its own values.
+/// The file is another АДИ's. It differs from the simulator's in three settings and in two device-specific values.
 pub fn sample() -> ResolvedSettings {
     ResolvedSettings::open(&format_sample("settings-1.ron"), &Catalog::shipped()).unwrap()
 }

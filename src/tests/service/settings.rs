@@ -1,4 +1,4 @@
-//! Saving, comparing and loading.
+//! Tests saving, comparing and loading settings.
 
 use super::{EN, HOSTILE, SINCE, format_sample, memory, sample, take};
 use crate::device::{DeviceQuery, Password};
@@ -151,7 +151,7 @@ fn read_only_settings_are_saved_and_compared_and_never_written() {
     assert_eq!((planned.edits(|_| true), planned.skipped[0].why), (vec![], SkipReason::ReadOnly));
 }
 
-/// An АДИ's registers that refuse a write to the pulse weight V1 a given number of times.
+/// Serves an АДИ's registers, but refuses a write to the pulse weight V1 a given number of times.
 struct Stubborn(Memory, u8);
 
 impl Simulated for Stubborn {
@@ -165,7 +165,7 @@ impl Simulated for Stubborn {
                 self.1 -= 1;
                 Err(4)
             }
-            // The authorization before each write.
+            // This is the authorization before each write.
             [16, 2, 65, ..] => Ok(pdu[..5].to_vec()),
             _ => self.0.serve(pdu),
         }

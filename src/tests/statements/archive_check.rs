@@ -1,4 +1,4 @@
-//! An archive against all else that the meter tells.
+//! Tests the comparison of an archive with the meter's other data.
 
 use chrono::TimeDelta;
 

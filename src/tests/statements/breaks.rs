@@ -1,4 +1,4 @@
-//! Which steps of a total are consumption.
+//! Tests which steps of a total are consumption.
 
 use chrono::TimeDelta;
 

@@ -1,4 +1,4 @@
-//! Records that a test lays down itself, so that every figure is known beforehand.
+//! Stores records that a test makes itself, so that every figure is known beforehand.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ use crate::tests::service::{EN, SINCE};
 use crate::tests::{Rig, at};
 use crate::text::Localize;
 
-/// A record: its stamp, and values by field. A field that is not named is 0.
+/// Holds a record's stamp, and its values by field. A field that is not named is 0.
 #[derive(Clone)]
 pub struct Written {
     pub time: NaiveDateTime,
@@ -52,8 +52,8 @@ pub fn hour(number: i64) -> NaiveDateTime {
     at("2024-11-01") + TimeDelta::hours(number)
 }
 
-/// A healthy АДИ's opening record and this number of hours after it, with `flow` m³ in each.
-/// The record of hour N is at index N + 1.
+/// Makes a healthy АДИ's opening record and `count` hours after it, with `flow` m³ in each. The record of hour N is at
+/// index N + 1.
 pub fn adi_hours(count: i64, flow: f64) -> Vec<Written> {
     let record = |number: i64| {
         Written::at(hour(number))
@@ -91,7 +91,7 @@ impl Meter {
         device.profile = Arc::new(device.profile.resolve(facts));
     }
 
-    /// After those that are stored already, in the order of writing.
+    /// Adds the records after those that are stored already, in the order of writing.
     pub fn store(&mut self, archive: &str, records: &[Written]) {
         let device = self.rig.device();
         let layout = device.profile.archive(archive).unwrap();
@@ -114,7 +114,7 @@ impl Meter {
         KnownDevice::all(&self.rig.store, &Catalog::shipped()).unwrap().remove(0)
     }
 
-    /// From the database alone.
+    /// Makes the statement from the database alone.
     pub fn make(&self, request: &StatementRequest) -> crate::job::Result<Statement> {
         Statement::make(&self.rig.store, &self.known(), request, self.rig.clock.wall())
     }
@@ -145,7 +145,7 @@ pub fn result(statement: &Statement, id: &str) -> f64 {
     column(statement, id).result.unwrap()
 }
 
-/// Both readings and the cause of each break.
+/// Returns both readings and the cause of each break.
 pub fn breaks(statement: &Statement, id: &str) -> Vec<(f64, f64, BreakCause)> {
     column(statement, id).breaks.iter().map(|found| (found.before.value, found.after.value, found.cause)).collect()
 }
@@ -154,7 +154,7 @@ pub fn kinds(statement: &Statement) -> Vec<&'static str> {
     statement.warnings.iter().map(|warning| warning.kind()).collect()
 }
 
-/// All the warnings of one kind, in English.
+/// Returns all the warnings of one kind, in English.
 pub fn told(statement: &Statement, kind: &str) -> String {
     statement.warnings.iter().filter(|warning| warning.kind() == kind).map(|warning| warning.tell(EN)).collect()
 }

@@ -1,4 +1,4 @@
-//! Heat meters: stamps of known meaning, totals in an archive of their own, weighted temperatures and wrapping totals.
+//! Tests heat meters: stamps of known meaning, totals in a separate archive, weighted temperatures and wrapping totals.
 
 use chrono::TimeDelta;
 
@@ -7,7 +7,7 @@ use crate::job::consumption::{BreakCause, Weighting};
 use crate::job::statement::StatementRequest;
 use crate::tests::at;
 
-/// A ТВ7's days from 20 October 2024, in which day N gives N GJ. Each is stamped with the start of its last hour.
+/// Makes a ТВ7's days from 20 October 2024, in which day N gives N GJ. Each is stamped with the start of its last hour.
 fn tv7(lacking_day: Option<i64>) -> Meter {
     let mut meter = Meter::new("tv7");
     meter.set_fact("report_day", 25);
@@ -37,7 +37,7 @@ fn a_tv7s_report_month_is_the_days_that_it_covers_and_agrees_with_the_totals() {
     let statement = tv7(None).make(&month("2024-11")).unwrap();
     let period = [statement.consumption.from(), statement.consumption.to()];
     assert_eq!(period, [at("2024-10-26"), at("2024-11-25 23:59:59")]);
-    // Days 6 to 36. The counter of hours passes 65535 on the way.
+    // The month has days 6 to 36. The counter of hours passes 65535 on the way.
     assert_eq!((result(&statement, "in1_heat_delta"), kinds(&statement)), (651.0, vec![]));
     let total = &statement.readings.of_amount(&"in1_heat_delta".into()).unwrap().total;
     assert_eq!([total.opening, total.closing].map(|end| end.unwrap().value), [1015.0, 1666.0]);

@@ -1,4 +1,4 @@
-//! Simulated meters live random lives, and their statements are held against what was truly consumed.
+//! Runs simulated meters through random events, and compares their statements with the true consumption.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -15,7 +15,7 @@ use crate::store::Period;
 use crate::tests::archives::with_short_rings;
 use crate::tests::{Rig, at, model};
 
-/// A model, a field of its hourly archive, and the live total that the field follows.
+/// Each row has a model, a field of its hourly archive, and the live total that the field follows.
 const BILLED: [(&str, &str, &str); 6] = [
     ("adi", "volume_forward", "volume_forward"),
     ("adi", "volume_forward_delta", "volume_forward"),
@@ -25,9 +25,9 @@ const BILLED: [(&str, &str, &str); 6] = [
     ("ursv-020", "ch1_volume_forward_delta", "ch1_volume_forward"),
 ];
 const STEPS: usize = 6;
-/// The longest stretch of work, and the largest step of the clock.
+/// This limits both a stretch of work and a step of the clock.
 const MAX_HOURS: usize = 12;
-/// It holds a whole life.
+/// The ring holds all the records of one scenario.
 const CAPACITY: u16 = 100;
 const ARCHIVE: &str = "hourly";
 
@@ -35,12 +35,12 @@ struct Life {
     meter: Meter,
     field: &'static str,
     live: &'static str,
-    /// What really flows, whatever is done to the meter.
+    /// This is the true flow, whatever is done to the meter.
     truth: Signal,
     rng: Rng,
-    /// Every record that the meter has written: its stamp, and the true time that it measured.
+    /// Holds every record that the meter has written.
     written: BTreeSet<(NaiveDateTime, NaiveDateTime, NaiveDateTime)>,
-    /// The kinds of warning that name something that has happened.
+    /// These kinds of warning name something that has happened.
     causes: BTreeSet<&'static str>,
     story: Vec<String>,
 }
@@ -58,7 +58,7 @@ impl Life {
         1 + self.rng.below(MAX_HOURS) as i64
     }
 
-    /// One event, some hours of work, and perhaps a download.
+    /// Causes one event, lets some hours pass, and perhaps downloads.
     fn step(&mut self, is_quiet: bool) {
         let hours = self.hours();
         let profile = self.meter.rig.device().profile.clone();
@@ -124,14 +124,14 @@ impl Life {
             columns: vec![self.field.into()],
             ..StatementRequest::default()
         };
-        // Long after, so that no interval of the period can still come.
+        // The statement is made much later, so that no interval of the period can still come.
         match Statement::make(&self.meter.rig.store, &self.meter.known(), &request, period.end + TimeDelta::days(9)) {
             Err(JobError::Input(InputError::NothingToState(_))) => None,
             made => Some(made.unwrap()),
         }
     }
 
-    /// What flowed while the meter wrote the records that pass the test.
+    /// Returns what flowed while the meter wrote the records whose stamps `is_in` accepts.
     fn consumed(&self, is_in: impl Fn(NaiveDateTime) -> bool) -> f64 {
         let inside = self.written.iter().filter(|(.., stamp)| is_in(*stamp));
         inside.map(|(start, end, _)| self.truth.at(*end).unwrap() - self.truth.at(*start).unwrap()).sum()

@@ -1,4 +1,4 @@
-//! Statements: the figures, the warnings, the sheet, and the check of an archive.
+//! Tests a statement's figures, warnings and pages, and the check of an archive.
 
 mod archive_check;
 mod breaks;

@@ -1,4 +1,4 @@
-//! Which records belong to a period, and what it opens with.
+//! Tests which records belong to a period, and which reading opens it.
 
 use chrono::TimeDelta;
 
@@ -69,7 +69,7 @@ fn sipu_monthly_from_x_is_fetched_with_its_opening_record() {
     let request = dates("monthly", "2024-11-01", "2025-01-01");
     meter.rig.run(|context| crate::job::download(context, "monthly", Some(at("2024-11-01")))).unwrap();
     let statement = meter.make(&request).unwrap();
-    // October, November and December at 60 l an hour.
+    // October, November and December each take 60 l an hour.
     assert_eq!((result(&statement, "ch1_reading"), kinds(&statement)), (2208.0 * 60.0, vec![]));
 }
 
@@ -96,7 +96,7 @@ fn a_report_month_runs_from_the_meters_report_time() {
 fn a_month_that_has_not_ended_says_so() {
     let days = ["2025-02-28", "2025-03-01"].map(|day| Written::at(at(day)));
     let statement = Meter::with("adi", "daily", &days).make(&month("2025-03")).unwrap();
-    // The 2nd to the 13th. The record of the 14th may still come.
+    // The 2nd to the 13th are missing. The record of the 14th may still come.
     assert_eq!((statement.missing(), kinds(&statement)), (12, vec!["unfinished", "missing"]));
     assert_eq!(statement.consumption.to(), at("2025-03-13 23:59:59"));
 }
@@ -104,7 +104,7 @@ fn a_month_that_has_not_ended_says_so() {
 #[test]
 fn gaps_at_both_ends_are_counted_in_the_archives_steps_but_not_into_the_future() {
     let months = ["2024-10-31 23:00", "2024-12-31 23:00"].map(|time| Written::at(at(time)));
-    // August, September, November and January. February's may still come.
+    // August, September, November and January are missing. February's record may still come.
     assert_eq!(Meter::with("adi", "monthly", &months).state("monthly", "2024-08-01", "2025-12-31").missing(), 4);
     let meter = Meter::with("adi", "hourly", &[Written::at(at("2025-01-15 12:00"))]);
     let january = meter.state("hourly", "2025-01-01", "2025-01-31");

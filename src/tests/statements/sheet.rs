@@ -1,4 +1,4 @@
-//! The statement as a page, as a workbook, and for a whole project.
+//! Tests the statement as a page, as a workbook, and for a whole project.
 
 use calamine::{Data, Reader, Xlsx};
 
@@ -24,7 +24,7 @@ fn hostile() -> Consumer {
     Consumer { name: HOSTILE.into(), address: HOSTILE.into(), contract: HOSTILE.into() }
 }
 
-/// A month with a replaced flow meter, a fault and a missing day.
+/// Makes a month with a replaced flow meter, a fault and a missing day.
 fn troubled() -> Meter {
     let mut records = adi_hours(720, 2.0);
     for record in &mut records[301..] {

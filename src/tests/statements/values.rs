@@ -1,4 +1,4 @@
-//! Units, means, and values that cannot be used.
+//! Tests units, means, and values that cannot be used.
 
 use super::fixture::{Meter, Written, adi_hours, breaks, column, dates, hour, kinds, result, told};
 use crate::job::consumption::{BreakCause, HeatUnit, PressureUnit, Units};

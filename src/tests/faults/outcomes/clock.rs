@@ -1,4 +1,4 @@
-//! Setting a device's clock.
+//! Tests setting a device's clock.
 
 use chrono::TimeDelta;
 
@@ -11,7 +11,7 @@ use crate::sim::{Answer, Memory, Simulated};
 use crate::store::{Action, Outcome, Period};
 use crate::tests::Rig;
 
-/// A device that acknowledges a new time and keeps its own.
+/// This device acknowledges a new time and keeps its own.
 struct StuckClock(Box<dyn Simulated>);
 
 impl Simulated for StuckClock {

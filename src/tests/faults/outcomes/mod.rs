@@ -1,4 +1,4 @@
-//! What we tell of a write, a command or a read must be what happened.
+//! The reported outcome of a write, a command or a read must be what happened.
 
 mod clock;
 mod reads;
@@ -35,7 +35,7 @@ const GADGET: &str = r#"(version: 2, id: "gadget", name: "Gadget",
     commands: [(id: "go", name: "Go", table: Holding, address: 20, code: 1, access: Write)],
 )"#;
 
-/// A plain device that counts how often its reset and its command have run.
+/// This plain device counts how often its reset and its command have run.
 struct Gadget {
     memory: Memory,
     resets: u32,
@@ -61,7 +61,8 @@ impl Simulated for Gadget {
     }
 }
 
-/// A device of this profile, not yet identified. Modbus TCP goes over a network, and the others over a serial line.
+/// Makes a device of this profile, not yet identified. Modbus TCP goes over a network, and the others over a serial
+/// line.
 fn rig_of(profile: &str, framing: Framing) -> (Rig, DeviceQuery) {
     let model = Arc::new(Profile::parse(profile).unwrap());
     let clock = Rig::clock();
@@ -87,7 +88,7 @@ fn poke(rig: &Rig, id: &str, cells: &[u16]) {
     rig.bench.devices()[0].memory().poke(id, cells);
 }
 
-/// How often the reset and the command have run.
+/// Returns how often the reset and the command have run.
 fn runs(rig: &Rig) -> (u32, u32) {
     rig.bench.with(0, |gadget: &mut Gadget| (gadget.resets, gadget.commands))
 }

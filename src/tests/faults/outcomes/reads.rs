@@ -1,4 +1,4 @@
-//! Reads that a device, a gateway or a server does not answer as it should.
+//! Tests reads that a device, a gateway or a server does not answer as it should.
 
 use super::{GADGET, ambush, english, gadget, poke, rig_of, set_faults};
 use crate::device::{self, DeviceQuery, Snapshot};
@@ -11,7 +11,7 @@ use crate::sim::faults::Fault;
 use crate::sim::{Loopback, Pace};
 use crate::tests::{Rig, model};
 
-/// A device with a hundred registers in a row.
+/// Describes a device with a hundred registers in a row.
 fn wide() -> String {
     r#"(version: 2, id: "wide", name: "Wide", groups: [(id: "all", name: "All", kind: Live, table: Holding,
         repeat: [(count: 100, stride: 1)], params: [(id: "r{n}", name: "R{n}", address: 100, type: U16)])])"#
@@ -30,7 +30,7 @@ fn ignored(snapshot: &Snapshot) -> Vec<&str> {
         .collect()
 }
 
-/// A generic device that says only what these PDUs say. `>` marks a request and `<` a reply.
+/// Makes a generic device that answers only with these PDUs. `>` marks a request and `<` a reply.
 fn scripted(framing: Framing, steps: &[&str]) -> Rig {
     let mut transaction = 0;
     let step = |step: &&str| {
@@ -161,7 +161,7 @@ fn when_other_devices_answer_the_wires_are_not_blamed() {
     assert!(told.contains("only this device's address and speed") && !told.contains("wires"), "{told}");
 }
 
-/// This was the one wrong value of the soak: a line's first copy came while the true reply was lost.
+/// A line's first duplicate of a reply may come just when the true reply to the next request is lost.
 #[test]
 fn a_copy_in_place_of_a_lost_reply_is_found_out_by_a_second_reading() {
     let steps = ["> 03 0001 0001", "< 03 02 0001", "> 03 0002 0001", "< 03 02 0001", "> 03 0002 0001", "< 03 02 0002"];

@@ -1,4 +1,4 @@
-//! Random batches of writes and commands, with faults before, during and after each request.
+//! Tests random batches of writes and commands, with faults before, during and after each request.
 
 use std::collections::BTreeSet;
 use std::time::Duration;
@@ -12,7 +12,7 @@ use crate::tests::Rig;
 const SEEDS: u64 = 36;
 const BATCHES: usize = 10;
 
-/// Each parameter, with the bits of the first eight registers that are its own.
+/// Each parameter owns these bits of the first eight registers.
 const OWN_BITS: [(&str, [u16; 8]); 8] = [
     ("word", [0xFFFF, 0, 0, 0, 0, 0, 0, 0]),
     ("byte", [0, 0x00FF, 0, 0, 0, 0, 0, 0]),

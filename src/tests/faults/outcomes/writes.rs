@@ -1,4 +1,4 @@
-//! Writes and commands.
+//! Tests the outcomes of writes and commands.
 
 use super::{SINCE, ambush, english, gadget, outcomes, poke, registers, runs, set_faults};
 use crate::device::{DeviceError, DeviceQuery, Password};
