@@ -65,11 +65,8 @@ impl ArchiveView {
                 }
                 Row::Gap { first, count } => {
                     for step in 0..count.min(MAX_GAP_STEPS) {
-                        note(
-                            self.archive.spec.kind.shifted(first, step as i64).unwrap_or(first).date(),
-                            DayState::Missing,
-                            index,
-                        );
+                        let time = self.archive.spec.kind.shifted(first, step as i64).unwrap_or(first);
+                        note(time.date(), DayState::Missing, index);
                     }
                 }
             }

@@ -4,17 +4,12 @@ use std::ops::Range;
 
 use chrono::NaiveDateTime;
 
+use super::consumption::{Gap, anchor_of};
 use crate::profile::{Archive, Role};
 use crate::store::{Period, StoredRecord};
 
 /// No gap is counted further than this number of intervals from a record.
 const MAX_STEPS: i64 = 1_000_000;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Gap {
-    pub first: NaiveDateTime,
-    pub count: u64,
-}
 
 pub(super) struct GapFinder<'a> {
     pub archive: &'a Archive,
@@ -24,16 +19,12 @@ pub(super) struct GapFinder<'a> {
 }
 
 impl GapFinder<'_> {
-    /// Returns the time that puts a record into a period: the middle of its interval if that is known, or else its
-    /// stamp.
-    fn moment(&self, stamp: NaiveDateTime) -> NaiveDateTime {
-        self.archive.covered(stamp).map_or(stamp, |covered| covered.start + (covered.end - covered.start) / 2)
-    }
-
     /// A record with no time lies only in a period that is open at both ends.
     pub fn contains(&self, record: &StoredRecord) -> bool {
-        let Some(moment) = record.time.map(|time| self.moment(time)) else { return self.period == Period::default() };
-        self.period.from.is_none_or(|from| moment >= from) && self.period.to.is_none_or(|to| moment <= to)
+        match record.time {
+            Some(time) => self.period.contains(anchor_of(self.archive, time)),
+            None => self.period == Period::default(),
+        }
     }
 
     /// Finds the gap between two records that follow each other. `then` is the last time before the later one.
@@ -79,17 +70,17 @@ impl GapFinder<'_> {
     /// Returns the part of the period that lies within these numbers of intervals from `stamp`.
     fn within_period(&self, stamp: NaiveDateTime, steps: Range<i64>) -> Option<Gap> {
         let kind = self.archive.spec.kind;
-        kind.shifted(stamp, 0).filter(|_| !steps.is_empty())?;
+        if steps.is_empty() || kind.shifted(stamp, 0).is_none() {
+            return None;
+        }
         let moment = |step: i64| {
             let beyond = if step < 0 { NaiveDateTime::MIN } else { NaiveDateTime::MAX };
-            kind.shifted(stamp, step).map_or(beyond, |time| self.moment(time))
+            kind.shifted(stamp, step).map_or(beyond, |time| anchor_of(self.archive, time))
         };
         let start = first_step(steps.clone(), |step| self.period.from.is_none_or(|from| moment(step) >= from));
         let end = first_step(start..steps.end, |step| self.period.to.is_some_and(|to| moment(step) > to));
-        Some(Gap {
-            first: kind.shifted(stamp, start)?,
-            count: u64::try_from(end - start).ok().filter(|count| *count > 0)?,
-        })
+        let first = kind.shifted(stamp, start)?;
+        (end > start).then_some(Gap { first, count: end.abs_diff(start) })
     }
 }
 

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use chrono::{Local, NaiveDateTime};
 
-use super::archive_gaps::{Gap, GapFinder};
-use super::consumption::{conversion, profile_as_stored};
+use super::archive_gaps::GapFinder;
+use super::consumption::{Gap, conversion, profile_as_stored};
 use super::{Result, find_archive};
 use crate::device::{Checkpoint, DeviceKey, Event, driver};
 use crate::profile::{Archive, ArchiveKind, Facts, Param, Profile, Reading, Role, SuspectReason, Value};
@@ -37,7 +37,7 @@ impl ArchiveView {
         archive: &str,
         period: Period,
     ) -> Result<Self> {
-        let archive = find_archive(profile, archive)?.clone();
+        let archive = find_archive(profile, archive)?;
         let id = &archive.spec.id;
         let checkpoint = store.bookmark(device, id)?.and_then(|text| Checkpoint::parse(&text)).unwrap_or_default();
         let losses = checkpoint.losses.iter().map(|order| store.count_before(device, id, *order));
@@ -45,34 +45,34 @@ impl ArchiveView {
         let now = Local::now().naive_local() + checkpoint.drift().unwrap_or_default();
         // A gap shows only between records that follow each other, so those outside the period are needed too.
         let records = store.records(device, id, Period::default())?;
-        let finder = GapFinder { archive: &archive, period, now };
-        let (records, rows) = select(&finder, records, &losses);
-        Ok(Self::of(profile.clone(), archive, records, rows))
+        Ok(Self::of(profile.clone(), &GapFinder { archive, period, now }, records, &losses))
     }
 
     /// Makes a view of records that are not in a store.
     #[cfg_attr(not(test), allow(dead_code, reason = "The fuzz targets call it."))]
     pub fn new(profile: Arc<Profile>, archive: Archive, records: Vec<StoredRecord>) -> Self {
         let finder = GapFinder { archive: &archive, period: Period::default(), now: NaiveDateTime::MIN };
-        let (records, rows) = select(&finder, records, &[]);
-        Self::of(profile, archive, records, rows)
+        Self::of(profile, &finder, records, &[])
     }
 
-    fn of(profile: Arc<Profile>, archive: Archive, records: Vec<StoredRecord>, rows: Vec<Row>) -> Self {
+    fn of(profile: Arc<Profile>, finder: &GapFinder, all: Vec<StoredRecord>, losses: &[usize]) -> Self {
+        let archive = finder.archive;
+        let rows = rows(finder, &all, losses);
+        let records: Vec<_> = all.into_iter().filter(|record| finder.contains(record)).collect();
         let mut layouts: Vec<(Arc<Facts>, Archive)> = Vec::new();
         for record in records.iter().rev() {
-            if !layouts.iter().any(|(facts, _)| are_same(facts, &record.facts)) {
+            if !layouts.iter().any(|(facts, _)| *facts == record.facts) {
                 let then = profile_as_stored(&profile, &record.facts);
-                layouts.push((record.facts.clone(), then.archive(&archive.spec.id).unwrap_or(&archive).clone()));
+                layouts.push((record.facts.clone(), then.archive(&archive.spec.id).unwrap_or(archive).clone()));
             }
         }
-        let archive = layouts.first().map_or(archive, |(_, last)| last.clone());
+        let archive = layouts.first().map_or(archive, |(_, last)| last).clone();
         Self { profile, archive, records, rows, layouts }
     }
 
     /// Returns the field as it was when the record was stored.
     pub fn field_as_stored<'a>(&'a self, field: &'a Param, record: &StoredRecord) -> &'a Param {
-        let earlier = self.layouts.iter().skip(1).find(|(facts, _)| are_same(facts, &record.facts));
+        let earlier = self.layouts.iter().skip(1).find(|(facts, _)| *facts == record.facts);
         earlier.and_then(|(_, layout)| layout.field_named(&field.id)).unwrap_or(field)
     }
 
@@ -114,12 +114,8 @@ impl ArchiveView {
     }
 }
 
-fn are_same(a: &Arc<Facts>, b: &Arc<Facts>) -> bool {
-    Arc::ptr_eq(a, b) || a == b
-}
-
-/// Returns the period's records and its rows. `losses` are the indexes of records before which some were overwritten.
-fn select(finder: &GapFinder, all: Vec<StoredRecord>, losses: &[usize]) -> (Vec<StoredRecord>, Vec<Row>) {
+/// Lists the period's records and gaps. `losses` are the indexes of records before which some were overwritten.
+fn rows(finder: &GapFinder, all: &[StoredRecord], losses: &[usize]) -> Vec<Row> {
     let row = |Gap { first, count }| Row::Gap { first, count };
     let oldest = all.iter().find_map(|record| record.time);
     let mut rows = Vec::from_iter(oldest.map_or_else(|| finder.whole(), |oldest| finder.before(oldest)).map(row));
@@ -137,5 +133,5 @@ fn select(finder: &GapFinder, all: Vec<StoredRecord>, losses: &[usize]) -> (Vec<
         then = record.time.or(then);
     }
     rows.extend(then.and_then(|newest| finder.after(newest)).map(row));
-    (all.into_iter().filter(|record| finder.contains(record)).collect(), rows)
+    rows
 }

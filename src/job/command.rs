@@ -2,11 +2,10 @@
 
 use chrono::{NaiveDateTime, SubsecRound};
 
-use super::download::{download_erased, download_until_nothing_is_new};
+use super::erasure::{download_erased, download_until_nothing_is_new};
 use super::settling::{ACCEPTED_WAIT, CLOCK_SLACK_SECONDS, SETTLE_WAIT, read_until};
-use super::write_steps::IfLocked;
-use super::write_steps::outcome_of;
-use super::{Context, InputError, JobError, Result};
+use super::write_steps::{IfLocked, outcome_of};
+use super::{Context, InputError, Result};
 use crate::device::{self, DeviceError, Session, WriteKind};
 use crate::modbus::{Effect, RegisterAddress};
 use crate::profile::{Command, CommandRole, Param, Role, Type, Value};
@@ -33,11 +32,7 @@ pub fn parse_arguments(command: &Command, typed: &[String]) -> Result<Vec<Argume
     let parse = |(index, arg): (usize, &Param)| match typed.get(index).map(|text| text.trim()) {
         None | Some("" | "now") if matches!(arg.kind, Type::Time(_)) => Ok(Argument::Now),
         None => Err(miscounted()),
-        Some(text) => arg.parse(text).map(Argument::Given).map_err(|why| InputError::Value {
-            param: Box::new(arg.clone()),
-            typed: text.to_owned(),
-            why,
-        }),
+        Some(text) => arg.parse(text).map(Argument::Given).map_err(|why| InputError::value(arg, text, why)),
     };
     command.args.iter().enumerate().map(parse).collect()
 }
@@ -92,15 +87,11 @@ fn send_command(
     let intent = action(sent_at);
     let entry = context.record_intent(&intent)?;
     let kind = WriteKind { access: command.spec.access, effect: Effect::Command };
-    let mut sent = context.write_cells_or(
-        if_locked,
-        RegisterAddress { table: command.spec.table, address: command.spec.address },
-        kind,
-        |_| {
-            sent_at = time.wall().round_subsecs(0);
-            command.cells(&values(args, sent_at)).ok_or(DeviceError::Unsupported)
-        },
-    );
+    let start = RegisterAddress { table: command.spec.table, address: command.spec.address };
+    let mut sent = context.write_cells(if_locked, start, kind, |_| {
+        sent_at = time.wall().round_subsecs(0);
+        command.cells(&values(args, sent_at)).ok_or(DeviceError::Unsupported)
+    });
     context.correct_intent(entry, &intent, &action(sent_at));
 
     let expected_drift = match values(args, sent_at).first() {
@@ -152,7 +143,7 @@ fn check_clock(
 }
 
 /// Returns the largest correction that the device accepts now, if it reports one.
-pub(super) fn allowance(context: &mut Context) -> Result<Option<i64>, JobError> {
+pub(super) fn allowance(context: &mut Context) -> Result<Option<i64>> {
     let profile = context.profile();
     let Some(param) = profile.with_role(&Role::ClockAllowance) else { return Ok(None) };
     Ok(Some(context.session.read_one(&param.id)?.code().unwrap_or(0)))

@@ -36,13 +36,12 @@ pub fn diagnose(context: &mut Context, to_download: &[String]) -> Result<Diagnos
     let mut failures = Vec::new();
     let mut checks = Vec::new();
     for archive in to_download {
-        failures
-            .extend(download(context, archive, None).and_then(|_| download_companions(context, archive, None)).err());
+        let downloaded = download(context, archive, None).and_then(|_| download_companions(context, archive, None));
+        failures.extend(downloaded.err());
     }
     let device = context.session.device.clone();
     for spec in device.profile.archives.iter().map(|archive| &archive.spec) {
-        let is_empty = context.store.records(&device.key(), &spec.id, Period::default())?.is_empty();
-        if is_empty {
+        if context.store.records(&device.key(), &spec.id, Period::default())?.is_empty() {
             continue;
         }
         match check_archive(context, &spec.id, Period::default()) {

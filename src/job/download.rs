@@ -1,19 +1,13 @@
 //! Downloads an archive's new records into the database.
 
 use std::collections::BTreeSet;
-use std::time::Duration;
 
-use chrono::{NaiveDateTime, Timelike};
+use chrono::NaiveDateTime;
 
 use super::{Context, InputError, JobError, Result};
 use crate::device::{self, Batch, Device, DeviceError, Download, Downloaded, Progress, Record, RecordStore, Scope};
-use crate::profile::{Archive, Command, Id, Label, Profile, Role};
+use crate::profile::{Archive, Id, Profile};
 use crate::store::{self, Store, StoreError};
-
-/// Before an erasure the archives are downloaded at most this number of times, until one round brings nothing new.
-const MAX_ROUNDS: u8 = 4;
-/// An erasure waits for an hour that ends within this number of seconds, so that its record is stored first.
-const HOUR_MARGIN: u32 = 15;
 
 /// Gives the engine one archive of one device. The engine does not know the database's errors, so they are kept here.
 struct StoredArchive<'a> {
@@ -105,55 +99,6 @@ fn check_meter(context: &mut Context, archive: &Archive) -> Result<()> {
         Some(Err(error)) if error.is_cancel() => Err(error),
         _ => Ok(()),
     }
-}
-
-/// Downloads each archive that the command erases, and fails unless all that the device holds is then stored.
-/// An archive that the device does not keep has no outcome.
-pub fn download_erased(context: &mut Context, command: &Command) -> Result<Vec<(Label, Option<Downloaded>)>> {
-    let profile = context.profile();
-    let mut outcomes = Vec::new();
-    for archive in command.spec.erases.iter().filter_map(|id| profile.archive(id)) {
-        let downloaded = match download(context, &archive.spec.id, None) {
-            Ok(downloaded) => Some(downloaded),
-            Err(JobError::Incomplete(downloaded)) => Some(*downloaded),
-            Err(JobError::Device(DeviceError::Unsupported)) => None,
-            Err(error) => return Err(error),
-        };
-        if let Some(lacking) = downloaded.as_ref().filter(|downloaded| !downloaded.leaves_nothing()) {
-            return Err(JobError::NotErased {
-                archive: archive.spec.name.clone(),
-                downloaded: Box::new(lacking.clone()),
-            });
-        }
-        outcomes.push((archive.spec.name.clone(), downloaded));
-    }
-    Ok(outcomes)
-}
-
-/// Runs just before an erasure. It ends at a moment when nothing is new and no record is about to be written.
-pub(super) fn download_until_nothing_is_new(context: &mut Context, command: &Command) -> Result<()> {
-    for _ in 0..MAX_ROUNDS {
-        let hour = wait_out_the_hour(context)?;
-        let outcomes = download_erased(context, command)?;
-        let nothing_new = outcomes.iter().flat_map(|(_, downloaded)| downloaded).all(|downloaded| downloaded.new == 0);
-        if nothing_new && wait_out_the_hour(context)? == hour {
-            return Ok(());
-        }
-    }
-    Err(DeviceError::ArchiveChanging.into())
-}
-
-/// Returns the device's hour, after waiting for one that is about to end.
-fn wait_out_the_hour(context: &mut Context) -> Result<Option<u32>> {
-    let profile = context.profile();
-    let Some(clock) = profile.with_role(&Role::Clock) else { return Ok(None) };
-    let Some(now) = context.session.read_one(&clock.id)?.time() else { return Ok(None) };
-    let left = 3600 - now.num_seconds_from_midnight() % 3600;
-    if left > HOUR_MARGIN {
-        return Ok(Some(now.hour()));
-    }
-    context.session.pause(Duration::from_secs((left + 2).into()))?;
-    Ok(context.session.read_one(&clock.id)?.time().map(|now| now.hour()))
 }
 
 pub fn find_archive<'a>(profile: &'a Profile, name: &str) -> Result<&'a Archive, InputError> {

@@ -85,6 +85,12 @@ impl From<LinkError> for JobError {
     }
 }
 
+impl InputError {
+    pub(super) fn value(param: &Param, typed: &str, why: BadValue) -> Self {
+        Self::Value { param: Box::new(param.clone()), typed: typed.to_owned(), why }
+    }
+}
+
 impl JobError {
     pub fn is_cancel(&self) -> bool {
         *self == Self::Device(DeviceError::CANCELLED)

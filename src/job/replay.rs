@@ -13,14 +13,8 @@ pub fn replayed_queries(captured: &CapturedLine, catalog: &Catalog) -> Vec<Devic
             None => None,
         };
         let place = captured.about.place.clone();
-        Some(DeviceQuery {
-            model,
-            unit: query.unit,
-            serial: query.serial,
-            likely_framing: query.likely_framing,
-            name: None,
-            place,
-        })
+        let likely_framing = query.likely_framing;
+        Some(DeviceQuery { model, unit: query.unit, serial: query.serial, likely_framing, name: None, place })
     });
     queries.collect()
 }

@@ -11,9 +11,11 @@ pub fn select<'a>(profile: &'a Profile, names: &[String]) -> Result<Vec<&'a Para
     }
     let mut selected: Vec<&Param> = Vec::new();
     for name in names {
-        let group = profile.groups.iter().find(|group| group.id == name.as_str());
-        let members = group.map(|group| profile.members(group).collect()).or_else(|| Some(vec![profile.param(name)?]));
-        for param in members.ok_or_else(|| InputError::UnknownParam(name.clone()))? {
+        let members = match profile.groups.iter().find(|group| group.id == name.as_str()) {
+            Some(group) => profile.members(group).collect(),
+            None => vec![profile.param(name).ok_or_else(|| InputError::UnknownParam(name.clone()))?],
+        };
+        for param in members {
             if selected.iter().all(|other| other.id != param.id) {
                 selected.push(param);
             }
@@ -24,11 +26,7 @@ pub fn select<'a>(profile: &'a Profile, names: &[String]) -> Result<Vec<&'a Para
 
 pub fn parse_edit(profile: &Profile, id: &str, typed: &str) -> Result<Edit, InputError> {
     let param = writable(profile, id)?;
-    let value = param.parse(typed).map_err(|why| InputError::Value {
-        param: Box::new(param.clone()),
-        typed: typed.to_owned(),
-        why,
-    })?;
+    let value = param.parse(typed).map_err(|why| InputError::value(param, typed, why))?;
     Ok(Edit { id: param.id.clone(), value })
 }
 
@@ -50,4 +48,17 @@ pub fn check_edits_offline(model: &Profile, typed: &[(&str, &str)]) -> Result<()
         }
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_choice_that_depends_on_the_device_is_judged_on_the_device() {
+        let sipu = crate::tests::model("sipu");
+        assert_eq!(check_edits_offline(&sipu, &[("ch1_dib", "0x1085")]), Ok(()));
+        assert!(check_edits_offline(&sipu, &[("address", "0")]).is_err());
+        assert!(parse_edits(&sipu, &[("ch1_dib", "0x1085"), ("ch1_medium", "0x07")]).is_ok());
+    }
 }

@@ -19,7 +19,7 @@ pub(super) enum IfLocked {
 
 impl Context<'_> {
     /// Confirms the device's identity, and backs its settings up before the first change.
-    pub(super) fn prepare_change(&mut self) -> Result<()> {
+    fn prepare_change(&mut self) -> Result<()> {
         let route = self.session.device.route;
         if route.anyone {
             return Err(InputError::AnswerAllAddress(route.unit).into());
@@ -71,15 +71,6 @@ impl Context<'_> {
 
     /// Sends one write or command. `cells` is called when nothing else has to go out first, so a time in them is fresh.
     pub(super) fn write_cells(
-        &mut self,
-        start: RegisterAddress,
-        kind: WriteKind,
-        cells: impl FnMut(&Session) -> device::Result<Vec<u16>>,
-    ) -> device::Result<()> {
-        self.write_cells_or(IfLocked::Unlock, start, kind, cells)
-    }
-
-    pub(super) fn write_cells_or(
         &mut self,
         if_locked: IfLocked,
         start: RegisterAddress,

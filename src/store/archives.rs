@@ -1,12 +1,12 @@
 //! Stores archive records, and where each download stopped.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use chrono::NaiveDateTime;
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{Connection, params};
 
-use super::database::{from_column, seconds, time_from, to_column};
+use super::database::{id_at, key_at, query, ron_at, seconds, time_at, to_column};
 use super::devices::remember;
 use super::{Fault, Period, Result, Store};
 use crate::device::{Batch, Device, DeviceKey, Record};
@@ -71,9 +71,7 @@ pub struct StoredRecord {
 impl Store {
     pub fn bookmark(&self, device: &DeviceKey, archive: &str) -> Result<Option<String>> {
         let sql = "SELECT bookmark FROM archive JOIN device ON device.id = device WHERE model = ?1 AND tag = ?2 AND name = ?3";
-        self.read(|db| {
-            Ok(db.query_row(sql, params![&*device.model, device.tag, archive], |row| row.get(0)).optional()?)
-        })
+        self.query_one(sql, params![&*device.model, device.tag, archive], |row| Ok(row.get(0)?))
     }
 
     /// Returns how many of the records were new or had changed.
@@ -100,69 +98,66 @@ impl Store {
 
     /// Returns the `order` of the record with this key, if it is stored.
     pub fn order_of(&self, device: &DeviceKey, archive: &str, key: &[u8]) -> Result<Option<i64>> {
-        self.read(|db| {
-            let mut query = db.prepare_cached(&format!("SELECT place FROM record WHERE {OF_ARCHIVE} AND key = ?4"))?;
-            Ok(query.query_row(params![&*device.model, device.tag, archive, key], |row| row.get(0)).optional()?)
-        })
+        let sql = format!("SELECT place FROM record WHERE {OF_ARCHIVE} AND key = ?4");
+        self.query_one(&sql, params![&*device.model, device.tag, archive, key], |row| Ok(row.get(0)?))
     }
 
     /// Counts the records that were written before the one with this `order`.
     pub fn count_before(&self, device: &DeviceKey, archive: &str, order: i64) -> Result<usize> {
         let sql = format!("SELECT count(*) FROM record WHERE {OF_ARCHIVE} AND place < ?4");
-        self.read(|db| {
-            Ok(db.query_row(&sql, params![&*device.model, device.tag, archive, order], |row| row.get::<_, i64>(0))?
-                as usize)
-        })
+        let params = params![&*device.model, device.tag, archive, order];
+        self.read(|db| Ok(db.query_row(&sql, params, |row| row.get::<_, i64>(0))? as usize))
     }
 
     /// Returns all records in the order of writing, as the engine gave them.
     pub fn keyed_records(&self, device: &DeviceKey, archive: &str) -> Result<Vec<Record>> {
-        self.read(|db| {
-            let mut query = db.prepare(&format!(
-                "SELECT time, place, key, bytes FROM record WHERE {OF_ARCHIVE} ORDER BY place, id"
-            ))?;
-            let record = |row: &rusqlite::Row| {
-                let time = row.get::<_, Option<i64>>(0)?.map(time_from);
-                Ok(Record { time, order: row.get(1)?, key: row.get(2)?, bytes: row.get(3)? })
-            };
-            query.query_and_then(params![&*device.model, device.tag, archive], record)?.collect()
+        let sql = format!("SELECT time, place, key, bytes FROM record WHERE {OF_ARCHIVE} ORDER BY place, id");
+        self.query(&sql, params![&*device.model, device.tag, archive], |row| {
+            Ok(Record { time: time_at(row, 0)?, order: row.get(1)?, key: row.get(2)?, bytes: row.get(3)? })
         })
     }
 
     pub fn archive_summaries(&self, device: &DeviceKey) -> Result<Vec<ArchiveSummary>> {
-        self.read(|db| {
-            let mut query = db.prepare(
-                "SELECT name, count(record.id), min(time), max(time) FROM archive JOIN device ON device.id = device
-                 LEFT JOIN record ON record.archive = archive.id WHERE model = ?1 AND tag = ?2 GROUP BY archive.id",
-            )?;
-            let summary = |row: &rusqlite::Row| {
-                Ok(ArchiveSummary {
-                    name: row.get::<_, String>(0)?.as_str().into(),
-                    records: row.get::<_, i64>(1)? as u64,
-                    earliest: row.get::<_, Option<i64>>(2)?.map(time_from),
-                    latest: row.get::<_, Option<i64>>(3)?.map(time_from),
-                })
-            };
-            query.query_and_then(params![&*device.model, device.tag], summary)?.collect()
+        let sql = "SELECT name, count(record.id), min(time), max(time) FROM archive JOIN device ON device.id = device
+                   LEFT JOIN record ON record.archive = archive.id WHERE model = ?1 AND tag = ?2 GROUP BY archive.id";
+        self.query(sql, params![&*device.model, device.tag], |row| {
+            let records = row.get::<_, i64>(1)? as u64;
+            Ok(ArchiveSummary { name: id_at(row, 0)?, records, earliest: time_at(row, 2)?, latest: time_at(row, 3)? })
         })
+    }
+
+    /// Returns the latest time of any stored record of each device, in the archives that `counts` accepts.
+    pub fn newest_record_times(
+        &self,
+        counts: impl Fn(&DeviceKey, &str) -> bool,
+    ) -> Result<BTreeMap<DeviceKey, NaiveDateTime>> {
+        let sql = "SELECT model, tag, name, (SELECT max(time) FROM record WHERE record.archive = archive.id)
+                   FROM archive JOIN device ON device.id = archive.device";
+        let mut newest = BTreeMap::new();
+        for (key, archive, time) in
+            self.query(sql, [], |row| Ok((key_at(row, 0)?, id_at(row, 2)?, time_at(row, 3)?)))?
+        {
+            if let Some(time) = time.filter(|_| counts(&key, &archive)) {
+                let known = newest.entry(key).or_insert(time);
+                *known = time.max(*known);
+            }
+        }
+        Ok(newest)
     }
 
     /// Returns the records in the order of writing. Those with no time are included only if both ends are open.
     pub fn records(&self, device: &DeviceKey, archive: &str, period: Period) -> Result<Vec<StoredRecord>> {
+        let sql = format!(
+            "SELECT time, bytes, facts FROM record
+             WHERE {OF_ARCHIVE} AND (?4 IS NULL OR time >= ?4) AND (?5 IS NULL OR time <= ?5) ORDER BY place, id"
+        );
+        let bounds = params![&*device.model, device.tag, archive, period.from.map(seconds), period.to.map(seconds)];
+        let mut known_facts = HashMap::new();
         self.read(|db| {
-            let mut query = db.prepare(
-                "SELECT time, bytes, facts FROM record
-                 WHERE archive = (SELECT archive.id FROM archive JOIN device ON device.id = device WHERE model = ?1 AND tag = ?2 AND name = ?3)
-                   AND (?4 IS NULL OR time >= ?4) AND (?5 IS NULL OR time <= ?5)
-                 ORDER BY place, id",
-            )?;
-            let bounds = params![&*device.model, device.tag, archive, period.from.map(seconds), period.to.map(seconds)];
-            let mut known_facts = HashMap::new();
-            let record = |row: &rusqlite::Row| {
+            query(db, &sql, bounds, |row| {
                 let facts = shared_facts(db, &mut known_facts, row.get(2)?)?;
-                Ok(StoredRecord { time: row.get::<_, Option<i64>>(0)?.map(time_from), bytes: row.get(1)?, facts })
-            };
-            query.query_and_then(bounds, record)?.collect()
+                Ok(StoredRecord { time: time_at(row, 0)?, bytes: row.get(1)?, facts })
+            })
         })
     }
 }
@@ -176,8 +171,8 @@ fn shared_facts(db: &Connection, known: &mut HashMap<i64, Arc<Facts>>, id: i64) 
     if let Some(facts) = known.get(&id) {
         return Ok(facts.clone());
     }
-    let text: String = db.query_row("SELECT facts FROM record_facts WHERE id = ?1", [id], |row| row.get(0))?;
-    let facts: Arc<Facts> = from_column(&text)?;
+    let facts: Arc<Facts> =
+        db.query_row_and_then("SELECT facts FROM record_facts WHERE id = ?1", [id], |row| ron_at(row, 0))?;
     known.insert(id, facts.clone());
     Ok(facts)
 }

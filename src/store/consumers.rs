@@ -6,7 +6,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DataDir, Fault, Result, StoreError, load_ron, save_ron};
+use super::files::load_ron_if_present;
+use super::{DataDir, Result, save_ron};
 use crate::device::DeviceKey;
 
 const VERSION: u32 = 1;
@@ -44,11 +45,8 @@ impl Consumer {
 }
 
 fn load_all(data_dir: &DataDir) -> Result<BTreeMap<DeviceKey, Consumer>> {
-    match load_ron::<ConsumersFile>(&path(data_dir), VERSION) {
-        Ok(file) => Ok(file.consumers),
-        Err(StoreError { fault: Fault::Missing, .. }) => Ok(BTreeMap::new()),
-        Err(error) => Err(error),
-    }
+    let file: Option<ConsumersFile> = load_ron_if_present(&path(data_dir), VERSION)?;
+    Ok(file.map(|file| file.consumers).unwrap_or_default())
 }
 
 fn path(data_dir: &DataDir) -> PathBuf {
@@ -62,7 +60,7 @@ mod tests {
     #[test]
     fn the_first_format_opens_and_each_meter_keeps_its_own_consumer() {
         let folder = crate::tests::formats::folder_with(&[("consumers-1.ron", "consumers.ron")]);
-        let data_dir = DataDir::new(Some(folder.path().into()), false);
+        let data_dir = DataDir::at(folder.path());
         let [known, other] = ["170523", "170524"].map(|tag| DeviceKey { model: "adi".into(), tag: tag.into() });
         assert_eq!(Consumer::load(&data_dir, &other).unwrap(), Consumer::default());
         Consumer { contract: "7".into(), ..Consumer::default() }.save(&data_dir, &other).unwrap();

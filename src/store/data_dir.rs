@@ -20,6 +20,10 @@ impl DataDir {
         Self { root: chosen.or_else(portable).or_else(usual).unwrap_or_else(|| PORTABLE.into()), demo, data: None }
     }
 
+    pub fn at(folder: &Path) -> Self {
+        Self::new(Some(folder.into()), false)
+    }
+
     /// Keeps the same profiles and templates, and puts simulated data in another folder.
     pub fn simulated_in(self, folder: &Path) -> Self {
         Self { demo: true, data: Some(folder.to_owned()), ..self }

@@ -6,11 +6,13 @@ use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use chrono::{DateTime, NaiveDateTime};
-use rusqlite::{Connection, Transaction, TransactionBehavior};
+use rusqlite::{Connection, Params, Row, Transaction, TransactionBehavior};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{DataDir, Fault, Result};
+use crate::device::DeviceKey;
+use crate::profile::Id;
 
 /// Each clone has a connection of its own, opened when it is first needed.
 pub struct Store {
@@ -41,6 +43,19 @@ impl Store {
         run().map_err(|fault| fault.at(&self.path()))
     }
 
+    pub(super) fn query<T>(&self, sql: &str, params: impl Params, convert: impl FromRow<T>) -> Result<Vec<T>> {
+        self.read(|db| query(db, sql, params, convert))
+    }
+
+    /// Runs a query that finds at most one row.
+    pub(super) fn query_one<T>(&self, sql: &str, params: impl Params, convert: impl FromRow<T>) -> Result<Option<T>> {
+        Ok(self.query(sql, params, convert)?.pop())
+    }
+
+    pub(super) fn execute(&self, sql: &str, params: impl Params) -> Result<()> {
+        self.write(|db| Ok(db.execute(sql, params).map(drop)?))
+    }
+
     /// Runs `work` in one transaction.
     pub(super) fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
         self.read(|connection| self.in_turn(|| atomically(connection, work)))
@@ -67,6 +82,20 @@ impl Store {
     }
 }
 
+/// Converts one row of a query's result.
+pub(super) trait FromRow<T>: FnMut(&Row) -> Result<T, Fault> {}
+
+impl<T, F: FnMut(&Row) -> Result<T, Fault>> FromRow<T> for F {}
+
+pub(super) fn query<T>(
+    db: &Connection,
+    sql: &str,
+    params: impl Params,
+    convert: impl FromRow<T>,
+) -> Result<Vec<T>, Fault> {
+    db.prepare_cached(sql)?.query_and_then(params, convert)?.collect()
+}
+
 pub(super) fn atomically<T>(
     connection: &Connection,
     work: impl FnOnce(&Connection) -> Result<T, Fault>,
@@ -86,13 +115,27 @@ pub(super) fn time_from(seconds: i64) -> NaiveDateTime {
     DateTime::from_timestamp(seconds, 0).unwrap_or_default().naive_utc()
 }
 
+pub(super) fn time_at(row: &Row, column: usize) -> Result<Option<NaiveDateTime>, Fault> {
+    Ok(row.get::<_, Option<i64>>(column)?.map(time_from))
+}
+
+pub(super) fn id_at(row: &Row, column: usize) -> Result<Id, Fault> {
+    Ok(row.get::<_, String>(column)?.as_str().into())
+}
+
+/// Reads the model from this column, and the tag from the next.
+pub(super) fn key_at(row: &Row, column: usize) -> Result<DeviceKey, Fault> {
+    Ok(DeviceKey { model: id_at(row, column)?, tag: row.get(column + 1)? })
+}
+
 /// Serializes a structured value as the text of one column.
 pub(super) fn to_column(value: &impl Serialize) -> Result<String, Fault> {
     ron::to_string(value).map_err(|error| Fault::Other(error.to_string()))
 }
 
-pub(super) fn from_column<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
-    ron::from_str(text).map_err(|_| Fault::Damaged)
+/// Reads what [`to_column`] wrote.
+pub(super) fn ron_at<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T, Fault> {
+    ron::from_str(&row.get::<_, String>(column)?).map_err(|_| Fault::Damaged)
 }
 
 #[cfg(test)]
@@ -104,7 +147,7 @@ mod tests {
         const NORMAL: u8 = 1;
         const FULL: u8 = 2;
         let folder = tempfile::tempdir().unwrap();
-        let store = Store::new(DataDir::new(Some(folder.path().into()), false));
+        let store = Store::new(DataDir::at(folder.path()));
         let level = |db: &Connection| Ok(db.pragma_query_value(None, "synchronous", |row| row.get::<_, u8>(0))?);
         assert_eq!(store.write_durably(level), Ok(FULL));
         assert_eq!(store.write(level), Ok(NORMAL));

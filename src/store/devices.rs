@@ -2,9 +2,9 @@
 
 use rusqlite::{Connection, params};
 
-use super::database::{from_column, to_column};
+use super::database::{id_at, query, ron_at, to_column};
 use super::{Fault, Result, Store};
-use crate::device::{Device, Identity};
+use crate::device::{Device, DeviceKey, Identity};
 use crate::profile::{Facts, Id};
 
 pub(super) const SCHEMA: &str = "
@@ -27,19 +27,27 @@ pub struct StoredDevice {
 
 impl Store {
     pub fn devices(&self) -> Result<Vec<StoredDevice>> {
-        self.read(|db| {
-            let mut query = db.prepare("SELECT model, identity, facts FROM device ORDER BY model, tag")?;
-            let device = |row: &rusqlite::Row| {
-                let [model, identity, facts] = [0, 1, 2].map(|column| row.get::<_, String>(column));
-                Ok(StoredDevice {
-                    model: model?.as_str().into(),
-                    identity: from_column(&identity?)?,
-                    facts: from_column(&facts?)?,
-                })
-            };
-            query.query_and_then([], device)?.collect()
+        self.query("SELECT model, identity, facts FROM device ORDER BY model, tag", [], |row| {
+            Ok(StoredDevice { model: id_at(row, 0)?, identity: ron_at(row, 1)?, facts: ron_at(row, 2)? })
         })
     }
+
+    /// Deletes its archives, history, backups and recordings. Verification protocols are never deleted.
+    pub fn delete_device(&self, device: &DeviceKey) -> Result<()> {
+        self.write(|db| delete_rows(db, "device", "model = ?1 AND tag = ?2", device))
+    }
+}
+
+/// The schema itself says which rows depend on these, so that a new table cannot be forgotten.
+fn delete_rows(db: &Connection, table: &str, condition: &str, device: &DeviceKey) -> Result<(), Fault> {
+    let sql = r#"SELECT child.name, link."from" FROM sqlite_schema AS child, pragma_foreign_key_list(child.name) AS link
+                 WHERE child.type = 'table' AND link."table" = ?1"#;
+    let children: Vec<(String, String)> = query(db, sql, [table], |row| Ok((row.get(0)?, row.get(1)?)))?;
+    for (child, column) in children {
+        delete_rows(db, &child, &format!("{column} IN (SELECT id FROM {table} WHERE {condition})"), device)?;
+    }
+    db.execute(&format!("DELETE FROM {table} WHERE {condition}"), params![&*device.model, device.tag])?;
+    Ok(())
 }
 
 /// Inserts or updates the device's row, and returns its id.
@@ -49,8 +57,34 @@ pub(super) fn remember(db: &Connection, device: &Device) -> Result<i64, Fault> {
         "INSERT INTO device (model, tag, identity, facts) VALUES (?1, ?2, ?3, ?4)
          ON CONFLICT DO UPDATE SET identity = ?3, facts = ?4 RETURNING id",
     )?;
-    Ok(upsert.query_row(
-        params![&*key.model, key.tag, to_column(&device.identity)?, to_column(&device.profile.facts)?],
-        |row| row.get(0),
-    )?)
+    let row = params![&*key.model, key.tag, to_column(&device.identity)?, to_column(&device.profile.facts)?];
+    Ok(upsert.query_row(row, |row| row.get(0))?)
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeMap;
+
+    use crate::store::DeviceLabel;
+    use crate::tests::Rig;
+
+    #[test]
+    fn deleting_a_device_leaves_its_neighbour_whole() {
+        let mut rig = Rig::connected("adi", "2025-03-14 00:00:00");
+        rig.download("hourly");
+        rig.write(&[("report_hour", "7")]).unwrap();
+        let key = rig.device().key();
+        let mut other = Rig::connected("sipu", "2025-03-14 00:00:00");
+        other.store = rig.store.clone();
+        other.download("hourly");
+        let label = DeviceLabel { name: "Inlet'); --".into(), site: "School".into() };
+        rig.store.set_device_label(&key, &label).unwrap();
+        assert_eq!(rig.store.device_labels().unwrap(), BTreeMap::from([(key.clone(), label)]));
+
+        rig.store.delete_device(&key).unwrap();
+        let left: Vec<_> = rig.store.newest_record_times(|_, _| true).unwrap().into_keys().collect();
+        assert_eq!(left, [other.device().key()]);
+        assert_eq!(rig.store.devices().unwrap().len(), 1);
+        assert!(rig.store.backups(Some(&key)).unwrap().is_empty());
+    }
 }

@@ -22,10 +22,9 @@ pub fn read_text(path: &Path) -> Result<String> {
         let mut bytes = Vec::new();
         File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > MAX_FILE_BYTES {
-            Err(Fault::TooLarge)
-        } else {
-            decode_text(&bytes).ok_or(Fault::NotText)
+            return Err(Fault::TooLarge);
         }
+        decode_text(&bytes).ok_or(Fault::NotText)
     };
     read().map_err(|fault| fault.at(path))
 }
@@ -120,6 +119,13 @@ impl Write for GrowingFile {
 /// Loads a struct whose first member is `version`. `known` is the newest version that this release reads.
 pub fn load_ron<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T> {
     parse_versioned(&read_text(path)?, known).map_err(|error| Fault::from(error).at(path))
+}
+
+pub(super) fn load_ron_if_present<T: DeserializeOwned>(path: &Path, known: u32) -> Result<Option<T>> {
+    match load_ron(path, known) {
+        Err(error) if error.fault == Fault::Missing => Ok(None),
+        loaded => loaded.map(Some),
+    }
 }
 
 /// Lists nested deeper than `depth` stay on one line.

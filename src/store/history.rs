@@ -4,7 +4,7 @@ use chrono::NaiveDateTime;
 use rusqlite::params;
 use serde::{Deserialize, Serialize};
 
-use super::database::{from_column, seconds, time_from, to_column};
+use super::database::{key_at, ron_at, seconds, time_from, to_column};
 use super::devices::remember;
 use super::{Period, Result, Store};
 use crate::device::{Device, DeviceKey};
@@ -68,58 +68,40 @@ pub struct Entry {
 impl Store {
     /// Returns the entries of one device or of all, oldest first.
     pub fn history(&self, device: Option<&DeviceKey>, period: Period) -> Result<Vec<Entry>> {
-        self.read(|db| {
-            let mut query = db.prepare(
-                "SELECT history.id, time, model, tag, operator, action, outcome FROM history JOIN device ON device.id = device
-                 WHERE (?1 IS NULL OR model = ?1 AND tag = ?2) AND (?3 IS NULL OR time >= ?3) AND (?4 IS NULL OR time <= ?4)
-                 ORDER BY 1",
-            )?;
-            let entry = |row: &rusqlite::Row| {
-                let [model, tag, operator, action, outcome] = [2, 3, 4, 5, 6].map(|column| row.get::<_, String>(column));
-                Ok(Entry {
-                    id: EntryId(row.get(0)?),
-                    device: DeviceKey { model: model?.as_str().into(), tag: tag? },
-                    time: time_from(row.get(1)?),
-                    operator: operator?,
-                    action: from_column(&action?)?,
-                    outcome: from_column(&outcome?)?,
-                })
-            };
-            let model = device.map(|key| &*key.model);
-            let tag = device.map(|key| &key.tag);
-            query.query_and_then(params![model, tag, period.from.map(seconds), period.to.map(seconds)], entry)?.collect()
+        let sql = "SELECT history.id, time, model, tag, operator, action, outcome
+                   FROM history JOIN device ON device.id = device WHERE (?1 IS NULL OR model = ?1 AND tag = ?2)
+                   AND (?3 IS NULL OR time >= ?3) AND (?4 IS NULL OR time <= ?4) ORDER BY 1";
+        let model = device.map(|key| &*key.model);
+        let tag = device.map(|key| &key.tag);
+        self.query(sql, params![model, tag, period.from.map(seconds), period.to.map(seconds)], |row| {
+            Ok(Entry {
+                id: EntryId(row.get(0)?),
+                time: time_from(row.get(1)?),
+                device: key_at(row, 2)?,
+                operator: row.get(4)?,
+                action: ron_at(row, 5)?,
+                outcome: ron_at(row, 6)?,
+            })
         })
     }
 
     pub fn record_intent(&self, device: &Device, time: NaiveDateTime, action: &Action) -> Result<EntryId> {
+        let sql = "INSERT INTO history (device, time, operator, action, outcome) VALUES (?1, ?2, ?3, ?4, ?5)";
         let operator = self.operator();
         self.write_durably(|db| {
-            db.execute(
-                "INSERT INTO history (device, time, operator, action, outcome) VALUES (?1, ?2, ?3, ?4, ?5)",
-                params![
-                    remember(db, device)?,
-                    seconds(time),
-                    operator,
-                    to_column(action)?,
-                    to_column(&Outcome::Unknown)?
-                ],
-            )?;
+            let outcome = to_column(&Outcome::Unknown)?;
+            db.execute(sql, params![remember(db, device)?, seconds(time), operator, to_column(action)?, outcome])?;
             Ok(EntryId(db.last_insert_rowid()))
         })
     }
 
     pub fn correct_action(&self, entry: EntryId, action: &Action) -> Result<()> {
-        self.write(|db| {
-            db.execute("UPDATE history SET action = ?1 WHERE id = ?2", params![to_column(action)?, entry.0])?;
-            Ok(())
-        })
+        let sql = "UPDATE history SET action = ?1 WHERE id = ?2";
+        self.write(|db| Ok(db.execute(sql, params![to_column(action)?, entry.0]).map(drop)?))
     }
 
     pub fn record_outcome(&self, entry: EntryId, outcome: Outcome) -> Result<()> {
-        self.write_durably(|db| {
-            Ok(db
-                .execute("UPDATE history SET outcome = ?1 WHERE id = ?2", params![to_column(&outcome)?, entry.0])
-                .map(drop)?)
-        })
+        let sql = "UPDATE history SET outcome = ?1 WHERE id = ?2";
+        self.write_durably(|db| Ok(db.execute(sql, params![to_column(&outcome)?, entry.0]).map(drop)?))
     }
 }

@@ -15,11 +15,8 @@ pub fn start_log(data_dir: &DataDir) {
     if fs::metadata(&path).is_ok_and(|log| log.len() > MAX_BYTES) {
         _ = fs::rename(&path, path.with_extension("old.log"));
     }
-    let Ok(file) =
-        fs::create_dir_all(data_dir.root()).and_then(|()| File::options().create(true).append(true).open(&path))
-    else {
-        return;
-    };
+    let file = fs::create_dir_all(data_dir.root()).and_then(|()| File::options().create(true).append(true).open(&path));
+    let Ok(file) = file else { return };
     _ = tracing_subscriber::fmt().with_max_level(tracing::Level::INFO).with_writer(Mutex::new(file)).try_init();
     let usual = std::panic::take_hook();
     std::panic::set_hook(Box::new(move |panic| {

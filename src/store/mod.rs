@@ -11,7 +11,6 @@ mod files;
 mod history;
 mod log;
 pub mod measuring;
-mod naming;
 mod open;
 mod period;
 mod profiles;

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use super::{DataDir, Fault, Result, Store, StoreError, load_ron, save_ron};
+use super::files::load_ron_if_present;
+use super::{DataDir, Result, Store, save_ron};
 
 const VERSION: u32 = 1;
 
@@ -32,13 +33,9 @@ struct SignatoriesFile {
 impl Signatories {
     /// They are empty until they are first saved.
     pub fn load(data_dir: &DataDir) -> Result<Self> {
-        match load_ron(&path(data_dir), VERSION) {
-            Ok(SignatoriesFile { organisation, site, operator, customer, .. }) => {
-                Ok(Self { organisation, site, operator, customer })
-            }
-            Err(StoreError { fault: Fault::Missing, .. }) => Ok(Self::default()),
-            Err(error) => Err(error),
-        }
+        let file = load_ron_if_present(&path(data_dir), VERSION)?;
+        let SignatoriesFile { organisation, site, operator, customer, .. } = file.unwrap_or_default();
+        Ok(Self { organisation, site, operator, customer })
     }
 
     /// A file that cannot be read, such as a newer release's, is left as it is.
@@ -64,5 +61,19 @@ impl Store {
         // A task scheduler may set neither variable, so the home folder's name is the last resort.
         let at_home = || Some(std::env::home_dir()?.file_name()?.to_string_lossy().into_owned());
         named.or_else(logged_in).or_else(at_home).unwrap_or_default()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_newer_file_of_signatories_is_left_untouched() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("signatories.ron");
+        std::fs::write(&path, "(\nversion: 2,\n)").unwrap();
+        assert!(Signatories { site: "x".into(), ..Signatories::default() }.save(&DataDir::at(folder.path())).is_err());
+        assert_eq!(std::fs::read_to_string(path).unwrap(), "(\nversion: 2,\n)");
     }
 }

@@ -1,9 +1,9 @@
 //! Stores settings automatically: backups, and what each device held when it was last seen.
 
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{Connection, OptionalExtension, Row, params};
 use serde::{Deserialize, Serialize};
 
-use super::database::{from_column, to_column};
+use super::database::{ron_at, to_column};
 use super::devices::remember;
 use super::settings::Settings;
 use super::{EntryId, Fault, Result, Store};
@@ -62,30 +62,18 @@ impl Store {
 
     /// Returns the backups of one device or of all, newest first.
     pub fn backups(&self, device: Option<&DeviceKey>) -> Result<Vec<Backup>> {
-        self.read(|db| {
-            let mut query =
-                db.prepare(&format!("SELECT snapshot.id, cause, settings FROM snapshot {OF_DEVICE} ORDER BY 1 DESC"))?;
-            query.query_and_then(params![device.map(|key| &*key.model), device.map(|key| &key.tag)], backup)?.collect()
-        })
+        let sql = format!("SELECT snapshot.id, cause, settings FROM snapshot {OF_DEVICE} ORDER BY 1 DESC");
+        self.query(&sql, params![device.map(|key| &*key.model), device.map(|key| &key.tag)], backup)
     }
 
     pub fn backup(&self, number: i64) -> Result<Option<Backup>> {
-        self.read(|db| {
-            let mut query = db.prepare("SELECT id, cause, settings FROM snapshot WHERE id = ?1")?;
-            query.query_and_then([number], backup)?.next().transpose()
-        })
+        self.query_one("SELECT id, cause, settings FROM snapshot WHERE id = ?1", [number], backup)
     }
 
     pub fn last_seen(&self, device: &DeviceKey) -> Result<Option<LastSeenSettings>> {
-        self.read(|db| {
-            let mut query = db.prepare(&format!("SELECT settings, last_entry FROM seen {OF_DEVICE}"))?;
-            let seen = |row: &rusqlite::Row| {
-                Ok(LastSeenSettings {
-                    settings: Settings::parse(&row.get::<_, String>(0)?)?,
-                    last_entry: EntryId(row.get(1)?),
-                })
-            };
-            query.query_and_then(params![&*device.model, device.tag], seen)?.next().transpose()
+        let sql = format!("SELECT settings, last_entry FROM seen {OF_DEVICE}");
+        self.query_one(&sql, params![&*device.model, device.tag], |row| {
+            Ok(LastSeenSettings { settings: settings_at(row, 0)?, last_entry: EntryId(row.get(1)?) })
         })
     }
 
@@ -99,7 +87,10 @@ fn see(db: &Connection, on_conflict: &str, device: i64, settings: &Settings) -> 
     Ok(db.execute(&sql, params![device, settings.text(&[])?]).map(drop)?)
 }
 
-fn backup(row: &rusqlite::Row) -> Result<Backup, Fault> {
-    let [cause, settings] = [1, 2].map(|column| row.get::<_, String>(column));
-    Ok(Backup { number: row.get(0)?, cause: from_column(&cause?)?, settings: Settings::parse(&settings?)? })
+fn backup(row: &Row) -> Result<Backup, Fault> {
+    Ok(Backup { number: row.get(0)?, cause: ron_at(row, 1)?, settings: settings_at(row, 2)? })
+}
+
+fn settings_at(row: &Row, column: usize) -> Result<Settings, Fault> {
+    Settings::parse(&row.get::<_, String>(column)?)
 }

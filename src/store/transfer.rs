@@ -6,7 +6,7 @@ use std::path::Path;
 use rusqlite::{Connection, OptionalExtension, params};
 
 use super::data_dir::DataDir;
-use super::database::{Store, atomically};
+use super::database::{Store, atomically, query};
 use super::error::{Fault, Result};
 use super::files::replace_file;
 use crate::device::DeviceKey;
@@ -29,6 +29,13 @@ pub struct Imported {
     pub entries: u64,
 }
 
+/// One device has these row ids in the two databases.
+#[derive(Clone, Copy)]
+struct DeviceIds {
+    main: i64,
+    other: i64,
+}
+
 struct RecordRow {
     id: i64,
     time: Option<i64>,
@@ -39,7 +46,7 @@ struct RecordRow {
 impl Store {
     pub fn export_device(&self, device: &DeviceKey, path: &Path) -> Result<()> {
         let folder = tempfile::tempdir().map_err(|error| Fault::from(error).at(path))?;
-        let single = Self::new(DataDir::new(Some(folder.path().into()), false));
+        let single = Self::new(DataDir::at(folder.path()));
         self.read(|_| Ok(()))?;
         single.copy_from(&self.path(), std::slice::from_ref(device))?;
         let packed = folder.path().join("device");
@@ -51,7 +58,7 @@ impl Store {
     pub fn import_devices(&self, path: &Path) -> Result<Vec<Imported>> {
         let at_file = |error: std::io::Error| Fault::from(error).at(path);
         let folder = tempfile::tempdir().map_err(at_file)?;
-        let copy = Self::new(DataDir::new(Some(folder.path().into()), false));
+        let copy = Self::new(DataDir::at(folder.path()));
         let mut header = [0; SQLITE_HEADER.len()];
         let read = std::io::Read::read_exact(&mut std::fs::File::open(path).map_err(at_file)?, &mut header);
         if read.is_err() || header != SQLITE_HEADER {
@@ -87,51 +94,49 @@ fn copy_device(db: &Connection, device: &DeviceKey) -> Result<Imported, Fault> {
     let id_in = |schema: &str| {
         db.query_row(&format!("SELECT id FROM {schema}.device WHERE model = ?1 AND tag = ?2"), key, |row| row.get(0))
     };
-    let ids: [i64; 2] = [id_in("main")?, id_in("other")?];
-    db.execute(
-        "INSERT OR IGNORE INTO main.device_label SELECT ?1, name, site FROM other.device_label WHERE device = ?2",
-        ids,
-    )?;
+    let ids = DeviceIds { main: id_in("main")?, other: id_in("other")? };
+    let sql = "INSERT OR IGNORE INTO main.device_label SELECT ?1, name, site FROM other.device_label WHERE device = ?2";
+    db.execute(sql, [ids.main, ids.other])?;
     db.execute("INSERT OR IGNORE INTO main.record_facts (facts) SELECT facts FROM other.record_facts", [])?;
 
-    let mut archives = db.prepare("SELECT id, name, bookmark FROM other.archive WHERE device = ?1 ORDER BY id")?;
-    let archives = archives.query_map([ids[1]], |row| Ok((row.get(0)?, row.get(1)?, row.get(2)?)))?;
+    let sql = "SELECT id, name, bookmark FROM other.archive WHERE device = ?1 ORDER BY id";
+    let archives: Vec<(i64, String, String)> = query(db, sql, [ids.other], |row| Ok(row.try_into()?))?;
     let mut records = 0;
-    for (source, name, bookmark) in archives.collect::<Result<Vec<(i64, String, String)>, _>>()? {
+    for (source, name, bookmark) in archives {
         let sql = "INSERT INTO main.archive (device, name, bookmark) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET name = ?2 RETURNING id";
-        let target = db.query_row(sql, params![ids[0], name, bookmark], |row| row.get(0))?;
+        let target = db.query_row(sql, params![ids.main, name, bookmark], |row| row.get(0))?;
         records += merge_records(db, target, source, device)?;
     }
 
     // The settings that were last seen here already hold the effect of writes that were made elsewhere before.
     let up_to_date = "device = ?1 AND last_entry >= (SELECT coalesce(max(id), 0) FROM main.history WHERE device = ?1)";
-    let seen = db.query_row(&format!("SELECT 1 FROM main.seen WHERE {up_to_date}"), [ids[0]], |_| Ok(())).optional()?;
+    let sql = format!("SELECT 1 FROM main.seen WHERE {up_to_date}");
+    let seen = db.query_row(&sql, [ids.main], |_| Ok(())).optional()?;
     let mut entries = copy_recordings(db, ids)?;
     for (table, columns) in DEVICE_TABLES {
         entries += copy_rows(db, table, columns, ids)?;
     }
     if seen.is_some() {
-        db.execute(
-            "UPDATE main.seen SET last_entry = (SELECT coalesce(max(id), 0) FROM main.history) WHERE device = ?1",
-            [ids[0]],
-        )?;
+        let sql = "UPDATE main.seen SET last_entry = (SELECT coalesce(max(id), 0) FROM main.history) WHERE device = ?1";
+        db.execute(sql, [ids.main])?;
     }
     Ok(Imported { device: device.clone(), records, entries })
 }
 
 /// If a row occurs several times, only the copies that this database lacks are added.
-fn copy_rows(db: &Connection, table: &str, columns: &str, ids: [i64; 2]) -> Result<u64, Fault> {
+fn copy_rows(db: &Connection, table: &str, columns: &str, ids: DeviceIds) -> Result<u64, Fault> {
     let numbered = |schema: &str, device: u8| {
         format!(
             "SELECT id, {columns}, row_number() OVER (PARTITION BY {columns} ORDER BY id) AS copy FROM {schema}.{table} WHERE device = ?{device}"
         )
     };
-    let [ours, theirs] = [numbered("main", 1), numbered("other", 2)];
+    let ours = numbered("main", 1);
+    let theirs = numbered("other", 2);
     let sql = format!(
         "INSERT INTO main.{table} (device, {columns}) SELECT ?1, {columns} FROM ({theirs})
          WHERE ({columns}, copy) NOT IN (SELECT {columns}, copy FROM ({ours})) ORDER BY id"
     );
-    Ok(db.execute(&sql, ids)? as u64)
+    Ok(db.execute(&sql, [ids.main, ids.other])? as u64)
 }
 
 /// These values identify a recording in another database.
@@ -142,24 +147,22 @@ struct RecordingMark {
 }
 
 /// A recording that is already here and has grown gets its new rows.
-fn copy_recordings(db: &Connection, ids: [i64; 2]) -> Result<u64, Fault> {
+fn copy_recordings(db: &Connection, ids: DeviceIds) -> Result<u64, Fault> {
     let listed = |schema: &str, device: i64| -> Result<Vec<(i64, RecordingMark)>, Fault> {
-        let mut query = db.prepare(&format!(
+        let sql = format!(
             "SELECT id, columns, (SELECT min(time_ms) FROM {schema}.recorded WHERE recording = id) FROM {schema}.recording WHERE device = ?1"
-        ))?;
-        Ok(query
-            .query_map([device], |row| {
-                Ok((row.get(0)?, RecordingMark { columns: row.get(1)?, first_time_ms: row.get(2)? }))
-            })?
-            .collect::<Result<_, _>>()?)
+        );
+        query(db, &sql, [device], |row| {
+            Ok((row.get(0)?, RecordingMark { columns: row.get(1)?, first_time_ms: row.get(2)? }))
+        })
     };
-    let ours = listed("main", ids[0])?;
+    let ours = listed("main", ids.main)?;
     let mut added = 0;
-    for (source, mark) in listed("other", ids[1])? {
+    for (source, mark) in listed("other", ids.other)? {
         let known = ours.iter().find(|(_, own)| *own == mark).map(|(id, _)| *id);
         if known.is_none() {
             let sql = "INSERT INTO main.recording (device, step_ms, columns) SELECT ?1, step_ms, columns FROM other.recording WHERE id = ?2";
-            added += db.execute(sql, [ids[0], source])? as u64;
+            added += db.execute(sql, [ids.main, source])? as u64;
         }
         let sql = "INSERT OR IGNORE INTO main.recorded SELECT ?1, number, time_ms, numbers FROM other.recorded WHERE recording = ?2";
         db.execute(sql, [known.unwrap_or_else(|| db.last_insert_rowid()), source])?;
@@ -168,12 +171,10 @@ fn copy_recordings(db: &Connection, ids: [i64; 2]) -> Result<u64, Fault> {
 }
 
 fn record_rows(db: &Connection, schema: &str, archive: i64) -> Result<Vec<RecordRow>, Fault> {
-    let mut query =
-        db.prepare(&format!("SELECT id, time, place, key FROM {schema}.record WHERE archive = ?1 ORDER BY place, id"))?;
-    let row = |row: &rusqlite::Row| {
+    let sql = format!("SELECT id, time, place, key FROM {schema}.record WHERE archive = ?1 ORDER BY place, id");
+    query(db, &sql, [archive], |row| {
         Ok(RecordRow { id: row.get(0)?, time: row.get(1)?, place: row.get(2)?, key: row.get(3)? })
-    };
-    query.query_and_then([archive], row)?.collect()
+    })
 }
 
 /// Two databases may number one meter's records differently. A record that is added then takes the place of the one

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use rusqlite::{Connection, OptionalExtension, params};
+use rusqlite::{Connection, Row, params};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -60,12 +60,8 @@ impl Store {
     }
 
     pub fn runs<R: DeserializeOwned>(&self) -> Result<Vec<(RunDraft, R)>> {
-        self.read(|db| {
-            let mut query = db.prepare("SELECT id, revision, record FROM verification ORDER BY id DESC")?;
-            let run = |row: &rusqlite::Row| {
-                Ok((RunDraft { id: row.get(0)?, revision: row.get(1)? }, parse_record(&row.get::<_, String>(2)?)?))
-            };
-            query.query_and_then([], run)?.collect()
+        self.query("SELECT id, revision, record FROM verification ORDER BY id DESC", [], |row| {
+            Ok((RunDraft { id: row.get(0)?, revision: row.get(1)? }, record_at(row, 2)?))
         })
     }
 
@@ -81,60 +77,51 @@ impl Store {
         protocols: &[IssuedProtocol<impl Serialize, impl Serialize>],
     ) -> Result<bool> {
         self.write_durably(|db| {
-            if !draft.map_or(Ok(true), |draft| remove(db, draft))? {
+            if let Some(draft) = draft
+                && !remove(db, draft)?
+            {
                 return Ok(false);
             }
             for IssuedProtocol { number, summary, record, page } in protocols {
-                db.execute(
-                    "INSERT INTO protocol (number, summary, record, page) VALUES (?1, ?2, ?3, ?4)",
-                    params![number, to_column(summary)?, to_column(record)?, page],
-                )?;
+                let sql = "INSERT INTO protocol (number, summary, record, page) VALUES (?1, ?2, ?3, ?4)";
+                db.execute(sql, params![number, to_column(summary)?, to_column(record)?, page])?;
             }
             Ok(true)
         })
     }
 
     pub fn protocol_numbers(&self) -> Result<Vec<String>> {
-        self.read(|db| texts(db, "SELECT number FROM protocol"))
+        self.query("SELECT number FROM protocol", [], |row| Ok(row.get(0)?))
     }
 
     pub fn protocol_summaries<S: DeserializeOwned>(&self) -> Result<Vec<S>> {
-        self.read(|db| {
-            texts(db, "SELECT summary FROM protocol ORDER BY id DESC")?.iter().map(|text| parse_record(text)).collect()
-        })
+        self.query("SELECT summary FROM protocol ORDER BY id DESC", [], |row| record_at(row, 0))
     }
 
     pub fn protocol<R: DeserializeOwned>(&self, number: &str) -> Result<Option<R>> {
-        self.read(|db| {
-            text(db, "SELECT record FROM protocol WHERE number = ?1", number)?
-                .map(|text| parse_record(&text))
-                .transpose()
-        })
+        self.query_one("SELECT record FROM protocol WHERE number = ?1", [number], |row| record_at(row, 0))
     }
 
     /// Returns the protocols whose instrument has one of these stickers.
     pub fn protocols_with_stickers<R: DeserializeOwned>(&self, stickers: &[&str]) -> Result<Vec<R>> {
         let stickers: HashSet<&str> = stickers.iter().copied().collect();
-        self.read(|db| {
-            // The first release's summaries have no sticker, and parsing every record would be slow.
-            let mut query = db.prepare(
-                "SELECT substr(record, instr(record, ',sticker:\"') + 10, 64), record FROM protocol ORDER BY id",
-            )?;
-            let mut rows = query.query([])?;
-            let mut found = Vec::new();
-            while let Some(row) = rows.next()? {
-                let from_sticker: String = row.get(0)?;
-                if stickers.contains(from_sticker.split('"').next().unwrap_or_default().trim()) {
-                    found.push(parse_record(&row.get::<_, String>(1)?)?);
-                }
+        // The first release's summaries have no sticker, and parsing every record would be slow.
+        let sql = "SELECT substr(record, instr(record, ',sticker:\"') + 10, 64), record FROM protocol ORDER BY id";
+        let mut found = Vec::new();
+        self.query(sql, [], |row| {
+            let from_sticker: String = row.get(0)?;
+            if stickers.contains(from_sticker.split('"').next().unwrap_or_default().trim()) {
+                found.push(record_at(row, 1)?);
             }
-            Ok(found)
-        })
+            Ok(())
+        })?;
+        Ok(found)
     }
 
     /// Returns the page of a protocol that is known to exist.
     pub fn protocol_page(&self, number: &str) -> Result<String> {
-        self.read(|db| text(db, "SELECT page FROM protocol WHERE number = ?1", number)?.ok_or(Fault::Damaged))
+        let page = self.query_one("SELECT page FROM protocol WHERE number = ?1", [number], |row| Ok(row.get(0)?))?;
+        page.ok_or_else(|| Fault::Damaged.at(&self.path()))
     }
 }
 
@@ -148,10 +135,6 @@ fn remove(db: &Connection, RunDraft { id, revision }: RunDraft) -> Result<bool, 
     Ok(db.execute("DELETE FROM verification WHERE id = ?1 AND revision = ?2", [id, revision])? == 1)
 }
 
-fn texts(db: &Connection, sql: &str) -> Result<Vec<String>, Fault> {
-    Ok(db.prepare(sql)?.query_map([], |row| row.get(0))?.collect::<Result<_, _>>()?)
-}
-
-fn text(db: &Connection, sql: &str, number: &str) -> Result<Option<String>, Fault> {
-    Ok(db.query_row(sql, [number], |row| row.get(0)).optional()?)
+fn record_at<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T, Fault> {
+    parse_record(&row.get::<_, String>(column)?)
 }

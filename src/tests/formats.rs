@@ -21,7 +21,7 @@ pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
 #[test]
 fn the_first_database_opens_whole() {
     let folder = folder_with(&[("database-1.sqlite", "meterbench.sqlite")]);
-    let store = Store::new(DataDir::new(Some(folder.path().into()), false));
+    let store = Store::new(DataDir::at(folder.path()));
     let device = KnownDevice::all(&store, &load_catalog(&store.data_dir).0).unwrap().remove(0);
     let key = device.key();
     assert_eq!((&*key.model, &*key.tag), ("adi", "170523"));
@@ -50,7 +50,7 @@ fn the_first_database_opens_whole() {
 #[test]
 fn the_second_database_opens_whole() {
     let folder = folder_with(&[("database-2.sqlite", "meterbench.sqlite")]);
-    let store = Store::new(DataDir::new(Some(folder.path().into()), false));
+    let store = Store::new(DataDir::at(folder.path()));
     let devices = KnownDevice::all(&store, &load_catalog(&store.data_dir).0).unwrap();
     let [adi, sipu, tv7] = &devices[..] else { panic!("the sample has three devices") };
 
@@ -68,7 +68,7 @@ fn the_second_database_opens_whole() {
 #[test]
 fn the_first_profile_format_loads() {
     let folder = folder_with(&[("profile-1.ron", "profiles/boiler.ron")]);
-    let (catalog, errors) = load_catalog(&DataDir::new(Some(folder.path().into()), false));
+    let (catalog, errors) = load_catalog(&DataDir::at(folder.path()));
     assert_eq!(errors, []);
     assert_eq!(catalog.get("boiler").unwrap().param("t2").unwrap().decode(&[215]).number(), Some(21.5));
 }

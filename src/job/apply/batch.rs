@@ -10,6 +10,7 @@ use super::change::{Applied, Change, WriteOutcome};
 use super::read_back::{SentChange, read_back};
 use crate::device::{DeviceError, Progress, WriteKind};
 use crate::job::settling::{ACCEPTED_WAIT, SETTLE_WAIT};
+use crate::job::write_steps::IfLocked;
 use crate::job::{Context, JobError, Result, readdress};
 use crate::modbus::{Effect, NoReplyCause, exception};
 use crate::profile::Value;
@@ -17,7 +18,7 @@ use crate::store::{Action, EntryId};
 
 /// Says where the value of a write comes from.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum ValueSource {
+pub(in crate::job) enum ValueSource {
     Edit,
     /// The computer's time is taken just before it is sent, since unlocking may take a minute.
     ComputerClock {
@@ -87,7 +88,7 @@ fn write_one(
     let effect = if change.param.readable() { Effect::Write } else { Effect::Command };
     let mut at = context.session.line.clock().now();
     let mut cells = Vec::new();
-    let sent = context.write_cells(start, WriteKind { access, effect }, |session| {
+    let sent = context.write_cells(IfLocked::Unlock, start, WriteKind { access, effect }, |session| {
         let clock = session.line.clock();
         at = clock.now();
         if let ValueSource::ComputerClock { offset } = source {

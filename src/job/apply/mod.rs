@@ -6,7 +6,8 @@ mod change;
 mod read_back;
 mod review;
 
-use self::batch::{ValueSource, write_all};
+pub(super) use self::batch::ValueSource;
+use self::batch::write_all;
 pub use self::change::{Applied, Change, Edit, WriteOutcome, merge_retry};
 pub(super) use self::review::{resolved_for, uncommitted_settings, writable};
 pub use self::review::{resolved_if_changed, review};
@@ -18,16 +19,7 @@ pub fn apply(context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
     apply_from(context, edits, ValueSource::Edit)
 }
 
-/// Works as [`apply`] for the clock, which gets the computer's time at the moment of sending.
-pub(super) fn apply_computer_time(
-    context: &mut Context,
-    edit: Edit,
-    offset: chrono::TimeDelta,
-) -> Result<Vec<Applied>> {
-    apply_from(context, &[edit], ValueSource::ComputerClock { offset })
-}
-
-fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Result<Vec<Applied>> {
+pub(super) fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSource) -> Result<Vec<Applied>> {
     let mut changes = review(context, edits)?;
     let profile = context.profile();
     // The report day and hour are among the device's facts, but no other setting depends on them.

@@ -81,7 +81,7 @@ fn check_all<'a>(profile: &'a Profile, edits: &[Edit]) -> Result<Vec<(&'a Param,
 pub(super) fn check(param: &Param, value: &Value) -> Result<Value, InputError> {
     param.check(value).map_err(|why| {
         let typed = value.number().map(|number| number.to_string()).unwrap_or_default();
-        InputError::Value { param: Box::new(param.clone()), typed, why }
+        InputError::value(param, &typed, why)
     })
 }
 

@@ -3,7 +3,7 @@
 use chrono::NaiveDateTime;
 
 use super::findings::{Agreement, CheckedItem, CheckedTopic, NotCheckedReason, Observation};
-use crate::job::consumption::{Consumption, Warning, resolution, unit_factor};
+use crate::job::consumption::{Consumption, Warning, factor_between, resolution};
 use crate::profile::{Aggregation, Param, Reading, Readings};
 
 /// Since the last record, a total may have risen this number of times faster than it ever did in the archive.
@@ -17,11 +17,7 @@ pub(super) fn check(stored: &Consumption, current: &Readings, now: NaiveDateTime
     for field in stored.layout().fields.iter().filter(|field| field.is_total()) {
         let Some(param) = stored.profile.current_total(stored.layout(), &field.id) else { continue };
         has_totals = true;
-        let factor = match (&param.unit, &field.unit) {
-            (Some(from), Some(to)) => unit_factor(from, to),
-            _ => Some(1.0),
-        };
-        match current.get(&param.id).and_then(Reading::number).zip(factor) {
+        match current.get(&param.id).and_then(Reading::number).zip(factor_between(param, field)) {
             Some((value, factor)) => {
                 let rounding = resolution(param, value) * factor;
                 items.extend(compare(stored, field, value * factor, rounding, now));
@@ -74,8 +70,7 @@ fn compare(
         _ if rise > last.value.abs() && field.tally == Some(Aggregation::Total) => Agreement::Differs,
         _ => Agreement::NotChecked,
     };
-    Some(TOPIC.item(
-        agreement,
-        Observation::Current { field: field.clone().into(), time: last.time, recorded: last.value, current },
-    ))
+    let observation =
+        Observation::Current { field: field.clone().into(), time: last.time, recorded: last.value, current };
+    Some(TOPIC.item(agreement, observation))
 }

@@ -142,17 +142,13 @@ impl CheckedTopic {
         let agreeing = all.iter().filter(|one| one.has_figures && one.first.is_none());
         if let Some(intervals) = agreeing.clone().map(|one| one.compared).max() {
             let only_as = only_as.filter(|_| items.is_empty());
-            items.push(
-                self.item(Agreement::Agrees, Observation::AllAgree { fields: agreeing.count(), intervals, only_as }),
-            );
+            let observation = Observation::AllAgree { fields: agreeing.count(), intervals, only_as };
+            items.push(self.item(Agreement::Agrees, observation));
         }
         if items.is_empty() {
             let compared = all.iter().any(|one| one.compared > 0);
-            items.push(self.not_checked(if compared {
-                NotCheckedReason::AllZero
-            } else {
-                NotCheckedReason::NoOverlap
-            }));
+            let reason = if compared { NotCheckedReason::AllZero } else { NotCheckedReason::NoOverlap };
+            items.push(self.not_checked(reason));
         }
         items
     }

@@ -26,7 +26,7 @@ fn compare(amounts: &Consumption, amount: &Param, totals: &Consumption, total: &
     let total = Param { unit: amount.unit.clone(), ..total.clone() };
     let readings = readings_by_record(amounts, totals, &total);
     let wraps_at = totals.profile.field_rules(totals.layout(), &total.id).wraps_at;
-    let increases = timeline.series(amount, timeline.whole());
+    let increases = timeline.whole_series(amount);
     let mut comparisons = Comparisons::new(amount);
     let mut opening = None;
     let mut sum = 0.0;
@@ -53,7 +53,7 @@ fn compare(amounts: &Consumption, amount: &Param, totals: &Consumption, total: &
 
 /// Returns the total's reading at the end of each record of `amounts`.
 fn readings_by_record(amounts: &Consumption, totals: &Consumption, total: &Param) -> Vec<Option<f64>> {
-    let readings = totals.timeline.series(total, totals.timeline.whole());
+    let readings = totals.timeline.whole_series(total);
     if amounts.layout().spec.id == totals.layout().spec.id {
         return readings;
     }

@@ -43,8 +43,8 @@ fn compare(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Compa
     for field in common_fields(short.layout(), long.layout()) {
         let Some(own) = short.layout().field_named(&field.id) else { continue };
         let short_field = Param { unit: field.unit.clone(), ..own.clone() };
-        let short_values = short.timeline.series(&short_field, short.timeline.whole());
-        let long_values = long.timeline.series(field, long.timeline.whole());
+        let short_values = short.timeline.whole_series(&short_field);
+        let long_values = long.timeline.whole_series(field);
         let mut comparisons = Comparisons::new(field);
         for Covered { long: index, short: records } in &covered {
             let parts: Option<Vec<f64>> = short_values[records.clone()].iter().copied().collect();

@@ -118,14 +118,15 @@ impl Checker<'_> {
             (Err(reason), _) => vec![CheckedTopic::CurrentTotals.not_checked(reason.clone())],
         };
         let pairs = interval_pairs(profile, self.archive);
-        items.extend(self.pairs(
-            CheckedTopic::Intervals,
-            &pairs,
-            NotCheckedReason::NoOtherArchive,
-            intervals::check,
-        )?);
+        if pairs.is_empty() {
+            items.push(CheckedTopic::Intervals.not_checked(NotCheckedReason::NoOtherArchive));
+        }
+        items.extend(self.check_pairs(CheckedTopic::Intervals, &pairs, intervals::check)?);
         let pairs = increase_pairs(profile, self.archive);
-        items.extend(self.pairs(CheckedTopic::Increases, &pairs, NotCheckedReason::NoIncreases, increases::check)?);
+        if pairs.is_empty() {
+            items.push(CheckedTopic::Increases.not_checked(NotCheckedReason::NoIncreases));
+        }
+        items.extend(self.check_pairs(CheckedTopic::Increases, &pairs, increases::check)?);
         if self.archive.spec.kind != ArchiveKind::Events {
             items.extend(increases::breaks(&stored));
         }
@@ -137,16 +138,12 @@ impl Checker<'_> {
         Ok(ArchiveCheck { archive: name, items })
     }
 
-    fn pairs(
+    fn check_pairs(
         &self,
         topic: CheckedTopic,
         pairs: &[[&Archive; 2]],
-        if_none: NotCheckedReason,
         check: fn(&Consumption, &Consumption) -> Vec<CheckedItem>,
     ) -> Result<Vec<CheckedItem>> {
-        if pairs.is_empty() {
-            return Ok(vec![topic.not_checked(if_none)]);
-        }
         let mut items = Vec::new();
         for [first, second] in pairs {
             let found = match self.load(first, self.period)?.zip(self.load(second, self.period)?) {

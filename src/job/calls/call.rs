@@ -3,7 +3,7 @@
 use std::net::SocketAddr;
 
 use super::greeting::Greeting;
-use crate::device::{Caller, DeviceError, DeviceQuery};
+use crate::device::{Caller, DeviceError, DeviceQuery, driver};
 use crate::link::{CallerId, Line, Traffic};
 
 #[derive(Clone, Debug, Default)]
@@ -22,19 +22,14 @@ impl CallerFilter {
         let admits_others = name.is_none() && query.serial.is_none();
         let by_unit = DeviceQuery { serial: None, ..query.clone() };
         let by_serial = query.serial.map(|_| query.clone());
-        Self {
-            names: name.into_iter().collect(),
-            admits_others,
-            queries: [by_unit].into_iter().chain(by_serial).collect(),
-        }
+        let queries = [by_unit].into_iter().chain(by_serial).collect();
+        Self { names: name.into_iter().collect(), admits_others, queries }
     }
 
     /// Returns the query whose serial number is used in place of a caller's name.
     pub(super) fn naming_query(&self) -> Option<&DeviceQuery> {
-        self.queries
-            .iter()
-            .find(|query| query.serial.is_some())
-            .filter(|_| self.names.is_empty() && !self.admits_others)
+        let has_no_other_rule = self.names.is_empty() && !self.admits_others;
+        self.queries.iter().find(|query| has_no_other_rule && query.serial.is_some())
     }
 }
 
@@ -52,6 +47,11 @@ pub struct Call {
 impl Call {
     pub fn recognised(&self) -> Option<&Caller> {
         self.caller.as_ref()?.as_ref().ok()
+    }
+
+    /// Returns the caller if it is a recognised terminal.
+    pub(in crate::job) fn terminal(&self) -> Option<&Caller> {
+        self.recognised().filter(|caller| driver(&caller.device.profile).terminal_driver().is_some())
     }
 
     pub fn is_from(&self, id: &CallerId) -> bool {

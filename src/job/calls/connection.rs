@@ -2,10 +2,11 @@
 
 use std::io;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::greeting::MAX_GREETING_LEN;
+use crate::job::mutex::lock;
 use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, Tcp, Transport};
 
 /// One address takes this number of identified callers. For named callers the limit is twice as high, so that others
@@ -33,7 +34,7 @@ impl ConnectionState {
     }
 
     pub fn first_bytes(&self) -> Vec<u8> {
-        self.first_bytes.lock().unwrap_or_else(PoisonError::into_inner).clone()
+        lock(&self.first_bytes).clone()
     }
 
     fn free_place(&self) {
@@ -75,7 +76,7 @@ impl Transport for CountedTcp {
 
     fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
         let count = self.tcp.receive(into, wait)?;
-        let mut first = self.state.first_bytes.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut first = lock(&self.state.first_bytes);
         let room = MAX_GREETING_LEN - first.len();
         first.extend(&into[..count.min(room)]);
         Ok(count)

@@ -1,14 +1,15 @@
 //! Works on the devices that call one address. Calls may come in any order, and are served in parallel.
 
-use std::collections::HashSet;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::collections::{HashMap, HashSet};
+use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use super::roster::{Attendance, ExpectedDevice, Roster, Tie};
+use super::roster::{Attendance, Candidate, ExpectedDevice, Roster, Tie};
 use super::site_device::{DeviceConnector, DeviceIndex};
 use super::site_work::{SiteEvent, SiteWork};
-use crate::device::{Device, DeviceError, driver};
+use crate::device::{Device, DeviceError};
 use crate::job::calls::{Call, InboundEvent, InboundOptions, InboundServer, Refusal};
+use crate::job::mutex::lock;
 use crate::job::{JobError, Result};
 use crate::link::{LinkError, Listener};
 use crate::store::Store;
@@ -20,31 +21,16 @@ struct CallerRun<'a, T> {
     site: &'a SiteWork<'a, T>,
     roster: Mutex<Roster>,
     /// Holds the outcome of each device whose call was lost, until it calls again.
-    interrupted: Mutex<Vec<(DeviceIndex, Result<T>)>>,
+    interrupted: Mutex<HashMap<DeviceIndex, Result<T>>>,
     /// The wait is counted from the last device that was finished.
     waiting_since: Mutex<Instant>,
 }
 
-fn lock<V>(mutex: &Mutex<V>) -> MutexGuard<'_, V> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
 pub(super) fn serve_callers<T: Send>(site: &SiteWork<T>, address: &str, devices: &[DeviceIndex]) {
-    let mut roster = Roster { devices: Vec::new(), served: HashSet::new() };
+    let mut roster = Roster::default();
     for &index in devices {
         match site.connector(index) {
-            Ok(connector) => {
-                let caller = site.listed(index).1.caller.clone();
-                let state = Attendance::Awaited;
-                roster.devices.push(ExpectedDevice {
-                    index,
-                    connector,
-                    caller,
-                    state,
-                    lost_calls: 0,
-                    last_error: None,
-                });
-            }
+            Ok(connector) => roster.devices.push(ExpectedDevice::new(index, connector, site.listed(index).1)),
             Err(error) => site.finish(index, Err(error)),
         }
     }
@@ -108,10 +94,8 @@ impl<T: Send> CallerRun<'_, T> {
     fn finish_absent(&self, absence: &JobError) {
         let mut interrupted = std::mem::take(&mut *lock(&self.interrupted));
         for device in lock(&self.roster).devices.iter().filter(|device| device.state != Attendance::Finished) {
-            let outcome = match interrupted.iter().rposition(|(index, _)| *index == device.index) {
-                Some(at) => interrupted.remove(at).1,
-                None => Err(device.last_error.as_ref().unwrap_or(absence).clone()),
-            };
+            let error = device.last_error.as_ref().unwrap_or(absence);
+            let outcome = interrupted.remove(&device.index).unwrap_or_else(|| Err(error.clone()));
             self.site.finish(device.index, outcome);
         }
     }
@@ -120,23 +104,21 @@ impl<T: Send> CallerRun<'_, T> {
         call.line.set_tap(|_, _| ());
         let store = Store::new(self.site.run.data_dir.clone());
         let mut left = lock(&self.roster).candidates(&call);
-        let mut is_ours = left.iter().any(|(_, tie)| *tie <= Tie::Follows);
+        let mut is_ours = left.iter().any(|candidate| candidate.tie <= Tie::Follows);
         let mut lines_met = HashSet::new();
-        while let Some(&(first, tie)) = left.first().filter(|_| !self.site.run.cancel.is_cancelled()) {
+        while let Some(&first) = left.first().filter(|_| !self.site.run.cancel.is_cancelled()) {
             // Entries with the same model and address are told apart by one identification.
-            let (connector, same_place) = {
-                let roster = lock(&self.roster);
-                let connector = roster.devices[first].connector.clone();
-                let is_same = |(at, _): &mut (usize, Tie)| is_same_place(&roster.devices[*at].connector, &connector);
-                let mut same_place: Vec<_> = left.extract_if(.., is_same).collect();
-                same_place.retain(|&(at, tie)| {
-                    let device = &roster.devices[at];
-                    device.state == Attendance::Awaited
-                        && (tie != Tie::WithNeighbour || lines_met.contains(&device.index.line))
-                });
-                (connector, same_place)
-            };
-            if same_place.is_empty() || tie == Tie::BySerial && is_ours && !may_be_behind(&call, &connector) {
+            let roster = lock(&self.roster);
+            let connector = roster.devices[first.at].connector.clone();
+            let is_same = |other: &mut Candidate| is_same_place(&roster.devices[other.at].connector, &connector);
+            let mut same_place: Vec<_> = left.extract_if(.., is_same).collect();
+            same_place.retain(|&Candidate { at, tie }| {
+                let device = &roster.devices[at];
+                device.state == Attendance::Awaited
+                    && (tie != Tie::WithNeighbour || lines_met.contains(&device.index.line))
+            });
+            drop(roster);
+            if same_place.is_empty() || first.tie == Tie::BySerial && is_ours && !may_be_behind(&call, &connector) {
                 continue;
             }
             if let Some(index) = self.serve_place(&mut call, connector, &same_place, &store) {
@@ -155,7 +137,7 @@ impl<T: Send> CallerRun<'_, T> {
         &self,
         call: &mut Call,
         mut connector: DeviceConnector,
-        entries: &[(usize, Tie)],
+        entries: &[Candidate],
         store: &Store,
     ) -> Option<DeviceIndex> {
         connector.query.place = call.place();
@@ -163,10 +145,10 @@ impl<T: Send> CallerRun<'_, T> {
         let caller = call.recognised().cloned();
         let found = connector.find(&mut call.line, caller.as_ref(), &mut (), self.site.run.cancel);
         let taken = found.as_ref().ok().and_then(|device| self.claim(entries, device));
-        for &(at, tie) in entries.iter().filter(|(at, _)| taken.is_none_or(|(taken, _)| taken != *at)) {
-            self.note_miss(at, tie, &found, call);
+        for &missed in entries.iter().filter(|entry| taken.is_none_or(|taken| taken.at != entry.at)) {
+            self.note_miss(missed, &found, call);
         }
-        let (at, tie) = taken?;
+        let Candidate { at, tie } = taken?;
         let mut device = found.ok()?;
         let index = lock(&self.roster).devices[at].index;
         let listed_name = &self.site.listed(index).1.name;
@@ -194,17 +176,17 @@ impl<T: Send> CallerRun<'_, T> {
         } else {
             entry.state = Attendance::Awaited;
             roster.served.remove(&key);
-            lock(&self.interrupted).push((index, outcome));
+            lock(&self.interrupted).insert(index, outcome);
         }
         Some(index)
     }
 
     /// Chooses the entry that matches this device, and marks it as being served.
-    fn claim(&self, entries: &[(usize, Tie)], found: &Device) -> Option<(usize, Tie)> {
+    fn claim(&self, entries: &[Candidate], found: &Device) -> Option<Candidate> {
         let mut roster = lock(&self.roster);
         let is_listed = roster.lists(found);
         let has_serial = found.identity.serial.is_some();
-        let fits = |&&(at, tie): &&(usize, Tie)| {
+        let fits = |&Candidate { at, tie }: &Candidate| {
             let entry = &roster.devices[at];
             let is_it = match entry.connector.serial {
                 Some(_) => entry.connector.check(found).is_ok(),
@@ -214,14 +196,14 @@ impl<T: Send> CallerRun<'_, T> {
             };
             is_it && entry.state == Attendance::Awaited
         };
-        let (at, tie) = *entries.iter().find(fits)?;
-        roster.devices[at].state = Attendance::InWork;
+        let taken = entries.iter().copied().find(fits)?;
+        roster.devices[taken.at].state = Attendance::InWork;
         roster.served.insert(found.key());
-        Some((at, tie))
+        Some(taken)
     }
 
     /// Records that an entry was not found in this call. That is final only if no other call could bring it.
-    fn note_miss(&self, at: usize, tie: Tie, found: &Result<Device>, call: &Call) {
+    fn note_miss(&self, Candidate { at, tie }: Candidate, found: &Result<Device>, call: &Call) {
         let mut roster = lock(&self.roster);
         let entry = &mut roster.devices[at];
         let error = match found {
@@ -251,9 +233,6 @@ fn is_same_place(one: &DeviceConnector, other: &DeviceConnector) -> bool {
 
 /// Asking a terminal for another terminal's meter costs time-outs, so it is asked only for addresses in its own list.
 fn may_be_behind(call: &Call, connector: &DeviceConnector) -> bool {
-    let Some(terminal) = call.recognised().filter(|caller| driver(&caller.device.profile).terminal_driver().is_some())
-    else {
-        return true;
-    };
+    let Some(terminal) = call.terminal() else { return true };
     connector.query.unit.is_none_or(|unit| terminal.meters.iter().any(|meter| meter.unit == unit))
 }

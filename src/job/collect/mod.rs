@@ -56,7 +56,10 @@ pub fn collect(context: &mut Context) -> Result<Collected> {
     let mut archives = Vec::new();
     let mut lost = None;
     for archive in &context.profile().archives {
-        let outcome = lost.clone().map_or_else(|| download(context, &archive.spec.id, None), Err);
+        let outcome = match lost {
+            Some(error) => Err(error),
+            None => download(context, &archive.spec.id, None),
+        };
         lost = outcome.clone().err().filter(|error| matches!(error, JobError::Device(DeviceError::Link(_))));
         archives.push(FetchedArchive { id: archive.spec.id.clone(), name: archive.spec.name.clone(), outcome });
     }

@@ -7,6 +7,7 @@ use crate::device::{Device, DeviceKey, driver};
 use crate::job::JobError;
 use crate::job::calls::{Call, CallerFilter};
 use crate::link::CallerId;
+use crate::store::project::ProjectDevice;
 
 /// Each further query adds a time-out to the call of a silent device.
 const MAX_QUERIES: usize = 4;
@@ -45,6 +46,14 @@ pub(super) enum Tie {
     Unknown,
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Candidate {
+    /// This is the device's index in the roster.
+    pub at: usize,
+    pub tie: Tie,
+}
+
+#[derive(Default)]
 pub(super) struct Roster {
     pub devices: Vec<ExpectedDevice>,
     /// A device that calls twice must not be taken for two entries.
@@ -52,22 +61,27 @@ pub(super) struct Roster {
 }
 
 impl ExpectedDevice {
+    pub fn new(index: DeviceIndex, connector: DeviceConnector, listed: &ProjectDevice) -> Self {
+        let caller = listed.caller.clone();
+        Self { index, connector, caller, state: Attendance::Awaited, lost_calls: 0, last_error: None }
+    }
+
     fn is_terminal(&self) -> bool {
         self.connector.query.model.as_ref().is_some_and(|model| driver(model).terminal_driver().is_some())
     }
 
-    /// Returns the name under which it calls, if it is a terminal that the project can tell from others.
-    fn terminal_name(&self) -> Option<CallerId> {
-        self.caller.clone().or(self.connector.serial.map(CallerId::of_serial)).filter(|_| self.is_terminal())
+    /// Returns the name under which it calls. A terminal that the project gives no caller is named by its serial number.
+    fn name(&self) -> Option<CallerId> {
+        let own_serial = self.connector.serial.filter(|_| self.is_terminal());
+        self.caller.clone().or(own_serial.map(CallerId::of_serial))
     }
 }
 
 impl Roster {
     pub fn filter(&self) -> CallerFilter {
-        let name = |device: &ExpectedDevice| device.caller.clone().or_else(|| device.terminal_name());
-        let unnamed = |device: &&ExpectedDevice| name(device).is_none() && self.terminals(device).next().is_none();
-        let mut filter = CallerFilter { names: self.devices.iter().filter_map(name).collect(), ..Default::default() };
-        filter.admits_others = self.devices.iter().any(|device| unnamed(&device));
+        let unnamed = |device: &ExpectedDevice| device.name().is_none() && self.terminals(device).next().is_none();
+        let names = self.devices.iter().filter_map(ExpectedDevice::name).collect();
+        let mut filter = CallerFilter { names, admits_others: self.devices.iter().any(unnamed), queries: Vec::new() };
         // The first query finds a meter at a usual address, whatever its model.
         filter.queries.push(Default::default());
         let may_be_asked = |device: &&ExpectedDevice| {
@@ -93,13 +107,13 @@ impl Roster {
     }
 
     /// Returns each device that this call may bring, the best match first.
-    pub fn candidates(&self, call: &Call) -> Vec<(usize, Tie)> {
-        let tied = self.devices.iter().enumerate().filter_map(|(at, device)| Some((at, self.tie(device, call)?)));
-        let mut candidates: Vec<_> = tied.collect();
-        if candidates.iter().any(|(_, tie)| *tie <= Tie::Follows) {
-            candidates.retain(|(_, tie)| *tie != Tie::Unknown);
+    pub fn candidates(&self, call: &Call) -> Vec<Candidate> {
+        let candidate = |(at, device)| Some(Candidate { at, tie: self.tie(device, call)? });
+        let mut candidates: Vec<_> = self.devices.iter().enumerate().filter_map(candidate).collect();
+        if candidates.iter().any(|candidate| candidate.tie <= Tie::Follows) {
+            candidates.retain(|candidate| candidate.tie != Tie::Unknown);
         }
-        candidates.sort_by_key(|(_, tie)| *tie);
+        candidates.sort_by_key(|candidate| candidate.tie);
         candidates
     }
 
@@ -113,7 +127,7 @@ impl Roster {
     }
 
     fn tie(&self, device: &ExpectedDevice, call: &Call) -> Option<Tie> {
-        if let Some(name) = device.caller.clone().or_else(|| device.terminal_name()) {
+        if let Some(name) = device.name() {
             return call.is_from(&name).then_some(Tie::Named);
         }
         let terminals: Vec<_> = self.terminals(device).collect();
@@ -126,15 +140,13 @@ impl Roster {
                 (false, false) => Tie::Unknown,
             });
         }
-        let is_calling = |terminal: &ExpectedDevice| terminal.terminal_name().is_some_and(|name| call.is_from(&name));
+        let is_calling = |terminal: &ExpectedDevice| terminal.name().is_some_and(|name| call.is_from(&name));
         let before = terminals.iter().rfind(|terminal| terminal.index < device.index).or(terminals.first())?;
         if is_calling(before) {
             return Some(if terminals.len() == 1 { Tie::Named } else { Tie::Follows });
         }
         // An older project lists devices in the order of their arrival, and a meter may also call by itself.
-        let is_terminal_call =
-            call.recognised().is_some_and(|caller| driver(&caller.device.profile).terminal_driver().is_some());
-        let possible = !is_terminal_call || terminals.iter().any(|terminal| is_calling(terminal));
+        let possible = call.terminal().is_none() || terminals.iter().any(|terminal| is_calling(terminal));
         (has_serial && possible).then_some(Tie::BySerial)
     }
 
@@ -144,7 +156,6 @@ impl Roster {
 
     /// Returns the named terminals on a device's line.
     fn terminals<'a>(&'a self, device: &'a ExpectedDevice) -> impl Iterator<Item = &'a ExpectedDevice> {
-        self.on_line_of(device)
-            .filter(|other| other.is_terminal() && (other.caller.is_some() || other.connector.serial.is_some()))
+        self.on_line_of(device).filter(|other| other.is_terminal() && other.name().is_some())
     }
 }

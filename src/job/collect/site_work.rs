@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::net::SocketAddr;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 use std::time::Duration;
 
 use super::site_device::{DeviceConnector, DeviceIndex, DeviceResult, SiteDevice};
 use crate::device::{Device, DeviceError, JobObserver, Progress, Session};
 use crate::job::calls::Refusal;
+use crate::job::mutex::lock;
 use crate::job::{Context, JobError, Result};
 use crate::link::{Cancel, CaptureRecorder, Endpoint, Line, LineSettings, PortInfo};
 use crate::profile::Catalog;
@@ -88,28 +89,27 @@ impl<'a, T> SiteWork<'a, T> {
         let mut context = Context { session, store };
         let outcome = catch_unwind(AssertUnwindSafe(|| (self.work)(&mut context))).unwrap_or(Err(JobError::Crashed));
         let claimed = store.claim_for_site(&context.session.device.key(), &self.run.project.name);
-        outcome.and_then(|done| Ok(claimed.map(|()| done)?))
+        let done = outcome?;
+        claimed?;
+        Ok(done)
     }
 
     pub fn finish(&self, index: DeviceIndex, outcome: Result<T>) {
-        let result = self.result_of(index, outcome);
-        (self.on_event)(SiteEvent::Finished(index, &result));
-        self.results.lock().unwrap_or_else(PoisonError::into_inner).insert(index, result);
+        let result = self.report(index, outcome);
+        lock(&self.results).insert(index, result);
     }
 
     /// Takes a device's result out. A device with no result was cancelled, or its thread has crashed.
     pub fn take_result(&self, index: DeviceIndex) -> DeviceResult<T> {
-        let finished = self.results.lock().unwrap_or_else(PoisonError::into_inner).remove(&index);
-        finished.unwrap_or_else(|| {
-            let error = if self.run.cancel.is_cancelled() { DeviceError::CANCELLED.into() } else { JobError::Crashed };
-            let result = self.result_of(index, Err(error));
-            (self.on_event)(SiteEvent::Finished(index, &result));
-            result
-        })
+        let finished = lock(&self.results).remove(&index);
+        let error = if self.run.cancel.is_cancelled() { DeviceError::CANCELLED.into() } else { JobError::Crashed };
+        finished.unwrap_or_else(|| self.report(index, Err(error)))
     }
 
-    fn result_of(&self, index: DeviceIndex, outcome: Result<T>) -> DeviceResult<T> {
+    fn report(&self, index: DeviceIndex, outcome: Result<T>) -> DeviceResult<T> {
         let (line, device) = self.listed(index);
-        DeviceResult { stop: SiteDevice::of(line, device, self.run.catalog), outcome }
+        let result = DeviceResult { stop: SiteDevice::of(line, device, self.run.catalog), outcome };
+        (self.on_event)(SiteEvent::Finished(index, &result));
+        result
     }
 }

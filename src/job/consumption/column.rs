@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use super::precision::rounding;
 use super::steps::{Break, BreakCause, Steps, TotalReading};
 use super::timeline::Timeline;
-use super::units::{Units, unit_factor};
+use super::units::{Units, factor_between, unit_factor};
+use crate::job::mutex::lock;
 use crate::profile::{Absence, Aggregation, Id, Label, Param, Profile, Reading};
 use crate::store::Entry;
 
@@ -190,8 +191,7 @@ impl Column {
             }
             sums.into()
         };
-        let mut known = source.run_times.lock().unwrap_or_else(PoisonError::into_inner);
-        known.entry(fields).or_insert_with_key(add_up).clone()
+        lock(source.run_times).entry(fields).or_insert_with_key(add_up).clone()
     }
 
     /// Returns the result of these records of the timeline. They must lie in the period.
@@ -256,10 +256,7 @@ impl Column {
 
     /// Compares these amounts with their total. `same_records` says that both columns are of one archive.
     pub fn against(&self, total: &Self, same_records: bool) -> Option<Mismatch> {
-        let factor = match (&total.field.unit, &self.field.unit) {
-            (Some(from), Some(to)) => unit_factor(from, to)?,
-            _ => 1.0,
-        };
+        let factor = factor_between(&total.field, &self.field)?;
         let difference = without_noise(total.result? * factor);
         // With no opening reading, the increase in the first record cannot be compared.
         let after_opening = total.opening?.index + 1;

@@ -4,7 +4,7 @@ use chrono::NaiveDateTime;
 
 use super::precision::resolution;
 use super::timeline::Timeline;
-use super::writes::written_steps;
+use super::writes::{pairs, written_steps};
 use crate::profile::{FieldRules, Id, Param, Profile};
 use crate::store::Entry;
 
@@ -90,14 +90,21 @@ struct Judge<'a> {
     largest: f64,
     /// The source last had no fault in this record.
     last_sound: usize,
-    /// Holds the readings before and after the last fall, until the total is back at the first.
-    fall: Option<(f64, f64)>,
+    /// The last fall is kept until the total is back at its level.
+    fall: Option<Fall>,
+}
+
+/// The total fell from `level` to `bottom`.
+#[derive(Clone, Copy)]
+struct Fall {
+    level: f64,
+    bottom: f64,
 }
 
 impl Steps {
     pub fn of(timeline: &Timeline, profile: &Profile, history: &[Entry], field: &Param) -> Self {
         let rules = profile.field_rules(&timeline.archive, &field.id);
-        let readings = timeline.series(field, timeline.whole());
+        let readings = timeline.whole_series(field);
         let evidence = Evidence::gather(timeline, profile, history, field, &rules, &readings);
         let mut judge =
             Judge { timeline, field, rules: &rules, evidence: &evidence, largest: 0.0, last_sound: 0, fall: None };
@@ -138,8 +145,7 @@ impl Evidence {
         readings: &[Option<f64>],
     ) -> Self {
         let archive = &timeline.archive;
-        let series =
-            |id: &Id| archive.field_named(id).map(|it| timeline.series(it, timeline.whole())).unwrap_or_default();
+        let series = |id: &Id| archive.field_named(id).map(|it| timeline.whole_series(it)).unwrap_or_default();
         let is_increase = |amount: &&Param| {
             amount.is_amount() && profile.field_rules(archive, &amount.id).total.as_ref() == Some(&field.id)
         };
@@ -162,10 +168,14 @@ impl Evidence {
         let restarted = |index: &usize| timeline.number_step(*index).is_some_and(|step| step <= 0.0);
         note(BreakCause::NumbersRestarted, timeline.whole().filter(restarted).collect());
         for part in &rules.made_of {
-            note(BreakCause::Fell, falls(&series(part)));
+            let part = series(part);
+            note(
+                BreakCause::Fell,
+                pairs(&part).filter(|pair| pair.after < pair.before).map(|pair| pair.later).collect(),
+            );
         }
         events.sort_by_key(|(index, _)| *index);
-        let increases = increase.map(|amount| timeline.series(&amount, timeline.whole())).unwrap_or_default();
+        let increases = increase.map(|amount| timeline.whole_series(&amount)).unwrap_or_default();
         Self { increases, faulty, events }
     }
 
@@ -186,12 +196,6 @@ fn meter_changes(numbers: &[Option<f64>]) -> Vec<usize> {
         }
     }
     changes
-}
-
-fn falls(readings: &[Option<f64>]) -> Vec<usize> {
-    let good = readings.iter().enumerate().filter_map(|(index, reading)| Some((index, (*reading)?)));
-    let pairs = good.clone().zip(good.skip(1));
-    pairs.filter(|((_, before), (_, after))| after < before).map(|(_, (index, _))| index).collect()
 }
 
 impl Judge<'_> {
@@ -219,8 +223,8 @@ impl Judge<'_> {
         let objection = objection.or_else(|| self.against_increase(before, after, amount));
         if let Some(cause) = objection {
             if step < 0.0 {
-                let level = self.fall.map_or(before.value, |(level, _)| level.max(before.value));
-                self.fall = Some((level, after.value));
+                let level = self.fall.map_or(before.value, |fall| fall.level.max(before.value));
+                self.fall = Some(Fall { level, bottom: after.value });
             }
             return Err(if faulty { BreakCause::SourceFault } else { cause });
         }
@@ -252,7 +256,7 @@ impl Judge<'_> {
 
     fn against_rise(&mut self, before: TotalReading, after: TotalReading) -> Option<BreakCause> {
         let step = after.value - before.value;
-        if let Some((level, bottom)) = self.fall.take_if(|(level, _)| after.value >= *level) {
+        if let Some(Fall { level, bottom }) = self.fall.take_if(|fall| after.value >= fall.level) {
             // Most of the step only makes up for the fall, and that part was counted before.
             let regained = level - before.value;
             if regained > (level - bottom) / 2.0 && regained > step / 2.0 {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
-use super::units::unit_factor;
+use super::units::conversion;
 use crate::profile::{Archive, Facts, NumberReader, Param, Profile, Role};
 use crate::store::{Period, StoredRecord};
 
@@ -28,7 +28,7 @@ impl Timeline {
         let anchors: Vec<_> = timeline.records.iter().map(|record| Some(timeline.anchor(record.time?))).collect();
         timeline.placed = place(&anchors);
         if let Some(number) = timeline.archive.field(&Role::Number) {
-            timeline.numbers = timeline.series(number, timeline.whole());
+            timeline.numbers = timeline.whole_series(number);
         }
         timeline
     }
@@ -37,9 +37,8 @@ impl Timeline {
         0..self.records.len()
     }
 
-    /// Returns the time that decides which period a record with this stamp belongs to: the middle of what it covers.
     pub fn anchor(&self, stamp: NaiveDateTime) -> NaiveDateTime {
-        self.archive.covered(stamp).map_or(stamp, |covered| covered.start + (covered.end - covered.start) / 2)
+        anchor_of(&self.archive, stamp)
     }
 
     /// Returns the record's own stamp, or the time at which it is counted if it has none.
@@ -94,6 +93,10 @@ impl Timeline {
         values
     }
 
+    pub fn whole_series(&self, field: &Param) -> Vec<Option<f64>> {
+        self.series(field, self.whole())
+    }
+
     /// Returns each record that is the first in another unit, with the field as it was before and after.
     pub fn unit_changes(&self, field: &Param) -> Vec<(usize, &Param, &Param)> {
         let mut changes = Vec::new();
@@ -125,13 +128,9 @@ impl Timeline {
     }
 }
 
-/// Returns the factor from one field's unit to another's. If only one has a unit, they may measure different things.
-pub fn conversion(from: &Param, to: &Param) -> Option<f64> {
-    match (&from.unit, &to.unit) {
-        (Some(from), Some(to)) => unit_factor(from, to),
-        (None, None) => Some(1.0),
-        _ => None,
-    }
+/// Returns the time that puts a record into a period: the middle of its interval if that is known, or else its stamp.
+pub fn anchor_of(archive: &Archive, stamp: NaiveDateTime) -> NaiveDateTime {
+    archive.covered(stamp).map_or(stamp, |covered| covered.start + (covered.end - covered.start) / 2)
 }
 
 /// Resolves the profile with the facts that were stored with a record. A fact that was not stored is taken as it is
@@ -146,7 +145,7 @@ fn runs(profile: &Arc<Profile>, records: &[StoredRecord]) -> Vec<(Range<usize>, 
     let mut resolved: BTreeMap<&Facts, Arc<Profile>> = BTreeMap::from([(&profile.facts, profile.clone())]);
     let mut runs = Vec::new();
     let mut start = 0;
-    for run in records.chunk_by(|a, b| Arc::ptr_eq(&a.facts, &b.facts) || a.facts == b.facts) {
+    for run in records.chunk_by(|a, b| a.facts == b.facts) {
         let stored: &Facts = &run[0].facts;
         let then = resolved.entry(stored).or_insert_with(|| Arc::new(profile_as_stored(profile, stored)));
         runs.push((start..start + run.len(), then.clone()));

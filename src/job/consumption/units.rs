@@ -1,5 +1,7 @@
 //! Converts between the units of one quantity.
 
+use crate::profile::Param;
+
 /// Heat meters use the international table calorie.
 const GJ_IN_GCAL: f64 = 4.1868;
 const MPA_IN_KGF_CM2: f64 = 0.098_066_5;
@@ -93,6 +95,19 @@ pub fn unit_factor(from: &str, to: &str) -> Option<f64> {
     let (_, from_dimension, from_size) = find(from)?;
     let (_, to_dimension, to_size) = find(to)?;
     (from_dimension == to_dimension).then(|| from_size / to_size)
+}
+
+/// Returns the factor from one field's unit to another's. If only one has a unit, they may measure different things.
+pub fn conversion(from: &Param, to: &Param) -> Option<f64> {
+    factor_between(from, to).filter(|_| from.unit.is_some() == to.unit.is_some())
+}
+
+/// Works as [`conversion`] for two fields that are known to measure the same thing, so one may lack a unit.
+pub fn factor_between(from: &Param, to: &Param) -> Option<f64> {
+    match (&from.unit, &to.unit) {
+        (Some(from), Some(to)) => unit_factor(from, to),
+        _ => Some(1.0),
+    }
 }
 
 #[cfg(test)]

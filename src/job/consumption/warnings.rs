@@ -170,9 +170,7 @@ impl Consumption {
 
     fn is_counted_elsewhere(&self, index: usize) -> bool {
         let Some(stamp) = self.timeline.records[index].time else { return false };
-        let anchor = self.timeline.anchor(stamp);
-        let inside = self.period.from.is_none_or(|from| from <= anchor) && self.period.to.is_none_or(|to| anchor <= to);
-        inside != self.range.contains(&index)
+        self.period.contains(self.timeline.anchor(stamp)) != self.range.contains(&index)
     }
 
     /// Returns each value that the settings checksum took in the period, with the first record that has it.

@@ -5,11 +5,11 @@ use crate::profile::{Id, Value};
 use crate::store::{Action, Entry, Outcome};
 
 /// Holds two good readings in a row, with their indexes.
-struct Pair {
+pub(super) struct Pair {
     earlier: usize,
-    later: usize,
-    before: f64,
-    after: f64,
+    pub later: usize,
+    pub before: f64,
+    pub after: f64,
 }
 
 /// Returns the records whose step contains a write to `current`, or a write or command among `others`.
@@ -38,7 +38,7 @@ pub(super) fn written_steps(
     found
 }
 
-fn pairs(readings: &[Option<f64>]) -> impl Iterator<Item = Pair> {
+pub(super) fn pairs(readings: &[Option<f64>]) -> impl Iterator<Item = Pair> {
     let good = readings.iter().enumerate().filter_map(|(index, reading)| Some((index, (*reading)?)));
     good.clone().zip(good.skip(1)).map(|((earlier, before), (later, after))| Pair { earlier, later, before, after })
 }

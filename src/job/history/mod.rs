@@ -21,13 +21,11 @@ pub struct KnownDevice {
 impl KnownDevice {
     /// A device whose profile is no longer installed is left out.
     pub fn all(store: &Store, catalog: &Catalog) -> store::Result<Vec<Self>> {
-        let fit = |device: store::StoredDevice| {
-            Some(Self {
-                profile: Arc::new(catalog.get(&device.model)?.resolve(device.facts)),
-                identity: device.identity,
-            })
+        let resolve = |device: store::StoredDevice| {
+            let profile = Arc::new(catalog.get(&device.model)?.resolve(device.facts));
+            Some(Self { profile, identity: device.identity })
         };
-        Ok(store.devices()?.into_iter().filter_map(fit).collect())
+        Ok(store.devices()?.into_iter().filter_map(resolve).collect())
     }
 
     pub fn key(&self) -> DeviceKey {
@@ -45,7 +43,7 @@ impl AuditLog {
     pub fn load(store: &Store, catalog: &Catalog, device: Option<&DeviceKey>, period: Period) -> store::Result<Self> {
         Ok(Self {
             entries: store.history(device, period)?,
-            devices: KnownDevice::all(store, catalog)?.into_iter().map(|filed| (filed.key(), filed)).collect(),
+            devices: KnownDevice::all(store, catalog)?.into_iter().map(|known| (known.key(), known)).collect(),
         })
     }
 }

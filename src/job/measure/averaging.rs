@@ -20,13 +20,8 @@ pub struct Averaging {
 
 impl Averaging {
     pub fn new(quantities: Quantities, least: MinValidPercent) -> Self {
-        Self {
-            statistics: vec![Statistics::default(); quantities.len()],
-            quantities,
-            least,
-            start: None,
-            elapsed: Duration::ZERO,
-        }
+        let statistics = vec![Statistics::default(); quantities.len()];
+        Self { quantities, least, statistics, start: None, elapsed: Duration::ZERO }
     }
 
     /// Counts the samples that were missed during a sleep. A sleep before the first sample is not counted.

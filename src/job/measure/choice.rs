@@ -28,8 +28,14 @@ pub fn chosen<'a>(profile: &'a Profile, setup: &MonitorConfig) -> Vec<&'a Param>
 
 /// Each corrected quantity is followed by its uncorrected one, so that both are always stored together.
 pub fn quantities(params: &[&Param], setup: &MonitorConfig) -> Quantities {
-    let own = params.iter().map(|param| Quantity::new(param, setup.channel(&param.id)));
-    own.flat_map(|quantity| [quantity.raw_twin(), Some(quantity)].into_iter().rev().flatten()).map(Arc::new).collect()
+    let mut all = Vec::new();
+    for param in params {
+        let quantity = Quantity::new(param, setup.channel(&param.id));
+        let uncorrected = quantity.raw_twin();
+        all.push(quantity);
+        all.extend(uncorrected);
+    }
+    all.into_iter().map(Arc::new).collect()
 }
 
 /// Returns the parameters that must be read for these quantities.

@@ -65,12 +65,8 @@ impl LiveStats {
         let gauge = |window: &SlidingWindow| {
             let mut all = Statistics::default();
             window.slices.iter().for_each(|(_, slice)| all.merge(slice));
-            Gauge {
-                quantity: window.quantity.clone(),
-                current: window.current,
-                adc: window.adc,
-                sliding: all.summary(least),
-            }
+            let SlidingWindow { current, adc, .. } = *window;
+            Gauge { quantity: window.quantity.clone(), current, adc, sliding: all.summary(least) }
         };
         self.0.iter().map(gauge).collect()
     }

@@ -7,6 +7,8 @@ mod live_stats;
 mod recorder;
 mod series;
 mod statistics;
+#[cfg(test)]
+pub mod tests;
 mod traces;
 mod unseen;
 

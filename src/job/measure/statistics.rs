@@ -134,10 +134,8 @@ mod tests {
             for found in [samples.into_iter().collect(), merged] {
                 assert_eq!((found.good(), found.missing()), (n as u64, 10_000 - n as u64));
                 assert_eq!((found.min(), found.max()), (Some(offset), Some(offset + top)));
-                assert!(
-                    (found.mean(MinValidPercent::ANY).unwrap() - (offset + mean)).abs()
-                        <= 1e-14 + offset.abs() * f64::EPSILON
-                );
+                let error = found.mean(MinValidPercent::ANY).unwrap() - (offset + mean);
+                assert!(error.abs() <= 1e-14 + offset.abs() * f64::EPSILON);
                 assert!((found.deviation().unwrap() / deviation - 1.0).abs() < 1e-12);
                 assert!((found.departure(MinValidPercent::ANY).unwrap() - mean.max(top - mean)).abs() < 1e-12);
             }
@@ -148,10 +146,8 @@ mod tests {
     fn too_few_good_samples_give_no_mean() {
         let found: Statistics = [Some(2.0), None, Some(f64::NAN), Some(f64::INFINITY)].into_iter().collect();
         assert_eq!((found.good(), found.missing(), found.share()), (1, 3, Some(25.0)));
-        assert_eq!(
-            (found.mean(25.try_into().unwrap()), found.mean(26.try_into().unwrap()), found.deviation()),
-            (Some(2.0), None, None)
-        );
+        assert_eq!([25, 26].map(|percent| found.mean(percent.try_into().unwrap())), [Some(2.0), None]);
+        assert_eq!(found.deviation(), None);
         assert_eq!(Statistics::default().mean(MinValidPercent::ANY), None);
     }
 }

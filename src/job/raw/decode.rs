@@ -77,20 +77,30 @@ pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
     if bytes.len() > Framing::Ascii.frame_len(MAX_PDU) {
         return Err(BadFrame::NotAFrame);
     }
+    let (envelope, pdu) = unframe(&bytes).ok_or(BadFrame::NotAFrame)?;
+    let mut sides = sides(&pdu);
+    if sides.is_empty() {
+        sides.push(FrameDirection::Either);
+    }
+    Ok(Pasted { envelope, explanations: sides.into_iter().map(|side| Explanation::new(side, &pdu)).collect(), pdu })
+}
+
+fn unframe(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
     let whole = |framing: Framing| {
-        let Frame { transaction, unit, pdu } = framing.decode(&bytes)?;
+        let Frame { transaction, unit, pdu } = framing.decode(bytes)?;
         Some((Envelope::Whole { framing, unit, transaction }, pdu))
     };
-    // RTU is tried before Modbus TCP, which has no checksum: an RTU read of two registers from 0 looks like a TCP
-    // header.
-    let (envelope, pdu) = (whole(Framing::Ascii).or_else(|| whole(Framing::Rtu)))
-        .or_else(|| whole(Framing::Tcp).filter(|(_, pdu)| !sides(pdu).is_empty()))
-        .or_else(|| damaged(&bytes))
-        .or_else(|| whole(Framing::Tcp))
-        .or_else(|| (!sides(&bytes).is_empty()).then(|| (Envelope::Bare, bytes.clone())))
-        .ok_or(BadFrame::NotAFrame)?;
-    let sides = Some(sides(&pdu)).filter(|sides| !sides.is_empty()).unwrap_or(vec![FrameDirection::Either]);
-    Ok(Pasted { envelope, explanations: sides.into_iter().map(|side| Explanation::new(side, &pdu)).collect(), pdu })
+    let is_standard = |pdu: &[u8]| !sides(pdu).is_empty();
+    // RTU comes before Modbus TCP, which has no checksum: an RTU read of two registers from 0 looks like a TCP header.
+    let best_first = [
+        whole(Framing::Ascii),
+        whole(Framing::Rtu),
+        whole(Framing::Tcp).filter(|(_, pdu)| is_standard(pdu)),
+        damaged(bytes),
+        whole(Framing::Tcp),
+        is_standard(bytes).then(|| (Envelope::Bare, bytes.to_vec())),
+    ];
+    best_first.into_iter().flatten().next()
 }
 
 /// Decodes a frame in which only the checksum is wrong.
@@ -121,11 +131,7 @@ fn sides(pdu: &[u8]) -> Vec<FrameDirection> {
         _ => false,
     };
     let request = request_fit(pdu) == PduLength::Is(pdu.len());
-    [(request, FrameDirection::Request), (reply, FrameDirection::Reply)]
-        .into_iter()
-        .filter(|(fits, _)| *fits)
-        .map(|(_, side)| side)
-        .collect()
+    request.then_some(FrameDirection::Request).into_iter().chain(reply.then_some(FrameDirection::Reply)).collect()
 }
 
 impl Explanation {

@@ -206,11 +206,8 @@ pub fn reach(
         Err(DeviceError::Link(LinkError::NoReply { .. })) => assumed(generic),
         other => other?,
     };
-    Ok(RawTarget {
-        device,
-        candidates: candidates.iter().filter_map(|id| catalog.get(id).cloned()).collect(),
-        mistaken,
-    })
+    let candidates = candidates.iter().filter_map(|id| catalog.get(id).cloned()).collect();
+    Ok(RawTarget { device, candidates, mistaken })
 }
 
 /// Makes a device that has not answered, because the user says that it is there.

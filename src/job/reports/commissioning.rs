@@ -60,8 +60,7 @@ impl DeviceResult<Commissioning> {
 /// Fails only if the device cannot be read at all, or on a cancel.
 pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissioning> {
     context.session.confirm_identity()?;
-    let profile = context.profile();
-    let values = context.session.read(profile.readable().filter(|param| !param.secret))?;
+    let values = read_values(context)?;
     let profile = context.profile();
     let started = context.session.line.clock().now();
     let link = unless_failed(link(context, &values))?;
@@ -84,11 +83,13 @@ pub fn commission(context: &mut Context, criteria: &Criteria) -> Result<Commissi
         (Topic::Access, live_checks::access(&profile, readings)),
         (Topic::Settings, unless_failed(settings(&held, criteria))?),
     ];
-    Ok(Commissioning {
-        device,
-        values,
-        checks: findings.map(|(topic, finding)| CommissioningCheck { topic, finding }).into(),
-    })
+    let checks = findings.map(|(topic, finding)| CommissioningCheck { topic, finding }).into();
+    Ok(Commissioning { device, values, checks })
+}
+
+fn read_values(context: &mut Context) -> Result<Snapshot> {
+    let profile = context.profile();
+    Ok(context.session.read(profile.readable().filter(|param| !param.secret))?)
 }
 
 /// Polling cannot make these two checks of the live checklist.
@@ -99,8 +100,7 @@ pub struct LinkAndArchive {
 }
 
 pub fn check_link_and_archive(context: &mut Context) -> Result<LinkAndArchive> {
-    let profile = context.profile();
-    let values = context.session.read(profile.readable().filter(|param| !param.secret))?;
+    let values = read_values(context)?;
     let link = unless_failed(link(context, &values))?;
     let archive = unless_failed(archives(context, &values))?;
     Ok(LinkAndArchive { link, archive })

@@ -38,8 +38,8 @@ pub(super) fn main_totals<'a>(profile: &'a Profile, readings: &Readings) -> Vec<
     let mut totals: Vec<&Param> =
         profile.of_kind(GroupKind::Live).filter(|param| param.tally == Some(Aggregation::Total)).collect();
     let any_marked = totals.iter().any(|param| param.overview);
-    totals
-        .retain(|param| (param.overview || !any_marked) && readings.get(&param.id).and_then(Reading::number).is_some());
+    let is_read = |param: &Param| readings.get(&param.id).and_then(Reading::number).is_some();
+    totals.retain(|param| (param.overview || !any_marked) && is_read(param));
     totals
 }
 

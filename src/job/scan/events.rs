@@ -84,11 +84,8 @@ impl ScanSummary {
     /// Keeps the useful warnings. A vague one is dropped if there is a specific one or a found device.
     pub(super) fn drop_vague_warnings(&mut self) {
         let listed = |unit: &UnitId| self.found.iter().any(|find| find.route.unit == *unit);
-        let loudest = self
-            .warnings
-            .iter()
-            .filter_map(|warning| if let ScanWarning::Heard(miss) = warning { Some(*miss) } else { None })
-            .max();
+        let heard = |warning: &ScanWarning| if let ScanWarning::Heard(cause) = warning { Some(*cause) } else { None };
+        let loudest = self.warnings.iter().filter_map(heard).max();
         let explained = self.warnings.iter().any(|warning| !matches!(warning, ScanWarning::Heard(_)));
         self.warnings.retain(|warning| match warning {
             ScanWarning::Clash(_) | ScanWarning::Outside(_) => true,

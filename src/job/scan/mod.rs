@@ -5,6 +5,8 @@ mod first;
 mod plan;
 mod probes;
 mod scanner;
+#[cfg(test)]
+mod tests;
 
 pub use events::{FoundDevice, FoundKind, ScanEvent, ScanProgress, ScanSummary, ScanWarning};
 pub use first::find_first;

@@ -89,10 +89,27 @@ fn unit_range(piece: &str) -> Option<RangeInclusive<u8>> {
 
 /// Removes repeats, and keeps the order of first appearance.
 pub(super) fn distinct<T: PartialEq>(all: impl IntoIterator<Item = T>) -> Vec<T> {
-    all.into_iter().fold(Vec::new(), |mut kept, item| {
+    let mut kept = Vec::new();
+    for item in all {
         if !kept.contains(&item) {
             kept.push(item);
         }
-        kept
-    })
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn lists_are_read_as_people_type_them() {
+        let typed = ScanPlan::parse("78; 1 – 3,2", "19200 9600,").unwrap();
+        assert_eq!(typed.units, [78, 1, 2, 3].map(UnitId));
+        assert_eq!((typed.bauds, typed.beyond), (vec![19200, 9600], false));
+        for bad in ["0-256", "5-1", "x", "1-", "1-2-3"] {
+            assert_eq!(ScanPlan::parse(bad, "").unwrap_err(), BadScanPlan::Unit(bad.into()));
+        }
+        assert_eq!(ScanPlan::parse("", "9600,0").unwrap_err(), BadScanPlan::Baud("0".into()));
+    }
 }

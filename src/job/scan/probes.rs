@@ -112,10 +112,8 @@ impl ProbePlanner<'_> {
             }
         }
         ranked.sort_by_key(|(rank, _)| *rank);
-        distinct(ranked.into_iter().map(|(_, route)| route))
-            .into_iter()
-            .map(|route| Probe { route, spare: false })
-            .collect()
+        let routes = distinct(ranked.into_iter().map(|(_, route)| route));
+        routes.into_iter().map(|route| Probe { route, spare: false }).collect()
     }
 
     fn sweep(&self, parity: Parity) -> Vec<Probe> {

@@ -88,11 +88,9 @@ impl ProbeResult {
 
     fn note(&mut self, warning: ScanWarning) {
         let warnings = &mut self.summary.warnings;
-        let clashes = || {
-            warnings
-                .iter()
-                .filter_map(|warning| if let ScanWarning::Clash(route) = warning { Some(route.unit) } else { None })
-        };
+        let clash =
+            |warning: &ScanWarning| if let ScanWarning::Clash(route) = warning { Some(route.unit) } else { None };
+        let clashes = || warnings.iter().filter_map(clash);
         let known = match warning {
             ScanWarning::Clash(route) => clashes().count() >= MAX_CLASHES || clashes().any(|unit| unit == route.unit),
             ScanWarning::Crowd(_) => warnings.iter().any(|warning| matches!(warning, ScanWarning::Crowd(_))),
@@ -124,7 +122,7 @@ impl Scanner<'_> {
             (self.tell)(ScanEvent::Progress(ScanProgress { done, total, left: silent_time / silences * left, route }));
             self.seen.asked.push(route);
             let started = clock.now();
-            match self.probe_route(route).and_then(|there| if there { self.meet(route) } else { Ok(()) }) {
+            match self.examine(route) {
                 Ok(()) => {}
                 Err(DeviceError::Link(LinkError::NoReply { heard, .. })) => {
                     self.missed(route, heard);
@@ -198,8 +196,12 @@ impl Scanner<'_> {
         self.queue.extend(routes.map(|route| Probe { route, spare: true }));
     }
 
-    fn meet(&mut self, route: Route) -> device::Result<()> {
-        let Some(find) = (if self.seen.is_taken(route) { None } else { self.recognise(route)? }) else { return Ok(()) };
+    /// Probes a route, and lists the device there if it is a new one.
+    fn examine(&mut self, route: Route) -> device::Result<()> {
+        if !self.probe_route(route)? || self.seen.is_taken(route) {
+            return Ok(());
+        }
+        let Some(find) = self.recognise(route)? else { return Ok(()) };
         self.seen.taken.push(find.route);
         if !self.plan.wants(find.route.unit) {
             self.seen.note(ScanWarning::Outside(find.route));

@@ -65,16 +65,16 @@ impl LoadPlan {
             let param = place.param;
             let old = device.reading(&param.id);
             let uncommitted = uncommitted.contains(&param.id);
-            let why = match source.held(&param.id) {
+            let why = match source.reading(&param.id).held() {
                 None if old.held().is_some() && place.is_compared() => SkipReason::NotInFile,
                 None => continue,
-                Some(value) if old.held() == Some(&value) && !uncommitted => {
+                Some(value) if old.held() == Some(value) && !uncommitted => {
                     load.same += 1;
                     continue;
                 }
                 Some(_) if !param.fitted => SkipReason::NotFitted,
                 Some(_) if !param.writable() => SkipReason::ReadOnly,
-                Some(value) => match param.check(&value) {
+                Some(value) => match param.check(value) {
                     Ok(new) => {
                         let list = if place.is_own() { &mut load.own } else { &mut load.changes };
                         list.push(Change { param: param.clone(), old, new, uncommitted });
@@ -84,27 +84,26 @@ impl LoadPlan {
                     Err(why) => SkipReason::Invalid(why),
                 },
             };
-            load.skipped.push(SkippedSetting { id: param.id.clone(), param: Some(param.clone()), why });
+            load.skip(param, why);
         }
         for place in places(&after).filter(|place| place.param.secret && !values.contains_key(&place.param.id)) {
             let changes = |param: &Param| load.changes.iter().any(|change| change.param.id == param.id);
             if place.param.writable() && after.members(place.group).any(changes) {
-                let param = place.param.clone();
-                load.skipped.push(SkippedSetting {
-                    id: param.id.clone(),
-                    param: Some(param),
-                    why: SkipReason::PasswordStays,
-                });
+                load.skip(place.param, SkipReason::PasswordStays);
             }
         }
         for id in values.keys().filter(|id| places(&after).all(|place| place.param.id != **id)) {
-            let param = after.param(id).cloned();
-            let why = param.as_ref().map_or(SkipReason::Unknown, |param| {
-                if param.fitted { SkipReason::ReadOnly } else { SkipReason::NotFitted }
-            });
-            load.skipped.push(SkippedSetting { id: id.clone(), param, why });
+            match after.param(id) {
+                Some(param) if param.fitted => load.skip(param, SkipReason::ReadOnly),
+                Some(param) => load.skip(param, SkipReason::NotFitted),
+                None => load.skipped.push(SkippedSetting { id: id.clone(), param: None, why: SkipReason::Unknown }),
+            }
         }
         load
+    }
+
+    fn skip(&mut self, param: &Param, why: SkipReason) {
+        self.skipped.push(SkippedSetting { id: param.id.clone(), param: Some(param.clone()), why });
     }
 
     /// Returns the changes, including the device-specific ones that `picked` accepts.

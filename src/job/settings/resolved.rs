@@ -9,7 +9,7 @@ use crate::device::{Device, Snapshot};
 use crate::job::apply::resolved_for;
 use crate::job::{Context, Edit, InputError, Result};
 use crate::profile::{
-    Absence, BadValue, Catalog, Group, GroupKind, Param, Profile, Reading, Readings, Role, SuspectReason, Value,
+    Absence, BadValue, Catalog, Group, GroupKind, Param, Profile, Reading, Readings, Role, SuspectReason,
 };
 use crate::store::settings::Settings;
 use crate::store::{self, Fault};
@@ -42,6 +42,10 @@ pub fn places(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
     all.filter(|place| place.group.kind == GroupKind::Settings || place.param.writable())
 }
 
+fn params_to_save(profile: &Profile, secrets: Secrets) -> impl Iterator<Item = &Param> {
+    places(profile).map(|place| place.param).filter(move |param| secrets == Secrets::Take || !param.secret)
+}
+
 impl SavedParam<'_> {
     /// Returns whether the value is specific to one device, and so is not copied unless the user asks.
     pub fn is_own(self) -> bool {
@@ -59,9 +63,7 @@ impl SavedParam<'_> {
 impl ResolvedSettings {
     pub fn read(context: &mut Context, secrets: Secrets) -> Result<Self> {
         let profile = context.profile();
-        let wanted =
-            places(&profile).map(|place| place.param).filter(|param| secrets == Secrets::Take || !param.secret);
-        let snapshot = context.session.read(wanted)?;
+        let snapshot = context.session.read(params_to_save(&profile, secrets))?;
         Ok(Self::of(&context.session.device, &snapshot, secrets, context.store.data_dir.is_demo()))
     }
 
@@ -72,8 +74,7 @@ impl ResolvedSettings {
     }
 
     pub(in crate::job) fn of(device: &Device, snapshot: &Snapshot, secrets: Secrets, simulated: bool) -> Self {
-        let wanted =
-            places(&device.profile).map(|place| place.param).filter(|param| secrets == Secrets::Take || !param.secret);
+        let held = |param: &Param| Some((param.id.clone(), snapshot.get(&param.id).held()?.clone()));
         let settings = Settings {
             model: device.profile.id().clone(),
             identity: device.identity.clone(),
@@ -81,9 +82,7 @@ impl ResolvedSettings {
             note: String::new(),
             simulated,
             facts: device.profile.facts.clone(),
-            values: wanted
-                .filter_map(|param| Some((param.id.clone(), snapshot.get(&param.id).held()?.clone())))
-                .collect(),
+            values: params_to_save(&device.profile, secrets).filter_map(held).collect(),
         };
         Self { profile: device.profile.clone(), settings }
     }
@@ -104,10 +103,8 @@ impl ResolvedSettings {
     /// Resolves the same settings for `model`, because each generic device has a register list of its own.
     pub fn for_model(&self, model: &Profile) -> Result<Self, InputError> {
         if self.settings.model != *model.id() {
-            return Err(InputError::OtherModel {
-                given: self.profile.spec.name.clone(),
-                needed: model.spec.name.clone(),
-            });
+            let given = self.profile.spec.name.clone();
+            return Err(InputError::OtherModel { given, needed: model.spec.name.clone() });
         }
         Ok(if model.params.is_empty() { self.clone() } else { Self::new(model, self.settings.clone()) })
     }
@@ -137,8 +134,8 @@ impl ResolvedSettings {
 
     /// Returns the settings for which the device gave no value, except passwords.
     pub fn unread(&self) -> impl Iterator<Item = &Param> {
-        let params = places(&self.profile).map(|place| place.param);
-        params.filter(|param| param.readable() && !param.secret && !self.settings.values.contains_key(&param.id))
+        let params = params_to_save(&self.profile, Secrets::Leave);
+        params.filter(|param| param.readable() && !self.settings.values.contains_key(&param.id))
     }
 
     pub fn has_secrets(&self) -> bool {
@@ -149,11 +146,6 @@ impl ResolvedSettings {
     pub fn is_of_same_unit(&self, other: &Self) -> bool {
         let key = |Self { settings, .. }: &Self| settings.identity.key(&settings.model);
         key(self) == key(other)
-    }
-
-    /// Returns the value as a device would read it back, or else as the file has it.
-    pub(super) fn held(&self, id: &str) -> Option<Value> {
-        self.reading(id).held().cloned()
     }
 }
 

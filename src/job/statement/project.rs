@@ -63,8 +63,8 @@ impl Prepared {
         let mut devices = Vec::new();
         for line in &project.lines {
             for device in &line.devices {
-                devices
-                    .push(DeviceResult { stop: SiteDevice::of(line, device, catalog), outcome: Ok(Self::default()) });
+                let stop = SiteDevice::of(line, device, catalog);
+                devices.push(DeviceResult { stop, outcome: Ok(Self::default()) });
             }
         }
         devices

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Quantity;
 use crate::device::{Device, DeviceKey};
-use crate::store::database::{from_column, to_column};
+use crate::store::database::{ron_at, to_column};
 use crate::store::devices::remember;
 use crate::store::{Result, Store};
 
@@ -71,24 +71,14 @@ impl Store {
 
     /// Returns the latest alarms of earlier measurements, the oldest first.
     pub fn alarms(&self, device: &DeviceKey) -> Result<Vec<Alarm>> {
-        self.read(|db| {
-            let mut query = db.prepare(
-                "SELECT alarm.id, alarm FROM alarm JOIN device ON device.id = device
-                 WHERE model = ?1 AND tag = ?2 ORDER BY alarm.id DESC LIMIT ?3",
-            )?;
-            let mut rows = query.query(params![&*device.model, device.tag, MAX_ALARMS as i64])?;
-            let mut alarms = Vec::new();
-            while let Some(row) = rows.next()? {
-                let alarm: Alarm = from_column(&row.get::<_, String>(1)?)?;
-                alarms.push(Alarm {
-                    id: Some(AlarmId(row.get(0)?)),
-                    cut_short: alarm.ended.is_none(),
-                    ended: alarm.ended.or(Some(alarm.last_seen)),
-                    ..alarm
-                });
-            }
-            alarms.reverse();
-            Ok(alarms)
-        })
+        let sql = "SELECT alarm.id, alarm FROM alarm JOIN device ON device.id = device
+                   WHERE model = ?1 AND tag = ?2 ORDER BY alarm.id DESC LIMIT ?3";
+        let mut alarms = self.query(sql, params![&*device.model, device.tag, MAX_ALARMS as i64], |row| {
+            let alarm: Alarm = ron_at(row, 1)?;
+            let ended = alarm.ended.or(Some(alarm.last_seen));
+            Ok(Alarm { id: Some(AlarmId(row.get(0)?)), cut_short: alarm.ended.is_none(), ended, ..alarm })
+        })?;
+        alarms.reverse();
+        Ok(alarms)
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Quantity;
 use crate::device::{Device, DeviceKey};
-use crate::store::database::{from_column, to_column};
+use crate::store::database::{ron_at, to_column};
 use crate::store::devices::remember;
 use crate::store::{Result, Store};
 
@@ -48,17 +48,12 @@ impl Store {
 
     /// Returns the newest first.
     pub fn averages(&self, device: &DeviceKey) -> Result<Vec<(AverageId, Average)>> {
-        self.read(|db| {
-            let mut query = db.prepare(
-                "SELECT average.id, result FROM average JOIN device ON device.id = device
-                 WHERE model = ?1 AND tag = ?2 ORDER BY average.id DESC",
-            )?;
-            let average = |row: &rusqlite::Row| Ok((AverageId(row.get(0)?), from_column(&row.get::<_, String>(1)?)?));
-            query.query_and_then(params![&*device.model, device.tag], average)?.collect()
-        })
+        let sql = "SELECT average.id, result FROM average JOIN device ON device.id = device
+                   WHERE model = ?1 AND tag = ?2 ORDER BY average.id DESC";
+        self.query(sql, params![&*device.model, device.tag], |row| Ok((AverageId(row.get(0)?), ron_at(row, 1)?)))
     }
 
     pub fn delete_average(&self, id: AverageId) -> Result<()> {
-        self.write(|db| Ok(db.execute("DELETE FROM average WHERE id = ?1", [id.0]).map(drop)?))
+        self.execute("DELETE FROM average WHERE id = ?1", [id.0])
     }
 }

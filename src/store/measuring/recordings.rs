@@ -8,7 +8,7 @@ use rusqlite::params;
 
 use super::Column;
 use crate::device::{Device, DeviceKey};
-use crate::store::database::{from_column, to_column};
+use crate::store::database::{ron_at, to_column};
 use crate::store::devices::remember;
 use crate::store::{Fault, Result, Store};
 
@@ -35,11 +35,9 @@ pub struct RecordedRow {
 
 impl Store {
     pub fn start_recording(&self, device: &Device, columns: &[Column], step: Duration) -> Result<RecordingId> {
+        let sql = "INSERT INTO recording (device, step_ms, columns) VALUES (?1, ?2, ?3)";
         self.write(|db| {
-            db.execute(
-                "INSERT INTO recording (device, step_ms, columns) VALUES (?1, ?2, ?3)",
-                params![remember(db, device)?, step.as_millis() as i64, to_column(&columns)?],
-            )?;
+            db.execute(sql, params![remember(db, device)?, step.as_millis() as i64, to_column(&columns)?])?;
             Ok(RecordingId(db.last_insert_rowid()))
         })
     }
@@ -64,53 +62,43 @@ impl Store {
 
     /// Returns the recordings that have any rows, newest first.
     pub fn recordings(&self, device: &DeviceKey) -> Result<Vec<Recording>> {
-        self.read(|db| {
-            let mut query = db.prepare(
-                "SELECT r.id, columns, step_ms, tail.number + 1, head.time_ms, tail.time_ms
-                 FROM recording r JOIN device ON device.id = r.device
-                 JOIN recorded head ON head.recording = r.id AND head.number = 0
-                 JOIN recorded tail ON tail.recording = r.id
-                     AND tail.number = (SELECT max(number) FROM recorded WHERE recording = r.id)
-                 WHERE model = ?1 AND tag = ?2 ORDER BY r.id DESC",
-            )?;
-            let recording = |row: &rusqlite::Row| {
-                Ok(Recording {
-                    id: RecordingId(row.get(0)?),
-                    columns: from_column(&row.get::<_, String>(1)?)?,
-                    step: Duration::from_millis(row.get::<_, i64>(2)?.unsigned_abs()),
-                    rows: row.get(3)?,
-                    from: time_from(row.get(4)?)?,
-                    to: time_from(row.get(5)?)?,
-                })
-            };
-            query.query_and_then(params![&*device.model, device.tag], recording)?.collect()
+        let sql = "SELECT r.id, columns, step_ms, tail.number + 1, head.time_ms, tail.time_ms
+                   FROM recording r JOIN device ON device.id = r.device
+                   JOIN recorded head ON head.recording = r.id AND head.number = 0
+                   JOIN recorded tail ON tail.recording = r.id
+                       AND tail.number = (SELECT max(number) FROM recorded WHERE recording = r.id)
+                   WHERE model = ?1 AND tag = ?2 ORDER BY r.id DESC";
+        self.query(sql, params![&*device.model, device.tag], |row| {
+            Ok(Recording {
+                id: RecordingId(row.get(0)?),
+                columns: ron_at(row, 1)?,
+                step: Duration::from_millis(row.get::<_, i64>(2)?.unsigned_abs()),
+                rows: row.get(3)?,
+                from: time_from(row.get(4)?)?,
+                to: time_from(row.get(5)?)?,
+            })
         })
     }
 
     /// Returns the rows with these numbers, in the order in which they were made.
     pub fn recorded(&self, recording: &Recording, numbers: Range<u32>) -> Result<Vec<RecordedRow>> {
-        self.read(|db| {
-            let mut query = db.prepare_cached(
-                "SELECT time_ms, numbers FROM recorded WHERE recording = ?1 AND number >= ?2 AND number < ?3 ORDER BY number",
-            )?;
-            let row = |row: &rusqlite::Row| {
-                let bytes: Vec<u8> = row.get(1)?;
-                if bytes.len() != size_of::<f64>() * recording.columns.len() {
-                    return Err(Fault::Damaged);
-                }
-                let values = bytes.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes));
-                let values = values.map(|value| value.is_finite().then_some(value)).collect();
-                Ok(RecordedRow { time: time_from(row.get(0)?)?, values })
-            };
-            let rows: Vec<RecordedRow> =
-                query.query_and_then(params![recording.id.0, numbers.start, numbers.end], row)?.collect::<Result<_, _>>()?;
-            // Missing rows mean that the recording was deleted after it was listed.
-            if rows.len() < numbers.len() { Err(Fault::Missing) } else { Ok(rows) }
-        })
+        let sql = "SELECT time_ms, numbers FROM recorded
+                   WHERE recording = ?1 AND number >= ?2 AND number < ?3 ORDER BY number";
+        let rows = self.query(sql, params![recording.id.0, numbers.start, numbers.end], |row| {
+            let bytes: Vec<u8> = row.get(1)?;
+            if bytes.len() != size_of::<f64>() * recording.columns.len() {
+                return Err(Fault::Damaged);
+            }
+            let values = bytes.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes));
+            let values = values.map(|value| value.is_finite().then_some(value)).collect();
+            Ok(RecordedRow { time: time_from(row.get(0)?)?, values })
+        })?;
+        // Missing rows mean that the recording was deleted after it was listed.
+        if rows.len() < numbers.len() { Err(Fault::Missing.at(&self.path())) } else { Ok(rows) }
     }
 
     pub fn delete_recording(&self, id: RecordingId) -> Result<()> {
-        self.write(|db| Ok(db.execute("DELETE FROM recording WHERE id = ?1", [id.0]).map(drop)?))
+        self.execute("DELETE FROM recording WHERE id = ?1", [id.0])
     }
 }
 

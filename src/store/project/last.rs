@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Project;
-use crate::store::{DataDir, Fault, Result, load_ron, save_ron};
+use crate::store::files::load_ron_if_present;
+use crate::store::{DataDir, Result, save_ron};
 
 const VERSION: u32 = 2;
 const MAX_RECENT: usize = 10;
@@ -36,15 +37,9 @@ fn file(data_dir: &DataDir) -> PathBuf {
 
 impl LastState {
     pub fn load(data_dir: &DataDir) -> Result<Self> {
-        match load_ron::<Self>(&file(data_dir), VERSION) {
-            Err(error) if error.fault == Fault::Missing => Ok(Self::default()),
-            Ok(state) => state.project.check_size(&file(data_dir)).map(|()| Self {
-                version: VERSION,
-                project: state.project.upgraded(),
-                ..state
-            }),
-            failed => failed,
-        }
+        let state: Self = load_ron_if_present(&file(data_dir), VERSION)?.unwrap_or_default();
+        state.project.check_size(&file(data_dir))?;
+        Ok(Self { version: VERSION, project: state.project.upgraded(), ..state })
     }
 
     pub fn save(&self, data_dir: &DataDir) -> Result<()> {

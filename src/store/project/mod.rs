@@ -1,6 +1,9 @@
 //! A site's project file holds its lines and devices, with their names, notes and plots.
 
 mod last;
+mod ports;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -8,10 +11,11 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 pub use self::last::LastState;
+pub use self::ports::PortLocation;
 use super::measuring::MonitorConfig;
 use super::{Fault, Result, load_ron, save_ron};
 use crate::device::DeviceQuery;
-use crate::link::{CallerId, Endpoint, LineSettings, PortInfo, SerialSettings, UsbIdentity, is_same_port};
+use crate::link::{CallerId, Endpoint, LineSettings, SerialSettings, UsbIdentity};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Id, Profile, RegisterList};
 
@@ -84,17 +88,6 @@ pub enum Address {
     Serial(u64),
 }
 
-/// Says where a line's port is now.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum PortLocation {
-    /// The port is where it was saved. A network address always is.
-    Same,
-    /// Its adapter is now this port.
-    Moved(String),
-    /// The port is absent, another adapter has its name, or several adapters match. The user must choose.
-    Missing,
-}
-
 impl Default for Project {
     fn default() -> Self {
         Self { version: VERSION, name: String::new(), notes: String::new(), customer: String::new(), lines: Vec::new() }
@@ -122,48 +115,9 @@ impl Project {
         let devices: usize = self.lines.iter().map(|line| line.devices.len()).sum();
         if self.lines.len() > MAX_LINES || devices > MAX_DEVICES { Err(Fault::Crowded.at(path)) } else { Ok(()) }
     }
-
-    /// Returns a location for each line, in order. `ports` is what [`crate::link::list_ports`] gives.
-    pub fn find_ports(&self, ports: &[PortInfo]) -> Vec<PortLocation> {
-        let (settled, adrift): (Vec<_>, Vec<_>) = self.lines.iter().partition(|line| line.is_in_place(ports));
-        let free = |port: &&PortInfo| !settled.iter().any(|line| line.is_on(port));
-        let find = |line: &ProjectLine| {
-            if line.is_in_place(ports) {
-                return PortLocation::Same;
-            }
-            // Cheap adapters have no serial number, so two of a make cannot be told apart.
-            let alone = adrift.iter().all(|other| !line.has_adapter(other.usb.as_ref()) || other.port() == line.port());
-            match ports.iter().filter(free).filter(|port| line.has_adapter(port.usb.as_ref())).collect::<Vec<_>>()[..] {
-                [port] if alone => PortLocation::Moved(port.name.clone()),
-                _ => PortLocation::Missing,
-            }
-        };
-        self.lines.iter().map(find).collect()
-    }
 }
 
 impl ProjectLine {
-    fn port(&self) -> Option<&str> {
-        self.endpoint.port()
-    }
-
-    fn is_on(&self, port: &PortInfo) -> bool {
-        self.port().is_some_and(|name| is_same_port(name, &port.name))
-    }
-
-    fn has_adapter(&self, adapter: Option<&UsbIdentity>) -> bool {
-        self.usb.as_ref().zip(adapter).is_some_and(|(own, other)| own.is_like(other))
-    }
-
-    fn is_in_place(&self, ports: &[PortInfo]) -> bool {
-        let Some(name) = self.port() else { return true };
-        match ports.iter().find(|port| self.is_on(port)) {
-            Some(port) => self.usb.is_none() || self.has_adapter(port.usb.as_ref()),
-            // Pseudo-terminals and links such as /dev/serial/by-id/… are never listed.
-            None => name.starts_with('/') && Path::new(name).exists(),
-        }
-    }
-
     /// Returns the line's settings as this device needs them.
     pub fn settings_for(&self, device: &ProjectDevice) -> LineSettings {
         let line = &self.settings;

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::{Cable, Master, Step, TIME_OUT, frame, ms, rtu};
+use super::{Cable, Master, Step, TIME_OUT, english, frame, ms, no_retries, rtu};
 use crate::link::{
     Cancel, Direction, Line, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport,
 };
@@ -13,8 +13,22 @@ use crate::modbus::{
 };
 use crate::sim::faults::Rng;
 use crate::sim::{Loopback, Pace, SimBus};
+use crate::tests::service::EN;
 use crate::tests::{Rig, model};
-use crate::text::{Lang, Localize, Localizer};
+
+fn tcp(transaction: u16, pdu: &str) -> String {
+    frame(Framing::Tcp, transaction, UnitId(1), pdu)
+}
+
+/// Makes an АДИ that works at this speed, and the settings of a line to it.
+fn adi_at(baud: u32) -> (SimBus, LineSettings) {
+    let bus = SimBus::of([&model("adi")], Rig::clock());
+    bus.with(0, |adi: &mut crate::sim::AdiSim| {
+        adi.memory.poke("baud", &[9]);
+        adi.memory.baud = baud;
+    });
+    (bus, LineSettings { wire: SerialSettings { baud, ..SerialSettings::default() }, ..LineSettings::default() })
+}
 
 /// Gives the same bytes as two steps, once for each place at which they can be split.
 fn splits(hex: &str, pause_ms: u64) -> impl Iterator<Item = String> {
@@ -46,7 +60,7 @@ fn the_echo_of_a_file_request_is_not_its_reply() {
 
 #[test]
 fn an_echo_alone_never_confirms_function_5_6_or_8() {
-    let settings = LineSettings { echo: true, retries: 0, ..LineSettings::default() };
+    let settings = LineSettings { echo: true, ..no_retries() };
     for request in [Request::write_coil(3, 0xFF00), Request::write_register(3, 9), Request::loop_back(9)] {
         let own = rtu(&spaced_hex(&request.pdu));
         for before in ["", "00", "FF 12 34 56 78"] {
@@ -54,7 +68,7 @@ fn an_echo_alone_never_confirms_function_5_6_or_8() {
                 Master::scripted(Framing::Rtu, settings.clone(), &format!("> {own} | < {before} {own} {rest}"))
                     .ask(&request)
             };
-            assert!(ask("").unwrap_err().tell(Localizer(Lang::En)).contains("Only the echo"));
+            assert!(english(&ask("").unwrap_err()).contains("Only the echo"));
             assert_eq!(ask(&format!("| ~ 30 | < {own}")), Ok(request.pdu.clone()));
         }
     }
@@ -128,11 +142,8 @@ fn an_exception_is_told_in_the_familys_own_words() {
         let mut rig =
             Rig::scripted(id, UnitId(1), Framing::Rtu, &format!("> {}\n< {}", rtu("03 0000 0001"), rtu("83 04")));
         let refused = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0, 1))).unwrap_err();
-        let told = refused.tell(Localizer(Lang::En));
-        assert!(
-            told.contains(Localizer(Lang::En).label(&model(id).spec.exceptions[&4])) && told.contains('4'),
-            "{told}"
-        );
+        let told = english(&refused);
+        assert!(told.contains(EN.label(&model(id).spec.exceptions[&4])) && told.contains('4'), "{told}");
         told
     };
     assert_ne!(told("adi"), told("sipu"));
@@ -151,12 +162,11 @@ fn busy_is_retried_but_not_for_ever_and_not_for_a_command() {
 
 #[test]
 fn over_tcp_what_is_not_our_reply_is_skipped() {
-    let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
-    let ask = tcp(2, UnitId(1), "04 0007 0001");
-    let reply = tcp(2, UnitId(1), "04 02 002A");
-    let stale = tcp(1, UnitId(1), "04 02 0063");
+    let ask = tcp(2, "04 0007 0001");
+    let reply = tcp(2, "04 02 002A");
+    let stale = tcp(1, "04 02 0063");
     let half = &reply[..26];
-    let other_unit = tcp(2, UnitId(2), "04 02 0063");
+    let other_unit = frame(Framing::Tcp, 2, UnitId(2), "04 02 0063");
     for first in [&stale, &other_unit, "00 00 00", "FF", half, &stale[..26], &format!("{half} {stale}")] {
         for between in ["", "| ~ 30 | <"] {
             let transcript = format!("> {ask} | < {first} {between} {reply}");
@@ -169,10 +179,9 @@ fn over_tcp_what_is_not_our_reply_is_skipped() {
 
 #[test]
 fn over_tcp_half_a_frame_is_not_filled_up_by_a_late_one_and_data_that_looks_so_is_still_read() {
-    let tcp = |transaction, pdu| frame(Framing::Tcp, transaction, UnitId(1), pdu);
     let read = |heard: &str| {
-        let settings = LineSettings { retries: 0, ..LineSettings::default() };
-        let mut master = Master::scripted(Framing::Tcp, settings, &format!("> {} | < {heard}", tcp(2, "04 0000 0004")));
+        let transcript = format!("> {} | < {heard}", tcp(2, "04 0000 0004"));
+        let mut master = Master::scripted(Framing::Tcp, no_retries(), &transcript);
         master.line.next_number();
         master.ask(&Request::read(Table::Input, 0, 4)).ok()
     };
@@ -183,18 +192,16 @@ fn over_tcp_half_a_frame_is_not_filled_up_by_a_late_one_and_data_that_looks_so_i
 
 #[test]
 fn a_mismatch_that_persists_is_named() {
-    let tcp = |transaction, unit, pdu| frame(Framing::Tcp, transaction, unit, pdu);
+    let other_unit = frame(Framing::Tcp, 1, UnitId(2), "04 02 002A");
     for (reply, heard, words) in [
-        (tcp(9, UnitId(1), "04 02 002A"), NoReplyCause::OtherRequest, "another transaction id"),
-        (tcp(1, UnitId(2), "04 02 002A"), NoReplyCause::OtherUnit(UnitId(2)), "Unit 2 answers instead"),
-        (tcp(1, UnitId(1), "04 02 002A")[..26].to_owned(), NoReplyCause::Incomplete, "breaks off"),
+        (tcp(9, "04 02 002A"), NoReplyCause::OtherRequest, "another transaction id"),
+        (other_unit, NoReplyCause::OtherUnit(UnitId(2)), "Unit 2 answers instead"),
+        (tcp(1, "04 02 002A")[..26].to_owned(), NoReplyCause::Incomplete, "breaks off"),
     ] {
-        let settings = LineSettings { retries: 0, ..LineSettings::default() };
-        let error =
-            Master::scripted(Framing::Tcp, settings, &format!("> {} | < {reply}", tcp(1, UnitId(1), "04 0007 0001")))
-                .read(7);
+        let transcript = format!("> {} | < {reply}", tcp(1, "04 0007 0001"));
+        let error = Master::scripted(Framing::Tcp, no_retries(), &transcript).read(7);
         assert_eq!(error, Err(LinkError::NoReply { unit: UnitId(1), heard }));
-        assert!(error.unwrap_err().tell(Localizer(Lang::En)).contains(words));
+        assert!(english(&error.unwrap_err()).contains(words));
     }
 }
 
@@ -237,8 +244,7 @@ fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
     for framing in Framing::ALL {
         let clock = Rig::clock();
         let longest = Arc::new(Mutex::new(0));
-        let settings = LineSettings { retries: 0, ..LineSettings::default() };
-        let mut line = Line::new(Box::new(Noise(clock.clone(), Rng(1))), settings, clock);
+        let mut line = Line::new(Box::new(Noise(clock.clone(), Rng(1))), no_retries(), clock);
         let seen = longest.clone();
         line.set_tap(move |entry, _| {
             let mut seen = seen.lock().unwrap();
@@ -253,13 +259,7 @@ fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
 
 #[test]
 fn the_deadline_includes_the_time_on_the_wire() {
-    let bench = SimBus::of([&model("adi")], Rig::clock());
-    bench.with(0, |adi: &mut crate::sim::AdiSim| {
-        adi.memory.poke("baud", &[9]);
-        adi.memory.baud = 1200;
-    });
-    let settings =
-        LineSettings { wire: SerialSettings { baud: 1200, ..SerialSettings::default() }, ..LineSettings::default() };
+    let (bench, settings) = adi_at(1200);
     let line = Line::new(Box::new(Loopback::new(bench.clone(), Pace::Wire)), settings, bench.clock.clone());
     let mut master = Master::over(line, Framing::Rtu);
     let reply = master.ask(&Request::read_file(&[FileGroup { file: 3, record: 1, registers: 124 }])).unwrap();
@@ -269,23 +269,15 @@ fn the_deadline_includes_the_time_on_the_wire() {
 #[test]
 fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
     for (baud, pause_ms, micros) in [(9600, 0, 3645), (19200, 0, 1822), (115_200, 0, 1750), (9600, 50, 50_000)] {
-        let bench = SimBus::of([&model("adi")], Rig::clock());
+        let (bench, settings) = adi_at(baud);
         let sent_at = Arc::new(Mutex::new(Duration::ZERO));
-        bench.with(0, |adi: &mut crate::sim::AdiSim| {
-            adi.memory.poke("baud", &[9]);
-            adi.memory.baud = baud;
-        });
         let clock = bench.clock.clone();
         let noted = sent_at.clone();
         let cable = Cable::new(&bench, move |_: Step| {
             *noted.lock().unwrap() = clock.now();
             Ok(())
         });
-        let settings = LineSettings {
-            wire: SerialSettings { baud, ..SerialSettings::default() },
-            pause_ms,
-            ..LineSettings::default()
-        };
+        let settings = LineSettings { pause_ms, ..settings };
         let mut master = Master::over(Line::new(Box::new(cable), settings, bench.clock.clone()), Framing::Rtu);
         master.read(0).unwrap();
         for address in [1, 2, 0, 1, 2, 2, 2] {

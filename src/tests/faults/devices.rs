@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use super::{Cable, Step, rtu};
+use super::{Cable, Step, ambush, english, identify_as, rtu, set_faults};
 use crate::device::{DeviceError, DeviceQuery, JobObserver, Progress, Session, Snapshot, YieldPoint};
 use crate::job::{self, Argument, JobError, WriteOutcome};
 use crate::link::{Line, LineSettings, LinkError};
@@ -13,8 +13,8 @@ use crate::profile::{Absence, Id, Reading, SuspectReason, Value};
 use crate::sim::faults::Fault;
 use crate::sim::{AdiSim, Answer, Memory, SimBus, Simulated, simulate};
 use crate::store::Period;
+use crate::tests::service::EN;
 use crate::tests::{Rig, at, model};
-use crate::text::{Lang, Localize, Localizer};
 
 const SINCE: &str = "2025-03-10";
 
@@ -24,8 +24,13 @@ fn adi() -> Rig {
     rig
 }
 
-fn ambush(rig: &Rig, pdu: &str, fault: Fault) {
-    rig.bench.saboteur().ambush = Some((parse_hex(pdu).unwrap(), fault));
+/// Makes an identified АДИ on a cable with the hook that `make_hook` returns.
+fn adi_on_cable<F: FnMut(Step) -> io::Result<()> + Send + 'static>(make_hook: impl FnOnce(SimBus) -> F) -> Rig {
+    let clock = Rig::clock();
+    let bus = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
+    let mut rig = Rig::over(Cable::new(&bus, make_hook(bus.clone())), LineSettings::default(), bus);
+    identify_as(&mut rig, "adi");
+    rig
 }
 
 fn count_sent(rig: &Rig, start: &str) -> usize {
@@ -47,10 +52,9 @@ fn a_write_whose_reply_is_lost_is_read_back_and_not_sent_again() {
         let mut rig = adi();
         ambush(&rig, "10 0047", fault);
         let outcome = rig.write(&[("v1_weight", "2.5")]).unwrap().remove(0).outcome;
-        assert_eq!(
-            outcome,
-            if taken { WriteOutcome::Written } else { WriteOutcome::Differs(Reading::Good(Value::F32(10.0))) }
-        );
+        let expected =
+            if taken { WriteOutcome::Written } else { WriteOutcome::Differs(Reading::Good(Value::F32(10.0))) };
+        assert_eq!(outcome, expected);
         assert_eq!(count_sent(&rig, "10 0047"), 1);
     }
 }
@@ -62,7 +66,7 @@ fn a_command_whose_reply_is_lost_is_not_sent_again_and_its_outcome_is_unknown() 
             let mut rig = adi();
             ambush(&rig, "10 0020", fault);
             let error = rig.run(|context| job::run_command(context, command, &args)).unwrap_err();
-            assert!(error.tell(Localizer(Lang::En)).starts_with("Outcome unknown"), "{error}");
+            assert!(english(&error).starts_with("Outcome unknown"), "{error}");
             assert_eq!(count_sent(&rig, "10 0020"), 1);
             assert_eq!(held(&rig.bench, "clock_allowance"), Some(if args.is_empty() { 30.0 } else { 26.0 }));
         }
@@ -160,17 +164,13 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
 
 /// Makes an АДИ whose adapter is unplugged after the number of requests in the counter, and while that is below 0.
 fn pluggable() -> (Rig, Arc<AtomicI64>) {
-    let clock = Rig::clock();
     let left = Arc::new(AtomicI64::new(i64::MAX));
-    let bench = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
     let counter = left.clone();
-    let cable = Cable::new(&bench, move |step: Step| {
+    let hook = move |step: Step| {
         let sent = i64::from(matches!(step, Step::Send(_)));
         if counter.fetch_sub(sent, Ordering::Relaxed) < sent { Err(io::ErrorKind::BrokenPipe.into()) } else { Ok(()) }
-    });
-    let mut rig = Rig::over(cable, LineSettings::default(), bench);
-    rig.identify(&DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap();
-    (rig, left)
+    };
+    (adi_on_cable(|_| hook), left)
 }
 
 #[test]
@@ -197,7 +197,7 @@ fn a_download_with_one_reply_in_ten_damaged_equals_a_clean_one() {
     for framing in [Framing::Rtu, Framing::Ascii] {
         let mut rig = adi();
         rig.device.as_mut().unwrap().route.framing = framing;
-        rig.bench.saboteur().set("flip=10,seed=1".parse().unwrap());
+        set_faults(&rig, "flip=10,seed=1");
         assert_eq!(rig.download("hourly").0.damaged, 0);
         assert!(rig.line.counters().errors >= 5);
         assert_eq!(rig.stored("hourly").records, clean.stored("hourly").records);
@@ -224,20 +224,17 @@ fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
 
 /// Makes an АДИ whose connection drops at the request that begins with `start`, and comes back with another АДИ on it.
 fn swapped_at(start: &'static str) -> Rig {
-    let clock = Rig::clock();
-    let bench = SimBus::new(vec![simulate(&model("adi"), &clock, at(SINCE))], clock);
-    let behind = bench.clone();
     let mut armed = true;
-    let cable = Cable::new(&bench, move |step: Step| match step {
-        Step::Send(bytes) if armed && bytes[1..].starts_with(&parse_hex(start).unwrap()) => {
-            armed = false;
-            swap(&behind);
-            Err(io::ErrorKind::ConnectionReset.into())
+    let rig = adi_on_cable(|bus| {
+        move |step: Step| match step {
+            Step::Send(bytes) if armed && bytes[1..].starts_with(&parse_hex(start).unwrap()) => {
+                armed = false;
+                swap(&bus);
+                Err(io::ErrorKind::ConnectionReset.into())
+            }
+            _ => Ok(()),
         }
-        _ => Ok(()),
     });
-    let mut rig = Rig::over(cable, LineSettings::default(), bench);
-    rig.identify(&DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap();
     rig.bench.press_buttons();
     rig
 }
@@ -264,14 +261,9 @@ fn archives_of_two_devices_never_mix() {
 
 #[test]
 fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
-    let mut rig = Rig::scripted(
-        "adi",
-        UnitId(1),
-        Framing::Rtu,
-        &[("04 0041 0003", "04 06 0063 0001 0007"), ("04 0140 0005", "04 0A 0000 3100 2502 0000 7FC0")]
-            .map(|(ask, reply)| format!("> {}\n< {}\n", rtu(ask), rtu(reply)))
-            .concat(),
-    );
+    let exchanges = [("04 0041 0003", "04 06 0063 0001 0007"), ("04 0140 0005", "04 0A 0000 3100 2502 0000 7FC0")];
+    let transcript = exchanges.map(|(ask, reply)| format!("> {}\n< {}\n", rtu(ask), rtu(reply))).concat();
+    let mut rig = Rig::scripted("adi", UnitId(1), Framing::Rtu, &transcript);
     let ids = ["report_hour", "flowmeter_present", "clock", "flow"].map(Id::from);
     let snapshot = rig.run(|context| context.session.read_ids(&ids)).unwrap();
     let doubts =
@@ -280,8 +272,8 @@ fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
         let param = rig.device().profile.param(id).unwrap();
         let reading = snapshot.get(id);
         assert!(matches!(reading, Reading::Suspect(_, found) if *found == doubt), "{id}: {reading:?}");
-        let [told, bare] =
-            [Localizer(Lang::En).reading(param, reading), Localizer(Lang::En).value(param, reading.held().unwrap())];
+        let told = EN.reading(param, reading);
+        let bare = EN.value(param, reading.held().unwrap());
         assert!(told.contains(shown) && told != bare, "{told}");
         assert_eq!(reading.number(), None, "a plot or a sum would take it");
     }

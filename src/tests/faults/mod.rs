@@ -13,12 +13,16 @@ mod worker;
 use std::io;
 use std::time::Duration;
 
-use super::{Rig, Script};
+use super::service::EN;
+use super::{Rig, Script, model};
+use crate::device::DeviceQuery;
 use crate::link::{
     Cancel, Line, LineSettings, LinkError, LinkProperties, OpenFault, Retries, SerialSettings, Target, Transport,
 };
 use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex, words};
+use crate::sim::faults::Fault;
 use crate::sim::{Loopback, Pace, SimBus};
+use crate::text::Localize;
 
 const TIME_OUT: Duration = ms(500);
 
@@ -33,6 +37,27 @@ fn frame(framing: Framing, transaction: u16, unit: UnitId, pdu: &str) -> String 
 /// Frames this PDU to or from unit 1.
 fn rtu(pdu: &str) -> String {
     frame(Framing::Rtu, 0, UnitId(1), pdu)
+}
+
+fn no_retries() -> LineSettings {
+    LineSettings { retries: 0, ..LineSettings::default() }
+}
+
+fn identify_as(rig: &mut Rig, id: &str) {
+    rig.identify(&DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }).unwrap();
+}
+
+fn set_faults(rig: &Rig, list: &str) {
+    rig.bench.saboteur().set(list.parse().unwrap());
+}
+
+/// Causes the fault at the next request that begins with these bytes.
+fn ambush(rig: &Rig, pdu: &str, fault: Fault) {
+    rig.bench.saboteur().ambush = Some((parse_hex(pdu).unwrap(), fault));
+}
+
+fn english(what: &impl Localize) -> String {
+    what.tell(EN)
 }
 
 /// This Modbus master has one line and no device model.

@@ -6,9 +6,9 @@ use std::time::Duration;
 
 use serialport::{ClearBuffer, DataBits, FlowControl, Parity, Result, SerialPort, StopBits};
 
+use super::english;
 use crate::link::{Cancel, Line, LineSettings, LinkError, OpenFault, Serial, SerialSettings};
 use crate::tests::Rig;
-use crate::text::{Lang, Localize, Localizer};
 
 /// This port drops DTR and RTS whenever it is set up, as Windows may.
 #[derive(Clone, Default)]
@@ -119,7 +119,7 @@ fn a_busy_a_missing_and_a_forbidden_port_each_have_their_remedy() {
         (OpenFault::PortMissing, "Plug the adapter in"),
         (OpenFault::PortForbidden, "dialout"),
     ] {
-        let told = LinkError::Open { place: "COM4".into(), fault, detail: String::new() }.tell(Localizer(Lang::En));
+        let told = english(&LinkError::Open { place: "COM4".into(), fault, detail: String::new() });
         assert!(told.contains("COM4") && told.contains(remedy), "{told}");
     }
 }

@@ -8,9 +8,8 @@ use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::Master;
+use super::{Master, no_retries};
 use crate::device::driver;
-use crate::link::LineSettings;
 use crate::modbus::{
     FileGroup, Frame, FrameFilter, Framing, MAX_PDU, PduSummary, Request, Table, UnitId, parse_hex, request_fit,
     search, spaced_hex,
@@ -72,8 +71,7 @@ fn pieces(bytes: &[u8], boundaries: &[Index]) -> String {
 /// The rest of the transcript is read too, so that the script ends.
 fn exchange(framing: Framing, request: &Request, heard: &[u8], boundaries: &[Index]) -> Option<Vec<u8>> {
     let sent = spaced_hex(&framing.encode(&Frame { transaction: 1, unit: UnitId(1), pdu: request.pdu.clone() }));
-    let settings = LineSettings { retries: 0, ..LineSettings::default() };
-    let mut master = Master::scripted(framing, settings, &format!("> {sent} {} | > 00", pieces(heard, boundaries)));
+    let mut master = Master::scripted(framing, no_retries(), &format!("> {sent} {} | > 00", pieces(heard, boundaries)));
     let reply = master.ask(request).ok();
     master.line.send_expect(&[0], b"nothing says this", super::TIME_OUT, &Default::default()).unwrap();
     reply
@@ -134,8 +132,8 @@ proptest! {
         order in select(vec![Order::Abcd, Order::Cdab, Order::Badc, Order::Dcba]),
         memory in bytes(8),
     ) {
-        let (memory, decode) = (&memory[..kind.bytes()], |memory: &[u8]| decode_bytes(kind, order, memory).unwrap());
-        let value = decode(memory);
+        let memory = &memory[..kind.bytes()];
+        let value = decode_bytes(kind, order, memory).unwrap();
         prop_assume!(value.number().is_some_and(|number| !number.is_nan()));
         prop_assert_eq!(encode_bytes(kind, order, &value).unwrap(), memory);
     }

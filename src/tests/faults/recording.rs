@@ -2,7 +2,6 @@
 //! it.
 
 use std::io::{BufRead, BufReader};
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -39,7 +38,7 @@ fn record(mut rig: Rig, store: &Store) {
 fn kill_recorders(count: usize) {
     let rig = Rig::connected("adi", Rig::START);
     if let Some(folder) = std::env::var_os(FOLDER) {
-        return record(rig, &Store::new(DataDir::new(Some(PathBuf::from(folder)), false)));
+        return record(rig, &Store::new(DataDir::at(folder.as_ref())));
     }
     let mut rng = Rng(7);
     let mut seen = Vec::new();

@@ -27,11 +27,15 @@ struct Hand {
     opened: AtomicU64,
     pulled_out: AtomicBool,
     panics: AtomicBool,
-    /// Before the request with this number, the worker signals the test and waits to be released.
+    /// Before one request, the worker signals the test and waits to be released.
     hold: Mutex<Option<Hold>>,
 }
 
-type Hold = (u64, Sender<()>, Receiver<()>);
+struct Hold {
+    request: u64,
+    reached: Sender<()>,
+    released: Receiver<()>,
+}
 
 struct Bus {
     worker: Worker,
@@ -46,9 +50,10 @@ impl Hand {
         if let Step::Send(_) = step {
             assert!(!self.panics.swap(false, Ordering::SeqCst), "a fault of ours");
             let number = self.sent.fetch_add(1, Ordering::SeqCst) + 1;
-            let hold = self.hold.lock().unwrap().take_if(|(at, ..)| *at <= number);
-            if let Some((_, there, go)) = hold {
-                _ = (there.send(()), go.recv());
+            let hold = self.hold.lock().unwrap().take_if(|hold| hold.request <= number);
+            if let Some(hold) = hold {
+                _ = hold.reached.send(());
+                _ = hold.released.recv();
             }
         } else {
             self.opened.fetch_add(1, Ordering::SeqCst);
@@ -95,7 +100,8 @@ impl Bus {
     fn delay_of_action<T>(&self, after: u64, start: impl FnOnce() -> T) -> (u64, Duration, T) {
         let (there, arrived) = mpsc::channel();
         let (go, released) = mpsc::channel();
-        *self.hand.hold.lock().unwrap() = Some((self.hand.sent.load(Ordering::SeqCst) + after, there, released));
+        let request = self.hand.sent.load(Ordering::SeqCst) + after;
+        *self.hand.hold.lock().unwrap() = Some(Hold { request, reached: there, released });
         let started = start();
         arrived.recv_timeout(TIMEOUT).unwrap();
         let hand = self.hand.clone();

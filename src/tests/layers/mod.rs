@@ -22,14 +22,16 @@ pub fn sources(folders: &[&str]) -> Vec<(PathBuf, String)> {
     files
 }
 
+fn is_test(path: &Path) -> bool {
+    path.ends_with("tests.rs") || path.parent().unwrap().ends_with("tests")
+}
+
 #[test]
 fn each_layer_uses_only_those_before_it() {
     for (rank, layer) in LAYERS.iter().enumerate() {
         let files = sources(&[&format!("src/{layer}")]);
         assert!(!files.is_empty());
-        for (path, text) in
-            files.iter().filter(|(path, _)| !path.ends_with("tests.rs") && !path.parent().unwrap().ends_with("tests"))
-        {
+        for (path, text) in files.iter().filter(|(path, _)| !is_test(path)) {
             let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap();
             let barred = LAYERS[rank + 1..].iter().chain((*layer == "cli").then_some(&"ui"));
             for later in barred {
@@ -44,13 +46,9 @@ fn each_layer_uses_only_those_before_it() {
 fn generic_code_names_no_model() {
     for (path, text) in sources(&["src/job", "src/worker", "src/report", "src/ui", "src/cli"]) {
         let code = text.split("#[cfg(test)]").next().unwrap();
-        let tests = path.ends_with("tests.rs") || path.parent().unwrap().ends_with("tests");
         for model in crate::profile::Catalog::shipped().iter() {
-            assert!(
-                tests || !code.contains(&format!("\"{}\"", model.id())) && !code.contains("spec.family"),
-                "{} names a model",
-                path.display()
-            );
+            let names_model = code.contains(&format!("\"{}\"", model.id())) || code.contains("spec.family");
+            assert!(is_test(&path) || !names_model, "{} names a model", path.display());
         }
     }
 }

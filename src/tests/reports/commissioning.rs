@@ -123,9 +123,9 @@ fn a_senseless_setting_is_warned_of_written_and_reported_with_its_value() {
     let visits = [DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(done) }];
     let notes = EngineerNotes { seals: "No. 4471".into(), remarks: "<i>".into() };
     let page = page(&rig, |head| commissioning_report(head, &visits, notes.clone()));
-    assert!(
-        [expected, "Key settings", "Sensor offset", "No. 4471", "&lt;i&gt;"].iter().all(|text| page.contains(text))
-    );
+    for text in [expected, "Key settings", "Sensor offset", "No. 4471", "&lt;i&gt;"] {
+        assert!(page.contains(text), "{text}");
+    }
 }
 
 #[test]
@@ -136,10 +136,8 @@ fn a_flat_battery_and_no_signal_are_faults() {
     }
     let done = check(&mut rig, &criteria());
     let faults = done.checks.iter().find(|check| check.topic == Topic::Faults).unwrap();
-    assert_eq!(
-        EN.found(&faults.finding)[1..],
-        ["Battery left: the battery is flat", "Signal on SIM1: no network signal"]
-    );
+    let expected = ["Battery left: the battery is flat", "Signal on SIM1: no network signal"];
+    assert_eq!(EN.found(&faults.finding)[1..], expected);
 }
 
 #[test]

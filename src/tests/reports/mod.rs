@@ -38,11 +38,8 @@ fn every_models_sheet_lists_its_settings() {
             rig.device().profile.of_kind(crate::profile::GroupKind::Settings).filter(|param| !param.secret).count();
         assert!(page.matches("<tr><td>").count() >= settings, "{}", model.id());
         assert!(*model.id() != "tsp-6" || page.contains("System 1: rule 1"));
-        assert!(
-            *model.id() != "adi"
-                || page.contains("Pulse weight V1</td><td style=\"overflow-wrap: anywhere\">10<")
-                    && page.contains("0x5A3C")
-        );
+        let weight = "Pulse weight V1</td><td style=\"overflow-wrap: anywhere\">10<";
+        assert!(*model.id() != "adi" || page.contains(weight) && page.contains("0x5A3C"));
     }
 }
 

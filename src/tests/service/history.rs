@@ -71,10 +71,7 @@ fn the_history_tells_who_changed_what_and_filters() {
     let exported = history_sheet(EN, all.iter()).rows.next().unwrap();
     assert_eq!(exported[4..7], [Cell::Number(10.0), Cell::Number(2.5), Cell::Text("l/pulse".into())]);
     assert_eq!((all[1].what.as_str(), all[2].entry.outcome), ("Command «Switch the output on»", Outcome::Unknown));
-    assert_eq!(
-        all.iter().map(|history_row| history_row.matches("operator V1_WEIGHT")).collect::<Vec<_>>(),
-        [true, false, false]
-    );
+    assert_eq!(all.iter().map(|row| row.matches("operator V1_WEIGHT")).collect::<Vec<_>>(), [true, false, false]);
     assert_eq!(history_rows(&rig, Period::parse("2025-03-15", "").unwrap()).len(), 2);
 }
 
@@ -82,12 +79,8 @@ fn the_history_tells_who_changed_what_and_filters() {
 fn a_hostile_name_stays_text_in_the_database_and_in_both_exports() {
     let mut rig = Rig::simulated("piu-1c", SINCE);
     let name = format!("{HOSTILE}'; DROP TABLE history; --");
-    rig.identify(&DeviceQuery {
-        model: Some(crate::tests::model("piu-1c")),
-        name: Some(name.clone()),
-        ..DeviceQuery::default()
-    })
-    .unwrap();
+    let model = Some(crate::tests::model("piu-1c"));
+    rig.identify(&DeviceQuery { model, name: Some(name.clone()), ..DeviceQuery::default() }).unwrap();
     Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.data_dir).unwrap();
     rig.write(&[("setpoint_max", "7,5")]).unwrap();
     let history_rows = history_rows(&rig, Period::default());
@@ -112,20 +105,9 @@ fn a_change_by_someone_else_is_told_once_and_our_own_never() {
     memory(&rig, |memory| memory.set("p1_max", 2.5));
     rig.write(&[("v2_weight", "1")]).unwrap();
     memory(&rig, |memory| memory.set("v2_weight", 10.0));
-    assert_eq!(
-        changed(&mut rig),
-        ["Pulse weight V2: 1 l/pulse → 10 l/pulse", "Upper limit P1 (Pmax): 1.6 MPa → 2.5 MPa"]
-    );
+    let expected = ["Pulse weight V2: 1 l/pulse → 10 l/pulse", "Upper limit P1 (Pmax): 1.6 MPa → 2.5 MPa"];
+    assert_eq!(changed(&mut rig), expected);
     assert_eq!(changed(&mut rig), [""; 0]);
     let backup = &rig.store.backups(None).unwrap()[0];
     assert_eq!((backup.cause, &backup.settings.values["p1_max"]), (BackupReason::BeforeOthers, &Value::F32(1.6)));
-}
-
-#[test]
-fn a_newer_file_of_signatories_is_left_untouched() {
-    let rig = Rig::simulated("adi", SINCE);
-    let path = rig.folder.path().join("signatories.ron");
-    std::fs::write(&path, "(\nversion: 2,\n)").unwrap();
-    assert!(Signatories { site: "x".into(), ..Signatories::default() }.save(&rig.store.data_dir).is_err());
-    assert_eq!(std::fs::read_to_string(path).unwrap(), "(\nversion: 2,\n)");
 }

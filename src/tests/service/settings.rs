@@ -26,8 +26,9 @@ fn ids(changes: &[Change]) -> Vec<&str> {
     changes.iter().map(|change| &*change.param.id).collect()
 }
 
-fn differing(left: &ResolvedSettings, right: &ResolvedSettings) -> Vec<String> {
-    Comparison::new(left, right).unwrap().differences().map(|pair| pair.id.to_string()).collect()
+/// Returns the ids of the settings in which the device now differs from the file.
+fn differing(file: &ResolvedSettings, rig: &mut Rig) -> Vec<String> {
+    Comparison::new(file, &take(rig)).unwrap().differences().map(|pair| pair.id.to_string()).collect()
 }
 
 fn wrote(rig: &Rig) -> bool {
@@ -38,7 +39,8 @@ fn wrote(rig: &Rig) -> bool {
 fn every_model_is_saved_and_its_own_file_differs_in_nothing_and_writes_nothing() {
     for model in Catalog::shipped().iter() {
         let mut rig = Rig::connected(model.id(), SINCE);
-        let (mut saved, path) = (take(&mut rig), rig.folder.path().join("saved.ron"));
+        let mut saved = take(&mut rig);
+        let path = rig.folder.path().join("saved.ron");
         saved.settings.note = format!("{HOSTILE}\nвторая строка");
         saved.settings.save(&path, &EN.captions(&saved)).unwrap();
         let opened = ResolvedSettings::open(&path, &Catalog::shipped()).unwrap();
@@ -46,7 +48,7 @@ fn every_model_is_saved_and_its_own_file_differs_in_nothing_and_writes_nothing()
         assert_eq!(opened.settings.identity, rig.device().identity);
 
         rig.pass_hours(2);
-        assert_eq!(differing(&opened, &take(&mut rig)), [""; 0], "{}", model.id());
+        assert_eq!(differing(&opened, &mut rig), [""; 0], "{}", model.id());
         assert_eq!(plan(&mut rig, &opened).skipped, [], "{}", model.id());
         assert_eq!(load(&mut rig, &opened, &[]), []);
         assert!(!wrote(&rig), "{}", model.id());
@@ -56,28 +58,19 @@ fn every_model_is_saved_and_its_own_file_differs_in_nothing_and_writes_nothing()
 #[test]
 fn only_differences_are_written_and_the_units_own_only_if_picked() {
     let mut rig = Rig::connected("adi", SINCE);
-    assert_eq!(
-        differing(&sample(), &take(&mut rig)),
-        ["address", "report_hour", "v1_weight", "v1_start", "output_mode"]
-    );
+    assert_eq!(differing(&sample(), &mut rig), ["address", "report_hour", "v1_weight", "v1_start", "output_mode"]);
     let planned = plan(&mut rig, &sample());
-    assert_eq!(
-        (ids(&planned.changes), ids(&planned.own)),
-        (vec!["report_hour", "v1_weight", "output_mode"], vec!["address", "v1_start"])
-    );
+    assert_eq!(ids(&planned.changes), ["report_hour", "v1_weight", "output_mode"]);
+    assert_eq!(ids(&planned.own), ["address", "v1_start"]);
     assert!(!wrote(&rig));
 
     assert!(load(&mut rig, &sample(), &[]).iter().all(|applied| applied.outcome == WriteOutcome::Written));
-    assert_eq!(
-        memory(&rig, |memory| memory.get("v1_weight").good().cloned()),
-        Some(Value::F32(f32::from_bits(0x3DCC_CCCD)))
-    );
-    assert_eq!(differing(&sample(), &take(&mut rig)), ["address", "v1_start"]);
+    let weight = memory(&rig, |memory| memory.get("v1_weight"));
+    assert_eq!(weight.good(), Some(&Value::F32(f32::from_bits(0x3DCC_CCCD))));
+    assert_eq!(differing(&sample(), &mut rig), ["address", "v1_start"]);
     load(&mut rig, &sample(), &["address"]);
-    assert_eq!(
-        (differing(&sample(), &take(&mut rig)), rig.device().route.unit),
-        (vec!["v1_start".to_owned()], UnitId(7))
-    );
+    assert_eq!(differing(&sample(), &mut rig), ["v1_start"]);
+    assert_eq!(rig.device().route.unit, UnitId(7));
 }
 
 #[test]
@@ -108,10 +101,8 @@ fn a_setting_whose_choices_depend_on_another_is_loaded_after_it() {
 fn another_models_file_is_refused_before_any_request() {
     let mut rig = Rig::connected("sipu", SINCE);
     let before = rig.requests();
-    assert!(matches!(
-        rig.run(|context| LoadPlan::plan(context, &sample())),
-        Err(JobError::Input(InputError::OtherModel { .. }))
-    ));
+    let planned = rig.run(|context| LoadPlan::plan(context, &sample()));
+    assert!(matches!(planned, Err(JobError::Input(InputError::OtherModel { .. }))));
     assert_eq!(rig.requests(), before);
     assert!(Comparison::new(&sample(), &take(&mut rig)).is_err());
 }
@@ -135,10 +126,8 @@ fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
         ("later", SkipReason::Unknown),
     ];
     assert_eq!(skipped, expected.map(|(id, why)| (id.to_owned(), why)));
-    assert_eq!(
-        load(&mut rig, &file, &[]).into_iter().map(|applied| applied.outcome).collect::<Vec<_>>(),
-        [WriteOutcome::Written, WriteOutcome::Written]
-    );
+    let outcomes: Vec<_> = load(&mut rig, &file, &[]).into_iter().map(|applied| applied.outcome).collect();
+    assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written]);
 }
 
 #[test]
@@ -146,7 +135,7 @@ fn read_only_settings_are_saved_and_compared_and_never_written() {
     let mut rig = Rig::connected("ursv-010m", SINCE);
     let saved = take(&mut rig);
     memory(&rig, |memory| memory.set("factor_k", 1.25));
-    assert_eq!(differing(&saved, &take(&mut rig)), ["factor_k"]);
+    assert_eq!(differing(&saved, &mut rig), ["factor_k"]);
     let planned = plan(&mut rig, &saved);
     assert_eq!((planned.edits(|_| true), planned.skipped[0].why), (vec![], SkipReason::ReadOnly));
 }
@@ -182,15 +171,13 @@ fn after_a_failure_half_way_it_can_be_retried_or_undone() {
         rig.identify(&DeviceQuery::default()).unwrap();
         let before = take(&mut rig);
         let results = load(&mut rig, &sample(), &[]);
-        assert!(matches!(
-            results.iter().map(|applied| &applied.outcome).collect::<Vec<_>>()[..],
-            [WriteOutcome::Written, WriteOutcome::Failed(_), WriteOutcome::Skipped]
-        ));
-        assert_eq!(differing(&before, &take(&mut rig)), ["report_hour"]);
+        let outcomes: Vec<_> = results.iter().map(|applied| &applied.outcome).collect();
+        assert!(matches!(outcomes[..], [WriteOutcome::Written, WriteOutcome::Failed(_), WriteOutcome::Skipped]));
+        assert_eq!(differing(&before, &mut rig), ["report_hour"]);
 
         let edits = if retry { edits_to_retry(&results) } else { edits_to_undo(&results) };
         rig.run(|context| job::apply(context, &edits)).unwrap();
-        assert_eq!(differing(&before, &take(&mut rig)).len(), if retry { 3 } else { 0 });
+        assert_eq!(differing(&before, &mut rig).len(), if retry { 3 } else { 0 });
     }
 }
 

@@ -36,10 +36,8 @@ fn every_healthy_model_agrees_with_itself() {
             let differing = CheckedTopic::ALL.map(|topic| told(&check, topic, Agreement::Differs)).concat();
             assert_eq!(differing, "", "{} {id}", model.id());
             assert!(CheckedTopic::ALL.iter().all(|topic| check.items.iter().any(|item| item.topic == *topic)));
-            assert!(
-                *model.id() != "adi"
-                    || CheckedTopic::ALL.iter().all(|it| !told(&check, *it, Agreement::Agrees).is_empty())
-            );
+            let agrees = |topic: &CheckedTopic| !told(&check, *topic, Agreement::Agrees).is_empty();
+            assert!(*model.id() != "adi" || CheckedTopic::ALL.iter().all(agrees));
         }
     }
 }

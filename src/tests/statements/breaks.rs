@@ -2,7 +2,9 @@
 
 use chrono::TimeDelta;
 
-use super::fixture::{Meter, Written, adi_hours, breaks, column, hour, kinds, result, told};
+use super::fixture::{
+    Meter, Written, adi_hours, adi_november, adi_with_replaced_flow_meter, breaks, column, hour, kinds, result, told,
+};
 use crate::job::consumption::{BreakCause, Totals};
 use crate::profile::Value;
 use crate::store::{Action, Outcome};
@@ -22,11 +24,7 @@ fn a_clean_month_is_closing_less_opening_with_no_warning() {
 fn adi_with_a_replaced_flow_meter_bills_no_more_than_1440_and_shows_the_break() {
     // The device may put into the increase either the flow or the jump itself.
     for (increase, sum) in [(2.0, 1440.0), (38_402.0, 1438.0)] {
-        let mut records = adi_hours(720, 2.0);
-        for record in &mut records[301..] {
-            record.set("flowmeter_serial", 300_001.0);
-            record.add("volume_forward", 38_400.0);
-        }
+        let mut records = adi_with_replaced_flow_meter();
         records[301].set("volume_forward_delta", increase);
         let statement = Meter::with("adi", "hourly", &records).november();
         assert_eq!([result(&statement, "volume_forward"), result(&statement, "volume_forward_delta")], [1438.0, sum]);
@@ -37,12 +35,7 @@ fn adi_with_a_replaced_flow_meter_bills_no_more_than_1440_and_shows_the_break() 
 
 #[test]
 fn the_archive_tables_totals_and_its_chart_leave_the_same_break_out() {
-    let mut records = adi_hours(720, 2.0);
-    for record in &mut records[301..] {
-        record.set("flowmeter_serial", 300_001.0);
-        record.add("volume_forward", 38_400.0);
-    }
-    let totals = Totals::of(Meter::with("adi", "hourly", &records).november().consumption);
+    let totals = Totals::of(Meter::with("adi", "hourly", &adi_with_replaced_flow_meter()).november().consumption);
     assert_eq!(totals.results["volume_forward"], 1438.0);
     let field = totals.consumption.layout().field_named("volume_forward").unwrap();
     assert_eq!(totals.course(field, true).into_iter().flatten().map(|(_, rise)| rise).sum::<f64>(), 1438.0);
@@ -69,11 +62,7 @@ fn adi_whose_lin_total_reads_0_for_two_flagged_hours_bills_at_most_1440() {
 
 #[test]
 fn adi_with_267_hours_flagged_no_lin_names_the_flag_and_bills_them() {
-    let mut records = adi_hours(720, 2.0);
-    for record in &mut records[100..367] {
-        record.set("status", NO_LIN);
-    }
-    let statement = Meter::with("adi", "hourly", &records).november();
+    let statement = adi_november(100..367, &[("status", NO_LIN)]);
     assert_eq!((result(&statement, "volume_forward"), kinds(&statement)), (1440.0, vec!["fault"]));
     assert!(told(&statement, "fault").contains("no LIN connection. Records: 267"));
 }
@@ -103,11 +92,7 @@ fn a_step_that_the_records_own_increase_denies_is_a_break() {
 
 #[test]
 fn increases_that_are_a_little_short_of_the_totals_are_told_beside_both() {
-    let mut records = adi_hours(720, 2.0);
-    for record in &mut records {
-        record.set("volume_forward_delta", 1.875);
-    }
-    let statement = Meter::with("adi", "hourly", &records).november();
+    let statement = adi_november(0..721, &[("volume_forward_delta", 1.875)]);
     assert_eq!([result(&statement, "volume_forward"), result(&statement, "volume_forward_delta")], [1440.0, 1350.0]);
     assert_eq!(kinds(&statement), ["mismatch"]);
     let rows = crate::report::documents::statement::summary_rows(crate::tests::service::EN, &statement);
@@ -151,10 +136,8 @@ fn a_total_that_may_fall_is_still_broken_by_a_reset() {
     let mut records = tsp_hours(std::iter::repeat_n((2.0, 1.0), 10));
     records.push(Written::at(hour(10)).with("hs1_w1", 2.0).with("hs1_w2", 1.0).with("hs1_w3", 1.0));
     let statement = Meter::with("tsp-6", "hourly", &records).state("hourly", "2024-11-01", "");
-    assert_eq!(
-        (result(&statement, "hs1_w3"), breaks(&statement, "hs1_w3")),
-        (10.0, vec![(610.0, 1.0, BreakCause::Fell)])
-    );
+    assert_eq!(result(&statement, "hs1_w3"), 10.0);
+    assert_eq!(breaks(&statement, "hs1_w3"), [(610.0, 1.0, BreakCause::Fell)]);
 }
 
 fn sipu_hours(readings: impl Iterator<Item = f64>) -> Vec<Written> {
@@ -167,11 +150,8 @@ fn sipu_after_our_own_write_bills_at_most_470_and_shows_the_break() {
     for (clock_error, new) in [(0, 500_000.0), (72, 500_000.0), (-5, 100.0), (0, 1465.0)] {
         let readings = (0..48).map(|at| if at <= 24 { 1230.0 } else { new - 240.0 } + 10.0 * f64::from(at));
         let meter = Meter::with("sipu", "hourly", &sipu_hours(readings));
-        let write = Action::Write {
-            param: "ch1_reading".into(),
-            old: Some(Value::F32(1470.0)),
-            new: Some(Value::F32(new as f32)),
-        };
+        let old = Some(Value::F32(1470.0));
+        let write = Action::Write { param: "ch1_reading".into(), old, new: Some(Value::F32(new as f32)) };
         let time = hour(23 + clock_error) + TimeDelta::minutes(5);
         let entry = meter.rig.store.record_intent(meter.rig.device(), time, &write).unwrap();
         meter.rig.store.record_outcome(entry, Outcome::Done).unwrap();
@@ -186,8 +166,6 @@ fn a_total_that_drops_out_and_comes_back_is_not_billed_twice() {
     let readings = [5000.0, 5010.0, 0.0, 5030.0, 5040.0];
     let statement = Meter::with("sipu", "hourly", &sipu_hours(readings.into_iter())).state("hourly", "2024-11-01", "");
     assert_eq!(result(&statement, "ch1_reading"), 20.0);
-    assert_eq!(
-        breaks(&statement, "ch1_reading"),
-        [(5010.0, 0.0, BreakCause::Fell), (0.0, 5030.0, BreakCause::Returned)]
-    );
+    let expected = [(5010.0, 0.0, BreakCause::Fell), (0.0, 5030.0, BreakCause::Returned)];
+    assert_eq!(breaks(&statement, "ch1_reading"), expected);
 }

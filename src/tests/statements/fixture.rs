@@ -1,5 +1,6 @@
 //! Stores records that a test makes itself, so that every figure is known beforehand.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use chrono::{NaiveDateTime, TimeDelta};
@@ -66,6 +67,25 @@ pub fn adi_hours(count: i64, flow: f64) -> Vec<Written> {
             .with("run_time", 60.0 * (1000 + number) as f64)
     };
     (-1..count).map(record).collect()
+}
+
+/// Makes November's hours for an АДИ whose flow meter is replaced at index 301.
+pub fn adi_with_replaced_flow_meter() -> Vec<Written> {
+    let mut records = adi_hours(720, 2.0);
+    for record in &mut records[301..] {
+        record.set("flowmeter_serial", 300_001.0);
+        record.add("volume_forward", 38_400.0);
+    }
+    records
+}
+
+/// Makes November's statement of an АДИ whose `changed` records have these values.
+pub fn adi_november(changed: Range<usize>, values: &[(&'static str, f64)]) -> Statement {
+    let mut records = adi_hours(720, 2.0);
+    for record in &mut records[changed] {
+        values.iter().for_each(|&(field, value)| record.set(field, value));
+    }
+    Meter::with("adi", "hourly", &records).november()
 }
 
 impl Meter {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::fixture::{Meter, column, kinds};
+use crate::job::consumption::TotalReading;
 use crate::job::statement::{Statement, StatementPeriod, StatementRequest};
 use crate::job::{InputError, JobError};
 use crate::profile::{Locate, Role};
@@ -31,6 +32,21 @@ const MAX_HOURS: usize = 12;
 const CAPACITY: u16 = 100;
 const ARCHIVE: &str = "hourly";
 
+/// The meter measured from `start` to `end` in true time, and gave the record this stamp.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct TrueRecord {
+    start: NaiveDateTime,
+    end: NaiveDateTime,
+    stamp: NaiveDateTime,
+}
+
+#[derive(Debug)]
+struct Billed {
+    result: f64,
+    opening: Option<TotalReading>,
+    closing: Option<TotalReading>,
+}
+
 struct Life {
     meter: Meter,
     field: &'static str,
@@ -39,7 +55,7 @@ struct Life {
     truth: Signal,
     rng: Rng,
     /// Holds every record that the meter has written.
-    written: BTreeSet<(NaiveDateTime, NaiveDateTime, NaiveDateTime)>,
+    written: BTreeSet<TrueRecord>,
     /// These kinds of warning name something that has happened.
     causes: BTreeSet<&'static str>,
     story: Vec<String>,
@@ -109,18 +125,16 @@ impl Life {
             let ring = history.ring(ARCHIVE).unwrap();
             for entry in ring.entries() {
                 let stamp = archive.read(&Role::Time, &ring.bytes(memory, archive, Some(entry))).time().unwrap();
-                written.insert((entry.measured.start, entry.measured.end, stamp));
+                written.insert(TrueRecord { start: entry.measured.start, end: entry.measured.end, stamp });
             }
         });
     }
 
     fn statement(&self, period: Range<NaiveDateTime>) -> Option<Statement> {
+        let dates = Period { from: Some(period.start), to: Some(period.end - TimeDelta::seconds(1)) };
         let request = StatementRequest {
             archive: Some(ARCHIVE.into()),
-            period: StatementPeriod::Dates(Period {
-                from: Some(period.start),
-                to: Some(period.end - TimeDelta::seconds(1)),
-            }),
+            period: StatementPeriod::Dates(dates),
             columns: vec![self.field.into()],
             ..StatementRequest::default()
         };
@@ -133,8 +147,8 @@ impl Life {
 
     /// Returns what flowed while the meter wrote the records whose stamps `is_in` accepts.
     fn consumed(&self, is_in: impl Fn(NaiveDateTime) -> bool) -> f64 {
-        let inside = self.written.iter().filter(|(.., stamp)| is_in(*stamp));
-        inside.map(|(start, end, _)| self.truth.at(*end).unwrap() - self.truth.at(*start).unwrap()).sum()
+        let inside = self.written.iter().filter(|record| is_in(record.stamp));
+        inside.map(|record| self.truth.at(record.end).unwrap() - self.truth.at(record.start).unwrap()).sum()
     }
 
     /// A meter that is asked by time gives only the last record with each stamp. What the others measured shows in
@@ -142,11 +156,11 @@ impl Life {
     fn move_replaced_records(&mut self) {
         let mut stamps = BTreeSet::new();
         let mut next = None;
-        let moved = |&(start, end, stamp): &(NaiveDateTime, NaiveDateTime, NaiveDateTime)| {
-            if stamps.insert(stamp) {
-                next = Some(stamp);
+        let moved = |record: &TrueRecord| {
+            if stamps.insert(record.stamp) {
+                next = Some(record.stamp);
             }
-            (start, end, next.unwrap_or(stamp))
+            TrueRecord { stamp: next.unwrap_or(record.stamp), ..*record }
         };
         self.written = self.written.iter().rev().map(moved).collect();
     }
@@ -159,7 +173,7 @@ impl Life {
             self.move_replaced_records();
         }
         let hour_of = |stamp: NaiveDateTime| archive.covered(stamp).map_or(stamp, |covered| covered.start);
-        let hours: BTreeSet<_> = self.written.iter().map(|(.., stamp)| hour_of(*stamp)).collect();
+        let hours: BTreeSet<_> = self.written.iter().map(|record| hour_of(record.stamp)).collect();
         // The first record only opens the period.
         let start = *hours.first().unwrap() + TimeDelta::hours(1);
         let end = *hours.last().unwrap() + TimeDelta::hours(1);
@@ -187,13 +201,13 @@ impl Life {
             let is_explained =
                 |kind: &&str| self.causes.contains(kind) || ["unconfirmed", "fault", "idle"].contains(kind);
             assert!(!self.causes.is_empty() || kinds.iter().all(is_explained), "{kinds:?} after {story:#?}");
-            billed.push((result, own.opening, own.closing));
+            billed.push(Billed { result, opening: own.opening, closing: own.closing });
         }
-        let [(whole, ..), parts @ ..] = &billed[..] else { panic!("no statement after {story:#?}") };
-        let sum: f64 = parts.iter().map(|(result, ..)| result).sum();
+        let [Billed { result: whole, .. }, parts @ ..] = &billed[..] else { panic!("no statement after {story:#?}") };
+        let sum: f64 = parts.iter().map(|part| part.result).sum();
         assert!((sum - whole).abs() < 1e-6, "{parts:?} make {sum} and not {whole}, after {story:#?}");
-        for pair in parts.windows(2).filter(|pair| pair[0].2.is_some()) {
-            assert_eq!(pair[0].2, pair[1].1, "after {story:#?}");
+        for pair in parts.windows(2).filter(|pair| pair[0].closing.is_some()) {
+            assert_eq!(pair[0].closing, pair[1].opening, "after {story:#?}");
         }
     }
 }

@@ -45,7 +45,8 @@ fn months_add_up_when_the_clock_is_set_back_across_their_boundary() {
     let mut records = adi_hours(800, 1.0);
     set_back(&mut records[731..], 24);
     let meter = Meter::with("adi", "hourly", &records);
-    let [november, december] = [meter.november(), meter.state("hourly", "2024-12-01", "")];
+    let november = meter.november();
+    let december = meter.state("hourly", "2024-12-01", "");
     assert_adjoin(&november, &december, "volume_forward", 800.0);
     assert!(kinds(&november).contains(&"clock") && kinds(&december).contains(&"clock"));
 }
@@ -56,8 +57,8 @@ fn sipu_with_a_power_gap_over_the_months_end_bills_9840_together() {
     let records: Vec<_> =
         hours.map(|number| Written::at(hour(number)).with("ch1_reading", 10.0 * number as f64)).collect();
     let meter = Meter::with("sipu", "hourly", &records);
-    let [november, december] =
-        [meter.state("hourly", "2024-11-21 04:00", "2024-11-30"), meter.state("hourly", "2024-12-01", "")];
+    let november = meter.state("hourly", "2024-11-21 04:00", "2024-11-30");
+    let december = meter.state("hourly", "2024-12-01", "");
     assert_adjoin(&november, &december, "ch1_reading", 9840.0);
     assert_eq!((november.missing(), december.missing()), (20, 20));
     assert!(told(&december, "opening").contains("2024-11-30 03:00"));

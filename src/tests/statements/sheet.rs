@@ -2,7 +2,7 @@
 
 use calamine::{Data, Reader, Xlsx};
 
-use super::fixture::{Meter, adi_hours, dates, month};
+use super::fixture::{Meter, adi_with_replaced_flow_meter, dates, month};
 use crate::job::statement::{Prepared, Statement, StatementRequest, project_statements, statement_archives};
 use crate::link::Cancel;
 use crate::profile::Catalog;
@@ -26,11 +26,7 @@ fn hostile() -> Consumer {
 
 /// Makes a month with a replaced flow meter, a fault and a missing day.
 fn troubled() -> Meter {
-    let mut records = adi_hours(720, 2.0);
-    for record in &mut records[301..] {
-        record.set("flowmeter_serial", 300_001.0);
-        record.add("volume_forward", 38_400.0);
-    }
+    let mut records = adi_with_replaced_flow_meter();
     records[30].set("status", 256.0);
     records.drain(481..505);
     Meter::with("adi", "hourly", &records)
@@ -129,7 +125,6 @@ fn a_project_gets_a_file_for_each_meter_and_a_summary_that_shows_the_warnings() 
     let (summary, results) = issuer.save_all(statements, None).unwrap();
     assert!(results.len() == 2 && results[0].outcome.as_ref().unwrap().file.is_file() && results[1].outcome.is_err());
     let summary = std::fs::read_to_string(summary).unwrap();
-    assert!(
-        summary.contains("Without warnings: 0; with warnings: 1; not made: 1.") && summary.contains("53200 → 91602")
-    );
+    assert!(summary.contains("Without warnings: 0; with warnings: 1; not made: 1."));
+    assert!(summary.contains("53200 → 91602"));
 }

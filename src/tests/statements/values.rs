@@ -1,8 +1,8 @@
 //! Tests units, means, and values that cannot be used.
 
-use super::fixture::{Meter, Written, adi_hours, breaks, column, dates, hour, kinds, result, told};
+use super::fixture::{Meter, Written, adi_hours, adi_november, breaks, column, dates, hour, kinds, result, told};
 use crate::job::consumption::{BreakCause, HeatUnit, PressureUnit, Units};
-use crate::job::statement::StatementRequest;
+use crate::job::statement::{Statement, StatementRequest};
 use crate::report::documents::statement::counts;
 use crate::tests::service::EN;
 
@@ -15,18 +15,14 @@ fn sipu_whose_unit_was_changed_afterwards_bills_470_litres() {
     meter.set_fact("ch1_vib", TENS_OF_LITRES);
     meter.store("hourly", &[record(47), record(48)]);
 
+    let in_unit =
+        |statement: &Statement| (result(statement, "ch1_reading"), column(statement, "ch1_reading").field.unit.clone());
     let before = meter.state("hourly", "2024-11-01", "2024-11-02 22:00");
-    assert_eq!(
-        (result(&before, "ch1_reading"), column(&before, "ch1_reading").field.unit.as_deref()),
-        (470.0, Some("l"))
-    );
+    assert_eq!(in_unit(&before), (470.0, Some("l".into())));
     assert_eq!(kinds(&before), [""; 0]);
 
     let across = meter.state("hourly", "2024-11-01", "");
-    assert_eq!(
-        (result(&across, "ch1_reading"), column(&across, "ch1_reading").field.unit.as_deref()),
-        (57.0, Some("×10 l"))
-    );
+    assert_eq!(in_unit(&across), (57.0, Some("×10 l".into())));
     assert_eq!(breaks(&across, "ch1_reading"), [(146.0, 1470.0, BreakCause::UnitChanged)]);
     let view = meter.rig.stored("hourly");
     let field = view.archive.field_named("ch1_reading").unwrap();
@@ -36,12 +32,7 @@ fn sipu_whose_unit_was_changed_afterwards_bills_470_litres() {
 
 #[test]
 fn adi_with_53_records_of_nan_says_53() {
-    let mut records = adi_hours(720, 2.0);
-    for record in &mut records[100..153] {
-        record.set("volume_forward", f64::NAN);
-        record.set("p1_mean", f64::NAN);
-    }
-    let statement = Meter::with("adi", "hourly", &records).november();
+    let statement = adi_november(100..153, &[("volume_forward", f64::NAN), ("p1_mean", f64::NAN)]);
     assert_eq!(counts(EN, &statement), "with data: 720, missing: 0, left out for unusable values: 53");
     assert_eq!(kinds(&statement), ["unusable"]);
     assert!(told(&statement, "unusable").ends_with(": 53."));
@@ -50,12 +41,7 @@ fn adi_with_53_records_of_nan_says_53() {
 
 #[test]
 fn adi_with_240_hours_of_no_run_time_has_a_mean_of_0_5() {
-    let mut records = adi_hours(720, 2.0);
-    for record in &mut records[100..340] {
-        record.set("run_time_delta", 0.0);
-        record.set("p1_mean", 0.0);
-    }
-    let statement = Meter::with("adi", "hourly", &records).november();
+    let statement = adi_november(100..340, &[("run_time_delta", 0.0), ("p1_mean", 0.0)]);
     assert_eq!(result(&statement, "p1_mean"), 0.5);
     assert!(told(&statement, "idle").contains("240"));
     assert_eq!((statement.balances[0].work, statement.balances[0].unaccounted()), (480.0, 240.0));
@@ -83,10 +69,6 @@ fn the_users_units_convert_heat_and_pressure_and_nothing_else() {
 
 #[test]
 fn a_change_of_the_settings_checksum_is_told() {
-    let mut records = adi_hours(720, 2.0);
-    for record in &mut records[301..] {
-        record.set("crc_settings", 4660.0);
-    }
-    let statement = Meter::with("adi", "hourly", &records).november();
+    let statement = adi_november(301..721, &[("crc_settings", 4660.0)]);
     assert_eq!(told(&statement, "settings"), "The settings checksum changed at 2024-11-13 12:00.");
 }

@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 
-use super::{SINCE, ambush};
+use super::SINCE;
 use crate::device::DeviceError;
 use crate::job;
 use crate::modbus::PduSummary;
@@ -10,6 +10,7 @@ use crate::sim::faults::Fault;
 use crate::sim::{Answer, Memory, Simulated};
 use crate::store::{Action, Outcome, Period};
 use crate::tests::Rig;
+use crate::tests::faults::ambush;
 
 /// This device acknowledges a new time and keeps its own.
 struct StuckClock(Box<dyn Simulated>);

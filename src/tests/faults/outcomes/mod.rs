@@ -10,14 +10,12 @@ use std::sync::Arc;
 use crate::device::DeviceQuery;
 use crate::job::WriteOutcome;
 use crate::link::LineSettings;
-use crate::modbus::{Framing, PduSummary, Table, UnitId, parse_hex};
+use crate::modbus::{Framing, PduSummary, Table, UnitId};
 use crate::profile::{Block, Profile};
-use crate::sim::faults::Fault;
 use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated};
 use crate::tests::Rig;
-use crate::text::{Lang, Localize, Localizer};
+use crate::tests::service::SINCE;
 
-const SINCE: &str = "2025-03-13";
 const RESET: u16 = 9;
 const COMMAND: u16 = 20;
 
@@ -93,18 +91,6 @@ fn runs(rig: &Rig) -> (u32, u32) {
     rig.bench.with(0, |gadget: &mut Gadget| (gadget.resets, gadget.commands))
 }
 
-fn set_faults(rig: &Rig, list: &str) {
-    rig.bench.saboteur().set(list.parse().unwrap());
-}
-
-fn ambush(rig: &Rig, pdu: &str, fault: Fault) {
-    rig.bench.saboteur().ambush = Some((parse_hex(pdu).unwrap(), fault));
-}
-
 fn outcomes(rig: &mut Rig, edits: &[(&str, &str)]) -> Vec<WriteOutcome> {
     rig.write(edits).unwrap().into_iter().map(|applied| applied.outcome).collect()
-}
-
-fn english(what: &impl Localize) -> String {
-    what.tell(Localizer(Lang::En))
 }

@@ -1,6 +1,6 @@
 //! Tests reads that a device, a gateway or a server does not answer as it should.
 
-use super::{GADGET, ambush, english, gadget, poke, rig_of, set_faults};
+use super::{GADGET, gadget, poke, rig_of};
 use crate::device::{self, DeviceQuery, Snapshot};
 use crate::job::raw::{RawRequest, send_raw};
 use crate::job::settings::{ResolvedSettings, Secrets};
@@ -9,14 +9,12 @@ use crate::modbus::{Frame, Framing, NoReplyCause, UnitId, parse_hex, spaced_hex}
 use crate::profile::{Absence, Block, Reading};
 use crate::sim::faults::Fault;
 use crate::sim::{Loopback, Pace};
+use crate::tests::faults::{ambush, english, identify_as, set_faults};
 use crate::tests::{Rig, model};
 
-/// Describes a device with a hundred registers in a row.
-fn wide() -> String {
-    r#"(version: 2, id: "wide", name: "Wide", groups: [(id: "all", name: "All", kind: Live, table: Holding,
-        repeat: [(count: 100, stride: 1)], params: [(id: "r{n}", name: "R{n}", address: 100, type: U16)])])"#
-        .to_owned()
-}
+/// This device has a hundred registers in a row.
+const WIDE: &str = r#"(version: 2, id: "wide", name: "Wide", groups: [(id: "all", name: "All", kind: Live, table: Holding,
+    repeat: [(count: 100, stride: 1)], params: [(id: "r{n}", name: "R{n}", address: 100, type: U16)])])"#;
 
 fn read_all(rig: &mut Rig) -> device::Result<Snapshot> {
     rig.run(|context| context.session.read_all())
@@ -50,7 +48,7 @@ fn read_register(rig: &mut Rig, address: u16) -> device::Result<u16> {
 fn an_ignored_register_or_a_limit_on_length_loses_nothing_else_and_is_remembered() {
     for framing in [Framing::Rtu, Framing::Tcp] {
         for (faults, lost) in [("ignore=141", vec!["r42"]), ("ignore=100", vec!["r1"]), ("max-read=28", vec![])] {
-            let (mut rig, query) = rig_of(&wide(), framing);
+            let (mut rig, query) = rig_of(WIDE, framing);
             set_faults(&rig, faults);
             rig.identify(&query).unwrap();
             assert_eq!(ignored(&read_all(&mut rig).unwrap()), lost);
@@ -88,7 +86,7 @@ fn a_known_model_is_identified_and_read_around_one_ignored_register() {
     for (id, faults) in [("adi", "ignore=343"), ("sipu", "ignore=0x104")] {
         let mut rig = Rig::simulated(id, super::SINCE);
         set_faults(&rig, faults);
-        rig.identify(&DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }).unwrap();
+        identify_as(&mut rig, id);
         let snapshot = read_all(&mut rig).unwrap();
         let lost = snapshot.readings.values().filter(|reading| **reading == Reading::Absent(Absence::Ignored));
         assert_eq!(lost.count(), 1, "{id}");

@@ -26,13 +26,8 @@ const OWN_BITS: [(&str, [u16; 8]); 8] = [
 
 fn faults(seed: u64) -> Faults {
     let mut faults = Faults::mixed(seed);
-    faults.rates.extend([
-        (Fault::Gateway, 5),
-        (Fault::NoPath, 3),
-        (Fault::Mute, 1),
-        (Fault::Lost, 5),
-        (Fault::Deaf, 5),
-    ]);
+    faults.rates.extend([(Fault::Gateway, 5), (Fault::NoPath, 3), (Fault::Mute, 1)]);
+    faults.rates.extend([(Fault::Lost, 5), (Fault::Deaf, 5)]);
     faults.rates.extend([(Fault::Accepted, 15), (Fault::Slow, 30), (Fault::Refusal, 4)]);
     faults.rates.insert(Fault::Echo, if seed.is_multiple_of(2) { 100 } else { 0 });
     faults.rates.insert(Fault::Close, if seed % 9 == 2 { 100 } else { 0 });

@@ -1,16 +1,17 @@
 //! Tests the outcomes of writes and commands.
 
-use super::{SINCE, ambush, english, gadget, outcomes, poke, registers, runs, set_faults};
-use crate::device::{DeviceError, DeviceQuery, Password};
+use super::{SINCE, gadget, outcomes, poke, registers, runs};
+use crate::device::{DeviceError, Password};
 use crate::job::WriteOutcome::{Same, Unknown, Written};
 use crate::job::settings::{LoadPlan, ResolvedSettings, Secrets, SkipReason, edits_to_retry, edits_to_undo};
-use crate::job::{self, Edit, InputError, JobError, WriteOutcome, check_edits_offline, merge_retry, parse_edits};
+use crate::job::{self, Edit, InputError, JobError, WriteOutcome, merge_retry};
 use crate::modbus::{Framing, PduSummary, UnitId};
 use crate::profile::Value;
 use crate::sim::ast::{AstSim, PASSWORD};
 use crate::sim::faults::Fault;
 use crate::store::{Outcome, Period};
-use crate::tests::{Rig, model};
+use crate::tests::Rig;
+use crate::tests::faults::{ambush, english, identify_as, set_faults};
 
 fn history(rig: &Rig) -> Vec<Outcome> {
     rig.store.history(None, Period::default()).unwrap().iter().map(|entry| entry.outcome).collect()
@@ -92,7 +93,7 @@ fn a_server_that_closes_after_each_reply_takes_writes_and_commands() {
 fn an_adi_whose_own_address_is_240_takes_a_new_address_and_nothing_else() {
     let mut rig = Rig::simulated("adi", SINCE);
     rig.bench.devices()[0].memory().set_unit(UnitId(240));
-    rig.identify(&DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap();
+    identify_as(&mut rig, "adi");
     assert_eq!(rig.write(&[("report_hour", "5")]), Err(InputError::AnswerAllAddress(UnitId(240)).into()));
     assert_eq!(outcomes(&mut rig, &[("address", "7")]), [Written]);
     assert_eq!(outcomes(&mut rig, &[("report_hour", "5")]), [Written]);
@@ -119,14 +120,6 @@ fn loading_another_apn_says_that_the_old_password_stays() {
     let plan = rig.run(|context| LoadPlan::plan(context, &file)).unwrap();
     let skipped: Vec<_> = plan.skipped.iter().map(|skipped| (&*skipped.id, skipped.why)).collect();
     assert_eq!(skipped, [("sim1_password", SkipReason::PasswordStays)]);
-}
-
-#[test]
-fn a_choice_that_depends_on_the_device_is_judged_on_the_device() {
-    let sipu = model("sipu");
-    assert_eq!(check_edits_offline(&sipu, &[("ch1_dib", "0x1085")]), Ok(()));
-    assert!(check_edits_offline(&sipu, &[("address", "0")]).is_err());
-    assert!(parse_edits(&sipu, &[("ch1_dib", "0x1085"), ("ch1_medium", "0x07")]).is_ok());
 }
 
 #[test]
