@@ -108,7 +108,7 @@ pub fn find_archive<'a>(profile: &'a Profile, name: &str) -> Result<&'a Archive,
 
 impl StoredArchive<'_> {
     /// Keeps a database error for the caller, and stops the engine as a cancel does.
-    fn noting<T>(&mut self, result: store::Result<T>) -> device::Result<T> {
+    fn keep_error<T>(&mut self, result: store::Result<T>) -> device::Result<T> {
         result.map_err(|error| {
             self.failure.get_or_insert(error);
             DeviceError::CANCELLED
@@ -122,15 +122,15 @@ impl RecordStore for StoredArchive<'_> {
     }
 
     fn records(&mut self) -> device::Result<Vec<Record>> {
-        self.noting(self.store.keyed_records(&self.device.key(), self.archive))
+        self.keep_error(self.store.keyed_records(&self.device.key(), self.archive))
     }
 
     fn order_of(&mut self, key: &[u8]) -> device::Result<Option<i64>> {
-        self.noting(self.store.order_of(&self.device.key(), self.archive, key))
+        self.keep_error(self.store.order_of(&self.device.key(), self.archive, key))
     }
 
     fn keep(&mut self, batch: &Batch) -> device::Result<()> {
-        self.new += self.noting(self.store.keep(&self.device, self.archive, batch))?;
+        self.new += self.keep_error(self.store.keep(&self.device, self.archive, batch))?;
         Ok(())
     }
 }

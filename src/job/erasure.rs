@@ -39,10 +39,10 @@ pub fn download_erased(context: &mut Context, command: &Command) -> Result<Vec<(
 /// Runs just before an erasure. It ends at a moment when nothing is new and no record is about to be written.
 pub(super) fn download_until_nothing_is_new(context: &mut Context, command: &Command) -> Result<()> {
     for _ in 0..MAX_ROUNDS {
-        let hour = wait_out_the_hour(context)?;
+        let hour = wait_past_hour_end(context)?;
         let outcomes = download_erased(context, command)?;
         let nothing_new = outcomes.iter().flat_map(|(_, downloaded)| downloaded).all(|downloaded| downloaded.new == 0);
-        if nothing_new && wait_out_the_hour(context)? == hour {
+        if nothing_new && wait_past_hour_end(context)? == hour {
             return Ok(());
         }
     }
@@ -50,7 +50,7 @@ pub(super) fn download_until_nothing_is_new(context: &mut Context, command: &Com
 }
 
 /// Returns the device's hour, after waiting for one that is about to end.
-fn wait_out_the_hour(context: &mut Context) -> Result<Option<u32>> {
+fn wait_past_hour_end(context: &mut Context) -> Result<Option<u32>> {
     let profile = context.profile();
     let Some(clock) = profile.with_role(&Role::Clock) else { return Ok(None) };
     let Some(now) = context.session.read_one(&clock.id)?.time() else { return Ok(None) };

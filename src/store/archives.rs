@@ -7,7 +7,7 @@ use chrono::NaiveDateTime;
 use rusqlite::{Connection, params};
 
 use super::database::{id_at, key_at, query, ron_at, seconds, time_at, to_column};
-use super::devices::remember;
+use super::devices::upsert_device;
 use super::{Fault, Period, Result, Store};
 use crate::device::{Batch, Device, DeviceKey, Record};
 use crate::profile::{Facts, Id};
@@ -80,7 +80,7 @@ impl Store {
             let mut mark = db.prepare_cached(
                 "INSERT INTO archive (device, name, bookmark) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET bookmark = ?3 RETURNING id",
             )?;
-            let archive: i64 = mark.query_row(params![remember(db, device)?, archive, batch.checkpoint], |row| row.get(0))?;
+            let archive: i64 = mark.query_row(params![upsert_device(db, device)?, archive, batch.checkpoint], |row| row.get(0))?;
             let facts = facts_row(db, &to_column(&device.profile.facts)?)?;
             let mut insert = db.prepare_cached(
                 "INSERT INTO record (archive, time, place, key, bytes, facts) VALUES (?1, ?2, ?3, ?4, ?5, ?6)

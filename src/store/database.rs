@@ -58,12 +58,12 @@ impl Store {
 
     /// Runs `work` in one transaction.
     pub(super) fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
-        self.read(|connection| self.in_turn(|| atomically(connection, work)))
+        self.read(|connection| self.queued(|| atomically(connection, work)))
     }
 
     /// SQLite makes a waiting writer poll, and among hundreds of lines some would never get their turn.
     /// So the threads of this program queue here, and SQLite's own wait is only for other programs.
-    fn in_turn<T>(&self, write: impl FnOnce() -> T) -> T {
+    fn queued<T>(&self, write: impl FnOnce() -> T) -> T {
         static QUEUES: Mutex<BTreeMap<PathBuf, Arc<Mutex<()>>>> = Mutex::new(BTreeMap::new());
         let queue = QUEUES.lock().unwrap_or_else(PoisonError::into_inner).entry(self.path()).or_default().clone();
         let _turn = queue.lock().unwrap_or_else(PoisonError::into_inner);
@@ -75,7 +75,7 @@ impl Store {
         self.read(|connection| {
             let usual: u8 = connection.pragma_query_value(None, "synchronous", |row| row.get(0))?;
             connection.pragma_update(None, "synchronous", "FULL")?;
-            let result = self.in_turn(|| atomically(connection, work));
+            let result = self.queued(|| atomically(connection, work));
             _ = connection.pragma_update(None, "synchronous", usual);
             result
         })

@@ -51,7 +51,7 @@ fn delete_rows(db: &Connection, table: &str, condition: &str, device: &DeviceKey
 }
 
 /// Inserts or updates the device's row, and returns its id.
-pub(super) fn remember(db: &Connection, device: &Device) -> Result<i64, Fault> {
+pub(super) fn upsert_device(db: &Connection, device: &Device) -> Result<i64, Fault> {
     let key = device.key();
     let mut upsert = db.prepare_cached(
         "INSERT INTO device (model, tag, identity, facts) VALUES (?1, ?2, ?3, ?4)

@@ -5,7 +5,7 @@ use rusqlite::params;
 use serde::{Deserialize, Serialize};
 
 use super::database::{key_at, ron_at, seconds, time_from, to_column};
-use super::devices::remember;
+use super::devices::upsert_device;
 use super::{Period, Result, Store};
 use crate::device::{Device, DeviceKey};
 use crate::profile::{Id, Value};
@@ -90,7 +90,7 @@ impl Store {
         let operator = self.operator();
         self.write_durably(|db| {
             let outcome = to_column(&Outcome::Unknown)?;
-            db.execute(sql, params![remember(db, device)?, seconds(time), operator, to_column(action)?, outcome])?;
+            db.execute(sql, params![upsert_device(db, device)?, seconds(time), operator, to_column(action)?, outcome])?;
             Ok(EntryId(db.last_insert_rowid()))
         })
     }

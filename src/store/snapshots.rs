@@ -4,7 +4,7 @@ use rusqlite::{Connection, OptionalExtension, Row, params};
 use serde::{Deserialize, Serialize};
 
 use super::database::{ron_at, to_column};
-use super::devices::remember;
+use super::devices::upsert_device;
 use super::settings::Settings;
 use super::{EntryId, Fault, Result, Store};
 use crate::device::{Device, DeviceKey};
@@ -49,14 +49,14 @@ impl Store {
     /// Nothing is added if the device's newest backup holds the same values.
     pub fn keep_backup(&self, device: &Device, cause: BackupReason, settings: &Settings) -> Result<()> {
         self.write_durably(|db| {
-            let device = remember(db, device)?;
+            let device = upsert_device(db, device)?;
             let sql = "SELECT settings FROM snapshot WHERE device = ?1 ORDER BY id DESC LIMIT 1";
             let newest: Option<String> = db.query_row(sql, [device], |row| row.get(0)).optional()?;
             if newest.and_then(|text| Settings::parse(&text).ok()).is_none_or(|old| old.values != settings.values) {
                 let sql = "INSERT INTO snapshot (device, cause, settings) VALUES (?1, ?2, ?3)";
                 db.execute(sql, params![device, to_column(&cause)?, settings.text(&[])?])?;
             }
-            see(db, "IGNORE", device, settings)
+            insert_seen(db, "IGNORE", device, settings)
         })
     }
 
@@ -78,11 +78,11 @@ impl Store {
     }
 
     pub fn set_seen(&self, device: &Device, settings: &Settings) -> Result<()> {
-        self.write(|db| see(db, "REPLACE", remember(db, device)?, settings))
+        self.write(|db| insert_seen(db, "REPLACE", upsert_device(db, device)?, settings))
     }
 }
 
-fn see(db: &Connection, on_conflict: &str, device: i64, settings: &Settings) -> Result<(), Fault> {
+fn insert_seen(db: &Connection, on_conflict: &str, device: i64, settings: &Settings) -> Result<(), Fault> {
     let sql = format!("INSERT OR {on_conflict} INTO seen VALUES (?1, ?2, (SELECT coalesce(max(id), 0) FROM history))");
     Ok(db.execute(&sql, params![device, settings.text(&[])?]).map(drop)?)
 }

@@ -141,19 +141,19 @@ fn copy_rows(db: &Connection, table: &str, columns: &str, ids: DeviceIds) -> Res
 
 /// These values identify a recording in another database.
 #[derive(PartialEq)]
-struct RecordingMark {
+struct RecordingKey {
     columns: String,
     first_time_ms: Option<i64>,
 }
 
 /// A recording that is already here and has grown gets its new rows.
 fn copy_recordings(db: &Connection, ids: DeviceIds) -> Result<u64, Fault> {
-    let listed = |schema: &str, device: i64| -> Result<Vec<(i64, RecordingMark)>, Fault> {
+    let listed = |schema: &str, device: i64| -> Result<Vec<(i64, RecordingKey)>, Fault> {
         let sql = format!(
             "SELECT id, columns, (SELECT min(time_ms) FROM {schema}.recorded WHERE recording = id) FROM {schema}.recording WHERE device = ?1"
         );
         query(db, &sql, [device], |row| {
-            Ok((row.get(0)?, RecordingMark { columns: row.get(1)?, first_time_ms: row.get(2)? }))
+            Ok((row.get(0)?, RecordingKey { columns: row.get(1)?, first_time_ms: row.get(2)? }))
         })
     };
     let ours = listed("main", ids.main)?;

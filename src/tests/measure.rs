@@ -55,7 +55,7 @@ fn wait(monitor: &Monitor, mut done: impl FnMut(MonitorUpdate) -> bool) {
 }
 
 #[test]
-fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
+fn a_monitor_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
     for reset_maxima in [false, true] {
         let rig = gauge();
         let device = rig.device().clone();
@@ -94,7 +94,7 @@ fn a_meter_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() {
 }
 
 #[test]
-fn the_setup_is_saved_in_the_project() {
+fn the_config_is_saved_in_the_project() {
     let folder = tempfile::tempdir().unwrap();
     let mut device = ProjectDevice::new("piu-1c".into(), Address::Unit(UnitId(1)));
     device.measuring.chosen = Some(vec!["level".into()]);

@@ -5,7 +5,7 @@ use std::time::Duration;
 use chrono::SubsecRound;
 use chrono::TimeDelta;
 
-use super::cells::{ChangedBits, Surroundings};
+use super::cells::{CellEncoder, ChangedBits};
 use super::change::{Applied, Change, WriteOutcome};
 use super::read_back::{SentChange, read_back};
 use crate::device::{DeviceError, Progress, WriteKind};
@@ -27,7 +27,7 @@ pub(in crate::job) enum ValueSource {
 }
 
 /// The device has accepted this write, but it has not been read back yet.
-struct TakenWrite {
+struct AcceptedWrite {
     entry: EntryId,
     at: Duration,
 }
@@ -37,12 +37,12 @@ pub(super) fn write_all(context: &mut Context, due: &mut [&mut Applied], source:
     let driver = context.session.driver();
     context.send_unlocked(|session| driver.begin_settings(session))?;
     let total = due.len();
-    let mut taken = Vec::new();
+    let mut accepted = Vec::new();
     let mut changed = ChangedBits::default();
     for applied in due.iter_mut() {
-        context.session.host.progress(Progress::Steps { done: taken.len() as u64, total: total as u64 });
+        context.session.host.progress(Progress::Steps { done: accepted.len() as u64, total: total as u64 });
         match write_one(context, &mut applied.change, source, &mut changed) {
-            Ok(write) => taken.push(write),
+            Ok(write) => accepted.push(write),
             Err(outcome) => {
                 applied.outcome = *outcome;
                 break;
@@ -50,17 +50,20 @@ pub(super) fn write_all(context: &mut Context, due: &mut [&mut Applied], source:
         }
     }
     // Writes that were sent are committed and read back even after a cancel.
-    let whole = taken.len() == total;
+    let whole = accepted.len() == total;
     let ended = if whole { context.session.despite_cancel(|session| driver.end_settings(session)) } else { Ok(()) };
     let not_in_effect = !whole && driver.stages_settings();
-    let sent: Vec<SentChange> =
-        due.iter().zip(&taken).map(|(applied, write)| SentChange { change: &applied.change, at: write.at }).collect();
+    let sent: Vec<SentChange> = due
+        .iter()
+        .zip(&accepted)
+        .map(|(applied, write)| SentChange { change: &applied.change, at: write.at })
+        .collect();
     let outcomes = match ended {
         Ok(()) => read_back(&mut context.session, &sent, if not_in_effect { Duration::ZERO } else { SETTLE_WAIT }),
         Err(error) => vec![WriteOutcome::Unknown(error.after_write()); sent.len()],
     };
     context.session.host.progress(Progress::Busy);
-    for ((applied, write), outcome) in due.iter_mut().zip(taken).zip(outcomes) {
+    for ((applied, write), outcome) in due.iter_mut().zip(accepted).zip(outcomes) {
         applied.outcome = match outcome {
             WriteOutcome::Written if not_in_effect => WriteOutcome::Unknown(DeviceError::NotInEffect),
             outcome => outcome,
@@ -75,10 +78,10 @@ fn write_one(
     change: &mut Change,
     source: ValueSource,
     changed: &mut ChangedBits,
-) -> Result<TakenWrite, Box<WriteOutcome>> {
+) -> Result<AcceptedWrite, Box<WriteOutcome>> {
     let failed = |error: JobError| Box::new(WriteOutcome::Failed(error));
     context.session.cancel.check().map_err(|error| failed(error.into()))?;
-    let surroundings = Surroundings::read(&mut context.session, change, changed).map_err(failed)?;
+    let encoder = CellEncoder::read(&mut context.session, change, changed).map_err(failed)?;
     let intent = action_of(change);
     let entry = context.record_intent(&intent).map_err(failed)?;
 
@@ -94,7 +97,7 @@ fn write_one(
         if let ValueSource::ComputerClock { offset } = source {
             change.new = Value::Time(clock.wall().round_subsecs(0) + offset);
         }
-        cells = surroundings.encode(session, &change.new)?;
+        cells = encoder.encode(session, &change.new)?;
         Ok(cells.clone())
     });
     context.correct_intent(entry, &intent, &action_of(change));
@@ -110,8 +113,8 @@ fn write_one(
         context.record_outcome(entry, outcome.for_history());
         return Err(Box::new(outcome));
     }
-    changed.add(&surroundings, &cells);
-    Ok(TakenWrite { entry, at })
+    changed.add(&encoder, &cells);
+    Ok(AcceptedWrite { entry, at })
 }
 
 /// Reads the value back unless the error shows that the device has not taken it.
@@ -121,12 +124,12 @@ fn outcome_after_error(context: &mut Context, sent: &SentChange, error: DeviceEr
     let accepted = error == DeviceError::InProgress;
     let stale_refusal = error.refusal().is_some() && session.reply_in_doubt();
     // A device that fails during a write may still keep the new value.
-    let broke_off = error.refusal() == Some(exception::DEVICE_FAILURE);
+    let device_failed = error.refusal() == Some(exception::DEVICE_FAILURE);
     let unconfirmed = error.is_unconfirmed();
     if error == DeviceError::PartialWrite || unconfirmed && !param.readable() {
         return WriteOutcome::Unknown(error);
     }
-    if !param.readable() || !(unconfirmed || stale_refusal || broke_off) {
+    if !param.readable() || !(unconfirmed || stale_refusal || device_failed) {
         return WriteOutcome::Failed(error.into());
     }
     session.despite_cancel(|session| readdress::follow(session, param, new));
@@ -140,7 +143,7 @@ fn outcome_after_error(context: &mut Context, sent: &SentChange, error: DeviceEr
             WriteOutcome::Unknown(DeviceError::AcknowledgedBy(unit))
         }
         (Some(outcome), _) if unconfirmed => outcome,
-        (Some(WriteOutcome::Written), _) if !broke_off => WriteOutcome::Written,
+        (Some(WriteOutcome::Written), _) if !device_failed => WriteOutcome::Written,
         (Some(WriteOutcome::Differs(_)), _) => WriteOutcome::Failed(error.into()),
         _ => WriteOutcome::Unknown(error),
     }
@@ -148,6 +151,6 @@ fn outcome_after_error(context: &mut Context, sent: &SentChange, error: DeviceEr
 
 /// A password's values are left out of the history.
 fn action_of(Change { param, old, new, .. }: &Change) -> Action {
-    let told = |value: &Value| (!param.secret).then(|| value.clone());
-    Action::Write { param: param.id.clone(), old: old.held().and_then(told), new: told(new) }
+    let unless_secret = |value: &Value| (!param.secret).then(|| value.clone());
+    Action::Write { param: param.id.clone(), old: old.held().and_then(unless_secret), new: unless_secret(new) }
 }

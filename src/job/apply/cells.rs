@@ -10,7 +10,7 @@ use crate::modbus::Table;
 use crate::profile::{Block, Param, Value};
 
 /// Encodes a value with the device's present scale, and keeps the other bits of its cells.
-pub(super) struct Surroundings {
+pub(super) struct CellEncoder {
     param: Param,
     /// This is empty if the value fills its cells.
     old: Vec<u16>,
@@ -27,7 +27,7 @@ struct ChangedCell {
     value: u16,
 }
 
-impl Surroundings {
+impl CellEncoder {
     /// The cells are read just before the write, so that other values in them stay as they are at that moment.
     pub fn read(session: &mut Session, change: &mut Change, changed: &ChangedBits) -> Result<Self> {
         let mut param = change.param.clone();
@@ -57,8 +57,8 @@ impl Surroundings {
 }
 
 impl ChangedBits {
-    pub fn add(&mut self, surroundings: &Surroundings, cells: &[u16]) {
-        let Surroundings { param, old } = surroundings;
+    pub fn add(&mut self, encoder: &CellEncoder, cells: &[u16]) {
+        let CellEncoder { param, old } = encoder;
         // A write-only register is often a set of triggers, and one that was sent must not be sent again with the next.
         if !param.readable() {
             return;

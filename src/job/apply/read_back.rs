@@ -26,7 +26,7 @@ pub(super) fn read_back(session: &mut Session, sent: &[SentChange], wait: Durati
         for at in pending {
             let Change { param, new, .. } = sent[at].change;
             outcomes[at] = Some(match &snapshot {
-                Ok(snapshot) => judge(session, &sent[at], snapshot),
+                Ok(snapshot) => outcome_from(session, &sent[at], snapshot),
                 Err(error) => {
                     // The device may have moved to its new address or speed only now.
                     readdress::follow(session, param, new);
@@ -40,16 +40,16 @@ pub(super) fn read_back(session: &mut Session, sent: &[SentChange], wait: Durati
     outcomes.into_iter().flatten().collect()
 }
 
-fn judge(session: &Session, SentChange { change, at }: &SentChange, snapshot: &Snapshot) -> WriteOutcome {
+fn outcome_from(session: &Session, SentChange { change, at }: &SentChange, snapshot: &Snapshot) -> WriteOutcome {
     let Change { param, new, .. } = change;
     let back = snapshot.get(&param.id);
     // A clock has advanced by the time it is read back.
     let elapsed = (session.line.clock().now() - *at).as_secs() as i64;
-    let ticked = back.time().zip(new.time()).filter(|_| param.role == Some(Role::Clock));
-    let in_step = ticked.is_some_and(|(now, set)| {
+    let clock_times = back.time().zip(new.time()).filter(|_| param.role == Some(Role::Clock));
+    let clock_matches = clock_times.is_some_and(|(now, set)| {
         (-CLOCK_SLACK_SECONDS..=elapsed + CLOCK_SLACK_SECONDS).contains(&(now - set).num_seconds())
     });
-    if in_step || back.held() == Some(new) {
+    if clock_matches || back.held() == Some(new) {
         return WriteOutcome::Written;
     }
     match (snapshot.failure_of(&session.device.profile, &param.id), back) {

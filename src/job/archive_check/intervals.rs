@@ -14,7 +14,7 @@ const MEANINGS: [Stamp; 2] = [Stamp::End, Stamp::Start];
 const MEAN_MARGIN: f64 = 0.02;
 
 /// The `short` records together cover the same interval as the `long` one.
-struct Covered {
+struct MatchedInterval {
     long: usize,
     short: Range<usize>,
 }
@@ -46,7 +46,7 @@ fn compare(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Compa
         let short_values = short.timeline.whole_series(&short_field);
         let long_values = long.timeline.whole_series(field);
         let mut comparisons = Comparisons::new(field);
-        for Covered { long: index, short: records } in &covered {
+        for MatchedInterval { long: index, short: records } in &covered {
             let parts: Option<Vec<f64>> = short_values[records.clone()].iter().copied().collect();
             let Some((found, parts)) = long_values[*index].zip(parts) else { continue };
             if let Some((expected, allowed)) = expected(&short_field, &parts, found) {
@@ -68,8 +68,8 @@ fn expected(field: &Param, parts: &[f64], found: f64) -> Option<(f64, f64)> {
         Aggregation::Total | Aggregation::AbnormalTotal => *parts.last()?,
         // However a mean is weighted, it lies between the minimum and the maximum of its parts.
         Aggregation::Mean => {
-            let least = parts.iter().copied().reduce(f64::min)?;
-            let nearest = found.clamp(least, parts.iter().copied().fold(least, f64::max));
+            let min = parts.iter().copied().reduce(f64::min)?;
+            let nearest = found.clamp(min, parts.iter().copied().fold(min, f64::max));
             return Some((nearest, nearest.abs() * MEAN_MARGIN + rounding(field, nearest)));
         }
         // A device may take its extremes from other samples in each archive.
@@ -79,7 +79,7 @@ fn expected(field: &Param, parts: &[f64], found: f64) -> Option<(f64, f64)> {
 }
 
 /// Returns the long records whose short ones are all stored, once each.
-fn covered(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Covered> {
+fn covered(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<MatchedInterval> {
     let interval_of = |timeline: &Timeline| {
         let mut archive = timeline.archive.clone();
         if archive.spec.stamp == Stamp::Unknown {
@@ -105,7 +105,7 @@ fn covered(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Cover
         let is_whole = short.timeline.archive.spec.kind.steps_between(start, own.end) == Some(inside.len() as i64);
         let is_in_order = inside.windows(2).all(|pair| pair[0].0 < pair[1].0 && pair[0].1 + 1 == pair[1].1);
         if is_whole && is_in_order {
-            covered.push(Covered { long: index, short: *first_index..first_index + inside.len() });
+            covered.push(MatchedInterval { long: index, short: *first_index..first_index + inside.len() });
         }
     }
     covered

@@ -13,7 +13,7 @@ use crate::store::{Period, Store};
 
 const BY_LENGTH: [ArchiveKind; 3] = [ArchiveKind::Hourly, ArchiveKind::Daily, ArchiveKind::Monthly];
 
-struct Checker<'a> {
+struct ArchiveChecker<'a> {
     store: &'a Store,
     device: &'a KnownDevice,
     archive: &'a Archive,
@@ -51,7 +51,7 @@ pub fn check_archive(context: &mut Context, archive: &str, period: Period) -> Re
     };
     let device = KnownDevice { profile: profile.clone(), identity: context.session.device.identity.clone() };
     let now = context.session.line.clock().wall();
-    Checker { store: context.store, device: &device, archive, period, now }.run(current)
+    ArchiveChecker { store: context.store, device: &device, archive, period, now }.run(current)
 }
 
 /// Runs the checks that need no connection.
@@ -63,7 +63,7 @@ pub fn check_stored_archive(
     now: NaiveDateTime,
 ) -> Result<ArchiveCheck> {
     let archive = find_archive(&device.profile, archive)?;
-    Checker { store, device, archive, period, now }.run(Err(NotCheckedReason::NotConnected))
+    ArchiveChecker { store, device, archive, period, now }.run(Err(NotCheckedReason::NotConnected))
 }
 
 /// Returns the archive that holds the totals of this one's amounts, or else this one.
@@ -97,7 +97,7 @@ fn increase_pairs<'a>(profile: &'a Profile, archive: &'a Archive) -> Vec<[&'a Ar
     pairs
 }
 
-impl Checker<'_> {
+impl ArchiveChecker<'_> {
     fn load(&self, archive: &Archive, period: Period) -> Result<Option<Consumption>> {
         Ok(Consumption::load(self.store, &self.device.profile, &self.device.key(), archive, period, self.now)?)
     }

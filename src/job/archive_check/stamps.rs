@@ -29,6 +29,6 @@ pub(super) fn order(stored: &Consumption) -> Vec<CheckedItem> {
         return Vec::new();
     }
     let is_about_time = |warning: &Warning| matches!(warning, Warning::ClockSetBack { .. } | Warning::NoTime { .. });
-    let doubts = stored.record_warnings().into_iter().filter(is_about_time);
-    doubts.map(|warning| TOPIC.item(Agreement::Differs, Observation::Doubt(warning))).collect()
+    let warnings = stored.record_warnings().into_iter().filter(is_about_time);
+    warnings.map(|warning| TOPIC.item(Agreement::Differs, Observation::Doubt(warning))).collect()
 }

@@ -27,7 +27,7 @@ impl ConnectionState {
     }
 
     /// Returns `false` if no place is free.
-    pub fn take_place(&self, named: bool) -> bool {
+    pub fn take_slot(&self, named: bool) -> bool {
         let limit = if named { 2 * MAX_CALLERS } else { MAX_CALLERS };
         self.counted.store(true, Ordering::Relaxed);
         self.callers.fetch_add(1, Ordering::Relaxed) < limit
@@ -37,7 +37,7 @@ impl ConnectionState {
         lock(&self.first_bytes).clone()
     }
 
-    fn free_place(&self) {
+    fn free_slot(&self) {
         if self.counted.swap(false, Ordering::Relaxed) {
             self.callers.fetch_sub(1, Ordering::Relaxed);
         }
@@ -46,7 +46,7 @@ impl ConnectionState {
 
 impl Drop for ConnectionState {
     fn drop(&mut self) {
-        self.free_place();
+        self.free_slot();
     }
 }
 
@@ -66,7 +66,7 @@ impl Transport for CountedTcp {
     }
 
     fn close(&mut self) {
-        self.state.free_place();
+        self.state.free_slot();
         self.tcp.close();
     }
 

@@ -56,7 +56,7 @@ impl ConnectionHandler {
     }
 
     fn admit(&self, peer: SocketAddr, mut tcp: Tcp, cancel: &Cancel) -> Result<Call, Refusal> {
-        let first_wait = if self.asks(None) {
+        let first_wait = if self.must_identify(None) {
             BRIEF_WAIT
         } else if self.awaits_registration() {
             REGISTRATION_WAIT
@@ -65,7 +65,7 @@ impl ConnectionHandler {
         };
         let greeting = match read_greeting(&mut tcp, first_wait, &self.filter.names, &self.heartbeats(None), cancel)? {
             GreetingOutcome::Complete(greeting) => Some(greeting),
-            GreetingOutcome::Silent if self.asks(None) || self.awaits_registration() => None,
+            GreetingOutcome::Silent if self.must_identify(None) || self.awaits_registration() => None,
             GreetingOutcome::Silent => return Err(Refusal::NoGreeting),
             GreetingOutcome::Endless => return Err(Refusal::Endless),
         };
@@ -73,7 +73,7 @@ impl ConnectionHandler {
         let line = self.make_line(peer, tcp, greeting.as_ref(), state.clone());
         let mut call = Call { peer, line, greeting, caller: None };
         let named = match self.check(&mut call, &state, cancel) {
-            Ok(named) if !state.take_place(named) => Err(Refusal::Crowded),
+            Ok(named) if !state.take_slot(named) => Err(Refusal::Crowded),
             checked => checked,
         };
         // A closed line sends nothing more, not even the command that ends a terminal's call.
@@ -91,7 +91,7 @@ impl ConnectionHandler {
         if self.is_named(call) {
             return Ok(true);
         }
-        if call.greeting.is_some() && !self.asks(call.greeting.as_ref()) {
+        if call.greeting.is_some() && !self.must_identify(call.greeting.as_ref()) {
             return Err(Refusal::Stranger(call.id()));
         }
         let place = call.place();
@@ -115,7 +115,7 @@ impl ConnectionHandler {
     }
 
     /// Returns whether a caller must be identified by requests, if its greeting is not a wanted name.
-    fn asks(&self, greeting: Option<&Greeting>) -> bool {
+    fn must_identify(&self, greeting: Option<&Greeting>) -> bool {
         // A number as long as the wanted one is another modem of the same kind.
         let given = greeting.map(Greeting::id).filter(|id| id.serial().is_some()).map(|id| id.to_string().len());
         let may_be_serial = |name: &CallerId| name.serial().is_some() && given != Some(name.to_string().len());

@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
-use super::roster::{Attendance, Candidate, ExpectedDevice, Roster, Tie};
+use super::expected::{CallMatch, Candidate, ExpectedDevice, ExpectedDevices, ServiceState};
 use super::site_device::{DeviceConnector, DeviceIndex};
 use super::site_work::{SiteEvent, SiteWork};
 use crate::device::{Device, DeviceError};
@@ -19,7 +19,7 @@ const MAX_LOST_CALLS: u8 = 3;
 
 struct CallerRun<'a, T> {
     site: &'a SiteWork<'a, T>,
-    roster: Mutex<Roster>,
+    expected: Mutex<ExpectedDevices>,
     /// Holds the outcome of each device whose call was lost, until it calls again.
     interrupted: Mutex<HashMap<DeviceIndex, Result<T>>>,
     /// The wait is counted from the last device that was finished.
@@ -27,15 +27,15 @@ struct CallerRun<'a, T> {
 }
 
 pub(super) fn serve_callers<T: Send>(site: &SiteWork<T>, address: &str, devices: &[DeviceIndex]) {
-    let mut roster = Roster::default();
+    let mut expected = ExpectedDevices::default();
     for &index in devices {
         match site.connector(index) {
-            Ok(connector) => roster.devices.push(ExpectedDevice::new(index, connector, site.listed(index).1)),
+            Ok(connector) => expected.devices.push(ExpectedDevice::new(index, connector, site.listed(index).1)),
             Err(error) => site.finish(index, Err(error)),
         }
     }
     let waiting_since = Mutex::new(Instant::now());
-    let run = CallerRun { site, roster: Mutex::new(roster), interrupted: Mutex::default(), waiting_since };
+    let run = CallerRun { site, expected: Mutex::new(expected), interrupted: Mutex::default(), waiting_since };
     let absence = run.listen(address).err().unwrap_or_else(|| LinkError::nobody_called(&address));
     run.finish_absent(&absence.into());
 }
@@ -43,11 +43,11 @@ pub(super) fn serve_callers<T: Send>(site: &SiteWork<T>, address: &str, devices:
 impl<T: Send> CallerRun<'_, T> {
     fn listen(&self, address: &str) -> Result<(), LinkError> {
         let run = self.site.run;
-        let Some(first) = lock(&self.roster).devices.first().map(|device| device.index) else { return Ok(()) };
+        let Some(first) = lock(&self.expected).devices.first().map(|device| device.index) else { return Ok(()) };
         let options = InboundOptions {
             settings: self.site.listed(first).0.settings.clone(),
             catalog: run.catalog.clone(),
-            filter: lock(&self.roster).filter(),
+            filter: lock(&self.expected).filter(),
             recorder: run.recorder.clone(),
             wake: Arc::new(|| ()),
         };
@@ -85,15 +85,15 @@ impl<T: Send> CallerRun<'_, T> {
 
     /// Only work on a device extends the wait, so unknown callers cannot keep the run going.
     fn is_waiting(&self, in_call: bool) -> bool {
-        let roster = lock(&self.roster);
-        let in_work = roster.devices.iter().any(|device| device.state == Attendance::InWork);
+        let expected = lock(&self.expected);
+        let is_serving = expected.devices.iter().any(|device| device.state == ServiceState::Serving);
         let in_time = lock(&self.waiting_since).elapsed() < self.site.run.call_wait;
-        !self.site.run.cancel.is_cancelled() && (in_work || in_time && (in_call || roster.awaits_any()))
+        !self.site.run.cancel.is_cancelled() && (is_serving || in_time && (in_call || expected.awaits_any()))
     }
 
     fn finish_absent(&self, absence: &JobError) {
         let mut interrupted = std::mem::take(&mut *lock(&self.interrupted));
-        for device in lock(&self.roster).devices.iter().filter(|device| device.state != Attendance::Finished) {
+        for device in lock(&self.expected).devices.iter().filter(|device| device.state != ServiceState::Finished) {
             let error = device.last_error.as_ref().unwrap_or(absence);
             let outcome = interrupted.remove(&device.index).unwrap_or_else(|| Err(error.clone()));
             self.site.finish(device.index, outcome);
@@ -103,22 +103,24 @@ impl<T: Send> CallerRun<'_, T> {
     fn serve(&self, mut call: Box<Call>) {
         call.line.set_tap(|_, _| ());
         let store = Store::new(self.site.run.data_dir.clone());
-        let mut left = lock(&self.roster).candidates(&call);
-        let mut is_ours = left.iter().any(|candidate| candidate.tie <= Tie::Follows);
+        let mut left = lock(&self.expected).candidates(&call);
+        let mut is_ours = left.iter().any(|candidate| candidate.reason <= CallMatch::Follows);
         let mut lines_met = HashSet::new();
         while let Some(&first) = left.first().filter(|_| !self.site.run.cancel.is_cancelled()) {
             // Entries with the same model and address are told apart by one identification.
-            let roster = lock(&self.roster);
-            let connector = roster.devices[first.at].connector.clone();
-            let is_same = |other: &mut Candidate| is_same_place(&roster.devices[other.at].connector, &connector);
+            let expected = lock(&self.expected);
+            let connector = expected.devices[first.at].connector.clone();
+            let is_same = |other: &mut Candidate| is_same_place(&expected.devices[other.at].connector, &connector);
             let mut same_place: Vec<_> = left.extract_if(.., is_same).collect();
-            same_place.retain(|&Candidate { at, tie }| {
-                let device = &roster.devices[at];
-                device.state == Attendance::Awaited
-                    && (tie != Tie::WithNeighbour || lines_met.contains(&device.index.line))
+            same_place.retain(|&Candidate { at, reason }| {
+                let device = &expected.devices[at];
+                device.state == ServiceState::Awaited
+                    && (reason != CallMatch::WithNeighbour || lines_met.contains(&device.index.line))
             });
-            drop(roster);
-            if same_place.is_empty() || first.tie == Tie::BySerial && is_ours && !may_be_behind(&call, &connector) {
+            drop(expected);
+            if same_place.is_empty()
+                || first.reason == CallMatch::BySerial && is_ours && !may_be_behind(&call, &connector)
+            {
                 continue;
             }
             if let Some(index) = self.serve_place(&mut call, connector, &same_place, &store) {
@@ -148,34 +150,34 @@ impl<T: Send> CallerRun<'_, T> {
         for &missed in entries.iter().filter(|entry| taken.is_none_or(|taken| taken.at != entry.at)) {
             self.note_miss(missed, &found, call);
         }
-        let Candidate { at, tie } = taken?;
+        let Candidate { at, reason } = taken?;
         let mut device = found.ok()?;
-        let index = lock(&self.roster).devices[at].index;
+        let index = lock(&self.expected).devices[at].index;
         let listed_name = &self.site.listed(index).1.name;
         if !listed_name.is_empty() {
             device.identity.name.clone_from(listed_name);
         }
         if let Some(acceptance) = call.line.acceptance() {
-            if tie == Tie::Unknown {
+            if reason == CallMatch::Unknown {
                 (self.site.on_event)(SiteEvent::UnnamedCaller(&acceptance.caller));
             }
-            if tie != Tie::Unknown || self.site.run.accepts_callers {
+            if reason != CallMatch::Unknown || self.site.run.accepts_callers {
                 acceptance.accept();
             }
         }
         (self.site.on_event)(SiteEvent::Started(index));
         let key = device.key();
         let outcome = self.site.work_on(index, &mut call.line, device, store);
-        let mut roster = lock(&self.roster);
+        let mut expected = lock(&self.expected);
         *lock(&self.waiting_since) = Instant::now();
-        let entry = &mut roster.devices[at];
+        let entry = &mut expected.devices[at];
         entry.lost_calls += u8::from(!call.line.is_open());
         if call.line.is_open() || entry.lost_calls >= MAX_LOST_CALLS {
-            entry.state = Attendance::Finished;
+            entry.state = ServiceState::Finished;
             self.site.finish(index, outcome);
         } else {
-            entry.state = Attendance::Awaited;
-            roster.served.remove(&key);
+            entry.state = ServiceState::Awaited;
+            expected.served.remove(&key);
             lock(&self.interrupted).insert(index, outcome);
         }
         Some(index)
@@ -183,29 +185,29 @@ impl<T: Send> CallerRun<'_, T> {
 
     /// Chooses the entry that matches this device, and marks it as being served.
     fn claim(&self, entries: &[Candidate], found: &Device) -> Option<Candidate> {
-        let mut roster = lock(&self.roster);
-        let is_listed = roster.lists(found);
+        let mut expected = lock(&self.expected);
+        let is_listed = expected.lists(found);
         let has_serial = found.identity.serial.is_some();
-        let fits = |&Candidate { at, tie }: &Candidate| {
-            let entry = &roster.devices[at];
+        let fits = |&Candidate { at, reason }: &Candidate| {
+            let entry = &expected.devices[at];
             let is_it = match entry.connector.serial {
                 Some(_) => entry.connector.check(found).is_ok(),
-                None if has_serial => !is_listed && !roster.served.contains(&found.key()),
+                None if has_serial => !is_listed && !expected.served.contains(&found.key()),
                 // Its data is stored under the entry's name, so only the caller can show that it is the right device.
-                None => matches!(tie, Tie::Named | Tie::WithNeighbour) || self.site.run.accepts_callers,
+                None => matches!(reason, CallMatch::Named | CallMatch::WithNeighbour) || self.site.run.accepts_callers,
             };
-            is_it && entry.state == Attendance::Awaited
+            is_it && entry.state == ServiceState::Awaited
         };
         let taken = entries.iter().copied().find(fits)?;
-        roster.devices[taken.at].state = Attendance::InWork;
-        roster.served.insert(found.key());
+        expected.devices[taken.at].state = ServiceState::Serving;
+        expected.served.insert(found.key());
         Some(taken)
     }
 
     /// Records that an entry was not found in this call. That is final only if no other call could bring it.
-    fn note_miss(&self, Candidate { at, tie }: Candidate, found: &Result<Device>, call: &Call) {
-        let mut roster = lock(&self.roster);
-        let entry = &mut roster.devices[at];
+    fn note_miss(&self, Candidate { at, reason }: Candidate, found: &Result<Device>, call: &Call) {
+        let mut expected = lock(&self.expected);
+        let entry = &mut expected.devices[at];
         let error = match found {
             Err(error) => error.clone(),
             Ok(device) if device.identity.serial.is_none() && entry.connector.serial.is_none() => {
@@ -213,11 +215,11 @@ impl<T: Send> CallerRun<'_, T> {
             }
             Ok(device) => DeviceError::Replaced { serial: device.identity.serial }.into(),
         };
-        if entry.state != Attendance::Awaited || tie == Tie::BySerial {
+        if entry.state != ServiceState::Awaited || reason == CallMatch::BySerial {
             return;
         }
-        if tie == Tie::Named && call.line.is_open() {
-            entry.state = Attendance::Finished;
+        if reason == CallMatch::Named && call.line.is_open() {
+            entry.state = ServiceState::Finished;
             self.site.finish(entry.index, Err(error));
         } else {
             entry.lost_calls = entry.lost_calls.max(u8::from(!call.line.is_open()));

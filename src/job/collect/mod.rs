@@ -1,7 +1,7 @@
 //! Downloads the new records of a whole site.
 
 mod callers;
-mod roster;
+mod expected;
 mod site_device;
 mod site_run;
 mod site_work;

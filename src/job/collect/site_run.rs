@@ -45,7 +45,7 @@ impl SiteRun<'_> {
             let mut of_line: Vec<_> = site.devices_of(line).map(|index| site.take_result(index)).collect();
             // Each caller of a listening line has wires of its own.
             if !matches!(self.project.lines[line].endpoint, Endpoint::Listen(_)) {
-                clear_the_wiring(&mut of_line);
+                rule_out_wiring(&mut of_line);
             }
             results.append(&mut of_line);
         }
@@ -54,7 +54,7 @@ impl SiteRun<'_> {
 }
 
 /// A device that answers later on the line shows that the wiring was not why an earlier one was silent.
-fn clear_the_wiring<T>(results: &mut [DeviceResult<T>]) {
+fn rule_out_wiring<T>(results: &mut [DeviceResult<T>]) {
     let last_answered = results.iter().rposition(|result| result.outcome.is_ok()).unwrap_or(0);
     for result in &mut results[..last_answered] {
         if let Err(JobError::Device(DeviceError::Link(LinkError::NoReply { heard, .. }))) = &mut result.outcome

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::sync::{Arc, Mutex};
 
 use super::precision::rounding;
-use super::steps::{Break, BreakCause, Steps, TotalReading};
+use super::steps::{Break, BreakCause, TotalReading, TotalSteps};
 use super::timeline::Timeline;
 use super::units::{Units, factor_between, unit_factor};
 use crate::job::mutex::lock;
@@ -67,7 +67,7 @@ pub struct Mismatch {
 
 /// Holds all that a column is computed from.
 #[derive(Clone, Copy)]
-pub(super) struct Source<'a> {
+pub(super) struct ColumnSource<'a> {
     pub timeline: &'a Timeline,
     pub profile: &'a Profile,
     pub history: &'a [Entry],
@@ -75,7 +75,7 @@ pub(super) struct Source<'a> {
 }
 
 impl Column {
-    pub(super) fn new(source: Source, field: &Param, range: Range<usize>) -> Self {
+    pub(super) fn new(source: ColumnSource, field: &Param, range: Range<usize>) -> Self {
         let mut column = Self::unweighted(source, field, range);
         if !field.is_total() && !field.is_amount() {
             column.weigh(source);
@@ -84,7 +84,7 @@ impl Column {
         column
     }
 
-    fn unweighted(source: Source, field: &Param, range: Range<usize>) -> Self {
+    fn unweighted(source: ColumnSource, field: &Param, range: Range<usize>) -> Self {
         let mut column = Self {
             field: field.clone(),
             result: None,
@@ -119,8 +119,8 @@ impl Column {
         column
     }
 
-    fn take_steps(&mut self, Source { timeline, profile, history, .. }: Source) {
-        let mut steps = Steps::of(timeline, profile, history, &self.field);
+    fn take_steps(&mut self, ColumnSource { timeline, profile, history, .. }: ColumnSource) {
+        let mut steps = TotalSteps::of(timeline, profile, history, &self.field);
         let range = self.range.clone();
         let reading =
             |index: usize| Some(TotalReading { index, time: timeline.stamp(index), value: steps.readings[index]? });
@@ -134,27 +134,27 @@ impl Column {
     }
 
     /// A device that finds an increase by subtracting readings puts the total's jump into the increase too.
-    fn drop_broken_increases(&mut self, Source { timeline, profile, history, .. }: Source) {
+    fn drop_broken_increases(&mut self, ColumnSource { timeline, profile, history, .. }: ColumnSource) {
         let Some((archive, total)) = profile.total_of(&timeline.archive, &self.field.id) else { return };
         if archive.spec.id != timeline.archive.spec.id {
             return;
         }
         let total = Param { unit: self.field.unit.clone(), ..total.clone() };
-        for found in Steps::of(timeline, profile, history, &total).breaks {
+        for found in TotalSteps::of(timeline, profile, history, &total).breaks {
             let at = found.after.index.checked_sub(self.range.start);
             let Some(value) = at.and_then(|at| self.values.get_mut(at)) else { continue };
             let step = found.after.value - found.before.value;
             let repeats_step = value.is_some_and(|increase| increase / step > 0.5 && increase / step < 2.0);
             // New record numbers put the reading in doubt, but not what the device counted in that interval.
-            let is_sound = found.cause == BreakCause::NumbersRestarted && step > 0.0;
-            if repeats_step && !is_sound {
+            let is_valid = found.cause == BreakCause::NumbersRestarted && step > 0.0;
+            if repeats_step && !is_valid {
                 *value = None;
                 self.breaks.push(found);
             }
         }
     }
 
-    fn weigh(&mut self, source: Source) {
+    fn weigh(&mut self, source: ColumnSource) {
         let archive = &source.timeline.archive;
         let rules = source.profile.field_rules(archive, &self.field.id);
         if let Some(weight) = rules.weight.and_then(|id| archive.field_named(&id)) {
@@ -176,7 +176,7 @@ impl Column {
         }
     }
 
-    fn run_times(&self, source: Source, fields: Vec<Id>) -> RunTimes {
+    fn run_times(&self, source: ColumnSource, fields: Vec<Id>) -> RunTimes {
         let add_up = |fields: &Vec<Id>| {
             let mut sums = Vec::new();
             for field in fields.iter().filter_map(|id| source.timeline.archive.field_named(id)) {

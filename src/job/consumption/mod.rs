@@ -1,7 +1,7 @@
 //! Calculates consumption from stored records. Statements, the archive viewer and the exports all use it.
 
 mod column;
-mod extent;
+mod coverage;
 mod month;
 mod precision;
 mod selection;
@@ -13,7 +13,7 @@ mod warnings;
 mod writes;
 
 pub use column::{Column, Mismatch, Weighting};
-pub use extent::Gap;
+pub use coverage::Gap;
 pub use month::{Month, ReportTime};
 pub use precision::{resolution, rounding};
 pub use selection::Consumption;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
-use super::column::{Column, RunTimeCache, Source};
-use super::extent::{Extent, Gap};
+use super::column::{Column, ColumnSource, RunTimeCache};
+use super::coverage::{Gap, PeriodCoverage};
 use super::timeline::Timeline;
 use crate::device::DeviceKey;
 use crate::profile::{Archive, Param, Profile};
@@ -19,7 +19,7 @@ pub struct Consumption {
     /// The profile is resolved as it was when the last of them was stored.
     pub profile: Arc<Profile>,
     pub(super) period: Period,
-    pub(super) extent: Extent,
+    pub(super) coverage: PeriodCoverage,
     history: Vec<Entry>,
     run_times: RunTimeCache,
 }
@@ -48,9 +48,9 @@ impl Consumption {
         now: NaiveDateTime,
     ) -> Option<Self> {
         let range = timeline.select(period);
-        let extent = Extent::of(&timeline, &range, period, now)?;
+        let coverage = PeriodCoverage::of(&timeline, &range, period, now)?;
         let profile = timeline.profile_at(range.end.saturating_sub(1)).unwrap_or(profile).clone();
-        Some(Self { timeline, range, profile, period, extent, history, run_times: RunTimeCache::default() })
+        Some(Self { timeline, range, profile, period, coverage, history, run_times: RunTimeCache::default() })
     }
 
     /// Returns the fields and units that were in use in the period.
@@ -59,7 +59,7 @@ impl Consumption {
     }
 
     pub fn column(&self, field: &Param) -> Column {
-        let source = Source {
+        let source = ColumnSource {
             timeline: &self.timeline,
             profile: &self.profile,
             history: &self.history,
@@ -69,21 +69,21 @@ impl Consumption {
     }
 
     pub fn from(&self) -> NaiveDateTime {
-        self.extent.from
+        self.coverage.from
     }
 
     /// Returns the period's last second.
     pub fn to(&self) -> NaiveDateTime {
-        self.extent.to
+        self.coverage.to
     }
 
     /// The span runs from the first interval's start to the last one's end. An archive with no fixed step has none.
     pub fn span(&self) -> Option<Range<NaiveDateTime>> {
-        self.timeline.archive.spec.kind.shifted(self.extent.from, 1).map(|_| self.extent.span.clone())
+        self.timeline.archive.spec.kind.shifted(self.coverage.from, 1).map(|_| self.coverage.span.clone())
     }
 
     pub fn gaps(&self) -> &[Gap] {
-        &self.extent.gaps
+        &self.coverage.gaps
     }
 
     pub fn missing(&self) -> u64 {
@@ -91,7 +91,7 @@ impl Consumption {
     }
 
     pub fn is_unfinished(&self) -> bool {
-        self.extent.unfinished
+        self.coverage.unfinished
     }
 
     /// Returns whether a total has readings at exactly the start and the end of `span`.

@@ -64,7 +64,7 @@ impl BreakCause {
 }
 
 /// Covers one total over the whole timeline, so that a step gets the same result in every period.
-pub(super) struct Steps {
+pub(super) struct TotalSteps {
     pub readings: Vec<Option<f64>>,
     /// Each is the consumption since the last good reading. A break has none.
     pub amounts: Vec<Option<f64>>,
@@ -74,22 +74,22 @@ pub(super) struct Steps {
 }
 
 /// Holds what the records and the history show about a total, record by record. A list with no data is empty.
-struct Evidence {
+struct StepContext {
     increases: Vec<Option<f64>>,
     faulty: Vec<bool>,
     /// These events break a step whatever its size. They are in the order of records.
     events: Vec<(usize, BreakCause)>,
 }
 
-struct Judge<'a> {
+struct StepClassifier<'a> {
     timeline: &'a Timeline,
     field: &'a Param,
     rules: &'a FieldRules,
-    evidence: &'a Evidence,
+    context: &'a StepContext,
     /// This is the largest consumption in one interval so far.
     largest: f64,
     /// The source last had no fault in this record.
-    last_sound: usize,
+    last_without_fault: usize,
     /// The last fall is kept until the total is back at its level.
     fall: Option<Fall>,
 }
@@ -101,17 +101,24 @@ struct Fall {
     bottom: f64,
 }
 
-impl Steps {
+impl TotalSteps {
     pub fn of(timeline: &Timeline, profile: &Profile, history: &[Entry], field: &Param) -> Self {
         let rules = profile.field_rules(&timeline.archive, &field.id);
         let readings = timeline.whole_series(field);
-        let evidence = Evidence::gather(timeline, profile, history, field, &rules, &readings);
-        let mut judge =
-            Judge { timeline, field, rules: &rules, evidence: &evidence, largest: 0.0, last_sound: 0, fall: None };
+        let context = StepContext::gather(timeline, profile, history, field, &rules, &readings);
+        let mut classifier = StepClassifier {
+            timeline,
+            field,
+            rules: &rules,
+            context: &context,
+            largest: 0.0,
+            last_without_fault: 0,
+            fall: None,
+        };
         let mut amounts = vec![None; readings.len()];
         let mut breaks = Vec::new();
         let mut wraps = Vec::new();
-        let mut events = evidence.events.iter().peekable();
+        let mut events = context.events.iter().peekable();
         let mut previous: Option<TotalReading> = None;
         for (index, reading) in readings.iter().enumerate() {
             let Some(value) = *reading else { continue };
@@ -121,7 +128,7 @@ impl Steps {
                 event.get_or_insert(*cause);
             }
             let Some(before) = previous.replace(after) else { continue };
-            match judge.step(before, after, event) {
+            match classifier.step(before, after, event) {
                 Ok(amount) => {
                     amounts[index] = Some(amount);
                     if amount != after.value - before.value {
@@ -135,7 +142,7 @@ impl Steps {
     }
 }
 
-impl Evidence {
+impl StepContext {
     fn gather(
         timeline: &Timeline,
         profile: &Profile,
@@ -198,7 +205,7 @@ fn meter_changes(numbers: &[Option<f64>]) -> Vec<usize> {
     changes
 }
 
-impl Judge<'_> {
+impl StepClassifier<'_> {
     /// Returns the consumption between two good readings, or why it is not known.
     fn step(
         &mut self,
@@ -206,8 +213,8 @@ impl Judge<'_> {
         after: TotalReading,
         event: Option<BreakCause>,
     ) -> Result<f64, BreakCause> {
-        if !self.evidence.is_faulty(before.index) {
-            self.last_sound = before.index;
+        if !self.context.is_faulty(before.index) {
+            self.last_without_fault = before.index;
         }
         let step = after.value - before.value;
         if step == 0.0 {
@@ -217,11 +224,11 @@ impl Judge<'_> {
             self.fall = None;
             return Err(cause);
         }
-        let faulty = self.evidence.is_faulty(before.index) || self.evidence.is_faulty(after.index);
+        let faulty = self.context.is_faulty(before.index) || self.context.is_faulty(after.index);
         let amount = if step < 0.0 { self.through_wrap(step, after).unwrap_or(step) } else { step };
-        let objection = if amount < 0.0 { self.against_fall(before, after) } else { self.against_rise(before, after) };
-        let objection = objection.or_else(|| self.against_increase(before, after, amount));
-        if let Some(cause) = objection {
+        let break_cause = if amount < 0.0 { self.check_fall(before, after) } else { self.check_rise(before, after) };
+        let break_cause = break_cause.or_else(|| self.check_increase(before, after, amount));
+        if let Some(cause) = break_cause {
             if step < 0.0 {
                 let level = self.fall.map_or(before.value, |fall| fall.level.max(before.value));
                 self.fall = Some(Fall { level, bottom: after.value });
@@ -236,7 +243,7 @@ impl Judge<'_> {
 
     /// Returns `None` while there is no earlier consumption to compare with.
     fn is_jump(&self, amount: f64, after: TotalReading) -> Option<bool> {
-        let intervals = self.timeline.intervals_between(self.last_sound, after.index);
+        let intervals = self.timeline.intervals_between(self.last_without_fault, after.index);
         (self.largest > 0.0).then(|| amount.abs() > JUMP_RATIO * self.largest * intervals)
     }
 
@@ -247,14 +254,14 @@ impl Judge<'_> {
         (amount > 0.0 && amount < limit / 2.0 && !too_large).then_some(amount)
     }
 
-    fn against_fall(&self, before: TotalReading, after: TotalReading) -> Option<BreakCause> {
-        let faulty = self.evidence.is_faulty(after.index);
+    fn check_fall(&self, before: TotalReading, after: TotalReading) -> Option<BreakCause> {
+        let faulty = self.context.is_faulty(after.index);
         let collapsed = after.value.abs() < before.value.abs() / 2.0;
         let is_reset = || (collapsed || faulty) && self.is_jump(after.value - before.value, after) == Some(true);
         (!self.rules.may_fall || is_reset()).then_some(BreakCause::Fell)
     }
 
-    fn against_rise(&mut self, before: TotalReading, after: TotalReading) -> Option<BreakCause> {
+    fn check_rise(&mut self, before: TotalReading, after: TotalReading) -> Option<BreakCause> {
         let step = after.value - before.value;
         if let Some(Fall { level, bottom }) = self.fall.take_if(|fall| after.value >= fall.level) {
             // Most of the step only makes up for the fall, and that part was counted before.
@@ -263,16 +270,16 @@ impl Judge<'_> {
                 return Some(BreakCause::Returned);
             }
         }
-        let was_faulty = self.evidence.is_faulty(before.index);
-        let faulty = was_faulty || self.evidence.is_faulty(after.index);
+        let was_faulty = self.context.is_faulty(before.index);
+        let faulty = was_faulty || self.context.is_faulty(after.index);
         let jumped = faulty && self.is_jump(step, after).unwrap_or(was_faulty && before.value == 0.0);
         jumped.then_some(BreakCause::SourceFault)
     }
 
-    fn against_increase(&self, before: TotalReading, after: TotalReading, amount: f64) -> Option<BreakCause> {
-        let increase = (*self.evidence.increases.get(after.index)?)?;
+    fn check_increase(&self, before: TotalReading, after: TotalReading, amount: f64) -> Option<BreakCause> {
+        let increase = (*self.context.increases.get(after.index)?)?;
         let excess = amount.abs() - INCREASE_RATIO * increase.abs();
-        let speaks = excess > 2.0 * resolution(self.field, after.value);
-        (speaks && self.timeline.are_adjacent(before.index, after.index)).then_some(BreakCause::Increase)
+        let exceeds = excess > 2.0 * resolution(self.field, after.value);
+        (exceeds && self.timeline.are_adjacent(before.index, after.index)).then_some(BreakCause::Increase)
     }
 }

@@ -11,7 +11,7 @@ use super::steps::Break;
 use crate::job::JobError;
 use crate::profile::{ArchiveKind, Id, Label, Param};
 
-const MAX_BREAKS_TOLD: usize = 6;
+const MAX_LISTED_BREAKS: usize = 6;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Warning {
@@ -99,7 +99,7 @@ pub struct FaultCount {
 
 impl Warning {
     pub fn breaks_of(column: &Column) -> Self {
-        let first = column.breaks.iter().take(MAX_BREAKS_TOLD).copied().collect();
+        let first = column.breaks.iter().take(MAX_LISTED_BREAKS).copied().collect();
         Self::Breaks { field: column.field.clone().into(), first, count: column.breaks.len() }
     }
 

@@ -5,7 +5,7 @@ use crate::profile::{Id, Value};
 use crate::store::{Action, Entry, Outcome};
 
 /// Holds two good readings in a row, with their indexes.
-pub(super) struct Pair {
+pub(super) struct ReadingPair {
     earlier: usize,
     pub later: usize,
     pub before: f64,
@@ -38,20 +38,25 @@ pub(super) fn written_steps(
     found
 }
 
-pub(super) fn pairs(readings: &[Option<f64>]) -> impl Iterator<Item = Pair> {
+pub(super) fn pairs(readings: &[Option<f64>]) -> impl Iterator<Item = ReadingPair> {
     let good = readings.iter().enumerate().filter_map(|(index, reading)| Some((index, (*reading)?)));
-    good.clone().zip(good.skip(1)).map(|((earlier, before), (later, after))| Pair { earlier, later, before, after })
+    good.clone().zip(good.skip(1)).map(|((earlier, before), (later, after))| ReadingPair {
+        earlier,
+        later,
+        before,
+        after,
+    })
 }
 
 /// The history is in the computer's time and the records are in the meter's, so the readings are more reliable.
 fn by_readings(timeline: &Timeline, readings: &[Option<f64>], entry: &Entry, old: f64, new: f64) -> Option<usize> {
-    let holds_write = |pair: &Pair| {
+    let holds_write = |pair: &ReadingPair| {
         let step = pair.after - pair.before;
         let moved =
             if new > old { pair.before < new && step >= (new - old) / 2.0 } else { step < 0.0 && pair.before <= old };
         moved && pair.after >= new
     };
-    let distance = |pair: &Pair| (timeline.stamp(pair.later) - entry.time).abs();
+    let distance = |pair: &ReadingPair| (timeline.stamp(pair.later) - entry.time).abs();
     pairs(readings).filter(holds_write).min_by_key(distance).map(|pair| pair.later)
 }
 

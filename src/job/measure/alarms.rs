@@ -19,7 +19,7 @@ pub struct Alarms {
     list: Vec<Alarm>,
     /// Holds what the database has of each alarm of the list.
     stored: Vec<Option<Alarm>>,
-    unheard: bool,
+    needs_signal: bool,
     sounded: Option<Duration>,
 }
 
@@ -111,7 +111,7 @@ impl Alarms {
                 acknowledged: None,
             });
             self.stored.push(None);
-            self.unheard = true;
+            self.needs_signal = true;
         }
     }
 
@@ -119,7 +119,7 @@ impl Alarms {
         for alarm in self.list.iter_mut() {
             alarm.acknowledged = alarm.acknowledged.or(Some(time));
         }
-        self.unheard = false;
+        self.needs_signal = false;
     }
 
     pub fn unacknowledged(&self) -> bool {
@@ -131,13 +131,13 @@ impl Alarms {
         let silent_for = |time: Duration| self.sounded.is_none_or(|at| now >= at + time.max(MIN_SILENCE));
         let due = match sound {
             Sound::Off => false,
-            Sound::Every(seconds) if !self.unheard => {
+            Sound::Every(seconds) if !self.needs_signal => {
                 self.unacknowledged() && silent_for(Duration::from_secs(seconds.into()))
             }
-            _ => self.unheard && silent_for(MIN_SILENCE),
+            _ => self.needs_signal && silent_for(MIN_SILENCE),
         };
         if due {
-            self.unheard = false;
+            self.needs_signal = false;
             self.sounded = Some(now);
         }
         due

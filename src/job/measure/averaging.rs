@@ -11,7 +11,7 @@ use crate::store::measuring::Average;
 /// It keeps the quantities that it began with, even if the user changes them meanwhile.
 pub struct Averaging {
     quantities: Quantities,
-    least: MinValidPercent,
+    min_valid: MinValidPercent,
     statistics: Vec<Statistics>,
     /// Holds the wall-clock time and the steady time of the first sample.
     start: Option<(NaiveDateTime, Duration)>,
@@ -19,9 +19,9 @@ pub struct Averaging {
 }
 
 impl Averaging {
-    pub fn new(quantities: Quantities, least: MinValidPercent) -> Self {
+    pub fn new(quantities: Quantities, min_valid: MinValidPercent) -> Self {
         let statistics = vec![Statistics::default(); quantities.len()];
-        Self { quantities, least, statistics, start: None, elapsed: Duration::ZERO }
+        Self { quantities, min_valid, statistics, start: None, elapsed: Duration::ZERO }
     }
 
     /// Counts the samples that were missed during a sleep. A sleep before the first sample is not counted.
@@ -42,7 +42,7 @@ impl Averaging {
 
     /// Returns the result so far, or `None` before the first sample.
     pub fn result(&self) -> Option<Average> {
-        let summaries = self.statistics.iter().map(|statistics| statistics.summary(self.least));
+        let summaries = self.statistics.iter().map(|statistics| statistics.summary(self.min_valid));
         self.start.map(|(from, _)| Average {
             from,
             to: from + self.elapsed,

@@ -61,12 +61,12 @@ impl LiveStats {
         self.0.iter_mut().for_each(|window| window.slices.clear());
     }
 
-    pub fn read(&self, least: MinValidPercent) -> Vec<Gauge> {
+    pub fn read(&self, min_valid: MinValidPercent) -> Vec<Gauge> {
         let gauge = |window: &SlidingWindow| {
             let mut all = Statistics::default();
             window.slices.iter().for_each(|(_, slice)| all.merge(slice));
             let SlidingWindow { current, adc, .. } = *window;
-            Gauge { quantity: window.quantity.clone(), current, adc, sliding: all.summary(least) }
+            Gauge { quantity: window.quantity.clone(), current, adc, sliding: all.summary(min_valid) }
         };
         self.0.iter().map(gauge).collect()
     }

@@ -2,23 +2,23 @@
 
 mod alarms;
 mod averaging;
-mod choice;
 mod live_stats;
+mod missed_samples;
+mod quantities;
 mod recorder;
 mod series;
 mod statistics;
 #[cfg(test)]
 pub mod tests;
 mod traces;
-mod unseen;
 
 pub use alarms::Alarms;
 pub use averaging::Averaging;
-pub use choice::{Quantities, chosen, measurable, polled, quantities, read_row};
 pub use live_stats::{Gauge, LiveStats};
+pub use missed_samples::{MissedSamples, SleepCounter};
+pub use quantities::{Quantities, chosen, measurable, polled, quantities, read_row};
 pub use recorder::{Recorder, RecordingPlan, reset_maxima};
 pub use statistics::Statistics;
 pub use traces::{Traces, seconds_of, time_at};
-pub use unseen::{MissedSamples, SleepCounter};
 
 pub use crate::store::measuring::{Alarm, AlarmSide, MinValidPercent};

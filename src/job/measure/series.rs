@@ -10,18 +10,18 @@ const LEVELS: usize = 4;
 /// One entry of the top level covers this number of values. The oldest values are dropped in blocks of this size.
 pub(super) const BLOCK: usize = FAN.pow(LEVELS as u32);
 /// Each stored statistic covers this number of values.
-const TALLY: usize = BLOCK / FAN;
+const STATISTIC_LEN: usize = BLOCK / FAN;
 
 /// With no valid value both are NaN, which `min` and `max` ignore.
 #[derive(Clone, Copy)]
 struct MinMax(f64, f64);
 
 #[derive(Clone, Default)]
-pub(super) struct Series {
+pub(super) struct SummarizedSeries {
     /// NaN is a missing value.
     values: Vec<f64>,
     pyramid: [Vec<MinMax>; LEVELS],
-    tallies: Vec<Statistics>,
+    statistics: Vec<Statistics>,
 }
 
 impl MinMax {
@@ -32,13 +32,13 @@ impl MinMax {
     }
 }
 
-impl Series {
+impl SummarizedSeries {
     /// Only whole groups are summed up; a query takes the rest from the level below.
     pub fn push(&mut self, value: Option<f64>) {
         self.values.push(value.unwrap_or(f64::NAN));
         let mut below = self.values.len();
-        if below.is_multiple_of(TALLY) {
-            self.tallies.push(self.values[below - TALLY..].iter().copied().map(Some).collect());
+        if below.is_multiple_of(STATISTIC_LEN) {
+            self.statistics.push(self.values[below - STATISTIC_LEN..].iter().copied().map(Some).collect());
         }
         for level in 0..LEVELS {
             if !below.is_multiple_of(FAN) {
@@ -61,7 +61,7 @@ impl Series {
             entries.drain(..kept.start / each);
         }
         cut(&mut self.values, &kept, 1);
-        cut(&mut self.tallies, &kept, TALLY);
+        cut(&mut self.statistics, &kept, STATISTIC_LEN);
         (1..).zip(&mut self.pyramid).for_each(|(power, level)| cut(level, &kept, FAN.pow(power)));
         self.values.shrink_to(2 * kept.len());
     }
@@ -82,13 +82,13 @@ impl Series {
 
     pub fn statistics(&self, range: Range<usize>) -> Statistics {
         let plain = |range: Range<usize>| self.values[range].iter().copied().map(Some).collect::<Statistics>();
-        let whole = range.start.div_ceil(TALLY)..range.end / TALLY;
+        let whole = range.start.div_ceil(STATISTIC_LEN)..range.end / STATISTIC_LEN;
         if whole.is_empty() {
             return plain(range);
         }
-        let mut all = plain(range.start..whole.start * TALLY);
-        all.merge(&plain(whole.end * TALLY..range.end));
-        self.tallies[whole].iter().for_each(|tally| all.merge(tally));
+        let mut all = plain(range.start..whole.start * STATISTIC_LEN);
+        all.merge(&plain(whole.end * STATISTIC_LEN..range.end));
+        self.statistics[whole].iter().for_each(|part| all.merge(part));
         all
     }
 
@@ -108,7 +108,7 @@ mod tests {
     #[test]
     fn any_stretch_agrees_with_a_plain_pass_even_after_cutting() {
         let value = |n: usize| (n % 11 != 3 && !(9000..9700).contains(&n)).then_some((n * n % 10_007) as f64);
-        let mut series = Series::default();
+        let mut series = SummarizedSeries::default();
         let mut plain = Vec::new();
         (0..30_000).for_each(|n| series.push(value(n)));
         series.keep(BLOCK..25_003);

@@ -62,8 +62,8 @@ impl Statistics {
     }
 
     /// Returns `None` if too few of the samples were valid.
-    pub fn mean(&self, least: MinValidPercent) -> Option<f64> {
-        let enough = self.good > 0 && 100 * self.good >= u64::from(least.percent()) * (self.good + self.missing);
+    pub fn mean(&self, min_valid: MinValidPercent) -> Option<f64> {
+        let enough = self.good > 0 && 100 * self.good >= u64::from(min_valid.percent()) * (self.good + self.missing);
         enough.then_some(self.origin + self.shift)
     }
 
@@ -81,16 +81,16 @@ impl Statistics {
     }
 
     /// Returns the greatest distance of a sample from the mean.
-    pub fn departure(&self, least: MinValidPercent) -> Option<f64> {
-        self.mean(least).map(|_| (self.max - self.origin - self.shift).max(self.shift - (self.min - self.origin)))
+    pub fn departure(&self, min_valid: MinValidPercent) -> Option<f64> {
+        self.mean(min_valid).map(|_| (self.max - self.origin - self.shift).max(self.shift - (self.min - self.origin)))
     }
 
-    pub fn summary(&self, least: MinValidPercent) -> SampleSummary {
+    pub fn summary(&self, min_valid: MinValidPercent) -> SampleSummary {
         SampleSummary {
-            mean: self.mean(least),
+            mean: self.mean(min_valid),
             min: self.min(),
             max: self.max(),
-            departure: self.departure(least),
+            departure: self.departure(min_valid),
             deviation: self.deviation(),
             share: self.share(),
             good: self.good,

@@ -24,9 +24,9 @@ pub fn in_centimetres() -> Channel {
 }
 
 fn only(channel: Channel) -> Quantities {
-    let setup =
+    let config =
         MonitorConfig { chosen: Some(vec![channel.id.clone()]), channels: vec![channel], ..MonitorConfig::default() };
-    quantities(&chosen(&model("piu-1c"), &setup), &setup)
+    quantities(&chosen(&model("piu-1c"), &config), &config)
 }
 
 pub fn second(n: i64) -> NaiveDateTime {
@@ -58,32 +58,32 @@ pub fn on_disk(rig: &Rig) -> Vec<RecordedRow> {
 
 #[test]
 fn the_sliding_window_forgets_and_never_averages_what_is_missing() {
-    let mut gauges = LiveStats::default();
-    gauges.show(&only(Channel { window_s: 4, ..level() }));
+    let mut stats = LiveStats::default();
+    stats.show(&only(Channel { window_s: 4, ..level() }));
     let mut doubtful = reading(0.0);
     doubtful.readings.insert("level".into(), Reading::Suspect(Value::F64(1e9), SuspectReason::OutOfRange));
     for (n, snapshot) in (0..).zip([reading(100.0), reading(1.0), doubtful, reading(2.0), reading(6.0)]) {
-        gauges.take(second(n), Some(&snapshot));
+        stats.take(second(n), Some(&snapshot));
     }
-    let gauge = &gauges.read(MinValidPercent::default())[0];
+    let gauge = &stats.read(MinValidPercent::default())[0];
     assert_eq!((gauge.current, gauge.adc), (Some(6.0), Some(777.0)));
     let shown = Localizer(Lang::Ru).summary(&gauge.quantity, &gauge.sliding);
     assert_eq!(shown, ["3,000", "1,000", "6,000", "3,000", "2,646", "75,0"]);
 
-    (5..8).for_each(|n| gauges.take(second(n), None));
-    let gauge = &gauges.read(MinValidPercent::default())[0];
+    (5..8).for_each(|n| stats.take(second(n), None));
+    let gauge = &stats.read(MinValidPercent::default())[0];
     assert_eq!((gauge.current, gauge.sliding.mean, gauge.sliding.missing), (None, None, 3));
 }
 
 #[test]
 fn a_new_correction_starts_afresh_and_the_raw_value_carries_on_beside_it() {
     let t = Localizer(Lang::En);
-    let mut gauges = LiveStats::default();
-    gauges.show(&only(level()));
-    gauges.take(second(0), Some(&reading(1.0)));
-    gauges.show(&only(in_centimetres()));
-    gauges.take(second(1), Some(&reading(2.0)));
-    let table = gauges.read(MinValidPercent::ANY);
+    let mut stats = LiveStats::default();
+    stats.show(&only(level()));
+    stats.take(second(0), Some(&reading(1.0)));
+    stats.show(&only(in_centimetres()));
+    stats.take(second(1), Some(&reading(2.0)));
+    let table = stats.read(MinValidPercent::ANY);
     let lines: Vec<_> =
         table.iter().map(|g| (t.quantity(&g.quantity), t.quantity_unit(&g.quantity), g.sliding.mean)).collect();
     assert_eq!(lines[0], ("Current water level (corrected)".into(), "cm", Some(200.0)));

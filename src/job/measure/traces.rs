@@ -7,7 +7,7 @@ use std::time::Duration;
 use chrono::{DateTime, NaiveDateTime};
 
 use super::Statistics;
-use super::series::{BLOCK, Series};
+use super::series::{BLOCK, SummarizedSeries};
 use crate::store::measuring::{Column, RecordedRow, Recording};
 use crate::store::{self, Store};
 
@@ -27,7 +27,7 @@ pub fn time_at(seconds: f64) -> NaiveDateTime {
 #[derive(Default)]
 pub struct Traces {
     columns: Vec<Column>,
-    series: Vec<Series>,
+    series: Vec<SummarizedSeries>,
     /// The times never decrease.
     times: Vec<f64>,
     /// These rows follow a pause in sampling. The line is broken before each.
@@ -41,7 +41,7 @@ pub struct PixelBuckets(Vec<Range<usize>>);
 impl Traces {
     /// Returns the row numbers of each part that a recording is shown in. Only a very long one has several parts.
     pub fn parts(recording: &Recording) -> Vec<Range<u32>> {
-        recording.runs(most_rows(recording.columns.len()) as u32).collect()
+        recording.runs(max_rows(recording.columns.len()) as u32).collect()
     }
 
     pub fn load(store: &Store, recording: &Recording, part: Range<u32>) -> store::Result<Self> {
@@ -64,7 +64,7 @@ impl Traces {
                 other.figure == column.figure && other.quantity.channel.corrects_like(&column.quantity.channel)
             });
             self.series.push(same.map(|at| old.swap_remove(at).1).unwrap_or_else(|| {
-                let mut empty = Series::default();
+                let mut empty = SummarizedSeries::default();
                 self.times.iter().for_each(|_| empty.push(None));
                 empty
             }));
@@ -92,9 +92,9 @@ impl Traces {
 
     fn make_room(&mut self, columns: usize) {
         let rows = self.times.len();
-        let most = most_rows(columns);
-        if rows >= most {
-            self.keep((rows - most + most / 32).next_multiple_of(BLOCK).min(rows / BLOCK * BLOCK)..rows);
+        let max = max_rows(columns);
+        if rows >= max {
+            self.keep((rows - max + max / 32).next_multiple_of(BLOCK).min(rows / BLOCK * BLOCK)..rows);
         }
     }
 
@@ -159,7 +159,7 @@ impl Traces {
     pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> PixelBuckets {
         let rows = self.within(span);
         let width = (span.end() - span.start()) / pixels.max(1) as f64;
-        let mut strips: Vec<_> = rows.start.checked_sub(1).map(|before| before..rows.start).into_iter().collect();
+        let mut buckets: Vec<_> = rows.start.checked_sub(1).map(|before| before..rows.start).into_iter().collect();
         let mut first = rows.start;
         while first < rows.end {
             // Buckets have their edges at fixed times, so that the line does not flicker as the view slides.
@@ -169,36 +169,36 @@ impl Traces {
             // without reading rows.
             let round = end.next_multiple_of(1 << ((end - first) / 8).max(1).ilog2());
             let end = if round <= rows.end && self.times[round - 1] < edge + width / 4.0 { round } else { end };
-            strips.push(first..end);
+            buckets.push(first..end);
             first = end;
         }
         if rows.end < self.times.len() {
-            strips.push(rows.end..rows.end + 1);
+            buckets.push(rows.end..rows.end + 1);
         }
-        PixelBuckets(strips)
+        PixelBuckets(buckets)
     }
 
     /// Returns the unbroken parts of a column's line as `[time, value]`. Each bucket gives its minimum and its maximum,
     /// so that no spike is lost.
-    pub fn lines(&self, column: usize, strips: &PixelBuckets) -> Vec<Vec<[f64; 2]>> {
+    pub fn lines(&self, column: usize, buckets: &PixelBuckets) -> Vec<Vec<[f64; 2]>> {
         let series = &self.series[column];
         let mut lines = Vec::new();
         let mut line = Vec::<[f64; 2]>::new();
         let mut end_line = |line: &mut Vec<_>| lines.extend((!line.is_empty()).then(|| std::mem::take(line)));
-        for strip in &strips.0 {
-            let from = self.times[strip.start];
-            let to = self.times[strip.end - 1];
+        for bucket in &buckets.0 {
+            let from = self.times[bucket.start];
+            let to = self.times[bucket.end - 1];
             let resumes = self.resumptions.binary_search_by(|time| time.total_cmp(&from)).is_ok();
-            if resumes || series.get(strip.start).is_none() {
+            if resumes || series.get(bucket.start).is_none() {
                 end_line(&mut line);
             }
-            let Some((min, max)) = series.extremes(strip.clone()) else { continue };
+            let Some((min, max)) = series.extremes(bucket.clone()) else { continue };
             let rises = line.last().is_none_or(|[_, last]| (last - min).abs() <= (last - max).abs());
             line.push([from, if rises { min } else { max }]);
-            if strip.len() > 1 {
+            if bucket.len() > 1 {
                 line.push([to, if rises { max } else { min }]);
             }
-            if series.get(strip.end - 1).is_none() {
+            if series.get(bucket.end - 1).is_none() {
                 end_line(&mut line);
             }
         }
@@ -207,6 +207,6 @@ impl Traces {
     }
 }
 
-fn most_rows(columns: usize) -> usize {
+fn max_rows(columns: usize) -> usize {
     (MAX_VALUES / columns.max(1)).clamp(2 * BLOCK, MAX_ROWS) / BLOCK * BLOCK
 }

@@ -78,11 +78,15 @@ pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
         return Err(BadFrame::NotAFrame);
     }
     let (envelope, pdu) = unframe(&bytes).ok_or(BadFrame::NotAFrame)?;
-    let mut sides = sides(&pdu);
-    if sides.is_empty() {
-        sides.push(FrameDirection::Either);
+    let mut directions = directions(&pdu);
+    if directions.is_empty() {
+        directions.push(FrameDirection::Either);
     }
-    Ok(Pasted { envelope, explanations: sides.into_iter().map(|side| Explanation::new(side, &pdu)).collect(), pdu })
+    Ok(Pasted {
+        envelope,
+        explanations: directions.into_iter().map(|side| Explanation::new(side, &pdu)).collect(),
+        pdu,
+    })
 }
 
 fn unframe(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
@@ -90,7 +94,7 @@ fn unframe(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
         let Frame { transaction, unit, pdu } = framing.decode(bytes)?;
         Some((Envelope::Whole { framing, unit, transaction }, pdu))
     };
-    let is_standard = |pdu: &[u8]| !sides(pdu).is_empty();
+    let is_standard = |pdu: &[u8]| !directions(pdu).is_empty();
     // RTU comes before Modbus TCP, which has no checksum: an RTU read of two registers from 0 looks like a TCP header.
     let best_first = [
         whole(Framing::Ascii),
@@ -110,7 +114,7 @@ fn damaged(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
         Some(body) => (Framing::Ascii, body.split_last()?.1),
         None => (Framing::Rtu, bytes.split_last_chunk::<2>()?.0),
     };
-    let (&unit, pdu) = body.split_first().filter(|(_, pdu)| !sides(pdu).is_empty())?;
+    let (&unit, pdu) = body.split_first().filter(|(_, pdu)| !directions(pdu).is_empty())?;
     let right = framing.encode(&Frame { transaction: 0, unit: UnitId(unit), pdu: pdu.to_vec() });
     let expected = match framing {
         Framing::Ascii => hex::decode(right.trim_ascii_end().last_chunk::<2>()?).ok()?,
@@ -120,7 +124,7 @@ fn damaged(bytes: &[u8]) -> Option<(Envelope, Vec<u8>)> {
 }
 
 /// Returns the directions for which the PDU has the right length. The replies to 5, 6 and 8 only repeat their requests.
-fn sides(pdu: &[u8]) -> Vec<FrameDirection> {
+fn directions(pdu: &[u8]) -> Vec<FrameDirection> {
     let counted = pdu.get(1).is_some_and(|count| pdu.len() == 2 + usize::from(*count));
     let reply = match pdu.first() {
         Some(1 | 2 | 17 | 20) => counted,
@@ -143,8 +147,8 @@ impl Explanation {
             FrameDirection::Reply => PduSummary::of_reply(pdu),
             FrameDirection::Either => PduSummary::Other { function },
         };
-        let unpack = |table: Table, data: &[u8], most: usize| {
-            if table.holds_bits() { unpack_bits(data, most) } else { words(data) }
+        let unpack = |table: Table, data: &[u8], max: usize| {
+            if table.holds_bits() { unpack_bits(data, max) } else { words(data) }
         };
         let cells = match (meaning, Table::read_by(function)) {
             (PduSummary::Data { .. }, Some(table)) => {

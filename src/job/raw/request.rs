@@ -178,7 +178,7 @@ pub fn send_broadcast(context: &mut Context, raw: &RawRequest) -> Result<Option<
 /// Works as [`identify`], but also returns a device that is not recognised, or that ignores every read.
 pub fn reach(
     line: &mut Line,
-    host: &mut dyn JobObserver,
+    observer: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
     query: &DeviceQuery,
@@ -192,7 +192,7 @@ pub fn reach(
     if framing.is_some() && query.model.as_ref().is_some_and(|model| model.is_generic()) {
         return Ok(plain(assumed(model)));
     }
-    let (unit, candidates, mistaken) = match identify(line, host, cancel, catalog, query) {
+    let (unit, candidates, mistaken) = match identify(line, observer, cancel, catalog, query) {
         Err(DeviceError::Link(LinkError::NoReply { unit, heard: NoReplyCause::OtherLength(_) })) => {
             (unit, Vec::new(), None)
         }
@@ -202,7 +202,7 @@ pub fn reach(
         other => return other.map(plain),
     };
     let unknown = DeviceQuery { model: Some(generic.clone()), unit: query.unit.or(Some(unit)), ..query.clone() };
-    let device = match identify(line, host, cancel, catalog, &unknown) {
+    let device = match identify(line, observer, cancel, catalog, &unknown) {
         Err(DeviceError::Link(LinkError::NoReply { .. })) => assumed(generic),
         other => other?,
     };

@@ -83,15 +83,15 @@ impl FoundDevice {
 impl ScanSummary {
     /// Keeps the useful warnings. A vague one is dropped if there is a specific one or a found device.
     pub(super) fn drop_vague_warnings(&mut self) {
-        let listed = |unit: &UnitId| self.found.iter().any(|find| find.route.unit == *unit);
+        let listed = |unit: &UnitId| self.found.iter().any(|found| found.route.unit == *unit);
         let heard = |warning: &ScanWarning| if let ScanWarning::Heard(cause) = warning { Some(*cause) } else { None };
-        let loudest = self.warnings.iter().filter_map(heard).max();
+        let strongest = self.warnings.iter().filter_map(heard).max();
         let explained = self.warnings.iter().any(|warning| !matches!(warning, ScanWarning::Heard(_)));
         self.warnings.retain(|warning| match warning {
             ScanWarning::Clash(_) | ScanWarning::Outside(_) => true,
             ScanWarning::Late(unit) => !listed(unit),
             ScanWarning::Crowd(_) | ScanWarning::Dropped => self.found.is_empty(),
-            ScanWarning::Heard(miss) => self.found.is_empty() && !explained && Some(*miss) == loudest,
+            ScanWarning::Heard(miss) => self.found.is_empty() && !explained && Some(*miss) == strongest,
         });
     }
 }

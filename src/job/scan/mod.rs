@@ -1,7 +1,7 @@
 //! Finds the devices on a line, with harmless reads only.
 
 mod events;
-mod first;
+mod find_first;
 mod plan;
 mod probes;
 mod scanner;
@@ -9,6 +9,6 @@ mod scanner;
 mod tests;
 
 pub use events::{FoundDevice, FoundKind, ScanEvent, ScanProgress, ScanSummary, ScanWarning};
-pub use first::find_first;
+pub use find_first::find_first;
 pub use plan::{BadScanPlan, ScanPlan};
 pub use scanner::scan;

@@ -22,13 +22,14 @@ pub struct Probe {
 
 pub fn probes(line: &Line, catalog: &Catalog, plan: &ScanPlan) -> Vec<Probe> {
     let models: Vec<&Arc<Profile>> = plan.model.as_ref().map_or_else(|| catalog.iter().collect(), |model| vec![model]);
-    let order = ProbePlanner { line, plan, framings: framings(line, plan), bauds: bauds(line, plan, &models), models };
-    let parities = if order.is_serial() { plan.parities.clone() } else { vec![line.settings().wire.parity] };
+    let planner =
+        ProbePlanner { line, plan, framings: framings(line, plan), bauds: bauds(line, plan, &models), models };
+    let parities = if planner.is_serial() { plan.parities.clone() } else { vec![line.settings().wire.parity] };
     let mut probes = Vec::new();
     for parity in parities {
-        let guesses = order.guesses(parity);
+        let guesses = planner.guesses(parity);
         let new = |probe: &Probe| guesses.iter().all(|guess| guess.route != probe.route);
-        let sweep: Vec<Probe> = order.sweep(parity).into_iter().filter(new).collect();
+        let sweep: Vec<Probe> = planner.sweep(parity).into_iter().filter(new).collect();
         probes.extend(guesses.into_iter().chain(sweep));
     }
     probes

@@ -16,7 +16,7 @@ use crate::profile::{Catalog, Profile, Role};
 /// The slowest of the models answers within half a second, and a USB adapter adds a little.
 const TIMEOUT: Duration = Duration::from_millis(540);
 /// No device can be given this address, so one that answers it answers any.
-const NOBODYS_UNIT: UnitId = UnitId(254);
+const RESERVED_UNIT: UnitId = UnitId(254);
 
 /// A noisy line looks like a clash at every address, so only this number are reported.
 const MAX_CLASHES: usize = 5;
@@ -24,19 +24,19 @@ const MAX_CLASHES: usize = 5;
 /// After a cancel it returns what it has found. The line is left with the settings that it had.
 pub fn scan(
     line: &mut Line,
-    host: &mut dyn JobObserver,
+    observer: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
     plan: &ScanPlan,
-    tell: &mut dyn FnMut(ScanEvent),
+    on_event: &mut dyn FnMut(ScanEvent),
 ) -> Result<ScanSummary> {
     let wire = line.settings().wire;
     let queue = probes(line, catalog, plan).into();
-    let mut scanner = Scanner { line, host, cancel, catalog, plan, tell, queue, seen: ProbeResult::default() };
+    let mut scanner = Scanner { line, observer, cancel, catalog, plan, on_event, queue, state: ScanState::default() };
     scanner.line.set_probing(true);
     let ended = scanner.run();
     scanner.line.set_probing(false);
-    let mut summary = scanner.seen.summary;
+    let mut summary = scanner.state.summary;
     let restored = line.set_wire(wire, &Cancel::default());
     summary.stopped = ended == Err(DeviceError::CANCELLED);
     if !summary.stopped {
@@ -49,17 +49,17 @@ pub fn scan(
 
 struct Scanner<'a> {
     line: &'a mut Line,
-    host: &'a mut dyn JobObserver,
+    observer: &'a mut dyn JobObserver,
     cancel: &'a Cancel,
     catalog: &'a Catalog,
     plan: &'a ScanPlan,
-    tell: &'a mut dyn FnMut(ScanEvent),
+    on_event: &'a mut dyn FnMut(ScanEvent),
     queue: VecDeque<Probe>,
-    seen: ProbeResult,
+    state: ScanState,
 }
 
 #[derive(Default)]
-struct ProbeResult {
+struct ScanState {
     summary: ScanSummary,
     asked: Vec<Route>,
     /// A device was recognised on these routes, whether or not it was new.
@@ -74,7 +74,7 @@ fn same_speed(a: Route, b: Route) -> bool {
     (a.wire.baud, a.wire.parity) == (b.wire.baud, b.wire.parity)
 }
 
-impl ProbeResult {
+impl ScanState {
     fn is_taken(&self, route: Route) -> bool {
         self.taken.iter().any(|taken| taken.unit == route.unit && same_speed(*taken, route))
     }
@@ -112,15 +112,20 @@ impl Scanner<'_> {
         let mut silences = 1;
         let mut silent_time = TIMEOUT;
         while let Some(probe) = self.queue.pop_front() {
-            if !self.seen.is_due(&probe) {
+            if !self.state.is_due(&probe) {
                 continue;
             }
-            let left = 1 + self.queue.iter().filter(|probe| self.seen.is_due(probe)).count() as u32;
-            let done = self.seen.asked.len() as u64;
+            let left = 1 + self.queue.iter().filter(|probe| self.state.is_due(probe)).count() as u32;
+            let done = self.state.asked.len() as u64;
             let route = probe.route;
             let total = done + u64::from(left);
-            (self.tell)(ScanEvent::Progress(ScanProgress { done, total, left: silent_time / silences * left, route }));
-            self.seen.asked.push(route);
+            (self.on_event)(ScanEvent::Progress(ScanProgress {
+                done,
+                total,
+                left: silent_time / silences * left,
+                route,
+            }));
+            self.state.asked.push(route);
             let started = clock.now();
             match self.examine(route) {
                 Ok(()) => {}
@@ -130,17 +135,17 @@ impl Scanner<'_> {
                     silent_time += clock.now() - started;
                 }
                 // If the line is really gone, opening it for the next probe fails.
-                Err(DeviceError::Link(LinkError::Lost(_))) => self.seen.note(ScanWarning::Dropped),
+                Err(DeviceError::Link(LinkError::Lost(_))) => self.state.note(ScanWarning::Dropped),
                 Err(error) => return Err(error),
             }
         }
-        self.seen.note(ScanWarning::Heard(NoReplyCause::Silence));
+        self.state.note(ScanWarning::Heard(NoReplyCause::Silence));
         Ok(())
     }
 
     fn session(&mut self, route: Route) -> device::Result<Session<'_>> {
         let model = self.catalog.iter().next().ok_or(DeviceError::Unsupported)?;
-        Ok(Session::new(self.line, self.host, Device::new(model.clone(), route), self.cancel.clone()))
+        Ok(Session::new(self.line, self.observer, Device::new(model.clone(), route), self.cancel.clone()))
     }
 
     /// Returns whether a device is there. False means that a gateway reported none; no reply is an error.
@@ -166,9 +171,9 @@ impl Scanner<'_> {
             Err(error) if matches!(error.no_reply_cause(), Some(NoReplyCause::OtherLength(_))) => true,
             reply => reply.map(|_| true)?,
         };
-        self.seen.speaks_tcp = Some(route.framing == Framing::Tcp);
+        self.state.speaks_tcp = Some(route.framing == Framing::Tcp);
         if there && route.anyone {
-            self.seen.answered_routes.push(route);
+            self.state.answered_routes.push(route);
         }
         Ok(there)
     }
@@ -176,21 +181,21 @@ impl Scanner<'_> {
     fn missed(&mut self, route: Route, heard: NoReplyCause) {
         let answers_all = self.catalog.iter().any(|model| model.spec.line.any_unit == Some(route.unit));
         // Replies of two different models that overlap may not even look like a frame.
-        let damaged = heard == NoReplyCause::BadChecksum || heard > NoReplyCause::Echo && self.seen.is_taken(route);
+        let damaged = heard == NoReplyCause::BadChecksum || heard > NoReplyCause::Echo && self.state.is_taken(route);
         match heard {
             NoReplyCause::OtherUnit(_) if answers_all => {}
-            NoReplyCause::OtherUnit(unit) => self.seen.note(ScanWarning::Late(unit)),
+            NoReplyCause::OtherUnit(unit) => self.state.note(ScanWarning::Late(unit)),
             _ if damaged && route.anyone => self.probe_each_unit(route),
-            _ if damaged && !answers_all => self.seen.note(ScanWarning::Clash(route)),
-            _ => self.seen.note(ScanWarning::Heard(heard)),
+            _ if damaged && !answers_all => self.state.note(ScanWarning::Clash(route)),
+            _ => self.state.note(ScanWarning::Heard(heard)),
         }
     }
 
     /// Several devices answered an answer-all address, so every unit is probed on that route.
     fn probe_each_unit(&mut self, crowd: Route) {
-        self.seen.note(ScanWarning::Crowd(crowd));
-        self.seen.answered_routes.push(crowd);
-        let planned: Vec<Route> = self.queue.iter().map(|probe| probe.route).chain(self.seen.asked.clone()).collect();
+        self.state.note(ScanWarning::Crowd(crowd));
+        self.state.answered_routes.push(crowd);
+        let planned: Vec<Route> = self.queue.iter().map(|probe| probe.route).chain(self.state.asked.clone()).collect();
         let units = ALL_UNITS.map(UnitId).filter(|unit| self.plan.wants(*unit));
         let routes = units.map(|unit| Route { unit, anyone: false, ..crowd }).filter(|route| !planned.contains(route));
         self.queue.extend(routes.map(|route| Probe { route, spare: true }));
@@ -198,16 +203,16 @@ impl Scanner<'_> {
 
     /// Probes a route, and lists the device there if it is a new one.
     fn examine(&mut self, route: Route) -> device::Result<()> {
-        if !self.probe_route(route)? || self.seen.is_taken(route) {
+        if !self.probe_route(route)? || self.state.is_taken(route) {
             return Ok(());
         }
-        let Some(find) = self.recognise(route)? else { return Ok(()) };
-        self.seen.taken.push(find.route);
-        if !self.plan.wants(find.route.unit) {
-            self.seen.note(ScanWarning::Outside(find.route));
-        } else if !self.is_listed(&find)? {
-            self.seen.summary.found.push(find.clone());
-            (self.tell)(ScanEvent::Found(find));
+        let Some(found) = self.recognise(route)? else { return Ok(()) };
+        self.state.taken.push(found.route);
+        if !self.plan.wants(found.route.unit) {
+            self.state.note(ScanWarning::Outside(found.route));
+        } else if !self.is_listed(&found)? {
+            self.state.summary.found.push(found.clone());
+            (self.on_event)(ScanEvent::Found(found));
         }
         Ok(())
     }
@@ -244,12 +249,12 @@ impl Scanner<'_> {
 
     /// One device can answer on several routes: a virtual port takes any speed, many devices any framing, and some any
     /// address.
-    fn is_listed(&mut self, find: &FoundDevice) -> device::Result<bool> {
-        let twins = self.seen.summary.found.iter().filter(|listed| listed.is_like(find));
-        match twins.map(|twin| twin.route.unit == find.route.unit).max() {
+    fn is_listed(&mut self, found: &FoundDevice) -> device::Result<bool> {
+        let twins = self.state.summary.found.iter().filter(|listed| listed.is_like(found));
+        match twins.map(|twin| twin.route.unit == found.route.unit).max() {
             None => Ok(false),
             Some(true) => Ok(true),
-            Some(false) => match self.probe_route(Route { unit: NOBODYS_UNIT, ..find.route }) {
+            Some(false) => match self.probe_route(Route { unit: RESERVED_UNIT, ..found.route }) {
                 Err(DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))) => Ok(false),
                 answered => answered,
             },

@@ -17,20 +17,20 @@ use crate::text::{Lang, Localize, Localizer};
 const SLOWEST: Duration = Duration::from_millis(499);
 
 /// Takes a request, and returns the bytes that come back at once and the bytes that reach the devices.
-type Meddle = fn(&[u8], &SerialSettings) -> (Vec<u8>, Vec<u8>);
+type RequestHook = fn(&[u8], &SerialSettings) -> (Vec<u8>, Vec<u8>);
 
 /// The devices of this line reply after `delay`, and a hook stands between them and us.
-struct Field {
+struct HookedLine {
     line: Loopback,
     clock: TimeSource,
     wire: SerialSettings,
     delay: Duration,
-    meddle: Meddle,
+    hook: RequestHook,
     back: VecDeque<u8>,
     on_its_way: VecDeque<(Duration, Vec<u8>)>,
 }
 
-impl Transport for Field {
+impl Transport for HookedLine {
     fn properties(&self) -> LinkProperties {
         self.line.properties()
     }
@@ -43,7 +43,7 @@ impl Transport for Field {
     fn close(&mut self) {}
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        let (back, on) = (self.meddle)(bytes, &self.wire);
+        let (back, on) = (self.hook)(bytes, &self.wire);
         self.back.extend(back);
         self.on_its_way.push_back((self.clock.now() + self.delay, on));
         Ok(())
@@ -65,22 +65,22 @@ impl Transport for Field {
     }
 }
 
-struct Site {
-    bench: SimBus,
+struct TestLine {
+    bus: SimBus,
     pace: Pace,
     delay: Duration,
-    meddle: Meddle,
+    hook: RequestHook,
     settings: LineSettings,
 }
 
-struct Searched {
+struct ScanRun {
     summary: ScanSummary,
     /// Each device was reported at this time.
     times: Vec<Duration>,
     rig: Rig,
 }
 
-impl Site {
+impl TestLine {
     /// Each device is its model, unit and speed. They get serial numbers of their own.
     fn of(devices: &[(&str, u8, u32)]) -> Self {
         let clock = Rig::clock();
@@ -91,40 +91,40 @@ impl Site {
             device.memory().set("serial", serial.into());
             device
         };
-        let bench = SimBus::new((1001..).zip(devices).map(place).collect(), clock.clone());
-        let meddle: Meddle = |bytes, _| (Vec::new(), bytes.to_vec());
-        Self { bench, pace: Pace::Wire, delay: Duration::ZERO, meddle, settings: LineSettings::default() }
+        let bus = SimBus::new((1001..).zip(devices).map(place).collect(), clock.clone());
+        let hook: RequestHook = |bytes, _| (Vec::new(), bytes.to_vec());
+        Self { bus, pace: Pace::Wire, delay: Duration::ZERO, hook, settings: LineSettings::default() }
     }
 
     fn rig(self) -> Rig {
-        let Self { bench, pace, delay, meddle, settings } = self;
-        let line = Loopback::new(bench.clone(), pace);
-        let clock = bench.clock.clone();
+        let Self { bus, pace, delay, hook, settings } = self;
+        let line = Loopback::new(bus.clone(), pace);
+        let clock = bus.clock.clone();
         let on_its_way = VecDeque::new();
-        let field = Field { line, clock, wire: settings.wire, delay, meddle, back: VecDeque::new(), on_its_way };
-        Rig::over(field, settings, bench)
+        let field = HookedLine { line, clock, wire: settings.wire, delay, hook, back: VecDeque::new(), on_its_way };
+        Rig::over(field, settings, bus)
     }
 
-    fn search(self, plan: &ScanPlan) -> Searched {
+    fn search(self, plan: &ScanPlan) -> ScanRun {
         let mut rig = self.rig();
         let mut times = Vec::new();
         let clock = rig.clock.clone();
         let mut tell = |event| times.extend(matches!(event, ScanEvent::Found(_)).then(|| clock.now()));
         let summary = scan(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), plan, &mut tell).unwrap();
-        Searched { summary, times, rig }
+        ScanRun { summary, times, rig }
     }
 }
 
-impl Searched {
+impl ScanRun {
     /// Returns rows like `adi 1 9600 8N1 RTU`, in order of their units. Candidates have a question mark.
     fn listed(&self) -> Vec<String> {
         let mut found: Vec<&FoundDevice> = self.summary.found.iter().collect();
-        found.sort_by_key(|find| find.route.unit);
-        let row = |find: &FoundDevice| {
-            let ids: Vec<&str> = find.models().iter().map(|model| &**model.id()).collect();
-            let doubt = if matches!(find.kind, FoundKind::Sure(..)) { "" } else { "?" };
-            let way = Localizer(Lang::En).way(find.route, self.rig.line.properties());
-            format!("{}{doubt} {} {way}", ids.join(","), find.route.unit)
+        found.sort_by_key(|found| found.route.unit);
+        let row = |found: &FoundDevice| {
+            let ids: Vec<&str> = found.models().iter().map(|model| &**model.id()).collect();
+            let doubt = if matches!(found.kind, FoundKind::Sure(..)) { "" } else { "?" };
+            let way = Localizer(Lang::En).way(found.route, self.rig.line.properties());
+            format!("{}{doubt} {} {way}", ids.join(","), found.route.unit)
         };
         found.into_iter().map(row).collect()
     }
@@ -138,14 +138,14 @@ fn plan(units: &str, bauds: &str) -> ScanPlan {
 fn a_mixed_bus_is_named_in_under_20_seconds() {
     for units in [[1, 2, 3], [8, 7, 6]] {
         let bus = [("adi", units[0], 19200), ("tsp-6", units[1], 9600), ("sipu", units[2], 9600)];
-        let searched = Site::of(&bus).search(&plan("1-8", "9600,19200"));
+        let searched = TestLine::of(&bus).search(&plan("1-8", "9600,19200"));
         let mut expected = [("adi", "19200 8N1"), ("tsp-6", "9600 8N1"), ("sipu", "9600 8N2")]
             .into_iter()
             .zip(units)
             .map(|((id, wire), unit)| format!("{id} {unit} {wire} RTU"));
         assert!(expected.all(|row| searched.listed().contains(&row)), "{:?}", searched.listed());
         assert_eq!((searched.times.len(), &searched.summary.warnings[..]), (3, &[][..]));
-        let mut identities = searched.summary.found.iter().map(|find| find.identity().unwrap());
+        let mut identities = searched.summary.found.iter().map(|found| found.identity().unwrap());
         assert!(identities.all(|identity| identity.serial.is_some() && identity.firmware.is_some()));
         assert!(searched.rig.clock.now() < Duration::from_secs(20), "{:?}", searched.rig.clock.now());
     }
@@ -162,9 +162,9 @@ fn a_lone_device_is_found_at_any_address_in_under_5_seconds_and_listed_once() {
         (("sipu", 2, 9600), false, "9600 8N2 RTU"),
         (("ast", 245, 115_200), false, "115200 8N1 RTU"),
     ] {
-        let site = Site { delay: SLOWEST, ..Site::of(&[device]) };
+        let site = TestLine { delay: SLOWEST, ..TestLine::of(&[device]) };
         if old {
-            site.bench.devices()[0].memory().set("firmware", 0x0101.into());
+            site.bus.devices()[0].memory().set("firmware", 0x0101.into());
         }
         let searched = site.search(&ScanPlan::default());
         assert_eq!(searched.listed(), [format!("{} {} {way}", device.0, device.1)]);
@@ -180,11 +180,11 @@ fn every_model_is_found_by_harmless_reads_and_the_unsure_ones_are_not_named() {
     let baud = |bauds: &[u32]| bauds.iter().max().copied().unwrap().min(9600);
     let all: Vec<_> =
         catalog.iter().zip(1..).map(|(model, unit)| (&**model.id(), unit, baud(&model.spec.line.bauds))).collect();
-    let searched = Site::of(&all).search(&plan(&format!("1-{}", all.len()), "9600 4800"));
+    let searched = TestLine::of(&all).search(&plan(&format!("1-{}", all.len()), "9600 4800"));
     assert_eq!(searched.summary.found.len(), all.len(), "{:?}", searched.listed());
-    for find in &searched.summary.found {
-        let id = all[usize::from(find.route.unit.0) - 1].0;
-        assert!(find.models().iter().any(|model| *model.id() == id), "{id} in {:?}", searched.listed());
+    for found in &searched.summary.found {
+        let id = all[usize::from(found.route.unit.0) - 1].0;
+        assert!(found.models().iter().any(|model| *model.id() == id), "{id} in {:?}", searched.listed());
     }
     assert!(searched.listed().contains(&"piu-1c? 7 9600 8N1 RTU".to_owned()), "{:?}", searched.listed());
     for entry in searched.rig.traffic() {
@@ -198,26 +198,29 @@ fn every_model_is_found_by_harmless_reads_and_the_unsure_ones_are_not_named() {
 #[test]
 fn devices_that_answer_together_are_found_by_their_own_addresses() {
     let counters = [("sipu", 78, 9600), ("sipu", 201, 9600)];
-    let searched = Site::of(&counters).search(&plan("", "9600"));
+    let searched = TestLine::of(&counters).search(&plan("", "9600"));
     assert_eq!(searched.listed(), ["sipu 78 9600 8N2 RTU", "sipu 201 9600 8N2 RTU"]);
-    assert!(matches!(Site::of(&counters).search(&plan("1-3", "9600")).summary.warnings[..], [ScanWarning::Crowd(_)]));
+    assert!(matches!(
+        TestLine::of(&counters).search(&plan("1-3", "9600")).summary.warnings[..],
+        [ScanWarning::Crowd(_)]
+    ));
 
-    let site = Site::of(&[("adi", 2, 9600), ("adi", 4, 9600)]);
-    site.bench.devices()[1].memory().set("firmware", 0x0101.into());
+    let site = TestLine::of(&[("adi", 2, 9600), ("adi", 4, 9600)]);
+    site.bus.devices()[1].memory().set("firmware", 0x0101.into());
     assert_eq!(site.search(&plan("1-5", "9600")).listed(), ["adi 2 9600 8N1 RTU", "adi 4 9600 8N1 ASCII"]);
 }
 
 #[test]
 fn two_devices_may_share_an_address_at_different_speeds() {
-    let searched = Site::of(&[("adi", 1, 9600), ("adi", 1, 19200)]).search(&plan("1", ""));
+    let searched = TestLine::of(&[("adi", 1, 9600), ("adi", 1, 19200)]).search(&plan("1", ""));
     assert_eq!(searched.listed(), ["adi 1 9600 8N1 RTU", "adi 1 19200 8N1 RTU"]);
 }
 
 #[test]
 fn parities_are_tried_only_on_request() {
-    let meddle: Meddle =
+    let hook: RequestHook =
         |bytes, wire| (Vec::new(), if wire.parity == Parity::Even { bytes.to_vec() } else { Vec::new() });
-    let site = || Site { meddle, ..Site::of(&[("adi", 1, 9600)]) };
+    let site = || TestLine { hook, ..TestLine::of(&[("adi", 1, 9600)]) };
     assert_eq!(site().search(&plan("1", "9600")).summary.warnings, [ScanWarning::Heard(NoReplyCause::Silence)]);
     let with_parities = ScanPlan { parities: ScanPlan::ALL_PARITIES.into(), ..plan("1", "9600") };
     assert_eq!(site().search(&with_parities).listed(), ["adi 1 9600 8E1 RTU"]);
@@ -225,19 +228,19 @@ fn parities_are_tried_only_on_request() {
 
 #[test]
 fn with_nothing_found_it_says_what_was_seen() {
-    let told = |site: Site| {
+    let told = |site: TestLine| {
         let summary = site.search(&plan("1-3", "9600")).summary;
-        assert!(summary.found.is_empty(), "{:?}", summary.found.iter().map(|find| find.route).collect::<Vec<_>>());
+        assert!(summary.found.is_empty(), "{:?}", summary.found.iter().map(|found| found.route).collect::<Vec<_>>());
         summary.warnings.iter().map(|warning| warning.tell(Localizer(Lang::En))).collect::<Vec<_>>().join("\n")
     };
-    let empty = |meddle| Site { meddle, ..Site::of(&[]) };
+    let empty = |hook| TestLine { hook, ..TestLine::of(&[]) };
     for (site, words) in [
-        (Site::of(&[]), "The line is silent"),
+        (TestLine::of(&[]), "The line is silent"),
         (empty(|bytes, _| (bytes.to_vec(), Vec::new())), "Only the echo"),
         (empty(|_, _| (vec![0xFE, 0xE6, 0x98, 0xF8], Vec::new())), "Only garbage"),
-        (Site::of(&[("adi", 2, 9600), ("adi", 2, 9600)]), "unit 2 have bad checksums: two devices"),
-        (Site::of(&[("sipu", 78, 9600)]), "at unit 78, outside"),
-        (Site { delay: Duration::from_millis(800), ..Site::of(&[("tsp-6", 2, 9600)]) }, "Unit 2 answers late"),
+        (TestLine::of(&[("adi", 2, 9600), ("adi", 2, 9600)]), "unit 2 have bad checksums: two devices"),
+        (TestLine::of(&[("sipu", 78, 9600)]), "at unit 78, outside"),
+        (TestLine { delay: Duration::from_millis(800), ..TestLine::of(&[("tsp-6", 2, 9600)]) }, "Unit 2 answers late"),
     ] {
         let told = told(site);
         assert!(told.contains(words), "{words}: {told}");
@@ -247,46 +250,47 @@ fn with_nothing_found_it_says_what_was_seen() {
 #[test]
 fn the_lines_own_time_out_lets_a_slow_device_be_found() {
     let settings = LineSettings { timeout_ms: Some(1000), ..LineSettings::default() };
-    let site = Site { delay: Duration::from_millis(800), settings, ..Site::of(&[("sipu", 2, 9600)]) };
+    let site = TestLine { delay: Duration::from_millis(800), settings, ..TestLine::of(&[("sipu", 2, 9600)]) };
     assert_eq!(site.search(&plan("1-3", "9600")).listed(), ["sipu 2 9600 8N2 RTU"]);
 }
 
 #[test]
 fn a_device_that_ignores_what_it_lacks_is_still_recognised() {
-    let meddle: Meddle =
+    let hook: RequestHook =
         |bytes, _| (Vec::new(), if bytes[1] == 3 && bytes[0] != 0 { bytes.to_vec() } else { Vec::new() });
-    let site = Site { meddle, ..Site::of(&[("sipu", 2, 9600)]) };
+    let site = TestLine { hook, ..TestLine::of(&[("sipu", 2, 9600)]) };
     assert_eq!(site.search(&plan("1-3", "9600")).listed(), ["sipu 2 9600 8N2 RTU"]);
 }
 
 #[test]
 fn on_a_network_a_gateways_refusal_is_no_device_and_one_that_takes_any_address_is_one() {
-    let gateway: Meddle = |bytes, _| match Framing::Tcp.decode(bytes) {
+    let gateway: RequestHook = |bytes, _| match Framing::Tcp.decode(bytes) {
         Some(Frame { unit: UnitId(2) | UnitId(3), .. }) => (Vec::new(), bytes.to_vec()),
         Some(frame) => (Framing::Tcp.encode(&Frame { pdu: vec![frame.pdu[0] | 0x80, 11], ..frame }), Vec::new()),
         None => panic!("a serial frame after Modbus TCP was answered"),
     };
-    let any_address: Meddle = |bytes, _| {
+    let any_address: RequestHook = |bytes, _| {
         let frame = Framing::Tcp.decode(bytes).unwrap();
         let mut gauge = simulate(&model("piu-1c"), &Rig::clock(), EPOCH);
         let pdu = gauge.answer(&frame.pdu).unwrap_or_else(|code| vec![frame.pdu[0] | 0x80, code]);
         (Framing::Tcp.encode(&Frame { pdu, ..frame }), Vec::new())
     };
-    let site = |meddle| Site { meddle, pace: Pace::Instant, ..Site::of(&[("piu-1c", 2, 9600), ("piu-1c", 3, 9600)]) };
+    let site =
+        |hook| TestLine { hook, pace: Pace::Instant, ..TestLine::of(&[("piu-1c", 2, 9600), ("piu-1c", 3, 9600)]) };
     assert_eq!(site(gateway).search(&ScanPlan::default()).listed(), ["piu-1c? 2 TCP", "piu-1c? 3 TCP"]);
     assert_eq!(site(any_address).search(&plan("1-5", "")).listed(), ["piu-1c? 1 TCP"]);
 }
 
 #[test]
 fn it_tells_the_time_left_and_a_stop_keeps_what_was_found() {
-    let mut rig = Site::of(&[("adi", 1, 9600)]).rig();
+    let mut rig = TestLine::of(&[("adi", 1, 9600)]).rig();
     let clock = rig.clock.clone();
     let cancel = Cancel::default();
     let mut foreseen = Vec::new();
     let mut tell = |event| {
-        if let ScanEvent::Progress(advance) = event {
-            foreseen.push(clock.now() + advance.left);
-            assert!(advance.done < advance.total);
+        if let ScanEvent::Progress(progress) = event {
+            foreseen.push(clock.now() + progress.left);
+            assert!(progress.done < progress.total);
         }
     };
     scan(&mut rig.line, &mut (), &cancel, &Catalog::shipped(), &ScanPlan::default(), &mut tell).unwrap();
@@ -294,7 +298,7 @@ fn it_tells_the_time_left_and_a_stop_keeps_what_was_found() {
     assert!(error < clock.now() / 4, "{error:?} of {:?}", clock.now());
 
     let mut stop = |event| {
-        if matches!(event, ScanEvent::Progress(advance) if advance.route.wire.baud == 19200) {
+        if matches!(event, ScanEvent::Progress(progress) if progress.route.wire.baud == 19200) {
             cancel.cancel();
         }
     };

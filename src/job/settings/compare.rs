@@ -33,17 +33,17 @@ impl Comparison {
         let left = left.for_model(&right.profile)?;
         let right = right.for_model(&left.profile)?;
         let readings = |id: &Id| [&left, &right].map(|side| side.reading(id));
-        let known = places(&left.profile).filter(|place| place.is_compared()).map(|place| Pair {
-            id: place.param.id.clone(),
-            name: place.param.name.clone(),
-            group: Some(place.group.name.clone()),
-            own: place.is_own(),
-            readings: readings(&place.param.id),
+        let known = places(&left.profile).filter(|saved| saved.is_compared()).map(|saved| Pair {
+            id: saved.param.id.clone(),
+            name: saved.param.name.clone(),
+            group: Some(saved.group.name.clone()),
+            own: saved.is_own(),
+            readings: readings(&saved.param.id),
         });
         let ids: std::collections::BTreeSet<&Id> =
             left.settings.values.keys().chain(right.settings.values.keys()).collect();
-        let strange = ids.into_iter().filter(|id| left.profile.param(id).is_none());
-        let strange = strange.map(|id| Pair {
+        let unknown = ids.into_iter().filter(|id| left.profile.param(id).is_none());
+        let unknown = unknown.map(|id| Pair {
             id: id.clone(),
             name: Label::same(id),
             group: None,
@@ -51,7 +51,7 @@ impl Comparison {
             readings: readings(id),
         });
         let pairs =
-            known.chain(strange).filter(|pair| pair.readings.iter().any(|side| side.held().is_some())).collect();
+            known.chain(unknown).filter(|pair| pair.readings.iter().any(|side| side.held().is_some())).collect();
         Ok(Self { sides: [left, right], pairs })
     }
 

@@ -54,19 +54,19 @@ impl LoadPlan {
 
     fn between(source: &ResolvedSettings, device: &ResolvedSettings, uncommitted: &BTreeSet<Id>) -> Self {
         let values = &source.settings.values;
-        let copied = places(&device.profile).filter(|place| place.param.writable() && !place.is_own());
-        let taken = copied.filter_map(|place| {
-            values.get_key_value(&place.param.id).filter(|(_, value)| place.param.check(value).is_ok())
+        let copied = places(&device.profile).filter(|saved| saved.param.writable() && !saved.is_own());
+        let taken = copied.filter_map(|saved| {
+            values.get_key_value(&saved.param.id).filter(|(_, value)| saved.param.check(value).is_ok())
         });
         let after = resolved_for(&device.profile, taken);
 
         let mut load = Self::default();
-        for place in places(&after) {
-            let param = place.param;
+        for saved in places(&after) {
+            let param = saved.param;
             let old = device.reading(&param.id);
             let uncommitted = uncommitted.contains(&param.id);
             let why = match source.reading(&param.id).held() {
-                None if old.held().is_some() && place.is_compared() => SkipReason::NotInFile,
+                None if old.held().is_some() && saved.is_compared() => SkipReason::NotInFile,
                 None => continue,
                 Some(value) if old.held() == Some(value) && !uncommitted => {
                     load.same += 1;
@@ -76,7 +76,7 @@ impl LoadPlan {
                 Some(_) if !param.writable() => SkipReason::ReadOnly,
                 Some(value) => match param.check(value) {
                     Ok(new) => {
-                        let list = if place.is_own() { &mut load.own } else { &mut load.changes };
+                        let list = if saved.is_own() { &mut load.own } else { &mut load.changes };
                         list.push(Change { param: param.clone(), old, new, uncommitted });
                         continue;
                     }
@@ -86,13 +86,13 @@ impl LoadPlan {
             };
             load.skip(param, why);
         }
-        for place in places(&after).filter(|place| place.param.secret && !values.contains_key(&place.param.id)) {
+        for saved in places(&after).filter(|saved| saved.param.secret && !values.contains_key(&saved.param.id)) {
             let changes = |param: &Param| load.changes.iter().any(|change| change.param.id == param.id);
-            if place.param.writable() && after.members(place.group).any(changes) {
-                load.skip(place.param, SkipReason::PasswordStays);
+            if saved.param.writable() && after.members(saved.group).any(changes) {
+                load.skip(saved.param, SkipReason::PasswordStays);
             }
         }
-        for id in values.keys().filter(|id| places(&after).all(|place| place.param.id != **id)) {
+        for id in values.keys().filter(|id| places(&after).all(|saved| saved.param.id != **id)) {
             match after.param(id) {
                 Some(param) if param.fitted => load.skip(param, SkipReason::ReadOnly),
                 Some(param) => load.skip(param, SkipReason::NotFitted),

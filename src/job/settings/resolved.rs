@@ -39,11 +39,11 @@ pub struct SavedParam<'a> {
 pub fn places(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
     let all =
         profile.groups.iter().flat_map(|group| profile.members(group).map(move |param| SavedParam { group, param }));
-    all.filter(|place| place.group.kind == GroupKind::Settings || place.param.writable())
+    all.filter(|saved| saved.group.kind == GroupKind::Settings || saved.param.writable())
 }
 
 fn params_to_save(profile: &Profile, secrets: Secrets) -> impl Iterator<Item = &Param> {
-    places(profile).map(|place| place.param).filter(move |param| secrets == Secrets::Take || !param.secret)
+    places(profile).map(|saved| saved.param).filter(move |param| secrets == Secrets::Take || !param.secret)
 }
 
 impl SavedParam<'_> {
@@ -115,9 +115,9 @@ impl ResolvedSettings {
             (None, Some(param)) if !param.fitted => Reading::Absent(Absence::NotFitted),
             (None, _) => Reading::Absent(Absence::NoData),
             (Some(value), None) => Reading::Good(value.clone()),
-            (Some(value), Some(param)) => {
-                param.check(value).map_or_else(|why| Reading::Suspect(value.clone(), doubt(why)), Reading::Good)
-            }
+            (Some(value), Some(param)) => param
+                .check(value)
+                .map_or_else(|why| Reading::Suspect(value.clone(), suspect_reason(why)), Reading::Good),
         }
     }
 
@@ -149,7 +149,7 @@ impl ResolvedSettings {
     }
 }
 
-fn doubt(why: BadValue) -> SuspectReason {
+fn suspect_reason(why: BadValue) -> SuspectReason {
     match why {
         BadValue::NotANumber => SuspectReason::NotFinite,
         BadValue::NotAChoice => SuspectReason::UnknownCode,

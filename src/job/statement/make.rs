@@ -42,7 +42,7 @@ impl Statement {
             return Err(InputError::UnknownParam(id.to_string()).into());
         }
         let period = request.dates(profile, archive);
-        let as_read = request.reading_of(profile, archive);
+        let as_read = request.with_stamp_meaning(profile, archive);
         let consumption = Consumption::load(store, profile, &device.key(), &as_read, period, now)?
             .filter(|_| !offered.is_empty())
             .ok_or_else(|| InputError::NothingToState(archive.spec.name.clone()))?;
@@ -54,7 +54,7 @@ impl Statement {
         if listed.is_empty() {
             listed.extend(statable(layout).into_iter().filter(|(_, usual)| *usual).map(|(field, _)| field.id.clone()));
         }
-        let abnormal = abnormal_tally(layout);
+        let abnormal = abnormal_aggregation(layout);
         let on_forms: BTreeSet<&Id> = forms.iter().flat_map(FormSpec::fields).collect();
         let mut columns = Vec::new();
         for (field, _) in statable(layout) {
@@ -85,11 +85,11 @@ impl Statement {
             forms,
             readings,
         };
-        statement.warnings = statement.doubts(!request.columns.is_empty());
+        statement.warnings = statement.collect_warnings(!request.columns.is_empty());
         Ok(statement)
     }
 
-    fn doubts(&self, columns_chosen: bool) -> Vec<Warning> {
+    fn collect_warnings(&self, columns_chosen: bool) -> Vec<Warning> {
         let consumption = &self.consumption;
         let spec = &self.archive().spec;
         let mut warnings = Vec::new();
@@ -149,7 +149,7 @@ impl Statement {
 }
 
 /// Abnormal time comes from its amounts if the record has them, and otherwise from its totals.
-fn abnormal_tally(archive: &Archive) -> Aggregation {
+fn abnormal_aggregation(archive: &Archive) -> Aggregation {
     let has_amounts = archive.fields.iter().any(|field| field.tally == Some(Aggregation::Abnormal));
     if has_amounts { Aggregation::Abnormal } else { Aggregation::AbnormalTotal }
 }

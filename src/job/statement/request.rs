@@ -68,7 +68,7 @@ impl StatementRequest {
     }
 
     /// Returns the archive with the meaning that this statement gives its stamps.
-    pub(super) fn reading_of(&self, profile: &Profile, archive: &Archive) -> Archive {
+    pub(super) fn with_stamp_meaning(&self, profile: &Profile, archive: &Archive) -> Archive {
         let mut archive = archive.clone();
         // Even if the stamp's meaning is unknown, the record stamped with the report time closes the report month.
         if self.month().is_some() && archive.spec.stamp == Stamp::Unknown && !ReportTime::of(profile).is_calendar() {

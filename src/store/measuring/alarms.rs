@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Quantity;
 use crate::device::{Device, DeviceKey};
 use crate::store::database::{ron_at, to_column};
-use crate::store::devices::remember;
+use crate::store::devices::upsert_device;
 use crate::store::{Result, Store};
 
 pub(in crate::store) const ALARMS_SCHEMA: &str = "
@@ -56,7 +56,7 @@ impl Store {
     /// Stores new alarms and replaces those that have an id. Returns their ids in the same order.
     pub fn keep_alarms(&self, device: &Device, alarms: &[&Alarm]) -> Result<Vec<AlarmId>> {
         self.write(|db| {
-            let device = remember(db, device)?;
+            let device = upsert_device(db, device)?;
             let mut ids = Vec::new();
             for alarm in alarms {
                 // An end that was not observed is not stored.

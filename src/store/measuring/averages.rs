@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::Quantity;
 use crate::device::{Device, DeviceKey};
 use crate::store::database::{ron_at, to_column};
-use crate::store::devices::remember;
+use crate::store::devices::upsert_device;
 use crate::store::{Result, Store};
 
 /// Holds the statistics of a run of samples.
@@ -41,7 +41,7 @@ pub struct AverageId(i64);
 impl Store {
     pub fn keep_average(&self, device: &Device, average: &Average) -> Result<()> {
         self.write(|db| {
-            let row = params![remember(db, device)?, to_column(average)?];
+            let row = params![upsert_device(db, device)?, to_column(average)?];
             Ok(db.execute("INSERT INTO average (device, result) VALUES (?1, ?2)", row).map(drop)?)
         })
     }

@@ -9,7 +9,7 @@ use rusqlite::params;
 use super::Column;
 use crate::device::{Device, DeviceKey};
 use crate::store::database::{ron_at, to_column};
-use crate::store::devices::remember;
+use crate::store::devices::upsert_device;
 use crate::store::{Fault, Result, Store};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,7 +37,7 @@ impl Store {
     pub fn start_recording(&self, device: &Device, columns: &[Column], step: Duration) -> Result<RecordingId> {
         let sql = "INSERT INTO recording (device, step_ms, columns) VALUES (?1, ?2, ?3)";
         self.write(|db| {
-            db.execute(sql, params![remember(db, device)?, step.as_millis() as i64, to_column(&columns)?])?;
+            db.execute(sql, params![upsert_device(db, device)?, step.as_millis() as i64, to_column(&columns)?])?;
             Ok(RecordingId(db.last_insert_rowid()))
         })
     }

@@ -1,6 +1,6 @@
 //! A site's project file holds its lines and devices, with their names, notes and plots.
 
-mod last;
+mod last_state;
 mod ports;
 #[cfg(test)]
 mod tests;
@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub use self::last::LastState;
+pub use self::last_state::LastState;
 pub use self::ports::PortLocation;
 use super::measuring::MonitorConfig;
 use super::{Fault, Result, load_ron, save_ron};

@@ -259,8 +259,8 @@ fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
 
 #[test]
 fn the_deadline_includes_the_time_on_the_wire() {
-    let (bench, settings) = adi_at(1200);
-    let line = Line::new(Box::new(Loopback::new(bench.clone(), Pace::Wire)), settings, bench.clock.clone());
+    let (bus, settings) = adi_at(1200);
+    let line = Line::new(Box::new(Loopback::new(bus.clone(), Pace::Wire)), settings, bus.clock.clone());
     let mut master = Master::over(line, Framing::Rtu);
     let reply = master.ask(&Request::read_file(&[FileGroup { file: 3, record: 1, registers: 124 }])).unwrap();
     assert!(reply.len() == 252 && master.now() > ms(2000) && master.line.counters().requests == 1);
@@ -269,16 +269,16 @@ fn the_deadline_includes_the_time_on_the_wire() {
 #[test]
 fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
     for (baud, pause_ms, micros) in [(9600, 0, 3645), (19200, 0, 1822), (115_200, 0, 1750), (9600, 50, 50_000)] {
-        let (bench, settings) = adi_at(baud);
+        let (bus, settings) = adi_at(baud);
         let sent_at = Arc::new(Mutex::new(Duration::ZERO));
-        let clock = bench.clock.clone();
+        let clock = bus.clock.clone();
         let noted = sent_at.clone();
-        let cable = Cable::new(&bench, move |_: Step| {
+        let cable = Cable::new(&bus, move |_: Step| {
             *noted.lock().unwrap() = clock.now();
             Ok(())
         });
         let settings = LineSettings { pause_ms, ..settings };
-        let mut master = Master::over(Line::new(Box::new(cable), settings, bench.clock.clone()), Framing::Rtu);
+        let mut master = Master::over(Line::new(Box::new(cable), settings, bus.clock.clone()), Framing::Rtu);
         master.read(0).unwrap();
         for address in [1, 2, 0, 1, 2, 2, 2] {
             let ended = master.now();

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicI64, Ordering};
 
-use super::{Cable, Step, ambush, english, identify_as, rtu, set_faults};
+use super::{Cable, Step, english, fail_request, identify_as, rtu, set_faults};
 use crate::device::{DeviceError, DeviceQuery, JobObserver, Progress, Session, Snapshot, YieldPoint};
 use crate::job::{self, Argument, JobError, WriteOutcome};
 use crate::link::{Line, LineSettings, LinkError};
@@ -37,8 +37,8 @@ fn count_sent(rig: &Rig, start: &str) -> usize {
     rig.sent().iter().filter(|pdu| pdu.starts_with(&parse_hex(start).unwrap())).count()
 }
 
-fn held(bench: &SimBus, id: &str) -> Option<f64> {
-    bench.devices()[0].memory().get(id).number()
+fn held(bus: &SimBus, id: &str) -> Option<f64> {
+    bus.devices()[0].memory().get(id).number()
 }
 
 fn read_all(rig: &mut Rig) -> (Snapshot, u64) {
@@ -50,7 +50,7 @@ fn read_all(rig: &mut Rig) -> (Snapshot, u64) {
 fn a_write_whose_reply_is_lost_is_read_back_and_not_sent_again() {
     for (fault, taken) in [(Fault::Lost, true), (Fault::Drop, true), (Fault::Cut, true), (Fault::Deaf, false)] {
         let mut rig = adi();
-        ambush(&rig, "10 0047", fault);
+        fail_request(&rig, "10 0047", fault);
         let outcome = rig.write(&[("v1_weight", "2.5")]).unwrap().remove(0).outcome;
         let expected =
             if taken { WriteOutcome::Written } else { WriteOutcome::Differs(Reading::Good(Value::F32(10.0))) };
@@ -64,7 +64,7 @@ fn a_command_whose_reply_is_lost_is_not_sent_again_and_its_outcome_is_unknown() 
     for fault in [Fault::Lost, Fault::Drop, Fault::Flip, Fault::Noise] {
         for (command, args) in [("correct-clock", vec![Argument::Given(Value::F32(-4.0))]), ("reset-archive", vec![])] {
             let mut rig = adi();
-            ambush(&rig, "10 0020", fault);
+            fail_request(&rig, "10 0020", fault);
             let error = rig.run(|context| job::run_command(context, command, &args)).unwrap_err();
             assert!(english(&error).starts_with("Outcome unknown"), "{error}");
             assert_eq!(count_sent(&rig, "10 0020"), 1);
@@ -73,12 +73,12 @@ fn a_command_whose_reply_is_lost_is_not_sent_again_and_its_outcome_is_unknown() 
     }
 }
 
-type Refusal = Box<dyn FnMut(&[u8]) -> Option<u8> + Send>;
+type RefusalRule = Box<dyn FnMut(&[u8]) -> Option<u8> + Send>;
 
 /// This device gives the exception that its function returns, and otherwise answers as usual.
-struct Fussy(Box<dyn Simulated>, Refusal);
+struct RefusingDevice(Box<dyn Simulated>, RefusalRule);
 
-impl Simulated for Fussy {
+impl Simulated for RefusingDevice {
     fn memory(&mut self) -> &mut Memory {
         self.0.memory()
     }
@@ -90,7 +90,7 @@ impl Simulated for Fussy {
 
 fn refuse(rig: &Rig, refusal: impl FnMut(&[u8]) -> Option<u8> + Send + 'static) {
     let device = rig.bench.devices().remove(0);
-    rig.bench.devices().push(Box::new(Fussy(device, Box::new(refusal))));
+    rig.bench.devices().push(Box::new(RefusingDevice(device, Box::new(refusal))));
 }
 
 /// Answers `after` requests, and then gives exception 2 to the next `count`.
@@ -139,7 +139,7 @@ fn a_stray_exception_anywhere_in_a_download_changes_nothing() {
 fn a_stray_exception_does_not_hide_the_serial_number() {
     for request in ["04 0000", "04 0008"] {
         let mut rig = Rig::simulated("adi", SINCE);
-        ambush(&rig, request, Fault::Refusal);
+        fail_request(&rig, request, Fault::Refusal);
         assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(170_523));
     }
 }
@@ -149,8 +149,8 @@ fn a_read_refused_for_a_hole_or_its_size_is_split_and_the_split_remembered() {
     let span = |pdu: &[u8]| {
         Memory::parse_read(crate::modbus::Table::Input, pdu).map(|block| block.address.into()..block.end())
     };
-    let hole: Refusal = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.contains(&343)).then_some(2));
-    let size: Refusal = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.len() > 32).then_some(3));
+    let hole: RefusalRule = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.contains(&343)).then_some(2));
+    let size: RefusalRule = Box::new(move |pdu| span(pdu).is_ok_and(|span| span.len() > 32).then_some(3));
     for (refusal, lost, more) in [(hole, vec!["p2"], 2), (size, vec![], 1)] {
         let mut rig = adi();
         read_all(&mut rig);
@@ -204,13 +204,13 @@ fn a_download_with_one_reply_in_ten_damaged_equals_a_clean_one() {
     }
 }
 
-fn swap(bench: &SimBus) {
-    bench.with(0, |adi: &mut AdiSim| adi.memory.set("serial", 170_999.0));
+fn swap(bus: &SimBus) {
+    bus.with(0, |adi: &mut AdiSim| adi.memory.set("serial", 170_999.0));
 }
 
 #[test]
 fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
-    let other_model = |bench: &SimBus| bench.with(0, |adi: &mut AdiSim| adi.memory.set("device_type", 1.0));
+    let other_model = |bus: &SimBus| bus.with(0, |adi: &mut AdiSim| adi.memory.set("device_type", 1.0));
     for (change, serial) in [(swap as fn(&SimBus), Some(170_999)), (other_model, None)] {
         let mut rig = adi();
         change(&rig.bench);
@@ -281,9 +281,9 @@ fn an_impossible_value_is_shown_as_it_is_marked_and_left_alone() {
 }
 
 /// At the fifth record, moves the cable to another device of the same model, which takes one request's time.
-struct Swapper(SimBus);
+struct DeviceSwapper(SimBus);
 
-impl JobObserver for Swapper {
+impl JobObserver for DeviceSwapper {
     fn progress(&mut self, progress: Progress) {
         if matches!(progress, Progress::Steps { done: 5, .. }) {
             self.0.saboteur().set("deaf=100".parse().unwrap());
@@ -299,10 +299,10 @@ impl JobObserver for Swapper {
 }
 
 #[test]
-fn row_16_a_device_that_takes_the_place_in_mid_download_adds_no_record() {
+fn a_device_that_takes_the_place_in_mid_download_adds_no_record() {
     let mut rig = Rig::connected("adi", "2025-03-13");
     let device = rig.device().clone();
-    let mut swapper = Swapper(rig.bench.clone());
+    let mut swapper = DeviceSwapper(rig.bench.clone());
     let session = Session::new(&mut rig.line, &mut swapper, device, Default::default());
     let failed = job::download(&mut job::Context { session, store: &rig.store }, "hourly", None);
     assert_eq!(failed, Err(DeviceError::Replaced { serial: Some(777) }.into()));

@@ -52,7 +52,7 @@ fn set_faults(rig: &Rig, list: &str) {
 }
 
 /// Causes the fault at the next request that begins with these bytes.
-fn ambush(rig: &Rig, pdu: &str, fault: Fault) {
+fn fail_request(rig: &Rig, pdu: &str, fault: Fault) {
     rig.bench.saboteur().ambush = Some((parse_hex(pdu).unwrap(), fault));
 }
 
@@ -116,8 +116,8 @@ enum Step<'a> {
 struct Cable<F>(Loopback, F);
 
 impl<F: FnMut(Step) -> io::Result<()>> Cable<F> {
-    fn new(bench: &SimBus, hand: F) -> Self {
-        Self(Loopback::new(bench.clone(), Pace::Wire), hand)
+    fn new(bus: &SimBus, hook: F) -> Self {
+        Self(Loopback::new(bus.clone(), Pace::Wire), hook)
     }
 }
 

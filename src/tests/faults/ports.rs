@@ -12,7 +12,7 @@ use crate::tests::Rig;
 
 /// This port drops DTR and RTS whenever it is set up, as Windows may.
 #[derive(Clone, Default)]
-struct Forgetful(Arc<Mutex<[bool; 2]>>);
+struct LineDroppingPort(Arc<Mutex<[bool; 2]>>);
 
 macro_rules! drops_lines {
     ($($name:ident($setting:ty)),+) => {$(
@@ -31,7 +31,7 @@ macro_rules! refuses {
     )+};
 }
 
-impl SerialPort for Forgetful {
+impl SerialPort for LineDroppingPort {
     drops_lines! {
         set_baud_rate(u32), set_data_bits(DataBits), set_flow_control(FlowControl), set_parity(Parity),
         set_stop_bits(StopBits)
@@ -64,13 +64,13 @@ impl SerialPort for Forgetful {
     }
 }
 
-impl io::Read for Forgetful {
+impl io::Read for LineDroppingPort {
     fn read(&mut self, _: &mut [u8]) -> io::Result<usize> {
         Err(io::ErrorKind::TimedOut.into())
     }
 }
 
-impl io::Write for Forgetful {
+impl io::Write for LineDroppingPort {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         Ok(bytes.len())
     }
@@ -86,7 +86,7 @@ fn line(port: Serial) -> Line {
 
 #[test]
 fn dtr_and_rts_are_high_by_default_settable_and_set_again_after_each_change() {
-    let port = Forgetful::default();
+    let port = LineDroppingPort::default();
     let cancel = Cancel::default();
     let mut line = line(Serial::adopt(Box::new(port.clone())));
     line.open(&cancel).unwrap();

@@ -154,13 +154,13 @@ proptest! {
 
     #[test]
     fn the_planner_covers_each_parameter_splits_none_and_touches_nothing_forbidden(
-        model: Index, wanted in vec(any::<Index>(), 0..200), boundaries in vec(any::<Index>(), 0..6), most in 1..=125u16,
+        model: Index, wanted in vec(any::<Index>(), 0..200), boundaries in vec(any::<Index>(), 0..6), max in 1..=125u16,
     ) {
         let profile = model.get(&MODELS);
         prop_assume!(!profile.params.is_empty());
         let wanted: Vec<&Param> = wanted.iter().map(|at| at.get(&profile.params)).collect();
         let boundaries: ReadBoundaries = boundaries.iter().map(|at| at.get(&profile.params)).map(|param| (param.table, param.address.into())).collect();
-        let runs = plan(profile, wanted.iter().copied(), most, &boundaries);
+        let runs = plan(profile, wanted.iter().copied(), max, &boundaries);
         let blocks: Vec<Block> = runs.iter().map(|run| Block::around(run).unwrap()).collect();
         let holds = |block: &Block, param: &Param| {
             block.table == param.table && param.span().all(|cell| (block.address.into()..block.end()).contains(&cell))
@@ -169,7 +169,7 @@ proptest! {
             prop_assert!(blocks.iter().any(|block| holds(block, param)), "{} is not covered", param.id);
         }
         for (block, run) in blocks.iter().zip(&runs) {
-            prop_assert!(block.count <= most || run.iter().all(|param| param.span().len() > most.into()));
+            prop_assert!(block.count <= max || run.iter().all(|param| param.span().len() > max.into()));
             prop_assert!(!profile.params.iter().any(|param| param.access == Access::Service && block.touches(param)));
             let mut cells: BTreeSet<u32> = (block.address.into()..block.end()).collect();
             let reserved = profile.spec.reserved.iter().filter(|run| run.table == block.table);

@@ -22,7 +22,7 @@ const TIMEOUT: Duration = Duration::from_secs(60);
 
 /// Lets the test control and watch the cable.
 #[derive(Default)]
-struct Hand {
+struct CableControl {
     sent: AtomicU64,
     opened: AtomicU64,
     pulled_out: AtomicBool,
@@ -37,15 +37,15 @@ struct Hold {
     released: Receiver<()>,
 }
 
-struct Bus {
+struct WorkerRig {
     worker: Worker,
     devices: Vec<DeviceId>,
-    bench: SimBus,
-    hand: Arc<Hand>,
+    bus: SimBus,
+    control: Arc<CableControl>,
     _folder: tempfile::TempDir,
 }
 
-impl Hand {
+impl CableControl {
     fn on(&self, step: Step) -> io::Result<()> {
         if let Step::Send(_) = step {
             assert!(!self.panics.swap(false, Ordering::SeqCst), "a fault of ours");
@@ -62,21 +62,20 @@ impl Hand {
     }
 }
 
-impl Bus {
+impl WorkerRig {
     /// Makes `count` АДИ at units from 1, of which the first `silent` have stopped answering.
     fn new(count: u8, silent: usize) -> Self {
         let adi = model("adi");
-        let hand = Arc::new(Hand::default());
-        let bench = SimBus::of(vec![&adi; count.into()], Rig::clock());
-        let on_cable = hand.clone();
-        let mut rig =
-            Rig::over(Cable::new(&bench, move |step: Step| on_cable.on(step)), LineSettings::default(), bench);
+        let control = Arc::new(CableControl::default());
+        let bus = SimBus::of(vec![&adi; count.into()], Rig::clock());
+        let on_cable = control.clone();
+        let mut rig = Rig::over(Cable::new(&bus, move |step: Step| on_cable.on(step)), LineSettings::default(), bus);
         let query = |unit| DeviceQuery { model: Some(adi.clone()), unit: Some(unit), ..DeviceQuery::default() };
         let found: Vec<_> = (1..=count).map(|unit| rig.identify(&query(UnitId(unit))).unwrap()).collect();
         rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(UnitId(200)));
         let worker = Worker::start(rig.line, rig.store, Arc::new(|| {}));
         let devices = found.into_iter().map(|device| worker.adopt(device)).collect();
-        Self { worker, devices, bench: rig.bench, hand, _folder: rig.folder }
+        Self { worker, devices, bus: rig.bench, control, _folder: rig.folder }
     }
 
     /// Virtual time runs freely, so the worker is paused while things are changed.
@@ -100,15 +99,15 @@ impl Bus {
     fn delay_of_action<T>(&self, after: u64, start: impl FnOnce() -> T) -> (u64, Duration, T) {
         let (there, arrived) = mpsc::channel();
         let (go, released) = mpsc::channel();
-        let request = self.hand.sent.load(Ordering::SeqCst) + after;
-        *self.hand.hold.lock().unwrap() = Some(Hold { request, reached: there, released });
+        let request = self.control.sent.load(Ordering::SeqCst) + after;
+        *self.control.hold.lock().unwrap() = Some(Hold { request, reached: there, released });
         let started = start();
         arrived.recv_timeout(TIMEOUT).unwrap();
-        let hand = self.hand.clone();
-        let sent = self.hand.sent.load(Ordering::SeqCst);
-        let asked = self.bench.clock.now();
+        let control = self.control.clone();
+        let sent = self.control.sent.load(Ordering::SeqCst);
+        let asked = self.bus.clock.now();
         let action = self.worker.run(*self.devices.last().unwrap(), Urgency::Now, move |context| {
-            Ok((hand.sent.load(Ordering::SeqCst) - sent, context.session.line.clock().now() - asked))
+            Ok((control.sent.load(Ordering::SeqCst) - sent, context.session.line.clock().now() - asked))
         });
         drop(go);
         let (requests, time) = finish(action).unwrap();
@@ -142,8 +141,8 @@ fn gaps(samples: &[Sample]) -> impl Iterator<Item = i64> {
 #[test]
 fn a_users_action_starts_within_one_exchange_during_polling() {
     for after in 1..=4 {
-        let bus = Bus::new(2, 0);
-        let (requests, time, watch) = bus.delay_of_action(after, || bus.watch(0, Duration::ZERO));
+        let setup = WorkerRig::new(2, 0);
+        let (requests, time, watch) = setup.delay_of_action(after, || setup.watch(0, Duration::ZERO));
         assert!(requests == 0 && time < ms(50), "{requests} in {time:?}");
         assert!(samples(&watch).take(5).all(|sample| sample.snapshot.is_some()));
     }
@@ -152,8 +151,8 @@ fn a_users_action_starts_within_one_exchange_during_polling() {
 #[test]
 fn a_users_action_starts_within_one_exchange_during_a_download() {
     for after in [1, 3, 30] {
-        let bus = Bus::new(2, 0);
-        let (requests, time, download) = bus.delay_of_action(after, || bus.download("daily"));
+        let setup = WorkerRig::new(2, 0);
+        let (requests, time, download) = setup.delay_of_action(after, || setup.download("daily"));
         assert!(requests == 0 && time < ms(200), "{requests} in {time:?}");
         assert_eq!(finish(download).unwrap().new, 72);
     }
@@ -162,8 +161,8 @@ fn a_users_action_starts_within_one_exchange_during_a_download() {
 #[test]
 fn a_users_action_waits_for_one_time_out_of_a_silent_device_at_most() {
     for after in 1..=3 {
-        let polled = Bus::new(2, 1);
-        let downloaded = Bus::new(2, 1);
+        let polled = WorkerRig::new(2, 1);
+        let downloaded = WorkerRig::new(2, 1);
         let (requests, time, _watch) = polled.delay_of_action(after, || polled.watch(0, Duration::ZERO));
         assert!(requests == 0 && time < ms(650), "{requests} in {time:?}");
         let (requests, time, _task) = downloaded.delay_of_action(after, || downloaded.download("daily"));
@@ -173,8 +172,8 @@ fn a_users_action_waits_for_one_time_out_of_a_silent_device_at_most() {
 
 #[test]
 fn polling_goes_on_during_a_download() {
-    let bus = Bus::new(2, 0);
-    let (watch, download) = bus.paused(|| (bus.watch(1, ms(1000)), bus.download("daily")));
+    let setup = WorkerRig::new(2, 0);
+    let (watch, download) = setup.paused(|| (setup.watch(1, ms(1000)), setup.download("daily")));
     let taken: Vec<_> = samples(&watch).take(10).collect();
     assert!(gaps(&taken).all(|gap| (800..1200).contains(&gap)), "{:?}", gaps(&taken).collect::<Vec<_>>());
     assert_eq!(finish(download).unwrap().new, 72);
@@ -183,13 +182,13 @@ fn polling_goes_on_during_a_download() {
 #[test]
 fn silent_devices_hold_nobody_up_and_come_back_with_no_burst() {
     for silent in [1, 6] {
-        let bus = Bus::new(silent as u8 + 1, silent);
-        let watches: Vec<_> = bus.paused(|| (0..=silent).map(|index| bus.watch(index, ms(1000))).collect());
+        let setup = WorkerRig::new(silent as u8 + 1, silent);
+        let watches: Vec<_> = setup.paused(|| (0..=silent).map(|index| setup.watch(index, ms(1000))).collect());
         let taken: Vec<_> = samples(&watches[silent]).skip(20).take(181).collect();
         assert!(taken.iter().all(|sample| sample.snapshot.is_some()));
         assert!(taken[180].time - taken[0].time < TimeDelta::seconds(200), "{}", taken[180].time - taken[0].time);
 
-        bus.paused(|| bus.bench.devices()[0].memory().set_unit(UnitId(1)));
+        setup.paused(|| setup.bus.devices()[0].memory().set_unit(UnitId(1)));
         let back: Vec<_> = samples(&watches[0]).skip_while(|sample| sample.snapshot.is_none()).take(11).collect();
         assert!(back[10].time - back[0].time > TimeDelta::seconds(9));
     }
@@ -197,58 +196,58 @@ fn silent_devices_hold_nobody_up_and_come_back_with_no_burst() {
 
 #[test]
 fn with_the_adapter_out_values_go_stale_nothing_spins_and_the_line_reopens() {
-    let bus = Bus::new(1, 0);
-    let watch = bus.watch(0, Duration::ZERO);
+    let setup = WorkerRig::new(1, 0);
+    let watch = setup.watch(0, Duration::ZERO);
     assert!(samples(&watch).next().unwrap().snapshot.is_some());
-    let count = || (bus.hand.opened.load(Ordering::SeqCst), bus.bench.clock.now());
-    let (opened, since) = bus.paused(|| {
-        bus.hand.pulled_out.store(true, Ordering::SeqCst);
+    let count = || (setup.control.opened.load(Ordering::SeqCst), setup.bus.clock.now());
+    let (opened, since) = setup.paused(|| {
+        setup.control.pulled_out.store(true, Ordering::SeqCst);
         count()
     });
     let empty: Vec<_> = samples(&watch).skip_while(|sample| sample.snapshot.is_some()).take(200).collect();
     assert!(empty.iter().all(|sample| sample.snapshot.is_none()) && gaps(&empty).all(|gap| gap >= 100));
-    let (tried, until) = bus.paused(|| {
-        bus.hand.pulled_out.store(false, Ordering::SeqCst);
+    let (tried, until) = setup.paused(|| {
+        setup.control.pulled_out.store(false, Ordering::SeqCst);
         count()
     });
     assert!((2..=(until - since).as_secs()).contains(&(tried - opened)));
     assert!(samples(&watch).any(|sample| sample.snapshot.is_some()));
     drop(watch);
-    assert!(bus.worker.events().any(|event| matches!(event, WorkerEvent::Missed(..))));
+    assert!(setup.worker.events().any(|event| matches!(event, WorkerEvent::Missed(..))));
 }
 
 #[test]
 fn after_a_silence_a_strangers_values_are_not_shown_as_the_devices() {
-    let bus = Bus::new(1, 1);
-    let watch = bus.watch(0, ms(1000));
+    let setup = WorkerRig::new(1, 1);
+    let watch = setup.watch(0, ms(1000));
     assert!(samples(&watch).next().unwrap().snapshot.is_none());
-    bus.paused(|| {
-        bus.bench.with(0, |adi: &mut AdiSim| {
+    setup.paused(|| {
+        setup.bus.with(0, |adi: &mut AdiSim| {
             adi.memory.set("serial", 7.0);
             adi.memory.set_unit(UnitId(1));
         })
     });
-    let read = bus.worker.run(bus.devices[0], Urgency::Now, |context| Ok(context.session.read_all()?));
+    let read = setup.worker.run(setup.devices[0], Urgency::Now, |context| Ok(context.session.read_all()?));
     assert_eq!(finish(read).unwrap_err(), DeviceError::Replaced { serial: Some(7) }.into());
     assert!(samples(&watch).take(30).all(|sample| sample.snapshot.is_none()));
     drop(watch);
-    assert!(!bus.worker.events().any(|event| matches!(event, WorkerEvent::Read(..))));
+    assert!(!setup.worker.events().any(|event| matches!(event, WorkerEvent::Read(..))));
 }
 
 #[test]
 fn a_panic_fails_its_own_work_and_the_line_carries_on() {
-    let bus = Bus::new(2, 0);
+    let setup = WorkerRig::new(2, 0);
     let read = |context: &mut Context| Ok(context.session.read_one("serial")?.code());
     for urgency in [Urgency::Now, Urgency::Background] {
-        bus.hand.panics.store(true, Ordering::SeqCst);
-        assert_eq!(finish(bus.worker.run(bus.devices[0], urgency, read)), Err(JobError::Crashed));
-        assert_eq!(finish(bus.worker.run(bus.devices[0], urgency, read)), Ok(Some(170_523)));
+        setup.control.panics.store(true, Ordering::SeqCst);
+        assert_eq!(finish(setup.worker.run(setup.devices[0], urgency, read)), Err(JobError::Crashed));
+        assert_eq!(finish(setup.worker.run(setup.devices[0], urgency, read)), Ok(Some(170_523)));
     }
 
-    bus.hand.panics.store(true, Ordering::SeqCst);
-    let (crashing, other) = bus.paused(|| (bus.watch(0, ms(1000)), bus.watch(1, ms(1000))));
+    setup.control.panics.store(true, Ordering::SeqCst);
+    let (crashing, other) = setup.paused(|| (setup.watch(0, ms(1000)), setup.watch(1, ms(1000))));
     assert!(samples(&other).take(3).all(|sample| sample.snapshot.is_some()));
     drop(other);
     assert!(crashing.samples.try_recv().is_err());
-    assert!(bus.worker.events().any(|event| matches!(event, WorkerEvent::Crashed(id) if id == bus.devices[0])));
+    assert!(setup.worker.events().any(|event| matches!(event, WorkerEvent::Crashed(id) if id == setup.devices[0])));
 }

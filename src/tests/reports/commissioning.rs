@@ -36,8 +36,8 @@ fn a_sound_device_passes_all_eight_and_nothing_is_written() {
 
 #[test]
 fn each_fault_fails_its_own_check() {
-    type Spoil = fn(&mut Rig);
-    let spoilers: [(Topic, Spoil); 6] = [
+    type CauseFault = fn(&mut Rig);
+    let faults: [(Topic, CauseFault); 6] = [
         (Topic::Clock, |rig| {
             let late =
                 job::Argument::Given(crate::profile::Value::Time(rig.clock.wall() + chrono::TimeDelta::seconds(100)));
@@ -52,9 +52,9 @@ fn each_fault_fails_its_own_check() {
         }),
         (Topic::Access, |rig| rig.bench.press_buttons()),
     ];
-    for (topic, spoil) in spoilers {
+    for (topic, cause_fault) in faults {
         let mut rig = Rig::connected("adi", SINCE);
-        spoil(&mut rig);
+        cause_fault(&mut rig);
         let mut failed = with(&check(&mut rig, &criteria()), Failed);
         // The reset itself needed access.
         failed.retain(|failed| topic != Topic::Archives || *failed != Topic::Access);
@@ -94,14 +94,14 @@ fn a_sites_report_has_every_model_its_differences_and_the_silent_device() {
         let mut rig = Rig::connected(model.id(), SINCE);
         DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(check(&mut rig, &criteria)) }
     };
-    let mut visits: Vec<_> = Catalog::shipped().iter().map(visit).collect();
-    for DeviceResult { stop, outcome } in &visits[1..] {
+    let mut results: Vec<_> = Catalog::shipped().iter().map(visit).collect();
+    for DeviceResult { stop, outcome } in &results[1..] {
         let done = outcome.as_ref().unwrap();
         assert!(with(done, Failed).iter().all(|topic| *topic == Topic::Faults), "{}: {:?}", stop.model, done.checks);
     }
-    visits.push(DeviceResult { stop: visits[0].stop.clone(), outcome: Err(JobError::Crashed) });
-    let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &visits, Default::default()));
-    assert_eq!(page.matches("<section").count(), visits.len() - 1);
+    results.push(DeviceResult { stop: results[0].stop.clone(), outcome: Err(JobError::Crashed) });
+    let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &results, Default::default()));
+    assert_eq!(page.matches("<section").count(), results.len() - 1);
     assert!(page.contains("Something is wrong.") && page.contains("Devices that could not be checked: 1."));
     assert!(page.contains("Report hour: 23 in the file, 0 in the device") && !page.contains("Network address: 7"));
 }
@@ -120,9 +120,9 @@ fn a_senseless_setting_is_warned_of_written_and_reported_with_its_value() {
 
     let done = check(&mut rig, &criteria());
     assert_eq!(with(&done, Failed), [Topic::Limits]);
-    let visits = [DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(done) }];
+    let results = [DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(done) }];
     let notes = EngineerNotes { seals: "No. 4471".into(), remarks: "<i>".into() };
-    let page = page(&rig, |head| commissioning_report(head, &visits, notes.clone()));
+    let page = page(&rig, |head| commissioning_report(head, &results, notes.clone()));
     for text in [expected, "Key settings", "Sensor offset", "No. 4471", "&lt;i&gt;"] {
         assert!(page.contains(text), "{text}");
     }

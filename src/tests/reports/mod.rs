@@ -32,8 +32,8 @@ pub fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
 fn every_models_sheet_lists_its_settings() {
     for model in Catalog::shipped().iter() {
         let mut rig = Rig::connected(model.id(), SINCE);
-        let passport = rig.run(SettingsSheetData::read).unwrap();
-        let page = page(&rig, |head| settings_sheet(head, &passport));
+        let sheet = rig.run(SettingsSheetData::read).unwrap();
+        let page = page(&rig, |head| settings_sheet(head, &sheet));
         let settings =
             rig.device().profile.of_kind(crate::profile::GroupKind::Settings).filter(|param| !param.secret).count();
         assert!(page.matches("<tr><td>").count() >= settings, "{}", model.id());
@@ -46,8 +46,8 @@ fn every_models_sheet_lists_its_settings() {
 #[test]
 fn a_sheet_has_no_password_even_from_a_file_that_has() {
     let mut rig = Rig::connected("ast", SINCE);
-    let passport = rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap().into();
-    let page = page(&rig, |head| settings_sheet(head, &passport));
+    let sheet = rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap().into();
+    let page = page(&rig, |head| settings_sheet(head, &sheet));
     assert!(page.contains("example.org") && !page.contains("-pass"));
 }
 

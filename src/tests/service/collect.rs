@@ -24,7 +24,7 @@ fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
         ),
     ];
     let bus = &rig.bench;
-    let tour = SiteRun {
+    let site_run = SiteRun {
         project: &Project { lines, ..Project::default() },
         path: "site.ron".as_ref(),
         ports: &[],
@@ -38,14 +38,14 @@ fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
             Some(Line::new(Box::new(Loopback::new(bus.clone(), Pace::Wire)), settings, bus.clock.clone()))
         },
     };
-    tour.run(collect, |_| ())
+    site_run.run(collect, |_| ())
 }
 
 #[test]
 fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_is_new() {
     let rig = Rig::simulated("adi", SINCE);
-    let hourly = |visits: &[DeviceResult<Collected>]| {
-        visits[3].outcome.as_ref().unwrap().archives[0].outcome.clone().unwrap().new
+    let hourly = |results: &[DeviceResult<Collected>]| {
+        results[3].outcome.as_ref().unwrap().archives[0].outcome.clone().unwrap().new
     };
     let first = round(&rig);
     assert_eq!(first.iter().map(DeviceResult::is_complete).collect::<Vec<_>>(), [false, false, false, true]);

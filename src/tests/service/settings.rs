@@ -13,12 +13,12 @@ use crate::store::settings::Settings;
 use crate::tests::{Rig, model};
 use crate::text::{Lang, Localize, Localizer};
 
-fn plan(rig: &mut Rig, setup: &ResolvedSettings) -> LoadPlan {
-    rig.run(|context| LoadPlan::plan(context, setup)).unwrap()
+fn plan(rig: &mut Rig, settings: &ResolvedSettings) -> LoadPlan {
+    rig.run(|context| LoadPlan::plan(context, settings)).unwrap()
 }
 
-fn load(rig: &mut Rig, setup: &ResolvedSettings, own: &[&str]) -> Vec<Applied> {
-    let edits = plan(rig, setup).edits(|param| own.contains(&&*param.id));
+fn load(rig: &mut Rig, settings: &ResolvedSettings, own: &[&str]) -> Vec<Applied> {
+    let edits = plan(rig, settings).edits(|param| own.contains(&&*param.id));
     rig.run(|context| job::apply(context, &edits)).unwrap()
 }
 
@@ -141,9 +141,9 @@ fn read_only_settings_are_saved_and_compared_and_never_written() {
 }
 
 /// Serves an АДИ's registers, but refuses a write to the pulse weight V1 a given number of times.
-struct Stubborn(Memory, u8);
+struct RefusingDevice(Memory, u8);
 
-impl Simulated for Stubborn {
+impl Simulated for RefusingDevice {
     fn memory(&mut self) -> &mut Memory {
         &mut self.0
     }
@@ -165,8 +165,8 @@ impl Simulated for Stubborn {
 fn after_a_failure_half_way_it_can_be_retried_or_undone() {
     for retry in [true, false] {
         let clock = Rig::clock();
-        let bench = SimBus::new(vec![Box::new(Stubborn(Memory::new(&model("adi"), clock.clone()), 1))], clock);
-        let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Wire), Default::default(), bench);
+        let bus = SimBus::new(vec![Box::new(RefusingDevice(Memory::new(&model("adi"), clock.clone()), 1))], clock);
+        let mut rig = Rig::over(Loopback::new(bus.clone(), Pace::Wire), Default::default(), bus);
         memory(&rig, |memory| memory.set("status", 2.0));
         rig.identify(&DeviceQuery::default()).unwrap();
         let before = take(&mut rig);

@@ -2,7 +2,7 @@
 
 use chrono::TimeDelta;
 
-use super::fixture::{Meter, Written, adi_hours, hour};
+use super::fixture::{TestMeter, TestRecord, adi_hours, hour};
 use crate::job::archive_check::{
     Agreement, ArchiveCheck, CheckedTopic, check_archive, check_stored_archive, download_companions,
 };
@@ -18,7 +18,7 @@ fn told(check: &ArchiveCheck, topic: CheckedTopic, agreement: Agreement) -> Stri
     items.map(|item| item.tell(EN)).collect()
 }
 
-fn offline(meter: &Meter) -> ArchiveCheck {
+fn offline(meter: &TestMeter) -> ArchiveCheck {
     check_stored_archive(&meter.rig.store, &meter.known(), "hourly", Period::default(), at(Rig::START)).unwrap()
 }
 
@@ -44,7 +44,7 @@ fn every_healthy_model_agrees_with_itself() {
 
 #[test]
 fn records_that_are_not_the_meters_differ_from_its_totals_and_its_clock() {
-    let mut meter = Meter::with("adi", "hourly", &adi_hours(48, 2.0));
+    let mut meter = TestMeter::with("adi", "hourly", &adi_hours(48, 2.0));
     let check = meter.rig.run(|context| check_archive(context, "hourly", Period::default())).unwrap();
     assert!(told(&check, CheckedTopic::CurrentTotals, Agreement::Differs).contains("Volume V1: 0 m³ in the record"));
     assert!(told(&check, CheckedTopic::Stamps, Agreement::Differs).contains("2024-11-02 23:00:00"));
@@ -52,9 +52,9 @@ fn records_that_are_not_the_meters_differ_from_its_totals_and_its_clock() {
 
 #[test]
 fn a_day_that_is_not_the_sum_of_its_hours_is_named() {
-    let mut meter = Meter::with("adi", "hourly", &adi_hours(100, 2.0));
+    let mut meter = TestMeter::with("adi", "hourly", &adi_hours(100, 2.0));
     let day = |number: i64, volume: f64| {
-        Written::at(hour(0) + TimeDelta::days(number))
+        TestRecord::at(hour(0) + TimeDelta::days(number))
             .with("volume_forward_delta", volume)
             .with("volume_forward", 52_602.0 + 48.0 * number as f64)
             .with("p1_mean", 0.5)
@@ -72,7 +72,7 @@ fn a_day_that_is_not_the_sum_of_its_hours_is_named() {
 fn an_increase_that_is_not_the_difference_is_named_and_the_rest_needs_the_meter() {
     let mut records = adi_hours(48, 2.0);
     records[10].set("volume_forward_delta", 2.5);
-    let check = offline(&Meter::with("adi", "hourly", &records));
+    let check = offline(&TestMeter::with("adi", "hourly", &records));
     assert!(told(&check, CheckedTopic::Increases, Agreement::Differs).contains("2.5 m³ against 2 m³"));
     for topic in [CheckedTopic::CurrentTotals, CheckedTopic::Stamps] {
         assert_eq!(told(&check, topic, Agreement::NotChecked), "The meter is not connected.");

@@ -17,17 +17,17 @@ use crate::text::Localize;
 
 /// Holds a record's stamp, and its values by field. A field that is not named is 0.
 #[derive(Clone)]
-pub struct Written {
+pub struct TestRecord {
     pub time: NaiveDateTime,
     values: Vec<(&'static str, f64)>,
 }
 
-pub struct Meter {
+pub struct TestMeter {
     pub rig: Rig,
     written: i64,
 }
 
-impl Written {
+impl TestRecord {
     pub fn at(time: NaiveDateTime) -> Self {
         Self { time, values: Vec::new() }
     }
@@ -55,9 +55,9 @@ pub fn hour(number: i64) -> NaiveDateTime {
 
 /// Makes a healthy АДИ's opening record and `count` hours after it, with `flow` m³ in each. The record of hour N is at
 /// index N + 1.
-pub fn adi_hours(count: i64, flow: f64) -> Vec<Written> {
+pub fn adi_hours(count: i64, flow: f64) -> Vec<TestRecord> {
     let record = |number: i64| {
-        Written::at(hour(number))
+        TestRecord::at(hour(number))
             .with("number", 100.0 + number as f64)
             .with("flowmeter_serial", 204_817.0)
             .with("volume_forward_delta", flow)
@@ -70,7 +70,7 @@ pub fn adi_hours(count: i64, flow: f64) -> Vec<Written> {
 }
 
 /// Makes November's hours for an АДИ whose flow meter is replaced at index 301.
-pub fn adi_with_replaced_flow_meter() -> Vec<Written> {
+pub fn adi_with_replaced_flow_meter() -> Vec<TestRecord> {
     let mut records = adi_hours(720, 2.0);
     for record in &mut records[301..] {
         record.set("flowmeter_serial", 300_001.0);
@@ -85,10 +85,10 @@ pub fn adi_november(changed: Range<usize>, values: &[(&'static str, f64)]) -> St
     for record in &mut records[changed] {
         values.iter().for_each(|&(field, value)| record.set(field, value));
     }
-    Meter::with("adi", "hourly", &records).november()
+    TestMeter::with("adi", "hourly", &records).november()
 }
 
-impl Meter {
+impl TestMeter {
     pub fn new(model: &str) -> Self {
         Self::of(Rig::connected(model, SINCE))
     }
@@ -97,7 +97,7 @@ impl Meter {
         Self { rig, written: 0 }
     }
 
-    pub fn with(model: &str, archive: &str, records: &[Written]) -> Self {
+    pub fn with(model: &str, archive: &str, records: &[TestRecord]) -> Self {
         let mut meter = Self::new(model);
         meter.store(archive, records);
         meter
@@ -112,12 +112,12 @@ impl Meter {
     }
 
     /// Adds the records after those that are stored already, in the order of writing.
-    pub fn store(&mut self, archive: &str, records: &[Written]) {
+    pub fn store(&mut self, archive: &str, records: &[TestRecord]) {
         let device = self.rig.device();
         let layout = device.profile.archive(archive).unwrap();
         let size = layout.fields.iter().flat_map(|field| field.cells()).max().unwrap() as usize + 1;
         let mut batch = Batch { records: Vec::new(), checkpoint: String::new() };
-        for Written { time, values } in records {
+        for TestRecord { time, values } in records {
             let mut bytes = vec![0; size];
             layout.field(&Role::Time).unwrap().write_field(&Value::Time(*time), &mut bytes).unwrap();
             for (id, value) in values {

@@ -2,17 +2,17 @@
 
 use chrono::TimeDelta;
 
-use super::fixture::{Meter, Written, breaks, column, kinds, month, result, told};
+use super::fixture::{TestMeter, TestRecord, breaks, column, kinds, month, result, told};
 use crate::job::consumption::{BreakCause, Weighting};
 use crate::job::statement::StatementRequest;
 use crate::tests::at;
 
 /// Makes a ТВ7's days from 20 October 2024, in which day N gives N GJ. Each is stamped with the start of its last hour.
-fn tv7(lacking_day: Option<i64>) -> Meter {
-    let mut meter = Meter::new("tv7");
+fn tv7(lacking_day: Option<i64>) -> TestMeter {
+    let mut meter = TestMeter::new("tv7");
     meter.set_fact("report_day", 25);
     meter.set_fact("report_hour", 23);
-    let day = |number: i64| Written::at(at("2024-10-20 23:00") + TimeDelta::days(number));
+    let day = |number: i64| TestRecord::at(at("2024-10-20 23:00") + TimeDelta::days(number));
     let amounts = |number: i64| {
         let (mass, temperature) = if number % 2 == 0 { (30.0, 90.0) } else { (10.0, 50.0) };
         day(number)
@@ -66,9 +66,9 @@ fn a_total_that_wraps_is_consumption_and_one_that_is_reset_is_not() {
         ([999_998_000.0, 999_999_000.0, 500.0, 1500.0], 3500.0, vec![]),
         ([900_000_000.0, 900_001_000.0, 500.0, 1500.0], 2000.0, vec![(900_001_000.0, 500.0, BreakCause::Fell)]),
     ] {
-        let day = |(number, heat)| Written::at(at("2024-10-31 23:59:59") + TimeDelta::days(number)).with("w4", heat);
+        let day = |(number, heat)| TestRecord::at(at("2024-10-31 23:59:59") + TimeDelta::days(number)).with("w4", heat);
         let records: Vec<_> = (0..).zip(readings).map(day).collect();
-        let statement = Meter::with("tsrv-03x", "daily", &records).state("daily", "2024-11-01", "2024-11-03");
+        let statement = TestMeter::with("tsrv-03x", "daily", &records).state("daily", "2024-11-01", "2024-11-03");
         assert_eq!((result(&statement, "w4"), breaks(&statement, "w4"), statement.missing()), (consumed, broken, 0));
     }
 }

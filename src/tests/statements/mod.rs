@@ -4,7 +4,7 @@ mod archive_check;
 mod breaks;
 mod fixture;
 mod heat_meters;
-mod lives;
 mod periods;
+mod scenarios;
 mod sheet;
 mod values;

@@ -2,12 +2,12 @@
 
 use chrono::TimeDelta;
 
-use super::fixture::{Meter, Written, adi_hours, breaks, column, dates, hour, kinds, month, result, told};
+use super::fixture::{TestMeter, TestRecord, adi_hours, breaks, column, dates, hour, kinds, month, result, told};
 use crate::job::statement::{Statement, StatementRequest};
 use crate::job::{InputError, JobError};
 use crate::tests::{Rig, at};
 
-fn set_back(records: &mut [Written], hours: i64) {
+fn set_back(records: &mut [TestRecord], hours: i64) {
     for record in records {
         record.time -= TimeDelta::hours(hours);
     }
@@ -22,7 +22,7 @@ fn assert_adjoin(earlier: &Statement, later: &Statement, id: &str, whole: f64) {
 fn adi_with_its_clock_set_back_24_hours_bills_744_with_no_resets() {
     let mut records = adi_hours(744, 1.0);
     set_back(&mut records[301..], 24);
-    let statement = Meter::with("adi", "hourly", &records).november();
+    let statement = TestMeter::with("adi", "hourly", &records).november();
     assert_eq!((result(&statement, "volume_forward"), breaks(&statement, "volume_forward")), (744.0, vec![]));
     assert_eq!((statement.missing(), kinds(&statement)), (0, vec!["clock"]));
     let days =
@@ -33,10 +33,10 @@ fn adi_with_its_clock_set_back_24_hours_bills_744_with_no_resets() {
 #[test]
 fn tsp_6_with_its_clock_set_back_24_hours_bills_143() {
     let heat = |number: i64| 5000.0 + number as f64;
-    let record = |number| Written::at(hour(number)).with("hs1_w1", heat(number)).with("hs1_w3", heat(number));
+    let record = |number| TestRecord::at(hour(number)).with("hs1_w1", heat(number)).with("hs1_w3", heat(number));
     let mut records: Vec<_> = (0..144).map(record).collect();
     set_back(&mut records[72..], 24);
-    let statement = Meter::with("tsp-6", "hourly", &records).state("hourly", "", "");
+    let statement = TestMeter::with("tsp-6", "hourly", &records).state("hourly", "", "");
     assert_eq!((result(&statement, "hs1_w3"), breaks(&statement, "hs1_w3")), (143.0, vec![]));
 }
 
@@ -44,7 +44,7 @@ fn tsp_6_with_its_clock_set_back_24_hours_bills_143() {
 fn months_add_up_when_the_clock_is_set_back_across_their_boundary() {
     let mut records = adi_hours(800, 1.0);
     set_back(&mut records[731..], 24);
-    let meter = Meter::with("adi", "hourly", &records);
+    let meter = TestMeter::with("adi", "hourly", &records);
     let november = meter.november();
     let december = meter.state("hourly", "2024-12-01", "");
     assert_adjoin(&november, &december, "volume_forward", 800.0);
@@ -55,8 +55,8 @@ fn months_add_up_when_the_clock_is_set_back_across_their_boundary() {
 fn sipu_with_a_power_gap_over_the_months_end_bills_9840_together() {
     let hours = (483..720).chain(724..1468).filter(|number| !(700..740).contains(number));
     let records: Vec<_> =
-        hours.map(|number| Written::at(hour(number)).with("ch1_reading", 10.0 * number as f64)).collect();
-    let meter = Meter::with("sipu", "hourly", &records);
+        hours.map(|number| TestRecord::at(hour(number)).with("ch1_reading", 10.0 * number as f64)).collect();
+    let meter = TestMeter::with("sipu", "hourly", &records);
     let november = meter.state("hourly", "2024-11-21 04:00", "2024-11-30");
     let december = meter.state("hourly", "2024-12-01", "");
     assert_adjoin(&november, &december, "ch1_reading", 9840.0);
@@ -66,7 +66,7 @@ fn sipu_with_a_power_gap_over_the_months_end_bills_9840_together() {
 
 #[test]
 fn sipu_monthly_from_x_is_fetched_with_its_opening_record() {
-    let mut meter = Meter::of(Rig::connected("sipu", "2024-01-01"));
+    let mut meter = TestMeter::of(Rig::connected("sipu", "2024-01-01"));
     let request = dates("monthly", "2024-11-01", "2025-01-01");
     meter.rig.run(|context| crate::job::download(context, "monthly", Some(at("2024-11-01")))).unwrap();
     let statement = meter.make(&request).unwrap();
@@ -76,13 +76,13 @@ fn sipu_monthly_from_x_is_fetched_with_its_opening_record() {
 
 #[test]
 fn a_period_with_no_opening_record_says_so() {
-    let statement = Meter::with("adi", "hourly", &adi_hours(720, 2.0)[1..]).november();
+    let statement = TestMeter::with("adi", "hourly", &adi_hours(720, 2.0)[1..]).november();
     assert_eq!((result(&statement, "volume_forward"), kinds(&statement)), (1438.0, vec!["opening"]));
 }
 
 #[test]
 fn a_report_month_runs_from_the_meters_report_time() {
-    let mut meter = Meter::new("adi");
+    let mut meter = TestMeter::new("adi");
     meter.set_fact("report_day", 25);
     meter.set_fact("report_hour", 10);
     meter.store("hourly", &adi_hours(1500, 2.0));
@@ -95,8 +95,8 @@ fn a_report_month_runs_from_the_meters_report_time() {
 
 #[test]
 fn a_month_that_has_not_ended_says_so() {
-    let days = ["2025-02-28", "2025-03-01"].map(|day| Written::at(at(day)));
-    let statement = Meter::with("adi", "daily", &days).make(&month("2025-03")).unwrap();
+    let days = ["2025-02-28", "2025-03-01"].map(|day| TestRecord::at(at(day)));
+    let statement = TestMeter::with("adi", "daily", &days).make(&month("2025-03")).unwrap();
     // The 2nd to the 13th are missing. The record of the 14th may still come.
     assert_eq!((statement.missing(), kinds(&statement)), (12, vec!["unfinished", "missing"]));
     assert_eq!(statement.consumption.to(), at("2025-03-13 23:59:59"));
@@ -104,10 +104,10 @@ fn a_month_that_has_not_ended_says_so() {
 
 #[test]
 fn gaps_at_both_ends_are_counted_in_the_archives_steps_but_not_into_the_future() {
-    let months = ["2024-10-31 23:00", "2024-12-31 23:00"].map(|time| Written::at(at(time)));
+    let months = ["2024-10-31 23:00", "2024-12-31 23:00"].map(|time| TestRecord::at(at(time)));
     // August, September, November and January are missing. February's record may still come.
-    assert_eq!(Meter::with("adi", "monthly", &months).state("monthly", "2024-08-01", "2025-12-31").missing(), 4);
-    let meter = Meter::with("adi", "hourly", &[Written::at(at("2025-01-15 12:00"))]);
+    assert_eq!(TestMeter::with("adi", "monthly", &months).state("monthly", "2024-08-01", "2025-12-31").missing(), 4);
+    let meter = TestMeter::with("adi", "hourly", &[TestRecord::at(at("2025-01-15 12:00"))]);
     let january = meter.state("hourly", "2025-01-01", "2025-01-31");
     assert_eq!((january.missing(), january.lines.iter().map(|line| line.missing).sum::<u64>()), (743, 743));
     assert_eq!(meter.state("hourly", "1925-01-01", "").lines.len(), 2);
@@ -118,13 +118,13 @@ fn a_hole_in_record_numbers_is_told_even_where_the_times_hide_it() {
     let mut records = adi_hours(723, 2.0);
     records.drain(301..304);
     set_back(&mut records[301..], 3);
-    let statement = Meter::with("adi", "hourly", &records).november();
+    let statement = TestMeter::with("adi", "hourly", &records).november();
     assert_eq!((result(&statement, "volume_forward"), kinds(&statement)), (1446.0, vec!["missing", "mismatch"]));
 }
 
 #[test]
 fn an_empty_period_and_an_unknown_column_are_refused() {
-    let meter = Meter::with("adi", "hourly", &adi_hours(5, 1.0));
+    let meter = TestMeter::with("adi", "hourly", &adi_hours(5, 1.0));
     let empty = meter.make(&dates("hourly", "2024-01-01", "2024-01-31"));
     assert!(matches!(empty, Err(JobError::Input(InputError::NothingToState(_)))));
     let unknown = meter.make(&StatementRequest { columns: vec!["v3".into()], ..dates("hourly", "", "") });

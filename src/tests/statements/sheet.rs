@@ -2,7 +2,7 @@
 
 use calamine::{Data, Reader, Xlsx};
 
-use super::fixture::{Meter, adi_with_replaced_flow_meter, dates, month};
+use super::fixture::{TestMeter, adi_with_replaced_flow_meter, dates, month};
 use crate::job::statement::{Prepared, Statement, StatementRequest, project_statements, statement_archives};
 use crate::link::Cancel;
 use crate::profile::Catalog;
@@ -25,14 +25,14 @@ fn hostile() -> Consumer {
 }
 
 /// Makes a month with a replaced flow meter, a fault and a missing day.
-fn troubled() -> Meter {
+fn troubled() -> TestMeter {
     let mut records = adi_with_replaced_flow_meter();
     records[30].set("status", 256.0);
     records.drain(481..505);
-    Meter::with("adi", "hourly", &records)
+    TestMeter::with("adi", "hourly", &records)
 }
 
-fn save(meter: &Meter, statement: &Statement, t: Localizer, format: StatementFormat) -> std::path::PathBuf {
+fn save(meter: &TestMeter, statement: &Statement, t: Localizer, format: StatementFormat) -> std::path::PathBuf {
     let cancel = Cancel::default();
     Issuer::new(letterhead(t), &meter.rig.store.data_dir, format, &cancel).unwrap().save(statement, None).unwrap()
 }
@@ -94,7 +94,7 @@ fn a_users_copy_of_the_first_releases_template_still_renders() {
 #[test]
 fn every_models_month_has_its_days_and_no_doubt_about_the_figures() {
     for model in Catalog::shipped().iter().filter(|model| statement_archives(model).next().is_some()) {
-        let mut meter = Meter::of(Rig::connected(model.id(), "2025-01-20"));
+        let mut meter = TestMeter::of(Rig::connected(model.id(), "2025-01-20"));
         let request = month("2025-02");
         meter.rig.run(|context| request.download(context)).unwrap();
         let statement = meter.make(&request).unwrap();

@@ -1,6 +1,8 @@
 //! Tests units, means, and values that cannot be used.
 
-use super::fixture::{Meter, Written, adi_hours, adi_november, breaks, column, dates, hour, kinds, result, told};
+use super::fixture::{
+    TestMeter, TestRecord, adi_hours, adi_november, breaks, column, dates, hour, kinds, result, told,
+};
 use crate::job::consumption::{BreakCause, HeatUnit, PressureUnit, Units};
 use crate::job::statement::{Statement, StatementRequest};
 use crate::report::documents::statement::counts;
@@ -10,8 +12,8 @@ const TENS_OF_LITRES: i64 = 0x14;
 
 #[test]
 fn sipu_whose_unit_was_changed_afterwards_bills_470_litres() {
-    let record = |number: i64| Written::at(hour(number)).with("ch1_reading", 1000.0 + 10.0 * number as f64);
-    let mut meter = Meter::with("sipu", "hourly", &(-1..47).map(record).collect::<Vec<_>>());
+    let record = |number: i64| TestRecord::at(hour(number)).with("ch1_reading", 1000.0 + 10.0 * number as f64);
+    let mut meter = TestMeter::with("sipu", "hourly", &(-1..47).map(record).collect::<Vec<_>>());
     meter.set_fact("ch1_vib", TENS_OF_LITRES);
     meter.store("hourly", &[record(47), record(48)]);
 
@@ -51,16 +53,19 @@ fn adi_with_240_hours_of_no_run_time_has_a_mean_of_0_5() {
 fn a_mean_is_weighted_by_the_time_that_the_device_ran() {
     let mut records = adi_hours(2, 2.0);
     records[2] = records[2].clone().with("run_time_delta", 20.0).with("p1_mean", 0.9);
-    assert_eq!(result(&Meter::with("adi", "hourly", &records).state("hourly", "2024-11-01", ""), "p1_mean"), 0.6);
+    assert_eq!(result(&TestMeter::with("adi", "hourly", &records).state("hourly", "2024-11-01", ""), "p1_mean"), 0.6);
 }
 
 #[test]
 fn the_users_units_convert_heat_and_pressure_and_nothing_else() {
     let record = |number: i64| {
         let heat = 100.0 + 4.1868 * number as f64;
-        Written::at(hour(number)).with("hs1_w3", heat).with("ch1_pressure", 0.98).with("ch1_mass", 50.0 + number as f64)
+        TestRecord::at(hour(number))
+            .with("hs1_w3", heat)
+            .with("ch1_pressure", 0.98)
+            .with("ch1_mass", 50.0 + number as f64)
     };
-    let meter = Meter::with("tsp-6", "hourly", &(-1..10).map(record).collect::<Vec<_>>());
+    let meter = TestMeter::with("tsp-6", "hourly", &(-1..10).map(record).collect::<Vec<_>>());
     let units = Units { heat: Some(HeatUnit::Gcal), pressure: Some(PressureUnit::Kgf) };
     let statement = meter.make(&StatementRequest { units, ..dates("hourly", "2024-11-01", "") }).unwrap();
     let shown = |id| format!("{:.3} {}", result(&statement, id), column(&statement, id).field.unit.as_deref().unwrap());

@@ -10,7 +10,7 @@ use crate::sim::faults::Fault;
 use crate::sim::{Answer, Memory, Simulated};
 use crate::store::{Action, Outcome, Period};
 use crate::tests::Rig;
-use crate::tests::faults::ambush;
+use crate::tests::faults::fail_request;
 
 /// This device acknowledges a new time and keeps its own.
 struct StuckClock(Box<dyn Simulated>);
@@ -52,7 +52,7 @@ fn a_clock_that_acknowledges_and_does_not_move_is_a_failure() {
 fn the_time_is_taken_after_the_authorization_and_the_history_keeps_the_old_time() {
     let mut rig = an_hour_ahead("adi");
     // The first authorization costs a whole time-out of 15 s.
-    ambush(&rig, "10 0241", Fault::Lost);
+    fail_request(&rig, "10 0241", Fault::Lost);
     assert!(rig.run(job::set_clock).unwrap().abs() <= 1);
     let entry = rig.store.history(None, Period::default()).unwrap().remove(0);
     let Action::Command { args, old: Some(old), .. } = entry.action else { panic!("{entry:?}") };

@@ -9,7 +9,7 @@ use crate::modbus::{Frame, Framing, NoReplyCause, UnitId, parse_hex, spaced_hex}
 use crate::profile::{Absence, Block, Reading};
 use crate::sim::faults::Fault;
 use crate::sim::{Loopback, Pace};
-use crate::tests::faults::{ambush, english, identify_as, set_faults};
+use crate::tests::faults::{english, fail_request, identify_as, set_faults};
 use crate::tests::{Rig, model};
 
 /// This device has a hundred registers in a row.
@@ -99,7 +99,7 @@ fn one_exception_10_or_11_is_retried() {
     for fault in [Fault::Gateway, Fault::NoPath] {
         let mut rig = gadget(Framing::Tcp);
         poke(&rig, "word", &[42]);
-        ambush(&rig, "03", fault);
+        fail_request(&rig, "03", fault);
         assert_eq!(read_register(&mut rig, 0), Ok(42));
     }
 }
@@ -144,7 +144,7 @@ fn a_modbus_tcp_reply_with_one_spare_byte_gives_its_value() {
 #[test]
 fn a_connection_that_goes_mute_is_made_anew() {
     let mut rig = gadget(Framing::Tcp);
-    ambush(&rig, "03", Fault::Mute);
+    fail_request(&rig, "03", Fault::Mute);
     assert!(read_all(&mut rig).is_ok());
     assert_eq!((rig.line.openings(), rig.line.counters().errors), (2, 2));
 }

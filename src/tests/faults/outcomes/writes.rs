@@ -11,7 +11,7 @@ use crate::sim::ast::{AstSim, PASSWORD};
 use crate::sim::faults::Fault;
 use crate::store::{Outcome, Period};
 use crate::tests::Rig;
-use crate::tests::faults::{ambush, english, identify_as, set_faults};
+use crate::tests::faults::{english, fail_request, identify_as, set_faults};
 
 fn history(rig: &Rig) -> Vec<Outcome> {
     rig.store.history(None, Period::default()).unwrap().iter().map(|entry| entry.outcome).collect()
@@ -35,7 +35,7 @@ fn a_byte_write_keeps_the_other_byte_of_its_register() {
 fn a_gateways_exception_after_a_command_leaves_its_outcome_unknown() {
     for (fault, ran) in [(Fault::Gateway, 1), (Fault::NoPath, 0), (Fault::Accepted, 1)] {
         let mut rig = gadget(Framing::Tcp);
-        ambush(&rig, "06 0014", fault);
+        fail_request(&rig, "06 0014", fault);
         let error = rig.run(|context| job::run_command(context, "go", &[])).unwrap_err();
         assert!(english(&error).starts_with("Outcome unknown"), "{error}");
         assert_eq!((runs(&rig).1, history(&rig)), (ran, vec![Outcome::Unknown]));
@@ -45,7 +45,7 @@ fn a_gateways_exception_after_a_command_leaves_its_outcome_unknown() {
 #[test]
 fn exception_11_is_a_refusal_where_the_profile_describes_it() {
     let mut rig = ast();
-    ambush(&rig, "10 0200", Fault::Gateway);
+    fail_request(&rig, "10 0200", Fault::Gateway);
     let error = rig.run(|context| job::run_command(context, "sync-clock", &[])).unwrap_err();
     assert!(english(&error).contains("too many registers in one write"), "{error}");
 }
@@ -54,7 +54,7 @@ fn exception_11_is_a_refusal_where_the_profile_describes_it() {
 fn a_write_is_read_back_after_exception_5_or_11() {
     for fault in [Fault::Accepted, Fault::Gateway] {
         let mut rig = gadget(Framing::Tcp);
-        ambush(&rig, "06 0000", fault);
+        fail_request(&rig, "06 0000", fault);
         assert_eq!(outcomes(&mut rig, &[("word", "7")]), [Written]);
         assert_eq!(history(&rig), [Outcome::Done]);
     }
@@ -105,7 +105,7 @@ fn a_retry_commits_settings_that_read_back_as_new_after_command_28_failed() {
     let mut rig = ast();
     rig.bench.with(0, |ast: &mut AstSim| ast.quirks.shows_staged = true);
     rig.bench.with(0, |ast: &mut AstSim| ast.quirks.keeps_staged = true);
-    ambush(&rig, "10 0200 0001 02 001C", Fault::Refusal);
+    fail_request(&rig, "10 0200 0001 02 001C", Fault::Refusal);
     assert!(matches!(outcomes(&mut rig, &[("sim1_apn", "meters")])[..], [Unknown(_)]));
     assert_eq!(outcomes(&mut rig, &[("sim1_apn", "meters")]), [Written]);
     assert_eq!(rig.bench.devices()[0].memory().get("sim1_apn").held(), Some(&Value::Text("meters".into())));
@@ -125,9 +125,9 @@ fn loading_another_apn_says_that_the_old_password_stays() {
 #[test]
 fn putting_back_covers_every_try() {
     let mut rig = gadget(Framing::Rtu);
-    ambush(&rig, "06 0001", Fault::Refusal);
+    fail_request(&rig, "06 0001", Fault::Refusal);
     let mut results = rig.write(&[("word", "7"), ("byte", "8"), ("signed", "9")]).unwrap();
-    ambush(&rig, "06 0002", Fault::Refusal);
+    fail_request(&rig, "06 0002", Fault::Refusal);
     let retry = rig.run(|context| job::apply(context, &edits_to_retry(&results))).unwrap();
     merge_retry(&mut results, retry);
     assert!(matches!(&results[2].outcome, WriteOutcome::Failed(JobError::Device(DeviceError::Refused { .. }))));

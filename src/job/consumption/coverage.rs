@@ -18,7 +18,7 @@ pub struct Gap {
     pub count: u64,
 }
 
-pub(super) struct Extent {
+pub(super) struct PeriodCoverage {
     /// If the stamp's meaning is known, these bound what the intervals cover. Otherwise they are the times as asked.
     pub from: NaiveDateTime,
     pub to: NaiveDateTime,
@@ -29,7 +29,7 @@ pub(super) struct Extent {
     pub unfinished: bool,
 }
 
-impl Extent {
+impl PeriodCoverage {
     /// Returns `None` if no record is counted in the period or has a time in it. Intervals that end after `now` are not
     /// missing.
     pub fn of(timeline: &Timeline, range: &Range<usize>, period: Period, now: NaiveDateTime) -> Option<Self> {

@@ -18,22 +18,22 @@ pub(super) struct ExpectedDevice {
     pub connector: DeviceConnector,
     /// The project names this caller for the device.
     pub caller: Option<CallerId>,
-    pub state: Attendance,
+    pub state: ServiceState,
     pub lost_calls: u8,
     /// This error is reported if the device never calls successfully.
     pub last_error: Option<JobError>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Attendance {
+pub(super) enum ServiceState {
     Awaited,
-    InWork,
+    Serving,
     Finished,
 }
 
 /// Says why a device may belong to a call. The strongest reason comes first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Tie {
+pub(super) enum CallMatch {
     /// The project names this caller for the device, or lists only this terminal on its line.
     Named,
     /// The line has several terminals, and the device is listed after this one.
@@ -50,11 +50,11 @@ pub(super) enum Tie {
 pub(super) struct Candidate {
     /// This is the device's index in the roster.
     pub at: usize,
-    pub tie: Tie,
+    pub reason: CallMatch,
 }
 
 #[derive(Default)]
-pub(super) struct Roster {
+pub(super) struct ExpectedDevices {
     pub devices: Vec<ExpectedDevice>,
     /// A device that calls twice must not be taken for two entries.
     pub served: HashSet<DeviceKey>,
@@ -63,7 +63,7 @@ pub(super) struct Roster {
 impl ExpectedDevice {
     pub fn new(index: DeviceIndex, connector: DeviceConnector, listed: &ProjectDevice) -> Self {
         let caller = listed.caller.clone();
-        Self { index, connector, caller, state: Attendance::Awaited, lost_calls: 0, last_error: None }
+        Self { index, connector, caller, state: ServiceState::Awaited, lost_calls: 0, last_error: None }
     }
 
     fn is_terminal(&self) -> bool {
@@ -77,7 +77,7 @@ impl ExpectedDevice {
     }
 }
 
-impl Roster {
+impl ExpectedDevices {
     pub fn filter(&self) -> CallerFilter {
         let unnamed = |device: &ExpectedDevice| device.name().is_none() && self.terminals(device).next().is_none();
         let names = self.devices.iter().filter_map(ExpectedDevice::name).collect();
@@ -99,21 +99,21 @@ impl Roster {
 
     /// Returns whether a call could still bring a device.
     pub fn awaits_any(&self) -> bool {
-        self.devices.iter().filter(|device| device.state == Attendance::Awaited).any(|device| {
+        self.devices.iter().filter(|device| device.state == ServiceState::Awaited).any(|device| {
             let mut terminals = self.terminals(device).peekable();
             let comes_alone = device.caller.is_some() || device.lost_calls > 0 || terminals.peek().is_none();
-            comes_alone || terminals.any(|terminal| terminal.state != Attendance::Finished)
+            comes_alone || terminals.any(|terminal| terminal.state != ServiceState::Finished)
         })
     }
 
     /// Returns each device that this call may bring, the best match first.
     pub fn candidates(&self, call: &Call) -> Vec<Candidate> {
-        let candidate = |(at, device)| Some(Candidate { at, tie: self.tie(device, call)? });
+        let candidate = |(at, device)| Some(Candidate { at, reason: self.match_call(device, call)? });
         let mut candidates: Vec<_> = self.devices.iter().enumerate().filter_map(candidate).collect();
-        if candidates.iter().any(|candidate| candidate.tie <= Tie::Follows) {
-            candidates.retain(|candidate| candidate.tie != Tie::Unknown);
+        if candidates.iter().any(|candidate| candidate.reason <= CallMatch::Follows) {
+            candidates.retain(|candidate| candidate.reason != CallMatch::Unknown);
         }
-        candidates.sort_by_key(|candidate| candidate.tie);
+        candidates.sort_by_key(|candidate| candidate.reason);
         candidates
     }
 
@@ -126,28 +126,28 @@ impl Roster {
         self.devices.iter().any(|device| same(&device.connector))
     }
 
-    fn tie(&self, device: &ExpectedDevice, call: &Call) -> Option<Tie> {
+    fn match_call(&self, device: &ExpectedDevice, call: &Call) -> Option<CallMatch> {
         if let Some(name) = device.name() {
-            return call.is_from(&name).then_some(Tie::Named);
+            return call.is_from(&name).then_some(CallMatch::Named);
         }
         let terminals: Vec<_> = self.terminals(device).collect();
         let has_serial = device.connector.serial.is_some();
         if terminals.is_empty() || device.is_terminal() {
             let has_known_neighbour = self.on_line_of(device).any(|other| other.connector.serial.is_some());
             return Some(match (has_serial, has_known_neighbour) {
-                (true, _) => Tie::BySerial,
-                (false, true) => Tie::WithNeighbour,
-                (false, false) => Tie::Unknown,
+                (true, _) => CallMatch::BySerial,
+                (false, true) => CallMatch::WithNeighbour,
+                (false, false) => CallMatch::Unknown,
             });
         }
         let is_calling = |terminal: &ExpectedDevice| terminal.name().is_some_and(|name| call.is_from(&name));
         let before = terminals.iter().rfind(|terminal| terminal.index < device.index).or(terminals.first())?;
         if is_calling(before) {
-            return Some(if terminals.len() == 1 { Tie::Named } else { Tie::Follows });
+            return Some(if terminals.len() == 1 { CallMatch::Named } else { CallMatch::Follows });
         }
         // An older project lists devices in the order of their arrival, and a meter may also call by itself.
         let possible = call.terminal().is_none() || terminals.iter().any(|terminal| is_calling(terminal));
-        (has_serial && possible).then_some(Tie::BySerial)
+        (has_serial && possible).then_some(CallMatch::BySerial)
     }
 
     fn on_line_of<'a>(&'a self, device: &'a ExpectedDevice) -> impl Iterator<Item = &'a ExpectedDevice> {

@@ -14,7 +14,7 @@ use crate::profile::Catalog;
 /// Stopping uses `cancel`, so the caller must not use that for more work.
 pub fn find_first(
     line: &mut Line,
-    host: &mut dyn JobObserver,
+    observer: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
     query: &DeviceQuery,
@@ -22,7 +22,7 @@ pub fn find_first(
 ) -> Result<ScanSummary> {
     let mut summary = ScanSummary::default();
     for plan in plans(line.settings().wire, query) {
-        summary = scan(line, host, cancel, catalog, &plan, &mut |event| match event {
+        summary = scan(line, observer, cancel, catalog, &plan, &mut |event| match event {
             ScanEvent::Found(_) => cancel.cancel(),
             ScanEvent::Progress(step) => progress(step),
         })?;

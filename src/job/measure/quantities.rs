@@ -17,8 +17,8 @@ pub fn measurable(param: &Param) -> bool {
 }
 
 /// Ids that this device does not have are skipped.
-pub fn chosen<'a>(profile: &'a Profile, setup: &MonitorConfig) -> Vec<&'a Param> {
-    let mut params = match &setup.chosen {
+pub fn chosen<'a>(profile: &'a Profile, config: &MonitorConfig) -> Vec<&'a Param> {
+    let mut params = match &config.chosen {
         Some(ids) => profile.params.iter().filter(|param| ids.contains(&param.id)).collect(),
         None => usually_watched(profile),
     };
@@ -27,10 +27,10 @@ pub fn chosen<'a>(profile: &'a Profile, setup: &MonitorConfig) -> Vec<&'a Param>
 }
 
 /// Each corrected quantity is followed by its uncorrected one, so that both are always stored together.
-pub fn quantities(params: &[&Param], setup: &MonitorConfig) -> Quantities {
+pub fn quantities(params: &[&Param], config: &MonitorConfig) -> Quantities {
     let mut all = Vec::new();
     for param in params {
-        let quantity = Quantity::new(param, setup.channel(&param.id));
+        let quantity = Quantity::new(param, config.channel(&param.id));
         let uncorrected = quantity.raw_twin();
         all.push(quantity);
         all.extend(uncorrected);

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use chrono::{NaiveDateTime, TimeDelta};
 
-use super::fixture::{Meter, column, kinds};
+use super::fixture::{TestMeter, column, kinds};
 use crate::job::consumption::TotalReading;
 use crate::job::statement::{Statement, StatementPeriod, StatementRequest};
 use crate::job::{InputError, JobError};
@@ -47,8 +47,8 @@ struct Billed {
     closing: Option<TotalReading>,
 }
 
-struct Life {
-    meter: Meter,
+struct Scenario {
+    meter: TestMeter,
     field: &'static str,
     live: &'static str,
     /// This is the true flow, whatever is done to the meter.
@@ -61,10 +61,12 @@ struct Life {
     story: Vec<String>,
 }
 
-impl Life {
+impl Scenario {
     fn new((id, field, live): (&str, &'static str, &'static str), seed: u64) -> Self {
-        let meter =
-            Meter::of(Rig::of_profile(with_short_rings(&model(id), CAPACITY), at(Rig::START) - TimeDelta::hours(3)));
+        let meter = TestMeter::of(Rig::of_profile(
+            with_short_rings(&model(id), CAPACITY),
+            at(Rig::START) - TimeDelta::hours(3),
+        ));
         let truth = meter.rig.with_history(|memory, _| memory.signal(live).unwrap().clone());
         let story = vec![format!("{id} {field}, seed {seed}")];
         Self { meter, field, live, truth, rng: Rng(seed), written: BTreeSet::new(), causes: BTreeSet::new(), story }
@@ -212,25 +214,25 @@ impl Life {
     }
 }
 
-fn live_lives(seeds: Range<u64>) {
+fn run_scenarios(seeds: Range<u64>) {
     for seed in seeds {
         for billed in BILLED {
-            let mut life = Life::new(billed, seed);
+            let mut scenario = Scenario::new(billed, seed);
             for _ in 0..STEPS {
-                life.step(seed == 0);
+                scenario.step(seed == 0);
             }
-            life.check();
+            scenario.check();
         }
     }
 }
 
 #[test]
 fn a_result_is_right_or_a_warning_names_the_cause_and_adjoining_periods_add_up() {
-    live_lives(0..6);
+    run_scenarios(0..6);
 }
 
 #[test]
 #[ignore = "it takes minutes"]
 fn statements_over_many_lives() {
-    live_lives(6..40);
+    run_scenarios(6..40);
 }
