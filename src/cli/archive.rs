@@ -52,7 +52,8 @@ impl PeriodArgs {
 
 pub fn run(console: &Console, args: &Args) -> Result {
     output::check_format(console, args.out.as_deref(), &["csv", "xlsx"])?;
-    let (t, period) = (console.t, args.period.period()?);
+    let t = console.t;
+    let period = args.period.period()?;
     if let Some(model) = args.link.model(console)? {
         find_archive(&model, &args.archive)?;
     }
@@ -73,15 +74,14 @@ pub fn run(console: &Console, args: &Args) -> Result {
         if downloaded.is_complete() {
             console.note(downloaded.tell(t));
         }
-        let check = args.check.then(|| check_archive(context, &args.archive, period)).transpose()?;
+        let check = if args.check { Some(check_archive(context, &args.archive, period)?) } else { None };
         let device = &context.session.device;
         let view = ArchiveView::load(context.store, &device.profile, &device.key(), &args.archive, period)?;
         if view.archive.spec.unconfirmed {
             console.note(t.get("archive-unconfirmed"));
         }
         if let Some(path) = &args.out {
-            archive_sheet(t, &view).save_as(t, console.csv_form(), path)?;
-            console.note(tr!(t, "file-saved", path = path.display().to_string()));
+            console.save_sheet(archive_sheet(t, &view), path)?;
         }
         if view.missing() > 0 {
             console.note(tr!(t, "archive-lacking", count = view.missing()));
@@ -166,24 +166,17 @@ fn record(t: Localizer, view: &ArchiveView, stored: &StoredRecord) -> Json {
 /// The main columns; a file or JSON has them all.
 fn rows(t: Localizer, view: &ArchiveView) -> Vec<Vec<String>> {
     let columns = view.main_columns();
-    let line = |time: String, event: Option<String>, cells: Vec<String>| {
-        [vec![time], event.into_iter().collect(), cells].concat()
-    };
-    let headings = line(
-        t.get("column-time"),
-        view.is_events().then(|| t.get("column-event")),
-        columns.iter().map(|field| t.heading(field)).collect(),
-    );
+    let mut headings = vec![t.get("column-time")];
+    headings.extend(view.is_events().then(|| t.get("column-event")));
+    headings.extend(columns.iter().map(|field| t.heading(field)));
     let rows = view.rows.iter().map(|row| match *row {
         Row::Gap { first, count } => vec![t.time(first), tr!(t, "archive-gap", count = count)],
         Row::Record(index) => {
             let record = &view.records[index];
-            let cells = columns.iter().map(|field| t.reading(field, &view.read(field, record))).collect();
-            line(
-                record.time.map(|time| t.time(time)).unwrap_or_default(),
-                view.is_events().then(|| t.event(&view.event(record))),
-                cells,
-            )
+            let mut cells = vec![record.time.map(|time| t.time(time)).unwrap_or_default()];
+            cells.extend(view.is_events().then(|| t.event(&view.event(record))));
+            cells.extend(columns.iter().map(|field| t.reading(field, &view.read(field, record))));
+            cells
         }
     });
     std::iter::once(headings).chain(rows).collect()

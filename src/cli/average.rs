@@ -2,7 +2,7 @@
 
 use serde_json::{Map, json};
 
-use super::watch::{FailureTracker, Sampling};
+use super::sampling::{FailureTracker, Sampling};
 use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Progress;
 use crate::job::measure::{Averaging, MinValidPercent, SleepCounter, quantities};
@@ -46,8 +46,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let clock = context.session.line.clock().clone();
         let mut sleep = SleepCounter::default();
         sample(context, &params, args.sampling.pace(), |context, snapshot, error| -> Result {
-            silence.note(console, error);
-            silence.note_ignored(console, &profile, snapshot);
+            silence.note(console, &profile, snapshot, error);
             averaging.miss(sleep.take(clock.now(), clock.unseen()));
             averaging.take(snapshot.time, clock.now(), Some(snapshot));
             done += 1;
@@ -81,16 +80,14 @@ fn as_json(average: &Average) -> serde_json::Value {
 }
 
 fn table(t: Localizer, average: &Average) -> Vec<Vec<String>> {
-    let line = |about: [String; 2], figures: [String; 6], counts: [String; 2]| [&about[..], &figures, &counts].concat();
-    let words = |keys: [&str; 2]| keys.map(|key| t.get(key));
-    let heading = line(
-        words(["measure-parameter", "measure-unit"]),
-        t.summary_headings(),
-        words(["measure-good", "measure-missing"]),
-    );
+    let mut heading = vec![t.get("measure-parameter"), t.get("measure-unit")];
+    heading.extend(t.summary_headings());
+    heading.extend([t.get("measure-good"), t.get("measure-missing")]);
     let rows = average.results.iter().map(|(quantity, found)| {
-        let about = [t.quantity(quantity), t.quantity_unit(quantity).to_owned()];
-        line(about, t.summary(quantity, found), [found.good, found.missing].map(|count| count.to_string()))
+        let mut row = vec![t.quantity(quantity), t.quantity_unit(quantity).to_owned()];
+        row.extend(t.summary(quantity, found));
+        row.extend([found.good.to_string(), found.missing.to_string()]);
+        row
     });
     std::iter::once(heading).chain(rows).collect()
 }

@@ -37,11 +37,11 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let computer = context.session.line.clock().wall().trunc_subsecs(0);
         let device = computer + TimeDelta::seconds(drift);
         let rows = [
-            (t.get("clock-device"), t.time(device)),
-            (t.get("clock-computer"), t.time(computer)),
-            (t.get("clock-drift"), t.shift(drift)),
+            vec![t.get("clock-device"), t.time(device)],
+            vec![t.get("clock-computer"), t.time(computer)],
+            vec![t.get("clock-drift"), t.shift(drift)],
         ];
         let more = json!({"time": json::time(device), "computer": json::time(computer), "drift": drift});
-        console.result(json::about(&context.session.device, more), rows.map(|(name, value)| vec![name, value]))
+        console.result(json::about(&context.session.device, more), rows)
     })
 }

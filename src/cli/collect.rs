@@ -26,7 +26,7 @@ pub struct Args {
     capture: Option<PathBuf>,
 }
 
-pub const CALL_WAIT_SECONDS: u32 = DEFAULT_CALL_WAIT.as_secs() as u32;
+const CALL_WAIT_SECONDS: u32 = DEFAULT_CALL_WAIT.as_secs() as u32;
 
 pub fn run(console: &Console, args: &Args) -> Result {
     let t = console.t;
@@ -46,14 +46,13 @@ pub fn run(console: &Console, args: &Args) -> Result {
 }
 
 /// Does the work on each device of the project.
-pub fn tour<T: Send>(
+pub fn for_each_device<T: Send>(
     console: &Console,
     project: &Project,
     path: &Path,
-    call_wait: u32,
     work: impl Fn(&mut Context) -> job::Result<T> + Sync,
 ) -> Result<Vec<DeviceResult<T>>> {
-    run_site(console, project, path, call_wait, work, |result| result.outcome.is_ok())
+    run_site(console, project, path, CALL_WAIT_SECONDS, work, |result| result.outcome.is_ok())
 }
 
 fn run_site<T: Send>(

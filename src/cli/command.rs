@@ -35,7 +35,9 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let command = profile.command(name).ok_or_else(|| InputError::UnknownCommand(name.clone()))?;
         Ok((command.clone(), parse_arguments(command, &args.arguments)?))
     };
-    model.as_deref().map(parse).transpose()?;
+    if let Some(model) = &model {
+        parse(model)?;
+    }
     args.link.with_device(console, |context| {
         let (command, arguments) = parse(&context.profile())?;
         command.spec.warning.iter().for_each(|warning| console.note(t.label(warning)));
@@ -46,7 +48,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let run = if downloads { run_erasing_command } else { run_command };
         run(context, name, &arguments)?;
         let done = tr!(t, "command-done", command = t.label(&command.spec.name));
-        console.result(json::about(&context.session.device, json!({"command": name, "done": true})), [vec![done]])
+        console.result_line(json::about(&context.session.device, json!({"command": name, "done": true})), done)
     })
 }
 

@@ -1,13 +1,11 @@
 //! From the link options to an identified device.
 
-use std::io::Write;
 use std::path::Path;
 use std::time::Duration;
 
-use super::console::Console;
-use super::failure::{Failure, Result};
-use super::link_args::LinkArgs;
 use super::observer::CliObserver;
+use super::printer::print_note;
+use super::{Console, Failure, LinkArgs, Result};
 use crate::device::{Caller, DeviceQuery, Session, identify};
 use crate::job::Context;
 use crate::job::calls::{CallerFilter, InboundOptions, InboundServer, identify_caller};
@@ -118,9 +116,10 @@ impl LinkArgs {
                 console.note(t.dropped_caller(peer, &refusal))
             })?;
         let caller = call.recognised().cloned();
-        let name = caller
-            .as_ref()
-            .map_or_else(|| call.place(), |caller| t.device(&caller.device.profile, &caller.device.identity));
+        let name = match &caller {
+            Some(caller) => t.device(&caller.device.profile, &caller.device.identity),
+            None => call.place(),
+        };
         console.note(tr!(t, "calls-answered", device = name, peer = call.peer.to_string()));
         let query = DeviceQuery { place: call.place(), ..query };
         Ok(Answered::new(console, call.line, query, caller))
@@ -151,7 +150,7 @@ impl LinkArgs {
         console.keep_data_apart();
         let about = &captured.about;
         console.note(tr!(t, "replay-begun", place = about.place.as_str()));
-        let mut line = captured.replay(move |missing| _ = writeln!(std::io::stderr(), "{}", missing.tell(t)));
+        let mut line = captured.replay(move |missing| print_note(missing.tell(t)));
         line.open(&console.cancel)?;
         let mut query = DeviceQuery { likely_framing: about.likely_framing, place: about.place.clone(), ..query };
         let mut caller = None;
@@ -159,8 +158,10 @@ impl LinkArgs {
             let queries = CallerFilter::for_device(None, &query).queries;
             caller = identify_caller(&mut line, console.catalog(), &queries, &query.place, &console.cancel).ok();
         } else if query.model.is_none() && query.unit.is_none() && query.serial.is_none() {
-            let recorded = replayed_queries(captured, console.catalog()).into_iter().next();
-            query = recorded.map_or(query.clone(), |recorded| DeviceQuery { name: query.name, ..recorded });
+            query = match replayed_queries(captured, console.catalog()).into_iter().next() {
+                Some(recorded) => DeviceQuery { name: query.name, ..recorded },
+                None => query,
+            };
         }
         Ok(Answered::new(console, line, query, caller))
     }

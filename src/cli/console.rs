@@ -11,7 +11,7 @@ use super::printer::{BackgroundPrinter, OutputLine, print_now};
 use super::{Failure, Result};
 use crate::link::{Cancel, CaptureRecorder};
 use crate::profile::{Catalog, Profile};
-use crate::report::CsvForm;
+use crate::report::{CsvForm, Sheet};
 use crate::store::{DataDir, Store, load_catalog, start_log};
 use crate::system::{StayAwake, on_termination};
 use crate::text::{Lang, Localize, Localizer, tr};
@@ -97,14 +97,18 @@ impl Console {
     pub fn model(&self, id: &str) -> Result<Arc<Profile>> {
         let t = self.t;
         let known = || self.catalog().choices().map(|model| &**model.id()).collect::<Vec<_>>().join(", ");
-        self.catalog()
-            .get(id)
-            .cloned()
-            .ok_or_else(|| Failure::usage(tr!(t, "cli-unknown-model", id = id, known = known())))
+        let model = self.catalog().get(id).cloned();
+        model.ok_or_else(|| Failure::usage(tr!(t, "cli-unknown-model", id = id, known = known())))
     }
 
     pub fn csv_form(&self) -> CsvForm {
         if self.common.excel { CsvForm::excel(self.t) } else { CsvForm::Plain }
+    }
+
+    pub fn save_sheet(&self, sheet: Sheet, path: &Path) -> Result {
+        sheet.save_as(self.t, self.csv_form(), path)?;
+        self.note(self.t.file_saved(path));
+        Ok(())
     }
 
     /// Prints a line of the result.
@@ -145,6 +149,11 @@ impl Console {
         if self.json { self.say(json) } else { self.table(&rows.into_iter().collect::<Vec<_>>()) }
     }
 
+    /// Prints a result whose text form is one line.
+    pub fn result_line(&self, json: serde_json::Value, line: String) -> Result {
+        self.result(json, [vec![line]])
+    }
+
     /// A row's last cell does not widen its column.
     pub fn table(&self, rows: &[Vec<String>]) -> Result {
         let mut widths = vec![0; rows.iter().map(Vec::len).max().unwrap_or(0)];
@@ -178,9 +187,8 @@ impl Console {
         if self.common.yes {
             return Ok(true);
         }
-        let answer = self
-            .ask(&tr!(t, "cli-yes-no", question = question))
-            .ok_or_else(|| Failure::usage(t.get("cli-needs-yes")))?;
+        let answer = self.ask(&tr!(t, "cli-yes-no", question = question));
+        let answer = answer.ok_or_else(|| Failure::usage(t.get("cli-needs-yes")))?;
         Ok(["y", "yes", "д", "да"].contains(&answer.to_lowercase().as_str()))
     }
 

@@ -4,14 +4,11 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::console::Console;
-use super::failure::{Failure, Result};
-use super::link_args::LinkArgs;
-use super::output;
+use super::{Console, Failure, LinkArgs, Result, output};
 use crate::job::diagnostics::diagnose;
 use crate::job::{JobError, find_archive};
 use crate::report::diagnostics::DiagnosticReport;
-use crate::text::{Lang, Localizer, tr};
+use crate::text::{Lang, Localizer};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -35,9 +32,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
     }
     console.confirm(&t.get("diagnostics-save-question"))?;
     report.save(&args.out)?;
-    let path = args.out.display().to_string();
     let parts: Vec<_> = report.parts.iter().map(|part| part.file_name).collect();
-    console.result(json!({"file": path, "parts": parts}), [vec![tr!(t, "file-saved", path = path.as_str())]])
+    console.result_line(json!({"file": args.out.to_string_lossy(), "parts": parts}), t.file_saved(&args.out))
 }
 
 fn make_report(console: &Console, args: &Args) -> Result<DiagnosticReport> {

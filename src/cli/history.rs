@@ -11,8 +11,8 @@ use crate::job::history::AuditLog;
 use crate::job::settings::ResolvedSettings;
 use crate::modbus::spaced_hex;
 use crate::report::history::history_sheet;
-use crate::store::{Action, Outcome};
-use crate::text::{HistoryRow, Localize, tr};
+use crate::store::{Action, Outcome, Period, Store};
+use crate::text::{HistoryRow, Localize};
 
 /// It needs no device. --device, --serial and --name choose among the stored ones, --demo takes the demo's, and a link takes the device on it.
 #[derive(clap::Args)]
@@ -38,35 +38,17 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let period = args.period.period()?;
     let store = console.store(args.link.demo);
     args.link.model(console)?;
-    let linked = args
-        .link
-        .endpoint()
-        .map(|_| args.link.with_device(console, |context| Ok(context.session.device.key())))
-        .transpose()?;
+    let mut linked = None;
+    if args.link.endpoint().is_some() {
+        linked = Some(args.link.with_device(console, |context| Ok(context.session.device.key()))?);
+    }
     if args.snapshots {
-        let mut listed = Vec::new();
-        for backup in store.backups(linked.as_ref())?.into_iter().rev() {
-            let key = backup.settings.identity.key(&backup.settings.model);
-            let saved = backup.settings.saved;
-            if is_chosen(&args.link, &key)
-                && period.from.is_none_or(|from| saved >= from)
-                && period.to.is_none_or(|to| saved <= to)
-            {
-                let name = ResolvedSettings::among(backup.settings, console.catalog())
-                    .map_or_else(|_| key.model.to_string(), |setup| t.setup(&setup));
-                let about = json!({"number": backup.number, "time": json::time(saved), "device": key.model, "serial": key.tag.parse::<u64>().ok()});
-                listed.push((about, vec![format!("snapshot:{}", backup.number), name, backup.cause.tell(t)]));
-            }
-        }
-        let (snapshots, rows): (Vec<_>, Vec<_>) = listed.into_iter().unzip();
-        return console.result(json!({"snapshots": snapshots}), rows);
+        return list_backups(console, &args.link, &store, linked.as_ref(), period);
     }
     let mut history_rows = t.history_rows(&AuditLog::load(&store, console.catalog(), linked.as_ref(), period)?);
-    history_rows
-        .retain(|history_row| is_chosen(&args.link, &history_row.entry.device) && history_row.matches(&args.search));
+    history_rows.retain(|row| args.link.selects(&row.entry.device) && row.matches(&args.search));
     if let Some(path) = &args.out {
-        history_sheet(t, history_rows.iter()).save_as(t, console.csv_form(), path)?;
-        console.note(tr!(t, "file-saved", path = path.display().to_string()));
+        console.save_sheet(history_sheet(t, history_rows.iter()), path)?;
     }
     if history_rows.is_empty() {
         console.note(t.get("history-none"));
@@ -75,17 +57,29 @@ pub fn run(console: &Console, args: &Args) -> Result {
         [&t.time(entry.time), &entry.operator, device, what, old, new, outcome].map(String::clone).to_vec()
     };
     let rows = std::iter::once(t.history_headings().to_vec()).chain(history_rows.iter().map(row));
-    console.result(
-        json!({"entries": history_rows.iter().map(entry).collect::<Json>()}),
-        rows.filter(|_| args.out.is_none() && !history_rows.is_empty()),
-    )
+    let rows = rows.filter(|_| args.out.is_none() && !history_rows.is_empty());
+    console.result(json!({"entries": history_rows.iter().map(entry).collect::<Json>()}), rows)
 }
 
-/// Whether a stored device fits `--device`, `--serial` and `--name`.
-pub fn is_chosen(link: &LinkArgs, key: &DeviceKey) -> bool {
-    link.device.as_deref().is_none_or(|model| key.model == model)
-        && link.serial.is_none_or(|serial| key.tag == serial.to_string())
-        && link.name.as_deref().is_none_or(|name| key.tag.strip_prefix('@') == Some(name))
+fn list_backups(console: &Console, link: &LinkArgs, store: &Store, only: Option<&DeviceKey>, period: Period) -> Result {
+    let t = console.t;
+    let mut listed = Vec::new();
+    let mut rows = Vec::new();
+    for backup in store.backups(only)?.into_iter().rev() {
+        let key = backup.settings.identity.key(&backup.settings.model);
+        let saved = backup.settings.saved;
+        if link.selects(&key) && period.from.is_none_or(|from| saved >= from) && period.to.is_none_or(|to| saved <= to)
+        {
+            let name = ResolvedSettings::among(backup.settings, console.catalog())
+                .map_or_else(|_| key.model.to_string(), |setup| t.setup(&setup));
+            let serial = key.tag.parse::<u64>().ok();
+            listed.push(
+                json!({"number": backup.number, "time": json::time(saved), "device": key.model, "serial": serial}),
+            );
+            rows.push(vec![format!("snapshot:{}", backup.number), name, backup.cause.tell(t)]);
+        }
+    }
+    console.result(json!({"snapshots": listed}), rows)
 }
 
 fn entry(HistoryRow { entry, what, .. }: &HistoryRow) -> Json {

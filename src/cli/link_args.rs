@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::console::Console;
-use super::failure::{Failure, Result};
+use super::{Console, Failure, Result};
+use crate::device::DeviceKey;
 use crate::link::{
     CallerId, DataBits, DialUp, Endpoint, HeartbeatText, LineSettings, ModemInit, Parity, PhoneNumber, SerialSettings,
     StopBits,
@@ -153,6 +153,17 @@ impl LinkArgs {
             .or(self.tcp.clone().map(Endpoint::Tcp))
             .or(self.rfc2217.clone().map(Endpoint::Rfc2217))
             .or(self.listen.clone().map(Endpoint::Listen))
+    }
+
+    pub fn at_unit(&self, unit: UnitId) -> Self {
+        Self { unit: Some(unit), ..self.clone() }
+    }
+
+    /// Tells whether a stored device matches `--device`, `--serial` and `--name`.
+    pub fn selects(&self, key: &DeviceKey) -> bool {
+        self.device.as_deref().is_none_or(|model| key.model == model)
+            && self.serial.is_none_or(|serial| key.tag == serial.to_string())
+            && self.name.as_deref().is_none_or(|name| key.tag.strip_prefix('@') == Some(name))
     }
 
     /// Whether any way to a device was given: a real one, the demo or a replay.

@@ -12,12 +12,9 @@ pub fn ports(console: &Console) -> Result {
     if ports.is_empty() {
         console.note(t.get("port-none"));
     }
-    let listed: Vec<_> =
-        ports.iter().map(|port| json!({"name": port.name, "description": port.description, "usb": port.usb})).collect();
-    console.result(
-        json!({"ports": listed}),
-        ports.into_iter().map(|port| vec![port.name, port.description.unwrap_or_default()]),
-    )
+    let listed = ports.iter().map(|port| json!({"name": port.name, "description": port.description, "usb": port.usb}));
+    let rows = ports.iter().map(|port| vec![port.name.clone(), port.description.clone().unwrap_or_default()]);
+    console.result(json!({"ports": listed.collect::<Vec<_>>()}), rows)
 }
 
 pub fn devices(console: &Console) -> Result {

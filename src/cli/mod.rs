@@ -22,6 +22,7 @@ mod profile;
 mod raw;
 mod read;
 mod report;
+mod sampling;
 mod scan;
 mod settings;
 mod simulate;
@@ -34,7 +35,7 @@ mod write;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use self::common::Common;
 use self::console::Console;
@@ -129,9 +130,7 @@ pub fn run() -> ExitCode {
         CliCommand::Verify(args) => verify::run(&console, &args),
         CliCommand::Diagnose(args) => diagnose::run(&console, &args),
         CliCommand::Simulate(args) => simulate::run(&console, &args),
-        CliCommand::Completions { shell } => {
-            lists::completions(&console, shell, <Cli as clap::CommandFactory>::command())
-        }
+        CliCommand::Completions { shell } => lists::completions(&console, shell, Cli::command()),
     };
     let done = done.and(console.finish_capture());
     let Err(failure) = done else { return ExitCode::SUCCESS };

@@ -14,6 +14,15 @@ use crate::text::tr;
 /// In the demo, the button is pressed automatically after this time, so that the user sees the prompt.
 const DEMO_PRESS_AFTER: Duration = Duration::from_secs(1);
 
+/// This template shows a short bar and a message beside it.
+pub const BAR_WITH_MESSAGE: &str = "{bar:24} {wide_msg}";
+
+/// The bar draws nothing unless standard error is a terminal.
+pub fn progress_bar(template: &str, length: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(length).with_style(style)
+}
+
 pub struct CliObserver<'a> {
     console: &'a Console,
     demo: Option<SimBus>,
@@ -27,10 +36,8 @@ impl<'a> CliObserver<'a> {
         Self { console, demo, bar: None, button_wait: None }
     }
 
-    /// The bar draws nothing unless standard error is a terminal.
     fn show(&mut self, template: &str, done: u64, total: u64) {
-        let style = || ProgressStyle::with_template(template).unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = self.bar.get_or_insert_with(|| ProgressBar::new(total).with_style(style()));
+        let bar = self.bar.get_or_insert_with(|| progress_bar(template, total));
         bar.set_length(total);
         bar.set_position(done);
     }
@@ -50,12 +57,8 @@ impl JobObserver for CliObserver<'_> {
             Progress::Button { instruction, left } => {
                 if self.button_wait.is_none() {
                     self.clear();
-                    self.console.note(tr!(
-                        t,
-                        "cli-button",
-                        instruction = t.label(&instruction),
-                        seconds = left.as_secs_f64().round()
-                    ));
+                    let seconds = left.as_secs_f64().round();
+                    self.console.note(tr!(t, "cli-button", instruction = t.label(&instruction), seconds = seconds));
                 }
                 let whole = *self.button_wait.get_or_insert(left);
                 self.show("{wide_bar} {pos}", left.as_secs(), whole.as_secs());
@@ -82,13 +85,11 @@ impl JobObserver for CliObserver<'_> {
 
     fn password(&mut self, _: &mut Line) -> Option<Password> {
         let t = self.console.t;
-        let typed = || {
-            std::io::stdin()
-                .is_terminal()
-                .then(|| rpassword::prompt_password(t.get("cli-password") + " ").ok())
-                .flatten()
-        };
-        std::env::var("METERBENCH_PASSWORD").ok().or_else(typed).map(Password)
+        match std::env::var("METERBENCH_PASSWORD") {
+            Ok(password) => Some(Password(password)),
+            Err(_) if !std::io::stdin().is_terminal() => None,
+            Err(_) => rpassword::prompt_password(t.get("cli-password") + " ").ok().map(Password),
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! Printing on a thread of its own. A click pauses the Windows console, and that must not pause a recording.
 
+use std::fmt::Display;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, SyncSender, TrySendError};
@@ -56,10 +57,15 @@ impl BackgroundPrinter {
     }
 }
 
-/// A note that cannot be printed is no failure.
 pub fn print_now(line: &OutputLine) -> io::Result<()> {
     match line {
-        OutputLine::Result(text) => writeln!(io::stdout(), "{text}"),
-        OutputLine::Note(text) => writeln!(io::stderr(), "{text}").or(Ok(())),
+        OutputLine::Result(text) => writeln!(io::stdout(), "{text}")?,
+        OutputLine::Note(text) => print_note(text),
     }
+    Ok(())
+}
+
+/// Prints to standard error from any thread. The command does not fail if a note cannot be printed.
+pub fn print_note(text: impl Display) {
+    _ = writeln!(io::stderr(), "{text}");
 }

@@ -63,7 +63,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let Some(reply) = reply else {
         let sent = t.get("raw-broadcast-sent");
         let more = json!({"reply": null, "meaning": sent, "exception": null, "cells": null, "broadcast": true});
-        return console.result(json::about(&context.session.device, more), [vec![sent]]);
+        return console.result_line(json::about(&context.session.device, more), sent);
     };
     show(console, &context, &reply, args.show_passwords)?;
     reply.refusal.map_or(Ok(()), |refusal| Err(refusal.into()))

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::{Console, LinkArgs, Result, json};
+use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Snapshot;
 use crate::job::select;
 use crate::profile::{Absence, Param, Profile, Reading};
@@ -24,17 +24,16 @@ pub fn identify(console: &Console, link: &LinkArgs) -> Result {
     let t = console.t;
     link.with_device(console, |context| {
         let device = &context.session.device;
+        let name = format!("{} ({})", t.device(&device.profile, &device.identity), device.profile.id());
+        let firmware = device.identity.firmware.clone().unwrap_or_else(|| t.get("about-not-given"));
         let rows = [
-            (
-                t.get("about-device"),
-                format!("{} ({})", t.device(&device.profile, &device.identity), device.profile.id()),
-            ),
-            (t.get("about-firmware"), device.identity.firmware.clone().unwrap_or_else(|| t.get("about-not-given"))),
-            (t.get("about-unit"), device.route.unit.to_string()),
-            (t.get("about-framing"), device.route.framing.tell(t)),
+            vec![t.get("about-device"), name],
+            vec![t.get("about-firmware"), firmware],
+            vec![t.get("about-unit"), device.route.unit.to_string()],
+            vec![t.get("about-framing"), device.route.framing.tell(t)],
         ];
         let more = json!({"name": t.label(&device.profile.spec.name), "framing": device.route.framing.id()});
-        console.result(json::about(device, more), rows.map(|(name, value)| vec![name, value]))
+        console.result(json::about(device, more), rows)
     })
 }
 
@@ -49,7 +48,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let shown = |param: &Param| Param { secret: param.secret && !args.show_passwords, ..param.clone() };
         let params: Vec<Param> = select(&profile, &args.names)?.into_iter().map(shown).collect();
         if params.is_empty() {
-            return Err(super::Failure::usage(t.get("cli-no-params")));
+            return Err(Failure::usage(t.get("cli-no-params")));
         }
         let sentences = sentences(t, &profile, &snapshot, &args.names);
 
@@ -62,10 +61,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let rows = listed.map(|param| {
             vec![param.id.to_string(), t.label(&param.name).to_owned(), t.with_unit(param, snapshot.get(&param.id))]
         });
-        console.result(
-            json::about(&context.session.device, json!({"values": values, "sentences": told})),
-            rows.chain(sentences.into_iter().map(Vec::from)),
-        )?;
+        let json = json::about(&context.session.device, json!({"values": values, "sentences": told}));
+        console.result(json, rows.chain(sentences.into_iter().map(Vec::from)))?;
         if let Some(error) = snapshot.refusal(&profile) {
             return Err(error.into());
         }

@@ -126,7 +126,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         }
         ReportKind::Templates => {
             let folder = copy_samples(&data_dir)?.display().to_string();
-            console.result(json!({"folder": folder}), [vec![tr!(t, "report-templates", folder = folder.as_str())]])
+            console.result_line(json!({"folder": folder}), tr!(t, "report-templates", folder = folder.as_str()))
         }
     }
 }
@@ -145,8 +145,7 @@ impl Args {
         let path = self.out.clone().map_or_else(|| usual_path(&data_dir, &document.title, document.made), Ok)?;
         document.save(t, &data_dir, &path)?;
         result["file"] = json!(path.to_string_lossy());
-        console
-            .result(result, rows.into_iter().chain([vec![tr!(t, "file-saved", path = path.display().to_string())]]))?;
+        console.result(result, rows.into_iter().chain([vec![t.file_saved(&path)]]))?;
         self.open_if_asked(&path)
     }
 
@@ -168,22 +167,23 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
         archives: !wanted.no_archives,
         references: wanted.settings.iter().map(reference).collect::<Result<_>>()?,
     };
-    let check = |context: &mut Context| tell_of_changes(t, context).and_then(|()| commission(context, &criteria));
+    let check = |context: &mut Context| {
+        tell_of_changes(t, context)?;
+        commission(context, &criteria)
+    };
     let visits = match &wanted.project {
         Some(path) => {
             let project = console.store(false).load_project(path)?;
             // What is remembered from the last report may be of another site.
             head.signatories.site = args.site.clone().unwrap_or_else(|| project.name.clone());
             head.signatories.customer = args.customer.clone().unwrap_or_else(|| project.customer.clone());
-            collect::tour(console, &project, path, collect::CALL_WAIT_SECONDS, check)?
+            collect::for_each_device(console, &project, path, check)?
         }
         None => link.with_device(console, |context| {
             criteria.references.iter().try_for_each(|(_, file)| file.for_model(&context.profile()).map(drop))?;
             let place = link.endpoint().map_or_else(|| "demo".to_owned(), |endpoint| endpoint.to_string());
-            Ok(vec![DeviceResult {
-                stop: SiteDevice::at(place, &context.session.device),
-                outcome: Ok(check(context)?),
-            }])
+            let stop = SiteDevice::at(place, &context.session.device);
+            Ok(vec![DeviceResult { stop, outcome: Ok(check(context)?) }])
         })?,
     };
     let rows = visits.iter().flat_map(|visit| {

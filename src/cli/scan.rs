@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::mpsc;
 
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::ProgressBar;
 use serde_json::{Value as Json, json};
 
 use super::connect::OpenedLine;
+use super::observer::{BAR_WITH_MESSAGE, progress_bar};
 use super::{Console, Failure, LinkArgs, Result};
 use crate::job::scan::{FoundDevice, FoundKind, ScanEvent, ScanPlan, ScanProgress, ScanSummary};
 use crate::job::{self, scan};
-use crate::link::{Cancel, Line, LinkProperties, Parity, StopBits, list_ports};
+use crate::link::{Line, LinkProperties, Parity, StopBits, list_ports};
 use crate::text::{Localize, tr};
 
 /// Rows are printed as they come, so the columns cannot be measured first.
@@ -86,7 +87,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
         places.push(ScannedLine { name: query.place, properties: line.properties() });
         lines.push(line);
     }
-    let mut view = ScanPrinter { console, places: &places, bar: bar(), advances: BTreeMap::new(), found: Vec::new() };
+    let bar = progress_bar(BAR_WITH_MESSAGE, 1);
+    let mut view = ScanPrinter { console, places: &places, bar, advances: BTreeMap::new(), found: Vec::new() };
     let endings = search(&mut view, lines, &plan, args.first);
     view.bar.finish_and_clear();
 
@@ -94,13 +96,11 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let mut failed = false;
     for (place, ending) in places.iter().zip(endings?) {
         failed |= ending.is_err();
-        let told = ending.map_or_else(
-            |error| vec![error.tell(t)],
-            |ended| ended.warnings.iter().map(|warning| warning.tell(t)).collect(),
-        );
-        notes.extend(
-            told.into_iter().map(|note| if places.len() > 1 { format!("{}: {note}", place.name) } else { note }),
-        );
+        let prefix = if places.len() > 1 { format!("{}: ", place.name) } else { String::new() };
+        match ending {
+            Ok(summary) => notes.extend(summary.warnings.iter().map(|warning| prefix.clone() + &warning.tell(t))),
+            Err(error) => notes.push(prefix + &error.tell(t)),
+        }
     }
     notes.iter().for_each(|note| console.note(note));
     let count = view.found.len();
@@ -128,8 +128,9 @@ fn search(
     plan: &ScanPlan,
     first: bool,
 ) -> Result<Vec<job::Result<ScanSummary>>> {
-    let (catalog, cancel): (_, &Cancel) = (view.console.catalog(), &view.console.cancel);
-    let (sender, event) = mpsc::channel();
+    let catalog = view.console.catalog();
+    let cancel = &view.console.cancel;
+    let (sender, events) = mpsc::channel();
     std::thread::scope(|scope| {
         let start = |(index, mut line): (usize, Line)| {
             let sender = sender.clone();
@@ -138,7 +139,7 @@ fn search(
         };
         let threads: Vec<_> = lines.into_iter().enumerate().map(start).collect();
         drop(sender);
-        for (index, event) in event {
+        for (index, event) in events {
             match event {
                 ScanEvent::Progress(advance) => view.advance(index, advance),
                 ScanEvent::Found(find) => {
@@ -151,12 +152,6 @@ fn search(
         }
         Ok(threads.into_iter().map(|thread| thread.join().unwrap_or(Err(job::JobError::Crashed))).collect())
     })
-}
-
-/// It draws nothing unless standard error is a terminal.
-fn bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:24} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(1).with_style(style)
 }
 
 struct ScanPrinter<'a> {

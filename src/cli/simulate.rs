@@ -1,12 +1,12 @@
 //! The `simulate` command.
 
-use std::io::Write;
 use std::sync::Arc;
 use std::time::Duration;
 
 use serde_json::json;
 
 use super::link_args::WireArgs;
+use super::printer::print_note;
 use super::{Console, Result};
 use crate::device::driver;
 use crate::link::{Cancel, LinkError, Listener, OpenFault, Serial, TimeSource, Transport};
@@ -84,17 +84,14 @@ pub fn run(console: &Console, args: &Args) -> Result {
             serve_line(&mut port, &bench, args.wire.framing, &console.cancel)?;
         } else {
             let plan = DialPlan { results: args.modem.iter().copied().collect(), lose_at_reply: args.lose_call_at };
-            let mut show = |command: &str| _ = writeln!(std::io::stderr(), "{}", command.escape_debug());
+            let mut show = |command: &str| print_note(command.escape_debug());
             serve_modem(&mut port, &bench, args.wire.framing, plan, &mut show, &console.cancel)?;
         }
-    } else if let Some(address) = &args.rfc2217 {
+    } else if let Some(address) = args.rfc2217.as_ref().or(args.listen.as_ref()) {
         let listener = Listener::bind(address)?;
         announce(console, &bench, &listener.address().to_string())?;
-        serve_converter(&listener, &bench, args.wire.framing, &console.cancel);
-    } else if let Some(address) = &args.listen {
-        let listener = Listener::bind(address)?;
-        announce(console, &bench, &listener.address().to_string())?;
-        serve_callers(&listener, &bench, args.wire.framing, &console.cancel);
+        let serve = if args.rfc2217.is_some() { serve_converter } else { serve_callers };
+        serve(&listener, &bench, args.wire.framing, &console.cancel);
     } else if let Some(address) = &args.call {
         announce(console, &bench, address)?;
         let t = console.t;
@@ -158,19 +155,18 @@ fn renumber(bench: &SimBus, first_unit: Option<UnitId>, first_serial: Option<u32
 }
 
 fn keep_calling(t: Localizer, bench: &SimBus, address: &str, args: &Args, cancel: &Cancel) -> Result<(), LinkError> {
-    let note = |line: String| _ = writeln!(std::io::stderr(), "{line}");
     let mut last_error = None;
     loop {
         let pause = match call_once(bench, address, args, cancel) {
             Ok(CallEnding::Finished) => {
-                note(t.get("simulate-call-ended"));
+                print_note(t.get("simulate-call-ended"));
                 return Ok(());
             }
             Ok(CallEnding::Later(delay)) => delay,
             Err(error @ LinkError::Open { fault: OpenFault::BadAddress, .. }) => return Err(error),
             Err(error) => {
                 if !cancel.is_cancelled() && last_error.as_ref() != Some(&error) {
-                    note(tr!(t, "simulate-call-again", error = error.tell(t)));
+                    print_note(tr!(t, "simulate-call-again", error = error.tell(t)));
                 }
                 last_error = Some(error);
                 CALL_AGAIN_AFTER

@@ -1,11 +1,12 @@
 //! The progress of a run over a site, by line and device, on standard error.
 
 use std::collections::HashMap;
-use std::io::Write;
 use std::sync::{Mutex, PoisonError};
 
-use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
+use indicatif::{MultiProgress, ProgressBar};
 
+use super::observer::{BAR_WITH_MESSAGE, progress_bar};
+use super::printer::print_note;
 use crate::device::Progress;
 use crate::job::collect::{DeviceIndex, DeviceResult, SiteDevice, SiteEvent};
 use crate::profile::Catalog;
@@ -15,7 +16,6 @@ use crate::text::{Localize, Localizer, tr};
 /// More bars than this would not fit a terminal. The other devices are reported when they finish.
 const MAX_BARS: usize = 20;
 
-/// The bars draw nothing unless standard error is a terminal.
 pub struct SiteProgress<'a> {
     t: Localizer,
     project: &'a Project,
@@ -68,14 +68,12 @@ impl<'a> SiteProgress<'a> {
     fn add_bar(&self, index: DeviceIndex) -> ProgressBar {
         let line = &self.project.lines[index.line];
         let name = SiteDevice::of(line, &line.devices[index.device], self.catalog).tell(self.t);
-        let style =
-            ProgressStyle::with_template("{bar:24} {wide_msg}").unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = self.display.add(ProgressBar::new(1).with_style(style));
+        let bar = self.display.add(progress_bar(BAR_WITH_MESSAGE, 1));
         bar.set_message(name);
         bar
     }
 
     fn note(&self, line: String) {
-        self.display.suspend(|| _ = writeln!(std::io::stderr(), "{line}"));
+        self.display.suspend(|| print_note(line));
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value as Json, json};
 
 use super::archive::PeriodArgs;
-use super::{Console, Failure, LinkArgs, Result, collect, history, json, output};
+use super::{Console, Failure, LinkArgs, Result, collect, json, output};
 use crate::device::DeviceKey;
 use crate::job::collect::DeviceResult;
 use crate::job::consumption::{Break, Column, HeatUnit, PressureUnit, TotalReading, Units, Warning};
@@ -13,7 +13,9 @@ use crate::job::history::KnownDevice;
 use crate::job::statement::{Prepared, Statement, StatementPeriod, StatementRequest, TimeBalance, project_statements};
 use crate::job::{Context, JobError};
 use crate::report::documents::Letterhead;
-use crate::report::documents::statement::{Issued, Issuer, StatementFormat, counts, remarks, summary_rows};
+use crate::report::documents::statement::{
+    Issued, Issuer, StatementFormat, column_with_readings, counts, covered_period, remarks, summary_rows,
+};
 use crate::report::pdf::SaveError;
 use crate::store::DataDir;
 use crate::store::consumers::Consumer;
@@ -150,12 +152,11 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
     let statement = prepared.statement(&store, &device, &request, now)?;
     let path = issuer.save(&statement, out)?;
 
-    let period = format!("{} — {}", t.time(statement.consumption.from()), t.time(statement.consumption.to()));
-    let mut lines = vec![format!("{}: {period}", t.get("statement-covered"))];
+    let mut lines = vec![format!("{}: {}", t.get("statement-covered"), covered_period(t, &statement))];
     lines.push(format!("{}: {}", t.get("statement-records"), counts(t, &statement)));
     lines.extend(remarks(t, &statement));
     lines.extend(statement.warnings.iter().map(|warning| format!("! {}", warning.tell(t))));
-    lines.push(tr!(t, "file-saved", path = path.display().to_string()));
+    lines.push(t.file_saved(&path));
     let rows = summary_rows(t, &statement).into_iter().map(Vec::from);
     console.result(as_json(t, &statement, &path), rows.chain(lines.into_iter().map(|line| vec![line])))?;
     incomplete.map_or(Ok(path), |error| Err(error.into()))
@@ -180,7 +181,7 @@ pub fn of_project(
     let issuer = Issuer::new(head, &store.data_dir, args.sheet.format.unwrap_or_default(), &console.cancel)?;
     let devices = if args.download {
         let work = |context: &mut Context| Prepared::download(context, &request);
-        collect::tour(console, &project, &args.project, collect::CALL_WAIT_SECONDS, work)?
+        collect::for_each_device(console, &project, &args.project, work)?
     } else {
         Prepared::without_download(&project, console.catalog())
     };
@@ -196,7 +197,7 @@ pub fn of_project(
         lines.extend(Issued::details(t, result).into_iter().map(|detail| format!("  {detail}")));
     }
     lines.push(Issued::counts(t, &results));
-    lines.push(tr!(t, "file-saved", path = summary.display().to_string()));
+    lines.push(t.file_saved(&summary));
     let entry = |result: &DeviceResult<Issued>| {
         let mut entry = collect::about(t, result);
         let issued = result.outcome.as_ref().ok();
@@ -223,9 +224,7 @@ fn as_json(t: Localizer, statement: &Statement, path: &Path) -> Json {
     };
     let column = |column: &Column| {
         let linked = statement.readings.of_amount(&column.field.id);
-        // An amount whose total is in another archive has no other column that could show the readings.
-        let elsewhere = linked.filter(|linked| linked.archive != statement.archive().spec.id);
-        let total = elsewhere.map_or(column, |linked| &linked.total);
+        let total = column_with_readings(statement, column);
         json!({
             "id": column.field.id,
             "unit": column.field.unit,
@@ -260,9 +259,10 @@ fn as_json(t: Localizer, statement: &Statement, path: &Path) -> Json {
 }
 
 fn stored_device(console: &Console, link: &LinkArgs) -> Result<KnownDevice> {
-    let (t, mut devices) = (console.t, KnownDevice::all(&console.store(false), console.catalog())?);
+    let t = console.t;
+    let mut devices = KnownDevice::all(&console.store(false), console.catalog())?;
     link.model(console)?;
-    devices.retain(|device| history::is_chosen(link, &device.key()) && !device.profile.archives.is_empty());
+    devices.retain(|device| link.selects(&device.key()) && !device.profile.archives.is_empty());
     let choice = |KnownDevice { profile, identity }: &KnownDevice| {
         let which = identity
             .serial

@@ -4,11 +4,9 @@ use std::path::PathBuf;
 
 use serde_json::{Value as Json, json};
 
-use super::console::Console;
-use super::failure::{Failure, Result};
-use super::json;
+use super::{Console, Failure, Result, json};
 use crate::device::DeviceKey;
-use crate::store::{DeviceLabel, Store};
+use crate::store::{DeviceLabel, Imported, Store};
 use crate::text::{Localize, tr};
 
 #[derive(clap::Args)]
@@ -66,26 +64,22 @@ pub fn run(console: &Console, args: &Args) -> Result {
         }
         StoredAction::Delete(device) => {
             let key = find(console, &store, device)?;
-            console.note(tr!(t, "stored-delete-question", device = id_of(&key)));
+            let id = id_of(&key);
+            console.note(tr!(t, "stored-delete-question", device = id.as_str()));
             console.confirm(&t.get("stored-delete-title"))?;
             store.delete_device(&key)?;
-            console.result(
-                json!({"id": id_of(&key), "deleted": true}),
-                [vec![tr!(t, "stored-deleted", device = id_of(&key))]],
-            )
+            console.result_line(json!({"id": id, "deleted": true}), tr!(t, "stored-deleted", device = id.as_str()))
         }
         StoredAction::Export { device, file } => {
             store.export_device(&find(console, &store, device)?, file)?;
-            let path = file.display().to_string();
-            console.result(json!({"file": path}), [vec![tr!(t, "file-saved", path = path.as_str())]])
+            console.result_line(json!({"file": file.to_string_lossy()}), t.file_saved(file))
         }
         StoredAction::Import { file } => {
             let imported = store.import_devices(file)?;
-            let listed = imported
-                .iter()
-                .map(|one| json!({"id": id_of(&one.device), "records": one.records, "entries": one.entries}));
-            console
-                .result(json!({"imported": listed.collect::<Vec<_>>()}), imported.iter().map(|one| vec![one.tell(t)]))
+            let entry =
+                |one: &Imported| json!({"id": id_of(&one.device), "records": one.records, "entries": one.entries});
+            let rows = imported.iter().map(|one| vec![one.tell(t)]);
+            console.result(json!({"imported": imported.iter().map(entry).collect::<Json>()}), rows)
         }
     }
 }
@@ -128,11 +122,8 @@ fn list(console: &Console, store: &Store) -> Result {
         for archive in store.archive_summaries(&key)? {
             let span =
                 archive.earliest.zip(archive.latest).map(|(from, to)| format!("{} – {}", t.time(from), t.time(to)));
-            rows.push(vec![
-                format!("  {}", archive.name),
-                tr!(t, "archive-records", count = archive.records),
-                span.unwrap_or_default(),
-            ]);
+            let count = tr!(t, "archive-records", count = archive.records);
+            rows.push(vec![format!("  {}", archive.name), count, span.unwrap_or_default()]);
             let [from, to] = [archive.earliest, archive.latest].map(|time| time.map_or(Json::Null, json::time));
             archives.push(json!({"archive": archive.name, "records": archive.records, "from": from, "to": to}));
         }

@@ -21,9 +21,7 @@ pub struct Args {
 }
 
 pub fn run(console: &Console, args: &Args) -> Result {
-    let t = console.t;
-    let pairs: Option<Vec<_>> = args.edits.iter().map(|edit| edit.split_once('=')).collect();
-    let pairs = pairs.ok_or_else(|| Failure::usage(t.get("cli-needs-equals")))?;
+    let pairs = split_edits(console, &args.edits)?;
     // With the model known, a bad value is refused before the line is even opened.
     if let Some(model) = args.link.model(console)? {
         check_edits_offline(&model, &pairs)?;
@@ -39,14 +37,19 @@ pub fn run(console: &Console, args: &Args) -> Result {
     })
 }
 
+/// Splits each `ID=VALUE` into its two parts.
+pub fn split_edits<'a>(console: &Console, edits: &'a [String]) -> Result<Vec<(&'a str, &'a str)>> {
+    let t = console.t;
+    edits.iter().map(|edit| edit.split_once('=').ok_or_else(|| Failure::usage(t.get("cli-needs-equals")))).collect()
+}
+
 /// What a dry run shows.
 pub fn print_planned(console: &Console, context: &mut Context, changes: &[Change]) -> Result {
     let warnings = warn_of_senseless(console, context, changes)?;
     let listed = changes.iter().map(|change| entry(change, if change.changes_anything() { "planned" } else { "same" }));
-    console.result(
-        json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>(), "warnings": warnings})),
-        changes.iter().map(|change| vec![change.tell(console.t)]),
-    )
+    let json =
+        json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>(), "warnings": warnings}));
+    console.result(json, changes.iter().map(|change| vec![change.tell(console.t)]))
 }
 
 /// Prints the checks of sense that the changes would fail, and returns them for the JSON.

@@ -118,14 +118,8 @@ mod tests {
         let cells =
             [Cell::Number(356938035643809.0), text("2.03"), text("+79001234567"), text("=A1"), Cell::Number(1.5)];
         let mut bytes = Vec::new();
-        CsvWriter::start(
-            Localizer(lang),
-            form,
-            &mut bytes,
-            &["a".into(), "b".into(), "c".into(), "d".into(), "e".into()],
-        )
-        .and_then(|mut csv| csv.row(&cells))
-        .unwrap();
+        let headings = ["a", "b", "c", "d", "e"].map(String::from);
+        CsvWriter::start(Localizer(lang), form, &mut bytes, &headings).unwrap().row(&cells).unwrap();
         String::from_utf8(bytes).unwrap().lines().nth(1).unwrap().to_owned()
     }
 

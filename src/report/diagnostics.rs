@@ -37,11 +37,8 @@ impl DiagnosticReport {
         let mut report = Self { parts: Vec::new() };
         report.add("about.txt", "diagnostics-about", about(lines, diagnosis));
         if let Some(Ok(diagnosis)) = diagnosis {
-            report.add(
-                "profile.ron",
-                "diagnostics-profile",
-                profile_text(data_dir, &diagnosis.device.profile).unwrap_or_default(),
-            );
+            let profile = profile_text(data_dir, &diagnosis.device.profile).unwrap_or_default();
+            report.add("profile.ron", "diagnostics-profile", profile);
             report.add("archive-check.txt", "diagnostics-check", archive_checks(diagnosis));
         }
         if let Some(path) = capture {
@@ -82,12 +79,8 @@ fn about(lines: &str, diagnosis: Option<&Result<Diagnosis>>) -> String {
     let failures: &[JobError] = match diagnosis {
         Some(Ok(Diagnosis { device, failures, .. })) => {
             let firmware = device.identity.firmware.as_deref().unwrap_or("unknown");
-            _ = writeln!(
-                text,
-                "{}, firmware {firmware}\n{:?}",
-                EN.device(&device.profile, &device.identity),
-                device.route
-            );
+            let name = EN.device(&device.profile, &device.identity);
+            _ = writeln!(text, "{name}, firmware {firmware}\n{:?}", device.route);
             failures
         }
         Some(Err(error)) => std::slice::from_ref(error),

@@ -69,6 +69,10 @@ impl<B: Serialize> Page<B> {
     }
 }
 
+pub(super) fn create_folder(folder: &Path) -> store::Result<()> {
+    std::fs::create_dir_all(folder).map_err(|error| Fault::from(error).at(folder))
+}
+
 pub fn templates_folder(data_dir: &DataDir) -> PathBuf {
     data_dir.root().join("templates")
 }
@@ -76,11 +80,10 @@ pub fn templates_folder(data_dir: &DataDir) -> PathBuf {
 /// Puts each shipped template into the user's folder as `NAME.sample`, which takes effect once it is renamed.
 pub fn copy_samples(data_dir: &DataDir) -> store::Result<PathBuf> {
     let folder = templates_folder(data_dir);
-    std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
+    create_folder(&folder)?;
     for file in SHIPPED.files() {
-        replace_file(&folder.join(file.path()).with_added_extension("sample"), |out| {
-            Ok(out.write_all(file.contents())?)
-        })?;
+        let path = folder.join(file.path()).with_added_extension("sample");
+        replace_file(&path, |out| Ok(out.write_all(file.contents())?))?;
     }
     Ok(folder)
 }
@@ -88,7 +91,7 @@ pub fn copy_samples(data_dir: &DataDir) -> store::Result<PathBuf> {
 /// Where a report goes when the user names no file. The folder is made if need be.
 pub fn usual_path(data_dir: &DataDir, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
     let folder = data_dir.data().join("reports");
-    std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
+    create_folder(&folder)?;
     Ok(folder.join(format!("{}_{}.html", super::file_stem(title), made.format("%Y-%m-%d_%H-%M-%S"))))
 }
 

@@ -26,10 +26,8 @@ pub fn samples_sheet<'a>(
     let mut first = None;
     let cells = move |row: RecordedRow| {
         let elapsed = (row.time - *first.get_or_insert(row.time)).num_milliseconds() as f64 / 1000.0;
-        [Cell::time(row.time, step < Duration::from_secs(1)), Cell::Number(elapsed)]
-            .into_iter()
-            .chain(row.values.into_iter().map(number))
-            .collect()
+        let times = [Cell::time(row.time, step < Duration::from_secs(1)), Cell::Number(elapsed)];
+        times.into_iter().chain(row.values.into_iter().map(number)).collect()
     };
     let headings = [t.get("column-time"), t.get("measure-elapsed")];
     Sheet {

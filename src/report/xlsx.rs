@@ -13,6 +13,15 @@ use crate::text::{Lang, Localizer};
 const ROWS_A_SHEET: u32 = 1_048_575;
 const MAX_CHARACTERS: usize = 32_767;
 
+/// Cuts a text to the length that Excel allows in a cell.
+pub(super) fn cell_text(text: &str) -> String {
+    text.chars().take(MAX_CHARACTERS).collect()
+}
+
+pub(super) fn date_format(t: Localizer) -> &'static str {
+    if t.0 == Lang::Ru { "dd.mm.yyyy" } else { "yyyy-mm-dd" }
+}
+
 pub(super) fn write(t: Localizer, sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<(), Fault> {
     // The writer keeps rows in a scratch file, and panics when that cannot be written.
     let built =
@@ -28,8 +37,8 @@ pub(super) fn write(t: Localizer, sheet: Sheet, out: &mut (dyn Write + Send)) ->
 }
 
 fn build(t: Localizer, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
-    let pattern = if t.0 == Lang::Ru { "dd.mm.yyyy hh:mm:ss" } else { "yyyy-mm-dd hh:mm:ss" };
-    let time = Format::new().set_num_format(pattern);
+    let pattern = format!("{} hh:mm:ss", date_format(t));
+    let time = Format::new().set_num_format(&pattern);
     let precise_time = Format::new().set_num_format(format!("{pattern}.000"));
     let mut book = Workbook::new();
     let mut rows = sheet.rows.peekable();
@@ -43,9 +52,7 @@ fn build(t: Localizer, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
                     Cell::Number(number) => out.write_number(row, column, number)?,
                     Cell::Time(when) => out.write_datetime_with_format(row, column, when, &time)?,
                     Cell::PreciseTime(when) => out.write_datetime_with_format(row, column, when, &precise_time)?,
-                    Cell::Text(text) => {
-                        out.write_string(row, column, text.chars().take(MAX_CHARACTERS).collect::<String>())?
-                    }
+                    Cell::Text(text) => out.write_string(row, column, cell_text(&text))?,
                 };
             }
         }

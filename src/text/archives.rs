@@ -12,12 +12,8 @@ impl Localize for Downloaded {
     fn tell(&self, t: Localizer) -> String {
         let mut sentences = vec![tr!(t, "download-new", count = self.new)];
         if !self.failed.is_empty() {
-            sentences.push(tr!(
-                t,
-                "download-failed",
-                count = self.failed.len(),
-                positions = failed_positions(t, &self.failed)
-            ));
+            let positions = failed_positions(t, &self.failed);
+            sentences.push(tr!(t, "download-failed", count = self.failed.len(), positions = positions));
         }
         if self.damaged > 0 {
             sentences.push(tr!(t, "download-damaged", count = self.damaged));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use chrono::{Datelike, NaiveDateTime};
+use chrono::Datelike;
 
 use super::{Localize, Localizer, tr};
 use crate::job::consumption::{Break, BreakCause, Month, Warning};
@@ -27,17 +27,6 @@ const MONTHS: [&str; 12] = [
 ];
 
 impl Localizer {
-    /// A date and a time with no seconds.
-    pub fn minute(self, time: NaiveDateTime) -> String {
-        format!("{} {}", self.date(time.date()), time.format("%H:%M"))
-    }
-
-    /// With up to six decimals, and no zeros at the end.
-    pub fn figure(self, number: f64) -> String {
-        let rounded = format!("{number:.6}").parse().unwrap_or(number);
-        self.number(if rounded == 0.0 { 0.0 } else { rounded })
-    }
-
     pub fn figure_of(self, field: &Param, number: f64) -> String {
         format!("{} {}", self.figure(number), self.unit_of(field)).trim_end().to_owned()
     }

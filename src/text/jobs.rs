@@ -31,12 +31,8 @@ impl Localize for InputError {
                 tr!(t, "input-unknown-archive", name = name.as_str(), known = list(known))
             }
             Self::Value { param, typed, why } => {
-                format!(
-                    "{} = «{}»: {}",
-                    t.label(&param.name),
-                    if param.secret { MASK } else { typed },
-                    t.bad_value(param, *why)
-                )
+                let typed = if param.secret { MASK } else { typed };
+                format!("{} = «{typed}»: {}", t.label(&param.name), t.bad_value(param, *why))
             }
             Self::NotWritable { name, reason } => {
                 let told = tr!(t, "input-not-writable", name = t.label(name));
@@ -64,12 +60,8 @@ impl Localize for InputError {
 impl Localize for Change {
     fn tell(&self, t: Localizer) -> String {
         let Self { param, old, new, .. } = self;
-        format!(
-            "{}: {} → {}",
-            t.label(&param.name),
-            t.reading(param, old),
-            t.with_unit(param, &Reading::Good(new.clone()))
-        )
+        let new = t.with_unit(param, &Reading::Good(new.clone()));
+        format!("{}: {} → {new}", t.label(&param.name), t.reading(param, old))
     }
 }
 

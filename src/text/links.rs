@@ -36,12 +36,6 @@ impl Localizer {
         tr!(t, "calls-passed-over", peer = peer.to_string(), error = reason)
     }
 
-    /// One file of the diagnostic report, with its size.
-    pub fn diagnostic_part(self, description: &str, text: &str) -> String {
-        let t = self;
-        tr!(t, "diagnostics-part", what = t.get(description), kilobytes = text.len().div_ceil(1024).to_string())
-    }
-
     pub fn capture_error(self, path: &Path, error: &CaptureError) -> String {
         let t = self;
         let reason = match error {

@@ -32,7 +32,7 @@ impl Lang {
     }
 
     /// The text of each of its files.
-    pub fn sources(self) -> impl Iterator<Item = &'static str> {
+    fn sources(self) -> impl Iterator<Item = &'static str> {
         FILES.get_dir(self.code()).into_iter().flat_map(Dir::files).filter_map(|file| file.contents_utf8())
     }
 }

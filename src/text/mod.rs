@@ -2,18 +2,19 @@
 
 mod archive_check;
 mod archives;
+mod collect;
 mod consumption;
 mod errors;
 mod events;
+mod files;
 mod history;
 mod jobs;
 mod links;
 mod measure;
 mod messages;
 mod numbers;
-mod register_list;
-
 mod raw;
+mod register_list;
 mod reports;
 mod scan;
 mod sense;

@@ -98,6 +98,17 @@ impl Localizer {
         format!("{} {}", self.date(time.date()), time.format("%H:%M:%S"))
     }
 
+    /// A date and a time with no seconds.
+    pub fn minute(self, time: NaiveDateTime) -> String {
+        format!("{} {}", self.date(time.date()), time.format("%H:%M"))
+    }
+
+    /// With up to six decimals, and no zeros at the end.
+    pub fn figure(self, number: f64) -> String {
+        let rounded = format!("{number:.6}").parse().unwrap_or(number);
+        self.number(if rounded == 0.0 { 0.0 } else { rounded })
+    }
+
     pub fn unit(self, unit: &str) -> &str {
         let russian = RUSSIAN_UNITS.iter().find(|(english, _)| *english == unit).filter(|_| self.0 == Lang::Ru);
         russian.map_or(unit, |(_, russian)| russian)
@@ -148,12 +159,8 @@ mod tests {
     #[test]
     fn every_shipped_unit_has_its_russian() {
         for model in crate::profile::Catalog::shipped().iter() {
-            for unit in model
-                .params
-                .iter()
-                .chain(model.archives.iter().flat_map(|archive| &archive.fields))
-                .filter_map(|param| param.unit.as_deref())
-            {
+            let fields = model.archives.iter().flat_map(|archive| &archive.fields);
+            for unit in model.params.iter().chain(fields).filter_map(|param| param.unit.as_deref()) {
                 assert!(Localizer(Lang::Ru).unit(unit) != unit || ["%", "°C"].contains(&unit), "{unit}");
             }
         }

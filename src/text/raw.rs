@@ -106,24 +106,20 @@ impl Localizer {
             heading.push(t.get("raw-bit"));
         } else {
             heading.extend(["hex", "u16", "i16"].map(String::from));
-            heading.extend(
-                ORDERS.iter().filter(|_| cells.values.len() > 1).map(|order| format!("f32 {}", order_word(*order))),
-            );
+            if cells.values.len() > 1 {
+                heading.extend(ORDERS.map(|order| format!("f32 {}", order_word(order))));
+            }
         }
         let row = |(index, &value): (usize, &u16)| {
             let place = cells.address.map_or(format!("+{index}"), |first| (usize::from(first) + index).to_string());
             if bits {
                 return vec![place, value.to_string()];
             }
-            let floats = cells
-                .values
-                .get(index..index + 2)
-                .into_iter()
-                .flat_map(|pair| ORDERS.map(|order| t.float(pair, order)));
-            [place, format!("{value:04X}"), value.to_string(), (value as i16).to_string()]
-                .into_iter()
-                .chain(floats)
-                .collect()
+            let mut row = vec![place, format!("{value:04X}"), value.to_string(), (value as i16).to_string()];
+            if let Some(pair) = cells.values.get(index..index + 2) {
+                row.extend(ORDERS.map(|order| t.float(pair, order)));
+            }
+            row
         };
         std::iter::once(heading).chain(cells.values.iter().enumerate().map(row)).collect()
     }

@@ -44,70 +44,72 @@ impl Localize for Unchecked {
 impl Localize for DeviceResult<Commissioning> {
     fn tell(&self, t: Localizer) -> String {
         match &self.outcome {
-            Ok(done) => {
-                let [passed, failed, unchecked] =
-                    [CheckVerdict::Passed, CheckVerdict::Failed, CheckVerdict::NotChecked]
-                        .map(|verdict| done.count(verdict));
-                tr!(t, "check-counts", passed = passed, failed = failed, unchecked = unchecked)
-            }
+            Ok(done) => t.check_counts(|verdict| done.count(verdict)),
             Err(error) => error.tell(t),
         }
     }
 }
 
 impl Localizer {
-    /// A sentence, then a line for each thing that it is about.
+    /// `count` gives the number of checks that have a verdict.
+    pub fn check_counts(self, count: impl Fn(CheckVerdict) -> usize) -> String {
+        let t = self;
+        let [passed, failed, unchecked] =
+            [CheckVerdict::Passed, CheckVerdict::Failed, CheckVerdict::NotChecked].map(count);
+        tr!(t, "check-counts", passed = passed, failed = failed, unchecked = unchecked)
+    }
+
+    /// Returns a sentence about the finding, followed by a line for each item that it covers.
     pub fn found(self, finding: &Finding) -> Vec<String> {
         let t = self;
-        let (sentence, items) = match finding {
+        let mut lines = Vec::new();
+        let sentence = match finding {
             Finding::Link { sent, lost, slowest } => {
-                (tr!(t, "finding-link", sent = *sent, lost = *lost, ms = slowest.as_millis() as u64), Vec::new())
+                tr!(t, "finding-link", sent = *sent, lost = *lost, ms = slowest.as_millis() as u64)
             }
-            Finding::Clock { drift: None, .. } => (t.get("finding-no-time"), Vec::new()),
+            Finding::Clock { drift: None, .. } => t.get("finding-no-time"),
             Finding::Clock { drift: Some(drift), allowed } => {
-                (tr!(t, "finding-clock", drift = t.shift(*drift), allowed = *allowed), Vec::new())
+                tr!(t, "finding-clock", drift = t.shift(*drift), allowed = *allowed)
             }
             Finding::Faults(faults) => {
-                (tr!(t, "finding-faults", count = faults.len()), faults.iter().map(|fault| fault.tell(t)).collect())
+                lines.extend(faults.iter().map(|fault| fault.tell(t)));
+                tr!(t, "finding-faults", count = faults.len())
             }
-            Finding::Limits { read, doubtful, senseless } => (
-                tr!(t, "finding-limits", read = *read, count = doubtful.len() + senseless.len()),
-                doubtful
-                    .iter()
-                    .map(|(param, reading)| format!("{}: {}", t.label(&param.name), t.reading(param, reading)))
-                    .chain(senseless.iter().map(|failed| failed.tell(t)))
-                    .collect(),
-            ),
+            Finding::Limits { read, doubtful, senseless } => {
+                for (param, reading) in doubtful {
+                    lines.push(format!("{}: {}", t.label(&param.name), t.reading(param, reading)));
+                }
+                lines.extend(senseless.iter().map(|failed| failed.tell(t)));
+                tr!(t, "finding-limits", read = *read, count = lines.len())
+            }
             Finding::Totals { watched, .. } if finding.verdict() == CheckVerdict::NotChecked => {
-                (tr!(t, "finding-totals-still", time = t.duration(*watched)), Vec::new())
+                tr!(t, "finding-totals-still", time = t.duration(*watched))
             }
             Finding::Totals { watched, moves } => {
-                let line = |(param, by): &(crate::profile::Param, f64)| {
+                for (param, by) in moves {
                     let moved = format!("{}{} {}", if *by > 0.0 { "+" } else { "" }, t.brief(*by), t.unit_of(param));
-                    format!("{}: {}", t.label(&param.name), if *by == 0.0 { t.get("finding-still") } else { moved })
-                };
-                (tr!(t, "finding-totals", time = t.duration(*watched)), moves.iter().map(line).collect())
+                    let change = if *by == 0.0 { t.get("finding-still") } else { moved };
+                    lines.push(format!("{}: {change}", t.label(&param.name)));
+                }
+                tr!(t, "finding-totals", time = t.duration(*watched))
             }
-            Finding::Archive { name, newest: None, .. } => {
-                (tr!(t, "finding-archive-empty", archive = t.label(name)), Vec::new())
-            }
+            Finding::Archive { name, newest: None, .. } => tr!(t, "finding-archive-empty", archive = t.label(name)),
             Finding::Archive { name, newest: Some(time), .. } => {
-                (tr!(t, "finding-archive", archive = t.label(name), time = t.time(*time)), Vec::new())
+                tr!(t, "finding-archive", archive = t.label(name), time = t.time(*time))
             }
-            Finding::Access { open } => (t.get(if *open { "finding-open" } else { "finding-closed" }), Vec::new()),
+            Finding::Access { open } => t.get(if *open { "finding-open" } else { "finding-closed" }),
             Finding::Settings { file, comparison, same_unit } => {
-                let compared = comparison.pairs.len();
-                let count = comparison.differences().count();
-                let told = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = count);
-                let line = |pair: &crate::job::settings::Pair| {
+                for pair in comparison.differences() {
                     let [wanted, held] = comparison.sides.each_ref().map(|side| t.setting(side, &pair.id));
-                    tr!(t, "finding-setting", name = t.label(&pair.name), wanted = wanted, held = held)
-                };
-                let told = if *same_unit { told } else { format!("{told} {}", t.get("finding-other-unit")) };
-                (told, comparison.differences().map(line).collect())
+                    lines.push(tr!(t, "finding-setting", name = t.label(&pair.name), wanted = wanted, held = held));
+                }
+                let compared = comparison.pairs.len();
+                let told = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = lines.len());
+                if *same_unit { told } else { format!("{told} {}", t.get("finding-other-unit")) }
             }
-            Finding::Unchecked(why) => (why.tell(t), Vec::new()),
+            Finding::Unchecked(why) => why.tell(t),
         };
-        [vec![sentence], items].concat()
+        lines.insert(0, sentence);
+        lines
     }
 }

@@ -29,11 +29,8 @@ impl Localizer {
             FoundKind::Unsure(_) => tr!(t, "scan-maybe", candidates = names),
         };
         let identity = find.identity().cloned().unwrap_or_default();
-        [
-            model,
-            identity.serial.map(|serial| serial.to_string()).unwrap_or_default(),
-            identity.firmware.unwrap_or_default(),
-        ]
+        let serial = identity.serial.map(|serial| serial.to_string());
+        [model, serial.unwrap_or_default(), identity.firmware.unwrap_or_default()]
     }
 }
 

@@ -1,7 +1,7 @@
 //! Settings files, comparisons and loading, in words.
 
 use super::{Localize, Localizer, tr};
-use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason, SkippedSetting, places};
+use crate::job::settings::{LoadPlan, ResolvedSettings, SavedParam, SkipReason, SkippedSetting, places};
 use crate::store::settings::Caption;
 
 impl Localizer {
@@ -26,7 +26,7 @@ impl Localizer {
 
     /// The comments of a settings file. They name no value, which an edit by hand would leave stale.
     pub fn captions(self, setup: &ResolvedSettings) -> Vec<Caption> {
-        let caption = |place: crate::job::settings::SavedParam| Caption {
+        let caption = |place: SavedParam| Caption {
             id: place.param.id.clone(),
             group: self.label(&place.group.name).to_owned(),
             text: self.heading(place.param),
@@ -65,13 +65,7 @@ impl Localize for SkippedSetting {
 /// Gives a summary in one line.
 impl Localize for LoadPlan {
     fn tell(&self, t: Localizer) -> String {
-        tr!(
-            t,
-            "load-summary",
-            changes = self.changes.len(),
-            same = self.same,
-            own = self.own.len(),
-            unloaded = self.skipped.len()
-        )
+        let Self { changes, same, own, skipped, .. } = self;
+        tr!(t, "load-summary", changes = changes.len(), same = *same, own = own.len(), unloaded = skipped.len())
     }
 }

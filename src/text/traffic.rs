@@ -94,12 +94,7 @@ impl Localizer {
 
     /// One line of a saved log.
     pub fn traffic_line(self, entry: &Traffic) -> String {
-        format!(
-            "{} {} {}  {}",
-            entry.time.format("%Y-%m-%d %H:%M:%S%.3f"),
-            self.traffic_arrow(entry),
-            entry.tell(self),
-            self.traffic_bytes(entry)
-        )
+        let time = entry.time.format("%Y-%m-%d %H:%M:%S%.3f");
+        format!("{time} {} {}  {}", self.traffic_arrow(entry), entry.tell(self), self.traffic_bytes(entry))
     }
 }

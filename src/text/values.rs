@@ -114,11 +114,8 @@ impl Localizer {
         let t = self;
         let range = match (&param.choices, param.kind, param.limits()) {
             (Some(choices), ..) => {
-                return choices
-                    .iter()
-                    .map(|item| format!("{} ({})", item.code, self.label(&item.name)))
-                    .collect::<Vec<_>>()
-                    .join(", ");
+                let items = choices.iter().map(|item| format!("{} ({})", item.code, self.label(&item.name)));
+                return items.collect::<Vec<_>>().join(", ");
             }
             (_, Type::Text(length), _) => tr!(t, "allowed-text", length = length),
             (_, Type::Bytes(length), _) => tr!(t, "allowed-bytes", length = length),

@@ -72,18 +72,12 @@ fn load_unit(console: &Console, unit: UnitId, setup: &ResolvedSettings, args: &A
     let t = console.t;
     let name = tr!(t, "load-unit", unit = unit);
     console.note(&name);
-    let mut link = args.link.clone();
-    link.unit = Some(unit);
-    let loaded = link.with_device(console, |context| load(console, context, setup, args));
+    let loaded = args.link.at_unit(unit).with_device(console, |context| load(console, context, setup, args));
     let error = loaded.err().map(|failure| failure.tell(t));
     let told = error.clone().unwrap_or_else(|| t.get("outcome-done"));
-    console
-        .result(
-            json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error}),
-            [vec![format!("{name}: {told}")]],
-        )
-        // No more devices are changed once their results cannot be shown.
-        .inspect_err(|_| console.cancel.cancel())?;
+    let json = json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error});
+    // No more devices are changed once their results cannot be shown.
+    console.result_line(json, format!("{name}: {told}")).inspect_err(|_| console.cancel.cancel())?;
     Ok(error.is_none())
 }
 

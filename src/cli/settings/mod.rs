@@ -3,15 +3,15 @@
 mod load;
 mod source;
 
-use source::{of_device, stored};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
 
+use self::source::{of_device, stored};
+use super::write::split_edits;
 use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::job::parse_edits;
 use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets, places};
-use crate::text::tr;
 
 pub use source::{source, tell_of_changes};
 
@@ -90,9 +90,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         SettingsAction::Show { file } => show(console, &stored(console, false, file)?),
         SettingsAction::Edit { file, edits, note } => {
             let mut setup = ResolvedSettings::open(file, console.catalog())?;
-            let pairs: Option<Vec<_>> = edits.iter().map(|edit| edit.split_once('=')).collect();
-            let pairs = pairs.ok_or_else(|| Failure::usage(console.t.get("cli-needs-equals")))?;
-            for edit in parse_edits(&setup.profile, &pairs)? {
+            for edit in parse_edits(&setup.profile, &split_edits(console, edits)?)? {
                 setup.set(edit);
             }
             setup.settings.note = note.clone().unwrap_or(setup.settings.note);
@@ -104,14 +102,13 @@ pub fn run(console: &Console, args: &Args) -> Result {
 
 fn print_saved(console: &Console, setup: &ResolvedSettings, file: &Path) -> Result {
     let t = console.t;
-
     if setup.has_secrets() {
         console.note(t.get("settings-has-passwords"));
     }
     let mut about = about(setup);
     about["file"] = json!(file.to_string_lossy());
     about["count"] = json!(setup.settings.values.len());
-    console.result(about, [vec![tr!(t, "file-saved", path = file.display().to_string())]])
+    console.result_line(about, t.file_saved(file))
 }
 
 fn about(ResolvedSettings { settings, .. }: &ResolvedSettings) -> Json {
@@ -126,26 +123,25 @@ fn about(ResolvedSettings { settings, .. }: &ResolvedSettings) -> Json {
 
 fn value(setup: &ResolvedSettings, id: &str) -> Json {
     let reading = setup.reading(id);
-    setup
-        .profile
-        .param(id)
-        .map_or_else(|| reading.held().map_or(Json::Null, json::plain), |param| json::reading(param, &reading))
+    match setup.profile.param(id) {
+        Some(param) => json::reading(param, &reading),
+        None => reading.held().map_or(Json::Null, json::plain),
+    }
 }
 
 fn show(console: &Console, setup: &ResolvedSettings) -> Result {
     let t = console.t;
     console.note(format!("{} {}", t.setup(setup), setup.settings.note).trim_end());
-    let params = || {
-        places(&setup.profile).map(|place| place.param).filter(|param| setup.settings.values.contains_key(&param.id))
-    };
+    let mut values = Vec::new();
+    let mut rows = Vec::new();
+    let params = places(&setup.profile).map(|place| place.param);
+    for param in params.filter(|param| setup.settings.values.contains_key(&param.id)) {
+        values.push(json!({"id": param.id, "name": t.label(&param.name), "value": value(setup, &param.id)}));
+        rows.push(vec![param.id.to_string(), t.label(&param.name).to_owned(), t.setting(setup, &param.id)]);
+    }
     let mut about = about(setup);
-    about["values"] = params()
-        .map(|param| json!({"id": param.id, "name": t.label(&param.name), "value": value(setup, &param.id)}))
-        .collect();
-    console.result(
-        about,
-        params().map(|param| vec![param.id.to_string(), t.label(&param.name).to_owned(), t.setting(setup, &param.id)]),
-    )
+    about["values"] = json!(values);
+    console.result(about, rows)
 }
 
 fn diff(console: &Console, comparison: &Comparison, all: bool) -> Result {
@@ -158,13 +154,8 @@ fn diff(console: &Console, comparison: &Comparison, all: bool) -> Result {
     }
     let row = |pair: &Pair| {
         let sign = if pair.differs() { "≠" } else { "=" };
-        vec![
-            pair.id.to_string(),
-            t.label(&pair.name).to_owned(),
-            t.setting(left, &pair.id),
-            sign.to_owned(),
-            t.setting(right, &pair.id),
-        ]
+        let name = t.label(&pair.name).to_owned();
+        vec![pair.id.to_string(), name, t.setting(left, &pair.id), sign.to_owned(), t.setting(right, &pair.id)]
     };
     console.note(format!("{}  ↔  {}", t.setup(left), t.setup(right)));
     console.result(result, comparison.pairs.iter().filter(|pair| all || pair.differs()).map(row))?;

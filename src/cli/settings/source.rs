@@ -1,8 +1,8 @@
 //! Where a command's settings come from: a file, a backup or a device.
 
-use std::io::Write;
 use std::path::Path;
 
+use crate::cli::printer::print_note;
 use crate::cli::{Console, Failure, LinkArgs, Result};
 use crate::job::Context;
 use crate::job::history::look_for_changes;
@@ -12,11 +12,7 @@ use crate::text::{Localize, Localizer, tr};
 /// A file, `snapshot:N` or `unit:N`.
 pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<ResolvedSettings> {
     match name.to_str().and_then(|name| name.strip_prefix("unit:")?.parse().ok()) {
-        Some(unit) => {
-            let mut link = link.clone();
-            link.unit = Some(unit);
-            of_device(console, &link)
-        }
+        Some(unit) => of_device(console, &link.at_unit(unit)),
         None => stored(console, link.demo, name),
     }
 }
@@ -26,7 +22,7 @@ pub fn tell_of_changes(t: Localizer, context: &mut Context) -> crate::job::Resul
     if let Some(change) = look_for_changes(context)? {
         // The lines of a site report from several threads, so the text goes out in one piece.
         let details: String = t.foreign_lines(&change).iter().map(|line| format!("\n  {line}")).collect();
-        _ = writeln!(std::io::stderr(), "{}{details}", change.tell(t));
+        print_note(change.tell(t) + &details);
     }
     Ok(())
 }
@@ -37,8 +33,8 @@ pub(super) fn stored(console: &Console, demo: bool, name: &Path) -> Result<Resol
     let Some(number) = name.to_str().and_then(|name| name.strip_prefix("snapshot:")) else {
         return Ok(ResolvedSettings::open(name, console.catalog())?);
     };
-    let backup = number.parse().ok().map(|number| store.backup(number)).transpose()?.flatten();
-    let backup = backup.ok_or_else(|| Failure::usage(tr!(t, "backup-unknown", number = number)))?;
+    let unknown = || Failure::usage(tr!(t, "backup-unknown", number = number));
+    let backup = store.backup(number.parse().map_err(|_| unknown())?)?.ok_or_else(unknown)?;
     Ok(ResolvedSettings::among(backup.settings, console.catalog()).map_err(|fault| fault.at(&store.path()))?)
 }
 

@@ -6,7 +6,7 @@ use super::{Document, Fact, Letterhead, device_facts};
 use crate::job::collect::DeviceResult;
 use crate::job::reports::{CheckVerdict, Commissioning};
 use crate::job::usually_watched;
-use crate::profile::Role;
+use crate::profile::{Param, Role};
 use crate::text::{Localize, Localizer, tr};
 
 /// The report prints at most this number of key settings, so that it stays on one page.
@@ -29,7 +29,7 @@ struct CommissioningBody {
     devices: Vec<CheckSection>,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct CheckSection {
     name: String,
     passed: bool,
@@ -59,19 +59,11 @@ pub fn commissioning_report(
     let count = |verdict| visits.iter().flat_map(|visit| &visit.outcome).map(|done| done.count(verdict)).sum::<usize>();
     let silent = visits.iter().filter(|visit| visit.outcome.is_err()).count();
     let passed = !devices.is_empty() && devices.iter().all(|device| device.passed);
-    let counts = tr!(
-        t,
-        "check-counts",
-        passed = count(CheckVerdict::Passed),
-        failed = count(CheckVerdict::Failed),
-        unchecked = count(CheckVerdict::NotChecked)
-    );
-    let conclusion = [
-        Some(t.get(if passed { "commissioning-clean" } else { "commissioning-remarks" })),
-        Some(counts),
-        (silent > 0).then(|| tr!(t, "commissioning-silent", count = silent)),
-    ];
-    let conclusion = conclusion.into_iter().flatten().collect::<Vec<_>>().join(" ");
+    let verdict = t.get(if passed { "commissioning-clean" } else { "commissioning-remarks" });
+    let mut conclusion = format!("{verdict} {}", t.check_counts(count));
+    if silent > 0 {
+        conclusion = format!("{conclusion} {}", tr!(t, "commissioning-silent", count = silent));
+    }
     let title = match visits {
         [DeviceResult { outcome: Ok(Commissioning { device, .. }), .. }] => {
             tr!(t, "commissioning-title-of", device = t.device(&device.profile, &device.identity))
@@ -85,29 +77,18 @@ fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
     let mut stop = visit.stop.clone();
     let listed = stop.serial;
     stop.serial = visit.outcome.as_ref().map_or(listed, |done| done.device.identity.serial);
-    let mut part = CheckSection {
-        name: stop.tell(t),
-        passed: visit.has_passed(),
-        summary: visit.tell(t),
-        facts: Vec::new(),
-        checks: Vec::new(),
-        values: Vec::new(),
-        settings: Vec::new(),
-    };
+    let mut part =
+        CheckSection { name: stop.tell(t), passed: visit.has_passed(), summary: visit.tell(t), ..Default::default() };
     let Ok(Commissioning { device, values, checks }) = &visit.outcome else { return part };
-    let fact =
-        |param: &crate::profile::Param| (t.label(&param.name).to_owned(), t.with_unit(param, values.get(&param.id)));
+    let fact = |param: &Param| (t.label(&param.name).to_owned(), t.with_unit(param, values.get(&param.id)));
     part.facts = device_facts(t, &device.profile, &device.identity);
-    part.facts.extend(
-        listed.filter(|_| listed != stop.serial).map(|serial| (t.get("commissioning-listed"), serial.to_string())),
-    );
-    part.facts.extend([
-        (t.get("about-unit"), device.route.unit.to_string()),
-        (t.get("commissioning-checked-on"), t.time(values.time)),
-    ]);
-    part.facts.extend(
-        device.profile.readable().filter(|param| matches!(param.role, Some(Role::Software | Role::Seal))).map(fact),
-    );
+    if let Some(serial) = listed.filter(|_| listed != stop.serial) {
+        part.facts.push((t.get("commissioning-listed"), serial.to_string()));
+    }
+    part.facts.push((t.get("about-unit"), device.route.unit.to_string()));
+    part.facts.push((t.get("commissioning-checked-on"), t.time(values.time)));
+    let software = device.profile.readable().filter(|param| matches!(param.role, Some(Role::Software | Role::Seal)));
+    part.facts.extend(software.map(fact));
     let shown = usually_watched(&device.profile).into_iter().filter(|param| !param.secret);
     part.values = shown.map(|param| (t.heading(param), t.brief_reading(param, values.get(&param.id)))).collect();
     let key_settings = device.profile.key_settings().into_iter().filter(|param| !param.secret);
@@ -119,12 +100,8 @@ fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
             CheckVerdict::NotChecked => "muted",
             CheckVerdict::Failed => "bad",
         };
-        part.checks.push(CheckRow {
-            topic: check.topic.tell(t),
-            verdict: verdict.tell(t),
-            look,
-            lines: t.found(&check.finding),
-        });
+        let lines = t.found(&check.finding);
+        part.checks.push(CheckRow { topic: check.topic.tell(t), verdict: verdict.tell(t), look, lines });
     }
     part
 }

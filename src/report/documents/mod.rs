@@ -31,14 +31,8 @@ type Fact = (String, String);
 
 impl Letterhead {
     fn page(self, template: &'static str, title: String, body: impl Serialize) -> Document {
-        Page {
-            template,
-            title,
-            made: self.made,
-            simulated: false,
-            signatories: self.signatories,
-            body: serde_json::json!(body),
-        }
+        let Self { made, signatories, .. } = self;
+        Page { template, title, made, simulated: false, signatories, body: serde_json::json!(body) }
     }
 }
 

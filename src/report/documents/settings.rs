@@ -5,7 +5,7 @@ use serde::Serialize;
 use super::{Document, Fact, Letterhead, device_facts};
 use crate::job::reports::SettingsSheetData;
 use crate::job::settings::places;
-use crate::profile::{Group, Param};
+use crate::profile::{Group, Param, TextTemplate};
 use crate::text::tr;
 
 #[derive(Serialize)]
@@ -37,11 +37,9 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
     let profile = &setup.profile;
     let settings = &setup.settings;
     let mut readings = information.clone();
-    readings.extend(
-        places(profile)
-            .filter(|place| place.is_compared() && place.param.fitted)
-            .map(|place| (place.param.id.clone(), setup.reading(&place.param.id))),
-    );
+    for place in places(profile).filter(|place| place.is_compared() && place.param.fitted) {
+        readings.insert(place.param.id.clone(), setup.reading(&place.param.id));
+    }
     let row = |param: &Param| {
         let reading = readings.get(&param.id)?;
         Some(SettingRow {
@@ -52,13 +50,11 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
             doubtful: reading.good().is_none(),
         })
     };
+    let sentence =
+        |template: &TextTemplate| Some((t.label(&template.name).to_owned(), t.sentence(profile, template, &readings)?));
     let part = |group: &Group| SettingsSection {
         name: t.label(&group.name).to_owned(),
-        sentences: (group.sentences.iter())
-            .filter_map(|sentence| {
-                Some((t.label(&sentence.name).to_owned(), t.sentence(profile, sentence, &readings)?))
-            })
-            .collect(),
+        sentences: group.sentences.iter().filter_map(sentence).collect(),
         rows: profile.members(group).filter_map(row).collect(),
     };
     let mut facts = device_facts(t, profile, &settings.identity);

@@ -14,7 +14,7 @@ use crate::job::statement::Statement;
 use crate::link::Cancel;
 use crate::report::documents::Letterhead;
 use crate::report::file_stem;
-use crate::report::html::usual_path;
+use crate::report::html::{create_folder, usual_path};
 use crate::report::pdf::{Browser, SaveError};
 use crate::store::consumers::Consumer;
 use crate::store::{DataDir, Fault, replace_file};
@@ -122,7 +122,7 @@ impl<'a> Issuer<'a> {
             None => usual_path(self.data_dir, &format!("{heading} {}", self.head.signatories.site), self.head.made)?
                 .with_extension(""),
         };
-        std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
+        create_folder(&folder)?;
         let mut names = BTreeSet::new();
         let mut results = Vec::new();
         for DeviceResult { stop, outcome } in statements {
@@ -161,15 +161,9 @@ impl<'a> Issuer<'a> {
 impl Issued {
     /// How many statements are clean, how many have warnings, and how many could not be made.
     pub fn counts(t: Localizer, results: &[DeviceResult<Self>]) -> String {
-        let made = || results.iter().flat_map(|result| &result.outcome);
-        let clean = made().filter(|issued| issued.warnings.is_empty()).count();
-        tr!(
-            t,
-            "statements-counts",
-            clean = clean,
-            warned = made().count() - clean,
-            failed = results.len() - made().count()
-        )
+        let made: Vec<_> = results.iter().flat_map(|result| &result.outcome).collect();
+        let clean = made.iter().filter(|issued| issued.warnings.is_empty()).count();
+        tr!(t, "statements-counts", clean = clean, warned = made.len() - clean, failed = results.len() - made.len())
     }
 
     pub fn status(t: Localizer, result: &DeviceResult<Self>) -> String {

@@ -13,4 +13,4 @@ mod workbook;
 pub use issue::{Issued, Issuer, StatementFormat};
 #[cfg(test)]
 pub use page::statement_page;
-pub use summary::{counts, remarks, summary_rows};
+pub use summary::{column_with_readings, counts, covered_period, remarks, summary_rows};

@@ -36,7 +36,7 @@ struct StatementBody {
     wide: bool,
 }
 
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct PageTable {
     name: String,
     headings: Vec<String>,
@@ -87,51 +87,41 @@ pub(super) fn time_heading(t: Localizer, statement: &Statement) -> String {
     t.get(if by_dates { "statement-date" } else { "statement-stamp" })
 }
 
-fn cells(t: Localizer, headings: &[Heading], figures: &[Option<f64>]) -> Vec<String> {
-    headings.iter().zip(figures).map(|(heading, figure)| number(t, *figure, heading.decimals)).collect()
-}
-
-fn mark_mismatches(headings: &[Heading], cells: &mut [String]) {
-    for (_, cell) in headings.iter().zip(cells).filter(|(heading, _)| heading.is_mismatched) {
-        cell.insert_str(0, "≠ ");
-    }
+/// In a row of results, a figure is marked if the sum of the records and the difference of the readings disagree.
+fn cells(t: Localizer, headings: &[Heading], figures: &[Option<f64>], is_result: bool) -> Vec<String> {
+    let cell = |(heading, figure): (&Heading, &Option<f64>)| {
+        let mark = if is_result && heading.is_mismatched { "≠ " } else { "" };
+        format!("{mark}{}", number(t, *figure, heading.decimals))
+    };
+    headings.iter().zip(figures).map(cell).collect()
 }
 
 impl PageTable {
+    fn new(headings: &[Heading], rows: Vec<PageRow>) -> Self {
+        Self { headings: headings.iter().map(|heading| heading.text.clone()).collect(), rows, ..Self::default() }
+    }
+
     fn of_intervals(t: Localizer, table: &Table) -> Self {
         let rows = table.rows.iter().map(|row| PageRow {
             time: row.label.clone(),
-            cells: cells(t, &table.headings, &row.figures),
+            cells: cells(t, &table.headings, &row.figures, false),
             remark: row.remark.clone(),
         });
-        let mut results = cells(t, &table.headings, &table.results);
-        mark_mismatches(&table.headings, &mut results);
         Self {
             name: table.name.clone(),
-            headings: table.headings.iter().map(|heading| heading.text.clone()).collect(),
-            rows: rows.collect(),
-            results,
+            results: cells(t, &table.headings, &table.results, true),
             readings: table.readings.iter().map(|readings| Self::of_readings(t, readings)).collect(),
+            ..Self::new(&table.headings, rows.collect())
         }
     }
 
     fn of_readings(t: Localizer, table: &ReadingsTable) -> Self {
-        let rows = table.rows.iter().map(|row| PageRow {
+        let rows = (1..).zip(&table.rows).map(|(number, row)| PageRow {
             time: row.label.clone(),
-            cells: cells(t, &table.headings, &row.figures),
+            cells: cells(t, &table.headings, &row.figures, number == table.rows.len()),
             remark: String::new(),
         });
-        let mut rows: Vec<_> = rows.collect();
-        if let Some(last) = rows.last_mut() {
-            mark_mismatches(&table.headings, &mut last.cells);
-        }
-        Self {
-            name: String::new(),
-            headings: table.headings.iter().map(|heading| heading.text.clone()).collect(),
-            rows,
-            results: Vec::new(),
-            readings: Vec::new(),
-        }
+        Self::new(&table.headings, rows.collect())
     }
 
     fn grid(&self, remarks_heading: Option<String>) -> Grid {

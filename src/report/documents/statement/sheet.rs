@@ -1,6 +1,6 @@
 //! All that a statement says, in the order of the form that suppliers are used to.
 
-use super::summary::{counts, remarks};
+use super::summary::{counts, covered_period, remarks};
 use super::table::Table;
 use super::table_maker::TableMaker;
 use crate::job::consumption::{Column, Warning, Weighting};
@@ -92,7 +92,7 @@ fn facts(t: Localizer, statement: &Statement) -> Vec<Fact> {
         let shown: Vec<_> = latest.iter().map(|(_, checksum)| format!("0x{checksum:04X}")).collect();
         facts.push((t.get("statement-checksum"), shown.join(" → ")));
     }
-    facts.push((t.get("statement-covered"), format!("{} — {}", t.time(consumption.from()), t.time(consumption.to()))));
+    facts.push((t.get("statement-covered"), covered_period(t, statement)));
     match (report_time.day, report_time.hour) {
         (Some(day), Some(hour)) => facts.push((t.get("statement-report-time"), format!("{day}; {hour}"))),
         (Some(day), None) => facts.push((t.get("statement-report-day"), day.to_string())),

@@ -9,9 +9,7 @@ use crate::text::{Localize, Localizer, tr};
 pub fn summary_rows(t: Localizer, statement: &Statement) -> Vec<[String; 5]> {
     let row = |column: &Column| {
         let decimals = decimals(statement, column);
-        let linked = statement.readings.of_amount(&column.field.id);
-        let elsewhere = linked.filter(|linked| linked.archive != statement.archive().spec.id);
-        let total = elsewhere.map_or(column, |linked| &linked.total);
+        let total = column_with_readings(statement, column);
         let reading =
             |reading: TotalReading| format!("{} ({})", t.fixed(reading.value, decimals), t.minute(reading.time));
         let [opening, closing] = [total.opening, total.closing].map(|end| end.map(reading).unwrap_or_default());
@@ -21,6 +19,19 @@ pub fn summary_rows(t: Localizer, statement: &Statement) -> Vec<[String; 5]> {
         !column.not_measured && (statement.is_listed(column) || column.result.is_some_and(|result| result != 0.0))
     };
     statement.columns.iter().filter(is_shown).map(row).collect()
+}
+
+/// Returns the column whose opening and closing readings are shown with this one. An amount shows those of its total
+/// if that is in another archive, since no other column could show them.
+pub fn column_with_readings<'a>(statement: &'a Statement, column: &'a Column) -> &'a Column {
+    match statement.readings.of_amount(&column.field.id) {
+        Some(linked) if linked.archive != statement.archive().spec.id => &linked.total,
+        _ => column,
+    }
+}
+
+pub fn covered_period(t: Localizer, statement: &Statement) -> String {
+    format!("{} — {}", t.time(statement.consumption.from()), t.time(statement.consumption.to()))
 }
 
 /// How many intervals have a record, how many have none, and how many records lack a usable value.

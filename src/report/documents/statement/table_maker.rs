@@ -41,12 +41,8 @@ pub struct TableMaker<'a> {
 impl<'a> TableMaker<'a> {
     pub fn new(t: Localizer, statement: &'a Statement) -> Self {
         let fault = |warning: &'a Warning| if let Warning::Fault(fault) = warning { Some(fault) } else { None };
-        Self {
-            t,
-            statement,
-            faults: statement.warnings.iter().filter_map(fault).collect(),
-            marks_used: BTreeSet::new(),
-        }
+        let faults = statement.warnings.iter().filter_map(fault).collect();
+        Self { t, statement, faults, marks_used: BTreeSet::new() }
     }
 
     pub fn tables(&mut self) -> Vec<Table> {
@@ -189,7 +185,7 @@ impl<'a> TableMaker<'a> {
         }
     }
 
-    fn marks(&self, line: &Line, strips: &[Strip]) -> Vec<Mark> {
+    fn marks(&self, line: &Line, strips: &[Strip]) -> BTreeSet<Mark> {
         let consumption = &self.statement.consumption;
         let records = &line.records;
         let mut marks = BTreeSet::new();
@@ -213,7 +209,7 @@ impl<'a> TableMaker<'a> {
                 marks.insert(Mark::OverGap);
             }
         }
-        marks.into_iter().collect()
+        marks
     }
 
     fn readings(&self, strips: &[Strip<'a>]) -> Vec<ReadingsTable> {

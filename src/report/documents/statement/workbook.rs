@@ -9,12 +9,12 @@ use super::table::{Heading, Table};
 use crate::job::statement::Statement;
 use crate::profile::ArchiveKind;
 use crate::report::documents::Letterhead;
+use crate::report::xlsx::{cell_text, date_format};
 use crate::store::consumers::Consumer;
-use crate::text::{Lang, Localizer};
+use crate::text::Localizer;
 
 /// Excel's code for A4.
 const A4: u8 = 9;
-const MAX_CHARACTERS: usize = 32_767;
 const LABEL_WIDTH: f64 = 30.0;
 const FIGURE_WIDTH: f64 = 14.0;
 /// About this number of characters fits a column for figures.
@@ -75,8 +75,7 @@ fn boxed() -> Format {
 
 impl SheetWriter<'_> {
     fn text(&mut self, column: u16, text: &str, format: &Format) -> Result<(), XlsxError> {
-        let text: String = text.chars().take(MAX_CHARACTERS).collect();
-        self.out.write_string_with_format(self.row, column, text, format).map(drop)
+        self.out.write_string_with_format(self.row, column, cell_text(text), format).map(drop)
     }
 
     /// Excel does not grow a row of merged cells, so its height is set here.
@@ -123,7 +122,7 @@ impl SheetWriter<'_> {
     }
 
     fn time(&mut self, time: NaiveDateTime, kind: ArchiveKind) -> Result<(), XlsxError> {
-        let date = if self.t.0 == Lang::Ru { "dd.mm.yyyy" } else { "yyyy-mm-dd" };
+        let date = date_format(self.t);
         let format = boxed().set_align(FormatAlign::Left);
         if matches!(kind, ArchiveKind::Daily | ArchiveKind::Monthly) {
             self.out.write_datetime_with_format(self.row, 0, time.date(), &format.set_num_format(date))?;
