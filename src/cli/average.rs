@@ -39,14 +39,14 @@ pub fn run(console: &Console, args: &Args) -> Result {
         if count.is_none() {
             console.note(t.get("average-until-interrupted"));
         }
-        let least = args.least_good.try_into().unwrap_or_default();
-        let mut averaging = Averaging::new(quantities(&params, &MonitorConfig::default()), least);
-        let mut silence = FailureTracker::default();
+        let min_valid = args.least_good.try_into().unwrap_or_default();
+        let mut averaging = Averaging::new(quantities(&params, &MonitorConfig::default()), min_valid);
+        let mut failures = FailureTracker::default();
         let mut done = 0;
         let clock = context.session.line.clock().clone();
         let mut sleep = SleepCounter::default();
         sample(context, &params, args.sampling.pace(), |context, snapshot, error| -> Result {
-            silence.note(console, &profile, snapshot, error);
+            failures.note(console, &profile, snapshot, error);
             averaging.miss(sleep.take(clock.now(), clock.unseen()));
             averaging.take(snapshot.time, clock.now(), Some(snapshot));
             done += 1;
@@ -57,21 +57,21 @@ pub fn run(console: &Console, args: &Args) -> Result {
         })?;
         let average = averaging.result().ok_or_else(|| Failure::failed(t.get("average-no-samples")))?;
         console.result(json::about(&context.session.device, as_json(&average)), table(t, &average))?;
-        silence.outcome()?;
+        failures.outcome()?;
         Ok(context.store.keep_average(&context.session.device, &average)?)
     })
 }
 
 fn as_json(average: &Average) -> serde_json::Value {
-    let values = average.results.iter().map(|(quantity, found)| {
+    let values = average.results.iter().map(|(quantity, summary)| {
         let figures = json!({
-            "mean": found.mean,
-            "min": found.min,
-            "max": found.max,
-            "deviation": found.deviation,
-            "departure": found.departure,
-            "count": found.good,
-            "missing": found.missing,
+            "mean": summary.mean,
+            "min": summary.min,
+            "max": summary.max,
+            "deviation": summary.deviation,
+            "departure": summary.departure,
+            "count": summary.good,
+            "missing": summary.missing,
             "unit": quantity.unit,
         });
         (quantity.channel.id.to_string(), figures)
@@ -83,10 +83,10 @@ fn table(t: Localizer, average: &Average) -> Vec<Vec<String>> {
     let mut heading = vec![t.get("measure-parameter"), t.get("measure-unit")];
     heading.extend(t.summary_headings());
     heading.extend([t.get("measure-good"), t.get("measure-missing")]);
-    let rows = average.results.iter().map(|(quantity, found)| {
+    let rows = average.results.iter().map(|(quantity, summary)| {
         let mut row = vec![t.quantity(quantity), t.quantity_unit(quantity).to_owned()];
-        row.extend(t.summary(quantity, found));
-        row.extend([found.good.to_string(), found.missing.to_string()]);
+        row.extend(t.summary(quantity, summary));
+        row.extend([summary.good.to_string(), summary.missing.to_string()]);
         row
     });
     std::iter::once(heading).chain(rows).collect()

@@ -32,13 +32,13 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let t = console.t;
     let project = console.store(false).load_project(&args.project)?;
     console.start_capture(args.capture.as_deref())?;
-    let visits = run_site(console, &project, &args.project, args.wait, collect, DeviceResult::is_complete)?;
-    let listed: Json = visits.iter().map(|visit| entry(t, visit)).collect();
-    let lines = by_line(&project, &visits);
-    let json = json!({"devices": listed, "lines": lines.iter().map(|visits| line_entry(visits)).collect::<Json>()});
-    console.result(json, lines.iter().flat_map(|visits| line_rows(t, visits, lines.len() > 1)))?;
-    let summary = t.collected_in_all(&visits);
-    match visits.iter().all(DeviceResult::is_complete) {
+    let results = run_site(console, &project, &args.project, args.wait, collect, DeviceResult::is_complete)?;
+    let listed: Json = results.iter().map(|result| entry(t, result)).collect();
+    let lines = by_line(&project, &results);
+    let json = json!({"devices": listed, "lines": lines.iter().map(|results| line_entry(results)).collect::<Json>()});
+    console.result(json, lines.iter().flat_map(|results| line_rows(t, results, lines.len() > 1)))?;
+    let summary = t.collected_in_all(&results);
+    match results.iter().all(DeviceResult::is_complete) {
         true if console.json => Ok(()),
         true => console.say(summary),
         false => Err(Failure::failed(summary)),
@@ -86,20 +86,20 @@ fn by_line<'a, T>(project: &Project, mut results: &'a [DeviceResult<T>]) -> Vec<
     counts.filter_map(|count| results.split_off(..count)).collect()
 }
 
-fn line_entry(visits: &[DeviceResult<Collected>]) -> Json {
+fn line_entry(results: &[DeviceResult<Collected>]) -> Json {
     json!({
-        "line": visits.first().map(|visit| &visit.stop.place),
-        "devices": visits.len(),
-        "complete": visits.iter().filter(|visit| visit.is_complete()).count(),
-        "new": visits.iter().flat_map(|visit| &visit.outcome).map(Collected::new_records).sum::<u64>(),
+        "line": results.first().map(|result| &result.stop.place),
+        "devices": results.len(),
+        "complete": results.iter().filter(|result| result.is_complete()).count(),
+        "new": results.iter().flat_map(|result| &result.outcome).map(Collected::new_records).sum::<u64>(),
     })
 }
 
 /// A row for each device. With `with_total`, a line that has several devices gets a row of its own after them.
-fn line_rows(t: Localizer, visits: &[DeviceResult<Collected>], with_total: bool) -> Vec<Vec<String>> {
-    let mut rows: Vec<_> = visits.iter().map(|visit| vec![visit.stop.tell(t), visit.tell(t)]).collect();
-    if with_total && let [first, _, ..] = visits {
-        rows.push(vec![first.stop.place.clone(), t.collected_in_all(visits)]);
+fn line_rows(t: Localizer, results: &[DeviceResult<Collected>], with_total: bool) -> Vec<Vec<String>> {
+    let mut rows: Vec<_> = results.iter().map(|result| vec![result.stop.tell(t), result.tell(t)]).collect();
+    if with_total && let [first, _, ..] = results {
+        rows.push(vec![first.stop.place.clone(), t.collected_in_all(results)]);
     }
     rows
 }
@@ -112,10 +112,10 @@ pub fn about<T>(t: Localizer, DeviceResult { stop, outcome }: &DeviceResult<T>) 
     json!({"device": model, "name": name, "line": place, "unit": unit, "serial": serial, "error": error})
 }
 
-fn entry(t: Localizer, visit: &DeviceResult<Collected>) -> Json {
-    let mut entry = about(t, visit);
-    entry["complete"] = json!(visit.is_complete());
-    if let Ok(collected) = &visit.outcome {
+fn entry(t: Localizer, result: &DeviceResult<Collected>) -> Json {
+    let mut entry = about(t, result);
+    entry["complete"] = json!(result.is_complete());
+    if let Ok(collected) = &result.outcome {
         let archive = |FetchedArchive { id, outcome, .. }: &FetchedArchive| match outcome {
             Ok(downloaded) => json!({"archive": id, "new": downloaded.new, "damaged": downloaded.damaged}),
             Err(error) => json!({"archive": id, "error": error.tell(t)}),

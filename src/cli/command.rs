@@ -61,8 +61,8 @@ fn offer_download(console: &Console, context: &mut Context, command: &Command, w
         return Ok(false);
     }
     for (name, downloaded) in download_erased(context, command)? {
-        let told = downloaded.map_or_else(|| t.get("archive-not-kept"), |downloaded| downloaded.tell(t));
-        console.note(format!("{}. {told}", t.label(&name)));
+        let text = downloaded.map_or_else(|| t.get("archive-not-kept"), |downloaded| downloaded.tell(t));
+        console.note(format!("{}. {text}", t.label(&name)));
     }
     Ok(true)
 }

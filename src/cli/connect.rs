@@ -26,12 +26,12 @@ pub struct OpenedLine<'a> {
 }
 
 /// An open line, with the caller if the line is a call. Dropping the line ends the call.
-struct Answered<'a> {
+struct Connection<'a> {
     opened: OpenedLine<'a>,
     caller: Option<Caller>,
 }
 
-impl<'a> Answered<'a> {
+impl<'a> Connection<'a> {
     fn new(console: &'a Console, line: Line, query: DeviceQuery, caller: Option<Caller>) -> Self {
         Self { opened: OpenedLine { line, terminal: CliObserver::new(console, None), query }, caller }
     }
@@ -39,7 +39,7 @@ impl<'a> Answered<'a> {
 
 impl LinkArgs {
     pub fn open<'a>(&self, console: &'a Console) -> Result<OpenedLine<'a>> {
-        let Answered { opened, caller } = self.open_or_answer(console)?;
+        let Connection { opened, caller } = self.open_or_answer(console)?;
         Ok(match caller {
             Some(caller) => OpenedLine { query: caller.aim(opened.query), ..opened },
             None => opened,
@@ -48,7 +48,8 @@ impl LinkArgs {
 
     /// Opens the line, identifies the device and does the work.
     pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let Answered { opened: OpenedLine { mut line, mut terminal, query }, caller } = self.open_or_answer(console)?;
+        let Connection { opened: OpenedLine { mut line, mut terminal, query }, caller } =
+            self.open_or_answer(console)?;
         let device = match caller {
             Some(caller) => caller.reach(&mut line, &mut terminal, &console.cancel, console.catalog(), query),
             None => identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &query),
@@ -58,7 +59,7 @@ impl LinkArgs {
         work(&mut Context { session, store: &store })
     }
 
-    fn open_or_answer<'a>(&self, console: &'a Console) -> Result<Answered<'a>> {
+    fn open_or_answer<'a>(&self, console: &'a Console) -> Result<Connection<'a>> {
         self.check(console)?;
         if !self.is_given() {
             return Err(Failure::usage(console.t.get("cli-needs-link")));
@@ -81,7 +82,7 @@ impl LinkArgs {
         endpoint: &Endpoint,
         settings: LineSettings,
         query: DeviceQuery,
-    ) -> Result<Answered<'a>> {
+    ) -> Result<Connection<'a>> {
         let Some(mut line) = link::open(endpoint, settings.clone()) else {
             return self.wait_for_call(console, endpoint.resource(), settings, query);
         };
@@ -91,7 +92,7 @@ impl LinkArgs {
             console.note(tr!(console.t, "modem-dialling", number = dial_up.number.to_string()));
         }
         line.open(&console.cancel)?;
-        Ok(Answered::new(console, line, query, None))
+        Ok(Connection::new(console, line, query, None))
     }
 
     fn wait_for_call<'a>(
@@ -100,7 +101,7 @@ impl LinkArgs {
         address: &str,
         settings: LineSettings,
         query: DeviceQuery,
-    ) -> Result<Answered<'a>> {
+    ) -> Result<Connection<'a>> {
         let t = console.t;
         let listener = Listener::bind(address)?;
         console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
@@ -122,10 +123,10 @@ impl LinkArgs {
         };
         console.note(tr!(t, "calls-answered", device = name, peer = call.peer.to_string()));
         let query = DeviceQuery { place: call.place(), ..query };
-        Ok(Answered::new(console, call.line, query, caller))
+        Ok(Connection::new(console, call.line, query, caller))
     }
 
-    fn open_demo<'a>(&self, console: &'a Console, settings: LineSettings, query: DeviceQuery) -> Answered<'a> {
+    fn open_demo<'a>(&self, console: &'a Console, settings: LineSettings, query: DeviceQuery) -> Connection<'a> {
         console.note(console.t.get("cli-demo"));
         let bus = match &query.model {
             Some(model) => SimBus::of([model], TimeSource::Real),
@@ -137,10 +138,10 @@ impl LinkArgs {
         line.set_recorder(console.recorder.for_line(query.place.clone(), query.likely_framing));
         // A line inside the program cannot fail to open.
         _ = line.open(&console.cancel);
-        Answered { opened: OpenedLine { line, terminal: CliObserver::new(console, Some(bus)), query }, caller: None }
+        Connection { opened: OpenedLine { line, terminal: CliObserver::new(console, Some(bus)), query }, caller: None }
     }
 
-    fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<Answered<'a>> {
+    fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<Connection<'a>> {
         let t = console.t;
         let capture = Capture::load(path).map_err(|error| Failure::usage(t.capture_error(path, &error)))?;
         let Some(captured) = capture.line(self.replay_line.as_deref()) else {
@@ -163,6 +164,6 @@ impl LinkArgs {
                 None => query,
             };
         }
-        Ok(Answered::new(console, line, query, caller))
+        Ok(Connection::new(console, line, query, caller))
     }
 }

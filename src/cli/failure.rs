@@ -10,23 +10,23 @@ pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
 
 pub struct Failure {
     pub code: u8,
-    what: Box<dyn Localize>,
+    message: Box<dyn Localize>,
 }
 
 impl Failure {
     /// Exit 1: the device, the line or the disk failed.
-    pub fn failed(what: impl Localize + 'static) -> Self {
-        Self { code: 1, what: Box::new(what) }
+    pub fn failed(message: impl Localize + 'static) -> Self {
+        Self { code: 1, message: Box::new(message) }
     }
 
     /// Exit 2: bad usage or input.
-    pub fn usage(what: impl Localize + 'static) -> Self {
-        Self { code: 2, what: Box::new(what) }
+    pub fn usage(message: impl Localize + 'static) -> Self {
+        Self { code: 2, message: Box::new(message) }
     }
 
     /// Whoever reads our output has stopped, as `head` does. That is no failure.
     pub fn output_closed() -> Self {
-        Self { code: 0, what: Box::new(String::new()) }
+        Self { code: 0, message: Box::new(String::new()) }
     }
 
     pub fn is_usage(&self) -> bool {
@@ -34,7 +34,7 @@ impl Failure {
     }
 
     pub fn tell(&self, t: Localizer) -> String {
-        self.what.tell(t)
+        self.message.tell(t)
     }
 }
 
@@ -63,7 +63,7 @@ impl From<JobError> for Failure {
     }
 }
 
-macro_rules! through_job_error {
+macro_rules! from_job_error {
     ($($error:ty),+) => {$(
         impl From<$error> for Failure {
             fn from(error: $error) -> Self {
@@ -72,4 +72,4 @@ macro_rules! through_job_error {
         }
     )+};
 }
-through_job_error!(DeviceError, InputError, LinkError, StoreError);
+from_job_error!(DeviceError, InputError, LinkError, StoreError);

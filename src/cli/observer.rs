@@ -62,8 +62,8 @@ impl JobObserver for CliObserver<'_> {
                 }
                 let whole = *self.button_wait.get_or_insert(left);
                 self.show("{wide_bar} {pos}", left.as_secs(), whole.as_secs());
-                if let Some(bench) = self.demo.as_ref().filter(|_| whole.saturating_sub(left) >= DEMO_PRESS_AFTER) {
-                    bench.press_buttons();
+                if let Some(bus) = self.demo.as_ref().filter(|_| whole.saturating_sub(left) >= DEMO_PRESS_AFTER) {
+                    bus.press_buttons();
                 }
             }
         }

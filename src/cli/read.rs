@@ -53,7 +53,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let sentences = sentences(t, &profile, &snapshot, &args.names);
 
         let values: Vec<_> = params.iter().map(|param| entry(t, param, snapshot.get(&param.id))).collect();
-        let told: Vec<_> =
+        let texts: Vec<_> =
             sentences.iter().map(|[id, name, text]| json!({"id": id, "name": name, "text": text})).collect();
         // A parameter that the device lacks is listed in the table only if the user asked for it by name.
         let listed =
@@ -61,7 +61,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         let rows = listed.map(|param| {
             vec![param.id.to_string(), t.label(&param.name).to_owned(), t.with_unit(param, snapshot.get(&param.id))]
         });
-        let json = json::about(&context.session.device, json!({"values": values, "sentences": told}));
+        let json = json::about(&context.session.device, json!({"values": values, "sentences": texts}));
         console.result(json, rows.chain(sentences.into_iter().map(Vec::from)))?;
         if let Some(error) = snapshot.refusal(&profile) {
             return Err(error.into());
@@ -96,9 +96,10 @@ fn entry(t: Localizer, param: &Param, reading: &Reading) -> serde_json::Value {
 fn sentences(t: Localizer, profile: &Profile, snapshot: &Snapshot, names: &[String]) -> Vec<[String; 3]> {
     let groups =
         profile.groups.iter().filter(|group| names.is_empty() || names.iter().any(|name| group.id == name.as_str()));
-    let told = groups
+    let texts = groups
         .flat_map(|group| &group.sentences)
         .map(|sentence| (sentence, t.sentence(profile, sentence, &snapshot.readings)));
-    told.filter_map(|(sentence, text)| Some([sentence.id.to_string(), t.label(&sentence.name).to_owned(), text?]))
+    texts
+        .filter_map(|(sentence, text)| Some([sentence.id.to_string(), t.label(&sentence.name).to_owned(), text?]))
         .collect()
 }

@@ -108,19 +108,19 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let head = Letterhead { t, made: TimeSource::Real.wall(), signatories };
     match &args.kind {
         ReportKind::Settings { file, link } => {
-            let passport = match file {
+            let data = match file {
                 Some(file) => source(console, link, file)?.into(),
                 None => link.with_device(console, |context| {
                     tell_of_changes(console.t, context)?;
                     Ok(SettingsSheetData::read(context)?)
                 })?,
             };
-            args.issue(console, link, settings_sheet(head, &passport), json!({}), Vec::new())
+            args.issue(console, link, settings_sheet(head, &data), json!({}), Vec::new())
         }
-        ReportKind::Commissioning(wanted) => commissioning(console, args, wanted, head),
-        ReportKind::Statement(wanted) => args.open_if_asked(&statement::one(console, wanted, head, out)?),
-        ReportKind::Statements(wanted) => {
-            let (summary, verdict) = statement::of_project(console, wanted, head, out, args.site.is_some())?;
+        ReportKind::Commissioning(options) => commissioning(console, args, options, head),
+        ReportKind::Statement(options) => args.open_if_asked(&statement::one(console, options, head, out)?),
+        ReportKind::Statements(options) => {
+            let (summary, verdict) = statement::of_project(console, options, head, out, args.site.is_some())?;
             args.open_if_asked(&summary)?;
             verdict
         }
@@ -157,21 +157,21 @@ impl Args {
     }
 }
 
-fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut head: Letterhead) -> Result {
+fn commissioning(console: &Console, args: &Args, options: &CommissioningArgs, mut head: Letterhead) -> Result {
     let t = console.t;
-    let link = &wanted.link;
+    let link = &options.link;
     let reference = |file: &PathBuf| Ok((Criteria::name_of(file), source(console, link, file)?));
     let criteria = Criteria {
-        drift_seconds: wanted.max_drift,
-        watch: Duration::from_secs(wanted.watch.into()),
-        archives: !wanted.no_archives,
-        references: wanted.settings.iter().map(reference).collect::<Result<_>>()?,
+        drift_seconds: options.max_drift,
+        watch: Duration::from_secs(options.watch.into()),
+        archives: !options.no_archives,
+        references: options.settings.iter().map(reference).collect::<Result<_>>()?,
     };
     let check = |context: &mut Context| {
         tell_of_changes(t, context)?;
         commission(context, &criteria)
     };
-    let visits = match &wanted.project {
+    let results = match &options.project {
         Some(path) => {
             let project = console.store(false).load_project(path)?;
             // What is remembered from the last report may be of another site.
@@ -186,20 +186,21 @@ fn commissioning(console: &Console, args: &Args, wanted: &CommissioningArgs, mut
             Ok(vec![DeviceResult { stop, outcome: Ok(check(context)?) }])
         })?,
     };
-    let rows = visits.iter().flat_map(|visit| {
-        let checks = visit.outcome.iter().flat_map(|done| &done.checks);
+    let rows = results.iter().flat_map(|device| {
+        let checks = device.outcome.iter().flat_map(|done| &done.checks);
         let row = |CommissioningCheck { topic, finding }: &CommissioningCheck| {
             vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.found(finding).join(" ")]
         };
-        std::iter::once(vec![format!("{}: {}", visit.stop.tell(t), visit.tell(t))]).chain(checks.map(row))
+        std::iter::once(vec![format!("{}: {}", device.stop.tell(t), device.tell(t))]).chain(checks.map(row))
     });
-    let passed = visits.iter().all(DeviceResult::has_passed);
-    let result = json!({"passed": passed, "devices": visits.iter().map(|visit| checked(t, visit)).collect::<Json>()});
+    let passed = results.iter().all(DeviceResult::has_passed);
+    let result =
+        json!({"passed": passed, "devices": results.iter().map(|device| checked(t, device)).collect::<Json>()});
     let notes = EngineerNotes {
-        seals: wanted.seals.clone().unwrap_or_default(),
-        remarks: wanted.remarks.clone().unwrap_or_default(),
+        seals: options.seals.clone().unwrap_or_default(),
+        remarks: options.remarks.clone().unwrap_or_default(),
     };
-    args.issue(console, link, commissioning_report(head, &visits, notes), result, rows.collect())?;
+    args.issue(console, link, commissioning_report(head, &results, notes), result, rows.collect())?;
     if passed { Ok(()) } else { Err(Failure::failed(t.get("commissioning-remarks"))) }
 }
 
@@ -221,7 +222,7 @@ fn findings(t: Localizer, finding: &Finding) -> Vec<Json> {
     }
 }
 
-fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
+fn checked(t: Localizer, device: &DeviceResult<Commissioning>) -> Json {
     let check = |CommissioningCheck { topic, finding }: &CommissioningCheck| {
         let result = match finding.verdict() {
             CheckVerdict::Passed => "passed",
@@ -230,7 +231,7 @@ fn checked(t: Localizer, visit: &DeviceResult<Commissioning>) -> Json {
         };
         json!({"id": topic, "result": result, "text": t.found(finding).join("\n"), "findings": findings(t, finding)})
     };
-    let mut entry = collect::about(t, visit);
-    entry["checks"] = visit.outcome.iter().flat_map(|done| &done.checks).map(check).collect();
+    let mut entry = collect::about(t, device);
+    entry["checks"] = device.outcome.iter().flat_map(|done| &done.checks).map(check).collect();
     entry
 }

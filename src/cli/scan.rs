@@ -80,32 +80,32 @@ pub fn run(console: &Console, args: &Args) -> Result {
     if args.link.serial.is_some() {
         return Err(Failure::usage(t.get("scan-cli-serial")));
     }
-    let mut places = Vec::new();
+    let mut scanned = Vec::new();
     let mut lines = Vec::new();
     for OpenedLine { line, query, .. } in args.open(console)? {
         plan.likely_framing = query.likely_framing;
-        places.push(ScannedLine { name: query.place, properties: line.properties() });
+        scanned.push(ScannedLine { name: query.place, properties: line.properties() });
         lines.push(line);
     }
     let bar = progress_bar(BAR_WITH_MESSAGE, 1);
-    let mut view = ScanPrinter { console, places: &places, bar, advances: BTreeMap::new(), found: Vec::new() };
-    let endings = search(&mut view, lines, &plan, args.first);
-    view.bar.finish_and_clear();
+    let mut printer = ScanPrinter { console, scanned: &scanned, bar, latest: BTreeMap::new(), found: Vec::new() };
+    let outcomes = search(&mut printer, lines, &plan, args.first);
+    printer.bar.finish_and_clear();
 
     let mut notes = Vec::new();
     let mut failed = false;
-    for (place, ending) in places.iter().zip(endings?) {
-        failed |= ending.is_err();
-        let prefix = if places.len() > 1 { format!("{}: ", place.name) } else { String::new() };
-        match ending {
+    for (place, outcome) in scanned.iter().zip(outcomes?) {
+        failed |= outcome.is_err();
+        let prefix = if scanned.len() > 1 { format!("{}: ", place.name) } else { String::new() };
+        match outcome {
             Ok(summary) => notes.extend(summary.warnings.iter().map(|warning| prefix.clone() + &warning.tell(t))),
             Err(error) => notes.push(prefix + &error.tell(t)),
         }
     }
     notes.iter().for_each(|note| console.note(note));
-    let count = view.found.len();
+    let count = printer.found.len();
     if console.json {
-        console.say(json!({"devices": view.found, "notes": notes}))?;
+        console.say(json!({"devices": printer.found, "notes": notes}))?;
     }
     if plan.beyond && !console.cancel.is_cancelled() {
         console.note(t.get("scan-cli-wider"));
@@ -123,27 +123,27 @@ pub fn run(console: &Console, args: &Args) -> Result {
 
 /// Each line is scanned on its own thread, while this thread prints their events.
 fn search(
-    view: &mut ScanPrinter,
+    printer: &mut ScanPrinter,
     lines: Vec<Line>,
     plan: &ScanPlan,
     first: bool,
 ) -> Result<Vec<job::Result<ScanSummary>>> {
-    let catalog = view.console.catalog();
-    let cancel = &view.console.cancel;
+    let catalog = printer.console.catalog();
+    let cancel = &printer.console.cancel;
     let (sender, events) = mpsc::channel();
     std::thread::scope(|scope| {
         let start = |(index, mut line): (usize, Line)| {
             let sender = sender.clone();
-            let mut tell = move |event| _ = sender.send((index, event));
-            scope.spawn(move || scan::scan(&mut line, &mut (), cancel, catalog, plan, &mut tell))
+            let mut send = move |event| _ = sender.send((index, event));
+            scope.spawn(move || scan::scan(&mut line, &mut (), cancel, catalog, plan, &mut send))
         };
         let threads: Vec<_> = lines.into_iter().enumerate().map(start).collect();
         drop(sender);
         for (index, event) in events {
             match event {
-                ScanEvent::Progress(advance) => view.advance(index, advance),
-                ScanEvent::Found(find) => {
-                    view.list(index, &find).inspect_err(|_| cancel.cancel())?;
+                ScanEvent::Progress(progress) => printer.show_progress(index, progress),
+                ScanEvent::Found(found) => {
+                    printer.list(index, &found).inspect_err(|_| cancel.cancel())?;
                     if first {
                         cancel.cancel();
                     }
@@ -156,28 +156,28 @@ fn search(
 
 struct ScanPrinter<'a> {
     console: &'a Console,
-    places: &'a [ScannedLine],
+    scanned: &'a [ScannedLine],
     bar: ProgressBar,
-    advances: BTreeMap<usize, ScanProgress>,
+    latest: BTreeMap<usize, ScanProgress>,
     found: Vec<Json>,
 }
 
 impl ScanPrinter<'_> {
     /// The progress bar follows the line that has the most left to do.
-    fn advance(&mut self, index: usize, advance: ScanProgress) {
+    fn show_progress(&mut self, index: usize, progress: ScanProgress) {
         let t = self.console.t;
-        self.advances.insert(index, advance);
-        if let Some((index, slowest)) = self.advances.iter().max_by_key(|(_, advance)| advance.left) {
+        self.latest.insert(index, progress);
+        if let Some((index, slowest)) = self.latest.iter().max_by_key(|(_, progress)| progress.left) {
             self.bar.set_length(slowest.total);
             self.bar.set_position(slowest.done);
-            self.bar.set_message(t.advance(slowest, self.places[*index].properties));
+            self.bar.set_message(t.advance(slowest, self.scanned[*index].properties));
         }
     }
 
-    fn list(&mut self, index: usize, find: &FoundDevice) -> Result {
+    fn list(&mut self, index: usize, found: &FoundDevice) -> Result {
         let t = self.console.t;
-        let place = &self.places[index];
-        self.found.push(listed(find, place));
+        let place = &self.scanned[index];
+        self.found.push(listed(found, place));
         if self.console.json {
             return Ok(());
         }
@@ -189,25 +189,25 @@ impl ScanPrinter<'_> {
             let headings = ["scan-column-unit", "scan-column-model", "scan-column-serial", "scan-column-firmware"];
             say(headings.map(|key| t.get(key)), t.get("scan-column-line"))?;
         }
-        let [model, serial, firmware] = t.find(find);
-        let way = format!("{} {}", place.name, t.way(find.route, place.properties));
-        say([find.route.unit.to_string(), model, serial, firmware], way)
+        let [model, serial, firmware] = t.find(found);
+        let way = format!("{} {}", place.name, t.way(found.route, place.properties));
+        say([found.route.unit.to_string(), model, serial, firmware], way)
     }
 }
 
-fn listed(find: &FoundDevice, place: &ScannedLine) -> Json {
-    let ids: Vec<_> = find.models().iter().map(|model| model.id()).collect();
+fn listed(found: &FoundDevice, place: &ScannedLine) -> Json {
+    let ids: Vec<_> = found.models().iter().map(|model| model.id()).collect();
     let (device, candidates) =
-        if matches!(find.kind, FoundKind::Sure(..)) { (ids.first(), &[][..]) } else { (None, &ids[..]) };
-    let wire = Some(find.route.wire).filter(|_| place.properties.serial);
+        if matches!(found.kind, FoundKind::Sure(..)) { (ids.first(), &[][..]) } else { (None, &ids[..]) };
+    let wire = Some(found.route.wire).filter(|_| place.properties.serial);
     json!({
         "device": device,
         "candidates": candidates,
-        "unit": find.route.unit,
-        "serial": find.identity().and_then(|identity| identity.serial),
-        "firmware": find.identity().and_then(|identity| identity.firmware.as_ref()),
+        "unit": found.route.unit,
+        "serial": found.identity().and_then(|identity| identity.serial),
+        "firmware": found.identity().and_then(|identity| identity.firmware.as_ref()),
         "place": place.name,
-        "framing": find.route.framing.id(),
+        "framing": found.route.framing.id(),
         "baud": wire.map(|wire| wire.baud),
         "parity": wire.map(|wire| format!("{:?}", wire.parity).to_lowercase()),
         "stop_bits": wire.map(|wire| if wire.stop_bits == StopBits::Two { 2 } else { 1 }),

@@ -74,26 +74,26 @@ pub struct Args {
 
 pub fn run(console: &Console, args: &Args) -> Result {
     let models = args.models.iter().map(|id| console.model(id)).collect::<Result<Vec<_>>>()?;
-    let bench = make_bus(&models, args, 0);
-    work_the_button(bench.clone(), args.unlocked);
+    let bus = make_bus(&models, args, 0);
+    start_button_thread(bus.clone(), args.unlocked);
     if let Some(name) = &args.port {
         let mut port = Serial::new(name);
         port.open(&args.wire.wire(models.first().map(|model| &**model)), &console.cancel)?;
-        announce(console, &bench, name)?;
+        announce(console, &bus, name)?;
         if args.modem.is_empty() {
-            serve_line(&mut port, &bench, args.wire.framing, &console.cancel)?;
+            serve_line(&mut port, &bus, args.wire.framing, &console.cancel)?;
         } else {
             let plan = DialPlan { results: args.modem.iter().copied().collect(), lose_at_reply: args.lose_call_at };
             let mut show = |command: &str| print_note(command.escape_debug());
-            serve_modem(&mut port, &bench, args.wire.framing, plan, &mut show, &console.cancel)?;
+            serve_modem(&mut port, &bus, args.wire.framing, plan, &mut show, &console.cancel)?;
         }
     } else if let Some(address) = args.rfc2217.as_ref().or(args.listen.as_ref()) {
         let listener = Listener::bind(address)?;
-        announce(console, &bench, &listener.address().to_string())?;
+        announce(console, &bus, &listener.address().to_string())?;
         let serve = if args.rfc2217.is_some() { serve_converter } else { serve_callers };
-        serve(&listener, &bench, args.wire.framing, &console.cancel);
+        serve(&listener, &bus, args.wire.framing, &console.cancel);
     } else if let Some(address) = &args.call {
-        announce(console, &bench, address)?;
+        announce(console, &bus, address)?;
         let t = console.t;
         let cancel = &console.cancel;
         let copies: Vec<_> = (1..args.copies.unwrap_or(1)).map(|copy| make_bus(&models, args, copy)).collect();
@@ -101,7 +101,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             for bus in &copies {
                 scope.spawn(move || keep_calling(t, bus, address, args, cancel));
             }
-            keep_calling(t, &bench, address, args, cancel)
+            keep_calling(t, &bus, address, args, cancel)
         })?;
     }
     Ok(())
@@ -133,11 +133,11 @@ fn call_once(bus: &SimBus, address: &str, args: &Args, cancel: &Cancel) -> Resul
     call_in(address, bus, mode, cancel)
 }
 
-fn renumber(bench: &SimBus, first_unit: Option<UnitId>, first_serial: Option<u32>) {
+fn renumber(bus: &SimBus, first_unit: Option<UnitId>, first_serial: Option<u32>) {
     let mut units = first_unit.into_iter().flat_map(UnitId::upwards);
     let mut serials = first_serial.into_iter().flat_map(|first| first..=u32::MAX);
     let mut models = Vec::new();
-    for memory in bench.devices().iter_mut().map(|device| device.memory()) {
+    for memory in bus.devices().iter_mut().map(|device| device.memory()) {
         let profile = memory.profile.clone();
         if driver(&profile).terminal_driver().is_none()
             && let Some(unit) = units.next()
@@ -146,18 +146,18 @@ fn renumber(bench: &SimBus, first_unit: Option<UnitId>, first_serial: Option<u32
         }
         let given = serials.next();
         if let Some(param) = profile.with_role(&Role::Serial) {
-            let twins = models.iter().filter(|model| *model == profile.id()).count() as i64;
-            let serial = given.map_or(memory.code(&param.id) + twins, i64::from);
+            let same_model = models.iter().filter(|model| *model == profile.id()).count() as i64;
+            let serial = given.map_or(memory.code(&param.id) + same_model, i64::from);
             memory.set(&param.id, serial as f64);
         }
         models.push(profile.id().clone());
     }
 }
 
-fn keep_calling(t: Localizer, bench: &SimBus, address: &str, args: &Args, cancel: &Cancel) -> Result<(), LinkError> {
+fn keep_calling(t: Localizer, bus: &SimBus, address: &str, args: &Args, cancel: &Cancel) -> Result<(), LinkError> {
     let mut last_error = None;
     loop {
-        let pause = match call_once(bench, address, args, cancel) {
+        let pause = match call_once(bus, address, args, cancel) {
             Ok(CallEnding::Finished) => {
                 print_note(t.get("simulate-call-ended"));
                 return Ok(());
@@ -172,28 +172,28 @@ fn keep_calling(t: Localizer, bench: &SimBus, address: &str, args: &Args, cancel
                 CALL_AGAIN_AFTER
             }
         };
-        if bench.clock.pause_until(bench.clock.now() + pause, cancel).is_err() {
+        if bus.clock.pause_until(bus.clock.now() + pause, cancel).is_err() {
             return Ok(());
         }
     }
 }
 
-fn work_the_button(bench: SimBus, held: bool) {
+fn start_button_thread(bus: SimBus, held: bool) {
     if held {
-        bench.press_buttons();
+        bus.press_buttons();
     }
     std::thread::spawn(move || {
         while held || std::io::stdin().lines().next().is_some_and(|line| line.is_ok()) {
-            bench.press_buttons();
+            bus.press_buttons();
             std::thread::sleep(Duration::from_secs(held.into()));
         }
     });
 }
 
-fn announce(console: &Console, bench: &SimBus, place: &str) -> Result {
+fn announce(console: &Console, bus: &SimBus, place: &str) -> Result {
     let t = console.t;
     let served: Vec<_> =
-        bench.devices().iter_mut().map(|device| (device.memory().profile.clone(), device.memory().address())).collect();
+        bus.devices().iter_mut().map(|device| (device.memory().profile.clone(), device.memory().address())).collect();
     let listed: Vec<_> = served.iter().map(|(model, unit)| json!({"device": model.id(), "unit": unit})).collect();
     let rows = served.iter().map(|(model, unit)| {
         vec![tr!(t, "cli-simulating", model = t.label(&model.spec.name), unit = *unit, place = place)]

@@ -109,11 +109,11 @@ impl StatementArgs {
     }
 
     fn remember_consumer(&self, data_dir: &DataDir, device: &DeviceKey) -> Result {
-        let kept = Consumer::load(data_dir, device)?;
+        let saved = Consumer::load(data_dir, device)?;
         let consumer = Consumer {
-            name: self.consumer.clone().unwrap_or(kept.name),
-            address: self.address.clone().unwrap_or(kept.address),
-            contract: self.contract.clone().unwrap_or(kept.contract),
+            name: self.consumer.clone().unwrap_or(saved.name),
+            address: self.address.clone().unwrap_or(saved.address),
+            contract: self.contract.clone().unwrap_or(saved.contract),
         };
         Ok(consumer.save(data_dir, device)?)
     }

@@ -38,27 +38,27 @@ pub fn run(console: &Console, args: &Args) -> Result {
         }
         let headings: Vec<String> =
             std::iter::once(t.get("column-time")).chain(params.iter().map(|param| t.heading(param))).collect();
-        let disk = |error: std::io::Error| Fault::from(error).at(args.out.as_deref().unwrap_or(Path::new("")));
+        let file_error = |error: std::io::Error| Fault::from(error).at(args.out.as_deref().unwrap_or(Path::new("")));
         let start = |path: &PathBuf| CsvWriter::start(t, console.csv_form(), GrowingFile::create(path)?, &headings);
-        let mut file = args.out.as_ref().map(start).transpose().map_err(disk)?;
-        let mut silence = FailureTracker::default();
+        let mut file = args.out.as_ref().map(start).transpose().map_err(file_error)?;
+        let mut failures = FailureTracker::default();
         let mut record = || -> Result {
             if !console.json {
                 console.say(headings.join("\t"))?;
             }
             sample(context, &params, args.sampling.pace(), |_, snapshot, error| {
-                silence.note(console, &profile, snapshot, error);
+                failures.note(console, &profile, snapshot, error);
                 if let Some(file) = &mut file {
                     let mut cells = vec![Cell::time(snapshot.time, args.milliseconds)];
                     cells.extend(params.iter().map(|param| Cell::of(t, param, snapshot.get(&param.id))));
-                    file.row(&cells).map_err(disk)?;
-                    file.flush().map_err(disk)?;
+                    file.row(&cells).map_err(file_error)?;
+                    file.flush().map_err(file_error)?;
                 }
                 print(console, &params, snapshot, args.milliseconds)
             })
         };
         if args.out.is_some() { console.without_waiting(record) } else { record() }?;
-        silence.outcome()
+        failures.outcome()
     })
 }
 

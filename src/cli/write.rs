@@ -45,7 +45,7 @@ pub fn split_edits<'a>(console: &Console, edits: &'a [String]) -> Result<Vec<(&'
 
 /// What a dry run shows.
 pub fn print_planned(console: &Console, context: &mut Context, changes: &[Change]) -> Result {
-    let warnings = warn_of_senseless(console, context, changes)?;
+    let warnings = warn_of_implausible(console, context, changes)?;
     let listed = changes.iter().map(|change| entry(change, if change.changes_anything() { "planned" } else { "same" }));
     let json =
         json::about(&context.session.device, json!({"results": listed.collect::<Vec<_>>(), "warnings": warnings}));
@@ -53,7 +53,7 @@ pub fn print_planned(console: &Console, context: &mut Context, changes: &[Change
 }
 
 /// Prints the checks of sense that the changes would fail, and returns them for the JSON.
-fn warn_of_senseless(console: &Console, context: &mut Context, changes: &[Change]) -> Result<Vec<String>> {
+fn warn_of_implausible(console: &Console, context: &mut Context, changes: &[Change]) -> Result<Vec<String>> {
     let t = console.t;
     let warnings: Vec<String> = checks_failing_after(context, changes)?.iter().map(|failed| failed.tell(t)).collect();
     for warning in &warnings {
@@ -71,7 +71,7 @@ pub fn review_and_apply(console: &Console, context: &mut Context, edits: &[Edit]
             console.note(change.tell(t));
             change.param.note.iter().for_each(|note| console.note(format!("  {}", t.label(note))));
         }
-        warn_of_senseless(console, context, &changes)?;
+        warn_of_implausible(console, context, &changes)?;
         let device = &context.session.device;
         console.confirm(&tr!(t, "cli-write-question", device = t.device(&device.profile, &device.identity)))?;
     }

@@ -60,8 +60,8 @@ struct Tick {
 
 #[derive(Clone, Copy)]
 struct Axis {
-    least: f64,
-    greatest: f64,
+    min: f64,
+    max: f64,
     from: f64,
     to: f64,
 }
@@ -69,24 +69,24 @@ struct Axis {
 impl Axis {
     fn over(values: impl Iterator<Item = f64>, from: f64, to: f64) -> Self {
         let ends = values.filter(|value| value.is_finite()).map(|value| (value, value));
-        let (least, greatest) = ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
-        Self { least, greatest: if greatest > least { greatest } else { least + least.abs().max(1.0) }, from, to }
+        let (min, max) = ends.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))).unwrap_or_default();
+        Self { min, max: if max > min { max } else { min + min.abs().max(1.0) }, from, to }
     }
 
     /// 1, 2 or 5 times a power of ten.
     fn step(self) -> f64 {
-        let rough = (self.greatest - self.least) / 5.0;
+        let rough = (self.max - self.min) / 5.0;
         let power = 10f64.powf(rough.log10().floor());
         power * [1.0, 2.0, 5.0].into_iter().find(|times| times * power >= rough).unwrap_or(10.0)
     }
 
     fn rounded(self) -> Self {
         let step = self.step();
-        Self { least: (self.least / step).floor() * step, greatest: (self.greatest / step).ceil() * step, ..self }
+        Self { min: (self.min / step).floor() * step, max: (self.max / step).ceil() * step, ..self }
     }
 
     fn place(self, value: f64) -> f64 {
-        self.from + (value - self.least) / (self.greatest - self.least) * (self.to - self.from)
+        self.from + (value - self.min) / (self.max - self.min) * (self.to - self.from)
     }
 
     fn tick(self, value: f64, label: String) -> Tick {
@@ -95,11 +95,11 @@ impl Axis {
 
     fn ticks(self, t: Localizer) -> Vec<Tick> {
         let step = self.step();
-        let first = (self.least / step - 1e-9).ceil();
+        let first = (self.min / step - 1e-9).ceil();
         let decimals = (-step.log10().floor()).clamp(0.0, 12.0) as usize;
         let values = (0..8).map(|index| (first + f64::from(index)) * step);
         values
-            .filter(|value| *value <= self.greatest + step * 1e-9)
+            .filter(|value| *value <= self.max + step * 1e-9)
             .map(|value| self.tick(value, t.fixed(value, decimals)))
             .collect()
     }

@@ -60,7 +60,7 @@ impl<B: Serialize> Page<B> {
             body: &self.body,
         };
         let page = engine.get_template(self.template).and_then(|template| template.render(Serde(&scope)));
-        page.map_err(|error| blame(&folder, self.template, &error))
+        page.map_err(|error| locate_error(&folder, self.template, &error))
     }
 
     pub fn save(&self, t: Localizer, data_dir: &DataDir, path: &Path) -> store::Result<()> {
@@ -122,12 +122,12 @@ fn source(folder: &Path, name: &str) -> Result<Option<String>, Error> {
 }
 
 /// Turns a template error into one that names the file and the line, which its innermost cause holds.
-fn blame(folder: &Path, template: &str, error: &Error) -> StoreError {
+fn locate_error(folder: &Path, template: &str, error: &Error) -> StoreError {
     if let Some(unreadable) = error.source().and_then(|cause| cause.downcast_ref::<StoreError>()) {
         return unreadable.clone();
     }
     if let Some(inner) = error.source().and_then(|cause| cause.downcast_ref::<Error>()) {
-        return blame(folder, template, inner);
+        return locate_error(folder, template, inner);
     }
     let reason = error.detail().map_or_else(|| error.kind().to_string(), |more| format!("{}: {more}", error.kind()));
     Fault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason: SyntaxError::Other(reason) })

@@ -10,7 +10,7 @@ use crate::store::{self, Fault, Store, replace_file};
 use crate::text::{Localize, Localizer};
 
 /// This number of a recording's rows are in memory at a time.
-const RUN: u32 = 4096;
+const BATCH_ROWS: u32 = 4096;
 
 fn number(value: Option<f64>) -> Cell {
     value.map_or(Cell::Empty, Cell::Number)
@@ -40,9 +40,10 @@ pub fn samples_sheet<'a>(
 /// Exports the rows that the recording had when it was listed. It may go on growing meanwhile.
 pub fn export_recording(t: Localizer, store: &Store, recording: &Recording, path: &Path) -> store::Result<()> {
     let mut failure = None;
-    let runs =
-        recording.runs(RUN).map_while(|run| store.recorded(recording, run).map_err(|error| failure = Some(error)).ok());
-    samples_sheet(t, &recording.columns, recording.step, runs.flatten()).save(t, path)?;
+    let batches = recording
+        .runs(BATCH_ROWS)
+        .map_while(|run| store.recorded(recording, run).map_err(|error| failure = Some(error)).ok());
+    samples_sheet(t, &recording.columns, recording.step, batches.flatten()).save(t, path)?;
     failure.map_or(Ok(()), |error| {
         // An incomplete file is removed, since it could be taken for the whole recording.
         _ = std::fs::remove_file(path);
@@ -52,10 +53,11 @@ pub fn export_recording(t: Localizer, store: &Store, recording: &Recording, path
 
 pub fn averages_sheet(t: Localizer, averages: &[Average]) -> Sheet<'_> {
     let rows = averages.iter().flat_map(move |average| {
-        average.results.iter().map(move |(quantity, found)| {
+        average.results.iter().map(move |(quantity, summary)| {
             let about = [t.quantity(quantity), t.quantity_unit(quantity).to_owned()].map(Cell::Text);
-            let figures = [found.mean, found.min, found.max, found.departure, found.deviation, found.share].map(number);
-            let counts = [found.good, found.missing].map(|count| Cell::Number(count as f64));
+            let figures = [summary.mean, summary.min, summary.max, summary.departure, summary.deviation, summary.share]
+                .map(number);
+            let counts = [summary.good, summary.missing].map(|count| Cell::Number(count as f64));
             [average.from, average.to].map(Cell::Time).into_iter().chain(about).chain(figures).chain(counts).collect()
         })
     });

@@ -10,7 +10,7 @@ use crate::store::Fault;
 use crate::text::{Lang, Localizer};
 
 /// Excel's limit of rows, minus the heading. A longer table continues on further sheets.
-const ROWS_A_SHEET: u32 = 1_048_575;
+const ROWS_PER_SHEET: u32 = 1_048_575;
 const MAX_CHARACTERS: usize = 32_767;
 
 /// Cuts a text to the length that Excel allows in a cell.
@@ -45,7 +45,7 @@ fn build(t: Localizer, sheet: Sheet) -> Result<Vec<u8>, XlsxError> {
     for page in 1.. {
         let out = book.add_worksheet_with_constant_memory()?;
         start(out, &sheet.title, page, &sheet.headings)?;
-        for (row, cells) in (1..=ROWS_A_SHEET).zip(&mut rows) {
+        for (row, cells) in (1..=ROWS_PER_SHEET).zip(&mut rows) {
             for (column, cell) in (0..).zip(cells) {
                 match cell {
                     Cell::Empty => continue,

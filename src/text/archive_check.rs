@@ -55,13 +55,13 @@ impl Localize for Observation {
                 current = t.figure_of(field, *current)
             ),
             Self::AllAgree { fields, intervals, only_as } => {
-                let told = tr!(t, "checked-all-agree", fields = *fields, count = *intervals);
+                let text = tr!(t, "checked-all-agree", fields = *fields, count = *intervals);
                 let meaning = match only_as {
                     Some(Stamp::Start) => "checked-as-start",
                     Some(Stamp::End) => "checked-as-end",
-                    _ => return told,
+                    _ => return text,
                 };
-                format!("{told} {}", t.get(meaning))
+                format!("{text} {}", t.get(meaning))
             }
             Self::Differs { field, compared, count, first } => tr!(
                 t,

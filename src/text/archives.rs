@@ -40,14 +40,14 @@ impl Localize for Downloaded {
 
 /// Neighbouring slots that failed alike are named as one stretch.
 fn failed_positions(t: Localizer, failed: &[FailedPosition]) -> String {
-    let adjoin = |a: &FailedPosition, b: &FailedPosition| {
+    let adjacent = |a: &FailedPosition, b: &FailedPosition| {
         let neighbours = matches!((a.address, b.address), (Address::Slot(a), Address::Slot(b)) if a + 1 == b);
         neighbours && a.file == b.file && a.failure == b.failure
     };
-    let stretches: Vec<&[FailedPosition]> = failed.chunk_by(adjoin).collect();
-    let name = |stretch: &&[FailedPosition]| {
-        let first = stretch[0];
-        let position = match (first.address, stretch[stretch.len() - 1].address) {
+    let ranges: Vec<&[FailedPosition]> = failed.chunk_by(adjacent).collect();
+    let name = |range: &&[FailedPosition]| {
+        let first = range[0];
+        let position = match (first.address, range[range.len() - 1].address) {
             (Address::Slot(from), Address::Slot(to)) if from != to => {
                 tr!(t, "position-slots", from = from.to_string(), to = to.to_string())
             }
@@ -56,8 +56,8 @@ fn failed_positions(t: Localizer, failed: &[FailedPosition]) -> String {
         let file = first.file.map(|file| tr!(t, "position-file", file = file.to_string()) + ", ").unwrap_or_default();
         format!("{file}{position} ({})", first.failure.tell(t))
     };
-    let mut names: Vec<String> = stretches.iter().take(MAX_NAMED).map(name).collect();
-    if stretches.len() > MAX_NAMED {
+    let mut names: Vec<String> = ranges.iter().take(MAX_NAMED).map(name).collect();
+    if ranges.len() > MAX_NAMED {
         names.push("…".to_owned());
     }
     names.join("; ")

@@ -44,7 +44,7 @@ impl Localizer {
         )
     }
 
-    fn some_of(self, mut items: Vec<String>, count: usize) -> String {
+    fn list_with_rest(self, mut items: Vec<String>, count: usize) -> String {
         let t = self;
         if count > items.len() {
             items.push(tr!(t, "warning-more", count = count - items.len()));
@@ -52,8 +52,11 @@ impl Localizer {
         items.join("; ")
     }
 
-    fn some_names(self, names: &[Label]) -> String {
-        self.some_of(names.iter().take(MAX_LISTED).map(|name| self.label(name).to_owned()).collect(), names.len())
+    fn list_names(self, names: &[Label]) -> String {
+        self.list_with_rest(
+            names.iter().take(MAX_LISTED).map(|name| self.label(name).to_owned()).collect(),
+            names.len(),
+        )
     }
 }
 
@@ -81,15 +84,15 @@ impl Localize for BreakCause {
 impl Localize for TimeBalance {
     fn tell(&self, t: Localizer) -> String {
         let hours = |hours: f64| t.figure((hours * 100.0).round() / 100.0);
-        let mut told =
+        let mut text =
             tr!(t, "statement-balance", period = hours(self.period), work = hours(self.work), idle = hours(self.idle));
         let rest = self.unaccounted();
         if rest >= 0.005 {
-            told = tr!(t, "statement-balance-short", balance = told, hours = hours(rest));
+            text = tr!(t, "statement-balance-short", balance = text, hours = hours(rest));
         } else if rest <= -0.005 {
-            told = tr!(t, "statement-balance-over", balance = told, hours = hours(-rest));
+            text = tr!(t, "statement-balance-over", balance = text, hours = hours(-rest));
         }
-        self.name.as_ref().map_or(told.clone(), |name| format!("{}: {told}", t.label(name)))
+        self.name.as_ref().map_or(text.clone(), |name| format!("{}: {text}", t.label(name)))
     }
 }
 
@@ -105,14 +108,14 @@ impl Localize for Warning {
             Self::ClockSetBack { time } => tr!(t, "warning-clock", time = t.minute(*time)),
             Self::CountedElsewhere { count } => tr!(t, "warning-elsewhere", count = *count),
             Self::NoTime { count } => tr!(t, "warning-no-time", count = *count),
-            Self::NoOpening { names } => tr!(t, "warning-no-opening", names = t.some_names(names)),
+            Self::NoOpening { names } => tr!(t, "warning-no-opening", names = t.list_names(names)),
             Self::EarlyOpening { names, time } => {
-                tr!(t, "warning-early-opening", names = t.some_names(names), time = t.minute(*time))
+                tr!(t, "warning-early-opening", names = t.list_names(names), time = t.minute(*time))
             }
             Self::NoReadings { archive } => tr!(t, "warning-no-readings", archive = t.label(archive)),
             Self::Breaks { field, first, count } => {
                 let listed = first.iter().map(|found| t.total_break(field, found)).collect();
-                tr!(t, "warning-breaks", name = t.label(&field.name), breaks = t.some_of(listed, *count))
+                tr!(t, "warning-breaks", name = t.label(&field.name), breaks = t.list_with_rest(listed, *count))
             }
             Self::Mismatch(mismatch) => tr!(
                 t,
@@ -122,11 +125,11 @@ impl Localize for Warning {
                 sum = t.figure_of(&mismatch.amount, mismatch.sum),
                 difference = t.figure_of(&mismatch.amount, mismatch.difference)
             ),
-            Self::Unusable { names, count } => tr!(t, "statement-unusable", name = t.some_names(names), count = *count),
+            Self::Unusable { names, count } => tr!(t, "statement-unusable", name = t.list_names(names), count = *count),
             Self::Idle { count } => tr!(t, "warning-idle", count = *count),
             Self::IdleTime { name, hours } => {
-                let told = tr!(t, "warning-idle-time", hours = t.figure((hours * 1000.0).round() / 1000.0));
-                name.as_ref().map_or(told.clone(), |name| format!("{}. {told}", t.label(name)))
+                let text = tr!(t, "warning-idle-time", hours = t.figure((hours * 1000.0).round() / 1000.0));
+                name.as_ref().map_or(text.clone(), |name| format!("{}. {text}", t.label(name)))
             }
             Self::UnitChanged { name, time, before, after } => {
                 let unit = |unit: &Option<Arc<str>>| unit.as_deref().map_or("—", |unit| t.unit(unit)).to_owned();

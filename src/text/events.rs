@@ -13,14 +13,14 @@ impl Localizer {
             Some((field, reading)) => self.reading(field, reading),
             None => String::new(),
         };
-        let told = event.change.as_ref().map_or_else(|| name.clone(), |change| self.change(&name, change));
+        let text = event.change.as_ref().map_or_else(|| name.clone(), |change| self.change(&name, change));
         match event.ending {
-            None => told,
-            Some(Ending::At(end)) => tr!(t, "event-until", event = told, end = self.time(end)),
-            Some(Ending::OnlyEnd(end)) => tr!(t, "event-only-end", event = told, end = self.time(end)),
-            Some(Ending::ClockSetTo(time)) => tr!(t, "event-clock-set", event = told, time = self.time(time)),
-            Some(Ending::NotRecorded) => tr!(t, "event-no-end", event = told),
-            Some(Ending::Continues) => tr!(t, "event-continues", event = told),
+            None => text,
+            Some(Ending::At(end)) => tr!(t, "event-until", event = text, end = self.time(end)),
+            Some(Ending::OnlyEnd(end)) => tr!(t, "event-only-end", event = text, end = self.time(end)),
+            Some(Ending::ClockSetTo(time)) => tr!(t, "event-clock-set", event = text, time = self.time(time)),
+            Some(Ending::NotRecorded) => tr!(t, "event-no-end", event = text),
+            Some(Ending::Continues) => tr!(t, "event-continues", event = text),
         }
     }
 

@@ -36,14 +36,14 @@ impl HistoryRow {
 }
 
 impl Localizer {
-    pub fn history_rows(self, journal: &AuditLog) -> Vec<HistoryRow> {
-        journal.entries.iter().map(|entry| self.history_row(journal, entry)).collect()
+    pub fn history_rows(self, log: &AuditLog) -> Vec<HistoryRow> {
+        log.entries.iter().map(|entry| self.history_row(log, entry)).collect()
     }
 
-    fn history_row(self, journal: &AuditLog, entry: &Entry) -> HistoryRow {
+    fn history_row(self, log: &AuditLog, entry: &Entry) -> HistoryRow {
         let t = self;
-        let filed = journal.devices.get(&entry.device);
-        let told = |param: Option<&Param>, value: Option<&Value>| match (param, value) {
+        let known = log.devices.get(&entry.device);
+        let text = |param: Option<&Param>, value: Option<&Value>| match (param, value) {
             (Some(param), _) if param.secret => MASK.to_owned(),
             (Some(param), Some(value)) => t.with_unit(param, &Reading::Good(value.clone())),
             (None, Some(value)) => t.plain(value),
@@ -52,25 +52,25 @@ impl Localizer {
         let mut figures = None;
         let (what, old, new) = match &entry.action {
             Action::Write { param: id, old, new } => {
-                let param = filed.and_then(|filed| filed.profile.param(id));
+                let param = known.and_then(|known| known.profile.param(id));
                 if let Some(param) = param.filter(|param| param.is_quantity() && !param.secret) {
                     figures = Some(([old, new].map(|value| value.as_ref()?.number()), t.unit_of(param).to_owned()));
                 }
                 let name = param.map_or(&**id, |param| t.label(&param.name));
-                (name.to_owned(), told(param, old.as_ref()), told(param, new.as_ref()))
+                (name.to_owned(), text(param, old.as_ref()), text(param, new.as_ref()))
             }
             Action::Command { command: id, args, old } => {
-                let command = filed.and_then(|filed| filed.profile.command(id));
+                let command = known.and_then(|known| known.profile.command(id));
                 let arg =
-                    |(index, value)| told(command.and_then(|command| command.args.get::<usize>(index)), Some(value));
+                    |(index, value)| text(command.and_then(|command| command.args.get::<usize>(index)), Some(value));
                 let name = command.map_or(&**id, |command| t.label(&command.spec.name));
                 let args = args.iter().enumerate().map(arg).collect::<Vec<_>>().join("; ");
-                (tr!(t, "history-command", name = name), told(None, old.as_ref()), args)
+                (tr!(t, "history-command", name = name), text(None, old.as_ref()), args)
             }
             Action::Raw { pdu } => (t.get("history-raw"), String::new(), spaced_hex(pdu)),
         };
-        let device = match filed {
-            Some(filed) => t.device(&filed.profile, &filed.identity),
+        let device = match known {
+            Some(known) => t.device(&known.profile, &known.identity),
             None => format!("{} {}", entry.device.model, entry.device.tag),
         };
         HistoryRow { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(t), figures }
@@ -123,7 +123,7 @@ impl Localize for BackupReason {
 /// Gives the summary, without the list of changes.
 impl Localize for ForeignChange {
     fn tell(&self, t: Localizer) -> String {
-        let told = tr!(t, "foreign-change", since = t.time(self.since), count = self.comparison.differences().count());
-        if self.maybe_ours { format!("{told} {}", t.get("foreign-maybe-ours")) } else { told }
+        let text = tr!(t, "foreign-change", since = t.time(self.since), count = self.comparison.differences().count());
+        if self.maybe_ours { format!("{text} {}", t.get("foreign-maybe-ours")) } else { text }
     }
 }

@@ -35,8 +35,8 @@ impl Localize for InputError {
                 format!("{} = «{typed}»: {}", t.label(&param.name), t.bad_value(param, *why))
             }
             Self::NotWritable { name, reason } => {
-                let told = tr!(t, "input-not-writable", name = t.label(name));
-                reason.as_ref().map_or(told.clone(), |reason| format!("{told} {}", t.label(reason)))
+                let text = tr!(t, "input-not-writable", name = t.label(name));
+                reason.as_ref().map_or(text.clone(), |reason| format!("{text} {}", t.label(reason)))
             }
             Self::NotFitted(name) => tr!(t, "input-not-fitted", name = t.label(name)),
             Self::Repeated(name) => tr!(t, "input-repeated", name = t.label(name)),

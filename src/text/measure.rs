@@ -96,8 +96,8 @@ impl Localize for Alarm {
             AlarmSide::Below => "alarm-below",
             AlarmSide::Above => "alarm-above",
         };
-        let told = tr!(t, key, name = name, value = value, limit = limit);
-        if self.cut_short { tr!(t, "alarm-cut-short", alarm = told) } else { told }
+        let text = tr!(t, key, name = name, value = value, limit = limit);
+        if self.cut_short { tr!(t, "alarm-cut-short", alarm = text) } else { text }
     }
 }
 

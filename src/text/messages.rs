@@ -124,7 +124,7 @@ mod tests {
 
     #[test]
     fn russian_counts_take_their_three_forms() {
-        let told = [1, 2, 5, 21].map(|count| crate::text::tr!(Localizer(Lang::Ru), "archive-records", count = count));
-        assert_eq!(told, ["1 запись", "2 записи", "5 записей", "21 запись"]);
+        let texts = [1, 2, 5, 21].map(|count| crate::text::tr!(Localizer(Lang::Ru), "archive-records", count = count));
+        assert_eq!(texts, ["1 запись", "2 записи", "5 записей", "21 запись"]);
     }
 }

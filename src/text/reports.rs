@@ -104,8 +104,8 @@ impl Localizer {
                     lines.push(tr!(t, "finding-setting", name = t.label(&pair.name), wanted = wanted, held = held));
                 }
                 let compared = comparison.pairs.len();
-                let told = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = lines.len());
-                if *same_unit { told } else { format!("{told} {}", t.get("finding-other-unit")) }
+                let text = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = lines.len());
+                if *same_unit { text } else { format!("{text} {}", t.get("finding-other-unit")) }
             }
             Finding::Unchecked(why) => why.tell(t),
         };

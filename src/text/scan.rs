@@ -45,7 +45,7 @@ impl Localize for ScanWarning {
             Self::Heard(NoReplyCause::Silence) => t.get("scan-silence"),
             Self::Heard(NoReplyCause::Echo) => t.get("scan-echo"),
             Self::Heard(NoReplyCause::Garbage) => t.get("scan-garbage"),
-            Self::Heard(miss) => miss.tell(t),
+            Self::Heard(cause) => cause.tell(t),
         }
     }
 }

@@ -59,14 +59,14 @@ impl Localize for PduSummary {
 /// Gives only the summary of the frame.
 impl Localize for Traffic {
     fn tell(&self, t: Localizer) -> String {
-        let told = match self.direction {
+        let text = match self.direction {
             Direction::Sent(meaning) | Direction::Received(meaning) => meaning.tell(t),
             Direction::SentText | Direction::ReceivedText => t.get("meaning-text"),
             Direction::Discarded => t.get("meaning-discarded"),
             Direction::Missed(NoReplyCause::Silence) => t.get("meaning-silence"),
             Direction::Missed(_) => t.get("meaning-missed"),
         };
-        self.unit.map_or(told.clone(), |unit| format!("#{unit} {told}"))
+        self.unit.map_or(text.clone(), |unit| format!("#{unit} {text}"))
     }
 }
 

@@ -138,7 +138,7 @@ mod tests {
 
     use super::*;
 
-    fn told(line: &str) -> String {
+    fn russian_text(line: &str) -> String {
         let baud = Arg::new("baud").long("baud").value_parser(value_parser!(u32).range(50..=9600));
         let parity = Arg::new("parity").long("parity").value_parser(["none", "even"]).help("Print JSON");
         let command = Command::new("x").args([baud, parity]);
@@ -156,7 +156,7 @@ mod tests {
             ("x --parity odd", "Допустимые значения: none, even."),
             ("x --bauds 50", "Возможно, имеется в виду --baud."),
         ] {
-            let text = told(line);
+            let text = russian_text(line);
             assert!(text.contains(wanted) && !text.contains("error") && !text.contains("Usage"), "{line}: {text}");
         }
     }

@@ -54,7 +54,7 @@ impl Localizer {
     pub fn reading(self, param: &Param, reading: &Reading) -> String {
         match reading {
             Reading::Good(value) => self.value(param, value),
-            Reading::Suspect(value, doubt) => format!("{} ({})", self.value(param, value), doubt.tell(self)),
+            Reading::Suspect(value, reason) => format!("{} ({})", self.value(param, value), reason.tell(self)),
             Reading::Absent(absence) => absence.tell(self),
         }
     }

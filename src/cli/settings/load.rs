@@ -74,10 +74,10 @@ fn load_unit(console: &Console, unit: UnitId, setup: &ResolvedSettings, args: &A
     console.note(&name);
     let loaded = args.link.at_unit(unit).with_device(console, |context| load(console, context, setup, args));
     let error = loaded.err().map(|failure| failure.tell(t));
-    let told = error.clone().unwrap_or_else(|| t.get("outcome-done"));
+    let text = error.clone().unwrap_or_else(|| t.get("outcome-done"));
     let json = json!({"unit": unit, "loaded": error.is_none() && !args.dry_run, "error": error});
     // No more devices are changed once their results cannot be shown.
-    console.result_line(json, format!("{name}: {told}")).inspect_err(|_| console.cancel.cancel())?;
+    console.result_line(json, format!("{name}: {text}")).inspect_err(|_| console.cancel.cancel())?;
     Ok(error.is_none())
 }
 
@@ -102,16 +102,16 @@ fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args
     let mut results = review_and_apply(console, context, &plan.edits(picked))?;
     while !edits_to_retry(&results).is_empty() && !console.cancel.is_cancelled() {
         match next_step(console, &results, args) {
-            Next::Retry => {
+            NextStep::Retry => {
                 let again = apply(context, &edits_to_retry(&results))?;
                 merge_retry(&mut results, again);
             }
-            Next::Undo => {
+            NextStep::Undo => {
                 let undone = apply(context, &edits_to_undo(&results))?;
                 print_results(console, context, &undone)?;
                 return Err(Failure::failed(t.get("load-undone")));
             }
-            Next::Leave => {
+            NextStep::Leave => {
                 if let Some(backup) = context.store.backups(Some(&context.session.device.key()))?.first() {
                     console.note(tr!(t, "load-failed-hint", number = backup.number.to_string()));
                 }
@@ -122,25 +122,25 @@ fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args
     print_results(console, context, &results)
 }
 
-enum Next {
+enum NextStep {
     Retry,
     Undo,
     Leave,
 }
 
 /// Decides what to do after a load has failed half-way.
-fn next_step(console: &Console, results: &[Applied], args: &Args) -> Next {
+fn next_step(console: &Console, results: &[Applied], args: &Args) -> NextStep {
     let t = console.t;
     if !args.undo_on_failure && (console.unattended() || !std::io::stdin().is_terminal()) {
-        return Next::Leave;
+        return NextStep::Leave;
     }
     results.iter().for_each(|applied| console.note(format!("{}  {}", applied.change.tell(t), applied.tell(t))));
     if args.undo_on_failure {
-        return Next::Undo;
+        return NextStep::Undo;
     }
     match console.ask(&t.get("load-failed-ask")).as_deref() {
-        Some("r" | "R") => Next::Retry,
-        Some("u" | "U") => Next::Undo,
-        _ => Next::Leave,
+        Some("r" | "R") => NextStep::Retry,
+        Some("u" | "U") => NextStep::Undo,
+        _ => NextStep::Leave,
     }
 }

@@ -51,20 +51,21 @@ struct CheckRow {
 
 pub fn commissioning_report(
     head: Letterhead,
-    visits: &[DeviceResult<Commissioning>],
+    results: &[DeviceResult<Commissioning>],
     notes: EngineerNotes,
 ) -> Document {
     let t = head.t;
-    let devices: Vec<CheckSection> = visits.iter().map(|visit| part(t, visit)).collect();
-    let count = |verdict| visits.iter().flat_map(|visit| &visit.outcome).map(|done| done.count(verdict)).sum::<usize>();
-    let silent = visits.iter().filter(|visit| visit.outcome.is_err()).count();
+    let devices: Vec<CheckSection> = results.iter().map(|result| section(t, result)).collect();
+    let count =
+        |verdict| results.iter().flat_map(|result| &result.outcome).map(|done| done.count(verdict)).sum::<usize>();
+    let silent = results.iter().filter(|result| result.outcome.is_err()).count();
     let passed = !devices.is_empty() && devices.iter().all(|device| device.passed);
     let verdict = t.get(if passed { "commissioning-clean" } else { "commissioning-remarks" });
     let mut conclusion = format!("{verdict} {}", t.check_counts(count));
     if silent > 0 {
         conclusion = format!("{conclusion} {}", tr!(t, "commissioning-silent", count = silent));
     }
-    let title = match visits {
+    let title = match results {
         [DeviceResult { outcome: Ok(Commissioning { device, .. }), .. }] => {
             tr!(t, "commissioning-title-of", device = t.device(&device.profile, &device.identity))
         }
@@ -73,26 +74,30 @@ pub fn commissioning_report(
     head.page("commissioning.html", title, CommissioningBody { notes, passed, conclusion, devices })
 }
 
-fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
-    let mut stop = visit.stop.clone();
-    let listed = stop.serial;
-    stop.serial = visit.outcome.as_ref().map_or(listed, |done| done.device.identity.serial);
-    let mut part =
-        CheckSection { name: stop.tell(t), passed: visit.has_passed(), summary: visit.tell(t), ..Default::default() };
-    let Ok(Commissioning { device, values, checks }) = &visit.outcome else { return part };
+fn section(t: Localizer, result: &DeviceResult<Commissioning>) -> CheckSection {
+    let mut site_device = result.stop.clone();
+    let listed = site_device.serial;
+    site_device.serial = result.outcome.as_ref().map_or(listed, |done| done.device.identity.serial);
+    let mut section = CheckSection {
+        name: site_device.tell(t),
+        passed: result.has_passed(),
+        summary: result.tell(t),
+        ..Default::default()
+    };
+    let Ok(Commissioning { device, values, checks }) = &result.outcome else { return section };
     let fact = |param: &Param| (t.label(&param.name).to_owned(), t.with_unit(param, values.get(&param.id)));
-    part.facts = device_facts(t, &device.profile, &device.identity);
-    if let Some(serial) = listed.filter(|_| listed != stop.serial) {
-        part.facts.push((t.get("commissioning-listed"), serial.to_string()));
+    section.facts = device_facts(t, &device.profile, &device.identity);
+    if let Some(serial) = listed.filter(|_| listed != site_device.serial) {
+        section.facts.push((t.get("commissioning-listed"), serial.to_string()));
     }
-    part.facts.push((t.get("about-unit"), device.route.unit.to_string()));
-    part.facts.push((t.get("commissioning-checked-on"), t.time(values.time)));
+    section.facts.push((t.get("about-unit"), device.route.unit.to_string()));
+    section.facts.push((t.get("commissioning-checked-on"), t.time(values.time)));
     let software = device.profile.readable().filter(|param| matches!(param.role, Some(Role::Software | Role::Seal)));
-    part.facts.extend(software.map(fact));
+    section.facts.extend(software.map(fact));
     let shown = usually_watched(&device.profile).into_iter().filter(|param| !param.secret);
-    part.values = shown.map(|param| (t.heading(param), t.brief_reading(param, values.get(&param.id)))).collect();
+    section.values = shown.map(|param| (t.heading(param), t.brief_reading(param, values.get(&param.id)))).collect();
     let key_settings = device.profile.key_settings().into_iter().filter(|param| !param.secret);
-    part.settings = key_settings.take(MAX_KEY_SETTINGS).map(fact).collect();
+    section.settings = key_settings.take(MAX_KEY_SETTINGS).map(fact).collect();
     for check in checks {
         let verdict = check.finding.verdict();
         let look = match verdict {
@@ -101,7 +106,7 @@ fn part(t: Localizer, visit: &DeviceResult<Commissioning>) -> CheckSection {
             CheckVerdict::Failed => "bad",
         };
         let lines = t.found(&check.finding);
-        part.checks.push(CheckRow { topic: check.topic.tell(t), verdict: verdict.tell(t), look, lines });
+        section.checks.push(CheckRow { topic: check.topic.tell(t), verdict: verdict.tell(t), look, lines });
     }
-    part
+    section
 }

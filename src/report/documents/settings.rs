@@ -52,7 +52,7 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
     };
     let sentence =
         |template: &TextTemplate| Some((t.label(&template.name).to_owned(), t.sentence(profile, template, &readings)?));
-    let part = |group: &Group| SettingsSection {
+    let section = |group: &Group| SettingsSection {
         name: t.label(&group.name).to_owned(),
         sentences: group.sentences.iter().filter_map(sentence).collect(),
         rows: profile.members(group).filter_map(row).collect(),
@@ -62,7 +62,7 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
     if !settings.note.is_empty() {
         facts.push((t.get("settings-note"), settings.note.clone()));
     }
-    let groups = profile.groups.iter().map(part).filter(|part| !part.rows.is_empty()).collect();
+    let groups = profile.groups.iter().map(section).filter(|section| !section.rows.is_empty()).collect();
     let title = tr!(t, "sheet-title", device = t.device(profile, &settings.identity));
     Document { simulated: settings.simulated, ..head.page("settings.html", title, SettingsBody { facts, groups }) }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-const POINTS_A_MM: f64 = 72.0 / 25.4;
+const POINTS_PER_MM: f64 = 72.0 / 25.4;
 /// The paper less its margins, in mm.
 const PORTRAIT: Paper = Paper { width: 187.0, height: 277.0, landscape: false };
 const LANDSCAPE: Paper = Paper { width: 274.0, height: 190.0, landscape: true };
@@ -32,7 +32,7 @@ struct Paper {
 }
 
 /// A table as it takes room.
-pub struct Grid {
+pub struct TableSize {
     /// For each column, the characters of its longest cell and its heading.
     pub columns: Vec<(usize, String)>,
     /// Without the heading.
@@ -40,8 +40,8 @@ pub struct Grid {
 }
 
 /// The page's content as it takes room.
-pub struct Content {
-    pub grids: Vec<Grid>,
+pub struct ContentSize {
+    pub tables: Vec<TableSize>,
     /// The characters of each paragraph across the page.
     pub paragraphs: Vec<usize>,
 }
@@ -54,7 +54,7 @@ pub struct Fit {
     pub has_room_for_charts: bool,
 }
 
-impl Grid {
+impl TableSize {
     /// In em. A heading wraps at its spaces.
     fn widths(&self) -> impl Iterator<Item = f64> {
         self.columns.iter().map(|(cell, heading)| {
@@ -75,7 +75,7 @@ impl Grid {
     }
 }
 
-impl Content {
+impl ContentSize {
     /// On several pages if not even the smallest type will do.
     pub fn fit(&self) -> Fit {
         match [PORTRAIT, LANDSCAPE].map(|paper| self.on_one_page(paper)) {
@@ -99,20 +99,20 @@ impl Content {
     }
 
     fn font_for_width(&self, paper: Paper) -> f64 {
-        let widest = self.grids.iter().map(|grid| grid.widths().sum()).fold(1.0, f64::max);
-        (paper.width * POINTS_A_MM / widest).min(MAX_FONT)
+        let widest = self.tables.iter().map(|grid| grid.widths().sum()).fold(1.0, f64::max);
+        (paper.width * POINTS_PER_MM / widest).min(MAX_FONT)
     }
 
     /// In mm.
     fn height(&self, paper: Paper, font: f64) -> f64 {
-        let page_ems = paper.width * POINTS_A_MM / font;
+        let page_ems = paper.width * POINTS_PER_MM / font;
         let text_lines: f64 =
             self.paragraphs.iter().map(|length| (*length as f64 * LETTER / page_ems).ceil().max(1.0)).sum();
-        let heading_lines: usize = self.grids.iter().map(|grid| grid.heading_lines(page_ems)).sum();
-        let rows: usize = self.grids.iter().map(|grid| grid.rows).sum();
+        let heading_lines: usize = self.tables.iter().map(|grid| grid.heading_lines(page_ems)).sum();
+        let rows: usize = self.tables.iter().map(|grid| grid.rows).sum();
         let lines = text_lines + (heading_lines + rows) as f64;
-        let points = lines * LINE * font + (rows + self.grids.len() + self.paragraphs.len()) as f64 * RULE;
-        points / POINTS_A_MM + FIXED_HEIGHT + TABLE_GAP * self.grids.len() as f64
+        let points = lines * LINE * font + (rows + self.tables.len() + self.paragraphs.len()) as f64 * RULE;
+        points / POINTS_PER_MM + FIXED_HEIGHT + TABLE_GAP * self.tables.len() as f64
     }
 }
 
@@ -125,8 +125,8 @@ mod tests {
     use super::*;
 
     fn fit(tables: usize, columns: usize, rows: usize) -> Fit {
-        let grid = |_| Grid { columns: vec![(8, "M1, t".to_owned()); columns], rows };
-        Content { grids: (0..tables).map(grid).collect(), paragraphs: vec![100; 8] }.fit()
+        let grid = |_| TableSize { columns: vec![(8, "M1, t".to_owned()); columns], rows };
+        ContentSize { tables: (0..tables).map(grid).collect(), paragraphs: vec![100; 8] }.fit()
     }
 
     #[test]

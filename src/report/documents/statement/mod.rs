@@ -7,7 +7,7 @@ mod page;
 mod sheet;
 mod summary;
 mod table;
-mod table_maker;
+mod table_builder;
 mod workbook;
 
 pub use issue::{Issued, Issuer, StatementFormat};

@@ -3,7 +3,7 @@
 use serde::Serialize;
 
 use super::charts::charts;
-use super::fit::{Content, Fit, Grid};
+use super::fit::{ContentSize, Fit, TableSize};
 use super::sheet::{CodedWarning, StatementSheet};
 use super::summary::{number, summary_rows};
 use super::table::{Heading, ReadingsTable, Table};
@@ -57,7 +57,7 @@ pub fn statement_page(head: Letterhead, statement: &Statement, consumer: &Consum
     let t = head.t;
     let sheet = StatementSheet::new(&head, statement, consumer);
     let tables: Vec<_> = sheet.tables.iter().map(|table| PageTable::of_intervals(t, table)).collect();
-    let fit = content(t, &sheet, &tables).fit();
+    let fit = content_size(t, &sheet, &tables).fit();
     let is_abnormal = |tally| matches!(tally, Some(Aggregation::Abnormal | Aggregation::AbnormalTotal));
     let abnormal = statement.columns.iter().filter(|column| is_abnormal(column.field.tally)).map(|column| {
         let time = column.result.map_or_else(|| "—".to_owned(), |time| t.figure_of(&column.field, time));
@@ -124,7 +124,7 @@ impl PageTable {
         Self::new(&table.headings, rows.collect())
     }
 
-    fn grid(&self, remarks_heading: Option<String>) -> Grid {
+    fn size(&self, remarks_heading: Option<String>) -> TableSize {
         let longest =
             |texts: &mut dyn Iterator<Item = &String>| texts.map(|text| text.chars().count()).max().unwrap_or(0);
         let mut columns = vec![(longest(&mut self.rows.iter().map(|row| &row.time)), String::new())];
@@ -135,16 +135,16 @@ impl PageTable {
         let remarks = || self.rows.iter().filter(|row| !row.cells.is_empty()).map(|row| &row.remark);
         columns.extend(remarks_heading.map(|heading| (longest(&mut remarks()).min(MAX_REMARK_WIDTH), heading)));
         let wrapped: usize = remarks().map(|remark| remark.chars().count().saturating_sub(1) / MAX_REMARK_WIDTH).sum();
-        Grid { columns, rows: self.rows.len() + wrapped + usize::from(!self.results.is_empty()) }
+        TableSize { columns, rows: self.rows.len() + wrapped + usize::from(!self.results.is_empty()) }
     }
 }
 
-fn content(t: Localizer, sheet: &StatementSheet, tables: &[PageTable]) -> Content {
+fn content_size(t: Localizer, sheet: &StatementSheet, tables: &[PageTable]) -> ContentSize {
     let length = |text: &String| text.chars().count();
-    let mut grids = Vec::new();
+    let mut sizes = Vec::new();
     for table in tables {
-        grids.push(table.grid(Some(t.get("statement-remarks"))));
-        grids.extend(table.readings.iter().map(|readings| readings.grid(None)));
+        sizes.push(table.size(Some(t.get("statement-remarks"))));
+        sizes.extend(table.readings.iter().map(|readings| readings.size(None)));
     }
     // The head has two columns, so a line of it takes the room of one that is more than twice as long.
     let head_line = |row: usize| {
@@ -157,5 +157,5 @@ fn content(t: Localizer, sheet: &StatementSheet, tables: &[PageTable]) -> Conten
     paragraphs.extend(tables.iter().filter(|table| !table.name.is_empty()).map(|table| length(&table.name)));
     paragraphs.extend(sheet.notes.iter().map(length));
     paragraphs.extend(sheet.warnings.iter().map(|warning| length(&warning.text) + 4));
-    Content { grids, paragraphs }
+    ContentSize { tables: sizes, paragraphs }
 }

@@ -2,7 +2,7 @@
 
 use super::summary::{counts, covered_period, remarks};
 use super::table::Table;
-use super::table_maker::TableMaker;
+use super::table_builder::TableBuilder;
 use crate::job::consumption::{Column, Warning, Weighting};
 use crate::job::statement::Statement;
 use crate::profile::{Aggregation, Stamp};
@@ -34,13 +34,13 @@ pub struct CodedWarning {
 impl StatementSheet {
     pub fn new(head: &Letterhead, statement: &Statement, consumer: &Consumer) -> Self {
         let t = head.t;
-        let mut maker = TableMaker::new(t, statement);
-        let tables = maker.tables();
+        let mut builder = TableBuilder::new(t, statement);
+        let tables = builder.tables();
         let mut notes = remarks(t, statement);
         notes.extend(abnormal_times(t, statement));
         notes.extend(methods(t, statement));
         let mut legend: Vec<_> =
-            maker.marks_used.iter().map(|mark| format!("{} — {}", mark.code(t), mark.meaning(t))).collect();
+            builder.marks_used.iter().map(|mark| format!("{} — {}", mark.code(t), mark.meaning(t))).collect();
         if statement.readings.linked.iter().any(|linked| linked.mismatch.is_some()) {
             legend.push(t.get("statement-unequal"));
         }
@@ -106,11 +106,11 @@ fn facts(t: Localizer, statement: &Statement) -> Vec<Fact> {
 
 /// The abnormal times that no table shows.
 fn abnormal_times(t: Localizer, statement: &Statement) -> Option<String> {
-    let told = |column: &Column| {
+    let describe = |column: &Column| {
         let time = column.result.filter(|time| *time != 0.0 && !statement.is_listed(column))?;
         Some(format!("{} — {}", t.label(&column.field.name), t.figure_of(&column.field, time)))
     };
-    let times: Vec<_> = statement.columns.iter().filter_map(told).collect();
+    let times: Vec<_> = statement.columns.iter().filter_map(describe).collect();
     (!times.is_empty()).then(|| format!("{}: {}.", t.get("statement-abnormal"), times.join("; ")))
 }
 

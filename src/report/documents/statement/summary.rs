@@ -86,16 +86,16 @@ pub(super) fn decimals(statement: &Statement, column: &Column) -> usize {
     let values = statement.consumption.range.clone().filter_map(|index| column.value(index));
     let readings = [column.opening, column.closing].into_iter().flatten().map(|reading| reading.value);
     let figures = values.chain(readings);
-    let greatest = figures.clone().fold(0.0, |greatest, figure| figure.abs().max(greatest));
+    let max = figures.clone().fold(0.0, |max, figure| figure.abs().max(max));
     let is_whole = field.tally != Some(Aggregation::Mean) && figures.into_iter().all(|figure| figure.fract() == 0.0);
     let is_count = field.kind.int_range().is_some() && field.scale.is_none() && !field.has_fraction();
     if is_whole && is_count {
         0
-    } else if greatest > 0.0 && greatest < 0.1 {
+    } else if max > 0.0 && max < 0.1 {
         6
-    } else if field.is_total() && field.kind == Type::F32 && greatest > 0.0 {
+    } else if field.is_total() && field.kind == Type::F32 && max > 0.0 {
         // A large total in single precision has no third decimal, and zeros there would claim one.
-        (-resolution(field, greatest).log10()).ceil().clamp(0.0, 3.0) as usize
+        (-resolution(field, max).log10()).ceil().clamp(0.0, 3.0) as usize
     } else {
         3
     }

@@ -49,14 +49,14 @@ pub struct ReadingsRow {
 
 /// What a row may be marked with, beside the device's own faults.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Mark {
+pub enum RowMark {
     Break,
     Clock,
     Incomplete,
     OverGap,
 }
 
-impl Mark {
+impl RowMark {
     pub fn code(self, t: Localizer) -> String {
         t.get(match self {
             Self::Break => "mark-break",

@@ -18,10 +18,10 @@ const A4: u8 = 9;
 const LABEL_WIDTH: f64 = 30.0;
 const FIGURE_WIDTH: f64 = 14.0;
 /// About this number of characters fits a column for figures.
-const CHARACTERS_A_COLUMN: usize = 14;
+const CHARACTERS_PER_COLUMN: usize = 14;
 const LINE_HEIGHT: f64 = 15.0;
 /// A sheet with at most this number of rows is printed on one page.
-const MAX_ROWS_A_PAGE: u32 = 130;
+const MAX_ROWS_PER_PAGE: u32 = 130;
 
 struct SheetWriter<'a> {
     t: Localizer,
@@ -83,7 +83,7 @@ impl SheetWriter<'_> {
         let format = format.clone().set_text_wrap().set_align(FormatAlign::Top);
         self.out.merge_range(self.row, 0, self.row, self.last_column, "", &format)?;
         self.text(0, text, &format)?;
-        let lines = text.chars().count().div_ceil((usize::from(self.last_column) + 1) * CHARACTERS_A_COLUMN);
+        let lines = text.chars().count().div_ceil((usize::from(self.last_column) + 1) * CHARACTERS_PER_COLUMN);
         self.out.set_row_height(self.row, LINE_HEIGHT * lines.clamp(1, 20) as f64)?;
         self.row += 1;
         Ok(())
@@ -164,8 +164,8 @@ impl SheetWriter<'_> {
         self.out.set_column_width(0, LABEL_WIDTH)?;
         self.out.set_column_range_width(1, self.last_column, FIGURE_WIDTH)?;
         // A height of 0 pages means as many as it takes.
-        self.out.set_paper_size(A4).set_print_fit_to_pages(1, u16::from(self.row <= MAX_ROWS_A_PAGE));
-        if u32::from(self.last_column) * 5 > self.row.min(MAX_ROWS_A_PAGE) {
+        self.out.set_paper_size(A4).set_print_fit_to_pages(1, u16::from(self.row <= MAX_ROWS_PER_PAGE));
+        if u32::from(self.last_column) * 5 > self.row.min(MAX_ROWS_PER_PAGE) {
             self.out.set_landscape();
         }
         Ok(())

@@ -6,7 +6,7 @@ use std::ops::Range;
 use chrono::NaiveDateTime;
 
 use super::summary::decimals;
-use super::table::{Heading, Mark, ReadingsRow, ReadingsTable, Table, TableRow};
+use super::table::{Heading, ReadingsRow, ReadingsTable, RowMark, Table, TableRow};
 use crate::job::consumption::{Column, FaultCount, Month, TotalReading, Warning, unit_factor};
 use crate::job::statement::{Line, Statement};
 use crate::profile::{Aggregation, ArchiveKind, FormSpec, Id};
@@ -20,7 +20,7 @@ const MAX_READINGS_ACROSS: usize = 10;
 
 /// One printed column.
 #[derive(Clone)]
-struct Strip<'a> {
+struct PrintedColumn<'a> {
     name: String,
     column: &'a Column,
     less: Option<&'a Column>,
@@ -30,15 +30,15 @@ struct Strip<'a> {
     to_hours: Option<f64>,
 }
 
-pub struct TableMaker<'a> {
+pub struct TableBuilder<'a> {
     t: Localizer,
     statement: &'a Statement,
     /// A fault's code is its place here, from 1.
     faults: Vec<&'a FaultCount>,
-    pub marks_used: BTreeSet<Mark>,
+    pub marks_used: BTreeSet<RowMark>,
 }
 
-impl<'a> TableMaker<'a> {
+impl<'a> TableBuilder<'a> {
     pub fn new(t: Localizer, statement: &'a Statement) -> Self {
         let fault = |warning: &'a Warning| if let Warning::Fault(fault) = warning { Some(fault) } else { None };
         let faults = statement.warnings.iter().filter_map(fault).collect();
@@ -51,98 +51,100 @@ impl<'a> TableMaker<'a> {
         if !statement.forms.is_empty() {
             let forms = statement.forms.iter().filter(|form| !form.columns.is_empty());
             let name = |form: &FormSpec| form.name.as_ref().map(|name| t.label(name).to_owned()).unwrap_or_default();
-            return forms.map(|form| self.table(name(form), &self.form_strips(form), &form.faults)).collect();
+            return forms.map(|form| self.table(name(form), &self.form_columns(form), &form.faults)).collect();
         }
-        let strips = self.named_strips();
-        strips.chunks(MAX_NAMED_COLUMNS).map(|strips| self.table(String::new(), strips, &[])).collect()
+        let columns = self.named_columns();
+        columns.chunks(MAX_NAMED_COLUMNS).map(|columns| self.table(String::new(), columns, &[])).collect()
     }
 
-    fn form_strips(&self, form: &FormSpec) -> Vec<Strip<'a>> {
+    fn form_columns(&self, form: &FormSpec) -> Vec<PrintedColumn<'a>> {
         let t = self.t;
-        let mut strips = Vec::new();
+        let mut columns = Vec::new();
         for place in &form.columns {
             let Some(column) = self.statement.column(&place.field) else { continue };
-            let strip = Strip {
+            let printed = PrintedColumn {
                 name: t.label(&place.symbol).to_owned(),
                 column,
                 less: place.less.as_ref().and_then(|id| self.statement.column(id)),
                 as_reading: false,
                 to_hours: column.field.unit.as_deref().and_then(|unit| unit_factor(unit, "h")),
             };
-            if column.field.is_total() && strip.less.is_none() && form.columns.len() <= MAX_COLUMNS_WITH_READINGS {
-                strips.push(Strip { as_reading: true, ..strip.clone() });
+            if column.field.is_total() && printed.less.is_none() && form.columns.len() <= MAX_COLUMNS_WITH_READINGS {
+                columns.push(PrintedColumn { as_reading: true, ..printed.clone() });
             }
-            strips.push(strip);
+            columns.push(printed);
         }
-        strips
+        columns
     }
 
-    fn named_strips(&self) -> Vec<Strip<'a>> {
+    fn named_columns(&self) -> Vec<PrintedColumn<'a>> {
         let statement = self.statement;
         let listed: Vec<_> = statement.columns.iter().filter(|column| statement.is_listed(column)).collect();
         let has_listed_increase = |total: &Column| {
             let mut own = statement.readings.linked.iter().filter(|linked| linked.total.field.id == total.field.id);
             own.any(|linked| listed.iter().any(|column| column.field.id == linked.amount))
         };
-        let mut strips = Vec::new();
+        let mut columns = Vec::new();
         for &column in &listed {
             let name = self.t.label(&column.field.name).to_owned();
-            let strip = Strip { name, column, less: None, as_reading: false, to_hours: None };
+            let printed = PrintedColumn { name, column, less: None, as_reading: false, to_hours: None };
             let needs_rise = !column.field.is_total() || !has_listed_increase(column);
             if column.field.is_total() && (!needs_rise || listed.len() <= MAX_COLUMNS_WITH_READINGS) {
-                strips.push(Strip { as_reading: true, ..strip.clone() });
+                columns.push(PrintedColumn { as_reading: true, ..printed.clone() });
             }
             if needs_rise {
-                strips.push(strip);
+                columns.push(printed);
             }
         }
-        strips
+        columns
     }
 
-    fn table(&mut self, name: String, strips: &[Strip<'a>], fault_fields: &[Id]) -> Table {
+    fn table(&mut self, name: String, columns: &[PrintedColumn<'a>], fault_fields: &[Id]) -> Table {
         let statement = self.statement;
-        let has_readings = strips.iter().any(|strip| strip.as_reading);
-        let heading = |strip: &Strip| {
+        let has_readings = columns.iter().any(|printed| printed.as_reading);
+        let heading = |printed: &PrintedColumn| {
             let t = self.t;
-            let name = match (strip.as_reading, strip.column.field.is_total()) {
-                (true, _) if !statement.forms.is_empty() => tr!(t, "statement-reading", name = strip.name.as_str()),
+            let name = match (printed.as_reading, printed.column.field.is_total()) {
+                (true, _) if !statement.forms.is_empty() => tr!(t, "statement-reading", name = printed.name.as_str()),
                 (false, true) if has_readings || statement.forms.is_empty() => {
-                    tr!(t, "statement-steps", name = strip.name.as_str())
+                    tr!(t, "statement-steps", name = printed.name.as_str())
                 }
-                _ => strip.name.clone(),
+                _ => printed.name.clone(),
             };
-            self.heading(strip, &name)
+            self.heading(printed, &name)
         };
-        let result = |strip: &Strip| strip.figure(statement.consumption.range.clone()).filter(|_| !strip.as_reading);
+        let result = |printed: &PrintedColumn| {
+            printed.figure(statement.consumption.range.clone()).filter(|_| !printed.as_reading)
+        };
         Table {
             name,
-            headings: strips.iter().map(heading).collect(),
-            results: strips.iter().map(result).collect(),
-            readings: self.readings(strips),
-            rows: statement.lines.iter().map(|line| self.row(line, strips, fault_fields)).collect(),
+            headings: columns.iter().map(heading).collect(),
+            results: columns.iter().map(result).collect(),
+            readings: self.readings(columns),
+            rows: statement.lines.iter().map(|line| self.row(line, columns, fault_fields)).collect(),
         }
     }
 
-    fn heading(&self, strip: &Strip, name: &str) -> Heading {
+    fn heading(&self, printed: &PrintedColumn, name: &str) -> Heading {
         let t = self.t;
-        let field = &strip.column.field;
-        let unit = if strip.to_hours.is_some() { t.unit("h") } else { t.unit_of(field) };
+        let field = &printed.column.field;
+        let unit = if printed.to_hours.is_some() { t.unit("h") } else { t.unit_of(field) };
         let is_whole =
-            |line: &Line| strip.figure(line.records.clone()).is_none_or(|hours| (hours - hours.round()).abs() < 1e-9);
+            |line: &Line| printed.figure(line.records.clone()).is_none_or(|hours| (hours - hours.round()).abs() < 1e-9);
         let mut mismatches = self.statement.readings.linked.iter().filter_map(|linked| linked.mismatch.as_ref());
         Heading {
             text: if unit.is_empty() { name.to_owned() } else { format!("{name}, {unit}") },
-            decimals: match strip.to_hours {
+            decimals: match printed.to_hours {
                 Some(_) if self.statement.lines.iter().all(is_whole) => 0,
                 Some(_) => 2,
-                None => decimals(self.statement, strip.column)
-                    .max(strip.less.map_or(0, |less| decimals(self.statement, less))),
+                None => decimals(self.statement, printed.column)
+                    .max(printed.less.map_or(0, |less| decimals(self.statement, less))),
             },
             is_consumption: matches!(field.tally, Some(Aggregation::Sum | Aggregation::Total))
-                && !(strip.as_reading || strip.column.is_time() || strip.less.is_some()),
-            is_rise: field.is_total() && !strip.as_reading,
-            is_mismatched: strip.less.is_none()
-                && !strip.as_reading
+                && !(printed.as_reading || printed.column.is_time() || printed.less.is_some()),
+            is_rise: field.is_total() && !printed.as_reading,
+            is_mismatched: printed.less.is_none()
+                && !printed.as_reading
                 && mismatches.any(|mismatch| mismatch.amount.id == field.id || mismatch.total_id == field.id),
         }
     }
@@ -156,7 +158,7 @@ impl<'a> TableMaker<'a> {
         }
     }
 
-    fn row(&mut self, line: &Line, strips: &[Strip], fault_fields: &[Id]) -> TableRow {
+    fn row(&mut self, line: &Line, columns: &[PrintedColumn], fault_fields: &[Id]) -> TableRow {
         let t = self.t;
         let label = self.label(line.time);
         if line.records.is_empty() {
@@ -173,63 +175,63 @@ impl<'a> TableMaker<'a> {
         };
         let numbered = (1..).zip(&self.faults).filter(|(_, fault)| is_flagged(fault));
         let mut codes: Vec<String> = numbered.map(|(code, _): (usize, _)| code.to_string()).collect();
-        let marks = self.marks(line, strips);
+        let marks = self.marks(line, columns);
         codes.extend(marks.iter().map(|mark| mark.code(t)));
         self.marks_used.extend(&marks);
         TableRow {
             time: line.time,
             label,
-            figures: strips.iter().map(|strip| strip.figure(line.records.clone())).collect(),
+            figures: columns.iter().map(|printed| printed.figure(line.records.clone())).collect(),
             remark: codes.join(" "),
-            is_whole: !marks.contains(&Mark::OverGap),
+            is_whole: !marks.contains(&RowMark::OverGap),
         }
     }
 
-    fn marks(&self, line: &Line, strips: &[Strip]) -> BTreeSet<Mark> {
+    fn marks(&self, line: &Line, columns: &[PrintedColumn]) -> BTreeSet<RowMark> {
         let consumption = &self.statement.consumption;
         let records = &line.records;
         let mut marks = BTreeSet::new();
         if records.clone().any(|index| consumption.runs_back(index)) {
-            marks.insert(Mark::Clock);
+            marks.insert(RowMark::Clock);
         }
         if line.missing > 0 {
-            marks.insert(Mark::Incomplete);
+            marks.insert(RowMark::Incomplete);
         }
-        for column in strips.iter().map(|strip| strip.column).filter(|column| !column.not_measured) {
+        for column in columns.iter().map(|printed| printed.column).filter(|column| !column.not_measured) {
             let is_unusable = |index: usize| column.unusable.binary_search(&index).is_ok();
             if column.breaks.iter().any(|found| records.contains(&found.after.index)) {
-                marks.insert(Mark::Break);
+                marks.insert(RowMark::Break);
             }
             if records.clone().any(is_unusable) {
-                marks.insert(Mark::Incomplete);
+                marks.insert(RowMark::Incomplete);
             }
             let follows_gap = |before| !consumption.timeline.are_adjacent(before, records.start) || is_unusable(before);
             let has_rise = column.field.is_total() && column.over(records.clone()).is_some();
             if has_rise && records.start.checked_sub(1).is_some_and(follows_gap) {
-                marks.insert(Mark::OverGap);
+                marks.insert(RowMark::OverGap);
             }
         }
         marks
     }
 
-    fn readings(&self, strips: &[Strip<'a>]) -> Vec<ReadingsTable> {
-        let mut totals: Vec<(&Strip, &Column)> = Vec::new();
-        for strip in strips.iter().filter(|strip| strip.less.is_none()) {
-            let linked = self.statement.readings.of_amount(&strip.column.field.id).map(|linked| &linked.total);
-            let total = if strip.column.field.is_total() { Some(strip.column) } else { linked };
+    fn readings(&self, columns: &[PrintedColumn<'a>]) -> Vec<ReadingsTable> {
+        let mut totals: Vec<(&PrintedColumn, &Column)> = Vec::new();
+        for printed in columns.iter().filter(|printed| printed.less.is_none()) {
+            let linked = self.statement.readings.of_amount(&printed.column.field.id).map(|linked| &linked.total);
+            let total = if printed.column.field.is_total() { Some(printed.column) } else { linked };
             let is_new = |total: &&Column| totals.iter().all(|(_, known)| known.field.id != total.field.id);
             if let Some(total) = total.filter(is_new) {
-                totals.push((strip, total));
+                totals.push((printed, total));
             }
         }
         let across = totals.len().div_ceil(totals.len().div_ceil(MAX_READINGS_ACROSS).max(1)).max(1);
         totals.chunks(across).map(|totals| self.readings_table(totals)).collect()
     }
 
-    fn readings_table(&self, totals: &[(&Strip, &Column)]) -> ReadingsTable {
+    fn readings_table(&self, totals: &[(&PrintedColumn, &Column)]) -> ReadingsTable {
         let t = self.t;
         let row = |label: String, figure: &dyn Fn(&Column) -> Option<f64>| {
-            let figures = totals.iter().map(|(strip, total)| Some(figure(total)? * strip.to_hours.unwrap_or(1.0)));
+            let figures = totals.iter().map(|(printed, total)| Some(figure(total)? * printed.to_hours.unwrap_or(1.0)));
             ReadingsRow { label, figures: figures.collect() }
         };
         // Readings taken at different times have no common time to show. The warnings tell which they are.
@@ -249,14 +251,14 @@ impl<'a> TableMaker<'a> {
         if totals.iter().any(|(_, total)| !total.breaks.is_empty() || total.wrapped) {
             rows.push(row(t.get("statement-counted"), &|total| total.result));
         }
-        let heading = |(strip, _): &(&Strip, &Column)| {
-            self.heading(&Strip { as_reading: false, ..(*strip).clone() }, &strip.name)
+        let heading = |(printed, _): &(&PrintedColumn, &Column)| {
+            self.heading(&PrintedColumn { as_reading: false, ..(*printed).clone() }, &printed.name)
         };
         ReadingsTable { headings: totals.iter().map(heading).collect(), rows }
     }
 }
 
-impl Strip<'_> {
+impl PrintedColumn<'_> {
     fn figure(&self, records: Range<usize>) -> Option<f64> {
         if records.is_empty() {
             return None;
