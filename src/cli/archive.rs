@@ -1,4 +1,4 @@
-//! The `archive` command.
+//! Runs the `archive` command.
 
 use std::path::PathBuf;
 
@@ -163,7 +163,7 @@ fn record(t: Localizer, view: &ArchiveView, stored: &StoredRecord) -> Json {
     record
 }
 
-/// The main columns; a file or JSON has them all.
+/// The table has only the main columns. A file or JSON has them all.
 fn rows(t: Localizer, view: &ArchiveView) -> Vec<Vec<String>> {
     let columns = view.main_columns();
     let mut headings = vec![t.get("column-time")];

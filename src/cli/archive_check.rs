@@ -1,4 +1,4 @@
-//! What `archive --check` prints.
+//! Prints the result of `archive --check`.
 
 use serde_json::{Value as Json, json};
 
@@ -6,7 +6,7 @@ use super::{Console, Failure, Result};
 use crate::job::archive_check::{Agreement, ArchiveCheck, CheckedItem};
 use crate::text::{Localize, Localizer};
 
-/// In the words that `report commissioning` uses for its checks.
+/// The results have the same names as those of `report commissioning`.
 pub fn as_json(t: Localizer, check: &ArchiveCheck) -> Json {
     let entry = |item: &CheckedItem| {
         let result = match item.agreement {
@@ -32,7 +32,7 @@ pub fn print(console: &Console, check: &ArchiveCheck) -> Result {
     console.table(&rows)
 }
 
-/// Exit 1 if something does not agree.
+/// Fails with exit code 1 if something does not agree.
 pub fn verdict(check: ArchiveCheck) -> Result {
     if check.count(Agreement::Differs) == 0 { Ok(()) } else { Err(Failure::failed(check)) }
 }

@@ -1,4 +1,4 @@
-//! The `average` command.
+//! Runs the `average` command.
 
 use serde_json::{Map, json};
 

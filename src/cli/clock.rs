@@ -1,4 +1,4 @@
-//! The `clock` command.
+//! Runs the `clock` command.
 
 use chrono::{SubsecRound, TimeDelta};
 use serde_json::json;

@@ -1,4 +1,4 @@
-//! The `collect` command.
+//! Runs the `collect` command.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -80,7 +80,7 @@ fn run_site<T: Send>(
     if results.is_empty() { Err(Failure::usage(console.t.get("collect-empty"))) } else { Ok(results) }
 }
 
-/// The results of each line that has devices.
+/// Groups the results by line, and leaves out the lines that have no devices.
 fn by_line<'a, T>(project: &Project, mut results: &'a [DeviceResult<T>]) -> Vec<&'a [DeviceResult<T>]> {
     let counts = project.lines.iter().map(|line| line.devices.len()).filter(|count| *count > 0);
     counts.filter_map(|count| results.split_off(..count)).collect()
@@ -95,7 +95,7 @@ fn line_entry(results: &[DeviceResult<Collected>]) -> Json {
     })
 }
 
-/// A row for each device. With `with_total`, a line that has several devices gets a row of its own after them.
+/// Returns a row for each device. With `with_total`, a line that has several devices also gets a row of totals.
 fn line_rows(t: Localizer, results: &[DeviceResult<Collected>], with_total: bool) -> Vec<Vec<String>> {
     let mut rows: Vec<_> = results.iter().map(|result| vec![result.stop.tell(t), result.tell(t)]).collect();
     if with_total && let [first, _, ..] = results {
@@ -104,7 +104,7 @@ fn line_rows(t: Localizer, results: &[DeviceResult<Collected>], with_total: bool
     rows
 }
 
-/// The fields that say which device of a site it is, and why it failed if it did.
+/// Returns the fields that identify a site's device, and its error if it failed.
 pub fn about<T>(t: Localizer, DeviceResult { stop, outcome }: &DeviceResult<T>) -> Json {
     let SiteDevice { model, name, serial, place, address, .. } = stop;
     let unit = if let Address::Unit(unit) = address { Some(unit) } else { None };

@@ -1,4 +1,4 @@
-//! The `command` command, which runs or lists a device's commands.
+//! Runs or lists a device's commands.
 
 use serde_json::json;
 

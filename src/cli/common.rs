@@ -1,4 +1,4 @@
-//! The options that every command takes.
+//! Every command takes these options.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! From the link options to an identified device.
+//! Opens the line that the link options describe, and identifies the device on it.
 
 use std::path::Path;
 use std::time::Duration;
@@ -15,17 +15,17 @@ use crate::modbus::Framing;
 use crate::sim::{Loopback, Pace, SimBus};
 use crate::text::{Localize, tr};
 
-/// How long `--listen` waits for a device to call.
+/// `--listen` waits this long for a device to call.
 const CALL_WAIT: Duration = Duration::from_secs(600);
 
-/// An open line, with nothing on it identified yet.
+/// The line is open, but no device on it has been identified yet.
 pub struct OpenedLine<'a> {
     pub line: Line,
     pub terminal: CliObserver<'a>,
     pub query: DeviceQuery,
 }
 
-/// An open line, with the caller if the line is a call. Dropping the line ends the call.
+/// `caller` is set if the line is an incoming call. Dropping the line ends the call.
 struct Connection<'a> {
     opened: OpenedLine<'a>,
     caller: Option<Caller>,

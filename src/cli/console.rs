@@ -1,4 +1,4 @@
-//! What every command has: the language, the data folder, the output and the user.
+//! Gives every command its language, its data folder, its output and the user's answers.
 
 use std::cell::{OnceCell, RefCell};
 use std::fmt::Display;
@@ -19,7 +19,7 @@ use crate::text::{Lang, Localize, Localizer, tr};
 pub struct Console {
     pub t: Localizer,
     pub json: bool,
-    /// Set by the first Ctrl+C, so that work ends cleanly; the second ends the program at once.
+    /// The first Ctrl+C sets this, so that work ends cleanly. The second ends the program at once.
     pub cancel: Cancel,
     pub recorder: CaptureRecorder,
     capture_path: OnceCell<PathBuf>,
@@ -117,7 +117,7 @@ impl Console {
         self.print(OutputLine::Result(line)).map_err(output_failure)
     }
 
-    /// Prints a line that is no part of the result.
+    /// Prints a line to standard error. It is not part of the result.
     pub fn note(&self, line: impl Display) {
         _ = self.print(OutputLine::Note(line.to_string()));
     }
@@ -130,7 +130,7 @@ impl Console {
         }
     }
 
-    /// Runs work that must keep its pace even while the console is paused. What it prints follows when it can.
+    /// Runs work that must not stop while the console is paused. Its output is queued and printed when possible.
     pub fn without_waiting(&self, work: impl FnOnce() -> Result) -> Result {
         self.printer.replace(Some(BackgroundPrinter::start()));
         let done = work();
@@ -144,7 +144,7 @@ impl Console {
         done
     }
 
-    /// The result as JSON if that was asked for, and otherwise as aligned columns.
+    /// Prints the result as JSON if that was asked for, and otherwise as aligned columns.
     pub fn result(&self, json: serde_json::Value, rows: impl IntoIterator<Item = Vec<String>>) -> Result {
         if self.json { self.say(json) } else { self.table(&rows.into_iter().collect::<Vec<_>>()) }
     }
@@ -168,7 +168,7 @@ impl Console {
         rows.iter().try_for_each(|row| self.say(line(row).trim_end()))
     }
 
-    /// One line from the user; `None` at the end of input or on Ctrl+C.
+    /// Reads one line from the user. Returns `None` at the end of input or on Ctrl+C.
     pub fn ask(&self, question: &str) -> Option<String> {
         _ = write!(io::stderr(), "{question} ");
         let (sender, answer) = std::sync::mpsc::channel();
@@ -192,13 +192,13 @@ impl Console {
         Ok(["y", "yes", "д", "да"].contains(&answer.to_lowercase().as_str()))
     }
 
-    /// As [`Self::agrees`], for a step without which the command cannot go on.
+    /// Asks as [`Self::agrees`] does, and fails if the answer is no.
     pub fn confirm(&self, question: &str) -> Result {
         let t = self.t;
         if self.agrees(question)? { Ok(()) } else { Err(Failure::usage(t.get("cli-declined"))) }
     }
 
-    /// Whether `--yes` was given.
+    /// Tells whether `--yes` was given.
     pub fn unattended(&self) -> bool {
         self.common.yes
     }
@@ -211,8 +211,8 @@ fn output_failure(error: io::Error) -> Failure {
     }
 }
 
-/// PowerShell decodes a program's output in the console's code page, which only ASCII survives.
-/// In JSON other characters stand only inside strings, where `\u` escapes mean the same.
+/// PowerShell decodes a program's output in the console's code page, which damages all but ASCII.
+/// JSON has other characters only inside strings, where `\u` escapes mean the same.
 fn escape_non_ascii(json: &str) -> String {
     let mut escaped = String::with_capacity(json.len());
     for c in json.chars() {

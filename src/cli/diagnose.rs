@@ -1,4 +1,4 @@
-//! `diagnose`.
+//! Runs the `diagnose` command.
 
 use std::path::PathBuf;
 
@@ -43,7 +43,7 @@ fn make_report(console: &Console, args: &Args) -> Result<DiagnosticReport> {
     if link.replay.is_none() && link.capture.is_none() {
         console.recorder.start(&capture).map_err(|error| Failure::failed(console.t.capture_error(&capture, &error)))?;
     }
-    // With an empty database the downloads are whole, and so the capture replays them whole.
+    // An empty database makes each download complete, so the capture can replay all of it.
     if !args.archives.is_empty() {
         console.keep_data_apart();
     }

@@ -1,4 +1,4 @@
-//! How a command fails: a message, and the exit code that scripts go by.
+//! A failed command has a message, and an exit code that scripts rely on.
 
 use crate::device::DeviceError;
 use crate::job::{InputError, JobError};
@@ -14,17 +14,17 @@ pub struct Failure {
 }
 
 impl Failure {
-    /// Exit 1: the device, the line or the disk failed.
+    /// Exit code 1 means that the device, the line or the disk failed.
     pub fn failed(message: impl Localize + 'static) -> Self {
         Self { code: 1, message: Box::new(message) }
     }
 
-    /// Exit 2: bad usage or input.
+    /// Exit code 2 means bad usage or input.
     pub fn usage(message: impl Localize + 'static) -> Self {
         Self { code: 2, message: Box::new(message) }
     }
 
-    /// Whoever reads our output has stopped, as `head` does. That is no failure.
+    /// The program that reads our output has closed it, as `head` does. The exit code is 0.
     pub fn output_closed() -> Self {
         Self { code: 0, message: Box::new(String::new()) }
     }

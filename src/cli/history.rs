@@ -1,4 +1,4 @@
-//! The `history` command.
+//! Runs the `history` command.
 
 use std::path::PathBuf;
 

@@ -1,4 +1,4 @@
-//! Values as JSON. Scripts rely on these forms.
+//! Converts values to JSON. Scripts rely on these forms.
 
 use chrono::NaiveDateTime;
 use serde_json::{Map, Value as Json, json};
@@ -23,7 +23,7 @@ pub fn plain(value: &Value) -> Json {
     }
 }
 
-/// `null` when it is absent or no value of its type; a password is masked.
+/// An absent or malformed value is `null`. A password is masked.
 pub fn reading(param: &Param, reading: &Reading) -> Json {
     match reading {
         Reading::Absent(_) | Reading::Suspect(_, SuspectReason::Malformed) => Json::Null,
@@ -32,7 +32,7 @@ pub fn reading(param: &Param, reading: &Reading) -> Json {
     }
 }
 
-/// Each value by its id, and the ids of those that are suspect.
+/// Returns each value by its id, and the ids of those that are suspect.
 pub fn values<'a>(readings: impl IntoIterator<Item = (&'a Param, Reading)>) -> (Map<String, Json>, Vec<&'a str>) {
     let mut values = Map::new();
     let mut suspect = Vec::new();
@@ -45,7 +45,7 @@ pub fn values<'a>(readings: impl IntoIterator<Item = (&'a Param, Reading)>) -> (
     (values, suspect)
 }
 
-/// The fields that say which device a result is about, followed by those of `more`.
+/// Returns the fields that identify the device, followed by those of `more`.
 pub fn about(device: &Device, more: Json) -> Json {
     let mut about = json!({
         "device": device.profile.id(),

@@ -1,4 +1,4 @@
-//! The options that say where a device is and how to reach it.
+//! These options say where a device is and how to reach it.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -166,7 +166,7 @@ impl LinkArgs {
             && self.name.as_deref().is_none_or(|name| key.tag.strip_prefix('@') == Some(name))
     }
 
-    /// Whether any way to a device was given: a real one, the demo or a replay.
+    /// Tells whether any link was given: a real one, the demo or a replay.
     pub fn is_given(&self) -> bool {
         self.demo || self.replay.is_some() || self.endpoint().is_some()
     }

@@ -1,4 +1,4 @@
-//! `ports`, `devices` and `completions`: what needs no device.
+//! Runs `ports`, `devices` and `completions`, which need no device.
 
 use serde_json::json;
 

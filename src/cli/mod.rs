@@ -1,4 +1,4 @@
-//! The command line: a front over the same jobs as the window. Each command has a file, with its own arguments.
+//! The command line runs the same jobs as the window. Each command has a file that holds its arguments.
 
 mod archive;
 mod archive_check;

@@ -1,4 +1,4 @@
-//! A job's progress and questions on standard error.
+//! Shows a job's progress and questions on standard error.
 
 use std::io::IsTerminal;
 use std::time::Duration;
@@ -27,7 +27,7 @@ pub struct CliObserver<'a> {
     console: &'a Console,
     demo: Option<SimBus>,
     bar: Option<ProgressBar>,
-    /// While a button is waited for, how long the wait was at its start.
+    /// During a wait for a device's button, this holds the full length of the wait.
     button_wait: Option<Duration>,
 }
 
@@ -77,7 +77,7 @@ impl JobObserver for CliObserver<'_> {
         }
         let accepted = self.console.agrees(&tr!(t, "calls-accept-question", caller = caller)).is_ok_and(|yes| yes);
         if !accepted {
-            // The command that ends a terminal's call is a write too.
+            // The line is closed here because the command that ends a terminal's call is also a write.
             line.close();
         }
         accepted

@@ -1,4 +1,4 @@
-//! Checking the name of a file to be written, before any work is done.
+//! Checks the name of an output file before any work is done.
 
 use std::io::IsTerminal;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::path::Path;
 use super::{Console, Failure, Result};
 use crate::text::tr;
 
-/// The extensions that name a format. A file with any other gets the command's usual format.
+/// These extensions name a format. A file with any other gets the command's usual format.
 const FORMATS: [&str; 10] = ["csv", "xlsx", "xls", "ods", "html", "htm", "pdf", "docx", "xml", "json"];
 
 /// Refuses a file name whose extension names a format that the command does not write.

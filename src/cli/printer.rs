@@ -1,4 +1,4 @@
-//! Printing on a thread of its own. A click pauses the Windows console, and that must not pause a recording.
+//! Prints on a separate thread. A click pauses the Windows console, and that must not pause a recording.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -9,9 +9,9 @@ use std::time::{Duration, Instant};
 
 use crate::link::Cancel;
 
-/// This number of lines wait for a paused console. Later ones are not printed.
+/// At most this number of lines are queued while the console is paused. Later ones are not printed.
 const MAX_WAITING: usize = 100_000;
-/// After Ctrl+C, a paused console is waited for no longer than this.
+/// After Ctrl+C, the program waits no longer than this for a paused console.
 const LAST_WAIT: Duration = Duration::from_secs(1);
 
 pub enum OutputLine {
@@ -32,7 +32,7 @@ impl BackgroundPrinter {
         Self { lines, thread, skipped: AtomicU64::new(0) }
     }
 
-    /// Never waits. Returns false once printing has failed; [`Self::finish`] then tells why.
+    /// This never blocks. It returns false once printing has failed, and [`Self::finish`] then gives the error.
     pub fn print(&self, line: OutputLine) -> bool {
         match self.lines.try_send(line) {
             Err(TrySendError::Disconnected(_)) => return false,

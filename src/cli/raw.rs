@@ -1,4 +1,4 @@
-//! The `raw` command.
+//! Runs the `raw` command.
 
 use serde_json::json;
 

@@ -1,4 +1,4 @@
-//! The `identify` and `read` commands.
+//! Runs the `identify` and `read` commands.
 
 use serde_json::json;
 
@@ -92,7 +92,7 @@ fn entry(t: Localizer, param: &Param, reading: &Reading) -> serde_json::Value {
     })
 }
 
-/// The id, name and text of each sentence of the groups that were read whole.
+/// Returns the id, name and text of each sentence of the groups that were read in full.
 fn sentences(t: Localizer, profile: &Profile, snapshot: &Snapshot, names: &[String]) -> Vec<[String; 3]> {
     let groups =
         profile.groups.iter().filter(|group| names.is_empty() || names.iter().any(|name| group.id == name.as_str()));

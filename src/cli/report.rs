@@ -1,4 +1,4 @@
-//! The `report` command.
+//! Runs the `report` command.
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -174,7 +174,7 @@ fn commissioning(console: &Console, args: &Args, options: &CommissioningArgs, mu
     let results = match &options.project {
         Some(path) => {
             let project = console.store(false).load_project(path)?;
-            // What is remembered from the last report may be of another site.
+            // The names that were saved with the last report may belong to another site.
             head.signatories.site = args.site.clone().unwrap_or_else(|| project.name.clone());
             head.signatories.customer = args.customer.clone().unwrap_or_else(|| project.customer.clone());
             collect::for_each_device(console, &project, path, check)?
@@ -204,7 +204,7 @@ fn commissioning(console: &Console, args: &Args, options: &CommissioningArgs, mu
     if passed { Ok(()) } else { Err(Failure::failed(t.get("commissioning-remarks"))) }
 }
 
-/// Each parameter that a check has found fault with.
+/// Lists each parameter that has failed a check.
 fn findings(t: Localizer, finding: &Finding) -> Vec<Json> {
     let entry = |param: &Param, reading: &Reading, text: String| json!({"id": param.id, "value": json::reading(param, reading), "text": text});
     match finding {

@@ -27,7 +27,7 @@ impl Sampling {
         if self.names.is_empty() { Ok(usually_watched(profile)) } else { select(profile, &self.names) }
     }
 
-    /// Whether it was asked for by its own id.
+    /// Tells whether the user asked for the parameter by its own id.
     pub fn names(&self, param: &Param) -> bool {
         self.names.iter().any(|name| param.id == name.as_str())
     }
@@ -37,12 +37,12 @@ impl Sampling {
     }
 }
 
-/// Follows the failures of a run of samples.
+/// Tracks the failures in a run of samples.
 #[derive(Default)]
 pub struct FailureTracker {
     answered: bool,
     last: Option<DeviceError>,
-    /// The ignored parameters that have been named.
+    /// These ignored parameters have already been reported.
     ignored: BTreeSet<Id>,
 }
 

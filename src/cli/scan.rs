@@ -1,4 +1,4 @@
-//! The `scan` command.
+//! Runs the `scan` command.
 
 use std::collections::BTreeMap;
 use std::sync::mpsc;
@@ -38,7 +38,6 @@ pub struct Args {
     link: LinkArgs,
 }
 
-/// A line that is searched.
 struct ScannedLine {
     name: String,
     properties: LinkProperties,
@@ -55,7 +54,7 @@ impl Args {
         Ok(ScanPlan { parities, stop_bits: wire.stop_bits, model: self.link.model(console)?, ..plan })
     }
 
-    /// Of several ports, one that cannot be opened is reported and left out.
+    /// If one of several ports cannot be opened, it is reported and left out.
     fn open<'a>(&self, console: &'a Console) -> Result<Vec<OpenedLine<'a>>> {
         let t = console.t;
         let names = match self.ports.as_slice() {

@@ -1,4 +1,4 @@
-//! The `simulate` command.
+//! Runs the `simulate` command.
 
 use std::sync::Arc;
 use std::time::Duration;

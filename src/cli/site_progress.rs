@@ -1,4 +1,4 @@
-//! The progress of a run over a site, by line and device, on standard error.
+//! Shows the progress of a run over a site on standard error, by line and device.
 
 use std::collections::HashMap;
 use std::sync::{Mutex, PoisonError};

@@ -1,4 +1,4 @@
-//! `report statement` and `report statements`.
+//! Runs `report statement` and `report statements`.
 
 use std::path::{Path, PathBuf};
 

@@ -1,4 +1,4 @@
-//! The `stored` command: the devices that the database has data of.
+//! Runs the `stored` command, which manages the devices in the database.
 
 use std::path::PathBuf;
 

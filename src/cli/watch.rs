@@ -1,4 +1,4 @@
-//! The `watch` command.
+//! Runs the `watch` command.
 
 use std::path::{Path, PathBuf};
 

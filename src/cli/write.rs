@@ -1,4 +1,4 @@
-//! `write`, and the review that every writing of settings goes through.
+//! Runs the `write` command, and the review that comes before every write of settings.
 
 use serde_json::json;
 
@@ -43,7 +43,7 @@ pub fn split_edits<'a>(console: &Console, edits: &'a [String]) -> Result<Vec<(&'
     edits.iter().map(|edit| edit.split_once('=').ok_or_else(|| Failure::usage(t.get("cli-needs-equals")))).collect()
 }
 
-/// What a dry run shows.
+/// Prints the result of a dry run.
 pub fn print_planned(console: &Console, context: &mut Context, changes: &[Change]) -> Result {
     let warnings = warn_of_implausible(console, context, changes)?;
     let listed = changes.iter().map(|change| entry(change, if change.changes_anything() { "planned" } else { "same" }));
@@ -52,7 +52,7 @@ pub fn print_planned(console: &Console, context: &mut Context, changes: &[Change
     console.result(json, changes.iter().map(|change| vec![change.tell(console.t)]))
 }
 
-/// Prints the checks of sense that the changes would fail, and returns them for the JSON.
+/// Prints the plausibility checks that the changes would fail, and returns them for the JSON.
 fn warn_of_implausible(console: &Console, context: &mut Context, changes: &[Change]) -> Result<Vec<String>> {
     let t = console.t;
     let warnings: Vec<String> = checks_failing_after(context, changes)?.iter().map(|failed| failed.tell(t)).collect();
@@ -62,7 +62,7 @@ fn warn_of_implausible(console: &Console, context: &mut Context, changes: &[Chan
     Ok(warnings)
 }
 
-/// Shows old and new, asks, and writes.
+/// Shows the old and new values, asks for confirmation, and writes.
 pub fn review_and_apply(console: &Console, context: &mut Context, edits: &[Edit]) -> Result<Vec<Applied>> {
     let t = console.t;
     let changes: Vec<Change> = review(context, edits)?.into_iter().filter(Change::changes_anything).collect();

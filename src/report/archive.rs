@@ -1,10 +1,10 @@
-//! An archive as a table.
+//! Exports an archive as a table.
 
 use super::{Cell, Sheet};
 use crate::job::ArchiveView;
 use crate::text::Localizer;
 
-/// A row for each record. A missing interval has none.
+/// Each record has a row. A missing interval has none.
 pub fn archive_sheet(t: Localizer, view: &ArchiveView) -> Sheet<'_> {
     let mut headings = vec![t.get("column-time")];
     headings.extend(view.is_events().then(|| t.get("column-event")));

@@ -1,10 +1,10 @@
-//! The geometry of a small chart for a printed page. The `chart` macro of `parts.html` makes the SVG.
+//! Computes the geometry of a small chart for a printed page. The `chart` macro of `parts.html` makes the SVG.
 
 use serde::Serialize;
 
 use crate::text::Localizer;
 
-/// The plot's edges inside a picture of 720 × 190.
+/// These are the plot's edges inside a picture of 720 × 190.
 const LEFT: f64 = 64.0;
 const RIGHT: f64 = 700.0;
 const TOP: f64 = 8.0;
@@ -19,20 +19,20 @@ pub struct Chart {
 }
 
 pub struct ChartSeries {
-    /// For the legend; may be empty.
+    /// The legend shows this name. It may be empty.
     pub name: String,
     pub marks: Marks,
-    /// A missing value breaks a line, and is shaded among bars.
+    /// A missing value breaks a line. In a bar chart its place is shaded.
     pub points: Vec<(f64, Option<f64>)>,
 }
 
 #[derive(Clone, Copy, Serialize, PartialEq, Eq)]
 #[serde(rename_all = "lowercase")]
 pub enum Marks {
-    /// One unit of the horizontal axis wide.
+    /// Each bar is one unit of the horizontal axis wide.
     Bars,
     Dots,
-    /// A dashed line.
+    /// A limit is drawn as a dashed line.
     Limit,
 }
 
@@ -73,7 +73,7 @@ impl Axis {
         Self { min, max: if max > min { max } else { min + min.abs().max(1.0) }, from, to }
     }
 
-    /// 1, 2 or 5 times a power of ten.
+    /// The step is 1, 2 or 5 times a power of ten.
     fn step(self) -> f64 {
         let rough = (self.max - self.min) / 5.0;
         let power = 10f64.powf(rough.log10().floor());

@@ -1,4 +1,4 @@
-//! CSV in two forms: the plain one that scripts rely on, and one that Excel opens rightly with a double click.
+//! Writes CSV in two forms: a plain one that scripts rely on, and one that Excel opens correctly on a double click.
 
 use std::io::{self, Write};
 
@@ -6,21 +6,21 @@ use super::Cell;
 use crate::system::Separators;
 use crate::text::{Lang, Localizer};
 
-/// Excel shows a number of 12 digits with an exponent, and saves it so.
+/// Excel shows a number of 12 digits with an exponent, and also saves it in that form.
 const MIN_LONG_NUMBER: f64 = 1e11;
 /// Excel refuses a longer string inside a formula.
 const MAX_FORMULA_TEXT: usize = 255;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CsvForm {
-    /// The separators follow the language, and text stands as it is.
+    /// The separators follow the language, and text is written unchanged.
     Plain,
     /// Text that Excel would take for a number or a date is written as `="text"`.
     Excel(Separators),
 }
 
 impl CsvForm {
-    /// The form for Excel on this computer. Where the system names no region, the language stands in for it.
+    /// Returns the form for Excel on this computer. If the system names no region, the language decides.
     pub fn excel(t: Localizer) -> Self {
         Self::Excel(Separators::of_system().unwrap_or(separators_of(t.0)))
     }
@@ -38,7 +38,8 @@ pub struct CsvWriter<W: Write> {
 }
 
 impl<W: Write> CsvWriter<W> {
-    /// Without the byte-order mark Excel would read the text in the system's code page. A `sep=` line would undo the mark.
+    /// Without the byte-order mark Excel reads the text in the system's code page. A `sep=` line makes it ignore the
+    /// mark.
     pub fn start(t: Localizer, form: CsvForm, mut out: W, headings: &[String]) -> io::Result<Self> {
         out.write_all("\u{feff}".as_bytes())?;
         let separators = match form {
@@ -76,7 +77,7 @@ fn plain_field(t: Localizer, cell: &Cell) -> String {
         Cell::Number(number) => t.number(*number),
         Cell::Time(time) => t.time(*time),
         Cell::PreciseTime(time) => format!("{}{}", t.time(*time), time.format("%.3f")),
-        // A negative number that is too long for a spreadsheet is no formula.
+        // A negative number that is too long for a spreadsheet comes as text, but it is not a formula.
         Cell::Text(text) if text.starts_with('-') && text.parse::<i128>().is_ok_and(|int| int < -(10i128.pow(14))) => {
             text.clone()
         }
@@ -94,16 +95,16 @@ fn excel_field(t: Localizer, separators: Separators, cell: &Cell) -> String {
             format!("=\"{number}\"")
         }
         Cell::Number(number) => t.number(*number).replace(['.', ','], separators.decimal.encode_utf8(&mut [0; 4])),
-        // Every region reads this form of a date, and not every region reads the language's own.
+        // Excel reads this form of a date in every region, but the language's own form only in some.
         Cell::Time(time) if separators != separators_of(t.0) => time.format("%Y-%m-%d %H:%M:%S").to_string(),
-        // Excel would show such a time as minutes and seconds only, and save it so.
+        // Excel would show such a time as minutes and seconds only, and also save it in that form.
         Cell::PreciseTime(_) => format!("=\"{}\"", plain_field(t, cell)),
         Cell::Text(text) if would_be_converted(text) => format!("=\"{text}\""),
         _ => plain_field(t, cell),
     }
 }
 
-/// Whether Excel could take the text for a number, a date or a time. Such a text holds no quotation mark.
+/// Tells whether Excel could take the text for a number, a date or a time. Such a text holds no quotation mark.
 fn would_be_converted(text: &str) -> bool {
     let fits = |c: char| c.is_ascii_digit() || " \u{a0}.,:/-+%()eE".contains(c);
     text.contains(|c: char| c.is_ascii_digit()) && text.chars().all(fits) && text.len() <= MAX_FORMULA_TEXT

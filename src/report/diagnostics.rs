@@ -1,4 +1,4 @@
-//! The diagnostic report: plain texts in one ZIP file. It is in English, since it is written for us.
+//! The diagnostic report is a ZIP file of plain texts. It is in English, since the developers read it.
 
 use std::fmt::Write as _;
 use std::io::{self, Cursor, Write};
@@ -20,7 +20,7 @@ pub struct DiagnosticReport {
 
 pub struct DiagnosticPart {
     pub file_name: &'static str,
-    /// The key of the message that tells the user what it holds.
+    /// This is the key of the message that describes the file to the user.
     pub description: &'static str,
     pub text: String,
 }

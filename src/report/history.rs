@@ -1,4 +1,4 @@
-//! The history as a table.
+//! Exports the history as a table.
 
 use super::{Cell, Sheet};
 use crate::text::{HistoryRow, Localizer};

@@ -1,4 +1,4 @@
-//! Self-contained pages that print on A4. The templates are in `assets/templates/`, and the user's own override them.
+//! Renders self-contained A4 pages. The templates are in `assets/templates/`, and the user's own override them.
 
 use std::error::Error as _;
 use std::path::{Path, PathBuf};
@@ -18,11 +18,11 @@ static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/templates");
 
 /// A template sees the members of `body`, and `title`, `made`, `simulated`, `signatories`, `lang` and the function `t`.
 pub struct Page<B> {
-    /// A file name, such as `settings.html`.
+    /// This is a file name, such as `settings.html`.
     pub template: &'static str,
     pub title: String,
     pub made: NaiveDateTime,
-    /// Whether every page is marked as simulated.
+    /// If this is set, every page is marked as simulated.
     pub simulated: bool,
     pub signatories: Signatories,
     pub body: B,
@@ -88,7 +88,7 @@ pub fn copy_samples(data_dir: &DataDir) -> store::Result<PathBuf> {
     Ok(folder)
 }
 
-/// Where a report goes when the user names no file. The folder is made if need be.
+/// Returns the path of a report for which the user names no file, and creates its folder.
 pub fn usual_path(data_dir: &DataDir, title: &str, made: NaiveDateTime) -> store::Result<PathBuf> {
     let folder = data_dir.data().join("reports");
     create_folder(&folder)?;

@@ -83,7 +83,7 @@ pub fn alarms_sheet(t: Localizer, alarms: &[Alarm]) -> Sheet<'_> {
     }
 }
 
-/// A PNG file from rows of red, green, blue and alpha bytes.
+/// Writes a PNG file from rows of red, green, blue and alpha bytes.
 pub fn save_picture(path: &Path, [width, height]: [usize; 2], rgba: &[u8]) -> store::Result<()> {
     replace_file(path, |out| {
         let mut encoder = png::Encoder::new(out, width as u32, height as u32);

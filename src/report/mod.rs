@@ -1,4 +1,4 @@
-//! Results as CSV, XLSX, HTML and XML.
+//! Writes results as CSV, XLSX, HTML and XML.
 
 mod archive;
 pub mod chart;

@@ -1,4 +1,4 @@
-//! PDF from a page, printed by the Edge or Chrome that is installed.
+//! Prints a page to PDF with the installed Edge or Chrome.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -8,7 +8,7 @@ use crate::link::Cancel;
 use crate::store::{Fault, StoreError, replace_file};
 use crate::text::{Localize, Localizer, tr};
 
-/// Names the browser's program, where the usual places do not have it.
+/// This variable gives the browser's path, if the browser is not in a usual place.
 const BROWSER_VARIABLE: &str = "METERBENCH_BROWSER";
 const PROGRAM_NAMES: [&str; 8] = [
     "msedge",
@@ -29,7 +29,7 @@ const POLL: Duration = Duration::from_millis(50);
 pub enum SaveError {
     Store(StoreError),
     NoBrowser,
-    /// It could not be started, or it ended with no PDF.
+    /// The browser could not be started, or it ended without writing a PDF.
     BrowserFailed {
         program: PathBuf,
         reason: String,
@@ -56,7 +56,7 @@ impl Browser {
         installed.chain(on_path).find(|program| program.is_file()).map(Self).ok_or(SaveError::NoBrowser)
     }
 
-    /// An older file at `path` stays as it was unless the new one is whole.
+    /// An existing file at `path` is replaced only by a complete PDF.
     pub fn print(&self, page: &str, path: &Path, cancel: &Cancel) -> Result<(), SaveError> {
         let scratch = tempfile::tempdir().map_err(|error| Fault::from(error).at(&std::env::temp_dir()))?;
         let source = scratch.path().join("page.html");

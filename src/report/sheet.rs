@@ -1,4 +1,4 @@
-//! A table to be written as a spreadsheet.
+//! Holds a table that is to be written as a spreadsheet.
 
 use chrono::NaiveDateTime;
 
@@ -13,9 +13,9 @@ pub enum Cell {
     Empty,
     Number(f64),
     Time(NaiveDateTime),
-    /// A time that is shown with its milliseconds.
+    /// This time is shown with its milliseconds.
     PreciseTime(NaiveDateTime),
-    /// Stays text, whatever it looks like.
+    /// This stays text, even if it looks like a number or a formula.
     Text(String),
 }
 
@@ -45,7 +45,7 @@ impl Cell {
     }
 }
 
-/// A name that any file system takes, from any text.
+/// Makes a name that every file system accepts from any text.
 pub fn file_stem(text: &str) -> String {
     let words = text.split(|c: char| !c.is_alphanumeric() && c != '-').filter(|word| !word.is_empty());
     let stem: String = words.collect::<Vec<_>>().join("_").chars().take(100).collect();

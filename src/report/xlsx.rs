@@ -1,4 +1,4 @@
-//! XLSX, in which numbers are numbers, dates are dates and text is never a formula.
+//! Writes XLSX, in which numbers are numbers, dates are dates and text is never a formula.
 
 use std::io::Write;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
@@ -9,7 +9,7 @@ use super::{Cell, Sheet};
 use crate::store::Fault;
 use crate::text::{Lang, Localizer};
 
-/// Excel's limit of rows, minus the heading. A longer table continues on further sheets.
+/// This is Excel's limit of rows, minus the heading. A longer table continues on further sheets.
 const ROWS_PER_SHEET: u32 = 1_048_575;
 const MAX_CHARACTERS: usize = 32_767;
 

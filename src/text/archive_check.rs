@@ -1,10 +1,10 @@
-//! The check of an archive, in words.
+//! Describes the check of an archive.
 
 use super::{Localize, Localizer, tr};
 use crate::job::archive_check::{Agreement, ArchiveCheck, CheckedItem, CheckedTopic, NotCheckedReason, Observation};
 use crate::profile::Stamp;
 
-/// How many items came to each result, and what to do if some differ.
+/// Counts the items with each result, and gives advice if some differ.
 impl Localize for ArchiveCheck {
     fn tell(&self, t: Localizer) -> String {
         let [agrees, differs, unchecked] =

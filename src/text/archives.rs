@@ -1,11 +1,11 @@
-//! How a download went, and what is wrong with an archive's description, in words.
+//! Describes the result of a download, and errors in an archive's description.
 
 use super::{Localize, Localizer, tr};
 use crate::device::{Address, Downloaded, FailedPosition, Failure};
 use crate::profile::ArchiveError;
 use crate::store::Imported;
 
-/// The number of stretches of failed positions that a message names.
+/// A message names at most this number of ranges of failed positions.
 const MAX_NAMED: usize = 8;
 
 impl Localize for Downloaded {
@@ -38,7 +38,7 @@ impl Localize for Downloaded {
     }
 }
 
-/// Neighbouring slots that failed alike are named as one stretch.
+/// Adjacent slots that failed in the same way are named as one range.
 fn failed_positions(t: Localizer, failed: &[FailedPosition]) -> String {
     let adjacent = |a: &FailedPosition, b: &FailedPosition| {
         let neighbours = matches!((a.address, b.address), (Address::Slot(a), Address::Slot(b)) if a + 1 == b);

@@ -1,4 +1,4 @@
-//! The doubts about consumption, in words.
+//! Describes the warnings about consumption.
 
 use std::sync::Arc;
 
@@ -31,7 +31,7 @@ impl Localizer {
         format!("{} {}", self.figure(number), self.unit_of(field)).trim_end().to_owned()
     }
 
-    /// When it happened, both readings and the cause.
+    /// Gives the time of the break, both readings and the cause.
     pub fn total_break(self, field: &Param, found: &Break) -> String {
         let t = self;
         tr!(

@@ -1,4 +1,4 @@
-//! Errors in words: what happened and what to try, with any raw code last.
+//! Describes errors. A message says what happened and what to try, and gives any raw code last.
 
 use super::{Localize, Localizer, tr};
 use crate::device::DeviceError;
@@ -56,7 +56,7 @@ impl Localize for NoReplyCause {
     }
 }
 
-/// The standard's words for an exception code.
+/// Gives the standard meaning of an exception code.
 pub(super) fn exception(t: Localizer, code: u8) -> String {
     t.get(match code {
         1 => "exception-function",

@@ -1,11 +1,11 @@
-//! Archive events as sentences.
+//! Describes archive events.
 
 use super::{Localizer, tr};
 use crate::device::{Change, Ending, Event, Subject};
 use crate::profile::Reading;
 
 impl Localizer {
-    /// `Pulse weight V1: 10 → 2.5`.
+    /// Gives a text such as `Pulse weight V1: 10 → 2.5`.
     pub fn event(self, event: &Event) -> String {
         let t = self;
         let name = match &event.code {

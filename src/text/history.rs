@@ -1,4 +1,4 @@
-//! The history, backups and collecting, in words.
+//! Describes the history of writes, backups and changes by other programs.
 
 use super::{Localize, Localizer, MASK, tr};
 use crate::job::history::{AuditLog, ForeignChange};
@@ -8,21 +8,21 @@ use crate::profile::{Param, Reading, Value};
 use crate::store::snapshots::BackupReason;
 use crate::store::{Action, Entry, Outcome};
 
-/// One entry of the history.
+/// Holds one entry of the history with its texts.
 pub struct HistoryRow {
     pub entry: Entry,
     pub device: String,
     pub what: String,
     pub old: String,
-    /// The new value, or a command's arguments.
+    /// This is the new value, or a command's arguments.
     pub new: String,
     pub outcome: String,
-    /// The old and the new value and their unit, if a quantity was written.
+    /// If a quantity was written, this holds the old and the new value and their unit.
     pub figures: Option<([Option<f64>; 2], String)>,
 }
 
 impl HistoryRow {
-    /// Whether each word of `search` is somewhere in it, in any case.
+    /// Tells whether the row contains each word of `search`, ignoring case.
     pub fn matches(&self, search: &str) -> bool {
         let id = match &self.entry.action {
             Action::Write { param: id, .. } | Action::Command { command: id, .. } => id,
@@ -76,7 +76,6 @@ impl Localizer {
         HistoryRow { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(t), figures }
     }
 
-    /// Time, operator, device, what, old, new and outcome.
     pub fn history_headings(self) -> [String; 7] {
         [
             "column-time",
@@ -90,7 +89,7 @@ impl Localizer {
         .map(|key| self.get(key))
     }
 
-    /// A line for each setting that was changed.
+    /// Returns a line for each setting that was changed.
     pub fn foreign_lines(self, change: &ForeignChange) -> Vec<String> {
         let line = |pair: &Pair| {
             let [before, after] = change.comparison.sides.each_ref().map(|side| self.setting(side, &pair.id));

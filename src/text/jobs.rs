@@ -1,4 +1,4 @@
-//! The results of the common jobs, in words.
+//! Describes the results of the common jobs.
 
 use super::errors::list;
 use super::{Localize, Localizer, MASK, tr};
@@ -56,7 +56,7 @@ impl Localize for InputError {
     }
 }
 
-/// `Pulse weight V1: 10 → 2.5 l/pulse`.
+/// Gives a text such as `Pulse weight V1: 10 → 2.5 l/pulse`.
 impl Localize for Change {
     fn tell(&self, t: Localizer) -> String {
         let Self { param, old, new, .. } = self;

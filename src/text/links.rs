@@ -1,4 +1,4 @@
-//! Modems, callers and captures in words.
+//! Describes the failures of modems, callers and captures.
 
 use std::net::SocketAddr;
 use std::path::Path;

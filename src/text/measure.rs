@@ -1,4 +1,4 @@
-//! Measured quantities, their numbers and their alarms in words.
+//! Describes measured quantities, their values and their alarms.
 
 use chrono::NaiveDateTime;
 
@@ -6,11 +6,11 @@ use super::{Localize, Localizer, tr};
 use crate::job::measure::{Alarm, AlarmSide};
 use crate::store::measuring::{BadChannel, Channel, Column, Figure, Quantity, SampleSummary};
 
-/// Shown in place of a missing number.
+/// This is shown in place of a missing number.
 const NO_NUMBER: &str = "—";
 
 impl Localizer {
-    /// The user's own name, if any. A corrected value always says so.
+    /// Prefers the name that the user gave. A corrected value is always marked as corrected.
     pub fn quantity(self, quantity: &Quantity) -> String {
         let t = self;
         let name = quantity.channel.name.as_deref().unwrap_or(t.label(&quantity.name));
@@ -21,7 +21,7 @@ impl Localizer {
         }
     }
 
-    /// Empty if it has none.
+    /// The text is empty if the quantity has no unit.
     pub fn quantity_unit(self, quantity: &Quantity) -> &str {
         quantity.channel.unit.as_deref().or(quantity.unit.as_deref().map(|unit| self.unit(unit))).unwrap_or_default()
     }
@@ -31,7 +31,7 @@ impl Localizer {
         column.figure.map_or(name.clone(), |figure| format!("{name}: {}", figure.tell(self).to_lowercase()))
     }
 
-    /// `Level: mean, m`.
+    /// Gives a text such as `Level: mean, m`.
     pub fn column_heading(self, column: &Column) -> String {
         match self.quantity_unit(&column.quantity) {
             "" => self.column_name(column),
@@ -54,7 +54,7 @@ impl Localizer {
         self.time(time) + fraction.trim_start_matches('0')
     }
 
-    /// The headings of [`Self::summary`].
+    /// Returns the headings of [`Self::summary`].
     pub fn summary_headings(self) -> [String; 6] {
         ["measure-mean", "measure-min", "measure-max", "measure-departure", "measure-deviation", "measure-share"]
             .map(|key| self.get(key))
@@ -64,7 +64,7 @@ impl Localizer {
         let SampleSummary { mean, min, max, departure, deviation, share, .. } = *summary;
         let [mean, min, max, departure, deviation] =
             [mean, min, max, departure, deviation].map(|value| self.measured(quantity, value));
-        // Rounded down, so that 100 % means that none is missing.
+        // The share is rounded down, so that 100 % means that no sample is missing.
         let share = share.map_or(NO_NUMBER.to_owned(), |share| self.fixed((share * 10.0).floor() / 10.0, 1));
         [mean, min, max, departure, deviation, share]
     }
@@ -81,7 +81,7 @@ impl Localize for Figure {
     }
 }
 
-/// `Pressure P1: up to 0.712 MPa, above the limit of 0.7`.
+/// Gives a text such as `Pressure P1: up to 0.712 MPa, above the limit of 0.7`.
 impl Localize for Alarm {
     fn tell(&self, t: Localizer) -> String {
         let rounded = t.measured(&self.quantity, Some(self.worst));

@@ -1,4 +1,4 @@
-//! The Fluent messages of both languages. Every file in `i18n/LANG/` is loaded.
+//! Loads the Fluent messages of both languages from every file in `i18n/LANG/`.
 
 use std::sync::LazyLock;
 
@@ -31,7 +31,7 @@ impl Lang {
         }
     }
 
-    /// The text of each of its files.
+    /// Returns the text of each of the language's files.
     fn sources(self) -> impl Iterator<Item = &'static str> {
         FILES.get_dir(self.code()).into_iter().flat_map(Dir::files).filter_map(|file| file.contents_utf8())
     }

@@ -1,4 +1,4 @@
-//! Language: messages from `i18n/`, and values, times and errors in words. Nothing above this layer knows a language.
+//! Puts values, times and errors into words, with the messages in `i18n/`. The layers that it uses know no language.
 
 mod archive_check;
 mod archives;
@@ -33,7 +33,7 @@ pub use values::MASK;
 
 use crate::modbus::UnitId;
 
-/// Something that can be put into the user's words.
+/// Describes a value in the user's language.
 pub trait Localize {
     fn tell(&self, t: Localizer) -> String;
 }
@@ -44,7 +44,7 @@ impl Localize for String {
     }
 }
 
-/// A message with arguments: `tr!(t, "key", count = 3, name = "x")`. Numbers choose plural forms.
+/// Formats a message with arguments: `tr!(t, "key", count = 3, name = "x")`. Numbers choose plural forms.
 macro_rules! tr {
     ($t:expr, $key:expr $(, $name:ident = $value:expr)+ $(,)?) => {{
         let mut args = fluent_bundle::FluentArgs::new();

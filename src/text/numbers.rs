@@ -1,4 +1,4 @@
-//! Numbers, times and units as each language writes them.
+//! Formats numbers, times and units as each language writes them.
 
 use std::fmt::{Display, LowerExp};
 use std::time::Duration;
@@ -58,7 +58,7 @@ const RUSSIAN_UNITS: [(&str, &str); 46] = [
 ];
 
 impl Localizer {
-    /// The shortest form that reads back as the same number.
+    /// Gives the shortest form that reads back as the same number.
     pub fn number<F: Copy + Display + LowerExp + Into<f64>>(self, number: F) -> String {
         let size = number.into().abs();
         self.decimal_mark(if size != 0.0 && size.is_finite() && !(1e-7..1e16).contains(&size) {
@@ -77,7 +77,7 @@ impl Localizer {
         self.decimal_mark(if text.bytes().all(|byte| b"-0.".contains(&byte)) { text.replace('-', "") } else { text })
     }
 
-    /// For a column or a display that must stay steady while its value moves: three decimals, or four digits if that is more.
+    /// Gives three decimals, or four significant digits if that is more, so that a changing value keeps its width.
     pub fn brief(self, number: f64) -> String {
         match number.abs() {
             size if size == 0.0 || size >= 1.0 => self.fixed(number, 3),
@@ -98,12 +98,12 @@ impl Localizer {
         format!("{} {}", self.date(time.date()), time.format("%H:%M:%S"))
     }
 
-    /// A date and a time with no seconds.
+    /// Formats a date and a time without seconds.
     pub fn minute(self, time: NaiveDateTime) -> String {
         format!("{} {}", self.date(time.date()), time.format("%H:%M"))
     }
 
-    /// With up to six decimals, and no zeros at the end.
+    /// Gives up to six decimals, without trailing zeros.
     pub fn figure(self, number: f64) -> String {
         let rounded = format!("{number:.6}").parse().unwrap_or(number);
         self.number(if rounded == 0.0 { 0.0 } else { rounded })
@@ -126,7 +126,7 @@ impl Localizer {
         }
     }
 
-    /// `+4 s`.
+    /// Gives a text such as `+4 s`.
     pub fn shift(self, seconds: i64) -> String {
         let sign = ["−", "", "+"][(seconds.signum() + 1) as usize];
         format!("{sign}{}", self.duration(Duration::from_secs(seconds.unsigned_abs())))

@@ -1,4 +1,4 @@
-//! Raw requests, their replies and pasted frames, in words.
+//! Describes raw requests, their replies and pasted frames.
 
 use super::{Localize, Localizer, MASK, tr};
 use crate::job::raw::{BadFrame, BadPdu, Caution, Cells, Envelope, Explanation, FrameDirection, RawReply, RawRequest};
@@ -35,7 +35,7 @@ impl Localize for Caution {
     }
 }
 
-/// Its bytes with any password masked, and what they ask for.
+/// Gives the request's bytes and their meaning. A password is masked.
 impl Localize for RawRequest {
     fn tell(&self, t: Localizer) -> String {
         match self.public() {
@@ -81,7 +81,7 @@ impl Localizer {
         }
     }
 
-    /// Names and values: the profile's parameters, or data that is no registers.
+    /// Lists the profile's parameters with their values, and any data that is not registers.
     pub fn explained_values(self, explanation: &Explanation) -> Vec<Vec<String>> {
         let t = self;
         let data = &explanation.data;
@@ -96,8 +96,8 @@ impl Localizer {
         rows
     }
 
-    /// A heading, then a row for each cell. A float is decoded at every register in all four byte orders, so that the
-    /// user can find the right one.
+    /// Returns a heading and a row for each cell. A float is decoded at every register in all four byte orders, so
+    /// that the user can find the right one.
     pub fn explained_cells(self, cells: &Cells) -> Vec<Vec<String>> {
         let t = self;
         let bits = cells.table.holds_bits();

@@ -1,4 +1,4 @@
-//! The checks of commissioning, in words.
+//! Describes the checks of commissioning.
 
 use super::{Localize, Localizer, tr};
 use crate::job::collect::DeviceResult;

@@ -1,4 +1,4 @@
-//! A search for devices in words.
+//! Describes a search for devices.
 
 use super::{Localize, Localizer, tr};
 use crate::device::Route;
@@ -7,7 +7,7 @@ use crate::link::LinkProperties;
 use crate::modbus::NoReplyCause;
 
 impl Localizer {
-    /// `9600 8N1 RTU`. A network has no speed.
+    /// Gives a text such as `9600 8N1 RTU`. A network link has no speed.
     pub fn way(self, route: Route, properties: LinkProperties) -> String {
         let framing = route.framing.id().to_uppercase();
         if properties.serial { format!("{} {framing}", route.wire) } else { framing }
@@ -19,7 +19,7 @@ impl Localizer {
         tr!(t, "scan-looking", unit = advance.route.unit, way = way, left = t.duration(advance.left))
     }
 
-    /// Its model, serial number and firmware, each empty if it is not known.
+    /// Returns the model, the serial number and the firmware. Each is empty if it is not known.
     pub fn find(self, find: &FoundDevice) -> [String; 3] {
         let t = self;
         let names = find.models().iter().map(|model| t.label(&model.spec.name)).collect::<Vec<_>>().join(", ");

@@ -1,4 +1,4 @@
-//! Failed checks of sense and active faults, in words.
+//! Describes failed plausibility checks and active faults.
 
 use super::{Localize, Localizer, tr};
 use crate::profile::{ActiveFault, FailedCheck, ParamValue, Reading, SenseRule};

@@ -1,11 +1,11 @@
-//! Settings files, comparisons and loading, in words.
+//! Describes settings files, comparisons and loading.
 
 use super::{Localize, Localizer, tr};
 use crate::job::settings::{LoadPlan, ResolvedSettings, SavedParam, SkipReason, SkippedSetting, places};
 use crate::store::settings::Caption;
 
 impl Localizer {
-    /// `АДИ № 170523, firmware 2.03, 2025-03-14 09:26:53`.
+    /// Gives a text such as `АДИ № 170523, firmware 2.03, 2025-03-14 09:26:53`.
     pub fn setup(self, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
         let t = self;
         let firmware =
@@ -14,7 +14,7 @@ impl Localizer {
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
-    /// One value with its unit. A password is masked.
+    /// Formats one value with its unit. A password is masked.
     pub fn setting(self, setup: &ResolvedSettings, id: &str) -> String {
         let reading = setup.reading(id);
         match (setup.profile.param(id), reading.held()) {
@@ -24,7 +24,7 @@ impl Localizer {
         }
     }
 
-    /// The comments of a settings file. They name no value, which an edit by hand would leave stale.
+    /// Returns the comments of a settings file. They name no value, since an edit by hand would make them wrong.
     pub fn captions(self, setup: &ResolvedSettings) -> Vec<Caption> {
         let caption = |place: SavedParam| Caption {
             id: place.param.id.clone(),
@@ -34,7 +34,7 @@ impl Localizer {
         places(&setup.profile).map(caption).collect()
     }
 
-    /// A warning, if a copy of a device's settings lacks some of them.
+    /// Returns a warning if some of the device's settings could not be read.
     pub fn unread_settings(self, setup: &ResolvedSettings) -> Option<String> {
         let names: Vec<&str> = setup.unread().map(|param| self.label(&param.name)).collect();
         (!names.is_empty()).then(|| tr!(self, "settings-unread", names = names.join("; ")))
@@ -46,7 +46,7 @@ impl Localizer {
     }
 }
 
-/// Its name, and why it is left out.
+/// Gives the setting's name and the reason why it is left out.
 impl Localize for SkippedSetting {
     fn tell(&self, t: Localizer) -> String {
         let why = match (self.why, &self.param) {

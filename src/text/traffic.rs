@@ -1,4 +1,4 @@
-//! What goes over a line, in words.
+//! Describes the traffic on a line.
 
 use super::errors::exception;
 use super::{Localize, Localizer, MASK, tr};
@@ -92,7 +92,7 @@ impl Localizer {
         }
     }
 
-    /// One line of a saved log.
+    /// Formats one line of a saved log.
     pub fn traffic_line(self, entry: &Traffic) -> String {
         let time = entry.time.format("%Y-%m-%d %H:%M:%S%.3f");
         format!("{time} {} {}  {}", self.traffic_arrow(entry), entry.tell(self), self.traffic_bytes(entry))

@@ -1,4 +1,4 @@
-//! `--help` and errors in the arguments, in the user's language, for both programs.
+//! Gives `--help` and argument errors in the user's language, for both programs.
 //!
 //! The parser writes English, from the arguments' doc comments. `i18n/help.ru.txt` translates it line by line.
 
@@ -8,7 +8,7 @@ use super::{Lang, Localizer, tr};
 
 const RUSSIAN: &str = include_str!("../../i18n/help.ru.txt");
 
-/// The help, the version or the error that the parser has stopped with.
+/// Returns the help, the version or the error that the parser has stopped with.
 pub fn usage_text(error: &clap::Error) -> String {
     let words: Vec<String> = std::env::args_os().map(|word| word.to_string_lossy().into_owned()).collect();
     localize(asked_lang(&words).unwrap_or_else(Lang::of_system), error)
@@ -62,7 +62,7 @@ fn context(error: &clap::Error, kind: ContextKind) -> Option<String> {
     error.get(kind).map(ToString::to_string).filter(|text| !text.is_empty())
 }
 
-/// `None` for help and the version.
+/// Returns `None` for help and the version.
 fn what_is_wrong(t: Localizer, error: &clap::Error) -> Option<String> {
     let command = context(error, ContextKind::InvalidSubcommand);
     let argument = context(error, ContextKind::InvalidArg).or(command).unwrap_or_default();
@@ -88,7 +88,7 @@ fn what_is_wrong(t: Localizer, error: &clap::Error) -> Option<String> {
     })
 }
 
-/// What would be right instead.
+/// Suggests a valid value or argument.
 fn advice(t: Localizer, error: &clap::Error) -> Option<String> {
     let first = |kinds: &[ContextKind]| kinds.iter().find_map(|kind| context(error, *kind));
     if let Some(values) = first(&[ContextKind::ValidValue, ContextKind::ValidSubcommand]) {
@@ -113,7 +113,7 @@ fn advice(t: Localizer, error: &clap::Error) -> Option<String> {
     })
 }
 
-/// The lines of a program's help that have no Russian.
+/// Returns the lines of a program's help that have no Russian.
 #[cfg(test)]
 pub fn untranslated_help(command: &clap::Command) -> std::collections::BTreeSet<String> {
     let mut texts: Vec<String> = Vec::new();

@@ -1,4 +1,4 @@
-//! A parameter's values in words.
+//! Formats the values of parameters.
 
 use super::{Localize, Localizer, tr};
 use crate::device::{Identity, version};
@@ -7,7 +7,7 @@ use crate::profile::{
     Absence, BadValue, Param, Profile, Reading, Readings, Show, SuspectReason, TextTemplate, Type, Value,
 };
 
-/// Stands for any password, whatever its length.
+/// This is shown for any password, whatever its length.
 pub const MASK: &str = "••••••";
 
 impl Localizer {
@@ -28,7 +28,7 @@ impl Localizer {
         if param.secret { MASK.to_owned() } else { self.revealed(param, value) }
     }
 
-    /// As [`Self::value`], for a user who has asked to see a password.
+    /// Works as [`Self::value`], but shows a password. The user must have asked for that.
     pub fn revealed(self, param: &Param, value: &Value) -> String {
         let t = self;
         let Some(code) = value.code() else { return self.plain(value) };
@@ -59,11 +59,11 @@ impl Localizer {
         }
     }
 
-    /// As [`Self::reading`], with a measured number rounded so that its width stays steady.
+    /// Works as [`Self::reading`], but rounds a measured number so that its width stays the same.
     pub fn brief_reading(self, param: &Param, reading: &Reading) -> String {
         match reading.good() {
             _ if !param.is_quantity() || param.scale.is_some() => self.reading(param, reading),
-            // A large f32 has no third decimal, and padding it with zeros would claim one.
+            // A large f32 is not precise to three decimals, and trailing zeros would suggest that it is.
             Some(Value::F32(float)) if float.abs() >= 16_384.0 => {
                 let step = float.abs().next_up() - float.abs();
                 self.fixed((*float).into(), (-step.log10()).max(0.0) as usize)
@@ -73,7 +73,7 @@ impl Localizer {
         }
     }
 
-    /// Empty if it has none.
+    /// The text is empty if the parameter has no unit.
     pub fn unit_of(self, param: &Param) -> &str {
         param.unit.as_deref().map_or("", |unit| self.unit(unit))
     }
@@ -83,7 +83,7 @@ impl Localizer {
         format!("{} {unit}", self.reading(param, reading)).trim_end().to_owned()
     }
 
-    /// `Pressure P1, MPa`.
+    /// Gives a text such as `Pressure P1, MPa`.
     pub fn heading(self, param: &Param) -> String {
         match self.unit_of(param) {
             "" => self.label(&param.name).to_owned(),
@@ -91,13 +91,13 @@ impl Localizer {
         }
     }
 
-    /// `АДИ № 170523`, or the model and the user's name for a device with no serial number.
+    /// Gives a text such as `АДИ № 170523`. A device with no serial number has the user's name for it instead.
     pub fn device(self, profile: &Profile, identity: &Identity) -> String {
         let model = self.label(&profile.spec.name);
         identity.serial.map_or_else(|| format!("{model} «{}»", identity.name), |serial| format!("{model} № {serial}"))
     }
 
-    /// `None` until its parameters have been read.
+    /// Returns `None` until the sentence's parameters have been read.
     pub fn sentence(self, profile: &Profile, sentence: &TextTemplate, readings: &Readings) -> Option<String> {
         let template = sentence.parts(readings)?.iter().map(|part| self.label(part)).collect::<Vec<_>>().join(" ");
         let mut pieces = template.split('{');
@@ -133,7 +133,7 @@ impl Localizer {
         if except.is_empty() { stepped } else { tr!(t, "allowed-except", range = stepped, except = except) }
     }
 
-    /// Why a typed value is refused, and what is allowed.
+    /// Explains why a typed value is refused, and what is allowed.
     pub fn bad_value(self, param: &Param, why: BadValue) -> String {
         let t = self;
         let why = t.get(match why {

@@ -1,4 +1,4 @@
-//! The `settings load` command.
+//! Runs the `settings load` command.
 
 use std::io::IsTerminal;
 use std::path::PathBuf;
@@ -67,7 +67,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     }
 }
 
-/// Loads one of several units and prints what came of it. Returns whether it succeeded.
+/// Loads one of several units and prints the result. Returns whether it succeeded.
 fn load_unit(console: &Console, unit: UnitId, setup: &ResolvedSettings, args: &Args) -> Result<bool> {
     let t = console.t;
     let name = tr!(t, "load-unit", unit = unit);

@@ -1,4 +1,4 @@
-//! The `settings` command.
+//! Runs the `settings` command.
 
 mod load;
 mod source;

@@ -1,4 +1,4 @@
-//! Where a command's settings come from: a file, a backup or a device.
+//! Reads the settings for a command from a file, a backup or a device.
 
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use crate::job::history::look_for_changes;
 use crate::job::settings::{ResolvedSettings, Secrets};
 use crate::text::{Localize, Localizer, tr};
 
-/// A file, `snapshot:N` or `unit:N`.
+/// `name` is a file, `snapshot:N` or `unit:N`.
 pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<ResolvedSettings> {
     match name.to_str().and_then(|name| name.strip_prefix("unit:")?.parse().ok()) {
         Some(unit) => of_device(console, &link.at_unit(unit)),
@@ -17,10 +17,10 @@ pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<Resolve
     }
 }
 
-/// Notes what someone else has changed since the device was last seen.
+/// Prints the settings that another program has changed since the device was last read.
 pub fn tell_of_changes(t: Localizer, context: &mut Context) -> crate::job::Result<()> {
     if let Some(change) = look_for_changes(context)? {
-        // The lines of a site report from several threads, so the text goes out in one piece.
+        // The devices of a site are read on several threads, so the text is printed in one call.
         let details: String = t.foreign_lines(&change).iter().map(|line| format!("\n  {line}")).collect();
         print_note(change.tell(t) + &details);
     }

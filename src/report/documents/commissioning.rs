@@ -1,4 +1,4 @@
-//! The commissioning report, of one device or of a site.
+//! Makes the commissioning report of one device or of a site.
 
 use serde::Serialize;
 
@@ -12,10 +12,10 @@ use crate::text::{Localize, Localizer, tr};
 /// The report prints at most this number of key settings, so that it stays on one page.
 const MAX_KEY_SETTINGS: usize = 18;
 
-/// What the engineer adds to the report. An empty member is printed as a line to fill in by hand.
+/// The engineer adds these to the report. An empty member is printed as a line to fill in by hand.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct EngineerNotes {
-    /// The numbers and places of the seals that were fitted.
+    /// This lists the numbers and places of the seals that were fitted.
     pub seals: String,
     pub remarks: String,
 }
@@ -44,7 +44,7 @@ struct CheckSection {
 struct CheckRow {
     topic: String,
     verdict: String,
-    /// A class of the style sheet.
+    /// This names a class of the style sheet.
     look: &'static str,
     lines: Vec<String>,
 }

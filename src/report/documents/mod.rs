@@ -1,4 +1,4 @@
-//! The service reports. Everything is put into words here, so that a template only lays it out.
+//! Makes the service reports. All wording is done here, so that a template only lays it out.
 
 mod commissioning;
 mod settings;
@@ -18,7 +18,7 @@ use crate::text::Localizer;
 
 pub type Document = Page<serde_json::Value>;
 
-/// What every report is given besides its subject.
+/// Every report is given this besides its subject.
 #[derive(Clone)]
 pub struct Letterhead {
     pub t: Localizer,
@@ -26,7 +26,7 @@ pub struct Letterhead {
     pub signatories: Signatories,
 }
 
-/// A name and its value.
+/// A fact is a name and its value.
 type Fact = (String, String);
 
 impl Letterhead {

@@ -1,4 +1,4 @@
-//! The settings sheet.
+//! Makes the settings sheet.
 
 use serde::Serialize;
 
@@ -17,7 +17,7 @@ struct SettingsBody {
 #[derive(Serialize)]
 struct SettingsSection {
     name: String,
-    /// The settings that the profile describes in sentences.
+    /// The profile describes these settings in sentences.
     sentences: Vec<Fact>,
     rows: Vec<SettingRow>,
 }

@@ -1,4 +1,4 @@
-//! Bar charts of a statement's consumption.
+//! Draws the bar charts of a statement's consumption.
 
 use super::table::{Table, TableRow};
 use crate::report::chart::{Chart, ChartSeries, Drawing, Marks};
@@ -7,7 +7,7 @@ use crate::text::Localizer;
 const MAX_CHARTS: usize = 2;
 const LABELS: usize = 4;
 
-/// The first columns in which something was consumed, or else the very first column.
+/// Charts the first columns in which something was consumed, or else the very first column.
 pub fn charts(t: Localizer, tables: &[Table]) -> Vec<Drawing> {
     let columns = || tables.iter().flat_map(|table| (0..table.headings.len()).map(move |index| (table, index)));
     let is_consumed = |(table, index): &(&Table, usize)| {

@@ -1,27 +1,27 @@
-//! Choosing the size of type at which a statement fits one A4 page. The measures are those of `statement.html`.
+//! Chooses the font size at which a statement fits one A4 page. The dimensions are those of `statement.html`.
 
 use serde::Serialize;
 
 const POINTS_PER_MM: f64 = 72.0 / 25.4;
-/// The paper less its margins, in mm.
+/// These are the sizes of the paper without its margins, in mm.
 const PORTRAIT: Paper = Paper { width: 187.0, height: 277.0, landscape: false };
 const LANDSCAPE: Paper = Paper { width: 274.0, height: 190.0, landscape: true };
 const MAX_FONT: f64 = 8.5;
 const MIN_FONT: f64 = 4.6;
-/// The page is turned only if that gives type larger by this number of points.
+/// Landscape is used only if it allows a font that is larger by this number of points.
 const MIN_GAIN_BY_TURNING: f64 = 0.8;
-/// In em: a character of a figure, a letter, and a cell's padding and rule. They hold for DejaVu Sans, the widest font
-/// that stands in for Arial.
+/// These are the widths in em of a digit, a letter, and a cell's padding with its border. They hold for DejaVu Sans,
+/// which is the widest substitute for Arial.
 const DIGIT: f64 = 0.62;
 const LETTER: f64 = 0.62;
 const PADDING: f64 = 0.75;
-/// A line of text in em, and what the rule between rows adds to it in points.
+/// A line of text is this high in em, and the border between rows adds `RULE` points to it.
 const LINE: f64 = 1.14;
 const RULE: f64 = 1.0;
-/// The title, the signatures and the gaps between the parts, in mm.
+/// The title, the signatures and the gaps between the parts take this height in mm.
 const FIXED_HEIGHT: f64 = 26.0;
 const TABLE_GAP: f64 = 1.5;
-/// A chart with its caption, as a part of the page's width.
+/// A chart with its caption is this high, as a fraction of the page's width.
 const CHART_HEIGHT: f64 = 0.19;
 
 #[derive(Clone, Copy)]
@@ -31,31 +31,29 @@ struct Paper {
     landscape: bool,
 }
 
-/// A table as it takes room.
 pub struct TableSize {
-    /// For each column, the characters of its longest cell and its heading.
+    /// Each column has the number of characters in its longest cell, and its heading.
     pub columns: Vec<(usize, String)>,
-    /// Without the heading.
+    /// The heading is not counted.
     pub rows: usize,
 }
 
-/// The page's content as it takes room.
 pub struct ContentSize {
     pub tables: Vec<TableSize>,
-    /// The characters of each paragraph across the page.
+    /// Each entry is the number of characters in a full-width paragraph.
     pub paragraphs: Vec<usize>,
 }
 
 #[derive(Serialize)]
 pub struct Fit {
-    /// In points.
+    /// The size is in points.
     pub font: f64,
     pub landscape: bool,
     pub has_room_for_charts: bool,
 }
 
 impl TableSize {
-    /// In em. A heading wraps at its spaces.
+    /// The widths are in em. A heading wraps at its spaces.
     fn widths(&self) -> impl Iterator<Item = f64> {
         self.columns.iter().map(|(cell, heading)| {
             let word = heading.split(' ').map(|word| word.chars().count()).max().unwrap_or(0);
@@ -63,7 +61,7 @@ impl TableSize {
         })
     }
 
-    /// A guess on the safe side: the spare width is shared out in proportion.
+    /// The estimate errs on the high side. The spare width is shared among the columns in proportion.
     fn heading_lines(&self, page_ems: f64) -> usize {
         let stretch = (page_ems / self.widths().sum::<f64>()).max(1.0);
         let lines = |((_, heading), width): (&(usize, String), f64)| {
@@ -76,7 +74,7 @@ impl TableSize {
 }
 
 impl ContentSize {
-    /// On several pages if not even the smallest type will do.
+    /// Uses several pages if even the smallest font does not fit one.
     pub fn fit(&self) -> Fit {
         match [PORTRAIT, LANDSCAPE].map(|paper| self.on_one_page(paper)) {
             [Some(upright), Some(turned)] if turned.font > upright.font + MIN_GAIN_BY_TURNING => turned,
@@ -103,7 +101,7 @@ impl ContentSize {
         (paper.width * POINTS_PER_MM / widest).min(MAX_FONT)
     }
 
-    /// In mm.
+    /// The height is in mm.
     fn height(&self, paper: Paper, font: f64) -> f64 {
         let page_ems = paper.width * POINTS_PER_MM / font;
         let text_lines: f64 =

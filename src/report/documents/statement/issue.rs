@@ -1,4 +1,4 @@
-//! Writing statements to files: one, or a project's with their summary.
+//! Saves one statement, or all those of a project with their summary.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -37,7 +37,7 @@ pub struct Issuer<'a> {
     cancel: &'a Cancel,
 }
 
-/// What a project's summary says of one of its statements.
+/// A project's summary lists this for each statement.
 #[derive(Clone, Debug)]
 pub struct Issued {
     pub file: PathBuf,
@@ -64,7 +64,7 @@ impl StatementFormat {
         }
     }
 
-    /// The format that a file's name promises.
+    /// Returns the format that the file's extension names.
     pub fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?.to_ascii_lowercase();
         let format = Self::ALL.into_iter().find(|format| extension == format.extension());
@@ -84,7 +84,7 @@ impl<'a> Issuer<'a> {
         Ok(Self { head, data_dir, format, browser, cancel })
     }
 
-    /// With no `path`, to a new file in the data folder. Returns where it is.
+    /// With no `path`, it writes a new file in the data folder. Returns the path of the file.
     pub fn save(&self, statement: &Statement, path: Option<&Path>) -> Result<PathBuf, SaveError> {
         let t = self.head.t;
         let path = match path {
@@ -108,8 +108,8 @@ impl<'a> Issuer<'a> {
         Ok(path)
     }
 
-    /// A file for each statement in `folder`, or in a new folder in the data folder, and `summary.html` beside them.
-    /// Returns the summary's path and what became of each device.
+    /// Writes each statement and `summary.html` into `folder`, or into a new folder in the data folder.
+    /// Returns the summary's path and the result for each device.
     pub fn save_all(
         &self,
         statements: impl Iterator<Item = DeviceResult<Statement>>,
@@ -159,7 +159,7 @@ impl<'a> Issuer<'a> {
 }
 
 impl Issued {
-    /// How many statements are clean, how many have warnings, and how many could not be made.
+    /// Counts the statements that are clean, that have warnings, and that could not be made.
     pub fn counts(t: Localizer, results: &[DeviceResult<Self>]) -> String {
         let made: Vec<_> = results.iter().flat_map(|result| &result.outcome).collect();
         let clean = made.iter().filter(|issued| issued.warnings.is_empty()).count();
@@ -174,7 +174,7 @@ impl Issued {
         }
     }
 
-    /// The warnings, or why there is no statement.
+    /// Returns the warnings, or the reason why there is no statement.
     pub fn details(t: Localizer, result: &DeviceResult<Self>) -> Vec<String> {
         match &result.outcome {
             Ok(issued) => issued.warnings.iter().map(|warning| warning.tell(t)).collect(),

@@ -1,4 +1,4 @@
-//! The consumption statement as HTML, XLSX and PDF. All three lay out one `StatementSheet`.
+//! Writes the consumption statement as HTML, XLSX and PDF. All three lay out one `StatementSheet`.
 
 mod charts;
 mod fit;

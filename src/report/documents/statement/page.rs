@@ -1,4 +1,4 @@
-//! The statement as a page. Users' own templates rely on the names of the body's members.
+//! Makes the statement's HTML page. Users' own templates rely on the names of the body's members.
 
 use serde::Serialize;
 
@@ -48,7 +48,7 @@ struct PageTable {
 #[derive(Serialize)]
 struct PageRow {
     time: String,
-    /// None at all for missing intervals.
+    /// This is empty for missing intervals.
     cells: Vec<String>,
     remark: String,
 }
@@ -146,7 +146,7 @@ fn content_size(t: Localizer, sheet: &StatementSheet, tables: &[PageTable]) -> C
         sizes.push(table.size(Some(t.get("statement-remarks"))));
         sizes.extend(table.readings.iter().map(|readings| readings.size(None)));
     }
-    // The head has two columns, so a line of it takes the room of one that is more than twice as long.
+    // The header has two columns, so each of its lines counts as a full-width line of about twice its length.
     let head_line = |row: usize| {
         let of = |facts: &[Fact], times: f64| {
             facts.get(row).map_or(0.0, |(name, value)| (length(name) + length(value)) as f64 * times)

@@ -1,4 +1,4 @@
-//! All that a statement says, in the order of the form that suppliers are used to.
+//! Gathers the content of a statement, in the order of the form that suppliers are used to.
 
 use super::summary::{counts, covered_period, remarks};
 use super::table::Table;
@@ -15,9 +15,9 @@ const MAX_CHECKSUMS: usize = 3;
 
 pub struct StatementSheet {
     pub title: String,
-    /// Who it is for. An empty value is a line to fill in by hand.
+    /// These name the consumer. An empty value is printed as a line to fill in by hand.
     pub parties: Vec<Fact>,
-    /// The meter and the period.
+    /// These describe the meter and the period.
     pub facts: Vec<Fact>,
     pub tables: Vec<Table>,
     pub notes: Vec<String>,
@@ -104,7 +104,7 @@ fn facts(t: Localizer, statement: &Statement) -> Vec<Fact> {
     facts
 }
 
-/// The abnormal times that no table shows.
+/// Lists the abnormal times that no table shows.
 fn abnormal_times(t: Localizer, statement: &Statement) -> Option<String> {
     let describe = |column: &Column| {
         let time = column.result.filter(|time| *time != 0.0 && !statement.is_listed(column))?;
@@ -114,7 +114,7 @@ fn abnormal_times(t: Localizer, statement: &Statement) -> Option<String> {
     (!times.is_empty()).then(|| format!("{}: {}.", t.get("statement-abnormal"), times.join("; ")))
 }
 
-/// How the means were found, and how the records' times were read.
+/// Explains how the means were calculated, and how the records' times were interpreted.
 fn methods(t: Localizer, statement: &Statement) -> Option<String> {
     let mut sentences = Vec::new();
     let means = statement

@@ -1,11 +1,11 @@
-//! A statement's results in a few lines, for the terminal and the window.
+//! Summarises a statement in a few lines, for the command line and the window.
 
 use crate::job::consumption::{Column, TotalReading, Weighting, resolution};
 use crate::job::statement::Statement;
 use crate::profile::{Aggregation, Type};
 use crate::text::{Localize, Localizer, tr};
 
-/// For each field that has figures: its name, opening, closing, what it comes to, and how that was found.
+/// Each field that has figures gets a row: its name, opening and closing readings, result and method.
 pub fn summary_rows(t: Localizer, statement: &Statement) -> Vec<[String; 5]> {
     let row = |column: &Column| {
         let decimals = decimals(statement, column);
@@ -34,7 +34,7 @@ pub fn covered_period(t: Localizer, statement: &Statement) -> String {
     format!("{} — {}", t.time(statement.consumption.from()), t.time(statement.consumption.to()))
 }
 
-/// How many intervals have a record, how many have none, and how many records lack a usable value.
+/// Counts the intervals with and without a record, and the records that lack a usable value.
 pub fn counts(t: Localizer, statement: &Statement) -> String {
     let counts = tr!(t, "statement-counts", present = statement.present(), missing = statement.missing());
     match statement.left_out() {
@@ -43,7 +43,7 @@ pub fn counts(t: Localizer, statement: &Statement) -> String {
     }
 }
 
-/// What a reader should know of the figures, although nothing is wrong with them.
+/// Returns the notes on the figures that are not warnings.
 pub fn remarks(t: Localizer, statement: &Statement) -> Vec<String> {
     let not_stored = statement.readings.not_stored.iter();
     let not_stored = not_stored.map(|archive| tr!(t, "statement-no-totals", archive = t.label(&archive.spec.name)));
@@ -77,7 +77,7 @@ pub(super) fn number(t: Localizer, figure: Option<f64>, decimals: usize) -> Stri
     figure.map_or_else(|| "—".to_owned(), |figure| t.fixed(figure, decimals))
 }
 
-/// One number of decimals for the whole column, so that its figures line up.
+/// The whole column has one number of decimals, so that its figures line up.
 pub(super) fn decimals(statement: &Statement, column: &Column) -> usize {
     let field = &column.field;
     if field.unit.as_deref() == Some("°C") {
@@ -94,7 +94,7 @@ pub(super) fn decimals(statement: &Statement, column: &Column) -> usize {
     } else if max > 0.0 && max < 0.1 {
         6
     } else if field.is_total() && field.kind == Type::F32 && max > 0.0 {
-        // A large total in single precision has no third decimal, and zeros there would claim one.
+        // A large f32 total is not precise to three decimals, and trailing zeros would suggest that it is.
         (-resolution(field, max).log10()).ceil().clamp(0.0, 3.0) as usize
     } else {
         3

@@ -1,4 +1,4 @@
-//! What the tables of a statement hold, whatever format they are written in.
+//! These types hold the tables of a statement for every output format.
 
 use chrono::NaiveDateTime;
 
@@ -8,7 +8,7 @@ pub struct Table {
     pub name: String,
     pub headings: Vec<Heading>,
     pub rows: Vec<TableRow>,
-    /// The total or the mean under each column.
+    /// Each column has its total or its mean under it.
     pub results: Vec<Option<f64>>,
     pub readings: Vec<ReadingsTable>,
 }
@@ -19,7 +19,7 @@ pub struct Heading {
     pub decimals: usize,
     /// The column holds consumption, so a chart of it makes sense.
     pub is_consumption: bool,
-    /// It holds the steps of a total, each of which may span a gap.
+    /// The column holds the increases of a total, each of which may span a gap.
     pub is_rise: bool,
     /// The sum of its records and the difference of its readings do not agree.
     pub is_mismatched: bool,
@@ -28,15 +28,15 @@ pub struct Heading {
 pub struct TableRow {
     pub time: NaiveDateTime,
     pub label: String,
-    /// None at all for missing intervals.
+    /// This is empty for missing intervals.
     pub figures: Vec<Option<f64>>,
-    /// The codes of its faults and marks, or the words for a gap.
+    /// This holds the codes of the row's faults and marks, or the text for a gap.
     pub remark: String,
-    /// False if the steps of totals in it include time before it.
+    /// This is false if the row's increases of totals include time before the row.
     pub is_whole: bool,
 }
 
-/// A column for each total, and rows for the start, the end and the difference.
+/// The table has a column for each total, and rows for the start, the end and the difference.
 pub struct ReadingsTable {
     pub headings: Vec<Heading>,
     pub rows: Vec<ReadingsRow>,
@@ -47,7 +47,7 @@ pub struct ReadingsRow {
     pub figures: Vec<Option<f64>>,
 }
 
-/// What a row may be marked with, beside the device's own faults.
+/// A row may have these marks besides the device's own faults.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum RowMark {
     Break,

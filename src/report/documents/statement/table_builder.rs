@@ -1,4 +1,4 @@
-//! Making the tables of a statement: a row for each interval, and the readings under it.
+//! Builds the tables of a statement. Each has a row for each interval, and the readings under it.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -12,13 +12,12 @@ use crate::job::statement::{Line, Statement};
 use crate::profile::{Aggregation, ArchiveKind, FormSpec, Id};
 use crate::text::{Localize, Localizer, tr};
 
-/// More of the user's own columns go on in further tables, since their headings are long.
+/// If the user chooses more columns, they continue in further tables, since their headings are long.
 const MAX_NAMED_COLUMNS: usize = 10;
 /// A table with at most this number of columns has room for each total's reading beside its rise.
 const MAX_COLUMNS_WITH_READINGS: usize = 5;
 const MAX_READINGS_ACROSS: usize = 10;
 
-/// One printed column.
 #[derive(Clone)]
 struct PrintedColumn<'a> {
     name: String,
@@ -33,7 +32,7 @@ struct PrintedColumn<'a> {
 pub struct TableBuilder<'a> {
     t: Localizer,
     statement: &'a Statement,
-    /// A fault's code is its place here, from 1.
+    /// A fault's code is its position in this list, counted from 1.
     faults: Vec<&'a FaultCount>,
     pub marks_used: BTreeSet<RowMark>,
 }

@@ -1,4 +1,5 @@
-//! The statement as XLSX. Figures are numbers with all their digits, dates are dates, and text is never a formula.
+//! Writes the statement as XLSX. Figures are numbers with all their digits, dates are dates, and text is never a
+//! formula.
 
 use chrono::NaiveDateTime;
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Workbook, Worksheet, XlsxError};
@@ -13,7 +14,7 @@ use crate::report::xlsx::{cell_text, date_format};
 use crate::store::consumers::Consumer;
 use crate::text::Localizer;
 
-/// Excel's code for A4.
+/// This is Excel's code for A4 paper.
 const A4: u8 = 9;
 const LABEL_WIDTH: f64 = 30.0;
 const FIGURE_WIDTH: f64 = 14.0;
@@ -106,7 +107,7 @@ impl SheetWriter<'_> {
         Ok(())
     }
 
-    /// `is_result` makes the row bold, and marks each figure that the other way of finding it does not confirm.
+    /// `is_result` makes the row bold, and marks each figure whose sum of records and difference of readings disagree.
     fn figures(&mut self, headings: &[Heading], figures: &[Option<f64>], is_result: bool) -> Result<(), XlsxError> {
         for (column, (index, heading)) in (1..).zip(headings.iter().enumerate()) {
             let digits = format!("0.{}", "0".repeat(heading.decimals));
