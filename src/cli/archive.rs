@@ -26,7 +26,7 @@ pub struct Args {
     /// Ask for every position again, although it is stored or known to be empty
     #[arg(long)]
     refetch: bool,
-    /// Hold the records against the meter's totals, other archives and clock; exits with 1 if something does not agree
+    /// Compare the records with the meter's totals, other archives and clock; exits with 1 if something does not agree
     #[arg(long)]
     check: bool,
     #[command(flatten)]
@@ -38,7 +38,7 @@ pub struct PeriodArgs {
     /// A date, or a date and time: 2025-03-14, 14.03.2025 09:00, 2025-03-14T09:00:00
     #[arg(long, value_name = "T")]
     from: Option<String>,
-    /// As --from; a date takes in its whole day
+    /// As --from; a date includes its whole day
     #[arg(long, value_name = "T")]
     to: Option<String>,
 }

@@ -31,7 +31,7 @@ pub struct LinkArgs {
     /// Further dials after a failed or lost call; 0 means one dial [default: 2]
     #[arg(long, value_name = "N", requires = "modem", conflicts_with_all = ["tcp", "rfc2217", "listen", "demo", "replay"])]
     redials: Option<u8>,
-    /// Call a device or a gateway
+    /// Connect to a device or a gateway
     #[arg(long, group = "way", value_name = "HOST:PORT")]
     pub tcp: Option<String>,
     /// Use the serial port of a converter that speaks RFC 2217
@@ -84,7 +84,7 @@ pub struct LinkArgs {
     /// Address the device by its serial number; with --listen, choose the terminal that has it
     #[arg(long, value_name = "N")]
     pub serial: Option<u64>,
-    /// What to file a device with no serial number under [default: its port and address]
+    /// Name for the stored data of a device with no serial number [default: its port and address]
     #[arg(long)]
     pub name: Option<String>,
 }
@@ -104,7 +104,7 @@ pub struct WireArgs {
     /// Stop bits [default: the profile's]
     #[arg(long, value_parser = named([("1", StopBits::One), ("2", StopBits::Two)]))]
     pub stop_bits: Option<StopBits>,
-    /// Framing [default: found out]
+    /// Framing [default: detected]
     #[arg(long, value_parser = named(Framing::ALL.map(|framing| (framing.id(), framing))))]
     pub framing: Option<Framing>,
     /// Hold DTR low

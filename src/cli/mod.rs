@@ -72,7 +72,7 @@ enum CliCommand {
     Run(command::Args),
     /// Show, set or correct the device's clock
     Clock(clock::Args),
-    /// Read parameters again and again
+    /// Read parameters repeatedly
     Watch(watch::Args),
     /// Download what is new in an archive, then print what is stored
     Archive(archive::Args),

@@ -33,7 +33,7 @@ pub struct Args {
     /// Remembered for later reports, as are the next three
     #[arg(long, global = true, value_name = "TEXT")]
     organisation: Option<String>,
-    /// Where the devices stand [default for a project: its name]
+    /// Where the devices are installed [default for a project: its name]
     #[arg(long, global = true, value_name = "TEXT")]
     site: Option<String>,
     /// Who did the work; the history names them too

@@ -17,7 +17,7 @@ pub struct Sampling {
     /// Time from one sample to the next; 0 is as fast as the line goes
     #[arg(long, value_name = "MS", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(0..=86_400_000))]
     every: u64,
-    /// Stop after so many samples [default: on Ctrl+C]
+    /// Stop after this number of samples [default: on Ctrl+C]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     count: Option<u64>,
 }

@@ -41,7 +41,7 @@ pub struct Args {
     /// Serve whoever calls this address; port 0 takes any that is free
     #[arg(long, value_name = "HOST:PORT")]
     listen: Option<String>,
-    /// Call this address, again and again until a terminal is told to end its call. The other devices are behind it
+    /// Call this address repeatedly, until a terminal is told to end its call. The other devices are behind it
     #[arg(long, value_name = "HOST:PORT")]
     call: Option<String>,
     /// The terminal calls in transparent mode; otherwise it converts --framing [default: tcp]
