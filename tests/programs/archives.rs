@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use crate::support::Sandbox;
 
@@ -38,13 +38,13 @@ fn a_refused_slot_is_exit_1_and_is_named_while_the_rest_is_stored() {
     // Record 4 of file 5 is the fourth month.
     let bad = link(&refusing(&simulator.address, &[20, 7, 6, 0, 5, 0, 4]).unwrap());
     let ran = sandbox.run(&format!("archive monthly {bad} --json"));
-    let told: Value = serde_json::from_str(&ran.out).unwrap();
+    let told = ran.parsed();
     assert_eq!((ran.code, &told["complete"], &told["missing"]), (1, &json!(false), &json!(1)), "{}", ran.err);
     assert_eq!((&told["failed"][0]["slot"], &told["failed"][0]["exception"]), (&json!(3), &json!(4)));
     assert!(ran.err.contains("file 5, slot 3 (exception 4)"), "{}", ran.err);
 
     let export = sandbox.run(&format!("archive monthly {bad} --out months.csv"));
-    assert!(export.code == 1 && export.err.contains("Records lacking in this period: 1."), "{}", export.err);
+    export.assert_exit(1, "Records lacking in this period: 1.");
     let healed = sandbox.json(&format!("archive monthly {}", link(&simulator.address)));
     assert_eq!((&healed["new"], &healed["complete"], &healed["missing"]), (&json!(1), &json!(true), &json!(0)));
     assert_eq!(sandbox.json(&format!("archive monthly --refetch {}", link(&simulator.address)))["new"], 0);
@@ -56,13 +56,12 @@ fn the_documented_profile_is_simulated_downloaded_exported_and_moved_to_another_
     let page = include_str!("../../docs/profiles.md").replace('\r', "");
     let example =
         page.split("```ron\n").find(|block| block.contains("archives: [")).unwrap().split("```").next().unwrap();
-    std::fs::create_dir(sandbox.path("profiles")).unwrap();
-    std::fs::write(sandbox.path("profiles/water-1.ron"), example).unwrap();
+    sandbox.write("profiles/water-1.ron", example);
     let simulator = sandbox.simulate("water-1");
     let link = format!("--tcp {} --device water-1", simulator.address);
     let hours = sandbox.json(&format!("archive hourly --out hours.csv {link}"));
     assert!(hours["new"].as_u64() >= Some(240) && hours["complete"] == true && hours["missing"] == 0);
-    assert!(std::fs::read_to_string(sandbox.path("hours.csv")).unwrap().lines().count() > 240);
+    assert!(sandbox.read("hours.csv").lines().count() > 240);
     assert_eq!(sandbox.json(&format!("archive events {link}"))["new"], 32);
 
     assert_eq!(sandbox.json("stored rename 1 Inlet")["id"], "water-1/1");

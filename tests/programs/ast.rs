@@ -1,12 +1,10 @@
 //! The АСТ through the command line: its password, and calls to `--listen`.
 
-#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
-
 use std::io::Read;
 use std::net::TcpStream;
 use std::process::Child;
 
-use crate::support::{Listening, Ran, Sandbox, json};
+use crate::support::{Listening, Ran, Sandbox};
 
 fn was_told_to_end(mut terminal: Child) -> bool {
     for _ in 0..400 {
@@ -28,12 +26,11 @@ fn the_password_comes_from_the_environment_and_is_shown_nowhere() {
     let stored = || sandbox.json(&format!("read sim1_password --show-passwords {link}"))["values"][0]["value"].clone();
 
     assert_eq!(sandbox.run(&write).code, 1);
-    let wrong = Ran::of(sandbox.command(&write).env("METERBENCH_PASSWORD", "000000"));
-    assert!(wrong.code == 1 && wrong.err.contains("password is wrong"), "{}", wrong.err);
+    Ran::of(sandbox.command(&write).env("METERBENCH_PASSWORD", "000000")).assert_exit(1, "password is wrong");
     assert_eq!(stored(), "apn-pass-1");
 
     let right = Ran::of(sandbox.command(&write).env("METERBENCH_PASSWORD", "123456"));
-    assert_eq!(json(&right)["results"][0]["result"], "written");
+    assert_eq!(right.json()["results"][0]["result"], "written");
     assert_eq!(stored(), "s3cr3t");
     let log = std::fs::read_to_string(sandbox.path("meterbench.log")).unwrap_or_default();
     let [text, as_json] = ["", "--json"].map(|form| sandbox.run(&format!("read {form} {link}")).out);
@@ -47,7 +44,7 @@ fn an_archive_downloads_through_a_terminal_in_both_modes() {
         let sandbox = Sandbox::new();
         let run = Listening::start(&sandbox, "archive monthly --unit 1");
         let terminal = run.call(&sandbox, &format!("ast {mode}"));
-        let archive = json(&run.finish());
+        let archive = run.finish().json();
         assert_eq!(archive["device"], "adi");
         assert!(!archive["records"].as_array().unwrap().is_empty());
         assert!(was_told_to_end(terminal));
@@ -59,12 +56,12 @@ fn collect_waits_for_a_terminal_to_call_and_takes_the_meter_behind_it() {
     let sandbox = Sandbox::new();
     let devices = r#"[(model: "adi", address: Unit(1))]"#;
     let line = format!(r#"(endpoint: Listen("127.0.0.1:0"), settings: (timeout_ms: 500), devices: {devices})"#);
-    std::fs::write(sandbox.path("site.ron"), format!("(version: 1, lines: [{line}])")).unwrap();
+    sandbox.write("site.ron", format!("(version: 1, lines: [{line}])"));
     assert_eq!(sandbox.run("collect site.ron --wait 0").code, 1);
 
     let run = Listening::of(sandbox.command("collect site.ron --json"));
     let terminal = run.call(&sandbox, "ast");
-    let meter = &json(&run.finish())["devices"][0];
+    let meter = &run.finish().json()["devices"][0];
     assert!(meter["complete"] == true && meter["new"].as_u64() > Some(100), "{meter}");
     assert!(was_told_to_end(terminal));
 }
@@ -74,7 +71,7 @@ fn a_serial_number_reaches_past_the_terminal() {
     let sandbox = Sandbox::new();
     let run = Listening::start(&sandbox, "identify --serial 20210178");
     let terminal = run.call(&sandbox, "ast sipu");
-    assert_eq!(json(&run.finish())["device"], "sipu");
+    assert_eq!(run.finish().json()["device"], "sipu");
     assert!(was_told_to_end(terminal));
 }
 
@@ -84,7 +81,7 @@ fn a_silent_caller_does_not_keep_the_terminal_out() {
     let run = Listening::start(&sandbox, "identify");
     let _silent = TcpStream::connect(&run.address).unwrap();
     let terminal = run.call(&sandbox, "ast --serial 77");
-    assert_eq!(json(&run.finish())["serial"], 77);
+    assert_eq!(run.finish().json()["serial"], 77);
     assert!(was_told_to_end(terminal));
 }
 
@@ -105,8 +102,7 @@ fn ctrl_c_or_a_kill_ends_the_call() {
         let mut run = Listening::start(&sandbox, "watch --unit 1 --every 100");
         let terminal = run.call(&sandbox, "ast --transparent");
         run.child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-        let interrupt = format!("kill -{signal} {}", run.child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+        crate::support::send_signal(&run.child, signal);
         assert_eq!(run.finish().code, 0);
         assert!(was_told_to_end(terminal));
     }
@@ -120,5 +116,5 @@ fn a_meter_may_call_by_itself() {
     let ran = run.finish();
     meter.kill().unwrap();
     meter.wait().unwrap();
-    assert_eq!((&json(&ran)["device"], &json(&ran)["unit"]), (&"adi".into(), &17.into()));
+    assert_eq!((&ran.json()["device"], &ran.json()["unit"]), (&"adi".into(), &17.into()));
 }

@@ -43,14 +43,10 @@ fn the_command_line_waits_for_the_button() {
 #[test]
 fn a_bad_value_is_exit_2_with_its_range_and_a_dead_line_is_exit_1() {
     let sandbox = Sandbox::new();
-    let bad = sandbox.run("write report_hour=24 --port no-such-port --device adi --yes");
-    assert!(bad.code == 2 && bad.err.contains("0 to 23"), "{}", bad.err);
+    sandbox.run("write report_hour=24 --port no-such-port --device adi --yes").assert_exit(2, "0 to 23");
     let dead = sandbox.run("read --port no-such-port");
-    assert!(
-        dead.code == 1 && dead.err.contains("There is no port no-such-port") && dead.out.is_empty(),
-        "{}",
-        dead.err
-    );
+    dead.assert_exit(1, "There is no port no-such-port");
+    assert!(dead.out.is_empty(), "{}", dead.err);
 }
 
 #[test]
@@ -72,7 +68,7 @@ fn an_archive_exports_for_each_languages_excel() {
         |options: &str| assert_eq!(sandbox.run(&format!("archive monthly --demo --device adi {options}")).code, 0);
     export("--out ru.csv --lang ru");
     export("--out book.xlsx");
-    let csv = std::fs::read_to_string(sandbox.path("ru.csv")).unwrap();
+    let csv = sandbox.read("ru.csv");
     assert!(csv.starts_with("\u{feff}Время;Приращение V+ LIN, м³;"), "{csv}");
     assert!(csv.lines().nth(1).unwrap().split(';').nth(4) == Some("3,125"), "{csv}");
 
@@ -89,11 +85,8 @@ fn resetting_the_archive_names_the_loss_and_can_download_first() {
     let adi = sandbox.simulate("adi --unlocked");
     let link = format!("--tcp {}", adi.address);
     let unconfirmed = sandbox.run(&format!("command reset-archive {link}"));
-    assert!(
-        unconfirmed.code == 2
-            && unconfirmed.err.contains("destroyed")
-            && unconfirmed.err.contains("Download these archives first?")
-    );
+    unconfirmed.assert_exit(2, "destroyed");
+    assert!(unconfirmed.err.contains("Download these archives first?"));
     assert_eq!(sandbox.run(&format!("command reset-archive --yes --download-first {link}")).code, 0);
     let kept = sandbox.json(&format!("archive monthly {link}"));
     assert!(kept["new"] == 0 && !kept["records"].as_array().unwrap().is_empty());
@@ -107,7 +100,24 @@ fn a_slip_in_the_arguments_is_told_in_russian() {
         ("archive", "Нужно указать <ARCHIVE>"),
         ("clock --set --correct", "--set нельзя указывать вместе с --correct"),
     ] {
-        let ran = Sandbox::new().run(&format!("{line} --lang ru"));
-        assert!(ran.code == 2 && ran.err.contains(told), "{}", ran.err);
+        Sandbox::new().run(&format!("{line} --lang ru")).assert_exit(2, told);
     }
+}
+
+#[test]
+fn json_is_ascii_and_only_excel_gets_a_version_wrapped() {
+    let sandbox = Sandbox::new();
+    let ran = sandbox.run("read v1_weight --demo --device adi --lang ru --json");
+    assert!(ran.out.is_ascii());
+    assert_eq!(ran.parsed()["values"][0]["name"], "Вес импульса V1");
+    for (flag, wrapped) in [("", false), ("--excel", true)] {
+        sandbox.run(&format!("watch firmware --count 1 --out a.csv --demo --device adi {flag}"));
+        assert_eq!(sandbox.read("a.csv").contains(r#""=""2.03""""#), wrapped);
+    }
+}
+
+#[test]
+fn a_choice_of_a_water_channel_is_written_with_the_model_given() {
+    let written = Sandbox::new().json("write ch1_dib=0x1085 --demo --device sipu --yes");
+    assert_eq!(written["results"][0]["result"], "written");
 }

@@ -14,8 +14,7 @@ fn those_with_function_17_are_recognised_and_the_others_offered() {
     }
     for id in ["ursv-010m-v1", "vzljot-rt"] {
         let device = sandbox.simulate(id);
-        let ran = sandbox.run(&format!("identify --tcp {}", device.address));
-        assert!(ran.code == 2 && ran.err.contains(id), "{}", ran.err);
+        sandbox.run(&format!("identify --tcp {}", device.address)).assert_exit(2, id);
     }
 }
 
@@ -49,13 +48,9 @@ fn a_tsp_6_archive_is_marked_as_unconfirmed() {
 fn a_write_in_pieces_is_warned_of_and_a_read_only_device_says_why() {
     let sandbox = Sandbox::new();
     let written = sandbox.run("write wall=4.7 --demo --device ursv-010m-v1 --yes");
-    assert!(
-        written.code == 0 && written.err.contains("in pieces") && written.out.contains("written"),
-        "{}",
-        written.err
-    );
-    let refused = sandbox.run("write wall=4.7 --demo --device ursv-010m --yes");
-    assert!(refused.code == 2 && refused.err.contains("no write function"), "{}", refused.err);
+    written.assert_exit(0, "in pieces");
+    assert!(written.out.contains("written"), "{}", written.err);
+    sandbox.run("write wall=4.7 --demo --device ursv-010m --yes").assert_exit(2, "no write function");
 }
 
 #[test]
@@ -73,7 +68,7 @@ fn an_address_at_which_another_device_answers_is_refused() {
     let link = format!("--tcp {} --unit 1 --timeout 500 --yes", simulator.address);
     for unit in [2, 3] {
         let refused = sandbox.run(&format!("write address={unit} report_hour=5 {link}"));
-        assert!(refused.code == 2 && refused.err.contains("Another device answers at unit"), "{}", refused.err);
+        refused.assert_exit(2, "Another device answers at unit");
     }
     assert_eq!(sandbox.json("history")["entries"], serde_json::json!([]));
     assert_eq!(sandbox.json(&format!("write address=4 {link}"))["unit"], 4);

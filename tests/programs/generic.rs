@@ -10,25 +10,24 @@ const LIST: &str =
 #[test]
 fn an_imported_list_is_a_model_at_once() {
     let sandbox = Sandbox::new();
-    std::fs::write(sandbox.path("list.csv"), LIST).unwrap();
+    sandbox.write("list.csv", LIST);
     let printed = sandbox.run("profile import list.csv");
     assert!(printed.out.contains(r#"name: "Частота", address: 100, type: U16, scale: 0.1"#), "{}", printed.out);
     assert!(!sandbox.path("profiles").exists());
     assert_eq!(sandbox.json("profile import list.csv --name Pump --save")["registers"][1]["table"], "coil");
     assert_eq!(sandbox.run("profile import list.csv --name Pump --save").code, 2, "nobody agreed to replace it");
 
-    std::fs::write(sandbox.path("profiles/broken.ron"), "(\nversion: 1,\nid: 7)").unwrap();
+    sandbox.write("profiles/broken.ron", "(\nversion: 1,\nid: 7)");
     let pump = sandbox.simulate("pump");
     let link = format!("--tcp {} --device pump", pump.address);
-    let written = sandbox.run(&format!("write chastota=49,9 pusk=1 --yes {link}"));
-    assert!(written.code == 0 && written.err.contains("broken.ron: line 3"), "{}", written.err);
+    sandbox.run(&format!("write chastota=49,9 pusk=1 --yes {link}")).assert_exit(0, "broken.ron: line 3");
     assert_eq!(sandbox.json(&format!("read chastota {link}"))["values"][0]["value"], json!(49.9));
 }
 
 #[test]
 fn a_bad_list_names_its_row() {
     let sandbox = Sandbox::new();
-    std::fs::write(sandbox.path("list.csv"), LIST.replace("u16", "u17")).unwrap();
+    sandbox.write("list.csv", LIST.replace("u16", "u17"));
     let ran = sandbox.run("profile import list.csv");
     assert!(ran.code == 2 && ran.out.is_empty() && ran.err.contains("row 4. The type \"u17\""), "{}", ran.err);
     assert_eq!(sandbox.run("profile import missing.csv").code, 2);
@@ -37,7 +36,7 @@ fn a_bad_list_names_its_row() {
 #[test]
 fn raw_works_on_a_device_that_is_not_recognised() {
     let sandbox = Sandbox::new();
-    std::fs::write(sandbox.path("list.csv"), LIST).unwrap();
+    sandbox.write("list.csv", LIST);
     sandbox.json("profile import list.csv --save");
     let pump = sandbox.simulate("imported");
     let stranger = Sandbox::new();
@@ -68,8 +67,7 @@ fn the_manuals_example_is_recognised_in_its_own_simulator() {
     let sandbox = Sandbox::new();
     let page = include_str!("../../docs/profiles.md").replace('\r', "");
     let example = page.split("```ron\n").nth(1).and_then(|rest| rest.split("```").next()).unwrap();
-    std::fs::create_dir(sandbox.path("profiles")).unwrap();
-    std::fs::write(sandbox.path("profiles/boiler.ron"), example).unwrap();
+    sandbox.write("profiles/boiler.ron", example);
     assert_eq!(sandbox.json("read --demo --device boiler")["values"][0]["value"], 0x0B01);
 }
 
@@ -78,14 +76,14 @@ fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_
     let sandbox = Sandbox::new();
     let far = Sandbox::new();
     for (sandbox, list) in [(&sandbox, LIST.replace("40101", "40201")), (&far, LIST.to_owned())] {
-        std::fs::write(sandbox.path("list.csv"), list).unwrap();
+        sandbox.write("list.csv", list);
         sandbox.json("profile import list.csv --save");
     }
     let pump = far.simulate("imported");
     let run = |line: &str, model| sandbox.run(&format!("{line} --tcp {} --device {model}", pump.address));
     for line in ["read chastota", "watch chastota --count 1", "average chastota --count 1"] {
         let ran = run(line, "imported");
-        assert!(ran.code == 1 && ran.err.contains("code 2"), "{line}: {}", ran.err);
+        ran.assert_exit(1, "code 2");
     }
     assert_eq!(
         [run("read", "imported"), run("read", "generic"), run("watch", "generic")].map(|ran| ran.code),
@@ -96,12 +94,11 @@ fn a_device_that_gives_no_value_at_all_has_failed_and_nothing_to_ask_for_is_bad_
 #[test]
 fn a_doubt_stops_a_new_kind_of_list_and_warns_of_one_that_was_imported_before() {
     let sandbox = Sandbox::new();
-    std::fs::write(sandbox.path("old.csv"), "Name,Address,Factor\nU,1,10").unwrap();
+    sandbox.write("old.csv", "Name,Address,Factor\nU,1,10");
     let old = sandbox.run("profile import old.csv");
     assert!(old.code == 0 && old.err.contains("\"Factor\"") && old.err.contains("--scale-is"), "{}", old.err);
 
-    std::fs::write(sandbox.path("new.csv"), "Pump\nSignal,Code,Kind,Gain\nU,32100,7,10\nI,oops,7,10\nP,32102,8,1")
-        .unwrap();
+    sandbox.write("new.csv", "Pump\nSignal,Code,Kind,Gain\nU,32100,7,10\nI,oops,7,10\nP,32102,8,1");
     let options = "--header-rows 2 --column address=Code --column C=type --word type:7=i16*0.1 --cell C5=u32";
     let asked = sandbox.run(&format!("profile import new.csv {options}"));
     let named = ["--addresses", "--scale-is", "row 4", "--skip-bad-rows"].map(|part| asked.err.contains(part));

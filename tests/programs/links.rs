@@ -1,13 +1,9 @@
 //! Distant meters through the command line: modems, converters, named callers, a whole district, and captures.
 
-#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
-
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
 
-use serde_json::Value;
-
-use crate::support::{Listening, Sandbox, json};
+use crate::support::{Listening, Sandbox};
 
 const IMEI: &str = "861234567890123";
 /// It has few requests for its records, which keeps these tests quick.
@@ -22,6 +18,7 @@ mod dial_up {
     use serialport::{SerialPort, TTYPort};
 
     use super::*;
+    use crate::support::{forward, send_signal};
 
     /// The simulated modem, at the far end of two joined pseudo-terminals.
     pub struct SimulatedModem {
@@ -30,25 +27,14 @@ mod dial_up {
         _ports: [TTYPort; 2],
     }
 
-    fn copy(mut from: TTYPort, mut to: TTYPort) {
-        from.set_timeout(Duration::from_millis(100)).unwrap();
-        let mut chunk = [0; 512];
-        loop {
-            match from.read(&mut chunk) {
-                Ok(count) if to.write_all(&chunk[..count]).is_ok() => {}
-                Err(error) if error.kind() == std::io::ErrorKind::TimedOut => {}
-                _ => return,
-            }
-        }
-    }
-
     impl SimulatedModem {
         pub fn start(sandbox: &Sandbox, arguments: &str) -> Self {
             let (our_master, ours) = TTYPort::pair().unwrap();
             let (its_master, its) = TTYPort::pair().unwrap();
             for (from, to) in [(&our_master, &its_master), (&its_master, &our_master)] {
-                let ends = (from.try_clone_native().unwrap(), to.try_clone_native().unwrap());
-                std::thread::spawn(move || copy(ends.0, ends.1));
+                let mut from = from.try_clone_native().unwrap();
+                from.set_timeout(Duration::from_millis(100)).unwrap();
+                forward(from, to.try_clone_native().unwrap());
             }
             let mut command = sandbox.command(&format!("simulate {arguments} --port {}", its.name().unwrap()));
             let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -88,7 +74,7 @@ mod dial_up {
         let sandbox = Sandbox::new();
         let modem = SimulatedModem::start(&sandbox, "adi --modem=busy");
         let ran = sandbox.run(&format!("identify --port {} --modem 123 --redials 0", modem.port));
-        assert!(ran.code == 1 && ran.err.contains("BUSY"), "{}", ran.err);
+        ran.assert_exit(1, "BUSY");
         assert_eq!(sandbox.run(&format!("identify --port {} --modem 123;H", modem.port)).code, 2);
         assert_eq!(modem.calls(), ["ATD123"]);
     }
@@ -100,8 +86,7 @@ mod dial_up {
         let mut command = sandbox.command(&format!("watch --device adi --port {} --modem 1", modem.port));
         let mut run = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         run.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
-        let interrupt = format!("kill -INT {}", run.id());
-        assert!(std::process::Command::new("sh").args(["-c", &interrupt]).status().unwrap().success());
+        send_signal(&run, "INT");
         run.wait().unwrap();
         assert_eq!(modem.calls(), ["ATD1", "ATH0"]);
     }
@@ -132,7 +117,7 @@ mod dial_up {
             ),
             format!(r#"(endpoint: Listen("127.0.0.1:0"), devices: [{}])"#, callers.join(", ")),
         ];
-        std::fs::write(sandbox.path("site.ron"), format!("(version: 2, lines: [{}])", lines.join(", "))).unwrap();
+        sandbox.write("site.ron", format!("(version: 2, lines: [{}])", lines.join(", ")));
 
         let collect = || {
             let run = Listening::of(sandbox.command("collect site.ron --json"));
@@ -145,20 +130,12 @@ mod dial_up {
             .map(|caller| run.keep_calling(&sandbox, &format!("{caller} --unit 1")));
             let ran = run.finish();
             assert_eq!(ran.code, 1, "the dead line fails the run: {}", ran.err);
-            serde_json::from_str::<Value>(&ran.out).unwrap()["devices"]
-                .as_array()
-                .unwrap()
-                .split_first()
-                .unwrap()
-                .1
-                .to_vec()
+            ran.parsed()["devices"].as_array().unwrap()[1..].to_vec()
         };
         let first = collect();
         assert!(first.iter().all(|device| device["complete"] == true), "{first:?}");
-        assert_eq!(
-            first.iter().map(|device| device["serial"].clone()).collect::<Vec<_>>(),
-            [11, 12, 20, 21, 30, 31, 41]
-        );
+        let serials: Vec<_> = first.iter().map(|device| device["serial"].clone()).collect();
+        assert_eq!(serials, [11, 12, 20, 21, 30, 31, 41]);
         assert!(first[0]["new"].as_u64() > Some(500));
         assert!(collect().iter().all(|device| device["complete"] == true && device["new"].as_u64() < Some(10)));
         assert_eq!(modem.calls(), ["ATD5", "ATH0", "ATD5", "ATH0"]);
@@ -169,8 +146,7 @@ mod dial_up {
 fn a_server_that_is_no_converter_and_seven_bit_rtu_are_refused() {
     let sandbox = Sandbox::new();
     let plain = sandbox.simulate("adi");
-    let ran = sandbox.run(&format!("identify --rfc2217 {}", plain.address));
-    assert!(ran.code == 1 && ran.err.contains("does not speak RFC 2217"), "{}", ran.err);
+    sandbox.run(&format!("identify --rfc2217 {}", plain.address)).assert_exit(1, "does not speak RFC 2217");
     assert_eq!(sandbox.run(&format!("identify --rfc2217 {} --data-bits 7 --framing rtu", plain.address)).code, 2);
 }
 
@@ -188,21 +164,21 @@ fn only_the_named_modem_is_served_and_its_heartbeats_cost_no_reply() {
         assert_eq!(stranger.read(&mut [0]).unwrap(), 0);
         let _modem = run.keep_calling(&sandbox, &format!("{METER} {modem}"));
         let direct = sandbox.json(&format!("archive hourly --device {METER} --demo"));
-        assert_eq!(json(&run.finish())["records"][100], direct["records"][100]);
+        assert_eq!(run.finish().json()["records"][100], direct["records"][100]);
     }
 }
 
 #[test]
 fn a_write_goes_only_to_a_caller_that_is_named_or_accepted() {
     let sandbox = Sandbox::new();
-    std::fs::write(sandbox.path("answers"), "y\n").unwrap();
+    sandbox.write("answers", "y\n");
     let write = |options: &str| {
         let mut command = sandbox.command(&format!("write v1_weight=2 --listen 127.0.0.1:0 --capture c.ron {options}"));
         command.stdin(std::fs::File::open(sandbox.path("answers")).unwrap());
         let run = Listening::of(command);
         let _meter = run.keep_calling(&sandbox, &format!("adi --unlocked --imei {IMEI}"));
         let ran = run.finish();
-        let capture = std::fs::read_to_string(sandbox.path("c.ron")).unwrap();
+        let capture = sandbox.read("c.ron");
         assert!(!capture.contains("PSW") && !ran.err.contains("PSW"));
         (ran.code, capture.contains("request:\"10 "), ran.err.contains("Warning"))
     };
@@ -226,8 +202,7 @@ fn a_download_replays_from_its_capture_and_a_request_that_it_lacks_is_named() {
         let replayed = sandbox.run("archive monthly --replay resumed.ron");
         assert!(resumed["new"] == 0 && replayed.code == 0 && !replayed.err.contains("lacks"), "{}", replayed.err);
     }
-    let lacking = sandbox.run("archive daily --replay adi.ron");
-    assert!(lacking.code == 1 && lacking.err.contains("The capture lacks this request"), "{}", lacking.err);
+    sandbox.run("archive daily --replay adi.ron").assert_exit(1, "The capture lacks this request");
     assert_eq!(sandbox.run("identify --replay absent.ron").code, 2);
 }
 
@@ -239,8 +214,8 @@ fn a_call_is_captured_without_its_passwords_and_replays() {
         command.env("METERBENCH_PASSWORD", "123456");
         let run = Listening::of(command);
         let _terminal = run.keep_calling(&sandbox, "ast");
-        let live = json(&run.finish());
-        let capture = std::fs::read_to_string(sandbox.path("call.ron")).unwrap();
+        let live = run.finish().json();
+        let capture = sandbox.read("call.ron");
         // A text has its bytes swapped in each register: these are 123456 and apn-pass.
         assert!(capture.contains("**") && !capture.contains("32 31 34 33") && !capture.contains("70 61 2D 6E"));
         live
@@ -260,6 +235,6 @@ fn the_diagnostic_report_is_listed_before_it_is_saved_and_its_capture_replays() 
     let mut zip = zip::ZipArchive::new(std::fs::File::open(sandbox.path("report.zip")).unwrap()).unwrap();
     let mut part = |name| std::io::read_to_string(zip.by_name(name).unwrap()).unwrap();
     assert!(part("archive-check.txt").contains("== daily ==") && part("profile.ron").contains(METER));
-    std::fs::write(sandbox.path("sent.ron"), part("capture.ron")).unwrap();
+    sandbox.write("sent.ron", part("capture.ron"));
     assert!(sandbox.json("archive daily --replay sent.ron")["new"].as_u64() > Some(10));
 }

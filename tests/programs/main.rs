@@ -1,5 +1,7 @@
 //! Tests of the built programs. They are one binary, since each would link the whole library again.
 
+#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
+
 mod archives;
 mod ast;
 mod basics;

@@ -17,8 +17,7 @@ fn average_gives_the_figures_of_each_number() {
 
 #[test]
 fn average_refuses_what_is_no_number() {
-    let ran = Sandbox::new().run("average serial --count 1 --demo --device adi");
-    assert!(ran.code == 2 && ran.err.contains("cannot be averaged"), "{}", ran.err);
+    Sandbox::new().run("average serial --count 1 --demo --device adi").assert_exit(2, "cannot be averaged");
 }
 
 #[test]
@@ -35,7 +34,7 @@ fn watch_writes_each_row_as_it_arrives_and_leaves_a_missing_value_empty() {
     child.kill().unwrap();
     child.wait().unwrap();
 
-    let file = std::fs::read_to_string(sandbox.path("log.csv")).unwrap();
+    let file = sandbox.read("log.csv");
     let rows: Vec<Vec<&str>> = file.lines().map(|line| line.split(';').collect()).collect();
     assert!(rows[0][0] == "\u{feff}Время" && rows[0][2] == "Давление P1, МПа");
     assert!(rows[1][2].starts_with("0,"));

@@ -30,12 +30,11 @@ fn devices_behind_a_tcp_port_are_listed_once_each() {
 fn finding_nothing_is_exit_1_with_advice_and_a_bad_list_is_exit_2() {
     let sandbox = Sandbox::new();
     let nothing = sandbox.run("scan --demo --device piu-1c --units 9 --timeout 20 --json");
-    assert!(nothing.code == 1 && nothing.err.contains("The line is silent"), "{}", nothing.err);
-    assert_eq!(serde_json::from_str::<Value>(&nothing.out).unwrap()["devices"], json!([]));
+    nothing.assert_exit(1, "The line is silent");
+    assert_eq!(nothing.parsed()["devices"], json!([]));
     for (options, words) in [("--units 9-1", "«9-1»"), ("--bauds fast", "«fast»"), ("--serial 5", "identify --serial")]
     {
-        let bad = sandbox.run(&format!("scan --demo {options}"));
-        assert!(bad.code == 2 && bad.err.contains(words), "{}", bad.err);
+        sandbox.run(&format!("scan --demo {options}")).assert_exit(2, words);
     }
 }
 
@@ -43,39 +42,27 @@ fn finding_nothing_is_exit_1_with_advice_and_a_bad_list_is_exit_2() {
 fn a_serial_number_addresses_only_the_models_that_can_take_one() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.json("identify --demo --serial 20210178")["device"], "sipu");
-    let refused = sandbox.run("identify --demo --device adi --serial 170523");
-    assert!(refused.code == 2 && refused.err.contains("serial number"), "{}", refused.err);
+    sandbox.run("identify --demo --device adi --serial 170523").assert_exit(2, "serial number");
 }
 
 /// A pseudo-terminal takes any speed, so the device answers at both.
 #[cfg(unix)]
 #[test]
 fn several_ports_are_searched_and_one_that_is_missing_is_reported() {
-    use std::io::{Read, Write};
-
     use serialport::{SerialPort, TTYPort};
 
     let sandbox = Sandbox::new();
     let counter = sandbox.simulate("sipu --unit 2");
-    let (mut near, far) = TTYPort::pair().unwrap();
-    let mut socket = std::net::TcpStream::connect(&counter.address).unwrap();
+    let (near, far) = TTYPort::pair().unwrap();
+    let socket = std::net::TcpStream::connect(&counter.address).unwrap();
     let mut back = near.try_clone_native().unwrap();
     let mut replies = socket.try_clone().unwrap();
     std::thread::spawn(move || std::io::copy(&mut replies, &mut back));
-    std::thread::spawn(move || {
-        let mut chunk = [0; 256];
-        loop {
-            match near.read(&mut chunk) {
-                Ok(count) if socket.write_all(&chunk[..count]).is_ok() => {}
-                Err(error) if error.kind() == std::io::ErrorKind::TimedOut => {}
-                _ => return,
-            }
-        }
-    });
+    crate::support::forward(near, socket);
     let ports = format!("no-such-port,{}", far.name().unwrap());
     let ran = sandbox.run(&format!("scan --ports {ports} --device sipu --units 2 --bauds 9600,19200 --json"));
-    assert!(ran.code == 0 && ran.err.contains("There is no port no-such-port"), "{}", ran.err);
-    let found: Value = serde_json::from_str(&ran.out).unwrap();
+    ran.assert_exit(0, "There is no port no-such-port");
+    let found = ran.parsed();
     assert_eq!(listed(&found), [json!(["sipu", 2, 20_210_178, []])]);
     assert_eq!([&found["devices"][0]["baud"], &found["devices"][0]["stop_bits"]], [&json!(9600), &json!(2)]);
 }

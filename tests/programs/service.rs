@@ -1,16 +1,10 @@
 //! `settings`, `history`, `report` and `collect`.
 
-#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
-
 use serde_json::json;
 
 use crate::support::{Sandbox, Simulator};
 
 const SAMPLE: &str = include_str!("../formats/settings-1.ron");
-
-fn page(sandbox: &Sandbox, name: &str) -> String {
-    std::fs::read_to_string(sandbox.path(name)).unwrap_or_default()
-}
 
 #[test]
 fn a_backup_is_edited_compared_loaded_and_taken_back() {
@@ -46,12 +40,23 @@ fn a_backup_is_edited_compared_loaded_and_taken_back() {
 }
 
 #[test]
+fn editing_a_settings_file_keeps_its_comments() {
+    let sandbox = Sandbox::new();
+    sandbox.json("settings save a.ron --demo --device adi");
+    let typed = sandbox.read("a.ron").replace("    values: {", "    // Согласовано\n    values: {");
+    sandbox.write("a.ron", &typed);
+    sandbox.json("settings edit a.ron v1_weight=2,5");
+    let expected = typed.replace("\"v1_weight\": F32(10.0)", "\"v1_weight\": F32(2.5)");
+    assert!(expected != typed && sandbox.read("a.ron") == expected);
+}
+
+#[test]
 fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
     let sandbox = Sandbox::new();
     let simulator = sandbox.simulate("sipu");
-    std::fs::write(sandbox.path("adi.ron"), SAMPLE).unwrap();
-    std::fs::write(sandbox.path("broken.ron"), SAMPLE.replace("F32(0.1)", "F32(0,1)")).unwrap();
-    std::fs::write(sandbox.path("invalid.ron"), SAMPLE.replace("Int(23)", "Int(24)")).unwrap();
+    sandbox.write("adi.ron", SAMPLE);
+    sandbox.write("broken.ron", SAMPLE.replace("F32(0.1)", "F32(0,1)"));
+    sandbox.write("invalid.ron", SAMPLE.replace("Int(23)", "Int(24)"));
     let link = format!("--tcp {} --yes", simulator.address);
     for (line, told) in [
         (format!("settings load adi.ron {link}"), "settings of «ADI»"),
@@ -59,8 +64,7 @@ fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
         (format!("settings load snapshot:7 {link}"), "no snapshot"),
         ("settings load invalid.ron --demo --device adi --yes".into(), "--skip-invalid"),
     ] {
-        let ran = sandbox.run(&line);
-        assert!(ran.code == 2 && ran.err.contains(told), "{line}: {}", ran.err);
+        sandbox.run(&line).assert_exit(2, told);
     }
     assert_eq!([&sandbox.json("history")["entries"], &sandbox.json("history --demo")["entries"]], [&json!([]); 2]);
 }
@@ -75,12 +79,8 @@ fn one_file_goes_into_several_devices_past_a_silent_one() {
     let unit = sandbox.json(&format!("identify {link}"))["unit"].as_u64().unwrap();
     sandbox.json("settings edit a.ron setpoint_max=7.5");
     let ran = sandbox.run(&format!("settings load a.ron --yes --units {unit},99,{} {link}", unit + 1));
-    assert!(
-        ran.code == 1 && ran.err.contains("2 of 3") && ran.out.matches("written").count() == 2,
-        "{}{}",
-        ran.out,
-        ran.err
-    );
+    ran.assert_exit(1, "2 of 3");
+    assert!(ran.out.matches("written").count() == 2, "{}{}", ran.out, ran.err);
     assert_eq!(sandbox.json(&format!("settings diff unit:{unit} unit:{} {link}", unit + 1))["differences"], json!([]));
 }
 
@@ -94,14 +94,14 @@ fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() 
     );
     let settings = "(framing: Tcp, timeout_ms: 700, retries: 0)";
     let line = format!(r#"(endpoint: Tcp("{}"), settings: {settings}, devices: {devices})"#, simulator.address);
-    std::fs::write(sandbox.path("site.ron"), format!("(version: 1, name: \"Boiler house\", lines: [{line}])")).unwrap();
+    sandbox.write("site.ron", format!("(version: 1, name: \"Boiler house\", lines: [{line}])"));
 
     let both = std::thread::scope(|scope| {
         [(); 2].map(|()| scope.spawn(|| sandbox.run("collect site.ron --json"))).map(|run| run.join().unwrap())
     });
     let mut hourly = 0;
     for ran in both {
-        let devices = &serde_json::from_str::<serde_json::Value>(&ran.out).unwrap()["devices"];
+        let devices = &ran.parsed()["devices"];
         assert_eq!(
             (ran.code, &devices[0]["complete"], &devices[1]["complete"]),
             (1, &json!(false), &json!(true)),
@@ -112,13 +112,13 @@ fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() 
     }
     let ran = sandbox.run("report commissioning site.ron --watch 0 --out site.html --operator Metrologist");
     assert!(ran.code == 1 && ran.out.contains("Link quality"), "{}", ran.err);
-    assert!(page(&sandbox, "site.html").contains("Boiler house") && !page(&sandbox, "site.html").contains("<b>="));
+    assert!(sandbox.read("site.html").contains("Boiler house") && !sandbox.read("site.html").contains("<b>="));
 
     drop(simulator);
     // An hour may have ended meanwhile.
     let records = sandbox.json("report statement hourly --out s.html")["records"].as_u64().unwrap();
     assert!(hourly > 600 && (hourly..=hourly + 1).contains(&records), "{hourly} and {records}");
-    assert!(page(&sandbox, "s.html").contains("Metrologist"));
+    assert!(sandbox.read("s.html").contains("Metrologist"));
     assert_eq!(sandbox.run("report statement hourly --to 2001-01-01").code, 2);
 }
 
@@ -126,13 +126,13 @@ fn two_collections_at_once_share_a_database_and_reports_follow_with_no_device() 
 fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
     let sandbox = Sandbox::new();
     let made = sandbox.json("report settings --demo --device adi --lang ru");
-    assert!(page(&sandbox, made["file"].as_str().unwrap()).contains("ИМИТАТОР"));
+    assert!(sandbox.read(made["file"].as_str().unwrap()).contains("ИМИТАТОР"));
     sandbox.json("report templates");
-    let own = page(&sandbox, "templates/settings.html.sample").replace("<tbody>", "<tbody><tr><td>Form 7</td></tr>");
-    std::fs::write(sandbox.path("templates/settings.html"), own).unwrap();
-    std::fs::write(sandbox.path("adi.ron"), SAMPLE).unwrap();
+    let own = sandbox.read("templates/settings.html.sample").replace("<tbody>", "<tbody><tr><td>Form 7</td></tr>");
+    sandbox.write("templates/settings.html", own);
+    sandbox.write("adi.ron", SAMPLE);
     sandbox.json("report settings adi.ron --out own.html");
-    assert!(page(&sandbox, "own.html").contains("Form 7") && page(&sandbox, "own.html").contains("до замены"));
+    assert!(sandbox.read("own.html").contains("Form 7") && sandbox.read("own.html").contains("до замены"));
 }
 
 /// A device that accepts `a` and refuses `b`, although the user's profile allows both.
@@ -145,8 +145,7 @@ fn refusing_half_way(sandbox: &Sandbox, far: &Sandbox) -> (Simulator, String) {
         );
         let group = format!(r#"(id: "all", name: "All", kind: Settings, table: Holding, params: [{params}])"#);
         let profile = format!(r#"(version: 1, id: "box", name: "Box", groups: [{group}])"#);
-        std::fs::create_dir(sandbox.path("profiles")).unwrap();
-        std::fs::write(sandbox.path("profiles/box.ron"), profile).unwrap();
+        sandbox.write("profiles/box.ron", profile);
     }
     let simulator = far.simulate("box");
     let link = format!("--tcp {} --device box", simulator.address);
@@ -167,10 +166,9 @@ fn a_load_that_fails_half_way_is_undone_only_on_request() {
     let far = Sandbox::new();
     let (_simulator, link) = refusing_half_way(&sandbox, &far);
     let undone = sandbox.run(&format!("settings load box.ron --yes --undo-on-failure {link}"));
-    assert!(undone.code == 1 && undone.err.contains("old values were put back"), "{}", undone.err);
+    undone.assert_exit(1, "old values were put back");
     assert_eq!(held(&sandbox, &link), [Some(1), Some(2)]);
-    let left = sandbox.run(&format!("settings load box.ron --yes {link}"));
-    assert!(left.code == 1 && left.err.contains("snapshot:"), "{}", left.err);
+    sandbox.run(&format!("settings load box.ron --yes {link}")).assert_exit(1, "snapshot:");
     assert_eq!(held(&sandbox, &link), [Some(7), Some(2)]);
 }
 
@@ -191,9 +189,9 @@ fn at_a_terminal(sandbox: &Sandbox, line: &str, typed: &str) -> crate::support::
 fn at_a_terminal_a_backup_or_a_recording_is_replaced_only_on_a_yes() {
     let sandbox = Sandbox::new();
     for line in ["settings save kept --demo", "watch --count 1 --out kept --demo"] {
-        std::fs::write(sandbox.path("kept"), "old").unwrap();
-        assert_eq!((at_a_terminal(&sandbox, line, "n\n").code, page(&sandbox, "kept").as_str()), (2, "old"));
-        assert!(at_a_terminal(&sandbox, line, "y\n").code == 0 && page(&sandbox, "kept") != "old");
+        sandbox.write("kept", "old");
+        assert_eq!((at_a_terminal(&sandbox, line, "n\n").code, sandbox.read("kept").as_str()), (2, "old"));
+        assert!(at_a_terminal(&sandbox, line, "y\n").code == 0 && sandbox.read("kept") != "old");
     }
 }
 

@@ -36,7 +36,7 @@ fn pdf_with_no_browser_says_what_is_needed() {
     let sandbox = Sandbox::new();
     let mut command = sandbox.command("report statement --demo --device adi --out s.pdf");
     let ran = Ran::of(command.env("PATH", "").env_remove("METERBENCH_BROWSER"));
-    assert!(ran.code == 1 && ran.err.contains("Microsoft Edge or Google Chrome"), "{}", ran.err);
+    ran.assert_exit(1, "Microsoft Edge or Google Chrome");
     assert!(!sandbox.path("s.pdf").exists());
 }
 

@@ -1,7 +1,5 @@
 //! Running `meterbench-cli` as a script would.
 
-#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
-
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStderr, Command, Stdio};
@@ -32,6 +30,17 @@ impl Sandbox {
         self.0.path().join(name)
     }
 
+    /// Writes a file, and creates its folder if necessary.
+    pub fn write(&self, name: &str, content: impl AsRef<[u8]>) {
+        let path = self.path(name);
+        std::fs::create_dir_all(path.parent().unwrap()).unwrap();
+        std::fs::write(path, content).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
     /// The words of `line` are the arguments. The program uses English unless they say otherwise, and has no terminal.
     pub fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_meterbench-cli"));
@@ -48,10 +57,9 @@ impl Sandbox {
     }
 
     /// Runs it with `--json`, and expects success.
+    #[track_caller]
     pub fn json(&self, line: &str) -> Value {
-        let ran = self.run(&format!("{line} --json"));
-        assert_eq!(ran.code, 0, "{line}: {}", ran.err);
-        serde_json::from_str(&ran.out).unwrap()
+        self.run(&format!("{line} --json")).json()
     }
 
     pub fn simulate(&self, arguments: &str) -> Simulator {
@@ -63,10 +71,8 @@ impl Sandbox {
         let mut command = self.command(&format!("simulate {arguments} --json"));
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         let line = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
-        Simulator {
-            child,
-            address: serde_json::from_str::<Value>(&line).unwrap()["place"].as_str().unwrap().to_owned(),
-        }
+        let address = serde_json::from_str::<Value>(&line).unwrap()["place"].as_str().unwrap().to_owned();
+        Simulator { child, address }
     }
 }
 
@@ -75,6 +81,29 @@ impl Ran {
         let output = command.output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Self { code: output.status.code().unwrap_or(-1), out, err }
+    }
+
+    /// Expects this exit code, and these words on standard error.
+    #[track_caller]
+    pub fn assert_exit(&self, code: i32, words: &str) {
+        assert!(
+            self.code == code && self.err.contains(words),
+            "wanted {code} and {words:?}, got {}: {}",
+            self.code,
+            self.err
+        );
+    }
+
+    /// Expects success, and parses the output.
+    #[track_caller]
+    pub fn json(&self) -> Value {
+        self.assert_exit(0, "");
+        self.parsed()
+    }
+
+    /// Parses the output, whatever the exit code is.
+    pub fn parsed(&self) -> Value {
+        serde_json::from_str(&self.out).unwrap_or_else(|error| panic!("{error}: {}", self.err))
     }
 }
 
@@ -124,7 +153,22 @@ impl Listening {
     }
 }
 
-pub fn json(ran: &Ran) -> Value {
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    serde_json::from_str(&ran.out).unwrap()
+#[cfg(unix)]
+pub fn send_signal(child: &Child, name: &str) {
+    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
+}
+
+/// Copies bytes on a new thread until either end fails. A timeout of a port is not a failure.
+#[cfg(unix)]
+pub fn forward(mut from: impl Read + Send + 'static, mut to: impl std::io::Write + Send + 'static) {
+    std::thread::spawn(move || {
+        let mut chunk = [0; 512];
+        loop {
+            match from.read(&mut chunk) {
+                Ok(count) if to.write_all(&chunk[..count]).is_ok() => {}
+                Err(error) if error.kind() == std::io::ErrorKind::TimedOut => {}
+                _ => return,
+            }
+        }
+    });
 }

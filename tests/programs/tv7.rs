@@ -1,7 +1,6 @@
 //! The command line against a ТВ7 made of real frames, on a pseudo-terminal.
 
 #![cfg(unix)]
-#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
 
 #[path = "../frames/real_tv7.rs"]
 mod real_tv7;
@@ -53,10 +52,7 @@ fn a_tv7_of_real_frames_is_recognised_and_gives_its_day() {
         done.store(true, Ordering::Relaxed);
         runs.unwrap()
     });
-    let [found, archive] = runs.map(|ran| {
-        assert_eq!(ran.code, 0, "{}", ran.err);
-        serde_json::from_str::<serde_json::Value>(&ran.out).unwrap()
-    });
+    let [found, archive] = runs.map(|ran| ran.json());
 
     assert_eq!([&found["device"], &found["serial"]], [&json!("tv7"), &json!(15_024_375)]);
     let records = archive["records"].as_array().unwrap();

@@ -1,7 +1,5 @@
 //! The `verify` command.
 
-#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
-
 use std::fs;
 use std::io::{Read, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
@@ -15,21 +13,17 @@ const MEAN: &str = "taken: Mean(seconds: 1), param: \"level_min\", error: Absolu
 fn prepare(sandbox: &Sandbox, checks: &[&str], replies: &str) {
     let steps: String = checks.iter().map(|check| format!("(title: \"Step\", check: {check}),")).collect();
     let head = "version: 1, name: \"Plan\", model: \"piu-1c\", method: \"МП 1\", type_number: \"1-20\"";
-    fs::write(sandbox.path("plan.ron"), format!("({head}, steps: [{steps}])")).unwrap();
+    sandbox.write("plan.ron", format!("({head}, steps: [{steps}])"));
     let sample = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats/verification-answers-1.ron");
     let sample = fs::read_to_string(sample).unwrap();
     let instruments =
         ["11", "12"].map(|serial| format!("(serial: \"{serial}\", modification: \"1\", owner: \"Пост 1\")"));
     let details = sample.split("    instruments:").next().unwrap();
-    fs::write(
-        sandbox.path("answers.ron"),
-        format!("{details} instruments: [{}], steps: [{replies}])", instruments.join(",")),
-    )
-    .unwrap();
+    sandbox.write("answers.ron", format!("{details} instruments: [{}], steps: [{replies}])", instruments.join(",")));
 }
 
 fn typing(sandbox: &Sandbox, line: &str, lines: &[&str]) -> Ran {
-    fs::write(sandbox.path("typed.txt"), lines.join("\n") + "\n").unwrap();
+    sandbox.write("typed.txt", lines.join("\n") + "\n");
     Ran::of(sandbox.command(line).stdin(fs::File::open(sandbox.path("typed.txt")).unwrap()))
 }
 
@@ -90,7 +84,7 @@ fn two_devices_are_verified_against_a_third_and_reported() {
     let [fit, unfit] = [0, 1].map(|index| &found["protocols"][index]);
     assert_eq!((&fit["conclusion"], &unfit["conclusion"]), (&"fit".into(), &"unfit".into()));
     assert_eq!((&fit["steps"][1]["reference"], &fit["steps"][1]["error"]), (&1.32.into(), &0.0.into()));
-    let xml = fs::read_to_string(sandbox.path("registry.xml")).unwrap();
+    let xml = sandbox.read("registry.xml");
     assert!(xml.matches("<result>").count() == 2 && xml.contains("<reasons>1. Step: Трещина</reasons>"));
 
     let number = unfit["number"].as_str().unwrap();
@@ -114,7 +108,7 @@ fn a_run_at_the_prompts_is_interrupted_and_resumed() {
     // Start, stop, a typing error and a reference that fails; then the step again, with one that passes.
     let keys = ["", "", "1.2.3", "0,5", "r", "", "", "0", ""];
     let second = typing(&sandbox, "verify plan.ron --demo --resume --json --out registry.xml", &keys);
-    let found: serde_json::Value = serde_json::from_str(&second.out).expect(&second.err);
+    let found = second.parsed();
     let passed: Vec<_> =
         found["protocols"][0]["steps"].as_array().unwrap().iter().map(|step| &step["passed"]).collect();
     assert_eq!(passed, [true, false, true]);
@@ -135,7 +129,6 @@ fn blanks_and_missing_answers_are_refused_before_the_line_is_opened() {
         ("answers.ron", "answers.ron"),
         ("--protocol 7", "no protocol No. 7"),
     ] {
-        let ran = sandbox.run(&format!("verify {line}"));
-        assert!(ran.code == 2 && ran.err.contains(part), "{line}: {}", ran.err);
+        sandbox.run(&format!("verify {line}")).assert_exit(2, part);
     }
 }

@@ -24,12 +24,8 @@ fn with_room(sandbox: &Sandbox, kilobytes: u32, line: &str) -> Ran {
 
 #[track_caller]
 fn assert_fails(ran: &Ran, file: &str, words: &str) {
-    assert!(
-        ran.code != 0 && ran.code <= 2 && ran.err.contains(file) && ran.err.contains(words),
-        "{}: {}",
-        ran.code,
-        ran.err
-    );
+    let is_named = ran.err.contains(file) && ran.err.contains(words);
+    assert!(ran.code != 0 && ran.code <= 2 && is_named, "{}: {}", ran.code, ran.err);
 }
 
 #[test]
@@ -47,11 +43,10 @@ fn a_full_disk_fails_a_save_and_leaves_the_old_file() {
     let sandbox = Sandbox::new();
     let adi = sandbox.simulate("adi");
     sandbox.json(&daily(&adi));
-    fs::create_dir(sandbox.path("out")).unwrap();
     for name in ["out/days.csv", "out/days.xlsx"] {
-        fs::write(sandbox.path(name), "old").unwrap();
+        sandbox.write(name, "old");
         assert_fails(&with_room(&sandbox, 48, &format!("{} --out {name}", daily(&adi))), name, "disk is full");
-        assert_eq!(fs::read_to_string(sandbox.path(name)).unwrap(), "old");
+        assert_eq!(sandbox.read(name), "old");
     }
     assert_eq!(fs::read_dir(sandbox.path("out")).unwrap().count(), 2);
 }
@@ -61,7 +56,7 @@ fn a_full_disk_ends_a_recording_that_holds_all_that_was_shown() {
     let sandbox = Sandbox::new();
     let ran = with_room(&sandbox, 1, "watch p1_max --every 0 --count 1000 --out log.csv --json --demo --device adi");
     assert_fails(&ran, "log.csv", "disk is full");
-    let csv = fs::read_to_string(sandbox.path("log.csv")).unwrap();
+    let csv = sandbox.read("log.csv");
     assert!(csv.ends_with(",1.6\r\n"), "half a row would be read as a wrong value: {csv}");
     assert_eq!(csv.lines().count(), 1 + ran.out.lines().count());
 }

@@ -56,7 +56,7 @@ fn kill_recordings(count: u32) {
         samples.next().unwrap().unwrap();
         assert!(kill_after(&mut child, Duration::from_millis(100).mul_f64(moment)));
         let reported = 1 + samples.count();
-        let csv = std::fs::read_to_string(sandbox.path("log.csv")).unwrap();
+        let csv = sandbox.read("log.csv");
         let rows: Vec<&str> = csv.split_inclusive('\n').skip(1).collect();
         assert!(rows.len() >= reported && rows.iter().all(|row| row.ends_with(",10,1.6\r\n")), "{reported}: {csv}");
     }

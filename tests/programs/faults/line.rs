@@ -24,8 +24,7 @@ static CLEAN: LazyLock<Value> = LazyLock::new(|| {
 });
 
 fn records(ran: &Ran) -> Value {
-    assert_eq!(ran.code, 0, "{}", ran.err);
-    let records = serde_json::from_str::<Value>(&ran.out).unwrap()["records"].take();
+    let records = ran.json()["records"].take();
     assert!(records.as_array().unwrap().len() > 2);
     records
 }
@@ -152,9 +151,8 @@ fn a_dropped_connection_is_made_again() {
 fn the_demo_takes_faults_and_a_real_line_does_not() {
     let sandbox = Sandbox::new();
     let ran = sandbox.run("read --demo --device adi --unit 1 --framing rtu --timeout 50 --faults flip=100");
-    assert!(ran.code == 1 && ran.err.contains("No reply from unit 1"), "{}", ran.err);
-    let unknown = sandbox.run("read --demo --faults fire");
-    assert!(unknown.code == 2 && unknown.err.contains("echo, stray"), "{}", unknown.err);
+    ran.assert_exit(1, "No reply from unit 1");
+    sandbox.run("read --demo --faults fire").assert_exit(2, "echo, stray");
     assert_eq!(sandbox.run("read --port no-such-port --faults echo").code, 2);
 }
 
@@ -172,6 +170,6 @@ fn a_second_copy_is_told_that_the_port_is_busy_and_the_first_goes_on() {
         first.kill().unwrap();
         first.wait().unwrap();
         assert!(going_on && samples.all(|sample| sample.unwrap().contains("\"v1_weight\":10")));
-        assert!(second.code == 1 && second.err.contains("is busy. Close the program"), "{}", second.err);
+        second.assert_exit(1, "is busy. Close the program");
     });
 }

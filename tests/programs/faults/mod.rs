@@ -1,7 +1,5 @@
 //! The real program on a bad line, on a bad disk, and killed at any moment.
 
-#![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
-
 #[cfg(target_os = "linux")]
 mod disk;
 mod kills;

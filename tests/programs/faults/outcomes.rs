@@ -33,15 +33,13 @@ struct Site {
 }
 
 impl Site {
-    fn new(habit: impl FnMut(&mut Exchange) + Send + 'static) -> Self {
+    fn new(mut habit: impl FnMut(&mut Exchange) + Send + 'static) -> Self {
         let sandbox = Sandbox::new();
-        std::fs::create_dir(sandbox.path("profiles")).unwrap();
-        std::fs::write(sandbox.path("profiles/box.ron"), PROFILE).unwrap();
+        sandbox.write("profiles/box.ron", PROFILE);
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let link = format!("--device box --framing tcp --tcp {} --yes", listener.local_addr().unwrap());
         let registers = Arc::new(Mutex::new([7, 0x1401, 9, 0, 0, 0]));
         let served = registers.clone();
-        let mut habit = habit;
         std::thread::spawn(move || {
             listener.incoming().flatten().for_each(|stream| _ = serve(stream, &served, &mut habit))
         });
@@ -74,9 +72,8 @@ fn serve(
         let mut exchange = Exchange { request, unit: frame[6], reply, close: false };
         habit(&mut exchange);
         if !exchange.reply.is_empty() {
-            stream.write_all(
-                &[&frame[..5], &[exchange.reply.len() as u8 + 1, exchange.unit], &exchange.reply].concat(),
-            )?;
+            let length = exchange.reply.len() as u8 + 1;
+            stream.write_all(&[&frame[..5], &[length, exchange.unit], &exchange.reply].concat())?;
         }
         if exchange.close {
             // The close comes late, as over a real network, so that a hasty next request would be lost.
@@ -128,7 +125,7 @@ fn an_acknowledgement_from_a_new_address_names_that_unit() {
         _ => {}
     });
     let ran = site.sandbox.run(&format!("write level=17 --timeout 700 --retries 0 {}", site.link));
-    assert!(ran.code == 1 && ran.err.contains("Unit 17 answered"), "{}", ran.err);
+    ran.assert_exit(1, "Unit 17 answered");
 }
 
 #[test]
@@ -147,7 +144,7 @@ fn a_reply_with_a_spare_byte_gives_its_values_and_an_ignored_register_is_named()
         _ => exchange.reply.push(0),
     });
     let ran = site.sandbox.run(&format!("read --json --timeout 500 --retries 1 {}", site.link));
-    let values = serde_json::from_str::<Value>(&ran.out).unwrap()["values"].take();
+    let values = ran.parsed()["values"].take();
     assert_eq!([&values[0]["value"], &values[1]["value"], &values[2]["value"]], [&7.into(), &1.into(), &Value::Null]);
     assert!(ran.err.contains("\"spare\" at address 2"), "{}", ran.err);
 }
@@ -161,46 +158,12 @@ fn a_gateway_with_nothing_behind_it_fails_and_raw_shows_its_exception() {
     assert!(ran.code == 1 && ran.out.contains("\"exception\":11"), "{}", ran.out);
 }
 
-#[test]
-fn json_is_ascii_and_only_excel_gets_a_version_wrapped() {
-    let sandbox = Sandbox::new();
-    let ran = sandbox.run("read v1_weight --demo --device adi --lang ru --json");
-    assert!(ran.out.is_ascii());
-    assert_eq!(serde_json::from_str::<Value>(&ran.out).unwrap()["values"][0]["name"], "Вес импульса V1");
-    for (flag, wrapped) in [("", false), ("--excel", true)] {
-        sandbox.run(&format!("watch firmware --count 1 --out a.csv --demo --device adi {flag}"));
-        assert_eq!(std::fs::read_to_string(sandbox.path("a.csv")).unwrap().contains(r#""=""2.03""""#), wrapped);
-    }
-}
-
-#[test]
-fn editing_a_settings_file_keeps_its_comments() {
-    let sandbox = Sandbox::new();
-    sandbox.json("settings save a.ron --demo --device adi");
-    let typed = std::fs::read_to_string(sandbox.path("a.ron"))
-        .unwrap()
-        .replace("    values: {", "    // Согласовано\n    values: {");
-    std::fs::write(sandbox.path("a.ron"), &typed).unwrap();
-    sandbox.json("settings edit a.ron v1_weight=2,5");
-    let expected = typed.replace("\"v1_weight\": F32(10.0)", "\"v1_weight\": F32(2.5)");
-    assert!(expected != typed && std::fs::read_to_string(sandbox.path("a.ron")).unwrap() == expected);
-}
-
-#[test]
-fn a_choice_of_a_water_channel_is_written_with_the_model_given() {
-    let written = Sandbox::new().json("write ch1_dib=0x1085 --demo --device sipu --yes");
-    assert_eq!(written["results"][0]["result"], "written");
-}
-
 #[cfg(target_os = "linux")]
 mod signals {
-    use std::process::{Child, Command, Stdio};
+    use std::process::Stdio;
 
     use super::*;
-
-    fn signal(child: &Child, name: &str) {
-        assert!(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap().success());
-    }
+    use crate::support::send_signal;
 
     fn wait_until(done: impl Fn() -> bool) {
         let started = Instant::now();
@@ -219,7 +182,7 @@ mod signals {
         wait_until(|| {
             std::fs::read_to_string(site.sandbox.path("a.csv")).is_ok_and(|text| text.lines().count() > 2000)
         });
-        signal(&child, "TERM");
+        send_signal(&child, "TERM");
         assert_eq!(child.wait().unwrap().code(), Some(0));
     }
 
@@ -231,12 +194,12 @@ mod signals {
         let mut command = site.sandbox.command(&format!("average level --every 100 --json {}", site.link));
         let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         wait_until(|| *requests.lock().unwrap() > 5);
-        signal(&child, "STOP");
+        send_signal(&child, "STOP");
         std::thread::sleep(Duration::from_secs(2));
         let before = *requests.lock().unwrap();
-        signal(&child, "CONT");
+        send_signal(&child, "CONT");
         wait_until(|| *requests.lock().unwrap() > before + 3);
-        signal(&child, "TERM");
+        send_signal(&child, "TERM");
         let average: Value = serde_json::from_slice(&child.wait_with_output().unwrap().stdout).unwrap();
         assert!(average["values"]["level"]["missing"].as_u64().unwrap() >= 2, "{average}");
     }
