@@ -38,9 +38,9 @@ fn a_refused_slot_is_exit_1_and_is_named_while_the_rest_is_stored() {
     // Record 4 of file 5 is the fourth month.
     let bad = link(&refusing(&simulator.address, &[20, 7, 6, 0, 5, 0, 4]).unwrap());
     let ran = sandbox.run(&format!("archive monthly {bad} --json"));
-    let told = ran.parsed();
-    assert_eq!((ran.code, &told["complete"], &told["missing"]), (1, &json!(false), &json!(1)), "{}", ran.err);
-    assert_eq!((&told["failed"][0]["slot"], &told["failed"][0]["exception"]), (&json!(3), &json!(4)));
+    let result = ran.parsed();
+    assert_eq!((ran.code, &result["complete"], &result["missing"]), (1, &json!(false), &json!(1)), "{}", ran.err);
+    assert_eq!((&result["failed"][0]["slot"], &result["failed"][0]["exception"]), (&json!(3), &json!(4)));
     assert!(ran.err.contains("file 5, slot 3 (exception 4)"), "{}", ran.err);
 
     let export = sandbox.run(&format!("archive monthly {bad} --out months.csv"));

@@ -93,14 +93,14 @@ fn resetting_the_archive_names_the_loss_and_can_download_first() {
 }
 
 #[test]
-fn a_slip_in_the_arguments_is_told_in_russian() {
-    for (line, told) in [
+fn an_error_in_the_arguments_is_given_in_russian() {
+    for (line, words) in [
         ("read --unit 256", "«256» не подходит для --unit"),
         ("read --nonsense", "«--nonsense»"),
         ("archive", "Нужно указать <ARCHIVE>"),
         ("clock --set --correct", "--set нельзя указывать вместе с --correct"),
     ] {
-        Sandbox::new().run(&format!("{line} --lang ru")).assert_exit(2, told);
+        Sandbox::new().run(&format!("{line} --lang ru")).assert_exit(2, words);
     }
 }
 

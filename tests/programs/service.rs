@@ -58,13 +58,13 @@ fn another_models_file_and_a_bad_file_exit_2_with_nothing_written() {
     sandbox.write("broken.ron", SAMPLE.replace("F32(0.1)", "F32(0,1)"));
     sandbox.write("invalid.ron", SAMPLE.replace("Int(23)", "Int(24)"));
     let link = format!("--tcp {} --yes", simulator.address);
-    for (line, told) in [
+    for (line, words) in [
         (format!("settings load adi.ron {link}"), "settings of «ADI»"),
         (format!("settings load broken.ron {link}"), "18"),
         (format!("settings load snapshot:7 {link}"), "no snapshot"),
         ("settings load invalid.ron --demo --device adi --yes".into(), "--skip-invalid"),
     ] {
-        sandbox.run(&line).assert_exit(2, told);
+        sandbox.run(&line).assert_exit(2, words);
     }
     assert_eq!([&sandbox.json("history")["entries"], &sandbox.json("history --demo")["entries"]], [&json!([]); 2]);
 }
@@ -137,11 +137,11 @@ fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
 
 /// A device that accepts `a` and refuses `b`, although the user's profile allows both.
 fn refusing_half_way(sandbox: &Sandbox, far: &Sandbox) -> (Simulator, String) {
-    for (sandbox, most) in [(sandbox, 100), (far, 10)] {
+    for (sandbox, max) in [(sandbox, 100), (far, 10)] {
         let params = format!(
             r#"(id: "serial", name: "Serial", address: 0, type: U16, role: Serial),
                (id: "a", name: "A", address: 10, type: U16, access: Write),
-               (id: "b", name: "B", address: 20, type: U16, max: {most}, access: Write)"#
+               (id: "b", name: "B", address: 20, type: U16, max: {max}, access: Write)"#
         );
         let group = format!(r#"(id: "all", name: "All", kind: Settings, table: Holding, params: [{params}])"#);
         let profile = format!(r#"(version: 1, id: "box", name: "Box", groups: [{group}])"#);
@@ -155,7 +155,7 @@ fn refusing_half_way(sandbox: &Sandbox, far: &Sandbox) -> (Simulator, String) {
     (simulator, link)
 }
 
-fn held(sandbox: &Sandbox, link: &str) -> [Option<u64>; 2] {
+fn read_a_and_b(sandbox: &Sandbox, link: &str) -> [Option<u64>; 2] {
     let read = sandbox.json(&format!("read a b {link}"));
     [0, 1].map(|at| read["values"][at]["value"].as_u64())
 }
@@ -167,9 +167,9 @@ fn a_load_that_fails_half_way_is_undone_only_on_request() {
     let (_simulator, link) = refusing_half_way(&sandbox, &far);
     let undone = sandbox.run(&format!("settings load box.ron --yes --undo-on-failure {link}"));
     undone.assert_exit(1, "old values were put back");
-    assert_eq!(held(&sandbox, &link), [Some(1), Some(2)]);
+    assert_eq!(read_a_and_b(&sandbox, &link), [Some(1), Some(2)]);
     sandbox.run(&format!("settings load box.ron --yes {link}")).assert_exit(1, "snapshot:");
-    assert_eq!(held(&sandbox, &link), [Some(7), Some(2)]);
+    assert_eq!(read_a_and_b(&sandbox, &link), [Some(7), Some(2)]);
 }
 
 #[cfg(unix)]
@@ -214,5 +214,5 @@ fn at_a_terminal_a_load_that_fails_half_way_is_retried_and_then_undone() {
     let (_simulator, link) = refusing_half_way(&sandbox, &far);
     let ran = at_a_terminal(&sandbox, &format!("settings load box.ron {link}"), "y\nr\nu\n");
     assert!(ran.code == 1 && ran.err.matches("Retry (r)").count() == 2, "{}", ran.err);
-    assert_eq!(held(&sandbox, &link), [Some(1), Some(2)]);
+    assert_eq!(read_a_and_b(&sandbox, &link), [Some(1), Some(2)]);
 }

@@ -10,7 +10,7 @@ use super::{DATABASE, daily, stored_records};
 use crate::support::{Ran, Sandbox};
 
 /// Runs the command at the end of a shell's `script`.
-fn under(sandbox: &Sandbox, script: &str, line: &str) -> Ran {
+fn run_in_shell(sandbox: &Sandbox, script: &str, line: &str) -> Ran {
     let inner = sandbox.command(line);
     let mut shell = Command::new("sh");
     shell.arg("-c").arg(format!("{script} \"$0\" \"$@\"")).arg(inner.get_program()).args(inner.get_args());
@@ -18,8 +18,8 @@ fn under(sandbox: &Sandbox, script: &str, line: &str) -> Ran {
 }
 
 /// Limits the size of files, as on a disk with this amount of free space.
-fn with_room(sandbox: &Sandbox, kilobytes: u32, line: &str) -> Ran {
-    under(sandbox, &format!("trap '' XFSZ; ulimit -f {}; exec", 2 * kilobytes), line)
+fn with_free_space(sandbox: &Sandbox, kilobytes: u32, line: &str) -> Ran {
+    run_in_shell(sandbox, &format!("trap '' XFSZ; ulimit -f {}; exec", 2 * kilobytes), line)
 }
 
 #[track_caller]
@@ -33,7 +33,7 @@ fn a_full_disk_stops_a_download_which_resumes_when_there_is_room() {
     let sandbox = Sandbox::new();
     let other = Sandbox::new();
     let adi = sandbox.simulate("adi");
-    assert_fails(&with_room(&sandbox, 350, &daily(&adi)), DATABASE, "free space");
+    assert_fails(&with_free_space(&sandbox, 350, &daily(&adi)), DATABASE, "free space");
     assert!(stored_records(&sandbox) > 0);
     assert_eq!(sandbox.json(&daily(&adi))["records"], other.json(&daily(&adi))["records"]);
 }
@@ -45,7 +45,7 @@ fn a_full_disk_fails_a_save_and_leaves_the_old_file() {
     sandbox.json(&daily(&adi));
     for name in ["out/days.csv", "out/days.xlsx"] {
         sandbox.write(name, "old");
-        assert_fails(&with_room(&sandbox, 48, &format!("{} --out {name}", daily(&adi))), name, "disk is full");
+        assert_fails(&with_free_space(&sandbox, 48, &format!("{} --out {name}", daily(&adi))), name, "disk is full");
         assert_eq!(sandbox.read(name), "old");
     }
     assert_eq!(fs::read_dir(sandbox.path("out")).unwrap().count(), 2);
@@ -54,7 +54,8 @@ fn a_full_disk_fails_a_save_and_leaves_the_old_file() {
 #[test]
 fn a_full_disk_ends_a_recording_that_holds_all_that_was_shown() {
     let sandbox = Sandbox::new();
-    let ran = with_room(&sandbox, 1, "watch p1_max --every 0 --count 1000 --out log.csv --json --demo --device adi");
+    let ran =
+        with_free_space(&sandbox, 1, "watch p1_max --every 0 --count 1000 --out log.csv --json --demo --device adi");
     assert_fails(&ran, "log.csv", "disk is full");
     let csv = sandbox.read("log.csv");
     assert!(csv.ends_with(",1.6\r\n"), "half a row would be read as a wrong value: {csv}");
@@ -73,7 +74,7 @@ fn in_a_read_only_folder_reading_works_and_nothing_is_written_to_the_device() {
     fs::set_permissions(sandbox.path(""), Permissions::from_mode(0o555)).unwrap();
     let [read, download, write, record] =
         ["read", "archive monthly", "write report_hour=5 --yes", "watch --count 1 --out log.csv"]
-            .map(|command| under(&sandbox, script, &format!("{command} {link}")));
+            .map(|command| run_in_shell(&sandbox, script, &format!("{command} {link}")));
     fs::set_permissions(sandbox.path(""), Permissions::from_mode(0o755)).unwrap();
 
     assert_eq!(read.code, 0, "{}", read.err);

@@ -26,14 +26,14 @@ struct Exchange {
 }
 
 /// A server of six holding registers, and a user whose profile describes it.
-struct Site {
+struct TestServer {
     sandbox: Sandbox,
     link: String,
     registers: Arc<Mutex<[u16; 6]>>,
 }
 
-impl Site {
-    fn new(mut habit: impl FnMut(&mut Exchange) + Send + 'static) -> Self {
+impl TestServer {
+    fn new(mut alter: impl FnMut(&mut Exchange) + Send + 'static) -> Self {
         let sandbox = Sandbox::new();
         sandbox.write("profiles/box.ron", PROFILE);
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
@@ -41,7 +41,7 @@ impl Site {
         let registers = Arc::new(Mutex::new([7, 0x1401, 9, 0, 0, 0]));
         let served = registers.clone();
         std::thread::spawn(move || {
-            listener.incoming().flatten().for_each(|stream| _ = serve(stream, &served, &mut habit))
+            listener.incoming().flatten().for_each(|stream| _ = serve(stream, &served, &mut alter))
         });
         Self { sandbox, link, registers }
     }
@@ -54,7 +54,7 @@ impl Site {
 fn serve(
     mut stream: TcpStream,
     registers: &Mutex<[u16; 6]>,
-    habit: &mut impl FnMut(&mut Exchange),
+    alter: &mut impl FnMut(&mut Exchange),
 ) -> std::io::Result<()> {
     loop {
         let mut frame = [0; 12];
@@ -70,7 +70,7 @@ fn serve(
             [3, 2 * operand as u8].into_iter().chain(cells.iter().flat_map(|cell| cell.to_be_bytes())).collect()
         };
         let mut exchange = Exchange { request, unit: frame[6], reply, close: false };
-        habit(&mut exchange);
+        alter(&mut exchange);
         if !exchange.reply.is_empty() {
             let length = exchange.reply.len() as u8 + 1;
             stream.write_all(&[&frame[..5], &[length, exchange.unit], &exchange.reply].concat())?;
@@ -85,15 +85,15 @@ fn serve(
 
 #[test]
 fn a_byte_write_keeps_the_other_byte_on_a_server_that_closes_after_each_reply() {
-    let site = Site::new(|exchange| exchange.close = true);
-    assert_eq!(site.json("write mode=5 --retries 0")["results"][0]["result"], "written");
-    assert_eq!(site.registers.lock().unwrap()[1], 0x1405);
+    let server = TestServer::new(|exchange| exchange.close = true);
+    assert_eq!(server.json("write mode=5 --retries 0")["results"][0]["result"], "written");
+    assert_eq!(server.registers.lock().unwrap()[1], 0x1405);
 }
 
 #[test]
 fn a_value_that_shows_half_a_second_after_exception_5_is_written() {
     let mut written_at = None::<Instant>;
-    let site = Site::new(move |exchange| {
+    let server = TestServer::new(move |exchange| {
         if exchange.request[0] == 6 {
             written_at = Some(Instant::now());
             exchange.reply = vec![0x86, 5];
@@ -101,22 +101,22 @@ fn a_value_that_shows_half_a_second_after_exception_5_is_written() {
             exchange.reply = vec![3, 2, 0, 7];
         }
     });
-    assert_eq!(site.json("write level=8")["results"][0]["result"], "written");
+    assert_eq!(server.json("write level=8")["results"][0]["result"], "written");
 }
 
 #[test]
 fn a_write_only_register_takes_a_zero_and_is_never_read() {
-    let site =
-        Site::new(|exchange| assert!(exchange.request[0] == 6 || exchange.request[2] + exchange.request[4] <= 5));
-    site.registers.lock().unwrap()[5] = 1;
-    assert!(site.json("write reset=0")["results"][0]["text"].as_str().unwrap().contains("acknowledged"));
-    assert_eq!(site.registers.lock().unwrap()[5], 0);
+    let server =
+        TestServer::new(|exchange| assert!(exchange.request[0] == 6 || exchange.request[2] + exchange.request[4] <= 5));
+    server.registers.lock().unwrap()[5] = 1;
+    assert!(server.json("write reset=0")["results"][0]["text"].as_str().unwrap().contains("acknowledged"));
+    assert_eq!(server.registers.lock().unwrap()[5], 0);
 }
 
 #[test]
 fn an_acknowledgement_from_a_new_address_names_that_unit() {
     let mut moved = false;
-    let site = Site::new(move |exchange| match (exchange.request[0], moved) {
+    let server = TestServer::new(move |exchange| match (exchange.request[0], moved) {
         (6, _) => {
             moved = true;
             exchange.unit = 17;
@@ -124,26 +124,26 @@ fn an_acknowledgement_from_a_new_address_names_that_unit() {
         (_, true) => exchange.reply.clear(),
         _ => {}
     });
-    let ran = site.sandbox.run(&format!("write level=17 --timeout 700 --retries 0 {}", site.link));
+    let ran = server.sandbox.run(&format!("write level=17 --timeout 700 --retries 0 {}", server.link));
     ran.assert_exit(1, "Unit 17 answered");
 }
 
 #[test]
 fn a_broadcast_is_announced_and_its_silence_is_no_fault() {
-    let site = Site::new(|exchange| exchange.reply.clear());
-    let link = site.link.replace("box", "generic");
-    let ran = site.sandbox.run(&format!("raw 06 0000 0003 --unit 0 --timeout 500 {link}"));
+    let server = TestServer::new(|exchange| exchange.reply.clear());
+    let link = server.link.replace("box", "generic");
+    let ran = server.sandbox.run(&format!("raw 06 0000 0003 --unit 0 --timeout 500 {link}"));
     assert!(ran.code == 0 && ran.err.contains("broadcast") && !ran.err.contains("silent"), "{}", ran.err);
-    assert_eq!(site.registers.lock().unwrap()[0], 3);
+    assert_eq!(server.registers.lock().unwrap()[0], 3);
 }
 
 #[test]
 fn a_reply_with_a_spare_byte_gives_its_values_and_an_ignored_register_is_named() {
-    let site = Site::new(|exchange| match exchange.request[2] + exchange.request[4] {
+    let server = TestServer::new(|exchange| match exchange.request[2] + exchange.request[4] {
         3 => exchange.reply.clear(),
         _ => exchange.reply.push(0),
     });
-    let ran = site.sandbox.run(&format!("read --json --timeout 500 --retries 1 {}", site.link));
+    let ran = server.sandbox.run(&format!("read --json --timeout 500 --retries 1 {}", server.link));
     let values = ran.parsed()["values"].take();
     assert_eq!([&values[0]["value"], &values[1]["value"], &values[2]["value"]], [&7.into(), &1.into(), &Value::Null]);
     assert!(ran.err.contains("\"spare\" at address 2"), "{}", ran.err);
@@ -151,10 +151,10 @@ fn a_reply_with_a_spare_byte_gives_its_values_and_an_ignored_register_is_named()
 
 #[test]
 fn a_gateway_with_nothing_behind_it_fails_and_raw_shows_its_exception() {
-    let site = Site::new(|exchange| exchange.reply = vec![0x83, 11]);
-    let link = site.link.replace("box", "generic");
-    assert_eq!(site.sandbox.run(&format!("identify {link}")).code, 1);
-    let ran = site.sandbox.run(&format!("raw 03 0000 0001 --json {link}"));
+    let server = TestServer::new(|exchange| exchange.reply = vec![0x83, 11]);
+    let link = server.link.replace("box", "generic");
+    assert_eq!(server.sandbox.run(&format!("identify {link}")).code, 1);
+    let ran = server.sandbox.run(&format!("raw 03 0000 0001 --json {link}"));
     assert!(ran.code == 1 && ran.out.contains("\"exception\":11"), "{}", ran.out);
 }
 
@@ -175,12 +175,12 @@ mod signals {
 
     #[test]
     fn a_recording_goes_on_while_nobody_reads_the_console_and_ends_cleanly_when_it_closes() {
-        let site = Site::new(|_| ());
-        let mut command = site.sandbox.command(&format!("watch --every 0 --json --out a.csv {}", site.link));
+        let server = TestServer::new(|_| ());
+        let mut command = server.sandbox.command(&format!("watch --every 0 --json --out a.csv {}", server.link));
         let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
         // A pipe holds 64 KiB, which is less than a thousand of these lines.
         wait_until(|| {
-            std::fs::read_to_string(site.sandbox.path("a.csv")).is_ok_and(|text| text.lines().count() > 2000)
+            std::fs::read_to_string(server.sandbox.path("a.csv")).is_ok_and(|text| text.lines().count() > 2000)
         });
         send_signal(&child, "TERM");
         assert_eq!(child.wait().unwrap().code(), Some(0));
@@ -190,8 +190,8 @@ mod signals {
     fn time_in_which_the_program_was_stopped_is_missing_from_an_average() {
         let requests = Arc::new(Mutex::new(0));
         let counted = requests.clone();
-        let site = Site::new(move |_| *counted.lock().unwrap() += 1);
-        let mut command = site.sandbox.command(&format!("average level --every 100 --json {}", site.link));
+        let server = TestServer::new(move |_| *counted.lock().unwrap() += 1);
+        let mut command = server.sandbox.command(&format!("average level --every 100 --json {}", server.link));
         let child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
         wait_until(|| *requests.lock().unwrap() > 5);
         send_signal(&child, "STOP");

@@ -39,18 +39,21 @@ fn raw_works_on_a_device_that_is_not_recognised() {
     sandbox.write("list.csv", LIST);
     sandbox.json("profile import list.csv --save");
     let pump = sandbox.simulate("imported");
-    let stranger = Sandbox::new();
+    let no_profile = Sandbox::new();
     let link = format!("--tcp {}", pump.address);
-    assert_eq!(stranger.run(&format!("identify {link}")).code, 1);
-    assert_eq!(stranger.run(&format!("raw 06 0064 01F3 {link}")).code, 2, "nobody confirmed it");
-    assert_eq!(stranger.json(&format!("raw 0300640001 {link}"))["reply"], "03020000");
-    assert_eq!(stranger.json(&format!("raw 06 0064 01F3 --yes {link}"))["reply"], "06006401F3");
-    assert_eq!(stranger.json(&format!("raw 0300640001 {link} --device generic --framing rtu"))["cells"], json!([499]));
-    assert_eq!(stranger.run(&format!("raw 06 0064 0000 --yes --device adi {link}")).code, 1, "it is no АДИ");
+    assert_eq!(no_profile.run(&format!("identify {link}")).code, 1);
+    assert_eq!(no_profile.run(&format!("raw 06 0064 01F3 {link}")).code, 2, "nobody confirmed it");
+    assert_eq!(no_profile.json(&format!("raw 0300640001 {link}"))["reply"], "03020000");
+    assert_eq!(no_profile.json(&format!("raw 06 0064 01F3 --yes {link}"))["reply"], "06006401F3");
+    assert_eq!(
+        no_profile.json(&format!("raw 0300640001 {link} --device generic --framing rtu"))["cells"],
+        json!([499])
+    );
+    assert_eq!(no_profile.run(&format!("raw 06 0064 0000 --yes --device adi {link}")).code, 1, "it is no АДИ");
 
-    let refused = stranger.run(&format!("raw 03 0000 0001 --json {link}"));
+    let refused = no_profile.run(&format!("raw 03 0000 0001 --json {link}"));
     assert!(refused.code == 1 && refused.out.contains(r#""reply":"8302""#), "{}", refused.out);
-    assert_eq!(stranger.run(&format!("raw 0 {link}")).code, 2);
+    assert_eq!(no_profile.run(&format!("raw 0 {link}")).code, 2);
 }
 
 #[test]
