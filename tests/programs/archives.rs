@@ -1,4 +1,4 @@
-//! Archives on the command line: what a download says, a user's own profile, and moving a stored device.
+//! Tests the reports of a download, a user's own profile with archives, and moving a stored device.
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};

@@ -1,4 +1,4 @@
-//! The АСТ through the command line: its password, and calls to `--listen`.
+//! Tests the password of the АСТ, and calls to `--listen`.
 
 use std::io::Read;
 use std::net::TcpStream;

@@ -1,4 +1,4 @@
-//! The everyday commands, against a simulated АДИ.
+//! Tests the everyday commands against simulated devices.
 
 use calamine::{Data, Reader};
 use serde_json::json;

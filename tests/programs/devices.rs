@@ -1,4 +1,4 @@
-//! The Vzljot devices through the command line.
+//! Tests the Vzljot devices, and several devices on one line.
 
 use serde_json::json;
 

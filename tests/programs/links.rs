@@ -1,4 +1,4 @@
-//! Distant meters through the command line: modems, converters, named callers, a whole district, and captures.
+//! Tests modems, converters, named callers, a project with every kind of link, and captures.
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -6,7 +6,7 @@ use std::net::{TcpListener, TcpStream};
 use crate::support::{Listening, Sandbox};
 
 const IMEI: &str = "861234567890123";
-/// It has few requests for its records, which keeps these tests quick.
+/// This model needs few requests for its records, which keeps these tests quick.
 const METER: &str = "ursv-020";
 
 #[cfg(unix)]
@@ -20,7 +20,7 @@ mod dial_up {
     use super::*;
     use crate::support::{forward, send_signal};
 
-    /// The simulated modem, at the far end of two joined pseudo-terminals.
+    /// The simulated modem is at the far end of two joined pseudo-terminals.
     pub struct SimulatedModem {
         child: Child,
         pub port: String,
@@ -42,7 +42,7 @@ mod dial_up {
             Self { child, port: ours.name().unwrap(), _ports: [ours, its] }
         }
 
-        /// The dials and the hang-ups that it has had.
+        /// Returns the dial and hang-up commands that the modem has received.
         pub fn calls(mut self) -> Vec<String> {
             self.child.kill().unwrap();
             let lines = BufReader::new(self.child.stderr.take().unwrap()).lines().map(Result::unwrap);

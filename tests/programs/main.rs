@@ -1,4 +1,4 @@
-//! Tests of the built programs. They are one binary, since each would link the whole library again.
+//! Tests the built programs. The tests are one binary, since each binary would link the whole library again.
 
 #![allow(clippy::unwrap_used, reason = "a test's helper fails the test")]
 

@@ -1,4 +1,4 @@
-//! `average` and `watch --out`.
+//! Tests `average` and `watch --out`.
 
 use std::io::{BufRead, BufReader};
 use std::process::Stdio;

@@ -1,4 +1,4 @@
-//! `profile import` and `raw`.
+//! Tests `profile import` and `raw`.
 
 use serde_json::json;
 

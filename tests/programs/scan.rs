@@ -1,4 +1,4 @@
-//! `scan`, and addressing by serial number.
+//! Tests `scan`, and addressing by serial number.
 
 use serde_json::{Value, json};
 

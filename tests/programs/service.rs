@@ -1,4 +1,4 @@
-//! `settings`, `history`, `report` and `collect`.
+//! Tests `settings`, `history`, `report` and `collect`.
 
 use serde_json::json;
 
@@ -135,7 +135,7 @@ fn a_sheet_of_the_demo_is_marked_and_a_users_template_replaces_ours() {
     assert!(sandbox.read("own.html").contains("Form 7") && sandbox.read("own.html").contains("до замены"));
 }
 
-/// A device that accepts `a` and refuses `b`, although the user's profile allows both.
+/// Starts a device that accepts `a` and refuses `b`, although the user's profile allows both.
 fn refusing_half_way(sandbox: &Sandbox, far: &Sandbox) -> (Simulator, String) {
     for (sandbox, max) in [(sandbox, 100), (far, 10)] {
         let params = format!(

@@ -1,4 +1,4 @@
-//! Statements and `archive --check` on the command line.
+//! Tests statements and `archive --check`.
 
 use chrono::{Local, Months};
 

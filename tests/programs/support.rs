@@ -1,4 +1,4 @@
-//! Running `meterbench-cli` as a script would.
+//! Runs `meterbench-cli` as a script would.
 
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
@@ -6,7 +6,7 @@ use std::process::{Child, ChildStderr, Command, Stdio};
 
 use serde_json::Value;
 
-/// A user with an empty data folder, which is also the working folder.
+/// Holds an empty data folder, which is also the working folder.
 pub struct Sandbox(tempfile::TempDir);
 
 pub struct Ran {
@@ -15,7 +15,7 @@ pub struct Ran {
     pub err: String,
 }
 
-/// `meterbench-cli simulate` on a loopback port of its own, until this is dropped.
+/// Runs `meterbench-cli simulate` on a loopback port of its own, until this is dropped.
 pub struct Simulator {
     child: Child,
     pub address: String,
@@ -66,7 +66,7 @@ impl Sandbox {
         self.serve(&format!("{arguments} --listen 127.0.0.1:0"))
     }
 
-    /// As [`Self::simulate`], where the arguments say how it serves.
+    /// Works as [`Self::simulate`], but the arguments choose the link.
     pub fn serve(&self, arguments: &str) -> Simulator {
         let mut command = self.command(&format!("simulate {arguments} --json"));
         let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
@@ -114,7 +114,7 @@ impl Drop for Simulator {
     }
 }
 
-/// A run with `--listen`, waiting for its call.
+/// Holds a run with `--listen` that is waiting for its call.
 pub struct Listening {
     pub child: Child,
     notes: BufReader<ChildStderr>,
@@ -140,7 +140,7 @@ impl Listening {
         command.stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap()
     }
 
-    /// As [`Self::call`], for a simulator that is stopped when it is dropped.
+    /// Works as [`Self::call`], but the simulator is stopped when it is dropped.
     pub fn keep_calling(&self, sandbox: &Sandbox, arguments: &str) -> Simulator {
         Simulator { child: self.call(sandbox, arguments), address: self.address.clone() }
     }

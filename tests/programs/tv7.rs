@@ -1,4 +1,4 @@
-//! The command line against a ТВ7 made of real frames, on a pseudo-terminal.
+//! Tests the command line against frames from a real ТВ7, on a pseudo-terminal.
 
 #![cfg(unix)]
 

@@ -1,4 +1,4 @@
-//! The `verify` command.
+//! Tests the `verify` command.
 
 use std::fs;
 use std::io::{Read, Write};
@@ -9,7 +9,7 @@ use crate::support::{Ran, Sandbox};
 
 const MEAN: &str = "taken: Mean(seconds: 1), param: \"level_min\", error: Absolute, limit: 0.01";
 
-/// A plan for the ПИУ-1Ц, whose lowest level stands at 1.32 m, and the kept sample of answers with these steps.
+/// Writes a plan for the ПИУ-1Ц, whose lowest level is 1.32 m, and the sample file of answers with these steps.
 fn prepare(sandbox: &Sandbox, checks: &[&str], replies: &str) {
     let steps: String = checks.iter().map(|check| format!("(title: \"Step\", check: {check}),")).collect();
     let head = "version: 1, name: \"Plan\", model: \"piu-1c\", method: \"МП 1\", type_number: \"1-20\"";
@@ -27,7 +27,7 @@ fn typing(sandbox: &Sandbox, line: &str, lines: &[&str]) -> Ran {
     Ran::of(sandbox.command(line).stdin(fs::File::open(sandbox.path("typed.txt")).unwrap()))
 }
 
-/// Gives an address that leads to the simulator with its mark spoilt, so that its devices pass for real ones.
+/// Returns the address of a proxy that removes the simulator's mark, so that its devices count as real.
 fn as_real_devices(simulator: &str) -> String {
     let listener = TcpListener::bind("127.0.0.1:0").unwrap();
     let address = listener.local_addr().unwrap().to_string();
@@ -105,7 +105,7 @@ fn a_run_at_the_prompts_is_interrupted_and_resumed() {
     for part in ["Type a date", "«Gauge» ended on 2001-01-01", "1.3", "--resume"] {
         assert!(first.err.contains(part), "{part}: {}", first.err);
     }
-    // Start, stop, a typing error and a reference that fails; then the step again, with one that passes.
+    // The keys start, stop, make a typing error and give a failing reference. Then they repeat the step and pass it.
     let keys = ["", "", "1.2.3", "0,5", "r", "", "", "0", ""];
     let second = typing(&sandbox, "verify plan.ron --demo --resume --json --out registry.xml", &keys);
     let found = second.parsed();

@@ -1,4 +1,4 @@
-//! A full disk, a read-only folder, a damaged and a newer database, and two copies of the program.
+//! Tests a full disk, a read-only folder, a damaged and a newer database, and two copies of the program.
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};

@@ -1,4 +1,4 @@
-//! Killing the program in a download, a recording and a save.
+//! Kills the program during a download, a recording and a save.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Stdio};
@@ -9,7 +9,8 @@ use calamine::Reader;
 use super::{daily, stored_records};
 use crate::support::Sandbox;
 
-/// Fractions from 0 to 1 that never repeat and cover the range evenly: multiples of the golden ratio.
+/// Returns fractions from 0 to 1. They are multiples of the golden ratio, so they never repeat and cover the range
+/// evenly.
 fn moments(count: u32) -> impl Iterator<Item = f64> {
     (1..=count).map(|turn| (f64::from(turn) * 0.618_033_988_75).fract())
 }

@@ -1,4 +1,4 @@
-//! Faults of bytes and timing, over loopback TCP and a pseudo-terminal.
+//! Tests faults of bytes and timing, over loopback TCP and a pseudo-terminal.
 
 use std::io::{ErrorKind, Read, Write};
 use std::net::{Shutdown, TcpStream};

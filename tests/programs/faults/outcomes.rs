@@ -1,4 +1,4 @@
-//! What the real program tells of servers that misbehave, with literal Modbus TCP frames.
+//! Tests what the program reports of servers that misbehave, with literal Modbus TCP frames.
 
 use std::io::{Read, Write};
 use std::net::{TcpListener, TcpStream};
@@ -16,7 +16,7 @@ const PROFILE: &str = r#"(version: 2, id: "box", name: "Box", groups: [(id: "all
     (id: "reset", name: "Reset", address: 5, type: U16, access: WriteOnly),
 ])])"#;
 
-/// One request and the reply that a good device would give. A server's habit may change the reply.
+/// Holds a request and the reply that a good device would give. A test may alter the reply.
 struct Exchange {
     request: Vec<u8>,
     unit: u8,
@@ -25,7 +25,7 @@ struct Exchange {
     close: bool,
 }
 
-/// A server of six holding registers, and a user whose profile describes it.
+/// Serves six holding registers. The sandbox has a profile that describes them.
 struct TestServer {
     sandbox: Sandbox,
     link: String,
@@ -76,7 +76,7 @@ fn serve(
             stream.write_all(&[&frame[..5], &[length, exchange.unit], &exchange.reply].concat())?;
         }
         if exchange.close {
-            // The close comes late, as over a real network, so that a hasty next request would be lost.
+            // The server closes late, as over a real network, so a request that is sent too soon is lost.
             std::thread::sleep(Duration::from_millis(20));
             return Ok(());
         }
