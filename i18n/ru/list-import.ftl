@@ -38,13 +38,13 @@ import-settle-with = { $what } Укажите: { $options }
 import-warning = Предупреждение. { $what }
 import-warning-used = Предупреждение. { $what } (сейчас принято: { $used })
 import-row = строка { $row }. { $why }
-import-bad-rows = Строк с ошибками: { $count }. Исправьте ячейку параметром --cell или пропустите эти строки параметром --skip-bad-rows.
-import-no-column = не найден столбец «{ $role }». Укажите его параметром --column { $word }=БУКВА, а заголовок — параметром --header-rows.
+import-bad-rows = Строк с ошибками: { $count }. Исправьте ячейку ключом --cell или пропустите эти строки ключом --skip-bad-rows.
+import-no-column = не найден столбец «{ $role }». Укажите его ключом --column { $word }=БУКВА, а заголовок — ключом --header-rows.
 import-no-rows = в списке нет ни одного регистра.
 import-too-many-rows = список слишком длинный. Допускается не более { $registers } регистров и { $rows } строк.
 import-workbook-too-large = книга слишком велика. Допускается не более { $file } МБ на диске, { $unpacked } МБ после распаковки и { $cells } млн ячеек. Сохраните лист со списком отдельным файлом.
 import-damaged-workbook = книга повреждена, защищена паролем или имеет формат, отличный от XLSX, XLS и ODS. Сохраните её заново в одном из этих форматов. { $detail }
-import-choose-sheet = выберите лист параметром --sheet, по имени или номеру. Листы: { $list }.
+import-choose-sheet = выберите лист ключом --sheet, по имени или номеру. Листы: { $list }.
 import-unclosed-quote = Кавычка открыта и не закрыта.
 import-extra-cell = Ячеек больше, чем заголовков: лишняя — «{ $cell }». Значение с запятой или другим разделителем нужно взять в кавычки.
 import-bad-table = «{ $cell }» не обозначает таблицу Modbus. Допустимы holding, input, coil и discrete.
