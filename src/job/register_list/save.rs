@@ -25,7 +25,7 @@ impl NewProfile {
     /// The id is made from the name.
     pub fn named(name: &str, list: RegisterList) -> Self {
         let id = slug(name).replace('_', "-");
-        // On Windows these are devices, whatever the extension.
+        // Windows reserves these file names for devices, whatever the extension.
         let reserved = ["con", "prn", "aux", "nul"].contains(&id.as_str())
             || id.len() == 4 && (id.starts_with("com") || id.starts_with("lpt"));
         let id = if reserved || id.is_empty() { format!("my-{id}") } else { id };

@@ -10,7 +10,7 @@ use crate::sim::faults::{Fault, Faults, Rng};
 
 const CASES: u64 = 120;
 const POUR_SECONDS: u64 = 12;
-/// The device's true error as a share of its limit. Some are only just outside it.
+/// Each is a true error of the device as a share of its limit. Some are only just outside the limit.
 const SHARES: [f64; 10] = [0.0, 0.5, -0.5, 0.7, 1.01, -1.01, 1.08, -1.2, 5.0, -10.0];
 const CHECKS: [&str; 4] = [
     "taken: Mean(seconds: 6), param: \"p1\", error: Relative",

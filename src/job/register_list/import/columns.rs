@@ -86,7 +86,7 @@ impl SampledColumn<'_> {
     }
 
     fn suits(&self, role: ColumnRole) -> bool {
-        // One number in every row is the device's address, and not a register's.
+        // If every row has the same number, it is the device's unit address and not a register's.
         let constant = role == ColumnRole::Address && self.sample.len() > 2 && self.distinct() == 1;
         self.fit(role) >= if role == ColumnRole::Bit { 0.9 } else { 0.5 } && !constant
     }

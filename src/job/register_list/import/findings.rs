@@ -38,7 +38,7 @@ pub enum BadRow {
     /// A cell lies beyond the header, as when a decimal comma has split one in two.
     ExtraCell(String),
     UnknownWord(ColumnRole, String),
-    /// `1,000` is one or a thousand.
+    /// A scale such as `1,000` may mean one or a thousand.
     AmbiguousScale(String),
     /// The stated length, or range of addresses, is not that of the type.
     Length(String),

@@ -24,7 +24,7 @@ impl ListHeader {
         let above = &sheet.rows[..sheet.rows.partition_point(|row| row.number <= stated)];
         let found = Self::guess_named(above).or_else(|| above.last().map(|last| Self::of(std::slice::from_ref(last))));
         let only_titles = above.iter().all(|row| header_score(row) < 2 && !has_address(row));
-        // "One header row" is also a true description of a header that stands under a title.
+        // The user may have given the number of header rows, and not the last row, for a header under a title.
         if only_titles && stated > 0 && stated == guessed.rows.len() {
             return guessed;
         }

@@ -67,7 +67,8 @@ impl ListFile {
             reader: &reader,
             conventions,
             lists_write_functions: good.iter().any(|row| row.functions.is_some_and(FunctionCell::writes)),
-            // The first release gave the stored number with such a unit, which is right too, and scripts expect it.
+            // The first release kept the unit whole and did not scale the value. That is also correct, and scripts
+            // expect it.
             splits_units: earlier.is_none(),
         };
         let mut remarks = [guess.remarks.as_slice(), &conventions_guess.remarks].concat();

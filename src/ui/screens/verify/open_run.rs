@@ -15,7 +15,7 @@ use crate::worker::DeviceId;
 
 pub struct OpenRun {
     run: Run,
-    /// The user waits for the devices or the database.
+    /// It is true while the user waits for the devices or the database.
     pub busy: bool,
     pub save_error: Option<VerifyError>,
     /// There is one check for each device, as of the last save.

@@ -17,7 +17,7 @@ use crate::text::{Localize, tr};
 use crate::ui::shell::Workspace;
 use crate::ui::widgets::{self, Tone, icons, theme};
 
-/// The buttons come early, to stay in view in a narrow window.
+/// The column of buttons is near the left, so that it stays in view in a narrow window.
 const COLUMNS: [(&str, f32); 5] = [
     ("verify-number", 100.0),
     ("protocol-sheet", 232.0),
