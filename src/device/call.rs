@@ -1,4 +1,4 @@
-//! Finding out who has called, and reaching the meters behind a terminal.
+//! Finds out who has called, and reaches the meters behind a terminal.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -21,7 +21,7 @@ pub struct Caller {
 }
 
 impl Caller {
-    /// The session's device, with the meters that it lists now.
+    /// Returns the session's device, with the meters that it lists now.
     pub fn read(session: &mut Session) -> Result<Self> {
         let meters = session
             .driver()
@@ -92,7 +92,8 @@ impl Caller {
 
 /// Identifies whoever has called on this line. A terminal becomes the line's gateway.
 ///
-/// `query` tells only of a caller that is no terminal: a terminal is looked for whatever the user wants behind it.
+/// `query` applies only to a caller that is not a terminal. A terminal is always looked for, whichever device the user
+/// wants.
 pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, query: &DeviceQuery) -> Result<Caller> {
     let terminals = catalog.iter().filter(|model| driver(model).terminal_driver().is_some()).cloned().collect();
     let framings = line.settings().framing.map_or_else(|| line.possible_framings().to_vec(), |only| vec![only]);
@@ -124,7 +125,7 @@ struct CallerProbe<'a> {
     terminals: Vec<Arc<Profile>>,
     /// The caller was transparent, and has been switched to Modbus.
     woken: bool,
-    /// What came instead of each reply, and from which unit one was wanted.
+    /// Lists what came instead of each reply, with the unit that was asked.
     misses: Vec<(NoReplyCause, UnitId)>,
 }
 
@@ -133,7 +134,7 @@ impl CallerProbe<'_> {
         Route { unit, anyone, serial: None, framing, wire: self.line.settings().wire }
     }
 
-    /// One try at recognising any of these; `None` if nothing answered.
+    /// Tries once to recognise any of these models. Returns `None` if nothing answered.
     fn ask(&mut self, models: &[Arc<Profile>], route: Route, timeout: Duration) -> Result<Option<Result<Device>>> {
         let (Some(first), mut nobody) = (models.first(), ()) else { return Ok(None) };
         let mut session = Session::new(self.line, &mut nobody, Device::new(first.clone(), route), self.cancel.clone());

@@ -1,4 +1,4 @@
-//! The interface between generic code and a device family's own procedures. The defaults are plain Modbus.
+//! Defines the interface between generic code and a device family's own procedures. The defaults are plain Modbus.
 
 use super::{Device, DeviceError, Event, Result, Session, TerminalDriver};
 use crate::link::Retries;
@@ -7,7 +7,7 @@ use crate::profile::{
     Access, Archive, Block, Condition, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, plan,
 };
 
-/// How well a device fits a model.
+/// Tells how well a device fits a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Match {
     No,
@@ -32,7 +32,7 @@ pub trait Driver: Sync {
         recognise_by_conditions(session)
     }
 
-    /// The unit at which its devices answer by their serial numbers, if they can.
+    /// Returns the unit at which the family's devices answer by their serial numbers, if they can.
     fn serial_unit(&self) -> Option<UnitId> {
         None
     }
@@ -49,7 +49,7 @@ pub trait Driver: Sync {
         }
     }
 
-    /// Comes just before each write or command, and before a time that it carries is taken.
+    /// Runs just before each write or command. If the write carries the current time, that time is taken afterwards.
     fn authorize(&self, _session: &mut Session, _kind: WriteKind) -> Result<()> {
         Ok(())
     }
@@ -69,7 +69,7 @@ pub trait Driver: Sync {
         Ok(())
     }
 
-    /// Whether this exception says that access has closed again.
+    /// Returns whether this exception says that access has closed again.
     fn means_locked(&self, _code: u8) -> bool {
         false
     }
@@ -79,27 +79,28 @@ pub trait Driver: Sync {
         Ok(())
     }
 
-    /// Whether written settings take effect only with `end_settings`. Until then, reading them back proves nothing.
+    /// Returns whether written settings take effect only with `end_settings`. Until then, reading them back proves
+    /// nothing.
     fn stages_settings(&self) -> bool {
         false
     }
 
-    /// Comes before a batch of settings is written.
+    /// Runs before a batch of settings is written.
     fn begin_settings(&self, _session: &mut Session) -> Result<()> {
         Ok(())
     }
 
-    /// Comes after a batch of settings, only if the device accepted all of them.
+    /// Runs after a batch of settings, but only if the device accepted all of them.
     fn end_settings(&self, _session: &mut Session) -> Result<()> {
         Ok(())
     }
 
-    /// A terminal's procedures: waking it, the meters behind it, and ending its call.
+    /// Returns the procedures of a terminal, which wake it, list its meters and end its call.
     fn terminal_driver(&self) -> Option<&'static dyn TerminalDriver> {
         None
     }
 
-    /// A request of function 3, 4 or 16, in the form that the device's route needs.
+    /// Converts a request of function 3, 4 or 16 to the form that the device's route needs.
     fn addressed(&self, _device: &Device, request: Request) -> Request {
         request
     }
@@ -141,7 +142,7 @@ pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
     Ok(if conditions.iter().all(holds) { Match::Sure } else { Match::No })
 }
 
-/// Finds out whether anything is there, for a model with no marks. Any answer shows that, even a refusal.
+/// Finds out whether a device is there, for a model with no `recognise` conditions. Even a refusal shows that.
 fn probe_any_register(session: &mut Session) -> Result<()> {
     let profile = session.device.profile.clone();
     let readable: Vec<Block> = profile.readable().filter_map(|param| Block::around(&[param])).collect();

@@ -1,4 +1,4 @@
-//! What drivers find out about one device at run time, and keep so as not to ask again.
+//! Keeps what drivers find out about one device at run time, so that they need not ask again.
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct DriverState {
@@ -7,7 +7,7 @@ pub(super) struct DriverState {
     pub register_width: Option<Width>,
 }
 
-/// How far an АСТ terminal, and any converter before it, supports function 72.
+/// Records how far an АСТ terminal, and any converter before it, supports function 72.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct NumberedSupport {
     pub max_read: Option<u16>,
@@ -18,13 +18,14 @@ pub(super) struct NumberedSupport {
     pub refuses_inputs: bool,
 }
 
-/// Where a СИПУ expects each of the six BCD bytes of its serial number; 0 is the most significant.
+/// Tells where a СИПУ expects each of the six BCD bytes of its serial number; 0 is the most significant.
 /// The manual does not say, so each order is tried.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct SerialByteOrder([usize; 6]);
 
 impl SerialByteOrder {
-    /// Low word first, as in the serial number's own registers; then high byte first, low byte first, and padded after.
+    /// The orders are: low word first, as in the serial number's own registers; high byte first; low byte first;
+    /// padding last.
     pub const ALL: [Self; 4] =
         [Self([4, 5, 2, 3, 0, 1]), Self([0, 1, 2, 3, 4, 5]), Self([5, 4, 3, 2, 1, 0]), Self([2, 3, 4, 5, 0, 1])];
 

@@ -1,10 +1,10 @@
-//! What can go wrong with a device.
+//! Lists what can go wrong with a device.
 
 use crate::link::LinkError;
 use crate::modbus::{ExceptionKind, ExceptionRules, NoReplyCause, UnitId, exception};
 use crate::profile::{Id, Label};
 
-/// Why a position of an archive gave neither a record nor "no record".
+/// Tells why a position of an archive gave neither a record nor "no record".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Failure {
     Refused(u8),
@@ -19,7 +19,7 @@ pub type Result<T, E = DeviceError> = std::result::Result<T, E>;
 pub enum DeviceError {
     #[error(transparent)]
     Link(#[from] LinkError),
-    /// An exception, with the family's own words for it.
+    /// The device sent an exception. `words` is the profile's description of it.
     #[error("refused with exception {code}")]
     Refused { code: u8, words: Option<Label> },
     /// The device answers other requests, and not the one for this parameter.
@@ -42,7 +42,7 @@ pub enum DeviceError {
     Unrecognised { unit: UnitId, candidates: Vec<Id> },
     #[error("unit {unit} is not a {expected:?}")]
     WrongModel { unit: UnitId, expected: Label },
-    /// Another device now sits at this address; `serial` is its own, if it is of the same model.
+    /// Another device now answers at this address. `serial` is its serial number, if it is of the same model.
     #[error("another device is at this address: {serial:?}")]
     Replaced { serial: Option<u64> },
     #[error("the device acknowledged a write and holds something else")]
@@ -82,7 +82,7 @@ pub enum DeviceError {
 impl DeviceError {
     pub const CANCELLED: Self = Self::Link(LinkError::Cancelled);
 
-    /// The failure of the line that lies behind this error.
+    /// Returns the failure of the line that lies behind this error.
     pub fn link_cause(&self) -> Option<&LinkError> {
         match self {
             Self::Link(cause) => Some(cause),
@@ -95,13 +95,13 @@ impl DeviceError {
         if let Self::Refused { code, .. } = self { Some(*code) } else { None }
     }
 
-    /// What the exception behind this error means, if there was one.
+    /// Returns what the exception behind this error means, if there was one.
     pub fn exception_kind(&self) -> Option<ExceptionKind> {
         let has_words = matches!(self, Self::Refused { words: Some(_), .. });
         Some(ExceptionRules::new(|_| has_words).kind(self.exception_code()?))
     }
 
-    /// The code of the exception behind this error, whether the device or a gateway sent it.
+    /// Returns the code of the exception behind this error, whether the device or a gateway sent it.
     pub fn exception_code(&self) -> Option<u8> {
         match self.no_reply_cause() {
             Some(NoReplyCause::Gateway(code)) => Some(code),
@@ -110,7 +110,7 @@ impl DeviceError {
         }
     }
 
-    /// What came in place of a reply, whether to a read or to a write.
+    /// Returns what came in place of a reply, whether to a read or to a write.
     pub fn no_reply_cause(&self) -> Option<NoReplyCause> {
         match self.clone().without_unconfirmed() {
             Self::Link(LinkError::NoReply { heard, .. }) => Some(heard),
@@ -122,12 +122,12 @@ impl DeviceError {
         self.exception_kind() == Some(ExceptionKind::Busy)
     }
 
-    /// Whether a write or command went out and may have been carried out.
+    /// Returns whether a write or command went out and may have been carried out.
     pub fn is_unconfirmed(&self) -> bool {
         matches!(self, Self::Link(LinkError::Unconfirmed(_)) | Self::InProgress)
     }
 
-    /// The error as the outcome of a write or a command, for which "accepted" is no refusal.
+    /// Converts the error of a write or a command, for which "accepted" is not a refusal.
     pub fn after_write(self) -> Self {
         if self.exception_kind() == Some(ExceptionKind::Accepted) { Self::InProgress } else { self }
     }

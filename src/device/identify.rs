@@ -1,4 +1,4 @@
-//! Finding out what is at an address, with harmless reads only.
+//! Finds out what is at an address, with harmless reads only.
 
 use std::sync::Arc;
 
@@ -14,7 +14,7 @@ pub struct DeviceQuery {
     pub model: Option<Arc<Profile>>,
     pub unit: Option<UnitId>,
     pub serial: Option<u64>,
-    /// Tried first when the line's framing is "Auto".
+    /// This is tried first when the line's framing is "Auto".
     pub likely_framing: Option<Framing>,
     /// The name for a device with no serial number. By default it is made from the line's name and the address.
     pub name: Option<String>,
@@ -98,7 +98,7 @@ pub fn identify(
     Err(failure.map_or(DeviceError::Unsupported, |(_, error)| error))
 }
 
-/// Each way to reach the device, with the models that could be there, likeliest first.
+/// Lists each route to the device with the models that could be there, likeliest first.
 fn tries(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
     let auto = line.possible_framings().to_vec();
     let imposed = query.unit.and_then(|unit| line.imposed_framing(unit));
@@ -158,7 +158,8 @@ impl Session<'_> {
         self.try_models(models, chosen)
     }
 
-    /// As [`Self::recognise_among`], for a device that has just answered, so unanswered requests do not end the search.
+    /// Works like [`Self::recognise_among`] for a device that has just answered, so unanswered requests do not end the
+    /// search.
     pub fn recognise_present(&mut self, models: &[Arc<Profile>]) -> Result<()> {
         self.probe_cache.insert(ProbeCache::default()).answered = Some(self.device.route.unit);
         self.try_models(models, false)
@@ -191,7 +192,7 @@ impl Session<'_> {
             match self.driver().recognise(self) {
                 Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
                 Ok(Match::Likely) => candidates.push(model.id().clone()),
-                // A busy device has not said that it is another model.
+                // A busy device may still be this model.
                 Err(error) if error.is_busy() => return Err(error),
                 Ok(_) | Err(DeviceError::Refused { .. } | DeviceError::Malformed | DeviceError::Unsupported) => {}
                 Err(error @ DeviceError::Link(LinkError::NoReply { heard: NoReplyCause::BadChecksum, .. })) => {
@@ -201,7 +202,7 @@ impl Session<'_> {
                 Err(error) => return Err(error),
             }
         }
-        // Two devices on one address give identical exceptions; report the CRC error, not "unknown model".
+        // Two devices on one address give identical exceptions, so the CRC error is reported and not "unknown model".
         let answered =
             self.probe_cache.take().and_then(|probe_cache| probe_cache.answered).filter(|_| damage.is_none());
         Err(match (answered, damage.or(silence), models) {

@@ -1,4 +1,5 @@
-//! Talking to a device: sessions, the archive engine, and a [`Driver`] for what a family's profile cannot say.
+//! Talks to a device. It holds sessions, the archive engine, and a [`Driver`] for what a family's profile cannot
+//! describe.
 
 mod adi;
 mod archive;

@@ -1,4 +1,4 @@
-//! All that is known of one device: what it is and how to reach it.
+//! Holds all that is known of one device: what it is and how to reach it.
 
 use std::sync::Arc;
 
@@ -10,13 +10,13 @@ use crate::link::SerialSettings;
 use crate::modbus::{ExceptionRules, Framing, UnitId};
 use crate::profile::{Id, Profile, ReadBoundaries};
 
-/// How to reach a device. Each device has its own route, so one bus may mix speeds and framings.
+/// Tells how to reach a device. Each device has its own route, so one bus may mix speeds and framings.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Route {
     pub unit: UnitId,
     /// `unit` is an answer-all address: every device of the model answers it.
     pub anyone: bool,
-    /// Addressed by this serial number rather than by `unit`.
+    /// The device is addressed by this serial number rather than by `unit`.
     pub serial: Option<u64>,
     pub framing: Framing,
     pub wire: SerialSettings,
@@ -52,7 +52,7 @@ pub struct Device {
     pub(super) state: DriverState,
 }
 
-/// Whether the device that answers is known to be the one that was identified.
+/// Tells whether the device that answers is known to be the one that was identified.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum IdentityState {
     /// There is nothing to compare with yet, as during a scan.
@@ -91,7 +91,7 @@ impl Device {
         ExceptionRules::new(|code| self.profile.spec.exceptions.contains_key(&code))
     }
 
-    /// A copy for probing another address, at which any device may answer.
+    /// Returns a copy for probing another address, at which any device may answer.
     pub fn at_unit(&self, unit: UnitId) -> Self {
         Self { route: Route { unit, ..self.route }, identity_state: IdentityState::Unidentified, ..self.clone() }
     }

@@ -1,4 +1,4 @@
-//! Function 72: a write and a read in one request, whose number tells a late reply.
+//! Implements function 72, which writes and reads in one request. The request's number makes a late reply recognisable.
 
 use crate::device::{Device, DeviceError, Result, Session};
 use crate::link::LinkError;
@@ -6,10 +6,10 @@ use crate::modbus::{Effect, RegisterAddress, ReplyShape, Request, Table, excepti
 use crate::profile::Block;
 
 const FUNCTION: u8 = 72;
-/// The function, the byte count and the number.
+/// A reply begins with the function, the byte count and the number.
 const REPLY_HEAD: usize = 5;
 const MAX_READ: u16 = 171;
-/// "Too many registers" and "other error": either may mean that a read was too long.
+/// These mean "too many registers" and "other error". Either may show that a read was too long.
 const TOO_LONG: [u8; 2] = [10, 16];
 /// If a read of this length is refused, its length is not the cause.
 const SHORT_READ: u16 = 32;
@@ -72,7 +72,7 @@ pub(super) fn write(session: &mut Session, address: u16, cells: &[u16], effect: 
     session.write_standard(RegisterAddress::holding(address), cells, effect)
 }
 
-/// The address and the first cell of a request of function 16 or 72 that writes anything.
+/// Returns the address and the first cell of a request of function 16 or 72 that writes anything.
 pub(super) fn written(pdu: &[u8]) -> Option<(u16, u16)> {
     let word = |at| crate::modbus::word_at(pdu, at);
     match *pdu.first()? {
@@ -112,7 +112,7 @@ fn exchange(session: &mut Session, read: Block, (address, cells): (u16, &[u16]),
     Ok(words(reply.get(REPLY_HEAD..).unwrap_or_default()))
 }
 
-/// Writes a selector and reads what it chooses. `None` if the device turns out not to have the function.
+/// Writes a selector and reads what it chooses. Returns `None` if the device turns out not to have the function.
 pub(super) fn write_and_read(
     session: &mut Session,
     address: RegisterAddress,

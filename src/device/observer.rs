@@ -1,4 +1,4 @@
-//! How a job reports to whoever started it, and asks the user.
+//! Defines how a job reports to whoever started it, and asks the user.
 
 use std::time::Duration;
 
@@ -29,14 +29,14 @@ pub enum YieldPoint {
     Waiting,
 }
 
-/// Has no `Debug` and no `Serialize`, so that it cannot reach a log or a file.
+/// It has no `Debug` and no `Serialize`, so that it cannot reach a log or a file.
 #[derive(Clone)]
 pub struct Password(pub String);
 
 pub trait JobObserver {
     fn progress(&mut self, _progress: Progress) {}
 
-    /// Asks the user; `None` if they give none.
+    /// Asks the user for the password. Returns `None` if they give none.
     fn password(&mut self, _line: &mut Line) -> Option<Password> {
         None
     }
@@ -58,5 +58,5 @@ pub trait JobObserver {
     fn interlude(&mut self, _line: &mut Line, _point: YieldPoint) {}
 }
 
-/// The observer for work that needs none.
+/// This observer ignores everything.
 impl JobObserver for () {}

@@ -1,4 +1,4 @@
-//! Reading parameters in the fewest requests, and splitting a read that the device refuses.
+//! Reads parameters in the fewest requests, and splits a read that the device refuses.
 
 mod linked;
 mod split;

@@ -1,4 +1,4 @@
-//! What one device has shown of the reads that it does not answer.
+//! Records which reads one device does not answer.
 
 use std::collections::BTreeMap;
 use std::time::Duration;
@@ -8,12 +8,12 @@ use crate::profile::Block;
 
 /// Each try at an ignored register costs a time-out, so it is left out of wider readings for this long.
 const IGNORED_FOR: Duration = Duration::from_secs(120);
-/// Silence to a shorter read is put down to an address between its values, and not to its length.
+/// If a shorter read gets no reply, the cause is taken to be an address between its values, and not its length.
 const MIN_TOO_LONG: u16 = 8;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct ReadLimits {
-    /// For a device with no marks of its model, the read that it has answered when it was identified.
+    /// A device with no `recognise` conditions answered this read when it was identified.
     pub probe: Option<Block>,
     /// The first address of each ignored value, with the time at which it is to be tried again.
     ignored: BTreeMap<(Table, u16), Duration>,
@@ -30,7 +30,7 @@ impl ReadLimits {
         }
     }
 
-    /// Unless it is `proven`, the first silence may have been the line's, and the next reading tries again.
+    /// Unless it is `proven`, the first silence may have been a fault of the line, so the next reading tries again.
     pub fn note_ignored(&mut self, block: Block, proven: bool, now: Duration) {
         let key = (block.table, block.address);
         let until = if proven || self.ignored.contains_key(&key) { now + IGNORED_FOR } else { now };

@@ -1,4 +1,4 @@
-//! A device together with its line, for the duration of one job.
+//! Joins a device and its line for the duration of one job.
 
 mod identity_guard;
 
@@ -26,7 +26,7 @@ pub struct Session<'a> {
     /// Overrides the profile's time-out for reads.
     pub timeout: Option<Duration>,
     pub(super) probe_cache: Option<ProbeCache>,
-    /// When the device was identified, if that was done on this line for this session.
+    /// The device was identified at this time, if that was done on this line for this session.
     identified_at: Option<Duration>,
     reply_in_doubt: bool,
 }
@@ -78,7 +78,7 @@ impl<'a> Session<'a> {
         session
     }
 
-    /// Whether what [`Self::ask`] last returned could have been the reply to another request.
+    /// Returns whether what [`Self::ask`] last returned could have been the reply to another request.
     ///
     /// The data of a plain read never is, since `ask` reads it a second time. An exception may be, and so may the
     /// reply to a read that moves a cursor, which only its caller knows how to repeat.
@@ -101,7 +101,7 @@ impl<'a> Session<'a> {
         let in_doubt = self.line.reply_in_doubt();
         if matches!(reply, Ok(_) | Err(LinkError::Exception(_))) {
             self.confirm_if_doubted().map_err(|error| match error {
-                // The write has gone out, so the failure of this check must not pass for "not sent".
+                // The write has gone out, so a failure of this check must not be reported as "not sent".
                 DeviceError::Link(cause) if request.effect != Effect::Read => {
                     LinkError::Unconfirmed(Box::new(cause)).into()
                 }
@@ -144,7 +144,7 @@ impl<'a> Session<'a> {
         reply.map(|reply| reply.pdu)
     }
 
-    /// Whether the user named the model under test. Its test may then spend more requests.
+    /// Returns whether the user named the model under test. Its test may then spend more requests.
     pub(super) fn model_is_chosen(&self) -> bool {
         self.probe_cache.as_ref().is_some_and(|probe_cache| probe_cache.chosen)
     }
@@ -187,7 +187,8 @@ impl<'a> Session<'a> {
         reply
     }
 
-    /// Whether nothing has answered yet and the model is only a guess, whose words for an exception prove nothing.
+    /// Returns whether the model is only a guess and nothing has answered yet. The model's own exception codes do not
+    /// apply then.
     fn is_guessing(&self) -> bool {
         self.probe_cache.as_ref().is_some_and(|probe_cache| !probe_cache.chosen && probe_cache.answered.is_none())
     }
@@ -223,7 +224,7 @@ impl<'a> Session<'a> {
         Ok(cells)
     }
 
-    /// For each of these registers, whether it holds a password. It is empty if none does.
+    /// Marks each of these registers that holds a password. The result is empty if none does.
     pub fn secret_cells(&self, block: Block) -> Vec<bool> {
         let params = self.device.profile.params.iter();
         let secrets: Vec<_> =

@@ -1,10 +1,10 @@
-//! Telling a simulated device from a real one, so that a trial never passes for a real result.
+//! Tells a simulated device from a real one, so that a trial is never taken for a real result.
 
 use super::{DeviceError, Result, Session};
 use crate::modbus::{Request, Table, exception, wire_bytes};
 use crate::profile::Block;
 
-/// Where our simulator keeps [`SIMULATOR_MARK`]. A real device refuses the address, or has something else there.
+/// Our simulator keeps [`SIMULATOR_MARK`] here. A real device refuses the address, or has something else there.
 const SIMULATOR_MARK_ADDRESS: u16 = 0xFF00;
 pub const SIMULATOR_MARK: &[u8; 16] = b"METERBENCH SIMUL";
 const MARK_REGISTERS: u16 = SIMULATOR_MARK.len() as u16 / 2;
@@ -12,13 +12,14 @@ const MARK_REGISTERS: u16 = SIMULATOR_MARK.len() as u16 / 2;
 /// One stray exception must not make a simulator pass for a real device.
 const TRIES: usize = 3;
 
-/// The request that a simulator answers with its mark.
+/// Returns the request that a simulator answers with its mark.
 pub fn simulator_mark_request(table: Table) -> Request {
     Request::read(table, SIMULATOR_MARK_ADDRESS, MARK_REGISTERS)
 }
 
 impl Session<'_> {
-    /// Whether the link says that it is simulated, or the device gives the simulator's mark. It fails only on a cancel.
+    /// Returns whether the link says that it is simulated, or the device gives the simulator's mark. It fails only on a
+    /// cancel.
     pub fn is_simulated(&mut self) -> Result<bool> {
         if self.line.properties().simulated {
             return Ok(true);

@@ -1,4 +1,4 @@
-//! The values that one reading of a device gave.
+//! Holds the values that one reading of a device gave.
 
 use chrono::NaiveDateTime;
 use std::time::Duration;
@@ -6,14 +6,13 @@ use std::time::Duration;
 use super::DeviceError;
 use crate::profile::{Absence, Profile, Reading, Readings, RegisterImage};
 
-/// What one reading of a device gave.
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
     /// The time of the read, by the computer's clock.
     pub time: NaiveDateTime,
     pub readings: Readings,
     pub image: RegisterImage,
-    /// Seconds by which the device's clock is ahead of the computer's, if it was read.
+    /// The device's clock is this number of seconds ahead of the computer's, if it was read.
     pub drift: Option<i64>,
     pub timing: ReadTiming,
 }
@@ -23,7 +22,7 @@ impl Snapshot {
         self.readings.get(id).unwrap_or(&Reading::Absent(Absence::NotRead))
     }
 
-    /// The device's refusal or silence, if it gave no value at all.
+    /// Returns the device's refusal or silence, if it gave no value at all.
     pub fn refusal(&self, profile: &Profile) -> Option<DeviceError> {
         let gave = |reading: &Reading| reading.held().is_some() || *reading == Reading::Absent(Absence::NoData);
         if self.readings.values().any(gave) {
@@ -32,7 +31,7 @@ impl Snapshot {
         self.readings.keys().find_map(|id| self.failure_of(profile, id))
     }
 
-    /// The error, if the device refused or ignored this parameter.
+    /// Returns the error, if the device refused or ignored this parameter.
     pub fn failure_of(&self, profile: &Profile, id: &str) -> Option<DeviceError> {
         match *self.get(id) {
             Reading::Absent(Absence::Refused(code)) => {

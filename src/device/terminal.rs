@@ -1,4 +1,4 @@
-//! The interface to a terminal's own procedures.
+//! Defines the interface to a terminal's own procedures.
 
 use super::{Result, Session};
 use crate::link::Gateway;
@@ -6,13 +6,13 @@ use crate::modbus::{Framing, UnitId};
 
 /// The procedures of a terminal: a device that calls in, and passes requests on to meters behind it.
 pub trait TerminalDriver: Sync {
-    /// Switches a transparent caller to the session's framing. False if it did not answer as one.
+    /// Switches a transparent caller to the session's framing. Returns false if it did not answer as a terminal.
     fn wake(&self, session: &mut Session) -> Result<bool>;
 
-    /// Its own list of the meters behind it.
+    /// Reads the terminal's list of the meters behind it.
     fn attached(&self, session: &mut Session) -> Result<Vec<AttachedMeter>>;
 
-    /// The gateway that carries the rest of the call, and ends it.
+    /// Returns the gateway that carries the rest of the call, and ends it.
     fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway>;
 }
 
@@ -22,6 +22,6 @@ pub struct AttachedMeter {
     pub unit: UnitId,
     /// The id of its profile, if the list tells.
     pub model: Option<&'static str>,
-    /// On the terminal's own port.
+    /// The meter uses this framing on the terminal's own port.
     pub framing: Option<Framing>,
 }

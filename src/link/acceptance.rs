@@ -1,4 +1,4 @@
-//! Whether the user trusts the caller at the other end of a line.
+//! Records whether the user trusts the caller at the other end of a line.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 /// A clone shares the state, so the window can accept a caller whose line belongs to a worker.
 #[derive(Clone, Debug)]
 pub struct Acceptance {
-    /// Who the caller says that it is, and where it calls from.
+    /// Names the caller, as it identifies itself, and the address that it calls from.
     pub caller: String,
     accepted: Arc<AtomicBool>,
 }

@@ -1,4 +1,4 @@
-//! The names by which the user knows callers, and the heartbeat that a caller's modem is set to send.
+//! Parses the names by which the user knows callers, and the heartbeat that a caller's modem is set to send.
 
 use std::fmt;
 use std::str::FromStr;
@@ -27,7 +27,7 @@ pub struct HeartbeatText(CallerId);
 pub struct BadCallerId;
 
 impl CallerId {
-    /// The name under which a caller that sent these bytes is shown and saved.
+    /// Returns the name under which a caller that sent these bytes is shown and saved.
     pub fn of_bytes(bytes: &[u8]) -> Self {
         let text = str::from_utf8(bytes).ok().and_then(|text| text.parse::<Self>().ok());
         let shown = &bytes[..bytes.len().min((MAX_LEN - HEX_PREFIX.len()) / 2)];
@@ -43,13 +43,13 @@ impl CallerId {
         self.0.len() == IMEI_LEN && self.0.bytes().all(|byte| byte.is_ascii_digit())
     }
 
-    /// The serial number that it may be. An IMEI is none.
+    /// Returns the name as a serial number, if it can be one. An IMEI cannot.
     pub fn serial(&self) -> Option<u64> {
         let is_number = self.0.len() < IMEI_LEN && self.0.bytes().all(|byte| byte.is_ascii_digit());
         self.0.parse().ok().filter(|_| is_number)
     }
 
-    /// The byte strings that a caller with this name may send. A MAC address comes as six bytes or as text.
+    /// Returns the byte strings that a caller with this name may send. A MAC address comes as six bytes or as text.
     pub fn spellings(&self) -> Vec<Vec<u8>> {
         const MAC_LEN: usize = 6;
         let mac = parse_hex(&self.0.replace(':', " ")).filter(|bytes| bytes.len() == MAC_LEN);

@@ -1,4 +1,4 @@
-//! Making a network connection anew when the server has closed it or has gone mute.
+//! Reconnects when the server has closed a network connection or has stopped answering on it.
 
 use std::time::Duration;
 
@@ -16,7 +16,7 @@ impl Line {
         if self.properties().reconnect != Reconnect::NewConnection {
             return Ok(());
         }
-        // A request that is sent while the close is on its way would be lost, so a close that is due is waited for.
+        // A request that is sent while the server closes would be lost, so an expected close is waited for.
         let expected = self.state.server.is_about_to_close();
         let until = if expected { self.state.server.last_reply_at + CLOSE_WAIT } else { Duration::ZERO };
         if !self.sees_close(until, cancel)? {
@@ -45,7 +45,7 @@ impl Line {
         }
     }
 
-    /// Closes a connection that brings nothing back, so that the next request goes into a new one.
+    /// Closes a connection on which no bytes arrive, so that the next request uses a new one.
     pub(super) fn close_if_mute(&mut self, target: Target) {
         if self.properties().reconnect != Reconnect::NewConnection {
             return;
@@ -62,5 +62,5 @@ impl Line {
 /// A connection counts as mute after this number of requests in a row to a unit that has answered before.
 const MUTE_AFTER: u8 = 2;
 
-/// The same for a unit that has never answered. A search asks each address less often than this.
+/// This limit applies to a unit that has never answered. A search asks each address less often than this.
 const MUTE_AFTER_IF_UNKNOWN: u8 = 3;

@@ -1,4 +1,4 @@
-//! The other end of a line.
+//! Describes the other end of a line.
 
 use std::fmt;
 
@@ -27,7 +27,7 @@ impl Endpoint {
         Some(if (5000..6000).contains(&port) { Framing::Rtu } else { Framing::Tcp })
     }
 
-    /// The serial port of this computer that the line takes.
+    /// Returns the serial port of this computer that the line takes.
     pub fn port(&self) -> Option<&str> {
         match self {
             Self::Port(port) | Self::Modem(DialUp { port, .. }) => Some(port),
@@ -35,7 +35,7 @@ impl Endpoint {
         }
     }
 
-    /// The same line, after its adapter has got another name.
+    /// Returns the same endpoint under the new name of its adapter.
     pub fn with_port(&self, port: String) -> Self {
         match self {
             Self::Modem(dial_up) => Self::Modem(DialUp { port, ..dial_up.clone() }),
@@ -43,12 +43,12 @@ impl Endpoint {
         }
     }
 
-    /// Whether we set the speed of the device's own serial line.
+    /// Returns whether we set the speed of the device's own serial line.
     pub fn sets_speed(&self) -> bool {
         matches!(self, Self::Port(_) | Self::Rfc2217(_))
     }
 
-    /// The port or address that only one line can use at a time. Several numbers may share one modem.
+    /// Returns the port or address that only one line can use at a time. Several numbers may share one modem.
     pub fn resource(&self) -> &str {
         match self {
             Self::Port(name) | Self::Tcp(name) | Self::Listen(name) | Self::Rfc2217(name) => name,

@@ -1,4 +1,4 @@
-//! What can go wrong on a line. Callers decide by the kind of error; only `text` turns it into a message.
+//! Lists what can go wrong on a line. Callers decide by the kind of error; only `text` turns it into a message.
 
 use crate::modbus::{NoReplyCause, UnitId};
 
@@ -39,7 +39,7 @@ pub enum OpenFault {
     Dial(DialFault),
 }
 
-/// Why a modem has no call.
+/// Tells why a modem could not make or keep a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum DialFault {
     Busy,
@@ -50,7 +50,7 @@ pub enum DialFault {
     NoModem,
     InitRefused,
     DialRefused,
-    /// The call was up, and no dial is left to make another.
+    /// The call was lost, and no redials are left.
     CallLost,
     PortLost,
 }

@@ -1,4 +1,4 @@
-//! A terminal that has connected to us, and through which every request on its line passes.
+//! Passes every request on a line through the terminal that has connected to us.
 
 use super::line::Gateway;
 use super::{Cancel, Line, LinkError, Reply, Target};
@@ -9,7 +9,7 @@ impl Line {
         self.gateway = Some(gateway);
     }
 
-    /// The framing that a gateway imposes on this unit.
+    /// Returns the framing that a gateway imposes on this unit.
     pub fn imposed_framing(&self, unit: UnitId) -> Option<Framing> {
         self.gateway.as_ref().map(|gateway| gateway.framing(unit))
     }

@@ -1,4 +1,4 @@
-//! Taking a modem's own bytes out of a reply.
+//! Removes a modem's own bytes from a reply.
 //!
 //! A heartbeat can land in the middle of a frame, and a good frame can hold the same bytes as data. So bytes are
 //! removed only where that makes a whole frame, and a frame that is whole as it came is never changed.
@@ -18,11 +18,11 @@ pub struct Heartbeats {
     patterns: Vec<Vec<u8>>,
 }
 
-/// Whether the received bytes can be judged now.
+/// Tells whether the received bytes can be searched for a frame now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Stripped {
     Ready,
-    /// The frame ends as a heartbeat begins. A short silence shows that it is the frame's own end.
+    /// The frame's last bytes could begin a heartbeat. A short silence shows that they belong to the frame.
     AfterPause,
     /// Only more bytes, or the end of the time-out, can show what is a heartbeat.
     NotYet,
@@ -32,7 +32,7 @@ pub(super) enum Stripped {
 pub(super) type FindFrame<'a> = &'a dyn Fn(&[u8]) -> Option<Range<usize>>;
 
 impl Heartbeats {
-    /// The heartbeats that modems send with their factory settings.
+    /// Returns the heartbeats that modems send with their factory settings.
     pub fn usual() -> Self {
         Self { patterns: vec![IRZ_HEARTBEAT.to_vec(), USR_HEARTBEAT.to_vec()] }
     }
@@ -79,7 +79,8 @@ impl Heartbeats {
         }
     }
 
-    /// Modbus TCP has no checksum, so only the length shows a heartbeat: it pushes the frame's last bytes out behind it.
+    /// Modbus TCP has no checksum, so only the length shows a heartbeat: with one inside, the frame's last bytes come
+    /// after its stated end.
     fn guess_by_length(&self, bytes: &[u8], places: &[Range<usize>], over: bool, find: FindFrame) -> Option<Vec<u8>> {
         let overlaps = |frame: &Range<usize>, place: &Range<usize>| place.start < frame.end && frame.start < place.end;
         if find(bytes).is_some_and(|frame| !places.iter().any(|place| overlaps(&frame, place))) {
@@ -116,7 +117,7 @@ impl Heartbeats {
         places
     }
 
-    /// The length of the heartbeat with which these bytes begin.
+    /// Returns the length of the heartbeat with which these bytes begin.
     fn len_at(&self, bytes: &[u8]) -> Option<usize> {
         if bytes.starts_with(IRZ_SERVICE) {
             // A message with no end may still be arriving.

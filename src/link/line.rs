@@ -1,4 +1,4 @@
-//! One open line: its transport, its settings, and moving bytes over it.
+//! Holds one line's transport and settings, and moves bytes over it.
 
 use std::time::Duration;
 
@@ -14,7 +14,7 @@ use super::{
 };
 use crate::modbus::{Framing, Request, UnitId};
 
-/// The limit of buffered bytes, which is more than two of the longest ASCII frames. Endless noise is cut to it.
+/// No more bytes than this are buffered, even of endless noise. Two of the longest ASCII frames fit.
 const MAX_KEPT: usize = 2048;
 /// A lost line is not reopened more often than this.
 const REOPEN_EVERY: Duration = Duration::from_millis(500);
@@ -44,9 +44,9 @@ pub struct Line {
     pub(super) counters: Counters,
     pub(super) probing: bool,
     pub(super) state: LinkState,
-    /// When the last byte was on the wire, in either direction.
+    /// The last byte, in either direction, left the wire at this time.
     busy_until: Duration,
-    /// While closed, the earliest time to try opening.
+    /// This is `None` while the line is open, and otherwise the earliest time to try opening it.
     reopen_at: Option<Duration>,
     openings: u64,
     /// Bytes that came in while the connection was being checked.
@@ -107,7 +107,8 @@ impl Line {
         }
     }
 
-    /// Whether this error is a lost call that the next exchange will dial again. The modem limits the number of dials.
+    /// Returns whether this error is a lost call that the next exchange will dial again. The modem limits the number of
+    /// dials.
     pub fn redials_after(&self, error: &LinkError) -> bool {
         match error {
             LinkError::Unconfirmed(cause) => self.redials_after(cause),
@@ -120,7 +121,7 @@ impl Line {
         self.transport.renew_dials();
     }
 
-    /// The framings that are tried when the user gives none.
+    /// Returns the framings that are tried when the user gives none.
     pub fn possible_framings(&self) -> &'static [Framing] {
         if self.settings.wire.data_bits == DataBits::Seven { &[Framing::Ascii] } else { self.properties().framings }
     }
@@ -146,7 +147,7 @@ impl Line {
         self.transport.properties()
     }
 
-    /// How many times the line has been opened. After a reopening, another device may be at the other end.
+    /// Counts how often the line has been opened. After a reopening, another device may be at the other end.
     pub fn openings(&self) -> u64 {
         self.openings
     }
@@ -165,14 +166,14 @@ impl Line {
         opened
     }
 
-    /// Replaces a connection that the server closes by habit. That does not count as an opening, since nothing broke.
+    /// Replaces a connection that the server closes routinely. That does not count as an opening, since nothing broke.
     pub(super) fn reconnect(&mut self, cancel: &Cancel) -> Result<(), LinkError> {
         self.transport.close();
         self.state.server.note_opening();
         self.transport.open(&self.settings.wire, cancel).inspect_err(|_| self.close())
     }
 
-    /// Keeps what arrives within `wait` for the next [`Self::listen`], and tells whether more is worth looking for.
+    /// Buffers what arrives within `wait` for the next [`Self::listen`]. Returns whether to read again.
     pub(super) fn read_ahead(&mut self, wait: Duration) -> std::io::Result<bool> {
         let mut chunk = [0; 512];
         let count = self.transport.receive(&mut chunk, wait)?;
@@ -182,7 +183,7 @@ impl Line {
         Ok(count > 0 && excess == 0)
     }
 
-    /// Takes new settings, whether it is open or not.
+    /// Applies new settings, whether the line is open or not.
     pub fn configure(&mut self, settings: LineSettings, cancel: &Cancel) -> Result<(), LinkError> {
         self.set_wire(settings.wire, cancel)?;
         self.settings = settings;
@@ -202,7 +203,7 @@ impl Line {
         self.transport.open(&wire, cancel).inspect_err(|_| self.close())
     }
 
-    /// Sends bytes that are no Modbus frame, and tells whether `answer` came back in time.
+    /// Sends bytes that are not a Modbus frame, and returns whether `answer` came back in time.
     pub fn send_expect(
         &mut self,
         text: &[u8],
@@ -308,17 +309,17 @@ impl Line {
         LinkError::Lost(error.to_string())
     }
 
-    /// The next exchange opens the line again. An incoming call is cut off without its end command, so the device will
-    /// call again.
+    /// The next exchange opens the line again. An incoming call is cut off without its end command, so the
+    /// device will call again.
     pub fn close(&mut self) {
         self.transport.close();
         self.reopen_at = Some(self.clock.now() + REOPEN_EVERY / 5);
     }
 }
 
-/// It decides the framing for every device on the line, and may have to change its mode between one and the next.
+/// A gateway decides the framing for every device on the line, and may have to change its mode between devices.
 pub trait Gateway: Send {
-    /// The framing in which this unit is reached now.
+    /// Returns the framing in which this unit is reached now.
     fn framing(&self, unit: UnitId) -> Framing;
 
     /// Makes one try at an exchange, after any change of mode that it needs.

@@ -1,4 +1,5 @@
-//! Serial ports and TCP behind one trait, and one exchange over them: deadline, retry, resynchronising, traffic log.
+//! Puts serial ports, modems and TCP behind one trait, and runs exchanges over them with deadlines, retries and a
+//! traffic log.
 
 mod acceptance;
 mod attempt;
@@ -56,12 +57,12 @@ pub use traffic::{Counters, Direction, Traffic};
 pub trait Transport: Send {
     fn properties(&self) -> LinkProperties;
 
-    /// Opens it if it is closed, and applies the settings.
+    /// Opens the link if it is closed, and applies the settings.
     fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError>;
 
     fn close(&mut self);
 
-    /// Starts the count of redials anew. Only a link whose calls cost money keeps one.
+    /// Resets the count of redials. Only a link whose calls cost money keeps one.
     fn renew_dials(&mut self) {}
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()>;

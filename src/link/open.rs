@@ -1,4 +1,4 @@
-//! The one place where an endpoint becomes a line.
+//! Makes a line from an endpoint. No other place does that.
 
 use super::{Endpoint, Line, LineSettings, Modem, Rfc2217, Serial, Tcp, TimeSource, Transport};
 

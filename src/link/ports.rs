@@ -1,4 +1,4 @@
-//! The computer's serial ports.
+//! Lists the computer's serial ports.
 
 use serde::{Deserialize, Serialize};
 use serialport::SerialPortType;
@@ -12,7 +12,7 @@ pub struct UsbIdentity {
 }
 
 impl UsbIdentity {
-    /// Whether both may be one adapter.
+    /// Returns whether both may be one adapter.
     pub fn is_like(&self, other: &Self) -> bool {
         self.vendor == other.vendor && self.product == other.product && self.own_serial() == other.own_serial()
     }
@@ -24,7 +24,7 @@ impl UsbIdentity {
     }
 }
 
-/// Whether two names mean one port. Windows minds neither the case nor the prefix of a device's path.
+/// Returns whether two names mean one port. Windows ignores the case and the prefix of a device's path.
 pub fn is_same_port(first: &str, second: &str) -> bool {
     let plain = |name: &str| name.trim_start_matches(r"\\.\").to_ascii_uppercase();
     first == second || plain(first).starts_with("COM") && plain(first) == plain(second)
@@ -38,7 +38,7 @@ pub struct PortInfo {
     pub usb: Option<UsbIdentity>,
 }
 
-/// USB adapters first, then in natural order. It can take a second on Windows.
+/// Lists USB adapters first, and otherwise in natural order. It can take a second on Windows.
 pub fn list_ports() -> Vec<PortInfo> {
     let found = serialport::available_ports().unwrap_or_else(|error| {
         tracing::warn!("cannot list ports: {error}");

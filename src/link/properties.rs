@@ -1,4 +1,4 @@
-//! What the layers above need to know about a kind of link.
+//! Describes what the layers above need to know about a kind of link.
 
 use std::time::Duration;
 
@@ -27,14 +27,14 @@ pub struct LinkProperties {
 pub enum Latency {
     None,
     Fixed(Duration),
-    /// This number of time-outs, and at most `max`. A quick probe thus stays quick.
+    /// The link adds this number of time-outs, but at most `max`, so that a quick probe stays quick.
     Proportional {
         factor: u32,
         max: Duration,
     },
 }
 
-/// How a link comes back after it was closed.
+/// Tells how a link is restored after it was closed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Reconnect {
     /// The port is opened again. That does not help against a silent device.

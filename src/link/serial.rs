@@ -1,4 +1,4 @@
-//! A serial port.
+//! Implements the transport over a serial port.
 
 use std::io::{self, Read, Write};
 use std::time::{Duration, Instant};
@@ -27,7 +27,7 @@ impl Serial {
         Self { name: name.to_owned(), port: None }
     }
 
-    /// A port that is open already, such as one end of a pseudo-terminal.
+    /// Wraps a port that is already open, such as one end of a pseudo-terminal.
     #[cfg(test)]
     pub fn adopt(port: Box<dyn SerialPort>) -> Self {
         Self { name: port.name().unwrap_or_default(), port: Some(port) }
@@ -55,7 +55,8 @@ impl Serial {
             Parity::Even => serialport::Parity::Even,
             Parity::Odd => serialport::Parity::Odd,
         })?;
-        // A driver may still drop these on a change. A port without modem lines refuses them, and works without.
+        // A driver may drop DTR and RTS when the settings change. A port without modem lines refuses them, and still
+        // works.
         if let Err(error) = port.write_data_terminal_ready(wire.dtr).and(port.write_request_to_send(wire.rts)) {
             tracing::debug!("{} has no modem lines: {error}", self.name);
         }

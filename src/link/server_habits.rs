@@ -1,11 +1,10 @@
-//! What a TCP server has shown of how it treats connections.
+//! Tracks when a TCP server closes its connections, and whether it has stopped answering.
 
 use std::collections::HashMap;
 use std::time::Duration;
 
 use crate::modbus::{Framing, UnitId};
 
-/// What the server has shown of how it treats its connections.
 #[derive(Default)]
 pub(super) struct ServerHabits {
     /// The number of replies on the present connection.
@@ -13,7 +12,7 @@ pub(super) struct ServerHabits {
     pub last_reply_at: Duration,
     /// The number of replies after which the server closed the previous connection.
     pub closes_after: Option<u32>,
-    /// The requests that have gone out since the last byte came in.
+    /// Counts the requests that have gone out since the last byte came in.
     pub unheard: HashMap<(UnitId, Framing), u8>,
 }
 
@@ -36,7 +35,7 @@ impl ServerHabits {
         self.closes_after = (self.replies > 0).then_some(self.replies);
     }
 
-    /// Whether the server closed its last connection after the first reply.
+    /// Returns whether the server closed its last connection after the first reply.
     pub fn serves_one_request(&self) -> bool {
         self.closes_after == Some(1)
     }

@@ -1,4 +1,4 @@
-//! How a line is set up.
+//! Defines the settings of a line.
 
 use std::fmt;
 use std::time::Duration;
@@ -71,7 +71,7 @@ impl SerialSettings {
         Duration::from_nanos(bytes as u64 * bits * 1_000_000_000 / u64::from(self.baud.max(1)))
     }
 
-    /// The minimum silence between frames: 3.5 characters, or 1.75 ms above 19200 baud.
+    /// Returns the minimum silence between frames: 3.5 characters, or 1.75 ms above 19200 baud.
     pub fn silence(&self) -> Duration {
         if self.baud > 19200 { Duration::from_micros(1750) } else { self.time_of(7) / 2 }
     }
@@ -106,9 +106,9 @@ pub struct LineSettings {
     pub retries: u8,
     /// The adapter returns what we send.
     pub echo: bool,
-    /// Silence before each request, if longer than the standard's.
+    /// The line is silent for this long before each request, if that is longer than the standard requires.
     pub pause_ms: u64,
-    /// What a modem that calls in is set to send, besides the usual heartbeats.
+    /// A modem that calls in is set to send this, besides the usual heartbeats.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heartbeat: Option<HeartbeatText>,
 }
@@ -134,12 +134,12 @@ impl Default for LineSettings {
     }
 }
 
-/// How often a read that gets no reply is repeated.
+/// Limits how often a read that gets no reply is repeated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Retries {
-    /// As often as the line's settings say.
+    /// The line's settings decide.
     Default,
-    /// This number of times, unless the line's settings allow fewer.
+    /// The read is repeated this number of times, unless the line's settings allow fewer.
     AtMost(u8),
 }
 

@@ -1,4 +1,4 @@
-//! An open TCP connection that waits for readiness.
+//! Wraps an open TCP connection, and waits for it with a poller.
 //!
 //! A socket's own time-outs are not used, because Windows leaves a socket in an undefined state when one expires.
 

@@ -1,4 +1,4 @@
-//! TCP connections, outgoing and incoming.
+//! Makes and accepts TCP connections.
 
 use std::io;
 use std::net::{SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
@@ -27,7 +27,6 @@ impl Tcp {
         Self { source: TcpOrigin::Dial(address.to_owned()), stream: None }
     }
 
-    /// Who is at the other end.
     pub fn peer(&self) -> Option<SocketAddr> {
         self.stream.as_ref()?.peer()
     }

@@ -1,4 +1,4 @@
-//! Time and cancelling. Time is injected, so that tests do not sleep.
+//! Provides time and cancellation. Time is injected, so that tests do not sleep.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
@@ -34,7 +34,7 @@ impl Cancel {
 pub enum TimeSource {
     #[default]
     Real,
-    /// Real time, with the wall clock moved by this much. A replay runs at the date of its capture.
+    /// This is real time with the wall clock moved, because a replay runs at the date of its capture.
     Shifted(TimeDelta),
     /// A clock for tests, which advances only when someone sleeps on it.
     #[allow(dead_code, reason = "only tests and benchmarks make one")]
@@ -47,7 +47,7 @@ impl TimeSource {
         Self::Virtual { start, nanos: Arc::default() }
     }
 
-    /// Monotonic time from an arbitrary start.
+    /// Returns monotonic time from an arbitrary start.
     pub fn now(&self) -> Duration {
         match self {
             Self::Real | Self::Shifted(_) => steady_time(),
@@ -55,7 +55,7 @@ impl TimeSource {
         }
     }
 
-    /// The total time in which the computer slept or the program was stopped. Only its growth has a meaning.
+    /// Returns the total time in which the computer slept or the program was stopped. Only its growth has a meaning.
     pub fn unseen(&self) -> Duration {
         match self {
             Self::Real | Self::Shifted(_) => unseen_time(),
@@ -63,7 +63,7 @@ impl TimeSource {
         }
     }
 
-    /// The computer's local time, with no zone, as the devices keep theirs.
+    /// Returns the computer's local time, with no zone, as the devices keep theirs.
     pub fn wall(&self) -> NaiveDateTime {
         match self {
             Self::Real => Local::now().naive_local(),

@@ -1,4 +1,4 @@
-//! The traffic log's entries and a line's counters.
+//! Defines the traffic log's entries and a line's counters.
 
 use std::time::Duration;
 
@@ -10,10 +10,10 @@ use crate::modbus::{NoReplyCause, PduSummary, UnitId};
 pub enum Direction {
     Sent(PduSummary),
     Received(PduSummary),
-    /// Text that is no Modbus frame, but was sent or expected on purpose.
+    /// This text is not a Modbus frame, but was sent or expected on purpose.
     SentText,
     ReceivedText,
-    /// An echo, noise, or a reply that nobody waits for any more.
+    /// The bytes are an echo, noise, or a reply that came too late.
     Discarded,
     /// The wait ended with no reply.
     Missed(NoReplyCause),
@@ -24,14 +24,14 @@ pub struct Traffic {
     pub time: NaiveDateTime,
     pub direction: Direction,
     pub unit: Option<UnitId>,
-    /// `None` if the bytes could hold a password.
+    /// This is `None` if the bytes could hold a password.
     pub bytes: Option<Vec<u8>>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     pub requests: u64,
-    /// Requests that got no usable reply. An exception is a reply.
+    /// Counts the requests that got no usable reply. An exception is a reply.
     pub errors: u64,
     /// The time from the first byte of the last answered request to the last byte of its reply.
     pub round_trip: Duration,

@@ -1,4 +1,4 @@
-//! Which units on a line answer and which are silent.
+//! Tracks which units on a line answer and which are silent.
 
 use std::collections::HashMap;
 use std::time::Duration;
@@ -41,10 +41,10 @@ impl UnitRecords {
         self.record(unit).answered_at.is_some()
     }
 
-    /// Whether other devices show that the line itself works while this unit is silent.
+    /// Returns whether other devices show that the line itself works while this unit is silent.
     pub fn others_answer(&self, unit: UnitId, now: Duration) -> bool {
         let own = self.record(unit);
-        // A unit that has fallen silent may be only the first to meet a broken cable, so only later replies count.
+        // A broken cable silences every unit, so only replies that came after this unit fell silent count.
         let fell_silent = own.answered_at.and(own.silent_since).unwrap_or_default();
         let since = fell_silent.max(now.saturating_sub(RECENT_REPLY));
         let mut answering = self.0.values().filter(|other| other.silent_since.is_none());

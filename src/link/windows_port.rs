@@ -1,4 +1,4 @@
-//! Opening a COM port so that DTR and RTS keep their levels.
+//! Opens a COM port so that DTR and RTS keep their levels.
 
 use std::io;
 use std::os::windows::io::AsRawHandle;

@@ -1,4 +1,4 @@
-//! The addresses of devices and of their registers.
+//! Defines the addresses of devices and of their registers.
 
 use std::fmt;
 use std::num::ParseIntError;
@@ -16,12 +16,12 @@ pub struct UnitId(pub u8);
 impl UnitId {
     /// On a serial line every device carries out a write to this address, and none answers.
     pub const BROADCAST: Self = Self(0);
-    /// The address that a parameter holds, if the value is one.
+    /// Converts a parameter's value, if it is a valid address.
     pub fn from_code(code: i64) -> Option<Self> {
         u8::try_from(code).ok().map(Self)
     }
 
-    /// This address and each higher one.
+    /// Iterates over this address and each higher one.
     pub fn upwards(self) -> impl Iterator<Item = Self> {
         (self.0..=u8::MAX).map(Self)
     }

@@ -1,4 +1,4 @@
-//! Exception codes, and the one place that decides what each of them means.
+//! Lists the exception codes. No other place decides what a code means.
 
 pub const FUNCTION: u8 = 1;
 pub const ADDRESS: u8 = 2;
@@ -14,7 +14,7 @@ pub const GATEWAY_NO_REPLY: u8 = 11;
 pub enum ExceptionKind {
     /// The device did not carry the request out.
     Refused,
-    /// The device did not carry the request out, and may take it a moment later.
+    /// The device did not carry the request out, and may accept it a moment later.
     Busy,
     /// The device took the request and is still working on it, so a write may yet take effect.
     Accepted,
@@ -24,7 +24,7 @@ pub enum ExceptionKind {
     NoRecord,
 }
 
-/// How the exceptions of one model are to be understood. The default follows the Modbus standard.
+/// Decides what the exceptions of one model mean. The default follows the Modbus standard.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct ExceptionRules {
     no_path_is_own: bool,
@@ -37,7 +37,7 @@ impl ExceptionRules {
         Self { no_path_is_own: has_words(GATEWAY_NO_PATH), no_reply_is_own: has_words(GATEWAY_NO_REPLY) }
     }
 
-    /// For a request for a record. `no_record` lists the codes with which this archive says that it has none.
+    /// Classifies the exception to a request for a record. `no_record` lists the archive's "no such record" codes.
     pub fn kind_for_record(self, code: u8, no_record: &[u8]) -> ExceptionKind {
         if no_record.contains(&code) { ExceptionKind::NoRecord } else { self.kind(code) }
     }
@@ -53,7 +53,8 @@ impl ExceptionRules {
     }
 }
 
-/// Whether the code says that the request itself does not suit the device, so that a second try gets the same answer.
+/// Returns whether the code says that the request itself does not suit the device, so that a second try gets the same
+/// answer.
 pub fn is_permanent(code: u8) -> bool {
     matches!(code, FUNCTION | ADDRESS | VALUE)
 }

@@ -1,4 +1,4 @@
-//! The three framings of a PDU: RTU, ASCII and Modbus TCP.
+//! Encodes and decodes the three framings of a PDU: RTU, ASCII and Modbus TCP.
 
 use super::UnitId;
 use serde::{Deserialize, Serialize};
@@ -14,7 +14,7 @@ pub enum Framing {
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
-    /// Only Modbus TCP carries it; 0 elsewhere.
+    /// Only Modbus TCP carries this number. It is 0 in the other framings.
     pub transaction: u16,
     pub unit: UnitId,
     pub pdu: Vec<u8>,
@@ -23,7 +23,7 @@ pub struct Frame {
 impl Framing {
     pub const ALL: [Self; 3] = [Self::Rtu, Self::Ascii, Self::Tcp];
 
-    /// The spelling on the command line and in JSON.
+    /// Returns the spelling on the command line and in JSON.
     pub fn id(self) -> &'static str {
         match self {
             Self::Rtu => "rtu",
@@ -69,7 +69,7 @@ impl Framing {
         (!pdu.is_empty()).then(|| Frame { transaction, unit: UnitId(unit), pdu: pdu.to_vec() })
     }
 
-    /// The bytes on the wire for a PDU of this length.
+    /// Returns the length of the frame that carries a PDU of this length.
     pub fn frame_len(self, pdu: usize) -> usize {
         match self {
             Self::Rtu => pdu + 3,

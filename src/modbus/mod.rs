@@ -1,4 +1,4 @@
-//! PDUs and the RTU, ASCII and TCP framings: bytes in, bytes out, no I/O.
+//! Encodes and decodes PDUs and the RTU, ASCII and TCP framings. It does no I/O.
 
 mod address;
 pub mod exception;
@@ -16,25 +16,25 @@ pub use search::{Certainty, Found, FrameFilter, NoReplyCause, search};
 pub use shape::{PduLength, ReplyShape, request_fit};
 pub use summary::PduSummary;
 
-/// The longest PDU of any supported device; the standard's limit is 253.
+/// No supported device sends a longer PDU. The standard's limit is 253.
 pub const MAX_PDU: usize = 360;
 
-/// The big-endian word at `at`.
+/// Returns the big-endian word at `at`.
 pub fn word_at(bytes: &[u8], at: usize) -> Option<u16> {
     Some(u16::from_be_bytes([*bytes.get(at)?, *bytes.get(at + 1)?]))
 }
 
-/// Words as they go on the wire.
+/// Converts words to big-endian bytes.
 pub fn wire_bytes(words: &[u16]) -> Vec<u8> {
     words.iter().flat_map(|word| word.to_be_bytes()).collect()
 }
 
-/// Bytes as `01 03 FF`.
+/// Formats bytes as `01 03 FF`.
 pub fn spaced_hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02X}")).collect::<Vec<_>>().join(" ")
 }
 
-/// Hex digits as people paste them: in either case, with spaces, commas, dashes or `0x` between bytes.
+/// Parses hex digits as people paste them: in either case, with spaces, commas, dashes or `0x` between bytes.
 pub fn parse_hex(text: &str) -> Option<Vec<u8>> {
     let mut bytes = Vec::new();
     for piece in text.split(|c: char| c.is_whitespace() || ",;-".contains(c)) {

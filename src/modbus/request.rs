@@ -1,4 +1,4 @@
-//! Requests. Each knows the shape of its reply and whether it may be sent again.
+//! Builds requests. Each request knows the shape of its reply and whether it may be sent again.
 
 use serde::{Deserialize, Serialize};
 
@@ -34,7 +34,7 @@ impl Table {
         matches!(self, Self::Coil | Self::Discrete)
     }
 
-    /// The spelling in JSON.
+    /// Returns the spelling in JSON.
     pub fn id(self) -> &'static str {
         match self {
             Self::Coil => "coil",
@@ -45,14 +45,14 @@ impl Table {
     }
 }
 
-/// What a request does to the device, and so whether it may be sent again.
+/// The effect of a request on the device decides whether it may be sent again.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Effect {
-    /// Harmless: repeated until it is answered.
+    /// The request is harmless, so it is repeated until it is answered.
     Read,
-    /// Repeated only when the device says that it was too busy to take it.
+    /// The request is repeated only if the device replies that it is busy.
     Write,
-    /// Never sent twice.
+    /// The request is never sent twice.
     Command,
 }
 
@@ -71,9 +71,11 @@ pub struct Request {
     pub effect: Effect,
     /// It or its reply carries a password, so neither is logged.
     pub secret: bool,
-    /// For each register at the end of a read's reply or of a write, whether it holds the password. Empty if not known.
+    /// Marks which of the last registers of a write, or of a read's reply, hold the password. It is empty if that is
+    /// not known.
     pub secret_cells: Vec<bool>,
-    /// Its reply may well equal the last one. The caller asks again for itself, so the line does not wait for a second.
+    /// The reply may equal the previous one. The caller repeats the request itself, so the line does not wait for a
+    /// second reply.
     pub checked_by_caller: bool,
 }
 
@@ -86,7 +88,7 @@ impl Request {
         self.pdu.first().copied().unwrap_or(0)
     }
 
-    /// The longest that its reply's PDU can be, for its time on the wire.
+    /// Returns the maximum length of the reply's PDU, from which its time on the wire is computed.
     pub fn longest_reply(&self) -> usize {
         match &self.reply {
             ReplyShape::Sized { len, .. } | ReplyShape::Numbered { len, .. } => *len,
@@ -107,38 +109,38 @@ impl Request {
         Self::new(pdu(function, &[address, count]), reply, Effect::Read)
     }
 
-    /// Function 5; `value` is 0xFF00 or 0.
+    /// Writes with function 5. `value` is 0xFF00 or 0.
     pub fn write_coil(address: u16, value: u16) -> Self {
         Self::acknowledged(pdu(5, &[address, value]))
     }
 
-    /// Function 6.
+    /// Writes with function 6.
     pub fn write_register(address: u16, value: u16) -> Self {
         Self::acknowledged(pdu(6, &[address, value]))
     }
 
-    /// Function 15.
+    /// Writes with function 15.
     pub fn write_coils(address: u16, values: &[bool]) -> Self {
         let pack = |bits: &[bool]| bits.iter().rev().fold(0u8, |byte, bit| byte << 1 | u8::from(*bit));
         Self::write_many(15, address, values.len(), values.chunks(8).map(pack).collect())
     }
 
-    /// Function 16.
+    /// Writes with function 16.
     pub fn write_registers(address: u16, values: &[u16]) -> Self {
         Self::write_many(16, address, values.len(), wire_bytes(values))
     }
 
-    /// Function 8 with code 0: the device sends the request back.
+    /// Uses function 8 with code 0, to which the device sends the request back.
     pub fn loop_back(data: u16) -> Self {
         Self::acknowledged(pdu(8, &[0, data])).with_effect(Effect::Read)
     }
 
-    /// Function 17.
+    /// Uses function 17, Report Server ID.
     pub fn report_id() -> Self {
         Self::new(vec![17], ReplyShape::Counted, Effect::Read)
     }
 
-    /// Function 20.
+    /// Reads with function 20.
     pub fn read_file(groups: &[FileGroup]) -> Self {
         let mut bytes = vec![20, (7 * groups.len()) as u8];
         for group in groups {
@@ -147,7 +149,7 @@ impl Request {
         Self::new(bytes, ReplyShape::FileRecord, Effect::Read)
     }
 
-    /// Any PDU. What is not a well-formed standard read counts as a command.
+    /// Takes any PDU. Anything but a well-formed standard read counts as a command.
     pub fn raw(bytes: Vec<u8>) -> Self {
         let fields = words(bytes.get(1..).unwrap_or_default());
         match (bytes.as_slice(), fields.as_slice()) {
@@ -184,7 +186,7 @@ impl Request {
         Self::acknowledged([pdu(function, &[address, count as u16]), vec![data.len() as u8], data].concat())
     }
 
-    /// A write that is acknowledged with the first five bytes of the request.
+    /// Builds a write that is acknowledged with the first five bytes of the request.
     fn acknowledged(bytes: Vec<u8>) -> Self {
         let head = bytes.iter().take(5).copied().collect();
         Self::new(bytes, ReplyShape::Sized { head, len: 5 }, Effect::Write)
@@ -195,12 +197,12 @@ fn pdu(function: u8, fields: &[u16]) -> Vec<u8> {
     [vec![function], wire_bytes(fields)].concat()
 }
 
-/// Registers from their bytes on the wire; an odd last byte is dropped.
+/// Converts big-endian bytes to registers. An odd last byte is dropped.
 pub fn words(bytes: &[u8]) -> Vec<u16> {
     bytes.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]])).collect()
 }
 
-/// The first `count` packed bits, each as 0 or 1.
+/// Returns the first `count` packed bits, each as 0 or 1.
 pub fn unpack_bits(bytes: &[u8], count: usize) -> Vec<u16> {
     bytes.iter().flat_map(|byte| (0..8).map(move |bit| u16::from(byte >> bit & 1))).take(count).collect()
 }

@@ -37,21 +37,21 @@ pub enum NoReplyCause {
     Silence,
     /// This unit is silent, and other devices on the line answer.
     OthersAnswer,
-    /// Our own request came back, and nothing else.
+    /// Only the echo of the request came back.
     Echo,
     Garbage,
     BadChecksum,
     Incomplete,
     OtherRequest,
     OtherUnit(UnitId),
-    /// A sound reply to a read holds this number of data bytes, which is not what was asked for.
+    /// A valid reply to a read holds this number of data bytes, which is not what was asked for.
     OtherLength(u8),
     /// A gateway said with this exception code that the device does not answer it.
     Gateway(u8),
 }
 
 impl NoReplyCause {
-    /// Whether nothing at all came from the device.
+    /// Returns whether nothing at all came from the device.
     pub fn is_silence(self) -> bool {
         matches!(self, Self::Silence | Self::OthersAnswer | Self::Echo | Self::Gateway(_))
     }
@@ -124,7 +124,7 @@ impl FrameSearch<'_> {
         None
     }
 
-    /// Looks for a sound RTU frame that begins here and that only its byte count sets apart from the wanted one.
+    /// Looks for a valid RTU frame that begins here and differs from the wanted one only in its byte count.
     fn note_other_length(&mut self, start: usize) {
         let Some(&count) = self.bytes.get(start + 2) else { return };
         let bytes = self.bytes.get(start..start + self.framing.frame_len(2 + usize::from(count)));
@@ -213,7 +213,8 @@ impl FrameSearch<'_> {
     }
 }
 
-/// The length of the Modbus TCP frame that `bytes` begin, if it may be a reply from the same unit to an earlier request.
+/// Returns the length of the Modbus TCP frame that `bytes` begin, if it may be a reply from the same unit to an earlier
+/// request.
 fn earlier_len(bytes: &[u8], frame: &[u8], max_age: u16) -> Option<usize> {
     let transaction = word_at(bytes, 0)?;
     let length = usize::from(word_at(bytes, 4)?);

@@ -1,4 +1,4 @@
-//! A PDU's length, known from its first bytes. In RTU, only the length and the checksum show where a frame ends.
+//! Finds a PDU's length from its first bytes. In RTU, only the length and the checksum show where a frame ends.
 
 use super::word_at;
 
@@ -7,10 +7,10 @@ use super::word_at;
 pub enum PduLength {
     /// This is not the PDU that is looked for.
     No,
-    /// Too few bytes to tell.
+    /// There are too few bytes to tell.
     More,
     Is(usize),
-    /// One of two lengths, of which the longer comes first.
+    /// The PDU has one of two lengths. The longer comes first.
     Either(usize, usize),
     /// Only the checksum and the silence after it can tell.
     Open,
@@ -30,19 +30,19 @@ impl PduLength {
 /// The reply that a request expects. An exception fits any of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ReplyShape {
-    /// `len` bytes that begin with `head`.
+    /// The reply has `len` bytes and begins with `head`.
     Sized {
         head: Vec<u8>,
         len: usize,
     },
-    /// As `Sized`, with the request's number at the end of `head` and of a five-byte exception.
+    /// This is like `Sized`, but the request's number ends `head`, and also ends a five-byte exception.
     Numbered {
         head: Vec<u8>,
         len: usize,
     },
-    /// The function, a byte count and that number of bytes.
+    /// The reply has the function, a byte count and that number of bytes.
     Counted,
-    /// As `Counted`, or four bytes for "no record", whatever the count claims.
+    /// This is like `Counted`, but "no record" has four bytes, whatever its count says.
     FileRecord,
     Open,
 }
@@ -72,13 +72,13 @@ impl ReplyShape {
         }
     }
 
-    /// Whether every byte of the reply is known beforehand, as in a write's acknowledgement.
+    /// Returns whether every byte of the reply is known beforehand, as in a write's acknowledgement.
     pub fn is_foreseen(&self) -> bool {
         matches!(self, Self::Sized { head, len } if head.len() == *len)
     }
 }
 
-/// The length of a request, for the side that serves it.
+/// Returns the length of a request, for the side that serves it.
 pub fn request_fit(pdu: &[u8]) -> PduLength {
     let counted = |at: usize| pdu.get(at).map_or(PduLength::More, |count| PduLength::Is(at + 1 + usize::from(*count)));
     match pdu.first() {

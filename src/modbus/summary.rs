@@ -1,4 +1,4 @@
-//! A summary of a PDU, for the traffic log.
+//! Summarises a PDU for the traffic log.
 
 use super::{Table, word_at};
 

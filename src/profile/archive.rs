@@ -1,4 +1,4 @@
-//! The part of a profile's RON file that describes archives: how records are read, found and understood.
+//! Defines the part of a profile's RON file that says how archive records are read, found and decoded.
 
 use std::collections::BTreeMap;
 
@@ -25,7 +25,8 @@ pub struct ArchiveSpec {
     pub layout: Id,
     pub read: Option<ReadBy>,
     pub locate: Option<Locate>,
-    /// Stands for `read` in format version 1, where the family said how to read: a content type, an array or an address.
+    /// Replaces `read` in format version 1, where the family said how to read. It is a content type, an array or an
+    /// address.
     pub source: Option<u16>,
     /// The number of records that the device keeps.
     #[serde(default)]
@@ -53,7 +54,7 @@ pub struct ArchiveSpec {
     /// The type of an event's old and new value, by the event's code.
     #[serde(default)]
     pub values: BTreeMap<i64, Type>,
-    /// For an event whose values are a few separate bytes: a text such as `#:#`, where each `#` is the next byte.
+    /// Formats an event whose values are a few separate bytes. In a text such as `#:#`, each `#` is the next byte.
     #[serde(default)]
     pub value_patterns: BTreeMap<i64, String>,
     pub other_time: Option<OtherTime>,
@@ -69,7 +70,7 @@ pub enum ArchiveKind {
     Hourly,
     Daily,
     Monthly,
-    /// Periodic, with a step that the record does not give.
+    /// The archive is periodic, but its records do not give the step.
     Variable,
     Events,
 }
@@ -78,7 +79,7 @@ pub enum ArchiveKind {
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(from = "WrittenReadBy")]
 pub enum ReadBy {
-    /// Vzljot's function 65, by index or by time.
+    /// Vzljot's function 65 reads by index or by time.
     Function65 {
         array: u16,
         /// One record is asked for at a time, although more would fit a reply.
@@ -86,7 +87,7 @@ pub enum ReadBy {
         /// The bytes that some firmware adds after each record.
         spare: u16,
     },
-    /// Function 20, on the files whose descriptors name this type of content.
+    /// Function 20 reads the files whose descriptors name this type of content.
     FileRecord {
         content: u16,
     },
@@ -121,14 +122,14 @@ pub enum SelectorCell {
     Word(u16),
 }
 
-/// How the positions that may hold a record are found.
+/// Tells how the positions that may hold a record are found.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(from = "WrittenLocate")]
 pub enum Locate {
-    /// A ring whose file's descriptor counts the records.
+    /// The archive is a ring, and its file's descriptor counts the records.
     Descriptor,
     Pointers(RingPointers),
-    /// A ring with no pointer.
+    /// The archive is a ring with no pointer.
     Scan,
     ByTime(TimeBounds),
     /// The selector counts the unread records, and so points at the oldest of them.
@@ -141,7 +142,7 @@ pub struct RingPointers {
     pub next: Id,
     /// The parameter with the index of the oldest record.
     pub oldest: Option<Id>,
-    /// Holds once the ring has wrapped. A bit of `next` itself is not part of the index.
+    /// This holds once the ring has wrapped. If it tests a bit of `next`, that bit is not part of the index.
     pub wrapped: Option<Condition>,
 }
 
@@ -150,7 +151,7 @@ pub struct TimeBounds {
     /// The parameters with the stamps of the oldest and the newest record.
     pub oldest: Option<Id>,
     pub newest: Option<Id>,
-    /// A month may answer only to the day on which it was closed, and that day may have been another.
+    /// A monthly record may be found only by the day on which it was closed, and the report day may have changed since.
     pub any_day: bool,
 }
 
@@ -161,18 +162,18 @@ pub struct SharedSelector {
     pub unread: Option<u16>,
 }
 
-/// What a record's last bytes hold about those before them.
+/// A record's last bytes hold this checksum of the bytes before them.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
 pub enum RecordChecksum {
-    /// One byte: their XOR, starting from 0xFF.
+    /// The checksum is one byte: the XOR, starting from 0xFF.
     Xor,
-    /// One byte: their sum.
+    /// The checksum is one byte: the sum.
     Sum,
-    /// Four bytes: the common CRC-32, low byte first.
+    /// The checksum is the common CRC-32, low byte first.
     Crc32,
 }
 
-/// Which moment of its interval a record's time names.
+/// Tells which moment of its interval a record's time names.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
 pub enum Stamp {
     /// The manual does not say.
@@ -182,11 +183,11 @@ pub enum Stamp {
     End,
     EndLessOneSecond,
     StartOfLastHour,
-    /// Any moment inside the calendar hour, day or month, such as that of the record's last update.
+    /// The time is any moment inside the calendar hour, day or month, such as that of the record's last update.
     Within,
 }
 
-/// What a position with no record looks like.
+/// Tells what a position with no record looks like.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
 pub enum Empty {
     Zeros,
@@ -204,7 +205,7 @@ pub enum Newest {
     Unfinished,
 }
 
-/// What it means that an event has no end.
+/// Tells what it means that an event has no end.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
 pub enum WithoutEnd {
     #[default]
@@ -225,7 +226,7 @@ impl ArchiveSpec {
         if let Some(ReadBy::Selector(selector)) = &self.read { Some(selector) } else { None }
     }
 
-    /// The number of bytes at a record's start that we add, and that the device does not send.
+    /// Returns the number of bytes at a record's start that we add, and that the device does not send.
     pub fn added_bytes(&self) -> usize {
         if self.selector().is_some_and(|selector| selector.adds_time) { Type::Time(TimeForm::Unix).bytes() } else { 0 }
     }
@@ -245,7 +246,7 @@ impl RecordChecksum {
         if self == Self::Crc32 { 4 } else { 1 }
     }
 
-    /// The bytes that should follow the data.
+    /// Returns the bytes that should follow the data.
     pub fn of(self, data: &[u8]) -> Vec<u8> {
         const CRC: crc::Crc<u32> = crc::Crc::<u32>::new(&crc::CRC_32_ISO_HDLC);
         match self {
@@ -261,7 +262,7 @@ impl RecordChecksum {
     }
 }
 
-/// [`ReadBy`] as it is written. RON would want a second pair of brackets around a variant that holds a struct.
+/// Mirrors [`ReadBy`] for parsing. RON would want a second pair of brackets around a variant that holds a struct.
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
 enum WrittenReadBy {

@@ -1,4 +1,4 @@
-//! What an archive's description must satisfy before it is downloaded.
+//! Validates an archive's description.
 
 use super::archive::{ArchiveKind, Locate, ReadBy, SelectorCell};
 use super::model::{Archive, Profile};
@@ -19,7 +19,7 @@ pub enum ArchiveError {
     TooLong,
     /// An added time must be the first field, of type `Time(Unix)`.
     AddedTime,
-    /// It goes by time, and the profile has neither a clock nor the newest stamp.
+    /// The archive is located by time, but the profile has neither a clock nor the newest stamp.
     NoClock,
     Unknown(Id),
 }

@@ -1,4 +1,4 @@
-//! What an archive that gives only a `source` takes from its profile's family.
+//! Completes an archive that gives only a `source`, from its profile's family.
 
 use super::archive::{
     ArchiveKind, ArchiveSpec, Locate, Newest, ReadBy, RecordChecksum, RingPointers, Selector, SelectorCell,

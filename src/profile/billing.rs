@@ -1,4 +1,5 @@
-//! What a profile says for statements: how a record's fields bear on each other, and their places on the form.
+//! Defines what a profile says for statements: how a record's fields relate to each other, and their places on the
+//! form.
 //!
 //! In an id, `{n}` and `{k}` each match a number, and stand for that number in the rest of the entry.
 
@@ -23,35 +24,35 @@ pub struct BillingSpec {
     pub forms: Vec<FormSpec>,
 }
 
-/// What is known of one field beside its `tally`.
+/// Describes one field beyond its `tally`.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct FieldRules {
     pub id: Id,
-    /// For an amount: the total of which it is the increase, in the same record or in another archive.
+    /// An amount is the increase of this total, which is in the same record or in another archive.
     pub total: Option<Id>,
-    /// For a total: the field with the serial number of the meter that it comes from.
+    /// This field holds the serial number of the meter that a total comes from.
     pub meter: Option<Id>,
-    /// For a total: its source is faulty in a record for which any one of these holds.
+    /// A total's source is faulty in a record for which any one of these holds.
     #[serde(default)]
     pub faulty: Vec<Condition>,
-    /// For a total: a fall is negative consumption, as with a difference of two heats.
+    /// A fall of the total is negative consumption, as with a difference of two heats.
     #[serde(default)]
     pub may_fall: bool,
-    /// For a total that may fall: the totals that it is computed from. It is reset when one of them falls.
+    /// A total that may fall is computed from these totals. It is reset when one of them falls.
     #[serde(default)]
     pub made_of: Vec<Id>,
-    /// For a total: the value at which it starts again from 0.
+    /// A total starts again from 0 at this value.
     pub wraps_at: Option<f64>,
-    /// For a total: the parameter with its current value, if that has another id.
+    /// This parameter holds a total's current value, if that has another id.
     pub current: Option<Id>,
-    /// For a total: other parameters, and commands, that change it.
+    /// These other parameters and commands change a total.
     #[serde(default)]
     pub changed_by: Vec<Id>,
-    /// For a mean or an extreme: the fields that add up to the time in which the device ran.
+    /// For a mean or an extreme, these fields add up to the time in which the device ran.
     #[serde(default)]
     pub run_time: Vec<Id>,
-    /// For a mean: the mass or volume by which it is weighted.
+    /// A mean is weighted by this mass or volume.
     pub weight: Option<Id>,
 }
 
@@ -130,7 +131,7 @@ impl RepeatCounters {
 }
 
 impl BillingSpec {
-    /// The first entry that matches the field, with its counters filled in.
+    /// Returns the first entry that matches the field, with its counters filled in.
     pub fn rules(&self, field: &Id) -> Option<FieldRules> {
         let (entry, counters) =
             self.fields.iter().find_map(|entry| Some((entry, RepeatCounters::matching(&entry.id, field)?)))?;
@@ -143,7 +144,7 @@ impl BillingSpec {
         Some(rules)
     }
 
-    /// Every form, with the repeated ones unrolled.
+    /// Returns every form, with the repeated ones unrolled.
     pub fn unrolled_forms(&self) -> Vec<FormSpec> {
         let mut forms = Vec::new();
         for spec in &self.forms {
@@ -166,7 +167,7 @@ impl BillingSpec {
 }
 
 impl FieldRules {
-    /// The rules of a field about which the profile says nothing.
+    /// Returns the rules of a field about which the profile says nothing.
     pub fn plain(id: &Id) -> Self {
         Self {
             id: id.clone(),
@@ -185,7 +186,7 @@ impl FieldRules {
 }
 
 impl FormSpec {
-    /// The fields whose figures the form needs.
+    /// Returns the fields whose figures the form needs.
     pub fn fields(&self) -> impl Iterator<Item = &Id> {
         let shown = self.columns.iter().flat_map(|column| std::iter::once(&column.field).chain(&column.less));
         shown.chain(&self.work).chain(&self.idle)

@@ -1,15 +1,15 @@
-//! Finding what the `billing` section of a profile refers to, and checking that all of it is there.
+//! Finds what the `billing` section of a profile refers to, and checks that all of it is there.
 
 use super::billing::{BillingSpec, FieldRules, RepeatCounters};
 use super::{Aggregation, Archive, ArchiveKind, Condition, Id, Param, Profile};
 
 impl Param {
-    /// Whether the field is a running total, and not a figure for one interval.
+    /// Returns whether the field is a running total, and not a figure for one interval.
     pub fn is_total(&self) -> bool {
         matches!(self.tally, Some(Aggregation::Total | Aggregation::AbnormalTotal))
     }
 
-    /// Whether the field is an amount for one interval, so that its values add up.
+    /// Returns whether the field is an amount for one interval, so that its values add up.
     pub fn is_amount(&self) -> bool {
         matches!(self.tally, Some(Aggregation::Sum | Aggregation::Abnormal))
     }
@@ -30,7 +30,8 @@ impl Profile {
         self.billing(archive).and_then(|billing| billing.rules(field)).unwrap_or_else(|| FieldRules::plain(field))
     }
 
-    /// The total of which an amount is the increase: in its own archive, or else in one of the same kind, or in any.
+    /// Returns the total of which an amount is the increase: in its own archive, or else in one of the same kind, or in
+    /// any.
     pub fn total_of<'a>(&'a self, archive: &'a Archive, amount: &Id) -> Option<(&'a Archive, &'a Param)> {
         let id = self.field_rules(archive, amount).total?;
         let periodic = self.archives.iter().filter(|other| other.spec.kind != ArchiveKind::Events);
@@ -39,13 +40,13 @@ impl Profile {
         candidates.find_map(|other| Some((other, other.field_named(&id).filter(|field| field.is_total())?)))
     }
 
-    /// The parameter that holds the current value of an archive's total.
+    /// Returns the parameter that holds the current value of an archive's total.
     pub fn current_total(&self, archive: &Archive, total: &Id) -> Option<&Param> {
         let id = self.field_rules(archive, total).current.unwrap_or_else(|| total.clone());
         self.param(&id).filter(|param| param.readable() && param.is_quantity())
     }
 
-    /// The first id in the `billing` section that names nothing suitable.
+    /// Returns the first id in the `billing` section that names nothing suitable.
     pub(super) fn unknown_in_billing(&self) -> Option<Id> {
         for billing in &self.spec.billing {
             if let Some(layout) = billing.layouts.iter().find(|layout| !self.spec.layouts.contains_key(*layout)) {

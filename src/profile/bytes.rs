@@ -1,4 +1,4 @@
-//! Values to and from the bytes of a device's memory.
+//! Converts values to and from the bytes of a device's memory.
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
 
@@ -7,11 +7,11 @@ use super::text::{self, TextLayout};
 use super::{Order, TimeForm, Type, Value};
 use crate::modbus::{wire_bytes, words};
 
-/// What the high word of a `Mod10k` type counts.
+/// The high word of a `Mod10k` type counts in units of this.
 const MOD_10K: i128 = 10_000;
 
 impl Order {
-    /// The bytes of the device's memory that these cells carry.
+    /// Returns the bytes of the device's memory that these cells carry.
     pub fn memory_of(self, addressing: Addressing, cells: &[u16]) -> Vec<u8> {
         match addressing {
             Addressing::Bytes => cells.iter().map(|cell| *cell as u8).collect(),
@@ -20,7 +20,7 @@ impl Order {
         }
     }
 
-    /// The registers that carry these bytes of the device's memory.
+    /// Returns the registers that carry these bytes of the device's memory.
     pub fn registers_of(self, mut memory: Vec<u8>) -> Vec<u16> {
         memory.resize(memory.len().next_multiple_of(2), 0);
         words(&if self.swaps_pairs() { swap_pairs(memory) } else { memory })

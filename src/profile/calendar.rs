@@ -1,4 +1,4 @@
-//! Stepping through the calendar in an archive's own intervals, and the interval that a stamp stands for.
+//! Steps through the calendar in an archive's own intervals, and finds the interval that a stamp stands for.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use chrono::{Datelike, Days, Months, NaiveDateTime, NaiveTime, TimeDelta, Timeli
 use super::archive::{ArchiveKind, Stamp};
 
 impl ArchiveKind {
-    /// The time that lies this number of intervals later, or earlier. An archive with no fixed step has none.
+    /// Returns the time that lies this number of intervals later, or earlier. An archive with no fixed step has none.
     pub fn shifted(self, time: NaiveDateTime, steps: i64) -> Option<NaiveDateTime> {
         let months = u32::try_from(steps.unsigned_abs()).ok().map(Months::new);
         match self {
@@ -19,7 +19,8 @@ impl ArchiveKind {
         }
     }
 
-    /// The intervals from one time to another. The count is rounded, since a stamp may miss its hour by a few seconds.
+    /// Counts the intervals from one time to another. The count is rounded, since a stamp may miss its hour by a few
+    /// seconds.
     pub fn steps_between(self, from: NaiveDateTime, to: NaiveDateTime) -> Option<i64> {
         let rounded = |step: i64| ((to - from).num_seconds() + step / 2).div_euclid(step);
         match self {
@@ -34,7 +35,7 @@ impl ArchiveKind {
         }
     }
 
-    /// The beginning of the calendar hour, day or month in which the time lies.
+    /// Returns the beginning of the calendar hour, day or month in which the time lies.
     pub fn start_of(self, time: NaiveDateTime) -> Option<NaiveDateTime> {
         let midnight = time.date().and_time(NaiveTime::MIN);
         match self {
@@ -45,8 +46,8 @@ impl ArchiveKind {
         }
     }
 
-    /// The moment at which a device with this report day and hour closes the interval of the calendar hour, day or
-    /// month in which the time lies. A month that is too short for the day closes on its last.
+    /// Returns the moment at which a device with this report day and hour closes the interval of the calendar hour, day
+    /// or month in which the time lies. A month that is too short for the day closes on its last.
     pub fn report_time(self, time: NaiveDateTime, day: u32, hour: u32) -> Option<NaiveDateTime> {
         let start = self.start_of(time)?;
         let day = if self == Self::Monthly { day.clamp(1, start.num_days_in_month().into()) } else { 1 };
@@ -56,7 +57,7 @@ impl ArchiveKind {
 }
 
 impl Stamp {
-    /// The interval that a record with this stamp covers, if the stamp's meaning is known.
+    /// Returns the interval that a record with this stamp covers, if the stamp's meaning is known.
     pub fn covered(self, kind: ArchiveKind, stamp: NaiveDateTime) -> Option<Range<NaiveDateTime>> {
         let end = match self {
             Self::Unknown => return None,
@@ -69,7 +70,8 @@ impl Stamp {
         Some(kind.shifted(end, -1)?..end)
     }
 
-    /// The intervals from one record to another. A stamp that may lie anywhere in its interval counts as that interval.
+    /// Counts the intervals from one record to another. A stamp that may lie anywhere in its interval counts as the
+    /// start of that interval.
     pub fn steps_between(self, kind: ArchiveKind, from: NaiveDateTime, to: NaiveDateTime) -> Option<i64> {
         let anywhere = self == Self::Within || self == Self::EndLessOneSecond && kind == ArchiveKind::Hourly;
         if anywhere {

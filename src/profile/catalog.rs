@@ -1,4 +1,4 @@
-//! The models that the program knows.
+//! Lists the models that the program knows.
 
 use std::sync::{Arc, LazyLock};
 
@@ -45,7 +45,7 @@ impl Catalog {
         PARSED.clone()
     }
 
-    /// The text of a shipped model's profile.
+    /// Returns the text of a shipped model's profile.
     pub fn shipped_text(id: &str) -> Option<&'static str> {
         SHIPPED.into_iter().find(|text| Profile::parse(text).is_ok_and(|profile| *profile.id() == id))
     }
@@ -63,19 +63,19 @@ impl Catalog {
         self.choices().find(|profile| *profile.id() == id)
     }
 
-    /// The models that a device is tried against.
+    /// Returns the models that a device is tried against.
     pub fn iter(&self) -> impl Iterator<Item = &Arc<Profile>> + Clone {
         self.models.iter()
     }
 
-    /// The models that the user can choose: those of [`Self::iter`], and the generic one last.
+    /// Returns the models that the user can choose: those of [`Self::iter`], and the generic one last.
     pub fn choices(&self) -> impl Iterator<Item = &Arc<Profile>> + Clone {
         self.models.iter().chain(&self.generic)
     }
 }
 
 impl Profile {
-    /// Whether its registers are a list that the user keeps for one device.
+    /// Returns whether its registers are a list that the user keeps for one device.
     pub fn is_generic(&self) -> bool {
         *self.id() == "generic"
     }

@@ -1,4 +1,4 @@
-//! Values to and from cells, and to and from the bytes of a record.
+//! Converts values to and from cells, and to and from the bytes of a record.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use super::bytes::{decode_bytes, encode_bytes, swap_pairs};
 use super::{Absence, Access, Addressing, Param, Reading, SuspectReason, Type, Value, text};
 use crate::modbus::{Table, wire_bytes, words};
 
-/// Cells as read from a device: registers, bits, or bytes where addresses count bytes.
+/// Holds cells as they were read from a device: registers, bits, or bytes where addresses count bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct RegisterImage(BTreeMap<(Table, u32), u16>);
 
@@ -19,7 +19,7 @@ impl RegisterImage {
         addresses.into_iter().map(|address| self.0.get(&(table, address)).copied()).collect()
     }
 
-    /// A parameter's own cells.
+    /// Returns a parameter's own cells.
     pub fn cells(&self, param: &Param) -> Option<Vec<u16>> {
         self.get(param.table, param.cells())
     }
@@ -96,7 +96,7 @@ impl Param {
         }
     }
 
-    /// The value before its scale and offset.
+    /// Returns the value before its scale and offset.
     fn stored_value(&self, memory: &[u8], fraction: &[u16]) -> Option<Value> {
         let mut value = decode_bytes(self.kind, self.order, memory)?;
         if let (Value::Int(int), Some((low, high))) = (&mut value, self.bits) {
@@ -160,7 +160,7 @@ impl Param {
         Some(())
     }
 
-    /// The bytes as the device's own memory holds them.
+    /// Returns the bytes as the device's own memory holds them.
     pub(super) fn memory(&self, cells: &[u16]) -> Vec<u8> {
         self.memory_of(self.kind, cells)
     }
@@ -211,7 +211,7 @@ impl Param {
         }
     }
 
-    /// The value that a stored number stands for.
+    /// Returns the value that a stored number stands for.
     pub(super) fn scaled(&self, stored: f64) -> f64 {
         let scale = self.scale.unwrap_or(1.0);
         // Dividing by 100 gives the nearest number to the decimal; multiplying by 0.01 does not.
@@ -225,7 +225,7 @@ impl Param {
         format!("{sum:.*}", decimals(product).max(decimals(offset))).parse().unwrap_or(sum)
     }
 
-    /// The stored number for a value, before any rounding.
+    /// Returns the stored number for a value, before any rounding.
     pub(super) fn unscaled(&self, value: f64) -> f64 {
         (value - self.offset.unwrap_or(0.0)) / self.scale.unwrap_or(1.0)
     }

@@ -1,4 +1,4 @@
-//! Conditions on a device's own values: firmware, model bits, channel counts.
+//! Defines conditions on a device's own values, such as its firmware, model bits and channel counts.
 
 use std::collections::BTreeMap;
 
@@ -41,7 +41,7 @@ impl Condition {
         }
     }
 
-    /// A value of this subject that meets all the conditions, if any of them tests it.
+    /// Finds a value of this subject that meets all the conditions, if any of them tests it.
     pub fn passing(conditions: &[Self], subject: &Id) -> Option<i64> {
         let own = || conditions.iter().filter(|condition| condition.subject() == subject);
         let mut likely = own().flat_map(|condition| match condition {
@@ -54,12 +54,12 @@ impl Condition {
         likely.find(|value| own().all(|condition| condition.holds_for(*value)))
     }
 
-    /// `None` while its subject is not known.
+    /// Returns `None` while the subject is not known.
     pub fn holds(&self, facts: &Facts) -> Option<bool> {
         facts.get(self.subject()).map(|value| self.holds_for(*value))
     }
 
-    /// Whether none of the conditions is known to fail.
+    /// Returns whether none of the conditions is known to fail.
     pub(super) fn none_fails(conditions: &[Self], facts: &Facts) -> bool {
         conditions.iter().all(|condition| condition.holds(facts) != Some(false))
     }

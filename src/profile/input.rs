@@ -8,17 +8,17 @@ use crate::modbus::parse_hex;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum BadValue {
     NotANumber,
-    /// Not a whole number of the parameter's steps.
+    /// The value is not a whole number of the parameter's steps.
     NotWhole,
     OutOfRange,
     NotAChoice,
     NotATime,
-    /// Too long, or with a character that the device cannot hold.
+    /// The text is too long, or has a character that the device cannot hold.
     BadText,
     BadBytes,
 }
 
-/// A finite number with a decimal point or comma, or in hex after `0x`. Spaces may group thousands.
+/// Parses a finite number with a decimal point or comma, or in hex after `0x`. Spaces may group thousands.
 pub fn parse_number(text: &str) -> Option<f64> {
     let text = plain_number(text)?;
     parse_int(&text).map(|int| int as f64).or_else(|| text.parse().ok()).filter(|number: &f64| number.is_finite())
@@ -42,7 +42,8 @@ fn parse_int(plain: &str) -> Option<i128> {
     }
 }
 
-/// `2025-03-14` or `14.03.2025`, then perhaps a time after a space or `T`. The flag tells whether a time was given.
+/// Parses `2025-03-14` or `14.03.2025`, with an optional time after a space or `T`. The flag tells whether a time was
+/// given.
 pub fn parse_time(text: &str) -> Option<(NaiveDateTime, bool)> {
     let text = text.trim().replace('T', " ");
     let parsed = ["%Y-%m-%d", "%d.%m.%Y"].into_iter().find_map(|date| {
@@ -76,7 +77,7 @@ impl Param {
         self.check(&value)
     }
 
-    /// A number as the kind of value that this parameter reads as.
+    /// Converts a number to the kind of value that this parameter reads as.
     pub fn value_of(&self, number: f64) -> Result<Value, BadValue> {
         match self.kind {
             _ if self.scale.is_some() || self.has_fraction() => Ok(Value::F64(number)),
@@ -88,7 +89,7 @@ impl Param {
         }
     }
 
-    /// Whether the device may be given this value. Returns it as it will read back.
+    /// Checks that the device may be given this value, and returns it as it will read back.
     pub fn check(&self, value: &Value) -> Result<Value, BadValue> {
         if self.kind.is_number() {
             let number = value.number().ok_or(BadValue::NotANumber)?;
@@ -121,7 +122,7 @@ impl Param {
         })
     }
 
-    /// The minimum and maximum allowed number: the profile's, or else the type's.
+    /// Returns the minimum and maximum allowed number: the profile's, or else the type's.
     pub fn limits(&self) -> (Option<f64>, Option<f64>) {
         let stored = self.raw_range().filter(|_| self.exponent.is_none());
         let ends = stored.map(|(min, max)| [min, max].map(|raw| self.scaled(raw as f64)));

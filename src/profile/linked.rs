@@ -1,4 +1,5 @@
-//! Values that depend on cells at another address: a total with a distant fraction, and a scale in another register.
+//! Handles values that depend on cells at another address: a total with a distant fraction, and a scale in another
+//! register.
 
 use std::borrow::Cow;
 use std::ops::RangeInclusive;
@@ -38,12 +39,13 @@ impl Param {
         Some(LinkedParts { steady: own(), moving })
     }
 
-    /// Whether it can be encoded only after [`Self::as_held`].
+    /// Returns whether it can be encoded only after [`Self::as_held`].
     pub fn depends_on_held_cells(&self) -> bool {
         self.exponent.is_some() || matches!(self.kind, Type::Text(_)) && !self.secret
     }
 
-    /// The parameter with the scale and the text layout that the device has now. `None` if the scale is not known.
+    /// Returns the parameter with the scale and the text layout that the device has now, or `None` if the scale is not
+    /// known.
     pub fn as_held(&self, image: &RegisterImage) -> Option<Cow<'_, Self>> {
         match (&self.exponent, image.cells(self)) {
             (Some(exponent), _) => self.with_exponent(exponent.read(image)).ok().map(Cow::Owned),
@@ -54,7 +56,7 @@ impl Param {
         }
     }
 
-    /// The error is what the value reads as while its exponent is of no use.
+    /// Applies the exponent. If the exponent is unusable, the error is the reading that the value gets.
     pub(super) fn with_exponent(&self, exponent: Reading) -> Result<Self, Reading> {
         let power = match (exponent.code(), exponent) {
             (_, Reading::Absent(absence)) => return Err(Reading::Absent(absence)),

@@ -22,13 +22,14 @@ impl Profile {
         Ok(profile)
     }
 
-    /// The same model, resolved with these facts.
+    /// Resolves the same model with these facts.
     pub fn resolve(&self, facts: Facts) -> Self {
         expand::resolve(self.spec.clone(), facts)
     }
 }
 
-/// The last line that names the id, or its form before repeating. Of two ids that clash, the later one is reported.
+/// Returns the last line that names the id, or its form before repeating. Of two ids that clash, the later one is
+/// reported.
 fn line_of(text: &str, id: &str) -> Option<usize> {
     let bare = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
     let last = |same: &dyn Fn(&str) -> bool| {

@@ -1,4 +1,5 @@
-//! Devices as data: the RON schema and its validation, values to and from registers, and planning the fewest reads.
+//! Describes devices as data. It holds the RON schema and its validation, converts values to and from registers, and
+//! plans reads.
 
 mod archive;
 mod archive_checks;

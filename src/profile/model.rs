@@ -1,4 +1,4 @@
-//! A profile, resolved for one device.
+//! Holds a profile that is resolved for one device.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::ops::Range;
@@ -72,7 +72,7 @@ impl Profile {
         &self.spec.id
     }
 
-    /// The settings with which the model leaves the factory.
+    /// Returns the settings with which the model leaves the factory.
     pub fn factory_settings(&self) -> SerialSettings {
         let line = &self.spec.line;
         SerialSettings {
@@ -99,7 +99,7 @@ impl Profile {
         group.members.iter().map(|index| &self.params[*index])
     }
 
-    /// The readable parameters of all groups of one kind.
+    /// Returns the readable parameters of all groups of one kind.
     pub fn of_kind(&self, kind: GroupKind) -> impl Iterator<Item = &Param> {
         let groups = self.groups.iter().filter(move |group| group.kind == kind);
         groups.flat_map(|group| self.members(group)).filter(|param| param.readable())
@@ -117,29 +117,29 @@ impl Profile {
         self.archives.iter().find(|archive| archive.spec.id == id)
     }
 
-    /// Whether this parameter's value decides what else the device has.
+    /// Returns whether this parameter's value decides what else the device has.
     pub fn decides(&self, param: &Param) -> bool {
         self.subjects.contains(&param.id)
     }
 
-    /// The parameters that decide what the device has, and that can be read now but have not been.
+    /// Returns the parameters that decide what the device has, and that can be read now but have not been.
     pub fn undecided(&self) -> impl Iterator<Item = &Param> {
         let there = |param: &Param| param.conditions.iter().all(|condition| condition.holds(&self.facts) == Some(true));
         self.readable().filter(move |param| self.decides(param) && !self.facts.contains_key(&param.id) && there(param))
     }
 
-    /// Whether protected settings are open; `None` if the device has no such state or it was not read.
+    /// Returns whether protected settings are open, or `None` if the device has no such state or it was not read.
     pub fn access_open(&self, readings: &Readings) -> Option<bool> {
         self.spec.open_when.iter().filter_map(|condition| holds_in(condition, readings)).max()
     }
 
-    /// The faults that are set or chosen, each with its parameter.
+    /// Returns the faults that are set or chosen, each with its parameter.
     pub fn faults<'a>(&'a self, readings: &'a Readings) -> impl Iterator<Item = (&'a Param, &'a Item)> {
         let coded = self.of_kind(GroupKind::Live).filter_map(|param| Some((param, readings.get(&param.id)?.code()?)));
         coded.flat_map(|(param, code)| param.items(code).filter(|item| item.fault).map(move |item| (param, item)))
     }
 
-    /// The facts as they stand after this image; `None` if it changes none.
+    /// Returns the facts with this image's values applied, or `None` if it changes none.
     pub fn facts_after(&self, image: &RegisterImage) -> Option<Facts> {
         let deciding = self.subjects.iter().filter_map(|id| self.param(id));
         let mut changed = deciding
@@ -156,7 +156,7 @@ fn holds_in(condition: &Condition, readings: &Readings) -> Option<bool> {
 }
 
 impl TextTemplate {
-    /// The texts of the parts that apply; `None` if a value that decides this was not read.
+    /// Returns the texts of the parts that apply, or `None` if a value that decides this was not read.
     pub fn parts(&self, readings: &Readings) -> Option<Vec<&Label>> {
         let mut texts = Vec::new();
         for part in &self.parts {
@@ -170,7 +170,7 @@ impl TextTemplate {
 }
 
 impl Command {
-    /// What is written, from the command's address on; `None` if the values do not fit the arguments.
+    /// Returns the cells to write from the command's address on, or `None` if the values do not fit the arguments.
     pub fn cells(&self, values: &[Value]) -> Option<Vec<u16>> {
         let offset = |cell: u32| (cell - u32::from(self.spec.address)) as usize;
         let len = self.args.iter().map(|arg| offset(arg.span().end)).fold(self.spec.span.max(1).into(), usize::max);
@@ -186,7 +186,7 @@ impl Command {
 }
 
 impl Archive {
-    /// A record's length in bytes.
+    /// Returns a record's length in bytes.
     pub fn record_size(&self) -> usize {
         let last_field = || self.fields.iter().flat_map(Param::cells).max().map_or(0, |cell| cell as usize + 1);
         // A file's descriptor gives the length of its records, with whatever follows their fields.
@@ -195,19 +195,19 @@ impl Archive {
         if self.spec.size > 0 { self.spec.size.into() } else { last_field() + check }
     }
 
-    /// The same record with another time.
+    /// Returns the same record with another time.
     pub fn restamped(&self, record: &[u8], time: NaiveDateTime) -> Vec<u8> {
         let mut record = record.to_vec();
         self.field(&Role::Time).and_then(|field| field.write_field(&Value::Time(time), &mut record));
         record
     }
 
-    /// The interval that a record with this stamp covers, if the profile says what a stamp means.
+    /// Returns the interval that a record with this stamp covers, if the profile says what a stamp means.
     pub fn covered(&self, stamp: NaiveDateTime) -> Option<Range<NaiveDateTime>> {
         self.spec.stamp.covered(self.spec.kind, stamp)
     }
 
-    /// The intervals from one record's stamp to another's.
+    /// Counts the intervals from one record's stamp to another's.
     pub fn steps_between(&self, from: NaiveDateTime, to: NaiveDateTime) -> Option<i64> {
         self.spec.stamp.steps_between(self.spec.kind, from, to)
     }

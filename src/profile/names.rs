@@ -1,4 +1,4 @@
-//! What things in a profile are called: ids for scripts, labels for people.
+//! Defines the names in a profile: ids for scripts, and labels for people.
 
 use std::borrow::Borrow;
 use std::fmt;
@@ -51,7 +51,7 @@ impl fmt::Display for Id {
     }
 }
 
-/// Written as `("русский", "English")`, or as one string for both.
+/// A label is written as `("русский", "English")`, or as one string for both.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Label {
     pub ru: Arc<str>,
@@ -63,7 +63,7 @@ impl Label {
         Self { ru: text.into(), en: text.into() }
     }
 
-    /// Whether either language's text is this one, in any case.
+    /// Returns whether either language's text is this one, in any case.
     pub fn is(&self, text: &str) -> bool {
         let text = text.to_lowercase();
         self.ru.to_lowercase() == text || self.en.to_lowercase() == text

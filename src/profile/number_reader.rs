@@ -1,4 +1,4 @@
-//! Reading one numeric field from many records, with no allocation for each.
+//! Reads one numeric field from many records without allocating.
 
 use super::{Addressing, Param, Value, decode_bytes};
 
@@ -10,7 +10,7 @@ const POWERS_OF_TEN: [f64; 23] = [
 /// Gives the same as `field.read_field(record).number()`, some twenty times faster for a plain field.
 pub struct NumberReader<'a> {
     field: &'a Param,
-    /// False if the field has a property that only the full decoder knows.
+    /// This is false if the field has a property that only the full decoder knows.
     is_plain: bool,
     /// The stored number is divided by this, if that is how the scale applies.
     divisor: Option<f64>,
@@ -27,7 +27,7 @@ impl<'a> NumberReader<'a> {
         Self { field, is_plain: is_field && !is_limited && !is_derived, divisor: divisor.filter(divides) }
     }
 
-    /// `None` for a value that is absent or doubtful.
+    /// Returns `None` for a value that is absent or suspect.
     pub fn read(&self, record: &[u8]) -> Option<f64> {
         let field = self.field;
         if !self.is_plain {
@@ -63,7 +63,7 @@ fn number(value: &Value) -> Option<f64> {
     }
 }
 
-/// The decimal with the fewest digits that reads back as this `f32`; `None` where only printing it can tell.
+/// Returns the decimal with the fewest digits that reads back as this `f32`, or `None` if only printing it can tell.
 fn shortest_decimal(float: f32) -> Option<f64> {
     let size = f64::from(float.abs());
     if size == 0.0 {
@@ -92,7 +92,7 @@ mod tests {
     use super::*;
     use crate::profile::Catalog;
 
-    /// The same numbers on every run.
+    /// Gives the same numbers on every run.
     fn noise() -> impl Iterator<Item = u32> {
         let next = |state: &u64| Some(state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1));
         std::iter::successors(Some(1), next).map(|state| (state >> 32) as u32)

@@ -1,4 +1,4 @@
-//! One parameter of one device, with its repeat and its variants resolved.
+//! Holds one parameter of one device, with its repeat and its variants resolved.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -7,7 +7,8 @@ use super::text::TextLayout;
 use super::{Access, Addressing, Aggregation, Condition, Id, Item, Label, Order, Role, Show, TimeForm, Type};
 use crate::modbus::{RegisterAddress, Table};
 
-/// Also a field of a record or an argument of a command. [`super::schema::ParamSpec`] says what each member means.
+/// This also serves as a field of a record or an argument of a command. [`super::schema::ParamSpec`] says what each
+/// member means.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Param {
     pub id: Id,
@@ -37,7 +38,7 @@ pub struct Param {
     pub show: Show,
     pub access: Access,
     pub conditions: Vec<Condition>,
-    /// False if a condition is known to fail on this device.
+    /// This is false if a condition is known to fail on this device.
     pub fitted: bool,
     pub role: Option<Role>,
     pub tally: Option<Aggregation>,
@@ -72,7 +73,7 @@ impl Type {
         }
     }
 
-    /// The minimum and maximum value of an integer type.
+    /// Returns the minimum and maximum value of an integer type.
     pub fn int_range(self) -> Option<(i128, i128)> {
         let bits = 8 * self.bytes().min(8) as u32;
         match self {
@@ -94,7 +95,7 @@ impl Type {
         matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U48 | Self::U64)
     }
 
-    /// Whether it is an integer in two's complement.
+    /// Returns whether it is an integer in two's complement.
     pub fn is_signed(self) -> bool {
         matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I48 | Self::I64)
     }
@@ -105,12 +106,12 @@ impl Type {
 }
 
 impl Param {
-    /// The address of its first cell.
+    /// Returns the address of its first cell.
     pub fn start(&self) -> RegisterAddress {
         RegisterAddress { table: self.table, address: self.address }
     }
 
-    /// The number of cells in one value of its type.
+    /// Returns the number of cells in one value of its type.
     pub fn width(&self) -> u32 {
         self.width_of(self.kind)
     }
@@ -128,21 +129,21 @@ impl Param {
         self.fraction_type.unwrap_or(self.kind)
     }
 
-    /// The cells of a total's fraction, whether it is near or distant.
+    /// Returns the cells of a total's fraction, whether it is near or distant.
     pub fn fraction_span(&self) -> Option<Span> {
         let near = self.fraction.map(|above| u32::from(self.address) + u32::from(above));
         let start = near.or(self.fraction_at.map(u32::from))?;
         Some(start..start + self.width_of(self.fraction_kind()))
     }
 
-    /// The cells that must come in one reply. They include a fraction, unless it is distant.
+    /// Returns the cells that must come in one reply. They include a fraction, unless it is distant.
     pub fn span(&self) -> Span {
         let start = u32::from(self.address);
         let near = self.fraction_span().filter(|_| self.fraction.is_some());
         start..near.map_or(start + self.width(), |fraction| fraction.end)
     }
 
-    /// Its own cells: those of the whole part, then those of the fraction.
+    /// Lists the cells of the whole part, and then those of the fraction.
     pub fn cells(&self) -> impl Iterator<Item = u32> + use<> {
         let start = u32::from(self.address);
         (start..start + self.width()).chain(self.fraction_span().unwrap_or_default())
@@ -156,7 +157,7 @@ impl Param {
         self.fitted && matches!(self.access, Access::Write | Access::Protected | Access::WriteOnly)
     }
 
-    /// Whether it is a measured quantity, which can be plotted and averaged, and not a code or a label.
+    /// Returns whether it is a measured quantity, which can be plotted and averaged, and not a code or a label.
     pub fn is_quantity(&self) -> bool {
         let plain = self.choices.is_none() && self.flags.is_none() && self.show == Show::Plain;
         self.kind.is_number() && plain && self.role != Some(Role::Serial) && !self.secret
@@ -166,13 +167,13 @@ impl Param {
         self.choices.as_deref()?.iter().find(|item| item.code == code)
     }
 
-    /// The chosen choice, or the flags that are set.
+    /// Returns the choice with this code, or the flags that are set in it.
     pub fn items(&self, code: i64) -> impl Iterator<Item = &Item> {
         let set = self.flags.as_deref().unwrap_or_default().iter().filter(move |item| code >> item.code & 1 == 1);
         self.choice(code).into_iter().chain(set)
     }
 
-    /// The stored numbers that fit its type and its bits.
+    /// Returns the stored numbers that fit its type and its bits.
     pub(super) fn raw_range(&self) -> Option<(i128, i128)> {
         let Some((low, high)) = self.bits else { return self.kind.int_range() };
         let count = 1i128 << (high - low + 1);

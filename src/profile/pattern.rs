@@ -1,4 +1,4 @@
-//! Ids with `{n}` and `{k}` in them, outside a repeated group. Such an id stands for every parameter that fits it.
+//! Matches ids that have `{n}` and `{k}` outside a repeated group. Such an id stands for every parameter that fits it.
 
 use super::condition::Condition;
 use super::model::Profile;
@@ -53,12 +53,12 @@ impl<'a> CounterValues<'a> {
 }
 
 impl Profile {
-    /// The parameters that fit the pattern, whether or not this device has them.
+    /// Returns the parameters that fit the pattern, whether or not this device has them.
     pub(super) fn matching<'a>(&'a self, pattern: &'a str) -> impl Iterator<Item = (&'a Param, CounterValues<'a>)> {
         self.params.iter().filter_map(move |param| Some((param, CounterValues::find(pattern, &param.id)?)))
     }
 
-    /// The pattern itself if nothing fits it, or the first of `others` that names no parameter for some match.
+    /// Returns the pattern itself if nothing fits it, or the first of `others` that names no parameter for some match.
     pub(super) fn unknown_among(&self, pattern: &Id, others: &[&Id]) -> Option<Id> {
         if self.matching(pattern).next().is_none() {
             return Some(pattern.clone());

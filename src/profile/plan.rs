@@ -1,4 +1,4 @@
-//! The fewest reads that cover a set of parameters.
+//! Plans the fewest reads that cover a set of parameters.
 
 use std::collections::BTreeSet;
 
@@ -18,7 +18,7 @@ pub struct Block {
 pub type ReadBoundaries = BTreeSet<(Table, u32)>;
 
 impl Block {
-    /// The smallest block that holds all of these parameters of one table.
+    /// Returns the smallest block that holds all of these parameters of one table.
     pub fn around(params: &[&Param]) -> Option<Self> {
         let start = params.iter().map(|param| param.address).min()?;
         let end = params.iter().map(|param| param.span().end).max()?;
@@ -73,7 +73,7 @@ pub fn plan<'a>(
     runs
 }
 
-/// Whether a read of this parameter may include a cell that nobody asked for.
+/// Returns whether a read of this parameter may include a cell that nobody asked for.
 fn may_span(profile: &Profile, param: &Param, cell: u32) -> bool {
     let cell = (param.table, cell);
     let mapped = profile.mapped.contains(&cell);

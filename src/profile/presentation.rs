@@ -1,4 +1,4 @@
-//! How the window and the reports arrange a device's parameters. Nothing here changes what is read or written.
+//! Arranges a device's parameters for the window and the reports. Nothing here changes what is read or written.
 
 use std::collections::BTreeMap;
 
@@ -44,7 +44,7 @@ impl Profile {
         self.listed(&self.spec.presentation.first_page)
     }
 
-    /// For each setting that has one, the live value that it affects.
+    /// Maps each setting to the live value that it affects, if there is one.
     pub fn affected_values(&self) -> BTreeMap<&Id, &Param> {
         let mut pairs = BTreeMap::new();
         for (setting, value) in &self.spec.presentation.affects {
@@ -57,7 +57,7 @@ impl Profile {
         pairs
     }
 
-    /// The circuits that have a pipe in use.
+    /// Returns the circuits that have a pipe in use.
     pub fn circuits(&self, readings: &Readings) -> Vec<Circuit<'_>> {
         let fails = |condition: &Condition| {
             let code = readings.get(condition.subject()).and_then(|reading| reading.code());

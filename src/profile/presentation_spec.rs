@@ -1,4 +1,4 @@
-//! The part of a profile's RON file that chooses key settings and describes the pipes.
+//! Defines the part of a profile's RON file that chooses key settings and describes the pipes.
 
 use std::collections::BTreeMap;
 
@@ -16,7 +16,7 @@ pub struct PresentationSpec {
     pub(super) first_page: Vec<Id>,
     /// The commands that are offered on that page.
     pub first_page_commands: Vec<Id>,
-    /// For a setting, the live value that is shown beside it.
+    /// Maps a setting to the live value that is shown beside it.
     pub(super) affects: BTreeMap<Id, Id>,
     pub(super) circuits: Vec<CircuitSpec>,
 }

@@ -1,4 +1,4 @@
-//! A user's own register list, and the profile that it stands for.
+//! Holds a user's own register list, and makes a profile from it.
 
 use std::fmt::Write;
 
@@ -35,10 +35,10 @@ pub struct Register {
     pub writable: bool,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub write_only: bool,
-    /// The device lacks functions 5 and 6. One register that says so speaks for the whole list.
+    /// The device lacks functions 5 and 6. If one register sets this, it applies to the whole list.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub no_single_write: bool,
-    /// The device takes no merged reads. One register that says so speaks for the whole list.
+    /// The device takes no merged reads. If one register sets this, it applies to the whole list.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub read_alone: bool,
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -50,7 +50,7 @@ pub struct Register {
 pub struct RegisterList(pub Vec<Register>);
 
 impl RegisterList {
-    /// The list that a generic device's profile was made from, table by table.
+    /// Returns the list that a generic device's profile was made from, table by table.
     pub fn of(profile: &Profile) -> Self {
         let register = |param: &Param| Register {
             id: param.id.clone(),
@@ -86,7 +86,7 @@ impl RegisterList {
         })
     }
 
-    /// A profile file with one polled group for each table.
+    /// Writes a profile file with one polled group for each table.
     pub fn profile_text(&self, id: &Id, name: &Label) -> String {
         let mut text = format!("(\n    version: 2,\n    id: {},\n    name: {},\n", quoted(id), label(name));
         let line = [
@@ -133,7 +133,7 @@ impl Register {
     }
 }
 
-/// The id and the names of a table's group. They are data of the profile, which carries both languages.
+/// Returns the id and the names of a table's group. They are data of the profile, which carries both languages.
 fn group_of(table: Table) -> (&'static str, &'static str, &'static str) {
     match table {
         Table::Coil => ("all-coils", "Регистры флагов", "Coils"),

@@ -1,4 +1,4 @@
-//! A profile as it stands in its RON file. `docs/profiles.md` is the reference for authors.
+//! Defines a profile as it stands in its RON file. `docs/profiles.md` is the reference for authors.
 //!
 //! In a repeated group, `{n}` and `{k}` in ids, labels and conditions stand for the first and the second counter.
 
@@ -29,13 +29,15 @@ pub enum Family {
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct ServerIdSpec {
-    /// How its version begins.
+    /// The model's version begins with one of these.
     pub versions: Vec<String>,
-    /// Its designations, in capitals and digits alone.
+    /// The model's designations are given in capitals and digits alone.
     pub names: Vec<String>,
-    /// How the version begins in a reply that names no model, for this one to be offered. With none, it is always offered.
+    /// If a reply names no model, this model is offered when the version begins with this text. With `None`, it is
+    /// always offered.
     pub likely: Option<String>,
-    /// How the only other versions begin that may be read as this model. With none, the user may choose it for any version.
+    /// Other versions may be read as this model only if they begin with one of these. With `None`, the user may choose
+    /// it for any version.
     pub compatible: Option<Vec<String>>,
 }
 
@@ -46,21 +48,21 @@ pub struct LineSpec {
     pub bauds: Vec<u32>,
     pub parity: Parity,
     pub stop_bits: StopBits,
-    /// The likeliest first.
+    /// The likeliest framing comes first.
     pub framings: Vec<Framing>,
     pub unit: UnitId,
     /// An address that every device of this model answers.
     pub any_unit: Option<UnitId>,
-    /// How long the device may take to begin its answer.
+    /// The device may take this long to begin its answer.
     pub read_ms: u64,
     pub write_ms: u64,
     /// The maximum number of cells in one read.
     pub max_read: u16,
-    /// Whether one register is written with function 6 rather than 16.
+    /// One register is written with function 6 rather than 16.
     pub single_write: bool,
     /// The device has function 72, which writes and reads in one request and carries that request's number.
     pub numbered: bool,
-    /// Whether one request may read several parameters.
+    /// One request may read several parameters.
     pub merge_reads: bool,
 }
 
@@ -88,13 +90,13 @@ impl Default for LineSpec {
 pub enum Order {
     #[default]
     Abcd,
-    /// Low word first. Text and byte-wise dates then start in a register's low byte.
+    /// The low word comes first. Text and byte-wise dates then start in a register's low byte.
     Cdab,
     Badc,
     Dcba,
 }
 
-/// What one address holds. The code calls it a cell.
+/// Tells what one address holds. The code calls that a cell.
 #[derive(Clone, Copy, Debug, Default, Deserialize, PartialEq, Eq)]
 pub enum Addressing {
     #[default]
@@ -117,7 +119,7 @@ pub struct FactSpec {
 pub struct Item {
     pub code: i64,
     pub name: Label,
-    /// Listed among the active faults while it is set or chosen.
+    /// The item is listed among the active faults while it is set or chosen.
     #[serde(default)]
     pub fault: bool,
     #[serde(default)]
@@ -156,11 +158,11 @@ pub struct GroupSpec {
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
 pub enum GroupKind {
-    /// Read on connecting and on request.
+    /// The group is read on connecting and on request.
     Info,
-    /// Changes by itself, so it is polled.
+    /// The values change by themselves, so they are polled.
     Live,
-    /// Saved to settings files and compared, whether writable or not.
+    /// The values are saved to settings files and compared, whether they are writable or not.
     Settings,
 }
 
@@ -219,7 +221,7 @@ pub struct ParamSpec {
     pub text_order: Option<Order>,
     /// The lowest and highest bit of a packed field. A write keeps the other bits.
     pub bits: Option<(u8, u8)>,
-    /// How many cells above `address` a total keeps its fraction.
+    /// A total keeps its fraction this number of cells above `address`.
     pub fraction: Option<u16>,
     /// The address of a fraction that may be too far away for one read. It moves with the strides.
     pub fraction_at: Option<u16>,
@@ -250,15 +252,15 @@ pub struct ParamSpec {
     #[serde(default)]
     pub variants: Vec<Variant>,
     pub role: Option<Role>,
-    /// How values over time combine.
+    /// Tells how values over time combine.
     pub tally: Option<Aggregation>,
-    /// Shown on the overview and in a new plot's choice.
+    /// The value is shown on the overview and offered for a new plot.
     #[serde(default)]
     pub overview: bool,
     /// The value is specific to one device, so it is not copied to another unless the user asks.
     #[serde(default)]
     pub own: bool,
-    /// A password: masked wherever it is shown or logged.
+    /// The value is a password, so it is masked wherever it is shown or logged.
     #[serde(default)]
     pub secret: bool,
     /// The parameter that holds this one's ADC code.
@@ -319,9 +321,9 @@ pub enum Show {
     #[default]
     Plain,
     Hex,
-    /// High byte, a point, low byte: 0x0203 is 2.03.
+    /// The value is shown as its high byte, a point and its low byte: 0x0203 is 2.03.
     Version,
-    /// A choice with its code beside it, for lists in which names repeat.
+    /// A choice is shown with its code, for lists in which names repeat.
     Coded,
 }
 
@@ -330,15 +332,15 @@ pub enum Access {
     #[default]
     Read,
     Write,
-    /// Written only after the device is unlocked.
+    /// It is written only after the device is unlocked.
     Protected,
     /// It can be written but not read, so no read spans it.
     WriteOnly,
-    /// Used by the driver's own procedures. No read or edit touches it, and no merged read spans it.
+    /// Only the driver's own procedures use it. No read or edit touches it, and no merged read spans it.
     Service,
 }
 
-/// What differs in a parameter while the conditions hold. Every matching variant applies, in order.
+/// Overrides parts of a parameter while the conditions hold. Every matching variant applies, in order.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Variant {
@@ -351,7 +353,7 @@ pub struct Variant {
     pub choices: Option<Id>,
 }
 
-/// What generic code may use a parameter or a record's field for.
+/// Tells generic code what it may use a parameter or a record's field for.
 #[derive(Clone, Debug, Deserialize, PartialEq, Eq)]
 pub enum Role {
     Serial,
@@ -378,17 +380,17 @@ pub enum Role {
         succeeded: i64,
         failed: i64,
     },
-    /// In a record: its time, or when the event began.
+    /// The field holds a record's time, or the start of an event.
     Time,
-    /// In a record: which event it is.
+    /// The field holds an event's code.
     Code,
-    /// In a record: when the event ended.
+    /// The field holds the end of an event.
     End,
-    /// In a record: its own number, which rises by one from each record to the next.
+    /// The field holds a record's number, which rises by one from each record to the next.
     Number,
-    /// In an event's record: the value before the change. The archive's `values` gives its type.
+    /// The field holds an event's value before the change. The archive's `values` gives its type.
     Old,
-    /// In an event's record: the value after the change.
+    /// The field holds an event's value after the change.
     New,
     /// The day of the month on which the device closes a month.
     ReportDay,
@@ -424,11 +426,11 @@ pub struct CommandSpec {
     /// The minimum number of registers written.
     #[serde(default = "one")]
     pub span: u16,
-    /// `Write` or `Protected`.
+    /// This is `Write` or `Protected`.
     pub access: Access,
     #[serde(default)]
     pub args: Vec<ParamSpec>,
-    /// What is lost or put at risk. The user confirms it first.
+    /// Says what is lost or put at risk. The user confirms it first.
     pub warning: Option<Label>,
     /// The archives that it empties, so that they can be downloaded first.
     #[serde(default)]

@@ -1,4 +1,4 @@
-//! Checks of sense: values that a device accepts, but with which it cannot work properly.
+//! Checks for values that a device accepts, but with which it cannot work properly.
 
 use super::condition::Condition;
 use super::model::Profile;
@@ -32,13 +32,13 @@ pub struct SenseCheck<'a> {
 }
 
 impl SenseCheck<'_> {
-    /// Every parameter whose value decides the result.
+    /// Lists every parameter whose value decides the result.
     pub fn inputs(&self) -> impl Iterator<Item = &Id> {
         let compared = [Some(self.param), self.other].into_iter().flatten().map(|param| &param.id);
         compared.chain(self.when.iter().map(Condition::subject))
     }
 
-    /// `None` if the check passes, does not apply, or needs a value that is not known.
+    /// Returns `None` if the check passes, does not apply, or needs a value that is not known.
     pub fn failure(&self, readings: &Readings) -> Option<FailedCheck> {
         for condition in &self.when {
             if !condition.holds_for(readings.get(condition.subject())?.code()?) {
@@ -75,7 +75,7 @@ impl Profile {
         })
     }
 
-    /// The checks of settings that apply to this device.
+    /// Returns the checks of settings that apply to this device.
     pub fn sense_checks(&self) -> impl Iterator<Item = SenseCheck<'_>> {
         self.all_sense_checks().filter(|check| check.fault.is_none())
     }
@@ -84,7 +84,7 @@ impl Profile {
         without_repeats(self.sense_checks().filter_map(|check| check.failure(readings)))
     }
 
-    /// The fault bits and codes that are set, and the failed checks that count as faults.
+    /// Returns the fault bits and codes that are set, and the failed checks that count as faults.
     pub fn active_faults(&self, readings: &Readings) -> Vec<ActiveFault> {
         let fault = |param: &Param, name: &Label| ActiveFault {
             param: param.id.clone(),
@@ -103,7 +103,7 @@ impl Profile {
         faults
     }
 
-    /// Whether the device can report faults, and everything that reports them has been read.
+    /// Returns whether the device can report faults, and everything that reports them has been read.
     pub fn faults_are_known(&self, readings: &Readings) -> bool {
         let lists_faults =
             |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));

@@ -1,4 +1,4 @@
-//! The part of a profile's RON file that says which settings make sense together.
+//! Defines the part of a profile's RON file that says which settings make sense together.
 
 use serde::Deserialize;
 

@@ -1,4 +1,4 @@
-//! Versioned RON text: the form of profiles and of every file that users keep.
+//! Parses versioned RON text, which is the form of profiles and of every file that users keep.
 
 use serde::Deserialize;
 use serde::de::DeserializeOwned;

@@ -7,12 +7,12 @@ const HIGH_BYTE: u16 = 0xFF00;
 const SIGN_OF_BYTE: u16 = 0x0080;
 
 impl Param {
-    /// Whether its cells hold more than its value, so that they must be read before they are written.
+    /// Returns whether its cells hold more than its value, so that they must be read before they are written.
     pub fn shares_cells(&self) -> bool {
         self.bits.is_some() || self.spare_mask() != 0
     }
 
-    /// The bits of its last register that are no part of it.
+    /// Returns the bits of its last register that do not belong to it.
     fn spare_mask(&self) -> u16 {
         if self.addressing == Addressing::Bytes || self.kind == Type::Bool || self.kind.bytes().is_multiple_of(2) {
             return 0;

@@ -1,4 +1,4 @@
-//! The top level of a profile's RON file. `docs/profiles.md` is the reference for authors.
+//! Defines the top level of a profile's RON file. `docs/profiles.md` is the reference for authors.
 
 use std::collections::BTreeMap;
 
@@ -15,7 +15,7 @@ pub struct ProfileSpec {
     version: u32,
     pub id: Id,
     pub name: Label,
-    /// What kind of device this is, in a few words.
+    /// Says in a few words what kind of device this is.
     pub about: Option<Label>,
     #[serde(default)]
     pub family: Family,
@@ -36,12 +36,12 @@ pub struct ProfileSpec {
     /// A device for which all of these hold is this model for sure.
     #[serde(default)]
     pub recognise: Vec<Condition>,
-    /// How a device of the `Vzljot` family names itself.
+    /// Tells how a device of the `Vzljot` family names itself.
     #[serde(default)]
     pub function_17: super::schema::ServerIdSpec,
-    /// Why nothing can be written to this model.
+    /// Explains why nothing can be written to this model.
     pub read_only: Option<Label>,
-    /// What the user does on the device to open protected settings.
+    /// Tells the user what to do on the device to open protected settings.
     pub unlock: Option<Label>,
     /// Protected settings are open while any one of these holds.
     #[serde(default)]
@@ -54,7 +54,7 @@ pub struct ProfileSpec {
     /// Named lists of choices, or of bits, that parameters refer to.
     #[serde(default)]
     pub lists: BTreeMap<Id, Vec<Item>>,
-    /// Mapped but meaningless cells, which a merged read may span.
+    /// These cells exist but have no meaning. A merged read may span them.
     #[serde(default)]
     pub reserved: Vec<Reserved>,
     pub groups: Vec<GroupSpec>,
@@ -65,7 +65,7 @@ pub struct ProfileSpec {
     pub layouts: BTreeMap<Id, Vec<BlockSpec>>,
     #[serde(default)]
     pub archives: Vec<ArchiveSpec>,
-    /// What statements need to know about the records.
+    /// Holds what statements need to know about the records.
     #[serde(default)]
     pub billing: Vec<super::billing::BillingSpec>,
     #[serde(default)]

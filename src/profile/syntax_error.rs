@@ -1,4 +1,4 @@
-//! What is wrong with a piece of text, in terms that can be put into any language.
+//! Describes what is wrong with a piece of text, in terms that can be put into any language.
 
 const TWICE: &str = " stands twice";
 

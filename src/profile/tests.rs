@@ -1,4 +1,4 @@
-//! Values, typed input and faulty profiles.
+//! Tests values, typed input and faulty profiles.
 
 use super::*;
 

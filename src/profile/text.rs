@@ -1,4 +1,5 @@
-//! Text as devices store it: in Windows-1251, padded with 00 or FF, and sometimes one letter in a register.
+//! Converts text as devices store it: in Windows-1251, padded with 00 or FF, and sometimes with one letter in a
+//! register.
 
 use encoding_rs::WINDOWS_1251;
 

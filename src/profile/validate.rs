@@ -1,4 +1,4 @@
-//! What a profile must satisfy before a device is read by it.
+//! Validates a profile before any device is read by it.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,7 +18,7 @@ fn require(holds: bool, id: &Id, flaw: ValidationError) -> Validation {
     if holds { Ok(()) } else { Err((id.clone(), flaw)) }
 }
 
-/// What must hold before repeats can be unrolled safely.
+/// Checks what must hold before repeats can be unrolled safely.
 pub(super) fn size(spec: &ProfileSpec) -> Validation {
     let groups = spec.groups.iter().map(|group| (group.repeat.as_slice(), group.params.as_slice()));
     let blocks = spec.archives.iter().filter_map(|archive| spec.layouts.get(&archive.layout)).flatten();

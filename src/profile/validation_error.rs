@@ -1,4 +1,4 @@
-//! What can be wrong with a profile that parses.
+//! Lists what can be wrong with a profile that parses.
 
 use super::Id;
 
@@ -11,7 +11,7 @@ pub enum ValidationError {
     Unknown(Id),
     Overlaps(Id),
     BeyondLastAddress,
-    /// Wider than one read.
+    /// The value is wider than one read.
     TooWide,
     BadBits,
     BadScale,
@@ -19,12 +19,12 @@ pub enum ValidationError {
     BadFraction,
     /// `scale_from` names something that cannot be a power of ten.
     BadExponent,
-    /// A number in a table of bits.
+    /// A number lies in a table of bits.
     WrongTable,
     NotWritable,
     TooMany,
     BadLine,
-    /// A record with no time, or an event with no code.
+    /// A record has no time, or an event has no code.
     MissingRole,
     Archive(super::archive_checks::ArchiveError),
 }

@@ -1,4 +1,4 @@
-//! Values, and how far each can be trusted.
+//! Defines values, and how far each can be trusted.
 
 use std::collections::BTreeMap;
 
@@ -43,7 +43,7 @@ impl Value {
         }
     }
 
-    /// The value as a code, if it is a whole number.
+    /// Returns the value as a code, if it is a whole number.
     pub fn code(&self) -> Option<i64> {
         match self {
             Self::Int(int) => i64::try_from(*int).ok(),
@@ -75,9 +75,9 @@ pub enum SuspectReason {
     OutOfRange,
     NotFinite,
     UnknownCode,
-    /// An impossible date, digit or exponent. The value is what the device holds in its place.
+    /// A date, digit or exponent is impossible. The value is what the device holds in its place.
     Malformed,
-    /// A text whose last letter may have been taken for padding.
+    /// The last letter of a text may have been taken for padding.
     MayBeCut,
     /// It was stored in a unit of another kind than its column has.
     OtherUnit,
@@ -96,7 +96,7 @@ pub enum Absence {
     NotRead,
     /// Its parts come in different replies, and it changed between them at every try.
     Unsteady,
-    /// A register of the device's own procedures.
+    /// Only the driver's own procedures use this register.
     Service,
 }
 
@@ -107,7 +107,7 @@ impl Reading {
         if let Self::Good(value) = self { Some(value) } else { None }
     }
 
-    /// The value that the device holds, even if it is suspect.
+    /// Returns the value that the device holds, even if it is suspect.
     pub fn held(&self) -> Option<&Value> {
         match self {
             Self::Good(value) | Self::Suspect(value, _) => Some(value),

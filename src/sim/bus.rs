@@ -1,4 +1,4 @@
-//! Simulated devices that share one line.
+//! Holds the simulated devices that share one line.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
@@ -24,7 +24,7 @@ impl SimBus {
         Self { devices: Arc::new(Mutex::new(devices)), saboteur: Arc::new(Mutex::new(saboteur)), clock }
     }
 
-    /// One of each model, each at its usual address or at the next that is free.
+    /// Simulates one device of each model, at its usual address or at the next that is free.
     pub fn of<'a>(models: impl IntoIterator<Item = &'a Arc<Profile>>, clock: TimeSource) -> Self {
         let mut taken = Vec::new();
         let place = |model: &Arc<Profile>| {
@@ -37,7 +37,7 @@ impl SimBus {
         Self::new(models.into_iter().map(place).collect(), clock.clone())
     }
 
-    /// Every shipped model.
+    /// Simulates every shipped model.
     pub fn demo(clock: TimeSource) -> Self {
         Self::of(Catalog::shipped().iter(), clock)
     }
@@ -46,7 +46,7 @@ impl SimBus {
         self.devices.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// The line's fault injector. It may be changed while the line is in use.
+    /// Returns the line's fault injector. It may be changed while the line is in use.
     pub fn saboteur(&self) -> MutexGuard<'_, FaultInjector> {
         self.saboteur.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -55,7 +55,8 @@ impl SimBus {
         self.devices().iter_mut().for_each(|device| device.press_button());
     }
 
-    /// The bytes that come back. `wire` is how the request was sent, where that is known. Replies of several devices collide.
+    /// Returns the bytes that come back. `wire` is how the request was sent, where that is known. Replies of several
+    /// devices collide.
     pub(super) fn answer(&self, framing: Framing, request: &Frame, wire: Option<&SerialSettings>) -> Vec<u8> {
         let mut line: Vec<u8> = Vec::new();
         for device in self.devices().iter_mut() {

@@ -8,7 +8,7 @@ use super::{adi, ast, piu, sipu, vzljot};
 use crate::link::TimeSource;
 use crate::profile::{Family, Profile};
 
-/// A device of this model whose archives have been filling since `since`.
+/// Simulates a device of this model whose archives have been filling since `since`.
 pub fn simulate(model: &Profile, clock: &TimeSource, since: NaiveDateTime) -> Box<dyn Simulated> {
     let memory = Memory::new(model, clock.clone());
     match model.spec.family {

@@ -1,4 +1,4 @@
-//! A line to simulated devices inside the program.
+//! Connects a line to simulated devices inside the program.
 
 use std::io;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use super::outbox::{Outbox, Piece};
 use super::responder::Responder;
 use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
 
-/// How long a simulated device takes to begin its reply.
+/// A simulated device takes this long to begin its reply.
 const TURNAROUND: Duration = Duration::from_millis(1);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

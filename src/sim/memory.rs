@@ -1,4 +1,5 @@
-//! A simulated device's cells, laid out by its profile. It refuses as a device does: holes, limits, read-only values.
+//! Holds a simulated device's cells, laid out by its profile. Like a real device, it refuses unmapped addresses, values
+//! out of range and writes to read-only values.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -17,14 +18,14 @@ use crate::profile::{
 pub struct Memory {
     /// The profile, resolved for the values that the device now holds.
     pub profile: Arc<Profile>,
-    /// How far the device's clock is ahead of the computer's.
+    /// The device's clock is this far ahead of the computer's.
     pub ahead: TimeDelta,
     /// The address, for a model that has no parameter for it. The speed is kept likewise.
     pub unit: UnitId,
     pub baud: u32,
     clock: TimeSource,
     image: RegisterImage,
-    /// They follow the computer's clock, so that setting the device's clock changes no total.
+    /// The signals follow the computer's clock, so that setting the device's clock changes no total.
     signals: BTreeMap<Id, Signal>,
     /// What each signal was before it was changed, with the time until which it held.
     past: BTreeMap<Id, Vec<(NaiveDateTime, Signal)>>,
@@ -80,7 +81,7 @@ impl Memory {
         memory
     }
 
-    /// The time by the device's own clock.
+    /// Returns the time by the device's own clock.
     pub fn now(&self) -> NaiveDateTime {
         self.clock.wall() + self.ahead
     }
@@ -103,7 +104,7 @@ impl Memory {
         self.get(id).code().unwrap_or(0)
     }
 
-    /// What a parameter held, or will hold, at another time.
+    /// Returns what a parameter held, or will hold, at another time.
     pub fn number_at(&self, id: &str, time: NaiveDateTime) -> Option<f64> {
         let earlier = self.past.get(id).into_iter().flatten().find(|(until, _)| time < *until);
         earlier.map(|(_, signal)| signal).or(self.signals.get(id))?.at(time)
@@ -113,7 +114,7 @@ impl Memory {
         self.signals.get(id)
     }
 
-    /// What a total has counted in a span of time. A value that was put in its place adds nothing.
+    /// Returns what a total has counted in a span of time. A value that was put in its place adds nothing.
     pub fn rise(&self, id: &str, span: &std::ops::Range<NaiveDateTime>) -> Option<f64> {
         let earlier = self.past.get(id).into_iter().flatten().map(|(until, signal)| (*until, signal));
         let mut from = span.start;
@@ -174,7 +175,7 @@ impl Memory {
         }
     }
 
-    /// Whether the device can receive bytes that are sent with these settings.
+    /// Returns whether the device can receive bytes that are sent with these settings.
     pub fn understands(&mut self, wire: &SerialSettings) -> bool {
         let profile = self.profile.clone();
         let set = profile.readable().find_map(|param| match &param.role {
@@ -206,7 +207,7 @@ impl Memory {
         (speaks && (unit == own || Some(unit) == line.any_unit)).then_some(own)
     }
 
-    /// Functions 1 to 6, 15 and 16.
+    /// Answers functions 1 to 6, 15 and 16.
     pub fn serve(&mut self, pdu: &[u8]) -> Answer {
         let function = *pdu.first().ok_or(exception::FUNCTION)?;
         let Some(table) = Table::read_by(function) else {
@@ -232,7 +233,7 @@ impl Memory {
         [vec![function, data.len() as u8], data].concat()
     }
 
-    /// The table, address and cells of a request of function 5, 6, 15 or 16.
+    /// Returns the table, address and cells of a request of function 5, 6, 15 or 16.
     pub fn parse_write(pdu: &[u8]) -> Result<(Table, u16, Vec<u16>), u8> {
         let function = pdu.first().filter(|function| matches!(function, 5 | 6 | 15 | 16)).ok_or(exception::FUNCTION)?;
         let (address, operand) = word_at(pdu, 1).zip(word_at(pdu, 3)).ok_or(exception::VALUE)?;
@@ -259,7 +260,7 @@ impl Memory {
         self.read_any_size(block)
     }
 
-    /// A value that lies at the end of the block and that this firmware lacks is a hole.
+    /// Refuses a block that ends in a value which this firmware lacks.
     pub fn read_any_size(&mut self, block: Block) -> Result<Vec<u16>, u8> {
         let profile = self.profile.clone();
         for param in profile.params.iter().filter(|param| block.touches(param)) {
@@ -312,7 +313,7 @@ impl Memory {
         Ok(written)
     }
 
-    /// Whether a record's field follows this parameter's signal.
+    /// Returns whether a record's field follows this parameter's signal.
     fn is_archived(&self, id: &Id) -> bool {
         let mut fields = self.profile.archives.iter().flat_map(|archive| &archive.fields);
         self.signals.contains_key(id)
@@ -346,7 +347,7 @@ impl Memory {
     }
 }
 
-/// The nearest value that the parameter can hold.
+/// Returns the nearest value that the parameter can hold.
 pub fn value_for(param: &Param, number: f64) -> Option<Value> {
     match param.kind {
         Type::Time(_) => DateTime::from_timestamp(number as i64, 0).map(|time| Value::Time(time.naive_utc())),

@@ -1,4 +1,4 @@
-//! Simulated devices, behind the link trait and on real ports. They serve the demo and the tests.
+//! Simulates devices for the demo and the tests, inside the program and on real ports.
 //!
 //! A simulator takes its map from the profile, so it shares the profile's mistakes and proves nothing about addresses.
 

@@ -1,4 +1,4 @@
-//! What the devices' end has still to send, and when.
+//! Queues what the simulated devices have still to send, and when.
 
 use std::collections::VecDeque;
 use std::time::Duration;
@@ -26,9 +26,9 @@ impl Burst {
 }
 
 struct Queued {
-    /// When its next piece may begin.
+    /// Its next piece may begin at this time.
     from: Duration,
-    /// Each with its time on the wire.
+    /// Each piece comes with its time on the wire.
     pieces: VecDeque<(Duration, Piece)>,
 }
 
@@ -36,7 +36,7 @@ struct Queued {
 pub struct Outbox {
     /// The burst that is being sent, then the others in order of time.
     queue: VecDeque<Queued>,
-    /// When the last piece ended.
+    /// The last piece ended at this time.
     free_at: Duration,
     in_burst: bool,
 }
@@ -54,7 +54,7 @@ impl Outbox {
         }
     }
 
-    /// When the next piece has arrived in full.
+    /// Returns the time at which the next piece will have arrived in full.
     pub fn next_at(&self) -> Option<Duration> {
         let next = self.queue.front()?;
         Some(next.from.max(self.free_at) + next.pieces.front()?.0)

@@ -1,4 +1,4 @@
-//! A simulated device that is nothing but its profile: registers, archives, and function 72 if the profile has it.
+//! Simulates a device from its profile alone: registers, archives, and function 72 if the profile has it.
 
 use chrono::NaiveDateTime;
 
@@ -20,7 +20,7 @@ impl PlainSim {
         Self { history: History::new(&memory, since), memory }
     }
 
-    /// A write and then a read, with the request's number.
+    /// Carries out a write and then a read, and repeats the request's number in the reply.
     fn numbered(&mut self, pdu: &[u8]) -> Answer {
         let fields = words(&pdu[1..]);
         let [address, count, write_at, _, _, number, ref written @ ..] = fields[..] else {

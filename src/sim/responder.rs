@@ -1,4 +1,4 @@
-//! The devices' end of one connection: bytes in, timed bytes out.
+//! Finds the requests in the bytes of one connection, and returns the simulated devices' timed replies.
 
 use std::time::Duration;
 

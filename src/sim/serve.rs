@@ -1,4 +1,4 @@
-//! Simulated devices on a real port, for other programs.
+//! Serves simulated devices on a real port, for other programs.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! What a simulated parameter holds at each moment. `assets/demo/ID.ron` gives each its signal.
+//! Computes what a simulated parameter holds at each moment. `assets/demo/ID.ron` gives each its signal.
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
@@ -11,7 +11,7 @@ use crate::profile::Id;
 
 static DEMO: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/demo");
 
-/// 2025-01-01. Signals depend only on the time since then, so every run of the demo shows the same past.
+/// This is 2025-01-01. Signals depend only on the time since then, so every run of the demo shows the same past.
 pub const EPOCH: NaiveDateTime = DateTime::from_timestamp_nanos(1_735_689_600 * 1_000_000_000).naive_utc();
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]

@@ -1,4 +1,4 @@
-//! What every simulated device does.
+//! Defines what every simulated device does.
 
 use std::any::Any;
 
@@ -8,12 +8,12 @@ use crate::modbus::{Framing, UnitId};
 pub trait Simulated: Any + Send {
     fn memory(&mut self) -> &mut Memory;
 
-    /// The address under which it answers this request, if it answers.
+    /// Returns the address under which it answers this request, if it answers.
     fn hears(&mut self, unit: UnitId, framing: Framing, _pdu: &[u8]) -> Option<UnitId> {
         self.memory().hears(unit, framing)
     }
 
-    /// Its archives, with every record that is due by now.
+    /// Returns the archives, with every record that is due by now.
     fn archives(&mut self) -> Option<(&mut Memory, &mut super::archives::History)> {
         None
     }
@@ -26,7 +26,7 @@ pub trait Simulated: Any + Send {
     fn press_button(&mut self) {}
 }
 
-/// A device that is nothing but its registers.
+/// This device has only its registers.
 impl Simulated for Memory {
     fn memory(&mut self) -> &mut Memory {
         self

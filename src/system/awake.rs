@@ -1,4 +1,4 @@
-//! Keeping a Windows computer from going to sleep when it is idle.
+//! Keeps a Windows computer from going to sleep when it is idle.
 
 use std::sync::mpsc::{self, Receiver, Sender};
 
@@ -8,7 +8,7 @@ pub struct StayAwake {
 }
 
 impl StayAwake {
-    /// Windows ties the request to a thread, so each has a thread of its own and may be dropped anywhere.
+    /// Windows ties the request to a thread, so each request gets its own thread and may be dropped anywhere.
     pub fn start() -> Self {
         let (release, released) = mpsc::channel();
         if cfg!(windows) {

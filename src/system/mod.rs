@@ -1,4 +1,4 @@
-//! What the operating system does to a running program: sleep, shutdown and regional settings.
+//! Handles what the operating system does to a running program: sleep, shutdown and regional settings.
 
 mod awake;
 mod region;

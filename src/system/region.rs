@@ -1,6 +1,6 @@
-//! The regional settings by which a spreadsheet reads CSV.
+//! Reads the regional settings by which a spreadsheet parses CSV.
 
-/// The languages whose usual regions write a decimal point. The others write a comma.
+/// These languages usually write a decimal point. The others write a comma.
 #[cfg(any(not(windows), test))]
 const POINT_LANGUAGES: [&str; 7] = ["en", "he", "hi", "ja", "ko", "th", "zh"];
 
@@ -32,7 +32,7 @@ impl Separators {
             u8::try_from(text[0]).ok().filter(|mark| mark.is_ascii_punctuation() || *mark == b'\t')
         };
         let decimal = setting(LOCALE_SDECIMAL)?;
-        // Excel takes a semicolon where the two are set alike.
+        // Excel uses a semicolon if the list separator equals the decimal separator.
         let list = setting(LOCALE_SLIST).filter(|list| *list != decimal).unwrap_or(b';');
         Some(Self { list, decimal: decimal.into() })
     }

@@ -1,4 +1,4 @@
-//! Steady time, and the part of it in which the program did not run.
+//! Measures monotonic time, and the part of it in which the program did not run.
 
 use std::sync::{LazyLock, Mutex, PoisonError};
 use std::time::Duration;
@@ -7,7 +7,8 @@ const TICK: Duration = Duration::from_millis(200);
 /// A shorter pause between two ticks may come from a busy processor.
 const MIN_SUSPENSION: Duration = Duration::from_secs(1);
 
-/// The time since an arbitrary start. It goes on while the computer sleeps, and setting the clock does not move it.
+/// Returns the time since an arbitrary start. It goes on while the computer sleeps, and setting the clock does not move
+/// it.
 pub fn steady_time() -> Duration {
     static START: LazyLock<Duration> = LazyLock::new(system_time);
     let start = *START;
@@ -27,7 +28,7 @@ fn system_time() -> Duration {
     START.elapsed()
 }
 
-/// How long the computer has slept, or the program has been stopped, since this was first called.
+/// Returns how long the computer has slept, or the program has been stopped, since the first call.
 ///
 /// A thread ticks for as long as the program runs, so a gap between two ticks shows that it did not run.
 pub fn unseen_time() -> Duration {

@@ -1,4 +1,4 @@
-//! Hearing that the system is about to end the program, in time to lock a device and to end a call.
+//! Detects that the system is about to end the program, in time to lock a device and to end a call.
 
 /// Calls `stop` on another thread when the console is closed, the user logs off or the computer shuts down.
 ///
@@ -94,7 +94,7 @@ mod platform {
         unsafe { DefWindowProcW(window, message, first, second) }
     }
 
-    /// A program that has loaded user32.dll hears of a shutdown only through a window.
+    /// A program that has loaded user32.dll is notified of a shutdown only through a window.
     fn run_hidden_window() {
         let name = w!("MeterbenchShutdown");
         // SAFETY: all zeros are valid for both structures, the name is static, and the window stays on this thread.

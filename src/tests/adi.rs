@@ -1,4 +1,4 @@
-//! Finding, reading and writing a simulated АДИ.
+//! Tests finding, reading and writing a simulated АДИ.
 
 use std::time::Duration;
 

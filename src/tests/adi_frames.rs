@@ -1,4 +1,4 @@
-//! Literal АДИ frames, computed from the manual and not by our code.
+//! Tests literal АДИ frames, which were computed from the manual and not by our code.
 
 use super::{Rig, at};
 use crate::device::{Address, DeviceError, WriteKind, driver, read_record};

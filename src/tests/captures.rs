@@ -1,4 +1,4 @@
-//! Captures as tests. To add one, put the file in `tests/captures/`, and state what the device itself showed.
+//! Replays captures as tests. To add one, put the file in `tests/captures/`, and state what the device itself showed.
 
 use std::path::Path;
 

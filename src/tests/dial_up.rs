@@ -1,4 +1,4 @@
-//! A modem's literal dialogue, on injected time.
+//! Tests a modem's literal dialogue, on injected time.
 
 use std::collections::VecDeque;
 use std::io;

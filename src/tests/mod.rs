@@ -1,4 +1,4 @@
-//! Tests that cross layers. They live inside the crate so that it need export nothing for them.
+//! These tests cross layers. They live inside the crate so that it need export nothing for them.
 
 mod adi;
 mod adi_frames;

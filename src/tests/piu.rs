@@ -1,4 +1,4 @@
-//! The ПИУ-1Ц: literal frames, and a simulated one.
+//! Tests the ПИУ-1Ц with literal frames and with its simulator.
 
 use super::{Rig, model};
 use crate::device::{DeviceError, DeviceQuery, WriteKind};

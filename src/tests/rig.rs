@@ -1,4 +1,4 @@
-//! A line, a device and a database on injected time, as a job needs them.
+//! Gives a job its line, device and database, on injected time.
 
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -22,7 +22,7 @@ pub fn model(id: &str) -> Arc<Profile> {
     Catalog::shipped().get(id).unwrap().clone()
 }
 
-/// The person at the device.
+/// Plays the person at the device.
 #[derive(Default)]
 pub struct User {
     /// They press the button when this much of the wait is left; `None` is never.
@@ -71,7 +71,8 @@ impl Rig {
         TimeSource::starting_at(at(Self::START))
     }
 
-    /// One simulated device on a serial line, not yet identified, whose archives have been filling since `since`.
+    /// Puts one simulated device on a serial line. It is not yet identified, and its archives have been filling since
+    /// `since`.
     pub fn simulated(id: &str, since: &str) -> Self {
         let clock = Self::clock();
         let model = model(id);
@@ -83,14 +84,14 @@ impl Rig {
         )
     }
 
-    /// As [`Self::simulated`], and identified with its model given.
+    /// Works like [`Self::simulated`], and identifies the device with its model given.
     pub fn connected(id: &str, since: &str) -> Self {
         let mut rig = Self::simulated(id, since);
         rig.identify(&DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }).unwrap();
         rig
     }
 
-    /// A device that is taken as identified, and says only what the transcript has it say.
+    /// Makes a device that counts as identified, and that sends only what the transcript holds.
     pub fn scripted(id: &str, unit: UnitId, framing: Framing, transcript: &str) -> Self {
         let clock = Self::clock();
         let mut rig =
@@ -168,12 +169,12 @@ impl Rig {
         self.line.counters().requests
     }
 
-    /// The traffic since this or [`Self::sent`] was last called.
+    /// Returns the traffic since this or [`Self::sent`] was last called.
     pub fn traffic(&self) -> Vec<Traffic> {
         std::mem::take(&mut self.traffic.lock().unwrap())
     }
 
-    /// The PDUs of the RTU requests among [`Self::traffic`].
+    /// Returns the PDUs of the RTU requests among [`Self::traffic`].
     pub fn sent(&self) -> Vec<Vec<u8>> {
         let requests = self.traffic().into_iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)));
         requests.filter_map(|entry| Some(Framing::Rtu.decode(&entry.bytes?)?.pdu)).collect()

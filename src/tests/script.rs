@@ -1,4 +1,4 @@
-//! A line that plays a transcript, and fails on any unexpected or left-over byte.
+//! Plays a transcript as a line, and fails on any unexpected or left-over byte.
 
 use std::collections::VecDeque;
 use std::io;

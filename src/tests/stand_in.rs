@@ -1,4 +1,4 @@
-//! A device that a test describes by itself, with no help from the profiles or the simulators.
+//! Plays a device that a test describes by itself, with no help from the profiles or the simulators.
 
 use std::io;
 use std::time::Duration;
@@ -19,7 +19,7 @@ struct StandIn<F> {
     clock: TimeSource,
 }
 
-/// A line with a device that understands one framing, and answers each of `units` as address 1.
+/// Makes a line with a device that understands one framing, and answers each of `units` as address 1.
 ///
 /// `answer` takes a request's PDU and returns that of the reply, or `None` for silence.
 pub fn stand_in(framing: Framing, units: &[u8], answer: impl FnMut(&[u8]) -> Option<Vec<u8>> + Send + 'static) -> Rig {

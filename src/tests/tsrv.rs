@@ -1,4 +1,4 @@
-//! The ТСРВ heat calculators against real frames, and against computed ones where no real frame is known.
+//! Tests the ТСРВ heat calculators against real frames, and against computed ones where no real frame is known.
 
 use chrono::NaiveDate;
 
@@ -12,12 +12,12 @@ use crate::text::{Lang, Localizer};
 const FRAMES: &str = include_str!("../../tests/frames/tsrv.txt");
 const MODELS: [&str; 3] = ["tsrv-024m", "tsrv-03x", "tsrv-025"];
 
-/// The frame on the line that begins with this label, such as `VZ4 <`.
+/// Returns the frame on the line that begins with this label, such as `VZ4 <`.
 fn frame(label: &str) -> &'static str {
     FRAMES.lines().find_map(|line| line.strip_prefix(label)).unwrap().trim()
 }
 
-/// What follows the byte count in the reply of this name.
+/// Returns what follows the byte count in the reply of this name.
 fn data(name: &str) -> Vec<u8> {
     Framing::Rtu.decode(&parse_hex(frame(&format!("{name} <"))).unwrap()).unwrap().pdu[2..].to_vec()
 }
@@ -181,7 +181,7 @@ fn nothing_can_be_written_and_no_read_touches_a_register_that_erases() {
     }
 }
 
-/// The reads that cover the whole profile.
+/// Returns the reads that cover the whole profile.
 fn blocks(id: &str) -> Vec<Block> {
     let profile = model(id);
     let runs = plan(&profile, &profile.params, profile.spec.line.max_read, &ReadBoundaries::new());

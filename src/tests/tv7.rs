@@ -1,4 +1,4 @@
-//! The ТВ7 against frames from real meters.
+//! Tests the ТВ7 against frames from real meters.
 
 #[path = "../../tests/frames/real_tv7.rs"]
 mod real_tv7;
@@ -58,7 +58,7 @@ impl Connected {
     }
 }
 
-/// The request with its number, which is ours to choose, replaced by 0.
+/// Returns the request with its number, which is ours to choose, replaced by 0.
 fn unnumbered(request: &[u8]) -> Vec<u8> {
     [&request[..11], &[0, 0], &request[13..]].concat()
 }

@@ -1,4 +1,4 @@
-//! The values of profile format 2, with literal cells and frames.
+//! Tests values whose parts come in different replies, with literal frames.
 
 use std::sync::Arc;
 

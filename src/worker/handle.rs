@@ -1,4 +1,4 @@
-//! The handles through which other threads use a worker.
+//! Provides the handles through which other threads use a worker.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -68,7 +68,7 @@ impl Worker {
         self.events.try_iter()
     }
 
-    /// Gives an identified device to the worker.
+    /// Hands an identified device over to the worker.
     pub fn adopt(&self, device: Device) -> DeviceId {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = DeviceId(NEXT.fetch_add(1, Ordering::Relaxed));

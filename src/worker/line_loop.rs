@@ -1,4 +1,4 @@
-//! The main loop of a line's thread: its queues of jobs, its devices and its polls.
+//! Runs a line's thread, with its queues of jobs, its devices and its polls.
 
 use std::collections::{HashMap, VecDeque};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -29,7 +29,7 @@ pub(super) struct LineLoop {
     devices: HashMap<DeviceId, Device>,
     urgent: VecDeque<QueuedJob>,
     background: VecDeque<QueuedJob>,
-    /// Set while an urgent job runs. Urgent jobs do not pre-empt each other.
+    /// This is set while an urgent job runs. Urgent jobs do not pre-empt each other.
     in_urgent: bool,
     pub polls: Vec<Poll>,
     /// The devices whose last poll failed, and when to try each again.
@@ -91,7 +91,7 @@ impl LineLoop {
         }
     }
 
-    /// Whether a poll should give the line up.
+    /// Returns whether a poll should give the line up.
     pub fn is_wanted(&mut self) -> bool {
         self.take_waiting();
         self.closing.is_cancelled() || !self.in_urgent && !self.urgent.is_empty()
@@ -130,7 +130,7 @@ impl LineLoop {
         self.devices.get(&id).cloned()
     }
 
-    /// Whether what was read from `device` may be shown as this one's.
+    /// Returns whether what was read from `device` may be shown as this one's.
     pub fn holds(&self, id: DeviceId, device: &Device) -> bool {
         self.devices.get(&id).is_some_and(|held| held.profile.id() == device.profile.id())
     }
@@ -158,7 +158,7 @@ impl LineLoop {
 pub enum Urgency {
     /// The user waits for this job. It starts after the current exchange, and other work waits for it.
     Now,
-    /// Long work, such as a download. Urgent work and polling go on between its requests.
+    /// The job is long, such as a download. Urgent work and polling go on between its requests.
     Background,
 }
 

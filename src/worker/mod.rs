@@ -19,7 +19,7 @@ pub use task::{Task, TaskState};
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::link::{Counters, Traffic};
 
-/// Called from the worker's thread when there is something to look at.
+/// The worker's thread calls this when it has a new event or result.
 pub type Wake = Arc<dyn Fn() + Send + Sync>;
 
 /// Names a device for as long as it is connected, on whichever line.

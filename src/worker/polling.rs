@@ -1,4 +1,4 @@
-//! Reading devices again and again, without letting a silent one hold up the rest.
+//! Polls devices, without letting a silent one delay the rest.
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -23,7 +23,7 @@ impl LineLoop {
         self.polls.iter().map(|poll| poll.timer.due()).min()
     }
 
-    /// Runs the poll that is most overdue. One that `shares` the line with other work leaves it at least half.
+    /// Runs the most overdue poll. If it `shares` the line, other work gets at least half of the time.
     pub(super) fn poll_one(&mut self, line: &mut Line, shares: bool) {
         self.polls.retain(|poll| !poll.stop.is_cancelled());
         let started = line.clock().now();

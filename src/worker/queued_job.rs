@@ -1,4 +1,4 @@
-//! Running one piece of work on the worker's thread.
+//! Runs one job on the worker's thread.
 
 use std::sync::mpsc;
 use std::time::Duration;

@@ -1,4 +1,4 @@
-//! A standing request for a device's values, and the samples that it gives.
+//! Defines a standing request for a device's values, and the samples that it gives.
 
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender};
@@ -25,7 +25,7 @@ pub enum Selection {
 pub struct Sample {
     pub time: NaiveDateTime,
     pub steady: Duration,
-    /// The samples before this one that a sleep of the computer has cost.
+    /// These samples were missed before this one, because the computer slept.
     pub missed: MissedSamples,
     pub snapshot: Option<Arc<Snapshot>>,
 }

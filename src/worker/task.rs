@@ -1,4 +1,4 @@
-//! The caller's handle to one job on a worker.
+//! Gives the caller a handle to one job on a worker.
 
 use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 

@@ -1,4 +1,4 @@
-//! The parts of an event record whose meaning depends on its other bytes.
+//! Decodes the parts of an event record whose meaning depends on its other bytes.
 
 use crate::device::{Change, Event, Subject};
 use crate::profile::{

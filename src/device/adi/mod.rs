@@ -1,4 +1,4 @@
-//! The АДИ: a button opens its settings, and its events name the parameter that was changed.
+//! Drives the АДИ. A button opens its settings, and its events name the parameter that was changed.
 
 mod events;
 

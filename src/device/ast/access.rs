@@ -1,4 +1,4 @@
-//! The password, or an open case, opens the settings; command 0 closes them.
+//! Opens the settings with the password or an open case, and closes them with command 0.
 
 use super::commands::{DROP_ACCESS, command};
 use crate::device::{DeviceError, Password, Result, Session};

@@ -1,4 +1,4 @@
-//! The terminal's service commands that the driver itself sends.
+//! Sends the terminal's service commands that the driver itself needs.
 
 use super::numbered;
 use crate::device::{Result, Session};

@@ -1,4 +1,4 @@
-//! The terminal's end of a call: which protocol it speaks now, and the way through it to its meters.
+//! Tracks which protocol a terminal speaks during a call, and passes requests through it to its meters.
 //!
 //! The manual does not say what a terminal that is set up as transparent does with a meter's request once it has been
 //! switched to Modbus. So such a terminal is made transparent again whenever a meter is asked.
@@ -36,9 +36,9 @@ struct Gprs {
     /// The mode in which the terminal connected.
     default: ChannelMode,
     mode: ChannelMode,
-    /// False after a change of mode that the terminal did not confirm.
+    /// This is false after a change of mode that the terminal did not confirm.
     certain: bool,
-    /// Whether meters are asked in transparent mode.
+    /// Meters are asked in transparent mode.
     passes_through: bool,
     meters: Vec<AttachedMeter>,
     /// The framing for a meter whose protocol is not in the terminal's list.

@@ -1,5 +1,5 @@
-//! The АСТ terminal. A password opens its settings, which are written in batches. It connects to a server and passes
-//! requests on to its meters.
+//! Drives the АСТ terminal. A password opens its settings, which are written in batches. It connects to a server and
+//! passes requests on to its meters.
 
 mod access;
 mod commands;
@@ -17,7 +17,7 @@ use commands::command;
 const BEGIN_SETTINGS: u16 = 27;
 const END_SETTINGS: u16 = 28;
 
-/// The same read that recognises an АДИ. Its reply is cached, so testing for an АСТ costs no request.
+/// This read also recognises an АДИ. Its reply is cached, so testing for an АСТ costs no request.
 const FIRST_PROBE: Block = Block { table: Table::Input, address: 0, count: 10 };
 
 pub(super) struct Ast;

@@ -1,5 +1,5 @@
-//! The ПИУ-1Ц. It has no type register, and is recognised by function 3 giving its results again, eight registers
-//! higher.
+//! Drives the ПИУ-1Ц. It has no type register. It is recognised because function 3 gives its results again, eight
+//! registers higher.
 
 use std::collections::BTreeSet;
 

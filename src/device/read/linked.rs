@@ -1,4 +1,4 @@
-//! Making sure that the two parts of a value, which came in different replies, belong together.
+//! Makes sure that the two parts of a value, which came in different replies, belong together.
 
 use crate::device::{Result, Session};
 use crate::profile::{Absence, Block, LinkedParts, Param, RegisterImage};
@@ -9,12 +9,12 @@ const MAX_ROUNDS: usize = 4;
 /// The cells of both parts as they stood at one moment, or the reason why there are none.
 pub(super) type Confirmed = std::result::Result<RegisterImage, Absence>;
 
-/// The index of the reply from which the image has this part.
+/// Returns the index of the reply from which the image has this part.
 fn last_reply(replies: &[Block], part: &Param) -> Option<usize> {
     replies.iter().rposition(|block| block.touches(part))
 }
 
-/// Whether both parts were read, but not in one reply.
+/// Returns whether both parts were read, but not in one reply.
 pub(super) fn came_separately(parts: &LinkedParts, replies: &[Block]) -> bool {
     let steady = last_reply(replies, &parts.steady);
     let moving = last_reply(replies, &parts.moving);

@@ -1,4 +1,4 @@
-//! Reading runs of parameters, and halving a run that the device refuses or ignores.
+//! Reads runs of parameters, and halves a run that the device refuses or ignores.
 
 use chrono::SubsecRound;
 
@@ -25,7 +25,7 @@ impl ReadOutcome {
     }
 }
 
-/// The index at which a run can be halved. Parameters at one address stay together.
+/// Returns the index at which a run can be halved. Parameters at one address stay together.
 fn middle_of(run: &[&Param]) -> Option<usize> {
     let starts: Vec<usize> = (1..run.len()).filter(|at| run[*at].address != run[at - 1].address).collect();
     starts.get(starts.len() / 2).copied()
@@ -40,7 +40,7 @@ impl Session<'_> {
         let (mut ignored, mut asked): (Vec<_>, Vec<_>) = runs.into_iter().partition(|run| {
             middle_of(run).is_none() && Block::around(run).is_some_and(|block| limits.is_ignored(block, now))
         });
-        // What is wanted on its own is always asked for.
+        // If only ignored parameters are wanted, they are asked for anyway.
         if asked.is_empty() {
             std::mem::swap(&mut ignored, &mut asked);
         }
@@ -64,7 +64,7 @@ impl Session<'_> {
         }
         match self.read_block(block) {
             Ok(cells) => outcome.image.put(block.table, block.address, &cells),
-            // A busy device has said nothing of the registers, so no smaller read would fare better.
+            // "Busy" is not about these registers, so a smaller read would not help.
             Err(error) if error.is_busy() => return Err(error),
             Err(DeviceError::Refused { code, .. }) => return Ok(Some(Absence::Refused(code))),
             Err(error) if error.no_reply_cause().is_some_and(NoReplyCause::is_silence) && self.still_answers()? => {
@@ -102,11 +102,11 @@ impl Session<'_> {
             self.give_up(run, absence, false, outcome);
             return Ok(());
         }
-        // The run is tried whole once more, since one stray exception or outage must not break it up for good.
+        // The run is tried whole once more, since one stray exception or outage must not split it permanently.
         self.forget_refusals();
         let absent = outcome.absent.len();
         self.read_apart(run, absence, outcome)?;
-        // Nor must a time in which the device refuses everything.
+        // A period in which the device refuses everything must not split the run permanently either.
         let mut lost = outcome.absent[absent..].iter();
         if !alone && lost.len() == run.len() && lost.all(|(_, absence)| *absence != Absence::Ignored) {
             self.device.boundaries = boundaries;
@@ -114,7 +114,7 @@ impl Session<'_> {
         Ok(())
     }
 
-    /// Halves a run until what the device does not give stands alone. Returns whether the run was read whole.
+    /// Halves a run until each refused or ignored value is read alone. Returns whether the run was read whole.
     fn read_apart(&mut self, run: &[&Param], earlier: Absence, outcome: &mut ReadOutcome) -> Result<bool> {
         // Each step of the search for an ignored register costs time-outs, so only the last step is retried.
         let mut read = match middle_of(run) {

@@ -1,4 +1,4 @@
-//! Functions 65 and 67: functions 3 and 16 with a serial number after the function code.
+//! Implements functions 65 and 67, which are functions 3 and 16 with a serial number after the function code.
 
 use crate::device::driver::recognise_by_conditions;
 use crate::device::driver_state::SerialByteOrder;
@@ -12,7 +12,7 @@ pub const MAX_CELLS: u16 = 58;
 const READ: u8 = 65;
 const WRITE: u8 = 67;
 
-/// Finds by reading which order the counter answers, so that no write goes out in a wrong one.
+/// Finds the byte order of the serial number by reading, so that no write goes out in a wrong order.
 pub fn recognise(session: &mut Session) -> Result<Match> {
     let silent = |found: &Result<Match>| matches!(found, Err(DeviceError::Link(LinkError::NoReply { .. })));
     let likeliest = session.device.state.serial_order;
@@ -29,7 +29,7 @@ pub fn recognise(session: &mut Session) -> Result<Match> {
     other.unwrap_or(first)
 }
 
-/// A request of function 3 or 16, in the form that the device's route needs.
+/// Converts a request of function 3 or 16 to the form that the device's route needs.
 pub fn addressed(device: &Device, request: Request) -> Request {
     let (Some(serial), ReplyShape::Sized { head, len }) = (device.route.serial, &request.reply) else { return request };
     let function = if request.function() == 3 { READ } else { WRITE };

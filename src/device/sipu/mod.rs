@@ -1,4 +1,4 @@
-//! The СИПУ, which can be addressed by its serial number.
+//! Drives the СИПУ, which can be addressed by its serial number.
 
 mod by_serial;
 

@@ -1,4 +1,5 @@
-//! Vzljot devices: those that name themselves through function 17, and two older ones that show their memory.
+//! Drives Vzljot devices: those that name themselves through function 17, and two older ones whose memory is read
+//! directly.
 
 mod recognise;
 mod rt;

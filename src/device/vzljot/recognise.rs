@@ -1,4 +1,4 @@
-//! Telling the model from its reply to function 17, and from its registers where that is not enough.
+//! Tells the model from its reply to function 17, and from its registers where that is not enough.
 
 use encoding_rs::WINDOWS_1251;
 
@@ -73,7 +73,7 @@ impl Report {
         Self { version: next(), name: next() }
     }
 
-    /// `AA.BB.CC.DD`, wherever it stands.
+    /// Finds `AA.BB.CC.DD` anywhere in the version.
     fn firmware(&self) -> Option<&str> {
         let dotted = |word: &&str| word.split('.').count() == 4 && word.split('.').all(|part| !part.is_empty());
         self.version.split(|c: char| !c.is_ascii_digit() && c != '.').find(dotted)

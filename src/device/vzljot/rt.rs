@@ -1,4 +1,5 @@
-//! «Взлет РТ»: memory with one byte in each register, of which only the archive and its pointer are known.
+//! Drives the «Взлет РТ». Each register holds one byte of its memory, of which only the archive and its pointer are
+//! known.
 
 use crate::device::archive::is_blank;
 use crate::device::{DeviceError, Driver, Match, Result, Session};
@@ -26,7 +27,8 @@ impl Driver for VzljotRt {
         let profile = session.device.profile.clone();
         let archive = profile.archives.first().ok_or(DeviceError::Unsupported)?;
         let mut record = open_record(session, archive)?;
-        // An unused record is all zeros; report no data, not 0. All ones is the profile's "no data".
+        // An unused record is all zeros, which must read as "no data" and not as 0. The profile's "no data" is all
+        // ones.
         if is_blank(archive, &record) {
             record.fill(0xFF);
         }

@@ -1,4 +1,5 @@
-//! УРСВ-010М up to v1.43: memory addressed in bytes, of which a register carries one or two, written a register at a time.
+//! Drives the УРСВ-010М up to v1.43. Its memory is addressed in bytes, a register carries one or two, and each write
+//! takes one register.
 
 use crate::device::driver_state::Width;
 use crate::device::{Device, DeviceError, Driver, Match, Result, Session, WriteKind};
@@ -6,7 +7,7 @@ use crate::link::LinkError;
 use crate::modbus::{RegisterAddress, Request, Table, exception, wire_bytes};
 use crate::profile::{Block, Role};
 
-/// Bytes after a value that a write must leave as they are: the next value, whole.
+/// A write must leave this number of bytes after a value unchanged. They hold the whole next value.
 const NEIGHBOUR: u16 = 4;
 
 pub(in crate::device) struct UrsvV1;
@@ -123,7 +124,8 @@ fn change(
     Ok((read(session, width, address, to.len() as u16)?, failure))
 }
 
-/// The error for pieces that were written but could not be read back. Of several, the device may hold only some.
+/// Makes the error for pieces that were written but could not be read back. If there were several, the device may hold
+/// only some.
 fn unconfirmed(error: DeviceError, pieces: usize) -> DeviceError {
     match error {
         DeviceError::Link(cause) if pieces <= 1 => LinkError::Unconfirmed(Box::new(cause)).into(),

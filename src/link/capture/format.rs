@@ -1,4 +1,5 @@
-//! The capture file: a header and then one record a line, each a RON value. A file that was cut short still opens.
+//! Defines the capture file: a header and then one record on each line, each a RON value. A file that was cut short
+//! still opens.
 
 use std::fmt;
 
@@ -55,7 +56,7 @@ pub(super) enum CaptureEvent {
         outcome: ExchangeOutcome,
         ms: u64,
     },
-    /// Bytes that are no Modbus frame. `answer` is empty if the expected one did not come.
+    /// These bytes are not a Modbus frame. `answer` is empty if the expected one did not come.
     Text {
         sent: MaskedBytes,
         answer: MaskedBytes,
@@ -75,7 +76,7 @@ pub(super) enum ExchangeOutcome {
         unit: UnitId,
         pdu: MaskedBytes,
     },
-    /// With what came in place of a reply.
+    /// The text describes what came in place of a reply.
     NoReply(String),
     Lost(String),
 }
@@ -128,7 +129,7 @@ impl CapturedLink {
     }
 }
 
-/// Bytes, of which those of a password are not known. They are written as `10 00 05 ** **`.
+/// `None` stands for a byte of a password. The bytes are written as `10 00 05 ** **`.
 #[derive(Clone, Debug, Default, Deserialize, Serialize, PartialEq, Eq, Hash)]
 #[serde(try_from = "String", into = "String")]
 pub(super) struct MaskedBytes(pub Vec<Option<u8>>);

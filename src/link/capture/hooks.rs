@@ -1,4 +1,4 @@
-//! What a line does for a capture and for a replay.
+//! Connects a line to a capture and to a replay.
 
 use std::collections::{HashMap, VecDeque};
 

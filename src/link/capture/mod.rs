@@ -1,4 +1,4 @@
-//! Recording every exchange to a file, and playing such a file in place of a link.
+//! Records every exchange to a file, and plays such a file in place of a link.
 
 mod format;
 mod hooks;

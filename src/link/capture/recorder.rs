@@ -1,4 +1,4 @@
-//! Writing a capture. Any number of lines share one file, and it can be started and stopped while they work.
+//! Writes a capture. Any number of lines share one file, and it can be started and stopped while they work.
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -83,7 +83,7 @@ impl CaptureRecorder {
     }
 }
 
-/// One line's share of a [`CaptureRecorder`].
+/// Records one line into a shared [`CaptureRecorder`].
 pub struct LineRecorder {
     recorder: CaptureRecorder,
     number: u32,

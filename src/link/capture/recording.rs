@@ -1,4 +1,4 @@
-//! Reading a capture.
+//! Reads a capture.
 
 use std::collections::HashMap;
 use std::fs::File;
@@ -19,11 +19,11 @@ const MAX_BRACKETS: usize = 64;
 
 #[derive(Clone, Debug)]
 pub struct Capture {
-    /// Each has at least one exchange, and there is at least one.
+    /// There is at least one line, and each line has at least one exchange.
     lines: Vec<CapturedLine>,
 }
 
-/// All that passed on one line. A port that was opened several times is one line.
+/// Holds all traffic of one line. A port that was opened several times is one line.
 #[derive(Clone, Debug)]
 pub struct CapturedLine {
     pub about: LineRecord,
@@ -32,7 +32,7 @@ pub struct CapturedLine {
 }
 
 impl CapturedLine {
-    /// Each different query, in order.
+    /// Returns the distinct queries in order.
     pub fn queries(&self) -> Vec<&CapturedQuery> {
         let mut queries = Vec::new();
         for event in &self.events {
@@ -93,7 +93,7 @@ impl Capture {
         &self.lines
     }
 
-    /// The line at this place; with no place, the line that has the most exchanges.
+    /// Returns the line at this place. If no place is given, it returns the line with the most exchanges.
     pub fn line(&self, place: Option<&str>) -> Option<&CapturedLine> {
         match place {
             Some(place) => self.lines.iter().find(|line| line.about.place == place),

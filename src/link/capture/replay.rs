@@ -1,4 +1,4 @@
-//! A captured line in place of a real one.
+//! Plays a captured line in place of a real one.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io;
@@ -16,7 +16,7 @@ const TIMEOUT_MS: u64 = 50;
 const NUMBERED_FUNCTION: u8 = 72;
 const NUMBER_IN_REQUEST: Range<usize> = 11..13;
 const NUMBER_IN_REPLY: Range<usize> = 3..5;
-/// The function, the address and the count of a standard write. What follows them could be a password.
+/// Only this number of bytes of a standard write are shown, because its values could be a password.
 const WRITE_HEAD: usize = 3;
 
 /// A request that the capture does not hold.

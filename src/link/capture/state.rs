@@ -1,4 +1,4 @@
-//! What a line keeps for a capture or a replay.
+//! Holds what a line keeps for a capture or a replay.
 
 use std::collections::{HashMap, VecDeque};
 

@@ -1,4 +1,4 @@
-//! AT commands and their result codes.
+//! Sends AT commands and reads their result codes.
 
 use std::time::Duration;
 
@@ -7,7 +7,7 @@ use crate::link::{Cancel, LinkError, TimeSource, Transport};
 
 /// A modem answers a command within this time, unless the command is a dial.
 pub(super) const COMMAND_TIMEOUT: Duration = Duration::from_secs(3);
-/// A longer line is no answer of a modem, so the rest of it is not kept.
+/// No modem answers with a longer line, so the rest of it is dropped.
 const MAX_LINE_LEN: usize = 200;
 
 /// The line with which a modem ends its answer.
@@ -20,13 +20,13 @@ pub(super) enum ResultCode {
     NoAnswer,
     NoDialtone,
     NoNetwork,
-    /// Any other refusal, in the modem's own words.
+    /// The modem refused in another way, with this text.
     Error(String),
 }
 
 #[derive(Default)]
 pub(super) struct ModemAnswer {
-    /// `None` if no result code came in time.
+    /// This is `None` if no result code came in time.
     pub code: Option<ResultCode>,
     /// The state in a `+CREG` line, if the answer had one.
     pub registration: Option<u8>,
@@ -71,7 +71,7 @@ impl CommandPort {
         self.port.send(bytes).map_err(|error| LinkError::Lost(error.to_string()))
     }
 
-    /// Skips the echo and any other line that is no result code.
+    /// Skips the echo and any other line that is not a result code.
     /// It reads byte by byte, because what follows `CONNECT` is the device's data.
     pub fn read_answer(&mut self, timeout: Duration, cancel: &Cancel) -> Result<ModemAnswer, LinkError> {
         let deadline = self.clock.now() + timeout;

@@ -1,4 +1,4 @@
-//! A data call through a Hayes modem: dialling, noticing a lost call, and hanging up.
+//! Makes a data call through a Hayes modem: it dials, notices a lost call, and hangs up.
 
 mod commands;
 mod settings;

@@ -1,4 +1,4 @@
-//! Whom a modem calls, and how. Each text is checked when it is made, because it goes into an AT command.
+//! Describes whom a modem calls, and how. Each text is validated when it is parsed, because it goes into an AT command.
 
 use std::fmt;
 use std::str::FromStr;

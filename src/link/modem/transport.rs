@@ -1,4 +1,4 @@
-//! The call itself.
+//! Dials, carries and ends a modem's call.
 
 use std::io;
 use std::time::Duration;
@@ -16,7 +16,8 @@ const GUARD_TIME: Duration = Duration::from_millis(1200);
 const DTR_LOW_TIME: Duration = Duration::from_millis(500);
 /// A modem that has just been switched on is given this number of seconds to find its network.
 const NETWORK_SEARCH_SECONDS: u32 = 10;
-/// No echo, results in words, a low DTR hangs up, and a busy line is reported. A modem may refuse any of them.
+/// These turn the echo off, select text results, make a low DTR hang up, and report a busy line. A modem may refuse any
+/// of them.
 const USUAL_SETUP: [&str; 3] = ["ATE0V1", "AT&D2", "ATX4"];
 const NO_CARRIER: &[u8] = b"NO CARRIER\r\n";
 /// A frame may hold the words `NO CARRIER`, but then its other bytes follow within this time.
@@ -37,7 +38,7 @@ pub struct Modem {
     state: DialState,
     wire: SerialSettings,
     dials: u16,
-    /// What is reported once no dial is left.
+    /// This fault is reported once no dial is left.
     last_fault: DialFault,
     /// The latest bytes of the call, and when they came.
     tail: Vec<u8>,
@@ -106,7 +107,7 @@ impl Modem {
         }
     }
 
-    /// A modem on a telephone line does not know this question, and passes.
+    /// A modem on a telephone line does not know this command, so it passes the check.
     fn check_network(&mut self, cancel: &Cancel) -> Result<(), LinkError> {
         const SEARCHING: u8 = 2;
         const NOT_REGISTERED: [u8; 3] = [0, 3, 4];

@@ -1,4 +1,4 @@
-//! Our end of the connection to a converter.
+//! Implements the client of an RFC 2217 converter.
 
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io;
@@ -27,7 +27,7 @@ pub struct Rfc2217 {
 struct ConverterState {
     decoder: TelnetDecoder,
     unread: VecDeque<u8>,
-    /// Each verb is sent once for an option, because answering an answer would never end.
+    /// Each verb is sent only once for an option, or the two ends would confirm each other for ever.
     sent: HashSet<(u8, u8)>,
     /// Whether the converter takes port commands, once it has said so.
     takes_commands: Option<bool>,
@@ -75,7 +75,7 @@ impl Rfc2217 {
         Ok(())
     }
 
-    /// Returns after the time-out too.
+    /// A time-out is not an error here, so the caller checks the state afterwards.
     fn wait_until(&mut self, cancel: &Cancel, done: impl Fn(&ConverterState) -> bool) -> Result<(), LinkError> {
         let started = Instant::now();
         while !done(&self.connection) && started.elapsed() < CONFIRM_TIMEOUT {

@@ -1,4 +1,4 @@
-//! A converter's serial port over Telnet, as RFC 2217 describes it.
+//! Reaches a converter's serial port over Telnet, as RFC 2217 describes it.
 
 mod client;
 pub mod telnet;

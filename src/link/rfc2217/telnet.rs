@@ -1,4 +1,4 @@
-//! The bytes of Telnet and of its COM port option. There is no I/O here.
+//! Encodes and decodes Telnet and its COM port option. It does no I/O.
 
 use crate::link::{DataBits, Parity, SerialSettings, StopBits};
 
@@ -52,7 +52,7 @@ impl PortCommand {
         [&[IAC, BEGIN_OPTION, COM_PORT, self.code], escape(&self.value).as_slice(), &[IAC, END_OPTION]].concat()
     }
 
-    /// The commands that set the speed and the character format.
+    /// Returns the commands that set the speed and the character format.
     pub fn for_format(wire: &SerialSettings) -> [Self; 4] {
         let parity = match wire.parity {
             Parity::None => 1,
@@ -76,7 +76,7 @@ impl PortCommand {
         }
     }
 
-    /// The commands that switch flow control off, and set DTR and RTS.
+    /// Returns the commands that switch flow control off, and set DTR and RTS.
     pub fn for_control_lines(wire: &SerialSettings) -> [Self; 3] {
         const NO_FLOW_CONTROL: u8 = 1;
         let dtr = if wire.dtr { 8 } else { 9 };

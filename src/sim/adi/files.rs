@@ -1,4 +1,4 @@
-//! The simulated АДИ's archive files, and the events that it logs.
+//! Simulates the АДИ's archive files, and the events that it logs.
 
 use chrono::{NaiveDateTime, TimeDelta};
 

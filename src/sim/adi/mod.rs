@@ -1,4 +1,4 @@
-//! A simulated АДИ: its button, its authorization and its commands.
+//! Simulates an АДИ: its button, its authorization and its commands.
 
 mod files;
 

@@ -1,4 +1,4 @@
-//! The bytes of a simulated record. A field follows the live parameter of its name.
+//! Makes the bytes of a simulated record. A field follows the live parameter of its name.
 
 use std::ops::Range;
 
@@ -15,7 +15,7 @@ pub(super) const ABNORMAL_EVERY: i64 = 29;
 const LAST_UPDATE: TimeDelta = TimeDelta::seconds(10);
 const SAMPLES: i32 = 4;
 
-/// The time that an entry's record bears.
+/// Returns the time that an entry's record bears.
 pub(super) fn stamp(archive: &Archive, entry: &Entry) -> Option<NaiveDateTime> {
     match archive.spec.stamp {
         _ if archive.spec.kind == ArchiveKind::Events => entry.start,
@@ -115,7 +115,7 @@ fn made_up(memory: &Memory, field: &Param, measured: &Range<NaiveDateTime>) -> O
     }
 }
 
-/// The seconds in a parameter's unit, if that is a unit of time.
+/// Returns the seconds in a parameter's unit, if that is a unit of time.
 fn seconds_in(param: &Param) -> Option<f64> {
     match param.unit.as_deref()? {
         "s" => Some(1.0),
@@ -125,7 +125,7 @@ fn seconds_in(param: &Param) -> Option<f64> {
     }
 }
 
-/// The made-up events that end within a span, one in this number of hours, each with its number.
+/// Returns the made-up events that end within a span, one in this number of hours, each with its number.
 pub(super) fn episodes(every: i64, span: Range<NaiveDateTime>) -> impl Iterator<Item = (i64, Range<NaiveDateTime>)> {
     let number = move |time: NaiveDateTime| time.and_utc().timestamp() / (every * 3600);
     let episode = move |number: i64| {

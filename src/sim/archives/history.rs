@@ -1,4 +1,4 @@
-//! A simulated device's rings, which fill as its clock runs and follow whatever is done to that clock.
+//! Fills a simulated device's rings as its clock runs, and follows any change of that clock.
 
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ use crate::sim::signal::Signal;
 
 /// The hours between the made-up events of any journal but the first.
 const RARE_EVERY: i64 = 271;
-/// For an archive whose capacity only a real device could tell.
+/// This applies to an archive whose capacity only a real device could tell.
 const USUAL_CAPACITY: usize = 100;
 
 pub struct History {
@@ -22,13 +22,13 @@ pub struct History {
     pub quirks: ArchiveQuirks,
     /// Events are made up at regular times. A family that logs its own turns this off.
     pub makes_events: bool,
-    /// By the device's clock: all that ended by this time is in the rings.
+    /// Everything that ended by this time, by the device's clock, is in the rings.
     filled_to: NaiveDateTime,
-    /// How far that clock was ahead of the computer's.
+    /// The device's clock was this far ahead of the computer's at that time.
     ahead: TimeDelta,
 }
 
-/// Where real devices are known or thought to differ.
+/// Lists the behaviour in which real devices are known or thought to differ.
 #[derive(Clone, Debug, Default)]
 pub struct ArchiveQuirks {
     pub several: MultiRecordSupport,
@@ -38,7 +38,7 @@ pub struct ArchiveQuirks {
     pub spare: usize,
     /// Function 20 sends records with no swap of bytes, and a group's length leaves out its type byte.
     pub other_dialect: bool,
-    /// A depth beyond the oldest record is taken for that record's.
+    /// A depth beyond the oldest record selects the oldest record.
     pub limits_depth: bool,
     /// A number that is written to a depth selector is added to it.
     pub relative_depth: bool,
@@ -157,14 +157,14 @@ impl History {
         }
     }
 
-    /// The interval that is running, so far.
+    /// Returns the unfinished interval, up to now.
     pub fn running(&self, ring: &Ring) -> Entry {
         let measured = ring.open.measured.start..self.filled_to - self.ahead;
         Entry { end: Some(self.filled_to), measured, ..ring.open.clone() }
     }
 }
 
-/// The clock now shows `now`, which is `jump` later than it would have.
+/// Follows a change of the clock, which now shows `now`. That is `jump` later than it would have shown.
 fn follow_jump(ring: &mut Ring, archive: &Archive, now: NaiveDateTime, jump: TimeDelta) {
     let spec = &archive.spec;
     let erases = matches!((&spec.read, &spec.locate), (Some(ReadBy::Function65 { .. }), Some(Locate::ByTime(_))));
@@ -194,7 +194,7 @@ fn close_intervals(
     }
 }
 
-/// The first time after this one at which an interval ends. An archive with no fixed step counts hours.
+/// Returns the first time after this one at which an interval ends. An archive with no fixed step counts hours.
 fn next_closing(archive: &Archive, after: NaiveDateTime, day: Option<u32>, hour: Option<u32>) -> Option<NaiveDateTime> {
     let kind = if archive.spec.kind == ArchiveKind::Variable { ArchiveKind::Hourly } else { archive.spec.kind };
     // Such a stamp names the report hour itself, and the interval ends with that hour.
@@ -206,7 +206,7 @@ fn next_closing(archive: &Archive, after: NaiveDateTime, day: Option<u32>, hour:
     (0..=1).filter_map(closing).find(|time| *time > after)
 }
 
-/// What a device does when it is asked for more than one record.
+/// Tells what a device does when it is asked for more than one record.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(not(test), allow(dead_code, reason = "only tests choose the others"))]
 pub enum MultiRecordSupport {

@@ -1,4 +1,4 @@
-//! The archives of a simulated device, made and served as its profile describes them.
+//! Makes and serves the archives of a simulated device, as its profile describes them.
 
 mod contents;
 mod history;

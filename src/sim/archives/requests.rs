@@ -1,4 +1,4 @@
-//! Answering the requests for records: functions 20 and 65, and records that lie in registers.
+//! Answers the requests for records: functions 20 and 65, and reads of records that lie in registers.
 
 use chrono::{NaiveDate, NaiveDateTime};
 
@@ -15,7 +15,7 @@ const MAX_DATA_BYTES: usize = 251;
 const NO_FILE_RECORD: [u8; 4] = [READ_FILE, 2, 1, 6];
 
 impl History {
-    /// `None` for a request that is not about the archives.
+    /// Returns `None` for a request that is not about the archives.
     pub fn answer(&mut self, memory: &mut Memory, pdu: &[u8]) -> Option<Answer> {
         let reads = |test: fn(&ReadBy) -> bool| {
             memory.profile.archives.iter().filter_map(|archive| archive.spec.read.as_ref()).any(test)
@@ -35,14 +35,14 @@ impl History {
         }
     }
 
-    /// Whether the device keeps silent to this request.
+    /// Returns whether the device keeps silent to this request.
     pub fn ignores(&self, pdu: &[u8]) -> bool {
         self.quirks.several == MultiRecordSupport::Ignores
             && pdu.first() == Some(&READ_ARRAY)
             && word_at(pdu, 3) > Some(1)
     }
 
-    /// `None` for cells that are not the archives'. Where addresses count bytes, each cell is a byte.
+    /// Returns `None` for cells outside the archives. Where addresses count bytes, each cell is a byte.
     pub fn read(&mut self, memory: &mut Memory, block: Block) -> Option<Result<Vec<u16>, u8>> {
         self.read_selected(memory, block).or_else(|| self.read_in_place(memory, block))
     }
@@ -51,7 +51,7 @@ impl History {
         self.rings.iter().filter_map(|ring| Some((ring, memory.profile.archive(&ring.archive)?)))
     }
 
-    /// A slot as a request by index sees it.
+    /// Returns what a request by index gets from a slot.
     fn slot(&self, ring: &Ring, archive: &Archive, index: usize) -> Result<Option<Entry>, u8> {
         if archive.spec.newest == Newest::Unfinished && index == ring.next() {
             return Ok(Some(self.running(ring)));

@@ -1,4 +1,4 @@
-//! One ring of a simulated device. A slot keeps only times, and its bytes are made when they are asked for.
+//! Holds one ring of a simulated device. A slot keeps only times, and its bytes are made when they are asked for.
 
 use std::ops::Range;
 
@@ -10,10 +10,10 @@ use crate::profile::{Id, Value};
 #[derive(Clone, Debug, Default)]
 pub struct Entry {
     pub code: i64,
-    /// By the device's clock.
+    /// The start and the end are by the device's clock.
     pub start: Option<NaiveDateTime>,
     pub end: Option<NaiveDateTime>,
-    /// By the computer's clock, which the measured quantities follow.
+    /// This is by the computer's clock, which the measured quantities follow.
     pub measured: Range<NaiveDateTime>,
     /// The count of the ring's entries up to this one.
     pub number: usize,
@@ -41,7 +41,7 @@ pub struct Ring {
     pub slots: Vec<Option<Entry>>,
     /// The number of slots that it has passed since it was last erased.
     pub written: usize,
-    /// A record's length in bytes; 0 for the profile's.
+    /// A record has this length in bytes. With 0, the profile decides.
     pub record_size: usize,
     /// The number of slots that flash memory erases together, before the first of them is written.
     pub sector: usize,
@@ -68,7 +68,7 @@ impl Ring {
         }
     }
 
-    /// The slot that is written next.
+    /// Returns the slot that is written next.
     pub fn next(&self) -> usize {
         self.written % self.slots.len().max(1)
     }
@@ -92,14 +92,14 @@ impl Ring {
         self.written = 0;
     }
 
-    /// The finished entries, oldest first.
+    /// Returns the finished entries, oldest first.
     pub fn entries(&self) -> impl DoubleEndedIterator<Item = &Entry> {
         let (newer, older) = self.slots.split_at(self.next().min(self.slots.len()));
         let older = older.get(usize::from(self.keeps_slot_free)..).unwrap_or_default();
         older.iter().chain(newer).flatten()
     }
 
-    /// The slot that lies this number of records back from the newest.
+    /// Returns the slot that lies this number of records back from the newest.
     #[cfg(test)]
     pub fn back(&mut self, count: usize) -> &mut Option<Entry> {
         let slot = (self.written - 1 - count) % self.slots.len();

@@ -1,4 +1,4 @@
-//! Answering for records that a selector chooses, with the cursor and the unread counters that reading moves.
+//! Serves the records that a selector chooses, and moves the cursor and the unread counters when they are read.
 
 use chrono::NaiveDateTime;
 
@@ -92,7 +92,7 @@ impl History {
         Some(cells.get(..block.count.into()).map(<[u16]>::to_vec).ok_or(exception::ADDRESS))
     }
 
-    /// `None` if the selector's fixed cells choose another archive.
+    /// Returns `None` if the selector's fixed cells choose another archive.
     fn choice(&self, selector: &Selector, order: Order) -> Option<Choice> {
         let mut choice = None;
         let mut at = selector.write;
@@ -131,7 +131,7 @@ impl History {
     }
 }
 
-/// Of two records with one time, the newer answers.
+/// If two records have the same time, the newer one is chosen.
 fn chosen<'a>(ring: &'a Ring, archive: &Archive, choice: Choice) -> Option<&'a Entry> {
     match choice {
         Choice::Index { index, .. } => ring.slots.get(usize::from(index))?.as_ref(),

@@ -1,4 +1,4 @@
-//! The simulated devices' end of an outgoing call. It goes through a terminal if there is one among them.
+//! Simulates the devices' end of an outgoing call. The call goes through a terminal if there is one among them.
 
 use std::any::Any;
 
@@ -14,7 +14,7 @@ use crate::sim::serve::serve;
 use crate::sim::{EPOCH, SimBus, simulate};
 
 const READY: &[u8] = b"\r\nTransparent mode: ready\r\n";
-/// More than the longest switch text.
+/// This is more than the longest switch text.
 const TEXT_KEPT: usize = 64;
 const SLOTS: usize = 8;
 
@@ -123,7 +123,7 @@ pub fn put_meters_behind(bench: &SimBus) {
 }
 
 impl CallEnding {
-    /// The state of the latest call that this bus's terminal made.
+    /// Returns the state of the latest call that this bus's terminal made.
     pub fn of(bench: &SimBus) -> Option<Self> {
         state(bench)?.ending
     }

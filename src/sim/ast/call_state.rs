@@ -1,4 +1,4 @@
-//! The state of the call that a simulated terminal is making.
+//! Holds the state of the call that a simulated terminal is making.
 
 use std::time::Duration;
 
@@ -12,7 +12,7 @@ pub enum CallMode {
     Piterflow,
 }
 
-/// How a terminal was told to end its call.
+/// Records how a terminal was told to end its call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CallEnding {
     Finished,

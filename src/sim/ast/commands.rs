@@ -1,4 +1,4 @@
-//! The simulated terminal's service commands.
+//! Carries out the simulated terminal's service commands.
 
 use std::time::Duration;
 

@@ -1,4 +1,4 @@
-//! A simulated АСТ: its password and its case, settings in batches, function 72, its commands and its calls.
+//! Simulates an АСТ: its password and its case, settings in batches, function 72, its commands and its calls.
 
 mod call;
 mod call_state;

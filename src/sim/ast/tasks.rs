@@ -1,4 +1,4 @@
-//! The simulated GSM module's tasks. Each moves through its steps with the clock, and reaches no network.
+//! Simulates the GSM module's tasks. Each moves through its steps with the clock, and reaches no network.
 
 use std::time::Duration;
 

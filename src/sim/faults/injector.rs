@@ -1,4 +1,4 @@
-//! What each fault does to an exchange.
+//! Applies faults to an exchange.
 
 use std::time::Duration;
 

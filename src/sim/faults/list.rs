@@ -1,4 +1,4 @@
-//! The faults that the simulator can play, and their spelling on the command line.
+//! Lists the faults that the simulator can inject, and their spelling on the command line.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::str::FromStr;
@@ -28,19 +28,19 @@ pub enum Fault {
 }
 
 impl Fault {
-    /// Whether it decides what becomes of the reply. Only one such fault strikes a request.
+    /// Returns whether the fault decides what becomes of the reply. Only one such fault applies to a request.
     pub(super) fn is_exclusive(self) -> bool {
         (Self::Late..=Self::Mute).contains(&self)
     }
 }
 
-/// How often each fault occurs. The same seed and the same requests give the same faults.
+/// Sets how often each fault occurs. The same seed and the same requests give the same faults.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Faults {
     /// Each rate is a percentage of the requests.
     pub rates: BTreeMap<Fault, u8>,
     pub seed: u64,
-    /// How late a late reply is. By default, one and a half of the devices' shortest time-out.
+    /// A late reply is delayed by this much. The default is 1.5 times the devices' shortest time-out.
     pub late_ms: Option<u16>,
     /// A read that includes one of these addresses gets no reply.
     pub ignored: BTreeSet<u16>,
@@ -77,7 +77,7 @@ const TABLE: [(Fault, &str, u8, &str); 20] = [
 const OTHER_ITEMS: &str = "mixed, seed=N, late-ms=MS, ignore=ADDRESS, max-read=COUNT, write-only=ADDRESS";
 
 impl Faults {
-    /// Every fault of the line at its usual rate. Those of gateways, servers and registers have to be named.
+    /// Enables every fault of the line at its usual rate. Those of gateways, servers and registers have to be named.
     pub fn mixed(seed: u64) -> Self {
         let of_line = TABLE.iter().filter(|(fault, ..)| *fault < Fault::Gateway);
         Self { rates: of_line.map(|(fault, _, rate, _)| (*fault, *rate)).collect(), seed, ..Self::default() }

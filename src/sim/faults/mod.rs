@@ -1,4 +1,4 @@
-//! A bad line or device on purpose: which faults, how often, and from which seed.
+//! Injects faults into a line or a device, at given rates and from a given seed.
 
 mod injector;
 mod list;

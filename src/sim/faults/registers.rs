@@ -1,4 +1,4 @@
-//! Faults of a device's registers: those that it ignores, those that read as 0, and those that change late.
+//! Simulates faulty registers: those that the device ignores, those that read as 0, and those that change late.
 
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ const SLOW_DELAY: Duration = Duration::from_millis(500);
 /// The function and the byte count come before a reply's registers.
 const REPLY_HEAD: usize = 2;
 
-/// Whether the device leaves this request unanswered, because of its length or of a register in it.
+/// Returns whether the device leaves this request unanswered, because of its length or of a register in it.
 pub(super) fn is_ignored(faults: &Faults, request: &Frame) -> bool {
     let PduSummary::Read { address, count, .. } = PduSummary::of_request(&request.pdu) else { return false };
     let too_long = faults.max_read.is_some_and(|max| count > max);

@@ -1,11 +1,11 @@
-//! A seeded random generator (SplitMix64). A seed must give the same faults in every release, which no crate's
+//! Generates seeded random numbers (SplitMix64). A seed must give the same faults in every release, which no crate's
 //! generator promises.
 
 #[derive(Clone, Debug, Default)]
 pub struct Rng(pub u64);
 
 impl Rng {
-    /// From 0 to just under `bound`.
+    /// Returns a number in `0..bound`.
     pub fn below(&mut self, bound: usize) -> usize {
         self.0 = self.0.wrapping_add(0x9E37_79B9_7F4A_7C15);
         let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xBF58_476D_1CE4_E5B9);

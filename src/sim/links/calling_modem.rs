@@ -1,4 +1,4 @@
-//! A modem or a converter that calls in, introduces itself, and sends heartbeats.
+//! Simulates a modem or a converter that calls in, identifies itself, and sends heartbeats.
 
 use std::io;
 use std::time::Duration;
@@ -8,7 +8,7 @@ use crate::modbus::Framing;
 use crate::sim::SimBus;
 use crate::sim::serve::serve_line;
 
-/// Every reply of this number has a heartbeat in its middle.
+/// One reply in this number has a heartbeat in its middle.
 const HEARTBEAT_EVERY: usize = 7;
 
 pub struct CallingModem {

@@ -1,4 +1,4 @@
-//! An RFC 2217 converter. Its devices answer only at their own speed, as on a real line.
+//! Simulates an RFC 2217 converter. Its devices answer only at their own speed, as on a real line.
 
 use std::io;
 use std::sync::{Mutex, PoisonError};

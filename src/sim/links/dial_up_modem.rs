@@ -1,4 +1,4 @@
-//! A Hayes modem whose every call leads to the same devices.
+//! Simulates a Hayes modem whose every call leads to the same devices.
 
 use std::collections::VecDeque;
 use std::io;

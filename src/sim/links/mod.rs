@@ -1,4 +1,4 @@
-//! Simulated modems and converters, with simulated devices behind them.
+//! Simulates modems and converters, with simulated devices behind them.
 
 mod calling_modem;
 mod converter;

@@ -1,4 +1,4 @@
-//! A simulated ПИУ-1Ц. Its settings and results form one structure, and function 4 reads it from the results on.
+//! Simulates a ПИУ-1Ц. Its settings and results form one structure, and function 4 reads it from the results on.
 
 use chrono::NaiveDateTime;
 

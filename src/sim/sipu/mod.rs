@@ -1,4 +1,4 @@
-//! A simulated СИПУ: its frame limit, the differences between its builds, and addressing by serial number.
+//! Simulates a СИПУ: its frame limit, the differences between its builds, and addressing by serial number.
 
 use chrono::{NaiveDateTime, TimeDelta};
 
@@ -25,7 +25,7 @@ const BETWEEN_EVENTS: TimeDelta = TimeDelta::hours(53);
 pub struct SipuSim {
     pub memory: Memory,
     pub history: History,
-    /// The time of the read, by the computer's clock.
+    /// The next event happens at this time, by the computer's clock.
     next_event: NaiveDateTime,
     events_made: usize,
     /// It takes its serial number high byte first, which the manual leaves open.

@@ -1,4 +1,5 @@
-//! The УРСВ-010М up to v1.43 and «Взлет РТ»: memory addressed in bytes, with the archives lying in it.
+//! Simulates the УРСВ-010М up to v1.43 and the «Взлет РТ». Their memory is addressed in bytes, and the archives lie in
+//! it.
 
 use std::collections::BTreeSet;
 
@@ -15,7 +16,7 @@ const RT_LAST_ADDRESS: u16 = 0xB000;
 pub struct V1Sim {
     memory: Memory,
     history: History,
-    /// Whether a register carries two bytes.
+    /// A register carries two bytes, and not one.
     pub wide: bool,
     /// Addresses at which a write is acknowledged and changes nothing.
     pub stuck: BTreeSet<u16>,

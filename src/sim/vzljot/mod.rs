@@ -1,4 +1,4 @@
-//! Simulated Vzljot devices.
+//! Simulates Vzljot devices.
 
 mod byte_memory;
 mod registers;

@@ -1,4 +1,4 @@
-//! A simulated Vzljot device with registers, and functions 8, 17 and 65.
+//! Simulates a Vzljot device with registers, and functions 8, 17 and 65.
 
 use chrono::{Datelike, NaiveDateTime, Timelike};
 use encoding_rs::WINDOWS_1251;
@@ -94,7 +94,7 @@ fn counted(function: u8, data: Vec<u8>) -> Vec<u8> {
     [vec![function, data.len() as u8], data].concat()
 }
 
-/// Whether the block begins or ends inside one of the parameter's numbers.
+/// Returns whether the block begins or ends inside one of the parameter's numbers.
 fn splits(block: Block, param: &Param) -> bool {
     let starts =
         [Some(0), param.fraction].into_iter().flatten().map(|above| u32::from(param.address) + u32::from(above));

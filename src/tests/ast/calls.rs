@@ -1,4 +1,4 @@
-//! One call on injected time: who is calling, the meters behind a terminal, changes of protocol, and the end.
+//! Tests one call on injected time: who is calling, the meters behind a terminal, changes of protocol, and the end.
 
 use std::collections::VecDeque;
 use std::io;

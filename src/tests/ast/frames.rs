@@ -1,4 +1,4 @@
-//! Literal frames, and the choice between function 72 and the standard ones.
+//! Tests literal frames, and the choice between function 72 and the standard ones.
 
 use std::io;
 use std::time::Duration;
@@ -165,7 +165,7 @@ fn it_is_told_by_the_very_request_that_tells_an_adi() {
     assert!(sent[0] == [4, 0, 0, 0, 10] && sent[1][0] != 4, "{sent:?}");
 }
 
-/// The function of each request in a second full read, after the first has found what the terminal supports.
+/// Returns the function of each request in a second full read, after the first has found what the terminal supports.
 fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
     let bench = SimBus::of([&model("ast")], Rig::clock());
     bench.with(0, |sim: &mut AstSim| change(&mut sim.quirks));

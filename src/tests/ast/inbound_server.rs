@@ -1,4 +1,4 @@
-//! Many callers at once, over loopback.
+//! Tests many callers at once, over loopback.
 
 use std::collections::BTreeSet;
 use std::io::{Read, Write};

@@ -1,4 +1,4 @@
-//! The АСТ terminal: its frames, its settings and commands, and its calls.
+//! Tests the АСТ terminal: its frames, its settings and commands, and its calls.
 
 mod calls;
 mod frames;
@@ -27,7 +27,7 @@ fn code(rig: &mut Rig, id: &str) -> i64 {
     rig.run(|context| context.session.read_one(id)).unwrap().code().unwrap()
 }
 
-/// The codes of the service commands that went out, in any framing and by either function.
+/// Returns the codes of the service commands that went out, in any framing and by either function.
 fn commands(traffic: &[Traffic]) -> Vec<u16> {
     let sent =
         traffic.iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)) && entry.unit == Some(UnitId(245)));

@@ -1,4 +1,4 @@
-//! The password, batches of settings, and commands.
+//! Tests the password, batches of settings, and commands.
 
 use std::time::Duration;
 

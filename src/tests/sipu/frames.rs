@@ -1,4 +1,4 @@
-//! Literal СИПУ frames, computed from the manual and not by our code.
+//! Tests literal СИПУ frames, which were computed from the manual and not by our code.
 
 use crate::device::{Address, WriteKind, read_record};
 use crate::modbus::{Effect, Framing, RegisterAddress, Request, Table, UnitId};
@@ -21,7 +21,7 @@ fn scripted(unit: UnitId, protocol: i64, transcript: &str) -> Rig {
     rig
 }
 
-/// The readings of the hourly record of nine o'clock.
+/// Returns the readings of the hourly record of nine o'clock.
 fn read_nine(transcript: &str) -> crate::device::Result<Vec<f64>> {
     scripted(UnitId(78), 0, transcript).run(|context| {
         let profile = context.profile();

@@ -1,4 +1,4 @@
-//! A simulated СИПУ: its variants, its addresses and its settings.
+//! Tests a simulated СИПУ: its variants, its addresses and its settings.
 
 mod frames;
 
@@ -17,7 +17,7 @@ fn sim<T>(rig: &Rig, work: impl FnOnce(&mut SipuSim) -> T) -> T {
     rig.bench.with(0, work)
 }
 
-/// Not yet identified.
+/// Makes a counter with these values, which is not yet identified.
 fn counter(values: &[(&str, u32)], since: &str) -> Rig {
     let rig = Rig::simulated("sipu", since);
     sim(&rig, |sipu| values.iter().for_each(|(id, value)| sipu.memory.set(id, (*value).into())));

@@ -1,4 +1,4 @@
-//! Literal frames, from the manual or computed from it and not by our code.
+//! Tests literal frames, which come from the manual or were computed from it and not by our code.
 
 use crate::device::{Address, DeviceError, read_record};
 use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex};

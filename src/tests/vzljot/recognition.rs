@@ -1,4 +1,4 @@
-//! Telling the models apart.
+//! Tests that the models are told apart.
 
 use super::{ALL, chosen};
 use crate::device::{DeviceError, DeviceQuery};

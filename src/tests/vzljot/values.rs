@@ -1,4 +1,4 @@
-//! Reading and writing the simulated devices.
+//! Tests reading and writing the simulated devices.
 
 use super::{ALL, chosen, v1};
 use crate::device::{DeviceError, Snapshot};

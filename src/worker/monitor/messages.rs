@@ -1,4 +1,4 @@
-//! What a monitor and its owner send each other.
+//! Defines what a monitor and its owner send each other.
 
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -1,4 +1,4 @@
-//! Measuring one device on a thread of its own, so that recording and alarms go on whether or not a window is drawn.
+//! Measures one device on a thread of its own, so that recording and alarms go on whether or not a window is drawn.
 
 mod messages;
 mod monitor_loop;

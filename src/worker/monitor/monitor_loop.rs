@@ -1,4 +1,4 @@
-//! The main loop of a monitor's thread.
+//! Runs a monitor's thread.
 
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
@@ -18,11 +18,12 @@ use crate::store::measuring::{Average, Sound};
 use crate::store::{Store, StoreError};
 use crate::worker::{DeviceHandle, Sample, Subscription, Task, Urgency, Wake};
 
-/// The longest that a command waits while the loop waits for a sample.
+/// A command waits at most this long while the loop waits for a sample.
 const TIMEOUT: Duration = Duration::from_millis(50);
-/// The limit of values that wait for the window. Older ones are dropped from the live plot, but not from a recording.
+/// At most this number of values wait for the window. Older ones are dropped from the live plot, but not from a
+/// recording.
 const MAX_WAITING: usize = 2_000_000;
-/// The limit of samples in one batch, so that rows reach the disk even if samples come faster than they are handled.
+/// A batch is limited, so that rows reach the disk even if samples come faster than they are handled.
 const MAX_AT_ONCE: usize = 500;
 
 /// Samples that were read before a reset of the maxima do not belong to the new period.
@@ -106,7 +107,7 @@ impl MonitorLoop {
         }
     }
 
-    /// A failure is told once, and the alarms are tried again with the next samples.
+    /// A failure is reported once, and saving is tried again with the next samples.
     fn save_alarms(&mut self, last: bool) {
         let saved = self.alarms.save(&self.store, &self.device, last);
         let told = std::mem::replace(&mut self.alarms_failed, saved.is_err());
