@@ -23,10 +23,10 @@ pub struct Caller {
 impl Caller {
     /// Returns the session's device, with the meters that it lists now.
     pub fn read(session: &mut Session) -> Result<Self> {
-        let meters = session
-            .driver()
-            .terminal_driver()
-            .map_or(Ok(Vec::new()), |terminal_driver| terminal_driver.attached(session))?;
+        let meters = match session.driver().terminal_driver() {
+            Some(terminal) => terminal.attached(session)?,
+            None => Vec::new(),
+        };
         Ok(Self { device: session.device.clone(), meters })
     }
 
@@ -62,7 +62,7 @@ impl Caller {
         }
     }
 
-    /// Identifies the device that [`Self::aim`] gives. A meter whose model the user left open is taken from the list.
+    /// Identifies the device that the narrowed query gives. A meter whose model the user left open is taken from the list.
     pub fn reach(
         &self,
         line: &mut Line,
@@ -136,7 +136,8 @@ impl CallerProbe<'_> {
 
     /// Tries once to recognise any of these models. Returns `None` if nothing answered.
     fn ask(&mut self, models: &[Arc<Profile>], route: Route, timeout: Duration) -> Result<Option<Result<Device>>> {
-        let (Some(first), mut nobody) = (models.first(), ()) else { return Ok(None) };
+        let Some(first) = models.first() else { return Ok(None) };
+        let mut nobody = ();
         let mut session = Session::new(self.line, &mut nobody, Device::new(first.clone(), route), self.cancel.clone());
         session.retries = Retries::NONE;
         session.timeout = Some(timeout);
@@ -182,8 +183,7 @@ impl CallerProbe<'_> {
 
     /// Probes for a caller that is not a terminal: at the user's unit, or else at an answer-all or the factory address.
     fn knock(&mut self, framing: Framing, answer_all: bool) -> Result<Option<UnitId>> {
-        let mut models: Vec<Arc<Profile>> =
-            self.query.model.clone().map_or_else(|| self.catalog.iter().cloned().collect(), |model| vec![model]);
+        let mut models = self.query.models(self.catalog);
         models.retain(|model| driver(model).terminal_driver().is_none());
         let any_unit = models.iter().find_map(|model| model.spec.line.any_unit);
         let usual = models.first().map(|model| model.spec.line.unit);

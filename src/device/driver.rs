@@ -3,9 +3,7 @@
 use super::{Device, DeviceError, Event, Result, Session, TerminalDriver};
 use crate::link::Retries;
 use crate::modbus::{Effect, NoReplyCause, RegisterAddress, Request, Table, UnitId};
-use crate::profile::{
-    Access, Archive, Block, Condition, Param, Profile, ReadBoundaries, Reading, RegisterImage, Role, plan,
-};
+use crate::profile::{Access, Archive, Block, Condition, Param, Profile, ReadBoundaries, RegisterImage, Role, plan};
 
 /// Tells how well a device fits a model.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -132,12 +130,8 @@ pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
         }
     }
     let holds = |condition: &Condition| {
-        profile
-            .param(condition.subject())
-            .map(|param| param.read(&image))
-            .as_ref()
-            .and_then(Reading::code)
-            .is_some_and(|code| condition.holds_for(code))
+        let code = profile.param(condition.subject()).and_then(|param| param.read(&image).code());
+        code.is_some_and(|code| condition.holds_for(code))
     };
     Ok(if conditions.iter().all(holds) { Match::Sure } else { Match::No })
 }
@@ -152,7 +146,7 @@ fn probe_any_register(session: &mut Session) -> Result<()> {
         .or_else(|| unlisted.find(|block| !profile.params.iter().any(|param| block.touches(param))))
         .ok_or(DeviceError::Unsupported)?;
     let silence = match probe(session, first) {
-        Err(error) if error.no_reply_cause().is_some_and(NoReplyCause::is_silence) => error,
+        Err(error) if error.is_silence() => error,
         done => return done,
     };
     // The device may ignore that one register. A quick guess at the framing cannot afford more time-outs.

@@ -2,7 +2,7 @@
 
 use crate::link::LinkError;
 use crate::modbus::{ExceptionKind, ExceptionRules, NoReplyCause, UnitId, exception};
-use crate::profile::{Id, Label};
+use crate::profile::{Id, Label, Profile};
 
 /// Tells why a position of an archive gave neither a record nor "no record".
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +14,11 @@ pub enum Failure {
 }
 
 pub type Result<T, E = DeviceError> = std::result::Result<T, E>;
+
+/// Repeats a write whose outcome is unknown. It is only for writes that do no harm if they are carried out twice.
+pub(super) fn twice_if_unconfirmed(mut send: impl FnMut() -> Result<()>) -> Result<()> {
+    send().or_else(|error| if error.is_unconfirmed() { send() } else { Err(error) })
+}
 
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum DeviceError {
@@ -91,6 +96,10 @@ impl DeviceError {
         }
     }
 
+    pub(super) fn refused(profile: &Profile, code: u8) -> Self {
+        Self::Refused { code, words: profile.spec.exceptions.get(&code).cloned() }
+    }
+
     pub fn refusal(&self) -> Option<u8> {
         if let Self::Refused { code, .. } = self { Some(*code) } else { None }
     }
@@ -116,6 +125,11 @@ impl DeviceError {
             Self::Link(LinkError::NoReply { heard, .. }) => Some(heard),
             _ => None,
         }
+    }
+
+    /// Returns whether nothing at all came from the device.
+    pub(super) fn is_silence(&self) -> bool {
+        self.no_reply_cause().is_some_and(NoReplyCause::is_silence)
     }
 
     pub fn is_busy(&self) -> bool {

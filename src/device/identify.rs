@@ -22,6 +22,13 @@ pub struct DeviceQuery {
     pub place: String,
 }
 
+impl DeviceQuery {
+    /// Returns the model that the user named, or else all models.
+    pub(super) fn models(&self, catalog: &Catalog) -> Vec<Arc<Profile>> {
+        self.model.clone().map_or_else(|| catalog.iter().cloned().collect(), |model| vec![model])
+    }
+}
+
 /// Finds the device, and resolves its profile for its firmware and model.
 pub fn identify(
     line: &mut Line,
@@ -30,8 +37,7 @@ pub fn identify(
     catalog: &Catalog,
     query: &DeviceQuery,
 ) -> Result<Device> {
-    let mut models: Vec<Arc<Profile>> =
-        query.model.clone().map_or_else(|| catalog.iter().cloned().collect(), |model| vec![model]);
+    let mut models = query.models(catalog);
     models.retain(|model| query.serial.is_none() || driver(model).serial_unit().is_some());
     if models.is_empty() && query.serial.is_some() {
         return Err(DeviceError::NotBySerial);
@@ -46,12 +52,9 @@ pub fn identify(
     let mut failure = None::<(NoReplyCause, DeviceError)>;
     // With several possible routes, each gets one try without retries. Only then is the likeliest tried with retries.
     let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, Retries::NONE));
-    let again = tries
-        .first()
-        .filter(|_| {
-            tries.len() == 1 || line.settings().retries > 0 || query.model.as_deref().is_some_and(has_spare_probes)
-        })
-        .map(|attempt| (attempt, Retries::Default));
+    let has_spares = query.model.as_deref().is_some_and(has_spare_probes);
+    let worth_repeating = tries.len() == 1 || line.settings().retries > 0 || has_spares;
+    let again = tries.first().filter(|_| worth_repeating).map(|attempt| (attempt, Retries::Default));
     // A gateway that has answered has shown its framing, and bytes of another framing could only confuse it.
     let mut gateway_framing = None;
     for ((route, models), retries) in quick.chain(again) {
@@ -75,7 +78,7 @@ pub fn identify(
                 session.trust_identity();
                 match resolved {
                     // A read that the device ignores can be split only now that the device is known.
-                    Err(error) if error.no_reply_cause().is_some_and(NoReplyCause::is_silence) => {
+                    Err(error) if error.is_silence() => {
                         session.confirm_identity()?;
                         session.resolve()?;
                     }
@@ -90,7 +93,9 @@ pub fn identify(
                 if matches!(heard, NoReplyCause::Gateway(_)) {
                     gateway_framing = Some(route.framing);
                 }
-                failure = failure.filter(|(earlier, _)| *earlier >= heard).or(Some((heard, error)));
+                if failure.as_ref().is_none_or(|(earlier, _)| *earlier < heard) {
+                    failure = Some((heard, error));
+                }
             }
             Err(error) => return Err(error),
         }
@@ -108,11 +113,8 @@ fn tries(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Rout
     let by_serial = query.serial.and_then(|_| driver(models.first()?).serial_unit());
     let mut units: Vec<UnitId> = by_serial.or(query.unit).into_iter().collect();
     if units.is_empty() {
-        let usual = models
-            .iter()
-            .map(|model| Some(model.spec.line.unit))
-            .chain(models.iter().map(|model| model.spec.line.any_unit));
-        for unit in usual.flatten() {
+        let usual = models.iter().map(|model| model.spec.line.unit);
+        for unit in usual.chain(models.iter().filter_map(|model| model.spec.line.any_unit)) {
             if !units.contains(&unit) {
                 units.push(unit);
             }
@@ -175,11 +177,7 @@ impl Session<'_> {
         let state = if route.serial.is_some() { self.device.state } else { Default::default() };
         for model in models {
             // Some devices ignore a function that they lack, so the search ends only after two unanswered requests.
-            if self
-                .probe_cache
-                .as_ref()
-                .is_some_and(|probe_cache| probe_cache.answered.is_none() && probe_cache.silences >= 2)
-            {
+            if self.probe_cache.as_ref().is_some_and(|cache| cache.answered.is_none() && cache.silences >= 2) {
                 break;
             }
             if self.probe_cache.as_ref().is_some_and(|probe_cache| probe_cache.rules_out(model.spec.family)) {
@@ -230,18 +228,7 @@ impl Session<'_> {
     }
 
     fn introduce(&mut self) -> Result<()> {
-        // The form of the serial number may itself depend on other values.
-        if self
-            .device
-            .profile
-            .spec
-            .groups
-            .iter()
-            .flat_map(|group| &group.params)
-            .any(|param| param.role == Some(Role::Serial) && !param.variants.is_empty())
-        {
-            self.fit_serial()?;
-        }
+        self.resolve_serial_form()?;
         let profile = self.device.profile.clone();
         let [serial, firmware] = [Role::Serial, Role::Firmware].map(|role| profile.with_role(&role));
         let snapshot = self.read(serial.into_iter().chain(firmware))?;
@@ -262,13 +249,13 @@ impl Session<'_> {
         Ok(())
     }
 
-    fn fit_serial(&mut self) -> Result<()> {
+    /// The form of the serial number may depend on other values, so this reads them first.
+    fn resolve_serial_form(&mut self) -> Result<()> {
         let spec = self.device.profile.spec.clone();
         let serials =
             spec.groups.iter().flat_map(|group| &group.params).filter(|param| param.role == Some(Role::Serial));
-        for subject in
-            serials.flat_map(|param| &param.variants).flat_map(|variant| &variant.when).map(Condition::subject)
-        {
+        let variants = serials.flat_map(|param| &param.variants);
+        for subject in variants.flat_map(|variant| &variant.when).map(Condition::subject) {
             let conditions =
                 self.device.profile.param(subject).map(|param| param.conditions.clone()).unwrap_or_default();
             self.read_ids(conditions.iter().map(Condition::subject))?;
@@ -285,8 +272,9 @@ impl Session<'_> {
         if let (None, Some(param)) = (own, self.device.profile.with_role(&Role::Address).cloned()) {
             own = self.read([&param])?.get(&param.id).held().and_then(|value| UnitId::from_code(value.code()?));
         }
-        if let Some(unit) =
-            own.filter(|own| *own != route.unit && self.device.profile.spec.line.any_unit == Some(route.unit))
+        if let Some(unit) = own
+            && unit != route.unit
+            && self.device.profile.spec.line.any_unit == Some(route.unit)
         {
             self.device.route = Route { unit, anyone: false, ..route };
         }

@@ -9,7 +9,7 @@ use self::linked::came_separately;
 use self::split::ReadOutcome;
 use super::snapshot::{ReadTiming, Snapshot};
 use super::{DeviceError, Result, Session};
-use crate::profile::{Id, LinkedParts, Param, Reading};
+use crate::profile::{Condition, Id, LinkedParts, Param, Reading};
 
 impl Session<'_> {
     pub fn read_all(&mut self) -> Result<Snapshot> {
@@ -21,6 +21,13 @@ impl Session<'_> {
     pub fn read_ids<'a>(&mut self, ids: impl IntoIterator<Item = &'a Id>) -> Result<Snapshot> {
         let profile = self.device.profile.clone();
         self.read(ids.into_iter().filter_map(|id| profile.param(id)))
+    }
+
+    /// Reads whether protected settings are open.
+    pub(super) fn access_is_open(&mut self) -> Result<bool> {
+        let profile = self.device.profile.clone();
+        let snapshot = self.read_ids(profile.spec.open_when.iter().map(Condition::subject))?;
+        Ok(profile.access_open(&snapshot.readings) == Some(true))
     }
 
     /// Reads one parameter. A refusal is an error here.

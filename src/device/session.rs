@@ -11,7 +11,7 @@ use crate::modbus::{
     Effect, ExceptionKind, ExceptionRules, NoReplyCause, RegisterAddress, Request, UnitId, exception, unpack_bits,
     words,
 };
-use crate::profile::{Block, Family, RegisterImage};
+use crate::profile::{Addressing, Block, Family, RegisterImage};
 
 /// A read is given up if this number of replies in a row could each be another request's.
 const MAX_READINGS: usize = 3;
@@ -110,18 +110,14 @@ impl<'a> Session<'a> {
         }
         self.reply_in_doubt = in_doubt;
         reply.map_err(|error| match error {
-            LinkError::Exception(code) => {
-                DeviceError::Refused { code, words: self.device.profile.spec.exceptions.get(&code).cloned() }
-            }
+            LinkError::Exception(code) => DeviceError::refused(&self.device.profile, code),
             other => other.into(),
         })
     }
 
     fn recall(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {
-        if let Some(remembered) =
-            self.probe_cache.as_ref().and_then(|probe_cache| probe_cache.replies.get(&request.pdu))
-        {
-            return remembered.clone();
+        if let Some(cached) = self.probe_cache.as_ref().and_then(|cache| cache.replies.get(&request.pdu)) {
+            return cached.clone();
         }
         let reply = match self.exchange(request) {
             // A stray exception must not rule a model out. A busy device has been waited for already.
@@ -207,19 +203,18 @@ impl<'a> Session<'a> {
 
     /// Reads exactly these cells through the family's driver. A refusal is not retried.
     pub fn read_block(&mut self, block: Block) -> Result<Vec<u16>> {
-        let cells = u32::from(block.address)..block.end();
-        if let Some(known) = self.probe_cache.as_ref().and_then(|probe_cache| probe_cache.image.get(block.table, cells))
-        {
+        let addresses = u32::from(block.address)..block.end();
+        if let Some(known) = self.probe_cache.as_ref().and_then(|cache| cache.image.get(block.table, addresses)) {
             return Ok(known);
         }
         let cells = self.driver().read_cells(self, block)?;
         if cells.len() != usize::from(block.count) {
             return Err(DeviceError::Malformed);
         }
-        if let Some(probe_cache) =
-            self.probe_cache.as_mut().filter(|_| self.device.profile.spec.addressing == Default::default())
+        if let Some(cache) = &mut self.probe_cache
+            && self.device.profile.spec.addressing == Addressing::Registers
         {
-            probe_cache.image.put(block.table, block.address, &cells);
+            cache.image.put(block.table, block.address, &cells);
         }
         Ok(cells)
     }
@@ -243,9 +238,7 @@ impl<'a> Session<'a> {
     pub fn require_acceptance(&mut self) -> Result<()> {
         let pending = self.line.acceptance().filter(|acceptance| !acceptance.is_accepted()).cloned();
         if let Some(acceptance) = pending
-            && self.wait_for_user(|session| {
-                Ok::<_, DeviceError>(session.host.accepts_caller(session.line, &acceptance.caller))
-            })?
+            && self.wait_for_user(|session| session.host.accepts_caller(session.line, &acceptance.caller))
         {
             acceptance.accept();
         }
@@ -266,7 +259,7 @@ impl<'a> Session<'a> {
         let RegisterAddress { table, address } = start;
         let request = match (table.holds_bits(), cells, self.device.profile.spec.line.single_write) {
             (true, [cell], true) => Request::write_coil(address, if *cell == 0 { 0 } else { 0xFF00 }),
-            (true, ..) => Request::write_coils(address, &cells.iter().map(|cell| *cell != 0).collect::<Vec<_>>()),
+            (true, ..) => Request::write_coils(address, cells),
             (false, [cell], true) => Request::write_register(address, *cell),
             (false, ..) => Request::write_registers(address, cells),
         };
@@ -285,6 +278,13 @@ impl<'a> Session<'a> {
                 return Ok(());
             }
         }
+    }
+
+    pub(super) fn without_retries<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let retries = std::mem::replace(&mut self.retries, Retries::NONE);
+        let result = work(self);
+        self.retries = retries;
+        result
     }
 
     /// Runs what must happen even after a cancel, such as reading back or putting things as they were.

@@ -1,7 +1,8 @@
 //! Holds the values that one reading of a device gave.
 
-use chrono::NaiveDateTime;
 use std::time::Duration;
+
+use chrono::NaiveDateTime;
 
 use super::DeviceError;
 use crate::profile::{Absence, Profile, Reading, Readings, RegisterImage};
@@ -34,9 +35,7 @@ impl Snapshot {
     /// Returns the error, if the device refused or ignored this parameter.
     pub fn failure_of(&self, profile: &Profile, id: &str) -> Option<DeviceError> {
         match *self.get(id) {
-            Reading::Absent(Absence::Refused(code)) => {
-                Some(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() })
-            }
+            Reading::Absent(Absence::Refused(code)) => Some(DeviceError::refused(profile, code)),
             Reading::Absent(Absence::Ignored) => {
                 profile.param(id).map(|param| DeviceError::Ignored { id: param.id.clone(), address: param.address })
             }

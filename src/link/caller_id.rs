@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::checked_text::checked_text;
 use crate::modbus::parse_hex;
 
 /// A converter's registration packet has at most 40 bytes, which are three times as long in hex.
@@ -89,25 +90,7 @@ impl FromStr for HeartbeatText {
     }
 }
 
-impl TryFrom<String> for CallerId {
-    type Error = BadCallerId;
-
-    fn try_from(text: String) -> Result<Self, BadCallerId> {
-        text.parse()
-    }
-}
-
-impl From<CallerId> for String {
-    fn from(id: CallerId) -> Self {
-        id.0
-    }
-}
-
-impl fmt::Display for CallerId {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&self.0)
-    }
-}
+checked_text!(CallerId, BadCallerId);
 
 impl fmt::Display for HeartbeatText {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -5,6 +5,7 @@ mod acceptance;
 mod attempt;
 mod caller_id;
 mod capture;
+mod checked_text;
 mod connection;
 mod doubt;
 mod endpoint;
@@ -57,10 +58,12 @@ pub use traffic::{Counters, Direction, Traffic};
 pub trait Transport: Send {
     fn properties(&self) -> LinkProperties;
 
-    /// Opens the link if it is closed, and applies the settings.
-    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError>;
+    /// Opens the link if it is closed, and applies the settings. The default suits a link that is always open.
+    fn open(&mut self, _wire: &SerialSettings, _cancel: &Cancel) -> Result<(), LinkError> {
+        Ok(())
+    }
 
-    fn close(&mut self);
+    fn close(&mut self) {}
 
     /// Resets the count of redials. Only a link whose calls cost money keeps one.
     fn renew_dials(&mut self) {}
@@ -69,14 +72,4 @@ pub trait Transport: Send {
 
     /// Returns as soon as there are bytes, or with 0 after `wait`.
     fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize>;
-}
-
-/// Turns a stream's way of reporting a time-out or its end into [`Transport::receive`]'s.
-fn received(result: io::Result<usize>) -> io::Result<usize> {
-    use io::ErrorKind::{Interrupted, TimedOut, UnexpectedEof, WouldBlock};
-    match result {
-        Ok(0) => Err(UnexpectedEof.into()),
-        Err(error) if matches!(error.kind(), TimedOut | WouldBlock | Interrupted) => Ok(0),
-        other => other,
-    }
 }

@@ -86,6 +86,16 @@ fn wait_finely(wait: Duration, mut has_bytes: impl FnMut() -> io::Result<bool>) 
     Ok(true)
 }
 
+/// Converts the port's way of reporting a time-out or its end to that of [`Transport::receive`].
+fn received(result: io::Result<usize>) -> io::Result<usize> {
+    use io::ErrorKind::{Interrupted, TimedOut, UnexpectedEof, WouldBlock};
+    match result {
+        Ok(0) => Err(UnexpectedEof.into()),
+        Err(error) if matches!(error.kind(), TimedOut | WouldBlock | Interrupted) => Ok(0),
+        other => other,
+    }
+}
+
 /// Windows reports a busy port and a missing one alike, so `exists` tells them apart.
 fn fault(kind: ErrorKind, exists: bool) -> OpenFault {
     match kind {
@@ -121,9 +131,9 @@ impl Transport for Serial {
         if cfg!(windows) && wait < MIN_COARSE_WAIT {
             let port = self.port(MIN_COARSE_WAIT)?;
             let arrived = wait_finely(wait, || Ok(port.bytes_to_read()? > 0))?;
-            return if arrived { super::received(port.read(into)) } else { Ok(0) };
+            return if arrived { received(port.read(into)) } else { Ok(0) };
         }
-        super::received(self.port(wait)?.read(into))
+        received(self.port(wait)?.read(into))
     }
 }
 

@@ -60,14 +60,18 @@ impl DataBits {
     }
 }
 
+impl StopBits {
+    pub(super) fn count(self) -> u8 {
+        if self == Self::One { 1 } else { 2 }
+    }
+}
+
 impl SerialSettings {
     pub const COMMON_BAUDS: [u32; 8] = [1200, 2400, 4800, 9600, 19200, 38400, 57600, 115_200];
 
     pub fn time_of(&self, bytes: usize) -> Duration {
-        let bits = 2
-            + u64::from(self.data_bits.count())
-            + u64::from(self.parity != Parity::None)
-            + u64::from(self.stop_bits == StopBits::Two);
+        let bits =
+            u64::from(1 + self.data_bits.count() + u8::from(self.parity != Parity::None) + self.stop_bits.count());
         Duration::from_nanos(bytes as u64 * bits * 1_000_000_000 / u64::from(self.baud.max(1)))
     }
 
@@ -85,13 +89,7 @@ impl fmt::Display for SerialSettings {
             Parity::Even => 'E',
             Parity::Odd => 'O',
         };
-        write!(
-            f,
-            "{} {}{parity}{}",
-            self.baud,
-            self.data_bits.count(),
-            if self.stop_bits == StopBits::One { 1 } else { 2 }
-        )
+        write!(f, "{} {}{parity}{}", self.baud, self.data_bits.count(), self.stop_bits.count())
     }
 }
 

@@ -130,7 +130,7 @@ impl Listener {
                 return Ok(Tcp { source: TcpOrigin::Call(peer), stream: Some(stream) });
             }
             if started.elapsed() >= wait {
-                return Err(LinkError::open(&self.address.to_string(), OpenFault::NobodyCalled, ""));
+                return Err(LinkError::nobody_called(&self.address));
             }
             std::thread::sleep(SLICE / 2);
         }

@@ -11,7 +11,7 @@ mod summary;
 pub use address::{RegisterAddress, UnitId};
 pub use exception::{ExceptionKind, ExceptionRules};
 pub use framing::{Frame, Framing};
-pub use request::{Effect, FileGroup, Request, Table, unpack_bits, words};
+pub use request::{Effect, FileGroup, Request, Table, pack_bits, unpack_bits, words};
 pub use search::{Certainty, Found, FrameFilter, NoReplyCause, search};
 pub use shape::{PduLength, ReplyShape, request_fit};
 pub use summary::PduSummary;

@@ -120,9 +120,8 @@ impl Request {
     }
 
     /// Writes with function 15.
-    pub fn write_coils(address: u16, values: &[bool]) -> Self {
-        let pack = |bits: &[bool]| bits.iter().rev().fold(0u8, |byte, bit| byte << 1 | u8::from(*bit));
-        Self::write_many(15, address, values.len(), values.chunks(8).map(pack).collect())
+    pub fn write_coils(address: u16, values: &[u16]) -> Self {
+        Self::write_many(15, address, values.len(), pack_bits(values))
     }
 
     /// Writes with function 16.
@@ -153,16 +152,14 @@ impl Request {
     pub fn raw(bytes: Vec<u8>) -> Self {
         let fields = words(bytes.get(1..).unwrap_or_default());
         match (bytes.as_slice(), fields.as_slice()) {
-            ([1..=4, _, _, _, _], _) | ([17], _) | ([20, ..], _) => {
-                let standard = match (Table::read_by(bytes[0]), fields.as_slice()) {
-                    (Some(table), &[address, count]) if count <= if table.holds_bits() { 2000 } else { 125 } => {
-                        Self::read(table, address, count).reply
-                    }
-                    _ if bytes[0] == 20 => ReplyShape::FileRecord,
-                    _ => ReplyShape::Counted,
-                };
-                Self::new(bytes, standard, Effect::Read)
-            }
+            (&[function @ 1..=4, _, _, _, _], &[address, count]) => match Table::read_by(function) {
+                Some(table) if count <= if table.holds_bits() { 2000 } else { 125 } => {
+                    Self::read(table, address, count)
+                }
+                _ => Self::new(bytes, ReplyShape::Counted, Effect::Read),
+            },
+            ([17], _) => Self::report_id(),
+            ([20, ..], _) => Self::new(bytes, ReplyShape::FileRecord, Effect::Read),
             ([8, 0, 0, _, _], &[_, data]) => Self::loop_back(data),
             ([7 | 11 | 12], _) | ([43, 14, _, _], _) => Self::new(bytes, ReplyShape::Open, Effect::Read),
             ([5 | 6 | 15 | 16, _, _, _, _, ..], _) => Self::acknowledged(bytes).with_effect(Effect::Command),
@@ -200,6 +197,11 @@ fn pdu(function: u8, fields: &[u16]) -> Vec<u8> {
 /// Converts big-endian bytes to registers. An odd last byte is dropped.
 pub fn words(bytes: &[u8]) -> Vec<u16> {
     bytes.chunks_exact(2).map(|pair| u16::from_be_bytes([pair[0], pair[1]])).collect()
+}
+
+/// Packs cells as bits, lowest bit first. Any cell but 0 is a set bit.
+pub fn pack_bits(cells: &[u16]) -> Vec<u8> {
+    cells.chunks(8).map(|bits| bits.iter().rev().fold(0u8, |byte, bit| byte << 1 | u8::from(*bit != 0))).collect()
 }
 
 /// Returns the first `count` packed bits, each as 0 or 1.

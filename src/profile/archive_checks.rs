@@ -62,10 +62,7 @@ pub(super) fn check(profile: &Profile, archive: &Archive) -> Result<(), ArchiveE
         require(profile.param(id).is_some(), ArchiveError::Unknown(id.clone()))?;
     }
     if let Some(other) = &spec.other_time {
-        require(
-            archive.fields.iter().any(|field| field.id == other.field),
-            ArchiveError::Unknown(other.field.clone()),
-        )?;
+        require(archive.field_named(&other.field).is_some(), ArchiveError::Unknown(other.field.clone()))?;
     }
     Ok(())
 }

@@ -5,9 +5,8 @@
 
 use serde::Deserialize;
 
+use super::placeholders::Placeholders;
 use super::{Condition, Id, Label};
-
-const COUNTERS: [&str; 2] = ["{n}", "{k}"];
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -83,58 +82,11 @@ pub struct FormColumn {
     pub less: Option<Id>,
 }
 
-/// The numbers that `{n}` and `{k}` stand for.
-#[derive(Clone, Debug, Default)]
-pub(super) struct RepeatCounters([Option<String>; 2]);
-
-impl RepeatCounters {
-    /// `None` if the id does not match the pattern.
-    pub(super) fn matching(pattern: &str, id: &str) -> Option<Self> {
-        let mut counters = Self::default();
-        let mut pattern = pattern;
-        let mut id = id;
-        while let Some(next) = pattern.chars().next() {
-            let Some(which) = COUNTERS.iter().position(|counter| pattern.starts_with(counter)) else {
-                id = id.strip_prefix(next)?;
-                pattern = &pattern[next.len_utf8()..];
-                continue;
-            };
-            let (digits, rest) = id.split_at(id.bytes().take_while(u8::is_ascii_digit).count());
-            if digits.is_empty() || counters.0[which].get_or_insert_with(|| digits.to_owned()) != digits {
-                return None;
-            }
-            id = rest;
-            pattern = &pattern[COUNTERS[which].len()..];
-        }
-        id.is_empty().then_some(counters)
-    }
-
-    fn text(&self, text: &str) -> String {
-        let mut text = text.to_owned();
-        for (counter, number) in COUNTERS.iter().zip(&self.0) {
-            if let Some(number) = number {
-                text = text.replace(counter, number);
-            }
-        }
-        text
-    }
-
-    fn fill<'a>(&self, ids: impl IntoIterator<Item = &'a mut Id>) {
-        for id in ids {
-            *id = self.text(id).as_str().into();
-        }
-    }
-
-    fn fill_label(&self, label: &mut Label) {
-        *label = Label { ru: self.text(&label.ru).into(), en: self.text(&label.en).into() };
-    }
-}
-
 impl BillingSpec {
     /// Returns the first entry that matches the field, with its counters filled in.
     pub fn rules(&self, field: &Id) -> Option<FieldRules> {
         let (entry, counters) =
-            self.fields.iter().find_map(|entry| Some((entry, RepeatCounters::matching(&entry.id, field)?)))?;
+            self.fields.iter().find_map(|entry| Some((entry, Placeholders::matching(&entry.id, field)?)))?;
         let mut rules = entry.clone();
         counters.fill([&mut rules.id]);
         counters
@@ -149,15 +101,13 @@ impl BillingSpec {
         let mut forms = Vec::new();
         for spec in &self.forms {
             for number in 1..=spec.count.unwrap_or(1) {
-                let counters = RepeatCounters([Some(number.to_string()), None]);
+                let counters = Placeholders::of([u32::from(number)]);
                 let mut form = spec.clone();
                 counters.fill(form.work.iter_mut().chain(&mut form.idle).chain(&mut form.faults));
-                if let Some(name) = &mut form.name {
-                    counters.fill_label(name);
-                }
+                form.name = spec.name.as_ref().map(|name| counters.label(name));
                 for column in &mut form.columns {
                     counters.fill(std::iter::once(&mut column.field).chain(&mut column.less));
-                    counters.fill_label(&mut column.symbol);
+                    column.symbol = counters.label(&column.symbol);
                 }
                 forms.push(form);
             }
@@ -190,20 +140,5 @@ impl FormSpec {
     pub fn fields(&self) -> impl Iterator<Item = &Id> {
         let shown = self.columns.iter().flat_map(|column| std::iter::once(&column.field).chain(&column.less));
         shown.chain(&self.work).chain(&self.idle)
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_counter_matches_one_number_and_the_same_one_each_time() {
-        let fill = |pattern, id| RepeatCounters::matching(pattern, id).map(|counters| counters.text("{n}/{k}"));
-        assert_eq!(fill("hs{n}_w{k}", "hs12_w3").as_deref(), Some("12/3"));
-        assert_eq!(fill("volume", "volume").as_deref(), Some("{n}/{k}"));
-        assert_eq!(fill("v{n}_p{n}", "v1_p2"), None);
-        assert_eq!(fill("v{n}", "v"), None);
-        assert_eq!(fill("v{n}", "v1_delta"), None);
     }
 }

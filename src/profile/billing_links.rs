@@ -1,6 +1,7 @@
 //! Finds what the `billing` section of a profile refers to, and checks that all of it is there.
 
-use super::billing::{BillingSpec, FieldRules, RepeatCounters};
+use super::billing::{BillingSpec, FieldRules};
+use super::placeholders::Placeholders;
 use super::{Aggregation, Archive, ArchiveKind, Condition, Id, Param, Profile};
 
 impl Param {
@@ -64,7 +65,7 @@ impl Profile {
 
     fn unknown_in_archive(&self, billing: &BillingSpec, archive: &Archive) -> Option<Id> {
         let matches_nothing =
-            |pattern: &&Id| archive.fields.iter().all(|field| RepeatCounters::matching(pattern, &field.id).is_none());
+            |pattern: &&Id| archive.fields.iter().all(|field| Placeholders::matching(pattern, &field.id).is_none());
         if let Some(pattern) = billing.fields.iter().map(|entry| &entry.id).find(matches_nothing) {
             return Some(pattern.clone());
         }

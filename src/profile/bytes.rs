@@ -26,7 +26,7 @@ impl Order {
         words(&if self.swaps_pairs() { swap_pairs(memory) } else { memory })
     }
 
-    pub(super) fn swaps_pairs(self) -> bool {
+    fn swaps_pairs(self) -> bool {
         matches!(self, Self::Cdab | Self::Badc)
     }
 
@@ -148,10 +148,8 @@ fn time_parts(time: &NaiveDateTime) -> [u8; 5] {
 }
 
 fn from_bcd(bits: u64) -> Option<u64> {
-    (0..8)
-        .rev()
-        .map(|place| bits >> (4 * place) & 0xF)
-        .try_fold(0, |sum, digit| (digit < 10).then_some(sum * 10 + digit))
+    let mut digits = (0..8).rev().map(|place| bits >> (4 * place) & 0xF);
+    digits.try_fold(0, |sum, digit| (digit < 10).then_some(sum * 10 + digit))
 }
 
 fn to_bcd(number: u64) -> u64 {

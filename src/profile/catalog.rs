@@ -88,13 +88,8 @@ fn every_shipped_profile_is_valid_and_listed() {
         let profile = Profile::parse(text).unwrap_or_else(|error| panic!("{}: {error}", text.lines().next().unwrap()));
         let sentences = profile.groups.iter().flat_map(|group| &group.sentences).map(|sentence| &sentence.name);
         let fields = profile.archives.iter().flat_map(|archive| &archive.fields);
-        let names = profile
-            .params
-            .iter()
-            .chain(fields)
-            .map(|param| &param.name)
-            .chain(profile.groups.iter().map(|group| &group.name));
-        for name in names.chain(sentences) {
+        let params = profile.params.iter().chain(fields).map(|param| &param.name);
+        for name in params.chain(profile.groups.iter().map(|group| &group.name)).chain(sentences) {
             assert!(!name.en.contains(|c| ('А'..='я').contains(&c)), "{}: Russian in {:?}", profile.id(), name.en);
             assert!(!name.ru.contains('{') && !name.en.contains('{'), "{}: {:?}", profile.id(), name.en);
         }

@@ -2,9 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::bytes::{decode_bytes, encode_bytes, swap_pairs};
+use super::bytes::{decode_bytes, encode_bytes};
 use super::{Absence, Access, Addressing, Param, Reading, SuspectReason, Type, Value, text};
-use crate::modbus::{Table, wire_bytes, words};
+use crate::modbus::Table;
 
 /// Holds cells as they were read from a device: registers, bits, or bytes where addresses count bytes.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -172,17 +172,16 @@ impl Param {
         if self.has_one_byte_in_a_cell(kind) {
             return cells.iter().map(|cell| *cell as u8).collect();
         }
-        let mut bytes = if self.order.swaps_pairs() { swap_pairs(wire_bytes(cells)) } else { wire_bytes(cells) };
+        let mut bytes = self.order.memory_of(Addressing::Registers, cells);
         bytes.truncate(kind.bytes());
         bytes
     }
 
-    fn cells_of(&self, kind: Type, mut memory: Vec<u8>) -> Vec<u16> {
+    fn cells_of(&self, kind: Type, memory: Vec<u8>) -> Vec<u16> {
         if self.has_one_byte_in_a_cell(kind) {
             return memory.into_iter().map(u16::from).collect();
         }
-        memory.resize(memory.len().next_multiple_of(2), 0);
-        words(&if self.order.swaps_pairs() { swap_pairs(memory) } else { memory })
+        self.order.registers_of(memory)
     }
 
     fn has_one_byte_in_a_cell(&self, kind: Type) -> bool {

@@ -3,16 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::placeholders::Placeholders;
 use super::schema::{GroupSpec, ParamSpec, Part, Repeat};
 use super::spec::ProfileSpec;
 use super::text::TextLayout;
 use super::{
-    Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Label, Param, Profile, Role, TextTemplate,
-    Type,
+    Access, Addressing, Archive, Command, Condition, Facts, Group, Id, Item, Param, Profile, Role, TextTemplate, Type,
 };
 use crate::modbus::Table;
-
-const COUNTERS: [&str; 2] = ["{n}", "{k}"];
 
 pub(super) fn resolve(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
     for fact in &spec.facts {
@@ -40,12 +38,7 @@ pub(super) fn resolve(spec: Arc<ProfileSpec>, mut facts: Facts) -> Profile {
     let reporting = params.iter().filter(|param| matches!(param.role, Some(Role::ReportDay | Role::ReportHour)));
     subjects.extend(reporting.map(|param| param.id.clone()));
 
-    let cells_of = |param: &Param| {
-        param.cells().map({
-            let table = param.table;
-            move |cell| (table, cell)
-        })
-    };
+    let cells_of = |param: &Param| std::iter::repeat(param.table).zip(param.cells());
     let mapped = params
         .iter()
         .filter(|param| !matches!(param.access, Access::Service | Access::WriteOnly))
@@ -90,36 +83,22 @@ struct Instance<'a>(Vec<(&'a Repeat, u16)>);
 
 impl<'a> Instance<'a> {
     fn all(repeats: &'a [Repeat]) -> Vec<Self> {
-        repeats.iter().fold(vec![Self::default()], |outer, repeat| {
-            let turns = |Self(turns): &Self| {
-                (0..repeat.count).map(|index| Self([turns.as_slice(), &[(repeat, index)]].concat())).collect::<Vec<_>>()
-            };
-            outer.iter().flat_map(turns).collect()
-        })
-    }
-
-    fn text(&self, text: &str) -> String {
-        let numbers = self.0.iter().map(|(repeat, index)| u32::from(repeat.first) + u32::from(*index));
-        COUNTERS
-            .iter()
-            .zip(numbers)
-            .fold(text.to_owned(), |text, (counter, number)| text.replace(counter, &number.to_string()))
-    }
-
-    fn id(&self, id: &Id) -> Id {
-        self.text(id).as_str().into()
-    }
-
-    fn label(&self, label: &Label) -> Label {
-        Label { ru: self.text(&label.ru).into(), en: self.text(&label.en).into() }
-    }
-
-    fn conditions(&self, conditions: &[Condition]) -> Vec<Condition> {
-        let mut conditions = conditions.to_vec();
-        for subject in conditions.iter_mut().map(Condition::subject_mut) {
-            *subject = self.id(subject);
+        let mut instances = vec![Self::default()];
+        for repeat in repeats {
+            instances = instances
+                .iter()
+                .flat_map(|outer| (0..repeat.count).map(move |index| outer.nested(repeat, index)))
+                .collect();
         }
-        conditions
+        instances
+    }
+
+    fn nested(&self, repeat: &'a Repeat, index: u16) -> Self {
+        Self([self.0.as_slice(), &[(repeat, index)]].concat())
+    }
+
+    fn numbers(&self) -> Placeholders {
+        Placeholders::of(self.0.iter().map(|(repeat, index)| u32::from(repeat.first) + u32::from(*index)))
     }
 
     fn limits(&self) -> impl Iterator<Item = Condition> {
@@ -148,12 +127,13 @@ struct Resolver<'a> {
 
 impl Resolver<'_> {
     fn add_group(&mut self, spec: &GroupSpec, instance: &Instance, params: &mut Vec<Param>, groups: &mut Vec<Group>) {
-        let id = instance.id(&spec.id);
+        let numbers = instance.numbers();
+        let id = numbers.id(&spec.id);
         let at = groups.iter().position(|group| group.id == id).unwrap_or_else(|| {
-            let section = spec.section.as_ref().map(|section| instance.label(section));
+            let section = spec.section.as_ref().map(|section| numbers.label(section));
             groups.push(Group {
                 id,
-                name: instance.label(&spec.name),
+                name: numbers.label(&spec.name),
                 section,
                 kind: spec.kind,
                 sentences: Vec::new(),
@@ -167,28 +147,23 @@ impl Resolver<'_> {
             groups[at].members.push(params.len());
             params.push(Param { apart, ..self.param(param, instance, &spec.when, spec.table, self.spec.addressing) });
         }
-        groups[at].sentences.extend(spec.sentences.iter().map(|sentence| {
-            TextTemplate {
-                id: instance.id(&sentence.id),
-                name: instance.label(&sentence.name),
-                parts: sentence
-                    .parts
-                    .iter()
-                    .map(|part| Part { when: instance.conditions(&part.when), text: instance.label(&part.text) })
-                    .collect(),
-            }
-        }));
+        for sentence in &spec.sentences {
+            let part = |part: &Part| Part { when: numbers.conditions(&part.when), text: numbers.label(&part.text) };
+            let parts = sentence.parts.iter().map(part).collect();
+            groups[at].sentences.push(TextTemplate {
+                id: numbers.id(&sentence.id),
+                name: numbers.label(&sentence.name),
+                parts,
+            });
+        }
     }
 
     fn commands(&mut self) -> Vec<Command> {
         let mut commands = Vec::new();
         for spec in &self.spec.commands {
             if self.admits(&spec.when) {
-                let args = spec
-                    .args
-                    .iter()
-                    .map(|arg| self.param(arg, &Instance::default(), &[], spec.table, Addressing::Registers));
-                commands.push(Command { args: args.collect(), spec: spec.clone() });
+                let arg = |arg| self.param(arg, &Instance::default(), &[], spec.table, Addressing::Registers);
+                commands.push(Command { args: spec.args.iter().map(arg).collect(), spec: spec.clone() });
             }
         }
         commands
@@ -200,12 +175,9 @@ impl Resolver<'_> {
             let mut fields = Vec::new();
             for block in self.spec.layouts.get(&spec.layout).into_iter().flatten() {
                 for instance in Instance::all(&block.repeat) {
-                    fields.extend(
-                        block
-                            .fields
-                            .iter()
-                            .map(|field| self.param(field, &instance, &[], Table::Input, Addressing::Bytes)),
-                    );
+                    for field in &block.fields {
+                        fields.push(self.param(field, &instance, &[], Table::Input, Addressing::Bytes));
+                    }
                 }
             }
             link_exponents(&mut fields);
@@ -234,12 +206,13 @@ impl Resolver<'_> {
         table: Table,
         addressing: Addressing,
     ) -> Param {
-        let conditions: Vec<Condition> =
-            instance.conditions(&[outer, &spec.when].concat()).into_iter().chain(instance.limits()).collect();
+        let numbers = instance.numbers();
+        let mut conditions = numbers.conditions(&[outer, &spec.when].concat());
+        conditions.extend(instance.limits());
         let mut param = Param {
-            id: instance.id(&spec.id),
-            name: instance.label(&spec.name),
-            note: spec.note.as_ref().map(|note| instance.label(note)),
+            id: numbers.id(&spec.id),
+            name: numbers.label(&spec.name),
+            note: spec.note.as_ref().map(|note| numbers.label(note)),
             table: spec.table.unwrap_or(table),
             address: instance.address(spec, spec.address),
             addressing,
@@ -251,7 +224,7 @@ impl Resolver<'_> {
             fraction_type: spec.fraction_type,
             unit: spec.unit.as_deref().map(Arc::from),
             scale: spec.scale.or((spec.offset.is_some() || spec.scale_from.is_some()).then_some(1.0)),
-            scale_from: spec.scale_from.as_ref().map(|id| instance.id(id)),
+            scale_from: spec.scale_from.as_ref().map(|id| numbers.id(id)),
             exponent: None,
             offset: spec.offset,
             min: spec.min,
@@ -269,14 +242,14 @@ impl Resolver<'_> {
             own: spec.own,
             secret: spec.secret,
             has_variants: !spec.variants.is_empty(),
-            adc: spec.adc.as_ref().map(|adc| instance.id(adc)),
+            adc: spec.adc.as_ref().map(|adc| numbers.id(adc)),
             all_ones_is_absent: spec.all_ones_is_absent.unwrap_or(self.spec.all_ones_is_absent),
             nan_is_absent: self.spec.nan_is_absent,
             apart: None,
             text_layout: TextLayout::Packed,
         };
         for variant in &spec.variants {
-            let conditions = instance.conditions(&variant.when);
+            let conditions = numbers.conditions(&variant.when);
             if self.admits(&conditions) && conditions.iter().all(|condition| condition.holds(self.facts).is_some()) {
                 param.kind = variant.kind.unwrap_or(param.kind);
                 param.order = variant.order.unwrap_or(param.order);

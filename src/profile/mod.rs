@@ -20,6 +20,7 @@ mod names;
 mod number_reader;
 mod param;
 mod pattern;
+mod placeholders;
 mod plan;
 mod presentation;
 mod presentation_spec;

@@ -49,9 +49,8 @@ impl Profile {
         let mut pairs = BTreeMap::new();
         for (setting, value) in &self.spec.presentation.affects {
             for (param, counters) in self.matching(setting) {
-                pairs.extend(
-                    self.param(&counters.id(value)).filter(|value| value.readable()).map(|value| (&param.id, value)),
-                );
+                let affected = self.param(&counters.id(value)).filter(|value| value.readable());
+                pairs.extend(affected.map(|value| (&param.id, value)));
             }
         }
         pairs

@@ -23,25 +23,18 @@ pub(super) fn size(spec: &ProfileSpec) -> Validation {
     let groups = spec.groups.iter().map(|group| (group.repeat.as_slice(), group.params.as_slice()));
     let blocks = spec.archives.iter().filter_map(|archive| spec.layouts.get(&archive.layout)).flatten();
     let commands = spec.commands.iter().map(|command| (&[][..], command.args.as_slice()));
+    let blocks = blocks.map(|block| (block.repeat.as_slice(), block.fields.as_slice()));
     let mut total = 0usize;
-    for (repeats, params) in
-        groups.chain(blocks.map(|block| (block.repeat.as_slice(), block.fields.as_slice()))).chain(commands)
-    {
+    for (repeats, params) in groups.chain(blocks).chain(commands) {
         let instances =
             repeats.iter().fold(1usize, |product, repeat| product.saturating_mul(repeat.count.max(1).into()));
         total = total.saturating_add(instances.saturating_mul(params.len().max(1)));
-        require(
-            repeats.len() <= 2 && total <= MAX_PARAMS,
-            params.first().map_or(&spec.id, |param| &param.id),
-            ValidationError::TooMany,
-        )?;
+        let id = params.first().map_or(&spec.id, |param| &param.id);
+        require(repeats.len() <= 2 && total <= MAX_PARAMS, id, ValidationError::TooMany)?;
         params.iter().try_for_each(|param| written_form(spec, repeats, param))?;
     }
-    require(
-        spec.reserved.iter().map(|run| usize::from(run.count)).sum::<usize>() <= 4 << 16,
-        &spec.id,
-        ValidationError::TooMany,
-    )?;
+    let reserved: usize = spec.reserved.iter().map(|run| usize::from(run.count)).sum();
+    require(reserved <= 4 << 16, &spec.id, ValidationError::TooMany)?;
     let line = &spec.line;
     let waits = [line.read_ms, line.write_ms].iter().all(|ms| (1..=600_000).contains(ms));
     let listed = !line.bauds.is_empty() && !line.bauds.contains(&0) && !line.framings.is_empty();
@@ -55,11 +48,8 @@ fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Va
     let first = param.address.max(param.fraction_at.unwrap_or(0));
     let last = u64::from(first) + repeats.iter().enumerate().map(reach).sum::<u64>();
     require(last <= 0xFFFF, &param.id, ValidationError::BeyondLastAddress)?;
-    for list in [&param.choices, &param.flags]
-        .into_iter()
-        .chain(param.variants.iter().map(|variant| &variant.choices))
-        .flatten()
-    {
+    let variant_lists = param.variants.iter().flat_map(|variant| &variant.choices);
+    for list in param.choices.iter().chain(&param.flags).chain(variant_lists) {
         require(spec.lists.contains_key(list), &param.id, ValidationError::Unknown(list.clone()))?;
     }
     // No variant applies before a device is read, so the checks of the resolved parameter never see a variant's type.
@@ -73,33 +63,23 @@ pub(super) fn whole(profile: &Profile) -> Validation {
     let groups = profile.groups.iter().map(|group| (&group.id, &group.name));
     let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
     names([(&spec.id, &spec.name)])?;
-    names(
-        groups.chain(sentences.clone().map(|sentence| (&sentence.id, &sentence.name))).chain(named(&profile.params)),
-    )?;
+    let sentence_names = sentences.clone().map(|sentence| (&sentence.id, &sentence.name));
+    names(groups.chain(sentence_names).chain(named(&profile.params)))?;
     names(spec.commands.iter().map(|command| (&command.id, &command.name)))?;
     names(spec.archives.iter().map(|archive| (&archive.id, &archive.name)))?;
     layout(&profile.params)?;
     for param in &profile.params {
-        require(
-            param.span().len() <= spec.line.max_read.into() || param.access == Access::Service,
-            &param.id,
-            ValidationError::TooWide,
-        )?;
+        let fits_a_read = param.span().len() <= spec.line.max_read.into();
+        require(fits_a_read || param.access == Access::Service, &param.id, ValidationError::TooWide)?;
         require(!param.writable() || spec.read_only.is_none(), &param.id, ValidationError::NotWritable)?;
     }
 
-    let conditions = spec
-        .recognise
-        .iter()
-        .chain(&spec.open_when)
-        .chain(sentences.flat_map(|sentence| &sentence.parts).flat_map(|part| &part.when));
+    let part_conditions = sentences.flat_map(|sentence| &sentence.parts).flat_map(|part| &part.when);
+    let conditions = spec.recognise.iter().chain(&spec.open_when).chain(part_conditions);
     let adcs = profile.params.iter().filter_map(|param| param.adc.as_ref());
     for id in profile.subjects.iter().chain(conditions.map(super::Condition::subject)).chain(adcs) {
-        require(
-            profile.param(id).is_some() || spec.facts.iter().any(|fact| fact.id == *id),
-            id,
-            ValidationError::Unknown(id.clone()),
-        )?;
+        let is_fact = spec.facts.iter().any(|fact| fact.id == *id);
+        require(profile.param(id).is_some() || is_fact, id, ValidationError::Unknown(id.clone()))?;
     }
     for command in &profile.commands {
         names(named(&command.args))?;
@@ -113,11 +93,8 @@ pub(super) fn whole(profile: &Profile) -> Validation {
     }
     for archive in &profile.archives {
         let id = &archive.spec.id;
-        require(
-            spec.layouts.contains_key(&archive.spec.layout),
-            id,
-            ValidationError::Unknown(archive.spec.layout.clone()),
-        )?;
+        let layout_id = &archive.spec.layout;
+        require(spec.layouts.contains_key(layout_id), id, ValidationError::Unknown(layout_id.clone()))?;
         names(named(&archive.fields))?;
         layout(&archive.fields)?;
         let coded = archive.spec.kind != ArchiveKind::Events || archive.field(&Role::Code).is_some();
@@ -125,21 +102,15 @@ pub(super) fn whole(profile: &Profile) -> Validation {
         super::archive_checks::check(profile, archive)
             .map_err(|error| (id.clone(), ValidationError::Archive(error)))?;
         for field in &archive.fields {
-            require(
-                archive.spec.size == 0 || field.cells().all(|cell| cell < archive.spec.size.into()),
-                &field.id,
-                ValidationError::BeyondLastAddress,
-            )?;
+            let inside = archive.spec.size == 0 || field.cells().all(|cell| cell < archive.spec.size.into());
+            require(inside, &field.id, ValidationError::BeyondLastAddress)?;
         }
     }
-    if let Some(id) = profile
-        .unknown_in_billing()
-        .or_else(|| profile.unknown_in_checks())
-        .or_else(|| profile.unknown_in_presentation())
-    {
-        return Err((id.clone(), ValidationError::Unknown(id)));
+    let unknown = [Profile::unknown_in_billing, Profile::unknown_in_checks, Profile::unknown_in_presentation];
+    match unknown.iter().find_map(|find| find(profile)) {
+        Some(id) => Err((id.clone(), ValidationError::Unknown(id))),
+        None => Ok(()),
     }
-    Ok(())
 }
 
 fn named(params: &[Param]) -> impl Iterator<Item = (&Id, &Label)> {
@@ -178,42 +149,22 @@ fn single(param: &Param) -> Validation {
     let id = &param.id;
     let unsigned = param.kind.is_unsigned();
     let width = 8 * param.kind.bytes();
-    require(
-        param
-            .bits
-            .is_none_or(|(low, high)| (unsigned || param.kind.is_signed()) && low <= high && usize::from(high) < width),
-        id,
-        ValidationError::BadBits,
-    )?;
+    let has_bits =
+        |(low, high): (u8, u8)| (unsigned || param.kind.is_signed()) && low <= high && usize::from(high) < width;
+    require(param.bits.is_none_or(has_bits), id, ValidationError::BadBits)?;
     let flags = param.flags.as_deref().unwrap_or_default();
-    require(
-        flags.iter().all(|flag| unsigned && (0..width.min(63) as i64).contains(&flag.code)),
-        id,
-        ValidationError::BadBits,
-    )?;
-    require(
-        param.scale.is_none_or(|scale| scale.is_normal() && param.kind.is_number())
-            && param.offset.is_none_or(f64::is_finite),
-        id,
-        ValidationError::BadScale,
-    )?;
+    let flags_fit = flags.iter().all(|flag| unsigned && (0..width.min(63) as i64).contains(&flag.code));
+    require(flags_fit, id, ValidationError::BadBits)?;
+    let scale_is_valid = param.scale.is_none_or(|scale| scale.is_normal() && param.kind.is_number());
+    require(scale_is_valid && param.offset.is_none_or(f64::is_finite), id, ValidationError::BadScale)?;
     require(param.min.unwrap_or(f64::MIN) <= param.max.unwrap_or(f64::MAX), id, ValidationError::BadLimits)?;
-    require(
-        width > 0 && (param.addressing == Addressing::Bytes || param.width() <= 123),
-        id,
-        ValidationError::TooWide,
-    )?;
-    require(
-        param.span().end <= 1 << 16 && param.cells().all(|cell| cell < 1 << 16),
-        id,
-        ValidationError::BeyondLastAddress,
-    )?;
+    let fits_a_write = param.addressing == Addressing::Bytes || param.width() <= 123;
+    require(width > 0 && fits_a_write, id, ValidationError::TooWide)?;
+    let is_addressable = param.span().end <= 1 << 16 && param.cells().all(|cell| cell < 1 << 16);
+    require(is_addressable, id, ValidationError::BeyondLastAddress)?;
     require(!param.table.holds_bits() || param.kind == Type::Bool, id, ValidationError::WrongTable)?;
-    require(
-        !param.writable() || param.table != Table::Discrete && !param.has_fraction(),
-        id,
-        ValidationError::NotWritable,
-    )
+    let can_be_written = param.table != Table::Discrete && !param.has_fraction();
+    require(!param.writable() || can_be_written, id, ValidationError::NotWritable)
 }
 
 fn linked(param: &Param) -> Validation {

@@ -13,10 +13,12 @@ pub fn simulate(model: &Profile, clock: &TimeSource, since: NaiveDateTime) -> Bo
     let memory = Memory::new(model, clock.clone());
     match model.spec.family {
         Family::Adi => Box::new(adi::AdiSim::new(memory, since)),
-        Family::Vzljot | Family::UrsvV1 | Family::VzljotRt => vzljot::simulate(memory, since),
+        Family::Vzljot => Box::new(vzljot::VzljotSim::new(memory, since)),
+        Family::UrsvV1 => Box::new(vzljot::V1Sim::new(memory, since)),
+        Family::VzljotRt => Box::new(vzljot::RtSim::new(memory, since)),
         Family::Sipu => sipu::simulate(memory, since),
-        Family::Piu => piu::simulate(memory, since),
-        Family::Ast => ast::simulate(memory, since),
+        Family::Piu => Box::new(piu::PiuSim(memory)),
+        Family::Ast => ast::simulate(memory),
         Family::Plain => Box::new(super::plain::PlainSim::new(memory, since)),
     }
 }

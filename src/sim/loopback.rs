@@ -1,5 +1,6 @@
 //! Connects a line to simulated devices inside the program.
 
+use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
@@ -26,7 +27,7 @@ pub struct Loopback {
     wire: SerialSettings,
     outbox: Outbox,
     /// What has arrived and has not been read.
-    unread: Vec<u8>,
+    unread: VecDeque<u8>,
     mute: bool,
 }
 
@@ -38,7 +39,7 @@ impl Loopback {
             pace,
             wire: SerialSettings::default(),
             outbox: Outbox::default(),
-            unread: Vec::new(),
+            unread: VecDeque::new(),
             mute: false,
         }
     }
@@ -77,17 +78,13 @@ impl Transport for Loopback {
             let until = self.outbox.next_at().map_or(now + wait, |at| at.clamp(now, now + wait));
             self.clock.sleep(until - now);
             match self.outbox.take(until) {
-                Some(Piece::Bytes(bytes)) => self.unread = bytes,
+                Some(Piece::Bytes(bytes)) => self.unread = bytes.into(),
                 Some(Piece::HangUp) => return Err(io::ErrorKind::ConnectionReset.into()),
                 // A serial line has no connection that could go mute, so there only the one request is lost.
                 Some(Piece::GoMute) => self.mute = self.pace == Pace::Instant,
                 None => {}
             }
         }
-        let count = self.unread.len().min(into.len());
-        for (slot, byte) in into.iter_mut().zip(self.unread.drain(..count)) {
-            *slot = byte;
-        }
-        Ok(count)
+        io::Read::read(&mut self.unread, into)
     }
 }

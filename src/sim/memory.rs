@@ -9,7 +9,7 @@ use chrono::{DateTime, NaiveDateTime, TimeDelta};
 use super::Signal;
 use super::signal::signals_of;
 use crate::link::{SerialSettings, TimeSource};
-use crate::modbus::{Framing, Table, UnitId, exception, unpack_bits, wire_bytes, word_at, words};
+use crate::modbus::{Framing, Table, UnitId, exception, pack_bits, unpack_bits, wire_bytes, word_at, words};
 use crate::profile::{
     Absence, Access, Addressing, Block, Condition, Family, Id, Param, Profile, Reading, RegisterImage, Role, Type,
     Value,
@@ -59,17 +59,13 @@ impl Memory {
             memory.image.put(run.table, run.address, &vec![0; run.count.into()]);
         }
         for param in &model.params {
-            memory.store_cells(param, &vec![0; param.cells().count()]);
+            memory.image.put_cells(param, &vec![0; param.cells().count()]);
         }
         let mut signals = signals_of(model.id()).unwrap_or_default();
         memory.has_demo_values = !signals.is_empty();
         for param in &model.params {
-            let least = param
-                .choices
-                .as_deref()
-                .and_then(<[_]>::first)
-                .map(|item| item.code as f64)
-                .or(param.min.filter(|min| *min > 0.0));
+            let first_choice = param.choices.as_deref().and_then(<[_]>::first).map(|item| item.code as f64);
+            let least = first_choice.or(param.min.filter(|min| *min > 0.0));
             let known_by = Condition::passing(&model.spec.recognise, &param.id).map(|value| value as f64);
             if let Some(signal) = signals.remove(&param.id).or(known_by.or(least).map(Signal::Is)) {
                 memory.drive(&param.id, signal);
@@ -159,7 +155,7 @@ impl Memory {
     pub fn poke(&mut self, id: &str, cells: &[u16]) {
         if let Some(param) = self.profile.param(id).cloned() {
             self.signals.remove(id);
-            self.store_cells(&param, cells);
+            self.image.put_cells(&param, cells);
         }
     }
 
@@ -228,8 +224,7 @@ impl Memory {
     }
 
     pub fn read_reply(function: u8, cells: &[u16]) -> Vec<u8> {
-        let pack = |bits: &[u16]| bits.iter().rev().fold(0u8, |byte, bit| byte << 1 | u8::from(*bit != 0));
-        let data = if function <= 2 { cells.chunks(8).map(pack).collect() } else { wire_bytes(cells) };
+        let data = if function <= 2 { pack_bits(cells) } else { wire_bytes(cells) };
         [vec![function, data.len() as u8], data].concat()
     }
 
@@ -331,19 +326,15 @@ impl Memory {
         let value = match (self.signals.get(&param.id), &param.role) {
             (_, Some(Role::Clock)) => Some(Value::Time(now)),
             (Some(Signal::Text(text)), _) => Some(Value::Text(text.clone())),
-            (Some(Signal::Absent), _) => return self.store_cells(param, &vec![0xFFFF; param.cells().count()]),
+            (Some(Signal::Absent), _) => return self.image.put_cells(param, &vec![0xFFFF; param.cells().count()]),
             (signal, _) => {
                 signal.and_then(|signal| signal.at(self.clock.wall())).and_then(|number| value_for(param, number))
             }
         };
         let encode = |(value, old): (Value, Vec<u16>)| param.as_held(&self.image)?.encode(&value, &old);
         if let Some(cells) = value.zip(self.image.cells(param)).and_then(encode) {
-            self.store_cells(param, &cells);
+            self.image.put_cells(param, &cells);
         }
-    }
-
-    fn store_cells(&mut self, param: &Param, cells: &[u16]) {
-        self.image.put_cells(param, cells);
     }
 }
 

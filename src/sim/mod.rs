@@ -13,7 +13,7 @@ mod loopback;
 mod mark;
 mod memory;
 mod outbox;
-pub mod piu;
+mod piu;
 mod plain;
 mod responder;
 mod serve;

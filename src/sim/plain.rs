@@ -45,8 +45,7 @@ impl Simulated for PlainSim {
     }
 
     fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
-        self.history.catch_up(&mut self.memory);
-        Some((&mut self.memory, &mut self.history))
+        self.history.caught_up(&mut self.memory)
     }
 
     fn answer(&mut self, pdu: &[u8]) -> Answer {

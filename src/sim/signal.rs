@@ -44,10 +44,8 @@ impl Signal {
             Self::Is(number) => Some(number),
             Self::Wave(middle, swing) => {
                 let phase = middle * 7.0;
-                Some(
-                    middle
-                        + swing * (0.6 * cycle(24.0, phase) + 0.3 * cycle(0.0137, phase) + 0.1 * cycle(0.0019, phase)),
-                )
+                let wave = 0.6 * cycle(24.0, phase) + 0.3 * cycle(0.0137, phase) + 0.1 * cycle(0.0019, phase);
+                Some(middle + swing * wave)
             }
             // A counter of seconds, minutes or hours keeps exact time. Other counters rise faster or slower with the time of
             // day.
@@ -75,19 +73,13 @@ fn every_demo_value_is_one_that_its_parameter_can_hold() {
         for (id, signal) in signals {
             let Some(param) = model.param(&id) else {
                 let mut fields = model.archives.iter().flat_map(|archive| &archive.fields);
-                assert!(
-                    id == "function_17" || fields.any(|field| field.id.starts_with(&*id)),
-                    "{} has no {id}",
-                    model.id()
-                );
+                let is_field = fields.any(|field| field.id.starts_with(&*id));
+                assert!(id == "function_17" || is_field, "{} has no {id}", model.id());
                 continue;
             };
             let reading = memory.get(&id);
-            assert!(
-                signal == Signal::Absent || !param.fitted || matches!(reading, Reading::Good(_)),
-                "{} {id}: {reading:?}",
-                model.id()
-            );
+            let is_good = matches!(reading, Reading::Good(_));
+            assert!(signal == Signal::Absent || !param.fitted || is_good, "{} {id}: {reading:?}", model.id());
         }
     }
 }

@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use super::line_loop::{LineCommand, LineLoop};
 use super::subscription::Poll;
+use super::task::Reporter;
 use super::{DeviceId, LineContext, Selection, Subscription, Task, Urgency, Wake, WorkerEvent};
 use crate::device::Device;
 use crate::job::{Context, JobError, SampleTimer};
@@ -29,27 +30,29 @@ pub struct DeviceHandle {
 }
 
 impl DeviceHandle {
-    pub fn run<T, E>(
+    pub fn run<T: Send + 'static, E: From<JobError> + Send + 'static>(
         &self,
         urgency: Urgency,
         job: impl FnOnce(&mut Context) -> Result<T, E> + Send + 'static,
-    ) -> Task<T, E>
-    where
-        T: Send + 'static,
-        E: From<JobError> + Send + 'static,
-    {
-        let (task, reporter, result) = Task::new();
+    ) -> Task<T, E> {
         let device = self.device;
+        let (task, command) = queue(urgency, move |line_loop, line, reporter| {
+            line_loop.run_on_device(line, device, urgency, reporter, job)
+        });
         if let Some(commands) = self.commands.upgrade() {
-            _ = commands.send(LineCommand::Run(
-                urgency,
-                Box::new(move |line_loop, line| {
-                    _ = result.send(line_loop.run_on_device(line, device, (urgency, &reporter), job))
-                }),
-            ));
+            _ = commands.send(command);
         }
         task
     }
+}
+
+/// Returns the task that waits for the job's result, and the command that runs the job.
+fn queue<T: Send + 'static, E: From<JobError> + Send + 'static>(
+    urgency: Urgency,
+    job: impl FnOnce(&mut LineLoop, &mut Line, &Reporter) -> Result<T, E> + Send + 'static,
+) -> (Task<T, E>, LineCommand) {
+    let (task, reporter, result) = Task::new();
+    (task, LineCommand::Run(urgency, Box::new(move |line_loop, line| _ = result.send(job(line_loop, line, &reporter)))))
 }
 
 impl Worker {
@@ -85,16 +88,12 @@ impl Worker {
         self.send(LineCommand::Forget(device));
     }
 
-    pub fn run<T, E>(
+    pub fn run<T: Send + 'static, E: From<JobError> + Send + 'static>(
         &self,
         device: DeviceId,
         urgency: Urgency,
         job: impl FnOnce(&mut Context) -> Result<T, E> + Send + 'static,
-    ) -> Task<T, E>
-    where
-        T: Send + 'static,
-        E: From<JobError> + Send + 'static,
-    {
+    ) -> Task<T, E> {
         self.remote(device).run(urgency, job)
     }
 
@@ -103,20 +102,14 @@ impl Worker {
     }
 
     /// Runs work that needs the line but no known device, such as identifying or scanning.
-    pub fn run_on_line<T, E>(
+    pub fn run_on_line<T: Send + 'static, E: From<JobError> + Send + 'static>(
         &self,
         urgency: Urgency,
         job: impl FnOnce(LineContext) -> Result<T, E> + Send + 'static,
-    ) -> Task<T, E>
-    where
-        T: Send + 'static,
-        E: From<JobError> + Send + 'static,
-    {
-        let (task, reporter, result) = Task::new();
-        self.send(LineCommand::Run(
-            urgency,
-            Box::new(move |line_loop, line| _ = result.send(line_loop.run_on_line(line, urgency, &reporter, job))),
-        ));
+    ) -> Task<T, E> {
+        let (task, command) =
+            queue(urgency, move |line_loop, line, reporter| line_loop.run_on_line(line, urgency, reporter, job));
+        self.send(command);
         task
     }
 

@@ -27,13 +27,11 @@ impl LineLoop {
     pub(super) fn poll_one(&mut self, line: &mut Line, shares: bool) {
         self.polls.retain(|poll| !poll.stop.is_cancelled());
         let started = line.clock().now();
-        let overdue = self
-            .polls
-            .iter()
-            .enumerate()
-            .filter(|(_, poll)| poll.timer.due() <= started)
-            .min_by_key(|(_, poll)| poll.timer.due());
-        let Some((index, _)) = overdue.filter(|_| !shares || started >= self.shared_until) else { return };
+        if shares && started < self.shared_until {
+            return;
+        }
+        let earliest = (0..self.polls.len()).min_by_key(|index| self.polls[*index].timer.due());
+        let Some(index) = earliest.filter(|index| self.polls[*index].timer.due() <= started) else { return };
         let mut poll = self.polls.remove(index);
         let interrupted = Cancel::default();
         let read = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| self.sample(line, &poll, &interrupted)));

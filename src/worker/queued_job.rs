@@ -100,19 +100,16 @@ impl LineLoop {
         &mut self,
         line: &mut Line,
         id: DeviceId,
-        (urgency, reporter): (Urgency, &Reporter),
+        urgency: Urgency,
+        reporter: &Reporter,
         work: impl FnOnce(&mut Context) -> Result<T, E>,
     ) -> Result<T, E> {
-        let before = self
-            .device(id)
-            .filter(|_| !reporter.cancel.is_cancelled())
-            .ok_or(JobError::from(DeviceError::CANCELLED))?;
+        let device = self.device(id).filter(|_| !reporter.cancel.is_cancelled());
+        let before = device.ok_or(JobError::from(DeviceError::CANCELLED))?;
         let store = self.store.clone();
         let mut observer = WorkerHost { line_loop: self, device: Some(id), work: RunningWork::Job(urgency, reporter) };
-        let mut context = Context {
-            session: Session::new(line, &mut observer, before.clone(), reporter.cancel.clone()),
-            store: &store,
-        };
+        let session = Session::new(line, &mut observer, before.clone(), reporter.cancel.clone());
+        let mut context = Context { session, store: &store };
         let result = work(&mut context);
         let after = context.session.device;
         self.update(id, &before, after);

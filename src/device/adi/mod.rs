@@ -4,9 +4,10 @@ mod events;
 
 use std::time::Duration;
 
+use super::error::twice_if_unconfirmed;
 use super::{DeviceError, Driver, Event, Progress, Result, Session, WriteKind};
 use crate::modbus::{Effect, ExceptionKind};
-use crate::profile::{Access, Archive, Condition, Profile, Value};
+use crate::profile::{Access, Archive, Profile, Value};
 
 const BUTTON_WAIT: Duration = Duration::from_secs(60);
 const BUTTON_POLL: Duration = Duration::from_millis(300);
@@ -19,12 +20,8 @@ impl Driver for Adi {
         if kind.access != Access::Protected {
             return Ok(());
         }
-        let mut sent = authorize(session);
         // Authorizing twice does no harm, so one lost reply need not fail the write.
-        if sent.as_ref().is_err_and(DeviceError::is_unconfirmed) {
-            sent = authorize(session);
-        }
-        match sent {
+        match twice_if_unconfirmed(|| authorize(session)) {
             Err(error) if error.exception_kind() == Some(ExceptionKind::Accepted) => Ok(()),
             sent => sent.map_err(DeviceError::without_unconfirmed),
         }
@@ -34,19 +31,14 @@ impl Driver for Adi {
         let profile = session.device.profile.clone();
         let clock = session.line.clock().clone();
         let until = clock.now() + BUTTON_WAIT;
-        loop {
-            let snapshot = session.read_ids(profile.spec.open_when.iter().map(Condition::subject))?;
-            if profile.access_open(&snapshot.readings) == Some(true) {
-                session.host.progress(Progress::Busy);
-                return Ok(());
-            }
+        while !session.access_is_open()? {
             let left = until.checked_sub(clock.now()).ok_or(DeviceError::Locked)?;
-            session.host.progress(Progress::Button {
-                instruction: profile.spec.unlock.clone().ok_or(DeviceError::Locked)?,
-                left,
-            });
+            let instruction = profile.spec.unlock.clone().ok_or(DeviceError::Locked)?;
+            session.host.progress(Progress::Button { instruction, left });
             session.pause(BUTTON_POLL)?;
         }
+        session.host.progress(Progress::Busy);
+        Ok(())
     }
 
     fn means_locked(&self, code: u8) -> bool {

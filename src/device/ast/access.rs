@@ -1,19 +1,27 @@
-//! Opens the settings with the password or an open case, and closes them with command 0.
+//! Sends service commands. It opens the settings with the password or an open case, and closes them with command 0.
 
-use super::commands::{DROP_ACCESS, command};
-use crate::device::{DeviceError, Password, Result, Session};
+use crate::device::error::twice_if_unconfirmed;
+use crate::device::{DeviceError, Password, Result, Session, numbered};
 use crate::modbus::Effect;
-use crate::profile::{Condition, Value};
+use crate::profile::Value;
+
+/// This register takes the code of a service command.
+pub(super) const COMMAND: u16 = 512;
+const DROP_ACCESS: u16 = 0;
 
 const ACCESS_DENIED: u8 = 15;
 const NO_PASSWORD: u8 = 131;
+
+pub(super) fn command(session: &mut Session, code: u16) -> Result<()> {
+    numbered::write(session, COMMAND, &[code], Effect::Command)
+}
 
 pub(super) fn means_locked(code: u8) -> bool {
     matches!(code, ACCESS_DENIED | NO_PASSWORD)
 }
 
 pub(super) fn open(session: &mut Session) -> Result<()> {
-    if is_open(session)? {
+    if session.access_is_open()? {
         return Ok(());
     }
     let password = session.host.password(session.line);
@@ -35,14 +43,9 @@ pub(super) fn open(session: &mut Session) -> Result<()> {
     entered
 }
 
+/// Dropping access a second time does no harm, and neither does entering the password again.
 pub(super) fn close(session: &mut Session) -> Result<()> {
     twice_if_unconfirmed(|| command(session, DROP_ACCESS))
-}
-
-fn is_open(session: &mut Session) -> Result<bool> {
-    let profile = session.device.profile.clone();
-    let snapshot = session.read_ids(profile.spec.open_when.iter().map(Condition::subject))?;
-    Ok(profile.access_open(&snapshot.readings) == Some(true))
 }
 
 /// The terminal may acknowledge any password, so only its access level tells whether this one was right.
@@ -53,12 +56,7 @@ fn enter(session: &mut Session, Password(password): Password) -> Result<()> {
     match twice_if_unconfirmed(|| session.write_standard(param.start(), &cells, Effect::Write)) {
         Err(DeviceError::Refused { code, .. }) if means_locked(code) => Err(DeviceError::WrongPassword),
         Err(error) => Err(error.without_unconfirmed()),
-        Ok(()) if is_open(session)? => Ok(()),
+        Ok(()) if session.access_is_open()? => Ok(()),
         Ok(()) => Err(DeviceError::WrongPassword),
     }
-}
-
-/// Entering the password or dropping access a second time does no harm.
-fn twice_if_unconfirmed(mut send: impl FnMut() -> Result<()>) -> Result<()> {
-    send().or_else(|error| if error.is_unconfirmed() { send() } else { Err(error) })
 }

@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use super::commands::COMMAND;
+use super::access::COMMAND;
 use super::{Ast, FIRST_PROBE, numbered};
 use crate::device::{AttachedMeter, Result, Session, TerminalDriver};
 use crate::link::{Cancel, Gateway, Line, LinkError, Reply, Retries, Target};
@@ -64,10 +64,14 @@ impl TerminalDriver for Ast {
                 4 => Some("adi"),
                 _ => None,
             };
-            let framing = [(1, Framing::Rtu), (2, Framing::Ascii)].into_iter().find(|(code, _)| *code == protocol);
+            let framing = match protocol {
+                1 => Some(Framing::Rtu),
+                2 => Some(Framing::Ascii),
+                _ => None,
+            };
             let unit = UnitId(unit as u8);
             if unit != session.device.route.unit && meters.iter().all(|meter| meter.unit != unit) {
-                meters.push(AttachedMeter { unit, model, framing: framing.map(|(_, framing)| framing) });
+                meters.push(AttachedMeter { unit, model, framing });
             }
         }
         Ok(meters)

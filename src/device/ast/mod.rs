@@ -2,7 +2,6 @@
 //! passes requests on to its meters.
 
 mod access;
-mod commands;
 mod gprs;
 
 use super::numbered;
@@ -12,7 +11,7 @@ use crate::device::driver::recognise_by_conditions;
 use crate::modbus::{RegisterAddress, Table};
 use crate::profile::Block;
 
-use commands::command;
+use access::command;
 
 const BEGIN_SETTINGS: u16 = 27;
 const END_SETTINGS: u16 = 28;

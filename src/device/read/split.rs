@@ -4,8 +4,7 @@ use chrono::SubsecRound;
 
 use crate::device::model::IdentityState;
 use crate::device::{DeviceError, Result, Session};
-use crate::link::Retries;
-use crate::modbus::{NoReplyCause, exception};
+use crate::modbus::exception;
 use crate::profile::{Absence, Block, Id, Param, RegisterImage, Role, plan};
 
 /// What the requests of one reading have given so far.
@@ -67,7 +66,7 @@ impl Session<'_> {
             // "Busy" is not about these registers, so a smaller read would not help.
             Err(error) if error.is_busy() => return Err(error),
             Err(DeviceError::Refused { code, .. }) => return Ok(Some(Absence::Refused(code))),
-            Err(error) if error.no_reply_cause().is_some_and(NoReplyCause::is_silence) && self.still_answers()? => {
+            Err(error) if error.is_silence() && self.still_answers()? => {
                 return Ok(Some(Absence::Ignored));
             }
             Err(error) => return Err(error),
@@ -147,12 +146,5 @@ impl Session<'_> {
         if absence == Absence::Ignored {
             self.device.limits.note_ignored(block, ignored_before, self.line.clock().now());
         }
-    }
-
-    pub(in crate::device) fn without_retries<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let retries = std::mem::replace(&mut self.retries, Retries::NONE);
-        let result = work(self);
-        self.retries = retries;
-        result
     }
 }

@@ -3,7 +3,7 @@
 use crate::device::driver::recognise_by_conditions;
 use crate::device::driver_state::SerialByteOrder;
 use crate::device::{Device, DeviceError, Match, Result, Session};
-use crate::link::{LinkError, Retries};
+use crate::link::LinkError;
 use crate::modbus::{ReplyShape, Request, UnitId};
 
 pub const UNIT: UnitId = UnitId(253);
@@ -20,13 +20,14 @@ pub fn recognise(session: &mut Session) -> Result<Match> {
     if !silent(&first) {
         return first;
     }
-    let retries = std::mem::replace(&mut session.retries, Retries::NONE);
-    let other = SerialByteOrder::ALL.into_iter().filter(|order| *order != likeliest).find_map(|order| {
+    for order in SerialByteOrder::ALL.into_iter().filter(|order| *order != likeliest) {
         session.device.state.serial_order = order;
-        Some(recognise_by_conditions(session)).filter(|found| !silent(found))
-    });
-    session.retries = retries;
-    other.unwrap_or(first)
+        let found = session.without_retries(recognise_by_conditions);
+        if !silent(&found) {
+            return found;
+        }
+    }
+    first
 }
 
 /// Converts a request of function 3 or 16 to the form that the device's route needs.

@@ -4,7 +4,7 @@ mod by_serial;
 
 use super::{Device, Driver, Match, Result, Session, WriteKind};
 use crate::device::driver::recognise_by_conditions;
-use crate::modbus::{Effect, RegisterAddress, Request, Table, UnitId, words};
+use crate::modbus::{RegisterAddress, Request, Table, UnitId, words};
 use crate::profile::Block;
 
 pub(super) struct Sipu;
@@ -27,9 +27,12 @@ impl Driver for Sipu {
     }
 
     fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
-        read(session, block.address, block.count, Effect::Read)
+        let reply =
+            session.ask(&self.addressed(&session.device, Request::read(Table::Holding, block.address, block.count)))?;
+        Ok(words(&reply[reply.len().saturating_sub(2 * usize::from(block.count))..]))
     }
 
+    /// Function 16 serves for one register too: every build has it, and its reply cannot be taken for an echo.
     fn write_cells(
         &self,
         session: &mut Session,
@@ -37,22 +40,11 @@ impl Driver for Sipu {
         cells: &[u16],
         purpose: WriteKind,
     ) -> Result<()> {
-        write(session, start.address, cells, purpose.effect)
+        let request = self.addressed(&session.device, Request::write_registers(start.address, cells));
+        session.ask(&request.with_effect(purpose.effect)).map(drop)
     }
 
     fn addressed(&self, device: &Device, request: Request) -> Request {
         by_serial::addressed(device, request)
     }
-}
-
-fn read(session: &mut Session, address: u16, count: u16, effect: Effect) -> Result<Vec<u16>> {
-    let request = by_serial::addressed(&session.device, Request::read(Table::Holding, address, count));
-    let reply = session.ask(&request.with_effect(effect))?;
-    Ok(words(&reply[reply.len().saturating_sub(2 * usize::from(count))..]))
-}
-
-/// Function 16 serves for one register too: every build has it, and its reply cannot be taken for an echo.
-fn write(session: &mut Session, address: u16, cells: &[u16], effect: Effect) -> Result<()> {
-    let request = by_serial::addressed(&session.device, Request::write_registers(address, cells));
-    session.ask(&request.with_effect(effect)).map(drop)
 }

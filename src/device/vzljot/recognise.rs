@@ -19,31 +19,27 @@ pub(in crate::device) struct Vzljot;
 
 impl Driver for Vzljot {
     fn recognise(&self, session: &mut Session) -> Result<Match> {
-        recognise(session)
-    }
-}
-
-fn recognise(session: &mut Session) -> Result<Match> {
-    let report = Report::parse(session.ask(&Request::report_id())?.get(2..).unwrap_or_default());
-    let spec = session.device.profile.spec.clone();
-    let model = &spec.function_17;
-    let ours = report.version.starts_with(VENDOR);
-    session.device.identity.firmware = report.firmware().map(str::to_owned);
-    if ours {
-        session.rule_out_other_families();
-    }
-    if report.names(model) {
-        Ok(Match::Sure)
-    } else if report.is_incompatible_with(model)
-        || Catalog::shipped().iter().any(|other| report.names(&other.spec.function_17))
-    {
-        Ok(Match::No)
-    } else if session.model_is_chosen()
-        || ours && report.firmware().unwrap_or_default().starts_with(model.likely.as_deref().unwrap_or_default())
-    {
-        by_own_address(session)
-    } else {
-        Ok(Match::No)
+        let report = Report::parse(session.ask(&Request::report_id())?.get(2..).unwrap_or_default());
+        let spec = session.device.profile.spec.clone();
+        let model = &spec.function_17;
+        let ours = report.version.starts_with(VENDOR);
+        session.device.identity.firmware = report.firmware().map(str::to_owned);
+        if ours {
+            session.rule_out_other_families();
+        }
+        if report.names(model) {
+            Ok(Match::Sure)
+        } else if report.is_incompatible_with(model)
+            || Catalog::shipped().iter().any(|other| report.names(&other.spec.function_17))
+        {
+            Ok(Match::No)
+        } else if session.model_is_chosen()
+            || ours && report.firmware().unwrap_or_default().starts_with(model.likely.as_deref().unwrap_or_default())
+        {
+            by_own_address(session)
+        } else {
+            Ok(Match::No)
+        }
     }
 }
 

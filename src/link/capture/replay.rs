@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use super::format::{CaptureEvent, ExchangeOutcome, MaskedBytes};
 use super::recording::CapturedLine;
-use crate::link::{Cancel, Line, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
+use crate::link::{Line, LineSettings, LinkProperties, TimeSource, Transport};
 use crate::modbus::{Frame, Framing, UnitId, spaced_hex};
 
 /// A reply comes at once or never, so a longer wait would gain nothing.
@@ -144,10 +144,6 @@ impl Replay {
 impl Transport for Replay {
     fn properties(&self) -> LinkProperties {
         self.properties
-    }
-
-    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
-        Ok(())
     }
 
     fn close(&mut self) {

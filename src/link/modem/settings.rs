@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use crate::link::checked_text::checked_text;
+
 const MAX_NUMBER_LEN: usize = 40;
 const MAX_INIT_LEN: usize = 200;
 
@@ -82,30 +84,8 @@ impl FromStr for ModemInit {
     }
 }
 
-macro_rules! checked_text {
-    ($($name:ty),+) => {$(
-        impl TryFrom<String> for $name {
-            type Error = BadDialText;
-
-            fn try_from(text: String) -> Result<Self, BadDialText> {
-                text.parse()
-            }
-        }
-
-        impl From<$name> for String {
-            fn from(text: $name) -> Self {
-                text.0
-            }
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str(&self.0)
-            }
-        }
-    )+};
-}
-checked_text!(PhoneNumber, ModemInit);
+checked_text!(PhoneNumber, BadDialText);
+checked_text!(ModemInit, BadDialText);
 
 #[cfg(test)]
 mod tests {

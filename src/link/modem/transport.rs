@@ -208,14 +208,10 @@ impl Transport for Modem {
         }
         self.wire = *wire;
         self.commands.port.open(wire, cancel)?;
-        match self.call(cancel) {
-            Ok(()) => Ok(()),
-            Err(error) => {
-                self.close();
-                // A line that reports itself lost is dialled again, and a broken port must not be.
-                Err(if let LinkError::Lost(detail) = &error { self.error(DialFault::PortLost, detail) } else { error })
-            }
-        }
+        let Err(error) = self.call(cancel) else { return Ok(()) };
+        self.close();
+        // A line that reports itself lost is dialled again, and a broken port must not be.
+        Err(if let LinkError::Lost(detail) = &error { self.error(DialFault::PortLost, detail) } else { error })
     }
 
     fn close(&mut self) {

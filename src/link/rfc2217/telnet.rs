@@ -1,6 +1,6 @@
 //! Encodes and decodes Telnet and its COM port option. It does no I/O.
 
-use crate::link::{DataBits, Parity, SerialSettings, StopBits};
+use crate::link::{DataBits, Parity, SerialSettings};
 
 const IAC: u8 = 0xFF;
 const BEGIN_OPTION: u8 = 0xFA;
@@ -63,7 +63,7 @@ impl PortCommand {
             Self { code: SET_BAUD, value: wire.baud.to_be_bytes().to_vec() },
             Self { code: SET_DATA_BITS, value: vec![wire.data_bits.count()] },
             Self { code: SET_PARITY, value: vec![parity] },
-            Self { code: SET_STOP_BITS, value: vec![if wire.stop_bits == StopBits::Two { 2 } else { 1 }] },
+            Self { code: SET_STOP_BITS, value: vec![wire.stop_bits.count()] },
         ]
     }
 

@@ -67,12 +67,8 @@ impl Files {
         self.history.catch_up(memory);
         let Some(hours) = self.history.ring("hourly").filter(|ring| ring.written != self.hours_marked) else { return };
         let marked = std::mem::replace(&mut self.hours_marked, hours.written);
-        for entry in hours
-            .slots
-            .iter_mut()
-            .flatten()
-            .filter(|entry| entry.number > marked && entry.number % POWER_CUT_EVERY == 98)
-        {
+        let entries = hours.slots.iter_mut().flatten();
+        for entry in entries.filter(|entry| entry.number > marked && entry.number % POWER_CUT_EVERY == 98) {
             entry.fields = vec![("status".into(), Value::Int(1 << 10)), ("unpowered_delta".into(), Value::Int(7))];
         }
     }

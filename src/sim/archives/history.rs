@@ -66,6 +66,12 @@ impl History {
         }
     }
 
+    /// Catches up, and returns what a simulator's `archives` gives.
+    pub fn caught_up<'a>(&'a mut self, memory: &'a mut Memory) -> Option<(&'a mut Memory, &'a mut Self)> {
+        self.catch_up(memory);
+        Some((memory, self))
+    }
+
     pub fn ring(&mut self, id: &str) -> Option<&mut Ring> {
         self.rings.iter_mut().find(|ring| ring.archive == id)
     }
@@ -142,9 +148,8 @@ impl History {
                     pointers.oldest.iter().for_each(|id| memory.set(id, oldest as f64));
                 }
                 Some(Locate::ByTime(bounds)) => {
-                    for (id, entry) in
-                        [(&bounds.oldest, ring.entries().next()), (&bounds.newest, ring.entries().next_back())]
-                    {
+                    let ends = [ring.entries().next(), ring.entries().next_back()];
+                    for (id, entry) in [&bounds.oldest, &bounds.newest].into_iter().zip(ends) {
                         let Some(param) = id.as_ref().and_then(|id| profile.param(id)) else { continue };
                         let none = if param.all_ones_is_absent { Signal::Absent } else { Signal::Is(0.0) };
                         let time = entry.and_then(|entry| stamp(archive, entry));

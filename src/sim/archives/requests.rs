@@ -76,11 +76,8 @@ impl History {
             };
             let slots = offset / width..(offset + usize::from(block.count)).div_ceil(width);
             let records: Result<Vec<Vec<u16>>, u8> = slots.map(record).collect();
-            Some(
-                records.map(|records| {
-                    records.concat().into_iter().skip(offset % width).take(block.count.into()).collect()
-                }),
-            )
+            let cells = |records: Vec<Vec<u16>>| records.into_iter().flatten().skip(offset % width);
+            Some(records.map(|records| cells(records).take(block.count.into()).collect()))
         })
     }
 

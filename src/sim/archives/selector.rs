@@ -41,12 +41,8 @@ impl History {
             return false;
         }
         for (address, mut value) in (address..=u16::MAX).zip(cells.iter().copied()) {
-            let by_depth = |archive: &&Archive| {
-                archive
-                    .spec
-                    .selector()
-                    .is_some_and(|selector| selector.write == address && selector.cells == [SelectorCell::Depth])
-            };
+            let is_depth = |selector: &Selector| selector.write == address && selector.cells == [SelectorCell::Depth];
+            let by_depth = |archive: &&Archive| archive.spec.selector().is_some_and(is_depth);
             if let Some(archive) = memory.profile.archives.iter().find(by_depth) {
                 if self.quirks.relative_depth {
                     value = value.saturating_add(self.cell(address));
@@ -64,20 +60,19 @@ impl History {
         self.selectors.get(&address).copied().unwrap_or(0)
     }
 
+    fn cells(&self, first: u16, count: u16) -> Vec<u16> {
+        (first..=u16::MAX).take(count.into()).map(|address| self.cell(address)).collect()
+    }
+
     pub(super) fn read_selected(&mut self, memory: &Memory, block: Block) -> Option<Result<Vec<u16>, u8>> {
         if block.table == Table::Holding && (u32::from(block.address)..block.end()).all(|address| owns(memory, address))
         {
-            return Some(Ok((block.address..=u16::MAX)
-                .take(block.count.into())
-                .map(|address| self.cell(address))
-                .collect()));
+            return Some(Ok(self.cells(block.address, block.count)));
         }
         let order = memory.profile.spec.order;
         let (archive, selector, choice) = memory.profile.archives.iter().find_map(|archive| {
-            let selector = archive
-                .spec
-                .selector()
-                .filter(|selector| (selector.table, selector.read) == (block.table, block.address))?;
+            let is_read = |selector: &&Selector| selector.table == block.table && selector.read == block.address;
+            let selector = archive.spec.selector().filter(is_read)?;
             Some((archive, selector, self.choice(selector, order)?))
         })?;
         let ring = self.rings.iter().find(|ring| ring.archive == archive.spec.id)?;
@@ -103,8 +98,7 @@ impl History {
                 SelectorCell::Index => choice = Some(Choice::Index { at, index: self.cell(at) }),
                 SelectorCell::Depth => choice = Some(Choice::Depth { at, depth: self.cell(at) }),
                 SelectorCell::Time(form) => {
-                    let cells: Vec<u16> =
-                        (at..=u16::MAX).take(width(cell).into()).map(|address| self.cell(address)).collect();
+                    let cells = self.cells(at, width(cell));
                     let value = decode_bytes(Type::Time(form), order, &order.memory_of(Addressing::Registers, &cells));
                     choice = Some(Choice::Time { at, form, time: value.and_then(|value| value.time()) });
                 }

@@ -22,7 +22,7 @@ pub struct SimCall {
     bench: SimBus,
     /// With no terminal, the devices are on the connection themselves.
     direct: Responder,
-    responders: Vec<(Framing, Responder)>,
+    responders: [(Framing, Responder); 3],
     text: Vec<u8>,
 }
 
@@ -43,7 +43,7 @@ impl SimCall {
         Self {
             bench: bench.clone(),
             direct: Responder::new(bench.clone(), framing),
-            responders: Framing::ALL.map(|framing| (framing, Responder::new(bench.clone(), Some(framing)))).into(),
+            responders: Framing::ALL.map(|framing| (framing, Responder::new(bench.clone(), Some(framing)))),
             text: Vec::new(),
         }
     }

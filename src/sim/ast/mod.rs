@@ -7,8 +7,6 @@ mod tasks;
 
 use std::time::Duration;
 
-use chrono::NaiveDateTime;
-
 #[cfg(test)]
 pub use call::SimCall;
 pub use call::{call_in, put_meters_behind};
@@ -58,7 +56,7 @@ pub struct AstSim {
     call: Option<call_state::CallState>,
 }
 
-pub(super) fn simulate(memory: Memory, _since: NaiveDateTime) -> Box<dyn Simulated> {
+pub(super) fn simulate(memory: Memory) -> Box<dyn Simulated> {
     Box::new(AstSim {
         trial: Memory::new(&memory.profile, memory.clock().clone()),
         memory,

@@ -59,13 +59,10 @@ impl FaultInjector {
         let rates = self.faults.rates.iter().filter(|(_, rate)| self.rng.below(100) < usize::from(**rate));
         let struck: Vec<Fault> = rates.map(|(fault, _)| *fault).collect();
         #[cfg(test)]
-        let struck: Vec<Fault> = self
-            .ambush
-            .take_if(|(start, _)| request.pdu.starts_with(start))
-            .map(|(_, fault)| fault)
-            .into_iter()
-            .chain(struck)
-            .collect();
+        let struck = match self.ambush.take_if(|(start, _)| request.pdu.starts_with(start)) {
+            Some((_, fault)) => [vec![fault], struck].concat(),
+            None => struck,
+        };
         let writes = matches!(PduSummary::of_request(&request.pdu), PduSummary::Write { .. });
         let reply_fault =
             struck.iter().copied().find(|fault| fault.is_exclusive() && (writes || *fault != Fault::Accepted));

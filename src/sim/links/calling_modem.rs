@@ -52,14 +52,6 @@ impl Transport for BeatingTcp<'_> {
         self.tcp.properties()
     }
 
-    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
-        self.tcp.open(wire, cancel)
-    }
-
-    fn close(&mut self) {
-        self.tcp.close();
-    }
-
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         self.replies += 1;
         if !self.replies.is_multiple_of(HEARTBEAT_EVERY) {

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
 use crate::link::telnet::{self, CONFIRMED, DO, PortCommand, TelnetDecoder, TelnetItem, WILL};
-use crate::link::{Cancel, LinkError, LinkProperties, Listener, SerialSettings, Tcp, Transport};
+use crate::link::{Cancel, LinkProperties, Listener, SerialSettings, Tcp, Transport};
 use crate::modbus::Framing;
 use crate::sim::SimBus;
 use crate::sim::responder::Responder;
@@ -31,14 +31,6 @@ pub fn serve_converter(listener: &Listener, bus: &SimBus, framing: Option<Framin
 impl Transport for SimConverter<'_> {
     fn properties(&self) -> LinkProperties {
         LinkProperties::NETWORK
-    }
-
-    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
-        self.tcp.open(wire, cancel)
-    }
-
-    fn close(&mut self) {
-        self.tcp.close();
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {

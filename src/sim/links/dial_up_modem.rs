@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::{Duration, Instant};
 
-use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, Transport};
+use crate::link::{Cancel, LinkError, LinkProperties, Transport};
 use crate::modbus::Framing;
 use crate::sim::SimBus;
 use crate::sim::serve::serve_line;
@@ -125,14 +125,6 @@ impl SimModem<'_> {
 impl Transport for SimModem<'_> {
     fn properties(&self) -> LinkProperties {
         LinkProperties::DIAL_UP
-    }
-
-    fn open(&mut self, wire: &SerialSettings, cancel: &Cancel) -> Result<(), LinkError> {
-        self.port.open(wire, cancel)
-    }
-
-    fn close(&mut self) {
-        self.port.close();
     }
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {

@@ -1,7 +1,5 @@
 //! Simulates a ПИУ-1Ц. Its settings and results form one structure, and function 4 reads it from the results on.
 
-use chrono::NaiveDateTime;
-
 use super::{Answer, Memory, Simulated};
 use crate::modbus::{Table, exception};
 use crate::profile::Block;
@@ -9,11 +7,7 @@ use crate::profile::Block;
 const SETTINGS: Block = Block { table: Table::Holding, address: 0, count: 8 };
 const RESULTS: Block = Block { table: Table::Input, address: 0, count: 22 };
 
-struct PiuSim(Memory);
-
-pub(super) fn simulate(memory: Memory, _since: NaiveDateTime) -> Box<dyn Simulated> {
-    Box::new(PiuSim(memory))
-}
+pub(super) struct PiuSim(pub Memory);
 
 impl PiuSim {
     fn read_structure(&mut self, pdu: &[u8]) -> Answer {

@@ -92,8 +92,7 @@ impl Simulated for V1Sim {
     }
 
     fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
-        self.history.catch_up(&mut self.memory);
-        Some((&mut self.memory, &mut self.history))
+        self.history.caught_up(&mut self.memory)
     }
 
     fn answer(&mut self, pdu: &[u8]) -> Answer {
@@ -117,8 +116,7 @@ impl Simulated for RtSim {
     }
 
     fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
-        self.history.catch_up(&mut self.memory);
-        Some((&mut self.memory, &mut self.history))
+        self.history.caught_up(&mut self.memory)
     }
 
     /// All memory can be read, and what is neither the archive nor its pointer holds zeros.

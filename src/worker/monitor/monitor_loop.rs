@@ -125,7 +125,8 @@ impl MonitorLoop {
                 self.sound = sound;
             }
             MonitorCommand::Watch(watch) => {
-                (self.watch, self.watches) = (watch, self.watches + 1);
+                self.watch = watch;
+                self.watches += 1;
                 self.gauges.go_stale();
             }
             MonitorCommand::ClearStatistics => self.gauges.clear(),
