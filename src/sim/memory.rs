@@ -348,3 +348,17 @@ pub fn value_for(param: &Param, number: f64) -> Option<Value> {
 
 /// A reply's PDU, or an exception code.
 pub type Answer = Result<Vec<u8>, u8>;
+
+#[cfg(test)]
+#[test]
+fn the_simulator_holds_linked_values() {
+    let profile = Profile::parse(include_str!("../../tests/formats/profile-2.ron")).unwrap();
+    let mut memory = Memory::new(&profile, crate::tests::Rig::clock());
+    memory.set("heat1", 1.0005);
+    memory.set("limit_sf", -1.0);
+    memory.set("limit", 230.1);
+    let mut cells = |table, address, count| memory.read(Block { table, address, count }).unwrap();
+    assert_eq!(cells(Table::Input, 100, 2), [1000, 0]);
+    assert_eq!(cells(Table::Input, 1000, 2), [0, 0x3F00]);
+    assert_eq!(cells(Table::Holding, 17, 1), [2301]);
+}

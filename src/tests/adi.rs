@@ -17,10 +17,6 @@ fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
     rig.bench.with(0, |adi: &mut AdiSim| work(&mut adi.memory))
 }
 
-fn fates(results: job::Result<Vec<job::Applied>>) -> Vec<WriteOutcome> {
-    results.unwrap().into_iter().map(|applied| applied.outcome).collect()
-}
-
 fn writes(rig: &Rig) -> Vec<u16> {
     rig.sent().iter().filter(|pdu| matches!(pdu[0], 6 | 16)).map(|pdu| u16::from_be_bytes([pdu[1], pdu[2]])).collect()
 }
@@ -33,22 +29,14 @@ fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
             memory.set("firmware", firmware.into());
             memory.set("model", model.into());
         });
-        let device = rig
-            .identify(&DeviceQuery {
-                unit: Some(UnitId(1)),
-                likely_framing: (firmware < 0x0102).then_some(Framing::Ascii),
-                ..DeviceQuery::default()
-            })
-            .unwrap();
+        let likely_framing = (firmware < 0x0102).then_some(Framing::Ascii);
+        let device =
+            rig.identify(&DeviceQuery { unit: Some(UnitId(1)), likely_framing, ..DeviceQuery::default() }).unwrap();
         assert_eq!((&**device.profile.id(), device.identity.serial), ("adi", Some(170_523)));
-        let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+        let snapshot = rig.read_all();
         // A request whose reply equals another's is repeated at once, and counts as one.
-        let mut requests: Vec<_> = rig
-            .traffic()
-            .into_iter()
-            .filter(|entry| matches!(entry.direction, crate::link::Direction::Sent(_)))
-            .map(|entry| entry.bytes)
-            .collect();
+        let sent = rig.traffic().into_iter().filter(|entry| matches!(entry.direction, crate::link::Direction::Sent(_)));
+        let mut requests: Vec<_> = sent.map(|entry| entry.bytes).collect();
         requests.dedup();
         assert!(requests.len() <= 10 && rig.requests() <= 11, "{} requests", rig.requests());
         let count =
@@ -78,14 +66,14 @@ fn auto_framing_finds_that_old_firmware_speaks_only_ascii() {
         rig.write(&[("output_mode", "10")]),
         Err(JobError::Input(InputError::Value { why: BadValue::NotAChoice, .. }))
     ));
-    assert_eq!(fates(rig.write(&[("output_mode", "9")])), [WriteOutcome::Written]);
+    assert_eq!(rig.write_outcomes(&[("output_mode", "9")]), [WriteOutcome::Written]);
 }
 
 #[test]
 fn a_write_waits_for_the_button_and_authorizes_each_parameter() {
     let mut rig = Rig::connected("adi", SINCE);
-    let results = rig.write(&[("v1_weight", "0,25"), ("report_hour", "23"), ("v2_weight", "10")]);
-    assert_eq!(fates(results), [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Same]);
+    let outcomes = rig.write_outcomes(&[("v1_weight", "0,25"), ("report_hour", "23"), ("v2_weight", "10")]);
+    assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Same]);
     assert!(matches!(rig.user.seen[0], Progress::Button { left, .. } if left > Duration::from_secs(59)));
     assert_eq!(writes(&rig), [577, 71, 577, 65]);
     assert_eq!(memory(&rig, |memory| memory.get("v1_weight")), Reading::Good(Value::F32(0.25)));
@@ -123,12 +111,12 @@ fn a_bad_value_is_refused_before_anything_is_sent() {
 fn we_follow_the_device_to_its_new_address_and_speed() {
     let mut rig = Rig::connected("adi", SINCE);
     assert_eq!(
-        fates(rig.write(&[("baud", "19200"), ("address", "9"), ("report_day", "25")])),
+        rig.write_outcomes(&[("baud", "19200"), ("address", "9"), ("report_day", "25")]),
         [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Written]
     );
     assert_eq!(writes(&rig), [577, 66, 577, 64, 577, 68]);
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 19200));
-    assert!(rig.run(|context| context.session.read_one("flow")).unwrap().good().is_some());
+    assert!(rig.read_one("flow").good().is_some());
 }
 
 #[test]
@@ -166,7 +154,7 @@ fn the_output_switches_with_no_button() {
     rig.user.presses_at = None;
     for (command, state) in [("output-on", 1), ("output-off", 0)] {
         rig.run(|context| job::run_command(context, command, &[])).unwrap();
-        assert_eq!(rig.run(|context| context.session.read_one("output")).unwrap().code(), Some(state));
+        assert_eq!(rig.read_one("output").code(), Some(state));
     }
 }
 
@@ -178,7 +166,7 @@ fn what_a_device_should_not_hold_is_shown_as_it_is_and_marked() {
         memory.poke("output_mode", &[77]);
         memory.poke("p1", &[0, 0x7FC0]);
     });
-    let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+    let snapshot = rig.read_all();
     assert_eq!(snapshot.get("report_hour"), &Reading::Suspect(Value::Int(99), SuspectReason::OutOfRange));
     assert_eq!(snapshot.get("output_mode"), &Reading::Suspect(Value::Int(77), SuspectReason::UnknownCode));
     assert_eq!((snapshot.get("p1").number(), writes(&rig)), (None, vec![]));

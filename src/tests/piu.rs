@@ -1,5 +1,6 @@
 //! Tests the ПИУ-1Ц with literal frames and with its simulator.
 
+use super::rig::chosen;
 use super::{Rig, model};
 use crate::device::{DeviceError, DeviceQuery, WriteKind};
 use crate::job::{self, WriteOutcome};
@@ -43,10 +44,7 @@ fn the_manuals_reads_and_writes() {
         assert_eq!(session.read_block(Block { table, address: 11, count: 2 }), Ok(vec![0, 0xD20F]));
         let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
         for cells in [&[0x0100][..], &[0x0119, 0x0405, 0x0204]] {
-            assert_eq!(
-                session.driver().write_cells(session, RegisterAddress { table, address: 0 }, cells, purpose),
-                Ok(())
-            );
+            assert_eq!(session.driver().write_cells(session, RegisterAddress::holding(0), cells, purpose), Ok(()));
         }
         assert_eq!(session.read_block(Block { table, address: 0, count: 3 }), Ok(vec![0x0119, 0x0405, 0x0204]));
     });
@@ -70,9 +68,8 @@ fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
         rig.identify(&DeviceQuery::default()).unwrap_err(),
         DeviceError::Unrecognised { unit: UnitId(1), candidates: vec![] }
     );
-    rig.identify(&DeviceQuery { model: Some(model(PIU)), name: Some("Pier".into()), ..DeviceQuery::default() })
-        .unwrap();
-    let read = rig.run(|context| context.session.read_all()).unwrap();
+    rig.identify(&DeviceQuery { name: Some("Pier".into()), ..chosen(PIU) }).unwrap();
+    let read = rig.read_all();
     assert_eq!(read.readings.values().filter(|reading| **reading == Reading::Absent(Absence::NoData)).count(), 11);
     assert_eq!(rig.device().key().tag, "@Pier");
 }
@@ -84,11 +81,11 @@ fn all_is_read_and_the_settings_are_written_over_rtu_and_tcp() {
         let settings =
             LineSettings { wire: model(PIU).factory_settings(), framing: Some(framing), ..Default::default() };
         let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
-        rig.identify(&DeviceQuery { model: Some(model(PIU)), ..DeviceQuery::default() }).unwrap();
+        rig.identify(&chosen(PIU)).unwrap();
         let edits = [("setpoint_min", "0,75"), ("setpoint_max", "4"), ("offset", "-1.5"), ("scale", "2")];
         assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.outcome == WriteOutcome::Written));
         let before = rig.requests();
-        let read = rig.run(|context| context.session.read_all()).unwrap();
+        let read = rig.read_all();
         assert_eq!((read.readings.values().filter_map(Reading::good).count(), rig.requests() - before), (15, 2));
         assert_eq!(edits.map(|(id, _)| read.get(id).number().unwrap()), [0.75, 4.0, -1.5, 2.0]);
     }
@@ -99,5 +96,5 @@ fn the_maxima_are_reset_by_function_5() {
     let mut rig = Rig::connected(PIU, Rig::START);
     rig.run(|context| job::run_command(context, "reset-maxima", &[])).unwrap();
     assert_eq!(rig.sent().last().unwrap(), &[5, 0, 0, 0xFF, 0]);
-    assert!(rig.run(|context| context.session.read_one("wave_height_max")).unwrap().number().unwrap() < 0.3);
+    assert!(rig.read_one("wave_height_max").number().unwrap() < 0.3);
 }

@@ -6,11 +6,11 @@ use std::time::Duration;
 use chrono::NaiveDateTime;
 
 use super::Script;
-use crate::device::{self, Device, DeviceQuery, JobObserver, Password, Progress, Route, Session, identify};
-use crate::job::{self, Applied, ArchiveView, Context, Downloaded, parse_edit};
-use crate::link::{Cancel, Direction, Line, LineSettings, TimeSource, Traffic, Transport};
+use crate::device::{self, Device, DeviceQuery, JobObserver, Password, Progress, Route, Session, Snapshot, identify};
+use crate::job::{self, Applied, ArchiveView, Context, Downloaded, WriteOutcome, parse_edit};
+use crate::link::{Cancel, Direction, Line, LineSettings, LinkProperties, TimeSource, Traffic, Transport};
 use crate::modbus::{Framing, UnitId};
-use crate::profile::{Catalog, Profile, parse_time};
+use crate::profile::{Catalog, Profile, Reading, parse_time};
 use crate::sim::{Loopback, Pace, SimBus, simulate};
 use crate::store::{DataDir, Period, Store};
 
@@ -20,6 +20,11 @@ pub fn at(time: &str) -> NaiveDateTime {
 
 pub fn model(id: &str) -> Arc<Profile> {
     Catalog::shipped().get(id).unwrap().clone()
+}
+
+/// Returns a query in which the user names the model.
+pub fn chosen(id: &str) -> DeviceQuery {
+    DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }
 }
 
 /// Plays the person at the device.
@@ -77,33 +82,30 @@ impl Rig {
         let clock = Self::clock();
         let model = model(id);
         let bench = SimBus::new(vec![simulate(&model, &clock, at(since))], clock);
-        Self::over(
-            Loopback::new(bench.clone(), Pace::Wire),
-            LineSettings { wire: model.factory_settings(), ..LineSettings::default() },
-            bench,
-        )
+        let settings = LineSettings { wire: model.factory_settings(), ..LineSettings::default() };
+        Self::over(Loopback::new(bench.clone(), Pace::Wire), settings, bench)
     }
 
     /// Works like [`Self::simulated`], and identifies the device with its model given.
     pub fn connected(id: &str, since: &str) -> Self {
         let mut rig = Self::simulated(id, since);
-        rig.identify(&DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }).unwrap();
+        rig.identify(&chosen(id)).unwrap();
         rig
     }
 
     /// Makes a device that counts as identified, and that sends only what the transcript holds.
     pub fn scripted(id: &str, unit: UnitId, framing: Framing, transcript: &str) -> Self {
+        Self::scripted_over(LinkProperties::SERIAL, id, unit, framing, transcript)
+    }
+
+    pub fn scripted_over(link: LinkProperties, id: &str, unit: UnitId, framing: Framing, transcript: &str) -> Self {
         let clock = Self::clock();
-        let mut rig =
-            Self::over(Script::new(transcript, clock.clone()), LineSettings::default(), SimBus::new(Vec::new(), clock));
-        rig.device = Some(Device::new(
-            model(id),
-            Route { unit, anyone: false, serial: None, framing, wire: rig.line.settings().wire },
-        ));
+        let mut script = Script::new(transcript, clock.clone());
+        script.properties = link;
+        let mut rig = Self::over(script, LineSettings::default(), SimBus::new(Vec::new(), clock));
+        let route = Route { unit, anyone: false, serial: None, framing, wire: rig.line.settings().wire };
         // A transcript is about the write, and not about the backup before it.
-        for device in rig.device.iter_mut() {
-            device.backed_up = true;
-        }
+        rig.device.insert(Device::new(model(id), route)).backed_up = true;
         rig
     }
 
@@ -147,11 +149,21 @@ impl Rig {
     }
 
     pub fn write(&mut self, edits: &[(&str, &str)]) -> job::Result<Vec<Applied>> {
-        let edits = edits
-            .iter()
-            .map(|(id, typed)| parse_edit(&self.device().profile, id, typed))
-            .collect::<Result<Vec<_>, _>>()?;
+        let edits = edits.iter().map(|(id, typed)| parse_edit(&self.device().profile, id, typed));
+        let edits = edits.collect::<Result<Vec<_>, _>>()?;
         self.run(|context| job::apply(context, &edits))
+    }
+
+    pub fn write_outcomes(&mut self, edits: &[(&str, &str)]) -> Vec<WriteOutcome> {
+        self.write(edits).unwrap().into_iter().map(|applied| applied.outcome).collect()
+    }
+
+    pub fn read_all(&mut self) -> Snapshot {
+        self.run(|context| context.session.read_all()).unwrap()
+    }
+
+    pub fn read_one(&mut self, id: &str) -> Reading {
+        self.run(|context| context.session.read_one(id)).unwrap()
     }
 
     /// Downloads an archive, and also gives the number of requests that it took.

@@ -4,8 +4,18 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use crate::link::{Cancel, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
-use crate::modbus::{parse_hex, spaced_hex};
+use crate::link::{LinkProperties, TimeSource, Transport};
+use crate::modbus::{Frame, Framing, UnitId, parse_hex, spaced_hex};
+
+/// Wraps each PDU of a transcript in an RTU frame.
+pub fn framed(unit: UnitId, transcript: &str) -> String {
+    let frame = |line: &str| {
+        let (direction, pdu) = line.split_at(2);
+        let bytes = Framing::Rtu.encode(&Frame { transaction: 0, unit, pdu: parse_hex(pdu).unwrap() });
+        format!("{direction}{}\n", spaced_hex(&bytes))
+    };
+    transcript.lines().map(str::trim).filter(|line| !line.is_empty()).map(frame).collect()
+}
 
 #[derive(Debug)]
 enum Step {
@@ -15,6 +25,7 @@ enum Step {
 }
 
 pub struct Script {
+    pub properties: LinkProperties,
     steps: VecDeque<Step>,
     clock: TimeSource,
 }
@@ -31,20 +42,15 @@ impl Script {
             ("~ ", ms) => Step::Wait(Duration::from_millis(ms.parse().unwrap())),
             _ => panic!("bad transcript line: {line}"),
         };
-        Self { steps: transcript.lines().map(str::trim).filter(|line| !line.is_empty()).map(step).collect(), clock }
+        let steps = transcript.lines().map(str::trim).filter(|line| !line.is_empty()).map(step).collect();
+        Self { properties: LinkProperties::SERIAL, steps, clock }
     }
 }
 
 impl Transport for Script {
     fn properties(&self) -> LinkProperties {
-        LinkProperties::SERIAL
+        self.properties
     }
-
-    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
-        Ok(())
-    }
-
-    fn close(&mut self) {}
 
     /// Bytes that the device had still to send remain on their way.
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {

@@ -1,10 +1,11 @@
 //! Plays a device that a test describes by itself, with no help from the profiles or the simulators.
 
+use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
 use super::Rig;
-use crate::link::{Cancel, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
+use crate::link::{LineSettings, LinkProperties, TimeSource, Transport};
 use crate::modbus::{Frame, Framing, UnitId};
 use crate::profile::Reading;
 use crate::sim::SimBus;
@@ -15,7 +16,7 @@ struct StandIn<F> {
     framing: Framing,
     units: Vec<u8>,
     answer: F,
-    unread: Vec<u8>,
+    unread: VecDeque<u8>,
     clock: TimeSource,
 }
 
@@ -24,7 +25,7 @@ struct StandIn<F> {
 /// `answer` takes a request's PDU and returns that of the reply, or `None` for silence.
 pub fn stand_in(framing: Framing, units: &[u8], answer: impl FnMut(&[u8]) -> Option<Vec<u8>> + Send + 'static) -> Rig {
     let clock = Rig::clock();
-    let transport = StandIn { framing, units: units.to_vec(), answer, unread: Vec::new(), clock: clock.clone() };
+    let transport = StandIn { framing, units: units.to_vec(), answer, unread: VecDeque::new(), clock: clock.clone() };
     Rig::over(transport, LineSettings::default(), SimBus::new(Vec::new(), clock))
 }
 
@@ -46,12 +47,6 @@ impl<F: FnMut(&[u8]) -> Option<Vec<u8>> + Send> Transport for StandIn<F> {
         LinkProperties::SERIAL
     }
 
-    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
-        Ok(())
-    }
-
-    fn close(&mut self) {}
-
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let request = self.framing.decode(bytes).filter(|request| self.units.contains(&request.unit.0));
         if let Some(pdu) = request.and_then(|request| (self.answer)(&request.pdu)) {
@@ -61,12 +56,9 @@ impl<F: FnMut(&[u8]) -> Option<Vec<u8>> + Send> Transport for StandIn<F> {
     }
 
     fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
-        let count = self.unread.len().min(into.len());
-        if count == 0 {
+        if self.unread.is_empty() {
             self.clock.sleep(wait);
         }
-        into[..count].copy_from_slice(&self.unread[..count]);
-        self.unread.drain(..count);
-        Ok(count)
+        io::Read::read(&mut self.unread, into)
     }
 }

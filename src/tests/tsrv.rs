@@ -2,9 +2,10 @@
 
 use chrono::NaiveDate;
 
+use super::rig::chosen;
 use super::stand_in::{assert_numbers, stand_in};
 use super::{Rig, at, model};
-use crate::device::{DeviceError, DeviceQuery, Snapshot};
+use crate::device::{DeviceError, DeviceQuery};
 use crate::modbus::{Framing, Table, UnitId, parse_hex};
 use crate::profile::{Block, Id, ReadBoundaries, Reading, plan};
 use crate::text::{Lang, Localizer};
@@ -102,14 +103,6 @@ impl Meter {
         rig.identify(&DeviceQuery::default()).unwrap();
         rig
     }
-}
-
-fn chosen(id: &str) -> DeviceQuery {
-    DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }
-}
-
-fn read_all(rig: &mut Rig) -> Snapshot {
-    rig.run(|context| context.session.read_all()).unwrap()
 }
 
 /// Downloads an archive that holds one record, and returns its fields.
@@ -275,7 +268,7 @@ fn a_03x_gives_its_totals_and_its_formulas() {
     meter.blocks.push((3, 0x13, parse_hex("0001 0000 0000 0000 0001 0002 0000 0000 0003").unwrap()));
     meter.blocks.push((3, 0x41, parse_hex("0001 00FE").unwrap()));
     let mut rig = meter.recognised();
-    let snapshot = read_all(&mut rig);
+    let snapshot = rig.read_all();
     assert_numbers("w4 999999999.250, ch2_mass 7.500", |id| snapshot.get(id).clone());
     let profile = &rig.device().profile;
     let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
@@ -305,7 +298,7 @@ fn a_03x_archives_mass_or_volume_as_each_channel_is_set() {
     let old_firmware = vec![(3, 0x53), (3, 0x54), (3, 0x55), (4, 0xC05E)];
     let mut rig = Meter { lacks: old_firmware, ..meter_03x() }.recognised();
     assert_eq!(units(&rig), ["kg"; 3]);
-    assert_eq!(read_all(&mut rig).get("w4").number(), Some(999_999_999.25));
+    assert_eq!(rig.read_all().get("w4").number(), Some(999_999_999.25));
 }
 
 /// Each of these real requests is the very one that the profile makes for these values.
@@ -353,7 +346,7 @@ fn a_025_made_of_its_real_replies_is_read_whole() {
     }
     meter.lacks = (0x80B8..=0x80C3).map(|register| (4, register)).collect();
     let mut rig = meter.recognised();
-    let snapshot = read_all(&mut rig);
+    let snapshot = rig.read_all();
     assert!(snapshot.readings.values().all(|reading| reading.good().is_some()));
     assert!(blocks("tsrv-025").iter().all(|block| block.end() <= 0x80B8 || block.address > 0x80C3));
     assert_eq!(snapshot.get("clock").time(), Some(at("2026-10-30 14:02:53")));

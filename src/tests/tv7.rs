@@ -9,7 +9,7 @@ use real_tv7::{RealTv7, frame, pdu, registers};
 
 use super::stand_in::{assert_numbers, stand_in};
 use super::{Rig, at, model};
-use crate::device::{DeviceQuery, Snapshot};
+use crate::device::DeviceQuery;
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Absence, GroupKind, Reading};
 use crate::text::{Lang, Localizer};
@@ -39,10 +39,6 @@ impl Connected {
 
     fn rtu(meter: RealTv7) -> Self {
         Self::new(Framing::Rtu, meter)
-    }
-
-    fn read_all(&mut self) -> Snapshot {
-        self.rig.run(|context| context.session.read_all()).unwrap()
     }
 
     fn take_requests(&self) -> Vec<Vec<u8>> {
@@ -86,7 +82,7 @@ fn it_is_recognised_in_rtu_and_in_ascii_with_no_write() {
         let device = tv7.rig.device();
         assert_eq!((&**device.profile.id(), device.route.framing), ("tv7", framing));
         assert_eq!((device.identity.serial, device.identity.firmware.as_deref()), (Some(15_024_375), Some("1.00")));
-        let snapshot = tv7.read_all();
+        let snapshot = tv7.rig.read_all();
         let codes = ["type", "hardware", "firmware_checksum", "model", "settings_checksum"];
         assert_eq!(codes.map(|id| snapshot.get(id).code().unwrap()), [0x1702, 0x0300, 0xD52E, 0, 0x9521]);
         assert_eq!(tv7.meter.lock().unwrap().written, [0u16; 0]);
@@ -111,7 +107,7 @@ fn it_is_recognised_even_if_it_ignores_the_functions_of_other_models() {
 
 #[test]
 fn real_settings() {
-    let snapshot = Connected::rtu(RealTv7::new()).read_all();
+    let snapshot = Connected::rtu(RealTv7::new()).rig.read_all();
     assert_numbers(
         "report_hour 23, report_day 31, display_units 1, thermometer 2, db2_in_use 0,
          db1_in1_pipe1_volume_check 0, db1_in1_pipe1_flow_meter_check 1, db1_in1_pipe1_pressure_sensor 0,
@@ -133,7 +129,7 @@ fn real_archive_dates() {
     let dates = |name: &str| {
         let mut meter = RealTv7::new();
         meter.put(2676, &registers(name));
-        let snapshot = Connected::rtu(meter).read_all();
+        let snapshot = Connected::rtu(meter).rig.read_all();
         let ends = ["hourly", "daily", "monthly", "totals"].map(|id| [format!("{id}_oldest"), format!("{id}_newest")]);
         let ids = ends.concat().into_iter().chain(["archive_reset_time".to_owned()]);
         let show = |reading: &Reading| match reading.time() {
@@ -253,7 +249,7 @@ fn nothing_is_written_but_the_selector() {
             meter.put(first, &[0x010C, 0x0A12, 0x0F1E, 0, 0, 0, 0, 0]);
         }
         let mut tv7 = Connected::rtu(meter);
-        tv7.read_all();
+        tv7.rig.read_all();
         for archive in &model("tv7").archives {
             tv7.rig.download(&archive.spec.id);
         }
@@ -299,7 +295,7 @@ fn firmware_2_20_has_its_settings_checksum_elsewhere_and_model_05_is_warned_of()
     meter.put(1, &[0x0214, 0x0500, 0, 5]);
     meter.put(2672, &[0x1234]);
     let mut tv7 = Connected::rtu(meter);
-    let snapshot = tv7.read_all();
+    let snapshot = tv7.rig.read_all();
     let profile = &tv7.rig.device().profile;
     let checksum = profile.with_role(&crate::profile::Role::Seal).unwrap();
     assert_eq!(snapshot.get(&checksum.id).code(), Some(0x1234));

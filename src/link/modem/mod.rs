@@ -2,6 +2,8 @@
 
 mod commands;
 mod settings;
+#[cfg(test)]
+mod tests;
 mod transport;
 
 pub use settings::{BadDialText, DialUp, ModemInit, PhoneNumber};

@@ -9,12 +9,12 @@ use super::{code, command, commands, knowing_the_password};
 use crate::device::{AttachedMeter, Caller, DeviceError, DeviceQuery, answer_call};
 use crate::job::WriteOutcome;
 use crate::link::{Cancel, Direction, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
-use crate::modbus::{Framing, RegisterAddress, UnitId};
+use crate::modbus::{Effect, Framing, RegisterAddress, UnitId};
 use crate::profile::Catalog;
 use crate::sim::ast::{AstSim, CallEnding, CallMode, SimCall, put_meters_behind};
 use crate::sim::{Piece, SimBus, simulate};
 use crate::tests::Rig;
-use crate::tests::rig::{at, model};
+use crate::tests::rig::{at, chosen, model};
 
 const MODES: [CallMode; 4] = [
     CallMode::Modbus(Framing::Tcp),
@@ -145,16 +145,9 @@ fn after_a_change_of_protocol_both_devices_are_still_reached_even_if_its_reply_i
                 code(&mut rig, "serial");
                 far.lock().unwrap().loses = 1;
                 let code = model("ast").command(id).unwrap().spec.code;
-                let table = crate::modbus::Table::Holding;
-                let effect = crate::modbus::Effect::Command;
-                assert!(
-                    rig.run(|context| context.session.write_standard(
-                        RegisterAddress { table, address: 512 },
-                        &[code],
-                        effect
-                    ))
-                    .is_err()
-                );
+                let register = RegisterAddress::holding(512);
+                let sent = rig.run(|context| context.session.write_standard(register, &[code], Effect::Command));
+                assert!(sent.is_err());
             } else {
                 command(&mut rig, id, &[]).unwrap();
             }
@@ -210,10 +203,7 @@ fn the_list_tells_a_meters_unit_and_model() {
     put_meters_behind(&rig.bench);
     let caller = answer(&mut rig);
     assert_eq!(reach(&mut rig, &caller, DeviceQuery::default()).unwrap(), "ast");
-    assert_eq!(
-        reach(&mut rig, &caller, DeviceQuery { model: Some(model("adi")), ..DeviceQuery::default() }).unwrap(),
-        "adi"
-    );
+    assert_eq!(reach(&mut rig, &caller, chosen("adi")).unwrap(), "adi");
     assert_eq!(rig.device().route.unit, UnitId(17));
 
     for (kind, opens_as) in [(1, "adi"), (2, "generic"), (3, "generic")] {

@@ -1,67 +1,24 @@
 //! Tests literal frames, and the choice between function 72 and the standard ones.
 
-use std::io;
-use std::time::Duration;
-
-use crate::device::{Device, DeviceError, DeviceQuery, Route, WriteKind};
-use crate::link::{Cancel, Direction, LineSettings, LinkError, LinkProperties, SerialSettings, Transport};
-use crate::modbus::{Effect, Frame, Framing, RegisterAddress, Table, UnitId, parse_hex, spaced_hex};
+use crate::device::{DeviceError, DeviceQuery, WriteKind};
+use crate::link::{Direction, LineSettings, LinkProperties};
+use crate::modbus::{Effect, Framing, RegisterAddress, Table, UnitId};
 use crate::profile::{Access, Block, Reading, Value};
 use crate::sim::ast::{AstSim, Quirks};
 use crate::sim::{Loopback, Pace, SimBus};
-use crate::tests::rig::{at, model};
-use crate::tests::{Rig, Script};
+use crate::tests::Rig;
+use crate::tests::rig::{at, chosen, model};
+use crate::tests::script::framed;
 
-/// A transcript as it would be played over TCP.
-struct Networked(Script);
-
-impl Transport for Networked {
-    fn properties(&self) -> LinkProperties {
-        LinkProperties::NETWORK
-    }
-
-    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
-        Ok(())
-    }
-
-    fn close(&mut self) {}
-
-    fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
-        self.0.send(bytes)
-    }
-
-    fn receive(&mut self, into: &mut [u8], wait: Duration) -> io::Result<usize> {
-        self.0.receive(into, wait)
-    }
-}
+const UNIT: UnitId = UnitId(245);
 
 /// The first request will have this number.
 fn networked(number: u16, transcript: &str) -> Rig {
-    let clock = Rig::clock();
-    let script = Networked(Script::new(transcript, clock.clone()));
-    let mut rig = Rig::over(script, LineSettings::default(), SimBus::new(Vec::new(), clock));
-    let route = Route {
-        unit: UnitId(245),
-        anyone: false,
-        serial: None,
-        framing: Framing::Rtu,
-        wire: SerialSettings::default(),
-    };
-    rig.device = Some(Device::new(model("ast"), route));
+    let mut rig = Rig::scripted_over(LinkProperties::NETWORK, "ast", UNIT, Framing::Rtu, transcript);
     for _ in 1..number {
         _ = rig.line.next_number();
     }
     rig
-}
-
-/// Wraps each PDU of a transcript in an RTU frame.
-fn framed(transcript: &str) -> String {
-    let frame = |line: &str| {
-        let (direction, pdu) = line.trim().split_at(2);
-        let bytes = Framing::Rtu.encode(&Frame { transaction: 0, unit: UnitId(245), pdu: parse_hex(pdu).unwrap() });
-        format!("{direction}{}\n", spaced_hex(&bytes))
-    };
-    transcript.lines().map(frame).collect()
 }
 
 const APN: Block = Block { table: Table::Holding, address: 764, count: 4 };
@@ -84,7 +41,10 @@ fn a_reply_or_a_refusal_with_another_number_is_not_taken() {
                       < 48 00 08 00 06 11 11 11 11 11 11 11 11
                       < C8 02 00 00 06
                       < 48 00 08 00 07 00 01 00 02 00 03 00 04";
-    assert_eq!(networked(7, &framed(transcript)).run(|context| context.session.read_block(APN)), Ok(vec![1, 2, 3, 4]));
+    assert_eq!(
+        networked(7, &framed(UNIT, transcript)).run(|context| context.session.read_block(APN)),
+        Ok(vec![1, 2, 3, 4])
+    );
 }
 
 #[test]
@@ -110,7 +70,7 @@ fn the_two_halves_of_the_manuals_example_have_its_layout() {
                       < 48 00 00 00 01
                       > 48 00 1C 00 02 00 00 00 00 00 00 00 02
                       < 48 00 04 00 02 00 00 00 00";
-    networked(1, &framed(transcript)).run(|context| {
+    networked(1, &framed(UNIT, transcript)).run(|context| {
         let session = &mut context.session;
         let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
         session.driver().write_cells(session, RegisterAddress::holding(8550), &[0, 0], purpose).unwrap();
@@ -122,15 +82,13 @@ fn the_two_halves_of_the_manuals_example_have_its_layout() {
 fn the_state_is_decoded_as_table_4_4_lays_it_out() {
     let transcript = "> 04 06 80 00 10
         < 04 20 03 0E 09 19 35 1A 00 05 05 01 01 01 FF FF 21 00 00 00 40 60 00 00 00 00 00 00 C0 A0 38 80 04 E3";
-    let mut rig = Rig::scripted("ast", UnitId(245), Framing::Rtu, &framed(transcript));
+    let mut rig = Rig::scripted("ast", UnitId(245), Framing::Rtu, &framed(UNIT, transcript));
     let ids =
         ["clock", "access_level", "gsm_state", "active_sim", "subscriber2_next_server", "voltage", "battery_left"];
     let snapshot = rig.run(|context| context.session.read_ids(&ids.map(Into::into))).unwrap();
     assert_eq!(snapshot.get("clock").time(), Some(at("2025-03-14 09:26:53")));
-    assert_eq!(
-        ids[1..].iter().map(|id| snapshot.get(id).number().unwrap()).collect::<Vec<_>>(),
-        [5.0, 5.0, 1.0, 2.0, 3.5, 82.0]
-    );
+    let numbers: Vec<f64> = ids[1..].iter().map(|id| snapshot.get(id).number().unwrap()).collect();
+    assert_eq!(numbers, [5.0, 5.0, 1.0, 2.0, 3.5, 82.0]);
 }
 
 #[test]
@@ -170,10 +128,10 @@ fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
     let bench = SimBus::of([&model("ast")], Rig::clock());
     bench.with(0, |sim: &mut AstSim| change(&mut sim.quirks));
     let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Instant), LineSettings::default(), bench);
-    rig.identify(&DeviceQuery { model: Some(model("ast")), ..DeviceQuery::default() }).unwrap();
+    rig.identify(&chosen("ast")).unwrap();
     for _ in 0..2 {
         rig.traffic();
-        let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+        let snapshot = rig.read_all();
         assert!(model("ast").readable().all(|param| snapshot.get(&param.id).good().is_some()));
         assert_eq!(snapshot.get("site").good(), Some(&Value::Text("Водомерный узел, колодец 7".into())));
     }

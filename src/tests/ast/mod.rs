@@ -24,7 +24,7 @@ fn command(rig: &mut Rig, id: &str, typed: &[&str]) -> job::Result<()> {
 }
 
 fn code(rig: &mut Rig, id: &str) -> i64 {
-    rig.run(|context| context.session.read_one(id)).unwrap().code().unwrap()
+    rig.read_one(id).code().unwrap()
 }
 
 /// Returns the codes of the service commands that went out, in any framing and by either function.

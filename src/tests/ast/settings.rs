@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::{code, command, commands, knowing_the_password};
 use crate::device::{DeviceError, Password};
-use crate::job::{Applied, JobError, WriteOutcome};
+use crate::job::{JobError, WriteOutcome};
 use crate::link::Direction;
 use crate::modbus::{PduSummary, RegisterAddress};
 use crate::profile::Value;
@@ -17,15 +17,11 @@ fn terminal() -> Rig {
     knowing_the_password(Rig::connected("ast", Rig::START))
 }
 
-fn fates(results: Vec<Applied>) -> Vec<WriteOutcome> {
-    results.into_iter().map(|applied| applied.outcome).collect()
-}
-
 #[test]
 fn settings_go_between_27_and_28_and_access_is_dropped_afterwards() {
     let mut rig = terminal();
-    let results = rig.write(&[("subscriber1_hour", "9"), ("site", "Узел 2")]).unwrap();
-    assert_eq!(fates(results), [WriteOutcome::Written, WriteOutcome::Written]);
+    let outcomes = rig.write_outcomes(&[("subscriber1_hour", "9"), ("site", "Узел 2")]);
+    assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written]);
     assert_eq!(commands(&rig.traffic()), [27, 28, 0]);
     assert_eq!(["subscriber1_hour", "subscriber1_schedule", "access_level"].map(|id| code(&mut rig, id)), [9, 2, 0]);
 }
@@ -35,8 +31,8 @@ fn both_halves_of_a_register_survive_one_batch() {
     for shows_staged in [false, true] {
         let mut rig = terminal();
         rig.bench.with(0, |sim: &mut AstSim| sim.quirks.shows_staged = shows_staged);
-        let results = rig.write(&[("input1_delay", "7"), ("input2_delay", "9")]).unwrap();
-        assert_eq!(fates(results), [WriteOutcome::Written, WriteOutcome::Written]);
+        let outcomes = rig.write_outcomes(&[("input1_delay", "7"), ("input2_delay", "9")]);
+        assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written]);
     }
 }
 
@@ -57,17 +53,20 @@ fn a_wrong_or_missing_password_writes_no_setting() {
 fn an_open_case_needs_no_password() {
     let mut rig = Rig::connected("ast", Rig::START);
     rig.bench.press_buttons();
-    assert_eq!(fates(rig.write(&[("time_zone", "-5")]).unwrap()), [WriteOutcome::Written]);
+    assert_eq!(rig.write_outcomes(&[("time_zone", "-5")]), [WriteOutcome::Written]);
 }
 
 #[test]
 fn a_batch_that_breaks_off_gets_no_28_and_none_of_it_is_called_written() {
     for shows_staged in [false, true] {
         let mut rig = terminal();
-        rig.bench.with(0, |sim: &mut AstSim| (sim.quirks.shows_staged, sim.quirks.refuses) = (shows_staged, Some(837)));
-        let fates = fates(rig.write(&[("time_zone", "5"), ("call_limit", "60"), ("sntp_port", "1")]).unwrap());
+        rig.bench.with(0, |sim: &mut AstSim| {
+            sim.quirks.shows_staged = shows_staged;
+            sim.quirks.refuses = Some(837);
+        });
+        let outcomes = rig.write_outcomes(&[("time_zone", "5"), ("call_limit", "60"), ("sntp_port", "1")]);
         assert!(matches!(
-            (shows_staged, &fates[..]),
+            (shows_staged, &outcomes[..]),
             (false, [WriteOutcome::Differs(_), WriteOutcome::Failed(_), WriteOutcome::Skipped])
                 | (
                     true,
@@ -89,14 +88,14 @@ fn a_value_left_over_from_a_broken_batch_is_not_called_right() {
         session.driver().begin_settings(session).unwrap();
         session.write_standard(RegisterAddress::holding(836), &[5], crate::modbus::Effect::Write).unwrap();
     });
-    let fates = fates(rig.write(&[("time_zone", "5"), ("call_limit", "60")]).unwrap());
-    assert!(matches!(fates[..], [WriteOutcome::Differs(_), WriteOutcome::Written]));
+    let outcomes = rig.write_outcomes(&[("time_zone", "5"), ("call_limit", "60")]);
+    assert!(matches!(outcomes[..], [WriteOutcome::Differs(_), WriteOutcome::Written]));
 }
 
 #[test]
 fn passwords_are_in_neither_the_traffic_nor_the_results_nor_any_file() {
     let mut rig = terminal();
-    rig.run(|context| context.session.read_all()).unwrap();
+    rig.read_all();
     let results = rig.write(&[("ftp_password", "s3cr3t")]).unwrap();
     assert!(results[0].change.tell(Localizer(Lang::En)).ends_with(&format!("{MASK} → {MASK}")));
 
@@ -147,7 +146,7 @@ fn commands_carry_their_arguments_and_refusals_come_in_words() {
     assert_eq!(ids.map(|id| code(&mut rig, id)), [13_000_000, 2, 1]);
 
     command(&mut rig, "set-clock", &["2030-01-02 03:04:05"]).unwrap();
-    let clock = rig.run(|context| context.session.read_one("clock")).unwrap();
+    let clock = rig.read_one("clock");
     assert_eq!(clock.good(), Some(&Value::Time(at("2030-01-02 03:04:05"))));
 
     let refusal = command(&mut rig, "call-subscriber-2", &["0"]).unwrap_err();

@@ -35,7 +35,7 @@ fn read_nine(transcript: &str) -> crate::device::Result<Vec<f64>> {
 #[test]
 fn the_serial_number_is_bcd_with_its_low_word_first() {
     let mut rig = scripted(UnitId(78), 0, "> 4E 03 00 00 00 02 CA 34 \n < 4E 03 04 01 78 20 21 1C CA");
-    assert_eq!(rig.run(|context| context.session.read_one("serial")).unwrap().code(), Some(20_210_178));
+    assert_eq!(rig.read_one("serial").code(), Some(20_210_178));
 }
 
 #[test]
@@ -48,8 +48,8 @@ fn in_the_other_variant_it_is_binary_and_the_clocks_high_word_comes_first() {
          > 4E 03 00 08 00 02 4B F6
          < 4E 03 04 67 D3 F6 5D 2C 23",
     );
-    assert_eq!(rig.run(|context| context.session.read_one("serial")).unwrap().code(), Some(20_210_178));
-    assert_eq!(rig.run(|context| context.session.read_one("clock")).unwrap().time(), Some(at(Rig::START)));
+    assert_eq!(rig.read_one("serial").code(), Some(20_210_178));
+    assert_eq!(rig.read_one("clock").time(), Some(at(Rig::START)));
 }
 
 #[test]

@@ -33,7 +33,7 @@ fn the_firmware_gives_the_channels_and_reading_all_keeps_off_the_journals() {
     for (firmware, channels) in [(0x0110, 2), (0x0100, 4), (0x0120, 10), (0x0130, 16)] {
         let mut rig = counter(&[("firmware", firmware)], "2025-03-01");
         assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(SERIAL));
-        let read = rig.run(|context| context.session.read_all()).unwrap();
+        let read = rig.read_all();
         assert_eq!(read.readings.values().filter_map(Reading::good).count(), 13 + 11 * channels);
         let journal = |pdu: &Vec<u8>| (0x2100..0x2300).contains(&word_at(pdu, 1).unwrap_or(0));
         assert!(!rig.sent().iter().any(journal));
@@ -46,7 +46,7 @@ fn codes_are_words_and_a_reading_follows_its_channels_unit() {
     let mut rig = Rig::connected("sipu", Rig::START);
     sim(&rig, |sipu| sipu.memory.set("ch1_reading", 25.0));
     let told = |rig: &mut Rig, id: &str| {
-        let reading = rig.run(|context| context.session.read_one(id)).unwrap();
+        let reading = rig.read_one(id);
         Localizer(Lang::Ru).with_unit(rig.device().profile.param(id).unwrap(), &reading)
     };
     let words = ["ch1_medium", "ch3_dib", "ch1_reading"].map(|id| told(&mut rig, id));
@@ -91,12 +91,8 @@ fn unit_0_finds_the_counters_own_address_and_a_new_one_is_followed() {
     let mut rig = counter(&[("address", 78)], Rig::START);
     let found = rig.identify(&DeviceQuery { unit: Some(UnitId(0)), ..DeviceQuery::default() }).unwrap();
     assert_eq!((found.route.unit, found.route.anyone), (UnitId(78), false));
-    assert!(
-        rig.write(&[("address", "9"), ("baud", "2")])
-            .unwrap()
-            .iter()
-            .all(|applied| applied.outcome == WriteOutcome::Written)
-    );
+    let outcomes = rig.write_outcomes(&[("address", "9"), ("baud", "2")]);
+    assert!(outcomes.iter().all(|outcome| *outcome == WriteOutcome::Written));
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 4800));
 }
 
@@ -105,7 +101,7 @@ fn by_serial_number_everything_works_in_frames_of_128_bytes() {
     let mut rig = counter(&[("firmware", 0x0130)], "2025-03-14");
     rig.identify(&by_serial(SERIAL)).unwrap();
     assert_eq!(rig.run(|context| context.session.driver().max_cells(&context.session.device)), 58);
-    rig.run(|context| context.session.read_all()).unwrap();
+    rig.read_all();
     let written = rig.write(&[("ch16_weight", "2,5"), ("address", "9"), ("serial", "20210179")]).unwrap();
     assert!(written.iter().all(|applied| applied.outcome == WriteOutcome::Written), "{written:?}");
     assert_eq!((rig.download("hourly").0.new, rig.download("events").0.new), (9, 1));
@@ -119,7 +115,7 @@ fn the_simulator_refuses_a_longer_frame_and_takes_function_66() {
     let answer = |pdu: &str| rig.bench.devices()[0].answer(&parse_hex(pdu).unwrap());
     assert_eq!([answer("03 2000 003E"), answer("41 017820210000 2000 003B")], [Err(4), Err(4)]);
     assert_eq!(answer("42 017820210000 0007 0019").ok(), parse_hex("42 017820210000 0007 0019"));
-    assert_eq!(rig.run(|context| context.session.read_one("report_day")).unwrap().code(), Some(25));
+    assert_eq!(rig.read_one("report_day").code(), Some(25));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod recognition;
 mod values;
 
 use super::Rig;
+use super::rig::chosen;
 use crate::sim::vzljot::V1Sim;
 
 pub const ALL: [&str; 5] = ["ursv-010m", "ursv-020", "tsp-6", "ursv-010m-v1", "vzljot-rt"];
@@ -15,8 +16,4 @@ pub fn v1(wide: bool, since: &str) -> Rig {
     rig.bench.with(0, |device: &mut V1Sim| device.wide = wide);
     rig.identify(&chosen("ursv-010m-v1")).unwrap();
     rig
-}
-
-fn chosen(id: &str) -> crate::device::DeviceQuery {
-    crate::device::DeviceQuery { model: Some(super::model(id)), ..Default::default() }
 }

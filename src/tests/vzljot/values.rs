@@ -1,7 +1,7 @@
 //! Tests reading and writing the simulated devices.
 
 use super::{ALL, chosen, v1};
-use crate::device::{DeviceError, Snapshot};
+use crate::device::DeviceError;
 use crate::job::{self, InputError, JobError, WriteOutcome};
 use crate::modbus::{Request, Table, UnitId};
 use crate::profile::{Absence, Reading, Value};
@@ -10,12 +10,8 @@ use crate::sim::vzljot::V1Sim;
 use crate::tests::Rig;
 use crate::text::{Lang, Localizer};
 
-fn read_all(rig: &mut Rig) -> Snapshot {
-    rig.run(|context| context.session.read_all()).unwrap()
-}
-
 fn told(rig: &mut Rig, id: &str) -> String {
-    let reading = rig.run(|context| context.session.read_one(id)).unwrap();
+    let reading = rig.read_one(id);
     Localizer(Lang::En).reading(rig.device().profile.param(id).unwrap(), &reading)
 }
 
@@ -32,7 +28,7 @@ fn everything_is_read_in_few_requests_and_none_is_refused() {
     for (id, (params, requests)) in ALL.into_iter().zip([(53, 3), (117, 13), (491, 10), (39, 5), (4, 3)]) {
         let mut rig = Rig::connected(id, "2025-03-01");
         let before = rig.requests();
-        let readings = read_all(&mut rig).readings;
+        let readings = rig.read_all().readings;
         assert_eq!(readings.iter().find(|(_, reading)| reading.good().is_none()), None);
         assert_eq!((readings.len(), rig.requests() - before), (params, requests), "{id}");
     }
@@ -70,7 +66,7 @@ fn floats_that_are_codes_read_as_words() {
 fn a_flag_of_the_020_is_a_fault_although_it_has_no_name() {
     let mut rig = Rig::connected("ursv-020", Rig::START);
     set(&rig, "ch2_abnormal_flags", 8.0);
-    let readings = read_all(&mut rig).readings;
+    let readings = rig.read_all().readings;
     let faults = rig.device().profile.faults(&readings).map(|(param, item)| format!("{} {}", param.id, item.name.en));
     assert_eq!(faults.collect::<Vec<_>>(), ["ch2_abnormal_flags bit 3"]);
 }
@@ -80,7 +76,7 @@ fn the_clock_is_set_and_the_tsp_6s_rtc_follows() {
     for id in ["ursv-020", "tsp-6"] {
         let mut rig = Rig::connected(id, Rig::START);
         rig.bench.devices()[0].memory().ahead = chrono::TimeDelta::hours(3);
-        let rtc_hour = |rig: &mut Rig| read_all(rig).get("rtc_hour").code();
+        let rtc_hour = |rig: &mut Rig| rig.read_all().get("rtc_hour").code();
         assert_eq!(rtc_hour(&mut rig), (id == "tsp-6").then_some(12));
         assert!(rig.run(job::set_clock).unwrap().abs() <= 3);
         assert_eq!(rtc_hour(&mut rig), (id == "tsp-6").then_some(9));
@@ -109,7 +105,7 @@ fn states_formulas_and_rules_read_as_words() {
     set(&rig, "hs1_state", 4098.0);
     assert_eq!(told(&mut rig, "hs1_state"), "W1: flow sensor failure for m2, abnormal situation 1");
     assert_eq!(told(&mut rig, "hs1_w1_formula"), "W = m1·(h1 − h2)");
-    let readings = read_all(&mut rig).readings;
+    let readings = rig.read_all().readings;
     let profile = &rig.device().profile;
     let rule = profile.groups.iter().flat_map(|group| &group.sentences).next().unwrap();
     assert_eq!(
@@ -121,12 +117,8 @@ fn states_formulas_and_rules_read_as_words() {
 
 #[test]
 fn an_rt_with_no_open_record_yet_has_no_pressure() {
-    let zeros = |count: usize| [vec![3, 2 * count as u8], vec![0; 2 * count]].concat();
-    let frame = |pdu| {
-        hex::encode(crate::modbus::Framing::Rtu.encode(&crate::modbus::Frame { transaction: 0, unit: UnitId(1), pdu }))
-    };
-    let frames = [vec![3, 0x3E, 0x20, 0, 2], zeros(2), vec![3, 0, 0, 0, 16], zeros(16)].map(frame);
-    let transcript = format!("> {}\n< {}\n> {}\n< {}", frames[0], frames[1], frames[2], frames[3]);
+    let pdus = format!("> 03 3E20 0002\n< 03 04 0000 0000\n> 03 0000 0010\n< 03 20 {}", "0000".repeat(16));
+    let transcript = crate::tests::script::framed(UnitId(1), &pdus);
     let mut rig = Rig::scripted("vzljot-rt", UnitId(1), crate::modbus::Framing::Rtu, &transcript);
     assert_eq!(rig.run(|context| context.session.read_one("p1")), Ok(Reading::Absent(Absence::NoData)));
 }
@@ -137,7 +129,7 @@ fn both_widths_read_the_same_even_with_a_stopped_clock() {
     for wide in [false, true] {
         let mut rig = v1(wide, "2025-03-14");
         assert_eq!(settings(&mut rig), ["4", "0.01", "9"]);
-        assert!(read_all(&mut rig).drift.unwrap().abs() <= 1);
+        assert!(rig.read_all().drift.unwrap().abs() <= 1);
         rig.bench.devices()[0].memory().ahead = crate::tests::at("1970-01-01 00:00:05") - rig.clock.wall();
         rig.identify(&chosen("ursv-010m-v1")).unwrap();
         assert_eq!(settings(&mut rig), ["4", "0.01", "9"]);
@@ -176,7 +168,7 @@ fn a_write_that_cannot_be_undone_says_so() {
     let mut rig = v1(true, Rig::START);
     rig.bench.with(0, |device: &mut V1Sim| device.writes_left = 1);
     assert_eq!(outcome(&mut rig, "wall", "4.7"), WriteOutcome::Unknown(DeviceError::PartialWrite));
-    assert_eq!(read_all(&mut rig).get("wall").good(), Some(&Value::F32(4.6875)));
+    assert_eq!(rig.read_all().get("wall").good(), Some(&Value::F32(4.6875)));
     assert!(matches!(
         outcome(&mut rig, "wall", "5"),
         WriteOutcome::Failed(JobError::Device(DeviceError::Refused { code: 3, .. }))
@@ -200,11 +192,4 @@ fn on_a_bad_line_a_value_is_never_left_in_pieces_without_a_word() {
             other => assert_eq!(held, Some(4.0), "seed {seed}: {other:?}"),
         }
     }
-}
-
-#[test]
-fn the_tsp_6s_groups_stand_together_by_heat_system() {
-    let profile = crate::tests::model("tsp-6");
-    let ids: Vec<&str> = profile.groups.iter().skip(3).take(6).map(|group| &*group.id).collect();
-    assert_eq!(ids, ["system1", "system1_formulas", "system1_rule1", "system1_rule2", "system1_rule3", "system2"]);
 }

@@ -5,10 +5,10 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::Rig;
 use crate::link::{
     Cancel, DialFault, DialUp, LinkError, LinkProperties, Modem, OpenFault, SerialSettings, TimeSource, Transport,
 };
+use crate::tests::Rig;
 
 type Sent = Arc<Mutex<Vec<(Duration, String)>>>;
 
@@ -33,8 +33,6 @@ impl Transport for ScriptedModem {
         }
         Ok(())
     }
-
-    fn close(&mut self) {}
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let text = String::from_utf8_lossy(bytes).into_owned();
