@@ -98,22 +98,22 @@ pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, query: &
     let terminals = catalog.iter().filter(|model| driver(model).terminal_driver().is_some()).cloned().collect();
     let framings = line.settings().framing.map_or_else(|| line.possible_framings().to_vec(), |only| vec![only]);
     let wake_to = line.settings().framing.unwrap_or(Framing::Rtu);
-    let mut greeting = CallerProbe { line, cancel, catalog, query, terminals, woken: false, misses: Vec::new() };
+    let mut probe = CallerProbe { line, cancel, catalog, query, terminals, woken: false, misses: Vec::new() };
     for (timeout, answer_all) in [(QUICK, true), (SLOW, false)] {
         for &framing in &framings {
-            if let Some(caller) = greeting.terminal(framing, timeout, framing == wake_to)? {
+            if let Some(caller) = probe.terminal(framing, timeout, framing == wake_to)? {
                 return Ok(caller);
             }
-            if let Some(unit) = greeting.knock(framing, answer_all)? {
-                return greeting.plain(unit, framing);
+            if let Some(unit) = probe.probe_meter(framing, answer_all)? {
+                return probe.identify_meter(unit, framing);
             }
         }
         // A caller that sends without end and never answers gets no second round.
-        if greeting.misses.iter().all(|(heard, _)| !heard.is_silence()) {
+        if probe.misses.iter().all(|(heard, _)| !heard.is_silence()) {
             break;
         }
     }
-    let (heard, unit) = greeting.misses.into_iter().max().ok_or(DeviceError::Unsupported)?;
+    let (heard, unit) = probe.misses.into_iter().max().ok_or(DeviceError::Unsupported)?;
     Err(LinkError::NoReply { unit, heard }.into())
 }
 
@@ -137,8 +137,9 @@ impl CallerProbe<'_> {
     /// Tries once to recognise any of these models. Returns `None` if nothing answered.
     fn ask(&mut self, models: &[Arc<Profile>], route: Route, timeout: Duration) -> Result<Option<Result<Device>>> {
         let Some(first) = models.first() else { return Ok(None) };
-        let mut nobody = ();
-        let mut session = Session::new(self.line, &mut nobody, Device::new(first.clone(), route), self.cancel.clone());
+        let mut no_observer = ();
+        let mut session =
+            Session::new(self.line, &mut no_observer, Device::new(first.clone(), route), self.cancel.clone());
         session.retries = Retries::NONE;
         session.timeout = Some(timeout);
         match session.recognise_among(models, false) {
@@ -156,12 +157,12 @@ impl CallerProbe<'_> {
         for model in self.terminals.clone() {
             let Some(terminal_driver) = driver(&model).terminal_driver() else { continue };
             let route = self.route(model.spec.line.unit, false, framing);
-            let mut nobody = ();
+            let mut no_observer = ();
             let mut found = self.ask(std::slice::from_ref(&model), route, timeout)?;
             let unknown = Device::new(model.clone(), route);
             if found.is_none()
                 && wake
-                && terminal_driver.wake(&mut Session::new(self.line, &mut nobody, unknown, self.cancel.clone()))?
+                && terminal_driver.wake(&mut Session::new(self.line, &mut no_observer, unknown, self.cancel.clone()))?
             {
                 self.woken = true;
                 found = self.ask(&[model], route, SLOW)?;
@@ -169,7 +170,7 @@ impl CallerProbe<'_> {
             let Some(Ok(mut device)) = found else { continue };
             device.identity.name.clone_from(&self.query.place);
             // A cancel is ignored from here on, so that a recognised terminal always has its call ended.
-            let mut session = Session::new(self.line, &mut nobody, device, Cancel::default());
+            let mut session = Session::new(self.line, &mut no_observer, device, Cancel::default());
             session.resolve()?;
             let mut caller = Caller::read(&mut session)?;
             session.trust_identity();
@@ -182,7 +183,7 @@ impl CallerProbe<'_> {
     }
 
     /// Probes for a caller that is not a terminal: at the user's unit, or else at an answer-all or the factory address.
-    fn knock(&mut self, framing: Framing, answer_all: bool) -> Result<Option<UnitId>> {
+    fn probe_meter(&mut self, framing: Framing, answer_all: bool) -> Result<Option<UnitId>> {
         let mut models = self.query.models(self.catalog);
         models.retain(|model| driver(model).terminal_driver().is_none());
         let any_unit = models.iter().find_map(|model| model.spec.line.any_unit);
@@ -196,7 +197,7 @@ impl CallerProbe<'_> {
         Ok(self.ask(&models, route, QUICK)?.map(|_| unit))
     }
 
-    fn plain(&mut self, unit: UnitId, framing: Framing) -> Result<Caller> {
+    fn identify_meter(&mut self, unit: UnitId, framing: Framing) -> Result<Caller> {
         let query = DeviceQuery { unit: Some(unit), likely_framing: Some(framing), ..self.query.clone() };
         let device = identify(self.line, &mut (), self.cancel, self.catalog, &query);
         // This may be a meter behind a terminal whose first reply was late. The delay is known now, so asking is quick.

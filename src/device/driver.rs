@@ -52,14 +52,8 @@ pub trait Driver: Sync {
         Ok(())
     }
 
-    fn write_cells(
-        &self,
-        session: &mut Session,
-        start: RegisterAddress,
-        cells: &[u16],
-        purpose: WriteKind,
-    ) -> Result<()> {
-        session.write_standard(start, cells, purpose.effect)
+    fn write_cells(&self, session: &mut Session, start: RegisterAddress, cells: &[u16], kind: WriteKind) -> Result<()> {
+        session.write_standard(start, cells, kind.effect)
     }
 
     /// Opens protected settings and commands, with the user's help.
@@ -119,12 +113,12 @@ pub(super) fn recognise_by_conditions(session: &mut Session) -> Result<Match> {
             || param.conditions.is_empty()
                 && (profile.decides(param) || matches!(param.role, Some(Role::Serial | Role::Firmware)))
     };
-    let most = session.driver().max_cells(&session.device);
+    let max_count = session.driver().max_cells(&session.device);
     if conditions.is_empty() {
         return probe_any_register(session).map(|()| Match::Possible);
     }
     let mut image = RegisterImage::default();
-    for run in plan(&profile, profile.params.iter().filter(useful), most, &ReadBoundaries::new()) {
+    for run in plan(&profile, profile.params.iter().filter(useful), max_count, &ReadBoundaries::new()) {
         if let Some(block) = Block::around(&run).filter(|_| run.iter().any(|param| tested(param))) {
             image.put(block.table, block.address, &session.read_block(block)?);
         }

@@ -4,7 +4,7 @@
 pub(super) struct DriverState {
     pub numbered: NumberedSupport,
     pub serial_order: SerialByteOrder,
-    pub register_width: Option<Width>,
+    pub register_width: Option<RegisterWidth>,
 }
 
 /// Records how far an АСТ terminal, and any converter before it, supports function 72.
@@ -42,7 +42,7 @@ impl Default for SerialByteOrder {
 
 /// The number of bytes that one register of an early УРСВ-010М carries.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Width {
+pub(super) enum RegisterWidth {
     One = 1,
     Two = 2,
 }

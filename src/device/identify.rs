@@ -48,13 +48,13 @@ pub fn identify(
         serial: query.serial,
         likely_framing: query.likely_framing,
     });
-    let tries = tries(line, &models, query);
+    let routes = routes(line, &models, query);
     let mut failure = None::<(NoReplyCause, DeviceError)>;
     // With several possible routes, each gets one try without retries. Only then is the likeliest tried with retries.
-    let quick = tries.iter().filter(|_| tries.len() > 1).map(|attempt| (attempt, Retries::NONE));
+    let quick = routes.iter().filter(|_| routes.len() > 1).map(|attempt| (attempt, Retries::NONE));
     let has_spares = query.model.as_deref().is_some_and(has_spare_probes);
-    let worth_repeating = tries.len() == 1 || line.settings().retries > 0 || has_spares;
-    let again = tries.first().filter(|_| worth_repeating).map(|attempt| (attempt, Retries::Default));
+    let worth_repeating = routes.len() == 1 || line.settings().retries > 0 || has_spares;
+    let again = routes.first().filter(|_| worth_repeating).map(|attempt| (attempt, Retries::Default));
     // A gateway that has answered has shown its framing, and bytes of another framing could only confuse it.
     let mut gateway_framing = None;
     for ((route, models), retries) in quick.chain(again) {
@@ -104,7 +104,7 @@ pub fn identify(
 }
 
 /// Lists each route to the device with the models that could be there, likeliest first.
-fn tries(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
+fn routes(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
     let auto = line.possible_framings().to_vec();
     let imposed = query.unit.and_then(|unit| line.imposed_framing(unit));
     let mut framings = imposed.or(line.settings().framing).map_or(auto, |framing| vec![framing]);
@@ -121,7 +121,7 @@ fn tries(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Rout
         }
     }
 
-    let mut tries = Vec::new();
+    let mut routes = Vec::new();
     for (index, &unit) in units.iter().enumerate() {
         let answers = |model: &Arc<Profile>| model.spec.line.any_unit == Some(unit);
         for &framing in &framings {
@@ -144,11 +144,11 @@ fn tries(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Rout
                 wire: line.settings().wire,
             };
             if !here.is_empty() {
-                tries.push((route, here));
+                routes.push((route, here));
             }
         }
     }
-    tries
+    routes
 }
 
 impl Session<'_> {
@@ -188,7 +188,7 @@ impl Session<'_> {
             self.device.limits = limits;
             self.device.state = state;
             match self.driver().recognise(self) {
-                Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.introduce(),
+                Ok(found) if found == Match::Sure || chosen && found != Match::No => return self.read_identity(),
                 Ok(Match::Likely) => candidates.push(model.id().clone()),
                 // A busy device may still be this model.
                 Err(error) if error.is_busy() => return Err(error),
@@ -227,7 +227,7 @@ impl Session<'_> {
         }
     }
 
-    fn introduce(&mut self) -> Result<()> {
+    fn read_identity(&mut self) -> Result<()> {
         self.resolve_serial_form()?;
         let profile = self.device.profile.clone();
         let [serial, firmware] = [Role::Serial, Role::Firmware].map(|role| profile.with_role(&role));

@@ -41,9 +41,9 @@ pub(super) fn read(session: &mut Session, block: Block) -> Result<Vec<u16>> {
     match error.refusal() {
         Some(code) if TOO_LONG.contains(&code) && block.count > SHORT_READ => {
             let standard = session.device.profile.spec.line.max_read;
-            let most = if block.count > standard { standard } else { block.count / 2 };
-            session.device.state.numbered.max_read = Some(most);
-            in_pieces(block, most, |piece| read(session, piece))
+            let max_count = if block.count > standard { standard } else { block.count / 2 };
+            session.device.state.numbered.max_read = Some(max_count);
+            in_pieces(block, max_count, |piece| read(session, piece))
         }
         code if unheard || code == Some(exception::FUNCTION) => {
             let cells = read_plainly(session, block)?;
@@ -86,11 +86,11 @@ fn read_plainly(session: &mut Session, block: Block) -> Result<Vec<u16>> {
     in_pieces(block, session.device.profile.spec.line.max_read, |piece| session.read_standard(piece))
 }
 
-fn in_pieces(block: Block, most: u16, mut read: impl FnMut(Block) -> Result<Vec<u16>>) -> Result<Vec<u16>> {
+fn in_pieces(block: Block, max_count: u16, mut read: impl FnMut(Block) -> Result<Vec<u16>>) -> Result<Vec<u16>> {
     let mut cells = Vec::new();
-    for done in (0..block.count).step_by(most.max(1).into()) {
+    for done in (0..block.count).step_by(max_count.max(1).into()) {
         let address = block.address.saturating_add(done);
-        cells.extend(read(Block { address, count: most.min(block.count - done), ..block })?);
+        cells.extend(read(Block { address, count: max_count.min(block.count - done), ..block })?);
     }
     Ok(cells)
 }

@@ -94,7 +94,7 @@ impl<'a> Session<'a> {
             self.confirm_if_doubted()?;
         }
         let reply = if self.probe_cache.is_some() {
-            self.recall(request)
+            self.exchange_cached(request)
         } else {
             self.exchange(request).map(|reply| reply.pdu)
         };
@@ -115,7 +115,7 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn recall(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {
+    fn exchange_cached(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {
         if let Some(cached) = self.probe_cache.as_ref().and_then(|cache| cache.replies.get(&request.pdu)) {
             return cached.clone();
         }

@@ -92,9 +92,9 @@ impl Heartbeats {
             nothing_follows.then(|| (guess.removed, guess.bytes[frame].to_vec()))
         });
         let (removed, frame) = fitting.next()?;
-        let has_rival = fitting.any(|(count, other)| count == removed && other != frame);
+        let is_ambiguous = fitting.any(|(count, other)| count == removed && other != frame);
         let may_grow = !over && !self.find_all(&frame).is_empty();
-        (!has_rival && !may_grow).then_some(frame)
+        (!is_ambiguous && !may_grow).then_some(frame)
     }
 
     fn ends_inside_heartbeat(&self, bytes: &[u8], find: FindFrame) -> bool {

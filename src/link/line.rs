@@ -51,7 +51,7 @@ pub struct Line {
     openings: u64,
     /// Bytes that came in while the connection was being checked.
     unread: Vec<u8>,
-    tap: Option<TrafficListener>,
+    traffic_listener: Option<TrafficListener>,
     pub(super) gateway: Option<Box<dyn Gateway>>,
     pub(super) heartbeats: Heartbeats,
     pub(super) capture: CaptureState,
@@ -73,7 +73,7 @@ impl Line {
             reopen_at: Some(Duration::ZERO),
             openings: 0,
             unread: Vec::new(),
-            tap: None,
+            traffic_listener: None,
             gateway: None,
             heartbeats: Heartbeats::default(),
             capture: CaptureState::default(),
@@ -81,8 +81,8 @@ impl Line {
         }
     }
 
-    pub fn set_tap(&mut self, tap: impl FnMut(Traffic, Counters) + Send + 'static) {
-        self.tap = Some(Box::new(tap));
+    pub fn set_tap(&mut self, traffic_listener: impl FnMut(Traffic, Counters) + Send + 'static) {
+        self.traffic_listener = Some(Box::new(traffic_listener));
     }
 
     pub fn set_heartbeats(&mut self, heartbeats: Heartbeats) {
@@ -297,8 +297,11 @@ impl Line {
     }
 
     pub(super) fn log(&mut self, direction: Direction, unit: Option<UnitId>, bytes: Option<&[u8]>) {
-        if let Some(tap) = &mut self.tap {
-            tap(Traffic { time: self.clock.wall(), direction, unit, bytes: bytes.map(<[u8]>::to_vec) }, self.counters);
+        if let Some(traffic_listener) = &mut self.traffic_listener {
+            traffic_listener(
+                Traffic { time: self.clock.wall(), direction, unit, bytes: bytes.map(<[u8]>::to_vec) },
+                self.counters,
+            );
         }
     }
 

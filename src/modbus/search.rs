@@ -58,7 +58,7 @@ impl NoReplyCause {
 }
 
 pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Found, NoReplyCause> {
-    let mut search = FrameSearch { framing, bytes, wanted, miss: NoReplyCause::Garbage, pending: false };
+    let mut search = FrameSearch { framing, bytes, wanted, cause: NoReplyCause::Garbage, pending: false };
     for start in 0..bytes.len() {
         let found = match framing {
             Framing::Rtu => search.rtu(start),
@@ -69,14 +69,14 @@ pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Fo
             return Ok(found);
         }
     }
-    Err(if bytes.is_empty() { NoReplyCause::Silence } else { search.miss })
+    Err(if bytes.is_empty() { NoReplyCause::Silence } else { search.cause })
 }
 
 struct FrameSearch<'a> {
     framing: Framing,
     bytes: &'a [u8],
     wanted: &'a FrameFilter<'a>,
-    miss: NoReplyCause,
+    cause: NoReplyCause,
     /// A frame that starts at an earlier byte may still be completed.
     pending: bool,
 }
@@ -116,7 +116,7 @@ impl FrameSearch<'_> {
         if ours {
             let unfinished = longer_pending || fit == PduLength::Open;
             // Bytes inside a damaged frame may look like the start of another; the damage is then what is reported.
-            if self.miss < NoReplyCause::BadChecksum {
+            if self.cause < NoReplyCause::BadChecksum {
                 self.note(if unfinished { NoReplyCause::Incomplete } else { NoReplyCause::BadChecksum });
             }
             self.pending |= longer_pending;
@@ -208,8 +208,8 @@ impl FrameSearch<'_> {
         Some(Found { frame, at, certainty: if self.pending { Certainty::IfNothingElse } else { certainty } })
     }
 
-    fn note(&mut self, miss: NoReplyCause) {
-        self.miss = self.miss.max(miss);
+    fn note(&mut self, cause: NoReplyCause) {
+        self.cause = self.cause.max(cause);
     }
 }
 

@@ -83,16 +83,15 @@ pub struct FormColumn {
 }
 
 impl BillingSpec {
-    /// Returns the first entry that matches the field, with its counters filled in.
+    /// Returns the first entry that matches the field, with its placeholders filled in.
     pub fn rules(&self, field: &Id) -> Option<FieldRules> {
-        let (entry, counters) =
+        let (entry, numbers) =
             self.fields.iter().find_map(|entry| Some((entry, Placeholders::matching(&entry.id, field)?)))?;
         let mut rules = entry.clone();
-        counters.fill([&mut rules.id]);
-        counters
-            .fill([&mut rules.total, &mut rules.meter, &mut rules.current, &mut rules.weight].into_iter().flatten());
-        counters.fill([&mut rules.made_of, &mut rules.changed_by, &mut rules.run_time].into_iter().flatten());
-        counters.fill(rules.faulty.iter_mut().map(Condition::subject_mut));
+        numbers.fill([&mut rules.id]);
+        numbers.fill([&mut rules.total, &mut rules.meter, &mut rules.current, &mut rules.weight].into_iter().flatten());
+        numbers.fill([&mut rules.made_of, &mut rules.changed_by, &mut rules.run_time].into_iter().flatten());
+        numbers.fill(rules.faulty.iter_mut().map(Condition::subject_mut));
         Some(rules)
     }
 
@@ -101,13 +100,13 @@ impl BillingSpec {
         let mut forms = Vec::new();
         for spec in &self.forms {
             for number in 1..=spec.count.unwrap_or(1) {
-                let counters = Placeholders::of([u32::from(number)]);
+                let numbers = Placeholders::of([u32::from(number)]);
                 let mut form = spec.clone();
-                counters.fill(form.work.iter_mut().chain(&mut form.idle).chain(&mut form.faults));
-                form.name = spec.name.as_ref().map(|name| counters.label(name));
+                numbers.fill(form.work.iter_mut().chain(&mut form.idle).chain(&mut form.faults));
+                form.name = spec.name.as_ref().map(|name| numbers.label(name));
                 for column in &mut form.columns {
-                    counters.fill(std::iter::once(&mut column.field).chain(&mut column.less));
-                    column.symbol = counters.label(&column.symbol);
+                    numbers.fill(std::iter::once(&mut column.field).chain(&mut column.less));
+                    column.symbol = numbers.label(&column.symbol);
                 }
                 forms.push(form);
             }

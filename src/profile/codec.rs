@@ -86,8 +86,8 @@ impl Param {
             Some(number) => Value::F64(self.scaled(number)),
             None => stored,
         };
-        match self.doubt(&value) {
-            Some(doubt) => Reading::Suspect(value, doubt),
+        match self.suspect_reason(&value) {
+            Some(suspect_reason) => Reading::Suspect(value, suspect_reason),
             None if excepted => Reading::Suspect(value, SuspectReason::OutOfRange),
             None if matches!(self.kind, Type::Text(_)) && text::decode(&memory).may_be_cut => {
                 Reading::Suspect(value, SuspectReason::MayBeCut)
@@ -192,7 +192,7 @@ impl Param {
         !self.except.is_empty() && value.code().is_some_and(|code| self.except.contains(&code))
     }
 
-    pub(super) fn doubt(&self, value: &Value) -> Option<SuspectReason> {
+    pub(super) fn suspect_reason(&self, value: &Value) -> Option<SuspectReason> {
         let unbounded = self.min.is_none() && self.max.is_none() && self.except.is_empty() && self.choices.is_none();
         if let (Value::F32(float), true) = (value, unbounded) {
             return (!float.is_finite()).then_some(SuspectReason::NotFinite);

@@ -35,7 +35,7 @@ impl Condition {
         match self {
             Self::OneOf(_, values) => values.contains(&value),
             Self::NoneOf(_, values) => !values.contains(&value),
-            Self::AtLeast(_, least) => value >= *least,
+            Self::AtLeast(_, min) => value >= *min,
             Self::Below(_, bound) => value < *bound,
             Self::Bit(_, bit) => value.checked_shr(u32::from(*bit)).is_some_and(|rest| rest & 1 == 1),
         }
@@ -47,7 +47,7 @@ impl Condition {
         let mut likely = own().flat_map(|condition| match condition {
             Self::OneOf(_, values) => values.clone(),
             Self::NoneOf(_, values) => (0..=values.len() as i64).collect(),
-            Self::AtLeast(_, least) => vec![*least],
+            Self::AtLeast(_, min) => vec![*min],
             Self::Below(_, bound) => vec![bound.saturating_sub(1)],
             Self::Bit(_, bit) => 1i64.checked_shl(u32::from(*bit)).into_iter().collect(),
         });

@@ -93,7 +93,7 @@ impl Param {
     pub fn check(&self, value: &Value) -> Result<Value, BadValue> {
         if self.kind.is_number() {
             let number = value.number().ok_or(BadValue::NotANumber)?;
-            match self.doubt(value) {
+            match self.suspect_reason(value) {
                 Some(SuspectReason::NotFinite) => return Err(BadValue::NotANumber),
                 Some(SuspectReason::UnknownCode) => return Err(BadValue::NotAChoice),
                 Some(_) => return Err(BadValue::OutOfRange),

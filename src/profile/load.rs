@@ -16,9 +16,9 @@ impl Profile {
         spec.archives.iter_mut().for_each(|archive| super::archive_defaults::fill_in(archive, spec.family));
         let flawed =
             |(id, flaw): (Id, super::ValidationError)| SourceError::Flawed { line: line_of(text, &id), id, flaw };
-        validate::size(&spec).map_err(flawed)?;
+        validate::before_expanding(&spec).map_err(flawed)?;
         let profile = expand::resolve(Arc::new(spec), Facts::new());
-        validate::whole(&profile).map_err(flawed)?;
+        validate::after_expanding(&profile).map_err(flawed)?;
         Ok(profile)
     }
 

@@ -17,7 +17,7 @@ impl Profile {
             return Some(pattern.clone());
         }
         let mut named =
-            self.matching(pattern).flat_map(|(_, counters)| others.iter().map(move |other| counters.id(other)));
+            self.matching(pattern).flat_map(|(_, numbers)| others.iter().map(move |other| numbers.id(other)));
         named.find(|id| self.param(id).is_none())
     }
 }

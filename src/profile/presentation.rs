@@ -27,9 +27,9 @@ impl Profile {
         let stem = |pattern: &Id| pattern.rfind('}').map(|end| pattern[..end].to_owned());
         let mut params = Vec::new();
         for run in patterns.chunk_by(|a, b| stem(a).is_some() && stem(a) == stem(b)) {
-            for (first, counters) in self.matching(&run[0]) {
+            for (first, numbers) in self.matching(&run[0]) {
                 params.push(first);
-                params.extend(run[1..].iter().filter_map(|pattern| self.param(&counters.id(pattern))));
+                params.extend(run[1..].iter().filter_map(|pattern| self.param(&numbers.id(pattern))));
             }
         }
         params.retain(|param| param.readable());
@@ -48,8 +48,8 @@ impl Profile {
     pub fn affected_values(&self) -> BTreeMap<&Id, &Param> {
         let mut pairs = BTreeMap::new();
         for (setting, value) in &self.spec.presentation.affects {
-            for (param, counters) in self.matching(setting) {
-                let affected = self.param(&counters.id(value)).filter(|value| value.readable());
+            for (param, numbers) in self.matching(setting) {
+                let affected = self.param(&numbers.id(value)).filter(|value| value.readable());
                 pairs.extend(affected.map(|value| (&param.id, value)));
             }
         }
@@ -66,12 +66,12 @@ impl Profile {
         for circuit in &self.spec.presentation.circuits {
             let mut pipes = Vec::new();
             for pipe in &circuit.pipes {
-                for (flow, counters) in self.matching(&pipe.flow) {
+                for (flow, numbers) in self.matching(&pipe.flow) {
                     let sensor =
-                        |id: &Option<Id>| self.param(&counters.id(id.as_ref()?)).filter(|param| param.readable());
-                    if flow.readable() && !counters.conditions(&pipe.when).iter().any(fails) {
+                        |id: &Option<Id>| self.param(&numbers.id(id.as_ref()?)).filter(|param| param.readable());
+                    if flow.readable() && !numbers.conditions(&pipe.when).iter().any(fails) {
                         pipes.push(Pipe {
-                            name: counters.label(&pipe.name),
+                            name: numbers.label(&pipe.name),
                             flow,
                             temperature: sensor(&pipe.temperature),
                             pressure: sensor(&pipe.pressure),

@@ -22,7 +22,7 @@ pub struct ActiveFault {
     pub name: Label,
 }
 
-/// One check, with its counters filled in.
+/// One check, with its placeholders filled in.
 pub struct SenseCheck<'a> {
     param: &'a Param,
     other: Option<&'a Param>,
@@ -65,11 +65,11 @@ impl SenseCheck<'_> {
 impl Profile {
     fn all_sense_checks(&self) -> impl Iterator<Item = SenseCheck<'_>> {
         self.spec.checks.iter().flat_map(move |spec| {
-            self.matching(&spec.param).filter(|(param, _)| param.readable()).map(move |(param, counters)| SenseCheck {
+            self.matching(&spec.param).filter(|(param, _)| param.readable()).map(move |(param, numbers)| SenseCheck {
                 param,
-                other: spec.must.other().and_then(|other| self.param(&counters.id(other))),
-                when: counters.conditions(&spec.when),
-                fault: spec.fault.as_ref().map(|name| counters.label(name)),
+                other: spec.must.other().and_then(|other| self.param(&numbers.id(other))),
+                when: numbers.conditions(&spec.when),
+                fault: spec.fault.as_ref().map(|name| numbers.label(name)),
                 spec,
             })
         })

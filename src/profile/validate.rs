@@ -19,7 +19,7 @@ fn require(holds: bool, id: &Id, flaw: ValidationError) -> Validation {
 }
 
 /// Checks what must hold before repeats can be unrolled safely.
-pub(super) fn size(spec: &ProfileSpec) -> Validation {
+pub(super) fn before_expanding(spec: &ProfileSpec) -> Validation {
     let groups = spec.groups.iter().map(|group| (group.repeat.as_slice(), group.params.as_slice()));
     let blocks = spec.archives.iter().filter_map(|archive| spec.layouts.get(&archive.layout)).flatten();
     let commands = spec.commands.iter().map(|command| (&[][..], command.args.as_slice()));
@@ -31,7 +31,7 @@ pub(super) fn size(spec: &ProfileSpec) -> Validation {
         total = total.saturating_add(instances.saturating_mul(params.len().max(1)));
         let id = params.first().map_or(&spec.id, |param| &param.id);
         require(repeats.len() <= 2 && total <= MAX_PARAMS, id, ValidationError::TooMany)?;
-        params.iter().try_for_each(|param| written_form(spec, repeats, param))?;
+        params.iter().try_for_each(|param| check_param_spec(spec, repeats, param))?;
     }
     let reserved: usize = spec.reserved.iter().map(|run| usize::from(run.count)).sum();
     require(reserved <= 4 << 16, &spec.id, ValidationError::TooMany)?;
@@ -41,7 +41,7 @@ pub(super) fn size(spec: &ProfileSpec) -> Validation {
     require(waits && listed && (1..=125).contains(&line.max_read), &spec.id, ValidationError::BadLine)
 }
 
-fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Validation {
+fn check_param_spec(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Validation {
     let reach = |(depth, repeat): (usize, &Repeat)| {
         u64::from(stride(param, repeat, depth)) * u64::from(repeat.count.saturating_sub(1))
     };
@@ -58,16 +58,16 @@ fn written_form(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -> Va
     require(param.variants.iter().filter_map(|variant| variant.kind).all(suits), &param.id, ValidationError::BadBits)
 }
 
-pub(super) fn whole(profile: &Profile) -> Validation {
+pub(super) fn after_expanding(profile: &Profile) -> Validation {
     let spec = &profile.spec;
     let groups = profile.groups.iter().map(|group| (&group.id, &group.name));
     let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
-    names([(&spec.id, &spec.name)])?;
+    check_names([(&spec.id, &spec.name)])?;
     let sentence_names = sentences.clone().map(|sentence| (&sentence.id, &sentence.name));
-    names(groups.chain(sentence_names).chain(named(&profile.params)))?;
-    names(spec.commands.iter().map(|command| (&command.id, &command.name)))?;
-    names(spec.archives.iter().map(|archive| (&archive.id, &archive.name)))?;
-    layout(&profile.params)?;
+    check_names(groups.chain(sentence_names).chain(named(&profile.params)))?;
+    check_names(spec.commands.iter().map(|command| (&command.id, &command.name)))?;
+    check_names(spec.archives.iter().map(|archive| (&archive.id, &archive.name)))?;
+    check_layout(&profile.params)?;
     for param in &profile.params {
         let fits_a_read = param.span().len() <= spec.line.max_read.into();
         require(fits_a_read || param.access == Access::Service, &param.id, ValidationError::TooWide)?;
@@ -82,8 +82,8 @@ pub(super) fn whole(profile: &Profile) -> Validation {
         require(profile.param(id).is_some() || is_fact, id, ValidationError::Unknown(id.clone()))?;
     }
     for command in &profile.commands {
-        names(named(&command.args))?;
-        layout(&command.args)?;
+        check_names(named(&command.args))?;
+        check_layout(&command.args)?;
         let first = u32::from(command.spec.address);
         let inside = command.args.iter().all(|arg| arg.span().start > first && arg.span().end <= first + 123);
         require(inside && command.spec.span <= 123, &command.spec.id, ValidationError::TooWide)?;
@@ -95,8 +95,8 @@ pub(super) fn whole(profile: &Profile) -> Validation {
         let id = &archive.spec.id;
         let layout_id = &archive.spec.layout;
         require(spec.layouts.contains_key(layout_id), id, ValidationError::Unknown(layout_id.clone()))?;
-        names(named(&archive.fields))?;
-        layout(&archive.fields)?;
+        check_names(named(&archive.fields))?;
+        check_layout(&archive.fields)?;
         let coded = archive.spec.kind != ArchiveKind::Events || archive.field(&Role::Code).is_some();
         require(coded && archive.field(&Role::Time).is_some(), id, ValidationError::MissingRole)?;
         super::archive_checks::check(profile, archive)
@@ -117,7 +117,7 @@ fn named(params: &[Param]) -> impl Iterator<Item = (&Id, &Label)> {
     params.iter().map(|param| (&param.id, &param.name))
 }
 
-fn names<'a>(all: impl IntoIterator<Item = (&'a Id, &'a Label)>) -> Validation {
+fn check_names<'a>(all: impl IntoIterator<Item = (&'a Id, &'a Label)>) -> Validation {
     let mut seen = HashSet::new();
     for (id, name) in all {
         let ascii = id.bytes().all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit() || b"_-".contains(&byte));
@@ -128,11 +128,11 @@ fn names<'a>(all: impl IntoIterator<Item = (&'a Id, &'a Label)>) -> Validation {
     Ok(())
 }
 
-fn layout(params: &[Param]) -> Validation {
+fn check_layout(params: &[Param]) -> Validation {
     let mut taken: HashMap<(Table, u32), Vec<(&Id, u64)>> = HashMap::new();
     for param in params {
-        single(param)?;
-        linked(param)?;
+        check_param(param)?;
+        check_linked_parts(param)?;
         let mask = param.bits.map_or(u64::MAX, |(low, high)| u64::MAX >> (63 - high + low) << low);
         for cell in param.cells() {
             let owners = taken.entry((param.table, cell)).or_default();
@@ -145,7 +145,7 @@ fn layout(params: &[Param]) -> Validation {
     Ok(())
 }
 
-fn single(param: &Param) -> Validation {
+fn check_param(param: &Param) -> Validation {
     let id = &param.id;
     let unsigned = param.kind.is_unsigned();
     let width = 8 * param.kind.bytes();
@@ -167,7 +167,7 @@ fn single(param: &Param) -> Validation {
     require(!param.writable() || can_be_written, id, ValidationError::NotWritable)
 }
 
-fn linked(param: &Param) -> Validation {
+fn check_linked_parts(param: &Param) -> Validation {
     let id = &param.id;
     let one_place = param.fraction.is_none() || param.fraction_at.is_none();
     let float = matches!(param.fraction_kind(), Type::F32 | Type::F64);

@@ -32,10 +32,10 @@ pub struct Loopback {
 }
 
 impl Loopback {
-    pub fn new(bench: SimBus, pace: Pace) -> Self {
+    pub fn new(bus: SimBus, pace: Pace) -> Self {
         Self {
-            clock: bench.clock.clone(),
-            responder: Responder::new(bench, None),
+            clock: bus.clock.clone(),
+            responder: Responder::new(bus, None),
             pace,
             wire: SerialSettings::default(),
             outbox: Outbox::default(),

@@ -65,9 +65,9 @@ impl Memory {
         memory.has_demo_values = !signals.is_empty();
         for param in &model.params {
             let first_choice = param.choices.as_deref().and_then(<[_]>::first).map(|item| item.code as f64);
-            let least = first_choice.or(param.min.filter(|min| *min > 0.0));
+            let lowest = first_choice.or(param.min.filter(|min| *min > 0.0));
             let known_by = Condition::passing(&model.spec.recognise, &param.id).map(|value| value as f64);
-            if let Some(signal) = signals.remove(&param.id).or(known_by.or(least).map(Signal::Is)) {
+            if let Some(signal) = signals.remove(&param.id).or(known_by.or(lowest).map(Signal::Is)) {
                 memory.drive(&param.id, signal);
             }
         }
@@ -148,7 +148,7 @@ impl Memory {
         let Some(param) = self.profile.param(id).cloned() else { return };
         self.signals.insert(param.id.clone(), signal);
         self.refresh(&param);
-        self.refit(&param);
+        self.resolve_if_decided_by(&param);
     }
 
     /// Puts cells in with no check, as a fault in the device would.
@@ -303,7 +303,7 @@ impl Memory {
             if let (Some(Role::Clock), Some(time)) = (&param.role, new.time()) {
                 self.ahead = time - self.clock.wall();
             }
-            self.refit(param);
+            self.resolve_if_decided_by(param);
         }
         Ok(written)
     }
@@ -315,7 +315,7 @@ impl Memory {
             && fields.any(|field| field.id == *id || field.id.strip_suffix("_delta") == Some(&**id))
     }
 
-    fn refit(&mut self, changed: &Param) {
+    fn resolve_if_decided_by(&mut self, changed: &Param) {
         if let Some(facts) = self.profile.decides(changed).then(|| self.profile.facts_after(&self.image)).flatten() {
             self.profile = Arc::new(self.profile.resolve(facts));
         }

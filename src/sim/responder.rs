@@ -9,42 +9,42 @@ use crate::modbus::{Certainty, Frame, FrameFilter, Framing, request_fit, search}
 
 /// An unfinished request is forgotten after this silence.
 const FORGET_AFTER: Duration = Duration::from_millis(250);
-const MAX_HEARD: usize = 2048;
+const MAX_RECEIVED: usize = 2048;
 
 pub struct Responder {
-    bench: SimBus,
+    bus: SimBus,
     /// The framings that it accepts.
     framings: Vec<Framing>,
-    heard: Vec<u8>,
-    heard_at: Duration,
+    received: Vec<u8>,
+    received_at: Duration,
 }
 
 impl Responder {
     /// Without a framing, it detects that of each request, as an АДИ does.
-    pub fn new(bench: SimBus, framing: Option<Framing>) -> Self {
+    pub fn new(bus: SimBus, framing: Option<Framing>) -> Self {
         // An RTU read of registers 0 and 1 is also a well-formed TCP frame, so those with a checksum go first.
         let framings = framing.map_or(vec![Framing::Rtu, Framing::Ascii, Framing::Tcp], |framing| vec![framing]);
-        Self { bench, framings, heard: Vec::new(), heard_at: Duration::ZERO }
+        Self { bus, framings, received: Vec::new(), received_at: Duration::ZERO }
     }
 
     pub fn hear(&mut self, bytes: &[u8], wire: Option<&SerialSettings>) -> Vec<Burst> {
-        let now = self.bench.clock.now();
-        if now - self.heard_at > FORGET_AFTER || self.heard.len() > MAX_HEARD {
-            self.heard.clear();
+        let now = self.bus.clock.now();
+        if now - self.received_at > FORGET_AFTER || self.received.len() > MAX_RECEIVED {
+            self.received.clear();
         }
-        self.heard_at = now;
-        self.heard.extend(bytes);
+        self.received_at = now;
+        self.received.extend(bytes);
         let wanted = FrameFilter { unit: None, transaction: None, fit: &request_fit };
         let mut bursts = Vec::new();
         // Data inside one framing's request can look like another's, so the request that begins first is the real one.
         while let Some((framing, found)) = (self.framings.iter())
-            .filter_map(|framing| Some((*framing, search(*framing, &self.heard, &wanted).ok()?)))
-            .filter(|(_, found)| found.certainty != Certainty::IfNothingElse || found.at.end == self.heard.len())
+            .filter_map(|framing| Some((*framing, search(*framing, &self.received, &wanted).ok()?)))
+            .filter(|(_, found)| found.certainty != Certainty::IfNothingElse || found.at.end == self.received.len())
             .min_by_key(|(_, found)| found.at.start)
         {
-            self.heard.drain(..found.at.end);
-            let answer = |request: &Frame| self.bench.answer(framing, request, wire);
-            bursts.extend(self.bench.saboteur().respond(framing, &found.frame, now, &answer));
+            self.received.drain(..found.at.end);
+            let answer = |request: &Frame| self.bus.answer(framing, request, wire);
+            bursts.extend(self.bus.saboteur().respond(framing, &found.frame, now, &answer));
         }
         bursts
     }

@@ -37,9 +37,9 @@ fn write_weight(reply: &str) -> Result<(), DeviceError> {
     scripted(&format!("{AUTHORIZATION}\n{reply}")).run(|context| {
         let weight = context.profile().param("v1_weight").unwrap().clone();
         let cells = weight.encode(&weight.parse("2,5").unwrap(), &[]).unwrap();
-        let purpose = WriteKind { access: weight.access, effect: Effect::Write };
-        context.session.driver().authorize(&mut context.session, purpose)?;
-        context.session.driver().write_cells(&mut context.session, weight.start(), &cells, purpose)
+        let kind = WriteKind { access: weight.access, effect: Effect::Write };
+        context.session.driver().authorize(&mut context.session, kind)?;
+        context.session.driver().write_cells(&mut context.session, weight.start(), &cells, kind)
     })
 }
 
@@ -57,8 +57,8 @@ fn a_clock_correction_is_one_request() {
     );
     let sent = rig.run(|context| {
         let cells = context.profile().command("correct-clock").unwrap().cells(&[Value::F32(-5.0)]).unwrap();
-        let purpose = WriteKind { access: Access::Write, effect: Effect::Command };
-        context.session.driver().write_cells(&mut context.session, RegisterAddress::holding(32), &cells, purpose)
+        let kind = WriteKind { access: Access::Write, effect: Effect::Command };
+        context.session.driver().write_cells(&mut context.session, RegisterAddress::holding(32), &cells, kind)
     });
     assert_eq!(sent, Ok(()));
 }

@@ -42,9 +42,9 @@ fn the_manuals_reads_and_writes() {
         let session = &mut context.session;
         let table = Table::Holding;
         assert_eq!(session.read_block(Block { table, address: 11, count: 2 }), Ok(vec![0, 0xD20F]));
-        let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
+        let kind = WriteKind { access: Access::Write, effect: Effect::Write };
         for cells in [&[0x0100][..], &[0x0119, 0x0405, 0x0204]] {
-            assert_eq!(session.driver().write_cells(session, RegisterAddress::holding(0), cells, purpose), Ok(()));
+            assert_eq!(session.driver().write_cells(session, RegisterAddress::holding(0), cells, kind), Ok(()));
         }
         assert_eq!(session.read_block(Block { table, address: 0, count: 3 }), Ok(vec![0x0119, 0x0405, 0x0204]));
     });

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::WorkerEvent;
 use super::line_loop::LineLoop;
-use super::queued_job::{RunningWork, WorkerHost};
+use super::queued_job::{RunningWork, WorkerObserver};
 use super::subscription::{Poll, Sample, Selection};
 use crate::device::{DeviceError, Session, Snapshot};
 use crate::job::read_sample;
@@ -63,7 +63,7 @@ impl LineLoop {
             return None;
         }
         let mut observer =
-            WorkerHost { line_loop: self, device: Some(poll.device), work: RunningWork::Poll(interrupted) };
+            WorkerObserver { line_loop: self, device: Some(poll.device), work: RunningWork::Poll(interrupted) };
         let mut session = Session::new(line, &mut observer, before.clone(), interrupted.clone());
         session.retries = if retry_at.is_none() { Retries::AtMost(1) } else { Retries::NONE };
         let result = read(&mut session, &poll.selection);

@@ -20,7 +20,7 @@ pub struct LineContext<'a> {
 }
 
 /// The observer of a running job. It reports to the owner, and lends the line to other work.
-pub(super) struct WorkerHost<'a> {
+pub(super) struct WorkerObserver<'a> {
     pub line_loop: &'a mut LineLoop,
     pub device: Option<DeviceId>,
     pub work: RunningWork<'a>,
@@ -33,10 +33,10 @@ pub(super) enum RunningWork<'a> {
     Poll(&'a Cancel),
 }
 
-impl JobObserver for WorkerHost<'_> {
+impl JobObserver for WorkerObserver<'_> {
     fn progress(&mut self, progress: Progress) {
         if let RunningWork::Job(_, reporter) = self.work {
-            _ = reporter.notes.send(TaskMessage::Progress(progress));
+            _ = reporter.messages.send(TaskMessage::Progress(progress));
             (self.line_loop.wake)();
         }
     }
@@ -44,7 +44,7 @@ impl JobObserver for WorkerHost<'_> {
     fn password(&mut self, line: &mut Line) -> Option<Password> {
         let RunningWork::Job(_, reporter) = self.work else { return None };
         let (sender, answer) = mpsc::channel();
-        reporter.notes.send(TaskMessage::NeedPassword(sender)).ok()?;
+        reporter.messages.send(TaskMessage::NeedPassword(sender)).ok()?;
         (self.line_loop.wake)();
         let asked = std::time::Instant::now();
         while !reporter.cancel.is_cancelled() && asked.elapsed() < PASSWORD_WAIT {
@@ -58,7 +58,7 @@ impl JobObserver for WorkerHost<'_> {
 
     fn password_again(&mut self, line: &mut Line) -> Option<Password> {
         let RunningWork::Job(_, reporter) = self.work else { return None };
-        reporter.notes.send(TaskMessage::WrongPassword).ok()?;
+        reporter.messages.send(TaskMessage::WrongPassword).ok()?;
         self.password(line)
     }
 
@@ -92,7 +92,7 @@ impl LineLoop {
         reporter: &Reporter,
         work: impl FnOnce(LineContext) -> T,
     ) -> T {
-        let mut observer = WorkerHost { line_loop: self, device: None, work: RunningWork::Job(urgency, reporter) };
+        let mut observer = WorkerObserver { line_loop: self, device: None, work: RunningWork::Job(urgency, reporter) };
         work(LineContext { line, host: &mut observer, cancel: reporter.cancel.clone() })
     }
 
@@ -107,7 +107,8 @@ impl LineLoop {
         let device = self.device(id).filter(|_| !reporter.cancel.is_cancelled());
         let before = device.ok_or(JobError::from(DeviceError::CANCELLED))?;
         let store = self.store.clone();
-        let mut observer = WorkerHost { line_loop: self, device: Some(id), work: RunningWork::Job(urgency, reporter) };
+        let mut observer =
+            WorkerObserver { line_loop: self, device: Some(id), work: RunningWork::Job(urgency, reporter) };
         let session = Session::new(line, &mut observer, before.clone(), reporter.cancel.clone());
         let mut context = Context { session, store: &store };
         let result = work(&mut context);

@@ -14,14 +14,14 @@ pub(super) enum TaskMessage {
 
 /// The worker's side of a task.
 pub(super) struct Reporter {
-    pub notes: Sender<TaskMessage>,
+    pub messages: Sender<TaskMessage>,
     pub cancel: Cancel,
 }
 
 /// What the window shows of a running job. Dropping it cancels the job.
 pub struct TaskState {
     pub progress: Progress,
-    notes: Receiver<TaskMessage>,
+    messages: Receiver<TaskMessage>,
     asking: Option<Sender<Option<Password>>>,
     wrong_password: bool,
     cancel: Cancel,
@@ -61,18 +61,23 @@ impl Drop for TaskState {
 
 impl<T, E: From<JobError>> Task<T, E> {
     pub(super) fn new() -> (Self, Reporter, Sender<Result<T, E>>) {
-        let (note_sender, notes) = mpsc::channel();
+        let (message_sender, messages) = mpsc::channel();
         let (result_sender, result) = mpsc::channel();
         let cancel = Cancel::default();
-        let state =
-            TaskState { progress: Progress::Busy, notes, asking: None, wrong_password: false, cancel: cancel.clone() };
-        (Self { state, result }, Reporter { notes: note_sender, cancel }, result_sender)
+        let state = TaskState {
+            progress: Progress::Busy,
+            messages,
+            asking: None,
+            wrong_password: false,
+            cancel: cancel.clone(),
+        };
+        (Self { state, result }, Reporter { messages: message_sender, cancel }, result_sender)
     }
 
     /// Brings the state up to date, and gives the result once there is one. It never waits.
     pub fn poll(&mut self) -> Option<Result<T, E>> {
-        for note in self.state.notes.try_iter() {
-            match note {
+        for message in self.state.messages.try_iter() {
+            match message {
                 TaskMessage::Progress(progress) => self.state.progress = progress,
                 TaskMessage::WrongPassword => self.state.wrong_password = true,
                 TaskMessage::NeedPassword(asking) => self.state.asking = Some(asking),

@@ -110,7 +110,7 @@ fn switch(line: &mut Line, framing: Framing, cancel: &Cancel) -> Result<bool, Li
 
 impl Gprs {
     /// Leaves the terminal speaking Modbus, in `own.framing`.
-    fn take_over(&mut self, line: &mut Line, cancel: &Cancel) -> Result<(), LinkError> {
+    fn enter_modbus_mode(&mut self, line: &mut Line, cancel: &Cancel) -> Result<(), LinkError> {
         if self.certain && self.mode != ChannelMode::Transparent {
             return Ok(());
         }
@@ -144,9 +144,9 @@ impl Gprs {
         Err(LinkError::NoReply { unit: self.own.unit, heard: NoReplyCause::Silence })
     }
 
-    fn open_way_to_meters(&mut self, line: &mut Line, cancel: &Cancel) -> Result<(), LinkError> {
+    fn enter_meter_mode(&mut self, line: &mut Line, cancel: &Cancel) -> Result<(), LinkError> {
         if !self.certain {
-            self.take_over(line, cancel)?;
+            self.enter_modbus_mode(line, cancel)?;
         }
         if self.passes_through && self.mode != ChannelMode::Transparent {
             match self.command(line, GO_TRANSPARENT, cancel) {
@@ -165,7 +165,7 @@ impl Gprs {
     }
 
     /// Updates the known mode after a command. Without `confirmed`, the terminal may not have carried it out.
-    fn follow(&mut self, line: &mut Line, code: u16, confirmed: bool) {
+    fn note_command(&mut self, line: &mut Line, code: u16, confirmed: bool) {
         self.mode = match code {
             // After command 11, a command 10 could cancel the repeated call. After command 22, the terminal no longer
             // speaks Modbus.
@@ -199,13 +199,13 @@ impl Gateway for Gprs {
         cancel: &Cancel,
     ) -> Result<Reply, LinkError> {
         let for_terminal = target.unit == self.own.unit;
-        if for_terminal { self.take_over(line, cancel) } else { self.open_way_to_meters(line, cancel) }?;
+        if for_terminal { self.enter_modbus_mode(line, cancel) } else { self.enter_meter_mode(line, cancel) }?;
         let outcome = line.attempt(Target { framing: self.framing(target.unit), ..target }, request, cancel);
         if let Some((COMMAND, code)) = numbered::written(&request.pdu)
             && for_terminal
             && matches!(outcome, Ok(_) | Err(LinkError::Unconfirmed(_)))
         {
-            self.follow(line, code, outcome.is_ok());
+            self.note_command(line, code, outcome.is_ok());
         }
         outcome
     }

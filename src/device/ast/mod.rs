@@ -38,14 +38,8 @@ impl Driver for Ast {
         numbered::read(session, block)
     }
 
-    fn write_cells(
-        &self,
-        session: &mut Session,
-        start: RegisterAddress,
-        cells: &[u16],
-        purpose: WriteKind,
-    ) -> Result<()> {
-        numbered::write(session, start.address, cells, purpose.effect)
+    fn write_cells(&self, session: &mut Session, start: RegisterAddress, cells: &[u16], kind: WriteKind) -> Result<()> {
+        numbered::write(session, start.address, cells, kind.effect)
     }
 
     fn unlock(&self, session: &mut Session) -> Result<()> {

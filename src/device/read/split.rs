@@ -96,8 +96,8 @@ impl Session<'_> {
         let Some(block) = Block::around(run) else { return Ok(()) };
         let boundaries = self.device.boundaries.clone();
         let alone = middle_of(run).is_none();
-        let fenced = [block.address.into(), block.end()].iter().all(|at| boundaries.contains(&(block.table, *at)));
-        if alone && (absence == Absence::Ignored || fenced && absence == Absence::Refused(exception::ADDRESS)) {
+        let is_isolated = [block.address.into(), block.end()].iter().all(|at| boundaries.contains(&(block.table, *at)));
+        if alone && (absence == Absence::Ignored || is_isolated && absence == Absence::Refused(exception::ADDRESS)) {
             self.give_up(run, absence, false, outcome);
             return Ok(());
         }

@@ -33,15 +33,9 @@ impl Driver for Sipu {
     }
 
     /// Function 16 serves for one register too: every build has it, and its reply cannot be taken for an echo.
-    fn write_cells(
-        &self,
-        session: &mut Session,
-        start: RegisterAddress,
-        cells: &[u16],
-        purpose: WriteKind,
-    ) -> Result<()> {
+    fn write_cells(&self, session: &mut Session, start: RegisterAddress, cells: &[u16], kind: WriteKind) -> Result<()> {
         let request = self.addressed(&session.device, Request::write_registers(start.address, cells));
-        session.ask(&request.with_effect(purpose.effect)).map(drop)
+        session.ask(&request.with_effect(kind.effect)).map(drop)
     }
 
     fn addressed(&self, device: &Device, request: Request) -> Request {

@@ -10,7 +10,7 @@ const VENDOR: &str = "VZLJOT";
 const UNITS: std::ops::RangeInclusive<i64> = 1..=247;
 
 /// The two strings of a reply, in capitals. Either may be missing.
-struct Report {
+struct ServerId {
     version: String,
     name: String,
 }
@@ -19,7 +19,7 @@ pub(in crate::device) struct Vzljot;
 
 impl Driver for Vzljot {
     fn recognise(&self, session: &mut Session) -> Result<Match> {
-        let report = Report::parse(session.ask(&Request::report_id())?.get(2..).unwrap_or_default());
+        let report = ServerId::parse(session.ask(&Request::report_id())?.get(2..).unwrap_or_default());
         let spec = session.device.profile.spec.clone();
         let model = &spec.function_17;
         let ours = report.version.starts_with(VENDOR);
@@ -61,7 +61,7 @@ fn by_own_address(session: &mut Session) -> Result<Match> {
     })
 }
 
-impl Report {
+impl ServerId {
     fn parse(data: &[u8]) -> Self {
         let mut strings = data.split(|byte| *byte == 0);
         let mut next =

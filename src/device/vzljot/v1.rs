@@ -1,7 +1,7 @@
 //! Drives the УРСВ-010М up to v1.43. Its memory is addressed in bytes, a register carries one or two, and each write
 //! takes one register.
 
-use crate::device::driver_state::Width;
+use crate::device::driver_state::RegisterWidth;
 use crate::device::{Device, DeviceError, Driver, Match, Result, Session, WriteKind};
 use crate::link::LinkError;
 use crate::modbus::{RegisterAddress, Request, Table, exception, wire_bytes};
@@ -16,7 +16,11 @@ impl Driver for UrsvV1 {
     fn recognise(&self, session: &mut Session) -> Result<Match> {
         let clock = clock_registers(session)?;
         // A clock that stands at 0 looks the same in both widths; the device's own address tells them apart.
-        let widths: &[Width] = if width_of(&clock) == Width::One { &[Width::One, Width::Two] } else { &[Width::Two] };
+        let widths: &[RegisterWidth] = if width_of(&clock) == RegisterWidth::One {
+            &[RegisterWidth::One, RegisterWidth::Two]
+        } else {
+            &[RegisterWidth::Two]
+        };
         let address = session.device.profile.with_role(&Role::Address).ok_or(DeviceError::Unsupported)?.clone();
         for &width in widths {
             let cells = match read(session, width, address.address, address.width() as u16) {
@@ -33,7 +37,7 @@ impl Driver for UrsvV1 {
     }
 
     fn max_cells(&self, device: &Device) -> u16 {
-        device.profile.spec.line.max_read * device.state.register_width.unwrap_or(Width::One) as u16
+        device.profile.spec.line.max_read * device.state.register_width.unwrap_or(RegisterWidth::One) as u16
     }
 
     fn read_cells(&self, session: &mut Session, block: Block) -> Result<Vec<u16>> {
@@ -76,11 +80,11 @@ fn clock_registers(session: &mut Session) -> Result<Vec<u16>> {
     session.read_standard(Block { table: Table::Holding, address, count: 2 })
 }
 
-fn width_of(clock: &[u16]) -> Width {
-    if clock.iter().all(|register| *register <= 0xFF) { Width::One } else { Width::Two }
+fn width_of(clock: &[u16]) -> RegisterWidth {
+    if clock.iter().all(|register| *register <= 0xFF) { RegisterWidth::One } else { RegisterWidth::Two }
 }
 
-fn width(session: &mut Session) -> Result<Width> {
+fn width(session: &mut Session) -> Result<RegisterWidth> {
     if let Some(width) = session.device.state.register_width {
         return Ok(width);
     }
@@ -90,20 +94,20 @@ fn width(session: &mut Session) -> Result<Width> {
 }
 
 /// Reads a number of bytes, each as a cell.
-fn read(session: &mut Session, width: Width, address: u16, bytes: u16) -> Result<Vec<u16>> {
+fn read(session: &mut Session, width: RegisterWidth, address: u16, bytes: u16) -> Result<Vec<u16>> {
     let registers =
         session.read_standard(Block { table: Table::Holding, address, count: bytes.div_ceil(width as u16) })?;
     match width {
-        Width::Two => Ok(wire_bytes(&registers).into_iter().take(bytes.into()).map(u16::from).collect()),
-        Width::One if width_of(&registers) == Width::One => Ok(registers),
-        Width::One => Err(DeviceError::Malformed),
+        RegisterWidth::Two => Ok(wire_bytes(&registers).into_iter().take(bytes.into()).map(u16::from).collect()),
+        RegisterWidth::One if width_of(&registers) == RegisterWidth::One => Ok(registers),
+        RegisterWidth::One => Err(DeviceError::Malformed),
     }
 }
 
 /// Writes the registers in which `to` differs from `from`. Returns what the device then holds, and what went wrong on the way.
 fn change(
     session: &mut Session,
-    width: Width,
+    width: RegisterWidth,
     address: u16,
     from: &[u16],
     to: &[u16],

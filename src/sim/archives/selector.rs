@@ -13,7 +13,7 @@ use crate::sim::memory::Memory;
 
 /// What the cells of a selector hold, and the address of the one that varies.
 #[derive(Clone, Copy)]
-enum Choice {
+enum SelectorValue {
     Time { at: u16, form: TimeForm, time: Option<NaiveDateTime> },
     Index { at: u16, index: u16 },
     Depth { at: u16, depth: u16 },
@@ -88,19 +88,19 @@ impl History {
     }
 
     /// Returns `None` if the selector's fixed cells choose another archive.
-    fn choice(&self, selector: &Selector, order: Order) -> Option<Choice> {
+    fn choice(&self, selector: &Selector, order: Order) -> Option<SelectorValue> {
         let mut choice = None;
         let mut at = selector.write;
         for cell in &selector.cells {
             match *cell {
                 SelectorCell::Word(word) if word != self.cell(at) => return None,
                 SelectorCell::Word(_) => {}
-                SelectorCell::Index => choice = Some(Choice::Index { at, index: self.cell(at) }),
-                SelectorCell::Depth => choice = Some(Choice::Depth { at, depth: self.cell(at) }),
+                SelectorCell::Index => choice = Some(SelectorValue::Index { at, index: self.cell(at) }),
+                SelectorCell::Depth => choice = Some(SelectorValue::Depth { at, depth: self.cell(at) }),
                 SelectorCell::Time(form) => {
                     let cells = self.cells(at, width(cell));
                     let value = decode_bytes(Type::Time(form), order, &order.memory_of(Addressing::Registers, &cells));
-                    choice = Some(Choice::Time { at, form, time: value.and_then(|value| value.time()) });
+                    choice = Some(SelectorValue::Time { at, form, time: value.and_then(|value| value.time()) });
                 }
             }
             at = at.saturating_add(width(cell));
@@ -108,11 +108,11 @@ impl History {
         choice
     }
 
-    fn advance(&mut self, archive: &Archive, order: Order, choice: Choice) {
+    fn advance(&mut self, archive: &Archive, order: Order, choice: SelectorValue) {
         let (at, cells) = match choice {
-            Choice::Index { at, index } => (at, vec![index.wrapping_add(1)]),
-            Choice::Depth { at, depth } => (at, vec![depth.saturating_sub(1)]),
-            Choice::Time { at, form, time } => {
+            SelectorValue::Index { at, index } => (at, vec![index.wrapping_add(1)]),
+            SelectorValue::Depth { at, depth } => (at, vec![depth.saturating_sub(1)]),
+            SelectorValue::Time { at, form, time } => {
                 let next = time.and_then(|time| archive.spec.kind.shifted(time, 1));
                 let bytes = next.and_then(|next| encode_bytes(Type::Time(form), order, &Value::Time(next)));
                 (at, order.registers_of(bytes.unwrap_or_default()))
@@ -126,10 +126,12 @@ impl History {
 }
 
 /// If two records have the same time, the newer one is chosen.
-fn chosen<'a>(ring: &'a Ring, archive: &Archive, choice: Choice) -> Option<&'a Entry> {
+fn chosen<'a>(ring: &'a Ring, archive: &Archive, choice: SelectorValue) -> Option<&'a Entry> {
     match choice {
-        Choice::Index { index, .. } => ring.slots.get(usize::from(index))?.as_ref(),
-        Choice::Depth { depth, .. } => ring.entries().nth_back(usize::from(depth).checked_sub(1)?),
-        Choice::Time { time, .. } => ring.entries().rfind(|entry| time.is_some() && stamp(archive, entry) == time),
+        SelectorValue::Index { index, .. } => ring.slots.get(usize::from(index))?.as_ref(),
+        SelectorValue::Depth { depth, .. } => ring.entries().nth_back(usize::from(depth).checked_sub(1)?),
+        SelectorValue::Time { time, .. } => {
+            ring.entries().rfind(|entry| time.is_some() && stamp(archive, entry) == time)
+        }
     }
 }

@@ -19,37 +19,37 @@ const TEXT_KEPT: usize = 64;
 const SLOTS: usize = 8;
 
 pub struct SimCall {
-    bench: SimBus,
+    bus: SimBus,
     /// With no terminal, the devices are on the connection themselves.
     direct: Responder,
     responders: [(Framing, Responder); 3],
     text: Vec<u8>,
 }
 
-fn with_terminal<T>(bench: &SimBus, work: impl FnOnce(&mut AstSim) -> T) -> Option<T> {
-    bench.devices().iter_mut().find_map(|device| (&mut **device as &mut dyn Any).downcast_mut()).map(work)
+fn with_terminal<T>(bus: &SimBus, work: impl FnOnce(&mut AstSim) -> T) -> Option<T> {
+    bus.devices().iter_mut().find_map(|device| (&mut **device as &mut dyn Any).downcast_mut()).map(work)
 }
 
-pub(super) fn state(bench: &SimBus) -> Option<CallState> {
-    with_terminal(bench, |terminal| terminal.call).flatten()
+pub(super) fn state(bus: &SimBus) -> Option<CallState> {
+    with_terminal(bus, |terminal| terminal.call).flatten()
 }
 
 impl SimCall {
     /// Without a mode, a terminal converts Modbus TCP, and other devices detect each request's framing.
-    pub fn begin(bench: &SimBus, mode: Option<CallMode>) -> Self {
+    pub fn begin(bus: &SimBus, mode: Option<CallMode>) -> Self {
         let default = mode.unwrap_or(CallMode::Modbus(Framing::Tcp));
-        with_terminal(bench, |terminal| terminal.call = Some(CallState { default, mode: default, ending: None }));
+        with_terminal(bus, |terminal| terminal.call = Some(CallState { default, mode: default, ending: None }));
         let framing = if let Some(CallMode::Modbus(framing)) = mode { Some(framing) } else { None };
         Self {
-            bench: bench.clone(),
-            direct: Responder::new(bench.clone(), framing),
-            responders: Framing::ALL.map(|framing| (framing, Responder::new(bench.clone(), Some(framing)))),
+            bus: bus.clone(),
+            direct: Responder::new(bus.clone(), framing),
+            responders: Framing::ALL.map(|framing| (framing, Responder::new(bus.clone(), Some(framing)))),
             text: Vec::new(),
         }
     }
 
     pub fn hear(&mut self, bytes: &[u8]) -> Vec<Burst> {
-        let Some(CallState { mode, .. }) = state(&self.bench) else { return self.direct.hear(bytes, None) };
+        let Some(CallState { mode, .. }) = state(&self.bus) else { return self.direct.hear(bytes, None) };
         if mode == CallMode::Transparent && self.hears_switch(bytes) {
             return vec![Burst::of(READY.to_vec())];
         }
@@ -70,7 +70,7 @@ impl SimCall {
         self.text.drain(..self.text.len().saturating_sub(TEXT_KEPT));
         let Some(framing) = asked else { return false };
         self.text.clear();
-        with_terminal(&self.bench, |terminal| {
+        with_terminal(&self.bus, |terminal| {
             terminal.call.iter_mut().for_each(|call| call.mode = CallMode::Modbus(framing))
         });
         true
@@ -78,29 +78,24 @@ impl SimCall {
 }
 
 /// Makes one call, and serves it until a terminal is told to end it. Any other end is an error.
-pub fn call_in(
-    address: &str,
-    bench: &SimBus,
-    mode: Option<CallMode>,
-    cancel: &Cancel,
-) -> Result<CallEnding, LinkError> {
+pub fn call_in(address: &str, bus: &SimBus, mode: Option<CallMode>, cancel: &Cancel) -> Result<CallEnding, LinkError> {
     let mut tcp = Tcp::client(address);
     tcp.open(&SerialSettings::default(), cancel)?;
-    let mut call = SimCall::begin(bench, mode);
-    let served = serve(&mut tcp, bench, cancel, |bytes| call.hear(bytes), || CallEnding::of(bench).is_some());
+    let mut call = SimCall::begin(bus, mode);
+    let served = serve(&mut tcp, bus, cancel, |bytes| call.hear(bytes), || CallEnding::of(bus).is_some());
     let cut = || served.and(cancel.check()).err().unwrap_or(LinkError::Lost(address.to_owned()));
-    CallEnding::of(bench).ok_or_else(cut)
+    CallEnding::of(bus).ok_or_else(cut)
 }
 
 /// Makes a terminal's list of meters match the other devices on its bus. A lone terminal is given the АДИ that it
 /// lists.
-pub fn put_meters_behind(bench: &SimBus) {
-    if with_terminal(bench, |_| ()).is_none() {
+pub fn put_meters_behind(bus: &SimBus) {
+    if with_terminal(bus, |_| ()).is_none() {
         return;
     }
-    let mut devices = bench.devices();
+    let mut devices = bus.devices();
     if let ([_], Some(adi)) = (&devices[..], Catalog::shipped().get("adi")) {
-        devices.push(simulate(adi, &bench.clock, EPOCH));
+        devices.push(simulate(adi, &bus.clock, EPOCH));
     }
     let mut meters = Vec::new();
     for memory in devices.iter_mut().map(|device| device.memory()) {
@@ -112,7 +107,7 @@ pub fn put_meters_behind(bench: &SimBus) {
     }
     drop(devices);
     meters.resize(SLOTS, [0; 3]);
-    with_terminal(bench, |terminal| {
+    with_terminal(bus, |terminal| {
         for (slot, meter) in (1..).zip(meters) {
             for (field, code) in ["type", "address", "protocol"].into_iter().zip(meter) {
                 terminal.memory.set(&format!("setup_meter{slot}_{field}"), code.into());
@@ -124,7 +119,7 @@ pub fn put_meters_behind(bench: &SimBus) {
 
 impl CallEnding {
     /// Returns the state of the latest call that this bus's terminal made.
-    pub fn of(bench: &SimBus) -> Option<Self> {
-        state(bench)?.ending
+    pub fn of(bus: &SimBus) -> Option<Self> {
+        state(bus)?.ending
     }
 }

@@ -33,7 +33,7 @@ impl AstSim {
             self.permit()?;
         }
         let memory = &mut self.memory;
-        let now = self.trial.clock().wall();
+        let now = self.scratch.clock().wall();
         match &*command.id {
             "drop-access" => {
                 self.password_entered = false;
@@ -75,13 +75,13 @@ impl AstSim {
                 }
                 publish_meters(memory);
             }
-            id => self.steer_call(id, short),
+            id => self.run_call_command(id, short),
         }
         Ok(())
     }
 
     /// The remaining commands change nothing that a register shows.
-    fn steer_call(&mut self, command: &str, short: i64) {
+    fn run_call_command(&mut self, command: &str, short: i64) {
         let Some(call) = &mut self.call else { return };
         match command {
             "end-call" => call.ending = Some(CallEnding::Finished),

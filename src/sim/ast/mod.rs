@@ -47,7 +47,7 @@ pub struct AstSim {
     pub memory: Memory,
     pub quirks: Quirks,
     /// A scratch copy that receives each setting first, to check that it is allowed.
-    trial: Memory,
+    scratch: Memory,
     password_entered: bool,
     case_open_until: Option<Duration>,
     /// The writes since command 27.
@@ -58,7 +58,7 @@ pub struct AstSim {
 
 pub(super) fn simulate(memory: Memory) -> Box<dyn Simulated> {
     Box::new(AstSim {
-        trial: Memory::new(&memory.profile, memory.clock().clone()),
+        scratch: Memory::new(&memory.profile, memory.clock().clone()),
         memory,
         quirks: Quirks {
             max_numbered: 171,
@@ -92,8 +92,8 @@ impl AstSim {
         self.task = self.task.take().and_then(|task| task.advance(&mut self.memory));
     }
 
-    fn read(&mut self, block: Block, most: u16) -> Result<Vec<u16>, u8> {
-        if block.count > most {
+    fn read(&mut self, block: Block, max_count: u16) -> Result<Vec<u16>, u8> {
+        if block.count > max_count {
             return Err(TOO_MANY_READ);
         }
         let mut cells = self.memory.read_any_size(block)?;
@@ -124,7 +124,7 @@ impl AstSim {
         if self.quirks.refuses == Some(address) {
             return Err(exception::VALUE);
         }
-        self.trial.write(Table::Holding, address, cells)?;
+        self.scratch.write(Table::Holding, address, cells)?;
         self.staged.as_mut().ok_or(NOT_CARRIED_OUT)?.push((address, cells.to_vec()));
         Ok(())
     }
@@ -144,9 +144,9 @@ impl AstSim {
         }
         self.derive();
         let block = Block { table: Table::Holding, address: from, count };
-        let most = self.quirks.max_numbered;
-        let read = match self.read(block, most) {
-            Err(_) if self.quirks.numbered_inputs => self.read(Block { table: Table::Input, ..block }, most),
+        let max_count = self.quirks.max_numbered;
+        let read = match self.read(block, max_count) {
+            Err(_) if self.quirks.numbered_inputs => self.read(Block { table: Table::Input, ..block }, max_count),
             read => read,
         };
         match read {

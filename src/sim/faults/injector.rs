@@ -57,15 +57,15 @@ impl FaultInjector {
         answer: &dyn Fn(&Frame) -> Vec<u8>,
     ) -> Vec<Burst> {
         let rates = self.faults.rates.iter().filter(|(_, rate)| self.rng.below(100) < usize::from(**rate));
-        let struck: Vec<Fault> = rates.map(|(fault, _)| *fault).collect();
+        let active: Vec<Fault> = rates.map(|(fault, _)| *fault).collect();
         #[cfg(test)]
-        let struck = match self.ambush.take_if(|(start, _)| request.pdu.starts_with(start)) {
-            Some((_, fault)) => [vec![fault], struck].concat(),
-            None => struck,
+        let active = match self.ambush.take_if(|(start, _)| request.pdu.starts_with(start)) {
+            Some((_, fault)) => [vec![fault], active].concat(),
+            None => active,
         };
         let writes = matches!(PduSummary::of_request(&request.pdu), PduSummary::Write { .. });
         let reply_fault =
-            struck.iter().copied().find(|fault| fault.is_exclusive() && (writes || *fault != Fault::Accepted));
+            active.iter().copied().find(|fault| fault.is_exclusive() && (writes || *fault != Fault::Accepted));
         let refuse = |code| framing.encode(&Frame { pdu: vec![request.pdu[0] | 0x80, code], ..*request });
         let mut reply = match reply_fault {
             Some(Fault::Deaf | Fault::Mute) => Vec::new(),
@@ -74,13 +74,13 @@ impl FaultInjector {
             Some(Fault::Refusal) => refuse(exception::DEVICE_FAILURE),
             _ if is_ignored(&self.faults, request) => Vec::new(),
             _ => {
-                if struck.contains(&Fault::Slow) {
+                if active.contains(&Fault::Slow) {
                     self.slow.remember(framing, request, now, answer);
                 }
                 answer(request)
             }
         };
-        self.slow.disguise(&self.faults, framing, request, now, &mut reply);
+        self.slow.alter_reply(&self.faults, framing, request, now, &mut reply);
         let taken = || framing.decode(&reply).is_some_and(|reply| reply.pdu[0] == request.pdu[0]);
         match reply_fault {
             Some(Fault::Gateway) => reply = refuse(exception::GATEWAY_NO_REPLY),
@@ -93,15 +93,15 @@ impl FaultInjector {
         }
 
         let mut bursts = Vec::new();
-        if struck.contains(&Fault::Echo) {
-            bursts.push(self.burst(framing.encode(request), &struck));
+        if active.contains(&Fault::Echo) {
+            bursts.push(self.burst(framing.encode(request), &active));
         }
-        if let Some(frame) = framing.decode(&reply).filter(|_| struck.contains(&Fault::Foreign)) {
+        if let Some(frame) = framing.decode(&reply).filter(|_| active.contains(&Fault::Foreign)) {
             bursts.extend(self.foreign(framing, request, frame).map(|frame| Burst::of(framing.encode(&frame))));
         }
         if !reply.is_empty() {
-            bursts.extend(self.deliver(framing, reply, reply_fault, &struck));
-            if let Some(last) = bursts.last_mut().filter(|_| struck.contains(&Fault::Close)) {
+            bursts.extend(self.deliver(framing, reply, reply_fault, &active));
+            if let Some(last) = bursts.last_mut().filter(|_| active.contains(&Fault::Close)) {
                 last.pieces.push(Piece::HangUp);
             }
         }
@@ -116,14 +116,14 @@ impl FaultInjector {
         framing: Framing,
         mut reply: Vec<u8>,
         reply_fault: Option<Fault>,
-        struck: &[Fault],
+        active: &[Fault],
     ) -> Vec<Burst> {
         let mut after = Duration::ZERO;
         let mut copy = None;
         match reply_fault {
             Some(Fault::Lost) => return Vec::new(),
             Some(Fault::Drop) => return vec![Burst { after, pieces: vec![Piece::HangUp] }],
-            Some(Fault::Cut) => return vec![self.burst(reply[..reply.len() / 2].to_vec(), struck)],
+            Some(Fault::Cut) => return vec![self.burst(reply[..reply.len() / 2].to_vec(), active)],
             Some(Fault::Noise) => reply = self.rng.bytes(2 * reply.len()),
             // Modbus TCP frames are not damaged: they have no checksum, because TCP's own already rules that out.
             Some(Fault::Flip) if framing != Framing::Tcp => {
@@ -139,12 +139,12 @@ impl FaultInjector {
             }
             _ => {}
         }
-        if struck.contains(&Fault::Stray) {
+        if active.contains(&Fault::Stray) {
             reply.insert(0, [0x00, 0xFF][self.rng.below(2)]);
             let junk = self.rng.below(4);
             reply.extend(self.rng.bytes(junk));
         }
-        [Burst { after, ..self.burst(reply, struck) }].into_iter().chain(copy).collect()
+        [Burst { after, ..self.burst(reply, active) }].into_iter().chain(copy).collect()
     }
 
     /// Makes a frame like the reply, but from another device. A request to an answer-all address gets none, since it
@@ -157,9 +157,9 @@ impl FaultInjector {
         (frame.unit == request.unit).then_some(Frame { unit: UnitId(frame.unit.0 ^ 0x60), ..frame })
     }
 
-    fn burst(&mut self, mut bytes: Vec<u8>, struck: &[Fault]) -> Burst {
+    fn burst(&mut self, mut bytes: Vec<u8>, active: &[Fault]) -> Burst {
         let mut pieces = Vec::new();
-        while struck.contains(&Fault::Pieces) && bytes.len() > 1 && pieces.len() + 1 < MAX_PIECES {
+        while active.contains(&Fault::Pieces) && bytes.len() > 1 && pieces.len() + 1 < MAX_PIECES {
             let count = 1 + self.rng.below(bytes.len() - 1);
             pieces.push(Piece::Bytes(bytes.drain(..count).collect()));
         }

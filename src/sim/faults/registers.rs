@@ -44,7 +44,14 @@ impl SlowRegisters {
     }
 
     /// Puts into a reply to function 3 or 4 what slow and write-only registers show in place of their values.
-    pub fn disguise(&mut self, faults: &Faults, framing: Framing, request: &Frame, now: Duration, reply: &mut Vec<u8>) {
+    pub fn alter_reply(
+        &mut self,
+        faults: &Faults,
+        framing: Framing,
+        request: &Frame,
+        now: Duration,
+        reply: &mut Vec<u8>,
+    ) {
         self.0.retain(|old| old.until > now);
         if self.0.is_empty() && faults.write_only.is_empty() {
             return;

@@ -27,7 +27,7 @@ impl CallingModem {
     }
 }
 
-struct BeatingTcp<'a> {
+struct HeartbeatTcp<'a> {
     tcp: Tcp,
     heartbeat: &'a [u8],
     replies: usize,
@@ -44,10 +44,10 @@ pub fn call_as_modem(
     let mut tcp = Tcp::client(address);
     tcp.open(&SerialSettings::default(), cancel)?;
     tcp.send(&modem.greeting).map_err(|error| LinkError::Lost(error.to_string()))?;
-    serve_line(&mut BeatingTcp { tcp, heartbeat: &modem.heartbeat, replies: 0 }, bus, framing, cancel)
+    serve_line(&mut HeartbeatTcp { tcp, heartbeat: &modem.heartbeat, replies: 0 }, bus, framing, cancel)
 }
 
-impl Transport for BeatingTcp<'_> {
+impl Transport for HeartbeatTcp<'_> {
     fn properties(&self) -> LinkProperties {
         self.tcp.properties()
     }

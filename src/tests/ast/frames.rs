@@ -72,8 +72,8 @@ fn the_two_halves_of_the_manuals_example_have_its_layout() {
                       < 48 00 04 00 02 00 00 00 00";
     networked(1, &framed(UNIT, transcript)).run(|context| {
         let session = &mut context.session;
-        let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
-        session.driver().write_cells(session, RegisterAddress::holding(8550), &[0, 0], purpose).unwrap();
+        let kind = WriteKind { access: Access::Write, effect: Effect::Write };
+        session.driver().write_cells(session, RegisterAddress::holding(8550), &[0, 0], kind).unwrap();
         assert_eq!(session.read_block(Block { table: Table::Holding, address: 28, count: 2 }), Ok(vec![0, 0]));
     });
 }

@@ -84,7 +84,7 @@ fn reading_and_writing_by_serial_number() {
         let session = &mut context.session;
         session.device.route.serial = Some(20_210_178);
         assert_eq!(session.read_one("ch1_reading").unwrap().number(), Some(12.5));
-        let purpose = WriteKind { access: Access::Write, effect: Effect::Write };
-        assert_eq!(session.driver().write_cells(session, RegisterAddress::holding(7), &[25], purpose), Ok(()));
+        let kind = WriteKind { access: Access::Write, effect: Effect::Write };
+        assert_eq!(session.driver().write_cells(session, RegisterAddress::holding(7), &[25], kind), Ok(()));
     });
 }

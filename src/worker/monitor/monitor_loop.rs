@@ -41,7 +41,7 @@ pub(super) struct MonitorLoop {
     watch: Option<(Subscription, DeviceHandle)>,
     watches: u64,
     quantities: Quantities,
-    least: MinValidPercent,
+    min_valid: MinValidPercent,
     sound: Sound,
     gauges: LiveStats,
     alarms: Alarms,
@@ -63,7 +63,7 @@ impl MonitorLoop {
             watch: None,
             watches: 0,
             quantities: Quantities::default(),
-            least: MinValidPercent::default(),
+            min_valid: MinValidPercent::default(),
             sound: Sound::Off,
             gauges: LiveStats::default(),
             alarms: Alarms::default(),
@@ -79,7 +79,7 @@ impl MonitorLoop {
     pub fn serve(mut self, commands: &Receiver<MonitorCommand>, wake: &Wake, signal: &Wake) {
         match Alarms::load(&self.store, &self.device) {
             Ok(alarms) => self.alarms = alarms,
-            Err(error) => self.tell(MonitorNotice::AlarmsNotKept(error)),
+            Err(error) => self.notify(MonitorNotice::AlarmsNotKept(error)),
         }
         loop {
             let wait = match &self.watch {
@@ -110,18 +110,18 @@ impl MonitorLoop {
     /// A failure is reported once, and saving is tried again with the next samples.
     fn save_alarms(&mut self, last: bool) {
         let saved = self.alarms.save(&self.store, &self.device, last);
-        let told = std::mem::replace(&mut self.alarms_failed, saved.is_err());
-        if let Some(error) = saved.err().filter(|_| !told) {
-            self.tell(MonitorNotice::AlarmsNotKept(error));
+        let reported = std::mem::replace(&mut self.alarms_failed, saved.is_err());
+        if let Some(error) = saved.err().filter(|_| !reported) {
+            self.notify(MonitorNotice::AlarmsNotKept(error));
         }
     }
 
     fn execute(&mut self, command: MonitorCommand) {
         match command {
-            MonitorCommand::Measure(quantities, least, sound) => {
+            MonitorCommand::Measure(quantities, min_valid, sound) => {
                 self.gauges.show(&quantities);
                 self.quantities = quantities;
-                self.least = least;
+                self.min_valid = min_valid;
                 self.sound = sound;
             }
             MonitorCommand::Watch(watch) => {
@@ -132,19 +132,19 @@ impl MonitorLoop {
             MonitorCommand::ClearStatistics => self.gauges.clear(),
             MonitorCommand::Acknowledge => self.alarms.acknowledge(TimeSource::Real.wall()),
             MonitorCommand::StartAveraging => {
-                self.averaging = Some(Averaging::new(self.quantities.clone(), self.least));
+                self.averaging = Some(Averaging::new(self.quantities.clone(), self.min_valid));
                 self.last_average = None;
             }
             MonitorCommand::StopAveraging(device) => {
                 if let Some(average) = self.averaging.take().and_then(|averaging| averaging.result()) {
-                    self.tell(MonitorNotice::AverageKept(self.store.keep_average(&device, &average)));
+                    self.notify(MonitorNotice::AverageKept(self.store.keep_average(&device, &average)));
                     self.last_average = Some(average);
                 }
             }
             MonitorCommand::StartRecording(device, plan) => {
                 let started =
                     Recorder::start(&self.store, &device, plan).map(|recorder| self.recorder = Some(recorder));
-                self.tell(MonitorNotice::RecordingStarted(started));
+                self.notify(MonitorNotice::RecordingStarted(started));
             }
             MonitorCommand::StopRecording => {
                 self.reset = None;
@@ -152,7 +152,7 @@ impl MonitorLoop {
                 self.reset_error = None;
                 if let Some(mut recorder) = self.recorder.take() {
                     let saved = recorder.save(&self.store);
-                    self.tell(MonitorNotice::RecordingStopped(saved));
+                    self.notify(MonitorNotice::RecordingStopped(saved));
                 }
             }
         }
@@ -171,7 +171,7 @@ impl MonitorLoop {
             Err(RecvTimeoutError::Disconnected) => {
                 self.watch = None;
                 self.gauges.go_stale();
-                self.tell(MonitorNotice::WatchEnded(self.watches));
+                self.notify(MonitorNotice::WatchEnded(self.watches));
             }
         }
         true
@@ -195,7 +195,7 @@ impl MonitorLoop {
         }
         if !self.precedes_reset(time) && self.recorder.as_mut().is_some_and(|recorder| recorder.take(time, snapshot)) {
             self.reset =
-                self.watch.as_ref().map(|(_, remote)| MaximaReset::UnderWay(remote.run(Urgency::Now, reset_maxima)));
+                self.watch.as_ref().map(|(_, device)| MaximaReset::UnderWay(device.run(Urgency::Now, reset_maxima)));
         }
         let rows = &mut lock(&self.updates).rows;
         // A row's own overhead is worth about eight values.
@@ -217,7 +217,7 @@ impl MonitorLoop {
 
     fn readout(&self) -> Readout {
         Readout {
-            gauges: self.gauges.read(self.least),
+            gauges: self.gauges.read(self.min_valid),
             alarms: self.alarms.list().to_vec(),
             average: self.averaging.as_ref().map_or_else(|| self.last_average.clone(), Averaging::result),
             recording: self.recorder.as_ref().map(|recorder| (recorder.id, recorder.rows())),
@@ -226,7 +226,7 @@ impl MonitorLoop {
         }
     }
 
-    fn tell(&self, notice: MonitorNotice) {
+    fn notify(&self, notice: MonitorNotice) {
         lock(&self.updates).notices.push(notice);
     }
 }
