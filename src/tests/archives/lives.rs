@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use chrono::TimeDelta;
 
 use super::{no_file_record, with_short_rings};
-use crate::job;
+use crate::device::DeviceError;
+use crate::job::{self, JobError};
 use crate::profile::{Archive, ArchiveKind, Catalog, Locate, Profile, ReadBy, Role};
 use crate::sim::faults::{Faults, Rng};
 use crate::tests::{Rig, at};
@@ -171,9 +172,16 @@ impl MeterLife {
         self.rig.clock.sleep(std::time::Duration::from_secs(700));
         let before = self.held();
         let outcome = self.rig.run(|context| job::download(context, &id, None));
-        assert!(outcome.is_ok(), "{outcome:?} after {:#?}", self.events);
         let after = self.held();
         let stored = self.rig.stored_bytes(&id);
+        let set_back = self.events.iter().any(|event| event.contains("set back"));
+        // With no serial number and no stored record left, a meter whose clock was set back looks like another meter.
+        let has_no_serial = self.rig.device().identity.serial.is_none();
+        let looks_replaced = has_no_serial && set_back && !after.iter().any(|record| stored.contains(record));
+        if looks_replaced && matches!(outcome, Err(JobError::Device(DeviceError::OtherMeter))) {
+            return;
+        }
+        assert!(outcome.is_ok(), "{outcome:?} after {:#?}", self.events);
         assert!(stored.iter().all(|record| self.written.contains(record)), "a false record after {:#?}", self.events);
         let mut rest = stored.iter();
         for record in before.iter().filter(|record| after.contains(record)) {
@@ -186,7 +194,6 @@ impl MeterLife {
             );
         }
         let twice = |record: &Vec<u8>, all: &[Vec<u8>]| all.iter().filter(|own| *own == record).count() > 1;
-        let set_back = self.events.iter().any(|event| event.contains("set back"));
         assert!(
             set_back || !stored.iter().any(|record| twice(record, &stored)),
             "a record twice after {:#?}",

@@ -175,8 +175,8 @@ fn cell(t: Localizer, field: &Param, reading: &Reading, ui: &mut Ui) {
         _ => Tone::Warning.text(ui, t.reading(field, reading)),
     };
     if field.flags.is_some() {
-        widgets::cut(ui, text)
+        widgets::cut(ui, text);
     } else {
-        widgets::right(ui, text)
-    };
+        widgets::right(ui, text).on_hover_ui(|ui| _ = ui.label(t.with_unit(field, reading)));
+    }
 }
