@@ -1,5 +1,6 @@
 menu-file = File
 menu-device = Device
+menu-reports = Reports
 menu-tools = Tools
 menu-view = View
 menu-help = Help

@@ -1,5 +1,6 @@
 menu-file = Файл
 menu-device = Прибор
+menu-reports = Отчёты
 menu-tools = Сервис
 menu-view = Вид
 menu-help = Справка

@@ -6,6 +6,7 @@ use egui::{Key, KeyboardShortcut, Modifiers};
 pub enum Menu {
     File,
     Device,
+    Reports,
     Tools,
     View,
     Help,

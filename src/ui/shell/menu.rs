@@ -9,9 +9,10 @@ use super::workspace::Workspace;
 use crate::text::{Lang, Localizer, tr};
 use crate::ui::widgets;
 
-const MENUS: [(Menu, &str); 5] = [
+const MENUS: [(Menu, &str); 6] = [
     (Menu::File, "menu-file"),
     (Menu::Device, "menu-device"),
+    (Menu::Reports, "menu-reports"),
     (Menu::Tools, "menu-tools"),
     (Menu::View, "menu-view"),
     (Menu::Help, "menu-help"),

@@ -32,7 +32,7 @@ fn last_months_statement_takes_two_clicks_and_the_window_tells_what_the_page_doe
 #[test]
 fn one_action_makes_the_statements_of_the_site() {
     let (mut window, _bus) = Window::connected("tsp-6");
-    window.click("Tools");
+    window.click("Reports");
     window.click("Statements of the site…");
     window.click("Make the statement");
     window.sees("Without warnings: 0; with warnings: 1; not made: 0.");

@@ -19,23 +19,23 @@ use crate::ui::widgets::{self, PeriodFields, icons};
 pub use self::statement::statement_of;
 
 const ACTIONS: &[Action] = &[
-    Action::new(Menu::Tools, "action-commissioning", |ws| {
+    Action::new(Menu::Reports, "action-commissioning", |ws| {
         ws.with_current(|ws, device| dialog::ask(ws, CommissioningForm::of(Some(device))))
     })
     .when_connected()
     .quick(icons::PRINT),
-    Action::new(Menu::Tools, "action-sheet", |ws| {
+    Action::new(Menu::Reports, "action-sheet", |ws| {
         ws.with_current(|ws, device| dialog::ask(ws, SheetSource::Device(device)))
     })
     .when(Workspace::has_settings)
     .quick(icons::PRINT),
-    Action::new(Menu::Tools, "action-statement", |ws| statement_of(ws, None, PeriodFields::default()))
+    Action::new(Menu::Reports, "action-statement", |ws| statement_of(ws, None, PeriodFields::default()))
         .when(|ws| ws.selected_device().is_some_and(|selected| statement_archives(&selected.profile).next().is_some()))
         .quick(icons::PRINT),
-    Action::new(Menu::Tools, "action-site-report", |ws| dialog::ask(ws, CommissioningForm::of(None))).when(has_site),
-    Action::new(Menu::Tools, "action-site-statements", statement::statements_of_site).when(has_site),
+    Action::new(Menu::Reports, "action-site-report", |ws| dialog::ask(ws, CommissioningForm::of(None))).when(has_site),
+    Action::new(Menu::Reports, "action-site-statements", statement::statements_of_site).when(has_site),
     Action::new(Menu::Tools, "action-collect", site::collect_all).when(has_site),
-    Action::new(Menu::Tools, "action-signatories", |ws| dialog::ask(ws, SignatoriesOnly)),
+    Action::new(Menu::Reports, "action-signatories", |ws| dialog::ask(ws, SignatoriesOnly)),
 ];
 
 fn has_site(ws: &Workspace) -> bool {
