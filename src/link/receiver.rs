@@ -111,11 +111,7 @@ impl Line {
                 receiver.arrived = self.clock.now();
             }
             if let Some(at) = receiver.find_echo() {
-                let taken: Vec<u8> = receiver.bytes.drain(..at + receiver.attempt.sent.len()).collect();
-                self.discard_stale(&taken[..at]);
-                self.discard(&taken[at..]);
-                receiver.echo = Echo::Passed;
-                self.state.echoes = ECHO_REMEMBERED;
+                self.discard_echo(receiver, at);
             }
             let over = !more || self.clock.now() >= receiver.deadline;
             if let Some(then) = self.strip_heartbeats(receiver, over) {
@@ -127,6 +123,15 @@ impl Line {
                 Continue(then) => until = then.min(receiver.deadline),
             }
         }
+    }
+
+    /// Discards the echo that begins at `at`, and all bytes before it.
+    fn discard_echo(&mut self, receiver: &mut ReplyReceiver, at: usize) {
+        let taken: Vec<u8> = receiver.bytes.drain(..at + receiver.attempt.sent.len()).collect();
+        self.discard_stale(&taken[..at]);
+        self.discard(&taken[at..]);
+        receiver.echo = Echo::Passed;
+        self.state.echoes = ECHO_REMEMBERED;
     }
 
     /// Returns the time until which to listen, if the bytes cannot be judged yet.
@@ -152,6 +157,11 @@ impl Line {
                 Ok(found) => found,
                 Err(cause) => return self.classify_no_reply(receiver, cause, over),
             };
+            // A request of function 20 has the form of a reply, and its echo may come after noise or an old reply.
+            if receiver.echo == Echo::Possible && receiver.bytes[at.start..].starts_with(&attempt.sent) {
+                self.discard_echo(receiver, at.start);
+                continue;
+            }
             match (certainty, receiver.begins_echo(at.start)) {
                 _ if over => {}
                 (Certainty::IfNothingElse, _) => return Continue(receiver.deadline),

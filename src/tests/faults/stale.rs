@@ -2,7 +2,7 @@
 
 use super::{Master, TIME_OUT, frame, ms, rtu};
 use crate::link::{LineSettings, LinkError, Retries};
-use crate::modbus::{Effect, Framing, NoReplyCause, Request, UnitId};
+use crate::modbus::{Effect, FileGroup, Framing, NoReplyCause, Request, UnitId, parse_hex};
 
 /// The request for a register, and a reply with this value.
 fn ask(address: u16) -> String {
@@ -92,6 +92,19 @@ fn of_two_different_replies_to_one_request_neither_is_believed() {
     let mut master = play(&[&ask(1), &both]);
     master.target.retries = Retries::NONE;
     assert_eq!(master.read(1), Err(LinkError::NoReply { unit: UnitId(1), heard: NoReplyCause::OtherRequest }));
+}
+
+#[test]
+fn the_echo_of_a_file_request_is_not_its_reply_after_a_copy_or_noise() {
+    let request = |record| Request::read_file(&[FileGroup { file: 1, record, registers: 1 }]);
+    let [first, second] = ["14 07 06 0001 0001 0001", "14 07 06 0001 0002 0001"].map(rtu);
+    let [one, two] = ["14 04 03 06 0001", "14 04 03 06 0002"].map(rtu);
+    for before in [one.as_str(), "FF 12 34 56 78"] {
+        let mut master =
+            Master::rtu(&format!("> {first} | < {one} | > {second} | < {before} {second} | ~ 20 | < {two}"));
+        assert!(master.ask(&request(1)).is_ok());
+        assert_eq!(master.ask(&request(2)).ok(), parse_hex("14 04 03 06 0002"));
+    }
 }
 
 #[test]
