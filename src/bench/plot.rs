@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::support::{noise, show_frames, show_memory, show_time, simulated, timed};
 use crate::job::measure::{chosen, quantities};
 use crate::sim::EPOCH;
-use crate::store::measuring::{Column, MonitorConfig, RecordedRow};
+use crate::store::measuring::{MonitorConfig, RecordedRow, SeriesColumn};
 use crate::ui::bench::{HeadlessApp, MIDDLE, open_recording};
 
 const SERIES: u32 = 8;
@@ -17,7 +17,8 @@ pub fn pan_and_zoom(points: u32) {
     let device = stage.connect(simulated("piu-1c"));
     let setup = MonitorConfig::default();
     let measured = quantities(&chosen(&device.profile, &setup), &setup);
-    let columns: Vec<_> = measured.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
+    let columns: Vec<_> =
+        measured.iter().map(|quantity| SeriesColumn { quantity: quantity.clone(), figure: None }).collect();
     assert_eq!(columns.len(), SERIES as usize);
     let value = |row, series| if (row, series) == (points / 3, 0) { 20.0 } else { noise(row * SERIES + series) };
     let row =

@@ -33,11 +33,11 @@ impl JobObserver for Nobody {
     }
 }
 
-fn line_over(transport: impl Transport + 'static, bench: &SimBus) -> (Line, Vec<Device>) {
+fn line_over(transport: impl Transport + 'static, bus: &SimBus) -> (Line, Vec<Device>) {
     let settings = LineSettings { framing: Some(Framing::Rtu), ..LineSettings::default() };
-    let mut line = Line::new(Box::new(transport), settings, bench.clock.clone());
+    let mut line = Line::new(Box::new(transport), settings, bus.clock.clone());
     let catalog = Catalog::shipped();
-    let seeks: Vec<DeviceQuery> = (bench.devices().iter_mut().map(|device| device.memory()))
+    let seeks: Vec<DeviceQuery> = (bus.devices().iter_mut().map(|device| device.memory()))
         .map(|memory| DeviceQuery {
             model: catalog.get(memory.profile.id()).cloned(),
             unit: Some(memory.address()),
@@ -52,8 +52,8 @@ fn line_over(transport: impl Transport + 'static, bench: &SimBus) -> (Line, Vec<
 /// Measures in real time at 9600 baud.
 pub fn action(actions: u32) {
     let folder = tempfile::tempdir().unwrap();
-    let bench = simulated("adi");
-    let (line, mut devices) = line_over(Loopback::new(bench.clone(), Pace::Wire), &bench);
+    let bus = simulated("adi");
+    let (line, mut devices) = line_over(Loopback::new(bus.clone(), Pace::Wire), &bus);
     let worker = Worker::start(line, Store::new(DataDir::new(Some(folder.path().into()), false)), Arc::new(|| {}));
     let device = worker.adopt(devices.remove(0));
     let watch = worker.watch(device, Selection::Live, Duration::ZERO);
@@ -128,15 +128,14 @@ pub fn week(seconds_between_polls: u32) {
     let catalog = Catalog::shipped();
     let clock = TimeSource::starting_at(EPOCH + DAY);
     let models = ["adi", "sipu"].map(|id| catalog.get(id).unwrap());
-    let bench = SimBus::of(models.into_iter().cycle().take(DEVICES), clock.clone());
-    for (serial, memory) in (170_001..).zip(bench.devices().iter_mut().map(|device| device.memory())) {
+    let bus = SimBus::of(models.into_iter().cycle().take(DEVICES), clock.clone());
+    for (serial, memory) in (170_001..).zip(bus.devices().iter_mut().map(|device| device.memory())) {
         let id = memory.profile.with_role(&Role::Serial).unwrap().id.clone();
         memory.set(&id, serial.into());
     }
     let (frames, due) = mpsc::sync_channel(0);
-    let transport =
-        InStep { line: Loopback::new(bench.clone(), Pace::Instant), clock, next_frame: FRAME_EVERY, frames };
-    let (line, devices) = line_over(transport, &bench);
+    let transport = InStep { line: Loopback::new(bus.clone(), Pace::Instant), clock, next_frame: FRAME_EVERY, frames };
+    let (line, devices) = line_over(transport, &bus);
 
     let mut stage = HeadlessApp::new();
     let ws = stage.ws();

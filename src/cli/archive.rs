@@ -7,7 +7,7 @@ use serde_json::{Map, Value as Json, json};
 use super::{Console, Failure, LinkArgs, Result, archive_check, json, output};
 use crate::device::{self, Address, Download, Downloaded, FailedPosition, Subject};
 use crate::job::archive_check::{ArchiveCheck, check_archive, download_companions};
-use crate::job::{ArchiveView, JobError, Row, download_as, find_archive};
+use crate::job::{ArchiveRow, ArchiveView, JobError, download_as, find_archive};
 use crate::profile::{Param, Role};
 use crate::report::archive_sheet;
 use crate::store::{Period, StoredRecord};
@@ -170,8 +170,8 @@ fn rows(t: Localizer, view: &ArchiveView) -> Vec<Vec<String>> {
     headings.extend(view.is_events().then(|| t.get("column-event")));
     headings.extend(columns.iter().map(|field| t.heading(field)));
     let rows = view.rows.iter().map(|row| match *row {
-        Row::Gap { first, count } => vec![t.time(first), tr!(t, "archive-gap", count = count)],
-        Row::Record(index) => {
+        ArchiveRow::Gap { first, count } => vec![t.time(first), tr!(t, "archive-gap", count = count)],
+        ArchiveRow::Record(index) => {
             let record = &view.records[index];
             let mut cells = vec![record.time.map(|time| t.time(time)).unwrap_or_default()];
             cells.extend(view.is_events().then(|| t.event(&view.event(record))));

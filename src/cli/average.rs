@@ -51,7 +51,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             averaging.take(snapshot.time, clock.now(), Some(snapshot));
             done += 1;
             if let Some(total) = count {
-                context.session.host.progress(Progress::Steps { done, total });
+                context.session.observer.progress(Progress::Steps { done, total });
             }
             Ok(())
         })?;

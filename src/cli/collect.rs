@@ -37,7 +37,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     let lines = by_line(&project, &results);
     let json = json!({"devices": listed, "lines": lines.iter().map(|results| line_entry(results)).collect::<Json>()});
     console.result(json, lines.iter().flat_map(|results| line_rows(t, results, lines.len() > 1)))?;
-    let summary = t.collected_in_all(&results);
+    let summary = t.collect_summary(&results);
     match results.iter().all(DeviceResult::is_complete) {
         true if console.json => Ok(()),
         true => console.say(summary),
@@ -88,7 +88,7 @@ fn by_line<'a, T>(project: &Project, mut results: &'a [DeviceResult<T>]) -> Vec<
 
 fn line_entry(results: &[DeviceResult<Collected>]) -> Json {
     json!({
-        "line": results.first().map(|result| &result.stop.place),
+        "line": results.first().map(|result| &result.site_device.place),
         "devices": results.len(),
         "complete": results.iter().filter(|result| result.is_complete()).count(),
         "new": results.iter().flat_map(|result| &result.outcome).map(Collected::new_records).sum::<u64>(),
@@ -97,16 +97,16 @@ fn line_entry(results: &[DeviceResult<Collected>]) -> Json {
 
 /// Returns a row for each device. With `with_total`, a line that has several devices also gets a row of totals.
 fn line_rows(t: Localizer, results: &[DeviceResult<Collected>], with_total: bool) -> Vec<Vec<String>> {
-    let mut rows: Vec<_> = results.iter().map(|result| vec![result.stop.tell(t), result.tell(t)]).collect();
+    let mut rows: Vec<_> = results.iter().map(|result| vec![result.site_device.tell(t), result.tell(t)]).collect();
     if with_total && let [first, _, ..] = results {
-        rows.push(vec![first.stop.place.clone(), t.collected_in_all(results)]);
+        rows.push(vec![first.site_device.place.clone(), t.collect_summary(results)]);
     }
     rows
 }
 
 /// Returns the fields that identify a site's device, and its error if it failed.
-pub fn about<T>(t: Localizer, DeviceResult { stop, outcome }: &DeviceResult<T>) -> Json {
-    let SiteDevice { model, name, serial, place, address, .. } = stop;
+pub fn about<T>(t: Localizer, DeviceResult { site_device, outcome }: &DeviceResult<T>) -> Json {
+    let SiteDevice { model, name, serial, place, address, .. } = site_device;
     let unit = if let Address::Unit(unit) = address { Some(unit) } else { None };
     let error = outcome.as_ref().err().map(|error| error.tell(t));
     json!({"device": model, "name": name, "line": place, "unit": unit, "serial": serial, "error": error})

@@ -21,7 +21,7 @@ const CALL_WAIT: Duration = Duration::from_secs(600);
 /// The line is open, but no device on it has been identified yet.
 pub struct OpenedLine<'a> {
     pub line: Line,
-    pub terminal: CliObserver<'a>,
+    pub observer: CliObserver<'a>,
     pub query: DeviceQuery,
 }
 
@@ -33,7 +33,7 @@ struct Connection<'a> {
 
 impl<'a> Connection<'a> {
     fn new(console: &'a Console, line: Line, query: DeviceQuery, caller: Option<Caller>) -> Self {
-        Self { opened: OpenedLine { line, terminal: CliObserver::new(console, None), query }, caller }
+        Self { opened: OpenedLine { line, observer: CliObserver::new(console, None), query }, caller }
     }
 }
 
@@ -41,21 +41,21 @@ impl LinkArgs {
     pub fn open<'a>(&self, console: &'a Console) -> Result<OpenedLine<'a>> {
         let Connection { opened, caller } = self.open_or_answer(console)?;
         Ok(match caller {
-            Some(caller) => OpenedLine { query: caller.aim(opened.query), ..opened },
+            Some(caller) => OpenedLine { query: caller.narrow_query(opened.query), ..opened },
             None => opened,
         })
     }
 
     /// Opens the line, identifies the device and does the work.
     pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let Connection { opened: OpenedLine { mut line, mut terminal, query }, caller } =
+        let Connection { opened: OpenedLine { mut line, mut observer, query }, caller } =
             self.open_or_answer(console)?;
         let device = match caller {
-            Some(caller) => caller.reach(&mut line, &mut terminal, &console.cancel, console.catalog(), query),
-            None => identify(&mut line, &mut terminal, &console.cancel, console.catalog(), &query),
+            Some(caller) => caller.reach(&mut line, &mut observer, &console.cancel, console.catalog(), query),
+            None => identify(&mut line, &mut observer, &console.cancel, console.catalog(), &query),
         }?;
         let store = self.store(console);
-        let session = Session::fresh(&mut line, &mut terminal, device, console.cancel.clone());
+        let session = Session::fresh(&mut line, &mut observer, device, console.cancel.clone());
         work(&mut Context { session, store: &store })
     }
 
@@ -132,13 +132,13 @@ impl LinkArgs {
             Some(model) => SimBus::of([model], TimeSource::Real),
             None => SimBus::demo(TimeSource::Real),
         };
-        bus.saboteur().set(self.faults.clone().unwrap_or_default());
+        bus.injector().set(self.faults.clone().unwrap_or_default());
         let mut line = Line::new(Box::new(Loopback::new(bus.clone(), Pace::Instant)), settings, TimeSource::Real);
         let query = DeviceQuery { likely_framing: Some(Framing::Rtu), place: "demo".to_owned(), ..query };
         line.set_recorder(console.recorder.for_line(query.place.clone(), query.likely_framing));
         // A line inside the program cannot fail to open.
         _ = line.open(&console.cancel);
-        Connection { opened: OpenedLine { line, terminal: CliObserver::new(console, Some(bus)), query }, caller: None }
+        Connection { opened: OpenedLine { line, observer: CliObserver::new(console, Some(bus)), query }, caller: None }
     }
 
     fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<Connection<'a>> {

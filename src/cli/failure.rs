@@ -3,7 +3,7 @@
 use crate::device::DeviceError;
 use crate::job::{InputError, JobError};
 use crate::link::{LinkError, OpenFault};
-use crate::store::{Fault, StoreError};
+use crate::store::{StoreError, StoreFault};
 use crate::text::{Localize, Localizer};
 
 pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
@@ -47,15 +47,15 @@ impl From<JobError> for Failure {
             JobError::Device(DeviceError::Link(LinkError::CallerNotAccepted(_))) => true,
             JobError::Store(StoreError { fault, .. }) => matches!(
                 fault,
-                Fault::Missing
-                    | Fault::Folder
-                    | Fault::TooLarge
-                    | Fault::Crowded
-                    | Fault::NoDevice
-                    | Fault::NameTaken(_)
-                    | Fault::NotText
-                    | Fault::Source(_)
-                    | Fault::IdTaken(_)
+                StoreFault::Missing
+                    | StoreFault::Folder
+                    | StoreFault::TooLarge
+                    | StoreFault::Crowded
+                    | StoreFault::NoDevice
+                    | StoreFault::NameTaken(_)
+                    | StoreFault::NotText
+                    | StoreFault::Source(_)
+                    | StoreFault::IdTaken(_)
             ),
             _ => false,
         };

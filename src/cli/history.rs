@@ -70,8 +70,8 @@ fn list_backups(console: &Console, link: &LinkArgs, store: &Store, only: Option<
         let saved = backup.settings.saved;
         if link.selects(&key) && period.from.is_none_or(|from| saved >= from) && period.to.is_none_or(|to| saved <= to)
         {
-            let name = ResolvedSettings::among(backup.settings, console.catalog())
-                .map_or_else(|_| key.model.to_string(), |setup| t.setup(&setup));
+            let name = ResolvedSettings::from_catalog(backup.settings, console.catalog())
+                .map_or_else(|_| key.model.to_string(), |setup| t.settings_title(&setup));
             let serial = key.tag.parse::<u64>().ok();
             listed.push(
                 json!({"number": backup.number, "time": json::time(saved), "device": key.model, "serial": serial}),

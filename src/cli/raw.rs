@@ -7,7 +7,8 @@ use super::{Console, Failure, LinkArgs, Result, json};
 use crate::device::Session;
 use crate::job::Context;
 use crate::job::raw::{
-    Envelope, Explanation, RawReply, RawRequest, RawTarget, decode_frame, parse_pdu, reach, send_broadcast, send_raw,
+    Envelope, Explanation, RawReply, RawRequest, RawTarget, decode_frame, find_raw_target, parse_pdu, send_broadcast,
+    send_raw,
 };
 use crate::modbus::spaced_hex;
 use crate::text::{Localize, tr};
@@ -34,12 +35,12 @@ pub fn run(console: &Console, args: &Args) -> Result {
         return decode(console, &typed);
     }
     let pdu = parse_pdu(&typed).map_err(Failure::usage)?;
-    let OpenedLine { mut line, mut terminal, query } = args.link.open(console)?;
+    let OpenedLine { mut line, mut observer, query } = args.link.open(console)?;
     if query.serial.is_some() {
         return Err(Failure::usage(t.get("raw-by-serial")));
     }
     let RawTarget { device, candidates, mistaken } =
-        reach(&mut line, &mut terminal, &console.cancel, console.catalog(), &query)?;
+        find_raw_target(&mut line, &mut observer, &console.cancel, console.catalog(), &query)?;
     let request = RawRequest::new(pdu, candidates.iter().chain([&device.profile]).map(|model| &**model));
     let broadcast = request.is_broadcast(&device);
     match (&request.caution, mistaken) {
@@ -57,7 +58,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     }
     let store = console.store(args.link.demo);
     let mut context =
-        Context { session: Session::new(&mut line, &mut terminal, device, console.cancel.clone()), store: &store };
+        Context { session: Session::new(&mut line, &mut observer, device, console.cancel.clone()), store: &store };
     let reply =
         if broadcast { send_broadcast(&mut context, &request)? } else { Some(send_raw(&mut context, &request)?) };
     let Some(reply) = reply else {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde_json::{Value as Json, json};
 
-use super::settings::{source, tell_of_changes};
+use super::settings::{print_foreign_changes, source};
 use super::statement::{self, ProjectArgs, StatementArgs};
 use super::{Console, Failure, LinkArgs, Result, collect, json, output};
 use crate::job::Context;
@@ -111,7 +111,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
             let data = match file {
                 Some(file) => source(console, link, file)?.into(),
                 None => link.with_device(console, |context| {
-                    tell_of_changes(console.t, context)?;
+                    print_foreign_changes(console.t, context)?;
                     Ok(SettingsSheetData::read(context)?)
                 })?,
             };
@@ -168,7 +168,7 @@ fn commissioning(console: &Console, args: &Args, options: &CommissioningArgs, mu
         references: options.settings.iter().map(reference).collect::<Result<_>>()?,
     };
     let check = |context: &mut Context| {
-        tell_of_changes(t, context)?;
+        print_foreign_changes(t, context)?;
         commission(context, &criteria)
     };
     let results = match &options.project {
@@ -182,16 +182,16 @@ fn commissioning(console: &Console, args: &Args, options: &CommissioningArgs, mu
         None => link.with_device(console, |context| {
             criteria.references.iter().try_for_each(|(_, file)| file.for_model(&context.profile()).map(drop))?;
             let place = link.endpoint().map_or_else(|| "demo".to_owned(), |endpoint| endpoint.to_string());
-            let stop = SiteDevice::at(place, &context.session.device);
-            Ok(vec![DeviceResult { stop, outcome: Ok(check(context)?) }])
+            let site_device = SiteDevice::at(place, &context.session.device);
+            Ok(vec![DeviceResult { site_device, outcome: Ok(check(context)?) }])
         })?,
     };
     let rows = results.iter().flat_map(|device| {
         let checks = device.outcome.iter().flat_map(|done| &done.checks);
         let row = |CommissioningCheck { topic, finding }: &CommissioningCheck| {
-            vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.found(finding).join(" ")]
+            vec![format!("  {}", topic.tell(t)), finding.verdict().tell(t), t.finding_lines(finding).join(" ")]
         };
-        std::iter::once(vec![format!("{}: {}", device.stop.tell(t), device.tell(t))]).chain(checks.map(row))
+        std::iter::once(vec![format!("{}: {}", device.site_device.tell(t), device.tell(t))]).chain(checks.map(row))
     });
     let passed = results.iter().all(DeviceResult::has_passed);
     let result =
@@ -229,7 +229,7 @@ fn checked(t: Localizer, device: &DeviceResult<Commissioning>) -> Json {
             CheckVerdict::NotChecked => "not-checked",
             CheckVerdict::Failed => "failed",
         };
-        json!({"id": topic, "result": result, "text": t.found(finding).join("\n"), "findings": findings(t, finding)})
+        json!({"id": topic, "result": result, "text": t.finding_lines(finding).join("\n"), "findings": findings(t, finding)})
     };
     let mut entry = collect::about(t, device);
     entry["checks"] = device.outcome.iter().flat_map(|done| &done.checks).map(check).collect();

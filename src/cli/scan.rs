@@ -169,7 +169,7 @@ impl ScanPrinter<'_> {
         if let Some((index, slowest)) = self.latest.iter().max_by_key(|(_, progress)| progress.left) {
             self.bar.set_length(slowest.total);
             self.bar.set_position(slowest.done);
-            self.bar.set_message(t.advance(slowest, self.scanned[*index].properties));
+            self.bar.set_message(t.scan_progress(slowest, self.scanned[*index].properties));
         }
     }
 
@@ -188,8 +188,8 @@ impl ScanPrinter<'_> {
             let headings = ["scan-column-unit", "scan-column-model", "scan-column-serial", "scan-column-firmware"];
             say(headings.map(|key| t.get(key)), t.get("scan-column-line"))?;
         }
-        let [model, serial, firmware] = t.find(found);
-        let way = format!("{} {}", place.name, t.way(found.route, place.properties));
+        let [model, serial, firmware] = t.found_device(found);
+        let way = format!("{} {}", place.name, t.route_summary(found.route, place.properties));
         say([found.route.unit.to_string(), model, serial, firmware], way)
     }
 }

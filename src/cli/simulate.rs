@@ -119,7 +119,7 @@ fn make_bus(models: &[Arc<Profile>], args: &Args, copy: u16) -> SimBus {
     if args.call.is_some() {
         put_meters_behind(&bus);
     }
-    bus.saboteur().set(args.faults.clone().unwrap_or_default());
+    bus.injector().set(args.faults.clone().unwrap_or_default());
     bus
 }
 

@@ -59,7 +59,7 @@ impl<'a> SiteProgress<'a> {
                 state.finished += 1;
                 let all: usize = self.project.lines.iter().map(|line| line.devices.len()).sum();
                 let key = if is_complete(result) { "site-device-done" } else { "site-device-failed" };
-                self.note(tr!(t, key, done = state.finished, all = all, device = result.stop.tell(t)));
+                self.note(tr!(t, key, done = state.finished, all = all, device = result.site_device.tell(t)));
             }
             SiteEvent::Started(_) | SiteEvent::Progress(..) => {}
         }

@@ -10,11 +10,14 @@ use crate::device::DeviceKey;
 use crate::job::collect::DeviceResult;
 use crate::job::consumption::{Break, Column, HeatUnit, PressureUnit, TotalReading, Units, Warning};
 use crate::job::history::KnownDevice;
-use crate::job::statement::{Prepared, Statement, StatementPeriod, StatementRequest, TimeBalance, project_statements};
+use crate::job::statement::{
+    Statement, StatementDownload, StatementPeriod, StatementRequest, TimeBalance, project_statements,
+};
 use crate::job::{Context, JobError};
 use crate::report::documents::Letterhead;
 use crate::report::documents::statement::{
-    Issued, Issuer, StatementFormat, column_with_readings, counts, covered_period, remarks, summary_rows,
+    SavedStatement, StatementFormat, StatementSaver, column_with_readings, counts, covered_period, remarks,
+    summary_rows,
 };
 use crate::report::pdf::SaveError;
 use crate::store::DataDir;
@@ -134,7 +137,7 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
     request.columns = args.columns.iter().map(|id| id.as_str().into()).collect();
     let now = head.made;
     let store = link.store(console);
-    let issuer = Issuer::new(head, &store.data_dir, args.format(console, out)?, &console.cancel)?;
+    let saver = StatementSaver::new(head, &store.data_dir, args.format(console, out)?, &console.cancel)?;
     let mut incomplete = None;
     let device = if link.is_given() {
         link.with_device(console, |context| {
@@ -148,9 +151,9 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
         stored_device(console, link)?
     };
     args.remember_consumer(&store.data_dir, &device.key())?;
-    let prepared = incomplete.clone().map(Prepared::failed).unwrap_or_default();
+    let prepared = incomplete.clone().map(StatementDownload::failed).unwrap_or_default();
     let statement = prepared.statement(&store, &device, &request, now)?;
-    let path = issuer.save(&statement, out)?;
+    let path = saver.save(&statement, out)?;
 
     let mut lines = vec![format!("{}: {}", t.get("statement-covered"), covered_period(t, &statement))];
     lines.push(format!("{}: {}", t.get("statement-records"), counts(t, &statement)));
@@ -178,37 +181,37 @@ pub fn of_project(
     }
     let now = head.made;
     let store = console.store(false);
-    let issuer = Issuer::new(head, &store.data_dir, args.sheet.format.unwrap_or_default(), &console.cancel)?;
+    let saver = StatementSaver::new(head, &store.data_dir, args.sheet.format.unwrap_or_default(), &console.cancel)?;
     let devices = if args.download {
-        let work = |context: &mut Context| Prepared::download(context, &request);
+        let work = |context: &mut Context| StatementDownload::download(context, &request);
         collect::for_each_device(console, &project, &args.project, work)?
     } else {
-        Prepared::without_download(&project, console.catalog())
+        StatementDownload::without_download(&project, console.catalog())
     };
     let mut statements = project_statements(&store, console.catalog(), devices, &request, now)?.peekable();
     if statements.peek().is_none() {
         return Err(Failure::usage(t.get("statements-none")));
     }
-    let (summary, results) = issuer.save_all(statements, out)?;
+    let (summary, results) = saver.save_all(statements, out)?;
 
     let mut lines = Vec::new();
     for result in &results {
-        lines.push(format!("{}: {}", result.stop.tell(t), Issued::status(t, result)));
-        lines.extend(Issued::details(t, result).into_iter().map(|detail| format!("  {detail}")));
+        lines.push(format!("{}: {}", result.site_device.tell(t), SavedStatement::status(t, result)));
+        lines.extend(SavedStatement::details(t, result).into_iter().map(|detail| format!("  {detail}")));
     }
-    lines.push(Issued::counts(t, &results));
+    lines.push(SavedStatement::counts(t, &results));
     lines.push(t.file_saved(&summary));
-    let entry = |result: &DeviceResult<Issued>| {
+    let entry = |result: &DeviceResult<SavedStatement>| {
         let mut entry = collect::about(t, result);
-        let issued = result.outcome.as_ref().ok();
-        entry["file"] = json!(issued.map(|issued| issued.file.to_string_lossy()));
-        entry["warnings"] = warnings(t, issued.map_or(&[], |issued| &issued.warnings));
+        let saved = result.outcome.as_ref().ok();
+        entry["file"] = json!(saved.map(|saved| saved.file.to_string_lossy()));
+        entry["warnings"] = warnings(t, saved.map_or(&[], |saved| &saved.warnings));
         entry
     };
     let result = json!({"devices": results.iter().map(entry).collect::<Json>(), "file": summary.to_string_lossy()});
     console.result(result, lines.into_iter().map(|line| vec![line]))?;
     let all_made = results.iter().all(|result| result.outcome.is_ok());
-    Ok((summary, if all_made { Ok(()) } else { Err(Failure::failed(Issued::counts(t, &results))) }))
+    Ok((summary, if all_made { Ok(()) } else { Err(Failure::failed(SavedStatement::counts(t, &results))) }))
 }
 
 fn warnings(t: Localizer, warnings: &[Warning]) -> Json {

@@ -10,7 +10,7 @@ use crate::device::Snapshot;
 use crate::job::sample;
 use crate::profile::Param;
 use crate::report::{Cell, CsvWriter};
-use crate::store::{Fault, GrowingFile};
+use crate::store::{GrowingFile, StoreFault};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -38,7 +38,8 @@ pub fn run(console: &Console, args: &Args) -> Result {
         }
         let headings: Vec<String> =
             std::iter::once(t.get("column-time")).chain(params.iter().map(|param| t.heading(param))).collect();
-        let file_error = |error: std::io::Error| Fault::from(error).at(args.out.as_deref().unwrap_or(Path::new("")));
+        let file_error =
+            |error: std::io::Error| StoreFault::from(error).at(args.out.as_deref().unwrap_or(Path::new("")));
         let start = |path: &PathBuf| CsvWriter::start(t, console.csv_form(), GrowingFile::create(path)?, &headings);
         let mut file = args.out.as_ref().map(start).transpose().map_err(file_error)?;
         let mut failures = FailureTracker::default();

@@ -31,7 +31,7 @@ impl Caller {
     }
 
     /// Narrows what the user asked for to one device of this call: the caller, unless they named another unit or model.
-    pub fn aim(&self, query: DeviceQuery) -> DeviceQuery {
+    pub fn narrow_query(&self, query: DeviceQuery) -> DeviceQuery {
         let Device { profile, route, .. } = &self.device;
         // The serial number has chosen the caller, so it is not a way to address a device.
         let names_caller = route.serial.is_none() && query.serial == self.device.identity.serial;
@@ -66,17 +66,17 @@ impl Caller {
     pub fn reach(
         &self,
         line: &mut Line,
-        host: &mut dyn JobObserver,
+        observer: &mut dyn JobObserver,
         cancel: &Cancel,
         catalog: &Catalog,
         query: DeviceQuery,
     ) -> Result<Device> {
-        let query = self.aim(query);
+        let query = self.narrow_query(query);
         let listed = self.meters.iter().find(|meter| Some(meter.unit) == query.unit && query.model.is_none());
-        let Some(meter) = listed else { return identify(line, host, cancel, catalog, &query) };
+        let Some(meter) = listed else { return identify(line, observer, cancel, catalog, &query) };
         let mut find = |model: Option<&str>| {
             let model = model.and_then(|id| catalog.get(id)).cloned();
-            identify(line, host, cancel, catalog, &DeviceQuery { model, ..query.clone() })
+            identify(line, observer, cancel, catalog, &DeviceQuery { model, ..query.clone() })
         };
         // The list was typed in by someone, and may be wrong.
         let found = match find(meter.model) {
@@ -130,8 +130,8 @@ struct CallerProbe<'a> {
 }
 
 impl CallerProbe<'_> {
-    fn route(&self, unit: UnitId, anyone: bool, framing: Framing) -> Route {
-        Route { unit, anyone, serial: None, framing, wire: self.line.settings().wire }
+    fn route(&self, unit: UnitId, answers_all: bool, framing: Framing) -> Route {
+        Route { unit, answers_all, serial: None, framing, wire: self.line.settings().wire }
     }
 
     /// Tries once to recognise any of these models. Returns `None` if nothing answered.
@@ -191,9 +191,9 @@ impl CallerProbe<'_> {
         let Some(unit) = self.query.unit.or(any_unit.filter(|_| answer_all)).or(usual) else {
             return Ok(None);
         };
-        let anyone = any_unit == Some(unit);
-        models.retain(|model| !anyone || model.spec.line.any_unit == any_unit);
-        let route = Route { serial: self.query.serial, ..self.route(unit, anyone, framing) };
+        let answers_all = any_unit == Some(unit);
+        models.retain(|model| !answers_all || model.spec.line.any_unit == any_unit);
+        let route = Route { serial: self.query.serial, ..self.route(unit, answers_all, framing) };
         Ok(self.ask(&models, route, QUICK)?.map(|_| unit))
     }
 

@@ -32,7 +32,7 @@ impl DeviceQuery {
 /// Finds the device, and resolves its profile for its firmware and model.
 pub fn identify(
     line: &mut Line,
-    host: &mut dyn JobObserver,
+    observer: &mut dyn JobObserver,
     cancel: &Cancel,
     catalog: &Catalog,
     query: &DeviceQuery,
@@ -61,7 +61,7 @@ pub fn identify(
         if gateway_framing.is_some_and(|framing| framing != route.framing) {
             continue;
         }
-        let mut session = Session::new(line, host, Device::new(models[0].clone(), *route), cancel.clone());
+        let mut session = Session::new(line, observer, Device::new(models[0].clone(), *route), cancel.clone());
         session.retries = retries;
         let mut found = session.recognise_among(models, query.model.is_some());
         if retries == Retries::NONE
@@ -138,7 +138,7 @@ fn routes(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Rou
             here.sort_by_key(|model| !answers(model));
             let route = Route {
                 unit,
-                anyone: here.iter().any(answers),
+                answers_all: here.iter().any(answers),
                 serial: query.serial,
                 framing,
                 wire: line.settings().wire,
@@ -243,7 +243,7 @@ impl Session<'_> {
         if self.device.route.serial.is_some_and(|asked| Some(asked) != *known_serial) {
             return Err(DeviceError::Replaced { serial: *known_serial });
         }
-        if self.device.route.anyone {
+        if self.device.route.answers_all {
             self.learn_address()?;
         }
         Ok(())
@@ -276,7 +276,7 @@ impl Session<'_> {
             && unit != route.unit
             && self.device.profile.spec.line.any_unit == Some(route.unit)
         {
-            self.device.route = Route { unit, anyone: false, ..route };
+            self.device.route = Route { unit, answers_all: false, ..route };
         }
         Ok(())
     }

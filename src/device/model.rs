@@ -15,7 +15,7 @@ use crate::profile::{Id, Profile, ReadBoundaries};
 pub struct Route {
     pub unit: UnitId,
     /// `unit` is an answer-all address: every device of the model answers it.
-    pub anyone: bool,
+    pub answers_all: bool,
     /// The device is addressed by this serial number rather than by `unit`.
     pub serial: Option<u64>,
     pub framing: Framing,

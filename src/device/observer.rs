@@ -55,7 +55,7 @@ pub trait JobObserver {
     fn on_snapshot(&mut self, _device: &Device, _snapshot: &Snapshot) {}
 
     /// Lets other work use the line.
-    fn interlude(&mut self, _line: &mut Line, _point: YieldPoint) {}
+    fn lend_line(&mut self, _line: &mut Line, _point: YieldPoint) {}
 }
 
 /// This observer ignores everything.

@@ -72,7 +72,7 @@ impl Session<'_> {
         let retried = self.line.counters().errors != errors_before;
         snapshot.timing = ReadTiming { asked, answered: self.line.clock().now(), retried };
         if self.probe_cache.is_none() {
-            self.host.on_snapshot(&self.device, &snapshot);
+            self.observer.on_snapshot(&self.device, &snapshot);
         }
         Ok(snapshot)
     }

@@ -19,7 +19,7 @@ const PAUSE_SLICE: Duration = Duration::from_millis(50);
 
 pub struct Session<'a> {
     pub line: &'a mut Line,
-    pub host: &'a mut dyn JobObserver,
+    pub observer: &'a mut dyn JobObserver,
     pub device: Device,
     pub cancel: Cancel,
     pub retries: Retries,
@@ -57,10 +57,10 @@ impl ProbeCache {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(line: &'a mut Line, host: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
+    pub fn new(line: &'a mut Line, observer: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
         Self {
             line,
-            host,
+            observer,
             device,
             cancel,
             retries: Retries::Default,
@@ -72,8 +72,8 @@ impl<'a> Session<'a> {
     }
 
     /// Starts a session for a device that has just been identified.
-    pub fn fresh(line: &'a mut Line, host: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
-        let mut session = Self::new(line, host, device, cancel);
+    pub fn fresh(line: &'a mut Line, observer: &'a mut dyn JobObserver, device: Device, cancel: Cancel) -> Self {
+        let mut session = Self::new(line, observer, device, cancel);
         session.mark_fresh();
         session
     }
@@ -168,14 +168,14 @@ impl<'a> Session<'a> {
         };
         let target = Target {
             unit: route.unit,
-            anyone: route.anyone,
+            answers_all: route.answers_all,
             framing: route.framing,
             timeout,
             retries: self.retries,
             exceptions: if self.is_guessing() { ExceptionRules::default() } else { self.device.exception_rules() },
         };
         if request.effect == Effect::Read {
-            self.host.interlude(self.line, YieldPoint::BeforeRead);
+            self.observer.lend_line(self.line, YieldPoint::BeforeRead);
         }
         self.line.set_wire(route.wire, &self.cancel)?;
         let reply = self.exchange_until_certain(target, request);
@@ -192,7 +192,7 @@ impl<'a> Session<'a> {
     /// Repeats a read while its reply could be another request's, so that no wrong value is ever handed on.
     fn exchange_until_certain(&mut self, target: Target, request: &Request) -> Result<Reply, LinkError> {
         for _ in 0..MAX_READINGS {
-            let mut lend = |line: &mut Line| self.host.interlude(line, YieldPoint::BeforeRead);
+            let mut lend = |line: &mut Line| self.observer.lend_line(line, YieldPoint::BeforeRead);
             let reply = self.line.exchange(target, request, &self.cancel, &mut lend)?;
             if request.effect != Effect::Read || !self.line.reply_in_doubt() {
                 return Ok(reply);
@@ -238,7 +238,7 @@ impl<'a> Session<'a> {
     pub fn require_acceptance(&mut self) -> Result<()> {
         let pending = self.line.acceptance().filter(|acceptance| !acceptance.is_accepted()).cloned();
         if let Some(acceptance) = pending
-            && self.wait_for_user(|session| session.host.accepts_caller(session.line, &acceptance.caller))
+            && self.wait_for_user(|session| session.observer.accepts_caller(session.line, &acceptance.caller))
         {
             acceptance.accept();
         }
@@ -272,7 +272,7 @@ impl<'a> Session<'a> {
         let clock = self.line.clock().clone();
         let until = clock.now() + time;
         loop {
-            self.host.interlude(self.line, YieldPoint::Waiting);
+            self.observer.lend_line(self.line, YieldPoint::Waiting);
             clock.pause_until(until.min(clock.now() + PAUSE_SLICE), &self.cancel)?;
             if clock.now() >= until {
                 return Ok(());

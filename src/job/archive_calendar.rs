@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use chrono::NaiveDate;
 
-use super::archive_view::{ArchiveView, Row};
+use super::archive_view::{ArchiveRow, ArchiveView};
 use crate::profile::{Item, Param};
 use crate::store::StoredRecord;
 
@@ -57,13 +57,13 @@ impl ArchiveView {
         };
         for (index, row) in self.rows.iter().enumerate() {
             match *row {
-                Row::Record(record) => {
+                ArchiveRow::Record(record) => {
                     let record = &self.records[record];
                     let Some(time) = record.time else { continue };
                     let is_faulty = self.faults_of(&fields, record).next().is_some();
                     note(time.date(), if is_faulty { DayState::Faulty } else { DayState::Good }, index);
                 }
-                Row::Gap { first, count } => {
+                ArchiveRow::Gap { first, count } => {
                     for step in 0..count.min(MAX_GAP_STEPS) {
                         let time = self.archive.spec.kind.shifted(first, step as i64).unwrap_or(first);
                         note(time.date(), DayState::Missing, index);
@@ -89,6 +89,6 @@ mod tests {
         let view = ArchiveView::new(profile, archive, records);
         let missing: Vec<_> = view.days().into_iter().filter(|day| day.state == DayState::Missing).collect();
         assert_eq!(missing.iter().map(|day| day.date).collect::<Vec<_>>(), [removed.date()]);
-        assert_eq!(view.rows[missing[0].row], Row::Gap { first: removed, count: 1 });
+        assert_eq!(view.rows[missing[0].row], ArchiveRow::Gap { first: removed, count: 1 });
     }
 }

@@ -16,13 +16,13 @@ pub struct ArchiveView {
     /// It has the fields and units that were in use when the last of the records was stored.
     pub archive: Archive,
     pub records: Vec<StoredRecord>,
-    pub rows: Vec<Row>,
+    pub rows: Vec<ArchiveRow>,
     /// Each set of facts that the records were stored with has its own layout.
     layouts: Vec<(Arc<Facts>, Archive)>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Row {
+pub enum ArchiveRow {
     /// This is an index into the records.
     Record(usize),
     /// `count` intervals have no record. The first of them would have had the time `first`.
@@ -39,7 +39,7 @@ impl ArchiveView {
     ) -> Result<Self> {
         let archive = find_archive(profile, archive)?;
         let id = &archive.spec.id;
-        let checkpoint = store.bookmark(device, id)?.and_then(|text| Checkpoint::parse(&text)).unwrap_or_default();
+        let checkpoint = store.checkpoint(device, id)?.and_then(|text| Checkpoint::parse(&text)).unwrap_or_default();
         let losses = checkpoint.losses.iter().map(|order| store.count_before(device, id, *order));
         let losses: Vec<usize> = losses.collect::<Result<_, _>>()?;
         let now = Local::now().naive_local() + checkpoint.drift().unwrap_or_default();
@@ -110,13 +110,13 @@ impl ArchiveView {
     }
 
     pub fn missing(&self) -> u64 {
-        self.rows.iter().map(|row| if let Row::Gap { count, .. } = row { *count } else { 0 }).sum()
+        self.rows.iter().map(|row| if let ArchiveRow::Gap { count, .. } = row { *count } else { 0 }).sum()
     }
 }
 
 /// Lists the period's records and gaps. `losses` are the indexes of records before which some were overwritten.
-fn rows(finder: &GapFinder, all: &[StoredRecord], losses: &[usize]) -> Vec<Row> {
-    let row = |Gap { first, count }| Row::Gap { first, count };
+fn rows(finder: &GapFinder, all: &[StoredRecord], losses: &[usize]) -> Vec<ArchiveRow> {
+    let row = |Gap { first, count }| ArchiveRow::Gap { first, count };
     let oldest = all.iter().find_map(|record| record.time);
     let mut rows = Vec::from_iter(oldest.map_or_else(|| finder.whole(), |oldest| finder.before(oldest)).map(row));
     let mut selected = 0;
@@ -126,8 +126,8 @@ fn rows(finder: &GapFinder, all: &[StoredRecord], losses: &[usize]) -> Vec<Row> 
         rows.extend(earlier.and_then(|earlier| finder.between(then, earlier, record)).map(row));
         if finder.contains(record) {
             // The number of overwritten records is not known, so they count as one.
-            rows.extend(losses.contains(&index).then(|| Row::Gap { first: then.unwrap_or_default(), count: 1 }));
-            rows.push(Row::Record(selected));
+            rows.extend(losses.contains(&index).then(|| ArchiveRow::Gap { first: then.unwrap_or_default(), count: 1 }));
+            rows.push(ArchiveRow::Record(selected));
             selected += 1;
         }
         then = record.time.or(then);

@@ -14,7 +14,7 @@ pub struct Diagnosis {
 }
 
 /// Identifies a connected device again and reads all of it, so that a capture which has just begun can be replayed.
-pub fn introduce_device(context: &mut Context, catalog: &Catalog) -> Result<()> {
+pub fn reidentify_device(context: &mut Context, catalog: &Catalog) -> Result<()> {
     let session = &mut context.session;
     let route = session.device.route;
     let query = DeviceQuery {
@@ -25,7 +25,7 @@ pub fn introduce_device(context: &mut Context, catalog: &Catalog) -> Result<()> 
         ..DeviceQuery::default()
     };
     session.line.set_wire(route.wire, &session.cancel)?;
-    identify(session.line, session.host, &session.cancel, catalog, &query)?;
+    identify(session.line, session.observer, &session.cancel, catalog, &query)?;
     session.read_all()?;
     Ok(())
 }

@@ -66,7 +66,7 @@ fn fetch(context: &mut Context, archive: &Archive, wanted: Download) -> Result<D
         failure: None,
     };
     let fetched = loop {
-        let checkpoint = context.store.bookmark(&stored.device.key(), &archive.spec.id)?;
+        let checkpoint = context.store.checkpoint(&stored.device.key(), &archive.spec.id)?;
         // A capture keeps the checkpoint, so that its replay sends the same requests.
         stored.checkpoint = context.session.line.captured_fact(&fact, checkpoint);
         match device::download(&mut context.session, archive, wanted, &mut stored) {
@@ -74,7 +74,7 @@ fn fetch(context: &mut Context, archive: &Archive, wanted: Download) -> Result<D
             fetched => break fetched,
         }
     };
-    context.session.host.progress(Progress::Busy);
+    context.session.observer.progress(Progress::Busy);
     match stored.failure {
         Some(failure) => Err(failure.into()),
         None => Ok(Downloaded { new: stored.new, ..fetched? }),

@@ -37,7 +37,7 @@ mod write_steps;
 pub use crate::device::Downloaded;
 pub use apply::{Applied, Change, Edit, WriteOutcome, apply, merge_retry, resolved_if_changed, review};
 pub use archive_calendar::{ArchiveDay, DayState};
-pub use archive_view::{ArchiveView, Row};
+pub use archive_view::{ArchiveRow, ArchiveView};
 pub use clock::{ClockMethod, can_change_clock, change_clock, correct_clock, plan_correction, read_drift, set_clock};
 pub use command::{Argument, parse_arguments, run_command, run_erasing_command};
 pub use context::Context;

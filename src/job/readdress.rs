@@ -23,7 +23,7 @@ pub(super) fn check_address_is_free(session: &mut Session, Change { param, new, 
     let moves = |unit: &UnitId| param.role == Some(Role::Address) && route.serial.is_none() && *unit != route.unit;
     let Some(unit) = new.code().and_then(UnitId::from_code).filter(moves) else { return Ok(()) };
     let device = session.device.at_unit(unit);
-    let mut probe = Session::new(session.line, session.host, device, session.cancel.clone());
+    let mut probe = Session::new(session.line, session.observer, device, session.cancel.clone());
     probe.retries = Retries::NONE;
 
     let asked = Block::around(&[param]).map(|block| probe.read_block(block));

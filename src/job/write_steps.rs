@@ -6,7 +6,7 @@ use crate::device::{self, DeviceError, Session, WriteKind};
 use crate::link::LinkError;
 use crate::modbus::{Effect, RegisterAddress};
 use crate::profile::Access;
-use crate::store::snapshots::BackupReason;
+use crate::store::backups::BackupReason;
 use crate::store::{Action, EntryId, Outcome};
 
 /// Says what to do if access has closed again.
@@ -21,7 +21,7 @@ impl Context<'_> {
     /// Confirms the device's identity, and backs its settings up before the first change.
     fn prepare_change(&mut self) -> Result<()> {
         let route = self.session.device.route;
-        if route.anyone {
+        if route.answers_all {
             return Err(InputError::AnswerAllAddress(route.unit).into());
         }
         self.session.require_acceptance()?;

@@ -10,7 +10,7 @@ use crate::modbus::{ExceptionRules, Framing, ReplyShape, Request, UnitId};
 pub struct Target {
     pub unit: UnitId,
     /// `unit` is an answer-all address, and the reply may come from the device's own address.
-    pub anyone: bool,
+    pub answers_all: bool,
     pub framing: Framing,
     /// This is the time until the reply begins. Time on the wire and on the network is added.
     pub timeout: Duration,
@@ -30,7 +30,7 @@ pub(super) struct Attempt<'a> {
 impl Attempt<'_> {
     /// Returns the unit that must answer, or `None` if any may.
     pub fn unit(&self) -> Option<UnitId> {
-        (!self.target.anyone).then_some(self.target.unit)
+        (!self.target.answers_all).then_some(self.target.unit)
     }
 
     /// The reply to a numbered request says which request it answers.

@@ -43,7 +43,7 @@ impl DoubtTracker {
     pub fn note_lost(&mut self, attempt: &Attempt, now: Duration) {
         let Attempt { target, request, timeout, .. } = attempt;
         self.lost.retain(|lost| lost.until > now);
-        if !request.reply.is_foreseen() {
+        if !request.reply.is_known_in_advance() {
             let until = now + *timeout * VERY_LATE_TIMEOUTS;
             self.lost.push(LostRequest {
                 unit: target.unit,

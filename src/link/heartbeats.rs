@@ -20,7 +20,7 @@ pub struct Heartbeats {
 
 /// Tells whether the received bytes can be searched for a frame now.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Stripped {
+pub(super) enum FrameReadiness {
     Ready,
     /// The frame's last bytes could begin a heartbeat. A short silence shows that they belong to the frame.
     AfterPause,
@@ -49,9 +49,9 @@ impl Heartbeats {
     }
 
     /// With `over`, no more bytes will come.
-    pub(super) fn strip(&self, bytes: &mut Vec<u8>, has_checksum: bool, over: bool, find: FindFrame) -> Stripped {
+    pub(super) fn strip(&self, bytes: &mut Vec<u8>, has_checksum: bool, over: bool, find: FindFrame) -> FrameReadiness {
         if self.patterns.is_empty() {
-            return Stripped::Ready;
+            return FrameReadiness::Ready;
         }
         let places = self.find_all(bytes);
         let decided = match has_checksum {
@@ -61,11 +61,11 @@ impl Heartbeats {
         };
         match decided {
             Some(cleaned) if !has_checksum && !over && self.ends_inside_heartbeat(&cleaned, find) => {
-                Stripped::AfterPause
+                FrameReadiness::AfterPause
             }
             Some(cleaned) => {
                 *bytes = cleaned;
-                Stripped::Ready
+                FrameReadiness::Ready
             }
             None if over => {
                 *bytes = without(bytes, &places);
@@ -73,9 +73,9 @@ impl Heartbeats {
                 if find(bytes).is_some() {
                     bytes.clear();
                 }
-                Stripped::Ready
+                FrameReadiness::Ready
             }
-            None => Stripped::NotYet,
+            None => FrameReadiness::NotYet,
         }
     }
 
@@ -169,7 +169,7 @@ mod tests {
         for next in stream.iter().map(Some).chain([None]) {
             bytes.extend(next);
             let stripped = Heartbeats::usual().strip(&mut bytes, framing != Framing::Tcp, next.is_none(), &find);
-            if let (Stripped::Ready, Ok(found)) = (stripped, search(framing, &bytes, &filter)) {
+            if let (FrameReadiness::Ready, Ok(found)) = (stripped, search(framing, &bytes, &filter)) {
                 return Some(found.frame.pdu);
             }
         }

@@ -81,7 +81,7 @@ impl Line {
         }
     }
 
-    pub fn set_tap(&mut self, traffic_listener: impl FnMut(Traffic, Counters) + Send + 'static) {
+    pub fn set_traffic_listener(&mut self, traffic_listener: impl FnMut(Traffic, Counters) + Send + 'static) {
         self.traffic_listener = Some(Box::new(traffic_listener));
     }
 

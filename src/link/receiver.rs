@@ -4,9 +4,9 @@ use std::ops::ControlFlow::{self, Break, Continue};
 use std::time::Duration;
 
 use super::attempt::Attempt;
-use super::heartbeats::Stripped;
+use super::heartbeats::FrameReadiness;
 use super::{Cancel, Line, LinkError};
-use crate::modbus::{Certainty, Found, Frame, FrameFilter, Framing, NoReplyCause, ReplyShape, search};
+use crate::modbus::{Certainty, FoundFrame, Frame, FrameFilter, Framing, NoReplyCause, ReplyShape, search};
 
 /// This silence ends a frame whose length is not known.
 const END_SILENCE: Duration = Duration::from_millis(60);
@@ -63,11 +63,11 @@ impl<'a> ReplyReceiver<'a> {
         Self { attempt, bytes: Vec::new(), arrived: now, deadline, last_deadline, echo, doubted: Vec::new() }
     }
 
-    fn search(&self) -> Result<Found, NoReplyCause> {
+    fn search(&self) -> Result<FoundFrame, NoReplyCause> {
         self.search_in(&self.bytes)
     }
 
-    fn search_in(&self, bytes: &[u8]) -> Result<Found, NoReplyCause> {
+    fn search_in(&self, bytes: &[u8]) -> Result<FoundFrame, NoReplyCause> {
         let Attempt { target, request, transaction, .. } = self.attempt;
         let fit = |pdu: &[u8]| request.reply.fit(request.function(), pdu);
         let wanted = FrameFilter { unit: self.attempt.unit(), transaction: Some(*transaction), fit: &fit };
@@ -142,9 +142,9 @@ impl Line {
         let stripped = self.heartbeats.strip(&mut bytes, has_checksum, over, &find);
         receiver.bytes = bytes;
         match stripped {
-            Stripped::Ready => None,
-            Stripped::AfterPause => Some(self.clock.now() + HEARTBEAT_PAUSE),
-            Stripped::NotYet => Some(receiver.deadline),
+            FrameReadiness::Ready => None,
+            FrameReadiness::AfterPause => Some(self.clock.now() + HEARTBEAT_PAUSE),
+            FrameReadiness::NotYet => Some(receiver.deadline),
         }
     }
 
@@ -153,7 +153,7 @@ impl Line {
         let attempt = receiver.attempt;
         let now = self.clock.now();
         loop {
-            let Found { frame, at, certainty } = match receiver.search() {
+            let FoundFrame { frame, at, certainty } = match receiver.search() {
                 Ok(found) => found,
                 Err(cause) => return self.classify_no_reply(receiver, cause, over),
             };
@@ -226,7 +226,7 @@ impl Line {
             return 0;
         }
         // An acknowledgement names what it acknowledges, so it cannot be mistaken.
-        if attempt.request.reply.is_foreseen() && frame.pdu.first() == attempt.request.pdu.first() {
+        if attempt.request.reply.is_known_in_advance() && frame.pdu.first() == attempt.request.pdu.first() {
             return 0;
         }
         if attempt.request.checked_by_caller {

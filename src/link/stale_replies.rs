@@ -103,7 +103,7 @@ impl StaleReplyGuard {
             .filter(|earlier| earlier.sent != attempt.sent || request.effect != Effect::Read)
             .map(|earlier| earlier.until);
         // Acknowledgements of writes look alike, and after a write every earlier reading is out of date.
-        let writes = request.effect != Effect::Read && request.reply.is_foreseen() && self.repeats(now);
+        let writes = request.effect != Effect::Read && request.reply.is_known_in_advance() && self.repeats(now);
         let copies = self.recent.iter().filter(|earlier| writes && earlier.unit == attempt.target.unit);
         unanswered.chain(duplicates).chain(copies.map(|earlier| earlier.until)).max().unwrap_or_default()
     }

@@ -12,8 +12,8 @@ pub use address::{RegisterAddress, UnitId};
 pub use exception::{ExceptionKind, ExceptionRules};
 pub use framing::{Frame, Framing};
 pub use request::{Effect, FileGroup, Request, Table, pack_bits, unpack_bits, words};
-pub use search::{Certainty, Found, FrameFilter, NoReplyCause, search};
-pub use shape::{PduLength, ReplyShape, request_fit};
+pub use search::{Certainty, FoundFrame, FrameFilter, NoReplyCause, search};
+pub use shape::{PduLength, ReplyShape, request_length};
 pub use summary::PduSummary;
 
 /// No supported device sends a longer PDU. The standard's limit is 253.

@@ -25,7 +25,7 @@ pub enum Certainty {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Found {
+pub struct FoundFrame {
     pub frame: Frame,
     pub at: Range<usize>,
     pub certainty: Certainty,
@@ -57,7 +57,7 @@ impl NoReplyCause {
     }
 }
 
-pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<Found, NoReplyCause> {
+pub fn search(framing: Framing, bytes: &[u8], wanted: &FrameFilter) -> Result<FoundFrame, NoReplyCause> {
     let mut search = FrameSearch { framing, bytes, wanted, cause: NoReplyCause::Garbage, pending: false };
     for start in 0..bytes.len() {
         let found = match framing {
@@ -82,7 +82,7 @@ struct FrameSearch<'a> {
 }
 
 impl FrameSearch<'_> {
-    fn rtu(&mut self, start: usize) -> Option<Found> {
+    fn rtu(&mut self, start: usize) -> Option<FoundFrame> {
         let ours = self.wanted.unit.is_none_or(|unit| unit == UnitId(self.bytes[start]));
         let rest = &self.bytes[start + 1..];
         let fit = (self.wanted.fit)(rest);
@@ -137,7 +137,7 @@ impl FrameSearch<'_> {
         Table::read_by(function).is_some() && (self.wanted.fit)(&[function]) != PduLength::No
     }
 
-    fn ascii(&mut self, start: usize) -> Option<Found> {
+    fn ascii(&mut self, start: usize) -> Option<FoundFrame> {
         if self.bytes[start] != b':' {
             return None;
         }
@@ -152,7 +152,7 @@ impl FrameSearch<'_> {
         None
     }
 
-    fn tcp(&mut self, start: usize) -> Option<Found> {
+    fn tcp(&mut self, start: usize) -> Option<FoundFrame> {
         let rest = &self.bytes[start..];
         let length = usize::from(word_at(rest, 4)?);
         if word_at(rest, 2) != Some(0) || !(2..=MAX_PDU + 1).contains(&length) {
@@ -189,7 +189,7 @@ impl FrameSearch<'_> {
         self.accept(frame, start..start + bytes.len(), if overrun { Certainty::IfSilent } else { Certainty::Sure })
     }
 
-    fn accept(&mut self, frame: Frame, at: Range<usize>, certainty: Certainty) -> Option<Found> {
+    fn accept(&mut self, frame: Frame, at: Range<usize>, certainty: Certainty) -> Option<FoundFrame> {
         if self.wanted.unit.is_some_and(|unit| unit != frame.unit) {
             self.note(NoReplyCause::OtherUnit(frame.unit));
             return None;
@@ -205,7 +205,7 @@ impl FrameSearch<'_> {
             });
             return None;
         }
-        Some(Found { frame, at, certainty: if self.pending { Certainty::IfNothingElse } else { certainty } })
+        Some(FoundFrame { frame, at, certainty: if self.pending { Certainty::IfNothingElse } else { certainty } })
     }
 
     fn note(&mut self, cause: NoReplyCause) {

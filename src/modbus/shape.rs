@@ -73,13 +73,13 @@ impl ReplyShape {
     }
 
     /// Returns whether every byte of the reply is known beforehand, as in a write's acknowledgement.
-    pub fn is_foreseen(&self) -> bool {
+    pub fn is_known_in_advance(&self) -> bool {
         matches!(self, Self::Sized { head, len } if head.len() == *len)
     }
 }
 
 /// Returns the length of a request, for the side that serves it.
-pub fn request_fit(pdu: &[u8]) -> PduLength {
+pub fn request_length(pdu: &[u8]) -> PduLength {
     let counted = |at: usize| pdu.get(at).map_or(PduLength::More, |count| PduLength::Is(at + 1 + usize::from(*count)));
     match pdu.first() {
         None => PduLength::More,

@@ -115,7 +115,7 @@ mod tests {
             ("field: \"p1_mean\"", "field: \"p3_mean\"", "p3_mean"),
         ] {
             let error = Profile::parse(&ADI.replace(right, wrong)).unwrap_err();
-            assert!(matches!(&error, SourceError::Flawed { id, .. } if *id == named), "{error:?}");
+            assert!(matches!(&error, SourceError::Invalid { id, .. } if *id == named), "{error:?}");
         }
     }
 }

@@ -17,7 +17,7 @@ pub enum SourceError {
     #[error("format version {found} is newer than {known}")]
     Newer { found: u32, known: u32 },
     #[error("line {line:?}: {id}: {flaw:?}")]
-    Flawed { line: Option<usize>, id: Id, flaw: ValidationError },
+    Invalid { line: Option<usize>, id: Id, flaw: ValidationError },
 }
 
 /// Reads a struct with a `version` member. A newer version is reported as newer, even if the rest would not parse.

@@ -11,7 +11,7 @@ use serde::Serialize;
 
 use crate::profile::{SourceError, SyntaxError};
 use crate::store::signatories::Signatories;
-use crate::store::{self, DataDir, Fault, StoreError, read_text, replace_file};
+use crate::store::{self, DataDir, StoreError, StoreFault, read_text, replace_file};
 use crate::text::Localizer;
 
 static SHIPPED: Dir = include_dir!("$CARGO_MANIFEST_DIR/assets/templates");
@@ -70,7 +70,7 @@ impl<B: Serialize> Page<B> {
 }
 
 pub(super) fn create_folder(folder: &Path) -> store::Result<()> {
-    std::fs::create_dir_all(folder).map_err(|error| Fault::from(error).at(folder))
+    std::fs::create_dir_all(folder).map_err(|error| StoreFault::from(error).at(folder))
 }
 
 pub fn templates_folder(data_dir: &DataDir) -> PathBuf {
@@ -101,7 +101,7 @@ pub fn open_in_browser(path: &Path) -> store::Result<()> {
         let whole = std::path::absolute(path)?;
         if cfg!(test) { whole.metadata().map(drop) } else { webbrowser::open(&whole.to_string_lossy()) }
     };
-    open().map_err(|error| Fault::Other(error.to_string()).at(path))
+    open().map_err(|error| StoreFault::Other(error.to_string()).at(path))
 }
 
 /// `shipped/NAME` always gives the built-in template, so that a user's template can extend the one that it replaces.
@@ -116,7 +116,7 @@ fn source(folder: &Path, name: &str) -> Result<Option<String>, Error> {
     }
     match read_text(&folder.join(name)) {
         Ok(text) => Ok(Some(text)),
-        Err(StoreError { fault: Fault::Missing, .. }) => Ok(shipped(name)),
+        Err(StoreError { fault: StoreFault::Missing, .. }) => Ok(shipped(name)),
         Err(error) => Err(Error::new(ErrorKind::InvalidOperation, "unreadable").with_source(error)),
     }
 }
@@ -130,7 +130,7 @@ fn locate_error(folder: &Path, template: &str, error: &Error) -> StoreError {
         return locate_error(folder, template, inner);
     }
     let reason = error.detail().map_or_else(|| error.kind().to_string(), |more| format!("{}: {more}", error.kind()));
-    Fault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason: SyntaxError::Other(reason) })
+    StoreFault::from(SourceError::Syntax { line: error.line().unwrap_or(1), reason: SyntaxError::Other(reason) })
         .at(&folder.join(error.name().unwrap_or(template)))
 }
 
@@ -180,7 +180,7 @@ mod tests {
         for own in ["one\n{% if %}", "one\n{{ misspelt }}", "one\n{% include \"../signatories.ron\" %}"] {
             let error = render(Some(own), serde_json::json!({})).unwrap_err();
             assert!(error.path.ends_with("templates/base.html"));
-            assert!(matches!(error.fault, Fault::Source(SourceError::Syntax { line: 2, .. })), "{error}");
+            assert!(matches!(error.fault, StoreFault::Source(SourceError::Syntax { line: 2, .. })), "{error}");
         }
     }
 }

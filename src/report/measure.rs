@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use super::{Cell, Sheet};
 use crate::job::measure::Alarm;
-use crate::store::measuring::{Average, Column, RecordedRow, Recording};
-use crate::store::{self, Fault, Store, replace_file};
+use crate::store::measuring::{Average, RecordedRow, Recording, SeriesColumn};
+use crate::store::{self, Store, StoreFault, replace_file};
 use crate::text::{Localize, Localizer};
 
 /// This number of a recording's rows are in memory at a time.
@@ -19,7 +19,7 @@ fn number(value: Option<f64>) -> Cell {
 /// The second column counts seconds from the first row. `step` is the planned interval between rows.
 pub fn samples_sheet<'a>(
     t: Localizer,
-    columns: &[Column],
+    columns: &[SeriesColumn],
     step: Duration,
     rows: impl Iterator<Item = RecordedRow> + 'a,
 ) -> Sheet<'a> {
@@ -91,7 +91,7 @@ pub fn save_picture(path: &Path, [width, height]: [usize; 2], rgba: &[u8]) -> st
         let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(rgba).and(writer.finish()));
         written.map_err(|error| match error {
             png::EncodingError::IoError(error) => error.into(),
-            other => Fault::Other(other.to_string()),
+            other => StoreFault::Other(other.to_string()),
         })
     })
 }

@@ -5,7 +5,7 @@ use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use crate::link::Cancel;
-use crate::store::{Fault, StoreError, replace_file};
+use crate::store::{StoreError, StoreFault, replace_file};
 use crate::text::{Localize, Localizer, tr};
 
 /// This variable gives the browser's path, if the browser is not in a usual place.
@@ -58,10 +58,10 @@ impl Browser {
 
     /// An existing file at `path` is replaced only by a complete PDF.
     pub fn print(&self, page: &str, path: &Path, cancel: &Cancel) -> Result<(), SaveError> {
-        let scratch = tempfile::tempdir().map_err(|error| Fault::from(error).at(&std::env::temp_dir()))?;
+        let scratch = tempfile::tempdir().map_err(|error| StoreFault::from(error).at(&std::env::temp_dir()))?;
         let source = scratch.path().join("page.html");
         let printed = scratch.path().join("page.pdf");
-        std::fs::write(&source, page).map_err(|error| Fault::from(error).at(&source))?;
+        std::fs::write(&source, page).map_err(|error| StoreFault::from(error).at(&source))?;
         let failed = |reason: String| SaveError::BrowserFailed { program: self.0.clone(), reason };
         let mut child = self.command(scratch.path(), &source, &printed).spawn().map_err(|it| failed(it.to_string()))?;
         let deadline = Instant::now() + TIMEOUT;

@@ -6,7 +6,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use rust_xlsxwriter::{Format, FormatAlign, Workbook, Worksheet, XlsxError};
 
 use super::{Cell, Sheet};
-use crate::store::Fault;
+use crate::store::StoreFault;
 use crate::text::{Lang, Localizer};
 
 /// This is Excel's limit of rows, minus the heading. A longer table continues on further sheets.
@@ -22,16 +22,16 @@ pub(super) fn date_format(t: Localizer) -> &'static str {
     if t.0 == Lang::Ru { "dd.mm.yyyy" } else { "yyyy-mm-dd" }
 }
 
-pub(super) fn write(t: Localizer, sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<(), Fault> {
+pub(super) fn write(t: Localizer, sheet: Sheet, out: &mut (dyn Write + Send)) -> Result<(), StoreFault> {
     // The writer keeps rows in a scratch file, and panics when that cannot be written.
     let built =
         catch_unwind(AssertUnwindSafe(|| build(t, sheet))).map_err(|panic| match panic.downcast_ref::<String>() {
-            Some(words) if words.contains("Os {") => Fault::DiskFull,
+            Some(words) if words.contains("Os {") => StoreFault::DiskFull,
             _ => resume_unwind(panic),
         })?;
     let bytes = built.map_err(|error| match error {
         XlsxError::IoError(error) => error.into(),
-        other => Fault::Other(other.to_string()),
+        other => StoreFault::Other(other.to_string()),
     })?;
     Ok(out.write_all(&bytes)?)
 }

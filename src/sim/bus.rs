@@ -13,15 +13,15 @@ use crate::profile::{Catalog, Profile};
 #[derive(Clone)]
 pub struct SimBus {
     devices: Arc<Mutex<Vec<Box<dyn Simulated>>>>,
-    saboteur: Arc<Mutex<FaultInjector>>,
+    injector: Arc<Mutex<FaultInjector>>,
     pub clock: TimeSource,
 }
 
 impl SimBus {
     pub fn new(mut devices: Vec<Box<dyn Simulated>>, clock: TimeSource) -> Self {
         let time_out = devices.iter_mut().map(|device| device.memory().profile.spec.line.read_ms).min();
-        let saboteur = FaultInjector::new(Duration::from_millis(time_out.unwrap_or_default()));
-        Self { devices: Arc::new(Mutex::new(devices)), saboteur: Arc::new(Mutex::new(saboteur)), clock }
+        let injector = FaultInjector::new(Duration::from_millis(time_out.unwrap_or_default()));
+        Self { devices: Arc::new(Mutex::new(devices)), injector: Arc::new(Mutex::new(injector)), clock }
     }
 
     /// Simulates one device of each model, at its usual address or at the next that is free.
@@ -47,8 +47,8 @@ impl SimBus {
     }
 
     /// Returns the line's fault injector. It may be changed while the line is in use.
-    pub fn saboteur(&self) -> MutexGuard<'_, FaultInjector> {
-        self.saboteur.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn injector(&self) -> MutexGuard<'_, FaultInjector> {
+        self.injector.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     pub fn press_buttons(&self) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 use super::SimBus;
 use super::outbox::Burst;
 use crate::link::SerialSettings;
-use crate::modbus::{Certainty, Frame, FrameFilter, Framing, request_fit, search};
+use crate::modbus::{Certainty, Frame, FrameFilter, Framing, request_length, search};
 
 /// An unfinished request is forgotten after this silence.
 const FORGET_AFTER: Duration = Duration::from_millis(250);
@@ -34,7 +34,7 @@ impl Responder {
         }
         self.received_at = now;
         self.received.extend(bytes);
-        let wanted = FrameFilter { unit: None, transaction: None, fit: &request_fit };
+        let wanted = FrameFilter { unit: None, transaction: None, fit: &request_length };
         let mut bursts = Vec::new();
         // Data inside one framing's request can look like another's, so the request that begins first is the real one.
         while let Some((framing, found)) = (self.framings.iter())
@@ -44,7 +44,7 @@ impl Responder {
         {
             self.received.drain(..found.at.end);
             let answer = |request: &Frame| self.bus.answer(framing, request, wire);
-            bursts.extend(self.bus.saboteur().respond(framing, &found.frame, now, &answer));
+            bursts.extend(self.bus.injector().respond(framing, &found.frame, now, &answer));
         }
         bursts
     }

@@ -8,7 +8,7 @@ use rusqlite::{Connection, params};
 
 use super::database::{id_at, key_at, query, ron_at, seconds, time_at, to_column};
 use super::devices::upsert_device;
-use super::{Fault, Period, Result, Store};
+use super::{Period, Result, Store, StoreFault};
 use crate::device::{Batch, Device, DeviceKey, Record};
 use crate::profile::{Facts, Id};
 
@@ -69,7 +69,7 @@ pub struct StoredRecord {
 }
 
 impl Store {
-    pub fn bookmark(&self, device: &DeviceKey, archive: &str) -> Result<Option<String>> {
+    pub fn checkpoint(&self, device: &DeviceKey, archive: &str) -> Result<Option<String>> {
         let sql = "SELECT bookmark FROM archive JOIN device ON device.id = device WHERE model = ?1 AND tag = ?2 AND name = ?3";
         self.query_one(sql, params![&*device.model, device.tag, archive], |row| Ok(row.get(0)?))
     }
@@ -162,12 +162,12 @@ impl Store {
     }
 }
 
-fn facts_row(db: &Connection, facts: &str) -> Result<i64, Fault> {
+fn facts_row(db: &Connection, facts: &str) -> Result<i64, StoreFault> {
     let sql = "INSERT INTO record_facts (facts) VALUES (?1) ON CONFLICT DO UPDATE SET facts = ?1 RETURNING id";
     Ok(db.prepare_cached(sql)?.query_row([facts], |row| row.get(0))?)
 }
 
-fn shared_facts(db: &Connection, known: &mut HashMap<i64, Arc<Facts>>, id: i64) -> Result<Arc<Facts>, Fault> {
+fn shared_facts(db: &Connection, known: &mut HashMap<i64, Arc<Facts>>, id: i64) -> Result<Arc<Facts>, StoreFault> {
     if let Some(facts) = known.get(&id) {
         return Ok(facts.clone());
     }

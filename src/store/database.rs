@@ -10,7 +10,7 @@ use rusqlite::{Connection, Params, Row, Transaction, TransactionBehavior};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{DataDir, Fault, Result};
+use super::{DataDir, Result, StoreFault};
 use crate::device::DeviceKey;
 use crate::profile::Id;
 
@@ -35,7 +35,7 @@ impl Store {
         self.data_dir.data().join("meterbench.sqlite")
     }
 
-    pub(super) fn read<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
+    pub(super) fn read<T>(&self, work: impl FnOnce(&Connection) -> Result<T, StoreFault>) -> Result<T> {
         let run = || match self.connection.get() {
             Some(connection) => work(connection),
             None => self.open().and_then(|opened| work(self.connection.get_or_init(|| opened))),
@@ -57,7 +57,7 @@ impl Store {
     }
 
     /// Runs `work` in one transaction.
-    pub(super) fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
+    pub(super) fn write<T>(&self, work: impl FnOnce(&Connection) -> Result<T, StoreFault>) -> Result<T> {
         self.read(|connection| self.queued(|| atomically(connection, work)))
     }
 
@@ -71,7 +71,7 @@ impl Store {
     }
 
     /// Works as [`Self::write`], but the change is on the disk when this returns, so a power failure cannot lose it.
-    pub(super) fn write_durably<T>(&self, work: impl FnOnce(&Connection) -> Result<T, Fault>) -> Result<T> {
+    pub(super) fn write_durably<T>(&self, work: impl FnOnce(&Connection) -> Result<T, StoreFault>) -> Result<T> {
         self.read(|connection| {
             let usual: u8 = connection.pragma_query_value(None, "synchronous", |row| row.get(0))?;
             connection.pragma_update(None, "synchronous", "FULL")?;
@@ -83,23 +83,23 @@ impl Store {
 }
 
 /// Converts one row of a query's result.
-pub(super) trait FromRow<T>: FnMut(&Row) -> Result<T, Fault> {}
+pub(super) trait FromRow<T>: FnMut(&Row) -> Result<T, StoreFault> {}
 
-impl<T, F: FnMut(&Row) -> Result<T, Fault>> FromRow<T> for F {}
+impl<T, F: FnMut(&Row) -> Result<T, StoreFault>> FromRow<T> for F {}
 
 pub(super) fn query<T>(
     db: &Connection,
     sql: &str,
     params: impl Params,
     convert: impl FromRow<T>,
-) -> Result<Vec<T>, Fault> {
+) -> Result<Vec<T>, StoreFault> {
     db.prepare_cached(sql)?.query_and_then(params, convert)?.collect()
 }
 
 pub(super) fn atomically<T>(
     connection: &Connection,
-    work: impl FnOnce(&Connection) -> Result<T, Fault>,
-) -> Result<T, Fault> {
+    work: impl FnOnce(&Connection) -> Result<T, StoreFault>,
+) -> Result<T, StoreFault> {
     let transaction = Transaction::new_unchecked(connection, TransactionBehavior::Immediate)?;
     let result = work(&transaction)?;
     transaction.commit()?;
@@ -115,27 +115,27 @@ pub(super) fn time_from(seconds: i64) -> NaiveDateTime {
     DateTime::from_timestamp(seconds, 0).unwrap_or_default().naive_utc()
 }
 
-pub(super) fn time_at(row: &Row, column: usize) -> Result<Option<NaiveDateTime>, Fault> {
+pub(super) fn time_at(row: &Row, column: usize) -> Result<Option<NaiveDateTime>, StoreFault> {
     Ok(row.get::<_, Option<i64>>(column)?.map(time_from))
 }
 
-pub(super) fn id_at(row: &Row, column: usize) -> Result<Id, Fault> {
+pub(super) fn id_at(row: &Row, column: usize) -> Result<Id, StoreFault> {
     Ok(row.get::<_, String>(column)?.as_str().into())
 }
 
 /// Reads the model from this column, and the tag from the next.
-pub(super) fn key_at(row: &Row, column: usize) -> Result<DeviceKey, Fault> {
+pub(super) fn key_at(row: &Row, column: usize) -> Result<DeviceKey, StoreFault> {
     Ok(DeviceKey { model: id_at(row, column)?, tag: row.get(column + 1)? })
 }
 
 /// Serializes a structured value as the text of one column.
-pub(super) fn to_column(value: &impl Serialize) -> Result<String, Fault> {
-    ron::to_string(value).map_err(|error| Fault::Other(error.to_string()))
+pub(super) fn to_column(value: &impl Serialize) -> Result<String, StoreFault> {
+    ron::to_string(value).map_err(|error| StoreFault::Other(error.to_string()))
 }
 
 /// Reads what [`to_column`] wrote.
-pub(super) fn ron_at<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T, Fault> {
-    ron::from_str(&row.get::<_, String>(column)?).map_err(|_| Fault::Damaged)
+pub(super) fn ron_at<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T, StoreFault> {
+    ron::from_str(&row.get::<_, String>(column)?).map_err(|_| StoreFault::Damaged)
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ use std::path::Path;
 use rusqlite::params;
 
 use super::database::{Store, key_at, query, ron_at, to_column};
-use super::error::{Fault, Result};
+use super::error::{Result, StoreFault};
 use super::project::{Address, Project};
 use crate::device::{DeviceKey, Identity};
 
@@ -49,10 +49,10 @@ impl Store {
             let sql = "SELECT identity FROM device WHERE model = ?1 AND tag = ?2";
             let stored =
                 |key: &DeviceKey| query(db, sql, params![&*key.model, key.tag], |row| ron_at::<Identity>(row, 0));
-            let identity = Identity { name: name.to_owned(), ..stored(device)?.pop().ok_or(Fault::NoDevice)? };
+            let identity = Identity { name: name.to_owned(), ..stored(device)?.pop().ok_or(StoreFault::NoDevice)? };
             let renamed = identity.key(&device.model);
             if renamed != *device && !stored(&renamed)?.is_empty() {
-                return Err(Fault::NameTaken(name.to_owned()));
+                return Err(StoreFault::NameTaken(name.to_owned()));
             }
             let sql = "UPDATE device SET tag = ?3, identity = ?4 WHERE model = ?1 AND tag = ?2";
             db.execute(sql, params![&*device.model, device.tag, renamed.tag, to_column(&identity)?])?;

@@ -3,7 +3,7 @@
 use rusqlite::{Connection, params};
 
 use super::database::{id_at, query, ron_at, to_column};
-use super::{Fault, Result, Store};
+use super::{Result, Store, StoreFault};
 use crate::device::{Device, DeviceKey, Identity};
 use crate::profile::{Facts, Id};
 
@@ -39,7 +39,7 @@ impl Store {
 }
 
 /// The schema itself says which rows depend on these, so that a new table cannot be forgotten.
-fn delete_rows(db: &Connection, table: &str, condition: &str, device: &DeviceKey) -> Result<(), Fault> {
+fn delete_rows(db: &Connection, table: &str, condition: &str, device: &DeviceKey) -> Result<(), StoreFault> {
     let sql = r#"SELECT child.name, link."from" FROM sqlite_schema AS child, pragma_foreign_key_list(child.name) AS link
                  WHERE child.type = 'table' AND link."table" = ?1"#;
     let children: Vec<(String, String)> = query(db, sql, [table], |row| Ok((row.get(0)?, row.get(1)?)))?;
@@ -51,7 +51,7 @@ fn delete_rows(db: &Connection, table: &str, condition: &str, device: &DeviceKey
 }
 
 /// Inserts or updates the device's row, and returns its id.
-pub(super) fn upsert_device(db: &Connection, device: &Device) -> Result<i64, Fault> {
+pub(super) fn upsert_device(db: &Connection, device: &Device) -> Result<i64, StoreFault> {
     let key = device.key();
     let mut upsert = db.prepare_cached(
         "INSERT INTO device (model, tag, identity, facts) VALUES (?1, ?2, ?3, ?4)

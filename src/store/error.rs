@@ -20,11 +20,11 @@ pub type Result<T, E = StoreError> = std::result::Result<T, E>;
 #[error("{path}: {fault:?}")]
 pub struct StoreError {
     pub path: PathBuf,
-    pub fault: Fault,
+    pub fault: StoreFault,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Fault {
+pub enum StoreFault {
     Missing,
     /// The path names a folder where a file was expected.
     Folder,
@@ -52,13 +52,13 @@ pub enum Fault {
     Other(String),
 }
 
-impl Fault {
+impl StoreFault {
     pub fn at(self, path: &Path) -> StoreError {
         StoreError { path: path.to_owned(), fault: self }
     }
 }
 
-impl From<io::Error> for Fault {
+impl From<io::Error> for StoreFault {
     fn from(error: io::Error) -> Self {
         match error.kind() {
             _ if cfg!(windows) && matches!(error.raw_os_error(), Some(SHARING_VIOLATION | LOCK_VIOLATION)) => {
@@ -73,7 +73,7 @@ impl From<io::Error> for Fault {
     }
 }
 
-impl From<rusqlite::Error> for Fault {
+impl From<rusqlite::Error> for StoreFault {
     fn from(error: rusqlite::Error) -> Self {
         match error.sqlite_error_code() {
             Some(ErrorCode::DatabaseBusy | ErrorCode::DatabaseLocked) => Self::Locked,
@@ -85,7 +85,7 @@ impl From<rusqlite::Error> for Fault {
     }
 }
 
-impl From<SourceError> for Fault {
+impl From<SourceError> for StoreFault {
     fn from(error: SourceError) -> Self {
         Self::Source(error)
     }

@@ -9,7 +9,7 @@ use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1251};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Fault, MAX_FILE_BYTES, Result};
+use super::{MAX_FILE_BYTES, Result, StoreFault};
 use crate::profile::parse_versioned;
 
 /// An antivirus or an indexer holds a file for a moment, so a replacement is tried for two seconds.
@@ -22,9 +22,9 @@ pub fn read_text(path: &Path) -> Result<String> {
         let mut bytes = Vec::new();
         File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
         if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(Fault::TooLarge);
+            return Err(StoreFault::TooLarge);
         }
-        decode_text(&bytes).ok_or(Fault::NotText)
+        decode_text(&bytes).ok_or(StoreFault::NotText)
     };
     read().map_err(|fault| fault.at(path))
 }
@@ -46,7 +46,7 @@ fn is_mostly_utf8(bytes: &[u8]) -> bool {
 }
 
 /// Until `write` has finished and the bytes are on the disk, an older file stays as it was.
-pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), Fault>) -> Result<()> {
+pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<(), StoreFault>) -> Result<()> {
     let replace = || {
         let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         // The file gets the usual permissions, since those of a temporary file would shut other users out.
@@ -64,25 +64,25 @@ pub fn replace_file(path: &Path, write: impl FnOnce(&mut (dyn Write + Send)) -> 
         }
         Ok(())
     };
-    replace().map_err(|fault: Fault| fault.at(path))
+    replace().map_err(|fault: StoreFault| fault.at(path))
 }
 
-fn rename_over(draft: &Path, path: &Path) -> Result<(), Fault> {
+fn rename_over(draft: &Path, path: &Path) -> Result<(), StoreFault> {
     fs::rename(draft, path).map_err(|error| {
         // Windows says only "access denied" for a file that is open elsewhere. The folder is writable, since the draft
         // is in it.
         let writable = fs::metadata(path).is_ok_and(|old| old.is_file() && !old.permissions().readonly());
-        match Fault::from(error) {
-            Fault::Forbidden if cfg!(windows) && writable => Fault::InUse,
+        match StoreFault::from(error) {
+            StoreFault::Forbidden if cfg!(windows) && writable => StoreFault::InUse,
             fault => fault,
         }
     })
 }
 
-fn retry_while_in_use(pause: Duration, mut work: impl FnMut() -> Result<(), Fault>) -> Result<(), Fault> {
+fn retry_while_in_use(pause: Duration, mut work: impl FnMut() -> Result<(), StoreFault>) -> Result<(), StoreFault> {
     for _ in 1..REPLACE_TRIES {
         match work() {
-            Err(Fault::InUse) => std::thread::sleep(pause),
+            Err(StoreFault::InUse) => std::thread::sleep(pause),
             done => return done,
         }
     }
@@ -118,12 +118,12 @@ impl Write for GrowingFile {
 
 /// Loads a struct whose first member is `version`. `known` is the newest version that this release reads.
 pub fn load_ron<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T> {
-    parse_versioned(&read_text(path)?, known).map_err(|error| Fault::from(error).at(path))
+    parse_versioned(&read_text(path)?, known).map_err(|error| StoreFault::from(error).at(path))
 }
 
 pub(super) fn load_ron_if_present<T: DeserializeOwned>(path: &Path, known: u32) -> Result<Option<T>> {
     match load_ron(path, known) {
-        Err(error) if error.fault == Fault::Missing => Ok(None),
+        Err(error) if error.fault == StoreFault::Missing => Ok(None),
         loaded => loaded.map(Some),
     }
 }
@@ -132,13 +132,13 @@ pub(super) fn load_ron_if_present<T: DeserializeOwned>(path: &Path, known: u32) 
 pub fn save_ron(path: &Path, value: &impl Serialize, depth: usize) -> Result<()> {
     let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
     if let Some(folder) = path.parent() {
-        fs::create_dir_all(folder).map_err(|error| Fault::from(error).at(folder))?;
+        fs::create_dir_all(folder).map_err(|error| StoreFault::from(error).at(folder))?;
     }
     replace_file(path, |out| {
         let text = options.to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(depth));
-        let text = text.map_err(|error| Fault::Other(error.to_string()))? + "\n";
+        let text = text.map_err(|error| StoreFault::Other(error.to_string()))? + "\n";
         // A file above the limit could not be opened again, so it is not saved.
-        if text.len() as u64 > MAX_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(out.write_all(text.as_bytes())?) }
+        if text.len() as u64 > MAX_FILE_BYTES { Err(StoreFault::TooLarge) } else { Ok(out.write_all(text.as_bytes())?) }
     })
 }
 
@@ -164,9 +164,9 @@ mod tests {
 
     #[test]
     fn a_file_that_another_program_holds_is_tried_again_and_then_named_as_in_use() {
-        let mut tries = [Err(Fault::InUse), Err(Fault::InUse), Ok(())].into_iter();
+        let mut tries = [Err(StoreFault::InUse), Err(StoreFault::InUse), Ok(())].into_iter();
         assert_eq!(retry_while_in_use(Duration::ZERO, || tries.next().unwrap()), Ok(()));
-        assert_eq!(retry_while_in_use(Duration::ZERO, || Err(Fault::InUse)), Err(Fault::InUse));
+        assert_eq!(retry_while_in_use(Duration::ZERO, || Err(StoreFault::InUse)), Err(StoreFault::InUse));
     }
 
     #[test]
@@ -176,9 +176,9 @@ mod tests {
         fs::write(&path, "old").unwrap();
         let failed = replace_file(&path, |out| {
             out.write_all(b"half")?;
-            Err(Fault::DiskFull)
+            Err(StoreFault::DiskFull)
         });
-        assert_eq!(failed.unwrap_err().fault, Fault::DiskFull);
+        assert_eq!(failed.unwrap_err().fault, StoreFault::DiskFull);
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
     }

@@ -56,7 +56,7 @@ pub enum Outcome {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Entry {
+pub struct HistoryEntry {
     pub id: EntryId,
     pub device: DeviceKey,
     pub time: NaiveDateTime,
@@ -67,14 +67,14 @@ pub struct Entry {
 
 impl Store {
     /// Returns the entries of one device or of all, oldest first.
-    pub fn history(&self, device: Option<&DeviceKey>, period: Period) -> Result<Vec<Entry>> {
+    pub fn history(&self, device: Option<&DeviceKey>, period: Period) -> Result<Vec<HistoryEntry>> {
         let sql = "SELECT history.id, time, model, tag, operator, action, outcome
                    FROM history JOIN device ON device.id = device WHERE (?1 IS NULL OR model = ?1 AND tag = ?2)
                    AND (?3 IS NULL OR time >= ?3) AND (?4 IS NULL OR time <= ?4) ORDER BY 1";
         let model = device.map(|key| &*key.model);
         let tag = device.map(|key| &key.tag);
         self.query(sql, params![model, tag, period.from.map(seconds), period.to.map(seconds)], |row| {
-            Ok(Entry {
+            Ok(HistoryEntry {
                 id: EntryId(row.get(0)?),
                 time: time_from(row.get(1)?),
                 device: key_at(row, 2)?,

@@ -1,6 +1,7 @@
 //! Reads and writes the SQLite database, and the files that users keep.
 
 mod archives;
+pub mod backups;
 pub mod consumers;
 mod data_dir;
 mod database;
@@ -18,7 +19,6 @@ pub mod project;
 mod ron_patch;
 pub mod settings;
 pub mod signatories;
-pub mod snapshots;
 mod transfer;
 pub mod verification;
 
@@ -27,9 +27,9 @@ pub use data_dir::DataDir;
 pub use database::Store;
 pub use device_labels::DeviceLabel;
 pub use devices::StoredDevice;
-pub use error::{Fault, MAX_FILE_BYTES, Result, StoreError};
+pub use error::{MAX_FILE_BYTES, Result, StoreError, StoreFault};
 pub use files::{GrowingFile, decode_text, load_ron, read_text, replace_file, save_ron};
-pub use history::{Action, Entry, EntryId, Outcome};
+pub use history::{Action, EntryId, HistoryEntry, Outcome};
 pub use log::start_log;
 pub use period::{BadPeriod, Period};
 pub use profiles::{load_catalog, profile_text};

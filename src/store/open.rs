@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use rusqlite::Connection;
 
 use super::database::{Store, atomically};
-use super::{Fault, Result};
+use super::{Result, StoreFault};
 use crate::profile::SourceError;
 
 /// Step `n` takes a database from version `n` to `n + 1`. A released step never changes.
@@ -15,7 +15,7 @@ const MIGRATIONS: [&[&str]; 2] = [
         super::devices::SCHEMA,
         super::archives::SCHEMA,
         super::history::SCHEMA,
-        super::snapshots::SCHEMA,
+        super::backups::SCHEMA,
         super::measuring::SCHEMA,
         super::verification::SCHEMA,
     ],
@@ -31,7 +31,7 @@ const MIGRATIONS: [&[&str]; 2] = [
 const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 impl Store {
-    pub(super) fn open(&self) -> Result<Connection, Fault> {
+    pub(super) fn open(&self) -> Result<Connection, StoreFault> {
         std::fs::create_dir_all(self.data_dir.data())?;
         let connection = Connection::open(self.path())?;
         connection.busy_timeout(LOCK_WAIT)?;
@@ -42,8 +42,8 @@ impl Store {
         let (journal, synchronous) = if remote { ("DELETE", "FULL") } else { ("WAL", "NORMAL") };
         // SQLite does not wait for another program while it changes the journal mode.
         let started = Instant::now();
-        while let Err(fault) = connection.pragma_update(None, "journal_mode", journal).map_err(Fault::from) {
-            if fault != Fault::Locked || started.elapsed() > LOCK_WAIT {
+        while let Err(fault) = connection.pragma_update(None, "journal_mode", journal).map_err(StoreFault::from) {
+            if fault != StoreFault::Locked || started.elapsed() > LOCK_WAIT {
                 return Err(fault);
             }
             std::thread::sleep(Duration::from_millis(10));
@@ -67,7 +67,7 @@ fn is_network_path(path: &Path) -> bool {
     path.to_string_lossy().starts_with(r"\\?\UNC\")
 }
 
-fn pending(connection: &Connection) -> Result<&'static [&'static [&'static str]], Fault> {
+fn pending(connection: &Connection) -> Result<&'static [&'static [&'static str]], StoreFault> {
     let found: u32 = connection.pragma_query_value(None, "user_version", |row| row.get(0))?;
     MIGRATIONS.get(found as usize..).ok_or(SourceError::Newer { found, known: MIGRATIONS.len() as u32 }.into())
 }

@@ -3,16 +3,16 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use super::{DataDir, Fault, StoreError, read_text};
+use super::{DataDir, StoreError, StoreFault, read_text};
 use crate::profile::{Catalog, Profile, RegisterList};
 
 /// Loads the shipped profiles and the user's. A faulty file is reported, and the rest still load.
 pub fn load_catalog(data_dir: &DataDir) -> (Catalog, Vec<StoreError>) {
     let mut catalog = Catalog::shipped();
     let mut add = |path: &PathBuf| {
-        let profile = Profile::parse(&read_text(path)?).map_err(|error| Fault::from(error).at(path))?;
+        let profile = Profile::parse(&read_text(path)?).map_err(|error| StoreFault::from(error).at(path))?;
         let id = profile.id().clone();
-        if catalog.add(Arc::new(profile)) { Ok(()) } else { Err(Fault::IdTaken(id).at(path)) }
+        if catalog.add(Arc::new(profile)) { Ok(()) } else { Err(StoreFault::IdTaken(id).at(path)) }
     };
     let errors = profile_files(data_dir).iter().filter_map(|path| add(path).err()).collect();
     (catalog, errors)

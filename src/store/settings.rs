@@ -9,7 +9,7 @@ use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::database::to_column;
-use super::{Fault, Result, load_ron, read_text, replace_file, ron_patch};
+use super::{Result, StoreFault, load_ron, read_text, replace_file, ron_patch};
 use crate::device::Identity;
 use crate::profile::{Facts, Id, SyntaxError, Value, parse_versioned};
 
@@ -145,13 +145,13 @@ impl Settings {
     /// Saves over the file that they were read from, and changes only the values that differ, so its comments stay.
     pub fn save_edited(&self, path: &Path, captions: &[Caption]) -> Result<()> {
         let old = match read_text(path) {
-            Err(error) if error.fault == Fault::Missing => return self.save(path, captions),
+            Err(error) if error.fault == StoreFault::Missing => return self.save(path, captions),
             old => old?,
         };
         replace_file(path, |out| Ok(out.write_all(self.edited_text(&old, captions)?.as_bytes())?))
     }
 
-    fn edited_text(&self, old: &str, captions: &[Caption]) -> Result<String, Fault> {
+    fn edited_text(&self, old: &str, captions: &[Caption]) -> Result<String, StoreFault> {
         if let Some(patched) = self.patch(old).filter(|text| Self::parse(text).is_ok_and(|read| read == *self)) {
             return Ok(patched);
         }
@@ -177,12 +177,12 @@ impl Settings {
         Some(text)
     }
 
-    pub(super) fn parse(text: &str) -> Result<Self, Fault> {
+    pub(super) fn parse(text: &str) -> Result<Self, StoreFault> {
         Ok(parse_versioned::<SettingsFile>(text, VERSION)?.into())
     }
 
     /// The text is laid out by hand, since a serializer writes no comments.
-    pub(super) fn text(&self, captions: &[Caption]) -> Result<String, Fault> {
+    pub(super) fn text(&self, captions: &[Caption]) -> Result<String, StoreFault> {
         let Identity { serial, firmware, name } = &self.identity;
         let head = [
             ("version", Some(VERSION.to_string())),
@@ -199,7 +199,7 @@ impl Settings {
         text.extend(head.into_iter().filter_map(|(name, value)| Some(format!("    {name}: {},\n", value?))));
         text += "    values: {\n";
         let entry = |id: &Id, value: Value| {
-            Ok::<_, Fault>(format!("{}: {},", to_column(id)?, to_column(&Literal::from(value))?))
+            Ok::<_, StoreFault>(format!("{}: {},", to_column(id)?, to_column(&Literal::from(value))?))
         };
         let comment = |words: &str| words.replace(char::is_control, " ");
         let mut left = self.values.clone();

@@ -7,7 +7,7 @@ use rusqlite::{Connection, OptionalExtension, params};
 
 use super::data_dir::DataDir;
 use super::database::{Store, atomically, query};
-use super::error::{Fault, Result};
+use super::error::{Result, StoreFault};
 use super::files::replace_file;
 use crate::device::DeviceKey;
 
@@ -45,7 +45,7 @@ struct RecordRow {
 
 impl Store {
     pub fn export_device(&self, device: &DeviceKey, path: &Path) -> Result<()> {
-        let folder = tempfile::tempdir().map_err(|error| Fault::from(error).at(path))?;
+        let folder = tempfile::tempdir().map_err(|error| StoreFault::from(error).at(path))?;
         let single = Self::new(DataDir::at(folder.path()));
         self.read(|_| Ok(()))?;
         single.copy_from(&self.path(), std::slice::from_ref(device))?;
@@ -56,20 +56,20 @@ impl Store {
 
     /// Adds what this database lacks, all of it or none. The file is never changed.
     pub fn import_devices(&self, path: &Path) -> Result<Vec<Imported>> {
-        let at_file = |error: std::io::Error| Fault::from(error).at(path);
+        let at_file = |error: std::io::Error| StoreFault::from(error).at(path);
         let folder = tempfile::tempdir().map_err(at_file)?;
         let copy = Self::new(DataDir::at(folder.path()));
         let mut header = [0; SQLITE_HEADER.len()];
         let read = std::io::Read::read_exact(&mut std::fs::File::open(path).map_err(at_file)?, &mut header);
         if read.is_err() || header != SQLITE_HEADER {
-            return Err(Fault::NoDevice.at(path));
+            return Err(StoreFault::NoDevice.at(path));
         }
         std::fs::write(copy.path(), std::fs::read(path).map_err(at_file)?).map_err(at_file)?;
         // Opening the copy brings an older file up to date, and refuses a newer one.
         let devices = copy.devices().map_err(|error| error.fault.at(path))?;
         let keys: Vec<DeviceKey> = devices.iter().map(|device| device.identity.key(&device.model)).collect();
         if keys.is_empty() {
-            return Err(Fault::NoDevice.at(path));
+            return Err(StoreFault::NoDevice.at(path));
         }
         self.copy_from(&copy.path(), &keys)
     }
@@ -84,7 +84,7 @@ impl Store {
     }
 }
 
-fn copy_device(db: &Connection, device: &DeviceKey) -> Result<Imported, Fault> {
+fn copy_device(db: &Connection, device: &DeviceKey) -> Result<Imported, StoreFault> {
     let key = params![&*device.model, device.tag];
     db.execute(
         "INSERT OR IGNORE INTO main.device (model, tag, identity, facts)
@@ -124,7 +124,7 @@ fn copy_device(db: &Connection, device: &DeviceKey) -> Result<Imported, Fault> {
 }
 
 /// If a row occurs several times, only the copies that this database lacks are added.
-fn copy_rows(db: &Connection, table: &str, columns: &str, ids: DeviceIds) -> Result<u64, Fault> {
+fn copy_rows(db: &Connection, table: &str, columns: &str, ids: DeviceIds) -> Result<u64, StoreFault> {
     let numbered = |schema: &str, device: u8| {
         format!(
             "SELECT id, {columns}, row_number() OVER (PARTITION BY {columns} ORDER BY id) AS copy FROM {schema}.{table} WHERE device = ?{device}"
@@ -147,8 +147,8 @@ struct RecordingKey {
 }
 
 /// A recording that is already here and has grown gets its new rows.
-fn copy_recordings(db: &Connection, ids: DeviceIds) -> Result<u64, Fault> {
-    let listed = |schema: &str, device: i64| -> Result<Vec<(i64, RecordingKey)>, Fault> {
+fn copy_recordings(db: &Connection, ids: DeviceIds) -> Result<u64, StoreFault> {
+    let listed = |schema: &str, device: i64| -> Result<Vec<(i64, RecordingKey)>, StoreFault> {
         let sql = format!(
             "SELECT id, columns, (SELECT min(time_ms) FROM {schema}.recorded WHERE recording = id) FROM {schema}.recording WHERE device = ?1"
         );
@@ -170,7 +170,7 @@ fn copy_recordings(db: &Connection, ids: DeviceIds) -> Result<u64, Fault> {
     Ok(added)
 }
 
-fn record_rows(db: &Connection, schema: &str, archive: i64) -> Result<Vec<RecordRow>, Fault> {
+fn record_rows(db: &Connection, schema: &str, archive: i64) -> Result<Vec<RecordRow>, StoreFault> {
     let sql = format!("SELECT id, time, place, key FROM {schema}.record WHERE archive = ?1 ORDER BY place, id");
     query(db, &sql, [archive], |row| {
         Ok(RecordRow { id: row.get(0)?, time: row.get(1)?, place: row.get(2)?, key: row.get(3)? })
@@ -179,7 +179,7 @@ fn record_rows(db: &Connection, schema: &str, archive: i64) -> Result<Vec<Record
 
 /// Two databases may number one meter's records differently. A record that is added then takes the place of the one
 /// before it, and follows that one because its row is newer.
-fn merge_records(db: &Connection, target: i64, source: i64, device: &DeviceKey) -> Result<u64, Fault> {
+fn merge_records(db: &Connection, target: i64, source: i64, device: &DeviceKey) -> Result<u64, StoreFault> {
     let ours = record_rows(db, "main", target)?;
     let theirs = record_rows(db, "other", source)?;
     let places: HashMap<&[u8], i64> = ours.iter().map(|row| (&row.key[..], row.place)).collect();
@@ -188,7 +188,7 @@ fn merge_records(db: &Connection, target: i64, source: i64, device: &DeviceKey) 
     let times: std::collections::HashSet<i64> = ours.iter().filter_map(|row| row.time).collect();
     let contradicts = common.is_empty() && theirs.iter().any(|row| row.time.is_some_and(|time| times.contains(&time)));
     if contradicts && device.is_by_name() {
-        return Err(Fault::NameTaken(device.tag[1..].to_owned()));
+        return Err(StoreFault::NameTaken(device.tag[1..].to_owned()));
     }
     let by_time = ours.iter().chain(&theirs).all(|row| Some(row.place) == row.time);
     let same_numbering =

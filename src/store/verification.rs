@@ -7,7 +7,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::database::to_column;
-use super::{Fault, Result, Store};
+use super::{Result, Store, StoreFault};
 
 pub(super) const SCHEMA: &str = "
     CREATE TABLE verification (
@@ -121,20 +121,20 @@ impl Store {
     /// Returns the page of a protocol that is known to exist.
     pub fn protocol_page(&self, number: &str) -> Result<String> {
         let page = self.query_one("SELECT page FROM protocol WHERE number = ?1", [number], |row| Ok(row.get(0)?))?;
-        page.ok_or_else(|| Fault::Damaged.at(&self.path()))
+        page.ok_or_else(|| StoreFault::Damaged.at(&self.path()))
     }
 }
 
 /// Some members were not optional in the first release, so a value may stand without `Some`.
-pub fn parse_record<T: DeserializeOwned>(text: &str) -> Result<T, Fault> {
+pub fn parse_record<T: DeserializeOwned>(text: &str) -> Result<T, StoreFault> {
     let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
-    options.from_str(text).map_err(|_| Fault::Damaged)
+    options.from_str(text).map_err(|_| StoreFault::Damaged)
 }
 
-fn remove(db: &Connection, RunDraft { id, revision }: RunDraft) -> Result<bool, Fault> {
+fn remove(db: &Connection, RunDraft { id, revision }: RunDraft) -> Result<bool, StoreFault> {
     Ok(db.execute("DELETE FROM verification WHERE id = ?1 AND revision = ?2", [id, revision])? == 1)
 }
 
-fn record_at<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T, Fault> {
+fn record_at<T: DeserializeOwned>(row: &Row, column: usize) -> Result<T, StoreFault> {
     parse_record(&row.get::<_, String>(column)?)
 }

@@ -14,7 +14,7 @@ use crate::sim::{AdiSim, Memory};
 const SINCE: &str = "2025-03-01";
 
 fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
-    rig.bench.with(0, |adi: &mut AdiSim| work(&mut adi.memory))
+    rig.bus.with(0, |adi: &mut AdiSim| work(&mut adi.memory))
 }
 
 fn writes(rig: &Rig) -> Vec<u16> {
@@ -52,7 +52,7 @@ fn unit_240_finds_a_lone_device_and_learns_its_address() {
         let mut rig = Rig::simulated("adi", SINCE);
         memory(&rig, |memory| memory.set_unit(UnitId(17)));
         let route = rig.identify(&DeviceQuery { unit, ..DeviceQuery::default() }).unwrap().route;
-        assert_eq!((route.unit, route.anyone), (UnitId(17), false));
+        assert_eq!((route.unit, route.answers_all), (UnitId(17), false));
     }
 }
 

@@ -32,7 +32,7 @@ fn the_first_database_opens_whole() {
     let first_volume = months.columns().next().unwrap().read_field(&months.records[0].bytes).number();
     assert_eq!((months.records.len(), first_volume), (23, Some(9300.0)));
     assert_eq!(Localizer(Lang::En).event(&events.event(&events.records[5])), "Pulse weight V1: 10 → 2.5");
-    assert!(store.bookmark(&key, "monthly").unwrap().is_some());
+    assert!(store.checkpoint(&key, "monthly").unwrap().is_some());
 
     let history = store.history(Some(&key), Period::default()).unwrap();
     let write = Action::Write { param: "v1_weight".into(), old: Some(Value::F32(10.0)), new: Some(Value::F32(2.5)) };
@@ -57,7 +57,7 @@ fn the_second_database_opens_whole() {
     let months = ArchiveView::load(&store, &tv7.profile, &tv7.key(), "monthly", Period::default()).unwrap();
     assert_eq!((months.records.len(), months.missing()), (23, 0));
     assert_eq!(months.records[0].facts.get("report_hour"), Some(&23));
-    assert!(store.bookmark(&tv7.key(), "monthly").unwrap().is_some());
+    assert!(store.checkpoint(&tv7.key(), "monthly").unwrap().is_some());
 
     assert_eq!(store.records(&adi.key(), "monthly", Period::default()).unwrap().len(), 23);
     let alarms = store.alarms(&adi.key()).unwrap();

@@ -72,9 +72,9 @@ fn a_monitor_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() 
         );
         let plan = RecordingPlan { reset_maxima, ..plan(Channel { upper: Some(1.0), ..level() }, 5) };
         let selection = Selection::Ids(polled(plan.quantities.iter()));
-        monitor.command(MonitorCommand::Measure(plan.quantities.clone(), plan.least, Sound::Once));
+        monitor.command(MonitorCommand::Measure(plan.quantities.clone(), plan.min_valid, Sound::Once));
         monitor.command(MonitorCommand::StartRecording(Box::new(device.clone()), plan));
-        monitor.command(MonitorCommand::Watch(Some((worker.watch(id, selection, SECOND), worker.remote(id)))));
+        monitor.command(MonitorCommand::Watch(Some((worker.watch(id, selection, SECOND), worker.device_handle(id)))));
         wait(&monitor, |updates| {
             updates.readout.and_then(|readout| readout.recording).is_some_and(|(_, rows)| rows >= 3)
         });

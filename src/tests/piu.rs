@@ -62,7 +62,7 @@ fn it_is_offered_and_never_assumed() {
 fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
     let mut rig = Rig::simulated(PIU, Rig::START);
     for result in model(PIU).of_kind(GroupKind::Live) {
-        rig.bench.devices()[0].memory().drive(&result.id, Signal::Absent);
+        rig.bus.devices()[0].memory().drive(&result.id, Signal::Absent);
     }
     assert_eq!(
         rig.identify(&DeviceQuery::default()).unwrap_err(),
@@ -77,10 +77,10 @@ fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
 #[test]
 fn all_is_read_and_the_settings_are_written_over_rtu_and_tcp() {
     for (framing, pace) in [(Framing::Rtu, Pace::Wire), (Framing::Tcp, Pace::Instant)] {
-        let bench = Rig::simulated(PIU, Rig::START).bench;
+        let bus = Rig::simulated(PIU, Rig::START).bus;
         let settings =
             LineSettings { wire: model(PIU).factory_settings(), framing: Some(framing), ..Default::default() };
-        let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
+        let mut rig = Rig::over(Loopback::new(bus.clone(), pace), settings, bus);
         rig.identify(&chosen(PIU)).unwrap();
         let edits = [("setpoint_min", "0,75"), ("setpoint_max", "4"), ("offset", "-1.5"), ("scale", "2")];
         assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.outcome == WriteOutcome::Written));

@@ -36,7 +36,7 @@ pub struct User {
     /// They cancel when this number of steps are done.
     pub cancels_at: Option<u64>,
     pub seen: Vec<Progress>,
-    bench: Option<SimBus>,
+    bus: Option<SimBus>,
     cancel: Cancel,
 }
 
@@ -44,7 +44,7 @@ impl JobObserver for User {
     fn progress(&mut self, progress: Progress) {
         match &progress {
             Progress::Button { left, .. } if self.presses_at.is_some_and(|at| *left <= at) => {
-                self.bench.iter().for_each(SimBus::press_buttons)
+                self.bus.iter().for_each(SimBus::press_buttons)
             }
             Progress::Steps { done, .. } if self.cancels_at.is_some_and(|at| *done >= at) => self.cancel.cancel(),
             _ => {}
@@ -59,7 +59,7 @@ impl JobObserver for User {
 
 pub struct Rig {
     pub clock: TimeSource,
-    pub bench: SimBus,
+    pub bus: SimBus,
     pub line: Line,
     pub store: Store,
     pub user: User,
@@ -81,9 +81,9 @@ impl Rig {
     pub fn simulated(id: &str, since: &str) -> Self {
         let clock = Self::clock();
         let model = model(id);
-        let bench = SimBus::new(vec![simulate(&model, &clock, at(since))], clock);
+        let bus = SimBus::new(vec![simulate(&model, &clock, at(since))], clock);
         let settings = LineSettings { wire: model.factory_settings(), ..LineSettings::default() };
-        Self::over(Loopback::new(bench.clone(), Pace::Wire), settings, bench)
+        Self::over(Loopback::new(bus.clone(), Pace::Wire), settings, bus)
     }
 
     /// Works like [`Self::simulated`], and identifies the device with its model given.
@@ -103,22 +103,22 @@ impl Rig {
         let mut script = Script::new(transcript, clock.clone());
         script.properties = link;
         let mut rig = Self::over(script, LineSettings::default(), SimBus::new(Vec::new(), clock));
-        let route = Route { unit, anyone: false, serial: None, framing, wire: rig.line.settings().wire };
+        let route = Route { unit, answers_all: false, serial: None, framing, wire: rig.line.settings().wire };
         // A transcript is about the write, and not about the backup before it.
         rig.device.insert(Device::new(model(id), route)).backed_up = true;
         rig
     }
 
-    pub fn over(transport: impl Transport + 'static, settings: LineSettings, bench: SimBus) -> Self {
+    pub fn over(transport: impl Transport + 'static, settings: LineSettings, bus: SimBus) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let traffic = Arc::<Mutex<Vec<Traffic>>>::default();
-        let mut line = Line::new(Box::new(transport), settings, bench.clock.clone());
+        let mut line = Line::new(Box::new(transport), settings, bus.clock.clone());
         let log = traffic.clone();
-        line.set_tap(move |entry, _| log.lock().unwrap().push(entry));
-        let user = User { presses_at: Some(Duration::from_secs(55)), bench: Some(bench.clone()), ..User::default() };
+        line.set_traffic_listener(move |entry, _| log.lock().unwrap().push(entry));
+        let user = User { presses_at: Some(Duration::from_secs(55)), bus: Some(bus.clone()), ..User::default() };
         Self {
-            clock: bench.clock.clone(),
-            bench,
+            clock: bus.clock.clone(),
+            bus,
             line,
             store: Store::new(DataDir::new(Some(folder.path().into()), false)),
             user,

@@ -5,7 +5,7 @@ use crate::job::collect::{Collected, DeviceResult, SiteDevice};
 use crate::store::project::Address;
 
 impl Localizer {
-    pub fn collected_in_all(self, results: &[DeviceResult<Collected>]) -> String {
+    pub fn collect_summary(self, results: &[DeviceResult<Collected>]) -> String {
         let t = self;
         let done = results.iter().filter(|result| result.is_complete()).count();
         let new: u64 = results.iter().flat_map(|result| &result.outcome).map(Collected::new_records).sum();
@@ -50,7 +50,7 @@ impl Localize for DeviceResult<Collected> {
             sentences.push(format!("{}: {remark}", t.label(&archive.name)));
         }
         if let Some(change) = &collected.changed {
-            sentences.push(format!("{} {}.", change.tell(t), t.foreign_lines(change).join("; ")));
+            sentences.push(format!("{} {}.", change.tell(t), t.foreign_change_lines(change).join("; ")));
         }
         sentences.join(" ")
     }

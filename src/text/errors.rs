@@ -6,7 +6,7 @@ use crate::link::{LinkError, OpenFault};
 use crate::modbus::{NoReplyCause, UnitId};
 use crate::profile::{Id, MAX_NESTING, MAX_PARAMS, SourceError, SyntaxError, ValidationError};
 use crate::store::project::{MAX_DEVICES, MAX_LINES};
-use crate::store::{BadPeriod, Fault, MAX_FILE_BYTES, StoreError};
+use crate::store::{BadPeriod, MAX_FILE_BYTES, StoreError, StoreFault};
 
 impl Localize for LinkError {
     fn tell(&self, t: Localizer) -> String {
@@ -126,25 +126,25 @@ impl Localize for StoreError {
     }
 }
 
-impl Localize for Fault {
+impl Localize for StoreFault {
     fn tell(&self, t: Localizer) -> String {
         match self {
-            Fault::Missing => t.get("file-missing"),
-            Fault::Folder => t.get("file-folder"),
-            Fault::Forbidden => t.get("file-forbidden"),
-            Fault::InUse => t.get("file-in-use"),
-            Fault::DiskFull => t.get("file-disk-full"),
-            Fault::TooLarge => tr!(t, "file-too-large", megabytes = MAX_FILE_BYTES >> 20),
-            Fault::NotText => t.get("file-not-text"),
-            Fault::Locked => t.get("file-locked"),
-            Fault::Damaged => t.get("file-damaged"),
-            Fault::Source(error) => error.tell(t),
-            Fault::IdTaken(id) => tr!(t, "file-id-taken", id = id.to_string()),
-            Fault::UnknownModel(id) => tr!(t, "project-unknown-model", id = id.to_string()),
-            Fault::NoDevice => t.get("stored-no-device"),
-            Fault::NameTaken(name) => tr!(t, "stored-name-taken", name = name.as_str()),
-            Fault::Crowded => tr!(t, "project-crowded", lines = MAX_LINES, devices = MAX_DEVICES),
-            Fault::Other(detail) => tr!(t, "file-other", detail = detail.as_str()),
+            StoreFault::Missing => t.get("file-missing"),
+            StoreFault::Folder => t.get("file-folder"),
+            StoreFault::Forbidden => t.get("file-forbidden"),
+            StoreFault::InUse => t.get("file-in-use"),
+            StoreFault::DiskFull => t.get("file-disk-full"),
+            StoreFault::TooLarge => tr!(t, "file-too-large", megabytes = MAX_FILE_BYTES >> 20),
+            StoreFault::NotText => t.get("file-not-text"),
+            StoreFault::Locked => t.get("file-locked"),
+            StoreFault::Damaged => t.get("file-damaged"),
+            StoreFault::Source(error) => error.tell(t),
+            StoreFault::IdTaken(id) => tr!(t, "file-id-taken", id = id.to_string()),
+            StoreFault::UnknownModel(id) => tr!(t, "project-unknown-model", id = id.to_string()),
+            StoreFault::NoDevice => t.get("stored-no-device"),
+            StoreFault::NameTaken(name) => tr!(t, "stored-name-taken", name = name.as_str()),
+            StoreFault::Crowded => tr!(t, "project-crowded", lines = MAX_LINES, devices = MAX_DEVICES),
+            StoreFault::Other(detail) => tr!(t, "file-other", detail = detail.as_str()),
         }
     }
 }
@@ -164,7 +164,7 @@ impl Localize for SourceError {
             Self::Syntax { line, reason } => (Some(*line), reason.tell(t)),
             Self::TooDeep { line } => (Some(*line), tr!(t, "file-too-deep", most = MAX_NESTING)),
             Self::Newer { found, known } => (None, tr!(t, "file-newer", found = *found, known = *known)),
-            Self::Flawed { line, id, flaw } => (*line, format!("«{id}»: {}", flaw.tell(t))),
+            Self::Invalid { line, id, flaw } => (*line, format!("«{id}»: {}", flaw.tell(t))),
         };
         line.map_or(reason.clone(), |line| tr!(t, "file-line", line = line.to_string(), reason = reason))
     }

@@ -2,15 +2,15 @@
 
 use super::{Localize, Localizer, MASK, tr};
 use crate::job::history::{AuditLog, ForeignChange};
-use crate::job::settings::Pair;
+use crate::job::settings::ComparedSetting;
 use crate::modbus::spaced_hex;
 use crate::profile::{Param, Reading, Value};
-use crate::store::snapshots::BackupReason;
-use crate::store::{Action, Entry, Outcome};
+use crate::store::backups::BackupReason;
+use crate::store::{Action, HistoryEntry, Outcome};
 
 /// Holds one entry of the history with its texts.
 pub struct HistoryRow {
-    pub entry: Entry,
+    pub entry: HistoryEntry,
     pub device: String,
     pub what: String,
     pub old: String,
@@ -40,7 +40,7 @@ impl Localizer {
         log.entries.iter().map(|entry| self.history_row(log, entry)).collect()
     }
 
-    fn history_row(self, log: &AuditLog, entry: &Entry) -> HistoryRow {
+    fn history_row(self, log: &AuditLog, entry: &HistoryEntry) -> HistoryRow {
         let t = self;
         let known = log.devices.get(&entry.device);
         let text = |param: Option<&Param>, value: Option<&Value>| match (param, value) {
@@ -90,8 +90,8 @@ impl Localizer {
     }
 
     /// Returns a line for each setting that was changed.
-    pub fn foreign_lines(self, change: &ForeignChange) -> Vec<String> {
-        let line = |pair: &Pair| {
+    pub fn foreign_change_lines(self, change: &ForeignChange) -> Vec<String> {
+        let line = |pair: &ComparedSetting| {
             let [before, after] = change.comparison.sides.each_ref().map(|side| self.setting(side, &pair.id));
             format!("{}: {before} → {after}", self.label(&pair.name))
         };

@@ -4,7 +4,7 @@ use std::net::SocketAddr;
 use std::path::Path;
 
 use super::{Localize, Localizer, tr};
-use crate::job::calls::{GREETING_TIMEOUT, MAX_GREETING_LEN, Refusal};
+use crate::job::calls::{DropReason, GREETING_TIMEOUT, MAX_GREETING_LEN};
 use crate::link::{BadCallerId, BadDialText, CaptureError, DialFault, MissingRequest};
 
 pub(super) fn dial_fault_key(fault: DialFault) -> &'static str {
@@ -23,15 +23,17 @@ pub(super) fn dial_fault_key(fault: DialFault) -> &'static str {
 }
 
 impl Localizer {
-    pub fn dropped_caller(self, peer: SocketAddr, refusal: &Refusal) -> String {
+    pub fn dropped_caller(self, peer: SocketAddr, refusal: &DropReason) -> String {
         let t = self;
         let reason = match refusal {
-            Refusal::Stranger(Some(id)) => tr!(t, "calls-stranger", id = id.to_string()),
-            Refusal::Stranger(None) => t.get("calls-nameless-stranger"),
-            Refusal::NoGreeting => tr!(t, "calls-no-greeting", seconds = GREETING_TIMEOUT.as_secs()),
-            Refusal::Endless => tr!(t, "calls-endless", bytes = MAX_GREETING_LEN, seconds = GREETING_TIMEOUT.as_secs()),
-            Refusal::Crowded => t.get("calls-crowded"),
-            Refusal::Failed(error) => error.tell(t),
+            DropReason::Stranger(Some(id)) => tr!(t, "calls-stranger", id = id.to_string()),
+            DropReason::Stranger(None) => t.get("calls-nameless-stranger"),
+            DropReason::NoGreeting => tr!(t, "calls-no-greeting", seconds = GREETING_TIMEOUT.as_secs()),
+            DropReason::Endless => {
+                tr!(t, "calls-endless", bytes = MAX_GREETING_LEN, seconds = GREETING_TIMEOUT.as_secs())
+            }
+            DropReason::Crowded => t.get("calls-crowded"),
+            DropReason::Failed(error) => error.tell(t),
         };
         tr!(t, "calls-passed-over", peer = peer.to_string(), error = reason)
     }

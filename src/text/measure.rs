@@ -4,7 +4,7 @@ use chrono::NaiveDateTime;
 
 use super::{Localize, Localizer, tr};
 use crate::job::measure::{Alarm, AlarmSide};
-use crate::store::measuring::{BadChannel, Channel, Column, Figure, Quantity, SampleSummary};
+use crate::store::measuring::{BadChannel, Channel, Figure, Quantity, SampleSummary, SeriesColumn};
 
 /// This is shown in place of a missing number.
 const NO_NUMBER: &str = "—";
@@ -26,13 +26,13 @@ impl Localizer {
         quantity.channel.unit.as_deref().or(quantity.unit.as_deref().map(|unit| self.unit(unit))).unwrap_or_default()
     }
 
-    pub fn column_name(self, column: &Column) -> String {
+    pub fn column_name(self, column: &SeriesColumn) -> String {
         let name = self.quantity(&column.quantity);
         column.figure.map_or(name.clone(), |figure| format!("{name}: {}", figure.tell(self).to_lowercase()))
     }
 
     /// Gives a text such as `Level: mean, m`.
-    pub fn column_heading(self, column: &Column) -> String {
+    pub fn column_heading(self, column: &SeriesColumn) -> String {
         match self.quantity_unit(&column.quantity) {
             "" => self.column_name(column),
             unit => format!("{}, {unit}", self.column_name(column)),

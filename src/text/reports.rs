@@ -32,7 +32,7 @@ impl Localize for CheckVerdict {
 impl Localize for Unchecked {
     fn tell(&self, t: Localizer) -> String {
         match self {
-            Self::NotTold => t.get("finding-not-told"),
+            Self::NotReported => t.get("finding-not-told"),
             Self::NotAsked => t.get("finding-not-asked"),
             Self::NoFile => t.get("finding-no-file"),
             Self::Failed(error) => error.tell(t),
@@ -60,7 +60,7 @@ impl Localizer {
     }
 
     /// Returns a sentence about the finding, followed by a line for each item that it covers.
-    pub fn found(self, finding: &Finding) -> Vec<String> {
+    pub fn finding_lines(self, finding: &Finding) -> Vec<String> {
         let t = self;
         let mut lines = Vec::new();
         let sentence = match finding {
@@ -98,14 +98,14 @@ impl Localizer {
                 tr!(t, "finding-archive", archive = t.label(name), time = t.time(*time))
             }
             Finding::Access { open } => t.get(if *open { "finding-open" } else { "finding-closed" }),
-            Finding::Settings { file, comparison, same_unit } => {
+            Finding::Settings { file, comparison, same_device } => {
                 for pair in comparison.differences() {
                     let [wanted, held] = comparison.sides.each_ref().map(|side| t.setting(side, &pair.id));
                     lines.push(tr!(t, "finding-setting", name = t.label(&pair.name), wanted = wanted, held = held));
                 }
                 let compared = comparison.pairs.len();
                 let text = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = lines.len());
-                if *same_unit { text } else { format!("{text} {}", t.get("finding-other-unit")) }
+                if *same_device { text } else { format!("{text} {}", t.get("finding-other-unit")) }
             }
             Finding::Unchecked(why) => why.tell(t),
         };

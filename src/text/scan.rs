@@ -8,27 +8,27 @@ use crate::modbus::NoReplyCause;
 
 impl Localizer {
     /// Gives a text such as `9600 8N1 RTU`. A network link has no speed.
-    pub fn way(self, route: Route, properties: LinkProperties) -> String {
+    pub fn route_summary(self, route: Route, properties: LinkProperties) -> String {
         let framing = route.framing.id().to_uppercase();
         if properties.serial { format!("{} {framing}", route.wire) } else { framing }
     }
 
-    pub fn advance(self, advance: &ScanProgress, properties: LinkProperties) -> String {
+    pub fn scan_progress(self, progress: &ScanProgress, properties: LinkProperties) -> String {
         let t = self;
-        let way = self.way(advance.route, properties);
-        tr!(t, "scan-looking", unit = advance.route.unit, way = way, left = t.duration(advance.left))
+        let way = self.route_summary(progress.route, properties);
+        tr!(t, "scan-looking", unit = progress.route.unit, way = way, left = t.duration(progress.left))
     }
 
     /// Returns the model, the serial number and the firmware. Each is empty if it is not known.
-    pub fn find(self, find: &FoundDevice) -> [String; 3] {
+    pub fn found_device(self, found: &FoundDevice) -> [String; 3] {
         let t = self;
-        let names = find.models().iter().map(|model| t.label(&model.spec.name)).collect::<Vec<_>>().join(", ");
-        let model = match &find.kind {
+        let names = found.models().iter().map(|model| t.label(&model.spec.name)).collect::<Vec<_>>().join(", ");
+        let model = match &found.kind {
             FoundKind::Sure(..) => names,
             FoundKind::Unsure(candidates) if candidates.is_empty() => t.get("scan-unknown"),
             FoundKind::Unsure(_) => tr!(t, "scan-maybe", candidates = names),
         };
-        let identity = find.identity().cloned().unwrap_or_default();
+        let identity = found.identity().cloned().unwrap_or_default();
         let serial = identity.serial.map(|serial| serial.to_string());
         [model, serial.unwrap_or_default(), identity.firmware.unwrap_or_default()]
     }

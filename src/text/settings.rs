@@ -1,12 +1,12 @@
 //! Describes settings files, comparisons and loading.
 
 use super::{Localize, Localizer, tr};
-use crate::job::settings::{LoadPlan, ResolvedSettings, SavedParam, SkipReason, SkippedSetting, places};
+use crate::job::settings::{LoadPlan, ResolvedSettings, SavedParam, SkipReason, SkippedSetting, saved_params};
 use crate::store::settings::Caption;
 
 impl Localizer {
     /// Gives a text such as `АДИ № 170523, firmware 2.03, 2025-03-14 09:26:53`.
-    pub fn setup(self, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
+    pub fn settings_title(self, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
         let t = self;
         let firmware =
             settings.identity.firmware.as_deref().map(|firmware| tr!(t, "settings-firmware", firmware = firmware));
@@ -31,7 +31,7 @@ impl Localizer {
             group: self.label(&place.group.name).to_owned(),
             text: self.heading(place.param),
         };
-        places(&setup.profile).map(caption).collect()
+        saved_params(&setup.profile).map(caption).collect()
     }
 
     /// Returns a warning if some of the device's settings could not be read.

@@ -62,7 +62,7 @@ impl Worker {
         let closing = Cancel::default();
         let traffic = outbox.clone();
         let stop = closing.clone();
-        line.set_tap(move |entry, counters| _ = traffic.send(WorkerEvent::Traffic(entry, counters)));
+        line.set_traffic_listener(move |entry, counters| _ = traffic.send(WorkerEvent::Traffic(entry, counters)));
         let thread = std::thread::spawn(move || LineLoop::new(inbox, outbox, wake, store, stop).serve(line));
         Self { commands: Arc::new(commands), events, closing, thread: Some(thread) }
     }
@@ -94,10 +94,10 @@ impl Worker {
         urgency: Urgency,
         job: impl FnOnce(&mut Context) -> Result<T, E> + Send + 'static,
     ) -> Task<T, E> {
-        self.remote(device).run(urgency, job)
+        self.device_handle(device).run(urgency, job)
     }
 
-    pub fn remote(&self, device: DeviceId) -> DeviceHandle {
+    pub fn device_handle(&self, device: DeviceId) -> DeviceHandle {
         DeviceHandle { commands: Arc::downgrade(&self.commands), device }
     }
 

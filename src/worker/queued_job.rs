@@ -15,7 +15,7 @@ const PASSWORD_WAIT: Duration = Duration::from_secs(300);
 /// The context of a job that uses a line but no known device.
 pub struct LineContext<'a> {
     pub line: &'a mut Line,
-    pub host: &'a mut dyn JobObserver,
+    pub observer: &'a mut dyn JobObserver,
     pub cancel: Cancel,
 }
 
@@ -49,7 +49,7 @@ impl JobObserver for WorkerObserver<'_> {
         let asked = std::time::Instant::now();
         while !reporter.cancel.is_cancelled() && asked.elapsed() < PASSWORD_WAIT {
             match answer.recv_timeout(Duration::from_millis(50)) {
-                Err(mpsc::RecvTimeoutError::Timeout) => self.interlude(line, YieldPoint::Waiting),
+                Err(mpsc::RecvTimeoutError::Timeout) => self.lend_line(line, YieldPoint::Waiting),
                 answer => return answer.ok()?,
             }
         }
@@ -68,7 +68,7 @@ impl JobObserver for WorkerObserver<'_> {
         }
     }
 
-    fn interlude(&mut self, line: &mut Line, point: YieldPoint) {
+    fn lend_line(&mut self, line: &mut Line, point: YieldPoint) {
         match self.work {
             RunningWork::Poll(cancel) if self.line_loop.is_wanted() => cancel.cancel(),
             RunningWork::Job(Urgency::Now, _) if point == YieldPoint::Waiting => self.line_loop.poll_one(line, true),
@@ -93,7 +93,7 @@ impl LineLoop {
         work: impl FnOnce(LineContext) -> T,
     ) -> T {
         let mut observer = WorkerObserver { line_loop: self, device: None, work: RunningWork::Job(urgency, reporter) };
-        work(LineContext { line, host: &mut observer, cancel: reporter.cancel.clone() })
+        work(LineContext { line, observer: &mut observer, cancel: reporter.cancel.clone() })
     }
 
     pub(super) fn run_on_device<T, E: From<JobError>>(

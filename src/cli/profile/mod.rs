@@ -49,7 +49,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         return Err(refusal(fault));
     }
     list.remarks.iter().for_each(|remark| console.note(t.import_remark(remark)));
-    list.doubts.iter().for_each(|ambiguity| console.note(t.import_warning(ambiguity)));
+    list.ambiguities.iter().for_each(|ambiguity| console.note(t.import_warning(ambiguity)));
     let profile = NewProfile::named(name, list.registers());
     let text = profile.text().map_err(Failure::usage)?;
     if *save {

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
-use super::{source, tell_of_changes};
+use super::{print_foreign_changes, source};
 use crate::cli::write::{print_planned, print_results, review_and_apply};
 use crate::cli::{Console, Failure, LinkArgs, Result};
 use crate::job::settings::{LoadPlan, ResolvedSettings, SkipReason, edits_to_retry, edits_to_undo};
@@ -84,7 +84,7 @@ fn load_unit(console: &Console, unit: UnitId, setup: &ResolvedSettings, args: &A
 fn load(console: &Console, context: &mut Context, setup: &ResolvedSettings, args: &Args) -> Result {
     let t = console.t;
     let plan = LoadPlan::plan(context, setup)?;
-    tell_of_changes(console.t, context)?;
+    print_foreign_changes(console.t, context)?;
     let picked = |param: &Param| {
         args.with.iter().any(|id| param.id == id.as_str()) || args.with_own && param.role != Some(Role::Clock)
     };

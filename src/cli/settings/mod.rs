@@ -11,9 +11,9 @@ use self::source::{of_device, stored};
 use super::write::split_edits;
 use super::{Console, Failure, LinkArgs, Result, json, output};
 use crate::job::parse_edits;
-use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets, places};
+use crate::job::settings::{ComparedSetting, Comparison, ResolvedSettings, Secrets, saved_params};
 
-pub use source::{source, tell_of_changes};
+pub use source::{print_foreign_changes, source};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -66,7 +66,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
     match &args.action {
         SettingsAction::Save { file, note, passwords, link } => link.with_device(console, |context| {
             output::confirm_replacing_at_terminal(console, file)?;
-            tell_of_changes(console.t, context)?;
+            print_foreign_changes(console.t, context)?;
             let mut setup = ResolvedSettings::read(context, if *passwords { Secrets::Take } else { Secrets::Leave })?;
             if setup.settings.values.is_empty() {
                 return Err(Failure::usage(console.t.get("settings-none")));
@@ -131,10 +131,10 @@ fn value(setup: &ResolvedSettings, id: &str) -> Json {
 
 fn show(console: &Console, setup: &ResolvedSettings) -> Result {
     let t = console.t;
-    console.note(format!("{} {}", t.setup(setup), setup.settings.note).trim_end());
+    console.note(format!("{} {}", t.settings_title(setup), setup.settings.note).trim_end());
     let mut values = Vec::new();
     let mut rows = Vec::new();
-    let params = places(&setup.profile).map(|place| place.param);
+    let params = saved_params(&setup.profile).map(|place| place.param);
     for param in params.filter(|param| setup.settings.values.contains_key(&param.id)) {
         values.push(json!({"id": param.id, "name": t.label(&param.name), "value": value(setup, &param.id)}));
         rows.push(vec![param.id.to_string(), t.label(&param.name).to_owned(), t.setting(setup, &param.id)]);
@@ -147,17 +147,17 @@ fn show(console: &Console, setup: &ResolvedSettings) -> Result {
 fn diff(console: &Console, comparison: &Comparison, all: bool) -> Result {
     let t = console.t;
     let [left, right] = &comparison.sides;
-    let listed = |pair: &Pair| json!({"id": pair.id, "name": t.label(&pair.name), "left": value(left, &pair.id), "right": value(right, &pair.id), "own": pair.own});
+    let listed = |pair: &ComparedSetting| json!({"id": pair.id, "name": t.label(&pair.name), "left": value(left, &pair.id), "right": value(right, &pair.id), "own": pair.own});
     let mut result = json!({"left": about(left), "right": about(right), "differences": comparison.differences().map(listed).collect::<Json>()});
     if all {
         result["equal"] = comparison.pairs.iter().filter(|pair| !pair.differs()).map(listed).collect();
     }
-    let row = |pair: &Pair| {
+    let row = |pair: &ComparedSetting| {
         let sign = if pair.differs() { "≠" } else { "=" };
         let name = t.label(&pair.name).to_owned();
         vec![pair.id.to_string(), name, t.setting(left, &pair.id), sign.to_owned(), t.setting(right, &pair.id)]
     };
-    console.note(format!("{}  ↔  {}", t.setup(left), t.setup(right)));
+    console.note(format!("{}  ↔  {}", t.settings_title(left), t.settings_title(right)));
     console.result(result, comparison.pairs.iter().filter(|pair| all || pair.differs()).map(row))?;
     console.note(t.differences(comparison.differences().count()));
     Ok(())

@@ -5,7 +5,7 @@ use std::path::Path;
 use crate::cli::printer::print_note;
 use crate::cli::{Console, Failure, LinkArgs, Result};
 use crate::job::Context;
-use crate::job::history::look_for_changes;
+use crate::job::history::detect_foreign_changes;
 use crate::job::settings::{ResolvedSettings, Secrets};
 use crate::text::{Localize, Localizer, tr};
 
@@ -18,10 +18,10 @@ pub fn source(console: &Console, link: &LinkArgs, name: &Path) -> Result<Resolve
 }
 
 /// Prints the settings that another program has changed since the device was last read.
-pub fn tell_of_changes(t: Localizer, context: &mut Context) -> crate::job::Result<()> {
-    if let Some(change) = look_for_changes(context)? {
+pub fn print_foreign_changes(t: Localizer, context: &mut Context) -> crate::job::Result<()> {
+    if let Some(change) = detect_foreign_changes(context)? {
         // The devices of a site are read on several threads, so the text is printed in one call.
-        let details: String = t.foreign_lines(&change).iter().map(|line| format!("\n  {line}")).collect();
+        let details: String = t.foreign_change_lines(&change).iter().map(|line| format!("\n  {line}")).collect();
         print_note(change.tell(t) + &details);
     }
     Ok(())
@@ -35,12 +35,12 @@ pub(super) fn stored(console: &Console, demo: bool, name: &Path) -> Result<Resol
     };
     let unknown = || Failure::usage(tr!(t, "backup-unknown", number = number));
     let backup = store.backup(number.parse().map_err(|_| unknown())?)?.ok_or_else(unknown)?;
-    Ok(ResolvedSettings::among(backup.settings, console.catalog()).map_err(|fault| fault.at(&store.path()))?)
+    Ok(ResolvedSettings::from_catalog(backup.settings, console.catalog()).map_err(|fault| fault.at(&store.path()))?)
 }
 
 pub(super) fn of_device(console: &Console, link: &LinkArgs) -> Result<ResolvedSettings> {
     link.with_device(console, |context| {
-        tell_of_changes(console.t, context)?;
+        print_foreign_changes(console.t, context)?;
         Ok(ResolvedSettings::read(context, Secrets::Leave)?)
     })
 }

@@ -111,8 +111,8 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
 
     let mut link = args.link.clone();
     link.device.get_or_insert_with(|| plan.model.to_string());
-    let OpenedLine { mut line, mut terminal, query } = link.open(console)?;
-    let mut find = |query: &DeviceQuery| identify(&mut line, &mut terminal, &console.cancel, console.catalog(), query);
+    let OpenedLine { mut line, mut observer, query } = link.open(console)?;
+    let mut find = |query: &DeviceQuery| identify(&mut line, &mut observer, &console.cancel, console.catalog(), query);
     let at = |unit: UnitId, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..query.clone() };
     let mut tested = vec![find(&query)?];
     for unit in &args.also_unit {
@@ -128,7 +128,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
         return Err(VerifyError::SameDevice.into());
     }
 
-    let mut bus = VerificationBus::new(&mut line, &mut terminal, console.cancel.clone(), tested, references);
+    let mut bus = VerificationBus::new(&mut line, &mut observer, console.cancel.clone(), tested, references);
     let examinations = bus.examine(&plan).into_iter().collect::<Result<Vec<_>, _>>()?;
     let mut run = open_run(console, store, &plan, &examinations, args.resume)?;
     bus.check_references(&mut run)?;

@@ -34,10 +34,10 @@ impl Driver for Adi {
         while !session.access_is_open()? {
             let left = until.checked_sub(clock.now()).ok_or(DeviceError::Locked)?;
             let instruction = profile.spec.unlock.clone().ok_or(DeviceError::Locked)?;
-            session.host.progress(Progress::Button { instruction, left });
+            session.observer.progress(Progress::Button { instruction, left });
             session.pause(BUTTON_POLL)?;
         }
-        session.host.progress(Progress::Busy);
+        session.observer.progress(Progress::Busy);
         Ok(())
     }
 

@@ -149,7 +149,7 @@ impl<'a> Fetcher<'a> {
         read: &mut Vec<(Content, RecordDoubt)>,
     ) -> Result<()> {
         while let Some(&first) = addresses.get(read.len()) {
-            session.host.progress(Progress::Steps { done: self.done, total: self.total.max(self.done + 1) });
+            session.observer.progress(Progress::Steps { done: self.done, total: self.total.max(self.done + 1) });
             if let Some(bytes) = self.cache.get(&first) {
                 read.push((Content::Record(bytes.clone()), RecordDoubt::None));
                 self.done += 1;

@@ -24,11 +24,11 @@ pub(super) fn open(session: &mut Session) -> Result<()> {
     if session.access_is_open()? {
         return Ok(());
     }
-    let password = session.host.password(session.line);
+    let password = session.observer.password(session.line);
     session.cancel.check()?;
     let mut entered = enter(session, password.ok_or(DeviceError::NoPassword)?);
     while entered == Err(DeviceError::WrongPassword) {
-        let password = session.host.password_again(session.line);
+        let password = session.observer.password_again(session.line);
         session.cancel.check()?;
         let Some(password) = password else { break };
         // The user may have taken long, and the password must not go to another device.

@@ -85,7 +85,7 @@ impl TerminalDriver for Ast {
         Box::new(Gprs {
             own: Target {
                 unit: route.unit,
-                anyone: false,
+                answers_all: false,
                 framing: route.framing,
                 timeout,
                 retries: Retries::NONE,

@@ -40,7 +40,7 @@ pub(super) fn write_all(context: &mut Context, due: &mut [&mut Applied], source:
     let mut accepted = Vec::new();
     let mut changed = ChangedBits::default();
     for applied in due.iter_mut() {
-        context.session.host.progress(Progress::Steps { done: accepted.len() as u64, total: total as u64 });
+        context.session.observer.progress(Progress::Steps { done: accepted.len() as u64, total: total as u64 });
         match write_one(context, &mut applied.change, source, &mut changed) {
             Ok(write) => accepted.push(write),
             Err(outcome) => {
@@ -62,7 +62,7 @@ pub(super) fn write_all(context: &mut Context, due: &mut [&mut Applied], source:
         Ok(()) => read_back(&mut context.session, &sent, if not_in_effect { Duration::ZERO } else { SETTLE_WAIT }),
         Err(error) => vec![WriteOutcome::Unknown(error.after_write()); sent.len()],
     };
-    context.session.host.progress(Progress::Busy);
+    context.session.observer.progress(Progress::Busy);
     for ((applied, write), outcome) in due.iter_mut().zip(accepted).zip(outcomes) {
         applied.outcome = match outcome {
             WriteOutcome::Written if not_in_effect => WriteOutcome::Unknown(DeviceError::NotInEffect),

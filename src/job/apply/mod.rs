@@ -44,11 +44,11 @@ pub(super) fn apply_from(context: &mut Context, edits: &[Edit], source: ValueSou
     let route = context.session.device.route;
     let is_own_address =
         |change: &Change| change.param.role == Some(Role::Address) && change.old.code() == Some(route.unit.0.into());
-    let leaves_shared_address = route.anyone && matches!(&due[..], [only] if is_own_address(&only.change));
-    context.session.device.route.anyone &= !leaves_shared_address;
+    let leaves_shared_address = route.answers_all && matches!(&due[..], [only] if is_own_address(&only.change));
+    context.session.device.route.answers_all &= !leaves_shared_address;
     let written = context.with_access(access, |context| write_all(context, &mut due, source));
     if leaves_shared_address && context.session.device.route.unit == route.unit {
-        context.session.device.route.anyone = true;
+        context.session.device.route.answers_all = true;
     }
     written?;
 

@@ -73,7 +73,7 @@ impl Call {
 
 /// Says why a caller was dropped.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Refusal {
+pub enum DropReason {
     /// The caller is not one that we wait for. This is its own name, if it gave one.
     Stranger(Option<CallerId>),
     NoGreeting,
@@ -85,7 +85,7 @@ pub enum Refusal {
 
 pub enum InboundEvent {
     Call(Box<Call>),
-    Dropped(SocketAddr, Refusal),
+    Dropped(SocketAddr, DropReason),
     /// This is an exchange with a caller that is being identified.
     Traffic(SocketAddr, Traffic),
 }

@@ -6,7 +6,7 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::mpsc::{SendError, Sender};
 use std::time::Duration;
 
-use super::call::{Call, CallerFilter, InboundEvent, Refusal};
+use super::call::{Call, CallerFilter, DropReason, InboundEvent};
 use super::connection::{ConnectionState, CountedTcp};
 use super::greeting::{GREETING_TIMEOUT, Greeting, GreetingOutcome, read_greeting};
 use crate::device::{Caller, DeviceError, DeviceQuery, answer_call, driver, identify};
@@ -32,7 +32,7 @@ pub(super) struct ConnectionHandler {
     pub wake: Arc<dyn Fn() + Send + Sync>,
 }
 
-impl From<LinkError> for Refusal {
+impl From<LinkError> for DropReason {
     fn from(error: LinkError) -> Self {
         Self::Failed(error.into())
     }
@@ -55,7 +55,7 @@ impl ConnectionHandler {
         }
     }
 
-    fn admit(&self, peer: SocketAddr, mut tcp: Tcp, cancel: &Cancel) -> Result<Call, Refusal> {
+    fn admit(&self, peer: SocketAddr, mut tcp: Tcp, cancel: &Cancel) -> Result<Call, DropReason> {
         let first_wait = if self.must_identify(None) {
             BRIEF_WAIT
         } else if self.awaits_registration() {
@@ -66,14 +66,14 @@ impl ConnectionHandler {
         let greeting = match read_greeting(&mut tcp, first_wait, &self.filter.names, &self.heartbeats(None), cancel)? {
             GreetingOutcome::Complete(greeting) => Some(greeting),
             GreetingOutcome::Silent if self.must_identify(None) || self.awaits_registration() => None,
-            GreetingOutcome::Silent => return Err(Refusal::NoGreeting),
-            GreetingOutcome::Endless => return Err(Refusal::Endless),
+            GreetingOutcome::Silent => return Err(DropReason::NoGreeting),
+            GreetingOutcome::Endless => return Err(DropReason::Endless),
         };
         let state = ConnectionState::new(self.callers.clone());
         let line = self.make_line(peer, tcp, greeting.as_ref(), state.clone());
         let mut call = Call { peer, line, greeting, caller: None };
         let named = match self.check(&mut call, &state, cancel) {
-            Ok(named) if !state.take_slot(named) => Err(Refusal::Crowded),
+            Ok(named) if !state.take_slot(named) => Err(DropReason::Crowded),
             checked => checked,
         };
         // A closed line sends nothing more, not even the command that ends a terminal's call.
@@ -87,12 +87,12 @@ impl ConnectionHandler {
     }
 
     /// Returns whether the user has named this caller.
-    fn check(&self, call: &mut Call, state: &ConnectionState, cancel: &Cancel) -> Result<bool, Refusal> {
+    fn check(&self, call: &mut Call, state: &ConnectionState, cancel: &Cancel) -> Result<bool, DropReason> {
         if self.is_named(call) {
             return Ok(true);
         }
         if call.greeting.is_some() && !self.must_identify(call.greeting.as_ref()) {
-            return Err(Refusal::Stranger(call.id()));
+            return Err(DropReason::Stranger(call.id()));
         }
         let place = call.place();
         let found = identify_caller(&mut call.line, &self.catalog, &self.filter.queries, &place, cancel);
@@ -101,13 +101,13 @@ impl ConnectionHandler {
             return Ok(true);
         }
         if let Err(error @ DeviceError::Link(_)) = found {
-            return Err(Refusal::Failed(error));
+            return Err(DropReason::Failed(error));
         }
         call.caller = Some(found);
         if self.is_named(call) || self.has_named_device(call, cancel) {
             return Ok(true);
         }
-        if self.filter.admits_others { Ok(false) } else { Err(Refusal::Stranger(call.id())) }
+        if self.filter.admits_others { Ok(false) } else { Err(DropReason::Stranger(call.id())) }
     }
 
     fn is_named(&self, call: &Call) -> bool {
@@ -170,7 +170,7 @@ impl ConnectionHandler {
         let place = greeting.map_or_else(|| peer.to_string(), |greeting| greeting.id().to_string());
         line.set_recorder(self.recorder.for_line(place, None));
         let handler = self.clone();
-        line.set_tap(move |entry, _| handler.report(InboundEvent::Traffic(peer, entry)));
+        line.set_traffic_listener(move |entry, _| handler.report(InboundEvent::Traffic(peer, entry)));
         line
     }
 }

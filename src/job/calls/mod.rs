@@ -6,7 +6,7 @@ mod greeting;
 mod handler;
 mod server;
 
-pub use call::{Call, CallerFilter, InboundEvent, Refusal};
+pub use call::{Call, CallerFilter, DropReason, InboundEvent};
 pub use connection::MAX_CALLERS;
 pub use greeting::{GREETING_TIMEOUT, MAX_GREETING_LEN};
 pub use handler::identify_caller;

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use super::call::{Call, CallerFilter, InboundEvent, Refusal};
+use super::call::{Call, CallerFilter, DropReason, InboundEvent};
 use super::handler::ConnectionHandler;
 use crate::link::{Cancel, CaptureRecorder, LineSettings, LinkError, Listener};
 use crate::profile::Catalog;
@@ -85,7 +85,7 @@ impl InboundServer {
         self,
         wait: Duration,
         cancel: &Cancel,
-        mut on_dropped: impl FnMut(SocketAddr, Refusal),
+        mut on_dropped: impl FnMut(SocketAddr, DropReason),
     ) -> Result<Call, LinkError> {
         let started = Instant::now();
         while started.elapsed() < wait {
@@ -116,7 +116,7 @@ fn accept_callers(listener: &Listener, handler: &ConnectionHandler, stop: &Cance
             && let Some(oldest) = unidentified.pop_front()
         {
             oldest.cancel.cancel();
-            handler.report(InboundEvent::Dropped(oldest.peer, Refusal::Crowded));
+            handler.report(InboundEvent::Dropped(oldest.peer, DropReason::Crowded));
         }
         let cancel = Cancel::default();
         let own_cancel = cancel.clone();

@@ -8,7 +8,7 @@ use super::expected::{CallMatch, Candidate, ExpectedDevice, ExpectedDevices, Ser
 use super::site_device::{DeviceConnector, DeviceIndex};
 use super::site_work::{SiteEvent, SiteWork};
 use crate::device::{Device, DeviceError};
-use crate::job::calls::{Call, InboundEvent, InboundOptions, InboundServer, Refusal};
+use crate::job::calls::{Call, DropReason, InboundEvent, InboundOptions, InboundServer};
 use crate::job::mutex::lock;
 use crate::job::{JobError, Result};
 use crate::link::{LinkError, Listener};
@@ -101,7 +101,7 @@ impl<T: Send> CallerRun<'_, T> {
     }
 
     fn serve(&self, mut call: Box<Call>) {
-        call.line.set_tap(|_, _| ());
+        call.line.set_traffic_listener(|_, _| ());
         let store = Store::new(self.site.run.data_dir.clone());
         let mut left = lock(&self.expected).candidates(&call);
         let mut is_ours = left.iter().any(|candidate| candidate.reason <= CallMatch::Follows);
@@ -130,7 +130,7 @@ impl<T: Send> CallerRun<'_, T> {
         }
         if !is_ours {
             call.line.close();
-            (self.site.on_event)(SiteEvent::CallerDropped(call.peer, Refusal::Stranger(call.id())));
+            (self.site.on_event)(SiteEvent::CallerDropped(call.peer, DropReason::Stranger(call.id())));
         }
     }
 

@@ -9,7 +9,7 @@ mod site_work;
 pub use site_device::{DeviceConnector, DeviceIndex, DeviceResult, SiteDevice};
 pub use site_work::{DEFAULT_CALL_WAIT, SiteEvent, SiteRun};
 
-use super::history::{ForeignChange, look_for_changes};
+use super::history::{ForeignChange, detect_foreign_changes};
 use super::{Context, Downloaded, JobError, Result, download};
 use crate::device::{Device, DeviceError};
 use crate::profile::{Id, Label};
@@ -52,7 +52,7 @@ impl DeviceResult<Collected> {
 /// Downloads every archive of one device. One that fails does not stop the next, unless the line has failed or the user
 /// has cancelled.
 pub fn collect(context: &mut Context) -> Result<Collected> {
-    let changed = look_for_changes(context)?;
+    let changed = detect_foreign_changes(context)?;
     let mut archives = Vec::new();
     let mut lost = None;
     for archive in &context.profile().archives {

@@ -4,7 +4,7 @@ use crate::device::{Caller, Device, DeviceError, DeviceQuery, JobObserver, ident
 use crate::job::Result;
 use crate::link::{Cancel, Line, LineSettings};
 use crate::profile::{Catalog, Id, Label};
-use crate::store::Fault;
+use crate::store::StoreFault;
 use crate::store::project::{Address, ProjectDevice, ProjectLine};
 
 /// Gives a device's position in its project.
@@ -30,7 +30,7 @@ pub struct SiteDevice {
 
 #[derive(Clone, Debug)]
 pub struct DeviceResult<T> {
-    pub stop: SiteDevice,
+    pub site_device: SiteDevice,
     pub outcome: Result<T>,
 }
 
@@ -71,7 +71,7 @@ pub struct DeviceConnector {
 }
 
 impl DeviceConnector {
-    pub fn new(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Result<Self, Fault> {
+    pub fn new(line: &ProjectLine, device: &ProjectDevice, catalog: &Catalog) -> Result<Self, StoreFault> {
         let query = device.query(line, catalog)?;
         Ok(Self { query, settings: line.settings_for(device), serial: device.serial, catalog: catalog.clone() })
     }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use super::site_device::{DeviceConnector, DeviceIndex, DeviceResult, SiteDevice};
 use crate::device::{Device, DeviceError, JobObserver, Progress, Session};
-use crate::job::calls::Refusal;
+use crate::job::calls::DropReason;
 use crate::job::mutex::lock;
 use crate::job::{Context, JobError, Result};
 use crate::link::{Cancel, CaptureRecorder, Endpoint, Line, LineSettings, PortInfo};
@@ -40,7 +40,7 @@ pub struct SiteRun<'a> {
 /// It is reported from the thread of the line that it concerns.
 pub enum SiteEvent<'a, T> {
     Listening(SocketAddr),
-    CallerDropped(SocketAddr, Refusal),
+    CallerDropped(SocketAddr, DropReason),
     /// A caller is served although the project does not name it.
     UnnamedCaller(&'a str),
     Started(DeviceIndex),
@@ -108,7 +108,7 @@ impl<'a, T> SiteWork<'a, T> {
 
     fn report(&self, index: DeviceIndex, outcome: Result<T>) -> DeviceResult<T> {
         let (line, device) = self.listed(index);
-        let result = DeviceResult { stop: SiteDevice::of(line, device, self.run.catalog), outcome };
+        let result = DeviceResult { site_device: SiteDevice::of(line, device, self.run.catalog), outcome };
         (self.on_event)(SiteEvent::Finished(index, &result));
         result
     }

@@ -10,7 +10,7 @@ use super::timeline::Timeline;
 use super::units::{Units, factor_between, unit_factor};
 use crate::job::mutex::lock;
 use crate::profile::{Absence, Aggregation, Id, Label, Param, Profile, Reading};
-use crate::store::Entry;
+use crate::store::HistoryEntry;
 
 /// Floating-point arithmetic may leave an error of this size in a sum.
 const NOISE: f64 = 1e-9;
@@ -70,7 +70,7 @@ pub struct Mismatch {
 pub(super) struct ColumnSource<'a> {
     pub timeline: &'a Timeline,
     pub profile: &'a Profile,
-    pub history: &'a [Entry],
+    pub history: &'a [HistoryEntry],
     pub run_times: &'a RunTimeCache,
 }
 

@@ -10,7 +10,7 @@ use super::coverage::{Gap, PeriodCoverage};
 use super::timeline::Timeline;
 use crate::device::DeviceKey;
 use crate::profile::{Archive, Param, Profile};
-use crate::store::{self, Entry, Period, Store};
+use crate::store::{self, HistoryEntry, Period, Store};
 
 pub struct Consumption {
     pub timeline: Timeline,
@@ -20,7 +20,7 @@ pub struct Consumption {
     pub profile: Arc<Profile>,
     pub(super) period: Period,
     pub(super) coverage: PeriodCoverage,
-    history: Vec<Entry>,
+    history: Vec<HistoryEntry>,
     run_times: RunTimeCache,
 }
 
@@ -43,7 +43,7 @@ impl Consumption {
     pub fn new(
         profile: &Arc<Profile>,
         timeline: Timeline,
-        history: Vec<Entry>,
+        history: Vec<HistoryEntry>,
         period: Period,
         now: NaiveDateTime,
     ) -> Option<Self> {

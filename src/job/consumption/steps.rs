@@ -6,7 +6,7 @@ use super::precision::resolution;
 use super::timeline::Timeline;
 use super::writes::{pairs, written_steps};
 use crate::profile::{FieldRules, Id, Param, Profile};
-use crate::store::Entry;
+use crate::store::HistoryEntry;
 
 /// A step is a jump if it is this number of times the largest one before it, for an equal time.
 const JUMP_RATIO: f64 = 10.0;
@@ -102,7 +102,7 @@ struct Fall {
 }
 
 impl TotalSteps {
-    pub fn of(timeline: &Timeline, profile: &Profile, history: &[Entry], field: &Param) -> Self {
+    pub fn of(timeline: &Timeline, profile: &Profile, history: &[HistoryEntry], field: &Param) -> Self {
         let rules = profile.field_rules(&timeline.archive, &field.id);
         let readings = timeline.whole_series(field);
         let context = StepContext::gather(timeline, profile, history, field, &rules, &readings);
@@ -146,7 +146,7 @@ impl StepContext {
     fn gather(
         timeline: &Timeline,
         profile: &Profile,
-        history: &[Entry],
+        history: &[HistoryEntry],
         field: &Param,
         rules: &FieldRules,
         readings: &[Option<f64>],

@@ -56,7 +56,7 @@ impl Totals {
 
     /// Returns a field's figures at the times at which they are counted, which never decrease. `None` marks a break in
     /// the line. A total gives its readings, or with `as_rise` its consumption in each interval.
-    pub fn course(&self, field: &Param, as_rise: bool) -> Vec<Option<(NaiveDateTime, f64)>> {
+    pub fn chart_points(&self, field: &Param, as_rise: bool) -> Vec<Option<(NaiveDateTime, f64)>> {
         let Consumption { timeline, range, .. } = &self.consumption;
         let column = field.tally.map(|_| self.consumption.column(field));
         let stored = timeline.series(field, range.clone());

@@ -2,7 +2,7 @@
 
 use super::timeline::Timeline;
 use crate::profile::{Id, Value};
-use crate::store::{Action, Entry, Outcome};
+use crate::store::{Action, HistoryEntry, Outcome};
 
 /// Holds two good readings in a row, with their indexes.
 pub(super) struct ReadingPair {
@@ -16,7 +16,7 @@ pub(super) struct ReadingPair {
 pub(super) fn written_steps(
     timeline: &Timeline,
     readings: &[Option<f64>],
-    history: &[Entry],
+    history: &[HistoryEntry],
     current: Option<&Id>,
     others: &[Id],
 ) -> Vec<usize> {
@@ -49,7 +49,13 @@ pub(super) fn pairs(readings: &[Option<f64>]) -> impl Iterator<Item = ReadingPai
 }
 
 /// The history is in the computer's time and the records are in the meter's, so the readings are more reliable.
-fn by_readings(timeline: &Timeline, readings: &[Option<f64>], entry: &Entry, old: f64, new: f64) -> Option<usize> {
+fn by_readings(
+    timeline: &Timeline,
+    readings: &[Option<f64>],
+    entry: &HistoryEntry,
+    old: f64,
+    new: f64,
+) -> Option<usize> {
     let holds_write = |pair: &ReadingPair| {
         let step = pair.after - pair.before;
         let moved =
@@ -60,7 +66,7 @@ fn by_readings(timeline: &Timeline, readings: &[Option<f64>], entry: &Entry, old
     pairs(readings).filter(holds_write).min_by_key(distance).map(|pair| pair.later)
 }
 
-fn by_time(timeline: &Timeline, readings: &[Option<f64>], entry: &Entry) -> Option<usize> {
+fn by_time(timeline: &Timeline, readings: &[Option<f64>], entry: &HistoryEntry) -> Option<usize> {
     let taken = |index| {
         let stamp = timeline.stamp(index);
         timeline.archive.covered(stamp).map_or(stamp, |covered| covered.end)

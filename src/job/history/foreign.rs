@@ -5,8 +5,8 @@ use chrono::NaiveDateTime;
 use crate::device::DeviceKey;
 use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, Result};
+use crate::store::backups::{BackupReason, LastSeenSettings};
 use crate::store::settings::Settings;
-use crate::store::snapshots::{BackupReason, LastSeenSettings};
 use crate::store::{Action, EntryId, Outcome, Period, Store};
 
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub struct ForeignChange {
 }
 
 /// Reads the settings, and reports each change once. The earlier settings are kept as a backup.
-pub fn look_for_changes(context: &mut Context) -> Result<Option<ForeignChange>> {
+pub fn detect_foreign_changes(context: &mut Context) -> Result<Option<ForeignChange>> {
     let mut now = ResolvedSettings::take(context, Secrets::Leave)?;
     if now.settings.values.is_empty() {
         return Ok(None);

@@ -5,11 +5,11 @@ mod foreign;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-pub use foreign::{ForeignChange, last_known_settings, look_for_changes};
+pub use foreign::{ForeignChange, detect_foreign_changes, last_known_settings};
 
 use crate::device::{DeviceKey, Identity};
 use crate::profile::{Catalog, Profile};
-use crate::store::{self, Entry, Period, Store};
+use crate::store::{self, HistoryEntry, Period, Store};
 
 /// This device has data in the database. Its profile is resolved as at the last connection.
 #[derive(Clone, Debug)]
@@ -35,7 +35,7 @@ impl KnownDevice {
 
 /// Holds the history's entries, oldest first, with the devices that they are about.
 pub struct AuditLog {
-    pub entries: Vec<Entry>,
+    pub entries: Vec<HistoryEntry>,
     pub devices: BTreeMap<DeviceKey, KnownDevice>,
 }
 

@@ -14,7 +14,7 @@ const SLICES: i32 = 4000;
 
 /// Holds one row of the table.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Gauge {
+pub struct LiveRow {
     pub quantity: Arc<Quantity>,
     pub current: Option<f64>,
     pub adc: Option<f64>,
@@ -50,7 +50,7 @@ impl LiveStats {
     }
 
     /// Marks all values as stale, for when polling has stopped.
-    pub fn go_stale(&mut self) {
+    pub fn mark_stale(&mut self) {
         for window in self.0.iter_mut() {
             window.current = None;
             window.adc = None;
@@ -61,12 +61,12 @@ impl LiveStats {
         self.0.iter_mut().for_each(|window| window.slices.clear());
     }
 
-    pub fn read(&self, min_valid: MinValidPercent) -> Vec<Gauge> {
+    pub fn read(&self, min_valid: MinValidPercent) -> Vec<LiveRow> {
         let gauge = |window: &SlidingWindow| {
             let mut all = Statistics::default();
             window.slices.iter().for_each(|(_, slice)| all.merge(slice));
             let SlidingWindow { current, adc, .. } = *window;
-            Gauge { quantity: window.quantity.clone(), current, adc, sliding: all.summary(min_valid) }
+            LiveRow { quantity: window.quantity.clone(), current, adc, sliding: all.summary(min_valid) }
         };
         self.0.iter().map(gauge).collect()
     }

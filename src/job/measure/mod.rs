@@ -14,7 +14,7 @@ mod traces;
 
 pub use alarms::Alarms;
 pub use averaging::Averaging;
-pub use live_stats::{Gauge, LiveStats};
+pub use live_stats::{LiveRow, LiveStats};
 pub use missed_samples::{MissedSamples, SleepCounter};
 pub use quantities::{Quantities, chosen, measurable, polled, quantities, read_row};
 pub use recorder::{Recorder, RecordingPlan, reset_maxima};

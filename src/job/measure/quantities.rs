@@ -31,7 +31,7 @@ pub fn quantities(params: &[&Param], config: &MonitorConfig) -> Quantities {
     let mut all = Vec::new();
     for param in params {
         let quantity = Quantity::new(param, config.channel(&param.id));
-        let uncorrected = quantity.raw_twin();
+        let uncorrected = quantity.uncorrected();
         all.push(quantity);
         all.extend(uncorrected);
     }

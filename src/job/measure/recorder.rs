@@ -9,7 +9,7 @@ use super::{MinValidPercent, MissedSamples, Quantities, Statistics, read_row};
 use crate::device::{Device, DeviceError, Snapshot};
 use crate::job::{Context, Result, run_command};
 use crate::profile::CommandRole;
-use crate::store::measuring::{Column, Figure, RecordedRow, RecordingId};
+use crate::store::measuring::{Figure, RecordedRow, RecordingId, SeriesColumn};
 use crate::store::{self, Store};
 
 /// At most this number of rows wait in memory while the disk fails. Later ones are lost.
@@ -21,7 +21,7 @@ pub struct RecordingPlan {
     pub every: Duration,
     /// `None` keeps every sample.
     pub period_s: Option<NonZeroU32>,
-    pub least: MinValidPercent,
+    pub min_valid: MinValidPercent,
     /// If set, the device's maxima are reset after each period. The user chooses it anew for each recording.
     pub reset_maxima: bool,
 }
@@ -41,8 +41,8 @@ struct RecordingPeriod {
 }
 
 impl RecordingPlan {
-    pub fn columns(&self) -> Vec<Column> {
-        self.layout().map(|(at, figure)| Column { quantity: self.quantities[at].clone(), figure }).collect()
+    pub fn columns(&self) -> Vec<SeriesColumn> {
+        self.layout().map(|(at, figure)| SeriesColumn { quantity: self.quantities[at].clone(), figure }).collect()
     }
 
     /// Returns the index of each column's quantity, and its figure.
@@ -58,7 +58,7 @@ impl RecordingPlan {
 
     fn row(&self, period: &RecordingPeriod, time: NaiveDateTime) -> RecordedRow {
         let value = |(at, figure): (usize, _)| match figure {
-            Some(Figure::Mean) => period.statistics[at].mean(self.least),
+            Some(Figure::Mean) => period.statistics[at].mean(self.min_valid),
             Some(Figure::Min) => period.statistics[at].min(),
             Some(Figure::Max) => period.statistics[at].max(),
             Some(Figure::Current) | None => period.last.values[at],

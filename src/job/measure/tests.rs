@@ -8,7 +8,7 @@ use chrono::{NaiveDateTime, TimeDelta, Timelike};
 use super::*;
 use crate::device::Snapshot;
 use crate::profile::{Reading, SuspectReason, Value};
-use crate::store::measuring::{Channel, Column, Figure, MonitorConfig, Polynomial, RecordedRow, Sound};
+use crate::store::measuring::{Channel, Figure, MonitorConfig, Polynomial, RecordedRow, SeriesColumn, Sound};
 use crate::tests::{Rig, at, model};
 use crate::text::{Lang, Localize, Localizer};
 
@@ -42,7 +42,7 @@ pub fn reading(level: f64) -> Snapshot {
 pub fn plan(channel: Channel, period_s: u32) -> RecordingPlan {
     let quantities = only(channel);
     let period_s = NonZeroU32::new(period_s);
-    RecordingPlan { quantities, every: SECOND, period_s, least: MinValidPercent::default(), reset_maxima: false }
+    RecordingPlan { quantities, every: SECOND, period_s, min_valid: MinValidPercent::default(), reset_maxima: false }
 }
 
 pub fn gauge() -> Rig {
@@ -164,7 +164,7 @@ fn the_reading_before_a_reset_closes_the_old_period() {
 
 fn traces(values: impl IntoIterator<Item = (i64, Option<f64>)>) -> Traces {
     let mut traces = Traces::default();
-    traces.show(vec![Column { quantity: only(level())[0].clone(), figure: None }], SECOND);
+    traces.show(vec![SeriesColumn { quantity: only(level())[0].clone(), figure: None }], SECOND);
     values.into_iter().for_each(|(n, value)| traces.push(&RecordedRow { time: second(n), values: vec![value] }));
     traces
 }
@@ -175,7 +175,7 @@ fn a_million_points_draw_as_a_few_with_their_spike_and_the_oldest_then_give_way(
     let start = seconds_of(second(0));
     assert_eq!(traces.span(), Some(start..=start + 999_999.0));
     for view in [start..=start + 1e6, start + 600_000.5..=start + 612_345.5, start + 612_340.0..=start + 612_350.0] {
-        let line = traces.lines(0, &traces.strips(&view, 1000)).concat();
+        let line = traces.lines(0, &traces.pixel_buckets(&view, 1000)).concat();
         assert!(line.len() <= 2006 && line.iter().filter(|[_, value]| *value == 9.0).count() == 1);
     }
     let between = start + 612_000.0..=start + 612_999.0;
@@ -193,7 +193,7 @@ fn a_line_breaks_at_a_failed_read_and_at_a_pause() {
     let mut traces =
         traces([(0, Some(1.0)), (1, Some(2.0)), (2, None), (3, Some(3.0)), (60, Some(4.0)), (61, Some(5.0))]);
     let values = |traces: &Traces| -> Vec<Vec<f64>> {
-        let lines = traces.lines(0, &traces.strips(&traces.span().unwrap(), 500));
+        let lines = traces.lines(0, &traces.pixel_buckets(&traces.span().unwrap(), 500));
         lines.iter().map(|line| line.iter().map(|[_, value]| *value).collect()).collect()
     };
     assert_eq!(values(&traces), [vec![1.0, 2.0], vec![3.0], vec![4.0, 5.0]]);

@@ -8,7 +8,7 @@ use chrono::{DateTime, NaiveDateTime};
 
 use super::Statistics;
 use super::series::{BLOCK, SummarizedSeries};
-use crate::store::measuring::{Column, RecordedRow, Recording};
+use crate::store::measuring::{RecordedRow, Recording, SeriesColumn};
 use crate::store::{self, Store};
 
 /// Eight series of a million points fit, in about 100 MB.
@@ -26,7 +26,7 @@ pub fn time_at(seconds: f64) -> NaiveDateTime {
 
 #[derive(Default)]
 pub struct Traces {
-    columns: Vec<Column>,
+    columns: Vec<SeriesColumn>,
     series: Vec<SummarizedSeries>,
     /// The times never decrease.
     times: Vec<f64>,
@@ -55,7 +55,7 @@ impl Traces {
 
     /// Sets the columns and the interval of the coming rows. A column keeps its values unless its correction has
     /// changed.
-    pub fn show(&mut self, columns: Vec<Column>, step: Duration) {
+    pub fn show(&mut self, columns: Vec<SeriesColumn>, step: Duration) {
         self.make_room(columns.len());
         let mut old: Vec<_> =
             std::mem::take(&mut self.columns).into_iter().zip(std::mem::take(&mut self.series)).collect();
@@ -110,7 +110,7 @@ impl Traces {
         self.step
     }
 
-    pub fn columns(&self) -> &[Column] {
+    pub fn columns(&self) -> &[SeriesColumn] {
         &self.columns
     }
 
@@ -156,7 +156,7 @@ impl Traces {
     }
 
     /// Includes one more row on each side, so that lines reach the edges.
-    pub fn strips(&self, span: &RangeInclusive<f64>, pixels: usize) -> PixelBuckets {
+    pub fn pixel_buckets(&self, span: &RangeInclusive<f64>, pixels: usize) -> PixelBuckets {
         let rows = self.within(span);
         let width = (span.end() - span.start()) / pixels.max(1) as f64;
         let mut buckets: Vec<_> = rows.start.checked_sub(1).map(|before| before..rows.start).into_iter().collect();

@@ -2,7 +2,8 @@
 
 use super::READ_WRITE_NUMBERED;
 use crate::modbus::{
-    Frame, Framing, MAX_PDU, PduLength, PduSummary, Table, UnitId, parse_hex, request_fit, unpack_bits, word_at, words,
+    Frame, Framing, MAX_PDU, PduLength, PduSummary, Table, UnitId, parse_hex, request_length, unpack_bits, word_at,
+    words,
 };
 use crate::profile::{Addressing, Param, Profile, Reading, RegisterImage};
 
@@ -52,7 +53,7 @@ pub enum Envelope {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Pasted {
+pub struct DecodedFrame {
     pub envelope: Envelope,
     pub pdu: Vec<u8>,
     /// There are two if the frame can be either a request or a reply.
@@ -67,7 +68,7 @@ pub enum BadFrame {
 }
 
 /// Takes an RTU or Modbus TCP frame in hex, an ASCII frame as its characters or in hex, or a PDU alone.
-pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
+pub fn decode_frame(pasted: &str) -> Result<DecodedFrame, BadFrame> {
     let text = pasted.trim().trim_end_matches("\\r\\n").trim_end_matches("<CR><LF>");
     let bytes = match text.strip_prefix(':') {
         Some(digits) => format!(":{}\r\n", digits.split_whitespace().collect::<String>()).into_bytes(),
@@ -82,7 +83,7 @@ pub fn decode_frame(pasted: &str) -> Result<Pasted, BadFrame> {
     if directions.is_empty() {
         directions.push(FrameDirection::Either);
     }
-    Ok(Pasted {
+    Ok(DecodedFrame {
         envelope,
         explanations: directions.into_iter().map(|side| Explanation::new(side, &pdu)).collect(),
         pdu,
@@ -134,7 +135,7 @@ fn directions(pdu: &[u8]) -> Vec<FrameDirection> {
         Some(0x81..) => pdu.len() == 2 || pdu.len() == 5,
         _ => false,
     };
-    let request = request_fit(pdu) == PduLength::Is(pdu.len());
+    let request = request_length(pdu) == PduLength::Is(pdu.len());
     request.then_some(FrameDirection::Request).into_iter().chain(reply.then_some(FrameDirection::Reply)).collect()
 }
 

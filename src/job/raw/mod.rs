@@ -3,9 +3,9 @@
 mod decode;
 mod request;
 
-pub use decode::{BadFrame, Cells, Envelope, Explanation, FrameDirection, Pasted, decode_frame};
+pub use decode::{BadFrame, Cells, DecodedFrame, Envelope, Explanation, FrameDirection, decode_frame};
 pub use request::{
-    BadPdu, Caution, RawReply, RawRequest, RawTarget, assume, parse_pdu, reach, send_broadcast, send_raw,
+    BadPdu, Caution, RawReply, RawRequest, RawTarget, assume, find_raw_target, parse_pdu, send_broadcast, send_raw,
 };
 
 /// These functions read one run of registers and write another.

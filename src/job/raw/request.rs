@@ -102,7 +102,7 @@ impl RawRequest {
 
     /// Returns whether it would go to every device on the line and may change them.
     pub fn is_broadcast(&self, device: &Device) -> bool {
-        self.caution.is_some() && device.route.unit == UnitId::BROADCAST && !device.route.anyone
+        self.caution.is_some() && device.route.unit == UnitId::BROADCAST && !device.route.answers_all
     }
 
     /// Returns its bytes up to any password, and whether that is all of them.
@@ -176,7 +176,7 @@ pub fn send_broadcast(context: &mut Context, raw: &RawRequest) -> Result<Option<
 }
 
 /// Works as [`identify`], but also returns a device that is not recognised, or that ignores every read.
-pub fn reach(
+pub fn find_raw_target(
     line: &mut Line,
     observer: &mut dyn JobObserver,
     cancel: &Cancel,
@@ -214,8 +214,9 @@ pub fn reach(
 pub fn assume(model: &Arc<Profile>, query: &DeviceQuery, settings: &LineSettings) -> Device {
     let unit = query.unit.unwrap_or(model.spec.line.unit);
     let framing = settings.framing.or(query.likely_framing).unwrap_or(Framing::Rtu);
-    let anyone = model.spec.line.any_unit == Some(unit);
-    let mut device = Device::new(model.clone(), Route { unit, anyone, serial: None, framing, wire: settings.wire });
+    let answers_all = model.spec.line.any_unit == Some(unit);
+    let mut device =
+        Device::new(model.clone(), Route { unit, answers_all, serial: None, framing, wire: settings.wire });
     device.identity.name = query.name.clone().unwrap_or_else(|| format!("{} #{unit}", query.place));
     device
 }

@@ -15,5 +15,5 @@ pub enum BadRegister {
     HoldsScale(String),
     /// It overlaps the register with this name.
     Overlaps(String),
-    Flawed(ValidationError),
+    Invalid(ValidationError),
 }

@@ -160,13 +160,13 @@ pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, Ba
 pub(super) fn check(list: &RegisterList) -> Option<(usize, BadRegister)> {
     let index_of = |id: &Id| list.0.iter().rposition(|register| register.id == *id);
     let (id, flaw) = match list.profile(&"list".into(), &Label::same("list")).err()? {
-        SourceError::Flawed { id, flaw, .. } => (id, flaw),
+        SourceError::Invalid { id, flaw, .. } => (id, flaw),
         // Only a number that RON cannot write gets here, and the scale is the only one.
         _ => ("".into(), ValidationError::BadScale),
     };
     let why = match flaw {
         ValidationError::Overlaps(other) => BadRegister::Overlaps(list.0[index_of(&other).unwrap_or(0)].name.clone()),
-        flaw => BadRegister::Flawed(flaw),
+        flaw => BadRegister::Invalid(flaw),
     };
     Some((index_of(&id).unwrap_or(0), why))
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::list::slug;
 use crate::profile::{Catalog, Id, Label, RegisterList};
-use crate::store::{DataDir, Fault, MAX_FILE_BYTES, Result, replace_file};
+use crate::store::{DataDir, MAX_FILE_BYTES, Result, StoreFault, replace_file};
 
 #[derive(Clone, Debug)]
 pub struct NewProfile {
@@ -33,10 +33,10 @@ impl NewProfile {
     }
 
     /// Returns the text of its file, after checking that the profile loads.
-    pub fn text(&self) -> Result<String, Fault> {
+    pub fn text(&self) -> Result<String, StoreFault> {
         self.list.profile(&self.id, &self.name)?;
         let text = self.list.profile_text(&self.id, &self.name);
-        if text.len() as u64 > MAX_FILE_BYTES { Err(Fault::TooLarge) } else { Ok(text) }
+        if text.len() as u64 > MAX_FILE_BYTES { Err(StoreFault::TooLarge) } else { Ok(text) }
     }
 
     pub fn path(&self, data_dir: &DataDir) -> PathBuf {
@@ -49,7 +49,7 @@ impl NewProfile {
         match (path.exists(), catalog.get(&self.id)) {
             (false, None) => Ok(NameAvailability::Free),
             (true, _) if Catalog::shipped().get(&self.id).is_none() => Ok(NameAvailability::Replaces),
-            _ => Err(Fault::IdTaken(self.id.clone()).at(&path)),
+            _ => Err(StoreFault::IdTaken(self.id.clone()).at(&path)),
         }
     }
 
@@ -57,7 +57,7 @@ impl NewProfile {
         let folder = data_dir.profiles();
         let path = self.path(data_dir);
         let text = self.text().map_err(|fault| fault.at(&path))?;
-        std::fs::create_dir_all(&folder).map_err(|error| Fault::from(error).at(&folder))?;
+        std::fs::create_dir_all(&folder).map_err(|error| StoreFault::from(error).at(&folder))?;
         replace_file(&path, |out| Ok(out.write_all(text.as_bytes())?))?;
         Ok(path)
     }

@@ -69,7 +69,7 @@ pub enum Finding {
     Settings {
         file: String,
         comparison: Box<Comparison>,
-        same_unit: bool,
+        same_device: bool,
     },
     Unchecked(Unchecked),
 }
@@ -77,7 +77,7 @@ pub enum Finding {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Unchecked {
     /// The device does not have this feature, or does not report it.
-    NotTold,
+    NotReported,
     NotAsked,
     NoFile,
     Failed(JobError),

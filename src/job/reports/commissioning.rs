@@ -4,7 +4,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use super::checks::{CheckVerdict, CommissioningCheck, Finding, Topic, Unchecked};
-use super::live_checks::{self, NOT_TOLD};
+use super::live_checks::{self, NOT_REPORTED};
 use crate::device::{Device, DeviceError, Download, Progress, Scope, Snapshot};
 use crate::job::collect::DeviceResult;
 use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
@@ -119,13 +119,13 @@ fn link(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     let profile = context.profile();
     let session = &mut context.session;
     let Some(probe) = profile.readable().find(|param| values.get(&param.id).held().is_some()) else {
-        return Ok(NOT_TOLD);
+        return Ok(NOT_REPORTED);
     };
     let retries = std::mem::replace(&mut session.retries, Retries::NONE);
     let mut lost = 0;
     let mut slowest = Duration::ZERO;
     let probed = (0..PROBES).try_for_each(|done| {
-        session.host.progress(Progress::Steps { done: done.into(), total: PROBES.into() });
+        session.observer.progress(Progress::Steps { done: done.into(), total: PROBES.into() });
         match session.read([probe]) {
             Ok(_) => slowest = slowest.max(session.line.counters().round_trip),
             Err(DeviceError::Link(LinkError::Cancelled)) => return Err(DeviceError::CANCELLED),
@@ -134,7 +134,7 @@ fn link(context: &mut Context, values: &Snapshot) -> Result<Finding> {
         Ok(())
     });
     session.retries = retries;
-    session.host.progress(Progress::Busy);
+    session.observer.progress(Progress::Busy);
     Ok(probed.map(|()| Finding::Link { sent: PROBES, lost, slowest })?)
 }
 
@@ -143,14 +143,16 @@ fn totals(context: &mut Context, before: &Snapshot, started: Duration, watch: Du
     let session = &mut context.session;
     let totals = live_checks::main_totals(&profile, &before.readings);
     if totals.is_empty() {
-        return Ok(NOT_TOLD);
+        return Ok(NOT_REPORTED);
     }
     let clock = session.line.clock().clone();
     while let Some(left) = (started + watch).checked_sub(clock.now()).filter(|left| !left.is_zero()) {
-        session.host.progress(Progress::Steps { done: watch.saturating_sub(left).as_secs(), total: watch.as_secs() });
+        session
+            .observer
+            .progress(Progress::Steps { done: watch.saturating_sub(left).as_secs(), total: watch.as_secs() });
         session.pause(left.min(Duration::from_secs(1)))?;
     }
-    session.host.progress(Progress::Busy);
+    session.observer.progress(Progress::Busy);
     session.confirm_identity()?;
     let after = session.read(totals.iter().copied())?;
     Ok(live_checks::totals(&profile, &before.readings, &after.readings, clock.now() - started))
@@ -162,7 +164,7 @@ fn archives(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     let of_kind = |kind| profile.archives.iter().find(|archive| archive.spec.kind == kind);
     let Some(archive) = [ArchiveKind::Hourly, ArchiveKind::Daily, ArchiveKind::Monthly].into_iter().find_map(of_kind)
     else {
-        return Ok(NOT_TOLD);
+        return Ok(NOT_REPORTED);
     };
     let now = values.time + chrono::TimeDelta::seconds(values.drift.unwrap_or(0));
     let lately = Period { from: archive.spec.kind.shifted(now, -2), to: archive.spec.kind.shifted(now, 1) };
@@ -178,12 +180,12 @@ fn archives(context: &mut Context, values: &Snapshot) -> Result<Finding> {
 
 fn settings(now: &ResolvedSettings, criteria: &Criteria) -> Result<Finding> {
     let of_model = || criteria.references.iter().filter(|(_, file)| file.settings.model == now.settings.model);
-    let Some((file, wanted)) = of_model().find(|(_, file)| file.is_of_same_unit(now)).or_else(|| of_model().next())
+    let Some((file, wanted)) = of_model().find(|(_, file)| file.is_of_same_device(now)).or_else(|| of_model().next())
     else {
         return Ok(Finding::Unchecked(Unchecked::NoFile));
     };
     let mut comparison = Comparison::new(wanted, now)?;
-    let same_unit = wanted.is_of_same_unit(now);
-    comparison.pairs.retain(|pair| pair.readings[0].held().is_some() && (same_unit || !pair.own));
-    Ok(Finding::Settings { file: file.clone(), comparison: Box::new(comparison), same_unit })
+    let same_device = wanted.is_of_same_device(now);
+    comparison.pairs.retain(|pair| pair.readings[0].held().is_some() && (same_device || !pair.own));
+    Ok(Finding::Settings { file: file.clone(), comparison: Box::new(comparison), same_device })
 }

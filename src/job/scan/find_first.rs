@@ -62,7 +62,7 @@ mod tests {
     #[test]
     fn a_lone_device_at_another_speed_is_found_quickly_and_probes_are_not_errors() {
         let mut rig = Rig::simulated("adi", Rig::START);
-        rig.bench.devices()[0].memory().set_baud(19200);
+        rig.bus.devices()[0].memory().set_baud(19200);
         let began = rig.clock.now();
         let query = DeviceQuery::default();
         let summary = find_first(&mut rig.line, &mut (), &Cancel::default(), &Catalog::shipped(), &query, &mut |_| {});

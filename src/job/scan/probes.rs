@@ -77,7 +77,7 @@ impl ProbePlanner<'_> {
         let own = self.line.settings().wire;
         let stop_bits = self.plan.stop_bits.unwrap_or(stop_bits);
         let wire = if self.is_serial() { SerialSettings { baud, parity, stop_bits, ..own } } else { own };
-        Route { unit, anyone: false, serial: None, framing, wire }
+        Route { unit, answers_all: false, serial: None, framing, wire }
     }
 
     /// Returns whether a device of this model can use this framing and speed.
@@ -101,7 +101,7 @@ impl ProbePlanner<'_> {
                     let route = self.route(line.unit, framing, baud, parity, line.stop_bits);
                     let (route, rank) = match line.any_unit {
                         // The more speeds a model has, the less likely each one is, except the first.
-                        Some(unit) => (Route { unit, anyone: true, ..route }, delay + speed * line.bauds.len()),
+                        Some(unit) => (Route { unit, answers_all: true, ..route }, delay + speed * line.bauds.len()),
                         None if speed > 0 || self.is_spare(framing) || !self.plan.wants(line.unit) => continue,
                         None => (route, if shared { SHARED_ADDRESS_RANK } else { 0 }),
                     };

@@ -172,7 +172,7 @@ impl Scanner<'_> {
             reply => reply.map(|_| true)?,
         };
         self.state.speaks_tcp = Some(route.framing == Framing::Tcp);
-        if there && route.anyone {
+        if there && route.answers_all {
             self.state.answered_routes.push(route);
         }
         Ok(there)
@@ -185,7 +185,7 @@ impl Scanner<'_> {
         match heard {
             NoReplyCause::OtherUnit(_) if answers_all => {}
             NoReplyCause::OtherUnit(unit) => self.state.note(ScanWarning::Late(unit)),
-            _ if damaged && route.anyone => self.probe_each_unit(route),
+            _ if damaged && route.answers_all => self.probe_each_unit(route),
             _ if damaged && !answers_all => self.state.note(ScanWarning::Clash(route)),
             _ => self.state.note(ScanWarning::Heard(heard)),
         }
@@ -197,7 +197,8 @@ impl Scanner<'_> {
         self.state.answered_routes.push(crowd);
         let planned: Vec<Route> = self.queue.iter().map(|probe| probe.route).chain(self.state.asked.clone()).collect();
         let units = ALL_UNITS.map(UnitId).filter(|unit| self.plan.wants(*unit));
-        let routes = units.map(|unit| Route { unit, anyone: false, ..crowd }).filter(|route| !planned.contains(route));
+        let routes =
+            units.map(|unit| Route { unit, answers_all: false, ..crowd }).filter(|route| !planned.contains(route));
         self.queue.extend(routes.map(|route| Probe { route, spare: true }));
     }
 
@@ -223,11 +224,15 @@ impl Scanner<'_> {
         let own_stop_bits = self.plan.stop_bits.is_none();
         let answers_all = |model: &Profile| model.spec.line.any_unit == Some(route.unit);
         let models: Vec<Arc<Profile>> =
-            catalog.iter().filter(|model| !route.anyone || answers_all(model)).cloned().collect();
+            catalog.iter().filter(|model| !route.answers_all || answers_all(model)).cloned().collect();
         let mut session = self.session(route)?;
         session.retries = Retries::AtMost(1);
         match session.recognise_present(&models) {
-            Ok(()) if session.device.route.anyone || !route.anyone && answers_all(&session.device.profile) => Ok(None),
+            Ok(())
+                if session.device.route.answers_all || !route.answers_all && answers_all(&session.device.profile) =>
+            {
+                Ok(None)
+            }
             Ok(()) => {
                 if own_stop_bits && session.line.properties().serial {
                     session.device.route.wire.stop_bits = stop_bits(&mut session)?;
@@ -237,7 +242,7 @@ impl Scanner<'_> {
                 Ok(Some(FoundDevice { route, kind: FoundKind::Sure(model, identity) }))
             }
             Err(DeviceError::Link(error)) => Err(error.into()),
-            Err(_) if route.anyone => Ok(None),
+            Err(_) if route.answers_all => Ok(None),
             Err(error) => {
                 let ids =
                     if let DeviceError::Unrecognised { candidates, .. } = error { candidates } else { Vec::new() };

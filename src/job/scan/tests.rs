@@ -123,7 +123,7 @@ impl ScanRun {
         let row = |found: &FoundDevice| {
             let ids: Vec<&str> = found.models().iter().map(|model| &**model.id()).collect();
             let doubt = if matches!(found.kind, FoundKind::Sure(..)) { "" } else { "?" };
-            let way = Localizer(Lang::En).way(found.route, self.rig.line.properties());
+            let way = Localizer(Lang::En).route_summary(found.route, self.rig.line.properties());
             format!("{}{doubt} {} {way}", ids.join(","), found.route.unit)
         };
         found.into_iter().map(row).collect()

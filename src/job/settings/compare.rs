@@ -1,17 +1,17 @@
 //! Compares two sets of settings. Passwords are left out.
 
-use super::{ResolvedSettings, places};
+use super::{ResolvedSettings, saved_params};
 use crate::job::InputError;
 use crate::profile::{Id, Label, Reading};
 
 #[derive(Clone, Debug)]
 pub struct Comparison {
     pub sides: [ResolvedSettings; 2],
-    pub pairs: Vec<Pair>,
+    pub pairs: Vec<ComparedSetting>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Pair {
+pub struct ComparedSetting {
     pub id: Id,
     /// A value that the profile does not know has its id here.
     pub name: Label,
@@ -21,7 +21,7 @@ pub struct Pair {
     pub readings: [Reading; 2],
 }
 
-impl Pair {
+impl ComparedSetting {
     /// A value that only one side has is a difference too.
     pub fn differs(&self) -> bool {
         self.readings[0].held() != self.readings[1].held()
@@ -33,7 +33,7 @@ impl Comparison {
         let left = left.for_model(&right.profile)?;
         let right = right.for_model(&left.profile)?;
         let readings = |id: &Id| [&left, &right].map(|side| side.reading(id));
-        let known = places(&left.profile).filter(|saved| saved.is_compared()).map(|saved| Pair {
+        let known = saved_params(&left.profile).filter(|saved| saved.is_compared()).map(|saved| ComparedSetting {
             id: saved.param.id.clone(),
             name: saved.param.name.clone(),
             group: Some(saved.group.name.clone()),
@@ -43,7 +43,7 @@ impl Comparison {
         let ids: std::collections::BTreeSet<&Id> =
             left.settings.values.keys().chain(right.settings.values.keys()).collect();
         let unknown = ids.into_iter().filter(|id| left.profile.param(id).is_none());
-        let unknown = unknown.map(|id| Pair {
+        let unknown = unknown.map(|id| ComparedSetting {
             id: id.clone(),
             name: Label::same(id),
             group: None,
@@ -55,7 +55,7 @@ impl Comparison {
         Ok(Self { sides: [left, right], pairs })
     }
 
-    pub fn differences(&self) -> impl Iterator<Item = &Pair> {
+    pub fn differences(&self) -> impl Iterator<Item = &ComparedSetting> {
         self.pairs.iter().filter(|pair| pair.differs())
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{ResolvedSettings, Secrets, places};
+use super::{ResolvedSettings, Secrets, saved_params};
 use crate::job::apply::{resolved_for, uncommitted_settings};
 use crate::job::{Applied, Change, Context, Edit, Result};
 use crate::profile::{BadValue, Id, Param, Role};
@@ -54,14 +54,14 @@ impl LoadPlan {
 
     fn between(source: &ResolvedSettings, device: &ResolvedSettings, uncommitted: &BTreeSet<Id>) -> Self {
         let values = &source.settings.values;
-        let copied = places(&device.profile).filter(|saved| saved.param.writable() && !saved.is_own());
+        let copied = saved_params(&device.profile).filter(|saved| saved.param.writable() && !saved.is_own());
         let taken = copied.filter_map(|saved| {
             values.get_key_value(&saved.param.id).filter(|(_, value)| saved.param.check(value).is_ok())
         });
         let after = resolved_for(&device.profile, taken);
 
         let mut load = Self::default();
-        for saved in places(&after) {
+        for saved in saved_params(&after) {
             let param = saved.param;
             let old = device.reading(&param.id);
             let uncommitted = uncommitted.contains(&param.id);
@@ -86,13 +86,13 @@ impl LoadPlan {
             };
             load.skip(param, why);
         }
-        for saved in places(&after).filter(|saved| saved.param.secret && !values.contains_key(&saved.param.id)) {
+        for saved in saved_params(&after).filter(|saved| saved.param.secret && !values.contains_key(&saved.param.id)) {
             let changes = |param: &Param| load.changes.iter().any(|change| change.param.id == param.id);
             if saved.param.writable() && after.members(saved.group).any(changes) {
                 load.skip(saved.param, SkipReason::PasswordStays);
             }
         }
-        for id in values.keys().filter(|id| places(&after).all(|saved| saved.param.id != **id)) {
+        for id in values.keys().filter(|id| saved_params(&after).all(|saved| saved.param.id != **id)) {
             match after.param(id) {
                 Some(param) if param.fitted => load.skip(param, SkipReason::ReadOnly),
                 Some(param) => load.skip(param, SkipReason::NotFitted),

@@ -4,6 +4,6 @@ mod compare;
 mod load;
 mod resolved;
 
-pub use compare::{Comparison, Pair};
+pub use compare::{ComparedSetting, Comparison};
 pub use load::{LoadPlan, SkipReason, SkippedSetting, edits_to_retry, edits_to_undo};
-pub use resolved::{ResolvedSettings, SavedParam, Secrets, places};
+pub use resolved::{ResolvedSettings, SavedParam, Secrets, saved_params};

@@ -12,7 +12,7 @@ use crate::profile::{
     Absence, BadValue, Catalog, Group, GroupKind, Param, Profile, Reading, Readings, Role, SuspectReason,
 };
 use crate::store::settings::Settings;
-use crate::store::{self, Fault};
+use crate::store::{self, StoreFault};
 
 /// Says whether the passwords that a device stores are read too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -36,14 +36,14 @@ pub struct SavedParam<'a> {
 }
 
 /// Returns every setting, writable or not, and whatever else can be written. This firmware may lack some of them.
-pub fn places(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
+pub fn saved_params(profile: &Profile) -> impl Iterator<Item = SavedParam<'_>> {
     let all =
         profile.groups.iter().flat_map(|group| profile.members(group).map(move |param| SavedParam { group, param }));
     all.filter(|saved| saved.group.kind == GroupKind::Settings || saved.param.writable())
 }
 
 fn params_to_save(profile: &Profile, secrets: Secrets) -> impl Iterator<Item = &Param> {
-    places(profile).map(|saved| saved.param).filter(move |param| secrets == Secrets::Take || !param.secret)
+    saved_params(profile).map(|saved| saved.param).filter(move |param| secrets == Secrets::Take || !param.secret)
 }
 
 impl SavedParam<'_> {
@@ -88,11 +88,11 @@ impl ResolvedSettings {
     }
 
     pub fn open(path: &Path, catalog: &Catalog) -> store::Result<Self> {
-        Self::among(Settings::load(path)?, catalog).map_err(|fault| fault.at(path))
+        Self::from_catalog(Settings::load(path)?, catalog).map_err(|fault| fault.at(path))
     }
 
-    pub fn among(settings: Settings, catalog: &Catalog) -> Result<Self, Fault> {
-        let model = catalog.get(&settings.model).ok_or_else(|| Fault::UnknownModel(settings.model.clone()))?;
+    pub fn from_catalog(settings: Settings, catalog: &Catalog) -> Result<Self, StoreFault> {
+        let model = catalog.get(&settings.model).ok_or_else(|| StoreFault::UnknownModel(settings.model.clone()))?;
         Ok(Self::new(model, settings))
     }
 
@@ -143,7 +143,7 @@ impl ResolvedSettings {
     }
 
     /// Returns whether both come from the same device.
-    pub fn is_of_same_unit(&self, other: &Self) -> bool {
+    pub fn is_of_same_device(&self, other: &Self) -> bool {
         let key = |Self { settings, .. }: &Self| settings.identity.key(&settings.model);
         key(self) == key(other)
     }

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use chrono::{NaiveDateTime, NaiveTime};
 
 use super::forms::{TimeBalance, used_forms};
-use super::lines::{self, Line};
-use super::readings::Readings;
-use super::request::{StatementRequest, statable};
+use super::linked_totals::LinkedTotals;
+use super::request::{StatementRequest, statement_fields};
+use super::rows::{self, StatementRow};
 use crate::job::consumption::{Column, Consumption, Month, ReportTime, Warning};
 use crate::job::history::KnownDevice;
 use crate::job::{InputError, Result};
@@ -25,8 +25,8 @@ pub struct Statement {
     /// This is empty if the user chose the columns or the profile has no forms.
     pub forms: Vec<FormSpec>,
     pub balances: Vec<TimeBalance>,
-    pub readings: Readings,
-    pub lines: Vec<Line>,
+    pub readings: LinkedTotals,
+    pub lines: Vec<StatementRow>,
     /// Each row covers an interval of this kind.
     pub line_kind: ArchiveKind,
     pub warnings: Vec<Warning>,
@@ -37,7 +37,7 @@ impl Statement {
     pub fn make(store: &Store, device: &KnownDevice, request: &StatementRequest, now: NaiveDateTime) -> Result<Self> {
         let profile = &device.profile;
         let archive = request.archive(profile)?;
-        let offered = statable(archive);
+        let offered = statement_fields(archive);
         if let Some(id) = request.columns.iter().find(|id| offered.iter().all(|(field, _)| field.id != **id)) {
             return Err(InputError::UnknownParam(id.to_string()).into());
         }
@@ -52,12 +52,14 @@ impl Statement {
         let forms = billing.map(|billing| billing.unrolled_forms()).unwrap_or_default();
         let mut listed: BTreeSet<Id> = request.columns.iter().cloned().collect();
         if listed.is_empty() {
-            listed.extend(statable(layout).into_iter().filter(|(_, usual)| *usual).map(|(field, _)| field.id.clone()));
+            listed.extend(
+                statement_fields(layout).into_iter().filter(|(_, usual)| *usual).map(|(field, _)| field.id.clone()),
+            );
         }
         let abnormal = abnormal_aggregation(layout);
         let on_forms: BTreeSet<&Id> = forms.iter().flat_map(FormSpec::fields).collect();
         let mut columns = Vec::new();
-        for (field, _) in statable(layout) {
+        for (field, _) in statement_fields(layout) {
             if listed.contains(&field.id) || on_forms.contains(&field.id) || field.tally == Some(abnormal) {
                 let mut column = consumption.column(field);
                 column.convert(request.units);
@@ -68,15 +70,15 @@ impl Statement {
         listed.extend(forms.iter().flat_map(FormSpec::fields).cloned());
         columns.retain(|column| listed.contains(&column.field.id) || column.field.tally == Some(abnormal));
 
-        let readings = Readings::load(store, device, &consumption, |id| listed.contains(id), request.units, now)?;
-        let by_day = !request.every_record && lines::is_long(&consumption);
+        let readings = LinkedTotals::load(store, device, &consumption, |id| listed.contains(id), request.units, now)?;
+        let by_day = !request.every_record && rows::is_long(&consumption);
         let day_start = request.month().and(period.from).map_or(NaiveTime::MIN, |from| from.time());
         let mut statement = Self {
             device: device.clone(),
             month: request.month(),
             report_time: ReportTime::of(profile),
             balances: forms.iter().filter_map(|form| TimeBalance::of(form, &consumption, &columns)).collect(),
-            lines: if by_day { lines::by_day(&consumption, day_start) } else { lines::by_record(&consumption) },
+            lines: if by_day { rows::by_day(&consumption, day_start) } else { rows::by_record(&consumption) },
             line_kind: if by_day { ArchiveKind::Daily } else { archive.spec.kind },
             warnings: Vec::new(),
             consumption,

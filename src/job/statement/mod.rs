@@ -1,14 +1,14 @@
 //! Computes a consumption statement's columns, rows and warnings, for one device or for a whole project.
 
 mod forms;
-mod lines;
+mod linked_totals;
 mod make;
 mod project;
-mod readings;
 mod request;
+mod rows;
 
 pub use forms::TimeBalance;
-pub use lines::Line;
 pub use make::Statement;
-pub use project::{Prepared, project_statements};
-pub use request::{StatementPeriod, StatementRequest, statable, statement_archives};
+pub use project::{StatementDownload, project_statements};
+pub use request::{StatementPeriod, StatementRequest, statement_archives, statement_fields};
+pub use rows::StatementRow;

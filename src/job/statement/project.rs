@@ -15,13 +15,13 @@ use crate::store::{self, Store};
 
 /// Holds the result of the download that comes before a device's statement.
 #[derive(Clone, Debug, Default)]
-pub struct Prepared {
+pub struct StatementDownload {
     /// If the device answered, its records are stored under this key.
     key: Option<DeviceKey>,
     failure: Option<JobError>,
 }
 
-impl Prepared {
+impl StatementDownload {
     /// Runs on each device of a site before its statement is made.
     pub fn download(context: &mut Context, request: &StatementRequest) -> Result<Self> {
         let has_archives = statement_archives(&context.profile()).next().is_some();
@@ -63,8 +63,8 @@ impl Prepared {
         let mut devices = Vec::new();
         for line in &project.lines {
             for device in &line.devices {
-                let stop = SiteDevice::of(line, device, catalog);
-                devices.push(DeviceResult { stop, outcome: Ok(Self::default()) });
+                let site_device = SiteDevice::of(line, device, catalog);
+                devices.push(DeviceResult { site_device, outcome: Ok(Self::default()) });
             }
         }
         devices
@@ -75,26 +75,28 @@ impl Prepared {
 pub fn project_statements<'a>(
     store: &'a Store,
     catalog: &'a Catalog,
-    devices: Vec<DeviceResult<Prepared>>,
+    devices: Vec<DeviceResult<StatementDownload>>,
     request: &'a StatementRequest,
     now: NaiveDateTime,
 ) -> store::Result<impl Iterator<Item = DeviceResult<Statement>> + 'a> {
     let known = KnownDevice::all(store, catalog)?;
-    Ok(devices.into_iter().filter_map(move |DeviceResult { stop, outcome }| {
-        let prepared = outcome.unwrap_or_else(Prepared::failed);
+    Ok(devices.into_iter().filter_map(move |DeviceResult { site_device, outcome }| {
+        let prepared = outcome.unwrap_or_else(StatementDownload::failed);
         let stored = match &prepared.key {
             Some(key) => known.iter().find(|device| device.key() == *key),
-            None => known.iter().find(|device| is_same(device, &stop)),
+            None => known.iter().find(|device| is_same(device, &site_device)),
         };
-        let profile = stored.map(|device| &device.profile).or(catalog.get(&stop.model));
+        let profile = stored.map(|device| &device.profile).or(catalog.get(&site_device.model));
         if profile.is_some_and(|profile| statement_archives(profile).next().is_none()) {
             return None;
         }
         let outcome = match stored {
             Some(device) => prepared.statement(store, device, request, now),
-            None => Err(prepared.failure.unwrap_or_else(|| InputError::NothingToState(stop.model_name.clone()).into())),
+            None => Err(prepared
+                .failure
+                .unwrap_or_else(|| InputError::NothingToState(site_device.model_name.clone()).into())),
         };
-        Some(DeviceResult { stop, outcome })
+        Some(DeviceResult { site_device, outcome })
     }))
 }
 

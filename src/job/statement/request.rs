@@ -32,7 +32,7 @@ impl Default for StatementPeriod {
 }
 
 /// Returns the fields that a statement can list, and for each whether it is listed by default.
-pub fn statable(archive: &Archive) -> Vec<(&Param, bool)> {
+pub fn statement_fields(archive: &Archive) -> Vec<(&Param, bool)> {
     let is_periodic = archive.spec.kind != ArchiveKind::Events;
     let fields = archive.fields.iter().filter(|field| is_periodic && field.tally.is_some());
     let marked = fields.clone().any(|field| field.overview);
@@ -41,7 +41,7 @@ pub fn statable(archive: &Archive) -> Vec<(&Param, bool)> {
 
 /// Returns the archives that a statement can be made of.
 pub fn statement_archives(profile: &Profile) -> impl Iterator<Item = &Archive> {
-    profile.archives.iter().filter(|archive| !statable(archive).is_empty())
+    profile.archives.iter().filter(|archive| !statement_fields(archive).is_empty())
 }
 
 impl StatementRequest {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::plan::{Plan, StepKind};
 use super::software::ExpectedValue;
 use crate::device::{self, Device, DeviceError, Session, version};
-use crate::job::settings::places;
+use crate::job::settings::saved_params;
 use crate::modbus::{exception, spaced_hex};
 use crate::profile::{Absence, GroupKind, Label, Param, Profile, Reading, Readings, Role, Show, Type, Value};
 
@@ -93,7 +93,7 @@ fn watched_params(profile: &Profile) -> Vec<&Param> {
         let of_line = matches!(param.role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
         param.readable() && param.tally.is_none() && param.role != Some(Role::Clock) && !of_line
     };
-    places(profile).filter(|saved| saved.is_compared()).map(|saved| saved.param).filter(is_steady).collect()
+    saved_params(profile).filter(|saved| saved.is_compared()).map(|saved| saved.param).filter(is_steady).collect()
 }
 
 /// Returns the parameters through which a device reports its faults.

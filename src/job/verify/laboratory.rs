@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::{Plan, PlanMetadata};
 use crate::store::signatories::Signatories;
-use crate::store::{self, DataDir, Fault, StoreError, load_ron, save_ron};
+use crate::store::{self, DataDir, StoreError, StoreFault, load_ron, save_ron};
 
 const VERSION: u32 = 2;
 
@@ -110,7 +110,7 @@ impl Laboratory {
     pub fn load(data_dir: &DataDir) -> store::Result<Self> {
         let mut laboratory = match load_ron(&path(data_dir), VERSION) {
             Ok(LaboratoryFile { laboratory, .. }) => laboratory,
-            Err(StoreError { fault: Fault::Missing, .. }) => {
+            Err(StoreError { fault: StoreFault::Missing, .. }) => {
                 let Signatories { organisation, operator, .. } = Signatories::load(data_dir).unwrap_or_default();
                 Self { name: organisation, metrologist: operator, ..Self::default() }
             }

@@ -12,7 +12,7 @@ use super::run::Run;
 use super::series::SeriesResult;
 use crate::profile::Label;
 use crate::store::verification::IssuedProtocol;
-use crate::store::{self, Fault, Store};
+use crate::store::{self, Store, StoreFault};
 
 /// Every verdict in it is stored, so no later release can judge it differently.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
@@ -67,7 +67,7 @@ impl VerificationReport {
 
     /// Protocols are never deleted, so one that was listed and is not there means damage.
     pub fn load_listed(store: &Store, number: &str) -> store::Result<Self> {
-        Self::load(store, number)?.ok_or_else(|| Fault::Damaged.at(&store.path()))
+        Self::load(store, number)?.ok_or_else(|| StoreFault::Damaged.at(&store.path()))
     }
 
     /// The newest comes first.

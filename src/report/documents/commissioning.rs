@@ -75,7 +75,7 @@ pub fn commissioning_report(
 }
 
 fn section(t: Localizer, result: &DeviceResult<Commissioning>) -> CheckSection {
-    let mut site_device = result.stop.clone();
+    let mut site_device = result.site_device.clone();
     let listed = site_device.serial;
     site_device.serial = result.outcome.as_ref().map_or(listed, |done| done.device.identity.serial);
     let mut section = CheckSection {
@@ -105,7 +105,7 @@ fn section(t: Localizer, result: &DeviceResult<Commissioning>) -> CheckSection {
             CheckVerdict::NotChecked => "muted",
             CheckVerdict::Failed => "bad",
         };
-        let lines = t.found(&check.finding);
+        let lines = t.finding_lines(&check.finding);
         section.checks.push(CheckRow { topic: check.topic.tell(t), verdict: verdict.tell(t), look, lines });
     }
     section

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::{Document, Fact, Letterhead, device_facts};
 use crate::job::reports::SettingsSheetData;
-use crate::job::settings::places;
+use crate::job::settings::saved_params;
 use crate::profile::{Group, Param, TextTemplate};
 use crate::text::tr;
 
@@ -37,7 +37,7 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
     let profile = &setup.profile;
     let settings = &setup.settings;
     let mut readings = information.clone();
-    for place in places(profile).filter(|place| place.is_compared() && place.param.fitted) {
+    for place in saved_params(profile).filter(|place| place.is_compared() && place.param.fitted) {
         readings.insert(place.param.id.clone(), setup.reading(&place.param.id));
     }
     let row = |param: &Param| {

@@ -31,7 +31,7 @@ pub struct History {
 /// Lists the behaviour in which real devices are known or thought to differ.
 #[derive(Clone, Debug, Default)]
 pub struct ArchiveQuirks {
-    pub several: MultiRecordSupport,
+    pub multi_record: MultiRecordSupport,
     /// Function 65 gives an exception for a record that is not there, and not zeros.
     pub refuses_missing: bool,
     /// The bytes that function 65 sends after each record.

@@ -37,7 +37,7 @@ impl History {
 
     /// Returns whether the device keeps silent to this request.
     pub fn ignores(&self, pdu: &[u8]) -> bool {
-        self.quirks.several == MultiRecordSupport::Ignores
+        self.quirks.multi_record == MultiRecordSupport::Ignores
             && pdu.first() == Some(&READ_ARRAY)
             && word_at(pdu, 3) > Some(1)
     }
@@ -88,7 +88,7 @@ impl History {
             |archive: &Archive| matches!(archive.spec.read, Some(ReadBy::Function65 { array, .. }) if array == wanted);
         let (ring, archive) =
             self.described(memory).find(|(_, archive)| is_wanted(archive)).ok_or(exception::ADDRESS)?;
-        let refused = count > 1 && self.quirks.several == MultiRecordSupport::Refuses;
+        let refused = count > 1 && self.quirks.multi_record == MultiRecordSupport::Refuses;
         if refused || !(1..=MAX_DATA_BYTES).contains(&(count * (ring.size(archive) + self.quirks.spare))) {
             return Err(exception::VALUE);
         }

@@ -19,7 +19,7 @@ pub struct FaultInjector {
     time_out: Duration,
     /// A fault that occurs once, at the next request whose PDU begins with these bytes.
     #[cfg(test)]
-    pub ambush: Option<(Vec<u8>, Fault)>,
+    pub one_shot: Option<(Vec<u8>, Fault)>,
     /// If a test sets it, this collects each request that the devices received, with their reply.
     #[cfg(test)]
     pub served: Option<Vec<(Frame, Vec<u8>)>>,
@@ -33,7 +33,7 @@ impl FaultInjector {
             slow: SlowRegisters::default(),
             time_out,
             #[cfg(test)]
-            ambush: None,
+            one_shot: None,
             #[cfg(test)]
             served: None,
         }
@@ -59,7 +59,7 @@ impl FaultInjector {
         let rates = self.faults.rates.iter().filter(|(_, rate)| self.rng.below(100) < usize::from(**rate));
         let active: Vec<Fault> = rates.map(|(fault, _)| *fault).collect();
         #[cfg(test)]
-        let active = match self.ambush.take_if(|(start, _)| request.pdu.starts_with(start)) {
+        let active = match self.one_shot.take_if(|(start, _)| request.pdu.starts_with(start)) {
             Some((_, fault)) => [vec![fault], active].concat(),
             None => active,
         };

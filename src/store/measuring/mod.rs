@@ -10,7 +10,7 @@ pub(super) use alarms::ALARMS_SCHEMA;
 pub use alarms::{Alarm, AlarmSide, MAX_ALARMS};
 pub use averages::{Average, AverageId, SampleSummary};
 pub use config::{BadChannel, Channel, Figure, MinValidPercent, MonitorConfig, Polynomial, Sound};
-pub use quantity::{Column, Quantity};
+pub use quantity::{Quantity, SeriesColumn};
 pub use recordings::{RecordedRow, Recording, RecordingId};
 
 pub(super) const SCHEMA: &str = "

@@ -23,7 +23,8 @@ pub struct Quantity {
 
 /// Describes one series of a plot or a recording.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq)]
-pub struct Column {
+#[serde(rename = "Column")]
+pub struct SeriesColumn {
     pub quantity: Arc<Quantity>,
     /// This is `None` if every sample is kept.
     pub figure: Option<Figure>,
@@ -35,7 +36,7 @@ impl Quantity {
     }
 
     /// For a corrected quantity, gives the same one without the correction, in the device's unit.
-    pub fn raw_twin(&self) -> Option<Self> {
+    pub fn uncorrected(&self) -> Option<Self> {
         let Channel { id, name, window_s, figures, correction: Some(_), .. } = self.channel.clone() else {
             return None;
         };

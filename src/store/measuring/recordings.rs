@@ -6,11 +6,11 @@ use std::time::Duration;
 use chrono::{DateTime, NaiveDateTime};
 use rusqlite::params;
 
-use super::Column;
+use super::SeriesColumn;
 use crate::device::{Device, DeviceKey};
 use crate::store::database::{ron_at, to_column};
 use crate::store::devices::upsert_device;
-use crate::store::{Fault, Result, Store};
+use crate::store::{Result, Store, StoreFault};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RecordingId(i64);
@@ -19,7 +19,7 @@ pub struct RecordingId(i64);
 #[derive(Clone, Debug, PartialEq)]
 pub struct Recording {
     pub id: RecordingId,
-    pub columns: Vec<Column>,
+    pub columns: Vec<SeriesColumn>,
     /// This is the planned interval between rows.
     pub step: Duration,
     pub rows: u32,
@@ -34,7 +34,7 @@ pub struct RecordedRow {
 }
 
 impl Store {
-    pub fn start_recording(&self, device: &Device, columns: &[Column], step: Duration) -> Result<RecordingId> {
+    pub fn start_recording(&self, device: &Device, columns: &[SeriesColumn], step: Duration) -> Result<RecordingId> {
         let sql = "INSERT INTO recording (device, step_ms, columns) VALUES (?1, ?2, ?3)";
         self.write(|db| {
             db.execute(sql, params![upsert_device(db, device)?, step.as_millis() as i64, to_column(&columns)?])?;
@@ -87,14 +87,14 @@ impl Store {
         let rows = self.query(sql, params![recording.id.0, numbers.start, numbers.end], |row| {
             let bytes: Vec<u8> = row.get(1)?;
             if bytes.len() != size_of::<f64>() * recording.columns.len() {
-                return Err(Fault::Damaged);
+                return Err(StoreFault::Damaged);
             }
             let values = bytes.as_chunks().0.iter().map(|bytes| f64::from_le_bytes(*bytes));
             let values = values.map(|value| value.is_finite().then_some(value)).collect();
             Ok(RecordedRow { time: time_from(row.get(0)?)?, values })
         })?;
         // Missing rows mean that the recording was deleted after it was listed.
-        if rows.len() < numbers.len() { Err(Fault::Missing.at(&self.path())) } else { Ok(rows) }
+        if rows.len() < numbers.len() { Err(StoreFault::Missing.at(&self.path())) } else { Ok(rows) }
     }
 
     pub fn delete_recording(&self, id: RecordingId) -> Result<()> {
@@ -110,6 +110,6 @@ impl Recording {
     }
 }
 
-fn time_from(milliseconds: i64) -> Result<NaiveDateTime, Fault> {
-    Ok(DateTime::from_timestamp_millis(milliseconds).ok_or(Fault::Damaged)?.naive_utc())
+fn time_from(milliseconds: i64) -> Result<NaiveDateTime, StoreFault> {
+    Ok(DateTime::from_timestamp_millis(milliseconds).ok_or(StoreFault::Damaged)?.naive_utc())
 }

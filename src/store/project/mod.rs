@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 pub use self::last_state::LastState;
 pub use self::ports::PortLocation;
 use super::measuring::MonitorConfig;
-use super::{Fault, Result, load_ron, save_ron};
+use super::{Result, StoreFault, load_ron, save_ron};
 use crate::device::DeviceQuery;
 use crate::link::{CallerId, Endpoint, LineSettings, SerialSettings, UsbIdentity};
 use crate::modbus::{Framing, UnitId};
@@ -113,7 +113,7 @@ impl Project {
 
     fn check_size(&self, path: &Path) -> Result<()> {
         let devices: usize = self.lines.iter().map(|line| line.devices.len()).sum();
-        if self.lines.len() > MAX_LINES || devices > MAX_DEVICES { Err(Fault::Crowded.at(path)) } else { Ok(()) }
+        if self.lines.len() > MAX_LINES || devices > MAX_DEVICES { Err(StoreFault::Crowded.at(path)) } else { Ok(()) }
     }
 }
 
@@ -146,15 +146,15 @@ impl ProjectDevice {
     }
 
     /// Returns its model's profile, or for a generic device the one that its list makes.
-    pub fn profile(&self, catalog: &Catalog) -> Result<Arc<Profile>, Fault> {
-        match catalog.get(&self.model).ok_or_else(|| Fault::UnknownModel(self.model.clone()))? {
+    pub fn profile(&self, catalog: &Catalog) -> Result<Arc<Profile>, StoreFault> {
+        match catalog.get(&self.model).ok_or_else(|| StoreFault::UnknownModel(self.model.clone()))? {
             model if model.is_generic() => Ok(Arc::new(self.registers.profile(model.id(), &model.spec.name)?)),
             model => Ok(model.clone()),
         }
     }
 
     /// Returns the query that finds this device, on a line that is set as [`ProjectLine::settings_for`] says.
-    pub fn query(&self, line: &ProjectLine, catalog: &Catalog) -> Result<DeviceQuery, Fault> {
+    pub fn query(&self, line: &ProjectLine, catalog: &Catalog) -> Result<DeviceQuery, StoreFault> {
         let (unit, serial) = match self.address {
             Address::Unit(unit) => (Some(unit), None),
             Address::Serial(serial) => (None, Some(serial)),

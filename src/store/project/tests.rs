@@ -7,14 +7,14 @@ use crate::device::DeviceQuery;
 use crate::link::StopBits;
 use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
-use crate::store::{DataDir, Fault, MAX_FILE_BYTES};
+use crate::store::{DataDir, MAX_FILE_BYTES, StoreFault};
 use crate::tests::folder_with;
 
 fn sample() -> Project {
     Project::load(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/project-1.ron"))).unwrap()
 }
 
-fn refusal(text: &str) -> Fault {
+fn refusal(text: &str) -> StoreFault {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("site.ron");
     std::fs::write(&path, text).unwrap();
@@ -35,7 +35,7 @@ fn the_first_format_opens_and_says_how_to_reach_each_device() {
     let pump = network.devices[0].profile(&catalog).unwrap();
     assert_eq!(pump.param("speed").unwrap().decode(&[499]).number(), Some(49.9));
     let stranger = ProjectDevice::new("mine".into(), Address::Unit(UnitId(1)));
-    assert_eq!(stranger.profile(&catalog).unwrap_err(), Fault::UnknownModel("mine".into()));
+    assert_eq!(stranger.profile(&catalog).unwrap_err(), StoreFault::UnknownModel("mine".into()));
 }
 
 #[test]
@@ -50,14 +50,14 @@ fn a_saved_project_opens_as_it_was() {
 
 #[test]
 fn files_past_the_limits_or_from_a_newer_release_are_refused_untouched() {
-    assert_eq!(refusal("(version: 3, sites: [])"), Fault::Source(SourceError::Newer { found: 3, known: 2 }));
-    assert_eq!(refusal(&" ".repeat(MAX_FILE_BYTES as usize + 1)), Fault::TooLarge);
+    assert_eq!(refusal("(version: 3, sites: [])"), StoreFault::Source(SourceError::Newer { found: 3, known: 2 }));
+    assert_eq!(refusal(&" ".repeat(MAX_FILE_BYTES as usize + 1)), StoreFault::TooLarge);
     let deep = format!("(version: 1,\nlines: {}", "[".repeat(100_000));
-    assert_eq!(refusal(&deep), Fault::Source(SourceError::TooDeep { line: 2 }));
+    assert_eq!(refusal(&deep), StoreFault::Source(SourceError::TooDeep { line: 2 }));
     let crowded = format!("(version: 1, lines: [{}])", "(endpoint: Port(\"COM1\")),".repeat(MAX_LINES + 1));
-    assert_eq!(refusal(&crowded), Fault::Crowded);
+    assert_eq!(refusal(&crowded), StoreFault::Crowded);
     let fault = refusal("(version: 1,\nlines: [\n(endpoint: 4)])");
-    assert!(matches!(fault, Fault::Source(SourceError::Syntax { line: 3, .. })));
+    assert!(matches!(fault, StoreFault::Source(SourceError::Syntax { line: 3, .. })));
 }
 
 #[test]
@@ -67,7 +67,7 @@ fn what_could_not_be_opened_again_does_not_replace_a_file() {
     let mut project = sample();
     project.save(&path).unwrap();
     project.notes = "x".repeat(MAX_FILE_BYTES as usize);
-    assert_eq!(project.save(&path).unwrap_err().fault, Fault::TooLarge);
+    assert_eq!(project.save(&path).unwrap_err().fault, StoreFault::TooLarge);
     assert_eq!(Project::load(&path).unwrap(), sample());
 }
 

@@ -4,7 +4,7 @@ use chrono::TimeDelta;
 
 use super::{FEW_DOZEN, asks_file, no_file_record};
 use crate::device::{Address, Download, FailedPosition, Failure, Scope};
-use crate::job::{self, ArchiveView, Row};
+use crate::job::{self, ArchiveRow, ArchiveView};
 use crate::profile::{Role, Value};
 use crate::sim::AdiSim;
 use crate::sim::archives::History;
@@ -20,7 +20,7 @@ fn numbers(rig: &Rig, archive: &str) -> Vec<i64> {
 }
 
 fn log_events(rig: &Rig, count: usize) {
-    rig.bench.with(0, |adi: &mut AdiSim| (0..count).for_each(|_| adi.files.log_power_on(&adi.memory)));
+    rig.bus.with(0, |adi: &mut AdiSim| (0..count).for_each(|_| adi.files.log_power_on(&adi.memory)));
 }
 
 #[test]
@@ -84,7 +84,7 @@ fn damaged_and_blank_slots_are_counted_and_leave_the_download_complete() {
     });
     let downloaded = rig.download("hourly").0;
     assert_eq!((downloaded.new, downloaded.damaged, downloaded.blank), (7, 1, 1));
-    assert_eq!(rig.stored("hourly").rows[3], Row::Gap { first: at("2025-03-14 04:00"), count: 2 });
+    assert_eq!(rig.stored("hourly").rows[3], ArchiveRow::Gap { first: at("2025-03-14 04:00"), count: 2 });
 }
 
 #[test]

@@ -149,7 +149,7 @@ impl MeterLife {
         }
         self.rig.user.cancels_at = (self.rng.below(4) == 0).then(|| self.rng.below(60) as u64);
         let seed = self.rng.below(1 << 30) as u64;
-        self.rig.bench.saboteur().set(Faults { seed, ..LINE_FAULTS.parse().unwrap() });
+        self.rig.bus.injector().set(Faults { seed, ..LINE_FAULTS.parse().unwrap() });
         self.gives_stray_blanks.store(true, Ordering::Relaxed);
         let before = self.held();
         let outcome = self.rig.run(|context| job::download(context, &id, None));
@@ -166,7 +166,7 @@ impl MeterLife {
     fn download_at_last(&mut self) {
         let id = self.id();
         self.rig.user.cancels_at = None;
-        self.rig.bench.saboteur().set(Faults::default());
+        self.rig.bus.injector().set(Faults::default());
         self.gives_stray_blanks.store(false, Ordering::Relaxed);
         // The late replies of the bad line must have arrived before this download.
         self.rig.clock.sleep(std::time::Duration::from_secs(700));

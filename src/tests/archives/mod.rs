@@ -49,7 +49,7 @@ impl Rig {
     }
 
     pub fn with_history<T>(&self, work: impl FnOnce(&mut Memory, &mut History) -> T) -> T {
-        let mut devices = self.bench.devices();
+        let mut devices = self.bus.devices();
         let (memory, history) = devices[0].archives().unwrap();
         work(memory, history)
     }
@@ -122,7 +122,7 @@ impl Rig {
 
     /// From now on `intercept` sees each request first, and may answer it in the device's place.
     fn intercept(&self, intercept: impl FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send + 'static) {
-        let mut devices = self.bench.devices();
+        let mut devices = self.bus.devices();
         let device = devices.remove(0);
         devices.push(Box::new(InterceptedDevice { device, intercept: Box::new(intercept) }));
     }

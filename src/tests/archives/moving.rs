@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::store::{DataDir, Fault, Period, Store};
+use crate::store::{DataDir, Period, Store, StoreFault};
 use crate::tests::Rig;
 
 fn exported(rig: &Rig) -> PathBuf {
@@ -58,7 +58,7 @@ fn another_meter_of_the_same_name_is_refused_until_one_is_renamed() {
     let mut other = Rig::with_hours("ursv-010m", 50);
     other.with_history(|memory, _| memory.set("volume_forward", 0.0));
     other.download("hourly");
-    assert!(matches!(other.store.import_devices(&file).unwrap_err().fault, Fault::NameTaken(_)));
+    assert!(matches!(other.store.import_devices(&file).unwrap_err().fault, StoreFault::NameTaken(_)));
     let renamed = other.store.rename_device(&other.device().key(), "Inlet 2").unwrap();
     assert_eq!(other.store.import_devices(&file).unwrap()[0].records, 50);
     assert_eq!(other.store.archive_summaries(&renamed).unwrap()[0].records, 50);
@@ -71,8 +71,8 @@ fn a_file_of_another_kind_or_of_a_newer_version_is_refused_and_left_as_it_is() {
     let file = exported(&rig);
     rusqlite::Connection::open(&file).unwrap().pragma_update(None, "user_version", 99).unwrap();
     let newer = std::fs::read(&file).unwrap();
-    assert!(matches!(rig.store.import_devices(&file).unwrap_err().fault, Fault::Source(_)));
+    assert!(matches!(rig.store.import_devices(&file).unwrap_err().fault, StoreFault::Source(_)));
     assert_eq!(std::fs::read(&file).unwrap(), newer);
     std::fs::write(&file, "time;volume").unwrap();
-    assert_eq!(rig.store.import_devices(&file).unwrap_err().fault, Fault::NoDevice);
+    assert_eq!(rig.store.import_devices(&file).unwrap_err().fault, StoreFault::NoDevice);
 }

@@ -14,7 +14,7 @@ fn swap_meter(rig: &Rig, id: &str, hours: i64) {
     let mut other = simulate(&model(id), &rig.clock, rig.clock.wall() - TimeDelta::hours(hours));
     other.memory().drive("volume_forward", Signal::Rise(0.0, 62.9));
     other.memory().drive("p1", Signal::Wave(0.9, 0.02));
-    rig.bench.devices()[0] = other;
+    rig.bus.devices()[0] = other;
 }
 
 #[test]
@@ -59,7 +59,7 @@ fn hours_with_no_flow_do_not_prove_that_it_is_the_same_meter() {
     let mut other = simulate(&model("ursv-010m"), &rig.clock, at(Rig::START) - TimeDelta::hours(100));
     other.memory().drive("volume_forward", Signal::Is(5.0));
     other.memory().drive("volume_reverse", Signal::Is(0.0));
-    rig.bench.devices()[0] = other;
+    rig.bus.devices()[0] = other;
     assert_eq!(rig.try_download("hourly", None), Err(OTHER_METER));
 }
 

@@ -6,7 +6,7 @@ use chrono::TimeDelta;
 
 use super::FEW_DOZEN;
 use crate::device::{Device, DeviceError, DeviceQuery, JobObserver, Progress, Session, YieldPoint};
-use crate::job::{self, Context, Downloaded, JobError, Row};
+use crate::job::{self, ArchiveRow, Context, Downloaded, JobError};
 use crate::link::{Cancel, Line};
 use crate::modbus::{Request, Table};
 use crate::sim::SimBus;
@@ -23,7 +23,7 @@ const READ_EVENT: [u8; 3] = [3, 0x22, 0x00];
 /// With sixteen channels the journals are the shortest: 783 hours, 15 months and 110 events.
 pub(super) fn with_hours(hours: i64) -> Rig {
     let mut rig = Rig::simulated("sipu", &(at(Rig::START) - TimeDelta::hours(hours)).to_string());
-    rig.bench.devices()[0].memory().set("firmware", 0x0130.into());
+    rig.bus.devices()[0].memory().set("firmware", 0x0130.into());
     rig.identify(&DeviceQuery::default()).unwrap();
     rig
 }
@@ -61,16 +61,16 @@ struct CablePuller(SimBus, u64);
 impl JobObserver for CablePuller {
     fn progress(&mut self, progress: Progress) {
         if matches!(progress, Progress::Steps { done, .. } if done == self.1) {
-            self.0.saboteur().set("deaf=100".parse().unwrap());
+            self.0.injector().set("deaf=100".parse().unwrap());
         }
     }
 }
 
 fn break_off(rig: &mut Rig, archive: &str, after: u64) {
-    let mut puller = CablePuller(rig.bench.clone(), after);
+    let mut puller = CablePuller(rig.bus.clone(), after);
     let failed = download_watched(rig, &mut puller, archive, None);
     assert!(matches!(failed, Err(JobError::Device(DeviceError::PointersNotRestored(_)))), "{failed:?}");
-    rig.bench.saboteur().set(Faults::default());
+    rig.bus.injector().set(Faults::default());
 }
 
 #[test]
@@ -106,7 +106,7 @@ fn gaps_are_crossed_and_let_the_journal_reach_further_back() {
     rig.shift_clock(TimeDelta::hours(100));
     rig.pass_hours(300);
     assert_eq!(rig.download("hourly").0.new, 783);
-    assert!(rig.stored("hourly").rows.contains(&Row::Gap { first: at("2025-03-14 10:00"), count: 100 }));
+    assert!(rig.stored("hourly").rows.contains(&ArchiveRow::Gap { first: at("2025-03-14 10:00"), count: 100 }));
     rig.assert_new("hourly", 0);
 }
 
@@ -267,7 +267,7 @@ fn an_hour_that_closes_during_a_download_stays_unread() {
 struct OtherReader(Device);
 
 impl JobObserver for OtherReader {
-    fn interlude(&mut self, line: &mut Line, point: YieldPoint) {
+    fn lend_line(&mut self, line: &mut Line, point: YieldPoint) {
         if point == YieldPoint::Waiting {
             _ = Session::new(line, &mut (), self.0.clone(), Cancel::default()).ask(&Request::read(
                 Table::Holding,
@@ -290,7 +290,7 @@ fn the_line_is_lent_between_records_and_other_work_cannot_shift_them() {
 fn a_bad_line_shifts_no_record_and_leaves_the_pointers_as_they_were() {
     for (faults, seed) in ["lost=10", "twice=10", "flip=10", "late=5,drop=3,deaf=3,busy=5,echo"].into_iter().zip(1..) {
         let mut rig = billed(10_000);
-        rig.bench.saboteur().set(Faults { seed, ..faults.parse().unwrap() });
+        rig.bus.injector().set(Faults { seed, ..faults.parse().unwrap() });
         for (archive, from, count) in [("hourly", "2025-03-12", 59), ("events", "2024-01-01", 110)] {
             assert!((0..3).any(|_| rig.try_download(archive, Some(from)).is_ok()), "{faults}");
             let stored = rig.stored_bytes(archive);
@@ -349,7 +349,7 @@ fn seven_events_stay_unread_after_a_broken_download_and_a_billing_systems_readin
 struct Delay(u32);
 
 impl JobObserver for Delay {
-    fn interlude(&mut self, line: &mut Line, point: YieldPoint) {
+    fn lend_line(&mut self, line: &mut Line, point: YieldPoint) {
         self.0 = self.0.wrapping_sub(u32::from(point == YieldPoint::Waiting));
         if point == YieldPoint::Waiting && self.0 == 0 {
             line.clock().sleep(Duration::from_secs(53 * 3600));

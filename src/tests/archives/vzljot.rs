@@ -4,7 +4,7 @@ use chrono::{Months, TimeDelta};
 
 use super::FEW_DOZEN;
 use crate::device::Failure;
-use crate::job::{self, Row};
+use crate::job::{self, ArchiveRow};
 use crate::profile::{ArchiveKind, Value};
 use crate::sim::archives::{Entry, MultiRecordSupport};
 use crate::sim::faults::Faults;
@@ -137,7 +137,7 @@ fn a_ring_that_went_all_the_way_round_or_was_cleared_is_read_afresh() {
         let first = rig.download(archive).0.new;
         rig.pass_hours(days * 24);
         assert_eq!(rig.download(archive).0.new, holds, "{id}");
-        rig.bench.devices()[0] = simulate(&model(id), &rig.clock, rig.clock.wall());
+        rig.bus.devices()[0] = simulate(&model(id), &rig.clock, rig.clock.wall());
         rig.pass_hours(31 * 24);
         let after = rig.download(archive).0.new;
         assert!([1, 31, 31 * 24].contains(&after), "{id}: {after}");
@@ -175,7 +175,7 @@ fn a_download_over_a_bad_line_ends_as_a_clean_one_does() {
     for (id, archive) in ALL.map(|id| (id, "hourly")).into_iter().chain([("ursv-010m", "events")]) {
         let stored = |faults: Faults| {
             let mut rig = Rig::short_with_hours(id, if id == "tsp-6" { 90 } else { 200 });
-            rig.bench.saboteur().set(faults);
+            rig.bus.injector().set(faults);
             assert!((0..20).any(|_| rig.run(|context| job::download(context, archive, None)).is_ok()), "{id}");
             rig.stored(archive).records
         };
@@ -188,10 +188,10 @@ fn a_download_over_a_bad_line_ends_as_a_clean_one_does() {
 
 #[test]
 fn a_device_that_gives_one_record_at_a_time_loses_nothing() {
-    for several in [MultiRecordSupport::Refuses, MultiRecordSupport::Ignores] {
+    for multi_record in [MultiRecordSupport::Refuses, MultiRecordSupport::Ignores] {
         for days in [0, 21, 70] {
             let mut rig = Rig::connected("ursv-020", &ago(ArchiveKind::Daily, days));
-            rig.with_history(|_, history| history.quirks.several = several);
+            rig.with_history(|_, history| history.quirks.multi_record = multi_record);
             assert_eq!(rig.download("daily").0.new, days.min(64));
             rig.pass_hours(10 * 24);
             assert_eq!(rig.download("daily").0.new, 10);
@@ -218,7 +218,7 @@ fn a_record_that_fails_its_sum_is_counted_and_never_shown() {
     rig.pass_hours(2);
     let later = rig.download("hourly").0;
     assert_eq!([(first.new, first.damaged), (later.new, later.damaged)], [(7, 2), (2, 2)]);
-    assert_eq!(rig.stored("hourly").rows[3], Row::Gap { first: at("2025-03-14 04:00"), count: 1 });
+    assert_eq!(rig.stored("hourly").rows[3], ArchiveRow::Gap { first: at("2025-03-14 04:00"), count: 1 });
 }
 
 #[test]

@@ -80,9 +80,9 @@ fn the_four_states_of_a_010m_record_and_a_clock_correction() {
 
 #[test]
 fn an_open_event_is_read_again_until_it_closes_and_stays_one_record() {
-    for several in [MultiRecordSupport::Gives, MultiRecordSupport::Refuses] {
+    for multi_record in [MultiRecordSupport::Gives, MultiRecordSupport::Refuses] {
         let mut rig = Rig::connected("ursv-020", Rig::START);
-        rig.with_history(|_, history| history.quirks.several = several);
+        rig.with_history(|_, history| history.quirks.multi_record = multi_record);
         // Both channels lose their signal at once.
         log(&rig, "events", vec![event(4, Some("00:00"), None); 2].into_iter().chain(numbered(1..40)));
         rig.download("events");

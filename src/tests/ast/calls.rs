@@ -70,12 +70,12 @@ impl Transport for Incoming {
 
 fn ringing(models: &[&str], mode: CallMode) -> (Rig, Arc<Mutex<FarEnd>>) {
     let clock = Rig::clock();
-    let bench =
+    let bus =
         SimBus::new(models.iter().map(|id| simulate(&model(id), &clock, at("2025-03-10"))).collect(), clock.clone());
-    put_meters_behind(&bench);
-    let far = Arc::new(Mutex::new(FarEnd { call: SimCall::begin(&bench, Some(mode)), loses: 0 }));
+    put_meters_behind(&bus);
+    let far = Arc::new(Mutex::new(FarEnd { call: SimCall::begin(&bus, Some(mode)), loses: 0 }));
     let incoming = Incoming { far: far.clone(), clock, arriving: VecDeque::new(), closed: false };
-    (knowing_the_password(Rig::over(incoming, LineSettings::default(), bench)), far)
+    (knowing_the_password(Rig::over(incoming, LineSettings::default(), bus)), far)
 }
 
 fn answer(rig: &mut Rig) -> Caller {
@@ -94,9 +94,9 @@ fn unit(unit: UnitId) -> DeviceQuery {
 }
 
 fn ending(rig: Rig) -> Option<CallEnding> {
-    let bench = rig.bench.clone();
+    let bus = rig.bus.clone();
     drop(rig);
-    CallEnding::of(&bench)
+    CallEnding::of(&bus)
 }
 
 #[test]
@@ -199,15 +199,15 @@ fn a_meter_does_not_pass_for_the_caller_when_the_terminals_first_reply_is_lost()
 #[test]
 fn the_list_tells_a_meters_unit_and_model() {
     let (mut rig, _) = ringing(&["ast", "adi"], CallMode::Modbus(Framing::Tcp));
-    rig.bench.devices()[1].memory().set_unit(UnitId(17));
-    put_meters_behind(&rig.bench);
+    rig.bus.devices()[1].memory().set_unit(UnitId(17));
+    put_meters_behind(&rig.bus);
     let caller = answer(&mut rig);
     assert_eq!(reach(&mut rig, &caller, DeviceQuery::default()).unwrap(), "ast");
     assert_eq!(reach(&mut rig, &caller, chosen("adi")).unwrap(), "adi");
     assert_eq!(rig.device().route.unit, UnitId(17));
 
     for (kind, opens_as) in [(1, "adi"), (2, "generic"), (3, "generic")] {
-        rig.bench.with(0, |sim: &mut AstSim| sim.memory.set("meter1_type", kind.into()));
+        rig.bus.with(0, |sim: &mut AstSim| sim.memory.set("meter1_type", kind.into()));
         let caller = answer(&mut rig);
         assert_eq!(reach(&mut rig, &caller, unit(UnitId(17))).unwrap(), opens_as);
         assert_eq!(rig.device().identity.name, "ast 190342 #17");
@@ -218,7 +218,7 @@ fn the_list_tells_a_meters_unit_and_model() {
 fn an_adi_may_call_by_itself_in_any_framing_and_at_any_unit() {
     for framing in Framing::ALL {
         let (mut rig, _) = ringing(&["adi"], CallMode::Modbus(framing));
-        rig.bench.devices()[0].memory().set_unit(UnitId(17));
+        rig.bus.devices()[0].memory().set_unit(UnitId(17));
         let Caller { device, meters } = answer(&mut rig);
         assert_eq!((&**device.profile.id(), device.route.unit, device.route.framing), ("adi", UnitId(17), framing));
         assert!(meters.is_empty());

@@ -125,9 +125,9 @@ fn it_is_told_by_the_very_request_that_tells_an_adi() {
 
 /// Returns the function of each request in a second full read, after the first has found what the terminal supports.
 fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
-    let bench = SimBus::of([&model("ast")], Rig::clock());
-    bench.with(0, |sim: &mut AstSim| change(&mut sim.quirks));
-    let mut rig = Rig::over(Loopback::new(bench.clone(), Pace::Instant), LineSettings::default(), bench);
+    let bus = SimBus::of([&model("ast")], Rig::clock());
+    bus.with(0, |sim: &mut AstSim| change(&mut sim.quirks));
+    let mut rig = Rig::over(Loopback::new(bus.clone(), Pace::Instant), LineSettings::default(), bus);
     rig.identify(&chosen("ast")).unwrap();
     for _ in 0..2 {
         rig.traffic();

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use crate::device::DeviceQuery;
-use crate::job::calls::{CallerFilter, InboundEvent, InboundOptions, InboundServer, MAX_UNIDENTIFIED, Refusal};
+use crate::job::calls::{CallerFilter, DropReason, InboundEvent, InboundOptions, InboundServer, MAX_UNIDENTIFIED};
 use crate::link::{Cancel, LineSettings, Listener, TimeSource};
 use crate::profile::Catalog;
 use crate::sim::SimBus;
@@ -65,7 +65,7 @@ fn twenty_terminals_are_served_at_once_while_a_silent_caller_waits() {
 fn a_serial_number_chooses_one_terminal_and_the_other_gets_no_command() {
     let server = server(600_000, None, &DeviceQuery { serial: Some(2), ..DeviceQuery::default() });
     let other = terminal_calls(&server, 1);
-    assert!(matches!(events(&server, 1)[..], [InboundEvent::Dropped(_, Refusal::Stranger(_))]));
+    assert!(matches!(events(&server, 1)[..], [InboundEvent::Dropped(_, DropReason::Stranger(_))]));
     assert_eq!(other.join().unwrap(), None);
 
     terminal_calls(&server, 2);

@@ -30,7 +30,7 @@ fn settings_go_between_27_and_28_and_access_is_dropped_afterwards() {
 fn both_halves_of_a_register_survive_one_batch() {
     for shows_staged in [false, true] {
         let mut rig = terminal();
-        rig.bench.with(0, |sim: &mut AstSim| sim.quirks.shows_staged = shows_staged);
+        rig.bus.with(0, |sim: &mut AstSim| sim.quirks.shows_staged = shows_staged);
         let outcomes = rig.write_outcomes(&[("input1_delay", "7"), ("input2_delay", "9")]);
         assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written]);
     }
@@ -52,7 +52,7 @@ fn a_wrong_or_missing_password_writes_no_setting() {
 #[test]
 fn an_open_case_needs_no_password() {
     let mut rig = Rig::connected("ast", Rig::START);
-    rig.bench.press_buttons();
+    rig.bus.press_buttons();
     assert_eq!(rig.write_outcomes(&[("time_zone", "-5")]), [WriteOutcome::Written]);
 }
 
@@ -60,7 +60,7 @@ fn an_open_case_needs_no_password() {
 fn a_batch_that_breaks_off_gets_no_28_and_none_of_it_is_called_written() {
     for shows_staged in [false, true] {
         let mut rig = terminal();
-        rig.bench.with(0, |sim: &mut AstSim| {
+        rig.bus.with(0, |sim: &mut AstSim| {
             sim.quirks.shows_staged = shows_staged;
             sim.quirks.refuses = Some(837);
         });
@@ -81,8 +81,8 @@ fn a_batch_that_breaks_off_gets_no_28_and_none_of_it_is_called_written() {
 #[test]
 fn a_value_left_over_from_a_broken_batch_is_not_called_right() {
     let mut rig = Rig::connected("ast", Rig::START);
-    rig.bench.press_buttons();
-    rig.bench.with(0, |sim: &mut AstSim| sim.quirks.shows_staged = true);
+    rig.bus.press_buttons();
+    rig.bus.with(0, |sim: &mut AstSim| sim.quirks.shows_staged = true);
     rig.run(|context| {
         let session = &mut context.session;
         session.driver().begin_settings(session).unwrap();

@@ -246,7 +246,7 @@ fn endless_noise_ends_at_the_deadline_in_bounded_memory() {
         let longest = Arc::new(Mutex::new(0));
         let mut line = Line::new(Box::new(Noise(clock.clone(), Rng(1))), no_retries(), clock);
         let seen = longest.clone();
-        line.set_tap(move |entry, _| {
+        line.set_traffic_listener(move |entry, _| {
             let mut seen = seen.lock().unwrap();
             *seen = entry.bytes.map_or(0, |bytes| bytes.len()).max(*seen);
         });
@@ -292,8 +292,8 @@ fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
 fn a_clean_line_is_never_idle() {
     let mut rig = Rig::connected("adi", "2025-03-10");
     // The values are made to differ, since equal replies to two different requests make even a clean line wait.
-    rig.bench.devices()[0].memory().set("v2_weight", 1.0);
-    rig.bench.press_buttons();
+    rig.bus.devices()[0].memory().set("v2_weight", 1.0);
+    rig.bus.press_buttons();
     rig.traffic();
     let started = rig.clock.now();
     for _ in 0..3 {

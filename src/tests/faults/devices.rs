@@ -20,7 +20,7 @@ const SINCE: &str = "2025-03-10";
 
 fn adi() -> Rig {
     let rig = Rig::connected("adi", SINCE);
-    rig.bench.press_buttons();
+    rig.bus.press_buttons();
     rig
 }
 
@@ -68,7 +68,7 @@ fn a_command_whose_reply_is_lost_is_not_sent_again_and_its_outcome_is_unknown() 
             let error = rig.run(|context| job::run_command(context, command, &args)).unwrap_err();
             assert!(english(&error).starts_with("Outcome unknown"), "{error}");
             assert_eq!(count_sent(&rig, "10 0020"), 1);
-            assert_eq!(held(&rig.bench, "clock_allowance"), Some(if args.is_empty() { 30.0 } else { 26.0 }));
+            assert_eq!(held(&rig.bus, "clock_allowance"), Some(if args.is_empty() { 30.0 } else { 26.0 }));
         }
     }
 }
@@ -89,8 +89,8 @@ impl Simulated for RefusingDevice {
 }
 
 fn refuse(rig: &Rig, refusal: impl FnMut(&[u8]) -> Option<u8> + Send + 'static) {
-    let device = rig.bench.devices().remove(0);
-    rig.bench.devices().push(Box::new(RefusingDevice(device, Box::new(refusal))));
+    let device = rig.bus.devices().remove(0);
+    rig.bus.devices().push(Box::new(RefusingDevice(device, Box::new(refusal))));
 }
 
 /// Answers `after` requests, and then gives exception 2 to the next `count`.
@@ -213,7 +213,7 @@ fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
     let other_model = |bus: &SimBus| bus.with(0, |adi: &mut AdiSim| adi.memory.set("device_type", 1.0));
     for (change, serial) in [(swap as fn(&SimBus), Some(170_999)), (other_model, None)] {
         let mut rig = adi();
-        change(&rig.bench);
+        change(&rig.bus);
         let replaced = JobError::Device(DeviceError::Replaced { serial });
         assert_eq!(rig.write(&[("report_hour", "5")]).unwrap_err(), replaced);
         assert_eq!(rig.run(|context| job::run_command(context, "output-on", &[])).unwrap_err(), replaced);
@@ -235,7 +235,7 @@ fn swapped_at(start: &'static str) -> Rig {
             _ => Ok(()),
         }
     });
-    rig.bench.press_buttons();
+    rig.bus.press_buttons();
     rig
 }
 
@@ -244,7 +244,7 @@ fn a_line_that_comes_back_with_another_device_takes_no_write() {
     let mut rig = swapped_at("10 0241");
     let outcome = rig.write(&[("report_hour", "5")]).unwrap().remove(0).outcome;
     assert_eq!(outcome, WriteOutcome::Failed(DeviceError::Replaced { serial: Some(170_999) }.into()));
-    assert_eq!(held(&rig.bench, "report_hour"), Some(0.0));
+    assert_eq!(held(&rig.bus, "report_hour"), Some(0.0));
     assert!(rig.sent().iter().all(|pdu| pdu[0] == 4));
 }
 
@@ -286,14 +286,14 @@ struct DeviceSwapper(SimBus);
 impl JobObserver for DeviceSwapper {
     fn progress(&mut self, progress: Progress) {
         if matches!(progress, Progress::Steps { done: 5, .. }) {
-            self.0.saboteur().set("deaf=100".parse().unwrap());
+            self.0.injector().set("deaf=100".parse().unwrap());
             self.0.devices()[0].memory().set("serial", 777.0);
         }
     }
 
-    fn interlude(&mut self, line: &mut Line, _: YieldPoint) {
+    fn lend_line(&mut self, line: &mut Line, _: YieldPoint) {
         if line.counters().errors > 0 {
-            self.0.saboteur().set(Default::default());
+            self.0.injector().set(Default::default());
         }
     }
 }
@@ -302,7 +302,7 @@ impl JobObserver for DeviceSwapper {
 fn a_device_that_takes_the_place_in_mid_download_adds_no_record() {
     let mut rig = Rig::connected("adi", "2025-03-13");
     let device = rig.device().clone();
-    let mut swapper = DeviceSwapper(rig.bench.clone());
+    let mut swapper = DeviceSwapper(rig.bus.clone());
     let session = Session::new(&mut rig.line, &mut swapper, device, Default::default());
     let failed = job::download(&mut job::Context { session, store: &rig.store }, "hourly", None);
     assert_eq!(failed, Err(DeviceError::Replaced { serial: Some(777) }.into()));

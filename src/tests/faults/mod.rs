@@ -48,12 +48,12 @@ fn identify_as(rig: &mut Rig, id: &str) {
 }
 
 fn set_faults(rig: &Rig, list: &str) {
-    rig.bench.saboteur().set(list.parse().unwrap());
+    rig.bus.injector().set(list.parse().unwrap());
 }
 
 /// Causes the fault at the next request that begins with these bytes.
 fn fail_request(rig: &Rig, pdu: &str, fault: Fault) {
-    rig.bench.saboteur().ambush = Some((parse_hex(pdu).unwrap(), fault));
+    rig.bus.injector().one_shot = Some((parse_hex(pdu).unwrap(), fault));
 }
 
 fn english(what: &impl Localize) -> String {
@@ -83,7 +83,7 @@ impl Master {
             line,
             target: Target {
                 unit: UnitId(1),
-                anyone: false,
+                answers_all: false,
                 framing,
                 timeout: TIME_OUT,
                 retries: Retries::Default,

@@ -11,7 +11,7 @@ use proptest::test_runner::RngSeed;
 use super::{Master, no_retries};
 use crate::device::driver;
 use crate::modbus::{
-    FileGroup, Frame, FrameFilter, Framing, MAX_PDU, PduSummary, Request, Table, UnitId, parse_hex, request_fit,
+    FileGroup, Frame, FrameFilter, Framing, MAX_PDU, PduSummary, Request, Table, UnitId, parse_hex, request_length,
     search, spaced_hex,
 };
 use crate::profile::{
@@ -120,7 +120,7 @@ proptest! {
         if let Some(reply) = exchange(framing, request, &heard, &boundaries) {
             prop_assert!(request.reply.fit(request.function(), &reply).allows(reply.len()));
         }
-        if let Ok(found) = search(framing, &heard, &FrameFilter { unit: None, transaction: None, fit: &request_fit }) {
+        if let Ok(found) = search(framing, &heard, &FrameFilter { unit: None, transaction: None, fit: &request_length }) {
             prop_assert_eq!(framing.decode(&heard[found.at]), Some(found.frame));
         }
         _ = (PduSummary::of_request(&heard), PduSummary::of_reply(&heard));

@@ -23,7 +23,7 @@ fn record(mut rig: Rig, store: &Store) {
         quantities: quantities(&params, &Default::default()),
         every: Duration::ZERO,
         period_s: None,
-        least: MinValidPercent::default(),
+        min_valid: MinValidPercent::default(),
         reset_maxima: false,
     };
     let mut recorder = Recorder::start(store, rig.device(), plan).unwrap();

@@ -44,11 +44,11 @@ struct SoakRound {
 impl SoakRound {
     fn new(model: &Arc<Profile>, framing: Framing, seed: u64) -> Self {
         let clock = Rig::clock();
-        let bench = SimBus::new(vec![simulate(model, &clock, at(SINCE))], clock);
+        let bus = SimBus::new(vec![simulate(model, &clock, at(SINCE))], clock);
         let settings =
             LineSettings { wire: model.factory_settings(), framing: Some(framing), ..LineSettings::default() };
         let pace = if framing == Framing::Tcp { Pace::Instant } else { Pace::Wire };
-        let mut rig = Rig::over(Loopback::new(bench.clone(), pace), settings, bench);
+        let mut rig = Rig::over(Loopback::new(bus.clone(), pace), settings, bus);
         rig.user.password = Some(Password("123456".into()));
 
         let mut faults = Faults::mixed(seed);
@@ -58,7 +58,7 @@ impl SoakRound {
         // An adapter either echoes or does not.
         faults.rates.insert(Fault::Echo, if seed.is_multiple_of(2) { 100 } else { 0 });
         faults.late_ms = Some(model.spec.line.read_ms as u16 * if pace == Pace::Wire { 3 } else { 6 } / 2);
-        rig.bench.saboteur().set(faults);
+        rig.bus.injector().set(faults);
         Self {
             rig,
             framing,
@@ -72,12 +72,12 @@ impl SoakRound {
     /// Runs one job, and checks every reply that it accepted against what the device said to that very request.
     fn run_checked<T>(&mut self, job: impl FnOnce(&mut Rig) -> T) -> (T, Vec<(Frame, Vec<u8>)>) {
         let first = self.served.len();
-        self.rig.bench.saboteur().served = Some(Vec::new());
+        self.rig.bus.injector().served = Some(Vec::new());
         let started = self.rig.clock.now();
         let result = job(&mut self.rig);
         assert!(self.rig.clock.now() - started < LONGEST_JOB, "{} hangs", self.name);
 
-        self.served.extend(self.rig.bench.saboteur().served.take().unwrap());
+        self.served.extend(self.rig.bus.injector().served.take().unwrap());
         let served = &self.served;
         let mut sent = first;
 
@@ -120,7 +120,7 @@ impl SoakRound {
     }
 
     fn held(&self, param: &Param) -> Reading {
-        self.rig.bench.devices()[0].memory().get(&param.id)
+        self.rig.bus.devices()[0].memory().get(&param.id)
     }
 
     fn identify(&mut self, model: &Arc<Profile>) {
@@ -198,7 +198,7 @@ impl SoakRound {
         }
         let counters = self.rig.line.counters();
         // The device has gone on meanwhile, so the first database catches up before it is compared with a fresh one.
-        self.rig.bench.saboteur().set(Faults::default());
+        self.rig.bus.injector().set(Faults::default());
         let left = 3600 - self.rig.clock.wall().and_utc().timestamp() as u64 % 3600;
         self.rig.clock.sleep(Duration::from_secs(left + 60));
         let stored = |rig: &mut Rig| -> Vec<Vec<StoredRecord>> {

@@ -72,10 +72,10 @@ impl WorkerRig {
         let mut rig = Rig::over(Cable::new(&bus, move |step: Step| on_cable.on(step)), LineSettings::default(), bus);
         let query = |unit| DeviceQuery { model: Some(adi.clone()), unit: Some(unit), ..DeviceQuery::default() };
         let found: Vec<_> = (1..=count).map(|unit| rig.identify(&query(UnitId(unit))).unwrap()).collect();
-        rig.bench.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(UnitId(200)));
+        rig.bus.devices().iter_mut().take(silent).for_each(|device| device.memory().set_unit(UnitId(200)));
         let worker = Worker::start(rig.line, rig.store, Arc::new(|| {}));
         let devices = found.into_iter().map(|device| worker.adopt(device)).collect();
-        Self { worker, devices, bus: rig.bench, control, _folder: rig.folder }
+        Self { worker, devices, bus: rig.bus, control, _folder: rig.folder }
     }
 
     /// Virtual time runs freely, so the worker is paused while things are changed.

@@ -8,7 +8,7 @@ use crate::job::WriteOutcome;
 use crate::job::register_list::{NameAvailability, NewProfile, RegisterDraft, put};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Catalog, Label, Order, Profile, RegisterList, SourceError, Type};
-use crate::store::{DataDir, Fault, load_catalog};
+use crate::store::{DataDir, StoreFault, load_catalog};
 use crate::tests::Rig;
 use crate::text::{Lang, Localize, Localizer};
 
@@ -94,12 +94,12 @@ fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
     let (catalog, errors) = load_catalog(&data_dir);
     assert_eq!(&*catalog.get("nasos-2").unwrap().params[0].name.ru, awkward);
     assert!(
-        matches!(errors[..], [ref error] if matches!(error.fault, Fault::Source(SourceError::Syntax { line: 3, .. })))
+        matches!(errors[..], [ref error] if matches!(error.fault, StoreFault::Source(SourceError::Syntax { line: 3, .. })))
     );
     assert!(errors[0].tell(Localizer(Lang::En)).contains("broken.ron: line 3: "));
     assert_eq!(new.availability(&data_dir, &catalog), Ok(NameAvailability::Replaces));
     let taken = NewProfile::named("ADI", new.list).availability(&data_dir, &catalog);
-    assert_eq!(taken.unwrap_err().fault, Fault::IdTaken("adi".into()));
+    assert_eq!(taken.unwrap_err().fault, StoreFault::IdTaken("adi".into()));
 }
 
 #[test]

@@ -50,7 +50,7 @@ fn each_fault_fails_its_own_check() {
         (Topic::Archives, |rig| {
             rig.run(|context| job::run_command(context, "reset-archive", &[])).unwrap();
         }),
-        (Topic::Access, |rig| rig.bench.press_buttons()),
+        (Topic::Access, |rig| rig.bus.press_buttons()),
     ];
     for (topic, cause_fault) in faults {
         let mut rig = Rig::connected("adi", SINCE);
@@ -65,7 +65,7 @@ fn each_fault_fails_its_own_check() {
 #[test]
 fn lost_replies_fail_the_link_although_retries_hide_them_elsewhere() {
     let mut rig = Rig::connected("adi", SINCE);
-    rig.bench.saboteur().set("lost=15,seed=1".parse().unwrap());
+    rig.bus.injector().set("lost=15,seed=1".parse().unwrap());
     assert_eq!(with(&check(&mut rig, &criteria()), Failed), [Topic::Link]);
 }
 
@@ -92,14 +92,22 @@ fn a_sites_report_has_every_model_its_differences_and_the_silent_device() {
     let criteria = Criteria { references: vec![("type.ron".into(), sample())], ..criteria() };
     let visit = |model: &std::sync::Arc<crate::profile::Profile>| {
         let mut rig = Rig::connected(model.id(), SINCE);
-        DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(check(&mut rig, &criteria)) }
+        DeviceResult {
+            site_device: SiteDevice::at("COM4".into(), rig.device()),
+            outcome: Ok(check(&mut rig, &criteria)),
+        }
     };
     let mut results: Vec<_> = Catalog::shipped().iter().map(visit).collect();
-    for DeviceResult { stop, outcome } in &results[1..] {
+    for DeviceResult { site_device, outcome } in &results[1..] {
         let done = outcome.as_ref().unwrap();
-        assert!(with(done, Failed).iter().all(|topic| *topic == Topic::Faults), "{}: {:?}", stop.model, done.checks);
+        assert!(
+            with(done, Failed).iter().all(|topic| *topic == Topic::Faults),
+            "{}: {:?}",
+            site_device.model,
+            done.checks
+        );
     }
-    results.push(DeviceResult { stop: results[0].stop.clone(), outcome: Err(JobError::Crashed) });
+    results.push(DeviceResult { site_device: results[0].site_device.clone(), outcome: Err(JobError::Crashed) });
     let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &results, Default::default()));
     assert_eq!(page.matches("<section").count(), results.len() - 1);
     assert!(page.contains("Something is wrong.") && page.contains("Devices that could not be checked: 1."));
@@ -120,7 +128,7 @@ fn a_senseless_setting_is_warned_of_written_and_reported_with_its_value() {
 
     let done = check(&mut rig, &criteria());
     assert_eq!(with(&done, Failed), [Topic::Limits]);
-    let results = [DeviceResult { stop: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(done) }];
+    let results = [DeviceResult { site_device: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(done) }];
     let notes = EngineerNotes { seals: "No. 4471".into(), remarks: "<i>".into() };
     let page = page(&rig, |head| commissioning_report(head, &results, notes.clone()));
     for text in [expected, "Key settings", "Sensor offset", "No. 4471", "&lt;i&gt;"] {
@@ -137,7 +145,7 @@ fn a_flat_battery_and_no_signal_are_faults() {
     let done = check(&mut rig, &criteria());
     let faults = done.checks.iter().find(|check| check.topic == Topic::Faults).unwrap();
     let expected = ["Battery left: the battery is flat", "Signal on SIM1: no network signal"];
-    assert_eq!(EN.found(&faults.finding)[1..], expected);
+    assert_eq!(EN.finding_lines(&faults.finding)[1..], expected);
 }
 
 #[test]

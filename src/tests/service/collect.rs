@@ -23,7 +23,7 @@ fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
             vec![device("adi", UnitId(9)), device("gone", UnitId(2)), device("adi", UnitId(1))],
         ),
     ];
-    let bus = &rig.bench;
+    let bus = &rig.bus;
     let site_run = SiteRun {
         project: &Project { lines, ..Project::default() },
         path: "site.ron".as_ref(),
@@ -56,7 +56,7 @@ fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_i
     memory(&rig, |memory| memory.change("v1_weight", 1.0));
     let second = round(&rig);
     assert_eq!(hourly(&second), 2);
-    assert_eq!(EN.collected_in_all(&second), "Devices collected in full: 1 of 4. New records: 2.");
+    assert_eq!(EN.collect_summary(&second), "Devices collected in full: 1 of 4. New records: 2.");
     assert!(second[3].tell(EN).contains("Pulse weight V1: 10 l/pulse → 1 l/pulse"));
 
     memory(&rig, |memory| memory.set("serial", 5.0));

@@ -5,13 +5,13 @@ use calamine::{Data, Reader};
 use super::{EN, HOSTILE, SINCE, format_sample, memory, take};
 use crate::device::DeviceQuery;
 use crate::job;
-use crate::job::history::{AuditLog, look_for_changes};
+use crate::job::history::{AuditLog, detect_foreign_changes};
 use crate::job::settings::{LoadPlan, ResolvedSettings};
 use crate::profile::{Catalog, Value};
 use crate::report::Cell;
 use crate::report::history::history_sheet;
+use crate::store::backups::BackupReason;
 use crate::store::signatories::Signatories;
-use crate::store::snapshots::BackupReason;
 use crate::store::{Action, Outcome, Period};
 use crate::tests::Rig;
 use crate::text::HistoryRow;
@@ -21,7 +21,7 @@ fn history_rows(rig: &Rig, period: Period) -> Vec<HistoryRow> {
 }
 
 fn changed(rig: &mut Rig) -> Vec<String> {
-    rig.run(look_for_changes).unwrap().map(|change| EN.foreign_lines(&change)).unwrap_or_default()
+    rig.run(detect_foreign_changes).unwrap().map(|change| EN.foreign_change_lines(&change)).unwrap_or_default()
 }
 
 #[test]
@@ -36,7 +36,7 @@ fn the_first_write_of_a_connection_is_preceded_by_a_backup_that_restores() {
     assert_eq!((backup.cause, &backup.settings.values), (BackupReason::BeforeWrite, &before.settings.values));
 
     rig.identify(&DeviceQuery::default()).unwrap();
-    let backup = ResolvedSettings::among(backup.settings.clone(), &Catalog::shipped()).unwrap();
+    let backup = ResolvedSettings::from_catalog(backup.settings.clone(), &Catalog::shipped()).unwrap();
     rig.run(|context| LoadPlan::plan(context, &backup).and_then(|plan| job::apply(context, &plan.edits(|_| false))))
         .unwrap();
     assert_eq!(take(&mut rig).settings.values, before.settings.values);

@@ -26,7 +26,7 @@ pub fn sample() -> ResolvedSettings {
 }
 
 pub fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
-    work(rig.bench.devices()[0].memory())
+    work(rig.bus.devices()[0].memory())
 }
 
 pub fn take(rig: &mut Rig) -> ResolvedSettings {

@@ -14,7 +14,7 @@ use crate::text::{Lang, Localizer};
 const SERIAL: u64 = 20_210_178;
 
 fn sim<T>(rig: &Rig, work: impl FnOnce(&mut SipuSim) -> T) -> T {
-    rig.bench.with(0, work)
+    rig.bus.with(0, work)
 }
 
 /// Makes a counter with these values, which is not yet identified.
@@ -90,7 +90,7 @@ fn an_early_build_gets_neither_function_6_nor_the_protocol_register() {
 fn unit_0_finds_the_counters_own_address_and_a_new_one_is_followed() {
     let mut rig = counter(&[("address", 78)], Rig::START);
     let found = rig.identify(&DeviceQuery { unit: Some(UnitId(0)), ..DeviceQuery::default() }).unwrap();
-    assert_eq!((found.route.unit, found.route.anyone), (UnitId(78), false));
+    assert_eq!((found.route.unit, found.route.answers_all), (UnitId(78), false));
     let outcomes = rig.write_outcomes(&[("address", "9"), ("baud", "2")]);
     assert!(outcomes.iter().all(|outcome| *outcome == WriteOutcome::Written));
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 4800));
@@ -112,7 +112,7 @@ fn by_serial_number_everything_works_in_frames_of_128_bytes() {
 #[test]
 fn the_simulator_refuses_a_longer_frame_and_takes_function_66() {
     let mut rig = Rig::connected("sipu", Rig::START);
-    let answer = |pdu: &str| rig.bench.devices()[0].answer(&parse_hex(pdu).unwrap());
+    let answer = |pdu: &str| rig.bus.devices()[0].answer(&parse_hex(pdu).unwrap());
     assert_eq!([answer("03 2000 003E"), answer("41 017820210000 2000 003B")], [Err(4), Err(4)]);
     assert_eq!(answer("42 017820210000 0007 0019").ok(), parse_hex("42 017820210000 0007 0019"));
     assert_eq!(rig.read_one("report_day").code(), Some(25));

@@ -39,7 +39,7 @@ fn the_archive_tables_totals_and_its_chart_leave_the_same_break_out() {
     let totals = Totals::of(TestMeter::with("adi", "hourly", &adi_with_replaced_flow_meter()).november().consumption);
     assert_eq!(totals.results["volume_forward"], 1438.0);
     let field = totals.consumption.layout().field_named("volume_forward").unwrap();
-    assert_eq!(totals.course(field, true).into_iter().flatten().map(|(_, rise)| rise).sum::<f64>(), 1438.0);
+    assert_eq!(totals.chart_points(field, true).into_iter().flatten().map(|(_, rise)| rise).sum::<f64>(), 1438.0);
     assert_eq!(totals.warnings.iter().map(|warning| warning.kind()).collect::<Vec<_>>(), ["mismatch", "break"]);
 }
 

@@ -3,11 +3,11 @@
 use calamine::{Data, Reader, Xlsx};
 
 use super::fixture::{TestMeter, adi_with_replaced_flow_meter, dates, month};
-use crate::job::statement::{Prepared, Statement, StatementRequest, project_statements, statement_archives};
+use crate::job::statement::{Statement, StatementDownload, StatementRequest, project_statements, statement_archives};
 use crate::link::Cancel;
 use crate::profile::Catalog;
 use crate::report::documents::Letterhead;
-use crate::report::documents::statement::{Issuer, StatementFormat, statement_page};
+use crate::report::documents::statement::{StatementFormat, StatementSaver, statement_page};
 use crate::report::html::templates_folder;
 use crate::store::consumers::Consumer;
 use crate::store::signatories::Signatories;
@@ -34,7 +34,10 @@ fn troubled() -> TestMeter {
 
 fn save(meter: &TestMeter, statement: &Statement, t: Localizer, format: StatementFormat) -> std::path::PathBuf {
     let cancel = Cancel::default();
-    Issuer::new(letterhead(t), &meter.rig.store.data_dir, format, &cancel).unwrap().save(statement, None).unwrap()
+    StatementSaver::new(letterhead(t), &meter.rig.store.data_dir, format, &cancel)
+        .unwrap()
+        .save(statement, None)
+        .unwrap()
 }
 
 #[test]
@@ -118,11 +121,11 @@ fn a_project_gets_a_file_for_each_meter_and_a_summary_that_shows_the_warnings() 
     let catalog = Catalog::shipped();
     let request = dates("hourly", "2024-11-01", "2024-11-30");
     let store = &meter.rig.store;
-    let devices = Prepared::without_download(&project, &catalog);
+    let devices = StatementDownload::without_download(&project, &catalog);
     let statements = project_statements(store, &catalog, devices, &request, at(Rig::START)).unwrap();
     let cancel = Cancel::default();
-    let issuer = Issuer::new(letterhead(EN), &store.data_dir, StatementFormat::Html, &cancel).unwrap();
-    let (summary, results) = issuer.save_all(statements, None).unwrap();
+    let saver = StatementSaver::new(letterhead(EN), &store.data_dir, StatementFormat::Html, &cancel).unwrap();
+    let (summary, results) = saver.save_all(statements, None).unwrap();
     assert!(results.len() == 2 && results[0].outcome.as_ref().unwrap().file.is_file() && results[1].outcome.is_err());
     let summary = std::fs::read_to_string(summary).unwrap();
     assert!(summary.contains("Without warnings: 0; with warnings: 1; not made: 1."));

@@ -40,10 +40,10 @@ fn a_device_outside_its_limit_is_never_fit_and_one_well_inside_is_never_unfit() 
         stand.set(0, "p1", 0.5 * gain);
         stand.set(0, "status", [0.0, 12.0][rng.below(2)]);
         (0..2).for_each(|device| stand.drive(device, "v1_total", ONE_A_SECOND));
-        stand.rig.bench.devices()[0].memory().ahead = TimeDelta::milliseconds((1000.0 * share * LIMIT) as i64);
+        stand.rig.bus.devices()[0].memory().ahead = TimeDelta::milliseconds((1000.0 * share * LIMIT) as i64);
         stand.rig.clock.sleep(Duration::from_millis(rng.below(1000) as u64));
         let faults = random_faults(&mut rng, seed);
-        stand.rig.bench.saboteur().set(faults);
+        stand.rig.bus.injector().set(faults);
         let typed = [applied(0.5), applied(POUR_SECONDS as f64 / gain), TypedValues::default(), applied(0.0)];
         stand.measure_while(&mut run, step(0), POUR_SECONDS, typed[kind].clone(), |_, _| {});
 

@@ -7,7 +7,7 @@ use crate::job::verify::{
 };
 use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
-use crate::store::Fault;
+use crate::store::StoreFault;
 use crate::text::Localize;
 
 #[test]
@@ -67,7 +67,10 @@ fn the_first_formats_open_and_a_newer_one_is_left_alone() {
     );
     assert_eq!(laboratory.verifiers, ["Метролог"]);
     std::fs::write(&path, "(version: 3)").unwrap();
-    assert_eq!(laboratory.save(data_dir).unwrap_err().fault, Fault::Source(SourceError::Newer { found: 3, known: 2 }));
+    assert_eq!(
+        laboratory.save(data_dir).unwrap_err().fault,
+        StoreFault::Source(SourceError::Newer { found: 3, known: 2 })
+    );
     assert_eq!(std::fs::read_to_string(&path).unwrap(), "(version: 3)");
 }
 

@@ -92,11 +92,11 @@ impl Stand {
     }
 
     pub fn set(&self, device: usize, id: &str, number: f64) {
-        set(&self.rig.bench, device, id, number);
+        set(&self.rig.bus, device, id, number);
     }
 
     pub fn drive(&self, device: usize, id: &str, signal: Signal) {
-        self.rig.bench.devices()[device].memory().drive(id, signal);
+        self.rig.bus.devices()[device].memory().drive(id, signal);
     }
 
     fn verification_bus(&mut self) -> VerificationBus<'_> {
@@ -126,7 +126,7 @@ impl Stand {
         typed: TypedValues,
         mut meanwhile: impl FnMut(&SimBus, f64),
     ) {
-        let bus = self.rig.bench.clone();
+        let bus = self.rig.bus.clone();
         let mut verification = self.verification_bus();
         let mut measurement = verification.prepare(run, at).unwrap();
         let start = verification.now();

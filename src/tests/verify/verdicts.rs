@@ -22,13 +22,13 @@ enum LostReply {
 }
 
 fn lose_next_reply(bus: &SimBus) {
-    bus.saboteur().ambush = Some((Vec::new(), Fault::Lost));
+    bus.injector().one_shot = Some((Vec::new(), Fault::Lost));
 }
 
 fn pour(stand: &mut Stand, check: &str, typed: TypedValues, lost: LostReply) -> PointResult {
     let mut run = stand.begin(&plan("adi", &[check])).unwrap();
     if lost == LostReply::AtStart {
-        lose_next_reply(&stand.rig.bench);
+        lose_next_reply(&stand.rig.bus);
     }
     let mut to_lose = lost == LostReply::AtStop;
     stand.measure_while(&mut run, step(0), POUR_SECONDS, typed, |bus, time| {
@@ -68,7 +68,7 @@ fn a_lost_reply_also_skews_a_reference_that_is_read() {
         // The last round before Stop is over by then, so the first reply at Stop is delayed and the second is not.
         stand.measure_while(&mut run, step(0), POUR_SECONDS, TypedValues::default(), |bus, time| {
             if lost == LostReply::AtStop && (19.0..20.0).contains(&time) {
-                bus.saboteur().set(Faults { rates: [(Fault::Lost, 50)].into(), seed: 1, ..Faults::default() });
+                bus.injector().set(Faults { rates: [(Fault::Lost, 50)].into(), seed: 1, ..Faults::default() });
             }
         });
         assert_eq!(result(&run, 0, step(0)).verdict, verdict);
@@ -87,7 +87,7 @@ fn a_meter_that_hardly_counts_fails_even_in_a_short_pour() {
 fn a_lost_reply_does_not_matter_while_the_total_is_constant() {
     let (mut stand, mut run) = Stand::with_run("adi", &[POUR]);
     stand.set(0, "v1_total", 5.0);
-    lose_next_reply(&stand.rig.bench);
+    lose_next_reply(&stand.rig.bus);
     stand.measure_while(&mut run, step(0), POUR_SECONDS, applied(1.0), |bus, time| {
         set(bus, 0, "v1_total", if time < 10.0 { 5.0 } else { 6.0 });
         if (19.6..20.0).contains(&time) {
@@ -105,7 +105,7 @@ fn a_clock_outside_its_limit_is_never_fit_at_any_phase_of_its_second() {
     for (ahead_ms, verdict) in
         [(2400, Verdict::Failed), (-2400, Verdict::Failed), (1600, Verdict::Passed), (2000, Verdict::Undecided)]
     {
-        stand.rig.bench.devices()[0].memory().ahead = TimeDelta::milliseconds(ahead_ms);
+        stand.rig.bus.devices()[0].memory().ahead = TimeDelta::milliseconds(ahead_ms);
         for phase in 0..10 {
             stand.rig.clock.sleep(Duration::from_millis(100 * phase));
             stand.measure(&mut run, step(0), 0.0);

@@ -13,7 +13,7 @@ pub const ALL: [&str; 5] = ["ursv-010m", "ursv-020", "tsp-6", "ursv-010m-v1", "v
 /// Connects an old УРСВ-010М whose registers carry two bytes or one.
 pub fn v1(wide: bool, since: &str) -> Rig {
     let mut rig = Rig::simulated("ursv-010m-v1", since);
-    rig.bench.with(0, |device: &mut V1Sim| device.wide = wide);
+    rig.bus.with(0, |device: &mut V1Sim| device.wide = wide);
     rig.identify(&chosen("ursv-010m-v1")).unwrap();
     rig
 }

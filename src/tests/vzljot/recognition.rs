@@ -9,7 +9,7 @@ use crate::tests::{Rig, at, model};
 
 fn reporting(id: &str, report: &'static str) -> Rig {
     let rig = Rig::simulated(id, Rig::START);
-    rig.bench.with(0, |device: &mut crate::sim::vzljot::VzljotSim| device.report = report.into());
+    rig.bus.with(0, |device: &mut crate::sim::vzljot::VzljotSim| device.report = report.into());
     rig
 }
 
@@ -83,7 +83,7 @@ fn no_model_passes_for_another_even_when_chosen() {
 #[test]
 fn nothing_is_written_to_a_device_that_took_its_place() {
     let mut rig = Rig::connected("ursv-020", Rig::START);
-    rig.bench.devices()[0] = simulate(&model("tsp-6"), &rig.clock, at(Rig::START));
+    rig.bus.devices()[0] = simulate(&model("tsp-6"), &rig.clock, at(Rig::START));
     let failure = rig.write(&[("inertia", "5")]).unwrap_err();
     assert!(matches!(failure, JobError::Device(DeviceError::Replaced { .. })), "{failure:?}");
     assert!(rig.sent().iter().all(|pdu| !matches!(pdu[0], 6 | 16)));

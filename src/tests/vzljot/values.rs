@@ -16,7 +16,7 @@ fn told(rig: &mut Rig, id: &str) -> String {
 }
 
 fn set(rig: &Rig, id: &str, number: f64) {
-    rig.bench.devices()[0].memory().set(id, number);
+    rig.bus.devices()[0].memory().set(id, number);
 }
 
 fn outcome(rig: &mut Rig, id: &str, typed: &str) -> WriteOutcome {
@@ -75,7 +75,7 @@ fn a_flag_of_the_020_is_a_fault_although_it_has_no_name() {
 fn the_clock_is_set_and_the_tsp_6s_rtc_follows() {
     for id in ["ursv-020", "tsp-6"] {
         let mut rig = Rig::connected(id, Rig::START);
-        rig.bench.devices()[0].memory().ahead = chrono::TimeDelta::hours(3);
+        rig.bus.devices()[0].memory().ahead = chrono::TimeDelta::hours(3);
         let rtc_hour = |rig: &mut Rig| rig.read_all().get("rtc_hour").code();
         assert_eq!(rtc_hour(&mut rig), (id == "tsp-6").then_some(12));
         assert!(rig.run(job::set_clock).unwrap().abs() <= 3);
@@ -130,7 +130,7 @@ fn both_widths_read_the_same_even_with_a_stopped_clock() {
         let mut rig = v1(wide, "2025-03-14");
         assert_eq!(settings(&mut rig), ["4", "0.01", "9"]);
         assert!(rig.read_all().drift.unwrap().abs() <= 1);
-        rig.bench.devices()[0].memory().ahead = crate::tests::at("1970-01-01 00:00:05") - rig.clock.wall();
+        rig.bus.devices()[0].memory().ahead = crate::tests::at("1970-01-01 00:00:05") - rig.clock.wall();
         rig.identify(&chosen("ursv-010m-v1")).unwrap();
         assert_eq!(settings(&mut rig), ["4", "0.01", "9"]);
     }
@@ -157,7 +157,7 @@ fn a_write_that_goes_wrong_is_undone() {
         [|device| _ = device.stuck.insert(0x8037), |device| device.spills_to = Some(0x8038)];
     for (wide, fault) in [false, true].into_iter().flat_map(|wide| faults.map(|fault| (wide, fault))) {
         let mut rig = v1(wide, Rig::START);
-        rig.bench.with(0, fault);
+        rig.bus.with(0, fault);
         assert_eq!(outcome(&mut rig, "wall", "4.7"), WriteOutcome::Failed(DeviceError::RolledBack.into()));
         assert_eq!(["wall", "roughness"].map(|id| told(&mut rig, id)), ["4", "0.2"]);
     }
@@ -166,7 +166,7 @@ fn a_write_that_goes_wrong_is_undone() {
 #[test]
 fn a_write_that_cannot_be_undone_says_so() {
     let mut rig = v1(true, Rig::START);
-    rig.bench.with(0, |device: &mut V1Sim| device.writes_left = 1);
+    rig.bus.with(0, |device: &mut V1Sim| device.writes_left = 1);
     assert_eq!(outcome(&mut rig, "wall", "4.7"), WriteOutcome::Unknown(DeviceError::PartialWrite));
     assert_eq!(rig.read_all().get("wall").good(), Some(&Value::F32(4.6875)));
     assert!(matches!(
@@ -179,9 +179,9 @@ fn a_write_that_cannot_be_undone_says_so() {
 fn on_a_bad_line_a_value_is_never_left_in_pieces_without_a_word() {
     for seed in 0..40 {
         let mut rig = v1(false, Rig::START);
-        rig.bench.saboteur().set(format!("mixed,lost=10,deaf=10,seed={seed}").parse::<Faults>().unwrap());
+        rig.bus.injector().set(format!("mixed,lost=10,deaf=10,seed={seed}").parse::<Faults>().unwrap());
         let outcome = rig.write(&[("wall", "4.7")]).map(|mut results| results.remove(0).outcome);
-        let held = rig.bench.devices()[0].memory().get("wall").number();
+        let held = rig.bus.devices()[0].memory().get("wall").number();
         match outcome {
             Ok(WriteOutcome::Written) => assert_eq!(held, Some(4.7), "seed {seed}"),
             Ok(

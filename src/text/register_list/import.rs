@@ -177,9 +177,9 @@ impl Localize for ImportFault {
             Self::ChooseSheet(names) => tr!(t, "import-choose-sheet", list = names.join(", ")),
             Self::NoColumn(role) => tr!(t, "import-no-column", role = role.tell(t), word = option_word(*role)),
             Self::NoRows => t.get("import-no-rows"),
-            Self::Unsettled { doubts, bad_rows } => {
+            Self::Unsettled { ambiguities, bad_rows } => {
                 let mut lines: Vec<String> =
-                    doubts.iter().map(|ambiguity| t.ambiguity_with_options(ambiguity)).collect();
+                    ambiguities.iter().map(|ambiguity| t.ambiguity_with_options(ambiguity)).collect();
                 lines.extend(t.bad_rows_with_options(bad_rows));
                 lines.join("\n")
             }

@@ -26,7 +26,7 @@ impl Localize for BadRegister {
             Self::Bits(typed) => tr!(t, "import-bad-bits", cell = short(typed)),
             Self::HoldsScale(name) => tr!(t, "generic-holds-scale", name = short(name)),
             Self::Overlaps(name) => tr!(t, "generic-overlaps", name = short(name)),
-            Self::Flawed(flaw) => tr!(t, "generic-flawed", flaw = flaw.tell(t)),
+            Self::Invalid(flaw) => tr!(t, "generic-flawed", flaw = flaw.tell(t)),
         }
     }
 }

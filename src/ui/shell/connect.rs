@@ -6,7 +6,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::device_view::{DeviceView, IncomingCall, LineId, LineView};
-use super::identify_dialogs::{self, ChooseModelDialog, NameDevice};
+use super::identify_dialogs::{self, ChooseModelDialog, NameDeviceDialog};
 use super::work::JobOptions;
 use super::workspace::{Selected, Workspace};
 use crate::device::{Device, DeviceError, DeviceQuery, driver};
@@ -99,10 +99,10 @@ impl Workspace {
     ) {
         let Some(view) = self.line(line) else { return };
         let title = JobOptions::reading(tr!(self.t, "job-connecting", line = view.name(self.t)));
-        let job = move |LineContext { line, host, cancel }: LineContext| {
+        let job = move |LineContext { line, observer, cancel }: LineContext| {
             line.renew_dials();
             line.set_probing(true);
-            let found = connector.find(line, None, host, &cancel);
+            let found = connector.find(line, None, observer, &cancel);
             line.set_probing(false);
             found
         };
@@ -113,7 +113,7 @@ impl Workspace {
     pub fn connect(&mut self, line: LineId, query: DeviceQuery) {
         self.identify(line, query.clone(), move |ws, found| match found {
             Ok(device) if device.identity.serial.is_none() && query.name.is_none() => {
-                ws.open_dialog(NameDevice { line, device })
+                ws.open_dialog(NameDeviceDialog { line, device })
             }
             Ok(device) => ws.adopt_and_show(line, device),
             Err(JobError::Device(DeviceError::Unrecognised { unit, candidates })) => {

@@ -39,7 +39,7 @@ pub fn mark(ws: &Workspace, ui: &mut Ui) {
     if let Some(bus) = &ws.demo {
         press_button(ws.t, bus, ui);
         ui.add_space(8.0);
-        widgets::cut(ui, Tone::Warning.text(ui, ws.t.get("demo-mark")));
+        widgets::truncated(ui, Tone::Warning.text(ui, ws.t.get("demo-mark")));
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use super::edits::Edits;
 use super::monitor::DeviceMonitor;
 use crate::device::{Device, DeviceError, DeviceKey, DeviceQuery, Snapshot};
-use crate::job::calls::{CallerFilter, InboundServer, Refusal};
+use crate::job::calls::{CallerFilter, DropReason, InboundServer};
 use crate::link::{Acceptance, CallerId, Counters, Endpoint, LineSettings};
 use crate::profile::{ActiveFault, FailedCheck, Readings, RegisterImage};
 use crate::store::measuring::MonitorConfig;
@@ -62,7 +62,7 @@ pub struct CallListener {
     /// The user has accepted these callers, so their later calls need no new question.
     pub accepted: Vec<CallerId>,
     pub dropped: u64,
-    pub last_dropped: Option<(SocketAddr, Refusal)>,
+    pub last_dropped: Option<(SocketAddr, DropReason)>,
 }
 
 pub struct DeviceView {

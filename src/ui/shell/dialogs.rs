@@ -117,7 +117,7 @@ impl Dialog for ConfirmDialog {
         if let Some(then) = self.then.take_if(|_| agreed) {
             ws.later(then);
         }
-        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 }
 
@@ -140,7 +140,7 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
             widgets::progress(ui, egui::ProgressBar::new(left.as_secs_f32() / 60.0).text(text));
             widgets::muted(ui, t.get("access-goes-on"));
             buttons(ui, |ui| {
-                let flow = Flow::Stay.closing(ui, t.get("button-cancel"));
+                let flow = Flow::Stay.close_button(ui, t.get("button-cancel"));
                 if let Some(bus) = &bus {
                     demo::press_button(t, bus, ui);
                 }
@@ -156,16 +156,16 @@ fn show_prompt(ws: &mut Workspace, ctx: &egui::Context) -> bool {
             let entered = widgets::entered(&field);
             widgets::focus_by_default(&field);
             if state.password_was_wrong() {
-                widgets::told(ui, Tone::Bad, t.get("password-wrong"));
+                widgets::message(ui, Tone::Bad, t.get("password-wrong"));
             }
-            widgets::told(ui, Tone::Plain, t.get("password-not-saved"));
+            widgets::message(ui, Tone::Plain, t.get("password-not-saved"));
             if bus.is_some() {
                 widgets::muted(ui, tr!(t, "demo-password", password = crate::sim::ast::PASSWORD));
             }
             buttons(ui, |ui| {
                 let unlock = widgets::primary(ui, true, widgets::with_icon(icons::UNLOCKED, t.get("password-go")));
                 let given = unlock.clicked() || entered;
-                let flow = Flow::Stay.closing(ui, t.get("button-cancel"));
+                let flow = Flow::Stay.close_button(ui, t.get("button-cancel"));
                 if given {
                     state.give_password(Some(Password(typed)));
                 } else if flow == Flow::Stay && !ui.input(|input| input.key_pressed(Key::Escape)) {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::workspace::Workspace;
-use crate::job::settings::{ResolvedSettings, places};
+use crate::job::settings::{ResolvedSettings, saved_params};
 use crate::report::file_stem;
 use crate::store::{self, Store};
 
@@ -38,7 +38,7 @@ impl Workspace {
     }
 
     pub fn has_settings(&self) -> bool {
-        self.current().is_some_and(|view| places(&view.device.profile).next().is_some())
+        self.current().is_some_and(|view| saved_params(&view.device.profile).next().is_some())
     }
 
     /// Asks for a settings file and reads it. One that cannot be read is reported.

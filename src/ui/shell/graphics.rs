@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
-use crate::store::{DataDir, Fault, load_ron, save_ron};
+use crate::store::{DataDir, StoreFault, load_ron, save_ron};
 
 const VERSION: u32 = 1;
 
@@ -75,7 +75,7 @@ impl RendererCrashLog {
         let path = data_dir.root().join("graphics.ron");
         let lock = File::create(path.with_extension("lock")).ok().filter(|lock| lock.try_lock().is_ok());
         let loaded = load_ron::<CrashRecord>(&path, VERSION);
-        let lock = lock.filter(|_| loaded.as_ref().err().is_none_or(|error| error.fault == Fault::Missing));
+        let lock = lock.filter(|_| loaded.as_ref().err().is_none_or(|error| error.fault == StoreFault::Missing));
         let mut record = CrashRecord { version: VERSION, ..loaded.unwrap_or_default() };
         record.crashed.extend(record.starting.take().filter(|_| lock.is_some()));
         Self { path, record, lock }

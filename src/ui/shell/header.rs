@@ -100,6 +100,6 @@ impl Workspace {
         } else {
             ("empty-no-device", "empty-no-device-next")
         };
-        widgets::empty(ui, &t.get(title), &t.get(next), |_| {});
+        widgets::placeholder(ui, &t.get(title), &t.get(next), |_| {});
     }
 }

@@ -45,7 +45,7 @@ impl Dialog for ChooseModelDialog {
         if chosen {
             ws.connect(self.line, DeviceQuery { model, ..self.query.clone() });
         }
-        Flow::close_if(chosen).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(chosen).close_button(ui, ws.t.get("button-cancel"))
     }
 
     fn closed(&mut self, ws: &mut Workspace) {
@@ -54,12 +54,12 @@ impl Dialog for ChooseModelDialog {
 }
 
 /// Asks for the name under which the data of a device with no serial number is stored.
-pub struct NameDevice {
+pub struct NameDeviceDialog {
     pub line: LineId,
     pub device: Device,
 }
 
-impl Dialog for NameDevice {
+impl Dialog for NameDeviceDialog {
     fn title(&self, t: Localizer) -> String {
         tr!(t, "name-title", model = t.label(&self.device.profile.spec.name))
     }
@@ -94,9 +94,9 @@ impl Dialog for NameDevice {
         if named {
             ws.adopt_and_show(self.line, device);
         }
-        let flow = Flow::close_if(named).closing(ui, ws.t.get("button-cancel"));
+        let flow = Flow::close_if(named).close_button(ui, ws.t.get("button-cancel"));
         if taken {
-            widgets::told(ui, Tone::Bad, ws.t.get("name-taken"));
+            widgets::message(ui, Tone::Bad, ws.t.get("name-taken"));
         }
         flow
     }
@@ -119,6 +119,6 @@ pub fn offer_unchecked(ws: &mut Workspace, line: LineId, query: DeviceQuery, err
     let text = tr!(t, "generic-silent-text", error = error.tell(t));
     ws.confirm(t.get("generic-silent-title"), text, t.get("generic-silent-go"), move |ws| {
         let line = endpoint.and_then(|endpoint| ws.open_line(&endpoint, settings)).unwrap_or(line);
-        ws.open_dialog(NameDevice { line, device });
+        ws.open_dialog(NameDeviceDialog { line, device });
     });
 }

@@ -71,7 +71,7 @@ fn entries(ws: &mut Workspace, ui: &mut Ui, menu: Menu) {
             for action in list.iter().filter(|action| action.menu == menu) {
                 let shortcut = action.shortcut.map(|shortcut| ui.ctx().format_shortcut(&shortcut)).unwrap_or_default();
                 let entry = Button::new(ws.t.get(action.key)).shortcut_text(shortcut);
-                if widgets::taken(ui.add_enabled((action.enabled)(ws), entry), ui) {
+                if widgets::menu_choice(ui.add_enabled((action.enabled)(ws), entry), ui) {
                     ws.later(action.run);
                 }
             }
@@ -82,7 +82,7 @@ fn entries(ws: &mut Workspace, ui: &mut Ui, menu: Menu) {
 fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
     let t = ws.t;
     for (lang, name) in [(Lang::Ru, "Русский"), (Lang::En, "English")] {
-        if widgets::taken(ui.radio(t.0 == lang, name), ui) {
+        if widgets::menu_choice(ui.radio(t.0 == lang, name), ui) {
             ws.t = Localizer(lang);
             ws.preferences.lang = Some(lang);
         }
@@ -91,12 +91,12 @@ fn view_entries(ws: &mut Workspace, ui: &mut Ui) {
     for (look, key) in
         [(ThemeChoice::System, "look-system"), (ThemeChoice::Light, "look-light"), (ThemeChoice::Dark, "look-dark")]
     {
-        widgets::taken(ui.radio_value(&mut ws.preferences.look, look, t.get(key)), ui);
+        widgets::menu_choice(ui.radio_value(&mut ws.preferences.look, look, t.get(key)), ui);
     }
     ui.separator();
     for percent in [100u8, 125, 150] {
         let zoom = f32::from(percent) / 100.0;
-        if widgets::taken(ui.radio(ui.ctx().zoom_factor() == zoom, tr!(t, "look-zoom", percent = percent)), ui) {
+        if widgets::menu_choice(ui.radio(ui.ctx().zoom_factor() == zoom, tr!(t, "look-zoom", percent = percent)), ui) {
             ui.ctx().set_zoom_factor(zoom);
         }
     }

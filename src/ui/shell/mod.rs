@@ -33,7 +33,7 @@ pub use self::app::App;
 pub use self::device_view::{CallListener, DeviceView, IncomingCall, LineId, LineView, ListenPlan};
 pub use self::edits::{Edits, typed_form};
 pub use self::graphics::{Renderer, RendererCrashLog};
-pub use self::identify_dialogs::{ChooseModelDialog, NameDevice};
+pub use self::identify_dialogs::{ChooseModelDialog, NameDeviceDialog};
 pub use self::monitor::DeviceMonitor;
 pub use self::options::Options;
 pub use self::port_form::{LinkKind, PortForm};

@@ -10,7 +10,7 @@ use crate::device::Device;
 use crate::job::measure::{Quantities, RecordingPlan, Traces, chosen, polled, quantities};
 use crate::profile::{Id, Profile};
 use crate::store::Store;
-use crate::store::measuring::{Column, MonitorConfig};
+use crate::store::measuring::{MonitorConfig, SeriesColumn};
 use crate::worker::monitor::{Monitor, MonitorCommand, MonitorNotice, Readout};
 use crate::worker::{DeviceId, Selection, Worker};
 
@@ -75,7 +75,7 @@ impl DeviceMonitor {
         let wanted = (self.running && !ids.is_empty()).then(|| (line, ids, config.every()));
         if wanted != self.watched {
             let watch = wanted.clone().map(|(_, ids, every)| worker.watch(device, Selection::Ids(ids), every));
-            self.command(MonitorCommand::Watch(watch.map(|watch| (watch, worker.remote(device)))));
+            self.command(MonitorCommand::Watch(watch.map(|watch| (watch, worker.device_handle(device)))));
             self.watched = wanted;
             self.watches += 1;
         }
@@ -91,7 +91,8 @@ impl DeviceMonitor {
                 .as_ref()
                 .is_some_and(|(traced, period)| Arc::ptr_eq(traced, &quantities) && *period == every)
             {
-                let columns = quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None });
+                let columns =
+                    quantities.iter().map(|quantity| SeriesColumn { quantity: quantity.clone(), figure: None });
                 self.traces.show(columns.collect(), every);
                 self.traced = Some((quantities, every));
             }

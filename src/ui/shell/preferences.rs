@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 
 use super::port_form::PortForm;
-use crate::store::{DataDir, Fault, StoreError, load_ron, save_ron};
+use crate::store::{DataDir, StoreError, StoreFault, load_ron, save_ron};
 use crate::text::Lang;
 
 const VERSION: u32 = 2;
@@ -69,7 +69,7 @@ impl PreferencesSaver {
     pub fn load(data_dir: &DataDir) -> Self {
         let path = data_dir.root().join("preferences.ron");
         let loaded = load_ron::<Preferences>(&path, VERSION).map(|older| Preferences { version: VERSION, ..older });
-        let error = loaded.as_ref().err().filter(|error| error.fault != Fault::Missing).cloned();
+        let error = loaded.as_ref().err().filter(|error| error.fault != StoreFault::Missing).cloned();
         let sane = |saved: &Preferences| {
             let sizes = [saved.window_size[0], saved.window_size[1], saved.side_width, saved.traffic_height];
             (0.5..=3.0).contains(&saved.zoom) && sizes.iter().all(|size| (1.0..=16_000.0).contains(size))

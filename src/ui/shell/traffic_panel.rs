@@ -39,7 +39,10 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
         if ui.button(widgets::with_icon(icons::TRASH, t.get("button-clear"))).clicked() {
             log.entries.clear();
         }
-        widgets::cut(ui, RichText::new(tr!(t, "traffic-kept", count = log.entries.len(), most = MAX_ENTRIES)).weak());
+        widgets::truncated(
+            ui,
+            RichText::new(tr!(t, "traffic-kept", count = log.entries.len(), most = MAX_ENTRIES)).weak(),
+        );
     });
     if !log.apply_filter(t, FILTERED_PER_FRAME) {
         ui.ctx().request_repaint();

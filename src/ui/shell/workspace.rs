@@ -125,7 +125,7 @@ pub enum Flow {
 
 impl Flow {
     /// Adds a button that only closes the dialog.
-    pub fn closing(self, ui: &mut Ui, text: String) -> Self {
+    pub fn close_button(self, ui: &mut Ui, text: String) -> Self {
         // Enter reaches this button only in a dialog that has no main button.
         let entered = EnterKey::take(ui) == EnterKey::Free;
         if ui.button(text).clicked() || entered { Self::Close } else { self }

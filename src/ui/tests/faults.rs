@@ -13,12 +13,12 @@ fn the_demos_switches_spoil_its_line_and_mend_it() {
     window.click("Faults on the demo's line…");
     window.click("The connection drops");
     window.click("always");
-    assert_eq!(bus.saboteur().faults().rates.get(&Fault::Drop), Some(&100));
+    assert_eq!(bus.injector().faults().rates.get(&Fault::Drop), Some(&100));
     window.until(|app| app.ws.lines[0].counters.errors > 0);
     window.click("A little of each");
-    assert_eq!(*bus.saboteur().faults(), Faults::mixed(0));
+    assert_eq!(*bus.injector().faults(), Faults::mixed(0));
     window.click("No faults");
-    assert_eq!(*bus.saboteur().faults(), Faults::default());
+    assert_eq!(*bus.injector().faults(), Faults::default());
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn putting_back_after_a_retry_that_fails_again_covers_the_first_try() {
     }
     let report_hour = || bus.devices()[0].memory().code("report_hour");
     for button in ["Review and write", "Try again"] {
-        bus.saboteur().ambush = Some((vec![16, 0, 71], Fault::Refusal));
+        bus.injector().one_shot = Some((vec![16, 0, 71], Fault::Refusal));
         window.click(button);
         window.click("Write");
         window.sees("1 of 2 written");

@@ -53,17 +53,23 @@ pub fn muted(ui: &mut Ui, text: impl Into<String>) -> Response {
     ui.label(RichText::new(text).weak())
 }
 
-pub fn told(ui: &mut Ui, tone: Tone, text: impl AsRef<str>) -> Response {
+pub fn message(ui: &mut Ui, tone: Tone, text: impl AsRef<str>) -> Response {
     ui.label(tone.text(ui, text))
 }
 
 /// Shows one line that is truncated if it does not fit. The tooltip then shows it in full.
-pub fn cut(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
+pub fn truncated(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
     ui.add(Label::new(text).truncate())
 }
 
 /// Lays out a label with a limited number of lines. The tooltip shows what is cut off.
-pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, max_rows: usize) -> std::sync::Arc<egui::Galley> {
+pub fn limited_lines(
+    ui: &Ui,
+    text: &str,
+    colour: Color32,
+    width: f32,
+    max_rows: usize,
+) -> std::sync::Arc<egui::Galley> {
     let mut job =
         egui::text::LayoutJob::simple(text.to_owned(), egui::TextStyle::Body.resolve(ui.style()), colour, width);
     job.wrap.max_rows = max_rows;
@@ -72,8 +78,8 @@ pub fn lines(ui: &Ui, text: &str, colour: Color32, width: f32, max_rows: usize) 
 }
 
 /// Shows a truncated line against the right edge, as a number needs.
-pub fn right(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
-    ui.with_layout(Layout::right_to_left(Align::Center), |ui| cut(ui, text)).inner
+pub fn right_aligned(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
+    ui.with_layout(Layout::right_to_left(Align::Center), |ui| truncated(ui, text)).inner
 }
 
 pub fn section(ui: &mut Ui, title: impl Into<String>) {
@@ -180,7 +186,7 @@ pub fn mark_refused(ui: &Ui, field: &Response) {
 
 /// Returns whether this entry of a menu or a list was chosen, and then closes the menu. egui closes it after a click,
 /// but not after Enter.
-pub fn taken(entry: Response, ui: &Ui) -> bool {
+pub fn menu_choice(entry: Response, ui: &Ui) -> bool {
     if entry.clicked() {
         ui.close();
     }
@@ -188,7 +194,7 @@ pub fn taken(entry: Response, ui: &Ui) -> bool {
 }
 
 /// Adds a drop-down list. It reports a change when another option is picked.
-pub fn pick<T: PartialEq + Clone>(
+pub fn dropdown<T: PartialEq + Clone>(
     ui: &mut Ui,
     name: &str,
     width: f32,
@@ -203,7 +209,7 @@ pub fn pick<T: PartialEq + Clone>(
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             let mut picked = false;
             for (option, text) in &options {
-                picked |= taken(ui.selectable_value(chosen, option.clone(), text), ui);
+                picked |= menu_choice(ui.selectable_value(chosen, option.clone(), text), ui);
             }
             picked
         })
@@ -270,7 +276,7 @@ pub fn banner(ui: &mut Ui, tone: Tone, text: &str, more: impl FnOnce(&mut Ui)) {
 }
 
 /// Draws the placeholder of an empty screen: why it is empty, and what to do next. `more` adds its buttons.
-pub fn empty(ui: &mut Ui, title: &str, next: &str, more: impl FnOnce(&mut Ui)) {
+pub fn placeholder(ui: &mut Ui, title: &str, next: &str, more: impl FnOnce(&mut Ui)) {
     ui.vertical_centered(|ui| {
         ui.add_space(ui.available_height() * 0.2);
         ui.set_max_width(520.0_f32.min(ui.available_width()));

@@ -52,16 +52,16 @@ impl Figures {
                     _ = row.col(|ui| _ = ui.label(heading(text)));
                 }
                 for text in headings.iter() {
-                    _ = row.col(|ui| _ = controls::right(ui, heading(text)));
+                    _ = row.col(|ui| _ = controls::right_aligned(ui, heading(text)));
                 }
             });
             table.body(|mut body| {
                 for (at, (unit, numbers)) in self.rows.iter().enumerate() {
                     body.row(ROW - 3.0, |mut row| {
                         row.col(|ui| name(ui, at));
-                        row.col(|ui| _ = controls::cut(ui, RichText::new(unit).weak()));
+                        row.col(|ui| _ = controls::truncated(ui, RichText::new(unit).weak()));
                         for number in numbers.iter() {
-                            _ = row.col(|ui| _ = controls::right(ui, number.clone()));
+                            _ = row.col(|ui| _ = controls::right_aligned(ui, number.clone()));
                         }
                     });
                 }

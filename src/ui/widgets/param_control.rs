@@ -15,7 +15,7 @@ pub fn control(t: Localizer, param: &Param, typed: &mut String, hint: &str, widt
     let mut response = if let Some(choices) = &param.choices {
         let listed = choices.iter().map(|item| (Some(item.code), t.value(param, &Value::Int(item.code.into()))));
         let unlisted = code.and_then(|code| param.choice(code)).is_none().then(|| (code, typed.clone()));
-        controls::pick(ui, name, width, &mut code, unlisted.into_iter().chain(listed))
+        controls::dropdown(ui, name, width, &mut code, unlisted.into_iter().chain(listed))
     } else if let Some(flags) = &param.flags {
         let text = code.map(|code| t.value(param, &Value::Int(code.into()))).unwrap_or_default();
         let button = egui::Button::new(text).right_text(icons::UNFOLDED).truncate().min_size(egui::vec2(width, 0.0));

@@ -31,7 +31,7 @@ impl PeriodFields {
                 ("period-last-month", Some(month - Months::new(1)), month.pred_opt()),
             ];
             for (key, from, to) in usual {
-                if controls::taken(ui.button(t.get(key)), ui) {
+                if controls::menu_choice(ui.button(t.get(key)), ui) {
                     [self.from, self.to] = [from, to].map(|date| date.map(|date| t.date(date)).unwrap_or_default());
                 }
             }

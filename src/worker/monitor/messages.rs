@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::device::Device;
 use crate::job::JobError;
-use crate::job::measure::{Alarm, Gauge, MinValidPercent, Quantities, RecordingPlan};
+use crate::job::measure::{Alarm, LiveRow, MinValidPercent, Quantities, RecordingPlan};
 use crate::store::StoreError;
 use crate::store::measuring::{Average, RecordedRow, RecordingId, Sound};
 use crate::worker::{DeviceHandle, Subscription};
@@ -26,7 +26,7 @@ pub enum MonitorCommand {
 /// The monitor's current state, for display.
 #[derive(Clone, Default)]
 pub struct Readout {
-    pub gauges: Vec<Gauge>,
+    pub gauges: Vec<LiveRow>,
     pub alarms: Vec<Alarm>,
     /// The result so far of the running averaging, or else that of the last one.
     pub average: Option<Average>,

@@ -127,7 +127,7 @@ impl MonitorLoop {
             MonitorCommand::Watch(watch) => {
                 self.watch = watch;
                 self.watches += 1;
-                self.gauges.go_stale();
+                self.gauges.mark_stale();
             }
             MonitorCommand::ClearStatistics => self.gauges.clear(),
             MonitorCommand::Acknowledge => self.alarms.acknowledge(TimeSource::Real.wall()),
@@ -170,7 +170,7 @@ impl MonitorLoop {
             Err(RecvTimeoutError::Timeout) => return false,
             Err(RecvTimeoutError::Disconnected) => {
                 self.watch = None;
-                self.gauges.go_stale();
+                self.gauges.mark_stale();
                 self.notify(MonitorNotice::WatchEnded(self.watches));
             }
         }

@@ -73,7 +73,7 @@ fn project(path: &Path) -> store::Result<()> {
 
 fn settings(t: Localizer, path: &Path) -> store::Result<()> {
     let setup = ResolvedSettings::open(path, &Catalog::shipped())?;
-    _ = (t.setup(&setup), setup.readings(), Comparison::new(&setup, &setup));
+    _ = (t.settings_title(&setup), setup.readings(), Comparison::new(&setup, &setup));
     setup.settings.save(path, &t.captions(&setup))?;
     assert_eq!(store::settings::Settings::load(path).expect("saved settings open"), setup.settings);
     Ok(())
@@ -92,7 +92,7 @@ fn registers(t: Localizer, path: &Path) {
     let Ok(file) = ListFile::open(path).map_err(|error| error.tell(t)) else { return };
     let list = file.interpret(0, &Mapping { skip_bad_rows: true, ..Mapping::default() });
     for remark in list.remarks.iter() { _ = remark.tell(t); }
-    for doubt in list.doubts.iter() { _ = t.import_warning(doubt); }
+    for doubt in list.ambiguities.iter() { _ = t.import_warning(doubt); }
     if list.fault(true).map(|fault| fault.tell(t)).is_some() {
         return;
     }

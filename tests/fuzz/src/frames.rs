@@ -5,7 +5,7 @@ use libfuzzer_sys::arbitrary::{Result, Unstructured};
 use crate::MODELS;
 use crate::job::raw::{RawRequest, decode_frame, parse_pdu};
 use crate::modbus::{UnitId, 
-    Frame, FrameFilter, Framing, PduLength, PduSummary, ReplyShape, Request, request_fit, search, spaced_hex,
+    Frame, FrameFilter, Framing, PduLength, PduSummary, ReplyShape, Request, request_length, search, spaced_hex,
 };
 use crate::text::{Localize, Localizer};
 
@@ -31,7 +31,7 @@ pub fn run(t: Localizer, mut input: Unstructured) -> Result<()> {
             assert_eq!(framing.decode(&heard[found.at]), Some(found.frame));
         }
     };
-    look(&request_fit);
+    look(&request_length);
     let numbered = ReplyShape::Numbered { head: asked.iter().take(5).copied().collect(), len: 5 + 2 * junk.len() };
     look(&|pdu| numbered.fit(72, pdu));
     // A raw request takes each of the other shapes, by its function.

@@ -51,7 +51,7 @@ pub(super) fn mark_overlaps(results: &mut [RowResult]) {
         results[index] = match earlier {
             Some(earlier) if is_same(earlier) => RowResult::Skipped(RowSkipReason::Repeated),
             Some(earlier) => RowResult::Bad(BadRegister::Overlaps(earlier.name.clone()).into()),
-            None if count == MAX_PARAMS => RowResult::Bad(BadRegister::Flawed(ValidationError::TooMany).into()),
+            None if count == MAX_PARAMS => RowResult::Bad(BadRegister::Invalid(ValidationError::TooMany).into()),
             None => {
                 count += 1;
                 cells.for_each(|cell| owners.entry(cell).or_default().push((index, mask)));

@@ -201,11 +201,11 @@ impl RegisterBuilder<'_> {
 fn check(register: &Register) -> Result<(), BadRegister> {
     let registers = register.kind.bytes().div_ceil(2);
     if !(1..=MAX_REGISTERS).contains(&registers) {
-        Err(BadRegister::Flawed(ValidationError::TooWide))
+        Err(BadRegister::Invalid(ValidationError::TooWide))
     } else if usize::from(register.address) + registers > 1 << 16 {
-        Err(BadRegister::Flawed(ValidationError::BeyondLastAddress))
+        Err(BadRegister::Invalid(ValidationError::BeyondLastAddress))
     } else if register.table.holds_bits() && register.kind != Type::Bool {
-        Err(BadRegister::Flawed(ValidationError::WrongTable))
+        Err(BadRegister::Invalid(ValidationError::WrongTable))
     } else {
         Ok(())
     }

@@ -130,7 +130,7 @@ pub(super) struct ColumnGuess<'a> {
     all: Vec<SampledColumn<'a>>,
     mapping: &'a Mapping,
     pub columns: Columns,
-    pub doubts: Vec<Ambiguity>,
+    pub ambiguities: Vec<Ambiguity>,
     pub remarks: Vec<ImportRemark>,
 }
 
@@ -164,7 +164,7 @@ impl<'a> ColumnGuess<'a> {
             all: (0..width).map(column).collect(),
             mapping,
             columns: Columns { by_role, other_access: Vec::new() },
-            doubts: Vec::new(),
+            ambiguities: Vec::new(),
             remarks: Vec::new(),
         };
         for (role, index) in known {
@@ -253,7 +253,7 @@ impl<'a> ColumnGuess<'a> {
         if chosen.name.heading.is_empty() && !chosen.numbers_the_rows() && !self.free().any(is_rival) {
             self.remarks.push(ImportRemark::ColumnByContent(chosen.name.clone(), ColumnRole::Address));
         } else {
-            self.doubts.extend(chosen.ambiguity(AmbiguityKind::GuessedColumn(ColumnRole::Address), |_| true));
+            self.ambiguities.extend(chosen.ambiguity(AmbiguityKind::GuessedColumn(ColumnRole::Address), |_| true));
         }
     }
 
@@ -279,11 +279,11 @@ impl<'a> ColumnGuess<'a> {
     }
 
     fn review_unused(&mut self) {
-        let doubts: Vec<Ambiguity> = self.free().filter_map(|column| self.ambiguity_of_unused(column)).collect();
+        let ambiguities: Vec<Ambiguity> = self.free().filter_map(|column| self.ambiguity_of_unused(column)).collect();
         let about_access =
-            doubts.iter().filter(|ambiguity| ambiguity.kind == AmbiguityKind::UnusedColumn(ColumnRole::Access));
+            ambiguities.iter().filter(|ambiguity| ambiguity.kind == AmbiguityKind::UnusedColumn(ColumnRole::Access));
         self.columns.other_access = about_access.map(|ambiguity| ambiguity.column.index).collect();
-        self.doubts.extend(doubts);
+        self.ambiguities.extend(ambiguities);
         let unused = self.free().filter(|column| !column.name.heading.is_empty() || !column.sample.is_empty());
         let names: Vec<ColumnName> = unused.map(|column| column.name.clone()).collect();
         if !names.is_empty() {

@@ -32,7 +32,7 @@ pub struct Conventions {
 pub(super) struct ConventionGuess<'a> {
     reader: &'a RowReader<'a>,
     rows: &'a [&'a ParsedRow<'a>],
-    pub doubts: Vec<Ambiguity>,
+    pub ambiguities: Vec<Ambiguity>,
     pub remarks: Vec<ImportRemark>,
 }
 
@@ -44,7 +44,7 @@ fn agreed<T: Copy + PartialEq>(votes: &[T], answers: [T; 2]) -> Option<T> {
 
 impl<'a> ConventionGuess<'a> {
     pub fn new(reader: &'a RowReader<'a>, rows: &'a [&'a ParsedRow<'a>]) -> Self {
-        Self { reader, rows, doubts: Vec::new(), remarks: Vec::new() }
+        Self { reader, rows, ambiguities: Vec::new(), remarks: Vec::new() }
     }
 
     /// `titles` are the rows above the list, and `all` is the whole sheet.
@@ -67,7 +67,7 @@ impl<'a> ConventionGuess<'a> {
     fn ambiguity(&mut self, kind: AmbiguityKind, role: ColumnRole, row: &ParsedRow) {
         let column = self.reader.name(role);
         let cell = row.source.cell(column.index).to_owned();
-        self.doubts.push(Ambiguity { kind, column, row: row.source.number, cell });
+        self.ambiguities.push(Ambiguity { kind, column, row: row.source.number, cell });
     }
 
     fn addresses(&mut self, titles: &[ListRow]) -> AddressForm {
@@ -306,7 +306,7 @@ impl<'a> ConventionGuess<'a> {
         {
             let column = ColumnName { index, heading: reader.header.heading(index) };
             let kind = AmbiguityKind::Mentioned(role);
-            self.doubts.push(Ambiguity { kind, column, row: row.number, cell: cell.to_owned() });
+            self.ambiguities.push(Ambiguity { kind, column, row: row.number, cell: cell.to_owned() });
         }
     }
 }

@@ -11,7 +11,7 @@ use super::mapping::ColumnRole;
 use super::sheet::{ListRow, ListSheet};
 use super::workbook_limits::MAX_WORKBOOK_BYTES;
 use super::{delimited, workbook};
-use crate::store::{Fault, MAX_FILE_BYTES, decode_text};
+use crate::store::{MAX_FILE_BYTES, StoreFault, decode_text};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ListFile {
@@ -41,9 +41,9 @@ impl ListFile {
             return if sheets.is_empty() { Err(ImportFault::NoRows) } else { Ok(Self { sheets, first_release: None }) };
         }
         if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(ImportFault::File(Fault::TooLarge));
+            return Err(ImportFault::File(StoreFault::TooLarge));
         }
-        let text = decode_text(bytes).ok_or(ImportFault::File(Fault::NotText))?;
+        let text = decode_text(bytes).ok_or(ImportFault::File(StoreFault::NotText))?;
         let sheet = delimited::read(delimited::in_other_code_page(bytes).as_deref().unwrap_or(&text));
         if sheet.too_long {
             return Err(ImportFault::TooManyRows);

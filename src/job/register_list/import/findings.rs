@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::mapping::{AddressForm, ColumnRole, LengthUnit, ScaleMeaning};
 use crate::job::register_list::bad_register::BadRegister;
 use crate::profile::Type;
-use crate::store::Fault;
+use crate::store::StoreFault;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ImportError {
@@ -15,7 +15,7 @@ pub struct ImportError {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum ImportFault {
-    File(Fault),
+    File(StoreFault),
     /// It holds the message of the workbook reader.
     DamagedWorkbook(String),
     WorkbookTooLarge,
@@ -26,7 +26,7 @@ pub enum ImportFault {
     NoRows,
     /// Each bad row comes with its number.
     Unsettled {
-        doubts: Vec<Ambiguity>,
+        ambiguities: Vec<Ambiguity>,
         bad_rows: Vec<(usize, BadRow)>,
     },
 }

@@ -29,7 +29,7 @@ pub struct Interpretation {
     pub conventions: Conventions,
     /// These are the rows under the header, with the user's edits applied.
     pub rows: Vec<InterpretedRow>,
-    pub doubts: Vec<Ambiguity>,
+    pub ambiguities: Vec<Ambiguity>,
     pub remarks: Vec<ImportRemark>,
     /// The first release imported this file, so on the command line its ambiguities are only warnings.
     pub imported_before: bool,
@@ -77,7 +77,7 @@ impl ListFile {
             body.iter().cloned().zip(results).map(|(source, result)| InterpretedRow { source, result }).collect();
         remarks.extend(skipped(&rows, mapping.skip_bad_rows));
         Interpretation {
-            doubts: [guess.doubts.as_slice(), &conventions_guess.doubts].concat(),
+            ambiguities: [guess.ambiguities.as_slice(), &conventions_guess.ambiguities].concat(),
             columns: guess.columns.clone(),
             header: header.clone(),
             width,
@@ -218,7 +218,7 @@ impl Interpretation {
 
     /// Returns the fault that prevents the import. With `allow_ambiguities`, an ambiguity is not a fault.
     pub fn fault(&self, allow_ambiguities: bool) -> Option<ImportFault> {
-        let too_many = BadRow::Register(BadRegister::Flawed(ValidationError::TooMany));
+        let too_many = BadRow::Register(BadRegister::Invalid(ValidationError::TooMany));
         if self.too_long || self.bad_rows().any(|(_, why)| *why == too_many) {
             return Some(ImportFault::TooManyRows);
         }
@@ -231,12 +231,12 @@ impl Interpretation {
             return Some(ImportFault::NoColumn(role));
         }
         let is_empty = self.good_rows().next().is_none();
-        let doubts = if allow_ambiguities { Vec::new() } else { self.doubts.clone() };
+        let ambiguities = if allow_ambiguities { Vec::new() } else { self.ambiguities.clone() };
         let bad_rows =
             self.bad_rows().filter(|_| !self.skips_bad_rows || is_empty).map(|(row, why)| (row, why.clone()));
         let bad_rows: Vec<(usize, BadRow)> = bad_rows.collect();
-        if !doubts.is_empty() || !bad_rows.is_empty() {
-            return Some(ImportFault::Unsettled { doubts, bad_rows });
+        if !ambiguities.is_empty() || !bad_rows.is_empty() {
+            return Some(ImportFault::Unsettled { ambiguities, bad_rows });
         }
         is_empty.then_some(ImportFault::NoRows)
     }

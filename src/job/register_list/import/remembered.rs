@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::header::ListHeader;
 use super::mapping::Mapping;
-use crate::store::{DataDir, Fault, Result, StoreError, load_ron, save_ron};
+use crate::store::{DataDir, Result, StoreError, StoreFault, load_ron, save_ron};
 
 const VERSION: u32 = 1;
 const MAX_MAPPINGS: usize = 100;
@@ -35,7 +35,7 @@ fn path(folder: &DataDir) -> PathBuf {
 impl RememberedMappings {
     pub fn load(folder: &DataDir) -> Result<Self> {
         match load_ron(&path(folder), VERSION) {
-            Err(StoreError { fault: Fault::Missing, .. }) => Ok(Self::default()),
+            Err(StoreError { fault: StoreFault::Missing, .. }) => Ok(Self::default()),
             loaded => loaded,
         }
     }

@@ -7,7 +7,7 @@ use crate::job::register_list::{
     Mapping, NewProfile, RememberedMappings, RowSkipReason, ScaleMeaning, order_word, type_word,
 };
 use crate::profile::{MAX_PARAMS, Register, ValidationError};
-use crate::store::{DataDir, Fault};
+use crate::store::{DataDir, StoreFault};
 use crate::text::{Lang, Localize, Localizer};
 
 const CLEAN: &str = "name,address,type,order,scale,unit
@@ -61,8 +61,8 @@ fn summary(list: &Interpretation) -> String {
     list.registers().0.iter().map(one).collect::<Vec<_>>().join("; ")
 }
 
-fn doubts(list: &Interpretation) -> Vec<AmbiguityKind> {
-    list.doubts.iter().map(|ambiguity| ambiguity.kind.clone()).collect()
+fn ambiguities(list: &Interpretation) -> Vec<AmbiguityKind> {
+    list.ambiguities.iter().map(|ambiguity| ambiguity.kind.clone()).collect()
 }
 
 #[test]
@@ -128,15 +128,15 @@ fn other_kinds_of_list() {
 #[test]
 fn a_list_with_two_readings_asks() {
     let divides = read(sample("scale-divides.csv"));
-    assert_eq!(doubts(&divides), [AmbiguityKind::ScaleIs(ScaleMeaning::Divisor)]);
+    assert_eq!(ambiguities(&divides), [AmbiguityKind::ScaleIs(ScaleMeaning::Divisor)]);
     assert_eq!(summary(&divides), "holding 840 u16 ×0.1 rw");
     assert!(divides.imported_before);
 
-    assert_eq!(read(sample("scale-is-exponent.csv")).doubts[0].cell, "-3");
+    assert_eq!(read(sample("scale-is-exponent.csv")).ambiguities[0].cell, "-3");
     let exponent = Mapping { scale_is: Some(ScaleMeaning::Exponent), ..Mapping::default() };
     assert_eq!(summary(&read_with(sample("scale-is-exponent.csv"), &exponent)), "holding 2000 u32 ×0.001 rw");
 
-    assert_eq!(doubts(&read(sample("wire-address-3xxxx.csv"))), [AmbiguityKind::Addresses(AddressForm::Mixed)]);
+    assert_eq!(ambiguities(&read(sample("wire-address-3xxxx.csv"))), [AmbiguityKind::Addresses(AddressForm::Mixed)]);
     let wire = Mapping { addresses: Some(AddressForm::Wire), ..Mapping::default() };
     assert_eq!(summary(&read_with(sample("wire-address-3xxxx.csv"), &wire)), "holding 32100 u32 rw");
 }
@@ -158,11 +158,11 @@ fn each_answer_resolves_its_ambiguity() {
         "Only Command is writable\nSignal;Address\nA;1",
     ] {
         let list = read(text);
-        assert!(!list.imported_before && list.doubts.len() == 1, "{text}: {:?}", list.doubts);
-        for answer in list.doubts[0].answers() {
+        assert!(!list.imported_before && list.ambiguities.len() == 1, "{text}: {:?}", list.ambiguities);
+        for answer in list.ambiguities[0].answers() {
             let mut mapping = Mapping::default();
             answer.apply(&mut mapping);
-            assert_eq!(read_with(text, &mapping).doubts, [], "{text}: {}", answer.option());
+            assert_eq!(read_with(text, &mapping).ambiguities, [], "{text}: {}", answer.option());
         }
     }
 }
@@ -208,7 +208,10 @@ fn tables_by_function_hex_columns_access_and_what_was_left_out() {
 #[test]
 fn a_total_is_no_register_and_damaged_utf8_is_not_taken_for_1251() {
     assert_eq!(read(format!("{CLEAN}Итого:,10016,,,1.1,\n")).registers(), read(CLEAN).registers());
-    assert_eq!(ListFile::of_bytes(&[CLEAN.as_bytes(), b"X\xE9,7\n"].concat()), Err(ImportFault::File(Fault::NotText)));
+    assert_eq!(
+        ListFile::of_bytes(&[CLEAN.as_bytes(), b"X\xE9,7\n"].concat()),
+        Err(ImportFault::File(StoreFault::NotText))
+    );
 }
 
 #[test]
@@ -219,7 +222,7 @@ fn a_bad_row_is_named_with_its_cause() {
         ("B,,u16,1,V", BadRegister::Address(String::new()).into()),
         (",5,,,", BadRegister::NoName.into()),
         ("B,1,u16,1,V", BadRegister::Overlaps("A".into()).into()),
-        ("B,65535,f32,1,V", BadRegister::Flawed(ValidationError::BeyondLastAddress).into()),
+        ("B,65535,f32,1,V", BadRegister::Invalid(ValidationError::BeyondLastAddress).into()),
         ("B,5-9,f32,1,V", BadRow::Length("5-9".into())),
         ("B,5.3,f32,1,V", BadRow::Bits("5.3".into())),
         ("B,5,u16,much,V", BadRegister::Scale("much".into()).into()),

@@ -2,15 +2,15 @@
 
 mod charts;
 mod fit;
-mod issue;
 mod page;
+mod saver;
 mod sheet;
 mod summary;
 mod table;
 mod table_builder;
 mod workbook;
 
-pub use issue::{Issued, Issuer, StatementFormat};
 #[cfg(test)]
 pub use page::statement_page;
+pub use saver::{SavedStatement, StatementFormat, StatementSaver};
 pub use summary::{column_with_readings, counts, covered_period, remarks, summary_rows};

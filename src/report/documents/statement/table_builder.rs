@@ -8,7 +8,7 @@ use chrono::NaiveDateTime;
 use super::summary::decimals;
 use super::table::{Heading, ReadingsRow, ReadingsTable, RowMark, Table, TableRow};
 use crate::job::consumption::{Column, FaultCount, Month, TotalReading, Warning, unit_factor};
-use crate::job::statement::{Line, Statement};
+use crate::job::statement::{Statement, StatementRow};
 use crate::profile::{Aggregation, ArchiveKind, FormSpec, Id};
 use crate::text::{Localize, Localizer, tr};
 
@@ -128,8 +128,9 @@ impl<'a> TableBuilder<'a> {
         let t = self.t;
         let field = &printed.column.field;
         let unit = if printed.to_hours.is_some() { t.unit("h") } else { t.unit_of(field) };
-        let is_whole =
-            |line: &Line| printed.figure(line.records.clone()).is_none_or(|hours| (hours - hours.round()).abs() < 1e-9);
+        let is_whole = |line: &StatementRow| {
+            printed.figure(line.records.clone()).is_none_or(|hours| (hours - hours.round()).abs() < 1e-9)
+        };
         let mut mismatches = self.statement.readings.linked.iter().filter_map(|linked| linked.mismatch.as_ref());
         Heading {
             text: if unit.is_empty() { name.to_owned() } else { format!("{name}, {unit}") },
@@ -157,7 +158,7 @@ impl<'a> TableBuilder<'a> {
         }
     }
 
-    fn row(&mut self, line: &Line, columns: &[PrintedColumn], fault_fields: &[Id]) -> TableRow {
+    fn row(&mut self, line: &StatementRow, columns: &[PrintedColumn], fault_fields: &[Id]) -> TableRow {
         let t = self.t;
         let label = self.label(line.time);
         if line.records.is_empty() {
@@ -186,7 +187,7 @@ impl<'a> TableBuilder<'a> {
         }
     }
 
-    fn marks(&self, line: &Line, columns: &[PrintedColumn]) -> BTreeSet<RowMark> {
+    fn marks(&self, line: &StatementRow, columns: &[PrintedColumn]) -> BTreeSet<RowMark> {
         let consumption = &self.statement.consumption;
         let records = &line.records;
         let mut marks = BTreeSet::new();

@@ -32,7 +32,7 @@ impl Simulated for StuckClock {
 
 fn an_hour_ahead(model: &str) -> Rig {
     let rig = Rig::connected(model, SINCE);
-    rig.bench.devices()[0].memory().ahead = TimeDelta::hours(1);
+    rig.bus.devices()[0].memory().ahead = TimeDelta::hours(1);
     rig
 }
 
@@ -40,9 +40,9 @@ fn an_hour_ahead(model: &str) -> Rig {
 fn a_clock_that_acknowledges_and_does_not_move_is_a_failure() {
     for model in ["adi", "sipu"] {
         let mut rig = an_hour_ahead(model);
-        let device = rig.bench.devices().remove(0);
-        rig.bench.devices().push(Box::new(StuckClock(device)));
-        rig.bench.with(0, |stuck: &mut StuckClock| stuck.0.press_button());
+        let device = rig.bus.devices().remove(0);
+        rig.bus.devices().push(Box::new(StuckClock(device)));
+        rig.bus.with(0, |stuck: &mut StuckClock| stuck.0.press_button());
         assert_eq!(rig.run(job::set_clock), Err(DeviceError::ClockNotSet.into()), "{model}");
         assert_eq!(rig.store.history(None, Period::default()).unwrap()[0].outcome, Outcome::NotDone);
     }

@@ -79,16 +79,16 @@ fn gadget(framing: Framing) -> Rig {
 }
 
 fn registers(rig: &Rig) -> Vec<u16> {
-    rig.bench.devices()[0].memory().read(Block { table: Table::Holding, address: 0, count: 8 }).unwrap()
+    rig.bus.devices()[0].memory().read(Block { table: Table::Holding, address: 0, count: 8 }).unwrap()
 }
 
 fn poke(rig: &Rig, id: &str, cells: &[u16]) {
-    rig.bench.devices()[0].memory().poke(id, cells);
+    rig.bus.devices()[0].memory().poke(id, cells);
 }
 
 /// Returns how often the reset and the command have run.
 fn runs(rig: &Rig) -> (u32, u32) {
-    rig.bench.with(0, |gadget: &mut Gadget| (gadget.resets, gadget.commands))
+    rig.bus.with(0, |gadget: &mut Gadget| (gadget.resets, gadget.commands))
 }
 
 fn outcomes(rig: &mut Rig, edits: &[(&str, &str)]) -> Vec<WriteOutcome> {

@@ -119,8 +119,8 @@ fn an_imported_device_that_speaks_ascii_is_found() {
     let (mut rig, query) = rig_of(GADGET, Framing::Ascii);
     let speaks_ascii = GADGET.replace("groups:", "line: (framings: [Ascii]), groups:");
     let device = crate::sim::Memory::new(&crate::profile::Profile::parse(&speaks_ascii).unwrap(), rig.clock.clone());
-    rig.bench.devices()[0] = Box::new(device);
-    let cable = Loopback::new(rig.bench.clone(), Pace::Wire);
+    rig.bus.devices()[0] = Box::new(device);
+    let cable = Loopback::new(rig.bus.clone(), Pace::Wire);
     rig.line = Line::new(Box::new(cable), LineSettings::default(), rig.clock.clone());
     assert_eq!(rig.identify(&query).unwrap().route.framing, Framing::Ascii);
 }

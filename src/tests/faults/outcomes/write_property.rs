@@ -48,7 +48,7 @@ fn random_edits(rng: &mut Rng) -> Vec<(&'static str, String)> {
 
 /// Checks one outcome against the device, and returns its name.
 fn check(rig: &Rig, Applied { change, outcome }: &Applied, resets: u32, place: &str) -> &'static str {
-    let held = rig.bench.devices()[0].memory().get(&change.param.id);
+    let held = rig.bus.devices()[0].memory().get(&change.param.id);
     let write_only = !change.param.readable();
     let (name, true_word) = match outcome {
         WriteOutcome::Written if write_only => ("written", resets == 1),
@@ -106,7 +106,7 @@ fn no_outcome_contradicts_the_device_no_command_runs_twice_and_no_other_bit_chan
             poke(&rig, id, &[random()]);
         }
         poke(&rig, "key", &[random(), random()]);
-        rig.bench.saboteur().set(faults(seed));
+        rig.bus.injector().set(faults(seed));
         for batch in 0..BATCHES {
             let place = format!("seed {seed}, batch {batch}");
             told.extend(write_batch(&mut rig, &mut rng, &place));

@@ -92,7 +92,7 @@ fn a_server_that_closes_after_each_reply_takes_writes_and_commands() {
 #[test]
 fn an_adi_whose_own_address_is_240_takes_a_new_address_and_nothing_else() {
     let mut rig = Rig::simulated("adi", SINCE);
-    rig.bench.devices()[0].memory().set_unit(UnitId(240));
+    rig.bus.devices()[0].memory().set_unit(UnitId(240));
     identify_as(&mut rig, "adi");
     assert_eq!(rig.write(&[("report_hour", "5")]), Err(InputError::AnswerAllAddress(UnitId(240)).into()));
     assert_eq!(outcomes(&mut rig, &[("address", "7")]), [Written]);
@@ -103,12 +103,12 @@ fn an_adi_whose_own_address_is_240_takes_a_new_address_and_nothing_else() {
 #[test]
 fn a_retry_commits_settings_that_read_back_as_new_after_command_28_failed() {
     let mut rig = ast();
-    rig.bench.with(0, |ast: &mut AstSim| ast.quirks.shows_staged = true);
-    rig.bench.with(0, |ast: &mut AstSim| ast.quirks.keeps_staged = true);
+    rig.bus.with(0, |ast: &mut AstSim| ast.quirks.shows_staged = true);
+    rig.bus.with(0, |ast: &mut AstSim| ast.quirks.keeps_staged = true);
     fail_request(&rig, "10 0200 0001 02 001C", Fault::Refusal);
     assert!(matches!(outcomes(&mut rig, &[("sim1_apn", "meters")])[..], [Unknown(_)]));
     assert_eq!(outcomes(&mut rig, &[("sim1_apn", "meters")]), [Written]);
-    assert_eq!(rig.bench.devices()[0].memory().get("sim1_apn").held(), Some(&Value::Text("meters".into())));
+    assert_eq!(rig.bus.devices()[0].memory().get("sim1_apn").held(), Some(&Value::Text("meters".into())));
     assert_eq!(outcomes(&mut rig, &[("sim1_apn", "meters")]), [Same]);
 }
 

@@ -56,7 +56,7 @@ pub fn choose(t: Localizer, view: &ArchiveView, chosen: &mut Vec<ChartSeries>, u
     for (index, charted) in chosen.iter_mut().enumerate() {
         let name =
             if index == 0 { t.get("archive-charted") } else { format!("{} {}", t.get("archive-charted"), index + 1) };
-        widgets::pick(ui, &name, width, charted, offered.clone());
+        widgets::dropdown(ui, &name, width, charted, offered.clone());
     }
     if chosen.len() > 1 && widgets::icon_button(ui, icons::CLOSE, &t.get("archive-remove-series")).clicked() {
         chosen.pop();
@@ -120,7 +120,7 @@ pub fn show(t: Localizer, totals: &Totals, chosen: &[ChartSeries], series: &mut 
 impl Chart {
     fn prepare(&mut self, totals: &Totals, field: &Param, charted: &ChartSeries) {
         if self.charted.as_ref() != Some(charted) {
-            let course = totals.course(field, charted.as_rise).into_iter();
+            let course = totals.chart_points(field, charted.as_rise).into_iter();
             let points: Vec<_> = course.map(|point| point.map(|(time, figure)| [seconds_of(time), figure])).collect();
             self.runs = points
                 .split(Option::is_none)

@@ -51,7 +51,7 @@ impl Dialog for ArchiveCheckDialog {
                     Agreement::Differs => Tone::Bad,
                     Agreement::NotChecked => Tone::Plain,
                 };
-                widgets::told(ui, tone, format!("{} — {}", item.agreement.tell(t), item.tell(t)));
+                widgets::message(ui, tone, format!("{} — {}", item.agreement.tell(t), item.tell(t)));
             }
         }
     }

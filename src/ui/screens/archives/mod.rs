@@ -98,7 +98,7 @@ impl Screen for Archives {
         let archives = &selected.profile.archives;
         let Some(archive) = self.archive.as_ref().and_then(|id| selected.profile.archive(id)).or(archives.first())
         else {
-            return widgets::empty(ui, &t.get("archive-none"), &t.get("archive-none-next"), |_| {});
+            return widgets::placeholder(ui, &t.get("archive-none"), &t.get("archive-none-next"), |_| {});
         };
         let mut id = archive.spec.id.clone();
         ui.horizontal_wrapped(|ui| {
@@ -122,7 +122,7 @@ impl Screen for Archives {
         let query = match query {
             Ok(query) => query,
             Err(error) => {
-                widgets::told(ui, Tone::Bad, error.tell(t));
+                widgets::message(ui, Tone::Bad, error.tell(t));
                 return;
             }
         };
@@ -143,7 +143,7 @@ impl Screen for Archives {
                 (true, Some(_)) => "archive-empty-download",
                 (true, None) => "archive-empty-connect",
             };
-            return widgets::empty(ui, &t.get("archive-empty"), &t.get(next), |_| {});
+            return widgets::placeholder(ui, &t.get("archive-empty"), &t.get(next), |_| {});
         }
         let as_chart = self.as_chart && !loaded.view.is_events();
         ui.horizontal_wrapped(|ui| {
@@ -161,7 +161,7 @@ impl Screen for Archives {
             }
             widgets::muted(ui, tr!(t, "archive-records", count = loaded.view.records.len()));
             if let missing @ 1.. = loaded.view.missing() {
-                widgets::told(ui, Tone::Warning, tr!(t, "archive-gap", count = missing));
+                widgets::message(ui, Tone::Warning, tr!(t, "archive-gap", count = missing));
             }
         });
         if let Some(totals) = &loaded.totals {
@@ -235,8 +235,8 @@ impl Archives {
                 ws.save_file(&about, extension, move |_, path| archive_sheet(t, &view).save(t, path));
             }
         }
-        let statable = view.filter(|view| !job::statement::statable(&view.archive).is_empty());
-        if widgets::button(ui, statable.is_some(), widgets::with_icon(icons::PRINT, t.get("archive-statement")))
+        let statement_fields = view.filter(|view| !job::statement::statement_fields(&view.archive).is_empty());
+        if widgets::button(ui, statement_fields.is_some(), widgets::with_icon(icons::PRINT, t.get("archive-statement")))
             .clicked()
         {
             reports::statement_of(ws, self.archive.as_ref(), self.period.clone());

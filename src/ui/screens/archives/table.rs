@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use egui::{Align, Layout, RichText, Ui};
 use egui_extras::Column;
 
-use crate::job::{ArchiveView, Row};
+use crate::job::{ArchiveRow, ArchiveView};
 use crate::profile::{Aggregation, Id, Item, Param, Reading};
 use crate::store::StoredRecord;
 use crate::text::{Localizer, tr};
@@ -75,18 +75,23 @@ impl ArchiveTable<'_> {
         });
         table.body(|body| {
             body.rows(ROW - 4.0, view.rows.len(), |mut row| match view.rows[view.rows.len() - 1 - row.index()] {
-                Row::Gap { first, count } => {
-                    row.col(|ui| _ = widgets::cut(ui, RichText::new(t.time(first)).color(palette(ui).warning)));
+                ArchiveRow::Gap { first, count } => {
+                    row.col(|ui| _ = widgets::truncated(ui, RichText::new(t.time(first)).color(palette(ui).warning)));
                     row.col(|ui| {
                         let text = Tone::Bad.text(ui, tr!(t, "archive-gap-short", count = count));
-                        widgets::cut(ui, text).on_hover_text(tr!(t, "archive-gap", count = count));
+                        widgets::truncated(ui, text).on_hover_text(tr!(t, "archive-gap", count = count));
                     });
-                    shown.iter().for_each(|_| _ = row.col(|ui| _ = widgets::right(ui, RichText::new("—").weak())));
+                    shown
+                        .iter()
+                        .for_each(|_| _ = row.col(|ui| _ = widgets::right_aligned(ui, RichText::new("—").weak())));
                 }
-                Row::Record(index) => {
+                ArchiveRow::Record(index) => {
                     let record = &view.records[index];
                     row.col(|ui| {
-                        _ = widgets::cut(ui, record.time.map_or_else(|| t.get("archive-no-time"), |time| t.time(time)))
+                        _ = widgets::truncated(
+                            ui,
+                            record.time.map_or_else(|| t.get("archive-no-time"), |time| t.time(time)),
+                        )
                     });
                     row.col(|ui| remarks(t, view, &fault_fields, record, ui));
                     shown.iter().for_each(|field| _ = row.col(|ui| cell(t, field, &view.read(field, record), ui)));
@@ -117,7 +122,7 @@ fn first_column(id: egui::Id, hidden: usize, ui: &mut Ui) -> usize {
 /// Shows an event's text, or the faults that a record reports.
 fn remarks(t: Localizer, view: &ArchiveView, fault_fields: &[&Param], record: &StoredRecord, ui: &mut Ui) {
     if view.is_events() {
-        widgets::cut(ui, t.event(&view.event(record)));
+        widgets::truncated(ui, t.event(&view.event(record)));
         return;
     }
     let name = |(field, item): (&Param, &Item)| {
@@ -129,7 +134,7 @@ fn remarks(t: Localizer, view: &ArchiveView, fault_fields: &[&Param], record: &S
     };
     let faults: Vec<String> = view.faults_of(fault_fields, record).map(name).collect();
     if !faults.is_empty() {
-        widgets::cut(ui, Tone::Warning.text(ui, faults.join("; ")));
+        widgets::truncated(ui, Tone::Warning.text(ui, faults.join("; ")));
     }
 }
 
@@ -138,7 +143,7 @@ fn heading(ui: &mut Ui, align: Align, name: String, total: Option<String>) {
     let name = egui::Label::new(RichText::new(name).small().weak()).wrap();
     ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(Layout::top_down(align))).add(name);
     if let Some(total) = total {
-        widgets::cut(
+        widgets::truncated(
             &mut ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(Layout::bottom_up(align))),
             widgets::strong(total),
         );
@@ -175,8 +180,8 @@ fn cell(t: Localizer, field: &Param, reading: &Reading, ui: &mut Ui) {
         _ => Tone::Warning.text(ui, t.reading(field, reading)),
     };
     if field.flags.is_some() {
-        widgets::cut(ui, text);
+        widgets::truncated(ui, text);
     } else {
-        widgets::right(ui, text).on_hover_ui(|ui| _ = ui.label(t.with_unit(field, reading)));
+        widgets::right_aligned(ui, text).on_hover_ui(|ui| _ = ui.label(t.with_unit(field, reading)));
     }
 }

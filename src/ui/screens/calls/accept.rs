@@ -87,10 +87,10 @@ fn connect_meters(ws: &mut Workspace, line: LineId, terminal: DeviceId, caller: 
         let query = DeviceQuery { unit: Some(unit), name, ..DeviceQuery::default() };
         let caller = caller.clone();
         let catalog = ws.catalog.clone();
-        let job = move |LineContext { line, host, cancel }: LineContext| {
-            Ok(match caller.reach(line, host, &cancel, &catalog, query.clone()) {
+        let job = move |LineContext { line, observer, cancel }: LineContext| {
+            Ok(match caller.reach(line, observer, &cancel, &catalog, query.clone()) {
                 Err(DeviceError::Unrecognised { .. }) if chosen.is_some() => {
-                    caller.reach(line, host, &cancel, &catalog, DeviceQuery { model: chosen, ..query })
+                    caller.reach(line, observer, &cancel, &catalog, DeviceQuery { model: chosen, ..query })
                 }
                 found => found,
             }?)

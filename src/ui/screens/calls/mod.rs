@@ -92,7 +92,7 @@ fn listener_rows(ws: &mut Workspace, ui: &mut Ui) {
         let stopped = widgets::row_from_right(ui, |ui| {
             let stop = widgets::icon_button(ui, icons::CLOSE, &tr!(t, "calls-stop", address = address.as_str()));
             let name = widgets::strong(tr!(t, "calls-listening", address = address.as_str()));
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::cut(ui, name));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::truncated(ui, name));
             stop.clicked()
         });
         let callers = match listening.server.callers() {
@@ -101,7 +101,7 @@ fn listener_rows(ws: &mut Workspace, ui: &mut Ui) {
         };
         widgets::muted(ui, callers);
         if let Some((peer, refusal)) = &listening.last_dropped {
-            widgets::told(ui, Tone::Warning, tr!(t, "calls-dropped", count = listening.dropped))
+            widgets::message(ui, Tone::Warning, tr!(t, "calls-dropped", count = listening.dropped))
                 .on_hover_text(t.dropped_caller(*peer, refusal));
         }
         ui.add_space(4.0);

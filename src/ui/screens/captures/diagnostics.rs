@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::{RichText, TextStyle, Ui};
 use tempfile::TempDir;
 
-use crate::job::diagnostics::{Diagnosis, diagnose, introduce_device};
+use crate::job::diagnostics::{Diagnosis, diagnose, reidentify_device};
 use crate::job::{self, Context, JobError};
 use crate::report::diagnostics::DiagnosticReport;
 use crate::store::Store;
@@ -27,7 +27,7 @@ pub fn start(ws: &mut Workspace) {
         let folder = recorder.as_ref().and_then(|recorder| {
             tempfile::tempdir().ok().filter(|folder| recorder.start(&folder.path().join(CAPTURE_NAME)).is_ok())
         });
-        let unread = introduce_device(context, &catalog).err();
+        let unread = reidentify_device(context, &catalog).err();
         let mut diagnosis = diagnose(context, &[]);
         if let Ok(diagnosis) = &mut diagnosis {
             diagnosis.failures.extend(unread);
@@ -113,6 +113,6 @@ impl Dialog for DiagnosticsDialog {
             let report = self.report.clone();
             ws.save_file("meterbench diagnostics", "zip", move |_, path| report.save(path));
         }
-        Flow::close_if(saves).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(saves).close_button(ui, ws.t.get("button-cancel"))
     }
 }

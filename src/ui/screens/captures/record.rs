@@ -34,7 +34,7 @@ pub fn stop(ws: &mut Workspace) {
 fn introduce_devices(ws: &mut Workspace) {
     for id in ws.device_ids(DeviceView::is_online) {
         let catalog = ws.catalog.clone();
-        let introduce = move |context: &mut Context| job::diagnostics::introduce_device(context, &catalog);
+        let introduce = move |context: &mut Context| job::diagnostics::reidentify_device(context, &catalog);
         ws.read_device(id, introduce, |_, _| {});
     }
 }

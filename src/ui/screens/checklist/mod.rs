@@ -46,9 +46,9 @@ impl Screen for Checklist {
             let failed = count(CheckVerdict::Failed);
             let is_complete = rows.iter().all(|row| row.finding.is_some());
             if failed > 0 {
-                widgets::told(ui, Tone::Bad, tr!(t, "checklist-failed", count = failed));
+                widgets::message(ui, Tone::Bad, tr!(t, "checklist-failed", count = failed));
             } else if is_complete {
-                widgets::told(ui, Tone::Good, t.get("commissioning-clean"));
+                widgets::message(ui, Tone::Good, t.get("commissioning-clean"));
             }
         });
         egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {

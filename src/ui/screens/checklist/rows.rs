@@ -23,9 +23,9 @@ pub fn show(ws: &mut Workspace, row: &ChecklistRow, ui: &mut Ui) {
                 ui.label(widgets::strong(row.topic.tell(t)));
                 match row.finding.as_ref().map(Finding::verdict) {
                     None => widgets::muted(ui, widgets::with_icon(icons::STALE, t.get("checklist-checking"))),
-                    Some(verdict @ CheckVerdict::Passed) => widgets::told(ui, Tone::Good, verdict.tell(t)),
-                    Some(verdict @ CheckVerdict::Failed) => widgets::told(ui, Tone::Bad, verdict.tell(t)),
-                    Some(verdict @ CheckVerdict::NotChecked) => widgets::told(ui, Tone::Plain, verdict.tell(t)),
+                    Some(verdict @ CheckVerdict::Passed) => widgets::message(ui, Tone::Good, verdict.tell(t)),
+                    Some(verdict @ CheckVerdict::Failed) => widgets::message(ui, Tone::Bad, verdict.tell(t)),
+                    Some(verdict @ CheckVerdict::NotChecked) => widgets::message(ui, Tone::Plain, verdict.tell(t)),
                 };
             });
             if let Some(finding) = &row.finding {
@@ -38,7 +38,7 @@ pub fn show(ws: &mut Workspace, row: &ChecklistRow, ui: &mut Ui) {
 fn details(ws: &mut Workspace, topic: Topic, finding: &Finding, ui: &mut Ui) {
     let t = ws.t;
     let failed = finding.verdict() == CheckVerdict::Failed;
-    let lines = t.found(finding);
+    let lines = t.finding_lines(finding);
     let Some((sentence, items)) = lines.split_first() else { return };
     ui.spacing_mut().item_spacing.y = 1.0;
     line(ui, sentence, |ui| {

@@ -114,14 +114,18 @@ impl Dialog for ClockDialog {
         ui.separator();
         let Some(offset) = self.offset(now) else {
             let key = if self.target == TargetTime::Offset { "clock-bad-offset" } else { "clock-bad-time" };
-            widgets::told(ui, Tone::Bad, t.get(key));
+            widgets::message(ui, Tone::Bad, t.get(key));
             return;
         };
         if let Some(drift) = drift {
             ui.label(tr!(t, "clock-will-move", shift = t.shift(offset - drift)));
         }
         let method = Self::method(view, offset);
-        widgets::told(ui, if method == ClockMethod::Correct { Tone::Plain } else { Tone::Warning }, explain(t, method));
+        widgets::message(
+            ui,
+            if method == ClockMethod::Correct { Tone::Plain } else { Tone::Warning },
+            explain(t, method),
+        );
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
@@ -140,6 +144,6 @@ impl Dialog for ClockDialog {
                 }
             });
         }
-        Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, t.get("button-cancel"))
     }
 }

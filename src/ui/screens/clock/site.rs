@@ -88,7 +88,7 @@ impl Dialog for SiteClocksDialog {
         if agreed {
             self.start(ws);
         }
-        let flow = Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"));
+        let flow = Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"));
         if ui.button(ws.t.get("clock-site-all")).clicked() {
             for row in &mut self.0 {
                 row.ticked = !matches!(row.method, ClockMethod::Impossible { .. });
@@ -108,13 +108,13 @@ impl Dialog for ClockResultsDialog {
         for (name, outcome) in &self.0 {
             ui.label(widgets::strong(name));
             match outcome {
-                Ok(drift) => widgets::told(ui, Tone::Good, tr!(t, "clock-changed", shift = t.shift(*drift))),
-                Err(error) => widgets::told(ui, Tone::Bad, error.tell(t)),
+                Ok(drift) => widgets::message(ui, Tone::Good, tr!(t, "clock-changed", shift = t.shift(*drift))),
+                Err(error) => widgets::message(ui, Tone::Bad, error.tell(t)),
             };
         }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::Stay.closing(ui, ws.t.get("button-close"))
+        Flow::Stay.close_button(ui, ws.t.get("button-close"))
     }
 }

@@ -38,13 +38,13 @@ fn choose_command(t: Localizer, commands: &[Command], chosen: &mut Option<Id>, u
             commands.iter().partition(|command| command.spec.warning.is_some());
         let mut entries = |ui: &mut Ui, commands: &[&Command]| {
             for Command { spec, .. } in commands {
-                widgets::taken(ui.selectable_value(chosen, Some(spec.id.clone()), t.label(&spec.name)), ui);
+                widgets::menu_choice(ui.selectable_value(chosen, Some(spec.id.clone()), t.label(&spec.name)), ui);
             }
         };
         entries(ui, &harmless);
         if !dangerous.is_empty() {
             ui.separator();
-            widgets::told(ui, Tone::Warning, t.get("command-dangerous"));
+            widgets::message(ui, Tone::Warning, t.get("command-dangerous"));
             entries(ui, &dangerous);
         }
     });
@@ -110,7 +110,7 @@ impl Dialog for CommandDialog {
         self.arguments(t, &command, ui);
         let is_typed = self.typed.iter().any(|typed| !typed.is_empty());
         if is_typed && let Err(error) = parse_arguments(&command, &self.typed) {
-            widgets::told(ui, Tone::Bad, error.tell(t));
+            widgets::message(ui, Tone::Bad, error.tell(t));
         }
         if command.spec.access == Access::Protected {
             widgets::muted(ui, widgets::with_icon(icons::LOCKED, t.get("command-protected")));
@@ -138,6 +138,6 @@ impl Dialog for CommandDialog {
                 }
             });
         }
-        Flow::close_if(run).closing(ui, t.get("button-close"))
+        Flow::close_if(run).close_button(ui, t.get("button-close"))
     }
 }

@@ -85,7 +85,7 @@ fn port_field(t: Localizer, ports: &[PortInfo], typed: &mut String, ui: &mut Ui)
         let list = ui.menu_button(icons::UNFOLDED, |ui| {
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             for port in ports {
-                widgets::taken(ui.selectable_value(typed, port.name.clone(), friendly(port)), ui);
+                widgets::menu_choice(ui.selectable_value(typed, port.name.clone(), friendly(port)), ui);
             }
             if ports.is_empty() {
                 widgets::muted(ui, t.get("port-none"));
@@ -96,7 +96,7 @@ fn port_field(t: Localizer, ports: &[PortInfo], typed: &mut String, ui: &mut Ui)
     });
     match ports.iter().find(|port| port.name == *typed) {
         Some(PortInfo { description: Some(description), .. }) => {
-            _ = widgets::cut(ui, egui::RichText::new(description).weak())
+            _ = widgets::truncated(ui, egui::RichText::new(description).weak())
         }
         None if typed.is_empty() => _ = widgets::muted(ui, t.get("port-none")),
         _ => {}
@@ -142,7 +142,7 @@ fn list_row<T: PartialEq + Clone>(
     chosen: &mut T,
     options: impl IntoIterator<Item = (T, String)>,
 ) {
-    row(ui, name, |ui, name, width| _ = widgets::pick(ui, name, width, chosen, options));
+    row(ui, name, |ui, name, width| _ = widgets::dropdown(ui, name, width, chosen, options));
 }
 
 fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut Ui) {
@@ -172,7 +172,7 @@ fn main_settings(t: Localizer, catalog: &Catalog, form: &mut PortForm, ui: &mut 
         .into_iter()
         .chain(catalog.choices().map(|model| (Some(model.id().clone()), t.label(&model.spec.name).to_owned())));
     row(ui, &t.get("port-model"), |ui, name, width| {
-        if widgets::pick(ui, name, width, &mut form.model, models).changed()
+        if widgets::dropdown(ui, name, width, &mut form.model, models).changed()
             && let Some(model) = form.model.as_ref().and_then(|id| catalog.get(id))
         {
             form.settings.wire =
@@ -228,7 +228,7 @@ fn buttons(ws: &mut Workspace, entered: bool, ui: &mut Ui) {
         .line_settings()
         .and_then(|settings| Ok((form.endpoint()?, settings, form.caller()?, form.query(&ws.catalog)?)));
     if let Err(field) = &asked {
-        widgets::told(ui, Tone::Bad, field.tell(t));
+        widgets::message(ui, Tone::Bad, field.tell(t));
     }
     ui.horizontal(|ui| {
         let key = if way == LinkKind::Listen { "button-listen" } else { "button-connect" };

@@ -11,7 +11,7 @@ use crate::ui::widgets::{self, icons, theme};
 
 const ACTIONS: &[Action] = &[Action::new(Menu::Tools, "action-faults", |ws| {
     if let Some(bus) = ws.demo.clone() {
-        let faults = bus.saboteur().faults().clone();
+        let faults = bus.injector().faults().clone();
         ws.open_dialog(FaultsDialog { bus, typed: typed_numbers(&faults), faults });
     }
 })
@@ -80,7 +80,7 @@ struct FaultsDialog {
 
 impl FaultsDialog {
     fn set(&mut self, faults: Faults) {
-        self.bus.saboteur().set(faults.clone());
+        self.bus.injector().set(faults.clone());
         self.faults = faults;
     }
 }
@@ -100,7 +100,7 @@ impl Dialog for FaultsDialog {
                 let rates: &[u8] = if fault == Fault::Echo { &ECHO_RATES } else { &RATES };
                 let options = rates.iter().map(|rate| (*rate, how_often(t, *rate)));
                 ui.label(&name);
-                if widgets::pick(ui, &name, 110.0, &mut rate, options).changed() {
+                if widgets::dropdown(ui, &name, 110.0, &mut rate, options).changed() {
                     let mut faults = self.faults.clone();
                     faults.rates.insert(fault, rate);
                     self.set(faults);
@@ -113,7 +113,7 @@ impl Dialog for FaultsDialog {
                 ui.horizontal(|ui| {
                     edited |= widgets::field(ui, &t.get(key), typed, &t.get("faults-never"), 100.0).changed();
                     if !typed.trim().is_empty() && typed.trim().parse::<u16>().is_err() {
-                        widgets::told(ui, widgets::Tone::Bad, "0…65535");
+                        widgets::message(ui, widgets::Tone::Bad, "0…65535");
                     }
                 });
                 ui.end_row();
@@ -128,7 +128,7 @@ impl Dialog for FaultsDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let flow = Flow::Stay.closing(ui, ws.t.get("button-close"));
+        let flow = Flow::Stay.close_button(ui, ws.t.get("button-close"));
         for (key, faults) in [("faults-none", Faults::default()), ("faults-mixed", Faults::mixed(0))] {
             if ui.button(ws.t.get(key)).clicked() {
                 self.set(faults);

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use egui::Ui;
 
 use crate::job::JobError;
-use crate::job::history::{ForeignChange, look_for_changes};
+use crate::job::history::{ForeignChange, detect_foreign_changes};
 use crate::text::Localize;
 use crate::ui::screens::settings;
 use crate::ui::shell::{JobOptions, Screen, Workspace};
@@ -77,7 +77,7 @@ impl Screen for ExternalChangeMonitor {
         }
         for device in due {
             let options = JobOptions::reading(ws.t.get("job-reading"));
-            ws.run_for(device, options, look_for_changes, move |monitor: &mut Self, ws, found| {
+            ws.run_for(device, options, detect_foreign_changes, move |monitor: &mut Self, ws, found| {
                 monitor.finish_check(ws, device, found)
             });
         }
@@ -89,7 +89,7 @@ impl Screen for ExternalChangeMonitor {
         let index = self.changes.iter().position(|(id, _)| Some(*id) == ws.current_id()).unwrap_or(0);
         let Some((device, change)) = self.changes.get(index) else { return };
         let name = ws.device_title(*device);
-        let lines = t.foreign_lines(change);
+        let lines = t.foreign_change_lines(change);
         let listed =
             lines[..lines.len().min(MAX_LISTED)].join("; ") + if lines.len() > MAX_LISTED { "; …" } else { "" };
         let mut dismissed = false;

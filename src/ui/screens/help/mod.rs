@@ -66,7 +66,7 @@ impl Dialog for HelpDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        let flow = Flow::Stay.closing(ui, ws.t.get("button-close"));
+        let flow = Flow::Stay.close_button(ui, ws.t.get("button-close"));
         if GUIDE.is_some() && ui.button(ws.t.get("action-guide")).clicked() {
             ws.later(guide);
         }
@@ -102,7 +102,7 @@ impl Dialog for AboutDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         ui.label(t.get("about-text"));
-        widgets::told(ui, Tone::Warning, t.get("about-untried"));
+        widgets::message(ui, Tone::Warning, t.get("about-untried"));
         for (key, path) in [("about-data-folder", ws.store.data_dir.data()), ("about-log", ws.store.data_dir.log())] {
             widgets::section(ui, t.get(key));
             ui.add(egui::Label::new(path.display().to_string()).selectable(true));
@@ -110,6 +110,6 @@ impl Dialog for AboutDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::Stay.closing(ui, ws.t.get("button-close"))
+        Flow::Stay.close_button(ui, ws.t.get("button-close"))
     }
 }

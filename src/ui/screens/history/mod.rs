@@ -59,10 +59,10 @@ pub struct History {
 impl HistoryQuery {
     fn run(&self, store: &Store, catalog: &Catalog) -> store::Result<LoadedHistory> {
         if self.backups {
-            let to_row = |backup: store::snapshots::Backup| {
+            let to_row = |backup: store::backups::Backup| {
                 Some(BackupRow {
                     cause: backup.cause,
-                    resolved: ResolvedSettings::among(backup.settings, catalog).ok()?,
+                    resolved: ResolvedSettings::from_catalog(backup.settings, catalog).ok()?,
                 })
             };
             let backups = store.backups(self.device.as_ref())?;
@@ -106,7 +106,7 @@ impl Screen for History {
             ui.horizontal_wrapped(|ui| self.toolbar(ws, ui));
         }
         let period = match self.period.parse() {
-            Err(error) if !self.backups => return drop(widgets::told(ui, Tone::Bad, error.tell(t))),
+            Err(error) if !self.backups => return drop(widgets::message(ui, Tone::Bad, error.tell(t))),
             period => period.unwrap_or_default(),
         };
         let device = selected.filter(|_| !self.all_devices).map(|selected| selected.key());
@@ -123,16 +123,16 @@ impl Screen for History {
             return;
         }
         match found {
-            Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+            Err(error) => _ = widgets::message(ui, Tone::Bad, error.tell(t)),
             Ok(LoadedHistory::Entries(history_rows)) if history_rows.is_empty() => {
                 let next = if asked.is_narrowed() { "history-none-narrowed" } else { "history-none-next" };
-                widgets::empty(ui, &t.get("history-none"), &t.get(next), |_| {});
+                widgets::placeholder(ui, &t.get("history-none"), &t.get(next), |_| {});
             }
             Ok(LoadedHistory::Entries(history_rows)) => {
                 tables::history_rows(t, history_rows, asked.device.is_none(), ui)
             }
             Ok(LoadedHistory::Backups(rows)) if rows.is_empty() => {
-                widgets::empty(ui, &t.get("backups-none"), &t.get("backups-none-next"), |_| {})
+                widgets::placeholder(ui, &t.get("backups-none"), &t.get("backups-none-next"), |_| {})
             }
             Ok(LoadedHistory::Backups(rows)) => tables::backups(ws, rows, ui),
         }

@@ -4,7 +4,7 @@ use egui::{RichText, Ui};
 
 use crate::job::settings::ResolvedSettings;
 use crate::store::Outcome;
-use crate::store::snapshots::BackupReason;
+use crate::store::backups::BackupReason;
 use crate::text::{HistoryRow, Localize, Localizer};
 use crate::ui::screens::settings;
 use crate::ui::shell::Workspace;
@@ -40,7 +40,7 @@ pub fn history_rows(t: Localizer, history_rows: &[HistoryRow], with_device: bool
         let table = widgets::fixed_table(ui, "history", shown().map(|column| widths[column]));
         let table = table.header(ROW, |mut row| {
             for column in shown() {
-                _ = row.col(|ui| _ = widgets::cut(ui, RichText::new(&headings[column]).weak()));
+                _ = row.col(|ui| _ = widgets::truncated(ui, RichText::new(&headings[column]).weak()));
             }
         });
         table.body(|body| {
@@ -55,9 +55,9 @@ pub fn history_rows(t: Localizer, history_rows: &[HistoryRow], with_device: bool
                 let cells = [&t.time(entry.time), &entry.operator, device, what, old, new];
                 for column in shown() {
                     row.col(|ui| match cells.get(column) {
-                        Some(text) => _ = widgets::cut(ui, *text),
-                        None if wide => _ = widgets::cut(ui, tone.text(ui, outcome)),
-                        None => _ = widgets::told(ui, tone, "").on_hover_text(outcome),
+                        Some(text) => _ = widgets::truncated(ui, *text),
+                        None if wide => _ = widgets::truncated(ui, tone.text(ui, outcome)),
+                        None => _ = widgets::message(ui, tone, "").on_hover_text(outcome),
                     });
                 }
             });
@@ -74,10 +74,10 @@ pub fn backups(ws: &mut Workspace, rows: &[BackupRow], ui: &mut Ui) {
             let BackupRow { cause, resolved } = &rows[row.index()];
             let key = resolved.settings.identity.key(&resolved.settings.model);
             let device = ws.devices.iter().find(|view| view.device.key() == key).map(|view| view.id);
-            row.col(|ui| _ = widgets::cut(ui, t.time(resolved.settings.saved)));
+            row.col(|ui| _ = widgets::truncated(ui, t.time(resolved.settings.saved)));
             row.col(|ui| {
                 let about = format!("{} · {}", t.device(&resolved.profile, &resolved.settings.identity), cause.tell(t));
-                ui.label(widgets::lines(ui, &about, ui.visuals().text_color(), ui.available_width(), 3));
+                ui.label(widgets::limited_lines(ui, &about, ui.visuals().text_color(), ui.available_width(), 3));
             });
             row.col(|ui| {
                 if ui.button(t.get("backup-compare")).clicked() {

@@ -46,7 +46,7 @@ pub fn list(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
 pub fn table(ws: &mut Workspace, title: &str, alarms: &[Alarm], ui: &mut Ui) {
     let t = ws.t;
     if alarms.is_empty() {
-        return widgets::empty(ui, &t.get("alarm-none"), &t.get("alarm-none-next"), |_| {});
+        return widgets::placeholder(ui, &t.get("alarm-none"), &t.get("alarm-none-next"), |_| {});
     }
     if let Some(extension) = ui.horizontal(|ui| widgets::export_buttons(ui, true)).inner {
         let about = format!("{title} {}", t.get("measure-alarms"));
@@ -62,17 +62,23 @@ pub fn table(ws: &mut Workspace, title: &str, alarms: &[Alarm], ui: &mut Ui) {
         }
     });
     let time = |ui: &mut Ui, time: Option<NaiveDateTime>, otherwise| match time {
-        Some(time) => _ = widgets::cut(ui, t.time(time)),
-        None => _ = widgets::told(ui, Tone::Bad, t.get(otherwise)),
+        Some(time) => _ = widgets::truncated(ui, t.time(time)),
+        None => _ = widgets::message(ui, Tone::Bad, t.get(otherwise)),
     };
     table.body(|body| {
         body.rows(ROW - 3.0 + 17.0 * (lines - 1) as f32, alarms.len(), |mut row| {
             let alarm = &alarms[alarms.len() - 1 - row.index()];
-            row.col(|ui| _ = widgets::cut(ui, t.time(alarm.began)));
+            row.col(|ui| _ = widgets::truncated(ui, t.time(alarm.began)));
             row.col(|ui| time(ui, alarm.ended, "alarm-goes-on"));
             row.col(|ui| time(ui, alarm.acknowledged, "alarm-not-acknowledged"));
             row.col(|ui| {
-                _ = ui.label(widgets::lines(ui, &alarm.tell(t), ui.visuals().text_color(), ui.available_width(), lines))
+                _ = ui.label(widgets::limited_lines(
+                    ui,
+                    &alarm.tell(t),
+                    ui.visuals().text_color(),
+                    ui.available_width(),
+                    lines,
+                ))
             });
         });
     });

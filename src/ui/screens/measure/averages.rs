@@ -16,7 +16,7 @@ pub fn show(list: &mut StoredList<(AverageId, Average)>, ws: &mut Workspace, sel
     list.refresh(ws, &key, Store::averages);
     let Some(averages) = list.get(&key) else { return };
     if averages.is_empty() {
-        return widgets::empty(ui, &t.get("average-none"), &t.get("average-none-next"), |_| {});
+        return widgets::placeholder(ui, &t.get("average-none"), &t.get("average-none-next"), |_| {});
     }
     if let Some(extension) = ui.horizontal(|ui| widgets::export_buttons(ui, true)).inner {
         let all: Vec<Average> = averages.iter().rev().map(|(_, average)| average.clone()).collect();
@@ -64,5 +64,5 @@ pub fn table(t: Localizer, average: &Average, place: usize, ui: &mut Ui) {
         .map(|(quantity, found)| (t.quantity_unit(quantity).to_owned(), numbers(quantity, found)));
     let headings = first.into_iter().chain(t.summary_headings()).chain([t.get("measure-missing")]).collect();
     Figures { headings, rows: rows.collect() }
-        .show(ui, ("average", place), |ui, at| _ = widgets::cut(ui, t.quantity(&average.results[at].0)));
+        .show(ui, ("average", place), |ui, at| _ = widgets::truncated(ui, t.quantity(&average.results[at].0)));
 }

@@ -89,7 +89,7 @@ impl ChannelDialog {
         Some(tr!(
             t,
             "channel-preview",
-            raw = format_value(&corrected.raw_twin()?),
+            raw = format_value(&corrected.uncorrected()?),
             corrected = format_value(&corrected)
         ))
     }
@@ -128,13 +128,13 @@ impl Dialog for ChannelDialog {
         });
         widgets::muted(ui, if terms == 1 { t.get("channel-threshold-note") } else { t.get("channel-polynomial-note") });
         match self.parse() {
-            Err(why) => _ = widgets::told(ui, Tone::Bad, why.tell(t)),
+            Err(why) => _ = widgets::message(ui, Tone::Bad, why.tell(t)),
             Ok(Channel { unit: Some(_), correction: None, .. }) if !own_unit.is_empty() => {
-                widgets::told(ui, Tone::Warning, tr!(t, "channel-unit-only", unit = own_unit));
+                widgets::message(ui, Tone::Warning, tr!(t, "channel-unit-only", unit = own_unit));
             }
             Ok(channel) => {
                 if let Some(text) = self.preview(ws, channel) {
-                    widgets::told(ui, Tone::Plain, text);
+                    widgets::message(ui, Tone::Plain, text);
                 }
             }
         }
@@ -150,6 +150,6 @@ impl Dialog for ChannelDialog {
         {
             view.measuring.set_channel(channel);
         }
-        Flow::close_if(applied).closing(ui, t.get("button-cancel"))
+        Flow::close_if(applied).close_button(ui, t.get("button-cancel"))
     }
 }

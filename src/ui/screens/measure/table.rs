@@ -4,7 +4,7 @@ use egui::{RichText, Ui, WidgetText};
 
 use super::averages;
 use super::channel::ChannelDialog;
-use crate::job::measure::{AlarmSide, Gauge};
+use crate::job::measure::{AlarmSide, LiveRow};
 use crate::text::{Localizer, tr};
 use crate::ui::screens::measure_setup;
 use crate::ui::shell::Workspace;
@@ -20,7 +20,7 @@ pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let mut edited = None;
     egui::ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         if !monitor.running {
-            widgets::told(ui, Tone::Warning, t.get("measure-stopped"));
+            widgets::message(ui, Tone::Warning, t.get("measure-stopped"));
         }
         let gauges = &monitor.readout.gauges;
         figures(t, gauges, monitor.running, ui).show(ui, "gauges", |ui, at| {
@@ -28,13 +28,13 @@ pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
             let name = t.quantity(&gauges[at].quantity);
             if quantity.raw {
                 ui.add_space(38.0);
-                widgets::cut(ui, RichText::new(name).weak());
+                widgets::truncated(ui, RichText::new(name).weak());
                 return;
             }
             if widgets::icon_button(ui, icons::SETTINGS, &tr!(t, "channel-open", name = name.as_str())).clicked() {
                 edited = Some(ChannelDialog::new(t, device, quantity));
             }
-            widgets::cut(ui, name);
+            widgets::truncated(ui, name);
         });
         ui.add(egui::Label::new(RichText::new(t.get("measure-table-note")).small().weak()).wrap());
         if let Some(average) = &monitor.readout.average {
@@ -48,9 +48,9 @@ pub fn show(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     }
 }
 
-fn figures(t: Localizer, gauges: &[Gauge], fresh: bool, ui: &Ui) -> Figures {
+fn figures(t: Localizer, gauges: &[LiveRow], fresh: bool, ui: &Ui) -> Figures {
     let any_adc = gauges.iter().any(|gauge| gauge.quantity.adc.is_some());
-    let row = |Gauge { quantity, current, adc, sliding }: &Gauge| {
+    let row = |LiveRow { quantity, current, adc, sliding }: &LiveRow| {
         let shown = t.measured(quantity, *current);
         let current = match current.and_then(|value| AlarmSide::passed(&quantity.channel, value)) {
             Some((side, _)) => {

@@ -43,7 +43,7 @@ pub fn button(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
 
 pub fn nothing_chosen(ws: &mut Workspace, device: DeviceId, ui: &mut Ui) {
     let t = ws.t;
-    widgets::empty(ui, &t.get("measure-nothing"), &t.get("measure-nothing-next"), |ui| button(ws, device, ui));
+    widgets::placeholder(ui, &t.get("measure-nothing"), &t.get("measure-nothing-next"), |ui| button(ws, device, ui));
 }
 
 /// Returns the usual options together with the current value, since a project file may hold any value.
@@ -61,7 +61,7 @@ impl MeasureSetupDialog {
         let periods = including(&PERIODS_MS, Some(self.every_ms)).map(|ms| (ms, seconds(ms)));
         ui.label(t.get("measure-every"));
         ui.add_enabled_ui(!recording, |ui| {
-            widgets::pick(ui, &t.get("measure-every"), PICK_WIDTH, &mut self.every_ms, periods)
+            widgets::dropdown(ui, &t.get("measure-every"), PICK_WIDTH, &mut self.every_ms, periods)
                 .on_disabled_hover_text(t.get("measure-every-fixed"));
         });
         ui.end_row();
@@ -71,7 +71,7 @@ impl MeasureSetupDialog {
         let repeats = including(&REPEATS_S, held).map(|seconds| (Sound::Every(seconds), repeat(seconds)));
         let plain = [(Sound::Off, t.get("alarm-sound-off")), (Sound::Once, t.get("alarm-sound-once"))];
         ui.label(t.get("alarm-sound"));
-        widgets::pick(ui, &t.get("alarm-sound"), PICK_WIDTH, &mut self.sound, plain.into_iter().chain(repeats));
+        widgets::dropdown(ui, &t.get("alarm-sound"), PICK_WIDTH, &mut self.sound, plain.into_iter().chain(repeats));
         ui.end_row();
 
         ui.label(t.get("measure-least-share"));
@@ -79,7 +79,7 @@ impl MeasureSetupDialog {
             let field = widgets::field(ui, &t.get("measure-least-share"), &mut self.min_valid, "", 50.0);
             if self.min_valid().is_none() {
                 widgets::mark_refused(ui, &field);
-                widgets::told(ui, Tone::Bad, t.get("measure-bad-share"));
+                widgets::message(ui, Tone::Bad, t.get("measure-bad-share"));
             }
         });
         ui.end_row();
@@ -143,6 +143,6 @@ impl Dialog for MeasureSetupDialog {
             config.least_share = min_valid;
             config.sound = self.sound;
         }
-        Flow::close_if(applied).closing(ui, t.get("button-cancel"))
+        Flow::close_if(applied).close_button(ui, t.get("button-cancel"))
     }
 }

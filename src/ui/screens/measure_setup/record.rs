@@ -66,7 +66,7 @@ impl RecordDialog {
             quantities: quantities(&chosen(&view.device.profile, &self.config), &self.config),
             every: self.config.every(),
             period_s: self.by_periods.then(|| typed.and_then(NonZeroU32::new).ok_or_else(refusal)).transpose()?,
-            least: self.config.least_share,
+            min_valid: self.config.least_share,
             reset_maxima: self.by_periods && self.reset_maxima,
         };
         if plan.columns().is_empty() { Err(t.get("record-no-figures")) } else { Ok(plan) }
@@ -79,7 +79,7 @@ impl RecordDialog {
                 let mut channel = self.config.channel(&param.id);
                 ui.allocate_ui(egui::vec2(230.0, 20.0), |ui| {
                     ui.set_min_width(230.0);
-                    widgets::cut(ui, channel.name.as_deref().unwrap_or(t.label(&param.name)));
+                    widgets::truncated(ui, channel.name.as_deref().unwrap_or(t.label(&param.name)));
                 });
                 let mut ticked = |figure: &Figure| {
                     let mut ticked = channel.figures.contains(figure);
@@ -122,13 +122,13 @@ impl Dialog for RecordDialog {
             if view.device.profile.command_for(CommandRole::ResetMaxima).is_some() {
                 ui.checkbox(&mut self.reset_maxima, t.get("record-reset-maxima"));
                 if self.reset_maxima {
-                    widgets::told(ui, Tone::Warning, t.get("record-reset-note"));
+                    widgets::message(ui, Tone::Warning, t.get("record-reset-note"));
                 }
             }
         }
         match self.plan(t, view) {
             Ok(_) => widgets::muted(ui, t.get("record-note")),
-            Err(why) => widgets::told(ui, Tone::Bad, why),
+            Err(why) => widgets::message(ui, Tone::Bad, why),
         };
     }
 
@@ -144,6 +144,6 @@ impl Dialog for RecordDialog {
             view.measuring = MonitorConfig { period_s: plan.period_s.map(NonZeroU32::get), ..self.config.clone() };
             monitor.start_recording(view.device.clone(), plan);
         }
-        Flow::close_if(started).closing(ui, t.get("button-cancel"))
+        Flow::close_if(started).close_button(ui, t.get("button-cancel"))
     }
 }

@@ -46,7 +46,7 @@ pub fn identity(ws: &Workspace, ui: &mut Ui) {
     widgets::section(ui, t.get("about-device"));
     pairs(ui, rows);
     if let Some(reason) = &device.profile.spec.read_only {
-        widgets::told(ui, Tone::Plain, t.label(reason));
+        widgets::message(ui, Tone::Plain, t.label(reason));
     }
 }
 
@@ -77,7 +77,9 @@ fn pairs(ui: &mut Ui, rows: impl IntoIterator<Item = (String, String)>) {
             Layout::right_to_left(Align::Center),
             |ui| {
                 ui.add(egui::Label::new(value).selectable(true).truncate());
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::cut(ui, RichText::new(name).weak()));
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    widgets::truncated(ui, RichText::new(name).weak())
+                });
             },
         );
     }

@@ -105,7 +105,7 @@ fn status(ws: &mut Workspace, ui: &mut Ui) {
         }
         widgets::banner(ui, Tone::Bad, &lines.join("\n"), |_| {});
     } else if !view.is_stale() && view.device.profile.faults_are_known(&view.readings) {
-        widgets::told(ui, Tone::Good, t.get("overview-no-faults"));
+        widgets::message(ui, Tone::Good, t.get("overview-no-faults"));
     }
     let Some(first) = view.failed_checks.first() else { return };
     let param = first.subject.param.id.clone();

@@ -61,7 +61,10 @@ fn draw_pipe<'a>(
     let painter = ui.painter().clone();
     painter.rect(rect, 2, colour.gamma_multiply(0.35), Stroke::new(1.0, colour), StrokeKind::Inside);
     let name = Rect::from_min_size(rect.left_top() - vec2(0.0, VALUE_PITCH), vec2(NAME_WIDTH - 4.0, VALUE_PITCH));
-    widgets::cut(&mut place(ui, name, Layout::left_to_right(Align::Center)), widgets::strong(t.label(&pipe.name)));
+    widgets::truncated(
+        &mut place(ui, name, Layout::left_to_right(Align::Center)),
+        widgets::strong(t.label(&pipe.name)),
+    );
     let step = (rect.width() - NAME_WIDTH) / 3.0;
     let mut without_unit = None;
     for (index, (symbol, param)) in
@@ -80,7 +83,7 @@ fn draw_pipe<'a>(
         );
         let ui = &mut place(ui, label, Layout::left_to_right(Align::Center));
         let shown = ShownValue::of(t, view, param, ui);
-        widgets::cut(ui, widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
+        widgets::truncated(ui, widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
         if shown.unit_label(t, param, ui) {
             without_unit = Some(param);
         }
@@ -101,7 +104,10 @@ fn draw_consumer<'a>(
     let row = |index: usize| {
         Rect::from_min_size(inner.min + vec2(0.0, index as f32 * VALUE_PITCH), vec2(inner.width(), VALUE_PITCH))
     };
-    widgets::cut(&mut place(ui, row(0), Layout::left_to_right(Align::Center)), widgets::strong(t.label(circuit.name)));
+    widgets::truncated(
+        &mut place(ui, row(0), Layout::left_to_right(Align::Center)),
+        widgets::strong(t.label(circuit.name)),
+    );
     let mut without_unit = None;
     for (index, param) in (1..).zip(&circuit.values) {
         let ui = &mut place(ui, row(index), Layout::right_to_left(Align::Center));
@@ -111,7 +117,7 @@ fn draw_consumer<'a>(
         }
         ui.label(widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            widgets::cut(ui, RichText::new(t.label(&param.name)).weak())
+            widgets::truncated(ui, RichText::new(t.label(&param.name)).weak())
         });
     }
     without_unit

@@ -74,9 +74,9 @@ impl TaskSteps {
                 match stage {
                     _ if view.is_stale() => widgets::muted(ui, widgets::with_icon(icons::STALE, t.get("value-stale"))),
                     TaskStage::Idle => widgets::muted(ui, t.get("task-idle")),
-                    TaskStage::Running => widgets::told(ui, Tone::Plain, outcome),
-                    TaskStage::Succeeded => widgets::told(ui, Tone::Good, outcome),
-                    TaskStage::Failed => widgets::told(ui, Tone::Bad, outcome),
+                    TaskStage::Running => widgets::message(ui, Tone::Plain, outcome),
+                    TaskStage::Succeeded => widgets::message(ui, Tone::Good, outcome),
+                    TaskStage::Failed => widgets::message(ui, Tone::Bad, outcome),
                 }
             });
             if !steps.is_empty() {
@@ -85,7 +85,7 @@ impl TaskSteps {
                         let name = t.reading(step, reading);
                         match stage {
                             TaskStage::Running if number == steps.len() => ui.label(widgets::strong(name + "…")),
-                            TaskStage::Failed if number == steps.len() => widgets::told(ui, Tone::Bad, name),
+                            TaskStage::Failed if number == steps.len() => widgets::message(ui, Tone::Bad, name),
                             _ if number == steps.len() => widgets::muted(ui, name),
                             _ => widgets::muted(ui, name + " →"),
                         };

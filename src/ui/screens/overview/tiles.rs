@@ -68,8 +68,10 @@ pub fn show<'a>(
         ui.columns(across, |columns| {
             let width = columns[0].available_width() - 2.0 * theme::GAP - 4.0;
             let muted = palette(&columns[0]).muted;
-            let names: Vec<_> =
-                row.iter().map(|param| widgets::lines(&columns[0], t.label(&param.name), muted, width, 2)).collect();
+            let names: Vec<_> = row
+                .iter()
+                .map(|param| widgets::limited_lines(&columns[0], t.label(&param.name), muted, width, 2))
+                .collect();
             let height = names.iter().map(|name| name.size().y).fold(0.0, f32::max);
             for ((ui, param), name) in columns.iter_mut().zip(row).zip(names) {
                 widgets::card(ui, |ui| {
@@ -100,7 +102,7 @@ fn tile_value(t: Localizer, view: &DeviceView, param: &Param, trends: &Trends, u
         |ui| {
             ui.spacing_mut().item_spacing.x = 5.0;
             let wants_unit = shown.unit_label(t, param, ui);
-            widgets::cut(ui, RichText::new(&shown.text).font(theme::strong(size)).color(shown.colour))
+            widgets::truncated(ui, RichText::new(&shown.text).font(theme::strong(size)).color(shown.colour))
                 .on_hover_text(&shown.hint);
             wants_unit
         },

@@ -100,6 +100,6 @@ impl Dialog for UnitDialog {
             channel.unit = Some(self.unit.trim().to_owned()).filter(|unit| !unit.is_empty());
             view.measuring.set_channel(channel);
         }
-        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 }

@@ -59,7 +59,7 @@ fn read_only_value(t: Localizer, param: &Param, reading: &Reading, stale: bool, 
         ui.add_space(5.0);
         let label = ui.add(egui::Label::new(text).truncate().sense(egui::Sense::CLICK)).on_hover_text(&exact);
         label.context_menu(|ui| {
-            if widgets::taken(ui.button(widgets::with_icon(icons::COPY, t.get("button-copy"))), ui) {
+            if widgets::menu_choice(ui.button(widgets::with_icon(icons::COPY, t.get("button-copy"))), ui) {
                 ui.ctx().copy_text(exact);
             }
         });
@@ -96,10 +96,10 @@ pub fn state(
         }
         (None, Reading::Good(_)) => {
             if let Some(failed) = failed {
-                widgets::cut(ui, Tone::Warning.text(ui, t.get("editor-senseless"))).on_hover_text(failed.tell(t));
+                widgets::truncated(ui, Tone::Warning.text(ui, t.get("editor-senseless"))).on_hover_text(failed.tell(t));
             }
             return;
         }
     };
-    widgets::cut(ui, text);
+    widgets::truncated(ui, text);
 }

@@ -75,7 +75,7 @@ impl<'a> ParameterList<'a> {
             } else {
                 ("editor-no-match", "editor-no-match-next")
             };
-            return widgets::empty(ui, &t.get(title), &t.get(next), |_| {});
+            return widgets::placeholder(ui, &t.get(title), &t.get(next), |_| {});
         }
         let raw = if self.image.is_some() { 0.2 } else { 0.0 };
         let width = ui.available_width() - 135.0;
@@ -119,7 +119,7 @@ impl<'a> ParameterList<'a> {
                         _ => name.to_owned(),
                     };
                     across(&mut row, whole, |ui| {
-                        _ = widgets::cut(ui, widgets::strong(title).color(palette(ui).accent))
+                        _ = widgets::truncated(ui, widgets::strong(title).color(palette(ui).accent))
                     });
                 }
                 ParameterRow::Sentence(sentence) => {
@@ -189,7 +189,7 @@ impl<'a> ParameterList<'a> {
             ui.add_space(10.0);
             let width = ui.available_width() - if param.note.is_some() { 22.0 } else { 0.0 };
             let lines = if ui.available_height() > 1.5 * ROW { 2 } else { 1 };
-            ui.label(widgets::lines(ui, t.label(&param.name), palette(ui).text, width, lines));
+            ui.label(widgets::limited_lines(ui, t.label(&param.name), palette(ui).text, width, lines));
             if let Some(note) = &param.note {
                 widgets::muted(ui, icons::INFO).on_hover_text(t.label(note));
             }
@@ -201,7 +201,7 @@ impl<'a> ParameterList<'a> {
         });
         row.col(|ui| {
             if !param.secret {
-                widgets::cut(ui, RichText::new(t.unit_of(param)).weak());
+                widgets::truncated(ui, RichText::new(t.unit_of(param)).weak());
             } else if widgets::icon_button(ui, icons::REVEAL, &t.get("editor-reveal")).clicked()
                 && !edits.revealed.remove(&param.id)
             {
@@ -220,7 +220,7 @@ impl<'a> ParameterList<'a> {
                 let reading = self.reading(live);
                 let unit = reading.good().map_or("", |_| t.unit_of(live));
                 let text = format!("→ {} {unit} · {}", t.brief_reading(live, reading), t.label(&live.name));
-                widgets::cut(ui, RichText::new(text).weak());
+                widgets::truncated(ui, RichText::new(text).weak());
             }
         });
         row.col(|ui| {
@@ -235,7 +235,7 @@ impl<'a> ParameterList<'a> {
                     address = param.address.to_string(),
                     hex = format!("0x{:04X}", param.address)
                 );
-                widgets::cut(ui, RichText::new(format!("{:>5}:{raw}", param.address)).monospace().weak())
+                widgets::truncated(ui, RichText::new(format!("{:>5}:{raw}", param.address)).monospace().weak())
                     .on_hover_text(hint);
             }
         });

@@ -147,7 +147,7 @@ impl Parameters {
         let mut wants_review = false;
         ui.horizontal(|ui| {
             if let Some(reason) = &profile.spec.read_only {
-                widgets::cut(ui, Tone::Plain.text(ui, t.label(reason)));
+                widgets::truncated(ui, Tone::Plain.text(ui, t.label(reason)));
                 return;
             }
             wants_review = widgets::primary(ui, count > 0 && checked.is_ok(), t.get("action-review")).clicked();
@@ -161,7 +161,7 @@ impl Parameters {
             ui.toggle_value(&mut self.only_edited, tr!(t, "editor-changes", count = count))
                 .on_hover_text(t.get("editor-only-edited"));
             if let Err(error) = &checked {
-                widgets::cut(ui, Tone::Bad.text(ui, error.tell(t)));
+                widgets::truncated(ui, Tone::Bad.text(ui, error.tell(t)));
             }
         });
         if wants_review {

@@ -143,7 +143,7 @@ impl Dialog for ReviewDialog {
                 show_earlier(ws, device, all);
             });
         }
-        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 }
 
@@ -212,6 +212,6 @@ impl Dialog for ResultsDialog {
         } else if undo {
             self.offer(ws, edits_to_undo(&self.results), Vec::new());
         }
-        Flow::close_if(retry || undo).closing(ui, t.get("button-close"))
+        Flow::close_if(retry || undo).close_button(ui, t.get("button-close"))
     }
 }

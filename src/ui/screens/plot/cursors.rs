@@ -20,7 +20,7 @@ pub fn show(t: Localizer, traces: &Traces, shown: &[&PlotSeries], cursors: [f64;
     let [Some(a), Some(b)] = cursors.map(|time| traces.nearest(time)) else { return };
     let apart = t.number((b.time - a.time).num_milliseconds() as f64 / 1000.0);
     ui.add_space(4.0);
-    widgets::cut(ui, tr!(t, "plot-cursor-times", a = t.instant(a.time), b = t.instant(b.time), seconds = apart));
+    widgets::truncated(ui, tr!(t, "plot-cursor-times", a = t.instant(a.time), b = t.instant(b.time), seconds = apart));
     let between = seconds_of(a.time.min(b.time))..=seconds_of(a.time.max(b.time));
     let row = |series: &&PlotSeries| {
         let column = series.column;
@@ -44,7 +44,7 @@ pub fn show(t: Localizer, traces: &Traces, shown: &[&PlotSeries], cursors: [f64;
     egui::ScrollArea::vertical().id_salt("between").min_scrolled_height(0.0).auto_shrink(false).show(ui, |ui| {
         figures.show(ui, "between", |ui, place| {
             ui.label(shown[place].swatch(ui));
-            widgets::cut(ui, &shown[place].name);
+            widgets::truncated(ui, &shown[place].name);
         });
     });
 }

@@ -50,7 +50,7 @@ pub fn show(
 ) {
     let lanes = sort_into_lanes(t, shown);
     if lanes.is_empty() {
-        return widgets::empty(ui, &t.get("plot-all-hidden"), &t.get("plot-all-hidden-next"), |_| {});
+        return widgets::placeholder(ui, &t.get("plot-all-hidden"), &t.get("plot-all-hidden-next"), |_| {});
     }
     let pixels = (ui.available_width() - VALUE_AXIS_WIDTH).max(1.0) as usize;
     let room = ui.available_height() - TIME_AXIS_HEIGHT - ui.spacing().item_spacing.y;
@@ -123,7 +123,7 @@ fn draw_series(
     plot: &mut PlotUi,
 ) -> Vec<f64> {
     let origin = series.origin(span);
-    let mut lines = series.traces.lines(series.index, &series.traces.strips(span, pixels));
+    let mut lines = series.traces.lines(series.index, &series.traces.pixel_buckets(span, pixels));
     for [_, value] in lines.iter_mut().flatten() {
         *value -= origin;
     }
@@ -179,7 +179,7 @@ fn show_hover_values(
 mod tests {
     use super::*;
     use crate::job::measure::{chosen, quantities};
-    use crate::store::measuring::{Column, MonitorConfig};
+    use crate::store::measuring::{MonitorConfig, SeriesColumn};
     use crate::text::Lang;
     use crate::ui::screens::plot::series::{PlotSource, all_series};
 
@@ -189,7 +189,7 @@ mod tests {
         let config = MonitorConfig::default();
         let quantities = quantities(&chosen(&profile, &config), &config);
         let columns: Vec<_> =
-            quantities.iter().map(|quantity| Column { quantity: quantity.clone(), figure: None }).collect();
+            quantities.iter().map(|quantity| SeriesColumn { quantity: quantity.clone(), figure: None }).collect();
         let mut traces = Traces::default();
         traces.show(columns, config.every());
         let t = Localizer(Lang::En);

@@ -47,7 +47,7 @@ impl Screen for PlotScreen {
                 show_live(ws, device, view, &title, for_picture, ui)
             }
             (None, None) => {
-                return widgets::empty(ui, &t.get("plot-stored"), &t.get("plot-stored-next"), |ui| {
+                return widgets::placeholder(ui, &t.get("plot-stored"), &t.get("plot-stored-next"), |ui| {
                     recordings_button(ws, ui)
                 });
             }
@@ -136,7 +136,7 @@ impl OpenedRecording {
             let count = Traces::parts(&self.recording).len();
             let mut part = self.part;
             let parts = (0..count).map(|part| (part, tr!(t, "plot-part", part = part + 1, count = count)));
-            if count > 1 && widgets::pick(ui, &t.get("plot-parts"), 130.0, &mut part, parts).changed() {
+            if count > 1 && widgets::dropdown(ui, &t.get("plot-parts"), 130.0, &mut part, parts).changed() {
                 open_recording(ws, self.device.clone(), self.recording.clone(), part);
             }
             if widgets::button(ui, self.view.is_paused(), t.get("plot-whole")).clicked() {
@@ -181,11 +181,11 @@ fn draw(
     let area = ui.available_rect_before_wrap();
     let Some(traces) = sources.first().map(|first| first.traces) else { return area };
     let Some(span) = view.span(traces) else {
-        widgets::empty(ui, &t.get("plot-waiting"), &t.get("plot-waiting-next"), |_| {});
+        widgets::placeholder(ui, &t.get("plot-waiting"), &t.get("plot-waiting-next"), |_| {});
         return area;
     };
     let [from, to] = [span.start(), span.end()].map(|x| t.time(time_at(*x)));
-    let caption = widgets::cut(ui, RichText::new(format!("{title} · {from} — {to}")).small().weak());
+    let caption = widgets::truncated(ui, RichText::new(format!("{title} · {from} — {to}")).small().weak());
     caption.on_hover_text(t.get("plot-hint"));
     let all = series::all_series(t, sources);
     let newest = traces.span().map_or(*span.end(), |whole| *whole.end());

@@ -50,7 +50,7 @@ impl RecordingsDialog {
         let when = format!("{} · {length} · {}", t.time(recording.from), tr!(t, "record-rows", count = recording.rows));
         let buttons = |ui: &mut Ui| {
             if running {
-                widgets::told(ui, Tone::Plain, t.get("recordings-running"));
+                widgets::message(ui, Tone::Plain, t.get("recordings-running"));
             } else if widgets::icon_button(ui, icons::TRASH, &t.get("measure-delete")).clicked() {
                 self.delete(ws, recording, &when);
             }
@@ -62,12 +62,12 @@ impl RecordingsDialog {
                 }
             }
             let opened = ui.button(t.get("recordings-plot")).clicked();
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::cut(ui, widgets::strong(&when)));
+            ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::truncated(ui, widgets::strong(&when)));
             opened
         };
         let opened = widgets::row_from_right(ui, buttons);
         let names: Vec<String> = recording.columns.iter().map(|column| t.column_name(column)).collect();
-        widgets::cut(ui, RichText::new(names.join("; ")).small().weak());
+        widgets::truncated(ui, RichText::new(names.join("; ")).small().weak());
         if opened {
             state::open_recording(ws, self.selected.key(), recording.clone(), 0);
         }
@@ -107,6 +107,6 @@ impl Dialog for RecordingsDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(self.opened).closing(ui, ws.t.get("button-close"))
+        Flow::close_if(self.opened).close_button(ui, ws.t.get("button-close"))
     }
 }

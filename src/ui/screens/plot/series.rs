@@ -4,7 +4,7 @@ use egui::{Color32, RichText, Ui};
 
 use crate::job::measure::Traces;
 use crate::profile::{Aggregation, Id, Profile};
-use crate::store::measuring::{Column, Figure};
+use crate::store::measuring::{Figure, SeriesColumn};
 use crate::text::Localizer;
 use crate::ui::widgets::theme::palette;
 
@@ -28,7 +28,7 @@ pub struct PlotSeries<'a> {
     pub traces: &'a Traces,
     /// This is an index into the columns of `traces`.
     pub index: usize,
-    pub column: &'a Column,
+    pub column: &'a SeriesColumn,
     pub key: SeriesKey,
     pub name: String,
     /// A large total would be a flat line, so it is drawn as its rise from the first sample in view.
@@ -41,7 +41,7 @@ pub struct PlotSeries<'a> {
 pub fn all_series<'a>(t: Localizer, sources: &[PlotSource<'a>]) -> Vec<PlotSeries<'a>> {
     let mut all = Vec::new();
     for source in sources {
-        let is_total = |column: &Column| {
+        let is_total = |column: &SeriesColumn| {
             let tally = source.profile.param(&column.quantity.channel.id).and_then(|param| param.tally);
             // The user's limits apply to the total itself, so a total with limits is not drawn as a rise.
             matches!(tally, Some(Aggregation::Total | Aggregation::AbnormalTotal))

@@ -120,7 +120,7 @@ impl PlotView {
             (LiveRange::All, "plot-all"),
         ];
         let ranges = ranges.map(|(range, key)| (range, t.get(key)));
-        if widgets::pick(ui, &t.get("plot-range"), 96.0, &mut self.range, ranges).changed() {
+        if widgets::dropdown(ui, &t.get("plot-range"), 96.0, &mut self.range, ranges).changed() {
             self.resume();
         }
     }

@@ -12,7 +12,7 @@ use crate::link::{Endpoint, LinkError, PortInfo, list_ports};
 use crate::store::project::PortLocation;
 use crate::text::{Localize, Localizer, tr};
 use crate::ui::screens::calls;
-use crate::ui::shell::{Dialog, Flow, LineId, ListenPlan, NameDevice, Selected, Workspace};
+use crate::ui::shell::{Dialog, Flow, LineId, ListenPlan, NameDeviceDialog, Selected, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 
 /// The reason for connecting decides what the user is asked.
@@ -142,7 +142,7 @@ fn connect_line(project: &mut ProjectScreen, ws: &mut Workspace, key: SiteKey, r
             ws.later_for(move |project, ws| handle_found(project, ws, key, id, &connector, found, reason));
             // This is deferred, because another device of this line may have answered within the same frame.
             ws.later(move |ws| {
-                if ws.dialog::<NameDevice>().is_none() {
+                if ws.dialog::<NameDeviceDialog>().is_none() {
                     ws.close_if_unused(id)
                 }
             });
@@ -175,7 +175,7 @@ fn handle_found(
             DeviceError::Replaced { serial: device.identity.serial }.into()
         }
         Ok(device) if reason == ConnectReason::Restoring && may_be_another(&device) => {
-            return ws.open_dialog(NameDevice { line, device });
+            return ws.open_dialog(NameDeviceDialog { line, device });
         }
         Ok(device) => {
             let Some(id) = ws.adopt(line, device) else { return };
@@ -251,7 +251,7 @@ impl Dialog for MissingPortDialog {
             }
         });
         if self.taken.contains(&self.endpoint()) {
-            widgets::told(ui, Tone::Warning, t.get("project-port-taken"));
+            widgets::message(ui, Tone::Warning, t.get("project-port-taken"));
         }
     }
 
@@ -269,7 +269,7 @@ impl Dialog for MissingPortDialog {
                 connect_line(project, ws, key, ConnectReason::Opening);
             });
         }
-        Flow::close_if(chosen).closing(ui, ws.t.get("project-port-skip"))
+        Flow::close_if(chosen).close_button(ui, ws.t.get("project-port-skip"))
     }
 }
 

@@ -163,7 +163,7 @@ impl Dialog for UnsavedDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         ui.label(tr!(ws.t, "project-unsaved-text", name = self.name.as_str()));
         for loss in self.losses.iter() {
-            widgets::told(ui, Tone::Warning, loss);
+            widgets::message(ui, Tone::Warning, loss);
         }
     }
 
@@ -180,7 +180,7 @@ impl Dialog for UnsavedDialog {
             }),
             None => {}
         }
-        Flow::close_if(saves || discards).closing(ui, t.get("button-cancel"))
+        Flow::close_if(saves || discards).close_button(ui, t.get("button-cancel"))
     }
 }
 
@@ -197,7 +197,7 @@ pub fn recent_list(ws: &mut Workspace, paths: &[PathBuf], ui: &mut Ui) -> bool {
                 ws.later(|ws| confirm_leaving(ws, |ws| open(ws, path)));
                 chosen = true;
             }
-            widgets::cut(ui, egui::RichText::new(path.display().to_string()).weak());
+            widgets::truncated(ui, egui::RichText::new(path.display().to_string()).weak());
         });
     }
     chosen
@@ -218,6 +218,6 @@ impl Dialog for RecentDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(self.chosen).closing(ui, ws.t.get("button-close"))
+        Flow::close_if(self.chosen).close_button(ui, ws.t.get("button-close"))
     }
 }

@@ -102,6 +102,6 @@ impl Dialog for NotesDialog {
                 entry.device.notes = notes;
             });
         }
-        Flow::close_if(done).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(done).close_button(ui, ws.t.get("button-cancel"))
     }
 }

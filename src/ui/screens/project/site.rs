@@ -7,7 +7,7 @@ use crate::device::{DeviceKey, Identity};
 use crate::job::JobError;
 use crate::link::Endpoint;
 use crate::profile::{Catalog, Profile};
-use crate::store::Fault;
+use crate::store::StoreFault;
 use crate::store::project::{Project, ProjectDevice, ProjectLine};
 use crate::text::Localizer;
 use crate::worker::DeviceId;
@@ -47,7 +47,7 @@ pub enum EntryState {
     Connecting,
     Failed(JobError),
     /// The project lacks the data that is needed to look for the device.
-    Unusable(Fault),
+    Unusable(StoreFault),
     /// The device is connected. The profile is the one that it had at the last check.
     Connected(DeviceId, Arc<Profile>),
 }

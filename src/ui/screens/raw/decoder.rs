@@ -2,7 +2,7 @@
 
 use egui::{RichText, Ui};
 
-use crate::job::raw::{Envelope, Explanation, Pasted, decode_frame};
+use crate::job::raw::{DecodedFrame, Envelope, Explanation, decode_frame};
 use crate::text::{Localize, Localizer};
 use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone};
@@ -30,21 +30,21 @@ impl Dialog for DecoderDialog {
         widgets::focus_by_default(&field);
         match decode_frame(&self.typed) {
             Err(_) if self.typed.trim().is_empty() => {}
-            Err(why) => _ = widgets::told(ui, Tone::Bad, why.tell(t)),
-            Ok(Pasted { envelope, explanations, .. }) => {
+            Err(why) => _ = widgets::message(ui, Tone::Bad, why.tell(t)),
+            Ok(DecodedFrame { envelope, explanations, .. }) => {
                 let tone = match envelope {
                     Envelope::Whole { .. } => Tone::Good,
                     Envelope::Damaged { .. } => Tone::Bad,
                     Envelope::Bare => Tone::Plain,
                 };
-                widgets::told(ui, tone, envelope.tell(t));
+                widgets::message(ui, tone, envelope.tell(t));
                 explanations.iter().for_each(|explanation| explain(t, explanation, ui));
             }
         }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::Stay.closing(ui, ws.t.get("button-close"))
+        Flow::Stay.close_button(ui, ws.t.get("button-close"))
     }
 }
 

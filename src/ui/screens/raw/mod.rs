@@ -70,14 +70,14 @@ impl RawRequestDialog {
         bytes(ui, format!("→ {}", request.tell(t)));
         let reply = match answer {
             Ok(reply) => reply,
-            Err(error) => return drop(widgets::told(ui, Tone::Bad, error.tell(t))),
+            Err(error) => return drop(widgets::message(ui, Tone::Bad, error.tell(t))),
         };
         bytes(ui, format!("← {}", t.raw_reply(reply, self.reveal)));
         if reply.secret {
             ui.checkbox(&mut self.reveal, widgets::with_icon(icons::REVEAL, t.get("raw-reveal")));
         }
         match &reply.refusal {
-            Some(refusal) => _ = widgets::told(ui, Tone::Bad, refusal.tell(t)),
+            Some(refusal) => _ = widgets::message(ui, Tone::Bad, refusal.tell(t)),
             None if reply.secret && !self.reveal => {}
             None => explain(t, &reply.explanation, ui),
         }
@@ -129,7 +129,7 @@ impl Dialog for RawRequestDialog {
         match self.request(ws) {
             Ok(request) => widgets::muted(ui, request.tell(t)),
             Err(why) if self.typed.trim().is_empty() => widgets::muted(ui, why),
-            Err(why) => widgets::told(ui, Tone::Bad, why),
+            Err(why) => widgets::message(ui, Tone::Bad, why),
         };
         if entered {
             self.ask(ws);
@@ -143,7 +143,7 @@ impl Dialog for RawRequestDialog {
         if widgets::primary_write(ui, !busy && self.request(ws).is_ok(), t.get("raw-send")).clicked() {
             self.ask(ws);
         }
-        let flow = Flow::Stay.closing(ui, t.get("button-close"));
+        let flow = Flow::Stay.close_button(ui, t.get("button-close"));
         if busy {
             widgets::muted(ui, t.get("raw-waiting"));
         }

@@ -136,7 +136,7 @@ fn pick_row<T: PartialEq + Clone>(
     all: impl Iterator<Item = (T, String)>,
 ) -> bool {
     ui.label(name);
-    let changed = widgets::pick(ui, name, FIELD, chosen, all).changed();
+    let changed = widgets::dropdown(ui, name, FIELD, chosen, all).changed();
     ui.end_row();
     changed
 }
@@ -171,10 +171,10 @@ impl Dialog for RegisterDialog {
         match self.place() {
             Ok(place) => _ = ui.label(widgets::strong(place.tell(t))),
             Err(_) if self.draft.address.trim().is_empty() => {}
-            Err(why) => return drop(widgets::told(ui, Tone::Bad, why.tell(t))),
+            Err(why) => return drop(widgets::message(ui, Tone::Bad, why.tell(t))),
         }
         if let Some((_, why)) = self.refused.as_ref().filter(|(tried, _)| *tried == self.shown()) {
-            widgets::told(ui, Tone::Bad, why.tell(t));
+            widgets::message(ui, Tone::Bad, why.tell(t));
         }
     }
 
@@ -191,6 +191,6 @@ impl Dialog for RegisterDialog {
                 Err(why) => self.refused = Some((draft, why)),
             }
         }
-        Flow::close_if(taken).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(taken).close_button(ui, ws.t.get("button-cancel"))
     }
 }

@@ -74,8 +74,8 @@ impl Dialog for RegisterListDialog {
                     edited = Some(index);
                 }
                 match view.device.profile.param(id).zip(view.readings.get(id)) {
-                    Some(_) if view.is_stale() => widgets::cut(ui, RichText::new(t.get("value-stale")).weak()),
-                    Some((param, reading)) => widgets::cut(ui, t.reading(param, reading)),
+                    Some(_) if view.is_stale() => widgets::truncated(ui, RichText::new(t.get("value-stale")).weak()),
+                    Some((param, reading)) => widgets::truncated(ui, t.reading(param, reading)),
                     None => widgets::muted(ui, "…"),
                 }
             });
@@ -90,6 +90,6 @@ impl Dialog for RegisterListDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::Stay.closing(ui, ws.t.get("button-close"))
+        Flow::Stay.close_button(ui, ws.t.get("button-close"))
     }
 }

@@ -12,7 +12,7 @@ use egui::Ui;
 
 pub use self::registers::set_list;
 use crate::device::{Device, Route};
-use crate::ui::shell::{Action, Menu, NameDevice, Screen, Workspace};
+use crate::ui::shell::{Action, Menu, NameDeviceDialog, Screen, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
@@ -73,5 +73,5 @@ fn open_as_generic(ws: &mut Workspace) {
     let mut device = Device::new(model.clone(), Route { serial: None, ..view.device.route });
     device.identity.name = view.title(ws.t);
     let line = view.line;
-    ws.open_dialog(NameDevice { line, device });
+    ws.open_dialog(NameDeviceDialog { line, device });
 }

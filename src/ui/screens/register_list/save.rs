@@ -72,17 +72,17 @@ impl Dialog for SaveProfileDialog {
         }
         self.outcome.take_if(|_| field.changed());
         if let Some((tone, text)) = &self.outcome {
-            widgets::told(ui, *tone, text);
+            widgets::message(ui, *tone, text);
         }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         if matches!(self.outcome, Some((Tone::Good, _))) {
-            return Flow::Stay.closing(ui, ws.t.get("button-done"));
+            return Flow::Stay.close_button(ui, ws.t.get("button-done"));
         }
         if widgets::primary(ui, !self.name.trim().is_empty(), ws.t.get("generic-save-go")).clicked() {
             check(ws, NewProfile::named(&self.name, self.list.clone()));
         }
-        Flow::Stay.closing(ui, ws.t.get("button-cancel"))
+        Flow::Stay.close_button(ui, ws.t.get("button-cancel"))
     }
 }

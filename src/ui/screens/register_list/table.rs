@@ -28,9 +28,9 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
     let table = fixed.iter().fold(table, |table, (_, width)| table.column(Column::exact(*width).clip(true)));
     let table = table.column(Column::exact(170.0).clip(true)).header(ROW, |mut row| {
         for key in ["generic-name"].into_iter().chain(fixed.map(|(key, _)| key)) {
-            row.col(|ui| _ = widgets::cut(ui, RichText::new(t.get(key)).weak()));
+            row.col(|ui| _ = widgets::truncated(ui, RichText::new(t.get(key)).weak()));
         }
-        row.col(|ui| _ = widgets::cut(ui, RichText::new(last_heading).weak()));
+        row.col(|ui| _ = widgets::truncated(ui, RichText::new(last_heading).weak()));
     });
     table.body(|body| {
         body.rows(ROW, list.0.len(), |mut row| {
@@ -50,7 +50,7 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
                 t.unit(&register.unit).to_owned(),
             ];
             for cell in cells {
-                _ = row.col(|ui| _ = widgets::cut(ui, cell));
+                _ = row.col(|ui| _ = widgets::truncated(ui, cell));
             }
             row.col(|ui| last(ui, index));
         })

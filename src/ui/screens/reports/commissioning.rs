@@ -74,7 +74,7 @@ impl ReportForm for CommissioningForm {
                     let field = widgets::field(ui, &t.get(key), typed, "", 60.0);
                     if seconds(typed).is_none() {
                         widgets::mark_refused(ui, &field);
-                        widgets::told(ui, Tone::Bad, t.get("report-whole-seconds"));
+                        widgets::message(ui, Tone::Bad, t.get("report-whole-seconds"));
                     }
                 });
                 ui.end_row();
@@ -86,7 +86,7 @@ impl ReportForm for CommissioningForm {
         self.references.retain(|(name, _)| {
             let removed = ui.horizontal(|ui| {
                 let removed = widgets::icon_button(ui, icons::CLOSE, &t.get("report-drop-file")).clicked();
-                widgets::cut(ui, tr!(t, "report-reference", name = name.as_str()));
+                widgets::truncated(ui, tr!(t, "report-reference", name = name.as_str()));
                 removed
             });
             !removed.inner

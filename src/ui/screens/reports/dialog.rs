@@ -118,7 +118,7 @@ impl<F: ReportForm> Dialog for ReportDialog<F> {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         if let Some(error) = &self.error {
-            widgets::told(ui, Tone::Bad, error);
+            widgets::message(ui, Tone::Bad, error);
         }
         self.form.show(ws, ui);
         ui.separator();
@@ -141,6 +141,6 @@ impl<F: ReportForm> Dialog for ReportDialog<F> {
             let dialog = self.clone();
             ws.later(|ws| dialog.start(ws));
         }
-        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 }

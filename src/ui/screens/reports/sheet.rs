@@ -23,7 +23,7 @@ impl ReportForm for SheetSource {
     fn show(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         ui.label(match self {
             Self::Device(device) => ws.device_title(*device),
-            Self::File(resolved) => ws.t.setup(resolved),
+            Self::File(resolved) => ws.t.settings_title(resolved),
         });
     }
 

@@ -19,16 +19,18 @@ pub fn run_on_devices<T: Send + 'static>(
     then: impl FnOnce(&mut Workspace, Vec<DeviceResult<T>>) + 'static,
 ) {
     let Some(only) = only else { return site_run::run_site(ws, title, job, then) };
-    let stop = |view: &DeviceView| {
-        let mut stop = SiteDevice::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
-        if !view.label.is_empty() || stop.serial.is_some() {
-            stop.name.clone_from(&view.label);
+    let site_device = |view: &DeviceView| {
+        let mut site_device =
+            SiteDevice::at(ws.line(view.line).map(|line| line.name(ws.t)).unwrap_or_default(), &view.device);
+        if !view.label.is_empty() || site_device.serial.is_some() {
+            site_device.name.clone_from(&view.label);
         }
-        (view.id, stop)
+        (view.id, site_device)
     };
-    let (devices, stops): (Vec<_>, Vec<_>) = ws.devices.iter().filter(|view| view.id == only).map(stop).unzip();
+    let (devices, stops): (Vec<_>, Vec<_>) = ws.devices.iter().filter(|view| view.id == only).map(site_device).unzip();
     ws.run_in_turn(devices, JobOptions::background, title, job, |ws, outcomes| {
-        let results = stops.into_iter().zip(outcomes).map(|(stop, (_, outcome))| DeviceResult { stop, outcome });
+        let results =
+            stops.into_iter().zip(outcomes).map(|(site_device, (_, outcome))| DeviceResult { site_device, outcome });
         then(ws, results.collect());
     });
 }
@@ -53,7 +55,7 @@ impl Dialog for CollectSummaryDialog {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        ui.label(widgets::strong(t.collected_in_all(&self.0)));
+        ui.label(widgets::strong(t.collect_summary(&self.0)));
         for result in &self.0 {
             let tone = match &result.outcome {
                 _ if !result.is_complete() => Tone::Bad,
@@ -61,8 +63,8 @@ impl Dialog for CollectSummaryDialog {
                 _ => Tone::Good,
             };
             ui.separator();
-            ui.label(result.stop.tell(t));
-            widgets::told(ui, tone, result.tell(t));
+            ui.label(result.site_device.tell(t));
+            widgets::message(ui, tone, result.tell(t));
         }
     }
 }

@@ -107,7 +107,7 @@ impl ScanDialog {
         ui.add_enabled_ui(!running, |ui| {
             widgets::form(ui, "scan-form", |ui| {
                 ui.label(t.get("scan-where"));
-                widgets::pick(ui, &t.get("scan-where"), 300.0, &mut self.chosen, choices);
+                widgets::dropdown(ui, &t.get("scan-where"), 300.0, &mut self.chosen, choices);
                 ui.end_row();
                 typed(ui, "scan-units", &mut self.units, "scan-units-hint", matches!(plan, Err(BadScanPlan::Unit(_))));
                 ui.end_row();
@@ -120,7 +120,7 @@ impl ScanDialog {
             })
         });
         if let Err(bad) = &plan {
-            widgets::told(ui, Tone::Bad, bad.tell(t));
+            widgets::message(ui, Tone::Bad, bad.tell(t));
         }
         ui.horizontal(|ui| {
             if running {
@@ -145,7 +145,7 @@ impl ScanDialog {
         if let Some((progress, properties)) = reports.max_by_key(|(progress, _)| progress.left) {
             let share = progress.done as f32 / progress.total.max(1) as f32;
             widgets::progress(ui, egui::ProgressBar::new(share).desired_width(200.0).show_percentage());
-            widgets::cut(ui, t.advance(&progress, properties));
+            widgets::truncated(ui, t.scan_progress(&progress, properties));
         }
     }
 
@@ -163,7 +163,7 @@ impl ScanDialog {
             }
             ui.end_row();
             for (search, found) in self.found_devices() {
-                let [model, serial, firmware] = t.find(found);
+                let [model, serial, firmware] = t.found_device(found);
                 ui.label(found.route.unit.to_string());
                 ui.scope(|ui| {
                     ui.set_max_width(250.0);
@@ -173,11 +173,11 @@ impl ScanDialog {
                 for cell in [serial, firmware] {
                     ui.label(if cell.is_empty() { "—".into() } else { cell });
                 }
-                let way = t.way(found.route, search.properties());
+                let way = t.route_summary(found.route, search.properties());
                 ui.label(if self.searches.len() > 1 { format!("{} · {way}", search.name) } else { way });
                 let name = tr!(t, "scan-add-unit", unit = found.route.unit);
                 if search.target.has(ws, found) {
-                    widgets::told(ui, Tone::Good, t.get("scan-added"));
+                    widgets::message(ui, Tone::Good, t.get("scan-added"));
                 } else if widgets::named(ui.button(widgets::with_icon(icons::ADD, t.get("scan-add"))), &name).clicked()
                 {
                     search.target.add(ws, found);
@@ -254,7 +254,7 @@ impl Dialog for ScanDialog {
         if added {
             ws.later_for(|scan: &mut Scan, _| scan.to_add.extend(new));
         }
-        Flow::close_if(added).closing(ui, ws.t.get("button-close"))
+        Flow::close_if(added).close_button(ui, ws.t.get("button-close"))
     }
 
     fn closed(&mut self, ws: &mut Workspace) {

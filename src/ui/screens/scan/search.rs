@@ -37,9 +37,9 @@ impl LineSearch {
             ScanPlan { likely_framing: view.endpoint.as_ref().and_then(Endpoint::likely_framing), ..plan.clone() };
         let (event_sender, event) = mpsc::channel();
         let (end_sender, end) = mpsc::channel();
-        let job = move |LineContext { line, host, cancel }: LineContext| {
+        let job = move |LineContext { line, observer, cancel }: LineContext| {
             line.configure(settings, &cancel)?;
-            scan(line, host, &cancel, &catalog, &plan, &mut |event| {
+            scan(line, observer, &cancel, &catalog, &plan, &mut |event| {
                 _ = event_sender.send(event);
                 wake();
             })

@@ -97,14 +97,14 @@ impl BatchTarget {
                     ui.label(change.tell(t));
                 }
                 if !any {
-                    widgets::told(ui, Tone::Good, t.get("review-nothing"));
+                    widgets::message(ui, Tone::Good, t.get("review-nothing"));
                 }
                 for warning in &self.warnings {
-                    widgets::told(ui, Tone::Warning, tr!(t, "review-senseless", text = warning.tell(t)));
+                    widgets::message(ui, Tone::Warning, tr!(t, "review-senseless", text = warning.tell(t)));
                 }
                 skipped(t, plan, ui);
             }
-            Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+            Err(error) => _ = widgets::message(ui, Tone::Bad, error.tell(t)),
         });
     }
 
@@ -114,18 +114,22 @@ impl BatchTarget {
         ui.horizontal_wrapped(|ui| match (&self.results, &self.plan) {
             (Some(Ok(results)), _) => {
                 match results.iter().filter(|applied| applied.outcome.is_good()).count() {
-                    good if good == results.len() => widgets::told(ui, Tone::Good, tr!(t, "load-done", count = good)),
-                    good => widgets::told(ui, Tone::Bad, tr!(t, "results-some", good = good, all = results.len())),
+                    good if good == results.len() => {
+                        widgets::message(ui, Tone::Good, tr!(t, "load-done", count = good))
+                    }
+                    good => widgets::message(ui, Tone::Bad, tr!(t, "results-some", good = good, all = results.len())),
                 };
                 if ui.button(t.get("many-details")).clicked() {
                     parameters::show_results(ws, self.device, results.clone());
                 }
             }
             (Some(Err(error)), _) | (_, Err(error)) => {
-                _ = widgets::told(ui, Tone::Bad, tr!(t, "fate-failed", error = error.tell(t)))
+                _ = widgets::message(ui, Tone::Bad, tr!(t, "fate-failed", error = error.tell(t)))
             }
-            (None, Ok(plan)) if plan.changes.is_empty() => _ = widgets::told(ui, Tone::Good, t.get("review-nothing")),
-            (None, Ok(_)) => _ = widgets::told(ui, Tone::Warning, t.get("many-skipped")),
+            (None, Ok(plan)) if plan.changes.is_empty() => {
+                _ = widgets::message(ui, Tone::Good, t.get("review-nothing"))
+            }
+            (None, Ok(_)) => _ = widgets::message(ui, Tone::Warning, t.get("many-skipped")),
         });
     }
 }
@@ -144,7 +148,7 @@ impl Dialog for BatchLoadDialog {
         about(t, &self.source, ui);
         widgets::muted(ui, t.get("many-no-own"));
         if self.source.settings.simulated && ws.demo.is_none() {
-            widgets::told(ui, Tone::Warning, t.get("settings-simulated"));
+            widgets::message(ui, Tone::Warning, t.get("settings-simulated"));
         }
         for target in &mut self.targets {
             ui.separator();
@@ -164,6 +168,6 @@ impl Dialog for BatchLoadDialog {
             let queue = DeviceQueue::new((0..targets.len()).filter(|index| targets[*index].ticked));
             write_next(ws, BatchLoadDialog { source: self.source.clone(), targets, written: true }, queue);
         }
-        Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, t.get("button-cancel"))
     }
 }

@@ -3,7 +3,7 @@
 use egui::{RichText, Ui};
 
 use super::load::load;
-use crate::job::settings::{Comparison, Pair, ResolvedSettings, Secrets};
+use crate::job::settings::{ComparedSetting, Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, InputError};
 use crate::text::{Localize, Localizer};
 use crate::ui::shell::{Dialog, Flow, JobOptions, Workspace};
@@ -90,7 +90,7 @@ impl ComparedSide {
                 let menu = ui.menu_button(format!("{} {}", t.get("about-device"), icons::UNFOLDED), |ui| {
                     ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
                     for (device, name) in devices {
-                        if widgets::taken(ui.button(name), ui) {
+                        if widgets::menu_choice(ui.button(name), ui) {
                             ws.later(move |ws| read(ws, index, device));
                         }
                     }
@@ -102,18 +102,18 @@ impl ComparedSide {
             (Some(resolved), _) => {
                 let key = if self.device.is_some() { "compare-in-device" } else { "compare-saved" };
                 ui.label(widgets::strong(t.get(key)));
-                ui.label(t.setup(resolved));
+                ui.label(t.settings_title(resolved));
                 if !resolved.settings.note.is_empty() {
                     widgets::muted(ui, &resolved.settings.note);
                 }
             }
-            (_, Some(error_text)) => _ = widgets::told(ui, Tone::Bad, error_text),
+            (_, Some(error_text)) => _ = widgets::message(ui, Tone::Bad, error_text),
             _ => _ = widgets::muted(ui, t.get(if self.device.is_some() { "job-reading" } else { "compare-choose" })),
         }
     }
 }
 
-fn pair(t: Localizer, comparison: &Comparison, pair: &Pair, ui: &mut Ui) {
+fn pair(t: Localizer, comparison: &Comparison, pair: &ComparedSetting, ui: &mut Ui) {
     row(ui, |index, ui| {
         let text = match index.checked_sub(1).map(|side| t.setting(&comparison.sides[side], &pair.id)) {
             Some(value) if pair.differs() => widgets::strong(value),
@@ -145,7 +145,7 @@ impl Dialog for CompareDialog {
                 ui.checkbox(&mut self.differences_only, t.get("compare-only"));
                 if let Some(Ok(comparison)) = &self.comparison {
                     let count = comparison.differences().count();
-                    widgets::told(ui, if count == 0 { Tone::Good } else { Tone::Warning }, t.differences(count));
+                    widgets::message(ui, if count == 0 { Tone::Good } else { Tone::Warning }, t.differences(count));
                 }
             }
         });
@@ -162,14 +162,14 @@ impl Dialog for CompareDialog {
                     pair(t, comparison, shown, ui);
                 }
             }
-            Some(Err(error)) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+            Some(Err(error)) => _ = widgets::message(ui, Tone::Bad, error.tell(t)),
             None => {}
         }
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let t = ws.t;
-        let flow = Flow::Stay.closing(ui, t.get("button-close"));
+        let flow = Flow::Stay.close_button(ui, t.get("button-close"));
         let differ = matches!(&self.comparison, Some(Ok(comparison)) if comparison.differences().next().is_some());
         let [ComparedSide { resolved: Some(resolved), .. }, ComparedSide { device: Some(device), .. }] = &self.sides
         else {

@@ -81,7 +81,7 @@ impl Dialog for FileEditor {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        ui.label(t.setup(&self.saved));
+        ui.label(t.settings_title(&self.saved));
         ui.horizontal(|ui| {
             widgets::search_field(ui, &t.get("editor-search"), &mut self.search, 220.0);
             widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
@@ -111,10 +111,10 @@ impl Dialog for FileEditor {
         let elsewhere = widgets::button(ui, edited.is_ok(), t.get("file-editor-save-as")).clicked();
         let print =
             widgets::button(ui, edited.is_ok(), widgets::with_icon(icons::PRINT, t.get("action-sheet"))).clicked();
-        let flow = Flow::Stay.closing(ui, t.get("button-close"));
+        let flow = Flow::Stay.close_button(ui, t.get("button-close"));
         let save_status = self.save_status.clone().filter(|(tone, _)| *tone == Tone::Bad || !self.is_edited());
         if let Some((tone, text)) = edited.as_ref().err().map(|error| (Tone::Bad, error.tell(t))).or(save_status) {
-            widgets::cut(ui, tone.text(ui, text));
+            widgets::truncated(ui, tone.text(ui, text));
         }
         match edited {
             Ok(resolved) if here => save(ws, self.path.clone(), resolved),

@@ -39,7 +39,7 @@ pub fn load(ws: &mut Workspace, device: DeviceId, source: ResolvedSettings) {
 
 /// Shows where these settings come from.
 pub fn about(t: Localizer, source: &ResolvedSettings, ui: &mut Ui) {
-    ui.label(tr!(t, "load-source", source = t.setup(source)));
+    ui.label(tr!(t, "load-source", source = t.settings_title(source)));
     if !source.settings.note.is_empty() {
         widgets::muted(ui, &source.settings.note);
     }
@@ -48,7 +48,7 @@ pub fn about(t: Localizer, source: &ResolvedSettings, ui: &mut Ui) {
 pub fn skipped(t: Localizer, plan: &LoadPlan, ui: &mut Ui) {
     for skipped in &plan.skipped {
         let tone = if matches!(skipped.why, SkipReason::Invalid(_)) { Tone::Bad } else { Tone::Warning };
-        widgets::told(ui, tone, skipped.tell(t));
+        widgets::message(ui, tone, skipped.tell(t));
     }
 }
 
@@ -93,7 +93,7 @@ impl Dialog for LoadDialog {
             ui.label(tr!(t, "load-target", device = view.title(t)));
         }
         for warning in self.warnings(ws) {
-            widgets::told(ui, Tone::Warning, warning);
+            widgets::message(ui, Tone::Warning, warning);
         }
         widgets::section(ui, tr!(t, "load-counts", changes = self.plan.changes.len(), same = self.plan.same));
         if !self.plan.own.is_empty() {
@@ -118,6 +118,6 @@ impl Dialog for LoadDialog {
         if agreed {
             self.open_review(ws);
         }
-        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 }

@@ -2,7 +2,7 @@
 
 use egui::Ui;
 
-use crate::job::settings::{ResolvedSettings, Secrets, places};
+use crate::job::settings::{ResolvedSettings, Secrets, saved_params};
 use crate::text::{Localizer, tr};
 use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets::{self, Tone};
@@ -38,14 +38,14 @@ impl Dialog for SaveSettingsDialog {
         let Some(view) = ws.device(self.device) else { return };
         ui.label(view.title(t));
         widgets::field(ui, &t.get("settings-note"), &mut self.note, &t.get("settings-note"), f32::INFINITY);
-        if places(&view.device.profile).any(|place| place.param.secret) {
+        if saved_params(&view.device.profile).any(|place| place.param.secret) {
             ui.checkbox(&mut self.passwords, t.get("save-passwords"));
         }
         if self.passwords {
-            widgets::told(ui, Tone::Warning, t.get("settings-has-passwords"));
+            widgets::message(ui, Tone::Warning, t.get("settings-has-passwords"));
         }
         if let count @ 1.. = view.edit_count() {
-            widgets::told(ui, Tone::Warning, tr!(t, "save-without-edits", count = count));
+            widgets::message(ui, Tone::Warning, tr!(t, "save-without-edits", count = count));
         }
     }
 
@@ -67,6 +67,6 @@ impl Dialog for SaveSettingsDialog {
                 save_as(ws, resolved);
             });
         }
-        Flow::close_if(agreed).closing(ui, t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, t.get("button-cancel"))
     }
 }

@@ -34,8 +34,8 @@ impl Dialog for SiteProgressDialog {
                 match (&row.stage, share) {
                     (_, Some(share)) => widgets::progress(ui, egui::ProgressBar::new(share).desired_height(10.0)),
                     (DeviceStage::Waiting, _) => _ = widgets::muted(ui, t.get("site-waiting")),
-                    (DeviceStage::Finished(None), _) => _ = widgets::told(ui, Tone::Plain, t.get("site-finished")),
-                    (DeviceStage::Finished(Some(error)), _) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+                    (DeviceStage::Finished(None), _) => _ = widgets::message(ui, Tone::Plain, t.get("site-finished")),
+                    (DeviceStage::Finished(Some(error)), _) => _ = widgets::message(ui, Tone::Bad, error.tell(t)),
                     _ => _ = widgets::muted(ui, t.get("site-working")),
                 }
             }

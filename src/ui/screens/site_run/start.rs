@@ -159,10 +159,10 @@ fn next_on_line<T: Send + 'static>(
         DeviceAccess::Connected(id) => ws.run(id, options, work, then),
         DeviceAccess::Listed(connector) => {
             let store = ws.store.clone();
-            let connect_and_work = move |LineContext { line, host, cancel }: LineContext| {
-                let device = connector.find(line, None, host, &cancel)?;
+            let connect_and_work = move |LineContext { line, observer, cancel }: LineContext| {
+                let device = connector.find(line, None, observer, &cancel)?;
                 connector.check(&device)?;
-                work(&mut Context { session: Session::fresh(line, host, device, cancel), store: &store })
+                work(&mut Context { session: Session::fresh(line, observer, device, cancel), store: &store })
             };
             ws.run_on_line(line, options, connect_and_work, then)
         }
@@ -250,7 +250,11 @@ impl<T: 'static> ActiveRun<T> {
         let Some(then) = self.then.take() else { return };
         let devices: Vec<_> = self.progress.rows().iter().map(|row| row.device.clone()).collect();
         let outcomes = self.outcomes.take().into_values();
-        let results = devices.into_iter().zip(outcomes).map(|(stop, outcome)| DeviceResult { stop, outcome }).collect();
+        let results = devices
+            .into_iter()
+            .zip(outcomes)
+            .map(|(site_device, outcome)| DeviceResult { site_device, outcome })
+            .collect();
         ws.later_for(|screen: &mut SiteRunScreen, ws| {
             screen.running = None;
             ws.remove_dialogs::<SiteProgressDialog>();

@@ -47,7 +47,7 @@ impl Screen for SiteTable {
         let t = ws.t;
         self.refresh(ws);
         if !ws.site_has_devices {
-            return widgets::empty(ui, &t.get("site-empty"), &t.get("site-empty-next"), |_| {});
+            return widgets::placeholder(ui, &t.get("site-empty"), &t.get("site-empty-next"), |_| {});
         }
         ui.horizontal_wrapped(|ui| self.toolbar(ws, ui));
         let wanted = self.search.trim().to_lowercase();

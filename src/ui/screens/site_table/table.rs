@@ -31,21 +31,24 @@ pub fn show(ws: &mut Workspace, rows: &[&project::SiteRow], newest: &BTreeMap<De
         let widths = [name_width].into_iter().chain(COLUMNS.map(|(_, width)| width));
         let table = widgets::fixed_table(ui, "site", widths).header(theme::ROW, |mut header| {
             for key in ["about-device"].into_iter().chain(COLUMNS.map(|(key, _)| key)) {
-                header.col(|ui| _ = widgets::cut(ui, RichText::new(t.get(key)).weak()));
+                header.col(|ui| _ = widgets::truncated(ui, RichText::new(t.get(key)).weak()));
             }
         });
         table.body(|body| {
             body.rows(theme::ROW, rows.len(), |mut line| {
                 let row = rows[line.index()];
                 line.col(|ui| name(ws, row, ui));
-                line.col(|ui| _ = widgets::cut(ui, RichText::new(&row.place).weak()));
+                line.col(|ui| _ = widgets::truncated(ui, RichText::new(&row.place).weak()));
                 let view = row.connected.and_then(|id| ws.device(id));
                 line.col(|ui| link(t, row, view, ui));
                 let fresh = view.filter(|view| !view.is_stale());
                 line.col(|ui| faults(t, fresh, ui));
                 line.col(|ui| drift(t, fresh, ui));
                 line.col(|ui| {
-                    _ = widgets::cut(ui, newest.get(&row.device_key).map_or_else(unknown, |time| t.time(*time).into()))
+                    _ = widgets::truncated(
+                        ui,
+                        newest.get(&row.device_key).map_or_else(unknown, |time| t.time(*time).into()),
+                    )
                 });
                 line.col(|ui| {
                     if let Some(mark) = view.and_then(|view| view.edit_mark(t)) {
@@ -79,8 +82,8 @@ fn name(ws: &mut Workspace, row: &project::SiteRow, ui: &mut Ui) {
 fn link(t: Localizer, row: &project::SiteRow, view: Option<&DeviceView>, ui: &mut Ui) {
     let failure = view.map_or_else(|| row.failure.clone(), |view| view.poll_error.as_ref().map(|error| error.tell(t)));
     match (failure, view) {
-        (Some(why), _) => widgets::told(ui, Tone::Bad, t.get("state-offline")).on_hover_text(why),
-        (None, Some(_)) => widgets::told(ui, Tone::Good, t.get("state-online")),
+        (Some(why), _) => widgets::message(ui, Tone::Bad, t.get("state-offline")).on_hover_text(why),
+        (None, Some(_)) => widgets::message(ui, Tone::Good, t.get("state-online")),
         (None, None) if row.is_connecting => widgets::muted(ui, t.get("site-connecting")),
         (None, None) => widgets::muted(ui, format!("○ {}", t.get("site-not-connected"))),
     };
@@ -92,7 +95,7 @@ fn faults(t: Localizer, view: Option<&DeviceView>, ui: &mut Ui) {
         let lines: Vec<String> = view.faults.iter().map(|fault| fault.tell(t)).collect();
         ui.label(mark.text(ui)).on_hover_text(lines.join("\n"));
     } else if view.device.profile.faults_are_known(&view.readings) {
-        widgets::told(ui, Tone::Good, t.get("site-no-faults"));
+        widgets::message(ui, Tone::Good, t.get("site-no-faults"));
     } else {
         ui.label(unknown()).on_hover_text(t.get("finding-not-told"));
     }
@@ -108,5 +111,5 @@ fn drift(t: Localizer, view: Option<&DeviceView>, ui: &mut Ui) {
         Some((drift, false)) => t.shift(drift).into(),
         None => unknown(),
     };
-    widgets::cut(ui, text);
+    widgets::truncated(ui, text);
 }

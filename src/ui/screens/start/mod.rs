@@ -71,7 +71,7 @@ fn adapter(ws: &mut Workspace, port: &PortInfo, is_first: bool, ui: &mut Ui) {
         }
         ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
             ui.label(widgets::strong(&port.name));
-            widgets::cut(ui, egui::RichText::new(port.description.as_deref().unwrap_or_default()).weak());
+            widgets::truncated(ui, egui::RichText::new(port.description.as_deref().unwrap_or_default()).weak());
         });
     });
 }

@@ -40,9 +40,9 @@ pub fn connect(ws: &mut Workspace, line: LineId, query: DeviceQuery) {
     let wake = ws.wake();
     let asked = query.clone();
     let (sender, steps) = mpsc::channel();
-    let search = move |LineContext { line, host, cancel }: LineContext| {
+    let search = move |LineContext { line, observer, cancel }: LineContext| {
         line.configure(settings, &cancel)?;
-        find_first(line, host, &cancel, &catalog, &asked, &mut |step| {
+        find_first(line, observer, &cancel, &catalog, &asked, &mut |step| {
             _ = sender.send(step);
             wake();
         })

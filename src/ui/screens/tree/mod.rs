@@ -69,7 +69,7 @@ impl Tree {
                 ws.ask_to_disconnect(devices.clone());
             }
             ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                widgets::cut(ui, widgets::strong(name)).on_hover_text(counters)
+                widgets::truncated(ui, widgets::strong(name)).on_hover_text(counters)
             });
         });
         devices.into_iter().for_each(|device| self.device_rows(ws, ui, device));
@@ -148,7 +148,7 @@ fn context_menu(ws: &mut Workspace, ui: &mut Ui) {
         action.quick.is_some() || ["action-checklist", "action-read-all", "action-disconnect"].contains(&action.key)
     };
     for action in ws.actions().filter(|action| is_offered(action)) {
-        if (action.enabled)(ws) && widgets::taken(ui.button(ws.t.get(action.key)), ui) {
+        if (action.enabled)(ws) && widgets::menu_choice(ui.button(ws.t.get(action.key)), ui) {
             ws.later(action.run);
         }
     }

@@ -127,14 +127,14 @@ fn show_row(ws: &mut Workspace, row: &StoredRow, label: &DeviceLabel, ui: &mut U
         ws.tab = if row.has_archives { archives::TAB } else { history::TAB };
     }
     entry.context_menu(|ui| {
-        if widgets::taken(ui.button(t.get("stored-rename")), ui) {
+        if widgets::menu_choice(ui.button(t.get("stored-rename")), ui) {
             ws.open_dialog(RenameDialog { key: row.key.clone(), title: row.title.clone(), label: label.clone() });
         }
-        if widgets::taken(ui.button(t.get("stored-export")), ui) {
+        if widgets::menu_choice(ui.button(t.get("stored-export")), ui) {
             let key = row.key.clone();
             ws.save_file(&row.title, EXPORT_EXTENSION, move |store, path| store.export_device(&key, path));
         }
-        if widgets::taken(ui.button(t.get("stored-delete")), ui) {
+        if widgets::menu_choice(ui.button(t.get("stored-delete")), ui) {
             ask_to_delete(ws, row);
         }
     });
@@ -188,6 +188,6 @@ impl Dialog for RenameDialog {
                 DeviceLabel { name: self.label.name.trim().to_owned(), site: self.label.site.trim().to_owned() };
             ws.change_store(move |store| store.set_device_label(&key, &label));
         }
-        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 }

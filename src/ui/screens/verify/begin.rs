@@ -73,7 +73,7 @@ impl Dialog for ChooseDevicesDialog {
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         self.agreed = widgets::primary(ui, !self.chosen().is_empty(), ws.t.get("verify-begin")).clicked();
-        Flow::close_if(self.agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(self.agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 
     fn closed(&mut self, ws: &mut Workspace) {

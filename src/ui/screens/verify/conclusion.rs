@@ -53,16 +53,16 @@ fn findings(t: Localizer, report: &VerificationReport, ui: &mut Ui) {
         widgets::muted(ui, t.get("verify-settings-unchanged"));
     }
     if let Some(faults) = t.reported_faults(device) {
-        widgets::told(ui, Tone::Warning, faults);
+        widgets::message(ui, Tone::Warning, faults);
     }
 }
 
 pub fn paperwork(t: Localizer, check: &RegistryCheck, ui: &mut Ui) {
     for warning in &check.warnings {
-        widgets::told(ui, Tone::Warning, warning.tell(t));
+        widgets::message(ui, Tone::Warning, warning.tell(t));
     }
     if !check.errors.is_empty() {
-        widgets::told(ui, Tone::Warning, t.get("registry-would-refuse"));
+        widgets::message(ui, Tone::Warning, t.get("registry-would-refuse"));
     }
     for error in &check.errors {
         ui.label(format!("• {}", error.tell(t)));

@@ -116,7 +116,7 @@ fn choose_from_laboratory(t: Localizer, laboratory: &mut Laboratory, ui: &mut Ui
         ui.horizontal_wrapped(|ui| {
             ui.checkbox(&mut standard.used, format!("{} {}", standard.name, standard.serial).trim());
             if standard.is_expired(Local::now().date_naive()) {
-                widgets::told(ui, Tone::Warning, t.get("verify-expired"));
+                widgets::message(ui, Tone::Warning, t.get("verify-expired"));
             }
         });
     }

@@ -28,7 +28,7 @@ pub fn named<T>(ui: &mut Ui, name: &str, width: f32, control: impl FnOnce(&mut U
     let cell = ui.allocate_ui_with_layout(egui::vec2(width, HEIGHT), Layout::top_down(Align::Min), |ui| {
         ui.set_width(width);
         ui.spacing_mut().item_spacing.y = 2.0;
-        widgets::cut(ui, RichText::new(name).small().weak());
+        widgets::truncated(ui, RichText::new(name).small().weak());
         control(ui, width)
     });
     cell.inner
@@ -55,7 +55,7 @@ pub fn choice<T: PartialEq + Clone>(
     chosen: &mut T,
     options: impl IntoIterator<Item = (T, String)>,
 ) -> bool {
-    named(ui, name, width, |ui, width| widgets::pick(ui, name, width, chosen, options).changed())
+    named(ui, name, width, |ui, width| widgets::dropdown(ui, name, width, chosen, options).changed())
 }
 
 /// A shipped label has both languages. Once it is edited, it has the user's own words in both.
@@ -161,7 +161,7 @@ impl FormulaFields<'_> {
     /// Shows the errors of the fields just above.
     pub fn messages(self, ui: &mut Ui, is_here: impl Fn(FormulaField) -> bool) {
         for error in self.errors.iter().filter(|error| error.field().is_some_and(&is_here)) {
-            widgets::told(ui, plan_error_tone(error), error.tell(self.t));
+            widgets::message(ui, plan_error_tone(error), error.tell(self.t));
         }
     }
 }

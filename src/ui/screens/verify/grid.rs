@@ -62,14 +62,14 @@ impl RunGrid<'_> {
             let table = table.header(theme::ROW, |mut header| {
                 header.col(|ui| _ = ui.label(widgets::strong(t.get("protocol-step"))));
                 for device in &self.run.devices {
-                    header.col(|ui| _ = widgets::cut(ui, widgets::strong(t.tested_device(device))));
+                    header.col(|ui| _ = widgets::truncated(ui, widgets::strong(t.tested_device(device))));
                 }
             });
             table.body(|body| {
                 body.rows(theme::ROW, rows.len(), |mut row| match rows[row.index()] {
                     GridRow::Repeat(at) => {
                         row.set_selected(at == self.cursor.at);
-                        if row.col(|ui| _ = widgets::cut(ui, t.repeat_title(plan, at))).1.clicked() {
+                        if row.col(|ui| _ = widgets::truncated(ui, t.repeat_title(plan, at))).1.clicked() {
                             clicked = Some(GridCursor { at, ..self.cursor });
                         }
                         for (index, device) in self.run.devices.iter().enumerate() {
@@ -82,7 +82,7 @@ impl RunGrid<'_> {
                     GridRow::Series(index) => {
                         row.col(|ui| {
                             ui.add_space(3.0 * theme::GAP);
-                            widgets::cut(ui, RichText::new(t.series_name(plan, &first[index])).weak());
+                            widgets::truncated(ui, RichText::new(t.series_name(plan, &first[index])).weak());
                         });
                         for of_device in &series {
                             row.col(|ui| series_cell(t, &of_device[index], ui));
@@ -108,7 +108,7 @@ impl RunGrid<'_> {
                 Some(so_far) if measurement.phase() != Phase::Ready => t.live_value(measurement, channel, Some(so_far)),
                 _ => t.live_reading(measurement, channel),
             };
-            widgets::cut(ui, text);
+            widgets::truncated(ui, text);
             return;
         }
         let Some(attempt) = device.latest(cell.at) else { return };
@@ -121,7 +121,7 @@ impl RunGrid<'_> {
         if let count @ 2.. = device.attempts_at(cell.at).count() {
             text = tr!(t, "verify-attempt-number", result = text, number = count);
         }
-        widgets::cut(ui, result_tone(&attempt.result).text(ui, text));
+        widgets::truncated(ui, result_tone(&attempt.result).text(ui, text));
     }
 }
 
@@ -134,7 +134,7 @@ fn series_cell(t: Localizer, series: &SeriesResult, ui: &mut Ui) {
         text = format!("{text} ({})", t.series_limit_figure(series));
     }
     ui.add_space(4.0);
-    let label = widgets::cut(ui, series.verdict.map_or(Tone::Plain, verdict_tone).text(ui, text));
+    let label = widgets::truncated(ui, series.verdict.map_or(Tone::Plain, verdict_tone).text(ui, text));
     if let Some(warning) = t.series_warning(series) {
         label.on_hover_text(warning);
     }

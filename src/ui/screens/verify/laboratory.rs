@@ -119,9 +119,9 @@ fn standard(t: Localizer, standard: &mut Standard, ui: &mut Ui) -> bool {
         ui.checkbox(&mut standard.used, t.get("verify-standard-used"));
         let removed = remove_button(t, ui);
         if !is_date {
-            widgets::told(ui, Tone::Bad, t.get("verify-needs-date"));
+            widgets::message(ui, Tone::Bad, t.get("verify-needs-date"));
         } else if standard.is_expired(Local::now().date_naive()) {
-            widgets::told(ui, Tone::Warning, t.get("verify-expired"));
+            widgets::message(ui, Tone::Warning, t.get("verify-expired"));
         }
         removed
     });

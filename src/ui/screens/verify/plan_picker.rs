@@ -92,7 +92,7 @@ impl PlanPicker {
             for (path, plan) in &self.plans {
                 match plan {
                     Ok(plan) => plan_button(ws, events, plan, Some(path), ui),
-                    Err(error) => _ = widgets::told(ui, Tone::Bad, error.tell(t)),
+                    Err(error) => _ = widgets::message(ui, Tone::Bad, error.tell(t)),
                 }
             }
             widgets::section(ui, t.get("plan-examples"));
@@ -116,7 +116,7 @@ impl PlanPicker {
 /// Shows a page that has nothing to list, with a button that leads to the plans.
 pub fn empty_page(ws: &Workspace, events: &Outbox<ScreenEvent>, title_key: &str, hint_key: &str, ui: &mut Ui) {
     let t = ws.t;
-    widgets::empty(ui, &t.get(title_key), &t.get(hint_key), |ui| {
+    widgets::placeholder(ui, &t.get(title_key), &t.get(hint_key), |ui| {
         if widgets::primary(ui, true, t.get("verify-to-plan")).clicked() {
             events.post(ws, ScreenEvent::Show(VerifyPage::Plan));
         }
@@ -154,7 +154,7 @@ fn plan_button(ws: &Workspace, events: &Outbox<ScreenEvent>, plan: &Plan, path: 
         }
         let mut about = vec![tr!(t, "plan-steps", count = plan.steps.len())];
         about.extend(path.and_then(|path| path.file_name()).map(|name| name.to_string_lossy().into_owned()));
-        widgets::cut(ui, egui::RichText::new(about.join(" · ")).weak());
+        widgets::truncated(ui, egui::RichText::new(about.join(" · ")).weak());
     });
 }
 

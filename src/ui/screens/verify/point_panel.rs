@@ -178,7 +178,7 @@ impl PointPanel {
         let typed = self.typed();
         let Some(measurement) = self.measurement() else {
             if let Some(error) = &self.error {
-                widgets::told(ui, Tone::Warning, error.tell(t));
+                widgets::message(ui, Tone::Warning, error.tell(t));
             }
             return;
         };
@@ -274,13 +274,13 @@ impl PointPanel {
             live_figures(t, measurement, channel, title, ui);
         }
         if let Some(step) = measurement.coarse_step(device, measurement.expected_values(&self.typed())) {
-            widgets::told(ui, Tone::Warning, t.coarse_step(step, measurement.unit.as_deref()));
+            widgets::message(ui, Tone::Warning, t.coarse_step(step, measurement.unit.as_deref()));
         }
     }
 }
 
 fn live_figures(t: Localizer, measurement: &Measurement, channel: &MeasuredChannel, title: String, ui: &mut Ui) {
-    widgets::cut(ui, widgets::strong(title));
+    widgets::truncated(ui, widgets::strong(title));
     let shown = |value| t.live_value(measurement, channel, value);
     let current = t.live_reading(measurement, channel);
     let figures = match measurement.spec.method {
@@ -297,7 +297,9 @@ fn live_figures(t: Localizer, measurement: &Measurement, channel: &MeasuredChann
     let width = (ui.available_width() / figures.len() as f32 - theme::GAP).max(FIGURE_WIDTH);
     fields::flow(ui, |ui| {
         for (key, figure) in figures {
-            fields::named(ui, &t.get(key), width, |ui, _| widgets::cut(ui, RichText::new(figure).size(theme::TITLE)));
+            fields::named(ui, &t.get(key), width, |ui, _| {
+                widgets::truncated(ui, RichText::new(figure).size(theme::TITLE))
+            });
         }
     });
 }

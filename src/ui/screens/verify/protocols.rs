@@ -121,12 +121,12 @@ fn table(ws: &mut Workspace, shown: &[&ReportSummary], chosen: &mut BTreeSet<Str
                     chosen.remove(&one.number);
                 }
             });
-            row.col(|ui| _ = widgets::cut(ui, &one.number));
+            row.col(|ui| _ = widgets::truncated(ui, &one.number));
             row.col(|ui| output_buttons(ws, one, ui));
-            row.col(|ui| _ = widgets::told(ui, conclusion_tone(one.conclusion), one.conclusion.tell(t)));
+            row.col(|ui| _ = widgets::message(ui, conclusion_tone(one.conclusion), one.conclusion.tell(t)));
             let device = format!("{} № {}", t.label(&one.model), if one.serial.is_empty() { "—" } else { &one.serial });
             for text in [t.date(one.finished.date()), device, one.owner.clone()] {
-                row.col(|ui| _ = widgets::cut(ui, text));
+                row.col(|ui| _ = widgets::truncated(ui, text));
             }
         });
     });

@@ -53,7 +53,7 @@ impl Dialog for WarningsDialog {
 
     fn body(&mut self, _: &mut Workspace, ui: &mut Ui) {
         for warning in &self.warnings {
-            widgets::told(ui, Tone::Warning, warning);
+            widgets::message(ui, Tone::Warning, warning);
         }
     }
 
@@ -62,7 +62,7 @@ impl Dialog for WarningsDialog {
         if let Some(export) = self.export.take_if(|_| agreed) {
             save(ws, export);
         }
-        Flow::close_if(agreed).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(agreed).close_button(ui, ws.t.get("button-cancel"))
     }
 }
 
@@ -77,6 +77,6 @@ impl Dialog for RegistryRefusal {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::Stay.closing(ui, ws.t.get("button-close"))
+        Flow::Stay.close_button(ui, ws.t.get("button-close"))
     }
 }

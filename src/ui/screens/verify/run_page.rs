@@ -110,9 +110,9 @@ impl RunPage {
                 self.open.suspend(ws);
             }
             if self.open.run().simulated {
-                widgets::told(ui, Tone::Warning, t.get("verify-simulated"));
+                widgets::message(ui, Tone::Warning, t.get("verify-simulated"));
             }
-            widgets::cut(ui, egui::RichText::new(t.label(&self.open.run().plan().name)).weak());
+            widgets::truncated(ui, egui::RichText::new(t.label(&self.open.run().plan().name)).weak());
         });
     }
 
@@ -137,7 +137,7 @@ impl RunPage {
         let faults_of = |device| Some(format!("{}: {}", t.tested_device(device), t.reported_faults(device)?));
         let faults: Vec<String> = self.open.run().devices.iter().filter_map(faults_of).collect();
         if !faults.is_empty() && self.stage != RunStage::Conclusion {
-            widgets::cut(ui, Tone::Warning.text(ui, faults.join(" ")));
+            widgets::truncated(ui, Tone::Warning.text(ui, faults.join(" ")));
         }
     }
 }

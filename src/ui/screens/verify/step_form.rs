@@ -32,7 +32,7 @@ pub fn show(ws: &Workspace, profile: &Profile, step: &mut Step, errors: &[&PlanE
         }
     }
     for error in errors.iter().filter(|error| error.field().is_none()) {
-        widgets::told(ui, plan_error_tone(error), error.tell(t));
+        widgets::message(ui, plan_error_tone(error), error.tell(t));
     }
 }
 

@@ -154,7 +154,7 @@ impl StepPanel {
                 });
             });
         });
-        widgets::cut(ui, egui::RichText::new(t.get("verify-keys")).small().weak());
+        widgets::truncated(ui, egui::RichText::new(t.get("verify-keys")).small().weak());
         let scroll_to_cursor = std::mem::take(&mut self.scroll_to_cursor);
         let grid =
             RunGrid { t, run: open.run(), cursor: self.cursor, live: self.point.measurement(), scroll_to_cursor };
@@ -238,13 +238,13 @@ fn attempts(t: Localizer, run: &Run, cursor: GridCursor, ui: &mut Ui) {
         }
         if let Some(point) = attempt.result.point() {
             if let Some(warning) = t.point_warning(point) {
-                widgets::told(ui, Tone::Warning, warning);
+                widgets::message(ui, Tone::Warning, warning);
             }
             widgets::muted(ui, t.point_basis(point));
         }
         let all_series = if age == 0 { device.series(run.plan()) } else { Vec::new() };
         for series in all_series.iter().filter(|series| series.after == cursor.at && series.value.is_some()) {
-            widgets::told(ui, series.verdict.map_or(Tone::Plain, verdict_tone), t.series_with_verdict(series));
+            widgets::message(ui, series.verdict.map_or(Tone::Plain, verdict_tone), t.series_with_verdict(series));
             if let Some(warning) = t.series_warning(series) {
                 widgets::muted(ui, warning);
             }

@@ -25,7 +25,7 @@ fn convention<T: ValueEnum + Localize + PartialEq>(
     ui.label(&name);
     let mut picked = shown;
     let options = T::value_variants().iter().map(|option| (option.clone(), option.tell(t)));
-    if widgets::pick(ui, &name, width, &mut picked, options).changed() {
+    if widgets::dropdown(ui, &name, width, &mut picked, options).changed() {
         *chosen = Some(picked);
     }
 }
@@ -49,13 +49,13 @@ pub fn conventions(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
 }
 
 pub fn questions(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
-    if list.result.doubts.is_empty() {
+    if list.result.ambiguities.is_empty() {
         return;
     }
     let area = egui::ScrollArea::vertical().id_salt("questions").auto_shrink([false, true]);
     area.max_height(QUESTIONS_HEIGHT).show(ui, |ui| {
-        for ambiguity in &list.result.doubts {
-            widgets::told(ui, Tone::Warning, ambiguity.tell(t));
+        for ambiguity in &list.result.ambiguities {
+            widgets::message(ui, Tone::Warning, ambiguity.tell(t));
             ui.horizontal_wrapped(|ui| {
                 for answer in ambiguity.answers() {
                     if ui.button(answer.tell(t)).clicked() {
@@ -73,19 +73,19 @@ pub fn summary(t: Localizer, list: &mut OpenList, ui: &mut Ui) {
         ui.label(tr!(t, "mapping-count", count = list.result.good_rows().count()));
         match &list.fault {
             Some(ImportFault::NoColumn(role)) => {
-                widgets::told(ui, Tone::Bad, tr!(t, "mapping-need-column", role = role.tell(t)));
+                widgets::message(ui, Tone::Bad, tr!(t, "mapping-need-column", role = role.tell(t)));
                 return;
             }
-            Some(ImportFault::Unsettled { doubts, .. }) if !doubts.is_empty() => {
-                widgets::told(ui, Tone::Warning, t.get("mapping-need-answers"));
+            Some(ImportFault::Unsettled { ambiguities, .. }) if !ambiguities.is_empty() => {
+                widgets::message(ui, Tone::Warning, t.get("mapping-need-answers"));
             }
             Some(ImportFault::Unsettled { .. }) | None => {}
-            Some(fault) => _ = widgets::told(ui, Tone::Bad, fault.tell(t)),
+            Some(fault) => _ = widgets::message(ui, Tone::Bad, fault.tell(t)),
         }
         let bad = list.result.bad_rows().count();
         if bad > 0 || list.only_bad_rows {
             let tone = if list.mapping.skip_bad_rows { Tone::Plain } else { Tone::Bad };
-            widgets::told(ui, tone, tr!(t, "mapping-bad-count", count = bad));
+            widgets::message(ui, tone, tr!(t, "mapping-bad-count", count = bad));
             ui.checkbox(&mut list.only_bad_rows, t.get("mapping-only-bad"));
             ui.checkbox(&mut list.mapping.skip_bad_rows, t.get("mapping-skip-bad"));
         }
@@ -139,7 +139,7 @@ fn words(t: Localizer, list: &mut OpenList, role: ColumnRole, ui: &mut Ui) {
                 let size = egui::vec2(88.0, ui.spacing().interact_size.y);
                 ui.allocate_ui_with_layout(size, egui::Layout::left_to_right(egui::Align::Center), |ui| {
                     ui.set_min_width(size.x);
-                    widgets::cut(ui, shown.as_str());
+                    widgets::truncated(ui, shown.as_str());
                 });
                 let field = widgets::field(ui, &name, &mut meaning, &hint, 104.0);
                 if !is_known {
@@ -152,7 +152,7 @@ fn words(t: Localizer, list: &mut OpenList, role: ColumnRole, ui: &mut Ui) {
         });
     }
     if all.len() > MAX_WORDS {
-        widgets::told(ui, Tone::Warning, tr!(t, "mapping-more-words", count = all.len() - MAX_WORDS));
+        widgets::message(ui, Tone::Warning, tr!(t, "mapping-more-words", count = all.len() - MAX_WORDS));
     }
 }
 
@@ -173,7 +173,7 @@ fn offer_meanings(ui: &mut Ui, role: ColumnRole, name: &str, meaning: &mut Strin
     let menu = ui.menu_button(widgets::icons::UNFOLDED, |ui| {
         egui::ScrollArea::vertical().max_height(320.0).show(ui, |ui| {
             for usual in usual_meanings(role) {
-                if widgets::taken(ui.button(&usual), ui) {
+                if widgets::menu_choice(ui.button(&usual), ui) {
                     *meaning = usual;
                     picked = true;
                 }

@@ -70,7 +70,7 @@ pub fn show(t: Localizer, list: &mut OpenList, live: Option<&LivePreview>, heigh
                 let position = CellPosition { row: source.number, column };
                 row.col(|ui| match outcome {
                     Some(_) => source_cell(t, position, source.cell(column), editing, mapping, ui),
-                    None => _ = widgets::cut(ui, RichText::new(source.cell(column)).weak()),
+                    None => _ = widgets::truncated(ui, RichText::new(source.cell(column)).weak()),
                 });
             }
         });
@@ -92,10 +92,10 @@ fn role_picker(
         let roles = ColumnRole::value_variants().iter().map(|role| (Some(*role), role.tell(t)));
         let options = [(None, t.get("import-role-none"))].into_iter().chain(roles);
         let name = tr!(t, "mapping-role-of", column = letters.as_str());
-        if widgets::pick(ui, &name, CELL_WIDTH - 2.0, &mut role, options).changed() {
+        if widgets::dropdown(ui, &name, CELL_WIDTH - 2.0, &mut role, options).changed() {
             mapping.set_column(column, role);
         }
-        widgets::cut(ui, RichText::new(format!("{letters}  {heading}")).weak());
+        widgets::truncated(ui, RichText::new(format!("{letters}  {heading}")).weak());
     });
 }
 
@@ -127,7 +127,7 @@ fn result_cells(
             Some(RowResult::Skipped(_)) => RichText::new(t.get("mapping-skipped")).weak(),
             None => RichText::new(t.get("mapping-header")).weak(),
         };
-        widgets::cut(ui, text);
+        widgets::truncated(ui, text);
     });
     let Some(live) = live else { return };
     row.col(|ui| {
@@ -135,8 +135,8 @@ fn result_cells(
             return;
         };
         match live.value(register) {
-            Some((param, reading)) => widgets::right(ui, widgets::strong(t.with_unit(param, reading))),
-            None => widgets::right(ui, RichText::new("…").weak()),
+            Some((param, reading)) => widgets::right_aligned(ui, widgets::strong(t.with_unit(param, reading))),
+            None => widgets::right_aligned(ui, RichText::new("…").weak()),
         };
     });
 }
@@ -191,7 +191,7 @@ fn source_cell(
     let is_edited = mapping.edited_cells.contains_key(&position);
     ui.style_mut().interaction.selectable_labels = false;
     let whole = ui.max_rect();
-    widgets::cut(ui, if is_edited { widgets::with_icon(widgets::icons::EDITED, text) } else { text.to_owned() });
+    widgets::truncated(ui, if is_edited { widgets::with_icon(widgets::icons::EDITED, text) } else { text.to_owned() });
     let id = ui.make_persistent_id(("cell", position.row, position.column));
     let cell = ui.interact(whole, id, egui::Sense::CLICK).on_hover_cursor(egui::CursorIcon::Text);
     cell.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, &name));

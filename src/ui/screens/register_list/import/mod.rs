@@ -97,12 +97,12 @@ impl MappingDialog {
                 ui.label(&name);
                 let mut sheet = list.sheet;
                 let names = list.file.sheets.iter().map(|sheet| sheet.name.clone()).enumerate();
-                if widgets::pick(ui, &name, 200.0, &mut sheet, names).changed() {
+                if widgets::dropdown(ui, &name, 200.0, &mut sheet, names).changed() {
                     list.show_sheet(sheet);
                 }
             }
             if list.is_remembered {
-                widgets::told(ui, Tone::Plain, t.get("mapping-remembered"));
+                widgets::message(ui, Tone::Plain, t.get("mapping-remembered"));
                 if ui.button(t.get("mapping-forget")).clicked() {
                     list.guess_again();
                 }
@@ -150,7 +150,7 @@ impl Dialog for MappingDialog {
         self.device.take_if(|device| ws.device(*device).is_none());
         self.source_bar(ws, ui);
         if let Some(failure) = &self.failure {
-            widgets::told(ui, Tone::Bad, failure);
+            widgets::message(ui, Tone::Bad, failure);
         }
         let Some(list) = &mut self.list else {
             ui.label(t.get("mapping-empty"));
@@ -160,7 +160,7 @@ impl Dialog for MappingDialog {
         choices::questions(t, list, ui);
         choices::summary(t, list, ui);
         if let Some(Err(why)) = &list.joined {
-            widgets::told(ui, Tone::Warning, tr!(t, "generic-import-cannot-join", why = why.tell(t)));
+            widgets::message(ui, Tone::Warning, tr!(t, "generic-import-cannot-join", why = why.tell(t)));
         }
         let height = (ui.ctx().content_rect().height() - FRAME_HEIGHT - (ui.cursor().top() - top)).max(6.0 * ROW);
         let live = self.device.map(|_| &self.live);
@@ -187,7 +187,7 @@ impl Dialog for MappingDialog {
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
         let t = ws.t;
-        let Some(list) = &self.list else { return Flow::Stay.closing(ui, t.get("button-close")) };
+        let Some(list) = &self.list else { return Flow::Stay.close_button(ui, t.get("button-close")) };
         let ready = list.fault.is_none();
         let mut taken = None;
         if self.device.is_some() {
@@ -209,11 +209,11 @@ impl Dialog for MappingDialog {
             remember(ws, list);
             set_list(ws, device, registers);
         }
-        let flow = Flow::close_if(taken.is_some()).closing(ui, t.get("button-close"));
+        let flow = Flow::close_if(taken.is_some()).close_button(ui, t.get("button-close"));
         if self.device.is_none() {
-            widgets::cut(ui, egui::RichText::new(t.get("mapping-no-preview")).weak());
+            widgets::truncated(ui, egui::RichText::new(t.get("mapping-no-preview")).weak());
         } else if let Some(error) = &self.live.failure {
-            widgets::cut(ui, Tone::Warning.text(ui, tr!(t, "mapping-preview-failed", error = error.tell(t))));
+            widgets::truncated(ui, Tone::Warning.text(ui, tr!(t, "mapping-preview-failed", error = error.tell(t))));
         }
         flow
     }

@@ -5,9 +5,9 @@ use egui::Ui;
 use super::options::SheetOptions;
 use super::progress::{self, MakeError};
 use crate::job::collect::DeviceResult;
-use crate::job::statement::{Prepared, StatementRequest, project_statements};
+use crate::job::statement::{StatementDownload, StatementRequest, project_statements};
 use crate::job::{Context, JobError};
-use crate::report::documents::statement::{Issued, Issuer};
+use crate::report::documents::statement::{SavedStatement, StatementSaver};
 use crate::store::Store;
 use crate::text::{Localize, Localizer};
 use crate::ui::screens::project;
@@ -22,7 +22,7 @@ struct SiteStatementsForm {
     download: bool,
 }
 
-struct StatementsSummaryDialog(Vec<DeviceResult<Issued>>);
+struct StatementsSummaryDialog(Vec<DeviceResult<SavedStatement>>);
 
 pub fn statements_of_site(ws: &mut Workspace) {
     dialog::ask(ws, SiteStatementsForm { options: SheetOptions::new(PeriodFields::default(), None), download: true });
@@ -32,7 +32,7 @@ fn issue(
     ws: &mut Workspace,
     dialog: ReportDialog<SiteStatementsForm>,
     request: StatementRequest,
-    devices: Vec<DeviceResult<Prepared>>,
+    devices: Vec<DeviceResult<StatementDownload>>,
 ) {
     let letterhead = dialog.letterhead(ws.t);
     let format = dialog.form.options.format;
@@ -42,7 +42,7 @@ fn issue(
             project_statements(store, &catalog, devices, &request, letterhead.made).map_err(JobError::from)?;
         let mut statements = statements.peekable();
         statements.peek().ok_or(MakeError::NoDevices)?;
-        Ok(Issuer::new(letterhead, &store.data_dir, format, cancel)?.save_all(statements, None)?)
+        Ok(StatementSaver::new(letterhead, &store.data_dir, format, cancel)?.save_all(statements, None)?)
     };
     progress::make(ws, dialog, work, |ws, (summary, results)| {
         ws.notify_saved(summary.clone());
@@ -74,12 +74,12 @@ impl ReportForm for SiteStatementsForm {
         let Some(request) = self.options.request() else { return };
         if !self.download {
             return project::list_site(ws, |ws, listing| {
-                let devices = Prepared::without_download(&listing.project, &ws.catalog);
+                let devices = StatementDownload::without_download(&listing.project, &ws.catalog);
                 issue(ws, dialog, request, devices);
             });
         }
         let asked = request.clone();
-        let fetch = move |context: &mut Context| Prepared::download(context, &asked);
+        let fetch = move |context: &mut Context| StatementDownload::download(context, &asked);
         site::run_on_devices(ws, None, ws.t.get("report-downloading"), fetch, |ws, devices| {
             ws.refresh_stored();
             if !devices.iter().any(|device| device.outcome.as_ref().is_err_and(JobError::is_cancel)) {
@@ -100,17 +100,17 @@ impl Dialog for StatementsSummaryDialog {
 
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
-        ui.label(widgets::strong(Issued::counts(t, &self.0)));
+        ui.label(widgets::strong(SavedStatement::counts(t, &self.0)));
         for result in &self.0 {
             let tone = match &result.outcome {
-                Ok(issued) if issued.warnings.is_empty() => Tone::Good,
+                Ok(saved) if saved.warnings.is_empty() => Tone::Good,
                 Ok(_) => Tone::Warning,
                 Err(_) => Tone::Bad,
             };
             ui.separator();
-            ui.label(widgets::strong(result.stop.tell(t)));
-            widgets::told(ui, tone, Issued::status(t, result));
-            for detail in Issued::details(t, result) {
+            ui.label(widgets::strong(result.site_device.tell(t)));
+            widgets::message(ui, tone, SavedStatement::status(t, result));
+            for detail in SavedStatement::details(t, result) {
                 ui.label(detail);
             }
         }

@@ -61,7 +61,7 @@ impl SheetOptions {
         if !self.by_month
             && let Err(error) = self.dates.parse()
         {
-            widgets::told(ui, Tone::Bad, error.tell(t));
+            widgets::message(ui, Tone::Bad, error.tell(t));
         }
     }
 
@@ -74,7 +74,7 @@ impl SheetOptions {
             months.insert(0, self.month);
         }
         let named = months.into_iter().map(|month| (month, month.tell(t)));
-        widgets::pick(ui, &t.get("statement-month"), 150.0, &mut self.month, named);
+        widgets::dropdown(ui, &t.get("statement-month"), 150.0, &mut self.month, named);
         if widgets::icon_button(ui, icons::LATER, &t.get("statement-month-later")).clicked() {
             self.month = self.month.shifted(1);
         }

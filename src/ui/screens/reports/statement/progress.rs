@@ -80,7 +80,7 @@ impl Dialog for MakingDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(self.done.get()).closing(ui, ws.t.get("button-cancel"))
+        Flow::close_if(self.done.get()).close_button(ui, ws.t.get("button-cancel"))
     }
 }
 

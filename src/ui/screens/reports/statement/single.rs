@@ -9,10 +9,10 @@ use super::options::SheetOptions;
 use super::progress;
 use crate::job::consumption::{ReportTime, unit_factor};
 use crate::job::history::KnownDevice;
-use crate::job::statement::{Prepared, Statement, StatementRequest, statable, statement_archives};
+use crate::job::statement::{Statement, StatementDownload, StatementRequest, statement_archives, statement_fields};
 use crate::job::{Context, JobError};
 use crate::profile::{Archive, ArchiveKind, Id};
-use crate::report::documents::statement::{Issuer, StatementFormat, counts, remarks, summary_rows};
+use crate::report::documents::statement::{StatementFormat, StatementSaver, counts, remarks, summary_rows};
 use crate::store::Store;
 use crate::store::consumers::Consumer;
 use crate::text::{Localize, Localizer, tr};
@@ -67,7 +67,7 @@ pub fn statement_of(ws: &mut Workspace, archive: Option<&Id>, dates: PeriodField
 }
 
 fn main_columns(archive: &Archive) -> Vec<Id> {
-    statable(archive).into_iter().filter(|(_, usual)| *usual).map(|(field, _)| field.id.clone()).collect()
+    statement_fields(archive).into_iter().filter(|(_, usual)| *usual).map(|(field, _)| field.id.clone()).collect()
 }
 
 impl StatementForm {
@@ -83,13 +83,19 @@ impl StatementForm {
     fn show_columns(&mut self, t: Localizer, archive: &Archive, ui: &mut Ui) {
         let heading = tr!(t, "report-columns", count = self.columns.len());
         egui::CollapsingHeader::new(heading).id_salt("columns").show(ui, |ui| {
-            for (field, _) in statable(archive) {
+            for (field, _) in statement_fields(archive) {
                 widgets::list_checkbox(ui, &mut self.columns, &field.id, t.heading(field));
             }
         });
     }
 
-    fn issue(self, ws: &mut Workspace, dialog: ReportDialog<Self>, request: StatementRequest, prepared: Prepared) {
+    fn issue(
+        self,
+        ws: &mut Workspace,
+        dialog: ReportDialog<Self>,
+        request: StatementRequest,
+        prepared: StatementDownload,
+    ) {
         let t = ws.t;
         let letterhead = dialog.letterhead(t);
         let format = self.options.format;
@@ -98,7 +104,7 @@ impl StatementForm {
         let work = move |store: &Store, cancel: &_| {
             consumer.save(&store.data_dir, &device.key()).map_err(JobError::from)?;
             let statement = prepared.statement(store, &device, &request, letterhead.made)?;
-            let file = Issuer::new(letterhead, &store.data_dir, format, cancel)?.save(&statement, None)?;
+            let file = StatementSaver::new(letterhead, &store.data_dir, format, cancel)?.save(&statement, None)?;
             Ok(StatementResultDialog::new(t, &statement, file))
         };
         progress::make(ws, dialog, work, move |ws, result| {
@@ -160,14 +166,14 @@ impl ReportForm for StatementForm {
     fn start(self, ws: &mut Workspace, dialog: ReportDialog<Self>) {
         let Some(request) = self.request() else { return };
         let Some(device) = self.device.connected.filter(|device| self.download && ws.device(*device).is_some()) else {
-            return self.issue(ws, dialog, request, Prepared::default());
+            return self.issue(ws, dialog, request, StatementDownload::default());
         };
         let asked = request.clone();
-        let fetch = move |context: &mut Context| Prepared::download(context, &asked);
+        let fetch = move |context: &mut Context| StatementDownload::download(context, &asked);
         ws.run(device, JobOptions::background(ws.t.get("report-downloading")), fetch, |ws, prepared| {
             ws.refresh_stored();
             if !prepared.as_ref().is_err_and(JobError::is_cancel) {
-                self.issue(ws, dialog, request, prepared.unwrap_or_else(Prepared::failed));
+                self.issue(ws, dialog, request, prepared.unwrap_or_else(StatementDownload::failed));
             }
         });
     }
@@ -203,10 +209,10 @@ impl Dialog for StatementResultDialog {
     fn body(&mut self, ws: &mut Workspace, ui: &mut Ui) {
         let t = ws.t;
         if self.warnings.is_empty() {
-            widgets::told(ui, Tone::Good, t.get("statement-clean"));
+            widgets::message(ui, Tone::Good, t.get("statement-clean"));
         }
         for warning in &self.warnings {
-            widgets::told(ui, Tone::Warning, warning);
+            widgets::message(ui, Tone::Warning, warning);
         }
         for line in &self.lines {
             ui.label(line);
@@ -220,7 +226,7 @@ impl Dialog for StatementResultDialog {
             for [name, opening, closing, result, how] in &self.rows {
                 ui.label(name);
                 let cell = egui::vec2(FIGURE_WIDTH, ui.spacing().interact_size.y);
-                ui.allocate_ui(cell, |ui| widgets::right(ui, widgets::strong(result)));
+                ui.allocate_ui(cell, |ui| widgets::right_aligned(ui, widgets::strong(result)));
                 let how = ui.label(how);
                 if !opening.is_empty() {
                     how.on_hover_text(format!("{opening} → {closing}"));

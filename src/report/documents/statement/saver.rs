@@ -17,7 +17,7 @@ use crate::report::file_stem;
 use crate::report::html::{create_folder, usual_path};
 use crate::report::pdf::{Browser, SaveError};
 use crate::store::consumers::Consumer;
-use crate::store::{DataDir, Fault, replace_file};
+use crate::store::{DataDir, StoreFault, replace_file};
 use crate::text::{Localize, Localizer, tr};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -29,7 +29,7 @@ pub enum StatementFormat {
 }
 
 /// Writes statements in one format.
-pub struct Issuer<'a> {
+pub struct StatementSaver<'a> {
     head: Letterhead,
     data_dir: &'a DataDir,
     format: StatementFormat,
@@ -39,7 +39,7 @@ pub struct Issuer<'a> {
 
 /// A project's summary lists this for each statement.
 #[derive(Clone, Debug)]
-pub struct Issued {
+pub struct SavedStatement {
     pub file: PathBuf,
     pub warnings: Vec<Warning>,
 }
@@ -72,7 +72,7 @@ impl StatementFormat {
     }
 }
 
-impl<'a> Issuer<'a> {
+impl<'a> StatementSaver<'a> {
     /// Fails at once if PDF is asked for and there is no browser, before a long download is started.
     pub fn new(
         head: Letterhead,
@@ -96,7 +96,7 @@ impl<'a> Issuer<'a> {
         let consumer = Consumer::load(self.data_dir, &statement.device.key())?;
         if self.format == StatementFormat::Xlsx {
             let built = workbook(&self.head, statement, &consumer, self.data_dir.is_demo());
-            let bytes = built.map_err(|error| Fault::Other(error.to_string()).at(&path))?;
+            let bytes = built.map_err(|error| StoreFault::Other(error.to_string()).at(&path))?;
             replace_file(&path, |out| Ok(out.write_all(&bytes)?))?;
             return Ok(path);
         }
@@ -114,7 +114,7 @@ impl<'a> Issuer<'a> {
         &self,
         statements: impl Iterator<Item = DeviceResult<Statement>>,
         folder: Option<&Path>,
-    ) -> Result<(PathBuf, Vec<DeviceResult<Issued>>), SaveError> {
+    ) -> Result<(PathBuf, Vec<DeviceResult<SavedStatement>>), SaveError> {
         let t = self.head.t;
         let heading = t.get("statements-title");
         let folder = match folder {
@@ -125,51 +125,51 @@ impl<'a> Issuer<'a> {
         create_folder(&folder)?;
         let mut names = BTreeSet::new();
         let mut results = Vec::new();
-        for DeviceResult { stop, outcome } in statements {
+        for DeviceResult { site_device, outcome } in statements {
             self.cancel.check().map_err(|_| SaveError::Cancelled)?;
             let outcome = match outcome {
                 Ok(statement) => {
                     let name = unused_name(&mut names, &file_stem(&title(t, &statement)));
                     let file =
                         self.save(&statement, Some(&folder.join(name).with_added_extension(self.format.extension())))?;
-                    Ok(Issued { file, warnings: statement.warnings })
+                    Ok(SavedStatement { file, warnings: statement.warnings })
                 }
                 Err(error) => Err(error),
             };
-            results.push(DeviceResult { stop, outcome });
+            results.push(DeviceResult { site_device, outcome });
         }
         let rows: Vec<_> = results.iter().map(|result| self.summary_row(result)).collect();
-        let body = serde_json::json!({"counts": Issued::counts(t, &results), "rows": rows});
+        let body = serde_json::json!({"counts": SavedStatement::counts(t, &results), "rows": rows});
         let summary = folder.join("summary.html");
         self.head.clone().page("statements.html", heading, body).save(t, self.data_dir, &summary)?;
         Ok((summary, results))
     }
 
-    fn summary_row(&self, result: &DeviceResult<Issued>) -> SummaryRow {
+    fn summary_row(&self, result: &DeviceResult<SavedStatement>) -> SummaryRow {
         let t = self.head.t;
-        let file = result.outcome.as_ref().ok().and_then(|issued| issued.file.file_name());
+        let file = result.outcome.as_ref().ok().and_then(|saved| saved.file.file_name());
         SummaryRow {
-            device: result.stop.tell(t),
+            device: result.site_device.tell(t),
             file: file.unwrap_or_default().to_string_lossy().into_owned(),
-            status: Issued::status(t, result),
-            is_clean: result.outcome.as_ref().is_ok_and(|issued| issued.warnings.is_empty()),
-            details: Issued::details(t, result),
+            status: SavedStatement::status(t, result),
+            is_clean: result.outcome.as_ref().is_ok_and(|saved| saved.warnings.is_empty()),
+            details: SavedStatement::details(t, result),
         }
     }
 }
 
-impl Issued {
+impl SavedStatement {
     /// Counts the statements that are clean, that have warnings, and that could not be made.
     pub fn counts(t: Localizer, results: &[DeviceResult<Self>]) -> String {
         let made: Vec<_> = results.iter().flat_map(|result| &result.outcome).collect();
-        let clean = made.iter().filter(|issued| issued.warnings.is_empty()).count();
+        let clean = made.iter().filter(|saved| saved.warnings.is_empty()).count();
         tr!(t, "statements-counts", clean = clean, warned = made.len() - clean, failed = results.len() - made.len())
     }
 
     pub fn status(t: Localizer, result: &DeviceResult<Self>) -> String {
         match &result.outcome {
-            Ok(issued) if issued.warnings.is_empty() => t.get("statement-clean"),
-            Ok(issued) => tr!(t, "statement-warned", count = issued.warnings.len()),
+            Ok(saved) if saved.warnings.is_empty() => t.get("statement-clean"),
+            Ok(saved) => tr!(t, "statement-warned", count = saved.warnings.len()),
             Err(_) => t.get("statements-not-made"),
         }
     }
@@ -177,7 +177,7 @@ impl Issued {
     /// Returns the warnings, or the reason why there is no statement.
     pub fn details(t: Localizer, result: &DeviceResult<Self>) -> Vec<String> {
         match &result.outcome {
-            Ok(issued) => issued.warnings.iter().map(|warning| warning.tell(t)).collect(),
+            Ok(saved) => saved.warnings.iter().map(|warning| warning.tell(t)).collect(),
             Err(error) => vec![error.tell(t)],
         }
     }

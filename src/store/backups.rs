@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use super::database::{ron_at, to_column};
 use super::devices::upsert_device;
 use super::settings::Settings;
-use super::{EntryId, Fault, Result, Store};
+use super::{EntryId, Result, Store, StoreFault};
 use crate::device::{Device, DeviceKey};
 
 pub(super) const SCHEMA: &str = "
@@ -82,15 +82,15 @@ impl Store {
     }
 }
 
-fn insert_seen(db: &Connection, on_conflict: &str, device: i64, settings: &Settings) -> Result<(), Fault> {
+fn insert_seen(db: &Connection, on_conflict: &str, device: i64, settings: &Settings) -> Result<(), StoreFault> {
     let sql = format!("INSERT OR {on_conflict} INTO seen VALUES (?1, ?2, (SELECT coalesce(max(id), 0) FROM history))");
     Ok(db.execute(&sql, params![device, settings.text(&[])?]).map(drop)?)
 }
 
-fn backup(row: &Row) -> Result<Backup, Fault> {
+fn backup(row: &Row) -> Result<Backup, StoreFault> {
     Ok(Backup { number: row.get(0)?, cause: ron_at(row, 1)?, settings: settings_at(row, 2)? })
 }
 
-fn settings_at(row: &Row, column: usize) -> Result<Settings, Fault> {
+fn settings_at(row: &Row, column: usize) -> Result<Settings, StoreFault> {
     Settings::parse(&row.get::<_, String>(column)?)
 }

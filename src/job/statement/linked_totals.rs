@@ -19,14 +19,14 @@ pub struct LinkedTotal {
 }
 
 #[derive(Default)]
-pub struct Readings {
+pub struct LinkedTotals {
     pub linked: Vec<LinkedTotal>,
     /// These archives hold totals, but nothing of them is stored for the period.
     pub not_stored: Vec<Archive>,
     pub(super) warnings: Vec<Warning>,
 }
 
-impl Readings {
+impl LinkedTotals {
     /// Loads the total of each amount that is listed, or whose total is listed.
     pub(super) fn load(
         store: &Store,
