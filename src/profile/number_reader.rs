@@ -56,32 +56,39 @@ impl<'a> NumberReader<'a> {
 }
 
 fn number(value: &Value) -> Option<f64> {
-    match value {
-        Value::F32(float) => shortest_decimal(*float).or_else(|| value.number()),
-        Value::Int(int) => Some(i64::try_from(*int).map_or_else(|_| *int as f64, |int| int as f64)),
-        _ => value.number(),
-    }
+    let quick = match value {
+        Value::F32(float) => shortest_decimal(*float),
+        Value::Int(int) => i64::try_from(*int).ok().map(|int| int as f64),
+        _ => None,
+    };
+    quick.or_else(|| slow_number(value))
 }
 
-/// Returns the decimal with the fewest digits that reads back as this `f32`, or `None` if only printing it can tell.
+/// It is kept out of line, or else the compiler converts every integer in the slow way too.
+#[inline(never)]
+fn slow_number(value: &Value) -> Option<f64> {
+    value.number()
+}
+
+/// Returns the decimal with the fewest digits that reads back as this `f32`, or `None` if it is too small or too large.
 fn shortest_decimal(float: f32) -> Option<f64> {
     let size = f64::from(float.abs());
     if size == 0.0 {
         return Some(float.into());
     }
-    if !(1e-9..16_777_216.0).contains(&size) {
+    if !(1e-9..1e15).contains(&size) {
         return None;
     }
     // A binary digit is 0.30103 of a decimal one. The first try has at most six digits, which every f32 keeps.
     let binary_exponent = (size.to_bits() >> 52) as i32 - 1023;
-    let first_decimals = (4 - ((binary_exponent * 30_103).div_euclid(100_000))).max(0) as usize;
-    for power in POWERS_OF_TEN.get(first_decimals..)? {
-        let scaled = size * power;
-        let rounded = (scaled + 0.5) as i64 as f64;
-        let decimal = rounded / power;
+    let first_decimals = 4 - (binary_exponent * 30_103).div_euclid(100_000);
+    // A half is rounded up, as it is when the float is printed.
+    let round = |scaled: f64| (scaled + 0.5) as i64 as f64;
+    for decimals in first_decimals.. {
+        let power = POWERS_OF_TEN.get(decimals.unsigned_abs() as usize)?;
+        let decimal = if decimals < 0 { round(size / power) * power } else { round(size * power) / power };
         if decimal as f32 == float.abs() {
-            // Two decimals of this length are equally near, and the printer has its own rule for that.
-            return (rounded - scaled != 0.5).then_some(decimal.copysign(float.into()));
+            return Some(decimal.copysign(float.into()));
         }
     }
     None
@@ -101,7 +108,10 @@ mod tests {
     #[test]
     fn a_float_widens_to_the_number_that_it_prints_as() {
         let typed = noise().take(100_000).map(|number| (number % 100_000_000) as f32 / 1000.0);
-        for float in noise().take(200_000).map(f32::from_bits).chain(typed).filter(|float| float.is_finite()) {
+        let halves = noise().take(10_000).map(|number| (number % 16_000_000) as f32 / 4.0);
+        for float in
+            noise().take(200_000).map(f32::from_bits).chain(typed).chain(halves).filter(|float| float.is_finite())
+        {
             assert_eq!(number(&Value::F32(float)), Value::F32(float).number(), "{float:e}");
         }
     }
