@@ -263,6 +263,7 @@ impl<'a> Fetcher<'a> {
     }
 
     fn confirm(&mut self, session: &mut Session, address: Address, mut last: Content) -> Result<Content> {
+        let mut always_blank = true;
         for _ in 0..MAX_REREADINGS {
             self.after_no_record = false;
             let again = self.ask_one(session, address)?;
@@ -270,12 +271,14 @@ impl<'a> Fetcher<'a> {
                 self.doubt(address, &again);
                 return Ok(again);
             }
+            always_blank &= again == Content::Blank;
             // A stray refusal does not show that the record was wrong.
             if matches!(again, Content::Record(_)) {
                 last = again;
             }
         }
-        Ok(Content::Failed(Failure::Malformed))
+        // A record that never comes again was the reply to another request.
+        Ok(if always_blank { Content::Blank } else { Content::Failed(Failure::Malformed) })
     }
 
     /// An unfinished record changes from one reading to the next, and only its time can be compared.
