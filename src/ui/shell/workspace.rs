@@ -168,6 +168,7 @@ pub struct Workspace {
     pub ports: Vec<PortInfo>,
     /// This is incremented whenever the database may have changed, so that screens know when to load again.
     pub store_changes: u64,
+    is_loading_stored: bool,
     pub traffic: TrafficLog,
     /// Every line writes its exchanges to it, while a capture is on.
     pub recorder: CaptureRecorder,
@@ -244,6 +245,7 @@ impl Workspace {
             action_lists: Vec::new(),
             ports: Vec::new(),
             store_changes: 0,
+            is_loading_stored: false,
             screen_calls: Vec::new(),
             traffic: TrafficLog::default(),
             recorder: CaptureRecorder::default(),
@@ -392,11 +394,26 @@ impl Workspace {
     /// Loads the list of the database's devices again.
     pub fn refresh_stored(&mut self) {
         self.store_changes += 1;
+        // One load runs at a time, since a site's devices would otherwise start hundreds of them together.
+        if !self.is_loading_stored {
+            self.load_stored();
+        }
+    }
+
+    fn load_stored(&mut self) {
+        self.is_loading_stored = true;
+        let changes = self.store_changes;
         let catalog = self.catalog.clone();
         let to_stored = |KnownDevice { profile, identity }| SelectedDevice { profile, identity, connected: None };
         let list =
             move |store: &Store| KnownDevice::all(store, &catalog).map(|all| all.into_iter().map(to_stored).collect());
-        self.off_thread(list, |ws, listed| ws.stored = ws.report_err(listed).unwrap_or_default());
+        self.off_thread(list, move |ws, listed| {
+            ws.stored = ws.report_err(listed).unwrap_or_default();
+            ws.is_loading_stored = false;
+            if ws.store_changes != changes {
+                ws.load_stored();
+            }
+        });
     }
 
     /// Handles the events that the workers have reported.
