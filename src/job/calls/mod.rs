@@ -5,6 +5,8 @@ mod connection;
 mod greeting;
 mod handler;
 mod server;
+#[cfg(test)]
+mod tests;
 
 pub use call::{Call, CallerFilter, DropReason, InboundEvent};
 pub use connection::MAX_CALLERS;

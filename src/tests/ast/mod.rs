@@ -2,7 +2,6 @@
 
 mod calls;
 mod frames;
-mod inbound_server;
 mod settings;
 
 use super::Rig;

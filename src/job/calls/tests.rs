@@ -6,13 +6,13 @@ use std::net::TcpStream;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::{CallerFilter, DropReason, InboundEvent, InboundOptions, InboundServer, MAX_UNIDENTIFIED};
 use crate::device::DeviceQuery;
-use crate::job::calls::{CallerFilter, DropReason, InboundEvent, InboundOptions, InboundServer, MAX_UNIDENTIFIED};
 use crate::link::{Cancel, LineSettings, Listener, TimeSource};
 use crate::profile::Catalog;
 use crate::sim::SimBus;
 use crate::sim::ast::{CallEnding, call_in};
-use crate::tests::rig::model;
+use crate::tests::model;
 
 const IMEI: &str = "861234567890123";
 
