@@ -9,13 +9,8 @@ use crate::device::{DeviceError, DeviceQuery, Progress};
 use crate::job::{self, Argument, InputError, JobError, WriteOutcome};
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Absence, BadValue, Reading, SuspectReason, Value};
-use crate::sim::{AdiSim, Memory};
 
 const SINCE: &str = "2025-03-01";
-
-fn memory<T>(rig: &Rig, work: impl FnOnce(&mut Memory) -> T) -> T {
-    rig.bus.with(0, |adi: &mut AdiSim| work(&mut adi.memory))
-}
 
 fn writes(rig: &Rig) -> Vec<u16> {
     rig.sent().iter().filter(|pdu| matches!(pdu[0], 6 | 16)).map(|pdu| u16::from_be_bytes([pdu[1], pdu[2]])).collect()
@@ -25,18 +20,15 @@ fn writes(rig: &Rig) -> Vec<u16> {
 fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
     for (firmware, model, absent) in [(0x0203, 3, 0), (0x0105, 2, 7), (0x0102, 3, 2), (0x0101, 0, 13)] {
         let mut rig = Rig::simulated("adi", SINCE);
-        memory(&rig, |memory| {
-            memory.set("firmware", firmware.into());
-            memory.set("model", model.into());
-        });
+        rig.set("firmware", firmware.into());
+        rig.set("model", model.into());
         let likely_framing = (firmware < 0x0102).then_some(Framing::Ascii);
         let device =
             rig.identify(&DeviceQuery { unit: Some(UnitId(1)), likely_framing, ..DeviceQuery::default() }).unwrap();
         assert_eq!((&**device.profile.id(), device.identity.serial), ("adi", Some(170_523)));
         let snapshot = rig.read_all();
         // A request whose reply equals another's is repeated at once, and counts as one.
-        let sent = rig.traffic().into_iter().filter(|entry| matches!(entry.direction, crate::link::Direction::Sent(_)));
-        let mut requests: Vec<_> = sent.map(|entry| entry.bytes).collect();
+        let mut requests = rig.sent_frames();
         requests.dedup();
         assert!(requests.len() <= 10 && rig.requests() <= 11, "{} requests", rig.requests());
         let count =
@@ -50,7 +42,7 @@ fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
 fn unit_240_finds_a_lone_device_and_learns_its_address() {
     for unit in [Some(UnitId(240)), None] {
         let mut rig = Rig::simulated("adi", SINCE);
-        memory(&rig, |memory| memory.set_unit(UnitId(17)));
+        rig.memory(|memory| memory.set_unit(UnitId(17)));
         let route = rig.identify(&DeviceQuery { unit, ..DeviceQuery::default() }).unwrap().route;
         assert_eq!((route.unit, route.answers_all), (UnitId(17), false));
     }
@@ -59,8 +51,8 @@ fn unit_240_finds_a_lone_device_and_learns_its_address() {
 #[test]
 fn auto_framing_finds_that_old_firmware_speaks_only_ascii() {
     let mut rig = Rig::simulated("adi", SINCE);
-    memory(&rig, |memory| memory.set("firmware", 257.0));
-    let device = rig.identify(&DeviceQuery::default()).unwrap();
+    rig.set("firmware", 257.0);
+    let device = rig.recognise();
     assert_eq!((device.route.framing, device.identity.firmware.as_deref()), (Framing::Ascii, Some("1.01")));
     assert!(matches!(
         rig.write(&[("output_mode", "10")]),
@@ -76,7 +68,7 @@ fn a_write_waits_for_the_button_and_authorizes_each_parameter() {
     assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Same]);
     assert!(matches!(rig.user.seen[0], Progress::Button { left, .. } if left > Duration::from_secs(59)));
     assert_eq!(writes(&rig), [577, 71, 577, 65]);
-    assert_eq!(memory(&rig, |memory| memory.get("v1_weight")), Reading::Good(Value::F32(0.25)));
+    assert_eq!(rig.value("v1_weight"), Reading::Good(Value::F32(0.25)));
 }
 
 #[test]
@@ -110,10 +102,7 @@ fn a_bad_value_is_refused_before_anything_is_sent() {
 #[test]
 fn we_follow_the_device_to_its_new_address_and_speed() {
     let mut rig = Rig::connected("adi", SINCE);
-    assert_eq!(
-        rig.write_outcomes(&[("baud", "19200"), ("address", "9"), ("report_day", "25")]),
-        [WriteOutcome::Written, WriteOutcome::Written, WriteOutcome::Written]
-    );
+    rig.assert_written(&[("baud", "19200"), ("address", "9"), ("report_day", "25")]);
     assert_eq!(writes(&rig), [577, 66, 577, 64, 577, 68]);
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 19200));
     assert!(rig.read_one("flow").good().is_some());
@@ -122,17 +111,17 @@ fn we_follow_the_device_to_its_new_address_and_speed() {
 #[test]
 fn another_device_at_the_address_is_noticed_before_a_write_or_a_download() {
     let mut rig = Rig::connected("adi", SINCE);
-    memory(&rig, |memory| memory.set("serial", 5.0));
+    rig.set("serial", 5.0);
     let replaced = JobError::from(DeviceError::Replaced { serial: Some(5) });
     assert_eq!(rig.write(&[("report_hour", "5")]), Err(replaced.clone()));
-    assert_eq!(rig.run(|context| job::download(context, "daily", None)), Err(replaced));
+    assert_eq!(rig.try_download("daily", None), Err(replaced));
     assert!(writes(&rig).is_empty());
 }
 
 #[test]
 fn the_clock_is_set_to_the_time_after_the_wait_for_the_button() {
     let mut rig = Rig::connected("adi", SINCE);
-    memory(&rig, |memory| memory.ahead = TimeDelta::hours(-3));
+    rig.memory(|memory| memory.ahead = TimeDelta::hours(-3));
     rig.user.presses_at = Some(Duration::from_secs(10));
     assert!(rig.run(job::set_clock).unwrap().abs() <= 1);
 }
@@ -140,8 +129,8 @@ fn the_clock_is_set_to_the_time_after_the_wait_for_the_button() {
 #[test]
 fn a_correction_stays_within_the_allowed_amount() {
     let mut rig = Rig::connected("adi", SINCE);
-    memory(&rig, |memory| memory.ahead = TimeDelta::seconds(100));
-    let beyond = rig.run(|context| job::run_command(context, "correct-clock", &[Argument::Given(Value::F32(-31.0))]));
+    rig.memory(|memory| memory.ahead = TimeDelta::seconds(100));
+    let beyond = rig.command("correct-clock", &[Argument::Given(Value::F32(-31.0))]);
     assert_eq!(beyond, Err(InputError::BeyondAllowance { allowed: 30 }.into()));
     assert_eq!(rig.run(job::plan_correction), Ok(-30));
     assert_eq!(rig.run(|context| job::correct_clock(context, -30)), Ok(70));
@@ -153,7 +142,7 @@ fn the_output_switches_with_no_button() {
     let mut rig = Rig::connected("adi", SINCE);
     rig.user.presses_at = None;
     for (command, state) in [("output-on", 1), ("output-off", 0)] {
-        rig.run(|context| job::run_command(context, command, &[])).unwrap();
+        rig.command(command, &[]).unwrap();
         assert_eq!(rig.read_one("output").code(), Some(state));
     }
 }
@@ -161,11 +150,9 @@ fn the_output_switches_with_no_button() {
 #[test]
 fn what_a_device_should_not_hold_is_shown_as_it_is_and_marked() {
     let mut rig = Rig::connected("adi", SINCE);
-    memory(&rig, |memory| {
-        memory.poke("report_hour", &[99]);
-        memory.poke("output_mode", &[77]);
-        memory.poke("p1", &[0, 0x7FC0]);
-    });
+    rig.poke("report_hour", &[99]);
+    rig.poke("output_mode", &[77]);
+    rig.poke("p1", &[0, 0x7FC0]);
     let snapshot = rig.read_all();
     assert_eq!(snapshot.get("report_hour"), &Reading::Suspect(Value::Int(99), SuspectReason::OutOfRange));
     assert_eq!(snapshot.get("output_mode"), &Reading::Suspect(Value::Int(77), SuspectReason::UnknownCode));

@@ -1,10 +1,9 @@
 //! Tests literal АДИ frames, which were computed from the manual and not by our code.
 
-use super::{Rig, at};
+use super::{EN, Rig, at};
 use crate::device::{Address, DeviceError, WriteKind, driver, read_record};
 use crate::modbus::{Effect, Framing, RegisterAddress, UnitId};
-use crate::profile::{Access, Id, Value};
-use crate::text::{Lang, Localizer};
+use crate::profile::{Access, Value};
 
 const AUTHORIZATION: &str = "
     > 01 10 02 41 00 0A 14 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 00 F6 5D 67 D3 7D F9
@@ -26,10 +25,10 @@ fn clock_flow_and_volume() {
         "> 01 04 01 40 00 09 30 24
          < 01 04 12 26 53 14 09 25 03 00 00 41 48 FA AD 6D 5C 4A 45 40 93 DF 8B",
     );
-    let ids = ["clock", "flow", "volume_forward"].map(Id::from);
-    let snapshot = rig.run(|context| context.session.read_ids(&ids)).unwrap();
+    let ids = ["clock", "flow", "volume_forward"];
+    let snapshot = rig.read_ids(&ids);
     let expected = [Value::Time(at("2025-03-14 09:26:53")), Value::F32(12.5), Value::F64(1234.5678)];
-    assert_eq!(ids.map(|id| snapshot.get(&id).good().unwrap().clone()), expected);
+    assert_eq!(ids.map(|id| snapshot.get(id).good().unwrap().clone()), expected);
     assert_eq!(snapshot.drift, Some(0));
 }
 
@@ -69,12 +68,8 @@ fn events(reply: &str) -> Vec<(String, String)> {
         let archive = profile.archive("events").unwrap();
         let records = read_record(&mut context.session, archive, Address::Slot(0)).unwrap();
         let told = records.iter().map(|record| {
-            let fields =
-                archive.fields.iter().map(|field| Localizer(Lang::En).reading(field, &field.read_field(record)));
-            (
-                Localizer(Lang::En).event(&driver(&profile).event(&profile, archive, record)),
-                fields.collect::<Vec<_>>().join("|"),
-            )
+            let fields = archive.fields.iter().map(|field| EN.reading(field, &field.read_field(record)));
+            (EN.event(&driver(&profile).event(&profile, archive, record)), fields.collect::<Vec<_>>().join("|"))
         });
         told.collect()
     })

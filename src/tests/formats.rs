@@ -1,11 +1,17 @@
 //! What a release stored must open whole in every later one. The other samples are opened beside their features.
 
+use std::path::{Path, PathBuf};
+
+use super::EN;
 use crate::job::ArchiveView;
 use crate::job::history::KnownDevice;
 use crate::job::verify::{Conclusion, VerificationReport};
 use crate::profile::Value;
 use crate::store::{Action, DataDir, Outcome, Period, Store, load_catalog};
-use crate::text::{Lang, Localizer};
+
+pub fn format_sample(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name)
+}
 
 /// Makes a data folder that holds these samples under these names.
 pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
@@ -13,7 +19,7 @@ pub fn folder_with(samples: &[(&str, &str)]) -> tempfile::TempDir {
     for (sample, name) in samples {
         let copy = folder.path().join(name);
         std::fs::create_dir_all(copy.parent().unwrap()).unwrap();
-        std::fs::copy(format!("{}/tests/formats/{sample}", env!("CARGO_MANIFEST_DIR")), copy).unwrap();
+        std::fs::copy(format_sample(sample), copy).unwrap();
     }
     folder
 }
@@ -31,7 +37,7 @@ fn the_first_database_opens_whole() {
     let events = archive("events");
     let first_volume = months.columns().next().unwrap().read_field(&months.records[0].bytes).number();
     assert_eq!((months.records.len(), first_volume), (23, Some(9300.0)));
-    assert_eq!(Localizer(Lang::En).event(&events.event(&events.records[5])), "Pulse weight V1: 10 → 2.5");
+    assert_eq!(EN.event(&events.event(&events.records[5])), "Pulse weight V1: 10 → 2.5");
     assert!(store.checkpoint(&key, "monthly").unwrap().is_some());
 
     let history = store.history(Some(&key), Period::default()).unwrap();

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use super::Rig;
-use super::script::framed;
-use crate::modbus::{Framing, UnitId};
 use crate::profile::{Absence, Profile, Reading};
 
 fn read(id: &str, transcript: &str) -> Reading {
-    let mut rig = Rig::scripted("generic", UnitId(1), Framing::Rtu, &framed(UnitId(1), transcript));
+    let mut rig = Rig::scripted_pdus("generic", transcript);
     let profile = Profile::parse(include_str!("../../tests/formats/profile-2.ron")).unwrap();
     rig.device.as_mut().unwrap().profile = Arc::new(profile);
     rig.read_one(id)

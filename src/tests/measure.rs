@@ -2,10 +2,10 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::{Duration, Instant};
 
 use chrono::TimeDelta;
 
+use super::{RU, wait_for};
 use crate::job::measure::tests::{SECOND, gauge, in_centimetres, level, on_disk, plan, reading, second};
 use crate::job::measure::{Recorder, RecordingPlan, Traces, polled};
 use crate::link::Direction;
@@ -13,8 +13,7 @@ use crate::modbus::UnitId;
 use crate::report::measure::export_recording;
 use crate::store::measuring::{Channel, Sound};
 use crate::store::project::{Address, Project, ProjectDevice, ProjectLine};
-use crate::text::{Lang, Localizer};
-use crate::worker::monitor::{Monitor, MonitorCommand, MonitorNotice, MonitorUpdate};
+use crate::worker::monitor::{Monitor, MonitorCommand, MonitorNotice};
 use crate::worker::{Selection, Worker};
 
 #[test]
@@ -29,7 +28,7 @@ fn a_recording_exports_while_it_runs_and_reopens_as_a_plot() {
     recorder.take(second(2), Some(&reading(2.0)));
     recorder.save(&rig.store).unwrap();
 
-    let t = Localizer(Lang::Ru);
+    let t = RU;
     let path = rig.folder.path().join("recording.csv");
     export_recording(t, &rig.store, &recording, &path).unwrap();
     assert_eq!(
@@ -43,15 +42,6 @@ fn a_recording_exports_while_it_runs_and_reopens_as_a_plot() {
 
     rig.store.delete_recording(recording.id).unwrap();
     assert!(export_recording(t, &rig.store, &recording, &path).is_err() && !path.exists());
-}
-
-/// Collects updates until `done`, which a correct run reaches at once.
-fn wait(monitor: &Monitor, mut done: impl FnMut(MonitorUpdate) -> bool) {
-    let deadline = Instant::now() + SECOND * 60;
-    while !done(monitor.updates()) {
-        assert!(Instant::now() < deadline);
-        std::thread::sleep(Duration::from_millis(2));
-    }
 }
 
 #[test]
@@ -75,11 +65,11 @@ fn a_monitor_records_and_sounds_by_itself_and_resets_maxima_only_when_told_to() 
         monitor.command(MonitorCommand::Measure(plan.quantities.clone(), plan.min_valid, Sound::Once));
         monitor.command(MonitorCommand::StartRecording(Box::new(device.clone()), plan));
         monitor.command(MonitorCommand::Watch(Some((worker.watch(id, selection, SECOND), worker.device_handle(id)))));
-        wait(&monitor, |updates| {
-            updates.readout.and_then(|readout| readout.recording).is_some_and(|(_, rows)| rows >= 3)
-        });
+        wait_for(|| monitor.updates().readout?.recording.filter(|(_, rows)| *rows >= 3));
         worker.forget(id);
-        wait(&monitor, |updates| updates.notices.iter().any(|notice| matches!(notice, MonitorNotice::WatchEnded(1))));
+        wait_for(|| {
+            monitor.updates().notices.into_iter().find(|notice| matches!(notice, MonitorNotice::WatchEnded(1)))
+        });
 
         assert_eq!(signals.load(Ordering::SeqCst), 1);
         assert!(store.recordings(&device.key()).unwrap()[0].rows >= 3);

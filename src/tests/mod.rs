@@ -8,6 +8,7 @@ mod captures;
 mod faults;
 pub mod formats;
 mod generic;
+mod intercept;
 mod layers;
 mod linked_values;
 mod measure;
@@ -24,7 +25,7 @@ mod tv7;
 mod verify;
 mod vzljot;
 
-pub use formats::folder_with;
+pub use formats::{folder_with, format_sample};
 pub use layers::sources;
-pub use rig::{Rig, at, model};
-pub use script::Script;
+pub use rig::{EN, RU, Rig, assert_contains, at, chosen, model, wait_for};
+pub use script::{Script, framed};

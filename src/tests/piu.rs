@@ -1,13 +1,11 @@
 //! Tests the ПИУ-1Ц with literal frames and with its simulator.
 
-use super::rig::chosen;
-use super::{Rig, model};
+use super::{Rig, chosen, model};
 use crate::device::{DeviceError, DeviceQuery, WriteKind};
-use crate::job::{self, WriteOutcome};
 use crate::link::LineSettings;
 use crate::modbus::{Effect, Framing, RegisterAddress, Request, Table, UnitId};
-use crate::profile::{Absence, Access, Block, GroupKind, Id, Reading, Value};
-use crate::sim::{Loopback, Pace, Signal};
+use crate::profile::{Absence, Access, Block, GroupKind, Reading, Value};
+use crate::sim::{Pace, Signal};
 
 const PIU: &str = "piu-1c";
 
@@ -21,7 +19,7 @@ fn a_level_and_a_missing_temperature() {
         "> 01 04 00 00 00 04 F1 C9
          < 01 04 08 00 00 3F C0 FF FF FF FF 20 87",
     );
-    let read = rig.run(|context| context.session.read_ids(&["level_mean", "temperature_mean"].map(Id::from))).unwrap();
+    let read = rig.read_ids(&["level_mean", "temperature_mean"]);
     assert_eq!(read.get("level_mean"), &Reading::Good(Value::F32(1.5)));
     assert_eq!(read.get("temperature_mean"), &Reading::Absent(Absence::NoData));
 }
@@ -62,7 +60,7 @@ fn it_is_offered_and_never_assumed() {
 fn one_with_no_data_at_all_is_not_offered_but_can_be_chosen() {
     let mut rig = Rig::simulated(PIU, Rig::START);
     for result in model(PIU).of_kind(GroupKind::Live) {
-        rig.bus.devices()[0].memory().drive(&result.id, Signal::Absent);
+        rig.drive(&result.id, Signal::Absent);
     }
     assert_eq!(
         rig.identify(&DeviceQuery::default()).unwrap_err(),
@@ -80,10 +78,10 @@ fn all_is_read_and_the_settings_are_written_over_rtu_and_tcp() {
         let bus = Rig::simulated(PIU, Rig::START).bus;
         let settings =
             LineSettings { wire: model(PIU).factory_settings(), framing: Some(framing), ..Default::default() };
-        let mut rig = Rig::over(Loopback::new(bus.clone(), pace), settings, bus);
-        rig.identify(&chosen(PIU)).unwrap();
+        let mut rig = Rig::on_bus(bus, pace, settings);
+        rig.identify_as(PIU);
         let edits = [("setpoint_min", "0,75"), ("setpoint_max", "4"), ("offset", "-1.5"), ("scale", "2")];
-        assert!(rig.write(&edits).unwrap().iter().all(|applied| applied.outcome == WriteOutcome::Written));
+        rig.assert_written(&edits);
         let before = rig.requests();
         let read = rig.read_all();
         assert_eq!((read.readings.values().filter_map(Reading::good).count(), rig.requests() - before), (15, 2));
@@ -94,7 +92,7 @@ fn all_is_read_and_the_settings_are_written_over_rtu_and_tcp() {
 #[test]
 fn the_maxima_are_reset_by_function_5() {
     let mut rig = Rig::connected(PIU, Rig::START);
-    rig.run(|context| job::run_command(context, "reset-maxima", &[])).unwrap();
+    rig.command("reset-maxima", &[]).unwrap();
     assert_eq!(rig.sent().last().unwrap(), &[5, 0, 0, 0xFF, 0]);
     assert!(rig.read_one("wave_height_max").number().unwrap() < 0.3);
 }

@@ -7,14 +7,15 @@ use std::time::Duration;
 use crate::link::{LinkProperties, TimeSource, Transport};
 use crate::modbus::{Frame, Framing, UnitId, parse_hex, spaced_hex};
 
+/// Returns the frame of this PDU, in hex.
+pub fn frame(framing: Framing, transaction: u16, unit: UnitId, pdu: &str) -> String {
+    spaced_hex(&framing.encode(&Frame { transaction, unit, pdu: parse_hex(pdu).unwrap() }))
+}
+
 /// Wraps each PDU of a transcript in an RTU frame.
 pub fn framed(unit: UnitId, transcript: &str) -> String {
-    let frame = |line: &str| {
-        let (direction, pdu) = line.split_at(2);
-        let bytes = Framing::Rtu.encode(&Frame { transaction: 0, unit, pdu: parse_hex(pdu).unwrap() });
-        format!("{direction}{}\n", spaced_hex(&bytes))
-    };
-    transcript.lines().map(str::trim).filter(|line| !line.is_empty()).map(frame).collect()
+    let wrap = |line: &str| format!("{}{}\n", &line[..2], frame(Framing::Rtu, 0, unit, &line[2..]));
+    transcript.lines().map(str::trim).filter(|line| !line.is_empty()).map(wrap).collect()
 }
 
 #[derive(Debug)]

@@ -2,13 +2,11 @@
 
 use chrono::NaiveDate;
 
-use super::rig::chosen;
 use super::stand_in::{assert_numbers, stand_in};
-use super::{Rig, at, model};
+use super::{EN, Rig, at, chosen, model};
 use crate::device::{DeviceError, DeviceQuery};
 use crate::modbus::{Framing, Table, UnitId, parse_hex};
-use crate::profile::{Block, Id, ReadBoundaries, Reading, plan};
-use crate::text::{Lang, Localizer};
+use crate::profile::{Block, ReadBoundaries, Reading, plan};
 
 const FRAMES: &str = include_str!("../../tests/frames/tsrv.txt");
 const MODELS: [&str; 3] = ["tsrv-024m", "tsrv-03x", "tsrv-025"];
@@ -100,7 +98,7 @@ impl Meter {
 
     fn recognised(self) -> Rig {
         let mut rig = self.on_line(Framing::Rtu);
-        rig.identify(&DeviceQuery::default()).unwrap();
+        rig.recognise();
         rig
     }
 }
@@ -122,7 +120,7 @@ fn each_is_recognised_by_function_17() {
         ("Взлёт ТСРВ-030 63.01.03.09\0\0\x06\0\x01", Framing::Rtu, "tsrv-03x", "63.01.03.09"),
     ];
     for (report, framing, id, firmware) in reports {
-        let device = Meter::reporting(report).on_line(framing).identify(&DeviceQuery::default()).unwrap();
+        let device = Meter::reporting(report).on_line(framing).recognise();
         assert_eq!(
             (&**device.profile.id(), device.identity.firmware.as_deref(), device.identity.serial),
             (id, Some(firmware), Some(802_485))
@@ -273,7 +271,7 @@ fn a_03x_gives_its_totals_and_its_formulas() {
     let profile = &rig.device().profile;
     let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
     let told: Vec<String> =
-        sentences.filter_map(|sentence| Localizer(Lang::En).sentence(profile, sentence, &snapshot.readings)).collect();
+        sentences.filter_map(|sentence| EN.sentence(profile, sentence, &snapshot.readings)).collect();
     assert_eq!(told, ["W1 = m1·(h1 − h2)", "W2 = 0", "W3 = 0", "W4 = W1 − W2", "W5 = 0", "W6 = 0"]);
 }
 
@@ -331,8 +329,8 @@ fn real_exchanges_with_a_025() {
     for (name, values) in exchanges {
         let transcript = format!("> {}\n< {}", frame(&format!("{name} >")), frame(&format!("{name} <")));
         let mut rig = Rig::scripted("tsrv-025", UnitId(1), Framing::Rtu, &transcript);
-        let ids: Vec<Id> = values.split(',').filter_map(|pair| pair.split_whitespace().next()).map(Id::from).collect();
-        let snapshot = rig.run(|context| context.session.read_ids(&ids)).unwrap();
+        let ids: Vec<&str> = values.split(',').filter_map(|pair| pair.split_whitespace().next()).collect();
+        let snapshot = rig.read_ids(&ids);
         assert_numbers(values, |id| snapshot.get(id).clone());
     }
 }

@@ -8,11 +8,10 @@ use std::sync::{Arc, Mutex};
 use real_tv7::{RealTv7, frame, pdu, registers};
 
 use super::stand_in::{assert_numbers, stand_in};
-use super::{Rig, at, model};
+use super::{EN, Rig, at, model};
 use crate::device::DeviceQuery;
 use crate::modbus::{Framing, UnitId};
 use crate::profile::{Absence, GroupKind, Reading};
-use crate::text::{Lang, Localizer};
 
 const NO_DATA: Reading = Reading::Absent(Absence::NoData);
 
@@ -33,7 +32,7 @@ impl Connected {
             log.lock().unwrap().push(request.to_vec());
             Some(answering.lock().unwrap().answer(request))
         });
-        rig.identify(&DeviceQuery::default()).unwrap();
+        rig.recognise();
         Self { rig, meter, requests }
     }
 
@@ -101,7 +100,7 @@ fn a_request_to_address_0_finds_its_own_address() {
 fn it_is_recognised_even_if_it_ignores_the_functions_of_other_models() {
     let mut meter = RealTv7::new();
     let answer = move |request: &[u8]| [3, 16, 0x48].contains(&request[0]).then(|| meter.answer(request));
-    let device = stand_in(Framing::Rtu, &[0, 1], answer).identify(&DeviceQuery::default()).unwrap();
+    let device = stand_in(Framing::Rtu, &[0, 1], answer).recognise();
     assert_eq!((&**device.profile.id(), device.route.unit), ("tv7", UnitId(1)));
 }
 
@@ -299,7 +298,7 @@ fn firmware_2_20_has_its_settings_checksum_elsewhere_and_model_05_is_warned_of()
     let profile = &tv7.rig.device().profile;
     let checksum = profile.with_role(&crate::profile::Role::Seal).unwrap();
     assert_eq!(snapshot.get(&checksum.id).code(), Some(0x1234));
-    let name = Localizer(Lang::En).reading(profile.param("model").unwrap(), snapshot.get("model"));
+    let name = EN.reading(profile.param("model").unwrap(), snapshot.get("model"));
     assert_eq!(name, "05 (the third heat input is not read)");
 }
 
@@ -321,6 +320,6 @@ fn a_change_of_a_setting_is_told_with_both_values() {
         let mut tv7 = Connected::rtu(meter);
         assert_numbers(fields, tv7.record("changes", "2018-01-12 10:30:15"));
         let view = tv7.rig.stored("changes");
-        assert_eq!(Localizer(Lang::En).event(&view.event(&view.records[0])), text);
+        assert_eq!(EN.event(&view.event(&view.records[0])), text);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::io::{Read, Write};
 use std::net::TcpStream;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::{CallerFilter, DropReason, InboundEvent, InboundOptions, InboundServer, MAX_UNIDENTIFIED};
 use crate::device::DeviceQuery;
@@ -12,7 +12,7 @@ use crate::link::{Cancel, LineSettings, Listener, TimeSource};
 use crate::profile::Catalog;
 use crate::sim::SimBus;
 use crate::sim::ast::{CallEnding, call_in};
-use crate::tests::model;
+use crate::tests::{model, wait_for};
 
 const IMEI: &str = "861234567890123";
 
@@ -28,18 +28,13 @@ fn server(timeout_ms: u64, name: Option<&str>, query: &DeviceQuery) -> InboundSe
 }
 
 fn events(server: &InboundServer, count: usize) -> Vec<InboundEvent> {
-    let started = Instant::now();
-    let mut events = Vec::new();
-    while events.len() < count {
-        assert!(started.elapsed() < Duration::from_secs(60));
-        events.extend(server.next_event().filter(|event| !matches!(event, InboundEvent::Traffic(..))));
-    }
-    events
+    let next = || server.next_event().filter(|event| !matches!(event, InboundEvent::Traffic(..)));
+    (0..count).map(|_| wait_for(next)).collect()
 }
 
 fn terminal_calls(server: &InboundServer, serial: u32) -> std::thread::JoinHandle<Option<CallEnding>> {
     let bus = SimBus::of([&model("ast")], TimeSource::Real);
-    bus.devices()[0].memory().set("serial", serial.into());
+    bus.set_value(0, "serial", serial.into());
     let address = server.address.to_string();
     std::thread::spawn(move || call_in(&address, &bus, None, &Cancel::default()).ok())
 }

@@ -11,8 +11,8 @@ use crate::link::{
 use crate::modbus::{Effect, Frame, Framing, NoReplyCause, PduSummary, Request, Table, UnitId};
 use crate::profile::Catalog;
 use crate::sim::{EPOCH, Loopback, Pace, SimBus, Simulated, simulate};
-use crate::tests::{Rig, model};
-use crate::text::{Lang, Localize, Localizer};
+use crate::tests::{EN, Rig, model};
+use crate::text::Localize;
 
 const SLOWEST: Duration = Duration::from_millis(499);
 
@@ -39,8 +39,6 @@ impl Transport for HookedLine {
         self.wire = *wire;
         self.line.open(wire, cancel)
     }
-
-    fn close(&mut self) {}
 
     fn send(&mut self, bytes: &[u8]) -> io::Result<()> {
         let (back, on) = (self.hook)(bytes, &self.wire);
@@ -123,7 +121,7 @@ impl ScanRun {
         let row = |found: &FoundDevice| {
             let ids: Vec<&str> = found.models().iter().map(|model| &**model.id()).collect();
             let doubt = if matches!(found.kind, FoundKind::Sure(..)) { "" } else { "?" };
-            let way = Localizer(Lang::En).route_summary(found.route, self.rig.line.properties());
+            let way = EN.route_summary(found.route, self.rig.line.properties());
             format!("{}{doubt} {} {way}", ids.join(","), found.route.unit)
         };
         found.into_iter().map(row).collect()
@@ -164,7 +162,7 @@ fn a_lone_device_is_found_at_any_address_in_under_5_seconds_and_listed_once() {
     ] {
         let site = TestLine { delay: SLOWEST, ..TestLine::of(&[device]) };
         if old {
-            site.bus.devices()[0].memory().set("firmware", 0x0101.into());
+            site.bus.set_value(0, "firmware", 0x0101.into());
         }
         let searched = site.search(&ScanPlan::default());
         assert_eq!(searched.listed(), [format!("{} {} {way}", device.0, device.1)]);
@@ -206,7 +204,7 @@ fn devices_that_answer_together_are_found_by_their_own_addresses() {
     ));
 
     let site = TestLine::of(&[("adi", 2, 9600), ("adi", 4, 9600)]);
-    site.bus.devices()[1].memory().set("firmware", 0x0101.into());
+    site.bus.set_value(1, "firmware", 0x0101.into());
     assert_eq!(site.search(&plan("1-5", "9600")).listed(), ["adi 2 9600 8N1 RTU", "adi 4 9600 8N1 ASCII"]);
 }
 
@@ -231,7 +229,7 @@ fn with_nothing_found_it_says_what_was_seen() {
     let told = |site: TestLine| {
         let summary = site.search(&plan("1-3", "9600")).summary;
         assert!(summary.found.is_empty(), "{:?}", summary.found.iter().map(|found| found.route).collect::<Vec<_>>());
-        summary.warnings.iter().map(|warning| warning.tell(Localizer(Lang::En))).collect::<Vec<_>>().join("\n")
+        summary.warnings.iter().map(|warning| warning.tell(EN)).collect::<Vec<_>>().join("\n")
     };
     let empty = |hook| TestLine { hook, ..TestLine::of(&[]) };
     for (site, words) in [

@@ -1,17 +1,15 @@
 //! Tests project files.
 
-use std::path::Path;
-
 use super::{Address, LastState, MAX_LINES, Project, ProjectDevice};
 use crate::device::DeviceQuery;
 use crate::link::StopBits;
 use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
 use crate::store::{DataDir, MAX_FILE_BYTES, StoreFault};
-use crate::tests::folder_with;
+use crate::tests::{folder_with, format_sample};
 
 fn sample() -> Project {
-    Project::load(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/formats/project-1.ron"))).unwrap()
+    Project::load(&format_sample("project-1.ron")).unwrap()
 }
 
 fn refusal(text: &str) -> StoreFault {

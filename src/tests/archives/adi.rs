@@ -9,8 +9,8 @@ use crate::profile::{Role, Value};
 use crate::sim::AdiSim;
 use crate::sim::archives::History;
 use crate::store::Period;
-use crate::tests::{Rig, at};
-use crate::text::{Lang, Localize, Localizer};
+use crate::tests::{EN, RU, Rig, at};
+use crate::text::Localize;
 
 const HOURLY_FILE: u8 = 3;
 
@@ -60,13 +60,8 @@ fn longer_records_and_the_other_dialect_read_the_same() {
         let unchecked = rig.download("daily").0.unchecked;
         let view = rig.stored("daily");
         let volume = view.columns().next().unwrap();
-        (
-            view.records
-                .iter()
-                .map(|record| volume.read_field(&record.bytes).number().unwrap().round())
-                .collect::<Vec<_>>(),
-            unchecked,
-        )
+        let volumes = view.records.iter().map(|record| volume.read_field(&record.bytes).number().unwrap().round());
+        (volumes.collect::<Vec<_>>(), unchecked)
     };
     let usual = vec![24.0 * 12.5; 4];
     assert_eq!(volumes(&|_| {}), (usual.clone(), 0));
@@ -92,7 +87,7 @@ fn a_reset_between_downloads_keeps_the_old_records_and_finds_the_new() {
     for hours in [3, 9, 20] {
         let mut rig = Rig::with_hours("adi", 9);
         assert_eq!((rig.download("hourly").0.new, rig.download("events").0.new), (9, 2));
-        rig.run(|context| job::run_command(context, "reset-archive", &[])).unwrap();
+        rig.command("reset-archive", &[]).unwrap();
         rig.pass_hours(hours);
         assert_eq!((rig.download("hourly").0.new, rig.download("events").0.new), (hours, 1));
         assert_eq!(numbers(&rig, "hourly"), (1..=9).chain(1..=hours as i64).collect::<Vec<_>>());
@@ -103,9 +98,7 @@ fn a_reset_between_downloads_keeps_the_old_records_and_finds_the_new() {
 #[test]
 fn a_cancelled_download_keeps_what_it_had_and_resumes() {
     let mut rig = Rig::with_hours("adi", 105);
-    rig.user.cancels_at = Some(60);
-    assert!(rig.try_download("hourly", None).unwrap_err().is_cancel());
-    rig.user.cancels_at = None;
+    rig.download_cancelled("hourly", 60);
     rig.assert_new("hourly", 45);
     rig.assert_all_stored("hourly");
 }
@@ -116,14 +109,13 @@ fn events_of_several_files_come_in_the_order_of_their_numbers() {
     for hour in 1..=6 {
         rig.write(&[("report_hour", &hour.to_string())]).unwrap();
     }
-    rig.run(|context| job::run_command(context, "correct-clock", &[job::Argument::Given(Value::F32(-4.0))])).unwrap();
+    rig.command("correct-clock", &[job::Argument::Given(Value::F32(-4.0))]).unwrap();
     rig.with_history(|_, history| history.rings[1].slots[2] = None);
     rig.download("events");
     assert_eq!(numbers(&rig, "events"), [1, 2, 3, 4, 6, 7, 8, 9, 10]);
-    let view = rig.stored("events");
-    let told: Vec<_> = view.records.iter().map(|record| Localizer(Lang::Ru).event(&view.event(record))).collect();
+    let told = rig.told_events("events", RU);
     assert_eq!(told[..4], ["Первый запуск", "Вес импульса V1: 1 → 10", "Включение питания", "Отчётный час: 0 → 1"]);
-    assert_eq!(view.missing(), 1);
+    assert_eq!(rig.stored("events").missing(), 1);
 }
 
 #[test]
@@ -175,7 +167,7 @@ fn a_slot_that_always_gives_exception_4_is_named_and_blocks_no_other() {
         let downloaded = rig.download_incomplete("hourly");
         let failed = FailedPosition { file: Some(3), address: Address::Slot(19), failure: Failure::Refused(4) };
         assert_eq!((downloaded.new, &downloaded.failed), (new, &vec![failed]));
-        assert!(downloaded.tell(Localizer(Lang::En)).contains("file 3, slot 19 (exception 4)"));
+        assert!(downloaded.tell(EN).contains("file 3, slot 19 (exception 4)"));
     }
 }
 
@@ -242,5 +234,5 @@ fn a_refetch_asks_for_every_position_and_stores_nothing_twice() {
     let again =
         rig.run(|context| job::download_as(context, "hourly", Download { scope: Scope::All, refetch: true })).unwrap();
     assert!(again.new == 0 && rig.requests() - before >= 70);
-    assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+    rig.assert_stored_is_held("hourly");
 }

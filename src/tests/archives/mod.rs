@@ -17,12 +17,11 @@ use chrono::{NaiveDateTime, TimeDelta};
 
 use super::{Rig, at};
 use crate::device::DeviceQuery;
-use crate::job::{self, Downloaded, JobError};
-use crate::link::LineSettings;
-use crate::modbus::{Framing, UnitId};
+use crate::job::{Downloaded, JobError};
 use crate::profile::{Profile, Role};
 use crate::sim::archives::{History, Ring};
-use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated, simulate};
+use crate::sim::{Answer, Memory};
+use crate::text::Localizer;
 
 /// A later download with nothing wrong costs at most this number of requests beside those for its new records.
 const FEW_DOZEN: u64 = 48;
@@ -40,10 +39,7 @@ impl Rig {
 
     /// Simulates a model that is not in the catalogue.
     pub fn of_profile(model: Arc<Profile>, since: NaiveDateTime) -> Self {
-        let clock = Self::clock();
-        let bus = SimBus::new(vec![simulate(&model, &clock, since)], clock);
-        let settings = LineSettings { wire: model.factory_settings(), ..LineSettings::default() };
-        let mut rig = Self::over(Loopback::new(bus.clone(), Pace::Wire), settings, bus);
+        let mut rig = Self::of_model(&model, since);
         rig.identify(&DeviceQuery { model: Some(model), ..DeviceQuery::default() }).unwrap();
         rig
     }
@@ -85,6 +81,12 @@ impl Rig {
         self.stored(archive).records.into_iter().map(|record| record.bytes).collect()
     }
 
+    /// Returns the stored events in words.
+    fn told_events(&self, archive: &str, t: Localizer) -> Vec<String> {
+        let view = self.stored(archive);
+        view.records.iter().map(|record| t.event(&view.event(record))).collect()
+    }
+
     fn stored_times(&self, archive: &str) -> Vec<NaiveDateTime> {
         self.stored(archive).records.iter().map(|record| record.time.unwrap()).collect()
     }
@@ -98,6 +100,12 @@ impl Rig {
         assert!(stored.ends_with(&held), "{id} {archive}: {} held, {} stored", held.len(), stored.len());
     }
 
+    /// The stored records are exactly those that the device holds.
+    #[track_caller]
+    fn assert_stored_is_held(&self, archive: &str) {
+        assert_eq!(self.stored_bytes(archive), self.held(archive), "{} {archive}", self.device().profile.id());
+    }
+
     #[track_caller]
     fn assert_new(&mut self, archive: &str, new: u64) {
         let (downloaded, requests) = self.download(archive);
@@ -108,8 +116,12 @@ impl Rig {
         );
     }
 
-    fn try_download(&mut self, archive: &str, from: Option<&str>) -> job::Result<Downloaded> {
-        self.run(|context| job::download(context, archive, from.map(at)))
+    /// Runs a download that the user cancels after this number of steps.
+    #[track_caller]
+    fn download_cancelled(&mut self, archive: &str, steps: u64) {
+        self.user.cancels_at = Some(steps);
+        assert!(self.try_download(archive, None).unwrap_err().is_cancel());
+        self.user.cancels_at = None;
     }
 
     /// Runs a download that is expected to leave positions unread.
@@ -118,50 +130,6 @@ impl Rig {
             Err(JobError::Incomplete(downloaded)) => *downloaded,
             other => panic!("{other:?}"),
         }
-    }
-
-    /// From now on `intercept` sees each request first, and may answer it in the device's place.
-    fn intercept(&self, intercept: impl FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send + 'static) {
-        let mut devices = self.bus.devices();
-        let device = devices.remove(0);
-        devices.push(Box::new(InterceptedDevice { device, intercept: Box::new(intercept) }));
-    }
-
-    /// The first requests that pass the test, up to this number of them, get this answer.
-    fn answer_instead(&self, mut times: u32, answer: Answer, test: impl Fn(&[u8]) -> bool + Send + 'static) {
-        self.intercept(move |_, pdu| {
-            times = times.checked_sub(test(pdu).then_some(1)?)?;
-            Some(answer.clone())
-        });
-    }
-}
-
-type Interceptor = Box<dyn FnMut(&mut dyn Simulated, &[u8]) -> Option<Answer> + Send>;
-
-struct InterceptedDevice {
-    device: Box<dyn Simulated>,
-    intercept: Interceptor,
-}
-
-impl Simulated for InterceptedDevice {
-    fn memory(&mut self) -> &mut Memory {
-        self.device.memory()
-    }
-
-    fn archives(&mut self) -> Option<(&mut Memory, &mut History)> {
-        self.device.archives()
-    }
-
-    fn hears(&mut self, unit: UnitId, framing: Framing, pdu: &[u8]) -> Option<UnitId> {
-        self.device.hears(unit, framing, pdu)
-    }
-
-    fn answer(&mut self, pdu: &[u8]) -> Answer {
-        (self.intercept)(&mut *self.device, pdu).unwrap_or_else(|| self.device.answer(pdu))
-    }
-
-    fn press_button(&mut self) {
-        self.device.press_button();
     }
 }
 

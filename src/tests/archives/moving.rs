@@ -30,7 +30,7 @@ fn a_device_moves_with_its_records_and_history_and_a_second_import_adds_nothing(
     assert_eq!(rig.store.history(None, Period::default()), first.history(None, Period::default()));
     rig.pass_hours(3);
     rig.assert_new("hourly", 3);
-    assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+    rig.assert_stored_is_held("hourly");
 }
 
 #[test]

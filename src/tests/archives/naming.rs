@@ -45,15 +45,12 @@ fn another_meter_is_stopped_at_an_archive_that_has_nothing_stored_yet() {
 #[test]
 fn hours_with_no_flow_do_not_prove_that_it_is_the_same_meter() {
     let mut rig = Rig::with_hours("ursv-010m", 100);
-    let stop_the_flow = |rig: &Rig| {
-        rig.with_history(|memory, _| {
-            for id in ["volume_forward", "volume_reverse"] {
-                let total = memory.get(id).number().unwrap();
-                memory.change_signal(id, Signal::Is(total));
-            }
-        })
-    };
-    stop_the_flow(&rig);
+    rig.with_history(|memory, _| {
+        for id in ["volume_forward", "volume_reverse"] {
+            let total = memory.get(id).number().unwrap();
+            memory.change_signal(id, Signal::Is(total));
+        }
+    });
     rig.pass_hours(4);
     rig.download("hourly");
     let mut other = simulate(&model("ursv-010m"), &rig.clock, at(Rig::START) - TimeDelta::hours(100));
@@ -72,11 +69,8 @@ fn a_name_that_another_site_has_taken_is_told_apart_by_the_site() {
     let name_at = |site: &str| {
         let path = rig.folder.path().join("site.ron");
         let devices = r#"[(model: "ursv-010m", address: Unit(1), name: "Inlet")]"#;
-        std::fs::write(
-            &path,
-            format!(r#"(version: 1, name: "{site}", lines: [(endpoint: Port("COM3"), devices: {devices})])"#),
-        )
-        .unwrap();
+        let project = format!(r#"(version: 1, name: "{site}", lines: [(endpoint: Port("COM3"), devices: {devices})])"#);
+        std::fs::write(&path, project).unwrap();
         rig.store.load_project(&path).unwrap().lines[0].devices[0].name.clone()
     };
     assert_eq!([name_at("School"), name_at("Clinic")], ["Inlet", "Inlet (Clinic)"]);

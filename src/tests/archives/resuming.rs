@@ -30,7 +30,7 @@ fn an_adi_goes_on_from_its_last_record_and_gets_the_one_that_was_passed_over() {
     store_as_version_1(&rig, "hourly", &without(&held, 19), &bookmark);
     rig.pass_hours(5);
     rig.assert_new("hourly", 6);
-    assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+    rig.assert_stored_is_held("hourly");
 }
 
 #[test]
@@ -42,7 +42,7 @@ fn a_ring_with_pointers_goes_on_from_its_last_slot() {
         rig.pass_hours(5);
         let (downloaded, requests) = rig.download("hourly");
         assert!(downloaded.new == 5 && requests < FEW_DOZEN, "{id}: {downloaded:?} in {requests}");
-        assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+        rig.assert_stored_is_held("hourly");
     }
 }
 
@@ -59,7 +59,7 @@ fn a_ring_with_no_pointer_goes_on_from_its_slots_and_gets_those_that_were_taken_
     store_as_version_1(&rig, "hourly", &[&held[..40], &held[70..]].concat(), &bookmark);
     rig.pass_hours(5);
     rig.assert_new("hourly", 35);
-    assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+    rig.assert_stored_is_held("hourly");
 }
 
 #[test]
@@ -89,21 +89,16 @@ fn a_sipus_events_go_on_from_their_fingerprints_and_the_unread_counter_is_put_ba
     set_pointers(&rig, [7, 10, 0, 0]);
     rig.pass_hours(2 * 53);
     assert_eq!((rig.download("events").0.new, pointers(&rig)[1]), (12, 5));
-    assert_eq!(rig.stored_bytes("events"), rig.held("events"));
+    rig.assert_stored_is_held("events");
 }
 
 #[test]
 fn a_checkpoint_that_cannot_be_read_costs_only_requests() {
     let mut rig = Rig::with_hours("ursv-020", 100);
     rig.download("hourly");
-    rig.store
-        .keep(
-            rig.device(),
-            "hourly",
-            &Batch { records: Vec::new(), checkpoint: "{\"version\": 2, \"rings\": 5}".into() },
-        )
-        .unwrap();
+    let unreadable = Batch { records: Vec::new(), checkpoint: r#"{"version": 2, "rings": 5}"#.into() };
+    rig.store.keep(rig.device(), "hourly", &unreadable).unwrap();
     rig.pass_hours(3);
     assert_eq!(rig.download("hourly").0.new, 3);
-    assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+    rig.assert_stored_is_held("hourly");
 }

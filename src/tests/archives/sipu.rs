@@ -5,14 +5,13 @@ use std::time::Duration;
 use chrono::TimeDelta;
 
 use super::FEW_DOZEN;
-use crate::device::{Device, DeviceError, DeviceQuery, JobObserver, Progress, Session, YieldPoint};
-use crate::job::{self, ArchiveRow, Context, Downloaded, JobError};
+use crate::device::{Device, DeviceError, JobObserver, Progress, Session, YieldPoint};
+use crate::job::{ArchiveRow, JobError};
 use crate::link::{Cancel, Line};
 use crate::modbus::{Request, Table};
 use crate::sim::SimBus;
 use crate::sim::faults::Faults;
-use crate::tests::{Rig, at};
-use crate::text::{Lang, Localizer};
+use crate::tests::{EN, Rig, at, model};
 
 /// A billing system has left these values in the pointers.
 const BILLING: [u16; 4] = [7, 1, 0x9BB0, 0x67D3];
@@ -22,9 +21,9 @@ const READ_EVENT: [u8; 3] = [3, 0x22, 0x00];
 
 /// With sixteen channels the journals are the shortest: 783 hours, 15 months and 110 events.
 pub(super) fn with_hours(hours: i64) -> Rig {
-    let mut rig = Rig::simulated("sipu", &(at(Rig::START) - TimeDelta::hours(hours)).to_string());
-    rig.bus.devices()[0].memory().set("firmware", 0x0130.into());
-    rig.identify(&DeviceQuery::default()).unwrap();
+    let mut rig = Rig::of_model(&model("sipu"), at(Rig::START) - TimeDelta::hours(hours));
+    rig.set("firmware", 0x0130.into());
+    rig.recognise();
     rig
 }
 
@@ -44,17 +43,6 @@ pub(super) fn set_pointers(rig: &Rig, cells: [u16; 4]) {
     rig.with_history(|_, history| history.selectors.extend(POINTERS.zip(cells)));
 }
 
-fn download_watched(
-    rig: &mut Rig,
-    observer: &mut dyn JobObserver,
-    archive: &str,
-    from: Option<&str>,
-) -> job::Result<Downloaded> {
-    let device = rig.device().clone();
-    let session = Session::new(&mut rig.line, observer, device, Cancel::default());
-    job::download(&mut Context { session, store: &rig.store }, archive, from.map(at))
-}
-
 /// Disconnects the line when this number of positions is done.
 struct CablePuller(SimBus, u64);
 
@@ -68,7 +56,7 @@ impl JobObserver for CablePuller {
 
 fn break_off(rig: &mut Rig, archive: &str, after: u64) {
     let mut puller = CablePuller(rig.bus.clone(), after);
-    let failed = download_watched(rig, &mut puller, archive, None);
+    let failed = rig.download_watched(&mut puller, archive, None);
     assert!(matches!(failed, Err(JobError::Device(DeviceError::PointersNotRestored(_)))), "{failed:?}");
     rig.bus.injector().set(Faults::default());
 }
@@ -209,8 +197,7 @@ fn events_are_found_whatever_a_billing_system_has_read_and_however_the_counter_i
             history.quirks.relative_depth = relative_depth;
         });
         assert_eq!((rig.download("events").0.new, pointers(&rig)), (3, BILLING));
-        let view = rig.stored("events");
-        let told: Vec<_> = view.records.iter().map(|record| Localizer(Lang::En).event(&view.event(record))).collect();
+        let told = rig.told_events("events", EN);
         assert_eq!(told, ["Restart", "External power off", "External power on"]);
         for new in [0, 2, 30, 109] {
             rig.pass_hours(53 * new);
@@ -245,12 +232,10 @@ fn a_download_of_hours_or_months_never_writes_the_event_counter() {
 fn a_cancelled_download_puts_the_pointers_back_and_resumes() {
     for archive in ["hourly", "monthly", "events"] {
         let mut rig = billed(19_000);
-        rig.user.cancels_at = Some(10);
-        assert!(rig.try_download(archive, None).unwrap_err().is_cancel());
+        rig.download_cancelled(archive, 10);
         assert_eq!((pointers(&rig), rig.stored(archive).records.is_empty()), (BILLING, false));
-        rig.user.cancels_at = None;
         rig.download(archive);
-        assert_eq!(rig.stored_bytes(archive), rig.held(archive));
+        rig.assert_stored_is_held(archive);
     }
 }
 
@@ -269,11 +254,8 @@ struct OtherReader(Device);
 impl JobObserver for OtherReader {
     fn lend_line(&mut self, line: &mut Line, point: YieldPoint) {
         if point == YieldPoint::Waiting {
-            _ = Session::new(line, &mut (), self.0.clone(), Cancel::default()).ask(&Request::read(
-                Table::Holding,
-                0x2110,
-                2,
-            ));
+            let request = Request::read(Table::Holding, 0x2110, 2);
+            _ = Session::new(line, &mut (), self.0.clone(), Cancel::default()).ask(&request);
         }
     }
 }
@@ -282,8 +264,8 @@ impl JobObserver for OtherReader {
 fn the_line_is_lent_between_records_and_other_work_cannot_shift_them() {
     let mut rig = billed(9);
     let mut other = OtherReader(rig.device().clone());
-    download_watched(&mut rig, &mut other, "hourly", Some("2025-03-14 01:30")).unwrap();
-    assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+    rig.download_watched(&mut other, "hourly", Some("2025-03-14 01:30")).unwrap();
+    rig.assert_stored_is_held("hourly");
 }
 
 #[test]
@@ -366,7 +348,7 @@ fn an_event_that_comes_during_a_download_stays_unread_and_hides_no_other() {
             rig.pass_hours(8 * 53);
         }
         let unread = pointers(&rig)[1];
-        download_watched(&mut rig, &mut Delay(turn), "events", None).unwrap();
+        rig.download_watched(&mut Delay(turn), "events", None).unwrap();
         rig.download("events");
         rig.assert_all_stored("events");
         assert_eq!(pointers(&rig)[1], unread + 1, "{turn} {later}");

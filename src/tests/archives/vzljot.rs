@@ -36,8 +36,8 @@ fn check_every_archive(id: &str, bytes_a_reply: u64, connect: impl Fn(&str) -> R
             let mut rig = connect(&ago(kind, written));
             let (first, requests) = rig.download(name);
             // A slot with no record is asked for twice.
-            let most = (2 * capacity - first.new).div_ceil(per_request) * 11 / 10 + FEW_DOZEN;
-            assert!(first.new == written.min(capacity - spare) && requests <= most, "{name}: {first:?} in {requests}");
+            let max = (2 * capacity - first.new).div_ceil(per_request) * 11 / 10 + FEW_DOZEN;
+            assert!(first.new == written.min(capacity - spare) && requests <= max, "{name}: {first:?} in {requests}");
             rig.assert_new(name, 0);
             rig.pass_hours(match kind {
                 ArchiveKind::Monthly => 92 * 24,
@@ -176,7 +176,7 @@ fn a_download_over_a_bad_line_ends_as_a_clean_one_does() {
         let stored = |faults: Faults| {
             let mut rig = Rig::short_with_hours(id, if id == "tsp-6" { 90 } else { 200 });
             rig.bus.injector().set(faults);
-            assert!((0..20).any(|_| rig.run(|context| job::download(context, archive, None)).is_ok()), "{id}");
+            assert!((0..20).any(|_| rig.try_download(archive, None).is_ok()), "{id}");
             rig.stored(archive).records
         };
         let clean = stored(Faults::default());
@@ -257,11 +257,9 @@ fn a_period_of_the_020_has_all_its_records_after_the_clock_was_set_back_3_hours(
     assert!(recent.older_remain && rig.requests() - before < 40, "{recent:?}");
     assert!(rig.held("hourly").ends_with(&rig.stored_bytes("hourly")) && recent.new > 80);
     rig.download("hourly");
-    rig.run(|context| {
-        job::download_as(context, "hourly", crate::device::Download { refetch: true, ..Default::default() })
-    })
-    .unwrap();
-    assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+    let refetch = crate::device::Download { refetch: true, ..Default::default() };
+    rig.run(|context| job::download_as(context, "hourly", refetch)).unwrap();
+    rig.assert_stored_is_held("hourly");
 }
 
 #[test]
@@ -278,13 +276,11 @@ fn a_period_is_fetched_first_on_every_model() {
 fn a_cancelled_download_resumes_although_the_ring_has_moved_on() {
     for (id, written) in [("ursv-020", 700), ("tsp-6", 1550), ("ursv-010m-v1", 900)] {
         let mut rig = Rig::with_hours(id, written);
-        rig.user.cancels_at = Some(if id == "tsp-6" { 90 } else { 300 });
-        assert!(rig.try_download("hourly", None).unwrap_err().is_cancel());
-        rig.user.cancels_at = None;
+        rig.download_cancelled("hourly", if id == "tsp-6" { 90 } else { 300 });
         assert!(rig.stored("hourly").records.len() > 25, "{id}");
         rig.pass_hours(25);
         rig.download("hourly");
-        assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"), "{id}");
+        rig.assert_stored_is_held("hourly");
     }
 }
 
@@ -332,7 +328,7 @@ fn a_gateways_exception_11_for_22_requests_loses_nothing_or_fails_the_download()
             ((8..30).contains(&asked) && (pdu[0] == 65 || !only_records)).then_some(Err(11))
         });
         assert!((0..8).any(|_| rig.try_download("hourly", None).is_ok()));
-        assert_eq!(rig.stored_bytes("hourly"), rig.held("hourly"));
+        rig.assert_stored_is_held("hourly");
     }
 }
 

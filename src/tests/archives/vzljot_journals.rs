@@ -4,8 +4,7 @@ use chrono::TimeDelta;
 
 use crate::profile::ArchiveKind;
 use crate::sim::archives::{Entry, MultiRecordSupport};
-use crate::tests::{Rig, at, model};
-use crate::text::{Lang, Localizer};
+use crate::tests::{EN, RU, Rig, at, model};
 
 fn event(code: i64, start: Option<&str>, end: Option<&str>) -> Entry {
     let time = |time: &str| at(&format!("2025-03-14 {time}"));
@@ -23,11 +22,7 @@ fn numbered(numbers: std::ops::Range<u64>) -> impl Iterator<Item = Entry> {
 }
 
 fn told(rig: &Rig) -> Vec<String> {
-    let view = rig.stored("events");
-    view.records
-        .iter()
-        .map(|record| Localizer(Lang::En).event(&view.event(record)).replace("2025-03-14 ", ""))
-        .collect()
+    rig.told_events("events", EN).iter().map(|event| event.replace("2025-03-14 ", "")).collect()
 }
 
 #[test]
@@ -99,8 +94,7 @@ fn an_open_event_is_read_again_until_it_closes_and_stays_one_record() {
 #[test]
 fn a_write_shows_in_the_operators_journal() {
     let mut rig = Rig::connected("ursv-020", Rig::START);
-    assert!(rig.write(&[("ch2_wall", "4,5")]).unwrap()[0].outcome.is_good());
+    assert!(rig.write_one("ch2_wall", "4,5").is_good());
     rig.download("operator");
-    let view = rig.stored("operator");
-    assert!(Localizer(Lang::Ru).event(&view.event(&view.records[0])).starts_with("Корректировка данных"));
+    assert!(rig.told_events("operator", RU)[0].starts_with("Корректировка данных"));
 }

@@ -5,16 +5,14 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::{code, command, commands, knowing_the_password};
+use super::{code, command, commands};
 use crate::device::{AttachedMeter, Caller, DeviceError, DeviceQuery, answer_call};
-use crate::job::WriteOutcome;
 use crate::link::{Cancel, Direction, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
 use crate::modbus::{Effect, Framing, RegisterAddress, UnitId};
 use crate::profile::Catalog;
 use crate::sim::ast::{AstSim, CallEnding, CallMode, SimCall, put_meters_behind};
 use crate::sim::{Piece, SimBus, simulate};
-use crate::tests::Rig;
-use crate::tests::rig::{at, chosen, model};
+use crate::tests::{Rig, at, chosen, model};
 
 const MODES: [CallMode; 4] = [
     CallMode::Modbus(Framing::Tcp),
@@ -75,7 +73,7 @@ fn ringing(models: &[&str], mode: CallMode) -> (Rig, Arc<Mutex<FarEnd>>) {
     put_meters_behind(&bus);
     let far = Arc::new(Mutex::new(FarEnd { call: SimCall::begin(&bus, Some(mode)), loses: 0 }));
     let incoming = Incoming { far: far.clone(), clock, arriving: VecDeque::new(), closed: false };
-    (knowing_the_password(Rig::over(incoming, LineSettings::default(), bus)), far)
+    (Rig::over(incoming, LineSettings::default(), bus).knowing_the_password(), far)
 }
 
 fn answer(rig: &mut Rig) -> Caller {
@@ -109,9 +107,9 @@ fn in_every_mode_the_terminal_and_its_meter_work_in_full_and_the_call_is_ended()
 
         assert_eq!(reach(&mut rig, &caller, unit(UnitId(1))).unwrap(), "adi");
         assert_eq!(rig.download("hourly").0.new, 4 * 24 + 9, "{mode:?}");
-        assert_eq!(rig.write(&[("v1_weight", "2.5")]).unwrap()[0].outcome, WriteOutcome::Written);
+        rig.assert_written(&[("v1_weight", "2.5")]);
         let meter = rig.device.replace(caller.device);
-        assert_eq!(rig.write(&[("time_zone", "5")]).unwrap()[0].outcome, WriteOutcome::Written);
+        rig.assert_written(&[("time_zone", "5")]);
         rig.device = meter;
         assert_eq!(code(&mut rig, "device_type"), 0x1705);
 

@@ -1,14 +1,12 @@
 //! Tests literal frames, and the choice between function 72 and the standard ones.
 
 use crate::device::{DeviceError, DeviceQuery, WriteKind};
-use crate::link::{Direction, LineSettings, LinkProperties};
+use crate::link::{LineSettings, LinkProperties};
 use crate::modbus::{Effect, Framing, RegisterAddress, Table, UnitId};
 use crate::profile::{Access, Block, Reading, Value};
 use crate::sim::ast::{AstSim, Quirks};
-use crate::sim::{Loopback, Pace, SimBus};
-use crate::tests::Rig;
-use crate::tests::rig::{at, chosen, model};
-use crate::tests::script::framed;
+use crate::sim::{Pace, SimBus};
+use crate::tests::{Rig, at, framed, model};
 
 const UNIT: UnitId = UnitId(245);
 
@@ -21,7 +19,9 @@ fn networked(number: u16, transcript: &str) -> Rig {
     rig
 }
 
-const APN: Block = Block { table: Table::Holding, address: 764, count: 4 };
+fn read_apn(rig: &mut Rig) -> Result<Vec<u16>, DeviceError> {
+    rig.read_block(Table::Holding, 764, 4)
+}
 
 #[test]
 fn function_72_reads_with_its_number() {
@@ -30,7 +30,7 @@ fn function_72_reads_with_its_number() {
         "> F5 48 02 FC 00 04 00 00 00 00 00 00 00 07 09 EA
          < F5 48 00 08 00 07 6E 69 65 74 6E 72 74 65 2F A8",
     );
-    let mut cells = rig.run(|context| context.session.read_block(APN)).unwrap();
+    let mut cells = read_apn(&mut rig).unwrap();
     cells.resize(12, 0);
     assert_eq!(model("ast").param("sim1_apn").unwrap().decode(&cells), Reading::Good(Value::Text("internet".into())));
 }
@@ -41,10 +41,7 @@ fn a_reply_or_a_refusal_with_another_number_is_not_taken() {
                       < 48 00 08 00 06 11 11 11 11 11 11 11 11
                       < C8 02 00 00 06
                       < 48 00 08 00 07 00 01 00 02 00 03 00 04";
-    assert_eq!(
-        networked(7, &framed(UNIT, transcript)).run(|context| context.session.read_block(APN)),
-        Ok(vec![1, 2, 3, 4])
-    );
+    assert_eq!(read_apn(&mut networked(7, &framed(UNIT, transcript))), Ok(vec![1, 2, 3, 4]));
 }
 
 #[test]
@@ -85,7 +82,7 @@ fn the_state_is_decoded_as_table_4_4_lays_it_out() {
     let mut rig = Rig::scripted("ast", UnitId(245), Framing::Rtu, &framed(UNIT, transcript));
     let ids =
         ["clock", "access_level", "gsm_state", "active_sim", "subscriber2_next_server", "voltage", "battery_left"];
-    let snapshot = rig.run(|context| context.session.read_ids(&ids.map(Into::into))).unwrap();
+    let snapshot = rig.read_ids(&ids);
     assert_eq!(snapshot.get("clock").time(), Some(at("2025-03-14 09:26:53")));
     let numbers: Vec<f64> = ids[1..].iter().map(|id| snapshot.get(id).number().unwrap()).collect();
     assert_eq!(numbers, [5.0, 5.0, 1.0, 2.0, 3.5, 82.0]);
@@ -127,17 +124,16 @@ fn it_is_told_by_the_very_request_that_tells_an_adi() {
 fn functions_once_settled(change: impl FnOnce(&mut Quirks)) -> Vec<u8> {
     let bus = SimBus::of([&model("ast")], Rig::clock());
     bus.with(0, |sim: &mut AstSim| change(&mut sim.quirks));
-    let mut rig = Rig::over(Loopback::new(bus.clone(), Pace::Instant), LineSettings::default(), bus);
-    rig.identify(&chosen("ast")).unwrap();
+    let mut rig = Rig::on_bus(bus, Pace::Instant, LineSettings::default());
+    rig.identify_as("ast");
     for _ in 0..2 {
         rig.traffic();
         let snapshot = rig.read_all();
         assert!(model("ast").readable().all(|param| snapshot.get(&param.id).good().is_some()));
         assert_eq!(snapshot.get("site").good(), Some(&Value::Text("Водомерный узел, колодец 7".into())));
     }
-    let sent = rig.traffic().into_iter().filter(|entry| matches!(entry.direction, Direction::Sent(_)));
     // A request that reaches a password is withheld, and counts as 0.
-    sent.map(|entry| entry.bytes.map_or(0, |bytes| bytes[7])).collect()
+    rig.sent_frames().into_iter().map(|frame| frame.map_or(0, |bytes| bytes[7])).collect()
 }
 
 #[test]

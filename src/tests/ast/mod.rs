@@ -5,21 +5,14 @@ mod frames;
 mod settings;
 
 use super::Rig;
-use crate::device::Password;
-use crate::job::{self, parse_arguments, run_command};
+use crate::job::{self, parse_arguments};
 use crate::link::{Direction, Traffic};
 use crate::modbus::{Framing, UnitId, word_at};
-use crate::sim::ast::PASSWORD;
-
-fn knowing_the_password(mut rig: Rig) -> Rig {
-    rig.user.password = Some(Password(PASSWORD.into()));
-    rig
-}
 
 fn command(rig: &mut Rig, id: &str, typed: &[&str]) -> job::Result<()> {
     let typed: Vec<String> = typed.iter().map(|text| text.to_string()).collect();
     let arguments = parse_arguments(rig.device().profile.command(id).unwrap(), &typed)?;
-    rig.run(|context| run_command(context, id, &arguments))
+    rig.command(id, &arguments)
 }
 
 fn code(rig: &mut Rig, id: &str) -> i64 {

@@ -2,26 +2,24 @@
 
 use std::time::Duration;
 
-use super::{code, command, commands, knowing_the_password};
+use super::{code, command, commands};
 use crate::device::{DeviceError, Password};
 use crate::job::{JobError, WriteOutcome};
 use crate::link::Direction;
 use crate::modbus::{PduSummary, RegisterAddress};
 use crate::profile::Value;
 use crate::sim::ast::AstSim;
-use crate::tests::Rig;
-use crate::tests::rig::at;
-use crate::text::{Lang, Localize, Localizer, MASK};
+use crate::tests::{EN, Rig, at};
+use crate::text::{Localize, MASK};
 
 fn terminal() -> Rig {
-    knowing_the_password(Rig::connected("ast", Rig::START))
+    Rig::connected("ast", Rig::START).knowing_the_password()
 }
 
 #[test]
 fn settings_go_between_27_and_28_and_access_is_dropped_afterwards() {
     let mut rig = terminal();
-    let outcomes = rig.write_outcomes(&[("subscriber1_hour", "9"), ("site", "Узел 2")]);
-    assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written]);
+    rig.assert_written(&[("subscriber1_hour", "9"), ("site", "Узел 2")]);
     assert_eq!(commands(&rig.traffic()), [27, 28, 0]);
     assert_eq!(["subscriber1_hour", "subscriber1_schedule", "access_level"].map(|id| code(&mut rig, id)), [9, 2, 0]);
 }
@@ -31,8 +29,7 @@ fn both_halves_of_a_register_survive_one_batch() {
     for shows_staged in [false, true] {
         let mut rig = terminal();
         rig.bus.with(0, |sim: &mut AstSim| sim.quirks.shows_staged = shows_staged);
-        let outcomes = rig.write_outcomes(&[("input1_delay", "7"), ("input2_delay", "9")]);
-        assert_eq!(outcomes, [WriteOutcome::Written, WriteOutcome::Written]);
+        rig.assert_written(&[("input1_delay", "7"), ("input2_delay", "9")]);
     }
 }
 
@@ -97,7 +94,7 @@ fn passwords_are_in_neither_the_traffic_nor_the_results_nor_any_file() {
     let mut rig = terminal();
     rig.read_all();
     let results = rig.write(&[("ftp_password", "s3cr3t")]).unwrap();
-    assert!(results[0].change.tell(Localizer(Lang::En)).ends_with(&format!("{MASK} → {MASK}")));
+    assert!(results[0].change.tell(EN).ends_with(&format!("{MASK} → {MASK}")));
 
     let mut kept: Vec<Vec<u8>> = rig.traffic().into_iter().filter_map(|entry| entry.bytes).collect();
     let mut paths = vec![rig.folder.path().to_owned()];
@@ -150,6 +147,6 @@ fn commands_carry_their_arguments_and_refusals_come_in_words() {
     assert_eq!(clock.good(), Some(&Value::Time(at("2030-01-02 03:04:05"))));
 
     let refusal = command(&mut rig, "call-subscriber-2", &["0"]).unwrap_err();
-    assert!(refusal.tell(Localizer(Lang::En)).contains("this subscriber is switched off"));
+    assert!(refusal.tell(EN).contains("this subscriber is switched off"));
     assert_eq!(code(&mut rig, "access_level"), 0);
 }

@@ -4,17 +4,15 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use super::{Cable, Master, Step, TIME_OUT, english, frame, ms, no_retries, rtu};
-use crate::link::{
-    Cancel, Direction, Line, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport,
-};
+use super::{Cable, Master, Step, TIME_OUT, english, ms, no_retries, rtu};
+use crate::link::{Direction, Line, LineSettings, LinkError, LinkProperties, SerialSettings, TimeSource, Transport};
 use crate::modbus::{
     Effect, FileGroup, Framing, NoReplyCause, ReplyShape, Request, Table, UnitId, parse_hex, spaced_hex,
 };
 use crate::sim::faults::Rng;
 use crate::sim::{Loopback, Pace, SimBus};
-use crate::tests::service::EN;
-use crate::tests::{Rig, model};
+use crate::tests::script::frame;
+use crate::tests::{EN, Rig, model};
 
 fn tcp(transaction: u16, pdu: &str) -> String {
     frame(Framing::Tcp, transaction, UnitId(1), pdu)
@@ -40,8 +38,7 @@ fn an_echo_whole_or_in_pieces_needs_no_setting() {
     for framing in Framing::ALL {
         let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
         for echo in splits(&ask, 25).chain([format!("< {ask}"), format!("< 00 {ask}")]) {
-            let mut master =
-                Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {echo} | < {reply}"));
+            let mut master = Master::framed(framing, &format!("> {ask} | {echo} | < {reply}"));
             assert_eq!(master.read(7), Ok(42), "{echo}");
             assert!(master.now() < ms(40));
         }
@@ -97,7 +94,7 @@ fn a_stray_byte_before_a_reply_or_junk_after_it_costs_no_retry() {
             let [first, one] = ["04 0007 0001", "04 02 0001"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
             let [second, two] = ["04 0008 0001", "04 02 0002"].map(|pdu| frame(framing, 2, UnitId(1), pdu));
             let transcript = format!("> {first} | < {before} {one} {after} | > {second} | < {before} {two}");
-            let mut master = Master::scripted(framing, LineSettings::default(), &transcript);
+            let mut master = Master::framed(framing, &transcript);
             assert_eq!([master.read(7), master.read(8)], [Ok(1), Ok(2)], "{transcript}");
             assert!(master.now() < ms(100));
         }
@@ -110,7 +107,7 @@ fn a_frame_split_anywhere_is_one_frame() {
         let [ask, reply] = ["04 0007 0001", "04 02 002A"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
         for pause in [20, 300] {
             for pieces in splits(&reply, pause) {
-                let mut master = Master::scripted(framing, LineSettings::default(), &format!("> {ask} | {pieces}"));
+                let mut master = Master::framed(framing, &format!("> {ask} | {pieces}"));
                 assert_eq!(master.read(7), Ok(42), "{pieces}");
                 assert!(master.now() < ms(pause + 10), "its length and checksum end it, and not silence");
             }
@@ -139,9 +136,8 @@ fn an_exception_is_reported_at_once_also_to_a_vendor_function() {
 #[test]
 fn an_exception_is_told_in_the_familys_own_words() {
     let told = |id| {
-        let mut rig =
-            Rig::scripted(id, UnitId(1), Framing::Rtu, &format!("> {}\n< {}", rtu("03 0000 0001"), rtu("83 04")));
-        let refused = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0, 1))).unwrap_err();
+        let mut rig = Rig::scripted_pdus(id, "> 03 0000 0001\n< 83 04");
+        let refused = rig.ask(&Request::read(Table::Holding, 0, 1)).unwrap_err();
         let told = english(&refused);
         assert!(told.contains(EN.label(&model(id).spec.exceptions[&4])) && told.contains('4'), "{told}");
         told
@@ -170,7 +166,7 @@ fn over_tcp_what_is_not_our_reply_is_skipped() {
     for first in [&stale, &other_unit, "00 00 00", "FF", half, &stale[..26], &format!("{half} {stale}")] {
         for between in ["", "| ~ 30 | <"] {
             let transcript = format!("> {ask} | < {first} {between} {reply}");
-            let mut master = Master::scripted(Framing::Tcp, LineSettings::default(), &transcript);
+            let mut master = Master::framed(Framing::Tcp, &transcript);
             master.line.next_number();
             assert_eq!(master.read(7), Ok(42), "{transcript}");
         }
@@ -221,12 +217,6 @@ impl Transport for Noise {
     fn properties(&self) -> LinkProperties {
         LinkProperties::SERIAL
     }
-
-    fn open(&mut self, _: &SerialSettings, _: &Cancel) -> Result<(), LinkError> {
-        Ok(())
-    }
-
-    fn close(&mut self) {}
 
     fn send(&mut self, _: &[u8]) -> io::Result<()> {
         Ok(())
@@ -292,12 +282,12 @@ fn frames_are_parted_by_the_standard_silence_or_the_users_and_by_no_more() {
 fn a_clean_line_is_never_idle() {
     let mut rig = Rig::connected("adi", "2025-03-10");
     // The values are made to differ, since equal replies to two different requests make even a clean line wait.
-    rig.bus.devices()[0].memory().set("v2_weight", 1.0);
+    rig.set("v2_weight", 1.0);
     rig.bus.press_buttons();
     rig.traffic();
     let started = rig.clock.now();
     for _ in 0..3 {
-        rig.run(|context| context.session.read_all()).unwrap();
+        rig.read_all();
     }
     rig.write(&[("report_hour", "5"), ("report_day", "6")]).unwrap();
     rig.download("hourly");

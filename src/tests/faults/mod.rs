@@ -13,14 +13,12 @@ mod worker;
 use std::io;
 use std::time::Duration;
 
-use super::service::EN;
-use super::{Rig, Script, model};
-use crate::device::DeviceQuery;
+use super::script::frame;
+use super::{EN, Rig, Script};
 use crate::link::{
     Cancel, Line, LineSettings, LinkError, LinkProperties, OpenFault, Retries, SerialSettings, Target, Transport,
 };
-use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex, words};
-use crate::sim::faults::Fault;
+use crate::modbus::{Framing, Request, Table, UnitId, words};
 use crate::sim::{Loopback, Pace, SimBus};
 use crate::text::Localize;
 
@@ -30,10 +28,6 @@ const fn ms(count: u64) -> Duration {
     Duration::from_millis(count)
 }
 
-fn frame(framing: Framing, transaction: u16, unit: UnitId, pdu: &str) -> String {
-    spaced_hex(&framing.encode(&Frame { transaction, unit, pdu: parse_hex(pdu).unwrap() }))
-}
-
 /// Frames this PDU to or from unit 1.
 fn rtu(pdu: &str) -> String {
     frame(Framing::Rtu, 0, UnitId(1), pdu)
@@ -41,19 +35,6 @@ fn rtu(pdu: &str) -> String {
 
 fn no_retries() -> LineSettings {
     LineSettings { retries: 0, ..LineSettings::default() }
-}
-
-fn identify_as(rig: &mut Rig, id: &str) {
-    rig.identify(&DeviceQuery { model: Some(model(id)), ..DeviceQuery::default() }).unwrap();
-}
-
-fn set_faults(rig: &Rig, list: &str) {
-    rig.bus.injector().set(list.parse().unwrap());
-}
-
-/// Causes the fault at the next request that begins with these bytes.
-fn fail_request(rig: &Rig, pdu: &str, fault: Fault) {
-    rig.bus.injector().one_shot = Some((parse_hex(pdu).unwrap(), fault));
 }
 
 fn english(what: &impl Localize) -> String {
@@ -74,22 +55,24 @@ impl Master {
         Self::over(Line::new(Box::new(script), settings, clock), framing)
     }
 
+    fn framed(framing: Framing, transcript: &str) -> Self {
+        Self::scripted(framing, LineSettings::default(), transcript)
+    }
+
     fn rtu(transcript: &str) -> Self {
-        Self::scripted(Framing::Rtu, LineSettings::default(), transcript)
+        Self::framed(Framing::Rtu, transcript)
     }
 
     fn over(line: Line, framing: Framing) -> Self {
-        Self {
-            line,
-            target: Target {
-                unit: UnitId(1),
-                answers_all: false,
-                framing,
-                timeout: TIME_OUT,
-                retries: Retries::Default,
-                exceptions: Default::default(),
-            },
-        }
+        let target = Target {
+            unit: UnitId(1),
+            answers_all: false,
+            framing,
+            timeout: TIME_OUT,
+            retries: Retries::Default,
+            exceptions: Default::default(),
+        };
+        Self { line, target }
     }
 
     fn ask(&mut self, request: &Request) -> Result<Vec<u8>, LinkError> {

@@ -23,7 +23,7 @@ use crate::sim::simulate;
 use crate::store::Period;
 use crate::store::project::Project;
 use crate::store::settings::Settings;
-use crate::tests::{Rig, at, sources};
+use crate::tests::{EN, RU, Rig, at, sources};
 use crate::text::{Lang, Localizer};
 
 static MODELS: LazyLock<Vec<Arc<Profile>>> = LazyLock::new(|| Catalog::shipped().iter().cloned().collect());
@@ -141,7 +141,7 @@ proptest! {
     #[test]
     fn any_record_is_shown_or_marked(model: Index, record in bytes(0..260)) {
         let profile = model.get(&MODELS);
-        let t = Localizer(Lang::Ru);
+        let t = RU;
         for archive in &profile.archives {
             for field in &archive.fields {
                 let reading = field.read_field(&record);
@@ -193,7 +193,7 @@ proptest! {
         let mask = if param.addressing == Default::default() && !param.table.holds_bits() { 0xFFFF } else { 0xFF };
         let cells: Vec<u16> = crate::modbus::words(&memory).iter().cycle().take(param.cells().count()).map(|cell| cell & mask).collect();
         let reading = param.decode(&cells);
-        _ = Localizer(Lang::En).reading(param, &reading);
+        _ = EN.reading(param, &reading);
         if let Some(value) = reading.good().filter(|_| param.writable()) && param.check(value).is_ok() {
             prop_assert_eq!(param.decode(&param.encode(value, &cells).unwrap()), Reading::Good(value.clone()), "{}", param.id);
         }
@@ -204,7 +204,7 @@ proptest! {
         let param = param_of(model, param);
         match param.parse(&text) {
             Ok(value) => prop_assert!(param.check(&value).is_ok(), "{}", param.id),
-            Err(why) => prop_assert!(!Localizer(Lang::Ru).bad_value(param, why).is_empty()),
+            Err(why) => prop_assert!(!RU.bad_value(param, why).is_empty()),
         }
         prop_assert!(parse_number(&text).is_none_or(f64::is_finite));
         _ = (parse_time(&text), parse_hex(&text), Period::parse(&text, &text), text.parse::<Faults>());

@@ -1,8 +1,9 @@
 //! Replies that come late or twice, when the next request's reply has the same size.
 
-use super::{Master, TIME_OUT, frame, ms, rtu};
-use crate::link::{LineSettings, LinkError, Retries};
+use super::{Master, TIME_OUT, ms, no_retries, rtu};
+use crate::link::{LinkError, Retries};
 use crate::modbus::{Effect, FileGroup, Framing, NoReplyCause, Request, UnitId, parse_hex};
+use crate::tests::script::frame;
 
 /// The request for a register, and a reply with this value.
 fn ask(address: u16) -> String {
@@ -24,7 +25,7 @@ fn a_late_reply_is_not_taken_for_the_next_ones() {
             let [first, one] = ["04 0001 0001", "04 02 0001"].map(|pdu| frame(framing, 1, UnitId(1), pdu));
             let [second, two] = ["04 0002 0001", "04 02 0002"].map(|pdu| frame(framing, 2, UnitId(1), pdu));
             let transcript = format!("> {first} | ~ {} | < {one} | > {second} | < {two}", late + 20);
-            let mut master = Master::scripted(framing, LineSettings { retries: 0, ..Default::default() }, &transcript);
+            let mut master = Master::scripted(framing, no_retries(), &transcript);
             assert!(master.read(1).is_err());
             assert_eq!(master.read(2), Ok(2));
         }

@@ -4,7 +4,7 @@ use std::io;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use chrono::TimeDelta;
 
@@ -13,8 +13,8 @@ use crate::device::{DeviceError, DeviceQuery};
 use crate::job::{self, Context, JobError};
 use crate::link::LineSettings;
 use crate::modbus::UnitId;
-use crate::sim::{AdiSim, SimBus};
-use crate::tests::{Rig, model};
+use crate::sim::SimBus;
+use crate::tests::{Rig, model, wait_for};
 use crate::worker::{DeviceId, Sample, Selection, Subscription, Task, Urgency, Worker, WorkerEvent};
 
 /// Only a failing test waits this long.
@@ -120,14 +120,7 @@ impl WorkerRig {
 }
 
 fn finish<T>(mut task: Task<T>) -> Result<T, JobError> {
-    let began = Instant::now();
-    loop {
-        if let Some(result) = task.poll() {
-            return result;
-        }
-        assert!(began.elapsed() < TIMEOUT);
-        std::thread::sleep(ms(1));
-    }
+    wait_for(|| task.poll())
 }
 
 fn samples(watch: &Subscription) -> impl Iterator<Item = Sample> {
@@ -222,10 +215,8 @@ fn after_a_silence_a_strangers_values_are_not_shown_as_the_devices() {
     let watch = setup.watch(0, ms(1000));
     assert!(samples(&watch).next().unwrap().snapshot.is_none());
     setup.paused(|| {
-        setup.bus.with(0, |adi: &mut AdiSim| {
-            adi.memory.set("serial", 7.0);
-            adi.memory.set_unit(UnitId(1));
-        })
+        setup.bus.set_value(0, "serial", 7.0);
+        setup.bus.devices()[0].memory().set_unit(UnitId(1));
     });
     let read = setup.worker.run(setup.devices[0], Urgency::Now, |context| Ok(context.session.read_all()?));
     assert_eq!(finish(read).unwrap_err(), DeviceError::Replaced { serial: Some(7) }.into());

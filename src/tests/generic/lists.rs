@@ -2,15 +2,13 @@
 
 use std::sync::Arc;
 
-use super::framed;
 use crate::device::{DeviceError, DeviceQuery};
-use crate::job::WriteOutcome;
 use crate::job::register_list::{NameAvailability, NewProfile, RegisterDraft, put};
-use crate::modbus::{Framing, UnitId};
+use crate::modbus::UnitId;
 use crate::profile::{Catalog, Label, Order, Profile, RegisterList, SourceError, Type};
 use crate::store::{DataDir, StoreFault, load_catalog};
-use crate::tests::Rig;
-use crate::text::{Lang, Localize, Localizer};
+use crate::tests::{EN, Rig};
+use crate::text::Localize;
 
 fn draft(name: &str, address: &str, kind: Type) -> RegisterDraft {
     RegisterDraft { name: name.into(), address: address.into(), kind: Some(kind), ..RegisterDraft::default() }
@@ -21,7 +19,7 @@ fn list(drafts: &[RegisterDraft]) -> RegisterList {
 }
 
 fn rig(list: &RegisterList, transcript: &str) -> Rig {
-    let mut rig = Rig::scripted("generic", UnitId(1), Framing::Rtu, &framed(transcript));
+    let mut rig = Rig::scripted_pdus("generic", transcript);
     rig.device.as_mut().unwrap().profile = Arc::new(list.profile(&"generic".into(), &Label::same("G")).unwrap());
     rig
 }
@@ -46,7 +44,7 @@ fn all_four_tables_and_byte_orders_are_read() {
          > 03 0000 0008 \n < 03 10 C145851F 851FC145 45C11F85 1F8545C1
          > 04 000A 0001 \n < 04 02 FF85",
     );
-    let snapshot = rig.run(|context| context.session.read_all()).unwrap();
+    let snapshot = rig.read_all();
     let numbers = ["pump", "door", "a", "b", "c", "d", "temperatura"].map(|id| snapshot.get(id).number().unwrap());
     assert_eq!(numbers, [1.0, 0.0, -12.345, -12.345, -12.345, -12.345, -12.3]);
     assert_eq!(crate::job::usually_watched(&rig.device().profile).len(), 7);
@@ -68,7 +66,7 @@ fn coils_and_registers_are_written_and_read_back() {
     ] {
         let before = format!("> {read}\n< {old}\n").repeat(2);
         let mut rig = rig(&list(&[register]), &format!("{before}> {write}\n< {}\n> {read}\n< {new}", &write[..12]));
-        assert_eq!(rig.write(&[("x", typed)]).unwrap()[0].outcome, WriteOutcome::Written);
+        rig.assert_written(&[("x", typed)]);
     }
 }
 
@@ -77,14 +75,13 @@ fn nothing_is_taken_for_the_generic_model_unless_the_user_says_so() {
     assert!(Catalog::shipped().iter().all(|model| !model.is_generic()));
     let mut rig = Rig::simulated("generic", Rig::START);
     assert!(matches!(rig.identify(&DeviceQuery::default()), Err(DeviceError::Unrecognised { unit: UnitId(1), .. })));
-    let chosen = DeviceQuery { model: Catalog::shipped().get("generic").cloned(), ..DeviceQuery::default() };
-    assert!(rig.identify(&chosen).unwrap().profile.params.is_empty());
+    assert!(rig.identify_as("generic").profile.params.is_empty());
 }
 
 #[test]
 fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
     let folder = tempfile::tempdir().unwrap();
-    let data_dir = DataDir::new(Some(folder.path().into()), false);
+    let data_dir = DataDir::at(folder.path());
     let awkward = "Расход \"сырой\" \\ (м³) // 1";
     let new = NewProfile::named("../Насос №2", list(&[draft(awkward, "5", Type::U32)]));
     assert_eq!(new.availability(&data_dir, &Catalog::shipped()), Ok(NameAvailability::Free));
@@ -96,7 +93,7 @@ fn a_saved_list_loads_as_a_model_and_a_faulty_neighbour_is_reported() {
     assert!(
         matches!(errors[..], [ref error] if matches!(error.fault, StoreFault::Source(SourceError::Syntax { line: 3, .. })))
     );
-    assert!(errors[0].tell(Localizer(Lang::En)).contains("broken.ron: line 3: "));
+    assert!(errors[0].tell(EN).contains("broken.ron: line 3: "));
     assert_eq!(new.availability(&data_dir, &catalog), Ok(NameAvailability::Replaces));
     let taken = NewProfile::named("ADI", new.list).availability(&data_dir, &catalog);
     assert_eq!(taken.unwrap_err().fault, StoreFault::IdTaken("adi".into()));

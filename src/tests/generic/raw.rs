@@ -2,15 +2,12 @@
 
 use proptest::prelude::*;
 
-use super::framed;
 use crate::job::JobError;
 use crate::job::raw::{BadFrame, BadPdu, Caution, Envelope, RawReply, RawRequest, decode_frame, parse_pdu, send_raw};
 use crate::modbus::{Framing, UnitId, spaced_hex};
-use crate::store::{Action, Outcome, Period};
-use crate::tests::{Rig, model};
-use crate::text::{Lang, Localize, Localizer, MASK};
-
-const T: Localizer = Localizer(Lang::En);
+use crate::store::{Action, Outcome};
+use crate::tests::{EN, Rig, model};
+use crate::text::{Localize, MASK};
 
 fn request(id: &str, pdu: &str) -> RawRequest {
     RawRequest::new(parse_pdu(pdu).unwrap(), [&*model(id)])
@@ -19,11 +16,6 @@ fn request(id: &str, pdu: &str) -> RawRequest {
 fn send(rig: &mut Rig, pdu: &str) -> Result<RawReply, JobError> {
     let request = RawRequest::new(parse_pdu(pdu).unwrap(), [&*rig.device().profile]);
     rig.run(|context| send_raw(context, &request))
-}
-
-fn history(rig: &Rig) -> Vec<(Action, Outcome)> {
-    let entries = rig.store.history(None, Period::default()).unwrap();
-    entries.into_iter().map(|entry| (entry.action, entry.outcome)).collect()
 }
 
 #[test]
@@ -45,42 +37,38 @@ fn only_known_reads_go_without_asking() {
 fn a_reply_is_decoded_by_the_profile_and_a_read_leaves_no_history() {
     let mut rig = Rig::connected("adi", Rig::START);
     let reply = send(&mut rig, "04 0047 0002").unwrap();
-    assert_eq!(T.explained_values(&reply.explanation), [["Pulse weight V1", "10 l/pulse"]]);
-    let table = T.explained_cells(reply.explanation.cells.as_ref().unwrap());
+    assert_eq!(EN.explained_values(&reply.explanation), [["Pulse weight V1", "10 l/pulse"]]);
+    let table = EN.explained_cells(reply.explanation.cells.as_ref().unwrap());
     assert_eq!([&table[0][5], &table[1][0], &table[1][5], &table[2][1]], ["f32 CDAB", "71", "10", "4120"]);
-    assert!(history(&rig).is_empty());
+    assert!(rig.history().is_empty());
 }
 
 #[test]
 fn anything_else_is_sent_once_and_recorded_with_its_outcome() {
     let transcript = "> 0F 0000 0003 01 05 \n < 0F 0000 0003 \n > 64 01 \n < E4 01
         > 48 0000 0000 0200 0001 0002 0008 001B \n < C8 00 83 0008 \n > 65";
-    let mut rig = Rig::scripted("generic", UnitId(1), Framing::Rtu, &framed(transcript));
-    assert_eq!(send(&mut rig, "0F 0000 0003 01 05").unwrap().explanation.tell(T), "Reply: written 0–2");
+    let mut rig = Rig::scripted_pdus("generic", transcript);
+    assert_eq!(send(&mut rig, "0F 0000 0003 01 05").unwrap().explanation.tell(EN), "Reply: written 0–2");
     let refused = send(&mut rig, "64 01").unwrap();
     assert_eq!((refused.pdu, refused.refusal.unwrap().refusal()), (vec![0xE4, 1], Some(1)));
     assert_eq!(spaced_hex(&send(&mut rig, "48 0000 0000 0200 0001 0002 0008 001B").unwrap().pdu), "C8 00 83 00 08");
     assert!(matches!(send(&mut rig, "65"), Err(JobError::Device(error)) if error.is_unconfirmed()));
-    let outcomes: Vec<_> = history(&rig).into_iter().map(|(_, outcome)| outcome).collect();
+    let outcomes: Vec<_> = rig.history().into_iter().map(|entry| entry.outcome).collect();
     assert_eq!(outcomes, [Outcome::Done, Outcome::Refused(1), Outcome::Refused(0x83), Outcome::Unknown]);
 }
 
 #[test]
 fn passwords_stay_out_of_the_prompt_the_history_the_traffic_and_the_reply() {
     let write = "10 07A0 0003 06 727172717271";
-    assert_eq!(request("ast", write).tell(T), format!("10 07 A0 00 03 {MASK}"));
+    assert_eq!(request("ast", write).tell(EN), format!("10 07 A0 00 03 {MASK}"));
     let mut rig = Rig::connected("ast", Rig::START);
     send(&mut rig, write).unwrap();
-    assert_eq!(history(&rig)[0].0, Action::Raw { pdu: vec![0x10, 0x07, 0xA0, 0, 3] });
-    assert!(
-        rig.traffic()
-            .iter()
-            .filter_map(|entry| entry.bytes.as_deref())
-            .all(|bytes| !spaced_hex(bytes).contains("72 71"))
-    );
+    assert_eq!(rig.history()[0].action, Action::Raw { pdu: vec![0x10, 0x07, 0xA0, 0, 3] });
+    let mut frames = rig.traffic().into_iter().filter_map(|entry| entry.bytes);
+    assert!(frames.all(|bytes| !spaced_hex(&bytes).contains("72 71")));
     let stored = send(&mut rig, "03 03B8 0006").unwrap();
-    assert_eq!(T.raw_reply(&stored, false), format!("03 {MASK}"));
-    assert!(T.raw_reply(&stored, true).starts_with("03 0C "));
+    assert_eq!(EN.raw_reply(&stored, false), format!("03 {MASK}"));
+    assert!(EN.raw_reply(&stored, true).starts_with("03 0C "));
 }
 
 #[test]
@@ -100,9 +88,9 @@ fn pasted_frames_in_each_framing() {
     ] {
         let decoded = decode_frame(pasted).unwrap();
         assert_eq!((decoded.envelope, decoded.pdu), (envelope, vec![3, 0, 0, 0, 2]), "{pasted}");
-        assert_eq!(decoded.explanations[0].tell(T), "Request: read holding registers 0–1");
+        assert_eq!(decoded.explanations[0].tell(EN), "Request: read holding registers 0–1");
     }
-    assert!(decode_frame("01 94 02 CF 01").unwrap().explanations[0].tell(T).contains("code 2"));
+    assert!(decode_frame("01 94 02 CF 01").unwrap().explanations[0].tell(EN).contains("code 2"));
     assert_eq!(decode_frame("03 04 0001 FFFF").unwrap().explanations[0].cells.as_ref().unwrap().values, [1, 0xFFFF]);
     assert_eq!(
         ["hello", "FF FF FF"].map(|text| decode_frame(text).unwrap_err()),
@@ -118,8 +106,8 @@ proptest! {
         let decoded = decode_frame(&spaced_hex(&frame)).unwrap();
         prop_assert_eq!(&decoded.pdu, &pdu);
         for explanation in decoded.explanations {
-            for cells in explanation.cells.iter() { _ = T.explained_cells(cells); }
+            for cells in explanation.cells.iter() { _ = EN.explained_cells(cells); }
         }
-        prop_assert!(!RawRequest::new(pdu, [&*model("ast")]).tell(T).is_empty());
+        prop_assert!(!RawRequest::new(pdu, [&*model("ast")]).tell(EN).is_empty());
     }
 }

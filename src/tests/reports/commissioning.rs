@@ -10,8 +10,8 @@ use crate::job::{self, JobError};
 use crate::profile::Catalog;
 use crate::report::documents::{EngineerNotes, commissioning_report};
 use crate::sim::Signal;
-use crate::tests::Rig;
-use crate::tests::service::{EN, SINCE, memory, sample, take};
+use crate::tests::service::{SINCE, sample, take};
+use crate::tests::{EN, Rig, assert_contains};
 use crate::text::Localize;
 
 fn criteria() -> Criteria {
@@ -31,7 +31,7 @@ fn a_sound_device_passes_all_eight_and_nothing_is_written() {
     let mut rig = Rig::connected("adi", SINCE);
     let references = vec![("other.ron".into(), sample()), ("own.ron".into(), take(&mut rig))];
     assert_eq!(check(&mut rig, &Criteria { references, ..criteria() }).count(Passed), 8);
-    assert!(rig.sent().iter().all(|pdu| !matches!(pdu[0], 6 | 16)));
+    assert!(!rig.has_written());
 }
 
 #[test]
@@ -41,15 +41,13 @@ fn each_fault_fails_its_own_check() {
         (Topic::Clock, |rig| {
             let late =
                 job::Argument::Given(crate::profile::Value::Time(rig.clock.wall() + chrono::TimeDelta::seconds(100)));
-            rig.run(|context| job::run_command(context, "set-clock", &[late])).unwrap();
+            rig.command("set-clock", &[late]).unwrap();
             rig.pass_hours(1);
         }),
-        (Topic::Faults, |rig| memory(rig, |memory| memory.drive("status", Signal::Is(4.0)))),
-        (Topic::Limits, |rig| memory(rig, |memory| memory.set("report_hour", 24.0))),
-        (Topic::Totals, |rig| memory(rig, |memory| memory.drive("v1_total", Signal::Rise(1e9, -5.0)))),
-        (Topic::Archives, |rig| {
-            rig.run(|context| job::run_command(context, "reset-archive", &[])).unwrap();
-        }),
+        (Topic::Faults, |rig| rig.drive("status", Signal::Is(4.0))),
+        (Topic::Limits, |rig| rig.set("report_hour", 24.0)),
+        (Topic::Totals, |rig| rig.drive("v1_total", Signal::Rise(1e9, -5.0))),
+        (Topic::Archives, |rig| rig.command("reset-archive", &[]).unwrap()),
         (Topic::Access, |rig| rig.bus.press_buttons()),
     ];
     for (topic, cause_fault) in faults {
@@ -65,7 +63,7 @@ fn each_fault_fails_its_own_check() {
 #[test]
 fn lost_replies_fail_the_link_although_retries_hide_them_elsewhere() {
     let mut rig = Rig::connected("adi", SINCE);
-    rig.bus.injector().set("lost=15,seed=1".parse().unwrap());
+    rig.set_faults("lost=15,seed=1");
     assert_eq!(with(&check(&mut rig, &criteria()), Failed), [Topic::Link]);
 }
 
@@ -73,7 +71,7 @@ fn lost_replies_fail_the_link_although_retries_hide_them_elsewhere() {
 fn what_cannot_be_judged_is_not_checked_and_never_passed() {
     let mut rig = Rig::connected("adi", SINCE);
     for total in ["volume_forward", "v1_total", "v2_total"] {
-        memory(&rig, |memory| memory.drive(total, Signal::Is(5.0)));
+        rig.drive(total, Signal::Is(5.0));
     }
     let done = check(&mut rig, &Criteria { archives: false, ..criteria() });
     assert_eq!(with(&done, NotChecked), [Topic::Totals, Topic::Archives, Topic::Settings]);
@@ -100,12 +98,8 @@ fn a_sites_report_has_every_model_its_differences_and_the_silent_device() {
     let mut results: Vec<_> = Catalog::shipped().iter().map(visit).collect();
     for DeviceResult { site_device, outcome } in &results[1..] {
         let done = outcome.as_ref().unwrap();
-        assert!(
-            with(done, Failed).iter().all(|topic| *topic == Topic::Faults),
-            "{}: {:?}",
-            site_device.model,
-            done.checks
-        );
+        let failed = with(done, Failed);
+        assert!(failed.iter().all(|topic| *topic == Topic::Faults), "{}: {:?}", site_device.model, done.checks);
     }
     results.push(DeviceResult { site_device: results[0].site_device.clone(), outcome: Err(JobError::Crashed) });
     let page = page(&Rig::simulated("adi", SINCE), |head| commissioning_report(head, &results, Default::default()));
@@ -124,23 +118,21 @@ fn a_senseless_setting_is_warned_of_written_and_reported_with_its_value() {
     });
     let expected = "Lower set point = 50 m, but must be below Upper set point = 3 m";
     assert_eq!(warned.unwrap().iter().map(|failed| failed.tell(EN)).collect::<Vec<_>>(), [expected]);
-    assert!(rig.run(|context| job::apply(context, &edits)).unwrap()[0].outcome.is_good());
+    assert!(rig.apply(&edits).unwrap()[0].outcome.is_good());
 
     let done = check(&mut rig, &criteria());
     assert_eq!(with(&done, Failed), [Topic::Limits]);
     let results = [DeviceResult { site_device: SiteDevice::at("COM4".into(), rig.device()), outcome: Ok(done) }];
     let notes = EngineerNotes { seals: "No. 4471".into(), remarks: "<i>".into() };
     let page = page(&rig, |head| commissioning_report(head, &results, notes.clone()));
-    for text in [expected, "Key settings", "Sensor offset", "No. 4471", "&lt;i&gt;"] {
-        assert!(page.contains(text), "{text}");
-    }
+    assert_contains(&page, &[expected, "Key settings", "Sensor offset", "No. 4471", "&lt;i&gt;"]);
 }
 
 #[test]
 fn a_flat_battery_and_no_signal_are_faults() {
     let mut rig = Rig::connected("ast", SINCE);
     for id in ["battery_left", "sim1_signal", "sim2_signal"] {
-        memory(&rig, |memory| memory.drive(id, Signal::Is(0.0)));
+        rig.drive(id, Signal::Is(0.0));
     }
     let done = check(&mut rig, &criteria());
     let faults = done.checks.iter().find(|check| check.topic == Topic::Faults).unwrap();

@@ -2,22 +2,21 @@
 
 mod commissioning;
 
-use super::service::{EN, HOSTILE, SINCE};
-use super::{Rig, at};
+use super::service::{HOSTILE, SINCE};
+use super::{EN, RU, Rig, at};
 use crate::job::reports::SettingsSheetData;
 use crate::job::settings::{ResolvedSettings, Secrets};
 use crate::profile::Catalog;
 use crate::report::documents::{Document, Letterhead, settings_sheet};
 use crate::report::html::usual_path;
 use crate::store::signatories::Signatories;
-use crate::text::{Lang, Localizer};
 
 /// Gives the English page. It also checks that the Russian one renders, and that both keep names as text and need no
 /// other file.
 pub fn page(rig: &Rig, make: impl Fn(Letterhead) -> Document) -> String {
     let [organisation, site, operator, customer] = [HOSTILE; 4].map(str::to_owned);
     let signatories = Signatories { organisation, site, operator, customer };
-    let [_, english] = [Localizer(Lang::Ru), EN].map(|t| {
+    let [_, english] = [RU, EN].map(|t| {
         let page = make(Letterhead { t, made: at(Rig::START), signatories: signatories.clone() })
             .render(t, &rig.store.data_dir)
             .unwrap();

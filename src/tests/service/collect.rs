@@ -1,13 +1,13 @@
 //! Tests collecting a whole project.
 
-use super::{EN, SINCE, memory};
+use super::SINCE;
 use crate::job::collect::{Collected, DeviceResult, SiteRun, collect};
 use crate::link::{Cancel, Endpoint, Line, LineSettings};
 use crate::modbus::UnitId;
 use crate::profile::Catalog;
 use crate::sim::{Loopback, Pace};
 use crate::store::project::{Address, Project, ProjectDevice, ProjectLine};
-use crate::tests::Rig;
+use crate::tests::{EN, Rig};
 use crate::text::Localize;
 
 fn round(rig: &Rig) -> Vec<DeviceResult<Collected>> {
@@ -53,13 +53,13 @@ fn it_carries_on_past_a_missing_port_and_a_silent_device_and_fetches_only_what_i
     assert_eq!(hourly(&first), 33);
 
     rig.pass_hours(2);
-    memory(&rig, |memory| memory.change("v1_weight", 1.0));
+    rig.memory(|memory| memory.change("v1_weight", 1.0));
     let second = round(&rig);
     assert_eq!(hourly(&second), 2);
     assert_eq!(EN.collect_summary(&second), "Devices collected in full: 1 of 4. New records: 2.");
     assert!(second[3].tell(EN).contains("Pulse weight V1: 10 l/pulse → 1 l/pulse"));
 
-    memory(&rig, |memory| memory.set("serial", 5.0));
+    rig.set("serial", 5.0);
     let replaced = &round(&rig)[3];
     assert!(!replaced.is_complete() && replaced.tell(EN).contains("Another device, № 5, is now at this address"));
 }

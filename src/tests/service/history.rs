@@ -2,7 +2,7 @@
 
 use calamine::{Data, Reader};
 
-use super::{EN, HOSTILE, SINCE, format_sample, memory, take};
+use super::{HOSTILE, SINCE, take};
 use crate::device::DeviceQuery;
 use crate::job;
 use crate::job::history::{AuditLog, detect_foreign_changes};
@@ -13,7 +13,7 @@ use crate::report::history::history_sheet;
 use crate::store::backups::BackupReason;
 use crate::store::signatories::Signatories;
 use crate::store::{Action, Outcome, Period};
-use crate::tests::Rig;
+use crate::tests::{EN, Rig, chosen, format_sample};
 use crate::text::HistoryRow;
 
 fn history_rows(rig: &Rig, period: Period) -> Vec<HistoryRow> {
@@ -35,7 +35,7 @@ fn the_first_write_of_a_connection_is_preceded_by_a_backup_that_restores() {
     let [backup] = &rig.store.backups(Some(&rig.device().key())).unwrap()[..] else { panic!("one backup") };
     assert_eq!((backup.cause, &backup.settings.values), (BackupReason::BeforeWrite, &before.settings.values));
 
-    rig.identify(&DeviceQuery::default()).unwrap();
+    rig.recognise();
     let backup = ResolvedSettings::from_catalog(backup.settings.clone(), &Catalog::shipped()).unwrap();
     rig.run(|context| LoadPlan::plan(context, &backup).and_then(|plan| job::apply(context, &plan.edits(|_| false))))
         .unwrap();
@@ -48,7 +48,7 @@ fn nothing_is_written_if_the_backup_cannot_be_kept() {
     let mut rig = Rig::connected("adi", SINCE);
     std::fs::create_dir(rig.store.path()).unwrap();
     assert!(matches!(rig.write(&[("v1_weight", "2,5")]), Err(job::JobError::Store(_))));
-    assert!(rig.sent().iter().all(|pdu| !matches!(pdu[0], 6 | 16)));
+    assert!(!rig.has_written());
 }
 
 #[test]
@@ -57,7 +57,7 @@ fn the_history_tells_who_changed_what_and_filters() {
     std::fs::copy(format_sample("signatories-1.ron"), rig.folder.path().join("signatories.ron")).unwrap();
     rig.write(&[("v1_weight", "2,5")]).unwrap();
     rig.pass_hours(24);
-    rig.run(|context| job::run_command(context, "output-on", &[])).unwrap();
+    rig.command("output-on", &[]).unwrap();
     // Such an entry is left when the program dies between sending and the reply.
     let unfinished = Action::Write { param: "report_hour".into(), old: None, new: Some(Value::Int(3)) };
     rig.store.record_intent(rig.device(), rig.clock.wall(), &unfinished).unwrap();
@@ -79,8 +79,7 @@ fn the_history_tells_who_changed_what_and_filters() {
 fn a_hostile_name_stays_text_in_the_database_and_in_both_exports() {
     let mut rig = Rig::simulated("piu-1c", SINCE);
     let name = format!("{HOSTILE}'; DROP TABLE history; --");
-    let model = Some(crate::tests::model("piu-1c"));
-    rig.identify(&DeviceQuery { model, name: Some(name.clone()), ..DeviceQuery::default() }).unwrap();
+    rig.identify(&DeviceQuery { name: Some(name.clone()), ..chosen("piu-1c") }).unwrap();
     Signatories { operator: "=1+1".into(), ..Signatories::default() }.save(&rig.store.data_dir).unwrap();
     rig.write(&[("setpoint_max", "7,5")]).unwrap();
     let history_rows = history_rows(&rig, Period::default());
@@ -102,9 +101,9 @@ fn a_change_by_someone_else_is_told_once_and_our_own_never() {
     rig.write(&[("v1_weight", "2,5")]).unwrap();
     assert_eq!(changed(&mut rig), [""; 0]);
 
-    memory(&rig, |memory| memory.set("p1_max", 2.5));
+    rig.set("p1_max", 2.5);
     rig.write(&[("v2_weight", "1")]).unwrap();
-    memory(&rig, |memory| memory.set("v2_weight", 10.0));
+    rig.set("v2_weight", 10.0);
     let expected = ["Pulse weight V2: 1 l/pulse → 10 l/pulse", "Upper limit P1 (Pmax): 1.6 MPa → 2.5 MPa"];
     assert_eq!(changed(&mut rig), expected);
     assert_eq!(changed(&mut rig), [""; 0]);

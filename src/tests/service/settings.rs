@@ -1,17 +1,17 @@
 //! Tests saving, comparing and loading settings.
 
-use super::{EN, HOSTILE, SINCE, format_sample, memory, sample, take};
-use crate::device::{DeviceQuery, Password};
+use super::{HOSTILE, SINCE, sample, take};
 use crate::job::settings::{
     Comparison, LoadPlan, ResolvedSettings, Secrets, SkipReason, edits_to_retry, edits_to_undo,
 };
-use crate::job::{self, Applied, Change, InputError, JobError, WriteOutcome, parse_edit};
+use crate::job::{Applied, Change, InputError, JobError, WriteOutcome, parse_edit};
+use crate::link::LineSettings;
 use crate::modbus::UnitId;
 use crate::profile::{BadValue, Catalog, SourceError, Value};
-use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated};
+use crate::sim::{Memory, Pace, SimBus};
 use crate::store::settings::Settings;
-use crate::tests::{Rig, model};
-use crate::text::{Lang, Localize, Localizer};
+use crate::tests::{EN, RU, Rig, format_sample, model};
+use crate::text::Localize;
 
 fn plan(rig: &mut Rig, settings: &ResolvedSettings) -> LoadPlan {
     rig.run(|context| LoadPlan::plan(context, settings)).unwrap()
@@ -19,7 +19,7 @@ fn plan(rig: &mut Rig, settings: &ResolvedSettings) -> LoadPlan {
 
 fn load(rig: &mut Rig, settings: &ResolvedSettings, own: &[&str]) -> Vec<Applied> {
     let edits = plan(rig, settings).edits(|param| own.contains(&&*param.id));
-    rig.run(|context| job::apply(context, &edits)).unwrap()
+    rig.apply(&edits).unwrap()
 }
 
 fn ids(changes: &[Change]) -> Vec<&str> {
@@ -29,10 +29,6 @@ fn ids(changes: &[Change]) -> Vec<&str> {
 /// Returns the ids of the settings in which the device now differs from the file.
 fn differing(file: &ResolvedSettings, rig: &mut Rig) -> Vec<String> {
     Comparison::new(file, &take(rig)).unwrap().differences().map(|pair| pair.id.to_string()).collect()
-}
-
-fn wrote(rig: &Rig) -> bool {
-    rig.sent().iter().any(|pdu| matches!(pdu[0], 5 | 6 | 15 | 16))
 }
 
 #[test]
@@ -51,7 +47,7 @@ fn every_model_is_saved_and_its_own_file_differs_in_nothing_and_writes_nothing()
         assert_eq!(differing(&opened, &mut rig), [""; 0], "{}", model.id());
         assert_eq!(plan(&mut rig, &opened).skipped, [], "{}", model.id());
         assert_eq!(load(&mut rig, &opened, &[]), []);
-        assert!(!wrote(&rig), "{}", model.id());
+        assert!(!rig.has_written(), "{}", model.id());
     }
 }
 
@@ -62,10 +58,10 @@ fn only_differences_are_written_and_the_units_own_only_if_picked() {
     let planned = plan(&mut rig, &sample());
     assert_eq!(ids(&planned.changes), ["report_hour", "v1_weight", "output_mode"]);
     assert_eq!(ids(&planned.own), ["address", "v1_start"]);
-    assert!(!wrote(&rig));
+    assert!(!rig.has_written());
 
     assert!(load(&mut rig, &sample(), &[]).iter().all(|applied| applied.outcome == WriteOutcome::Written));
-    let weight = memory(&rig, |memory| memory.get("v1_weight"));
+    let weight = rig.value("v1_weight");
     assert_eq!(weight.good(), Some(&Value::F32(f32::from_bits(0x3DCC_CCCD))));
     assert_eq!(differing(&sample(), &mut rig), ["address", "v1_start"]);
     load(&mut rig, &sample(), &["address"]);
@@ -110,8 +106,8 @@ fn another_models_file_is_refused_before_any_request() {
 #[test]
 fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
     let mut rig = Rig::simulated("adi", SINCE);
-    memory(&rig, |memory| memory.set("firmware", f64::from(0x0102)));
-    rig.identify(&DeviceQuery::default()).unwrap();
+    rig.set("firmware", f64::from(0x0102));
+    rig.recognise();
     let mut file = sample();
     file.settings.values.extend([("report_day".into(), Value::Int(32)), ("later".into(), Value::Int(1))]);
     file.settings.values.remove("p2_max");
@@ -134,41 +130,29 @@ fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
 fn read_only_settings_are_saved_and_compared_and_never_written() {
     let mut rig = Rig::connected("ursv-010m", SINCE);
     let saved = take(&mut rig);
-    memory(&rig, |memory| memory.set("factor_k", 1.25));
+    rig.set("factor_k", 1.25);
     assert_eq!(differing(&saved, &mut rig), ["factor_k"]);
     let planned = plan(&mut rig, &saved);
     assert_eq!((planned.edits(|_| true), planned.skipped[0].why), (vec![], SkipReason::ReadOnly));
 }
 
-/// Serves an АДИ's registers, but refuses a write to the pulse weight V1 a given number of times.
-struct RefusingDevice(Memory, u8);
-
-impl Simulated for RefusingDevice {
-    fn memory(&mut self) -> &mut Memory {
-        &mut self.0
-    }
-
-    fn answer(&mut self, pdu: &[u8]) -> Answer {
-        match pdu {
-            [16, 0, 71, ..] if self.1 > 0 => {
-                self.1 -= 1;
-                Err(4)
-            }
-            // This is the authorization before each write.
-            [16, 2, 65, ..] => Ok(pdu[..5].to_vec()),
-            _ => self.0.serve(pdu),
-        }
-    }
+/// Serves an АДИ's registers, but refuses the first write to the pulse weight V1.
+fn refusing_once() -> Rig {
+    let clock = Rig::clock();
+    let bus = SimBus::new(vec![Box::new(Memory::new(&model("adi"), clock.clone()))], clock);
+    let mut rig = Rig::on_bus(bus, Pace::Wire, LineSettings::default());
+    rig.answer_instead(1, Err(4), |pdu| pdu.starts_with(&[16, 0, 71]));
+    // This is the authorization before each write.
+    rig.intercept(|_, pdu| pdu.starts_with(&[16, 2, 65]).then(|| Ok(pdu[..5].to_vec())));
+    rig.set("status", 2.0);
+    rig.recognise();
+    rig
 }
 
 #[test]
 fn after_a_failure_half_way_it_can_be_retried_or_undone() {
     for retry in [true, false] {
-        let clock = Rig::clock();
-        let bus = SimBus::new(vec![Box::new(RefusingDevice(Memory::new(&model("adi"), clock.clone()), 1))], clock);
-        let mut rig = Rig::over(Loopback::new(bus.clone(), Pace::Wire), Default::default(), bus);
-        memory(&rig, |memory| memory.set("status", 2.0));
-        rig.identify(&DeviceQuery::default()).unwrap();
+        let mut rig = refusing_once();
         let before = take(&mut rig);
         let results = load(&mut rig, &sample(), &[]);
         let outcomes: Vec<_> = results.iter().map(|applied| &applied.outcome).collect();
@@ -176,25 +160,24 @@ fn after_a_failure_half_way_it_can_be_retried_or_undone() {
         assert_eq!(differing(&before, &mut rig), ["report_hour"]);
 
         let edits = if retry { edits_to_retry(&results) } else { edits_to_undo(&results) };
-        rig.run(|context| job::apply(context, &edits)).unwrap();
+        rig.apply(&edits).unwrap();
         assert_eq!(differing(&before, &mut rig).len(), if retry { 3 } else { 0 });
     }
 }
 
 #[test]
 fn passwords_reach_a_file_only_on_request_and_never_a_comparison_a_backup_or_the_history() {
-    let mut rig = Rig::connected("ast", SINCE);
-    rig.user.password = Some(Password(crate::sim::ast::PASSWORD.into()));
+    let mut rig = Rig::connected("ast", SINCE).knowing_the_password();
     let plain = take(&mut rig);
     let full = rig.run(|context| ResolvedSettings::take(context, Secrets::Take)).unwrap();
     assert!(!plain.has_secrets());
     assert_eq!(full.settings.values["ftp_password"], Value::Text("ftp-pass".into()));
-    assert_eq!(rig.write(&[("ftp_password", "new-pass")]).unwrap()[0].outcome, WriteOutcome::Written);
+    rig.assert_written(&[("ftp_password", "new-pass")]);
     assert!(Comparison::new(&full, &plain).unwrap().pairs.iter().all(|pair| !pair.id.contains("password")));
     assert_eq!(load(&mut rig, &plain, &[]), []);
     assert_eq!(load(&mut rig, &full, &[])[0].outcome, WriteOutcome::Written);
 
-    assert_eq!(rig.store.history(None, Default::default()).unwrap().len(), 2);
+    assert_eq!(rig.history().len(), 2);
     for file in std::fs::read_dir(rig.folder.path()).unwrap() {
         assert!(!String::from_utf8_lossy(&std::fs::read(file.unwrap().path()).unwrap()).contains("-pass"));
     }
@@ -218,7 +201,7 @@ fn a_file_from_notepad_reads_the_same_and_a_broken_one_names_its_line() {
         ("\"v2_weight\"", "\"v1_weight\"", "строка 21: «v1_weight» встречается дважды"),
         ("Int(23)", "23", "строка 13: ожидается имя поля или вид значения"),
     ] {
-        let fault = open(text.replace(from, to).as_bytes()).unwrap_err().tell(Localizer(Lang::Ru));
+        let fault = open(text.replace(from, to).as_bytes()).unwrap_err().tell(RU);
         assert!(fault.starts_with(told), "{fault}");
     }
     let newer = text.replace("version: 1", "version: 2");

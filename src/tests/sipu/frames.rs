@@ -3,8 +3,8 @@
 use crate::device::{Address, WriteKind, read_record};
 use crate::modbus::{Effect, Framing, RegisterAddress, Request, Table, UnitId};
 use crate::profile::{Access, Facts, Role};
-use crate::tests::{Rig, at};
-use crate::text::{Lang, Localize, Localizer};
+use crate::tests::{RU, Rig, at};
+use crate::text::Localize;
 
 const ASK_FOR_NINE: &str = "
     > 4E 10 21 02 00 02 04 F0 10 67 D3 DA 9A
@@ -56,8 +56,8 @@ fn in_the_other_variant_it_is_binary_and_the_clocks_high_word_comes_first() {
 fn an_hour_with_no_record() {
     assert_eq!(read_nine(&format!("{ASK_FOR_NINE}\n < 4E 83 05 B0 E4")).unwrap_err().refusal(), Some(5));
     let mut rig = scripted(UnitId(78), 0, "> 4E 03 21 10 00 08 41 CA \n < 4E 83 05 B0 E4");
-    let refusal = rig.run(|context| context.session.ask(&Request::read(Table::Holding, 0x2110, 8))).unwrap_err();
-    assert!(refusal.tell(Localizer(Lang::Ru)).contains("такой записи в журнале нет"));
+    let refusal = rig.ask(&Request::read(Table::Holding, 0x2110, 8)).unwrap_err();
+    assert!(refusal.tell(RU).contains("такой записи в журнале нет"));
 }
 
 #[test]

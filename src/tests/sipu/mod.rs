@@ -2,25 +2,20 @@
 
 mod frames;
 
-use super::{Rig, model};
+use super::{RU, Rig, model};
 use crate::device::{DeviceError, DeviceQuery};
-use crate::job::{self, WriteOutcome};
+use crate::job;
 use crate::link::LinkError;
 use crate::modbus::{Effect, Request, UnitId, parse_hex, word_at};
 use crate::profile::{GroupKind, Reading};
 use crate::sim::sipu::SipuSim;
-use crate::text::{Lang, Localizer};
 
 const SERIAL: u64 = 20_210_178;
-
-fn sim<T>(rig: &Rig, work: impl FnOnce(&mut SipuSim) -> T) -> T {
-    rig.bus.with(0, work)
-}
 
 /// Makes a counter with these values, which is not yet identified.
 fn counter(values: &[(&str, u32)], since: &str) -> Rig {
     let rig = Rig::simulated("sipu", since);
-    sim(&rig, |sipu| values.iter().for_each(|(id, value)| sipu.memory.set(id, (*value).into())));
+    values.iter().for_each(|(id, value)| rig.set(id, (*value).into()));
     rig
 }
 
@@ -32,7 +27,7 @@ fn by_serial(serial: u64) -> DeviceQuery {
 fn the_firmware_gives_the_channels_and_reading_all_keeps_off_the_journals() {
     for (firmware, channels) in [(0x0110, 2), (0x0100, 4), (0x0120, 10), (0x0130, 16)] {
         let mut rig = counter(&[("firmware", firmware)], "2025-03-01");
-        assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(SERIAL));
+        assert_eq!(rig.recognise().identity.serial, Some(SERIAL));
         let read = rig.read_all();
         assert_eq!(read.readings.values().filter_map(Reading::good).count(), 13 + 11 * channels);
         let journal = |pdu: &Vec<u8>| (0x2100..0x2300).contains(&word_at(pdu, 1).unwrap_or(0));
@@ -44,10 +39,10 @@ fn the_firmware_gives_the_channels_and_reading_all_keeps_off_the_journals() {
 #[test]
 fn codes_are_words_and_a_reading_follows_its_channels_unit() {
     let mut rig = Rig::connected("sipu", Rig::START);
-    sim(&rig, |sipu| sipu.memory.set("ch1_reading", 25.0));
+    rig.set("ch1_reading", 25.0);
     let told = |rig: &mut Rig, id: &str| {
         let reading = rig.read_one(id);
-        Localizer(Lang::Ru).with_unit(rig.device().profile.param(id).unwrap(), &reading)
+        RU.with_unit(rig.device().profile.param(id).unwrap(), &reading)
     };
     let words = ["ch1_medium", "ch3_dib", "ch1_reading"].map(|id| told(&mut rig, id));
     assert_eq!(words, ["холодная вода", "тариф 1", "25 л"]);
@@ -58,9 +53,9 @@ fn codes_are_words_and_a_reading_follows_its_channels_unit() {
 #[test]
 fn the_other_protocol_variant_keeps_the_serial_number_and_the_clock() {
     let mut rig = Rig::connected("sipu", "2025-03-14");
-    assert_eq!(rig.write(&[("protocol", "1")]).unwrap()[0].outcome, WriteOutcome::Written);
-    assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(SERIAL));
-    sim(&rig, |sipu| sipu.memory.ahead = chrono::TimeDelta::minutes(5));
+    rig.assert_written(&[("protocol", "1")]);
+    assert_eq!(rig.recognise().identity.serial, Some(SERIAL));
+    rig.memory(|memory| memory.ahead = chrono::TimeDelta::minutes(5));
     assert!(rig.run(job::set_clock).unwrap().abs() <= 1);
     assert_eq!(rig.download("monthly").0.new, 0);
 }
@@ -68,17 +63,16 @@ fn the_other_protocol_variant_keeps_the_serial_number_and_the_clock() {
 #[test]
 fn what_is_written_together_with_the_protocol_variant_takes_its_form() {
     let mut rig = Rig::connected("sipu", Rig::START);
-    let written = rig.write(&[("serial", "20210179"), ("clock", "2025-03-15 10:00"), ("protocol", "1")]).unwrap();
-    assert!(written.iter().all(|applied| applied.outcome == WriteOutcome::Written), "{written:?}");
-    assert_eq!(rig.identify(&DeviceQuery::default()).unwrap().identity.serial, Some(20_210_179));
+    rig.assert_written(&[("serial", "20210179"), ("clock", "2025-03-15 10:00"), ("protocol", "1")]);
+    assert_eq!(rig.recognise().identity.serial, Some(20_210_179));
 }
 
 #[test]
 fn an_early_build_gets_neither_function_6_nor_the_protocol_register() {
     let mut rig = counter(&[("build", 14)], Rig::START);
-    rig.identify(&DeviceQuery::default()).unwrap();
+    rig.recognise();
     assert!(!rig.device().profile.of_kind(GroupKind::Settings).any(|param| param.id == "protocol"));
-    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].outcome, WriteOutcome::Written);
+    rig.assert_written(&[("report_day", "25")]);
     assert!(!rig.sent().iter().any(|pdu| pdu[0] == 6 || pdu.starts_with(&[3, 0, 0x0E])));
     assert!(matches!(
         rig.identify(&by_serial(SERIAL)),
@@ -91,8 +85,7 @@ fn unit_0_finds_the_counters_own_address_and_a_new_one_is_followed() {
     let mut rig = counter(&[("address", 78)], Rig::START);
     let found = rig.identify(&DeviceQuery { unit: Some(UnitId(0)), ..DeviceQuery::default() }).unwrap();
     assert_eq!((found.route.unit, found.route.answers_all), (UnitId(78), false));
-    let outcomes = rig.write_outcomes(&[("address", "9"), ("baud", "2")]);
-    assert!(outcomes.iter().all(|outcome| *outcome == WriteOutcome::Written));
+    rig.assert_written(&[("address", "9"), ("baud", "2")]);
     assert_eq!((rig.device().route.unit, rig.device().route.wire.baud), (UnitId(9), 4800));
 }
 
@@ -102,8 +95,7 @@ fn by_serial_number_everything_works_in_frames_of_128_bytes() {
     rig.identify(&by_serial(SERIAL)).unwrap();
     assert_eq!(rig.run(|context| context.session.driver().max_cells(&context.session.device)), 58);
     rig.read_all();
-    let written = rig.write(&[("ch16_weight", "2,5"), ("address", "9"), ("serial", "20210179")]).unwrap();
-    assert!(written.iter().all(|applied| applied.outcome == WriteOutcome::Written), "{written:?}");
+    rig.assert_written(&[("ch16_weight", "2,5"), ("address", "9"), ("serial", "20210179")]);
     assert_eq!((rig.download("hourly").0.new, rig.download("events").0.new), (9, 1));
     let frames: Vec<_> = rig.traffic().into_iter().filter_map(|entry| entry.bytes).collect();
     assert!(frames.iter().all(|frame| frame.len() <= 128 && frame[0] == 253 && matches!(frame[1] & 0x7F, 65 | 67)));
@@ -121,10 +113,10 @@ fn the_simulator_refuses_a_longer_frame_and_takes_function_66() {
 #[test]
 fn the_order_of_the_serial_number_is_found_by_reading_and_only_once() {
     let mut rig = counter(&[], Rig::START);
-    sim(&rig, |sipu| sipu.serial_high_first = true);
+    rig.bus.with(0, |sipu: &mut SipuSim| sipu.serial_high_first = true);
     rig.identify(&by_serial(SERIAL)).unwrap();
     assert!(rig.sent().iter().all(|pdu| pdu[0] == 65));
-    assert_eq!(rig.write(&[("report_day", "25")]).unwrap()[0].outcome, WriteOutcome::Written);
+    rig.assert_written(&[("report_day", "25")]);
     assert!(rig.sent().iter().all(|pdu| pdu[1..7] == [0, 0, 0x20, 0x21, 0x01, 0x78]));
 }
 
@@ -146,10 +138,10 @@ fn a_model_that_cannot_be_addressed_by_serial_number_says_so() {
 fn erasing_the_hourly_journal_is_one_command_with_a_warning() {
     let mut rig = Rig::connected("sipu", "2025-03-13");
     assert!(rig.device().profile.command("erase-hourly").unwrap().spec.warning.is_some());
-    rig.run(|context| job::run_command(context, "erase-hourly", &[])).unwrap();
+    rig.command("erase-hourly", &[]).unwrap();
     let writes: Vec<_> =
         rig.sent().into_iter().filter(|pdu| Request::raw(pdu.clone()).effect != Effect::Read).collect();
     assert_eq!(writes, [parse_hex("10 000B 0001 02 0001").unwrap()]);
     rig.pass_hours(2);
-    assert_eq!(rig.run(|context| job::download(context, "hourly", Some(super::at("2025-03-13")))).unwrap().new, 2);
+    assert_eq!(rig.try_download("hourly", Some("2025-03-13")).unwrap().new, 2);
 }

@@ -9,8 +9,7 @@ use crate::job::archive_check::{
 use crate::job::statement::statement_archives;
 use crate::profile::Catalog;
 use crate::store::Period;
-use crate::tests::service::EN;
-use crate::tests::{Rig, at};
+use crate::tests::{EN, Rig, at};
 use crate::text::Localize;
 
 fn told(check: &ArchiveCheck, topic: CheckedTopic, agreement: Agreement) -> String {

@@ -3,18 +3,19 @@
 use chrono::TimeDelta;
 
 use super::fixture::{
-    TestMeter, TestRecord, adi_hours, adi_november, adi_with_replaced_flow_meter, breaks, column, hour, kinds, result,
-    told,
+    TestMeter, TestRecord, adi_hours, adi_november, adi_with_replaced_flow_meter, breaks, column, hour, kinds,
+    november, result, told,
 };
 use crate::job::consumption::{BreakCause, Totals};
 use crate::profile::Value;
 use crate::store::{Action, Outcome};
+use crate::tests::EN;
 
 const NO_LIN: f64 = 256.0;
 
 #[test]
 fn a_clean_month_is_closing_less_opening_with_no_warning() {
-    let statement = TestMeter::with("adi", "hourly", &adi_hours(730, 2.0)).november();
+    let statement = november(&adi_hours(730, 2.0));
     let total = column(&statement, "volume_forward");
     assert_eq!([total.opening, total.closing].map(|end| end.unwrap().value), [52_600.0, 54_040.0]);
     assert_eq!([result(&statement, "volume_forward"), result(&statement, "volume_forward_delta")], [1440.0; 2]);
@@ -27,7 +28,7 @@ fn adi_with_a_replaced_flow_meter_bills_no_more_than_1440_and_shows_the_break() 
     for (increase, sum) in [(2.0, 1440.0), (38_402.0, 1438.0)] {
         let mut records = adi_with_replaced_flow_meter();
         records[301].set("volume_forward_delta", increase);
-        let statement = TestMeter::with("adi", "hourly", &records).november();
+        let statement = november(&records);
         assert_eq!([result(&statement, "volume_forward"), result(&statement, "volume_forward_delta")], [1438.0, sum]);
         assert_eq!(breaks(&statement, "volume_forward"), [(53_200.0, 91_602.0, BreakCause::MeterChanged)]);
         assert!(told(&statement, "break").contains("53200 → 91602 m³"));
@@ -36,7 +37,7 @@ fn adi_with_a_replaced_flow_meter_bills_no_more_than_1440_and_shows_the_break() 
 
 #[test]
 fn the_archive_tables_totals_and_its_chart_leave_the_same_break_out() {
-    let totals = Totals::of(TestMeter::with("adi", "hourly", &adi_with_replaced_flow_meter()).november().consumption);
+    let totals = Totals::of(november(&adi_with_replaced_flow_meter()).consumption);
     assert_eq!(totals.results["volume_forward"], 1438.0);
     let field = totals.consumption.layout().field_named("volume_forward").unwrap();
     assert_eq!(totals.chart_points(field, true).into_iter().flatten().map(|(_, rise)| rise).sum::<f64>(), 1438.0);
@@ -53,7 +54,7 @@ fn adi_whose_lin_total_reads_0_for_two_flagged_hours_bills_at_most_1440() {
         for (record, increase) in records[301..].iter_mut().zip(increases) {
             record.set("volume_forward_delta", increase);
         }
-        let statement = TestMeter::with("adi", "hourly", &records).november();
+        let statement = november(&records);
         assert_eq!(result(&statement, "volume_forward"), 1434.0);
         assert!((1434.0..=1440.0).contains(&result(&statement, "volume_forward_delta")));
         let expected = [(53_200.0, 0.0, BreakCause::SourceFault), (0.0, 53_206.0, BreakCause::SourceFault)];
@@ -76,7 +77,7 @@ fn a_total_that_catches_up_after_a_fault_is_consumption() {
             record.clone().with("status", NO_LIN).with("volume_forward", 52_800.0).with("volume_forward_delta", 0.0);
     }
     records[201].set("volume_forward_delta", 202.0);
-    let statement = TestMeter::with("adi", "hourly", &records).november();
+    let statement = november(&records);
     assert_eq!((result(&statement, "volume_forward"), kinds(&statement)), (1440.0, vec!["fault"]));
 }
 
@@ -86,7 +87,7 @@ fn a_step_that_the_records_own_increase_denies_is_a_break() {
     for record in &mut records[301..] {
         record.add("volume_forward", 500.0);
     }
-    let statement = TestMeter::with("adi", "hourly", &records).november();
+    let statement = november(&records);
     assert_eq!(breaks(&statement, "volume_forward"), [(53_200.0, 53_702.0, BreakCause::Increase)]);
     assert!(told(&statement, "mismatch").contains("1440 m³, but the readings (Volume V+ LIN) give 1438 m³"));
 }
@@ -96,7 +97,7 @@ fn increases_that_are_a_little_short_of_the_totals_are_told_beside_both() {
     let statement = adi_november(0..721, &[("volume_forward_delta", 1.875)]);
     assert_eq!([result(&statement, "volume_forward"), result(&statement, "volume_forward_delta")], [1440.0, 1350.0]);
     assert_eq!(kinds(&statement), ["mismatch"]);
-    let rows = crate::report::documents::statement::summary_rows(crate::tests::service::EN, &statement);
+    let rows = crate::report::documents::statement::summary_rows(EN, &statement);
     assert_eq!(rows[0][4], "sum of the records; the readings give 1440");
     assert_eq!(rows[1][4], "difference of readings; the increases give 1350");
 }
@@ -109,7 +110,7 @@ fn a_restart_of_record_numbers_breaks_a_total_even_across_a_gap() {
         record.add("volume_forward", 9000.0);
     }
     records.drain(301..311);
-    let statement = TestMeter::with("adi", "hourly", &records).november();
+    let statement = november(&records);
     assert_eq!(breaks(&statement, "volume_forward"), [(53_200.0, 62_222.0, BreakCause::NumbersRestarted)]);
 }
 
@@ -128,7 +129,7 @@ fn tsp_hours(gains: impl Iterator<Item = (f64, f64)>) -> Vec<TestRecord> {
 #[test]
 fn tsp_6_whose_w3_falls_in_some_hours_bills_6_75() {
     let gains = (0..47).map(|number| if number % 2 == 0 { (2.0, 1.0) } else { (1.0, 1.75) });
-    let statement = TestMeter::with("tsp-6", "hourly", &tsp_hours(gains)).state("hourly", "2024-11-01", "");
+    let statement = TestMeter::with("tsp-6", "hourly", &tsp_hours(gains)).since_november();
     assert_eq!((result(&statement, "hs1_w3"), kinds(&statement)), (6.75, vec!["unconfirmed"]));
 }
 
@@ -136,7 +137,7 @@ fn tsp_6_whose_w3_falls_in_some_hours_bills_6_75() {
 fn a_total_that_may_fall_is_still_broken_by_a_reset() {
     let mut records = tsp_hours(std::iter::repeat_n((2.0, 1.0), 10));
     records.push(TestRecord::at(hour(10)).with("hs1_w1", 2.0).with("hs1_w2", 1.0).with("hs1_w3", 1.0));
-    let statement = TestMeter::with("tsp-6", "hourly", &records).state("hourly", "2024-11-01", "");
+    let statement = TestMeter::with("tsp-6", "hourly", &records).since_november();
     assert_eq!(result(&statement, "hs1_w3"), 10.0);
     assert_eq!(breaks(&statement, "hs1_w3"), [(610.0, 1.0, BreakCause::Fell)]);
 }
@@ -156,7 +157,7 @@ fn sipu_after_our_own_write_bills_at_most_470_and_shows_the_break() {
         let time = hour(23 + clock_error) + TimeDelta::minutes(5);
         let entry = meter.rig.store.record_intent(meter.rig.device(), time, &write).unwrap();
         meter.rig.store.record_outcome(entry, Outcome::Done).unwrap();
-        let statement = meter.state("hourly", "2024-11-01", "");
+        let statement = meter.since_november();
         assert_eq!(result(&statement, "ch1_reading"), 460.0);
         assert_eq!(breaks(&statement, "ch1_reading"), [(1470.0, new + 10.0, BreakCause::Written)]);
     }
@@ -165,8 +166,7 @@ fn sipu_after_our_own_write_bills_at_most_470_and_shows_the_break() {
 #[test]
 fn a_total_that_drops_out_and_comes_back_is_not_billed_twice() {
     let readings = [5000.0, 5010.0, 0.0, 5030.0, 5040.0];
-    let statement =
-        TestMeter::with("sipu", "hourly", &sipu_hours(readings.into_iter())).state("hourly", "2024-11-01", "");
+    let statement = TestMeter::with("sipu", "hourly", &sipu_hours(readings.into_iter())).since_november();
     assert_eq!(result(&statement, "ch1_reading"), 20.0);
     let expected = [(5010.0, 0.0, BreakCause::Fell), (0.0, 5030.0, BreakCause::Returned)];
     assert_eq!(breaks(&statement, "ch1_reading"), expected);

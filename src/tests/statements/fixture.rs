@@ -11,8 +11,8 @@ use crate::job::history::KnownDevice;
 use crate::job::statement::{Statement, StatementPeriod, StatementRequest};
 use crate::profile::{Catalog, Role, Value};
 use crate::store::Period;
-use crate::tests::service::{EN, SINCE};
-use crate::tests::{Rig, at};
+use crate::tests::service::SINCE;
+use crate::tests::{EN, Rig, at};
 use crate::text::Localize;
 
 /// Holds a record's stamp, and its values by field. A field that is not named is 0.
@@ -85,7 +85,12 @@ pub fn adi_november(changed: Range<usize>, values: &[(&'static str, f64)]) -> St
     for record in &mut records[changed] {
         values.iter().for_each(|&(field, value)| record.set(field, value));
     }
-    TestMeter::with("adi", "hourly", &records).november()
+    november(&records)
+}
+
+/// Makes November's statement of an АДИ with these hours.
+pub fn november(records: &[TestRecord]) -> Statement {
+    TestMeter::with("adi", "hourly", records).november()
 }
 
 impl TestMeter {
@@ -141,6 +146,10 @@ impl TestMeter {
 
     pub fn state(&self, archive: &str, from: &str, to: &str) -> Statement {
         self.make(&dates(archive, from, to)).unwrap()
+    }
+
+    pub fn since_november(&self) -> Statement {
+        self.state("hourly", "2024-11-01", "")
     }
 
     pub fn november(&self) -> Statement {

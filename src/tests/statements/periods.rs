@@ -2,7 +2,9 @@
 
 use chrono::TimeDelta;
 
-use super::fixture::{TestMeter, TestRecord, adi_hours, breaks, column, dates, hour, kinds, month, result, told};
+use super::fixture::{
+    TestMeter, TestRecord, adi_hours, breaks, column, dates, hour, kinds, month, november, result, told,
+};
 use crate::job::statement::{Statement, StatementRequest};
 use crate::job::{InputError, JobError};
 use crate::tests::{Rig, at};
@@ -22,7 +24,7 @@ fn assert_adjoin(earlier: &Statement, later: &Statement, id: &str, whole: f64) {
 fn adi_with_its_clock_set_back_24_hours_bills_744_with_no_resets() {
     let mut records = adi_hours(744, 1.0);
     set_back(&mut records[301..], 24);
-    let statement = TestMeter::with("adi", "hourly", &records).november();
+    let statement = november(&records);
     assert_eq!((result(&statement, "volume_forward"), breaks(&statement, "volume_forward")), (744.0, vec![]));
     assert_eq!((statement.missing(), kinds(&statement)), (0, vec!["clock"]));
     let days =
@@ -68,7 +70,7 @@ fn sipu_with_a_power_gap_over_the_months_end_bills_9840_together() {
 fn sipu_monthly_from_x_is_fetched_with_its_opening_record() {
     let mut meter = TestMeter::of(Rig::connected("sipu", "2024-01-01"));
     let request = dates("monthly", "2024-11-01", "2025-01-01");
-    meter.rig.run(|context| crate::job::download(context, "monthly", Some(at("2024-11-01")))).unwrap();
+    meter.rig.try_download("monthly", Some("2024-11-01")).unwrap();
     let statement = meter.make(&request).unwrap();
     // October, November and December each take 60 l an hour.
     assert_eq!((result(&statement, "ch1_reading"), kinds(&statement)), (2208.0 * 60.0, vec![]));
@@ -76,7 +78,7 @@ fn sipu_monthly_from_x_is_fetched_with_its_opening_record() {
 
 #[test]
 fn a_period_with_no_opening_record_says_so() {
-    let statement = TestMeter::with("adi", "hourly", &adi_hours(720, 2.0)[1..]).november();
+    let statement = november(&adi_hours(720, 2.0)[1..]);
     assert_eq!((result(&statement, "volume_forward"), kinds(&statement)), (1438.0, vec!["opening"]));
 }
 
@@ -118,7 +120,7 @@ fn a_hole_in_record_numbers_is_told_even_where_the_times_hide_it() {
     let mut records = adi_hours(723, 2.0);
     records.drain(301..304);
     set_back(&mut records[301..], 3);
-    let statement = TestMeter::with("adi", "hourly", &records).november();
+    let statement = november(&records);
     assert_eq!((result(&statement, "volume_forward"), kinds(&statement)), (1446.0, vec!["missing", "mismatch"]));
 }
 

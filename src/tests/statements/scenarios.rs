@@ -63,10 +63,8 @@ struct Scenario {
 
 impl Scenario {
     fn new((id, field, live): (&str, &'static str, &'static str), seed: u64) -> Self {
-        let meter = TestMeter::of(Rig::of_profile(
-            with_short_rings(&model(id), CAPACITY),
-            at(Rig::START) - TimeDelta::hours(3),
-        ));
+        let since = at(Rig::START) - TimeDelta::hours(3);
+        let meter = TestMeter::of(Rig::of_profile(with_short_rings(&model(id), CAPACITY), since));
         let truth = meter.rig.with_history(|memory, _| memory.signal(live).unwrap().clone());
         let story = vec![format!("{id} {field}, seed {seed}")];
         Self { meter, field, live, truth, rng: Rng(seed), written: BTreeSet::new(), causes: BTreeSet::new(), story }

@@ -12,9 +12,9 @@ use crate::report::html::templates_folder;
 use crate::store::consumers::Consumer;
 use crate::store::signatories::Signatories;
 use crate::tests::reports::page;
-use crate::tests::service::{EN, HOSTILE};
-use crate::tests::{Rig, at};
-use crate::text::{Lang, Localize, Localizer};
+use crate::tests::service::HOSTILE;
+use crate::tests::{EN, RU, Rig, assert_contains, at};
+use crate::text::{Localize, Localizer};
 
 fn letterhead(t: Localizer) -> Letterhead {
     Letterhead { t, made: at(Rig::START), signatories: Signatories::default() }
@@ -34,10 +34,8 @@ fn troubled() -> TestMeter {
 
 fn save(meter: &TestMeter, statement: &Statement, t: Localizer, format: StatementFormat) -> std::path::PathBuf {
     let cancel = Cancel::default();
-    StatementSaver::new(letterhead(t), &meter.rig.store.data_dir, format, &cancel)
-        .unwrap()
-        .save(statement, None)
-        .unwrap()
+    let saver = StatementSaver::new(letterhead(t), &meter.rig.store.data_dir, format, &cancel).unwrap();
+    saver.save(statement, None).unwrap()
 }
 
 #[test]
@@ -51,9 +49,8 @@ fn a_month_of_hours_has_a_row_a_day_and_every_part_of_the_form() {
         ["Consumer", "Contract", "Settings checksum", "Report day; hour", "Opening (2024-10-31 23:00)", "Counted"];
     let more =
         ["Period 720 h = working time 696 h + idle time 0 h + not accounted for 24 h", "<td>1</td>", "Report accepted"];
-    for part in parts.into_iter().chain(more) {
-        assert!(page.contains(part), "{part}");
-    }
+    assert_contains(&page, &parts);
+    assert_contains(&page, &more);
     assert_eq!(statement.warnings.len(), 5, "{:?}", statement.warnings);
     for warning in &statement.warnings {
         assert!(page.contains(&warning.tell(EN).replace('\'', "&#x27;")), "{warning:?}");
@@ -72,7 +69,7 @@ fn the_workbook_has_real_numbers_and_dates_and_text_stays_text() {
     let meter = troubled();
     hostile().save(&meter.rig.store.data_dir, &meter.known().key()).unwrap();
     let statement = meter.november();
-    let t = Localizer(Lang::Ru);
+    let t = RU;
     let mut book: Xlsx<_> = calamine::open_workbook(save(&meter, &statement, t, StatementFormat::Xlsx)).unwrap();
     assert!(book.worksheet_formula("Ведомость").unwrap().is_empty());
     let cells = book.worksheet_range("Ведомость").unwrap();

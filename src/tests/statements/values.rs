@@ -6,7 +6,7 @@ use super::fixture::{
 use crate::job::consumption::{BreakCause, HeatUnit, PressureUnit, Units};
 use crate::job::statement::{Statement, StatementRequest};
 use crate::report::documents::statement::counts;
-use crate::tests::service::EN;
+use crate::tests::EN;
 
 const TENS_OF_LITRES: i64 = 0x14;
 
@@ -23,7 +23,7 @@ fn sipu_whose_unit_was_changed_afterwards_bills_470_litres() {
     assert_eq!(in_unit(&before), (470.0, Some("l".into())));
     assert_eq!(kinds(&before), [""; 0]);
 
-    let across = meter.state("hourly", "2024-11-01", "");
+    let across = meter.since_november();
     assert_eq!(in_unit(&across), (57.0, Some("×10 l".into())));
     assert_eq!(breaks(&across, "ch1_reading"), [(146.0, 1470.0, BreakCause::UnitChanged)]);
     let view = meter.rig.stored("hourly");
@@ -53,7 +53,7 @@ fn adi_with_240_hours_of_no_run_time_has_a_mean_of_0_5() {
 fn a_mean_is_weighted_by_the_time_that_the_device_ran() {
     let mut records = adi_hours(2, 2.0);
     records[2] = records[2].clone().with("run_time_delta", 20.0).with("p1_mean", 0.9);
-    assert_eq!(result(&TestMeter::with("adi", "hourly", &records).state("hourly", "2024-11-01", ""), "p1_mean"), 0.6);
+    assert_eq!(result(&TestMeter::with("adi", "hourly", &records).since_november(), "p1_mean"), 0.6);
 }
 
 #[test]

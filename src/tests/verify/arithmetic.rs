@@ -1,7 +1,8 @@
 //! Tests errors and verdicts at and around the limit.
 
-use super::stand::{EN, RU, Stand, applied, result, set, step};
+use super::stand::{Stand, applied, result, step};
 use crate::job::verify::{Conclusion, PointResult, ReadingBasis, Verdict};
+use crate::tests::{EN, RU};
 
 /// The pressure takes these values in turn, for one sample each.
 fn mean(tolerance: &str, samples: &[f64], reference: f64) -> (PointResult, Conclusion) {
@@ -9,15 +10,17 @@ fn mean(tolerance: &str, samples: &[f64], reference: f64) -> (PointResult, Concl
         Stand::with_run("adi", &[&format!("Point((taken: Mean(seconds: 3), param: \"p1\", {tolerance}))")]);
     let mut samples = samples.iter().cycle();
     stand.set(0, "p1", *samples.next().unwrap());
-    stand.measure_while(&mut run, step(0), 0, applied(reference), |bus, _| set(bus, 0, "p1", *samples.next().unwrap()));
-    (result(&run, 0, step(0)), stand.finish(run)[0].conclusion)
+    stand.measure_while(&mut run, step(0), 0, applied(reference), |bus, _| {
+        bus.set_value(0, "p1", *samples.next().unwrap())
+    });
+    (result(&run, 0, step(0)), stand.report(run).conclusion)
 }
 
 fn rise(model: &str, param: &str, limit: f64, totals: [f64; 2], reference: f64) -> (PointResult, Conclusion) {
     let check = format!("Point((taken: Rise, param: \"{param}\", error: Relative, limit: {limit}))");
     let (mut stand, mut run) = Stand::with_run(model, &[&check]);
     stand.dose(&mut run, step(0), param, totals, applied(reference));
-    (result(&run, 0, step(0)), stand.finish(run)[0].conclusion)
+    (result(&run, 0, step(0)), stand.report(run).conclusion)
 }
 
 #[test]

@@ -4,9 +4,10 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use super::stand::{EN, ONE_A_SECOND, Stand, applied, plan, result, step};
+use super::stand::{ONE_A_SECOND, Stand, applied, plan, result, step};
 use crate::job::verify::{Conclusion, TypedValues, Verdict};
 use crate::sim::faults::{Fault, Faults, Rng};
+use crate::tests::EN;
 
 const CASES: u64 = 120;
 const POUR_SECONDS: u64 = 12;

@@ -2,16 +2,17 @@
 
 use calamine::{Data, Reader, Xlsx, open_workbook};
 
-use super::stand::{EN, RU, Stand, plan, sample};
+use super::stand::{Stand, plan};
 use crate::job::verify::{Conclusion, Laboratory, VerificationReport, VerifyError};
 use crate::report::html::templates_folder;
 use crate::report::protocol::{print, protocol_sheet, save_page};
 use crate::store::verification::parse_record;
+use crate::tests::{EN, RU, assert_contains, format_sample};
 
 const HOSTILE: &str = "=1+1 <b>\"Узел\" & ';--";
 
 fn kept_record(name: &str) -> VerificationReport {
-    parse_record(&std::fs::read_to_string(sample(name)).unwrap()).unwrap()
+    parse_record(&std::fs::read_to_string(format_sample(name)).unwrap()).unwrap()
 }
 
 #[test]
@@ -21,11 +22,9 @@ fn a_protocol_cannot_be_changed_and_reprints_the_same() {
     let store = stand.rig.store.clone();
     let path = stand.rig.folder.path().join("page.html");
     let first = print(RU, &store.data_dir, &report).unwrap();
-    for part in
-        ["Протокол поверки № 2025-0001", "170523", "непригодным", "+0,125 %", "±0,1 %", "21,5 °C", "<svg", "&lt;b&gt;"]
-    {
-        assert!(first.contains(part), "{part}");
-    }
+    let parts =
+        ["Протокол поверки № 2025-0001", "170523", "непригодным", "+0,125 %", "±0,1 %", "21,5 °C", "<svg", "&lt;b&gt;"];
+    assert_contains(&first, &parts);
     assert!(!first.contains("<b>") && !first.contains("ИМИТАТОР") && !first.contains("истёк"));
 
     Laboratory { name: "Другая".into(), ..Laboratory::default() }.save(&store.data_dir).unwrap();

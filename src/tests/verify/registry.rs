@@ -2,9 +2,10 @@
 
 use quick_xml::events::Event;
 
-use super::stand::{EN, Stand, plan};
+use super::stand::{Stand, plan};
 use crate::job::verify::{Laboratory, OtherMethod, Run, VerificationReport};
 use crate::report::protocol::{RegistryExport, RegistryRefusal};
+use crate::tests::EN;
 use crate::text::Localize;
 
 fn export(stand: &Stand, reports: &[VerificationReport]) -> Result<RegistryExport, RegistryRefusal> {

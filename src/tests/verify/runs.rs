@@ -1,6 +1,6 @@
 //! Tests plans, and runs on simulated devices.
 
-use super::stand::{EN, PRESSURE, Stand, applied, plan, result, sample, step};
+use super::stand::{PRESSURE, Stand, applied, plan, result, step};
 use crate::job::verify::{
     Answers, Conclusion, Laboratory, Plan, Run, StepKind, StepRepeat, TypedValues, Verdict, VerificationReport,
     VerifyError,
@@ -8,6 +8,7 @@ use crate::job::verify::{
 use crate::modbus::UnitId;
 use crate::profile::{Catalog, SourceError};
 use crate::store::StoreFault;
+use crate::tests::{EN, format_sample};
 use crate::text::Localize;
 
 #[test]
@@ -49,17 +50,17 @@ fn a_plan_of_another_model_does_not_begin() {
 #[test]
 fn the_first_formats_open_and_a_newer_one_is_left_alone() {
     let stand = Stand::new("adi", 1, 0);
-    let plan = Plan::load(&sample("verification-plan-1.ron")).unwrap();
+    let plan = Plan::load(&format_sample("verification-plan-1.ron")).unwrap();
     let data_dir = &stand.rig.store.data_dir;
     assert_eq!((plan.faults(&Catalog::shipped()), plan.repeats().count()), (Vec::new(), 6));
     let path = data_dir.root().join("copy.ron");
     plan.save(&path).unwrap();
     assert_eq!(Plan::load(&path).unwrap(), plan);
     assert!(std::fs::read_to_string(&path).unwrap().contains("version: 2"));
-    assert_eq!(Answers::load(&sample("verification-answers-1.ron")).unwrap().missing(&plan, 1), []);
+    assert_eq!(Answers::load(&format_sample("verification-answers-1.ron")).unwrap().missing(&plan, 1), []);
 
     let path = data_dir.root().join("laboratory.ron");
-    std::fs::copy(sample("laboratory-1.ron"), &path).unwrap();
+    std::fs::copy(format_sample("laboratory-1.ron"), &path).unwrap();
     let laboratory = Laboratory::load(data_dir).unwrap();
     assert_eq!(
         (laboratory.cipher.as_str(), laboratory.standards.len(), laboratory.used_standards().count()),
@@ -77,7 +78,7 @@ fn the_first_formats_open_and_a_newer_one_is_left_alone() {
 #[test]
 fn every_kind_of_step_leads_to_a_fit_protocol_with_nothing_written() {
     let mut stand = Stand::new("adi", 1, 0);
-    let mut run = stand.begin(&Plan::load(&sample("verification-plan-1.ron")).unwrap()).unwrap();
+    let mut run = stand.begin(&Plan::load(&format_sample("verification-plan-1.ron")).unwrap()).unwrap();
     stand.set(0, "p1", 0.8008);
     run.answer(step(0), 0, true, "", stand.rig.clock.wall());
     stand.compare_software(&mut run, step(1));
@@ -90,10 +91,10 @@ fn every_kind_of_step_leads_to_a_fit_protocol_with_nothing_written() {
     assert!((result(&run, 0, step(4)).reading.unwrap() - 4.0).abs() < 0.05, "the simulated clock is this far ahead");
     run.answer(step(0), 0, true, "", stand.rig.clock.wall());
     assert_eq!(run.conclusion(&run.devices[0]), Conclusion::Incomplete, "the checksums are not yet read again");
-    let report = &stand.finish(run)[0];
+    let report = stand.report(run);
     assert_eq!((report.number.as_str(), report.conclusion), ("2025-0001", Conclusion::Fit));
     assert_eq!(report.valid_until.unwrap().to_string(), "2029-03-13");
-    assert!(stand.rig.sent().iter().all(|pdu| ![5, 6, 15, 16].contains(&pdu[0])));
+    assert!(!stand.rig.has_written());
 }
 
 #[test]
@@ -102,7 +103,7 @@ fn other_software_fails() {
     let (mut stand, mut run) = Stand::with_run("adi", &[check]);
     stand.compare_software(&mut run, step(0));
     assert_eq!(
-        EN.unfit_reasons(&stand.finish(run)[0]),
+        EN.unfit_reasons(&stand.report(run)),
         ["1. Точка: Checksum of the legally relevant software: 0x5A3C (expected 5a3d)"]
     );
 }
@@ -127,7 +128,7 @@ fn a_point_taken_again_counts_and_the_protocol_says_that_it_was() {
     stand.measure_pressure(&mut run, 0.802, 0.8);
     assert!(!run.has_passed(step(0)));
     stand.measure_pressure(&mut run, 0.8, 0.8);
-    let report = stand.finish(run).remove(0);
+    let report = stand.report(run);
     assert_eq!(report.conclusion, Conclusion::Fit);
     stand.assert_printed(&report, &["+0,125", "не соответствует; заменено повтором"]);
 }
@@ -138,9 +139,9 @@ fn a_changed_checksum_voids_the_run_even_if_it_is_put_back() {
     stand.rig.write(&[("p1_max", "2.5")]).unwrap();
     stand.measure(&mut run, step(0), 0.8);
     stand.rig.write(&[("p1_max", "1.6")]).unwrap();
-    let report = &stand.finish(run)[0];
+    let report = stand.report(run);
     assert_eq!((report.conclusion, report.valid_until), (Conclusion::Void, None));
-    assert!(stand.page(report).contains("изменилось"));
+    assert!(stand.page(&report).contains("изменилось"));
 }
 
 #[test]

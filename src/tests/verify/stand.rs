@@ -1,6 +1,5 @@
 //! The test stand holds simulated devices on one line, and performs a run on them.
 
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use crate::device::{Device, DeviceQuery};
@@ -8,22 +7,15 @@ use crate::job::verify::{
     Answers, Examination, Measurement, Plan, PointResult, Run, StepRepeat, TypedValues, VerificationBus,
     VerificationReport, VerifyError,
 };
-use crate::link::{Cancel, LineSettings};
+use crate::link::Cancel;
 use crate::profile::{Catalog, parse_versioned};
 use crate::report::protocol::print;
-use crate::sim::{Loopback, Pace, Signal, SimBus};
-use crate::tests::rig::{Rig, model};
-use crate::text::{Lang, Localizer};
+use crate::sim::{Signal, SimBus};
+use crate::tests::{RU, Rig, assert_contains, format_sample, model};
 
-pub const RU: Localizer = Localizer(Lang::Ru);
-pub const EN: Localizer = Localizer(Lang::En);
 pub const PRESSURE: &str = "Point((taken: Mean(seconds: 2), param: \"p1\", error: Reduced, span: 1.6, limit: 0.1))";
 /// This total rises by exactly one in each second.
 pub const ONE_A_SECOND: Signal = Signal::Rise(0.0, 3600.0);
-
-pub fn sample(name: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/formats").join(name)
-}
 
 /// Each of `checks` is a step's `check` as a plan's file has it.
 pub fn plan(model: &str, checks: &[&str]) -> Plan {
@@ -44,10 +36,6 @@ pub fn step(step: usize) -> StepRepeat {
 
 pub fn applied(value: f64) -> TypedValues {
     TypedValues { applied: Some(value), ..TypedValues::default() }
-}
-
-pub fn set(bus: &SimBus, device: usize, id: &str, number: f64) {
-    bus.devices()[device].memory().set(id, number);
 }
 
 pub fn result(run: &Run, device: usize, at: StepRepeat) -> PointResult {
@@ -73,11 +61,10 @@ impl Stand {
         let model = model(id);
         let bus = SimBus::of(vec![&model; tested + references], Rig::clock());
         if let Some(serial) = model.with_role(&crate::profile::Role::Serial) {
-            (1..tested + references).for_each(|device| set(&bus, device, &serial.id, device as f64));
+            (1..tested + references).for_each(|device| bus.set_value(device, &serial.id, device as f64));
         }
         prepare(&bus);
-        let settings = LineSettings { wire: model.factory_settings(), ..LineSettings::default() };
-        let mut rig = Rig::over(Loopback::new(bus.clone(), Pace::Wire), settings, bus);
+        let mut rig = Rig::wired_for(&model, bus);
         let query = |unit| DeviceQuery { model: Some(model.clone()), unit: Some(unit), ..DeviceQuery::default() };
         let units = model.spec.line.unit.upwards().take(tested + references);
         let mut all: Vec<Device> = units.map(|unit| rig.identify(&query(unit)).unwrap()).collect();
@@ -86,13 +73,17 @@ impl Stand {
 
     /// Begins a run of these steps on one device of the model.
     pub fn with_run(model: &str, checks: &[&str]) -> (Self, Run) {
-        let mut stand = Self::new(model, 1, 0);
-        let run = stand.begin(&plan(model, checks)).unwrap();
+        Self::with_plan(&plan(model, checks))
+    }
+
+    pub fn with_plan(plan: &Plan) -> (Self, Run) {
+        let mut stand = Self::new(&plan.model, 1, 0);
+        let run = stand.begin(plan).unwrap();
         (stand, run)
     }
 
     pub fn set(&self, device: usize, id: &str, number: f64) {
-        set(&self.rig.bus, device, id, number);
+        self.rig.bus.set_value(device, id, number);
     }
 
     pub fn drive(&self, device: usize, id: &str, signal: Signal) {
@@ -113,7 +104,7 @@ impl Stand {
     pub fn begin(&mut self, plan: &Plan) -> Result<Run, VerifyError> {
         let examinations = self.examine(plan);
         let mut run = Run::begin(&self.rig.store, &Catalog::shipped(), plan, &examinations)?;
-        Answers::load(&sample("verification-answers-1.ron")).unwrap().apply_details(&mut run)?;
+        Answers::load(&format_sample("verification-answers-1.ron")).unwrap().apply_details(&mut run)?;
         Ok(run)
     }
 
@@ -155,7 +146,7 @@ impl Stand {
     /// The first device's total starts at `from`, and is set to `to` in the middle of the pour.
     pub fn dose(&mut self, run: &mut Run, at: StepRepeat, id: &str, [from, to]: [f64; 2], typed: TypedValues) {
         self.set(0, id, from);
-        self.measure_while(run, at, 4, typed, |bus, time| set(bus, 0, id, if time < 2.0 { from } else { to }));
+        self.measure_while(run, at, 4, typed, |bus, time| bus.set_value(0, id, if time < 2.0 { from } else { to }));
     }
 
     pub fn finish(&mut self, mut run: Run) -> Vec<VerificationReport> {
@@ -165,20 +156,22 @@ impl Stand {
         run.finish(store, self.rig.clock.wall(), |report| print(RU, &store.data_dir, report)).unwrap()
     }
 
+    /// Finishes the run, and returns the first device's report.
+    pub fn report(&mut self, run: Run) -> VerificationReport {
+        self.finish(run).remove(0)
+    }
+
     /// Verifies an АДИ's pressure at 0.8 MPa. `change` is called just before the run is finished.
     pub fn verified(&mut self, pressure: f64, change: impl FnOnce(&mut Run)) -> VerificationReport {
         let mut run = self.begin(&plan("adi", &[PRESSURE])).unwrap();
         self.measure_pressure(&mut run, pressure, 0.8);
         change(&mut run);
-        self.finish(run).remove(0)
+        self.report(run)
     }
 
     #[track_caller]
     pub fn assert_printed(&self, report: &VerificationReport, parts: &[&str]) {
-        let page = self.page(report);
-        for part in parts {
-            assert!(page.contains(part), "{part}");
-        }
+        assert_contains(&self.page(report), parts);
     }
 
     pub fn page(&self, report: &VerificationReport) -> String {

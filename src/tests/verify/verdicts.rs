@@ -4,11 +4,12 @@ use std::time::Duration;
 
 use chrono::TimeDelta;
 
-use super::stand::{EN, ONE_A_SECOND, PRESSURE, RU, Stand, applied, plan, result, set, step};
+use super::stand::{ONE_A_SECOND, PRESSURE, Stand, applied, plan, result, step};
 use crate::job::verify::{Conclusion, NoVerdict, PlanError, PointResult, ReadingBasis, TypedValues, Verdict};
 use crate::profile::Catalog;
 use crate::sim::SimBus;
 use crate::sim::faults::{Fault, Faults};
+use crate::tests::{EN, RU};
 use crate::text::Localize;
 
 const POUR: &str = "Point((taken: Rise, param: \"v1_total\", error: Relative, limit: 2))";
@@ -89,7 +90,7 @@ fn a_lost_reply_does_not_matter_while_the_total_is_constant() {
     stand.set(0, "v1_total", 5.0);
     lose_next_reply(&stand.rig.bus);
     stand.measure_while(&mut run, step(0), POUR_SECONDS, applied(1.0), |bus, time| {
-        set(bus, 0, "v1_total", if time < 10.0 { 5.0 } else { 6.0 });
+        bus.set_value(0, "v1_total", if time < 10.0 { 5.0 } else { 6.0 });
         if (19.6..20.0).contains(&time) {
             lose_next_reply(bus);
         }
@@ -124,9 +125,9 @@ fn faults_that_the_device_reports_are_named_even_if_they_pass() {
     let (mut stand, mut run) = Stand::with_run("adi", &[&PRESSURE.replace("seconds: 2", "seconds: 6")]);
     stand.set(0, "p1", 0.8);
     stand.measure_while(&mut run, step(0), 0, applied(0.8), |bus, time| {
-        set(bus, 0, "status", if (1.0..4.0).contains(&time) { 12.0 } else { 0.0 });
+        bus.set_value(0, "status", if (1.0..4.0).contains(&time) { 12.0 } else { 0.0 });
     });
-    let report = stand.finish(run).remove(0);
+    let report = stand.report(run);
     let remarks_text = EN.reported_faults(&report.device).unwrap();
     assert!(remarks_text.contains("ADC failure") && remarks_text.contains("flash memory failure"), "{remarks_text}");
     stand.assert_printed(&report, &["сбой АЦП", "сбой flash-памяти"]);
@@ -138,13 +139,13 @@ fn the_settings_of_a_device_with_no_checksum_are_compared_at_the_start_and_the_e
         let (mut stand, mut run) = Stand::with_run(model.id(), &["Manual"]);
         stand.rig.pass_hours(30);
         run.answer(step(0), 0, true, "", stand.rig.clock.wall());
-        let report = stand.finish(run).remove(0);
+        let report = stand.report(run);
         assert_eq!(report.conclusion, Conclusion::Fit, "{}: {:?}", model.id(), EN.conclusion_reasons(&report));
     }
     let (mut stand, mut run) = Stand::with_run("sipu", &["Manual"]);
     run.answer(step(0), 0, true, "", stand.rig.clock.wall());
     stand.set(0, "ch1_weight", 11.0);
-    let report = stand.finish(run).remove(0);
+    let report = stand.report(run);
     assert_eq!(report.conclusion, Conclusion::Void);
     assert!(EN.conclusion_reasons(&report)[0].ends_with("10 → 11"));
 }
@@ -157,23 +158,21 @@ fn a_point_taken_outside_its_band_has_no_verdict() {
         assert_eq!(result(&run, 0, step(0)).verdict, verdict);
     }
     assert!(RU.point_warning(&result(&run, 0, step(0))).unwrap().contains("от 0,64 до 0,96 МПа"));
-    assert_eq!(stand.finish(run)[0].conclusion, Conclusion::Incomplete);
+    assert_eq!(stand.report(run).conclusion, Conclusion::Incomplete);
 }
 
 #[test]
 fn expected_software_is_understood_or_refused_with_the_plan() {
     let software = |version: &str, checksum: &str| {
-        plan(
-            "adi",
-            &[&format!("Software([(value: \"{version}\"), (param: \"crc_metrology\", value: \"{checksum}\")])")],
-        )
+        let check = format!("Software([(value: \"{version}\"), (param: \"crc_metrology\", value: \"{checksum}\")])");
+        plan("adi", &[&check])
     };
     let mut stand = Stand::new("adi", 1, 0);
     stand.set(0, "crc_metrology", f64::from(0xA1B2));
     for checksum in ["А1В2", "A1B2h"] {
         let mut run = stand.begin(&software("2.xx", checksum)).unwrap();
         stand.compare_software(&mut run, step(0));
-        assert_eq!(stand.finish(run)[0].conclusion, Conclusion::Fit);
+        assert_eq!(stand.report(run).conclusion, Conclusion::Fit);
     }
     let faults = software("не ниже 2", "CRC A1B2").faults(&Catalog::shipped());
     assert!(faults.len() == 2 && faults.iter().all(|fault| !fault.error.is_blank()), "{faults:?}");
@@ -229,12 +228,12 @@ fn a_reference_in_another_unit_is_converted_or_refused() {
         )
     };
     // The reference counts tens of litres, and the device counts litres.
-    let mut stand = Stand::with_setup("sipu", 1, 1, |bus| set(bus, 1, "ch1_vib", f64::from(0x14)));
+    let mut stand = Stand::with_setup("sipu", 1, 1, |bus| bus.set_value(1, "ch1_vib", f64::from(0x14)));
     let mut run = stand.begin(&plan("sipu", &[&against("ch1_reading", "ch1_reading")])).unwrap();
     (0..2).for_each(|device| stand.set(device, "ch1_reading", 0.0));
     stand.measure_while(&mut run, step(0), 4, TypedValues::default(), |bus, time| {
         for (device, total) in [(0, 1002.0), (1, 100.0)].into_iter().filter(|_| time > 2.0) {
-            set(bus, device, "ch1_reading", total);
+            bus.set_value(device, "ch1_reading", total);
         }
     });
     assert_eq!(EN.point_error(&result(&run, 0, step(0))), "+0.20 %");

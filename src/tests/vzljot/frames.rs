@@ -2,13 +2,11 @@
 
 use crate::device::{Address, DeviceError, read_record};
 use crate::modbus::{Frame, Framing, Request, Table, UnitId, parse_hex, spaced_hex};
-use crate::profile::{Block, Value};
-use crate::tests::{Rig, at};
-use crate::text::{Lang, Localizer};
+use crate::profile::Value;
+use crate::tests::{EN, Rig, at};
 
 fn read(id: &str, unit: UnitId, param: &str, transcript: &str) -> Value {
-    let reading = Rig::scripted(id, unit, Framing::Rtu, transcript).run(|context| context.session.read_one(param));
-    reading.unwrap().good().unwrap().clone()
+    Rig::scripted(id, unit, Framing::Rtu, transcript).read_one(param).good().unwrap().clone()
 }
 
 #[test]
@@ -28,7 +26,7 @@ fn the_appendix_in_ascii() {
     ];
     for (unit, request, sent, reply) in exchanges {
         let mut rig = Rig::scripted("ursv-020", UnitId(unit), Framing::Ascii, &format!("> {sent}\n< {reply}"));
-        let pdu = rig.run(|context| context.session.ask(&request)).unwrap();
+        let pdu = rig.ask(&request).unwrap();
         assert_eq!(pdu, parse_hex(&reply[3..reply.len() - 2]).unwrap());
     }
     assert_eq!(Framing::Ascii.decode(b":1108000000000B\r\n"), None);
@@ -36,13 +34,12 @@ fn the_appendix_in_ascii() {
 
 #[test]
 fn the_appendix_bits_and_exception() {
-    let block = |table, address, count| Block { table, address, count };
     let mut rig = Rig::scripted("ursv-020", UnitId(17), Framing::Ascii, "> :110100130025B6\n< :110105CD6BB20E1BD6");
-    let coils = rig.run(|context| context.session.read_block(block(Table::Coil, 19, 37))).unwrap();
+    let coils = rig.read_block(Table::Coil, 19, 37).unwrap();
     assert_eq!((20..=27).filter(|coil| coils[coil - 20] == 1).collect::<Vec<_>>(), [20, 22, 23, 26, 27]);
 
     let mut rig = Rig::scripted("ursv-020", UnitId(10), Framing::Ascii, "> :0A0104A100014F\n< :0A810273");
-    let refused = rig.run(|context| context.session.read_block(block(Table::Coil, 0x04A1, 1))).unwrap_err();
+    let refused = rig.read_block(Table::Coil, 0x04A1, 1).unwrap_err();
     assert!(matches!(refused, DeviceError::Refused { code: 2, words: Some(_) }));
 }
 
@@ -70,7 +67,7 @@ fn an_hourly_record_of_the_010m() {
     );
     let archive = rig.device().profile.archive("hourly").unwrap().clone();
     let record = rig.run(|context| read_record(&mut context.session, &archive, Address::Slot(5))).unwrap().unwrap();
-    let fields = archive.fields.iter().map(|field| Localizer(Lang::En).with_unit(field, &field.read_field(&record)));
+    let fields = archive.fields.iter().map(|field| EN.with_unit(field, &field.read_field(&record)));
     assert_eq!(fields.collect::<Vec<_>>(), ["2025-03-14 09:00:00", "12.5 m³", "0 m³", "30 s"]);
 }
 
@@ -82,9 +79,8 @@ fn the_rt_gives_a_byte_in_each_register() {
         Framing::Rtu,
         "> 05 03 67 9A 00 02 FA D4\n< 05 03 04 00 06 00 7E DF D2\n> 05 04 67 9A 00 02 4F 14\n< 05 84 01 C3 01",
     );
-    let block = Block { table: Table::Holding, address: 0x679A, count: 2 };
-    assert_eq!(rig.run(|context| context.session.read_block(block)), Ok(vec![0x06, 0x7E]));
-    let refused = rig.run(|context| context.session.ask(&Request::read(Table::Input, 0x679A, 2)));
+    assert_eq!(rig.read_block(Table::Holding, 0x679A, 2), Ok(vec![0x06, 0x7E]));
+    let refused = rig.ask(&Request::read(Table::Input, 0x679A, 2));
     assert!(matches!(refused, Err(DeviceError::Refused { code: 1, words: Some(_) })));
 }
 

@@ -5,7 +5,6 @@ mod recognition;
 mod values;
 
 use super::Rig;
-use super::rig::chosen;
 use crate::sim::vzljot::V1Sim;
 
 pub const ALL: [&str; 5] = ["ursv-010m", "ursv-020", "tsp-6", "ursv-010m-v1", "vzljot-rt"];
@@ -14,6 +13,6 @@ pub const ALL: [&str; 5] = ["ursv-010m", "ursv-020", "tsp-6", "ursv-010m-v1", "v
 pub fn v1(wide: bool, since: &str) -> Rig {
     let mut rig = Rig::simulated("ursv-010m-v1", since);
     rig.bus.with(0, |device: &mut V1Sim| device.wide = wide);
-    rig.identify(&chosen("ursv-010m-v1")).unwrap();
+    rig.identify_as("ursv-010m-v1");
     rig
 }

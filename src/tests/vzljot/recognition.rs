@@ -1,11 +1,11 @@
 //! Tests that the models are told apart.
 
-use super::{ALL, chosen};
+use super::ALL;
 use crate::device::{DeviceError, DeviceQuery};
 use crate::job::JobError;
 use crate::profile::Id;
 use crate::sim::simulate;
-use crate::tests::{Rig, at, model};
+use crate::tests::{Rig, at, chosen, model};
 
 fn reporting(id: &str, report: &'static str) -> Rig {
     let rig = Rig::simulated(id, Rig::START);
@@ -31,7 +31,7 @@ fn function_17_names_the_model_within_four_harmless_requests() {
     ];
     for (id, report, firmware, serial) in reports {
         let mut rig = reporting(id, report);
-        let device = rig.identify(&DeviceQuery::default()).unwrap();
+        let device = rig.recognise();
         assert_eq!(
             (&**device.profile.id(), device.identity.firmware.as_deref(), device.identity.serial),
             (id, firmware, serial)
@@ -46,7 +46,7 @@ fn a_020_that_does_not_name_itself_is_offered_and_not_assumed() {
     let mut rig = reporting("ursv-020", "VZLJOT 01.02.03.04");
     assert_eq!(candidates(&mut rig), ["ursv-020"]);
     assert!(rig.requests() <= 4);
-    assert_eq!(rig.identify(&chosen("ursv-020")).unwrap().identity.serial, Some(200_417));
+    assert_eq!(rig.identify_as("ursv-020").identity.serial, Some(200_417));
 }
 
 #[test]
@@ -86,5 +86,5 @@ fn nothing_is_written_to_a_device_that_took_its_place() {
     rig.bus.devices()[0] = simulate(&model("tsp-6"), &rig.clock, at(Rig::START));
     let failure = rig.write(&[("inertia", "5")]).unwrap_err();
     assert!(matches!(failure, JobError::Device(DeviceError::Replaced { .. })), "{failure:?}");
-    assert!(rig.sent().iter().all(|pdu| !matches!(pdu[0], 6 | 16)));
+    assert!(!rig.has_written());
 }

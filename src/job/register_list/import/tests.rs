@@ -281,7 +281,7 @@ fn a_small_workbook_that_expands_without_end_is_refused() {
 #[test]
 fn a_remembered_mapping_serves_the_next_list_of_its_shape() {
     let folder = crate::tests::folder_with(&[("list-mappings-1.ron", "list-mappings.ron")]);
-    let folder = DataDir::new(Some(folder.path().into()), false);
+    let folder = DataDir::at(folder.path());
     let find = |text: &str| {
         let file = ListFile::of_bytes(text.as_bytes()).unwrap();
         RememberedMappings::load(&folder).unwrap().find(|rows| file.header(0, rows))

@@ -8,13 +8,11 @@ mod writes;
 use std::sync::Arc;
 
 use crate::device::DeviceQuery;
-use crate::job::WriteOutcome;
 use crate::link::LineSettings;
 use crate::modbus::{Framing, PduSummary, Table, UnitId};
 use crate::profile::{Block, Profile};
-use crate::sim::{Answer, Loopback, Memory, Pace, SimBus, Simulated};
+use crate::sim::{Answer, Memory, Pace, SimBus, Simulated};
 use crate::tests::Rig;
-use crate::tests::service::SINCE;
 
 const RESET: u16 = 9;
 const COMMAND: u16 = 20;
@@ -69,7 +67,7 @@ fn rig_of(profile: &str, framing: Framing) -> (Rig, DeviceQuery) {
     let pace = if framing == Framing::Tcp { Pace::Instant } else { Pace::Wire };
     let settings = LineSettings { framing: Some(framing), ..LineSettings::default() };
     let query = DeviceQuery { model: Some(model), ..DeviceQuery::default() };
-    (Rig::over(Loopback::new(bus.clone(), pace), settings, bus), query)
+    (Rig::on_bus(bus, pace, settings), query)
 }
 
 fn gadget(framing: Framing) -> Rig {
@@ -82,15 +80,7 @@ fn registers(rig: &Rig) -> Vec<u16> {
     rig.bus.devices()[0].memory().read(Block { table: Table::Holding, address: 0, count: 8 }).unwrap()
 }
 
-fn poke(rig: &Rig, id: &str, cells: &[u16]) {
-    rig.bus.devices()[0].memory().poke(id, cells);
-}
-
 /// Returns how often the reset and the command have run.
 fn runs(rig: &Rig) -> (u32, u32) {
     rig.bus.with(0, |gadget: &mut Gadget| (gadget.resets, gadget.commands))
-}
-
-fn outcomes(rig: &mut Rig, edits: &[(&str, &str)]) -> Vec<WriteOutcome> {
-    rig.write(edits).unwrap().into_iter().map(|applied| applied.outcome).collect()
 }

@@ -1,15 +1,17 @@
 //! Tests reads that a device, a gateway or a server does not answer as it should.
 
-use super::{GADGET, gadget, poke, rig_of};
+use super::{GADGET, gadget, rig_of};
 use crate::device::{self, DeviceQuery, Snapshot};
 use crate::job::raw::{RawRequest, send_raw};
 use crate::job::settings::{ResolvedSettings, Secrets};
 use crate::link::{Line, LineSettings};
-use crate::modbus::{Frame, Framing, NoReplyCause, UnitId, parse_hex, spaced_hex};
-use crate::profile::{Absence, Block, Reading};
+use crate::modbus::{Framing, NoReplyCause, Table, UnitId, parse_hex, spaced_hex};
+use crate::profile::{Absence, Reading};
 use crate::sim::faults::Fault;
 use crate::sim::{Loopback, Pace};
-use crate::tests::faults::{english, fail_request, identify_as, set_faults};
+use crate::tests::faults::english;
+use crate::tests::script::frame;
+use crate::tests::service::SINCE;
 use crate::tests::{Rig, model};
 
 /// This device has a hundred registers in a row.
@@ -33,15 +35,13 @@ fn scripted(framing: Framing, steps: &[&str]) -> Rig {
     let mut transaction = 0;
     let step = |step: &&str| {
         transaction += u16::from(step.starts_with('>'));
-        let frame = Frame { transaction, unit: UnitId(1), pdu: parse_hex(&step[2..]).unwrap() };
-        format!("{}{}\n", &step[..2], spaced_hex(&framing.encode(&frame)))
+        format!("{}{}\n", &step[..2], frame(framing, transaction, UnitId(1), &step[2..]))
     };
     Rig::scripted("generic", UnitId(1), framing, &steps.iter().map(step).collect::<String>())
 }
 
 fn read_register(rig: &mut Rig, address: u16) -> device::Result<u16> {
-    let block = Block { table: crate::modbus::Table::Holding, address, count: 1 };
-    rig.run(|context| context.session.read_block(block)).map(|cells| cells[0])
+    rig.read_block(Table::Holding, address, 1).map(|cells| cells[0])
 }
 
 #[test]
@@ -49,7 +49,7 @@ fn an_ignored_register_or_a_limit_on_length_loses_nothing_else_and_is_remembered
     for framing in [Framing::Rtu, Framing::Tcp] {
         for (faults, lost) in [("ignore=141", vec!["r42"]), ("ignore=100", vec!["r1"]), ("max-read=28", vec![])] {
             let (mut rig, query) = rig_of(WIDE, framing);
-            set_faults(&rig, faults);
+            rig.set_faults(faults);
             rig.identify(&query).unwrap();
             assert_eq!(ignored(&read_all(&mut rig).unwrap()), lost);
             let errors = rig.line.counters().errors;
@@ -63,12 +63,12 @@ fn an_ignored_register_or_a_limit_on_length_loses_nothing_else_and_is_remembered
 #[test]
 fn an_ignored_register_is_named_and_a_dead_device_is_not_searched() {
     let mut rig = gadget(Framing::Rtu);
-    set_faults(&rig, "ignore=2");
+    rig.set_faults("ignore=2");
     let error = rig.run(|context| context.session.read_one("signed")).unwrap_err();
     assert!(english(&error).contains("\"signed\" at address 2"), "{error}");
 
     let mut rig = gadget(Framing::Rtu);
-    set_faults(&rig, "deaf=100");
+    rig.set_faults("deaf=100");
     assert_eq!(read_all(&mut rig).unwrap_err().no_reply_cause(), Some(NoReplyCause::Silence));
     assert_eq!(rig.line.counters().errors, 4);
 }
@@ -76,7 +76,7 @@ fn an_ignored_register_is_named_and_a_dead_device_is_not_searched() {
 #[test]
 fn a_copy_of_the_settings_names_the_one_that_the_device_ignored() {
     let mut rig = gadget(Framing::Rtu);
-    set_faults(&rig, "ignore=2");
+    rig.set_faults("ignore=2");
     let copy = rig.run(|context| ResolvedSettings::read(context, Secrets::Leave)).unwrap();
     assert_eq!(copy.unread().map(|param| &*param.id).collect::<Vec<_>>(), ["signed"]);
 }
@@ -84,9 +84,9 @@ fn a_copy_of_the_settings_names_the_one_that_the_device_ignored() {
 #[test]
 fn a_known_model_is_identified_and_read_around_one_ignored_register() {
     for (id, faults) in [("adi", "ignore=343"), ("sipu", "ignore=0x104")] {
-        let mut rig = Rig::simulated(id, super::SINCE);
-        set_faults(&rig, faults);
-        identify_as(&mut rig, id);
+        let mut rig = Rig::simulated(id, SINCE);
+        rig.set_faults(faults);
+        rig.identify_as(id);
         let snapshot = read_all(&mut rig).unwrap();
         let lost = snapshot.readings.values().filter(|reading| **reading == Reading::Absent(Absence::Ignored));
         assert_eq!(lost.count(), 1, "{id}");
@@ -98,8 +98,8 @@ fn a_known_model_is_identified_and_read_around_one_ignored_register() {
 fn one_exception_10_or_11_is_retried() {
     for fault in [Fault::Gateway, Fault::NoPath] {
         let mut rig = gadget(Framing::Tcp);
-        poke(&rig, "word", &[42]);
-        fail_request(&rig, "03", fault);
+        rig.poke("word", &[42]);
+        rig.fail_request("03", fault);
         assert_eq!(read_register(&mut rig, 0), Ok(42));
     }
 }
@@ -108,7 +108,7 @@ fn one_exception_10_or_11_is_retried() {
 fn a_gateway_with_nothing_behind_it_is_no_device() {
     for model in [Some(model("generic")), Some(model("adi")), None] {
         let (mut rig, _) = rig_of(GADGET, Framing::Tcp);
-        set_faults(&rig, "gateway=100");
+        rig.set_faults("gateway=100");
         let error = rig.identify(&DeviceQuery { model, ..DeviceQuery::default() }).unwrap_err();
         assert!(english(&error).contains("the gateway cannot reach the device"), "{error}");
     }
@@ -144,7 +144,7 @@ fn a_modbus_tcp_reply_with_one_spare_byte_gives_its_value() {
 #[test]
 fn a_connection_that_goes_mute_is_made_anew() {
     let mut rig = gadget(Framing::Tcp);
-    fail_request(&rig, "03", Fault::Mute);
+    rig.fail_request("03", Fault::Mute);
     assert!(read_all(&mut rig).is_ok());
     assert_eq!((rig.line.openings(), rig.line.counters().errors), (2, 2));
 }

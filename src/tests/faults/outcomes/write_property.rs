@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use super::{gadget, poke, registers, runs};
-use crate::job::{self, Applied, JobError, WriteOutcome};
+use super::{gadget, registers, runs};
+use crate::job::{Applied, JobError, WriteOutcome};
 use crate::modbus::Framing;
 use crate::sim::faults::{Fault, Faults, Rng};
 use crate::tests::Rig;
@@ -48,7 +48,7 @@ fn random_edits(rng: &mut Rng) -> Vec<(&'static str, String)> {
 
 /// Checks one outcome against the device, and returns its name.
 fn check(rig: &Rig, Applied { change, outcome }: &Applied, resets: u32, place: &str) -> &'static str {
-    let held = rig.bus.devices()[0].memory().get(&change.param.id);
+    let held = rig.value(&change.param.id);
     let write_only = !change.param.readable();
     let (name, true_word) = match outcome {
         WriteOutcome::Written if write_only => ("written", resets == 1),
@@ -85,7 +85,7 @@ fn write_batch(rig: &mut Rig, rng: &mut Rng, place: &str) -> Vec<&'static str> {
 
 fn run_command(rig: &mut Rig, place: &str) {
     let before = runs(rig).1;
-    let result = rig.run(|context| job::run_command(context, "go", &[]));
+    let result = rig.command("go", &[]);
     let allowed = match &result {
         Ok(()) => 1..=1,
         Err(JobError::Device(error)) if error.is_unconfirmed() => 0..=1,
@@ -103,9 +103,9 @@ fn no_outcome_contradicts_the_device_no_command_runs_twice_and_no_other_bit_chan
         // No high byte is FF, which would show that a signed byte fills its register.
         let mut random = || rng.below(0xFF00) as u16;
         for id in ["byte", "signed", "low"] {
-            poke(&rig, id, &[random()]);
+            rig.poke(id, &[random()]);
         }
-        poke(&rig, "key", &[random(), random()]);
+        rig.poke("key", &[random(), random()]);
         rig.bus.injector().set(faults(seed));
         for batch in 0..BATCHES {
             let place = format!("seed {seed}, batch {batch}");

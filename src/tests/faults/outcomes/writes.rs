@@ -1,33 +1,28 @@
 //! Tests the outcomes of writes and commands.
 
-use super::{SINCE, gadget, outcomes, poke, registers, runs};
-use crate::device::{DeviceError, Password};
+use super::{gadget, registers, runs};
+use crate::device::DeviceError;
 use crate::job::WriteOutcome::{Same, Unknown, Written};
 use crate::job::settings::{LoadPlan, ResolvedSettings, Secrets, SkipReason, edits_to_retry, edits_to_undo};
-use crate::job::{self, Edit, InputError, JobError, WriteOutcome, merge_retry};
+use crate::job::{Edit, InputError, JobError, WriteOutcome, merge_retry};
 use crate::modbus::{Framing, PduSummary, UnitId};
 use crate::profile::Value;
-use crate::sim::ast::{AstSim, PASSWORD};
+use crate::sim::ast::AstSim;
 use crate::sim::faults::Fault;
-use crate::store::{Outcome, Period};
+use crate::store::Outcome;
 use crate::tests::Rig;
-use crate::tests::faults::{english, fail_request, identify_as, set_faults};
+use crate::tests::faults::english;
+use crate::tests::service::SINCE;
 
 fn history(rig: &Rig) -> Vec<Outcome> {
-    rig.store.history(None, Period::default()).unwrap().iter().map(|entry| entry.outcome).collect()
-}
-
-fn ast() -> Rig {
-    let mut rig = Rig::connected("ast", SINCE);
-    rig.user.password = Some(Password(PASSWORD.into()));
-    rig
+    rig.history().iter().map(|entry| entry.outcome).collect()
 }
 
 #[test]
 fn a_byte_write_keeps_the_other_byte_of_its_register() {
     let mut rig = gadget(Framing::Rtu);
-    poke(&rig, "byte", &[0x1401]);
-    assert_eq!(outcomes(&mut rig, &[("byte", "5")]), [Written]);
+    rig.poke("byte", &[0x1401]);
+    assert_eq!(rig.write_outcomes(&[("byte", "5")]), [Written]);
     assert!(rig.sent().contains(&vec![6, 0, 1, 0x14, 0x05]));
 }
 
@@ -35,8 +30,8 @@ fn a_byte_write_keeps_the_other_byte_of_its_register() {
 fn a_gateways_exception_after_a_command_leaves_its_outcome_unknown() {
     for (fault, ran) in [(Fault::Gateway, 1), (Fault::NoPath, 0), (Fault::Accepted, 1)] {
         let mut rig = gadget(Framing::Tcp);
-        fail_request(&rig, "06 0014", fault);
-        let error = rig.run(|context| job::run_command(context, "go", &[])).unwrap_err();
+        rig.fail_request("06 0014", fault);
+        let error = rig.command("go", &[]).unwrap_err();
         assert!(english(&error).starts_with("Outcome unknown"), "{error}");
         assert_eq!((runs(&rig).1, history(&rig)), (ran, vec![Outcome::Unknown]));
     }
@@ -44,9 +39,9 @@ fn a_gateways_exception_after_a_command_leaves_its_outcome_unknown() {
 
 #[test]
 fn exception_11_is_a_refusal_where_the_profile_describes_it() {
-    let mut rig = ast();
-    fail_request(&rig, "10 0200", Fault::Gateway);
-    let error = rig.run(|context| job::run_command(context, "sync-clock", &[])).unwrap_err();
+    let mut rig = Rig::connected("ast", SINCE).knowing_the_password();
+    rig.fail_request("10 0200", Fault::Gateway);
+    let error = rig.command("sync-clock", &[]).unwrap_err();
     assert!(english(&error).contains("too many registers in one write"), "{error}");
 }
 
@@ -54,8 +49,8 @@ fn exception_11_is_a_refusal_where_the_profile_describes_it() {
 fn a_write_is_read_back_after_exception_5_or_11() {
     for fault in [Fault::Accepted, Fault::Gateway] {
         let mut rig = gadget(Framing::Tcp);
-        fail_request(&rig, "06 0000", fault);
-        assert_eq!(outcomes(&mut rig, &[("word", "7")]), [Written]);
+        rig.fail_request("06 0000", fault);
+        assert_eq!(rig.write_outcomes(&[("word", "7")]), [Written]);
         assert_eq!(history(&rig), [Outcome::Done]);
     }
 }
@@ -63,8 +58,8 @@ fn a_write_is_read_back_after_exception_5_or_11() {
 #[test]
 fn a_value_that_shows_late_is_written_and_its_neighbour_does_not_undo_it() {
     let mut rig = gadget(Framing::Rtu);
-    set_faults(&rig, "slow");
-    assert_eq!(outcomes(&mut rig, &[("low", "3"), ("high", "5")]), [Written, Written]);
+    rig.set_faults("slow");
+    assert_eq!(rig.write_outcomes(&[("low", "3"), ("high", "5")]), [Written, Written]);
     assert_eq!(registers(&rig)[3], 0x0503);
 }
 
@@ -83,9 +78,9 @@ fn a_write_only_register_is_sent_once_is_never_read_and_is_told_as_acknowledged(
 #[test]
 fn a_server_that_closes_after_each_reply_takes_writes_and_commands() {
     let mut rig = gadget(Framing::Tcp);
-    set_faults(&rig, "close");
-    assert_eq!(outcomes(&mut rig, &[("word", "7"), ("byte", "8")]), [Written, Written]);
-    assert_eq!(rig.run(|context| job::run_command(context, "go", &[])), Ok(()));
+    rig.set_faults("close");
+    assert_eq!(rig.write_outcomes(&[("word", "7"), ("byte", "8")]), [Written, Written]);
+    assert_eq!(rig.command("go", &[]), Ok(()));
     assert_eq!(runs(&rig).1, 1);
 }
 
@@ -93,28 +88,28 @@ fn a_server_that_closes_after_each_reply_takes_writes_and_commands() {
 fn an_adi_whose_own_address_is_240_takes_a_new_address_and_nothing_else() {
     let mut rig = Rig::simulated("adi", SINCE);
     rig.bus.devices()[0].memory().set_unit(UnitId(240));
-    identify_as(&mut rig, "adi");
+    rig.identify_as("adi");
     assert_eq!(rig.write(&[("report_hour", "5")]), Err(InputError::AnswerAllAddress(UnitId(240)).into()));
-    assert_eq!(outcomes(&mut rig, &[("address", "7")]), [Written]);
-    assert_eq!(outcomes(&mut rig, &[("report_hour", "5")]), [Written]);
+    assert_eq!(rig.write_outcomes(&[("address", "7")]), [Written]);
+    assert_eq!(rig.write_outcomes(&[("report_hour", "5")]), [Written]);
     assert_eq!(rig.device().route.unit, UnitId(7));
 }
 
 #[test]
 fn a_retry_commits_settings_that_read_back_as_new_after_command_28_failed() {
-    let mut rig = ast();
+    let mut rig = Rig::connected("ast", SINCE).knowing_the_password();
     rig.bus.with(0, |ast: &mut AstSim| ast.quirks.shows_staged = true);
     rig.bus.with(0, |ast: &mut AstSim| ast.quirks.keeps_staged = true);
-    fail_request(&rig, "10 0200 0001 02 001C", Fault::Refusal);
-    assert!(matches!(outcomes(&mut rig, &[("sim1_apn", "meters")])[..], [Unknown(_)]));
-    assert_eq!(outcomes(&mut rig, &[("sim1_apn", "meters")]), [Written]);
-    assert_eq!(rig.bus.devices()[0].memory().get("sim1_apn").held(), Some(&Value::Text("meters".into())));
-    assert_eq!(outcomes(&mut rig, &[("sim1_apn", "meters")]), [Same]);
+    rig.fail_request("10 0200 0001 02 001C", Fault::Refusal);
+    assert!(matches!(rig.write_outcomes(&[("sim1_apn", "meters")])[..], [Unknown(_)]));
+    assert_eq!(rig.write_outcomes(&[("sim1_apn", "meters")]), [Written]);
+    assert_eq!(rig.value("sim1_apn").held(), Some(&Value::Text("meters".into())));
+    assert_eq!(rig.write_outcomes(&[("sim1_apn", "meters")]), [Same]);
 }
 
 #[test]
 fn loading_another_apn_says_that_the_old_password_stays() {
-    let mut rig = ast();
+    let mut rig = Rig::connected("ast", SINCE).knowing_the_password();
     let mut file = rig.run(|context| ResolvedSettings::read(context, Secrets::Leave)).unwrap();
     file.set(Edit { id: "sim1_apn".into(), value: Value::Text("other".into()) });
     let plan = rig.run(|context| LoadPlan::plan(context, &file)).unwrap();
@@ -125,13 +120,13 @@ fn loading_another_apn_says_that_the_old_password_stays() {
 #[test]
 fn putting_back_covers_every_try() {
     let mut rig = gadget(Framing::Rtu);
-    fail_request(&rig, "06 0001", Fault::Refusal);
+    rig.fail_request("06 0001", Fault::Refusal);
     let mut results = rig.write(&[("word", "7"), ("byte", "8"), ("signed", "9")]).unwrap();
-    fail_request(&rig, "06 0002", Fault::Refusal);
-    let retry = rig.run(|context| job::apply(context, &edits_to_retry(&results))).unwrap();
+    rig.fail_request("06 0002", Fault::Refusal);
+    let retry = rig.apply(&edits_to_retry(&results)).unwrap();
     merge_retry(&mut results, retry);
     assert!(matches!(&results[2].outcome, WriteOutcome::Failed(JobError::Device(DeviceError::Refused { .. }))));
     assert_eq!(registers(&rig)[..3], [7, 8, 0]);
-    rig.run(|context| job::apply(context, &edits_to_undo(&results))).unwrap();
+    rig.apply(&edits_to_undo(&results)).unwrap();
     assert_eq!(registers(&rig)[..3], [0, 0, 0]);
 }
