@@ -4,14 +4,9 @@ use egui_kittest::kittest::{NodeT, Queryable};
 
 use super::Window;
 use crate::profile::{Reading, Value};
-use crate::sim::SimBus;
 use crate::text::Lang;
 use crate::ui::screens::parameters;
 use crate::ui::shell::Options;
-
-fn held(bus: &SimBus, id: &str) -> Reading {
-    bus.devices()[0].memory().get(id)
-}
 
 fn edit(window: &mut Window, name: &str, typed: &str) {
     window.click("Parameters");
@@ -28,11 +23,10 @@ fn connect_edit_press_the_button_written() {
     window.sees("2.5 l/pulse");
     window.click("Write");
     window.sees("hold it for at least 1 second");
-    assert_eq!(held(&bus, "v1_weight"), Reading::Good(Value::F32(10.0)));
+    assert_eq!(bus.value(0, "v1_weight"), Reading::Good(Value::F32(10.0)));
     bus.press_buttons();
-    window.sees("written and read back");
-    window.sees("access open");
-    assert_eq!(held(&bus, "v1_weight"), Reading::Good(Value::F32(2.5)));
+    window.sees_all(&["written and read back", "access open"]);
+    assert_eq!(bus.value(0, "v1_weight"), Reading::Good(Value::F32(2.5)));
     assert!(window.ws().current().unwrap().edits.is_empty());
 }
 
@@ -47,15 +41,14 @@ fn an_edit_survives_a_cancel_and_a_bad_one_is_not_offered_for_writing() {
     window.click("Cancel");
     window.settle();
     assert_eq!(window.ws().current().unwrap().edits.get("report_hour").unwrap(), "7");
-    assert_eq!(held(&bus, "report_hour").code(), Some(0));
+    assert_eq!(bus.value(0, "report_hour").code(), Some(0));
 }
 
 #[test]
 fn a_group_in_the_tree_opens_its_parameters_from_any_tab() {
-    let (mut window, _bench) = Window::connected("adi");
+    let (mut window, _bus) = Window::connected("adi");
     assert!(!window.shows("Input V2"));
-    window.click("Groups of ADI № 170523");
-    window.click("Input V2");
+    window.click_all(&["Groups of ADI № 170523", "Input V2"]);
     window.sees("Pulse weight V2");
     assert!(window.ws().tab == parameters::TAB && !window.shows("Pulse weight V1"));
 }
@@ -68,32 +61,26 @@ fn resetting_the_archive_names_the_loss_and_waits_for_a_tick() {
     window.sees("will be destroyed");
     window.offers("Download the archives first");
     assert!(window.harness.get_by_label("Run").accesskit_node().is_disabled());
-    window.click("I understand what this does");
-    window.click("Run");
+    window.click_all(&["I understand what this does", "Run"]);
     window.sees("Done: Reset the archive");
-    assert!(held(&bus, "v1_total").number().unwrap() < 1.0);
+    assert!(bus.value(0, "v1_total").number().unwrap() < 1.0);
 }
 
 #[test]
 fn download_export_and_open_again_with_no_connection() {
-    let (mut window, _bench) = Window::connected("adi");
-    window.click("Archives");
-    window.click("Monthly archive");
+    let (mut window, _bus) = Window::connected("adi");
+    window.click_all(&["Archives", "Monthly archive"]);
     window.sees("No records");
     window.click("Download new");
     window.sees("New records:");
-    let path = window.will_pick("months.csv");
-    window.click("CSV");
-    window.sees("Saved:");
-    let csv = std::fs::read_to_string(path).unwrap();
+    let csv = window.exported_csv("months.csv");
     assert!(
         csv.starts_with("\u{feff}Time,\"Increase of V+ LIN, m³\"") && csv.contains("\r\n2025-02-01 00:00:00,"),
         "{csv}"
     );
 
     let mut later = window.next_run_with_no_device();
-    later.click("ADI № 170523");
-    later.click("Monthly archive");
+    later.click_all(&["ADI № 170523", "Monthly archive"]);
     later.sees(&format!("{} records", csv.lines().count() - 1));
 }
 
@@ -101,8 +88,7 @@ fn download_export_and_open_again_with_no_connection() {
 fn the_demo_opens_connected_and_every_tab_of_every_device_draws_in_russian() {
     let options = Options { demo: true, lang: Some(Lang::Ru), ..Options::default() };
     let mut window = Window::with(options, tempfile::tempdir().unwrap().into());
-    window.sees("АДИ № 170523");
-    window.sees("приборы имитируются");
+    window.sees_all(&["АДИ № 170523", "приборы имитируются"]);
     window.settle();
     let ids: Vec<_> = window.ws().devices.iter().map(|view| view.id).collect();
     assert!(ids.len() >= 9, "{}", ids.len());

@@ -7,7 +7,7 @@ use crate::link::{Cancel, LinkError, TimeSource};
 use crate::modbus::Framing;
 use crate::sim::SimBus;
 use crate::sim::ast::{CallEnding, CallMode, PASSWORD, call_in, put_meters_behind};
-use crate::tests::{Rig, model};
+use crate::tests::{EN, Rig, model};
 use crate::worker::DeviceId;
 
 fn listening() -> (Window, String) {
@@ -47,14 +47,10 @@ fn a_transparent_caller_appears_with_its_meter_and_disconnecting_ends_its_call()
     window.click("ADI № 170523");
     let [(terminal, None), (_, parent)] = tree(&mut window)[..] else { panic!("not a terminal with one meter") };
     assert_eq!(parent, Some(terminal));
-    window.click("Archives");
-    window.click("Monthly archive");
-    window.click("Download new");
+    window.click_all(&["Archives", "Monthly archive", "Download new"]);
     window.sees("New records:");
 
-    window.click("AST № 190342");
-    window.click("Device");
-    window.click("Disconnect the device");
+    window.click_all(&["AST № 190342", "Device", "Disconnect the device"]);
     window.until(|app| app.ws.devices.is_empty() && app.ws.lines.is_empty());
     assert_eq!(calling.join().unwrap(), Ok(CallEnding::Finished));
     window.click(&format!("Stop taking calls on {address}"));
@@ -86,12 +82,12 @@ fn a_returning_caller_is_the_same_device_whether_or_not_its_last_call_was_seen_t
 fn a_meter_that_is_listed_later_is_found_on_request() {
     let (mut window, address) = listening();
     let bus = terminal(TimeSource::Real);
-    bus.devices()[0].memory().set("meter1_type", 0.0);
+    bus.set_value(0, "meter1_type", 0.0);
     call(&address, &bus, TCP, &Cancel::default());
     window.sees("4 of 5");
     window.settle();
     assert_eq!(tree(&mut window).len(), 1);
-    bus.devices()[0].memory().set("meter1_type", 4.0);
+    bus.set_value(0, "meter1_type", 4.0);
     window.click("Connect its meters");
     window.sees("ADI № 170523");
 }
@@ -115,5 +111,5 @@ fn a_test_of_the_connection_asks_for_the_password_and_is_watched_to_its_result()
     bus.clock.sleep(std::time::Duration::from_secs(60));
     window.sees("succeeded");
     assert!(window.shows("starting the GSM module →") && window.shows("disconnected from the server"));
-    assert!(!window.ws().traffic.text(crate::text::Localizer(crate::text::Lang::En)).contains("32 31 34 33 36 35"));
+    assert!(!window.ws().traffic.text(EN).contains("32 31 34 33 36 35"));
 }

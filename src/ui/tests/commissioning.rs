@@ -1,24 +1,20 @@
 //! Tests the steps from a plugged-in cable to a commissioning report.
 
-use super::Window;
-use crate::link::{Endpoint, LineSettings, PortInfo, TimeSource};
-use crate::sim::{Loopback, Pace, SimBus};
-use crate::tests::model;
+use super::{Window, simulated};
+use crate::link::PortInfo;
 
 #[test]
 fn four_clicks_lead_from_a_lone_device_at_another_speed_to_its_report() {
     let mut window = Window::new();
-    let bus = SimBus::of([&model("adi")], TimeSource::Real);
+    let bus = simulated(&["adi"]);
     bus.devices()[0].memory().set_baud(19200);
     window.ws().connection_form_open = None;
-    let transport = Box::new(Loopback::new(bus, Pace::Wire));
-    window.ws().add_line(Some(Endpoint::Port("bench".into())), transport, LineSettings::default());
+    window.add_serial_line("bench", bus);
     window.ws().ports = vec![PortInfo { name: "bench".into(), description: None, usb: None }];
     window.ws().preferences.port.port = "bench".into();
 
     window.click("Find and connect: bench");
-    window.sees("Looking for a device");
-    window.sees("19200 8N1");
+    window.sees_all(&["Looking for a device", "19200 8N1"]);
     window.click("Begin commissioning");
     assert!(!window.shows("Framing"), "the form has not folded");
     assert_eq!(window.ws().lines[0].counters.errors, 0);
@@ -35,16 +31,14 @@ fn a_finding_leads_to_its_cure_and_passes_when_cured() {
     window.type_in("Lower set point", "50");
     window.click("Review and write");
     window.sees("It can be written, but check it: Lower set point = 50 m");
-    window.click("Write");
-    window.click("Done");
-    window.click("Commissioning");
+    window.click_all(&["Write", "Done", "Commissioning"]);
     window.sees("Checks failed: 1");
     window.click("Go to the parameter");
     window.harness.run_steps(3);
     window.harness.event(egui::Event::Text("1".into()));
     window.review_and_write();
     window.click("Done");
-    assert_eq!(bus.devices()[0].memory().get("setpoint_min").number(), Some(1.0));
+    assert_eq!(bus.value(0, "setpoint_min").number(), Some(1.0));
     window.click("Commissioning");
     let clean = window.ws().t.get("commissioning-clean");
     window.sees(&clean);
@@ -62,15 +56,13 @@ fn the_clock_dialog_says_how_it_will_change_the_clock() {
     window.click(&set);
     window.until(|app| app.ws.devices[0].drift.is_some_and(|drift| (drift - 7200).abs() < 5));
 
-    window.click("Site");
-    window.click("Clocks…");
-    window.click("Change the clocks (1)");
+    window.click_all(&["Site", "Clocks…", "Change the clocks (1)"]);
     window.until(|app| app.ws.devices[0].drift.is_some_and(|drift| drift.abs() < 5));
 }
 
 #[test]
 fn a_heat_meter_shows_its_pipes_and_takes_a_unit_from_the_user() {
-    let (mut window, _bench) = Window::connected("tsp-6");
+    let (mut window, _bus) = Window::connected("tsp-6");
     assert!(window.shows("Channel 6") && window.shows("°C"));
     window.click("Unit: Channel 1: mass flow");
     window.type_in("Unit", "t/h");

@@ -8,7 +8,7 @@ use super::Window;
 
 #[test]
 fn a_list_in_a_reopened_dialog_takes_clicks() {
-    let (mut window, _bench) = Window::connected("adi");
+    let (mut window, _bus) = Window::connected("adi");
     for _ in 0..2 {
         window.click_all(&["Device", "Device commands…", "Command", "Reset the archive"]);
         assert!(window.shows("will be destroyed"));

@@ -9,10 +9,7 @@ use crate::ui::shell::JobOptions;
 fn the_demos_switches_spoil_its_line_and_mend_it() {
     let mut window = Window::demo();
     let bus = window.ws().demo.clone().unwrap();
-    window.click("Tools");
-    window.click("Faults on the demo's line…");
-    window.click("The connection drops");
-    window.click("always");
+    window.click_all(&["Tools", "Faults on the demo's line…", "The connection drops", "always"]);
     assert_eq!(bus.injector().faults().rates.get(&Fault::Drop), Some(&100));
     window.until(|app| app.ws.lines[0].counters.errors > 0);
     window.click("A little of each");
@@ -44,9 +41,8 @@ fn putting_back_after_a_retry_that_fails_again_covers_the_first_try() {
     let (mut window, bus) = Window::connected("adi");
     bus.press_buttons();
     window.click("Parameters");
-    for (name, typed) in [("Report hour", "7"), ("Pulse weight V1", "3")] {
-        window.edit(name, typed);
-    }
+    window.edit("Report hour", "7");
+    window.edit("Pulse weight V1", "3");
     let report_hour = || bus.devices()[0].memory().code("report_hour");
     for button in ["Review and write", "Try again"] {
         bus.injector().one_shot = Some((vec![16, 0, 71], Fault::Refusal));
@@ -55,8 +51,7 @@ fn putting_back_after_a_retry_that_fails_again_covers_the_first_try() {
         window.sees("1 of 2 written");
         assert_eq!(report_hour(), 7);
     }
-    window.click("Put the old values back");
-    window.click("Write");
+    window.click_all(&["Put the old values back", "Write"]);
     window.sees("All written");
     assert_eq!(report_hour(), 0);
 }

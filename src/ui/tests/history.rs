@@ -2,22 +2,23 @@
 
 use egui_kittest::kittest::Queryable;
 
-use super::Window;
+use super::{Window, simulated};
 use crate::device::DeviceQuery;
-use crate::link::{Endpoint, LineSettings, TimeSource};
+use crate::link::{Endpoint, LineSettings};
 use crate::modbus::Framing;
 use crate::profile::Value;
-use crate::sim::SimBus;
 use crate::store::settings::Settings;
-use crate::tests::model;
-
-fn held(bus: &SimBus, device: usize, id: &str) -> f64 {
-    bus.devices()[device].memory().get(id).number().unwrap()
-}
+use crate::tests::chosen;
 
 fn menu(window: &mut Window, menu: &str, entry: &str) {
     window.click(menu);
     window.click(entry);
+    window.settle();
+}
+
+fn disconnect_second(window: &mut Window) {
+    let id = window.ws().devices[1].id;
+    window.ws().disconnect(id);
     window.settle();
 }
 
@@ -48,17 +49,15 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
 
     window.will_pick("a.ron");
     menu(&mut window, "File", "Open a settings file…");
-    window.type_in("Search", "ch1_weight");
-    window.type_in("Channel 1: pulse weight", "2,5");
+    window.fill(&[("Search", "ch1_weight"), ("Channel 1: pulse weight", "2,5")]);
     window.click("Close");
     window.sees("are not saved");
-    window.click("Cancel");
-    window.click("Save");
+    window.click_all(&["Cancel", "Save"]);
     window.settle();
     window.click("Close");
     assert_eq!(Settings::load(&path).unwrap().values["ch1_weight"], Value::F32(2.5));
 
-    bus.devices()[0].memory().set("ch1_serial", 77.0);
+    bus.set_value(0, "ch1_serial", 77.0);
     window.click("Compare settings…");
     window.will_pick("a.ron");
     window.click("File on the left");
@@ -72,10 +71,12 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
     window.sees("What belongs to one unit");
     window.click("Review and write");
     window.sees("Review the changes");
-    assert_eq!(held(&bus, 0, "ch1_weight"), 10.0);
-    window.click("Write");
-    window.click("Done");
-    assert_eq!([held(&bus, 0, "ch1_weight"), held(&bus, 0, "ch1_serial")], [2.5, 77.0]);
+    assert_eq!(bus.value(0, "ch1_weight").number().unwrap(), 10.0);
+    window.click_all(&["Write", "Done"]);
+    assert_eq!(
+        [bus.value(0, "ch1_weight").number().unwrap(), bus.value(0, "ch1_serial").number().unwrap()],
+        [2.5, 77.0]
+    );
 
     window.click("History");
     window.sees("Channel 1: pulse weight");
@@ -85,28 +86,26 @@ fn a_backup_is_edited_compared_loaded_listed_in_the_history_and_undone() {
     assert!(std::fs::read_to_string(exported).unwrap().contains("Channel 1: pulse weight,10,2.5,,done"));
     window.type_in("Search", "address");
     window.sees("No entries");
-    window.click("Settings backups");
-    window.click("Restore…");
+    window.click_all(&["Settings backups", "Restore…"]);
     window.settle();
     if window.shows("What belongs to one unit") {
         window.click("Review and write");
     }
-    window.click("Write");
-    window.click("Done");
-    assert_eq!(held(&bus, 0, "ch1_weight"), 10.0);
+    window.click_all(&["Write", "Done"]);
+    assert_eq!(bus.value(0, "ch1_weight").number().unwrap(), 10.0);
 }
 
 #[test]
 fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting() {
     let mut window = Window::new();
-    let bus = SimBus::of([&model("piu-1c"), &model("piu-1c")], TimeSource::Real);
+    let bus = simulated(&["piu-1c"; 2]);
     let endpoint = Endpoint::Tcp(window.serve(&bus));
     let connect = |window: &mut Window, index: usize| {
         let settings = LineSettings { framing: Some(Framing::Tcp), ..Default::default() };
         let line = window.ws().open_line(&endpoint, settings).unwrap();
         let unit = Some(bus.devices()[index].memory().address());
         let name = Some(format!("Well {index}"));
-        window.ws().connect(line, DeviceQuery { model: Some(model("piu-1c")), unit, name, ..DeviceQuery::default() });
+        window.ws().connect(line, DeviceQuery { unit, name, ..chosen("piu-1c") });
         window.settle();
     };
     connect(&mut window, 0);
@@ -119,14 +118,12 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
     menu(&mut window, "Device", "Load settings into several devices…");
     window.click("Write to 2 devices");
     window.sees("Results of loading");
-    assert_eq!([0, 1].map(|device| held(&bus, device, "setpoint_max")), [7.5; 2]);
-    assert_ne!(held(&bus, 0, "scale"), 3.0);
+    assert_eq!([0, 1].map(|device| bus.value(device, "setpoint_max").number().unwrap()), [7.5; 2]);
+    assert_ne!(bus.value(0, "scale").number().unwrap(), 3.0);
     window.click("Close");
 
-    let id = window.ws().devices[1].id;
-    window.ws().disconnect(id);
-    window.settle();
-    bus.devices()[1].memory().set("setpoint_max", 9.0);
+    disconnect_second(&mut window);
+    bus.set_value(1, "setpoint_max", 9.0);
     connect(&mut window, 1);
     window.sees("someone else has changed 1 setting in the device. Upper set point: 7.5 m → 9 m");
     window.click("Compare");
@@ -134,12 +131,10 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
     window.click("Close");
 
     window.will_pick("site.ron");
-    window.harness.key_press_modifiers(egui::Modifiers::COMMAND, egui::Key::S);
+    window.press_with_command(egui::Key::S);
     window.harness.run_steps(3);
     window.settle();
-    let id = window.ws().devices[1].id;
-    window.ws().disconnect(id);
-    window.settle();
+    disconnect_second(&mut window);
     menu(&mut window, "Tools", "Collect all");
     window.sees("Devices collected in full: 2 of 2");
     window.click("Close");
@@ -149,28 +144,23 @@ fn one_file_goes_into_two_devices_and_a_change_by_others_is_told_on_connecting()
     bus.devices().remove(0);
     window.settle();
     menu(&mut window, "Tools", "Collect all");
-    window.sees("Devices collected in full: 1 of 2");
-    window.sees("No reply from unit");
+    window.sees_all(&["Devices collected in full: 1 of 2", "No reply from unit"]);
 }
 
 #[test]
 fn each_report_is_two_clicks_away_and_remembers_who_signs() {
-    let (mut window, _bench) = Window::connected("ursv-020");
+    let (mut window, _bus) = Window::connected("ursv-020");
     window.click("Commissioning report…");
-    window.type_in("Organisation", "Service centre");
-    window.type_in("Watch the totals for, s", "0");
+    window.fill(&[("Organisation", "Service centre"), ("Watch the totals for, s", "0")]);
     window.click("Check and open");
     assert!(report(&mut window).contains("Link quality"));
 
-    window.click("Settings sheet…");
-    window.click("Open the report");
+    window.click_all(&["Settings sheet…", "Open the report"]);
     assert!(report(&mut window).contains("Service centre"));
 
     menu(&mut window, "Tools", "Collect all");
     window.sees("Devices collected in full: 1 of 1");
-    window.click("Close");
-    window.click("Consumption statement…");
-    window.click("Dates");
+    window.click_all(&["Close", "Consumption statement…", "Dates"]);
     window.type_in("to date", "2001-01-01");
     window.click("Open the report");
     window.sees("no records with readings are stored");

@@ -33,7 +33,7 @@ fn typing_replaces_a_value_and_enter_tab_and_down_go_to_the_next_row() {
     window.harness.key_press(Key::Enter);
     window.settle();
     assert!(window.shows("Review the changes"), "Enter must not write");
-    assert_eq!(bus.devices()[0].memory().get("setpoint_max").number(), Some(3.0));
+    assert_eq!(bus.value(0, "setpoint_max").number(), Some(3.0));
     window.click("Write");
     window.sees("written and read back");
     window.harness.key_press(Key::Enter);
@@ -42,7 +42,7 @@ fn typing_replaces_a_value_and_enter_tab_and_down_go_to_the_next_row() {
 
 #[test]
 fn enter_in_a_field_presses_the_main_button_of_a_harmless_dialog() {
-    let (mut window, _bench) = Window::connected("adi");
+    let (mut window, _bus) = Window::connected("adi");
     window.click("Name and notes…");
     window.type_in("Device name", "Inlet");
     window.harness.key_press(Key::Enter);
@@ -62,5 +62,5 @@ fn a_wrong_password_is_asked_for_again_and_leaves_no_error() {
     window.click("Unlock");
     window.sees("written and read back");
     assert!(window.ws().notices.is_empty());
-    assert_eq!(bus.devices()[0].memory().get("sim1_apn").good(), Some(&crate::profile::Value::Text("private".into())));
+    assert_eq!(bus.value(0, "sim1_apn").good(), Some(&crate::profile::Value::Text("private".into())));
 }

@@ -1,16 +1,14 @@
 //! Tests named callers, captures and replays in the window.
 
-use super::Window;
-use crate::link::{Cancel, Capture, TimeSource};
-use crate::sim::SimBus;
+use super::{Window, simulated};
+use crate::link::{Cancel, Capture};
 use crate::sim::links::{CallingModem, call_as_modem};
-use crate::tests::model;
 
 const IMEI: &str = "861234567890123";
 
 fn modem_calls(window: &mut Window, imei: &'static str) {
     let address = window.ws().listeners[0].server.address.to_string();
-    let bus = SimBus::of([&model("adi")], TimeSource::Real);
+    let bus = simulated(&["adi"]);
     std::thread::spawn(move || call_as_modem(&address, &CallingModem::irz(imei), &bus, None, &Cancel::default()));
 }
 
@@ -34,8 +32,7 @@ fn only_the_named_modem_is_connected_and_it_needs_no_acceptance() {
 fn a_capture_that_begins_on_a_connected_device_can_be_replayed() {
     let (mut window, _bus) = Window::connected("adi");
     let path = window.will_pick("capture.ron");
-    window.click("Tools");
-    window.click("Start a capture…");
+    window.click_all(&["Tools", "Start a capture…"]);
     window.sees("are being captured");
     window.settle();
     window.click("Stop capturing");

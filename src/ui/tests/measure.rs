@@ -9,6 +9,7 @@ use egui_kittest::kittest::Queryable;
 use super::Window;
 use crate::sim::SimBus;
 use crate::store::measuring::Sound;
+use crate::tests::wait_for;
 use crate::ui::shell::{App, DeviceMonitor};
 
 /// This point lies within the first lane, when it is the only one.
@@ -35,8 +36,7 @@ fn samples(app: &App) -> u64 {
 
 fn exported(window: &mut Window, name: &str) -> Vec<String> {
     let path = window.will_pick(name);
-    window.click("Export");
-    window.click("Visible range as CSV…");
+    window.click_all(&["Export", "Visible range as CSV…"]);
     window.sees(name);
     std::fs::read_to_string(path).unwrap().lines().map(str::to_owned).collect()
 }
@@ -52,14 +52,11 @@ fn press_in_plot(window: &mut Window, modifiers: Modifiers, keys: &[Key]) {
 
 #[test]
 fn a_corrected_value_is_marked_and_its_alarm_shows_on_every_tab_until_acknowledged() {
-    let (mut window, _bench) = measuring();
-    window.click("Measuring");
-    window.click("Set up: Pressure P1");
+    let (mut window, _bus) = measuring();
+    window.click_all(&["Measuring", "Set up: Pressure P1"]);
     window.type_in("Correction coefficients", "0,5");
     window.sees("needs both limits");
-    window.type_in("Correction coefficients", "0 1000");
-    window.type_in("Own unit", "kPa");
-    window.type_in("Upper limit", "10");
+    window.fill(&[("Correction coefficients", "0 1000"), ("Own unit", "kPa"), ("Upper limit", "10")]);
     window.click("Apply");
     window.sees("Pressure P1 (raw)");
     window.until(|app| monitor(app).readout.gauges.iter().all(|gauge| gauge.current.is_some()));
@@ -71,88 +68,66 @@ fn a_corrected_value_is_marked_and_its_alarm_shows_on_every_tab_until_acknowledg
     window.click("Acknowledge");
     window.until(|app| monitor(app).readout.alarms[0].acknowledged.is_some());
     assert!(window.shows("above the limit"));
-    window.click("Measuring");
-    window.click("Set up: Pressure P1 (corrected)");
+    window.click_all(&["Measuring", "Set up: Pressure P1 (corrected)"]);
     window.type_in("Upper limit", "");
     window.click("Apply");
     window.until(|app| monitor(app).readout.alarms[0].ended.is_some());
     assert!(!window.shows("above the limit"));
     window.click("Alarms (1)");
-    let path = window.will_pick("alarms.csv");
-    window.click("CSV");
-    window.sees("Saved:");
-    assert!(std::fs::read_to_string(path).unwrap().contains("above the limit of 10"));
+    assert!(window.exported_csv("alarms.csv").contains("above the limit of 10"));
 }
 
 #[test]
 fn f8_and_f9_average_and_the_result_is_there_with_no_connection() {
-    let (mut window, _bench) = measuring();
+    let (mut window, _bus) = measuring();
     window.harness.key_press(Key::F8);
     window.sees("Averaging:");
     window.until(|app| monitor(app).readout.average.as_ref().is_some_and(|average| average.results[0].1.good >= 3));
     window.harness.key_press(Key::F9);
-    window.sees("The average is kept");
-    window.sees("The average:");
+    window.sees_all(&["The average is kept", "The average:"]);
     let mean = monitor(window.harness.state()).readout.average.as_ref().unwrap().results[0].1.mean.unwrap();
 
     let mut later = window.next_run_with_no_device();
-    later.click("ADI № 170523");
-    later.click("Measuring");
+    later.click_all(&["ADI № 170523", "Measuring"]);
     later.sees(&format!("{mean:.4}"));
-    let path = later.will_pick("averages.csv");
-    later.click("CSV");
-    later.sees("Saved:");
-    assert!(std::fs::read_to_string(path).unwrap().contains(&format!(",Pressure P1,MPa,{mean},")));
+    assert!(later.exported_csv("averages.csv").contains(&format!(",Pressure P1,MPa,{mean},")));
 }
 
 #[test]
 fn a_recording_runs_with_no_frames_drawn_and_reopens_in_the_plot() {
-    let (mut window, _bench) = measuring();
-    window.click("Plot");
-    window.click("Record…");
-    window.click("Start recording");
+    let (mut window, _bus) = measuring();
+    window.click_all(&["Plot", "Record…", "Start recording"]);
     window.sees(": recording, ");
     let store = window.ws().store.clone();
     let key = window.ws().devices[0].device.key();
     let rows = || store.recordings(&key).unwrap().first().map_or(0, |recording| recording.rows);
     let wanted = rows() + 4;
-    assert!((0..6000).any(|_| {
-        std::thread::sleep(std::time::Duration::from_millis(10));
-        rows() >= wanted
-    }));
+    wait_for(|| (rows() >= wanted).then_some(()));
     window.click("Stop recording");
     window.sees("The recording has stopped");
 
     let mut later = window.next_run_with_no_device();
-    later.click("ADI № 170523");
-    later.click("Plot");
-    later.click("Recordings…");
-    later.click("Show in the plot");
+    later.click_all(&["ADI № 170523", "Plot", "Recordings…", "Show in the plot"]);
     later.sees("Recording: ADI № 170523");
     let lines = exported(&mut later, "recording.csv");
     assert_eq!(
         (lines[0].as_str(), lines.len() as u32),
         ("\u{feff}Time,\"Elapsed, s\",\"Pressure P1, MPa\"", rows() + 1)
     );
-    later.click("Recordings…");
-    later.click("Delete");
-    later.click("Delete");
+    later.click_all(&["Recordings…", "Delete", "Delete"]);
     later.sees("There are no recordings");
 }
 
 #[test]
 fn the_plot_pauses_zooms_measures_between_cursors_and_saves_a_picture() {
-    let (mut window, _bench) = measuring();
+    let (mut window, _bus) = measuring();
     window.click("Plot");
     window.until(|app| samples(app) >= 30);
     window.click("What to measure…");
     window.type_in("Search", "Pressure P2");
-    window.click("Pressure P2, MPa");
-    window.click("Apply");
+    window.click_all(&["Pressure P2, MPa", "Apply"]);
     window.sees("Pressure P2");
-    window.click("Time in view");
-    window.click("All");
-    window.click("Pause");
+    window.click_all(&["Time in view", "All", "Pause"]);
     let all = exported(&mut window, "all.csv");
     assert!(all[0].ends_with("\"Pressure P2, MPa\"") && all[1].ends_with(','), "{all:?}");
     let before = samples(window.harness.state());
@@ -182,14 +157,14 @@ fn the_plot_pauses_zooms_measures_between_cursors_and_saves_a_picture() {
     let path = window.will_pick("plot.png");
     window.click("Export");
     window.harness.query_by_label_contains("Picture as PNG").unwrap().click_accesskit();
-    let asked = (0..6000).find_map(|_| {
+    let asked = wait_for(|| {
         window.harness.step();
-        let mut commands = window.harness.output().viewport_output[&ViewportId::ROOT].commands.iter();
-        commands.find_map(
-            |command| if let ViewportCommand::Screenshot(asked) = command { Some(asked.clone()) } else { None },
-        )
+        window.harness.output().viewport_output[&ViewportId::ROOT].commands.iter().find_map(|command| match command {
+            ViewportCommand::Screenshot(asked) => Some(asked.clone()),
+            _ => None,
+        })
     });
-    asked.unwrap().complete(Arc::new(egui::ColorImage::filled([1366, 740], egui::Color32::WHITE)));
+    asked.complete(Arc::new(egui::ColorImage::filled([1366, 740], egui::Color32::WHITE)));
     window.sees("plot.png");
     let picture = png::Decoder::new(std::io::Cursor::new(std::fs::read(path).unwrap())).read_info().unwrap();
     assert!((900..1366).contains(&picture.info().width) && (400..740).contains(&picture.info().height));

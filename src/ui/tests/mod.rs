@@ -18,4 +18,4 @@ mod statements;
 mod verify;
 mod window;
 
-use self::window::Window;
+use self::window::{Window, simulated};

@@ -2,14 +2,12 @@
 
 use std::path::Path;
 
-use super::Window;
 use super::generic_device::{add_speed, connect_as_pump, pump};
-use crate::link::{Endpoint, LineSettings, TimeSource};
+use super::{Window, simulated};
+use crate::link::{Endpoint, LineSettings};
 use crate::modbus::UnitId;
-use crate::sim::SimBus;
 use crate::store::project::{Address, LastState, Project, ProjectDevice, ProjectLine};
 use crate::store::{DataDir, Period};
-use crate::tests::model;
 use crate::ui::shell::Options;
 
 /// Runs the action as its menu entry does.
@@ -42,10 +40,9 @@ fn close(window: &mut Window) {
 
 #[test]
 fn names_notes_and_plots_are_saved_and_come_back_with_only_reads() {
-    let (mut window, _bench) = Window::connected("adi");
+    let (mut window, _bus) = Window::connected("adi");
     window.click("Name and notes…");
-    window.type_in("Device name", "Inlet");
-    window.type_in("Notes", "Behind the boiler");
+    window.fill(&[("Device name", "Inlet"), ("Notes", "Behind the boiler")]);
     window.click("Done");
     act(&mut window, "action-project-notes");
     window.type_in("Site name", "Station 14");
@@ -76,7 +73,7 @@ fn names_notes_and_plots_are_saved_and_come_back_with_only_reads() {
 
 #[test]
 fn a_register_list_survives_disconnecting_and_a_restart_but_stays_out_of_the_demo() {
-    let (mut window, _bench) = pump();
+    let (mut window, _bus) = pump();
     add_speed(&mut window);
     window.click("Close");
     act(&mut window, "action-disconnect");
@@ -98,7 +95,7 @@ fn a_register_list_survives_disconnecting_and_a_restart_but_stays_out_of_the_dem
 
 #[test]
 fn closing_asks_about_a_changed_file_and_what_is_given_up_does_not_return() {
-    let (mut window, _bench) = Window::connected("adi");
+    let (mut window, _bus) = Window::connected("adi");
     let path = window.will_pick("site.ron");
     act(&mut window, "action-project-save");
     window.sees("Saved:");
@@ -115,14 +112,13 @@ fn closing_asks_about_a_changed_file_and_what_is_given_up_does_not_return() {
 #[test]
 fn a_named_project_opens_and_a_replaced_meter_is_not_taken_for_the_old() {
     let first = Window::new();
-    let address = first.serve(&SimBus::of([&model("adi")], TimeSource::Real));
+    let address = first.serve(&simulated(&["adi"]));
     let path = first.folder.path().join("site.ron");
     write_site(&path, Endpoint::Tcp(address), 7);
     let mut window = Window::with(Options { project: Some(path), ..Options::default() }, first.folder.clone());
     window.sees("Not every device");
     assert!(window.ws().devices.is_empty());
-    window.click("Inlet · ADI № 7");
-    window.click("Put it in its place");
+    window.click_all(&["Inlet · ADI № 7", "Put it in its place"]);
     window.sees("Inlet · ADI № 170523");
 }
 
@@ -135,8 +131,7 @@ fn listening_waits_for_a_yes_and_a_missing_port_is_asked_for() {
     window.click("Cancel");
     window.settle();
     assert!(window.ws().listeners.is_empty());
-    window.click("Calls to 127.0.0.1:0");
-    window.click("Start listening");
+    window.click_all(&["Calls to 127.0.0.1:0", "Start listening"]);
     window.until(|app| app.ws.listeners.len() == 1);
 
     let [gone, new] = ["gone", "new"].map(|name| window.folder.path().join(name).display().to_string());
@@ -155,7 +150,7 @@ fn listening_waits_for_a_yes_and_a_missing_port_is_asked_for() {
 
 #[test]
 fn a_bad_file_changes_nothing_and_a_newer_state_is_left_untouched() {
-    let (mut window, _bench) = Window::connected("adi");
+    let (mut window, _bus) = Window::connected("adi");
     std::fs::write(window.will_pick("new.ron"), "(version: 9)").unwrap();
     act(&mut window, "action-project-open");
     window.click("Don't save");
@@ -171,6 +166,6 @@ fn a_bad_file_changes_nothing_and_a_newer_state_is_left_untouched() {
     assert_eq!(std::fs::read_to_string(&state).unwrap(), "(version: 9)");
 
     std::fs::write(&state, include_str!("../../../tests/formats/last-state-1.ron")).unwrap();
-    let first = LastState::load(&DataDir::new(Some(window.folder.path().into()), false)).unwrap();
+    let first = LastState::load(&DataDir::at(window.folder.path())).unwrap();
     assert_eq!((first.unsaved, first.recent.len(), first.project.name.as_str()), (true, 1, "ЦТП-14"));
 }

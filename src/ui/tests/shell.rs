@@ -1,15 +1,14 @@
 //! Tests the shell: preferences, closing, help and shortcuts.
 
-use egui::{Key, Modifiers, ViewportCommand};
+use egui::{Key, ViewportCommand};
 
 use super::Window;
 
 #[test]
 fn closing_with_a_pending_edit_asks_first() {
-    let (mut window, _bench) = Window::connected("adi");
-    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::F);
-    window.type_in("Search", "report hour");
-    window.type_in("Report hour", "7");
+    let (mut window, _bus) = Window::connected("adi");
+    window.press_with_command(Key::F);
+    window.fill(&[("Search", "report hour"), ("Report hour", "7")]);
     window.request_close();
     let commands = &window.harness.output().viewport_output[&egui::ViewportId::ROOT].commands;
     assert!(commands.contains(&ViewportCommand::CancelClose));
@@ -22,7 +21,7 @@ fn f1_helps_with_the_current_screen() {
     window.harness.key_press(Key::F1);
     window.sees("Help: Connecting");
     window.click("Close");
-    window.harness.key_press_modifiers(Modifiers::COMMAND, Key::Num5);
+    window.press_with_command(Key::Num5);
     window.harness.step();
     window.harness.key_press(Key::F1);
     window.sees("Help: Archives");
@@ -41,8 +40,7 @@ fn diagnostics_hold_the_traffic_and_no_password() {
         app.ws.current().unwrap().readings[&secrets[0].id].good() == Some(&crate::profile::Value::Text("zzzzzz".into()))
     });
     let path = window.will_pick("diagnostics.zip");
-    window.click("Help");
-    window.click("Diagnostic report…");
+    window.click_all(&["Help", "Diagnostic report…"]);
     window.sees("capture.ron: the capture");
     assert!(!path.exists());
     window.click("Save…");

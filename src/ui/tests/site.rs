@@ -9,7 +9,7 @@ use crate::ui::shell::JobOptions;
 
 /// Changes the serial number. A real swap also interrupts the replies, which puts the identity in doubt.
 fn swap_device(window: &mut Window, bus: &SimBus) {
-    bus.devices()[0].memory().set("serial", 42.0);
+    bus.set_value(0, "serial", 42.0);
     let device = window.ws().current_id().unwrap();
     let doubt = |context: &mut crate::job::Context| {
         context.session.doubt_identity();
@@ -32,7 +32,7 @@ fn the_table_and_the_tree_mark_faults_and_unwritten_edits() {
 
 #[test]
 fn a_new_project_does_not_print_the_last_ones_site_and_customer() {
-    let (mut window, _bench) = Window::connected("piu-1c");
+    let (mut window, _bus) = Window::connected("piu-1c");
     let t = window.ws().t;
     window.click("Settings sheet…");
     window.type_in(&t.get("page-site"), "Station 14");
@@ -58,21 +58,20 @@ fn a_swapped_device_takes_the_old_ones_entry_and_settings() {
     window.type_in("Device name", "Inlet");
     window.click("Done");
     window.until(|app| !app.ws.stored.is_empty());
-    bus.devices()[0].memory().set("v1_weight", 1.0);
+    bus.set_value(0, "v1_weight", 1.0);
     swap_device(&mut window, &bus);
     bus.press_buttons();
     window.click("Copy the settings");
     window.sees("Inlet · ADI № 42");
-    window.click("Write");
-    window.click("Done");
-    assert_eq!(bus.devices()[0].memory().get("v1_weight").number(), Some(10.0));
+    window.click_all(&["Write", "Done"]);
+    assert_eq!(bus.value(0, "v1_weight").number(), Some(10.0));
     window.click("Site");
     window.sees("1 of 1 online");
 }
 
 #[test]
 fn a_stored_device_is_renamed_and_deleted_from_its_menu() {
-    let (mut window, _bench) = Window::connected("adi");
+    let (mut window, _bus) = Window::connected("adi");
     window.until(|app| !app.ws.stored.is_empty());
     let mut later = window.next_run_with_no_device();
     let choose = |window: &mut Window, row: &str, entry: &str| {
@@ -80,8 +79,7 @@ fn a_stored_device_is_renamed_and_deleted_from_its_menu() {
         window.click(entry);
     };
     choose(&mut later, "ADI № 170523", "Rename…");
-    later.type_in("Device name", "Inlet");
-    later.type_in("Site name", "School 12");
+    later.fill(&[("Device name", "Inlet"), ("Site name", "School 12")]);
     later.click("Done");
     later.sees("School 12");
     choose(&mut later, "Inlet · ADI № 170523", "Delete its data…");

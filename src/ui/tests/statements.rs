@@ -11,8 +11,7 @@ fn reports(window: &mut Window) -> Vec<std::path::PathBuf> {
 #[test]
 fn last_months_statement_takes_two_clicks_and_the_window_tells_what_the_page_does() {
     let (mut window, _bus) = Window::connected("tsp-6");
-    window.click("Consumption statement…");
-    window.click("Open the report");
+    window.click_all(&["Consumption statement…", "Open the report"]);
     window.sees("Found as");
     let page = std::fs::read_to_string(&reports(&mut window)[0]).unwrap();
     assert!(page.contains("Daily archive") && page.contains("is unconfirmed") && window.shows("is unconfirmed"));
@@ -20,9 +19,7 @@ fn last_months_statement_takes_two_clicks_and_the_window_tells_what_the_page_doe
 
     window.click("Consumption statement…");
     window.type_in("Contract", "114-T");
-    window.click("Gcal");
-    window.click("XLSX");
-    window.click("Open the report");
+    window.click_all(&["Gcal", "XLSX", "Open the report"]);
     window.sees("System 1: heat W3, Gcal");
     assert!(reports(&mut window).iter().any(|file| file.extension().is_some_and(|ending| ending == "xlsx")));
     let device = window.ws().selected_device().unwrap().key();
@@ -32,9 +29,7 @@ fn last_months_statement_takes_two_clicks_and_the_window_tells_what_the_page_doe
 #[test]
 fn one_action_makes_the_statements_of_the_site() {
     let (mut window, _bus) = Window::connected("tsp-6");
-    window.click("Reports");
-    window.click("Statements of the site…");
-    window.click("Make the statement");
+    window.click_all(&["Reports", "Statements of the site…", "Make the statement"]);
     window.sees("Without warnings: 0; with warnings: 1; not made: 0.");
     assert!(reports(&mut window)[0].join("summary.html").is_file());
 }
@@ -42,9 +37,7 @@ fn one_action_makes_the_statements_of_the_site() {
 #[test]
 fn the_archives_tab_checks_the_records_against_the_meter() {
     let (mut window, _bus) = Window::connected("ursv-020");
-    window.click("Archives");
-    window.click("Daily archive");
-    window.click("Check");
+    window.click_all(&["Archives", "Daily archive", "Check"]);
     window.sees("does not agree: 0");
     assert!(window.shows("Hourly archive against Daily archive"));
 }

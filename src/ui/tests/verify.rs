@@ -5,16 +5,12 @@ use std::fs;
 use egui::Key;
 use egui_kittest::kittest::Queryable;
 
-use super::Window;
+use super::{Window, simulated};
 use crate::device::DeviceQuery;
-use crate::link::{Endpoint, LineSettings, TimeSource};
+use crate::link::{Endpoint, LineSettings};
 use crate::modbus::UnitId;
 use crate::sim::SimBus;
-use crate::tests::model;
-
-fn set(bus: &SimBus, device: usize, id: &str, number: f64) {
-    bus.devices()[device].memory().set(id, number);
-}
+use crate::tests::chosen;
 
 /// Connects to these units of the simulated bus, on a line of its own.
 fn connect(window: &mut Window, bus: &SimBus, id: &str, units: &[UnitId]) {
@@ -23,16 +19,10 @@ fn connect(window: &mut Window, bus: &SimBus, id: &str, units: &[UnitId]) {
     let line = window.ws().open_line(&Endpoint::Tcp(address), LineSettings::default()).unwrap();
     for (unit, count) in units.iter().zip(before + 1..) {
         let name = Some(format!("Gauge {count}"));
-        window
-            .ws()
-            .connect(line, DeviceQuery { model: Some(model(id)), unit: Some(*unit), name, ..DeviceQuery::default() });
+        window.ws().connect(line, DeviceQuery { unit: Some(*unit), name, ..chosen(id) });
         window.until(|app| app.ws.devices.len() == count);
     }
     window.settle();
-}
-
-fn fill(window: &mut Window, fields: &[(&str, &str)]) {
-    fields.iter().for_each(|(name, text)| window.type_in(name, text));
 }
 
 /// Opens a file with this one point, and begins its run.
@@ -44,8 +34,7 @@ fn open_plan(window: &mut Window, model: &str, point: &str) {
 }
 
 fn finish(window: &mut Window) {
-    window.click("Finish the run");
-    window.click("Issue the protocol");
+    window.click_all(&["Finish the run", "Issue the protocol"]);
     window.sees("The run is finished");
 }
 
@@ -62,11 +51,11 @@ fn type_on(window: &mut Window, text: &str) {
 
 /// Runs one pour from the keyboard. The total is constant at Start and at Stop.
 fn pour(window: &mut Window, bus: &SimBus, id: &str, [from, to]: [f64; 2], typed: &[&str]) {
-    set(bus, 0, id, from);
+    bus.set_value(0, id, from);
     window.sees(&format!("{from:.5}"));
     press(window, Key::Enter);
     window.offers("Stop");
-    set(bus, 0, id, to);
+    bus.set_value(0, id, to);
     window.sees(&format!("{to:.5}"));
     press(window, Key::F8);
     window.sees("Type or check the values");
@@ -87,21 +76,21 @@ fn saved_page(window: &mut Window) -> String {
 fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
     let (mut window, bus) = Window::connected("adi");
     window.click_all(&["Verification", "ADI: volume by a count of pulses"]);
-    fill(&mut window, &[("Value 1", "10"), ("Value 2", "10"), ("Firmware", "2.3")]);
+    window.fill(&[("Value 1", "10"), ("Value 2", "10"), ("Firmware", "2.3")]);
     window.click("Save");
     window.sees("The plan is not saved");
-    fill(&mut window, &[("Firmware", "2.xx"), ("Checksum of the legally relevant software", "5А3Сh")]);
-    fill(&mut window, &[("Method", "МП 1"), ("Limit ±, s", "60"), ("Limit ±, %", "0,5")]);
+    window.fill(&[("Firmware", "2.xx"), ("Checksum of the legally relevant software", "5А3Сh")]);
+    window.fill(&[("Method", "МП 1"), ("Limit ±, s", "60"), ("Limit ±, %", "0,5")]);
     window.click_all(&["The same limit for 1 more point", "Begin the run"]);
 
     window.sees("verified once for all");
-    fill(&mut window, &[("Owner", "Site 1"), ("Temperature, °C", "215")]);
+    window.fill(&[("Owner", "Site 1"), ("Temperature, °C", "215")]);
     window.sees("215 °C is not plausible");
     window.click("Fill in or change…");
-    fill(&mut window, &[("Verifier 1", "Operator 1"), ("Name", "Counter"), ("Valid until", "2001-01-01")]);
+    window.fill(&[("Verifier 1", "Operator 1"), ("Name", "Counter"), ("Valid until", "2001-01-01")]);
     window.click("Done");
     window.sees("«Counter» ended on 2001-01-01");
-    set(&bus, 0, "status", 4.0);
+    bus.set_value(0, "status", 4.0);
     window.click("Next");
     type_on(&mut window, "+");
     window.offers("Read and compare");
@@ -109,12 +98,11 @@ fn a_pulse_channel_is_verified_by_count_with_a_point_taken_again() {
     window.sees("ADC failure");
     pour(&mut window, &bus, "v1_total", [100.0, 110.1], &["1000"]);
     window.sees("reading 10.1 m³, reference 10 m³");
-    window.harness.key_press_modifiers(egui::Modifiers::COMMAND, Key::R);
+    window.press_with_command(Key::R);
     pour(&mut window, &bus, "v1_total", [200.0, 209.97], &["1000"]);
     pour(&mut window, &bus, "v2_total", [300.0, 310.0], &["1000"]);
     window.click_all(&["Start", "Next"]);
-    window.sees("found fit for use");
-    window.sees("Relative humidity: missing");
+    window.sees_all(&["found fit for use", "Relative humidity: missing"]);
     finish(&mut window);
 
     let page = saved_page(&mut window);
@@ -129,20 +117,14 @@ fn a_pressure_channel_is_entered_and_verified_up_and_down() {
     let (mut window, bus) = Window::connected("adi");
     window.click_all(&["Verification", "New plan", "Mean over a time", "Parameter", "Pressure P1, MPa"]);
     window.click_all(&["Reference from an applied signal", "Up and down", "Add a point", "Kind of error", "reduced"]);
-    fill(
-        &mut window,
-        &[
-            ("Averaging, s", "2"),
-            ("Unit of the signal", "mA"),
-            ("Reference from the signal x, MPa", "(x - 4) / 10 * p"),
-        ],
-    );
+    window.fill(&[
+        ("Averaging, s", "2"),
+        ("Unit of the signal", "mA"),
+        ("Reference from the signal x, MPa", "(x - 4) / 10 * p"),
+    ]);
     window.sees("the name «p» is not known");
-    fill(
-        &mut window,
-        &[("Reference from the signal x, MPa", "(x - 4) / 10"), ("Span, MPa", "1,6"), ("Limit ±, %", "0,25")],
-    );
-    fill(&mut window, &[("Variation limit, %", "0,25"), ("Point 1: value", "12"), ("Point 2: value", "20")]);
+    window.fill(&[("Reference from the signal x, MPa", "(x - 4) / 10"), ("Span, MPa", "1,6"), ("Limit ±, %", "0,25")]);
+    window.fill(&[("Variation limit, %", "0,25"), ("Point 1: value", "12"), ("Point 2: value", "20")]);
     window.click_all(&["Begin the run", "Next"]);
     // The arrows choose rows even when they come faster than the fields can take the focus.
     for key in [Key::ArrowDown, Key::ArrowDown, Key::ArrowDown, Key::ArrowUp, Key::ArrowUp, Key::ArrowUp] {
@@ -151,7 +133,7 @@ fn a_pressure_channel_is_entered_and_verified_up_and_down() {
     }
     for (pressure, then) in [(0.79632, "−0.230 %"), (1.6008, "+0.050 %"), (1.6016, "+0.100 %"), (0.80384, "+0.240 %")]
     {
-        set(&bus, 0, "p1", pressure);
+        bus.set_value(0, "p1", pressure);
         window.offers("Start");
         press(&mut window, Key::Enter);
         window.sees(then);
@@ -168,11 +150,14 @@ fn a_flow_meter_is_entered_with_a_limit_by_formula_and_poured_three_times_at_thr
     let (mut window, bus) = Window::connected("ursv-020");
     window.click_all(&["Verification", "New plan", "Add a constant", "Rise of a total"]);
     window.click_all(&["Typed flow", "Judge the mean of the repeats", "Add a point", "Add a point"]);
-    fill(
-        &mut window,
-        &[("Name 1", "qp"), ("Value 1", "25"), ("Repeats", "3"), ("Limit ±, %", "2 + 0,02 qp/q"), ("At most, %", "5")],
-    );
-    fill(&mut window, &[("Point 1: flow", "0,262"), ("Point 2: flow", "0,1 qp"), ("Point 3: flow", "qp")]);
+    window.fill(&[
+        ("Name 1", "qp"),
+        ("Value 1", "25"),
+        ("Repeats", "3"),
+        ("Limit ±, %", "2 + 0,02 qp/q"),
+        ("At most, %", "5"),
+    ]);
+    window.fill(&[("Point 1: flow", "0,262"), ("Point 2: flow", "0,1 qp"), ("Point 3: flow", "qp")]);
     window.click_all(&["Begin the run", "Next"]);
     for number in 1..=9 {
         let from = 10.0 * f64::from(number);
@@ -196,7 +181,7 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
         "Copy the step",
         "Remove the step",
     ]);
-    fill(&mut window, &[("Averaging, s", "2"), ("Limit ±, %", "one")]);
+    window.fill(&[("Averaging, s", "2"), ("Limit ±, %", "one")]);
     window.sees("the name «one» is not known");
     window.type_in("Limit ±, %", "1");
     window.click_all(&["Begin the run", "Next", "Passes"]);
@@ -206,11 +191,10 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
     later.click_all(&["Verification", "Go to it", "Resume"]);
     later.sees("ADI № 170523 is not connected");
     connect(&mut later, &bus, "adi", &[UnitId(1)]);
-    set(&bus, 0, "flow", 10.2);
+    bus.set_value(0, "flow", 10.2);
     later.click("Verification");
     later.type_in("Reference value, m³/h", "10");
-    later.click("Start");
-    later.click("Overview");
+    later.click_all(&["Start", "Overview"]);
     later.sees("is being measured");
     later.click("Verification");
     later.sees("error +2.00 %");
@@ -224,13 +208,12 @@ fn a_new_plan_is_interrupted_by_closing_the_window_and_resumed() {
 #[test]
 fn two_devices_run_against_a_reference_on_another_line() {
     let mut window = Window::new();
-    let gauges = |count| SimBus::of(vec![&model("piu-1c"); count], TimeSource::Real);
-    let tested = gauges(2);
-    let standard = gauges(1);
+    let tested = simulated(&["piu-1c"; 2]);
+    let standard = simulated(&["piu-1c"]);
     connect(&mut window, &tested, "piu-1c", &[UnitId(1), UnitId(2)]);
     connect(&mut window, &standard, "piu-1c", &[UnitId(1)]);
     for (bus, at, level) in [(&tested, 0, 1.505), (&tested, 1, 1.52), (&standard, 0, 1.5)] {
-        set(bus, at, "level", level);
+        bus.set_value(at, "level", level);
     }
     let point = "taken: Mean(seconds: 2), param: \"level\", reference: (model: \"piu-1c\", param: \"level\"), error: Absolute, limit: 0.01";
     open_plan(&mut window, "piu-1c", point);
@@ -243,8 +226,7 @@ fn two_devices_run_against_a_reference_on_another_line() {
     window.click_all(&["Begin the run", "Next", "Start"]);
     window.sees("«Gauge 1»: passes");
     press(&mut window, Key::ArrowRight);
-    window.sees("«Gauge 2»: fails");
-    window.sees("reference: PIU-1C «Gauge 3»");
+    window.sees_all(&["«Gauge 2»: fails", "reference: PIU-1C «Gauge 3»"]);
     window.click("Next");
     finish(&mut window);
     window.sees("File for the state registry (2)");
@@ -253,9 +235,8 @@ fn two_devices_run_against_a_reference_on_another_line() {
 #[test]
 fn the_users_polynomial_does_not_touch_a_verification() {
     let (mut window, bus) = Window::connected("adi");
-    set(&bus, 0, "p1", 0.8);
-    window.click("Measuring");
-    window.click("Set up: Pressure P1");
+    bus.set_value(0, "p1", 0.8);
+    window.click_all(&["Measuring", "Set up: Pressure P1"]);
     window.type_in("Correction coefficients", "0 1000");
     window.click("Apply");
     window.sees("Pressure P1 (raw)");

@@ -8,14 +8,21 @@ use egui::{Event, Modifiers, PointerButton, Pos2};
 use egui_kittest::Harness;
 use egui_kittest::kittest::{NodeT, Queryable};
 
-use crate::link::{Cancel, Listener, TimeSource};
-use crate::sim::{SimBus, serve_callers};
+use crate::link::{Cancel, Endpoint, LineSettings, Listener, TimeSource};
+use crate::sim::{Loopback, Pace, SimBus, serve_callers};
 use crate::store::DataDir;
+use crate::tests::model;
 use crate::text::Lang;
 use crate::ui::shell::{App, Options, PreferencesSaver, Workspace};
 
 /// Only a failing test waits this long.
 const TIMEOUT: Duration = Duration::from_secs(60);
+
+/// Simulates one device of each model, on real time.
+pub fn simulated(ids: &[&str]) -> SimBus {
+    let models: Vec<_> = ids.iter().map(|id| model(id)).collect();
+    SimBus::of(&models, TimeSource::Real)
+}
 
 pub struct Window {
     pub harness: Harness<'static, App>,
@@ -53,7 +60,7 @@ impl Window {
     /// Connects through the connection panel to a simulated device of this model, on a loopback port.
     pub fn connected(model: &str) -> (Self, SimBus) {
         let mut window = Self::new();
-        let bus = SimBus::of([&crate::tests::model(model)], TimeSource::Real);
+        let bus = simulated(&[model]);
         window.enter_address_of(&bus);
         window.ws().preferences.port.model = Some(model.into());
         window.click("Connect");
@@ -100,6 +107,12 @@ impl Window {
         address
     }
 
+    /// Opens a serial line to the bus, under this name of a port.
+    pub fn add_serial_line(&mut self, port: &str, bus: SimBus) {
+        let transport = Box::new(Loopback::new(bus, Pace::Wire));
+        self.ws().add_line(Some(Endpoint::Port(port.into())), transport, LineSettings::default());
+    }
+
     pub fn ws(&mut self) -> &mut Workspace {
         &mut self.harness.state_mut().ws
     }
@@ -109,6 +122,15 @@ impl Window {
         let path = self.folder.path().join(name);
         self.ws().work.picks.insert(0, path.clone());
         path
+    }
+
+    /// Clicks "CSV", and returns the text of the saved file.
+    #[track_caller]
+    pub fn exported_csv(&mut self, name: &str) -> String {
+        let path = self.will_pick(name);
+        self.click("CSV");
+        self.sees("Saved:");
+        std::fs::read_to_string(path).unwrap()
     }
 
     /// Runs frames until the condition holds.
@@ -128,6 +150,13 @@ impl Window {
     #[track_caller]
     pub fn sees(&mut self, text: &str) {
         self.wait(text, |window| window.shows(text));
+    }
+
+    #[track_caller]
+    pub fn sees_all(&mut self, texts: &[&str]) {
+        for text in texts {
+            self.sees(text);
+        }
     }
 
     pub fn shows(&self, text: &str) -> bool {
@@ -210,10 +239,21 @@ impl Window {
         self.wait(name, |window| window.harness.query_all_by_label(name).any(|node| is_field(&node)));
         self.harness.query_all_by_label(name).rfind(is_field).unwrap().focus();
         self.harness.step();
-        self.harness.key_press_modifiers(Modifiers::COMMAND, egui::Key::A);
+        self.press_with_command(egui::Key::A);
         self.harness.key_press(egui::Key::Backspace);
         self.harness.event(Event::Text(text.to_owned()));
         self.harness.run_steps(2);
+    }
+
+    #[track_caller]
+    pub fn fill(&mut self, fields: &[(&str, &str)]) {
+        for (name, text) in fields {
+            self.type_in(name, text);
+        }
+    }
+
+    pub fn press_with_command(&mut self, key: egui::Key) {
+        self.harness.key_press_modifiers(Modifiers::COMMAND, key);
     }
 
     fn control<'a>(&'a self, name: &'a str) -> Option<egui_kittest::Node<'a>> {
