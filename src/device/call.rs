@@ -9,7 +9,7 @@ use crate::link::{Cancel, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{Catalog, Profile};
 
-/// The time-outs of the first and the second round of probes. The line adds the mobile network's latency.
+/// These are the time-outs of the first and the second round of probes. The line adds the mobile network's latency.
 const QUICK: Duration = Duration::from_millis(250);
 const SLOW: Duration = Duration::from_millis(600);
 const MIN_TIMEOUT: Duration = Duration::from_millis(50);

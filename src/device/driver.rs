@@ -16,7 +16,7 @@ pub enum Match {
     Sure,
 }
 
-/// The access that a write needs, and whether it may be repeated.
+/// Tells which access a write needs, and whether it may be repeated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct WriteKind {
     pub access: Access,

@@ -40,7 +40,7 @@ impl Default for SerialByteOrder {
     }
 }
 
-/// The number of bytes that one register of an early УРСВ-010М carries.
+/// One register of an early УРСВ-010М carries this number of bytes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum RegisterWidth {
     One = 1,

@@ -8,7 +8,7 @@ use crate::link::{Cancel, CapturedQuery, Line, LinkError, Retries};
 use crate::modbus::{Framing, NoReplyCause, UnitId};
 use crate::profile::{Catalog, Condition, Family, Id, Param, Profile, Role, Show};
 
-/// What the user has specified about a device. Whatever is not specified is detected.
+/// Holds what the user has specified about a device. Whatever is not specified is detected.
 #[derive(Clone, Debug, Default)]
 pub struct DeviceQuery {
     pub model: Option<Arc<Profile>>,
@@ -16,9 +16,9 @@ pub struct DeviceQuery {
     pub serial: Option<u64>,
     /// This is tried first when the line's framing is "Auto".
     pub likely_framing: Option<Framing>,
-    /// The name for a device with no serial number. By default it is made from the line's name and the address.
+    /// A device with no serial number gets this name. By default it is made from the line's name and the address.
     pub name: Option<String>,
-    /// The line's name.
+    /// This is the line's name.
     pub place: String,
 }
 

@@ -26,21 +26,21 @@ pub struct Route {
 pub struct Identity {
     pub serial: Option<u64>,
     pub firmware: Option<String>,
-    /// The user's name for it, which stands in for a missing serial number.
+    /// The user's name for the device is used if it has no serial number.
     pub name: String,
 }
 
-/// The key under which a device's data is stored.
+/// A device's data is stored under this key.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct DeviceKey {
     pub model: Id,
-    /// The serial number, or `@` and the name.
+    /// The tag is the serial number, or `@` and the name.
     pub tag: String,
 }
 
 #[derive(Clone, Debug)]
 pub struct Device {
-    /// The profile, resolved for this device's firmware and model.
+    /// The profile is resolved for this device's firmware and model.
     pub profile: Arc<Profile>,
     pub route: Route,
     pub identity: Identity,

@@ -15,10 +15,10 @@ const MIN_TOO_LONG: u16 = 8;
 pub(super) struct ReadLimits {
     /// A device with no `recognise` conditions answered this read when it was identified.
     pub probe: Option<Block>,
-    /// The first address of each ignored value, with the time at which it is to be tried again.
+    /// Maps the first address of each ignored value to the time at which it is to be tried again.
     ignored: BTreeMap<(Table, u16), Duration>,
     longest_answered: u16,
-    /// The shortest read of registers that got no reply although both its halves did.
+    /// This is the length of the shortest read of registers that got no reply although both its halves did.
     too_long: Option<u16>,
 }
 

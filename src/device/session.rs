@@ -36,12 +36,12 @@ pub struct Session<'a> {
 pub(super) struct ProbeCache {
     replies: HashMap<Vec<u8>, Result<Vec<u8>, LinkError>>,
     image: RegisterImage,
-    /// The address under which the device answered.
+    /// The device answered under this address.
     pub(super) answered: Option<UnitId>,
     pub(super) silences: u8,
     /// The user has named the model.
     chosen: bool,
-    /// The family that the device has reported.
+    /// The device has reported that it is of this family.
     family: Option<Family>,
 }
 

@@ -9,7 +9,7 @@ use crate::profile::{Absence, Profile, Reading, Readings, RegisterImage};
 
 #[derive(Clone, Debug, Default)]
 pub struct Snapshot {
-    /// The time of the read, by the computer's clock.
+    /// The time of the read is by the computer's clock.
     pub time: NaiveDateTime,
     pub readings: Readings,
     pub image: RegisterImage,

@@ -4,7 +4,7 @@ use super::{Result, Session};
 use crate::link::Gateway;
 use crate::modbus::{Framing, UnitId};
 
-/// The procedures of a terminal: a device that calls in, and passes requests on to meters behind it.
+/// A terminal is a device that calls in, and passes requests on to meters behind it.
 pub trait TerminalDriver: Sync {
     /// Switches a transparent caller to the session's framing. Returns false if it did not answer as a terminal.
     fn wake(&self, session: &mut Session) -> Result<bool>;
@@ -16,11 +16,11 @@ pub trait TerminalDriver: Sync {
     fn gateway(&self, session: &Session, woken: bool, meters: &[AttachedMeter]) -> Box<dyn Gateway>;
 }
 
-/// A meter in a terminal's list.
+/// A terminal's list names this meter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct AttachedMeter {
     pub unit: UnitId,
-    /// The id of its profile, if the list tells.
+    /// Holds the id of its profile, if the list tells.
     pub model: Option<&'static str>,
     /// The meter uses this framing on the terminal's own port.
     pub framing: Option<Framing>,

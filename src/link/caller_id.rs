@@ -13,12 +13,13 @@ const MAX_LEN: usize = 128;
 const IMEI_LEN: usize = 15;
 const HEX_PREFIX: &str = "hex:";
 
-/// An IMEI, a registration text, a MAC address or a serial number. With `hex:` in front, it is any bytes.
+/// A caller is known by an IMEI, a registration text, a MAC address or a serial number. With `hex:` in front, it is any
+/// bytes.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq, Hash)]
 #[serde(try_from = "String", into = "String")]
 pub struct CallerId(String);
 
-/// A text, or any bytes with `hex:` in front.
+/// A heartbeat is a text, or any bytes with `hex:` in front.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(transparent)]
 pub struct HeartbeatText(CallerId);

@@ -10,12 +10,12 @@ use crate::modbus::Framing;
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub enum Endpoint {
     Port(String),
-    /// The `host:port` of a device or a gateway.
+    /// We connect to a device or a gateway at this `host:port`.
     Tcp(String),
-    /// The `host:port` at which devices call us.
+    /// Devices call us at this `host:port`.
     Listen(String),
     Modem(DialUp),
-    /// The `host:port` of a converter whose serial port we set.
+    /// We connect to a converter at this `host:port`, and set its serial port.
     Rfc2217(String),
 }
 

@@ -12,7 +12,7 @@ const IRZ_SERVICE: &[u8] = &[0xC8, 0xCA, 0xCB, 0xCC, 0xCD];
 /// Each further guess is another chance for a damaged frame to pass its checksum.
 const MAX_GUESSES: usize = 64;
 
-/// The byte strings that the modem at the far end sends by itself. The default has none.
+/// Holds the byte strings that the modem at the far end sends by itself. The default has none.
 #[derive(Clone, Debug, Default)]
 pub struct Heartbeats {
     patterns: Vec<Vec<u8>>,
@@ -127,7 +127,7 @@ impl Heartbeats {
     }
 }
 
-/// The received bytes, on one assumption about which places are heartbeats.
+/// Holds the received bytes, on one assumption about which places are heartbeats.
 struct Guess {
     removed: usize,
     bytes: Vec<u8>,

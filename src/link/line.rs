@@ -21,7 +21,7 @@ const REOPEN_EVERY: Duration = Duration::from_millis(500);
 
 type TrafficListener = Box<dyn FnMut(Traffic, Counters) + Send>;
 
-/// What earlier exchanges have shown of the line.
+/// Holds what earlier exchanges have shown of the line.
 #[derive(Default)]
 pub(super) struct LinkState {
     pub number: u16,
@@ -29,7 +29,7 @@ pub(super) struct LinkState {
     pub echoes: u8,
     pub carried_secret: bool,
     pub exception: Vec<u8>,
-    /// The longest that a device has lately taken to begin its reply.
+    /// Lately, no device has taken longer than this to begin its reply.
     pub turnaround: Duration,
     pub units: UnitRecords,
     pub server: ServerHabits,
@@ -49,7 +49,7 @@ pub struct Line {
     /// This is `None` while the line is open, and otherwise the earliest time to try opening it.
     reopen_at: Option<Duration>,
     openings: u64,
-    /// Bytes that came in while the connection was being checked.
+    /// These bytes came in while the connection was being checked.
     unread: Vec<u8>,
     traffic_listener: Option<TrafficListener>,
     pub(super) gateway: Option<Box<dyn Gateway>>,

@@ -33,7 +33,7 @@ pub fn is_same_port(first: &str, second: &str) -> bool {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PortInfo {
     pub name: String,
-    /// The adapter's own name, such as "USB-SERIAL CH340".
+    /// The adapter gives its own name, such as "USB-SERIAL CH340".
     pub description: Option<String>,
     pub usb: Option<UsbIdentity>,
 }

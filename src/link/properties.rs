@@ -15,14 +15,14 @@ pub struct LinkProperties {
     /// The device is on a serial line whose speed we set. Bytes take time there, and frames need silence between them.
     pub serial: bool,
     pub latency: Latency,
-    /// The framings that are tried when the user gives none, the likeliest first.
+    /// These framings are tried when the user gives none, the likeliest first.
     pub framings: &'static [Framing],
     pub reconnect: Reconnect,
     /// No real device is behind it, so its results are marked and never reported to the state registry.
     pub simulated: bool,
 }
 
-/// The time that the link adds to a device's own time-out.
+/// Tells how much time the link adds to a device's own time-out.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Latency {
     None,
@@ -64,21 +64,21 @@ impl LinkProperties {
         simulated: false,
     };
 
-    /// A connection that the device made, often over a mobile network.
+    /// The device made the connection, often over a mobile network.
     pub const INCOMING: Self = Self {
         latency: Latency::Proportional { factor: 5, max: Duration::from_secs(5) },
         reconnect: Reconnect::Never,
         ..Self::NETWORK
     };
 
-    /// An incoming call from a modem that has introduced itself. A reply can take seconds.
+    /// A modem called us and sent its name. A reply can take seconds.
     pub const INCOMING_MODEM: Self =
         Self { latency: Latency::Fixed(Duration::from_secs(7)), framings: MODEM_FRAMINGS, ..Self::INCOMING };
 
-    /// A converter's serial port, which we set over the network.
+    /// We set a converter's serial port over the network.
     pub const CONVERTER: Self = Self { latency: Self::NETWORK.latency, ..Self::SERIAL };
 
-    /// A data call. The far modem's port has a speed of its own, and a reply can take seconds.
+    /// In a data call, the far modem's port has a speed of its own, and a reply can take seconds.
     pub const DIAL_UP: Self = Self {
         serial: false,
         latency: Latency::Fixed(Duration::from_secs(10)),

@@ -7,10 +7,10 @@ use crate::modbus::{Framing, UnitId};
 
 #[derive(Default)]
 pub(super) struct ServerHabits {
-    /// The number of replies on the present connection.
+    /// Counts the replies on the present connection.
     replies: u32,
     pub last_reply_at: Duration,
-    /// The number of replies after which the server closed the previous connection.
+    /// The server closed the previous connection after this number of replies.
     pub closes_after: Option<u32>,
     /// Counts the requests that have gone out since the last byte came in.
     pub unheard: HashMap<(UnitId, Framing), u8>,

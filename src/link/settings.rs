@@ -27,7 +27,6 @@ pub enum StopBits {
     Two,
 }
 
-/// A serial port's electrical settings.
 #[derive(Clone, Copy, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(default)]
 #[serde(rename = "Wire")]

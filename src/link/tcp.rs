@@ -18,7 +18,7 @@ pub struct Tcp {
 
 enum TcpOrigin {
     Dial(String),
-    /// An incoming connection. When it ends, only the remote device can make another.
+    /// The remote device made the connection. When it ends, only the remote device can make another.
     Call(SocketAddr),
 }
 

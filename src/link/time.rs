@@ -36,7 +36,7 @@ pub enum TimeSource {
     Real,
     /// This is real time with the wall clock moved, because a replay runs at the date of its capture.
     Shifted(TimeDelta),
-    /// A clock for tests, which advances only when someone sleeps on it.
+    /// Tests use this clock, which advances only when someone sleeps on it.
     #[allow(dead_code, reason = "only tests and benchmarks make one")]
     Virtual { start: NaiveDateTime, nanos: Arc<AtomicU64> },
 }

@@ -33,6 +33,6 @@ pub struct Counters {
     pub requests: u64,
     /// Counts the requests that got no usable reply. An exception is a reply.
     pub errors: u64,
-    /// The time from the first byte of the last answered request to the last byte of its reply.
+    /// It is measured from the first byte of the last answered request to the last byte of its reply.
     pub round_trip: Duration,
 }

@@ -10,10 +10,10 @@ const RECENT_REPLY: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Copy, Default)]
 struct UnitRecord {
-    /// The number of requests that it has ever left unanswered.
+    /// Counts the requests that the unit has ever left unanswered.
     silences: u64,
     answered_at: Option<Duration>,
-    /// The first silence after its last reply.
+    /// The first silence after its last reply came at this time.
     silent_since: Option<Duration>,
 }
 

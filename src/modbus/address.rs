@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Table;
 
-/// A device's address on a line.
+/// Each device on a line has its own unit address.
 #[derive(Clone, Copy, Debug, Default, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[serde(transparent)]
 pub struct UnitId(pub u8);
@@ -41,7 +41,7 @@ impl FromStr for UnitId {
     }
 }
 
-/// A register or a bit of a device. `address` is the one on the wire, which counts from 0.
+/// Names a register or a bit of a device. `address` is the one on the wire, which counts from 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RegisterAddress {
     pub table: Table,

@@ -9,7 +9,7 @@ pub const BUSY: u8 = 6;
 pub const GATEWAY_NO_PATH: u8 = 10;
 pub const GATEWAY_NO_REPLY: u8 = 11;
 
-/// What an exception tells about the request that it answers.
+/// Tells what became of the request that an exception answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ExceptionKind {
     /// The device did not carry the request out.

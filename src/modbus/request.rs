@@ -56,7 +56,7 @@ pub enum Effect {
     Command,
 }
 
-/// One sub-request of function 20.
+/// Describes one sub-request of function 20.
 #[derive(Clone, Copy, Debug)]
 pub struct FileGroup {
     pub file: u16,

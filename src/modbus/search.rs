@@ -31,7 +31,7 @@ pub struct FoundFrame {
     pub certainty: Certainty,
 }
 
-/// What came in place of the wanted frame. The variants go from the least to the most informative.
+/// Tells what came in place of the wanted frame. The variants go from the least to the most informative.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum NoReplyCause {
     Silence,

@@ -2,7 +2,7 @@
 
 use super::word_at;
 
-/// What the first bytes of a PDU say of its length.
+/// Gives a PDU's length, as far as its first bytes show it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum PduLength {
     /// This is not the PDU that is looked for.
@@ -27,7 +27,7 @@ impl PduLength {
     }
 }
 
-/// The reply that a request expects. An exception fits any of them.
+/// Describes the reply that a request expects. An exception fits any of them.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum ReplyShape {
     /// The reply has `len` bytes and begins with `head`.

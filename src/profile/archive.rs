@@ -28,19 +28,19 @@ pub struct ArchiveSpec {
     /// Replaces `read` in format version 1, where the family said how to read. It is a content type, an array or an
     /// address.
     pub source: Option<u16>,
-    /// The number of records that the device keeps.
+    /// The device keeps this number of records.
     #[serde(default)]
     pub capacity: u16,
-    /// The parameter or fact that gives the capacity, where devices of one model differ.
+    /// This parameter or fact gives the capacity, where devices of one model differ.
     pub capacity_from: Option<Id>,
-    /// A record's length in bytes. With 0, a record ends with its last field.
+    /// A record has this number of bytes. With 0, a record ends with its last field.
     #[serde(default)]
     pub size: u16,
     pub check: Option<RecordChecksum>,
     #[serde(default)]
     pub stamp: Stamp,
     pub empty: Option<Vec<Empty>>,
-    /// The exceptions with which the device says that it has no such record.
+    /// With these exceptions the device says that it has no such record.
     #[serde(default)]
     pub no_record: Vec<u8>,
     #[serde(default)]
@@ -49,9 +49,9 @@ pub struct ArchiveSpec {
     pub shared: Option<SharedSelector>,
     #[serde(default)]
     pub without_end: WithoutEnd,
-    /// The code of the event whose end is the clock's new time.
+    /// The end of an event with this code is the clock's new time.
     pub clock_event: Option<i64>,
-    /// The type of an event's old and new value, by the event's code.
+    /// Gives the type of an event's old and new value, by the event's code.
     #[serde(default)]
     pub values: BTreeMap<i64, Type>,
     /// Formats an event whose values are a few separate bytes. In a text such as `#:#`, each `#` is the next byte.
@@ -75,7 +75,7 @@ pub enum ArchiveKind {
     Events,
 }
 
-/// The request that gives a record.
+/// Tells which request gives a record.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(from = "WrittenReadBy")]
 pub enum ReadBy {
@@ -84,7 +84,7 @@ pub enum ReadBy {
         array: u16,
         /// One record is asked for at a time, although more would fit a reply.
         single: bool,
-        /// The bytes that some firmware adds after each record.
+        /// Some firmware adds this number of bytes after each record.
         spare: u16,
     },
     /// Function 20 reads the files whose descriptors name this type of content.
@@ -115,9 +115,9 @@ pub struct Selector {
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq)]
 pub enum SelectorCell {
     Time(TimeForm),
-    /// The record's index in its ring, from 0.
+    /// The cell holds the record's index in its ring, from 0.
     Index,
-    /// The number of records back from the newest, which is 1.
+    /// The cell counts records back from the newest, which is 1.
     Depth,
     Word(u16),
 }
@@ -138,9 +138,9 @@ pub enum Locate {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct RingPointers {
-    /// The parameter with the index that is written next.
+    /// This parameter holds the index that is written next.
     pub next: Id,
-    /// The parameter with the index of the oldest record.
+    /// This parameter holds the index of the oldest record.
     pub oldest: Option<Id>,
     /// This holds once the ring has wrapped. If it tests a bit of `next`, that bit is not part of the index.
     pub wrapped: Option<Condition>,
@@ -148,7 +148,7 @@ pub struct RingPointers {
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct TimeBounds {
-    /// The parameters with the stamps of the oldest and the newest record.
+    /// These two parameters hold the stamps of the oldest and the newest record.
     pub oldest: Option<Id>,
     pub newest: Option<Id>,
     /// A monthly record may be found only by the day on which it was closed, and the report day may have changed since.
@@ -158,7 +158,7 @@ pub struct TimeBounds {
 #[derive(Clone, Debug, Default, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields, default)]
 pub struct SharedSelector {
-    /// The register that counts the unread records, and that each reading lowers.
+    /// This register counts the unread records, and each reading lowers it.
     pub unread: Option<u16>,
 }
 
@@ -213,7 +213,7 @@ pub enum WithoutEnd {
     Continues,
 }
 
-/// The field that gives a record's time on a device for which one of the conditions fails.
+/// Names the field that gives a record's time on a device for which one of the conditions fails.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct OtherTime {

@@ -5,7 +5,7 @@ use super::model::{Archive, Profile};
 use super::names::Id;
 use super::schema::{Addressing, Role, TimeForm, Type};
 
-/// The longest record that one reply of function 65 holds.
+/// One reply of function 65 holds no longer record than this.
 const MAX_ARRAY_RECORD: usize = 251;
 
 #[derive(Clone, Debug, PartialEq, Eq)]

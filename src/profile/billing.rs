@@ -11,11 +11,11 @@ use super::{Condition, Id, Label};
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct BillingSpec {
-    /// The record layouts that this entry describes.
+    /// The entry describes these record layouts.
     pub layouts: Vec<Id>,
-    /// The record's field that holds the checksum of the settings.
+    /// This field of the record holds the checksum of the settings.
     pub checksum: Option<Id>,
-    /// The parameter that holds that checksum, where the record does not. It is kept with each stored record.
+    /// This parameter holds that checksum, where the record does not. It is kept with each stored record.
     pub checksum_parameter: Option<Id>,
     #[serde(default)]
     pub fields: Vec<FieldRules>,
@@ -23,7 +23,7 @@ pub struct BillingSpec {
     pub forms: Vec<FormSpec>,
 }
 
-/// Describes one field beyond its `tally`.
+/// Tells how one field relates to other fields and parameters.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct FieldRules {
@@ -55,7 +55,7 @@ pub struct FieldRules {
     pub weight: Option<Id>,
 }
 
-/// One table of the printed statement.
+/// Describes one table of the printed statement.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct FormSpec {
@@ -63,11 +63,11 @@ pub struct FormSpec {
     /// The form is repeated this number of times, with `{n}` counting from 1.
     pub count: Option<u8>,
     pub columns: Vec<FormColumn>,
-    /// The time of normal work. With `idle` it should add up to the period.
+    /// This field holds the time of normal work. With `idle` it should add up to the period.
     pub work: Option<Id>,
     #[serde(default)]
     pub idle: Vec<Id>,
-    /// The fields whose faults are marked in this table. If none is named, all are.
+    /// The table marks the faults of these fields. If none is named, all are.
     #[serde(default)]
     pub faults: Vec<Id>,
 }
@@ -75,7 +75,7 @@ pub struct FormSpec {
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct FormColumn {
-    /// A short heading, such as `M1`. The unit is added to it.
+    /// The heading is short, such as `M1`. The unit is added to it.
     pub symbol: Label,
     pub field: Id,
     /// The column shows `field` less this field.

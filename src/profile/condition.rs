@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::Id;
 
-/// The values that a profile's conditions test, as last read from one device.
+/// Holds the values that a profile's conditions test, as last read from one device.
 pub type Facts = BTreeMap<Id, i64>;
 
 #[derive(Clone, Debug, Deserialize, PartialEq, Eq)]

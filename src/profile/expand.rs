@@ -77,7 +77,7 @@ fn by_section(groups: Vec<Group>) -> Vec<Group> {
     gathered
 }
 
-/// One instance of a repeated group. Each repeat comes with its index from 0.
+/// Names one instance of a repeated group. Each repeat comes with its index from 0.
 #[derive(Clone, Default)]
 struct Instance<'a>(Vec<(&'a Repeat, u16)>);
 

@@ -7,19 +7,19 @@ use std::ops::RangeInclusive;
 use super::text::TextLayout;
 use super::{Absence, Param, Reading, RegisterImage, SuspectReason, Type};
 
-/// The powers of ten that SunSpec allows.
+/// SunSpec allows these powers of ten.
 const EXPONENTS: RangeInclusive<i64> = -10..=10;
 /// SunSpec gives this exponent for a quantity that the device does not measure.
 const NO_EXPONENT: i64 = -32768;
 
-/// The two parts of a value that may come in different replies. Both bear the id of the value.
+/// These two parts of a value may come in different replies. Both have the id of the value.
 ///
 /// They belong together only if `steady` is the same before and after `moving` is read.
 #[derive(Clone, Debug)]
 pub struct LinkedParts {
-    /// The whole part of a total, or the exponent of a scale.
+    /// This is the whole part of a total, or the exponent of a scale.
     pub steady: Param,
-    /// The fraction of a total, or the number that is scaled.
+    /// This is the fraction of a total, or the number that is scaled.
     pub moving: Param,
 }
 

@@ -6,7 +6,7 @@ use super::model::Profile;
 use super::spec::ProfileSpec;
 use super::{Facts, Id, SourceError, expand, parse_versioned, validate};
 
-/// The newest version of the profile format.
+/// A profile of a newer format than this is refused.
 const VERSION: u32 = 2;
 
 impl Profile {

@@ -23,17 +23,17 @@ pub struct Profile {
     pub facts: Facts,
     pub params: Vec<Param>,
     pub groups: Vec<Group>,
-    /// The commands that this device has.
+    /// A command that this device lacks is left out.
     pub commands: Vec<Command>,
     pub archives: Vec<Archive>,
     pub(super) index: HashMap<Id, usize>,
-    /// The cells that a merged read may span.
+    /// A merged read may span these cells.
     pub(super) mapped: BTreeSet<(Table, u32)>,
-    /// The cells of groups that are read apart, each with its [`Param::apart`].
+    /// Holds the cells of groups that are read apart, each with its [`Param::apart`].
     pub(super) apart_cells: BTreeMap<(Table, u32), usize>,
     /// A read of any group may span these cells.
     pub(super) reserved: BTreeSet<(Table, u32)>,
-    /// The ids that conditions and variants test.
+    /// Conditions and variants test these ids.
     pub(super) subjects: BTreeSet<Id>,
 }
 
@@ -63,7 +63,7 @@ pub struct Command {
 #[derive(Clone, Debug)]
 pub struct Archive {
     pub spec: ArchiveSpec,
-    /// The fields that this device has.
+    /// A field that this device lacks is left out.
     pub fields: Vec<Param>,
 }
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize};
 
-/// The name of a model, group, parameter, command or archive. Once released it never changes.
+/// An id names a model, group, parameter, command or archive. Once released it never changes.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[serde(transparent)]
 pub struct Id(Arc<str>);

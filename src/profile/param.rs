@@ -27,7 +27,7 @@ pub struct Param {
     /// It is never `None` beside an offset or an exponent, so `None` means that the stored number is the value.
     pub scale: Option<f64>,
     pub scale_from: Option<Id>,
-    /// The parameter that `scale_from` names.
+    /// This is a copy of the parameter that `scale_from` names.
     pub exponent: Option<Arc<Param>>,
     pub offset: Option<f64>,
     pub min: Option<f64>,
@@ -50,13 +50,13 @@ pub struct Param {
     pub nan_is_absent: bool,
     /// Its type or its choices depend on other values of the device.
     pub has_variants: bool,
-    /// The number of its group's instance, if that is read apart. One read holds parameters of one number only.
+    /// Numbers its group's instance, if that is read apart. One read holds parameters of one number only.
     pub apart: Option<usize>,
     /// The profile does not state it: [`Self::as_held`] finds it from the device's cells.
     pub text_layout: TextLayout,
 }
 
-/// A run of cells. It is wider than an address, since a run may end at 65536.
+/// A range of cells needs a wider type than an address, since it may end at 65536.
 pub type Span = Range<u32>;
 
 impl Type {

@@ -6,7 +6,7 @@ use super::param::Span;
 use super::{Param, Profile};
 use crate::modbus::Table;
 
-/// A range of registers or bits in one table, which one request reads.
+/// One request reads this range of registers or bits.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Block {
     pub table: Table,
@@ -14,7 +14,7 @@ pub struct Block {
     pub count: u16,
 }
 
-/// The addresses at which one device needs a new read to begin.
+/// One device needs a new read to begin at each of these addresses.
 pub type ReadBoundaries = BTreeSet<(Table, u32)>;
 
 impl Block {

@@ -10,18 +10,18 @@ use super::names::{Id, Label};
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct PresentationSpec {
-    /// The settings that the commissioning report prints.
+    /// The commissioning report prints these settings.
     pub(super) key_settings: Vec<Id>,
-    /// The settings that the Parameters tab opens on, for a device that has too many to list at once.
+    /// The Parameters tab opens on these settings, for a device that has too many to list at once.
     pub(super) first_page: Vec<Id>,
-    /// The commands that are offered on that page.
+    /// These commands are offered on that page.
     pub first_page_commands: Vec<Id>,
     /// Maps a setting to the live value that is shown beside it.
     pub(super) affects: BTreeMap<Id, Id>,
     pub(super) circuits: Vec<CircuitSpec>,
 }
 
-/// The pipes that a heat meter measures together, and what it computes from them.
+/// Lists the pipes that a heat meter measures together, and what it computes from them.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct CircuitSpec {

@@ -13,7 +13,7 @@ pub struct Register {
     pub id: Id,
     pub name: String,
     pub table: Table,
-    /// The wire address.
+    /// The address is the one on the wire, which counts from 0.
     pub address: u16,
     #[serde(rename = "type")]
     pub kind: Type,
@@ -21,12 +21,12 @@ pub struct Register {
     pub order: Order,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scale: Option<f64>,
-    /// The register that holds a power of ten for this one.
+    /// The named register holds a power of ten for this one.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scale_from: Option<Id>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub offset: Option<f64>,
-    /// The lowest and highest bit of a field within the register.
+    /// Gives the lowest and highest bit of a field within the register.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub bits: Option<(u8, u8)>,
     #[serde(default, skip_serializing_if = "String::is_empty")]

@@ -17,7 +17,7 @@ pub enum Family {
     Plain,
     Adi,
     Ast,
-    /// Vzljot devices with registers, function 17 and function 65.
+    /// These Vzljot devices have registers, function 17 and function 65.
     Vzljot,
     UrsvV1,
     VzljotRt,
@@ -25,7 +25,7 @@ pub enum Family {
     Piu,
 }
 
-/// What a model's reply to function 17 holds.
+/// Describes what a model's reply to function 17 holds.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct ServerIdSpec {
@@ -44,19 +44,19 @@ pub struct ServerIdSpec {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, default)]
 pub struct LineSpec {
-    /// The speeds that the device can be set to, the likeliest first.
+    /// The device can be set to these speeds. The likeliest comes first.
     pub bauds: Vec<u32>,
     pub parity: Parity,
     pub stop_bits: StopBits,
     /// The likeliest framing comes first.
     pub framings: Vec<Framing>,
     pub unit: UnitId,
-    /// An address that every device of this model answers.
+    /// Every device of this model answers this address.
     pub any_unit: Option<UnitId>,
     /// The device may take this long to begin its answer.
     pub read_ms: u64,
     pub write_ms: u64,
-    /// The maximum number of cells in one read.
+    /// One read takes at most this number of cells.
     pub max_read: u16,
     /// One register is written with function 6 rather than 16.
     pub single_write: bool,
@@ -85,7 +85,7 @@ impl Default for LineSpec {
     }
 }
 
-/// The order on the wire of a number whose bytes are A (most significant), B, C and D.
+/// Gives the order on the wire of a number whose bytes are A (most significant), B, C and D.
 #[derive(Clone, Copy, Debug, Default, Deserialize, serde::Serialize, PartialEq, Eq)]
 pub enum Order {
     #[default]
@@ -104,7 +104,7 @@ pub enum Addressing {
     Bytes,
 }
 
-/// A number that conditions can test, looked up from a parameter's value.
+/// A fact is a number that conditions can test. It is looked up from a parameter's value.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct FactSpec {
@@ -113,7 +113,7 @@ pub struct FactSpec {
     pub map: BTreeMap<i64, i64>,
 }
 
-/// One choice, or one bit, in which case `code` is the bit's number.
+/// An item is one choice, or one bit, in which case `code` is the bit's number.
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct Item {
@@ -140,7 +140,7 @@ pub struct Reserved {
 pub struct GroupSpec {
     pub id: Id,
     pub name: Label,
-    /// A heading that gathers groups in the tree.
+    /// The tree shows the groups of one section under this heading.
     pub section: Option<Label>,
     pub kind: GroupKind,
     pub table: Table,
@@ -171,10 +171,10 @@ pub enum GroupKind {
 pub struct Repeat {
     pub count: u16,
     pub stride: u16,
-    /// The counter's first value.
+    /// The counter starts at this value.
     #[serde(default = "one")]
     pub first: u16,
-    /// A fact that says how many of the instances this device has.
+    /// This fact says how many of the instances the device has.
     pub limit: Option<Id>,
 }
 
@@ -182,7 +182,7 @@ fn one() -> u16 {
     1
 }
 
-/// A text that describes several parameters. The parts whose conditions hold are joined, and `{id}` gives that
+/// This text describes several parameters. The parts whose conditions hold are joined, and `{id}` gives that
 /// parameter's value.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -209,7 +209,7 @@ pub struct ParamSpec {
     pub note: Option<Label>,
     /// Overrides the group's table.
     pub table: Option<Table>,
-    /// The wire address, of the first instance if repeated.
+    /// The address is the one on the wire. In a repeated group it is that of the first instance.
     pub address: u16,
     /// Overrides the strides of the group's repeats.
     pub strides: Option<Vec<u16>>,
@@ -219,19 +219,19 @@ pub struct ParamSpec {
     pub order: Option<Order>,
     /// For a text, this replaces every other order.
     pub text_order: Option<Order>,
-    /// The lowest and highest bit of a packed field. A write keeps the other bits.
+    /// Gives the lowest and highest bit of a packed field. A write keeps the other bits.
     pub bits: Option<(u8, u8)>,
     /// A total keeps its fraction this number of cells above `address`.
     pub fraction: Option<u16>,
-    /// The address of a fraction that may be too far away for one read. It moves with the strides.
+    /// A total keeps its fraction at this address, which may be too far away for one read. It moves with the strides.
     pub fraction_at: Option<u16>,
-    /// The type of the fraction, if it is not that of the whole part.
+    /// By default, the fraction has the type of the whole part.
     pub fraction_type: Option<Type>,
-    /// The English symbol of the unit of measurement.
+    /// The unit of measurement is given by its English symbol.
     pub unit: Option<String>,
     /// The value is the stored number times this.
     pub scale: Option<f64>,
-    /// The parameter that holds a power of ten, by which the stored number is multiplied as well.
+    /// The named parameter holds a power of ten, by which the stored number is multiplied as well.
     pub scale_from: Option<Id>,
     /// This is added after scaling.
     pub offset: Option<f64>,
@@ -263,14 +263,14 @@ pub struct ParamSpec {
     /// The value is a password, so it is masked wherever it is shown or logged.
     #[serde(default)]
     pub secret: bool,
-    /// The parameter that holds this one's ADC code.
+    /// The named parameter holds this one's ADC code.
     pub adc: Option<Id>,
 }
 
 /// Where cells are registers, a one-byte type is a register's low byte; its high byte is written as 0.
 #[derive(Clone, Copy, Debug, Deserialize, serde::Serialize, PartialEq, Eq)]
 pub enum Type {
-    /// A coil, a discrete input, or a whole register in which anything but 0 means yes.
+    /// The value is a coil, a discrete input, or a whole register in which anything but 0 means yes.
     Bool,
     U8,
     I8,
@@ -284,19 +284,19 @@ pub enum Type {
     I64,
     F32,
     F64,
-    /// Eight decimal digits in 32 bits.
+    /// The 32 bits hold eight decimal digits.
     Bcd32,
-    /// Four decimal digits in 16 bits.
+    /// The 16 bits hold four decimal digits.
     Bcd16,
-    /// The high word times 10000, plus the low word.
+    /// The value is the high word times 10000, plus the low word.
     U32Mod10k,
-    /// The same with two signed words.
+    /// This is like `U32Mod10k`, but both words are signed.
     I32Mod10k,
     /// The highest bit is the sign, and the other bits are the magnitude.
     SignMag16,
     SignMag32,
     SignMag64,
-    /// This number of bytes of Windows-1251, padded with NULs.
+    /// The text has this number of bytes in Windows-1251, padded with NULs.
     Text(u16),
     Bytes(u16),
     Time(TimeForm),
@@ -304,15 +304,15 @@ pub enum Type {
 
 #[derive(Clone, Copy, Debug, Deserialize, serde::Serialize, PartialEq, Eq)]
 pub enum TimeForm {
-    /// Wall-clock seconds from 1970 in 32 bits.
+    /// The 32 bits count wall-clock seconds from 1970.
     Unix,
-    /// Six BCD bytes: second, minute, hour, day, month, year − 2000.
+    /// The six BCD bytes are second, minute, hour, day, month, year − 2000.
     BcdSmhDmy,
-    /// Six binary bytes: day, month, year − 2000, hour, minute, second.
+    /// The six binary bytes are day, month, year − 2000, hour, minute, second.
     DmyHms,
-    /// Four binary bytes: day, month, year − 2000, hour.
+    /// The four binary bytes are day, month, year − 2000, hour.
     DmyH,
-    /// Seven binary bytes: hour, minute, second, day, month, and the year in 16 bits.
+    /// The seven binary bytes are hour, minute, second, day, month, and the year in 16 bits.
     HmsDmYear,
 }
 
@@ -358,23 +358,23 @@ pub struct Variant {
 pub enum Role {
     Serial,
     Firmware,
-    /// A checksum or identifier of the firmware.
+    /// The value is a checksum or identifier of the firmware.
     Software,
-    /// A checksum of the settings or the calibration.
+    /// The value is a checksum of the settings or the calibration.
     Seal,
     Clock,
-    /// The largest clock correction that the device will take now, in seconds.
+    /// The value is the largest clock correction that the device will take now, in seconds.
     ClockAllowance,
     Address,
-    /// The speed for each code, from 0.
+    /// The list gives the speed for each code, from 0.
     Baud(Vec<u32>),
     Parity(BTreeMap<i64, Parity>),
-    /// The number of stop bits: 1 or 2.
+    /// The value is 1 or 2.
     StopBits,
     /// Says what the device's running task is. The overview shows it with the next two.
     Task,
     TaskStep,
-    /// The state of the task, with its codes. Any other code means that there is no task.
+    /// The task's state has one of these codes. Any other code means that there is no task.
     TaskResult {
         running: i64,
         succeeded: i64,
@@ -392,28 +392,28 @@ pub enum Role {
     Old,
     /// The field holds an event's value after the change.
     New,
-    /// The day of the month on which the device closes a month.
+    /// The device closes a month on this day.
     ReportDay,
-    /// The hour at which the device closes a day.
+    /// The device closes a day at this hour.
     ReportHour,
 }
 
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Eq)]
 pub enum Aggregation {
-    /// A counter that only rises.
+    /// The value is a counter that only rises.
     Total,
-    /// An amount for one interval.
+    /// The value is an amount for one interval.
     Sum,
-    /// Time in an abnormal state during one interval.
+    /// The value is the time in an abnormal state during one interval.
     Abnormal,
-    /// Time in an abnormal state, as a counter that only rises.
+    /// The value is the time in an abnormal state, as a counter that only rises.
     AbnormalTotal,
     Mean,
     Min,
     Max,
 }
 
-/// One write of `code` at `address`, with the arguments at their own addresses and 0 between them.
+/// A command is one write of `code` at `address`, with the arguments at their own addresses and 0 between them.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct CommandSpec {
@@ -423,7 +423,7 @@ pub struct CommandSpec {
     pub table: Table,
     pub address: u16,
     pub code: u16,
-    /// The minimum number of registers written.
+    /// At least this number of registers are written.
     #[serde(default = "one")]
     pub span: u16,
     /// This is `Write` or `Protected`.
@@ -432,7 +432,7 @@ pub struct CommandSpec {
     pub args: Vec<ParamSpec>,
     /// Says what is lost or put at risk. The user confirms it first.
     pub warning: Option<Label>,
-    /// The archives that it empties, so that they can be downloaded first.
+    /// The command empties these archives, so they are downloaded first.
     #[serde(default)]
     pub erases: Vec<Id>,
     pub role: Option<CommandRole>,

@@ -14,7 +14,7 @@ pub struct FailedCheck {
     pub rule: SenseRule<Box<ParamValue>>,
 }
 
-/// A fault that a device reports now, with the parameter that shows it.
+/// A device reports this fault now, in the parameter `param`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ActiveFault {
     pub param: Id,
@@ -22,7 +22,7 @@ pub struct ActiveFault {
     pub name: Label,
 }
 
-/// One check, with its placeholders filled in.
+/// Holds one check, with its placeholders filled in.
 pub struct SenseCheck<'a> {
     param: &'a Param,
     other: Option<&'a Param>,

@@ -23,7 +23,7 @@ pub struct ProfileSpec {
     pub line: LineSpec,
     #[serde(default)]
     pub order: Order,
-    /// The order of text, where it differs from that of numbers.
+    /// Text has this order, where it differs from that of numbers.
     pub text_order: Option<Order>,
     #[serde(default)]
     pub addressing: Addressing,
@@ -46,12 +46,12 @@ pub struct ProfileSpec {
     /// Protected settings are open while any one of these holds.
     #[serde(default)]
     pub open_when: Vec<Condition>,
-    /// The family's own words for exception codes.
+    /// Holds the family's own words for exception codes.
     #[serde(default)]
     pub exceptions: BTreeMap<u8, Label>,
     #[serde(default)]
     pub facts: Vec<FactSpec>,
-    /// Named lists of choices, or of bits, that parameters refer to.
+    /// Parameters refer to these lists of choices, or of bits, by name.
     #[serde(default)]
     pub lists: BTreeMap<Id, Vec<Item>>,
     /// These cells exist but have no meaning. A merged read may span them.
@@ -60,7 +60,7 @@ pub struct ProfileSpec {
     pub groups: Vec<GroupSpec>,
     #[serde(default)]
     pub commands: Vec<CommandSpec>,
-    /// Named record layouts. In them an `address` is a byte offset into the record.
+    /// In a layout, an `address` is a byte offset into the record.
     #[serde(default)]
     pub layouts: BTreeMap<Id, Vec<BlockSpec>>,
     #[serde(default)]

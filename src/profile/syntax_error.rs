@@ -6,7 +6,7 @@ const TWICE: &str = " stands twice";
 pub enum SyntaxError {
     EndsEarly,
     GoesOn,
-    /// A comma, a colon, a bracket or a quotation mark.
+    /// A comma, a colon, a bracket or a quotation mark is missing.
     NeedsMark(char),
     NeedsNumber,
     NeedsWholeNumber,
@@ -23,7 +23,7 @@ pub enum SyntaxError {
     },
     Lacks(&'static str),
     Twice(String),
-    /// A message from the parser, which is not translated.
+    /// The parser's own message is not translated.
     Other(String),
 }
 

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Id;
 
-/// A value in its parameter's unit. Equality is bit for bit.
+/// A value is in its parameter's unit. Equality is bit for bit.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub enum Value {
     Int(i128),

@@ -26,7 +26,6 @@ pub struct Loopback {
     pace: Pace,
     wire: SerialSettings,
     outbox: Outbox,
-    /// What has arrived and has not been read.
     unread: VecDeque<u8>,
     mute: bool,
 }

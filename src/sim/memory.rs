@@ -16,23 +16,22 @@ use crate::profile::{
 };
 
 pub struct Memory {
-    /// The profile, resolved for the values that the device now holds.
+    /// The profile is resolved for the values that the device now holds.
     pub profile: Arc<Profile>,
     /// The device's clock is this far ahead of the computer's.
     pub ahead: TimeDelta,
-    /// The address, for a model that has no parameter for it. The speed is kept likewise.
+    /// The address is kept here for a model that has no parameter for it. The speed is kept likewise.
     pub unit: UnitId,
     pub baud: u32,
     clock: TimeSource,
     image: RegisterImage,
     /// The signals follow the computer's clock, so that setting the device's clock changes no total.
     signals: BTreeMap<Id, Signal>,
-    /// What each signal was before it was changed, with the time until which it held.
+    /// Holds what each signal was before it was changed, with the time until which it held.
     past: BTreeMap<Id, Vec<(NaiveDateTime, Signal)>>,
     pub has_demo_values: bool,
 }
 
-/// A parameter that was written, with its value.
 pub struct Written {
     pub param: Param,
     pub old: Reading,
@@ -346,7 +345,7 @@ pub fn value_for(param: &Param, number: f64) -> Option<Value> {
     }
 }
 
-/// A reply's PDU, or an exception code.
+/// An answer is a reply's PDU, or an exception code.
 pub type Answer = Result<Vec<u8>, u8>;
 
 #[cfg(test)]

@@ -13,7 +13,7 @@ pub enum Piece {
     GoMute,
 }
 
-/// The pieces of one reply. They are sent with a pause between them, and nothing else comes among them.
+/// The pieces of one reply are sent with a pause between them, and nothing else comes among them.
 pub struct Burst {
     pub after: Duration,
     pub pieces: Vec<Piece>,
@@ -34,7 +34,7 @@ struct Queued {
 
 #[derive(Default)]
 pub struct Outbox {
-    /// The burst that is being sent, then the others in order of time.
+    /// The burst that is being sent comes first, and the others follow in order of time.
     queue: VecDeque<Queued>,
     /// The last piece ended at this time.
     free_at: Duration,

@@ -13,7 +13,7 @@ const MAX_RECEIVED: usize = 2048;
 
 pub struct Responder {
     bus: SimBus,
-    /// The framings that it accepts.
+    /// Requests in other framings are ignored.
     framings: Vec<Framing>,
     received: Vec<u8>,
     received_at: Duration,

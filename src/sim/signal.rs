@@ -16,7 +16,7 @@ pub const EPOCH: NaiveDateTime = DateTime::from_timestamp_nanos(1_735_689_600 * 
 
 #[derive(Clone, Debug, Deserialize, PartialEq)]
 pub enum Signal {
-    /// A number, or for a time the seconds from 1970.
+    /// The number is constant. For a time, it counts seconds from 1970.
     Is(#[serde(deserialize_with = "any_number")] f64),
     Text(String),
     /// Varies around the first number by at most the second.

@@ -32,7 +32,7 @@ pub(super) struct LineLoop {
     /// This is set while an urgent job runs. Urgent jobs do not pre-empt each other.
     in_urgent: bool,
     pub polls: Vec<Poll>,
-    /// The devices whose last poll failed, and when to try each again.
+    /// Maps each device whose last poll failed to the time of its next try.
     pub silent: HashMap<DeviceId, Duration>,
     /// Until this time, polling leaves the line to other work.
     pub shared_until: Duration,

@@ -30,7 +30,7 @@ pub enum WorkerEvent {
     Traffic(Traffic, Counters),
     /// The device's address, speed, identity or resolved profile has changed.
     Changed(DeviceId, Box<Device>),
-    /// A snapshot that polling or any job has read.
+    /// Polling or a job has read this snapshot.
     Read(DeviceId, Arc<Snapshot>),
     /// A poll failed.
     Missed(DeviceId, DeviceError),

@@ -12,14 +12,14 @@ use crate::link::{Cancel, Line};
 
 const PASSWORD_WAIT: Duration = Duration::from_secs(300);
 
-/// The context of a job that uses a line but no known device.
+/// A job that uses a line but no known device gets this context.
 pub struct LineContext<'a> {
     pub line: &'a mut Line,
     pub observer: &'a mut dyn JobObserver,
     pub cancel: Cancel,
 }
 
-/// The observer of a running job. It reports to the owner, and lends the line to other work.
+/// Reports a running job's progress to its owner, and lends the line to other work.
 pub(super) struct WorkerObserver<'a> {
     pub line_loop: &'a mut LineLoop,
     pub device: Option<DeviceId>,

@@ -15,12 +15,12 @@ use crate::profile::Id;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Selection {
-    /// All parameters of the live groups.
+    /// All parameters of the live groups are read.
     Live,
     Ids(Vec<Id>),
 }
 
-/// One sample of a subscription. While a device is silent, empty samples come at the same pace.
+/// While a device is silent, empty samples come at the same pace.
 #[derive(Clone, Debug)]
 pub struct Sample {
     pub time: NaiveDateTime,

@@ -12,13 +12,13 @@ pub(super) enum TaskMessage {
     WrongPassword,
 }
 
-/// The worker's side of a task.
+/// The worker reports to a task, and sees its cancel, through this.
 pub(super) struct Reporter {
     pub messages: Sender<TaskMessage>,
     pub cancel: Cancel,
 }
 
-/// What the window shows of a running job. Dropping it cancels the job.
+/// Holds what the window shows of a running job. Dropping it cancels the job.
 pub struct TaskState {
     pub progress: Progress,
     messages: Receiver<TaskMessage>,

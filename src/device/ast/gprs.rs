@@ -31,9 +31,9 @@ enum ChannelMode {
 }
 
 struct Gprs {
-    /// The target for requests to the terminal itself.
+    /// Requests to the terminal itself go to this target.
     own: Target,
-    /// The mode in which the terminal connected.
+    /// The terminal connected in this mode.
     default: ChannelMode,
     mode: ChannelMode,
     /// This is false after a change of mode that the terminal did not confirm.
@@ -41,7 +41,7 @@ struct Gprs {
     /// Meters are asked in transparent mode.
     passes_through: bool,
     meters: Vec<AttachedMeter>,
-    /// The framing for a meter whose protocol is not in the terminal's list.
+    /// A meter whose protocol is not in the terminal's list is asked in this framing.
     usual_framing: Framing,
 }
 

@@ -6,7 +6,7 @@ use crate::profile::{Absence, Block, LinkedParts, Param, RegisterImage};
 /// A value whose steady part changes this number of times in a row is reported as absent.
 const MAX_ROUNDS: usize = 4;
 
-/// The cells of both parts as they stood at one moment, or the reason why there are none.
+/// Holds the cells of both parts as they stood at one moment, or the reason why there are none.
 pub(super) type Confirmed = std::result::Result<RegisterImage, Absence>;
 
 /// Returns the index of the reply from which the image has this part.

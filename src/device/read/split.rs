@@ -7,14 +7,14 @@ use crate::device::{DeviceError, Result, Session};
 use crate::modbus::exception;
 use crate::profile::{Absence, Block, Id, Param, RegisterImage, Role, plan};
 
-/// What the requests of one reading have given so far.
+/// Collects what the requests of one reading have given so far.
 #[derive(Default)]
 pub(super) struct ReadOutcome {
     pub image: RegisterImage,
     pub drift: Option<i64>,
-    /// The parameters that the device refused or ignored.
+    /// The device refused or ignored these parameters.
     pub absent: Vec<(Id, Absence)>,
-    /// The blocks that were answered, in the order of the replies.
+    /// These blocks were answered, in this order.
     pub replies: Vec<Block>,
 }
 

@@ -9,7 +9,7 @@ use crate::profile::{Block, Catalog, ReadBoundaries, RegisterImage, Role, Server
 const VENDOR: &str = "VZLJOT";
 const UNITS: std::ops::RangeInclusive<i64> = 1..=247;
 
-/// The two strings of a reply, in capitals. Either may be missing.
+/// Holds the two strings of a reply, in capitals. Either may be missing.
 struct ServerId {
     version: String,
     name: String,

@@ -48,7 +48,7 @@ pub(super) enum CallMatch {
 
 #[derive(Clone, Copy)]
 pub(super) struct Candidate {
-    /// This is the device's index in the roster.
+    /// This is the device's index among the expected ones.
     pub at: usize,
     pub reason: CallMatch,
 }

@@ -11,7 +11,7 @@ pub struct Statistics {
     good: u64,
     missing: u64,
     origin: f64,
-    /// The mean minus `origin`.
+    /// This is the mean minus `origin`.
     shift: f64,
     squares: f64,
     min: f64,

@@ -60,7 +60,7 @@ pub struct ScanSummary {
 }
 
 impl FoundDevice {
-    /// The model if it is sure, and otherwise the candidates.
+    /// Returns the model if it is sure, and otherwise the candidates.
     pub fn models(&self) -> &[Arc<Profile>] {
         match &self.kind {
             FoundKind::Sure(model, _) => std::slice::from_ref(model),

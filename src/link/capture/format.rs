@@ -37,7 +37,7 @@ pub(super) struct CaptureHeader {
     pub program: String,
 }
 
-/// One line of the file. `line` is the number that a [`LineRecord`] has introduced.
+/// Each record is one line of the file. `line` is the number that a [`LineRecord`] has introduced.
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub(super) struct CaptureRecord {
     pub time: NaiveDateTime,
@@ -61,9 +61,9 @@ pub(super) enum CaptureEvent {
         sent: MaskedBytes,
         answer: MaskedBytes,
     },
-    /// An echo, noise or a late reply. It is kept for people, and is not replayed.
+    /// The bytes are an echo, noise or a late reply. They are kept for people, and are not replayed.
     Discarded(MaskedBytes),
-    /// A stored fact that decided which requests were made, such as the place where a download resumed.
+    /// A stored fact, such as the place where a download resumed, decided which requests were made.
     Note {
         key: String,
         value: Option<String>,
@@ -81,7 +81,7 @@ pub(super) enum ExchangeOutcome {
     Lost(String),
 }
 
-/// A device that was looked for. A replay that looks for it in the same way makes the same requests.
+/// Describes a device that was looked for. A replay that looks for it in the same way makes the same requests.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub struct CapturedQuery {
     pub model: Option<String>,
@@ -90,7 +90,7 @@ pub struct CapturedQuery {
     pub likely_framing: Option<Framing>,
 }
 
-/// What a replay must know of a line in order to make the same requests.
+/// Holds what a replay must know of a line in order to make the same requests.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 pub struct LineRecord {
     pub place: String,
@@ -104,9 +104,9 @@ pub enum CapturedLink {
     Serial,
     Network,
     DialUp,
-    /// An incoming call from a terminal or a meter.
+    /// A terminal or a meter called us.
     Call,
-    /// An incoming call from a modem that has introduced itself.
+    /// A modem called us and sent its name.
     ModemCall,
 }
 

@@ -27,7 +27,7 @@ pub struct CaptureRecorder {
 
 struct CaptureFile {
     file: File,
-    /// The lines whose [`LineRecord`] is in the file.
+    /// The file already has a [`LineRecord`] for these lines.
     introduced: HashSet<u32>,
     exchanges: u64,
     /// After a failed write nothing more is written, so that the file has no gap in its middle.
@@ -91,7 +91,7 @@ pub struct LineRecorder {
     likely_framing: Option<Framing>,
 }
 
-/// A [`LineRecorder`] together with the present state of its line.
+/// Writes records through a [`LineRecorder`], with the present state of its line.
 pub(in crate::link) struct RecordWriter<'a> {
     pub recorder: &'a LineRecorder,
     pub clock: &'a TimeSource,

@@ -19,12 +19,12 @@ const NUMBER_IN_REPLY: Range<usize> = 3..5;
 /// Only this number of bytes of a standard write are shown, because its values could be a password.
 const WRITE_HEAD: usize = 3;
 
-/// A request that the capture does not hold.
+/// The capture does not hold this request.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct MissingRequest {
     pub framing: Framing,
     pub unit: UnitId,
-    /// The PDU in hex. That of a write is cut short before its values.
+    /// The PDU is in hex. That of a write is cut short before its values.
     pub pdu: String,
 }
 

@@ -7,6 +7,6 @@ use super::recorder::LineRecorder;
 #[derive(Default)]
 pub(in crate::link) struct CaptureState {
     pub(super) recorder: Option<LineRecorder>,
-    /// The values of each note, in their order. It is `None` unless the line is a replay.
+    /// Holds the values of each note, in their order. It is `None` unless the line is a replay.
     pub(super) replayed_notes: Option<HashMap<String, VecDeque<Option<String>>>>,
 }

@@ -10,7 +10,7 @@ pub(super) const COMMAND_TIMEOUT: Duration = Duration::from_secs(3);
 /// No modem answers with a longer line, so the rest of it is dropped.
 const MAX_LINE_LEN: usize = 200;
 
-/// The line with which a modem ends its answer.
+/// A modem ends its answer with one of these lines.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum ResultCode {
     Ok,
@@ -28,7 +28,7 @@ pub(super) enum ResultCode {
 pub(super) struct ModemAnswer {
     /// This is `None` if no result code came in time.
     pub code: Option<ResultCode>,
-    /// The state in a `+CREG` line, if the answer had one.
+    /// Holds the state from a `+CREG` line, if the answer had one.
     pub registration: Option<u8>,
 }
 
@@ -54,7 +54,7 @@ fn registration_state(line: &str) -> Option<u8> {
     line.strip_prefix("+CREG:")?.split(',').nth(1)?.trim().parse().ok()
 }
 
-/// A modem's port while it takes commands.
+/// Talks to a modem while it is in command mode.
 pub(super) struct CommandPort {
     pub port: Box<dyn Transport>,
     pub clock: TimeSource,

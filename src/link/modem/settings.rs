@@ -13,12 +13,12 @@ const MAX_INIT_LEN: usize = 200;
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(deny_unknown_fields)]
 pub struct DialUp {
-    /// The serial port of our own modem.
+    /// Our own modem is on this serial port.
     pub port: String,
     pub number: PhoneNumber,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub init: Option<ModemInit>,
-    /// The number of dials after the first, for failed and for lost calls together.
+    /// Limits the dials after the first, for failed and for lost calls together.
     #[serde(default = "DialUp::default_redials")]
     pub redials: u8,
 }
@@ -35,12 +35,12 @@ impl fmt::Display for DialUp {
     }
 }
 
-/// Digits, with an optional leading `+` and with commas for pauses.
+/// A number has digits, with an optional leading `+` and with commas for pauses.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(try_from = "String", into = "String")]
 pub struct PhoneNumber(String);
 
-/// One line of AT commands that is sent before each dial.
+/// This one line of AT commands is sent before each dial.
 #[derive(Clone, Debug, Deserialize, Serialize, PartialEq, Eq)]
 #[serde(try_from = "String", into = "String")]
 pub struct ModemInit(String);

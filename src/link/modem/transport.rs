@@ -40,7 +40,7 @@ pub struct Modem {
     dials: u16,
     /// This fault is reported once no dial is left.
     last_fault: DialFault,
-    /// The latest bytes of the call, and when they came.
+    /// Holds the latest bytes of the call. They came at `tail_at`.
     tail: Vec<u8>,
     tail_at: Duration,
 }

@@ -22,16 +22,16 @@ pub struct Rfc2217 {
     connection: ConverterState,
 }
 
-/// What one connection has agreed on.
+/// Holds what the two ends of one connection have agreed on.
 #[derive(Default)]
 struct ConverterState {
     decoder: TelnetDecoder,
     unread: VecDeque<u8>,
     /// Each verb is sent only once for an option, or the two ends would confirm each other for ever.
     sent: HashSet<(u8, u8)>,
-    /// Whether the converter takes port commands, once it has said so.
+    /// This is `None` until the converter says whether it takes port commands.
     takes_commands: Option<bool>,
-    /// The latest value that the converter has confirmed, by the code of its command.
+    /// Holds the latest value that the converter has confirmed, by the code of its command.
     confirmed: HashMap<u8, Vec<u8>>,
     wire: Option<SerialSettings>,
 }

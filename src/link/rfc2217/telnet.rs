@@ -90,7 +90,7 @@ impl PortCommand {
 pub struct TelnetDecoder {
     after_iac: bool,
     verb: Option<u8>,
-    /// The body of the option command that is arriving.
+    /// Collects the body of the option command that is arriving.
     command: Option<Vec<u8>>,
 }
 

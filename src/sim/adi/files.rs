@@ -13,17 +13,17 @@ const ARCHIVE_RESET: u8 = 0x15;
 pub const CLOCK_SET: u8 = 0x24;
 pub const CLOCK_CORRECTED: u8 = 0x25;
 
-/// Each file's archive and capacity, from file 1. Changes of parameters have an event file of their own.
+/// Gives each file's archive and capacity, from file 1. Changes of parameters have an event file of their own.
 const FILES: [(&str, usize); 5] = [("events", 128), ("events", 128), ("hourly", 2208), ("daily", 400), ("monthly", 64)];
 const PERIOD_LEN: usize = 137;
 const EVENT_LEN: usize = 59;
-/// The records in one sector of the flash memory.
+/// One sector of the flash memory holds this number of records.
 const PERIODS_IN_SECTOR: usize = 16;
 const EVENTS_IN_SECTOR: usize = 64;
 /// One hour in this number has a short power cut, which gives the demo something abnormal to show.
 const POWER_CUT_EVERY: usize = 211;
 
-/// A parameter's register and type, with its old and its new value.
+/// The old value comes first in `values`.
 struct LoggedChange {
     register: u16,
     kind: Type,
@@ -32,7 +32,7 @@ struct LoggedChange {
 
 pub struct Files {
     pub history: History,
-    /// The number of hourly records that have been given their power cuts.
+    /// This number of hourly records have been given their power cuts.
     hours_marked: usize,
 }
 

@@ -25,7 +25,7 @@ pub struct AdiSim {
     pub memory: Memory,
     pub files: Files,
     open_until: Option<Duration>,
-    /// The time stamp of an authorization that no write has used yet.
+    /// Holds the time stamp of an authorization that no write has used yet.
     authorized: Option<NaiveDateTime>,
 }
 

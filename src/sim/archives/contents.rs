@@ -9,7 +9,7 @@ use crate::profile::{Aggregation, Archive, ArchiveKind, Param, ReadBy, Role, Sta
 use crate::sim::memory::{Memory, value_for};
 use crate::sim::signal::Signal;
 
-/// The hours between the made-up events of a journal of abnormal situations.
+/// The made-up events of a journal of abnormal situations are this number of hours apart.
 pub(super) const ABNORMAL_EVERY: i64 = 29;
 /// A stamp inside its interval is that of the record's last update, this long before the interval's end.
 const LAST_UPDATE: TimeDelta = TimeDelta::seconds(10);

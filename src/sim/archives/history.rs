@@ -10,14 +10,14 @@ use crate::profile::{Archive, ArchiveKind, Condition, Locate, Newest, ReadBy, Ro
 use crate::sim::memory::Memory;
 use crate::sim::signal::Signal;
 
-/// The hours between the made-up events of any journal but the first.
+/// The made-up events of any journal but the first are this number of hours apart.
 const RARE_EVERY: i64 = 271;
 /// This applies to an archive whose capacity only a real device could tell.
 const USUAL_CAPACITY: usize = 100;
 
 pub struct History {
     pub rings: Vec<Ring>,
-    /// The registers of selectors and of unread counters, by address.
+    /// Holds the registers of selectors and of unread counters, by address.
     pub selectors: BTreeMap<u16, u16>,
     pub quirks: ArchiveQuirks,
     /// Events are made up at regular times. A family that logs its own turns this off.
@@ -34,7 +34,7 @@ pub struct ArchiveQuirks {
     pub multi_record: MultiRecordSupport,
     /// Function 65 gives an exception for a record that is not there, and not zeros.
     pub refuses_missing: bool,
-    /// The bytes that function 65 sends after each record.
+    /// Function 65 sends this number of bytes after each record.
     pub spare: usize,
     /// Function 20 sends records with no swap of bytes, and a group's length leaves out its type byte.
     pub other_dialect: bool,

@@ -6,7 +6,7 @@ use chrono::NaiveDateTime;
 
 use crate::profile::{Id, Value};
 
-/// An interval or an event.
+/// An entry is an interval or an event.
 #[derive(Clone, Debug, Default)]
 pub struct Entry {
     pub code: i64,
@@ -15,11 +15,11 @@ pub struct Entry {
     pub end: Option<NaiveDateTime>,
     /// This is by the computer's clock, which the measured quantities follow.
     pub measured: Range<NaiveDateTime>,
-    /// The count of the ring's entries up to this one.
+    /// Counts the ring's entries up to this one.
     pub number: usize,
-    /// Values that replace those of the signals.
+    /// These values replace those of the signals.
     pub fields: Vec<(Id, Value)>,
-    /// The record's bytes, where its family makes them itself.
+    /// This is set if the simulator of the family makes the record's bytes itself.
     pub bytes: Option<Vec<u8>>,
     /// Its checksum is wrong.
     pub damaged: bool,
@@ -39,17 +39,17 @@ impl Entry {
 pub struct Ring {
     pub archive: Id,
     pub slots: Vec<Option<Entry>>,
-    /// The number of slots that it has passed since it was last erased.
+    /// Counts the slots that were written since it was last erased.
     pub written: usize,
     /// A record has this length in bytes. With 0, the profile decides.
     pub record_size: usize,
-    /// The number of slots that flash memory erases together, before the first of them is written.
+    /// Flash memory erases this number of slots together, before the first of them is written.
     pub sector: usize,
     /// The slot that is written next holds no finished record.
     pub keeps_slot_free: bool,
-    /// The interval that is running.
+    /// This interval is still running.
     pub(super) open: Entry,
-    /// The number of entries that an unread counter has yet to count.
+    /// An unread counter has yet to count this number of entries.
     pub(super) uncounted: usize,
 }
 

@@ -11,7 +11,7 @@ use crate::profile::{
 };
 use crate::sim::memory::Memory;
 
-/// What the cells of a selector hold, and the address of the one that varies.
+/// Holds the value of a selector's varying cell, which is at the address `at`.
 #[derive(Clone, Copy)]
 enum SelectorValue {
     Time { at: u16, form: TimeForm, time: Option<NaiveDateTime> },

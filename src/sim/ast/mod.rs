@@ -28,10 +28,10 @@ const READ_ONLY: u8 = 14;
 const NOT_CARRIED_OUT: u8 = 128;
 const NO_PASSWORD: u8 = 131;
 
-/// Behaviour that the manual leaves open, and faults for tests.
+/// Chooses behaviour that the manual leaves open, and faults for tests.
 #[derive(Clone, Copy)]
 pub struct Quirks {
-    /// The maximum number of registers in a reply to function 72. With 0, the function is missing.
+    /// A reply to function 72 has at most this number of registers. With 0, the function is missing.
     pub max_numbered: u16,
     /// Function 72 reads the read-only areas too.
     pub numbered_inputs: bool,
@@ -46,11 +46,11 @@ pub struct Quirks {
 pub struct AstSim {
     pub memory: Memory,
     pub quirks: Quirks,
-    /// A scratch copy that receives each setting first, to check that it is allowed.
+    /// This copy receives each setting first, to check that it is allowed.
     scratch: Memory,
     password_entered: bool,
     case_open_until: Option<Duration>,
-    /// The writes since command 27.
+    /// Collects the writes since command 27.
     staged: Option<Vec<(u16, Vec<u16>)>>,
     task: Option<SimTask>,
     call: Option<call_state::CallState>,

@@ -8,7 +8,7 @@ use super::Memory;
 
 const STEP_TIME: Duration = Duration::from_millis(1200);
 const NOBODY: u8 = 255;
-/// The step at which a wrong APN makes the task fail.
+/// A wrong APN makes the task fail at this step.
 const ACTIVATING_PROFILE: u8 = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,9 +31,9 @@ pub(super) struct SimTask {
     started: Duration,
     steps: Vec<u8>,
     outcome: TaskOutcome,
-    /// The codes of the subscriber and the server.
+    /// Holds the codes of the subscriber and the server.
     to: (u8, u8),
-    /// The prefix of the ids of the task's own step and result, if it has them.
+    /// If the task has its own step and result, their ids begin with this.
     record: Option<String>,
 }
 

@@ -15,9 +15,9 @@ pub struct FaultInjector {
     faults: Faults,
     rng: Rng,
     slow: SlowRegisters,
-    /// The shortest time-out of the devices on the line.
+    /// No device on the line has a shorter time-out.
     time_out: Duration,
-    /// A fault that occurs once, at the next request whose PDU begins with these bytes.
+    /// This fault occurs once, at the next request whose PDU begins with these bytes.
     #[cfg(test)]
     pub one_shot: Option<(Vec<u8>, Fault)>,
     /// If a test sets it, this collects each request that the devices received, with their reply.

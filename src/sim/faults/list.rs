@@ -50,7 +50,7 @@ pub struct Faults {
     pub write_only: BTreeSet<u16>,
 }
 
-/// The spelling on the command line, the usual rate, and what it does.
+/// Gives each fault's spelling on the command line, its usual rate, and what it does.
 const TABLE: [(Fault, &str, u8, &str); 20] = [
     (Fault::Echo, "echo", 100, "the adapter returns the request"),
     (Fault::Stray, "stray", 30, "a stray byte before the reply and junk after it"),

@@ -17,12 +17,12 @@ pub(super) fn is_ignored(faults: &Faults, request: &Frame) -> bool {
     too_long || faults.ignored.iter().any(|ignored| ignored.checked_sub(address).is_some_and(|offset| offset < count))
 }
 
-/// The registers that have been written and still show their old values.
+/// These registers have been written and still show their old values.
 #[derive(Default)]
 pub(super) struct SlowRegisters(Vec<OldValue>);
 
 struct OldValue {
-    /// The write, which names the device.
+    /// The write's frame tells which device holds the value.
     write: Frame,
     address: u16,
     value: u16,

@@ -24,13 +24,13 @@ pub enum DialResult {
 
 #[derive(Default)]
 pub struct DialPlan {
-    /// The results of the dials in their order. The last one stays.
+    /// The dials get these results in turn. The last one is repeated.
     pub results: VecDeque<DialResult>,
     /// The first call is lost in place of the reply of this number.
     pub lose_at_reply: Option<u32>,
 }
 
-/// The far end of the program's serial port. The devices hear only what is sent during a call.
+/// The modem is at the far end of the program's serial port. The devices hear only what is sent during a call.
 struct SimModem<'a> {
     port: &'a mut dyn Transport,
     plan: DialPlan,

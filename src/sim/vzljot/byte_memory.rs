@@ -18,7 +18,7 @@ pub struct V1Sim {
     history: History,
     /// A register carries two bytes, and not one.
     pub wide: bool,
-    /// Addresses at which a write is acknowledged and changes nothing.
+    /// At these addresses a write is acknowledged and changes nothing.
     pub stuck: BTreeSet<u16>,
     /// This number of further writes are accepted, and the rest are refused.
     pub writes_left: usize,

@@ -15,7 +15,7 @@ const DATA_CORRECTED: i64 = 2;
 pub struct VzljotSim {
     memory: Memory,
     pub history: History,
-    /// The strings of its reply to function 17.
+    /// Holds the strings of its reply to function 17.
     pub report: String,
 }
 

@@ -23,14 +23,14 @@ pub enum MonitorCommand {
     StopRecording,
 }
 
-/// The monitor's current state, for display.
+/// Holds the monitor's current state, for display.
 #[derive(Clone, Default)]
 pub struct Readout {
     pub gauges: Vec<LiveRow>,
     pub alarms: Vec<Alarm>,
-    /// The result so far of the running averaging, or else that of the last one.
+    /// This is the result so far of the running averaging, or else that of the last one.
     pub average: Option<Average>,
-    /// The running recording and its number of rows.
+    /// Gives the running recording and its number of rows.
     pub recording: Option<(RecordingId, u32)>,
     /// The recording's rows are not reaching the disk.
     pub disk_error: Option<StoreError>,
@@ -47,7 +47,7 @@ pub enum MonitorNotice {
     RecordingStopped(Result<(), StoreError>),
 }
 
-/// What has happened since the owner last asked.
+/// Collects what has happened since the owner last asked.
 #[derive(Default)]
 pub struct MonitorUpdate {
     pub readout: Option<Readout>,
