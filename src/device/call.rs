@@ -96,7 +96,7 @@ impl Caller {
 /// wants.
 pub fn answer_call(line: &mut Line, cancel: &Cancel, catalog: &Catalog, query: &DeviceQuery) -> Result<Caller> {
     let terminals = catalog.iter().filter(|model| driver(model).terminal_driver().is_some()).cloned().collect();
-    let framings = line.settings().framing.map_or_else(|| line.possible_framings().to_vec(), |only| vec![only]);
+    let framings = line.framings_to_try(None, None);
     let wake_to = line.settings().framing.unwrap_or(Framing::Rtu);
     let mut probe = CallerProbe { line, cancel, catalog, query, terminals, woken: false, misses: Vec::new() };
     for (timeout, answer_all) in [(QUICK, true), (SLOW, false)] {

@@ -96,7 +96,7 @@ impl DeviceError {
         }
     }
 
-    pub(super) fn refused(profile: &Profile, code: u8) -> Self {
+    pub fn refused(profile: &Profile, code: u8) -> Self {
         Self::Refused { code, words: profile.spec.exceptions.get(&code).cloned() }
     }
 

@@ -85,7 +85,8 @@ pub fn identify(
                     resolved => resolved?,
                 }
                 let unit = session.device.route.unit;
-                session.device.identity.name = query.name.clone().unwrap_or_else(|| format!("{} #{unit}", query.place));
+                session.device.identity.name =
+                    query.name.clone().unwrap_or_else(|| Identity::default_name(&query.place, unit));
                 return Ok(session.device);
             }
             Err(error @ DeviceError::Link(LinkError::NoReply { .. } | LinkError::Lost(_))) => {
@@ -105,10 +106,7 @@ pub fn identify(
 
 /// Lists each route to the device with the models that could be there, likeliest first.
 fn routes(line: &Line, models: &[Arc<Profile>], query: &DeviceQuery) -> Vec<(Route, Vec<Arc<Profile>>)> {
-    let auto = line.possible_framings().to_vec();
-    let imposed = query.unit.and_then(|unit| line.imposed_framing(unit));
-    let mut framings = imposed.or(line.settings().framing).map_or(auto, |framing| vec![framing]);
-    framings.sort_by_key(|framing| Some(*framing) != query.likely_framing);
+    let framings = line.framings_to_try(query.unit, query.likely_framing);
     // A serial number replaces the unit, so there is only one way to try.
     let by_serial = query.serial.and_then(|_| driver(models.first()?).serial_unit());
     let mut units: Vec<UnitId> = by_serial.or(query.unit).into_iter().collect();
@@ -252,8 +250,7 @@ impl Session<'_> {
     /// The form of the serial number may depend on other values, so this reads them first.
     fn resolve_serial_form(&mut self) -> Result<()> {
         let spec = self.device.profile.spec.clone();
-        let serials =
-            spec.groups.iter().flat_map(|group| &group.params).filter(|param| param.role == Some(Role::Serial));
+        let serials = spec.params().filter(|param| param.role == Some(Role::Serial));
         let variants = serials.flat_map(|param| &param.variants);
         for subject in variants.flat_map(|variant| &variant.when).map(Condition::subject) {
             let conditions =

@@ -65,6 +65,11 @@ pub(super) enum IdentityState {
 }
 
 impl Identity {
+    /// Returns the name of a device that the user has not named. Stored data is found by it, so it must never change.
+    pub fn default_name(place: &str, unit: UnitId) -> String {
+        format!("{place} #{unit}")
+    }
+
     pub fn key(&self, model: &Id) -> DeviceKey {
         DeviceKey {
             model: model.clone(),

@@ -49,8 +49,7 @@ impl Session<'_> {
             self.read_planned(&whole.chain(parts).collect::<Vec<_>>())?;
         let mut snapshot = Snapshot { image, drift, ..Snapshot::default() };
         let separate: Vec<&LinkedParts> = linked.iter().filter(|parts| came_separately(parts, &replies)).collect();
-        let read_again = |session: &mut Self, parts: &[&Param]| Ok(session.read_planned(parts)?.image);
-        let confirmed = self.confirm_linked(&separate, &snapshot.image, &replies, read_again)?;
+        let confirmed = self.confirm_linked(&separate, &snapshot.image, &replies)?;
         if let Some(facts) = self.device.profile.facts_after(&snapshot.image) {
             self.device.profile = Arc::new(self.device.profile.resolve(facts));
         }

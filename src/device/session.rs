@@ -7,10 +7,7 @@ use std::time::Duration;
 
 use super::{Device, DeviceError, JobObserver, Result, YieldPoint};
 use crate::link::{Cancel, Line, LinkError, Reply, Retries, Target};
-use crate::modbus::{
-    Effect, ExceptionKind, ExceptionRules, NoReplyCause, RegisterAddress, Request, UnitId, exception, unpack_bits,
-    words,
-};
+use crate::modbus::{Effect, ExceptionKind, ExceptionRules, NoReplyCause, RegisterAddress, Request, UnitId, exception};
 use crate::profile::{Addressing, Block, Family, RegisterImage};
 
 /// A read is given up if this number of replies in a row could each be another request's.
@@ -250,8 +247,7 @@ impl<'a> Session<'a> {
         let request =
             Request::read(block.table, block.address, block.count).with_secret_cells(self.secret_cells(block));
         let reply = self.ask(&request)?;
-        let data = reply.get(2..).unwrap_or_default();
-        Ok(if block.table.holds_bits() { unpack_bits(data, block.count.into()) } else { words(data) })
+        Ok(block.table.unpack(reply.get(2..).unwrap_or_default(), block.count.into()))
     }
 
     /// Writes with function 5, 6, 15 or 16.
@@ -280,7 +276,7 @@ impl<'a> Session<'a> {
         }
     }
 
-    pub(super) fn without_retries<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn without_retries<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
         let retries = std::mem::replace(&mut self.retries, Retries::NONE);
         let result = work(self);
         self.retries = retries;

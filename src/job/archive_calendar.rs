@@ -31,9 +31,7 @@ pub struct ArchiveDay {
 impl ArchiveView {
     /// Returns the fields that can report a fault.
     pub fn fault_fields(&self) -> Vec<&Param> {
-        self.columns()
-            .filter(|field| field.flags.iter().chain(&field.choices).any(|items| items.iter().any(|item| item.fault)))
-            .collect()
+        self.columns().filter(|field| field.can_report_fault()).collect()
     }
 
     pub fn faults_of<'a>(
@@ -42,7 +40,7 @@ impl ArchiveView {
         record: &'a StoredRecord,
     ) -> impl Iterator<Item = (&'a Param, &'a Item)> {
         let coded = fields.iter().filter_map(|field| Some((*field, self.read(field, record).code()?)));
-        coded.flat_map(|(field, code)| field.items(code).filter(|item| item.fault).map(move |item| (field, item)))
+        coded.flat_map(|(field, code)| field.faults(code).map(move |item| (field, item)))
     }
 
     /// Returns the days, the oldest first. A monthly archive has one day for each month.

@@ -86,7 +86,7 @@ pub fn sample<E>(
     let ended = sample_rounds(&clock, &cancel, every, || {
         let result = match read_sample(&mut context.session, params.iter().copied()) {
             Ok(snapshot) => take(context, &snapshot, snapshot.refusal(&context.profile())),
-            Err(DeviceError::Link(LinkError::Cancelled)) => return ControlFlow::Break(Ok(())),
+            Err(DeviceError::CANCELLED) => return ControlFlow::Break(Ok(())),
             Err(error) => take(context, &Snapshot { time: clock.wall(), ..Snapshot::default() }, Some(error)),
         };
         taken += 1;

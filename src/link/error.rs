@@ -64,6 +64,10 @@ impl LinkError {
         Self::open(&address.to_string(), OpenFault::NobodyCalled, "")
     }
 
+    pub fn lost(cause: impl ToString) -> Self {
+        Self::Lost(cause.to_string())
+    }
+
     pub(super) fn open(place: &str, fault: OpenFault, detail: impl ToString) -> Self {
         Self::Open { place: place.to_owned(), fault, detail: detail.to_string() }
     }

@@ -121,9 +121,16 @@ impl Line {
         self.transport.renew_dials();
     }
 
-    /// Returns the framings that are tried when the user gives none.
-    pub fn possible_framings(&self) -> &'static [Framing] {
-        if self.settings.wire.data_bits == DataBits::Seven { &[Framing::Ascii] } else { self.properties().framings }
+    /// Returns the framing that a gateway or the user has fixed, or else all that the line can carry, `likely` first.
+    pub fn framings_to_try(&self, unit: Option<UnitId>, likely: Option<Framing>) -> Vec<Framing> {
+        let imposed = unit.and_then(|unit| self.imposed_framing(unit));
+        let mut framings = match imposed.or(self.settings.framing) {
+            Some(fixed) => vec![fixed],
+            None if self.settings.wire.data_bits == DataBits::Seven => vec![Framing::Ascii],
+            None => self.properties().framings.to_vec(),
+        };
+        framings.sort_by_key(|framing| Some(*framing) != likely);
+        framings
     }
 
     pub fn settings(&self) -> &LineSettings {
@@ -309,7 +316,7 @@ impl Line {
         tracing::warn!("line lost: {error}");
         self.state.server.note_close();
         self.close();
-        LinkError::Lost(error.to_string())
+        LinkError::lost(error)
     }
 
     /// The next exchange opens the line again. An incoming call is cut off without its end command, so the

@@ -34,6 +34,16 @@ impl Table {
         matches!(self, Self::Coil | Self::Discrete)
     }
 
+    /// Returns the number of data bytes that carry this number of cells.
+    pub fn data_len(self, count: u16) -> usize {
+        if self.holds_bits() { usize::from(count).div_ceil(8) } else { 2 * usize::from(count) }
+    }
+
+    /// Converts data bytes to cells. `count` drops the padding after the last bit, and does not limit registers.
+    pub fn unpack(self, data: &[u8], count: usize) -> Vec<u16> {
+        if self.holds_bits() { unpack_bits(data, count) } else { words(data) }
+    }
+
     /// Returns the spelling in JSON.
     pub fn id(self) -> &'static str {
         match self {
@@ -104,7 +114,7 @@ impl Request {
     /// Reads with function 1, 2, 3 or 4.
     pub fn read(table: Table, address: u16, count: u16) -> Self {
         let function = table.read_function();
-        let data = if table.holds_bits() { usize::from(count).div_ceil(8) } else { 2 * usize::from(count) };
+        let data = table.data_len(count);
         let reply = ReplyShape::Sized { head: vec![function, data as u8], len: 2 + data };
         Self::new(pdu(function, &[address, count]), reply, Effect::Read)
     }

@@ -24,7 +24,7 @@ pub struct BillingSpec {
 }
 
 /// Tells how one field relates to other fields and parameters.
-#[derive(Clone, Debug, Deserialize, PartialEq)]
+#[derive(Clone, Debug, Default, Deserialize, PartialEq)]
 #[serde(deny_unknown_fields)]
 pub struct FieldRules {
     pub id: Id,
@@ -112,25 +112,6 @@ impl BillingSpec {
             }
         }
         forms
-    }
-}
-
-impl FieldRules {
-    /// Returns the rules of a field about which the profile says nothing.
-    pub fn plain(id: &Id) -> Self {
-        Self {
-            id: id.clone(),
-            total: None,
-            meter: None,
-            faulty: Vec::new(),
-            may_fall: false,
-            made_of: Vec::new(),
-            wraps_at: None,
-            current: None,
-            changed_by: Vec::new(),
-            run_time: Vec::new(),
-            weight: None,
-        }
     }
 }
 

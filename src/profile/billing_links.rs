@@ -28,7 +28,8 @@ impl Profile {
     }
 
     pub fn field_rules(&self, archive: &Archive, field: &Id) -> FieldRules {
-        self.billing(archive).and_then(|billing| billing.rules(field)).unwrap_or_else(|| FieldRules::plain(field))
+        let stated = self.billing(archive).and_then(|billing| billing.rules(field));
+        stated.unwrap_or_else(|| FieldRules { id: field.clone(), ..FieldRules::default() })
     }
 
     /// Returns the total of which an amount is the increase: in its own archive, or else in one of the same kind, or in

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::Id;
+use super::{Id, Readings};
 
 /// Holds the values that a profile's conditions test, as last read from one device.
 pub type Facts = BTreeMap<Id, i64>;
@@ -57,6 +57,11 @@ impl Condition {
     /// Returns `None` while the subject is not known.
     pub fn holds(&self, facts: &Facts) -> Option<bool> {
         facts.get(self.subject()).map(|value| self.holds_for(*value))
+    }
+
+    /// Returns `None` if the subject has not been read.
+    pub(super) fn holds_in(&self, readings: &Readings) -> Option<bool> {
+        Some(self.holds_for(readings.get(self.subject())?.code()?))
     }
 
     /// Returns whether none of the conditions is known to fail.

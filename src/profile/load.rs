@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::model::Profile;
 use super::spec::ProfileSpec;
-use super::{Facts, Id, SourceError, expand, parse_versioned, validate};
+use super::{Facts, Id, SourceError, expand, parse_versioned, validate, without_counters};
 
 /// A profile of a newer format than this is refused.
 const VERSION: u32 = 2;
@@ -31,10 +31,10 @@ impl Profile {
 /// Returns the last line that names the id, or its form before repeating. Of two ids that clash, the later one is
 /// reported.
 fn line_of(text: &str, id: &str) -> Option<usize> {
-    let bare = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
     let last = |same: &dyn Fn(&str) -> bool| {
         let lines = text.lines().enumerate().filter(|(_, line)| line.split('"').skip(1).step_by(2).any(same));
         lines.last().map(|(index, _)| index + 1)
     };
-    last(&|quoted| quoted == id).or_else(|| last(&|quoted| quoted.contains('{') && bare(quoted) == bare(id)))
+    last(&|quoted| quoted == id)
+        .or_else(|| last(&|quoted| quoted.contains('{') && without_counters(quoted) == without_counters(id)))
 }

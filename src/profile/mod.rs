@@ -54,6 +54,7 @@ pub use model::{Archive, Command, Group, Profile, TextTemplate};
 pub use names::{Id, Label};
 pub use number_reader::NumberReader;
 pub use param::Param;
+pub use placeholders::without_counters;
 pub use plan::{Block, ReadBoundaries, plan};
 pub use presentation::{Circuit, Pipe};
 pub use registers::{Register, RegisterList};
@@ -63,7 +64,7 @@ pub use schema::{
 };
 pub use sense::{ActiveFault, FailedCheck, SenseCheck, without_repeats};
 pub use sense_spec::{ParamValue, SenseRule};
-pub use source::{MAX_NESTING, SourceError, parse_versioned};
+pub use source::{MAX_NESTING, SourceError, parse_versioned, ron_options};
 pub use syntax_error::SyntaxError;
 pub use validate::MAX_PARAMS;
 pub use validation_error::ValidationError;

@@ -10,8 +10,7 @@ use super::archive::ArchiveSpec;
 use super::schema::{CommandSpec, Part};
 use super::spec::ProfileSpec;
 use super::{
-    Absence, CommandRole, Condition, Facts, GroupKind, Id, Item, Label, Param, Reading, Readings, RegisterImage, Role,
-    Value,
+    Absence, CommandRole, Facts, GroupKind, Id, Item, Label, Param, Reading, Readings, RegisterImage, Role, Value,
 };
 use crate::link::SerialSettings;
 use crate::modbus::Table;
@@ -130,13 +129,18 @@ impl Profile {
 
     /// Returns whether protected settings are open, or `None` if the device has no such state or it was not read.
     pub fn access_open(&self, readings: &Readings) -> Option<bool> {
-        self.spec.open_when.iter().filter_map(|condition| holds_in(condition, readings)).max()
+        self.spec.open_when.iter().filter_map(|condition| condition.holds_in(readings)).max()
+    }
+
+    /// Returns the parameters through which the device reports its faults.
+    pub fn fault_params(&self) -> impl Iterator<Item = &Param> {
+        self.of_kind(GroupKind::Live).filter(|param| param.can_report_fault())
     }
 
     /// Returns the faults that are set or chosen, each with its parameter.
     pub fn faults<'a>(&'a self, readings: &'a Readings) -> impl Iterator<Item = (&'a Param, &'a Item)> {
         let coded = self.of_kind(GroupKind::Live).filter_map(|param| Some((param, readings.get(&param.id)?.code()?)));
-        coded.flat_map(|(param, code)| param.items(code).filter(|item| item.fault).map(move |item| (param, item)))
+        coded.flat_map(|(param, code)| param.faults(code).map(move |item| (param, item)))
     }
 
     /// Returns the facts with this image's values applied, or `None` if it changes none.
@@ -151,16 +155,12 @@ impl Profile {
     }
 }
 
-fn holds_in(condition: &Condition, readings: &Readings) -> Option<bool> {
-    Some(condition.holds_for(readings.get(condition.subject())?.code()?))
-}
-
 impl TextTemplate {
     /// Returns the texts of the parts that apply, or `None` if a value that decides this was not read.
     pub fn parts(&self, readings: &Readings) -> Option<Vec<&Label>> {
         let mut texts = Vec::new();
         for part in &self.parts {
-            let verdicts: Option<Vec<bool>> = part.when.iter().map(|condition| holds_in(condition, readings)).collect();
+            let verdicts: Option<Vec<bool>> = part.when.iter().map(|condition| condition.holds_in(readings)).collect();
             if !verdicts?.contains(&false) {
                 texts.push(&part.text);
             }

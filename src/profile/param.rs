@@ -173,6 +173,20 @@ impl Param {
         self.choice(code).into_iter().chain(set)
     }
 
+    /// Returns the items of this code that are faults.
+    pub fn faults(&self, code: i64) -> impl Iterator<Item = &Item> {
+        self.items(code).filter(|item| item.fault)
+    }
+
+    pub fn can_report_fault(&self) -> bool {
+        self.flags.iter().chain(&self.choices).any(|items| items.iter().any(|item| item.fault))
+    }
+
+    /// Returns whether it sets the device's address, speed or character format.
+    pub fn is_line_setting(&self) -> bool {
+        matches!(self.role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits))
+    }
+
     /// Returns the stored numbers that fit its type and its bits.
     pub(super) fn raw_range(&self) -> Option<(i128, i128)> {
         let Some((low, high)) = self.bits else { return self.kind.int_range() };

@@ -5,6 +5,11 @@ use super::names::{Id, Label};
 
 const NAMES: [&str; 2] = ["{n}", "{k}"];
 
+/// Removes placeholders and digits, so that an id and the pattern that it was made from become equal.
+pub fn without_counters(id: &str) -> String {
+    id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "")
+}
+
 /// Holds the digits that `{n}` and `{k}` stand for. A placeholder that has none stays in the text.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Placeholders([Option<String>; 2]);

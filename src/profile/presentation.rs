@@ -58,10 +58,7 @@ impl Profile {
 
     /// Returns the circuits that have a pipe in use.
     pub fn circuits(&self, readings: &Readings) -> Vec<Circuit<'_>> {
-        let fails = |condition: &Condition| {
-            let code = readings.get(condition.subject()).and_then(|reading| reading.code());
-            code.is_some_and(|code| !condition.holds_for(code))
-        };
+        let fails = |condition: &Condition| condition.holds_in(readings) == Some(false);
         let mut circuits = Vec::new();
         for circuit in &self.spec.presentation.circuits {
             let mut pipes = Vec::new();

@@ -4,7 +4,6 @@ use super::condition::Condition;
 use super::model::Profile;
 use super::names::{Id, Label};
 use super::param::Param;
-use super::schema::GroupKind;
 use super::sense_spec::{ParamValue, SenseCheckSpec, SenseRule};
 use super::value::{Reading, Readings, Value};
 
@@ -41,7 +40,7 @@ impl SenseCheck<'_> {
     /// Returns `None` if the check passes, does not apply, or needs a value that is not known.
     pub fn failure(&self, readings: &Readings) -> Option<FailedCheck> {
         for condition in &self.when {
-            if !condition.holds_for(readings.get(condition.subject())?.code()?) {
+            if !condition.holds_in(readings)? {
                 return None;
             }
         }
@@ -105,10 +104,8 @@ impl Profile {
 
     /// Returns whether the device can report faults, and everything that reports them has been read.
     pub fn faults_are_known(&self, readings: &Readings) -> bool {
-        let lists_faults =
-            |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));
         let checked = self.all_sense_checks().filter(|check| check.fault.is_some()).map(|check| check.param);
-        let mut sources = self.of_kind(GroupKind::Live).filter(lists_faults).chain(checked).peekable();
+        let mut sources = self.fault_params().chain(checked).peekable();
         sources.peek().is_some() && sources.all(|param| readings.get(&param.id).and_then(Reading::good).is_some())
     }
 

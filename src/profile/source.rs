@@ -20,6 +20,11 @@ pub enum SourceError {
     Invalid { line: Option<usize>, id: Id, flaw: ValidationError },
 }
 
+/// In all our files, an optional value may stand without `Some`.
+pub fn ron_options() -> ron::Options {
+    ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME)
+}
+
 /// Reads a struct with a `version` member. A newer version is reported as newer, even if the rest would not parse.
 pub fn parse_versioned<T: DeserializeOwned>(text: &str, known: u32) -> Result<T, SourceError> {
     #[derive(Deserialize)]
@@ -28,7 +33,7 @@ pub fn parse_versioned<T: DeserializeOwned>(text: &str, known: u32) -> Result<T,
     }
 
     check_nesting(text)?;
-    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
+    let options = ron_options();
     let syntax =
         |error: ron::error::SpannedError| SourceError::Syntax { line: error.span.end.line, reason: error.code.into() };
     let parsed = options.from_str(text);

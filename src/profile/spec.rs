@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::archive::{ArchiveSpec, BlockSpec};
-use super::schema::{Addressing, CommandSpec, FactSpec, Family, GroupSpec, Item, LineSpec, Order, Reserved};
+use super::schema::{Addressing, CommandSpec, FactSpec, Family, GroupSpec, Item, LineSpec, Order, ParamSpec, Reserved};
 use super::{Condition, Id, Label};
 
 #[derive(Clone, Debug, Deserialize)]
@@ -72,4 +72,11 @@ pub struct ProfileSpec {
     pub checks: Vec<super::sense_spec::SenseCheckSpec>,
     #[serde(default)]
     pub presentation: super::presentation_spec::PresentationSpec,
+}
+
+impl ProfileSpec {
+    /// Returns the parameters as they are written, before repeats and variants.
+    pub fn params(&self) -> impl Iterator<Item = &ParamSpec> {
+        self.groups.iter().flat_map(|group| &group.params)
+    }
 }

@@ -223,7 +223,10 @@ impl Memory {
     }
 
     pub fn read_reply(function: u8, cells: &[u16]) -> Vec<u8> {
-        let data = if function <= 2 { pack_bits(cells) } else { wire_bytes(cells) };
+        Self::counted_reply(function, if function <= 2 { pack_bits(cells) } else { wire_bytes(cells) })
+    }
+
+    pub fn counted_reply(function: u8, data: Vec<u8>) -> Vec<u8> {
         [vec![function, data.len() as u8], data].concat()
     }
 

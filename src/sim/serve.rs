@@ -31,7 +31,6 @@ pub(super) fn serve(
     mut hear: impl FnMut(&[u8]) -> Vec<Burst>,
     finished: impl Fn() -> bool,
 ) -> Result<(), LinkError> {
-    let lost = |error: std::io::Error| LinkError::Lost(error.to_string());
     let clock = &bus.clock;
     let mut chunk = [0; 512];
     let mut outbox = Outbox::default();
@@ -39,13 +38,13 @@ pub(super) fn serve(
     while !cancel.is_cancelled() && (outbox.next_at().is_some() || !finished()) {
         let wait =
             outbox.next_at().map_or(CANCEL_CHECK_EVERY, |at| at.saturating_sub(clock.now()).min(CANCEL_CHECK_EVERY));
-        let count = transport.receive(&mut chunk, wait).map_err(lost)?;
+        let count = transport.receive(&mut chunk, wait).map_err(LinkError::lost)?;
         if count > 0 && !mute {
             outbox.post(clock.now(), hear(&chunk[..count]), |_| Duration::ZERO);
         }
         while let Some(piece) = outbox.take(clock.now()) {
             match piece {
-                Piece::Bytes(bytes) => transport.send(&bytes).map_err(lost)?,
+                Piece::Bytes(bytes) => transport.send(&bytes).map_err(LinkError::lost)?,
                 // A serial line cannot be hung up from this end, so the reply is only lost.
                 Piece::HangUp if transport.properties().serial => {}
                 Piece::HangUp => return Ok(()),

@@ -80,8 +80,10 @@ impl Store {
         for line in &mut project.lines {
             for device in line.devices.iter_mut().filter(|device| device.serial.is_none()) {
                 let Address::Unit(unit) = device.address else { continue };
-                let name =
-                    if device.name.is_empty() { format!("{} #{unit}", line.endpoint) } else { device.name.clone() };
+                let name = match device.name.as_str() {
+                    "" => Identity::default_name(&line.endpoint.to_string(), unit),
+                    given => given.to_owned(),
+                };
                 let key = Identity { name: name.clone(), ..Identity::default() }.key(&device.model);
                 if labels.get(&key).is_some_and(|label| !label.site.is_empty() && label.site != site) {
                     device.name = format!("{name} ({site})");

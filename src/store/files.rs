@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use super::{MAX_FILE_BYTES, Result, StoreFault};
-use crate::profile::parse_versioned;
+use crate::profile::{parse_versioned, ron_options};
 
 /// An antivirus or an indexer holds a file for a moment, so a replacement is tried for two seconds.
 const REPLACE_TRIES: u32 = 20;
@@ -19,14 +19,19 @@ const REPLACE_PAUSE: Duration = Duration::from_millis(100);
 /// Reads UTF-8, UTF-16 or Windows-1251, with any line ends.
 pub fn read_text(path: &Path) -> Result<String> {
     let read = || {
-        let mut bytes = Vec::new();
-        File::open(path)?.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)?;
+        let bytes = read_at_most(path, MAX_FILE_BYTES + 1)?;
         if bytes.len() as u64 > MAX_FILE_BYTES {
             return Err(StoreFault::TooLarge);
         }
         decode_text(&bytes).ok_or(StoreFault::NotText)
     };
     read().map_err(|fault| fault.at(path))
+}
+
+pub fn read_at_most(path: &Path, max_bytes: u64) -> Result<Vec<u8>, StoreFault> {
+    let mut bytes = Vec::new();
+    File::open(path)?.take(max_bytes).read_to_end(&mut bytes)?;
+    Ok(bytes)
 }
 
 pub fn decode_text(bytes: &[u8]) -> Option<String> {
@@ -121,7 +126,7 @@ pub fn load_ron<T: DeserializeOwned>(path: &Path, known: u32) -> Result<T> {
     parse_versioned(&read_text(path)?, known).map_err(|error| StoreFault::from(error).at(path))
 }
 
-pub(super) fn load_ron_if_present<T: DeserializeOwned>(path: &Path, known: u32) -> Result<Option<T>> {
+pub fn load_ron_if_present<T: DeserializeOwned>(path: &Path, known: u32) -> Result<Option<T>> {
     match load_ron(path, known) {
         Err(error) if error.fault == StoreFault::Missing => Ok(None),
         loaded => loaded.map(Some),
@@ -130,12 +135,11 @@ pub(super) fn load_ron_if_present<T: DeserializeOwned>(path: &Path, known: u32) 
 
 /// Lists nested deeper than `depth` stay on one line.
 pub fn save_ron(path: &Path, value: &impl Serialize, depth: usize) -> Result<()> {
-    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
     if let Some(folder) = path.parent() {
         fs::create_dir_all(folder).map_err(|error| StoreFault::from(error).at(folder))?;
     }
     replace_file(path, |out| {
-        let text = options.to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(depth));
+        let text = ron_options().to_string_pretty(value, ron::ser::PrettyConfig::new().depth_limit(depth));
         let text = text.map_err(|error| StoreFault::Other(error.to_string()))? + "\n";
         // A file above the limit could not be opened again, so it is not saved.
         if text.len() as u64 > MAX_FILE_BYTES { Err(StoreFault::TooLarge) } else { Ok(out.write_all(text.as_bytes())?) }

@@ -28,7 +28,9 @@ pub use database::Store;
 pub use device_labels::DeviceLabel;
 pub use devices::StoredDevice;
 pub use error::{MAX_FILE_BYTES, Result, StoreError, StoreFault};
-pub use files::{GrowingFile, decode_text, load_ron, read_text, replace_file, save_ron};
+pub use files::{
+    GrowingFile, decode_text, load_ron, load_ron_if_present, read_at_most, read_text, replace_file, save_ron,
+};
 pub use history::{Action, EntryId, HistoryEntry, Outcome};
 pub use log::start_log;
 pub use period::{BadPeriod, Period};

@@ -127,8 +127,7 @@ impl Store {
 
 /// Some members were not optional in the first release, so a value may stand without `Some`.
 pub fn parse_record<T: DeserializeOwned>(text: &str) -> Result<T, StoreFault> {
-    let options = ron::Options::default().with_default_extension(ron::extensions::Extensions::IMPLICIT_SOME);
-    options.from_str(text).map_err(|_| StoreFault::Damaged)
+    crate::profile::ron_options().from_str(text).map_err(|_| StoreFault::Damaged)
 }
 
 fn remove(db: &Connection, RunDraft { id, revision }: RunDraft) -> Result<bool, StoreFault> {

@@ -29,7 +29,6 @@ impl Session<'_> {
         values: &[&LinkedParts],
         first: &RegisterImage,
         replies: &[Block],
-        read: impl Fn(&mut Self, &[&Param]) -> Result<RegisterImage>,
     ) -> Result<Vec<Confirmed>> {
         if values.is_empty() {
             return Ok(Vec::new());
@@ -42,8 +41,8 @@ impl Session<'_> {
         for _ in 0..MAX_ROUNDS {
             let moving: Vec<&Param> = pending.iter().map(|index| &values[*index].moving).collect();
             let steady: Vec<&Param> = pending.iter().map(|index| &values[*index].steady).collect();
-            let between = if in_order { first.clone() } else { read(self, &moving)? };
-            let after = read(self, &steady)?;
+            let between = if in_order { first.clone() } else { self.read_planned(&moving)?.image };
+            let after = self.read_planned(&steady)?.image;
             pending.retain(|index| {
                 let LinkedParts { steady, moving } = values[*index];
                 let Some((steady_cells, moving_cells)) = after.cells(steady).zip(between.cells(moving)) else {

@@ -42,7 +42,7 @@ pub fn download_and_check(context: &mut Context, archive: &str, period: Period) 
 pub fn check_archive(context: &mut Context, archive: &str, period: Period) -> Result<ArchiveCheck> {
     let profile = context.profile();
     let archive = find_archive(&profile, archive)?;
-    let holder = totals_holder(&profile, archive);
+    let holder = linked_totals(&profile, archive).unwrap_or(archive);
     let totals = holder.fields.iter().filter(|field| field.is_total());
     let wanted = totals.filter_map(|field| profile.current_total(holder, &field.id));
     let current = match context.session.read(wanted.chain(profile.with_role(&Role::Clock))).map_err(JobError::from) {
@@ -66,9 +66,9 @@ pub fn check_stored_archive(
     ArchiveChecker { store, device, archive, period, now }.run(Err(NotCheckedReason::NotConnected))
 }
 
-/// Returns the archive that holds the totals of this one's amounts, or else this one.
-fn totals_holder<'a>(profile: &'a Profile, archive: &'a Archive) -> &'a Archive {
-    archive.fields.iter().find_map(|field| profile.total_of(archive, &field.id)).map_or(archive, |(holder, _)| holder)
+/// Returns the archive that holds the totals of this one's amounts.
+fn linked_totals<'a>(profile: &'a Profile, archive: &'a Archive) -> Option<&'a Archive> {
+    archive.fields.iter().find_map(|field| profile.total_of(archive, &field.id)).map(|(holder, _)| holder)
 }
 
 /// Pairs the archive with the nearest shorter and the nearest longer one that has its fields. The shorter comes first.
@@ -87,8 +87,7 @@ fn interval_pairs<'a>(profile: &'a Profile, archive: &'a Archive) -> Vec<[&'a Ar
 fn increase_pairs<'a>(profile: &'a Profile, archive: &'a Archive) -> Vec<[&'a Archive; 2]> {
     let mut pairs = Vec::new();
     for amounts in &profile.archives {
-        let holder = amounts.fields.iter().find_map(|field| profile.total_of(amounts, &field.id));
-        let Some((holder, _)) = holder else { continue };
+        let Some(holder) = linked_totals(profile, amounts) else { continue };
         let is_its_holder = holder.spec.id == archive.spec.id && amounts.spec.kind == archive.spec.kind;
         if amounts.spec.id == archive.spec.id || is_its_holder {
             pairs.push([amounts, holder]);
@@ -112,7 +111,8 @@ impl ArchiveChecker<'_> {
         let clock_in = |readings: &Readings| readings.get(&profile.with_role(&Role::Clock)?.id).and_then(Reading::time);
         let clock = current.as_ref().ok().and_then(clock_in);
 
-        let mut items = match (&current, self.load(totals_holder(profile, self.archive), Period::default())?) {
+        let holder = linked_totals(profile, self.archive).unwrap_or(self.archive);
+        let mut items = match (&current, self.load(holder, Period::default())?) {
             (Ok(readings), Some(totals)) => current::check(&totals, readings, clock.unwrap_or(self.now)),
             (Ok(_), None) => vec![CheckedTopic::CurrentTotals.not_checked(NotCheckedReason::NoRecords)],
             (Err(reason), _) => vec![CheckedTopic::CurrentTotals.not_checked(reason.clone())],

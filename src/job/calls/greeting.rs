@@ -120,7 +120,7 @@ pub(super) fn read_greeting(
     while Instant::now() < until {
         cancel.check()?;
         let mut chunk = [0; 256];
-        let count = transport.receive(&mut chunk, READ_SLICE).map_err(|error| LinkError::Lost(error.to_string()))?;
+        let count = transport.receive(&mut chunk, READ_SLICE).map_err(LinkError::lost)?;
         if count == 0 {
             continue;
         }

@@ -63,7 +63,7 @@ impl Statistics {
 
     /// Returns `None` if too few of the samples were valid.
     pub fn mean(&self, min_valid: MinValidPercent) -> Option<f64> {
-        let enough = self.good > 0 && 100 * self.good >= u64::from(min_valid.percent()) * (self.good + self.missing);
+        let enough = self.good > 0 && min_valid.is_met(self.good, self.missing);
         enough.then_some(self.origin + self.shift)
     }
 

@@ -2,8 +2,7 @@
 
 use super::READ_WRITE_NUMBERED;
 use crate::modbus::{
-    Frame, Framing, MAX_PDU, PduLength, PduSummary, Table, UnitId, parse_hex, request_length, unpack_bits, word_at,
-    words,
+    Frame, Framing, MAX_PDU, PduLength, PduSummary, Table, UnitId, parse_hex, request_length, word_at, words,
 };
 use crate::profile::{Addressing, Param, Profile, Reading, RegisterImage};
 
@@ -148,12 +147,9 @@ impl Explanation {
             FrameDirection::Reply => PduSummary::of_reply(pdu),
             FrameDirection::Either => PduSummary::Other { function },
         };
-        let unpack = |table: Table, data: &[u8], max: usize| {
-            if table.holds_bits() { unpack_bits(data, max) } else { words(data) }
-        };
         let cells = match (meaning, Table::read_by(function)) {
             (PduSummary::Data { .. }, Some(table)) => {
-                Some(Cells { table, address: None, values: unpack(table, from(2), usize::MAX) })
+                Some(Cells { table, address: None, values: table.unpack(from(2), usize::MAX) })
             }
             (PduSummary::Data { .. }, None) if function == READ_WRITE_NUMBERED => {
                 Some(Cells { table: Table::Holding, address: None, values: words(from(5)) })
@@ -163,7 +159,7 @@ impl Explanation {
                     5 => vec![u16::from(word_at(pdu, 3) != Some(0))],
                     6 => words(from(3)),
                     READ_WRITE_NUMBERED => words(from(13)),
-                    _ => unpack(table, from(6), count.into()),
+                    _ => table.unpack(from(6), count.into()),
                 };
                 Some(Cells { table, address: Some(address), values })
             }
@@ -184,7 +180,7 @@ impl Explanation {
             (&mut explanation.cells, PduSummary::of_request(request))
             && profile.spec.addressing == Addressing::Registers
             // In a reply of another length, it is not known which register a word belongs to.
-            && reply.len() == 2 + if table.holds_bits() { usize::from(count).div_ceil(8) } else { 2 * usize::from(count) }
+            && reply.len() == 2 + table.data_len(count)
         {
             cells.address = Some(address);
             cells.values.truncate(count.into());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Explanation, READ_WRITE, READ_WRITE_NUMBERED};
-use crate::device::{Device, DeviceError, DeviceQuery, JobObserver, Route, identify};
+use crate::device::{Device, DeviceError, DeviceQuery, Identity, JobObserver, Route, identify};
 use crate::job::write_steps::outcome_of;
 use crate::job::{Context, JobError, Result};
 use crate::link::{Cancel, Line, LineSettings, LinkError};
@@ -217,6 +217,6 @@ pub fn assume(model: &Arc<Profile>, query: &DeviceQuery, settings: &LineSettings
     let answers_all = model.spec.line.any_unit == Some(unit);
     let mut device =
         Device::new(model.clone(), Route { unit, answers_all, serial: None, framing, wire: settings.wire });
-    device.identity.name = query.name.clone().unwrap_or_else(|| format!("{} #{unit}", query.place));
+    device.identity.name = query.name.clone().unwrap_or_else(|| Identity::default_name(&query.place, unit));
     device
 }

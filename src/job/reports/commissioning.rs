@@ -9,7 +9,6 @@ use crate::device::{Device, DeviceError, Download, Progress, Scope, Snapshot};
 use crate::job::collect::DeviceResult;
 use crate::job::settings::{Comparison, ResolvedSettings, Secrets};
 use crate::job::{Context, Result, download_as};
-use crate::link::{LinkError, Retries};
 use crate::profile::ArchiveKind;
 use crate::store::Period;
 
@@ -121,21 +120,21 @@ fn link(context: &mut Context, values: &Snapshot) -> Result<Finding> {
     let Some(probe) = profile.readable().find(|param| values.get(&param.id).held().is_some()) else {
         return Ok(NOT_REPORTED);
     };
-    let retries = std::mem::replace(&mut session.retries, Retries::NONE);
-    let mut lost = 0;
-    let mut slowest = Duration::ZERO;
-    let probed = (0..PROBES).try_for_each(|done| {
-        session.observer.progress(Progress::Steps { done: done.into(), total: PROBES.into() });
-        match session.read([probe]) {
-            Ok(_) => slowest = slowest.max(session.line.counters().round_trip),
-            Err(DeviceError::Link(LinkError::Cancelled)) => return Err(DeviceError::CANCELLED),
-            Err(_) => lost += 1,
+    let finding = session.without_retries(|session| {
+        let mut lost = 0;
+        let mut slowest = Duration::ZERO;
+        for done in 0..PROBES {
+            session.observer.progress(Progress::Steps { done: done.into(), total: PROBES.into() });
+            match session.read([probe]) {
+                Ok(_) => slowest = slowest.max(session.line.counters().round_trip),
+                Err(DeviceError::CANCELLED) => return Err(DeviceError::CANCELLED),
+                Err(_) => lost += 1,
+            }
         }
-        Ok(())
+        Ok(Finding::Link { sent: PROBES, lost, slowest })
     });
-    session.retries = retries;
     session.observer.progress(Progress::Busy);
-    Ok(probed.map(|()| Finding::Link { sent: PROBES, lost, slowest })?)
+    Ok(finding?)
 }
 
 fn totals(context: &mut Context, before: &Snapshot, started: Duration, watch: Duration) -> Result<Finding> {

@@ -22,8 +22,8 @@ pub struct Probe {
 
 pub fn probes(line: &Line, catalog: &Catalog, plan: &ScanPlan) -> Vec<Probe> {
     let models: Vec<&Arc<Profile>> = plan.model.as_ref().map_or_else(|| catalog.iter().collect(), |model| vec![model]);
-    let planner =
-        ProbePlanner { line, plan, framings: framings(line, plan), bauds: bauds(line, plan, &models), models };
+    let framings = line.framings_to_try(Some(UnitId(1)), plan.likely_framing);
+    let planner = ProbePlanner { line, plan, framings, bauds: bauds(line, plan, &models), models };
     let parities = if planner.is_serial() { plan.parities.clone() } else { vec![line.settings().wire.parity] };
     let mut probes = Vec::new();
     for parity in parities {
@@ -33,13 +33,6 @@ pub fn probes(line: &Line, catalog: &Catalog, plan: &ScanPlan) -> Vec<Probe> {
         probes.extend(guesses.into_iter().chain(sweep));
     }
     probes
-}
-
-fn framings(line: &Line, plan: &ScanPlan) -> Vec<Framing> {
-    let fixed = line.imposed_framing(UnitId(1)).or(line.settings().framing);
-    let mut framings = fixed.map_or_else(|| line.possible_framings().to_vec(), |framing| vec![framing]);
-    framings.sort_by_key(|framing| Some(*framing) != plan.likely_framing);
-    framings
 }
 
 /// Returns the models' factory speeds, and then the other common ones that they can be set to.

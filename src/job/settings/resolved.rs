@@ -50,8 +50,7 @@ impl SavedParam<'_> {
     /// Returns whether the value is specific to one device, and so is not copied unless the user asks.
     pub fn is_own(self) -> bool {
         let Param { own, tally, role, .. } = self.param;
-        let reaches = matches!(role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
-        *own || reaches || tally.is_some() || matches!(role, Some(Role::Serial | Role::Clock))
+        *own || self.param.is_line_setting() || tally.is_some() || matches!(role, Some(Role::Serial | Role::Clock))
     }
 
     /// The clock and the totals would always differ, and the serial number is shown in the comparison's heading.

@@ -4,7 +4,7 @@ use chrono::NaiveDateTime;
 
 use super::make::Statement;
 use super::request::{StatementRequest, statement_archives};
-use crate::device::{DeviceError, DeviceKey};
+use crate::device::{DeviceError, DeviceKey, Identity};
 use crate::job::collect::{DeviceResult, SiteDevice};
 use crate::job::consumption::Warning;
 use crate::job::history::KnownDevice;
@@ -106,7 +106,7 @@ fn is_same(stored: &KnownDevice, listed: &SiteDevice) -> bool {
     let matches = match (listed.serial, listed.address) {
         (Some(serial), _) | (None, Address::Serial(serial)) => identity.serial == Some(serial),
         (None, Address::Unit(unit)) if listed.name.is_empty() => {
-            identity.serial.is_none() && identity.name == format!("{} #{unit}", listed.place)
+            identity.serial.is_none() && identity.name == Identity::default_name(&listed.place, unit)
         }
         (None, Address::Unit(_)) => identity.serial.is_none() && identity.name == listed.name,
     };

@@ -170,7 +170,7 @@ impl<'a> VerificationBus<'a> {
             }
             match read {
                 Ok(snapshot) => measurement.feed(channel, &snapshot),
-                Err(error) if error == DeviceError::CANCELLED => return Err(error),
+                Err(error @ DeviceError::CANCELLED) => return Err(error),
                 Err(_) => measurement.feed_failure(channel, self.now()),
             }
         }
@@ -186,7 +186,7 @@ impl<'a> VerificationBus<'a> {
             let ids = measurement.channels[channel].fault_ids();
             match self.with_session(device, |session| session.read_ids(&ids)) {
                 Ok(snapshot) => measurement.feed_faults(channel, &snapshot),
-                Err(error) if error == DeviceError::CANCELLED => return Err(error),
+                Err(error @ DeviceError::CANCELLED) => return Err(error),
                 Err(_) => {}
             }
         }

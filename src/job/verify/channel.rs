@@ -8,7 +8,7 @@ use std::sync::Arc;
 use chrono::{NaiveDateTime, TimeDelta};
 
 use super::clock_offset::ClockReading;
-use super::examine::{ReportedFault, fault_params};
+use super::examine::ReportedFault;
 use super::mean::MeanReading;
 use super::point::ReadingMethod;
 use super::point_result::ValueOrigin;
@@ -64,7 +64,7 @@ impl MeasuredChannel {
 
     /// Returns the parameters through which its device reports faults.
     pub fn fault_ids(&self) -> Vec<Id> {
-        fault_params(&self.profile).map(|param| param.id.clone()).collect()
+        self.profile.fault_params().map(|param| param.id.clone()).collect()
     }
 
     /// A time is given in seconds from 1970.

@@ -8,7 +8,7 @@ use super::software::ExpectedValue;
 use crate::device::{self, Device, DeviceError, Session, version};
 use crate::job::settings::saved_params;
 use crate::modbus::{exception, spaced_hex};
-use crate::profile::{Absence, GroupKind, Label, Param, Profile, Reading, Readings, Role, Show, Type, Value};
+use crate::profile::{Absence, Label, Param, Profile, Reading, Readings, Role, Show, Type, Value};
 
 /// A refused value is read up to this number of times, so that a temporary exception does not leave it unchecked.
 const MAX_READS: usize = 3;
@@ -59,7 +59,7 @@ pub fn examine_between_points(session: &mut Session, plan: &Plan) -> device::Res
     });
     let mut wanted: Vec<&Param> = expected.filter_map(|one| one.param_in(&profile)).collect();
     wanted.extend(watched_params(&profile));
-    wanted.extend(fault_params(&profile));
+    wanted.extend(profile.fault_params());
     wanted.retain(|param| param.readable());
     wanted.sort_by_key(|param| &param.id);
     wanted.dedup_by_key(|param| &param.id);
@@ -68,9 +68,9 @@ pub fn examine_between_points(session: &mut Session, plan: &Plan) -> device::Res
         readings.extend(session.read(wanted.iter().copied())?.readings);
         wanted.retain(|param| temporary_refusal(&readings, param).is_some());
     }
-    let unread_checksum = wanted.iter().filter(|param| param.role == Some(Role::Seal));
-    if let Some(code) = unread_checksum.filter_map(|param| temporary_refusal(&readings, param)).next() {
-        return Err(DeviceError::Refused { code, words: profile.spec.exceptions.get(&code).cloned() });
+    let mut unread_checksums = wanted.iter().filter(|param| param.role == Some(Role::Seal));
+    if let Some(code) = unread_checksums.find_map(|param| temporary_refusal(&readings, param)) {
+        return Err(DeviceError::refused(&profile, code));
     }
     Ok(Examination { device: session.device.clone(), time, simulated: false, readings })
 }
@@ -90,17 +90,9 @@ fn watched_params(profile: &Profile) -> Vec<&Param> {
     }
     // Totals and the clock change by themselves, and a device may be moved to another line during a run.
     let is_steady = |param: &&Param| {
-        let of_line = matches!(param.role, Some(Role::Address | Role::Baud(_) | Role::Parity(_) | Role::StopBits));
-        param.readable() && param.tally.is_none() && param.role != Some(Role::Clock) && !of_line
+        param.readable() && param.tally.is_none() && param.role != Some(Role::Clock) && !param.is_line_setting()
     };
     saved_params(profile).filter(|saved| saved.is_compared()).map(|saved| saved.param).filter(is_steady).collect()
-}
-
-/// Returns the parameters through which a device reports its faults.
-pub(super) fn fault_params(profile: &Profile) -> impl Iterator<Item = &Param> {
-    let reports =
-        |param: &&Param| param.flags.iter().chain(&param.choices).any(|items| items.iter().any(|item| item.fault));
-    profile.of_kind(GroupKind::Live).filter(reports)
 }
 
 pub(super) fn reported_faults(profile: &Profile, readings: &Readings, time: NaiveDateTime) -> Vec<ReportedFault> {
@@ -128,8 +120,8 @@ impl Examination {
 
     /// A model that stores its serial number as eight BCD digits has all eight on its nameplate.
     pub(super) fn plate_serial(&self) -> Option<String> {
-        let mut specs = self.device.profile.spec.groups.iter().flat_map(|group| &group.params);
-        let is_bcd = specs.any(|spec| spec.role == Some(Role::Serial) && spec.kind == Type::Bcd32);
+        let is_bcd =
+            self.device.profile.spec.params().any(|spec| spec.role == Some(Role::Serial) && spec.kind == Type::Bcd32);
         let width = if is_bcd { BCD_SERIAL_DIGITS } else { 0 };
         self.device.identity.serial.map(|serial| format!("{serial:0width$}"))
     }

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::plan::{Plan, PlanMetadata};
 use crate::store::signatories::Signatories;
-use crate::store::{self, DataDir, StoreError, StoreFault, load_ron, save_ron};
+use crate::store::{self, DataDir, load_ron_if_present, save_ron};
 
 const VERSION: u32 = 2;
 
@@ -108,13 +108,12 @@ impl InstrumentType {
 impl Laboratory {
     /// Until it is first saved, it has the names that the other reports use.
     pub fn load(data_dir: &DataDir) -> store::Result<Self> {
-        let mut laboratory = match load_ron(&path(data_dir), VERSION) {
-            Ok(LaboratoryFile { laboratory, .. }) => laboratory,
-            Err(StoreError { fault: StoreFault::Missing, .. }) => {
+        let mut laboratory = match load_ron_if_present(&path(data_dir), VERSION)? {
+            Some(LaboratoryFile { laboratory, .. }) => laboratory,
+            None => {
                 let Signatories { organisation, operator, .. } = Signatories::load(data_dir).unwrap_or_default();
                 Self { name: organisation, metrologist: operator, ..Self::default() }
             }
-            Err(error) => return Err(error),
         };
         laboratory.choose_verifier(&laboratory.metrologist.clone());
         Ok(laboratory)

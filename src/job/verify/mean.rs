@@ -83,8 +83,7 @@ impl MeanReading {
 
     /// Returns `None` if too few samples were good.
     pub fn mean(&self, min_valid: MinValidPercent, devices: usize) -> Option<f64> {
-        let all = self.good() + self.missing(devices);
-        let enough = self.good() >= MIN_SAMPLES && 100 * self.good() >= u64::from(min_valid.percent()) * all;
+        let enough = self.good() >= MIN_SAMPLES && min_valid.is_met(self.good(), self.missing(devices));
         self.good.mean(min_valid).filter(|_| enough)
     }
 

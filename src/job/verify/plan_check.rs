@@ -8,7 +8,7 @@ use super::plan_error::{FormulaField, PlanError, PlanFault};
 use super::point::{FLOW, PointSpec, PointValues, REFERENCE, ReadingMethod, SIGNAL, evaluate, unit_of};
 use super::software::ExpectedValue;
 use super::units::convert;
-use crate::profile::{Catalog, Id, Param, Profile};
+use crate::profile::{Catalog, Id, Param, Profile, without_counters};
 
 pub const MAX_MEAN_SECONDS: u32 = 86_400;
 pub const MAX_INTERVAL_MONTHS: u32 = 600;
@@ -119,9 +119,8 @@ fn check_sources(point: &PointSpec, profile: &Profile, catalog: &Catalog) -> Res
 
 /// Returns whether a variant of the parameter gives it a unit. The id in a repeated group has counters in braces.
 fn unit_follows_settings(profile: &Profile, param: &Param) -> bool {
-    let stem = |id: &str| id.replace("{n}", "").replace("{k}", "").replace(|c: char| c.is_ascii_digit(), "");
-    let mut specs = profile.spec.groups.iter().flat_map(|group| &group.params);
-    specs.any(|spec| stem(&spec.id) == stem(&param.id) && spec.variants.iter().any(|variant| variant.unit.is_some()))
+    let mut specs = profile.spec.params().filter(|spec| without_counters(&spec.id) == without_counters(&param.id));
+    specs.any(|spec| spec.variants.iter().any(|variant| variant.unit.is_some()))
 }
 
 impl PointSpec {

@@ -68,7 +68,7 @@ impl CommandPort {
     }
 
     pub fn write(&mut self, bytes: &[u8]) -> Result<(), LinkError> {
-        self.port.send(bytes).map_err(|error| LinkError::Lost(error.to_string()))
+        self.port.send(bytes).map_err(LinkError::lost)
     }
 
     /// Skips the echo and any other line that is not a result code.
@@ -110,6 +110,6 @@ impl CommandPort {
     }
 
     fn read(&mut self, into: &mut [u8], wait: Duration) -> Result<usize, LinkError> {
-        self.port.receive(into, wait).map_err(|error| LinkError::Lost(error.to_string()))
+        self.port.receive(into, wait).map_err(LinkError::lost)
     }
 }

@@ -116,8 +116,7 @@ impl History {
         let record = |entry: &Option<Entry>| {
             [ring.bytes(memory, archive, entry.as_ref()), vec![0xA5; self.quirks.spare]].concat()
         };
-        let data: Vec<u8> = entries.iter().flat_map(record).collect();
-        Ok([vec![READ_ARRAY, data.len() as u8], data].concat())
+        Ok(Memory::counted_reply(READ_ARRAY, entries.iter().flat_map(record).collect()))
     }
 
     /// The rings are the files, from 1. One missing record makes the whole reply "no record".

@@ -35,7 +35,7 @@ impl Entry {
     }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Ring {
     pub archive: Id,
     pub slots: Vec<Option<Entry>>,
@@ -55,17 +55,7 @@ pub struct Ring {
 
 impl Ring {
     pub(super) fn new(archive: Id, since: NaiveDateTime) -> Self {
-        let open = Entry::new(0, since, since);
-        Self {
-            archive,
-            slots: Vec::new(),
-            written: 0,
-            record_size: 0,
-            sector: 1,
-            keeps_slot_free: false,
-            open,
-            uncounted: 0,
-        }
+        Self { archive, sector: 1, open: Entry::new(0, since, since), ..Self::default() }
     }
 
     /// Returns the slot that is written next.

@@ -29,7 +29,7 @@ const NOT_CARRIED_OUT: u8 = 128;
 const NO_PASSWORD: u8 = 131;
 
 /// Chooses behaviour that the manual leaves open, and faults for tests.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Quirks {
     /// A reply to function 72 has at most this number of registers. With 0, the function is missing.
     pub max_numbered: u16,
@@ -60,13 +60,7 @@ pub(super) fn simulate(memory: Memory) -> Box<dyn Simulated> {
     Box::new(AstSim {
         scratch: Memory::new(&memory.profile, memory.clock().clone()),
         memory,
-        quirks: Quirks {
-            max_numbered: 171,
-            numbered_inputs: false,
-            shows_staged: false,
-            keeps_staged: false,
-            refuses: None,
-        },
+        quirks: Quirks { max_numbered: 171, ..Quirks::default() },
         password_entered: false,
         case_open_until: None,
         staged: None,

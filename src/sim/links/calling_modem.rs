@@ -43,7 +43,7 @@ pub fn call_as_modem(
 ) -> Result<(), LinkError> {
     let mut tcp = Tcp::client(address);
     tcp.open(&SerialSettings::default(), cancel)?;
-    tcp.send(&modem.greeting).map_err(|error| LinkError::Lost(error.to_string()))?;
+    tcp.send(&modem.greeting).map_err(LinkError::lost)?;
     serve_line(&mut HeartbeatTcp { tcp, heartbeat: &modem.heartbeat, replies: 0 }, bus, framing, cancel)
 }
 

@@ -66,7 +66,7 @@ pub fn serve_modem(
     // The devices' loop also returns when an injected fault hangs up.
     while !cancel.is_cancelled() {
         serve_line(&mut modem, bus, framing, cancel)?;
-        modem.lose_call().map_err(|error| LinkError::Lost(error.to_string()))?;
+        modem.lose_call().map_err(LinkError::lost)?;
     }
     Ok(())
 }

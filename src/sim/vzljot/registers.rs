@@ -83,14 +83,10 @@ impl Simulated for VzljotSim {
             [4, ..] => self.read(Table::Input, pdu),
             [6 | 16, ..] if self.memory.profile.spec.read_only.is_none() => self.write(pdu),
             [8, 0, 0, _, _] => Ok(pdu.to_vec()),
-            [17] => Ok(counted(17, [&*WINDOWS_1251.encode(&self.report).0, &[0]].concat())),
+            [17] => Ok(Memory::counted_reply(17, [&*WINDOWS_1251.encode(&self.report).0, &[0]].concat())),
             _ => Err(exception::FUNCTION),
         }
     }
-}
-
-fn counted(function: u8, data: Vec<u8>) -> Vec<u8> {
-    [vec![function, data.len() as u8], data].concat()
 }
 
 /// Returns whether the block begins or ends inside one of the parameter's numbers.

@@ -202,6 +202,10 @@ impl MinValidPercent {
     pub fn percent(self) -> u8 {
         self.0
     }
+
+    pub fn is_met(self, good: u64, missing: u64) -> bool {
+        100 * good >= u64::from(self.0) * (good + missing)
+    }
 }
 
 impl Default for MinValidPercent {

@@ -47,7 +47,7 @@ impl RegisterBuilder<'_> {
         let writable = may_write && matches!(location.table, Table::Coil | Table::Holding);
         let mut built = BuiltRow {
             register: Register {
-                id: Id::from(""),
+                id: Id::default(),
                 name: name.ok_or(BadRegister::NoName)?.to_owned(),
                 table: location.table,
                 address: location.address,

@@ -1,7 +1,5 @@
 //! Opens a list from a file or from pasted text, and chooses its sheet.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::Path;
 
 use super::findings::{ImportError, ImportFault};
@@ -11,7 +9,7 @@ use super::mapping::ColumnRole;
 use super::sheet::{ListRow, ListSheet};
 use super::workbook_limits::MAX_WORKBOOK_BYTES;
 use super::{delimited, workbook};
-use crate::store::{MAX_FILE_BYTES, StoreFault, decode_text};
+use crate::store::{MAX_FILE_BYTES, StoreFault, decode_text, read_at_most};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct ListFile {
@@ -22,12 +20,8 @@ pub struct ListFile {
 
 impl ListFile {
     pub fn open(path: &Path) -> Result<Self, ImportError> {
-        let read = || {
-            let mut bytes = Vec::new();
-            File::open(path)?.take(MAX_WORKBOOK_BYTES + 1).read_to_end(&mut bytes)?;
-            Ok(bytes)
-        };
-        let file = read().map_err(ImportFault::File).and_then(|bytes| Self::of_bytes(&bytes));
+        let bytes = read_at_most(path, MAX_WORKBOOK_BYTES + 1).map_err(ImportFault::File);
+        let file = bytes.and_then(|bytes| Self::of_bytes(&bytes));
         file.map_err(|fault| ImportError { path: path.to_owned(), fault })
     }
 

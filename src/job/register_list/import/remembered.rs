@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::header::ListHeader;
 use super::mapping::Mapping;
-use crate::store::{DataDir, Result, StoreError, StoreFault, load_ron, save_ron};
+use crate::store::{DataDir, Result, load_ron_if_present, save_ron};
 
 const VERSION: u32 = 1;
 const MAX_MAPPINGS: usize = 100;
@@ -34,10 +34,7 @@ fn path(folder: &DataDir) -> PathBuf {
 
 impl RememberedMappings {
     pub fn load(folder: &DataDir) -> Result<Self> {
-        match load_ron(&path(folder), VERSION) {
-            Err(StoreError { fault: StoreFault::Missing, .. }) => Ok(Self::default()),
-            loaded => loaded,
-        }
+        Ok(load_ron_if_present(&path(folder), VERSION)?.unwrap_or_default())
     }
 
     /// `header` finds the list's header, given what the user has said about its rows.
