@@ -53,8 +53,8 @@ impl Session<'_> {
         if let Some(facts) = self.device.profile.facts_after(&snapshot.image) {
             self.device.profile = Arc::new(self.device.profile.resolve(facts));
         }
-        let fitted = params.iter().map(|param| self.device.profile.param(&param.id).unwrap_or(param));
-        snapshot.readings = fitted.map(|param| (param.id.clone(), param.read(&snapshot.image))).collect();
+        let resolved = params.iter().map(|param| self.device.profile.param(&param.id).unwrap_or(param));
+        snapshot.readings = resolved.map(|param| (param.id.clone(), param.read(&snapshot.image))).collect();
         for (parts, confirmed) in separate.iter().zip(confirmed) {
             let Some(param) = self.device.profile.param(&parts.steady.id) else { continue };
             let reading = match confirmed {

@@ -71,11 +71,11 @@ impl Profile {
             return Some(pattern.clone());
         }
         let is_absent = |id: &&Id| archive.field_named(id).is_none();
-        let has_no_tally = |id: &&Id| archive.field_named(id).is_none_or(|field| field.tally.is_none());
+        let has_no_aggregation = |id: &&Id| archive.field_named(id).is_none_or(|field| field.tally.is_none());
         let does_not_add_up = |id: &&Id| !archive.field_named(id).is_some_and(|it| it.is_amount() || it.is_total());
         let mut unknown: Vec<Id> = billing.checksum.iter().filter(is_absent).cloned().collect();
         for form in billing.unrolled_forms() {
-            unknown.extend(form.fields().filter(has_no_tally).cloned());
+            unknown.extend(form.fields().filter(has_no_aggregation).cloned());
             unknown.extend(form.faults.iter().filter(is_absent).cloned());
         }
         for rules in archive.fields.iter().filter_map(|field| billing.rules(&field.id)) {

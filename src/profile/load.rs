@@ -14,11 +14,11 @@ impl Profile {
     pub fn parse(text: &str) -> Result<Self, SourceError> {
         let mut spec: ProfileSpec = parse_versioned(text, VERSION)?;
         spec.archives.iter_mut().for_each(|archive| super::archive_defaults::fill_in(archive, spec.family));
-        let flawed =
+        let invalid =
             |(id, flaw): (Id, super::ValidationError)| SourceError::Invalid { line: line_of(text, &id), id, flaw };
-        validate::before_expanding(&spec).map_err(flawed)?;
+        validate::before_expanding(&spec).map_err(invalid)?;
         let profile = expand::resolve(Arc::new(spec), Facts::new());
-        validate::after_expanding(&profile).map_err(flawed)?;
+        validate::after_expanding(&profile).map_err(invalid)?;
         Ok(profile)
     }
 

@@ -151,8 +151,8 @@ pub struct GroupSpec {
     pub apart: bool,
     #[serde(default)]
     pub when: Vec<Condition>,
-    #[serde(default)]
-    pub sentences: Vec<SentenceSpec>,
+    #[serde(default, rename = "sentences")]
+    pub sentences: Vec<TextTemplateSpec>,
     pub params: Vec<ParamSpec>,
 }
 
@@ -185,8 +185,8 @@ fn one() -> u16 {
 /// This text describes several parameters. The parts whose conditions hold are joined, and `{id}` gives that
 /// parameter's value.
 #[derive(Clone, Debug, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct SentenceSpec {
+#[serde(deny_unknown_fields, rename = "SentenceSpec")]
+pub struct TextTemplateSpec {
     pub id: Id,
     pub name: Label,
     pub parts: Vec<Part>,
@@ -253,6 +253,7 @@ pub struct ParamSpec {
     pub variants: Vec<Variant>,
     pub role: Option<Role>,
     /// Tells how values over time combine.
+    #[serde(rename = "tally")]
     pub tally: Option<Aggregation>,
     /// The value is shown on the overview and offered for a new plot.
     #[serde(default)]

@@ -16,7 +16,7 @@ pub enum SourceError {
     TooDeep { line: usize },
     #[error("format version {found} is newer than {known}")]
     Newer { found: u32, known: u32 },
-    #[error("line {line:?}: {id}: {flaw:?}")]
+    #[error("line {line:?}: {id}: {:?}", .flaw)]
     Invalid { line: Option<usize>, id: Id, flaw: ValidationError },
 }
 

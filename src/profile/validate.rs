@@ -63,8 +63,8 @@ pub(super) fn after_expanding(profile: &Profile) -> Validation {
     let groups = profile.groups.iter().map(|group| (&group.id, &group.name));
     let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
     check_names([(&spec.id, &spec.name)])?;
-    let sentence_names = sentences.clone().map(|sentence| (&sentence.id, &sentence.name));
-    check_names(groups.chain(sentence_names).chain(named(&profile.params)))?;
+    let template_names = sentences.clone().map(|sentence| (&sentence.id, &sentence.name));
+    check_names(groups.chain(template_names).chain(named(&profile.params)))?;
     check_names(spec.commands.iter().map(|command| (&command.id, &command.name)))?;
     check_names(spec.archives.iter().map(|archive| (&archive.id, &archive.name)))?;
     check_layout(&profile.params)?;
