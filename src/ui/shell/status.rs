@@ -26,9 +26,7 @@ pub fn show(ws: &mut Workspace, ui: &mut Ui) {
             }
             if let Some(line) = ws.current().and_then(|view| ws.line(view.line)).or(ws.lines.first()) {
                 let text = format!("{} · {}", line.name(t), line.counters_text(t));
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    widgets::truncated(ui, egui::RichText::new(text).weak())
-                });
+                widgets::left_aligned(ui, egui::RichText::new(text).weak());
             }
         });
     });

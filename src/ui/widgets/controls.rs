@@ -82,6 +82,11 @@ pub fn right_aligned(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response
     ui.with_layout(Layout::right_to_left(Align::Center), |ui| truncated(ui, text)).inner
 }
 
+/// Shows a truncated line against the left edge, in what is left of a row that is filled from the right.
+pub fn left_aligned(ui: &mut Ui, text: impl Into<egui::WidgetText>) -> Response {
+    ui.with_layout(Layout::left_to_right(Align::Center), |ui| truncated(ui, text)).inner
+}
+
 pub fn section(ui: &mut Ui, title: impl Into<String>) {
     ui.add_space(theme::GAP);
     ui.label(strong(title));
@@ -163,10 +168,11 @@ pub fn search_field(ui: &mut Ui, name: &str, text: &mut String, width: f32) -> R
 }
 
 /// Adds one row of a [`form`]: the name and its text field.
-pub fn field_row(ui: &mut Ui, name: &str, text: &mut String, hint: &str, width: f32) {
+pub fn field_row(ui: &mut Ui, name: &str, text: &mut String, hint: &str, width: f32) -> Response {
     ui.label(name);
-    field(ui, name, text, hint, width);
+    let field = field(ui, name, text, hint, width);
     ui.end_row();
+    field
 }
 
 /// Adds a checkbox that puts `item` at the end of `list`, or takes it out.
@@ -224,6 +230,20 @@ pub fn dropdown<T: PartialEq + Clone>(
     response
 }
 
+/// Adds one row of a [`form`]: the name and its drop-down list. Returns whether another option was picked.
+pub fn dropdown_row<T: PartialEq + Clone>(
+    ui: &mut Ui,
+    name: &str,
+    width: f32,
+    chosen: &mut T,
+    options: impl IntoIterator<Item = (T, String)>,
+) -> bool {
+    ui.label(name);
+    let changed = dropdown(ui, name, width, chosen, options).changed();
+    ui.end_row();
+    changed
+}
+
 /// Shows a few options side by side. Returns whether another was picked.
 pub fn segments<T: PartialEq>(ui: &mut Ui, chosen: &mut T, options: impl IntoIterator<Item = (T, String)>) -> bool {
     let previous = std::mem::replace(&mut ui.spacing_mut().item_spacing.x, 2.0);
@@ -244,15 +264,15 @@ pub fn progress(ui: &mut Ui, bar: egui::ProgressBar) {
     });
 }
 
+/// A card takes the whole available width.
 pub fn card<T>(ui: &mut Ui, content: impl FnOnce(&mut Ui) -> T) -> T {
     let palette = palette(ui);
-    egui::Frame::new()
-        .fill(palette.card)
-        .stroke(Stroke::new(1.0, palette.border))
-        .corner_radius(theme::RADIUS)
-        .inner_margin(theme::GAP)
-        .show(ui, content)
-        .inner
+    let frame = egui::Frame::new().fill(palette.card).stroke(Stroke::new(1.0, palette.border));
+    let shown = frame.corner_radius(theme::RADIUS).inner_margin(theme::GAP).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        content(ui)
+    });
+    shown.inner
 }
 
 /// Draws a strip across the page. `more` adds its buttons.
@@ -310,6 +330,18 @@ pub fn fixed_table<'a>(
     widths: impl IntoIterator<Item = f32>,
 ) -> egui_extras::TableBuilder<'a> {
     widths.into_iter().fold(table(ui, id), |table, width| table.column(egui_extras::Column::exact(width).clip(true)))
+}
+
+/// Adds a table cell with one truncated line.
+pub fn text_cell(row: &mut egui_extras::TableRow, text: impl Into<egui::WidgetText>) {
+    row.col(|ui| _ = truncated(ui, text));
+}
+
+/// Adds a table cell with a weak heading for each name.
+pub fn heading_cells(row: &mut egui_extras::TableRow, names: impl IntoIterator<Item = String>) {
+    for name in names {
+        text_cell(row, RichText::new(name).weak());
+    }
 }
 
 /// Adds a row of three cells whose text wraps. `shares` are fractions of `width`.

@@ -9,7 +9,7 @@ use crate::link::TimeSource;
 use crate::profile::Id;
 use crate::store::Period;
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::shell::{Dialog, Flow, JobOptions, SelectedDevice, Workspace};
+use crate::ui::shell::{Dialog, JobOptions, SelectedDevice, Workspace};
 use crate::ui::widgets::{self, Tone};
 
 struct ArchiveCheckDialog(ArchiveCheck);
@@ -54,9 +54,5 @@ impl Dialog for ArchiveCheckDialog {
                 widgets::message(ui, tone, format!("{} — {}", item.agreement.tell(t), item.tell(t)));
             }
         }
-    }
-
-    fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(widgets::primary(ui, true, ws.t.get("button-close")).clicked())
     }
 }

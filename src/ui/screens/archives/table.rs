@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use egui::{Align, Layout, RichText, Ui};
-use egui_extras::Column;
 
 use crate::job::{ArchiveRow, ArchiveView};
 use crate::profile::{Aggregation, Id, Item, Param, Reading};
@@ -48,11 +47,8 @@ impl ArchiveTable<'_> {
 
         let height = ui.available_height() - if columns.len() > fitting { SCROLL_BAR } else { 0.0 };
         let heading_height = if view.is_events() { 38.0 } else { 68.0 };
-        let mut table = widgets::table(ui, id)
-            .max_scroll_height(height - heading_height)
-            .column(Column::exact(TIME_WIDTH).clip(true))
-            .column(Column::exact(second).clip(true))
-            .columns(Column::exact(width).clip(true), shown.len());
+        let widths = [TIME_WIDTH, second].into_iter().chain(vec![width; shown.len()]);
+        let mut table = widgets::fixed_table(ui, id, widths).max_scroll_height(height - heading_height);
         if let Some(row) = self.go_to {
             table = table.scroll_to_row(view.rows.len() - 1 - row, Some(Align::Center)).animate_scrolling(false);
         }
@@ -81,18 +77,14 @@ impl ArchiveTable<'_> {
                         let text = Tone::Bad.text(ui, tr!(t, "archive-gap-short", count = count));
                         widgets::truncated(ui, text).on_hover_text(tr!(t, "archive-gap", count = count));
                     });
-                    shown
-                        .iter()
-                        .for_each(|_| _ = row.col(|ui| _ = widgets::right_aligned(ui, RichText::new("—").weak())));
+                    for _ in shown {
+                        row.col(|ui| _ = widgets::right_aligned(ui, RichText::new("—").weak()));
+                    }
                 }
                 ArchiveRow::Record(index) => {
                     let record = &view.records[index];
-                    row.col(|ui| {
-                        _ = widgets::truncated(
-                            ui,
-                            record.time.map_or_else(|| t.get("archive-no-time"), |time| t.time(time)),
-                        )
-                    });
+                    let time = record.time.map_or_else(|| t.get("archive-no-time"), |time| t.time(time));
+                    widgets::text_cell(&mut row, time);
                     row.col(|ui| remarks(t, view, &fault_fields, record, ui));
                     shown.iter().for_each(|field| _ = row.col(|ui| cell(t, field, &view.read(field, record), ui)));
                 }
@@ -143,10 +135,8 @@ fn heading(ui: &mut Ui, align: Align, name: String, total: Option<String>) {
     let name = egui::Label::new(RichText::new(name).small().weak()).wrap();
     ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(Layout::top_down(align))).add(name);
     if let Some(total) = total {
-        widgets::truncated(
-            &mut ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(Layout::bottom_up(align))),
-            widgets::strong(total),
-        );
+        let mut foot = ui.new_child(egui::UiBuilder::new().max_rect(rect).layout(Layout::bottom_up(align)));
+        widgets::truncated(&mut foot, widgets::strong(total));
     }
 }
 

@@ -2,7 +2,7 @@
 
 mod accept;
 
-use egui::{Align, Layout, Ui};
+use egui::Ui;
 
 use crate::job::calls::{InboundEvent, InboundOptions, InboundServer, MAX_CALLERS};
 use crate::link::Listener;
@@ -92,7 +92,7 @@ fn listener_rows(ws: &mut Workspace, ui: &mut Ui) {
         let stopped = widgets::row_from_right(ui, |ui| {
             let stop = widgets::icon_button(ui, icons::CLOSE, &tr!(t, "calls-stop", address = address.as_str()));
             let name = widgets::strong(tr!(t, "calls-listening", address = address.as_str()));
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::truncated(ui, name));
+            widgets::left_aligned(ui, name);
             stop.clicked()
         });
         let callers = match listening.server.callers() {

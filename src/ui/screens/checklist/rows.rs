@@ -15,7 +15,6 @@ const TOPIC_WIDTH: f32 = 230.0;
 pub fn show(ws: &mut Workspace, row: &ChecklistRow, ui: &mut Ui) {
     let t = ws.t;
     widgets::card(ui, |ui| {
-        ui.set_width(ui.available_width());
         ui.horizontal_top(|ui| {
             ui.vertical(|ui| {
                 ui.set_width(TOPIC_WIDTH.min(ui.available_width() * 0.3));

@@ -95,17 +95,13 @@ impl Dialog for FaultsDialog {
         widgets::muted(ui, t.get("faults-about"));
         widgets::form(ui, "faults", |ui| {
             for (fault, key) in NAMES {
-                let name = t.get(key);
                 let mut rate = self.faults.rates.get(&fault).copied().unwrap_or(0);
                 let rates: &[u8] = if fault == Fault::Echo { &ECHO_RATES } else { &RATES };
                 let options = rates.iter().map(|rate| (*rate, how_often(t, *rate)));
-                ui.label(&name);
-                if widgets::dropdown(ui, &name, 110.0, &mut rate, options).changed() {
-                    let mut faults = self.faults.clone();
-                    faults.rates.insert(fault, rate);
-                    self.set(faults);
+                if widgets::dropdown_row(ui, &t.get(key), 110.0, &mut rate, options) {
+                    self.faults.rates.insert(fault, rate);
+                    self.set(self.faults.clone());
                 }
-                ui.end_row();
             }
             let mut edited = false;
             for (key, typed) in NUMBER_NAMES.into_iter().zip(&mut self.typed) {

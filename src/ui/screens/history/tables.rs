@@ -1,6 +1,6 @@
 //! Draws the history's entries and the backups as tables, with the newest first.
 
-use egui::{RichText, Ui};
+use egui::Ui;
 
 use crate::job::settings::ResolvedSettings;
 use crate::store::Outcome;
@@ -38,11 +38,8 @@ pub fn history_rows(t: Localizer, history_rows: &[HistoryRow], with_device: bool
     }
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
         let table = widgets::fixed_table(ui, "history", shown().map(|column| widths[column]));
-        let table = table.header(ROW, |mut row| {
-            for column in shown() {
-                _ = row.col(|ui| _ = widgets::truncated(ui, RichText::new(&headings[column]).weak()));
-            }
-        });
+        let table = table
+            .header(ROW, |mut row| widgets::heading_cells(&mut row, shown().map(|column| headings[column].clone())));
         table.body(|body| {
             body.rows(ROW - 2.0, history_rows.len(), |mut row| {
                 let HistoryRow { entry, device, what, old, new, outcome, .. } =
@@ -74,7 +71,7 @@ pub fn backups(ws: &mut Workspace, rows: &[BackupRow], ui: &mut Ui) {
             let BackupRow { cause, resolved } = &rows[row.index()];
             let key = resolved.settings.identity.key(&resolved.settings.model);
             let device = ws.devices.iter().find(|view| view.device.key() == key).map(|view| view.id);
-            row.col(|ui| _ = widgets::truncated(ui, t.time(resolved.settings.saved)));
+            widgets::text_cell(&mut row, t.time(resolved.settings.saved));
             row.col(|ui| {
                 let about = format!("{} · {}", t.device(&resolved.profile, &resolved.settings.identity), cause.tell(t));
                 ui.label(widgets::limited_lines(ui, &about, ui.visuals().text_color(), ui.available_width(), 3));

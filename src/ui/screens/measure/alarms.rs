@@ -68,17 +68,12 @@ pub fn table(ws: &mut Workspace, title: &str, alarms: &[Alarm], ui: &mut Ui) {
     table.body(|body| {
         body.rows(ROW - 3.0 + 17.0 * (lines - 1) as f32, alarms.len(), |mut row| {
             let alarm = &alarms[alarms.len() - 1 - row.index()];
-            row.col(|ui| _ = widgets::truncated(ui, t.time(alarm.began)));
+            widgets::text_cell(&mut row, t.time(alarm.began));
             row.col(|ui| time(ui, alarm.ended, "alarm-goes-on"));
             row.col(|ui| time(ui, alarm.acknowledged, "alarm-not-acknowledged"));
             row.col(|ui| {
-                _ = ui.label(widgets::limited_lines(
-                    ui,
-                    &alarm.tell(t),
-                    ui.visuals().text_color(),
-                    ui.available_width(),
-                    lines,
-                ))
+                let colour = ui.visuals().text_color();
+                ui.label(widgets::limited_lines(ui, &alarm.tell(t), colour, ui.available_width(), lines));
             });
         });
     });

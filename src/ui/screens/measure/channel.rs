@@ -108,7 +108,7 @@ impl Dialog for ChannelDialog {
         let t = ws.t;
         let terms = self.terms().count();
         let line = |ui: &mut Ui, key, typed: &mut String, hint: &str, width| {
-            widgets::field_row(ui, &t.get(key), typed, hint, width)
+            widgets::field_row(ui, &t.get(key), typed, hint, width);
         };
         let none = t.get("channel-none");
         let own_unit = self.quantity.unit.as_deref().map_or("", |unit| t.unit(unit));

@@ -70,9 +70,7 @@ impl MeasureSetupDialog {
         let repeat = |s: u32| tr!(t, "alarm-sound-every", time = t.duration(Duration::from_secs(s.into())));
         let repeats = including(&REPEATS_S, held).map(|seconds| (Sound::Every(seconds), repeat(seconds)));
         let plain = [(Sound::Off, t.get("alarm-sound-off")), (Sound::Once, t.get("alarm-sound-once"))];
-        ui.label(t.get("alarm-sound"));
-        widgets::dropdown(ui, &t.get("alarm-sound"), PICK_WIDTH, &mut self.sound, plain.into_iter().chain(repeats));
-        ui.end_row();
+        widgets::dropdown_row(ui, &t.get("alarm-sound"), PICK_WIDTH, &mut self.sound, plain.into_iter().chain(repeats));
 
         ui.label(t.get("measure-least-share"));
         ui.horizontal(|ui| {

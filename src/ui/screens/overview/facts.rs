@@ -77,9 +77,7 @@ fn pairs(ui: &mut Ui, rows: impl IntoIterator<Item = (String, String)>) {
             Layout::right_to_left(Align::Center),
             |ui| {
                 ui.add(egui::Label::new(value).selectable(true).truncate());
-                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-                    widgets::truncated(ui, RichText::new(name).weak())
-                });
+                widgets::left_aligned(ui, RichText::new(name).weak());
             },
         );
     }

@@ -116,9 +116,7 @@ fn draw_consumer<'a>(
             without_unit = Some(*param);
         }
         ui.label(widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
-        ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
-            widgets::truncated(ui, RichText::new(t.label(&param.name)).weak())
-        });
+        widgets::left_aligned(ui, RichText::new(t.label(&param.name)).weak());
     }
     without_unit
 }

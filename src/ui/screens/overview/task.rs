@@ -61,7 +61,6 @@ impl TaskSteps {
         let Some(outcome) = told(result) else { return };
         let TaskSteps { stage, steps } = self;
         widgets::card(ui, |ui| {
-            ui.set_width(ui.available_width());
             ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
             ui.horizontal_wrapped(|ui| {
                 ui.spacing_mut().item_spacing.x = 14.0;

@@ -81,7 +81,7 @@ pub fn show_results(ws: &mut Workspace, device: DeviceId, results: Vec<Applied>)
 }
 
 /// Shows the headings and a row for each change, with its note under it.
-fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<egui::RichText>)>, ui: &mut Ui) {
+fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<(Tone, String)>)>, ui: &mut Ui) {
     let width = ui.available_width();
     let row = |ui: &mut Ui, cells: [egui::RichText; 3]| {
         widgets::three_cells(ui, width, [0.46, 0.27, 0.27], |index, ui| _ = ui.label(cells[index].clone()));
@@ -91,8 +91,8 @@ fn changes<'a>(t: Localizer, changes: impl Iterator<Item = (&'a Change, Option<e
         ui.separator();
         let new = widgets::strong(t.with_unit(param, &Reading::Good(new.clone())));
         row(ui, [t.label(&param.name).into(), t.with_unit(param, old).into(), new]);
-        if let Some(text) = under {
-            ui.label(text);
+        if let Some((tone, text)) = under {
+            widgets::message(ui, tone, text);
         }
     }
 }
@@ -120,12 +120,8 @@ impl Dialog for ReviewDialog {
         for warning in &self.warnings {
             widgets::banner(ui, Tone::Warning, &tr!(t, "review-senseless", text = warning.tell(t)), |_| {});
         }
-        let noted: Vec<_> = self
-            .changes
-            .iter()
-            .map(|change| (change, change.param.note.as_ref().map(|note| Tone::Warning.text(ui, t.label(note)))))
-            .collect();
-        changes(t, noted.into_iter(), ui);
+        let note = |change: &Change| Some((Tone::Warning, t.label(change.param.note.as_ref()?).to_owned()));
+        changes(t, self.changes.iter().map(|change| (change, note(change))), ui);
         let protected = self.changes.iter().any(|change| change.param.access == Access::Protected);
         if protected && view.device.profile.access_open(&view.readings) != Some(true) {
             ui.separator();
@@ -191,12 +187,9 @@ impl Dialog for ResultsDialog {
             WriteOutcome::Skipped | WriteOutcome::Unknown(_) => Tone::Warning,
             WriteOutcome::Differs(_) | WriteOutcome::Failed(_) => Tone::Bad,
         };
-        let rows: Vec<_> = self
-            .results
-            .iter()
-            .map(|applied| (&applied.change, Some(tone(&applied.outcome).text(ui, applied.tell(ws.t)))))
-            .collect();
-        changes(ws.t, rows.into_iter(), ui);
+        let rows =
+            self.results.iter().map(|applied| (&applied.change, Some((tone(&applied.outcome), applied.tell(ws.t)))));
+        changes(ws.t, rows, ui);
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {

@@ -1,6 +1,6 @@
 //! This dialog lists a device's recordings, and opens, exports or deletes them.
 
-use egui::{Align, Layout, RichText, Ui};
+use egui::{RichText, Ui};
 
 use super::state;
 use crate::report::measure::export_recording;
@@ -62,7 +62,7 @@ impl RecordingsDialog {
                 }
             }
             let opened = ui.button(t.get("recordings-plot")).clicked();
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| widgets::truncated(ui, widgets::strong(&when)));
+            widgets::left_aligned(ui, widgets::strong(&when));
             opened
         };
         let opened = widgets::row_from_right(ui, buttons);

@@ -80,14 +80,15 @@ impl RegisterDialog {
     }
 
     fn address_rows(&mut self, t: Localizer, ui: &mut Ui) {
-        let name = text_row(ui, &t.get("generic-name"), &mut self.draft.name, "");
+        let name = widgets::field_row(ui, &t.get("generic-name"), &mut self.draft.name, "", FIELD);
         if !std::mem::replace(&mut self.focused, true) {
             name.request_focus();
         }
-        text_row(ui, &t.get("generic-address"), &mut self.draft.address, &t.get("generic-address-hint"));
+        let hint = t.get("generic-address-hint");
+        widgets::field_row(ui, &t.get("generic-address"), &mut self.draft.address, &hint, FIELD);
         let tables = Table::ALL.map(|table| (Some(table), table.tell(t)));
         let tables = [(None, t.get("generic-by-address"))].into_iter().chain(tables);
-        pick_row(ui, &t.get("generic-table"), &mut self.draft.table, tables);
+        widgets::dropdown_row(ui, &t.get("generic-table"), FIELD, &mut self.draft.table, tables);
     }
 
     fn value_rows(&mut self, t: Localizer, ui: &mut Ui) {
@@ -96,49 +97,26 @@ impl RegisterDialog {
         let kinds = NUMBER_TYPES.into_iter().chain(draft.table.map(|_| Type::Bool)).map(|kind| (kind, type_word(kind)));
         let kinds = kinds.chain([(text.unwrap_or(Type::Text(USUAL_TEXT_BYTES)), t.get("generic-text"))]);
         let mut kind = draft.kind.filter(|kind| *kind != Type::Bool || draft.table.is_some()).unwrap_or(Type::U16);
-        if pick_row(ui, &t.get("generic-type"), &mut kind, kinds) {
+        if widgets::dropdown_row(ui, &t.get("generic-type"), FIELD, &mut kind, kinds) {
             draft.kind = Some(kind);
         }
         let order_keys = ["generic-order-abcd", "generic-order-cdab", "generic-order-badc", "generic-order-dcba"];
-        pick_row(
-            ui,
-            &t.get("generic-order"),
-            &mut draft.order,
-            ORDERS.into_iter().zip(order_keys.map(|key| t.get(key))),
-        );
+        let orders = ORDERS.into_iter().zip(order_keys.map(|key| t.get(key)));
+        widgets::dropdown_row(ui, &t.get("generic-order"), FIELD, &mut draft.order, orders);
         if text.is_some() {
-            text_row(ui, &t.get("generic-text-length"), &mut self.length, "");
+            widgets::field_row(ui, &t.get("generic-text-length"), &mut self.length, "", FIELD);
         } else {
-            text_row(ui, &t.get("generic-bits"), &mut draft.bits, &t.get("generic-bits-hint"));
-            text_row(ui, &t.get("generic-scale"), &mut draft.scale, "1");
+            widgets::field_row(ui, &t.get("generic-bits"), &mut draft.bits, &t.get("generic-bits-hint"), FIELD);
+            widgets::field_row(ui, &t.get("generic-scale"), &mut draft.scale, "1", FIELD);
             if !self.exponents.is_empty() {
                 let others = self.exponents.iter().map(|(id, name)| (Some(id.clone()), name.clone()));
                 let options = [(None, t.get("generic-no-register"))].into_iter().chain(others);
-                pick_row(ui, &t.get("generic-scale-from"), &mut draft.scale_from, options);
+                widgets::dropdown_row(ui, &t.get("generic-scale-from"), FIELD, &mut draft.scale_from, options);
             }
-            text_row(ui, &t.get("generic-offset"), &mut draft.offset, "0");
-            text_row(ui, &t.get("generic-unit"), &mut draft.unit, "");
+            widgets::field_row(ui, &t.get("generic-offset"), &mut draft.offset, "0", FIELD);
+            widgets::field_row(ui, &t.get("generic-unit"), &mut draft.unit, "", FIELD);
         }
     }
-}
-
-fn text_row(ui: &mut Ui, name: &str, text: &mut String, hint: &str) -> egui::Response {
-    ui.label(name);
-    let field = widgets::field(ui, name, text, hint, FIELD);
-    ui.end_row();
-    field
-}
-
-fn pick_row<T: PartialEq + Clone>(
-    ui: &mut Ui,
-    name: &str,
-    chosen: &mut T,
-    all: impl Iterator<Item = (T, String)>,
-) -> bool {
-    ui.label(name);
-    let changed = widgets::dropdown(ui, name, FIELD, chosen, all).changed();
-    ui.end_row();
-    changed
 }
 
 impl Dialog for RegisterDialog {
@@ -157,7 +135,7 @@ impl Dialog for RegisterDialog {
             if !self.table().is_some_and(Table::holds_bits) {
                 self.value_rows(t, ui);
             }
-            text_row(ui, &t.get("generic-note"), &mut self.draft.note, "");
+            widgets::field_row(ui, &t.get("generic-note"), &mut self.draft.note, "", FIELD);
             if !matches!(self.table(), Some(Table::Input | Table::Discrete)) {
                 ui.label("");
                 ui.horizontal(|ui| {

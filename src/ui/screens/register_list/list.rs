@@ -63,7 +63,7 @@ impl Dialog for RegisterListDialog {
         };
         let mut edited = None;
         let mut removed = None;
-        table::show(t, &list, &t.get("generic-value"), ui, |ui, index| {
+        table::show(t, &list, ui, |ui, index| {
             let Register { id, name, .. } = &list.0[index];
             ui.with_layout(egui::Layout::right_to_left(egui::Align::Center), |ui| {
                 ui.spacing_mut().item_spacing.x = 0.0;

@@ -1,6 +1,6 @@
 //! Shows a register list as a table.
 
-use egui::{RichText, Ui};
+use egui::Ui;
 use egui_extras::Column;
 
 use crate::job::register_list::{bits_text, order_word, type_word};
@@ -12,7 +12,7 @@ use crate::ui::widgets::theme::ROW;
 pub const WIDTH: f32 = 940.0;
 
 /// `last` fills the last cell of the register with that index.
-pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, mut last: impl FnMut(&mut Ui, usize)) {
+pub fn show(t: Localizer, list: &RegisterList, ui: &mut Ui, mut last: impl FnMut(&mut Ui, usize)) {
     let fixed = [
         ("generic-table", 136.0),
         ("generic-wire-address", 120.0),
@@ -20,17 +20,16 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
         ("generic-scale", 80.0),
         ("generic-unit", 62.0),
     ];
+    let last_heading = t.get("generic-value");
     let height = (ui.ctx().content_rect().height() - 240.0).max(3.0 * ROW);
-    let table = widgets::table(ui, last_heading)
+    let table = widgets::table(ui, &last_heading)
         .auto_shrink([false, true])
         .max_scroll_height(height)
         .column(Column::remainder().at_least(80.0).clip(true));
     let table = fixed.iter().fold(table, |table, (_, width)| table.column(Column::exact(*width).clip(true)));
     let table = table.column(Column::exact(170.0).clip(true)).header(ROW, |mut row| {
-        for key in ["generic-name"].into_iter().chain(fixed.map(|(key, _)| key)) {
-            row.col(|ui| _ = widgets::truncated(ui, RichText::new(t.get(key)).weak()));
-        }
-        row.col(|ui| _ = widgets::truncated(ui, RichText::new(last_heading).weak()));
+        let keys = ["generic-name"].into_iter().chain(fixed.map(|(key, _)| key));
+        widgets::heading_cells(&mut row, keys.map(|key| t.get(key)).chain([last_heading]));
     });
     table.body(|body| {
         body.rows(ROW, list.0.len(), |mut row| {
@@ -50,7 +49,7 @@ pub fn show(t: Localizer, list: &RegisterList, last_heading: &str, ui: &mut Ui, 
                 t.unit(&register.unit).to_owned(),
             ];
             for cell in cells {
-                _ = row.col(|ui| _ = widgets::truncated(ui, cell));
+                widgets::text_cell(&mut row, cell);
             }
             row.col(|ui| last(ui, index));
         })

@@ -106,9 +106,7 @@ impl ScanDialog {
         };
         ui.add_enabled_ui(!running, |ui| {
             widgets::form(ui, "scan-form", |ui| {
-                ui.label(t.get("scan-where"));
-                widgets::dropdown(ui, &t.get("scan-where"), 300.0, &mut self.chosen, choices);
-                ui.end_row();
+                widgets::dropdown_row(ui, &t.get("scan-where"), 300.0, &mut self.chosen, choices);
                 typed(ui, "scan-units", &mut self.units, "scan-units-hint", matches!(plan, Err(BadScanPlan::Unit(_))));
                 ui.end_row();
                 if self.is_serial() {

@@ -29,27 +29,21 @@ pub fn show(ws: &mut Workspace, rows: &[&project::SiteRow], newest: &BTreeMap<De
     let name_width = (ui.available_width() - others - 2.0 * theme::GAP).max(MIN_NAME_WIDTH);
     egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
         let widths = [name_width].into_iter().chain(COLUMNS.map(|(_, width)| width));
-        let table = widgets::fixed_table(ui, "site", widths).header(theme::ROW, |mut header| {
-            for key in ["about-device"].into_iter().chain(COLUMNS.map(|(key, _)| key)) {
-                header.col(|ui| _ = widgets::truncated(ui, RichText::new(t.get(key)).weak()));
-            }
-        });
+        let headings = ["about-device"].into_iter().chain(COLUMNS.map(|(key, _)| key)).map(|key| t.get(key));
+        let table = widgets::fixed_table(ui, "site", widths)
+            .header(theme::ROW, |mut row| widgets::heading_cells(&mut row, headings));
         table.body(|body| {
             body.rows(theme::ROW, rows.len(), |mut line| {
                 let row = rows[line.index()];
                 line.col(|ui| name(ws, row, ui));
-                line.col(|ui| _ = widgets::truncated(ui, RichText::new(&row.place).weak()));
+                widgets::text_cell(&mut line, RichText::new(&row.place).weak());
                 let view = row.connected.and_then(|id| ws.device(id));
                 line.col(|ui| link(t, row, view, ui));
                 let fresh = view.filter(|view| !view.is_stale());
                 line.col(|ui| faults(t, fresh, ui));
                 line.col(|ui| drift(t, fresh, ui));
-                line.col(|ui| {
-                    _ = widgets::truncated(
-                        ui,
-                        newest.get(&row.device_key).map_or_else(unknown, |time| t.time(*time).into()),
-                    )
-                });
+                let time = newest.get(&row.device_key).map_or_else(unknown, |time| t.time(*time).into());
+                widgets::text_cell(&mut line, time);
                 line.col(|ui| {
                     if let Some(mark) = view.and_then(|view| view.edit_mark(t)) {
                         ui.label(mark.text(ui)).on_hover_text(mark.meaning);

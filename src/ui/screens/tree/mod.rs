@@ -68,9 +68,7 @@ impl Tree {
             if !devices.is_empty() && widgets::icon_button(ui, icons::CLOSE, &close).clicked() {
                 ws.ask_to_disconnect(devices.clone());
             }
-            ui.with_layout(egui::Layout::left_to_right(egui::Align::Center), |ui| {
-                widgets::truncated(ui, widgets::strong(name)).on_hover_text(counters)
-            });
+            widgets::left_aligned(ui, widgets::strong(name)).on_hover_text(counters);
         });
         devices.into_iter().for_each(|device| self.device_rows(ws, ui, device));
         ui.add_space(4.0);

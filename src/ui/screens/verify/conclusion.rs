@@ -28,7 +28,6 @@ pub fn show(ws: &mut Workspace, open: &mut OpenRun, ui: &mut Ui) -> bool {
     ScrollArea::vertical().id_salt("conclusion").auto_shrink(false).show(ui, |ui| {
         for (index, report) in open.run().preview(Local::now().naive_local()).iter().enumerate() {
             widgets::card(ui, |ui| {
-                ui.set_width(ui.available_width());
                 findings(t, report, ui);
                 if let Some(check) = open.paperwork.get(index) {
                     paperwork(t, check, ui);

@@ -138,7 +138,6 @@ impl PlanEditor {
         let count = self.plan.steps.len();
         let step = &mut self.plan.steps[index];
         let mut edit = None;
-        ui.set_width(ui.available_width());
         ui.horizontal(|ui| {
             ui.label(widgets::strong(format!("{}. {}", index + 1, kind_name(t, &step.check))));
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {

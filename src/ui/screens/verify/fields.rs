@@ -42,6 +42,12 @@ pub fn hinted_text(ui: &mut Ui, name: &str, hint: &str, width: f32, value: &mut 
     named(ui, name, width, |ui, width| widgets::field(ui, name, value, hint, width))
 }
 
+/// Shows each item with its index. `show` returns whether the user has removed the item.
+pub fn removable<T>(list: &mut Vec<T>, mut show: impl FnMut(usize, &mut T) -> bool) {
+    let mut indexes = 0..;
+    list.retain_mut(|item| indexes.next().is_some_and(|index| !show(index, item)));
+}
+
 /// Returns whether the button that removes the fields before it was clicked.
 pub fn remove_button(ui: &mut Ui, name: &str) -> bool {
     named(ui, "", 28.0, |ui, _| widgets::icon_button(ui, icons::CLOSE, name)).clicked()

@@ -1,7 +1,6 @@
 //! Shows the run as one grid, with a row for each measurement and a column for each device.
 
 use egui::{Align, RichText, Sense, Ui};
-use egui_extras::Column;
 
 use super::tones::{result_tone, verdict_tone};
 use crate::job::verify::{DeviceUnderTest, Measurement, Phase, Run, SeriesKind, SeriesResult, StepRepeat, StepResult};
@@ -51,10 +50,8 @@ impl RunGrid<'_> {
         let mut clicked = None;
         egui::ScrollArea::horizontal().auto_shrink(false).show(ui, |ui| {
             ui.style_mut().interaction.selectable_labels = false;
-            let mut table = widgets::table(ui, ("run", count))
-                .sense(Sense::CLICK)
-                .column(Column::exact(TITLE_WIDTH).clip(true))
-                .columns(Column::exact(width).clip(true), count);
+            let widths = [TITLE_WIDTH].into_iter().chain(vec![width; count]);
+            let mut table = widgets::fixed_table(ui, ("run", count), widths).sense(Sense::CLICK);
             let place = rows.iter().position(|row| matches!(row, GridRow::Repeat(at) if *at == self.cursor.at));
             if let Some(place) = place.filter(|_| self.scroll_to_cursor) {
                 table = table.scroll_to_row(place, Some(Align::Center));
@@ -62,7 +59,7 @@ impl RunGrid<'_> {
             let table = table.header(theme::ROW, |mut header| {
                 header.col(|ui| _ = ui.label(widgets::strong(t.get("protocol-step"))));
                 for device in &self.run.devices {
-                    header.col(|ui| _ = widgets::truncated(ui, widgets::strong(t.tested_device(device))));
+                    widgets::text_cell(&mut header, widgets::strong(t.tested_device(device)));
                 }
             });
             table.body(|body| {

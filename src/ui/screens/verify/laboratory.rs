@@ -89,15 +89,7 @@ fn add_button<T: Default>(ui: &mut Ui, name: &str, list: &mut Vec<T>) {
 
 /// `show` returns whether the item is to be removed.
 fn cards<T>(ui: &mut Ui, list: &mut Vec<T>, show: impl Fn(&mut T, &mut Ui) -> bool) {
-    let mut index = 0;
-    list.retain_mut(|item| {
-        index += 1;
-        let card = |ui: &mut Ui| {
-            ui.set_width(ui.available_width());
-            show(item, ui)
-        };
-        !ui.push_id(index, |ui| widgets::card(ui, card)).inner
-    });
+    fields::removable(list, |index, item| ui.push_id(index, |ui| widgets::card(ui, |ui| show(item, ui))).inner);
 }
 
 fn remove_button(t: Localizer, ui: &mut Ui) -> bool {

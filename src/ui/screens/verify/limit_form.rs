@@ -55,7 +55,6 @@ fn clear_limits(point: &mut PointSpec) {
 
 fn ranges(point: &mut PointSpec, formulas: FormulaFields, ui: &mut Ui) {
     let t = formulas.t;
-    let mut removed = None;
     if !point.ranges.is_empty() {
         fields::flow(ui, |ui| {
             let variables = [
@@ -64,18 +63,13 @@ fn ranges(point: &mut PointSpec, formulas: FormulaFields, ui: &mut Ui) {
                 (RangeVariable::Signal, t.get("plan-by-signal")),
             ];
             fields::choice(ui, &t.get("plan-ranges-by"), MEDIUM, &mut point.ranges_by, variables);
-            for (index, range) in point.ranges.iter_mut().enumerate() {
+            fields::removable(&mut point.ranges, |index, range| {
                 for (place, value) in [(RangeEnd(index), &mut range.below), (RangeLimit(index), &mut range.limit)] {
                     formulas.named(ui, place, &place.tell(t), NARROW, value);
                 }
-                if fields::remove_button(ui, &t.get("plan-remove-range")) {
-                    removed = Some(index);
-                }
-            }
+                fields::remove_button(ui, &t.get("plan-remove-range"))
+            });
         });
-    }
-    if let Some(index) = removed {
-        point.ranges.remove(index);
     }
     if point.method != ReadingMethod::Clock
         && ui.small_button(widgets::with_icon(icons::ADD, t.get("plan-add-range"))).clicked()

@@ -58,22 +58,16 @@ fn conditions(t: Localizer, plan: &mut Plan, ui: &mut Ui) {
 }
 
 fn constants(t: Localizer, constants: &mut Vec<Constant>, ui: &mut Ui) {
-    let mut removed = None;
     if !constants.is_empty() {
         fields::flow(ui, |ui| {
-            for (index, constant) in constants.iter_mut().enumerate() {
+            fields::removable(constants, |index, constant| {
                 let number = index + 1;
                 fields::text(ui, &tr!(t, "plan-constant-name", number = number), SHORT, &mut constant.name);
                 let name = tr!(t, "plan-constant-value", number = number);
                 fields::number(t, ui, &name, SHORT, true, &mut constant.value);
-                if fields::remove_button(ui, &t.get("plan-remove-constant")) {
-                    removed = Some(index);
-                }
-            }
+                fields::remove_button(ui, &t.get("plan-remove-constant"))
+            });
         });
-    }
-    if let Some(index) = removed {
-        constants.remove(index);
     }
     ui.horizontal_wrapped(|ui| {
         if ui.button(widgets::with_icon(icons::ADD, t.get("plan-add-constant"))).clicked() {

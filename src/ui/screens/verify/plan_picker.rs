@@ -161,7 +161,6 @@ fn plan_button(ws: &Workspace, events: &Outbox<ScreenEvent>, plan: &Plan, path: 
 fn interrupted_run(ws: &mut Workspace, events: &Outbox<ScreenEvent>, run: &Run, ui: &mut Ui) {
     let t = ws.t;
     let plan = run.plan();
-    ui.set_width(ui.available_width());
     ui.label(widgets::strong(run.devices.iter().map(|device| t.tested_device(device)).collect::<Vec<_>>().join(", ")));
     let done = plan.repeats().filter(|at| run.is_attempted(*at)).count();
     let name = t.label(&plan.name);

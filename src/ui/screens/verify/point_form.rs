@@ -127,13 +127,12 @@ pub fn setpoints(profile: &Profile, point: &mut PointSpec, formulas: FormulaFiel
     }
     headings.extend([t.get("plan-band-from"), t.get("plan-band-to")]);
     let can_remove = point.setpoints.len() > 1;
-    let mut removed = None;
     egui::Grid::new("setpoints").spacing([8.0, 3.0]).show(ui, |ui| {
         for heading in headings {
             ui.label(RichText::new(heading).small().weak()).on_hover_text(t.get("plan-band-hint"));
         }
         ui.end_row();
-        for (index, setpoint) in point.setpoints.iter_mut().enumerate() {
+        fields::removable(&mut point.setpoints, |index, setpoint| {
             ui.label((index + 1).to_string());
             formulas.bare(ui, Nominal(index), CELL_WIDTH, &mut setpoint.nominal);
             if has_flow {
@@ -141,15 +140,11 @@ pub fn setpoints(profile: &Profile, point: &mut PointSpec, formulas: FormulaFiel
             }
             formulas.bare(ui, BandFrom(index), CELL_WIDTH, &mut setpoint.from);
             formulas.bare(ui, BandTo(index), CELL_WIDTH, &mut setpoint.to);
-            if can_remove && widgets::icon_button(ui, icons::CLOSE, &t.get("plan-remove-point")).clicked() {
-                removed = Some(index);
-            }
+            let removed = can_remove && widgets::icon_button(ui, icons::CLOSE, &t.get("plan-remove-point")).clicked();
             ui.end_row();
-        }
+            removed
+        });
     });
-    if let Some(index) = removed {
-        point.setpoints.remove(index);
-    }
 
     formulas.messages(ui, |place| matches!(place, Nominal(_) | Flow(_) | BandFrom(_) | BandTo(_)));
     if point.setpoints.len() < MAX_SETPOINTS

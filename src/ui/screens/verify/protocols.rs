@@ -94,10 +94,7 @@ impl ProtocolList {
 
 fn table(ws: &mut Workspace, shown: &[&ReportSummary], chosen: &mut BTreeSet<String>, ui: &mut Ui) {
     let t = ws.t;
-    let mut table = widgets::table(ui, "protocols").column(Column::exact(22.0).clip(true));
-    for (_, width) in COLUMNS {
-        table = table.column(Column::exact(width).clip(true));
-    }
+    let table = widgets::fixed_table(ui, "protocols", [22.0].into_iter().chain(COLUMNS.map(|(_, width)| width)));
     let table = table.column(Column::remainder().at_least(120.0).clip(true)).header(theme::ROW, |mut row| {
         row.col(|ui| {
             let mut all = !shown.is_empty() && shown.iter().all(|one| chosen.contains(&one.number));
@@ -121,12 +118,12 @@ fn table(ws: &mut Workspace, shown: &[&ReportSummary], chosen: &mut BTreeSet<Str
                     chosen.remove(&one.number);
                 }
             });
-            row.col(|ui| _ = widgets::truncated(ui, &one.number));
+            widgets::text_cell(&mut row, &one.number);
             row.col(|ui| output_buttons(ws, one, ui));
             row.col(|ui| _ = widgets::message(ui, conclusion_tone(one.conclusion), one.conclusion.tell(t)));
             let device = format!("{} № {}", t.label(&one.model), if one.serial.is_empty() { "—" } else { &one.serial });
             for text in [t.date(one.finished.date()), device, one.owner.clone()] {
-                row.col(|ui| _ = widgets::truncated(ui, text));
+                widgets::text_cell(&mut row, text);
             }
         });
     });

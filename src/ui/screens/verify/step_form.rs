@@ -41,26 +41,21 @@ fn software(t: Localizer, profile: &Profile, expected: &mut Vec<ExpectedValue>, 
         Some(id) => profile.param(id).map_or(&**id, |param| t.label(&param.name)).to_owned(),
         None => t.get("about-firmware"),
     };
-    let mut removed = None;
     fields::flow(ui, |ui| {
-        for (index, one) in expected.iter_mut().enumerate() {
+        fields::removable(expected, |_, one| {
             let name = name(&one.param);
             fields::named(ui, &name, WIDE, |ui, width| {
-                ui.horizontal(|ui| {
+                let row = ui.horizontal(|ui| {
                     let field = widgets::field(ui, &name, &mut one.value, &t.get("plan-expected"), width - 50.0);
                     if one.value.trim().is_empty() || !one.notation(profile).understands(&one.value) {
                         widgets::mark_refused(ui, &field);
                     }
-                    if widgets::icon_button(ui, icons::CLOSE, &t.get("plan-remove-expected")).clicked() {
-                        removed = Some(index);
-                    }
+                    widgets::icon_button(ui, icons::CLOSE, &t.get("plan-remove-expected")).clicked()
                 });
-            });
-        }
+                row.inner
+            })
+        });
     });
-    if let Some(index) = removed {
-        expected.remove(index);
-    }
     let mut others = blank_expected_values(profile);
     others.retain(|other| expected.iter().all(|one| one.param != other.param));
     ui.horizontal_wrapped(|ui| {
