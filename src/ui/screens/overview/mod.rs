@@ -12,10 +12,9 @@ use egui::Ui;
 
 use self::task::TaskSteps;
 use self::tiles::Trends;
-use self::value::UnitDialog;
+use self::value::LiveValues;
 use crate::device::Snapshot;
 use crate::job::usually_watched;
-use crate::profile::Param;
 use crate::text::{Localize, tr};
 use crate::ui::screens::parameters;
 use crate::ui::shell::{DeviceView, Screen, Tab, Workspace};
@@ -80,15 +79,15 @@ impl Overview {
         let Some(view) = ws.current() else { return };
         let profile = &view.device.profile;
         let circuits = profile.circuits(&view.readings);
-        let mut without_unit: Option<&Param> = None;
+        let mut values = LiveValues { t, view, unit_dialog: None };
         for circuit in &circuits {
-            without_unit = pipes::show(t, view, circuit, ui).or(without_unit);
+            pipes::show(&mut values, circuit, ui);
         }
         let mut params = usually_watched(profile);
         params.retain(|param| !circuits.iter().any(|circuit| pipes::shows(circuit, param)));
-        without_unit = tiles::show(t, view, &params, self.trends.entry(view.id).or_default(), ui).or(without_unit);
+        tiles::show(&mut values, &params, self.trends.entry(view.id).or_default(), ui);
         self.tasks.entry(view.id).or_default().show(t, view, ui);
-        if let Some(dialog) = without_unit.map(|param| UnitDialog::new(view, param)) {
+        if let Some(dialog) = values.unit_dialog {
             ws.open_dialog(dialog);
         }
     }

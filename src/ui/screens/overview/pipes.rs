@@ -2,10 +2,8 @@
 
 use egui::{Align, Align2, Color32, FontId, Layout, Rect, RichText, Stroke, StrokeKind, Ui, UiBuilder, pos2, vec2};
 
-use super::value::ShownValue;
+use super::value::LiveValues;
 use crate::profile::{Circuit, Param, Pipe, Reading};
-use crate::text::Localizer;
-use crate::ui::shell::DeviceView;
 use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, theme};
 
@@ -22,8 +20,8 @@ pub fn shows(circuit: &Circuit, param: &Param) -> bool {
     sensors.chain(circuit.values.iter().copied()).any(|shown| shown.id == param.id)
 }
 
-/// Returns the parameter whose unit the user wants to set.
-pub fn show<'a>(t: Localizer, view: &DeviceView, circuit: &Circuit<'a>, ui: &mut Ui) -> Option<&'a Param> {
+pub fn show(values: &mut LiveValues, circuit: &Circuit, ui: &mut Ui) {
+    let view = values.view;
     let box_height = (circuit.values.len() + 2) as f32 * VALUE_PITCH;
     let height = box_height.max(circuit.pipes.len() as f32 * PIPE_PITCH + theme::GAP);
     let (_, whole) = ui.allocate_space(vec2(ui.available_width(), height));
@@ -32,7 +30,6 @@ pub fn show<'a>(t: Localizer, view: &DeviceView, circuit: &Circuit<'a>, ui: &mut
     let temperatures: Vec<f64> = circuit.pipes.iter().filter_map(|pipe| number(pipe.temperature)).collect();
     let mean = temperatures.iter().sum::<f64>() / temperatures.len() as f64;
     let pitch = (height - theme::GAP) / circuit.pipes.len() as f32;
-    let mut without_unit = None;
     for (index, pipe) in circuit.pipes.iter().enumerate() {
         let axis = left.top() + (index as f32 + 0.5) * pitch + 11.0;
         // The colour only helps to tell warm pipes from cool ones, since each pipe also shows its temperature.
@@ -42,31 +39,19 @@ pub fn show<'a>(t: Localizer, view: &DeviceView, circuit: &Circuit<'a>, ui: &mut
             None => palette(ui).muted,
         };
         let rect = Rect::from_x_y_ranges(left.x_range(), axis - PIPE_WIDTH / 2.0..=axis + PIPE_WIDTH / 2.0);
-        without_unit = draw_pipe(t, view, pipe, rect, colour, ui).or(without_unit);
+        draw_pipe(values, pipe, rect, colour, ui);
     }
-    without_unit = draw_consumer(t, view, circuit, consumer, ui).or(without_unit);
+    draw_consumer(values, circuit, consumer, ui);
     ui.add_space(2.0);
-    without_unit
 }
 
-fn draw_pipe<'a>(
-    t: Localizer,
-    view: &DeviceView,
-    pipe: &Pipe<'a>,
-    rect: Rect,
-    colour: Color32,
-    ui: &mut Ui,
-) -> Option<&'a Param> {
+fn draw_pipe(values: &mut LiveValues, pipe: &Pipe, rect: Rect, colour: Color32, ui: &mut Ui) {
     let palette = palette(ui);
     let painter = ui.painter().clone();
     painter.rect(rect, 2, colour.gamma_multiply(0.35), Stroke::new(1.0, colour), StrokeKind::Inside);
     let name = Rect::from_min_size(rect.left_top() - vec2(0.0, VALUE_PITCH), vec2(NAME_WIDTH - 4.0, VALUE_PITCH));
-    widgets::truncated(
-        &mut place(ui, name, Layout::left_to_right(Align::Center)),
-        widgets::strong(t.label(&pipe.name)),
-    );
+    title(ui, name, values.t.label(&pipe.name));
     let step = (rect.width() - NAME_WIDTH) / 3.0;
-    let mut without_unit = None;
     for (index, (symbol, param)) in
         [("G", Some(pipe.flow)), ("t", pipe.temperature), ("P", pipe.pressure)].into_iter().enumerate()
     {
@@ -82,43 +67,31 @@ fn draw_pipe<'a>(
             vec2(step - 2.0 * SENSOR_RADIUS - 9.0, VALUE_PITCH),
         );
         let ui = &mut place(ui, label, Layout::left_to_right(Align::Center));
-        let shown = ShownValue::of(t, view, param, ui);
+        let shown = values.format(param, ui);
         widgets::truncated(ui, widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
-        if shown.unit_label(t, param, ui) {
-            without_unit = Some(param);
-        }
+        values.unit_label(&shown, param, ui);
     }
-    without_unit
 }
 
-fn draw_consumer<'a>(
-    t: Localizer,
-    view: &DeviceView,
-    circuit: &Circuit<'a>,
-    rect: Rect,
-    ui: &mut Ui,
-) -> Option<&'a Param> {
+fn draw_consumer(values: &mut LiveValues, circuit: &Circuit, rect: Rect, ui: &mut Ui) {
     let palette = palette(ui);
     ui.painter().rect(rect, theme::RADIUS, palette.card, Stroke::new(1.0, palette.border), StrokeKind::Inside);
     let inner = rect.shrink2(vec2(theme::GAP, VALUE_PITCH / 2.0));
     let row = |index: usize| {
         Rect::from_min_size(inner.min + vec2(0.0, index as f32 * VALUE_PITCH), vec2(inner.width(), VALUE_PITCH))
     };
-    widgets::truncated(
-        &mut place(ui, row(0), Layout::left_to_right(Align::Center)),
-        widgets::strong(t.label(circuit.name)),
-    );
-    let mut without_unit = None;
+    title(ui, row(0), values.t.label(circuit.name));
     for (index, param) in (1..).zip(&circuit.values) {
         let ui = &mut place(ui, row(index), Layout::right_to_left(Align::Center));
-        let shown = ShownValue::of(t, view, param, ui);
-        if shown.unit_label(t, param, ui) {
-            without_unit = Some(*param);
-        }
+        let shown = values.format(param, ui);
+        values.unit_label(&shown, param, ui);
         ui.label(widgets::strong(&shown.text).color(shown.colour)).on_hover_text(&shown.hint);
-        widgets::left_aligned(ui, RichText::new(t.label(&param.name)).weak());
+        widgets::left_aligned(ui, RichText::new(values.t.label(&param.name)).weak());
     }
-    without_unit
+}
+
+fn title(ui: &mut Ui, rect: Rect, name: &str) {
+    widgets::truncated(&mut place(ui, rect, Layout::left_to_right(Align::Center)), widgets::strong(name));
 }
 
 fn place(ui: &mut Ui, rect: Rect, layout: Layout) -> Ui {

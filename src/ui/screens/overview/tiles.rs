@@ -5,12 +5,10 @@ use std::collections::HashMap;
 use chrono::{NaiveDateTime, TimeDelta};
 use egui::{Align, Layout, RichText, Ui};
 
-use super::value::ShownValue;
+use super::value::LiveValues;
 use crate::device::Snapshot;
 use crate::job::usually_watched;
 use crate::profile::{Id, Param, Profile};
-use crate::text::Localizer;
-use crate::ui::shell::DeviceView;
 use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, theme};
 
@@ -51,26 +49,18 @@ impl Trends {
     }
 }
 
-/// Returns the parameter whose unit the user wants to set.
-pub fn show<'a>(
-    t: Localizer,
-    view: &DeviceView,
-    params: &[&'a Param],
-    trends: &Trends,
-    ui: &mut Ui,
-) -> Option<&'a Param> {
+pub fn show(values: &mut LiveValues, params: &[&Param], trends: &Trends, ui: &mut Ui) {
     let params = &params[..params.len().min(MAX_TILES)];
     let max_across = ((ui.available_width() / MIN_TILE_WIDTH) as usize).max(1);
     // The rows are as even as possible: eight tiles are four and four, not five and three.
     let across = params.len().div_ceil(params.len().div_ceil(max_across).max(1)).max(max_across.min(3));
-    let mut without_unit = None;
     for row in params.chunks(across) {
         ui.columns(across, |columns| {
             let width = columns[0].available_width() - 2.0 * theme::GAP - 4.0;
             let muted = palette(&columns[0]).muted;
             let names: Vec<_> = row
                 .iter()
-                .map(|param| widgets::limited_lines(&columns[0], t.label(&param.name), muted, width, 2))
+                .map(|param| widgets::limited_lines(&columns[0], values.t.label(&param.name), muted, width, 2))
                 .collect();
             let height = names.iter().map(|name| name.size().y).fold(0.0, f32::max);
             for ((ui, param), name) in columns.iter_mut().zip(row).zip(names) {
@@ -81,36 +71,28 @@ pub fn show<'a>(
                         let padding = height - name.size().y;
                         ui.label(name);
                         ui.add_space(padding);
-                        if tile_value(t, view, param, trends, ui) {
-                            without_unit = Some(*param);
-                        }
+                        tile_value(values, param, trends, ui);
                     })
                 });
             }
         });
         ui.add_space(2.0);
     }
-    without_unit
 }
 
-fn tile_value(t: Localizer, view: &DeviceView, param: &Param, trends: &Trends, ui: &mut Ui) -> bool {
-    let shown = ShownValue::of(t, view, param, ui);
+fn tile_value(values: &mut LiveValues, param: &Param, trends: &Trends, ui: &mut Ui) {
+    let shown = values.format(param, ui);
     let size = if shown.is_number { theme::FIGURE } else { theme::BODY };
-    let row = ui.allocate_ui_with_layout(
-        egui::vec2(ui.available_width(), 28.0),
-        Layout::right_to_left(Align::Center),
-        |ui| {
-            ui.spacing_mut().item_spacing.x = 5.0;
-            let wants_unit = shown.unit_label(t, param, ui);
-            widgets::truncated(ui, RichText::new(&shown.text).font(theme::strong(size)).color(shown.colour))
-                .on_hover_text(&shown.hint);
-            wants_unit
-        },
-    );
+    let row = egui::vec2(ui.available_width(), 28.0);
+    ui.allocate_ui_with_layout(row, Layout::right_to_left(Align::Center), |ui| {
+        ui.spacing_mut().item_spacing.x = 5.0;
+        values.unit_label(&shown, param, ui);
+        widgets::truncated(ui, RichText::new(&shown.text).font(theme::strong(size)).color(shown.colour))
+            .on_hover_text(&shown.hint);
+    });
     let (_, rect) = ui.allocate_space(egui::vec2(ui.available_width(), TREND_HEIGHT));
     if let Some(trend) = trends.0.get(&param.id) {
-        let colour = if view.is_stale() { palette(ui).muted } else { palette(ui).series[0] };
+        let colour = if values.view.is_stale() { palette(ui).muted } else { palette(ui).series[0] };
         widgets::sparkline(ui, rect.shrink(2.0), &trend.samples, trend.samples.len().max(TREND_SAMPLES / 3), colour);
     }
-    row.inner
 }

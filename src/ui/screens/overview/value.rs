@@ -9,6 +9,13 @@ use crate::ui::widgets::theme::palette;
 use crate::ui::widgets::{self, icons};
 use crate::worker::DeviceId;
 
+/// Draws the values of one device, and notes the one whose unit the user wants to set.
+pub struct LiveValues<'a> {
+    pub t: Localizer,
+    pub view: &'a DeviceView,
+    pub unit_dialog: Option<UnitDialog>,
+}
+
 pub struct ShownValue {
     /// The text begins with the icon of the value's state, if there is one.
     pub text: String,
@@ -21,8 +28,9 @@ pub struct ShownValue {
     pub takes_unit: bool,
 }
 
-impl ShownValue {
-    pub fn of(t: Localizer, view: &DeviceView, param: &Param, ui: &Ui) -> Self {
+impl LiveValues<'_> {
+    pub fn format(&self, param: &Param, ui: &Ui) -> ShownValue {
+        let Self { t, view, .. } = *self;
         let palette = palette(ui);
         let reading = view.readings.get(&param.id).unwrap_or(&Reading::Absent(Absence::NotRead));
         let is_faulty = view.faults.iter().any(|fault| fault.param == param.id);
@@ -42,7 +50,7 @@ impl ShownValue {
             _ => reading.good().map_or("", |_| t.unit_of(param)).to_owned(),
         };
         let state = if view.is_stale() { t.get("value-stale") } else { t.with_unit(param, reading) };
-        Self {
+        ShownValue {
             text: widgets::with_icon(icon, t.brief_reading(param, reading)).trim_start().to_owned(),
             unit,
             colour,
@@ -52,15 +60,18 @@ impl ShownValue {
         }
     }
 
-    /// Draws the unit. Returns whether the user wants to set it.
-    pub fn unit_label(&self, t: Localizer, param: &Param, ui: &mut Ui) -> bool {
-        if !self.takes_unit {
-            widgets::muted(ui, &self.unit);
-            return false;
+    pub fn unit_label(&mut self, shown: &ShownValue, param: &Param, ui: &mut Ui) {
+        let t = self.t;
+        if !shown.takes_unit {
+            return drop(widgets::muted(ui, &shown.unit));
         }
-        let text = if self.unit.is_empty() { t.get("overview-no-unit") } else { self.unit.clone() };
+        let text = if shown.unit.is_empty() { t.get("overview-no-unit") } else { shown.unit.clone() };
         let name = format!("{}: {}", t.get("overview-unit-title"), t.label(&param.name));
-        widgets::named(ui.link(text), &name).on_hover_text(t.get("overview-unit-text")).clicked()
+        if widgets::named(ui.link(text), &name).on_hover_text(t.get("overview-unit-text")).clicked() {
+            let unit = self.view.measuring.channel(&param.id).unit.unwrap_or_default();
+            self.unit_dialog =
+                Some(UnitDialog { device: self.view.id, param: param.id.clone(), name: param.name.clone(), unit });
+        }
     }
 }
 
@@ -69,13 +80,6 @@ pub struct UnitDialog {
     param: Id,
     name: Label,
     unit: String,
-}
-
-impl UnitDialog {
-    pub fn new(view: &DeviceView, param: &Param) -> Self {
-        let unit = view.measuring.channel(&param.id).unit.unwrap_or_default();
-        Self { device: view.id, param: param.id.clone(), name: param.name.clone(), unit }
-    }
 }
 
 impl Dialog for UnitDialog {
