@@ -13,6 +13,7 @@ use crate::device::{Device, DeviceError, DeviceQuery, driver};
 use crate::job::JobError;
 use crate::job::calls::InboundServer;
 use crate::job::collect::DeviceConnector;
+use crate::job::scan::{FoundDevice, FoundKind};
 use crate::link::{self, Counters, Endpoint, Line, LineSettings, LinkError, TimeSource, Transport};
 use crate::text::tr;
 use crate::ui::widgets::Tone;
@@ -131,6 +132,17 @@ impl Workspace {
                 ws.close_if_unused(line);
             }
         });
+    }
+
+    /// Connects a device that a search has found. A model that `query` names is preferred to the recognised one.
+    pub fn connect_found(&mut self, line: LineId, found: &FoundDevice, query: DeviceQuery) {
+        if let Some(view) = self.line_mut(line) {
+            view.settings.wire = found.route.wire;
+        }
+        let recognised = if let FoundKind::Sure(model, _) = &found.kind { Some(model.clone()) } else { None };
+        let model = query.model.clone().or(recognised);
+        let unit = Some(found.route.unit);
+        self.connect(line, DeviceQuery { model, unit, likely_framing: Some(found.route.framing), ..query });
     }
 
     /// Puts an identified device into the tree, reads all of it and polls it. One that is there already keeps its id and its edits.

@@ -8,13 +8,11 @@ use crate::ui::widgets::Tone;
 pub fn start(ws: &mut Workspace) {
     ws.pick_new_file("capture", "ron", |ws, path| {
         let recorder = ws.recorder.clone();
-        let start = move |_: &_| (recorder.start(&path), path);
-        ws.off_thread(start, |ws, (started, path)| match started {
-            Ok(()) => {
-                ws.capture_path = Some(path);
-                introduce_devices(ws);
-            }
-            Err(error) => ws.notify(Tone::Bad, ws.t.capture_error(&path, &error)),
+        let t = ws.t;
+        let start = move |_: &_| recorder.start(&path).map_err(|error| t.capture_error(&path, &error)).map(|()| path);
+        ws.try_off_thread(start, |ws, path| {
+            ws.capture_path = Some(path);
+            introduce_devices(ws);
         });
     });
 }

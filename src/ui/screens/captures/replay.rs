@@ -8,7 +8,6 @@ use crate::job::replay::find_replayed_devices;
 use crate::link::{Capture, CapturedLine, MissingRequest};
 use crate::store::Store;
 use crate::ui::shell::{JobOptions, Workspace, open_window};
-use crate::ui::widgets::Tone;
 use crate::worker::LineContext;
 
 pub fn pick_and_open_window(ws: &mut Workspace) {
@@ -25,13 +24,11 @@ pub fn pick_and_open_window(ws: &mut Workspace) {
 /// Connects the devices of every captured line. The returned channel reports the requests that the capture lacks.
 pub fn open(ws: &mut Workspace, path: PathBuf) -> Receiver<MissingRequest> {
     let (sender, missing) = mpsc::channel();
-    ws.off_thread(
-        move |_| (Capture::load(&path), path),
-        move |ws, (loaded, path)| match loaded {
-            Ok(capture) => capture.lines().iter().for_each(|line| connect(ws, line, sender.clone())),
-            Err(error) => ws.notify(Tone::Bad, ws.t.capture_error(&path, &error)),
-        },
-    );
+    let t = ws.t;
+    let load = move |_: &_| Capture::load(&path).map_err(|error| t.capture_error(&path, &error));
+    ws.try_off_thread(load, move |ws, capture| {
+        capture.lines().iter().for_each(|line| connect(ws, line, sender.clone()))
+    });
     missing
 }
 

@@ -36,7 +36,7 @@ pub fn run_on_devices<T: Send + 'static>(
 }
 
 pub fn collect_all(ws: &mut Workspace) {
-    run_on_devices(ws, None, ws.t.get("collect-title"), collect, |ws, results| {
+    site_run::run_site(ws, ws.t.get("collect-title"), collect, |ws, results| {
         ws.refresh_stored();
         ws.open_dialog(CollectSummaryDialog(results));
     });

@@ -65,13 +65,8 @@ impl ScanTarget {
 
     /// Connects as the connection panel would, so the user chooses the model if it is not certain.
     pub fn add(&self, ws: &mut Workspace, found: &FoundDevice) {
-        let Some(id) = self.open(ws) else { return };
-        if let Some(line) = ws.line_mut(id) {
-            line.settings.wire = found.route.wire;
+        if let Some(line) = self.open(ws) {
+            ws.connect_found(line, found, DeviceQuery::default());
         }
-        let model = if let FoundKind::Sure(model, _) = &found.kind { Some(model.clone()) } else { None };
-        let unit = Some(found.route.unit);
-        let likely_framing = Some(found.route.framing);
-        ws.connect(id, DeviceQuery { model, unit, likely_framing, ..DeviceQuery::default() });
     }
 }

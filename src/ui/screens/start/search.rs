@@ -6,7 +6,7 @@ use egui::Ui;
 
 use crate::device::DeviceQuery;
 use crate::job::JobError;
-use crate::job::scan::{FoundKind, ScanProgress, ScanSummary, find_first};
+use crate::job::scan::{ScanProgress, ScanSummary, find_first};
 use crate::link::Endpoint;
 use crate::text::{Localize, tr};
 use crate::ui::shell::{JobId, JobOptions, LineId, Workspace};
@@ -62,14 +62,8 @@ fn finish(ws: &mut Workspace, line: LineId, query: DeviceQuery, summary: Result<
         }
         return ws.close_if_unused(line);
     };
-    if let Some(view) = ws.line_mut(line) {
-        view.settings.wire = found.route.wire;
-    }
     ws.preferences.port.settings.wire.baud = found.route.wire.baud;
-    let recognised = if let FoundKind::Sure(model, _) = &found.kind { Some(model.clone()) } else { None };
-    let model = query.model.clone().or(recognised);
-    let unit = Some(found.route.unit);
-    ws.connect(line, DeviceQuery { model, unit, likely_framing: Some(found.route.framing), ..query });
+    ws.connect_found(line, found, query);
 }
 
 impl DeviceSearch {

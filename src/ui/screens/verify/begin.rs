@@ -67,7 +67,7 @@ impl Dialog for ChooseDevicesDialog {
         widgets::muted(ui, ws.t.get("verify-choose-devices-note"));
         self.devices.retain(|(id, _)| ws.device(*id).is_some());
         for (id, chosen) in &mut self.devices {
-            ui.checkbox(chosen, ws.device(*id).map(|view| view.title(ws.t)).unwrap_or_default());
+            ui.checkbox(chosen, ws.device_title(*id));
         }
     }
 

@@ -222,8 +222,7 @@ fn save(ws: &mut Workspace, plan: Plan, path: Option<PathBuf>, saves: Outbox<Sav
         let path = path.unwrap_or_else(|| Plan::free_path(&store.data_dir, &stem));
         plan.save(&path).map(|()| SavedPlan { plan, path })
     };
-    ws.off_thread(write, move |ws, saved| {
-        let Some(saved) = ws.report_err(saved) else { return };
+    ws.try_off_thread(write, move |ws, saved| {
         ws.notify_saved(saved.path.clone());
         saves.post(ws, saved);
     });

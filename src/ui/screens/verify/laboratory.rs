@@ -18,8 +18,7 @@ struct LaboratoryDialog {
 
 pub fn open(ws: &mut Workspace, events: Outbox<ScreenEvent>) {
     let load = |store: &Store| Laboratory::load(&store.data_dir);
-    ws.off_thread(load, |ws, loaded| {
-        let Some(mut laboratory) = ws.report_err(loaded) else { return };
+    ws.try_off_thread(load, |ws, mut laboratory| {
         if laboratory.standards.is_empty() {
             laboratory.standards.push(Standard::default());
         }

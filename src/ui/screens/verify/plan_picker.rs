@@ -1,6 +1,7 @@
 //! Lists the user's plans, the examples, and the runs that were interrupted.
 
 use std::path::PathBuf;
+use std::sync::LazyLock;
 
 use egui::{ScrollArea, Ui};
 
@@ -14,8 +15,10 @@ use crate::ui::widgets::{self, Tone, icons, theme};
 
 const BUTTON_WIDTH: f32 = 340.0;
 
+static EXAMPLES: LazyLock<Vec<Plan>> = LazyLock::new(|| Plan::example_names().filter_map(Plan::example).collect());
+
+#[derive(Default)]
 pub struct PlanPicker {
-    examples: Vec<Plan>,
     plans: Vec<(PathBuf, store::Result<Plan>)>,
     runs: Vec<Run>,
     /// The plan editor offers these instrument types of the laboratory.
@@ -28,19 +31,6 @@ struct SavedWork {
     plans: Vec<(PathBuf, store::Result<Plan>)>,
     runs: store::Result<Vec<Run>>,
     types: Vec<InstrumentType>,
-}
-
-impl Default for PlanPicker {
-    fn default() -> Self {
-        Self {
-            examples: Plan::example_names().filter_map(Plan::example).collect(),
-            plans: Vec::new(),
-            runs: Vec::new(),
-            types: Vec::new(),
-            fresh: false,
-            loaded: Inbox::default(),
-        }
-    }
 }
 
 impl SavedWork {
@@ -97,7 +87,7 @@ impl PlanPicker {
             }
             widgets::section(ui, t.get("plan-examples"));
             widgets::muted(ui, t.get("plan-examples-note"));
-            self.examples.iter().for_each(|plan| plan_button(ws, events, plan, None, ui));
+            EXAMPLES.iter().for_each(|plan| plan_button(ws, events, plan, None, ui));
         });
     }
 
@@ -136,11 +126,7 @@ fn other_plans(ws: &mut Workspace, events: &Outbox<ScreenEvent>, ui: &mut Ui) {
         let events = events.clone();
         ws.pick_file(&["ron"], |ws, path| {
             let load = move |_: &Store| Plan::load(&path).map(|plan| ScreenEvent::EditPlan(Box::new(plan), Some(path)));
-            ws.off_thread(load, move |ws, loaded| {
-                if let Some(event) = ws.report_err(loaded) {
-                    events.post(ws, event);
-                }
-            });
+            ws.try_off_thread(load, move |ws, event| events.post(ws, event));
         });
     }
 }

@@ -53,11 +53,7 @@ impl ProtocolList {
         if !self.fresh {
             self.fresh = true;
             let loaded = self.loaded.outbox();
-            ws.off_thread(VerificationReport::list, move |ws, list| {
-                if let Some(list) = ws.report_err(list) {
-                    loaded.post(ws, list);
-                }
-            });
+            ws.try_off_thread(VerificationReport::list, move |ws, list| loaded.post(ws, list));
         }
         while let Some(list) = self.loaded.next() {
             self.list = Some(list);
@@ -144,10 +140,8 @@ fn output_buttons(ws: &mut Workspace, summary: &ReportSummary, ui: &mut Ui) {
             save_page(store, &number, &path)?;
             open_in_browser(&path).map(|()| path)
         };
-        ws.off_thread(open, move |ws, opened| {
-            if let Some(path) = ws.report_err(opened) {
-                ws.notify(Tone::Good, tr!(t, "verify-opened", path = path.display().to_string()));
-            }
+        ws.try_off_thread(open, move |ws, path| {
+            ws.notify(Tone::Good, tr!(t, "verify-opened", path = path.display().to_string()));
         });
     } else if html.clicked() {
         ws.save_file(&title, "html", move |store, path| save_page(store, &number, path));

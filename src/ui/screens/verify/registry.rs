@@ -21,13 +21,12 @@ pub fn export(ws: &mut Workspace, numbers: Vec<String>) {
         let reports = numbers.iter().map(|number| VerificationReport::load_listed(store, number));
         RegistryExport::of(store, &reports.collect::<store::Result<Vec<_>>>()?)
     };
-    ws.off_thread(make, |ws, made| match ws.report_err(made) {
-        Some(Ok(export)) => match export.warnings(ws.t) {
+    ws.try_off_thread(make, |ws, made| match made {
+        Ok(export) => match export.warnings(ws.t) {
             warnings if warnings.is_empty() => save(ws, export),
             warnings => ws.open_dialog(WarningsDialog { warnings, export: Some(export) }),
         },
-        Some(Err(refusal)) => ws.open_dialog(refusal),
-        None => {}
+        Err(refusal) => ws.open_dialog(refusal),
     });
 }
 
@@ -35,8 +34,7 @@ fn save(ws: &mut Workspace, export: RegistryExport) {
     let name = format!("arshin {}", chrono::Local::now().date_naive());
     ws.pick_new_file(&name, "xml", |ws, path| {
         let write = move |_: &Store| export.save(&path);
-        ws.off_thread(write, |ws, saved| {
-            let Some(paths) = ws.report_err(saved) else { return };
+        ws.try_off_thread(write, |ws, paths| {
             if let [path] = &paths[..] {
                 return ws.notify_saved(path.clone());
             }

@@ -75,10 +75,7 @@ fn load(
 fn remember(ws: &mut Workspace, list: &OpenList) {
     let Some(shape) = list.result.header.shape() else { return };
     let mapping = list.mapping.clone();
-    ws.off_thread(
-        move |store| RememberedMappings::remember(&store.data_dir, shape, &mapping),
-        |ws, saved| _ = ws.report_err(saved),
-    );
+    ws.try_off_thread(move |store| RememberedMappings::remember(&store.data_dir, shape, &mapping), |_, _| {});
 }
 
 impl MappingDialog {

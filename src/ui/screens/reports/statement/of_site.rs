@@ -3,16 +3,15 @@
 use egui::Ui;
 
 use super::options::SheetOptions;
-use super::progress::{self, MakeError};
+use super::progress;
 use crate::job::collect::DeviceResult;
 use crate::job::statement::{StatementDownload, StatementRequest, project_statements};
 use crate::job::{Context, JobError};
 use crate::report::documents::statement::{SavedStatement, StatementSaver};
 use crate::store::Store;
 use crate::text::{Localize, Localizer};
-use crate::ui::screens::project;
 use crate::ui::screens::reports::dialog::{self, ReportDialog, ReportForm};
-use crate::ui::screens::reports::site;
+use crate::ui::screens::{project, site_run};
 use crate::ui::shell::{Dialog, Workspace};
 use crate::ui::widgets::{self, PeriodFields, Tone};
 
@@ -38,10 +37,9 @@ fn issue(
     let format = dialog.form.options.format;
     let catalog = ws.catalog.clone();
     let work = move |store: &Store, cancel: &_| {
-        let statements =
-            project_statements(store, &catalog, devices, &request, letterhead.made).map_err(JobError::from)?;
+        let statements = project_statements(store, &catalog, devices, &request, letterhead.made)?;
         let mut statements = statements.peekable();
-        statements.peek().ok_or(MakeError::NoDevices)?;
+        statements.peek().ok_or_else(|| letterhead.t.get("statements-none"))?;
         Ok(StatementSaver::new(letterhead, &store.data_dir, format, cancel)?.save_all(statements, None)?)
     };
     progress::make(ws, dialog, work, |ws, (summary, results)| {
@@ -80,7 +78,7 @@ impl ReportForm for SiteStatementsForm {
         }
         let asked = request.clone();
         let fetch = move |context: &mut Context| StatementDownload::download(context, &asked);
-        site::run_on_devices(ws, None, ws.t.get("report-downloading"), fetch, |ws, devices| {
+        site_run::run_site(ws, ws.t.get("report-downloading"), fetch, |ws, devices| {
             ws.refresh_stored();
             if !devices.iter().any(|device| device.outcome.as_ref().is_err_and(JobError::is_cancel)) {
                 issue(ws, dialog, request, devices);

@@ -1,33 +1,24 @@
 //! Makes statements off the UI thread, while a dialog offers to cancel.
 
-use std::cell::Cell;
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use egui::Ui;
 
-use crate::job::JobError;
 use crate::link::Cancel;
-use crate::report::pdf::SaveError;
 use crate::store::Store;
 use crate::text::{Localize, Localizer};
 use crate::ui::screens::reports::dialog::{ReportDialog, ReportForm};
 use crate::ui::shell::{Dialog, Flow, Workspace};
 use crate::ui::widgets;
 
-pub enum MakeError {
-    Job(JobError),
-    Save(SaveError),
-    /// The project has no device that a statement can be made of.
-    NoDevices,
-}
+/// Any error that can be put into words stops the work.
+pub struct MakeError(Box<dyn Localize + Send>);
 
 struct MakingDialog {
     cancel: Cancel,
-    done: Rc<Cell<bool>>,
+    /// The work's callback owns the value, so it is dropped when the work ends, even by a panic.
+    running: Weak<()>,
 }
-
-/// Marks the work as done when it ends, even by a panic.
-struct DoneOnDrop(Rc<Cell<bool>>);
 
 /// After a failure `dialog` opens again as the user left it.
 pub fn make<F: ReportForm, T: Send + 'static>(
@@ -37,34 +28,31 @@ pub fn make<F: ReportForm, T: Send + 'static>(
     then: impl FnOnce(&mut Workspace, T) + 'static,
 ) {
     let cancel = Cancel::default();
-    let done = DoneOnDrop(Rc::default());
-    ws.open_dialog(MakingDialog { cancel: cancel.clone(), done: done.0.clone() });
+    let running = Rc::new(());
+    ws.open_dialog(MakingDialog { cancel: cancel.clone(), running: Rc::downgrade(&running) });
     let watched = cancel.clone();
     let work = move |store: &Store| work(store, &cancel);
     ws.off_thread(work, move |ws, made| {
-        drop(done);
-        let t = ws.t;
+        drop(running);
         dialog.error = Some(match made {
             _ if watched.is_cancelled() => return,
             Ok(made) => return then(ws, made),
-            Err(MakeError::Job(error)) => error.tell(t),
-            Err(MakeError::Save(error)) => error.tell(t),
-            Err(MakeError::NoDevices) => t.get("statements-none"),
+            Err(MakeError(error)) => error.tell(ws.t),
         });
         ws.open_dialog(dialog);
     });
 }
 
-impl Drop for DoneOnDrop {
-    fn drop(&mut self) {
-        self.0.set(true);
+impl MakingDialog {
+    fn is_done(&self) -> bool {
+        self.running.upgrade().is_none()
     }
 }
 
 /// Closing the dialog in any way cancels the work.
 impl Drop for MakingDialog {
     fn drop(&mut self) {
-        if !self.done.get() {
+        if !self.is_done() {
             self.cancel.cancel();
         }
     }
@@ -80,18 +68,12 @@ impl Dialog for MakingDialog {
     }
 
     fn buttons(&mut self, ws: &mut Workspace, ui: &mut Ui) -> Flow {
-        Flow::close_if(self.done.get()).close_button(ui, ws.t.get("button-cancel"))
+        Flow::close_if(self.is_done()).close_button(ui, ws.t.get("button-cancel"))
     }
 }
 
-impl From<JobError> for MakeError {
-    fn from(error: JobError) -> Self {
-        Self::Job(error)
-    }
-}
-
-impl From<SaveError> for MakeError {
-    fn from(error: SaveError) -> Self {
-        Self::Save(error)
+impl<E: Localize + Send + 'static> From<E> for MakeError {
+    fn from(error: E) -> Self {
+        Self(Box::new(error))
     }
 }

@@ -102,7 +102,7 @@ impl StatementForm {
         let device = KnownDevice { profile: self.device.profile, identity: self.device.identity };
         let consumer = self.consumer;
         let work = move |store: &Store, cancel: &_| {
-            consumer.save(&store.data_dir, &device.key()).map_err(JobError::from)?;
+            consumer.save(&store.data_dir, &device.key())?;
             let statement = prepared.statement(store, &device, &request, letterhead.made)?;
             let file = StatementSaver::new(letterhead, &store.data_dir, format, cancel)?.save(&statement, None)?;
             Ok(StatementResultDialog::new(t, &statement, file))
