@@ -97,6 +97,13 @@ pub trait Screen: Any {
     fn exit(&mut self, _ws: &mut Workspace) {}
 }
 
+/// A screen that only adds entries to the menus needs no type of its own.
+impl Screen for &'static [Action] {
+    fn actions(&self) -> &'static [Action] {
+        self
+    }
+}
+
 /// Open one with [`Workspace::open_dialog`].
 pub trait Dialog: Any {
     fn title(&self, t: Localizer) -> String;

@@ -5,22 +5,14 @@ use egui::Ui;
 use crate::job::{self, Context, parse_arguments};
 use crate::profile::{Access, Command, Id, Type};
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::shell::{Action, Dialog, Flow, JobOptions, Menu, Screen, Workspace};
+use crate::ui::shell::{Action, Dialog, Flow, JobOptions, Menu, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-const ACTIONS: &[Action] =
+pub const ACTIONS: &[Action] =
     &[Action::new(Menu::Device, "action-commands", |ws| ws.with_current(|ws, id| open_with(ws, id, None)))
         .when(|ws| ws.current().is_some_and(|view| !view.device.profile.commands.is_empty()))
         .quick(icons::PLAY)];
-
-pub struct Commands;
-
-impl Screen for Commands {
-    fn actions(&self) -> &'static [Action] {
-        ACTIONS
-    }
-}
 
 pub fn open_with(ws: &mut Workspace, device: DeviceId, chosen: Option<Id>) {
     ws.open_dialog(CommandDialog { device, chosen, typed: Vec::new(), understood: false, download_first: true });

@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use egui::{Key, Modifiers, Ui};
 
 use crate::text::{Localizer, tr};
-use crate::ui::shell::{Action, Dialog, Flow, Menu, Screen, Tab, Workspace};
+use crate::ui::shell::{Action, Dialog, Flow, Menu, Tab, Workspace};
 use crate::ui::widgets::{self, Tone};
 
 const VERSION: &str = env!("CARGO_PKG_VERSION");
@@ -17,19 +17,11 @@ static GUIDE: LazyLock<Option<PathBuf>> = LazyLock::new(|| {
     ["guide.html", "../share/doc/meterbench/guide.html"].iter().map(|path| folder.join(path)).find(|path| path.exists())
 });
 
-const ACTIONS: &[Action] = &[
+pub const ACTIONS: &[Action] = &[
     Action::new(Menu::Help, "action-help", help).on(Modifiers::NONE, Key::F1),
     Action::new(Menu::Help, "action-guide", guide).when(|_| GUIDE.is_some()),
     Action::new(Menu::Help, "action-about", |ws| ws.open_dialog(AboutDialog)),
 ];
-
-pub struct Help;
-
-impl Screen for Help {
-    fn actions(&self) -> &'static [Action] {
-        ACTIONS
-    }
-}
 
 fn help(ws: &mut Workspace) {
     let connecting = ws.is_on_overview() && ws.current().is_none();

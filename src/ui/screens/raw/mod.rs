@@ -8,11 +8,11 @@ use self::decoder::{DecoderDialog, WIDTH, explain};
 use crate::job::raw::{RawReply, RawRequest, parse_pdu, send_raw};
 use crate::job::{Context, JobError};
 use crate::text::{Localize, Localizer, tr};
-use crate::ui::shell::{Action, Dialog, Flow, JobId, JobOptions, Menu, Screen, Workspace};
+use crate::ui::shell::{Action, Dialog, Flow, JobId, JobOptions, Menu, Workspace};
 use crate::ui::widgets::{self, Tone, icons};
 use crate::worker::DeviceId;
 
-const ACTIONS: &[Action] = &[
+pub const ACTIONS: &[Action] = &[
     Action::new(Menu::Tools, "action-raw", |ws| {
         let Some(device) = ws.current_id() else { return };
         ws.open_dialog(RawRequestDialog { device, typed: String::new(), job: None, answer: None, reveal: false });
@@ -21,14 +21,6 @@ const ACTIONS: &[Action] = &[
     .when_connected(),
     Action::new(Menu::Tools, "action-decode", |ws| ws.open_dialog(DecoderDialog::default())),
 ];
-
-pub struct RawRequests;
-
-impl Screen for RawRequests {
-    fn actions(&self) -> &'static [Action] {
-        ACTIONS
-    }
-}
 
 struct RawRequestDialog {
     device: DeviceId,

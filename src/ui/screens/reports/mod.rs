@@ -13,12 +13,12 @@ use self::dialog::{ReportDialog, ReportForm};
 use self::sheet::SheetSource;
 use crate::job::settings::ResolvedSettings;
 use crate::job::statement::statement_archives;
-use crate::ui::shell::{Action, Menu, Screen, Workspace};
+use crate::ui::shell::{Action, Menu, Workspace};
 use crate::ui::widgets::{self, PeriodFields, icons};
 
 pub use self::statement::statement_of;
 
-const ACTIONS: &[Action] = &[
+pub const ACTIONS: &[Action] = &[
     Action::new(Menu::Reports, "action-commissioning", |ws| {
         ws.with_current(|ws, device| dialog::ask(ws, CommissioningForm::of(Some(device))))
     })
@@ -40,14 +40,6 @@ const ACTIONS: &[Action] = &[
 
 fn has_site(ws: &Workspace) -> bool {
     ws.site_has_devices
-}
-
-pub struct Reports;
-
-impl Screen for Reports {
-    fn actions(&self) -> &'static [Action] {
-        ACTIONS
-    }
 }
 
 /// This form makes no report. It only edits the signatories.
