@@ -23,33 +23,28 @@ pub struct OpenedLine<'a> {
     pub line: Line,
     pub observer: CliObserver<'a>,
     pub query: DeviceQuery,
-}
-
-/// `caller` is set if the line is an incoming call. Dropping the line ends the call.
-struct Connection<'a> {
-    opened: OpenedLine<'a>,
+    /// This is set if the line is an incoming call. Dropping the line ends the call.
     caller: Option<Caller>,
 }
 
-impl<'a> Connection<'a> {
+impl<'a> OpenedLine<'a> {
     fn new(console: &'a Console, line: Line, query: DeviceQuery, caller: Option<Caller>) -> Self {
-        Self { opened: OpenedLine { line, observer: CliObserver::new(console, None), query }, caller }
+        Self { line, observer: CliObserver::new(console, None), query, caller }
     }
 }
 
 impl LinkArgs {
     pub fn open<'a>(&self, console: &'a Console) -> Result<OpenedLine<'a>> {
-        let Connection { opened, caller } = self.open_or_answer(console)?;
-        Ok(match caller {
-            Some(caller) => OpenedLine { query: caller.narrow_query(opened.query), ..opened },
-            None => opened,
-        })
+        let mut opened = self.open_or_answer(console)?;
+        if let Some(caller) = &opened.caller {
+            opened.query = caller.narrow_query(opened.query);
+        }
+        Ok(opened)
     }
 
     /// Opens the line, identifies the device and does the work.
     pub fn with_device<T>(&self, console: &Console, work: impl FnOnce(&mut Context) -> Result<T>) -> Result<T> {
-        let Connection { opened: OpenedLine { mut line, mut observer, query }, caller } =
-            self.open_or_answer(console)?;
+        let OpenedLine { mut line, mut observer, query, caller } = self.open_or_answer(console)?;
         let device = match caller {
             Some(caller) => caller.reach(&mut line, &mut observer, &console.cancel, console.catalog(), query),
             None => identify(&mut line, &mut observer, &console.cancel, console.catalog(), &query),
@@ -59,7 +54,7 @@ impl LinkArgs {
         work(&mut Context { session, store: &store })
     }
 
-    fn open_or_answer<'a>(&self, console: &'a Console) -> Result<Connection<'a>> {
+    fn open_or_answer<'a>(&self, console: &'a Console) -> Result<OpenedLine<'a>> {
         self.check(console)?;
         if !self.is_given() {
             return Err(Failure::usage(console.t.get("cli-needs-link")));
@@ -82,7 +77,7 @@ impl LinkArgs {
         endpoint: &Endpoint,
         settings: LineSettings,
         query: DeviceQuery,
-    ) -> Result<Connection<'a>> {
+    ) -> Result<OpenedLine<'a>> {
         let Some(mut line) = link::open(endpoint, settings.clone()) else {
             return self.wait_for_call(console, endpoint.resource(), settings, query);
         };
@@ -92,7 +87,7 @@ impl LinkArgs {
             console.note(tr!(console.t, "modem-dialling", number = dial_up.number.to_string()));
         }
         line.open(&console.cancel)?;
-        Ok(Connection::new(console, line, query, None))
+        Ok(OpenedLine::new(console, line, query, None))
     }
 
     fn wait_for_call<'a>(
@@ -101,7 +96,7 @@ impl LinkArgs {
         address: &str,
         settings: LineSettings,
         query: DeviceQuery,
-    ) -> Result<Connection<'a>> {
+    ) -> Result<OpenedLine<'a>> {
         let t = console.t;
         let listener = Listener::bind(address)?;
         console.note(tr!(t, "cli-listening", address = listener.address().to_string()));
@@ -123,10 +118,10 @@ impl LinkArgs {
         };
         console.note(tr!(t, "calls-answered", device = name, peer = call.peer.to_string()));
         let query = DeviceQuery { place: call.place(), ..query };
-        Ok(Connection::new(console, call.line, query, caller))
+        Ok(OpenedLine::new(console, call.line, query, caller))
     }
 
-    fn open_demo<'a>(&self, console: &'a Console, settings: LineSettings, query: DeviceQuery) -> Connection<'a> {
+    fn open_demo<'a>(&self, console: &'a Console, settings: LineSettings, query: DeviceQuery) -> OpenedLine<'a> {
         console.note(console.t.get("cli-demo"));
         let bus = match &query.model {
             Some(model) => SimBus::of([model], TimeSource::Real),
@@ -138,10 +133,10 @@ impl LinkArgs {
         line.set_recorder(console.recorder.for_line(query.place.clone(), query.likely_framing));
         // A line inside the program cannot fail to open.
         _ = line.open(&console.cancel);
-        Connection { opened: OpenedLine { line, observer: CliObserver::new(console, Some(bus)), query }, caller: None }
+        OpenedLine { line, observer: CliObserver::new(console, Some(bus)), query, caller: None }
     }
 
-    fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<Connection<'a>> {
+    fn open_replay<'a>(&self, console: &'a Console, path: &Path, query: DeviceQuery) -> Result<OpenedLine<'a>> {
         let t = console.t;
         let capture = Capture::load(path).map_err(|error| Failure::usage(t.capture_error(path, &error)))?;
         let Some(captured) = capture.line(self.replay_line.as_deref()) else {
@@ -164,6 +159,6 @@ impl LinkArgs {
                 None => query,
             };
         }
-        Ok(Connection::new(console, line, query, caller))
+        Ok(OpenedLine::new(console, line, query, caller))
     }
 }

@@ -35,7 +35,7 @@ pub fn run(console: &Console, args: &Args) -> Result {
         return decode(console, &typed);
     }
     let pdu = parse_pdu(&typed).map_err(Failure::usage)?;
-    let OpenedLine { mut line, mut observer, query } = args.link.open(console)?;
+    let OpenedLine { mut line, mut observer, query, .. } = args.link.open(console)?;
     if query.serial.is_some() {
         return Err(Failure::usage(t.get("raw-by-serial")));
     }

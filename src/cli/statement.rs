@@ -16,8 +16,7 @@ use crate::job::statement::{
 use crate::job::{Context, JobError};
 use crate::report::documents::Letterhead;
 use crate::report::documents::statement::{
-    SavedStatement, StatementFormat, StatementSaver, column_with_readings, counts, covered_period, remarks,
-    summary_rows,
+    SavedStatement, StatementFormat, StatementSaver, column_with_readings, summary_lines, summary_rows,
 };
 use crate::report::pdf::SaveError;
 use crate::store::DataDir;
@@ -155,9 +154,7 @@ pub fn one(console: &Console, args: &StatementArgs, head: Letterhead, out: Optio
     let statement = prepared.statement(&store, &device, &request, now)?;
     let path = saver.save(&statement, out)?;
 
-    let mut lines = vec![format!("{}: {}", t.get("statement-covered"), covered_period(t, &statement))];
-    lines.push(format!("{}: {}", t.get("statement-records"), counts(t, &statement)));
-    lines.extend(remarks(t, &statement));
+    let mut lines = summary_lines(t, &statement);
     lines.extend(statement.warnings.iter().map(|warning| format!("! {}", warning.tell(t))));
     lines.push(t.file_saved(&path));
     let rows = summary_rows(t, &statement).into_iter().map(Vec::from);

@@ -66,6 +66,12 @@ struct Axis {
     to: f64,
 }
 
+/// Returns the smallest step of at least `min` that is 1, 2 or 5 times a power of ten.
+pub fn round_step(min: f64) -> f64 {
+    let power = 10f64.powf(min.log10().floor());
+    power * [1.0, 2.0, 5.0].into_iter().find(|times| times * power >= min).unwrap_or(10.0)
+}
+
 impl Axis {
     fn over(values: impl Iterator<Item = f64>, from: f64, to: f64) -> Self {
         let ends = values.filter(|value| value.is_finite()).map(|value| (value, value));
@@ -73,11 +79,8 @@ impl Axis {
         Self { min, max: if max > min { max } else { min + min.abs().max(1.0) }, from, to }
     }
 
-    /// The step is 1, 2 or 5 times a power of ten.
     fn step(self) -> f64 {
-        let rough = (self.max - self.min) / 5.0;
-        let power = 10f64.powf(rough.log10().floor());
-        power * [1.0, 2.0, 5.0].into_iter().find(|times| times * power >= rough).unwrap_or(10.0)
+        round_step((self.max - self.min) / 5.0)
     }
 
     fn rounded(self) -> Self {

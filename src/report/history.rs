@@ -7,7 +7,7 @@ pub fn history_sheet<'a>(t: Localizer, history_rows: impl Iterator<Item = &'a Hi
     let row = |HistoryRow { entry, device, what, old, new, outcome, figures }: &HistoryRow| {
         let text = |text: &String| Cell::Text(text.clone());
         let ([old, new], unit) = match figures {
-            Some((numbers, unit)) => (numbers.map(|number| number.map_or(Cell::Empty, Cell::Number)), text(unit)),
+            Some((numbers, unit)) => (numbers.map(Cell::number), text(unit)),
             None => ([old, new].map(text), Cell::Empty),
         };
         vec![Cell::Time(entry.time), text(&entry.operator), text(device), text(what), old, new, unit, text(outcome)]

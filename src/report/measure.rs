@@ -12,10 +12,6 @@ use crate::text::{Localize, Localizer};
 /// This number of a recording's rows are in memory at a time.
 const BATCH_ROWS: u32 = 4096;
 
-fn number(value: Option<f64>) -> Cell {
-    value.map_or(Cell::Empty, Cell::Number)
-}
-
 /// The second column counts seconds from the first row. `step` is the planned interval between rows.
 pub fn samples_sheet<'a>(
     t: Localizer,
@@ -27,7 +23,7 @@ pub fn samples_sheet<'a>(
     let cells = move |row: RecordedRow| {
         let elapsed = (row.time - *first.get_or_insert(row.time)).num_milliseconds() as f64 / 1000.0;
         let times = [Cell::time(row.time, step < Duration::from_secs(1)), Cell::Number(elapsed)];
-        times.into_iter().chain(row.values.into_iter().map(number)).collect()
+        times.into_iter().chain(row.values.into_iter().map(Cell::number)).collect()
     };
     let headings = [t.get("column-time"), t.get("measure-elapsed")];
     Sheet {
@@ -56,7 +52,7 @@ pub fn averages_sheet(t: Localizer, averages: &[Average]) -> Sheet<'_> {
         average.results.iter().map(move |(quantity, summary)| {
             let about = [t.quantity(quantity), t.quantity_unit(quantity).to_owned()].map(Cell::Text);
             let figures = [summary.mean, summary.min, summary.max, summary.departure, summary.deviation, summary.share]
-                .map(number);
+                .map(Cell::number);
             let counts = [summary.good, summary.missing].map(|count| Cell::Number(count as f64));
             [average.from, average.to].map(Cell::Time).into_iter().chain(about).chain(figures).chain(counts).collect()
         })

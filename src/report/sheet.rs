@@ -27,6 +27,10 @@ pub struct Sheet<'a> {
 }
 
 impl Cell {
+    pub fn number(number: Option<f64>) -> Self {
+        number.map_or(Self::Empty, Self::Number)
+    }
+
     pub fn time(time: NaiveDateTime, milliseconds: bool) -> Self {
         if milliseconds { Self::PreciseTime(time) } else { Self::Time(time) }
     }
@@ -39,7 +43,7 @@ impl Cell {
             Reading::Good(Value::Int(int)) if param.is_quantity() && int.unsigned_abs() > MAX_EXACT => {
                 Self::Text(int.to_string())
             }
-            Reading::Good(value) if param.is_quantity() => value.number().map_or(Self::Empty, Self::Number),
+            Reading::Good(value) if param.is_quantity() => Self::number(value.number()),
             _ => Self::Text(t.reading(param, reading)),
         }
     }

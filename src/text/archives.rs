@@ -15,17 +15,15 @@ impl Localize for Downloaded {
             let positions = failed_positions(t, &self.failed);
             sentences.push(tr!(t, "download-failed", count = self.failed.len(), positions = positions));
         }
-        if self.damaged > 0 {
-            sentences.push(tr!(t, "download-damaged", count = self.damaged));
-        }
-        if self.blank > 0 {
-            sentences.push(tr!(t, "download-blank", count = self.blank));
-        }
-        if self.unchecked > 0 {
-            sentences.push(tr!(t, "download-unchecked", count = self.unchecked));
-        }
-        if self.not_found > 0 {
-            sentences.push(tr!(t, "download-not-found", count = self.not_found));
+        for (key, count) in [
+            ("download-damaged", self.damaged),
+            ("download-blank", self.blank),
+            ("download-unchecked", self.unchecked),
+            ("download-not-found", self.not_found),
+        ] {
+            if count > 0 {
+                sentences.push(tr!(t, key, count = count));
+            }
         }
         if self.overwritten {
             sentences.push(t.get("download-overwritten"));

@@ -96,7 +96,7 @@ fn write_example(console: &Console, name: &str, path: &Path) -> Result {
     let t = console.t;
     super::output::confirm_replacing(console, path)?;
     Plan::example(name).ok_or(DeviceError::Unsupported)?.save(path)?;
-    console.note(tr!(t, "file-saved", path = path.display().to_string()));
+    console.note(t.file_saved(path));
     Ok(())
 }
 
@@ -111,7 +111,7 @@ fn verify(console: &Console, store: &Store, plan: &Path, args: &Args) -> Result<
 
     let mut link = args.link.clone();
     link.device.get_or_insert_with(|| plan.model.to_string());
-    let OpenedLine { mut line, mut observer, query } = link.open(console)?;
+    let OpenedLine { mut line, mut observer, query, .. } = link.open(console)?;
     let mut find = |query: &DeviceQuery| identify(&mut line, &mut observer, &console.cancel, console.catalog(), query);
     let at = |unit: UnitId, model| DeviceQuery { model, unit: Some(unit), serial: None, name: None, ..query.clone() };
     let mut tested = vec![find(&query)?];

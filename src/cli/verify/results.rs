@@ -46,7 +46,7 @@ impl<'a> OutputFiles<'a> {
     /// number.
     pub fn save(&self, console: &Console, store: &Store, reports: &[VerificationReport]) -> Result {
         let t = console.t;
-        let print_saved = |path: &Path| console.note(tr!(t, "file-saved", path = path.display().to_string()));
+        let print_saved = |path: &Path| console.note(t.file_saved(path));
         for &(kind, path) in &self.0 {
             if kind == OutputKind::Registry {
                 let export = RegistryExport::of(store, reports)?.map_err(Failure::usage)?;

@@ -79,10 +79,6 @@ pub fn protocol_sheet(t: Localizer, report: &VerificationReport) -> Sheet<'stati
     Sheet { title: t.get("protocol-sheet"), headings, rows: Box::new(rows.into_iter()) }
 }
 
-fn number(number: Option<f64>) -> Cell {
-    number.map_or(Cell::Empty, Cell::Number)
-}
-
 fn unit_cell(t: Localizer, unit: Option<&str>) -> Cell {
     Cell::Text(unit.map_or("", |unit| t.unit(unit)).to_owned())
 }
@@ -107,24 +103,26 @@ fn line_cells(t: Localizer, report: &VerificationReport, line: ProtocolLine) -> 
 fn point_cells(t: Localizer, spec: &PointSpec, result: &PointResult) -> Vec<Cell> {
     let unit = result.unit.as_deref();
     let mut cells = vec![
-        number(result.reference),
-        number(result.reading),
+        Cell::number(result.reference),
+        Cell::number(result.reading),
         unit_cell(t, unit),
-        number(if let ReadingBasis::Mean { deviation, .. } = result.basis { deviation } else { None }),
-        number(result.error),
-        number(result.tolerance.limit),
+        Cell::number(if let ReadingBasis::Mean { deviation, .. } = result.basis { deviation } else { None }),
+        Cell::number(result.error),
+        Cell::number(result.tolerance.limit),
         unit_cell(t, result.error_unit()),
         Cell::Text(t.error_kind(&result.tolerance, unit)),
         Cell::Text(t.point_basis(result)),
         t.point_warning(result).map_or(Cell::Empty, Cell::Text),
         Cell::Text(t.step_rules(spec, unit).join("; ")),
-        number(result.signal.as_ref().map(|signal| signal.value)),
-        number(result.flow.as_ref().map(|flow| flow.value)),
+        Cell::number(result.signal.as_ref().map(|signal| signal.value)),
+        Cell::number(result.flow.as_ref().map(|flow| flow.value)),
     ];
     if let ReadingBasis::Rise { start, stop } = result.basis {
         let pour = result.pour.unwrap_or_default();
-        cells.extend([number(pour.seconds), number(start), pour.start_time.map_or(Cell::Empty, Cell::Time)]);
-        cells.extend([number(stop), pour.stop_time.map_or(Cell::Empty, Cell::Time)]);
+        cells.push(Cell::number(pour.seconds));
+        for (total, time) in [(start, pour.start_time), (stop, pour.stop_time)] {
+            cells.extend([Cell::number(total), time.map_or(Cell::Empty, Cell::Time)]);
+        }
     }
     cells
 }
@@ -134,7 +132,7 @@ fn series_cells(t: Localizer, report: &VerificationReport, series: &SeriesResult
     let verdict = series.verdict.map_or(Cell::Empty, |verdict| Cell::Text(verdict.tell(t)));
     let mut cells = vec![Cell::Text(title), Cell::Empty, verdict];
     cells.resize(ERROR_COLUMN, Cell::Empty);
-    cells.extend([number(series.value), number(series.tolerance.limit)]);
+    cells.extend([Cell::number(series.value), Cell::number(series.tolerance.limit)]);
     cells.push(unit_cell(t, series.error_unit()));
     cells
 }

@@ -21,7 +21,7 @@ use crate::link::{CaptureRecorder, PortInfo};
 use crate::profile::{Catalog, Id, Profile};
 use crate::sim::SimBus;
 use crate::store::Store;
-use crate::text::{Lang, Localize, Localizer, tr};
+use crate::text::{Lang, Localize, Localizer};
 use crate::ui::widgets::{self, EnterKey, Mark, Tone};
 use crate::worker::{DeviceId, Worker, WorkerEvent};
 
@@ -382,7 +382,7 @@ impl Workspace {
 
     /// Works like [`Self::notify_saved`], with the sentence `lead` in front.
     pub fn notify_about_file(&mut self, tone: Tone, lead: &str, path: PathBuf) {
-        let saved = tr!(self.t, "file-saved", path = path.display().to_string());
+        let saved = self.t.file_saved(&path);
         let notice = Notice::new(tone, format!("{lead} {saved}").trim().to_owned(), None, None);
         notices::add(&mut self.notices, notice.with_file(path));
         self.ctx.request_repaint();

@@ -13,4 +13,6 @@ mod workbook;
 #[cfg(test)]
 pub use page::statement_page;
 pub use saver::{SavedStatement, StatementFormat, StatementSaver};
-pub use summary::{column_with_readings, counts, covered_period, remarks, summary_rows};
+#[cfg(test)]
+pub use summary::counts;
+pub use summary::{column_with_readings, summary_lines, summary_rows};

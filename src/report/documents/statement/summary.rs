@@ -30,6 +30,16 @@ pub fn column_with_readings<'a>(statement: &'a Statement, column: &'a Column) ->
     }
 }
 
+/// Gives the period, the counts of records and the remarks.
+pub fn summary_lines(t: Localizer, statement: &Statement) -> Vec<String> {
+    let mut lines = vec![
+        format!("{}: {}", t.get("statement-covered"), covered_period(t, statement)),
+        format!("{}: {}", t.get("statement-records"), counts(t, statement)),
+    ];
+    lines.extend(remarks(t, statement));
+    lines
+}
+
 pub fn covered_period(t: Localizer, statement: &Statement) -> String {
     format!("{} — {}", t.time(statement.consumption.from()), t.time(statement.consumption.to()))
 }

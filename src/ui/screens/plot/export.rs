@@ -80,7 +80,5 @@ pub fn take_picture(ws: &mut Workspace, area: Rect, path: PathBuf) {
         let picture = frame.region_by_pixels([left, top], [right.saturating_sub(left), bottom.saturating_sub(top)]);
         save_picture(&path, picture.size, picture.as_raw()).map(|()| path).map_err(|error| error.tell(t))
     };
-    ws.try_off_thread(save, move |ws, path| {
-        ws.notify(Tone::Good, tr!(t, "file-saved", path = path.display().to_string()))
-    });
+    ws.try_off_thread(save, move |ws, path| ws.notify(Tone::Good, t.file_saved(&path)));
 }

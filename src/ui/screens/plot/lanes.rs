@@ -10,6 +10,7 @@ use super::input::handle_input;
 use super::series::PlotSeries;
 use super::view::{PlotView, TimeSpan};
 use crate::job::measure::{Traces, seconds_of};
+use crate::report::chart::round_step;
 use crate::text::Localizer;
 use crate::ui::widgets;
 use crate::ui::widgets::theme::palette;
@@ -138,10 +139,7 @@ fn draw_series(
 /// Gives marks in steps of 1, 2 and 5. The plot's default powers of ten can leave a low lane with no label.
 fn value_marks(input: GridInput) -> Vec<GridMark> {
     let (low, high) = input.bounds;
-    let min_step = (2.0 * input.base_step_size).max((high - low) / 10.0);
-    let power = 10f64.powf(min_step.log10().floor());
-    let step =
-        [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|step| *step >= min_step).unwrap_or(10.0 * power);
+    let step = round_step((2.0 * input.base_step_size).max((high - low) / 10.0));
     let marks = (0..12).map(|n| GridMark { value: ((low / step).ceil() + f64::from(n)) * step, step_size: step });
     marks.filter(|mark| mark.value <= high).collect()
 }

@@ -39,7 +39,7 @@ fn save(ws: &mut Workspace, path: PathBuf, resolved: ResolvedSettings) {
     let write = move |_: &_| resolved.settings.save_edited(&path, &t.captions(&resolved)).map(|()| (path, resolved));
     ws.off_thread(write, move |ws, saved| match (ws.dialog::<FileEditor>(), saved) {
         (Some(editor), Ok((path, resolved))) => {
-            let save_status = Some((Tone::Good, tr!(t, "file-saved", path = path.display().to_string())));
+            let save_status = Some((Tone::Good, t.file_saved(&path)));
             *editor = FileEditor {
                 save_status,
                 search: std::mem::take(&mut editor.search),

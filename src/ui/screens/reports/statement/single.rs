@@ -12,7 +12,7 @@ use crate::job::history::KnownDevice;
 use crate::job::statement::{Statement, StatementDownload, StatementRequest, statement_archives, statement_fields};
 use crate::job::{Context, JobError};
 use crate::profile::{Archive, ArchiveKind, Id};
-use crate::report::documents::statement::{StatementFormat, StatementSaver, counts, remarks, summary_rows};
+use crate::report::documents::statement::{StatementFormat, StatementSaver, summary_lines, summary_rows};
 use crate::store::Store;
 use crate::store::consumers::Consumer;
 use crate::text::{Localize, Localizer, tr};
@@ -181,15 +181,9 @@ impl ReportForm for StatementForm {
 
 impl StatementResultDialog {
     fn new(t: Localizer, statement: &Statement, file: PathBuf) -> Self {
-        let consumption = &statement.consumption;
-        let mut lines = vec![
-            format!("{}: {} — {}", t.get("statement-covered"), t.time(consumption.from()), t.time(consumption.to())),
-            format!("{}: {}", t.get("statement-records"), counts(t, statement)),
-        ];
-        lines.extend(remarks(t, statement));
         Self {
             device: t.device(&statement.device.profile, &statement.device.identity),
-            lines,
+            lines: summary_lines(t, statement),
             warnings: statement.warnings.iter().map(|warning| warning.tell(t)).collect(),
             rows: summary_rows(t, statement),
             file,
