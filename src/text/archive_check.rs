@@ -1,6 +1,6 @@
 //! Describes the check of an archive.
 
-use super::{Localize, Localizer, tr};
+use super::{Localize, Localizer, message_keys, tr};
 use crate::job::archive_check::{Agreement, ArchiveCheck, CheckedItem, CheckedTopic, NotCheckedReason, Observation};
 use crate::profile::Stamp;
 
@@ -14,26 +14,18 @@ impl Localize for ArchiveCheck {
     }
 }
 
-impl Localize for Agreement {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Agrees => "archive-check-agrees",
-            Self::Differs => "archive-check-differs",
-            Self::NotChecked => "archive-check-unchecked",
-        })
-    }
-}
+message_keys!(Agreement {
+    Agrees => "archive-check-agrees",
+    Differs => "archive-check-differs",
+    NotChecked => "archive-check-unchecked",
+});
 
-impl Localize for CheckedTopic {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::CurrentTotals => "archive-check-current",
-            Self::Intervals => "archive-check-intervals",
-            Self::Increases => "archive-check-increases",
-            Self::Stamps => "archive-check-stamps",
-        })
-    }
-}
+message_keys!(CheckedTopic {
+    CurrentTotals => "archive-check-current",
+    Intervals => "archive-check-intervals",
+    Increases => "archive-check-increases",
+    Stamps => "archive-check-stamps",
+});
 
 impl Localize for CheckedItem {
     fn tell(&self, t: Localizer) -> String {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use chrono::Datelike;
 
-use super::{Localize, Localizer, tr};
+use super::{Localize, Localizer, message_keys, tr};
 use crate::job::consumption::{Break, BreakCause, Month, Warning};
 use crate::job::statement::TimeBalance;
 use crate::profile::{Label, Param};
@@ -66,20 +66,16 @@ impl Localize for Month {
     }
 }
 
-impl Localize for BreakCause {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Fell => "break-fell",
-            Self::Returned => "break-returned",
-            Self::Increase => "break-increase",
-            Self::MeterChanged => "break-meter",
-            Self::NumbersRestarted => "break-restart",
-            Self::Written => "break-written",
-            Self::SourceFault => "break-fault",
-            Self::UnitChanged => "break-unit",
-        })
-    }
-}
+message_keys!(BreakCause {
+    Fell => "break-fell",
+    Returned => "break-returned",
+    Increase => "break-increase",
+    MeterChanged => "break-meter",
+    NumbersRestarted => "break-restart",
+    Written => "break-written",
+    SourceFault => "break-fault",
+    UnitChanged => "break-unit",
+});
 
 impl Localize for TimeBalance {
     fn tell(&self, t: Localizer) -> String {

@@ -1,6 +1,6 @@
 //! Describes the history of writes, backups and changes by other programs.
 
-use super::{Localize, Localizer, MASK, tr};
+use super::{Localize, Localizer, MASK, message_keys, tr};
 use crate::job::history::{AuditLog, ForeignChange};
 use crate::job::settings::ComparedSetting;
 use crate::modbus::spaced_hex;
@@ -110,14 +110,10 @@ impl Localize for Outcome {
     }
 }
 
-impl Localize for BackupReason {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::BeforeWrite => "backup-before-write",
-            Self::BeforeOthers => "backup-before-others",
-        })
-    }
-}
+message_keys!(BackupReason {
+    BeforeWrite => "backup-before-write",
+    BeforeOthers => "backup-before-others",
+});
 
 /// Gives the summary, without the list of changes.
 impl Localize for ForeignChange {

@@ -2,7 +2,7 @@
 
 use chrono::NaiveDateTime;
 
-use super::{Localize, Localizer, tr};
+use super::{Localize, Localizer, message_keys, tr};
 use crate::job::measure::{Alarm, AlarmSide};
 use crate::store::measuring::{BadChannel, Channel, Figure, Quantity, SampleSummary, SeriesColumn};
 
@@ -70,16 +70,12 @@ impl Localizer {
     }
 }
 
-impl Localize for Figure {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Mean => "measure-mean",
-            Self::Current => "measure-current",
-            Self::Min => "measure-min",
-            Self::Max => "measure-max",
-        })
-    }
-}
+message_keys!(Figure {
+    Mean => "measure-mean",
+    Current => "measure-current",
+    Min => "measure-min",
+    Max => "measure-max",
+});
 
 /// Gives a text such as `Pressure P1: up to 0.712 MPa, above the limit of 0.7`.
 impl Localize for Alarm {

@@ -54,6 +54,18 @@ macro_rules! tr {
 }
 pub(crate) use tr;
 
+/// Implements [`Localize`] for an enum that has one message for each variant, with no arguments.
+macro_rules! message_keys {
+    ($type:ty { $($variant:ident => $key:literal,)+ }) => {
+        impl $crate::text::Localize for $type {
+            fn tell(&self, t: $crate::text::Localizer) -> String {
+                t.get(match self { $(Self::$variant => $key,)+ })
+            }
+        }
+    };
+}
+use message_keys;
+
 impl From<UnitId> for fluent_bundle::FluentValue<'_> {
     fn from(unit: UnitId) -> Self {
         unit.0.into()

@@ -1,6 +1,6 @@
 //! Describes raw requests, their replies and pasted frames.
 
-use super::{Localize, Localizer, MASK, tr};
+use super::{Localize, Localizer, MASK, message_keys, tr};
 use crate::job::raw::{BadFrame, BadPdu, Caution, Cells, Envelope, Explanation, FrameDirection, RawReply, RawRequest};
 use crate::job::register_list::{ORDERS, order_word};
 use crate::modbus::{Framing, MAX_PDU, PduSummary, spaced_hex, wire_bytes};
@@ -17,14 +17,10 @@ impl Localize for BadPdu {
     }
 }
 
-impl Localize for BadFrame {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::NotHex => "raw-not-hex",
-            Self::NotAFrame => "raw-not-a-frame",
-        })
-    }
-}
+message_keys!(BadFrame {
+    NotHex => "raw-not-hex",
+    NotAFrame => "raw-not-a-frame",
+});
 
 impl Localize for Caution {
     fn tell(&self, t: Localizer) -> String {

@@ -1,33 +1,25 @@
 //! Describes the checks of commissioning.
 
-use super::{Localize, Localizer, tr};
+use super::{Localize, Localizer, message_keys, tr};
 use crate::job::collect::DeviceResult;
 use crate::job::reports::{CheckVerdict, Commissioning, Finding, Topic, Unchecked};
 
-impl Localize for Topic {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Link => "check-link",
-            Self::Clock => "check-clock",
-            Self::Faults => "check-faults",
-            Self::Limits => "check-limits",
-            Self::Totals => "check-totals",
-            Self::Archives => "check-archives",
-            Self::Access => "check-access",
-            Self::Settings => "check-settings",
-        })
-    }
-}
+message_keys!(Topic {
+    Link => "check-link",
+    Clock => "check-clock",
+    Faults => "check-faults",
+    Limits => "check-limits",
+    Totals => "check-totals",
+    Archives => "check-archives",
+    Access => "check-access",
+    Settings => "check-settings",
+});
 
-impl Localize for CheckVerdict {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Passed => "check-passed",
-            Self::NotChecked => "check-not-checked",
-            Self::Failed => "check-failed",
-        })
-    }
-}
+message_keys!(CheckVerdict {
+    Passed => "check-passed",
+    NotChecked => "check-not-checked",
+    Failed => "check-failed",
+});
 
 impl Localize for Unchecked {
     fn tell(&self, t: Localizer) -> String {

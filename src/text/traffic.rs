@@ -1,20 +1,16 @@
 //! Describes the traffic on a line.
 
 use super::errors::exception;
-use super::{Localize, Localizer, MASK, tr};
+use super::{Localize, Localizer, MASK, message_keys, tr};
 use crate::link::{Direction, Traffic};
 use crate::modbus::{Framing, NoReplyCause, PduSummary, Table, spaced_hex};
 
-impl Localize for Table {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Coil => "table-coil",
-            Self::Discrete => "table-discrete",
-            Self::Holding => "table-holding",
-            Self::Input => "table-input",
-        })
-    }
-}
+message_keys!(Table {
+    Coil => "table-coil",
+    Discrete => "table-discrete",
+    Holding => "table-holding",
+    Input => "table-input",
+});
 
 impl Localize for Framing {
     fn tell(&self, _: Localizer) -> String {

@@ -1,6 +1,6 @@
 //! Formats the values of parameters.
 
-use super::{Localize, Localizer, tr};
+use super::{Localize, Localizer, message_keys, tr};
 use crate::device::{Identity, version};
 use crate::modbus::spaced_hex;
 use crate::profile::{
@@ -149,18 +149,14 @@ impl Localizer {
     }
 }
 
-impl Localize for SuspectReason {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::OutOfRange => "doubt-out-of-range",
-            Self::NotFinite => "doubt-not-finite",
-            Self::UnknownCode => "doubt-unknown-code",
-            Self::Malformed => "doubt-malformed",
-            Self::OtherUnit => "doubt-other-unit",
-            Self::MayBeCut => "doubt-may-be-cut",
-        })
-    }
-}
+message_keys!(SuspectReason {
+    OutOfRange => "doubt-out-of-range",
+    NotFinite => "doubt-not-finite",
+    UnknownCode => "doubt-unknown-code",
+    Malformed => "doubt-malformed",
+    OtherUnit => "doubt-other-unit",
+    MayBeCut => "doubt-may-be-cut",
+});
 
 impl Localize for Absence {
     fn tell(&self, t: Localizer) -> String {

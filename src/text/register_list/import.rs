@@ -7,56 +7,44 @@ use crate::job::register_list::{
     NUMBER_TYPES, RowSkipReason, ScaleMeaning, column_letters, option_word, type_word, word_option,
 };
 use crate::profile::MAX_PARAMS;
-use crate::text::{Localize, Localizer, tr};
+use crate::text::{Localize, Localizer, message_keys, tr};
 
 /// An error lists this number of bad rows, and counts the rest.
 const MAX_LISTED_ROWS: usize = 20;
 
-impl Localize for ColumnRole {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Address => "generic-address",
-            Self::Name => "generic-name",
-            Self::Table => "generic-table",
-            Self::Function => "import-role-function",
-            Self::Type => "generic-type",
-            Self::Order => "generic-order",
-            Self::Scale => "generic-scale",
-            Self::Offset => "generic-offset",
-            Self::Unit => "generic-unit",
-            Self::Access => "import-role-access",
-            Self::Length => "import-role-length",
-            Self::Bit => "import-role-bit",
-            Self::Range => "import-role-range",
-            Self::Id => "import-role-id",
-            Self::Note => "generic-note",
-        })
-    }
-}
+message_keys!(ColumnRole {
+    Address => "generic-address",
+    Name => "generic-name",
+    Table => "generic-table",
+    Function => "import-role-function",
+    Type => "generic-type",
+    Order => "generic-order",
+    Scale => "generic-scale",
+    Offset => "generic-offset",
+    Unit => "generic-unit",
+    Access => "import-role-access",
+    Length => "import-role-length",
+    Bit => "import-role-bit",
+    Range => "import-role-range",
+    Id => "import-role-id",
+    Note => "generic-note",
+});
 
-impl Localize for AddressForm {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Wire => "import-addresses-wire",
-            Self::FromOne => "import-addresses-from-one",
-            Self::Reference => "import-addresses-reference",
-            Self::ReferenceFromZero => "import-addresses-reference-zero",
-            Self::Hex => "import-addresses-hex",
-            Self::Mixed => "import-addresses-mixed",
-        })
-    }
-}
+message_keys!(AddressForm {
+    Wire => "import-addresses-wire",
+    FromOne => "import-addresses-from-one",
+    Reference => "import-addresses-reference",
+    ReferenceFromZero => "import-addresses-reference-zero",
+    Hex => "import-addresses-hex",
+    Mixed => "import-addresses-mixed",
+});
 
-impl Localize for ScaleMeaning {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Multiplier => "import-scale-multiplier",
-            Self::Divisor => "import-scale-divisor",
-            Self::Exponent => "import-scale-exponent",
-            Self::Decimals => "import-scale-decimals",
-        })
-    }
-}
+message_keys!(ScaleMeaning {
+    Multiplier => "import-scale-multiplier",
+    Divisor => "import-scale-divisor",
+    Exponent => "import-scale-exponent",
+    Decimals => "import-scale-decimals",
+});
 
 impl Localize for LengthUnit {
     fn tell(&self, t: Localizer) -> String {

@@ -3,88 +3,56 @@
 use crate::job::verify::{
     Ambient, Conclusion, ErrorKind, OtherMethod, SeriesKind, StandardKind, Verdict, VerificationKind,
 };
-use crate::text::{Localize, Localizer};
+use crate::text::{Localize, Localizer, message_keys};
 
-impl Localize for Verdict {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Passed => "verify-passed",
-            Self::Failed => "verify-failed",
-            Self::Undecided => "verify-undecided",
-        })
-    }
-}
+message_keys!(Verdict {
+    Passed => "verify-passed",
+    Failed => "verify-failed",
+    Undecided => "verify-undecided",
+});
 
-impl Localize for Conclusion {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Fit => "verify-fit",
-            Self::Unfit => "verify-unfit",
-            Self::Incomplete => "verify-incomplete",
-            Self::Void => "verify-void",
-        })
-    }
-}
+message_keys!(Conclusion {
+    Fit => "verify-fit",
+    Unfit => "verify-unfit",
+    Incomplete => "verify-incomplete",
+    Void => "verify-void",
+});
 
-impl Localize for ErrorKind {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Absolute => "verify-absolute",
-            Self::Relative => "verify-relative",
-            Self::Reduced => "verify-reduced",
-        })
-    }
-}
+message_keys!(ErrorKind {
+    Absolute => "verify-absolute",
+    Relative => "verify-relative",
+    Reduced => "verify-reduced",
+});
 
-impl Localize for VerificationKind {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Initial => "verify-initial",
-            Self::Periodic => "verify-periodic",
-        })
-    }
-}
+message_keys!(VerificationKind {
+    Initial => "verify-initial",
+    Periodic => "verify-periodic",
+});
 
-impl Localize for StandardKind {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Registered => "verify-standard-registered",
-            Self::InstrumentAsStandard => "verify-standard-as-standard",
-            Self::Instrument => "verify-standard-instrument",
-        })
-    }
-}
+message_keys!(StandardKind {
+    Registered => "verify-standard-registered",
+    InstrumentAsStandard => "verify-standard-as-standard",
+    Instrument => "verify-standard-instrument",
+});
 
-impl Localize for OtherMethod {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Simulation => "verify-by-simulation",
-            Self::SelfVerification => "verify-by-self-verification",
-            Self::Calculation => "verify-by-calculation",
-            Self::ReferenceProcedure => "verify-by-reference-procedure",
-        })
-    }
-}
+message_keys!(OtherMethod {
+    Simulation => "verify-by-simulation",
+    SelfVerification => "verify-by-self-verification",
+    Calculation => "verify-by-calculation",
+    ReferenceProcedure => "verify-by-reference-procedure",
+});
 
-impl Localize for SeriesKind {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Mean => "verify-series-mean",
-            Self::Deviation => "verify-series-deviation",
-            Self::Variation => "verify-series-variation",
-        })
-    }
-}
+message_keys!(SeriesKind {
+    Mean => "verify-series-mean",
+    Deviation => "verify-series-deviation",
+    Variation => "verify-series-variation",
+});
 
-impl Localize for Ambient {
-    fn tell(&self, t: Localizer) -> String {
-        t.get(match self {
-            Self::Temperature => "verify-temperature",
-            Self::Pressure => "verify-pressure",
-            Self::Humidity => "verify-humidity",
-        })
-    }
-}
+message_keys!(Ambient {
+    Temperature => "verify-temperature",
+    Pressure => "verify-pressure",
+    Humidity => "verify-humidity",
+});
 
 impl Localizer {
     /// Gives `Temperature, °C`.
