@@ -6,10 +6,9 @@ use crate::store::project::Address;
 
 impl Localizer {
     pub fn collect_summary(self, results: &[DeviceResult<Collected>]) -> String {
-        let t = self;
         let done = results.iter().filter(|result| result.is_complete()).count();
         let new: u64 = results.iter().flat_map(|result| &result.outcome).map(Collected::new_records).sum();
-        tr!(t, "collect-summary", done = done, all = results.len(), new = new)
+        tr!(self, "collect-summary", done = done, all = results.len(), new = new)
     }
 }
 

@@ -33,21 +33,19 @@ impl Localizer {
 
     /// Gives the time of the break, both readings and the cause.
     pub fn total_break(self, field: &Param, found: &Break) -> String {
-        let t = self;
         tr!(
-            t,
+            self,
             "warning-break",
-            time = t.minute(found.after.time),
-            before = t.figure(found.before.value),
-            after = t.figure_of(field, found.after.value),
-            cause = found.cause.tell(t)
+            time = self.minute(found.after.time),
+            before = self.figure(found.before.value),
+            after = self.figure_of(field, found.after.value),
+            cause = found.cause.tell(self)
         )
     }
 
     fn list_with_rest(self, mut items: Vec<String>, count: usize) -> String {
-        let t = self;
         if count > items.len() {
-            items.push(tr!(t, "warning-more", count = count - items.len()));
+            items.push(tr!(self, "warning-more", count = count - items.len()));
         }
         items.join("; ")
     }

@@ -41,12 +41,11 @@ impl Localizer {
     }
 
     fn history_row(self, log: &AuditLog, entry: &HistoryEntry) -> HistoryRow {
-        let t = self;
         let known = log.devices.get(&entry.device);
         let text = |param: Option<&Param>, value: Option<&Value>| match (param, value) {
             (Some(param), _) if param.secret => MASK.to_owned(),
-            (Some(param), Some(value)) => t.with_unit(param, &Reading::Good(value.clone())),
-            (None, Some(value)) => t.plain(value),
+            (Some(param), Some(value)) => self.with_unit(param, &Reading::Good(value.clone())),
+            (None, Some(value)) => self.plain(value),
             (_, None) => String::new(),
         };
         let mut figures = None;
@@ -54,26 +53,26 @@ impl Localizer {
             Action::Write { param: id, old, new } => {
                 let param = known.and_then(|known| known.profile.param(id));
                 if let Some(param) = param.filter(|param| param.is_quantity() && !param.secret) {
-                    figures = Some(([old, new].map(|value| value.as_ref()?.number()), t.unit_of(param).to_owned()));
+                    figures = Some(([old, new].map(|value| value.as_ref()?.number()), self.unit_of(param).to_owned()));
                 }
-                let name = param.map_or(&**id, |param| t.label(&param.name));
+                let name = param.map_or(&**id, |param| self.label(&param.name));
                 (name.to_owned(), text(param, old.as_ref()), text(param, new.as_ref()))
             }
             Action::Command { command: id, args, old } => {
                 let command = known.and_then(|known| known.profile.command(id));
                 let arg =
                     |(index, value)| text(command.and_then(|command| command.args.get::<usize>(index)), Some(value));
-                let name = command.map_or(&**id, |command| t.label(&command.spec.name));
+                let name = command.map_or(&**id, |command| self.label(&command.spec.name));
                 let args = args.iter().enumerate().map(arg).collect::<Vec<_>>().join("; ");
-                (tr!(t, "history-command", name = name), text(None, old.as_ref()), args)
+                (tr!(self, "history-command", name = name), text(None, old.as_ref()), args)
             }
-            Action::Raw { pdu } => (t.get("history-raw"), String::new(), spaced_hex(pdu)),
+            Action::Raw { pdu } => (self.get("history-raw"), String::new(), spaced_hex(pdu)),
         };
         let device = match known {
-            Some(known) => t.device(&known.profile, &known.identity),
+            Some(known) => self.device(&known.profile, &known.identity),
             None => format!("{} {}", entry.device.model, entry.device.tag),
         };
-        HistoryRow { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(t), figures }
+        HistoryRow { entry: entry.clone(), device, what, old, new, outcome: entry.outcome.tell(self), figures }
     }
 
     pub fn history_headings(self) -> [String; 7] {

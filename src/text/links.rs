@@ -24,29 +24,27 @@ pub(super) fn dial_fault_key(fault: DialFault) -> &'static str {
 
 impl Localizer {
     pub fn dropped_caller(self, peer: SocketAddr, refusal: &DropReason) -> String {
-        let t = self;
         let reason = match refusal {
-            DropReason::Stranger(Some(id)) => tr!(t, "calls-stranger", id = id.to_string()),
-            DropReason::Stranger(None) => t.get("calls-nameless-stranger"),
-            DropReason::NoGreeting => tr!(t, "calls-no-greeting", seconds = GREETING_TIMEOUT.as_secs()),
+            DropReason::Stranger(Some(id)) => tr!(self, "calls-stranger", id = id.to_string()),
+            DropReason::Stranger(None) => self.get("calls-nameless-stranger"),
+            DropReason::NoGreeting => tr!(self, "calls-no-greeting", seconds = GREETING_TIMEOUT.as_secs()),
             DropReason::Endless => {
-                tr!(t, "calls-endless", bytes = MAX_GREETING_LEN, seconds = GREETING_TIMEOUT.as_secs())
+                tr!(self, "calls-endless", bytes = MAX_GREETING_LEN, seconds = GREETING_TIMEOUT.as_secs())
             }
-            DropReason::Crowded => t.get("calls-crowded"),
-            DropReason::Failed(error) => error.tell(t),
+            DropReason::Crowded => self.get("calls-crowded"),
+            DropReason::Failed(error) => error.tell(self),
         };
-        tr!(t, "calls-passed-over", peer = peer.to_string(), error = reason)
+        tr!(self, "calls-passed-over", peer = peer.to_string(), error = reason)
     }
 
     pub fn capture_error(self, path: &Path, error: &CaptureError) -> String {
-        let t = self;
         let reason = match error {
-            CaptureError::File(detail) => tr!(t, "capture-file-failed", detail = detail.as_str()),
-            CaptureError::NotACapture => t.get("capture-foreign"),
-            CaptureError::Newer { found, known } => tr!(t, "capture-newer", found = *found, known = *known),
-            CaptureError::Damaged { line } => tr!(t, "capture-damaged", line = line.to_string()),
-            CaptureError::TooLarge { max_megabytes } => tr!(t, "capture-too-large", max = *max_megabytes),
-            CaptureError::Empty => t.get("capture-empty"),
+            CaptureError::File(detail) => tr!(self, "capture-file-failed", detail = detail.as_str()),
+            CaptureError::NotACapture => self.get("capture-foreign"),
+            CaptureError::Newer { found, known } => tr!(self, "capture-newer", found = *found, known = *known),
+            CaptureError::Damaged { line } => tr!(self, "capture-damaged", line = line.to_string()),
+            CaptureError::TooLarge { max_megabytes } => tr!(self, "capture-too-large", max = *max_megabytes),
+            CaptureError::Empty => self.get("capture-empty"),
         };
         format!("{}: {reason}", path.display())
     }

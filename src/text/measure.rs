@@ -12,11 +12,10 @@ const NO_NUMBER: &str = "—";
 impl Localizer {
     /// Prefers the name that the user gave. A corrected value is always marked as corrected.
     pub fn quantity(self, quantity: &Quantity) -> String {
-        let t = self;
-        let name = quantity.channel.name.as_deref().unwrap_or(t.label(&quantity.name));
+        let name = quantity.channel.name.as_deref().unwrap_or(self.label(&quantity.name));
         match quantity.channel.correction {
-            Some(_) => tr!(t, "measure-corrected", name = name),
-            None if quantity.raw => tr!(t, "measure-raw", name = name),
+            Some(_) => tr!(self, "measure-corrected", name = name),
+            None if quantity.raw => tr!(self, "measure-raw", name = name),
             None => name.to_owned(),
         }
     }

@@ -114,7 +114,7 @@ mod tests {
         let quoted: BTreeSet<&str> = code.split('"').collect();
         let unused: Vec<_> = keys.iter().filter(|key| !quoted.contains(**key)).collect();
         assert!(unused.is_empty(), "unused: {unused:?}");
-        let used = [" t.get(\"", "(t.get(\"", "tr!(t, \""]
+        let used = [" t.get(\"", "(t.get(\"", "tr!(t, \"", "self.get(\"", "tr!(self, \""]
             .into_iter()
             .flat_map(|call| code.split(call).skip(1))
             .filter_map(|rest| rest.split('"').next());

@@ -116,13 +116,12 @@ impl Localizer {
 
     /// Formats a duration in its two largest units.
     pub fn duration(self, time: Duration) -> String {
-        let t = self;
         let seconds = time.as_secs();
         match seconds {
-            0..60 => tr!(t, "span-seconds", s = seconds),
-            60..3600 => tr!(t, "span-minutes", m = seconds / 60, s = seconds % 60),
-            3600..86_400 => tr!(t, "span-hours", h = seconds / 3600, m = seconds % 3600 / 60),
-            _ => tr!(t, "span-days", d = seconds / 86_400, h = seconds % 86_400 / 3600),
+            0..60 => tr!(self, "span-seconds", s = seconds),
+            60..3600 => tr!(self, "span-minutes", m = seconds / 60, s = seconds % 60),
+            3600..86_400 => tr!(self, "span-hours", h = seconds / 3600, m = seconds % 3600 / 60),
+            _ => tr!(self, "span-days", d = seconds / 86_400, h = seconds % 86_400 / 3600),
         }
     }
 

@@ -79,15 +79,15 @@ impl Localizer {
 
     /// Lists the profile's parameters with their values, and any data that is not registers.
     pub fn explained_values(self, explanation: &Explanation) -> Vec<Vec<String>> {
-        let t = self;
         let data = &explanation.data;
         let named = explanation.named.iter();
-        let mut rows: Vec<_> =
-            named.map(|(param, reading)| vec![t.label(&param.name).to_owned(), t.with_unit(param, reading)]).collect();
+        let mut rows: Vec<_> = named
+            .map(|(param, reading)| vec![self.label(&param.name).to_owned(), self.with_unit(param, reading)])
+            .collect();
         if !data.is_empty() {
             let text = encoding_rs::WINDOWS_1251.decode_without_bom_handling(data).0.into_owned();
-            rows.push(vec![t.get("raw-data"), spaced_hex(data)]);
-            rows.push(vec![t.get("raw-as-text"), t.plain(&Value::Text(text))]);
+            rows.push(vec![self.get("raw-data"), spaced_hex(data)]);
+            rows.push(vec![self.get("raw-as-text"), self.plain(&Value::Text(text))]);
         }
         rows
     }
@@ -95,11 +95,10 @@ impl Localizer {
     /// Returns a heading and a row for each cell. A float is decoded at every register in all four byte orders, so
     /// that the user can find the right one.
     pub fn explained_cells(self, cells: &Cells) -> Vec<Vec<String>> {
-        let t = self;
         let bits = cells.table.holds_bits();
-        let mut heading = vec![t.get(if cells.address.is_some() { "raw-address" } else { "raw-offset" })];
+        let mut heading = vec![self.get(if cells.address.is_some() { "raw-address" } else { "raw-offset" })];
         if bits {
-            heading.push(t.get("raw-bit"));
+            heading.push(self.get("raw-bit"));
         } else {
             heading.extend(["hex", "u16", "i16"].map(String::from));
             if cells.values.len() > 1 {
@@ -113,7 +112,7 @@ impl Localizer {
             }
             let mut row = vec![place, format!("{value:04X}"), value.to_string(), (value as i16).to_string()];
             if let Some(pair) = cells.values.get(index..index + 2) {
-                row.extend(ORDERS.map(|order| t.float(pair, order)));
+                row.extend(ORDERS.map(|order| self.float(pair, order)));
             }
             row
         };

@@ -45,61 +45,69 @@ impl Localize for DeviceResult<Commissioning> {
 impl Localizer {
     /// `count` gives the number of checks that have a verdict.
     pub fn check_counts(self, count: impl Fn(CheckVerdict) -> usize) -> String {
-        let t = self;
         let [passed, failed, unchecked] =
             [CheckVerdict::Passed, CheckVerdict::Failed, CheckVerdict::NotChecked].map(count);
-        tr!(t, "check-counts", passed = passed, failed = failed, unchecked = unchecked)
+        tr!(self, "check-counts", passed = passed, failed = failed, unchecked = unchecked)
     }
 
     /// Returns a sentence about the finding, followed by a line for each item that it covers.
     pub fn finding_lines(self, finding: &Finding) -> Vec<String> {
-        let t = self;
         let mut lines = Vec::new();
         let sentence = match finding {
             Finding::Link { sent, lost, slowest } => {
-                tr!(t, "finding-link", sent = *sent, lost = *lost, ms = slowest.as_millis() as u64)
+                tr!(self, "finding-link", sent = *sent, lost = *lost, ms = slowest.as_millis() as u64)
             }
-            Finding::Clock { drift: None, .. } => t.get("finding-no-time"),
+            Finding::Clock { drift: None, .. } => self.get("finding-no-time"),
             Finding::Clock { drift: Some(drift), allowed } => {
-                tr!(t, "finding-clock", drift = t.shift(*drift), allowed = *allowed)
+                tr!(self, "finding-clock", drift = self.shift(*drift), allowed = *allowed)
             }
             Finding::Faults(faults) => {
-                lines.extend(faults.iter().map(|fault| fault.tell(t)));
-                tr!(t, "finding-faults", count = faults.len())
+                lines.extend(faults.iter().map(|fault| fault.tell(self)));
+                tr!(self, "finding-faults", count = faults.len())
             }
             Finding::Limits { read, doubtful, senseless } => {
                 for (param, reading) in doubtful {
-                    lines.push(format!("{}: {}", t.label(&param.name), t.reading(param, reading)));
+                    lines.push(format!("{}: {}", self.label(&param.name), self.reading(param, reading)));
                 }
-                lines.extend(senseless.iter().map(|failed| failed.tell(t)));
-                tr!(t, "finding-limits", read = *read, count = lines.len())
+                lines.extend(senseless.iter().map(|failed| failed.tell(self)));
+                tr!(self, "finding-limits", read = *read, count = lines.len())
             }
             Finding::Totals { watched, .. } if finding.verdict() == CheckVerdict::NotChecked => {
-                tr!(t, "finding-totals-still", time = t.duration(*watched))
+                tr!(self, "finding-totals-still", time = self.duration(*watched))
             }
             Finding::Totals { watched, moves } => {
                 for (param, by) in moves {
-                    let moved = format!("{}{} {}", if *by > 0.0 { "+" } else { "" }, t.brief(*by), t.unit_of(param));
-                    let change = if *by == 0.0 { t.get("finding-still") } else { moved };
-                    lines.push(format!("{}: {change}", t.label(&param.name)));
+                    let moved =
+                        format!("{}{} {}", if *by > 0.0 { "+" } else { "" }, self.brief(*by), self.unit_of(param));
+                    let change = if *by == 0.0 { self.get("finding-still") } else { moved };
+                    lines.push(format!("{}: {change}", self.label(&param.name)));
                 }
-                tr!(t, "finding-totals", time = t.duration(*watched))
+                tr!(self, "finding-totals", time = self.duration(*watched))
             }
-            Finding::Archive { name, newest: None, .. } => tr!(t, "finding-archive-empty", archive = t.label(name)),
+            Finding::Archive { name, newest: None, .. } => {
+                tr!(self, "finding-archive-empty", archive = self.label(name))
+            }
             Finding::Archive { name, newest: Some(time), .. } => {
-                tr!(t, "finding-archive", archive = t.label(name), time = t.time(*time))
+                tr!(self, "finding-archive", archive = self.label(name), time = self.time(*time))
             }
-            Finding::Access { open } => t.get(if *open { "finding-open" } else { "finding-closed" }),
+            Finding::Access { open } => self.get(if *open { "finding-open" } else { "finding-closed" }),
             Finding::Settings { file, comparison, same_device } => {
                 for pair in comparison.differences() {
-                    let [wanted, held] = comparison.sides.each_ref().map(|side| t.setting(side, &pair.id));
-                    lines.push(tr!(t, "finding-setting", name = t.label(&pair.name), wanted = wanted, held = held));
+                    let [wanted, held] = comparison.sides.each_ref().map(|side| self.setting(side, &pair.id));
+                    lines.push(tr!(
+                        self,
+                        "finding-setting",
+                        name = self.label(&pair.name),
+                        wanted = wanted,
+                        held = held
+                    ));
                 }
                 let compared = comparison.pairs.len();
-                let text = tr!(t, "finding-settings", file = file.as_str(), compared = compared, count = lines.len());
-                if *same_device { text } else { format!("{text} {}", t.get("finding-other-unit")) }
+                let text =
+                    tr!(self, "finding-settings", file = file.as_str(), compared = compared, count = lines.len());
+                if *same_device { text } else { format!("{text} {}", self.get("finding-other-unit")) }
             }
-            Finding::Unchecked(why) => why.tell(t),
+            Finding::Unchecked(why) => why.tell(self),
         };
         lines.insert(0, sentence);
         lines

@@ -14,19 +14,17 @@ impl Localizer {
     }
 
     pub fn scan_progress(self, progress: &ScanProgress, properties: LinkProperties) -> String {
-        let t = self;
         let way = self.route_summary(progress.route, properties);
-        tr!(t, "scan-looking", unit = progress.route.unit, way = way, left = t.duration(progress.left))
+        tr!(self, "scan-looking", unit = progress.route.unit, way = way, left = self.duration(progress.left))
     }
 
     /// Returns the model, the serial number and the firmware. Each is empty if it is not known.
     pub fn found_device(self, found: &FoundDevice) -> [String; 3] {
-        let t = self;
-        let names = found.models().iter().map(|model| t.label(&model.spec.name)).collect::<Vec<_>>().join(", ");
+        let names = found.models().iter().map(|model| self.label(&model.spec.name)).collect::<Vec<_>>().join(", ");
         let model = match &found.kind {
             FoundKind::Sure(..) => names,
-            FoundKind::Unsure(candidates) if candidates.is_empty() => t.get("scan-unknown"),
-            FoundKind::Unsure(_) => tr!(t, "scan-maybe", candidates = names),
+            FoundKind::Unsure(candidates) if candidates.is_empty() => self.get("scan-unknown"),
+            FoundKind::Unsure(_) => tr!(self, "scan-maybe", candidates = names),
         };
         let identity = found.identity().cloned().unwrap_or_default();
         let serial = identity.serial.map(|serial| serial.to_string());

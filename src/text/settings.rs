@@ -7,10 +7,9 @@ use crate::store::settings::Caption;
 impl Localizer {
     /// Gives a text such as `АДИ № 170523, firmware 2.03, 2025-03-14 09:26:53`.
     pub fn settings_title(self, ResolvedSettings { profile, settings }: &ResolvedSettings) -> String {
-        let t = self;
         let firmware =
-            settings.identity.firmware.as_deref().map(|firmware| tr!(t, "settings-firmware", firmware = firmware));
-        let parts = [Some(t.device(profile, &settings.identity)), firmware, Some(t.time(settings.saved))];
+            settings.identity.firmware.as_deref().map(|firmware| tr!(self, "settings-firmware", firmware = firmware));
+        let parts = [Some(self.device(profile, &settings.identity)), firmware, Some(self.time(settings.saved))];
         parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
     }
 
@@ -41,8 +40,7 @@ impl Localizer {
     }
 
     pub fn differences(self, count: usize) -> String {
-        let t = self;
-        if count == 0 { t.get("settings-equal") } else { tr!(t, "settings-differences", count = count) }
+        if count == 0 { self.get("settings-equal") } else { tr!(self, "settings-differences", count = count) }
     }
 }
 

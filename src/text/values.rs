@@ -30,16 +30,15 @@ impl Localizer {
 
     /// Works as [`Self::value`], but shows a password. The user must have asked for that.
     pub fn revealed(self, param: &Param, value: &Value) -> String {
-        let t = self;
         let Some(code) = value.code() else { return self.plain(value) };
         if let Some(flags) = &param.flags {
             let unnamed = (0..63).filter(|bit| code >> bit & 1 == 1 && flags.iter().all(|flag| flag.code != *bit));
             let set: Vec<String> = param
                 .items(code)
                 .map(|item| self.label(&item.name).to_owned())
-                .chain(unnamed.map(|bit| tr!(t, "value-bit", bit = bit)))
+                .chain(unnamed.map(|bit| tr!(self, "value-bit", bit = bit)))
                 .collect();
-            return if set.is_empty() { t.get("value-no-flags") } else { set.join(", ") };
+            return if set.is_empty() { self.get("value-no-flags") } else { set.join(", ") };
         }
         match (param.choice(code), param.show) {
             (Some(item), Show::Coded) => format!("{} ({code})", self.label(&item.name)),
@@ -111,32 +110,32 @@ impl Localizer {
 
     /// Describes the values that may be typed. It is empty if any value of the type is allowed.
     pub fn allowed(self, param: &Param) -> String {
-        let t = self;
         let range = match (&param.choices, param.kind, param.limits()) {
             (Some(choices), ..) => {
                 let items = choices.iter().map(|item| format!("{} ({})", item.code, self.label(&item.name)));
                 return items.collect::<Vec<_>>().join(", ");
             }
-            (_, Type::Text(length), _) => tr!(t, "allowed-text", length = length),
-            (_, Type::Bytes(length), _) => tr!(t, "allowed-bytes", length = length),
-            (_, Type::Time(_), _) => t.get("allowed-time"),
-            (_, _, (Some(min), Some(max))) => tr!(t, "allowed-between", min = self.number(min), max = self.number(max)),
-            (_, _, (Some(min), None)) => tr!(t, "allowed-from", min = self.number(min)),
-            (_, _, (None, Some(max))) => tr!(t, "allowed-to", max = self.number(max)),
-            (_, _, (None, None)) => t.get("allowed-number"),
+            (_, Type::Text(length), _) => tr!(self, "allowed-text", length = length),
+            (_, Type::Bytes(length), _) => tr!(self, "allowed-bytes", length = length),
+            (_, Type::Time(_), _) => self.get("allowed-time"),
+            (_, _, (Some(min), Some(max))) => {
+                tr!(self, "allowed-between", min = self.number(min), max = self.number(max))
+            }
+            (_, _, (Some(min), None)) => tr!(self, "allowed-from", min = self.number(min)),
+            (_, _, (None, Some(max))) => tr!(self, "allowed-to", max = self.number(max)),
+            (_, _, (None, None)) => self.get("allowed-number"),
         };
         let stepped = match param.scale.filter(|_| param.kind.int_range().is_some() && param.exponent.is_none()) {
-            Some(step) => tr!(t, "allowed-step", range = range, step = self.number(step.abs())),
+            Some(step) => tr!(self, "allowed-step", range = range, step = self.number(step.abs())),
             None => range,
         };
         let except = param.except.iter().map(i64::to_string).collect::<Vec<_>>().join(", ");
-        if except.is_empty() { stepped } else { tr!(t, "allowed-except", range = stepped, except = except) }
+        if except.is_empty() { stepped } else { tr!(self, "allowed-except", range = stepped, except = except) }
     }
 
     /// Explains why a typed value is refused, and what is allowed.
     pub fn bad_value(self, param: &Param, why: BadValue) -> String {
-        let t = self;
-        let why = t.get(match why {
+        let why = self.get(match why {
             BadValue::NotANumber => "bad-not-a-number",
             BadValue::NotWhole => "bad-not-whole",
             BadValue::OutOfRange => "bad-out-of-range",
@@ -145,7 +144,7 @@ impl Localizer {
             BadValue::BadText => "bad-text",
             BadValue::BadBytes => "bad-bytes",
         });
-        tr!(t, "bad-value", why = why, allowed = self.allowed(param))
+        tr!(self, "bad-value", why = why, allowed = self.allowed(param))
     }
 }
 

@@ -188,24 +188,22 @@ impl Localizer {
     }
 
     fn ambiguity_with_options(self, ambiguity: &Ambiguity) -> String {
-        let t = self;
         let options: Vec<String> = ambiguity.answers().iter().map(MappingChoice::option).collect();
-        tr!(t, "import-settle-with", what = ambiguity.tell(t), options = options.join(" | "))
+        tr!(self, "import-settle-with", what = ambiguity.tell(self), options = options.join(" | "))
     }
 
     /// Describes an ambiguity that does not stop the import, with the interpretation that was used.
     pub fn import_warning(self, ambiguity: &Ambiguity) -> String {
-        let t = self;
         let what = self.ambiguity_with_options(ambiguity);
         let used = match ambiguity.kind {
-            AmbiguityKind::Addresses(form) => form.tell(t),
-            AmbiguityKind::ScaleIs(meaning) => meaning.tell(t),
-            AmbiguityKind::TextLength(unit) => unit.tell(t),
-            AmbiguityKind::BlocksFromOne => AddressForm::Wire.tell(t),
+            AmbiguityKind::Addresses(form) => form.tell(self),
+            AmbiguityKind::ScaleIs(meaning) => meaning.tell(self),
+            AmbiguityKind::TextLength(unit) => unit.tell(self),
+            AmbiguityKind::BlocksFromOne => AddressForm::Wire.tell(self),
             AmbiguityKind::Reversed(_) => "CDAB".to_owned(),
-            _ => return tr!(t, "import-warning", what = what),
+            _ => return tr!(self, "import-warning", what = what),
         };
-        tr!(t, "import-warning-used", what = what, used = used)
+        tr!(self, "import-warning-used", what = what, used = used)
     }
 
     /// Gives a remark for the command line. A remark about a fault names the options that correct it.
@@ -217,7 +215,6 @@ impl Localizer {
     }
 
     fn with_options_for(self, why: &BadRow, what: String) -> String {
-        let t = self;
         let options = match why {
             BadRow::UnknownWord(role, word) => {
                 format!("{} | --column {}=…", word_option(*role, &short(word), "…"), option_word(*role))
@@ -232,12 +229,11 @@ impl Localizer {
             BadRow::Length(_) => "--column length=none | --word type:…=…".to_owned(),
             _ => return what,
         };
-        tr!(t, "import-settle-with", what = what, options = options)
+        tr!(self, "import-settle-with", what = what, options = options)
     }
 
     /// A word that is unknown in many rows is reported once.
     fn bad_rows_with_options(self, bad_rows: &[(usize, BadRow)]) -> Vec<String> {
-        let t = self;
         let mut listed: Vec<&(usize, BadRow)> = Vec::new();
         for bad in bad_rows {
             if listed.len() < MAX_LISTED_ROWS && listed.iter().all(|(_, why)| *why != bad.1) {
@@ -245,10 +241,10 @@ impl Localizer {
             }
         }
         let line = |(row, why): &&(usize, BadRow)| {
-            let what = tr!(t, "import-row", row = row.to_string(), why = why.tell(t));
-            t.with_options_for(why, what)
+            let what = tr!(self, "import-row", row = row.to_string(), why = why.tell(self));
+            self.with_options_for(why, what)
         };
-        let total = (!bad_rows.is_empty()).then(|| tr!(t, "import-bad-rows", count = bad_rows.len()));
+        let total = (!bad_rows.is_empty()).then(|| tr!(self, "import-bad-rows", count = bad_rows.len()));
         listed.iter().map(line).chain(total).collect()
     }
 }

@@ -35,22 +35,20 @@ impl Localizer {
     }
 
     pub fn band_text(self, band: Band, unit: Option<&str>) -> String {
-        let t = self;
         let end = |value: f64| self.significant_digits(value, 6);
         let text = match (band.from, band.to) {
-            (Some(from), Some(to)) => tr!(t, "verify-band", from = end(from), to = end(to)),
-            (Some(from), None) => tr!(t, "verify-band-from", from = end(from)),
-            (None, Some(to)) => tr!(t, "verify-band-to", to = end(to)),
+            (Some(from), Some(to)) => tr!(self, "verify-band", from = end(from), to = end(to)),
+            (Some(from), None) => tr!(self, "verify-band-from", from = end(from)),
+            (None, Some(to)) => tr!(self, "verify-band-to", to = end(to)),
             (None, None) => NOTHING.to_owned(),
         };
         self.amount(text, unit)
     }
 
     pub fn error_kind(self, tolerance: &Tolerance, unit: Option<&str>) -> String {
-        let t = self;
         match tolerance.span.filter(|_| tolerance.kind == ErrorKind::Reduced) {
-            Some(span) => tr!(t, "verify-reduced-to", span = self.amount(self.number(span), unit)),
-            None => tolerance.kind.tell(t),
+            Some(span) => tr!(self, "verify-reduced-to", span = self.amount(self.number(span), unit)),
+            None => tolerance.kind.tell(self),
         }
     }
 
@@ -151,8 +149,7 @@ impl Localizer {
 
     /// Formats a channel's last sample. A clock whose rise is measured shows its time.
     pub fn live_reading(self, measurement: &Measurement, channel: &MeasuredChannel) -> String {
-        let t = self;
-        let Some(value) = channel.current() else { return t.get("verify-no-sample") };
+        let Some(value) = channel.current() else { return self.get("verify-no-sample") };
         let clock = channel.param.role == Some(Role::Clock) && measurement.spec.method == ReadingMethod::Rise;
         match DateTime::from_timestamp(value as i64, 0).filter(|_| clock) {
             Some(time) => self.time(time.naive_utc()),

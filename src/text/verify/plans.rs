@@ -37,7 +37,6 @@ impl Localizer {
 
     /// Gives `12 mA ↑`, `q = 2.5`, or the point's number if the plan gives it no value.
     pub fn setpoint_name(self, plan: &Plan, at: StepRepeat) -> String {
-        let t = self;
         let Some(spec) = plan.point(at.step) else { return String::new() };
         let nominal = spec.nominal_values(at.point, &plan.constant_values(), None);
         let name = match (nominal.flow, nominal.applied) {
@@ -46,7 +45,7 @@ impl Localizer {
                 self.amount(self.significant_digits(value, 6), spec.applied_unit(spec.unit.as_deref()))
             }
             (None, None) if spec.setpoint_count() == 1 => "—".to_owned(),
-            (None, None) => tr!(t, "verify-point-number", number = at.point + 1),
+            (None, None) => tr!(self, "verify-point-number", number = at.point + 1),
         };
         match (spec.up_and_down, at.down) {
             (false, _) => name,
@@ -57,7 +56,6 @@ impl Localizer {
 
     /// Describes how the step finds its reference and its limit. `unit` is that of the reading.
     pub fn step_rules(self, spec: &PointSpec, unit: Option<&str>) -> Vec<String> {
-        let t = self;
         let tolerance = Tolerance { kind: spec.error, span: spec.span, limit: None };
         let error_unit = spec.error.unit(unit);
         let text = |formula: &Option<Formula>| formula.as_ref().map(|one| self.formula_text(one)).unwrap_or_default();
@@ -66,28 +64,28 @@ impl Localizer {
             let is_one_term = formula.as_ref().is_some_and(|one| one.as_number().is_some()) || is_bracketed(&bare);
             self.amount(if is_one_term { format!("±{bare}") } else { format!("±({bare})") }, error_unit)
         };
-        let mut rules = vec![tr!(t, "protocol-error-of-kind", kind = self.error_kind(&tolerance, unit))];
+        let mut rules = vec![tr!(self, "protocol-error-of-kind", kind = self.error_kind(&tolerance, unit))];
         if let Some(signal) = &spec.signal {
-            rules.push(tr!(t, "verify-rule-reference", formula = text(&signal.formula)));
+            rules.push(tr!(self, "verify-rule-reference", formula = text(&signal.formula)));
         }
         let variable = spec.ranges_by.name();
         for range in &spec.ranges {
             let end = text(&range.below);
-            rules.push(tr!(t, "verify-rule-range", limit = limit(&range.limit), variable = variable, end = end));
+            rules.push(tr!(self, "verify-rule-range", limit = limit(&range.limit), variable = variable, end = end));
         }
         if !spec.ranges.is_empty() {
-            rules.push(tr!(t, "verify-rule-last-range", limit = limit(&spec.limit)));
+            rules.push(tr!(self, "verify-rule-last-range", limit = limit(&spec.limit)));
         } else if spec.max_limit.is_some() || spec.limit.as_ref().is_some_and(|one| one.as_number().is_none()) {
-            rules.push(tr!(t, "verify-rule-limit", limit = limit(&spec.limit)));
+            rules.push(tr!(self, "verify-rule-limit", limit = limit(&spec.limit)));
         }
         if spec.max_limit.is_some() {
-            rules.push(tr!(t, "verify-rule-cap", limit = limit(&spec.max_limit)));
+            rules.push(tr!(self, "verify-rule-cap", limit = limit(&spec.max_limit)));
         }
         let series_limits =
             [("verify-rule-deviation", &spec.max_deviation), ("verify-rule-variation", &spec.max_variation)];
         for (key, formula) in series_limits {
             if formula.as_ref().is_some_and(|one| one.as_number().is_none()) {
-                rules.push(tr!(t, key, limit = self.amount(text(formula), error_unit)));
+                rules.push(tr!(self, key, limit = self.amount(text(formula), error_unit)));
             }
         }
         rules
@@ -100,28 +98,27 @@ impl Localizer {
 
     /// Says what the standard is to be set to, and what is allowed there.
     pub fn point_task(self, measurement: &Measurement, typed: &TypedValues) -> Vec<String> {
-        let t = self;
         let unit = measurement.unit.as_deref();
         let amount = |value: f64, unit: Option<&str>| self.amount(self.significant_digits(value, 8), unit);
         let nominal = measurement.nominal();
         let expected = measurement.expected_values(typed);
         let mut lines = Vec::new();
         if let Some(flow) = nominal.flow.filter(|_| measurement.spec.uses_flow()) {
-            lines.push(tr!(t, "verify-task-flow", value = amount(flow, measurement.flow_unit().as_deref())));
+            lines.push(tr!(self, "verify-task-flow", value = amount(flow, measurement.flow_unit().as_deref())));
         }
         if let Some(value) = nominal.applied {
-            lines.push(tr!(t, "verify-nominal", value = amount(value, measurement.applied_unit())));
+            lines.push(tr!(self, "verify-nominal", value = amount(value, measurement.applied_unit())));
         }
         if let Some((band, unit)) = measurement.band_at(nominal) {
-            lines.push(tr!(t, "verify-task-band", band = self.band_text(band, unit.as_deref())));
+            lines.push(tr!(self, "verify-task-band", band = self.band_text(band, unit.as_deref())));
         }
         if let Some(reference) = expected.reference.filter(|_| measurement.spec.signal.is_some()) {
-            lines.push(tr!(t, "verify-task-reference", value = amount(reference, unit)));
+            lines.push(tr!(self, "verify-task-reference", value = amount(reference, unit)));
         }
         let tolerance = measurement.tolerance_at(expected);
         if tolerance.limit.is_some() {
             let limit = self.error_limit(&tolerance, unit);
-            lines.push(tr!(t, "verify-limit", limit = limit, kind = self.error_kind(&tolerance, unit)));
+            lines.push(tr!(self, "verify-limit", limit = limit, kind = self.error_kind(&tolerance, unit)));
         }
         lines
     }

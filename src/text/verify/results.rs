@@ -30,80 +30,79 @@ impl Localizer {
 
     /// Says how the reading and the reference were obtained.
     pub fn point_basis(self, result: &PointResult) -> String {
-        let t = self;
         let total = |total| self.point_value(result, total);
         let mut parts = vec![self.label(&result.quantity).to_owned()];
         match result.basis {
             ReadingBasis::Mean { good, missing, deviation } => {
-                parts.push(tr!(t, "verify-basis-mean", count = good));
+                parts.push(tr!(self, "verify-basis-mean", count = good));
                 if missing > 0 {
-                    parts.push(tr!(t, "verify-basis-missing", count = missing));
+                    parts.push(tr!(self, "verify-basis-missing", count = missing));
                 }
-                parts.extend(deviation.map(|value| tr!(t, "verify-basis-deviation", value = self.brief(value))));
+                parts.extend(deviation.map(|value| tr!(self, "verify-basis-deviation", value = self.brief(value))));
             }
             ReadingBasis::Rise { start, stop } => parts.push(format!("{} → {}", total(start), total(stop))),
-            ReadingBasis::Clock => parts.push(t.get("verify-basis-clock")),
-            ReadingBasis::Typed => parts.push(t.get("verify-basis-typed")),
+            ReadingBasis::Clock => parts.push(self.get("verify-basis-clock")),
+            ReadingBasis::Typed => parts.push(self.get("verify-basis-typed")),
         }
         let seconds = result.pour.and_then(|pour| pour.seconds);
-        parts.extend(seconds.map(|seconds| tr!(t, "verify-basis-duration", seconds = self.fixed(seconds, 2))));
-        parts.extend(result.flow.as_ref().map(|flow| tr!(t, "verify-basis-flow", flow = self.quantity_text(flow))));
-        parts.extend(result.signal.as_ref().map(|one| tr!(t, "verify-basis-signal", signal = self.quantity_text(one))));
-        parts.extend(result.origin.as_ref().map(|one| tr!(t, "verify-basis-origin", origin = self.value_origin(one))));
+        parts.extend(seconds.map(|seconds| tr!(self, "verify-basis-duration", seconds = self.fixed(seconds, 2))));
+        parts.extend(result.flow.as_ref().map(|flow| tr!(self, "verify-basis-flow", flow = self.quantity_text(flow))));
+        parts.extend(
+            result.signal.as_ref().map(|one| tr!(self, "verify-basis-signal", signal = self.quantity_text(one))),
+        );
+        parts.extend(
+            result.origin.as_ref().map(|one| tr!(self, "verify-basis-origin", origin = self.value_origin(one))),
+        );
         parts.join("; ")
     }
 
     /// Says why a point has no verdict, or why its verdict is doubtful.
     pub fn point_warning(self, result: &PointResult) -> Option<String> {
-        let t = self;
         let coarse = result.coarse.map(|step| self.coarse_step(step, result.unit.as_deref()));
         let Some(reason) = result.why_no_verdict() else { return coarse };
         Some(match reason {
-            NoVerdict::FewSamples => t.get("verify-why-few-samples"),
-            NoVerdict::NoReading => t.get("verify-why-no-reading"),
-            NoVerdict::NoReference => t.get("verify-why-no-reference"),
-            NoVerdict::ZeroReference => t.get("verify-why-zero-reference"),
-            NoVerdict::NoFlow => t.get("verify-why-no-flow"),
-            NoVerdict::NoLimit => t.get("verify-why-no-limit"),
+            NoVerdict::FewSamples => self.get("verify-why-few-samples"),
+            NoVerdict::NoReading => self.get("verify-why-no-reading"),
+            NoVerdict::NoReference => self.get("verify-why-no-reference"),
+            NoVerdict::ZeroReference => self.get("verify-why-zero-reference"),
+            NoVerdict::NoFlow => self.get("verify-why-no-flow"),
+            NoVerdict::NoLimit => self.get("verify-why-no-limit"),
             NoVerdict::OutsideBand { value, band } => {
                 let band = self.band_text(band, value.unit.as_deref());
-                tr!(t, "verify-why-outside-band", value = self.quantity_text(&value), band = band)
+                tr!(self, "verify-why-outside-band", value = self.quantity_text(&value), band = band)
             }
             NoVerdict::Skew => {
                 let skew = result.pour.and_then(|pour| pour.skew).unwrap_or_default();
-                tr!(t, "verify-why-skew", seconds = self.significant_digits(skew, 2))
+                tr!(self, "verify-why-skew", seconds = self.significant_digits(skew, 2))
             }
-            NoVerdict::TotalFell => t.get("verify-why-total-fell"),
+            NoVerdict::TotalFell => self.get("verify-why-total-fell"),
             NoVerdict::CoarseStep => return coarse,
-            NoVerdict::ClockUnsteady => t.get("verify-why-clock-unsteady"),
+            NoVerdict::ClockUnsteady => self.get("verify-why-clock-unsteady"),
             NoVerdict::NearLimit => {
                 let uncertainty = self.amount(self.significant_digits(result.uncertainty, 2), result.error_unit());
-                tr!(t, "verify-why-near-limit", uncertainty = uncertainty)
+                tr!(self, "verify-why-near-limit", uncertainty = uncertainty)
             }
         })
     }
 
     pub fn coarse_step(self, step: f64, unit: Option<&str>) -> String {
-        let t = self;
-        tr!(t, "verify-coarse", step = self.amount(self.number(step as f32), unit))
+        tr!(self, "verify-coarse", step = self.amount(self.number(step as f32), unit))
     }
 
     fn compared_value(self, one: &ComparedValue) -> String {
-        let t = self;
-        let name = one.name.as_ref().map_or_else(|| t.get("about-firmware"), |name| self.label(name).to_owned());
-        let found = one.found.clone().unwrap_or_else(|| t.get("verify-not-read"));
-        tr!(t, "verify-compared", name = name, found = found, expected = one.expected.as_str())
+        let name = one.name.as_ref().map_or_else(|| self.get("about-firmware"), |name| self.label(name).to_owned());
+        let found = one.found.clone().unwrap_or_else(|| self.get("verify-not-read"));
+        tr!(self, "verify-compared", name = name, found = found, expected = one.expected.as_str())
     }
 
     /// Describes the result without its verdict.
     pub fn step_result(self, result: &StepResult) -> Vec<String> {
-        let t = self;
         match result {
             StepResult::Manual { note, .. } if note.is_empty() => Vec::new(),
             StepResult::Manual { note, .. } => vec![note.clone()],
             StepResult::Software(all) => all.iter().map(|one| self.compared_value(one)).collect(),
             StepResult::Point(point) => vec![tr!(
-                t,
+                self,
                 "verify-point-line",
                 reading = self.point_value(point, point.reading),
                 reference = self.point_value(point, point.reference),
@@ -123,10 +122,9 @@ impl Localizer {
 
     /// Gives `variation 0.470 % against a limit of ≤ 0.25 %`.
     pub fn series_result(self, series: &SeriesResult) -> String {
-        let t = self;
-        let found = format!("{} {}", series.kind.tell(t), self.series_value(series));
+        let found = format!("{} {}", series.kind.tell(self), self.series_value(series));
         match series.tolerance.limit {
-            Some(_) => tr!(t, "verify-series-line", found = found, limit = self.series_limit(series)),
+            Some(_) => tr!(self, "verify-series-line", found = found, limit = self.series_limit(series)),
             None => found,
         }
     }
@@ -170,7 +168,6 @@ impl Localizer {
 
     /// Says why the conclusion is not "fit". Conditions and the scope are among the remarks on the paperwork.
     pub fn conclusion_reasons(self, report: &VerificationReport) -> Vec<String> {
-        let t = self;
         match report.conclusion {
             Conclusion::Fit => Vec::new(),
             Conclusion::Unfit => self.unfit_reasons(report),
@@ -184,10 +181,10 @@ impl Localizer {
                     report.plan.repeats().filter(is_open).map(|at| self.repeat_number(&report.plan, at)).collect();
                 let mut reasons = Vec::new();
                 if !open.is_empty() {
-                    reasons.push(tr!(t, "verify-open-steps", steps = open.join(", ")));
+                    reasons.push(tr!(self, "verify-open-steps", steps = open.join(", ")));
                 }
                 if !report.device.was_read_at_end() {
-                    reasons.push(t.get("verify-not-read-at-end"));
+                    reasons.push(self.get("verify-not-read-at-end"));
                 }
                 reasons
             }
@@ -201,12 +198,11 @@ impl Localizer {
 
     /// Lists the faults that the device has reported about itself during the run.
     pub fn reported_faults(self, device: &DeviceUnderTest) -> Option<String> {
-        let t = self;
         let faults = device.faults.iter().map(|fault| {
             format!("{} ({}, {})", self.label(&fault.name), self.label(&fault.param), fault.time.format("%H:%M:%S"))
         });
         let faults: Vec<String> = faults.collect();
-        (!faults.is_empty()).then(|| tr!(t, "verify-device-faults", faults = faults.join("; ")))
+        (!faults.is_empty()).then(|| tr!(self, "verify-device-faults", faults = faults.join("; ")))
     }
 
     /// Gives the conclusion as a sentence.
