@@ -14,6 +14,7 @@ pub struct NumberReader<'a> {
     is_plain: bool,
     /// The stored number is divided by this, if that is how the scale applies.
     divisor: Option<f64>,
+    fraction_at: Option<usize>,
 }
 
 impl<'a> NumberReader<'a> {
@@ -24,7 +25,8 @@ impl<'a> NumberReader<'a> {
         let is_field = field.fitted && field.addressing == Addressing::Bytes && field.kind.is_number();
         let divisor = field.scale.map(|scale| (1.0 / scale).round());
         let divides = |divisor: &f64| *divisor > 1.0 && field.scaled(*divisor) == 1.0;
-        Self { field, is_plain: is_field && !is_limited && !is_derived, divisor: divisor.filter(divides) }
+        let fraction_at = field.fraction_span().map(|span| span.start as usize);
+        Self { field, fraction_at, is_plain: is_field && !is_limited && !is_derived, divisor: divisor.filter(divides) }
     }
 
     /// Returns `None` for a value that is absent or suspect.
@@ -38,10 +40,10 @@ impl<'a> NumberReader<'a> {
             return None;
         }
         let whole = decode_bytes(field.kind, field.order, memory)?;
-        let stored = match (field.fraction_span(), &whole) {
-            (None, _) => number(&whole)?,
-            (Some(span), _) => {
-                let fraction = decode_bytes(field.fraction_kind(), field.order, record.get(span.start as usize..)?)?;
+        let stored = match self.fraction_at {
+            None => number(&whole)?,
+            Some(at) => {
+                let fraction = decode_bytes(field.fraction_kind(), field.order, record.get(at..)?)?;
                 let exact = if let Value::F32(float) = whole { f64::from(float) } else { number(&whole)? };
                 exact + number(&fraction)?
             }

@@ -194,6 +194,11 @@ impl Column {
         lock(source.run_times).entry(fields).or_insert_with_key(add_up).clone()
     }
 
+    /// Frees the figures of single records. The result, the opening, the closing and the breaks stay.
+    pub(super) fn without_records(self) -> Self {
+        Self { values: Vec::new(), readings: Vec::new(), ..self }
+    }
+
     /// Returns the result of these records of the timeline. They must lie in the period.
     pub fn over(&self, records: Range<usize>) -> Option<f64> {
         let local = records.start - self.range.start..records.end - self.range.start;

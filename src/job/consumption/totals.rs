@@ -37,14 +37,21 @@ impl Totals {
         let layout = consumption.layout();
         let mut results = HashMap::new();
         let mut warnings = consumption.record_warnings();
+        // A total is needed for itself and for its increases, so its result is kept.
+        let totals = layout.fields.iter().filter(|field| field.is_total());
+        let totals: HashMap<&Id, Column> =
+            totals.map(|field| (&field.id, consumption.column(field).without_records())).collect();
         for field in layout.fields.iter().filter(|field| field.tally.is_some()) {
-            let column = consumption.column(field);
-            consumption.add_column_warnings(&column, &mut warnings);
+            let column = match totals.get(&field.id) {
+                Some(total) => total,
+                None => &consumption.column(field),
+            };
+            consumption.add_column_warnings(column, &mut warnings);
             results.extend(column.result.map(|result| (field.id.clone(), result)));
             let linked = consumption.profile.total_of(layout, &field.id);
-            if let Some((_, total)) = linked.filter(|(archive, _)| archive.spec.id == layout.spec.id) {
-                let total = consumption.column(total);
-                let mismatch = column.against(&total, true).filter(|_| !column.is_unkept_time(&total));
+            let linked = linked.filter(|(archive, _)| archive.spec.id == layout.spec.id);
+            if let Some(total) = linked.and_then(|(_, total)| totals.get(&total.id)) {
+                let mismatch = column.against(total, true).filter(|_| !column.is_unkept_time(total));
                 warnings.extend(mismatch.map(|mismatch| Warning::Mismatch(mismatch.into())));
             }
         }
