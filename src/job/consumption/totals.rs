@@ -1,22 +1,31 @@
 //! Computes each field's result and its values over time, for the archive viewer.
 
 use std::collections::HashMap;
+use std::panic::resume_unwind;
 use std::sync::Arc;
 
 use chrono::NaiveDateTime;
 
-use super::column::Column;
+use super::column::{Column, Mismatch};
 use super::selection::Consumption;
 use super::warnings::Warning;
 use crate::device::DeviceKey;
 use crate::profile::{Archive, Id, Param, Profile};
 use crate::store::{self, Period, Store};
 
+/// Each thread holds one column of the whole archive in memory.
+const THREADS: usize = 4;
+
 pub struct Totals {
     pub consumption: Consumption,
     pub results: HashMap<Id, f64>,
     /// A statement of all these fields would give the same warnings.
     pub warnings: Vec<Warning>,
+}
+
+struct ColumnResult {
+    column: Column,
+    mismatch: Option<Mismatch>,
 }
 
 impl Totals {
@@ -32,28 +41,16 @@ impl Totals {
         Ok(Consumption::load(store, profile, device, archive, period, now)?.map(Self::of))
     }
 
-    /// Columns are computed one at a time and dropped, so years of hours take little memory.
     pub fn of(consumption: Consumption) -> Self {
         let layout = consumption.layout();
         let mut results = HashMap::new();
         let mut warnings = consumption.record_warnings();
-        // A total is needed for itself and for its increases, so its result is kept.
-        let totals = layout.fields.iter().filter(|field| field.is_total());
-        let totals: HashMap<&Id, Column> =
-            totals.map(|field| (&field.id, consumption.column(field).without_records())).collect();
-        for field in layout.fields.iter().filter(|field| field.tally.is_some()) {
-            let column = match totals.get(&field.id) {
-                Some(total) => total,
-                None => &consumption.column(field),
-            };
-            consumption.add_column_warnings(column, &mut warnings);
-            results.extend(column.result.map(|result| (field.id.clone(), result)));
-            let linked = consumption.profile.total_of(layout, &field.id);
-            let linked = linked.filter(|(archive, _)| archive.spec.id == layout.spec.id);
-            if let Some(total) = linked.and_then(|(_, total)| totals.get(&total.id)) {
-                let mismatch = column.against(total, true).filter(|_| !column.is_unkept_time(total));
-                warnings.extend(mismatch.map(|mismatch| Warning::Mismatch(mismatch.into())));
-            }
+        let fields: Vec<&Param> = layout.fields.iter().filter(|field| field.tally.is_some()).collect();
+        for ColumnResult { column, mismatch } in map_in_parallel(&fields, |field| ColumnResult::of(&consumption, field))
+        {
+            consumption.add_column_warnings(&column, &mut warnings);
+            results.extend(column.result.map(|result| (column.field.id, result)));
+            warnings.extend(mismatch.map(|mismatch| Warning::Mismatch(mismatch.into())));
         }
         warnings.extend(consumption.faults().into_iter().map(Warning::Fault));
         // A whole archive starts with its first record, so no opening reading is missing.
@@ -88,4 +85,30 @@ impl Totals {
         }
         course
     }
+}
+
+impl ColumnResult {
+    /// The figures of single records are freed at once, so years of hours take little memory.
+    fn of(consumption: &Consumption, field: &Param) -> Self {
+        let layout = consumption.layout();
+        let column = consumption.column(field);
+        let mut mismatch = None;
+        if let Some((archive, total)) = consumption.profile.total_of(layout, &field.id)
+            && archive.spec.id == layout.spec.id
+        {
+            let total = consumption.column(total);
+            mismatch = column.against(&total, true).filter(|_| !column.is_unkept_time(&total));
+        }
+        Self { column: column.without_records(), mismatch }
+    }
+}
+
+/// Shares the items among a few threads, and keeps their order.
+fn map_in_parallel<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    let share = items.len().div_ceil(THREADS).max(1);
+    std::thread::scope(|scope| {
+        let threads: Vec<_> =
+            items.chunks(share).map(|part| scope.spawn(|| part.iter().map(&work).collect::<Vec<R>>())).collect();
+        threads.into_iter().flat_map(|thread| thread.join().unwrap_or_else(|panic| resume_unwind(panic))).collect()
+    })
 }
