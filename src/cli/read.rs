@@ -97,7 +97,7 @@ fn sentences(t: Localizer, profile: &Profile, snapshot: &Snapshot, names: &[Stri
     let groups =
         profile.groups.iter().filter(|group| names.is_empty() || names.iter().any(|name| group.id == name.as_str()));
     let texts = groups
-        .flat_map(|group| &group.sentences)
+        .flat_map(|group| &group.text_templates)
         .map(|sentence| (sentence, t.sentence(profile, sentence, &snapshot.readings)));
     texts
         .filter_map(|(sentence, text)| Some([sentence.id.to_string(), t.label(&sentence.name).to_owned(), text?]))

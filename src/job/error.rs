@@ -49,7 +49,7 @@ pub enum InputError {
         name: Label,
         reason: Option<Label>,
     },
-    NotFitted(Label),
+    NotSupported(Label),
     Repeated(Label),
     Arguments {
         command: Label,

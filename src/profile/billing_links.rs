@@ -7,12 +7,12 @@ use super::{Aggregation, Archive, ArchiveKind, Condition, Id, Param, Profile};
 impl Param {
     /// Returns whether the field is a running total, and not a figure for one interval.
     pub fn is_total(&self) -> bool {
-        matches!(self.tally, Some(Aggregation::Total | Aggregation::AbnormalTotal))
+        matches!(self.aggregation, Some(Aggregation::Total | Aggregation::AbnormalTotal))
     }
 
     /// Returns whether the field is an amount for one interval, so that its values add up.
     pub fn is_amount(&self) -> bool {
-        matches!(self.tally, Some(Aggregation::Sum | Aggregation::Abnormal))
+        matches!(self.aggregation, Some(Aggregation::Sum | Aggregation::Abnormal))
     }
 }
 
@@ -71,7 +71,7 @@ impl Profile {
             return Some(pattern.clone());
         }
         let is_absent = |id: &&Id| archive.field_named(id).is_none();
-        let has_no_aggregation = |id: &&Id| archive.field_named(id).is_none_or(|field| field.tally.is_none());
+        let has_no_aggregation = |id: &&Id| archive.field_named(id).is_none_or(|field| field.aggregation.is_none());
         let does_not_add_up = |id: &&Id| !archive.field_named(id).is_some_and(|it| it.is_amount() || it.is_total());
         let mut unknown: Vec<Id> = billing.checksum.iter().filter(is_absent).cloned().collect();
         for form in billing.unrolled_forms() {

@@ -86,10 +86,11 @@ impl Profile {
 fn every_shipped_profile_is_valid_and_listed() {
     for text in SHIPPED.into_iter().chain([GENERIC]) {
         let profile = Profile::parse(text).unwrap_or_else(|error| panic!("{}: {error}", text.lines().next().unwrap()));
-        let sentences = profile.groups.iter().flat_map(|group| &group.sentences).map(|sentence| &sentence.name);
+        let text_templates =
+            profile.groups.iter().flat_map(|group| &group.text_templates).map(|template| &template.name);
         let fields = profile.archives.iter().flat_map(|archive| &archive.fields);
         let params = profile.params.iter().chain(fields).map(|param| &param.name);
-        for name in params.chain(profile.groups.iter().map(|group| &group.name)).chain(sentences) {
+        for name in params.chain(profile.groups.iter().map(|group| &group.name)).chain(text_templates) {
             assert!(!name.en.contains(|c| ('А'..='я').contains(&c)), "{}: Russian in {:?}", profile.id(), name.en);
             assert!(!name.ru.contains('{') && !name.en.contains('{'), "{}: {:?}", profile.id(), name.en);
         }

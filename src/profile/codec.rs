@@ -37,7 +37,7 @@ impl RegisterImage {
 impl Param {
     pub fn read(&self, image: &RegisterImage) -> Reading {
         match image.cells(self) {
-            _ if !self.fitted => Reading::Absent(Absence::NotFitted),
+            _ if !self.supported => Reading::Absent(Absence::NotSupported),
             _ if self.access == Access::WriteOnly => Reading::Absent(Absence::WriteOnly),
             _ if !self.readable() => Reading::Absent(Absence::Service),
             Some(cells) => self.decode_with(&cells, |exponent| exponent.read(image)),
@@ -48,8 +48,8 @@ impl Param {
     /// Reads it as a field of a record. A field that lies beyond the record's end is absent.
     pub fn read_field(&self, record: &[u8]) -> Reading {
         match self.cells_in(record) {
-            Some(cells) if self.fitted => self.decode_with(&cells, |exponent| exponent.read_field(record)),
-            _ => Reading::Absent(Absence::NotFitted),
+            Some(cells) if self.supported => self.decode_with(&cells, |exponent| exponent.read_field(record)),
+            _ => Reading::Absent(Absence::NotSupported),
         }
     }
 

@@ -63,7 +63,7 @@ fn link_exponents(params: &mut [Param]) {
     let exponents: BTreeMap<Id, Arc<Param>> = found.map(|param| (param.id.clone(), Arc::new(param.clone()))).collect();
     for param in params {
         param.exponent = param.scale_from.as_ref().and_then(|id| exponents.get(id)).cloned();
-        param.fitted &= param.exponent.as_ref().is_none_or(|exponent| exponent.fitted);
+        param.supported &= param.exponent.as_ref().is_none_or(|exponent| exponent.supported);
     }
 }
 
@@ -136,7 +136,7 @@ impl Resolver<'_> {
                 name: numbers.label(&spec.name),
                 section,
                 kind: spec.kind,
-                sentences: Vec::new(),
+                text_templates: Vec::new(),
                 members: Vec::new(),
             });
             groups.len() - 1
@@ -147,12 +147,12 @@ impl Resolver<'_> {
             groups[at].members.push(params.len());
             params.push(Param { apart, ..self.param(param, instance, &spec.when, spec.table, self.spec.addressing) });
         }
-        for sentence in &spec.sentences {
+        for template in &spec.text_templates {
             let part = |part: &Part| Part { when: numbers.conditions(&part.when), text: numbers.label(&part.text) };
-            let parts = sentence.parts.iter().map(part).collect();
-            groups[at].sentences.push(TextTemplate {
-                id: numbers.id(&sentence.id),
-                name: numbers.label(&sentence.name),
+            let parts = template.parts.iter().map(part).collect();
+            groups[at].text_templates.push(TextTemplate {
+                id: numbers.id(&template.id),
+                name: numbers.label(&template.name),
                 parts,
             });
         }
@@ -181,7 +181,7 @@ impl Resolver<'_> {
                 }
             }
             link_exponents(&mut fields);
-            fields.retain(|field| field.fitted);
+            fields.retain(|field| field.supported);
             if self.admits(&spec.when) {
                 archives.push(Archive { spec: spec.clone(), fields });
             }
@@ -234,10 +234,10 @@ impl Resolver<'_> {
             flags: self.list(spec.flags.as_ref()),
             show: spec.show,
             access: spec.access,
-            fitted: self.admits(&conditions),
+            supported: self.admits(&conditions),
             conditions,
             role: spec.role.clone(),
-            tally: spec.tally,
+            aggregation: spec.aggregation,
             overview: spec.overview,
             own: spec.own,
             secret: spec.secret,

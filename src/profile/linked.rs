@@ -32,7 +32,7 @@ impl Param {
         let own = || Self { fraction_at: None, exponent: None, ..self.clone() };
         if let Some(exponent) = &self.exponent {
             let steady =
-                Self { id: self.id.clone(), access: self.access, fitted: self.fitted, ..Self::clone(exponent) };
+                Self { id: self.id.clone(), access: self.access, supported: self.supported, ..Self::clone(exponent) };
             return Some(LinkedParts { steady, moving: own() });
         }
         let moving = Self { address: self.fraction_at?, kind: self.fraction_kind(), ..own() };

@@ -15,7 +15,7 @@ impl Profile {
         let mut spec: ProfileSpec = parse_versioned(text, VERSION)?;
         spec.archives.iter_mut().for_each(|archive| super::archive_defaults::fill_in(archive, spec.family));
         let invalid =
-            |(id, flaw): (Id, super::ValidationError)| SourceError::Invalid { line: line_of(text, &id), id, flaw };
+            |(id, reason): (Id, super::ValidationError)| SourceError::Invalid { line: line_of(text, &id), id, reason };
         validate::before_expanding(&spec).map_err(invalid)?;
         let profile = expand::resolve(Arc::new(spec), Facts::new());
         validate::after_expanding(&profile).map_err(invalid)?;

@@ -42,7 +42,7 @@ pub struct Group {
     pub name: Label,
     pub section: Option<Label>,
     pub kind: GroupKind,
-    pub sentences: Vec<TextTemplate>,
+    pub text_templates: Vec<TextTemplate>,
     pub(super) members: Vec<usize>,
 }
 
@@ -217,6 +217,6 @@ impl Archive {
     }
 
     pub fn read(&self, role: &Role, record: &[u8]) -> Reading {
-        self.field(role).map_or(Reading::Absent(Absence::NotFitted), |field| field.read_field(record))
+        self.field(role).map_or(Reading::Absent(Absence::NotSupported), |field| field.read_field(record))
     }
 }

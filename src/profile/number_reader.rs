@@ -22,7 +22,7 @@ impl<'a> NumberReader<'a> {
         let is_limited =
             field.min.is_some() || field.max.is_some() || !field.except.is_empty() || field.choices.is_some();
         let is_derived = field.bits.is_some() || field.offset.is_some() || field.exponent.is_some();
-        let is_field = field.fitted && field.addressing == Addressing::Bytes && field.kind.is_number();
+        let is_field = field.supported && field.addressing == Addressing::Bytes && field.kind.is_number();
         let divisor = field.scale.map(|scale| (1.0 / scale).round());
         let divides = |divisor: &f64| *divisor > 1.0 && field.scaled(*divisor) == 1.0;
         let fraction_at = field.fraction_span().map(|span| span.start as usize);

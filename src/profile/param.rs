@@ -39,9 +39,9 @@ pub struct Param {
     pub access: Access,
     pub conditions: Vec<Condition>,
     /// This is false if a condition is known to fail on this device.
-    pub fitted: bool,
+    pub supported: bool,
     pub role: Option<Role>,
-    pub tally: Option<Aggregation>,
+    pub aggregation: Option<Aggregation>,
     pub overview: bool,
     pub own: bool,
     pub secret: bool,
@@ -150,11 +150,11 @@ impl Param {
     }
 
     pub fn readable(&self) -> bool {
-        self.fitted && !matches!(self.access, Access::Service | Access::WriteOnly)
+        self.supported && !matches!(self.access, Access::Service | Access::WriteOnly)
     }
 
     pub fn writable(&self) -> bool {
-        self.fitted && matches!(self.access, Access::Write | Access::Protected | Access::WriteOnly)
+        self.supported && matches!(self.access, Access::Write | Access::Protected | Access::WriteOnly)
     }
 
     /// Returns whether it is a measured quantity, which can be plotted and averaged, and not a code or a label.

@@ -81,7 +81,7 @@ impl RegisterList {
     pub fn profile(&self, id: &Id, name: &Label) -> Result<Profile, SourceError> {
         Profile::parse(&self.profile_text(id, name)).map_err(|error| match error {
             // The user never sees the generated text, so its line number is dropped.
-            SourceError::Invalid { id, flaw, .. } => SourceError::Invalid { line: None, id, flaw },
+            SourceError::Invalid { id, reason, .. } => SourceError::Invalid { line: None, id, reason },
             other => other,
         })
     }

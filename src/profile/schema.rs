@@ -152,7 +152,7 @@ pub struct GroupSpec {
     #[serde(default)]
     pub when: Vec<Condition>,
     #[serde(default, rename = "sentences")]
-    pub sentences: Vec<TextTemplateSpec>,
+    pub text_templates: Vec<TextTemplateSpec>,
     pub params: Vec<ParamSpec>,
 }
 
@@ -254,7 +254,7 @@ pub struct ParamSpec {
     pub role: Option<Role>,
     /// Tells how values over time combine.
     #[serde(rename = "tally")]
-    pub tally: Option<Aggregation>,
+    pub aggregation: Option<Aggregation>,
     /// The value is shown on the overview and offered for a new plot.
     #[serde(default)]
     pub overview: bool,

@@ -16,8 +16,8 @@ pub enum SourceError {
     TooDeep { line: usize },
     #[error("format version {found} is newer than {known}")]
     Newer { found: u32, known: u32 },
-    #[error("line {line:?}: {id}: {:?}", .flaw)]
-    Invalid { line: Option<usize>, id: Id, flaw: ValidationError },
+    #[error("line {line:?}: {id}: {:?}", .reason)]
+    Invalid { line: Option<usize>, id: Id, reason: ValidationError },
 }
 
 /// In all our files, an optional value may stand without `Some`.

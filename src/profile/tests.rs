@@ -46,7 +46,7 @@ fn a_variant_cannot_give_a_packed_field_a_type_that_has_no_bits() {
     for kind in ["F32", "I32", "Text(4)"] {
         assert!(matches!(
             varied("bits: (1, 9),", kind),
-            Err(SourceError::Invalid { flaw: ValidationError::BadBits, .. })
+            Err(SourceError::Invalid { reason: ValidationError::BadBits, .. })
         ));
         assert!(varied("", kind).is_ok());
     }
@@ -88,7 +88,7 @@ fn a_faulty_profile_names_its_line_and_reason() {
         profile("(id: \"a\", name: \"A\", address: 0, type: F32),\n(id: \"b\", name: \"B\", address: 1, type: U16),");
     assert_eq!(
         overlapping.unwrap_err(),
-        SourceError::Invalid { line: Some(3), id: "b".into(), flaw: ValidationError::Overlaps("a".into()) }
+        SourceError::Invalid { line: Some(3), id: "b".into(), reason: ValidationError::Overlaps("a".into()) }
     );
     assert!(
         matches!(profile("(id: \"a\", name: \"A\", adress: 0)"), Err(SourceError::Syntax { line: 2, reason: super::SyntaxError::UnknownMember { found, .. } }) if found == "adress")

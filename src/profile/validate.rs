@@ -14,8 +14,8 @@ pub const MAX_PARAMS: usize = 10_000;
 
 type Validation = Result<(), (Id, ValidationError)>;
 
-fn require(holds: bool, id: &Id, flaw: ValidationError) -> Validation {
-    if holds { Ok(()) } else { Err((id.clone(), flaw)) }
+fn require(holds: bool, id: &Id, reason: ValidationError) -> Validation {
+    if holds { Ok(()) } else { Err((id.clone(), reason)) }
 }
 
 /// Checks what must hold before repeats can be unrolled safely.
@@ -61,9 +61,9 @@ fn check_param_spec(spec: &ProfileSpec, repeats: &[Repeat], param: &ParamSpec) -
 pub(super) fn after_expanding(profile: &Profile) -> Validation {
     let spec = &profile.spec;
     let groups = profile.groups.iter().map(|group| (&group.id, &group.name));
-    let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
+    let text_templates = profile.groups.iter().flat_map(|group| &group.text_templates);
     check_names([(&spec.id, &spec.name)])?;
-    let template_names = sentences.clone().map(|sentence| (&sentence.id, &sentence.name));
+    let template_names = text_templates.clone().map(|template| (&template.id, &template.name));
     check_names(groups.chain(template_names).chain(named(&profile.params)))?;
     check_names(spec.commands.iter().map(|command| (&command.id, &command.name)))?;
     check_names(spec.archives.iter().map(|archive| (&archive.id, &archive.name)))?;
@@ -74,7 +74,7 @@ pub(super) fn after_expanding(profile: &Profile) -> Validation {
         require(!param.writable() || spec.read_only.is_none(), &param.id, ValidationError::NotWritable)?;
     }
 
-    let part_conditions = sentences.flat_map(|sentence| &sentence.parts).flat_map(|part| &part.when);
+    let part_conditions = text_templates.flat_map(|template| &template.parts).flat_map(|part| &part.when);
     let conditions = spec.recognise.iter().chain(&spec.open_when).chain(part_conditions);
     let adcs = profile.params.iter().filter_map(|param| param.adc.as_ref());
     for id in profile.subjects.iter().chain(conditions.map(super::Condition::subject)).chain(adcs) {

@@ -88,7 +88,7 @@ pub enum Absence {
     /// The device reports that it has no value.
     NoData,
     /// This firmware or model does not have it.
-    NotFitted,
+    NotSupported,
     Refused(u8),
     /// The device answers other requests, and not the one for this register.
     Ignored,

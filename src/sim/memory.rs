@@ -86,7 +86,7 @@ impl Memory {
     }
 
     pub fn get(&mut self, id: &str) -> Reading {
-        let Some(param) = self.profile.param(id).cloned() else { return Reading::Absent(Absence::NotFitted) };
+        let Some(param) = self.profile.param(id).cloned() else { return Reading::Absent(Absence::NotSupported) };
         self.refresh(&param);
         self.image.cells(&param).map_or(Reading::Absent(Absence::NotRead), |cells| self.decode(&param, &cells))
     }
@@ -261,7 +261,7 @@ impl Memory {
     pub fn read_any_size(&mut self, block: Block) -> Result<Vec<u16>, u8> {
         let profile = self.profile.clone();
         for param in profile.params.iter().filter(|param| block.touches(param)) {
-            if !param.fitted && param.span().end >= block.end() {
+            if !param.supported && param.span().end >= block.end() {
                 return Err(exception::ADDRESS);
             }
             self.refresh(param);
@@ -275,7 +275,7 @@ impl Memory {
         let profile = self.profile.clone();
         let block = |param: &Param| Block { table: param.table, address, count: cells.len() as u16 };
         let open = |param: &&Param| {
-            param.table.holds_bits() == table.holds_bits() && param.fitted && param.access != Access::Read
+            param.table.holds_bits() == table.holds_bits() && param.supported && param.access != Access::Read
         };
         let touched: Vec<&Param> =
             profile.params.iter().filter(open).filter(|param| block(param).touches(param)).collect();

@@ -79,7 +79,7 @@ fn every_demo_value_is_one_that_its_parameter_can_hold() {
             };
             let reading = memory.get(&id);
             let is_good = matches!(reading, Reading::Good(_));
-            assert!(signal == Signal::Absent || !param.fitted || is_good, "{} {id}: {reading:?}", model.id());
+            assert!(signal == Signal::Absent || !param.supported || is_good, "{} {id}: {reading:?}", model.id());
         }
     }
 }

@@ -33,7 +33,7 @@ fn everything_is_read_in_ten_requests_whatever_the_firmware_and_model() {
         assert!(requests.len() <= 10 && rig.requests() <= 11, "{} requests", rig.requests());
         let count =
             |wanted: &dyn Fn(&Reading) -> bool| snapshot.readings.values().filter(|reading| wanted(reading)).count();
-        assert_eq!(count(&|reading| *reading == Reading::Absent(Absence::NotFitted)), absent);
+        assert_eq!(count(&|reading| *reading == Reading::Absent(Absence::NotSupported)), absent);
         assert_eq!(count(&|reading| reading.good().is_some()) + absent + 5, device.profile.params.len());
     }
 }

@@ -269,7 +269,7 @@ fn a_03x_gives_its_totals_and_its_formulas() {
     let snapshot = rig.read_all();
     assert_numbers("w4 999999999.250, ch2_mass 7.500", |id| snapshot.get(id).clone());
     let profile = &rig.device().profile;
-    let sentences = profile.groups.iter().flat_map(|group| &group.sentences);
+    let sentences = profile.groups.iter().flat_map(|group| &group.text_templates);
     let told: Vec<String> =
         sentences.filter_map(|sentence| EN.sentence(profile, sentence, &snapshot.readings)).collect();
     assert_eq!(told, ["W1 = m1·(h1 − h2)", "W2 = 0", "W3 = 0", "W4 = W1 − W2", "W5 = 0", "W6 = 0"]);

@@ -164,7 +164,7 @@ impl Localize for SourceError {
             Self::Syntax { line, reason } => (Some(*line), reason.tell(t)),
             Self::TooDeep { line } => (Some(*line), tr!(t, "file-too-deep", most = MAX_NESTING)),
             Self::Newer { found, known } => (None, tr!(t, "file-newer", found = *found, known = *known)),
-            Self::Invalid { line, id, flaw } => (*line, format!("«{id}»: {}", flaw.tell(t))),
+            Self::Invalid { line, id, reason } => (*line, format!("«{id}»: {}", reason.tell(t))),
         };
         line.map_or(reason.clone(), |line| tr!(t, "file-line", line = line.to_string(), reason = reason))
     }

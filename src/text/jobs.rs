@@ -38,7 +38,7 @@ impl Localize for InputError {
                 let text = tr!(t, "input-not-writable", name = t.label(name));
                 reason.as_ref().map_or(text.clone(), |reason| format!("{text} {}", t.label(reason)))
             }
-            Self::NotFitted(name) => tr!(t, "input-not-fitted", name = t.label(name)),
+            Self::NotSupported(name) => tr!(t, "input-not-fitted", name = t.label(name)),
             Self::Repeated(name) => tr!(t, "input-repeated", name = t.label(name)),
             Self::Arguments { command, expected } => {
                 let names: Vec<&str> = expected.iter().map(|name| t.label(name)).collect();

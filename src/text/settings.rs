@@ -48,7 +48,7 @@ impl Localizer {
 impl Localize for SkippedSetting {
     fn tell(&self, t: Localizer) -> String {
         let why = match (self.why, &self.param) {
-            (SkipReason::NotFitted, _) => t.get("misfit-not-fitted"),
+            (SkipReason::NotSupported, _) => t.get("misfit-not-fitted"),
             (SkipReason::ReadOnly, _) => t.get("misfit-read-only"),
             (SkipReason::PasswordStays, _) => t.get("misfit-password-stays"),
             (SkipReason::NotInFile, _) => t.get("misfit-not-in-file"),

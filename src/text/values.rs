@@ -161,7 +161,7 @@ impl Localize for Absence {
     fn tell(&self, t: Localizer) -> String {
         match self {
             Self::NoData => t.get("absent-no-data"),
-            Self::NotFitted => t.get("absent-not-fitted"),
+            Self::NotSupported => t.get("absent-not-fitted"),
             Self::Refused(code) => tr!(t, "absent-refused", code = *code),
             Self::NotRead => t.get("absent-not-read"),
             Self::Unsteady => t.get("absent-unsteady"),

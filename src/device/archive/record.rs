@@ -61,7 +61,7 @@ impl Record {
 
     /// A record is idle if all its quantities are zero. Another meter may hold exactly the same record.
     pub(super) fn is_idle(&self, archive: &Archive) -> bool {
-        let mut quantities = archive.fields.iter().filter(|field| field.tally.is_some());
+        let mut quantities = archive.fields.iter().filter(|field| field.aggregation.is_some());
         archive.spec.kind != ArchiveKind::Events
             && quantities.all(|field| field.read_field(&self.bytes).number().is_none_or(|number| number == 0.0))
     }

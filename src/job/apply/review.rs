@@ -88,7 +88,7 @@ pub(super) fn check(param: &Param, value: &Value) -> Result<Value, InputError> {
 pub(in crate::job) fn writable<'a>(profile: &'a Profile, id: &str) -> Result<&'a Param, InputError> {
     match profile.param(id) {
         None => Err(InputError::UnknownParam(id.to_owned())),
-        Some(param) if !param.fitted => Err(InputError::NotFitted(param.name.clone())),
+        Some(param) if !param.supported => Err(InputError::NotSupported(param.name.clone())),
         Some(param) if !param.writable() => {
             let reason = profile.spec.read_only.clone().or_else(|| param.note.clone());
             Err(InputError::NotWritable { name: param.name.clone(), reason })

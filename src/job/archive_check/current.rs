@@ -67,7 +67,7 @@ fn compare(
         Some(_) if fastest > 0.0 => Agreement::Differs,
         // If the usual rate is not known, only a record that holds less than half of the total is surely wrong. Time in
         // an abnormal state may begin at any moment.
-        _ if rise > last.value.abs() && field.tally == Some(Aggregation::Total) => Agreement::Differs,
+        _ if rise > last.value.abs() && field.aggregation == Some(Aggregation::Total) => Agreement::Differs,
         _ => Agreement::NotChecked,
     };
     let observation =

@@ -21,8 +21,9 @@ struct MatchedInterval {
 
 /// Returns the fields that both archives have, as the long one defines them.
 pub(super) fn common_fields<'a>(short: &'a Archive, long: &'a Archive) -> impl Iterator<Item = &'a Param> {
-    let is_common = |field: &&Param| short.field_named(&field.id).is_some_and(|same| same.tally == field.tally);
-    long.fields.iter().filter(|field| field.tally.is_some()).filter(is_common)
+    let is_common =
+        |field: &&Param| short.field_named(&field.id).is_some_and(|same| same.aggregation == field.aggregation);
+    long.fields.iter().filter(|field| field.aggregation.is_some()).filter(is_common)
 }
 
 pub(super) fn check(short: &Consumption, long: &Consumption) -> Vec<CheckedItem> {
@@ -61,7 +62,7 @@ fn compare(short: &Consumption, long: &Consumption, meaning: Stamp) -> Vec<Compa
 
 /// Returns what the long record should hold according to its parts, and the rounding error of those parts.
 fn expected(field: &Param, parts: &[f64], found: f64) -> Option<(f64, f64)> {
-    let expected = match field.tally? {
+    let expected = match field.aggregation? {
         Aggregation::Sum | Aggregation::Abnormal => {
             return Some((parts.iter().sum(), parts.iter().map(|part| rounding(field, *part)).sum()));
         }

@@ -171,7 +171,7 @@ impl Column {
                 self.idle += 1;
             }
         }
-        if self.field.tally == Some(Aggregation::Mean) {
+        if self.field.aggregation == Some(Aggregation::Mean) {
             self.weighting = self.mean(0..self.values.len()).map_or(Weighting::None, |(_, weighting)| weighting);
         }
     }
@@ -203,7 +203,7 @@ impl Column {
     pub fn over(&self, records: Range<usize>) -> Option<f64> {
         let local = records.start - self.range.start..records.end - self.range.start;
         let values = self.values[local.clone()].iter().flatten().copied();
-        let figure = match self.field.tally? {
+        let figure = match self.field.aggregation? {
             Aggregation::Mean => self.mean(local).map(|(mean, _)| mean),
             Aggregation::Min => values.reduce(f64::min),
             Aggregation::Max => values.reduce(f64::max),

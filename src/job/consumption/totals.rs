@@ -45,7 +45,7 @@ impl Totals {
         let layout = consumption.layout();
         let mut results = HashMap::new();
         let mut warnings = consumption.record_warnings();
-        let fields: Vec<&Param> = layout.fields.iter().filter(|field| field.tally.is_some()).collect();
+        let fields: Vec<&Param> = layout.fields.iter().filter(|field| field.aggregation.is_some()).collect();
         for ColumnResult { column, mismatch } in map_in_parallel(&fields, |field| ColumnResult::of(&consumption, field))
         {
             consumption.add_column_warnings(&column, &mut warnings);
@@ -62,7 +62,7 @@ impl Totals {
     /// the line. A total gives its readings, or with `as_rise` its consumption in each interval.
     pub fn chart_points(&self, field: &Param, as_rise: bool) -> Vec<Option<(NaiveDateTime, f64)>> {
         let Consumption { timeline, range, .. } = &self.consumption;
-        let column = field.tally.map(|_| self.consumption.column(field));
+        let column = field.aggregation.map(|_| self.consumption.column(field));
         let stored = timeline.series(field, range.clone());
         let mut course = Vec::with_capacity(range.len());
         for (index, own) in range.clone().zip(stored) {

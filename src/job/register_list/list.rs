@@ -159,14 +159,14 @@ pub fn join(list: &RegisterList, more: &RegisterList) -> Result<RegisterList, Ba
 /// Returns the index of the first register that a profile could not hold, and why.
 pub(super) fn check(list: &RegisterList) -> Option<(usize, BadRegister)> {
     let index_of = |id: &Id| list.0.iter().rposition(|register| register.id == *id);
-    let (id, flaw) = match list.profile(&"list".into(), &Label::same("list")).err()? {
-        SourceError::Invalid { id, flaw, .. } => (id, flaw),
+    let (id, reason) = match list.profile(&"list".into(), &Label::same("list")).err()? {
+        SourceError::Invalid { id, reason, .. } => (id, reason),
         // Only a number that RON cannot write gets here, and the scale is the only one.
         _ => ("".into(), ValidationError::BadScale),
     };
-    let why = match flaw {
+    let why = match reason {
         ValidationError::Overlaps(other) => BadRegister::Overlaps(list.0[index_of(&other).unwrap_or(0)].name.clone()),
-        flaw => BadRegister::Invalid(flaw),
+        reason => BadRegister::Invalid(reason),
     };
     Some((index_of(&id).unwrap_or(0), why))
 }

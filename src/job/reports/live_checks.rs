@@ -36,7 +36,7 @@ pub fn access(profile: &Profile, readings: &Readings) -> Finding {
 /// The other totals are left out, because a counter of run time rises with no flow at all.
 pub(super) fn main_totals<'a>(profile: &'a Profile, readings: &Readings) -> Vec<&'a Param> {
     let mut totals: Vec<&Param> =
-        profile.of_kind(GroupKind::Live).filter(|param| param.tally == Some(Aggregation::Total)).collect();
+        profile.of_kind(GroupKind::Live).filter(|param| param.aggregation == Some(Aggregation::Total)).collect();
     let any_marked = totals.iter().any(|param| param.overview);
     let is_read = |param: &Param| readings.get(&param.id).and_then(Reading::number).is_some();
     totals.retain(|param| (param.overview || !any_marked) && is_read(param));

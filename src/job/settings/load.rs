@@ -30,7 +30,7 @@ pub enum SkipReason {
     /// The model has no such setting.
     Unknown,
     /// This firmware or version has no such setting.
-    NotFitted,
+    NotSupported,
     /// The value differs, and cannot be written.
     ReadOnly,
     /// This firmware or version does not take the value.
@@ -72,7 +72,7 @@ impl LoadPlan {
                     load.same += 1;
                     continue;
                 }
-                Some(_) if !param.fitted => SkipReason::NotFitted,
+                Some(_) if !param.supported => SkipReason::NotSupported,
                 Some(_) if !param.writable() => SkipReason::ReadOnly,
                 Some(value) => match param.check(value) {
                     Ok(new) => {
@@ -94,8 +94,8 @@ impl LoadPlan {
         }
         for id in values.keys().filter(|id| saved_params(&after).all(|saved| saved.param.id != **id)) {
             match after.param(id) {
-                Some(param) if param.fitted => load.skip(param, SkipReason::ReadOnly),
-                Some(param) => load.skip(param, SkipReason::NotFitted),
+                Some(param) if param.supported => load.skip(param, SkipReason::ReadOnly),
+                Some(param) => load.skip(param, SkipReason::NotSupported),
                 None => load.skipped.push(SkippedSetting { id: id.clone(), param: None, why: SkipReason::Unknown }),
             }
         }

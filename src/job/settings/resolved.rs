@@ -49,8 +49,10 @@ fn params_to_save(profile: &Profile, secrets: Secrets) -> impl Iterator<Item = &
 impl SavedParam<'_> {
     /// Returns whether the value is specific to one device, and so is not copied unless the user asks.
     pub fn is_own(self) -> bool {
-        let Param { own, tally, role, .. } = self.param;
-        *own || self.param.is_line_setting() || tally.is_some() || matches!(role, Some(Role::Serial | Role::Clock))
+        let Param { own, aggregation, role, .. } = self.param;
+        *own || self.param.is_line_setting()
+            || aggregation.is_some()
+            || matches!(role, Some(Role::Serial | Role::Clock))
     }
 
     /// The clock and the totals would always differ, and the serial number is shown in the comparison's heading.
@@ -111,7 +113,7 @@ impl ResolvedSettings {
     /// A value that no device would accept is marked as suspect.
     pub fn reading(&self, id: &str) -> Reading {
         match (self.settings.values.get(id), self.profile.param(id)) {
-            (None, Some(param)) if !param.fitted => Reading::Absent(Absence::NotFitted),
+            (None, Some(param)) if !param.supported => Reading::Absent(Absence::NotSupported),
             (None, _) => Reading::Absent(Absence::NoData),
             (Some(value), None) => Reading::Good(value.clone()),
             (Some(value), Some(param)) => param

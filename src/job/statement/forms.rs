@@ -70,7 +70,7 @@ fn has_figures(column: &Column) -> bool {
 
 /// An input with nothing connected reads 0. An amount of 0 is a valid figure.
 fn is_connected(column: &Column) -> bool {
-    let reads_zero = matches!(column.field.tally, Some(Aggregation::Total | Aggregation::Mean))
+    let reads_zero = matches!(column.field.aggregation, Some(Aggregation::Total | Aggregation::Mean))
         && column.result.is_some()
         && !has_figures(column)
         && !column.is_time();

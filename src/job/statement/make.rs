@@ -60,7 +60,7 @@ impl Statement {
         let on_forms: BTreeSet<&Id> = forms.iter().flat_map(FormSpec::fields).collect();
         let mut columns = Vec::new();
         for (field, _) in statement_fields(layout) {
-            if listed.contains(&field.id) || on_forms.contains(&field.id) || field.tally == Some(abnormal) {
+            if listed.contains(&field.id) || on_forms.contains(&field.id) || field.aggregation == Some(abnormal) {
                 let mut column = consumption.column(field);
                 column.convert(request.units);
                 columns.push(column);
@@ -68,7 +68,7 @@ impl Statement {
         }
         let forms = used_forms(forms, &columns);
         listed.extend(forms.iter().flat_map(FormSpec::fields).cloned());
-        columns.retain(|column| listed.contains(&column.field.id) || column.field.tally == Some(abnormal));
+        columns.retain(|column| listed.contains(&column.field.id) || column.field.aggregation == Some(abnormal));
 
         let readings = LinkedTotals::load(store, device, &consumption, |id| listed.contains(id), request.units, now)?;
         let by_day = !request.every_record && rows::is_long(&consumption);
@@ -152,6 +152,6 @@ impl Statement {
 
 /// Abnormal time comes from its amounts if the record has them, and otherwise from its totals.
 fn abnormal_aggregation(archive: &Archive) -> Aggregation {
-    let has_amounts = archive.fields.iter().any(|field| field.tally == Some(Aggregation::Abnormal));
+    let has_amounts = archive.fields.iter().any(|field| field.aggregation == Some(Aggregation::Abnormal));
     if has_amounts { Aggregation::Abnormal } else { Aggregation::AbnormalTotal }
 }

@@ -34,7 +34,7 @@ impl Default for StatementPeriod {
 /// Returns the fields that a statement can list, and for each whether it is listed by default.
 pub fn statement_fields(archive: &Archive) -> Vec<(&Param, bool)> {
     let is_periodic = archive.spec.kind != ArchiveKind::Events;
-    let fields = archive.fields.iter().filter(|field| is_periodic && field.tally.is_some());
+    let fields = archive.fields.iter().filter(|field| is_periodic && field.aggregation.is_some());
     let marked = fields.clone().any(|field| field.overview);
     fields.map(|field| (field, field.overview || !marked)).collect()
 }

@@ -90,7 +90,7 @@ fn watched_params(profile: &Profile) -> Vec<&Param> {
     }
     // Totals and the clock change by themselves, and a device may be moved to another line during a run.
     let is_steady = |param: &&Param| {
-        param.readable() && param.tally.is_none() && param.role != Some(Role::Clock) && !param.is_line_setting()
+        param.readable() && param.aggregation.is_none() && param.role != Some(Role::Clock) && !param.is_line_setting()
     };
     saved_params(profile).filter(|saved| saved.is_compared()).map(|saved| saved.param).filter(is_steady).collect()
 }

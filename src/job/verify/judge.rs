@@ -224,7 +224,7 @@ impl Measurement {
     ) -> Result<f64, NoVerdict> {
         let device = sides.device.ok_or(NoVerdict::NoReading)?;
         let rise = result.reading.ok_or(NoVerdict::NoReading)?;
-        if rise < 0.0 && device.param.tally.is_some() {
+        if rise < 0.0 && device.param.aggregation.is_some() {
             return Err(NoVerdict::TotalFell);
         }
         let by_skew = self.stop_time().zip(self.skew(sides)).and_then(|(seconds, skew)| {

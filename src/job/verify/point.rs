@@ -173,7 +173,7 @@ impl Band {
 impl ReadingMethod {
     /// The parameters that are usually verified sort first: the totals for a rise, and then the values of the overview.
     pub fn rank(self, param: &Param) -> impl Ord + use<> {
-        (self == Self::Rise && param.tally.is_none(), !param.overview)
+        (self == Self::Rise && param.aggregation.is_none(), !param.overview)
     }
 
     /// The rise of a clock gives its rate.
@@ -181,7 +181,7 @@ impl ReadingMethod {
         let clock = param.role == Some(Role::Clock);
         param.readable()
             && match self {
-                Self::Mean { .. } | Self::Typed => param.is_quantity() && param.tally != Some(Aggregation::Total),
+                Self::Mean { .. } | Self::Typed => param.is_quantity() && param.aggregation != Some(Aggregation::Total),
                 Self::Rise => clock || param.is_quantity(),
                 Self::Clock => clock,
             }

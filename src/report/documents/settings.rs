@@ -37,7 +37,7 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
     let profile = &setup.profile;
     let settings = &setup.settings;
     let mut readings = information.clone();
-    for place in saved_params(profile).filter(|place| place.is_compared() && place.param.fitted) {
+    for place in saved_params(profile).filter(|place| place.is_compared() && place.param.supported) {
         readings.insert(place.param.id.clone(), setup.reading(&place.param.id));
     }
     let row = |param: &Param| {
@@ -54,7 +54,7 @@ pub fn settings_sheet(head: Letterhead, SettingsSheetData { setup, information }
         |template: &TextTemplate| Some((t.label(&template.name).to_owned(), t.sentence(profile, template, &readings)?));
     let section = |group: &Group| SettingsSection {
         name: t.label(&group.name).to_owned(),
-        sentences: group.sentences.iter().filter_map(sentence).collect(),
+        sentences: group.text_templates.iter().filter_map(sentence).collect(),
         rows: profile.members(group).filter_map(row).collect(),
     };
     let mut facts = device_facts(t, profile, &settings.identity);

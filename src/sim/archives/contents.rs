@@ -73,8 +73,8 @@ fn value(memory: &Memory, archive: &Archive, field: &Param, entry: &Entry) -> Op
 fn number(memory: &Memory, field: &Param, measured: &Range<NaiveDateTime>) -> Option<f64> {
     let Range { start, end } = *measured;
     let stem = ["_delta", "_mean", "_min", "_max"].iter().find_map(|suffix| field.id.strip_suffix(suffix));
-    let stem = stem.filter(|_| field.tally.is_some()).unwrap_or(&field.id);
-    if field.tally == Some(Aggregation::Abnormal) && stem.ends_with("abnormal") {
+    let stem = stem.filter(|_| field.aggregation.is_some()).unwrap_or(&field.id);
+    if field.aggregation == Some(Aggregation::Abnormal) && stem.ends_with("abnormal") {
         let seconds =
             episodes(ABNORMAL_EVERY, start..end).map(|(_, lasted)| (lasted.end - lasted.start).as_seconds_f64());
         return Some(seconds.sum::<f64>() / seconds_in(field).unwrap_or(1.0));
@@ -91,7 +91,7 @@ fn number(memory: &Memory, field: &Param, measured: &Range<NaiveDateTime>) -> Op
     let factor = in_seconds.map_or(1.0, |(live, own)| live / own);
     let at = |time| Some(memory.number_at(&live, time)? * factor);
     let samples = (0..SAMPLES).filter_map(|step| at(start + (end - start) * (2 * step + 1) / (2 * SAMPLES)));
-    match field.tally {
+    match field.aggregation {
         // A whole counter's rise is the difference of its whole readings, so that the amounts add up to it.
         Some(Aggregation::Sum | Aggregation::Abnormal) if field.kind.int_range().is_some() && field.scale.is_none() => {
             Some(at(end)?.floor() - at(start)?.floor())
@@ -107,7 +107,7 @@ fn number(memory: &Memory, field: &Param, measured: &Range<NaiveDateTime>) -> Op
 /// A user's profile has no demo values, so its totals rise by one each hour and its means stay at one.
 fn made_up(memory: &Memory, field: &Param, measured: &Range<NaiveDateTime>) -> Option<f64> {
     let total = |time| Signal::Rise(0.0, 1.0).at(time);
-    match field.tally.filter(|_| !memory.has_demo_values)? {
+    match field.aggregation.filter(|_| !memory.has_demo_values)? {
         Aggregation::Total => total(measured.end),
         Aggregation::Sum => Some(total(measured.end)? - total(measured.start)?),
         Aggregation::Mean | Aggregation::Min | Aggregation::Max => Some(1.0),

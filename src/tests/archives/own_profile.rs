@@ -78,7 +78,7 @@ fn a_description_that_cannot_work_is_refused_with_its_reason() {
     ] {
         let error = with_archive(2, "Plain", archive).unwrap_err();
         assert!(
-            matches!(&error, SourceError::Invalid { flaw: ValidationError::Archive(own), .. } if *own == expected),
+            matches!(&error, SourceError::Invalid { reason: ValidationError::Archive(own), .. } if *own == expected),
             "{error:?}"
         );
     }

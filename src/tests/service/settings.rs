@@ -115,8 +115,8 @@ fn with_other_firmware_what_does_not_apply_is_listed_and_the_rest_is_loaded() {
         plan(&mut rig, &file).skipped.into_iter().map(|left| (left.id.to_string(), left.why)).collect();
     let expected = [
         ("report_day", SkipReason::Invalid(BadValue::OutOfRange)),
-        ("v1_start", SkipReason::NotFitted),
-        ("v2_start", SkipReason::NotFitted),
+        ("v1_start", SkipReason::NotSupported),
+        ("v2_start", SkipReason::NotSupported),
         ("p2_max", SkipReason::NotInFile),
         ("output_mode", SkipReason::Unsuited(BadValue::NotAChoice)),
         ("later", SkipReason::Unknown),

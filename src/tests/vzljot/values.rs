@@ -96,7 +96,7 @@ fn states_formulas_and_rules_read_as_words() {
     assert_eq!(told(&mut rig, "hs1_w1_formula"), "W = m1·(h1 − h2)");
     let readings = rig.read_all().readings;
     let profile = &rig.device().profile;
-    let rule = profile.groups.iter().flat_map(|group| &group.sentences).next().unwrap();
+    let rule = profile.groups.iter().flat_map(|group| &group.text_templates).next().unwrap();
     assert_eq!(
         EN.sentence(profile, rule, &readings).unwrap(),
         "If the mass flow in channel 2 is greater than (the mass flow in channel 1) times 1.04, \

@@ -26,7 +26,7 @@ impl Localize for BadRegister {
             Self::Bits(typed) => tr!(t, "import-bad-bits", cell = short(typed)),
             Self::HoldsScale(name) => tr!(t, "generic-holds-scale", name = short(name)),
             Self::Overlaps(name) => tr!(t, "generic-overlaps", name = short(name)),
-            Self::Invalid(flaw) => tr!(t, "generic-flawed", flaw = flaw.tell(t)),
+            Self::Invalid(reason) => tr!(t, "generic-flawed", flaw = reason.tell(t)),
         }
     }
 }

@@ -58,8 +58,8 @@ pub fn statement_page(head: Letterhead, statement: &Statement, consumer: &Consum
     let sheet = StatementSheet::new(&head, statement, consumer);
     let tables: Vec<_> = sheet.tables.iter().map(|table| PageTable::of_intervals(t, table)).collect();
     let fit = content_size(t, &sheet, &tables).fit();
-    let is_abnormal = |tally| matches!(tally, Some(Aggregation::Abnormal | Aggregation::AbnormalTotal));
-    let abnormal = statement.columns.iter().filter(|column| is_abnormal(column.field.tally)).map(|column| {
+    let is_abnormal = |aggregation| matches!(aggregation, Some(Aggregation::Abnormal | Aggregation::AbnormalTotal));
+    let abnormal = statement.columns.iter().filter(|column| is_abnormal(column.field.aggregation)).map(|column| {
         let time = column.result.map_or_else(|| "—".to_owned(), |time| t.figure_of(&column.field, time));
         (t.label(&column.field.name).to_owned(), time)
     });

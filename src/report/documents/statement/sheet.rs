@@ -120,7 +120,7 @@ fn methods(t: Localizer, statement: &Statement) -> Option<String> {
     let means = statement
         .columns
         .iter()
-        .filter(|column| column.field.tally == Some(Aggregation::Mean) && column.result.is_some());
+        .filter(|column| column.field.aggregation == Some(Aggregation::Mean) && column.result.is_some());
     let (temperatures, others): (Vec<_>, Vec<_>) = means.partition(|column| column.field.unit.as_deref() == Some("°C"));
     let weighted = temperatures.iter().filter(|column| column.weighting == Weighting::Flow).count();
     if !temperatures.is_empty() {

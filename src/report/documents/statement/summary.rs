@@ -61,7 +61,7 @@ pub fn remarks(t: Localizer, statement: &Statement) -> Vec<String> {
 }
 
 fn method(t: Localizer, statement: &Statement, column: &Column) -> String {
-    let how = t.get(match (column.field.tally, column.weighting) {
+    let how = t.get(match (column.field.aggregation, column.weighting) {
         (Some(Aggregation::Mean), Weighting::Flow) => "statement-mean-flow",
         (Some(Aggregation::Mean), Weighting::RunTime) => "statement-mean-time",
         (Some(Aggregation::Mean), Weighting::None) => "statement-mean",
@@ -97,7 +97,8 @@ pub(super) fn decimals(statement: &Statement, column: &Column) -> usize {
     let readings = [column.opening, column.closing].into_iter().flatten().map(|reading| reading.value);
     let figures = values.chain(readings);
     let max = figures.clone().fold(0.0, |max, figure| figure.abs().max(max));
-    let is_whole = field.tally != Some(Aggregation::Mean) && figures.into_iter().all(|figure| figure.fract() == 0.0);
+    let is_whole =
+        field.aggregation != Some(Aggregation::Mean) && figures.into_iter().all(|figure| figure.fract() == 0.0);
     let is_count = field.kind.int_range().is_some() && field.scale.is_none() && !field.has_fraction();
     if is_whole && is_count {
         0

@@ -140,7 +140,7 @@ impl<'a> TableBuilder<'a> {
                 None => decimals(self.statement, printed.column)
                     .max(printed.less.map_or(0, |less| decimals(self.statement, less))),
             },
-            is_consumption: matches!(field.tally, Some(Aggregation::Sum | Aggregation::Total))
+            is_consumption: matches!(field.aggregation, Some(Aggregation::Sum | Aggregation::Total))
                 && !(printed.as_reading || printed.column.is_time() || printed.less.is_some()),
             is_rise: field.is_total() && !printed.as_reading,
             is_mismatched: printed.less.is_none()

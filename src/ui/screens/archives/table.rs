@@ -147,7 +147,7 @@ fn total_text(t: Localizer, field: &Param, total: f64) -> String {
     } else {
         t.brief(total)
     };
-    let sign = match field.tally {
+    let sign = match field.aggregation {
         Some(Aggregation::Mean) => t.get("tally-mean"),
         Some(Aggregation::Min) => t.get("tally-min"),
         Some(Aggregation::Max) => t.get("tally-max"),

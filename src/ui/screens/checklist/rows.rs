@@ -78,7 +78,7 @@ fn line(ui: &mut Ui, text: &str, button: impl FnOnce(&mut Ui)) {
     });
 }
 
-/// The order matches the lines that [`crate::text::Localizer::found`] gives.
+/// The order matches the lines that [`crate::text::Localizer::finding_lines`] gives.
 fn params_of(finding: &Finding) -> Vec<&Id> {
     match finding {
         Finding::Faults(faults) => faults.iter().map(|fault| &fault.param).collect(),

@@ -170,7 +170,7 @@ impl<'a> ParameterList<'a> {
             let mut params = self.profile.members(group).filter(listed).peekable();
             if params.peek().is_some() {
                 rows.push(ParameterRow::Group(group));
-                rows.extend(group.sentences.iter().filter(|_| !everywhere).map(ParameterRow::Sentence));
+                rows.extend(group.text_templates.iter().filter(|_| !everywhere).map(ParameterRow::Sentence));
                 rows.extend(params.map(|param| ParameterRow::Param(param, group.kind)));
             }
         }

@@ -42,9 +42,9 @@ pub fn all_series<'a>(t: Localizer, sources: &[PlotSource<'a>]) -> Vec<PlotSerie
     let mut all = Vec::new();
     for source in sources {
         let is_total = |column: &SeriesColumn| {
-            let tally = source.profile.param(&column.quantity.channel.id).and_then(|param| param.tally);
+            let aggregation = source.profile.param(&column.quantity.channel.id).and_then(|param| param.aggregation);
             // The user's limits apply to the total itself, so a total with limits is not drawn as a rise.
-            matches!(tally, Some(Aggregation::Total | Aggregation::AbnormalTotal))
+            matches!(aggregation, Some(Aggregation::Total | Aggregation::AbnormalTotal))
                 && column.quantity.channel.limits().next().is_none()
         };
         let has_rates = !source.traces.columns().iter().all(is_total);
