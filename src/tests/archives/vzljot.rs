@@ -1,6 +1,6 @@
 //! The Vzljot devices' archives of intervals.
 
-use chrono::{Months, TimeDelta};
+use chrono::{Months, NaiveDateTime, TimeDelta};
 
 use super::FEW_DOZEN;
 use crate::device::Failure;
@@ -148,25 +148,33 @@ fn a_ring_that_went_all_the_way_round_or_was_cleared_is_read_afresh() {
 #[test]
 fn a_late_copy_of_a_reply_puts_no_record_in_a_wrong_place() {
     for id in ALL {
-        let [clean, stale] = [false, true].map(|stale| {
-            let mut rig = Rig::short_with_hours(id, 100);
-            if stale {
-                let mut replies: Vec<Vec<u8>> = Vec::new();
-                // Some requests get a reply that was given to an earlier one of the same size.
-                rig.intercept(move |device, pdu| {
-                    let reply = device.answer(pdu).ok()?;
-                    replies.push(reply.clone());
-                    let earlier = replies.iter().rev().nth(2).filter(|earlier| earlier.len() == reply.len());
-                    let held = |earlier: &&Vec<u8>| earlier.len() > 100 && earlier[2..].iter().any(|byte| *byte != 0);
-                    Some(Ok(earlier.filter(held).filter(|_| replies.len().is_multiple_of(5)).cloned().unwrap_or(reply)))
-                });
-            }
-            let requests = rig.download("hourly").1;
+        let download_twice = |mut rig: Rig| {
+            let first = rig.download("hourly").1;
             rig.pass_hours(2);
-            rig.assert_new("hourly", 2);
-            (rig.stored("hourly").records, requests)
-        });
-        assert!(stale.0 == clean.0 && stale.1 > clean.1, "{id}");
+            let (downloaded, second) = rig.download("hourly");
+            assert_eq!(downloaded.new, 2, "{id}");
+            (rig.stored("hourly").records, first + second)
+        };
+        let (clean, clean_requests) = download_twice(Rig::short_with_hours(id, 100));
+        let mut max_requests = 0;
+        for phase in 0..5 {
+            let rig = Rig::short_with_hours(id, 100);
+            let mut replies: Vec<(Vec<u8>, NaiveDateTime)> = Vec::new();
+            // Every fifth request gets a recent reply of the same size in place of its own.
+            rig.intercept(move |device, pdu| {
+                let reply = device.answer(pdu).ok()?;
+                let now = device.memory().now();
+                replies.push((reply.clone(), now));
+                let (earlier, sent) = replies.iter().rev().nth(2).unwrap_or(&replies[0]);
+                let holds_records = earlier.len() > 100 && earlier[2..].iter().any(|byte| *byte != 0);
+                let fits = earlier.len() == reply.len() && now - *sent < TimeDelta::minutes(1);
+                Some(Ok(if holds_records && fits && replies.len() % 5 == phase { earlier.clone() } else { reply }))
+            });
+            let (stored, requests) = download_twice(rig);
+            assert!(stored == clean, "{id}, phase {phase}");
+            max_requests = max_requests.max(requests);
+        }
+        assert!(max_requests > clean_requests, "{id}");
     }
 }
 
