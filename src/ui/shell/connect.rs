@@ -186,9 +186,14 @@ impl Workspace {
         self.devices.iter().filter(is_terminal).find(|view| view.line == line).map(|view| view.id)
     }
 
+    /// A new connection ends the errors that came before it.
+    pub fn dismiss_errors(&mut self) {
+        self.notices.retain(|notice| notice.tone != Tone::Bad);
+    }
+
     pub fn adopt_and_show(&mut self, line: LineId, device: Device) {
         if let Some(id) = self.adopt(line, device) {
-            self.notices.retain(|notice| notice.tone != Tone::Bad);
+            self.dismiss_errors();
             self.selected = Some(Selected::Connected(id));
             self.show_overview();
         }

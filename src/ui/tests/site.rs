@@ -61,8 +61,11 @@ fn a_swapped_device_takes_the_old_ones_entry_and_settings() {
     bus.set_value(0, "v1_weight", 1.0);
     swap_device(&mut window, &bus);
     bus.press_buttons();
+    window.ws().run_action("action-read-all");
+    window.until(|app| !app.ws.notices.is_empty());
     window.click("Copy the settings");
     window.sees("Inlet · ADI № 42");
+    assert!(window.ws().notices.is_empty(), "the old device's error must not stay");
     window.click_all(&["Write", "Done"]);
     assert_eq!(bus.value(0, "v1_weight").number(), Some(10.0));
     window.click("Site");

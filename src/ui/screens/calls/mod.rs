@@ -80,7 +80,7 @@ pub fn listen(ws: &mut Workspace, plan: ListenPlan) {
             wake: ws.wake(),
         };
         let server = InboundServer::start(listener, options);
-        ws.notices.retain(|notice| notice.tone != Tone::Bad);
+        ws.dismiss_errors();
         ws.listeners.push(CallListener { plan, server, accepted: Vec::new(), dropped: 0, last_dropped: None });
     });
 }

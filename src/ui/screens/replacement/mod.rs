@@ -57,7 +57,10 @@ fn connect_new(ws: &mut Workspace, old: DeviceId, then: fn(&mut Workspace, Devic
     }
     let query = DeviceQuery { unit: Some(route.unit), likely_framing: Some(route.framing), ..DeviceQuery::default() };
     ws.identify(line, query.clone(), move |ws, found| match found {
-        Ok(device) if device.identity.serial.is_some() => project::put_in_place(ws, old, device, then),
+        Ok(device) if device.identity.serial.is_some() => {
+            ws.dismiss_errors();
+            project::put_in_place(ws, old, device, then);
+        }
         // The usual way of connecting asks for a model or a name, or reports the error.
         _ => ws.connect(line, query),
     });

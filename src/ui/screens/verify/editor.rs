@@ -1,6 +1,7 @@
 //! Edits a plan, and saves it to a file.
 
 use std::path::PathBuf;
+use std::time::Instant;
 
 use egui::{Align, Layout, ScrollArea, Ui};
 
@@ -23,6 +24,8 @@ pub struct PlanEditor {
     /// This is the plan as it was opened or last saved.
     saved: Plan,
     path: Option<PathBuf>,
+    /// It tells the scroll position of this plan from that of the plan before.
+    opened_at: Instant,
     /// This step is to be scrolled into view.
     reveal: Option<usize>,
     /// The devices are being chosen or read for a new run.
@@ -47,7 +50,16 @@ enum StepEdit {
 
 impl PlanEditor {
     pub fn new(plan: Plan, path: Option<PathBuf>, events: Outbox<ScreenEvent>) -> Self {
-        Self { saved: plan.clone(), plan, path, reveal: None, is_beginning: false, saves: Inbox::default(), events }
+        Self {
+            saved: plan.clone(),
+            plan,
+            path,
+            opened_at: Instant::now(),
+            reveal: None,
+            is_beginning: false,
+            saves: Inbox::default(),
+            events,
+        }
     }
 
     pub fn is_edited(&self) -> bool {
@@ -76,7 +88,7 @@ impl PlanEditor {
             None if running => widgets::banner(ui, Tone::Plain, &t.get("plan-run-under-way"), |_| {}),
             None => widgets::banner(ui, Tone::Good, &t.get("plan-ready"), |_| {}),
         }
-        ScrollArea::vertical().id_salt("plan").auto_shrink(false).show(ui, |ui| {
+        ScrollArea::vertical().id_salt(self.opened_at).auto_shrink(false).show(ui, |ui| {
             plan_head::show(ws, types, &mut self.plan, ui);
             let Some(profile) = ws.catalog.get(&self.plan.model) else { return };
             let reveal = self.reveal.take();
