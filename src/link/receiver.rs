@@ -157,8 +157,10 @@ impl Line {
                 Ok(found) => found,
                 Err(cause) => return self.classify_no_reply(receiver, cause, over),
             };
-            // A request of function 20 has the form of a reply, and its echo may come after noise or an old reply.
-            if receiver.echo == Echo::Possible && receiver.bytes[at.start..].starts_with(&attempt.sent) {
+            // A request of function 20 has the form of a reply. Its echo may follow noise, an old reply, or the echo of
+            // an earlier try.
+            let may_be_echo = receiver.echo == Echo::Possible || attempt.request.reply == ReplyShape::FileRecord;
+            if may_be_echo && receiver.bytes[at.start..].starts_with(&attempt.sent) {
                 self.discard_echo(receiver, at.start);
                 continue;
             }

@@ -96,11 +96,11 @@ fn of_two_different_replies_to_one_request_neither_is_believed() {
 }
 
 #[test]
-fn the_echo_of_a_file_request_is_not_its_reply_after_a_copy_or_noise() {
+fn the_echo_of_a_file_request_is_not_its_reply_after_a_copy_noise_or_another_echo() {
     let request = |record| Request::read_file(&[FileGroup { file: 1, record, registers: 1 }]);
     let [first, second] = ["14 07 06 0001 0001 0001", "14 07 06 0001 0002 0001"].map(rtu);
     let [one, two] = ["14 04 03 06 0001", "14 04 03 06 0002"].map(rtu);
-    for before in [one.as_str(), "FF 12 34 56 78"] {
+    for before in [one.as_str(), "FF 12 34 56 78", second.as_str()] {
         let mut master =
             Master::rtu(&format!("> {first} | < {one} | > {second} | < {before} {second} | ~ 20 | < {two}"));
         assert!(master.ask(&request(1)).is_ok());
