@@ -10,7 +10,8 @@ trap 'kill $(jobs -p) 2>/dev/null; rm -rf "$data"' EXIT
 echo '(version: 1, look: Light, port: (port: "COM4"))' > "$data/preferences.ron"
 "$TARGET_DIR/debug/meterbench" --demo --lang ru --data-dir "$data" &
 xdotool search --sync --onlyvisible --name Meterbench >/dev/null
-sleep 5
+# The overview's tiles need this time to draw their lines.
+sleep 40
 
 click() { xdotool mousemove "$1" "$2" sleep 0.3 click 1 sleep 1; }
 key() { xdotool key "$1" sleep 1; }
