@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Deserialize;
 
-use super::schema::{ParamSpec, Repeat, TimeForm, Type};
+use super::param_spec::ParamSpec;
+use super::schema::Repeat;
+use super::value_format::{TimeForm, Type};
 use super::{Condition, Id, Label};
 use crate::modbus::Table;
 

@@ -3,7 +3,8 @@
 use super::archive::{ArchiveKind, Locate, ReadBy, SelectorCell};
 use super::model::{Archive, Profile};
 use super::names::Id;
-use super::schema::{Addressing, Role, TimeForm, Type};
+use super::param_spec::Role;
+use super::value_format::{Addressing, TimeForm, Type};
 
 /// One reply of function 65 holds no longer record than this.
 const MAX_ARRAY_RECORD: usize = 251;

@@ -6,7 +6,8 @@ use super::archive::{
 };
 use super::condition::Condition;
 use super::names::Id;
-use super::schema::{Family, TimeForm};
+use super::schema::Family;
+use super::value_format::TimeForm;
 use crate::modbus::Table;
 
 const SIPU_UNREAD_HOURS: u16 = 0x2100;

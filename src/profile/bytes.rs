@@ -2,8 +2,8 @@
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, Timelike};
 
-use super::schema::Addressing;
 use super::text::{self, TextLayout};
+use super::value_format::Addressing;
 use super::{Order, TimeForm, Type, Value};
 use crate::modbus::{wire_bytes, words};
 

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::param_spec::ParamSpec;
 use super::placeholders::Placeholders;
-use super::schema::{GroupSpec, ParamSpec, Part, Repeat};
+use super::schema::{GroupSpec, Part, Repeat};
 use super::spec::ProfileSpec;
 use super::text::TextLayout;
 use super::{

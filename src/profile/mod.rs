@@ -19,6 +19,7 @@ mod model;
 mod names;
 mod number_reader;
 mod param;
+mod param_spec;
 mod pattern;
 mod placeholders;
 mod plan;
@@ -38,6 +39,7 @@ mod text;
 mod validate;
 mod validation_error;
 mod value;
+mod value_format;
 
 pub use archive::{
     ArchiveKind, Empty, Locate, Newest, ReadBy, RingPointers, Selector, SelectorCell, Stamp, TimeBounds, WithoutEnd,
@@ -54,14 +56,12 @@ pub use model::{Archive, Command, Group, Profile, TextTemplate};
 pub use names::{Id, Label};
 pub use number_reader::NumberReader;
 pub use param::Param;
+pub use param_spec::{Access, Aggregation, Role, Show};
 pub use placeholders::without_counters;
 pub use plan::{Block, ReadBoundaries, plan};
 pub use presentation::{Circuit, Pipe};
 pub use registers::{Register, RegisterList};
-pub use schema::{
-    Access, Addressing, Aggregation, CommandRole, Family, GroupKind, Item, Order, Role, ServerIdSpec, Show, TimeForm,
-    Type,
-};
+pub use schema::{CommandRole, Family, GroupKind, Item, ServerIdSpec};
 pub use sense::{ActiveFault, FailedCheck, SenseCheck, without_repeats};
 pub use sense_spec::{ParamValue, SenseRule};
 pub use source::{MAX_NESTING, SourceError, parse_versioned, ron_options};
@@ -69,3 +69,4 @@ pub use syntax_error::SyntaxError;
 pub use validate::MAX_PARAMS;
 pub use validation_error::ValidationError;
 pub use value::{Absence, Reading, Readings, SuspectReason, Value};
+pub use value_format::{Addressing, Order, TimeForm, Type};

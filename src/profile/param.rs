@@ -7,7 +7,7 @@ use super::text::TextLayout;
 use super::{Access, Addressing, Aggregation, Condition, Id, Item, Label, Order, Role, Show, TimeForm, Type};
 use crate::modbus::{RegisterAddress, Table};
 
-/// This also serves as a field of a record or an argument of a command. [`super::schema::ParamSpec`] says what each
+/// This also serves as a field of a record or an argument of a command. [`super::param_spec::ParamSpec`] says what each
 /// member means.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Param {

@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use serde::Deserialize;
 
 use super::archive::{ArchiveSpec, BlockSpec};
-use super::schema::{Addressing, CommandSpec, FactSpec, Family, GroupSpec, Item, LineSpec, Order, ParamSpec, Reserved};
+use super::param_spec::ParamSpec;
+use super::schema::{CommandSpec, FactSpec, Family, GroupSpec, Item, LineSpec, Reserved};
+use super::value_format::{Addressing, Order};
 use super::{Condition, Id, Label};
 
 #[derive(Clone, Debug, Deserialize)]

@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use super::expand::stride;
-use super::schema::{ParamSpec, Repeat};
+use super::param_spec::ParamSpec;
+use super::schema::Repeat;
 use super::spec::ProfileSpec;
 use super::validation_error::ValidationError;
 use super::{Access, Addressing, ArchiveKind, Id, Label, Param, Profile, Role, Type};
